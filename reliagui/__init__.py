@@ -1,0 +1,31 @@
+"""Exact reliability studies. `load` and `solve` are the public API; every other module is internal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from reliagui.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    from reliagui.studies.base import Study
+
+__all__ = ["load", "solve"]
+
+
+def load(path: str | PathLike[str]) -> list[Study]:
+    """The studies in a file. Bad input raises ValueError with one line for each problem."""
+    from pathlib import Path
+
+    from reliagui.files.opening import open_paths
+    from reliagui.studies.kinds import studies_in
+
+    return studies_in(open_paths([Path(path)]).content)
+
+
+def solve(study: Study) -> Any:
+    """The results of a study: an object with one attribute for each JSON key, computed when first read."""
+    from reliagui.studies.kinds import kind_of
+
+    return kind_of(study).solve(study)

@@ -1,0 +1,5 @@
+import sys
+
+from reliagui.cli import main
+
+sys.exit(main())

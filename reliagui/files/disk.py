@@ -1,0 +1,86 @@
+"""Reads and writes whole files, with refusals that say what went wrong."""
+
+import codecs
+import contextlib
+import errno
+import hashlib
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from reliagui.problems import Problem, Refusal
+
+MOST_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = b"" if too_large else file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise Refusal(Problem(f"it cannot be read: {_reason(error)}", place=str(path))) from None
+    if too_large or len(data) > MOST_BYTES:
+        raise Refusal(Problem(f"it is larger than the limit of {MOST_BYTES >> 20} MiB", place=str(path)))
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or that zero bytes between letters give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 3 and not even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 3 and not odd.count(0) else None
+
+
+def fingerprint(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Afterwards the file holds either all of `data` or all that it held before."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise OSError(errno.EINVAL, "It is not an ordinary file")
+        # Replacing needs only the folder's permission, and would get round a file that was made read-only.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "")
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        kept = "; the file that was there is unchanged" if os.path.isfile(target) else ""
+        raise Refusal(Problem(f"it could not be saved: {_reason(error)}{kept}", place=str(path))) from None
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def _reason(error: OSError) -> str:
+    if isinstance(error, PermissionError):
+        return "the file or its folder is read-only or protected, or another program has the file open"
+    reasons: dict[int | None, str] = {
+        errno.ENOSPC: "the disk is full",
+        errno.EROFS: "the disk is read-only",
+        errno.ENOENT: "there is no such file or folder",
+        errno.EISDIR: "it is a folder",
+    }
+    return reasons.get(error.errno) or (error.strerror or str(error)).lower()

@@ -1,0 +1,104 @@
+"""Numbers as people read them: small ones keep their own digits, near-certain ones the digits that matter."""
+
+import math
+from collections.abc import Sequence
+
+NO_VALUE = "–"
+THIN_SPACE = "\u202f"
+_thousands = ","
+
+
+def group_thousands_with(separator: str) -> None:
+    """Readers who write a decimal comma would take 4,380 for 4.38, so the window gives them a thin space."""
+    global _thousands
+    _thousands = separator
+
+
+def whole(value: int) -> str:
+    if abs(value) >= 10**21:
+        exponent = int(math.log10(abs(value)))
+        return f"{value / 10**exponent:.3f}e{exponent}"
+    return f"{value:,}".replace(",", _thousands)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    if not 1e-3 <= abs(value) < 1e9:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{_trimmed(mantissa)}e{int(exponent)}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return _trimmed(f"{value:,.{decimals}f}").replace(",", _thousands)
+
+
+def plain(value: float, digits: int = 12) -> str:
+    """A number that can be typed back in."""
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def probability(value: float | None, digits: int = 5) -> str:
+    if value is None or not 0.99 < value < 1:
+        return number(value, digits if value is None or value >= 1e-3 else digits - 1)
+    decimals = _decimals_near_one(value)
+    if decimals <= 6:
+        return f"{value:.6f}".rstrip("0")
+    fraction = f"{value:.{decimals}f}"[2:].rstrip("0")
+    return "0." + THIN_SPACE.join(fraction[i : i + 3] for i in range(0, len(fraction), 3))
+
+
+def percent(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return NO_VALUE
+    if 0.999 < value < 1:
+        return f"{_trimmed(f'{100 * value:.{_decimals_near_one(value) - 2}f}')} %"
+    return f"{number(100 * value)} %"
+
+
+def duration(hours: float | None, digits: int = 3) -> str:
+    """A time in the unit that a person would choose for it."""
+    if hours is None or not math.isfinite(hours):
+        return number(hours)
+    for least, size, unit in _DURATIONS:
+        if hours >= least:
+            text = number(hours / size, digits)
+            return f"{text} {unit}" + ("s" if text != "1" else "")
+    return f"{number(hours * 3.6e6, digits)} ms" if hours else "0 hours"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{whole(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {whole(len(names) - most)} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def how_often(per_year: float) -> str:
+    if per_year >= 1.05:
+        return f"about {number(per_year, 2)} times a year"
+    return f"about once in {duration(8760 / per_year, 2)}" if per_year > 0 else "never"
+
+
+_DURATIONS = (
+    (8760, 8760, "year"),
+    (2190, 730, "month"),
+    (72, 24, "day"),
+    (1, 1, "hour"),
+    (1 / 60, 1 / 60, "minute"),
+    (1 / 3600, 1 / 3600, "second"),
+)
+
+
+def _decimals_near_one(value: float) -> int:
+    return min(16, 2 - math.floor(math.log10(1 - value)))
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,0 +1,44 @@
+"""What is wrong with an input, where it is, and how it can be put right."""
+
+from dataclasses import dataclass
+
+Location = tuple[str | int, ...]
+"""Keys and row numbers that lead from a case to one of its values."""
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """An edit that the window may offer as a button. A value of None removes the key."""
+
+    label: str
+    location: Location
+    value: object = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    cause: str
+    location: Location = ()
+    place: str = ""
+    remedy: Remedy | None = None
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class Refusal(ValueError):
+    """There is no answer for this input, for reasons that the user can act on."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = tuple(Problem(item) if isinstance(item, str) else item for item in problems)
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+class TooLarge(Refusal):
+    """The input is past a stated limit."""
+
+
+def quoted(value: object) -> str:
+    """A user's value for use in a one-line message."""
+    text = " ".join((str(value).lower() if isinstance(value, bool) else str(value)).splitlines())
+    return f'"{text if len(text) <= 120 else text[:117] + "…"}"'

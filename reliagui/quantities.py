@@ -1,0 +1,194 @@
+"""Text such as "2 /yr", "50 years" or "500 FIT" to numbers. Times are in hours and rates per hour."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Literal
+
+from reliagui.problems import Refusal, quoted
+
+HOURS_PER_YEAR = 8760.0
+
+_HOURS_IN = {
+    "ms": Fraction(1, 3_600_000),
+    "s": Fraction(1, 3600),
+    "min": Fraction(1, 60),
+    "h": Fraction(1),
+    "d": Fraction(24),
+    "wk": Fraction(168),
+    "mo": Fraction(730),
+    "yr": Fraction(8760),
+}
+_SPELLINGS = {
+    "ms": "msec millisecond milliseconds",
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "wk": "w wks week weeks",
+    "mo": "mos month months",
+    "yr": "y a yrs year years annum",
+}
+TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_KNOWN = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr or FIT"
+_SHORTEST_TIME, _LONGEST_TIME = 1e-15, 1e300
+_LONGEST_TEXT = 200
+
+_SPACES = " \u00a0\u202f\u2009'’"
+_LEADING_NUMBER = re.compile(
+    rf"([+-]?[.,]?[0-9](?:[0-9.,]|[{_SPACES}](?=[0-9]{{3}}(?![0-9])))*(?:[eE][+-]?[0-9]+)?)\s*(.*)", re.DOTALL
+)
+_PER_TIME = re.compile(r"(?:1\s*/|/|per\s)\s*(\w+)|([a-z]+)\s*(?:\^?-1|⁻¹)")
+_TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+Dimension = Literal["none", "time", "rate", "percent", "power"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    amount: Decimal
+    unit: str
+    """The standard spelling: "", "%", "MW", "FIT", a time such as "yr", or a rate such as "/yr"."""
+
+    @property
+    def dimension(self) -> Dimension:
+        if self.unit == "FIT" or self.unit.startswith("/"):
+            return "rate"
+        others: dict[str, Dimension] = {"": "none", "%": "percent", "MW": "power"}
+        return others.get(self.unit, "time")
+
+    @property
+    def exact(self) -> Fraction:
+        return Fraction(self.amount) * size_of(self.unit)
+
+    @property
+    def value(self) -> float:
+        """In hours, per hour, MW or as a fraction."""
+        return float(self.exact)
+
+
+def size_of(unit: str) -> Fraction:
+    if unit.startswith("/"):
+        return 1 / _HOURS_IN[unit[1:]]
+    return _HOURS_IN.get(unit) or {"FIT": Fraction(1, 10**9), "%": Fraction(1, 100)}.get(unit, Fraction(1))
+
+
+def standard_unit(text: str) -> str | None:
+    text = text.strip().lower()
+    if text in TIME_UNITS:
+        return TIME_UNITS[text]
+    if match := _PER_TIME.fullmatch(text):
+        unit = TIME_UNITS.get(match[1] or match[2])
+        return f"/{unit}" if unit else None
+    return {"": "", "%": "%", "mw": "MW", "fit": "FIT", "fits": "FIT"}.get(text)
+
+
+def split_number(text: str) -> tuple[str, str] | None:
+    """The leading number of a text, and what follows it."""
+    match = _LEADING_NUMBER.fullmatch(text.strip().replace("−", "-")) if len(text) <= _LONGEST_TEXT else None
+    return (match[1], match[2]) if match else None
+
+
+def has_two_readings(digits: str) -> bool:
+    """Whether the one separator in a number could mark decimals or thousands, as in 1,000."""
+    return bool(_TWO_READINGS.fullmatch(digits))
+
+
+def decimal_mark_of(digits: str) -> str | None:
+    """The decimal mark that a number's own spelling proves, if any."""
+    marks = [character for character in digits if character in ".,"]
+    if not marks or has_two_readings(digits):
+        return None
+    if marks.count(marks[-1]) > 1:
+        return "," if marks[-1] == "." else "."
+    return marks[-1]
+
+
+def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
+    """A number with either decimal mark. `decimal_mark` settles the spellings that have two readings."""
+    if has_two_readings(digits) and "," in digits and not decimal_mark:
+        small, large = digits.replace(",", ".").rstrip("0").rstrip("."), digits.replace(",", "")
+        raise Refusal(f"{quoted(digits)} could mean {small} or {large}; write the one you mean")
+    mark = decimal_mark_of(digits) or decimal_mark or "."
+    mantissa, _, exponent = digits.lower().partition("e")
+    integer, _, decimals = mantissa.partition(mark)
+    groups = re.split(f"[.,{_SPACES}]", integer.lstrip("+-"))
+    well_grouped = len(groups) == 1 or (1 <= len(groups[0]) <= 3 and all(len(group) == 3 for group in groups[1:]))
+    try:
+        if not well_grouped:
+            raise InvalidOperation
+        sign = "-" if integer.startswith("-") else ""
+        amount = Decimal(f"{sign}0{''.join(groups)}.{re.sub(f'[{_SPACES}]', '', decimals)}e{exponent or 0}")
+    except InvalidOperation:
+        raise Refusal(f"{quoted(digits)} is not a number") from None
+    if amount and not -305 <= amount.adjusted() <= 300:
+        raise Refusal(f"{quoted(digits)} is too {'large' if amount.adjusted() > 0 else 'small'} to calculate with")
+    return amount if amount else Decimal(0)
+
+
+def read_quantity(value: object) -> Quantity:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise Refusal(f"{quoted(value)} is not a number")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise Refusal(f"{quoted(value)} is not a finite number")
+    parts = split_number(value if isinstance(value, str) else repr(value))
+    if not parts:
+        raise Refusal(f"{quoted(value)} is not a number")
+    unit = standard_unit(parts[1])
+    if unit is None:
+        raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN}")
+    return Quantity(read_digits(parts[0]), unit)
+
+
+def unit_of(value: object) -> str:
+    """The standard unit that a value is written in, or "" when it has none that is known."""
+    parts = split_number(value) if isinstance(value, str) else None
+    return (standard_unit(parts[1]) or "") if parts else ""
+
+
+def read_rate(value: object) -> float:
+    """A rate per hour, from a rate or from its mean time."""
+    quantity = _read_timed(value, ("rate", "time"), 'a rate such as "2 /yr" or a mean time such as "10 h"')
+    if quantity.dimension == "time" and not quantity.amount:
+        raise Refusal(f"{quoted(value)} as a mean time would be an infinite rate; for never, write a rate of 0")
+    if not quantity.amount:
+        return 0.0
+    rate = quantity.exact if quantity.dimension == "rate" else 1 / quantity.exact
+    _check_span(value, 1 / rate)
+    return float(rate)
+
+
+def read_time(value: object) -> float:
+    quantity = _read_timed(value, ("time",), 'a time such as "10 h" or "2 yr"')
+    if quantity.amount:
+        _check_span(value, quantity.exact)
+    return quantity.value
+
+
+def read_fraction(value: object) -> float:
+    quantity = read_quantity(value)
+    if quantity.dimension not in ("none", "percent"):
+        raise Refusal(f'{quoted(value)} is not a fraction; write it like 0.9 or "90 %"')
+    if not 0 <= quantity.exact <= 1:
+        meant_percent = not quantity.unit and 1 < quantity.amount <= 100
+        advice = f'; for a percentage write "{value} %"' if meant_percent else ""
+        raise Refusal(f"{quoted(value)} is not between 0 and 1 (0 % and 100 %){advice}")
+    return quantity.value
+
+
+def _read_timed(value: object, dimensions: tuple[Dimension, ...], wanted: str) -> Quantity:
+    quantity = read_quantity(value)
+    if quantity.amount < 0:
+        raise Refusal(f"{quoted(value)} is negative")
+    if quantity.dimension == "none" and quantity.amount:
+        raise Refusal(f"{quoted(value)} has no unit; write {wanted}")
+    if quantity.dimension not in ("none", *dimensions):
+        raise Refusal(f"{quoted(value)} has the wrong kind of unit; write {wanted}")
+    return quantity
+
+
+def _check_span(value: object, hours: Fraction) -> None:
+    if not _SHORTEST_TIME <= hours <= _LONGEST_TIME:
+        raise Refusal(f"{quoted(value)} is outside the limits of 1e-15 h to 1e300 h for a time or mean time")

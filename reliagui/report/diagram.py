@@ -1,0 +1,110 @@
+"""A diagram that is already laid out: shapes and links in pixels, with y growing downwards."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Point = tuple[float, float]
+Form = Literal["box", "state", "circle", "dot", "frame", "label", "and", "or", "vote", "not", "xor", "transfer"]
+
+FONT_PIXELS = 13
+SMALL_FONT_PIXELS = 11
+LINE_HEIGHT = 16
+
+
+@dataclass(frozen=True)
+class Shape:
+    form: Form
+    x: float
+    y: float
+    width: float
+    height: float
+    text: str = ""
+    """May hold line breaks. A frame shows it as a caption."""
+    detail: str = ""
+    """A smaller line under the text."""
+    key: str = ""
+    """What a click on the shape selects. Shapes with one key are one thing."""
+    place: tuple[str, int] | None = None
+    """In a tree, the parent and position of this occurrence."""
+    tooltip: str = ""
+    tone: int | None = None
+    """An index into the colour-blind-safe palette."""
+    heat: float | None = None
+    """From 0 to 1, for shading by importance."""
+    doubled: bool = False
+    faulty: bool = False
+
+    @property
+    def centre(self) -> Point:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    def contains(self, point: Point, margin: float = 0) -> bool:
+        return (
+            self.x - margin <= point[0] <= self.x + self.width + margin
+            and self.y - margin <= point[1] <= self.y + self.height + margin
+        )
+
+
+@dataclass(frozen=True)
+class Link:
+    points: Sequence[Point]
+    arrow: bool = False
+    label: str = ""
+    label_at: Point | None = None
+    tooltip: str = ""
+    key: str = ""
+    ends: tuple[str, ...] = ()
+    """Keys of the shapes that it joins; selecting one of them picks the link out."""
+
+
+@dataclass(frozen=True)
+class Diagram:
+    title: str
+    shapes: Sequence[Shape]
+    links: Sequence[Link] = ()
+    note: str = ""
+
+    def bounds(self, margin: float = 12) -> tuple[float, float, float, float]:
+        """Left, top, width and height."""
+        points = [point for link in self.links for point in link.points]
+        for link in self.links:
+            if link.label_at:
+                reach = text_width(link.label, SMALL_FONT_PIXELS) / 2
+                points += [(link.label_at[0] + side * reach, link.label_at[1]) for side in (-1, 1)]
+        for shape in self.shapes:
+            points += [(shape.x, shape.y), (shape.x + shape.width, shape.y + shape.height)]
+        xs, ys = zip(*(points or [(0, 0)]), strict=True)
+        return min(xs) - margin, min(ys) - margin, max(xs) - min(xs) + 2 * margin, max(ys) - min(ys) + 2 * margin
+
+
+def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
+    """A slight overestimate for DejaVu Sans, in which diagrams are drawn, so that layout needs no font engine."""
+
+    def em(character: str) -> float:
+        if character in " .,:;'|!ijl()ftrI/-":
+            return 0.38
+        if character in "mwMW%@→…" or (not character.isascii() and unicodedata.east_asian_width(character) in "WF"):
+            return 1.0
+        return 0.73 if character.isupper() or character in "+=−×" else 0.635
+
+    return pixels * max(sum(map(em, line)) for line in text.split("\n"))
+
+
+def wrapped(text: str, width: float, most_lines: int = 2) -> str:
+    """Broken into lines of at most `width` pixels, and cut with an ellipsis if it needs more of them."""
+    lines, rest = [], " ".join(text[:400].split())
+    while rest and text_width(rest) > width:
+        fits = 1
+        while text_width(rest[: fits + 1]) <= width:
+            fits += 1
+        if len(lines) == most_lines - 1:
+            rest = rest[: max(1, fits - 2)] + "…"
+            break
+        cut = rest.rfind(" ", 1, fits + 1)
+        lines.append(rest[: cut if cut > 0 else fits])
+        rest = rest[len(lines[-1]) :].lstrip()
+    return "\n".join([*lines, rest])

@@ -1,0 +1,203 @@
+"""A report says what to show, once. Every string in it is plain text, never markup."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, Literal, TypeVar, overload
+
+from reliagui import formatting
+from reliagui.problems import Problem, Refusal
+from reliagui.report.diagram import Diagram
+
+Cell = str | int | float | None
+Numbers = Sequence[float] | Any
+_Item = TypeVar("_Item")
+
+
+class Style(Enum):
+    TEXT = auto()
+    COUNT = auto()
+    NUMBER = auto()
+    PRECISE = auto()
+    PROBABILITY = auto()
+    PERCENT = auto()
+
+    def show(self, value: Cell) -> str:
+        if isinstance(value, str):
+            return value
+        if value is None:
+            return "" if self is Style.TEXT else formatting.NO_VALUE
+        if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
+            return formatting.whole(value)
+        if self is Style.PROBABILITY:
+            return formatting.probability(value)
+        if self is Style.PERCENT:
+            return formatting.percent(value)
+        return formatting.number(value, 7 if self is Style.PRECISE else 4)
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: Cell
+    unit: str = ""
+    style: Style = Style.NUMBER
+    help: str = ""
+
+    @property
+    def text(self) -> str:
+        unit = self.unit if isinstance(self.value, int | float) else ""
+        return f"{self.style.show(self.value)} {unit}".strip()
+
+
+@dataclass(frozen=True)
+class Note:
+    """A sentence or a paragraph."""
+
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    style: Style = Style.NUMBER
+    unit: str = ""
+    help: str = ""
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.label, self.unit)
+
+
+@dataclass(frozen=True)
+class OnDemand(Sequence[_Item]):
+    """A sequence whose items are computed when they are read, so that it can be a billion long."""
+
+    length: int
+    item: Callable[[int], _Item]
+
+    def __len__(self) -> int:
+        return self.length
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[_Item]: ...
+    def __getitem__(self, index: int | slice) -> _Item | Sequence[_Item]:
+        if isinstance(index, slice):
+            return [self.item(i) for i in range(self.length)[index]]
+        return self.item(range(self.length)[index])
+
+
+def rows_of(*columns: Numbers) -> Sequence[Sequence[Cell]]:
+    """Table rows from arrays or lists of equal length."""
+
+    def row(index: int) -> list[Cell]:
+        cells = [column[index] for column in columns]
+        return [cell.item() if hasattr(cell, "item") else cell for cell in cells]
+
+    return OnDemand(len(columns[0]), row)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    keys: Sequence[str] = ()
+    """For each row, the key of the diagram shape that it belongs to."""
+    row_styles: Sequence[Style] = ()
+    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
+
+    def style_of(self, row: int, column: int) -> Style:
+        own = self.columns[column].style
+        return self.row_styles[row] if self.row_styles and own not in (Style.TEXT, Style.PERCENT) else own
+
+    def shown(self, row: int) -> list[str]:
+        return [self.style_of(row, column).show(cell) for column, cell in enumerate(self.rows[row])]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    log: bool = False
+    style: Style = Style.NUMBER
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.label, self.unit)
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Numbers
+    y: Numbers
+    look: Literal["line", "dashed", "points", "steps", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A vertical line at `x`, or a band from `x` to `until`."""
+
+    label: str
+    x: float
+    until: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With `categories`, x counts them from 0 and the bars lie on their side, starting from `baseline`."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    marks: Sequence[Mark] = ()
+    categories: Sequence[str] = ()
+    stacked: bool = False
+    baseline: float = 0.0
+
+
+Block = Note | Table | Chart | Diagram | Problem
+
+
+@dataclass(frozen=True)
+class Page:
+    """Built only when it is looked at. The window gathers the pages of one `group` under one tab."""
+
+    group: str
+    title: str
+    build: Callable[[], Sequence[Block]]
+    overlay: bool = False
+    """Whether its first curve can be laid over the same curve of another case."""
+
+    def blocks(self) -> Sequence[Block]:
+        """A page that is past a limit says so, and leaves the rest of the report standing."""
+        try:
+            return self.build()
+        except Refusal as refusal:
+            return refusal.problems
+
+
+@dataclass(frozen=True)
+class Report:
+    figures: Sequence[KeyFigure]
+    findings: Callable[[], Sequence[Note]]
+    pages: Sequence[Page]
+    method: Sequence[str]
+    """The method and its assumptions, a paragraph each."""
+    picture: Callable[[], Diagram] | None = None
+    """The structure that the user drew, with results on it."""
+    title: str = ""
+    subject: str = ""
+    inputs: Callable[[], Sequence[Table]] = field(default=tuple)

@@ -1,0 +1,193 @@
+"""The Markov chain of a fleet of machines that may share repair crews and a common cause.
+
+Identical machines form a bank, whose state is how many are failed and derated. A state of the fleet is a mixed-radix
+number with the first bank as its lowest digit, and state 0 has every machine running.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.chain import Chain
+from reliagui.solvers.layered import LayeredChain, NotConverged
+
+Event = Literal["failure", "repair", "derating", "restoring", "common cause"]
+_ELIMINATE_UP_TO = 300
+_CAN_ELIMINATE = 6000
+
+
+@dataclass(frozen=True)
+class Bank:
+    count: int
+    failure: float
+    repair: float
+    derating: float = 0.0
+    restoring: float = 0.0
+
+    def alone(self) -> tuple[float, float, float]:
+        """Long-run probabilities that one machine with its own crew is running, derated and failed."""
+        working = self.repair / (self.failure + self.repair) if self.failure else 1.0
+        failed = self.failure / (self.failure + self.repair) if self.failure else 0.0
+        if not self.derating:
+            return working, 0.0, failed
+        back = self.restoring + self.failure
+        return working * back / (back + self.derating), working * self.derating / (back + self.derating), failed
+
+
+class Move(NamedTuple):
+    sources: Integers
+    targets: Integers
+    rates: Floats
+    bank: int
+    event: Event
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    banks: Sequence[Bank]
+    crews: int | None = None
+    shared: bool = False
+    common_cause: float = 0.0
+
+    @cached_property
+    def radices(self) -> list[int]:
+        def states(bank: Bank) -> int:
+            ways = bool(bank.derating) + self._can_fail(bank)
+            return math.comb(bank.count + ways, ways)
+
+        return [states(bank) for bank in self.banks]
+
+    @cached_property
+    def size(self) -> int:
+        return math.prod(self.radices)
+
+    @cached_property
+    def conditions(self) -> list[tuple[Integers, Integers]]:
+        """For each bank, how many are failed and how many derated in each of its own states."""
+        tables = []
+        for bank in self.banks:
+            failed = np.arange(bank.count + 1 if self._can_fail(bank) else 1)
+            widths = bank.count + 1 - failed if bank.derating else np.ones_like(failed)
+            derated = np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths, widths)
+            tables.append((np.repeat(failed, widths).astype(np.int16), derated.astype(np.int16)))
+        return tables
+
+    def total(self, by_bank: Sequence[Integers]) -> Integers:
+        """For every state of the fleet, the sum of one value for each bank's own state."""
+        total = by_bank[0]
+        for values in by_bank[1:]:
+            total = np.add.outer(values, total).ravel()
+        return total
+
+    def by_bank(self, values: Floats | Integers, bank: int) -> Floats:
+        """A view of one value per state as (later banks, this bank, earlier banks)."""
+        return np.asarray(values).reshape(-1, self.radices[bank], math.prod(self.radices[:bank]))
+
+    def digits(self, state: int) -> list[int]:
+        digits = []
+        for radix in self.radices:
+            state, digit = divmod(state, radix)
+            digits.append(digit)
+        return digits
+
+    @cached_property
+    def failed(self) -> Integers:
+        return self.total([failed for failed, _ in self.conditions])
+
+    def moves(self) -> Iterator[Move]:
+        states = np.arange(self.size)
+        failed_ahead = np.zeros(1, dtype=np.int16)
+        for index, (bank, (failed, derated)) in enumerate(zip(self.banks, self.conditions, strict=True)):
+            running = bank.count - failed - derated
+            first_with = np.searchsorted(failed, np.arange(bank.count + 2))
+            changes: list[tuple[Event, Integers, float, int, int]] = [
+                ("failure", running, bank.failure, 1, 0),
+                ("failure", derated, bank.failure, 1, -1),
+                ("derating", running, bank.derating, 0, 1),
+                ("restoring", derated, bank.restoring, 0, -1),
+                ("repair", failed, bank.repair, -1, 0),
+            ]
+            grid = states.reshape(-1, len(failed), len(failed_ahead))
+            for event, machines, rate, more_failed, more_derated in changes:
+                if not rate or not len(own := np.flatnonzero(machines)):
+                    continue
+                shift = (first_with[failed[own] + more_failed] + derated[own] + more_derated - own) * grid.shape[2]
+                sources = grid[:, own]
+                active = np.broadcast_to(machines[own, None], (len(own), grid.shape[2])).astype(float)
+                if event == "repair" and self.crews and self.shared:
+                    active = active * np.minimum(1, self.crews / self.failed[sources])
+                elif event == "repair" and self.crews:
+                    active = np.minimum(active, self.crews - failed_ahead.astype(float))
+                    sources, active = sources[..., failed_ahead < self.crews], active[..., failed_ahead < self.crews]
+                rates = np.broadcast_to(active * rate, sources.shape).ravel()
+                yield Move(sources.ravel(), (sources + shift[:, None]).ravel(), rates, index, event)
+            failed_ahead = np.add.outer(failed, failed_ahead).ravel()
+        if self.common_cause:
+            others = self.size - 1
+            yield Move(states[:-1], np.full(others, others), np.full(others, self.common_cause), -1, "common cause")
+
+    def transitions(self) -> Iterator[tuple[Integers, Integers, Floats]]:
+        return (move[:3] for move in self.moves())
+
+    @cached_property
+    def chain(self) -> Chain:
+        columns = list(zip(*self.transitions(), strict=True)) or [[np.zeros(0)]] * 3
+        return Chain.of(self.size, *(np.concatenate(column) for column in columns))
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        """The steady state, each entry right in its own digits."""
+        if self.size <= _ELIMINATE_UP_TO or (self.size <= _CAN_ELIMINATE and not self._iteration_pays):
+            return self.chain.long_run()
+        try:
+            return self._iterated()
+        except NotConverged:
+            if self.size > _CAN_ELIMINATE:
+                raise
+            return self.chain.long_run()
+
+    @property
+    def _iteration_pays(self) -> bool:
+        """Few banks make a narrow band, and rates far apart cost an iteration digits: both favour elimination."""
+        speeds = [bank.failure + bank.repair for bank in self.banks if bank.failure]
+        return len(self.banks) > 3 and bool(speeds) and max(speeds) < 1e3 * min(speeds)
+
+    def _iterated(self) -> Floats:
+        layer = self.total([2 * failed + derated for failed, derated in self.conditions])
+        probabilities = LayeredChain(layer, self.transitions).steady_state(self._guess())
+        # A slow machine can be far off while every state looks balanced, so its own flows are checked too.
+        flows = np.zeros((len(self.banks), 2))
+        for move in self.moves():
+            if move.event in ("failure", "repair"):
+                flows[move.bank, int(move.event == "repair")] += probabilities[move.sources] @ move.rates
+        for index, (bank, (failed, _)) in enumerate(zip(self.banks, self.conditions, strict=True)):
+            if self.common_cause:
+                own = self.by_bank(probabilities, index).sum(axis=(0, 2))
+                flows[index, 0] += self.common_cause * (own @ (bank.count - failed))
+        if not np.allclose(flows[:, 0], flows[:, 1], rtol=1e-9, atol=1e-290):
+            raise NotConverged
+        return probabilities
+
+    def _guess(self) -> Floats:
+        """A product form: exact for shared crews, and of the right shape for crews by priority."""
+        count = sum(bank.count for bank in self.banks)
+        log_factorial = np.append(0, np.cumsum(np.log(np.arange(1, count + 1))))
+        logs = np.zeros(1)
+        for bank, (failed, derated) in zip(self.banks, self.conditions, strict=True):
+            numbers = np.array([bank.count - failed - derated, derated, failed])
+            own = np.log(np.maximum(bank.alone(), 1e-300)) @ numbers - log_factorial[numbers].sum(axis=0)
+            logs = np.add.outer(own, logs).ravel()
+        waiting = np.log(np.maximum(1, np.arange(count + 1) / (self.crews or count)))
+        logs += np.cumsum(waiting)[self.failed]
+        weights = np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum())
+
+    def _can_fail(self, bank: Bank) -> bool:
+        return bool(bank.failure or self.common_cause)

@@ -1,0 +1,145 @@
+"""Steady state of a large chain whose states fall into layers with no transition inside a layer.
+
+A Gauss-Seidel sweep is then one sparse product for each layer. Sweeps give every probability its order of magnitude;
+BiCGSTAB on the *relative* correction of each state then gives it its digits.
+"""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from reliagui.problems import Refusal
+from reliagui.progress import checkpoint
+from reliagui.solvers.arrays import Floats, Integers
+
+Moves = Callable[[], Iterable[tuple[Integers, Integers, Floats]]]
+"""Yields (sources, targets, rates). Within a batch no source repeats, and the targets all differ or are all one."""
+
+# Weights sum to _TOTAL, so that a probability of 1e-300 is far from underflow. Below _FLOOR they count as zero.
+_TOTAL = 1e200
+_FLOOR = 1e-110
+_EXACT = 2e-13
+_ACCEPTABLE = 1e-10
+_ROUNDS = 60
+
+
+class NotConverged(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            "The solver did not converge, so there is no result. This happens when the rates of a large chain differ "
+            "by very many orders of magnitude. Fewer distinct machines, or less extreme rates, will help."
+        )
+
+
+class LayeredChain:
+    def __init__(self, layer: Integers, moves: Moves) -> None:
+        from scipy.sparse import csr_array
+
+        size = len(layer)
+        self._order = np.argsort(layer, kind="stable").astype(np.int32)
+        position = np.empty(size, dtype=np.int32)
+        position[self._order] = np.arange(size, dtype=np.int32)
+        leaving, arriving = np.zeros(size), np.zeros(size, dtype=np.int32)
+        for sources, targets, rates in moves():
+            checkpoint("Building the chain")
+            leaving[sources] += rates
+            arriving[targets] += len(targets) if _all_one(targets) else 1
+
+        starts = np.concatenate([[0], np.cumsum(arriving[self._order])])
+        free = starts[position].astype(np.int32)
+        columns, shares = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
+        for sources, targets, rates in moves():
+            checkpoint()
+            slots = free[targets]
+            if _all_one(targets):
+                slots += np.arange(len(targets), dtype=np.int32)
+                free[targets[0]] += len(targets)
+            else:
+                free[targets] = slots + 1
+            columns[slots] = position[sources]
+            shares[slots] = rates / leaving[targets]
+
+        ordered = layer[self._order]
+        edges = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), size]
+        self._layers = []
+        for low, high in pairwise(edges):
+            # Assigned rather than passed in, because the constructor would copy slices of a larger array.
+            block, entries = csr_array((high - low, size)), slice(starts[low], starts[high])
+            block.data, block.indices = shares[entries], columns[entries]
+            block.indptr = (starts[low : high + 1] - starts[low]).astype(np.int32)
+            self._layers.append((slice(low, high), block))
+
+    def steady_state(self, guess: Floats) -> Floats:
+        weights = np.maximum(guess[self._order] * _TOTAL, _FLOOR * 1e-30)
+        sweeps, previous = 4, np.inf
+        for _ in range(_ROUNDS):
+            drift = self._settle(weights, sweeps)
+            if drift > 0.3:
+                sweeps = min(2 * sweeps, 256)
+                continue
+            change, solved = self._correct(weights)
+            checkpoint("Solving the chain", min(1.0, max(0.0, -np.log10(change + 1e-13) / 13)))
+            # Once corrections stop shrinking they are rounding noise, and their size is the error that remains.
+            if solved and (change < _EXACT or previous / 4 < change < _ACCEPTABLE):
+                probabilities = np.empty(len(weights))
+                probabilities[self._order] = weights / weights.sum()
+                probabilities[probabilities < 1e-305] = 0
+                return probabilities
+            previous = change
+            sweeps = 1 if change < 0.3 else min(2 * sweeps + 2, 256)
+        raise NotConverged
+
+    def _sweep(self, weights: Floats) -> Floats:
+        checkpoint()
+        for rows, block in self._layers:
+            weights[rows] = block @ weights
+        return weights
+
+    def _settle(self, weights: Floats, sweeps: int) -> float:
+        """Sweep both ways, and return the largest relative change that the last sweep made."""
+        before = weights
+        for _ in range(sweeps):
+            before = weights.copy()
+            if sweeps > 1:
+                for rows, block in reversed(self._layers):
+                    weights[rows] = block @ weights
+            self._sweep(weights)
+            weights *= _TOTAL / weights.sum()
+        return float(np.max(np.abs(weights - before) / (weights + before + _FLOOR)))
+
+    def _correct(self, weights: Floats) -> tuple[float, bool]:
+        """Apply one relative correction. Returns its size, and whether its equations were solved."""
+        scale = weights + _FLOOR
+        shares = scale / scale.sum()
+
+        def defect(relative: Floats) -> Floats:
+            # The last term pins the total, which the balance equations leave free.
+            return np.asarray(relative - self._sweep(relative * scale) / scale + shares @ relative)
+
+        residual = (self._sweep(weights.copy()) - weights) / scale
+        correction, solved = _bicgstab(defect, residual)
+        correction -= shares @ correction
+        change = float(np.abs(correction).max())
+        if not np.isfinite(change):
+            return np.inf, False
+        weights[:] = np.clip(weights + correction * scale, weights / 20, scale * 20)
+        return change, solved
+
+
+def _all_one(targets: Integers) -> bool:
+    return len(targets) > 1 and bool(targets[0] == targets[-1])
+
+
+def _bicgstab(apply: Callable[[Floats], Floats], right: Floats) -> tuple[Floats, bool]:
+    """SciPy's routine, asked for no more digits than rounding leaves in the right-hand side."""
+    from scipy.sparse.linalg import LinearOperator, bicgstab
+
+    largest = float(np.abs(right).max())
+    if largest == 0:
+        return right, True
+    tolerance = min(0.03, max(1e-7, 1e-16 / largest))
+    operator = LinearOperator((len(right), len(right)), apply, dtype=float)
+    with np.errstate(all="ignore"):
+        solution, status = bicgstab(operator, right / largest, rtol=tolerance, maxiter=300)
+    return solution * largest, status == 0

@@ -1,0 +1,131 @@
+"""State probabilities over time, from sums and products of non-negative numbers only.
+
+A short uniformised step is squared repeatedly, so the cost grows with the logarithm of the stiffness. Chains too
+large for dense products are uniformised over the whole time, which is practical only when they are not stiff.
+"""
+
+import math
+
+import numpy as np
+
+from reliagui.formatting import whole
+from reliagui.problems import TooLarge
+from reliagui.progress import checkpoint
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.chain import Chain
+
+DENSE_STATES = 1000
+_SPARSE_WORK = 1e10
+_STEP_OVERHEAD = 25_000
+# Products of two entries above this stay normal floats; below it, arithmetic is a hundred times slower.
+_NEGLIGIBLE = 2.3e-308
+
+
+def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """For each time t, exp(Q·t) and its average over (0, t). For small chains: the times are one batch."""
+    size = len(rates)
+    fastest = float(rates.sum(axis=1).max()) or 1.0
+    squarings = _squarings(fastest, float(times.max()))
+    # exp of [[Q, I/t], [0, 0]]·t holds both; the extra states keep every term of the series positive.
+    jumps = np.block([[_jump_matrix(rates, fastest), np.zeros((size, size))], [np.zeros((size, size)), np.eye(size)]])
+    scaled = np.ldexp(times * fastest, -squarings)[:, None, None] * jumps
+    scaled[:, :size, size:] = np.eye(size)
+    term = np.broadcast_to(np.eye(size, 2 * size), (len(times), size, 2 * size))
+    total = term.copy()
+    for order in range(1, size + 20):
+        term = term @ scaled / order
+        total += term
+        if np.all(term <= 1e-18 * total):
+            break
+    ahead, average = _stochastic(total[..., :size]), _stochastic(total[..., size:])
+    for _ in range(squarings):
+        average = _stochastic(average + ahead @ average)
+        ahead = _stochastic(ahead @ ahead)
+    return ahead, average
+
+
+def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Floats) -> Floats:
+    """`p(t) @ readings` at steps + 1 equally spaced times from 0 to `horizon`."""
+    state = np.zeros(chain.size)
+    state[start] = 1
+    fastest = float(chain.leaving.max(initial=0))
+    if fastest * horizon == 0:
+        return np.tile(state @ readings, (steps + 1, 1))
+    jumps = fastest * horizon
+    sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
+    if chain.size > DENSE_STATES or (chain.size > 200 and sparse_work < chain.size**3):
+        if sparse_work > _SPARSE_WORK:
+            raise TooLarge(
+                f"Results over time are left out: with more than {whole(DENSE_STATES)} states the time must be "
+                "stepped through, and at these rates that would take minutes. A shorter time or slower top rate helps."
+            )
+        return _uniformised(chain, state, np.linspace(0, jumps, steps + 1), readings)
+    ahead = _dense_step(chain, fastest, horizon / steps)
+    values = [state @ readings]
+    for _ in range(steps):
+        state = state @ ahead
+        values.append(state @ readings)
+    return np.array(values)
+
+
+def _dense_step(chain: Chain, fastest: float, time: float) -> Floats:
+    squarings = _squarings(fastest, time) + 4
+    scaled = _jump_matrix(chain.dense(), fastest) * math.ldexp(fastest * time, -squarings)
+    if chain.size > 200:
+        from scipy.sparse import csr_array
+
+        scaled = csr_array(scaled)
+    term = np.eye(chain.size)
+    total = term.copy()
+    # Far states first appear in late terms, so the series runs until no entry changes in its own digits.
+    for order in range(1, 200):
+        checkpoint("Solving over time", 0)
+        term = scaled @ term / order
+        term[term < _NEGLIGIBLE] = 0
+        total += term
+        if np.all(term <= 1e-18 * total):
+            break
+    ahead = _stochastic(total)
+    for done in range(squarings):
+        checkpoint("Solving over time", done / squarings)
+        # Scaling both factors up keeps the products of tiny entries out of the slow subnormal range.
+        lifted = ahead * 2.0**500
+        ahead = lifted @ lifted
+        ahead[ahead < _NEGLIGIBLE * 2.0**1000] = 0
+        ahead = _stochastic(ahead)
+    return ahead
+
+
+def _uniformised(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floats) -> Floats:
+    from scipy.sparse import csr_array
+    from scipy.special import gammaln, xlogy
+
+    fastest = chain.leaving.max()
+    moves = csr_array((chain.rates / fastest, (chain.targets, chain.sources)), shape=(chain.size, chain.size))
+    stays = (fastest - chain.leaving) / fastest
+    count = int(mean_jumps[-1] + 40 * math.sqrt(mean_jumps[-1]) + 200)
+    seen = np.empty((count, readings.shape[1]))
+    state = state * 2.0**500
+    for jump in range(count):
+        checkpoint("Solving over time", jump / count)
+        seen[jump] = state @ readings / state.sum()
+        state = moves @ state + stays * state
+    numbers = np.arange(count)
+    log_factorials = gammaln(numbers + 1)
+    values = []
+    for mean in mean_jumps:
+        weights = np.exp(xlogy(numbers, mean) - mean - log_factorials)
+        values.append(weights @ seen / weights.sum())
+    return np.array(values)
+
+
+def _squarings(fastest: float, time: float) -> int:
+    return max(0, math.ceil(math.log2(fastest) + math.log2(time)) + 1) if time > 0 else 0
+
+
+def _jump_matrix(rates: Floats, fastest: float) -> Floats:
+    return np.asarray((rates + np.diag(np.maximum(fastest - rates.sum(axis=1), 0))) / fastest)
+
+
+def _stochastic(matrix: Floats) -> Floats:
+    return np.asarray(matrix / matrix.sum(axis=-1, keepdims=True))

@@ -1,0 +1,116 @@
+"""What every kind of study has: validated inputs, a result with named figures, and a report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
+
+from pydantic import PrivateAttr
+
+from reliagui.problems import Location, Problem, quoted
+from reliagui.report.model import KeyFigure, Report, Style
+from reliagui.studies.fields import Choice, Count, Described, Flag, Number, Text, by_default
+from reliagui.studies.raw import Raw
+from reliagui.studies.schema import Inputs
+
+_SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
+
+
+class Variation(Inputs):
+    """Kept as text, so that a half-finished What if never blocks the results of its case."""
+
+    input: Annotated[str, Text("Input", "The input to vary, or a whole column of a table.", may_be_empty=True)] = ""
+    row: Annotated[str | None, Text("Row")] = None
+    spacing: Annotated[str, Choice("Values", "A list of values, or a range.", options=_SPACINGS)] = "list"
+    values: Annotated[str, Text("List", "Values with semicolons between them: 1; 2,5; 10 h", may_be_empty=True)] = ""
+    start: Annotated[str, Text("From", "The first value, with its unit.", may_be_empty=True)] = ""
+    stop: Annotated[str, Text("To", "The last value, with its unit.", may_be_empty=True)] = ""
+    points: Annotated[str, Text("Points", "How many values to take.", may_be_empty=True)] = "11"
+
+
+POINTS = Count("Points", least=2, most=1000)
+FACTOR = Number("Factor", least=1.000001, most=1e6)
+
+
+class WhatIf(Inputs):
+    figure: Annotated[str, Text("Show", "The key figure to plot.", may_be_empty=True)] = ""
+    vary: Annotated[Variation, Described("Vary")] = by_default({})
+    against: Annotated[Variation, Described("Against")] = by_default({})
+    all_figures: Annotated[bool, Flag("Tabulate all figures", "List every key figure for each point.")] = False
+
+
+class Study(Inputs):
+    kind: ClassVar[str]
+
+    name: Annotated[str, Text("Name")]
+    notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""
+    what_if: Annotated[WhatIf, Described("What if")] = by_default({})
+    _typed: Raw = PrivateAttr(default_factory=dict)
+
+    @property
+    def typed(self) -> Raw:
+        """The case as it was typed."""
+        return self._typed
+
+    def problems(self) -> Iterator[Problem]:
+        """What is wrong between fields that are each valid."""
+        return iter(())
+
+
+def repeated_names(key: str, names: Sequence[str], taken: Sequence[str] = ()) -> Iterator[Problem]:
+    seen = set(taken)
+    for index, name in enumerate(names):
+        if name in seen:
+            location: Location = (key, index, "name")
+            yield Problem(f"{quoted(name)} is used twice; each needs a name of its own", location)
+        seen.add(name)
+
+
+_Study = TypeVar("_Study", bound=Study)
+
+
+class Result(Generic[_Study]):
+    """Each JSON key is an attribute, computed when it is first read."""
+
+    keys: ClassVar[tuple[str, ...]]
+
+    def __init__(self, study: _Study) -> None:
+        self.study = study
+        self.warnings: list[str] = []
+        """Why a result that was asked for is missing."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A key figure that can be plotted, ranked and compared."""
+
+    key: str
+    label: str
+    unit: str = ""
+    style: Style = Style.NUMBER
+    help: str = ""
+    read: Callable[[Any], float | None] | None = None
+    """Without it, the result's attribute named by `key`."""
+
+    def of(self, result: Result[Any]) -> float | None:
+        value: float | None = self.read(result) if self.read else getattr(result, self.key)
+        return value
+
+    def figure(self, result: Result[Any], label: str = "") -> KeyFigure:
+        return KeyFigure(label or self.label, self.of(result), self.unit, self.style, self.help)
+
+
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    model: type[Study]
+    solve: type[Result[Any]]
+    measures: Callable[[Any], Sequence[Measure]]
+    """The key figures that a study has, the leading one first."""
+    report: Callable[[Any], Report]
+    blank: Raw
+
+    @property
+    def key(self) -> str:
+        return self.model.kind

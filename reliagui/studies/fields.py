@@ -1,0 +1,288 @@
+"""Kinds of input field. A field's label, unit, range and help are declared once, here, for forms and messages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from pydantic import Field
+from pydantic_core import CoreSchema, core_schema
+
+from reliagui import formatting, quantities
+from reliagui.problems import Refusal, quoted
+from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, unit_of
+
+
+def by_default(typed: object) -> Any:
+    """A default written as a user would type it."""
+    return Field(default=typed, validate_default=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    """A field that holds other fields: a nested table, or a list of rows that are each called a `noun`."""
+
+    label: str
+    help: str = ""
+    noun: str = field(default="", kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Value(Described):
+    """A field that the user types. It is stored as typed, and `read` gives its meaning or refuses it."""
+
+    unit: str = ""
+
+    def read(self, stored: object) -> Any:
+        raise NotImplementedError
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        """What to store for text typed into a field that shows `unit`."""
+        return text
+
+    def as_typed(self, stored: object) -> str:
+        return str(stored)
+
+    def other_reading(self, stored: object) -> str:
+        return ""
+
+    def has_shape(self, stored: object) -> bool:
+        """Whether a form can show this, right or wrong."""
+        return not isinstance(stored, list | dict)
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Value):
+    may_be_empty: bool = False
+
+    def read(self, stored: object) -> str:
+        if not isinstance(stored, str):
+            raise Refusal(f"{quoted(stored)} must be text, in quotation marks")
+        if not stored.strip() and not self.may_be_empty:
+            raise Refusal("it is empty")
+        return stored
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, str)
+
+
+@dataclass(frozen=True, eq=False)
+class Names(Value):
+    def read(self, stored: object) -> tuple[str, ...]:
+        if not isinstance(stored, list) or not self.has_shape(stored):
+            raise Refusal(f'{quoted(stored)} must be a list of names, such as ["a", "b"]')
+        return tuple(stored)
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        return [name.strip() for name in text.split(";" if ";" in text else ",") if name.strip()]
+
+    def as_typed(self, stored: object) -> str:
+        names = stored if isinstance(stored, list) else []
+        return "; ".join(names) + ";" * (len(names) == 1) if any("," in name for name in names) else ", ".join(names)
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, list) and all(isinstance(name, str) for name in stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Flag(Value):
+    def read(self, stored: object) -> bool:
+        if not isinstance(stored, bool):
+            raise Refusal(f"{quoted(stored)} must be true or false, without quotation marks")
+        return stored
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        word = text.lower()
+        return True if word in ("true", "yes", "x", "1") else False if word in ("false", "no", "0") else text
+
+    def as_typed(self, stored: object) -> str:
+        return ("yes" if stored else "no") if isinstance(stored, bool) else str(stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Value):
+    options: Mapping[str, str] = field(default_factory=dict)
+    """What is stored, and what the user sees for it."""
+
+    def read(self, stored: object) -> str:
+        if not isinstance(stored, str) or stored not in self.options:
+            raise Refusal(f"{quoted(stored)} is not one of {', '.join(map(quoted, self.options))}")
+        return stored
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        return next((key for key, label in self.options.items() if text.lower() in (key, label.lower())), text)
+
+    def as_typed(self, stored: object) -> str:
+        return self.options.get(str(stored), str(stored))
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, str)
+
+
+@dataclass(frozen=True, eq=False)
+class Numeric(Value):
+    """A field that What if can vary."""
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        parts = split_number(text)
+        if not parts or parts[1]:
+            return text
+        if unit:
+            return f"{text} {unit}"
+        try:
+            amount = read_quantity(text).amount
+        except Refusal:
+            return text
+        return int(amount) if abs(amount) < 2**53 and amount == int(amount) else float(amount)
+
+    def as_typed(self, stored: object) -> str:
+        return repr(stored).replace("e-0", "e-") if isinstance(stored, float) else str(stored)
+
+    def shown_unit(self, stored: object) -> str:
+        """The unit that a bare number takes when it replaces `stored`."""
+        return unit_of(stored) or self.unit
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        """The value as a number of `unit`."""
+        return float(Fraction(self.read(stored)) / size_of(unit))
+
+    def scaled(self, stored: object, factor: float) -> object:
+        """The number as written times `factor`, kept within the field's range."""
+        quantity = read_quantity(stored)
+        return self.from_typing(formatting.plain(float(quantity.amount) * factor), quantity.unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Rate(Numeric):
+    """A rate, or its mean time."""
+
+    time_means: str = "on average"
+    may_be_zero: bool = True
+
+    def read(self, stored: object) -> float:
+        rate = quantities.read_rate(stored)
+        if not rate and not self.may_be_zero:
+            raise Refusal(f"{quoted(stored)} means that it never happens; it must be above 0")
+        return rate
+
+    def other_reading(self, stored: object) -> str:
+        rate = self.read(stored)
+        if not rate:
+            return "= never"
+        if read_quantity(stored).dimension == "time":
+            slow = rate < 1e-2
+            return f"= {formatting.number(rate * HOURS_PER_YEAR if slow else rate)} /{'yr' if slow else 'h'}"
+        hours = 1 / rate
+        time = f"{formatting.number(hours)} h" if 1 <= hours < 2 * HOURS_PER_YEAR else formatting.duration(hours)
+        return f"= {time} {self.time_means}"
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        if unit in quantities.TIME_UNITS:
+            rate = self.read(stored)
+            return 1 / rate / float(size_of(unit)) if rate else math.inf
+        return super().amount_in(stored, unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Time(Numeric):
+    may_be_zero: bool = False
+
+    def read(self, stored: object) -> float:
+        hours = quantities.read_time(stored)
+        if not hours and not self.may_be_zero:
+            raise Refusal(f"{quoted(stored)} must be longer than 0")
+        return hours
+
+    def other_reading(self, stored: object) -> str:
+        hours = self.read(stored)
+        if unit_of(stored) != "h":
+            return f"= {formatting.number(hours)} h"
+        return f"= {formatting.duration(hours)}" if hours >= 72 else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Share(Numeric):
+    """A fraction or a percentage."""
+
+    may_be_zero: bool = True
+    may_be_one: bool = True
+
+    def read(self, stored: object) -> float:
+        share = quantities.read_fraction(stored)
+        if (share == 0 and not self.may_be_zero) or (share == 1 and not self.may_be_one):
+            raise Refusal(f"{quoted(stored)} must be {'below 100 %' if share else 'above 0'}")
+        return share
+
+    def shown_unit(self, stored: object) -> str:
+        return "" if isinstance(stored, float) else super().shown_unit(stored)
+
+    def other_reading(self, stored: object) -> str:
+        share = self.read(stored)
+        if 0 < share < 0.01:
+            return f"= 1 in {formatting.number(1 / share, 3)}"
+        return "" if unit_of(stored) else f"= {formatting.percent(share)}"
+
+    def scaled(self, stored: object, factor: float) -> object:
+        share = self.read(stored)
+        return super().scaled(stored, min(factor, 1 / share) if share else factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Numeric):
+    """Stored as a plain number: its `unit` is only shown."""
+
+    may_be_zero: bool = True
+    least: float = 0
+    most: float = 1e15
+
+    def read(self, stored: object) -> float:
+        if type(stored) in (int, float) and self.least < stored <= self.most:  # type: ignore[operator]
+            return float(stored)  # type: ignore[arg-type]
+        quantity = read_quantity(stored)
+        if quantity.unit not in ("", self.unit):
+            raise Refusal(f"{quoted(stored)} must be a plain number" + (f" of {self.unit}" if self.unit else ""))
+        value = float(quantity.amount)
+        if value < 0 <= self.least:
+            raise Refusal(f"{quoted(stored)} is negative")
+        if not value and not self.may_be_zero:
+            raise Refusal(f"{quoted(stored)} must be above 0")
+        if not self.least <= value <= self.most:
+            limits = f"{formatting.plain(self.least)} to {formatting.plain(self.most)}"
+            raise Refusal(f"{quoted(stored)} is outside the limits of {limits}")
+        return value
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        parts = split_number(text)
+        return super().from_typing(parts[0] if parts and self.unit and unit_of(text) == self.unit else text)
+
+    def shown_unit(self, stored: object) -> str:
+        return self.unit
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        return float(self.read(stored))
+
+
+@dataclass(frozen=True, eq=False)
+class Count(Number):
+    def read(self, stored: object) -> int:
+        value = super().read(stored)
+        if not value.is_integer():
+            raise Refusal(f"{quoted(stored)} is not a whole number")
+        return int(value)
+
+    def scaled(self, stored: object, factor: float) -> object:
+        return max(int(self.least), round(self.read(stored) * factor))
+
+
+def try_to(read: Callable[[object], Any], stored: object) -> Any:
+    """None in place of a refusal, for callers that only decorate."""
+    try:
+        return read(stored)
+    except Refusal:
+        return None

@@ -1,0 +1,66 @@
+"""The inputs of any case as tables, for reports and comparisons."""
+
+from collections.abc import Iterator
+
+from reliagui.formatting import number, whole
+from reliagui.report.model import Column, Style, Table
+from reliagui.studies.base import Study
+from reliagui.studies.fields import Number, Value
+from reliagui.studies.raw import Raw, value_at
+from reliagui.studies.schema import Inputs, fields_of
+
+NOT_INPUTS = frozenset({*fields_of(Study), "position", "collapsed"})
+
+
+def input_tables(study: Study) -> list[Table]:
+    model, raw = type(study), study.typed
+    settings = [[label, text] for label, text in settings_of(model, raw)]
+    tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
+    for key, declared in fields_of(model).items():
+        if declared.inner and declared.many and raw.get(key):
+            tables.append(_rows_table(declared.about.label, declared.inner, raw[key]))
+    return [table for table in tables if table.rows]
+
+
+def settings_of(model: type[Inputs], raw: Raw, prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Every single value that is set or has a default, as a label and its text."""
+    for key, declared in fields_of(model).items():
+        about, stored = declared.about, raw.get(key, declared.default)
+        if key in NOT_INPUTS or declared.many or stored is None or stored in ((), [], ""):
+            continue
+        if declared.inner:
+            yield from settings_of(declared.inner, stored, f"{prefix}{about.label}: ")
+        elif isinstance(about, Value) and isinstance(stored, dict):
+            yield from ((f"{about.noun.capitalize()} {name}", about.as_typed(item)) for name, item in stored.items())
+        elif isinstance(about, Number) and isinstance(stored, list):
+            values = [Number.read(about, item) for item in stored]
+            mean, peak = number(sum(values) / len(values), 7), number(max(values), 7)
+            yield prefix + about.label, f"{whole(len(values))} hours, mean {mean} and peak {peak} {about.unit}"
+        elif isinstance(about, Value):
+            unit = about.unit if isinstance(about, Number) and not isinstance(stored, str) else ""
+            yield prefix + about.label, f"{about.as_typed(stored)} {unit}".strip()
+
+
+def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:
+    """The keys, field and default of each value in a row."""
+    for key, declared in fields_of(model).items():
+        if isinstance(declared.about, Value) and key not in ("position", "collapsed"):
+            yield (key,), declared.about, declared.default
+        elif declared.inner and not declared.many:
+            yield from (((key, *keys), field, None) for keys, field, _ in columns_of(declared.inner))
+
+
+def _rows_table(title: str, model: type[Inputs], rows: list[Raw]) -> Table:
+    used = [column for column in columns_of(model) if any(value_at(row, column[0]) is not None for row in rows)]
+
+    def cell(row: Raw, keys: tuple[str, ...], field: Value, default: object) -> str | float | None:
+        stored = value_at(row, keys, default)
+        if stored is None or stored == ():
+            return None
+        return field.read(stored) if isinstance(field, Number) else field.as_typed(stored)
+
+    columns = [
+        Column(field.label, Style.PRECISE, field.unit) if isinstance(field, Number) else Column(field.label, Style.TEXT)
+        for _, field, _ in used
+    ]
+    return Table(title, columns, [[cell(row, *column) for column in used] for row in rows])

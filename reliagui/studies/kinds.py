@@ -1,0 +1,63 @@
+"""The kinds of study, and the step from what was typed to a validated study."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+
+from reliagui.problems import Problem, Refusal
+from reliagui.studies.base import Kind, Study
+from reliagui.studies.raw import Raw
+from reliagui.studies.schema import place_of, row_title, validated
+
+KIND_KEYS = ("station",)
+"""Each is a key of the study file, and a package here whose `kind` module defines KIND."""
+
+
+def kind_named(key: str) -> Kind:
+    kind: Kind = import_module(f"reliagui.studies.{key}.kind").KIND
+    return kind
+
+
+def kind_of(study: Study) -> Kind:
+    return kind_named(study.kind)
+
+
+def study_from(kind: Kind, raw: Raw) -> Study:
+    study = validated(kind.model, raw)
+    study._typed = raw
+    if problems := list(study.problems()):
+        raise Refusal(*problems)
+    return study
+
+
+@contextmanager
+def naming_case(kind: Kind, raw: Raw, index: int = 0) -> Iterator[None]:
+    """Adds the case, row and key to every problem raised inside."""
+    try:
+        yield
+    except Refusal as refusal:
+        case = f"{kind.key} {row_title(raw, index)}"
+        places = (", ".join(filter(None, [case, place_of(kind.model, raw, p.location)])) for p in refusal.problems)
+        raise Refusal(*(replace(p, place=place) for p, place in zip(refusal.problems, places, strict=True))) from None
+
+
+def cases_in(content: Raw) -> Iterator[tuple[Kind, int, Raw]]:
+    for key, cases in content.items():
+        if key in KIND_KEYS:
+            yield from ((kind_named(key), index, raw) for index, raw in enumerate(cases))
+
+
+def studies_in(content: Raw) -> list[Study]:
+    """Refuses with the problems of all the cases at once."""
+    studies: list[Study] = []
+    problems: list[Problem] = []
+    for kind, index, raw in cases_in(content):
+        try:
+            with naming_case(kind, raw, index):
+                studies.append(study_from(kind, raw))
+        except Refusal as refusal:
+            problems += refusal.problems
+    if problems:
+        raise Refusal(*problems)
+    return studies

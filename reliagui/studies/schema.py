@@ -1,0 +1,133 @@
+"""Validates what was typed against a table of declared fields, and says where each problem is."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from reliagui.problems import Location, Problem, Refusal, Remedy, quoted
+from reliagui.studies.fields import Described, Value
+from reliagui.studies.raw import Raw, value_at
+
+
+class Inputs(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+_Inputs = TypeVar("_Inputs", bound=Inputs)
+
+
+@dataclass(frozen=True)
+class Declared:
+    about: Described
+    default: object
+    required: bool
+    inner: type[Inputs] | None
+    many: bool
+
+
+@cache
+def fields_of(model: type[Inputs]) -> Mapping[str, Declared]:
+    """By their keys in the file."""
+    model.model_rebuild()
+    declared = {}
+    for name, info in model.model_fields.items():
+        about = next(item for item in info.metadata if isinstance(item, Described))
+        kinds = (info.annotation, *get_args(info.annotation))
+        inner = next((kind for kind in kinds if get_origin(kind) is None and _is_inputs(kind)), None)
+        default = None if info.is_required() else info.default
+        many = inner is not None and get_origin(info.annotation) is tuple
+        declared[info.alias or name] = Declared(about, default, info.is_required(), inner, many)
+    return declared
+
+
+def _is_inputs(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Inputs)
+
+
+def field_at(model: type[Inputs], location: Location) -> Declared:
+    key, *rest = (part for part in location if isinstance(part, str))
+    declared = fields_of(model)[key]
+    return field_at(declared.inner, tuple(rest)) if rest and declared.inner else declared
+
+
+def value_field(model: type[Inputs], location: Location) -> Value:
+    about = field_at(model, location).about
+    assert isinstance(about, Value), location
+    return about
+
+
+def validated(model: type[_Inputs], raw: Raw) -> _Inputs:
+    try:
+        return model.model_validate(raw)
+    except ValidationError as error:
+        raise Refusal(*(_problem(model, item) for item in error.errors())) from None
+
+
+def _problem(model: type[Inputs], error: Mapping[str, Any]) -> Problem:
+    location: Location = error["loc"]
+    if error["type"] == "value_error":
+        cause = error["ctx"]["error"]
+        if isinstance(cause, Refusal):
+            return replace(cause.problems[0], location=location + cause.problems[0].location)
+        return Problem(str(cause), location)
+    if error["type"] == "missing":
+        return Problem("it is missing", location)
+    if error["type"] == "extra_forbidden":
+        owner = field_at(model, location[:-1]).inner if location[:-1] else model
+        cause = unknown(str(location[-1]), list(fields_of(owner or model)), "is an unknown key")
+        return Problem(cause, location, remedy=Remedy("Remove it", location))
+    wanted = "a list in square brackets" if error["type"] == "tuple_type" else "a table of keys and values"
+    return Problem(f"{quoted(error['input'])} must be {wanted}", location)
+
+
+def unknown(name: str, known: list[str], complaint: str) -> str:
+    close = difflib.get_close_matches(name[:100], known[:300], 1)
+    return f"{quoted(name)} {complaint}" + (f"; did you mean {quoted(close[0])}?" if close else "")
+
+
+def row_title(row: object, index: int) -> str:
+    if isinstance(row, dict) and row.get("name"):
+        return quoted(row["name"])
+    if isinstance(row, dict) and row.get("from") and row.get("to"):
+        return f"{quoted(row['from'])} → {quoted(row['to'])}"
+    return f"in row {index + 1}"
+
+
+def place_of(model: type[Inputs], raw: Raw, location: Location, labels: bool = False) -> str:
+    """Names rows by their names, and fields by their keys or, for the window, by their labels."""
+    words: list[str] = []
+    keys: list[str] = []
+    owner: type[Inputs] | None = model
+    declared = None
+    for depth, part in enumerate(location):
+        if isinstance(part, str):
+            declared = fields_of(owner).get(part) if owner else None
+            keys.append(declared.about.label if labels and declared else part)
+            owner = declared.inner if declared else None
+        elif declared and declared.many:
+            words += [*keys[:-1], f"{declared.about.noun} {row_title(value_at(raw, location[: depth + 1]), part)}"]
+            keys = []
+    return ", ".join(filter(None, [*words, (", " if labels else ".").join(keys)]))
+
+
+def misshapen(model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Location]:
+    """Values that no form could show, such as a number where a list of rows belongs."""
+    if not isinstance(raw, dict):
+        yield location
+        return
+    for key, declared in fields_of(model).items():
+        if key not in raw:
+            continue
+        if declared.inner and not declared.many:
+            yield from misshapen(declared.inner, raw[key], (*location, key))
+        elif declared.inner and isinstance(raw[key], list):
+            for index, row in enumerate(raw[key]):
+                yield from misshapen(declared.inner, row, (*location, key, index))
+        elif not (isinstance(declared.about, Value) and declared.about.has_shape(raw[key])):
+            yield (*location, key)

@@ -1,0 +1,1 @@
+"""What a station of n machines delivers."""

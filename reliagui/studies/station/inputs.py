@@ -1,0 +1,186 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar
+
+from reliagui.formatting import whole
+from reliagui.problems import Problem, Refusal, quoted
+from reliagui.solvers.fleet import Bank, Fleet
+from reliagui.studies.base import Study
+from reliagui.studies.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
+from reliagui.studies.schema import Inputs
+
+MOST_MACHINES = 2000
+MOST_STATES = 2**22
+MOST_HOURS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Load(Number):
+    """One number, or a list with one for each hour."""
+
+    def read(self, stored: object) -> float | tuple[float, ...]:  # type: ignore[override]
+        if not isinstance(stored, list):
+            return super().read(stored)
+        if not 1 <= len(stored) <= MOST_HOURS:
+            raise Refusal(f"it has {whole(len(stored))} hours; the limits are 1 and {whole(MOST_HOURS)}")
+        hours = []
+        for hour, item in enumerate(stored, 1):
+            try:
+                hours.append(Number.read(self, item))
+            except Refusal as refusal:
+                raise Refusal(f"in hour {hour}, {refusal}") from None
+        return tuple(hours)
+
+    def has_shape(self, stored: object) -> bool:
+        return not isinstance(stored, dict)
+
+
+class Derated(Inputs):
+    capacity: Annotated[float, Number("Derated capacity", "What one machine delivers while derated.", "MW")]
+    failure: Annotated[
+        float, Rate("Derating", "How often a running machine is derated, or the mean time to it.", "/yr", "between")
+    ]
+    repair: Annotated[float, Rate("Restoring", "The mean time back to full output, or its rate. No crew needed.", "h")]
+
+
+class Machine(Inputs):
+    name: Annotated[str, Text("Machine", "A name for this machine, or for several identical ones.")]
+    count: Annotated[int, Count("Count", "How many identical machines this row stands for.", least=1)] = 1
+    capacity: Annotated[float, Number("Capacity", "What one machine delivers when it runs.", "MW")]
+    failure: Annotated[
+        float | None,
+        Rate(
+            "Failure",
+            "A failure rate (2 /yr), a mean time to failure (1000 h) or a forced outage rate (4 %). 0 means never.",
+            "/yr",
+            "between failures",
+        ),
+    ] = None
+    forced_outage_rate: Annotated[
+        float | None,
+        Share("Forced outage rate", "The share of time that it is failed, if repair starts at once.", "%", True, False),
+    ] = None
+    repair: Annotated[float, Rate("Repair", "The mean repair time (10 h), or the repair rate (0.1 /h).", "h", "each")]
+    derated: Annotated[Derated | None, Described("Derated state")] = None
+
+    @property
+    def failure_rate(self) -> float:
+        if self.forced_outage_rate is None:
+            return self.failure or 0.0
+        return self.repair * self.forced_outage_rate / (1 - self.forced_outage_rate)
+
+    @property
+    def bank(self) -> Bank:
+        derating, restoring = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
+        return Bank(self.count, self.failure_rate, self.repair, derating, restoring)
+
+    @property
+    def capacities(self) -> tuple[float, float]:
+        """Running and derated."""
+        return self.capacity, self.derated.capacity if self.derated else 0.0
+
+
+_RULES = {"priority": "In table order", "shared": "Shared equally"}
+
+
+class Station(Study):
+    kind: ClassVar[str] = "station"
+
+    machines: Annotated[tuple[Machine, ...], Described("Machines", noun="machine")]
+    load: Annotated[
+        float | tuple[float, ...] | None,
+        Load("Load", "A constant load. For an hourly one, copy a column from a spreadsheet and paste it here.", "MW"),
+    ] = None
+    peak_load: Annotated[
+        float | None, Number("Scale to peak", "Scale the whole load so that its highest hour is this.", "MW", False)
+    ] = None
+    lole_target: Annotated[
+        float, Time("LOLE target", "The hours of lost load a year that you accept; sets the largest peak.", "h", True)
+    ] = by_default("2.4 h")
+    repair_crews: Annotated[
+        int | None, Count("Repair crews", "How many repairs can go on at once. Empty: one crew per machine.", least=1)
+    ] = None
+    crew_rule: Annotated[
+        str,
+        Choice(
+            "Crew rule",
+            "In table order: crews serve the highest rows first, and leave a job when a higher row fails. "
+            "Shared equally: all failed machines share the crews.",
+            options=_RULES,
+        ),
+    ] = "priority"
+    common_cause: Annotated[
+        float, Rate("Common cause", "How often one event fails every machine at once.", "/yr", "between events")
+    ] = by_default(0)
+    capacity_step: Annotated[
+        float | None,
+        Number("Round capacities to", "Round each capacity to a multiple of this. Empty: no rounding.", "MW", False),
+    ] = None
+
+    @property
+    def machine_count(self) -> int:
+        return sum(machine.count for machine in self.machines)
+
+    @property
+    def crews(self) -> int | None:
+        """None when no machine ever waits for one."""
+        can_fail = sum(machine.count for machine in self.machines if machine.failure_rate or self.common_cause)
+        return self.repair_crews if self.repair_crews and self.repair_crews < can_fail else None
+
+    @property
+    def is_coupled(self) -> bool:
+        return bool(self.crews or self.common_cause)
+
+    def lumps(self) -> list[list[int]]:
+        """Rows whose machines are interchangeable. Under a priority rule they must also be neighbours."""
+        by_priority = bool(self.crews) and self.crew_rule == "priority"
+        lumps: dict[object, list[int]] = {}
+        previous, run = None, 0
+        for row, machine in enumerate(self.machines):
+            likeness = (replace(machine.bank, count=0), machine.capacities)
+            run += by_priority and likeness != previous
+            lumps.setdefault((likeness, run), []).append(row)
+            previous = likeness
+        return list(lumps.values())
+
+    def fleet_of(self, banks: list[Bank]) -> Fleet:
+        return Fleet(banks, self.crews, self.crew_rule == "shared", self.common_cause)
+
+    def lumped_fleet(self) -> Fleet:
+        counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in self.lumps()]
+        return self.fleet_of([replace(self.machines[row].bank, count=count) for row, count in counts])
+
+    def problems(self) -> Iterator[Problem]:
+        problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
+        yield from problems
+        if self.peak_load and not (any(self.load) if isinstance(self.load, tuple) else self.load):
+            yield Problem("there is no load above 0 to scale", ("peak_load",))
+        if not self.machines:
+            yield Problem("add at least one machine", ("machines",))
+        elif self.machine_count > MOST_MACHINES:
+            cause = f"there are {whole(self.machine_count)}, and the limit is {whole(MOST_MACHINES)} machines"
+            yield Problem(f"{cause}; leave out the smallest, or split the system", ("machines",))
+        elif not problems and self.is_coupled and (states := self.lumped_fleet().size) > MOST_STATES:
+            yield Problem(
+                f"it couples the machines into {whole(states)} states, and the limit is {whole(MOST_STATES)} (2^22); "
+                "enter like machines as one row with a count, or do without crews and common cause, which allows "
+                f"{whole(MOST_MACHINES)} machines",
+                ("repair_crews",) if self.crews else ("common_cause",),
+            )
+
+    def _machine_problems(self, row: int) -> Iterator[Problem]:
+        machine, derated = self.machines[row], self.machines[row].derated
+        never = "a rate of 0 means never; enter how long it takes"
+        if machine.failure is None and machine.forced_outage_rate is None:
+            yield Problem("it is missing", ("machines", row, "failure"))
+        elif machine.failure is not None and machine.forced_outage_rate is not None:
+            yield Problem("give either this or forced_outage_rate, not both", ("machines", row, "failure"))
+        if not machine.repair and (machine.failure or machine.forced_outage_rate or self.common_cause):
+            yield Problem(never, ("machines", row, "repair"))
+        if derated and derated.capacity > machine.capacity:
+            cause = f"{quoted(self.typed['machines'][row]['derated']['capacity'])} is above the machine's capacity"
+            yield Problem(cause, ("machines", row, "derated", "capacity"))
+        if derated and derated.failure and not derated.repair:
+            yield Problem(never, ("machines", row, "derated", "repair"))

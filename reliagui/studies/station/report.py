@@ -1,0 +1,212 @@
+from functools import partial
+
+import numpy as np
+
+from reliagui.formatting import counted, duration, how_often, number, percent, plain, whole
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, Report, Series, Style, Table, rows_of
+from reliagui.studies.base import Measure
+from reliagui.studies.figure_table import figure_table
+from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
+from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.states import StateSpace, bank_name
+
+_RANKED = 15
+_PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
+
+
+def measures(study: Station) -> list[Measure]:
+    found = [
+        Measure("expected_output_mw", "Expected output", "MW", help="The long-run mean of the available capacity."),
+        Measure("all_working", "All working", "", Style.PERCENT, "The share of time with no machine failed."),
+    ]
+    if study.load is None:
+        return found
+    hours = len(study.load) if isinstance(study.load, tuple) else 8760
+    per = "/yr" if hours in (8736, 8760, 8784) else f" per {whole(hours)} h"
+    found += [
+        Measure("lole_h", "LOLE", f"h{per}", help="Loss of load expectation: hours with load above capacity."),
+        Measure("eens_mwh", "EENS", f"MWh{per}", help="Expected energy not served."),
+        Measure("lolp", "LOLP", "", Style.PROBABILITY, "Loss of load probability, over all hours."),
+        Measure("lolf", "LOLF", per.strip(), help="Loss of load frequency: how many separate losses."),
+    ]
+    if hours % 24 == 0:
+        found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
+    target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
+    found.append(Measure("largest_peak_mw", "Largest peak load", "MW", help=target))
+    if not isinstance(study.load, tuple) and study.lumped_fleet().size <= FIRST_LOSS_STATES:
+        found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
+    return found
+
+
+def report(result: StationResult) -> Report:
+    figures = measures(result.study)[:4]
+    labels = ["expected output", "all working", "load not met (LOLE)", "energy not served (EENS)"]
+    states = StateSpace(result)
+    pages = [
+        Page("Output", "Machines working", partial(_working, result)),
+        Page("Output", "Over time", partial(_over_time, result), overlay=True),
+        Page("Output", "Costliest machine", partial(_ranking, result)),
+        Page("Capacity", "Capacity table", partial(_capacity, result), overlay=True),
+        Page("Load", "Load indices", partial(_indices, result)),
+        Page("Load", "Load duration", partial(_load_duration, result)),
+        Page("States", "State list", states.list_blocks),
+        Page("States", "Diagram", states.diagram_blocks),
+        Page("States", "Matrix", partial(states.matrix_blocks, False)),
+        Page("States", "Matrix in symbols", partial(states.matrix_blocks, True)),
+        Page("States", "Equations", states.equation_blocks),
+    ]
+    return Report(
+        [measure.figure(result, label) for measure, label in zip(figures, labels, strict=False)],
+        partial(_findings, result),
+        [page for page in pages if page.group != "Load" or result.loads is not None],
+        _method(result),
+    )
+
+
+def _findings(result: StationResult) -> list[Note]:
+    sentences = [_adequacy(result)]
+    lost = result.energy_lost_mwh
+    if len(lost) > 1 and max(lost):
+        worst = int(np.argmax(lost))
+        each = " each" if result.fleet.banks[worst].count > 1 else ""
+        sentences.append(f"Outages cost most at {bank_name(result, worst)}: {number(lost[worst], 3)} MWh a year{each}.")
+    notes = [Note(" ".join(sentences))]
+    if step := result.study.capacity_step:
+        notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
+    return notes
+
+
+def _adequacy(result: StationResult) -> str:
+    installed = f"{number(result.installed_mw, 7)} MW"
+    if result.loads is None or result.lole_h is None:
+        share = percent(result.expected_output_mw / result.installed_mw) if result.installed_mw else "none"
+        return f"On average {share} of the installed {installed} is available. Enter a load to see how often it is met."
+    peak = f"{number(float(result.loads.max()), 7)} MW"
+    load = peak if result.constant_load is not None else f"this load (peak {peak})"
+    if result.loads.min() > result.installed_mw:
+        return f"The station can never carry {load}: only {installed} is installed."
+    if not result.lole_h:
+        return f"The station always carries {load}, or fails to with a probability below 1e-300."
+    if not result.lolf:
+        return f"The station practically never carries {load}."
+    events = how_often(result.lolf * (1 if result.is_year else HOURS_PER_YEAR / result.hours))
+    return f"The station cannot carry {load} {events}, for {duration(result.lole_h / result.lolf, 2)} each time."
+
+
+def _working(result: StationResult) -> list[Block]:
+    chances = np.array(result.machines_working)
+    counts = np.arange(len(chances))
+    seen = np.flatnonzero(chances >= 1e-6 * chances.max()) if len(chances) > 13 else counts
+    shown = slice(seen[0], seen[-1] + 1)
+    axis = Axis("Machines working", style=Style.COUNT)
+    title = "Probability of each number of working machines"
+    columns = [Column("Working", Style.COUNT), Column("Probability", Style.PROBABILITY)]
+    return [
+        Chart(title, axis, _PROBABILITY, [Series("Probability", counts[shown], chances[shown], "bars")]),
+        Table(title, [*columns, Column("Time", unit="h/yr")], rows_of(counts[::-1], chances[::-1], chances[::-1] * HOURS_PER_YEAR)),
+    ]
+
+
+def _over_time(result: StationResult) -> list[Block]:
+    times, output = result.output_over_time()
+    settled = Series("Long run", times[[0, -1]], [result.expected_output_mw] * 2, "dashed")
+    series = [Series("Expected output", times, output), settled]
+    return [Chart("Expected output after a start with all running", Axis("Time", "h"), Axis("Expected output", "MW"), series)]
+
+
+def _ranking(result: StationResult) -> list[Block]:
+    loaded = result.loads is not None
+    unit = measures(result.study)[3].unit if loaded else "MWh/yr"
+    cost = np.array(result.energy_not_served_mwh if loaded else result.energy_lost_mwh)
+    order = np.argsort(-cost, kind="stable")
+    names = [bank_name(result, bank) for bank in order]
+    columns = [Column("Machine", Style.TEXT), Column("Failed", Style.PERCENT), Column("Output lost", unit="MWh/yr")]
+    values = [names, np.array(result.shares)[order, 2], np.array(result.energy_lost_mwh)[order]]
+    note = "For one machine of each row."
+    if loaded:
+        columns.append(Column("EENS caused", unit=unit))
+        values.append(cost[order])
+        note += " EENS caused is what its missing capacity would have served, with the other machines as they are."
+    axis = Axis(columns[-1].label, unit)
+    bars = Series(axis.label, np.arange(len(names))[:_RANKED], cost[order][:_RANKED], "bars")
+    title = "Energy that each machine's outages cost"
+    return [Chart(title, Axis("Machine"), axis, [bars], categories=names[:_RANKED]), Table(title, columns, rows_of(*values), note)]
+
+
+def _capacity(result: StationResult) -> list[Block]:
+    table = result.table
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        stay = table.probability / table.frequency
+        stay_below = table.below[1:] / table.crossing[1:]
+    columns = [
+        Column("Capacity", Style.PRECISE, "MW"),
+        Column("Probability", Style.PROBABILITY),
+        Column("Frequency", unit="/yr", help="How often this capacity is entered."),
+        Column("Duration", unit="h", help="The mean time at this capacity."),
+        Column("This or less", Style.PROBABILITY, help="The cumulative probability."),
+        Column("Falls to it", unit="/yr", help="How often the capacity falls to this or less."),
+        Column("Stays there", unit="h", help="The mean time at this capacity or less."),
+    ]
+    values = [table.capacity, table.probability, table.frequency * HOURS_PER_YEAR, stay]
+    values += [table.below[1:], table.crossing[1:] * HOURS_PER_YEAR, stay_below]
+    shown = table.below[1:] > 1e-12 if len(table.capacity) > 50 else slice(None)
+    chart = Chart(
+        "Probability that no more than this capacity is available",
+        Axis("Available capacity", "MW"),
+        Axis("This or less", log=True, style=Style.PROBABILITY),
+        [Series("Cumulative probability", table.capacity[shown], table.below[1:][shown], "steps")],
+        [] if result.loads is None else [Mark("Peak load", float(result.loads.max()))],
+    )
+    return [chart, Table("Capacity table", columns, rows_of(*(column[::-1] for column in values)))]
+
+
+def _indices(result: StationResult) -> list[Block]:
+    blocks: list[Block] = [figure_table("Load indices", measures(result.study)[2:], result)]
+    if result.fleet.size > FIRST_LOSS_STATES or result.constant_load is None:
+        limit = f"a constant load and at most {whole(FIRST_LOSS_STATES)} states"
+        blocks.append(Note(f"The mean time to first loss needs {limit}."))
+    return blocks
+
+
+def _load_duration(result: StationResult) -> list[Block]:
+    assert result.loads is not None
+    table, hours = result.table, result.hours
+    likely = table.below[1:] > 1e-6
+    reached = np.append(0, table.at_least[:-1][likely][::-1]) * hours
+    capacity = table.capacity[likely][::-1]
+    loads = np.sort(result.loads)[::-1]
+    series = [
+        Series("Load", np.arange(hours + 1), np.append(loads, loads[-1]), "steps"),
+        Series("Available capacity", reached, np.append(capacity, capacity[-1]), "steps"),
+    ]
+    return [Chart("Load duration against available capacity", Axis("Hours at or above", "h"), Axis("Power", "MW"), series)]
+
+
+def _method(result: StationResult) -> list[str]:
+    study = result.study
+    text = ["Each machine fails and is repaired at constant rates. Figures are long-run values unless a time is given."]
+    if study.is_coupled:
+        states = counted(result.fleet.size, "state")
+        text.append(f"The machines are coupled, so they are solved as one Markov chain of {states}, like ones lumped.")
+    else:
+        text.append("The machines are independent, each with its own repair crew; their capacities are convolved.")
+    if study.crews and study.crew_rule == "priority":
+        text.append(
+            f"With {counted(study.crews, 'crew')}, the first failed machines in table order are under repair and the "
+            "rest wait. A crew leaves its job when an earlier row fails."
+        )
+    elif study.crews:
+        text.append(f"All failed machines share {counted(study.crews, 'crew')} equally, which slows each repair.")
+    if study.common_cause:
+        text.append("A common cause fails every machine that is still working, at once.")
+    if any(machine.derated for machine in study.machines):
+        text.append("A derated machine counts as working, fails at its usual rate and is restored without a crew.")
+    if any(machine.forced_outage_rate is not None for machine in study.machines):
+        text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
+    if result.loads is not None:
+        text.append(
+            f"Load is lost when it is above the capacity; equal is no loss. The {whole(result.hours)} hours of load "
+            "repeat as a cycle. LOLF counts capacity falling below the load and load rising above the capacity."
+        )
+    return [*text, "Planned maintenance, fuel limits and the network are not modelled. A year is 8,760 hours."]

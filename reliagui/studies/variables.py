@@ -1,0 +1,103 @@
+"""The numeric inputs of any case, found from its declared fields: single values, whole columns and pairs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from reliagui.problems import Location
+from reliagui.studies.base import Study
+from reliagui.studies.fields import Numeric
+from reliagui.studies.raw import Raw, value_at, with_value
+from reliagui.studies.schema import Declared, Inputs, fields_of
+
+
+@dataclass(frozen=True)
+class Variable:
+    key: str
+    row: str | None
+    label: str
+    field: Numeric
+    locations: tuple[Location, ...]
+    default: object = None
+
+    @property
+    def is_group(self) -> bool:
+        return len(self.locations) > 1
+
+    def stored(self, raw: Raw) -> Any:
+        return value_at(raw, self.locations[0], self.default)
+
+    def set_to(self, raw: Raw, stored: object) -> Raw:
+        for location in self.locations:
+            raw = with_value(raw, location, stored)
+        return raw
+
+
+def row_name(row: Raw, index: int) -> str:
+    if "name" not in row and "from" in row and "to" in row:
+        return f"{row['from']} → {row['to']}"
+    return str(row.get("name") or f"row {index + 1}")
+
+
+def variables_of(model: type[Study], raw: Raw) -> list[Variable]:
+    found: list[Variable] = []
+    twins: dict[type[Inputs], str] = {}
+    for key, declared in fields_of(model).items():
+        about = declared.about
+        if key in fields_of(Study):
+            continue
+        if isinstance(about, Numeric) and isinstance(raw.get(key), dict):
+            found += [Variable(key, name, name, about, ((key, name),)) for name in raw[key]]
+        elif isinstance(about, Numeric) and not isinstance(raw.get(key), list):
+            found.append(Variable(key, None, about.label, about, ((key,),), declared.default))
+        elif declared.inner and declared.many:
+            found += _in_rows(key, declared, raw.get(key, []))
+        elif declared.inner:
+            # Tables that derive from one class, like a primary and a back-up, can also be varied together.
+            family = declared.inner.__bases__[0]
+            twin = twins.setdefault(family, key) if family is not Inputs else key
+            for keys, label, field, default in _leaves(declared.inner):
+                name = ".".join(keys)
+                found.append(Variable(f"{key}.{name}", None, f"{about.label}: {label}", field, ((key, *keys),), default))
+                if twin != key:
+                    both = ((twin, *keys), (key, *keys))
+                    found.append(Variable(f"{twin}+{key}.{name}", None, f"Both: {label}", field, both, default))
+    return found
+
+
+def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric, object]]:
+    for key, declared in fields_of(model).items():
+        if isinstance(declared.about, Numeric):
+            yield (key,), declared.about.label, declared.about, declared.default
+        elif declared.inner and not declared.many:
+            for keys, label, field, default in _leaves(declared.inner):
+                yield (key, *keys), label, field, default
+
+
+def _in_rows(key: str, declared: Declared, rows: list[Raw]) -> list[Variable]:
+    assert declared.inner
+    columns, cells = [], []
+    for keys, label, field, default in _leaves(declared.inner):
+        name = ".".join((key, *keys))
+        filled = [index for index, row in enumerate(rows) if value_at(row, keys, default) is not None]
+        if filled:
+            which = "all" if len(filled) == len(rows) else f"{len(filled)} of {len(rows)}"
+            locations = tuple((key, index, *keys) for index in filled)
+            title = f"{label}, {which} {declared.about.label.lower()}"
+            columns.append(Variable(name, None, title, field, locations, default))
+        seen: set[str] = set()
+        for index in filled:
+            row = row_name(rows[index], index)
+            row = f"{row} (row {index + 1})" if row in seen else row
+            seen.add(row)
+            cells.append(Variable(name, row, f"{row}: {label}", field, ((key, index, *keys),), default))
+    return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
+
+
+def with_row_renamed(raw: Raw, table: str, old: str, new: str) -> Raw:
+    """Keeps a What if pointing at its row."""
+    for side in ("vary", "against"):
+        variation = value_at(raw, ("what_if", side), {})
+        if variation.get("row") == old and variation.get("input", "").split(".")[0] == table:
+            raw = with_value(raw, ("what_if", side, "row"), new)
+    return raw
