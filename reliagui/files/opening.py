@@ -25,7 +25,10 @@ def naming_file(path: Path) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        named = (p if p.place.startswith(str(path)) else replace(p, place=f"{path}: {p.place}".rstrip(": ")) for p in refusal.problems)
+        named = (
+            p if p.place.startswith(str(path)) else replace(p, place=f"{path}: {p.place}".rstrip(": "))
+            for p in refusal.problems
+        )
         raise Refusal(*named) from None
 
 

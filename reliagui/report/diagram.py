@@ -96,7 +96,8 @@ def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
 
 def wrapped(text: str, width: float, most_lines: int = 2) -> str:
     """Broken into lines of at most `width` pixels, and cut with an ellipsis if it needs more of them."""
-    lines, rest = [], " ".join(text[:400].split())
+    lines: list[str] = []
+    rest = " ".join(text[:400].split())
     while rest and text_width(rest) > width:
         fits = 1
         while text_width(rest[: fits + 1]) <= width:

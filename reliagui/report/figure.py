@@ -1,5 +1,6 @@
 """Draws a Chart on a Matplotlib figure. Redrawing keeps the axes, which is several times faster than rebuilding."""
 
+import io
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -14,11 +15,12 @@ from numpy.typing import NDArray
 from reliagui import formatting
 from reliagui.report.diagram import text_width
 from reliagui.report.model import Axis, Chart, Series, Style
-from reliagui.report.palette import GREEN, Theme
+from reliagui.report.palette import GREEN, LIGHT, Theme
 
 # Users' names may hold dollar signs.
 matplotlib.rcParams.update({"text.parse_math": False, "font.size": 9, "svg.fonttype": "path"})
 
+_Span = tuple[float, float]
 _POINTS = 9
 _MOST_POINTS = 4000
 _DECADES = 30
@@ -187,6 +189,19 @@ class ChartDrawing:
             axes.axvline(chart.baseline, color=theme.ink, linewidth=1)
 
 
+def chart_image(
+    chart: Chart, image_format: str, inches: tuple[float, float], view: tuple[_Span, _Span] | None = None
+) -> bytes:
+    """A PNG or SVG file on white paper, optionally zoomed to a `view` of x and y limits."""
+    drawing, image = ChartDrawing(Figure(inches)), io.BytesIO()
+    drawing.show(chart, LIGHT)
+    if view:
+        drawing.axes.set(xlim=view[0], ylim=view[1])
+        drawing.fit()
+    drawing.figure.savefig(image, format=image_format, dpi=250)
+    return image.getvalue()
+
+
 class _Decades(LogLocator):
     """Powers of ten, with more ticks when the axis spans too few of them to be read."""
 
@@ -198,7 +213,7 @@ class _Decades(LogLocator):
 
 
 def _tick(value: float, log: bool, axis: PlotAxis, scale: float) -> str:
-    low, high = sorted(axis.get_view_interval() * scale)
+    low, high = sorted(end * scale for end in axis.get_view_interval())
     if not log and abs(value) < 1e-9 * (high - low):
         return "0"
     digits = 3 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))

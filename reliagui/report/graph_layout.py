@@ -145,7 +145,7 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
 
 def _inside(points: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
     within = (points[:, None] >= boxes[:, :2] - margin) & (points[:, None] <= boxes[:, 2:] + margin)
-    return np.asarray(within.all(axis=2).any(axis=1))
+    return np.asarray(np.any(within.all(axis=2), axis=1))
 
 
 def _route(source: Shape, target: Shape, obstacles: _Array, bends: Sequence[int]) -> tuple[int, _Array]:
@@ -176,7 +176,7 @@ def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -
     spots = curve[[round(spot * (len(curve) - 1)) for spot in _LABEL_SPOTS]]
     candidates = np.hstack([spots - half, spots + half])
     clash = ((candidates[:, None, :2] < taken[:, 2:]) & (candidates[:, None, 2:] > taken[:, :2])).all(axis=2)
-    free = candidates[~clash.any(axis=1)]
+    free = candidates[~np.any(clash, axis=1)]
     if not len(free):
         return None
     near = other_curves[_inside(other_curves, np.append(free.min(axis=0)[:2], free.max(axis=0)[2:])[None], 3)]

@@ -164,7 +164,7 @@ class CapacityTable:
 
     @cached_property
     def at_least(self) -> Floats:
-        return np.minimum(np.append(np.cumsum(self.probability[::-1])[::-1], 0), 1)
+        return np.append(np.cumsum(self.probability[::-1])[::-1], 0).clip(max=1)
 
     @cached_property
     def crossing(self) -> Floats:

@@ -71,7 +71,7 @@ class Fleet:
     @cached_property
     def conditions(self) -> list[tuple[Integers, Integers]]:
         """For each bank, how many are failed and how many derated in each of its own states."""
-        tables = []
+        tables: list[tuple[Integers, Integers]] = []
         for bank in self.banks:
             failed = np.arange(bank.count + 1 if self._can_fail(bank) else 1)
             widths = bank.count + 1 - failed if bank.derating else np.ones_like(failed)
@@ -86,9 +86,9 @@ class Fleet:
             total = np.add.outer(values, total).ravel()
         return total
 
-    def by_bank(self, values: Floats | Integers, bank: int) -> Floats:
+    def by_bank(self, values: Floats, bank: int) -> Floats:
         """A view of one value per state as (later banks, this bank, earlier banks)."""
-        return np.asarray(values).reshape(-1, self.radices[bank], math.prod(self.radices[:bank]))
+        return values.reshape(-1, self.radices[bank], math.prod(self.radices[:bank]))
 
     def digits(self, state: int) -> list[int]:
         digits = []
@@ -138,7 +138,7 @@ class Fleet:
 
     @cached_property
     def chain(self) -> Chain:
-        columns = list(zip(*self.transitions(), strict=True)) or [[np.zeros(0)]] * 3
+        columns = list(zip(*self.transitions(), strict=True)) or [(np.zeros(0),)] * 3
         return Chain.of(self.size, *(np.concatenate(column) for column in columns))
 
     @cached_property

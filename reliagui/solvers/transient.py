@@ -28,7 +28,7 @@ def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
     squarings = _squarings(fastest, float(times.max()))
     # exp of [[Q, I/t], [0, 0]]·t holds both; the extra states keep every term of the series positive.
     jumps = np.block([[_jump_matrix(rates, fastest), np.zeros((size, size))], [np.zeros((size, size)), np.eye(size)]])
-    scaled = np.ldexp(times * fastest, -squarings)[:, None, None] * jumps
+    scaled = (np.ldexp(times, -squarings) * fastest)[:, None, None] * jumps
     scaled[:, :size, size:] = np.eye(size)
     term = np.broadcast_to(np.eye(size, 2 * size), (len(times), size, 2 * size))
     total = term.copy()

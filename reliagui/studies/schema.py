@@ -38,7 +38,7 @@ def fields_of(model: type[Inputs]) -> Mapping[str, Declared]:
     declared = {}
     for name, info in model.model_fields.items():
         about = next(item for item in info.metadata if isinstance(item, Described))
-        kinds = (info.annotation, *get_args(info.annotation))
+        kinds: tuple[Any, ...] = (info.annotation, *get_args(info.annotation))
         inner = next((kind for kind in kinds if get_origin(kind) is None and _is_inputs(kind)), None)
         default = None if info.is_required() else info.default
         many = inner is not None and get_origin(info.annotation) is tuple

@@ -58,7 +58,9 @@ def variables_of(model: type[Study], raw: Raw) -> list[Variable]:
             twin = twins.setdefault(family, key) if family is not Inputs else key
             for keys, label, field, default in _leaves(declared.inner):
                 name = ".".join(keys)
-                found.append(Variable(f"{key}.{name}", None, f"{about.label}: {label}", field, ((key, *keys),), default))
+                found.append(
+                    Variable(f"{key}.{name}", None, f"{about.label}: {label}", field, ((key, *keys),), default)
+                )
                 if twin != key:
                     both = ((twin, *keys), (key, *keys))
                     found.append(Variable(f"{twin}+{key}.{name}", None, f"Both: {label}", field, both, default))
@@ -82,7 +84,7 @@ def _in_rows(key: str, declared: Declared, rows: list[Raw]) -> list[Variable]:
         filled = [index for index, row in enumerate(rows) if value_at(row, keys, default) is not None]
         if filled:
             which = "all" if len(filled) == len(rows) else f"{len(filled)} of {len(rows)}"
-            locations = tuple((key, index, *keys) for index in filled)
+            locations: tuple[Location, ...] = tuple((key, index, *keys) for index in filled)
             title = f"{label}, {which} {declared.about.label.lower()}"
             columns.append(Variable(name, None, title, field, locations, default))
         seen: set[str] = set()

@@ -144,7 +144,9 @@ def _variant(raw: Raw, first: Sweep, i: int, second: Sweep | None, j: int) -> Ra
 def _check_size(first: Sweep, second: Sweep | None) -> None:
     curves = len(second.values) if second else 1
     if second and set(first.variable.locations) & set(second.variable.locations):
-        raise Refusal(Problem("it overlaps the first input; choose another", ("what_if", "against", "input"), "Against"))
+        raise Refusal(
+            Problem("it overlaps the first input; choose another", ("what_if", "against", "input"), "Against")
+        )
     if curves > MOST_CURVES or curves * len(first.values) > MOST_POINTS:
         raise Refusal(f"What if is limited to {MOST_CURVES} curves and {formatting.whole(MOST_POINTS)} points in all.")
 

@@ -249,7 +249,9 @@ class StationResult(Result[Station]):
         by_bank = []
         for index, (bank, (failed, derated)) in enumerate(zip(self.fleet.banks, self.fleet.conditions, strict=True)):
             steps = self._steps_of(index)
-            by_bank.append((bank.count - failed - derated).astype(steps.dtype) * steps[0] + derated.astype(steps.dtype) * steps[1])
+            by_bank.append(
+                (bank.count - failed - derated).astype(steps.dtype) * steps[0] + derated.astype(steps.dtype) * steps[1]
+            )
         return self.fleet.total(by_bank)
 
     def _machine_levels(self, index: int) -> Levels:
@@ -273,7 +275,9 @@ class StationResult(Result[Station]):
         for index, bank in enumerate(self.fleet.banks):
             with step("Ranking the machines", index / len(banks)):
                 rest = next(others)
-                table = CapacityTable(rest.plus(machines[index].times(bank.count - 1)) if bank.count > 1 else rest, self._step)
+                table = CapacityTable(
+                    rest.plus(machines[index].times(bank.count - 1)) if bank.count > 1 else rest, self._step
+                )
             running, derated, failed = (self._energy_short(table, float(mw)) for mw in (*self.capacities[index], 0))
             costs.append(self.shares[index][1] * (derated - running) + self.shares[index][2] * (failed - running))
         return costs

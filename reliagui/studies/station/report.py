@@ -104,7 +104,11 @@ def _working(result: StationResult) -> list[Block]:
     columns = [Column("Working", Style.COUNT), Column("Probability", Style.PROBABILITY)]
     return [
         Chart(title, axis, _PROBABILITY, [Series("Probability", counts[shown], chances[shown], "bars")]),
-        Table(title, [*columns, Column("Time", unit="h/yr")], rows_of(counts[::-1], chances[::-1], chances[::-1] * HOURS_PER_YEAR)),
+        Table(
+            "Machines working",
+            [*columns, Column("Time", unit="h/yr")],
+            rows_of(counts[::-1], chances[::-1], chances[::-1] * HOURS_PER_YEAR),
+        ),
     ]
 
 
@@ -112,7 +116,11 @@ def _over_time(result: StationResult) -> list[Block]:
     times, output = result.output_over_time()
     settled = Series("Long run", times[[0, -1]], [result.expected_output_mw] * 2, "dashed")
     series = [Series("Expected output", times, output), settled]
-    return [Chart("Expected output after a start with all running", Axis("Time", "h"), Axis("Expected output", "MW"), series)]
+    return [
+        Chart(
+            "Expected output after a start with all running", Axis("Time", "h"), Axis("Expected output", "MW"), series
+        )
+    ]
 
 
 def _ranking(result: StationResult) -> list[Block]:
@@ -131,7 +139,10 @@ def _ranking(result: StationResult) -> list[Block]:
     axis = Axis(columns[-1].label, unit)
     bars = Series(axis.label, np.arange(len(names))[:_RANKED], cost[order][:_RANKED], "bars")
     title = "Energy that each machine's outages cost"
-    return [Chart(title, Axis("Machine"), axis, [bars], categories=names[:_RANKED]), Table(title, columns, rows_of(*values), note)]
+    return [
+        Chart(title, Axis("Machine"), axis, [bars], categories=names[:_RANKED]),
+        Table("Cost by machine", columns, rows_of(*values), note),
+    ]
 
 
 def _capacity(result: StationResult) -> list[Block]:
@@ -180,7 +191,9 @@ def _load_duration(result: StationResult) -> list[Block]:
         Series("Load", np.arange(hours + 1), np.append(loads, loads[-1]), "steps"),
         Series("Available capacity", reached, np.append(capacity, capacity[-1]), "steps"),
     ]
-    return [Chart("Load duration against available capacity", Axis("Hours at or above", "h"), Axis("Power", "MW"), series)]
+    return [
+        Chart("Load duration against available capacity", Axis("Hours at or above", "h"), Axis("Power", "MW"), series)
+    ]
 
 
 def _method(result: StationResult) -> list[str]:

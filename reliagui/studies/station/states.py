@@ -69,7 +69,9 @@ class StateSpace:
     def probability(self, number: int) -> float:
         if self.result.study.is_coupled:
             return float(self.fleet.probabilities[self.size - 1 - number])
-        return math.prod(shares[condition] for shares, condition in zip(self._alone, self.conditions(number), strict=True))
+        return math.prod(
+            shares[condition] for shares, condition in zip(self._alone, self.conditions(number), strict=True)
+        )
 
     @cached_property
     def _alone(self) -> list[tuple[float, float, float]]:
@@ -95,7 +97,9 @@ class StateSpace:
         if move.event == "common cause":
             return "λc"
         symbol = f"{_SYMBOLS[move.event]}{move.bank + 1}"
-        share = Fraction(rate / self.fleet.banks[move.bank].repair if move.event == "repair" else 1).limit_denominator(99)
+        share = Fraction(rate / self.fleet.banks[move.bank].repair if move.event == "repair" else 1).limit_denominator(
+            99
+        )
         times = f"{share.numerator}*" if share.numerator > 1 else ""
         return symbol if share == 1 else f"{times}{symbol}/{share.denominator}"
 
@@ -163,12 +167,17 @@ class StateSpace:
             tooltip = f"State {number}: {megawatts}, probability {chance}"
             nodes.append(Node(codes[number], codes[number], megawatts, tooltip, tone))
         arcs = [
-            Arc(codes[source], codes[target], symbol, f"{codes[source]} → {codes[target]}: {symbol} = {formatting.number(rate)} /h")
+            Arc(
+                codes[source],
+                codes[target],
+                symbol,
+                f"{codes[source]} → {codes[target]}: {symbol} = {formatting.number(rate)} /h",
+            )
             for source, target, rate, symbol in self.transitions
         ]
         # A common cause reaches the last state in one step, so distance alone would pull it to the front.
         layout = graph_diagram("", nodes, [arc for arc in arcs if arc.label != "λc"])
-        note = "Red states cannot carry the peak load. " if peak else ""
+        note = "Orange states cannot carry the peak load. " if peak else ""
         positions = {shape.key: shape.centre for shape in layout.shapes}
         diagram = graph_diagram("State diagram", nodes, arcs, positions, f"{note}Click a state to pick out its arcs.")
         return [diagram]

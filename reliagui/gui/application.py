@@ -1,0 +1,73 @@
+"""Starts the window."""
+
+import gc
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QLocale, QSettings, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from reliagui import formatting
+from reliagui.bundled import RESOURCES
+from reliagui.gui import dialogs
+from reliagui.gui.main_window import MainWindow
+from reliagui.gui.theme import apply_appearance
+
+
+def run(files: Sequence[Path]) -> int:
+    application = QApplication(sys.argv[:1])
+    configure(application)
+    sys.excepthook = report_unexpected
+    window = MainWindow()
+    window.show()
+
+    def begin() -> None:
+        window.files.offer_recovery()
+        if files:
+            window.files.open(files)
+
+    QTimer.singleShot(0, window, begin)
+    return application.exec()
+
+
+def configure(application: QApplication) -> None:
+    application.setOrganizationName("ReliaGUI")
+    application.setApplicationName("ReliaGUI")
+    application.setDesktopFileName("reliagui")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "reliagui.svg")))
+    application.setStyle("Fusion")
+
+    def follow_settings() -> None:
+        apply_appearance(str(QSettings().value("appearance", "system")))
+
+    follow_settings()
+    application.styleHints().colorSchemeChanged.connect(follow_settings)
+    if QLocale().decimalPoint() == ",":
+        formatting.group_thousands_with(formatting.THIN_SPACE)
+    # The window gives up the interpreter lock at each call into Qt; this is how long it waits to get it back.
+    sys.setswitchinterval(0.0002)
+    _collect_garbage_on_gui_thread(application)
+
+
+def report_unexpected(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if sys.stderr:
+        traceback.print_exception(error)
+    dialogs.show_unexpected(error)
+
+
+def _collect_garbage_on_gui_thread(application: QApplication) -> None:
+    """Python collects cycles on whichever thread allocates, and a widget destroyed off the GUI thread crashes Qt."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 2000:
+            gc.collect(2 if old > 50 else 1 if middle > 10 else 0)
+
+    gc.disable()
+    timer = QTimer(application, interval=500)
+    timer.timeout.connect(collect)
+    timer.start()

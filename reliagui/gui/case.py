@@ -1,0 +1,65 @@
+"""The case that an editor is looking at."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from reliagui.gui.document import Document
+from reliagui.problems import Location, Problem
+from reliagui.report.diagram import Diagram
+from reliagui.studies.base import Kind
+from reliagui.studies.raw import Raw, value_at, with_value
+
+
+class Case(QObject):
+    changed = Signal()
+    switched = Signal()
+    """Another case has taken its place. `changed` follows."""
+    checked = Signal()
+    """`problems` is up to date."""
+    pictured = Signal()
+    """`picture` has results for the present inputs."""
+    selected = Signal(str)
+
+    def __init__(self, document: Document, kind: Kind, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document, self.kind = document, kind
+        self.index = 0
+        self.raw: Raw = {}
+        self.problems: Sequence[Problem] = ()
+        self.picture: Diagram | None = None
+        self.selection = ""
+
+    def look_at(self, index: int, is_another: bool) -> None:
+        raw = value_at(self.document.content, (self.kind.key, index), {})
+        if raw is self.raw and not is_another:
+            return
+        self.index, self.raw, self.picture = index, raw, None
+        if is_another:
+            self.problems, self.selection = (), ""
+            self.switched.emit()
+        self.changed.emit()
+
+    def get(self, location: Location, default: Any = None) -> Any:
+        return value_at(self.raw, location, default)
+
+    def set(self, location: Location, value: object, label: str, gesture: object = None) -> None:
+        self.replace(with_value(self.raw, location, value), label, gesture)
+
+    def replace(self, raw: Raw, label: str, gesture: object = None) -> None:
+        focus = (self.kind.key, self.index)
+        self.document.edit(label, with_value(self.document.content, focus, raw), focus, gesture)
+
+    def mark(self, problems: Sequence[Problem]) -> None:
+        if problems or self.problems:
+            self.problems = problems
+            self.checked.emit()
+
+    def problem_at(self, location: Location) -> Problem | None:
+        return next((problem for problem in self.problems if problem.location[: len(location)] == location), None)
+
+    def select(self, key: str) -> None:
+        if key != self.selection:
+            self.selection = key
+            self.selected.emit(key)

@@ -1,0 +1,106 @@
+"""Questions, messages and file choosers."""
+
+import platform
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QStandardPaths, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+
+from reliagui.problems import Refusal
+from reliagui.version import __version__
+
+_SHOWN_PROBLEMS = 6
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "ReliaGUI", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def ask(parent: QWidget, question: str, answers: Sequence[str]) -> str:
+    """The first answer is the default, and Escape gives the last."""
+    box = _box(parent, QMessageBox.Icon.Question, question)
+    roles = [QMessageBox.ButtonRole.AcceptRole] * (len(answers) - 1) + [QMessageBox.ButtonRole.RejectRole]
+    buttons = [box.addButton(answer, role) for answer, role in zip(answers, roles, strict=True)]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    answer = dict(zip(buttons, answers, strict=True)).get(box.clickedButton(), answers[-1])  # type: ignore[call-overload]
+    box.deleteLater()
+    return str(answer)
+
+
+def tell(
+    parent: QWidget, headline: str, lines: Sequence[str], icon: QMessageBox.Icon = QMessageBox.Icon.Information
+) -> None:
+    box = _box(parent, icon, "\n\n".join([headline, *lines[:_SHOWN_PROBLEMS]]))
+    if len(lines) > _SHOWN_PROBLEMS:
+        box.setDetailedText("\n".join(lines[:1000]))
+    box.exec()
+    box.deleteLater()
+
+
+def show_refusal(parent: QWidget, headline: str, refusal: Refusal) -> None:
+    tell(parent, headline, [f"{problem}." for problem in refusal.problems], QMessageBox.Icon.Warning)
+
+
+def show_unexpected(error: BaseException) -> None:
+    """Not modal, and one at a time, so that an error that repeats cannot lock the user out of saving."""
+    if any(widget.objectName() == "unexpected" and widget.isVisible() for widget in QApplication.topLevelWidgets()):
+        return
+    details = f"ReliaGUI {__version__} on {platform.platform()}\n\n{''.join(traceback.format_exception(error))}"
+    text = "Something went wrong inside ReliaGUI. Your study is still open, and you can save it."
+    windows = [
+        widget for widget in QApplication.topLevelWidgets() if widget.inherits("QMainWindow") and widget.isVisible()
+    ]
+    box = _box(windows[0] if windows else None, QMessageBox.Icon.Critical, f"{text}\n\n{error!r:.300}")
+    box.setObjectName("unexpected")
+    box.setDetailedText(details)
+    copy = box.addButton("Copy details", QMessageBox.ButtonRole.ActionRole)
+    copy.clicked.connect(lambda: QApplication.clipboard().setText(details))
+    box.addButton(QMessageBox.StandardButton.Close)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setModal(False)
+    if windows:
+        box.show()
+    else:
+        box.exec()
+
+
+def _folder() -> Path:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folder = Path(str(QSettings().value("folder", documents)))
+    return folder if folder.is_dir() else Path.home()
+
+
+def _chosen(dialog: QFileDialog) -> list[Path]:
+    paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+    if paths:
+        QSettings().setValue("folder", str(paths[0].parent))
+    dialog.deleteLater()
+    return paths
+
+
+def files_to_open(parent: QWidget, title: str, filters: str, several: bool = False) -> list[Path]:
+    dialog = QFileDialog(parent, title, str(_folder()), filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
+
+
+def file_to_save(parent: QWidget, title: str, name: str, kind: str, suffix: str) -> Path | None:
+    stem = "".join(" " if character in '<>:"/\\|?*' or character < " " else character for character in name)
+    dialog = QFileDialog(parent, title, str(_folder()), f"{kind} (*{suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix[1:])
+    dialog.selectFile(f"{' '.join(stem.split())[:80] or 'Untitled'}{suffix}")
+    path = next(iter(_chosen(dialog)), None)
+    if path is None or path.suffix.lower() == suffix:
+        return path
+    # In "Unit 1.5" the dialog takes ".5" for a suffix, and has then not checked the real name.
+    path = path.with_name(path.name + suffix)
+    if path.exists() and ask(parent, f"{path.name} already exists. Replace it?", ["Replace", "Cancel"]) == "Cancel":
+        return None
+    return path

@@ -1,0 +1,89 @@
+"""The open study file as it was typed, valid or not. Every edit passes through `edit`, and so can be undone."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from reliagui.studies.raw import Raw
+
+Focus = tuple[str, int]
+"""A kind of study and the position of a case among those of that kind."""
+
+
+class Document(QObject):
+    changed = Signal()
+    replaced = Signal()
+    """Another file has taken its place."""
+    focused = Signal(str, int)
+    """An edit, undo or redo has touched this case, so it should be in view."""
+    status_changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.content: Raw = {}
+        self.path: Path | None = None
+        self.fingerprint = ""
+        self.history = QUndoStack(self)
+        self.history.cleanChanged.connect(self.status_changed)
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.path else str(self.content.get("title") or "Untitled")
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.history.isClean()
+
+    def cases(self, kind_key: str) -> list[Raw]:
+        return list(self.content.get(kind_key, []))
+
+    def reset(self, content: Raw, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
+        self.content, self.path, self.fingerprint = content, path, fingerprint
+        self.history.clear()
+        if modified:
+            self.history.resetClean()
+        self.replaced.emit()
+        self.changed.emit()
+        self.status_changed.emit()
+
+    def mark_saved(self, path: Path, fingerprint: str) -> None:
+        self.path, self.fingerprint = path, fingerprint
+        self.history.setClean()
+        self.status_changed.emit()
+
+    def edit(self, label: str, content: Raw, focus: Focus | None = None, gesture: object = None) -> None:
+        """Edits with the same `gesture`, such as the keystrokes in one field, are one step of undo."""
+        if content != self.content:
+            self.history.push(_Swap(self, label, content, focus, gesture))
+
+    def _show(self, content: Raw, focus: Focus | None) -> None:
+        self.content = content
+        if focus:
+            self.focused.emit(*focus)
+        self.changed.emit()
+
+
+class _Swap(QUndoCommand):
+    def __init__(self, document: Document, label: str, after: Raw, focus: Focus | None, gesture: object) -> None:
+        super().__init__(label)
+        self._document, self._focus, self._gesture = document, focus, gesture
+        self._before, self._after = document.content, after
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Swap) or other._gesture is not self._gesture or other._focus != self._focus:
+            return False
+        self._after = other._after
+        self.setObsolete(self._after == self._before)
+        return True
+
+    def redo(self) -> None:
+        self._document._show(self._after, self._focus)
+
+    def undo(self) -> None:
+        self._document._show(self._before, self._focus)

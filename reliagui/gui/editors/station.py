@@ -1,0 +1,154 @@
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication
+
+from reliagui.formatting import number, whole
+from reliagui.gui import clipboard, dialogs
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.form import FieldEdit, Fold, Form, Picker
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.problems import Location, Refusal
+from reliagui.quantities import unit_of
+from reliagui.studies.fields import try_to
+from reliagui.studies.raw import Raw
+
+_LABEL_WIDTH = 128
+_RARE = ("repair_crews", "crew_rule", "common_cause", "capacity_step", "lole_target")
+_ENTRY_UNITS = [
+    (("", ""), "the unit that the cell shows"),
+    (("h", "h"), "mean times, h"),
+    (("/h", "/h"), "rates per hour"),
+    (("/yr", "h"), "failures per year; h"),
+    (("%", "h"), "forced outage rate, %; h"),
+]
+
+
+class _FailureColumn(GridColumn):
+    """Takes a rate, a mean time or, marked by %, a forced outage rate."""
+
+    def __init__(self, rate: GridColumn, outage: GridColumn) -> None:
+        super().__init__(rate.field, rate.keys, weight=12)
+        self._outage = outage
+
+    def stored(self, row: Raw) -> object:
+        share = self._outage.stored(row)
+        if "failure" in row or share is None:
+            return super().stored(row)
+        return f"{100 * share:.12g} %" if isinstance(share, int | float) else share
+
+    def reading(self, row: Raw) -> str:
+        return super().reading(row) if "failure" in row or self.stored(row) is None else "forced outage rate"
+
+    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+        stored = stored_for(self.field, text, self.unit(row, above))
+        rest = {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
+        return (
+            rest if stored is None else {**rest, "forced_outage_rate" if unit_of(stored) == "%" else "failure": stored}
+        )
+
+    def owns(self, keys: Location) -> bool:
+        return super().owns(keys) or self._outage.owns(keys)
+
+
+class _LoadEdit(FieldEdit):
+    """Shows an hourly series as a summary, and takes one from the clipboard."""
+
+    def shown_text(self) -> str:
+        return "" if isinstance(self.stored, list) else super().shown_text()
+
+    def refresh(self) -> None:
+        series = self.stored if isinstance(self.stored, list) else None
+        self.setPlaceholderText("none" if series is None else f"{whole(len(series))} hours")
+        super().refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and isinstance(self.stored, list):
+            self.case.set(self.location, None, "remove load")
+        else:
+            super().keyPressEvent(event)
+
+    def paste(self) -> None:
+        if len(QApplication.clipboard().text().split()) > 2 or "\n" in QApplication.clipboard().text().strip():
+            self.paste_series()
+        else:
+            super().paste()
+
+    def paste_series(self) -> None:
+        try:
+            series = self.field.read([cell for cells in clipboard.pasted_cells() for cell in cells])
+        except Refusal as refusal:
+            dialogs.show_refusal(self, "The load was not pasted.", refusal)
+        else:
+            self.case.set(self.location, list(series), "paste load")
+
+    def _explain(self) -> None:
+        super()._explain()
+        if isinstance(self.stored, list) and not self.case.problem_at(self.location):
+            peak = try_to(self.field.read, max((mw for mw in self.stored if type(mw) in (int, float)), default=0))
+            self.hint.say(f"peak {number(peak, 6)} MW")
+
+
+class Editor(BaseEditor):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        rows = GridRows(case.kind, "machines", stem="Unit")
+        self._failure = _FailureColumn(rows.column("failure"), rows.column("forced_outage_rate"))
+        self._repair = rows.column("repair")
+        columns = [rows.column("name", weight=16), rows.column("count", weight=4), rows.column("capacity", weight=2)]
+        self.machines = Grid(case, rows, [*columns, self._failure, self._repair], Label("Machines", bold=True))
+        self.entry = Picker("Bare numbers mean", "How a failure or repair typed without a unit is read.")
+        self.entry.offer(_ENTRY_UNITS, ("", ""))
+        self.entry.picked.connect(self._choose_units)
+
+        self.load = _LoadEdit(case, ("load",))
+        paste = action(self, "Paste hourly", self.load.paste_series, None, "Take an hourly load from the clipboard")
+        form = Form(case, _LABEL_WIDTH)
+        beside = row(self.load.hint, button(paste, flat=False))
+        beside.setStretch(0, 1)
+        form.add_row("Load", self.load, beside)
+        form.add("peak_load", placeholder="as it is")
+
+        rare = Form(case, _LABEL_WIDTH)
+        for key, placeholder in zip(_RARE, ("one per machine", "", "", "no rounding", ""), strict=True):
+            rare.add(key, placeholder=placeholder)
+        self.more = Fold.around(case, "Repair crews, common cause and more", rare)
+        self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
+
+        entry = row(Label("Bare numbers mean"), self.entry)
+        entry.setStretch(1, 1)
+        layout = column(self.machines, self._priority, entry, form, self.more, self._derated_fold(), None)
+        layout.setStretch(0, 1000)
+        self.machines.hug_rows()
+        self.set_scrolling_layout(layout)
+        case.changed.connect(self._refresh)
+
+    def _derated_fold(self) -> Fold:
+        rows = GridRows(self.case.kind, "machines")
+        rows.can_grow = False
+        name = rows.column("name")
+        name.read_only = True
+        columns = [rows.column("derated", key) for key in ("capacity", "failure", "repair")]
+        columns[0].label = "Capacity"
+        self.derated = Grid(self.case, rows, [name, *columns])
+        self.derated.table.setObjectName("derated")
+        self.derated.table.setFixedHeight(self.derated.table.height_for(3))
+
+        def in_use() -> bool:
+            return any("derated" in machine for machine in rows.get(self.case.raw))
+
+        return Fold(self.case, "Derated state", column(self.derated), lambda location: "derated" in location, in_use)
+
+    def _choose_units(self, units: tuple[str, str]) -> None:
+        self._failure.chosen_unit, self._repair.chosen_unit = units
+        self.machines.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 4)
+        self.machines.model.refresh()
+
+    def _refresh(self) -> None:
+        raw = self.case.raw
+        self._priority.setVisible("repair_crews" in raw and raw.get("crew_rule", "priority") == "priority")

@@ -1,0 +1,123 @@
+"""New, Open, Save and their questions. None of them loses work without the user's say."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QWidget
+
+from reliagui.files import study_file
+from reliagui.files.disk import fingerprint, read_bytes, write_atomically
+from reliagui.files.examples import Example
+from reliagui.files.opening import Opened, naming_file, open_paths
+from reliagui.gui import dialogs
+from reliagui.gui.document import Document
+from reliagui.gui.recovery import Recovery
+from reliagui.gui.waiting import wait_for
+from reliagui.problems import Refusal
+
+_RECENT_FILES = 10
+_FILTERS = "ReliaGUI studies (*.relia);;All files (*)"
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, document: Document) -> None:
+        self._window, self._document = window, document
+        self.recovery = Recovery(document)
+
+    def new(self) -> bool:
+        if proceed := self.may_discard():
+            self._document.reset({})
+        return proceed
+
+    def choose_and_open(self) -> None:
+        if paths := dialogs.files_to_open(self._window, "Open", _FILTERS, several=True):
+            self.open(paths)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        def read() -> Opened:
+            opened = open_paths([path.absolute() for path in paths])
+            with naming_file(paths[0]):
+                study_file.check_editable(opened.content)
+            return opened
+
+        before = self._document.fingerprint
+        opened = wait_for(self._window, "Opening", read, "The file was not opened.")
+        if not opened or not self.may_discard():
+            return
+        if opened.path and opened.path == self._document.path and self._document.fingerprint != before:
+            return  # The user has just saved over the very file, so what is open is newer than what was read.
+        self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
+        if opened.path:
+            self._remember(opened.path)
+        if opened.warnings:
+            dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
+
+    def open_example(self, example: Example) -> None:
+        if self.may_discard():
+            self._document.reset(example.content())
+
+    def save(self) -> bool:
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if self._changed_on_disk(path):
+            question = (
+                f"{path.name} has been changed by someone else since you opened it. Overwriting loses their changes."
+            )
+            answer = dialogs.ask(self._window, question, ["Save as…", "Overwrite", "Cancel"])
+            if answer != "Overwrite":
+                return answer == "Save as…" and self.save_as()
+        return self._write(path)
+
+    def save_as(self) -> bool:
+        path = dialogs.file_to_save(self._window, "Save as", self._document.name, "ReliaGUI study", study_file.SUFFIX)
+        return path is not None and self._write(path)
+
+    def may_discard(self) -> bool:
+        if not self._document.is_modified:
+            return True
+        answer = dialogs.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Discard", "Cancel"])
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def offer_recovery(self) -> bool:
+        for unsaved in self.recovery.left_behind():
+            question = (
+                f"ReliaGUI did not close properly. Unsaved work on {unsaved.name} "
+                f"was kept on {unsaved.when:%Y-%m-%d at %H:%M}. Do you want it back?"
+            )
+            answer = dialogs.ask(self._window, question, ["Recover", "Discard", "Ask next time"])
+            if answer == "Recover":
+                self.recovery.adopt(unsaved)
+                return True
+            if answer == "Discard":
+                unsaved.copy.unlink(missing_ok=True)
+        return False
+
+    @staticmethod
+    def recent() -> list[Path]:
+        return [Path(name) for name in str(QSettings().value("recent", "")).split("\n") if name]
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]
+        QSettings().setValue("recent", "\n".join(map(str, paths)))
+
+    def _changed_on_disk(self, path: Path) -> bool:
+        try:
+            return fingerprint(read_bytes(path)) != self._document.fingerprint
+        except Refusal:
+            return path.exists()
+
+    def _write(self, path: Path) -> bool:
+        content = self._document.content
+
+        def write() -> str:
+            data = study_file.serialise(content)
+            write_atomically(path, data)
+            return fingerprint(data)
+
+        written = wait_for(self._window, "Saving", write, "The study was not saved. Try Save As, in another folder.")
+        if written:
+            self._document.mark_saved(path, written)
+            self._remember(path)
+        return bool(written)

@@ -1,0 +1,240 @@
+"""Form fields that are built from a case's declared inputs."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QToolButton, QWidget
+
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets import Label, column, panel, sentence, tooltip
+from reliagui.problems import Location
+from reliagui.studies.fields import Choice, Number, Numeric, try_to
+from reliagui.studies.schema import field_at, value_field
+
+_FIELD_WIDTH = 130
+
+
+def location_name(location: Location) -> str:
+    return ".".join(map(str, location))
+
+
+def mark_invalid(widget: QWidget, invalid: bool) -> None:
+    palette = QPalette()
+    if invalid:
+        palette.setColor(QPalette.ColorRole.Base, QColor(current_theme().error_paper))
+    widget.setPalette(palette)
+    widget.setProperty("invalid", invalid)
+
+
+class LiveEdit(QLineEdit):
+    """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.gesture = object()
+        self.editingFinished.connect(self._end_gesture)
+
+    def event(self, event: QEvent) -> bool:
+        is_history_key = isinstance(event, QKeyEvent) and (
+            event.matches(QKeySequence.StandardKey.Undo)
+            or event.matches(QKeySequence.StandardKey.Redo)
+            or (event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier)
+        )
+        if is_history_key:
+            event.ignore()
+            return False
+        return super().event(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._end_gesture()
+
+    def _end_gesture(self) -> None:
+        self.gesture = object()
+
+
+class FieldEdit(LiveEdit):
+    """One value of a case. Its `hint` shows the other reading of the value, or why it is refused."""
+
+    def __init__(self, case: Case, location: Location, placeholder: str = "") -> None:
+        super().__init__()
+        self.case, self.location = case, location
+        self.field = value_field(case.kind.model, location)
+        self.hint = Label(tone="muted", wrap=True)
+        self._default = field_at(case.kind.model, location).default
+        self._typing, self._unit = False, ""
+        self.setObjectName(location_name(location))
+        self.setAccessibleName(self.field.label)
+        self.setToolTip(tooltip(self.field.help))
+        self.setPlaceholderText(placeholder or (self.field.unit if self._default is None else self._default_text))
+        self.textEdited.connect(self._store)
+        self.editingFinished.connect(self.refresh)
+        case.changed.connect(self.refresh)
+        case.checked.connect(self._explain)
+
+    @property
+    def stored(self) -> object:
+        return self.case.get(self.location, self._default)
+
+    @property
+    def _default_text(self) -> str:
+        return self.field.as_typed(self._default)
+
+    def shown_text(self) -> str:
+        return "" if self.stored is None else self.field.as_typed(self.stored)
+
+    def refresh(self) -> None:
+        if not self._typing:
+            if self.text() != self.shown_text():
+                self.setText(self.shown_text())
+                self.setCursorPosition(0)
+            self._unit = self.field.shown_unit(self.stored) if isinstance(self.field, Numeric) else ""
+        self._explain()
+
+    def _store(self, text: str) -> None:
+        self._typing = True
+        try:
+            self.case.set(
+                self.location, stored_for(self.field, text, self._unit), self.field.label.lower(), self.gesture
+            )
+        finally:
+            self._typing = False
+
+    def _explain(self) -> None:
+        problem, stored = self.case.problem_at(self.location), self.stored
+        mark_invalid(self, problem is not None)
+        if problem:
+            self.hint.say(sentence(problem.cause), "error")
+        elif isinstance(self.field, Number):
+            self.hint.say(self.field.unit, "muted")
+        else:
+            reading = "" if stored is None else try_to(self.field.other_reading, stored) or ""
+            taken_as = self.shown_text() if self.text().strip() not in ("", self.shown_text()) else ""
+            self.hint.say(f"{taken_as} {reading}".strip(), "muted")
+
+
+class Picker(QComboBox):
+    """A combo box that the mouse wheel does not change in passing."""
+
+    picked = Signal(object)
+
+    def __init__(self, name: str, help_text: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(tooltip(help_text))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.setMaxVisibleItems(24)
+        self._values: list[object] = []
+        self._labels: list[str] = []
+        self.activated.connect(lambda index: self.picked.emit(self._values[index]))
+
+    @property
+    def value(self) -> object:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Sequence[tuple[object, str]], current: object) -> None:
+        self._values, labels = [value for value, _ in options], [label for _, label in options]
+        if labels != self._labels:
+            self._labels = labels
+            self.clear()
+            self.addItems(labels)
+            longest = max(labels, key=len, default="")
+            self.view().setMinimumWidth(min(520, self.fontMetrics().horizontalAdvance(longest) + 50))
+        self.setCurrentIndex(self._values.index(current) if current in self._values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ChoiceBox(Picker):
+    def __init__(self, case: Case, location: Location) -> None:
+        field = value_field(case.kind.model, location)
+        assert isinstance(field, Choice)
+        super().__init__(field.label, field.help)
+        self.case, self.location, self.field = case, location, field
+        self.hint = Label(tone="error", wrap=True)
+        self.setObjectName(location_name(location))
+        self.picked.connect(lambda value: case.set(location, value, field.label.lower()))
+        case.changed.connect(self.refresh)
+        case.checked.connect(self.refresh)
+
+    def refresh(self) -> None:
+        default = field_at(self.case.kind.model, self.location).default
+        self.offer(list(self.field.options.items()), self.case.get(self.location, default))
+        problem = self.case.problem_at(self.location)
+        self.hint.say(sentence(problem.cause) if problem else "")
+
+
+class Form(QGridLayout):
+    """Rows of label, field and hint."""
+
+    def __init__(self, case: Case, label_width: int = 0) -> None:
+        super().__init__()
+        self._case = case
+        self.locations: list[Location] = []
+        self.setContentsMargins(0, 0, 0, 0)
+        self.setVerticalSpacing(4)
+        self.setColumnStretch(2, 1)
+        self.setColumnMinimumWidth(0, label_width)
+
+    def add(self, *location: str, placeholder: str = "") -> QWidget:
+        is_choice = isinstance(value_field(self._case.kind.model, location), Choice)
+        widget = ChoiceBox(self._case, location) if is_choice else FieldEdit(self._case, location, placeholder)
+        self.locations.append(location)
+        self.add_row(widget.field.label, widget, widget.hint)
+        return widget
+
+    def add_row(self, label: str, widget: QWidget, beside: QWidget | QLayout | None = None) -> None:
+        line, caption = self.rowCount(), Label(label)
+        caption.setToolTip(widget.toolTip())
+        widget.setFixedWidth(_FIELD_WIDTH)
+        self.addWidget(caption, line, 0)
+        self.addWidget(widget, line, 1)
+        if isinstance(beside, QLayout):
+            self.addLayout(beside, line, 2)
+        elif beside:
+            self.addWidget(beside, line, 2)
+
+
+class Fold(QWidget):
+    """Rare inputs. It opens by itself for a case that uses them, and for a problem inside."""
+
+    def __init__(
+        self, case: Case, title: str, content: QLayout, holds: Callable[[Location], bool], in_use: Callable[[], bool]
+    ):
+        super().__init__()
+        self.toggle = QToolButton()
+        self.toggle.setText(title)
+        self.toggle.setCheckable(True)
+        self.toggle.setAutoRaise(True)
+        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._case, self._holds, self._in_use = case, holds, in_use
+        self._content = panel(content)
+        self.setLayout(column(self.toggle, self._content, spacing=4))
+        self.toggle.toggled.connect(self._show)
+        case.switched.connect(self._open_if_in_use)
+        case.checked.connect(self._open_for_problem)
+        self._show(False)
+
+    @classmethod
+    def around(cls, case: Case, title: str, form: Form) -> "Fold":
+        def in_use() -> bool:
+            return any(case.get(location) is not None for location in form.locations)
+
+        return cls(case, title, form, form.locations.__contains__, in_use)
+
+    def _open_if_in_use(self) -> None:
+        self.toggle.setChecked(self._in_use())
+
+    def _open_for_problem(self) -> None:
+        if any(self._holds(problem.location) for problem in self._case.problems):
+            self.toggle.setChecked(True)
+
+    def _show(self, shown: bool) -> None:
+        self.toggle.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self._content.setVisible(shown)

@@ -1,0 +1,151 @@
+"""The model behind an input table. Its last row is empty, and typing there adds a row."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets import sentence, tooltip
+from reliagui.studies.fields import Flag, Numeric
+from reliagui.studies.raw import Raw
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+NO_PARENT = QModelIndex()
+
+
+class GridModel(QAbstractTableModel):
+    def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
+        super().__init__(case)
+        self.case, self.source, self.columns = case, source, columns
+        self.rows: list[Raw] = []
+        self.errors: dict[tuple[int, int], str] = {}
+        self.is_writing = False
+        case.changed.connect(self.refresh)
+        case.checked.connect(self.refresh)
+
+    def refresh(self) -> None:
+        rows = self.source.get(self.case.raw)
+        # Rows come and go after the old last one, so an editor that is open in the empty row stays on its new row.
+        before, after = self.rowCount(), len(rows) + self.source.can_grow
+        if after > before:
+            self.beginInsertRows(NO_PARENT, before, after - 1)
+        elif after < before:
+            self.beginRemoveRows(NO_PARENT, after, before - 1)
+        self.rows = rows
+        if after != before:
+            (self.endInsertRows if after > before else self.endRemoveRows)()
+        self.errors = {}
+        for problem in self.case.problems:
+            if found := self.source.locate(self.case.raw, problem.location):
+                owners = [index for index, column in enumerate(self.columns) if column.owns(found[1])]
+                for column in owners or ([] if found[1] else [0]):
+                    self.errors.setdefault((found[0], column), sentence(problem.cause))
+        if after:
+            self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
+            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
+
+    def row_at(self, row: int) -> Raw:
+        return self.rows[row] if 0 <= row < len(self.rows) else {}
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.rows) + self.source.can_grow
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return (str(section + 1) if section < len(self.rows) else "+") if role == _Role.DisplayRole else None
+        column = self.columns[section]
+        return (
+            column.heading
+            if role == _Role.DisplayRole
+            else tooltip(column.field.help)
+            if role == _Role.ToolTipRole
+            else None
+        )
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        column = self.columns[index.column()]
+        if isinstance(column.field, Flag):
+            return flags | Qt.ItemFlag.ItemIsUserCheckable
+        return flags | Qt.ItemFlag.ItemIsEditable if column.applies_to(self.row_at(index.row())) else flags
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        number, column = index.row(), self.columns[index.column()]
+        row, is_new = self.row_at(number), number >= len(self.rows)
+        if isinstance(column.field, Flag) and role in (_Role.DisplayRole, _Role.CheckStateRole):
+            state = Qt.CheckState.Checked if column.stored(row) is True else Qt.CheckState.Unchecked
+            return state if role == _Role.CheckStateRole and not is_new else None
+        if role == _Role.EditRole:
+            return "" if is_new else column.text(row)
+        if role == _Role.DisplayRole:
+            if is_new:
+                return "" if index.column() else f"add {self.source.noun}"
+            return column.text(row) or (
+                column.placeholder(row, self.row_at(number - 1)) if column.applies_to(row) else ""
+            )
+        if role == _Role.ForegroundRole and (is_new or not column.text(row)):
+            return QColor(current_theme().muted)
+        error = self.errors.get((number, index.column()))
+        if role == _Role.BackgroundRole and error:
+            return QColor(current_theme().error_paper)
+        if role == _Role.BackgroundRole and not is_new and not column.applies_to(row):
+            return QColor(current_theme().grid)
+        if role == _Role.ToolTipRole:
+            return tooltip(
+                error or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
+            )
+        if role == _Role.TextAlignmentRole and isinstance(column.field, Numeric):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        if role == _Role.CheckStateRole:
+            value = "yes" if Qt.CheckState(value) == Qt.CheckState.Checked else ""
+        self.write([(index.row(), index.column(), str(value))], self.columns[index.column()].label.lower())
+        return True
+
+    def write(
+        self, cells: Iterable[tuple[int, int, str]], label: str, base: Raw | None = None, gesture: object = None
+    ) -> None:
+        """Write texts into cells of `base`, or of the case as it is, adding rows as needed."""
+        raw = self.case.raw if base is None else base
+        before = self.source.get(raw)
+        rows = list(before)
+        for number, position, text in cells:
+            while text.strip() and self.source.can_grow and len(rows) <= number:
+                rows.append(self.source.new_row(raw, rows))
+            column = self.columns[position]
+            if number < len(rows) and column.applies_to(rows[number]):
+                rows[number] = column.written(rows[number], text, rows[number - 1] if number else {})
+        self.commit(self.source.renamed(self.source.put(raw, rows), _renames(before, rows)), label, gesture)
+
+    def commit(self, raw: Raw, label: str, gesture: object = None) -> None:
+        self.is_writing = True
+        try:
+            self.case.replace(raw, label, gesture)
+        finally:
+            self.is_writing = False
+
+    def remove(self, numbers: set[int]) -> None:
+        kept = [row for number, row in enumerate(self.rows) if number not in numbers]
+        gone = {row.get("name", "") for row in self.rows} - {row.get("name", "") for row in kept}
+        self.commit(self.source.removed(self.source.put(self.case.raw, kept), gone), "delete rows")
+
+    def rearrange(self, rows: list[Raw], label: str) -> None:
+        self.commit(self.source.put(self.case.raw, rows), label)
+
+
+def _renames(before: Sequence[Raw], after: Sequence[Raw]) -> dict[str, str]:
+    """References follow a name only when it is unique before and after; otherwise two things would merge."""
+    old, new = Counter(row.get("name") for row in before), Counter(row.get("name") for row in after)
+    pairs = ((was.get("name"), now.get("name")) for was, now in zip(before, after, strict=False))
+    return {was: now for was, now in pairs if was and now and was != now and old[was] == new[now] == 1}

@@ -1,0 +1,109 @@
+"""How the rows and columns of an input table map onto a case."""
+
+from collections.abc import Callable, Sequence
+
+from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.problems import Location
+from reliagui.studies.base import Kind
+from reliagui.studies.fields import Choice, Number, Numeric, Value, try_to
+from reliagui.studies.raw import Raw, unused_name, value_at, with_value
+from reliagui.studies.schema import field_at, value_field
+from reliagui.studies.variables import with_row_renamed
+
+
+class GridColumn:
+    def __init__(self, field: Value, keys: Location, default: object = None, title: str = "", weight: int = 10) -> None:
+        self.field, self.keys, self.default, self.weight = field, keys, default, weight
+        self.label = title or field.label
+        self.read_only = False
+        self.chosen_unit = ""
+        """When the user has chosen one, every bare number in the column takes it."""
+        self.suggestions: Callable[[], Sequence[str]] | None = None
+        if isinstance(field, Choice):
+            self.suggestions = lambda: list(field.options.values())
+
+    @property
+    def heading(self) -> str:
+        unit = self.field.unit if isinstance(self.field, Number) else self.chosen_unit
+        return f"{self.label} ({unit})" if unit else self.label
+
+    def stored(self, row: Raw) -> object:
+        return value_at(row, self.keys, self.default)
+
+    def text(self, row: Raw) -> str:
+        stored = self.stored(row)
+        return "" if stored is None else self.field.as_typed(stored)
+
+    def unit(self, row: Raw, above: Raw) -> str:
+        """The unit that a bare number takes: the cell's own, or in an empty cell that of the cell above."""
+        if not isinstance(self.field, Numeric):
+            return ""
+        stored = self.stored(row)
+        return self.chosen_unit or self.field.shown_unit(self.stored(above) if stored is None else stored)
+
+    def placeholder(self, row: Raw, above: Raw) -> str:
+        return "" if isinstance(self.field, Number) else self.unit(row, above)
+
+    def reading(self, row: Raw) -> str:
+        stored = self.stored(row)
+        return "" if stored is None else try_to(self.field.other_reading, stored) or ""
+
+    def applies_to(self, row: Raw) -> bool:
+        return not self.read_only
+
+    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+        changed: Raw = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, above)))
+        return changed
+
+    def owns(self, keys: Location) -> bool:
+        return bool(keys) and self.keys[: len(keys)] == keys[: len(self.keys)]
+
+
+class GridRows:
+    """A list of tables in a case. Subclasses keep the rest of the case in step with renames and removals."""
+
+    def __init__(self, kind: Kind, *location: str | int, stem: str = "") -> None:
+        self.kind = kind
+        self.location: Location = location
+        self.noun = field_at(kind.model, location).about.noun
+        self.stem = stem
+        self.can_grow = True
+
+    def column(self, *keys: str, title: str = "", weight: int = 10) -> GridColumn:
+        location = (*self.location, *keys)
+        default = field_at(self.kind.model, location).default
+        return GridColumn(
+            value_field(self.kind.model, location), keys, None if default == () else default, title, weight
+        )
+
+    def get(self, raw: Raw) -> list[Raw]:
+        return list(value_at(raw, self.location, []))
+
+    def put(self, raw: Raw, rows: list[Raw]) -> Raw:
+        changed: Raw = with_value(raw, self.location, rows)
+        return changed
+
+    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+        if not self.stem:
+            return {}
+        name, taken = f"{self.stem} {len(rows) + 1}", {row.get("name") for row in rows}
+        return {"name": unused_name(self.stem, taken, numbered=True) if name in taken else name}
+
+    def key_of(self, row: Raw, index: int) -> str:
+        """The key of the row's shape in a diagram."""
+        return str(row.get("name", ""))
+
+    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+        for old, new in names.items():
+            raw = with_row_renamed(raw, str(self.location[0]), old, new)
+        return raw
+
+    def removed(self, raw: Raw, names: set[str]) -> Raw:
+        return raw
+
+    def locate(self, raw: Raw, location: Location) -> tuple[int, Location] | None:
+        """The row of a problem, and its keys within the row."""
+        rest = location[len(self.location) :]
+        if location[: len(self.location)] == self.location and rest and isinstance(rest[0], int):
+            return rest[0], rest[1:]
+        return None

@@ -1,0 +1,136 @@
+"""The menu bar and the toolbar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QInputDialog, QMenu, QMessageBox
+
+from reliagui.files.examples import examples_of
+from reliagui.gui.tabs import TABS
+from reliagui.gui.theme import APPEARANCES, apply_appearance
+from reliagui.gui.widgets import action, menu_text
+from reliagui.version import __version__
+
+if TYPE_CHECKING:
+    from reliagui.gui.main_window import MainWindow
+
+_Key = QKeySequence.StandardKey
+
+
+def build_menus(window: MainWindow) -> dict[str, QAction]:
+    """Returns the commands by their plain names."""
+    commands: dict[str, QAction] = {}
+    files, bar = window.files, window.menuBar()
+
+    def add(
+        menu: QMenu, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = ""
+    ) -> QAction:
+        made = commands[text.replace("&", "").rstrip("…")] = action(window, text, run, keys, tip)
+        menu.addAction(made)
+        return made
+
+    menu = bar.addMenu("&File")
+    add(menu, "&New", window.new_file, _Key.New, "Start an empty study file")
+    add(menu, "&Open…", files.choose_and_open, _Key.Open, "Open a file")
+    recent, examples = menu.addMenu("Open &recent"), menu.addMenu("&Examples")
+    recent.aboutToShow.connect(partial(_list_recent, window, recent))
+    examples.aboutToShow.connect(partial(_list_examples, window, examples))
+    menu.addSeparator()
+    add(menu, "&Save", files.save, _Key.Save, "Save every case of every tab in one file")
+    add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    menu = bar.addMenu("&Edit")
+    history = window.document.history
+    commands["Undo"], commands["Redo"] = (
+        history.createUndoAction(window, "&Undo"),
+        history.createRedoAction(window, "&Redo"),
+    )
+    commands["Undo"].setShortcuts(_Key.Undo)
+    commands["Redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+    for name in ("Undo", "Redo"):
+        commands[name].setIconText(name)
+        menu.addAction(commands[name])
+    menu.addSeparator()
+    for text, keys in (("Cu&t", "Ctrl+X"), ("&Copy", "Ctrl+C"), ("&Paste", "Ctrl+V")):
+        # The shortcut is only shown: each widget handles the keys itself.
+        add(menu, f"{text}\t{keys}", partial(_on_focused_widget, text.replace("&", "").lower()))
+
+    study = bar.addMenu("&Study")
+    add(study, "&New case", lambda: window.tab.add_blank(window.tab.kind_keys[0]), "Ctrl+T")
+    add(study, "&Duplicate case", lambda: window.tab.duplicate(), "Ctrl+Shift+D")
+    add(study, "&Rename case…", lambda: window.tab.rename())
+    add(study, "De&lete case", lambda: window.tab.delete())
+    add(study, "N&otes on this case…", partial(_edit_notes, window))
+    study.addSeparator()
+    add(study, "&Cancel calculation", window.runner.cancel, "Ctrl+.")
+
+    menu = bar.addMenu("&View")
+    for index, tab in enumerate(TABS):
+        add(menu, tab.title, partial(window.tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+    menu.addSeparator()
+    group = QActionGroup(window)
+    for key, text in APPEARANCES.items():
+        choice = group.addAction(add(menu, text, partial(_choose_appearance, key)))
+        choice.setCheckable(True)
+        choice.setChecked(QSettings().value("appearance", "system") == key)
+
+    menu = bar.addMenu("&Help")
+    add(menu, "&About ReliaGUI", partial(_about, window))
+
+    toolbar = window.addToolBar("Main")
+    toolbar.setMovable(False)
+    toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+    toolbar.toggleViewAction().setVisible(False)
+    for names in (("New", "Open", "Save"), ("Undo", "Redo")):
+        if toolbar.actions():
+            toolbar.addSeparator()
+        toolbar.addActions([commands[name] for name in names])
+    return commands
+
+
+def _list_recent(window: MainWindow, menu: QMenu) -> None:
+    menu.clear()
+    for path in window.files.recent():
+        menu.addAction(action(menu, menu_text(str(path)), partial(window.files.open, [path])))
+    if menu.isEmpty():
+        menu.addAction("No files yet").setEnabled(False)
+
+
+def _list_examples(window: MainWindow, menu: QMenu) -> None:
+    if not menu.isEmpty():
+        return
+    for tab in TABS:
+        section = menu.addMenu(tab.title)
+        for example in (example for key in tab.kinds for example in examples_of(key)):
+            section.addAction(action(section, menu_text(example.title), partial(window.files.open_example, example)))
+
+
+def _on_focused_widget(method: str) -> None:
+    if run := getattr(QApplication.focusWidget(), method, None):
+        run()
+
+
+def _edit_notes(window: MainWindow) -> None:
+    if window.tab.focus:
+        case = window.tab.editor.case
+        prompt = "Sources and remarks. They are shown under Method and go into reports."
+        text, accepted = QInputDialog.getMultiLineText(window, "Notes", prompt, case.raw.get("notes", ""))
+        if accepted:
+            case.set(("notes",), text.strip() or None, "notes")
+
+
+def _choose_appearance(key: str) -> None:
+    QSettings().setValue("appearance", key)
+    apply_appearance(key)
+
+
+def _about(window: MainWindow) -> None:
+    text = "Exact reliability studies for power stations, protection and automation."
+    QMessageBox.about(window, "About ReliaGUI", f"ReliaGUI {__version__}\n\n{text}")

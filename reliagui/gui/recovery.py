@@ -1,0 +1,114 @@
+"""Keeps a copy of unsaved work, so that it can be offered back after a crash or a kill."""
+
+import contextlib
+import json
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
+
+from reliagui.files import study_file
+from reliagui.files.disk import write_atomically
+from reliagui.gui.document import Document
+from reliagui.problems import Refusal
+from reliagui.studies.raw import Raw
+
+_DELAY_MS = 500
+
+
+def recovery_folder() -> Path:
+    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)) / "recovery"
+
+
+def _lock_for(copy: Path) -> QLockFile:
+    lock = QLockFile(str(copy.with_suffix(".lock")))
+    # However old, a lock is stale only when its process is gone.
+    lock.setStaleLockTime(0)
+    return lock
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    copy: Path
+    name: str
+    when: datetime
+    content: Raw
+    path: Path | None
+    fingerprint: str
+
+
+class Recovery(QObject):
+    failed = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._copy = recovery_folder() / f"{uuid.uuid4().hex}{study_file.SUFFIX}"
+        self._lock = _lock_for(self._copy)
+        self._writer = ThreadPoolExecutor(1, "recovery")
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self._keep)
+        document.changed.connect(self._schedule)
+        document.status_changed.connect(self._schedule)
+
+    def left_behind(self) -> Iterator[Unsaved]:
+        """Copies whose window is gone, newest first. One that cannot be read is left where it is."""
+        found = []
+        for copy in self._copy.parent.glob(f"*{study_file.SUFFIX}"):
+            lock = _lock_for(copy)
+            if copy == self._copy or not lock.tryLock(0):
+                continue
+            with contextlib.suppress(OSError, ValueError, KeyError):
+                data = copy.read_bytes()
+                origin = json.loads(data.partition(b"\n")[0][1:])
+                path = Path(origin["path"]) if origin["path"] else None
+                when = datetime.fromtimestamp(copy.stat().st_mtime)
+                found.append(Unsaved(copy, origin["name"], when, study_file.parse(data), path, origin["fingerprint"]))
+            lock.unlock()
+        return iter(sorted(found, key=lambda unsaved: unsaved.when, reverse=True))
+
+    def adopt(self, unsaved: Unsaved) -> None:
+        self._document.reset(unsaved.content, unsaved.path, unsaved.fingerprint, modified=True)
+        self._lock.tryLock(0)
+        with contextlib.suppress(OSError):
+            unsaved.copy.replace(self._copy)
+
+    def close(self) -> None:
+        """The user has saved the work or let it go."""
+        self._document.changed.disconnect(self._schedule)
+        self._document.status_changed.disconnect(self._schedule)
+        self._timer.stop()
+        self._writer.shutdown()
+        self._remove()
+        self._lock.unlock()
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _keep(self) -> None:
+        document = self._document
+        if not document.is_modified:
+            self._writer.submit(self._remove)
+            return
+        with contextlib.suppress(OSError):
+            self._copy.parent.mkdir(parents=True, exist_ok=True)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        origin = {"name": document.name, "path": str(document.path or ""), "fingerprint": document.fingerprint}
+        self._writer.submit(self._write, origin, document.content)
+
+    def _write(self, origin: dict[str, str], content: Raw) -> None:
+        # The origin is a comment, so the copy is an ordinary study file that can also be opened by hand.
+        try:
+            write_atomically(self._copy, f"#{json.dumps(origin)}\n".encode() + study_file.serialise(content))
+        except Refusal as refusal:
+            self.failed.emit(f"No recovery copy is being kept, so save often. {refusal}")
+
+    def _remove(self) -> None:
+        with contextlib.suppress(OSError):
+            self._copy.unlink()

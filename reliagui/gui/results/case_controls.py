@@ -1,0 +1,29 @@
+from PySide6.QtWidgets import QWidget
+
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.form import Picker, location_name
+from reliagui.problems import Location
+from reliagui.studies.base import Study
+
+
+class CaseControls(QWidget):
+    """Settings that stand above one page of results and are saved with the case."""
+
+    def __init__(self, case: Case) -> None:
+        super().__init__()
+        self.case = case
+
+    def refresh(self, study: Study) -> None:
+        raise NotImplementedError
+
+
+class FigurePicker(Picker):
+    def __init__(self, case: Case, location: Location) -> None:
+        super().__init__("Key figure", "The key figure to look at.")
+        self._case, self._location = case, location
+        self.setObjectName(location_name(location))
+        self.picked.connect(lambda key: case.set(location, key, "key figure"))
+
+    def refresh(self, study: Study) -> None:
+        options = [(measure.key, measure.label) for measure in self._case.kind.measures(study)]
+        self.offer(options, self._case.get(self._location) or options[0][0])

@@ -1,0 +1,112 @@
+"""A chart with values on hover, wheel zoom, drag to pan, and copy or save."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QCursor, QImage, QKeySequence
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.saving import save_as
+from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets import action, tooltip
+from reliagui.report.figure import ChartDrawing, chart_image
+from reliagui.report.model import Chart
+
+
+class ChartView(BlockView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self._log_choice: dict[str, bool] = {}
+        self._dragging = False
+        self.canvas: Any = FigureCanvasQTAgg(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        self.canvas.setMinimumSize(200, 120)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.drawing = ChartDrawing(self.canvas.figure)
+        self.log_scale = action(self, "Log scale", self._toggle_log, None, "Show small values on a logarithmic axis")
+        self.log_scale.setCheckable(True)
+        commands = [
+            action(self.canvas, "Zoom in (wheel)", partial(self._zoom_centre, 0.7), "+", local=True),
+            action(self.canvas, "Zoom out", partial(self._zoom_centre, 1 / 0.7), "-", local=True),
+            action(self.canvas, "Reset zoom (double-click)", self._draw, "0", local=True),
+            action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
+            action(self, "Save as PNG…", partial(self._save, "png")),
+            action(self, "Save as SVG…", partial(self._save, "svg")),
+        ]
+        self.arrange(self.canvas, commands, [self.log_scale])
+        self.canvas.mpl_connect("resize_event", lambda _: self.drawing.fit())
+        self.canvas.mpl_connect("scroll_event", lambda event: self._zoom(event.x, event.y, 0.8**event.step))
+        self.canvas.mpl_connect("button_press_event", self._press)
+        self.canvas.mpl_connect("button_release_event", self._release)
+        self.canvas.mpl_connect("motion_notify_event", self._move)
+
+    def show_block(self, block: Chart) -> None:
+        self.chart = replace(block, y=replace(block.y, log=self._log_choice.get(block.title, block.y.log)))
+        self.log_scale.setChecked(self.chart.y.log)
+        self.log_scale.setEnabled(not block.stacked and not block.baseline)
+        self.caption(block.title)
+        self._draw()
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(QImage.fromData(self._image("png")))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._draw()
+        super().changeEvent(event)
+
+    def _draw(self) -> None:
+        if self.chart:
+            self.drawing.show(self.chart, current_theme())
+            self.canvas.draw_idle()
+
+    def _toggle_log(self) -> None:
+        if self.chart:
+            self._log_choice[self.chart.title] = self.log_scale.isChecked()
+            self.show_block(self.chart)
+
+    def _image(self, image_format: str) -> bytes:
+        assert self.chart
+        axes = self.drawing.axes
+        return chart_image(self.chart, image_format, (7, 4), (axes.get_xlim(), axes.get_ylim()))
+
+    def _save(self, image_format: str) -> None:
+        save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
+
+    def _zoom_centre(self, factor: float) -> None:
+        box = self.drawing.axes.bbox
+        self._zoom((box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2, factor)
+
+    def _zoom(self, x: float, y: float, factor: float) -> None:
+        axes = self.drawing.axes
+        corners = (axes.bbox.get_points() - (x, y)) * factor + (x, y)
+        (left, bottom), (right, top) = axes.transData.inverted().transform(corners)
+        axes.set(xlim=(left, right), ylim=(bottom, top))
+        self.drawing.fit()
+        self.canvas.draw_idle()
+
+    def _press(self, event: Any) -> None:
+        if event.dblclick:
+            self._draw()
+        elif event.button == 1 and event.inaxes:
+            self._dragging = True
+            self.drawing.axes.start_pan(event.x, event.y, event.button)
+
+    def _release(self, _: Any) -> None:
+        if self._dragging:
+            self._dragging = False
+            self.drawing.axes.end_pan()
+
+    def _move(self, event: Any) -> None:
+        if self._dragging:
+            self.drawing.axes.drag_pan(1, None, event.x, event.y)  # type: ignore[arg-type]
+            self.canvas.draw_idle()
+        elif event.inaxes:
+            QToolTip.showText(QCursor.pos(), tooltip(self.drawing.reading_at(event.xdata, event.ydata)), self.canvas)
+        else:
+            QToolTip.hideText()

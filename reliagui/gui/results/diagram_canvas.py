@@ -1,0 +1,168 @@
+"""Shows a laid-out diagram: zoom with the wheel, drag to pan, click to select, hover for details."""
+
+import math
+from functools import partial
+from itertools import pairwise
+
+from PySide6.QtCore import QBuffer, QEvent, QPoint, QRect, QRectF, QSize, Signal
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QImage,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QResizeEvent,
+    QTransform,
+    QWheelEvent,
+)
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QToolTip
+
+from reliagui.gui.saving import save_as
+from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets import action, tooltip
+from reliagui.report.diagram import Diagram, Link, Point, Shape
+from reliagui.report.palette import LIGHT
+from reliagui.report.qt.drawing import paint_diagram
+
+_LONGEST_IMAGE_SIDE = 8000
+
+
+class DiagramCanvas(QGraphicsView):
+    picked = Signal(str)
+
+    def __init__(self, least_scale: float = 0.3) -> None:
+        """It fits the diagram into view, but not below `least_scale`, until the user zooms."""
+        super().__init__()
+        self.setScene(QGraphicsScene(self))
+        self.diagram = Diagram("", [])
+        self.selection = ""
+        self._least_scale = least_scale
+        self._fitting = True
+        self.setMinimumHeight(120)
+        self.setAcceptDrops(False)
+        self.setAccessibleName("Diagram")
+        self.setDragMode(QGraphicsView.DragMode.ScrollHandDrag)
+        self.setTransformationAnchor(QGraphicsView.ViewportAnchor.AnchorUnderMouse)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.fit_action = action(self, "Fit", partial(self.fit, True), "0", "Show the whole diagram", local=True)
+        self.picture_actions = [
+            action(self, "Zoom in (wheel)", partial(self.zoom, 1.25), "+", local=True),
+            action(self, "Zoom out", partial(self.zoom, 0.8), "-", local=True),
+            action(self, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
+            action(self, "Save as PNG…", lambda: save_as(self, self.diagram.title, ".png", self.as_png)),
+            action(self, "Save as SVG…", lambda: save_as(self, self.diagram.title, ".svg", self.as_svg)),
+        ]
+
+    def show_diagram(self, diagram: Diagram, refit: bool = False) -> None:
+        self.diagram = diagram
+        self.setSceneRect(QRectF(*diagram.bounds()))
+        if self._fitting or refit:
+            self.fit()
+        self.viewport().update()
+
+    def select(self, key: str) -> None:
+        self.selection = key
+        if shape := next((shape for shape in self.diagram.shapes if key and shape.key == key), None):
+            self.reveal(shape)
+        self.viewport().update()
+
+    def reveal(self, shape: Shape) -> None:
+        self.ensureVisible(QRectF(shape.x, shape.y, min(shape.width, 160), min(shape.height, 80)), 10, 10)
+
+    def fit(self, whole: bool = False) -> None:
+        room, bounds = self.maximumViewportSize(), self.sceneRect()
+        scale = min((room.width() - 4) / (bounds.width() or 1), (room.height() - 4) / (bounds.height() or 1), 1.15)
+        self._fitting = not whole or scale >= self._least_scale
+        scale = max(scale, 0.002 if whole else self._least_scale)
+        self.setTransform(QTransform.fromScale(scale, scale))
+
+    def zoom(self, factor: float) -> None:
+        if 0.002 < self.transform().m11() * factor < 6:
+            self._fitting = False
+            self.scale(factor, factor)
+
+    def scene_point(self, position: QPoint) -> Point:
+        point = self.mapToScene(position)
+        return point.x(), point.y()
+
+    def shape_at(self, position: QPoint) -> Shape | None:
+        point = self.scene_point(position)
+        found = [shape for shape in self.diagram.shapes if (shape.key or shape.tooltip) and shape.contains(point)]
+        return min(found, key=lambda shape: shape.width * shape.height, default=None)
+
+    def link_at(self, position: QPoint) -> Link | None:
+        point = self.scene_point(position)
+        distances = [(_distance(link, point), link) for link in self.diagram.links if link.tooltip]
+        distance, link = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
+        return link if distance * self.transform().m11() < 7 else None
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(QImage.fromData(self.as_png()))
+
+    def as_png(self) -> bytes:
+        bounds = QRectF(*self.diagram.bounds())
+        scale = min(2.5, _LONGEST_IMAGE_SIDE / max(bounds.width(), bounds.height()))
+        image = QImage(
+            math.ceil(bounds.width() * scale), math.ceil(bounds.height() * scale), QImage.Format.Format_RGB32
+        )
+        image.fill(QColor(LIGHT.paper))
+        with QPainter(image) as painter:
+            painter.scale(scale, scale)
+            painter.translate(-bounds.topLeft())
+            paint_diagram(painter, self.diagram, LIGHT)
+        output = QBuffer()
+        image.save(output, "PNG")  # type: ignore[call-overload]
+        return bytes(output.data().data())
+
+    def as_svg(self) -> bytes:
+        bounds, output, generator = QRectF(*self.diagram.bounds()), QBuffer(), QSvgGenerator()
+        generator.setOutputDevice(output)
+        generator.setResolution(96)
+        generator.setSize(QSize(math.ceil(bounds.width()), math.ceil(bounds.height())))
+        generator.setViewBox(bounds)
+        with QPainter(generator) as painter:
+            paint_diagram(painter, self.diagram, LIGHT)
+        return bytes(output.data().data())
+
+    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        painter.fillRect(rect, QColor(current_theme().paper))
+        paint_diagram(painter, self.diagram, current_theme(), self.selection, QRectF(rect))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._fitting:
+            self.fit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.2 ** (event.angleDelta().y() / 120))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.pick_at(event.position().toPoint())
+        super().mousePressEvent(event)
+
+    def pick_at(self, position: QPoint) -> None:
+        target = self.shape_at(position) or self.link_at(position)
+        self.selection = target.key if target else ""
+        self.viewport().update()
+        self.picked.emit(self.selection)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            target = self.shape_at(event.pos()) or self.link_at(event.pos())
+            QToolTip.showText(event.globalPos(), tooltip(target.tooltip) if target else "", self)
+            return True
+        return super().viewportEvent(event)
+
+
+def _distance(link: Link, point: Point) -> float:
+    if link.label_at and math.dist(link.label_at, point) < 9:
+        return 0
+
+    def to_segment(start: Point, end: Point) -> float:
+        dx, dy = end[0] - start[0], end[1] - start[1]
+        along = min(1, max(0, ((point[0] - start[0]) * dx + (point[1] - start[1]) * dy) / (dx * dx + dy * dy or 1)))
+        return math.dist(point, (start[0] + along * dx, start[1] + along * dy))
+
+    return min(to_segment(start, end) for start, end in pairwise(link.points))

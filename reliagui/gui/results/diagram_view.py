@@ -1,0 +1,37 @@
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.results.diagram_canvas import DiagramCanvas
+from reliagui.gui.widgets import action, column
+from reliagui.report.diagram import Diagram
+
+
+class DiagramView(BlockView):
+    picked = Signal(str)
+
+    def __init__(self, can_enlarge: bool = True) -> None:
+        super().__init__()
+        self.canvas = DiagramCanvas()
+        self.canvas.picked.connect(self.picked)
+        shown = [self.canvas.fit_action]
+        if can_enlarge:
+            shown.append(action(self, "Enlarge", lambda: enlarge(self, self.canvas.diagram), None, "Fill the window"))
+        self.arrange(self.canvas, self.canvas.picture_actions, shown)
+
+    def show_block(self, block: Diagram) -> None:
+        self.canvas.show_diagram(block, refit=block.title != self.canvas.diagram.title)
+        self.caption(block.title, block.note)
+
+    def select(self, key: str) -> None:
+        self.canvas.select(key)
+
+
+def enlarge(parent: QWidget, diagram: Diagram) -> None:
+    dialog, view = QDialog(parent.window()), DiagramView(can_enlarge=False)
+    dialog.setWindowTitle(diagram.title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setLayout(column(view, margin=6))
+    dialog.resize(parent.window().size() * 0.96)
+    view.show_block(diagram)
+    dialog.open()

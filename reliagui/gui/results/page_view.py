@@ -1,0 +1,125 @@
+"""Shows the blocks of one page. Widgets are reused from one result to the next, so that typing stays quick."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSplitter, QWidget
+
+from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.results.diagram_view import DiagramView
+from reliagui.gui.results.table_view import TableView
+from reliagui.gui.widgets import Label, clear, column, menu_text, panel, row, sentence
+from reliagui.problems import Problem
+from reliagui.report.diagram import Diagram
+from reliagui.report.model import Block, Chart, Note, Style, Table
+
+_MOST_PROBLEMS = 3
+
+
+class Messages(QWidget):
+    """Notes and problems as plain sentences, with a button for each problem that has a remedy."""
+
+    remedied = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines = column(spacing=4)
+        self.setLayout(self._lines)
+        self.messages: list[Note | Problem] = []
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "\n".join(item.text if isinstance(item, Note) else str(item) for item in self.messages)
+
+    def show_messages(self, messages: Sequence[Note | Problem]) -> None:
+        if list(messages) == self.messages:
+            return
+        self.messages = list(messages)
+        clear(self._lines)
+        problems = [item for item in messages if isinstance(item, Problem)]
+        for problem in problems[:_MOST_PROBLEMS]:
+            self._lines.addWidget(self._problem_line(problem))
+        if len(problems) > _MOST_PROBLEMS:
+            self._lines.addWidget(Label(f"And {len(problems) - _MOST_PROBLEMS} more.", "error"))
+        for note in (item for item in messages if isinstance(item, Note)):
+            label = Label(note.text, "warning" if note.warning else "ink", wrap=True)
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self._lines.addWidget(label)
+        self.setVisible(bool(messages))
+
+    def _problem_line(self, problem: Problem) -> QWidget:
+        line = row(Label(sentence(str(problem)), "error", wrap=True))
+        line.setStretch(0, 1)
+        if remedy := problem.remedy:
+            fix = QPushButton(menu_text(remedy.label))
+            fix.clicked.connect(lambda: self.remedied.emit(remedy))
+            line.addWidget(fix)
+        return panel(line)
+
+
+class PageView(QWidget):
+    picked = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.blocks: Sequence[Block] = ()
+        self.views: list[BlockView] = []
+        self.messages = Messages()
+        self._pool: dict[type, list[BlockView]] = {}
+        self._splitter = QSplitter()
+        self._splitter.setChildrenCollapsible(False)
+        self._inner = column(self.messages, self._splitter, None)
+        area = QScrollArea()
+        area.setWidgetResizable(True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        area.setWidget(panel(self._inner))
+        self.setLayout(column(area))
+
+    def show_blocks(self, blocks: Sequence[Block]) -> None:
+        self.blocks = blocks
+        self.messages.show_messages([block for block in blocks if isinstance(block, Note | Problem)])
+        figures = [block for block in blocks if not isinstance(block, Note | Problem)]
+        views = [
+            self._view(type(block), sum(type(b) is type(block) for b in figures[:i])) for i, block in enumerate(figures)
+        ]
+        beside = len(figures) == 2 and not isinstance(figures[0], Table) and _is_narrow(figures[1])
+        orientation = Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical
+        if views != self.views or orientation != self._splitter.orientation():
+            self.views = views
+            self._splitter.setOrientation(orientation)
+            for position, view in enumerate(views):
+                self._splitter.insertWidget(position, view)
+            for view in (view for pool in self._pool.values() for view in pool):
+                view.setVisible(view in views)
+            self._splitter.setSizes([4000 if isinstance(block, Table) else 6000 for block in figures])
+        self._splitter.setVisible(bool(views))
+        self._inner.setStretch(1, 1 if views else 0)
+        self._inner.setStretch(2, 0 if views else 1)
+        for view, block in zip(views, figures, strict=True):
+            view.show_block(block)
+
+    def select(self, key: str) -> None:
+        for view in self.views:
+            view.select(key)
+
+    def _view(self, kind: type, number: int) -> BlockView:
+        pool = self._pool.setdefault(kind, [])
+        if number == len(pool):
+            if kind is Chart:
+                from reliagui.gui.results.chart_view import ChartView
+
+                pool.append(ChartView())
+            else:
+                view: Any = DiagramView() if kind is Diagram else TableView()
+                view.picked.connect(self.picked)
+                pool.append(view)
+        return pool[number]
+
+
+def _is_narrow(block: Block) -> bool:
+    if not isinstance(block, Table):
+        return False
+    return sum(max(len(column.heading), 18 if column.style is Style.TEXT else 9) + 3 for column in block.columns) <= 46

@@ -1,0 +1,237 @@
+"""The results of the case in view. They follow the typing, and grey out when they are out of date."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
+
+from reliagui.gui import dialogs
+from reliagui.gui.case import Case
+from reliagui.gui.results.case_controls import CaseControls
+from reliagui.gui.results.headline import Headline
+from reliagui.gui.results.page_picker import PagePicker
+from reliagui.gui.results.page_view import Messages, PageView
+from reliagui.gui.results.solving import Solved, solve
+from reliagui.gui.results.what_if_controls import WhatIfControls
+from reliagui.gui.runner import Job, Runner
+from reliagui.gui.widgets import Label, Veil, column, panel, row
+from reliagui.problems import Problem, Refusal, Remedy
+from reliagui.progress import Cancelled
+from reliagui.report.diagram import Diagram
+from reliagui.studies.raw import Raw
+from reliagui.studies.schema import place_of
+
+TYPING_DELAY_MS = 150
+_PATIENCE_MS = 350
+_CONTROLS: dict[str, type[CaseControls]] = {"What if": WhatIfControls}
+
+
+class ResultsPanel(QWidget):
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self._runner = runner
+        self._case: Case | None = None
+        self._active = False
+        self._job: Job | None = None
+        self.solved: Solved | None = None
+        self._controls: dict[tuple[str, str], CaseControls] = {}
+        self._stale: set[QWidget] = set()
+
+        self.problems, self.headline, self.findings = Messages(), Headline(), Messages()
+        self.picker, self.page = PagePicker(), PageView()
+        self._activity, self.progress = Label(tone="muted"), QProgressBar()
+        self.progress.setTextVisible(False)
+        self.cancel, self.again = QPushButton("Cancel"), QPushButton("Calculate again")
+        self._busy = panel(row(self._activity, self.progress, self.cancel))
+        self._control_holder = column()
+        self._body = panel(column(self.picker, self._control_holder, self.page))
+        self._veils: dict[QWidget, Veil] = {part: Veil(part) for part in (self.headline, self.findings, self.page)}
+        # Problems take the place of the findings, so that nothing jumps while the user types.
+        messages = column(self.findings, self.problems, row(self.again, None), spacing=0)
+        layout = column(self.headline, messages, self._body, self._busy, None, margin=6)
+        layout.setStretch(2, 1000)
+        self.setLayout(layout)
+        for widget in (self._busy, self.again, self._body, self.headline):
+            widget.hide()
+
+        self._delay = QTimer(self, singleShot=True, interval=TYPING_DELAY_MS)
+        self._delay.timeout.connect(self._start)
+        self._pulse = QTimer(self, interval=_PATIENCE_MS)
+        self._pulse.timeout.connect(self._show_progress)
+        self.cancel.clicked.connect(runner.cancel)
+        self.again.clicked.connect(self._start)
+        self.picker.picked.connect(self._turn_page)
+        self.page.picked.connect(self._pick)
+        for source in (self.problems, self.page.messages):
+            source.remedied.connect(self._apply)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._delay.isActive() or self._job is not None
+
+    @property
+    def is_greyed(self) -> bool:
+        return not self._veils[self.headline].isHidden()
+
+    def follow(self, case: Case | None) -> None:
+        if case is self._case:
+            return
+        if self._case:
+            self._case.changed.disconnect(self._on_change)
+            self._case.switched.disconnect(self._on_switch)
+            self._case.selected.disconnect(self.page.select)
+        self._case = case
+        self._stop()
+        if case:
+            case.changed.connect(self._on_change)
+            case.switched.connect(self._on_switch)
+            case.selected.connect(self.page.select)
+
+    def set_active(self, active: bool) -> None:
+        """Only the tab in view is solved."""
+        self._active = active
+        if active:
+            self._start()
+        else:
+            self._stop()
+
+    def _on_switch(self) -> None:
+        self.solved = None
+        self.problems.show_messages([])
+
+    def _on_change(self) -> None:
+        self._stop()
+        self._stale = {self.headline, self.findings, self.page}
+        if self._active:
+            self._delay.start(TYPING_DELAY_MS if self.solved or self.problems.messages else 0)
+        else:
+            self._grey()
+
+    def _turn_page(self) -> None:
+        self._stale.add(self.page)
+        self._start()
+
+    def _stop(self) -> None:
+        if self._job and self._runner.job is self._job:
+            self._runner.drop()
+        self._job = None
+        self._delay.stop()
+        self._pulse.stop()
+        self._busy.hide()
+
+    def _start(self) -> None:
+        self._stop()
+        if self._case and self._active:
+            self.again.hide()
+            self._job = Job(partial(self._work, self._case, self._case.raw, self.solved, self.picker.title), self._end)
+            self._runner.start(self._job)
+            self._pulse.start(_PATIENCE_MS)
+
+    def _work(self, case: Case, raw: Raw, previous: Solved | None, title: str) -> Iterator[Callable[[], None]]:
+        """Runs in the background. The headline comes first, and waits for nothing else."""
+        solved = previous if previous and previous.raw is raw else solve(case.kind, raw, previous)
+        page = solved.page(title)
+        yield partial(self._show_headline, solved, page.title)
+        if page.title not in solved.pages:
+            solved.pages[page.title] = list(page.blocks())
+        yield partial(self._show_page, solved, page.title)
+        if solved.report.picture and case.picture is None:
+            yield partial(self._show_picture, case, solved.report.picture())
+        if solved.findings is None:
+            solved.findings = list(solved.report.findings())
+        yield partial(self._show_findings, solved)
+
+    def _show_headline(self, solved: Solved, title: str) -> None:
+        assert self._case
+        self.solved = solved
+        self._case.mark([])
+        self.problems.show_messages([])
+        self.headline.show_figures(solved.report.figures)
+        self.picker.offer(solved.report.pages, title)
+        key = (self._case.kind.key, title)
+        if title in _CONTROLS and key not in self._controls:
+            self._controls[key] = _CONTROLS[title](self._case)
+            self._control_holder.addWidget(self._controls[key])
+        for other, controls in self._controls.items():
+            controls.setVisible(other == key)
+        if key in self._controls:
+            self._controls[key].refresh(solved.result.study)
+        self._body.show()
+        self.headline.show()
+        self._freshen(self.headline)
+
+    def _show_page(self, solved: Solved, title: str) -> None:
+        assert self._case
+        blocks = solved.pages[title]
+        self._case.mark(
+            [block for block in blocks if isinstance(block, Problem) and block.location[:1] == ("what_if",)]
+        )
+        if blocks is not self.page.blocks:
+            self.page.show_blocks(blocks)
+            self.page.select(self._case.selection)
+        self._freshen(self.page)
+
+    @staticmethod
+    def _show_picture(case: Case, picture: Diagram) -> None:
+        case.picture = picture
+        case.pictured.emit()
+
+    def _show_findings(self, solved: Solved) -> None:
+        self.findings.show_messages(solved.findings or [])
+        self._freshen(self.findings)
+
+    def _end(self, outcome: BaseException | None) -> None:
+        self._stop()
+        if outcome is None or not self._case:
+            return
+        case = self._case
+        self._grey()
+        self.findings.show_messages([])
+        if isinstance(outcome, Refusal):
+            case.mark(outcome.problems)
+            places = (
+                place_of(case.kind.model, case.raw, problem.location, labels=True) for problem in outcome.problems[:500]
+            )
+            self.problems.show_messages(
+                [replace(p, place=place) for p, place in zip(outcome.problems, places, strict=False)]
+            )
+            return
+        self.again.show()
+        if isinstance(outcome, Cancelled):
+            self.problems.show_messages([Problem("The calculation was cancelled.")])
+        else:
+            self.problems.show_messages([Problem("The calculation failed unexpectedly.")])
+            dialogs.show_unexpected(outcome)
+
+    def _show_progress(self) -> None:
+        if self._job:
+            self._pulse.setInterval(100)
+            self._grey()
+            self._activity.say(f"{self._job.activity or 'Calculating'}…")
+            self.progress.setRange(0, 0 if self._job.fraction is None else 100)
+            self.progress.setValue(round(100 * (self._job.fraction or 0)))
+            self._busy.show()
+
+    def _grey(self) -> None:
+        if self.solved is None:
+            # What is on show belongs to another case.
+            self._body.hide()
+            self.headline.hide()
+            self.findings.show_messages([])
+        for widget in self._stale:
+            self._veils[widget].raise_()
+            self._veils[widget].show()
+
+    def _freshen(self, widget: QWidget) -> None:
+        self._stale.discard(widget)
+        self._veils[widget].hide()
+
+    def _pick(self, key: str) -> None:
+        if self._case:
+            self._case.select(key)
+
+    def _apply(self, remedy: Remedy) -> None:
+        if self._case:
+            self._case.set(remedy.location, remedy.value, remedy.label.lower())

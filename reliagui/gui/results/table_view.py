@@ -1,0 +1,264 @@
+"""A result table that sorts and copies, and scrolls at once however long it is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
+
+from reliagui.formatting import whole
+from reliagui.gui import clipboard, dialogs
+from reliagui.gui.inputs.grid_model import NO_PARENT, Index
+from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.saving import save_as
+from reliagui.gui.waiting import wait_for
+from reliagui.gui.widgets import action, panel, row, tooltip
+from reliagui.problems import Refusal
+from reliagui.progress import checkpoint
+from reliagui.report.delimited import as_csv, as_delimited
+from reliagui.report.model import Cell, Style, Table
+
+_Role = Qt.ItemDataRole
+MOST_ROWS = 2**20 - 1
+"""The most that a spreadsheet takes under a heading. Longer tables are not sorted or copied whole."""
+_DIRECT_ROWS = 100_000
+_SLIDER_STEPS = 2**30
+_MEASURED_ROWS = 40
+
+
+class _Model(QAbstractTableModel):
+    """Qt keeps a size for every row, so a very long table is shown through a window that starts at `offset`."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.table = Table("", [], [])
+        self.order: Sequence[int] = range(0)
+        self.offset, self.window = 0, 0
+        self.shown = self.table.shown
+
+    def load(self, table: Table, order: Sequence[int], window: int) -> None:
+        self.beginResetModel()
+        self.table, self.order, self.window = table, order, window
+        self.offset = max(0, min(self.offset, len(order) - window))
+        self.shown = lru_cache(256)(table.shown)
+        self.endResetModel()
+
+    def slide(self, offset: int) -> None:
+        self.offset = max(0, min(offset, len(self.order) - self.window))
+        self.dataChanged.emit(self.index(0, 0), self.index(self.window - 1, self.columnCount() - 1))
+
+    def source_row(self, row: int) -> int:
+        return self.order[self.offset + row]
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else self.window
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
+            return None
+        column = self.table.columns[section]
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(section)
+        return (
+            column.heading if role == _Role.DisplayRole else tooltip(column.help) if role == _Role.ToolTipRole else None
+        )
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DisplayRole:
+            return self.shown(self.source_row(index.row()))[index.column()]
+        if role == _Role.ToolTipRole:
+            cell = self.table.rows[self.source_row(index.row())][index.column()]
+            return None if cell is None else tooltip(f"{cell:.15g}" if isinstance(cell, float) else str(cell)[:2000])
+        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        is_text = self.table.columns[column].style is Style.TEXT
+        return (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
+
+
+def _sorted_rows(table: Table, column: int, descending: bool) -> list[int]:
+    """Cells with no value come last either way."""
+    numbers, texts, empty = [], [], []
+    for number, cells in enumerate(table.rows):
+        checkpoint()
+        cell = cells[column]
+        if isinstance(cell, str):
+            texts.append((cell.casefold(), number))
+        elif cell is None or (isinstance(cell, float) and math.isnan(cell)):
+            empty.append(number)
+        else:
+            numbers.append((cell, number))
+    ranked = [*sorted(numbers, key=lambda item: item[0], reverse=descending), *sorted(texts, reverse=descending)]
+    return [*(number for _, number in ranked), *empty]
+
+
+class TableView(BlockView):
+    picked = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.model = _Model(self)
+        self.view = QTableView()
+        self.view.setModel(self.model)
+        self.view.setAlternatingRowColors(True)
+        self.view.setWordWrap(False)
+        self.view.setShowGrid(False)
+        self.view.setTabKeyNavigation(False)
+        self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.view.verticalHeader().hide()
+        self.view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.view.horizontalHeader()
+        header.setHighlightSections(False)
+        header.sectionClicked.connect(self.sort_by)
+        self._sorting: tuple[int, bool] | None = None
+        self.slider = QScrollBar(Qt.Orientation.Vertical)
+        self.slider.valueChanged.connect(self._slide)
+        self.view.installEventFilter(self)
+        self.view.viewport().installEventFilter(self)
+        self.view.clicked.connect(self._pick)
+        commands = [
+            action(self.view, "Copy selection", self.copy, QKeySequence.StandardKey.Copy, local=True),
+            action(self, "Copy table", self.copy_table),
+            action(self, "Save as CSV…", self._save),
+        ]
+        self.view.copy = self.copy  # type: ignore[attr-defined]
+        self.arrange(panel(row(self.view, self.slider, spacing=0)), commands)
+
+    @property
+    def table(self) -> Table:
+        return self.model.table
+
+    def show_block(self, block: Table) -> None:
+        is_update = block.title == self.table.title and block.columns == self.table.columns
+        if not is_update:
+            self.model.offset = 0
+        if not is_update or len(block.rows) > 2000:
+            self._sorting = None
+        scrolled = self.view.verticalScrollBar().value() if is_update else 0
+        self._load(block, _sorted_rows(block, *self._sorting) if self._sorting else range(len(block.rows)))
+        self.view.verticalScrollBar().setValue(scrolled)
+        self.caption(block.title, block.note)
+        self._fit_columns()
+
+    def sort_by(self, column: int) -> None:
+        table, sorting = self.table, (column, self._sorting == (column, False))
+        if self._within_limit("sorted"):
+            order = wait_for(self, "Sorting", lambda: _sorted_rows(table, *sorting), "The table was not sorted.")
+            if order is not None and table is self.table:
+                self._sorting = sorting
+                self._load(table, order)
+
+    def select(self, key: str) -> None:
+        keys = self.table.keys
+        if key and len(keys) <= 10_000 and key in keys:
+            position = self.model.order.index(keys.index(key))
+            if position != self.view.currentIndex().row():
+                self.view.selectRow(position)
+
+    def copy(self) -> None:
+        ranges = list(self.view.selectionModel().selection())  # type: ignore[call-overload]
+        rows = sorted({row for part in ranges for row in range(part.top(), part.bottom() + 1)})
+        columns = sorted({column for part in ranges for column in range(part.left(), part.right() + 1)})
+        if not rows or (len(rows), len(columns)) == (self.model.window, len(self.table.columns)):
+            self.copy_table()
+        else:
+            chosen = (self.table.rows[self.model.source_row(row)] for row in rows)
+            clipboard.copy_cells([cells[column] for column in columns] for cells in chosen)
+
+    def copy_table(self) -> None:
+        rows, mark = self._all_rows(), QLocale().decimalPoint()
+        if self._within_limit("copied") and (
+            text := wait_for(self, "Copying", lambda: as_delimited(rows, "\t", mark), "")
+        ):
+            QApplication.clipboard().setText(text)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if len(self.table.rows) <= _DIRECT_ROWS:
+            return False
+        if event.type() == QEvent.Type.Resize and self._window_for(self.table) != self.model.window:
+            self._load(self.table, self.model.order)
+        elif isinstance(event, QWheelEvent) and event.angleDelta().y():
+            self._scroll_by(-event.angleDelta().y() // 40)
+            return True
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            current, window, everything = self.view.currentIndex().row(), self.model.window, len(self.table.rows)
+            steps: dict[int, int] = {
+                Qt.Key.Key_Down: int(current == window - 1),
+                Qt.Key.Key_Up: -int(current == 0),
+                Qt.Key.Key_PageDown: window,
+                Qt.Key.Key_PageUp: -window,
+                Qt.Key.Key_End: everything,
+                Qt.Key.Key_Home: -everything,
+            }
+            self._scroll_by(steps.get(event.key(), 0))
+        return False
+
+    def _all_rows(self) -> Iterator[Sequence[Cell]]:
+        table, order = self.table, self.model.order
+        yield [column.heading for column in table.columns]
+        yield from (table.rows[number] for number in order)
+
+    def _save(self) -> None:
+        rows, mark = self._all_rows(), QLocale().decimalPoint()
+        if self._within_limit("saved"):
+            save_as(self, self.table.title, ".csv", lambda: as_csv(rows, mark), in_background=True)
+
+    def _within_limit(self, verb: str) -> bool:
+        if len(self.table.rows) > MOST_ROWS:
+            refusal = Refusal(f"It has {whole(len(self.table.rows))} rows, and the limit is {whole(MOST_ROWS)}")
+            dialogs.show_refusal(self, f"The table cannot be {verb} whole.", refusal)
+        return len(self.table.rows) <= MOST_ROWS
+
+    def _window_for(self, table: Table) -> int:
+        fitting = self.view.viewport().height() // self.view.verticalHeader().defaultSectionSize()
+        return len(table.rows) if len(table.rows) <= _DIRECT_ROWS else max(1, fitting)
+
+    def _load(self, table: Table, order: Sequence[int]) -> None:
+        widths = [self.view.columnWidth(column) for column in range(len(table.columns))] if table is self.table else []
+        self.model.load(table, order, self._window_for(table))
+        for column, width in enumerate(widths):
+            self.view.setColumnWidth(column, width)
+        header = self.view.horizontalHeader()
+        header.setSortIndicatorShown(bool(self._sorting))
+        if self._sorting:
+            header.setSortIndicator(self._sorting[0], Qt.SortOrder(int(self._sorting[1])))
+        self.slider.setVisible(self._hidden_rows > 0)
+        self._scroll_by(0)
+
+    @property
+    def _hidden_rows(self) -> int:
+        return len(self.table.rows) - self.model.window
+
+    def _slide(self, value: int) -> None:
+        self.model.slide(value * self._hidden_rows // max(1, self.slider.maximum()))
+
+    def _scroll_by(self, rows: int) -> None:
+        if self._hidden_rows:
+            self.model.slide(self.model.offset + rows)
+            self.slider.blockSignals(True)
+            self.slider.setMaximum(min(self._hidden_rows, _SLIDER_STEPS))
+            self.slider.setPageStep(self.model.window)
+            self.slider.setValue(self.model.offset * self.slider.maximum() // self._hidden_rows)
+            self.slider.blockSignals(False)
+
+    def _fit_columns(self) -> None:
+        table, count = self.table, len(self.table.rows)
+        most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
+        sample = [
+            self.model.shown(number) for number in sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
+        ]
+        for position, column in enumerate(table.columns):
+            longest = sorted((cells[position] for cells in sample), key=len)[-2:]
+            width = max(map(self.fontMetrics().horizontalAdvance, [column.heading, *longest]))
+            self.view.setColumnWidth(position, min(width + 20, 4000 if position == len(table.columns) - 1 else 330))
+
+    def _pick(self, index: Index) -> None:
+        if self.table.keys:
+            self.picked.emit(self.table.keys[self.model.source_row(index.row())])

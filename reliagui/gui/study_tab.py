@@ -1,0 +1,170 @@
+"""One tab: its cases, the editor of the chosen one, and its results."""
+
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QInputDialog,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QStackedWidget,
+    QToolButton,
+    QWidget,
+)
+
+from reliagui.files.examples import Example, examples_of
+from reliagui.gui.case import Case
+from reliagui.gui.document import Document, Focus
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.results.panel import ResultsPanel
+from reliagui.gui.runner import Runner
+from reliagui.gui.widgets import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
+from reliagui.studies.kinds import kind_named
+from reliagui.studies.raw import Raw, unused_name, with_value
+
+
+class StudyTab(QWidget):
+    def __init__(self, kind_keys: Sequence[str], document: Document, runner: Runner) -> None:
+        super().__init__()
+        self.kind_keys, self._document = kind_keys, document
+        self.focus: Focus | None = None
+        self._wanted: Focus | None = None
+        self._shown_count = 0
+        self._editors: dict[str, BaseEditor] = {}
+        self._listed: list[Focus] = []
+
+        self.case_list = QComboBox()
+        self.case_list.setAccessibleName("Case")
+        self.case_list.setToolTip(tooltip("The cases of this tab. Duplicate one to try a change beside the original."))
+        self.case_list.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.case_list.activated.connect(lambda position: self.show_case(*self._listed[position]))
+        self.case_actions = {
+            "new": action(self, "New", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
+            "duplicate": action(self, "Duplicate", self.duplicate, None, "Copy this case, to try a change"),
+            "rename": action(self, "Rename", self.rename, None, "Rename this case"),
+            "delete": action(self, "Delete", self.delete, None, "Delete this case. Undo brings it back"),
+        }
+        buttons = [button(item) for item in self.case_actions.values()]
+        if len(kind_keys) > 1:
+            menu = QMenu(self)
+            menu.addActions([action(self, kind_named(key).title, partial(self.add_blank, key)) for key in kind_keys])
+            buttons[0].setMenu(menu)
+            buttons[0].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        bar = row(Label("Case "), self.case_list, *buttons, spacing=2)
+        bar.setStretch(1, 1)
+
+        self._editor_stack = QStackedWidget()
+        self.results = ResultsPanel(runner)
+        self.inputs = panel(column(bar, self._editor_stack, margin=6))
+        share = self._editor_class(kind_keys[0]).width_share
+        self._work = Splitter(
+            kind_keys[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._work)
+        self._stack.addWidget(self._invitation())
+        self.setLayout(column(self._stack))
+        document.changed.connect(self._refresh)
+        document.replaced.connect(self._forget)
+        self._refresh()
+
+    @property
+    def editor(self) -> BaseEditor:
+        assert self.focus
+        return self._editors[self.focus[0]]
+
+    def show_case(self, kind_key: str, index: int) -> None:
+        self._wanted = (kind_key, index)
+        self._refresh()
+
+    def add_blank(self, kind_key: str) -> None:
+        name = unused_name("Case", self._names(), numbered=True)
+        self.add(kind_key, [{"name": name, **kind_named(kind_key).blank}], "new case")
+
+    def add(self, kind_key: str, added: Sequence[Raw], label: str) -> None:
+        cases, names = self._document.cases(kind_key), self._names()
+        focus = (kind_key, len(cases))
+        for raw in added:
+            names.append(unused_name(raw.get("name", "Case"), names))
+            cases.append({**raw, "name": names[-1]})
+        self._document.edit(label, {**self._document.content, kind_key: cases}, focus)
+
+    def duplicate(self) -> None:
+        if self.focus:
+            self.add(self.focus[0], [self.editor.case.raw], "duplicate case")
+
+    def rename(self) -> None:
+        if self.focus:
+            case = self.editor.case
+            name, accepted = QInputDialog.getText(self, "Rename case", "Name", text=case.raw.get("name", ""))
+            if accepted and name.strip() and name.strip() != case.raw.get("name"):
+                case.set(("name",), unused_name(name.strip(), self._names()), "rename case")
+
+    def delete(self) -> None:
+        if self.focus:
+            self._document.edit("delete case", with_value(self._document.content, self.focus, None), self.focus)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.results.set_active(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self.results.set_active(False)
+
+    def _names(self) -> list[str]:
+        return [raw.get("name", "") for key in self.kind_keys for raw in self._document.cases(key)]
+
+    def _forget(self) -> None:
+        self.focus = self._wanted = None
+
+    def _refresh(self) -> None:
+        self._listed = [(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
+        names = self._names()
+        if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
+            self.case_list.clear()
+            self.case_list.addItems(names)
+        self._stack.setCurrentIndex(0 if self._listed else 1)
+        if not self._listed:
+            self.focus = None
+            self.results.follow(None)
+            return
+        wanted = self._wanted or self._listed[0]
+        if wanted not in self._listed:
+            wanted = next((focus for focus in reversed(self._listed) if focus[0] == wanted[0]), self._listed[0])
+        is_another = wanted != self.focus or len(self._listed) != self._shown_count
+        self.focus, self._wanted, self._shown_count = wanted, wanted, len(self._listed)
+        self.case_list.setCurrentIndex(self._listed.index(wanted))
+        if wanted[0] not in self._editors:
+            case = Case(self._document, kind_named(wanted[0]), self)
+            self._editors[wanted[0]] = self._editor_class(wanted[0])(case)
+            self._editor_stack.addWidget(self.editor)
+        self._editor_stack.setCurrentWidget(self.editor)
+        self.results.follow(self.editor.case)
+        self.editor.case.look_at(wanted[1], is_another)
+
+    @staticmethod
+    def _editor_class(kind_key: str) -> type[BaseEditor]:
+        editor: type[BaseEditor] = import_module(f"reliagui.gui.editors.{kind_key}").Editor
+        return editor
+
+    def _invitation(self) -> QWidget:
+        choices: list[QWidget] = [Label("This file has no case of this kind yet.", scale=1.2)]
+        for key in self.kind_keys:
+            start = QPushButton(f"Start an empty case: {kind_named(key).title.lower()}")
+            start.clicked.connect(partial(self.add_blank, key))
+            choices.append(start)
+        choices.append(Label("Or add an example and change it:", "muted"))
+        for key in self.kind_keys:
+            for example in examples_of(key):
+                choice = QPushButton(menu_text(example.title))
+                choice.clicked.connect(partial(self._add_example, key, example))
+                choices.append(choice)
+        return panel(row(None, column(None, *choices, None, None), None))
+
+    def _add_example(self, kind_key: str, example: Example) -> None:
+        self.add(kind_key, example.content()[kind_key], "add example")

@@ -1,0 +1,54 @@
+"""Waits for one long task, such as opening or exporting a file, while the window stays alive."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from reliagui.gui import dialogs
+from reliagui.gui.runner import Job, Runner
+from reliagui.problems import Refusal
+from reliagui.progress import Cancelled
+
+_Value = TypeVar("_Value")
+_QUICK_MS = 90
+
+
+def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure: str) -> _Value | None:
+    """None when it was cancelled, or refused; a refusal is shown under the headline `failure`."""
+    values: list[_Value] = []
+    outcomes: list[BaseException | None] = []
+    loop, runner, timer = QEventLoop(), Runner(parent), QTimer()
+
+    def work() -> Iterator[Callable[[], None]]:
+        value = task()
+        yield lambda: values.append(value)
+
+    def ended(outcome: BaseException | None) -> None:
+        outcomes.append(outcome)
+        loop.quit()
+
+    job = Job(work, ended)
+    runner.start(job)
+    timer.timeout.connect(loop.quit)
+    timer.start(_QUICK_MS)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if not outcomes:
+        dialog = QProgressDialog(f"{activity}…", "Cancel", 0, 0, parent.window())
+        dialog.setWindowTitle("ReliaGUI")
+        dialog.setWindowModality(Qt.WindowModality.WindowModal)
+        dialog.canceled.connect(runner.cancel)
+        dialog.show()
+        while not outcomes:
+            dialog.setLabelText(f"{job.activity or activity}…" + (f" {job.fraction:.0%}" if job.fraction else ""))
+            loop.exec()
+        dialog.hide()
+        dialog.deleteLater()
+    timer.stop()
+    runner.deleteLater()
+    if isinstance(outcomes[0], Refusal):
+        dialogs.show_refusal(parent, failure, outcomes[0])
+    elif outcomes[0] and not isinstance(outcomes[0], Cancelled):
+        raise outcomes[0]
+    return values[0] if values and not outcomes[0] else None

@@ -1,0 +1,1 @@
+"""The renderers that need Qt: diagram painting and the PDF writer."""

@@ -1,0 +1,19 @@
+import gc
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("RELIAGUI_TEST_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _collect_on_the_main_thread():
+    """As the application does: a widget that is collected on a worker thread crashes Qt."""
+    gc.disable()
+    yield
+    gc.collect(0)

@@ -1,0 +1,45 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QLocale, QSettings
+
+from reliagui.gui import recovery
+from reliagui.gui.application import configure
+from reliagui.gui.results import panel
+from tests.gui.user import User
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    QLocale.setDefault(QLocale.c())
+    configure(qapp)
+    return qapp
+
+
+@pytest.fixture
+def start(application, qtbot, tmp_path, monkeypatch):
+    """Opens windows whose settings and recovery copies are in a folder of their own."""
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    monkeypatch.setattr(recovery, "recovery_folder", lambda: tmp_path / "ReliaGUI" / "ReliaGUI" / "recovery")
+    monkeypatch.setattr(panel, "TYPING_DELAY_MS", 1)
+    users = []
+    yield lambda **how: users.append(User(qtbot, **how)) or users[-1]
+    for user in users:
+        user.window.document.history.setClean()
+        user.window.close()
+        user.window.deleteLater()
+    qtbot.wait(1)
+    gc.collect(1)
+
+
+@pytest.fixture
+def user(start):
+    return start()
+
+
+@pytest.fixture
+def german():
+    QLocale.setDefault(QLocale("de_DE"))
+    yield
+    QLocale.setDefault(QLocale.c())
