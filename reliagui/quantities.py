@@ -133,6 +133,8 @@ def read_quantity(value: object) -> Quantity:
         raise Refusal(f"{quoted(value)} is not a number")
     if isinstance(value, float) and not math.isfinite(value):
         raise Refusal(f"{quoted(value)} is not a finite number")
+    if value == "":
+        raise Refusal("it is missing")
     parts = split_number(value if isinstance(value, str) else repr(value))
     if not parts:
         raise Refusal(f"{quoted(value)} is not a number")

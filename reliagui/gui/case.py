@@ -1,13 +1,13 @@
 """The case that an editor is looking at."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document import Document
 from reliagui.problems import Location, Problem
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagram import Annotation
 from reliagui.studies.base import Kind
 from reliagui.studies.raw import Raw, value_at, with_value
 
@@ -18,8 +18,8 @@ class Case(QObject):
     """Another case has taken its place. `changed` follows."""
     checked = Signal()
     """`problems` is up to date."""
-    pictured = Signal()
-    """`picture` has results for the present inputs."""
+    annotated = Signal()
+    """`annotations` has results for the present inputs."""
     selected = Signal(str)
 
     def __init__(self, document: Document, kind: Kind, parent: QObject) -> None:
@@ -28,14 +28,14 @@ class Case(QObject):
         self.index = 0
         self.raw: Raw = {}
         self.problems: Sequence[Problem] = ()
-        self.picture: Diagram | None = None
+        self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
 
     def look_at(self, index: int, is_another: bool) -> None:
         raw = value_at(self.document.content, (self.kind.key, index), {})
         if raw is self.raw and not is_another:
             return
-        self.index, self.raw, self.picture = index, raw, None
+        self.index, self.raw, self.annotations = index, raw, {}
         if is_another:
             self.problems, self.selection = (), ""
             self.switched.emit()

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from reliagui.studies.raw import Raw
+from reliagui.studies.raw import Raw, unused_name
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""
@@ -58,6 +59,14 @@ class Document(QObject):
         """Edits with the same `gesture`, such as the keystrokes in one field, are one step of undo."""
         if content != self.content:
             self.history.push(_Swap(self, label, content, focus, gesture))
+
+    def add_cases(self, kind_key: str, added: Sequence[Raw], label: str) -> None:
+        """Under names of their own."""
+        cases = self.cases(kind_key)
+        focus = (kind_key, len(cases))
+        for raw in added:
+            cases.append({**raw, "name": unused_name(raw.get("name", "Case"), [case.get("name") for case in cases])})
+        self.edit(label, {**self.content, kind_key: cases}, focus)
 
     def _show(self, content: Raw, focus: Focus | None) -> None:
         self.content = content

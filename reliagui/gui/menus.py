@@ -11,6 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu, QMessageBox
 
 from reliagui.files.examples import examples_of
+from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.tabs import TABS
 from reliagui.gui.theme import APPEARANCES, apply_appearance
 from reliagui.gui.widgets import action, menu_text
@@ -69,6 +70,7 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
     add(study, "De&lete case", lambda: window.tab.delete())
     add(study, "N&otes on this case…", partial(_edit_notes, window))
     study.addSeparator()
+    study.aboutToShow.connect(partial(_list_own_commands, window, study, study.addSeparator()))
     add(study, "&Cancel calculation", window.runner.cancel, "Ctrl+.")
 
     menu = bar.addMenu("&View")
@@ -93,6 +95,14 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
             toolbar.addSeparator()
         toolbar.addActions([commands[name] for name in names])
     return commands
+
+
+def _list_own_commands(window: MainWindow, menu: QMenu, before: QAction) -> None:
+    """Those of the editor in view."""
+    for command in menu.actions():
+        if isinstance(command.parent(), BaseEditor):
+            menu.removeAction(command)
+    menu.insertActions(before, window.tab.editor.study_actions if window.tab.focus else [])
 
 
 def _list_recent(window: MainWindow, menu: QMenu) -> None:

@@ -25,7 +25,7 @@ from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.runner import Runner
 from reliagui.gui.widgets import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
 from reliagui.studies.kinds import kind_named
-from reliagui.studies.raw import Raw, unused_name, with_value
+from reliagui.studies.raw import unused_name, with_value
 
 
 class StudyTab(QWidget):
@@ -84,19 +84,11 @@ class StudyTab(QWidget):
 
     def add_blank(self, kind_key: str) -> None:
         name = unused_name("Case", self._names(), numbered=True)
-        self.add(kind_key, [{"name": name, **kind_named(kind_key).blank}], "new case")
-
-    def add(self, kind_key: str, added: Sequence[Raw], label: str) -> None:
-        cases, names = self._document.cases(kind_key), self._names()
-        focus = (kind_key, len(cases))
-        for raw in added:
-            names.append(unused_name(raw.get("name", "Case"), names))
-            cases.append({**raw, "name": names[-1]})
-        self._document.edit(label, {**self._document.content, kind_key: cases}, focus)
+        self._document.add_cases(kind_key, [{"name": name, **kind_named(kind_key).blank}], "new case")
 
     def duplicate(self) -> None:
         if self.focus:
-            self.add(self.focus[0], [self.editor.case.raw], "duplicate case")
+            self._document.add_cases(self.focus[0], [self.editor.case.raw], "duplicate case")
 
     def rename(self) -> None:
         if self.focus:
@@ -167,4 +159,4 @@ class StudyTab(QWidget):
         return panel(row(None, column(None, *choices, None, None), None))
 
     def _add_example(self, kind_key: str, example: Example) -> None:
-        self.add(kind_key, example.content()[kind_key], "add example")
+        self._document.add_cases(kind_key, example.content()[kind_key], "add example")

@@ -7,4 +7,8 @@ class Tab(NamedTuple):
     manual_page: str
 
 
-TABS = (Tab("Station", ("station",), "station.md"),)
+TABS = (
+    Tab("Station", ("station",), "station.md"),
+    Tab("Test interval", ("test_interval",), "test-interval.md"),
+    Tab("Markov model", ("markov",), "markov.md"),
+)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
 Form = Literal["box", "state", "circle", "dot", "frame", "label", "and", "or", "vote", "not", "xor", "transfer"]
@@ -25,7 +26,7 @@ class Shape:
     text: str = ""
     """May hold line breaks. A frame shows it as a caption."""
     detail: str = ""
-    """A smaller line under the text."""
+    """Smaller lines under the text."""
     key: str = ""
     """What a click on the shape selects. Shapes with one key are one thing."""
     place: tuple[str, int] | None = None
@@ -47,6 +48,14 @@ class Shape:
             self.x - margin <= point[0] <= self.x + self.width + margin
             and self.y - margin <= point[1] <= self.y + self.height + margin
         )
+
+
+class Annotation(NamedTuple):
+    """Results to show on the shape of one part or gate."""
+
+    text: str = ""
+    heat: float | None = None
+    tooltip: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,7 @@ class Diagram:
         return min(xs) - margin, min(ys) - margin, max(xs) - min(xs) + 2 * margin, max(ys) - min(ys) + 2 * margin
 
 
+@lru_cache(2**15)
 def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
     """A slight overestimate for DejaVu Sans, in which diagrams are drawn, so that layout needs no font engine."""
 
@@ -94,6 +104,7 @@ def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
     return pixels * max(sum(map(em, line)) for line in text.split("\n"))
 
 
+@lru_cache(2**14)
 def wrapped(text: str, width: float, most_lines: int = 2) -> str:
     """Broken into lines of at most `width` pixels, and cut with an ellipsis if it needs more of them."""
     lines: list[str] = []

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Literal, TypeVar, overload
 
 from reliagui import formatting
 from reliagui.problems import Problem, Refusal
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagram import Annotation, Diagram
 
 Cell = str | int | float | None
 Numbers = Sequence[float] | Any
@@ -19,6 +19,7 @@ _Item = TypeVar("_Item")
 class Style(Enum):
     TEXT = auto()
     COUNT = auto()
+    ROUGH = auto()
     NUMBER = auto()
     PRECISE = auto()
     PROBABILITY = auto()
@@ -35,7 +36,7 @@ class Style(Enum):
             return formatting.probability(value)
         if self is Style.PERCENT:
             return formatting.percent(value)
-        return formatting.number(value, 7 if self is Style.PRECISE else 4)
+        return formatting.number(value, {Style.ROUGH: 3, Style.PRECISE: 7}.get(self, 4))
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -137,6 +138,11 @@ class Axis:
         return with_unit(self.label, self.unit)
 
 
+def time_axis(hours: Any) -> tuple[Axis, Any]:
+    """An axis in hours or in years, whichever suits, and the times in its unit."""
+    return (Axis("Time", "yr"), hours / 8760) if hours[-1] >= 2 * 8760 else (Axis("Time", "h"), hours)
+
+
 @dataclass(frozen=True)
 class Series:
     label: str
@@ -198,6 +204,8 @@ class Report:
     """The method and its assumptions, a paragraph each."""
     picture: Callable[[], Diagram] | None = None
     """The structure that the user drew, with results on it."""
+    annotations: Callable[[], Mapping[str, Annotation]] | None = None
+    """Those results by name, for an editor that draws the structure itself."""
     title: str = ""
     subject: str = ""
     inputs: Callable[[], Sequence[Table]] = field(default=tuple)

@@ -49,6 +49,9 @@ class Value(Described):
     def other_reading(self, stored: object) -> str:
         return ""
 
+    def default_on_show(self, default: object) -> object:
+        return default
+
     def has_shape(self, stored: object) -> bool:
         """Whether a form can show this, right or wrong."""
         return not isinstance(stored, list | dict)
@@ -148,6 +151,9 @@ class Numeric(Value):
         """The unit that a bare number takes when it replaces `stored`."""
         return unit_of(stored) or self.unit
 
+    def can_vary(self, stored: object) -> bool:
+        return True
+
     def amount_in(self, stored: object, unit: str) -> float:
         """The value as a number of `unit`."""
         return float(Fraction(self.read(stored)) / size_of(unit))
@@ -181,6 +187,12 @@ class Rate(Numeric):
         hours = 1 / rate
         time = f"{formatting.number(hours)} h" if 1 <= hours < 2 * HOURS_PER_YEAR else formatting.duration(hours)
         return f"= {time} {self.time_means}"
+
+    def default_on_show(self, default: object) -> object:
+        """In the field's own unit, although a published default may be exact only as a rate."""
+        if unit_of(default) in ("", self.unit):
+            return default
+        return f"{formatting.plain(self.amount_in(default, self.unit), 5)} {self.unit}"
 
     def amount_in(self, stored: object, unit: str) -> float:
         if unit in quantities.TIME_UNITS:

@@ -81,7 +81,8 @@ def _in_rows(key: str, declared: Declared, rows: list[Raw]) -> list[Variable]:
     columns, cells = [], []
     for keys, label, field, default in _leaves(declared.inner):
         name = ".".join((key, *keys))
-        filled = [index for index, row in enumerate(rows) if value_at(row, keys, default) is not None]
+        values = [value_at(row, keys, default) for row in rows]
+        filled = [index for index, value in enumerate(values) if value is not None and field.can_vary(value)]
         if filled:
             which = "all" if len(filled) == len(rows) else f"{len(filled)} of {len(rows)}"
             locations: tuple[Location, ...] = tuple((key, index, *keys) for index in filled)

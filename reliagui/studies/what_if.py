@@ -121,8 +121,8 @@ def suggested_range(variable: Variable, raw: Raw) -> Raw:
         now = stored if isinstance(stored, int) else 1
         return {"spacing": "list", "values": "; ".join(map(str, range(max(int(field.least), now - 2), now + 4)))}
     try:
-        if field.read(stored):
-            spacing, factor = ("linear", 1.25) if field.unit in ("MW", "%") else ("log", 4)
+        if field.amount_in(stored, field.shown_unit(stored)) not in (0, math.inf):
+            spacing, factor = ("linear", 1.25) if field.shown_unit(stored) in ("MW", "%") else ("log", 4)
             ends = [field.scaled(stored, scale) for scale in (0.75 if spacing == "linear" else 1 / factor, factor)]
             return {"spacing": spacing, "start": field.as_typed(ends[0]), "stop": field.as_typed(ends[1])}
     except Refusal:

@@ -14,6 +14,7 @@ from reliagui.gui.widgets import Label, action, button, column, row
 from reliagui.problems import Location, Refusal
 from reliagui.quantities import unit_of
 from reliagui.studies.fields import try_to
+from reliagui.studies.markov.conversions import from_station
 from reliagui.studies.raw import Raw
 
 _LABEL_WIDTH = 128
@@ -122,7 +123,8 @@ class Editor(BaseEditor):
 
         entry = row(Label("Bare numbers mean"), self.entry)
         entry.setStretch(1, 1)
-        layout = column(self.machines, self._priority, entry, form, self.more, self._derated_fold(), None)
+        convert = row(self.offer_conversion("markov", from_station, "Open as Markov model"), None)
+        layout = column(self.machines, self._priority, entry, form, self.more, self._derated_fold(), convert, None)
         layout.setStretch(0, 1000)
         self.machines.hug_rows()
         self.set_scrolling_layout(layout)

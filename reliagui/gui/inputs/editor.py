@@ -1,11 +1,14 @@
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 
 from reliagui.gui.case import Case
-from reliagui.gui.widgets import column, panel
+from reliagui.gui.waiting import wait_for
+from reliagui.gui.widgets import action, button, column, panel
+from reliagui.studies.kinds import naming_case, study_from
+from reliagui.studies.raw import Raw
 
 
 class BaseEditor(QWidget):
@@ -17,8 +20,26 @@ class BaseEditor(QWidget):
     def __init__(self, case: Case) -> None:
         super().__init__()
         self.case = case
-        self.study_actions: Sequence[QAction] = ()
+        self.study_actions: list[QAction] = []
         """Commands of its own for the Study menu."""
+
+    def offer_conversion(self, kind_key: str, function: Callable[[Any], Raw], title: str) -> QToolButton:
+        """A command that adds this case as one of another kind."""
+
+        def convert() -> None:
+            kind, raw = self.case.kind, self.case.raw
+
+            def converted() -> Raw:
+                with naming_case(kind, raw):
+                    return function(kind.solve(study_from(kind, raw)))
+
+            if made := wait_for(self, "Converting", converted, "The case was not converted."):
+                self.case.document.add_cases(kind_key, [made], title.lower())
+
+        self.study_actions.append(
+            action(self, title, convert, None, "Add an editable copy of this case to the other tab")
+        )
+        return button(self.study_actions[-1], flat=False)
 
     def set_scrolling_layout(self, layout: QLayout) -> None:
         area = QScrollArea()

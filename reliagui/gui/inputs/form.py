@@ -14,7 +14,7 @@ from reliagui.problems import Location
 from reliagui.studies.fields import Choice, Number, Numeric, try_to
 from reliagui.studies.schema import field_at, value_field
 
-_FIELD_WIDTH = 130
+FIELD_WIDTH = 130
 
 
 def location_name(location: Location) -> str:
@@ -64,7 +64,7 @@ class FieldEdit(LiveEdit):
         self.case, self.location = case, location
         self.field = value_field(case.kind.model, location)
         self.hint = Label(tone="muted", wrap=True)
-        self._default = field_at(case.kind.model, location).default
+        self._default = self.field.default_on_show(field_at(case.kind.model, location).default)
         self._typing, self._unit = False, ""
         self.setObjectName(location_name(location))
         self.setAccessibleName(self.field.label)
@@ -192,7 +192,7 @@ class Form(QGridLayout):
     def add_row(self, label: str, widget: QWidget, beside: QWidget | QLayout | None = None) -> None:
         line, caption = self.rowCount(), Label(label)
         caption.setToolTip(widget.toolTip())
-        widget.setFixedWidth(_FIELD_WIDTH)
+        widget.setFixedWidth(FIELD_WIDTH)
         self.addWidget(caption, line, 0)
         self.addWidget(widget, line, 1)
         if isinstance(beside, QLayout):

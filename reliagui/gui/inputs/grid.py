@@ -324,6 +324,11 @@ class Grid(QWidget):
         self.model.dataChanged.connect(self._explain)
         case.selected.connect(self._follow_selection)
 
+    def begin_editing(self, number: int, position: int) -> None:
+        self.table.setFocus()
+        self.table.setCurrentIndex(self.model.index(number, position))
+        self.table.edit(self.table.currentIndex())
+
     def hug_rows(self) -> None:
         """Grow with the rows, instead of taking all the room that there is."""
 

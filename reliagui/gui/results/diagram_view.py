@@ -1,9 +1,9 @@
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QToolButton, QWidget
 
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.gui.widgets import action, column
+from reliagui.gui.widgets import action, button, column
 from reliagui.report.diagram import Diagram
 
 
@@ -25,6 +25,12 @@ class DiagramView(BlockView):
 
     def select(self, key: str) -> None:
         self.canvas.select(key)
+
+
+def view_buttons(canvas: DiagramCanvas) -> list[QToolButton]:
+    """Fit and Enlarge, for a diagram inside an editor."""
+    larger = action(canvas, "Enlarge", lambda: enlarge(canvas, canvas.diagram), None, "Fill the window")
+    return [button(canvas.fit_action), button(larger)]
 
 
 def enlarge(parent: QWidget, diagram: Diagram) -> None:

@@ -1,6 +1,6 @@
 """The results of the case in view. They follow the typing, and grey out when they are out of date."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from reliagui.gui.runner import Job, Runner
 from reliagui.gui.widgets import Label, Veil, column, panel, row
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagram import Annotation
 from reliagui.studies.raw import Raw
 from reliagui.studies.schema import place_of
 
@@ -137,8 +137,8 @@ class ResultsPanel(QWidget):
         if page.title not in solved.pages:
             solved.pages[page.title] = list(page.blocks())
         yield partial(self._show_page, solved, page.title)
-        if solved.report.picture and case.picture is None:
-            yield partial(self._show_picture, case, solved.report.picture())
+        if solved.report.annotations and not case.annotations:
+            yield partial(self._annotate, case, solved.report.annotations())
         if solved.findings is None:
             solved.findings = list(solved.report.findings())
         yield partial(self._show_findings, solved)
@@ -174,9 +174,9 @@ class ResultsPanel(QWidget):
         self._freshen(self.page)
 
     @staticmethod
-    def _show_picture(case: Case, picture: Diagram) -> None:
-        case.picture = picture
-        case.pictured.emit()
+    def _annotate(case: Case, annotations: Mapping[str, Annotation]) -> None:
+        case.annotations = annotations
+        case.annotated.emit()
 
     def _show_findings(self, solved: Solved) -> None:
         self.findings.show_messages(solved.findings or [])

@@ -108,7 +108,6 @@ class TableView(BlockView):
         self.view.setModel(self.model)
         self.view.setAlternatingRowColors(True)
         self.view.setWordWrap(False)
-        self.view.setShowGrid(False)
         self.view.setTabKeyNavigation(False)
         self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.view.verticalHeader().hide()

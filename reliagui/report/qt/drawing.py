@@ -127,12 +127,13 @@ def _shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readab
             painter.strokePath(_OUTLINES[shape.form](box.adjusted(3, 3, -3, -3)), QPen(QColor(edge), 1))
     if readable and (shape.text or shape.detail):
         text_height = LINE_HEIGHT * (shape.text.count("\n") + 1) if shape.text else 0
-        top = box.center().y() - (text_height + (LINE_HEIGHT - 2) * bool(shape.detail)) / 2
+        detail_height = (LINE_HEIGHT - 3) * (shape.detail.count("\n") + 1) if shape.detail else 0
+        top = box.center().y() - (text_height + detail_height) / 2
         painter.setPen(QColor(theme.ink))
         painter.setFont(font(FONT_PIXELS))
         painter.drawText(QRectF(box.left(), top, box.width(), text_height), _CENTRED, shape.text)
         painter.setFont(font(SMALL_FONT_PIXELS))
-        painter.drawText(QRectF(box.left(), top + text_height, box.width(), LINE_HEIGHT - 2), _CENTRED, shape.detail)
+        painter.drawText(QRectF(box.left(), top + text_height, box.width(), detail_height), _CENTRED, shape.detail)
 
 
 def _rounded(radius: float) -> Callable[[QRectF], QPainterPath]:

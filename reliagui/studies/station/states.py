@@ -103,7 +103,7 @@ class StateSpace:
         times = f"{share.numerator}*" if share.numerator > 1 else ""
         return symbol if share == 1 else f"{times}{symbol}/{share.denominator}"
 
-    def _legend(self) -> str:
+    def legend(self) -> str:
         machines = formatting.listed([f"{number} is {name}" for number, name in enumerate(self.names, 1)], 8)
         derated = ", d derated" if any(bank.derating for bank in self.fleet.banks) else ""
         return f"In a code, 1 is running{derated} and 0 failed; machine 1 is the rightmost digit. Machine {machines}."
@@ -121,7 +121,7 @@ class StateSpace:
 
         columns = [Column("State", Style.COUNT), Column("Code", Style.TEXT), *_STATE_COLUMNS]
         keys = OnDemand(self.size, self.code)
-        return [Table("States", columns, OnDemand(self.size, row), self._legend(), keys)]
+        return [Table("States", columns, OnDemand(self.size, row), self.legend(), keys)]
 
     def _lumped_list(self) -> Table:
         result, fleet = self.result, self.result.fleet
@@ -148,7 +148,7 @@ class StateSpace:
     def equation_blocks(self) -> list[Block]:
         if self.size > MATRIX_STATES:
             return too_many_states("The list of equations", MATRIX_STATES, self.size)
-        return [equations_table(self._codes, self.transitions, True, f"λ is failure and μ repair. {self._legend()}")]
+        return [equations_table(self._codes, self.transitions, True, f"λ is failure and μ repair. {self.legend()}")]
 
     @cached_property
     def _codes(self) -> Sequence[str]:

@@ -1,0 +1,165 @@
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget
+
+from reliagui.formatting import number
+from reliagui.gui.case import Case
+from reliagui.gui.editors.markov_canvas import StateCanvas
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.form import FieldEdit, Picker, mark_invalid
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.results.diagram_view import view_buttons
+from reliagui.gui.widgets import Label, Splitter, button, column, panel, row
+from reliagui.problems import Location
+from reliagui.studies.fields import Text
+from reliagui.studies.markov import editing
+from reliagui.studies.markov.diagram import transition_key
+from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in
+from reliagui.studies.raw import Raw, unused_name
+
+
+class _States(GridRows):
+    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+        return editing.following_states(raw, names)
+
+    def removed(self, raw: Raw, names: set[str]) -> Raw:
+        return editing.without_states(raw, names)
+
+
+class _Transitions(GridRows):
+    def key_of(self, row: Raw, index: int) -> str:
+        return transition_key(index)
+
+
+class _Parameters(GridRows):
+    """The file has a table of names and values, where a name cannot be empty or repeat."""
+
+    def get(self, raw: Raw) -> list[Raw]:
+        return [
+            {"name": name, **({} if value == "" else {"value": value})}
+            for name, value in raw.get("parameters", {}).items()
+        ]
+
+    def put(self, raw: Raw, rows: list[Raw]) -> Raw:
+        table: Raw = {}
+        unchanged = {item["name"]: item for item in self.get(raw) if item in rows}
+        for item in rows:
+            name = item.get("name", "p")
+            while name in table or unchanged.get(name, item) != item:
+                name += "_"
+            table[name.replace(" ", "_")] = item.get("value", "")
+        return {**raw, "parameters": table}
+
+    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+        return {
+            "name": unused_name("p", {item.get("name", "").replace("p", "p ", 1) for item in rows}, True).replace(
+                " ", ""
+            )
+        }
+
+    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+        names = {old: new.replace(" ", "_") for old, new in names.items()}
+        return editing.following_parameters(super().renamed(raw, names), names)
+
+    def key_of(self, row: Raw, index: int) -> str:
+        return ""
+
+    def locate(self, raw: Raw, location: Location) -> tuple[int, Location] | None:
+        names = list(raw.get("parameters", {}))
+        if location[:1] == self.location and location[1:] and location[1] in names:
+            return names.index(location[1]), ("value" if str(location[1]).isidentifier() else "name",)
+        return None
+
+
+class _RateColumn(GridColumn):
+    def __init__(self, case: Case) -> None:
+        super().__init__(RATE, ("rate",), weight=14)
+        self._case = case
+
+    def unit(self, row: Raw, above: Raw) -> str:
+        return super().unit(row, {})
+
+    def reading(self, row: Raw) -> str:
+        rate = rate_in(self._case.raw, row.get("rate"))
+        return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
+
+
+class _ValueColumn(GridColumn):
+    def unit(self, row: Raw, above: Raw) -> str:
+        """A new parameter may well be a plain number, so it takes no unit from the one above."""
+        return super().unit(row, {})
+
+
+class Editor(BaseEditor):
+    width_share = 47
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        self.canvas = StateCanvas(case)
+        self.canvas.rate_wanted.connect(self._edit_rate)
+        self.canvas.name_wanted.connect(self._edit_name)
+        self._note = Label(tone="muted", wrap=True, scale=0.92)
+
+        states, transitions = _States(case.kind, "states", stem="State"), _Transitions(case.kind, "transitions")
+        ends = [transitions.column("from"), transitions.column("to")]
+        for end in ends:
+            end.suggestions = self._state_names
+        values = [
+            GridColumn(Text("Parameter", "Letters, digits and _."), ("name",)),
+            _ValueColumn(PARAMETERS, ("value",), title="Value"),
+        ]
+        self.grids = {
+            "States": Grid(case, states, [states.column("name", weight=30), states.column("failed")], buttons=False),
+            "Transitions": Grid(case, transitions, [*ends, _RateColumn(case)], buttons=False),
+            "Parameters": Grid(case, _Parameters(case.kind, "parameters"), values, buttons=False),
+        }
+        self.tables = QTabWidget()
+        self.tables.setDocumentMode(True)
+        for title, grid in self.grids.items():
+            self.tables.addTab(grid, title)
+
+        self.initial = Picker("Initial state", "The state at time 0.")
+        self.initial.setObjectName("initial")
+        self.initial.picked.connect(lambda name: case.set(("initial",), name, "initial state"))
+        mission = FieldEdit(case, ("mission_time",))
+        mission.setFixedWidth(90)
+        settings = row(Label("Initial state"), self.initial, Label("Mission time"), mission, mission.hint)
+        settings.setStretch(1, 3)
+        settings.setStretch(4, 2)
+        tools = row(*map(button, self.canvas.tools), None, *view_buttons(self.canvas), spacing=2)
+        drawing = column(tools, self.canvas, self._note, spacing=2)
+        drawing.setStretch(1, 1)
+        splitter = Splitter("markov-editor", Qt.Orientation.Vertical, [panel(drawing), self.tables], [58, 42])
+        layout = column(settings, splitter)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        case.changed.connect(self._refresh)
+        case.checked.connect(self._refresh)
+        self.canvas.picked.connect(self._show_table_of)
+
+    def _state_names(self) -> list[str]:
+        return [state["name"] for state in self.case.get(("states",), []) if state.get("name")]
+
+    def _refresh(self) -> None:
+        self.initial.offer([(name, name) for name in self._state_names()], self.case.get(("initial",)))
+        mark_invalid(self.initial, self.case.problem_at(("initial",)) is not None)
+        gestures = (
+            "Double-click to add a state. Drag a state onto another to add a transition, or elsewhere to move it."
+        )
+        self._note.say(self.canvas.diagram.note or gestures)
+        for index, title in enumerate(self.grids):
+            self.tables.setTabText(index, f"{title} ⚠" if self.case.problem_at((title.lower(),)) else title)
+
+    def _show_table_of(self, key: str) -> None:
+        if key:
+            self.tables.setCurrentWidget(self.grids["States" if key in self._state_names() else "Transitions"])
+
+    def _edit_rate(self, transition: int) -> None:
+        self.tables.setCurrentWidget(self.grids["Transitions"])
+        self.grids["Transitions"].begin_editing(transition, 2)
+
+    def _edit_name(self, state: int) -> None:
+        self.tables.setCurrentWidget(self.grids["States"])
+        self.grids["States"].begin_editing(state, 0)

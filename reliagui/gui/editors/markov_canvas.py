@@ -1,0 +1,171 @@
+"""The state diagram as an editor."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QApplication, QMenu
+
+from reliagui.gui.case import Case
+from reliagui.gui.results.diagram_canvas import DiagramCanvas
+from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets import action
+from reliagui.report.diagram import Diagram, Link, Point, Shape
+from reliagui.report.qt.drawing import paint_diagram
+from reliagui.studies.markov import editing
+from reliagui.studies.markov.diagram import state_diagram, transition_key
+from reliagui.studies.raw import Raw
+
+
+class StateCanvas(DiagramCanvas):
+    rate_wanted = Signal(int)
+    name_wanted = Signal(int)
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(least_scale=0.5)
+        self._case = case
+        self._drawn: object = None
+        self._held: tuple[Shape, QPoint] | None = None
+        self._preview: Diagram | None = None
+        self.tools = [
+            action(self, "Add state", self._add_state, "Ins", "Add a state", local=True),
+            action(
+                self, "Failed", self._toggle_failed, "F", "Mark the selected state as failed, or as working", local=True
+            ),
+            action(self, "Delete selected", self._delete, "Del", "Delete the selected state or transition", local=True),
+            action(self, "Tidy", self._tidy, None, "Lay the states out automatically"),
+        ]
+        self._more = [action(self, "Edit", self._edit, "F2", local=True), action(self, "Start here", self._start_here)]
+        self.picked.connect(case.select)
+        case.selected.connect(self.select)
+        case.switched.connect(self._reset)
+        case.changed.connect(self._redraw)
+        case.checked.connect(self._redraw)
+
+    def select(self, key: str) -> None:
+        super().select(key)
+        is_state = self._state_row() is not None
+        for command in (self.tools[1], self._more[1]):
+            command.setEnabled(is_state)
+        for command in (self.tools[2], self._more[0]):
+            command.setEnabled(is_state or self._transition_row() is not None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        position = event.position().toPoint()
+        shape = self.shape_at(position)
+        if shape and event.button() == Qt.MouseButton.LeftButton:
+            self.pick_at(position)
+            self._held = shape, position
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not self._held:
+            super().mouseMoveEvent(event)
+            return
+        shape, target, (x, y) = self._held[0], *self._drop_at(event.position().toPoint())
+        if target:
+            self._preview = Diagram("", [], [Link([shape.centre, target.centre], arrow=True, key="new")])
+        else:
+            self._preview = Diagram("", [replace(shape, x=x - shape.width / 2, y=y - shape.height / 2)])
+        self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self._held:
+            super().mouseReleaseEvent(event)
+            return
+        position, (shape, start) = event.position().toPoint(), self._held
+        target, centre = self._drop_at(position)
+        self._held = self._preview = None
+        self.viewport().update()
+        if target:
+            raw, rows = self._frozen(), self._case.get(("transitions",), [])
+            self._case.replace({**raw, "transitions": [*rows, {"from": shape.key, "to": target.key}]}, "add transition")
+            self.rate_wanted.emit(len(rows))
+        elif (position - start).manhattanLength() >= QApplication.startDragDistance():
+            self._case.replace(editing.with_positions(self._frozen(), {shape.key: centre}), "move state")
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.pick_at(event.position().toPoint())
+        if self.selection:
+            self._edit()
+        else:
+            self._add_state(self.scene_point(event.position().toPoint()))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions([*self.tools, *self._more])
+        menu.addSeparator()
+        menu.addActions([self.fit_action, *self.picture_actions])
+        menu.popup(event.globalPos())
+
+    def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        if self._preview:
+            painter.setOpacity(0.65)
+            paint_diagram(painter, self._preview, current_theme(), "new")
+
+    def _drop_at(self, position: QPoint) -> tuple[Shape | None, Point]:
+        """The other state under the pointer, and where the held state's centre would go."""
+        assert self._held
+        (shape, start), target = self._held, self.shape_at(position)
+        (x, y), (x0, y0) = self.scene_point(position), self.scene_point(start)
+        return target if target and target.key != shape.key else None, (
+            shape.centre[0] + x - x0,
+            shape.centre[1] + y - y0,
+        )
+
+    def _reset(self) -> None:
+        self._drawn, self.selection = None, ""
+
+    def _redraw(self) -> None:
+        case = self._case
+        problems = [problem for problem in case.problems if problem.location[:1] == ("states",)]
+        drawn = [*(case.raw.get(key) for key in ("states", "transitions", "parameters", "initial")), problems]
+        if drawn != self._drawn:
+            self.show_diagram(state_diagram(case.raw, problems), refit=self._drawn is None)
+            self._drawn = drawn
+            self.select(self.selection)
+
+    def _frozen(self) -> Raw:
+        """Once the user arranges anything, every state stays where it is."""
+        return editing.with_positions(self._case.raw, {shape.key: shape.centre for shape in self.diagram.shapes})
+
+    def _state_row(self) -> int | None:
+        states = self._case.get(("states",), [])
+        return next((row for row, state in enumerate(states) if state.get("name") == self.selection), None)
+
+    def _transition_row(self) -> int | None:
+        rows = range(len(self._case.get(("transitions",), [])))
+        return next((row for row in rows if transition_key(row) == self.selection), None)
+
+    def _add_state(self, centre: Point | None = None) -> None:
+        raw, name = editing.with_new_state(self._frozen() if centre else self._case.raw)
+        self._case.replace(editing.with_positions(raw, {name: centre}) if centre else raw, "add state")
+        self._case.select(name)
+        self.name_wanted.emit(len(raw["states"]) - 1)
+
+    def _edit(self) -> None:
+        if (row := self._state_row()) is not None:
+            self.name_wanted.emit(row)
+        elif (row := self._transition_row()) is not None:
+            self.rate_wanted.emit(row)
+
+    def _toggle_failed(self) -> None:
+        if (row := self._state_row()) is not None:
+            location = ("states", row, "failed")
+            self._case.set(location, None if self._case.get(location) else True, "failed")
+
+    def _start_here(self) -> None:
+        self._case.set(("initial",), self.selection, "initial state")
+
+    def _delete(self) -> None:
+        if self._state_row() is not None:
+            self._case.replace(editing.without_states(self._case.raw, {self.selection}), "delete state")
+        elif (row := self._transition_row()) is not None:
+            self._case.set(("transitions", row), None, "delete transition")
+        self._case.select("")
+
+    def _tidy(self) -> None:
+        self._case.replace(editing.without_positions(self._case.raw), "tidy")
+        self.fit()

@@ -1,0 +1,63 @@
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout
+
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Fold, Form
+from reliagui.gui.widgets import Label, column, row, tooltip
+from reliagui.problems import Location
+from reliagui.studies.fields import Numeric
+from reliagui.studies.markov.conversions import from_test_interval
+from reliagui.studies.schema import fields_of
+from reliagui.studies.test_interval.inputs import CommonCause, Costs, Protection
+
+_LABEL_WIDTH = 116
+
+
+class Editor(BaseEditor):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        line = self._form(("line_faults",), ("line_repair",))
+        line.add("interval", placeholder="not given")
+        line.add("longest_interval", placeholder="no limit")
+        assumptions = self._form(("schedule",), ("model",))
+        costs = self._form(*(("costs", key) for key in fields_of(Costs)))
+        rare = self._form(
+            *(("common_cause", key) for key in fields_of(CommonCause)),
+            ("joint_repair",),
+            ("second_backup_clearing",),
+            ("manual_switching",),
+        )
+        protections = self._protections()
+        folds = [Fold.around(case, "Costs", costs), Fold.around(case, "Common cause and switching", rare)]
+        convert = self.offer_conversion("markov", from_test_interval, "Open as Markov model")
+        self.set_scrolling_layout(column(line, protections, assumptions, *folds, row(convert, None), None, spacing=8))
+
+    def _form(self, *locations: tuple[str, ...]) -> Form:
+        form = Form(self.case, _LABEL_WIDTH)
+        for location in locations:
+            form.add(*location)
+        return form
+
+    def _protections(self) -> QGridLayout:
+        """Side by side, each with its other reading under it."""
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        grid.setColumnMinimumWidth(0, _LABEL_WIDTH)
+        for line, (key, declared) in enumerate(fields_of(Protection).items()):
+            assert isinstance(declared.about, Numeric)
+            label = Label(declared.about.label)
+            label.setToolTip(tooltip(declared.about.help))
+            grid.addWidget(label, 2 * line + 1, 0)
+            for position, side in enumerate(("primary", "backup"), 1):
+                location: Location = (side, key)
+                edit = FieldEdit(self.case, location)
+                edit.setAccessibleName(f"{side} {declared.about.label}")
+                edit.setFixedWidth(FIELD_WIDTH)
+                edit.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
+                grid.addWidget(edit, 2 * line + 1, position)
+                grid.addWidget(edit.hint, 2 * line + 2, position)
+        for position, title in enumerate(("Primary", "Back-up"), 1):
+            grid.addWidget(Label(title, bold=True), 0, position)
+        grid.setColumnStretch(3, 1)
+        return grid

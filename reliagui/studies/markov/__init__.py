@@ -1,0 +1,1 @@
+"""Any state diagram with constant rates."""

@@ -1,0 +1,87 @@
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from reliagui.formatting import counted, listed
+from reliagui.problems import TooLarge, quoted
+from reliagui.solvers import transient
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.chain import Chain
+from reliagui.studies.base import Result
+from reliagui.studies.markov.expressions import Amount
+from reliagui.studies.markov.inputs import Markov
+
+TIME_STEPS = 200
+
+
+class MarkovResult(Result[Markov]):
+    keys = ("long_run", "long_run_unavailability", "mttf_h", "unavailability", "unreliability")
+
+    def __init__(self, study: Markov) -> None:
+        super().__init__(study)
+        self.names = [state.name for state in study.states]
+        index = {name: number for number, name in enumerate(self.names)}
+        self.start = index[study.initial]
+        self.failed = np.array([state.failed for state in study.states])
+        amounts = [rate for rate in study.rates if isinstance(rate, Amount)]
+        self.rates = [amount.value for amount in amounts]
+        self.ends = [(index[transition.source], index[transition.target]) for transition in study.transitions]
+        self.chain = Chain.of(len(index), [a for a, _ in self.ends], [b for _, b in self.ends], self.rates)
+
+        if loops := [quoted(t.source) for t in study.transitions if t.source == t.target]:
+            self.warnings.append(f"A transition from a state to itself has no effect: {listed(loops)}.")
+        pairs = zip(study.transitions, amounts, strict=True)
+        if timed := [f"{quoted(t.source)} → {quoted(t.target)}" for t, amount in pairs if amount.hours > 0]:
+            self.warnings.append(
+                f"In {counted(len(timed), 'transition')} the rate is a time, taken as so many per hour: "
+                f"{listed(timed, 3)}. For a mean time, write 1 / time."
+            )
+
+    @cached_property
+    def long_run(self) -> dict[str, float]:
+        return dict(zip(self.names, self.probabilities.tolist(), strict=True))
+
+    @property
+    def long_run_unavailability(self) -> float:
+        return min(1.0, float(self.probabilities[self.failed].sum()))
+
+    @cached_property
+    def mttf_h(self) -> float:
+        """Infinite when there is any chance of never failing."""
+        return self.chain.mean_time_to(self.failed, self.start)
+
+    @property
+    def unavailability(self) -> float | None:
+        """The probability of being in a failed state at the mission time."""
+        return None if self.failed_at is None else float(self.failed_at[-1, 0])
+
+    @property
+    def unreliability(self) -> float | None:
+        """The probability of having been in one by then."""
+        return None if self.failed_by is None else float(self.failed_by[-1, 0])
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        return self.chain.long_run(self.start)
+
+    @cached_property
+    def failed_at(self) -> Floats | None:
+        """For each time step, the probabilities of being failed and of not being failed."""
+        return self._over_time(self.chain)
+
+    @cached_property
+    def failed_by(self) -> Floats | None:
+        return self._over_time(self.chain.stopped_at(self.failed))
+
+    def _over_time(self, chain: Chain) -> Floats | None:
+        readings = np.column_stack([self.failed, ~self.failed]).astype(float)
+        if not self.failed.any():
+            return np.tile(readings[0], (TIME_STEPS + 1, 1))
+        try:
+            return transient.over_time(chain, self.start, self.study.mission_time, TIME_STEPS, readings).clip(max=1)
+        except TooLarge as refusal:
+            if str(refusal) not in self.warnings:
+                self.warnings.append(str(refusal))
+            return None

@@ -1,0 +1,70 @@
+"""Turns other studies into editable chains with named parameters."""
+
+from reliagui.formatting import plain, whole
+from reliagui.problems import TooLarge
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.studies.raw import Raw
+from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.states import StateSpace
+from reliagui.studies.test_interval.analysis import IntervalResult
+from reliagui.studies.test_interval.diagram import position
+from reliagui.studies.test_interval.model import ABNORMAL, parameters_of
+
+MOST_STATION_STATES = 256
+
+
+def _rate(per_hour: float) -> str:
+    """In whichever unit spells it shorter."""
+    return min(f"{plain(per_hour, 15)} /h", f"{plain(per_hour * HOURS_PER_YEAR, 15)} /yr", key=len)
+
+
+def from_test_interval(result: IntervalResult) -> Raw:
+    study, model = result.study, result.model
+    names = [f"{number} {state.short}" for number, state in enumerate(model.states, 1)]
+    interval = study.typed.get("interval") or f"{plain(result.optimum_h or HOURS_PER_YEAR, 4)} h"
+    parameters = {
+        name: value if name.startswith("MT") else _rate(value) for name, value in parameters_of(study).items()
+    }
+    notes = (
+        "The states of index IV, a fault that both protections miss, are marked as failed. Tests come at the rate 1/T."
+    )
+    return {
+        "name": f"{study.name} (random tests)" if model.calendar else study.name,
+        "notes": notes
+        + (" A calendar schedule is not a Markov chain, so the results differ from it." * model.calendar),
+        "initial": names[0],
+        "mission_time": "1 yr",
+        "parameters": {"T": interval, **parameters},
+        "states": [
+            {"name": name, "failed": state.counts_in == ABNORMAL, "position": [1.15 * at for at in position(index)]}
+            for index, (name, state) in enumerate(zip(names, model.states, strict=True))
+        ],
+        "transitions": [
+            {"from": names[source], "to": names[target], "rate": "1/T" if symbol.startswith("θ") else symbol}
+            for source, target, symbol in model.arcs
+        ],
+    }
+
+
+def from_station(result: StationResult) -> Raw:
+    space = StateSpace(result)
+    if space.size > MOST_STATION_STATES:
+        raise TooLarge(f"The station has {whole(space.size)} states, and the limit for this is {MOST_STATION_STATES}")
+    numbers = range(space.size - 1, -1, -1)
+    if result.loads is None:
+        meaning, failed = "no output", [not space.capacity(number) for number in numbers]
+    else:
+        peak = float(result.loads.max())
+        meaning, failed = f"less than the peak load of {plain(peak)} MW", [space.capacity(n) < peak for n in numbers]
+    return {
+        "name": result.study.name,
+        "notes": f"States with {meaning} are marked as failed. {space.legend()}",
+        "initial": space.code(space.size - 1),
+        "mission_time": "1 yr",
+        "parameters": {symbol: _rate(rate) for symbol, rate in space.symbol_rates().items()},
+        "states": [{"name": space.code(number), "failed": flag} for number, flag in zip(numbers, failed, strict=True)],
+        "transitions": [
+            {"from": space.code(source), "to": space.code(target), "rate": symbol}
+            for source, target, _, symbol in space.transitions
+        ],
+    }

@@ -1,0 +1,46 @@
+"""The state diagram of a case as it was typed, right or wrong."""
+
+from collections.abc import Sequence
+
+from reliagui.formatting import number, whole
+from reliagui.problems import Problem
+from reliagui.report.diagram import Diagram, wrapped
+from reliagui.report.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.palette import BLUE, VERMILION
+from reliagui.studies.markov.inputs import RATE, rate_in
+from reliagui.studies.raw import Raw
+
+MOST_STATES, MOST_ARCS = 64, 400
+
+
+def transition_key(row: int) -> str:
+    return f"\0transition {row}"
+
+
+def state_diagram(raw: Raw, problems: Sequence[Problem] = ()) -> Diagram:
+    states, transitions = raw.get("states", []), raw.get("transitions", [])
+    if len(states) > MOST_STATES or len(transitions) > MOST_ARCS:
+        note = f"The diagram is drawn for up to {MOST_STATES} states and {MOST_ARCS} transitions; this case has "
+        return Diagram("State diagram", [], note=f"{note}{whole(len(states))} and {whole(len(transitions))}.")
+    faulty = {
+        problem.location[1] for problem in problems if problem.location[:1] == ("states",) and problem.location[1:]
+    }
+    nodes = {}
+    for row, state in enumerate(states):
+        name, failed = state.get("name", ""), state.get("failed") is True
+        starts = name == raw.get("initial")
+        detail = ", ".join(["start"] * starts + ["failed"] * failed)
+        if name:
+            nodes[name] = Node(name, name, detail, name, VERMILION if failed else BLUE, starts, row in faulty)
+    arcs = []
+    for row, transition in enumerate(transitions):
+        source, target = transition.get("from", ""), transition.get("to", "")
+        text = RATE.as_typed(transition.get("rate", "?"))
+        rate = rate_in(raw, transition.get("rate"))
+        tooltip = f"{source} → {target}: {text}" + ("" if rate is None else f" = {number(rate)} /h")
+        arcs.append(Arc(source, target, wrapped(text, 130, 1), tooltip, transition_key(row)))
+    positions = {
+        state["name"]: tuple(state["position"]) for state in states if state.get("name") and "position" in state
+    }
+    ordered = sorted(nodes.values(), key=lambda node: not node.doubled)
+    return graph_diagram("State diagram", ordered, arcs, positions, text_limit=84)

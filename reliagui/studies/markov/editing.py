@@ -1,0 +1,59 @@
+"""Edits to a chain that keep its states, transitions and parameters in step."""
+
+from collections.abc import Collection, Mapping
+
+from reliagui.report.diagram import Point
+from reliagui.studies.markov.expressions import with_names_changed
+from reliagui.studies.raw import Raw, unused_name, value_at, with_value
+from reliagui.studies.variables import row_name, with_row_renamed
+
+
+def with_positions(raw: Raw, centres: Mapping[str, Point]) -> Raw:
+    def placed(state: Raw) -> Raw:
+        centre = centres.get(state.get("name", ""))
+        return {**state, "position": [round(centre[0]), round(centre[1])]} if centre else state
+
+    return {**raw, "states": [placed(state) for state in raw.get("states", [])]}
+
+
+def without_positions(raw: Raw) -> Raw:
+    return {**raw, "states": [with_value(state, ("position",), None) for state in raw.get("states", [])]}
+
+
+def with_new_state(raw: Raw) -> tuple[Raw, str]:
+    states = raw.get("states", [])
+    name = unused_name("State", {state.get("name") for state in states}, numbered=True)
+    return {"initial": name, **raw, "states": [*states, {"name": name}]}, name
+
+
+def following_states(raw: Raw, names: Mapping[str, str]) -> Raw:
+    """Makes everything else follow states that have been renamed."""
+    if not names:
+        return raw
+    before = raw.get("transitions", [])
+    after = [{**row, **{key: names[row[key]] for key in ("from", "to") if row.get(key) in names}} for row in before]
+    raw = {**raw, "transitions": after}
+    for index, (old, new) in enumerate(zip(before, after, strict=True)):
+        if old != new:
+            raw = with_row_renamed(raw, "transitions", row_name(old, index), row_name(new, index))
+    figure = value_at(raw, ("what_if", "figure"), "").removeprefix("long_run.")
+    if figure in names:
+        raw = with_value(raw, ("what_if", "figure"), f"long_run.{names[figure]}")
+    return {**raw, "initial": names[raw["initial"]]} if raw.get("initial") in names else raw
+
+
+def without_states(raw: Raw, names: Collection[str]) -> Raw:
+    states = [state for state in raw.get("states", []) if state.get("name") not in names]
+    transitions = [
+        row for row in raw.get("transitions", []) if row.get("from") not in names and row.get("to") not in names
+    ]
+    raw = {**raw, "states": states, "transitions": transitions}
+    changed: Raw = with_value(raw, ("initial",), None) if raw.get("initial") in names else raw
+    return changed
+
+
+def following_parameters(raw: Raw, names: Mapping[str, str]) -> Raw:
+    def followed(row: Raw) -> Raw:
+        return {**row, "rate": with_names_changed(row["rate"], names)} if isinstance(row.get("rate"), str) else row
+
+    return {**raw, "transitions": [followed(row) for row in raw.get("transitions", [])]} if names else raw

@@ -1,0 +1,190 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+from pydantic_core import CoreSchema, core_schema
+
+from reliagui import formatting
+from reliagui.problems import Problem, Refusal, quoted
+from reliagui.progress import checkpoint
+from reliagui.quantities import read_quantity, read_rate, size_of, split_number, standard_unit, unit_of
+from reliagui.studies.base import Study, repeated_names
+from reliagui.studies.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
+from reliagui.studies.markov.expressions import NAME, Amount, evaluate
+from reliagui.studies.schema import Inputs, unknown
+
+MOST_STATES = 5000
+_FASTEST = 1e15
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters(Numeric):
+    """A table of named values. The methods take one of the values."""
+
+    def read(self, stored: object) -> Amount:
+        quantity = read_quantity(stored)
+        if quantity.dimension == "power":
+            raise Refusal(f"{quoted(stored)} must be a time, a rate, a percentage or a plain number")
+        if quantity.dimension in ("time", "rate") and quantity.amount:
+            read_rate(stored)
+        return Amount(quantity.value, {"time": 1, "rate": -1}.get(quantity.dimension, 0))
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        if self.read(stored).hours != self.read(f"1 {unit}").hours:
+            raise Refusal(f"{quoted(stored)} is not of the same kind as the other values")
+        return float(read_quantity(stored).exact / size_of(unit))
+
+    def other_reading(self, stored: object) -> str:
+        value, hours = self.read(stored)
+        return f"= {formatting.number(value)} {({1: 'h', -1: '/h'}).get(int(hours), '')}" if unit_of(stored) else ""
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, dict) and all(Value.has_shape(self, item) for item in stored.values())
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
+        return core_schema.dict_schema(
+            core_schema.str_schema(), core_schema.no_info_plain_validator_function(self.read)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Numeric):
+    """A number per hour, a rate or mean time with its unit, or arithmetic on the parameters."""
+
+    def read(self, stored: object) -> str | float:
+        return stored if isinstance(stored, str) else float(read_quantity(stored).amount)
+
+    def rate(self, stored: object, parameters: Mapping[str, Amount]) -> Amount:
+        if not isinstance(stored, str):
+            amount = Amount(float(read_quantity(stored).amount))
+        elif _is_quantity(stored, parameters):
+            amount = Amount(read_rate(stored), -1) if unit_of(stored) else Amount(read_quantity(stored).value)
+        else:
+            amount = evaluate(stored, parameters)
+        if amount.value < 0:
+            raise Refusal(f"{quoted(stored)} gives a negative rate, {formatting.number(amount.value)} per hour")
+        if amount.value > _FASTEST or 0 < amount.value < 1e-300:
+            raise Refusal(f"{quoted(stored)} is outside the limits of 1e-300 to 1e15 per hour")
+        return amount
+
+    def can_vary(self, stored: object) -> bool:
+        return not isinstance(stored, str) or _is_quantity(stored, {})
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        return super().from_typing(text, "" if unit == self.unit else unit)
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        return Rate("").amount_in(f"{self.rate(stored, {}).value!r} /h", unit)
+
+    def other_reading(self, stored: object) -> str:
+        rate = self.rate(stored, {}).value
+        return Rate("").other_reading(stored if unit_of(stored) else f"{rate!r} /h")
+
+
+def _is_quantity(text: str, parameters: Mapping[str, Amount]) -> bool:
+    """Whether it is like "2 /yr" rather than like "1/d", where d should be a parameter."""
+    parts = split_number(text)
+    if not parts or standard_unit(parts[1]) in (None, "%", "MW"):
+        return False
+    word = parts[1].split("/")[-1].strip()
+    if "/" not in parts[1]:
+        return word not in parameters
+    spelled_as_unit = len(word) > 1 or word == "h" or text.strip().endswith(f" /{word}")
+    return word not in parameters and spelled_as_unit and "/ " not in text
+
+
+@dataclass(frozen=True, eq=False)
+class Position(Value):
+    def read(self, stored: Any) -> tuple[float, float]:
+        if not self.has_shape(stored):
+            raise Refusal(f"{quoted(stored)} must be two numbers below a million, such as [120, 40]")
+        return stored[0], stored[1]
+
+    def has_shape(self, stored: object) -> bool:
+        is_pair = isinstance(stored, list) and len(stored) == 2
+        return is_pair and all(type(n) in (int, float) and math.fabs(n) < 1e6 for n in stored)  # type: ignore[attr-defined]
+
+
+RATE = Formula(
+    "Rate",
+    "A number per hour, a value with a unit (2 /yr, 10 h), or arithmetic on the parameters: 2*lambda, 1/repair.",
+    "/h",
+)
+PARAMETERS = Parameters(
+    "Parameters", "A time (10 h), a rate (2 /yr), a percentage or a plain number.", noun="parameter"
+)
+
+
+class State(Inputs):
+    name: Annotated[str, Text("State", "A name of its own.")]
+    failed: Annotated[bool, Flag("Failed", "Tick the states in which the system counts as failed.")] = False
+    position: Annotated[tuple[float, float] | None, Position("Position")] = None
+
+
+class Transition(Inputs):
+    source: Annotated[str, Text("From", "The state that it leaves."), Field(alias="from")]
+    target: Annotated[str, Text("To", "The state that it enters."), Field(alias="to")]
+    rate: Annotated[str | float, RATE]
+
+
+class Markov(Study):
+    kind: ClassVar[str] = "markov"
+
+    initial: Annotated[str, Text("Initial state", "The state at time 0.")]
+    mission_time: Annotated[float, Time("Mission time", "The time at which reliability is wanted.", "yr", True)]
+    states: Annotated[tuple[State, ...], Described("States", noun="state")]
+    parameters: Annotated[dict[str, Amount], PARAMETERS] = by_default({})
+    transitions: Annotated[tuple[Transition, ...], Described("Transitions", noun="transition")] = ()
+
+    @cached_property
+    def rates(self) -> list[Amount | Refusal]:
+        """Of each transition."""
+        known: dict[str | float, Amount | Refusal] = {}
+        for transition in self.transitions:
+            if transition.rate not in known:
+                checkpoint()
+                try:
+                    known[transition.rate] = RATE.rate(transition.rate, self.parameters)
+                except Refusal as refusal:
+                    known[transition.rate] = refusal
+        return [known[transition.rate] for transition in self.transitions]
+
+    def problems(self) -> Iterator[Problem]:
+        names = [state.name for state in self.states]
+        if not 0 < len(names) <= MOST_STATES:
+            limit = f"there are {formatting.whole(len(names))}, and the limit is {formatting.whole(MOST_STATES)} states"
+            yield Problem(
+                f"{limit}; merge states that behave alike" if names else "add at least one state", ("states",)
+            )
+            return
+        yield from repeated_names("states", names)
+        known = set(names)
+        if self.initial not in known:
+            yield Problem(unknown(self.initial, names, "is not a state"), ("initial",))
+        for name in self.parameters:
+            if not NAME.fullmatch(name):
+                yield Problem(
+                    f"{quoted(name)} must be letters, digits and _, and start with a letter", ("parameters", name)
+                )
+        for row, (transition, rate) in enumerate(zip(self.transitions, self.rates, strict=True)):
+            for key, name in (("from", transition.source), ("to", transition.target)):
+                if name not in known:
+                    yield Problem(
+                        unknown(name, names if row < 200 else [], "is not a state"), ("transitions", row, key)
+                    )
+            if isinstance(rate, Refusal):
+                yield Problem(str(rate), ("transitions", row, "rate"))
+
+
+def rate_in(raw: Mapping[str, Any], stored: object) -> float | None:
+    """The rate of a transition in a case that may be half finished."""
+    parameters = {
+        name: value for name, item in raw.get("parameters", {}).items() if (value := try_to(PARAMETERS.read, item))
+    }
+    amount = try_to(lambda item: RATE.rate(item, parameters), stored)
+    return None if amount is None else float(amount.value)

@@ -1,0 +1,7 @@
+from reliagui.studies.base import Kind
+from reliagui.studies.markov.analysis import MarkovResult
+from reliagui.studies.markov.inputs import Markov
+from reliagui.studies.markov.report import measures, report
+
+_BLANK = {"initial": "State 1", "mission_time": "1 yr", "states": [{"name": "State 1"}], "transitions": []}
+KIND = Kind("Markov model", Markov, MarkovResult, measures, report, _BLANK)

@@ -1,0 +1,204 @@
+import math
+from functools import partial
+
+import numpy as np
+
+from reliagui.formatting import counted, duration, how_often, listed, percent
+from reliagui.problems import quoted
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Chart,
+    Column,
+    Note,
+    Page,
+    Report,
+    Series,
+    Style,
+    Table,
+    rows_of,
+    time_axis,
+)
+from reliagui.solvers.transient import DENSE_STATES
+from reliagui.studies.base import Measure
+from reliagui.studies.chain_pages import (
+    MATRIX_STATES,
+    SYMBOL_STATES,
+    Transition,
+    equations_table,
+    matrix_table,
+    too_many_states,
+)
+from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
+from reliagui.studies.markov.diagram import state_diagram
+from reliagui.studies.markov.inputs import RATE, Markov
+
+_BARS = 15
+_MEASURED_STATES = 40
+_FIGURES = (
+    Measure("mttf_h", "MTTF", "h", help="The mean time from the initial state to the first failed state."),
+    Measure(
+        "long_run_unavailability",
+        "Long-run unavailability",
+        "",
+        Style.PROBABILITY,
+        "The share of time in failed states.",
+    ),
+    Measure("unreliability", "Unreliability", "", Style.PROBABILITY, "The chance of a failure by the mission time."),
+    Measure(
+        "unavailability", "Unavailability", "", Style.PROBABILITY, "The chance of being failed at the mission time."
+    ),
+)
+
+
+def measures(study: Markov) -> list[Measure]:
+    def long_run(name: str, result: MarkovResult) -> float | None:
+        return result.long_run.get(name)
+
+    return [
+        *_FIGURES,
+        *(
+            Measure(
+                f"long_run.{state.name}",
+                f"Long run in {state.name}",
+                "",
+                Style.PROBABILITY,
+                read=partial(long_run, state.name),
+            )
+            for state in study.states[:_MEASURED_STATES]
+        ),
+    ]
+
+
+def report(result: MarkovResult) -> Report:
+    when = duration(result.study.mission_time)
+    labels = ["mean time to failure", "failed in the long run", f"fails within {when}", f"failed at {when}"]
+    # A large chain's results over time can take a while, and the headline does not wait for them.
+    shown = _FIGURES if result.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
+    pages = [
+        Page("Long run", "Long run", partial(_long_run, result)),
+        Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True),
+        Page("Over time", "Reliability and availability", partial(_over_time, result, False)),
+        Page("Matrix", "Matrix", partial(_matrix, result, False)),
+        Page("Matrix", "Matrix in symbols", partial(_matrix, result, True)),
+        Page("Matrix", "Equations", partial(_equations, result)),
+    ]
+    method = [
+        f"A continuous-time Markov chain of {counted(result.chain.size, 'state')}. Every rate is constant, "
+        "so the time in a state is exponential. A parameter stands for its value in hours or per hour.",
+        "The long run is the limit from the initial state. It and the MTTF come from an elimination without "
+        "subtraction, and results over time from uniformisation, so small probabilities keep their own digits.",
+        "Unreliability stops at the first failed state; unavailability allows for repair.",
+    ]
+    figures = [measure.figure(result, label) for measure, label in zip(shown, labels, strict=False)]
+    return Report(figures, partial(_findings, result), pages, method, partial(state_diagram, result.study.typed))
+
+
+def _findings(result: MarkovResult) -> list[Note]:
+    chain, failed = result.chain, result.failed
+
+    def named(states: list[int], most: int = 6) -> str:
+        return listed([quoted(result.names[state]) for state in states], most)
+
+    reached = chain.reachable_from(result.start)
+    if not failed.any():
+        text = "No state is marked as failed. Tick Failed for one to get the MTTF, reliability and availability."
+    elif failed[result.start]:
+        text = "The initial state is itself failed, so the MTTF is 0."
+    elif math.isinf(result.mttf_h):
+        text = "The system may never fail, so" if failed[reached].any() else "No failed state can be reached, so"
+        text += " the MTTF is infinite."
+    else:
+        text = f"The first failure comes after {duration(result.mttf_h)} on average."
+    entering = ~failed[chain.sources] & failed[chain.targets]
+    if frequency := float(result.probabilities[chain.sources[entering]] @ chain.rates[entering]):
+        stay = duration(result.long_run_unavailability / frequency, 2)
+        text += f" In the long run it fails {how_often(frequency * HOURS_PER_YEAR)}, for {stay} each time."
+    classes = chain.closed_classes(result.start)
+    if len(classes) > 1:
+        shares = [
+            f"{{{named(members, 4)}}} with {percent(float(result.probabilities[members].sum()))}"
+            for members in classes[:7]
+        ]
+        text += f" It ends in one of {len(classes)} closed classes, so the long run depends on the initial state: "
+        text += f"{listed(shares + [''] * (len(classes) - len(shares)))}."
+    elif len(classes[0]) < len(reached):
+        where = "the absorbing state" if len(classes[0]) == 1 else "the closed class of"
+        text += f" In the end it stays in {where} {named(classes[0])}."
+    notes = [Note(text), *(Note(warning, True) for warning in result.warnings)]
+    if unreached := sorted(set(range(chain.size)) - set(reached)):
+        notes.append(Note(f"Unreachable from the initial state: {named(unreached)}.", warning=True))
+    return notes
+
+
+def _long_run(result: MarkovResult) -> list[Block]:
+    chances, leaving = result.probabilities, result.chain.leaving
+    with np.errstate(divide="ignore"):
+        stay = 1 / leaving
+    columns = [
+        Column("State", Style.TEXT),
+        Column("Probability", Style.PROBABILITY),
+        Column("Frequency", unit="/yr", help="How often the state is entered."),
+        Column("Mean stay", unit="h"),
+        Column("Failed", Style.TEXT),
+    ]
+    flags = ["yes" if failed else "" for failed in result.failed]
+    table = Table(
+        "Long run",
+        columns,
+        rows_of(result.names, chances, chances * leaving * HOURS_PER_YEAR, stay, flags),
+        keys=result.names,
+    )
+    shown = np.sort(np.argsort(-chances, kind="stable")[:_BARS])
+    wide = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
+    chart = Chart(
+        "Long-run probability" + (f" of the {_BARS} likeliest states" if len(chances) > _BARS else ""),
+        Axis("State"),
+        Axis("Probability", log=wide, style=Style.PROBABILITY),
+        [Series("Probability", np.arange(len(shown)), chances[shown], "bars")],
+        categories=[result.names[state] for state in shown],
+    )
+    return [chart, table]
+
+
+def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
+    names = ("Unreliability", "Unavailability") if of_failure else ("Reliability", "Availability")
+    curves = {
+        name: values[:, 0 if of_failure else 1]
+        for name, values in zip(names, (result.failed_by, result.failed_at), strict=True)
+        if values is not None
+    }
+    notes: list[Block] = [Note(result.warnings[-1], warning=True)] if len(curves) < 2 else []
+    if not curves:
+        return notes
+    axis, times = time_axis(np.linspace(0, result.study.mission_time, TIME_STEPS + 1))
+    ends = [values[-1] for values in curves.values()]
+    log = of_failure and bool(max(ends) > 100 * min(ends) > 0)
+    title = f"{' and '.join(names).capitalize()} over time"
+    series = [Series(name, times, values) for name, values in curves.items()]
+    columns = [Column("Time", unit=axis.unit), *(Column(name, Style.PROBABILITY) for name in curves)]
+    return [
+        *notes,
+        Chart(title, axis, Axis("Probability", log=log, style=Style.PROBABILITY), series),
+        Table(title, columns, rows_of(times[::10], *(values[::10] for values in curves.values()))),
+    ]
+
+
+def _transitions(result: MarkovResult) -> list[Transition]:
+    def symbol(typed: str | float, rate: float) -> str:
+        return f"{rate:.6g}" if RATE.can_vary(typed) else str(typed)
+
+    rows = zip(result.ends, result.rates, result.study.transitions, strict=True)
+    return [Transition(a, b, rate, symbol(typed.rate, rate)) for (a, b), rate, typed in rows if a != b]
+
+
+def _matrix(result: MarkovResult, symbols: bool) -> list[Block]:
+    most = SYMBOL_STATES if symbols else MATRIX_STATES
+    if result.chain.size > most:
+        return too_many_states("The matrix in symbols" if symbols else "The matrix", most, result.chain.size)
+    return [matrix_table(result.names, _transitions(result), symbols)]
+
+
+def _equations(result: MarkovResult) -> list[Block]:
+    return [equations_table(result.names, _transitions(result), True, "Rates are per hour.")]

@@ -1,0 +1,1 @@
+"""How often a line's protection should be tested."""
