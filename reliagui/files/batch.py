@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from reliagui.files.opening import naming_file, open_paths
+from reliagui.files.opening import models_in, naming_file, open_paths
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
@@ -21,9 +21,9 @@ class Batch:
         self._solved: list[tuple[Path, Result[Any]]] = []
         self._warnings: list[str] = []
         problems: list[Problem] = []
-        for path in paths:
+        for path, *companions in models_in(paths):
             try:
-                opened = open_paths([path])
+                opened = open_paths([path, *companions])
                 self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
                 with naming_file(path):
                     self._solved += ((path, kind_of(study).solve(study)) for study in studies_in(opened.content))

@@ -6,12 +6,44 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
 
+from reliagui.gui.widgets import Label, column
 from reliagui.problems import Refusal
 from reliagui.version import __version__
 
 _SHOWN_PROBLEMS = 6
+
+
+class FormDialog(QDialog):
+    """A small form with OK and Cancel. It stays open, with the reason, while `check` refuses."""
+
+    def __init__(self, parent: QWidget, title: str, explanation: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(440)
+        self.form = QFormLayout()
+        self.error = Label(tone="error", wrap=True)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.setLayout(column(Label(explanation, "muted", wrap=True), self.form, self.error, self.buttons, margin=12))
+
+    def check(self) -> None:
+        """Raises a Refusal when the form is not yet right."""
+
+    def accept(self) -> None:
+        try:
+            self.check()
+        except Refusal as refusal:
+            self.error.say(str(refusal))
+        else:
+            super().accept()
+
+    def run(self) -> bool:
+        accepted = bool(self.exec())
+        self.deleteLater()
+        return accepted
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:

@@ -52,6 +52,7 @@ class StudyTab(QWidget):
         buttons = [button(item) for item in self.case_actions.values()]
         if len(kind_keys) > 1:
             menu = QMenu(self)
+            menu.setObjectName("new_case")
             menu.addActions([action(self, kind_named(key).title, partial(self.add_blank, key)) for key in kind_keys])
             buttons[0].setMenu(menu)
             buttons[0].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

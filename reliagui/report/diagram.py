@@ -9,7 +9,9 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
-Form = Literal["box", "state", "circle", "dot", "frame", "label", "and", "or", "vote", "not", "xor", "transfer"]
+Form = Literal[
+    "box", "state", "circle", "dot", "frame", "label", "and", "or", "vote", "not", "xor", "transfer", "house"
+]
 
 FONT_PIXELS = 13
 SMALL_FONT_PIXELS = 11

@@ -172,7 +172,8 @@ class ChartDrawing:
         values = np.array([np.asarray(series.y, float) for series in chart.series]).reshape(-1, count)
         values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
         ends = np.nancumsum(values, axis=0) if chart.stacked else values
-        low, high = _limits(np.append(ends, [] if chart.y.log else chart.baseline), chart.y.log, 0.04)
+        whiskers = [end for series in chart.series for pair in series.bounds for end in pair]
+        low, high = _limits(np.append(ends, whiskers + [chart.baseline] * (not chart.y.log)), chart.y.log, 0.04)
         origin = low / 3 if chart.y.log else chart.baseline
         axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
@@ -184,6 +185,8 @@ class ChartDrawing:
             offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
             lengths = np.nan_to_num(ends[index] - start)
             bars = axes.barh(np.arange(count) + offset, lengths, 0.7 / side_by_side, start, color=theme.tone(index))
+            for row, pair in enumerate(series.bounds):
+                axes.plot(np.maximum(pair, origin), [row, row], "|-", color=theme.ink, linewidth=1)
             yield bars, series.label
         if chart.baseline:
             axes.axvline(chart.baseline, color=theme.ink, linewidth=1)

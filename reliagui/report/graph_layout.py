@@ -53,8 +53,9 @@ def graph_diagram(
     positions: Mapping[str, Point] | None = None,
     note: str = "",
     text_limit: float = 130,
+    spread: float = 1,
 ) -> Diagram:
-    """The first node is the start. `positions` fixes the centres of some or all nodes."""
+    """The first node is the start. `positions` fixes the centres of some or all nodes, and `spread` widens bends."""
     texts = {node.key: wrapped(node.text, text_limit, 3) for node in nodes}
     sizes = {node.key: _size(texts[node.key], node.detail) for node in nodes}
     arcs = [arc for arc in arcs if arc.source in sizes and arc.target in sizes and arc.source != arc.target]
@@ -66,7 +67,7 @@ def graph_diagram(
             node.form, x - width / 2, y - height / 2, width, height, texts[node.key], node.detail, node.key,
             tooltip=node.tooltip, tone=node.tone, doubled=node.doubled, faulty=node.faulty,
         )  # fmt: skip
-    return Diagram(title, list(shapes.values()), _links(shapes, arcs), note)
+    return Diagram(title, list(shapes.values()), _links(shapes, arcs, [round(bend * spread) for bend in _BENDS]), note)
 
 
 def _size(text: str, detail: str) -> Point:
@@ -118,7 +119,7 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
     return centres
 
 
-def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
+def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc], bends: Sequence[int]) -> list[Link]:
     boxes = np.array([[s.x, s.y, s.x + s.width, s.y + s.height] for s in shapes.values()]).reshape(-1, 4)
     index = {key: i for i, key in enumerate(shapes)}
     pairs = [(arc.source, arc.target) for arc in arcs]
@@ -126,7 +127,7 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
     curves = []
     for source, target in pairs:
         paired = (target, source) in pairs or pairs.count((source, target)) > 1
-        free = [bend for bend in _BENDS[paired:] if (source, target, bend) not in used] or [0]
+        free = [bend for bend in bends[paired:] if (source, target, bend) not in used] or [0]
         bend, curve = _route(shapes[source], shapes[target], np.delete(boxes, [index[source], index[target]], 0), free)
         used |= {(source, target, bend), (target, source, -bend)}
         curves.append(curve)

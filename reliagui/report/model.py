@@ -149,6 +149,8 @@ class Series:
     x: Numbers
     y: Numbers
     look: Literal["line", "dashed", "points", "steps", "bars"] = "line"
+    bounds: Sequence[tuple[float, float]] = ()
+    """For bars by category, a whisker on each."""
 
 
 @dataclass(frozen=True)

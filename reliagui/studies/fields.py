@@ -119,7 +119,9 @@ class Choice(Value):
         return stored
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        return next((key for key, label in self.options.items() if text.lower() in (key, label.lower())), text)
+        """The first letters are enough."""
+        fitting = (key for key, label in self.options.items() if label.lower().startswith(text.lower()))
+        return text.lower() if text.lower() in self.options else next(fitting, text) if text else text
 
     def as_typed(self, stored: object) -> str:
         return self.options.get(str(stored), str(stored))

@@ -10,7 +10,7 @@ from reliagui.studies.base import Kind, Study
 from reliagui.studies.raw import Raw
 from reliagui.studies.schema import place_of, row_title, validated
 
-KIND_KEYS = ("station", "test_interval", "markov")
+KIND_KEYS = ("station", "teleprotection", "test_interval", "automation", "field_record", "markov")
 """Each is a key of the study file, and a package here whose `kind` module defines KIND."""
 
 

@@ -45,6 +45,12 @@ class User:
     def raw(self):
         return self.editor.case.raw
 
+    @property
+    def focused(self):
+        if not (QApplication.activePopupWidget() or QApplication.activeModalWidget() or self.window.isActiveWindow()):
+            self.activate()  # Without a window manager, nothing gives the focus back after a pop-up.
+        return QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
+
     def activate(self):
         self.window.activateWindow()
         self.qtbot.waitUntil(self.window.isActiveWindow)
@@ -83,7 +89,7 @@ class User:
 
     def click(self, text, within=None):
         buttons = (within or self.window.tab).findChildren(QAbstractButton)
-        QTest.mouseClick(next(b for b in buttons if b.isVisible() and b.text().replace("&", "") == text), LEFT)
+        QTest.mouseClick(next(b for b in buttons if b.isVisible() and b.text().replace("&", "").rstrip("…") == text.rstrip("…")), LEFT)
         self.wait()
 
     def menu(self, *path):
@@ -99,13 +105,13 @@ class User:
     def type(self, text):
         for character in text:
             if character in _KEYS:
-                QTest.keyClick(QApplication.focusWidget(), _KEYS[character])
+                QTest.keyClick(self.focused, _KEYS[character])
             else:
                 event = QKeyEvent(QKeyEvent.Type.KeyPress, Qt.Key.Key_A, Qt.KeyboardModifier.NoModifier, character)
-                QApplication.sendEvent(QApplication.focusWidget(), event)
+                QApplication.sendEvent(self.focused, event)
 
     def press(self, keys):
-        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+        QTest.keySequence(self.focused, QKeySequence(keys))
         self.wait()
 
     def fill(self, name, text):

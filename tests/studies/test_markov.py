@@ -50,7 +50,15 @@ def test_five_thousand_stiff_states_give_the_long_run_and_say_why_not_the_curves
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("2*lambda + 1/4", 6.25), ("-2**2 + 5", 1), ("2**3**2", 512), ("2**-1", 0.5), ("8/2/2", 2), ("max(1, λ, 2e0)", 7), ("sqrt(exp(log(9)))", 3)],
+    [
+        ("2*lambda + 1/4", 6.25),
+        ("-2**2 + 5", 1),
+        ("2**3**2", 512),
+        ("2**-1", 0.5),
+        ("8/2/2", 2),
+        ("max(1, λ, 2e0)", 7),
+        ("sqrt(exp(log(9)))", 3),
+    ],
 )
 def test_arithmetic(text, value):
     assert evaluate(text, {"lambda": Amount(3), "λ": Amount(7)}).value == exactly(value)
@@ -60,8 +68,10 @@ def test_arithmetic(text, value):
     ("rate", "words"),
     [
         ("len('abc')", '"len" is not a function'), ("k * typo", '"typo" is not a parameter'), ("k.real", "not allowed"),
-        ("9**9**9", "overflows"), ("1/(k-k)", "divides by zero"), ("(-1)**0.5", "no real value"), ("1 - k", "negative"),
-        ("2^3", "**"), ("(" * 500 + "1", "nested"), ("1/d", '"d" is not a parameter'), (-1, "negative"), (True, "number"),
+        ("9**9**9", "overflows"), ("1/(k-k)", "divides by zero"), ("(-1)**0.5", "no real value"),
+        ("1 - k", "negative"),
+        ("2^3", "**"), ("(" * 500 + "1", "nested"), ("1/d", '"d" is not a parameter'),
+        (-1, "negative"), (True, "number"),
     ],
 )  # fmt: skip
 def test_anything_else_is_refused_naming_the_transition(rate, words):
@@ -70,7 +80,9 @@ def test_anything_else_is_refused_naming_the_transition(rate, words):
     assert words in text
 
 
-@given(st.lists(st.sampled_from([*"k129.e+-*/(), _[", "**", "exp(", "log(", "min(", "1e308"]), max_size=12).map("".join))
+@given(
+    st.lists(st.sampled_from([*"k129.e+-*/(), _[", "**", "exp(", "log(", "min(", "1e308"]), max_size=12).map("".join)
+)
 def test_any_text_gives_a_finite_value_or_a_refusal(text):
     try:
         assert math.isfinite(evaluate(text, {"k": Amount(0)}).value)
@@ -88,7 +100,9 @@ def test_renaming_touches_whole_names_only():
 
 def test_what_if_varies_a_parameter():
     plan = {"vary": {"input": "parameters", "row": "life", "values": "1; 2 d"}}
-    _, table = page(solved("markov", **chain(("a", "b", "1/life"), failed="b", parameters={"life": "5 h"}, what_if=plan)), "What if")
+    _, table = page(
+        solved("markov", **chain(("a", "b", "1/life"), failed="b", parameters={"life": "5 h"}, what_if=plan)), "What if"
+    )
     assert table.rows == [exactly([1, 24]), exactly([2, 48])]
 
 

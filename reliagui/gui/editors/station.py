@@ -88,8 +88,8 @@ class _LoadEdit(FieldEdit):
         else:
             self.case.set(self.location, list(series), "paste load")
 
-    def _explain(self) -> None:
-        super()._explain()
+    def _write_hint(self) -> None:
+        super()._write_hint()
         if isinstance(self.stored, list) and not self.case.problem_at(self.location):
             peak = try_to(self.field.read, max((mw for mw in self.stored if type(mw) in (int, float)), default=0))
             self.hint.say(f"peak {number(peak, 6)} MW")

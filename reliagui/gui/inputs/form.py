@@ -104,6 +104,12 @@ class FieldEdit(LiveEdit):
             self._typing = False
 
     def _explain(self) -> None:
+        self._write_hint()
+        self.setToolTip(
+            tooltip(f"{self.hint.text()}\n{self.field.help}".strip() if self.hint.isHidden() else self.field.help)
+        )
+
+    def _write_hint(self) -> None:
         problem, stored = self.case.problem_at(self.location), self.stored
         mark_invalid(self, problem is not None)
         if problem:
@@ -114,6 +120,14 @@ class FieldEdit(LiveEdit):
             reading = "" if stored is None else try_to(self.field.other_reading, stored) or ""
             taken_as = self.shown_text() if self.text().strip() not in ("", self.shown_text()) else ""
             self.hint.say(f"{taken_as} {reading}".strip(), "muted")
+
+
+def inline(case: Case, key: str, width: int | None = 80) -> tuple[Label, FieldEdit]:
+    """A label and its field for a one-line form, where the field's hint is in its tooltip."""
+    edit = FieldEdit(case, (key,))
+    if width:
+        edit.setFixedWidth(width)
+    return Label(edit.field.label), edit
 
 
 class Picker(QComboBox):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSize, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -22,6 +22,7 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.widgets import Label, action, button, column, row
 from reliagui.problems import Refusal
 from reliagui.report.model import Cell
+from reliagui.studies.fields import Choice
 from reliagui.studies.raw import Raw, unused_name
 
 _Key = QKeySequence.StandardKey
@@ -31,6 +32,8 @@ MOST_PASTED_ROWS = 20_000
 
 class _CellEditor(QLineEdit):
     """Each keystroke is applied to the case as it was when editing began, so Escape can put that back."""
+
+    chosen = Signal()
 
     def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
         super().__init__(parent)
@@ -47,7 +50,15 @@ class _CellEditor(QLineEdit):
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
             self.setCompleter(completer)
+            completer.activated.connect(self.chosen, Qt.ConnectionType.QueuedConnection)
+            if isinstance(self._column.field, Choice):
+                QTimer.singleShot(0, self, self._offer_choices)
         self.textChanged.connect(self.apply)
+
+    def _offer_choices(self) -> None:
+        if (completer := self.completer()) and self.text() == self._original and not self._finished:
+            completer.setCompletionPrefix("")
+            completer.complete(self.rect().adjusted(0, 0, 70, 0))
 
     def apply(self) -> None:
         if self.text() != self._applied and not self._finished:
@@ -69,8 +80,9 @@ class _Delegate(QStyledItemDelegate):
         self._table = table
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        self._table.open_editor = _CellEditor(parent, self._table.cells, index)
-        return self._table.open_editor
+        editor = self._table.open_editor = _CellEditor(parent, self._table.cells, index)
+        editor.chosen.connect(lambda: self._table.closeEditor(editor, _Hint.NoHint))
+        return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         """The editor has its text from the start, and must keep it while the model changes under it."""

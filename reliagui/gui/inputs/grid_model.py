@@ -74,7 +74,7 @@ class GridModel(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         column = self.columns[index.column()]
-        if isinstance(column.field, Flag):
+        if isinstance(column.field, Flag) and column.applies_to(self.row_at(index.row())):
             return flags | Qt.ItemFlag.ItemIsUserCheckable
         return flags | Qt.ItemFlag.ItemIsEditable if column.applies_to(self.row_at(index.row())) else flags
 
@@ -83,12 +83,12 @@ class GridModel(QAbstractTableModel):
         row, is_new = self.row_at(number), number >= len(self.rows)
         if isinstance(column.field, Flag) and role in (_Role.DisplayRole, _Role.CheckStateRole):
             state = Qt.CheckState.Checked if column.stored(row) is True else Qt.CheckState.Unchecked
-            return state if role == _Role.CheckStateRole and not is_new else None
+            return state if role == _Role.CheckStateRole and not is_new and column.applies_to(row) else None
         if role == _Role.EditRole:
             return "" if is_new else column.text(row)
         if role == _Role.DisplayRole:
             if is_new:
-                return "" if index.column() else f"add {self.source.noun}"
+                return "" if index.column() else f"add {self.source.noun}" if self.columns[0].weight > 9 else "add…"
             return column.text(row) or (
                 column.placeholder(row, self.row_at(number - 1)) if column.applies_to(row) else ""
             )

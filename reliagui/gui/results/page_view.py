@@ -87,23 +87,37 @@ class PageView(QWidget):
         ]
         beside = len(figures) == 2 and not isinstance(figures[0], Table) and _is_narrow(figures[1])
         orientation = Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical
-        if views != self.views or orientation != self._splitter.orientation():
+        if is_new := views != self.views or orientation != self._splitter.orientation():
             self.views = views
             self._splitter.setOrientation(orientation)
             for position, view in enumerate(views):
                 self._splitter.insertWidget(position, view)
             for view in (view for pool in self._pool.values() for view in pool):
                 view.setVisible(view in views)
-            self._splitter.setSizes([4000 if isinstance(block, Table) else 6000 for block in figures])
         self._splitter.setVisible(bool(views))
         self._inner.setStretch(1, 1 if views else 0)
         self._inner.setStretch(2, 0 if views else 1)
+        titles = [view.title.text() for view in views]
         for view, block in zip(views, figures, strict=True):
             view.show_block(block)
+        if is_new or titles != [view.title.text() for view in views]:
+            self._share_room(beside)
 
     def select(self, key: str) -> None:
         for view in self.views:
             view.select(key)
+
+    def _share_room(self, beside: bool) -> None:
+        """A table gets what it needs, up to two fifths of the page unless only tables are on it."""
+        room = self.width() if beside else self.height()
+        most = room * 2 // 5 if any(not isinstance(view, TableView) for view in self.views) else room
+        needs = {
+            v: v.wanted_size().width() if beside else min(most, v.wanted_size().height())
+            for v in self.views
+            if isinstance(v, TableView)
+        }
+        rest = max(120, (room - sum(needs.values())) // max(1, len(self.views) - len(needs)))
+        self._splitter.setSizes([20 * (needs[view] if isinstance(view, TableView) else rest) for view in self.views])
 
     def _view(self, kind: type, number: int) -> BlockView:
         pool = self._pool.setdefault(kind, [])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
@@ -145,6 +145,10 @@ class TableView(BlockView):
         self.view.verticalScrollBar().setValue(scrolled)
         self.caption(block.title, block.note)
         self._fit_columns()
+
+    def wanted_size(self) -> QSize:
+        rows = min(len(self.table.rows), 40) + 3 + 2 * bool(self.table.note)
+        return QSize(self.view.horizontalHeader().length() + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
         table, sorting = self.table, (column, self._sorting == (column, False))

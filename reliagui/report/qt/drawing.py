@@ -182,6 +182,14 @@ def _triangle(box: QRectF) -> QPainterPath:
     return path
 
 
+def _house(box: QRectF) -> QPainterPath:
+    path = QPainterPath(_at(box, 0.5, 0))
+    for corner in ((1, 0.4), (1, 1), (0, 1), (0, 0.4)):
+        path.lineTo(_at(box, *corner))
+    path.closeSubpath()
+    return path
+
+
 def _not_gate(box: QRectF) -> QPainterPath:
     path = _triangle(box.adjusted(3, 8, -3, 0))
     path.addEllipse(QPointF(box.center().x(), box.top() + 4), 4, 4)
@@ -199,4 +207,5 @@ _OUTLINES = {
     "xor": _xor_gate,
     "not": _not_gate,
     "transfer": _triangle,
+    "house": _house,
 }

@@ -1,0 +1,115 @@
+"""Collects what the files of one model define, and finds what a name refers to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from reliagui.problems import Problem, Refusal, quoted
+from reliagui.progress import checkpoint
+
+EVENT_KINDS = ("gate", "basic-event", "house-event")
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_DEFINED = (*EVENT_KINDS, "parameter", "CCF-group")
+_REMARKS = ("label", "attributes")
+
+
+@dataclass(eq=False)
+class Definition:
+    kind: str
+    name: str
+    """A public name as it is, and a private one with the path of its containers."""
+    element: Element
+    scope: tuple[str, ...]
+
+    @property
+    def place(self) -> str:
+        return f"{self.kind} {quoted(self.name)}"
+
+    @property
+    def label(self) -> str:
+        return " ".join((self.element.findtext("label") or "").split())
+
+    def refusal(self, cause: str) -> Refusal:
+        return Refusal(Problem(cause, place=self.place))
+
+
+def contents(element: Element) -> list[Element]:
+    """Without labels and attributes, which carry no mathematics."""
+    return [child for child in element if child.tag not in _REMARKS]
+
+
+def parsed(data: bytes) -> Element:
+    try:
+        root: Element = fromstring(data)
+    except DefusedXmlException:
+        raise Refusal("it declares XML entities or external references, which are never expanded") from None
+    except (ParseError, ValueError, LookupError) as error:
+        raise Refusal(f"it is not valid XML: {error}") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag != "opsa-mef":
+        raise Refusal(f'it is not an Open-PSA model: it starts with {quoted(root.tag)} instead of "opsa-mef"')
+    return root
+
+
+@dataclass
+class Definitions:
+    title: str = ""
+    in_order: list[Definition] = field(default_factory=list)
+    members: dict[Definition, list[Definition]] = field(default_factory=dict)
+    """The basic events that each common-cause group defines."""
+    _known: dict[tuple[str, str], Definition] = field(default_factory=dict)
+
+    def read(self, root: Element) -> None:
+        stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(contents(root))]
+        while stack:
+            checkpoint()
+            element, scope, private = stack.pop()
+            private = {"private": True, "public": False}.get(element.get("role", ""), private)
+            if element.tag in _CONTAINERS:
+                inner = scope if element.tag == "model-data" else (*scope, _name_of(element))
+                self.title = self.title or "".join(inner[:1])
+                stack += [(child, inner, private) for child in reversed(contents(element))]
+            elif element.tag.startswith("define-") and (kind := element.tag.removeprefix("define-")) in _DEFINED:
+                definition = self._define(kind, element, scope, private)
+                if kind == "CCF-group":
+                    listed = element.iterfind("members/*")
+                    self.members[definition] = [self._define("basic-event", item, scope, private) for item in listed]
+            else:
+                raise Refusal(f"the element {quoted(element.tag)} is not supported")
+
+    def of_kind(self, kind: str) -> Iterator[Definition]:
+        return (definition for definition in self.in_order if definition.kind == kind)
+
+    def find(self, kinds: Sequence[str], reference: Element, user: Definition) -> Definition:
+        """A name in the user's own container comes first, then one in the containers around it, then a public one."""
+        name = reference.get("name", "")
+        for depth in range(len(user.scope), -1, -1):
+            for kind in kinds:
+                if found := self._known.get((kind, ".".join((*user.scope[:depth], name)))):
+                    return found
+        raise user.refusal(
+            f"it refers to the {kinds[0] if len(kinds) == 1 else 'event'} {quoted(name)}, which is not defined"
+        )
+
+    def _define(self, kind: str, element: Element, scope: tuple[str, ...], private: bool) -> Definition:
+        name = _name_of(element)
+        path = ".".join((*scope, name))
+        definition = Definition(kind, path if private else name, element, scope)
+        for key in {path, definition.name}:
+            if any((other, key) in self._known for other in (EVENT_KINDS if kind in EVENT_KINDS else (kind,))):
+                raise definition.refusal("it is defined twice")
+            self._known[kind, key] = definition
+        self.in_order.append(definition)
+        return definition
+
+
+def _name_of(element: Element) -> str:
+    if not (name := element.get("name", "").strip()):
+        raise Refusal(f"an element {quoted(element.tag)} has no name")
+    return name

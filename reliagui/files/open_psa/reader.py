@@ -1,0 +1,185 @@
+"""One or several Open-PSA files as one fault-tree case."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
+from reliagui.files.open_psa.expressions import MISSION_HOURS, Expressions, only_content
+from reliagui.formatting import listed, plain
+from reliagui.problems import Refusal, quoted
+from reliagui.progress import checkpoint
+from reliagui.studies.raw import Raw, unused_name
+
+_REFERENCES = (*EVENT_KINDS, "event")
+_ARITY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
+_CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_ARITY)
+_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+
+
+def case_from(definitions: Definitions) -> tuple[Raw, list[str]]:
+    """The case, and warnings about how it was read."""
+    try:
+        return _Reader(definitions).read()
+    except RecursionError:
+        raise Refusal("an expression or a chain of parameters is nested deeper than the limit of about 300") from None
+
+
+class _Reader:
+    def __init__(self, definitions: Definitions) -> None:
+        self._definitions, self._expressions = definitions, Expressions(definitions)
+        self._taken = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
+        self._gates: list[Raw] = []
+        self._events: list[Raw] = []
+        self._used: set[str] = set()
+        self._parts: dict[str, int] = {}
+
+    def read(self) -> tuple[Raw, list[str]]:
+        definitions = self._definitions
+        causes = [self._common_cause(group) for group in definitions.members]
+        in_groups = {member for members in definitions.members.values() for member in members}
+        for gate in definitions.of_kind("gate"):
+            self._add_gate(gate)
+        undefined = []
+        for event in definitions.of_kind("basic-event"):
+            checkpoint()
+            if event in in_groups:
+                continue
+            if contents(event.element) or event.name in self._used:
+                self._events.append({**_named(event), **self._expressions.law(only_content(event), event)})
+            else:
+                undefined.append(event.name)
+        for house in definitions.of_kind("house-event"):
+            self._events.append(
+                {**_named(house), "house": bool(contents(house.element)) and _constant(only_content(house), house)}
+            )
+        gates = [gate.name for gate in definitions.of_kind("gate")]
+        if not gates:
+            raise Refusal("it defines no gate; open it together with the file that holds the fault tree")
+        # With every gate used there is a cycle, which the study's own check then names.
+        tops = [name for name in gates if name not in self._used] or gates[:1]
+        notes = {
+            (
+                f"Several gates are used by no other; the first, {quoted(tops[0])}, is taken as the top. The others are"
+            ): tops[1:],
+            "Each random deviate counts as its mean, in": self._expressions.averaged,
+            (
+                f"These are fixed at their probability for {plain(MISSION_HOURS)} h, whatever the mission time:"
+            ): self._expressions.frozen,
+            "These unused basic events have no probability and are left out:": undefined,
+        }
+        warnings = [
+            f"{text} {listed(list(map(quoted, dict.fromkeys(names))))}." for text, names in notes.items() if names
+        ]
+        case = {"name": definitions.title or tops[0], "mission_time": f"{plain(MISSION_HOURS)} h", "top": tops[0]}
+        tables = {"gates": self._gates, "events": self._events, **({"common_causes": causes} if causes else {})}
+        return {**case, **({"notes": " ".join(warnings)} if warnings else {}), **tables}, warnings
+
+    def _add_gate(self, gate: Definition) -> None:
+        """Nested formulas become gates of their own, named after this one."""
+        waiting = [(_named(gate), only_content(gate))]
+        while waiting:
+            checkpoint()
+            row, formula = waiting.pop()
+            self._gates.append(row)
+            is_bare = formula.tag in (*_REFERENCES, "constant")
+            if not is_bare and formula.tag not in _CONNECTIVES:
+                raise gate.refusal(f"the formula {quoted(formula.tag)} is not supported")
+            members = []
+            for argument in [formula] if is_bare else contents(formula):
+                if argument.tag in _REFERENCES:
+                    kind = argument.get("type", argument.tag)
+                    members.append(
+                        self._definitions.find([kind] if kind in EVENT_KINDS else EVENT_KINDS, argument, gate).name
+                    )
+                    self._used.add(members[-1])
+                elif argument.tag == "constant":
+                    members.append(self._house(gate, _constant(argument, gate)))
+                else:
+                    members.append(self._part_name(gate))
+                    waiting.append(({"name": members[-1]}, argument))
+            row |= {"kind": "or", "members": members} if is_bare else self._connective(formula, members, gate)
+
+    def _connective(self, formula: Element, members: list[str], gate: Definition) -> Raw:
+        tag = formula.tag
+        if not members or len(members) != _ARITY.get(tag, len(members)):
+            raise gate.refusal(f"{quoted(tag)} cannot take {len(members)} arguments")
+
+        def part(kind: str, of: Sequence[str], **more: int) -> str:
+            self._gates.append({"name": self._part_name(gate), "kind": kind, "members": list(of), **more})
+            return str(self._gates[-1]["name"])
+
+        if tag in ("nand", "nor", "iff"):
+            return {"kind": "not", "members": [part({"nand": "and", "nor": "or", "iff": "xor"}[tag], members)]}
+        if tag == "imply":
+            return {"kind": "or", "members": [part("not", members[:1]), members[1]]}
+        if tag not in ("atleast", "cardinality"):
+            return {"kind": "or" if tag == "null" else tag, "members": members}
+        least = _bound(formula, "min", gate)
+        most = _bound(formula, "max", gate) if tag == "cardinality" else len(members)
+        if least > min(most, len(members)):
+            raise gate.refusal(
+                f"min {quoted(least)} of {quoted(tag)} is impossible with at most {min(most, len(members))} arguments"
+            )
+        if least and most >= len(members):
+            return {"kind": "vote", "members": members, "needed": least}
+        conditions = [part("vote", members, needed=least)] if least else []
+        conditions += [part("not", [part("vote", members, needed=most + 1)])] if most < len(members) else []
+        return {"kind": "and", "members": conditions or [self._house(gate, True)]}
+
+    def _part_name(self, gate: Definition) -> str:
+        self._parts[gate.name] = self._parts.get(gate.name, 0) + 1
+        self._taken.add(name := unused_name(f"{gate.name}/{self._parts[gate.name]}", self._taken))
+        return name
+
+    def _house(self, gate: Definition, value: bool) -> str:
+        self._events.append({"name": self._part_name(gate), "house": value})
+        return str(self._events[-1]["name"])
+
+    def _common_cause(self, group: Definition) -> Raw:
+        element, members = group.element, self._definitions.members[group]
+        if (model := _MODELS.get(element.get("model", ""))) is None:
+            raise group.refusal(f"the model {quoted(element.get('model', ''))} is not supported")
+        if other := [
+            child.tag
+            for child in contents(element)
+            if child.tag not in ("members", "distribution", "factors", "factor")
+        ]:
+            raise group.refusal(f"the element {quoted(other[0])} is not supported")
+        if len(distribution := element.findall("distribution/*")) != 1:
+            raise group.refusal("it needs one distribution")
+        law = self._expressions.law(distribution[0], group)
+        self._events += ({"name": member.name, **law} for member in members)
+        first = {"beta": len(members), "mgl": 2}.get(model, 1)
+        level, factors = first - 1, {}
+        for factor in element.iter("factor"):
+            level = _bound(factor, "level", group) if "level" in factor.attrib else level + 1
+            if level in factors or not (first <= level <= len(members) or model == "beta") or len(factor) != 1:
+                raise group.refusal(
+                    f"the factor of level {level} is repeated, empty or outside {first} to {len(members)}"
+                )
+            factors[level] = self._expressions.value(factor[0], group).number
+        if missing := [
+            level for level in range(first, max(factors, default=first) + 1) if level not in factors and model != "beta"
+        ]:
+            raise group.refusal(f"the factor of level {missing[0]} is missing")
+        self._taken.add(name := unused_name(group.name, self._taken))
+        ordered = [factors[level] for level in sorted(factors)]
+        return {"name": name, "members": [member.name for member in members], "model": model, "factors": ordered}
+
+
+def _named(definition: Definition) -> Raw:
+    return {"name": definition.name, **({"label": definition.label} if definition.label else {})}
+
+
+def _constant(element: Element, owner: Definition) -> bool:
+    text = element.get("value", "").strip()
+    if element.tag not in ("constant", "bool") or text not in ("true", "false", "1", "0"):
+        raise owner.refusal(f'{quoted(element.tag)} with the value {quoted(text)} is not a constant "true" or "false"')
+    return text in ("true", "1")
+
+
+def _bound(element: Element, key: str, owner: Definition) -> int:
+    text = element.get(key, "").strip()
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise owner.refusal(f"{key} {quoted(text)} of {quoted(element.tag)} is not a whole number")
+    return int(text)

@@ -1,0 +1,94 @@
+from PySide6.QtWidgets import QWidget
+
+from reliagui.formatting import percent
+from reliagui.gui import dialogs
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.form import Form, Picker
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.problems import Refusal
+from reliagui.studies.field_record import carrying
+from reliagui.studies.field_record.analysis import RecordResult
+from reliagui.studies.kinds import naming_case, study_from
+from reliagui.studies.raw import Raw
+
+
+class CarryDialog(dialogs.FormDialog):
+    def __init__(self, parent: QWidget, result: RecordResult, content: Raw, device: int) -> None:
+        super().__init__(parent, "Use in a model", "Puts a measured figure into another case of this file.")
+        self._result, self._content = result, content
+        self.device, self.figure, self.bound, self.target = map(Picker, ("Device", "Figure", "Take", "Into"))
+        self.device.offer([(index, item.name) for index, item in enumerate(result.study.devices)], device)
+        self.figure.offer(list(carrying.FIGURES.items()), "refusal_probability")
+        self.bound.offer(
+            [(False, "the estimate"), (True, f"the upper bound at {percent(result.study.confidence)}")], False
+        )
+        self.value = Label(bold=True, wrap=True)
+        for picker in (self.device, self.figure, self.bound, self.target):
+            self.form.addRow(picker.accessibleName(), picker)
+            picker.picked.connect(self._refresh)
+        self.form.addRow("Value", self.value)
+        self._refresh()
+
+    def stored(self) -> float | str:
+        device = self._result.study.devices[self.device.currentIndex()]
+        return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
+
+    def chosen_target(self) -> carrying.Target:
+        if not self._targets:
+            raise Refusal("This file has no event, component or protection to put it into. Add a case first.")
+        return self._targets[self.target.currentIndex()]
+
+    def check(self) -> None:
+        self.chosen_target()
+        self.stored()
+
+    def _refresh(self) -> None:
+        self._targets = carrying.targets_in(self._content, str(self.figure.value))
+        position = self.target.currentIndex()
+        self.target.offer(
+            list(enumerate(target.title for target in self._targets)),
+            position if 0 <= position < len(self._targets) else 0,
+        )
+        try:
+            self.value.say(str(self.stored()), "ink")
+        except Refusal as refusal:
+            self.value.say(str(refusal), "warning")
+
+
+class Editor(BaseEditor):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        rows = GridRows(case.kind, "devices", stem="Device")
+        counts = [rows.column(key, weight=7) for key in ("correct", "false", "refused", "in_service")]
+        self.devices = Grid(case, rows, [rows.column("name", weight=18), *counts], Label("Actions", bold=True))
+        self.devices.hug_rows()
+        form = Form(case, 90)
+        form.add("period")
+        form.add("confidence")
+        carry = action(
+            self, "Use in a model…", self._carry, None, "Carry a measured rate or probability into another case"
+        )
+        self.study_actions.append(carry)
+        layout = column(form, self.devices, row(button(carry, flat=False), None), None)
+        layout.setStretch(1, 1000)
+        self.set_scrolling_layout(layout)
+
+    def _carry(self) -> None:
+        case, document = self.case, self.case.document
+        try:
+            with naming_case(case.kind, case.raw):
+                result = case.kind.solve(study_from(case.kind, case.raw))
+        except Refusal as refusal:
+            dialogs.show_refusal(self, "The record has to be put right first.", refusal)
+            return
+        assert isinstance(result, RecordResult)
+        dialog = CarryDialog(self, result, document.content, next(iter(self.devices.table.selected_rows()), 0))
+        if dialog.run():
+            target = dialog.chosen_target()
+            kind, index = target.location[:2]
+            document.edit(
+                "use in a model", carrying.carried(document.content, target, dialog.stored()), (str(kind), int(index))
+            )

@@ -1,0 +1,1 @@
+"""What the block-diagram and fault-tree editors share."""

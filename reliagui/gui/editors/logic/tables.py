@@ -1,0 +1,127 @@
+"""The tables of parts, branches and common causes."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from reliagui.gui.case import Case
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.problems import Location
+from reliagui.studies.fields import Choice
+from reliagui.studies.input_tables import columns_of
+from reliagui.studies.logic import editing
+from reliagui.studies.logic.laws import LawForm, law_of, with_law
+from reliagui.studies.logic.outline import Outline, Words
+from reliagui.studies.raw import Raw, value_at, with_value
+from reliagui.studies.schema import field_at
+
+_SHOWN_WHEN_USED = ("initially_failed", "delay")
+
+
+class NamedRows(GridRows):
+    """Rows that other rows refer to by name."""
+
+    def __init__(self, case: Case, words: Words, key: str, stem: str, **defaults: object) -> None:
+        super().__init__(case.kind, key, stem=stem)
+        self._words, self._defaults = words, defaults
+
+    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+        taken = [*Outline(raw, self._words).names, *(row.get("name", "") for row in rows)]
+        return {"name": editing.fresh_name(self.stem, taken), **self._defaults}
+
+    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+        taken = Outline(raw, self._words).names
+        return editing.following(
+            raw, self._words, {old: new for old, new in names.items() if old not in taken and taken.count(new) < 2}
+        )
+
+    def removed(self, raw: Raw, names: set[str]) -> Raw:
+        return editing.unreferenced(raw, self._words, names - set(Outline(raw, self._words).names))
+
+
+class LawColumn(GridColumn):
+    def __init__(self, laws: tuple[LawForm, ...]) -> None:
+        options = {law.title: law.title for law in laws}
+        super().__init__(
+            Choice("Law", "How it fails. The columns that it needs then appear.", options=options), ("law",), weight=15
+        )
+        self._laws = laws
+
+    def stored(self, row: Raw) -> object:
+        return law_of(row, self._laws).title
+
+    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+        law = next(
+            (law for law in self._laws if text.strip() and law.title.lower().startswith(text.strip().lower())), None
+        )
+        return with_law(row, law) if law and law != law_of(row, self._laws) else row
+
+
+class LawValueColumn(GridColumn):
+    """Takes input only in rows whose law has it."""
+
+    def __init__(self, plain: GridColumn, laws: tuple[LawForm, ...]) -> None:
+        super().__init__(plain.field, plain.keys, weight=11)
+        self._laws = laws
+
+    def applies_to(self, row: Raw) -> bool:
+        law = law_of(row, self._laws)
+        return self.keys in (*law.needs, *law.allows) or self.stored(row) is not None
+
+    def is_wanted_by(self, row: Raw) -> bool:
+        return self.stored(row) is not None if self.keys[0] in _SHOWN_WHEN_USED else self.applies_to(row)
+
+    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+        changed = super().written(row, text, above)
+        # An emptied cell must not turn the row into another law.
+        if value_at(changed, self.keys) is None and self.keys in law_of(row, self._laws).needs:
+            changed = with_value(changed, self.keys, False if self.keys == ("house",) else "")
+        return changed
+
+    def owns(self, keys: Location) -> bool:
+        return super().owns(keys) and (keys != ("weibull",) or self.keys[-1] == "shape")
+
+
+def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str, *extras: QWidget) -> Grid:
+    rows = NamedRows(case, words, words.leaves, stem)
+    model = field_at(case.kind.model, (words.leaves,)).inner
+    assert model
+    values = [
+        LawValueColumn(rows.column(*keys), laws) for keys, _, _ in columns_of(model) if keys[0] not in ("name", "label")
+    ]
+    grid = Grid(
+        case,
+        rows,
+        [rows.column("name", weight=9), rows.column("label", weight=22), LawColumn(laws), *values],
+        *extras,
+        buttons=False,
+    )
+
+    def show_used_columns() -> None:
+        parts = list({(law_of(row, laws).title, *row): row for row in grid.model.rows or [{}]}.values())
+        grid.table.show_columns(lambda item: not isinstance(item, LawValueColumn) or any(map(item.is_wanted_by, parts)))
+
+    case.changed.connect(show_used_columns)
+    return grid
+
+
+class KindColumn(GridColumn):
+    """Changing the kind also brings or drops the keys that go with it."""
+
+    def __init__(self, plain: GridColumn) -> None:
+        super().__init__(plain.field, plain.keys)
+
+    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+        kind = self.field.from_typing(text.strip())
+        assert isinstance(self.field, Choice)
+        return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text, above)
+
+
+class ForKinds(GridColumn):
+    def __init__(self, plain: GridColumn, *kinds: str) -> None:
+        super().__init__(plain.field, plain.keys, weight=plain.weight)
+        self._kinds = kinds
+
+    def applies_to(self, row: Raw) -> bool:
+        return not row or row.get("kind") in self._kinds or self.stored(row) is not None

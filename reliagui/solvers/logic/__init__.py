@@ -1,0 +1,1 @@
+"""Exact probabilities of Boolean structures, shared by block diagrams and fault trees."""

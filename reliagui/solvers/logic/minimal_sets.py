@@ -1,0 +1,187 @@
+"""Minimal cut sets or path sets of a structure without negation, held as a zero-suppressed diagram and never listed."""
+
+import heapq
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from oxidd.bdd import BDDManager
+from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDManager
+
+from reliagui.progress import checkpoint
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.logic.building import MOST_NODES, too_large
+from reliagui.solvers.logic.decision_diagram import DecisionDiagram
+from reliagui.solvers.logic.table import exported
+
+_IMPOSSIBLE = -1e6
+_EXACT_UNION_WORK = 300_000
+_EXACT_UNION_NODES = 2**20
+
+
+class MinimalSets:
+    def __init__(self, diagram: DecisionDiagram, paths: bool = False) -> None:
+        """Cut sets make the first output true; path sets, by their absence, keep it false."""
+        self._diagram = diagram
+        source = diagram.table
+        manager = ZBDDManager(MOST_NODES, min(2**22, 16 * len(source) + 1024), 1)
+        manager.add_vars(len(diagram.event_at))
+        families = [manager.base(), manager.empty()] if paths else [manager.empty(), manager.base()]
+        try:
+            for level, _, high, low in source.upwards():
+                checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))
+                variable = manager.singleton(level)
+                for inside, outside in zip(
+                    *(side.tolist() for side in ((low, high) if paths else (high, low))), strict=True
+                ):
+                    checkpoint()
+                    # Without negation, a set with the variable is minimal unless it is also one without.
+                    without = families[outside]
+                    families.append(variable.make_node(without.imp_strict(families[inside]), without))
+        except DDMemoryError:
+            raise too_large() from None
+        self._table = exported(manager, [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())])
+        self._top = self._table.roots[0]
+        self._module_at = dict(zip(diagram.module_at, self._table.roots[1:], strict=True))
+
+    @cached_property
+    def count(self) -> int:
+        return int(self._sums(np.ones(self._diagram.events, dtype=object))[self._top])
+
+    def count_by_order(self, highest: int) -> list[int]:
+        """How many have 0, 1, … `highest` members."""
+        bits = self.count.bit_length() + 1
+        # With each member worth a huge power of two, the counts are the digits of one exact integer.
+        mask = 2 ** (bits * (highest + 1)) - 1
+        packed = int(
+            self._sums(np.full(self._diagram.events, 2**bits, dtype=object), lambda sums: sums & mask)[self._top]
+        )
+        return [(packed >> bits * order) % 2**bits for order in range(highest + 1)]
+
+    def total(self, chances: Floats) -> float:
+        """The sum of the probabilities of all the sets."""
+        with np.errstate(over="ignore"):
+            return float(self._sums(chances)[self._top])
+
+    def likeliest(self, chances: Floats) -> Iterator[list[int]]:
+        """The sets as lists of events, most probable first, and among impossible ones the smallest first."""
+        with np.errstate(divide="ignore"):
+            logs = np.maximum(np.log(chances), _IMPOSSIBLE)
+        table, event_at = self._table, self._diagram.event_at
+        best, with_own = np.zeros(len(table)), np.zeros(len(table))
+        best[0] = -np.inf
+        for level, nodes, high, low in table.upwards():
+            with_own[nodes] = self._own(level, logs, best) + best[high]
+            best[nodes] = np.maximum(with_own[nodes], best[low])
+
+        # Each entry is the best set that follows some choices. Completing it queues every other choice on the way.
+        tie = itertools.count()
+        heap: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = []
+        if self._top:
+            heap.append((-best[self._top], next(tie), (self._top,), ()))
+        while heap:
+            cost, _, pending, members = heapq.heappop(heap)
+            while pending:
+                checkpoint()
+                node, pending = pending[-1], pending[:-1]
+                if node == 1:
+                    continue
+                level = int(table.level[node])
+                inner = (self._module_at[level],) if level in self._module_at else ()
+                taken = (
+                    with_own[node],
+                    (*pending, table.high[node], *inner),
+                    members if inner else (*members, event_at[level]),
+                )
+                skipped = (best[table.low[node]], (*pending, table.low[node]), members)
+                (score, pending, members), other = (taken, skipped) if taken[0] >= skipped[0] else (skipped, taken)
+                if other[0] > -np.inf:
+                    heapq.heappush(heap, (cost + score - other[0], next(tie), *other[1:]))
+            yield sorted(members)
+
+    def summed_with_each(self, chances: Floats) -> Floats:
+        """For each event, the sum of the probabilities of the sets that hold it."""
+        sums, reach = self._sums(chances), np.zeros(len(self._table))
+        reach[self._top] = 1
+        found = np.zeros(self._diagram.events)
+        for level, nodes, high, low in reversed(list(self._table.upwards())):
+            own, rest = self._own(level, chances, sums), reach[nodes] @ sums[high]
+            np.add.at(reach, high, reach[nodes] * own)
+            np.add.at(reach, low, reach[nodes])
+            if level in self._module_at:
+                reach[self._module_at[level]] += rest
+            else:
+                found[self._diagram.event_at[level]] = own * rest
+        return found
+
+    def union_with_each(self, failed: Floats, working: Floats) -> Floats | None:
+        """For each event, the probability that a cut set holding it has occurred. None when that is too much work."""
+        if self._partners is None:
+            return None
+        partners, levels, owners = self._partners
+        chance = partners.evaluate(np.array([failed, working])[:, :, None])[0, :, 0]
+        # A set with an event inside a module is one of the module's own, joined to one that holds the module.
+        rest: dict[int, float] = {-1: 1}
+        found = np.zeros(self._diagram.events)
+        for level, owner, own in zip(levels, owners, chance, strict=True):
+            rest[level] = rest.get(owner, 0) * own
+            if (event := self._diagram.event_at[level]) >= 0:
+                found[event] = failed[event] * rest[level]
+        return found
+
+    @cached_property
+    def _partners(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
+        """For each level from the top: whether the rest of a set that holds it has occurred, and its module's level."""
+        table = self._table
+        level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
+        owner_of = {root: at for at, root in self._module_at.items()} | {self._top: -1}
+        members: dict[int, list[int]] = {}
+        for node in range(len(table) - 1, 1, -1):
+            owner_of[high[node]] = owner_of[low[node]] = owner_of[node]
+            members.setdefault(owner_of[node], []).append(node)
+        if sum(len(nodes) * len({level[node] for node in nodes}) for nodes in members.values()) > 2 * _EXACT_UNION_WORK:
+            return None
+        manager = BDDManager(_EXACT_UNION_NODES, 2**17, 1)
+        manager.add_vars(len(self._diagram.event_at))
+        variables, false = [manager.var(at) for at in range(manager.num_vars())], manager.false()
+        occurred = [false, manager.true()]
+        found: dict[int, tuple[Any, int]] = {}
+        try:
+            for node in range(2, len(table)):
+                occurred.append(variables[level[node]] & occurred[high[node]] | occurred[low[node]])
+            for owner, nodes in members.items():
+                for wanted in {level[node] for node in nodes}:
+                    checkpoint()
+                    rest: dict[int, Any] = {}
+                    for node in reversed([node for node in nodes if level[node] <= wanted]):
+                        if level[node] == wanted:
+                            rest[node] = occurred[high[node]]
+                        else:
+                            rest[node] = variables[level[node]] & rest.get(high[node], false) | rest.get(
+                                low[node], false
+                            )
+                    found[wanted] = rest[nodes[0]], owner
+        except DDMemoryError:
+            return None
+        levels = sorted(found)
+        roots = [false, *(found[at][0] for at in levels), *(occurred[root] for root in self._module_at.values())]
+        result = exported(manager, roots)
+        module_at = dict(zip(self._module_at, result.roots[1 + len(levels) :], strict=True))
+        diagram = DecisionDiagram(
+            result, result.roots[1 : 1 + len(levels)], self._diagram.event_at, module_at, self._diagram.events
+        )
+        return diagram, levels, [found[at][1] for at in levels]
+
+    def _own(self, level: int, by_event: Any, by_node: Any) -> Any:
+        return by_node[self._module_at[level]] if level in self._module_at else by_event[self._diagram.event_at[level]]
+
+    def _sums(self, weights: Any, trim: Callable[[Any], Any] = lambda sums: sums) -> Any:
+        """For each node, the sum over its sets of the product of their members' weights."""
+        sums = np.zeros(len(self._table), dtype=weights.dtype)
+        sums[1] = 1
+        for level, nodes, high, low in self._table.upwards():
+            sums[nodes] = trim(sums[high] * self._own(level, weights, sums) + sums[low])
+        return sums

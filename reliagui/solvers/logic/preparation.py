@@ -1,0 +1,136 @@
+"""Rewrites a structure so that its decision diagram is small: like gates merge and independent parts split off."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from reliagui.solvers.logic.structure import TRUE, Node, reached_from
+
+
+@dataclass(frozen=True)
+class Prepared:
+    nodes: dict[int, Node]
+    tops: Sequence[int]
+    modules: frozenset[int]
+    """Gates that share no event with anything outside them. Each stands in its parents as one variable."""
+
+    def walk(self, rank: Callable[[int], float] | None = None) -> tuple[list[int], list[int]]:
+        """Depth first: the variables in the order they are met, and the gates in the order they are finished."""
+        variables, gates, seen = [], [], set()
+        for node, entering in _depth_first(self.nodes, self.tops, rank):
+            if not entering and self.nodes[node].inputs:
+                gates.append(node)
+            elif entering and node not in seen and (node in self.modules or self.nodes[node].kind == "event"):
+                seen.add(node)
+                variables.append(node)
+        return variables, gates
+
+    def rankings(self) -> list[Callable[[int], float] | None]:
+        """Ways to order each gate's inputs. None of them always gives the smallest diagram."""
+        parents = Counter(member for node in self.nodes.values() for member in node.inputs)
+        weight: dict[int, float] = {}
+        for gate in self.walk()[1]:
+            inputs = self.nodes[gate].inputs
+            weight[gate] = 1 if gate in self.modules else min(1e300, sum(weight.get(member, 1) for member in inputs))
+        return [
+            lambda node: -weight.get(node, 1),
+            None,
+            lambda node: weight.get(node, 1),
+            lambda node: -parents[node],
+        ]
+
+
+def prepare(nodes: Sequence[Node], tops: Sequence[int], kept: Sequence[int], split: bool) -> Prepared:
+    """`kept` are gates under the tops whose own probabilities are wanted too."""
+    merged = _merge_like_gates(nodes, tops, {*tops, *kept})
+    if not split:
+        return Prepared(merged, tops, frozenset())
+    modules = _modules(merged, tops)
+    return Prepared(merged, tops, frozenset(modules | _group_companions(merged, modules, tops, len(nodes))))
+
+
+def _depth_first(
+    nodes: dict[int, Node], tops: Sequence[int], rank: Callable[[int], float] | None = None
+) -> Iterator[tuple[int, bool]]:
+    """(node, True) at every visit, and (node, False) when its first visit ends."""
+    stack, seen = [(top, True) for top in reversed(tops)], set()
+    while stack:
+        node, entering = stack.pop()
+        yield node, entering
+        if entering and node not in seen:
+            seen.add(node)
+            inputs: Sequence[int] = nodes[node].inputs
+            if rank and nodes[node].kind != "plan":
+                inputs = sorted(inputs, key=rank)
+            stack.append((node, False))
+            stack += [(member, True) for member in reversed(inputs)]
+
+
+def _merge_like_gates(nodes: Sequence[Node], tops: Sequence[int], kept: set[int]) -> dict[int, Node]:
+    used = reached_from(nodes, tops)
+    parents = Counter(member for node in used for member in nodes[node].inputs)
+    merged: dict[int, Node] = {}
+    waiting = list(tops)
+    while waiting:
+        if (number := waiting.pop()) in merged:
+            continue
+        node = nodes[number]
+        if node.kind in ("and", "or"):
+            inputs: dict[int, None] = {}
+            opening = list(reversed(node.inputs))
+            while opening:
+                member = opening.pop()
+                if nodes[member].kind == node.kind and parents[member] == 1 and member not in kept:
+                    opening += reversed(nodes[member].inputs)
+                else:
+                    inputs[member] = None
+            node = node._replace(inputs=tuple(inputs))
+        merged[number] = node
+        waiting += node.inputs
+    return merged
+
+
+def _modules(nodes: dict[int, Node], tops: Sequence[int]) -> set[int]:
+    """Dutuit and Rauzy: a gate is a module when everything under it is visited only during its own first visit."""
+    first: dict[int, int] = {}
+    last: dict[int, int] = {}
+    finished: dict[int, int] = {}
+    for clock, (node, entering) in enumerate(_depth_first(nodes, tops)):
+        first.setdefault(node, clock)
+        last[node] = clock
+        if not entering:
+            finished[node] = clock
+    modules = set()
+    span: dict[int, tuple[int, int]] = {}
+    for node, end in finished.items():
+        span[node] = first[node], last[node]
+        if inputs := nodes[node].inputs:
+            earliest, latest = min(span[member][0] for member in inputs), max(span[member][1] for member in inputs)
+            if first[node] < earliest and latest < end:
+                modules.add(node)
+            span[node] = min(earliest, first[node]), max(latest, last[node])
+    return modules
+
+
+def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[int], fresh: int) -> set[int]:
+    """Variables that appear only together, under gates of one kind, become one new module."""
+    parents: dict[int, list[int]] = {}
+    for number, node in nodes.items():
+        for member in node.inputs:
+            if member > TRUE and member not in tops and (member in modules or nodes[member].kind == "event"):
+                parents.setdefault(member, []).append(number)
+    companions: dict[tuple[int, ...], list[int]] = {}
+    for member, gates in parents.items():
+        companions.setdefault(tuple(gates), []).append(member)
+    made = set()
+    for shared_gates, members in companions.items():
+        kinds = {nodes[gate].kind for gate in shared_gates}
+        is_whole_gate = len(shared_gates) == 1 and len(members) == len(nodes[shared_gates[0]].inputs)
+        if len(members) > 1 and kinds in ({"and"}, {"or"}) and not (is_whole_gate and shared_gates[0] in modules):
+            nodes[fresh], inside = Node(kinds.pop(), tuple(members)), set(members)
+            for gate in shared_gates:
+                inputs = dict.fromkeys(fresh if member in inside else member for member in nodes[gate].inputs)
+                nodes[gate] = nodes[gate]._replace(inputs=tuple(inputs))
+            made.add(fresh)
+            fresh += 1
+    return made

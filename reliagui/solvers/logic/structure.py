@@ -1,0 +1,86 @@
+"""A Boolean structure as numbered nodes. A gate's inputs always have lower numbers than the gate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+FALSE, TRUE = 0, 1
+Plan = tuple[tuple[tuple[int, int], ...], ...]
+"""For each input in turn and each state so far, the next state if the input is false and if it is true.
+States 0 and 1 are the answers FALSE and TRUE, and the others are numbered from 2 in each layer."""
+
+
+class Node(NamedTuple):
+    kind: Literal["constant", "event", "and", "or", "vote", "xor", "not", "plan"]
+    inputs: tuple[int, ...] = ()
+    number: int = 0
+    """An event's own number, or how many inputs a vote needs."""
+    plan: Plan = ()
+
+
+class Structure:
+    """Gates are simplified as they are added: constants drop out, and equal gates become one."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = [Node("constant", number=FALSE), Node("constant", number=TRUE)]
+        self.events = 0
+        self._known: dict[Node, int] = {}
+
+    def event(self) -> int:
+        self.events += 1
+        return self._add(Node("event", number=self.events - 1))
+
+    def any_of(self, inputs: Iterable[int]) -> int:
+        return self._junction("or", inputs, TRUE)
+
+    def all_of(self, inputs: Iterable[int]) -> int:
+        return self._junction("and", inputs, FALSE)
+
+    def at_least(self, needed: int, inputs: Sequence[int]) -> int:
+        needed -= inputs.count(TRUE)
+        rest = tuple(node for node in inputs if node > TRUE)
+        if needed <= 0 or needed > len(rest):
+            return int(needed <= 0)
+        if needed in (1, len(rest)):
+            return self.any_of(rest) if needed == 1 else self.all_of(rest)
+        return self._add(Node("vote", rest, needed))
+
+    def odd_of(self, inputs: Sequence[int]) -> int:
+        rest = tuple(node for node in inputs if node > TRUE)
+        odd = self._add(Node("xor", rest)) if len(rest) > 1 else rest[0] if rest else FALSE
+        return self.negated(odd) if inputs.count(TRUE) % 2 else odd
+
+    def negated(self, node: int) -> int:
+        if node <= TRUE:
+            return TRUE - node
+        return self.nodes[node].inputs[0] if self.nodes[node].kind == "not" else self._add(Node("not", (node,)))
+
+    def planned(self, plan: Plan, inputs: Sequence[int]) -> int:
+        return self._add(Node("plan", tuple(inputs), plan=plan))
+
+    def has_negation(self, top: int) -> bool:
+        return any(self.nodes[node].kind in ("not", "xor") for node in reached_from(self.nodes, [top]))
+
+    def _junction(self, kind: Literal["and", "or"], inputs: Iterable[int], deciding: int) -> int:
+        rest = tuple(node for node in dict.fromkeys(inputs) if node != TRUE - deciding)
+        if deciding in rest:
+            return deciding
+        return self._add(Node(kind, rest)) if len(rest) > 1 else rest[0] if rest else TRUE - deciding
+
+    def _add(self, node: Node) -> int:
+        key = node if node.kind == "plan" else node._replace(inputs=tuple(sorted(node.inputs)))
+        if key not in self._known:
+            self._known[key] = len(self.nodes)
+            self.nodes.append(node)
+        return self._known[key]
+
+
+def reached_from(nodes: Sequence[Node], tops: Iterable[int]) -> set[int]:
+    found = set(tops)
+    waiting = list(found)
+    while waiting:
+        new = set(nodes[waiting.pop()].inputs) - found
+        found |= new
+        waiting += new
+    return found

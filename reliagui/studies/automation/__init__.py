@@ -1,0 +1,1 @@
+"""How likely an automation scheme is to fail, from its fault tree."""

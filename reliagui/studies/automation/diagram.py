@@ -1,0 +1,156 @@
+"""Lays out a fault tree as it was typed, right or wrong. Events hang in a column under their gate, to save width."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Form, Link, Shape, text_width, wrapped
+from reliagui.report.palette import BLUE
+from reliagui.studies.logic.outline import Outline
+
+DEEPEST = 40
+"""Levels drawn below the root; deeper gates get a transfer symbol."""
+_MOST_SHAPES = 20_000
+_GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
+_INDENT = 2 * _CIRCLE
+_FORMS: dict[object, Form] = {"and": "and", "or": "or", "vote": "vote", "not": "not", "xor": "xor"}
+_NO_RESULT = Annotation()
+
+
+@dataclass
+class _Item:
+    name: str
+    place: tuple[str, int] | None
+    text: str
+    label: str
+    width: float
+    height: float
+    is_open: bool = False
+    events: list["_Item"] = field(default_factory=list)
+    gates: list["_Item"] = field(default_factory=list)
+    span: float = 0
+
+    @property
+    def column_width(self) -> float:
+        return _INDENT + max(event.width for event in self.events) if self.events else 0
+
+
+def fault_tree(
+    outline: Outline,
+    root: str = "",
+    annotations: Mapping[str, Annotation] | None = None,
+    faults: Mapping[str, str] | None = None,
+) -> Diagram:
+    root = root or outline.top
+    if not root:
+        return Diagram("Fault tree", [])
+    layout = _Layout(outline, annotations or {}, faults or {})
+    layout.place(layout.measure(root), 0, 0)
+    note = (
+        "Figures are probabilities at the mission time. Darker events are more critical; a double "
+        "outline marks a repeat."
+    )
+    return Diagram("Fault tree", layout.shapes, layout.links, note)
+
+
+class _Layout:
+    def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
+        self._outline, self._annotations, self._faults = outline, annotations, faults
+        self.shapes: list[Shape] = []
+        self.links: list[Link] = []
+
+    def measure(self, root: str) -> _Item:
+        """Breadth first, so that a gate used twice is opened where it is nearest the top."""
+        queue, opened = [(self._item(root, None), 0)], set()
+        for item, depth in queue:
+            gate = self._outline.branches.get(item.name)
+            if (
+                gate is None
+                or gate.get("collapsed") is True
+                or item.name in opened
+                or depth >= DEEPEST
+                or len(queue) > _MOST_SHAPES
+            ):
+                continue
+            item.is_open = True
+            opened.add(item.name)
+            for position, name in enumerate(self._outline.members[item.name]):
+                member = self._item(name, (item.name, position))
+                (item.gates if name in self._outline.branches else item.events).append(member)
+                queue.append((member, depth + 1))
+        for item, _ in reversed(queue):
+            item.span = max(item.width, self._members_width(item))
+        return queue[0][0]
+
+    def place(self, item: _Item, left: float, top: float) -> float:
+        """Returns the x at which the line from its parent arrives."""
+        x = left + (item.span - self._members_width(item)) / 2
+        symbol_top = top + item.height + 5
+        bus, drops = symbol_top + _SYMBOL + _DROP, []
+        if item.events:
+            drops.append(x + 2)
+            self._hang(item.events, x + 2, bus)
+            x += item.column_width + _GAP
+        for gate in item.gates:
+            drops.append(self.place(gate, x, bus + _DROP))
+            self.links.append(Link([(drops[-1], bus), (drops[-1], bus + _DROP)]))
+            x += gate.span + _GAP
+        middle = (drops[0] + drops[-1]) / 2 if drops else left
+        middle = min(max(middle, left + item.width / 2), left + item.span - item.width / 2)
+        self._box(item, middle - item.width / 2, top)
+        if gate_row := self._outline.branches.get(item.name):
+            form = _FORMS.get(gate_row.get("kind"), "circle") if item.is_open else "transfer"
+            vote = f"≥{gate_row.get('needed', '?')}" if form == "vote" else ""
+            tooltip = f"{str(gate_row.get('kind', '?')).upper()} gate" + (
+                "" if item.is_open else ", drawn elsewhere or collapsed"
+            )
+            self.shapes.append(
+                Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
+            )
+            self.links.append(Link([(middle, top + item.height), (middle, bus if drops else symbol_top)]))
+        if drops:
+            self.links.append(Link([(min(drops[0], middle), bus), (max(drops[-1], middle), bus)]))
+        return middle
+
+    @staticmethod
+    def _members_width(item: _Item) -> float:
+        widths = [*([item.column_width] if item.events else []), *(gate.span for gate in item.gates)]
+        return sum(widths) + _GAP * max(0, len(widths) - 1)
+
+    def _hang(self, events: list[_Item], x: float, bus: float) -> None:
+        top, level = bus + _DROP, bus
+        width = max(event.width for event in events)
+        for event in events:
+            level, event.width = top + event.height / 2, width
+            form: Form = "house" if "house" in self._outline.row(event.name) else "circle"
+            self.links.append(Link([(x, level), (x + _INDENT - 2, level)]))
+            self.shapes.append(Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE))
+            self._box(event, x + _INDENT - 2, top)
+            top += event.height + 4
+        self.links.append(Link([(x, bus), (x, level)]))
+
+    def _item(self, name: str, place: tuple[str, int] | None) -> _Item:
+        row = self._outline.row(name)
+        text, label = wrapped(name, 120), wrapped(row.get("label", "") if row else "unknown", 165)
+        if name in self._outline.branches:
+            width = max(text_width(text), text_width(label, SMALL_FONT_PIXELS), 72)
+            lines = 16 * (text.count("\n") + 1) + 13 * (1 + bool(label) + label.count("\n"))
+        else:
+            width = max(text_width(text) + 66, text_width(label, SMALL_FONT_PIXELS))
+            lines = 16 * (text.count("\n") + 1) + 13 * (bool(label) + label.count("\n"))
+        return _Item(name, place, text, label, width + 10, lines + 7)
+
+    def _box(self, item: _Item, x: float, y: float) -> None:
+        name, outline = item.name, self._outline
+        row, result, repeated = outline.row(name), self._annotations.get(name, _NO_RESULT), outline.uses[name] > 1
+        if name in outline.branches:
+            text, detail = item.text, "\n".join(filter(None, [item.label, result.text or " "]))
+        else:
+            text, detail = f"{item.text}  {result.text}".rstrip(), item.label
+        lines = [f"{name}: {row['label']}" if row.get("label") else name, self._faults.get(name, ""), result.tooltip]
+        self.shapes.append(
+            Shape(
+                "box", x, y, item.width, item.height, text, detail, name, item.place, "\n".join(filter(None, lines)),
+                tone=BLUE if name in outline.branches else None, heat=result.heat, doubled=repeated,
+                faulty=name in self._faults or not row,
+            )
+        )  # fmt: skip

@@ -1,0 +1,12 @@
+from reliagui.studies.automation.analysis import SchemeResult
+from reliagui.studies.automation.inputs import Automation
+from reliagui.studies.automation.report import measures, report
+from reliagui.studies.base import Kind
+
+_BLANK = {
+    "mission_time": "1 yr",
+    "top": "Scheme fails",
+    "gates": [{"name": "Scheme fails", "kind": "or", "members": []}],
+    "events": [],
+}
+KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK)

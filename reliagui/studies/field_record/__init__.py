@@ -1,0 +1,1 @@
+"""What a record of correct, false and refused actions says."""

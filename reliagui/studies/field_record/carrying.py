@@ -1,0 +1,66 @@
+"""Carries a measured figure into the input of another case."""
+
+from typing import NamedTuple
+
+from reliagui.formatting import plain
+from reliagui.problems import Location, Refusal, quoted
+from reliagui.studies.field_record.analysis import RecordResult
+from reliagui.studies.field_record.inputs import Device
+from reliagui.studies.logic.laws import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
+from reliagui.studies.raw import Raw, value_at, with_value
+
+FIGURES = {
+    "refusal_probability": "Refusal probability, per demand",
+    "refusals_per_yr": "Refusal rate, per device",
+    "false_operations_per_yr": "False-operation rate, per device",
+    "incorrect_operations_per_yr": "Incorrect-operation rate, per device",
+}
+
+
+class Target(NamedTuple):
+    title: str
+    location: Location
+    """Within the whole file."""
+
+
+def targets_in(content: Raw, figure: str) -> list[Target]:
+    found = []
+    for kind, table in (("automation", "events"), ("teleprotection", "components")):
+        for index, case in enumerate(content.get(kind, [])):
+            for number, row in enumerate(case.get(table, [])):
+                title = " ".join(filter(None, [f"{case.get('name', '')}:", row.get("name"), row.get("label")]))
+                found.append(Target(title, (kind, index, table, number)))
+    for index, case in enumerate(content.get("test_interval", []) if figure != "refusal_probability" else []):
+        for side, title in (("primary", "primary"), ("backup", "back-up")):
+            found.append(Target(f"{case.get('name', '')}: {title} protection", ("test_interval", index, side)))
+    return found
+
+
+def measured(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> float | str:
+    """As it would be stored, to six digits."""
+    if figure == "refusal_probability":
+        figures = result.devices[device.name]
+        value, bounds = figures.refusal_probability, figures.refusal_probability_bounds
+    elif device.in_service is None:
+        raise Refusal(f"A rate per device needs the number of {quoted(device.name)} in service. Enter it in the table.")
+    else:
+        value, bounds = result.per_device(device, figure)
+    if value is None:
+        raise Refusal(f"{quoted(device.name)} had no demands, so there is no data on refusals.")
+    if not value and not upper_bound:
+        raise Refusal("None was recorded, and 0 would claim that it never happens. Use the upper bound.")
+    text = plain(bounds[1] if upper_bound else value, 6)
+    return float(text) if figure == "refusal_probability" else f"{text} /yr"
+
+
+def carried(content: Raw, target: Target, stored: float | str) -> Raw:
+    """A tested event keeps its tests; any other part takes the law that the figure calls for."""
+    row = value_at(content, target.location, {})
+    key = "failure" if isinstance(stored, str) else "demand_failure" if "test_interval" in row else "probability"
+    if target.location[0] != "test_interval":
+        laws = EVENT_LAWS if target.location[0] == "automation" else COMPONENT_LAWS
+        present = law_of(row, laws)
+        if (key,) not in (*present.needs, *present.allows):
+            row = with_law(row, next(law for law in laws if (key,) in law.needs))
+    changed: Raw = with_value(content, target.location, {**row, key: stored})
+    return changed

@@ -1,0 +1,183 @@
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reliagui.formatting import duration, listed, percent
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Report, Series, Style, Table, time_axis
+from reliagui.studies.base import Measure
+from reliagui.studies.field_record.analysis import RecordResult
+from reliagui.studies.field_record.inputs import FieldRecord
+
+FEW_ACTIONS = 20
+_DRAWN = 20
+_NO_DATA = "no data"
+_SHARES = (
+    Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
+    Measure("security", "Security", "", Style.PERCENT, "correct / (correct + false)"),
+    Measure("misoperation_rate", "Misoperation rate", "", Style.PERCENT, "(false + refused) / all actions"),
+)
+INTENSITIES = {
+    "refusals_per_yr": "Refusals",
+    "false_operations_per_yr": "False operations",
+    "incorrect_operations_per_yr": "Incorrect operations",
+}
+
+
+def measures(study: FieldRecord) -> list[Measure]:
+    def read(name: str | None, key: str, result: RecordResult) -> float | None:
+        return getattr(result.overall if name is None else result.devices.get(name), key, None)
+
+    figures = [
+        *_SHARES,
+        Measure("incorrect_operations_per_yr", "Incorrect operations", "/yr", help="False and refused actions."),
+    ]
+    return [
+        *(replace(m, read=partial(read, None, m.key)) for m in figures),
+        *(
+            replace(
+                m,
+                key=f"{device.name}.{m.key}",
+                label=f"{device.name}: {m.label}",
+                read=partial(read, device.name, m.key),
+            )
+            for device in study.devices[:_DRAWN]
+            for m in _SHARES[:2]
+        ),
+    ]
+
+
+def report(result: RecordResult) -> Report:
+    study = result.study
+    figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
+    pages = [
+        Page("Shares", "Shares", partial(_shares, result)),
+        *(Page("Shares", measure.label, partial(_bounded, result, measure)) for measure in _SHARES),
+        Page("Intensities", "Intensities", partial(_intensities, result)),
+        Page("Intensities", "Risk over time", partial(_risk, result)),
+    ]
+    method = [
+        "; ".join(f"{measure.label} is {measure.help}" for measure in _SHARES) + ".",
+        f"Bounds are two-sided at {percent(study.confidence)}: Clopper-Pearson for shares, and "
+        f"chi-square for intensities. "
+        "With no events the lower bound is 0, and the upper one is the figure to use.",
+        f"An intensity is a count divided by the period of {duration(study.period)}, and by the "
+        f"number in service where "
+        "that is given. The risk by time t is 1 − exp(−intensity·t).",
+        "Actions are taken as independent, and intensities as constant. A refusal shows only on a demand, so hidden "
+        "failures that met none are not in the record.",
+    ]
+    return Report(
+        [replace(f, value=_NO_DATA) if f.value is None else f for f in figures],
+        partial(_findings, result),
+        pages,
+        method,
+    )
+
+
+def _findings(result: RecordResult) -> list[Note]:
+    actions = {device.name: device.correct + device.false + device.refused for device in result.study.devices}
+    notes = []
+    if judged := [name for name, count in actions.items() if count >= FEW_ACTIONS]:
+        worst = max(judged, key=lambda name: result.devices[name].misoperation_rate or 0)
+        figures = result.devices[worst]
+        low, high = map(percent, figures.misoperation_rate_bounds)
+        among = ", the most of the types with enough actions to judge" if len(judged) > 1 else ""
+        notes.append(
+            Note(
+                f"{worst} misoperated in {percent(figures.misoperation_rate)} of its actions ({low} to {high}){among}."
+            )
+        )
+    if few := [name for name in actions if name not in judged]:
+        notes.append(
+            Note(f"Too few actions to judge (under {FEW_ACTIONS}): {listed(few)}. Go by the bounds.", warning=True)
+        )
+    return notes
+
+
+def _cell(value: float | None) -> Cell:
+    return _NO_DATA if value is None else value
+
+
+def _shares(result: RecordResult) -> list[Block]:
+    kinds, names = ("correct", "false", "refused"), list(result.devices)
+    shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
+    drawn = np.array(shares[:_DRAWN], dtype=float)
+    series = [Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars") for i, kind in enumerate(kinds)]
+    columns = [
+        Column("Device", Style.TEXT),
+        Column("Actions", Style.COUNT),
+        *(Column(k.capitalize(), Style.PERCENT) for k in kinds),
+    ]
+    rows: list[list[Cell]] = [
+        [d.name, d.correct + d.false + d.refused, *map(_cell, row)]
+        for d, row in zip(result.study.devices, shares, strict=True)
+    ]
+    title = "Share of each kind of action" + f", first {_DRAWN} types" * (len(names) > _DRAWN)
+    chart = Chart(
+        title,
+        Axis("Device"),
+        Axis("Share of actions", style=Style.PERCENT),
+        series,
+        categories=names[:_DRAWN],
+        stacked=True,
+    )
+    return [chart, Table("Shares", columns, rows, keys=names)]
+
+
+def _ranked_chart(title: str, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]) -> Chart:
+    names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[:_DRAWN]
+    estimates = np.array([values[name][0] for name in names], dtype=float)
+    bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
+    return Chart(f"{title}, ranked, with bounds", Axis("Device"), axis, [bars], categories=names)
+
+
+def _bounded(result: RecordResult, measure: Measure) -> list[Block]:
+    values = {
+        name: (getattr(f, measure.key), getattr(f, f"{measure.key}_bounds")) for name, f in result.devices.items()
+    }
+    columns = [
+        Column("Device", Style.TEXT),
+        *(Column(label, Style.PERCENT) for label in (measure.label, "At least", "At most")),
+    ]
+    rows: list[list[Cell]] = [[name, _cell(value), *bounds] for name, (value, bounds) in values.items()]
+    note = f"{measure.label} is {measure.help}. Bounds at {percent(result.study.confidence)} confidence."
+    return [
+        _ranked_chart(measure.label, Axis(measure.label, style=Style.PERCENT), values),
+        Table(measure.label, columns, rows, note, list(values)),
+    ]
+
+
+def _intensities(result: RecordResult) -> list[Block]:
+    devices = result.study.devices
+    rows: list[list[Cell]] = []
+    for device in devices:
+        for key, label in INTENSITIES.items():
+            value, bounds = result.per_device(device, key)
+            rows.append([device.name, label, value, *bounds, "one device" if device.in_service else "all together"])
+    columns = [Column("Device", Style.TEXT), Column("Of", Style.TEXT)]
+    columns += [
+        *(Column(label, unit="/yr") for label in ("Intensity", "At least", "At most")),
+        Column("For", Style.TEXT),
+    ]
+    # Only like can be ranked against like.
+    each = all(device.in_service for device in devices)
+    key = "incorrect_operations_per_yr"
+    values = {d.name: result.per_device(d if each else d.model_copy(update={"in_service": None}), key) for d in devices}
+    axis = Axis("Incorrect operations" + " per device" * each, "/yr")
+    note = f"Chi-square bounds at {percent(result.study.confidence)} confidence."
+    return [_ranked_chart(axis.label, axis, dict(values)), Table("Intensities", columns, rows, note)]
+
+
+def _risk(result: RecordResult) -> list[Block]:
+    rates = {}
+    for device in result.study.devices[:8]:
+        rate, (_, upper) = result.per_device(device, "incorrect_operations_per_yr")
+        words = [*(["one device"] if device.in_service else []), *([] if rate else ["upper bound"])]
+        rates[f"{device.name} ({', '.join(words)})" if words else device.name] = (rate or upper) / HOURS_PER_YEAR
+    hours = np.linspace(0, 3 / min(rates.values()), 301)
+    axis, times = time_axis(hours)
+    series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
+    title = "Risk of at least one incorrect operation" + ", first 8 types" * (len(result.devices) > 8)
+    return [Chart(title, axis, Axis("Risk", style=Style.PROBABILITY), series)]

@@ -1,0 +1,216 @@
+"""Edits made on the picture of a block diagram or fault tree. Each returns the new case and what to select."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from reliagui.problems import Refusal, quoted
+from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
+from reliagui.studies.raw import Raw, unused_name, value_at, with_value
+from reliagui.studies.variables import with_row_renamed
+
+
+class Spot(NamedTuple):
+    """One occurrence of a name: `place` is its parent and its position there, or None at the top."""
+
+    name: str
+    place: tuple[str, int] | None = None
+
+
+Edited = tuple[Raw, Spot]
+
+
+def fresh_name(stem: str, taken: Collection[str]) -> str:
+    """x10 after x9, and "Relay 2" after "Relay"."""
+    base = stem.rstrip("0123456789")
+    if base == stem:
+        return unused_name(stem, taken)
+    number = 1 + max(
+        (int(n[len(base) :]) for n in taken if n.startswith(base) and n[len(base) :].isdecimal()), default=0
+    )
+    return f"{base}{number}"
+
+
+def with_row(raw: Raw, key: str, row: Raw) -> Raw:
+    return {**raw, key: [*raw.get(key, []), row]}
+
+
+def with_members(outline: Outline, name: str, members: list[str]) -> Raw:
+    changed: Raw = with_value(outline.raw, (*outline.location(name), "members"), members)
+    return changed
+
+
+def new_leaf(outline: Outline, like: str, stem: str) -> tuple[Outline, str]:
+    """With the law of the leaf `like` if that is one, and otherwise with none yet."""
+    name = fresh_name(stem, outline.names)
+    law = {key: value for key, value in outline.leaves.get(like, {}).items() if key not in ("name", "label")}
+    return Outline(with_row(outline.raw, outline.words.leaves, {"name": name, **law}), outline.words), name
+
+
+def replaced(outline: Outline, spot: Spot, name: str) -> Raw:
+    if spot.place is None:
+        return {**outline.raw, "top": name} if outline.top in (spot.name, "") else outline.raw
+    parent, position = spot.place
+    is_network = outline.row(parent).get("kind") == "network"
+    keys = ("links", position, "member") if is_network else ("members", position)
+    changed: Raw = with_value(outline.raw, (*outline.location(parent), *keys), name)
+    return changed
+
+
+def wrapped_in(outline: Outline, spot: Spot, branch: Raw, others: list[str]) -> Edited:
+    """Puts a new branch in the spot, holding what was there and `others`. Selects the new branch."""
+    name = fresh_name(branch["name"], outline.names)
+    raw = with_row(
+        replaced(outline, spot, name), outline.words.branches, {**branch, "name": name, "members": [spot.name, *others]}
+    )
+    return raw, Spot(name, spot.place)
+
+
+def appended(outline: Outline, parent: str, name: str, after: int | None = None) -> Edited:
+    if parent in outline.upwards([name]):
+        raise Refusal(f"{quoted(name)} cannot go inside {quoted(parent)}: it would contain itself")
+    members = members_of(outline.row(parent))
+    position = len(members) if after is None else after + 1
+    return with_members(outline, parent, [*members[:position], name, *members[position:]]), Spot(
+        name, (parent, position)
+    )
+
+
+def beside(outline: Outline, spot: Spot, name: str, kind: str) -> Edited:
+    """Puts `name` in series or in parallel with the spot, in a new group only if there is no fitting one."""
+    if spot.name not in outline.names and spot.place is None:
+        return {**outline.raw, "top": name}, Spot(name)
+    if outline.row(spot.name).get("kind") == kind and name != spot.name:
+        return appended(outline, spot.name, name)
+    if spot.place and outline.row(spot.place[0]).get("kind") == kind:
+        return appended(outline, spot.place[0], name, spot.place[1])
+    check_no_cycle(outline, spot, name)
+    raw, group = wrapped_in(outline, spot, {"name": f"{kind} 1", "kind": kind}, [name])
+    return raw, Spot(name, (group.name, 1))
+
+
+def check_no_cycle(outline: Outline, spot: Spot, name: str) -> None:
+    if spot.place and spot.place[0] in outline.upwards([name]):
+        raise Refusal(f"{quoted(name)} cannot go inside {quoted(spot.place[0])}: it would contain itself")
+
+
+def instead(outline: Outline, spot: Spot, name: str) -> Edited:
+    check_no_cycle(outline, spot, name)
+    return _without_orphans(outline, replaced(outline, spot, name), spot.name), Spot(name, spot.place)
+
+
+def as_kind(branch: Raw, kind: str) -> Raw:
+    """With the same members, and the keys that the new kind needs."""
+    if branch.get("kind") == kind:
+        return branch
+    members = members_of(branch)
+    kept = {key: value for key, value in branch.items() if key in ("name", "label", "collapsed")}
+    if kind == "network":
+        return {
+            **kept,
+            "kind": kind,
+            "from": "A",
+            "to": "B",
+            "links": [{"ends": ["A", "B"], "member": name} for name in members],
+        }
+    return {
+        **kept,
+        "kind": kind,
+        "members": members,
+        **({"needed": min(2, len(members) or 1)} if kind == "vote" else {}),
+    }
+
+
+def with_kind(outline: Outline, name: str, kind: str) -> Raw:
+    changed: Raw = with_value(outline.raw, outline.location(name), as_kind(outline.branches[name], kind))
+    return changed
+
+
+def copied(outline: Outline, name: str) -> tuple[Outline, str]:
+    """A separate copy of a leaf or branch. What it shares with the rest of the structure stays shared."""
+    inside = outline.upwards([name])
+    outer = [member for other, members in outline.members.items() if other not in inside for member in members]
+    shared = set(outline.upwards(outer, closed=[name]))
+    raw, taken = outline.raw, set(outline.names)
+    names: dict[str, str] = {}
+    for old in inside:
+        if (old == name or old not in shared) and outline.row(old):
+            names[old] = fresh_name(old, taken)
+            taken.add(names[old])
+            key = outline.words.branches if old in outline.branches else outline.words.leaves
+            raw = with_row(raw, key, {**_following(outline.row(old), names), "name": names[old]})
+    return Outline(raw, outline.words), names.get(name, name)
+
+
+def without(outline: Outline, spot: Spot) -> Edited:
+    """Removes one occurrence, and whatever is then used nowhere."""
+    if spot.place is None:
+        raw = with_value(outline.raw, ("top",), None) if spot.name == outline.top else outline.raw
+        return _without_orphans(outline, raw, spot.name), Spot("")
+    parent, position = spot.place
+    key = "links" if outline.row(parent).get("kind") == "network" else "members"
+    raw = _without_orphans(
+        outline, with_value(outline.raw, (*outline.location(parent), key, position), None), spot.name
+    )
+    after = Outline(raw, outline.words)
+    members = after.members.get(parent, ())
+    if outline.words is BLOCKS and len(members) == 1 and after.row(parent).get("kind") in ("series", "parallel"):
+        # A series or parallel group of one is only a frame.
+        raw = following(with_value(raw, after.location(parent), None), outline.words, {parent: members[0]})
+        return raw, Spot(members[0])
+    nearest = min(position, len(members) - 1)
+    return raw, Spot(members[nearest], (parent, nearest)) if members else Spot(parent)
+
+
+def following(raw: Raw, words: Words, names: Mapping[str, str]) -> Raw:
+    """Makes every reference follow names that have changed."""
+    if not names:
+        return raw
+    raw = {
+        **raw,
+        **{
+            key: [_following(row, names) for row in raw[key]] for key in (words.branches, "common_causes") if key in raw
+        },
+    }
+    if "functions" in raw:
+        raw["functions"] = [names.get(name, name) for name in raw["functions"]]
+    for old, new in names.items():
+        raw = with_row_renamed(with_row_renamed(raw, words.leaves, old, new), words.branches, old, new)
+    return {**raw, "top": names[raw["top"]]} if raw.get("top") in names else raw
+
+
+def renamed(outline: Outline, old: str, new: str) -> Raw:
+    if new in outline.names:
+        raise Refusal(f"{quoted(new)} is already in use. To make the two one and the same, use Reuse")
+    return following(with_value(outline.raw, (*outline.location(old), "name"), new), outline.words, {old: new})
+
+
+def unreferenced(raw: Raw, words: Words, names: Collection[str]) -> Raw:
+    """Removes every reference to names that are gone."""
+
+    def pruned(row: Raw) -> Raw:
+        if "links" in row:
+            row = {**row, "links": [link for link in row["links"] if link.get("member") not in names]}
+        return {**row, "members": [name for name in row["members"] if name not in names]} if "members" in row else row
+
+    raw = {**raw, **{key: list(map(pruned, raw[key])) for key in (words.branches, "common_causes") if key in raw}}
+    if "functions" in raw:
+        raw["functions"] = [name for name in raw["functions"] if name not in names]
+    changed: Raw = with_value(raw, ("top",), None) if value_at(raw, ("top",)) in names else raw
+    return changed
+
+
+def _following(row: Raw, names: Mapping[str, str]) -> Raw:
+    if "links" in row:
+        links = [
+            {**link, "member": names[link["member"]]} if link.get("member") in names else link for link in row["links"]
+        ]
+        row = {**row, "links": links}
+    return {**row, "members": [names.get(name, name) for name in row["members"]]} if "members" in row else row
+
+
+def _without_orphans(before: Outline, raw: Raw, name: str) -> Raw:
+    after, candidates = Outline(raw, before.words), set(before.upwards([name]))
+    keeping = [after.top, *raw.get("functions", []), *(other for other in after.branches if other not in candidates)]
+    gone = candidates - set(after.upwards(keeping))
+    tables = {key: [row for row in raw[key] if row.get("name") not in gone] for key in before.words[:2] if key in raw}
+    return unreferenced({**raw, **tables}, before.words, gone)

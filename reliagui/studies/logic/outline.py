@@ -1,0 +1,143 @@
+"""The shape of a block diagram or fault tree as it was typed: named branches with members, and named leaves."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from reliagui.problems import Location, Problem, quoted
+from reliagui.studies.base import repeated_names
+from reliagui.studies.raw import Raw
+from reliagui.studies.schema import unknown
+
+
+class Words(NamedTuple):
+    branches: str
+    leaves: str
+    branch: str
+    leaf: str
+
+
+BLOCKS = Words("groups", "components", "group", "component")
+TREE = Words("gates", "events", "gate", "event")
+
+
+def members_of(branch: Raw) -> list[str]:
+    if branch.get("kind") == "network":
+        return [link.get("member", "") for link in branch.get("links", [])]
+    return list(branch.get("members", []))
+
+
+@dataclass(frozen=True)
+class Outline:
+    raw: Raw
+    words: Words
+
+    @cached_property
+    def branches(self) -> dict[str, Raw]:
+        return {row.get("name", ""): row for row in self.raw.get(self.words.branches, [])}
+
+    @cached_property
+    def leaves(self) -> dict[str, Raw]:
+        return {row.get("name", ""): row for row in self.raw.get(self.words.leaves, [])}
+
+    @cached_property
+    def members(self) -> Mapping[str, Sequence[str]]:
+        return {name: members_of(row) for name, row in self.branches.items()}
+
+    @cached_property
+    def uses(self) -> Counter[str]:
+        return Counter(member for members in self.members.values() for member in members)
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.branches, *self.leaves]
+
+    @property
+    def top(self) -> str:
+        return str(self.raw.get("top", ""))
+
+    def row(self, name: str) -> Raw:
+        return self.branches.get(name) or self.leaves.get(name) or {}
+
+    def location(self, name: str) -> Location:
+        key = self.words.branches if name in self.branches else self.words.leaves
+        return key, [row.get("name", "") for row in self.raw[key]].index(name)
+
+    def upwards(self, tops: Iterable[str], closed: Iterable[str] = ()) -> list[str]:
+        """The tops and all under them, each after its members. What is inside a `closed` branch is left out."""
+        order: list[str] = []
+        seen, shut = set(), set(closed)
+        stack = [(top, True) for top in reversed(list(tops))]
+        while stack:
+            name, entering = stack.pop()
+            if not entering:
+                order.append(name)
+            elif name not in seen:
+                seen.add(name)
+                stack.append((name, False))
+                stack += [(member, True) for member in reversed(() if name in shut else self.members.get(name, ()))]
+        return order
+
+    def faulty(self, problems: Iterable[Problem]) -> dict[str, str]:
+        """The first problem of each named row."""
+        found: dict[str, str] = {}
+        for problem in problems:
+            key, index = (*problem.location, None, None)[:2]
+            if key in self.words[:2] and isinstance(index, int) and index < len(rows := self.raw.get(str(key), [])):
+                found.setdefault(rows[index].get("name", ""), problem.cause)
+        return found
+
+    def problems(self) -> Iterator[Problem]:
+        """Repeated and unknown names, empty branches and cycles."""
+        words, names = self.words, self.names
+        leaves = [row["name"] for row in self.raw.get(words.leaves, [])]
+        branches = self.raw.get(words.branches, [])
+        yield from repeated_names(words.leaves, leaves)
+        yield from repeated_names(words.branches, [row["name"] for row in branches], leaves)
+        known, complaint = set(names), f"is not the name of any {words.branch} or {words.leaf}"
+        if self.top not in known:
+            yield Problem(unknown(self.top, names, complaint), ("top",))
+        for index, row in enumerate(branches):
+            is_network, members = row.get("kind") == "network", members_of(row)
+            if not members:
+                cause = f"the {words.branch} is empty; add something to it, or delete it"
+                yield Problem(cause, (words.branches, index, "links" if is_network else "members"))
+            for position, member in enumerate(members):
+                if member not in known:
+                    keys: Location = ("links", position, "member") if is_network else ("members",)
+                    yield Problem(
+                        unknown(member, names if index < 100 else [], complaint), (words.branches, index, *keys)
+                    )
+        if cycle := self._cycle():
+            path = [quoted(name) for name in (*cycle, cycle[0])]
+            shown = " → ".join(path if len(path) <= 12 else [*path[:6], "…", *path[-5:]])
+            yield Problem(f"it contains itself, in the cycle {shown}", (*self.location(cycle[0]), "members"))
+
+    def _cycle(self) -> list[str]:
+        place = {name: index for index, name in enumerate(self.upwards(self.branches))}
+        for name, members in self.members.items():
+            for member in members:
+                if place[member] >= place[name]:
+                    # A member that was finished later was still open, so `name` lies under it.
+                    came_from, queue = {member: member}, [member]
+                    for current in queue:
+                        new = [other for other in self.members.get(current, ()) if other not in came_from]
+                        came_from |= dict.fromkeys(new, current)
+                        queue += new
+                    path = [name]
+                    while path[-1] != member:
+                        path.append(came_from[path[-1]])
+                    return path[::-1]
+        return []
+
+
+def vote_problem(kind: str, needed: int | None, members: int) -> str:
+    if kind != "vote":
+        return "" if needed is None else f"only a vote has a needed number, and this is {quoted(kind)}"
+    if needed is None:
+        return "it is missing"
+    return f"{quoted(needed)} is impossible with {members} members" if needed > members > 0 else ""

@@ -1,0 +1,1 @@
+"""The reliability of a link, from its block diagram."""

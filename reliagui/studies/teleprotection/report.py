@@ -1,0 +1,185 @@
+import math
+from functools import partial
+
+import numpy as np
+
+from reliagui.formatting import duration, how_often, listed, number, percent
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Chart,
+    Column,
+    KeyFigure,
+    Mark,
+    Note,
+    Page,
+    Report,
+    Series,
+    Style,
+    Table,
+    rows_of,
+    time_axis,
+)
+from reliagui.studies.base import Measure
+from reliagui.studies.figure_table import figure_table
+from reliagui.studies.logic import pages
+from reliagui.studies.teleprotection.analysis import LinkResult
+from reliagui.studies.teleprotection.diagram import block_diagram
+from reliagui.studies.teleprotection.formula import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
+from reliagui.studies.teleprotection.inputs import Teleprotection
+
+_STEPS = 100
+_WITH_REPAIR = (
+    Measure(
+        "availability", "Availability", "", Style.PROBABILITY, "The long-run share of time that it works, with repair."
+    ),
+    Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),
+    Measure("outages_per_yr", "Outages", "/yr", help="How often it goes out, in the long run."),
+    Measure("minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out."),
+)
+
+
+def measures(study: Teleprotection) -> list[Measure]:
+    level = percent(study.reliability_level)
+    return [
+        Measure(
+            "unreliability", "Unreliability", "", Style.PROBABILITY, "The chance of failing within the mission time."
+        ),
+        Measure(
+            "reliability", "Reliability", "", Style.PROBABILITY, "The chance of working all through the mission time."
+        ),
+        Measure("mttf_h", "MTTF", "h", help="The mean time to failure, without repair."),
+        Measure("time_to_level_h", "Time to the reliability level", "h", help=f"When reliability falls to {level}."),
+        *(_WITH_REPAIR if any(part.repair for part in study.components) else ()),
+    ]
+
+
+def report(result: LinkResult) -> Report:
+    study, labels = result.study, {part.name: part.label for part in result.study.components}
+    unreliability, reliability, mttf, level, *_ = measures(study)
+    figures: list[KeyFigure] = [
+        reliability.figure(result, f"reliability over {duration(study.mission_time)}"),
+        unreliability.figure(result, "unreliability"),
+        mttf.figure(result, "MTTF"),
+        _WITH_REPAIR[3].figure(result, "lost, with repair")
+        if result.outages_per_yr
+        else level.figure(result, f"until {percent(study.reliability_level)}"),
+    ]
+    shown = [
+        Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True),
+        Page("Curves", "Unreliability", partial(_curve, result, 0), overlay=True),
+        Page("Curves", "Hazard rate", partial(_curve, result, 2), overlay=True),
+        Page("Curves", "All figures", partial(_figures, result)),
+        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels)),
+        Page("Weak points", "Cut sets", partial(pages.cut_set_blocks, result)),
+        Page("Structure", "Formula", partial(_formula, result)),
+        Page("Structure", "Path sets", lambda: pages.path_set_blocks(result, result.minimal_paths)),
+    ]
+    return Report(
+        figures,
+        partial(_findings, result, labels),
+        shown,
+        _method(result),
+        picture=lambda: block_diagram(result.outline, "", pages.shading(result)),
+        annotations=partial(pages.shading, result),
+    )
+
+
+def _findings(result: LinkResult, labels: dict[str, str]) -> list[Note]:
+    text = pages.weak_points(result, labels, "unreliability")
+    if result.outages_per_yr and result.unavailability:
+        stay = duration(result.unavailability * HOURS_PER_YEAR / result.outages_per_yr, 2)
+        text += f" With repair it goes out {how_often(result.outages_per_yr)}, for {stay}."
+    if math.isinf(result.mttf_h):
+        text += " It may work for ever, so the MTTF is infinite."
+    notes = [Note(text.strip())] if text else []
+    if result.unused:
+        notes.append(Note(f"Not in the diagram, and so without effect: {listed(result.unused)}.", warning=True))
+    return notes
+
+
+def _curve(result: LinkResult, row: int) -> list[Block]:
+    mission, name = result.mission_time, ("Unreliability", "Reliability", "Hazard rate")[row]
+    # Far enough to see the curve fall, in whole mission times so that the table has round numbers.
+    life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
+    span = mission or float(f"{life or HOURS_PER_YEAR:.1g}")
+    hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
+    failed, working, flow = result.system.at(hours)
+    axis, times = time_axis(hours)
+    in_years = axis.unit == "yr"
+    with np.errstate(divide="ignore", invalid="ignore"):
+        hazard = np.where(working > 1e-290, flow / working, np.nan) * (HOURS_PER_YEAR if in_years else 1)
+    values, unit = (failed, working, hazard)[row], f"/{axis.unit}" if row == 2 else ""
+    style = Style.NUMBER if row == 2 else Style.PROBABILITY
+    marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
+    log = row == 0 and 0 < failed[-1] < 0.01
+    return [
+        Chart(f"{name} over time", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
+        Table(
+            f"{name} over time",
+            [Column("Time", unit=axis.unit), Column(name, style, unit)],
+            rows_of(times[::5], values[::5]),
+        ),
+    ]
+
+
+def _figures(result: LinkResult) -> list[Block]:
+    if not result.unrepaired:
+        return [figure_table("All figures", [*measures(result.study)[:4], *_WITH_REPAIR], result)]
+    blocks = [name for name in result.unrepaired if name in result.groups]
+    reason = (
+        f"are not defined with a standby group ({listed(blocks)})"
+        if blocks
+        else f"need a repair time for {listed(result.unrepaired)}"
+    )
+    return [
+        Note(f"Availability and outages {reason}."),
+        figure_table("All figures", measures(result.study)[:4], result),
+    ]
+
+
+def _formula(result: LinkResult) -> list[Block]:
+    formulas = boolean_formulas(result)
+    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:50]]
+    if len(formulas) > 50:
+        blocks.append(Note(f"{number(len(formulas) - 50)} more groups are left out here."))
+    if len(result.model.names) > POLYNOMIAL_PARTS:
+        return [*blocks, Note(f"The polynomial is shown for up to {POLYNOMIAL_PARTS} parts.")]
+    counted = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"
+    polynomial = polynomial_text(result.system.diagram.reliability_polynomial())
+    return [
+        *blocks,
+        Note(f"If every {counted} had the same reliability R, that of the whole would be"),
+        Note(polynomial),
+    ]
+
+
+def _method(result: LinkResult) -> list[str]:
+    study = result.study
+    kinds = {group.kind for group in study.groups}
+    text = [
+        "The diagram is solved exactly as a binary decision diagram. A name used twice is one physical part. Parts "
+        "fail independently unless they share a common cause.",
+        "Reliability, hazard rate, MTTF, cut sets and importance ignore repair. Availability and outage frequency are "
+        "long-run values in which every part is repaired at once, by its own crew, to as good as new.",
+    ]
+    if any(part.weibull for part in study.components):
+        text.append("A Weibull part has R = exp(−(t/scale)^shape), or R = exp(−coefficient·t^shape) with t in hours.")
+    if any(part.probability is not None for part in study.components):
+        text.append(
+            "A part with a fixed probability is failed from the start or never, and adds no outages of its own."
+        )
+    if "standby" in kinds:
+        text.append(
+            "Standby spares are cold: they do not age until they are switched in, in order. A failed changeover loses "
+            "the group. For cut sets and importance the group is one block."
+        )
+    if "network" in kinds:
+        text.append("In a network, links work both ways and nodes never fail.")
+    if study.common_causes:
+        text.append(
+            "A common cause takes the share beta of its members' hazard and fails them all at once. It is a block of "
+            "its own in cut sets and importance, and is repaired like a member."
+        )
+    return text

@@ -1,0 +1,162 @@
+import random
+
+from PySide6.QtTest import QTest
+
+from tests.gui.user import LEFT
+from tests.helpers import exactly
+from tests.models import gate_chain
+
+
+def select(user, name):
+    user.click_shape(user.editor.canvas, name)
+
+
+def tool(user, text):
+    user.click(text, user.editor.toolbar)
+
+
+def test_build_the_microwave_link_from_an_empty_diagram(user):
+    user.open_tab("Teleprotection")
+    assert user.figures()[0] == "0.96051"
+    user.click("New")
+    user.enter("components", 0, 3, "0.001 /h\n")
+    user.fill("mission_time", "10 h")
+    select(user, "x1")
+    for step in ("+ Parallel", "+ Series"):
+        tool(user, step)
+    select(user, "parallel 1")
+    user.press("S")
+    user.press("P")
+    select(user, "series 2")
+    for _ in range(4):
+        user.press("S")
+    assert user.figures()[:3] == ["0.96051", "0.039495", "212.3 h"]
+    user.open_page("Structure", "Formula")
+    assert "2R⁶ + R⁷ − 3R⁸ + R⁹" in user.results.page.messages.text
+    while user.window.document.history.canUndo():
+        user.menu("Edit", "Undo")
+    assert (user.raw["name"], user.figures()[0]) == ("Microwave link", "0.96051")
+
+
+def test_duplicate_reuse_rename_collapse_and_remove(user):
+    user.open_tab("Teleprotection")
+    select(user, "x7")
+    assert user.find("components").currentIndex().row() == 6
+    tool(user, "Duplicate")
+    assert user.figures()[1] == "0.029938"
+
+    def reuse(dialog):
+        dialog.name.setCurrentText("x1")
+        dialog.accept()
+
+    with user.answering(reuse):
+        tool(user, "Reuse…")
+    assert [shape.doubled for shape in user.editor.canvas.diagram.shapes if shape.key == "x1"] == [True, True]
+    with user.answering("Relay"):
+        tool(user, "Rename…")
+    assert user.raw["groups"][1]["members"] == ["Relay", "reserve"]
+    user.press("Del")
+    select(user, "x10")
+    user.press("Del")
+    assert user.figures()[1] == "0.039495"
+    assert (len(user.raw["components"]), len(user.raw["groups"])) == (9, 4)
+    select(user, "relaying")
+    user.press("Space")
+    assert "x2" not in [shape.key for shape in user.editor.canvas.diagram.shapes]
+    user.press("Right")
+    assert user.editor.spot.name in ("x4", "x5")
+
+
+def test_one_law_for_many_parts(user):
+    user.open_tab("Teleprotection")
+
+    def weibull(dialog):
+        dialog.law.setCurrentIndex(2)
+        QTest.keyClicks(dialog.edits["weibull", "shape"], "2")
+        dialog.accept()
+
+    with user.answering(weibull):
+        user.click("Set law…")
+    assert user.figures()[0] == "0.65279"
+    user.enter("components", 0, 2, "fix")
+    assert '"x1", Probability: it is missing' in user.problems()
+
+
+def test_vote_standby_network_and_common_cause(user):
+    user.open_tab("Teleprotection")
+    for name, key in (("x6", "K"), ("x7", "B"), ("x8", "N")):
+        select(user, name)
+        user.press(key)
+    user.editor.tables.setCurrentWidget(user.editor.networks)
+    user.enter("links", 1, 0, "A\tM\tf1\nM\tB\tx8\n")
+    assert [row["name"] for row in user.raw["components"]][-1:] == ["f1"]
+    user.editor.tables.setCurrentIndex(0)
+    user.enter("components", 12, 3, "5\n")
+    user.editor.tables.setCurrentIndex(3)
+    user.enter("common_causes", 0, 1, "x4, x5\t10\n")
+    assert user.figures()
+    assert {"standby 1", "Common cause 1", "f1"} <= set(user.results.solved.result.birnbaum)
+    user.editor.tables.setCurrentIndex(1)
+    user.enter("groups", 4, 3, "9\n")
+    assert "impossible" in user.problems()
+    assert [shape.key for shape in user.editor.canvas.diagram.shapes if shape.faulty] == ["vote 1"]
+
+
+def test_any_sequence_of_edits_undoes_to_the_start(user):
+    for title in ("Teleprotection", "Automation"):
+        user.open_tab(title)
+        start, draw, canvas = user.window.document.content, random.Random(1), user.editor.canvas
+        commands = [item for item in canvas.actions() if "…" not in item.text() and "opy" not in item.text()]
+        for _ in range(70):
+            if shapes := [shape for shape in canvas.diagram.shapes if shape.key]:
+                select(user, draw.choice(shapes).key)
+            draw.choice(commands).trigger()
+            user.wait()
+            assert "unexpectedly" not in user.problems()
+        user.window.document.history.setIndex(0)
+        assert user.window.document.content == start
+
+
+def test_open_as_fault_tree(user):
+    user.open_tab("Teleprotection")
+    user.click("Open as fault tree")
+    assert (user.editor.case.kind.key, user.figures()[0]) == ("automation", "0.039495")
+
+
+def test_build_a_tree_and_a_record_and_carry_a_figure(user):
+    user.open_tab("Automation")
+    user.menu("Study", "New case")
+    for step in ("+ Event", "+ Gate", "+ Event", "+ Event"):
+        tool(user, step)
+    for row, rate in enumerate(("0.01", "0.1", "0.2")):
+        user.enter("events", row, 3, f"{rate}\n")
+    assert user.figures()[0] == "0.027029"
+    assert "0.01725" in next(s.detail for s in user.editor.canvas.diagram.shapes if s.key == "G1" and s.form == "box")
+    select(user, "G1")
+    user.press("O")
+    assert user.figures()[0] == "0.26655"
+
+    user.window.tab.findChild(type(user.editor.menu), "new_case").actions()[1].trigger()
+    user.wait()
+    user.enter("devices", 0, 0, "Recloser\t190\t3\t10\t40\n")
+    assert user.figures()[0] == "95 %"
+
+    def carry(dialog):
+        dialog.target.setCurrentIndex(dialog.target.findText("Case 1: E1"))
+        QTest.mouseClick(dialog.buttons.buttons()[0], LEFT)
+
+    with user.answering(carry):
+        user.click("Use in a model…")
+    assert user.raw["events"][0] == {"name": "E1", "probability": exactly(0.05)}
+
+
+def test_find_reaches_gates_outside_the_top_and_deep_in_a_chain(user):
+    user.open_tab("Automation")
+    user.editor.finder.setFocus()
+    user.type("Drift\n")
+    assert "d1 drift" in [shape.key for shape in user.editor.canvas.diagram.shapes]
+    user.give("automation", **gate_chain(2000))
+    user.press("Ctrl+F")
+    user.type("e1500\n")
+    assert user.editor.spot == ("e1500", ("g1500", 0))
+    assert user.figures()[0] == "0.66667"
