@@ -2,6 +2,7 @@
 
 python packaging/run.py [ARGUMENTS]   open the window, or pass the arguments on to `reliagui`
 python packaging/run.py --test        run the tests; further arguments go to pytest
+python packaging/run.py --package     build the self-contained app and its installer into dist/
 python packaging/run.py --benchmark   run the benchmarks; further arguments choose some by name
 """
 
@@ -22,6 +23,7 @@ LEAST_PYTHON = (3, 11)
 
 TASKS = {
     "--test": ("test", ["-m", "pytest"]),
+    "--package": ("package", ["packaging/build.py"]),
     "--benchmark": ("test", ["-m", "tests.benchmarks"]),
 }
 

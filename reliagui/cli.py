@@ -7,9 +7,13 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reliagui.problems import Refusal
 from reliagui.version import __version__
+
+if TYPE_CHECKING:
+    from reliagui.files.batch import Batch
 
 BAD_INPUT = 2
 _MOST_PROBLEMS = 100
@@ -24,6 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["run"]:
             return _run(_run_parser().parse_intermixed_args(arguments[1:]))
+        if arguments[:1] == ["validate"]:
+            argparse.ArgumentParser("reliagui validate", description="Recompute the published figures.").parse_args(arguments[1:])
+            return _validate()
         return _open_window(_window_parser().parse_args(arguments).files)
     except Refusal as refusal:
         for problem in refusal.problems[:_MOST_PROBLEMS]:
@@ -42,7 +49,8 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "reliagui",
         description="Open the ReliaGUI window.",
-        epilog="`reliagui run FILE` solves without a window; `reliagui run --help` lists its options.",
+        epilog="`reliagui run FILE` solves without a window; `reliagui run --help` lists its options. "
+        "`reliagui validate` recomputes the published figures.",
     )
     parser.add_argument("files", metavar="FILE", nargs="*", type=Path, help="a file to open")
     parser.add_argument("--version", action="version", version=f"ReliaGUI {__version__}")
@@ -51,9 +59,32 @@ def _window_parser() -> argparse.ArgumentParser:
 
 def _run_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("reliagui run", description="Solve studies without a window.")
-    parser.add_argument("files", metavar="FILE", nargs="+", type=Path, help="a study file")
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", type=Path, help="a study file, a table of machines, or Open-PSA files"
+    )
     parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
     parser.add_argument("--only", metavar="KEY[,KEY]", action="append", default=[], help="compute just these results")
+    parser.add_argument("--case", metavar="NAME", action="append", default=[], help="just this case; may be repeated")
+    parser.add_argument("--load", metavar="TABLE", type=Path, help="hourly load for the stations")
+    group = parser.add_argument_group("export")
+    group.add_argument("--xlsx", metavar="OUT", type=Path, help="write an Excel workbook")
+    group.add_argument("--pdf", metavar="OUT", type=Path, help="write a PDF report")
+    group.add_argument("--save", metavar="OUT.relia", type=Path, help="write the inputs as a study file")
+    group.add_argument("--open-psa", metavar="OUT.xml", type=Path, help="write the fault tree in Open-PSA format")
+    group.add_argument("--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="for the PDF")
+    group.add_argument("--title", help="for the report")
+    group.add_argument("--author", help="for the report")
+    group = parser.add_argument_group("for tables that could be read two ways")
+    group.add_argument("--encoding", default="", help="of a text table, such as cp1250")
+    group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet with the machines")
+    group.add_argument("--load-sheet", metavar="NAME", help="the sheet with the load")
+    group.add_argument(
+        "--load-column", metavar="NAME", action="append", default=[], help="repeat to sum some; `sum` for all"
+    )
+    group.add_argument(
+        "--as-hourly", action="store_true", help="take each row of the load as one hour, whatever its time"
+    )
     return parser
 
 
@@ -67,15 +98,63 @@ def _open_window(files: list[Path]) -> int:
     return run(files)
 
 
+def _validate() -> int:
+    from reliagui.files.validation import recompute, validation_report
+    from reliagui.report.text import as_text
+
+    checks = recompute()
+    print(as_text(validation_report(checks), most_rows=len(checks)))
+    return int(any(check.is_mismatch for check in checks))
+
+
 def _run(options: argparse.Namespace) -> int:
     from reliagui.files.batch import Batch
+    from reliagui.files.opening import TableOptions
 
     only = [key.strip() for keys in options.only for key in keys.split(",") if key.strip()]
-    batch = Batch(options.files)
+    tables = TableOptions(
+        options.encoding,
+        options.decimal_mark,
+        options.sheet,
+        options.load_sheet,
+        options.load_column,
+        options.as_hourly,
+    )
+    _check_outputs(options)
+    batch = Batch(options.files, tables, options.load, options.case)
     try:
-        output = json.dumps({"studies": batch.results(only)}, allow_nan=False) if options.json else batch.text(only)
+        output = (
+            json.dumps({"studies": batch.json_studies(only)}, allow_nan=False) if options.json else batch.text(only)
+        )
+        _export(batch, options)
     finally:
         for warning in batch.warnings():
             print(f"Warning: {warning}", file=sys.stderr)
     print(output)
     return 0
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Only a single study file may be saved over itself."""
+    inputs = [path.resolve() for path in (*options.files, options.load) if path]
+    whole_study = len(options.files) == 1 and not options.case and options.files[0].suffix.lower() == ".relia"
+    for flag in ("save", "xlsx", "pdf", "open_psa"):
+        if path := getattr(options, flag):
+            if path.resolve() in inputs[flag == "save" and whole_study :]:
+                raise Refusal(f"--{flag.replace('_', '-')}: {path} is already in use here, and would be overwritten")
+            inputs.append(path.resolve())
+
+
+def _export(batch: "Batch", options: argparse.Namespace) -> None:
+    from reliagui.files import exports, study_file
+    from reliagui.files.disk import write_atomically
+
+    content = batch.content | {key: text for key in ("title", "author") if (text := getattr(options, key))}
+    if options.save:
+        write_atomically(options.save, study_file.serialise(batch.chosen(content)))
+    if options.open_psa:
+        write_atomically(options.open_psa, exports.open_psa_of(batch.results))
+    if options.xlsx:
+        write_atomically(options.xlsx, exports.workbook_of(content, batch.results))
+    if options.pdf:
+        write_atomically(options.pdf, exports.pdf_of(content, batch.results, options.paper))

@@ -38,8 +38,8 @@ def findings(result):
     return " ".join(note.text for note in report_of(result).findings())
 
 
-def every_block(result):
-    blocks = [block for item in report_of(result).pages for block in item.blocks()]
+def every_block(result, siblings=()):
+    blocks = [block for item in report_of(result, siblings).pages for block in item.blocks()]
     assert not [block for block in blocks if isinstance(block, Problem)]
     return blocks
 

@@ -39,7 +39,7 @@ def test_one_sentence_for_each_problem(capsys, tmp_path):
 )
 def test_every_example_gives_a_whole_report(capsys, item):
     for study in reliagui.load(item.path):
-        assert every_block(reliagui.solve(study))
+        assert every_block(reliagui.solve(study), item.content()[study.kind])
     status, out, _ = run(capsys, item.path)
     assert status == 0
     assert "Method and assumptions" in out

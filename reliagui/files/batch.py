@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from reliagui.files.opening import models_in, naming_file, open_paths
+from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
-from reliagui.studies.kinds import kind_of, naming_case, studies_in
+from reliagui.studies.kinds import KIND_KEYS, kind_of, naming_case, studies_in
+from reliagui.studies.raw import Raw
 from reliagui.studies.reporting import json_results, report_of
 from reliagui.studies.schema import unknown
 
@@ -17,28 +18,53 @@ _Output = TypeVar("_Output")
 
 
 class Batch:
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Path], tables: TableOptions, load: Path | None, cases: Sequence[str]) -> None:
+        self.content: Raw = {}
+        """All the files as one, with the load in place."""
         self._solved: list[tuple[Path, Result[Any]]] = []
         self._warnings: list[str] = []
+        self._cases = cases
+        hours = None
+        if load:
+            hours, notes = load_from(load, tables)
+            self._warnings += (f"{load}: {note}" for note in notes)
         problems: list[Problem] = []
-        for path, *companions in models_in(paths):
+        for model in models_in(paths):
             try:
-                opened = open_paths([path, *companions])
-                self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
-                with naming_file(path):
-                    self._solved += ((path, kind_of(study).solve(study)) for study in studies_in(opened.content))
+                self._add(model, tables, hours)
             except Refusal as refusal:
                 problems += refusal.problems
         if problems:
             raise Refusal(*problems)
+        if len(models_in(paths)) > 1:
+            self.content.pop("title", None)
+        if load and not self.content.get("station"):
+            raise Refusal("--load: there is no station to give the load to")
+        names = [raw.get("name", "") for key in KIND_KEYS for raw in self.content.get(key, [])]
+        if wrong := [name for name in cases if name not in names]:
+            raise Refusal(
+                *(Problem(unknown(name, names, "is not the name of a case"), place="--case") for name in wrong)
+            )
+
+    @property
+    def results(self) -> list[Result[Any]]:
+        return [result for _, result in self._solved]
+
+    def chosen(self, content: Raw) -> Raw:
+        """With only the cases that were asked for."""
+
+        def is_wanted(raw: Raw) -> bool:
+            return not self._cases or raw.get("name") in self._cases
+
+        return {key: list(filter(is_wanted, value)) if key in KIND_KEYS else value for key, value in content.items()}
 
     def warnings(self) -> Iterator[str]:
         yield from self._warnings
-        for _, result in self._solved:
+        for result in self.results:
             yield from (f"{result.study.kind} {quoted(result.study.name)}: {warning}" for warning in result.warnings)
 
-    def results(self, only: Sequence[str]) -> list[dict[str, Any]]:
-        known = list(dict.fromkeys(key for _, result in self._solved for key in result.keys))
+    def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
+        known = list(dict.fromkeys(key for result in self.results for key in result.keys))
         if wrong := [key for key in only if key not in known]:
             complaint = f"is not a result of these studies, which have {', '.join(known) or 'none'}"
             raise Refusal(*(Problem(unknown(key, known, complaint), place="--only") for key in wrong))
@@ -46,12 +72,30 @@ class Batch:
 
     def text(self, only: Sequence[str]) -> str:
         if not only:
-            return "\n".join(self._each(lambda result: as_text(report_of(result)))) or "There are no studies to solve."
+            reports = self._each(lambda result: as_text(report_of(result, self.content[result.study.kind])))
+            return "\n".join(reports) or "There are no studies to solve."
         lines = []
-        for study in self.results(only):
+        for study in self.json_studies(only):
             lines.append(study["name"])
             lines += (f"  {key} = {json.dumps(value, ensure_ascii=False)}" for key, value in study["results"].items())
         return "\n".join(lines)
+
+    def _add(self, paths: list[Path], tables: TableOptions, hours: list[float] | None) -> None:
+        opened, path = open_paths(paths, tables), paths[0]
+        self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
+        content = opened.content
+        if hours and "station" in content:
+            content = {**content, "station": [{**raw, "load": hours} for raw in content["station"]]}
+            if any("peak_load" in raw for raw in content["station"]):
+                self._warnings.append(f"{path}: where a station has a peak_load, the new load is scaled to it.")
+        for key, value in content.items():
+            self.content[key] = (
+                [*self.content.get(key, []), *value] if key in KIND_KEYS else self.content.get(key, value)
+            )
+        with naming_file(path):
+            for study in studies_in(self.chosen(content)):
+                with naming_case(kind_of(study), study.typed):
+                    self._solved.append((path, kind_of(study).solve(study)))
 
     def _each(self, render: Callable[[Result[Any]], _Output]) -> list[_Output]:
         outputs = []

@@ -10,6 +10,20 @@ from reliagui.files.disk import fingerprint, read_bytes
 from reliagui.problems import Refusal
 from reliagui.studies.raw import Raw
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Answers, given beforehand, to what the window would ask about a table."""
+
+    encoding: str = ""
+    decimal_mark: str | None = None
+    sheet: str | None = None
+    load_sheet: str | None = None
+    load_columns: Sequence[str] = ()
+    as_hourly: bool = False
+
 
 @dataclass(frozen=True)
 class Opened:
@@ -44,15 +58,49 @@ def models_in(paths: Sequence[Path]) -> list[list[Path]]:
     return models
 
 
-def open_paths(paths: Sequence[Path]) -> Opened:
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in TABLE_SUFFIXES
+
+
+def open_paths(paths: Sequence[Path], tables: TableOptions | None = None) -> Opened:
     """The files of one model."""
     if len(models_in(paths)) > 1:
         raise Refusal("Open one file at a time; only the Open-PSA files of one model open together")
-    if is_open_psa(paths[0]):
+    path = paths[0]
+    if is_open_psa(path):
         return _open_psa(paths)
-    with naming_file(paths[0]):
-        data = read_bytes(paths[0])
-        return Opened(study_file.parse(data), path=paths[0], fingerprint=fingerprint(data))
+    with naming_file(path):
+        data = read_bytes(path)
+        if is_table(path):
+            return _open_machines(path, data, tables or TableOptions())
+        return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
+
+
+def station_of(path: Path, machines: list[Raw]) -> Raw:
+    return {"title": path.stem, "station": [{"name": path.stem, "machines": machines}]}
+
+
+def load_from(path: Path, tables: TableOptions) -> tuple[list[float], list[str]]:
+    """Hourly MW, and notes on how they were read."""
+    from reliagui.files.tables.loads import read_load
+    from reliagui.files.tables.reading import Choices, book_from
+
+    choices = Choices(
+        tables.load_sheet, tables.decimal_mark, load_columns=tables.load_columns, as_hourly=tables.as_hourly
+    )
+    with naming_file(path):
+        reading = read_load(book_from(read_bytes(path), tables.encoding), choices)
+        return reading.checked(), reading.notes
+
+
+def _open_machines(path: Path, data: bytes, tables: TableOptions) -> Opened:
+    from reliagui.files.tables.reading import Choices, book_from
+    from reliagui.files.tables.roles import roles_of
+    from reliagui.files.tables.rows import read_rows
+    from reliagui.studies.station.inputs import Machine
+
+    reading = read_rows(book_from(data, tables.encoding), roles_of(Machine), Choices(tables.sheet, tables.decimal_mark))
+    return Opened(station_of(path, reading.checked()), reading.notes)
 
 
 def _open_psa(paths: Sequence[Path]) -> Opened:

@@ -9,15 +9,21 @@ from PySide6.QtWidgets import QWidget
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes, write_atomically
 from reliagui.files.examples import Example
-from reliagui.files.opening import Opened, naming_file, open_paths
+from reliagui.files.opening import Opened, is_table, naming_file, open_paths, station_of
+from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.roles import roles_of
 from reliagui.gui import dialogs
 from reliagui.gui.document import Document
+from reliagui.gui.import_dialog import TABLE_FILES, Wanted, ask_import
 from reliagui.gui.recovery import Recovery
 from reliagui.gui.waiting import wait_for
 from reliagui.problems import Refusal
+from reliagui.studies.station.inputs import Machine
 
 _RECENT_FILES = 10
-_FILTERS = "ReliaGUI studies (*.relia);;All files (*)"
+_FILTERS = (
+    f"Studies, machine tables and Open-PSA (*.relia *.xml {TABLE_FILES});;ReliaGUI studies (*.relia);;All files (*)"
+)
 
 
 class FileCommands:
@@ -35,6 +41,10 @@ class FileCommands:
             self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
+        if len(paths) == 1 and is_table(paths[0]):
+            self._open_machines(paths[0])
+            return
+
         def read() -> Opened:
             opened = open_paths([path.absolute() for path in paths])
             with naming_file(paths[0]):
@@ -97,6 +107,12 @@ class FileCommands:
     @staticmethod
     def recent() -> list[Path]:
         return [Path(name) for name in str(QSettings().value("recent", "")).split("\n") if name]
+
+    def _open_machines(self, path: Path) -> None:
+        wanted = Wanted.rows("machine", roles_of(Machine))
+        taken = ask_import(self._window, lambda encoding: book_from(read_bytes(path), encoding), wanted)
+        if taken and self.may_discard():
+            self._document.reset(station_of(path, taken[0].values), modified=True)
 
     def _remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]

@@ -6,8 +6,11 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QTabWidget
 
 from reliagui.files.examples import examples_of
+from reliagui.gui import dialogs
 from reliagui.gui.document import Document
+from reliagui.gui.export_commands import ExportCommands
 from reliagui.gui.file_commands import FileCommands
+from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.menus import build_menus
 from reliagui.gui.runner import Runner
 from reliagui.gui.study_tab import StudyTab
@@ -24,6 +27,7 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.runner = Runner(self)
         self.files = FileCommands(self, self.document)
+        self.exports = ExportCommands(self, self.document, lambda: self.tab.focus, self.announce)
         self._built: dict[int, StudyTab] = {}
         self._closed = False
         self.tabs = QTabWidget()
@@ -65,6 +69,16 @@ class MainWindow(QMainWindow):
             key = self.tab.kind_keys[0]
             self.tab.add_blank(key)
             self.document.reset(self.document.content)
+
+    def import_table(self) -> None:
+        """Into the table that has the focus, or else the first one in view."""
+        if not self.tab.focus:
+            self.tab.add_blank(self.tab.kind_keys[0])
+        grids = [grid for grid in self.tab.editor.findChildren(Grid) if grid.isVisible() and grid.model.source.can_grow]
+        if grid := next((grid for grid in grids if grid.table.hasFocus()), grids[0] if grids else None):
+            grid.import_file()
+        else:
+            dialogs.tell(self, "There is no table in view to import into.", [])
 
     def announce(self, message: str) -> None:
         self.statusBar().showMessage(message, _MESSAGE_MS)

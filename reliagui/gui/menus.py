@@ -11,6 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu, QMessageBox
 
 from reliagui.files.examples import examples_of
+from reliagui.gui.help import show_manual, show_validation
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.tabs import TABS
 from reliagui.gui.theme import APPEARANCES, apply_appearance
@@ -45,6 +46,13 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
     add(menu, "&Save", files.save, _Key.Save, "Save every case of every tab in one file")
     add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
+    add(
+        menu, "&Import table…", window.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file"
+    )
+    add(menu, "Export to E&xcel…", window.exports.to_excel, "Ctrl+E", "Inputs, results and charts as a workbook")
+    add(menu, "&PDF report…", window.exports.to_pdf, "Ctrl+P", "A report to hand on")
+    add(menu, "Export Open-PSA…", window.exports.to_open_psa)
+    menu.addSeparator()
     add(menu, "&Quit", window.close, "Ctrl+Q")
 
     menu = bar.addMenu("&Edit")
@@ -68,6 +76,7 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
     add(study, "&Duplicate case", lambda: window.tab.duplicate(), "Ctrl+Shift+D")
     add(study, "&Rename case…", lambda: window.tab.rename())
     add(study, "De&lete case", lambda: window.tab.delete())
+    add(study, "Co&mpare cases", lambda: window.tab.compare())
     add(study, "N&otes on this case…", partial(_edit_notes, window))
     study.addSeparator()
     study.aboutToShow.connect(partial(_list_own_commands, window, study, study.addSeparator()))
@@ -84,13 +93,16 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
         choice.setChecked(QSettings().value("appearance", "system") == key)
 
     menu = bar.addMenu("&Help")
+    add(menu, "&Manual for this tab", lambda: show_manual(window, TABS[window.tabs.currentIndex()].manual_page), "F1")
+    add(menu, "&Five-minute start", partial(show_manual, window, "start.md"))
+    add(menu, "&Validation", partial(show_validation, window))
     add(menu, "&About ReliaGUI", partial(_about, window))
 
     toolbar = window.addToolBar("Main")
     toolbar.setMovable(False)
     toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
     toolbar.toggleViewAction().setVisible(False)
-    for names in (("New", "Open", "Save"), ("Undo", "Redo")):
+    for names in (("New", "Open", "Save"), ("Undo", "Redo"), ("Import table", "Export to Excel", "PDF report")):
         if toolbar.actions():
             toolbar.addSeparator()
         toolbar.addActions([commands[name] for name in names])

@@ -24,8 +24,18 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.runner import Runner
 from reliagui.gui.widgets import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
+from reliagui.studies.compare import FIRST_PAGE
 from reliagui.studies.kinds import kind_named
-from reliagui.studies.raw import unused_name, with_value
+from reliagui.studies.raw import Raw, unused_name, with_value
+
+
+def _following(content: Raw, kind_key: str, old: str, new: str = "") -> Raw:
+    """Keeps comparisons pointing at a case that is renamed, and drops one that is deleted."""
+    for index, raw in enumerate(content.get(kind_key, [])):
+        if old in raw.get("compare_with", []):
+            names = [name for name in (new if name == old else name for name in raw["compare_with"]) if name]
+            content = with_value(content, (kind_key, index, "compare_with"), names or None)
+    return content
 
 
 class StudyTab(QWidget):
@@ -48,6 +58,7 @@ class StudyTab(QWidget):
             "duplicate": action(self, "Duplicate", self.duplicate, None, "Copy this case, to try a change"),
             "rename": action(self, "Rename", self.rename, None, "Rename this case"),
             "delete": action(self, "Delete", self.delete, None, "Delete this case. Undo brings it back"),
+            "compare": action(self, "Compare", self.compare, None, "Put this case beside the others"),
         }
         buttons = [button(item) for item in self.case_actions.values()]
         if len(kind_keys) > 1:
@@ -89,18 +100,31 @@ class StudyTab(QWidget):
 
     def duplicate(self) -> None:
         if self.focus:
-            self._document.add_cases(self.focus[0], [self.editor.case.raw], "duplicate case")
+            raw = with_value(self.editor.case.raw, ("compare_with",), None)
+            self._document.add_cases(self.focus[0], [raw], "duplicate case")
 
     def rename(self) -> None:
         if self.focus:
             case = self.editor.case
             name, accepted = QInputDialog.getText(self, "Rename case", "Name", text=case.raw.get("name", ""))
             if accepted and name.strip() and name.strip() != case.raw.get("name"):
-                case.set(("name",), unused_name(name.strip(), self._names()), "rename case")
+                old, new = case.raw.get("name", ""), unused_name(name.strip(), self._names())
+                content = with_value(self._document.content, (*self.focus, "name"), new)
+                self._document.edit("rename case", _following(content, case.kind.key, old, new), self.focus)
 
     def delete(self) -> None:
         if self.focus:
-            self._document.edit("delete case", with_value(self._document.content, self.focus, None), self.focus)
+            content = with_value(self._document.content, self.focus, None)
+            self._document.edit(
+                "delete case", _following(content, self.focus[0], self.editor.case.raw.get("name", "")), self.focus
+            )
+
+    def compare(self) -> None:
+        if self.focus:
+            case = self.editor.case
+            if not case.get(("compare_with",)):
+                case.set(("compare_with",), case.other_names()[:5] or None, "compare")
+            self.results.picker.choose(FIRST_PAGE)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.results.set_active(True)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axis import Axis as PlotAxis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
@@ -19,6 +21,11 @@ from reliagui.report.palette import GREEN, LIGHT, Theme
 
 # Users' names may hold dollar signs.
 matplotlib.rcParams.update({"text.parse_math": False, "font.size": 9, "svg.fonttype": "path"})
+
+# DejaVu Sans has no Chinese, Japanese or Korean, so those of these fonts that are installed stand behind it.
+_FALLBACKS = {"Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC"}
+matplotlib.rcParams["font.family"] = ["DejaVu Sans", *sorted(_FALLBACKS & {font.name for font in fontManager.ttflist})]
+warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 _Span = tuple[float, float]
 _POINTS = 9

@@ -30,6 +30,8 @@ class Style(Enum):
             return value
         if value is None:
             return "" if self is Style.TEXT else formatting.NO_VALUE
+        if self is Style.TEXT:
+            return formatting.plain(value)
         if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
             return formatting.whole(value)
         if self is Style.PROBABILITY:
@@ -63,6 +65,8 @@ class Note:
 
     text: str
     warning: bool = False
+    window_only: bool = False
+    """An invitation or a limit of the view, which has no place in a document."""
 
 
 @dataclass(frozen=True)
@@ -211,3 +215,17 @@ class Report:
     title: str = ""
     subject: str = ""
     inputs: Callable[[], Sequence[Table]] = field(default=tuple)
+    series: Callable[[], Sequence[Table]] = field(default=tuple)
+    """Inputs that are too long to print, such as an hourly load."""
+
+
+@dataclass(frozen=True)
+class Cover:
+    title: str
+    author: str
+    date: str
+    program: str
+
+    @property
+    def byline(self) -> str:
+        return "  ·  ".join(filter(None, [self.author, self.date, self.program]))

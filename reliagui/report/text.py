@@ -8,15 +8,14 @@ from reliagui.problems import Problem
 from reliagui.report.model import Note, Report, Style, Table
 
 _WIDTH = 100
-_MOST_ROWS = 25
 _MOST_COLUMNS = 12
 
 
-def as_text(report: Report) -> str:
-    return "\n".join(_lines(report))
+def as_text(report: Report, most_rows: int = 25) -> str:
+    return "\n".join(_lines(report, most_rows))
 
 
-def _lines(report: Report) -> Iterator[str]:
+def _lines(report: Report, most_rows: int) -> Iterator[str]:
     title = f"{report.subject}: {report.title}"
     yield from (title, "=" * min(len(title), _WIDTH), "")
     width = max((len(figure.text) for figure in report.figures), default=0)
@@ -26,8 +25,8 @@ def _lines(report: Report) -> Iterator[str]:
     for page in report.pages:
         for block in page.blocks():
             if isinstance(block, Table):
-                yield from _table(block)
-            elif isinstance(block, Note | Problem):
+                yield from _table(block, most_rows)
+            elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):
                 yield from ("", _paragraph(block))
     yield from ("", "Method and assumptions")
     yield from (textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ") for text in report.method)
@@ -40,18 +39,18 @@ def _paragraph(block: Note | Problem) -> str:
     return textwrap.fill(f"Warning: {block.text}" if block.warning else block.text, _WIDTH)
 
 
-def _table(table: Table) -> Iterator[str]:
+def _table(table: Table, most_rows: int) -> Iterator[str]:
     yield from ("", table.title)
     if len(table.columns) > _MOST_COLUMNS:
         yield f"  ({len(table.columns)} columns are too wide to print; the window shows them)"
         return
-    rows = [[column.heading for column in table.columns], *map(table.shown, range(min(len(table.rows), _MOST_ROWS)))]
+    rows = [[column.heading for column in table.columns], *map(table.shown, range(min(len(table.rows), most_rows)))]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     sides = ["<" if column.style is Style.TEXT else ">" for column in table.columns]
     for row in rows:
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True))
         yield ("  " + "  ".join(cells)).rstrip()
-    if len(table.rows) > _MOST_ROWS:
-        yield f"  (the first {_MOST_ROWS} of {whole(len(table.rows))} rows)"
+    if len(table.rows) > most_rows:
+        yield f"  (the first {most_rows} of {whole(len(table.rows))} rows)"
     if table.note:
         yield textwrap.fill(table.note, _WIDTH, initial_indent="  ", subsequent_indent="  ")

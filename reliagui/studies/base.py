@@ -10,7 +10,7 @@ from pydantic import PrivateAttr
 
 from reliagui.problems import Location, Problem, quoted
 from reliagui.report.model import KeyFigure, Report, Style
-from reliagui.studies.fields import Choice, Count, Described, Flag, Number, Text, by_default
+from reliagui.studies.fields import Choice, Count, Described, Flag, Names, Number, Text, by_default
 from reliagui.studies.raw import Raw
 from reliagui.studies.schema import Inputs
 
@@ -40,12 +40,20 @@ class WhatIf(Inputs):
     all_figures: Annotated[bool, Flag("Tabulate all figures", "List every key figure for each point.")] = False
 
 
+class WhatMatters(Inputs):
+    figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
+    factor: Annotated[str, Text("Factor", "Each input is divided and multiplied by this.", may_be_empty=True)] = "1.25"
+    in_reports: Annotated[bool, Flag("In reports")] = False
+
+
 class Study(Inputs):
     kind: ClassVar[str]
 
     name: Annotated[str, Text("Name")]
     notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""
     what_if: Annotated[WhatIf, Described("What if")] = by_default({})
+    what_matters: Annotated[WhatMatters, Described("What matters most")] = by_default({})
+    compare_with: Annotated[tuple[str, ...], Names("Compare with")] = ()
     _typed: Raw = PrivateAttr(default_factory=dict)
 
     @property

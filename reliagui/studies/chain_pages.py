@@ -21,7 +21,7 @@ _CONVENTION = "Column j, row i holds the rate from state j to state i, so that A
 
 
 def too_many_states(what: str, most: int, size: int) -> list[Block]:
-    return [Note(f"{what} is shown for up to {whole(most)} states, and this case has {whole(size)}.")]
+    return [Note(f"{what} is shown for up to {whole(most)} states, and this case has {whole(size)}.", window_only=True)]
 
 
 def _by_state(size: int, transitions: Sequence[Transition]) -> tuple[list[list[Transition]], list[list[Transition]]]:

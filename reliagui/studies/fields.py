@@ -244,7 +244,8 @@ class Share(Numeric):
 
     def scaled(self, stored: object, factor: float) -> object:
         share = self.read(stored)
-        return super().scaled(stored, min(factor, 1 / share) if share else factor)
+        most = 1 if self.may_be_one else (1 + share) / 2
+        return super().scaled(stored, min(factor, most / share) if share else factor)
 
 
 @dataclass(frozen=True, eq=False)

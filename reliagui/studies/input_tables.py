@@ -1,9 +1,10 @@
 """The inputs of any case as tables, for reports and comparisons."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from reliagui.formatting import number, whole
-from reliagui.report.model import Column, Style, Table
+from reliagui.report.model import Column, Style, Table, rows_of
 from reliagui.studies.base import Study
 from reliagui.studies.fields import Number, Value
 from reliagui.studies.raw import Raw, value_at
@@ -19,7 +20,24 @@ def input_tables(study: Study) -> list[Table]:
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
             tables.append(_rows_table(declared.about.label, declared.inner, raw[key]))
+    for group in raw.get("groups", []):
+        links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
+        tables.append(
+            Table(
+                f"Links of {group['name']}", [Column(label, Style.TEXT) for label in ("Node", "To node", "Part")], links
+            )
+        )
+    parameters = [[name, value] for name, value in raw.get("parameters", {}).items()]
+    tables.append(Table("Parameters", [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
     return [table for table in tables if table.rows]
+
+
+def series_tables(study: Study) -> list[Table]:
+    load = getattr(study, "load", None)
+    if not isinstance(load, tuple):
+        return []
+    columns = [Column("Hour", Style.COUNT), Column("Load", Style.PRECISE, "MW")]
+    return [Table("Hourly load", columns, rows_of(range(1, len(load) + 1), load))]
 
 
 def settings_of(model: type[Inputs], raw: Raw, prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -30,13 +48,11 @@ def settings_of(model: type[Inputs], raw: Raw, prefix: str = "") -> Iterator[tup
             continue
         if declared.inner:
             yield from settings_of(declared.inner, stored, f"{prefix}{about.label}: ")
-        elif isinstance(about, Value) and isinstance(stored, dict):
-            yield from ((f"{about.noun.capitalize()} {name}", about.as_typed(item)) for name, item in stored.items())
         elif isinstance(about, Number) and isinstance(stored, list):
             values = [Number.read(about, item) for item in stored]
             mean, peak = number(sum(values) / len(values), 7), number(max(values), 7)
             yield prefix + about.label, f"{whole(len(values))} hours, mean {mean} and peak {peak} {about.unit}"
-        elif isinstance(about, Value):
+        elif isinstance(about, Value) and not isinstance(stored, dict):
             unit = about.unit if isinstance(about, Number) and not isinstance(stored, str) else ""
             yield prefix + about.label, f"{about.as_typed(stored)} {unit}".strip()
 
@@ -53,11 +69,17 @@ def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, ob
 def _rows_table(title: str, model: type[Inputs], rows: list[Raw]) -> Table:
     used = [column for column in columns_of(model) if any(value_at(row, column[0]) is not None for row in rows)]
 
-    def cell(row: Raw, keys: tuple[str, ...], field: Value, default: object) -> str | float | None:
+    def cell(row: Raw, keys: tuple[str, ...], field: Value, default: object) -> Any:
         stored = value_at(row, keys, default)
         if stored is None or stored == ():
             return None
-        return field.read(stored) if isinstance(field, Number) else field.as_typed(stored)
+        return (
+            field.read(stored)
+            if isinstance(field, Number)
+            else stored
+            if type(stored) in (int, float)
+            else field.as_typed(stored)
+        )
 
     columns = [
         Column(field.label, Style.PRECISE, field.unit) if isinstance(field, Number) else Column(field.label, Style.TEXT)

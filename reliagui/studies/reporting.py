@@ -7,19 +7,26 @@ from typing import Any
 
 from reliagui.report.model import Page, Report
 from reliagui.studies.base import Result
-from reliagui.studies.input_tables import input_tables
+from reliagui.studies.compare import Comparison
+from reliagui.studies.input_tables import input_tables, series_tables
 from reliagui.studies.kinds import kind_of
+from reliagui.studies.raw import Raw
+from reliagui.studies.tornado import tornado_blocks
 from reliagui.studies.what_if import what_if_blocks
 
 
-def report_of(result: Result[Any], unused_tools: bool = False) -> Report:
-    """With `unused_tools`, pages such as What if are there even when the case has not set them up."""
+def report_of(result: Result[Any], siblings: Sequence[Raw] = (), unused_tools: bool = False) -> Report:
+    """`siblings` are the cases that it can be compared with. `unused_tools` adds pages that are not set up yet."""
     study = result.study
     kind = kind_of(study)
     report = kind.report(result)
     pages = list(report.pages)
     if unused_tools or study.what_if.vary.input:
         pages.append(Page("What if", "What if", lambda: what_if_blocks(study)))
+    if unused_tools or study.what_matters.in_reports:
+        pages.append(Page("What if", "What matters most", lambda: tornado_blocks(study)))
+    if unused_tools or study.compare_with:
+        pages += Comparison(result, siblings).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []
     return replace(
         report,
@@ -28,6 +35,7 @@ def report_of(result: Result[Any], unused_tools: bool = False) -> Report:
         pages=pages,
         method=[*report.method, *notes],
         inputs=lambda: input_tables(study),
+        series=lambda: series_tables(study),
     )
 
 

@@ -51,7 +51,9 @@ def variables_of(model: type[Study], raw: Raw) -> list[Variable]:
         elif isinstance(about, Numeric) and not isinstance(raw.get(key), list):
             found.append(Variable(key, None, about.label, about, ((key,),), declared.default))
         elif declared.inner and declared.many:
-            found += _in_rows(key, declared, raw.get(key, []))
+            found += _in_rows(
+                key, declared, raw.get(key, []), [row.get("members", []) for row in raw.get("common_causes", [])]
+            )
         elif declared.inner:
             # Tables that derive from one class, like a primary and a back-up, can also be varied together.
             family = declared.inner.__bases__[0]
@@ -76,8 +78,15 @@ def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric
                 yield (key, *keys), label, field, default
 
 
-def _in_rows(key: str, declared: Declared, rows: list[Raw]) -> list[Variable]:
+def _in_rows(key: str, declared: Declared, rows: list[Raw], alike: list[list[str]]) -> list[Variable]:
+    """Rows that are named together in `alike` must stay equal, and so vary together."""
     assert declared.inner
+    numbers = {row.get("name"): index for index, row in enumerate(rows)}
+    fellows = {
+        name: [numbers[other] for other in names if other in numbers and other != name]
+        for names in alike
+        for name in names
+    }
     columns, cells = [], []
     for keys, label, field, default in _leaves(declared.inner):
         name = ".".join((key, *keys))
@@ -93,7 +102,9 @@ def _in_rows(key: str, declared: Declared, rows: list[Raw]) -> list[Variable]:
             row = row_name(rows[index], index)
             row = f"{row} (row {index + 1})" if row in seen else row
             seen.add(row)
-            cells.append(Variable(name, row, f"{row}: {label}", field, ((key, index, *keys),), default))
+            together = fellows.get(row, [])
+            title = f"{row}{' and its like' * bool(together)}: {label}"
+            cells.append(Variable(name, row, title, field, tuple((key, n, *keys) for n in (index, *together)), default))
     return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
 
 

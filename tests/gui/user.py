@@ -89,7 +89,10 @@ class User:
 
     def click(self, text, within=None):
         buttons = (within or self.window.tab).findChildren(QAbstractButton)
-        QTest.mouseClick(next(b for b in buttons if b.isVisible() and b.text().replace("&", "").rstrip("…") == text.rstrip("…")), LEFT)
+        QTest.mouseClick(
+            next(b for b in buttons if b.isVisible() and b.text().replace("&", "").rstrip("…") == text.rstrip("…")),
+            LEFT,
+        )
         self.wait()
 
     def menu(self, *path):

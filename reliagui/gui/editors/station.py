@@ -3,15 +3,15 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from reliagui.formatting import number, whole
-from reliagui.gui import clipboard, dialogs
 from reliagui.gui.case import Case
+from reliagui.gui.import_dialog import HOURLY_LOAD, Source, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import FieldEdit, Fold, Form, Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets import Label, action, button, column, row
-from reliagui.problems import Location, Refusal
+from reliagui.problems import Location
 from reliagui.quantities import unit_of
 from reliagui.studies.fields import try_to
 from reliagui.studies.markov.conversions import from_station
@@ -81,12 +81,15 @@ class _LoadEdit(FieldEdit):
             super().paste()
 
     def paste_series(self) -> None:
-        try:
-            series = self.field.read([cell for cells in clipboard.pasted_cells() for cell in cells])
-        except Refusal as refusal:
-            dialogs.show_refusal(self, "The load was not pasted.", refusal)
-        else:
-            self.case.set(self.location, list(series), "paste load")
+        self._take(from_clipboard(), quiet=True)
+
+    def import_series(self) -> None:
+        if source := from_chosen_file(self, "Import an hourly load"):
+            self._take(source, quiet=False)
+
+    def _take(self, source: Source, quiet: bool) -> None:
+        if taken := ask_import(self, source, HOURLY_LOAD, quiet=quiet):
+            self.case.set(self.location, taken[0].values, "hourly load")
 
     def _write_hint(self) -> None:
         super()._write_hint()
@@ -110,9 +113,9 @@ class Editor(BaseEditor):
         self.load = _LoadEdit(case, ("load",))
         paste = action(self, "Paste hourly", self.load.paste_series, None, "Take an hourly load from the clipboard")
         form = Form(case, _LABEL_WIDTH)
-        beside = row(self.load.hint, button(paste, flat=False))
-        beside.setStretch(0, 1)
-        form.add_row("Load", self.load, beside)
+        from_file = action(self, "Import hourly…", self.load.import_series, None, "Take an hourly load from a file")
+        form.add_row("Load", self.load, self.load.hint)
+        form.addLayout(row(button(paste, flat=False), button(from_file, flat=False), None), form.rowCount(), 1, 1, 2)
         form.add("peak_load", placeholder="as it is")
 
         rare = Form(case, _LABEL_WIDTH)

@@ -1,312 +1,22 @@
-"""An input table that behaves like a spreadsheet."""
+"""An input table with its buttons, its hint and its import."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
     QApplication,
-    QCompleter,
-    QLineEdit,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QTableView,
     QWidget,
 )
 
-from reliagui.gui import clipboard, dialogs
+from reliagui.files.tables.cells import Sheet
+from reliagui.files.tables.rows import find_headings
+from reliagui.files.tables.text import split_text
 from reliagui.gui.case import Case
+from reliagui.gui.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.widgets import Label, action, button, column, row
-from reliagui.problems import Refusal
-from reliagui.report.model import Cell
-from reliagui.studies.fields import Choice
-from reliagui.studies.raw import Raw, unused_name
-
-_Key = QKeySequence.StandardKey
-_Hint = QAbstractItemDelegate.EndEditHint
-MOST_PASTED_ROWS = 20_000
-
-
-class _CellEditor(QLineEdit):
-    """Each keystroke is applied to the case as it was when editing began, so Escape can put that back."""
-
-    chosen = Signal()
-
-    def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
-        super().__init__(parent)
-        self._model, self._cell = model, (index.row(), index.column())
-        self._base: Raw = model.case.raw
-        self._column = model.columns[index.column()]
-        self._applied = self._original = str(model.data(index, Qt.ItemDataRole.EditRole))
-        self._finished = False
-        self.setFrame(False)
-        self.setText(self._original)
-        self.setPlaceholderText(self._column.placeholder(model.row_at(index.row()), model.row_at(index.row() - 1)))
-        if self._column.suggestions:
-            completer = QCompleter(list(self._column.suggestions()), self)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            completer.setFilterMode(Qt.MatchFlag.MatchContains)
-            self.setCompleter(completer)
-            completer.activated.connect(self.chosen, Qt.ConnectionType.QueuedConnection)
-            if isinstance(self._column.field, Choice):
-                QTimer.singleShot(0, self, self._offer_choices)
-        self.textChanged.connect(self.apply)
-
-    def _offer_choices(self) -> None:
-        if (completer := self.completer()) and self.text() == self._original and not self._finished:
-            completer.setCompletionPrefix("")
-            completer.complete(self.rect().adjusted(0, 0, 70, 0))
-
-    def apply(self) -> None:
-        if self.text() != self._applied and not self._finished:
-            self._applied = self.text()
-            cells = [] if self._applied == self._original else [(*self._cell, self._applied)]
-            self._model.write(cells, self._column.label.lower(), self._base, self)
-
-    def revert(self) -> None:
-        self._model.commit(self._base, self._column.label.lower(), self)
-        self.finish()
-
-    def finish(self) -> None:
-        self._finished = True
-
-
-class _Delegate(QStyledItemDelegate):
-    def __init__(self, table: "GridTable") -> None:
-        super().__init__(table)
-        self._table = table
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        editor = self._table.open_editor = _CellEditor(parent, self._table.cells, index)
-        editor.chosen.connect(lambda: self._table.closeEditor(editor, _Hint.NoHint))
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """The editor has its text from the start, and must keep it while the model changes under it."""
-
-    def setModelData(self, editor: QWidget, model: object, index: Index) -> None:
-        """Every keystroke is already in the model."""
-
-    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
-        if isinstance(editor, _CellEditor) and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
-            if event.key() == Qt.Key.Key_Escape:
-                editor.revert()
-            elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
-                self.closeEditor.emit(editor, _Hint.NoHint)
-                self._table.keyPressEvent(event)
-                return True
-        return super().eventFilter(editor, event)
-
-
-class GridTable(QTableView):
-    def __init__(self, model: GridModel) -> None:
-        super().__init__()
-        self.cells = model
-        self.open_editor: _CellEditor | None = None
-        self.paste_whole_table: Callable[[list[list[str]]], bool] = lambda _: False
-        """Takes over a paste that has its own headings."""
-        self._run_start: int | None = None
-        self.setModel(model)
-        self.setItemDelegate(_Delegate(self))
-        self.setWordWrap(False)
-        self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.horizontalHeader().setHighlightSections(False)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        action(self, "Cut", self.cut, _Key.Cut, local=True)
-        action(self, "Copy", self.copy, _Key.Copy, local=True)
-        action(self, "Copy table with headings", self.copy_table, local=True)
-        action(self, "Paste", self.paste, _Key.Paste, local=True)
-        action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
-        self.row_actions: list[QAction] = []
-        if model.source.can_grow:
-            self.row_actions = [
-                action(self, "Duplicate row", self.duplicate_rows, "Ctrl++", "Copy the selected rows", local=True),
-                action(self, "Delete row", self.delete_rows, "Ctrl+-", "Delete the selected rows", local=True),
-                action(self, "Move up", lambda: self.move_rows(-1), "Alt+Up", "Move the rows up", local=True),
-                action(self, "Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", local=True),
-            ]
-        self.pressed.connect(self._end_run)
-        model.case.changed.connect(self._close_stale_editor)
-        model.modelReset.connect(self._fit_columns)
-        model.headerDataChanged.connect(self._on_header_change)
-
-    def sizeHint(self) -> QSize:
-        return QSize(300, self.height_for(6))
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(200, self.height_for(3))
-
-    def height_for(self, rows: int) -> int:
-        return self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 4
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, current = event.key(), self.currentIndex()
-        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and current.isValid():
-            # As in a spreadsheet, Enter after a run of Tabs returns to the column where the run began.
-            position = current.column() if self._run_start is None else self._run_start
-            self.setCurrentIndex(self.cells.index(min(current.row() + 1, self.cells.rowCount() - 1), position))
-        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            (self.delete_rows if self.selectionModel().selectedRows() and self.row_actions else self.clear_cells)()
-        elif key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab) and current.isValid():
-            self._tab(1 if key == Qt.Key.Key_Tab else -1)
-            return
-        else:
-            super().keyPressEvent(event)
-        if not event.text().isprintable() or key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._run_start = self._run_start if key == Qt.Key.Key_Shift else None
-
-    def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
-        if self.open_editor is editor:
-            self.open_editor.finish()
-            self.open_editor = None
-        super().closeEditor(editor, hint)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fit_columns()
-
-    def show_columns(self, shown: Callable[[GridColumn], bool]) -> None:
-        wanted = [not shown(item) for item in self.cells.columns]
-        if wanted != [self.isColumnHidden(position) for position in range(len(wanted))]:
-            for position, hidden in enumerate(wanted):
-                self.setColumnHidden(position, hidden)
-            self._fit_columns()
-
-    def copy(self) -> None:
-        cells = self._selected()
-        numbers, positions = sorted({number for number, _ in cells}), sorted({position for _, position in cells})
-        clipboard.copy_cells([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers)
-
-    def copy_table(self) -> None:
-        positions = self._visible_columns()
-        body = ([self._cell(number, position) for position in positions] for number in range(len(self.cells.rows)))
-        clipboard.copy_cells([[self.cells.columns[position].heading for position in positions], *body])
-
-    def cut(self) -> None:
-        self.copy()
-        self.clear_cells()
-
-    def paste(self) -> None:
-        block, selected = clipboard.pasted_cells(), self._selected()
-        if len(block) > MOST_PASTED_ROWS:
-            refusal = Refusal(f"It has {len(block)} rows, and the limit for this table is {MOST_PASTED_ROWS}")
-            dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
-            return
-        if not block or self.paste_whole_table(block):
-            return
-        if len(block) == len(block[0]) == 1 and len(selected) > 1:
-            self.cells.write(
-                ((*cell, block[0][0]) for cell in sorted(selected) if cell[0] < len(self.cells.rows)), "paste"
-            )
-            return
-        top, left = min(selected, default=(len(self.cells.rows), 0))
-        positions = [position for position in self._visible_columns() if position >= left]
-        if any(text for texts in block for text in texts[len(positions) :]):
-            refusal = Refusal(
-                f"It has {max(map(len, block))} columns, and there are {len(positions)} from the selected cell on"
-            )
-            dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
-            return
-        cells = (
-            (top + down, p, text) for down, texts in enumerate(block) for p, text in zip(positions, texts, strict=False)
-        )
-        self.cells.write(cells, "paste")
-
-    def fill_down(self) -> None:
-        cells = sorted(cell for cell in self._selected() if cell[0] < len(self.cells.rows))
-        if cells:
-            single_row = cells[0][0] == cells[-1][0]
-            source = self.cells.row_at(max(0, cells[0][0] - single_row))
-            self.cells.write(((n, p, self.cells.columns[p].text(source)) for n, p in cells), "fill down")
-
-    def clear_cells(self) -> None:
-        self.cells.write(((*cell, "") for cell in self._selected()), "clear cells")
-
-    def delete_rows(self) -> None:
-        self.cells.remove(set(self.selected_rows()))
-
-    def duplicate_rows(self) -> None:
-        if numbers := self.selected_rows():
-            rows = self.cells.rows
-            taken, copies = {item.get("name") for item in rows}, []
-            for number in numbers:
-                copies.append(dict(rows[number]))
-                if "name" in rows[number]:
-                    copies[-1]["name"] = unused_name(rows[number]["name"], taken)
-                    taken.add(copies[-1]["name"])
-            self.cells.rearrange([*rows[: numbers[-1] + 1], *copies, *rows[numbers[-1] + 1 :]], "duplicate rows")
-
-    def move_rows(self, by: int) -> None:
-        numbers, rows = self.selected_rows(), list(self.cells.rows)
-        if not numbers or numbers[0] + by < 0 or numbers[-1] + by >= len(rows):
-            return
-        for number in numbers[::-by]:
-            rows[number], rows[number + by] = rows[number + by], rows[number]
-        self.cells.rearrange(rows, "move rows")
-        self.setCurrentIndex(self.cells.index(numbers[0] + by, max(0, self.currentIndex().column())))
-        for number in numbers:
-            whole_row = QItemSelection(
-                self.cells.index(number + by, 0), self.cells.index(number + by, len(self.cells.columns) - 1)
-            )
-            self.selectionModel().select(whole_row, QItemSelectionModel.SelectionFlag.Select)
-
-    def selected_rows(self) -> list[int]:
-        return sorted({number for number, _ in self._selected() if number < len(self.cells.rows)})
-
-    def _selected(self) -> set[tuple[int, int]]:
-        return {(index.row(), index.column()) for index in self.selectedIndexes()}
-
-    def _cell(self, number: int, position: int) -> Cell:
-        item, raw = self.cells.columns[position], self.cells.row_at(number)
-        stored = item.stored(raw) if number < len(self.cells.rows) else None
-        return stored if type(stored) is int or type(stored) is float else None if stored is None else item.text(raw)
-
-    def _visible_columns(self) -> list[int]:
-        return [position for position in range(len(self.cells.columns)) if not self.isColumnHidden(position)]
-
-    def _tab(self, by: int) -> None:
-        current, positions = self.currentIndex(), self._visible_columns()
-        place = positions.index(current.column()) if current.column() in positions else 0
-        number, place = divmod(current.row() * len(positions) + place + by, len(positions))
-        if self._run_start is None:
-            self._run_start = current.column()
-        if 0 <= number < self.cells.rowCount():
-            self.setCurrentIndex(self.cells.index(number, positions[place]))
-            self._run_start = self._run_start if number == current.row() else None
-        else:
-            self._run_start = None
-            QWidget.focusNextPrevChild(self, by > 0)
-
-    def _end_run(self) -> None:
-        self._run_start = None
-
-    def _close_stale_editor(self) -> None:
-        if self.open_editor and not self.cells.is_writing:
-            self.closeEditor(self.open_editor, _Hint.NoHint)
-
-    def _on_header_change(self, orientation: Qt.Orientation) -> None:
-        if orientation == Qt.Orientation.Horizontal:
-            self._fit_columns()
-
-    def _fit_columns(self) -> None:
-        """Every heading fits, and the rest of the width is shared by weight."""
-        columns = {position: self.cells.columns[position] for position in self._visible_columns()}
-        metrics = self.horizontalHeader().fontMetrics()
-        least = {
-            position: max(
-                metrics.horizontalAdvance(item.heading) + 12, metrics.averageCharWidth() * item.weight * 4 // 5
-            )
-            for position, item in columns.items()
-        }
-        spare = max(0, self.viewport().width() - sum(least.values()))
-        total = sum(item.weight for item in columns.values())
-        for position, item in columns.items():
-            self.setColumnWidth(position, least[position] + spare * item.weight // total)
+from reliagui.gui.inputs.grid_table import GridTable
+from reliagui.gui.widgets import Label, button, column, row
 
 
 class Grid(QWidget):
@@ -319,6 +29,7 @@ class Grid(QWidget):
         self._case = case
         self.model = GridModel(case, source, columns)
         self.table = GridTable(self.model)
+        self.table.paste_whole_table = self._paste_with_headings
         self.table.setObjectName(str(source.location[-1]))
         self.table.setAccessibleName(f"Table of {source.noun}s")
         self.hint = Label(tone="muted", wrap=True)
@@ -340,6 +51,28 @@ class Grid(QWidget):
         self.table.setFocus()
         self.table.setCurrentIndex(self.model.index(number, position))
         self.table.edit(self.table.currentIndex())
+
+    def import_file(self) -> None:
+        if source := from_chosen_file(self, f"Import {self.model.source.noun}s"):
+            self._import(source)
+
+    def _paste_with_headings(self, block: list[list[str]]) -> bool:
+        roles = self.model.source.roles(self.model.columns)
+        lines = block[:3] if max(map(len, block)) > 1 else split_text("\n".join(cells[0] for cells in block[:3]))[0]
+        if (
+            has_headings := len(block) > 1
+            and self.model.source.can_grow
+            and find_headings(Sheet("", lines), roles)[0] > 1
+        ):
+            self._import(from_clipboard())
+        return has_headings
+
+    def _import(self, source: Source) -> None:
+        rows = self.model.source
+        if taken := ask_import(
+            self, source, Wanted.rows(rows.noun, rows.roles(self.model.columns)), bool(self.model.rows)
+        ):
+            self.model.rearrange([*(self.model.rows if taken[1] else []), *taken[0].values], "import table")
 
     def hug_rows(self) -> None:
         """Grow with the rows, instead of taking all the room that there is."""

@@ -1,7 +1,9 @@
 """How the rows and columns of an input table map onto a case."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from reliagui.files.tables.roles import Role, roles_of
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.problems import Location
 from reliagui.studies.base import Kind
@@ -74,6 +76,15 @@ class GridRows:
         default = field_at(self.kind.model, location).default
         return GridColumn(
             value_field(self.kind.model, location), keys, None if default == () else default, title, weight
+        )
+
+    def roles(self, columns: Sequence[GridColumn]) -> list[Role]:
+        """What the columns of an imported table can stand for."""
+        inner = field_at(self.kind.model, self.location).inner
+        return (
+            roles_of(inner)
+            if inner and len(self.location) == 1
+            else [Role(c.keys, replace(c.field, label=c.label), required=True) for c in columns]
         )
 
     def get(self, raw: Raw) -> list[Raw]:

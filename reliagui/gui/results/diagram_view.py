@@ -21,7 +21,10 @@ class DiagramView(BlockView):
 
     def show_block(self, block: Diagram) -> None:
         self.canvas.show_diagram(block, refit=block.title != self.canvas.diagram.title)
-        self.caption(block.title, block.note)
+        picking = " Click a state to pick out its arcs." * any(
+            link.arrow for link in block.links[:1] if len(block.links) > 12
+        )
+        self.caption(block.title, block.note + picking)
 
     def select(self, key: str) -> None:
         self.canvas.select(key)

@@ -14,6 +14,7 @@ from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import Messages, PageView
 from reliagui.gui.results.solving import Solved, solve
+from reliagui.gui.results.tool_controls import CompareControls, TornadoControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.runner import Job, Runner
 from reliagui.gui.widgets import Label, Veil, column, panel, row
@@ -25,7 +26,12 @@ from reliagui.studies.schema import place_of
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350
-_CONTROLS: dict[str, type[CaseControls]] = {"What if": WhatIfControls}
+_CONTROLS: dict[str, type[CaseControls]] = {
+    "What if": WhatIfControls,
+    "What matters most": TornadoControls,
+    "Compare": CompareControls,
+}
+"""By the title of a page, or else by its group."""
 
 
 class ResultsPanel(QWidget):
@@ -125,13 +131,18 @@ class ResultsPanel(QWidget):
         self._stop()
         if self._case and self._active:
             self.again.hide()
-            self._job = Job(partial(self._work, self._case, self._case.raw, self.solved, self.picker.title), self._end)
+            self._job = Job(
+                partial(self._work, self._case, self._case.raw, self._case.siblings(), self.solved, self.picker.title),
+                self._end,
+            )
             self._runner.start(self._job)
             self._pulse.start(_PATIENCE_MS)
 
-    def _work(self, case: Case, raw: Raw, previous: Solved | None, title: str) -> Iterator[Callable[[], None]]:
+    def _work(
+        self, case: Case, raw: Raw, siblings: list[Raw], previous: Solved | None, title: str
+    ) -> Iterator[Callable[[], None]]:
         """Runs in the background. The headline comes first, and waits for nothing else."""
-        solved = previous if previous and previous.raw is raw else solve(case.kind, raw, previous)
+        solved = previous if previous and previous.raw is raw else solve(case.kind, raw, siblings, previous)
         page = solved.page(title)
         yield partial(self._show_headline, solved, page.title)
         if page.title not in solved.pages:
@@ -150,9 +161,10 @@ class ResultsPanel(QWidget):
         self.problems.show_messages([])
         self.headline.show_figures(solved.report.figures)
         self.picker.offer(solved.report.pages, title)
-        key = (self._case.kind.key, title)
-        if title in _CONTROLS and key not in self._controls:
-            self._controls[key] = _CONTROLS[title](self._case)
+        tool = title if title in _CONTROLS else solved.page(title).group
+        key = (self._case.kind.key, tool)
+        if tool in _CONTROLS and key not in self._controls:
+            self._controls[key] = _CONTROLS[tool](self._case)
             self._control_holder.addWidget(self._controls[key])
         for other, controls in self._controls.items():
             controls.setVisible(other == key)
@@ -166,7 +178,11 @@ class ResultsPanel(QWidget):
         assert self._case
         blocks = solved.pages[title]
         self._case.mark(
-            [block for block in blocks if isinstance(block, Problem) and block.location[:1] == ("what_if",)]
+            [
+                block
+                for block in blocks
+                if isinstance(block, Problem) and block.location[:1] in (("what_if",), ("what_matters",))
+            ]
         )
         if blocks is not self.page.blocks:
             self.page.show_blocks(blocks)

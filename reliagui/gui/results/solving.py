@@ -24,7 +24,7 @@ class Solved:
         return next((page for page in self.report.pages if page.title == title), self.report.pages[0])
 
 
-def solve(kind: Kind, raw: Raw, previous: Solved | None) -> Solved:
+def solve(kind: Kind, raw: Raw, siblings: list[Raw], previous: Solved | None) -> Solved:
     study = study_from(kind, raw)
     if previous and type(previous.result.study) is kind.model and _inputs(previous.raw) == _inputs(raw):
         # Only a name, notes or the settings of a tool have changed, so all that was computed still holds.
@@ -32,7 +32,7 @@ def solve(kind: Kind, raw: Raw, previous: Solved | None) -> Solved:
         result.study = study
     else:
         result = kind.solve(study)
-    report = report_of(result, unused_tools=True)
+    report = report_of(result, siblings, unused_tools=True)
     method = Page("Method", "Method", lambda: [Note(text) for text in report.method])
     return Solved(raw, result, replace(report, pages=[*report.pages, method]))
 

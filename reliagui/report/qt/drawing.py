@@ -30,6 +30,8 @@ def font(pixels: int, bold: bool = False) -> QFont:
     chosen.setPixelSize(pixels)
     chosen.setBold(bold)
     chosen.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    # With ligatures, a search of the PDF for "field" would find nothing.
+    chosen.setFeature(QFont.Tag("liga"), 0)
     return chosen
 
 

@@ -117,7 +117,10 @@ def _functions(result: SchemeResult) -> list[Block]:
     states = result.function_states
     if states is None:
         return [
-            Note("List gates under Functions, in the order in which the scheme needs them, to see which is lost first.")
+            Note(
+                "List gates under Functions, in the order in which the scheme needs them, to see which is lost first.",
+                window_only=True,
+            )
         ]
     nodes = [
         Node(name, name, probability(q), tone=GREEN if name == "normal" else VERMILION) for name, q in states.items()

@@ -179,7 +179,7 @@ class StateSpace:
         layout = graph_diagram("", nodes, [arc for arc in arcs if arc.label != "λc"])
         note = "Orange states cannot carry the peak load. " if peak else ""
         positions = {shape.key: shape.centre for shape in layout.shapes}
-        diagram = graph_diagram("State diagram", nodes, arcs, positions, f"{note}Click a state to pick out its arcs.")
+        diagram = graph_diagram("State diagram", nodes, arcs, positions, f"{note}Each arc carries its rate.")
         return [diagram]
 
 

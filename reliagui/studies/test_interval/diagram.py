@@ -41,4 +41,4 @@ def state_diagram(model: Model, interval: float, probabilities: Floats) -> Diagr
         label = symbol.replace("*(", "(").replace("*", "·").replace("-", "−")
         arcs.append(Arc(str(source + 1), str(target + 1), label, f"{source + 1} → {target + 1}: {label} {rate}"))
     positions = {node.key: position(index) for index, node in enumerate(nodes)}
-    return graph_diagram("State diagram", nodes, arcs, positions, f"{_LEGEND} Click a state to pick out its arcs.", 84)
+    return graph_diagram("State diagram", nodes, arcs, positions, _LEGEND, 84)

@@ -164,7 +164,10 @@ def _cost(result: IntervalResult) -> list[Block]:
     study, shown = result.study, _shown(result)
     if not any(study.prices):
         return [
-            Note("Enter the cost of a test and of badly cleared faults, under Costs, to find the cheapest interval.")
+            Note(
+                "Enter the cost of a test and of badly cleared faults, under Costs, to find the cheapest interval.",
+                window_only=True,
+            )
         ]
     names = ["Tests", "Left to the back-up", "Both miss"]
     parts = result.curves.per_year[shown] * study.prices

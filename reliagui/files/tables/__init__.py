@@ -1,0 +1,1 @@
+"""Tables as people really save them: one reader behind import, paste and the command line."""

@@ -1,0 +1,109 @@
+"""Sheets of raw cells, and the numbers in them."""
+
+import datetime
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from reliagui.formatting import plain, whole
+from reliagui.problems import Refusal, TooLarge, quoted
+from reliagui.quantities import Quantity, decimal_mark_of, has_two_readings, read_digits, split_number, standard_unit
+
+RawCell = str | float | Quantity | datetime.datetime | datetime.date | datetime.time
+"""Empty is "". A workbook's percent and duration cells are Quantities, and its errors are their text."""
+Row = Sequence[RawCell]
+
+MOST_ROWS = 1_000_000
+MOST_CELLS = 30_000_000
+HEADING_ROWS = 60
+"""How far down the headings are looked for."""
+POWER_UNITS = {"kW": Decimal("0.001"), "MW": Decimal(1), "GW": Decimal(1000)}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Book:
+    sheets: Sequence[Sheet]
+    encoding: str = ""
+    """Empty for a workbook."""
+    likely_readings: str = "."
+    """The separators in 1.200 and 1,200 whose meaning the kind of file settles. The first is the decimal mark."""
+    notes: Sequence[str] = field(default=())
+
+
+def check_size(rows: int, cells: int = 0) -> None:
+    if rows > MOST_ROWS + HEADING_ROWS:
+        raise TooLarge(f"it has more than the limit of {whole(MOST_ROWS)} rows")
+    if cells > MOST_CELLS:
+        raise TooLarge(f"it has more than the limit of {whole(MOST_CELLS)} cells")
+
+
+def cell_at(row: Row, column: int) -> RawCell:
+    return row[column] if column < len(row) else ""
+
+
+def is_blank(row: Row) -> bool:
+    return all(cell == "" for cell in row)
+
+
+def text_of(cell: RawCell) -> str:
+    if isinstance(cell, Quantity):
+        return f"{plain(float(cell.amount), 15)} {cell.unit}".strip()
+    return plain(cell, 15) if isinstance(cell, float) else str(cell)
+
+
+def unit_named(text: str) -> str | None:
+    if power := re.fullmatch(r"([kmg])w(?:h|e|el|h/h)?", text.strip().lower()):
+        return {"k": "kW", "m": "MW", "g": "GW"}[power[1]]
+    return standard_unit(text)
+
+
+def looks_numeric(cell: RawCell) -> bool:
+    if isinstance(cell, str):
+        return bool(parts := split_number(cell)) and unit_named(parts[1]) is not None  # type: ignore[index]
+    return isinstance(cell, float | Quantity)
+
+
+def proven_marks(cells: Iterable[RawCell]) -> set[str]:
+    marks = set()
+    for cell in cells:
+        parts = split_number(cell) if isinstance(cell, str) and ("," in cell or "." in cell) else None
+        if parts and unit_named(parts[1]) is not None:
+            marks.add(decimal_mark_of(parts[0]) or "")
+    return marks - {""}
+
+
+@dataclass
+class Numbers:
+    """Reads the numbers of one column. 1,200 and 1.200 go by the marks that other cells prove."""
+
+    mark: str | None
+    likely_readings: str
+    assumed: str = ""
+    """An example of a reading that rests on the kind of file alone."""
+
+    def read(self, cell: RawCell) -> Quantity:
+        if isinstance(cell, Quantity):
+            return cell
+        if isinstance(cell, float):
+            return Quantity(read_digits(repr(cell), "."), "")
+        parts = split_number(cell) if isinstance(cell, str) else None
+        if parts is None or (unit := unit_named(parts[1])) is None:
+            is_error = str(cell).startswith("#")
+            raise Refusal(f"{quoted(cell)} is {'an error from the spreadsheet' if is_error else 'not a number'}")
+        mark = self.mark
+        if mark is None and has_two_readings(parts[0]):
+            separator = parts[0][-4]
+            if separator not in self.likely_readings:
+                readings = f"{read_digits(parts[0], separator)} or {parts[0].replace(separator, '')}"
+                raise Refusal(f"{quoted(cell)} could mean {readings}; choose the decimal mark (--decimal-mark)")
+            mark = self.likely_readings[0]
+            if separator == ",":
+                self.assumed = f"{quoted(cell)} is read as {read_digits(parts[0], mark)}"
+        return Quantity(read_digits(parts[0], mark), unit)

@@ -1,0 +1,104 @@
+"""What the user can choose about a table, and what reading it gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, proven_marks
+from reliagui.files.tables.text import text_book
+from reliagui.files.tables.workbooks import is_workbook, workbook
+from reliagui.formatting import counted, listed
+from reliagui.problems import Problem, Refusal, quoted
+
+_EVIDENCE_ROWS = 20_000
+MOST_PROBLEMS = 200
+
+
+def book_from(data: bytes, encoding: str = "") -> Book:
+    return workbook(data) if is_workbook(data) else text_book(data, encoding)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Whatever is left empty is recognised from the table."""
+
+    sheet: str | None = None
+    decimal_mark: str | None = None
+    heading_row: int | None = None
+    """Counted from 1; 0 for a table without headings."""
+    meanings: Mapping[int, str] = field(default_factory=dict)
+    """By column: the label of its role, or "" to leave it out."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    load_columns: Sequence[str] = ()
+    as_hourly: bool = False
+
+
+@dataclass
+class Reading:
+    sheet: Sheet
+    heading_row: int = 0
+    headings: list[str] = field(default_factory=list)
+    meanings: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    values: list[Any] = field(default_factory=list)
+    """Rows as they would be typed, or hourly MW."""
+    questions: list[Problem] = field(default_factory=list)
+    """What must be settled before anything can be taken."""
+    problems: list[Problem] = field(default_factory=list)
+    """Bad cells. The window can still take the table, and marks them."""
+    notes: list[str] = field(default_factory=list)
+    has_irregular_times: bool = False
+
+    def checked(self) -> list[Any]:
+        if self.questions or self.problems:
+            raise Refusal(*(self.questions or self.problems))
+        return self.values
+
+    def column_place(self, column: int) -> str:
+        return f"column {quoted(self.headings[column]) if self.headings[column] else column + 1}"
+
+    def ask(self, cause: str, column: int | None = None) -> None:
+        self.questions.append(Problem(cause, place="" if column is None else self.column_place(column)))
+
+    def note_skipped(self, skipped: Sequence[str]) -> None:
+        if skipped:
+            self.notes.append(f"Skipped {counted(len(skipped), 'row')}: {listed(skipped, 12)}.")
+
+    def note_assumed(self, numbers: Mapping[int, Numbers]) -> None:
+        self.notes += (
+            f"In {self.column_place(c)}, {reader.assumed}." for c, reader in numbers.items() if reader.assumed
+        )
+
+
+def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int]) -> Reading:
+    """The sheet that fits best. When several fit equally, that is a question."""
+    if not book.sheets:
+        raise Refusal("it has no sheet")
+    named = [sheet for sheet in book.sheets if choices.sheet in (None, sheet.name) or not sheet.name]
+    if not named:
+        raise Refusal(
+            f"it has no sheet {quoted(choices.sheet)}, only {listed([quoted(sheet.name) for sheet in book.sheets])}"
+        )
+    scores = [score(sheet) for sheet in named] if len(named) > 1 else [0]
+    best = [sheet for sheet, own in zip(named, scores, strict=True) if own == max(scores)]
+    reading = Reading(best[0], notes=list(book.notes))
+    if max(scores) and any(sheet.rows != best[0].rows for sheet in best):
+        reading.ask(
+            f"the sheets {listed([quoted(sheet.name) for sheet in best])} all fit; choose one (--sheet or --load-sheet)"
+        )
+    elif len(named) > 1:
+        reading.notes.append(f"The sheet {quoted(best[0].name)} is read, and the others are not.")
+    return reading
+
+
+def number_readers(book: Book, choices: Choices, rows: Sequence[Row], columns: Sequence[int]) -> dict[int, Numbers]:
+    """A column's own cells settle its decimal mark; failing that, those of the other columns in use."""
+    proven = {column: proven_marks(cell_at(row, column) for row in islice(rows, _EVIDENCE_ROWS)) for column in columns}
+    anywhere = set().union(*proven.values())
+    readers = {}
+    for column in columns:
+        marks = proven[column] or anywhere
+        mark = choices.decimal_mark or (next(iter(marks)) if len(marks) == 1 else None)
+        readers[column] = Numbers(mark, "" if marks else book.likely_readings)
+    return readers

@@ -1,0 +1,114 @@
+"""What matters most: each input moved down and up by one factor, ranked by its effect on one key figure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagui.formatting import number
+from reliagui.problems import Problem, Refusal
+from reliagui.progress import step
+from reliagui.quantities import read_quantity
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
+from reliagui.studies.base import FACTOR, Study
+from reliagui.studies.fields import Count, Numeric, try_to
+from reliagui.studies.kinds import kind_of
+from reliagui.studies.raw import value_at, with_value
+from reliagui.studies.variables import Variable, variables_of
+from reliagui.studies.what_if import chosen_measure, figures_for
+
+MOST_INPUTS = 300
+_BARS = 12
+
+
+class _Effect(NamedTuple):
+    label: str
+    typed: list[str]
+    figures: list[float | None]
+    swing: float
+
+
+def tornado_blocks(study: Study) -> list[Block]:
+    kind, raw = kind_of(study), study.typed
+    try:
+        factor = FACTOR.read(study.what_matters.factor)
+    except Refusal as refusal:
+        raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
+    measure = chosen_measure(kind, study, study.what_matters.figure)
+    (base,) = figures_for(kind, raw, [measure])
+    if base is None or not math.isfinite(base):
+        return [Note(f"{measure.label} has no finite value in this case, so nothing can be ranked by it.")]
+    variables, by_column = _inputs(study)
+    effects = []
+    for done, variable in enumerate(variables):
+        typed, figures = [], []
+        for scale in (1 / factor, factor):
+            variant = raw
+            with step("Moving each input", done / len(variables)):
+                try:
+                    for location in variable.locations:
+                        variant = with_value(
+                            variant, location, variable.field.scaled(value_at(raw, location, variable.default), scale)
+                        )
+                    figures += figures_for(kind, variant, [measure])
+                except Refusal:
+                    figures.append(None)
+            typed.append(
+                f"× {number(scale)}"
+                if by_column and variable.is_group
+                else _short(variable.field, variable.stored(variant))
+            )
+        known = [base, *(figure for figure in figures if figure is not None)]
+        effects.append(
+            _Effect(
+                variable.label,
+                typed,
+                figures,
+                0 if math.isclose(min(known), max(known), rel_tol=1e-11) else max(known) - min(known),
+            )
+        )
+    effects.sort(key=lambda effect: -effect.swing)
+
+    drawn = [effect for effect in effects[:_BARS] if effect.swing]
+    series = [
+        Series(label, np.arange(len(drawn)), np.array([effect.figures[side] for effect in drawn], float), "bars")
+        for side, label in enumerate((f"Input ÷ {number(factor)}", f"Input × {number(factor)}"))
+    ]
+    style = Style.PRECISE if measure.style is Style.NUMBER else measure.style
+    columns = [Column("Input", Style.TEXT), Column("Down to", Style.TEXT), Column("Gives", style, measure.unit)]
+    columns += [Column("Up to", Style.TEXT), Column("Gives", style, measure.unit)]
+    rows: list[list[Cell]] = [[e.label, e.typed[0], e.figures[0], e.typed[1], e.figures[1]] for e in effects]
+    note = (
+        f"Now {measure.style.show(base)} {measure.unit}".strip()
+        + ". Each input is scaled as it is written, so a mean time and a rate go opposite ways."
+    )
+    note += " Whole columns move together, as there are many inputs." * by_column
+    note += " A dash means no result at that value." * any(None in effect.figures for effect in effects)
+    title = f"What moves {measure.label} most"
+    axis = Axis(measure.label, measure.unit, style=measure.style)
+    chart = Chart(title, Axis("Input"), axis, series, categories=[effect.label for effect in drawn], baseline=base)
+    return [chart if drawn else Note(f"No input changes {measure.label}."), Table(title, columns, rows, note)]
+
+
+def _inputs(study: Study) -> tuple[list[Variable], bool]:
+    """Single values, or whole columns when those are too many. Empty inputs and zeros have nothing to scale."""
+
+    def movable(variable: Variable) -> bool:
+        stored = variable.stored(study.typed)
+        is_count = isinstance(variable.field, Count) and study.kind != "field_record"
+        amount = try_to(lambda value: variable.field.amount_in(value, variable.field.shown_unit(value)), stored)
+        return not is_count and amount not in (None, 0, math.inf)
+
+    variables = [v for v in variables_of(type(study), study.typed) if "+" not in v.key and movable(v)]
+    in_rows = {variable.key for variable in variables if variable.row and len(variable.locations[0]) > 2}
+    singles = list({frozenset(v.locations): v for v in reversed(variables) if v.row or v.key not in in_rows}.values())[
+        ::-1
+    ]
+    if len(singles) <= MOST_INPUTS:
+        return singles, False
+    return [variable for variable in variables if not variable.row or variable.key not in in_rows], True
+
+
+def _short(field: Numeric, stored: object) -> str:
+    unit = field.shown_unit(stored)
+    return f"{number(float(read_quantity(stored).amount))} {unit}".strip()

@@ -1,0 +1,47 @@
+import pytest
+
+import reliagui
+from reliagui.files.examples import examples_of
+from reliagui.report.model import Chart, Table
+from reliagui.studies.kinds import KIND_KEYS
+from reliagui.studies.reporting import report_of
+from reliagui.studies.tornado import tornado_blocks
+from tests.helpers import exactly, machine, solved, study
+from tests.models import diagram, part
+
+
+def compared(kind, first, second):
+    report = report_of(solved(kind, **first, compare_with=["other"]), [{**second, "name": "other"}])
+    return [page.blocks()[0] for page in report.pages if page.group == "Compare"]
+
+
+def test_figures_with_their_change_and_the_inputs_that_differ():
+    figures, inputs, _ = compared(
+        "station", {"machines": [machine(count=2)]}, {"machines": [machine(count=3)], "load": 9}
+    )
+    assert figures.rows[0] == ["Expected output (MW)", exactly(120 / 1.01), exactly(180 / 1.01), exactly(0.5)]
+    assert sorted(inputs.rows) == [["G: Count", "2", "3"], ["Load", "–", "9 MW"]]
+
+
+def test_curves_in_hours_and_in_years_are_laid_over_in_one_unit():
+    chart = compared("teleprotection", diagram([part("a")], time="10 h"), diagram([part("a")], time="1 yr"))[2]
+    assert (chart.x.unit, [series.x[-1] for series in chart.series]) == ("h", [100, 87_600])
+
+
+def test_the_tornado_ranks_by_effect():
+    raw = diagram([part("a", "1 /yr"), part("b", "10 yr")], {"name": "t", "kind": "series", "members": ["a", "b"]})
+    chart, table = tornado_blocks(study("teleprotection", **raw, what_matters={"figure": "mttf_h", "factor": "2"}))
+    assert (list(chart.categories), chart.baseline) == (["a: Failure", "b: Failure"], exactly(8760 / 1.1))
+    assert table.rows[0] == ["a: Failure", "0.5 /yr", exactly(8760 / 0.6), "2 /yr", exactly(8760 / 2.1)]
+
+
+@pytest.mark.parametrize("key", KIND_KEYS)
+def test_every_kind_can_be_compared_and_explained(key):
+    first = reliagui.load(examples_of(key)[0].path)[0]
+    assert [type(block) for block in tornado_blocks(first)] == [Chart, Table]
+    assert isinstance(compared(key, first.typed, examples_of(key)[-1].content()[key][0])[0], Table)
+
+
+def test_members_of_a_common_cause_move_together():
+    _, table = tornado_blocks(reliagui.load(examples_of("teleprotection")[2].path)[0])
+    assert all(row[2] and row[4] for row in table.rows)
