@@ -14,6 +14,7 @@ _IRREGULAR_DEBIAN_NAMES = {
     "libglib-2.0.so.0": "libglib2.0-0",
     "libgthread-2.0.so.0": "libglib2.0-0",
     "libz.so.1": "zlib1g",
+    "libgcc_s.so.1": "libgcc-s1",
 }
 _INSTALLERS = {
     "apt-get": "apt-get update && apt-get install -y --no-install-recommends",

@@ -29,7 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if arguments[:1] == ["run"]:
             return _run(_run_parser().parse_intermixed_args(arguments[1:]))
         if arguments[:1] == ["validate"]:
-            argparse.ArgumentParser("reliagui validate", description="Recompute the published figures.").parse_args(arguments[1:])
+            argparse.ArgumentParser("reliagui validate", description="Recompute the published figures.").parse_args(
+                arguments[1:]
+            )
             return _validate()
         return _open_window(_window_parser().parse_args(arguments).files)
     except Refusal as refusal:

@@ -26,6 +26,7 @@ def run(files: Sequence[Path]) -> int:
     window.show()
 
     def begin() -> None:
+        gc.freeze()  # What start-up made stays for good, and need not be searched for cycles again.
         window.files.offer_recovery()
         if files:
             window.files.open(files)

@@ -21,6 +21,7 @@ from reliagui.solvers.layered import LayeredChain, NotConverged
 Event = Literal["failure", "repair", "derating", "restoring", "common cause"]
 _ELIMINATE_UP_TO = 300
 _CAN_ELIMINATE = 6000
+_KEEP_MOVES_UP_TO = 2**18
 
 
 @dataclass(frozen=True)
@@ -161,10 +162,13 @@ class Fleet:
 
     def _iterated(self) -> Floats:
         layer = self.total([2 * failed + derated for failed, derated in self.conditions])
-        probabilities = LayeredChain(layer, self.transitions).steady_state(self._guess())
+        # The moves are needed three times, and are kept only while they take little memory.
+        kept = list(self.moves()) if self.size <= _KEEP_MOVES_UP_TO else None
+        chain = LayeredChain(layer, lambda: (move[:3] for move in kept or self.moves()))
+        probabilities = chain.steady_state(self._guess())
         # A slow machine can be far off while every state looks balanced, so its own flows are checked too.
         flows = np.zeros((len(self.banks), 2))
-        for move in self.moves():
+        for move in kept or self.moves():
             if move.event in ("failure", "repair"):
                 flows[move.bank, int(move.event == "repair")] += probabilities[move.sources] @ move.rates
         for index, (bank, (failed, _)) in enumerate(zip(self.banks, self.conditions, strict=True)):

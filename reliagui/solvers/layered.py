@@ -115,7 +115,10 @@ class LayeredChain:
 
         def defect(relative: Floats) -> Floats:
             # The last term pins the total, which the balance equations leave free.
-            return np.asarray(relative - self._sweep(relative * scale) / scale + shares @ relative)
+            swept = self._sweep(relative * scale)
+            swept /= scale
+            swept -= shares @ relative
+            return np.subtract(relative, swept, out=swept)
 
         residual = (self._sweep(weights.copy()) - weights) / scale
         correction, solved = _bicgstab(defect, residual)

@@ -58,7 +58,7 @@ def irregularity(steps: Sequence[float], row_numbers: Sequence[int]) -> tuple[st
 def _steps(columns: Sequence[tuple[str, Sequence[RawCell]]], day_first: bool) -> list[float]:
     count = len(columns[0][1])
     numbers = {
-        name: [float(text_of(cell)) for cell in cells]
+        name: [cell if isinstance(cell, float) else float(text_of(cell)) for cell in cells]
         for name, cells in columns
         if not is_moment(cells[0]) and text_of(cells[0])[:1].isdigit()
     }

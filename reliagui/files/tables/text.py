@@ -70,7 +70,7 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline=None)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
     if delimiter == "  ":
         return (re.split(r"\s{2,}", line.strip()) for line in lines)
     source = map(str.strip, lines) if delimiter == " " else lines

@@ -53,7 +53,7 @@ class Headline(QWidget):
             widths = [
                 max(
                     QFontMetrics(font).horizontalAdvance(figure.text),
-                    min(170, self.fontMetrics().horizontalAdvance(figure.label)),
+                    min(110, self.fontMetrics().horizontalAdvance(figure.label)),
                 )
                 for figure in self.figures
             ]

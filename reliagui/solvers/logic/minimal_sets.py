@@ -19,7 +19,7 @@ from reliagui.solvers.logic.table import exported
 
 _IMPOSSIBLE = -1e6
 _EXACT_UNION_WORK = 300_000
-_EXACT_UNION_NODES = 2**20
+_EXACT_UNION_NODES = 150_000
 
 
 class MinimalSets:
@@ -144,17 +144,21 @@ class MinimalSets:
             members.setdefault(owner_of[node], []).append(node)
         if sum(len(nodes) * len({level[node] for node in nodes}) for nodes in members.values()) > 2 * _EXACT_UNION_WORK:
             return None
-        manager = BDDManager(_EXACT_UNION_NODES, 2**17, 1)
+        manager = BDDManager(MOST_NODES, 2**17, 1)
         manager.add_vars(len(self._diagram.event_at))
         variables, false = [manager.var(at) for at in range(manager.num_vars())], manager.false()
         occurred = [false, manager.true()]
         found: dict[int, tuple[Any, int]] = {}
         try:
             for node in range(2, len(table)):
+                if manager.approx_num_inner_nodes() > _EXACT_UNION_NODES:
+                    return None
                 occurred.append(variables[level[node]] & occurred[high[node]] | occurred[low[node]])
             for owner, nodes in members.items():
                 for wanted in {level[node] for node in nodes}:
                     checkpoint()
+                    if manager.approx_num_inner_nodes() > _EXACT_UNION_NODES:
+                        return None
                     rest: dict[int, Any] = {}
                     for node in reversed([node for node in nodes if level[node] <= wanted]):
                         if level[node] == wanted:

@@ -1,0 +1,83 @@
+"""Makes every screenshot of the manual again from the real window, and the figures of its validation page."""
+
+import tempfile
+
+from PySide6.QtCore import QLocale, QSettings, QStandardPaths
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
+
+from reliagui.bundled import MANUAL
+from reliagui.files.examples import examples_of
+from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.roles import roles_of
+from reliagui.files.tables.rows import read_rows
+from reliagui.files.validation import manual_figures, recompute
+from reliagui.gui.application import configure
+from reliagui.gui.import_dialog import ImportDialog, Wanted
+from reliagui.gui.main_window import MainWindow
+from reliagui.gui.theme import apply_appearance
+from reliagui.studies.station.inputs import Machine
+
+SHOTS = {
+    "station": ("station", 0, ""),
+    "what-if": ("station", 1, "What if"),
+    "capacity": ("station", 3, "Capacity table"),
+    "teleprotection": ("teleprotection", 0, "Reliability"),
+    "test-interval": ("test_interval", 0, ""),
+    "states": ("test_interval", 0, "Diagram"),
+    "automation": ("automation", 0, "Function states"),
+    "field-record": ("field_record", 0, "Dependability"),
+    "markov": ("markov", 0, ""),
+}
+TABLE = (
+    "Fleet list;;;;\nUnit;Fuel;Pmax (MW);Failures per year;MTTR [h]\nGT 1;gas;62,5;2,5;48\nST "
+    "1;coal;120;4;72,5\nTotal;;182,5;;\n"
+)
+MARKER = "<!-- figures -->\n"
+
+
+def save(widget: QWidget, name: str) -> None:
+    QTest.qWait(400)
+    widget.grab().save(str(MANUAL / "images" / f"{name}.png"))
+
+
+def settle(window: MainWindow) -> None:
+    QTest.qWait(50)
+    while window.tab.results.is_busy:
+        QTest.qWait(20)
+
+
+def main() -> None:
+    page = MANUAL / "validation.md"
+    introduction = page.read_text(encoding="utf-8").partition(MARKER)[0]
+    page.write_text(introduction + MARKER + manual_figures(recompute()), encoding="utf-8")
+
+    with tempfile.TemporaryDirectory() as settings:
+        QStandardPaths.setTestModeEnabled(True)
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)
+        QLocale.setDefault(QLocale.c())
+        application = QApplication([])
+        configure(application)
+        apply_appearance("light")
+        window = MainWindow()
+        window.resize(1366, 740)
+        window.show()
+        for name, (kind, example, title) in SHOTS.items():
+            window.document.reset(examples_of(kind)[example].content())
+            settle(window)
+            if title:
+                window.tab.results.picker.choose(title)
+                settle(window)
+            save(window, name)
+        book, roles = book_from(TABLE.encode()), roles_of(Machine)
+        dialog = ImportDialog(window, lambda _: book, Wanted.rows("machine", roles), book, read_rows(book, roles), True)
+        dialog.resize(860, 420)
+        dialog.show()
+        save(dialog, "import")
+        dialog.close()
+        window.close()
+
+
+if __name__ == "__main__":
+    main()

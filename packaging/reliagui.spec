@@ -1,0 +1,53 @@
+# PyInstaller recipe for every system: one folder with the windowed program and the `reliagui` command.
+import os
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(SPECPATH).parent
+UNUSED_MODULES = [
+    *(f"scipy.{name}" for name in "cluster constants datasets differentiate fft fftpack integrate interpolate io".split()),
+    *(f"scipy.{name}" for name in "ndimage odr optimize signal spatial stats".split()),
+    *(f"PySide6.Qt{name}" for name in "DBus Network OpenGL OpenGLWidgets Qml Quick Sql Test Xml".split()),
+    *(f"PIL.{name}" for name in "_avif _webp _imagingcms _imagingft _imagingtk AvifImagePlugin WebPImagePlugin".split()),
+    *"tkinter pytest _pytest hypothesis mypy setuptools pip rich pygments IPython stormpy pandas numba".split(),
+    *"ssl _ssl _hashlib sqlite3 readline curses _curses pydantic.mypy pydantic.v1 numpy.f2py numpy.distutils".split(),
+]
+UNUSED_FILES = re.compile(
+    r"Qt6(Network|OpenGL|Qml|Quick|Pdf|VirtualKeyboard|Wayland|WlShell|EglF)|opengl32sw|/translations/"
+    r"|plugins/(egldevice|generic|network|tls|wayland|xcbgl)|q(gtk3|eglfs|linuxfb|minimal|vkkhr|vnc|wayland|direct2d)"
+    r"|imageformats/(lib)?q(gif|icns|jpeg|pdf|tga|tiff|wbmp|webp)"
+    r"|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts)|fonts/ttf/(STIX|cm|DejaVuSerif|DejaVuSansMono))"
+)
+# On Linux the desktop's own libraries are used, and the .deb depends on them. These are Python's.
+PYTHON_LIBRARIES = ["*python*", "libffi*", "libbz2*", "liblzma*", "libexpat*", "libuuid*"]
+
+analysis = Analysis(
+    [str(ROOT / "packaging" / "launch.py")],
+    pathex=[str(ROOT)],
+    datas=[(str(ROOT / name), f"reliagui/_bundled/{name}") for name in ("resources", "docs")],
+    hiddenimports=[
+        *(".".join(path.relative_to(ROOT).with_suffix("").parts) for path in (ROOT / "reliagui").rglob("[!_]*.py")),
+        "matplotlib.backends.backend_svg",
+    ],
+    hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "SVG"]}},
+    excludes=UNUSED_MODULES,
+    # Loose files are shared by the two programs, where an archive would be in each.
+    noarchive=True,
+    optimize=2,
+)
+if sys.platform == "linux":
+    analysis.exclude_system_libraries(PYTHON_LIBRARIES)
+
+
+def used(entries):
+    return [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace(os.sep, "/"))]
+
+
+archive = PYZ(analysis.pure)
+icon = str(ROOT / "build" / "reliagui.ico") if os.name == "nt" else None
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in (("reliagui", True), ("reliagui-window", False))
+]
+COLLECT(*programs, used(analysis.binaries), used(analysis.datas), name="ReliaGUI")

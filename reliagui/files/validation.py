@@ -1,0 +1,159 @@
+"""Recomputes the published figures in resources/published.toml."""
+
+import tomllib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from reliagui.bundled import RESOURCES
+from reliagui.files import study_file
+from reliagui.formatting import plain
+from reliagui.progress import step
+from reliagui.report.model import Block, Cell, Column, KeyFigure, Note, Page, Report, Style, Table
+from reliagui.studies.kinds import kind_named, study_from
+from reliagui.studies.raw import Raw
+from reliagui.version import __version__
+
+
+@dataclass(frozen=True)
+class Check:
+    source: str
+    case: str
+    figure: str
+    printed: str
+    computed: float | None
+    is_mismatch: bool
+    misprint: str
+    """Why the printed value is taken to be wrong."""
+
+    @property
+    def verdict(self) -> str:
+        return "MISMATCH" if self.is_mismatch else "misprint" if self.misprint else "agrees"
+
+
+def published() -> Raw:
+    return tomllib.loads((RESOURCES / "published.toml").read_text(encoding="utf-8"))
+
+
+def recompute() -> list[Check]:
+    data = published()
+    cases = [(source, case) for source in data["source"] for case in source["case"]]
+    checks = []
+    for done, (source, case) in enumerate(cases):
+        with step("Recomputing", done / len(cases)):
+            kind = kind_named(source["kind"])
+            result = kind.solve(
+                study_from(kind, {**_starting_point(source), "name": case["name"], **_inputs(source, case)})
+            )
+            for figure in case["figures"]:
+                computed = _value(result, figure["key"])
+                reason = data["misprints"][figure["misprint"]] if "misprint" in figure else ""
+                # A misprint is still held to its corrected value, so that it cannot hide a fault.
+                wrong = not _agrees(computed, figure.get("corrected", figure["printed"]), figure)
+                checks.append(
+                    Check(source["title"], case["name"], figure["key"], figure["printed"], computed, wrong, reason)
+                )
+    return checks
+
+
+def validation_report(checks: Sequence[Check]) -> Report:
+    verdicts = [check.verdict for check in checks]
+    counts = {"agree": "agrees", "known misprints": "misprint", "mismatches": "MISMATCH"}
+    sources = published()["source"]
+
+    def findings() -> list[Note]:
+        if "MISMATCH" in verdicts:
+            return [Note("Some figures do not match. Do not rely on this installation until the cause is known.", True)]
+        return [Note("Every published figure is reproduced on this machine, apart from the known misprints.")]
+
+    def table(title: str) -> list[Block]:
+        return [_table(title, [check for check in checks if check.source == title])]
+
+    def misprints() -> list[Block]:
+        found = [check for check in checks if check.misprint]
+        reasons = list(dict.fromkeys(check.misprint for check in found))
+        listing = _table("Known misprints", found)
+        rows = [
+            [*row[:-1], str(reasons.index(check.misprint) + 1)] for row, check in zip(listing.rows, found, strict=True)
+        ]
+        notes = [Note(f"{number}. {reason}") for number, reason in enumerate(reasons, 1)]
+        return [Table(listing.title, [*listing.columns[:-1], Column("Reason", Style.TEXT)], rows), *notes]
+
+    return Report(
+        [KeyFigure(label, verdicts.count(verdict), style=Style.COUNT) for label, verdict in counts.items()],
+        findings,
+        [
+            *(Page(s["title"], s["title"], partial(table, s["title"])) for s in sources),
+            Page("Misprints", "Misprints", misprints),
+        ],
+        [f"{source['title']}: {source['credit']} {source['tolerance']}" for source in sources],
+        title=f"ReliaGUI {__version__}",
+        subject="Validation",
+    )
+
+
+def manual_figures(checks: Sequence[Check]) -> str:
+    """The part of the manual's validation page that comes from the data, as Markdown."""
+    data, counts = published(), Counter((check.source, check.verdict) for check in checks)
+    lines = ["", "| Source | Agree | Misprints | Tolerance |", "|---|---|---|---|"]
+    for source in data["source"]:
+        title = source["title"]
+        lines.append(f"| {title} | {counts[title, 'agrees']} | {counts[title, 'misprint']} | {source['tolerance']} |")
+    lines += ["", "## Known misprints", "", *(f"- {reason}" for reason in data["misprints"].values())]
+    lines += ["", "## Sources", "", *(f"- {source['title']}: {source['credit']}" for source in data["source"])]
+    return "\n".join(lines) + "\n"
+
+
+def _table(title: str, checks: Sequence[Check]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            check.case,
+            check.figure,
+            check.printed,
+            "none" if check.computed is None else plain(check.computed, 9),
+            check.verdict,
+        ]
+        for check in checks
+    ]
+    return Table(
+        title, [Column(label, Style.TEXT) for label in ("Case", "Figure", "Printed", "Computed", "Verdict")], rows
+    )
+
+
+def _starting_point(source: Raw) -> Raw:
+    if "example" not in source:
+        return {}
+    raw: Raw = study_file.parse((RESOURCES / "examples" / source["kind"] / source["example"]).read_bytes())[
+        source["kind"]
+    ][0]
+    return raw
+
+
+def _inputs(source: Raw, case: Raw) -> Raw:
+    """`law` gives every component of the example the same law."""
+    inputs = dict(case.get("inputs", {}))
+    if "law" in case:
+        inputs["components"] = [{"name": row["name"], **case["law"]} for row in _starting_point(source)["components"]]
+    return inputs
+
+
+def _value(result: Any, key: str) -> float | None:
+    for part in key.split("."):
+        result = (
+            result[int(part)]
+            if part.isdigit()
+            else result[part]
+            if isinstance(result, Mapping)
+            else getattr(result, part, None)
+        )
+    return None if result is None else float(result)
+
+
+def _agrees(computed: float | None, wanted: str, figure: Raw) -> bool:
+    if wanted == "none" or computed is None:
+        return wanted == "none" and computed is None
+    return bool(
+        abs(computed - float(wanted)) <= figure.get("within", 0) + figure.get("relative", 0) * abs(float(wanted))
+    )

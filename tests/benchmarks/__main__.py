@@ -1,0 +1,38 @@
+"""Prints ratios measured side by side. Names on the command line choose some; --open-psa names a folder of trees."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from tests.benchmarks import chains, logic, window
+from tests.benchmarks.measuring import Skipped
+
+parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
+parser.add_argument("names", nargs="*")
+parser.add_argument("--open-psa", type=Path)
+options = parser.parse_args()
+BENCHMARKS = {
+    "dense": chains.against_dense,
+    "growth": chains.growth,
+    "storm": chains.against_storm,
+    "adequacy": chains.against_gen_adequacy,
+    "interval": chains.interval_search,
+    "diagrams": logic.diagrams,
+    "scram": lambda: logic.against_scram(options.open_psa),
+    "launch": window.launch,
+    "keystroke": window.keystroke,
+    "stall": window.stalls,
+}
+print(
+    f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, Qt on "
+    f"{os.environ['QT_QPA_PLATFORM']}"
+)
+for name in options.names or BENCHMARKS:
+    try:
+        for line in BENCHMARKS[name]():
+            print(f"{name:10} {line}", flush=True)
+    except Skipped as reason:
+        print(f"{name:10} skipped: {reason}")
