@@ -1,5 +1,6 @@
 """Builds the self-contained app into dist/ReliaGUI, and then the installer for this system. Run through run.py."""
 
+import hashlib
 import os
 import shutil
 import subprocess
@@ -25,7 +26,9 @@ def main() -> None:
     subprocess.run([sys.executable, *map(str, command)], check=True)
     if sys.platform == "linux":
         strip_symbols()
-    (APP / "THIRD-PARTY-NOTICES.txt").write_text(notices.collected(APP), encoding="utf-8")
+        link_twins()
+    modules = (BUILD / "modules.txt").read_text(encoding="utf-8").split()
+    (APP / "THIRD-PARTY-NOTICES.txt").write_text(notices.collected(APP, modules), encoding="utf-8")
     size = sum(path.lstat().st_size for path in APP.rglob("*") if not path.is_dir())
     print(f"{APP}: {size / 2**20:.0f} MiB")
     if os.name == "nt":
@@ -47,6 +50,16 @@ def strip_symbols() -> None:
     )
     binaries = [path for pattern in patterns for path in (APP / "_internal").glob(pattern)]
     subprocess.run(["strip", "--strip-unneeded", *binaries], check=True)
+
+
+def link_twins() -> None:
+    """On Linux the two programs are the same, and NumPy and SciPy each bring the same Fortran library."""
+    first: dict[bytes, Path] = {}
+    for path in sorted([*APP.glob("reliagui*"), *APP.glob("_internal/*.libs/*")]):
+        original = path if path.is_symlink() else first.setdefault(hashlib.sha256(path.read_bytes()).digest(), path)
+        if original != path:
+            path.unlink()
+            path.symlink_to(os.path.relpath(original, path.parent))
 
 
 def write_windows_icon(path: Path) -> None:

@@ -23,11 +23,13 @@ _DEBIAN_NOTICES = {
 }
 
 
-def collected(app: Path) -> str:
+def collected(app: Path, modules: list[str]) -> str:
     inside = app / "_internal"
-    modules = {path.name.partition(".")[0] for path in inside.iterdir()} - {"reliagui"}
     owners = metadata.packages_distributions()
-    names = sorted({name for module in modules for name in owners.get(module, [])} | {"pyinstaller"}, key=str.lower)
+    names = sorted(
+        {name for module in modules if module != "reliagui" for name in owners.get(module, [])} | {"pyinstaller"},
+        key=str.lower,
+    )
     python = [Path(sysconfig.get_path("stdlib")) / "LICENSE.txt", Path(sys.base_prefix) / "LICENSE.txt"]
     sections = [_INTRODUCTION, _section(f"Python {sys.version.split()[0]}", python)]
     for name in names:

@@ -32,8 +32,6 @@ analysis = Analysis(
     ],
     hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "SVG"]}},
     excludes=UNUSED_MODULES,
-    # Loose files are shared by the two programs, where an archive would be in each.
-    noarchive=True,
     optimize=2,
 )
 if sys.platform == "linux":
@@ -43,6 +41,10 @@ if sys.platform == "linux":
 def used(entries):
     return [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace(os.sep, "/"))]
 
+
+# The licence notices are collected for these.
+modules = {re.split(r"[./\\]", entry[0])[0] for entry in (*analysis.pure, *used(analysis.binaries))}
+(ROOT / "build" / "modules.txt").write_text("\n".join(sorted(modules)), encoding="utf-8")
 
 archive = PYZ(analysis.pure)
 icon = str(ROOT / "build" / "reliagui.ico") if os.name == "nt" else None

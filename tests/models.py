@@ -30,9 +30,9 @@ def tree(events, *gates, time="1 yr", **more):
 def mesh(side):
     pairs = [((x, y), (x + dx, y + dy)) for x in range(side) for y in range(side) for dx, dy in ((1, 0), (0, 1))]
     links = [
-        {"ends": [f"{a}{b}", f"{c}{d}"], "member": f"{a}{b}-{c}{d}"} for (a, b), (c, d) in pairs if max(c, d) < side
+        {"ends": [f"{a}.{b}", f"{c}.{d}"], "member": f"{a}.{b}-{c}.{d}"} for (a, b), (c, d) in pairs if max(c, d) < side
     ]
-    network = {"name": "mesh", "kind": "network", "from": "00", "to": f"{side - 1}{side - 1}", "links": links}
+    network = {"name": "mesh", "kind": "network", "from": "0.0", "to": f"{side - 1}.{side - 1}", "links": links}
     return diagram([part(link["member"], f"{10 + i} yr") for i, link in enumerate(links)], network)
 
 

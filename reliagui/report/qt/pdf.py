@@ -127,7 +127,8 @@ def _block(paper: Paper, block: Block) -> None:
 
 def _paint_chart(image: bytes, box: QRectF, painter: QPainter) -> None:
     # The space is a glyph without an outline, which Qt would complain of.
-    image = re.sub(rb'(<path id="[^"]+") (?:d="\s*" )?(transform=)', rb'\1 d="M 0 0 L 0 0" \2', image)
+    for glyph in re.findall(rb'<path id="([^"]+)" (?:d="\s*" )?transform=', image):
+        image = re.sub(rb'<(?:path id="|use xlink:href="#)%s"[^>]*/>' % re.escape(glyph), b"", image)
     QSvgRenderer(QByteArray(image)).render(painter, box)
 
 

@@ -1,6 +1,7 @@
 """Builds the binary decision diagram of a structure with oxidd, racing a few variable orders."""
 
 import contextlib
+import os
 from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,9 @@ from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
 from reliagui.solvers.logic.table import exported
 
 MOST_NODES = 2**24
+# oxidd would reserve 1 GiB of stack for each manager. This is enough for several hundred thousand variables.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(2**27))
+
 _HEAD_START = 40_000
 _HEATS = ((_HEAD_START, 4), (120_000, 4), (400_000, 2), (2_000_000, 1), (4_000_000, 1))
 """The nodes that each order may use, and how many orders still run."""
@@ -57,7 +61,7 @@ class _Attempt:
     def __init__(self, prepared: Prepared, rank: Callable[[int], float] | None, cache: int) -> None:
         self._prepared = prepared
         self.variables, self._gates = prepared.walk(rank)
-        self.manager = BDDManager(MOST_NODES, cache, 1)
+        self.manager = BDDManager(min(MOST_NODES, 32 * cache), cache, 1)
         self.manager.add_vars(len(self.variables))
         self.functions: dict[int, Any] = {FALSE: self.manager.false(), TRUE: self.manager.true()}
         self.functions |= {node: self.manager.var(level) for level, node in enumerate(self.variables)}
@@ -112,23 +116,27 @@ class _Attempt:
 def _race(prepared: Prepared) -> _Attempt:
     """Most structures finish at once in the first order. Otherwise all run, and those that lag behind drop out."""
     rankings = prepared.rankings()
-    try:
-        if len(prepared.nodes) < 300 and (attempt := _Attempt(prepared, rankings[0], 2**14)).advance(_HEAD_START):
-            return attempt
-        running: dict[int, _Attempt] = {}
-        order = list(range(len(rankings)))
+    order = list(range(len(rankings)))
+
+    def alone(index: int, cache: int, budget: float) -> _Attempt | None:
+        with contextlib.suppress(DDMemoryError):
+            attempt = _Attempt(prepared, rankings[index], cache)
+            return attempt if attempt.advance(budget) else None
+        return None
+
+    if len(prepared.nodes) < 300 and (finished := alone(0, 2**14, _HEAD_START)):
+        return finished
+    running: dict[int, _Attempt] = {}
+    with contextlib.suppress(DDMemoryError):
         for budget, survivors in _HEATS:
             for index in order[:survivors]:
                 running[index] = running.get(index) or _Attempt(prepared, rankings[index], 2**18)
                 if running[index].advance(budget):
                     return running[index]
             order.sort(key=lambda index: (-running[index].done, running[index].size))
-        running.clear()
-    except DDMemoryError:
-        order = [1]
+    running.clear()
     for index in order[:2]:
         # A large diagram needs a large cache, or the same work is done over and over.
-        with contextlib.suppress(DDMemoryError):
-            if (attempt := _Attempt(prepared, rankings[index], 2**22)).advance(0.9 * MOST_NODES):
-                return attempt
+        if finished := alone(index, 2**22, 0.9 * MOST_NODES):
+            return finished
     raise too_large()

@@ -67,7 +67,7 @@ def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tup
         if total > MOST_STATES:
             raise TooLarge(
                 f"the network is too densely meshed: it passes the limit of {whole(MOST_STATES)} states, which a "
-                "square mesh reaches at about 9 × 9 nodes; leave out links that hardly matter"
+                "square mesh does beyond 9 × 9 nodes; leave out links that hardly matter"
             )
     return tuple(order), tuple(plan)
 
