@@ -29,6 +29,8 @@ def main() -> None:
         link_twins()
     modules = (BUILD / "modules.txt").read_text(encoding="utf-8").split()
     (APP / "THIRD-PARTY-NOTICES.txt").write_text(notices.collected(APP, modules), encoding="utf-8")
+    # Trimming can take out a module that a library needs after all, so the app must prove itself.
+    subprocess.run([APP / "reliagui", "validate"], check=True, stdout=subprocess.DEVNULL)
     size = sum(path.lstat().st_size for path in APP.rglob("*") if not path.is_dir())
     print(f"{APP}: {size / 2**20:.0f} MiB")
     if os.name == "nt":

@@ -11,7 +11,7 @@ UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in "DBus Network OpenGL OpenGLWidgets Qml Quick Sql Test Xml".split()),
     *(f"PIL.{name}" for name in "_avif _webp _imagingcms _imagingft _imagingtk AvifImagePlugin WebPImagePlugin".split()),
     *"tkinter pytest _pytest hypothesis mypy setuptools pip rich pygments IPython stormpy pandas numba".split(),
-    *"ssl _ssl _hashlib sqlite3 readline curses _curses pydantic.mypy pydantic.v1 numpy.f2py numpy.distutils".split(),
+    *"ssl _ssl _hashlib sqlite3 readline curses _curses pydantic.mypy pydantic.v1".split(),
 ]
 UNUSED_FILES = re.compile(
     r"Qt6(Network|OpenGL|Qml|Quick|Pdf|VirtualKeyboard|Wayland|WlShell|EglF)|opengl32sw|/translations/"

@@ -41,11 +41,9 @@ class Case(QObject):
             self.switched.emit()
         self.changed.emit()
 
-    def siblings(self) -> list[Raw]:
-        return [raw for index, raw in enumerate(self.document.cases(self.kind.key)) if index != self.index]
-
     def other_names(self) -> list[str]:
-        return [raw["name"] for raw in self.siblings() if raw.get("name")]
+        cases = enumerate(self.document.cases(self.kind.key))
+        return [raw["name"] for index, raw in cases if index != self.index and raw.get("name")]
 
     def get(self, location: Location, default: Any = None) -> Any:
         return value_at(self.raw, location, default)

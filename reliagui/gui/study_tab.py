@@ -101,7 +101,9 @@ class StudyTab(QWidget):
     def duplicate(self) -> None:
         if self.focus:
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
-            self._document.add_cases(self.focus[0], [raw], "duplicate case")
+            self._document.add_cases(
+                self.focus[0], [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
+            )
 
     def rename(self) -> None:
         if self.focus:
@@ -142,6 +144,8 @@ class StudyTab(QWidget):
     def _refresh(self) -> None:
         self._listed = [(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
         names = self._names()
+        if len(self.kind_keys) > 1:
+            names = [f"{kind_named(key).title}: {name}" for (key, _), name in zip(self._listed, names, strict=True)]
         if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
             self.case_list.clear()
             self.case_list.addItems(names)

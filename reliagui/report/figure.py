@@ -191,7 +191,13 @@ class ChartDrawing:
             start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
             offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
             lengths = np.nan_to_num(ends[index] - start)
-            bars = axes.barh(np.arange(count) + offset, lengths, 0.7 / side_by_side, start, color=theme.tone(index))
+            bars = axes.barh(
+                np.arange(count) + offset,
+                lengths,
+                0.7 / side_by_side,
+                start,
+                color=theme.tone(index if series.tone is None else series.tone),
+            )
             for row, pair in enumerate(series.bounds):
                 axes.plot(np.maximum(pair, origin), [row, row], "|-", color=theme.ink, linewidth=1)
             yield bars, series.label

@@ -155,6 +155,8 @@ class Series:
     look: Literal["line", "dashed", "points", "steps", "bars"] = "line"
     bounds: Sequence[tuple[float, float]] = ()
     """For bars by category, a whisker on each."""
+    tone: int | None = None
+    """For such bars, a colour of their own instead of the next one."""
 
 
 @dataclass(frozen=True)

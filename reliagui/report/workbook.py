@@ -18,7 +18,8 @@ SHEET_ROWS = 2**20 - 4
 KEPT_WHEN_CUT = 10_000
 _CHART_POINTS = 32_000
 _LONGEST_TEXT = 32_000
-_DATA_ROW = 3
+_DATA_ROW = 25
+"""On the sheet of a chart, its numbers stand under it."""
 
 
 def as_workbook(cover: Cover, reports: Sequence[Report]) -> bytes:
@@ -67,7 +68,7 @@ class _Writer:
         self._large = book.add_format({"bold": True, "font_size": 14})
 
     def write(self, cover: Cover, reports: Sequence[Report]) -> None:
-        self._summary.set_column(0, 0, 100)
+        self._summary.set_column(0, 0, 72)
         self._summary.set_column(1, 2, 18)
         self._summary.set_landscape()
         self._summary.fit_to_pages(1, 0)
@@ -102,8 +103,10 @@ class _Writer:
             self._say(text)
 
     def _say(self, text: str, look: Any = None) -> None:
-        if look is None:
-            self._summary.set_row(self._line, min(409, 15 * sum(1 + len(line) // 105 for line in text.split("\n"))))
+        if look is self._large:
+            self._summary.set_row(self._line, 21)
+        elif look is None:
+            self._summary.set_row(self._line, min(409, 15 * sum(1 + len(line) // 70 for line in text.split("\n"))))
         self._put(self._summary, self._line, 0, text, look=look or self._paragraph)
         self._line += 1
 
@@ -160,8 +163,9 @@ class _Writer:
             longest = max([min(len(column.heading), 30), *(len(cells[position]) for cells in sample)])
             sheet.set_column(position, position, min(90, max(12, longest + 3)))
             self._put(sheet, top, position, column.heading, look=self._heading)
-        sheet.freeze_panes(top + 1, 0)
-        sheet.repeat_rows(top)
+        if not top:
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
         for row in range(count):
             checkpoint(f"Writing {table.title}"[:80], row / count)
             for position, cell in enumerate(table.rows[row]):
@@ -182,13 +186,15 @@ class _Writer:
                 [value - chart.baseline for value in series.y[::stride]],
             )
             if series.look == "steps" and len(x) > 1:
+                kept = [i for i in range(len(x)) if i in (0, len(x) - 1) or y[i] != y[i - 1]]
+                x, y = [x[i] for i in kept], [y[i] for i in kept]
                 x, y = [at for at in x for _ in "ab"][1:], [value for value in y for _ in "ab"][:-1]
-            columns += [Column(chart.x.label, Style.PRECISE, chart.x.unit), Column(series.label, chart.y.style)]
+            columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(series.label, chart.y.style)]
             values += [x, [value if math.isfinite(value) and (value > 0 or not chart.y.log) else None for value in y]]
         shown = [value for column in values[1::2] for value in column if value is not None]
         for mark in chart.marks if shown else ():
             for at in filter(None, (mark.x, mark.until)):
-                columns += [Column(chart.x.label, Style.PRECISE, chart.x.unit), Column(mark.label, chart.y.style)]
+                columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(mark.label, chart.y.style)]
                 values += [[at, at], [min(shown), max(shown)]]
         count = max(map(len, values))
         self._grid(
@@ -199,8 +205,8 @@ class _Writer:
         )
         if shown:
             sheet.insert_chart(
-                _DATA_ROW + 1,
-                len(columns) + 1,
+                2,
+                0,
                 self._native(sheet.name, chart, [len(x) for x in values[::2]], min(shown)),
             )
         return sheet

@@ -41,12 +41,14 @@ class Comparison:
                 raise Refusal(Problem(f"there is no case {quoted(name)} to compare with; tick another"))
             with step("Comparing", len(results) / (len(names) + 1)), naming_case(self._kind, raw):
                 results.append(self._kind.solve(study_from(self._kind, raw)))
-        return results
+        # In the order of the file, so that a copy is measured against its original whichever is in view.
+        order = {raw.get("name"): index for index, raw in enumerate(self._siblings)}
+        return sorted(results, key=lambda result: order.get(result.study.name, -1))
 
     def _figures(self) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
         measures = {key: measure for found in reversed(own) for key, measure in found.items()}
-        columns = [Column("Figure", Style.TEXT), Column(self._result.study.name)]
+        columns = [Column("Figure", Style.TEXT), Column(self._results[0].study.name)]
         for other in self._results[1:]:
             columns += [Column(other.study.name), Column("Change", Style.PERCENT, help="Relative to the first case.")]
         rows, styles = [], []
@@ -61,7 +63,9 @@ class Comparison:
                 row += [value, _change(values[0], value) if len(units) == 1 else None]
             rows.append(row)
             styles.append(measures[key].style)
-        return [Table(FIRST_PAGE, columns, rows, row_styles=styles)]
+        return [
+            Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles)
+        ]
 
     def _inputs(self) -> list[Block]:
         studies = [result.study for result in self._results]

@@ -44,6 +44,8 @@ def settings_of(model: type[Inputs], raw: Raw, prefix: str = "") -> Iterator[tup
     """Every single value that is set or has a default, as a label and its text."""
     for key, declared in fields_of(model).items():
         about, stored = declared.about, raw.get(key, declared.default)
+        if key not in raw and isinstance(about, Value):
+            stored = about.default_on_show(stored)
         if key in NOT_INPUTS or declared.many or stored is None or stored in ((), [], ""):
             continue
         if declared.inner:

@@ -87,7 +87,7 @@ def test_compare_and_what_matters_most(user):
     user.click("Duplicate")
     user.enter("machines", 0, 0, "<b>x</b>\t4\n")
     user.click("Compare")
-    assert user.results.page.views[0].table.shown(0) == ["Expected output (MW)", "237.6", "178.2", "-25 %"]
+    assert user.results.page.views[0].table.shown(0) == ["Expected output (MW)", "178.2", "237.6", "33.33 %"]
     chart, _ = user.open_page("What if", "What matters most")
     assert chart.chart.categories[0] == "<b>x</b>: Capacity"
     user.choose(user.window.tab.case_list, "Three machines")

@@ -1,5 +1,7 @@
+import math
 import random
 
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from tests.gui.user import LEFT
@@ -15,6 +17,40 @@ def tool(user, text):
     user.click(text, user.editor.toolbar)
 
 
+def make(user, kind):
+    menu = next(item.menu() for item in user.editor.toolbar.actions() if item.menu())
+    next(item for item in menu.actions() if item.text() == kind).trigger()
+    user.wait()
+
+
+def test_a_second_radio_path_from_several_blocks(user):
+    user.open_tab("Teleprotection")
+    canvas = user.editor.canvas
+    select(user, "x7")
+    for name in ("x8", "x9"):
+        QTest.mouseClick(canvas.viewport(), LEFT, Qt.KeyboardModifier.ControlModifier, user.point_at(canvas, name))
+    tool(user, "Duplicate")
+    assert float(user.figures()[0]) == exactly(0.960505 * (2 - math.exp(-0.03)), 1e-5)
+    user.menu("Edit", "Undo")
+    assert not user.window.document.is_modified
+
+
+def test_typing_on_the_tree_renames_the_selection(user):
+    user.open_tab("Automation")
+    select(user, "d2")
+    user.type("Recloser\n")
+    assert "Recloser" in user.editor.outline.members["f2 logic"]
+    assert user.figures()[0] == "0.11145"
+
+
+def test_a_record_alone_carries_into_a_new_tree(user):
+    user.give("field_record", period="1 yr", devices=[{"name": "RAR", "correct": 36, "false": 0, "refused": 4}])
+    with user.answering(lambda dialog: dialog.accept()):
+        user.click("Use in a model")
+    assert user.figures()[0] == "0.1"
+    assert "of RAR in the record Given" in user.raw["notes"]
+
+
 def test_build_the_microwave_link_from_an_empty_diagram(user):
     user.open_tab("Teleprotection")
     assert user.figures()[0] == "0.96051"
@@ -25,11 +61,11 @@ def test_build_the_microwave_link_from_an_empty_diagram(user):
     for step in ("+ Parallel", "+ Series"):
         tool(user, step)
     select(user, "parallel 1")
-    user.press("S")
-    user.press("P")
+    user.press("Ctrl+Right")
+    user.press("Ctrl+Down")
     select(user, "series 2")
     for _ in range(4):
-        user.press("S")
+        user.press("Ctrl+Right")
     assert user.figures()[:3] == ["0.96051", "0.039495", "212.3 h"]
     user.open_page("Structure", "Formula")
     assert "2R⁶ + R⁷ − 3R⁸ + R⁹" in user.results.page.messages.text
@@ -84,9 +120,9 @@ def test_one_law_for_many_parts(user):
 
 def test_vote_standby_network_and_common_cause(user):
     user.open_tab("Teleprotection")
-    for name, key in (("x6", "K"), ("x7", "B"), ("x8", "N")):
+    for name, kind in (("x6", "k out of n"), ("x7", "Standby"), ("x8", "Network")):
         select(user, name)
-        user.press(key)
+        make(user, kind)
     user.editor.tables.setCurrentWidget(user.editor.networks)
     user.enter("links", 1, 0, "A\tM\tf1\nM\tB\tx8\n")
     assert [row["name"] for row in user.raw["components"]][-1:] == ["f1"]
@@ -133,7 +169,7 @@ def test_build_a_tree_and_a_record_and_carry_a_figure(user):
     assert user.figures()[0] == "0.027029"
     assert "0.01725" in next(s.detail for s in user.editor.canvas.diagram.shapes if s.key == "G1" and s.form == "box")
     select(user, "G1")
-    user.press("O")
+    make(user, "OR")
     assert user.figures()[0] == "0.26655"
 
     user.window.tab.findChild(type(user.editor.menu), "new_case").actions()[1].trigger()

@@ -71,6 +71,11 @@ def test_a_bare_number_takes_the_unit_on_show(user):
     assert user.figures()[0] == "162 MW"
 
 
+def test_an_empty_cell_goes_by_the_first_row_and_not_by_an_odd_one(user):
+    user.enter("machines", 1, 4, "2 d\n40\n")
+    assert [row["repair"] for row in user.raw["machines"]] == ["10 h", "2 d", "40 h"]
+
+
 def test_copy_paste_move_and_delete_rows(user):
     QApplication.clipboard().setText("A\t1\t10\t100 h\t5 h\r\n=B\t1\t20\t200 h\t6 h\r\n")
     user.cell("machines", 1, 0)

@@ -59,7 +59,7 @@ def _made(kind: str, outline: Outline, spot: Spot) -> Edited:
 class Editor(LogicEditor):
     words, laws, leaf_stem = TREE, EVENT_LAWS, "E1"
     reuse_ways = (("under", "under the selected gate"), ("instead", "in place of the selection"))
-    advice = "Click a gate or event, then a button. Darker is more critical."
+    advice = "Click a gate or event, then a button. Type to rename it."
     split: ClassVar[list[int]] = [70, 30]
     table_may_stand_beside = True
 
@@ -85,11 +85,10 @@ class Editor(LogicEditor):
         self.add_table("Common causes", "common_causes", Grid(case, causes, columns, buttons=False))
 
         adding = [
-            self.edit_command("+ Event", _with_event, "E", "Add an event under the selected gate"),
-            self.edit_command("+ Gate", _with_gate, "G", "Add a gate under the selected gate"),
+            self.edit_command("+ Event", _with_event, "Ctrl+Down", "Add an event under the selected gate"),
+            self.edit_command("+ Gate", _with_gate, "Ctrl+G", "Add a gate under the selected gate"),
         ]
-        keys = {"or": "O", "and": "A", "vote": "V", "not": "N", "xor": "X"}
-        kinds = [self.edit_command(title, partial(_made, kind), keys[kind]) for kind, title in KINDS.items()]
+        kinds = [self.edit_command(title, partial(_made, kind)) for kind, title in KINDS.items()]
         fields = [*inline(case, "mission_time", 70), *inline(case, "demand_rate", 70), *inline(case, "functions", None)]
         self.arrange(row(*fields), adding, kinds)
         self.canvas.picked.connect(self._show_table_of)

@@ -3,6 +3,7 @@ from PySide6.QtWidgets import QWidget
 from reliagui.formatting import percent
 from reliagui.gui import dialogs
 from reliagui.gui.case import Case
+from reliagui.gui.document import Focus
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid import Grid
@@ -36,13 +37,15 @@ class CarryDialog(dialogs.FormDialog):
         device = self._result.study.devices[self.device.currentIndex()]
         return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
 
-    def chosen_target(self) -> carrying.Target:
-        if not self._targets:
-            raise Refusal("This file has no event, component or protection to put it into. Add a case first.")
-        return self._targets[self.target.currentIndex()]
+    def carried(self) -> tuple[Raw, Focus]:
+        """The file with the figure in it, and the case that took it."""
+        target, device = self._targets[self.target.currentIndex()], self.device.currentText()
+        figure = self.figure.currentText().lower()
+        origin = f"{self.bound.currentText()} for the {figure}, of {device} in the record {self._result.study.name}"
+        content = carrying.carried(self._content, target, self.stored(), device, origin)
+        return content, (str(target.location[0]), int(target.location[1]))
 
     def check(self) -> None:
-        self.chosen_target()
         self.stored()
 
     def _refresh(self) -> None:
@@ -87,8 +90,4 @@ class Editor(BaseEditor):
         assert isinstance(result, RecordResult)
         dialog = CarryDialog(self, result, document.content, next(iter(self.devices.table.selected_rows()), 0))
         if dialog.run():
-            target = dialog.chosen_target()
-            kind, index = target.location[:2]
-            document.edit(
-                "use in a model", carrying.carried(document.content, target, dialog.stored()), (str(kind), int(index))
-            )
+            document.edit("use in a model", *dialog.carried())

@@ -78,7 +78,7 @@ class _RateColumn(GridColumn):
         super().__init__(RATE, ("rate",), weight=14)
         self._case = case
 
-    def unit(self, row: Raw, above: Raw) -> str:
+    def unit(self, row: Raw, first: Raw) -> str:
         return super().unit(row, {})
 
     def reading(self, row: Raw) -> str:
@@ -87,8 +87,8 @@ class _RateColumn(GridColumn):
 
 
 class _ValueColumn(GridColumn):
-    def unit(self, row: Raw, above: Raw) -> str:
-        """A new parameter may well be a plain number, so it takes no unit from the one above."""
+    def unit(self, row: Raw, first: Raw) -> str:
+        """A new parameter may well be a plain number, so it takes no unit from the first."""
         return super().unit(row, {})
 
 
@@ -156,10 +156,10 @@ class Editor(BaseEditor):
         if key:
             self.tables.setCurrentWidget(self.grids["States" if key in self._state_names() else "Transitions"])
 
-    def _edit_rate(self, transition: int) -> None:
+    def _edit_rate(self, transition: int, typed: str) -> None:
         self.tables.setCurrentWidget(self.grids["Transitions"])
-        self.grids["Transitions"].begin_editing(transition, 2)
+        self.grids["Transitions"].begin_editing(transition, 2, typed)
 
-    def _edit_name(self, state: int) -> None:
+    def _edit_name(self, state: int, typed: str) -> None:
         self.tables.setCurrentWidget(self.grids["States"])
-        self.grids["States"].begin_editing(state, 0)
+        self.grids["States"].begin_editing(state, 0, typed)

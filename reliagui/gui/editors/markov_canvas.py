@@ -18,8 +18,8 @@ from reliagui.studies.raw import Raw
 
 
 class StateCanvas(DiagramCanvas):
-    rate_wanted = Signal(int)
-    name_wanted = Signal(int)
+    rate_wanted = Signal(int, str)
+    name_wanted = Signal(int, str)
 
     def __init__(self, case: Case) -> None:
         super().__init__(least_scale=0.5)
@@ -30,13 +30,19 @@ class StateCanvas(DiagramCanvas):
         self.tools = [
             action(self, "Add state", self._add_state, "Ins", "Add a state", local=True),
             action(
-                self, "Failed", self._toggle_failed, "F", "Mark the selected state as failed, or as working", local=True
+                self,
+                "Failed",
+                self._toggle_failed,
+                "Space",
+                "Mark the selected state as failed, or as working",
+                local=True,
             ),
             action(self, "Delete selected", self._delete, "Del", "Delete the selected state or transition", local=True),
             action(self, "Tidy", self._tidy, None, "Lay the states out automatically"),
         ]
         self._more = [action(self, "Edit", self._edit, "F2", local=True), action(self, "Start here", self._start_here)]
         self.picked.connect(case.select)
+        self.typed.connect(self._edit)
         case.selected.connect(self.select)
         case.switched.connect(self._reset)
         case.changed.connect(self._redraw)
@@ -81,7 +87,7 @@ class StateCanvas(DiagramCanvas):
         if target:
             raw, rows = self._frozen(), self._case.get(("transitions",), [])
             self._case.replace({**raw, "transitions": [*rows, {"from": shape.key, "to": target.key}]}, "add transition")
-            self.rate_wanted.emit(len(rows))
+            self.rate_wanted.emit(len(rows), "")
         elif (position - start).manhattanLength() >= QApplication.startDragDistance():
             self._case.replace(editing.with_positions(self._frozen(), {shape.key: centre}), "move state")
 
@@ -123,7 +129,9 @@ class StateCanvas(DiagramCanvas):
         problems = [problem for problem in case.problems if problem.location[:1] == ("states",)]
         drawn = [*(case.raw.get(key) for key in ("states", "transitions", "parameters", "initial")), problems]
         if drawn != self._drawn:
-            self.show_diagram(state_diagram(case.raw, problems), refit=self._drawn is None)
+            # Once the user has placed the states, the view must not slide away under the pointer.
+            arranged = self._drawn is not None and all("position" in state for state in case.raw.get("states", []))
+            self.show_diagram(state_diagram(case.raw, problems), refit=self._drawn is None, hold_still=arranged)
             self._drawn = drawn
             self.select(self.selection)
 
@@ -143,13 +151,13 @@ class StateCanvas(DiagramCanvas):
         raw, name = editing.with_new_state(self._frozen() if centre else self._case.raw)
         self._case.replace(editing.with_positions(raw, {name: centre}) if centre else raw, "add state")
         self._case.select(name)
-        self.name_wanted.emit(len(raw["states"]) - 1)
+        self.name_wanted.emit(len(raw["states"]) - 1, "")
 
-    def _edit(self) -> None:
+    def _edit(self, typed: str = "") -> None:
         if (row := self._state_row()) is not None:
-            self.name_wanted.emit(row)
+            self.name_wanted.emit(row, typed)
         elif (row := self._transition_row()) is not None:
-            self.rate_wanted.emit(row)
+            self.rate_wanted.emit(row, typed)
 
     def _toggle_failed(self) -> None:
         if (row := self._state_row()) is not None:

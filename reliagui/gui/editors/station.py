@@ -44,8 +44,8 @@ class _FailureColumn(GridColumn):
     def reading(self, row: Raw) -> str:
         return super().reading(row) if "failure" in row or self.stored(row) is None else "forced outage rate"
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
-        stored = stored_for(self.field, text, self.unit(row, above))
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+        stored = stored_for(self.field, text, self.unit(row, first))
         rest = {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
         return (
             rest if stored is None else {**rest, "forced_outage_rate" if unit_of(stored) == "%" else "failure": stored}

@@ -54,7 +54,7 @@ class _EndColumn(GridColumn):
         )
         self._side = side
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
         ends = [*row.get("ends", []), "", ""][:2]
         ends[self._side] = text.strip()
         return {**row, "ends": ends}
@@ -127,7 +127,7 @@ class Editor(LogicEditor):
         ("parallel", "in parallel with it"),
         ("instead", "in its place"),
     )
-    advice = "Click a block or a frame, then a button. Darker is more critical."
+    advice = "Click a block or frame, then a button. Ctrl+click for several."
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -148,13 +148,14 @@ class Editor(LogicEditor):
         self.add_table("Common causes", "common_causes", Grid(case, causes, columns, buttons=False))
 
         adding = [
-            self.edit_command("+ Series", partial(_added, "series"), "S", "Add a part in series with the selection"),
             self.edit_command(
-                "+ Parallel", partial(_added, "parallel"), "P", "Add a part in parallel with the selection"
+                "+ Series", partial(_added, "series"), "Ctrl+Right", "Add a part in series with the selection"
+            ),
+            self.edit_command(
+                "+ Parallel", partial(_added, "parallel"), "Ctrl+Down", "Add a part in parallel with the selection"
             ),
         ]
-        keys = {"series": "Shift+S", "parallel": "Shift+P", "vote": "K", "standby": "B", "network": "N"}
-        kinds = [self.command(title, partial(self._make, kind), keys[kind]) for kind, title in KINDS.items()]
+        kinds = [self.command(title, partial(self._make, kind)) for kind, title in KINDS.items()]
         convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
         self.arrange(
             row(*inline(case, "mission_time"), *inline(case, "reliability_level"), None, convert), adding, kinds

@@ -34,7 +34,7 @@ class BaseEditor(QWidget):
                     return function(kind.solve(study_from(kind, raw)))
 
             if made := wait_for(self, "Converting", converted, "The case was not converted."):
-                self.case.document.add_cases(kind_key, [made], title.lower())
+                self.case.document.add_cases(kind_key, [made], title[:1].lower() + title[1:])
 
         self.study_actions.append(
             action(self, title, convert, None, "Add an editable copy of this case to the other tab")

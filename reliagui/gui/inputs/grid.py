@@ -47,10 +47,12 @@ class Grid(QWidget):
         self.model.dataChanged.connect(self._explain)
         case.selected.connect(self._follow_selection)
 
-    def begin_editing(self, number: int, position: int) -> None:
+    def begin_editing(self, number: int, position: int, typed: str = "") -> None:
         self.table.setFocus()
         self.table.setCurrentIndex(self.model.index(number, position))
         self.table.edit(self.table.currentIndex())
+        if typed and self.table.open_editor:
+            self.table.open_editor.setText(typed)
 
     def import_file(self) -> None:
         if source := from_chosen_file(self, f"Import {self.model.source.noun}s"):

@@ -89,9 +89,7 @@ class GridModel(QAbstractTableModel):
         if role == _Role.DisplayRole:
             if is_new:
                 return "" if index.column() else f"add {self.source.noun}" if self.columns[0].weight > 9 else "add…"
-            return column.text(row) or (
-                column.placeholder(row, self.row_at(number - 1)) if column.applies_to(row) else ""
-            )
+            return column.text(row) or (column.placeholder(row, self.row_at(0)) if column.applies_to(row) else "")
         if role == _Role.ForegroundRole and (is_new or not column.text(row)):
             return QColor(current_theme().muted)
         error = self.errors.get((number, index.column()))
@@ -125,7 +123,7 @@ class GridModel(QAbstractTableModel):
                 rows.append(self.source.new_row(raw, rows))
             column = self.columns[position]
             if number < len(rows) and column.applies_to(rows[number]):
-                rows[number] = column.written(rows[number], text, rows[number - 1] if number else {})
+                rows[number] = column.written(rows[number], text, rows[0])
         self.commit(self.source.renamed(self.source.put(raw, rows), _renames(before, rows)), label, gesture)
 
     def commit(self, raw: Raw, label: str, gesture: object = None) -> None:

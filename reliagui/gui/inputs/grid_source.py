@@ -36,15 +36,15 @@ class GridColumn:
         stored = self.stored(row)
         return "" if stored is None else self.field.as_typed(stored)
 
-    def unit(self, row: Raw, above: Raw) -> str:
-        """The unit that a bare number takes: the cell's own, or in an empty cell that of the cell above."""
+    def unit(self, row: Raw, first: Raw) -> str:
+        """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
         if not isinstance(self.field, Numeric):
             return ""
         stored = self.stored(row)
-        return self.chosen_unit or self.field.shown_unit(self.stored(above) if stored is None else stored)
+        return self.chosen_unit or self.field.shown_unit(self.stored(first) if stored is None else stored)
 
-    def placeholder(self, row: Raw, above: Raw) -> str:
-        return "" if isinstance(self.field, Number) else self.unit(row, above)
+    def placeholder(self, row: Raw, first: Raw) -> str:
+        return "" if isinstance(self.field, Number) else self.unit(row, first)
 
     def reading(self, row: Raw) -> str:
         stored = self.stored(row)
@@ -53,8 +53,8 @@ class GridColumn:
     def applies_to(self, row: Raw) -> bool:
         return not self.read_only
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
-        changed: Raw = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, above)))
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+        changed: Raw = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, first)))
         return changed
 
     def owns(self, keys: Location) -> bool:

@@ -42,7 +42,7 @@ class _CellEditor(QLineEdit):
         self._finished = False
         self.setFrame(False)
         self.setText(self._original)
-        self.setPlaceholderText(self._column.placeholder(model.row_at(index.row()), model.row_at(index.row() - 1)))
+        self.setPlaceholderText(self._column.placeholder(model.row_at(index.row()), model.row_at(0)))
         if self._column.suggestions:
             completer = QCompleter(list(self._column.suggestions()), self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)

@@ -9,6 +9,7 @@ from PySide6.QtGui import (
     QColor,
     QHelpEvent,
     QImage,
+    QKeyEvent,
     QKeySequence,
     QMouseEvent,
     QPainter,
@@ -31,6 +32,8 @@ _LONGEST_IMAGE_SIDE = 8000
 
 class DiagramCanvas(QGraphicsView):
     picked = Signal(str)
+    typed = Signal(str)
+    """A letter was typed while something is selected."""
 
     def __init__(self, least_scale: float = 0.3) -> None:
         """It fits the diagram into view, but not below `least_scale`, until the user zooms."""
@@ -38,6 +41,7 @@ class DiagramCanvas(QGraphicsView):
         self.setScene(QGraphicsScene(self))
         self.diagram = Diagram("", [])
         self.selection = ""
+        self.also_selected: list[str] = []
         self._least_scale = least_scale
         self._fitting = True
         self.setMinimumHeight(120)
@@ -55,9 +59,14 @@ class DiagramCanvas(QGraphicsView):
             action(self, "Save as SVG…", lambda: save_as(self, self.diagram.title, ".svg", self.as_svg)),
         ]
 
-    def show_diagram(self, diagram: Diagram, refit: bool = False) -> None:
+    def show_diagram(self, diagram: Diagram, refit: bool = False, hold_still: bool = False) -> None:
         self.diagram = diagram
-        self.setSceneRect(QRectF(*diagram.bounds()))
+        bounds, visible = (
+            QRectF(*diagram.bounds()),
+            self.mapToScene(self.viewport().rect().adjusted(1, 1, -2, -2)).boundingRect(),
+        )
+        self.setSceneRect(bounds.united(visible) if hold_still else bounds)
+        self._fitting = self._fitting and not hold_still
         if self._fitting or refit:
             self.fit()
         self.viewport().update()
@@ -72,7 +81,8 @@ class DiagramCanvas(QGraphicsView):
         self.ensureVisible(QRectF(shape.x, shape.y, min(shape.width, 160), min(shape.height, 80)), 10, 10)
 
     def fit(self, whole: bool = False) -> None:
-        room, bounds = self.maximumViewportSize(), self.sceneRect()
+        room, bounds = self.maximumViewportSize(), QRectF(*self.diagram.bounds())
+        self.setSceneRect(bounds)
         scale = min((room.width() - 4) / (bounds.width() or 1), (room.height() - 4) / (bounds.height() or 1), 1.15)
         self._fitting = not whole or scale >= self._least_scale
         scale = max(scale, 0.002 if whole else self._least_scale)
@@ -128,12 +138,18 @@ class DiagramCanvas(QGraphicsView):
 
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         painter.fillRect(rect, QColor(current_theme().paper))
-        paint_diagram(painter, self.diagram, current_theme(), self.selection, QRectF(rect))
+        paint_diagram(painter, self.diagram, current_theme(), self.selection, QRectF(rect), self.also_selected)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self._fitting:
             self.fit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.selection and event.text().isalnum():
+            self.typed.emit(event.text())
+        else:
+            super().keyPressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(1.2 ** (event.angleDelta().y() / 120))

@@ -97,15 +97,20 @@ class PageView(QWidget):
         self._splitter.setVisible(bool(views))
         self._inner.setStretch(1, 1 if views else 0)
         self._inner.setStretch(2, 0 if views else 1)
-        titles = [view.title.text() for view in views]
+        contents = self._contents()
         for view, block in zip(views, figures, strict=True):
             view.show_block(block)
-        if is_new or titles != [view.title.text() for view in views]:
+        if is_new or contents != self._contents():
             self._share_room(beside)
 
     def select(self, key: str) -> None:
         for view in self.views:
             view.select(key)
+
+    def _contents(self) -> list[object]:
+        return [
+            (view.title.text(), isinstance(view, TableView) and min(len(view.table.rows), 12)) for view in self.views
+        ]
 
     def _share_room(self, beside: bool) -> None:
         """A table gets what it needs, up to two fifths of the page unless only tables are on it."""

@@ -132,7 +132,14 @@ class ResultsPanel(QWidget):
         if self._case and self._active:
             self.again.hide()
             self._job = Job(
-                partial(self._work, self._case, self._case.raw, self._case.siblings(), self.solved, self.picker.title),
+                partial(
+                    self._work,
+                    self._case,
+                    self._case.raw,
+                    self._case.document.cases(self._case.kind.key),
+                    self.solved,
+                    self.picker.title,
+                ),
                 self._end,
             )
             self._runner.start(self._job)

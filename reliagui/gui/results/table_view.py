@@ -147,7 +147,7 @@ class TableView(BlockView):
         self._fit_columns()
 
     def wanted_size(self) -> QSize:
-        rows = min(len(self.table.rows), 40) + 3 + 2 * bool(self.table.note)
+        rows = min(len(self.table.rows), 40) + 4 + 2 * bool(self.table.note)
         return QSize(self.view.horizontalHeader().length() + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:

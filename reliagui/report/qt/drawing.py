@@ -1,7 +1,7 @@
 """Paints a Diagram with a QPainter, for the window, the PDF and image files alike."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -42,7 +42,12 @@ def blend(base: str, over: str, share: float) -> QColor:
 
 
 def paint_diagram(
-    painter: QPainter, diagram: Diagram, theme: Theme, selected: str = "", visible: QRectF | None = None
+    painter: QPainter,
+    diagram: Diagram,
+    theme: Theme,
+    selected: str = "",
+    visible: QRectF | None = None,
+    also: Collection[str] = (),
 ) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     readable = visible is None or painter.transform().m11() > 0.25
@@ -51,6 +56,8 @@ def paint_diagram(
         left, top, right, bottom = visible.left(), visible.top(), visible.right(), visible.bottom()
         shapes = [s for s in shapes if s.x < right and s.x + s.width > left and s.y < bottom and s.y + s.height > top]
         links = [link for link in links if _crosses(link, left, top, right, bottom)]
+
+    chosen = {selected, *also} - {""}
 
     def picked(link: Link) -> bool:
         return bool(selected) and (selected in link.ends or selected == link.key)
@@ -64,7 +71,7 @@ def paint_diagram(
 
     for shape in shapes:
         if shape.form == "frame":
-            _frame(painter, shape, theme, bool(selected) and shape.key == selected, readable)
+            _frame(painter, shape, theme, shape.key in chosen, readable)
     for link in sorted(links, key=picked):
         _line(painter, link, ink(link), 2 if picked(link) else 1.1)
     painter.setFont(font(SMALL_FONT_PIXELS))
@@ -77,7 +84,7 @@ def paint_diagram(
             painter.drawText(box, _CENTRED, link.label)
     for shape in shapes:
         if shape.form != "frame":
-            _shape(painter, shape, theme, bool(selected) and shape.key == selected, readable)
+            _shape(painter, shape, theme, shape.key in chosen, readable)
 
 
 def _crosses(link: Link, left: float, top: float, right: float, bottom: float) -> bool:

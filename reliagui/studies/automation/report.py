@@ -80,7 +80,12 @@ def _findings(result: SchemeResult, labels: dict[str, str]) -> list[Note]:
         text = f"A demand goes unanswered {how_often(result.unanswered_demands_per_yr)}. {text}"
     notes = [Note(text.strip() or f"The top event has probability {probability(result.probability)}.")]
     if unused := [name for name in labels if not result.outline.uses[name] and name != result.study.top]:
-        notes.append(Note(f"Under no gate, and so without effect: {listed(unused)}.", warning=True))
+        notes.append(
+            Note(
+                f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate.",
+                warning=True,
+            )
+        )
     return notes + [Note(warning, True) for warning in result.warnings]
 
 

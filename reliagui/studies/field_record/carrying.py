@@ -7,7 +7,7 @@ from reliagui.problems import Location, Refusal, quoted
 from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.field_record.inputs import Device
 from reliagui.studies.logic.laws import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
-from reliagui.studies.raw import Raw, value_at, with_value
+from reliagui.studies.raw import Raw, unused_name, value_at, with_value
 
 FIGURES = {
     "refusal_probability": "Refusal probability, per demand",
@@ -33,7 +33,7 @@ def targets_in(content: Raw, figure: str) -> list[Target]:
     for index, case in enumerate(content.get("test_interval", []) if figure != "refusal_probability" else []):
         for side, title in (("primary", "primary"), ("backup", "back-up")):
             found.append(Target(f"{case.get('name', '')}: {title} protection", ("test_interval", index, side)))
-    return found
+    return [*found, Target("a new fault tree", ("automation", len(content.get("automation", [])), "events", 0))]
 
 
 def measured(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> float | str:
@@ -53,8 +53,23 @@ def measured(result: RecordResult, device: Device, figure: str, upper_bound: boo
     return float(text) if figure == "refusal_probability" else f"{text} /yr"
 
 
-def carried(content: Raw, target: Target, stored: float | str) -> Raw:
-    """A tested event keeps its tests; any other part takes the law that the figure calls for."""
+def carried(content: Raw, target: Target, stored: float | str, device: str, origin: str) -> Raw:
+    """A tested event keeps its tests, and any other part takes the law that fits. The notes record the origin."""
+    case = target.location[:2]
+    if value_at(content, case) is None:
+        name = unused_name(f"{device} scheme", [raw.get("name") for raw in content.get("automation", [])])
+        gate = {"name": f"{device} scheme fails", "kind": "or", "members": [device]}
+        tree = {
+            "name": name,
+            "mission_time": "1 yr",
+            "top": gate["name"],
+            "gates": [gate],
+            "events": [{"name": device}],
+        }
+        content = with_value(content, case, tree)
+    what = value_at(content, (*target.location, "name"), target.location[-1])
+    notes = f"{value_at(content, (*case, 'notes'), '')} {what}: {stored} is {origin}.".strip()
+    content = with_value(content, (*case, "notes"), notes)
     row = value_at(content, target.location, {})
     key = "failure" if isinstance(stored, str) else "demand_failure" if "test_interval" in row else "probability"
     if target.location[0] != "test_interval":

@@ -6,6 +6,7 @@ import numpy as np
 from reliagui.formatting import duration, listed, percent
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Report, Series, Style, Table, time_axis
+from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.field_record.inputs import FieldRecord
@@ -104,7 +105,10 @@ def _shares(result: RecordResult) -> list[Block]:
     kinds, names = ("correct", "false", "refused"), list(result.devices)
     shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
     drawn = np.array(shares[:_DRAWN], dtype=float)
-    series = [Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars") for i, kind in enumerate(kinds)]
+    series = [
+        Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
+        for i, kind in enumerate(kinds)
+    ]
     columns = [
         Column("Device", Style.TEXT),
         Column("Actions", Style.COUNT),

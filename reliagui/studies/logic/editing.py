@@ -65,10 +65,27 @@ def wrapped_in(outline: Outline, spot: Spot, branch: Raw, others: list[str]) -> 
     return raw, Spot(name, spot.place)
 
 
+def gathered(outline: Outline, spot: Spot, others: Collection[str]) -> Edited:
+    """Several members of one branch as a new branch of the same kind, which changes nothing in the logic."""
+    parent, names = spot.place[0] if spot.place else "", {spot.name, *others}
+    members, kind = outline.members.get(parent, ()), outline.row(parent).get("kind")
+    if not names <= set(members) or kind not in ("series", "parallel", "and", "or"):
+        kinds = "series or parallel group" if outline.words is BLOCKS else "AND or OR gate"
+        raise Refusal(f"to work on several at once, select members of one {kinds}")
+    name = fresh_name(f"{kind} 1", outline.names)
+    first = next(position for position, member in enumerate(members) if member in names)
+    rest = [member for member in members if member not in names]
+    branch = {"name": name, "kind": kind, "members": [member for member in members if member in names]}
+    raw = with_row(with_members(outline, parent, [*rest[:first], name, *rest[first:]]), outline.words.branches, branch)
+    return raw, Spot(name, (parent, first))
+
+
 def appended(outline: Outline, parent: str, name: str, after: int | None = None) -> Edited:
     if parent in outline.upwards([name]):
         raise Refusal(f"{quoted(name)} cannot go inside {quoted(parent)}: it would contain itself")
     members = members_of(outline.row(parent))
+    if name in members and outline.row(parent).get("kind") not in ("vote", "xor"):
+        raise Refusal(f"{quoted(name)} is already in {quoted(parent)}")
     position = len(members) if after is None else after + 1
     return with_members(outline, parent, [*members[:position], name, *members[position:]]), Spot(
         name, (parent, position)

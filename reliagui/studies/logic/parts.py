@@ -80,7 +80,7 @@ class Part(Named):
         """`laws` are further keys that stand in place of a law."""
         given = [key for key in ("failure", "weibull", "probability", *laws) if getattr(self, key) is not None]
         if not given:
-            yield ("failure",), "it is missing; give a failure rate, a weibull law or a probability"
+            yield ("failure",), "it is missing; give a failure rate, or choose another law"
         elif len(given) > 1:
             yield (given[1],), f"give only one of {' and '.join(given)}"
         elif self.weibull and (self.weibull.scale is None) == (self.weibull.coefficient is None):

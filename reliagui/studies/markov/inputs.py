@@ -75,9 +75,6 @@ class Formula(Numeric):
     def can_vary(self, stored: object) -> bool:
         return not isinstance(stored, str) or _is_quantity(stored, {})
 
-    def from_typing(self, text: str, unit: str = "") -> object:
-        return super().from_typing(text, "" if unit == self.unit else unit)
-
     def amount_in(self, stored: object, unit: str) -> float:
         return Rate("").amount_in(f"{self.rate(stored, {}).value!r} /h", unit)
 

@@ -33,7 +33,7 @@ def measures(study: Station) -> list[Measure]:
     if hours % 24 == 0:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
-    found.append(Measure("largest_peak_mw", "Largest peak load", "MW", help=target))
+    found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", help=target))
     if not isinstance(study.load, tuple) and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
     return found

@@ -95,7 +95,12 @@ def _findings(result: LinkResult, labels: dict[str, str]) -> list[Note]:
         text += " It may work for ever, so the MTTF is infinite."
     notes = [Note(text.strip())] if text else []
     if result.unused:
-        notes.append(Note(f"Not in the diagram, and so without effect: {listed(result.unused)}.", warning=True))
+        notes.append(
+            Note(
+                f"Not in the diagram, and so without effect: {listed(result.unused)}. Reuse puts a part in it.",
+                warning=True,
+            )
+        )
     return notes
 
 
@@ -117,7 +122,7 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     return [
         Chart(f"{name} over time", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
         Table(
-            f"{name} over time",
+            name,
             [Column("Time", unit=axis.unit), Column(name, style, unit)],
             rows_of(times[::5], values[::5]),
         ),

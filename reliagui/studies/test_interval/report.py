@@ -36,7 +36,7 @@ _FIGURES = (
         "II Dependability",
         "",
         Style.PROBABILITY,
-        "A fault is cleared by primary or back-up, and repaired.",
+        "Share of time with a fault cleared and under repair; not a success rate.",
     ),
     Measure(
         "unavailability", "III Unavailability", "", Style.PROBABILITY, "Line energised with a protection failed or out."
@@ -123,7 +123,7 @@ def _marks(result: IntervalResult) -> list[Mark]:
     }
     return [
         Mark("Within 5 %", shortest, min(longest, LONGEST_INTERVAL)),
-        *(Mark(k, hours) for k, hours in lines.items() if hours),
+        *(Mark(f"{k}: {duration(hours)}", hours) for k, hours in lines.items() if hours),
     ]
 
 

@@ -6,13 +6,14 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QInputDialog, QLayout, QMenu, QTabWidget, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QInputDialog, QLayout, QMenu, QTabWidget, QToolBar, QToolButton
 
 from reliagui.gui.case import Case
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
 from reliagui.gui.editors.logic.dialogs import LawDialog, ReuseDialog, name_finder
 from reliagui.gui.editors.logic.tables import LawValueColumn, parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets import ElidedLabel, Splitter, action, button, column, panel, row, sentence, tooltip
 from reliagui.problems import Refusal
@@ -46,7 +47,7 @@ class LogicEditor(BaseEditor):
         self.outline = Outline({}, self.words)
         self._root = ""
         """A branch that is on show in place of the top."""
-        self._table_keys: dict[QWidget, tuple[str, str]] = {}
+        self._table_keys: dict[Grid, tuple[str, str]] = {}
         self.finder = name_finder()
         self.finder.setAccessibleName("Find")
         self.finder.setToolTip(tooltip("Find anything by name, including what is outside the top (Ctrl+F)."))
@@ -67,6 +68,8 @@ class LogicEditor(BaseEditor):
         self.finder.textActivated.connect(self.go_to)
         self.canvas.picked.connect(case.select)
         self.canvas.picked.connect(self._enable)
+        self.canvas.typed.connect(self._type_name)
+        self.parts.table.selectionModel().selectionChanged.connect(self._select_rows_on_canvas)
         self.canvas.double_clicked.connect(self._on_double_click)
         case.selected.connect(self.canvas.select)
         case.selected.connect(self._enable)
@@ -89,14 +92,15 @@ class LogicEditor(BaseEditor):
     def arrange(self, settings: QLayout, adding: Sequence[QAction], kinds: Sequence[QAction]) -> None:
         kind_menu = QMenu("Make", self)
         kind_menu.addActions(list(kinds))
-        kind_menu.menuAction().setToolTip(tooltip("Change how the selection works"))
+        kind_menu.menuAction().setToolTip(tooltip("Change how the selection works (Ctrl+M)"))
         shared = [
             self.edit_command("Duplicate", self.duplicated, "Ctrl+D", "Add a separate copy of the selection"),
-            self.command("Reuse…", self._reuse, "R", "Use something that already exists in one more place"),
+            self.command("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place"),
             self.command("Rename…", self._rename, "F2", "Rename the selection everywhere"),
             self.edit_command("Remove", editing.without, "Del", "Remove the selection from this place"),
             self._collapse,
         ]
+        self.command("Make…", lambda: kind_menu.popup(self.canvas.mapToGlobal(self.canvas.rect().topLeft())), "Ctrl+M")
         self.toolbar = QToolBar()
         self.toolbar.addActions([*adding, kind_menu.menuAction(), *shared])
         if isinstance(opener := self.toolbar.widgetForAction(kind_menu.menuAction()), QToolButton):
@@ -122,7 +126,7 @@ class LogicEditor(BaseEditor):
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
-    def add_table(self, title: str, key: str, table: QWidget) -> None:
+    def add_table(self, title: str, key: str, table: Grid) -> None:
         self.tables.addTab(table, title)
         self._table_keys[table] = title, key
 
@@ -130,7 +134,9 @@ class LogicEditor(BaseEditor):
         return action(self.canvas, text, run, keys, help_text, local=True)
 
     def edit_command(self, text: str, edit: Edit, keys: str | None = None, help_text: str = "") -> QAction:
-        return self.command(text, partial(self.apply, text.strip("+ …").lower(), edit), keys, help_text)
+        return self.command(
+            text, partial(self.apply, text.replace("+", "add").replace("&", "").lower(), edit), keys, help_text
+        )
 
     @property
     def spot(self) -> Spot:
@@ -149,7 +155,11 @@ class LogicEditor(BaseEditor):
             )
             spot = Spot(spot.name, next(places, None))
         try:
-            raw, selected = edit(self.outline, spot)
+            outline = self.outline
+            if self.canvas.also_selected:
+                raw, spot = editing.gathered(outline, spot, self.canvas.also_selected)
+                outline = Outline(raw, self.words)
+            raw, selected = edit(outline, spot)
         except Refusal as refusal:
             self.status.say(f"{sentence(str(refusal))}.", "error")
             return
@@ -181,6 +191,7 @@ class LogicEditor(BaseEditor):
 
     def _reset(self) -> None:
         self._root = self.canvas.selection = ""
+        self.canvas.also_selected = []
         self.canvas.diagram = Diagram("", [])
 
     def _redraw(self) -> None:
@@ -216,6 +227,19 @@ class LogicEditor(BaseEditor):
         self._root, self.canvas.diagram = name, Diagram("", [])
         self._redraw()
 
+    def _type_name(self, typed: str) -> None:
+        if self.outline.row(name := self.spot.name):
+            key, number = self.outline.location(name)
+            grid = next(table for table, (_, own) in self._table_keys.items() if own == key)
+            self.tables.setCurrentWidget(grid)
+            grid.begin_editing(int(number), 0, typed)
+
+    def _select_rows_on_canvas(self) -> None:
+        if self.parts.table.hasFocus():
+            names = [self.parts.model.rows[number].get("name", "") for number in self.parts.table.selected_rows()]
+            self.canvas.also_selected = names if len(names) > 1 else []
+            self.canvas.viewport().update()
+
     def _make_top(self) -> None:
         self.case.set(("top",), self.spot.name or None, "top")
 
@@ -229,7 +253,7 @@ class LogicEditor(BaseEditor):
             self.case.set(location, None if self.case.get(location) else True, "collapse")
 
     def _rename(self) -> None:
-        old = self.spot.name
+        old, self.canvas.also_selected = self.spot.name, []
         if self.outline.row(old):
             new, accepted = QInputDialog.getText(self, "Rename", "Name", text=old)
             if accepted and new.strip() not in ("", old):
@@ -240,7 +264,8 @@ class LogicEditor(BaseEditor):
                 )
 
     def _reuse(self) -> None:
-        dialog = ReuseDialog(self, [*self.outline.leaves, *self.outline.branches], self.reuse_ways)
+        unused_first = sorted(self.outline.leaves, key=lambda name: bool(self.outline.uses[name]))
+        dialog = ReuseDialog(self, [*unused_first, *self.outline.branches], self.reuse_ways)
         if dialog.run():
             name, way = dialog.name.currentText(), str(dialog.way.value)
             self.apply(

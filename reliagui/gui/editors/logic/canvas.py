@@ -23,6 +23,7 @@ class OutlineCanvas(DiagramCanvas):
     def __init__(self) -> None:
         super().__init__(least_scale=0.7)
         self._place: tuple[str, int] | None = None
+        self._extending = self._for_menu = False
 
     @property
     def shape(self) -> Shape | None:
@@ -33,7 +34,7 @@ class OutlineCanvas(DiagramCanvas):
         return next((shape for shape in named if shape.place == self._place), named[0] if named else None)
 
     def choose(self, spot: Spot) -> None:
-        self._place = spot.place
+        self._place, self.also_selected = spot.place, []
         self.select(spot.name)
         self.picked.emit(spot.name)
 
@@ -45,8 +46,18 @@ class OutlineCanvas(DiagramCanvas):
 
     def pick_at(self, position: QPoint) -> None:
         shape = self.shape_at(position)
+        before = [*self.also_selected, self.selection]
         self._place = shape.place if shape else None
         super().pick_at(position)
+        keeps = self._extending or (self._for_menu and self.selection in before)
+        self.also_selected = [name for name in before if keeps and name not in ("", self.selection)]
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._extending = bool(
+            event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
+        )
+        self._for_menu = event.button() == Qt.MouseButton.RightButton
+        super().mousePressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.double_clicked.emit()

@@ -51,7 +51,7 @@ class LawColumn(GridColumn):
     def stored(self, row: Raw) -> object:
         return law_of(row, self._laws).title
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
         law = next(
             (law for law in self._laws if text.strip() and law.title.lower().startswith(text.strip().lower())), None
         )
@@ -72,8 +72,8 @@ class LawValueColumn(GridColumn):
     def is_wanted_by(self, row: Raw) -> bool:
         return self.stored(row) is not None if self.keys[0] in _SHOWN_WHEN_USED else self.applies_to(row)
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
-        changed = super().written(row, text, above)
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+        changed = super().written(row, text, first)
         # An emptied cell must not turn the row into another law.
         if value_at(changed, self.keys) is None and self.keys in law_of(row, self._laws).needs:
             changed = with_value(changed, self.keys, False if self.keys == ("house",) else "")
@@ -112,10 +112,10 @@ class KindColumn(GridColumn):
     def __init__(self, plain: GridColumn) -> None:
         super().__init__(plain.field, plain.keys)
 
-    def written(self, row: Raw, text: str, above: Raw) -> Raw:
+    def written(self, row: Raw, text: str, first: Raw) -> Raw:
         kind = self.field.from_typing(text.strip())
         assert isinstance(self.field, Choice)
-        return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text, above)
+        return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text, first)
 
 
 class ForKinds(GridColumn):
