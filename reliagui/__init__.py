@@ -16,12 +16,16 @@ __all__ = ["load", "solve"]
 
 def load(path: str | PathLike[str]) -> list[Study]:
     """The studies in a file. Bad input raises ValueError with one line for each problem."""
+    import warnings
     from pathlib import Path
 
     from reliagui.files.opening import open_paths
     from reliagui.studies.kinds import studies_in
 
-    return studies_in(open_paths([Path(path)]).content)
+    opened = open_paths([Path(path)])
+    for note in opened.warnings:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return studies_in(opened.content)
 
 
 def solve(study: Study) -> Any:

@@ -110,7 +110,9 @@ def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
     """A number with either decimal mark. `decimal_mark` settles the spellings that have two readings."""
     if has_two_readings(digits) and "," in digits and not decimal_mark:
         small, large = digits.replace(",", ".").rstrip("0").rstrip("."), digits.replace(",", "")
-        raise Refusal(f"{quoted(digits)} could mean {small} or {large}; write the one you mean")
+        # A fourth decimal settles it under any locale.
+        advice = f"{digits}0 or {large}" if has_two_readings(small) else "the one you mean"
+        raise Refusal(f"{quoted(digits)} could mean {small} or {large}; write {advice}")
     mark = decimal_mark_of(digits) or decimal_mark or "."
     mantissa, _, exponent = digits.lower().partition("e")
     integer, _, decimals = mantissa.partition(mark)

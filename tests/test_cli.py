@@ -51,6 +51,12 @@ def test_the_public_api():
     assert reliagui.__all__ == ["load", "solve"]
 
 
+def test_the_api_passes_on_what_a_reader_skipped(tmp_path):
+    (path := tmp_path / "fleet.csv").write_text("Unit,MW,FOR,MTTR (h)\nA,9,0.1,5\nTotal,9,,\n")
+    with pytest.warns(UserWarning, match="Skipped 1 row"):
+        reliagui.load(path)
+
+
 def test_solving_loads_neither_qt_nor_matplotlib():
     script = "import sys, reliagui.cli as c; c.main(); sys.exit(bool({'PySide6', 'matplotlib'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script, "run", THREE], capture_output=True).returncode == 0

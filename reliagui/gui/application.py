@@ -65,10 +65,13 @@ def _collect_garbage_on_gui_thread(application: QApplication) -> None:
 
     def collect() -> None:
         young, middle, old = gc.get_count()
+        # Little and often. While a job is piling up data, a search of the older generations would stall the window.
         if young > 2000:
-            gc.collect(2 if old > 50 else 1 if middle > 10 else 0)
+            gc.collect(0)
+        elif middle > 30:
+            gc.collect(2 if old > 20 else 1)
 
     gc.disable()
-    timer = QTimer(application, interval=500)
+    timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)
     timer.start()

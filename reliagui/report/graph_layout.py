@@ -108,7 +108,8 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
     widest, tallest = (max(size[axis] for size in sizes.values()) for axis in (0, 1))
     label = max((text_width(arc.label, SMALL_FONT_PIXELS) for arc in arcs), default=0)
     across = widest + max(70, label + 44) + 14 * min(10, max(map(len, layers)) - 1)
-    down = tallest + (46 if max(map(len, layers)) < 6 else 22)
+    fullest = max(map(len, layers))
+    down = tallest + (90 if fullest < 3 else 46 if fullest < 6 else 22)
     for column, layer in enumerate(layers):
         for row, key in enumerate(layer):
             if key not in centres:

@@ -54,6 +54,10 @@ def _number_format(value: float, style: Style) -> str:
     return "General" if style is Style.PRECISE else "#,##0." + "0" * max(1, 4 - math.floor(math.log10(size)))
 
 
+def _values_heading(chart: Chart) -> str:
+    return chart.y.heading + " minus its present value" * bool(chart.baseline)
+
+
 class _Writer:
     def __init__(self, book: Any) -> None:
         self._book = book
@@ -177,7 +181,7 @@ class _Writer:
         sheet = self._sheet(title)
         stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
         self._put(sheet, 0, 0, chart.title + f" (every {stride}th point)" * (stride > 1), look=self._bold)
-        self._put(sheet, 1, 0, chart.y.heading + " minus its present value" * bool(chart.baseline))
+        self._put(sheet, 1, 0, _values_heading(chart))
         columns: list[Column] = []
         values: list[list[Any]] = []
         for series in chart.series:
@@ -212,6 +216,7 @@ class _Writer:
         return sheet
 
     def _native(self, sheet: str, chart: Chart, lengths: list[int], least: float) -> Any:
+        """The texts come with a copy as `data`, without which LibreOffice shows "Chart Title"."""
         has_bars = chart.series[0].look == "bars"
         kind = (
             {"type": "bar" if chart.categories else "column"}
@@ -221,7 +226,8 @@ class _Writer:
         native = self._book.add_chart(kind | ({"subtype": "stacked"} if chart.stacked else {}))
         for index, length in enumerate(lengths):
             is_mark, first, last = index >= len(chart.series), _DATA_ROW + 1, _DATA_ROW + max(1, length)
-            colour = LIGHT.muted if is_mark else LIGHT.tone(index)
+            own = None if is_mark else chart.series[index].tone
+            colour = LIGHT.tone(index if own is None else own)
             line = {"color": colour, "width": 1 if is_mark else 2, "dash_type": "dash" if is_mark else "solid"}
             native.add_series(
                 {
@@ -233,12 +239,14 @@ class _Writer:
             )
         along: dict[str, Any] = {
             "name": [sheet, _DATA_ROW, 0],
+            "data": [chart.x.heading],
             "label_position": "low",
             "num_format": "General",
             "crossing": "min",
         }
         up: dict[str, Any] = {
             "name": [sheet, 1, 0],
+            "data": [_values_heading(chart)],
             "label_position": "low",
             "major_gridlines": {"visible": True, "line": {"color": LIGHT.grid}},
         }
@@ -249,7 +257,7 @@ class _Writer:
         up |= {"log_base": 10, "crossing": "min", "min": 10.0 ** math.floor(math.log10(least))} if chart.y.log else {}
         native.set_x_axis(up if chart.categories else along)
         native.set_y_axis({"reverse": True, "label_position": "low"} if chart.categories else up)
-        native.set_title({"name": [sheet, 0, 0], "name_font": {"size": 12}})
+        native.set_title({"name": [sheet, 0, 0], "data": [chart.title], "name_font": {"size": 12}})
         native.set_legend({"position": "bottom"} if len(lengths) > 1 else {"none": True})
         native.set_size({"width": 720, "height": 420})
         return native

@@ -21,6 +21,7 @@ from reliagui.solvers.layered import LayeredChain, NotConverged
 Event = Literal["failure", "repair", "derating", "restoring", "common cause"]
 _ELIMINATE_UP_TO = 300
 _CAN_ELIMINATE = 6000
+_LAST_RESORT = 12_000
 _KEEP_MOVES_UP_TO = 2**18
 
 
@@ -150,7 +151,7 @@ class Fleet:
         try:
             return self._iterated()
         except NotConverged:
-            if self.size > _CAN_ELIMINATE:
+            if self.size > _LAST_RESORT:
                 raise
             return self.chain.long_run()
 

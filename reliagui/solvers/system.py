@@ -84,7 +84,7 @@ class System(Law):
             return np.asarray((1 - level) - failed if level > 0.5 else working - level)
 
         at_start, in_the_end = margin(np.array([0, np.inf]))
-        if at_start <= 0 or in_the_end >= 0:
+        if at_start <= 0 or in_the_end >= -1e-15:
             return 0.0 if at_start <= 0 else math.inf
         low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self._log_span[1]
         while True:

@@ -55,7 +55,7 @@ def test_a_workbook_has_real_numbers_frozen_headings_and_native_charts(capsys, t
         "0.000E+00",
         "A2",
     )
-    assert "xl/charts/chart1.xml" in zipfile.ZipFile(tmp_path / "a.xlsx").namelist()
+    assert b"<c:v>Machines working</c:v>" in zipfile.ZipFile(tmp_path / "a.xlsx").read("xl/charts/chart1.xml")
     assert run(capsys, tmp_path / "a.xlsx", "--only", "expected_output_mw")[1].split()[-1].startswith("178.2178")
 
 

@@ -56,6 +56,7 @@ def xlsx(**sheets):
     [
         *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("Capacity (MW)", "Rated MW").replace("Failure rate (1/yr)", "FailuresPerYear"),
         CLEAN.replace(",", " \t "),
         CLEAN.replace(",", "   "),
         "sep=;\r\n" + CLEAN.replace(",", ";"),
@@ -111,6 +112,7 @@ def test_zeros_mean_never_fails_with_a_warning():
     ("data", "words"),
     [
         (CLEAN.replace(" (1/yr)", ""), 'column "Failure rate": it has no unit'),
+        (CLEAN.replace("(MW)", "(MVA)"), 'unit "MVA"'),
         (CLEAN.replace("(1/yr)", "(h)"), "a rate or a time"),
         (CLEAN.replace(",4,", ",#DIV/0!,"), 'row 3 "ST", column "Failure rate .*#DIV/0!'),
         (xlsx(S=[["Unit", "MW", "MTTF (h)", "MTTR (h)"], ["A", 1, "#DIV/0!", 2]]), 'row 2 "A".*#DIV/0!'),

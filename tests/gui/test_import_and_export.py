@@ -49,6 +49,16 @@ def test_a_paste_with_headings_goes_through_the_reader(user, tab, table, text, f
     assert user.raw[table] == [first]
 
 
+def test_an_input_table_saved_as_csv_imports_again(user, tmp_path, german):
+    user.enter("machines", 1, 0, "=B\t2\t45,1250\t4 %\t0,5 d\n")
+    before = user.raw["machines"]
+    with user.answering(tmp_path / "fleet"):
+        next(item for item in user.find("machines").actions() if "CSV" in item.text()).trigger()
+    with user.answering(tmp_path / "fleet.csv", accept):
+        user.click("Import table", user.window)
+    assert user.raw["machines"] == before
+
+
 def test_several_load_columns_are_summed_on_request(user):
     QApplication.clipboard().setText("North (MW)\tSouth (MW)\n1\t2\n3\t4\n")
 

@@ -171,6 +171,13 @@ def test_standby_of_groups_and_fixed_probabilities():
     assert (forever.unreliability, forever.mttf_h) == (exactly(-0.2 * math.expm1(-1), 1e-9), math.inf)
 
 
+def test_a_level_that_is_only_approached_is_never_reached():
+    raw = diagram(
+        [{"name": "a", "probability": 0.1}, part("b")], group("t", "parallel", "a", "b"), reliability_level=0.9
+    )
+    assert solved("teleprotection", **raw).time_to_level_h == math.inf
+
+
 def test_availability_and_outages_of_a_repaired_pair():
     result = solved(
         "teleprotection", **diagram([part(n, "990 h", repair="10 h") for n in "ab"], group("t", "parallel", "a", "b"))

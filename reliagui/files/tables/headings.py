@@ -10,6 +10,8 @@ from reliagui.files.tables.cells import RawCell, text_of, unit_named
 
 _PER = re.compile(r"(?:\b1\s*/|/|\bper\b)\s*(?:unit[ -])?([a-z]+)\b|\b([a-z]+)\s*\^?-1\b|\b(p\.?a)\b\.?")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_OTHER_POWER = re.compile(r"\b([kmg]?var?|hp)\b")
 _LOOSE_UNITS = {"pct": "%", "percent": "%", "pu": "p.u.", "fraction": "p.u."}
 _TIMES_WORDS = re.compile(
     r"^(?:f|occ|occurrences?|failures?|faults?|outages?|repairs?|r|times|events?|no)\s*(?=/|per\b)"
@@ -35,7 +37,7 @@ def words(text: str) -> str:
 def heading_of(cell: RawCell) -> Heading:
     text = " ".join(text_of(cell).split())[:200]
     rest = (
-        unicodedata.normalize("NFKC", text)
+        unicodedata.normalize("NFKC", _CAMEL_CASE.sub(" ", text))
         .lower()
         .replace("−", "-")
         .replace("_", " ")
@@ -65,6 +67,8 @@ def heading_of(cell: RawCell) -> Heading:
         unit, name = found, name[:-2] if name[-2:-1] == ["in"] else name[:-1]
     if not unit and name[:1] in (["annual"], ["yearly"]):
         unit, name = "/yr", name[1:]
+    if not unit and (other := _OTHER_POWER.search(whole)):
+        unit = other[1].upper()
     return Heading(text, " ".join(name), unit or unknown, whole)
 
 

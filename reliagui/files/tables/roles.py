@@ -60,6 +60,19 @@ _USUAL: dict[Location, Sequence[str]] = {
 }
 
 
+_BEFORE_MEGAWATTS = {
+    "max": 10,
+    "maximum": 10,
+    "rated": 9,
+    "installed": 9,
+    "nameplate": 9,
+    "nominal": 9,
+    "net": 8,
+    "": 1,
+}
+"""Words that mean the capacity only with a unit of power, and how well they fit."""
+
+
 @dataclass(frozen=True)
 class Role:
     keys: Location
@@ -90,7 +103,9 @@ class Role:
                 return 10 - rank
         if heading.name in own or heading.whole in own:
             return 10
-        return int(self.keys == ("capacity",) and not heading.name and heading.unit in POWER_UNITS)
+        return (
+            _BEFORE_MEGAWATTS.get(heading.name, 0) if self.keys == ("capacity",) and heading.unit in POWER_UNITS else 0
+        )
 
 
 def roles_of(model: type[Inputs]) -> list[Role]:

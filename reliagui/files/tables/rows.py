@@ -23,7 +23,7 @@ from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Ro
 from reliagui.formatting import listed, plain, whole
 from reliagui.problems import Location, Problem, Refusal, TooLarge, quoted
 from reliagui.progress import checkpoint
-from reliagui.quantities import Quantity, has_two_readings, split_number
+from reliagui.quantities import Quantity, has_two_readings, split_number, unit_of
 from reliagui.studies.fields import Number, Numeric, Rate, Share, Time
 from reliagui.studies.raw import Raw, value_at, with_value
 
@@ -215,6 +215,9 @@ class _Table:
             cell = cell_at(row, column)
             if cell == "" or (column in self._numbers and text_of(cell).lower() in _NOTHING):
                 continue
+            if role.keys == ("failure",) and self._is_machines and unit_of(cell) == "%":
+                # As in the window's own Failure column.
+                role = next(other for other in self._roles if other.keys == ("forced_outage_rate",))
             try:
                 stored, quantity = self._stored(cell, column, role)
                 if quantity and role.keys in outages:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QLocale, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -17,8 +17,10 @@ from PySide6.QtWidgets import (
 from reliagui.gui import clipboard, dialogs
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn
+from reliagui.gui.saving import save_as
 from reliagui.gui.widgets import action
 from reliagui.problems import Refusal
+from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
 from reliagui.studies.fields import Choice
 from reliagui.studies.raw import Raw, unused_name
@@ -118,6 +120,7 @@ class GridTable(QTableView):
         action(self, "Cut", self.cut, _Key.Cut, local=True)
         action(self, "Copy", self.copy, _Key.Copy, local=True)
         action(self, "Copy table with headings", self.copy_table, local=True)
+        action(self, "Save table as CSV…", self.save_table, local=True)
         action(self, "Paste", self.paste, _Key.Paste, local=True)
         action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
         self.row_actions: list[QAction] = []
@@ -181,9 +184,15 @@ class GridTable(QTableView):
         clipboard.copy_cells([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers)
 
     def copy_table(self) -> None:
+        clipboard.copy_cells(self._whole_table())
+
+    def save_table(self) -> None:
+        save_as(self, self.objectName(), ".csv", lambda: as_csv(self._whole_table(), QLocale().decimalPoint()))
+
+    def _whole_table(self) -> list[list[Cell]]:
         positions = self._visible_columns()
         body = ([self._cell(number, position) for position in positions] for number in range(len(self.cells.rows)))
-        clipboard.copy_cells([[self.cells.columns[position].heading for position in positions], *body])
+        return [[self.cells.columns[position].heading for position in positions], *body]
 
     def cut(self) -> None:
         self.copy()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
@@ -154,6 +155,7 @@ class ResultsPanel(QWidget):
         yield partial(self._show_headline, solved, page.title)
         if page.title not in solved.pages:
             solved.pages[page.title] = list(page.blocks())
+            import_module("reliagui.report.figure")  # Matplotlib is slow to load, and here the window need not wait.
         yield partial(self._show_page, solved, page.title)
         if solved.report.annotations and not case.annotations:
             yield partial(self._annotate, case, solved.report.annotations())

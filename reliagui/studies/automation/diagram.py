@@ -7,9 +7,8 @@ from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Form
 from reliagui.report.palette import BLUE
 from reliagui.studies.logic.outline import Outline
 
-DEEPEST = 40
-"""Levels drawn below the root; deeper gates get a transfer symbol."""
-_MOST_SHAPES = 20_000
+_DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
+"""A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""
 _GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
 _INDENT = 2 * _CIRCLE
 _FORMS: dict[object, Form] = {"and": "and", "or": "or", "vote": "vote", "not": "not", "xor": "xor"}
@@ -49,6 +48,9 @@ def fault_tree(
         "Figures are probabilities at the mission time. Darker events are more critical; a double "
         "outline marks a repeat."
     )
+    note += " A triangle marks a gate that is not opened there." * any(
+        shape.form == "transfer" for shape in layout.shapes
+    )
     return Diagram("Fault tree", layout.shapes, layout.links, note)
 
 
@@ -60,26 +62,22 @@ class _Layout:
 
     def measure(self, root: str) -> _Item:
         """Breadth first, so that a gate used twice is opened where it is nearest the top."""
-        queue, opened = [(self._item(root, None), 0)], set()
-        for item, depth in queue:
+        size = sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
+        room = _DRAWN_WHOLE if size <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
+        queue, opened = [self._item(root, None)], set()
+        for item in queue:
             gate = self._outline.branches.get(item.name)
-            if (
-                gate is None
-                or gate.get("collapsed") is True
-                or item.name in opened
-                or depth >= DEEPEST
-                or len(queue) > _MOST_SHAPES
-            ):
+            if gate is None or gate.get("collapsed") is True or item.name in opened or len(queue) > room:
                 continue
             item.is_open = True
             opened.add(item.name)
             for position, name in enumerate(self._outline.members[item.name]):
                 member = self._item(name, (item.name, position))
                 (item.gates if name in self._outline.branches else item.events).append(member)
-                queue.append((member, depth + 1))
-        for item, _ in reversed(queue):
+                queue.append(member)
+        for item in reversed(queue):
             item.span = max(item.width, self._members_width(item))
-        return queue[0][0]
+        return queue[0]
 
     def place(self, item: _Item, left: float, top: float) -> float:
         """Returns the x at which the line from its parent arrives."""
@@ -100,9 +98,7 @@ class _Layout:
         if gate_row := self._outline.branches.get(item.name):
             form = _FORMS.get(gate_row.get("kind"), "circle") if item.is_open else "transfer"
             vote = f"≥{gate_row.get('needed', '?')}" if form == "vote" else ""
-            tooltip = f"{str(gate_row.get('kind', '?')).upper()} gate" + (
-                "" if item.is_open else ", drawn elsewhere or collapsed"
-            )
+            tooltip = f"{str(gate_row.get('kind', '?')).upper()} gate" + ("" if item.is_open else ", not opened here")
             self.shapes.append(
                 Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
             )

@@ -38,7 +38,7 @@ def state_diagram(raw: Raw, problems: Sequence[Problem] = ()) -> Diagram:
         text = RATE.as_typed(transition.get("rate", "?"))
         rate = rate_in(raw, transition.get("rate"))
         tooltip = f"{source} → {target}: {text}" + ("" if rate is None else f" = {number(rate)} /h")
-        arcs.append(Arc(source, target, wrapped(text, 130, 1), tooltip, transition_key(row)))
+        arcs.append(Arc(source, target, wrapped(text, 190, 1), tooltip, transition_key(row)))
     positions = {
         state["name"]: tuple(state["position"]) for state in states if state.get("name") and "position" in state
     }

@@ -181,7 +181,7 @@ def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
     return [
         *notes,
         Chart(title, axis, Axis("Probability", log=log, style=Style.PROBABILITY), series),
-        Table(title, columns, rows_of(times[::10], *(values[::10] for values in curves.values()))),
+        Table(names[0], columns, rows_of(times[::10], *(values[::10] for values in curves.values()))),
     ]
 
 

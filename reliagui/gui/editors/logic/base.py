@@ -60,7 +60,7 @@ class LogicEditor(BaseEditor):
         self.tables.setCornerWidget(button(set_law))
         self.add_table(self.words.leaves.capitalize(), self.words.leaves, self.parts)
 
-        self.back = action(self, "Back to top", partial(self._show_from, ""), None, "Show the whole structure again")
+        self.back = action(self, "Up", self._go_up, None, "Show the level above, or the top")
         self._collapse = self.command(
             "Collapse", self._toggle_collapsed, "Space", "Collapse or open the selected branch"
         )
@@ -168,6 +168,8 @@ class LogicEditor(BaseEditor):
             raw = with_value(raw, (*Outline(raw, self.words).location(selected.place[0]), "collapsed"), None)
         self.case.replace(raw, label)
         self.canvas.setFocus()
+        if selected.place and not any(shape.key == selected.name for shape in self.canvas.diagram.shapes):
+            self._show_from(selected.place[0])
         self.canvas.choose(selected)
         if new and set(self.outline.leaves[new[0]]) - {"name", "label"}:
             self.status.say(f"{new[0]} starts with copied values; check them in the table.", "warning")
@@ -244,8 +246,18 @@ class LogicEditor(BaseEditor):
         self.case.set(("top",), self.spot.name or None, "top")
 
     def _on_double_click(self) -> None:
-        if self.canvas.selection:
-            (self._toggle_collapsed if self.spot.name in self.outline.branches else self._rename)()
+        name = self.canvas.selection
+        is_shut = any(shape.key == name and shape.form == "transfer" for shape in self.canvas.diagram.shapes)
+        if name in self.outline.leaves:
+            self._rename()
+        elif is_shut and not self.outline.row(name).get("collapsed"):
+            self._show_from(name)
+        elif name:
+            self._toggle_collapsed()
+
+    def _go_up(self) -> None:
+        parents = (branch for branch, members in self.outline.members.items() if self._root in members)
+        self._show_from(next(parents, ""))
 
     def _toggle_collapsed(self) -> None:
         if (name := self.spot.name) in self.outline.branches:
