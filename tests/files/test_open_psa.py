@@ -99,6 +99,12 @@ def test_a_deviate_counts_as_its_mean_and_several_tops_are_said(opened):
     assert '"Top", is taken as the top' in warnings
 
 
+@pytest.mark.parametrize("encoding", ["shift_jis", "UTF-16", "utf-8"])
+def test_the_declared_encoding_is_used(opened, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?>' + model(A).replace("The top", "故障")
+    assert opened(text.encode(encoding))[0].study.gates[0].label == "故障"
+
+
 def test_private_names_across_files(opened):
     inner = (
         f'<define-gate name="G"><and>{A}{B}</and></define-gate><define-basic-event '

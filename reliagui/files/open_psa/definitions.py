@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, ParseError
@@ -45,7 +46,9 @@ def contents(element: Element) -> list[Element]:
 
 def parsed(data: bytes) -> Element:
     try:
-        root: Element = fromstring(data)
+        # The parser itself knows no multi-byte code page such as Shift JIS.
+        declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)", data)
+        root: Element = fromstring(data.decode(declared[1].decode()) if declared else data)
     except DefusedXmlException:
         raise Refusal("it declares XML entities or external references, which are never expanded") from None
     except (ParseError, ValueError, LookupError) as error:

@@ -174,11 +174,6 @@ def _megawatts(cell: RawCell, reader: Numbers, unit: str) -> Decimal:
 def _take_loads(reading: Reading, start: int, numbers: dict[int, Numbers], summed: bool) -> list[int]:
     """Returns the numbers of the rows that were taken."""
     rows, kept = reading.sheet.rows, []
-    skipped = [
-        f"{number} (above the headings)"
-        for number, row in enumerate(rows[: max(0, reading.heading_row - 1)], 1)
-        if not is_blank(row)
-    ]
     last = next(
         (
             n
@@ -187,7 +182,7 @@ def _take_loads(reading: Reading, start: int, numbers: dict[int, Numbers], summe
         ),
         start,
     )
-    skipped += [f"{number} (a remark)" for number, row in enumerate(rows[last:], last + 1) if not is_blank(row)]
+    skipped = [f"{number} (a remark)" for number, row in enumerate(rows[last:], last + 1) if not is_blank(row)]
     for number, row in enumerate(rows[start:last], start + 1):
         if not number % 500:
             checkpoint("Reading the load", number / len(rows))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, proven_marks
+from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, proven_marks
 from reliagui.files.tables.text import text_book
 from reliagui.files.tables.workbooks import is_workbook, workbook
 from reliagui.formatting import counted, listed
@@ -61,7 +61,9 @@ class Reading:
     def ask(self, cause: str, column: int | None = None) -> None:
         self.questions.append(Problem(cause, place="" if column is None else self.column_place(column)))
 
-    def note_skipped(self, skipped: Sequence[str]) -> None:
+    def note_skipped(self, under_headings: Sequence[str]) -> None:
+        titles = enumerate(self.sheet.rows[: max(0, self.heading_row - 1)], 1)
+        skipped = [*(f"{number} (above the headings)" for number, row in titles if not is_blank(row)), *under_headings]
         if skipped:
             self.notes.append(f"Skipped {counted(len(skipped), 'row')}: {listed(skipped, 12)}.")
 

@@ -93,8 +93,7 @@ class _Table:
             raise TooLarge(
                 f"it has {whole(len(self._body))} rows, and the limit for this table is {whole(MOST_TAKEN_ROWS)}"
             )
-        above = enumerate(reading.sheet.rows[: max(0, reading.heading_row - 1)], 1)
-        skipped = [f"{number} (above the headings)" for number, row in above if not is_blank(row)]
+        skipped = []
         for number, row in enumerate(self._body, self._start + 1):
             checkpoint()
             if reason := self._reason_to_skip(row):

@@ -35,6 +35,7 @@ class LiveEdit(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
         self.gesture = object()
+        self.setAcceptDrops(False)  # A dropped file is for the window to open.
         self.editingFinished.connect(self._end_gesture)
 
     def event(self, event: QEvent) -> bool:

@@ -26,7 +26,7 @@ from reliagui.solvers.capacity import (
 )
 from reliagui.solvers.fleet import Bank, Fleet
 from reliagui.studies.base import Result
-from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
 
 FIRST_LOSS_STATES = 4096
 TRANSIENT_STATES = 2**18
@@ -150,8 +150,7 @@ class StationResult(Result[Station]):
 
     @property
     def is_year(self) -> bool:
-        """52 weeks, a common year or a leap year."""
-        return self.hours in (8736, 8760, 8784)
+        return self.hours in YEAR_LENGTHS
 
     @cached_property
     def constant_load(self) -> float | None:

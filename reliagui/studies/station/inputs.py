@@ -14,6 +14,8 @@ from reliagui.studies.schema import Inputs
 MOST_MACHINES = 2000
 MOST_STATES = 2**22
 MOST_HOURS = 1_000_000
+YEAR_LENGTHS = (8736, 8760, 8784)
+"""52 weeks, a common year and a leap year, in hours."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, 
 from reliagui.studies.base import Measure
 from reliagui.studies.figure_table import figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
-from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
 from reliagui.studies.station.states import StateSpace, bank_name
 
 _RANKED = 15
@@ -23,7 +23,7 @@ def measures(study: Station) -> list[Measure]:
     if study.load is None:
         return found
     hours = len(study.load) if isinstance(study.load, tuple) else 8760
-    per = "/yr" if hours in (8736, 8760, 8784) else f" per {whole(hours)} h"
+    per = "/yr" if hours in YEAR_LENGTHS else f" per {whole(hours)} h"
     found += [
         Measure("lole_h", "LOLE", f"h{per}", help="Loss of load expectation: hours with load above capacity."),
         Measure("eens_mwh", "EENS", f"MWh{per}", help="Expected energy not served."),
@@ -70,7 +70,9 @@ def _findings(result: StationResult) -> list[Note]:
     if len(lost) > 1 and max(lost):
         worst = int(np.argmax(lost))
         each = " each" if result.fleet.banks[worst].count > 1 else ""
-        sentences.append(f"Outages cost most at {bank_name(result, worst)}: {number(lost[worst], 3)} MWh a year{each}.")
+        sentences.append(
+            f"Most output is lost at {bank_name(result, worst)}: {number(lost[worst], 3)} MWh a year{each}."
+        )
     notes = [Note(" ".join(sentences))]
     if step := result.study.capacity_step:
         notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
