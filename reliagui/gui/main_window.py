@@ -16,6 +16,7 @@ from reliagui.gui.runner import Runner
 from reliagui.gui.study_tab import StudyTab
 from reliagui.gui.tabs import TABS
 from reliagui.gui.widgets import Label, column, panel
+from reliagui.report.diagram import wrapped
 from reliagui.studies.kinds import KIND_KEYS
 
 _MESSAGE_MS = 15_000
@@ -120,4 +121,4 @@ class MainWindow(QMainWindow):
         document = self.document
         self.setWindowTitle(f"{document.path.name} – ReliaGUI" if document.path else "ReliaGUI")
         name = document.path.name if document.path else document.name
-        self.file_label.say(f"{name[:60]}{' (not saved)' if document.is_modified else ''}  ")
+        self.file_label.say(f"{wrapped(name, 480, 1)}{' (not saved)' if document.is_modified else ''}  ")

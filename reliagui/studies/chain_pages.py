@@ -35,7 +35,7 @@ def _by_state(size: int, transitions: Sequence[Transition]) -> tuple[list[list[T
 
 def _sum_of(transitions: Sequence[Transition], bracketed: bool = False) -> str:
     text = " + ".join(transition.symbol for transition in transitions)
-    return f"({text})" if bracketed and any(sign in text for sign in "+-−") else text
+    return f"({text})" if bracketed and any(sign in text for sign in "+-−/") else text
 
 
 def matrix_table(names: Sequence[str], transitions: Sequence[Transition], symbols: bool) -> Table:

@@ -107,6 +107,14 @@ def test_an_hourly_load_is_pasted_and_scaled(user):
     assert user.figures()[2].endswith("h per 3 h")
 
 
+def test_one_pasted_number_is_a_constant_load(user):
+    QApplication.clipboard().setText("1 200 MW")
+    user.find("load").setFocus()
+    user.press("Ctrl+A")
+    user.press("Ctrl+V")
+    assert user.raw["load"] == 1200
+
+
 def test_crews_and_derating_are_folded_away(user):
     user.click("Repair crews, common cause and more")
     user.fill("repair_crews", "1")

@@ -28,6 +28,11 @@ def test_a_repairable_unit_in_closed_form():
     assert page(result, "Long run")[1].rows[1] == ["d", exactly(2 / 7), exactly(8760 / 7), 2, "yes"]
 
 
+def test_a_quotient_is_bracketed_in_the_equations():
+    result = solved("markov", **chain(("u", "d", "k"), ("d", "u", "1/fix"), parameters={"k": 1, "fix": "2 h"}))
+    assert page(result, "Equations")[0].rows[0][1] == "k·P(u) = (1/fix)·P(d)"
+
+
 def test_the_five_state_relay():
     assert solved("markov", **example_case("markov", "relay")).mttf_h == exactly(440_390)
 

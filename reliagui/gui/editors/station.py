@@ -75,7 +75,7 @@ class _LoadEdit(FieldEdit):
             super().keyPressEvent(event)
 
     def paste(self) -> None:
-        if len(QApplication.clipboard().text().split()) > 2 or "\n" in QApplication.clipboard().text().strip():
+        if any(separator in QApplication.clipboard().text().strip() for separator in "\r\n\t"):
             self.paste_series()
         else:
             super().paste()

@@ -47,7 +47,7 @@ class ChartView(BlockView):
 
     def show_block(self, block: Chart) -> None:
         self.chart = replace(block, y=replace(block.y, log=self._log_choice.get(block.title, block.y.log)))
-        self.log_scale.setChecked(self.chart.y.log)
+        self.log_scale.setChecked(bool(self.chart.y.log))
         self.log_scale.setEnabled(not block.stacked and not block.baseline)
         self.caption(block.title)
         self._draw()

@@ -118,7 +118,7 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     values, unit = (failed, working, hazard)[row], f"/{axis.unit}" if row == 2 else ""
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
-    log = row == 0 and 0 < failed[-1] < 0.01
+    log = row == 0 and bool(0 < failed[-1] < 0.01)
     return [
         Chart(f"{name} over time", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
         Table(

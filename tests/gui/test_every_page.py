@@ -1,0 +1,19 @@
+import pytest
+
+from reliagui.files.examples import examples_of
+from reliagui.problems import Problem
+from reliagui.report.model import Note
+from reliagui.studies.kinds import KIND_KEYS
+
+
+@pytest.mark.parametrize("item", [item for key in KIND_KEYS for item in examples_of(key)], ids=lambda i: i.path.stem)
+def test_every_page_of_every_example_shows_in_the_window(user, item):
+    user.window.document.reset(item.content())
+    assert user.figures()
+    for page in user.results.solved.report.pages:
+        user.results.picker.choose(page.title)
+        user.wait()
+        shown = user.results.page
+        figures = [block for block in user.results.solved.pages[page.title] if not isinstance(block, Note | Problem)]
+        assert [view.title.text() for view in shown.views] == [block.title for block in figures], page.title
+        assert figures or shown.messages.text
