@@ -4,8 +4,8 @@ import reliagui
 from reliagui.cli import main
 from reliagui.files.examples import examples_of
 from reliagui.problems import Problem, Refusal
+from reliagui.project.reporting import report_of
 from reliagui.studies.kinds import kind_named, studies_in, study_from
-from reliagui.studies.reporting import report_of
 
 
 def study(kind, /, **raw):

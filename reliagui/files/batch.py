@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
+from reliagui.inputs.schema import unknown
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal, quoted
+from reliagui.project.reporting import json_results, report_of
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import KIND_KEYS, kind_of, naming_case, studies_in
-from reliagui.studies.raw import Raw
-from reliagui.studies.reporting import json_results, report_of
-from reliagui.studies.schema import unknown
 
 _Output = TypeVar("_Output")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reliagui.bundled import RESOURCES
 from reliagui.files import study_file
-from reliagui.studies.raw import Raw
+from reliagui.inputs.typed import Raw
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
 from reliagui.progress import step
+from reliagui.project.reporting import report_of
 from reliagui.report.model import Cover, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of, naming_case
-from reliagui.studies.raw import Raw
-from reliagui.studies.reporting import report_of
 from reliagui.version import __version__
 
 PAPER_SIZES = ("A4", "Letter")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
-from reliagui.studies.raw import Raw
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 

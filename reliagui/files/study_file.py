@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 import tomli_w
 
 from reliagui.files.disk import marked_encoding
+from reliagui.inputs.schema import misshapen, unknown
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.studies.kinds import KIND_KEYS, cases_in, naming_case, study_from
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import misshapen, unknown
 
 FORMAT = 1
 SUFFIX = ".relia"

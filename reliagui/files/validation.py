@@ -10,10 +10,10 @@ from typing import Any
 from reliagui.bundled import RESOURCES
 from reliagui.files import study_file
 from reliagui.formatting import plain
+from reliagui.inputs.typed import Raw
 from reliagui.progress import step
 from reliagui.report.model import Block, Cell, Column, KeyFigure, Note, Page, Report, Style, Table
 from reliagui.studies.kinds import kind_named, study_from
-from reliagui.studies.raw import Raw
 from reliagui.version import __version__
 
 

@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document import Document
+from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.problems import Location, Problem
 from reliagui.report.diagram import Annotation
 from reliagui.studies.base import Kind
-from reliagui.studies.raw import Raw, value_at, with_value
 
 
 class Case(QObject):

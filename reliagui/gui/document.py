@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from reliagui.studies.raw import Raw, unused_name
+from reliagui.inputs.typed import Raw, unused_name
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""

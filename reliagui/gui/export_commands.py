@@ -14,10 +14,10 @@ from reliagui.gui import dialogs
 from reliagui.gui.document import Document, Focus
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.waiting import wait_for
+from reliagui.inputs.typed import Raw, with_value
 from reliagui.report.qt.drawing import font_family
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import KIND_KEYS, kind_of, studies_in
-from reliagui.studies.raw import Raw, with_value
 
 Render = Callable[[Raw, Sequence[Result[Any]]], bytes]
 

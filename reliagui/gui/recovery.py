@@ -14,8 +14,8 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 from reliagui.files import study_file
 from reliagui.files.disk import write_atomically
 from reliagui.gui.document import Document
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
-from reliagui.studies.raw import Raw
 
 _DELAY_MS = 500
 

@@ -24,9 +24,9 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.runner import Runner
 from reliagui.gui.widgets import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
-from reliagui.studies.compare import FIRST_PAGE
+from reliagui.inputs.typed import Raw, unused_name, with_value
 from reliagui.studies.kinds import kind_named
-from reliagui.studies.raw import Raw, unused_name, with_value
+from reliagui.tools.compare import FIRST_PAGE
 
 
 def _following(content: Raw, kind_key: str, old: str, new: str = "") -> Raw:

@@ -1,1 +1,1 @@
-"""One package for each kind of study, and what they share: fields, validation, sweeps and comparisons."""
+"""The kinds of study, one package each, and what a Study, a Result and a Kind are."""

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 
+from reliagui.inputs.schema import place_of, row_title, validated
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal
 from reliagui.studies.base import Kind, Study
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import place_of, row_title, validated
 
 KIND_KEYS = ("station", "teleprotection", "test_interval", "automation", "field_record", "markov")
 """Each is a key of the study file, and a package here whose `kind` module defines KIND."""

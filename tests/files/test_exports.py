@@ -14,10 +14,10 @@ from reliagui.files.tables.loads import read_load
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
+from reliagui.inputs.listing import input_tables
+from reliagui.inputs.schema import fields_of, validated
 from reliagui.report.delimited import as_csv
-from reliagui.studies.input_tables import input_tables
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.studies.schema import fields_of, validated
 from tests.helpers import exactly, example, machine, run, solved
 
 EXAMPLES = [item for key in KIND_KEYS for item in examples_of(key) if "What if" not in item.title]

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import reliagui
 from reliagui.files import study_file
+from reliagui.inputs.schema import fields_of
+from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
+from reliagui.project.reporting import json_results
 from reliagui.quantities import read_quantity, unit_of
 from reliagui.studies.kinds import KIND_KEYS, kind_named, studies_in
-from reliagui.studies.raw import with_value
-from reliagui.studies.reporting import json_results
-from reliagui.studies.schema import fields_of
 from tests.helpers import every_block, exactly, findings, run
 
 FROZEN = Path(__file__).parent / "frozen"

@@ -11,10 +11,10 @@ import numpy as np
 
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
 from reliagui.formatting import plain
+from reliagui.inputs.schema import validated
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.automation.inputs import Event
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import validated
 
 MISSION_HOURS = 8760.0
 _LAWS = {"exponential": 2, "GLM": 4, "Weibull": 4, "periodic-test": 4}

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
 from reliagui.files.open_psa.expressions import MISSION_HOURS, Expressions, only_content
 from reliagui.formatting import listed, plain
+from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import Refusal, quoted
 from reliagui.progress import checkpoint
-from reliagui.studies.raw import Raw, unused_name
 
 _REFERENCES = (*EVENT_KINDS, "event")
 _ARITY = {"not": 1, "null": 1, "iff": 2, "imply": 2}

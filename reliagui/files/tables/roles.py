@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from reliagui.files.tables.cells import POWER_UNITS
 from reliagui.files.tables.headings import Heading, words
+from reliagui.inputs.fields import Number, Rate, Share, Time, Value
+from reliagui.inputs.listing import columns_of
+from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.problems import Location
-from reliagui.studies.fields import Number, Rate, Share, Time, Value
-from reliagui.studies.input_tables import columns_of
-from reliagui.studies.schema import Inputs, fields_of
 
 TIMES = ("h", "d", "wk", "mo", "yr", "min", "s", "ms")
 RATES = ("/yr", "/h", "/d", "/wk", "/mo", "FIT")

@@ -21,11 +21,11 @@ from reliagui.files.tables.outages import Entry, most_exact, outage_keys
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
 from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
 from reliagui.formatting import listed, plain, whole
+from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time
+from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.problems import Location, Problem, Refusal, TooLarge, quoted
 from reliagui.progress import checkpoint
 from reliagui.quantities import Quantity, has_two_readings, split_number, unit_of
-from reliagui.studies.fields import Number, Numeric, Rate, Share, Time
-from reliagui.studies.raw import Raw, value_at, with_value
 
 MOST_TAKEN_ROWS = 200_000
 SUMMARY_ROW = re.compile(

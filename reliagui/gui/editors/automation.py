@@ -9,14 +9,14 @@ from reliagui.gui.inputs.form import inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.widgets import row
+from reliagui.inputs.typed import Raw
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.automation.diagram import fault_tree
 from reliagui.studies.automation.inputs import KINDS
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.editing import Edited, Spot
-from reliagui.studies.logic.laws import EVENT_LAWS
+from reliagui.studies.logic.law_forms import EVENT_LAWS
 from reliagui.studies.logic.outline import TREE, Outline
-from reliagui.studies.raw import Raw
 
 
 def _under(outline: Outline, spot: Spot, name: str) -> Edited:

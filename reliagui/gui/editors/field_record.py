@@ -9,11 +9,11 @@ from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
 from reliagui.studies.field_record import carrying
 from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.kinds import naming_case, study_from
-from reliagui.studies.raw import Raw
 
 
 class CarryDialog(dialogs.FormDialog):

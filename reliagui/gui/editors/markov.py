@@ -12,12 +12,12 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets import Label, Splitter, button, column, panel, row
+from reliagui.inputs.fields import Text
+from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import Location
-from reliagui.studies.fields import Text
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
 from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in
-from reliagui.studies.raw import Raw, unused_name
 
 
 class _States(GridRows):

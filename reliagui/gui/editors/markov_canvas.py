@@ -10,11 +10,11 @@ from reliagui.gui.case import Case
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.theme import current_theme
 from reliagui.gui.widgets import action
+from reliagui.inputs.typed import Raw
 from reliagui.report.diagram import Diagram, Link, Point, Shape
 from reliagui.report.qt.drawing import paint_diagram
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import state_diagram, transition_key
-from reliagui.studies.raw import Raw
 
 
 class StateCanvas(DiagramCanvas):

@@ -11,11 +11,11 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.inputs.fields import try_to
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Location
 from reliagui.quantities import unit_of
-from reliagui.studies.fields import try_to
 from reliagui.studies.markov.conversions import from_station
-from reliagui.studies.raw import Raw
 
 _LABEL_WIDTH = 128
 _RARE = ("repair_crews", "crew_rule", "common_cause", "capacity_step", "lole_target")

@@ -10,15 +10,15 @@ from reliagui.gui.inputs.form import FieldEdit, Picker, inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.widgets import Label, column, panel, row
+from reliagui.inputs.fields import Text
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Location
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.automation.conversions import from_block_diagram
-from reliagui.studies.fields import Text
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.editing import Edited, Spot
-from reliagui.studies.logic.laws import COMPONENT_LAWS
+from reliagui.studies.logic.law_forms import COMPONENT_LAWS
 from reliagui.studies.logic.outline import BLOCKS, Outline
-from reliagui.studies.raw import Raw
 from reliagui.studies.teleprotection.diagram import block_diagram
 from reliagui.studies.teleprotection.inputs import KINDS
 

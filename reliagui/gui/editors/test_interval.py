@@ -5,10 +5,10 @@ from reliagui.gui.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Fold, Form
 from reliagui.gui.widgets import Label, column, row, tooltip
+from reliagui.inputs.fields import Numeric
+from reliagui.inputs.schema import fields_of
 from reliagui.problems import Location
-from reliagui.studies.fields import Numeric
 from reliagui.studies.markov.conversions import from_test_interval
-from reliagui.studies.schema import fields_of
 from reliagui.studies.test_interval.inputs import CommonCause, Costs, Protection
 
 _LABEL_WIDTH = 116

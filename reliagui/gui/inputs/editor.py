@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 from reliagui.gui.case import Case
 from reliagui.gui.waiting import wait_for
 from reliagui.gui.widgets import action, button, column, panel
+from reliagui.inputs.typed import Raw
 from reliagui.studies.kinds import naming_case, study_from
-from reliagui.studies.raw import Raw
 
 
 class BaseEditor(QWidget):

@@ -10,9 +10,9 @@ from reliagui.gui.case import Case
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.theme import current_theme
 from reliagui.gui.widgets import Label, column, panel, sentence, tooltip
+from reliagui.inputs.fields import Choice, Number, Numeric, try_to
+from reliagui.inputs.schema import field_at, value_field
 from reliagui.problems import Location
-from reliagui.studies.fields import Choice, Number, Numeric, try_to
-from reliagui.studies.schema import field_at, value_field
 
 FIELD_WIDTH = 130
 

@@ -11,8 +11,8 @@ from reliagui.gui.case import Case
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.theme import current_theme
 from reliagui.gui.widgets import sentence, tooltip
-from reliagui.studies.fields import Flag, Numeric
-from reliagui.studies.raw import Raw
+from reliagui.inputs.fields import Flag, Numeric
+from reliagui.inputs.typed import Raw
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from reliagui.files.tables.roles import Role, roles_of
 from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
+from reliagui.inputs.schema import field_at, value_field
+from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.variables import with_row_renamed
 from reliagui.problems import Location
 from reliagui.studies.base import Kind
-from reliagui.studies.fields import Choice, Number, Numeric, Value, try_to
-from reliagui.studies.raw import Raw, unused_name, value_at, with_value
-from reliagui.studies.schema import field_at, value_field
-from reliagui.studies.variables import with_row_renamed
 
 
 class GridColumn:

@@ -19,11 +19,11 @@ from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn
 from reliagui.gui.saving import save_as
 from reliagui.gui.widgets import action
+from reliagui.inputs.fields import Choice
+from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
-from reliagui.studies.fields import Choice
-from reliagui.studies.raw import Raw, unused_name
 
 _Key = QKeySequence.StandardKey
 _Hint = QAbstractItemDelegate.EndEditHint

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QLocale
 
+from reliagui.inputs.fields import Numeric, Value
 from reliagui.quantities import has_two_readings, split_number
-from reliagui.studies.fields import Numeric, Value
 
 
 def stored_for(field: Value, text: str, unit: str) -> object:

@@ -19,11 +19,11 @@ from reliagui.gui.results.tool_controls import CompareControls, TornadoControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.runner import Job, Runner
 from reliagui.gui.widgets import Label, Veil, column, panel, row
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
 from reliagui.report.diagram import Annotation
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import place_of
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350

@@ -4,12 +4,12 @@ import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from reliagui.inputs.schema import fields_of
+from reliagui.inputs.typed import Raw
+from reliagui.project.reporting import report_of
 from reliagui.report.model import Block, Note, Page, Report
 from reliagui.studies.base import Kind, Result, Study
 from reliagui.studies.kinds import study_from
-from reliagui.studies.raw import Raw
-from reliagui.studies.reporting import report_of
-from reliagui.studies.schema import fields_of
 
 
 @dataclass

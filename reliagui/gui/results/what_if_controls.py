@@ -6,9 +6,9 @@ from reliagui.gui.case import Case
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets import Label, panel, row, tooltip
+from reliagui.inputs.variables import Variable, variables_of
 from reliagui.studies.base import Study
-from reliagui.studies.variables import Variable, variables_of
-from reliagui.studies.what_if import suggested_range
+from reliagui.tools.what_if import suggested_range
 
 
 class _VariationRow:

@@ -6,13 +6,13 @@ from itertools import islice
 import numpy as np
 
 from reliagui.formatting import plain
+from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import TooLarge
 from reliagui.solvers.lifetimes import Fixed, Law, Weibull
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.logic.structure import Structure
-from reliagui.studies.raw import Raw, unused_name
 from reliagui.studies.teleprotection.analysis import LinkResult
 from reliagui.studies.teleprotection.inputs import Group
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import number
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
+from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, Refusal, quoted
 from reliagui.quantities import read_fraction
 from reliagui.solvers.lifetimes import Law, Repairable, Tested, Weibull
-from reliagui.studies.base import Study, repeated_names
-from reliagui.studies.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
+from reliagui.studies.base import Study
 from reliagui.studies.logic.outline import TREE, Outline, vote_problem
 from reliagui.studies.logic.parts import Branch, Part, common_cause_problems
-from reliagui.studies.schema import Inputs, unknown
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
 MOST_SUBSET_MEMBERS = 12

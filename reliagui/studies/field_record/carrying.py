@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from reliagui.formatting import plain
+from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
 from reliagui.problems import Location, Refusal, quoted
 from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.field_record.inputs import Device
-from reliagui.studies.logic.laws import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
-from reliagui.studies.raw import Raw, unused_name, value_at, with_value
+from reliagui.studies.logic.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
 
 FIGURES = {
     "refusal_probability": "Refusal probability, per demand",

@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.fields import Count, Described, Share, Text, Time, by_default
+from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem
-from reliagui.studies.base import Study, repeated_names
-from reliagui.studies.fields import Count, Described, Share, Text, Time, by_default
-from reliagui.studies.schema import Inputs
+from reliagui.studies.base import Study
 
 
 class Device(Inputs):

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.variables import with_row_renamed
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
-from reliagui.studies.raw import Raw, unused_name, value_at, with_value
-from reliagui.studies.variables import with_row_renamed
 
 
 class Spot(NamedTuple):

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.schema import unknown
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Location, Problem, quoted
-from reliagui.studies.base import repeated_names
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import unknown
 
 
 class Words(NamedTuple):

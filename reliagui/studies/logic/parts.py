@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated
 
+from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
+from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, quoted
 from reliagui.solvers.lifetimes import Fixed, Weibull, exponential
-from reliagui.studies.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
-from reliagui.studies.schema import Inputs, unknown
 
 
 class WeibullInputs(Inputs):

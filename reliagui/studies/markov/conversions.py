@@ -1,9 +1,9 @@
 """Turns other studies into editable chains with named parameters."""
 
 from reliagui.formatting import plain, whole
+from reliagui.inputs.typed import Raw
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.studies.raw import Raw
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
 from reliagui.studies.test_interval.analysis import IntervalResult

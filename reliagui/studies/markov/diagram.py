@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from reliagui.formatting import number, whole
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem
 from reliagui.report.diagram import Diagram, wrapped
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, VERMILION
 from reliagui.studies.markov.inputs import RATE, rate_in
-from reliagui.studies.raw import Raw
 
 MOST_STATES, MOST_ARCS = 64, 400
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
+from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.variables import row_name, with_row_renamed
 from reliagui.report.diagram import Point
 from reliagui.studies.markov.expressions import with_names_changed
-from reliagui.studies.raw import Raw, unused_name, value_at, with_value
-from reliagui.studies.variables import row_name, with_row_renamed
 
 
 def with_positions(raw: Raw, centres: Mapping[str, Point]) -> Raw:

@@ -10,13 +10,14 @@ from pydantic import Field
 from pydantic_core import CoreSchema, core_schema
 
 from reliagui import formatting
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
+from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint
 from reliagui.quantities import read_quantity, read_rate, size_of, split_number, standard_unit, unit_of
-from reliagui.studies.base import Study, repeated_names
-from reliagui.studies.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
+from reliagui.studies.base import Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
-from reliagui.studies.schema import Inputs, unknown
 
 MOST_STATES = 5000
 _FASTEST = 1e15

@@ -6,6 +6,14 @@ import numpy as np
 from reliagui.formatting import counted, duration, how_often, listed, percent
 from reliagui.problems import quoted
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.chain_pages import (
+    MATRIX_STATES,
+    SYMBOL_STATES,
+    Transition,
+    equations_table,
+    matrix_table,
+    too_many_states,
+)
 from reliagui.report.model import (
     Axis,
     Block,
@@ -22,14 +30,6 @@ from reliagui.report.model import (
 )
 from reliagui.solvers.transient import DENSE_STATES
 from reliagui.studies.base import Measure
-from reliagui.studies.chain_pages import (
-    MATRIX_STATES,
-    SYMBOL_STATES,
-    Transition,
-    equations_table,
-    matrix_table,
-    too_many_states,
-)
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
 from reliagui.studies.markov.diagram import state_diagram
 from reliagui.studies.markov.inputs import RATE, Markov

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import whole
+from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
+from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.solvers.fleet import Bank, Fleet
 from reliagui.studies.base import Study
-from reliagui.studies.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
-from reliagui.studies.schema import Inputs
 
 MOST_MACHINES = 2000
 MOST_STATES = 2**22

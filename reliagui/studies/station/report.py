@@ -5,8 +5,7 @@ import numpy as np
 from reliagui.formatting import counted, duration, how_often, number, percent, plain, whole
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, Report, Series, Style, Table, rows_of
-from reliagui.studies.base import Measure
-from reliagui.studies.figure_table import figure_table
+from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
 from reliagui.studies.station.states import StateSpace, bank_name

@@ -11,11 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from reliagui import formatting
-from reliagui.report.graph_layout import Arc, Node, graph_diagram
-from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
-from reliagui.report.palette import BLUE, GREEN, VERMILION
-from reliagui.solvers.fleet import Move
-from reliagui.studies.chain_pages import (
+from reliagui.report.chain_pages import (
     MATRIX_STATES,
     SYMBOL_STATES,
     Transition,
@@ -23,6 +19,10 @@ from reliagui.studies.chain_pages import (
     matrix_table,
     too_many_states,
 )
+from reliagui.report.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
+from reliagui.report.palette import BLUE, GREEN, VERMILION
+from reliagui.solvers.fleet import Move
 from reliagui.studies.station.analysis import StationResult
 
 DIAGRAM_STATES = 32

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from reliagui.inputs.typed import Raw
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Point, Shape, text_width, wrapped
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, PURPLE, SKY
 from reliagui.solvers.logic.network import distances
 from reliagui.studies.logic.outline import Outline
-from reliagui.studies.raw import Raw
 
 _Place = tuple[str, int] | None
 _GAP, _PAD, _CAPTION = 12, 7, 17

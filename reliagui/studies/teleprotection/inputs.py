@@ -6,13 +6,14 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.fields import Choice, Count, Described, Names, Share, Text, Time, by_default
+from reliagui.inputs.schema import Inputs
 from reliagui.problems import Location, Problem, quoted
 from reliagui.solvers.logic.network import distances
-from reliagui.studies.base import Study, repeated_names
-from reliagui.studies.fields import Choice, Count, Described, Names, Share, Text, Time, by_default
+from reliagui.studies.base import Study
 from reliagui.studies.logic.outline import BLOCKS, Outline, vote_problem
 from reliagui.studies.logic.parts import Branch, Part, common_cause_problems
-from reliagui.studies.schema import Inputs
 
 MOST_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}

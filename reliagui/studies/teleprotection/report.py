@@ -21,8 +21,7 @@ from reliagui.report.model import (
     rows_of,
     time_axis,
 )
-from reliagui.studies.base import Measure
-from reliagui.studies.figure_table import figure_table
+from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages
 from reliagui.studies.teleprotection.analysis import LinkResult
 from reliagui.studies.teleprotection.diagram import block_diagram

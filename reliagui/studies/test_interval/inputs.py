@@ -3,10 +3,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from reliagui.inputs.fields import Choice, Described, Number, Rate, Share, Time, by_default
+from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem
 from reliagui.studies.base import Study
-from reliagui.studies.fields import Choice, Described, Number, Rate, Share, Time, by_default
-from reliagui.studies.schema import Inputs
 
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""

@@ -16,13 +16,13 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets import ElidedLabel, Splitter, action, button, column, panel, row, sentence, tooltip
+from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.editing import Edited, Spot
-from reliagui.studies.logic.laws import LawForm
+from reliagui.studies.logic.law_forms import LawForm
 from reliagui.studies.logic.outline import Outline, Words
-from reliagui.studies.raw import with_value
 
 Edit = Callable[[Outline, Spot], Edited]
 _SIDE_BY_SIDE_WIDTH = 1000

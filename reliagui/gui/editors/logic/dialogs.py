@@ -7,10 +7,10 @@ from reliagui.gui.dialogs import FormDialog
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets import tooltip
+from reliagui.inputs.fields import Value
+from reliagui.inputs.typed import Raw, with_value
 from reliagui.problems import Refusal, quoted
-from reliagui.studies.fields import Value
-from reliagui.studies.logic.laws import Keys, LawForm, law_of, with_law
-from reliagui.studies.raw import Raw, with_value
+from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
 
 
 def name_finder(names: Sequence[str] = ()) -> QComboBox:

@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QWidget
 from reliagui.gui.case import Case
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.inputs.fields import Choice
+from reliagui.inputs.listing import columns_of
+from reliagui.inputs.schema import field_at
+from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.problems import Location
-from reliagui.studies.fields import Choice
-from reliagui.studies.input_tables import columns_of
 from reliagui.studies.logic import editing
-from reliagui.studies.logic.laws import LawForm, law_of, with_law
+from reliagui.studies.logic.law_forms import LawForm, law_of, with_law
 from reliagui.studies.logic.outline import Outline, Words
-from reliagui.studies.raw import Raw, value_at, with_value
-from reliagui.studies.schema import field_at
 
 _SHOWN_WHEN_USED = ("initially_failed", "delay")
 

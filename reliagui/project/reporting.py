@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
+from reliagui.inputs.listing import input_tables, series_tables
+from reliagui.inputs.typed import Raw
 from reliagui.report.model import Page, Report
 from reliagui.studies.base import Result
-from reliagui.studies.compare import Comparison
-from reliagui.studies.input_tables import input_tables, series_tables
 from reliagui.studies.kinds import kind_of
-from reliagui.studies.raw import Raw
-from reliagui.studies.tornado import tornado_blocks
-from reliagui.studies.what_if import what_if_blocks
+from reliagui.tools.compare import Comparison
+from reliagui.tools.what_if import what_if_blocks
+from reliagui.tools.what_matters import tornado_blocks
 
 
 def report_of(result: Result[Any], siblings: Sequence[Raw] = (), unused_tools: bool = False) -> Report:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from reliagui.inputs.case import CaseInputs
+from reliagui.inputs.fields import Numeric
+from reliagui.inputs.schema import Declared, Inputs, fields_of
+from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.problems import Location
-from reliagui.studies.base import Study
-from reliagui.studies.fields import Numeric
-from reliagui.studies.raw import Raw, value_at, with_value
-from reliagui.studies.schema import Declared, Inputs, fields_of
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,12 @@ def row_name(row: Raw, index: int) -> str:
     return str(row.get("name") or f"row {index + 1}")
 
 
-def variables_of(model: type[Study], raw: Raw) -> list[Variable]:
+def variables_of(model: type[CaseInputs], raw: Raw) -> list[Variable]:
     found: list[Variable] = []
     twins: dict[type[Inputs], str] = {}
     for key, declared in fields_of(model).items():
         about = declared.about
-        if key in fields_of(Study):
+        if key in fields_of(CaseInputs):
             continue
         if isinstance(about, Numeric) and isinstance(raw.get(key), dict):
             found += [Variable(key, name, name, about, ((key, name),)) for name in raw[key]]

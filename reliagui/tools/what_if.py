@@ -8,16 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliagui import formatting
+from reliagui.inputs.case import POINTS, Variation
+from reliagui.inputs.fields import Count, Number
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import Raw
+from reliagui.inputs.variables import Variable, variables_of
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import step
 from reliagui.quantities import unit_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
-from reliagui.studies.base import POINTS, Kind, Measure, Study, Variation
-from reliagui.studies.fields import Count, Number
+from reliagui.studies.base import Kind, Measure, Study
 from reliagui.studies.kinds import kind_of, study_from
-from reliagui.studies.raw import Raw
-from reliagui.studies.schema import place_of
-from reliagui.studies.variables import Variable, variables_of
 
 MOST_POINTS = 5000
 MOST_CURVES = 24

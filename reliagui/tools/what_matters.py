@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.formatting import number
+from reliagui.inputs.case import FACTOR
+from reliagui.inputs.fields import Count, Numeric, try_to
+from reliagui.inputs.typed import value_at, with_value
+from reliagui.inputs.variables import Variable, variables_of
 from reliagui.problems import Problem, Refusal
 from reliagui.progress import step
 from reliagui.quantities import read_quantity
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
-from reliagui.studies.base import FACTOR, Study
-from reliagui.studies.fields import Count, Numeric, try_to
+from reliagui.studies.base import Study
 from reliagui.studies.kinds import kind_of
-from reliagui.studies.raw import value_at, with_value
-from reliagui.studies.variables import Variable, variables_of
-from reliagui.studies.what_if import chosen_measure, figures_for
+from reliagui.tools.what_if import chosen_measure, figures_for
 
 MOST_INPUTS = 300
 _BARS = 12

@@ -2,10 +2,10 @@ import pytest
 
 import reliagui
 from reliagui.files.examples import examples_of
+from reliagui.project.reporting import report_of
 from reliagui.report.model import Chart, Table
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.studies.reporting import report_of
-from reliagui.studies.tornado import tornado_blocks
+from reliagui.tools.what_matters import tornado_blocks
 from tests.helpers import exactly, machine, solved, study
 from tests.models import diagram, part
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from reliagui.formatting import number, whole
+from reliagui.inputs.case import CaseInputs
+from reliagui.inputs.fields import Number, Value
+from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.typed import Raw, value_at
 from reliagui.report.model import Column, Style, Table, rows_of
-from reliagui.studies.base import Study
-from reliagui.studies.fields import Number, Value
-from reliagui.studies.raw import Raw, value_at
-from reliagui.studies.schema import Inputs, fields_of
 
-NOT_INPUTS = frozenset({*fields_of(Study), "position", "collapsed"})
+NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 
 
-def input_tables(study: Study) -> list[Table]:
+def input_tables(study: CaseInputs) -> list[Table]:
     model, raw = type(study), study.typed
     settings = [[label, text] for label, text in settings_of(model, raw)]
     tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
@@ -32,7 +32,7 @@ def input_tables(study: Study) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def series_tables(study: Study) -> list[Table]:
+def series_tables(study: CaseInputs) -> list[Table]:
     load = getattr(study, "load", None)
     if not isinstance(load, tuple):
         return []

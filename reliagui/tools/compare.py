@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from reliagui.inputs.listing import input_tables
+from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import step
 from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
 from reliagui.studies.base import Result, Study
-from reliagui.studies.input_tables import input_tables
 from reliagui.studies.kinds import kind_of, naming_case, study_from
-from reliagui.studies.raw import Raw
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 

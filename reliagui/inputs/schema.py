@@ -10,9 +10,9 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from reliagui.inputs.fields import Described, Value
+from reliagui.inputs.typed import Raw, value_at
 from reliagui.problems import Location, Problem, Refusal, Remedy, quoted
-from reliagui.studies.fields import Described, Value
-from reliagui.studies.raw import Raw, value_at
 
 
 class Inputs(BaseModel):

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from reliagui.formatting import plain
+from reliagui.inputs.fields import try_to
+from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.quantities import HOURS_PER_YEAR, read_rate
-from reliagui.studies.fields import try_to
-from reliagui.studies.raw import Raw, value_at, with_value
 
 Keys = tuple[str, ...]
 

@@ -1,0 +1,69 @@
+"""What a case of any kind holds besides its own inputs: a name, notes, and the settings of the tools."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+from pydantic import PrivateAttr
+
+from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, Text, by_default
+from reliagui.inputs.schema import Inputs
+from reliagui.inputs.typed import Raw
+from reliagui.problems import Location, Problem, quoted
+
+_SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
+
+
+class Variation(Inputs):
+    """Kept as text, so that a half-finished What if never blocks the results of its case."""
+
+    input: Annotated[str, Text("Input", "The input to vary, or a whole column of a table.", may_be_empty=True)] = ""
+    row: Annotated[str | None, Text("Row")] = None
+    spacing: Annotated[str, Choice("Values", "A list of values, or a range.", options=_SPACINGS)] = "list"
+    values: Annotated[str, Text("List", "Values with semicolons between them: 1; 2,5; 10 h", may_be_empty=True)] = ""
+    start: Annotated[str, Text("From", "The first value, with its unit.", may_be_empty=True)] = ""
+    stop: Annotated[str, Text("To", "The last value, with its unit.", may_be_empty=True)] = ""
+    points: Annotated[str, Text("Points", "How many values to take.", may_be_empty=True)] = "11"
+
+
+POINTS = Count("Points", least=2, most=1000)
+FACTOR = Number("Factor", least=1.000001, most=1e6)
+
+
+class WhatIf(Inputs):
+    figure: Annotated[str, Text("Show", "The key figure to plot.", may_be_empty=True)] = ""
+    vary: Annotated[Variation, Described("Vary")] = by_default({})
+    against: Annotated[Variation, Described("Against")] = by_default({})
+    all_figures: Annotated[bool, Flag("Tabulate all figures", "List every key figure for each point.")] = False
+
+
+class WhatMatters(Inputs):
+    figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
+    factor: Annotated[str, Text("Factor", "Each input is divided and multiplied by this.", may_be_empty=True)] = "1.25"
+    in_reports: Annotated[bool, Flag("In reports")] = False
+
+
+class CaseInputs(Inputs):
+    name: Annotated[str, Text("Name")]
+    notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""
+    what_if: Annotated[WhatIf, Described("What if")] = by_default({})
+    what_matters: Annotated[WhatMatters, Described("What matters most")] = by_default({})
+    compare_with: Annotated[tuple[str, ...], Names("Compare with")] = ()
+    _typed: Raw = PrivateAttr(default_factory=dict)
+
+    @property
+    def typed(self) -> Raw:
+        """The case as it was typed."""
+        return self._typed
+
+    def problems(self) -> Iterator[Problem]:
+        """What is wrong between fields that are each valid."""
+        return iter(())
+
+
+def repeated_names(key: str, names: Sequence[str], taken: Sequence[str] = ()) -> Iterator[Problem]:
+    seen = set(taken)
+    for index, name in enumerate(names):
+        if name in seen:
+            location: Location = (key, index, "name")
+            yield Problem(f"{quoted(name)} is used twice; each needs a name of its own", location)
+        seen.add(name)

@@ -1,0 +1,1 @@
+"""All the cases of a file, and their results."""
