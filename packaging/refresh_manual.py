@@ -12,10 +12,10 @@ from reliagui.files.tables.reading import book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
 from reliagui.files.validation import manual_figures, recompute
-from reliagui.gui.application import configure
-from reliagui.gui.import_dialog import ImportDialog, Wanted
-from reliagui.gui.main_window import MainWindow
-from reliagui.gui.theme import apply_appearance
+from reliagui.gui.app.application import configure
+from reliagui.gui.app.main_window import MainWindow
+from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
+from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.studies.station.inputs import Machine
 
 SHOTS = {

@@ -95,7 +95,7 @@ def _open_window(files: list[Path]) -> int:
     if sys.platform == "linux" and not has_display:
         print("There is no display to open a window on. `reliagui run FILE` solves without one.", file=sys.stderr)
         return 1
-    from reliagui.gui.application import run
+    from reliagui.gui.app.application import run
 
     return run(files)
 

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from reliagui.files import exports
 from reliagui.files.tables.loads import read_load
 from reliagui.files.tables.reading import book_from
-from reliagui.gui.application import configure
-from reliagui.gui.main_window import MainWindow
+from reliagui.gui.app.application import configure
+from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.results import panel
-from reliagui.gui.waiting import wait_for
+from reliagui.gui.widgets.waiting import wait_for
 from tests.benchmarks.measuring import python, seconds, verdict, within
 from tests.helpers import example_case, solved
 from tests.models import distinct_machines, gate_chain, mesh

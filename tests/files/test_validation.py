@@ -3,7 +3,7 @@ import re
 from reliagui.bundled import MANUAL
 from reliagui.cli import main
 from reliagui.files import validation
-from reliagui.gui.tabs import TABS
+from reliagui.gui.app.tabs import TABS
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 

@@ -3,8 +3,8 @@ import gc
 import pytest
 from PySide6.QtCore import QLocale, QSettings
 
-from reliagui.gui import recovery
-from reliagui.gui.application import configure
+from reliagui.gui.app.application import configure
+from reliagui.gui.document import recovery
 from reliagui.gui.results import panel
 from tests.gui.user import User
 

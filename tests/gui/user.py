@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.gui.main_window import MainWindow
+from reliagui.gui.app.main_window import MainWindow
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return, "\x1b": Qt.Key.Key_Escape}
 LEFT = Qt.MouseButton.LeftButton

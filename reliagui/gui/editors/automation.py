@@ -2,13 +2,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import ClassVar
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
 from reliagui.gui.inputs.form import inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
-from reliagui.gui.widgets import row
+from reliagui.gui.widgets.basic import row
 from reliagui.inputs.typed import Raw
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.automation.diagram import fault_tree

@@ -1,14 +1,14 @@
 from PySide6.QtWidgets import QWidget
 
 from reliagui.formatting import percent
-from reliagui.gui import dialogs
-from reliagui.gui.case import Case
-from reliagui.gui.document import Focus
+from reliagui.gui.document.case import Case
+from reliagui.gui.document.document import Focus
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
-from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
 from reliagui.studies.field_record import carrying

@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
 
 from reliagui.formatting import number
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.editors.markov_canvas import StateCanvas
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import FieldEdit, Picker, mark_invalid
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.results.diagram_view import view_buttons
-from reliagui.gui.widgets import Label, Splitter, button, column, panel, row
+from reliagui.gui.widgets.basic import Label, Splitter, button, column, panel, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import Location

@@ -6,10 +6,10 @@ from PySide6.QtCore import QPoint, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QMenu
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.gui.theme import current_theme
-from reliagui.gui.widgets import action
+from reliagui.gui.widgets.basic import action
+from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.typed import Raw
 from reliagui.report.diagram import Diagram, Link, Point, Shape
 from reliagui.report.qt.drawing import paint_diagram

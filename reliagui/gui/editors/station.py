@@ -3,14 +3,14 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from reliagui.formatting import number, whole
-from reliagui.gui.case import Case
-from reliagui.gui.import_dialog import HOURLY_LOAD, Source, ask_import, from_chosen_file, from_clipboard
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import FieldEdit, Fold, Form, Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.import_dialog import HOURLY_LOAD, Source, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets import Label, action, button, column, row
+from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import Raw
 from reliagui.problems import Location

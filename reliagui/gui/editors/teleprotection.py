@@ -3,13 +3,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
 from reliagui.gui.inputs.form import FieldEdit, Picker, inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.widgets import Label, column, panel, row
+from reliagui.gui.widgets.basic import Label, column, panel, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import Raw
 from reliagui.problems import Location

@@ -1,10 +1,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Fold, Form
-from reliagui.gui.widgets import Label, column, row, tooltip
+from reliagui.gui.widgets.basic import Label, column, row, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.schema import fields_of
 from reliagui.problems import Location

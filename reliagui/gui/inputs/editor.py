@@ -4,9 +4,9 @@ from typing import Any, ClassVar
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 
-from reliagui.gui.case import Case
-from reliagui.gui.waiting import wait_for
-from reliagui.gui.widgets import action, button, column, panel
+from reliagui.gui.document.case import Case
+from reliagui.gui.widgets.basic import action, button, column, panel
+from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import Raw
 from reliagui.studies.kinds import naming_case, study_from
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QToolButton, QWidget
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.theme import current_theme
-from reliagui.gui.widgets import Label, column, panel, sentence, tooltip
+from reliagui.gui.widgets.basic import Label, column, panel, sentence, tooltip
+from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.problems import Location

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import (
 from reliagui.files.tables.cells import Sheet
 from reliagui.files.tables.rows import find_headings
 from reliagui.files.tables.text import split_text
-from reliagui.gui.case import Case
-from reliagui.gui.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.grid_table import GridTable
-from reliagui.gui.widgets import Label, button, column, row
+from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
+from reliagui.gui.widgets.basic import Label, button, column, row
 
 
 class Grid(QWidget):

@@ -7,10 +7,10 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.theme import current_theme
-from reliagui.gui.widgets import sentence, tooltip
+from reliagui.gui.widgets.basic import sentence, tooltip
+from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.typed import Raw
 

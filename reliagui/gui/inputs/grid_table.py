@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.gui import clipboard, dialogs
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn
-from reliagui.gui.saving import save_as
-from reliagui.gui.widgets import action
+from reliagui.gui.widgets import clipboard, dialogs
+from reliagui.gui.widgets.basic import action
+from reliagui.gui.widgets.saving import save_as
 from reliagui.inputs.fields import Choice
 from reliagui.inputs.typed import Raw, unused_name
 from reliagui.problems import Refusal

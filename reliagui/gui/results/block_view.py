@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
-from reliagui.gui.widgets import ElidedLabel, Label, button, column, row, tooltip
+from reliagui.gui.widgets.basic import ElidedLabel, Label, button, column, row, tooltip
 
 
 class BlockView(QWidget):

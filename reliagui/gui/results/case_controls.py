@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QWidget
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker, location_name
 from reliagui.problems import Location
 from reliagui.studies.base import Study

@@ -11,9 +11,9 @@ from PySide6.QtGui import QCursor, QImage, QKeySequence
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from reliagui.gui.results.block_view import BlockView
-from reliagui.gui.saving import save_as
-from reliagui.gui.theme import current_theme
-from reliagui.gui.widgets import action, tooltip
+from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.figure import ChartDrawing, chart_image
 from reliagui.report.model import Chart
 

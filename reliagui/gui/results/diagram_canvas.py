@@ -20,9 +20,9 @@ from PySide6.QtGui import (
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QToolTip
 
-from reliagui.gui.saving import save_as
-from reliagui.gui.theme import current_theme
-from reliagui.gui.widgets import action, tooltip
+from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.diagram import Diagram, Link, Point, Shape
 from reliagui.report.palette import LIGHT
 from reliagui.report.qt.drawing import paint_diagram

@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QDialog, QToolButton, QWidget
 
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.gui.widgets import action, button, column
+from reliagui.gui.widgets.basic import action, button, column
 from reliagui.report.diagram import Diagram
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from reliagui.gui.widgets import Label, column, panel, row, tooltip
+from reliagui.gui.widgets.basic import Label, column, panel, row, tooltip
 from reliagui.report.model import KeyFigure
 
 _MOST_FIGURES = 5

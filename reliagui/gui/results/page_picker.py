@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup, QTabBar, QToolButton, QWidget
 
-from reliagui.gui.widgets import clear, column, panel, row
+from reliagui.gui.widgets.basic import clear, column, panel, row
 from reliagui.report.model import Page
 
 

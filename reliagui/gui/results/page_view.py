@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSplitter, QWidg
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_view import DiagramView
 from reliagui.gui.results.table_view import TableView
-from reliagui.gui.widgets import Label, clear, column, menu_text, panel, row, sentence
+from reliagui.gui.widgets.basic import Label, clear, column, menu_text, panel, row, sentence
 from reliagui.problems import Problem
 from reliagui.report.diagram import Diagram
 from reliagui.report.model import Block, Chart, Note, Style, Table

@@ -8,8 +8,8 @@ from importlib import import_module
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
-from reliagui.gui import dialogs
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
+from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
@@ -17,8 +17,8 @@ from reliagui.gui.results.page_view import Messages, PageView
 from reliagui.gui.results.solving import Solved, solve
 from reliagui.gui.results.tool_controls import CompareControls, TornadoControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
-from reliagui.gui.runner import Job, Runner
-from reliagui.gui.widgets import Label, Veil, column, panel, row
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import Raw
 from reliagui.problems import Problem, Refusal, Remedy

@@ -10,12 +10,12 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
 from reliagui.formatting import whole
-from reliagui.gui import clipboard, dialogs
 from reliagui.gui.inputs.grid_model import NO_PARENT, Index
 from reliagui.gui.results.block_view import BlockView
-from reliagui.gui.saving import save_as
-from reliagui.gui.waiting import wait_for
-from reliagui.gui.widgets import action, panel, row, tooltip
+from reliagui.gui.widgets import clipboard, dialogs
+from reliagui.gui.widgets.basic import action, panel, row, tooltip
+from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
 from reliagui.report.delimited import as_csv, as_delimited

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy
 
 from reliagui.formatting import listed
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
-from reliagui.gui.widgets import Label, action, menu_text, row, tooltip
+from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip
 from reliagui.studies.base import Study
 
 

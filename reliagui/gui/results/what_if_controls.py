@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
-from reliagui.gui.widgets import Label, panel, row, tooltip
+from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable, variables_of
 from reliagui.studies.base import Study
 from reliagui.tools.what_if import suggested_range

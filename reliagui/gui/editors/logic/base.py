@@ -8,14 +8,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QInputDialog, QLayout, QMenu, QTabWidget, QToolBar, QToolButton
 
-from reliagui.gui.case import Case
+from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
 from reliagui.gui.editors.logic.dialogs import LawDialog, ReuseDialog, name_finder
 from reliagui.gui.editors.logic.tables import LawValueColumn, parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.results.diagram_view import view_buttons
-from reliagui.gui.widgets import ElidedLabel, Splitter, action, button, column, panel, row, sentence, tooltip
+from reliagui.gui.widgets.basic import ElidedLabel, Splitter, action, button, column, panel, row, sentence, tooltip
 from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Annotation, Diagram

@@ -3,10 +3,10 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from reliagui.gui.dialogs import FormDialog
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets import tooltip
+from reliagui.gui.widgets.basic import tooltip
+from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.inputs.fields import Value
 from reliagui.inputs.typed import Raw, with_value
 from reliagui.problems import Refusal, quoted

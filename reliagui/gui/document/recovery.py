@@ -13,7 +13,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 
 from reliagui.files import study_file
 from reliagui.files.disk import write_atomically
-from reliagui.gui.document import Document
+from reliagui.gui.document.document import Document
 from reliagui.inputs.typed import Raw
 from reliagui.problems import Refusal
 

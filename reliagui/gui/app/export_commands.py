@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from reliagui.files import exports
 from reliagui.files.disk import write_atomically
 from reliagui.formatting import counted, plain
-from reliagui.gui import dialogs
-from reliagui.gui.document import Document, Focus
+from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.inputs.form import Picker
-from reliagui.gui.waiting import wait_for
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import Raw, with_value
 from reliagui.report.qt.drawing import font_family
 from reliagui.studies.base import Result

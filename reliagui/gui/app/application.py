@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication
 
 from reliagui import formatting
 from reliagui.bundled import RESOURCES
-from reliagui.gui import dialogs
-from reliagui.gui.main_window import MainWindow
-from reliagui.gui.theme import apply_appearance
+from reliagui.gui.app.main_window import MainWindow
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.theme import apply_appearance
 
 
 def run(files: Sequence[Path]) -> int:

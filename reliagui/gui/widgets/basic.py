@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QSplitter, QToolButton, QVBoxLayout, QWidget
 
-from reliagui.gui.theme import current_theme
+from reliagui.gui.widgets.theme import current_theme
 
 Tone = Literal["ink", "muted", "error", "warning"]
 

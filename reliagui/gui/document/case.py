@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from reliagui.gui.document import Document
+from reliagui.gui.document.document import Document
 from reliagui.inputs.typed import Raw, value_at, with_value
 from reliagui.problems import Location, Problem
 from reliagui.report.diagram import Annotation

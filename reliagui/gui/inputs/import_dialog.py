@@ -25,11 +25,11 @@ from reliagui.files.tables.roles import Role
 from reliagui.files.tables.rows import read_rows
 from reliagui.files.tables.text import split_text
 from reliagui.formatting import counted
-from reliagui.gui import dialogs
 from reliagui.gui.inputs.form import Picker
-from reliagui.gui.theme import current_theme
-from reliagui.gui.waiting import wait_for
-from reliagui.gui.widgets import Label, column, row, sentence
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, column, row, sentence
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.gui.widgets.waiting import wait_for
 
 TABLE_FILES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods"
 _ENCODINGS = {

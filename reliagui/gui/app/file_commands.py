@@ -12,11 +12,11 @@ from reliagui.files.examples import Example
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths, station_of
 from reliagui.files.tables.reading import book_from
 from reliagui.files.tables.roles import roles_of
-from reliagui.gui import dialogs
-from reliagui.gui.document import Document
-from reliagui.gui.import_dialog import TABLE_FILES, Wanted, ask_import
-from reliagui.gui.recovery import Recovery
-from reliagui.gui.waiting import wait_for
+from reliagui.gui.document.document import Document
+from reliagui.gui.document.recovery import Recovery
+from reliagui.gui.inputs.import_dialog import TABLE_FILES, Wanted, ask_import
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 

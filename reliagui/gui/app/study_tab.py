@@ -18,12 +18,12 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.files.examples import Example, examples_of
-from reliagui.gui.case import Case
-from reliagui.gui.document import Document, Focus
+from reliagui.gui.document.case import Case
+from reliagui.gui.document.document import Document, Focus
+from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.panel import ResultsPanel
-from reliagui.gui.runner import Runner
-from reliagui.gui.widgets import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
+from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
 from reliagui.inputs.typed import Raw, unused_name, with_value
 from reliagui.studies.kinds import kind_named
 from reliagui.tools.compare import FIRST_PAGE

@@ -6,8 +6,8 @@ from typing import TypeVar
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from reliagui.gui import dialogs
-from reliagui.gui.runner import Job, Runner
+from reliagui.gui.document.runner import Job, Runner
+from reliagui.gui.widgets import dialogs
 from reliagui.problems import Refusal
 from reliagui.progress import Cancelled
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from reliagui.files.disk import write_atomically
-from reliagui.gui import dialogs
-from reliagui.gui.waiting import wait_for
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.waiting import wait_for
 
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".csv": "CSV table"}
 

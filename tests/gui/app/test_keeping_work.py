@@ -78,8 +78,8 @@ _EDITING = """
 import sys
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
-from reliagui.gui import recovery
-from reliagui.gui.main_window import MainWindow
+from reliagui.gui.document import recovery
+from reliagui.gui.app.main_window import MainWindow
 recovery.recovery_folder = lambda: Path(sys.argv[1])
 application = QApplication([])
 window = MainWindow()

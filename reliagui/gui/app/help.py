@@ -12,9 +12,9 @@ from reliagui.files.validation import recompute, validation_report
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import Messages, PageView
-from reliagui.gui.theme import current_theme
-from reliagui.gui.waiting import wait_for
-from reliagui.gui.widgets import column, row
+from reliagui.gui.widgets.basic import column, row
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.gui.widgets.waiting import wait_for
 from reliagui.report.model import Note, Page, Report
 
 _PICTURE_WIDTH = 760

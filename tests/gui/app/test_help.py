@@ -1,4 +1,4 @@
-from reliagui.gui.help import Manual, Validation
+from reliagui.gui.app.help import Manual, Validation
 
 
 def test_f1_opens_the_page_of_the_tab(user):

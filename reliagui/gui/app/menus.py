@@ -1,33 +1,32 @@
 """The menu bar and the toolbar."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QInputDialog, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QInputDialog, QMainWindow, QMenu, QMessageBox, QWidget
 
 from reliagui.files.examples import examples_of
-from reliagui.gui.help import show_manual, show_validation
+from reliagui.gui.app.export_commands import ExportCommands
+from reliagui.gui.app.file_commands import FileCommands
+from reliagui.gui.app.help import show_manual, show_validation
+from reliagui.gui.app.tabs import TABS
+from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.tabs import TABS
-from reliagui.gui.theme import APPEARANCES, apply_appearance
-from reliagui.gui.widgets import action, menu_text
+from reliagui.gui.widgets.basic import action, menu_text
+from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
 from reliagui.version import __version__
-
-if TYPE_CHECKING:
-    from reliagui.gui.main_window import MainWindow
 
 _Key = QKeySequence.StandardKey
 
 
-def build_menus(window: MainWindow) -> dict[str, QAction]:
+def build_menus(
+    window: QMainWindow, tabs: Workspace, files: FileCommands, exports: ExportCommands
+) -> dict[str, QAction]:
     """Returns the commands by their plain names."""
     commands: dict[str, QAction] = {}
-    files, bar = window.files, window.menuBar()
+    bar = window.menuBar()
 
     def add(
         menu: QMenu, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = ""
@@ -37,26 +36,24 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
         return made
 
     menu = bar.addMenu("&File")
-    add(menu, "&New", window.new_file, _Key.New, "Start an empty study file")
+    add(menu, "&New", lambda: tabs.start_blank() if files.new() else None, _Key.New, "Start an empty study file")
     add(menu, "&Open…", files.choose_and_open, _Key.Open, "Open a file")
     recent, examples = menu.addMenu("Open &recent"), menu.addMenu("&Examples")
-    recent.aboutToShow.connect(partial(_list_recent, window, recent))
-    examples.aboutToShow.connect(partial(_list_examples, window, examples))
+    recent.aboutToShow.connect(partial(_list_recent, files, recent))
+    examples.aboutToShow.connect(partial(_list_examples, files, examples))
     menu.addSeparator()
     add(menu, "&Save", files.save, _Key.Save, "Save every case of every tab in one file")
     add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
-    add(
-        menu, "&Import table…", window.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file"
-    )
-    add(menu, "Export to E&xcel…", window.exports.to_excel, "Ctrl+E", "Inputs, results and charts as a workbook")
-    add(menu, "&PDF report…", window.exports.to_pdf, "Ctrl+P", "A report to hand on")
-    add(menu, "Export Open-PSA…", window.exports.to_open_psa)
+    add(menu, "&Import table…", tabs.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file")
+    add(menu, "Export to E&xcel…", exports.to_excel, "Ctrl+E", "Inputs, results and charts as a workbook")
+    add(menu, "&PDF report…", exports.to_pdf, "Ctrl+P", "A report to hand on")
+    add(menu, "Export Open-PSA…", exports.to_open_psa)
     menu.addSeparator()
     add(menu, "&Quit", window.close, "Ctrl+Q")
 
     menu = bar.addMenu("&Edit")
-    history = window.document.history
+    history = tabs.document.history
     commands["Undo"], commands["Redo"] = (
         history.createUndoAction(window, "&Undo"),
         history.createRedoAction(window, "&Redo"),
@@ -72,19 +69,19 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
         add(menu, f"{text}\t{keys}", partial(_on_focused_widget, text.replace("&", "").lower()))
 
     study = bar.addMenu("&Study")
-    add(study, "&New case", lambda: window.tab.add_blank(window.tab.kind_keys[0]), "Ctrl+T")
-    add(study, "&Duplicate case", lambda: window.tab.duplicate(), "Ctrl+Shift+D")
-    add(study, "&Rename case…", lambda: window.tab.rename())
-    add(study, "De&lete case", lambda: window.tab.delete())
-    add(study, "Co&mpare cases", lambda: window.tab.compare())
-    add(study, "N&otes on this case…", partial(_edit_notes, window))
+    add(study, "&New case", lambda: tabs.tab.add_blank(tabs.tab.kind_keys[0]), "Ctrl+T")
+    add(study, "&Duplicate case", lambda: tabs.tab.duplicate(), "Ctrl+Shift+D")
+    add(study, "&Rename case…", lambda: tabs.tab.rename())
+    add(study, "De&lete case", lambda: tabs.tab.delete())
+    add(study, "Co&mpare cases", lambda: tabs.tab.compare())
+    add(study, "N&otes on this case…", partial(_edit_notes, tabs))
     study.addSeparator()
-    study.aboutToShow.connect(partial(_list_own_commands, window, study, study.addSeparator()))
-    add(study, "&Cancel calculation", window.runner.cancel, "Ctrl+.")
+    study.aboutToShow.connect(partial(_list_own_commands, tabs, study, study.addSeparator()))
+    add(study, "&Cancel calculation", tabs.runner.cancel, "Ctrl+.")
 
     menu = bar.addMenu("&View")
     for index, tab in enumerate(TABS):
-        add(menu, tab.title, partial(window.tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+        add(menu, tab.title, partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
     menu.addSeparator()
     group = QActionGroup(window)
     for key, text in APPEARANCES.items():
@@ -93,7 +90,7 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
         choice.setChecked(QSettings().value("appearance", "system") == key)
 
     menu = bar.addMenu("&Help")
-    add(menu, "&Manual for this tab", lambda: show_manual(window, TABS[window.tabs.currentIndex()].manual_page), "F1")
+    add(menu, "&Manual for this tab", lambda: show_manual(window, TABS[tabs.currentIndex()].manual_page), "F1")
     add(menu, "&Five-minute start", partial(show_manual, window, "start.md"))
     add(menu, "&Validation", partial(show_validation, window))
     add(menu, "&About ReliaGUI", partial(_about, window))
@@ -109,29 +106,29 @@ def build_menus(window: MainWindow) -> dict[str, QAction]:
     return commands
 
 
-def _list_own_commands(window: MainWindow, menu: QMenu, before: QAction) -> None:
+def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction) -> None:
     """Those of the editor in view."""
     for command in menu.actions():
         if isinstance(command.parent(), BaseEditor):
             menu.removeAction(command)
-    menu.insertActions(before, window.tab.editor.study_actions if window.tab.focus else [])
+    menu.insertActions(before, tabs.tab.editor.study_actions if tabs.tab.focus else [])
 
 
-def _list_recent(window: MainWindow, menu: QMenu) -> None:
+def _list_recent(files: FileCommands, menu: QMenu) -> None:
     menu.clear()
-    for path in window.files.recent():
-        menu.addAction(action(menu, menu_text(str(path)), partial(window.files.open, [path])))
+    for path in files.recent():
+        menu.addAction(action(menu, menu_text(str(path)), partial(files.open, [path])))
     if menu.isEmpty():
         menu.addAction("No files yet").setEnabled(False)
 
 
-def _list_examples(window: MainWindow, menu: QMenu) -> None:
+def _list_examples(files: FileCommands, menu: QMenu) -> None:
     if not menu.isEmpty():
         return
     for tab in TABS:
         section = menu.addMenu(tab.title)
         for example in (example for key in tab.kinds for example in examples_of(key)):
-            section.addAction(action(section, menu_text(example.title), partial(window.files.open_example, example)))
+            section.addAction(action(section, menu_text(example.title), partial(files.open_example, example)))
 
 
 def _on_focused_widget(method: str) -> None:
@@ -139,11 +136,11 @@ def _on_focused_widget(method: str) -> None:
         run()
 
 
-def _edit_notes(window: MainWindow) -> None:
-    if window.tab.focus:
-        case = window.tab.editor.case
+def _edit_notes(tabs: Workspace) -> None:
+    if tabs.tab.focus:
+        case = tabs.tab.editor.case
         prompt = "Sources and remarks. They are shown under Method and go into reports."
-        text, accepted = QInputDialog.getMultiLineText(window, "Notes", prompt, case.raw.get("notes", ""))
+        text, accepted = QInputDialog.getMultiLineText(tabs, "Notes", prompt, case.raw.get("notes", ""))
         if accepted:
             case.set(("notes",), text.strip() or None, "notes")
 
@@ -153,6 +150,6 @@ def _choose_appearance(key: str) -> None:
     apply_appearance(key)
 
 
-def _about(window: MainWindow) -> None:
+def _about(window: QWidget) -> None:
     text = "Exact reliability studies for power stations, protection and automation."
     QMessageBox.about(window, "About ReliaGUI", f"ReliaGUI {__version__}\n\n{text}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
 
-from reliagui.gui.widgets import Label, column
+from reliagui.gui.widgets.basic import Label, column
 from reliagui.problems import Refusal
 from reliagui.version import __version__
 

@@ -1,0 +1,58 @@
+"""The row of tabs, which follows the document."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from reliagui.gui.app.study_tab import StudyTab
+from reliagui.gui.app.tabs import TABS
+from reliagui.gui.document.document import Document
+from reliagui.gui.document.runner import Runner
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import column, panel
+
+
+class Workspace(QTabWidget):
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__()
+        self.document, self.runner = document, runner
+        self._built: dict[int, StudyTab] = {}
+        self.setDocumentMode(True)
+        self._holders = [column() for _ in TABS]
+        for tab, holder in zip(TABS, self._holders, strict=True):
+            self.addTab(panel(holder), tab.title)
+        document.focused.connect(self.show_case)
+        document.replaced.connect(self._show_first_case)
+        self.currentChanged.connect(lambda: self.tab)
+
+    @property
+    def tab(self) -> StudyTab:
+        """The tab in view. Each is built when it is first needed."""
+        index = self.currentIndex()
+        if index not in self._built:
+            self._built[index] = StudyTab(TABS[index].kinds, self.document, self.runner)
+            self._holders[index].addWidget(self._built[index])
+        return self._built[index]
+
+    def show_case(self, kind_key: str, index: int) -> None:
+        self.setCurrentIndex(next(position for position, tab in enumerate(TABS) if kind_key in tab.kinds))
+        self.tab.show_case(kind_key, index)
+
+    def start_blank(self) -> None:
+        """An empty case for an empty file, with nothing to undo."""
+        self.tab.add_blank(self.tab.kind_keys[0])
+        self.document.reset(self.document.content)
+
+    def import_table(self) -> None:
+        """Into the table that has the focus, or else the first one in view."""
+        if not self.tab.focus:
+            self.tab.add_blank(self.tab.kind_keys[0])
+        grids = [grid for grid in self.tab.editor.findChildren(Grid) if grid.isVisible() and grid.model.source.can_grow]
+        if grid := next((grid for grid in grids if grid.table.hasFocus()), grids[0] if grids else None):
+            grid.import_file()
+        else:
+            dialogs.tell(self, "There is no table in view to import into.", [])
+
+    def _show_first_case(self) -> None:
+        filled = [i for i, tab in enumerate(TABS) if any(self.document.cases(key) for key in tab.kinds)]
+        if filled and self.currentIndex() not in filled:
+            self.setCurrentIndex(filled[0])
