@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
 from reliagui.inputs.schema import unknown
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.project.reporting import json_results, report_of
 from reliagui.report.text import as_text
@@ -19,7 +19,7 @@ _Output = TypeVar("_Output")
 
 class Batch:
     def __init__(self, paths: Sequence[Path], tables: TableOptions, load: Path | None, cases: Sequence[str]) -> None:
-        self.content: Raw = {}
+        self.content: AsTyped = {}
         """All the files as one, with the load in place."""
         self._solved: list[tuple[Path, Result[Any]]] = []
         self._warnings: list[str] = []
@@ -50,10 +50,10 @@ class Batch:
     def results(self) -> list[Result[Any]]:
         return [result for _, result in self._solved]
 
-    def chosen(self, content: Raw) -> Raw:
+    def chosen(self, content: AsTyped) -> AsTyped:
         """With only the cases that were asked for."""
 
-        def is_wanted(raw: Raw) -> bool:
+        def is_wanted(raw: AsTyped) -> bool:
             return not self._cases or raw.get("name") in self._cases
 
         return {key: list(filter(is_wanted, value)) if key in KIND_KEYS else value for key, value in content.items()}

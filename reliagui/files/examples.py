@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reliagui.bundled import RESOURCES
 from reliagui.files import study_file
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Example:
         match = re.search(r'^title = "(.*)"$', self.path.read_text(encoding="utf-8"), re.MULTILINE)
         return match[1] if match else self.path.stem
 
-    def content(self) -> Raw:
+    def content(self) -> AsTyped:
         return study_file.parse(self.path.read_bytes())
 
 

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.progress import step
 from reliagui.project.reporting import report_of
@@ -16,12 +16,12 @@ from reliagui.version import __version__
 PAPER_SIZES = ("A4", "Letter")
 
 
-def cover_of(content: Raw, results: Sequence[Result[Any]]) -> Cover:
+def cover_of(content: AsTyped, results: Sequence[Result[Any]]) -> Cover:
     title = content.get("title") or (results[0].study.name if len(results) == 1 else "Reliability studies")
     return Cover(title, content.get("author", ""), datetime.date.today().isoformat(), f"ReliaGUI {__version__}")
 
 
-def reports_of(content: Raw, results: Sequence[Result[Any]]) -> list[Report]:
+def reports_of(content: AsTyped, results: Sequence[Result[Any]]) -> list[Report]:
     if not results:
         raise Refusal("There is no case to export")
     reports = []
@@ -32,13 +32,13 @@ def reports_of(content: Raw, results: Sequence[Result[Any]]) -> list[Report]:
     return reports
 
 
-def workbook_of(content: Raw, results: Sequence[Result[Any]]) -> bytes:
+def workbook_of(content: AsTyped, results: Sequence[Result[Any]]) -> bytes:
     from reliagui.report.workbook import as_workbook
 
     return as_workbook(cover_of(content, results), reports_of(content, results))
 
 
-def pdf_of(content: Raw, results: Sequence[Result[Any]], paper_size: str) -> bytes:
+def pdf_of(content: AsTyped, results: Sequence[Result[Any]], paper_size: str) -> bytes:
     try:
         from reliagui.report.qt.pdf import as_pdf
     except ImportError as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -27,7 +27,7 @@ class TableOptions:
 
 @dataclass(frozen=True)
 class Opened:
-    content: Raw
+    content: AsTyped
     warnings: Sequence[str] = field(default_factory=list)
     path: Path | None = None
     """Set for a study file, which can be saved back in place."""
@@ -76,7 +76,7 @@ def open_paths(paths: Sequence[Path], tables: TableOptions | None = None) -> Ope
         return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
 
 
-def station_of(path: Path, machines: list[Raw]) -> Raw:
+def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:
     return {"title": path.stem, "station": [{"name": path.stem, "machines": machines}]}
 
 

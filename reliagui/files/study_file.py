@@ -7,7 +7,7 @@ import tomli_w
 
 from reliagui.files.disk import marked_encoding
 from reliagui.inputs.schema import misshapen, unknown
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.studies.kinds import KIND_KEYS, cases_in, naming_case, study_from
 
@@ -15,11 +15,11 @@ FORMAT = 1
 SUFFIX = ".relia"
 _TEXT_KEYS = ("title", "author")
 
-MIGRATIONS: dict[int, Callable[[Raw], Raw]] = {}
+MIGRATIONS: dict[int, Callable[[AsTyped], AsTyped]] = {}
 """For each earlier format, the step that turns its content into that of the next."""
 
 
-def parse(data: bytes) -> Raw:
+def parse(data: bytes) -> AsTyped:
     """The content of a study file, without its `format`. Its cases are not yet validated."""
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
@@ -39,12 +39,12 @@ def parse(data: bytes) -> Raw:
     return content
 
 
-def serialise(content: Raw) -> bytes:
+def serialise(content: AsTyped) -> bytes:
     cases = {key: value for key, value in content.items() if value != []}
     return tomli_w.dumps({"format": FORMAT, **cases}).encode("utf-8", errors="replace")
 
 
-def check_editable(content: Raw) -> None:
+def check_editable(content: AsTyped) -> None:
     """Wrong values can be opened and put right in the window; a wrong structure cannot."""
     for kind, index, raw in cases_in(content):
         if any(True for _ in misshapen(kind.model, raw)):
@@ -53,7 +53,7 @@ def check_editable(content: Raw) -> None:
                 raise Refusal("it has a value of the wrong type")
 
 
-def _migrated(content: Raw) -> Raw:
+def _migrated(content: AsTyped) -> AsTyped:
     version = content.pop("format", None)
     if version is None:
         raise Refusal(f"format is missing; a study file starts with the line format = {FORMAT}")
@@ -66,7 +66,7 @@ def _migrated(content: Raw) -> Raw:
     return content
 
 
-def _outline_problems(content: Raw) -> Iterator[Problem]:
+def _outline_problems(content: AsTyped) -> Iterator[Problem]:
     for key, value in content.items():
         if key in _TEXT_KEYS:
             if not isinstance(value, str):

@@ -10,7 +10,7 @@ from typing import Any
 from reliagui.bundled import RESOURCES
 from reliagui.files import study_file
 from reliagui.formatting import plain
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.progress import step
 from reliagui.report.model import Block, Cell, Column, KeyFigure, Note, Page, Report, Style, Table
 from reliagui.studies.kinds import kind_named, study_from
@@ -33,7 +33,7 @@ class Check:
         return "MISMATCH" if self.is_mismatch else "misprint" if self.misprint else "agrees"
 
 
-def published() -> Raw:
+def published() -> AsTyped:
     return tomllib.loads((RESOURCES / "published.toml").read_text(encoding="utf-8"))
 
 
@@ -122,16 +122,16 @@ def _table(title: str, checks: Sequence[Check]) -> Table:
     )
 
 
-def _starting_point(source: Raw) -> Raw:
+def _starting_point(source: AsTyped) -> AsTyped:
     if "example" not in source:
         return {}
-    raw: Raw = study_file.parse((RESOURCES / "examples" / source["kind"] / source["example"]).read_bytes())[
+    raw: AsTyped = study_file.parse((RESOURCES / "examples" / source["kind"] / source["example"]).read_bytes())[
         source["kind"]
     ][0]
     return raw
 
 
-def _inputs(source: Raw, case: Raw) -> Raw:
+def _inputs(source: AsTyped, case: AsTyped) -> AsTyped:
     """`law` gives every component of the example the same law."""
     inputs = dict(case.get("inputs", {}))
     if "law" in case:
@@ -151,7 +151,7 @@ def _value(result: Any, key: str) -> float | None:
     return None if result is None else float(result)
 
 
-def _agrees(computed: float | None, wanted: str, figure: Raw) -> bool:
+def _agrees(computed: float | None, wanted: str, figure: AsTyped) -> bool:
     if wanted == "none" or computed is None:
         return wanted == "none" and computed is None
     return bool(

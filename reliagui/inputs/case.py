@@ -7,7 +7,7 @@ from pydantic import PrivateAttr
 
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, Text, by_default
 from reliagui.inputs.schema import Inputs
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, quoted
 
 _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
@@ -48,10 +48,10 @@ class CaseInputs(Inputs):
     what_if: Annotated[WhatIf, Described("What if")] = by_default({})
     what_matters: Annotated[WhatMatters, Described("What matters most")] = by_default({})
     compare_with: Annotated[tuple[str, ...], Names("Compare with")] = ()
-    _typed: Raw = PrivateAttr(default_factory=dict)
+    _typed: AsTyped = PrivateAttr(default_factory=dict)
 
     @property
-    def typed(self) -> Raw:
+    def typed(self) -> AsTyped:
         """The case as it was typed."""
         return self._typed
 

@@ -7,7 +7,7 @@ from reliagui.formatting import number, whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.schema import Inputs, fields_of
-from reliagui.inputs.typed import Raw, value_at
+from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.report.model import Column, Style, Table, rows_of
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
@@ -19,7 +19,7 @@ def input_tables(study: CaseInputs) -> list[Table]:
     tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
-            tables.append(_rows_table(declared.about.label, declared.inner, raw[key]))
+            tables.append(_rows_table(declared.field.label, declared.inner, raw[key]))
     for group in raw.get("groups", []):
         links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
         tables.append(
@@ -40,38 +40,38 @@ def series_tables(study: CaseInputs) -> list[Table]:
     return [Table("Hourly load", columns, rows_of(range(1, len(load) + 1), load))]
 
 
-def settings_of(model: type[Inputs], raw: Raw, prefix: str = "") -> Iterator[tuple[str, str]]:
+def settings_of(model: type[Inputs], raw: AsTyped, prefix: str = "") -> Iterator[tuple[str, str]]:
     """Every single value that is set or has a default, as a label and its text."""
     for key, declared in fields_of(model).items():
-        about, stored = declared.about, raw.get(key, declared.default)
-        if key not in raw and isinstance(about, Value):
-            stored = about.default_on_show(stored)
+        field, stored = declared.field, raw.get(key, declared.default)
+        if key not in raw and isinstance(field, Value):
+            stored = field.default_on_show(stored)
         if key in NOT_INPUTS or declared.many or stored is None or stored in ((), [], ""):
             continue
         if declared.inner:
-            yield from settings_of(declared.inner, stored, f"{prefix}{about.label}: ")
-        elif isinstance(about, Number) and isinstance(stored, list):
-            values = [Number.read(about, item) for item in stored]
+            yield from settings_of(declared.inner, stored, f"{prefix}{field.label}: ")
+        elif isinstance(field, Number) and isinstance(stored, list):
+            values = [Number.read(field, item) for item in stored]
             mean, peak = number(sum(values) / len(values), 7), number(max(values), 7)
-            yield prefix + about.label, f"{whole(len(values))} hours, mean {mean} and peak {peak} {about.unit}"
-        elif isinstance(about, Value) and not isinstance(stored, dict):
-            unit = about.unit if isinstance(about, Number) and not isinstance(stored, str) else ""
-            yield prefix + about.label, f"{about.as_typed(stored)} {unit}".strip()
+            yield prefix + field.label, f"{whole(len(values))} hours, mean {mean} and peak {peak} {field.unit}"
+        elif isinstance(field, Value) and not isinstance(stored, dict):
+            unit = field.unit if isinstance(field, Number) and not isinstance(stored, str) else ""
+            yield prefix + field.label, f"{field.as_typed(stored)} {unit}".strip()
 
 
 def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:
     """The keys, field and default of each value in a row."""
     for key, declared in fields_of(model).items():
-        if isinstance(declared.about, Value) and key not in ("position", "collapsed"):
-            yield (key,), declared.about, declared.default
+        if isinstance(declared.field, Value) and key not in ("position", "collapsed"):
+            yield (key,), declared.field, declared.default
         elif declared.inner and not declared.many:
             yield from (((key, *keys), field, None) for keys, field, _ in columns_of(declared.inner))
 
 
-def _rows_table(title: str, model: type[Inputs], rows: list[Raw]) -> Table:
+def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
     used = [column for column in columns_of(model) if any(value_at(row, column[0]) is not None for row in rows)]
 
-    def cell(row: Raw, keys: tuple[str, ...], field: Value, default: object) -> Any:
+    def cell(row: AsTyped, keys: tuple[str, ...], field: Value, default: object) -> Any:
         stored = value_at(row, keys, default)
         if stored is None or stored == ():
             return None

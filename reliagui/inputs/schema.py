@@ -11,7 +11,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from reliagui.inputs.fields import Described, Value
-from reliagui.inputs.typed import Raw, value_at
+from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.problems import Location, Problem, Refusal, Remedy, quoted
 
 
@@ -24,7 +24,7 @@ _Inputs = TypeVar("_Inputs", bound=Inputs)
 
 @dataclass(frozen=True)
 class Declared:
-    about: Described
+    field: Described
     default: object
     required: bool
     inner: type[Inputs] | None
@@ -37,12 +37,12 @@ def fields_of(model: type[Inputs]) -> Mapping[str, Declared]:
     model.model_rebuild()
     declared = {}
     for name, info in model.model_fields.items():
-        about = next(item for item in info.metadata if isinstance(item, Described))
+        field = next(item for item in info.metadata if isinstance(item, Described))
         kinds: tuple[Any, ...] = (info.annotation, *get_args(info.annotation))
         inner = next((kind for kind in kinds if get_origin(kind) is None and _is_inputs(kind)), None)
         default = None if info.is_required() else info.default
         many = inner is not None and get_origin(info.annotation) is tuple
-        declared[info.alias or name] = Declared(about, default, info.is_required(), inner, many)
+        declared[info.alias or name] = Declared(field, default, info.is_required(), inner, many)
     return declared
 
 
@@ -57,12 +57,12 @@ def field_at(model: type[Inputs], location: Location) -> Declared:
 
 
 def value_field(model: type[Inputs], location: Location) -> Value:
-    about = field_at(model, location).about
-    assert isinstance(about, Value), location
-    return about
+    field = field_at(model, location).field
+    assert isinstance(field, Value), location
+    return field
 
 
-def validated(model: type[_Inputs], raw: Raw) -> _Inputs:
+def validated(model: type[_Inputs], raw: AsTyped) -> _Inputs:
     try:
         return model.model_validate(raw)
     except ValidationError as error:
@@ -99,7 +99,7 @@ def row_title(row: object, index: int) -> str:
     return f"in row {index + 1}"
 
 
-def place_of(model: type[Inputs], raw: Raw, location: Location, labels: bool = False) -> str:
+def place_of(model: type[Inputs], raw: AsTyped, location: Location, labels: bool = False) -> str:
     """Names rows by their names, and fields by their keys or, for the window, by their labels."""
     words: list[str] = []
     keys: list[str] = []
@@ -108,10 +108,10 @@ def place_of(model: type[Inputs], raw: Raw, location: Location, labels: bool = F
     for depth, part in enumerate(location):
         if isinstance(part, str):
             declared = fields_of(owner).get(part) if owner else None
-            keys.append(declared.about.label if labels and declared else part)
+            keys.append(declared.field.label if labels and declared else part)
             owner = declared.inner if declared else None
         elif declared and declared.many:
-            words += [*keys[:-1], f"{declared.about.noun} {row_title(value_at(raw, location[: depth + 1]), part)}"]
+            words += [*keys[:-1], f"{declared.field.noun} {row_title(value_at(raw, location[: depth + 1]), part)}"]
             keys = []
     return ", ".join(filter(None, [*words, (", " if labels else ".").join(keys)]))
 
@@ -129,5 +129,5 @@ def misshapen(model: type[Inputs], raw: object, location: Location = ()) -> Iter
         elif declared.inner and isinstance(raw[key], list):
             for index, row in enumerate(raw[key]):
                 yield from misshapen(declared.inner, row, (*location, key, index))
-        elif not (isinstance(declared.about, Value) and declared.about.has_shape(raw[key])):
+        elif not (isinstance(declared.field, Value) and declared.field.has_shape(raw[key])):
             yield (*location, key)

@@ -5,7 +5,7 @@ from typing import Any
 
 from reliagui.problems import Location
 
-Raw = dict[str, Any]
+AsTyped = dict[str, Any]
 
 
 def value_at(raw: Any, location: Location, default: Any = None) -> Any:

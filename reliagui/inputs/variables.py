@@ -7,7 +7,7 @@ from typing import Any
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.schema import Declared, Inputs, fields_of
-from reliagui.inputs.typed import Raw, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location
 
 
@@ -24,32 +24,32 @@ class Variable:
     def is_group(self) -> bool:
         return len(self.locations) > 1
 
-    def stored(self, raw: Raw) -> Any:
+    def stored(self, raw: AsTyped) -> Any:
         return value_at(raw, self.locations[0], self.default)
 
-    def set_to(self, raw: Raw, stored: object) -> Raw:
+    def set_to(self, raw: AsTyped, stored: object) -> AsTyped:
         for location in self.locations:
             raw = with_value(raw, location, stored)
         return raw
 
 
-def row_name(row: Raw, index: int) -> str:
+def row_name(row: AsTyped, index: int) -> str:
     if "name" not in row and "from" in row and "to" in row:
         return f"{row['from']} → {row['to']}"
     return str(row.get("name") or f"row {index + 1}")
 
 
-def variables_of(model: type[CaseInputs], raw: Raw) -> list[Variable]:
+def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
     found: list[Variable] = []
     twins: dict[type[Inputs], str] = {}
     for key, declared in fields_of(model).items():
-        about = declared.about
+        described = declared.field
         if key in fields_of(CaseInputs):
             continue
-        if isinstance(about, Numeric) and isinstance(raw.get(key), dict):
-            found += [Variable(key, name, name, about, ((key, name),)) for name in raw[key]]
-        elif isinstance(about, Numeric) and not isinstance(raw.get(key), list):
-            found.append(Variable(key, None, about.label, about, ((key,),), declared.default))
+        if isinstance(described, Numeric) and isinstance(raw.get(key), dict):
+            found += [Variable(key, name, name, described, ((key, name),)) for name in raw[key]]
+        elif isinstance(described, Numeric) and not isinstance(raw.get(key), list):
+            found.append(Variable(key, None, described.label, described, ((key,),), declared.default))
         elif declared.inner and declared.many:
             found += _in_rows(
                 key, declared, raw.get(key, []), [row.get("members", []) for row in raw.get("common_causes", [])]
@@ -61,7 +61,7 @@ def variables_of(model: type[CaseInputs], raw: Raw) -> list[Variable]:
             for keys, label, field, default in _leaves(declared.inner):
                 name = ".".join(keys)
                 found.append(
-                    Variable(f"{key}.{name}", None, f"{about.label}: {label}", field, ((key, *keys),), default)
+                    Variable(f"{key}.{name}", None, f"{described.label}: {label}", field, ((key, *keys),), default)
                 )
                 if twin != key:
                     both = ((twin, *keys), (key, *keys))
@@ -71,14 +71,14 @@ def variables_of(model: type[CaseInputs], raw: Raw) -> list[Variable]:
 
 def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric, object]]:
     for key, declared in fields_of(model).items():
-        if isinstance(declared.about, Numeric):
-            yield (key,), declared.about.label, declared.about, declared.default
+        if isinstance(declared.field, Numeric):
+            yield (key,), declared.field.label, declared.field, declared.default
         elif declared.inner and not declared.many:
             for keys, label, field, default in _leaves(declared.inner):
                 yield (key, *keys), label, field, default
 
 
-def _in_rows(key: str, declared: Declared, rows: list[Raw], alike: list[list[str]]) -> list[Variable]:
+def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
     """Rows that are named together in `alike` must stay equal, and so vary together."""
     assert declared.inner
     numbers = {row.get("name"): index for index, row in enumerate(rows)}
@@ -95,7 +95,7 @@ def _in_rows(key: str, declared: Declared, rows: list[Raw], alike: list[list[str
         if filled:
             which = "all" if len(filled) == len(rows) else f"{len(filled)} of {len(rows)}"
             locations: tuple[Location, ...] = tuple((key, index, *keys) for index in filled)
-            title = f"{label}, {which} {declared.about.label.lower()}"
+            title = f"{label}, {which} {declared.field.label.lower()}"
             columns.append(Variable(name, None, title, field, locations, default))
         seen: set[str] = set()
         for index in filled:
@@ -108,7 +108,7 @@ def _in_rows(key: str, declared: Declared, rows: list[Raw], alike: list[list[str
     return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
 
 
-def with_row_renamed(raw: Raw, table: str, old: str, new: str) -> Raw:
+def with_row_renamed(raw: AsTyped, table: str, old: str, new: str) -> AsTyped:
     """Keeps a What if pointing at its row."""
     for side in ("vary", "against"):
         variation = value_at(raw, ("what_if", side), {})

@@ -6,16 +6,16 @@ from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
 from reliagui.inputs.listing import input_tables, series_tables
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
 from reliagui.tools.what_if import what_if_blocks
-from reliagui.tools.what_matters import tornado_blocks
+from reliagui.tools.what_matters import what_matters_blocks
 
 
-def report_of(result: Result[Any], siblings: Sequence[Raw] = (), unused_tools: bool = False) -> Report:
+def report_of(result: Result[Any], siblings: Sequence[AsTyped] = (), unused_tools: bool = False) -> Report:
     """`siblings` are the cases that it can be compared with. `unused_tools` adds pages that are not set up yet."""
     study = result.study
     kind = kind_of(study)
@@ -24,7 +24,7 @@ def report_of(result: Result[Any], siblings: Sequence[Raw] = (), unused_tools: b
     if unused_tools or study.what_if.vary.input:
         pages.append(Page("What if", "What if", lambda: what_if_blocks(study)))
     if unused_tools or study.what_matters.in_reports:
-        pages.append(Page("What if", "What matters most", lambda: tornado_blocks(study)))
+        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study)))
     if unused_tools or study.compare_with:
         pages += Comparison(result, siblings).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []

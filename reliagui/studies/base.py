@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 from reliagui.inputs.case import CaseInputs
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Column, KeyFigure, Report, Style, Table
 
 
@@ -66,7 +66,7 @@ class Kind:
     measures: Callable[[Any], Sequence[Measure]]
     """The key figures that a study has, the leading one first."""
     report: Callable[[Any], Report]
-    blank: Raw
+    blank: AsTyped
 
     @property
     def key(self) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from reliagui.inputs.schema import place_of, row_title, validated
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal
 from reliagui.studies.base import Kind, Study
 
@@ -23,7 +23,7 @@ def kind_of(study: Study) -> Kind:
     return kind_named(study.kind)
 
 
-def study_from(kind: Kind, raw: Raw) -> Study:
+def study_from(kind: Kind, raw: AsTyped) -> Study:
     study = validated(kind.model, raw)
     study._typed = raw
     if problems := list(study.problems()):
@@ -32,7 +32,7 @@ def study_from(kind: Kind, raw: Raw) -> Study:
 
 
 @contextmanager
-def naming_case(kind: Kind, raw: Raw, index: int = 0) -> Iterator[None]:
+def naming_case(kind: Kind, raw: AsTyped, index: int = 0) -> Iterator[None]:
     """Adds the case, row and key to every problem raised inside."""
     try:
         yield
@@ -42,13 +42,13 @@ def naming_case(kind: Kind, raw: Raw, index: int = 0) -> Iterator[None]:
         raise Refusal(*(replace(p, place=place) for p, place in zip(refusal.problems, places, strict=True))) from None
 
 
-def cases_in(content: Raw) -> Iterator[tuple[Kind, int, Raw]]:
+def cases_in(content: AsTyped) -> Iterator[tuple[Kind, int, AsTyped]]:
     for key, cases in content.items():
         if key in KIND_KEYS:
             yield from ((kind_named(key), index, raw) for index, raw in enumerate(cases))
 
 
-def studies_in(content: Raw) -> list[Study]:
+def studies_in(content: AsTyped) -> list[Study]:
     """Refuses with the problems of all the cases at once."""
     studies: list[Study] = []
     problems: list[Problem] = []

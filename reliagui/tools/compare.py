@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reliagui.inputs.listing import input_tables
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import step
 from reliagui.quantities import size_of
@@ -21,7 +21,7 @@ GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 
 
 class Comparison:
-    def __init__(self, result: Result[Any], siblings: Sequence[Raw]) -> None:
+    def __init__(self, result: Result[Any], siblings: Sequence[AsTyped]) -> None:
         self._result, self._siblings, self._kind = result, siblings, kind_of(result.study)
 
     def pages(self, own: Sequence[Page]) -> list[Page]:

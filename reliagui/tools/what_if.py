@@ -11,7 +11,7 @@ from reliagui import formatting
 from reliagui.inputs.case import POINTS, Variation
 from reliagui.inputs.fields import Count, Number
 from reliagui.inputs.schema import place_of
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable, variables_of
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import step
@@ -52,7 +52,7 @@ def chosen_measure(kind: Kind, study: Study, key: str) -> Measure:
     return measure
 
 
-def figures_for(kind: Kind, raw: Raw, measures: Sequence[Measure]) -> list[float | None]:
+def figures_for(kind: Kind, raw: AsTyped, measures: Sequence[Measure]) -> list[float | None]:
     """The key figures of a variant of a case. A refusal names the field as the window does."""
     try:
         result = kind.solve(study_from(kind, raw))
@@ -115,7 +115,7 @@ def what_if_blocks(study: Study) -> list[Block]:
     return blocks
 
 
-def suggested_range(variable: Variable, raw: Raw) -> Raw:
+def suggested_range(variable: Variable, raw: AsTyped) -> AsTyped:
     """Values around the present one, so that choosing an input draws a curve at once."""
     field, stored = variable.field, variable.stored(raw)
     if isinstance(field, Count):
@@ -137,7 +137,7 @@ def _finer(measure: Measure) -> Style:
     return Style.PRECISE if measure.style is Style.NUMBER else measure.style
 
 
-def _variant(raw: Raw, first: Sweep, i: int, second: Sweep | None, j: int) -> Raw:
+def _variant(raw: AsTyped, first: Sweep, i: int, second: Sweep | None, j: int) -> AsTyped:
     raw = first.variable.set_to(raw, first.values[i])
     return second.variable.set_to(raw, second.values[j]) if second else raw
 
@@ -152,7 +152,7 @@ def _check_size(first: Sweep, second: Sweep | None) -> None:
         raise Refusal(f"What if is limited to {MOST_CURVES} curves and {formatting.whole(MOST_POINTS)} points in all.")
 
 
-def _sweep(variation: Variation, side: str, variables: Sequence[Variable], raw: Raw) -> Sweep:
+def _sweep(variation: Variation, side: str, variables: Sequence[Variable], raw: AsTyped) -> Sweep:
     def refusal(key: str, cause: object) -> Refusal:
         return Refusal(Problem(str(cause), ("what_if", side, key), side.capitalize()))
 

@@ -29,7 +29,7 @@ class _Effect(NamedTuple):
     swing: float
 
 
-def tornado_blocks(study: Study) -> list[Block]:
+def what_matters_blocks(study: Study) -> list[Block]:
     kind, raw = kind_of(study), study.typed
     try:
         factor = FACTOR.read(study.what_matters.factor)

@@ -35,10 +35,10 @@ def test_exported_input_tables_import_again_unchanged(item):
     assert book.sheets[0].name == "Summary"
     for key, declared in fields_of(type(study)).items():
         if declared.many and getattr(study, key) and not any(getattr(row, "links", ()) for row in getattr(study, key)):
-            table = next(table for table in input_tables(study) if table.title == declared.about.label)
+            table = next(table for table in input_tables(study) if table.title == declared.field.label)
             csv = book_from(as_csv([[column.heading for column in table.columns], *table.rows], ","))
             for source in (book, csv):
-                rows = read_rows(source, roles_of(declared.inner), Choices(declared.about.label)).checked()
+                rows = read_rows(source, roles_of(declared.inner), Choices(declared.field.label)).checked()
                 typed = [{k: v for k, v in row.items() if k != "position"} for row in study.typed[key]]
                 assert [validated(declared.inner, row) for row in rows] == [
                     validated(declared.inner, row) for row in typed

@@ -5,7 +5,7 @@ from reliagui.files.examples import examples_of
 from reliagui.project.reporting import report_of
 from reliagui.report.model import Chart, Table
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.tools.what_matters import tornado_blocks
+from reliagui.tools.what_matters import what_matters_blocks
 from tests.helpers import exactly, machine, solved, study
 from tests.models import diagram, part
 
@@ -30,7 +30,7 @@ def test_curves_in_hours_and_in_years_are_laid_over_in_one_unit():
 
 def test_the_tornado_ranks_by_effect():
     raw = diagram([part("a", "1 /yr"), part("b", "10 yr")], {"name": "t", "kind": "series", "members": ["a", "b"]})
-    chart, table = tornado_blocks(study("teleprotection", **raw, what_matters={"figure": "mttf_h", "factor": "2"}))
+    chart, table = what_matters_blocks(study("teleprotection", **raw, what_matters={"figure": "mttf_h", "factor": "2"}))
     assert (list(chart.categories), chart.baseline) == (["a: Failure", "b: Failure"], exactly(8760 / 1.1))
     assert table.rows[0] == ["a: Failure", "0.5 /yr", exactly(8760 / 0.6), "2 /yr", exactly(8760 / 2.1)]
 
@@ -38,10 +38,10 @@ def test_the_tornado_ranks_by_effect():
 @pytest.mark.parametrize("key", KIND_KEYS)
 def test_every_kind_can_be_compared_and_explained(key):
     first = reliagui.load(examples_of(key)[0].path)[0]
-    assert [type(block) for block in tornado_blocks(first)] == [Chart, Table]
+    assert [type(block) for block in what_matters_blocks(first)] == [Chart, Table]
     assert isinstance(compared(key, first.typed, examples_of(key)[-1].content()[key][0])[0], Table)
 
 
 def test_members_of_a_common_cause_move_together():
-    _, table = tornado_blocks(reliagui.load(examples_of("teleprotection")[2].path)[0])
+    _, table = what_matters_blocks(reliagui.load(examples_of("teleprotection")[2].path)[0])
     assert all(row[2] and row[4] for row in table.rows)

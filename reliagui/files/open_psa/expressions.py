@@ -12,7 +12,7 @@ import numpy as np
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
 from reliagui.formatting import plain
 from reliagui.inputs.schema import validated
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.automation.inputs import Event
 
@@ -80,7 +80,7 @@ class Expressions:
         self.frozen: list[str] = []
         """Events whose dependence on time could not be kept."""
 
-    def law(self, element: Element, owner: Definition) -> Raw:
+    def law(self, element: Element, owner: Definition) -> AsTyped:
         """The keys of an event with this probability."""
         source, at, seen = element, owner, set()
         while source.tag == "parameter" and at not in seen:
@@ -207,7 +207,7 @@ def _power(tag: str, powers: list[float]) -> float:
     return powers[0] if tag in ("add", "sub", "neg", "min", "max", "mean") and len(set(powers)) == 1 else math.nan
 
 
-def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[Raw, Event]:
+def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, Event]:
     """A built-in law whose clock runs `pace` times as fast as the mission's."""
 
     def rate(index: int) -> str:
@@ -216,7 +216,7 @@ def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> 
     def time(index: int) -> str:
         return f"{numbers[index] / pace!r} h"
 
-    keys: Raw
+    keys: AsTyped
     if tag == "exponential":
         keys = {"failure": rate(0)}
     elif tag == "GLM":

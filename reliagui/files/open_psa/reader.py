@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
 from reliagui.files.open_psa.expressions import MISSION_HOURS, Expressions, only_content
 from reliagui.formatting import listed, plain
-from reliagui.inputs.typed import Raw, unused_name
+from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Refusal, quoted
 from reliagui.progress import checkpoint
 
@@ -16,7 +16,7 @@ _CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_A
 _MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 
 
-def case_from(definitions: Definitions) -> tuple[Raw, list[str]]:
+def case_from(definitions: Definitions) -> tuple[AsTyped, list[str]]:
     """The case, and warnings about how it was read."""
     try:
         return _Reader(definitions).read()
@@ -28,12 +28,12 @@ class _Reader:
     def __init__(self, definitions: Definitions) -> None:
         self._definitions, self._expressions = definitions, Expressions(definitions)
         self._taken = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
-        self._gates: list[Raw] = []
-        self._events: list[Raw] = []
+        self._gates: list[AsTyped] = []
+        self._events: list[AsTyped] = []
         self._used: set[str] = set()
         self._parts: dict[str, int] = {}
 
-    def read(self) -> tuple[Raw, list[str]]:
+    def read(self) -> tuple[AsTyped, list[str]]:
         definitions = self._definitions
         causes = [self._common_cause(group) for group in definitions.members]
         in_groups = {member for members in definitions.members.values() for member in members}
@@ -99,7 +99,7 @@ class _Reader:
                     waiting.append(({"name": members[-1]}, argument))
             row |= {"kind": "or", "members": members} if is_bare else self._connective(formula, members, gate)
 
-    def _connective(self, formula: Element, members: list[str], gate: Definition) -> Raw:
+    def _connective(self, formula: Element, members: list[str], gate: Definition) -> AsTyped:
         tag = formula.tag
         if not members or len(members) != _ARITY.get(tag, len(members)):
             raise gate.refusal(f"{quoted(tag)} cannot take {len(members)} arguments")
@@ -135,7 +135,7 @@ class _Reader:
         self._events.append({"name": self._part_name(gate), "house": value})
         return str(self._events[-1]["name"])
 
-    def _common_cause(self, group: Definition) -> Raw:
+    def _common_cause(self, group: Definition) -> AsTyped:
         element, members = group.element, self._definitions.members[group]
         if (model := _MODELS.get(element.get("model", ""))) is None:
             raise group.refusal(f"the model {quoted(element.get('model', ''))} is not supported")
@@ -167,7 +167,7 @@ class _Reader:
         return {"name": name, "members": [member.name for member in members], "model": model, "factors": ordered}
 
 
-def _named(definition: Definition) -> Raw:
+def _named(definition: Definition) -> AsTyped:
     return {"name": definition.name, **({"label": definition.label} if definition.label else {})}
 
 

@@ -22,7 +22,7 @@ from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chose
 from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
 from reliagui.formatting import listed, plain, whole
 from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time
-from reliagui.inputs.typed import Raw, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location, Problem, Refusal, TooLarge, quoted
 from reliagui.progress import checkpoint
 from reliagui.quantities import Quantity, has_two_readings, split_number, unit_of
@@ -196,7 +196,7 @@ class _Table:
             "a remark" if self._numbers and not has_values and is_remark and not is_complete and len(filled) < 3 else ""
         )
 
-    def _row(self, number: int, row: Row) -> Raw:
+    def _row(self, number: int, row: Row) -> AsTyped:
         names = [text_of(cell_at(row, column)) for column, role in self._columns.items() if role.keys == ("name",)]
         place = f"row {number}" + (f" {quoted(names[0])}" if any(names) else "")
         before = len(self._reading.problems)
@@ -205,7 +205,7 @@ class _Table:
             where = place if column is None else f"{place}, {self._reading.column_place(column)}"
             self._reading.problems.append(Problem(cause, place=where))
 
-        raw: Raw = {"name": f"Row {number}"} if any(role.keys == ("name",) for role in self._roles) else {}
+        raw: AsTyped = {"name": f"Row {number}"} if any(role.keys == ("name",) for role in self._roles) else {}
         if not is_blank(row[len(self._headings) :]):
             complain("it has more cells than there are headings; a number may have been split at its comma")
             return raw
@@ -257,7 +257,7 @@ class _Table:
             if not any((r.keys, r.default) == ((key,), value) for r in self._roles)
         }
 
-    def _check_complete(self, raw: Raw, complain: Callable[[str, int | None], None]) -> None:
+    def _check_complete(self, raw: AsTyped, complain: Callable[[str, int | None], None]) -> None:
         needs_failure = self._is_machines and "forced_outage_rate" not in raw
         for role in self._roles:
             column = next((column for column, other in self._columns.items() if other == role), None)

@@ -14,12 +14,12 @@ from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.inputs.typed import Raw, with_value
+from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.qt.drawing import font_family
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import KIND_KEYS, kind_of, studies_in
 
-Render = Callable[[Raw, Sequence[Result[Any]]], bytes]
+Render = Callable[[AsTyped, Sequence[Result[Any]]], bytes]
 
 
 class ExportDialog(dialogs.FormDialog):

@@ -24,12 +24,12 @@ from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
-from reliagui.inputs.typed import Raw, unused_name, with_value
+from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
 from reliagui.tools.compare import FIRST_PAGE
 
 
-def _following(content: Raw, kind_key: str, old: str, new: str = "") -> Raw:
+def _following(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
     """Keeps comparisons pointing at a case that is renamed, and drops one that is deleted."""
     for index, raw in enumerate(content.get(kind_key, [])):
         if old in raw.get("compare_with", []):

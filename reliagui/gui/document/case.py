@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document.document import Document
-from reliagui.inputs.typed import Raw, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location, Problem
 from reliagui.report.diagram import Annotation
 from reliagui.studies.base import Kind
@@ -26,7 +26,7 @@ class Case(QObject):
         super().__init__(parent)
         self.document, self.kind = document, kind
         self.index = 0
-        self.raw: Raw = {}
+        self.raw: AsTyped = {}
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
@@ -51,7 +51,7 @@ class Case(QObject):
     def set(self, location: Location, value: object, label: str, gesture: object = None) -> None:
         self.replace(with_value(self.raw, location, value), label, gesture)
 
-    def replace(self, raw: Raw, label: str, gesture: object = None) -> None:
+    def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         focus = (self.kind.key, self.index)
         self.document.edit(label, with_value(self.document.content, focus, raw), focus, gesture)
 

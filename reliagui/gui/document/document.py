@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from reliagui.inputs.typed import Raw, unused_name
+from reliagui.inputs.typed import AsTyped, unused_name
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""
@@ -24,7 +24,7 @@ class Document(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.content: Raw = {}
+        self.content: AsTyped = {}
         self.path: Path | None = None
         self.fingerprint = ""
         self.history = QUndoStack(self)
@@ -38,10 +38,10 @@ class Document(QObject):
     def is_modified(self) -> bool:
         return not self.history.isClean()
 
-    def cases(self, kind_key: str) -> list[Raw]:
+    def cases(self, kind_key: str) -> list[AsTyped]:
         return list(self.content.get(kind_key, []))
 
-    def reset(self, content: Raw, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
+    def reset(self, content: AsTyped, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
         self.content, self.path, self.fingerprint = content, path, fingerprint
         self.history.clear()
         if modified:
@@ -55,12 +55,12 @@ class Document(QObject):
         self.history.setClean()
         self.status_changed.emit()
 
-    def edit(self, label: str, content: Raw, focus: Focus | None = None, gesture: object = None) -> None:
+    def edit(self, label: str, content: AsTyped, focus: Focus | None = None, gesture: object = None) -> None:
         """Edits with the same `gesture`, such as the keystrokes in one field, are one step of undo."""
         if content != self.content:
             self.history.push(_Swap(self, label, content, focus, gesture))
 
-    def add_cases(self, kind_key: str, added: Sequence[Raw], label: str) -> None:
+    def add_cases(self, kind_key: str, added: Sequence[AsTyped], label: str) -> None:
         """Under names of their own."""
         cases = self.cases(kind_key)
         focus = (kind_key, len(cases))
@@ -68,7 +68,7 @@ class Document(QObject):
             cases.append({**raw, "name": unused_name(raw.get("name", "Case"), [case.get("name") for case in cases])})
         self.edit(label, {**self.content, kind_key: cases}, focus)
 
-    def _show(self, content: Raw, focus: Focus | None) -> None:
+    def _show(self, content: AsTyped, focus: Focus | None) -> None:
         self.content = content
         if focus:
             self.focused.emit(*focus)
@@ -76,7 +76,7 @@ class Document(QObject):
 
 
 class _Swap(QUndoCommand):
-    def __init__(self, document: Document, label: str, after: Raw, focus: Focus | None, gesture: object) -> None:
+    def __init__(self, document: Document, label: str, after: AsTyped, focus: Focus | None, gesture: object) -> None:
         super().__init__(label)
         self._document, self._focus, self._gesture = document, focus, gesture
         self._before, self._after = document.content, after

@@ -14,7 +14,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 from reliagui.files import study_file
 from reliagui.files.disk import write_atomically
 from reliagui.gui.document.document import Document
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 
 _DELAY_MS = 500
@@ -36,7 +36,7 @@ class Unsaved:
     copy: Path
     name: str
     when: datetime
-    content: Raw
+    content: AsTyped
     path: Path | None
     fingerprint: str
 
@@ -102,7 +102,7 @@ class Recovery(QObject):
         origin = {"name": document.name, "path": str(document.path or ""), "fingerprint": document.fingerprint}
         self._writer.submit(self._write, origin, document.content)
 
-    def _write(self, origin: dict[str, str], content: Raw) -> None:
+    def _write(self, origin: dict[str, str], content: AsTyped) -> None:
         # The origin is a comment, so the copy is an ordinary study file that can also be opened by hand.
         try:
             write_atomically(self._copy, f"#{json.dumps(origin)}\n".encode() + study_file.serialise(content))

@@ -9,17 +9,17 @@ from reliagui.gui.inputs.form import inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.widgets.basic import row
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.automation.diagram import fault_tree
 from reliagui.studies.automation.inputs import KINDS
 from reliagui.studies.logic import editing
-from reliagui.studies.logic.editing import Edited, Spot
+from reliagui.studies.logic.editing import Edited, Occurrence
 from reliagui.studies.logic.law_forms import EVENT_LAWS
 from reliagui.studies.logic.outline import TREE, Outline
 
 
-def _under(outline: Outline, spot: Spot, name: str) -> Edited:
+def _under(outline: Outline, spot: Occurrence, name: str) -> Edited:
     """Under the selected gate, or next to the selected event."""
     if spot.name in outline.branches:
         return editing.appended(outline, spot.name, name)
@@ -27,18 +27,18 @@ def _under(outline: Outline, spot: Spot, name: str) -> Edited:
         return editing.appended(outline, spot.place[0], name, spot.place[1])
     top = editing.fresh_name("Top", outline.names)
     gate = {"name": top, "kind": "or", "members": [*([spot.name] if spot.name in outline.leaves else []), name]}
-    return {**editing.with_row(outline.raw, "gates", gate), "top": top}, Spot(name)
+    return {**editing.with_row(outline.raw, "gates", gate), "top": top}, Occurrence(name)
 
 
-def _with_event(outline: Outline, spot: Spot) -> Edited:
+def _with_event(outline: Outline, spot: Occurrence) -> Edited:
     outline, name = editing.new_leaf(outline, spot.name, "E1")
     return _under(outline, spot, name)
 
 
-def _with_gate(outline: Outline, spot: Spot) -> Edited:
+def _with_gate(outline: Outline, spot: Occurrence) -> Edited:
     """Of the other kind than its parent, since like under like adds nothing."""
     parent = outline.row(spot.name if spot.name in outline.branches or not spot.place else spot.place[0])
-    gate: Raw = {
+    gate: AsTyped = {
         "name": editing.fresh_name("G1", outline.names),
         "kind": "and" if parent.get("kind") == "or" else "or",
         "members": [],
@@ -46,7 +46,7 @@ def _with_gate(outline: Outline, spot: Spot) -> Edited:
     return _under(Outline(editing.with_row(outline.raw, "gates", gate), TREE), spot, str(gate["name"]))
 
 
-def _made(kind: str, outline: Outline, spot: Spot) -> Edited:
+def _made(kind: str, outline: Outline, spot: Occurrence) -> Edited:
     """A gate changes its kind; an event gets such a gate above it."""
     if spot.name in outline.branches:
         return editing.with_kind(outline, spot.name, kind), spot
@@ -98,10 +98,10 @@ class Editor(LogicEditor):
     ) -> Diagram:
         return fault_tree(outline, root, annotations, faults)
 
-    def placed(self, outline: Outline, spot: Spot, name: str, way: str) -> Edited:
+    def placed(self, outline: Outline, spot: Occurrence, name: str, way: str) -> Edited:
         return _under(outline, spot, name)
 
-    def duplicated(self, outline: Outline, spot: Spot) -> Edited:
+    def duplicated(self, outline: Outline, spot: Occurrence) -> Edited:
         if not outline.row(spot.name):
             return outline.raw, spot
         outline, name = editing.copied(outline, spot.name)

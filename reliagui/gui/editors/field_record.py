@@ -9,7 +9,7 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.field_record import carrying
 from reliagui.studies.field_record.analysis import RecordResult
@@ -17,7 +17,7 @@ from reliagui.studies.kinds import naming_case, study_from
 
 
 class CarryDialog(dialogs.FormDialog):
-    def __init__(self, parent: QWidget, result: RecordResult, content: Raw, device: int) -> None:
+    def __init__(self, parent: QWidget, result: RecordResult, content: AsTyped, device: int) -> None:
         super().__init__(parent, "Use in a model", "Puts a measured figure into another case of this file.")
         self._result, self._content = result, content
         self.device, self.figure, self.bound, self.target = map(Picker, ("Device", "Figure", "Take", "Into"))
@@ -37,7 +37,7 @@ class CarryDialog(dialogs.FormDialog):
         device = self._result.study.devices[self.device.currentIndex()]
         return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
 
-    def carried(self) -> tuple[Raw, Focus]:
+    def carried(self) -> tuple[AsTyped, Focus]:
         """The file with the figure in it, and the case that took it."""
         target, device = self._targets[self.target.currentIndex()], self.device.currentText()
         figure = self.figure.currentText().lower()

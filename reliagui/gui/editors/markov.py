@@ -13,7 +13,7 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets.basic import Label, Splitter, button, column, panel, row
 from reliagui.inputs.fields import Text
-from reliagui.inputs.typed import Raw, unused_name
+from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Location
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
@@ -21,29 +21,29 @@ from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in
 
 
 class _States(GridRows):
-    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         return editing.following_states(raw, names)
 
-    def removed(self, raw: Raw, names: set[str]) -> Raw:
+    def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return editing.without_states(raw, names)
 
 
 class _Transitions(GridRows):
-    def key_of(self, row: Raw, index: int) -> str:
+    def key_of(self, row: AsTyped, index: int) -> str:
         return transition_key(index)
 
 
 class _Parameters(GridRows):
     """The file has a table of names and values, where a name cannot be empty or repeat."""
 
-    def get(self, raw: Raw) -> list[Raw]:
+    def get(self, raw: AsTyped) -> list[AsTyped]:
         return [
             {"name": name, **({} if value == "" else {"value": value})}
             for name, value in raw.get("parameters", {}).items()
         ]
 
-    def put(self, raw: Raw, rows: list[Raw]) -> Raw:
-        table: Raw = {}
+    def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
+        table: AsTyped = {}
         unchanged = {item["name"]: item for item in self.get(raw) if item in rows}
         for item in rows:
             name = item.get("name", "p")
@@ -52,21 +52,21 @@ class _Parameters(GridRows):
             table[name.replace(" ", "_")] = item.get("value", "")
         return {**raw, "parameters": table}
 
-    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+    def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
         return {
             "name": unused_name("p", {item.get("name", "").replace("p", "p ", 1) for item in rows}, True).replace(
                 " ", ""
             )
         }
 
-    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         names = {old: new.replace(" ", "_") for old, new in names.items()}
         return editing.following_parameters(super().renamed(raw, names), names)
 
-    def key_of(self, row: Raw, index: int) -> str:
+    def key_of(self, row: AsTyped, index: int) -> str:
         return ""
 
-    def locate(self, raw: Raw, location: Location) -> tuple[int, Location] | None:
+    def locate(self, raw: AsTyped, location: Location) -> tuple[int, Location] | None:
         names = list(raw.get("parameters", {}))
         if location[:1] == self.location and location[1:] and location[1] in names:
             return names.index(location[1]), ("value" if str(location[1]).isidentifier() else "name",)
@@ -78,16 +78,16 @@ class _RateColumn(GridColumn):
         super().__init__(RATE, ("rate",), weight=14)
         self._case = case
 
-    def unit(self, row: Raw, first: Raw) -> str:
+    def unit(self, row: AsTyped, first: AsTyped) -> str:
         return super().unit(row, {})
 
-    def reading(self, row: Raw) -> str:
+    def reading(self, row: AsTyped) -> str:
         rate = rate_in(self._case.raw, row.get("rate"))
         return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
 
 
 class _ValueColumn(GridColumn):
-    def unit(self, row: Raw, first: Raw) -> str:
+    def unit(self, row: AsTyped, first: AsTyped) -> str:
         """A new parameter may well be a plain number, so it takes no unit from the first."""
         return super().unit(row, {})
 

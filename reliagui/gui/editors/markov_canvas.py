@@ -10,7 +10,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagram import Diagram, Link, Point, Shape
 from reliagui.report.qt.drawing import paint_diagram
 from reliagui.studies.markov import editing
@@ -135,7 +135,7 @@ class StateCanvas(DiagramCanvas):
             self._drawn = drawn
             self.select(self.selection)
 
-    def _frozen(self) -> Raw:
+    def _frozen(self) -> AsTyped:
         """Once the user arranges anything, every state stays where it is."""
         return editing.with_positions(self._case.raw, {shape.key: shape.centre for shape in self.diagram.shapes})
 

@@ -12,7 +12,7 @@ from reliagui.gui.inputs.import_dialog import HOURLY_LOAD, Source, ask_import, f
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.fields import try_to
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.quantities import unit_of
 from reliagui.studies.markov.conversions import from_station
@@ -35,16 +35,16 @@ class _FailureColumn(GridColumn):
         super().__init__(rate.field, rate.keys, weight=12)
         self._outage = outage
 
-    def stored(self, row: Raw) -> object:
+    def stored(self, row: AsTyped) -> object:
         share = self._outage.stored(row)
         if "failure" in row or share is None:
             return super().stored(row)
         return f"{100 * share:.12g} %" if isinstance(share, int | float) else share
 
-    def reading(self, row: Raw) -> str:
+    def reading(self, row: AsTyped) -> str:
         return super().reading(row) if "failure" in row or self.stored(row) is None else "forced outage rate"
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         stored = stored_for(self.field, text, self.unit(row, first))
         rest = {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
         return (

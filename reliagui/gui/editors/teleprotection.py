@@ -11,29 +11,29 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.widgets.basic import Label, column, panel, row
 from reliagui.inputs.fields import Text
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.automation.conversions import from_block_diagram
 from reliagui.studies.logic import editing
-from reliagui.studies.logic.editing import Edited, Spot
+from reliagui.studies.logic.editing import Edited, Occurrence
 from reliagui.studies.logic.law_forms import COMPONENT_LAWS
 from reliagui.studies.logic.outline import BLOCKS, Outline
 from reliagui.studies.teleprotection.diagram import block_diagram
 from reliagui.studies.teleprotection.inputs import KINDS
 
 
-def _new_part(outline: Outline, spot: Spot) -> tuple[Outline, str]:
+def _new_part(outline: Outline, spot: Occurrence) -> tuple[Outline, str]:
     like = next((name for name in reversed(outline.upwards([spot.name])) if name in outline.leaves), "")
     return editing.new_leaf(outline, like, "x1")
 
 
-def _added(kind: str, outline: Outline, spot: Spot) -> Edited:
+def _added(kind: str, outline: Outline, spot: Occurrence) -> Edited:
     outline, name = _new_part(outline, spot)
     return editing.beside(outline, spot, name, kind)
 
 
-def _made(kind: str, outline: Outline, spot: Spot) -> Edited:
+def _made(kind: str, outline: Outline, spot: Occurrence) -> Edited:
     """A group changes its kind; a part becomes such a group, with copies of itself."""
     if spot.name in outline.branches:
         return editing.with_kind(outline, spot.name, kind), spot
@@ -54,17 +54,17 @@ class _EndColumn(GridColumn):
         )
         self._side = side
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         ends = [*row.get("ends", []), "", ""][:2]
         ends[self._side] = text.strip()
         return {**row, "ends": ends}
 
 
 class _LinkRows(GridRows):
-    def key_of(self, row: Raw, index: int) -> str:
+    def key_of(self, row: AsTyped, index: int) -> str:
         return str(row.get("member", ""))
 
-    def put(self, raw: Raw, rows: list[Raw]) -> Raw:
+    def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
         """A name that is new becomes a component, so that a network can be typed in one go."""
         before = Outline(raw, BLOCKS)
         raw = super().put(raw, rows)
@@ -74,7 +74,7 @@ class _LinkRows(GridRows):
             raw = editing.with_row(raw, "components", {"name": name})
         return raw
 
-    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+    def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
         return {"ends": ["", ""]}
 
 
@@ -167,10 +167,10 @@ class Editor(LogicEditor):
     ) -> Diagram:
         return block_diagram(outline, root, annotations, faults)
 
-    def placed(self, outline: Outline, spot: Spot, name: str, way: str) -> Edited:
+    def placed(self, outline: Outline, spot: Occurrence, name: str, way: str) -> Edited:
         return editing.beside(outline, spot, name, way)
 
-    def duplicated(self, outline: Outline, spot: Spot) -> Edited:
+    def duplicated(self, outline: Outline, spot: Occurrence) -> Edited:
         """As one more member of a redundant group, and otherwise in parallel."""
         if not outline.row(spot.name):
             return outline.raw, spot
@@ -178,7 +178,7 @@ class Editor(LogicEditor):
         if spot.place and outline.row(spot.place[0]).get("kind") in ("parallel", "vote", "standby"):
             return editing.appended(outline, spot.place[0], name, spot.place[1])
         raw, group = editing.wrapped_in(outline, spot, {"name": "parallel 1", "kind": "parallel"}, [name])
-        return raw, Spot(name, (group.name, 1))
+        return raw, Occurrence(name, (group.name, 1))
 
     def _make(self, kind: str) -> None:
         self.apply(f"make {KINDS[kind].lower()}", partial(_made, kind))

@@ -45,14 +45,14 @@ class Editor(BaseEditor):
         grid.setVerticalSpacing(0)
         grid.setColumnMinimumWidth(0, _LABEL_WIDTH)
         for line, (key, declared) in enumerate(fields_of(Protection).items()):
-            assert isinstance(declared.about, Numeric)
-            label = Label(declared.about.label)
-            label.setToolTip(tooltip(declared.about.help))
+            assert isinstance(declared.field, Numeric)
+            label = Label(declared.field.label)
+            label.setToolTip(tooltip(declared.field.help))
             grid.addWidget(label, 2 * line + 1, 0)
             for position, side in enumerate(("primary", "backup"), 1):
                 location: Location = (side, key)
                 edit = FieldEdit(self.case, location)
-                edit.setAccessibleName(f"{side} {declared.about.label}")
+                edit.setAccessibleName(f"{side} {declared.field.label}")
                 edit.setFixedWidth(FIELD_WIDTH)
                 edit.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
                 grid.addWidget(edit, 2 * line + 1, position)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 from reliagui.gui.document.case import Case
 from reliagui.gui.widgets.basic import action, button, column, panel
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.studies.kinds import naming_case, study_from
 
 
@@ -23,13 +23,13 @@ class BaseEditor(QWidget):
         self.study_actions: list[QAction] = []
         """Commands of its own for the Study menu."""
 
-    def offer_conversion(self, kind_key: str, function: Callable[[Any], Raw], title: str) -> QToolButton:
+    def offer_conversion(self, kind_key: str, function: Callable[[Any], AsTyped], title: str) -> QToolButton:
         """A command that adds this case as one of another kind."""
 
         def convert() -> None:
             kind, raw = self.case.kind, self.case.raw
 
-            def converted() -> Raw:
+            def converted() -> AsTyped:
                 with naming_case(kind, raw):
                     return function(kind.solve(study_from(kind, raw)))
 

@@ -12,7 +12,7 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.widgets.basic import sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Flag, Numeric
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -23,7 +23,7 @@ class GridModel(QAbstractTableModel):
     def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
         super().__init__(case)
         self.case, self.source, self.columns = case, source, columns
-        self.rows: list[Raw] = []
+        self.rows: list[AsTyped] = []
         self.errors: dict[tuple[int, int], str] = {}
         self.is_writing = False
         case.changed.connect(self.refresh)
@@ -50,7 +50,7 @@ class GridModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
 
-    def row_at(self, row: int) -> Raw:
+    def row_at(self, row: int) -> AsTyped:
         return self.rows[row] if 0 <= row < len(self.rows) else {}
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
@@ -112,7 +112,7 @@ class GridModel(QAbstractTableModel):
         return True
 
     def write(
-        self, cells: Iterable[tuple[int, int, str]], label: str, base: Raw | None = None, gesture: object = None
+        self, cells: Iterable[tuple[int, int, str]], label: str, base: AsTyped | None = None, gesture: object = None
     ) -> None:
         """Write texts into cells of `base`, or of the case as it is, adding rows as needed."""
         raw = self.case.raw if base is None else base
@@ -126,7 +126,7 @@ class GridModel(QAbstractTableModel):
                 rows[number] = column.written(rows[number], text, rows[0])
         self.commit(self.source.renamed(self.source.put(raw, rows), _renames(before, rows)), label, gesture)
 
-    def commit(self, raw: Raw, label: str, gesture: object = None) -> None:
+    def commit(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         self.is_writing = True
         try:
             self.case.replace(raw, label, gesture)
@@ -138,11 +138,11 @@ class GridModel(QAbstractTableModel):
         gone = {row.get("name", "") for row in self.rows} - {row.get("name", "") for row in kept}
         self.commit(self.source.removed(self.source.put(self.case.raw, kept), gone), "delete rows")
 
-    def rearrange(self, rows: list[Raw], label: str) -> None:
+    def rearrange(self, rows: list[AsTyped], label: str) -> None:
         self.commit(self.source.put(self.case.raw, rows), label)
 
 
-def _renames(before: Sequence[Raw], after: Sequence[Raw]) -> dict[str, str]:
+def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, str]:
     """References follow a name only when it is unique before and after; otherwise two things would merge."""
     old, new = Counter(row.get("name") for row in before), Counter(row.get("name") for row in after)
     pairs = ((was.get("name"), now.get("name")) for was, now in zip(before, after, strict=False))

@@ -7,7 +7,7 @@ from reliagui.files.tables.roles import Role, roles_of
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.schema import field_at, value_field
-from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
 from reliagui.problems import Location
 from reliagui.studies.base import Kind
@@ -29,32 +29,32 @@ class GridColumn:
         unit = self.field.unit if isinstance(self.field, Number) else self.chosen_unit
         return f"{self.label} ({unit})" if unit else self.label
 
-    def stored(self, row: Raw) -> object:
+    def stored(self, row: AsTyped) -> object:
         return value_at(row, self.keys, self.default)
 
-    def text(self, row: Raw) -> str:
+    def text(self, row: AsTyped) -> str:
         stored = self.stored(row)
         return "" if stored is None else self.field.as_typed(stored)
 
-    def unit(self, row: Raw, first: Raw) -> str:
+    def unit(self, row: AsTyped, first: AsTyped) -> str:
         """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
         if not isinstance(self.field, Numeric):
             return ""
         stored = self.stored(row)
         return self.chosen_unit or self.field.shown_unit(self.stored(first) if stored is None else stored)
 
-    def placeholder(self, row: Raw, first: Raw) -> str:
+    def placeholder(self, row: AsTyped, first: AsTyped) -> str:
         return "" if isinstance(self.field, Number) else self.unit(row, first)
 
-    def reading(self, row: Raw) -> str:
+    def reading(self, row: AsTyped) -> str:
         stored = self.stored(row)
         return "" if stored is None else try_to(self.field.other_reading, stored) or ""
 
-    def applies_to(self, row: Raw) -> bool:
+    def applies_to(self, row: AsTyped) -> bool:
         return not self.read_only
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
-        changed: Raw = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, first)))
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
+        changed: AsTyped = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, first)))
         return changed
 
     def owns(self, keys: Location) -> bool:
@@ -67,7 +67,7 @@ class GridRows:
     def __init__(self, kind: Kind, *location: str | int, stem: str = "") -> None:
         self.kind = kind
         self.location: Location = location
-        self.noun = field_at(kind.model, location).about.noun
+        self.noun = field_at(kind.model, location).field.noun
         self.stem = stem
         self.can_grow = True
 
@@ -87,32 +87,32 @@ class GridRows:
             else [Role(c.keys, replace(c.field, label=c.label), required=True) for c in columns]
         )
 
-    def get(self, raw: Raw) -> list[Raw]:
+    def get(self, raw: AsTyped) -> list[AsTyped]:
         return list(value_at(raw, self.location, []))
 
-    def put(self, raw: Raw, rows: list[Raw]) -> Raw:
-        changed: Raw = with_value(raw, self.location, rows)
+    def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
+        changed: AsTyped = with_value(raw, self.location, rows)
         return changed
 
-    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+    def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
         if not self.stem:
             return {}
         name, taken = f"{self.stem} {len(rows) + 1}", {row.get("name") for row in rows}
         return {"name": unused_name(self.stem, taken, numbered=True) if name in taken else name}
 
-    def key_of(self, row: Raw, index: int) -> str:
+    def key_of(self, row: AsTyped, index: int) -> str:
         """The key of the row's shape in a diagram."""
         return str(row.get("name", ""))
 
-    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         for old, new in names.items():
             raw = with_row_renamed(raw, str(self.location[0]), old, new)
         return raw
 
-    def removed(self, raw: Raw, names: set[str]) -> Raw:
+    def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return raw
 
-    def locate(self, raw: Raw, location: Location) -> tuple[int, Location] | None:
+    def locate(self, raw: AsTyped, location: Location) -> tuple[int, Location] | None:
         """The row of a problem, and its keys within the row."""
         rest = location[len(self.location) :]
         if location[: len(self.location)] == self.location and rest and isinstance(rest[0], int):

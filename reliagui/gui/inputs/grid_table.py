@@ -20,7 +20,7 @@ from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.saving import save_as
 from reliagui.inputs.fields import Choice
-from reliagui.inputs.typed import Raw, unused_name
+from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
@@ -38,7 +38,7 @@ class _CellEditor(QLineEdit):
     def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
         super().__init__(parent)
         self._model, self._cell = model, (index.row(), index.column())
-        self._base: Raw = model.case.raw
+        self._base: AsTyped = model.case.raw
         self._column = model.columns[index.column()]
         self._applied = self._original = str(model.data(index, Qt.ItemDataRole.EditRole))
         self._finished = False

@@ -20,7 +20,7 @@ from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
 from reliagui.report.diagram import Annotation
@@ -147,7 +147,7 @@ class ResultsPanel(QWidget):
             self._pulse.start(_PATIENCE_MS)
 
     def _work(
-        self, case: Case, raw: Raw, siblings: list[Raw], previous: Solved | None, title: str
+        self, case: Case, raw: AsTyped, siblings: list[AsTyped], previous: Solved | None, title: str
     ) -> Iterator[Callable[[], None]]:
         """Runs in the background. The headline comes first, and waits for nothing else."""
         solved = previous if previous and previous.raw is raw else solve(case.kind, raw, siblings, previous)

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from reliagui.formatting import plain
-from reliagui.inputs.typed import Raw, unused_name
+from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import TooLarge
 from reliagui.solvers.lifetimes import Fixed, Law, Weibull
 from reliagui.solvers.logic.building import diagram_of
@@ -19,14 +19,14 @@ from reliagui.studies.teleprotection.inputs import Group
 MOST_NETWORK_CUTS = 2000
 
 
-def from_block_diagram(result: LinkResult) -> Raw:
+def from_block_diagram(result: LinkResult) -> AsTyped:
     """The top probability of the tree is the unreliability of the diagram."""
     study, model = result.study, result.model
     laws = dict(zip(model.names, model.laws, strict=True))
     taken = {*result.outline.names, *laws}
     cause_of = {name: cause.name for cause in study.common_causes for name in cause.members}
-    gates: list[Raw] = []
-    events: list[Raw] = []
+    gates: list[AsTyped] = []
+    events: list[AsTyped] = []
     notes = []
 
     def fresh(stem: str) -> str:
@@ -71,7 +71,7 @@ def from_block_diagram(result: LinkResult) -> Raw:
     }
 
 
-def _law_keys(law: Law) -> Raw:
+def _law_keys(law: Law) -> AsTyped:
     if isinstance(law, Fixed):
         return {"probability": law.failed}
     assert isinstance(law, Weibull)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from reliagui.formatting import plain
-from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.problems import Location, Refusal, quoted
 from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.field_record.inputs import Device
@@ -23,7 +23,7 @@ class Target(NamedTuple):
     """Within the whole file."""
 
 
-def targets_in(content: Raw, figure: str) -> list[Target]:
+def targets_in(content: AsTyped, figure: str) -> list[Target]:
     found = []
     for kind, table in (("automation", "events"), ("teleprotection", "components")):
         for index, case in enumerate(content.get(kind, [])):
@@ -53,7 +53,7 @@ def measured(result: RecordResult, device: Device, figure: str, upper_bound: boo
     return float(text) if figure == "refusal_probability" else f"{text} /yr"
 
 
-def carried(content: Raw, target: Target, stored: float | str, device: str, origin: str) -> Raw:
+def carried(content: AsTyped, target: Target, stored: float | str, device: str, origin: str) -> AsTyped:
     """A tested event keeps its tests, and any other part takes the law that fits. The notes record the origin."""
     case = target.location[:2]
     if value_at(content, case) is None:
@@ -77,5 +77,5 @@ def carried(content: Raw, target: Target, stored: float | str, device: str, orig
         present = law_of(row, laws)
         if (key,) not in (*present.needs, *present.allows):
             row = with_law(row, next(law for law in laws if (key,) in law.needs))
-    changed: Raw = with_value(content, target.location, {**row, key: stored})
+    changed: AsTyped = with_value(content, target.location, {**row, key: stored})
     return changed

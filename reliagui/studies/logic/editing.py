@@ -3,20 +3,20 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
 
 
-class Spot(NamedTuple):
+class Occurrence(NamedTuple):
     """One occurrence of a name: `place` is its parent and its position there, or None at the top."""
 
     name: str
     place: tuple[str, int] | None = None
 
 
-Edited = tuple[Raw, Spot]
+Edited = tuple[AsTyped, Occurrence]
 
 
 def fresh_name(stem: str, taken: Collection[str]) -> str:
@@ -30,12 +30,12 @@ def fresh_name(stem: str, taken: Collection[str]) -> str:
     return f"{base}{number}"
 
 
-def with_row(raw: Raw, key: str, row: Raw) -> Raw:
+def with_row(raw: AsTyped, key: str, row: AsTyped) -> AsTyped:
     return {**raw, key: [*raw.get(key, []), row]}
 
 
-def with_members(outline: Outline, name: str, members: list[str]) -> Raw:
-    changed: Raw = with_value(outline.raw, (*outline.location(name), "members"), members)
+def with_members(outline: Outline, name: str, members: list[str]) -> AsTyped:
+    changed: AsTyped = with_value(outline.raw, (*outline.location(name), "members"), members)
     return changed
 
 
@@ -46,26 +46,26 @@ def new_leaf(outline: Outline, like: str, stem: str) -> tuple[Outline, str]:
     return Outline(with_row(outline.raw, outline.words.leaves, {"name": name, **law}), outline.words), name
 
 
-def replaced(outline: Outline, spot: Spot, name: str) -> Raw:
+def replaced(outline: Outline, spot: Occurrence, name: str) -> AsTyped:
     if spot.place is None:
         return {**outline.raw, "top": name} if outline.top in (spot.name, "") else outline.raw
     parent, position = spot.place
     is_network = outline.row(parent).get("kind") == "network"
     keys = ("links", position, "member") if is_network else ("members", position)
-    changed: Raw = with_value(outline.raw, (*outline.location(parent), *keys), name)
+    changed: AsTyped = with_value(outline.raw, (*outline.location(parent), *keys), name)
     return changed
 
 
-def wrapped_in(outline: Outline, spot: Spot, branch: Raw, others: list[str]) -> Edited:
+def wrapped_in(outline: Outline, spot: Occurrence, branch: AsTyped, others: list[str]) -> Edited:
     """Puts a new branch in the spot, holding what was there and `others`. Selects the new branch."""
     name = fresh_name(branch["name"], outline.names)
     raw = with_row(
         replaced(outline, spot, name), outline.words.branches, {**branch, "name": name, "members": [spot.name, *others]}
     )
-    return raw, Spot(name, spot.place)
+    return raw, Occurrence(name, spot.place)
 
 
-def gathered(outline: Outline, spot: Spot, others: Collection[str]) -> Edited:
+def gathered(outline: Outline, spot: Occurrence, others: Collection[str]) -> Edited:
     """Several members of one branch as a new branch of the same kind, which changes nothing in the logic."""
     parent, names = spot.place[0] if spot.place else "", {spot.name, *others}
     members, kind = outline.members.get(parent, ()), outline.row(parent).get("kind")
@@ -77,7 +77,7 @@ def gathered(outline: Outline, spot: Spot, others: Collection[str]) -> Edited:
     rest = [member for member in members if member not in names]
     branch = {"name": name, "kind": kind, "members": [member for member in members if member in names]}
     raw = with_row(with_members(outline, parent, [*rest[:first], name, *rest[first:]]), outline.words.branches, branch)
-    return raw, Spot(name, (parent, first))
+    return raw, Occurrence(name, (parent, first))
 
 
 def appended(outline: Outline, parent: str, name: str, after: int | None = None) -> Edited:
@@ -87,35 +87,35 @@ def appended(outline: Outline, parent: str, name: str, after: int | None = None)
     if name in members and outline.row(parent).get("kind") not in ("vote", "xor"):
         raise Refusal(f"{quoted(name)} is already in {quoted(parent)}")
     position = len(members) if after is None else after + 1
-    return with_members(outline, parent, [*members[:position], name, *members[position:]]), Spot(
+    return with_members(outline, parent, [*members[:position], name, *members[position:]]), Occurrence(
         name, (parent, position)
     )
 
 
-def beside(outline: Outline, spot: Spot, name: str, kind: str) -> Edited:
+def beside(outline: Outline, spot: Occurrence, name: str, kind: str) -> Edited:
     """Puts `name` in series or in parallel with the spot, in a new group only if there is no fitting one."""
     if spot.name not in outline.names and spot.place is None:
-        return {**outline.raw, "top": name}, Spot(name)
+        return {**outline.raw, "top": name}, Occurrence(name)
     if outline.row(spot.name).get("kind") == kind and name != spot.name:
         return appended(outline, spot.name, name)
     if spot.place and outline.row(spot.place[0]).get("kind") == kind:
         return appended(outline, spot.place[0], name, spot.place[1])
     check_no_cycle(outline, spot, name)
     raw, group = wrapped_in(outline, spot, {"name": f"{kind} 1", "kind": kind}, [name])
-    return raw, Spot(name, (group.name, 1))
+    return raw, Occurrence(name, (group.name, 1))
 
 
-def check_no_cycle(outline: Outline, spot: Spot, name: str) -> None:
+def check_no_cycle(outline: Outline, spot: Occurrence, name: str) -> None:
     if spot.place and spot.place[0] in outline.upwards([name]):
         raise Refusal(f"{quoted(name)} cannot go inside {quoted(spot.place[0])}: it would contain itself")
 
 
-def instead(outline: Outline, spot: Spot, name: str) -> Edited:
+def instead(outline: Outline, spot: Occurrence, name: str) -> Edited:
     check_no_cycle(outline, spot, name)
-    return _without_orphans(outline, replaced(outline, spot, name), spot.name), Spot(name, spot.place)
+    return _without_orphans(outline, replaced(outline, spot, name), spot.name), Occurrence(name, spot.place)
 
 
-def as_kind(branch: Raw, kind: str) -> Raw:
+def as_kind(branch: AsTyped, kind: str) -> AsTyped:
     """With the same members, and the keys that the new kind needs."""
     if branch.get("kind") == kind:
         return branch
@@ -137,8 +137,8 @@ def as_kind(branch: Raw, kind: str) -> Raw:
     }
 
 
-def with_kind(outline: Outline, name: str, kind: str) -> Raw:
-    changed: Raw = with_value(outline.raw, outline.location(name), as_kind(outline.branches[name], kind))
+def with_kind(outline: Outline, name: str, kind: str) -> AsTyped:
+    changed: AsTyped = with_value(outline.raw, outline.location(name), as_kind(outline.branches[name], kind))
     return changed
 
 
@@ -158,11 +158,11 @@ def copied(outline: Outline, name: str) -> tuple[Outline, str]:
     return Outline(raw, outline.words), names.get(name, name)
 
 
-def without(outline: Outline, spot: Spot) -> Edited:
+def without(outline: Outline, spot: Occurrence) -> Edited:
     """Removes one occurrence, and whatever is then used nowhere."""
     if spot.place is None:
         raw = with_value(outline.raw, ("top",), None) if spot.name == outline.top else outline.raw
-        return _without_orphans(outline, raw, spot.name), Spot("")
+        return _without_orphans(outline, raw, spot.name), Occurrence("")
     parent, position = spot.place
     key = "links" if outline.row(parent).get("kind") == "network" else "members"
     raw = _without_orphans(
@@ -173,12 +173,12 @@ def without(outline: Outline, spot: Spot) -> Edited:
     if outline.words is BLOCKS and len(members) == 1 and after.row(parent).get("kind") in ("series", "parallel"):
         # A series or parallel group of one is only a frame.
         raw = following(with_value(raw, after.location(parent), None), outline.words, {parent: members[0]})
-        return raw, Spot(members[0])
+        return raw, Occurrence(members[0])
     nearest = min(position, len(members) - 1)
-    return raw, Spot(members[nearest], (parent, nearest)) if members else Spot(parent)
+    return raw, Occurrence(members[nearest], (parent, nearest)) if members else Occurrence(parent)
 
 
-def following(raw: Raw, words: Words, names: Mapping[str, str]) -> Raw:
+def following(raw: AsTyped, words: Words, names: Mapping[str, str]) -> AsTyped:
     """Makes every reference follow names that have changed."""
     if not names:
         return raw
@@ -195,16 +195,16 @@ def following(raw: Raw, words: Words, names: Mapping[str, str]) -> Raw:
     return {**raw, "top": names[raw["top"]]} if raw.get("top") in names else raw
 
 
-def renamed(outline: Outline, old: str, new: str) -> Raw:
+def renamed(outline: Outline, old: str, new: str) -> AsTyped:
     if new in outline.names:
         raise Refusal(f"{quoted(new)} is already in use. To make the two one and the same, use Reuse")
     return following(with_value(outline.raw, (*outline.location(old), "name"), new), outline.words, {old: new})
 
 
-def unreferenced(raw: Raw, words: Words, names: Collection[str]) -> Raw:
+def unreferenced(raw: AsTyped, words: Words, names: Collection[str]) -> AsTyped:
     """Removes every reference to names that are gone."""
 
-    def pruned(row: Raw) -> Raw:
+    def pruned(row: AsTyped) -> AsTyped:
         if "links" in row:
             row = {**row, "links": [link for link in row["links"] if link.get("member") not in names]}
         return {**row, "members": [name for name in row["members"] if name not in names]} if "members" in row else row
@@ -212,11 +212,11 @@ def unreferenced(raw: Raw, words: Words, names: Collection[str]) -> Raw:
     raw = {**raw, **{key: list(map(pruned, raw[key])) for key in (words.branches, "common_causes") if key in raw}}
     if "functions" in raw:
         raw["functions"] = [name for name in raw["functions"] if name not in names]
-    changed: Raw = with_value(raw, ("top",), None) if value_at(raw, ("top",)) in names else raw
+    changed: AsTyped = with_value(raw, ("top",), None) if value_at(raw, ("top",)) in names else raw
     return changed
 
 
-def _following(row: Raw, names: Mapping[str, str]) -> Raw:
+def _following(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
     if "links" in row:
         links = [
             {**link, "member": names[link["member"]]} if link.get("member") in names else link for link in row["links"]
@@ -225,7 +225,7 @@ def _following(row: Raw, names: Mapping[str, str]) -> Raw:
     return {**row, "members": [names.get(name, name) for name in row["members"]]} if "members" in row else row
 
 
-def _without_orphans(before: Outline, raw: Raw, name: str) -> Raw:
+def _without_orphans(before: Outline, raw: AsTyped, name: str) -> AsTyped:
     after, candidates = Outline(raw, before.words), set(before.upwards([name]))
     keeping = [after.top, *raw.get("functions", []), *(other for other in after.branches if other not in candidates)]
     gone = candidates - set(after.upwards(keeping))

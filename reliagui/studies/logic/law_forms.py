@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from reliagui.formatting import plain
 from reliagui.inputs.fields import try_to
-from reliagui.inputs.typed import Raw, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.quantities import HOURS_PER_YEAR, read_rate
 
 Keys = tuple[str, ...]
@@ -36,19 +36,19 @@ EVENT_LAWS = (
 )
 
 
-def law_of(row: Raw, laws: tuple[LawForm, ...]) -> LawForm:
+def law_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
     marked = [law for law in laws if value_at(row, law.needs[-1]) is not None]
     if marked:
         return marked[-1]
     return next(law for law in laws if _SHAPE in law.needs) if "weibull" in row else laws[0]
 
 
-def with_law(row: Raw, law: LawForm) -> Raw:
+def with_law(row: AsTyped, law: LawForm) -> AsTyped:
     """Keeps what carries over. A rate becomes the equal Weibull law of shape 1; the rest is left to fill in."""
     suggested: dict[Keys, object] = {("house",): False}
     if rate := try_to(read_rate, row.get("failure")):
         suggested |= {_SHAPE: 1, _SCALE: f"{plain(1 / rate / HOURS_PER_YEAR)} yr", _COEFFICIENT: float(plain(rate))}
-    changed: Raw = {key: row[key] for key in ("name", "label") if key in row}
+    changed: AsTyped = {key: row[key] for key in ("name", "label") if key in row}
     for keys in law.needs:
         changed = with_value(changed, keys, value_at(row, keys, suggested.get(keys, "")))
     for keys in law.allows:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.schema import unknown
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, quoted
 
 
@@ -25,7 +25,7 @@ BLOCKS = Words("groups", "components", "group", "component")
 TREE = Words("gates", "events", "gate", "event")
 
 
-def members_of(branch: Raw) -> list[str]:
+def members_of(branch: AsTyped) -> list[str]:
     if branch.get("kind") == "network":
         return [link.get("member", "") for link in branch.get("links", [])]
     return list(branch.get("members", []))
@@ -33,15 +33,15 @@ def members_of(branch: Raw) -> list[str]:
 
 @dataclass(frozen=True)
 class Outline:
-    raw: Raw
+    raw: AsTyped
     words: Words
 
     @cached_property
-    def branches(self) -> dict[str, Raw]:
+    def branches(self) -> dict[str, AsTyped]:
         return {row.get("name", ""): row for row in self.raw.get(self.words.branches, [])}
 
     @cached_property
-    def leaves(self) -> dict[str, Raw]:
+    def leaves(self) -> dict[str, AsTyped]:
         return {row.get("name", ""): row for row in self.raw.get(self.words.leaves, [])}
 
     @cached_property
@@ -60,7 +60,7 @@ class Outline:
     def top(self) -> str:
         return str(self.raw.get("top", ""))
 
-    def row(self, name: str) -> Raw:
+    def row(self, name: str) -> AsTyped:
         return self.branches.get(name) or self.leaves.get(name) or {}
 
     def location(self, name: str) -> Location:

@@ -1,7 +1,7 @@
 """Turns other studies into editable chains with named parameters."""
 
 from reliagui.formatting import plain, whole
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.studies.station.analysis import StationResult
@@ -18,7 +18,7 @@ def _rate(per_hour: float) -> str:
     return min(f"{plain(per_hour, 15)} /h", f"{plain(per_hour * HOURS_PER_YEAR, 15)} /yr", key=len)
 
 
-def from_test_interval(result: IntervalResult) -> Raw:
+def from_test_interval(result: IntervalResult) -> AsTyped:
     study, model = result.study, result.model
     names = [f"{number} {state.short}" for number, state in enumerate(model.states, 1)]
     interval = study.typed.get("interval") or f"{plain(result.optimum_h or HOURS_PER_YEAR, 4)} h"
@@ -46,7 +46,7 @@ def from_test_interval(result: IntervalResult) -> Raw:
     }
 
 
-def from_station(result: StationResult) -> Raw:
+def from_station(result: StationResult) -> AsTyped:
     space = StateSpace(result)
     if space.size > MOST_STATION_STATES:
         raise TooLarge(f"The station has {whole(space.size)} states, and the limit for this is {MOST_STATION_STATES}")

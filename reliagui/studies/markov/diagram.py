@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reliagui.formatting import number, whole
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem
 from reliagui.report.diagram import Diagram, wrapped
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
@@ -17,7 +17,7 @@ def transition_key(row: int) -> str:
     return f"\0transition {row}"
 
 
-def state_diagram(raw: Raw, problems: Sequence[Problem] = ()) -> Diagram:
+def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
     states, transitions = raw.get("states", []), raw.get("transitions", [])
     if len(states) > MOST_STATES or len(transitions) > MOST_ARCS:
         note = f"The diagram is drawn for up to {MOST_STATES} states and {MOST_ARCS} transitions; this case has "

@@ -2,31 +2,31 @@
 
 from collections.abc import Collection, Mapping
 
-from reliagui.inputs.typed import Raw, unused_name, value_at, with_value
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import row_name, with_row_renamed
 from reliagui.report.diagram import Point
 from reliagui.studies.markov.expressions import with_names_changed
 
 
-def with_positions(raw: Raw, centres: Mapping[str, Point]) -> Raw:
-    def placed(state: Raw) -> Raw:
+def with_positions(raw: AsTyped, centres: Mapping[str, Point]) -> AsTyped:
+    def placed(state: AsTyped) -> AsTyped:
         centre = centres.get(state.get("name", ""))
         return {**state, "position": [round(centre[0]), round(centre[1])]} if centre else state
 
     return {**raw, "states": [placed(state) for state in raw.get("states", [])]}
 
 
-def without_positions(raw: Raw) -> Raw:
+def without_positions(raw: AsTyped) -> AsTyped:
     return {**raw, "states": [with_value(state, ("position",), None) for state in raw.get("states", [])]}
 
 
-def with_new_state(raw: Raw) -> tuple[Raw, str]:
+def with_new_state(raw: AsTyped) -> tuple[AsTyped, str]:
     states = raw.get("states", [])
     name = unused_name("State", {state.get("name") for state in states}, numbered=True)
     return {"initial": name, **raw, "states": [*states, {"name": name}]}, name
 
 
-def following_states(raw: Raw, names: Mapping[str, str]) -> Raw:
+def following_states(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
     """Makes everything else follow states that have been renamed."""
     if not names:
         return raw
@@ -42,18 +42,18 @@ def following_states(raw: Raw, names: Mapping[str, str]) -> Raw:
     return {**raw, "initial": names[raw["initial"]]} if raw.get("initial") in names else raw
 
 
-def without_states(raw: Raw, names: Collection[str]) -> Raw:
+def without_states(raw: AsTyped, names: Collection[str]) -> AsTyped:
     states = [state for state in raw.get("states", []) if state.get("name") not in names]
     transitions = [
         row for row in raw.get("transitions", []) if row.get("from") not in names and row.get("to") not in names
     ]
     raw = {**raw, "states": states, "transitions": transitions}
-    changed: Raw = with_value(raw, ("initial",), None) if raw.get("initial") in names else raw
+    changed: AsTyped = with_value(raw, ("initial",), None) if raw.get("initial") in names else raw
     return changed
 
 
-def following_parameters(raw: Raw, names: Mapping[str, str]) -> Raw:
-    def followed(row: Raw) -> Raw:
+def following_parameters(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
+    def followed(row: AsTyped) -> AsTyped:
         return {**row, "rate": with_names_changed(row["rate"], names)} if isinstance(row.get("rate"), str) else row
 
     return {**raw, "transitions": [followed(row) for row in raw.get("transitions", [])]} if names else raw

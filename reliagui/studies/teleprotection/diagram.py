@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from reliagui.inputs.typed import Raw
+from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Point, Shape, text_width, wrapped
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, PURPLE, SKY
@@ -59,7 +59,7 @@ def block_diagram(
     return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
 
 
-def _kind_of(group: Raw, members: int) -> str:
+def _kind_of(group: AsTyped, members: int) -> str:
     if group.get("kind") == "vote":
         return f"{group.get('needed', '?')} out of {members}"
     return str(group.get("kind", "?"))
@@ -124,7 +124,7 @@ class _Layout:
         ]
         return "\n".join(filter(None, lines))
 
-    def _network(self, name: str, group: Raw) -> _Piece:
+    def _network(self, name: str, group: AsTyped) -> _Piece:
         rows = [(row, link) for row, link in enumerate(group["links"]) if len(link.get("ends", [])) == 2]
         if not rows or len(rows) > _MOST_LINKS:
             text = f"{len(group['links'])} links" + ", too many to draw" * bool(rows)

@@ -20,11 +20,11 @@ from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.studies.logic import editing
-from reliagui.studies.logic.editing import Edited, Spot
+from reliagui.studies.logic.editing import Edited, Occurrence
 from reliagui.studies.logic.law_forms import LawForm
 from reliagui.studies.logic.outline import Outline, Words
 
-Edit = Callable[[Outline, Spot], Edited]
+Edit = Callable[[Outline, Occurrence], Edited]
 _SIDE_BY_SIDE_WIDTH = 1000
 
 
@@ -82,11 +82,11 @@ class LogicEditor(BaseEditor):
     ) -> Diagram:
         raise NotImplementedError
 
-    def placed(self, outline: Outline, spot: Spot, name: str, way: str) -> Edited:
+    def placed(self, outline: Outline, spot: Occurrence, name: str, way: str) -> Edited:
         """Puts something that exists at the selected spot, in one of `reuse_ways`."""
         raise NotImplementedError
 
-    def duplicated(self, outline: Outline, spot: Spot) -> Edited:
+    def duplicated(self, outline: Outline, spot: Occurrence) -> Edited:
         raise NotImplementedError
 
     def arrange(self, settings: QLayout, adding: Sequence[QAction], kinds: Sequence[QAction]) -> None:
@@ -139,10 +139,10 @@ class LogicEditor(BaseEditor):
         )
 
     @property
-    def spot(self) -> Spot:
+    def spot(self) -> Occurrence:
         """What is selected on the picture; with nothing selected, the whole of it."""
         shape = self.canvas.shape
-        return Spot(shape.key, shape.place) if shape else Spot(self._root or self.outline.top)
+        return Occurrence(shape.key, shape.place) if shape else Occurrence(self._root or self.outline.top)
 
     def apply(self, label: str, edit: Edit) -> None:
         spot = self.spot
@@ -153,7 +153,7 @@ class LogicEditor(BaseEditor):
                 for name, members in self.outline.members.items()
                 if spot.name in members
             )
-            spot = Spot(spot.name, next(places, None))
+            spot = Occurrence(spot.name, next(places, None))
         try:
             outline = self.outline
             if self.canvas.also_selected:
@@ -180,7 +180,7 @@ class LogicEditor(BaseEditor):
             parents = (branch for branch, members in outline.members.items() if name in members)
             self._show_from(name if name in outline.branches else next(parents, ""))
         self.canvas.setFocus()
-        self.canvas.choose(Spot(name))
+        self.canvas.choose(Occurrence(name))
         self.finder.setCurrentIndex(-1)
 
     def _start_finding(self) -> None:
@@ -272,7 +272,10 @@ class LogicEditor(BaseEditor):
                 self._root = new.strip() if self._root == old and new.strip() not in self.outline.names else self._root
                 self.apply(
                     "rename",
-                    lambda outline, spot: (editing.renamed(outline, old, new.strip()), Spot(new.strip(), spot.place)),
+                    lambda outline, spot: (
+                        editing.renamed(outline, old, new.strip()),
+                        Occurrence(new.strip(), spot.place),
+                    ),
                 )
 
     def _reuse(self) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.report.diagram import Shape
-from reliagui.studies.logic.editing import Spot
+from reliagui.studies.logic.editing import Occurrence
 
 _DIRECTIONS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -33,7 +33,7 @@ class OutlineCanvas(DiagramCanvas):
         ]
         return next((shape for shape in named if shape.place == self._place), named[0] if named else None)
 
-    def choose(self, spot: Spot) -> None:
+    def choose(self, spot: Occurrence) -> None:
         self._place, self.also_selected = spot.place, []
         self.select(spot.name)
         self.picked.emit(spot.name)
@@ -65,10 +65,10 @@ class OutlineCanvas(DiagramCanvas):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         current = self.shape
         if event.key() == Qt.Key.Key_PageUp and current and current.place:
-            self.choose(Spot(current.place[0]))
+            self.choose(Occurrence(current.place[0]))
         elif event.key() in _DIRECTIONS:
             if target := self._neighbour(current, _DIRECTIONS[event.key()]):
-                self.choose(Spot(target.key, target.place))
+                self.choose(Occurrence(target.key, target.place))
         else:
             super().keyPressEvent(event)
 

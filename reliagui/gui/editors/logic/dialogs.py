@@ -8,7 +8,7 @@ from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.inputs.fields import Value
-from reliagui.inputs.typed import Raw, with_value
+from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
 
@@ -49,7 +49,7 @@ class LawDialog(FormDialog):
         parent: QWidget,
         laws: tuple[LawForm, ...],
         fields: dict[Keys, Value],
-        rows: list[Raw],
+        rows: list[AsTyped],
         selected: list[int],
     ):
         super().__init__(parent, "Set law", "A field that is left empty keeps each part's own value.")
@@ -72,7 +72,7 @@ class LawDialog(FormDialog):
         self.law.currentIndexChanged.connect(self._show_fields)
         self._show_fields()
 
-    def changed_rows(self) -> list[Raw]:
+    def changed_rows(self) -> list[AsTyped]:
         law, rows = self._laws[self.law.currentIndex()], list(self._rows)
         chosen = self.scope.value
         assert isinstance(chosen, tuple)

@@ -10,7 +10,7 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.inputs.fields import Choice
 from reliagui.inputs.listing import columns_of
 from reliagui.inputs.schema import field_at
-from reliagui.inputs.typed import Raw, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.law_forms import LawForm, law_of, with_law
@@ -26,17 +26,17 @@ class NamedRows(GridRows):
         super().__init__(case.kind, key, stem=stem)
         self._words, self._defaults = words, defaults
 
-    def new_row(self, raw: Raw, rows: Sequence[Raw]) -> Raw:
+    def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
         taken = [*Outline(raw, self._words).names, *(row.get("name", "") for row in rows)]
         return {"name": editing.fresh_name(self.stem, taken), **self._defaults}
 
-    def renamed(self, raw: Raw, names: dict[str, str]) -> Raw:
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         taken = Outline(raw, self._words).names
         return editing.following(
             raw, self._words, {old: new for old, new in names.items() if old not in taken and taken.count(new) < 2}
         )
 
-    def removed(self, raw: Raw, names: set[str]) -> Raw:
+    def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return editing.unreferenced(raw, self._words, names - set(Outline(raw, self._words).names))
 
 
@@ -48,10 +48,10 @@ class LawColumn(GridColumn):
         )
         self._laws = laws
 
-    def stored(self, row: Raw) -> object:
+    def stored(self, row: AsTyped) -> object:
         return law_of(row, self._laws).title
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         law = next(
             (law for law in self._laws if text.strip() and law.title.lower().startswith(text.strip().lower())), None
         )
@@ -65,14 +65,14 @@ class LawValueColumn(GridColumn):
         super().__init__(plain.field, plain.keys, weight=11)
         self._laws = laws
 
-    def applies_to(self, row: Raw) -> bool:
+    def applies_to(self, row: AsTyped) -> bool:
         law = law_of(row, self._laws)
         return self.keys in (*law.needs, *law.allows) or self.stored(row) is not None
 
-    def is_wanted_by(self, row: Raw) -> bool:
+    def is_wanted_by(self, row: AsTyped) -> bool:
         return self.stored(row) is not None if self.keys[0] in _SHOWN_WHEN_USED else self.applies_to(row)
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         changed = super().written(row, text, first)
         # An emptied cell must not turn the row into another law.
         if value_at(changed, self.keys) is None and self.keys in law_of(row, self._laws).needs:
@@ -112,7 +112,7 @@ class KindColumn(GridColumn):
     def __init__(self, plain: GridColumn) -> None:
         super().__init__(plain.field, plain.keys)
 
-    def written(self, row: Raw, text: str, first: Raw) -> Raw:
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         kind = self.field.from_typing(text.strip())
         assert isinstance(self.field, Choice)
         return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text, first)
@@ -123,5 +123,5 @@ class ForKinds(GridColumn):
         super().__init__(plain.field, plain.keys, weight=plain.weight)
         self._kinds = kinds
 
-    def applies_to(self, row: Raw) -> bool:
+    def applies_to(self, row: AsTyped) -> bool:
         return not row or row.get("kind") in self._kinds or self.stored(row) is not None
