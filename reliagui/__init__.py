@@ -20,12 +20,12 @@ def load(path: str | PathLike[str]) -> list[Study]:
     from pathlib import Path
 
     from reliagui.files.opening import open_paths
-    from reliagui.studies.kinds import studies_in
+    from reliagui.project.project import Project
 
     opened = open_paths([Path(path)])
     for note in opened.warnings:
         warnings.warn(f"{path}: {note}", stacklevel=2)
-    return studies_in(opened.content)
+    return Project(opened.content).studies()
 
 
 def solve(study: Study) -> Any:

@@ -155,8 +155,8 @@ def _export(batch: "Batch", options: argparse.Namespace) -> None:
     if options.save:
         write_atomically(options.save, study_file.serialise(batch.chosen(content)))
     if options.open_psa:
-        write_atomically(options.open_psa, exports.open_psa_of(batch.results))
+        write_atomically(options.open_psa, exports.open_psa_of([result.study for result in batch.results]))
     if options.xlsx:
-        write_atomically(options.xlsx, exports.workbook_of(content, batch.results))
+        write_atomically(options.xlsx, exports.workbook_of(content, batch.reports()))
     if options.pdf:
-        write_atomically(options.pdf, exports.pdf_of(content, batch.results, options.paper))
+        write_atomically(options.pdf, exports.pdf_of(content, batch.reports(), options.paper))

@@ -4,8 +4,9 @@ import reliagui
 from reliagui.cli import main
 from reliagui.files.examples import examples_of
 from reliagui.problems import Problem, Refusal
+from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
-from reliagui.studies.kinds import kind_named, studies_in, study_from
+from reliagui.studies.kinds import kind_named, study_from
 
 
 def study(kind, /, **raw):
@@ -18,7 +19,7 @@ def solved(kind, /, **raw):
 
 def refusal(kind, /, **raw):
     with pytest.raises(Refusal) as caught:
-        studies_in({kind: [{"name": "case", **raw}]})
+        Project({kind: [{"name": "case", **raw}]}).studies()
     return str(caught.value)
 
 
@@ -38,8 +39,10 @@ def findings(result):
     return " ".join(note.text for note in report_of(result).findings())
 
 
-def every_block(result, siblings=()):
-    blocks = [block for item in report_of(result, siblings).pages for block in item.blocks()]
+def every_block(source):
+    """Of one result, or of every case in the content of a file."""
+    reports = Project(source).reports() if isinstance(source, dict) else [report_of(source)]
+    blocks = [block for report in reports for item in report.pages for block in item.blocks()]
     assert not [block for block in blocks if isinstance(block, Problem)]
     return blocks
 

@@ -9,10 +9,12 @@ from reliagui.files.opening import TableOptions, load_from, models_in, naming_fi
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
-from reliagui.project.reporting import json_results, report_of
+from reliagui.project.project import CaseId, Project
+from reliagui.project.reporting import json_results
+from reliagui.report.model import Report
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
-from reliagui.studies.kinds import KIND_KEYS, kind_of, naming_case, studies_in
+from reliagui.studies.kinds import KIND_KEYS
 
 _Output = TypeVar("_Output")
 
@@ -21,7 +23,7 @@ class Batch:
     def __init__(self, paths: Sequence[Path], tables: TableOptions, load: Path | None, cases: Sequence[str]) -> None:
         self.content: AsTyped = {}
         """All the files as one, with the load in place."""
-        self._solved: list[tuple[Path, Result[Any]]] = []
+        self._solved: list[tuple[Path, Project, CaseId]] = []
         self._warnings: list[str] = []
         self._cases = cases
         hours = None
@@ -48,7 +50,10 @@ class Batch:
 
     @property
     def results(self) -> list[Result[Any]]:
-        return [result for _, result in self._solved]
+        return [project.result(case) for _, project, case in self._solved]
+
+    def reports(self) -> list[Report]:
+        return self._each(Project.report)
 
     def chosen(self, content: AsTyped) -> AsTyped:
         """With only the cases that were asked for."""
@@ -68,11 +73,16 @@ class Batch:
         if wrong := [key for key in only if key not in known]:
             complaint = f"is not a result of these studies, which have {', '.join(known) or 'none'}"
             raise Refusal(*(Problem(unknown(key, known, complaint), place="--only") for key in wrong))
-        return self._each(lambda r: {"kind": r.study.kind, "name": r.study.name, "results": json_results(r, only)})
+
+        def as_json(project: Project, case: CaseId) -> dict[str, Any]:
+            result = project.result(case)
+            return {"kind": case.kind, "name": result.study.name, "results": json_results(result, only)}
+
+        return self._each(as_json)
 
     def text(self, only: Sequence[str]) -> str:
         if not only:
-            reports = self._each(lambda result: as_text(report_of(result, self.content[result.study.kind])))
+            reports = self._each(lambda project, case: as_text(project.report(case)))
             return "\n".join(reports) or "There are no studies to solve."
         lines = []
         for study in self.json_studies(only):
@@ -92,14 +102,18 @@ class Batch:
             self.content[key] = (
                 [*self.content.get(key, []), *value] if key in KIND_KEYS else self.content.get(key, value)
             )
+        project = Project(content)
+        wanted = [case for case in project.cases if not self._cases or project.typed(case).get("name") in self._cases]
         with naming_file(path):
-            for study in studies_in(self.chosen(content)):
-                with naming_case(kind_of(study), study.typed):
-                    self._solved.append((path, kind_of(study).solve(study)))
+            project.studies(wanted)
+            for case in wanted:
+                with project.naming(case):
+                    project.result(case)
+                self._solved.append((path, project, case))
 
-    def _each(self, render: Callable[[Result[Any]], _Output]) -> list[_Output]:
+    def _each(self, render: Callable[[Project, CaseId], _Output]) -> list[_Output]:
         outputs = []
-        for path, result in self._solved:
-            with naming_file(path), naming_case(kind_of(result.study), result.study.typed):
-                outputs.append(render(result))
+        for path, project, case in self._solved:
+            with naming_file(path), project.naming(case):
+                outputs.append(render(project, case))
         return outputs

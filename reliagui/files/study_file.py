@@ -9,7 +9,8 @@ from reliagui.files.disk import marked_encoding
 from reliagui.inputs.schema import misshapen, unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
-from reliagui.studies.kinds import KIND_KEYS, cases_in, naming_case, study_from
+from reliagui.project.project import Project
+from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 FORMAT = 1
 SUFFIX = ".relia"
@@ -46,10 +47,11 @@ def serialise(content: AsTyped) -> bytes:
 
 def check_editable(content: AsTyped) -> None:
     """Wrong values can be opened and put right in the window; a wrong structure cannot."""
-    for kind, index, raw in cases_in(content):
-        if any(True for _ in misshapen(kind.model, raw)):
-            with naming_case(kind, raw, index):
-                study_from(kind, raw)
+    project = Project(content)
+    for case in project.cases:
+        if any(True for _ in misshapen(kind_named(case.kind).model, project.typed(case))):
+            with project.naming(case):
+                project.study(case)
                 raise Refusal("it has a value of the wrong type")
 
 

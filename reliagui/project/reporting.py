@@ -1,12 +1,11 @@
 """The whole report of a case, and its results as JSON values."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
 from reliagui.inputs.listing import input_tables, series_tables
-from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
@@ -15,8 +14,10 @@ from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
 
 
-def report_of(result: Result[Any], siblings: Sequence[AsTyped] = (), unused_tools: bool = False) -> Report:
-    """`siblings` are the cases that it can be compared with. `unused_tools` adds pages that are not set up yet."""
+def report_of(
+    result: Result[Any], compared: Callable[[], Sequence[Result[Any]]] = tuple, unused_tools: bool = False
+) -> Report:
+    """`compared` gives the results that Compare puts side by side."""
     study = result.study
     kind = kind_of(study)
     report = kind.report(result)
@@ -26,7 +27,7 @@ def report_of(result: Result[Any], siblings: Sequence[AsTyped] = (), unused_tool
     if unused_tools or study.what_matters.in_reports:
         pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study)))
     if unused_tools or study.compare_with:
-        pages += Comparison(result, siblings).pages(report.pages)
+        pages += Comparison(kind, compared).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []
     return replace(
         report,

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from reliagui.inputs.schema import place_of, row_title, validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal
+from reliagui.problems import Refusal
 from reliagui.studies.base import Kind, Study
 
 KIND_KEYS = ("station", "teleprotection", "test_interval", "automation", "field_record", "markov")
@@ -40,24 +40,3 @@ def naming_case(kind: Kind, raw: AsTyped, index: int = 0) -> Iterator[None]:
         case = f"{kind.key} {row_title(raw, index)}"
         places = (", ".join(filter(None, [case, place_of(kind.model, raw, p.location)])) for p in refusal.problems)
         raise Refusal(*(replace(p, place=place) for p, place in zip(refusal.problems, places, strict=True))) from None
-
-
-def cases_in(content: AsTyped) -> Iterator[tuple[Kind, int, AsTyped]]:
-    for key, cases in content.items():
-        if key in KIND_KEYS:
-            yield from ((kind_named(key), index, raw) for index, raw in enumerate(cases))
-
-
-def studies_in(content: AsTyped) -> list[Study]:
-    """Refuses with the problems of all the cases at once."""
-    studies: list[Study] = []
-    problems: list[Problem] = []
-    for kind, index, raw in cases_in(content):
-        try:
-            with naming_case(kind, raw, index):
-                studies.append(study_from(kind, raw))
-        except Refusal as refusal:
-            problems += refusal.problems
-    if problems:
-        raise Refusal(*problems)
-    return studies

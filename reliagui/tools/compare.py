@@ -1,7 +1,7 @@
 """Cases side by side: their key figures, the inputs that differ, and their curves laid over each other."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -9,20 +9,18 @@ from typing import Any
 import numpy as np
 
 from reliagui.inputs.listing import input_tables
-from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import step
+from reliagui.problems import Refusal
 from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
-from reliagui.studies.base import Result, Study
-from reliagui.studies.kinds import kind_of, naming_case, study_from
+from reliagui.studies.base import Kind, Result, Study
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 
 
 class Comparison:
-    def __init__(self, result: Result[Any], siblings: Sequence[AsTyped]) -> None:
-        self._result, self._siblings, self._kind = result, siblings, kind_of(result.study)
+    def __init__(self, kind: Kind, results: Callable[[], Sequence[Result[Any]]]) -> None:
+        """Each change is measured from the first of the `results`, which are solved when a page needs them."""
+        self._kind, self._solve = kind, results
 
     def pages(self, own: Sequence[Page]) -> list[Page]:
         builders = {FIRST_PAGE: self._figures, "Inputs that differ": self._inputs}
@@ -31,19 +29,10 @@ class Comparison:
         return [*pages, Page(GROUP, "Curves compared", partial(self._curves, curves))] if curves else pages
 
     @cached_property
-    def _results(self) -> list[Result[Any]]:
-        results, names = [self._result], self._result.study.compare_with
-        if not names:
+    def _results(self) -> Sequence[Result[Any]]:
+        if len(results := self._solve()) < 2:
             raise Refusal("Tick the cases to compare this one with. To try a change, Duplicate this case first.")
-        for name in names:
-            raw = next((raw for raw in self._siblings if raw.get("name") == name), None)
-            if raw is None:
-                raise Refusal(Problem(f"there is no case {quoted(name)} to compare with; tick another"))
-            with step("Comparing", len(results) / (len(names) + 1)), naming_case(self._kind, raw):
-                results.append(self._kind.solve(study_from(self._kind, raw)))
-        # In the order of the file, so that a copy is measured against its original whichever is in view.
-        order = {raw.get("name"): index for index, raw in enumerate(self._siblings)}
-        return sorted(results, key=lambda result: order.get(result.study.name, -1))
+        return results
 
     def _figures(self) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]

@@ -15,8 +15,9 @@ from reliagui.gui.app.application import configure
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.results import panel
 from reliagui.gui.widgets.waiting import wait_for
+from reliagui.project.project import Project
 from tests.benchmarks.measuring import python, seconds, verdict, within
-from tests.helpers import example_case, solved
+from tests.helpers import example_case
 from tests.models import distinct_machines, gate_chain, mesh
 
 _BARE = """
@@ -131,7 +132,7 @@ def stalls():
         yield f"{name}: {stall}; Cancel took {1000 * cancelled:.0f} ms ({verdict(cancelled < 1)})"
 
     table = ("Hour,Load (MW)\n" + "\n".join(f"{hour},{100 + hour % 977}.5" for hour in range(1_000_000))).encode()
-    results = [solved("station", **example_case("station", "RTS"))]
+    results = Project({"station": [example_case("station", "RTS")]}).reports()
     tasks = {
         "import of 1,000,000 hours": lambda: len(read_load(book_from(table)).checked()),
         "RTS-79 to Excel": lambda: exports.workbook_of({}, results),

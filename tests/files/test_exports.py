@@ -16,6 +16,8 @@ from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of, validated
+from reliagui.project.project import Project
+from reliagui.project.reporting import report_of
 from reliagui.report.delimited import as_csv
 from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import exactly, example, machine, run, solved
@@ -31,7 +33,7 @@ def opened(data):
 @pytest.mark.parametrize("item", EXAMPLES, ids=lambda item: item.path.stem)
 def test_exported_input_tables_import_again_unchanged(item):
     study = reliagui.load(item.path)[0]
-    book = book_from(exports.workbook_of(item.content(), [reliagui.solve(study)]))
+    book = book_from(exports.workbook_of(item.content(), Project(item.content()).reports()[:1]))
     assert book.sheets[0].name == "Summary"
     for key, declared in fields_of(type(study)).items():
         if declared.many and getattr(study, key) and not any(getattr(row, "links", ()) for row in getattr(study, key)):
@@ -61,7 +63,7 @@ def test_a_workbook_has_real_numbers_frozen_headings_and_native_charts(capsys, t
 
 def test_a_table_too_long_for_a_sheet_is_cut_with_a_note(monkeypatch):
     monkeypatch.setattr("reliagui.report.workbook.KEPT_WHEN_CUT", 50)
-    sheet = opened(exports.workbook_of({}, [solved("station", machines=[machine(count=30)])]))["States"]
+    sheet = opened(exports.workbook_of({}, [report_of(solved("station", machines=[machine(count=30)]))]))["States"]
     assert "first 50 of 1,073,741,824 rows" in sheet["A53"].value
 
 
@@ -71,7 +73,7 @@ def nasty_cases():
         for name in NASTY[:2]
     ]
     cases[0] |= {"compare_with": [NASTY[1]], "what_matters": {"in_reports": True}}
-    return {"title": NASTY[2], "author": NASTY[1], "station": cases}, [solved("station", **cases[0])]
+    return {"title": NASTY[2], "author": NASTY[1], "station": cases}, Project({"station": cases}).reports()[:1]
 
 
 def test_users_text_stays_text_in_a_workbook_and_a_csv():
@@ -97,7 +99,7 @@ def test_users_text_stays_text_in_a_pdf(qapp):
 @pytest.mark.parametrize("key", KIND_KEYS)
 def test_a_pdf_of_each_kind(qapp, key):
     item = examples_of(key)[0]
-    data = exports.pdf_of(item.content(), [reliagui.solve(reliagui.load(item.path)[0])], "Letter")
+    data = exports.pdf_of(item.content(), Project(item.content()).reports()[:1], "Letter")
     assert re.search(rb"/MediaBox \[0 0 612\S* 792", data)
     assert b"/Subtype /Image" not in data
     assert all(
@@ -108,6 +110,6 @@ def test_a_pdf_of_each_kind(qapp, key):
 
 def test_a_long_table_repeats_its_heading_on_each_page(qapp):
     result = solved("station", machines=[machine(f"A machine with a rather long name, number {i}") for i in range(130)])
-    pages = [page for page in pdf_text(exports.pdf_of({}, [result], "A4")).split("\f") if "1000 h" in page]
+    pages = [page for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f") if "1000 h" in page]
     assert len(pages) > 2
     assert all("Capacity (MW)" in page for page in pages)

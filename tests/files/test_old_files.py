@@ -10,9 +10,10 @@ from reliagui.files import study_file
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
+from reliagui.project.project import Project
 from reliagui.project.reporting import json_results
 from reliagui.quantities import read_quantity, unit_of
-from reliagui.studies.kinds import KIND_KEYS, kind_named, studies_in
+from reliagui.studies.kinds import KIND_KEYS, kind_named
 from tests.helpers import every_block, exactly, findings, run
 
 FROZEN = Path(__file__).parent / "frozen"
@@ -34,8 +35,7 @@ def test_a_frozen_file_gives_its_frozen_results(capsys, path):
         assert found[location] == (exactly(value, 1e-6) if isinstance(value, float) else value), location
     content = study_file.parse(path.read_bytes())
     assert study_file.parse(study_file.serialise(content)) == content
-    for study in reliagui.load(path):
-        assert every_block(reliagui.solve(study), content[study.kind])
+    assert every_block(content)
 
 
 def test_the_frozen_files_use_every_key():
@@ -98,7 +98,7 @@ def test_any_damage_to_a_study_gives_results_or_a_refusal(location, up, junk):
     content = study_file.parse(study_file.serialise({location[0]: [case]}))
     assert content == {location[0]: [case]}
     try:
-        result = reliagui.solve(*studies_in(content))
+        result = reliagui.solve(*Project(content).studies())
         assert json.dumps(json_results(result), allow_nan=False)
         findings(result)
     except Refusal as refusal:
@@ -116,7 +116,7 @@ def test_a_change_of_units_changes_nothing():
     converted = CONTENT
     for location, value in leaves(CONTENT):
         converted = with_value(converted, location, in_minutes(value))
-    for before, after in zip(studies_in(CONTENT), studies_in(converted), strict=True):
+    for before, after in zip(Project(CONTENT).studies(), Project(converted).studies(), strict=True):
         expected = dict(leaves(json_results(reliagui.solve(before))))
         for location, value in leaves(json_results(reliagui.solve(after))):
             assert value == (exactly(expected[location], 1e-6) if isinstance(value, float) else expected[location])

@@ -13,7 +13,7 @@ from reliagui.files.examples import examples_of
 from reliagui.files.open_psa.writer import as_open_psa
 from reliagui.files.opening import open_paths
 from reliagui.problems import Refusal
-from reliagui.studies.kinds import studies_in
+from reliagui.project.project import Project
 from tests.helpers import exactly, study
 from tests.models import group, part, tree
 from tests.studies.test_automation import random_tree
@@ -48,7 +48,7 @@ def opened(tmp_path_factory):
             path.write_bytes(text if isinstance(text, bytes) else text.encode())
         found = open_paths(paths)
         # Through the study file, since an imported model must give the same answer once saved.
-        return reliagui.solve(*studies_in(study_file.parse(study_file.serialise(found.content)))), " ".join(
+        return reliagui.solve(*Project(study_file.parse(study_file.serialise(found.content))).studies()), " ".join(
             found.warnings
         )
 

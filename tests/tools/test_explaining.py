@@ -2,16 +2,18 @@ import pytest
 
 import reliagui
 from reliagui.files.examples import examples_of
-from reliagui.project.reporting import report_of
+from reliagui.project.project import Project
 from reliagui.report.model import Chart, Table
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.what_matters import what_matters_blocks
-from tests.helpers import exactly, machine, solved, study
+from tests.helpers import exactly, machine, study
 from tests.models import diagram, part
 
 
 def compared(kind, first, second):
-    report = report_of(solved(kind, **first, compare_with=["other"]), [{**second, "name": "other"}])
+    report = Project(
+        {kind: [{"name": "case", **first, "compare_with": ["other"]}, {**second, "name": "other"}]}
+    ).reports()[0]
     return [page.blocks()[0] for page in report.pages if page.group == "Compare"]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import QLocale, QSettings
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -14,12 +13,25 @@ from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.inputs.typed import with_value
+from reliagui.project.project import CaseId, Project
+from reliagui.quantities import read_time
 from reliagui.report.qt.drawing import font_family
-from reliagui.studies.base import Result
-from reliagui.studies.kinds import KIND_KEYS, kind_of, studies_in
+from reliagui.studies.kinds import KIND_KEYS
 
-Render = Callable[[AsTyped, Sequence[Result[Any]]], bytes]
+Render = Callable[[Project, Sequence[CaseId]], bytes]
+
+
+def _workbook(project: Project, cases: Sequence[CaseId]) -> bytes:
+    return exports.workbook_of(project.content, project.reports(cases))
+
+
+def _pdf(paper: str, project: Project, cases: Sequence[CaseId]) -> bytes:
+    return exports.pdf_of(project.content, project.reports(cases), paper)
+
+
+def _open_psa(project: Project, cases: Sequence[CaseId]) -> bytes:
+    return exports.open_psa_of(project.studies(cases))
 
 
 class ExportDialog(dialogs.FormDialog):
@@ -47,24 +59,22 @@ class ExportCommands:
 
     def to_excel(self) -> None:
         if dialog := self._settings("Export to Excel", with_paper=False):
-            self._export("Excel workbook", ".xlsx", dialog.scope.value == "case", exports.workbook_of)
+            self._export("Excel workbook", ".xlsx", dialog.scope.value == "case", _workbook)
 
     def to_pdf(self) -> None:
         if dialog := self._settings("PDF report", with_paper=True):
             paper = str(dialog.paper.value)
             QSettings().setValue("paper", paper)
             font_family()  # Fonts are added on the GUI thread.
-            self._export("PDF report", ".pdf", dialog.scope.value == "case", partial(exports.pdf_of, paper_size=paper))
+            self._export("PDF report", ".pdf", dialog.scope.value == "case", partial(_pdf, paper))
 
     def to_open_psa(self) -> None:
         focus = self._focus()
         if not focus or focus[0] != "automation":
             dialogs.tell(self._window, "Open-PSA holds fault trees. Show one in the Automation tab first.", [])
-        elif results := self._export("Open-PSA model", ".xml", True, lambda _, results: exports.open_psa_of(results)):
-            self._announce(
-                f"Exported. The format has no mission time: set "
-                f"{plain(results[0].study.mission_time)} h in the other tool."
-            )
+        elif self._export("Open-PSA model", ".xml", True, _open_psa):
+            hours = plain(read_time(self._document.project.typed(CaseId(*focus))["mission_time"]))
+            self._announce(f"Exported. The format has no mission time: set {hours} h in the other tool.")
 
     def _settings(self, title: str, with_paper: bool) -> ExportDialog | None:
         dialog = ExportDialog(self._window, title, self._document, self._focus(), with_paper)
@@ -75,20 +85,19 @@ class ExportCommands:
         self._document.edit("title and author", with_value(content, ("author",), dialog.author.text().strip() or None))
         return dialog
 
-    def _export(self, kind: str, suffix: str, one_case: bool, render: Render) -> list[Result[Any]] | None:
-        content, focus = self._document.content, self._focus()
-        chosen = {focus[0]: [content[focus[0]][focus[1]]]} if one_case and focus else content
-        name = chosen[focus[0]][0].get("name", "") if one_case and focus else self._document.name
+    def _export(self, kind: str, suffix: str, one_case: bool, render: Render) -> bool:
+        # A project of its own, since the window's results may still be at work on another thread.
+        project, focus = Project(self._document.content), self._focus()
+        cases = [CaseId(*focus)] if one_case and focus else project.cases
+        name = project.typed(cases[0]).get("name", "") if one_case and focus else self._document.name
         path = dialogs.file_to_save(self._window, kind, name, kind, suffix)
         if path is None:
-            return None
+            return False
 
-        def write() -> list[Result[Any]]:
-            results = [kind_of(study).solve(study) for study in studies_in(chosen)]
-            write_atomically(path, render(content, results))
-            return results
+        def write() -> bool:
+            write_atomically(path, render(project, cases))
+            return True
 
-        results = wait_for(self._window, "Exporting", write, "Nothing was exported.")
-        if results:
+        if written := wait_for(self._window, "Exporting", write, "Nothing was exported."):
             self._announce(f"Exported to {path}")
-        return results
+        return bool(written)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from reliagui.gui.document.document import Document
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location, Problem
+from reliagui.project.project import CaseId
 from reliagui.report.diagram import Annotation
 from reliagui.studies.base import Kind
 
@@ -30,6 +31,10 @@ class Case(QObject):
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
+
+    @property
+    def id(self) -> CaseId:
+        return CaseId(self.kind.key, self.index)
 
     def look_at(self, index: int, is_another: bool) -> None:
         raw = value_at(self.document.content, (self.kind.key, index), {})

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from reliagui.inputs.typed import AsTyped, unused_name
+from reliagui.project.project import Project
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""
@@ -24,11 +25,15 @@ class Document(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.content: AsTyped = {}
+        self.project = Project({})
         self.path: Path | None = None
         self.fingerprint = ""
         self.history = QUndoStack(self)
         self.history.cleanChanged.connect(self.status_changed)
+
+    @property
+    def content(self) -> AsTyped:
+        return self.project.content
 
     @property
     def name(self) -> str:
@@ -42,7 +47,7 @@ class Document(QObject):
         return list(self.content.get(kind_key, []))
 
     def reset(self, content: AsTyped, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
-        self.content, self.path, self.fingerprint = content, path, fingerprint
+        self.project, self.path, self.fingerprint = Project(content), path, fingerprint
         self.history.clear()
         if modified:
             self.history.resetClean()
@@ -69,7 +74,7 @@ class Document(QObject):
         self.edit(label, {**self.content, kind_key: cases}, focus)
 
     def _show(self, content: AsTyped, focus: Focus | None) -> None:
-        self.content = content
+        self.project = self.project.edited(content)
         if focus:
             self.focused.emit(*focus)
         self.changed.emit()

@@ -13,7 +13,6 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.field_record import carrying
 from reliagui.studies.field_record.analysis import RecordResult
-from reliagui.studies.kinds import naming_case, study_from
 
 
 class CarryDialog(dialogs.FormDialog):
@@ -82,8 +81,8 @@ class Editor(BaseEditor):
     def _carry(self) -> None:
         case, document = self.case, self.case.document
         try:
-            with naming_case(case.kind, case.raw):
-                result = case.kind.solve(study_from(case.kind, case.raw))
+            with document.project.naming(case.id):
+                result = document.project.result(case.id)
         except Refusal as refusal:
             dialogs.show_refusal(self, "The record has to be put right first.", refusal)
             return

@@ -8,7 +8,6 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.widgets.basic import action, button, column, panel
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.kinds import naming_case, study_from
 
 
 class BaseEditor(QWidget):
@@ -27,11 +26,11 @@ class BaseEditor(QWidget):
         """A command that adds this case as one of another kind."""
 
         def convert() -> None:
-            kind, raw = self.case.kind, self.case.raw
+            project, case = self.case.document.project, self.case.id
 
             def converted() -> AsTyped:
-                with naming_case(kind, raw):
-                    return function(kind.solve(study_from(kind, raw)))
+                with project.naming(case):
+                    return function(project.result(case))
 
             if made := wait_for(self, "Converting", converted, "The case was not converted."):
                 self.case.document.add_cases(kind_key, [made], title[:1].lower() + title[1:])

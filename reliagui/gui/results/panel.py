@@ -20,9 +20,9 @@ from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
-from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
+from reliagui.project.project import CaseId, Project
 from reliagui.report.diagram import Annotation
 
 TYPING_DELAY_MS = 150
@@ -132,25 +132,16 @@ class ResultsPanel(QWidget):
         self._stop()
         if self._case and self._active:
             self.again.hide()
-            self._job = Job(
-                partial(
-                    self._work,
-                    self._case,
-                    self._case.raw,
-                    self._case.document.cases(self._case.kind.key),
-                    self.solved,
-                    self.picker.title,
-                ),
-                self._end,
-            )
+            project = self._case.document.project
+            self._job = Job(partial(self._work, self._case, project, self._case.id, self.picker.title), self._end)
             self._runner.start(self._job)
             self._pulse.start(_PATIENCE_MS)
 
-    def _work(
-        self, case: Case, raw: AsTyped, siblings: list[AsTyped], previous: Solved | None, title: str
-    ) -> Iterator[Callable[[], None]]:
+    def _work(self, case: Case, project: Project, case_id: CaseId, title: str) -> Iterator[Callable[[], None]]:
         """Runs in the background. The headline comes first, and waits for nothing else."""
-        solved = previous if previous and previous.raw is raw else solve(case.kind, raw, siblings, previous)
+        solved = self.solved
+        if not (solved and solved.project is project and solved.case == case_id):
+            solved = solve(project, case_id)
         page = solved.page(title)
         yield partial(self._show_headline, solved, page.title)
         if page.title not in solved.pages:
