@@ -1,17 +1,13 @@
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication
 
-from reliagui.formatting import number, whole
 from reliagui.gui.document.case import Case
+from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import FieldEdit, Fold, Form, Picker
+from reliagui.gui.inputs.form import Fold, Form, Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.inputs.import_dialog import HOURLY_LOAD, Source, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets.basic import Label, action, button, column, row
-from reliagui.inputs.fields import try_to
+from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.quantities import unit_of
@@ -55,49 +51,6 @@ class _FailureColumn(GridColumn):
         return super().owns(keys) or self._outage.owns(keys)
 
 
-class _LoadEdit(FieldEdit):
-    """Shows an hourly series as a summary, and takes one from the clipboard."""
-
-    def shown_text(self) -> str:
-        return "" if isinstance(self.stored, list) else super().shown_text()
-
-    def refresh(self) -> None:
-        series = self.stored if isinstance(self.stored, list) else None
-        self.setPlaceholderText("none" if series is None else f"{whole(len(series))} hours")
-        super().refresh()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Paste):
-            self.paste()
-        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and isinstance(self.stored, list):
-            self.case.set(self.location, None, "remove load")
-        else:
-            super().keyPressEvent(event)
-
-    def paste(self) -> None:
-        if any(separator in QApplication.clipboard().text().strip() for separator in "\r\n\t"):
-            self.paste_series()
-        else:
-            super().paste()
-
-    def paste_series(self) -> None:
-        self._take(from_clipboard(), quiet=True)
-
-    def import_series(self) -> None:
-        if source := from_chosen_file(self, "Import an hourly load"):
-            self._take(source, quiet=False)
-
-    def _take(self, source: Source, quiet: bool) -> None:
-        if taken := ask_import(self, source, HOURLY_LOAD, quiet=quiet):
-            self.case.set(self.location, taken[0].values, "hourly load")
-
-    def _write_hint(self) -> None:
-        super()._write_hint()
-        if isinstance(self.stored, list) and not self.case.problem_at(self.location):
-            peak = try_to(self.field.read, max((mw for mw in self.stored if type(mw) in (int, float)), default=0))
-            self.hint.say(f"peak {number(peak, 6)} MW")
-
-
 class Editor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -110,13 +63,9 @@ class Editor(BaseEditor):
         self.entry.offer(_ENTRY_UNITS, ("", ""))
         self.entry.picked.connect(self._choose_units)
 
-        self.load = _LoadEdit(case, ("load",))
-        paste = action(self, "Paste hourly", self.load.paste_series, None, "Take an hourly load from the clipboard")
+        self.load = LoadEdit(case, ("load",))
         form = Form(case, _LABEL_WIDTH)
-        from_file = action(self, "Import hourly…", self.load.import_series, None, "Take an hourly load from a file")
-        form.add_row("Load", self.load, self.load.hint)
-        form.addLayout(row(button(paste, flat=False), button(from_file, flat=False), None), form.rowCount(), 1, 1, 2)
-        form.add("peak_load", placeholder="as it is")
+        add_load_rows(form, self.load)
 
         rare = Form(case, _LABEL_WIDTH)
         for key, placeholder in zip(_RARE, ("one per machine", "", "", "no rounding", ""), strict=True):
