@@ -32,7 +32,7 @@ _SPELLINGS = {
     "yr": "y a yrs year years annum",
 }
 TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
-_KNOWN = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr or FIT"
+_KNOWN = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr, /1e6 h or FIT"
 _SHORTEST_TIME, _LONGEST_TIME = 1e-15, 1e300
 _LONGEST_TEXT = 200
 
@@ -40,7 +40,17 @@ _SPACES = " \u00a0\u202f\u2009'’"
 _LEADING_NUMBER = re.compile(
     rf"([+-]?[.,]?[0-9](?:[0-9.,]|[{_SPACES}](?=[0-9]{{3}}(?![0-9])))*(?:[eE][+-]?[0-9]+)?)\s*(.*)", re.DOTALL
 )
-_PER_TIME = re.compile(r"(?:1\s*/|/|per\s)\s*(\w+)|([a-z]+)\s*(?:\^?-1|⁻¹)")
+# Only these words count events. Any word would let "10 hours a year" or "2 thousand a year" pass as 10 or 2 a year.
+_EVENTS = (
+    "failure|fault|outage|trip|event|time|occurrence|occ|incident|interruption|breakdown|derating"
+    "|repair|restoration|test|inspection|demand|operation|call|start|transition|f"
+)
+_PER = rf"(?:(?:(?:forced|line)\s+)?(?:{_EVENTS})s?\b\.?\s*)?(?:1\s*/|/|(?:per|an?|each|every)\s)\s*"
+_PER_TIME = re.compile(rf"{_PER}(\w+)|([a-z]+)\s*(?:\^?-1|⁻¹)")
+_MILLION = rf"1e\+?0?6|10\s*(?:\^|\*\*)\s*6|10⁶|1[,.{_SPACES}]?000[,.{_SPACES}]?000|(?:1\s*)?million\s"
+_BILLION = r"1e\+?0?9|10\s*(?:\^|\*\*)\s*9|10⁹|(?:1\s*)?billion\s"
+_PER_MANY_HOURS = re.compile(rf"{_PER}(\()?(?:(?P<million>{_MILLION})|{_BILLION})\s*(?:h|hrs?|hours?)(?(1)\))")
+_NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 Dimension = Literal["none", "time", "rate", "percent", "power"]
@@ -50,11 +60,11 @@ Dimension = Literal["none", "time", "rate", "percent", "power"]
 class Quantity:
     amount: Decimal
     unit: str
-    """The standard spelling: "", "%", "MW", "FIT", a time such as "yr", or a rate such as "/yr"."""
+    """The standard spelling: "", "%", "MW", "FIT", "FPMH", a time such as "yr", or a rate such as "/yr"."""
 
     @property
     def dimension(self) -> Dimension:
-        if self.unit == "FIT" or self.unit.startswith("/"):
+        if self.unit in _NAMED_RATES or self.unit.startswith("/"):
             return "rate"
         others: dict[str, Dimension] = {"": "none", "%": "percent", "MW": "power"}
         return others.get(self.unit, "time")
@@ -72,17 +82,19 @@ class Quantity:
 def size_of(unit: str) -> Fraction:
     if unit.startswith("/"):
         return 1 / _HOURS_IN[unit[1:]]
-    return _HOURS_IN.get(unit) or {"FIT": Fraction(1, 10**9), "%": Fraction(1, 100)}.get(unit, Fraction(1))
+    return _HOURS_IN.get(unit) or {**_NAMED_RATES, "%": Fraction(1, 100)}.get(unit, Fraction(1))
 
 
 def standard_unit(text: str) -> str | None:
     text = text.strip().lower()
     if text in TIME_UNITS:
         return TIME_UNITS[text]
+    if match := _PER_MANY_HOURS.fullmatch(text):
+        return "FPMH" if match["million"] else "FIT"
     if match := _PER_TIME.fullmatch(text):
         unit = TIME_UNITS.get(match[1] or match[2])
         return f"/{unit}" if unit else None
-    return {"": "", "%": "%", "mw": "MW", "fit": "FIT", "fits": "FIT"}.get(text)
+    return {"": "", "%": "%", "mw": "MW", "fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}.get(text)
 
 
 def split_number(text: str) -> tuple[str, str] | None:

@@ -17,6 +17,10 @@ from tests.helpers import exactly
         ("500 FIT", 5e-7), ("0,025 /h", 0.025), ("1E-3 /h", 1e-3), ("3.7e-9 1/h", 3.7e-9), ("0.1 h^-1", 0.1),
         ("1,234.5 h", 1 / 1234.5), ("1.234,5 h", 1 / 1234.5), ("4 380 h", 1 / 4380), ("1,000,000 h", 1e-6),
         ("6 mo", 1 / 4380), ("100 ms", 36_000), ("2 WK", 1 / 336), (".5 /d", 1 / 48), (0, 0), ("0 /h", 0),
+        ("3.4 failures/yr", 3.4 / 8760), ("2 faults per year", 2 / 8760), ("3 outages a year", 3 / 8760),
+        ("5 times/yr", 5 / 8760), ("1 Forced Outage each month", 1 / 730), ("2 an hour", 2), ("3 a", 1 / 26_280),
+        ("6 per 1e6 h", 6e-6), ("6 FPMH", 6e-6), ("6 /1e6 h", 6e-6), ("6 per million hours", 6e-6), ("6/10⁶h", 6e-6),
+        ("6 /10^6 h", 6e-6), ("6 failures / (10^6 hr)", 6e-6), ("6 per 1,000,000 h", 6e-6), ("6 per 1e9 h", 6e-9),
     ],
 )  # fmt: skip
 def test_rates_as_people_write_them(text, per_hour):
@@ -29,6 +33,8 @@ def test_rates_as_people_write_them(text, per_hour):
         (10, "no unit"), ("10 furlongs", "furlongs"), ("-1 /h", "negative"), ("1,000 h", "1 or 1000"),
         ("0 h", "infinite rate"), ("5 %", "wrong kind"), (True, "not a number"), (math.nan, "finite"),
         ("1e999 h", "too large"), ("1e-999 /h", "too small"), ("1,00,0 h", "not a number"), ("10 m", "unknown unit"),
+        ("10 hours a year", "unknown unit"), ("2 thousand per year", "unknown unit"), ("3 failures", "unknown unit"),
+        ("6 per 1e5 h", "unknown unit"), ("6 per million years", "unknown unit"), ("2 % a year", "unknown unit"),
     ],
 )  # fmt: skip
 def test_a_refusal_gives_its_reason(text, reason):

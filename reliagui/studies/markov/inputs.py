@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -92,6 +93,8 @@ def _is_quantity(text: str, parameters: Mapping[str, Amount]) -> bool:
     word = parts[1].split("/")[-1].strip()
     if "/" not in parts[1]:
         return word not in parameters
+    if not re.fullmatch(r"1?\s*/\s*\w+", parts[1]):
+        return True  # Such as "3 faults / yr", which is no arithmetic.
     spelled_as_unit = len(word) > 1 or word == "h" or text.strip().endswith(f" /{word}")
     return word not in parameters and spelled_as_unit and "/ " not in text
 
