@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reliagui.problems import Refusal
+from reliagui.problems import Refusal, quoted
 from reliagui.version import __version__
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _open_window(_window_parser().parse_args(arguments).files)
     except Refusal as refusal:
         for problem in refusal.problems[:_MOST_PROBLEMS]:
-            print(problem, file=sys.stderr)
+            print(problem.with_flags, file=sys.stderr)
         if len(refusal.problems) > _MOST_PROBLEMS:
             print(f"There are {len(refusal.problems) - _MOST_PROBLEMS} more problems.", file=sys.stderr)
         return BAD_INPUT
@@ -80,6 +80,23 @@ def _run_parser() -> argparse.ArgumentParser:
     group.add_argument("--encoding", default="", help="of a text table, such as cp1250")
     group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help="a point or a comma")
     group.add_argument("--sheet", metavar="NAME", help="the sheet with the machines")
+    group.add_argument(
+        "--column",
+        metavar="KEY=HEADING",
+        type=_key_and_heading,
+        action="append",
+        default=[],
+        help="the column that holds a key of the study file, such as capacity=Pmax; may be repeated",
+    )
+    group.add_argument(
+        "--unit",
+        metavar="HEADING=UNIT",
+        type=_heading_and_unit,
+        action="append",
+        default=[],
+        help="the unit of a column, such as MTTR=h; may be repeated",
+    )
+    group.add_argument("--skip-incomplete", action="store_true", help="leave out machines with no outage data")
     group.add_argument("--load-sheet", metavar="NAME", help="the sheet with the load")
     group.add_argument(
         "--load-column", metavar="NAME", action="append", default=[], help="repeat to sum some; `sum` for all"
@@ -88,6 +105,20 @@ def _run_parser() -> argparse.ArgumentParser:
         "--as-hourly", action="store_true", help="take each row of the load as one hour, whatever its time"
     )
     return parser
+
+
+def _key_and_heading(text: str) -> tuple[str, str]:
+    key, equals, heading = text.partition("=")
+    if not (equals and key.strip()):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not KEY=HEADING, such as capacity=Pmax")
+    return key.strip(), heading.strip()
+
+
+def _heading_and_unit(text: str) -> tuple[str, str]:
+    heading, _, unit = text.rpartition("=")
+    if not (heading.strip() and unit.strip()):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not HEADING=UNIT, such as MTTR=h")
+    return heading.strip(), unit.strip()
 
 
 def _open_window(files: list[Path]) -> int:
@@ -121,6 +152,9 @@ def _run(options: argparse.Namespace) -> int:
         options.load_sheet,
         options.load_column,
         options.as_hourly,
+        columns=options.column,
+        units=options.unit,
+        skip_incomplete=options.skip_incomplete,
     )
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)

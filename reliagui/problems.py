@@ -1,6 +1,6 @@
 """What is wrong with an input, where it is, and how it can be put right."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Location = tuple[str | int, ...]
 """Keys and row numbers that lead from a case to one of its values."""
@@ -21,9 +21,15 @@ class Problem:
     location: Location = ()
     place: str = ""
     remedy: Remedy | None = None
+    flags: str = ""
+    """The options that settle it on the command line. The window has a control instead, and never shows them."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause
+
+    @property
+    def with_flags(self) -> str:
+        return f"{self} ({self.flags})" if self.flags else str(self)
 
 
 class Refusal(ValueError):
@@ -32,6 +38,9 @@ class Refusal(ValueError):
     def __init__(self, *problems: Problem | str) -> None:
         self.problems = tuple(Problem(item) if isinstance(item, str) else item for item in problems)
         super().__init__("\n".join(map(str, self.problems)))
+
+    def placed(self, place: str) -> list[Problem]:
+        return [replace(problem, place=place) for problem in self.problems]
 
 
 class TooLarge(Refusal):

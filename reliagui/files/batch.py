@@ -36,6 +36,7 @@ class Batch:
                 self._add(model, tables, hours)
             except Refusal as refusal:
                 problems += refusal.problems
+        problems += tables.unused_units()
         if problems:
             raise Refusal(*problems)
         if len(models_in(paths)) > 1:

@@ -8,9 +8,10 @@ from pathlib import Path
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
+from reliagui.problems import Problem, Refusal, quoted
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
+LOAD_KEYS = ("load", "time")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,23 @@ class TableOptions:
     load_sheet: str | None = None
     load_columns: Sequence[str] = ()
     as_hourly: bool = False
+    columns: Sequence[tuple[str, str]] = ()
+    """Pairs of a key and a heading. Those with one of `LOAD_KEYS` are for the load, and the rest for machines."""
+    units: Sequence[tuple[str, str]] = ()
+    """Pairs of a heading and a unit, for whichever table has that heading."""
+    skip_incomplete: bool = False
+    _tables_read: list[Sequence[str]] = field(default_factory=list, init=False, compare=False)
+
+    def note_headings(self, headings: Sequence[str]) -> None:
+        self._tables_read.append(headings)
+
+    def unused_units(self) -> Iterator[Problem]:
+        """A unit for a heading that none of the tables has would otherwise be dropped without a word."""
+        for heading, _ in self.units:
+            from reliagui.files.tables.headings import columns_called
+
+            if not any(columns_called(heading, headings) for headings in self._tables_read):
+                yield Problem(f"no table has a column {quoted(heading)}", place="--unit")
 
 
 @dataclass(frozen=True)
@@ -86,10 +104,16 @@ def load_from(path: Path, tables: TableOptions) -> tuple[list[float], list[str]]
     from reliagui.files.tables.reading import Choices, book_from
 
     choices = Choices(
-        tables.load_sheet, tables.decimal_mark, load_columns=tables.load_columns, as_hourly=tables.as_hourly
+        tables.load_sheet,
+        tables.decimal_mark,
+        load_columns=[*tables.load_columns, *(heading for key, heading in tables.columns if key == "load")],
+        as_hourly=tables.as_hourly,
+        named_columns=[(key, heading) for key, heading in tables.columns if key in LOAD_KEYS],
+        named_units=tables.units,
     )
     with naming_file(path):
         reading = read_load(book_from(read_bytes(path), tables.encoding), choices)
+        tables.note_headings(reading.headings)
         return reading.checked(), reading.notes
 
 
@@ -99,7 +123,15 @@ def _open_machines(path: Path, data: bytes, tables: TableOptions) -> Opened:
     from reliagui.files.tables.rows import read_rows
     from reliagui.studies.station.inputs import Machine
 
-    reading = read_rows(book_from(data, tables.encoding), roles_of(Machine), Choices(tables.sheet, tables.decimal_mark))
+    choices = Choices(
+        tables.sheet,
+        tables.decimal_mark,
+        named_columns=[(key, heading) for key, heading in tables.columns if key not in LOAD_KEYS],
+        named_units=tables.units,
+        skip_incomplete=tables.skip_incomplete,
+    )
+    reading = read_rows(book_from(data, tables.encoding), roles_of(Machine), choices)
+    tables.note_headings(reading.headings)
     return Opened(station_of(path, reading.checked()), reading.notes)
 
 

@@ -126,7 +126,7 @@ def test_zeros_mean_never_fails_with_a_warning():
         ("Unit,PMin MW,FOR,MTTR (h)\nA,1,0.1,5", "recognised as capacity"),
         (xlsx(A=[["MW", "FOR", "MTTR (h)"], [1, 0.1, 5]], B=[["MW", "FOR", "MTTR (h)"], [2, 0.1, 5]]), "all fit"),
         (b"PK\x03\x04 broken", "damaged"),
-        ("1\n" * 1_100_000, "1,000,000 rows"),
+        ("1\n" * 2_100_000, "2,000,000 rows"),
     ],
     ids=lambda value: str(value)[-24:],
 )

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from reliagui.formatting import plain, whole
-from reliagui.problems import Refusal, TooLarge, quoted
+from reliagui.problems import Problem, Refusal, TooLarge, quoted
 from reliagui.quantities import Quantity, decimal_mark_of, has_two_readings, read_digits, split_number, standard_unit
 
 RawCell = str | float | Quantity | datetime.datetime | datetime.date | datetime.time
 """Empty is "". A workbook's percent and duration cells are Quantities, and its errors are their text."""
 Row = Sequence[RawCell]
 
-MOST_ROWS = 1_000_000
+MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000
 HEADING_ROWS = 60
 """How far down the headings are looked for."""
@@ -102,7 +102,8 @@ class Numbers:
             separator = parts[0][-4]
             if separator not in self.likely_readings:
                 readings = f"{read_digits(parts[0], separator)} or {parts[0].replace(separator, '')}"
-                raise Refusal(f"{quoted(cell)} could mean {readings}; choose the decimal mark (--decimal-mark)")
+                cause = f"{quoted(cell)} could mean {readings}; choose the decimal mark"
+                raise Refusal(Problem(cause, flags="--decimal-mark"))
             mark = self.likely_readings[0]
             if separator == ",":
                 self.assumed = f"{quoted(cell)} is read as {read_digits(parts[0], mark)}"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -70,6 +70,21 @@ def heading_of(cell: RawCell) -> Heading:
     if not unit and (other := _OTHER_POWER.search(whole)):
         unit = other[1].upper()
     return Heading(text, " ".join(name), unit or unknown, whole)
+
+
+def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
+    """The columns that the user means: by their heading, failing that by its words alone, or by their number."""
+    text = " ".join(wanted.split())
+    tests: tuple[Callable[[str], bool], ...] = (
+        lambda heading: heading == text,
+        lambda heading: heading.casefold() == text.casefold(),
+        lambda heading: words(heading) == words(text),
+        lambda heading: heading_of(heading).name == heading_of(text).whole,
+    )
+    for is_meant in tests if words(text) else tests[:1]:
+        if found := [column for column, heading in enumerate(headings) if heading and is_meant(heading)]:
+            return found
+    return [int(text) - 1] if re.fullmatch(r"[0-9]{1,5}", text) and 0 < int(text) <= len(headings) else []
 
 
 def unit_in(text: str) -> str:

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, proven_marks
+from reliagui.files.tables.headings import columns_called, unit_in
 from reliagui.files.tables.text import text_book
 from reliagui.files.tables.workbooks import is_workbook, workbook
 from reliagui.formatting import counted, listed
@@ -32,6 +33,20 @@ class Choices:
     units: Mapping[int, str] = field(default_factory=dict)
     load_columns: Sequence[str] = ()
     as_hourly: bool = False
+    named_columns: Sequence[tuple[str, str]] = ()
+    """Pairs of a key of the study file and a heading, for a user who cannot point at the column."""
+    named_units: Sequence[tuple[str, str]] = ()
+    """Pairs of a heading and a unit. A heading that this table lacks may be another table's."""
+    skip_incomplete: bool = False
+
+    def units_for(self, headings: Sequence[str]) -> dict[int, str]:
+        """By column, the units that were chosen in either way. One that is not known stays as it was written."""
+        named = {
+            column: unit_in(unit) or unit
+            for heading, unit in self.named_units
+            for column in columns_called(heading, headings)
+        }
+        return {**named, **self.units}
 
 
 @dataclass
@@ -58,8 +73,8 @@ class Reading:
     def column_place(self, column: int) -> str:
         return f"column {quoted(self.headings[column]) if self.headings[column] else column + 1}"
 
-    def ask(self, cause: str, column: int | None = None) -> None:
-        self.questions.append(Problem(cause, place="" if column is None else self.column_place(column)))
+    def ask(self, cause: str, column: int | None = None, flags: str = "") -> None:
+        self.questions.append(Problem(cause, place="" if column is None else self.column_place(column), flags=flags))
 
     def note_skipped(self, under_headings: Sequence[str]) -> None:
         titles = enumerate(self.sheet.rows[: max(0, self.heading_row - 1)], 1)
@@ -87,7 +102,8 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int]) ->
     reading = Reading(best[0], notes=list(book.notes))
     if max(scores) and any(sheet.rows != best[0].rows for sheet in best):
         reading.ask(
-            f"the sheets {listed([quoted(sheet.name) for sheet in best])} all fit; choose one (--sheet or --load-sheet)"
+            f"the sheets {listed([quoted(sheet.name) for sheet in best])} all fit; choose one",
+            flags="--sheet or --load-sheet",
         )
     elif len(named) > 1:
         reading.notes.append(f"The sheet {quoted(best[0].name)} is read, and the others are not.")

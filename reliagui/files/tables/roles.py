@@ -12,7 +12,7 @@ from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.problems import Location
 
 TIMES = ("h", "d", "wk", "mo", "yr", "min", "s", "ms")
-RATES = ("/yr", "/h", "/d", "/wk", "/mo", "FIT")
+RATES = ("/yr", "/h", "/d", "/wk", "/mo", "FIT", "FPMH")
 
 RATE_NAMES = r"λ|lambda|μ|mu|.*\b(rate|rates|frequency|intensity)\b.*|failures|outages|faults|repairs"
 TIME_NAMES = r".*\b(mtt[fr]|mtbf|mdt|time|duration)\b.*"

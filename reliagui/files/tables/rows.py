@@ -16,7 +16,7 @@ from reliagui.files.tables.cells import (
     looks_numeric,
     text_of,
 )
-from reliagui.files.tables.headings import Heading, heading_of, with_unit_row
+from reliagui.files.tables.headings import Heading, columns_called, heading_of, with_unit_row
 from reliagui.files.tables.outages import Entry, most_exact, outage_keys
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
 from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
@@ -79,6 +79,8 @@ class _Table:
         self._headings, self._start = headings_and_start(reading)
         self._body = reading.sheet.rows[self._start :]
         self._is_machines = any(role.keys == ("forced_outage_rate",) for role in roles)
+        self._chosen_units = choices.units_for(reading.headings)
+        self._chosen_columns = set(choices.meanings)
         self._columns = self._assign()
         numeric = [column for column, role in self._columns.items() if isinstance(role.field, Numeric)]
         self._numbers: dict[int, Numbers] = number_readers(book, choices, self._body, numeric)
@@ -118,6 +120,7 @@ class _Table:
         first_cells = [cell_at(row, 0) for row in self._body[:20] if not is_blank(row)]
         if name and found and name not in found and found[0] is None and not any(map(looks_numeric, first_cells)):
             found[0] = name
+        self._take_named_columns(found)
         for column, label in self._choices.meanings.items():
             found[column : column + 1] = [by_label.get(label)][: len(found) - column]
         columns = {
@@ -125,10 +128,21 @@ class _Table:
         }
         self._reading.meanings = [columns[c].field.label if c in columns else "" for c in range(len(found))]
         self._reading.units = [
-            self._choices.units.get(c, heading.unit) if c in columns and columns[c].units else ""
+            self._chosen_units.get(c, heading.unit) if c in columns and columns[c].units else ""
             for c, heading in enumerate(self._headings)
         ]
         return columns
+
+    def _take_named_columns(self, found: list[Role | None]) -> None:
+        by_key = {".".join(map(str, role.keys)): role for role in self._roles}
+        for key, heading in self._choices.named_columns:
+            columns = columns_called(heading, self._reading.headings)
+            if key not in by_key or len(columns) != 1:
+                self._reading.ask(f"{quoted(f'{key}={heading}')} does not name one key and one column")
+                continue
+            found[:] = [None if role == by_key[key] else role for role in found]
+            found[columns[0]] = by_key[key]
+            self._chosen_columns.add(columns[0])
 
     def _check_columns(self) -> None:
         reading, present = self._reading, {role.keys for role in self._columns.values()}
@@ -150,7 +164,7 @@ class _Table:
     def _doubt(self, column: int, role: Role) -> str:
         heading, unit = self._headings[column], self._reading.units[column]
         cells = [cell for row in self._body[:5000] if looks_numeric(cell := cell_at(row, column))]
-        if role.keys == ("count",) and heading.name in ("number", "n") and column not in self._choices.meanings:
+        if role.keys == ("count",) and heading.name in ("number", "n") and column not in self._chosen_columns:
             is_running = len(cells) > 1 and [text_of(cell) for cell in cells] == [str(i + 1) for i in range(len(cells))]
             return 'it could be a count or a running number; head it "Count" or "No."' if is_running else ""
         if unit and unit not in role.units:
@@ -168,7 +182,7 @@ class _Table:
         contradictory = (unit in TIMES and re.fullmatch(RATE_NAMES, heading.name)) or (
             unit in RATES and re.fullmatch(TIME_NAMES, heading.name)
         )
-        if contradictory and column not in self._choices.units:
+        if contradictory and column not in self._chosen_units:
             return (
                 f"the unit {quoted(unit)} does not fit the name, so it could be a rate or a time; write a "
                 f"rate like (1/h) and a time like (h)"
@@ -226,7 +240,7 @@ class _Table:
                     continue
                 role.field.read(stored)
             except Refusal as refusal:
-                complain(str(refusal), column)
+                self._reading.problems += refusal.placed(f"{place}, {self._reading.column_place(column)}")
                 stored = f"{text_of(cell)} ?" if column in self._numbers else text_of(cell)
             if role.keys != ("name",) and value_at(raw, role.keys, stored) != stored:
                 other = next(c for c, r in self._columns.items() if r == role)
