@@ -81,9 +81,17 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 
 def how_often(per_year: float) -> str:
-    if per_year >= 1.05:
-        return f"about {number(per_year, 2)} times a year"
-    return f"about once in {duration(8760 / per_year, 2)}" if per_year > 0 else "never"
+    if per_year > 1.05:
+        return f"about {number(_two_digits(per_year), 2)} times a year"
+    if per_year > 0.95:
+        return "about once a year"
+    if per_year < 1e-300:
+        return "practically never" if per_year else "never"
+    return f"about once in {number(_two_digits(1 / per_year), 2)} years"
+
+
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
 
 
 _DURATIONS = (

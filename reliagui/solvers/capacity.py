@@ -176,6 +176,9 @@ class CapacityTable:
     def loss_probability(self, loads: Floats) -> Floats:
         return self.below[self._levels_short_of(loads)]
 
+    def success_probability(self, loads: Floats) -> Floats:
+        return self.at_least[self._levels_short_of(loads)]
+
     def shortfall(self, loads: Floats) -> Floats:
         """Expected MW not served at each load."""
         short = self._levels_short_of(loads)

@@ -48,10 +48,11 @@ class StationResult(Result[Station]):
         "largest_peak_mw",
     )
 
-    def __init__(self, study: Station) -> None:
+    def __init__(self, study: Station, lumps: list[list[int]] | None = None) -> None:
+        """`lumps` are the rows that are counted together; by default all that are interchangeable."""
         super().__init__(study)
-        self.lumps = study.lumps()
-        self.fleet = study.lumped_fleet()
+        self.lumps = lumps or study.lumps()
+        self.fleet = study.lumped_fleet(self.lumps)
         exact = [[Fraction(repr(mw)) for mw in study.machines[rows[0]].capacities] for rows in self.lumps]
         if study.capacity_step:
             size = Fraction(repr(study.capacity_step))
@@ -127,6 +128,11 @@ class StationResult(Result[Station]):
             return None
         years = 1 if self.is_year else self.hours / HOURS_PER_YEAR
         return self.table.largest_peak(self.loads, self.study.lole_target * years)
+
+    @property
+    def share_carried(self) -> float:
+        """1 − LOLP, in its own digits."""
+        return float(self.table.success_probability(self._distinct_loads).mean())
 
     @property
     def all_working(self) -> float:

@@ -150,8 +150,8 @@ class Station(Study):
     def fleet_of(self, banks: list[Bank]) -> Fleet:
         return Fleet(banks, self.crews, self.crew_rule == "shared", self.common_cause)
 
-    def lumped_fleet(self) -> Fleet:
-        counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in self.lumps()]
+    def lumped_fleet(self, lumps: list[list[int]] | None = None) -> Fleet:
+        counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in lumps or self.lumps()]
         return self.fleet_of([replace(self.machines[row].bank, count=count) for row, count in counts])
 
     def problems(self) -> Iterator[Problem]:

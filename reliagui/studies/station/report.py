@@ -2,13 +2,15 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import counted, duration, how_often, number, percent, plain, whole
+from reliagui.formatting import counted, listed, number, whole
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, Report, Series, Style, Table, rows_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
+from reliagui.studies.station.findings import findings
 from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
-from reliagui.studies.station.states import StateSpace, bank_name
+from reliagui.studies.station.ranking import Ranking
+from reliagui.studies.station.states import StateSpace
 
 _RANKED = 15
 _PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
@@ -57,42 +59,10 @@ def report(result: StationResult) -> Report:
     ]
     return Report(
         [measure.figure(result, label) for measure, label in zip(figures, labels, strict=False)],
-        partial(_findings, result),
+        partial(findings, result),
         [page for page in pages if page.group != "Load" or result.loads is not None],
         _method(result),
     )
-
-
-def _findings(result: StationResult) -> list[Note]:
-    sentences = [_adequacy(result)]
-    lost = result.energy_lost_mwh
-    if len(lost) > 1 and max(lost):
-        worst = int(np.argmax(lost))
-        each = " each" if result.fleet.banks[worst].count > 1 else ""
-        sentences.append(
-            f"Most output is lost at {bank_name(result, worst)}: {number(lost[worst], 3)} MWh a year{each}."
-        )
-    notes = [Note(" ".join(sentences))]
-    if step := result.study.capacity_step:
-        notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
-    return notes
-
-
-def _adequacy(result: StationResult) -> str:
-    installed = f"{number(result.installed_mw, 7)} MW"
-    if result.loads is None or result.lole_h is None:
-        share = percent(result.expected_output_mw / result.installed_mw) if result.installed_mw else "none"
-        return f"On average {share} of the installed {installed} is available. Enter a load to see how often it is met."
-    peak = f"{number(float(result.loads.max()), 7)} MW"
-    load = peak if result.constant_load is not None else f"this load (peak {peak})"
-    if result.loads.min() > result.installed_mw:
-        return f"The station can never carry {load}: only {installed} is installed."
-    if not result.lole_h:
-        return f"The station always carries {load}, or fails to with a probability below 1e-300."
-    if not result.lolf:
-        return f"The station practically never carries {load}."
-    events = how_often(result.lolf * (1 if result.is_year else HOURS_PER_YEAR / result.hours))
-    return f"The station cannot carry {load} {events}, for {duration(result.lole_h / result.lolf, 2)} each time."
 
 
 def _working(result: StationResult) -> list[Block]:
@@ -125,18 +95,22 @@ def _over_time(result: StationResult) -> list[Block]:
 
 
 def _ranking(result: StationResult) -> list[Block]:
-    loaded = result.loads is not None
-    unit = measures(result.study)[3].unit if loaded else "MWh/yr"
-    cost = np.array(result.energy_not_served_mwh if loaded else result.energy_lost_mwh)
+    ranking = Ranking(result)
+    failed, lost = ranking.outages(ranking.entries).T
+    not_served = None if result.loads is None else ranking.energy_not_served_mwh()
+    cost, unit = (lost, "MWh/yr") if not_served is None else (not_served, measures(result.study)[3].unit)
     order = np.argsort(-cost, kind="stable")
-    names = [bank_name(result, bank) for bank in order]
+    names = [listed(ranking.names(ranking.entries[entry]), 3) for entry in order]
     columns = [Column("Machine", Style.TEXT), Column("Failed", Style.PERCENT), Column("Output lost", unit="MWh/yr")]
-    values = [names, np.array(result.shares)[order, 2], np.array(result.energy_lost_mwh)[order]]
-    note = "For one machine of each row."
-    if loaded:
+    values = [names, failed[order], lost[order]]
+    note = "For one machine of each row"
+    note += ", on average. Later machines wait longer for a crew." if ranking.by_priority else "."
+    if not_served is not None:
         columns.append(Column("EENS caused", unit=unit))
         values.append(cost[order])
         note += " EENS caused is what its missing capacity would have served, with the other machines as they are."
+    elif result.loads is not None:
+        note += " EENS caused is left out: there are too many like rows to tell apart. Enter them as one row."
     axis = Axis(columns[-1].label, unit)
     bars = Series(axis.label, np.arange(len(names))[:_RANKED], cost[order][:_RANKED], "bars")
     title = "Energy that each machine's outages cost"

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+
+from reliagui.formatting import how_often
+from reliagui.studies.station import ranking
+from tests.helpers import exactly, findings, machine, page, solved
+
+
+def said(*machines, **more):
+    return findings(solved("station", machines=list(machines), **more))
+
+
+def unit(name, capacity=100, share="8 %", repair="100 h", **more):
+    return {"name": name, "capacity": capacity, "forced_outage_rate": share, "repair": repair, **more}
+
+
+@pytest.mark.parametrize(
+    ("per_year", "words"),
+    [
+        (0, "never"),
+        (1e-310, "practically never"),
+        (1 / 154_819, "about once in 150,000 years"),
+        (0.95, "about once in 1.1 years"),
+        (1, "about once a year"),
+        (1.05, "about once a year"),
+        (1234, "about 1,200 times a year"),
+    ],
+)
+def test_how_often(per_year, words):
+    assert how_often(per_year) == words
+
+
+@pytest.mark.parametrize(
+    ("machines", "more", "words"),
+    [
+        ([unit("W", 2, "4 %", count=100)], {"load": 180, "repair_crews": 2}, "practically never carries 180 MW: only"),
+        ([unit("G", share="75 %")], {"load": 100}, "carries 100 MW only 25 % of the time."),
+        ([machine()], {"load": 60}, "cannot carry 60 MW about 8.7 times a year, for 10 hours on average."),
+        ([machine()], {"load": 61}, "can never carry 61 MW: only 60 MW is installed."),
+        ([machine(failure=0)], {"load": [61, 1, 1, 1]}, "for 1 hour on average. The peak is above the installed 60"),
+        ([machine(failure=0)], {"load": 60}, "always carries 60 MW"),
+        ([machine()], {"load": 0}, "always carries 0 MW"),
+        ([machine(capacity=0)], {}, "No capacity is installed."),
+    ],
+)
+def test_adequacy_at_its_edges(machines, more, words):
+    assert words in said(*machines, **more)
+
+
+def test_equals_are_said_to_tie():
+    alike = [unit("A", repair="10 h"), unit("B"), unit("C", repair="50 h")]
+    assert "Every machine loses the same output: 70,080 MWh a year." in said(*alike)
+    assert "lost at A, B and C equally: 70,080 MWh a year each." in said(*alike, unit("small", 1))
+    assert "lost" not in said(machine("A", failure=0), machine("B", 5, failure=0))
+    assert "Per machine, most output is lost at A: " in said(unit("A"), unit("many", 50, count=9))
+
+
+def test_rows_that_never_wait_tie_under_priority():
+    assert "at A and B equally" in said(unit("A"), unit("B"), unit("small", 1), repair_crews=2)
+
+
+def by_brute_force(capacities, load):
+    """One crew by priority, machine by machine: the share failed and the EENS caused."""
+    count, repair = len(capacities), 0.01
+    down = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    rates = np.zeros((2**count, 2**count))
+    for state, flags in enumerate(down):
+        rates[state, state + (1 << np.flatnonzero(flags == 0))] = repair * 8 / 92
+        rates[state, state & (state - 1)] += repair * (state > 0)
+    balance = (rates - np.diag(rates.sum(axis=1))).T
+    balance[0] = 1
+    chances = np.linalg.solve(balance, np.eye(2**count)[0])
+    short = np.maximum(load - (1 - down) @ capacities, 0)
+    return chances @ down, 8760 * chances @ (down * np.minimum(short[:, None], capacities))
+
+
+@pytest.mark.parametrize("unlumped_states", [2**14, 0], ids=["one chain", "cut banks"])
+def test_like_rows_under_priority_have_their_own_figures(monkeypatch, unlumped_states):
+    monkeypatch.setattr(ranking, "_UNLUMPED_STATES", unlumped_states)
+    rows = [unit("Big", 175), unit("U1"), unit("U2", count=2), unit("U4"), unit("U5"), unit("U6"), unit("Aux", 5)]
+    result = solved("station", machines=rows, repair_crews=1, load=400)
+    failed, caused = by_brute_force(np.array([175, *[100] * 6, 5]), 400)
+    table = {row[0]: row[1:] for row in page(result, "Costliest machine")[1].rows}
+    for name, machines in {"Big": [0], "U1": [1], "U2": [2, 3], "U6": [6], "Aux": [7]}.items():
+        assert table[name][::2] == [exactly(failed[machines].mean(), 1e-9), exactly(caused[machines].mean(), 1e-9)]
+    assert "lost at U6: 171,980 MWh a year." in findings(result)
+
+
+def test_too_many_like_rows_keep_the_finding_and_say_what_is_left_out():
+    result = solved("station", machines=[unit(f"W{n}", 2, "0.1 %") for n in range(400)], repair_crews=1)
+    assert "lost at W399:" in findings(result)
+    assert "one row with a count" in str(page(result, "Costliest machine")[0])
