@@ -1,6 +1,6 @@
 """What a case of any kind holds besides its own inputs: a name, notes, and the settings of the tools."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated
 
 from pydantic import PrivateAttr
@@ -9,6 +9,7 @@ from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number
 from reliagui.inputs.schema import Inputs
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, quoted
+from reliagui.report.model import Table
 
 _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
 
@@ -54,6 +55,14 @@ class CaseInputs(Inputs):
     def typed(self) -> AsTyped:
         """The case as it was typed."""
         return self._typed
+
+    def summaries(self) -> Mapping[str, str]:
+        """By key, what a list of the inputs shows in place of a value that is too long. Empty to leave it out."""
+        return {}
+
+    def series_tables(self) -> list[Table]:
+        """Those long inputs in full, for a workbook."""
+        return []
 
     def problems(self) -> Iterator[Problem]:
         """What is wrong between fields that are each valid."""

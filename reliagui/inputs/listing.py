@@ -1,21 +1,20 @@
 """The inputs of any case as tables, for reports and comparisons."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from reliagui.formatting import number, whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.report.model import Column, Style, Table, rows_of
+from reliagui.report.model import Column, Style, Table
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 
 
 def input_tables(study: CaseInputs) -> list[Table]:
     model, raw = type(study), study.typed
-    settings = [[label, text] for label, text in settings_of(model, raw)]
+    settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
     tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
@@ -32,15 +31,9 @@ def input_tables(study: CaseInputs) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def series_tables(study: CaseInputs) -> list[Table]:
-    load = getattr(study, "load", None)
-    if not isinstance(load, tuple):
-        return []
-    columns = [Column("Hour", Style.COUNT), Column("Load", Style.PRECISE, "MW")]
-    return [Table("Hourly load", columns, rows_of(range(1, len(load) + 1), load))]
-
-
-def settings_of(model: type[Inputs], raw: AsTyped, prefix: str = "") -> Iterator[tuple[str, str]]:
+def settings_of(
+    model: type[Inputs], raw: AsTyped, prefix: str = "", summaries: Mapping[str, str] | None = None
+) -> Iterator[tuple[str, str]]:
     """Every single value that is set or has a default, as a label and its text."""
     for key, declared in fields_of(model).items():
         field, stored = declared.field, raw.get(key, declared.default)
@@ -50,10 +43,9 @@ def settings_of(model: type[Inputs], raw: AsTyped, prefix: str = "") -> Iterator
             continue
         if declared.inner:
             yield from settings_of(declared.inner, stored, f"{prefix}{field.label}: ")
-        elif isinstance(field, Number) and isinstance(stored, list):
-            values = [Number.read(field, item) for item in stored]
-            mean, peak = number(sum(values) / len(values), 7), number(max(values), 7)
-            yield prefix + field.label, f"{whole(len(values))} hours, mean {mean} and peak {peak} {field.unit}"
+        elif summaries and key in summaries:
+            if summaries[key]:
+                yield prefix + field.label, summaries[key]
         elif isinstance(field, Value) and not isinstance(stored, dict):
             unit = field.unit if isinstance(field, Number) and not isinstance(stored, str) else ""
             yield prefix + field.label, f"{field.as_typed(stored)} {unit}".strip()

@@ -48,7 +48,7 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
             continue
         if isinstance(described, Numeric) and isinstance(raw.get(key), dict):
             found += [Variable(key, name, name, described, ((key, name),)) for name in raw[key]]
-        elif isinstance(described, Numeric) and not isinstance(raw.get(key), list):
+        elif isinstance(described, Numeric) and not isinstance(raw.get(key), list) and described.can_vary(raw.get(key)):
             found.append(Variable(key, None, described.label, described, ((key,),), declared.default))
         elif declared.inner and declared.many:
             found += _in_rows(

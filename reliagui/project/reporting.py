@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
-from reliagui.inputs.listing import input_tables, series_tables
+from reliagui.inputs.listing import input_tables
 from reliagui.report.model import Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
@@ -36,7 +36,7 @@ def report_of(
         pages=pages,
         method=[*report.method, *notes],
         inputs=lambda: input_tables(study),
-        series=lambda: series_tables(study),
+        series=study.series_tables,
     )
 
 

@@ -186,27 +186,27 @@ class CapacityTable:
         at_level = np.append(0, np.cumsum(self.below[1:-1] * np.diff(self.capacity)))
         return np.asarray(at_level[top] + self.below[short] * np.maximum(loads - self.capacity[top], 0))
 
-    def loss_events(self, hourly_loads: Floats) -> float:
+    def loss_events(self, loads: Floats, step_h: float = 1) -> float:
         """Expected losses of load in one cycle: capacity falling below the load, or load rising above capacity."""
-        now = self._levels_short_of(hourly_loads)
+        now = self._levels_short_of(loads)
         after = np.roll(now, -1)
         rises = np.where(
             self.below[after] < 0.5, self.below[after] - self.below[now], self.at_least[now] - self.at_least[after]
         )
-        return float(self.crossing[now].sum() + np.maximum(rises, 0).sum())
+        return float(self.crossing[now].sum() * step_h + np.maximum(rises, 0).sum())
 
-    def largest_peak(self, hourly_loads: Floats, lost_hours: float) -> float:
-        """The highest peak to which the loads can be scaled with at most this many hours of loss."""
-        shape, hours = np.unique(hourly_loads[hourly_loads > 0] / (hourly_loads.max() or 1), return_counts=True)
-        if hours.sum() <= lost_hours:
+    def largest_peak(self, loads: Floats, lost_steps: float) -> float:
+        """The highest peak to which the loads can be scaled with at most this many steps of loss."""
+        shape, steps = np.unique(loads[loads > 0] / (loads.max() or 1), return_counts=True)
+        if steps.sum() <= lost_steps:
             return math.inf
         low, high = 0.0, 2 * float(self.capacity[-1] / shape[0])
         for _ in range(200):
             middle = (low + high) / 2
             if high - low <= 1e-13 * high:
                 break
-            low, high = (middle, high) if self.loss_probability(shape * middle) @ hours <= lost_hours else (low, middle)
-        # The answer is where the next hour's load touches a level.
+            low, high = (middle, high) if self.loss_probability(shape * middle) @ steps <= lost_steps else (low, middle)
+        # The answer is where the next step's load touches a level.
         touched = np.append(self.capacity, math.inf)[self._levels_short_of(shape * low)]
         return float((touched / shape).min()) if low else 0.0
 

@@ -64,9 +64,12 @@ class Comparison:
             for label in dict.fromkeys(k for found in inputs for k in found)
         ]
         differing = [row for row in rows if len(set(row[1:])) > 1]
-        loads = {tuple(load) for study in studies if isinstance(load := study.typed.get("load"), list)}
-        if len(loads) > 1 and not any(row[0] == "Load" for row in differing):
-            differing.append(["Load", *["hourly values differ"] * len(studies)])
+        loads = [(study.typed.get("load"), study.typed.get("load_clock")) for study in studies]
+        if isinstance(loads[0][0], list) and not any(row[0] == "Load" for row in differing):
+            # Their summaries are the same, which the loads need not be.
+            for part, name in enumerate(("values", "gaps or changes of the clocks")):
+                if any(load[part] != loads[0][part] for load in loads):
+                    differing.append(["Load", *[f"{name} differ"] * len(studies)])
         columns = [Column("Input", Style.TEXT), *(Column(study.name, Style.TEXT) for study in studies)]
         return [Table("Inputs that differ", columns, differing)] if differing else [Note("The inputs are the same.")]
 

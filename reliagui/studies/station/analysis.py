@@ -26,7 +26,8 @@ from reliagui.solvers.capacity import (
 )
 from reliagui.solvers.fleet import Bank, Fleet
 from reliagui.studies.base import Result
-from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
+from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.load import LoadSeries
 
 FIRST_LOSS_STATES = 4096
 TRANSIENT_STATES = 2**18
@@ -93,10 +94,10 @@ class StationResult(Result[Station]):
 
     @cached_property
     def lole_d(self) -> float | None:
-        """On daily peaks, when the load is a whole number of days."""
-        if self.loads is None or self.hours % 24:
+        """The sum of each day's highest LOLP. Part of a day counts as a day."""
+        if self.series is None or not self.study.has_days:
             return None
-        return float(self.table.loss_probability(self.loads.reshape(-1, 24).max(axis=1)).sum())
+        return float(self.table.loss_probability(self.series.daily_highest(self.series.mw)).sum())
 
     @cached_property
     def eens_mwh(self) -> float | None:
@@ -104,9 +105,10 @@ class StationResult(Result[Station]):
 
     @cached_property
     def lolf(self) -> float | None:
-        if self.loads is None:
+        if self.series is None:
             return None
-        return self.table.loss_events(self._distinct_loads) * self.hours / len(self._distinct_loads)
+        loads = self._distinct_loads
+        return self.table.loss_events(loads, self.series.step_h) * len(self.series.mw) / len(loads)
 
     @cached_property
     def mean_time_to_first_loss_h(self) -> float | None:
@@ -124,10 +126,10 @@ class StationResult(Result[Station]):
     @cached_property
     def largest_peak_mw(self) -> float | None:
         """The highest peak of this load's shape that keeps LOLE within the yearly target."""
-        if self.loads is None or not self.loads.any():
+        if self.series is None or self.series.mw.max() <= 0:
             return None
-        years = 1 if self.is_year else self.hours / HOURS_PER_YEAR
-        return self.table.largest_peak(self.loads, self.study.lole_target * years)
+        lost_hours = self.study.lole_target * self.series.years
+        return self.table.largest_peak(self.series.mw, lost_hours / self.series.step_h)
 
     @property
     def share_carried(self) -> float:
@@ -139,24 +141,22 @@ class StationResult(Result[Station]):
         return self.machines_working[-1]
 
     @cached_property
-    def loads(self) -> Floats | None:
-        load, peak = self.study.load, self.study.peak_load
-        if load is None:
-            return None
-        loads = np.array(load) if isinstance(load, tuple) else np.full(int(HOURS_PER_YEAR), load)
-        if peak and peak != loads.max():
-            # Trimming the last bits keeps a load that should equal a capacity from landing just above it.
-            distinct, which = np.unique(loads, return_inverse=True)
-            loads = np.array([float(f"{mw:.14g}") for mw in (distinct / distinct[-1] * peak).tolist()])[which]
-        return loads
+    def series(self) -> LoadSeries | None:
+        """The load with its clock, scaled to the peak if one is given."""
+        series, peak = self.study.load_series, self.study.peak_load
+        return series.scaled_to(peak) if series and peak else series
 
     @property
-    def hours(self) -> int:
-        return 0 if self.loads is None else len(self.loads)
+    def loads(self) -> Floats | None:
+        return None if self.series is None else self.series.mw
+
+    @property
+    def hours(self) -> float:
+        return 0 if self.series is None else self.series.hours
 
     @property
     def is_year(self) -> bool:
-        return self.hours in YEAR_LENGTHS
+        return self.series is not None and self.series.is_year
 
     @cached_property
     def constant_load(self) -> float | None:

@@ -1,42 +1,22 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import whole
 from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
-from reliagui.problems import Problem, Refusal, quoted
+from reliagui.problems import Problem, quoted
+from reliagui.report.model import Table
 from reliagui.solvers.fleet import Bank, Fleet
 from reliagui.studies.base import Study
+from reliagui.studies.station.load import Clock, LoadSeries
+from reliagui.studies.station.load_fields import Listed, Load, LoadClock, LoadStep, clock_problems
+from reliagui.studies.station.load_sheet import load_table
 
 MOST_MACHINES = 2000
 MOST_STATES = 2**22
-MOST_HOURS = 1_000_000
-YEAR_LENGTHS = (8736, 8760, 8784)
-"""52 weeks, a common year and a leap year, in hours."""
-
-
-@dataclass(frozen=True, eq=False)
-class Load(Number):
-    """One number, or a list with one for each hour."""
-
-    def read(self, stored: object) -> float | tuple[float, ...]:  # type: ignore[override]
-        if not isinstance(stored, list):
-            return super().read(stored)
-        if not 1 <= len(stored) <= MOST_HOURS:
-            raise Refusal(f"it has {whole(len(stored))} hours; the limits are 1 and {whole(MOST_HOURS)}")
-        hours = []
-        for hour, item in enumerate(stored, 1):
-            try:
-                hours.append(Number.read(self, item))
-            except Refusal as refusal:
-                raise Refusal(f"in hour {hour}, {refusal}") from None
-        return tuple(hours)
-
-    def has_shape(self, stored: object) -> bool:
-        return not isinstance(stored, dict)
 
 
 class Derated(Inputs):
@@ -93,10 +73,14 @@ class Station(Study):
     machines: Annotated[tuple[Machine, ...], Described("Machines", noun="machine")]
     load: Annotated[
         float | tuple[float, ...] | None,
-        Load("Load", "A constant load. For an hourly one, copy a column from a spreadsheet and paste it here.", "MW"),
+        Load("Load", "A constant load. For one that varies, copy it from a spreadsheet and paste it here.", "MW"),
     ] = None
+    load_step: Annotated[
+        float, LoadStep("Load step", "The time that each value of a listed load stands for: 1 min to 1 d.", "min")
+    ] = by_default("1 h")
+    load_clock: Annotated[Clock | None, LoadClock("Load dates", "When a listed load starts, and its gaps.")] = None
     peak_load: Annotated[
-        float | None, Number("Scale to peak", "Scale the whole load so that its highest hour is this.", "MW", False)
+        float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
     ] = None
     lole_target: Annotated[
         float, Time("LOLE target", "The hours of lost load a year that you accept; sets the largest peak.", "h", True)
@@ -135,6 +119,28 @@ class Station(Study):
     def is_coupled(self) -> bool:
         return bool(self.crews or self.common_cause)
 
+    @property
+    def load_series(self) -> LoadSeries | None:
+        """The load before any scaling. One number stands for 8,760 equal hours."""
+        if isinstance(self.load, Listed):
+            return LoadSeries(self.load.array, self.load_step, self.load_clock or Clock())
+        return LoadSeries.constant(self.load) if isinstance(self.load, float) else None
+
+    @property
+    def has_days(self) -> bool:
+        """Whether LOLE on daily peaks is given. A bare list of hours has it only for a whole number of days."""
+        if isinstance(self.load, tuple) and not {"load_step", "load_clock"} & self.model_fields_set:
+            return len(self.load) % 24 == 0
+        return self.load is not None
+
+    def summaries(self) -> Mapping[str, str]:
+        series = self.load_series if isinstance(self.load, tuple) else None
+        return {"load_step": "", "load_clock": ""} | ({"load": series.summary} if series else {})
+
+    def series_tables(self) -> list[Table]:
+        series = self.load_series if isinstance(self.load, tuple) else None
+        return [load_table(series)] if series else []
+
     def lumps(self) -> list[list[int]]:
         """Rows whose machines are interchangeable. Under a priority rule they must also be neighbours."""
         by_priority = bool(self.crews) and self.crew_rule == "priority"
@@ -157,7 +163,10 @@ class Station(Study):
     def problems(self) -> Iterator[Problem]:
         problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
         yield from problems
-        if self.peak_load and not (any(self.load) if isinstance(self.load, tuple) else self.load):
+        series = self.load_series
+        if series:
+            yield from clock_problems(series)
+        if self.peak_load and not (series and series.mw.max() > 0):
             yield Problem("there is no load above 0 to scale", ("peak_load",))
         if not self.machines:
             yield Problem("add at least one machine", ("machines",))

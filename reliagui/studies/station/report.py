@@ -8,7 +8,8 @@ from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, 
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.findings import findings
-from reliagui.studies.station.inputs import YEAR_LENGTHS, Station
+from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.load import LoadSeries, hours_text
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.states import StateSpace
 
@@ -21,17 +22,16 @@ def measures(study: Station) -> list[Measure]:
         Measure("expected_output_mw", "Expected output", "MW", help="The long-run mean of the available capacity."),
         Measure("all_working", "All working", "", Style.PERCENT, "The share of time with no machine failed."),
     ]
-    if study.load is None:
+    if (series := study.load_series) is None:
         return found
-    hours = len(study.load) if isinstance(study.load, tuple) else 8760
-    per = "/yr" if hours in YEAR_LENGTHS else f" per {whole(hours)} h"
+    per = "/yr" if series.is_year else f" per {hours_text(series.hours)} h"
     found += [
         Measure("lole_h", "LOLE", f"h{per}", help="Loss of load expectation: hours with load above capacity."),
         Measure("eens_mwh", "EENS", f"MWh{per}", help="Expected energy not served."),
-        Measure("lolp", "LOLP", "", Style.PROBABILITY, "Loss of load probability, over all hours."),
+        Measure("lolp", "LOLP", "", Style.PROBABILITY, "Loss of load probability, over the whole load."),
         Measure("lolf", "LOLF", per.strip(), help="Loss of load frequency: how many separate losses."),
     ]
-    if hours % 24 == 0:
+    if study.has_days:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
     found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", help=target))
@@ -156,14 +156,14 @@ def _indices(result: StationResult) -> list[Block]:
 
 
 def _load_duration(result: StationResult) -> list[Block]:
-    assert result.loads is not None
+    assert result.series is not None
     table, hours = result.table, result.hours
     likely = table.below[1:] > 1e-6
     reached = np.append(0, table.at_least[:-1][likely][::-1]) * hours
     capacity = table.capacity[likely][::-1]
-    loads = np.sort(result.loads)[::-1]
+    loads = np.sort(result.series.mw)[::-1]
     series = [
-        Series("Load", np.arange(hours + 1), np.append(loads, loads[-1]), "steps"),
+        Series("Load", np.linspace(0, hours, len(loads) + 1), np.append(loads, loads[-1]), "steps"),
         Series("Available capacity", reached, np.append(capacity, capacity[-1]), "steps"),
     ]
     return [
@@ -192,9 +192,22 @@ def _method(result: StationResult) -> list[str]:
         text.append("A derated machine counts as working, fails at its usual rate and is restored without a crew.")
     if any(machine.forced_outage_rate is not None for machine in study.machines):
         text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
-    if result.loads is not None:
-        text.append(
-            f"Load is lost when it is above the capacity; equal is no loss. The {whole(result.hours)} hours of load "
-            "repeat as a cycle. LOLF counts capacity falling below the load and load rising above the capacity."
-        )
+    if result.series is not None:
+        text.append(_load_method(result.series))
     return [*text, "Planned maintenance, fuel limits and the network are not modelled. A year is 8,760 hours."]
+
+
+def _load_method(series: LoadSeries) -> str:
+    sentences = [
+        "Load is lost when it is above the capacity; equal is no loss.",
+        f"The load of {series.length_text} repeats as a cycle.",
+        "LOLF counts capacity falling below the load and load rising above the capacity.",
+    ]
+    if series.step_h != 1:
+        sentences.append("Each step counts for its own length, and the load is constant within it.")
+    if series.missing_steps:
+        gaps = counted(len(series.clock.gaps), "gap")
+        sentences.append(f"The figures leave out {counted(series.missing_steps, 'missing step')}, in {gaps}.")
+    if series.dates_text:
+        sentences.append(f"Daily peaks follow its dates, {series.dates_text}; part of a day counts as a day.")
+    return " ".join(sentences)
