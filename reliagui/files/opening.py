@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
+from reliagui.files.formats import WHAT_OPENS, is_meant_as_study
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 
@@ -91,7 +92,12 @@ def open_paths(paths: Sequence[Path], tables: TableOptions | None = None) -> Ope
         data = read_bytes(path)
         if is_table(path):
             return _open_machines(path, data, tables or TableOptions())
-        return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
+        try:
+            return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
+        except Refusal:
+            if is_meant_as_study(path, data):
+                raise
+        raise Refusal(f"its format is not one that is read. {WHAT_OPENS}")
 
 
 def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:

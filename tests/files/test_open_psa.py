@@ -157,6 +157,120 @@ def test_refusals_name_the_cause(opened, text, words):
         opened(text)
 
 
+def parameter(name, content, unit=""):
+    return f'<define-parameter name="{name}" unit="{unit}">{content}</define-parameter>'.replace(' unit=""', "")
+
+
+def use(name, unit=""):
+    return f'<parameter name="{name}" unit="{unit}"/>'.replace(' unit=""', "")
+
+
+def of(tag, *arguments):
+    return f"<{tag}>{''.join(arguments)}</{tag}>"
+
+
+YEARLY, BARE = parameter("L", floats(0.03), "years-1"), parameter("L", floats(0.03))
+IN_YEARS = '<system-mission-time unit="years"/>'
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters", "exposure"),
+    [
+        (of("exponential", use("L"), TIME), YEARLY, 0.03),
+        (of("exponential", use("L", "years-1"), TIME), BARE, 0.03),
+        (of("exponential", use("L", "years-1"), IN_YEARS), YEARLY, 0.03),
+        (of("exponential", use("F"), TIME), parameter("F", floats(500), "fit"), 500e-9 * 8760),
+        (of("exponential", floats(1e-6), use("T")), parameter("T", floats(2), "years"), 0.01752),
+        (of("exponential", use("M"), TIME), YEARLY + parameter("M", of("mul", floats(2), use("L")), "years-1"), 0.06),
+        (of("exponential", use("M"), TIME), YEARLY + parameter("M", of("div", use("L"), floats(8760)), "hours-1"),
+         0.03),
+        (of("exponential", of("div", floats(1), use("T")), TIME), parameter("T", floats(50), "years"), 0.02),
+        (of("exponential", of("lognormal-deviate", use("L"), floats(3, 0.95)), TIME), YEARLY, 0.03),
+        (of("sub", floats(1), of("exp", of("neg", of("mul", use("L"), TIME)))), YEARLY, 0.03),
+        (of("Weibull", use("T"), floats(2, 0), TIME), parameter("T", floats(5), "years"), 0.04),
+        (of("periodic-test", use("L"), use("T"), use("T"), TIME), YEARLY + parameter("T", floats(0.4), "years"), 0.006),
+    ],
+)  # fmt: skip
+def test_years_and_fit_are_converted_once(opened, law, parameters, exposure):
+    result, warnings = opened(model(A, law, parameters))
+    assert result.probability == exactly(-math.expm1(-exposure), 1e-10)
+    assert "converted to hours" in warnings
+
+
+@pytest.mark.parametrize(
+    ("law", "parameters", "words"),
+    [
+        (of("exponential", use("L", "hours-1"), TIME), YEARLY, 'both in "years-1" and in "hours-1"'),
+        (of("exponential", of("add", use("L"), use("L", "fit")), TIME), BARE, 'without a unit and in "fit"'),
+        (of("exponential", of("add", use("L"), floats(0.01)), TIME), YEARLY, '"years-1" has no clear meaning in "add"'),
+        (of("exponential", of("div", of("div", use("L"), floats(365)), floats(24)), TIME), YEARLY, 'in "div"'),
+        (of("exponential", floats(0.03), IN_YEARS), "", '"years" has no clear meaning in "exponential"'),
+        (of("exponential", use("T"), TIME), parameter("T", floats(50), "years"), '"years" has no clear meaning'),
+        (of("exponential", use("L", "days-1"), TIME), BARE, 'the unit "days-1" is not one of'),
+        (use("T"), parameter("T", of("div", TIME, floats(8760)), "years"), 'calculated from a value in "hours"'),
+        (use("L"), YEARLY, "as a probability"),
+        (of("histogram", floats(1), of("bin", floats(1, 0.1))), "", "rise from bin to bin"),
+    ],
+)  # fmt: skip
+def test_a_unit_is_never_ignored_or_guessed(opened, law, parameters, words):
+    with pytest.raises(Refusal, match=words):
+        opened(model(A, law, parameters))
+
+
+def test_a_histogram_weights_its_values_by_their_widths(opened):
+    result, warnings = opened(
+        model(A, of("histogram", floats(2), of("bin", floats(3, 0.4)), of("bin", floats(6, 0.2))))
+    )
+    assert result.probability == exactly((1 * 0.4 + 3 * 0.2) / 4)
+    assert "histogram" in warnings
+
+
+def test_fault_trees_beside_an_event_tree_under_the_other_root(opened):
+    sequences = '<open-psa><define-initiating-event name="Fire"/><define-event-tree name="Escape"/></open-psa>'
+    result, warnings = opened(sequences, model(B).replace("opsa-mef", "open-psa"))
+    assert result.probability == 0.2
+    assert re.search('event tree is left out.*"Escape"', warnings)
+    with pytest.raises(Refusal, match="event tree, which is not read, and no gate"):
+        opened(sequences)
+
+
+def test_a_bare_name_is_never_an_enclosing_containers(opened):
+    private = f'<define-basic-event name="A" role="private">{floats(0.9)}</define-basic-event>'
+    inner = f'<define-component name="c"><define-gate name="G">{A}</define-gate></define-component>'
+    result, warnings = opened(model('<gate name="G"/>', more=private + inner))
+    assert result.probability == 0.1
+    assert '"A" means the public one, and not "T.A"' in warnings
+    result, warnings = opened(model(A, more=private))
+    assert (result.probability, warnings) == (0.9, "")
+    with pytest.raises(Refusal, match=r'"T\.A" needs its full name'):
+        opened(model('<gate name="G"/>', "-", private + inner))
+
+
+@pytest.mark.parametrize("mission", ["0 h", "36 h", "40 yr"])
+@pytest.mark.parametrize("without", ["<label>.*?</label>", "<attributes>.*?</attributes>"])
+def test_the_mission_time_survives_an_export(opened, mission, without):
+    original = study("automation", **{**AWKWARD, "mission_time": mission})
+    result, _ = opened(re.sub(without, "", as_open_psa(original).decode(), flags=re.DOTALL))
+    assert result.study.mission_time == original.mission_time
+    assert result.probability == exactly(reliagui.solve(original).probability, 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("tree.dft", 'toplevel "T";'), ("fleet.json", "{}"), ("page.xml", "<html/>"), ("empty", "")]
+)
+def test_a_file_of_another_format_is_told_what_opens(tmp_path, name, text):
+    (path := tmp_path / name).write_text(text)
+    with pytest.raises(Refusal, match=r"\.relia.*Open-PSA") as refused:
+        open_paths([path])
+    assert "TOML" not in str(refused.value)
+
+
+def test_a_damaged_study_file_of_any_name_is_told_its_line(tmp_path):
+    (path := tmp_path / "copy.bak").write_text("format = 1\ntitle = ")
+    with pytest.raises(Refusal, match=r"not valid TOML.*line 2"):
+        open_paths([path])
+
+
 @given(st.data())
 def test_a_damaged_model_gives_a_result_or_a_refusal(opened, data):
     text = as_open_psa(reliagui.load(examples_of("automation")[2].path)[0]).decode()
@@ -188,8 +302,7 @@ EXPORTED = [*(reliagui.load(item.path)[0] for item in examples_of("automation"))
     "original", [*EXPORTED, *(study("automation", **random_tree(seed)) for seed in range(8))], ids=lambda s: s.name
 )
 def test_an_export_reads_back_to_the_same_probability(opened, original):
-    again = opened(as_open_psa(original))[0].study
-    result = reliagui.solve(study("automation", **{**again.typed, "mission_time": f"{original.mission_time} h"}))
+    result = opened(as_open_psa(original))[0]
     expected = reliagui.solve(original)
     assert (result.probability, result.mean_probability) == exactly(
         (expected.probability, expected.mean_probability), 1e-10

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,12 +11,25 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from reliagui.files.formats import WHAT_OPENS
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _DEFINED = (*EVENT_KINDS, "parameter", "CCF-group")
+_ROOTS = ("opsa-mef", "open-psa")
+_EVENT_TREE_PARTS = (
+    "define-event-tree",
+    "define-initiating-event",
+    "define-initiating-event-group",
+    "define-consequence",
+    "define-consequence-group",
+    "define-rule",
+)
+MISSION_ATTRIBUTE = "reliagui-mission-time-h"
+_MISSION_LABEL = re.compile(r".*\. Mission time ([\d.e+-]+) h\.")
+"""Some exports have this label and no attribute."""
 _REMARKS = ("label", "attributes")
 
 
@@ -55,8 +69,10 @@ def parsed(data: bytes) -> Element:
         raise Refusal(f"it is not valid XML: {error}") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    if root.tag != "opsa-mef":
-        raise Refusal(f'it is not an Open-PSA model: it starts with {quoted(root.tag)} instead of "opsa-mef"')
+    if root.tag not in _ROOTS:
+        raise Refusal(
+            f'it is not an Open-PSA model: it starts with {quoted(root.tag)} instead of "opsa-mef". {WHAT_OPENS}'
+        )
     return root
 
 
@@ -66,6 +82,12 @@ class Definitions:
     in_order: list[Definition] = field(default_factory=list)
     members: dict[Definition, list[Definition]] = field(default_factory=dict)
     """The basic events that each common-cause group defines."""
+    event_trees: list[str] = field(default_factory=list)
+    """The names of event trees and of what serves only them. None of it is read."""
+    mission_hours: dict[str, float] = field(default_factory=dict)
+    """By fault tree, for those that were exported from here."""
+    shadowed: dict[str, str] = field(default_factory=dict)
+    """Names that were taken as public, each with the private name of an enclosing container that is spelt the same."""
     _known: dict[tuple[str, str], Definition] = field(default_factory=dict)
 
     def read(self, root: Element) -> None:
@@ -77,12 +99,16 @@ class Definitions:
             if element.tag in _CONTAINERS:
                 inner = scope if element.tag == "model-data" else (*scope, _name_of(element))
                 self.title = self.title or "".join(inner[:1])
+                if len(inner) == 1 and (hours := _mission_hours(element)) is not None:
+                    self.mission_hours[inner[0]] = hours
                 stack += [(child, inner, private) for child in reversed(contents(element))]
             elif element.tag.startswith("define-") and (kind := element.tag.removeprefix("define-")) in _DEFINED:
                 definition = self._define(kind, element, scope, private)
                 if kind == "CCF-group":
                     listed = element.iterfind("members/*")
                     self.members[definition] = [self._define("basic-event", item, scope, private) for item in listed]
+            elif element.tag in _EVENT_TREE_PARTS:
+                self.event_trees.append(_name_of(element))
             else:
                 raise Refusal(f"the element {quoted(element.tag)} is not supported")
 
@@ -90,15 +116,24 @@ class Definitions:
         return (definition for definition in self.in_order if definition.kind == kind)
 
     def find(self, kinds: Sequence[str], reference: Element, user: Definition) -> Definition:
-        """A name in the user's own container comes first, then one in the containers around it, then a public one."""
+        """A name of the user's own container, or else a public one or a full path. Never an enclosing container's."""
         name = reference.get("name", "")
-        for depth in range(len(user.scope), -1, -1):
-            for kind in kinds:
-                if found := self._known.get((kind, ".".join((*user.scope[:depth], name)))):
-                    return found
-        raise user.refusal(
-            f"it refers to the {kinds[0] if len(kinds) == 1 else 'event'} {quoted(name)}, which is not defined"
-        )
+
+        def within(scope: tuple[str, ...]) -> Definition | None:
+            path = ".".join((*scope, name))
+            return next((self._known[kind, path] for kind in kinds if (kind, path) in self._known), None)
+
+        if own := within(user.scope):
+            return own
+        public = within(())
+        enclosing = (within(user.scope[:depth]) for depth in range(len(user.scope) - 1, 0, -1))
+        nearer = next(filter(None, enclosing), None)
+        if public is None:
+            cause = f"it refers to the {kinds[0] if len(kinds) == 1 else 'event'} {quoted(name)}, which is not defined"
+            raise user.refusal(f"{cause} there; {quoted(nearer.name)} needs its full name" if nearer else cause)
+        if nearer and nearer is not public:
+            self.shadowed[name] = nearer.name
+        return public
 
     def _define(self, kind: str, element: Element, scope: tuple[str, ...], private: bool) -> Definition:
         name = _name_of(element)
@@ -110,6 +145,20 @@ class Definitions:
             self._known[kind, key] = definition
         self.in_order.append(definition)
         return definition
+
+
+def _mission_hours(tree: Element) -> float | None:
+    attribute = tree.find(f"attributes/attribute[@name='{MISSION_ATTRIBUTE}']")
+    label = _MISSION_LABEL.fullmatch(tree.findtext("label") or "")
+    text = attribute.get("value", "") if attribute is not None else label[1] if label else None
+    if text is None:
+        return None
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise Refusal(f"the mission time {quoted(text)} of {quoted(_name_of(tree))} is not a number of hours")
 
 
 def _name_of(element: Element) -> str:

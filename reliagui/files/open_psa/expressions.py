@@ -4,27 +4,21 @@ import math
 import operator
 from collections.abc import Callable
 from functools import reduce
-from typing import NamedTuple
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
+from reliagui.files.open_psa.units import HOURS, Unit, Value, calculated, in_unit, unclear, unit_on
 from reliagui.formatting import plain
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.automation.inputs import Event
 
-MISSION_HOURS = 8760.0
-_LAWS = {"exponential": 2, "GLM": 4, "Weibull": 4, "periodic-test": 4}
-
-
-class Value(NamedTuple):
-    number: float
-    """At the mission time."""
-    power: float = 0
-    """It is proportional to this power of the mission time; NaN when it depends on it in another way."""
+_LAWS = {"exponential": (-1, 1), "GLM": (0, -1, -1, 1), "Weibull": (1, 0, 1, 1), "periodic-test": (-1, 1, 1, 1)}
+"""The dimension of each argument: 1 for a time, and -1 for a rate."""
 
 
 def _chain(operation: Callable[[float, float], float]) -> Callable[..., float]:
@@ -72,25 +66,34 @@ _MEANS: dict[tuple[str, int], Callable[..., float]] = {
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions) -> None:
-        self._definitions = definitions
+    def __init__(self, definitions: Definitions, mission_hours: float) -> None:
+        self._definitions, self._mission_hours = definitions, mission_hours
         self._values: dict[Definition, Value | None] = {}
+        self._units_in_use: dict[Definition, Unit] = {}
+        self.converted: list[str] = []
+        """Names with a value in years or FIT."""
+        self.partly_converted: list[str] = []
+        """Names whose law has such a value beside a time or rate without a unit."""
         self.averaged: list[str] = []
         """Names whose random deviates were replaced by their means."""
+        self.histograms: list[str] = []
         self.frozen: list[str] = []
         """Events whose dependence on time could not be kept."""
 
     def law(self, element: Element, owner: Definition) -> AsTyped:
         """The keys of an event with this probability."""
-        source, at, seen = element, owner, set()
-        while source.tag == "parameter" and at not in seen:
-            seen.add(at)
+        value = self.value(element, owner)
+        if value.is_converted:
+            raise unclear(value, "as a probability", owner)
+        source, at = element, owner
+        while source.tag == "parameter":
             at = self._definitions.find(["parameter"], source, at)
             source = only_content(at)
         if source.tag in _LAWS:
             *constants, time = self._arguments(source, at)
-            if time.power == 1 and time.number > 0 and not any(value.power for value in constants):
-                return _checked(source.tag, [value.number for value in constants], time.number / MISSION_HOURS, at)[0]
+            if time.power == 1 and time.number > 0 and not any(constant.power for constant in constants):
+                pace = time.number / self._mission_hours
+                return _checked(source.tag, [constant.number for constant in constants], pace, at)[0]
         if [part.tag for part in source.iter()][:5] == ["add", "float", "mul", "float", "periodic-test"] and len(
             source
         ) == 2 == len(source[1]):
@@ -98,7 +101,6 @@ class Expressions:
             on_demand, rest, tested = _literal(source[0], at), _literal(source[1][0], at), self.law(source[1][1], at)
             if 0 <= on_demand <= 1 and rest == 1 - on_demand and "failure" in tested:
                 return {**tested, "demand_failure": on_demand}
-        value = self.value(element, owner)
         if not 0 <= value.number <= 1:
             raise owner.refusal(f"its probability {quoted(plain(value.number))} is not between 0 and 1")
         if value.power:
@@ -108,14 +110,16 @@ class Expressions:
     def value(self, element: Element, owner: Definition) -> Value:
         tag = element.tag
         if tag in ("float", "int", "bool"):
-            return Value(_literal(element, owner))
-        if tag == "system-mission-time":
-            _check_unit(element, owner)
-            return Value(MISSION_HOURS, 1)
+            return self._in_unit(Value(_literal(element, owner)), unit_on(element, owner), owner)
+        if tag in ("system-mission-time", "mission-time"):
+            unit = unit_on(element, owner)
+            if unit.dimension < 0:
+                raise owner.refusal(f"the mission time cannot be in {quoted(unit.name)}")
+            return Value(self._mission_hours, 1, unit if unit.dimension else HOURS)
         if tag == "parameter":
-            return self._parameter(self._definitions.find(["parameter"], element, owner))
+            return self._reference(element, owner)
         if tag == "histogram":
-            return Value(self._histogram_mean(element, owner))
+            return self._histogram_mean(element, owner)
         if tag not in _LAWS and tag not in _OPERATIONS and not any(name == tag for name, _ in _MEANS):
             raise owner.refusal(f"the expression {quoted(tag)} is not supported")
         arguments = self._arguments(element, owner)
@@ -124,9 +128,8 @@ class Expressions:
             if numbers[-1] < 0:
                 raise owner.refusal(f"the time in {quoted(tag)} is negative")
             number = float(_checked(tag, numbers[:-1], 1, owner)[1].law.at(np.array(numbers[-1:]))[0, 0])
-        else:
-            number = self._calculated(tag, numbers, owner)
-        return Value(number, _power(tag, [argument.power for argument in arguments]))
+            return Value(number, math.nan if any(argument.power for argument in arguments) else 0)
+        return calculated(tag, arguments, self._calculated(tag, numbers, owner), owner)
 
     def _calculated(self, tag: str, numbers: list[float], owner: Definition) -> float:
         if tag.endswith("-deviate"):
@@ -142,32 +145,60 @@ class Expressions:
         return number
 
     def _arguments(self, element: Element, owner: Definition) -> list[Value]:
-        arguments = contents(element)
-        if len(arguments) != _LAWS.get(element.tag, len(arguments)):
+        tag, arguments = element.tag, [self.value(argument, owner) for argument in contents(element)]
+        if tag not in _LAWS:
+            return arguments
+        if len(arguments) != len(_LAWS[tag]):
             raise owner.refusal(
-                f"{quoted(element.tag)} with {len(arguments)} arguments is not supported, only "
-                f"with {_LAWS[element.tag]}"
+                f"{quoted(tag)} with {len(arguments)} arguments is not supported, only with {len(_LAWS[tag])}"
             )
-        return [self.value(argument, owner) for argument in arguments]
+        expected = list(zip(arguments, _LAWS[tag], strict=True))
+        has_bare = any(value.number and dimension and not value.unit.dimension for value, dimension in expected)
+        for value, dimension in expected:
+            # Whoever asks for the mission time in years may well have written the bare rates per year.
+            if value.is_converted and (value.unit.dimension != dimension or (has_bare and value.power)):
+                raise unclear(value, f"in {quoted(tag)}", owner)
+        if has_bare and any(value.is_converted for value in arguments):
+            self.partly_converted.append(owner.name)
+        return arguments
 
-    def _parameter(self, parameter: Definition) -> Value:
+    def _reference(self, element: Element, owner: Definition) -> Value:
+        """A unit on a reference is that of the parameter, so it has to agree with every other statement of it."""
+        parameter = self._definitions.find(["parameter"], element, owner)
+        declared, own = unit_on(parameter.element, parameter), unit_on(element, owner)
+        unit = own if own.dimension or (own.name and declared.size != 1) else declared
+        other = declared if declared.dimension else self._units_in_use.setdefault(parameter, unit)
+        if unit != other and (unit.size, other.size) != (1, 1):
+            stated = " and ".join(
+                f"in {quoted(item.name)}" if item.name else "without a unit" for item in (other, unit)
+            )
+            raise parameter.refusal(f"it is given both {stated}; give it one unit, in its definition")
         if parameter not in self._values:
-            _check_unit(parameter.element, parameter)
             self._values[parameter] = None
             self._values[parameter] = self.value(only_content(parameter), parameter)
         if (value := self._values[parameter]) is None:
             raise parameter.refusal("it is defined in terms of itself, in a cycle")
-        return value
+        return self._in_unit(value, unit, parameter, is_passed_on=not len(only_content(parameter)))
 
-    def _histogram_mean(self, element: Element, owner: Definition) -> float:
+    def _in_unit(self, value: Value, unit: Unit, owner: Definition, is_passed_on: bool = False) -> Value:
+        if unit.size != 1:
+            self.converted.append(owner.name)
+        return in_unit(value, unit, owner, is_passed_on)
+
+    def _histogram_mean(self, element: Element, owner: Definition) -> Value:
+        """Σ (xᵢ − xᵢ₋₁)·Eᵢ / (xₙ − x₀), for bins with the upper bounds xᵢ and the values Eᵢ."""
         self.averaged.append(owner.name)
+        self.histograms.append(owner.name)
         parts = contents(element)
         if len(parts) < 2 or any(part.tag != "bin" or len(part) != 2 for part in parts[1:]):
-            raise owner.refusal('a "histogram" needs a lower bound and bins of an upper bound and a weight')
-        bounds = [self.value(item, owner).number for item in (parts[0], *(part[0] for part in parts[1:]))]
-        weights = [self.value(part[1], owner).number for part in parts[1:]]
-        total = sum(weight * (low + high) / 2 for weight, low, high in zip(weights, bounds, bounds[1:], strict=False))
-        return self._calculated("div", [total, sum(weights)], owner)
+            raise owner.refusal('a "histogram" needs a lower bound and bins of an upper bound and a value')
+        bounds = [self.value(item, owner) for item in (parts[0], *(part[0] for part in parts[1:]))]
+        widths = [high.number - low.number for low, high in pairwise(bounds)]
+        if min(widths) <= 0 or any(bound.power or bound.is_converted for bound in bounds):
+            raise owner.refusal('the bounds of a "histogram" must be plain numbers that rise from bin to bin')
+        values = [self.value(part[1], owner) for part in parts[1:]]
+        total = sum(width * value.number for width, value in zip(widths, values, strict=True))
+        return calculated("histogram", values, self._calculated("div", [total, sum(widths)], owner), owner)
 
 
 def only_content(definition: Definition) -> Element:
@@ -191,20 +222,6 @@ def _literal(element: Element, owner: Definition) -> float:
     if not math.isfinite(number):
         raise owner.refusal(f"{quoted(text)} is not a number")
     return number
-
-
-def _check_unit(element: Element, owner: Definition) -> None:
-    """Tools differ on whether a unit converts the number, so only those that change nothing are taken."""
-    if (unit := element.get("unit", "hours")) in ("years", "years-1", "fit"):
-        raise owner.refusal(f"the unit {quoted(unit)} is not supported; give the value in hours or hours-1")
-
-
-def _power(tag: str, powers: list[float]) -> float:
-    if not any(powers):
-        return 0
-    if tag in ("mul", "div"):
-        return powers[0] + (1 if tag == "mul" else -1) * sum(powers[1:])
-    return powers[0] if tag in ("add", "sub", "neg", "min", "max", "mean") and len(set(powers)) == 1 else math.nan
 
 
 def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, Event]:

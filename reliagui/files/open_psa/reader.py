@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
-from reliagui.files.open_psa.expressions import MISSION_HOURS, Expressions, only_content
+from reliagui.files.open_psa.expressions import Expressions, only_content
 from reliagui.formatting import listed, plain
 from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Refusal, quoted
 from reliagui.progress import checkpoint
 
+MISSION_HOURS = 8760.0
 _REFERENCES = (*EVENT_KINDS, "event")
 _ARITY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
 _CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_ARITY)
@@ -26,7 +27,11 @@ def case_from(definitions: Definitions) -> tuple[AsTyped, list[str]]:
 
 class _Reader:
     def __init__(self, definitions: Definitions) -> None:
-        self._definitions, self._expressions = definitions, Expressions(definitions)
+        self._definitions = definitions
+        self._hours = next(iter(definitions.mission_hours.values()), MISSION_HOURS)
+        # How fast a law's clock runs cannot be told at time 0.
+        self._evaluated_at = self._hours or MISSION_HOURS
+        self._expressions = Expressions(definitions, self._evaluated_at)
         self._taken = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
         self._gates: list[AsTyped] = []
         self._events: list[AsTyped] = []
@@ -54,25 +59,55 @@ class _Reader:
             )
         gates = [gate.name for gate in definitions.of_kind("gate")]
         if not gates:
-            raise Refusal("it defines no gate; open it together with the file that holds the fault tree")
+            lack = "it has an event tree, which is not read, and" if definitions.event_trees else "it defines"
+            raise Refusal(f"{lack} no gate; open it together with the file that holds the fault tree")
         # With every gate used there is a cycle, which the study's own check then names.
         tops = [name for name in gates if name not in self._used] or gates[:1]
-        notes = {
-            (
-                f"Several gates are used by no other; the first, {quoted(tops[0])}, is taken as the top. The others are"
-            ): tops[1:],
-            "Each random deviate counts as its mean, in": self._expressions.averaged,
-            (
-                f"These are fixed at their probability for {plain(MISSION_HOURS)} h, whatever the mission time:"
-            ): self._expressions.frozen,
-            "These unused basic events have no probability and are left out:": undefined,
-        }
-        warnings = [
-            f"{text} {listed(list(map(quoted, dict.fromkeys(names))))}." for text, names in notes.items() if names
-        ]
-        case = {"name": definitions.title or tops[0], "mission_time": f"{plain(MISSION_HOURS)} h", "top": tops[0]}
+        warnings = self._warnings(tops, undefined)
+        case = {"name": definitions.title or tops[0], "mission_time": f"{plain(self._hours, 15)} h", "top": tops[0]}
         tables = {"gates": self._gates, "events": self._events, **({"common_causes": causes} if causes else {})}
         return {**case, **({"notes": " ".join(warnings)} if warnings else {}), **tables}, warnings
+
+    def _warnings(self, tops: Sequence[str], undefined: Sequence[str]) -> list[str]:
+        definitions, expressions = self._definitions, self._expressions
+        other_missions = [tree for tree, hours in definitions.mission_hours.items() if hours != self._hours]
+        notes = (
+            (
+                f"Several gates are used by no other; the first, {quoted(tops[0])}, is taken as the top. "
+                "The others are",
+                tops[1:],
+            ),
+            (
+                "Only the fault trees are read. Each event tree is left out, with its initiating events and whatever "
+                "it does to house events:",
+                definitions.event_trees,
+            ),
+            (f"The mission time is {plain(self._hours)} h, although another is stated for", other_missions),
+            ("Years (of 8,760 h) and FIT are converted to hours, which not every tool does, in", expressions.converted),
+            (
+                "A time or rate without a unit counts in hours, also beside years or FIT, in",
+                expressions.partly_converted,
+            ),
+            ("Each random deviate counts as its mean, in", expressions.averaged),
+            (
+                "A histogram's bins hold values that are weighted by their widths, as the specification has it; SCRAM "
+                "takes them as weights. This concerns",
+                expressions.histograms,
+            ),
+            (
+                f"These are fixed at their probability for {plain(self._evaluated_at)} h, whatever the mission time:",
+                expressions.frozen,
+            ),
+            ("These unused basic events have no probability and are left out:", undefined),
+        )
+        return [
+            *(f"{text} {listed(list(map(quoted, dict.fromkeys(names))))}." for text, names in notes if names),
+            *(
+                f"In a component, {quoted(name)} means the public one, and not {quoted(private)} of the container "
+                "around it."
+                for name, private in definitions.shadowed.items()
+            ),
+        ]
 
     def _add_gate(self, gate: Definition) -> None:
         """Nested formulas become gates of their own, named after this one."""

@@ -4,6 +4,7 @@ import math
 import re
 from xml.etree.ElementTree import Element, indent, tostring
 
+from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
 from reliagui.formatting import plain
 from reliagui.solvers.lifetimes import Weibull
 from reliagui.studies.automation.inputs import Automation, CommonCause, Event, Gate
@@ -13,7 +14,7 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_open_psa(study: Automation) -> bytes:
-    """The top comes first. The format has no mission time, so a label states it."""
+    """The top comes first. The format has no mission time, so an attribute holds it, and a label for people."""
     return _Writer(study).document()
 
 
@@ -85,7 +86,10 @@ class _Writer:
             if event.name not in in_groups
         ]
         label = _label(f"{study.name}. Mission time {plain(study.mission_time)} h.")
-        tree = _node("define-fault-tree", *label, *top, *gates, *self._extra, name=self._identifier(study.name))
+        mission = _node("attributes", _node("attribute", name=MISSION_ATTRIBUTE, value=repr(float(study.mission_time))))
+        tree = _node(
+            "define-fault-tree", *label, mission, *top, *gates, *self._extra, name=self._identifier(study.name)
+        )
         root = _node("opsa-mef", tree, *groups, _node("model-data", *data))
         indent(root)
         return bytes(tostring(root, "utf-8", xml_declaration=True)) + b"\n"

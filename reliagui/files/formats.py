@@ -1,0 +1,17 @@
+"""The kinds of file that can be opened, and how another kind is told from a damaged study file."""
+
+import re
+from pathlib import Path
+
+from reliagui.files.disk import marked_encoding
+
+WHAT_OPENS = (
+    "What can be opened is a study file (.relia), a table of machines (.csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods) "
+    "or an Open-PSA fault tree (.xml or .opsa)"
+)
+_STUDY_LINE = re.compile(r"^\s*(format\s*=\s*\S{1,5}\s*(#.*)?$|\[\[[a-z_]+\]\])", re.MULTILINE)
+
+
+def is_meant_as_study(path: Path, data: bytes) -> bool:
+    text = data[:100_000].decode(marked_encoding(data) or "utf-8", errors="replace")
+    return path.suffix.lower() in (".relia", ".toml") or bool(_STUDY_LINE.search(text))

@@ -1,0 +1,124 @@
+"""The values of expressions, and their units. Every time is converted to hours.
+
+Some tools ignore units, so a model may convert by hand or count on all its numbers being in years. Arithmetic that
+could be meant either way is refused.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from reliagui.files.open_psa.definitions import Definition
+from reliagui.problems import Refusal, quoted
+
+
+class Unit(NamedTuple):
+    name: str = ""
+    size: float = 1
+    """In hours, or per hour."""
+    dimension: int = 0
+    """1 for a time, and -1 for a rate."""
+
+
+class Value(NamedTuple):
+    number: float
+    """At the mission time."""
+    power: float = 0
+    """It is proportional to this power of the mission time; NaN when it depends on it in another way."""
+    unit: Unit = Unit()
+    """What it was converted from."""
+
+    @property
+    def is_converted(self) -> bool:
+        return self.unit.size != 1
+
+
+HOURS = Unit("hours", 1, 1)
+_UNITS = {
+    unit.name: unit
+    for unit in (
+        HOURS,
+        Unit("hours-1", 1, -1),
+        Unit("years", 8760, 1),
+        Unit("years-1", 1 / 8760, -1),
+        Unit("fit", 1e-9, -1),
+        *map(Unit, ("", "bool", "int", "float", "demands")),
+    )
+}
+_OF_LIKE_VALUES = ("add", "sub", "neg", "abs", "min", "max", "mean", "uniform-deviate", "histogram")
+
+
+def unit_on(element: Element, owner: Definition) -> Unit:
+    name = element.get("unit", "").strip()
+    if name.lower() not in _UNITS:
+        raise owner.refusal(f"the unit {quoted(name)} is not one of {', '.join(filter(None, _UNITS))}")
+    return _UNITS[name.lower()]
+
+
+def in_unit(value: Value, unit: Unit, owner: Definition, is_passed_on: bool = False) -> Value:
+    """A value that is said to be in `unit`. One that was calculated from values with units is already in hours."""
+    if not unit.dimension:
+        return value
+    if not value.unit.dimension:
+        return Value(value.number * unit.size, value.power, unit)
+    if unit.size == 1 and not value.is_converted:
+        return value._replace(unit=unit)
+    may_convert_by_hand = unit.size != 1 and not value.is_converted and not is_passed_on
+    if value.unit.dimension != unit.dimension or may_convert_by_hand:
+        raise owner.refusal(
+            f"it is in {quoted(unit.name)}, but is calculated from a value in {quoted(value.unit.name)}; "
+            "give both in hours or hours-1"
+        )
+    return value
+
+
+def calculated(tag: str, arguments: Sequence[Value], number: float, owner: Definition) -> Value:
+    """The result of an operation, with the unit and the dependence on time that follow from its arguments."""
+    power = _power(tag, [argument.power for argument in arguments])
+    if tag in ("mul", "div", "gamma-deviate"):
+        return _product(tag, arguments, Value(number, power), owner)
+    if tag in ("normal-deviate", "lognormal-deviate") and (tag, len(arguments)) != ("lognormal-deviate", 2):
+        return Value(number, power, arguments[0].unit)
+    converted = next((argument for argument in arguments if argument.is_converted), None)
+    if converted is None:
+        stated = (argument.unit for argument in arguments if argument.unit.dimension and tag in _OF_LIKE_VALUES)
+        return Value(number, power, next(stated, Unit()))
+    unlike = any(argument.number and argument.unit.dimension != converted.unit.dimension for argument in arguments)
+    if unlike or tag not in _OF_LIKE_VALUES:
+        raise unclear(converted, f"in {quoted(tag)}", owner)
+    return Value(number, power, converted.unit)
+
+
+def unclear(value: Value, where: str, owner: Definition) -> Refusal:
+    return owner.refusal(
+        f"a value in {quoted(value.unit.name)} has no clear meaning {where}; give every time and rate there its "
+        "unit, or all of them in hours"
+    )
+
+
+def _product(tag: str, arguments: Sequence[Value], result: Value, owner: Definition) -> Value:
+    signs = [1, *[-1 if tag == "div" else 1] * (len(arguments) - 1)]
+    terms = list(zip(arguments, signs, strict=True))
+    dimension = sum(sign * term.unit.dimension for term, sign in terms)
+    stated = [term for term in arguments if term.unit.dimension]
+    if not dimension:
+        return result
+    converted = next((term for term in stated if term.is_converted), None)
+    size = math.prod(term.unit.size**sign for term, sign in terms)
+    if converted is None or not result.number:
+        return result._replace(unit=Unit((converted or stated[0]).unit.name, size, dimension))
+    log_factor = sum(sign * math.log(abs(term.number)) for term, sign in terms if not term.unit.dimension)
+    if abs(log_factor - math.log(size)) < 0.005:  # Converted by hand, with a year of 8,760 to 8,784 h.
+        return Value(result.number / size, result.power, Unit("hours" if dimension > 0 else "hours-1", 1, dimension))
+    if abs(log_factor - math.log(size) * math.log(365, 8760)) < 0.005:  # To days, on the way to hours.
+        raise unclear(converted, f"in {quoted(tag)}", owner)
+    return result._replace(unit=Unit(converted.unit.name, size, dimension))
+
+
+def _power(tag: str, powers: list[float]) -> float:
+    if not any(powers):
+        return 0
+    if tag in ("mul", "div"):
+        return powers[0] + (1 if tag == "mul" else -1) * sum(powers[1:])
+    return powers[0] if tag in ("add", "sub", "neg", "min", "max", "mean") and len(set(powers)) == 1 else math.nan
