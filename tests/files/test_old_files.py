@@ -62,7 +62,7 @@ def test_an_older_format_passes_through_each_migration(monkeypatch):
 
 def test_every_earlier_format_has_its_migration_and_its_frozen_file():
     assert sorted(study_file.MIGRATIONS) == list(range(1, study_file.FORMAT))
-    assert len(list(FROZEN.glob("*.relia"))) == study_file.FORMAT
+    assert all((FROZEN / f"format-{number}.relia").exists() for number in range(1, study_file.FORMAT + 1))
 
 
 JUNK = [
