@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reliagui.problems import Refusal, quoted
+from reliagui.scratch import NoScratchSpace
 from reliagui.version import __version__
 
 if TYPE_CHECKING:
@@ -40,11 +41,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if len(refusal.problems) > _MOST_PROBLEMS:
             print(f"There are {len(refusal.problems) - _MOST_PROBLEMS} more problems.", file=sys.stderr)
         return BAD_INPUT
+    except NoScratchSpace as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+
+
+def _show(output: str) -> None:
+    from reliagui.files.disk import reason_of
+
+    try:
+        print(output, flush=True)
+    except OSError as error:
+        # What is still buffered would fail again, with a traceback, when Python exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise Refusal(f"The output could not be written: {reason_of(error)}") from None
 
 
 def _window_parser() -> argparse.ArgumentParser:
@@ -136,7 +152,7 @@ def _validate() -> int:
     from reliagui.report.text import as_text
 
     checks = recompute()
-    print(as_text(validation_report(checks), most_rows=len(checks)))
+    _show(as_text(validation_report(checks), most_rows=len(checks)))
     return int(any(check.is_mismatch for check in checks))
 
 
@@ -166,7 +182,7 @@ def _run(options: argparse.Namespace) -> int:
     finally:
         for warning in batch.warnings():
             print(f"Warning: {warning}", file=sys.stderr)
-    print(output)
+    _show(output)
     return 0
 
 

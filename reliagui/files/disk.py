@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
             too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
             data = b"" if too_large else file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise Refusal(Problem(f"it cannot be read: {_reason(error)}", place=str(path))) from None
+        raise Refusal(Problem(f"it cannot be read: {reason_of(error)}", place=str(path))) from None
     if too_large or len(data) > MOST_BYTES:
         raise Refusal(Problem(f"it is larger than the limit of {MOST_BYTES >> 20} MiB", place=str(path)))
     return data
@@ -68,13 +68,13 @@ def write_atomically(path: Path, data: bytes) -> None:
         os.replace(temporary, target)
     except OSError as error:
         kept = "; the file that was there is unchanged" if os.path.isfile(target) else ""
-        raise Refusal(Problem(f"it could not be saved: {_reason(error)}{kept}", place=str(path))) from None
+        raise Refusal(Problem(f"it could not be saved: {reason_of(error)}{kept}", place=str(path))) from None
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
 
 
-def _reason(error: OSError) -> str:
+def reason_of(error: OSError) -> str:
     if isinstance(error, PermissionError):
         return "the file or its folder is read-only or protected, or another program has the file open"
     reasons: dict[int | None, str] = {

@@ -1,5 +1,6 @@
 """Reports as an Excel workbook: real numbers, frozen headings and native charts."""
 
+import contextlib
 import io
 import math
 import re
@@ -7,12 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from reliagui.formatting import whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
 from reliagui.report.model import Cell, Chart, Column, Cover, Note, Report, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
+from reliagui.scratch import scratch_folder
 
 SHEET_ROWS = 2**20 - 4
 KEPT_WHEN_CUT = 10_000
@@ -24,12 +27,19 @@ _DATA_ROW = 25
 
 def as_workbook(cover: Cover, reports: Sequence[Report]) -> bytes:
     output = io.BytesIO()
-    book = xlsxwriter.Workbook(output, {"constant_memory": True})
-    try:
-        book.set_properties({"title": cover.title, "author": cover.author, "comments": cover.program})
-        _Writer(book).write(cover, reports)
-    finally:
-        book.close()
+    with scratch_folder() as folder:
+        book = xlsxwriter.Workbook(output, {"constant_memory": True, "tmpdir": str(folder)})
+        try:
+            book.set_properties({"title": cover.title, "author": cover.author, "comments": cover.program})
+            _Writer(book).write(cover, reports)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            # After a failure each sheet's file is still open, and Windows cannot remove an open file.
+            for file in (file for sheet in book.worksheets() for file in (sheet.row_data_fh, sheet.fh) if file):
+                with contextlib.suppress(OSError):
+                    file.close()
     return output.getvalue()
 
 

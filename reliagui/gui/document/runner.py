@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from reliagui.problems import Refusal
 from reliagui.progress import Cancelled, checkpoint, watched_by
+from reliagui.scratch import NoScratchSpace
 
 Work = Callable[[], Iterator[Callable[[], None]]]
 """A generator that runs in the background, and yields calls to be made on the GUI thread."""
@@ -72,6 +73,8 @@ class Runner(QObject):
             return
         except MemoryError:
             outcome = Refusal("There is not enough memory for this. Close other programs, or make the case smaller.")
+        except NoScratchSpace as error:
+            outcome = Refusal(str(error))
         except BaseException as error:
             outcome = error
         self._delivered.emit(job, partial(self._end, job, outcome))

@@ -1,15 +1,14 @@
 """A decision diagram copied out of oxidd into arrays, so that NumPy can work through it a level at a time."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.scratch import scratch_folder
 from reliagui.solvers.arrays import Integers
 
 _CHUNK_BYTES = 2**19
@@ -41,10 +40,15 @@ class NodeTable:
 
 def exported(manager: Any, functions: Sequence[Any]) -> NodeTable:
     """Through a DDDMP file, which is many times faster than visiting each node from Python."""
-    with tempfile.TemporaryDirectory(prefix="reliagui-") as folder:
-        path = Path(folder) / "diagram"
+    with scratch_folder() as folder:
+        path = folder / "diagram"
         manager.export_dddmp(path, functions, ascii=True)
         with path.open("rb") as file:
+            # oxidd does not report a failure to write the last of its buffer.
+            file.seek(max(0, path.stat().st_size - 8))
+            if not file.read().rstrip().endswith(b".end"):
+                raise OSError("the file is cut short")
+            file.seek(0)
             header = {}
             while (words := file.readline().split())[0] != b".nodes":
                 header[words[0]] = words[1:]
