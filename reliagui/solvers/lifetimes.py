@@ -24,6 +24,14 @@ class Law:
         """The rate back from failed."""
         return 0.0
 
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.at(np.array([np.inf]))[0, 0])
+
+    @property
+    def is_always_failed(self) -> bool:
+        return not self.mending and not self.at(np.zeros(1))[1, 0]
+
     def between_tests(self, times: Floats, during: Floats) -> Floats:
         """As `at`, on the stretches between tests that hold `during`. At a test that picks one side of the jump."""
         return self.at(times)
@@ -102,6 +110,10 @@ class Repairable(Law):
     def mending(self) -> float:
         return self.repair
 
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.failure or self.initially_failed)
+
     def at(self, times: Floats) -> Floats:
         speed = self.failure + self.repair
         with np.errstate(over="ignore"):
@@ -122,6 +134,10 @@ class Tested(Law):
     interval: float
     first_test: float
     on_demand: float = 0.0
+
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.failure or self.on_demand)
 
     def at(self, times: Floats) -> Floats:
         return self.between_tests(times, times * (1 - _SAME_TIME))
@@ -152,6 +168,10 @@ class Scaled(Law):
     @property
     def mending(self) -> float:
         return self.law.mending
+
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.factor) and self.law.can_fail
 
     def at(self, times: Floats) -> Floats:
         return self._scaled(self.law.at(times))

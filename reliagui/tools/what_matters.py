@@ -1,11 +1,12 @@
 """What matters most: each input moved down and up by one factor, ranked by its effect on one key figure."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import number
+from reliagui.formatting import listed, number
 from reliagui.inputs.case import FACTOR
 from reliagui.inputs.fields import Count, Numeric, try_to
 from reliagui.inputs.typed import value_at, with_value
@@ -14,7 +15,7 @@ from reliagui.problems import Problem, Refusal
 from reliagui.progress import step
 from reliagui.quantities import read_quantity
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
-from reliagui.studies.base import Study
+from reliagui.studies.base import Measure, Study
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.what_if import chosen_measure, figures_for
 
@@ -27,6 +28,7 @@ class _Effect(NamedTuple):
     typed: list[str]
     figures: list[float | None]
     swing: float
+    """Infinite when a move leaves the figure without a finite value, as when an optimum disappears."""
 
 
 def what_matters_blocks(study: Study) -> list[Block]:
@@ -42,37 +44,15 @@ def what_matters_blocks(study: Study) -> list[Block]:
     variables, by_column = _inputs(study)
     effects = []
     for done, variable in enumerate(variables):
-        typed, figures = [], []
-        for scale in (1 / factor, factor):
-            variant = raw
-            with step("Moving each input", done / len(variables)):
-                try:
-                    for location in variable.locations:
-                        variant = with_value(
-                            variant, location, variable.field.scaled(value_at(raw, location, variable.default), scale)
-                        )
-                    figures += figures_for(kind, variant, [measure])
-                except Refusal:
-                    figures.append(None)
-            typed.append(
-                f"× {number(scale)}"
-                if by_column and variable.is_group
-                else _short(variable.field, variable.stored(variant))
-            )
-        known = [base, *(figure for figure in figures if figure is not None)]
-        effects.append(
-            _Effect(
-                variable.label,
-                typed,
-                figures,
-                0 if math.isclose(min(known), max(known), rel_tol=1e-11) else max(known) - min(known),
-            )
-        )
+        with step("Moving each input", done / len(variables)):
+            effects.append(_effect(study, variable, measure, base, factor, by_column))
     effects.sort(key=lambda effect: -effect.swing)
 
     drawn = [effect for effect in effects[:_BARS] if effect.swing]
+    heights = np.array([effect.figures for effect in drawn], float).reshape(-1, 2)
+    heights[np.isinf(heights)] = np.nan
     series = [
-        Series(label, np.arange(len(drawn)), np.array([effect.figures[side] for effect in drawn], float), "bars")
+        Series(label, np.arange(len(drawn)), heights[:, side], "bars")
         for side, label in enumerate((f"Input ÷ {number(factor)}", f"Input × {number(factor)}"))
     ]
     style = Style.PRECISE if measure.style is Style.NUMBER else measure.style
@@ -87,8 +67,36 @@ def what_matters_blocks(study: Study) -> list[Block]:
     note += " A dash means no result at that value." * any(None in effect.figures for effect in effects)
     title = f"What moves {measure.label} most"
     axis = Axis(measure.label, measure.unit, style=measure.style)
-    chart = Chart(title, Axis("Input"), axis, series, categories=[effect.label for effect in drawn], baseline=base)
-    return [chart if drawn else Note(f"No input changes {measure.label}."), Table(title, columns, rows, note)]
+    labels = [effect.label + " (no finite value)" * math.isinf(effect.swing) for effect in drawn]
+    chart = Chart(title, Axis("Input"), axis, series, categories=labels, baseline=base)
+    unmoved = Note(f"None of the inputs listed changes {measure.label} when it is moved by this factor.")
+    blocks: list[Block] = [chart if drawn else unmoved, Table(title, columns, rows, note)]
+    if decisive := [effect.label for effect in effects if math.isinf(effect.swing)]:
+        text = (
+            f"{measure.label} no longer has a finite value after a move of these, which rank first: {listed(decisive)}."
+        )
+        blocks.insert(0, Note(text, warning=True))
+    return blocks
+
+
+def _effect(study: Study, variable: Variable, measure: Measure, base: float, factor: float, by_column: bool) -> _Effect:
+    typed, figures, reached = [], [], [base]
+    for scale in (1 / factor, factor):
+        variant, figure = study.typed, None
+        # A move that makes the case invalid says nothing about the figure.
+        with contextlib.suppress(Refusal):
+            for location in variable.locations:
+                stored = value_at(study.typed, location, variable.default)
+                variant = with_value(variant, location, variable.field.scaled(stored, scale))
+            (figure,) = figures_for(kind_of(study), variant, [measure])
+            reached.append(math.inf if figure is None else figure)
+        figures.append(figure)
+        is_column = by_column and variable.is_group
+        typed.append(f"× {number(scale)}" if is_column else _short(variable.field, variable.stored(variant)))
+    lowest, highest = min(reached), max(reached)
+    return _Effect(
+        variable.label, typed, figures, 0 if math.isclose(lowest, highest, rel_tol=1e-11) else highest - lowest
+    )
 
 
 def _inputs(study: Study) -> tuple[list[Variable], bool]:

@@ -47,3 +47,11 @@ def test_every_kind_can_be_compared_and_explained(key):
 def test_members_of_a_common_cause_move_together():
     _, table = what_matters_blocks(reliagui.load(examples_of("teleprotection")[2].path)[0])
     assert all(row[2] and row[4] for row in table.rows)
+
+
+def test_an_input_that_removes_the_optimum_ranks_first():
+    sides = {"primary": {"monitoring": "85 %"}, "backup": {"monitoring": "100 %"}}
+    note, chart, table = what_matters_blocks(study("test_interval", **sides, what_matters={"figure": "optimum_h"}))
+    assert (table.rows[0][0], table.rows[0][3:]) == ("Primary: Monitoring", ["100 %", None])
+    assert "Primary: Monitoring" in note.text
+    assert chart.categories[0] == "Primary: Monitoring (no finite value)"

@@ -55,11 +55,17 @@ class DecisionDiagram:
         if not (doubtful or (conditionals and np.any(np.minimum(*found[1:]) < _CANCELLATION * top))):
             return found
         with decimal.localcontext(prec=_DIGITS):
-            pairs = [
-                (Decimal(q), 1 - Decimal(q)) if q < r else (1 - Decimal(r), Decimal(r)) for q, r in chances.T.tolist()
-            ]
-            exact = self._sensitivity(np.array(pairs, dtype=object).T)[0]
+            exact = self._sensitivity(_as_decimals(chances))[0]
         return Sensitivity(*(np.where(np.abs(row := values.astype(float)) < 1e-305, 0.0, row) for values in exact))
+
+    def difference(self, chances: Floats, other: Floats) -> float:
+        """The first output's q under `chances`, less that under `other`, in its own digits. Both are (2, events)."""
+        top = self.outputs[0]
+        first, second = (float(self._values(values)[0, top]) for values in (chances, other))
+        if abs(first - second) >= _CANCELLATION * first:
+            return first - second
+        with decimal.localcontext(prec=_DIGITS):
+            return float(self._values(_as_decimals(chances))[0, top] - self._values(_as_decimals(other))[0, top])
 
     def reliability_polynomial(self) -> list[int]:
         """Coefficients of r, r², … from the constant up, when every event has the same r."""
@@ -135,6 +141,12 @@ class DecisionDiagram:
                 birnbaum[self.event_at[level]], scale[self.event_at[level]] = total, total_terms
         top = values[0, self.outputs[0]]
         return Sensitivity(birnbaum, top - chances[0] * birnbaum, top + chances[1] * birnbaum), scale, float(top)
+
+
+def _as_decimals(chances: Floats) -> Any:
+    """q and r that sum to exactly 1, from whichever of the two has more digits."""
+    pairs = [(Decimal(q), 1 - Decimal(q)) if q < r else (1 - Decimal(r), Decimal(r)) for q, r in chances.T.tolist()]
+    return np.array(pairs, dtype=object).T
 
 
 def _rise(if_failed: Any, if_working: Any) -> tuple[Any, Any]:

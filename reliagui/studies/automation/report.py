@@ -2,7 +2,7 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import duration, how_often, listed, number, probability
+from reliagui.formatting import duration, number, probability
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.diagram import Annotation
@@ -11,9 +11,11 @@ from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, 
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.studies.automation.analysis import SchemeResult
 from reliagui.studies.automation.diagram import fault_tree
+from reliagui.studies.automation.findings import findings
 from reliagui.studies.automation.inputs import Automation
 from reliagui.studies.base import Measure
 from reliagui.studies.logic import pages
+from reliagui.studies.logic.findings import described
 
 _CURVE_POINTS = 200
 
@@ -50,7 +52,7 @@ def report(result: SchemeResult) -> Report:
     ]
     return Report(
         [measure.figure(result, caption) for measure, caption in zip(measures(study), captions, strict=False)],
-        partial(_findings, result, labels),
+        partial(findings, result),
         shown,
         _method(study),
         picture=lambda: fault_tree(result.outline, "", _annotations(result)),
@@ -72,21 +74,6 @@ def _annotations(result: SchemeResult) -> dict[str, Annotation]:
     return found | {
         name: Annotation(probability(q, 4), None, f"Probability {probability(q)}") for name, q in gates.items()
     }
-
-
-def _findings(result: SchemeResult, labels: dict[str, str]) -> list[Note]:
-    text = pages.weak_points(result, labels, "top probability")
-    if result.unanswered_demands_per_yr:
-        text = f"A demand goes unanswered {how_often(result.unanswered_demands_per_yr)}. {text}"
-    notes = [Note(text.strip() or f"The top event has probability {probability(result.probability)}.")]
-    if unused := [name for name in labels if not result.outline.uses[name] and name != result.study.top]:
-        notes.append(
-            Note(
-                f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate.",
-                warning=True,
-            )
-        )
-    return notes + [Note(warning, True) for warning in result.warnings]
 
 
 def _over_time(result: SchemeResult) -> list[Block]:
@@ -113,7 +100,7 @@ def _gates(result: SchemeResult) -> list[Block]:
     gates = result.study.gates
     columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT), Column("Probability", Style.PROBABILITY)]
     rows: list[list[Cell]] = [
-        [pages.described(g.name, {g.name: g.label}), g.kind, result.gate_probabilities[g.name]] for g in gates
+        [described(g.name, {g.name: g.label}), g.kind, result.gate_probabilities[g.name]] for g in gates
     ]
     return [Table("Probability of each gate", columns, rows, "At the mission time.", [gate.name for gate in gates])]
 

@@ -3,15 +3,15 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import duration, listed, percent
+from reliagui.formatting import duration, percent
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Report, Series, Style, Table, time_axis
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Report, Series, Style, Table, time_axis
 from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.field_record.analysis import RecordResult
+from reliagui.studies.field_record.findings import findings
 from reliagui.studies.field_record.inputs import FieldRecord
 
-FEW_ACTIONS = 20
 _DRAWN = 20
 _NO_DATA = "no data"
 _SHARES = (
@@ -71,30 +71,10 @@ def report(result: RecordResult) -> Report:
     ]
     return Report(
         [replace(f, value=_NO_DATA) if f.value is None else f for f in figures],
-        partial(_findings, result),
+        partial(findings, result),
         pages,
         method,
     )
-
-
-def _findings(result: RecordResult) -> list[Note]:
-    actions = {device.name: device.correct + device.false + device.refused for device in result.study.devices}
-    notes = []
-    if judged := [name for name, count in actions.items() if count >= FEW_ACTIONS]:
-        worst = max(judged, key=lambda name: result.devices[name].misoperation_rate or 0)
-        figures = result.devices[worst]
-        low, high = map(percent, figures.misoperation_rate_bounds)
-        among = ", the most of the types with enough actions to judge" if len(judged) > 1 else ""
-        notes.append(
-            Note(
-                f"{worst} misoperated in {percent(figures.misoperation_rate)} of its actions ({low} to {high}){among}."
-            )
-        )
-    if few := [name for name in actions if name not in judged]:
-        notes.append(
-            Note(f"Too few actions to judge (under {FEW_ACTIONS}): {listed(few)}. Go by the bounds.", warning=True)
-        )
-    return notes
 
 
 def _cell(value: float | None) -> Cell:

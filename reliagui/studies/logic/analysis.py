@@ -17,6 +17,7 @@ from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.system import System
 from reliagui.studies.base import Result, Study
+from reliagui.studies.logic.outline import Outline
 
 _Study = TypeVar("_Study", bound=Study)
 
@@ -39,6 +40,14 @@ class LogicModel:
     def system(self, tops: Sequence[int], kept: Sequence[int] = (), split: bool = True) -> System:
         return System(diagram_of(self.structure, tops, kept, split), tuple(self.laws))
 
+    def single_points(self, system: System) -> list[str] | None:
+        """Events that can occur, and then fail it while all else works that can. None if it is failed even so."""
+        failed = np.array([law.is_always_failed for law in self.laws], dtype=float)
+        if system.diagram.evaluate(np.array([failed, 1 - failed])[:, :, None])[0, 0, 0]:
+            return None
+        deciding = system.diagram.sensitivity(failed, 1 - failed, conditionals=False).birnbaum > 0
+        return [self.names[event] for event in np.flatnonzero(deciding) if self.laws[event].can_fail]
+
 
 @dataclass(frozen=True)
 class Importance:
@@ -53,6 +62,7 @@ class Importance:
 
 class LogicResult(Result[_Study]):
     model: LogicModel
+    outline: Outline
     top: int
     mission_time: float
 
@@ -81,6 +91,17 @@ class LogicResult(Result[_Study]):
         top = np.float64(self.top_chances[0])
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             return Importance(birnbaum, birnbaum * self.chances[0] / top, if_failed / top, top / if_working, if_working)
+
+    @cached_property
+    def single_points(self) -> list[str] | None:
+        return self.model.single_points(self.system)
+
+    @cached_property
+    def can_fail(self) -> bool:
+        laws = self.model.laws
+        # With everything failed that can fail; and, for a tree with negation, with any mixture.
+        failed = np.array([[1, 1] if law.is_always_failed else [law.can_fail, law.can_fail / 2] for law in laws], float)
+        return bool(self.system.diagram.evaluate(np.array([failed, 1 - failed]).reshape(2, -1, 2))[0, 0].any())
 
     @cached_property
     def minimal_cuts(self) -> MinimalSets | None:

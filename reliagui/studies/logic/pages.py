@@ -1,4 +1,4 @@
-"""Report pages and findings for importance and minimal sets."""
+"""Report pages for importance and minimal sets."""
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
@@ -6,24 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import counted, listed, percent, probability, whole
+from reliagui.formatting import counted, percent, probability, whole
 from reliagui.report.diagram import Annotation
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table, rows_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.findings import described
 
 LISTED_SETS = 200
 _ORDERS = 12
 _BARS = 10
 
 
-def described(name: str, labels: Mapping[str, str]) -> str:
-    return f"{name} ({labels[name]})" if labels.get(name) else name
-
-
 def ranked(result: LogicResult[Any]) -> list[int]:
     """Events by criticality, and in their own order where that is equal but for rounding."""
-    keys = [float(f"{abs(value):.9e}") for value in np.nan_to_num(result.importance.criticality)]
+    keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.importance.criticality)]
     return sorted(range(len(keys)), key=lambda event: -keys[event])
 
 
@@ -65,7 +62,7 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
     chart = Chart(
         "What to improve first", Axis(noun), Axis("Criticality", style=Style.PERCENT), [bars], categories=names[:_BARS]
     )
-    return [chart, table] if order else [Note("Nothing in this structure can fail.")]
+    return [chart, table] if order else [Note("There is no basic event to rank.")]
 
 
 def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
@@ -100,49 +97,13 @@ def path_set_blocks(result: LogicResult[Any], paths: MinimalSets) -> list[Block]
     return [Table("Minimal path sets", columns, rows, _extent(paths, "path set"))]
 
 
-def single_points(result: LogicResult[Any]) -> list[str]:
-    """Events that can occur and that fail the system by themselves."""
-    if result.cut_sets is None or not (cuts := result.minimal_cuts):
-        return []
-    singles = islice(cuts.likeliest(np.full(len(result.model.names), 0.5)), cuts.count_by_order(1)[1])
-    return [result.model.names[event] for (event,) in sorted(singles) if result.chances[0, event]]
-
-
-def weak_points(result: LogicResult[Any], labels: Mapping[str, str], failure: str) -> str:
-    """Names the single points of failure, and what to improve first."""
-    sentences = []
-    if singles := single_points(result):
-        verb = "is a single point" if len(singles) == 1 else "are single points"
-        sentences.append(f"{listed(singles)} {verb} of failure.")
-    elif result.cut_sets and result.top_chances[0] < 1:
-        sentences.append("There is no single point of failure.")
-    criticality, order = result.importance.criticality, ranked(result)
-    if order and criticality[order[0]] > 0:
-        first, chance = order[0], result.chances[0, order[0]]
-        equals = [result.model.names[e] for e in order[1:] if np.isclose(criticality[e], criticality[first], 1e-8, 0)]
-        doubled = result.importance.if_working[first] + chance**2 * result.importance.birnbaum[first]
-        sentences.append(
-            f"Improve {described(result.model.names[first], labels)} first"
-            + (f", or equally {listed(equals, 3)}" if equals else "")
-            + f": it accounts for {percent(float(criticality[first]))} of the {failure}"
-        )
-        in_common = {name for cause in result.study.common_causes for name in cause.members}
-        if result.model.names[first] in labels.keys() - in_common:
-            sentences[-1] += (
-                f", and an independent duplicate would cut that from {probability(result.top_chances[0], 3)} to "
-                f"{probability(float(doubled), 3)}"
-            )
-        sentences[-1] += "."
-    return " ".join(sentences)
-
-
 def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
-    criticality = np.abs(np.nan_to_num(result.importance.criticality, posinf=0, neginf=0))
+    criticality = np.nan_to_num(result.importance.criticality, posinf=0, neginf=0)
     most = criticality.max(initial=0) or 1
     return {
         name: Annotation(
             probability(chance, 4),
-            share / most,
+            max(0, share) / most,
             f"Failed with probability {probability(chance)}; criticality {percent(share)}",
         )
         for name, chance, share in zip(

@@ -1,10 +1,8 @@
-import math
 from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import counted, duration, how_often, listed, percent
-from reliagui.problems import quoted
+from reliagui.formatting import counted, duration
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.chain_pages import (
     MATRIX_STATES,
@@ -32,6 +30,7 @@ from reliagui.solvers.transient import DENSE_STATES
 from reliagui.studies.base import Measure
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
 from reliagui.studies.markov.diagram import state_diagram
+from reliagui.studies.markov.findings import findings
 from reliagui.studies.markov.inputs import RATE, Markov
 
 _BARS = 15
@@ -92,44 +91,7 @@ def report(result: MarkovResult) -> Report:
         "Unreliability stops at the first failed state; unavailability allows for repair.",
     ]
     figures = [measure.figure(result, label) for measure, label in zip(shown, labels, strict=False)]
-    return Report(figures, partial(_findings, result), pages, method, partial(state_diagram, result.study.typed))
-
-
-def _findings(result: MarkovResult) -> list[Note]:
-    chain, failed = result.chain, result.failed
-
-    def named(states: list[int], most: int = 6) -> str:
-        return listed([quoted(result.names[state]) for state in states], most)
-
-    reached = chain.reachable_from(result.start)
-    if not failed.any():
-        text = "No state is marked as failed. Tick Failed for one to get the MTTF, reliability and availability."
-    elif failed[result.start]:
-        text = "The initial state is itself failed, so the MTTF is 0."
-    elif math.isinf(result.mttf_h):
-        text = "The system may never fail, so" if failed[reached].any() else "No failed state can be reached, so"
-        text += " the MTTF is infinite."
-    else:
-        text = f"The first failure comes after {duration(result.mttf_h)} on average."
-    entering = ~failed[chain.sources] & failed[chain.targets]
-    if frequency := float(result.probabilities[chain.sources[entering]] @ chain.rates[entering]):
-        stay = duration(result.long_run_unavailability / frequency, 2)
-        text += f" In the long run it fails {how_often(frequency * HOURS_PER_YEAR)}, for {stay} each time."
-    classes = chain.closed_classes(result.start)
-    if len(classes) > 1:
-        shares = [
-            f"{{{named(members, 4)}}} with {percent(float(result.probabilities[members].sum()))}"
-            for members in classes[:7]
-        ]
-        text += f" It ends in one of {len(classes)} closed classes, so the long run depends on the initial state: "
-        text += f"{listed(shares + [''] * (len(classes) - len(shares)))}."
-    elif len(classes[0]) < len(reached):
-        where = "the absorbing state" if len(classes[0]) == 1 else "the closed class of"
-        text += f" In the end it stays in {where} {named(classes[0])}."
-    notes = [Note(text), *(Note(warning, True) for warning in result.warnings)]
-    if unreached := sorted(set(range(chain.size)) - set(reached)):
-        notes.append(Note(f"Unreachable from the initial state: {named(unreached)}.", warning=True))
-    return notes
+    return Report(figures, partial(findings, result), pages, method, partial(state_diagram, result.study.typed))
 
 
 def _long_run(result: MarkovResult) -> list[Block]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from reliagui.problems import Problem, TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes import Fixed, Law, Weibull
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
@@ -97,17 +98,62 @@ class LinkResult(LogicResult[Teleprotection]):
         ]
 
     @cached_property
+    def out_for_good(self) -> float:
+        """The part of the unavailability that no repair ends, because parts with a fixed probability cause it."""
+        return float(self.system.diagram.evaluate(self._all_repaired[:, :, None])[0, 0, 0])
+
+    @cached_property
+    def outage_h(self) -> float | None:
+        """The mean length of the outages that repairs end."""
+        if not self.outages_per_yr:
+            return None
+        passing = self.system.diagram.difference(self._long_run_chances[:2], self._all_repaired)
+        return passing * HOURS_PER_YEAR / self.outages_per_yr
+
+    @cached_property
+    def single_points(self) -> list[str] | None:
+        return self._parts_behind(self.model.single_points(self.system))
+
+    def _parts_behind(self, blocks: list[str] | None) -> list[str] | None:
+        """A standby group is one block, but holds a single point only if no spare can take over."""
+        if blocks is None:
+            return None
+        parts = [name for name in blocks if name not in self.groups]
+        for group in (self.groups[name] for name in blocks if name in self.groups):
+            reachable = group.members[:1] if group.switch_success == 0 else group.members
+            usable = [name for name in reachable if not self._law_of(name, 0).is_always_failed]
+            if len(usable) == 1:
+                model = self._model_of(usable[0])
+                parts += self._parts_behind(model.single_points(model.system([model.nodes[usable[0]]]))) or []
+        return parts
+
+    @cached_property
     def _long_run(self) -> list[float] | None:
         if self.unrepaired:
             return None
+        return list(self.system.diagram.evaluate(self._long_run_chances[:, :, None])[:, 0, 0].tolist())
+
+    @cached_property
+    def _long_run_chances(self) -> Floats:
+        """q, r and the frequency of each block. A common cause splits its members' failure frequency."""
+        splits = {name: (name, 1 - cause.beta) for cause in self.study.common_causes for name in cause.members}
+        splits |= {cause.name: (cause.members[0], cause.beta) for cause in self.study.common_causes}
         chances = []
         for name, law in zip(self.model.names, self.model.laws, strict=True):
-            if isinstance(law, Weibull):
-                up, down = law.mean, 1 / (self.repairs[name] or math.nan)
-                chances.append([down / (up + down), up / (up + down), 1 / (up + down)])
+            part, share = splits.get(name, (name, 1.0))
+            lifetime = self.parts[part].lifetime
+            if isinstance(lifetime, Weibull) and share:
+                failing, repair = share / lifetime.mean, self.repairs[name] or math.nan
+                working = repair / (failing + repair)
+                chances.append([failing / (failing + repair), working, failing * working])
             else:
                 chances.append(law.at(np.zeros(1))[:, 0].tolist())
-        return list(self.system.diagram.evaluate(np.array(chances).T[:, :, None])[:, 0, 0].tolist())
+        return np.array(chances).T
+
+    @property
+    def _all_repaired(self) -> Floats:
+        is_fixed = [isinstance(law, Fixed) for law in self.model.laws]
+        return np.where(is_fixed, self._long_run_chances[:2], [[0.0], [1.0]])
 
     def _model_of(self, top: str, depth: int = 0) -> LogicModel:
         model = LogicModel()

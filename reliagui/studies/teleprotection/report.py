@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import duration, how_often, listed, number, percent
+from reliagui.formatting import duration, listed, number, percent
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import (
     Axis,
@@ -21,10 +21,12 @@ from reliagui.report.model import (
     rows_of,
     time_axis,
 )
+from reliagui.solvers.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages
 from reliagui.studies.teleprotection.analysis import LinkResult
 from reliagui.studies.teleprotection.diagram import block_diagram
+from reliagui.studies.teleprotection.findings import findings
 from reliagui.studies.teleprotection.formula import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
 from reliagui.studies.teleprotection.inputs import Teleprotection
 
@@ -77,30 +79,12 @@ def report(result: LinkResult) -> Report:
     ]
     return Report(
         figures,
-        partial(_findings, result, labels),
+        partial(findings, result),
         shown,
         _method(result),
         picture=lambda: block_diagram(result.outline, "", pages.shading(result)),
         annotations=partial(pages.shading, result),
     )
-
-
-def _findings(result: LinkResult, labels: dict[str, str]) -> list[Note]:
-    text = pages.weak_points(result, labels, "unreliability")
-    if result.outages_per_yr and result.unavailability:
-        stay = duration(result.unavailability * HOURS_PER_YEAR / result.outages_per_yr, 2)
-        text += f" With repair it goes out {how_often(result.outages_per_yr)}, for {stay}."
-    if math.isinf(result.mttf_h):
-        text += " It may work for ever, so the MTTF is infinite."
-    notes = [Note(text.strip())] if text else []
-    if result.unused:
-        notes.append(
-            Note(
-                f"Not in the diagram, and so without effect: {listed(result.unused)}. Reuse puts a part in it.",
-                warning=True,
-            )
-        )
-    return notes
 
 
 def _curve(result: LinkResult, row: int) -> list[Block]:
@@ -109,21 +93,22 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
     span = mission or float(f"{life or HOURS_PER_YEAR:.1g}")
     hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
-    failed, working, flow = result.system.at(hours)
     axis, times = time_axis(hours)
     in_years = axis.unit == "yr"
-    with np.errstate(divide="ignore", invalid="ignore"):
-        hazard = np.where(working > 1e-290, flow / working, np.nan) * (HOURS_PER_YEAR if in_years else 1)
-    values, unit = (failed, working, hazard)[row], f"/{axis.unit}" if row == 2 else ""
+    if row == 2:
+        values, unit = hazard_of(result.system, hours) * (HOURS_PER_YEAR if in_years else 1), f"/{axis.unit}"
+    else:
+        values, unit = result.system.outputs(hours)[row, 0], ""
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
-    log = row == 0 and bool(0 < failed[-1] < 0.01)
+    log = row == 0 and bool(0 < values[-1] < 0.01)
     return [
         Chart(f"{name} over time", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
         Table(
             name,
             [Column("Time", unit=axis.unit), Column(name, style, unit)],
             rows_of(times[::5], values[::5]),
+            "A dash means that it has no value at that time." * bool(np.isnan(values[::5]).any()),
         ),
     ]
 
@@ -183,7 +168,8 @@ def _method(result: LinkResult) -> list[str]:
         text.append("In a network, links work both ways and nodes never fail.")
     if study.common_causes:
         text.append(
-            "A common cause takes the share beta of its members' hazard and fails them all at once. It is a block of "
-            "its own in cut sets and importance, and is repaired like a member."
+            "A common cause takes the share beta of its members' hazard, and in the long run of their failure "
+            "frequency, and fails them all at once. It is a block of its own in cut sets and importance, and is "
+            "repaired like a member."
         )
     return text

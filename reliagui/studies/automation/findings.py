@@ -1,0 +1,35 @@
+"""What a fault tree's results mean, in sentences."""
+
+from reliagui.formatting import how_often, listed
+from reliagui.report.model import Note
+from reliagui.studies.automation.analysis import SchemeResult
+from reliagui.studies.logic.findings import first_to_improve, single_points
+
+
+def findings(result: SchemeResult) -> list[Note]:
+    study = result.study
+    labels = {event.name: event.label for event in study.events}
+    demands = result.unanswered_demands_per_yr
+    sentences = [
+        f"A demand goes unanswered {how_often(demands)}." if demands else "",
+        _structure(result),
+        first_to_improve(result, labels, "top probability"),
+    ]
+    notes = [Note(" ".join(filter(None, sentences)))]
+    # A member that is under no gate still counts in the size of its group, except in the beta model.
+    counted = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
+    in_effect = {study.top, *study.functions, *counted, *result.outline.uses}
+    if unused := [name for name in labels if name not in in_effect]:
+        text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."
+        notes.append(Note(text, warning=True))
+    return notes + [Note(warning, True) for warning in result.warnings]
+
+
+def _structure(result: SchemeResult) -> str:
+    if not result.can_fail:
+        return "The top event cannot occur."
+    if result.single_points is not None:
+        return single_points(result)
+    if result.model.structure.has_negation(result.top):
+        return "The top event occurs even while everything works that can."
+    return "The top event is certain: events that have occurred for certain are enough for it."

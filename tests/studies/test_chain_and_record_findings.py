@@ -1,0 +1,45 @@
+import pytest
+
+from tests.helpers import findings, solved
+from tests.studies.test_markov import chain
+
+CYCLE = [("u", "d", "1 /yr"), ("d", "u", "10 h")]
+
+
+@pytest.mark.parametrize(
+    ("transitions", "failed", "words"),
+    [
+        (CYCLE, "d", "In the long run it fails about once a year, for 10 hours on average."),
+        (
+            [("n", "u", 0.01), ("n", "x", 0.99), *CYCLE],
+            "dx",
+            "If it goes on failing and being repaired, it fails about once a year, for 10 hours on average. "
+            "It ends up failed for good with a chance of 99 %.",
+        ),
+        ([*CYCLE, ("d", "x", 1e-9)], "dx", "It ends up failed for good. In the end it stays in the absorbing state"),
+        ([("u", "d", 1), ("d", "u", 1e-9)], "d", "In the long run it works only 1e-7 % of the time."),
+        ([("n", "u", 1), ("n", "x", 1)], "x", "may never fail"),
+        ([("u", "d", 0), ("d", "u", 1)], "d", "No failed state can be reached"),
+        (CYCLE, "u", "The initial state is itself failed"),
+        (CYCLE, "", "No state is marked as failed"),
+        ([("a", "b", 1e-200), ("b", "a", 1), ("b", "x", 1e-200)], "x", "too long to calculate with"),
+    ],
+)
+def test_a_chain_at_its_edges(transitions, failed, words):
+    assert words in findings(solved("markov", **chain(*transitions, failed=failed)))
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [
+        ([(100, 0, 0)], "No misoperation is recorded for A. The true rate may still be up to 3.622 %."),
+        ([(100, 0, 0), (50, 0, 0)], "up to 3.622 % for A and 7.112 % for B."),
+        ([(95, 5, 0), (190, 0, 10)], "A and B tie: each misoperated in 5 % of its actions."),
+        ([(95, 5, 0), (96, 4, 0)], "to judge. The bounds overlap those of B, so that order is not sure."),
+        ([(0, 50, 0), (96, 4, 0), (0, 0, 0)], "100 %), the most of the types with enough actions to judge. Too few"),
+    ],
+)
+def test_a_record_at_its_edges(counts, words):
+    keys = ("name", "correct", "false", "refused")
+    devices = [dict(zip(keys, (name, *row), strict=True)) for name, row in zip("ABC", counts, strict=False)]
+    assert words in findings(solved("field_record", period="1 yr", devices=devices))
