@@ -2,7 +2,7 @@
 
 from reliagui.formatting import plain, whole
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import TooLarge
+from reliagui.problems import Refusal, TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
@@ -47,6 +47,8 @@ def from_test_interval(result: IntervalResult) -> AsTyped:
 
 
 def from_station(result: StationResult) -> AsTyped:
+    if not result.study.has_frequencies:
+        raise Refusal(f"A Markov model needs rates, and {result.study.without_repair_time}")
     space = StateSpace(result)
     if space.size > MOST_STATION_STATES:
         raise TooLarge(f"The station has {whole(space.size)} states, and the limit for this is {MOST_STATION_STATES}")

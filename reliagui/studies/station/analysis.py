@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.formatting import plain, whole
-from reliagui.problems import Problem, Remedy, TooLarge
+from reliagui.problems import Problem, Refusal, Remedy, TooLarge
 from reliagui.progress import step
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers import transient
@@ -35,7 +35,11 @@ _TIME_STEPS = 120
 
 
 class StationResult(Result[Station]):
-    """Results that need a load are None without one, and cover the load's whole length."""
+    """Results that need a load are None without one, and cover the load's whole length.
+
+    Those that need a frequency are None unless the study `has_frequencies`, and the rates in `fleet` and `table` then
+    mean nothing.
+    """
 
     keys = (
         "expected_output_mw",
@@ -59,6 +63,8 @@ class StationResult(Result[Station]):
             size = Fraction(repr(study.capacity_step))
             exact = [[math.floor(mw / size + Fraction(1, 2)) * size for mw in pair] for pair in exact]
             self.warnings.append(f"Capacities are rounded to the nearest {plain(study.capacity_step)} MW.")
+        if study.load is not None and not study.has_frequencies:
+            self.warnings.append(f"There is no LOLF or mean time to first loss, as {study.without_repair_time}.")
         self._step = common_step(mw for pair in exact for mw in pair)
         self.capacities = [(running, derated) for running, derated in exact]
         """Of one machine of each bank."""
@@ -105,7 +111,7 @@ class StationResult(Result[Station]):
 
     @cached_property
     def lolf(self) -> float | None:
-        if self.series is None:
+        if self.series is None or not self.study.has_frequencies:
             return None
         loads = self._distinct_loads
         return self.table.loss_events(loads, self.series.step_h) * len(self.series.mw) / len(loads)
@@ -113,7 +119,7 @@ class StationResult(Result[Station]):
     @cached_property
     def mean_time_to_first_loss_h(self) -> float | None:
         """From all running, for a constant load."""
-        if self.constant_load is None:
+        if self.constant_load is None or not self.study.has_frequencies:
             return None
         if self.fleet.size > FIRST_LOSS_STATES:
             self.warnings.append(
@@ -212,6 +218,8 @@ class StationResult(Result[Station]):
 
     def output_over_time(self) -> tuple[Floats, Floats]:
         """Hours from a start with all running, and the expected MW then."""
+        if not self.study.has_frequencies:
+            raise Refusal(f"Output over time is not known, as {self.study.without_repair_time}.")
         fleet = self.fleet
         speeds = [bank.failure + bank.repair + fleet.common_cause for bank in fleet.banks if bank.failure]
         speeds += [bank.derating + bank.restoring + bank.failure for bank in fleet.banks if bank.derating]

@@ -15,6 +15,8 @@ def findings(result: StationResult) -> list[Note]:
     notes = [Note(" ".join(filter(None, [_adequacy(result), _costliest(result)])))]
     if step := result.study.capacity_step:
         notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
+    if result.lolp and result.share_carried and not result.study.has_frequencies:
+        notes.append(Note(f"How often and for how long is not known, as {result.study.without_repair_time}."))
     return notes
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
-from reliagui.formatting import whole
+from reliagui.formatting import listed, whole
 from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
@@ -44,19 +44,33 @@ class Machine(Inputs):
         float | None,
         Share("Forced outage rate", "The share of time that it is failed, if repair starts at once.", "%", True, False),
     ] = None
-    repair: Annotated[float, Rate("Repair", "The mean repair time (10 h), or the repair rate (0.1 /h).", "h", "each")]
+    repair: Annotated[
+        float | None,
+        Rate(
+            "Repair",
+            "The mean repair time (10 h), or the repair rate (0.1 /h). Beside a forced outage rate it may be empty.",
+            "h",
+            "each",
+        ),
+    ] = None
     derated: Annotated[Derated | None, Described("Derated state")] = None
 
     @property
-    def failure_rate(self) -> float:
-        if self.forced_outage_rate is None:
-            return self.failure or 0.0
-        return self.repair * self.forced_outage_rate / (1 - self.forced_outage_rate)
+    def is_untimed(self) -> bool:
+        """It is known what share of the time it is failed, but not how often or for how long."""
+        return self.repair is None and bool(self.forced_outage_rate)
+
+    @property
+    def failure_rate(self) -> float | None:
+        return None if self.is_untimed else self.bank.failure
 
     @property
     def bank(self) -> Bank:
+        """For an untimed machine only the ratio of the two rates means anything."""
+        repair, share = 1.0 if self.is_untimed else self.repair or 0.0, self.forced_outage_rate
+        failure = (self.failure or 0.0) if share is None else repair * share / (1 - share)
         derating, restoring = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
-        return Bank(self.count, self.failure_rate, self.repair, derating, restoring)
+        return Bank(self.count, failure, repair, derating, restoring)
 
     @property
     def capacities(self) -> tuple[float, float]:
@@ -110,9 +124,22 @@ class Station(Study):
         return sum(machine.count for machine in self.machines)
 
     @property
+    def has_frequencies(self) -> bool:
+        """Probabilities need only each machine's outage rate. How often and how long need its repair time too."""
+        return not any(machine.is_untimed for machine in self.machines)
+
+    @property
+    def without_repair_time(self) -> str:
+        """Why there are no frequencies, as a clause."""
+        names = [quoted(machine.name) for machine in self.machines if machine.is_untimed]
+        if len(names) == len(self.machines):
+            return "no machine has a repair time"
+        return f"{listed(names, 3)} {'has' if len(names) == 1 else 'have'} no repair time"
+
+    @property
     def crews(self) -> int | None:
         """None when no machine ever waits for one."""
-        can_fail = sum(machine.count for machine in self.machines if machine.failure_rate or self.common_cause)
+        can_fail = sum(machine.count for machine in self.machines if machine.bank.failure or self.common_cause)
         return self.repair_crews if self.repair_crews and self.repair_crews < can_fail else None
 
     @property
@@ -162,6 +189,7 @@ class Station(Study):
 
     def problems(self) -> Iterator[Problem]:
         problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
+        problems += self._coupling_problems()
         yield from problems
         series = self.load_series
         if series:
@@ -181,6 +209,12 @@ class Station(Study):
                 ("repair_crews",) if self.crews else ("common_cause",),
             )
 
+    def _coupling_problems(self) -> Iterator[Problem]:
+        for key in ("repair_crews", "common_cause"):
+            if getattr(self, key) and not self.has_frequencies:
+                cause = f"its effect depends on how long each repair takes, and {self.without_repair_time}"
+                yield Problem(f"{cause}; enter the repair times, or do without this", (key,))
+
     def _machine_problems(self, row: int) -> Iterator[Problem]:
         machine, derated = self.machines[row], self.machines[row].derated
         never = "a rate of 0 means never; enter how long it takes"
@@ -188,8 +222,13 @@ class Station(Study):
             yield Problem("it is missing", ("machines", row, "failure"))
         elif machine.failure is not None and machine.forced_outage_rate is not None:
             yield Problem("give either this or forced_outage_rate, not both", ("machines", row, "failure"))
-        if not machine.repair and (machine.failure or machine.forced_outage_rate or self.common_cause):
-            yield Problem(never, ("machines", row, "repair"))
+        can_fail = machine.failure or machine.forced_outage_rate or self.common_cause
+        if can_fail and not machine.repair and not machine.is_untimed:
+            missing = "it is missing" + "; only a forced outage rate can do without it" * bool(machine.failure)
+            yield Problem(missing if machine.repair is None else never, ("machines", row, "repair"))
+        if derated and machine.is_untimed:
+            cause = "it is missing, and a derated state needs it; enter it, or leave derated out"
+            yield Problem(cause, ("machines", row, "repair"))
         if derated and derated.capacity > machine.capacity:
             cause = f"{quoted(self.typed['machines'][row]['derated']['capacity'])} is above the machine's capacity"
             yield Problem(cause, ("machines", row, "derated", "capacity"))

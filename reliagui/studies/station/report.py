@@ -29,13 +29,14 @@ def measures(study: Station) -> list[Measure]:
         Measure("lole_h", "LOLE", f"h{per}", help="Loss of load expectation: hours with load above capacity."),
         Measure("eens_mwh", "EENS", f"MWh{per}", help="Expected energy not served."),
         Measure("lolp", "LOLP", "", Style.PROBABILITY, "Loss of load probability, over the whole load."),
-        Measure("lolf", "LOLF", per.strip(), help="Loss of load frequency: how many separate losses."),
     ]
+    if study.has_frequencies:
+        found.append(Measure("lolf", "LOLF", per.strip(), help="Loss of load frequency: how many separate losses."))
     if study.has_days:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
     found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", help=target))
-    if not isinstance(study.load, tuple) and study.lumped_fleet().size <= FIRST_LOSS_STATES:
+    if study.has_frequencies and not isinstance(study.load, tuple) and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
     return found
 
@@ -84,6 +85,8 @@ def _working(result: StationResult) -> list[Block]:
 
 
 def _over_time(result: StationResult) -> list[Block]:
+    if not result.study.has_frequencies:
+        return [Note(f"Output over time is not known, as {result.study.without_repair_time}.")]
     times, output = result.output_over_time()
     settled = Series("Long run", times[[0, -1]], [result.expected_output_mw] * 2, "dashed")
     series = [Series("Expected output", times, output), settled]
@@ -144,12 +147,19 @@ def _capacity(result: StationResult) -> list[Block]:
         [Series("Cumulative probability", table.capacity[shown], table.below[1:][shown], "steps")],
         [] if result.loads is None else [Mark("Peak load", float(result.loads.max()))],
     )
-    return [chart, Table("Capacity table", columns, rows_of(*(column[::-1] for column in values)))]
+    note = ""
+    if not result.study.has_frequencies:
+        timeless = (0, 1, 4)
+        columns, values = [columns[place] for place in timeless], [values[place] for place in timeless]
+        note = f"There are no frequencies or durations, as {result.study.without_repair_time}."
+    return [chart, Table("Capacity table", columns, rows_of(*(column[::-1] for column in values)), note)]
 
 
 def _indices(result: StationResult) -> list[Block]:
     blocks: list[Block] = [figure_table("Load indices", measures(result.study)[2:], result)]
-    if result.fleet.size > FIRST_LOSS_STATES or result.constant_load is None:
+    if not result.study.has_frequencies:
+        blocks.append(Note(f"There is no LOLF or mean time to first loss, as {result.study.without_repair_time}."))
+    elif result.fleet.size > FIRST_LOSS_STATES or result.constant_load is None:
         limit = f"a constant load and at most {whole(FIRST_LOSS_STATES)} states"
         blocks.append(Note(f"The mean time to first loss needs {limit}."))
     return blocks
@@ -190,19 +200,25 @@ def _method(result: StationResult) -> list[str]:
         text.append("A common cause fails every machine that is still working, at once.")
     if any(machine.derated for machine in study.machines):
         text.append("A derated machine counts as working, fails at its usual rate and is restored without a crew.")
-    if any(machine.forced_outage_rate is not None for machine in study.machines):
+    if not study.has_frequencies:
+        text.append(
+            f"Nothing that needs a frequency is given, as {study.without_repair_time}. A forced outage rate is the "
+            "probability that the machine is failed, which is all that the other figures need."
+        )
+    elif any(machine.forced_outage_rate is not None for machine in study.machines):
         text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
     if result.series is not None:
-        text.append(_load_method(result.series))
+        text.append(_load_method(result.series, study.has_frequencies))
     return [*text, "Planned maintenance, fuel limits and the network are not modelled. A year is 8,760 hours."]
 
 
-def _load_method(series: LoadSeries) -> str:
+def _load_method(series: LoadSeries, has_lolf: bool) -> str:
     sentences = [
         "Load is lost when it is above the capacity; equal is no loss.",
         f"The load of {series.length_text} repeats as a cycle.",
-        "LOLF counts capacity falling below the load and load rising above the capacity.",
     ]
+    if has_lolf:
+        sentences.append("LOLF counts capacity falling below the load and load rising above the capacity.")
     if series.step_h != 1:
         sentences.append("Each step counts for its own length, and the load is constant within it.")
     if series.missing_steps:

@@ -140,6 +140,8 @@ class StateSpace:
         return Table("States", columns, OnDemand(fleet.size, row), note)
 
     def matrix_blocks(self, symbols: bool) -> list[Block]:
+        if not symbols and not self.result.study.has_frequencies:
+            return [Note(f"The rates of the matrix are not known, as {self.result.study.without_repair_time}.")]
         most = SYMBOL_STATES if symbols else MATRIX_STATES
         if self.size > most:
             return too_many_states("The matrix in symbols" if symbols else "The matrix", most, self.size)
@@ -166,15 +168,11 @@ class StateSpace:
             megawatts = f"{formatting.number(capacity, 7)} MW"
             tooltip = f"State {number}: {megawatts}, probability {chance}"
             nodes.append(Node(codes[number], codes[number], megawatts, tooltip, tone))
-        arcs = [
-            Arc(
-                codes[source],
-                codes[target],
-                symbol,
-                f"{codes[source]} → {codes[target]}: {symbol} = {formatting.number(rate)} /h",
-            )
-            for source, target, rate, symbol in self.transitions
-        ]
+        arcs, has_rates = [], self.result.study.has_frequencies
+        for source, target, rate, symbol in self.transitions:
+            value = f" = {formatting.number(rate)} /h" if has_rates else ""
+            tooltip = f"{codes[source]} → {codes[target]}: {symbol}{value}"
+            arcs.append(Arc(codes[source], codes[target], symbol, tooltip))
         # A common cause reaches the last state in one step, so distance alone would pull it to the front.
         layout = graph_diagram("", nodes, [arc for arc in arcs if arc.label != "λc"])
         note = "Orange states cannot carry the peak load. " if peak else ""
