@@ -1,18 +1,18 @@
 """Cases side by side: their key figures, the inputs that differ, and their curves laid over each other."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from reliagui.inputs.listing import input_tables
 from reliagui.problems import Refusal
 from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
-from reliagui.studies.base import Kind, Result, Study
+from reliagui.studies.base import Kind, Result
+from reliagui.tools.differences import differing_inputs
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 
@@ -58,18 +58,7 @@ class Comparison:
 
     def _inputs(self) -> list[Block]:
         studies = [result.study for result in self._results]
-        inputs = [dict(_flattened(study)) for study in studies]
-        rows = [
-            [label, *(found.get(label, "–") for found in inputs)]
-            for label in dict.fromkeys(k for found in inputs for k in found)
-        ]
-        differing = [row for row in rows if len(set(row[1:])) > 1]
-        loads = [(study.typed.get("load"), study.typed.get("load_clock")) for study in studies]
-        if isinstance(loads[0][0], list) and not any(row[0] == "Load" for row in differing):
-            # Their summaries are the same, which the loads need not be.
-            for part, name in enumerate(("values", "gaps or changes of the clocks")):
-                if any(load[part] != loads[0][part] for load in loads):
-                    differing.append(["Load", *[f"{name} differ"] * len(studies)])
+        differing = differing_inputs(studies)
         columns = [Column("Input", Style.TEXT), *(Column(study.name, Style.TEXT) for study in studies)]
         return [Table("Inputs that differ", columns, differing)] if differing else [Note("The inputs are the same.")]
 
@@ -110,28 +99,3 @@ def _change(before: float | None, after: float | None) -> float | None:
 
 def _converted(values: Any, axis: Axis, wanted: Axis) -> Any:
     return np.asarray(values, float) * float(size_of(axis.unit) / size_of(wanted.unit))
-
-
-def _flattened(study: Study) -> Iterator[tuple[str, str]]:
-    """Every input by a label that is the same from case to case."""
-    for table in input_tables(study):
-        if table.title == "Settings":
-            yield from ((str(label), str(text)) for label, text in table.rows)
-            continue
-        named = 2 if table.columns[0].label in ("From", "Node") else 1
-        seen: dict[str, int] = {}
-        for number in range(len(table.rows)):
-            cells = [
-                cell if isinstance(cell, str) else "" if cell is None else f"{cell:.12g}" for cell in table.rows[number]
-            ]
-            name = " → ".join(cells[:named])
-            seen[name] = seen.get(name, 0) + 1
-            name += f" ({seen[name]})" * (seen[name] > 1)
-            yield f"{table.title}: {name}", "yes"
-            yield from (
-                (f"{name}: {c.heading}", cell)
-                for c, cell in zip(table.columns[named:], cells[named:], strict=True)
-                if cell
-            )
-        if study.typed.get("repair_crews") and table.title == "Machines":
-            yield "Order of the machines", ", ".join(str(row[0]) for row in table.rows)

@@ -5,6 +5,7 @@ from reliagui.files.examples import examples_of
 from reliagui.project.project import Project
 from reliagui.report.model import Chart, Table
 from reliagui.studies.kinds import KIND_KEYS
+from reliagui.tools.differences import differing_inputs
 from reliagui.tools.what_matters import what_matters_blocks
 from tests.helpers import exactly, machine, study
 from tests.models import diagram, part
@@ -55,3 +56,31 @@ def test_an_input_that_removes_the_optimum_ranks_first():
     assert (table.rows[0][0], table.rows[0][3:]) == ("Primary: Monitoring", ["100 %", None])
     assert "Primary: Monitoring" in note.text
     assert chart.categories[0] == "Primary: Monitoring (no finite value)"
+
+
+def _relay(rate, parameter):
+    states = [{"name": "up"}, {"name": "down", "failed": True}]
+    transitions = [{"from": "up", "to": "down", "rate": rate}]
+    return {"initial": "up", "mission_time": "1 yr", "states": states, "transitions": transitions} | {
+        "parameters": {"p": parameter}
+    }
+
+
+def _outage(share, **more):
+    return {"machines": [{"name": "G", "capacity": 60, "forced_outage_rate": share, "repair": "1 d", **more}]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "second", "rows"),
+    [
+        ("station", _outage("4 %"), _outage(0.04, count=1, repair="24 h", capacity="60 MW"), []),
+        ("station", _outage("4 %"), _outage(0.05, count=2), [["G: Count", "1", "2"], ["4 %", "0.05"]]),
+        ("station", {"machines": [machine()]}, {"machines": [machine(failure="8.76 /yr")], "common_cause": "0 /h"}, []),
+        ("test_interval", {}, {"primary": {"failure": "0.02 /yr", "monitoring": 0}, "line_repair": "0.5 /h"}, []),
+        ("markov", _relay(0.1, "1 d"), _relay("10 h", "24 h"), []),
+        ("markov", _relay("2 * p", "10 h"), _relay("2*p", "0.1 /h"), [["p: Value", "10 h", "0.1 /h"]]),
+    ],
+)
+def test_inputs_differ_by_meaning_and_not_by_spelling(kind, first, second, rows):
+    found = differing_inputs([study(kind, **first), study(kind, **second)])
+    assert [row[-len(wanted) :] for row, wanted in zip(found, rows, strict=True)] == rows

@@ -1,0 +1,89 @@
+"""The inputs in which cases differ. Values are compared by what they mean, so 4 % is 0.04 and 1 d is 24 h."""
+
+from collections.abc import Iterator, Sequence
+
+from reliagui.inputs.fields import Numeric, Value
+from reliagui.inputs.listing import NOT_INPUTS, input_tables
+from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.typed import AsTyped
+from reliagui.studies.base import Study
+
+
+def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
+    """For each, its label and how each case has it."""
+    texts = [dict(_flattened(study)) for study in studies]
+    meanings = [dict(_flattened(_spelled_one_way(study))) for study in studies]
+    differing = [
+        [label, *(text.get(label) or meaning.get(label, "–") for text, meaning in zip(texts, meanings, strict=True))]
+        for label in dict.fromkeys(label for found in meanings for label in found)
+        if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
+    ]
+    loads = [(study.typed.get("load"), study.typed.get("load_clock")) for study in studies]
+    if isinstance(loads[0][0], list) and not any(row[0] == "Load" for row in differing):
+        # Their summaries are the same, which the loads need not be.
+        for part, name in enumerate(("values", "gaps or changes of the clocks")):
+            if any(load[part] != loads[0][part] for load in loads):
+                differing.append(["Load", *[f"{name} differ"] * len(studies)])
+    return differing
+
+
+def _spelled_one_way(study: Study) -> Study:
+    copy = study.model_copy()
+    copy._typed = _meanings(type(study), study.typed)
+    return copy
+
+
+def _meanings(model: type[Inputs], typed: AsTyped) -> AsTyped:
+    """With the defaults written out."""
+    meant = dict(typed)
+    for key, declared in fields_of(model).items():
+        stored = typed.get(key, declared.default)
+        if stored is None or stored == () or key in NOT_INPUTS:
+            continue
+        if declared.inner and declared.many:
+            meant[key] = [_meanings(declared.inner, row) for row in stored]
+        elif declared.inner:
+            meant[key] = _meanings(declared.inner, stored)
+        elif isinstance(declared.field, Numeric) and isinstance(stored, dict):
+            meant[key] = {name: _meaning(declared.field, value) for name, value in stored.items()}
+        elif isinstance(declared.field, Value):
+            meant[key] = _meaning(declared.field, stored)
+    return meant
+
+
+def _meaning(field: Value, stored: object) -> object:
+    if isinstance(field, Numeric) and isinstance(stored, list):
+        return stored
+    value = field.read(stored)
+    if isinstance(field, Numeric) and isinstance(value, str):
+        value = field.amount_in(stored, field.unit) if field.can_vary(stored) else "".join(value.split())
+    if isinstance(value, tuple) and all(isinstance(item, int | float) for item in value):
+        return " ".join(f"{item:.12g}" for item in value)
+    if isinstance(value, float):
+        return float(f"{value:.12g}")
+    return value if isinstance(field, Numeric) else stored
+
+
+def _flattened(study: Study) -> Iterator[tuple[str, str]]:
+    """Every input by a label that is the same from case to case."""
+    for table in input_tables(study):
+        if table.title == "Settings":
+            yield from ((str(label), str(text)) for label, text in table.rows)
+            continue
+        named = 2 if table.columns[0].label in ("From", "Node") else 1
+        seen: dict[str, int] = {}
+        for number in range(len(table.rows)):
+            cells = [
+                cell if isinstance(cell, str) else "" if cell is None else f"{cell:.12g}" for cell in table.rows[number]
+            ]
+            name = " → ".join(cells[:named])
+            seen[name] = seen.get(name, 0) + 1
+            name += f" ({seen[name]})" * (seen[name] > 1)
+            yield f"{table.title}: {name}", "yes"
+            yield from (
+                (f"{name}: {c.heading}", cell)
+                for c, cell in zip(table.columns[named:], cells[named:], strict=True)
+                if cell
+            )
+        if study.typed.get("repair_crews") and table.title == "Machines":
+            yield "Order of the machines", ", ".join(str(row[0]) for row in table.rows)
