@@ -1,11 +1,10 @@
-import math
-
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
 from reliagui.studies.markov.conversions import from_test_interval
-from tests.helpers import exactly, example_case, findings, overlapping, page, refusal, solved
+from reliagui.studies.test_interval.inputs import MY_LINE
+from tests.helpers import exactly, example_case, overlapping, page, refusal, solved
 
 MONITORED = {"primary": {"monitoring": "90 %"}, "backup": {"monitoring": "90 %"}}
 COSTS = {"test": 600, "backup_clears": 2e6, "both_miss": 2e7}
@@ -29,7 +28,7 @@ def test_the_example_rebuilds_table_three():
 
 def test_the_calendar_schedule_against_stepping_through_cycles():
     result = solved("test_interval", schedule="calendar", interval="1000 h")
-    events, *tests = result.model._matrices
+    events, *tests = result.model.matrices
     step = expm((events - np.diag(events.sum(axis=1))) * 0.05)
     state, total = np.eye(17)[0], np.zeros(17)
     for half in range(6):
@@ -39,24 +38,6 @@ def test_the_calendar_schedule_against_stepping_through_cycles():
     assert result.at_interval.availability == pytest.approx(total[0], abs=1e-6)
     assert result.at_interval.tests_per_yr == pytest.approx(2 * 8.76, rel=0.003)
     assert round(result.optimum_h) == 1012
-
-
-def test_the_extended_model_is_pointed_out():
-    assert "2.85 times as high" in findings(solved("test_interval", interval="6 yr"))
-
-
-@pytest.mark.parametrize(
-    ("raw", "reason"),
-    [
-        ({"primary": {"monitoring": 1}, "backup": {"monitoring": 1}}, "monitoring finds every failure"),
-        ({"line_faults": "20 /yr"}, "line faults expose"),
-        ({"line_faults": 0, "primary": {"failure": 0}, "backup": {"failure": 0}, "schedule": "calendar"}, "never fail"),
-    ],
-)
-def test_no_optimum_is_explained(raw, reason):
-    result = solved("test_interval", **raw)
-    assert (result.optimum_h, result.at_optimum, result.near_best_h[1]) == (None, None, math.inf)
-    assert reason in findings(result)
 
 
 def test_the_ends_of_the_flat_range_are_five_percent_up():
@@ -71,12 +52,11 @@ def test_the_cheapest_interval_and_the_permitted_limit():
     assert cost[0] > cost[1] < cost[2]
     limited = solved("test_interval", costs=COSTS, longest_interval="300 h", interval="1 yr")
     assert limited.recommended_h == 300 < result.cheapest_h
-    assert "longer than permitted" in findings(limited)
 
 
 def test_the_table_of_assumptions():
     (table,) = page(solved("test_interval"), "Assumptions")
-    assert [round(row[1]) for row in table.rows[:4]] == [780, 780, 1012, 1011]
+    assert [round(row[2]) for row in table.rows[:4]] == [780, 780, 1012, 1011]
     assert table.rows[4][5] == 0
 
 
@@ -96,3 +76,9 @@ def test_as_a_markov_model_it_gives_the_same_states():
 
 def test_a_percentage_needs_its_sign():
     assert 'primary.monitoring: "90"' in refusal("test_interval", primary={"monitoring": 90})
+
+
+def test_a_line_without_faults_whose_protections_are_nearly_always_failed():
+    quick = {"failure": "10 h"}
+    raw = {"line_faults": 0, "primary": quick, "backup": quick, "interval": "100 yr", **MY_LINE}
+    assert solved("test_interval", **raw).at_interval.unavailability == pytest.approx(1)

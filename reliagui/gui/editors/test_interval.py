@@ -22,16 +22,15 @@ class Editor(BaseEditor):
         line.add("longest_interval", placeholder="no limit")
         assumptions = self._form(("schedule",), ("model",))
         costs = self._form(*(("costs", key) for key in fields_of(Costs)))
-        rare = self._form(
-            *(("common_cause", key) for key in fields_of(CommonCause)),
-            ("joint_repair",),
-            ("second_backup_clearing",),
-            ("manual_switching",),
-        )
+        common = self._form(*(("common_cause", key) for key in fields_of(CommonCause)))
+        rare = self._form(("joint_repair",), ("second_backup_clearing",), ("manual_switching",))
         protections = self._protections()
-        folds = [Fold.around(case, "Costs", costs), Fold.around(case, "Common cause and switching", rare)]
+        folds = [Fold.around(case, "Costs", costs), Fold.around(case, "Joint repair and switching", rare)]
         convert = self.offer_conversion("markov", from_test_interval, "Open as Markov model")
-        self.set_scrolling_layout(column(line, protections, assumptions, *folds, row(convert, None), None, spacing=8))
+        causes = column(Label("Common causes", bold=True), common, spacing=2)
+        self.set_scrolling_layout(
+            column(line, protections, assumptions, causes, *folds, row(convert, None), None, spacing=8)
+        )
 
     def _form(self, *locations: tuple[str, ...]) -> Form:
         form = Form(self.case, _LABEL_WIDTH)

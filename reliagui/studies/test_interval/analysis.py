@@ -2,8 +2,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -15,7 +16,11 @@ from reliagui.studies.test_interval.model import UNAVAILABILITY, Model, Outcome
 
 SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
 FLAT = 1.05
-"""An interval is near the best when its unavailability is within this factor of the lowest."""
+"""An interval is near the best when its unavailability, or its cost, is within this factor of the lowest."""
+_NEVER = 1e12
+"""An interval that stands for no tests at all."""
+
+Objective = Callable[[Outcome], Floats]
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Indices:
 
 
 class IntervalResult(Result[IntervalStudy]):
-    keys = ("optimum_h", "at_optimum", "at_interval", "near_best_h", "cheapest_h", "recommended_h")
+    keys = ("optimum_h", "at_optimum", "at_interval", "near_best_h", "cheapest_h", "recommended_h", "decided_by")
 
     def __init__(self, study: IntervalStudy, model: Model | None = None) -> None:
         super().__init__(study)
@@ -54,43 +59,71 @@ class IntervalResult(Result[IntervalStudy]):
     @cached_property
     def near_best_h(self) -> tuple[float, float]:
         """The intervals whose unavailability is within 5 % of its lowest. The upper end may be infinite."""
+        return self._near(_unavailability, self._best(_unavailability))
 
-        def unavailability(intervals: Floats) -> Floats:
-            return _unavailability(self.model.at(intervals))
-
-        best = self._best(_unavailability)
-        level = FLAT * float(unavailability(np.array([best]))[0])
-        outside = SCAN[_unavailability(self.curves) > level]
-        shorter, longer = outside[outside < best], outside[outside > best]
-        step = SCAN[1] / SCAN[0]
-        return (
-            crossing(unavailability, level, min(best, shorter[-1] * step), shorter[-1])
-            if len(shorter)
-            else SHORTEST_INTERVAL,
-            crossing(unavailability, level, max(best, longer[0] / step), longer[0]) if len(longer) else math.inf,
-        )
+    @cached_property
+    def has_costs(self) -> bool:
+        """Costs of events that never happen cannot tell one interval from another."""
+        return any(self.study.prices) and bool(self._cost(self.curves).any())
 
     @cached_property
     def cheapest_h(self) -> float | None:
-        return _unless_endless(self._best(self._cost)) if any(self.study.prices) else None
+        return _unless_endless(self._best(self._cost)) if self.has_costs else None
 
     @cached_property
     def recommended_h(self) -> float | None:
-        """The cheapest interval if there are costs and otherwise the optimum, up to the longest permitted."""
-        objective = self._cost if any(self.study.prices) else _not_ready
-        best, longest = self.cheapest_h if any(self.study.prices) else self.optimum_h, self.study.longest_interval
+        """The cheapest interval if there are costs and otherwise the optimum, up to the longest permitted.
+
+        None means no routine tests.
+        """
+        best, longest = self.cheapest_h if self.has_costs else self.optimum_h, self.study.longest_interval
         if longest is None or (best is not None and best <= longest):
             return best
+        if longest >= LONGEST_INTERVAL:
+            return longest
         grid = np.geomspace(SHORTEST_INTERVAL, longest, len(SCAN))
-        return refined_minimum(lambda hours: objective(self.model.at(hours)), grid, objective(self.model.at(grid)))
+        return refined_minimum(self._of_intervals(self._objective), grid, self._objective(self.model.at(grid)))
+
+    @property
+    def decided_by(self) -> Literal["availability", "cost", "limit"]:
+        if self.recommended_h is not None and self.recommended_h == self.study.longest_interval:
+            return "limit"
+        return "cost" if self.has_costs else "availability"
+
+    @cached_property
+    def at_recommended(self) -> Indices:
+        """Where no routine test is recommended, at the longest interval tried."""
+        return self._indices(self.recommended_h or LONGEST_INTERVAL)
+
+    @cached_property
+    def near_recommended_h(self) -> tuple[float, float]:
+        """The permitted intervals within 5 % of the recommended one, in cost or else in unavailability."""
+        objective = self._cost if self.has_costs else _unavailability
+        shortest, longest = self._near(objective, self.recommended_h or LONGEST_INTERVAL)
+        return shortest, min(longest, self.study.longest_interval or math.inf)
+
+    @property
+    def never_testing_is_best(self) -> bool:
+        """Where the search ends at its longest interval, whether no tests at all do better still."""
+        longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEVER]))
+        return bool(never <= longest)
+
+    @cached_property
+    def extended(self) -> IntervalResult:
+        return IntervalResult(self.study, replace(self.model, extended=True))
+
+    @cached_property
+    def without_common_causes(self) -> IntervalResult:
+        return IntervalResult(self.study, replace(self.model, common_causes=False))
 
     @cached_property
     def curves(self) -> Outcome:
         return self.model.at(SCAN)
 
     def at(self, interval: float | None) -> Indices | None:
-        if interval is None:
-            return None
+        return None if interval is None else self._indices(interval)
+
+    def _indices(self, interval: float) -> Indices:
         outcome = self.model.at(np.array([interval]))
         figures = [*outcome.indices[0].tolist(), *outcome.per_year[0].tolist()]
         return Indices(*figures, float(self._cost(outcome)[0]) if any(self.study.prices) else None)  # type: ignore[call-arg]
@@ -98,8 +131,29 @@ class IntervalResult(Result[IntervalStudy]):
     def _cost(self, outcome: Outcome) -> Floats:
         return np.asarray(outcome.per_year @ self.study.prices)
 
-    def _best(self, objective: Callable[[Outcome], Floats]) -> float:
-        return refined_minimum(lambda hours: objective(self.model.at(hours)), SCAN, objective(self.curves))
+    def _objective(self, outcome: Outcome) -> Floats:
+        return self._cost(outcome) if self.has_costs else _not_ready(outcome)
+
+    def _of_intervals(self, objective: Objective) -> Callable[[Floats], Floats]:
+        return lambda intervals: objective(self.model.at(intervals))
+
+    def _best(self, objective: Objective) -> float:
+        return refined_minimum(self._of_intervals(objective), SCAN, objective(self.curves))
+
+    def _near(self, objective: Objective, centre: float) -> tuple[float, float]:
+        """How far the interval can move each way from `centre` before the objective is 5 % higher."""
+        function = self._of_intervals(objective)
+        level = FLAT * float(function(np.array([centre]))[0])
+        outside = SCAN[objective(self.curves) > level]
+        shorter, longer = outside[outside < centre], outside[outside > centre]
+        step = SCAN[1] / SCAN[0]
+        shortest, longest = SHORTEST_INTERVAL, math.inf
+        if len(shorter):
+            inside = centre if shorter[-1] == SCAN[-1] else min(centre, shorter[-1] * step)
+            shortest = crossing(function, level, inside, shorter[-1])
+        if len(longer):
+            longest = crossing(function, level, max(centre, longer[0] / step), longer[0])
+        return shortest, longest
 
 
 def _not_ready(outcome: Outcome) -> Floats:

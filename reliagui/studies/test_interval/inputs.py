@@ -43,6 +43,10 @@ class Protection(Inputs):
     )
     clearing: Annotated[float, _CLEARING]
 
+    @property
+    def hidden_failure(self) -> float:
+        return self.failure * (1 - self.monitoring)
+
 
 class Primary(Protection):
     clearing: Annotated[float, _CLEARING] = by_default("43200 /h")
@@ -65,6 +69,11 @@ class CommonCause(Inputs):
     all_three: Annotated[
         float, _common("All three", "One event faults the line and fails both protections. Symbol Fccc.")
     ] = by_default("1e-9 /h")
+
+
+NO_COMMON_CAUSE = dict.fromkeys(CommonCause.model_fields, "0 /h")
+MY_LINE = {"schedule": "calendar", "model": "extended", "common_cause": NO_COMMON_CAUSE}
+"""What suits a real line. It is written into a new case, as the defaults of a file are the paper's."""
 
 
 class Costs(Inputs):
@@ -126,6 +135,10 @@ class IntervalStudy(Study):
     @property
     def prices(self) -> tuple[float, float, float]:
         return self.costs.test or 0, self.costs.backup_clears or 0, self.costs.both_miss or 0
+
+    @property
+    def has_common_causes(self) -> bool:
+        return any(rate for _, rate in self.common_cause)
 
     def problems(self) -> Iterator[Problem]:
         if self.interval and not 1e-3 <= self.interval <= 1e12:

@@ -79,7 +79,8 @@ _EXTENSION: _Arcs = {
     "θb": [(18, 4)],
     "Fc": [(18, 15), (16, 15)],
 }
-_LEFT_TO_BACKUP, _BOTH_MISS = 10 - 1, 15 - 1
+BADLY_CLEARED = [10 - 1, 15 - 1]
+"""The states that a fault enters when it is left to the back-up, and when both miss it."""
 
 
 def parameters_of(study: IntervalStudy) -> dict[str, float]:
@@ -110,6 +111,7 @@ class Model:
     calendar: bool
     extended: bool
     perfect_backup: bool = False
+    common_causes: bool = True
 
     @property
     def states(self) -> tuple[State, ...]:
@@ -128,23 +130,25 @@ class Model:
         rates = parameters_of(self.study)
         if self.perfect_backup:
             rates |= dict.fromkeys(("Fb", "Fbcc", "Fpb", "Fccc"), 0.0)
+        if not self.common_causes:
+            rates |= dict.fromkeys(("Fcc", "Fbcc", "Fpb", "Fccc"), 0.0)
         for side in "pb":
             failure, monitored = rates[f"F{side}"], rates[f"MT{side}"]
             rates |= {f"F{side}*MT{side}": failure * monitored, f"F{side}*(1-MT{side})": failure * (1 - monitored)}
         return rates
 
     def at(self, intervals: Floats) -> Outcome:
-        events, primary_tests, backup_tests = self._matrices
+        events, primary_tests, backup_tests = self.matrices
         if self.calendar:
-            states, tests = self._on_calendar(intervals)
+            states, tests = on_calendar(self.matrices[1:], *propagator(events, intervals / 2))
         else:
             states = steady_states(events + (primary_tests + backup_tests) / intervals[:, None, None])
             tests = states @ (primary_tests + backup_tests).sum(axis=1)
-        flows = np.column_stack([tests / intervals, states @ events[:, [_LEFT_TO_BACKUP, _BOTH_MISS]]])
+        flows = np.column_stack([tests / intervals, states @ events[:, BADLY_CLEARED]])
         return Outcome(states, states @ np.eye(5)[[state.counts_in for state in self.states]], flows * HOURS_PER_YEAR)
 
     @cached_property
-    def _matrices(self) -> Floats:
+    def matrices(self) -> Floats:
         """The rates without tests, and where a test of each protection leads."""
         matrices = np.zeros((3, len(self.states), len(self.states)))
         for source, target, symbol in self.arcs:
@@ -152,13 +156,19 @@ class Model:
             matrices[layer, source, target] += 1 if layer else self.rates[symbol]
         return matrices
 
-    def _on_calendar(self, intervals: Floats) -> tuple[Floats, Floats]:
-        """Time averages over the repeating cycle, and the tests made in one cycle."""
-        events, *tests = self._matrices
-        ahead, average = propagator(events, intervals / 2)
-        jumps = [test + np.diag(1 - test.sum(axis=1)) for test in tests]
-        before_primary = steady_states(jumps[0] @ ahead @ jumps[1] @ ahead)[:, None]
-        before_backup = before_primary @ jumps[0] @ ahead
-        states = (before_primary @ jumps[0] + before_backup @ jumps[1]) @ average / 2
-        made = before_primary @ tests[0].sum(axis=1) + before_backup @ tests[1].sum(axis=1)
-        return states[:, 0], made[:, 0]
+
+def on_calendar(tests: Floats, ahead: Floats, average: Floats) -> tuple[Floats, Floats]:
+    """Time averages over the repeating cycle, and the tests made in one cycle, for any batch of lines and intervals.
+
+    `tests` holds where a test of the primary and of the back-up leads. `ahead` is exp(Q·T/2) and `average` its mean
+    over the half interval. The state before a test of the primary is the steady state of J_p·ahead·J_b·ahead.
+    """
+    jumps = [test + np.diag(1 - test.sum(axis=1)) for test in tests]
+    cycle = jumps[0] @ ahead @ jumps[1] @ ahead
+    # On a line without faults, the way back from hidden failures can be too unlikely for a float to hold.
+    cycle[..., 0] += 1e-290
+    before_primary = steady_states(cycle)[..., None, :]
+    before_backup = before_primary @ jumps[0] @ ahead
+    states = (before_primary @ jumps[0] + before_backup @ jumps[1]) @ average / 2
+    made = before_primary @ tests[0].sum(axis=1) + before_backup @ tests[1].sum(axis=1)
+    return states[..., 0, :], made[..., 0]

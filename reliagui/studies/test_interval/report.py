@@ -1,10 +1,9 @@
-import math
 from dataclasses import astuple, replace
 from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import duration, number
+from reliagui.formatting import duration
 from reliagui.report.model import (
     Axis,
     Block,
@@ -24,43 +23,38 @@ from reliagui.report.model import (
 from reliagui.studies.base import Measure
 from reliagui.studies.test_interval.analysis import SCAN, IntervalResult
 from reliagui.studies.test_interval.diagram import state_diagram
-from reliagui.studies.test_interval.findings import findings, hours_and_more
+from reliagui.studies.test_interval.findings import findings
 from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
 from reliagui.studies.test_interval.model import AVAILABILITY, NUMERALS, UNAVAILABILITY, Model
 
 _INTERVAL = Axis("Test interval", "h", log=True)
+
+
+def _index(key: str, label: str, meaning: str) -> Measure:
+    help_text = f"Share of time with {meaning}. The paper calls it {key.replace('_', ' ')}."
+    return Measure(key, label, "", Style.PROBABILITY, help_text)
+
+
 _FIGURES = (
-    Measure("availability", "I Availability", "", Style.PROBABILITY, "Line energised with both protections ready."),
-    Measure(
-        "dependability",
-        "II Dependability",
-        "",
-        Style.PROBABILITY,
-        "Share of time with a fault cleared and under repair; not a success rate.",
-    ),
-    Measure(
-        "unavailability", "III Unavailability", "", Style.PROBABILITY, "Line energised with a protection failed or out."
-    ),
-    Measure(
-        "abnormal_unavailability",
-        "IV Abnormal unavailability",
-        "",
-        Style.PROBABILITY,
-        "A fault that both protections miss.",
-    ),
-    Measure(
-        "unwanted_operation",
-        "V Unwanted operation",
-        "",
-        Style.PROBABILITY,
-        "The line is isolated with both protections out.",
-    ),
+    _index("availability", "All ready (I)", "the line energised and both protections ready"),
+    _index("dependability", "Line in repair (II)", "the line out for a fault that one protection clears"),
+    _index("unavailability", "Protection out (III)", "the line energised and a protection failed or out"),
+    _index("abnormal_unavailability", "Wider outage (IV)", "a neighbour out too, for a fault that both miss"),
+    _index("unwanted_operation", "Line and both out (V)", "the line isolated and both protections out"),
     Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection."),
     Measure("left_to_backup_per_yr", "Faults left to the back-up", "/yr", help="Faults that find the primary out."),
     Measure("both_miss_per_yr", "Faults that both miss", "/yr", help="Faults that find both protections out."),
     Measure("cost_per_yr", "Cost", "/yr", help="Tests and badly cleared faults, at the costs entered."),
 )
 _OPTIMUM = Measure("optimum_h", "Optimum interval", "h", Style.ROUGH, "The interval with the highest availability.")
+_RECOMMENDED = Measure(
+    "recommended_h",
+    "Recommended interval",
+    "h",
+    Style.ROUGH,
+    "The cheapest interval, or without costs the optimum, and never longer than permitted.",
+)
+_DECIDED_BY = {"availability": "for availability", "cost": "for the lowest cost", "limit": "the longest permitted"}
 
 
 def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
@@ -77,7 +71,8 @@ def measures(study: IntervalStudy) -> list[Measure]:
             for m in _figures(study)
         ]
 
-    found = [_OPTIMUM, *(at("at_interval", "in use") if study.interval else []), *at("at_optimum", "at the optimum")]
+    in_use = at("at_interval", "in use") if study.interval else []
+    found = [_OPTIMUM, *in_use, *at("at_optimum", "at the optimum"), _RECOMMENDED]
     if any(study.prices):
         found.append(Measure("cheapest_h", "Cheapest interval", "h", Style.ROUGH))
     return found
@@ -97,57 +92,69 @@ def report(result: IntervalResult) -> Report:
 
 
 def _headline(result: IntervalResult) -> list[KeyFigure]:
-    optimum, (shortest, longest) = result.optimum_h, result.near_best_h
+    advised, optimum = result.recommended_h, result.optimum_h
+    label = f"recommended: {_DECIDED_BY[result.decided_by]}"
+    figures = [KeyFigure(label, duration(advised) if advised else "No tests", help=_RECOMMENDED.help)]
     if optimum is None:
-        first = KeyFigure("optimum interval", "none", help=_OPTIMUM.help)
+        figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:
-        first = _OPTIMUM.figure(result, f"optimum: {duration(optimum)}")
-    span = f"over {number(shortest, 3)} h" if math.isinf(longest) else f"{number(shortest, 3)}–{number(longest, 3)} h"
-    figures = [
-        first,
-        KeyFigure("within 5 % of the best", span, help="Intervals whose index III is within 5 % of its lowest."),
-    ]
-    for words, indices in (("at optimum", result.at_optimum), ("in use", result.at_interval)):
-        if indices:
+        in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
+        figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
+    for words, indices in (("as recommended", result.at_recommended), ("in use", result.at_interval)):
+        if indices and result.has_costs:
+            figures.append(KeyFigure(f"yearly cost {words}", indices.cost_per_yr, "", Style.ROUGH, _FIGURES[-1].help))
+        elif indices:
             help_text = f"Index III. {_FIGURES[UNAVAILABILITY].help}"
-            figures.append(KeyFigure(f"unavailable {words}", indices.unavailability, "", Style.PERCENT, help_text))
+            figures.append(KeyFigure(f"protection out {words}", indices.unavailability, "", Style.PERCENT, help_text))
     return figures
 
 
-def _marks(result: IntervalResult) -> list[Mark]:
-    shortest, longest = result.near_best_h
-    lines = {
-        "Optimum": result.optimum_h,
+def _places(result: IntervalResult) -> dict[str, float]:
+    """The intervals that tables give figures at. The optimum has no place of its own when it is the recommendation."""
+    advised, optimum = result.recommended_h, result.optimum_h
+    places = {
+        "Recommended": advised or LONGEST_INTERVAL,
         "In use": result.study.interval,
-        "Longest permitted": result.study.longest_interval,
+        "Paper's optimum": None if optimum == advised else optimum,
     }
-    return [
-        Mark("Within 5 %", shortest, min(longest, LONGEST_INTERVAL)),
-        *(Mark(f"{k}: {duration(hours)}", hours) for k, hours in lines.items() if hours),
-    ]
+    return {name: hours for name, hours in places.items() if hours}
+
+
+def _untested_note(result: IntervalResult) -> str:
+    note = "No routine test is recommended. Its figures are those of the longest interval tried, 114 years."
+    return note if result.recommended_h is None else ""
+
+
+def _marks(result: IntervalResult) -> list[Mark]:
+    shortest, longest = result.near_recommended_h
+    band = Mark(f"{'Cost within' if result.has_costs else 'Within'} 5 %", shortest, min(longest, LONGEST_INTERVAL))
+    lines = _places(result)
+    if result.recommended_h is None:
+        del lines["Recommended"]
+    if result.study.longest_interval and result.decided_by != "limit":
+        lines["Longest permitted"] = result.study.longest_interval
+    marks = [Mark(f"{name}: {duration(hours)}", hours) for name, hours in lines.items()]
+    return [band, *marks] if shortest < LONGEST_INTERVAL else marks
 
 
 def _shown(result: IntervalResult) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     """Very short intervals would flatten the part of the curves that matters."""
-    marked = [result.near_best_h[0], result.study.interval, result.cheapest_h, result.study.longest_interval]
-    return np.asarray(min(min(filter(None, marked)) / 8, 1000) <= SCAN)
+    marked = [result.near_recommended_h[0], *_places(result).values()]
+    return np.asarray(min(min(marked) / 8, 1000) <= SCAN)
 
 
 def _curve(result: IntervalResult, index: int) -> list[Block]:
     figure, shown = _FIGURES[index], _shown(result)
     values = result.curves.indices[shown, index]
     log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
-    name = figure.label.partition(" ")[2]
-    axis = Axis(name, log=log, style=Style.PROBABILITY)
-    title = f"{name} (index {NUMERALS[index]}) against the test interval"
-    return [Chart(title, _INTERVAL, axis, [Series(name, SCAN[shown], values)], _marks(result))]
+    axis = Axis("Share of time", log=log, style=Style.PROBABILITY)
+    title = f"{figure.label} against the test interval"
+    return [Chart(title, _INTERVAL, axis, [Series(figure.label, SCAN[shown], values)], _marks(result))]
 
 
 def _indices(result: IntervalResult) -> list[Block]:
-    places = {"At the optimum": result.optimum_h, "In use": result.study.interval}
-    if result.recommended_h != result.optimum_h:
-        places["Recommended"] = result.recommended_h
-    values = [astuple(at) if (at := result.at(hours)) else [None] * len(_FIGURES) for hours in places.values()]
+    places = _places(result)
+    values = [astuple(at) for at in map(result.at, places.values()) if at]
     figures = _figures(result.study)
     rows: list[list[Cell]] = [["Interval", *places.values(), "h", ""]]
     rows += [[m.label, *(column[i] for column in values), m.unit, m.help] for i, m in enumerate(figures)]
@@ -157,7 +164,8 @@ def _indices(result: IntervalResult) -> list[Block]:
         Column("Unit", Style.TEXT),
         Column("Meaning", Style.TEXT),
     ]
-    return [Table("The five indices", columns, rows, row_styles=[Style.NUMBER, *(m.style for m in figures)])]
+    styles = [Style.NUMBER, *(m.style for m in figures)]
+    return [Table("The five indices", columns, rows, _untested_note(result), row_styles=styles)]
 
 
 def _cost(result: IntervalResult) -> list[Block]:
@@ -169,25 +177,26 @@ def _cost(result: IntervalResult) -> list[Block]:
                 window_only=True,
             )
         ]
+    if not result.has_costs:
+        return [Note("These costs come to 0 at every interval.")]
     names = ["Tests", "Left to the back-up", "Both miss"]
     parts = result.curves.per_year[shown] * study.prices
     series = [Series("Total", SCAN[shown], parts.sum(axis=1))]
     series += [
         Series(name, SCAN[shown], part, "dashed") for name, part in zip(names, parts.T, strict=True) if part.any()
     ]
-    lines = {"Cheapest": result.cheapest_h, "In use": study.interval, "Longest permitted": study.longest_interval}
-    marks = [Mark(name, hours) for name, hours in lines.items() if hours]
-    places = {name: hours for name, hours in {**lines, "Optimum": result.optimum_h}.items() if hours}
-    blocks: list[Block] = [
-        Chart("Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, marks)
+    places = _places(result)
+    if result.cheapest_h and result.cheapest_h != result.recommended_h:
+        places["Cheapest, but not permitted"] = result.cheapest_h
+    at = result.model.at(np.array(list(places.values()))).per_year * study.prices
+    columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
+    rows = rows_of(list(places), list(places.values()), *at.T, at.sum(axis=1))
+    return [
+        Chart(
+            "Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, _marks(result)
+        ),
+        Table("Cost per year", columns, rows, _untested_note(result)),
     ]
-    if places:
-        at = result.model.at(np.array(list(places.values()))).per_year * study.prices
-        columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
-        blocks.append(
-            Table("Cost per year", columns, rows_of(list(places), list(places.values()), *at.T, at.sum(axis=1)))
-        )
-    return blocks
 
 
 def _assumptions(result: IntervalResult) -> list[Block]:
@@ -199,36 +208,41 @@ def _assumptions(result: IntervalResult) -> list[Block]:
         for extended in (False, True)
     }
     variants["This case with a perfect back-up"] = replace(own, perfect_backup=True)
+    if study.has_common_causes:
+        variants["This case without common causes"] = replace(own, common_causes=False)
     rows: list[list[Cell]] = []
     for name, model in variants.items():
         other = IntervalResult(study, model)
-        at = other.at_interval or other.at_optimum
-        figures = (
-            [at.availability, at.unavailability, at.abnormal_unavailability, at.both_miss_per_yr] if at else [None] * 4
-        )
-        rows.append([name, other.optimum_h or "none", *figures])
-    columns = [Column("Schedule and model", Style.TEXT), Column("Optimum", Style.ROUGH, "h")]
-    columns += [*(Column(f"Index {n}", Style.PROBABILITY) for n in ("I", "III", "IV")), Column("Both miss", unit="/yr")]
-    where = f"at the interval in use, {hours_and_more(study.interval)}" if study.interval else "at each row's optimum"
-    note = f"Indices are {where}. A perfect back-up never fails, shares no common cause and is never out for test."
+        at = other.at_interval or other.at_recommended
+        intervals = [other.recommended_h or "no tests", other.optimum_h or "none"]
+        rows.append([name, *intervals, at.unavailability, at.left_to_backup_per_yr, at.both_miss_per_yr])
+    columns = [
+        Column("Schedule and model", Style.TEXT),
+        Column("Recommended", Style.ROUGH, "h"),
+        Column("Optimum", Style.ROUGH, "h"),
+        Column(_FIGURES[UNAVAILABILITY].label, Style.PROBABILITY),
+        Column("Left to the back-up", unit="/yr"),
+        Column("Both miss", unit="/yr"),
+    ]
+    where = f"the interval in use, {duration(study.interval)}" if study.interval else "each row's recommendation"
+    note = f"Figures are at {where}. A perfect back-up never fails, shares no common cause and is never out for test."
     return [Table("How much rests on the assumptions", columns, rows, note)]
 
 
 def _diagram(result: IntervalResult) -> list[Block]:
-    interval = result.study.interval or result.optimum_h or LONGEST_INTERVAL
+    interval = result.study.interval or result.recommended_h or LONGEST_INTERVAL
     return [state_diagram(result.model, interval, result.model.at(np.array([interval])).states[0])]
 
 
 def _states(result: IntervalResult) -> list[Block]:
-    named = {"At the optimum": result.optimum_h, "In use": result.study.interval}
-    places = {name: hours for name, hours in named.items() if hours} or {"At 1,000,000 h": LONGEST_INTERVAL}
+    places = _places(result)
     states = result.model.states
     numbers = list(range(1, len(states) + 1))
     columns = [Column("State", Style.COUNT), Column("Meaning", Style.TEXT), Column("Index", Style.TEXT)]
     columns += [Column(name, Style.PROBABILITY) for name in places]
     chances = result.model.at(np.array(list(places.values()))).states
     rows = rows_of(numbers, [s.meaning for s in states], [NUMERALS[s.counts_in] for s in states], *chances)
-    return [Table("Probability of each state", columns, rows, keys=list(map(str, numbers)))]
+    return [Table("Probability of each state", columns, rows, _untested_note(result), keys=list(map(str, numbers)))]
 
 
 def _method(result: IntervalResult) -> list[str]:
@@ -243,11 +257,12 @@ def _method(result: IntervalResult) -> list[str]:
         "falls due in a state without one is skipped. Indices are averages over the cycle."
         if model.calendar
         else "Tests come at random moments, at the rate 1/T, as in the paper. Real tests follow a calendar, which "
-        "leaves failures hidden for about half as long.",
+        "can halve the time for which a failure stays hidden.",
         "State 18, in which both protections have failed unnoticed, is added to the paper's model."
         if model.extended
         else "The published model has no state in which both protections have failed unnoticed, so at long intervals "
-        "it understates index IV.",
-        "The optimum is the interval from 1 h to 1,000,000 h with the highest availability, found by a scan on a log "
-        "scale and refined. No compliance with any standard is claimed.",
+        "it can understate the faults that both miss.",
+        "The paper's optimum is the interval from 1 h to 1,000,000 h with the highest availability, found by a scan on "
+        "a log scale and refined. The recommendation is the cheapest interval, or without costs that optimum, and is "
+        "never longer than the limit entered. No compliance with any standard is claimed.",
     ]

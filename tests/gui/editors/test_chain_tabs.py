@@ -13,18 +13,18 @@ def drag(canvas, start, end):
 
 def test_the_test_interval_tab(user):
     user.open_tab("Test interval")
-    assert user.figures()[0] == "780 h"
+    assert user.figures()[:2] == ["32.5 days", "780 h"]
     user.fill("primary.monitoring", "90")
     user.fill("backup.monitoring", "90")
     user.fill("primary.clearing", "80")
     assert user.raw["primary"] == {"monitoring": "90 %", "clearing": "80 ms"}
-    assert user.figures()[0] == "4,025 h"
+    assert user.figures()[1] == "4,025 h"
     user.choose("schedule", "Calendar")
-    assert user.figures()[0] == "3,961 h"
+    assert user.figures()[1] == "3,961 h"
     user.click("Costs")
     user.fill("costs.test", "500")
     user.fill("costs.backup_clears", "9e6")
-    assert "Cheapest" in [mark.label for mark in user.open_page("Cost")[0].chart.marks]
+    assert f"Recommended: {user.figures()[0]}" in [mark.label for mark in user.open_page("Cost")[0].chart.marks]
     user.fill("line_faults", "often")
     assert "Line faults" in user.problems()
     assert "not a number" in user.find("line_faults").hint.text()
