@@ -22,15 +22,19 @@ _NEGLIGIBLE = 2.3e-308
 
 
 def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """For each time t, exp(Q·t) and its average over (0, t). For small chains: the times are one batch."""
-    size = len(rates)
-    fastest = float(rates.sum(axis=1).max()) or 1.0
+    """For each time t, exp(Q·t) and its average over (0, t).
+
+    For small chains, in one batch: `rates` is (..., n, n), and its leading axes broadcast with those of `times`.
+    """
+    size = rates.shape[-1]
+    fastest = float(rates.sum(axis=-1).max()) or 1.0
     squarings = _squarings(fastest, float(times.max()))
     # exp of [[Q, I/t], [0, 0]]·t holds both; the extra states keep every term of the series positive.
-    jumps = np.block([[_jump_matrix(rates, fastest), np.zeros((size, size))], [np.zeros((size, size)), np.eye(size)]])
-    scaled = (np.ldexp(times, -squarings) * fastest)[:, None, None] * jumps
-    scaled[:, :size, size:] = np.eye(size)
-    term = np.broadcast_to(np.eye(size, 2 * size), (len(times), size, 2 * size))
+    jumps = np.zeros((*rates.shape[:-2], 2 * size, 2 * size))
+    jumps[..., :size, :size], jumps[..., size:, size:] = _jump_matrix(rates, fastest), np.eye(size)
+    scaled = (np.ldexp(times, -squarings) * fastest)[..., None, None] * jumps
+    scaled[..., :size, size:] = np.eye(size)
+    term = np.broadcast_to(np.eye(size, 2 * size), (*scaled.shape[:-2], size, 2 * size))
     total = term.copy()
     for order in range(1, size + 20):
         term = term @ scaled / order
@@ -124,7 +128,9 @@ def _squarings(fastest: float, time: float) -> int:
 
 
 def _jump_matrix(rates: Floats, fastest: float) -> Floats:
-    return np.asarray((rates + np.diag(np.maximum(fastest - rates.sum(axis=1), 0))) / fastest)
+    jumps, states = rates / fastest, np.arange(rates.shape[-1])
+    jumps[..., states, states] += np.maximum(fastest - rates.sum(axis=-1), 0) / fastest
+    return jumps
 
 
 def _stochastic(matrix: Floats) -> Floats:

@@ -56,19 +56,21 @@ class Backup(Protection):
     clearing: Annotated[float, _CLEARING] = by_default("21600 /h")
 
 
+LineAndPrimary = Annotated[
+    float, _common("Line and primary", "One event faults the line and fails the primary. Symbol Fcc.")
+]
+LineAndBackup = Annotated[
+    float, _common("Line and back-up", "One event faults the line and fails the back-up. Symbol Fbcc.")
+]
+BothProtections = Annotated[float, _common("Both protections", "One event fails both protections. Symbol Fpb.")]
+AllThree = Annotated[float, _common("All three", "One event faults the line and fails both protections. Symbol Fccc.")]
+
+
 class CommonCause(Inputs):
-    line_and_primary: Annotated[
-        float, _common("Line and primary", "One event faults the line and fails the primary. Symbol Fcc.")
-    ] = by_default("1e-6 /h")
-    line_and_backup: Annotated[
-        float, _common("Line and back-up", "One event faults the line and fails the back-up. Symbol Fbcc.")
-    ] = by_default("1e-6 /h")
-    both_protections: Annotated[float, _common("Both protections", "One event fails both protections. Symbol Fpb.")] = (
-        by_default("1e-6 /h")
-    )
-    all_three: Annotated[
-        float, _common("All three", "One event faults the line and fails both protections. Symbol Fccc.")
-    ] = by_default("1e-9 /h")
+    line_and_primary: LineAndPrimary = by_default("1e-6 /h")
+    line_and_backup: LineAndBackup = by_default("1e-6 /h")
+    both_protections: BothProtections = by_default("1e-6 /h")
+    all_three: AllThree = by_default("1e-9 /h")
 
 
 NO_COMMON_CAUSE = dict.fromkeys(CommonCause.model_fields, "0 /h")

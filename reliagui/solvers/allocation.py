@@ -1,0 +1,176 @@
+"""Gives each item one option, for the lowest total cost within a budget: the multiple-choice knapsack, exactly.
+
+    minimise Σ cost[i, x_i]   subject to   Σ weight[x_i] ≤ budget
+
+The linear relaxation buys steps along each item's lower convex hull in order of saving per weight, and the first step
+that does not fit sets the price λ of weight. Any other choice costs Σ r − λ·(weight added) more, where each change
+from the relaxed choice has a reduced cost r ≥ 0. So only changes with r < λ·slack can help, and a dynamic programme
+over those few finds the optimum (the core method of Dyer, Kayal and Walker, and of Pisinger).
+
+Weights are whole numbers and costs enter only as differences within an item. There is thus no tolerance below which a
+saving is overlooked, as there is in a general integer solver, and the same input always gives the same choice.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagui.progress import checkpoint
+from reliagui.solvers.arrays import Floats, Integers
+
+_LARGEST_TOTAL = 2**61
+_TYPED_DIGITS = 5e-12
+"""A budget of 10/3 can only be typed to so many digits."""
+
+
+class Steps(NamedTuple):
+    """Changes of one item to a heavier option, best saving per weight first."""
+
+    items: Integers
+    sources: Integers
+    targets: Integers
+    rates: Floats
+
+
+class Allocation:
+    def __init__(self, costs: Floats, weights: Sequence[Fraction]) -> None:
+        """A row of `costs` for each item, infinite where an option is forbidden. `weights` rise strictly."""
+        room = _LARGEST_TOTAL // (len(costs) * math.ceil(weights[-1]))
+        self._scale = min(math.lcm(*(weight.denominator for weight in weights)), room)
+        self._weights = np.array([round(weight * self._scale) for weight in weights], np.int64)
+        # An option that weighs more and saves nothing is never taken, so ties go to the lighter one.
+        saves = costs[:, 1:] < np.minimum.accumulate(costs, axis=1)[:, :-1]
+        self._costs = np.column_stack([costs[:, 0], np.where(saves, costs[:, 1:], np.inf)])
+        self.lightest: Integers = np.isfinite(costs).argmax(axis=1)
+        self.cheapest: Integers = self._costs.argmin(axis=1)
+        self.steps = self._hull_steps()
+        added = self._weights[self.steps.targets] - self._weights[self.steps.sources]
+        self._used = self._weights[self.lightest].sum() + np.append(0, added.cumsum())
+
+    def fits(self, choice: Integers, budget: float) -> bool:
+        return int(self._weights[choice].sum()) <= self._capacity(budget)
+
+    def price(self, budget: float) -> float:
+        """The saving per weight of the first step that does not fit; 0 when they all do."""
+        taken = self._steps_within(budget)
+        return float(self.steps.rates[taken]) * self._scale if taken < len(self.steps.rates) else 0.0
+
+    def best(self, budget: float) -> Integers:
+        """The option of each item. When nothing fits, the lightest."""
+        taken = self._steps_within(budget)
+        choice = self.lightest.copy()
+        np.maximum.at(choice, self.steps.items[:taken], self.steps.targets[:taken])
+        slack = self._capacity(budget) - int(self._used[taken])
+        if slack <= 0 or taken == len(self.steps.rates):
+            return choice
+        costs = self._costs - np.take_along_axis(self._costs, choice[:, None], axis=1)
+        weights = self._weights - self._weights[choice][:, None]
+        core = _Core(costs, weights, float(self.steps.rates[taken]), slack, choice)
+        for item, option in core.best_changes():
+            choice[item] = option
+        return choice
+
+    def _capacity(self, budget: float) -> int:
+        return min(math.floor(Fraction(budget * (1 + _TYPED_DIGITS)) * self._scale), 2 * _LARGEST_TOTAL)
+
+    def _steps_within(self, budget: float) -> int:
+        return max(0, int(np.searchsorted(self._used, self._capacity(budget), side="right")) - 1)
+
+    def _hull_steps(self) -> Steps:
+        items, sources = np.arange(len(self._costs)), self.lightest
+        rates = np.full(len(items), np.inf)
+        found = []
+        while len(items):
+            added = self._weights - self._weights[sources][:, None]
+            saved = self._costs[items, sources][:, None] - self._costs[items]
+            slopes = np.where(added > 0, saved / np.maximum(added, 1), -np.inf)
+            # Rounding must not put an item's later step before an earlier one.
+            targets, rates = slopes.argmax(axis=1), np.minimum(rates, slopes.max(axis=1))
+            going_on = rates > 0
+            found.append((items[going_on], sources[going_on], targets[going_on], rates[going_on]))
+            items, _, sources, rates = found[-1]
+        columns = [np.concatenate(column) for column in zip(*found, strict=True)]
+        order = np.argsort(-columns[-1], kind="stable")
+        return Steps(*(column[order] for column in columns))
+
+
+class _Core:
+    """The changes from the relaxed choice that could improve it. `costs` and `weights` are relative to that choice."""
+
+    def __init__(self, costs: Floats, weights: Integers, price: float, slack: int, choice: Integers) -> None:
+        self._costs, self._weights, self._price, self._slack = costs, weights, price, slack
+        self._reduced = np.where(weights == 0, np.inf, costs + price * weights)
+        self._open = self._reduced < self._worth(0.0)
+        # Changes that add up to no weight never help, and any 2·W changes of at most W units hold such a set. So
+        # fewer are made, and of the items that could make the same change only the 2·W cheapest need be tried.
+        sizes = np.abs(weights[self._open])
+        most = 2 * int(sizes.max() // np.gcd.reduce(sizes)) if len(sizes) else 0
+        for source in np.unique(choice):
+            items = np.flatnonzero(choice == source)
+            if len(items) > most:
+                dearer = items[np.argsort(costs[items], axis=0, kind="stable")[most:]]
+                np.put_along_axis(self._open, dearer, False, axis=0)
+
+    def best_changes(self) -> list[tuple[int, int]]:
+        """Item by item, keeps each pair of added weight and cost that no other beats and that can still win."""
+        items, gain_rates, loss_rates = self._in_order()
+        weights, costs = np.zeros(1, np.int64), np.zeros(1)
+        history: list[tuple[int, Integers, int, Integers]] = []
+        best_cost, best_stage, best_state = 0.0, -1, 0
+        for item, gain_rate, loss_rate in zip(items, gain_rates, loss_rates, strict=True):
+            options = np.flatnonzero(self._open[item] & (self._reduced[item] < self._worth(best_cost)))
+            if not len(options):
+                continue
+            checkpoint("Finding the best plan")
+            before = len(weights)
+            weights = (np.append(0, self._weights[item, options])[:, None] + weights).ravel()
+            costs = (np.append(0, self._costs[item, options])[:, None] + costs).ravel()
+            kept = _undominated(weights, costs)
+            weights, costs = weights[kept], costs[kept]
+            fitting = int(np.searchsorted(weights, self._slack, side="right"))
+            # Spare weight buys at most the best rate still to come, and excess is shed at no less than the lowest.
+            bounds = costs - (self._slack - weights) * np.where(weights > self._slack, loss_rate, gain_rate)
+            improved = fitting and costs[fitting - 1] < best_cost
+            best_cost = costs[fitting - 1] if improved else best_cost
+            alive = bounds < best_cost
+            if improved:
+                alive[fitting - 1] = True
+                best_stage, best_state = len(history), int(alive[: fitting - 1].sum())
+            history.append((int(item), options, before, kept[alive].astype(np.int32)))
+            weights, costs = weights[alive], costs[alive]
+            if not len(weights):
+                break
+        changes = []
+        for item, options, before, origins in reversed(history[: best_stage + 1]):
+            change, best_state = divmod(int(origins[best_state]), before)
+            if change:
+                changes.append((item, int(options[change - 1])))
+        return changes
+
+    def _worth(self, best_cost: float) -> float:
+        """A change with a higher reduced cost cannot be part of a better choice. The margin is for rounding."""
+        return self._price * self._slack * (1 + 1e-9) + best_cost
+
+    def _in_order(self) -> tuple[Integers, Floats, Floats]:
+        """The items nearest the price first, each with the best rates up and down among those after it."""
+        items = np.flatnonzero(self._open.any(axis=1))
+        weights, is_open = self._weights[items], self._open[items]
+        rates = -self._costs[items] / np.where(weights == 0, 1, weights)
+        gains = np.where(is_open & (weights > 0), rates, 0).max(axis=1)
+        losses = np.where(is_open & (weights < 0), rates, np.inf).min(axis=1)
+        distances = np.where(is_open, np.abs(rates - self._price), np.inf).min(axis=1)
+        order = np.lexsort((-gains, distances))
+        later_gains = np.maximum.accumulate(np.append(gains[order], 0)[::-1])[::-1]
+        later_losses = np.minimum.accumulate(np.append(losses[order], np.inf)[::-1])[::-1]
+        return items[order], later_gains[1:], later_losses[1:]
+
+
+def _undominated(weights: Integers, costs: Floats) -> Integers:
+    """The places of the pairs that cost less than every lighter one, by rising weight."""
+    order = np.argsort(weights, kind="stable")
+    ordered = costs[order]
+    falling = order[np.append(True, ordered[1:] < np.minimum.accumulate(ordered)[:-1])]
+    return np.asarray(falling[np.append(np.diff(weights[falling]) > 0, True)])
