@@ -35,6 +35,14 @@ class Steps(NamedTuple):
     rates: Floats
 
 
+class _Stage(NamedTuple):
+    item: int
+    options: Integers
+    states_before: int
+    origins: Integers
+    """For each state kept: its change, counted from 1 among `options`, × `states_before` + the state it came from."""
+
+
 class Allocation:
     def __init__(self, costs: Floats, weights: Sequence[Fraction]) -> None:
         """A row of `costs` for each item, infinite where an option is forbidden. `weights` rise strictly."""
@@ -117,8 +125,9 @@ class _Core:
     def best_changes(self) -> list[tuple[int, int]]:
         """Item by item, keeps each pair of added weight and cost that no other beats and that can still win."""
         items, gain_rates, loss_rates = self._in_order()
-        weights, costs = np.zeros(1, np.int64), np.zeros(1)
-        history: list[tuple[int, Integers, int, Integers]] = []
+        weights: Integers = np.zeros(1, np.int64)
+        costs: Floats = np.zeros(1)
+        history: list[_Stage] = []
         best_cost, best_stage, best_state = 0.0, -1, 0
         for item, gain_rate, loss_rate in zip(items, gain_rates, loss_rates, strict=True):
             options = np.flatnonzero(self._open[item] & (self._reduced[item] < self._worth(best_cost)))
@@ -139,16 +148,11 @@ class _Core:
             if improved:
                 alive[fitting - 1] = True
                 best_stage, best_state = len(history), int(alive[: fitting - 1].sum())
-            history.append((int(item), options, before, kept[alive].astype(np.int32)))
+            history.append(_Stage(int(item), options, before, kept[alive].astype(np.int32)))
             weights, costs = weights[alive], costs[alive]
             if not len(weights):
                 break
-        changes = []
-        for item, options, before, origins in reversed(history[: best_stage + 1]):
-            change, best_state = divmod(int(origins[best_state]), before)
-            if change:
-                changes.append((item, int(options[change - 1])))
-        return changes
+        return _traced_back(history[: best_stage + 1], best_state)
 
     def _worth(self, best_cost: float) -> float:
         """A change with a higher reduced cost cannot be part of a better choice. The margin is for rounding."""
@@ -166,6 +170,15 @@ class _Core:
         later_gains = np.maximum.accumulate(np.append(gains[order], 0)[::-1])[::-1]
         later_losses = np.minimum.accumulate(np.append(losses[order], np.inf)[::-1])[::-1]
         return items[order], later_gains[1:], later_losses[1:]
+
+
+def _traced_back(history: Sequence[_Stage], state: int) -> list[tuple[int, int]]:
+    changes = []
+    for stage in reversed(history):
+        change, state = divmod(int(stage.origins[state]), stage.states_before)
+        if change:
+            changes.append((stage.item, int(stage.options[change - 1])))
+    return changes
 
 
 def _undominated(weights: Integers, costs: Floats) -> Integers:
