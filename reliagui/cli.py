@@ -83,7 +83,7 @@ def _run_parser() -> argparse.ArgumentParser:
     parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
     parser.add_argument("--only", metavar="KEY[,KEY]", action="append", default=[], help="compute just these results")
     parser.add_argument("--case", metavar="NAME", action="append", default=[], help="just this case; may be repeated")
-    parser.add_argument("--load", metavar="TABLE", type=Path, help="hourly load for the stations")
+    parser.add_argument("--load", metavar="TABLE", type=Path, help="a load for the stations")
     group = parser.add_argument_group("export")
     group.add_argument("--xlsx", metavar="OUT", type=Path, help="write an Excel workbook")
     group.add_argument("--pdf", metavar="OUT", type=Path, help="write a PDF report")
@@ -118,9 +118,39 @@ def _run_parser() -> argparse.ArgumentParser:
         "--load-column", metavar="NAME", action="append", default=[], help="repeat to sum some; `sum` for all"
     )
     group.add_argument(
+        "--load-rows",
+        metavar="HEADING=VALUE",
+        type=_load_rows,
+        action="append",
+        default=[],
+        help="the zone or scenario to take, or `sum` for all, or `first` for one row of each time; may be repeated",
+    )
+    group.add_argument("--date-order", type=str.lower, choices=("dmy", "mdy"), help="day first or month first")
+    group.add_argument(
+        "--gaps", choices=("fill", "skip"), help="fill missing loads along a straight line, or skip them"
+    )
+    group.add_argument("--load-times", choices=("start", "end"), help="which end of its step each time marks")
+    steps = group.add_mutually_exclusive_group()
+    steps.add_argument("--load-step", metavar="TIME", type=_load_step, help="for a load without times, such as 15min")
+    steps.add_argument(
         "--as-hourly", action="store_true", help="take each row of the load as one hour, whatever its time"
     )
     return parser
+
+
+def _load_rows(text: str) -> str:
+    if text not in ("sum", "first") and "=" not in text:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not sum, first or HEADING=VALUE, such as Zone=North")
+    return text
+
+
+def _load_step(text: str) -> float:
+    from reliagui.studies.station.load_fields import LoadStep
+
+    try:
+        return LoadStep("Load step").read(text)
+    except Refusal as refusal:
+        raise argparse.ArgumentTypeError(str(refusal)) from None
 
 
 def _key_and_heading(text: str) -> tuple[str, str]:
@@ -171,6 +201,11 @@ def _run(options: argparse.Namespace) -> int:
         columns=options.column,
         units=options.unit,
         skip_incomplete=options.skip_incomplete,
+        date_order=options.date_order,
+        gaps=options.gaps,
+        load_rows=options.load_rows,
+        load_times=options.load_times,
+        load_step=options.load_step,
     )
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)

@@ -15,6 +15,7 @@ from reliagui.report.model import Report
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import KIND_KEYS
+from reliagui.studies.station.load_fields import with_load
 
 _Output = TypeVar("_Output")
 
@@ -26,14 +27,13 @@ class Batch:
         self._solved: list[tuple[Path, Project, CaseId]] = []
         self._warnings: list[str] = []
         self._cases = cases
-        hours = None
-        if load:
-            hours, notes = load_from(load, tables)
-            self._warnings += (f"{load}: {note}" for note in notes)
+        self._load = load_from(load, tables) if load else None
+        if self._load:
+            self._warnings += (f"{load}: {note}" for note in (self._load.description, *self._load.notes))
         problems: list[Problem] = []
         for model in models_in(paths):
             try:
-                self._add(model, tables, hours)
+                self._add(model, tables)
             except Refusal as refusal:
                 problems += refusal.problems
         problems += tables.unused_units()
@@ -91,12 +91,12 @@ class Batch:
             lines += (f"  {key} = {json.dumps(value, ensure_ascii=False)}" for key, value in study["results"].items())
         return "\n".join(lines)
 
-    def _add(self, paths: list[Path], tables: TableOptions, hours: list[float] | None) -> None:
+    def _add(self, paths: list[Path], tables: TableOptions) -> None:
         opened, path = open_paths(paths, tables), paths[0]
         self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
         content = opened.content
-        if hours and "station" in content:
-            content = {**content, "station": [{**raw, "load": hours} for raw in content["station"]]}
+        if self._load and "station" in content:
+            content = {**content, "station": [self._loaded(raw) for raw in content["station"]]}
             if any("peak_load" in raw for raw in content["station"]):
                 self._warnings.append(f"{path}: where a station has a peak_load, the new load is scaled to it.")
         for key, value in content.items():
@@ -111,6 +111,16 @@ class Batch:
                 with project.naming(case):
                     project.result(case)
                 self._solved.append((path, project, case))
+
+    def _loaded(self, station: AsTyped) -> AsTyped:
+        """A table that does not tell its step takes the station's, unless that belongs to another listed load."""
+        assert self._load
+        load = self._load.typed()
+        if self._load.step_is_assumed and "load_step" in station and not isinstance(station.get("load"), list):
+            load["load_step"] = station["load_step"]
+            step = quoted(station["load_step"])
+            self._warnings.append(f"station {quoted(station.get('name', ''))}: its own load_step of {step} applies.")
+        return with_load(station, load)
 
     def _each(self, render: Callable[[Project, CaseId], _Output]) -> list[_Output]:
         outputs = []

@@ -4,12 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
 from reliagui.files.formats import WHAT_OPENS, is_meant_as_study
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
+
+if TYPE_CHECKING:
+    from reliagui.files.tables.loads.table import LoadReading
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 LOAD_KEYS = ("load", "time")
@@ -30,6 +34,11 @@ class TableOptions:
     units: Sequence[tuple[str, str]] = ()
     """Pairs of a heading and a unit, for whichever table has that heading."""
     skip_incomplete: bool = False
+    date_order: str | None = None
+    gaps: str | None = None
+    load_rows: Sequence[str] = ()
+    load_times: str | None = None
+    load_step: float | None = None
     _tables_read: list[Sequence[str]] = field(default_factory=list, init=False, compare=False)
 
     def note_headings(self, headings: Sequence[str]) -> None:
@@ -104,9 +113,9 @@ def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:
     return {"title": path.stem, "station": [{"name": path.stem, "machines": machines}]}
 
 
-def load_from(path: Path, tables: TableOptions) -> tuple[list[float], list[str]]:
-    """Hourly MW, and notes on how they were read."""
-    from reliagui.files.tables.loads import read_load
+def load_from(path: Path, tables: TableOptions) -> "LoadReading":
+    """Refused if the table leaves any doubt."""
+    from reliagui.files.tables.loads.reader import read_load
     from reliagui.files.tables.reading import Choices, book_from
 
     choices = Choices(
@@ -114,13 +123,19 @@ def load_from(path: Path, tables: TableOptions) -> tuple[list[float], list[str]]
         tables.decimal_mark,
         load_columns=[*tables.load_columns, *(heading for key, heading in tables.columns if key == "load")],
         as_hourly=tables.as_hourly,
+        date_order=tables.date_order,
+        gaps=tables.gaps,
+        load_rows=tables.load_rows,
+        load_times=tables.load_times,
+        load_step=tables.load_step,
         named_columns=[(key, heading) for key, heading in tables.columns if key in LOAD_KEYS],
         named_units=tables.units,
     )
     with naming_file(path):
         reading = read_load(book_from(read_bytes(path), tables.encoding), choices)
         tables.note_headings(reading.headings)
-        return reading.checked(), reading.notes
+        reading.checked()
+        return reading
 
 
 def _open_machines(path: Path, data: bytes, tables: TableOptions) -> Opened:

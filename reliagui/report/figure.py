@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axis import Axis as PlotAxis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -128,6 +129,10 @@ class ChartDrawing:
         axis.set_minor_locator(NullLocator())
         scaled = 100 if wanted.style is Style.PERCENT else 1
         axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value * scaled, wanted.log, axis, scaled)))
+        if wanted.style is Style.DATE:
+            dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
+            axis.set_major_locator(dates)
+            axis.set_major_formatter(ConciseDateFormatter(dates, show_offset=False))  # type: ignore[no-untyped-call]
         axis.set_label_text(f"{wanted.label} (%)" if scaled > 1 else wanted.heading, color=self._theme.ink)
 
     def _curves(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -24,6 +25,8 @@ class Style(Enum):
     PRECISE = auto()
     PROBABILITY = auto()
     PERCENT = auto()
+    DATE = auto()
+    """Days since the start of 1970, as Matplotlib counts them."""
 
     def show(self, value: Cell) -> str:
         if isinstance(value, str):
@@ -32,6 +35,8 @@ class Style(Enum):
             return "" if self is Style.TEXT else formatting.NO_VALUE
         if self is Style.TEXT:
             return formatting.plain(value)
+        if self is Style.DATE:
+            return f"{datetime.datetime(1970, 1, 1) + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
         if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
             return formatting.whole(value)
         if self is Style.PROBABILITY:

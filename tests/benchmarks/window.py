@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from reliagui.files import exports
-from reliagui.files.tables.loads import read_load
+from reliagui.files.tables.loads.reader import read_load
 from reliagui.files.tables.reading import book_from
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.main_window import MainWindow

@@ -10,7 +10,7 @@ import pytest
 import reliagui
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
-from reliagui.files.tables.loads import read_load
+from reliagui.files.tables.loads.reader import read_load
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows

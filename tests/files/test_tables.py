@@ -1,4 +1,3 @@
-import datetime
 import io
 import json
 import zipfile
@@ -8,13 +7,14 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui.files.tables.loads import read_load
+from reliagui.files.tables.loads.reader import read_load
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
 from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 from tests.helpers import exactly, run, study
+from tests.loads import stamped
 
 CLEAN = "Machine,Capacity (MW),Failure rate (1/yr),MTTR (h)\nGé 1,62.5,2.5,48\nST,1200,4,72.5\n"
 MEANT = [("Gé 1", 62.5, 2.5 / 8760, 1 / 48), ("ST", 1200, 4 / 8760, 1 / 72.5)]
@@ -150,73 +150,8 @@ def test_the_users_choices_settle_a_question():
     )
 
 
-def hourly(hours, values=None, form="%Y-%m-%d %H:%M"):
-    start = datetime.datetime(2026, 1, 31, 22)
-    lines = (
-        f"{start + datetime.timedelta(hours=hour):{form}},{mw}"
-        for hour, mw in zip(hours, values or [9] * len(hours), strict=True)
-    )
-    return "Time,Load (MW)\n" + "\n".join(lines)
-
-
-LOADS = [150, 140.5, 1350]
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        *(
-            hourly(range(3), LOADS, form)
-            for form in ("%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p", "%H:%M", "%d-%b-%Y %H:%M")
-        ),
-        "150\n140,5\n1350",
-        "Load\n150\n140,5\n1.350\n",
-        "Winter\n\nHour;Temperature;Demand (kW)\n1;-3;150000\n2;-4;140500\n3;-4;1350000\nTotal;;1640500",
-        "Year,Month,Day,Period,MW\n2026,1,31,23,150\n2026,1,31,24,140.5\n2026,2,1,1,1350",
-        xlsx(
-            Units=[["Unit", "MW"], ["A", 5]],
-            Data=[["When", "Load"], *([datetime.datetime(2026, 1, 1, h), mw] for h, mw in enumerate(LOADS))],
-        ),
-    ],
-    ids=range(10),
-)
-def test_a_load_as_people_save_it_means_the_same(data):
-    found = load(data)
-    assert found.checked() == LOADS
-    assert "unchecked" not in " ".join(found.notes)
-
-
-@pytest.mark.parametrize(
-    ("data", "words"),
-    [
-        (hourly([0, 1, 2, 5, 6]), "gap: row 5 is 3 hours after"),
-        (hourly([0, 0.25, 0.5]), "not one hour: row 3 is 15 minutes"),
-        (hourly(range(3), [1, "", 3]), 'row 3, column "Load .*gap'),
-        (hourly(range(3), [1, -2, 3]), "negative"),
-        ("North (MW),South (MW)\n1,2\n3,4", "several load columns"),
-    ],
-)
-def test_a_doubtful_load_is_pointed_out(data, words):
-    with pytest.raises(Refusal, match=words):
-        load(data).checked()
-
-
-def test_load_columns_are_picked_or_summed_as_decimals():
-    data = "North (MW),South (MW)\n0.1,0.2\n3,4"
-    assert (load(data, load_columns=["south"]).checked(), load(data, load_columns=["sum"]).checked()) == (
-        [0.2, 4],
-        [0.3, 7],
-    )
-
-
-def test_summer_time_is_a_note_and_not_a_gap():
-    found = load(hourly([*range(1000), *range(1001, 6000), *range(5999, 7000)]))
-    assert len(found.checked()) == 7000
-    assert "summer time" in found.notes[0]
-
-
 @given(
-    st.sampled_from([CLEAN, hourly(range(4))]),
+    st.sampled_from([CLEAN, stamped(range(4))]),
     st.lists(st.tuples(st.integers(0, 120), st.text(',;"\n\t.%0-e9 /:(#é\0', max_size=4)), max_size=4),
 )
 def test_a_damaged_table_gives_rows_or_a_refusal(text, damage):
@@ -231,7 +166,7 @@ def test_a_damaged_table_gives_rows_or_a_refusal(text, damage):
 
 def test_from_the_command_line(capsys, tmp_path):
     (table := tmp_path / "fleet.csv").write_text("Unit,MW,FOR (%),MTTR (d)\nA,100,4,2\nTotal,100,,\n")
-    (hours := tmp_path / "load.csv").write_text(hourly(range(2), [50, 150]))
+    (hours := tmp_path / "load.csv").write_text(stamped(range(2), [50, 150]))
     status, out, err = run(capsys, table, "--load", hours, "--json", "--save", tmp_path / "kept.relia")
     assert (status, json.loads(out)["studies"][0]["results"]["lole_h"]) == (0, exactly(1.04))
     assert "Skipped 1 row: 3 (Total)" in err

@@ -33,6 +33,16 @@ class Choices:
     units: Mapping[int, str] = field(default_factory=dict)
     load_columns: Sequence[str] = ()
     as_hourly: bool = False
+    date_order: str | None = None
+    """Either "dmy" or "mdy"."""
+    gaps: str | None = None
+    """Either "fill" or "skip"."""
+    load_rows: Sequence[str] = ()
+    """Any of "sum", "first" and HEADING=VALUE."""
+    load_times: str | None = None
+    """Whether a load's times mark the "start" or the "end" of their steps."""
+    load_step: float | None = None
+    """The hours that each row of a load stands for."""
     named_columns: Sequence[tuple[str, str]] = ()
     """Pairs of a key of the study file and a heading, for a user who cannot point at the column."""
     named_units: Sequence[tuple[str, str]] = ()
@@ -57,13 +67,12 @@ class Reading:
     meanings: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     values: list[Any] = field(default_factory=list)
-    """Rows as they would be typed, or hourly MW."""
+    """Rows as they would be typed, or a load's MW."""
     questions: list[Problem] = field(default_factory=list)
     """What must be settled before anything can be taken."""
     problems: list[Problem] = field(default_factory=list)
     """Bad cells. The window can still take the table, and marks them."""
     notes: list[str] = field(default_factory=list)
-    has_irregular_times: bool = False
 
     def checked(self) -> list[Any]:
         if self.questions or self.problems:

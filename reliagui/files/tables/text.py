@@ -19,6 +19,7 @@ _DELIMITERS = ("\t", ";", "|", ",", *_GAPS)
 _LIKELY_READINGS = {",": ".,", ";": ",", "\t": ""}
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d[\d. ]*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
+_ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\x1a")
 
 
@@ -79,6 +80,8 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 def _likeliest_delimiter(sample: str) -> str:
     lines = [line for line in sample.splitlines() if line.strip()][:_SAMPLE_LINES]
+    if 2 * sum(bool(_ONE_POWER.fullmatch(line.strip())) for line in lines) > len(lines):
+        return ""
     body = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)]
     if body and all(_ONE_NUMBER.fullmatch(line.strip().strip('"')) for line in body) and len(body) > len(lines) / 2:
         headed = any("," in line for line in lines[: lines.index(body[0])][-1:]) and all("," in line for line in body)

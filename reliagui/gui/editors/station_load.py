@@ -1,32 +1,47 @@
 """The station's load: its field, and the ways to import one."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
-from reliagui.formatting import number, whole
+from reliagui.formatting import counted, number
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, Form
-from reliagui.gui.inputs.import_dialog import HOURLY_LOAD, Source, ask_import, from_chosen_file, from_clipboard
+from reliagui.gui.inputs.import_dialog import Source, from_chosen_file, from_clipboard
+from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import action, button, row
 from reliagui.inputs.fields import try_to
+from reliagui.inputs.schema import value_field
+from reliagui.problems import Location
+from reliagui.studies.station.load import Clock, LoadSeries
+from reliagui.studies.station.load_fields import Listed, already_read, clock_problems, with_load
+
+_READ_AT_ONCE = 50_000
+"""A longer list is left for the solver's thread to read."""
 
 
 class LoadEdit(FieldEdit):
-    """Shows an hourly series as a summary, and takes one from the clipboard."""
+    """Shows a listed load as a summary, and takes one from the clipboard."""
+
+    def __init__(self, case: Case, location: Location) -> None:
+        super().__init__(case, location)
+        self._described: tuple[object, ...] = ()
+        self._description = ""
+        self._retry = QTimer(self, singleShot=True, interval=200)
+        self._retry.timeout.connect(self._explain)
 
     def shown_text(self) -> str:
         return "" if isinstance(self.stored, list) else super().shown_text()
 
     def refresh(self) -> None:
-        series = self.stored if isinstance(self.stored, list) else None
-        self.setPlaceholderText("none" if series is None else f"{whole(len(series))} hours")
+        self.setPlaceholderText(counted(len(self.stored), "value") if isinstance(self.stored, list) else "none")
         super().refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and isinstance(self.stored, list):
-            self.case.set(self.location, None, "remove load")
+            self.case.replace(with_load(self.case.raw, {}), "remove load")
         else:
             super().keyPressEvent(event)
 
@@ -40,23 +55,65 @@ class LoadEdit(FieldEdit):
         self._take(from_clipboard(), quiet=True)
 
     def import_series(self) -> None:
-        if source := from_chosen_file(self, "Import an hourly load"):
+        if source := from_chosen_file(self, "Import a load"):
             self._take(source, quiet=False)
 
     def _take(self, source: Source, quiet: bool) -> None:
-        if taken := ask_import(self, source, HOURLY_LOAD, quiet=quiet):
-            self.case.set(self.location, taken[0].values, "hourly load")
+        from reliagui.gui.editors.load_dialog import ask_load  # With it comes Matplotlib.
+
+        if load := ask_load(self, source, quiet):
+            self.case.replace(with_load(self.case.raw, load), "load")
+
+    def _store(self, text: str) -> None:
+        """A number that is typed over a list takes the list's clock away too."""
+        stored = stored_for(self.field, text, self._unit)
+        self._typing = True
+        try:
+            self.case.replace(
+                with_load(self.case.raw, {} if stored is None else {"load": stored}), "load", self.gesture
+            )
+        finally:
+            self._typing = False
 
     def _write_hint(self) -> None:
         super()._write_hint()
-        if isinstance(self.stored, list) and not self.case.problem_at(self.location):
-            peak = try_to(self.field.read, max((mw for mw in self.stored if type(mw) in (int, float)), default=0))
-            self.hint.say(f"peak {number(peak, 6)} MW")
+        if problem := self.case.problem_at(("load_clock",)):
+            self.hint.say(f"Its dates: {problem.cause}", "error")
+        elif isinstance(self.stored, list) and not self.case.problem_at(self.location):
+            self.hint.say(self._describe(self.stored))
+
+    def _describe(self, stored: list[object]) -> str:
+        values = try_to(self.field.read, stored) if len(stored) <= _READ_AT_ONCE else already_read(stored)
+        if not isinstance(values, Listed):
+            if len(stored) > _READ_AT_ONCE:
+                self._retry.start()
+            return ""
+        step, clock = self.case.get(("load_step",), "1 h"), self.case.get(("load_clock",), {})
+        if self._described != (values, step, clock):
+            model = self.case.kind.model
+            step_h = try_to(value_field(model, ("load_step",)).read, step)
+            series = LoadSeries(
+                values.array, step_h or 1, try_to(value_field(model, ("load_clock",)).read, clock) or Clock()
+            )
+            dates = series.dates_text if step_h and not any(clock_problems(series)) else ""
+            left_out = f"{counted(series.missing_steps, 'step')} left out" * bool(series.missing_steps)
+            parts = [f"peak {number(float(values.array.max()), 6)} MW", dates, left_out]
+            self._described, self._description = (values, step, clock), ", ".join(filter(None, parts))
+        return self._description
 
 
 def add_load_rows(form: Form, load: LoadEdit) -> None:
-    paste = action(load, "Paste hourly", load.paste_series, None, "Take an hourly load from the clipboard")
-    from_file = action(load, "Import hourly…", load.import_series, None, "Take an hourly load from a file")
+    paste = action(load, "Paste load", load.paste_series, None, "Take a load that varies from the clipboard")
+    from_file = action(load, "Import load…", load.import_series, None, "Take a load that varies from a file")
     form.add_row("Load", load, load.hint)
     form.addLayout(row(button(paste, flat=False), button(from_file, flat=False), None), form.rowCount(), 1, 1, 2)
+    form.add("load_step")
+    items = (form.itemAtPosition(form.rowCount() - 1, place) for place in range(3))
+    step_row = [widget for item in items if item and (widget := item.widget())]
     form.add("peak_load", placeholder="as it is")
+
+    def show_step() -> None:
+        for widget in step_row:
+            widget.setVisible(isinstance(load.stored, list) or "load_step" in load.case.raw)
+
+    load.case.changed.connect(show_step)

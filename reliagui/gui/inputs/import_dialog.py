@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QDialogButtonBox,
+    QLayout,
     QPlainTextEdit,
     QTableWidget,
     QTableWidgetItem,
@@ -18,8 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.files.disk import read_bytes
-from reliagui.files.tables.cells import HEADING_ROWS, POWER_UNITS, Book, Sheet, cell_at, text_of
-from reliagui.files.tables.loads import LOAD, TIME, read_load
+from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
 from reliagui.files.tables.reading import Choices, Reading, book_from
 from reliagui.files.tables.roles import Role
 from reliagui.files.tables.rows import read_rows
@@ -55,9 +55,6 @@ class Wanted:
         return cls(noun, lambda book, choices: read_rows(book, roles, choices), {r.field.label: r.units for r in roles})
 
 
-HOURLY_LOAD = Wanted("hour", read_load, {LOAD: tuple(POWER_UNITS), TIME: ()})
-
-
 def from_clipboard() -> Source:
     text, mark = QApplication.clipboard().text(), QLocale().decimalPoint()
     # Cells that were copied on this machine are written in its locale.
@@ -70,11 +67,15 @@ def from_chosen_file(parent: QWidget, title: str) -> Source | None:
     return (lambda encoding: book_from(read_bytes(paths[0]), encoding)) if paths else None
 
 
+def first_reading(parent: QWidget, source: Source, wanted: Wanted) -> tuple[Book, Reading] | None:
+    return wait_for(parent, "Reading", lambda: (book := source(""), wanted.read(book, Choices())), _FAILED)
+
+
 def ask_import(
     parent: QWidget, source: Source, wanted: Wanted, can_append: bool = False, quiet: bool = False
 ) -> tuple[Reading, bool] | None:
     """What was read, and whether to add it to the rows there are. With `quiet`, a plain table needs no preview."""
-    first = wait_for(parent, "Reading", lambda: (book := source(""), wanted.read(book, Choices())), _FAILED)
+    first = first_reading(parent, source, wanted)
     if first is None:
         return None
     if quiet and not (first[1].questions or first[1].problems or first[1].notes):
@@ -92,7 +93,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self._source, self._wanted, self._book, self.reading = source, wanted, book, reading
         self._choices = Choices()
-        self.setWindowTitle(f"Import {wanted.noun}s" if wanted is not HOURLY_LOAD else "Import an hourly load")
+        self.setWindowTitle(f"Import {wanted.noun}s")
         self.sheet, self.encoding, self.mark, self.heading_row = map(
             Picker, ("Sheet", "Encoding", "Decimal mark", "Headings")
         )
@@ -115,8 +116,6 @@ class ImportDialog(QDialog):
         self.preview.setTabKeyNavigation(False)
         self.messages = QPlainTextEdit(readOnly=True)
         self.messages.setFixedHeight(7 * self.fontMetrics().height())
-        self.as_hourly = QCheckBox("Take each row as one hour anyway")
-        self.as_hourly.clicked.connect(lambda on: self._reread(replace(self._choices, as_hourly=on)))
         self.append = QCheckBox("Add to the present rows, instead of replacing them")
         self.append.setVisible(False)
         self.verdict = Label(bold=True)
@@ -128,16 +127,20 @@ class ImportDialog(QDialog):
         self.setLayout(
             column(
                 settings,
-                self.preview,
+                *self._middle(),
                 self.verdict,
                 self.messages,
-                row(self.as_hourly, self.append, None, buttons),
+                row(self.append, None, buttons),
                 margin=10,
             )
         )
         self.append.setVisible(can_append)
         self.resize(960, 580)
         self._show()
+
+    def _middle(self) -> list[QWidget | QLayout]:
+        """What stands between the settings and the verdict."""
+        return [self.preview]
 
     def _reread(self, choices: Choices, encoding: str = "") -> None:
         def read() -> tuple[Book, Reading]:
@@ -172,7 +175,6 @@ class ImportDialog(QDialog):
         self.messages.setPlainText(
             "\n".join([*(f"{sentence(str(p))}." for p in (*reading.questions, *reading.problems)), *reading.notes])
         )
-        self.as_hourly.setVisible(reading.has_irregular_times)
         self.take.setEnabled(not reading.questions)
         if reading.questions:
             self.verdict.say("This has to be settled first:", "error")

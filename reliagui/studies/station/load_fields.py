@@ -147,14 +147,14 @@ def clock_problems(series: LoadSeries) -> Iterator[Problem]:
         yield Problem(f"the load would span more than {whole(LONGEST_SPAN_YR)} years", ("load_clock", "gaps"))
 
 
-def as_typed(series: LoadSeries) -> AsTyped:
-    """The keys of a station that hold this load."""
+def clock_as_typed(series: LoadSeries) -> AsTyped:
+    """The keys of a station that say when this load's values apply."""
     clock = {
         "start": series.clock.start and moment_text(series.clock.start),
         "gaps": [list(pair) for pair in series.clock.gaps],
         "changes": [list(pair) for pair in series.clock.changes],
     }
-    typed: AsTyped = {"load": series.mw.tolist(), "load_step": step_text(series.step_h)}
+    typed: AsTyped = {"load_step": step_text(series.step_h)}
     return typed | ({"load_clock": used} if (used := {key: value for key, value in clock.items() if value}) else {})
 
 

@@ -100,7 +100,7 @@ def test_copy_paste_move_and_delete_rows(user):
 
 def test_an_hourly_load_is_pasted_and_scaled(user):
     QApplication.clipboard().setText("50\n100\n75,5\n")
-    user.click("Paste hourly")
+    user.click("Paste load")
     user.fill("peak_load", "200")
     user.wait()
     assert user.results.solved.result.loads == exactly([100, 200, 151])

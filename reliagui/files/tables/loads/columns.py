@@ -1,0 +1,164 @@
+"""Which columns hold the load, and in what unit."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from reliagui.files.tables.cells import Book, cell_at, looks_numeric, text_of
+from reliagui.files.tables.headings import Heading, columns_called
+from reliagui.files.tables.loads.amounts import MEGAWATTS_IN
+from reliagui.files.tables.loads.table import LOAD, Body, LoadReading, doubt
+from reliagui.files.tables.reading import Choices, number_readers
+from reliagui.problems import Refusal, quoted
+from reliagui.solvers.arrays import Floats
+
+LOAD_NAMES = re.compile(
+    r"load|demand|consum|consomm|verbrauch|(netz|residual|gesamt|\b)last\b(?! (year|week|updat|modif))|forbruk"
+    r"|förbrukning|kulutus|zapotrzebowanie|fabbisogno|\b(charge|carga|carico|belasting|nd|tsd|indo|itsdo)\b"
+)
+_WHOLE_LOAD = re.compile(r"((actual|total|system|net|hourly|electricity) ?)*(load|demand|consumption|consommation)")
+_FORECAST = re.compile(r"forecast|prognos|pr[eé]vis|predict|fcst|ahead|\b(p\d\d|mtlf|da|programada)\b")
+_NEVER_A_LOAD = re.compile(
+    r".*\b(factor|price|cost|type|id|ptid|code|flag|shed|shedding|index|version|share|percent|pct)\b.*"
+    r"|(load |bidding )?(zone|area|region|bus|node|scenario|sample|case|run|member)( (no|number))?"
+    r"|(weather |climate |climatic )?year|no|nr|#|row|unnamed 0"
+)
+_OTHER_QUANTITY = re.compile(
+    r"temperat|\b(temp|dry ?bulb|dew ?point|humidity|rrp|lmp|lbmp|wind|solar|pv|hydro|nuclear|coal|gas|generation"
+    r"|flow|capacity|interchange|imports?|exports?|pumping|co2|diff|difference|pos|group|interval|period|hour|hours"
+    r"|minute|day|days|weekday|holiday|weekend|dayofweek|week|month|quarter|season|dst|offset|date|time)\b"
+)
+_UNIT = re.compile(r"(?<![a-z/])([kmg]?)w(h(?! ?/ ?h))?(?:h ?/ ?h|el?)?(?![a-z])", re.IGNORECASE)
+_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g"}
+_PICK = "--load-column NAME, repeated to sum some, or --load-column sum"
+
+
+def unit_of_heading(heading: Heading) -> str:
+    """A power or an energy. Empty for any other heading, such as a price per MWh or the zone "W"."""
+    for found in _UNIT.finditer(heading.text):
+        if found[1] or re.search(r"[(\[]Wh?[)\]]", heading.text):
+            return _standard(found)
+    return heading.unit if heading.unit in MEGAWATTS_IN and "/" not in heading.text else ""
+
+
+def _standard(found: re.Match[str]) -> str:
+    return f"{found[1].upper().replace('K', 'k')}W{'h' * bool(found[2])}"
+
+
+def _unit_in(text: str) -> str:
+    short = re.sub(r"(kilo|mega|giga)watt[ -]?(h?)(?:ours?)?s?", lambda m: f"{_PREFIXES[m[1]]}w{m[2]}", text.lower())
+    return _standard(found) if (found := _UNIT.fullmatch(short.strip())) else ""
+
+
+def load_units(body: Body, columns: Sequence[int], choices: Choices) -> dict[int, str]:
+    """As chosen; or else from the heading, from the cells, or from a column of units. Empty if none says."""
+    texts = [heading.text for heading in body.headings]
+    chosen = {
+        column: _unit_in(unit) or unit for name, unit in choices.named_units for column in columns_called(name, texts)
+    } | dict(choices.units)
+    beside = {
+        _unit_in(text_of(cell))
+        for column, heading in enumerate(body.headings)
+        if re.search(r"\b(units?|uom|einheit)\b", heading.whole)
+        for cell in body.sample(column)
+    } - {""}
+    units = {}
+    for column in columns:
+        heading = body.headings[column]
+        in_cells = next((_unit_in(re.sub(r"^[-\d.,\s]+", "", text_of(cell))) for cell in body.sample(column)), "")
+        # What is in brackets and has a digit or a slash may be a remark, such as (2031), rather than a unit.
+        other = heading.unit if re.fullmatch(r"%|p\.u\.|[KMG]?VAR?|HP|.*/.*[wW]h", heading.unit) else ""
+        units[column] = chosen.get(column) or unit_of_heading(heading) or other or in_cells
+        if not units[column] and len(beside) > 1:
+            raise doubt(f"its rows have different units: {', '.join(sorted(beside))}; choose some", "--load-rows")
+        units[column] = units[column] or min(beside, default="")
+    return units
+
+
+def check_units(body: Body, units: dict[int, str]) -> None:
+    for column, unit in units.items():
+        if unit not in ("", *MEGAWATTS_IN):
+            cause = f"the unit {quoted(unit)} is not kW, MW or GW, or such an energy for each step; choose its unit"
+            raise doubt(cause, "--unit HEADING=MW", f"column {body.name(column)}")
+
+
+def load_columns(book: Book, body: Body, times: Collection[int], choices: Choices, reading: LoadReading) -> list[int]:
+    """Those that are chosen or recognised. For `sum`, totals are still among them."""
+    headings = body.headings
+    numeric = [c for c in range(len(headings)) if c not in times and _is_numeric(body, c)]
+    amounts = [c for c in numeric if not _NEVER_A_LOAD.fullmatch(headings[c].whole) and not _counts_rows(body, c)]
+    named = [c for c in amounts if LOAD_NAMES.search(headings[c].whole)]
+    in_megawatts = [c for c in amounts if unit_of_heading(headings[c])]
+    forecasts = [c for c in amounts if _FORECAST.search(headings[c].whole)]
+    possible = [c for c in amounts if c in named or c in forecasts or not _OTHER_QUANTITY.search(headings[c].whole)]
+    possible = possible or in_megawatts or amounts or numeric
+    reading.candidates = sorted({*possible, *in_megawatts}, key=lambda c: (c not in named, c not in possible, c))
+
+    if choices.meanings:
+        chosen = [column for column, meaning in sorted(choices.meanings.items()) if meaning == LOAD]
+    elif choices.load_columns and not is_summed(choices):
+        chosen = list(dict.fromkeys(map(body.column_called, choices.load_columns)))
+    else:
+        actual = [column for column in possible if column not in forecasts] or possible
+        marked = [column for column in actual if column in named or column in in_megawatts]
+        if is_summed(choices):
+            has_all_marked = len(marked) > 1 or any(_WHOLE_LOAD.fullmatch(headings[c].name) for c in marked)
+            chosen = marked if has_all_marked else actual
+        else:
+            chosen = [c for c in actual if c in named] or [c for c in named if c in forecasts] or marked or actual
+            if len(chosen) == 1 and not _WHOLE_LOAD.fullmatch(headings[chosen[0]].name):
+                chosen = sorted([*chosen, *_larger_likes(book, body, chosen[0], actual)])
+            if len(chosen) > 1:
+                names = body.names([c for c in reading.candidates if c in possible])
+                raise doubt(f"it has several load columns, {names}; pick one, or several to sum them", _PICK)
+    if not chosen:
+        raise doubt("no column is recognised as a load in MW; pick one", "--load-column NAME")
+    return chosen
+
+
+def is_summed(choices: Choices) -> bool:
+    return list(choices.load_columns) == ["sum"] and not choices.meanings
+
+
+def taken_text(body: Body, taken: Sequence[int], candidates: Sequence[int]) -> str:
+    text = f"The load is {'the sum of the columns' if len(taken) > 1 else 'column'} {body.names(taken)}."
+    others = [column for column in candidates if column not in taken]
+    return text + (f" Not taken: {body.names(others)}." if others else "")
+
+
+def _is_numeric(body: Body, column: int) -> bool:
+    sample = body.sample(column)
+    is_named = bool(LOAD_NAMES.search(body.headings[column].whole))
+    return sum(map(looks_numeric, sample)) > (0 if is_named else len(sample) / 3)
+
+
+def _counts_rows(body: Body, column: int) -> bool:
+    heading, top = body.headings[column], [text_of(cell_at(row, column)) for row in body.rows[:6]]
+    counts_up = len(top) > 2 and top in ([str(n + first) for n in range(len(top))] for first in (0, 1))
+    return counts_up and column == 0 and not LOAD_NAMES.search(heading.whole) and not unit_of_heading(heading)
+
+
+def _larger_likes(book: Book, body: Body, taken: int, columns: Sequence[int]) -> list[int]:
+    """Columns that rise and fall with this one and are larger, as a country's load is beside one region's."""
+    readers = number_readers(book, Choices(), body.sampled_rows, columns)
+
+    def sampled(column: int) -> Floats:
+        values = np.full(len(body.sampled_rows), np.nan)
+        for position, row in enumerate(body.sampled_rows):
+            try:
+                values[position] = readers[column].read(cell_at(row, column)).amount
+            except Refusal:
+                continue
+        return values
+
+    if taken not in columns or len(columns) == 1:
+        return []
+    own, larger = sampled(taken), []
+    for column in columns:
+        pair = np.array([own, sampled(column)])
+        pair = pair[:, ~np.isnan(pair).any(axis=0)]
+        if column != taken and pair.size and pair[1].mean() > pair[0].mean():
+            is_flat = np.ptp(pair, axis=1) == 0
+            larger += [column] * bool(is_flat.all() or (not is_flat.any() and np.corrcoef(pair)[0, 1] > 0.6))
+    return larger
