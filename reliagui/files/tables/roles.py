@@ -21,9 +21,10 @@ TIME_NAMES = r".*\b(mtt[fr]|mtbf|mdt|time|duration)\b.*"
 _USUAL: dict[Location, Sequence[str]] = {
     ("name",): (
         r"gen uid|uid|name|(unit|machine|generator|gen|device|component|event|part|state|gate|group) name",
-        r"unit|machine|generator|generating unit|component|part|event|basic event|device|device type|state|gate|group",
-        r"(unit|machine|generator|gen|event) (id|no|number|code)|id|tag"
-        r"|plant|station|plant name|gen|set|type|unit group",
+        r"unit|machine|generator|generating unit|component|part|event|basic event|device|device type|state|gate|group"
+        r"|(line|circuit|feeder)( name)?",
+        r"(unit|machine|generator|gen|event|line|circuit|feeder) (id|no|number|code)|id|tag"
+        r"|plant|station|plant name|gen|set|type|unit group|relay|model",
     ),
     ("label",): (r"label|description|meaning",),
     ("count",): (
@@ -55,6 +56,15 @@ _USUAL: dict[Location, Sequence[str]] = {
     ("false",): (r"(false|unwanted|incorrect|spurious)( actions?| operations?| trips?)?( no)?",),
     ("refused",): (r"(no of )?(refused?|refusals?|missed)( actions?| operations?)?|failures to operate",),
     ("in_service",): (r"(devices |number )?in service|installed|population",),
+    ("line_faults",): (r"(line )?faults?( rates?| frequency)?|(trip|outage|failure) rate|trips",),
+    ("primary",): (r"(primary|main( 1)?)( protection| relay)?( type)?",),
+    ("backup",): (r"(remote )?back ?up( protection| relay)?( type)?",),
+    ("importance",): (r"criticality|weight(ing)?",),
+    ("interval",): (r"((present|current) )?((test|maintenance) )?(interval|cycle)( in use)?",),
+    ("longest_interval",): (r"(longest|max|maximum)( permitted| allowed)?( test)?( interval)?|(interval )?limit",),
+    ("last_tested",): (r"(date (of )?)?last (test(ed)?|maintenance|maintained)( date| on)?|test date|tested",),
+    ("monitoring",): (r"(self )?(monitor(ing|ed)|supervision)( coverage)?",),
+    ("test",): (r"test (time|duration)",),
     ("from",): (r"from( state)?|source",),
     ("to",): (r"to( state)?|target",),
 }

@@ -10,7 +10,7 @@ class Tab(NamedTuple):
 TABS = (
     Tab("Station", ("station",), "station.md"),
     Tab("Teleprotection", ("teleprotection",), "teleprotection.md"),
-    Tab("Test interval", ("test_interval",), "test-interval.md"),
+    Tab("Test interval", ("test_interval", "test_plan"), "test-interval.md"),
     Tab("Automation", ("automation", "field_record"), "automation.md"),
     Tab("Markov model", ("markov",), "markov.md"),
 )

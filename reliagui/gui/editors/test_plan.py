@@ -1,0 +1,155 @@
+import datetime
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from reliagui.files.tables.register import read_register, unknown_types
+from reliagui.formatting import counted, listed
+from reliagui.gui.document.case import Case
+from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.form import FieldEdit, Form
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.inputs.schema import fields_of
+from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.problems import quoted
+from reliagui.studies.test_plan.analysis import PlanResult
+from reliagui.studies.test_plan.conversions import single_line
+from reliagui.studies.test_plan.inputs import SIDES, FleetCommonCause, Weights
+
+_LINE_COLUMNS = {
+    "name": 16,
+    "line_faults": 9,
+    "primary": 16,
+    "backup": 16,
+    "importance": 4,
+    "interval": 6,
+    "last_tested": 14,
+    "longest_interval": 6,
+    "count": 3,
+}
+_RELAY_COLUMNS = {"name": 20, "failure": 9, "monitoring": 8, "test": 7, "repair": 7, "longest_interval": 7}
+
+
+def _types_in(raw: AsTyped) -> list[str]:
+    return [relay["name"] for relay in raw.get("relays", []) if relay.get("name")]
+
+
+class _Relays(GridRows):
+    def key_of(self, row: AsTyped, index: int) -> str:
+        """Only lines are selected, and a type may share its name with one."""
+        return ""
+
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
+        lines = [
+            line | {side: names[line[side]] for side in SIDES if line.get(side) in names}
+            for line in raw.get("lines", [])
+        ]
+        return super().renamed({**raw, "lines": lines} if names and lines else raw, names)
+
+
+class _Lines(GridRows):
+    def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
+        """With its first date, a plan gets today as its as-of date. It then stays until the user changes it."""
+        is_first_date = _has_dates(rows) and not _has_dates(self.get(raw)) and "as_of" not in raw
+        return super().put({**raw, "as_of": datetime.date.today()} if is_first_date else raw, rows)
+
+
+def _has_dates(lines: Sequence[AsTyped]) -> bool:
+    return any("last_tested" in line for line in lines)
+
+
+class _Register(Grid):
+    def _import(self, source: Source) -> None:
+        case, rows = self.model.case, self.model.source
+        types = _types_in(case.raw)
+        units = Wanted.rows(rows.noun, rows.roles(self.model.columns)).units
+        wanted = Wanted(rows.noun, partial(read_register, types), units)
+        if not (taken := ask_import(self, source, wanted, bool(self.model.rows))):
+            return
+        reading, is_added = taken
+        raw = rows.put(case.raw, [*(self.model.rows if is_added else []), *reading.values])
+        if (new := unknown_types(reading.values, types)) and self._wants(new):
+            raw = with_value(raw, ("relays",), [*raw.get("relays", []), *({"name": name} for name in new)])
+        self.model.commit(raw, "import table")
+
+    def _wants(self, types: Sequence[str]) -> bool:
+        question = (
+            f"The register has {counted(len(types), 'new relay type')}: {listed(list(map(quoted, types)))}. "
+            "Add a row for each, for you to enter its MTBF?"
+        )
+        return dialogs.ask(self, question, ["Add", "Do not add"]) == "Add"
+
+
+class Editor(BaseEditor):
+    width_share = 52
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        settings = self._settings()
+        self.lines = self._register()
+        types = _Relays(case.kind, "relays", stem="Type")
+        columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
+        self.relays = Grid(case, types, columns, Label("Relay types", bold=True))
+        self.relays.model.dataChanged.connect(self._fit_relays)
+        weights = self._group("Weights, or costs in money", "costs", list(fields_of(Weights)))
+        causes = self._group("Common causes", "common_cause", list(fields_of(FleetCommonCause)))
+        layout = column(settings, self.lines, self.relays, weights, causes, spacing=4)
+        layout.setStretch(1, 1)
+        self.set_scrolling_layout(layout)
+        case.selected.connect(self._refresh)
+        case.changed.connect(self._refresh)
+
+    def _settings(self) -> Form:
+        form = Form(self.case)
+        budget = FieldEdit(self.case, ("budget",), "tests a year")
+        form.add_row(budget.field.label, budget, budget.hint)
+        form.add("intervals").setFixedWidth(230)
+        as_of = FieldEdit(self.case, ("as_of",), "the latest test")
+        today = action(self, "Today", self._set_today, None, "Start the due list from today")
+        form.add_row(as_of.field.label, as_of, row(button(today, flat=False), as_of.hint, None))
+        return form
+
+    def _register(self) -> Grid:
+        lines = _Lines(self.case.kind, "lines", stem="Line")
+        columns = {key: lines.column(key, weight=weight) for key, weight in _LINE_COLUMNS.items()}
+        for side in SIDES:
+            columns[side].suggestions = lambda: _types_in(self.case.raw)
+        bring = action(self, "Import…", lambda: self.lines.import_file(), None, "Read the lines from a spreadsheet")
+        extras: list[QWidget] = [Label("Lines", bold=True), button(bring, flat=False)]
+        extras.append(self.offer_conversion("test_interval", self._selected_line, "Open as single line"))
+        self._open = self.study_actions[-1]
+        self._open.setToolTip("Add the selected line as a test-interval case, at its planned interval")
+        return _Register(self.case, lines, list(columns.values()), *extras)
+
+    def _group(self, title: str, table: str, keys: Sequence[str]) -> QGridLayout:
+        """Fields side by side under their labels. What is wrong with one is in its tooltip and among the problems."""
+        grid = QGridLayout()
+        grid.setVerticalSpacing(1)
+        grid.setColumnMinimumWidth(0, 130)
+        grid.addWidget(Label(title, bold=True, wrap=True), 0, 0, 2, 1)
+        for position, key in enumerate(keys, 1):
+            edit = FieldEdit(self.case, (table, key))
+            grid.addWidget(Label(edit.field.label), 0, position)
+            grid.addWidget(edit, 1, position)
+        for position in range(1, 5):
+            grid.setColumnStretch(position, 1)
+        return grid
+
+    def _selected_line(self, result: PlanResult) -> AsTyped:
+        return single_line(result, [line.name for line in result.study.lines].index(self.case.selection))
+
+    def _set_today(self) -> None:
+        self.case.set(("as_of",), datetime.date.today(), "as of")
+
+    def _fit_relays(self) -> None:
+        table = self.relays.table
+        table.setFixedHeight(table.height_for(min(max(self.relays.model.rowCount(), 2), 6)))
+
+    def _refresh(self) -> None:
+        names = [line.get("name") for line in self.case.raw.get("lines", [])]
+        self._open.setEnabled(bool(self.case.selection) and self.case.selection in names)

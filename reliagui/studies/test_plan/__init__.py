@@ -1,0 +1,1 @@
+"""How a fleet of lines should share a budget of protection tests."""

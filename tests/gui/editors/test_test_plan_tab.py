@@ -1,0 +1,79 @@
+import datetime
+
+import openpyxl
+from PySide6.QtTest import QTest
+
+from tests.fleets import RELAYS, fleet, line
+from tests.gui.user import LEFT
+from tests.helpers import exactly
+
+
+def new_case(user, title):
+    user.open_tab("Test interval")
+    menu = user.window.tab.findChild(object, "new_case")
+    next(item for item in menu.actions() if item.text() == title).trigger()
+    user.wait()
+
+
+def take(dialog):
+    QTest.mouseClick(dialog.take, LEFT)
+
+
+def test_from_an_empty_case_to_a_saved_plan(user, tmp_path):
+    book = openpyxl.Workbook()
+    headings = ["Circuit", "Faults per year", "Main protection", "Backup relay", "Test interval (years)", "Last test"]
+    book.active.append(headings)
+    book.active.append(["North", 1.5, "EM", "Digital", 4, datetime.datetime(2023, 5, 17)])
+    book.active.append(["South", 0.2, "digital", "Digital", 4, datetime.datetime(2024, 2, 29)])
+    book.save(tmp_path / "register.xlsx")
+    new_case(user, "Test plan")
+    user.fill("budget", "1.5")
+    with user.answering(tmp_path / "register.xlsx", take, "Add") as asked:
+        user.click("Import")
+    assert '2 new relay types: "EM" and "Digital"' in asked[-1]
+    assert user.raw["as_of"] == datetime.date.today()
+    assert "MTBF" in user.problems()
+    user.enter("relays", 0, 1, "30\n100\n")
+    user.enter("relays", 1, 2, "90\n")
+    user.fill("as_of", "1.1.2026")
+    assert user.figures()[-1].endswith(" of 1.5")
+    assert user.open_page("Due list")[0].table.title == "Due list as of 2026-01-01"
+
+    figures = user.figures()
+    user.save_as(tmp_path / "plan.relia")
+    user.open(tmp_path / "plan.relia")
+    user.choose(user.window.tab.case_list, "Test plan: Case 1")
+    assert (user.figures(), user.raw["lines"][1]["last_tested"]) == (figures, datetime.date(2024, 2, 29))
+
+
+def test_an_import_and_its_new_types_are_one_step_of_undo(user, tmp_path):
+    (path := tmp_path / "lines.csv").write_text("Line,Faults (1/yr),Primary,Back-up\nB,2,Old,Novel\n")
+    user.give("test_plan", **fleet([line()], 1))
+    with user.answering(path, take, "Add"):
+        user.menu("File", "Import table")
+    assert (user.raw["relays"][-1], user.raw["lines"][0]["name"]) == ({"name": "Novel"}, "B")
+    user.menu("Edit", "Undo")
+    assert (user.raw["relays"], user.raw["lines"]) == (RELAYS, [line()])
+    with user.answering(path, take, "Do not add"):
+        user.click("Import")
+    assert '"Novel" is not a relay type' in user.problems()
+    user.click("Add this type")
+    assert user.raw["relays"][-1] == {"name": "Novel"}
+
+
+def test_lines_follow_a_renamed_type(user):
+    user.give("test_plan", **fleet([line(primary="Old")], 1))
+    before = user.figures()
+    user.enter("relays", 0, 0, "Induction disc\n")
+    assert (user.raw["lines"][0]["primary"], user.figures()) == ("Induction disc", before)
+
+
+def test_the_selected_line_opens_as_a_single_case(user):
+    user.give("test_plan", **fleet([line("A"), line("B", "3 /yr", "Old")], 1))
+    missed = user.open_page("Plan")[0].table.rows[1][-2]
+    user.click("Open as single line")
+    assert not user.window.document.cases("test_interval")
+    user.cell("lines", 1, 0)
+    user.click("Open as single line")
+    rows = {row[0]: row for row in user.open_page("Indices")[0].table.rows}
+    assert (user.raw["name"], rows["Faults that both miss"][2]) == ("B", exactly(missed, 1e-10))
