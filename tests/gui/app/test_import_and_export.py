@@ -69,7 +69,7 @@ def test_several_load_columns_are_summed_on_request(user):
         dialog.take.click()
 
     with user.answering(both):
-        user.click("Paste hourly")
+        user.click("Paste load")
     assert user.raw["load"] == [3, 7]
 
 
