@@ -1,10 +1,8 @@
 """The .relia file: TOML that holds every case as it was typed."""
 
-import tomllib
 from collections.abc import Callable, Iterator
 
-import tomli_w
-
+from reliagui.files import long_loads
 from reliagui.files.disk import marked_encoding
 from reliagui.inputs.schema import misshapen, unknown
 from reliagui.inputs.typed import AsTyped
@@ -28,7 +26,7 @@ def parse(data: bytes) -> AsTyped:
         line = data.count(b"\n", 0, error.start) + 1
         raise Refusal(f"it is not valid TOML: line {line} is not UTF-8 text; save the file as UTF-8") from None
     try:
-        content = tomllib.loads(text)
+        content = long_loads.loads(text)
     except ValueError as error:
         cause = str(error).replace("at end of document", f"at line {len(text.splitlines())}, the end of the file")
         raise Refusal(f"it is not valid TOML: {cause}") from None
@@ -42,7 +40,7 @@ def parse(data: bytes) -> AsTyped:
 
 def serialise(content: AsTyped) -> bytes:
     cases = {key: value for key, value in content.items() if value != []}
-    return tomli_w.dumps({"format": FORMAT, **cases}).encode("utf-8", errors="replace")
+    return long_loads.dumps({"format": FORMAT, **cases}).encode("utf-8", errors="replace")
 
 
 def check_editable(content: AsTyped) -> None:

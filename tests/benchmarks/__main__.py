@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, logic, window
+from tests.benchmarks import chains, loads, logic, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "launch": window.launch,
     "keystroke": window.keystroke,
     "stall": window.stalls,
+    "load": loads.ten_years,
 }
 print(
     f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, Qt on "

@@ -9,8 +9,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from reliagui.files import exports
-from reliagui.files.tables.loads.reader import read_load
-from reliagui.files.tables.reading import book_from
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.results import panel
@@ -131,10 +129,8 @@ def stalls():
         stall = _longest_stall(lambda results=results: _until(lambda: not results.is_busy))
         yield f"{name}: {stall}; Cancel took {1000 * cancelled:.0f} ms ({verdict(cancelled < 1)})"
 
-    table = ("Hour,Load (MW)\n" + "\n".join(f"{hour},{100 + hour % 977}.5" for hour in range(1_000_000))).encode()
     results = Project({"station": [example_case("station", "RTS")]}).reports()
     tasks = {
-        "import of 1,000,000 hours": lambda: len(read_load(book_from(table)).checked()),
         "RTS-79 to Excel": lambda: exports.workbook_of({}, results),
         "RTS-79 to PDF": lambda: exports.pdf_of({}, results, "A4"),
     }

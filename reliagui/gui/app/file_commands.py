@@ -91,7 +91,8 @@ class FileCommands:
         return answer == "Discard" or (answer == "Save" and self.save())
 
     def offer_recovery(self) -> bool:
-        for unsaved in self.recovery.left_behind():
+        found = wait_for(self._window, "Looking for unsaved work", self.recovery.left_behind, "It was not read.")
+        for unsaved in found or ():
             question = (
                 f"ReliaGUI did not close properly. Unsaved work on {unsaved.name} "
                 f"was kept on {unsaved.when:%Y-%m-%d at %H:%M}. Do you want it back?"

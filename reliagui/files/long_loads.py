@@ -1,0 +1,101 @@
+"""TOML with loads of a million values. The TOML libraries take seconds over those, so a token stands in for each."""
+
+import json
+import re
+import tomllib
+import uuid
+from collections import deque
+
+import tomli_w
+
+from reliagui.inputs.typed import AsTyped
+from reliagui.progress import checkpoint
+
+_LONG = 10_000
+"""Values, and so many are handled at a time."""
+_OPENING = re.compile(r"\nload *= *\[")
+_NOT_OF_NUMBERS = re.compile(r"[^-+0-9.eE, \t\r\n]")
+_recently_written: deque[tuple[list[object], str]] = deque(maxlen=4)
+"""The recovery copy is written after every edit, and the load is then still the same object."""
+
+
+def loads(text: str) -> AsTyped:
+    """The same as tomllib.loads."""
+    lists: dict[str, list[float]] = {}
+    pieces, done = [], 0
+    for opening in _OPENING.finditer(text):
+        end = text.find("]", opening.end())
+        if (
+            opening.start() >= done
+            and end - opening.end() > 2 * _LONG
+            and (values := _numbers(text, opening.end(), end))
+        ):
+            lists[token := uuid.uuid4().hex] = values
+            pieces += [text[done : opening.end() - 1], f'"{token}"']
+            done = end + 1
+    if lists:
+        try:
+            content = tomllib.loads("".join([*pieces, text[done:]]))
+            for station in _stations(content):
+                if isinstance(station.get("load"), str) and station["load"] in lists:
+                    station["load"] = lists.pop(station["load"])
+            # One that is left over was not a station's load, but perhaps part of a note.
+            if not lists:
+                return content
+        except ValueError:
+            pass  # The whole text gives the error its right line.
+    return tomllib.loads(text)
+
+
+def dumps(content: AsTyped) -> str:
+    """The same as tomli_w.dumps."""
+    texts: dict[str, str] = {}
+    stations = []
+    for station in _stations(content):
+        if isinstance(load := station.get("load"), list) and len(load) > _LONG and (text := _written(load)):
+            texts[token := uuid.uuid4().hex] = text
+            station = {**station, "load": token}
+        stations.append(station)
+    if not texts:
+        return tomli_w.dumps(content)
+    pieces = re.split(f'"({"|".join(texts)})"', tomli_w.dumps({**content, "station": stations}))
+    return "".join(texts[piece] if position % 2 else piece for position, piece in enumerate(pieces))
+
+
+def _stations(content: AsTyped) -> list[AsTyped]:
+    stations = content.get("station")
+    return stations if isinstance(stations, list) and all(isinstance(case, dict) for case in stations) else []
+
+
+def _numbers(text: str, start: int, end: int) -> list[float] | None:
+    """Every JSON number is a TOML number. None for a list that holds anything else, such as a comment."""
+    values: list[float] = []
+    while start < end:
+        checkpoint("Reading the load")
+        comma = text.find(",", start + 10 * _LONG, end)
+        piece = text[start : end if comma < 0 else comma]
+        start = end if comma < 0 else comma + 1
+        if _NOT_OF_NUMBERS.search(piece) or (comma >= 0 and not piece.strip()):
+            return None
+        if comma < 0 and piece.strip() != ",":
+            piece = piece.rstrip().removesuffix(",")
+        try:
+            values += json.loads(f"[{piece}]")
+        except ValueError:
+            return None
+    return values
+
+
+def _written(load: list[object]) -> str:
+    """Empty for a list that holds anything but numbers."""
+    if text := next((text for known, text in tuple(_recently_written) if known is load), ""):
+        return text
+    pieces = ["[\n"]
+    for first in range(0, len(load), _LONG):
+        checkpoint("Writing the load", first / len(load))
+        values = load[first : first + _LONG]
+        if not set(map(type, values)) <= {int, float}:
+            return ""
+        pieces.append("".join([f"    {value!r},\n" for value in values]))
+    _recently_written.append((load, text := "".join([*pieces, "]"])))
+    return text
