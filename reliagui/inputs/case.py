@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import PrivateAttr
 
-from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, Text, by_default
+from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, NumbersAsText, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, quoted
@@ -20,9 +20,11 @@ class Variation(Inputs):
     input: Annotated[str, Text("Input", "The input to vary, or a whole column of a table.", may_be_empty=True)] = ""
     row: Annotated[str | None, Text("Row")] = None
     spacing: Annotated[str, Choice("Values", "A list of values, or a range.", options=_SPACINGS)] = "list"
-    values: Annotated[str, Text("List", "Values with semicolons between them: 1; 2,5; 10 h", may_be_empty=True)] = ""
-    start: Annotated[str, Text("From", "The first value, with its unit.", may_be_empty=True)] = ""
-    stop: Annotated[str, Text("To", "The last value, with its unit.", may_be_empty=True)] = ""
+    values: Annotated[
+        str, NumbersAsText("List", "Values with semicolons between them: 1; 2,5; 10 h", may_be_empty=True)
+    ] = ""
+    start: Annotated[str, NumbersAsText("From", "The first value, with its unit.", may_be_empty=True)] = ""
+    stop: Annotated[str, NumbersAsText("To", "The last value, with its unit.", may_be_empty=True)] = ""
     points: Annotated[str, Text("Points", "How many values to take.", may_be_empty=True)] = "11"
 
 
@@ -39,7 +41,9 @@ class WhatIf(Inputs):
 
 class WhatMatters(Inputs):
     figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
-    factor: Annotated[str, Text("Factor", "Each input is divided and multiplied by this.", may_be_empty=True)] = "1.25"
+    factor: Annotated[
+        str, NumbersAsText("Factor", "Each input is divided and multiplied by this.", may_be_empty=True)
+    ] = "1.25"
     in_reports: Annotated[bool, Flag("In reports")] = False
 
 

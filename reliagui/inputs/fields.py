@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import lru_cache
+from typing import Any, ClassVar
 
 from pydantic import Field
 from pydantic_core import CoreSchema, core_schema
 
 from reliagui import formatting, quantities
+from reliagui.inputs.plausible import Usual
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, unit_of
 
@@ -35,9 +37,17 @@ class Value(Described):
     """A field that the user types. It is stored as typed, and `read` gives its meaning or refuses it."""
 
     unit: str = ""
+    usual: Usual | None = field(default=None, kw_only=True)
+    """A value outside this span is accepted with a warning."""
+    has_numbers: ClassVar[bool] = False
+    """Whether the user's decimal mark matters in its text."""
 
     def read(self, stored: object) -> Any:
         raise NotImplementedError
+
+    def doubt(self, stored: object) -> str:
+        """Why a value that is allowed may still be a slip, or "" when there is no reason to think so."""
+        return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
 
     def from_typing(self, text: str, unit: str = "") -> object:
         """What to store for text typed into a field that shows `unit`."""
@@ -73,6 +83,13 @@ class Text(Value):
 
     def has_shape(self, stored: object) -> bool:
         return isinstance(stored, str)
+
+
+@dataclass(frozen=True, eq=False)
+class NumbersAsText(Text):
+    """One or more values that are read later, once it is known what they are values of."""
+
+    has_numbers: ClassVar[bool] = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +150,8 @@ class Choice(Value):
 @dataclass(frozen=True, eq=False)
 class Numeric(Value):
     """A field that What if can vary."""
+
+    has_numbers: ClassVar[bool] = True
 
     def from_typing(self, text: str, unit: str = "") -> object:
         parts = split_number(text)
@@ -293,6 +312,16 @@ class Count(Number):
 
     def scaled(self, stored: object, factor: float) -> object:
         return max(int(self.least), round(self.read(stored) * factor))
+
+
+@lru_cache(2**15, typed=True)
+def _doubt(described: Value, stored: str | float) -> str:
+    """Remembered, because a table asks again for every row at every keystroke."""
+    value = try_to(described.read, stored)
+    if not described.usual or not value or not isinstance(value, int | float):
+        return ""
+    doubt = described.usual.doubt(1 / value if isinstance(described, Rate) else value)
+    return f"{quoted(stored)} is {doubt}; check the value and its unit" if doubt else ""
 
 
 def try_to(read: Callable[[object], Any], stored: object) -> Any:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
@@ -60,8 +60,14 @@ class _Parameters(GridRows):
         }
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
-        names = {old: new.replace(" ", "_") for old, new in names.items()}
         return editing.following_parameters(super().renamed(raw, names), names)
+
+    def reserved_names(self, raw: AsTyped) -> Collection[str]:
+        return editing.units_in_rates(raw)
+
+    def free_name(self, wanted: str, taken: Collection[str]) -> tuple[str, str]:
+        reason = "is already in use" if wanted in taken else "cannot stand in a formula"
+        return editing.parameter_name(wanted, taken), reason
 
     def key_of(self, row: AsTyped, index: int) -> str:
         return ""
@@ -158,8 +164,8 @@ class Editor(BaseEditor):
 
     def _edit_rate(self, transition: int, typed: str) -> None:
         self.tables.setCurrentWidget(self.grids["Transitions"])
-        self.grids["Transitions"].begin_editing(transition, 2, typed)
+        self.grids["Transitions"].begin_editing(transition, 2, typed, self.canvas)
 
     def _edit_name(self, state: int, typed: str) -> None:
         self.tables.setCurrentWidget(self.grids["States"])
-        self.grids["States"].begin_editing(state, 0, typed)
+        self.grids["States"].begin_editing(state, 0, typed, self.canvas)

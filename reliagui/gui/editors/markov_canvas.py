@@ -141,7 +141,9 @@ class StateCanvas(DiagramCanvas):
 
     def _state_row(self) -> int | None:
         states = self._case.get(("states",), [])
-        return next((row for row, state in enumerate(states) if state.get("name") == self.selection), None)
+        return next(
+            (row for row, state in enumerate(states) if self.selection and state.get("name") == self.selection), None
+        )
 
     def _transition_row(self) -> int | None:
         rows = range(len(self._case.get(("transitions",), [])))

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QToolButton, QWidget
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.inputs.typed_text import shown_for, stored_for
+from reliagui.gui.inputs.unit_edit import UnitEdit
 from reliagui.gui.widgets.basic import Label, column, panel, sentence, tooltip
-from reliagui.gui.widgets.theme import current_theme
+from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.problems import Location
@@ -21,15 +22,17 @@ def location_name(location: Location) -> str:
     return ".".join(map(str, location))
 
 
-def mark_invalid(widget: QWidget, invalid: bool) -> None:
+def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None:
     palette = QPalette()
     if invalid:
         palette.setColor(QPalette.ColorRole.Base, QColor(current_theme().error_paper))
+    elif doubtful:
+        palette.setColor(QPalette.ColorRole.Base, warning_paper())
     widget.setPalette(palette)
     widget.setProperty("invalid", invalid)
 
 
-class LiveEdit(QLineEdit):
+class LiveEdit(UnitEdit):
     """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
 
     def __init__(self) -> None:
@@ -82,10 +85,10 @@ class FieldEdit(LiveEdit):
 
     @property
     def _default_text(self) -> str:
-        return self.field.as_typed(self._default)
+        return shown_for(self.field, self._default)
 
     def shown_text(self) -> str:
-        return "" if self.stored is None else self.field.as_typed(self.stored)
+        return shown_for(self.field, self.stored)
 
     def refresh(self) -> None:
         if not self._typing:
@@ -93,6 +96,7 @@ class FieldEdit(LiveEdit):
                 self.setText(self.shown_text())
                 self.setCursorPosition(0)
             self._unit = self.field.shown_unit(self.stored) if isinstance(self.field, Numeric) else ""
+            self.expect(self.field, "" if isinstance(self.field, Number) else self._unit)
         self._explain()
 
     def _store(self, text: str) -> None:
@@ -112,9 +116,12 @@ class FieldEdit(LiveEdit):
 
     def _write_hint(self) -> None:
         problem, stored = self.case.problem_at(self.location), self.stored
-        mark_invalid(self, problem is not None)
+        doubt = self.field.doubt(stored)
+        mark_invalid(self, problem is not None, bool(doubt))
         if problem:
             self.hint.say(sentence(problem.cause), "error")
+        elif doubt:
+            self.hint.say(doubt, "warning")
         elif isinstance(self.field, Number):
             self.hint.say(self.field.unit, "muted")
         else:
@@ -227,6 +234,8 @@ class Fold(QWidget):
         self.toggle.setText(title)
         self.toggle.setCheckable(True)
         self.toggle.setAutoRaise(True)
+        # A click takes the focus, so that Tab leads into the section and not on from where the typing was.
+        self.toggle.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._case, self._holds, self._in_use = case, holds, in_use
         self._content = panel(content)

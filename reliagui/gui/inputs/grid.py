@@ -27,6 +27,7 @@ class Grid(QWidget):
     ):
         super().__init__()
         self._case = case
+        self._notice = ""
         self.model = GridModel(case, source, columns)
         self.table = GridTable(self.model)
         self.table.paste_whole_table = self._paste_with_headings
@@ -45,11 +46,16 @@ class Grid(QWidget):
         self.setLayout(layout)
         self.table.selectionModel().currentChanged.connect(self._on_current)
         self.model.dataChanged.connect(self._explain)
-        case.selected.connect(self._follow_selection)
+        self.model.noticed.connect(self._take_notice)
+        self.table.pressed.connect(self._drop_notice)
+        case.changed.connect(self._drop_notice)
+        case.selected.connect(self.follow_selection)
 
-    def begin_editing(self, number: int, position: int, typed: str = "") -> None:
+    def begin_editing(self, number: int, position: int, typed: str = "", return_to: QWidget | None = None) -> None:
         self.table.setFocus()
         self.table.setCurrentIndex(self.model.index(number, position))
+        self.model.select_row(number)
+        self.table.return_to = return_to
         self.table.edit(self.table.currentIndex())
         if typed and self.table.open_editor:
             self.table.open_editor.setText(typed)
@@ -87,26 +93,42 @@ class Grid(QWidget):
 
     def _on_current(self, current: Index) -> None:
         self._explain()
-        if current.row() in range(len(self.model.rows)) and QApplication.focusWidget() is self.table:
-            self._case.select(self.model.source.key_of(self.model.rows[current.row()], current.row()))
+        if QApplication.focusWidget() is self.table and not self.table.is_stepping:
+            self.model.select_row(current.row())
 
-    def _follow_selection(self, key: str) -> None:
-        keys = [self.model.source.key_of(item, number) for number, item in enumerate(self.model.rows)]
-        current = self.table.currentIndex()
-        if key and key in keys and keys[current.row() : current.row() + 1] != [key]:
-            self.table.setCurrentIndex(self.model.index(keys.index(key), max(0, current.column())))
+    def follow_selection(self, key: str) -> None:
+        """Unless the user is at work in this very table."""
+        if self.model.is_writing or self.table.hasFocus() or self.table.open_editor:
+            return
+        keys, current = self.model.keys(), self.table.currentIndex()
+        if key and key in keys:
+            number = current.row() if keys[current.row() : current.row() + 1] == [key] else keys.index(key)
+            self.table.setCurrentIndex(self.model.index(number, max(0, current.column())))
+        else:
+            self.table.clearSelection()
+
+    def _take_notice(self, notice: str) -> None:
+        self._notice = notice
+        self._explain()
+
+    def _drop_notice(self) -> None:
+        if self._notice:
+            self._take_notice("")
 
     def _explain(self) -> None:
-        current, errors = self.table.currentIndex(), self.model.errors
+        current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
         cell = (current.row(), current.column())
         raw = self.model.row_at(cell[0])
         item = self.model.columns[cell[1]]
-        if cell not in errors and raw and (reading := item.reading(raw)):
+        reading = item.reading(raw) if raw and cell not in errors and cell not in doubts else ""
+        if self._notice:
+            self.hint.say(self._notice, "warning")
+        elif reading and (self.table.open_editor or not doubts):
             self.hint.say(f"{item.text(raw)} {reading}", "muted")
-        elif errors:
-            number, position = cell if cell in errors else min(errors)
-            self.hint.say(
-                f"Row {number + 1}, {self.model.columns[position].label}: {errors[number, position]}", "error"
-            )
+        elif errors or doubts:
+            marked = errors if cell in errors or (errors and cell not in doubts) else doubts
+            number, position = cell if cell in marked else min(marked)
+            place = f"Row {number + 1}, {self.model.columns[position].label}"
+            self.hint.say(f"{place}: {marked[number, position]}", "error" if marked is errors else "warning")
         else:
             self.hint.say("")

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.widgets.basic import sentence, tooltip
-from reliagui.gui.widgets.theme import current_theme
+from reliagui.gui.widgets.theme import current_theme, warning_paper
+from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Problem, quoted
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -20,11 +22,15 @@ NO_PARENT = QModelIndex()
 
 
 class GridModel(QAbstractTableModel):
+    noticed = Signal(str)
+    """Why an entry was not taken as it was typed, or "" when it was."""
+
     def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
         super().__init__(case)
         self.case, self.source, self.columns = case, source, columns
         self.rows: list[AsTyped] = []
         self.errors: dict[tuple[int, int], str] = {}
+        self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
         case.changed.connect(self.refresh)
         case.checked.connect(self.refresh)
@@ -40,15 +46,29 @@ class GridModel(QAbstractTableModel):
         self.rows = rows
         if after != before:
             (self.endInsertRows if after > before else self.endRemoveRows)()
-        self.errors = {}
-        for problem in self.case.problems:
-            if found := self.source.locate(self.case.raw, problem.location):
-                owners = [index for index, column in enumerate(self.columns) if column.owns(found[1])]
-                for column in owners or ([] if found[1] else [0]):
-                    self.errors.setdefault((found[0], column), sentence(problem.cause))
+        self.errors = self._by_cell(self.case.problems)
+        key = str(self.source.location[0])
+        self.doubts = self._by_cell(doubts_in(self.case.kind.model, {key: self.case.raw.get(key)}))
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
+
+    def _by_cell(self, problems: Iterable[Problem]) -> dict[tuple[int, int], str]:
+        cells: dict[tuple[int, int], str] = {}
+        for problem in problems:
+            if found := self.source.locate(self.case.raw, problem.location):
+                owners = [index for index, column in enumerate(self.columns) if column.owns(found[1])]
+                for column in owners or ([] if found[1] else [0]):
+                    cells.setdefault((found[0], column), sentence(problem.cause))
+        return cells
+
+    def keys(self) -> list[str]:
+        return [self.source.key_of(row, number) for number, row in enumerate(self.rows)]
+
+    def select_row(self, number: int) -> None:
+        """Makes it the selection of the whole case, which the diagram shows."""
+        if 0 <= number < len(self.rows):
+            self.case.select(self.source.key_of(self.rows[number], number))
 
     def row_at(self, row: int) -> AsTyped:
         return self.rows[row] if 0 <= row < len(self.rows) else {}
@@ -95,11 +115,16 @@ class GridModel(QAbstractTableModel):
         error = self.errors.get((number, index.column()))
         if role == _Role.BackgroundRole and error:
             return QColor(current_theme().error_paper)
+        doubt = self.doubts.get((number, index.column()))
+        if role == _Role.BackgroundRole and doubt:
+            return warning_paper()
         if role == _Role.BackgroundRole and not is_new and not column.applies_to(row):
             return QColor(current_theme().grid)
         if role == _Role.ToolTipRole:
             return tooltip(
-                error or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
+                error
+                or doubt
+                or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
             )
         if role == _Role.TextAlignmentRole and isinstance(column.field, Numeric):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -117,14 +142,42 @@ class GridModel(QAbstractTableModel):
         """Write texts into cells of `base`, or of the case as it is, adding rows as needed."""
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
-        rows = list(before)
+        rows, notice = list(before), ""
         for number, position, text in cells:
             while text.strip() and self.source.can_grow and len(rows) <= number:
                 rows.append(self.source.new_row(raw, rows))
             column = self.columns[position]
-            if number < len(rows) and column.applies_to(rows[number]):
+            if number >= len(rows) or not column.applies_to(rows[number]):
+                continue
+            if column.keys == ("name",) and not text.strip() and (name := rows[number].get("name")):
+                notice = f"Each {self.source.noun} needs a name, so {quoted(name)} stays."
+            else:
                 rows[number] = column.written(rows[number], text, rows[0])
-        self.commit(self.source.renamed(self.source.put(raw, rows), _renames(before, rows)), label, gesture)
+        notice = self._keep_names_apart(raw, before, rows) or notice
+        keys, selection = self.keys(), self.case.selection
+        if rows != before:
+            raw = self.source.renamed(self.source.put(raw, rows), _renames(before, rows))
+        self.commit(raw, label, gesture)
+        if selection and selection in keys:
+            self.select_row(keys.index(selection))
+        self.noticed.emit(notice)
+
+    def _keep_names_apart(self, raw: AsTyped, before: Sequence[AsTyped], rows: list[AsTyped]) -> str:
+        """Changes `rows`, and says how. Once two rows share a name, nothing tells which one a reference meant."""
+        old = {number: row.get("name") for number, row in enumerate(before)}
+        named = {number: row["name"] for number, row in enumerate(rows) if "name" in row}
+        changed = {number: name for number, name in named.items() if name != old.get(number)}
+        if not changed:
+            return ""
+        taken = {*self.source.reserved_names(raw), *(named[number] for number in named.keys() - changed.keys())}
+        notices = []
+        for number, wanted in changed.items():
+            name, reason = self.source.free_name(wanted, taken)
+            taken.add(name)
+            if name != wanted:
+                rows[number] = {**rows[number], "name": name}
+                notices.append(f"{quoted(wanted)} {reason}, so row {number + 1} is named {quoted(name)}.")
+        return " ".join(notices[:2]) + f" So are {len(notices) - 2} more renamed." * (len(notices) > 2)
 
     def commit(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         self.is_writing = True
@@ -146,4 +199,6 @@ def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, s
     """References follow a name only when it is unique before and after; otherwise two things would merge."""
     old, new = Counter(row.get("name") for row in before), Counter(row.get("name") for row in after)
     pairs = ((was.get("name"), now.get("name")) for was, now in zip(before, after, strict=False))
-    return {was: now for was, now in pairs if was and now and was != now and old[was] == new[now] == 1}
+    renames = {was: now for was, now in pairs if was and now and was != now and old[was] == new[now] == 1}
+    # When every name is still there, the rows were only pasted in another order.
+    return renames if any(was not in new for was in renames) else {}

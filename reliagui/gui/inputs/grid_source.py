@@ -1,10 +1,10 @@
 """How the rows and columns of an input table map onto a case."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from reliagui.files.tables.roles import Role, roles_of
-from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.inputs.typed_text import shown_for, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
@@ -33,8 +33,7 @@ class GridColumn:
         return value_at(row, self.keys, self.default)
 
     def text(self, row: AsTyped) -> str:
-        stored = self.stored(row)
-        return "" if stored is None else self.field.as_typed(stored)
+        return shown_for(self.field, self.stored(row))
 
     def unit(self, row: AsTyped, first: AsTyped) -> str:
         """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
@@ -99,6 +98,14 @@ class GridRows:
             return {}
         name, taken = f"{self.stem} {len(rows) + 1}", {row.get("name") for row in rows}
         return {"name": unused_name(self.stem, taken, numbered=True) if name in taken else name}
+
+    def reserved_names(self, raw: AsTyped) -> Collection[str]:
+        """Names outside this table that none of its rows may have."""
+        return ()
+
+    def free_name(self, wanted: str, taken: Collection[str]) -> tuple[str, str]:
+        """The nearest name that a row can have, and why it is not `wanted`."""
+        return unused_name(wanted, taken), "is already in use"
 
     def key_of(self, row: AsTyped, index: int) -> str:
         """The key of the row's shape in a diagram."""

@@ -2,25 +2,21 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QLocale, QObject, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, QSize, Qt
+from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
-    QCompleter,
-    QLineEdit,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
 
-from reliagui.gui.inputs.grid_model import GridModel, Index
+from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
+from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.grid_source import GridColumn
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
+from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.saving import save_as
-from reliagui.inputs.fields import Choice
-from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
@@ -30,99 +26,33 @@ _Hint = QAbstractItemDelegate.EndEditHint
 MOST_PASTED_ROWS = 20_000
 
 
-class _CellEditor(QLineEdit):
-    """Each keystroke is applied to the case as it was when editing began, so Escape can put that back."""
-
-    chosen = Signal()
-
-    def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
-        super().__init__(parent)
-        self._model, self._cell = model, (index.row(), index.column())
-        self._base: AsTyped = model.case.raw
-        self._column = model.columns[index.column()]
-        self._applied = self._original = str(model.data(index, Qt.ItemDataRole.EditRole))
-        self._finished = False
-        self.setFrame(False)
-        self.setText(self._original)
-        self.setPlaceholderText(self._column.placeholder(model.row_at(index.row()), model.row_at(0)))
-        if self._column.suggestions:
-            completer = QCompleter(list(self._column.suggestions()), self)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            completer.setFilterMode(Qt.MatchFlag.MatchContains)
-            self.setCompleter(completer)
-            completer.activated.connect(self.chosen, Qt.ConnectionType.QueuedConnection)
-            if isinstance(self._column.field, Choice):
-                QTimer.singleShot(0, self, self._offer_choices)
-        self.textChanged.connect(self.apply)
-
-    def _offer_choices(self) -> None:
-        if (completer := self.completer()) and self.text() == self._original and not self._finished:
-            completer.setCompletionPrefix("")
-            completer.complete(self.rect().adjusted(0, 0, 70, 0))
-
-    def apply(self) -> None:
-        if self.text() != self._applied and not self._finished:
-            self._applied = self.text()
-            cells = [] if self._applied == self._original else [(*self._cell, self._applied)]
-            self._model.write(cells, self._column.label.lower(), self._base, self)
-
-    def revert(self) -> None:
-        self._model.commit(self._base, self._column.label.lower(), self)
-        self.finish()
-
-    def finish(self) -> None:
-        self._finished = True
-
-
-class _Delegate(QStyledItemDelegate):
-    def __init__(self, table: "GridTable") -> None:
-        super().__init__(table)
-        self._table = table
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        editor = self._table.open_editor = _CellEditor(parent, self._table.cells, index)
-        editor.chosen.connect(lambda: self._table.closeEditor(editor, _Hint.NoHint))
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """The editor has its text from the start, and must keep it while the model changes under it."""
-
-    def setModelData(self, editor: QWidget, model: object, index: Index) -> None:
-        """Every keystroke is already in the model."""
-
-    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
-        if isinstance(editor, _CellEditor) and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
-            if event.key() == Qt.Key.Key_Escape:
-                editor.revert()
-            elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
-                self.closeEditor.emit(editor, _Hint.NoHint)
-                self._table.keyPressEvent(event)
-                return True
-        return super().eventFilter(editor, event)
-
-
 class GridTable(QTableView):
     def __init__(self, model: GridModel) -> None:
         super().__init__()
         self.cells = model
-        self.open_editor: _CellEditor | None = None
+        self.open_editor: CellEditor | None = None
         self.paste_whole_table: Callable[[list[list[str]]], bool] = lambda _: False
         """Takes over a paste that has its own headings."""
         self._run_start: int | None = None
+        self.return_to: QWidget | None = None
+        """The diagram from which the editing of this row was begun. Enter and Escape go back to it."""
+        self.is_stepping = False
+        """Enter is moving the cursor on, which chooses nothing."""
+        self.focus_frame = FocusFrame(self)
         self.setModel(model)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(CellDelegate(self))
         self.setWordWrap(False)
         self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        action(self, "Cut", self.cut, _Key.Cut, local=True)
-        action(self, "Copy", self.copy, _Key.Copy, local=True)
+        cut = action(self, "Cut", self.cut, _Key.Cut, local=True)
+        copy = action(self, "Copy", self.copy, _Key.Copy, local=True)
         action(self, "Copy table with headings", self.copy_table, local=True)
         action(self, "Save table as CSV…", self.save_table, local=True)
         action(self, "Paste", self.paste, _Key.Paste, local=True)
-        action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
+        fill = action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
         self.row_actions: list[QAction] = []
         if model.source.can_grow:
             self.row_actions = [
@@ -131,7 +61,14 @@ class GridTable(QTableView):
                 action(self, "Move up", lambda: self.move_rows(-1), "Alt+Up", "Move the rows up", local=True),
                 action(self, "Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", local=True),
             ]
+        self._needing_rows = [cut, copy, fill, *self.row_actions]
+        self._enable()
+        self.selectionModel().selectionChanged.connect(self._enable)
+        self.selectionModel().currentRowChanged.connect(self._stay)
         self.pressed.connect(self._end_run)
+        self.pressed.connect(self._stay)
+        model.dataChanged.connect(self._enable)
+        model.case.switched.connect(self.selectionModel().clear)
         model.case.changed.connect(self._close_stale_editor)
         model.modelReset.connect(self._fit_columns)
         model.headerDataChanged.connect(self._on_header_change)
@@ -147,10 +84,15 @@ class GridTable(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, current = event.key(), self.currentIndex()
-        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and current.isValid():
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape) and self.return_to:
+            self.return_to.setFocus()
+            self._stay()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and current.isValid():
             # As in a spreadsheet, Enter after a run of Tabs returns to the column where the run began.
             position = current.column() if self._run_start is None else self._run_start
+            self.is_stepping = True
             self.setCurrentIndex(self.cells.index(min(current.row() + 1, self.cells.rowCount() - 1), position))
+            self.is_stepping = False
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             (self.delete_rows if self.selectionModel().selectedRows() and self.row_actions else self.clear_cells)()
         elif key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab) and current.isValid():
@@ -160,6 +102,13 @@ class GridTable(QTableView):
             super().keyPressEvent(event)
         if not event.text().isprintable() or key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right):
             self._run_start = self._run_start if key == Qt.Key.Key_Shift else None
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self._stay()
+            if not self.selectionModel().hasSelection():
+                self.selectionModel().select(self.currentIndex(), QItemSelectionModel.SelectionFlag.Select)
 
     def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
         if self.open_editor is editor:
@@ -179,7 +128,8 @@ class GridTable(QTableView):
             self._fit_columns()
 
     def copy(self) -> None:
-        cells = self._selected()
+        if not (cells := self._selected()):
+            return
         numbers, positions = sorted({number for number, _ in cells}), sorted({position for _, position in cells})
         clipboard.copy_cells([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers)
 
@@ -236,16 +186,18 @@ class GridTable(QTableView):
         self.cells.write(((*cell, "") for cell in self._selected()), "clear cells")
 
     def delete_rows(self) -> None:
-        self.cells.remove(set(self.selected_rows()))
+        if numbers := self.selected_rows():
+            self.cells.remove(set(numbers))
 
     def duplicate_rows(self) -> None:
         if numbers := self.selected_rows():
             rows = self.cells.rows
-            taken, copies = {item.get("name") for item in rows}, []
+            source, copies = self.cells.source, []
+            taken = {*source.reserved_names(self.cells.case.raw), *(item.get("name", "") for item in rows)}
             for number in numbers:
                 copies.append(dict(rows[number]))
                 if "name" in rows[number]:
-                    copies[-1]["name"] = unused_name(rows[number]["name"], taken)
+                    copies[-1]["name"] = source.free_name(rows[number]["name"], taken)[0]
                     taken.add(copies[-1]["name"])
             self.cells.rearrange([*rows[: numbers[-1] + 1], *copies, *rows[numbers[-1] + 1 :]], "duplicate rows")
 
@@ -289,6 +241,15 @@ class GridTable(QTableView):
         else:
             self._run_start = None
             QWidget.focusNextPrevChild(self, by > 0)
+
+    def _enable(self) -> None:
+        parts = self.selectionModel().selection()
+        has_rows = any(parts.at(index).top() < len(self.cells.rows) for index in range(parts.count()))
+        for command in self._needing_rows:
+            command.setEnabled(has_rows)
+
+    def _stay(self) -> None:
+        self.return_to = None
 
     def _end_run(self) -> None:
         self._run_start = None

@@ -1,14 +1,66 @@
+"""Between what the user types and what is stored.
+
+A file reads 2.125 as a decimal and asks about 2,125, on any machine. To someone who writes a decimal comma it is the
+other way round, so for them the two marks are exchanged in just those numbers, on the way in and on the way out.
+"""
+
+import re
+from dataclasses import replace
+
 from PySide6.QtCore import QLocale
 
-from reliagui.inputs.fields import Numeric, Value
-from reliagui.quantities import has_two_readings, split_number
+from reliagui.inputs.fields import Numeric, Share, Value
+from reliagui.problems import Problem
+from reliagui.quantities import has_two_readings, split_number, standard_unit
+
+_OTHER_MARK = str.maketrans(".,", ",.")
+_BETWEEN_VALUES = re.compile(r"(;|,\s)")
+_QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 
 
 def stored_for(field: Value, text: str, unit: str) -> object:
     """What to store for typed text: None for an empty field, and a bare number with the unit that was showing."""
     text = text.strip()
+    return field.from_typing(_exchanged(field, text, unit, typed=True), unit) if text else None
+
+
+def shown_for(field: Value, stored: object) -> str:
+    """The text that gives `stored` when it is typed."""
+    return "" if stored is None else _exchanged(field, field.as_typed(stored), "", typed=False)
+
+
+def unit_taken(field: Value, text: str, unit: str) -> str:
+    """The unit that is added to this text: `unit` for a bare number, and otherwise none."""
     parts = split_number(text) if isinstance(field, Numeric) else None
-    if parts and has_two_readings(parts[0]) and QLocale().decimalPoint() == ",":
-        # To this user 1.000 may be a thousand. With a comma it is asked about, wherever the file is opened.
-        text = text.replace(".", ",", 1)
-    return field.from_typing(text, unit) if text else None
+    return unit if parts and not parts[1] else ""
+
+
+def as_shown(problem: Problem) -> Problem:
+    """A question about a number, with the mark that the user sees in it."""
+    if not _writes_comma():
+        return problem
+
+    def question(match: re.Match[str]) -> str:
+        units, rest = match.groups()
+        small = f"{units},{rest}".rstrip("0").rstrip(",")
+        return f'"{units}.{rest}" could mean {small} or {units}{rest}; write the one you mean'
+
+    return replace(problem, cause=_QUESTION.sub(question, problem.cause))
+
+
+def _writes_comma() -> bool:
+    return QLocale().decimalPoint() == ","
+
+
+def _exchanged(field: Value, text: str, unit: str, typed: bool) -> str:
+    def exchanged(value: str) -> str:
+        parts = split_number(value)
+        own_unit = standard_unit(parts[1]) if parts else None
+        if not parts or own_unit is None or not has_two_readings(parts[0]):
+            return value
+        if typed and "." in parts[0] and (isinstance(field, Share) or (own_unit or unit) == "%"):
+            return value  # No share is in the thousands.
+        digits = parts[0].lstrip("+-")
+        return value.replace(digits, digits.translate(_OTHER_MARK), 1)
+
+    return "".join(map(exchanged, _BETWEEN_VALUES.split(text))) if field.has_numbers and _writes_comma() else text

@@ -21,6 +21,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QToolTip
 
 from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.diagram import Diagram, Link, Point, Shape
@@ -44,6 +45,7 @@ class DiagramCanvas(QGraphicsView):
         self.also_selected: list[str] = []
         self._least_scale = least_scale
         self._fitting = True
+        self.focus_frame = FocusFrame(self)
         self.setMinimumHeight(120)
         self.setAcceptDrops(False)
         self.setAccessibleName("Diagram")
@@ -152,7 +154,11 @@ class DiagramCanvas(QGraphicsView):
             super().keyPressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(1.2 ** (event.angleDelta().y() / 120))
+        turn = event.angleDelta()
+        if abs(turn.x()) > abs(turn.y()):
+            super().wheelEvent(event)  # A sideways stroke on a touchpad pans.
+        else:
+            self.zoom(1.2 ** (turn.y() / 120))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.pick_at(event.position().toPoint())

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.runner import Job, Runner
+from reliagui.gui.inputs.typed_text import as_shown
 from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
@@ -179,7 +180,7 @@ class ResultsPanel(QWidget):
         blocks = solved.pages[title]
         self._case.mark(
             [
-                block
+                as_shown(block)
                 for block in blocks
                 if isinstance(block, Problem) and block.location[:1] in (("what_if",), ("what_matters",))
             ]
@@ -206,13 +207,10 @@ class ResultsPanel(QWidget):
         self._grey()
         self.findings.show_messages([])
         if isinstance(outcome, Refusal):
-            case.mark(outcome.problems)
-            places = (
-                place_of(case.kind.model, case.raw, problem.location, labels=True) for problem in outcome.problems[:500]
-            )
-            self.problems.show_messages(
-                [replace(p, place=place) for p, place in zip(outcome.problems, places, strict=False)]
-            )
+            problems = [as_shown(problem) for problem in outcome.problems]
+            case.mark(problems)
+            places = (place_of(case.kind.model, case.raw, problem.location, labels=True) for problem in problems[:500])
+            self.problems.show_messages([replace(p, place=place) for p, place in zip(problems, places, strict=False)])
             return
         self.again.show()
         if isinstance(outcome, Cancelled):

@@ -14,6 +14,7 @@ from reliagui.gui.inputs.grid_model import NO_PARENT, Index
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action, panel, row, tooltip
+from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
@@ -27,6 +28,7 @@ MOST_ROWS = 2**20 - 1
 _DIRECT_ROWS = 100_000
 _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
+_WHEEL_TURN_PER_ROW = 40
 
 
 class _Model(QAbstractTableModel):
@@ -106,6 +108,9 @@ class TableView(BlockView):
         self.model = _Model(self)
         self.view = QTableView()
         self.view.setModel(self.model)
+        self.focus_frame = FocusFrame(self.view)
+        self._wheel_turn = 0
+        """What is left of the wheel's steps. A touchpad sends many that are each less than a row."""
         self.view.setAlternatingRowColors(True)
         self.view.setWordWrap(False)
         self.view.setTabKeyNavigation(False)
@@ -119,6 +124,7 @@ class TableView(BlockView):
         self._sorting: tuple[int, bool] | None = None
         self.slider = QScrollBar(Qt.Orientation.Vertical)
         self.slider.valueChanged.connect(self._slide)
+        self.slider.installEventFilter(self)
         self.view.installEventFilter(self)
         self.view.viewport().installEventFilter(self)
         self.view.clicked.connect(self._pick)
@@ -187,10 +193,13 @@ class TableView(BlockView):
             return False
         if event.type() == QEvent.Type.Resize and self._window_for(self.table) != self.model.window:
             self._load(self.table, self.model.order)
-        elif isinstance(event, QWheelEvent) and event.angleDelta().y():
-            self._scroll_by(-event.angleDelta().y() // 40)
+        elif isinstance(event, QWheelEvent) and abs(event.angleDelta().y()) > abs(event.angleDelta().x()):
+            self._wheel_turn -= event.angleDelta().y()
+            rows = int(self._wheel_turn / _WHEEL_TURN_PER_ROW)
+            self._wheel_turn -= rows * _WHEEL_TURN_PER_ROW
+            self._scroll_by(rows)
             return True
-        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+        elif watched is not self.slider and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             current, window, everything = self.view.currentIndex().row(), self.model.window, len(self.table.rows)
             steps: dict[int, int] = {
                 Qt.Key.Key_Down: int(current == window - 1),

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from reliagui.report.palette import DARK, LIGHT, Theme
+from reliagui.report.palette import DARK, LIGHT, ORANGE, Theme
 from reliagui.report.qt.drawing import blend
 
 APPEARANCES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
@@ -12,6 +12,10 @@ APPEARANCES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark
 
 def current_theme() -> Theme:
     return DARK if QApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128 else LIGHT
+
+
+def warning_paper() -> QColor:
+    return blend(current_theme().paper, current_theme().tone(ORANGE), 0.22)
 
 
 def apply_appearance(appearance: str) -> None:

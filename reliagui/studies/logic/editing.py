@@ -129,12 +129,8 @@ def as_kind(branch: AsTyped, kind: str) -> AsTyped:
             "to": "B",
             "links": [{"ends": ["A", "B"], "member": name} for name in members],
         }
-    return {
-        **kept,
-        "kind": kind,
-        "members": members,
-        **({"needed": min(2, len(members) or 1)} if kind == "vote" else {}),
-    }
+    # Two even before there are two members: a vote of one would stay a plain OR, unnoticed, as members are added.
+    return {**kept, "kind": kind, "members": members, **({"needed": 2} if kind == "vote" else {})}
 
 
 def with_kind(outline: Outline, name: str, kind: str) -> AsTyped:

@@ -1,11 +1,13 @@
 """Edits to a chain that keep its states, transitions and parameters in step."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import row_name, with_row_renamed
 from reliagui.report.diagram import Point
-from reliagui.studies.markov.expressions import with_names_changed
+from reliagui.studies.markov.expressions import NAME, with_names_changed
+from reliagui.studies.markov.inputs import is_quantity
 
 
 def with_positions(raw: AsTyped, centres: Mapping[str, Point]) -> AsTyped:
@@ -52,8 +54,27 @@ def without_states(raw: AsTyped, names: Collection[str]) -> AsTyped:
     return changed
 
 
+def parameter_name(wanted: str, taken: Collection[str]) -> str:
+    """One that a formula reads as a single name, so that the formulas can follow its next change too."""
+    stem = re.sub(r"\W", "_", wanted)
+    name = stem = stem if NAME.fullmatch(stem) else f"p{stem}"
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}_{number}"
+    return name
+
+
+def units_in_rates(raw: AsTyped) -> set[str]:
+    """A parameter of such a name would turn "2 /yr" into a division."""
+    rates = {row["rate"] for row in raw.get("transitions", []) if isinstance(row.get("rate"), str)}
+    return {word for rate in rates if is_quantity(rate, raw.get("parameters", {})) for word in NAME.findall(rate)[-1:]}
+
+
 def following_parameters(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
     def followed(row: AsTyped) -> AsTyped:
-        return {**row, "rate": with_names_changed(row["rate"], names)} if isinstance(row.get("rate"), str) else row
+        rate = row.get("rate")
+        is_formula = isinstance(rate, str) and not is_quantity(rate, names)
+        return {**row, "rate": with_names_changed(row["rate"], names)} if is_formula else row
 
     return {**raw, "transitions": [followed(row) for row in raw.get("transitions", [])]} if names else raw

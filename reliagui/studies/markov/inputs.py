@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, ClassVar
@@ -64,7 +64,7 @@ class Formula(Numeric):
     def rate(self, stored: object, parameters: Mapping[str, Amount]) -> Amount:
         if not isinstance(stored, str):
             amount = Amount(float(read_quantity(stored).amount))
-        elif _is_quantity(stored, parameters):
+        elif is_quantity(stored, parameters):
             amount = Amount(read_rate(stored), -1) if unit_of(stored) else Amount(read_quantity(stored).value)
         else:
             amount = evaluate(stored, parameters)
@@ -75,7 +75,7 @@ class Formula(Numeric):
         return amount
 
     def can_vary(self, stored: object) -> bool:
-        return not isinstance(stored, str) or _is_quantity(stored, {})
+        return not isinstance(stored, str) or is_quantity(stored, {})
 
     def amount_in(self, stored: object, unit: str) -> float:
         return Rate("").amount_in(f"{self.rate(stored, {}).value!r} /h", unit)
@@ -85,7 +85,7 @@ class Formula(Numeric):
         return Rate("").other_reading(stored if unit_of(stored) else f"{rate!r} /h")
 
 
-def _is_quantity(text: str, parameters: Mapping[str, Amount]) -> bool:
+def is_quantity(text: str, parameters: Container[str]) -> bool:
     """Whether it is like "2 /yr" rather than like "1/d", where d should be a parameter."""
     parts = split_number(text)
     if not parts or standard_unit(parts[1]) in (None, "%", "MW"):

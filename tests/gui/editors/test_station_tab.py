@@ -60,8 +60,8 @@ def test_a_german_thousand_is_asked_about(user, german):
     user.enter("machines", 0, 4, "1.000\n")
     assert "could mean 1 or 1000" in user.problems()
     user.enter("machines", 0, 4, "45.125\n")
-    assert "write 45,1250 or 45125" in user.problems()
-    user.enter("machines", 0, 4, "45,1250\n")
+    assert '"45.125" could mean 45,125 or 45125' in user.problems()
+    user.enter("machines", 0, 4, "45,125\n")
     assert user.figures()[0] == "172.2 MW"
 
 

@@ -47,6 +47,10 @@ class LogicEditor(BaseEditor):
         self.outline = Outline({}, self.words)
         self._root = ""
         """A branch that is on show in place of the top."""
+        self._commands: list[QAction] = []
+        """Each acts on the selection."""
+        self._adding: Sequence[QAction] = ()
+        """These also begin an empty picture."""
         self._table_keys: dict[Grid, tuple[str, str]] = {}
         self.finder = name_finder()
         self.finder.setAccessibleName("Find")
@@ -55,7 +59,9 @@ class LogicEditor(BaseEditor):
             line.setPlaceholderText("Find…")
         self._listed: list[str] = []
         self.parts = parts_grid(case, self.words, self.laws, self.leaf_stem)
-        set_law = action(self, "Set law…", self._set_law, None, "Set a law, a shape or a rate for many rows at once")
+        set_law = action(
+            self, "Set law…", self._set_law, None, "Set a law, a shape or a rate for the selected rows, or for all"
+        )
         self.parts.table.addAction(set_law)
         self.tables.setCornerWidget(button(set_law))
         self.add_table(self.words.leaves.capitalize(), self.words.leaves, self.parts)
@@ -68,6 +74,7 @@ class LogicEditor(BaseEditor):
         self.finder.textActivated.connect(self.go_to)
         self.canvas.picked.connect(case.select)
         self.canvas.picked.connect(self._enable)
+        self.canvas.picked.connect(self.parts.follow_selection)
         self.canvas.typed.connect(self._type_name)
         self.parts.table.selectionModel().selectionChanged.connect(self._select_rows_on_canvas)
         self.canvas.double_clicked.connect(self._on_double_click)
@@ -93,14 +100,17 @@ class LogicEditor(BaseEditor):
         kind_menu = QMenu("Make", self)
         kind_menu.addActions(list(kinds))
         kind_menu.menuAction().setToolTip(tooltip("Change how the selection works (Ctrl+M)"))
+        reuse = self.command("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place")
         shared = [
             self.edit_command("Duplicate", self.duplicated, "Ctrl+D", "Add a separate copy of the selection"),
-            self.command("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place"),
+            reuse,
             self.command("Rename…", self._rename, "F2", "Rename the selection everywhere"),
             self.edit_command("Remove", editing.without, "Del", "Remove the selection from this place"),
             self._collapse,
         ]
         self.command("Make…", lambda: kind_menu.popup(self.canvas.mapToGlobal(self.canvas.rect().topLeft())), "Ctrl+M")
+        self._adding = [*adding, reuse]
+        self._commands.append(kind_menu.menuAction())
         self.toolbar = QToolBar()
         self.toolbar.addActions([*adding, kind_menu.menuAction(), *shared])
         if isinstance(opener := self.toolbar.widgetForAction(kind_menu.menuAction()), QToolButton):
@@ -131,7 +141,8 @@ class LogicEditor(BaseEditor):
         self._table_keys[table] = title, key
 
     def command(self, text: str, run: Callable[[], object], keys: str | None = None, help_text: str = "") -> QAction:
-        return action(self.canvas, text, run, keys, help_text, local=True)
+        self._commands.append(action(self.canvas, text, run, keys, help_text, local=True))
+        return self._commands[-1]
 
     def edit_command(self, text: str, edit: Edit, keys: str | None = None, help_text: str = "") -> QAction:
         return self.command(
@@ -140,13 +151,13 @@ class LogicEditor(BaseEditor):
 
     @property
     def spot(self) -> Occurrence:
-        """What is selected on the picture; with nothing selected, the whole of it."""
+        """What is selected on the picture. Its name is empty when nothing is."""
         shape = self.canvas.shape
-        return Occurrence(shape.key, shape.place) if shape else Occurrence(self._root or self.outline.top)
+        return Occurrence(shape.key, shape.place) if shape else Occurrence("")
 
     def apply(self, label: str, edit: Edit) -> None:
         spot = self.spot
-        if spot.place is None and spot.name != self.outline.top:
+        if spot.name and spot.place is None and spot.name != self.outline.top:
             # On show by itself, but the edit belongs where it is used.
             places = (
                 (name, members.index(spot.name))
@@ -173,6 +184,8 @@ class LogicEditor(BaseEditor):
         self.canvas.choose(selected)
         if new and set(self.outline.leaves[new[0]]) - {"name", "label"}:
             self.status.say(f"{new[0]} starts with copied values; check them in the table.", "warning")
+        elif (vote := self.outline.row(selected.name)).get("kind") == "vote":
+            self.status.say(f"{selected.name} needs {vote.get('needed')} members; change that under Needed.", "warning")
 
     def go_to(self, name: str) -> None:
         outline = self.outline
@@ -199,7 +212,10 @@ class LogicEditor(BaseEditor):
     def _redraw(self) -> None:
         case, is_first = self.case, not self.canvas.diagram.title
         if case.raw is not self.outline.raw:
-            self.outline = Outline(case.raw, self.words)
+            before, self.outline = list(self.outline.branches), Outline(case.raw, self.words)
+            after = list(self.outline.branches)
+            if self._root in before and self._root not in after and len(before) == len(after):
+                self._root = after[before.index(self._root)]  # It was renamed.
             self.status.say(self.advice, "muted")
         outline = shown = self.outline
         self._root = self._root if self._root in outline.branches and self._root != outline.top else ""
@@ -210,6 +226,8 @@ class LogicEditor(BaseEditor):
         )
         if is_first and (root := next((s for s in self.canvas.diagram.shapes if s.key and s.place is None), None)):
             self.canvas.centerOn(root.x + (root.form == "box") * root.width / 2, root.centre[1])
+        if is_first and len(outline.names) == 1:
+            self.canvas.choose(Occurrence(outline.top))  # In a new case there is nothing else to choose.
         self._back_button.setVisible(bool(self._root))
         if outline.names != self._listed:
             self._listed = outline.names
@@ -221,7 +239,9 @@ class LogicEditor(BaseEditor):
         self._enable()
 
     def _enable(self) -> None:
-        name = self.spot.name
+        name, is_empty = self.spot.name, not self._root and not self.outline.row(self.outline.top)
+        for command in self._commands:
+            command.setEnabled(bool(name) or (is_empty and command in self._adding))
         self._collapse.setEnabled(name in self.outline.branches)
         self._collapse.setText("Expand" if self.outline.row(name).get("collapsed") is True else "Collapse")
 
@@ -234,7 +254,7 @@ class LogicEditor(BaseEditor):
             key, number = self.outline.location(name)
             grid = next(table for table, (_, own) in self._table_keys.items() if own == key)
             self.tables.setCurrentWidget(grid)
-            grid.begin_editing(int(number), 0, typed)
+            grid.begin_editing(int(number), 0, typed, self.canvas)
 
     def _select_rows_on_canvas(self) -> None:
         if self.parts.table.hasFocus():
@@ -288,12 +308,19 @@ class LogicEditor(BaseEditor):
                 lambda o, spot: editing.instead(o, spot, name) if way == "instead" else self.placed(o, spot, name, way),
             )
 
+    def _selected_parts(self) -> list[int]:
+        """The table's selection while the user is in it, and otherwise all that the picture's selection holds."""
+        if self.parts.table.hasFocus() or self.parts.table.open_editor or not self.spot.name:
+            return self.parts.table.selected_rows()
+        names = set(self.outline.upwards([self.spot.name, *self.canvas.also_selected]))
+        return [number for number, name in enumerate(self.parts.model.keys()) if name in names]
+
     def _set_law(self) -> None:
         model = self.parts.model
         if model.rows:
             fields = {
                 tuple(map(str, item.keys)): item.field for item in model.columns if isinstance(item, LawValueColumn)
             }
-            dialog = LawDialog(self, self.laws, fields, model.rows, self.parts.table.selected_rows())
+            dialog = LawDialog(self, self.laws, fields, model.rows, self._selected_parts())
             if dialog.run():
                 model.rearrange(dialog.changed_rows(), "set law")

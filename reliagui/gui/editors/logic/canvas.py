@@ -39,6 +39,8 @@ class OutlineCanvas(DiagramCanvas):
         self.picked.emit(spot.name)
 
     def select(self, key: str) -> None:
+        if key != self.selection and key not in self.also_selected:
+            self.also_selected = []
         self.selection = key
         if shape := self.shape:
             self.reveal(shape)
@@ -66,7 +68,7 @@ class OutlineCanvas(DiagramCanvas):
         current = self.shape
         if event.key() == Qt.Key.Key_PageUp and current and current.place:
             self.choose(Occurrence(current.place[0]))
-        elif event.key() in _DIRECTIONS:
+        elif event.key() in _DIRECTIONS and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             if target := self._neighbour(current, _DIRECTIONS[event.key()]):
                 self.choose(Occurrence(target.key, target.place))
         else:

@@ -1,10 +1,12 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
+from reliagui.formatting import listed
 from reliagui.gui.inputs.form import Picker
-from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.inputs.typed_text import as_shown, stored_for
+from reliagui.gui.inputs.unit_edit import UnitEdit
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.inputs.fields import Value
@@ -55,17 +57,19 @@ class LawDialog(FormDialog):
         super().__init__(parent, "Set law", "A field that is left empty keeps each part's own value.")
         self._laws, self._fields, self._rows = laws, fields, rows
         self.scope, self.law = Picker("For"), Picker("Law")
+        names = listed([str(rows[number].get("name", "")) for number in selected], 3)
         scopes = [(tuple(range(len(rows))), f"all {len(rows)} rows")]
-        scopes += [(tuple(selected), f"the {len(selected)} selected")] if 0 < len(selected) < len(rows) else []
-        self.scope.offer(scopes, scopes[-1 if len(selected) > 1 else 0][0])
+        scopes += [(tuple(selected), f"the selected: {names}")] if 0 < len(selected) < len(rows) else []
+        self.scope.offer(scopes, scopes[-1][0])
         self.law.offer(
             [(law.title, law.title) for law in laws], law_of(rows[selected[0] if selected else 0], laws).title
         )
         self.form.addRow("For", self.scope)
         self.form.addRow("Law", self.law)
-        self.edits = {keys: QLineEdit() for keys in fields}
+        self.edits = {keys: UnitEdit() for keys in fields}
         for keys, edit in self.edits.items():
             edit.setPlaceholderText(fields[keys].unit)
+            edit.expect(fields[keys], fields[keys].unit)
             edit.setToolTip(tooltip(fields[keys].help))
             self.form.addRow(fields[keys].label, edit)
         self.form.setSizeConstraint(QFormLayout.SizeConstraint.SetMinimumSize)
@@ -87,7 +91,7 @@ class LawDialog(FormDialog):
             try:
                 self._fields[keys].read(stored)
             except Refusal as refusal:
-                raise Refusal(f"{self._fields[keys].label}: {refusal}") from None
+                raise Refusal(f"{self._fields[keys].label}: {as_shown(refusal.problems[0])}") from None
 
     def _typed(self) -> dict[Keys, object]:
         law = self._laws[self.law.currentIndex()]

@@ -1,6 +1,6 @@
 """The tables of parts, branches and common causes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from PySide6.QtWidgets import QWidget
 
@@ -31,10 +31,12 @@ class NamedRows(GridRows):
         return {"name": editing.fresh_name(self.stem, taken), **self._defaults}
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
-        taken = Outline(raw, self._words).names
-        return editing.following(
-            raw, self._words, {old: new for old, new in names.items() if old not in taken and taken.count(new) < 2}
-        )
+        reserved = self.reserved_names(raw)
+        return editing.following(raw, self._words, {old: new for old, new in names.items() if old not in reserved})
+
+    def reserved_names(self, raw: AsTyped) -> Collection[str]:
+        outline = Outline(raw, self._words)
+        return outline.branches if self.location == (self._words.leaves,) else outline.leaves
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return editing.unreferenced(raw, self._words, names - set(Outline(raw, self._words).names))

@@ -1,0 +1,42 @@
+"""The span of values that real plant has. A value outside it is most often a slip of the unit, so it gets a warning.
+
+The spans are wide on purpose: they are this program's judgement of what deserves a second look, not data.
+"""
+
+import math
+from dataclasses import dataclass
+
+from reliagui.quantities import HOURS_PER_YEAR
+
+_SECOND, _MINUTE, _DAY, _WEEK = 1 / 3600, 1 / 60, 24, 168
+
+
+@dataclass(frozen=True)
+class Usual:
+    """In hours for a time and for the mean time of a rate, and otherwise in the field's own terms."""
+
+    least: float = 0
+    below: str = ""
+    """What a smaller value amounts to. It completes '"3.4 /h" is …'."""
+    most: float = math.inf
+    above: str = ""
+
+    def doubt(self, value: float) -> str:
+        """Zero and never are always meant."""
+        if 0 < value < self.least * (1 - 1e-9):
+            return self.below
+        return self.above if self.most * (1 + 1e-9) < value < math.inf else ""
+
+
+FAILURES = Usual(_DAY, "more than one failure a day")
+FAULTS = Usual(_DAY, "more than one fault a day")
+COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")
+LIFE = Usual(_DAY, "a life of less than a day")
+REPAIR = Usual(_SECOND, "a repair in less than a second", 3 * HOURS_PER_YEAR, "a repair of more than 3 years")
+MACHINE_REPAIR = Usual(15 * _MINUTE, "a repair in less than 15 minutes", REPAIR.most, REPAIR.above)
+MANUAL_WORK = Usual(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work")
+CLEARING = Usual(_SECOND / 1000, "a fault cleared in less than 1 ms", _MINUTE, "a fault left on for more than a minute")
+TEST_INTERVAL = Usual(_DAY, "more than one test a day", 50 * HOURS_PER_YEAR, "more than 50 years between tests")
+OUTAGE_SHARE = Usual(most=0.5, above="out of service more than half the time")
+CAPACITY = Usual(most=5000, above="more than 5000 MW from one machine")
+LARGE_SHARE = Usual(0.0101, "1 % or less, where 0.9 would be written 90 %")
