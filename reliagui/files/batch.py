@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
+from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
@@ -67,7 +68,8 @@ class Batch:
     def warnings(self) -> Iterator[str]:
         yield from self._warnings
         for result in self.results:
-            yield from (f"{result.study.kind} {quoted(result.study.name)}: {warning}" for warning in result.warnings)
+            case = f"{result.study.kind} {quoted(result.study.name)}"
+            yield from (f"{case}: {warning}" for warning in (*warnings_of(result.study), *result.warnings))
 
     def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
         known = list(dict.fromkeys(key for result in self.results for key in result.keys))

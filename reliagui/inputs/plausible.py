@@ -39,4 +39,4 @@ CLEARING = Usual(_SECOND / 1000, "a fault cleared in less than 1 ms", _MINUTE, "
 TEST_INTERVAL = Usual(_DAY, "more than one test a day", 50 * HOURS_PER_YEAR, "more than 50 years between tests")
 OUTAGE_SHARE = Usual(most=0.5, above="out of service more than half the time")
 CAPACITY = Usual(most=5000, above="more than 5000 MW from one machine")
-LARGE_SHARE = Usual(0.0101, "1 % or less, where 0.9 would be written 90 %")
+LARGE_SHARE = Usual(0.0101, "no more than 1 in 100")

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
+from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.listing import input_tables
-from reliagui.report.model import Page, Report
+from reliagui.report.model import Note, Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
@@ -29,8 +30,14 @@ def report_of(
     if unused_tools or study.compare_with:
         pages += Comparison(kind, compared).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []
+
+    def findings() -> list[Note]:
+        doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
+        return [*report.findings(), *doubts]
+
     return replace(
         report,
+        findings=findings,
         title=study.name,
         subject=kind.title,
         pages=pages,

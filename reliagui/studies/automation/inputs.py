@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import number
+from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
 from reliagui.inputs.schema import Inputs, unknown
@@ -22,6 +23,8 @@ MOST_SUBSET_MEMBERS = 12
 
 @dataclass(frozen=True, eq=False)
 class Shares(Value):
+    has_numbers: ClassVar[bool] = True
+
     def read(self, stored: object) -> tuple[float, ...]:
         if not isinstance(stored, list):
             raise Refusal(f"{quoted(stored)} must be a list, such as [0.1]")
@@ -39,7 +42,8 @@ class Shares(Value):
 
 class Event(Part):
     test_interval: Annotated[
-        float | None, Time("Test interval", "The time between tests that find and mend it.", "yr")
+        float | None,
+        Time("Test interval", "The time between tests that find and mend it.", "yr", usual=plausible.TEST_INTERVAL),
     ] = None
     demand_failure: Annotated[
         float | None, Share("On demand", "The chance that it fails when called on, even just after a test.")

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Count, Described, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
@@ -23,9 +24,9 @@ class FieldRecord(Study):
     kind: ClassVar[str] = "field_record"
 
     period: Annotated[float, Time("Period", "How long the record runs.", "yr")]
-    confidence: Annotated[float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False)] = (
-        by_default("95 %")
-    )
+    confidence: Annotated[
+        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, usual=plausible.LARGE_SHARE)
+    ] = by_default("95 %")
     devices: Annotated[tuple[Device, ...], Described("Devices", noun="device")]
 
     def problems(self) -> Iterator[Problem]:

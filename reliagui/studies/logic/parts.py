@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated
 
+from reliagui.inputs import plausible
 from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, quoted
@@ -17,7 +18,8 @@ class WeibullInputs(Inputs):
         float, Number("Shape", "Below 1 early failures, 1 a constant rate, above 1 wear-out.", least=0.05, most=100)
     ]
     scale: Annotated[
-        float | None, Time("Scale", "R = exp(−(t / scale)^shape): the age by which 63 % have failed.", "yr")
+        float | None,
+        Time("Scale", "R = exp(−(t / scale)^shape): the age by which 63 % have failed.", "yr", usual=plausible.LIFE),
     ] = None
     coefficient: Annotated[
         float | None, Number("Coefficient", "R = exp(−coefficient · t^shape), with t in hours.", most=1e100)
@@ -50,10 +52,12 @@ class Part(Named):
             "A failure rate (0.02 /yr, 500 FIT) or a mean time to failure (50 yr).",
             "/yr",
             "between failures",
+            usual=plausible.FAILURES,
         ),
     ] = None
     repair: Annotated[
-        float | None, Rate("Repair", "The mean repair time, or its rate. Empty: no repair.", "h", "each")
+        float | None,
+        Rate("Repair", "The mean repair time, or its rate. Empty: no repair.", "h", "each", usual=plausible.REPAIR),
     ] = None
     weibull: Annotated[WeibullInputs | None, Described("Weibull")] = None
     probability: Annotated[float | None, Share("Probability", "The chance that it is failed, at any time.")] = None

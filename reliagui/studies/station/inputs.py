@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import listed, whole
+from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
@@ -22,15 +23,29 @@ MOST_STATES = 2**22
 class Derated(Inputs):
     capacity: Annotated[float, Number("Derated capacity", "What one machine delivers while derated.", "MW")]
     failure: Annotated[
-        float, Rate("Derating", "How often a running machine is derated, or the mean time to it.", "/yr", "between")
+        float,
+        Rate(
+            "Derating",
+            "How often a running machine is derated, or the mean time to it.",
+            "/yr",
+            "between",
+            usual=plausible.FAILURES,
+        ),
     ]
-    repair: Annotated[float, Rate("Restoring", "The mean time back to full output, or its rate. No crew needed.", "h")]
+    repair: Annotated[
+        float,
+        Rate(
+            "Restoring", "The mean time back to full output, or its rate. No crew needed.", "h", usual=plausible.REPAIR
+        ),
+    ]
 
 
 class Machine(Inputs):
     name: Annotated[str, Text("Machine", "A name for this machine, or for several identical ones.")]
     count: Annotated[int, Count("Count", "How many identical machines this row stands for.", least=1)] = 1
-    capacity: Annotated[float, Number("Capacity", "What one machine delivers when it runs.", "MW")]
+    capacity: Annotated[
+        float, Number("Capacity", "What one machine delivers when it runs.", "MW", usual=plausible.CAPACITY)
+    ]
     failure: Annotated[
         float | None,
         Rate(
@@ -38,11 +53,19 @@ class Machine(Inputs):
             "A failure rate (2 /yr), a mean time to failure (1000 h) or a forced outage rate (4 %). 0 means never.",
             "/yr",
             "between failures",
+            usual=plausible.FAILURES,
         ),
     ] = None
     forced_outage_rate: Annotated[
         float | None,
-        Share("Forced outage rate", "The share of time that it is failed, if repair starts at once.", "%", True, False),
+        Share(
+            "Forced outage rate",
+            "The share of time that it is failed, if repair starts at once.",
+            "%",
+            True,
+            False,
+            usual=plausible.OUTAGE_SHARE,
+        ),
     ] = None
     repair: Annotated[
         float | None,
@@ -51,6 +74,7 @@ class Machine(Inputs):
             "The mean repair time (10 h), or the repair rate (0.1 /h). Beside a forced outage rate it may be empty.",
             "h",
             "each",
+            usual=plausible.MACHINE_REPAIR,
         ),
     ] = None
     derated: Annotated[Derated | None, Described("Derated state")] = None
@@ -112,7 +136,14 @@ class Station(Study):
         ),
     ] = "priority"
     common_cause: Annotated[
-        float, Rate("Common cause", "How often one event fails every machine at once.", "/yr", "between events")
+        float,
+        Rate(
+            "Common cause",
+            "How often one event fails every machine at once.",
+            "/yr",
+            "between events",
+            usual=plausible.COMMON_CAUSES,
+        ),
     ] = by_default(0)
     capacity_step: Annotated[
         float | None,

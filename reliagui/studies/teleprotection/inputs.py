@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Names, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
@@ -28,7 +29,13 @@ class Group(Branch):
     kind: Annotated[str, Choice("Kind", "How the members work together.", options=KINDS)]
     needed: Annotated[int | None, Count("Needed", "For k out of n: how many members must work.", least=1)] = None
     switch_success: Annotated[
-        float | None, Share("Changeover", "For standby: the chance that each changeover succeeds. Empty: 100 %.", "%")
+        float | None,
+        Share(
+            "Changeover",
+            "For standby: the chance that each changeover succeeds. Empty: 100 %.",
+            "%",
+            usual=plausible.LARGE_SHARE,
+        ),
     ] = None
     source: Annotated[str | None, Text("From", "The node at one end of the network."), Field(alias="from")] = None
     target: Annotated[str | None, Text("To", "The node at its other end."), Field(alias="to")] = None
@@ -83,7 +90,15 @@ class Teleprotection(Study):
     mission_time: Annotated[float, Time("Mission time", "The time for which the link must work.", "yr", True)]
     top: Annotated[str, Text("Top", "The group that is the whole link.")]
     reliability_level: Annotated[
-        float, Share("Reliability level", "The time at which reliability falls to this is shown.", "%", False, False)
+        float,
+        Share(
+            "Reliability level",
+            "The time at which reliability falls to this is shown.",
+            "%",
+            False,
+            False,
+            usual=plausible.LARGE_SHARE,
+        ),
     ] = by_default("90 %")
     components: Annotated[tuple[Part, ...], Described("Components", noun="component")]
     groups: Annotated[tuple[Group, ...], Described("Groups", noun="group")] = ()

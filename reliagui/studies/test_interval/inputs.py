@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Described, Number, Rate, Share, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem
@@ -12,28 +13,42 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""
 
 
-def _step(label: str, help_text: str, unit: str = "h") -> Rate:
+def _step(label: str, help_text: str, unit: str = "h", usual: plausible.Usual = plausible.MANUAL_WORK) -> Rate:
     """Something that must end, so its rate cannot be 0."""
-    return Rate(label, help_text, unit, "each", may_be_zero=False)
+    return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual)
 
 
 def _common(label: str, help_text: str) -> Rate:
-    return Rate(label, help_text, "/h", "between events")
+    return Rate(label, help_text, "/h", "between events", usual=plausible.COMMON_CAUSES)
 
 
-_CLEARING = _step("Clearing time", "How long this protection takes to clear a fault. Symbols Sn and Sbn.", "ms")
+_CLEARING = _step(
+    "Clearing time",
+    "How long this protection takes to clear a fault. Symbols Sn and Sbn.",
+    "ms",
+    usual=plausible.CLEARING,
+)
 
 
 class Protection(Inputs):
     failure: Annotated[
         float,
         Rate(
-            "MTBF", "The mean time between failures, or the failure rate. Symbols Fp and Fb.", "yr", "between failures"
+            "MTBF",
+            "The mean time between failures, or the failure rate. Symbols Fp and Fb.",
+            "yr",
+            "between failures",
+            usual=plausible.FAILURES,
         ),
     ] = by_default("50 yr")
     monitoring: Annotated[
         float,
-        Share("Monitoring", "The share of failures that self-monitoring announces at once. Symbols MTp and MTb.", "%"),
+        Share(
+            "Monitoring",
+            "The share of failures that self-monitoring announces at once. Symbols MTp and MTb.",
+            "%",
+            usual=plausible.LARGE_SHARE,
+        ),
     ] = by_default("0 %")
     test: Annotated[float, _step("Test duration", "How long a routine test keeps it out. Symbols Rt and Rbt.")] = (
         by_default("1 h")
@@ -106,17 +121,31 @@ class IntervalStudy(Study):
     kind: ClassVar[str] = "test_interval"
 
     line_faults: Annotated[
-        float, Rate("Line faults", "How often the line has a fault. Symbol Fc.", "/yr", "between faults")
+        float,
+        Rate(
+            "Line faults", "How often the line has a fault. Symbol Fc.", "/yr", "between faults", usual=plausible.FAULTS
+        ),
     ] = by_default("2 /yr")
     line_repair: Annotated[float, _step("Line repair", "How long the line takes to repair. Symbol Rc.")] = by_default(
         "2 h"
     )
     interval: Annotated[
-        float | None, Time("Interval in use", "The time between routine tests now. Symbol T = 1/θ.", "yr")
+        float | None,
+        Time(
+            "Interval in use",
+            "The time between routine tests now. Symbol T = 1/θ.",
+            "yr",
+            usual=plausible.TEST_INTERVAL,
+        ),
     ] = None
     longest_interval: Annotated[
         float | None,
-        Time("Longest permitted", "Your own or your regulator's limit. The recommendation keeps to it.", "yr"),
+        Time(
+            "Longest permitted",
+            "Your own or your regulator's limit. The recommendation keeps to it.",
+            "yr",
+            usual=plausible.TEST_INTERVAL,
+        ),
     ] = None
     schedule: Annotated[str, _SCHEDULE] = "random"
     model: Annotated[str, _MODEL] = "published"
@@ -126,7 +155,13 @@ class IntervalStudy(Study):
         float, _step("Joint repair", "How long it takes to repair both protections. Symbol Rbp.")
     ] = by_default("2 h")
     second_backup_clearing: Annotated[
-        float, _step("Second back-up", "How long the second back-up takes to clear a fault. Symbol Sb.", "ms")
+        float,
+        _step(
+            "Second back-up",
+            "How long the second back-up takes to clear a fault. Symbol Sb.",
+            "ms",
+            usual=plausible.CLEARING,
+        ),
     ] = by_default("250 ms")
     manual_switching: Annotated[
         float, _step("Manual switching", "How long it takes to restore the healthy neighbour by hand. Symbol Sm.")

@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, NamedTuple
 from pydantic import field_validator
 
 from reliagui.formatting import duration, whole
+from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.dates import Date
 from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, Time, Value, by_default
@@ -75,20 +76,38 @@ class Intervals(Value):
 
 
 def _limit(whose: str) -> Time:
-    return Time("Limit", f"The longest test interval permitted for {whose}: your own or your regulator's number.", "yr")
+    return Time(
+        "Limit",
+        f"The longest test interval permitted for {whose}: your own or your regulator's number.",
+        "yr",
+        usual=plausible.TEST_INTERVAL,
+    )
 
 
 def _duration(label: str, help_text: str) -> Rate:
-    return Rate(label, help_text, "h", "each", may_be_zero=False)
+    return Rate(label, help_text, "h", "each", may_be_zero=False, usual=plausible.MANUAL_WORK)
 
 
 class Relay(Inputs):
     name: Annotated[str, Text("Relay type", "A name for the lines to refer to.")]
     failure: Annotated[
-        float, Rate("MTBF", "The mean time between failures, or the failure rate.", "yr", "between failures")
+        float,
+        Rate(
+            "MTBF",
+            "The mean time between failures, or the failure rate.",
+            "yr",
+            "between failures",
+            usual=plausible.FAILURES,
+        ),
     ]
     monitoring: Annotated[
-        float, Share("Monitoring", "The share of failures that self-monitoring announces at once.", "%")
+        float,
+        Share(
+            "Monitoring",
+            "The share of failures that self-monitoring announces at once.",
+            "%",
+            usual=plausible.LARGE_SHARE,
+        ),
     ] = by_default("0 %")
     test: Annotated[float, _duration("Test", "How long a routine test keeps it out.")] = by_default("1 h")
     repair: Annotated[float, _duration("Repair", "How long its repair takes.")] = by_default("2 h")
@@ -101,7 +120,9 @@ class Relay(Inputs):
 
 class Line(Inputs):
     name: Annotated[str, Text("Line", "A line, or a group of like lines.")]
-    line_faults: Annotated[float, Rate("Faults", "How often the line has a fault.", "/yr", "between faults")]
+    line_faults: Annotated[
+        float, Rate("Faults", "How often the line has a fault.", "/yr", "between faults", usual=plausible.FAULTS)
+    ]
     primary: Annotated[str, Text("Primary", "The relay type of the primary protection.")]
     backup: Annotated[str, Text("Back-up", "The relay type of the back-up protection.")]
     count: Annotated[int, Count("Count", "How many like lines this row stands for.", least=1)] = 1
