@@ -8,6 +8,7 @@ import time
 import pytest
 
 from reliagui.files import study_file
+from tests.fleets import distinct_lines, fleet
 from tests.helpers import machine
 from tests.models import diagram, distinct_machines, gate_chain, group, mesh, part, repeater_chain, tree
 
@@ -54,6 +55,7 @@ LARGE = {
     "parts": ("teleprotection", lambda: repeater_chain(500), "unreliability"),
     "mesh": ("teleprotection", lambda: mesh(7), "unreliability"),
     "spares": ("teleprotection", lambda: spares(8), "unreliability"),
+    "lines": ("test_plan", lambda: fleet(distinct_lines(10_000), 6000), "both_miss_per_yr"),
     "depth": ("automation", lambda: gate_chain(5000), "probability"),
     "subsets": ("automation", lambda: common_cause(12), "probability"),
     "tests": (
@@ -73,6 +75,7 @@ TOO_LARGE = {
     "hours": ("station", lambda: {"machines": [machine()], "load": [1] * 1_000_001}, "1,000,000"),
     "states": ("markov", lambda: ring(5001), "5,000 states"),
     "mesh": ("teleprotection", lambda: mesh(30), "500,000 states"),
+    "lines": ("test_plan", lambda: fleet(distinct_lines(10_001), 6000), "10,000 lines"),
     "spares": ("teleprotection", lambda: spares(31), "30 members"),
     "subsets": ("automation", lambda: common_cause(13), "12 members"),
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, loads, logic, window
+from tests.benchmarks import chains, loads, logic, plans, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "storm": chains.against_storm,
     "adequacy": chains.against_gen_adequacy,
     "interval": chains.interval_search,
+    "plans": plans.plans,
     "diagrams": logic.diagrams,
     "scram": lambda: logic.against_scram(options.open_psa),
     "launch": window.launch,

@@ -22,8 +22,8 @@ def test_the_headline_gives_both_gains_and_the_budget_used():
     result = planned(distinct_lines(20, interval="5 yr"), 12)
     gains = [round(100 * (1 - result.both_miss_per_yr / at.both_miss_per_yr)) for at in (result.in_use, result.uniform)]
     assert headline(result)[1:] == [
-        f"{gains[0]} % fewer missed than with the intervals in use",
-        f"{gains[1]} % fewer missed than with 4 years for all",
+        f"{gains[0]} % fewer missed than today",
+        f"{gains[1]} % fewer missed than at 4 years for all",
         "12 of 12 tests a year in the budget",
     ]
 
@@ -62,7 +62,7 @@ def test_a_budget_that_is_not_needed():
 def test_a_plan_that_is_in_use_already():
     result = planned([line(interval="4 yr", count=2)], 1)
     assert "Test both lines every 4 years. That is the plan in use." in findings(result)
-    assert headline(result)[1] == "As many missed as with the intervals in use"
+    assert headline(result)[1] == "As many missed as today"
 
 
 def test_like_lines_that_only_swap_intervals_gain_nothing():
@@ -86,7 +86,7 @@ def test_more_faults_missed_for_a_lower_risk_is_not_called_a_gain():
     lines = [line("A", primary="New", backup="New", importance=1e4, interval="12 yr"), line("B", interval="1 yr")]
     result = planned(lines, 2.17)
     assert result.cost_per_yr < result.in_use.cost_per_yr
-    assert "% more missed than with the intervals in use" in headline(result)[1]
+    assert "% more missed than today" in headline(result)[1]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import datetime
 import itertools
 import json
+import random
 
 import openpyxl
 import pytest
@@ -8,13 +9,16 @@ import pytest
 from reliagui.files import study_file
 from reliagui.inputs.dates import read_date
 from reliagui.inputs.schema import value_field
+from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
+from reliagui.project.reporting import json_results
 from reliagui.studies.test_interval.inputs import MY_LINE
 from reliagui.studies.test_plan.conversions import single_line
 from reliagui.studies.test_plan.inputs import MOST_LINES, PlanStudy
+from tests.files.test_old_files import FROZEN, JUNK, leaves
 from tests.fleets import RELAYS, distinct_lines, fleet, line, planned
-from tests.helpers import exactly, example_case, page, refusal, run, solved
+from tests.helpers import every_block, exactly, example_case, findings, page, refusal, run, solved
 
 COSTS = {"test": 300, "backup_clears": 2e4, "both_miss": 4e6}
 COMMON = {"line_and_primary": "1e-7 /h", "both_protections": "2e-7 /h"}
@@ -170,7 +174,7 @@ def test_what_if_and_compare():
     assert len(pages["Curves compared"][0].series) == 2
 
 
-def test_the_example_is_saved_with_its_dates_and_exported(tmp_path, capsys):
+def test_the_example_is_saved_with_its_dates_and_exported(qapp, tmp_path, capsys):
     content = {"test_plan": [example_case("test_plan", "40 lines")]}
     (source := tmp_path / "in.relia").write_bytes(study_file.serialise(content))
     outputs = ["--save", tmp_path / "out.relia", "--xlsx", tmp_path / "out.xlsx", "--pdf", tmp_path / "out.pdf"]
@@ -179,3 +183,16 @@ def test_the_example_is_saved_with_its_dates_and_exported(tmp_path, capsys):
     assert study_file.parse((tmp_path / "out.relia").read_bytes()) == content
     rows = [row for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet.values]
     assert sum(row[2:3] in (("Primary",), ("Back-up",)) and "–" in str(row[1]) for row in rows) == 80
+
+
+def test_any_damage_gives_a_whole_report_or_a_refusal():
+    (case,) = study_file.parse((FROZEN / "test-plan.relia").read_bytes())["test_plan"]
+    places = [location for location, _ in leaves(case)] + [("intervals",), ("relays",), ("lines",)]
+    for location, junk in random.Random(0).sample(list(itertools.product(places, [*JUNK, 1e15, "2200-12-31"])), 400):
+        try:
+            result = solved("test_plan", **with_value(case, location, junk))
+        except Refusal:
+            continue
+        assert json.dumps(json_results(result), allow_nan=False)
+        assert "nan" not in findings(result), (location, junk)
+        assert [list(getattr(block, "rows", ())) for block in every_block(result)]

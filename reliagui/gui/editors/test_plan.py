@@ -8,7 +8,7 @@ from reliagui.files.tables.register import read_register, unknown_types
 from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import FieldEdit, Form
+from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
@@ -86,7 +86,7 @@ class _Register(Grid):
 
 
 class Editor(BaseEditor):
-    width_share = 52
+    width_share = 48
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -96,9 +96,7 @@ class Editor(BaseEditor):
         columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
         self.relays = Grid(case, types, columns, Label("Relay types", bold=True))
         self.relays.model.dataChanged.connect(self._fit_relays)
-        weights = self._group("Weights, or costs in money", "costs", list(fields_of(Weights)))
-        causes = self._group("Common causes", "common_cause", list(fields_of(FleetCommonCause)))
-        layout = column(settings, self.lines, self.relays, weights, causes, spacing=4)
+        layout = column(settings, self.lines, self.relays, self._weights_and_causes(), spacing=4)
         layout.setStretch(1, 1)
         self.set_scrolling_layout(layout)
         case.selected.connect(self._refresh)
@@ -106,12 +104,16 @@ class Editor(BaseEditor):
 
     def _settings(self) -> Form:
         form = Form(self.case)
-        budget = FieldEdit(self.case, ("budget",), "tests a year")
-        form.add_row(budget.field.label, budget, budget.hint)
-        form.add("intervals").setFixedWidth(230)
+        form.add("budget", placeholder="tests a year")
+        offer = FieldEdit(self.case, ("intervals",))
+        offer.setMaximumWidth(3 * FIELD_WIDTH)
+        form.addWidget(Label(offer.field.label), form.rowCount(), 0)
+        form.addWidget(offer, form.rowCount() - 1, 1, 1, 2)
         as_of = FieldEdit(self.case, ("as_of",), "the latest test")
         today = action(self, "Today", self._set_today, None, "Start the due list from today")
-        form.add_row(as_of.field.label, as_of, row(button(today, flat=False), as_of.hint, None))
+        beside = row(button(today, flat=False), as_of.hint)
+        beside.setStretch(1, 1)
+        form.add_row(as_of.field.label, as_of, beside)
         return form
 
     def _register(self) -> Grid:
@@ -126,18 +128,18 @@ class Editor(BaseEditor):
         self._open.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _Register(self.case, lines, list(columns.values()), *extras)
 
-    def _group(self, title: str, table: str, keys: Sequence[str]) -> QGridLayout:
-        """Fields side by side under their labels. What is wrong with one is in its tooltip and among the problems."""
+    def _weights_and_causes(self) -> QGridLayout:
+        """Side by side under their labels. What is wrong with one is in its tooltip and among the problems."""
         grid = QGridLayout()
         grid.setVerticalSpacing(1)
-        grid.setColumnMinimumWidth(0, 130)
-        grid.addWidget(Label(title, bold=True, wrap=True), 0, 0, 2, 1)
-        for position, key in enumerate(keys, 1):
-            edit = FieldEdit(self.case, (table, key))
-            grid.addWidget(Label(edit.field.label), 0, position)
-            grid.addWidget(edit, 1, position)
-        for position in range(1, 5):
-            grid.setColumnStretch(position, 1)
+        groups = (("Weights or costs", "costs", Weights), ("Common causes", "common_cause", FleetCommonCause))
+        for line, (title, table, model) in enumerate(groups):
+            grid.addWidget(Label(title, bold=True), 2 * line + 1, 0)
+            for position, key in enumerate(fields_of(model), 1):
+                edit = FieldEdit(self.case, (table, key))
+                grid.addWidget(Label(edit.field.label), 2 * line, position)
+                grid.addWidget(edit, 2 * line + 1, position)
+                grid.setColumnStretch(position, 1)
         return grid
 
     def _selected_line(self, result: PlanResult) -> AsTyped:

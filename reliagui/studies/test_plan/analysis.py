@@ -18,6 +18,7 @@ from reliagui.studies.test_plan.faults import FaultModel
 from reliagui.studies.test_plan.inputs import PlanStudy
 
 TESTS_A_CYCLE = 2
+_SMALL_FLEET = 200
 
 
 @dataclass(frozen=True)
@@ -199,6 +200,17 @@ class PlanResult(Result[PlanStudy]):
         saved = self.costs[rows, steps.sources] - self.costs[rows, steps.targets]
         still_to_save = np.append(saved[::-1].cumsum()[::-1], 0)
         return start.tests_per_yr + np.append(0, added.cumsum()), self.unlimited.cost_per_yr + still_to_save
+
+    def curve(self, most_tests: float) -> tuple[Floats, Floats]:
+        """Tests and cost of best plans up to some number of tests, by rising tests."""
+        plans = [self.planned]
+        # In a small fleet the frontier's plans lie far apart, and there are better ones between them.
+        if len(self.rows) <= _SMALL_FLEET:
+            budgets = np.linspace(self.least_tests_per_yr, min(most_tests, self.unlimited.tests_per_yr), 80)
+            plans += map(self.best_within, budgets.tolist())
+        points = [*zip(*self.frontier, strict=True), *((plan.tests_per_yr, plan.cost_per_yr) for plan in plans)]
+        tests, costs = np.array(sorted(point for point in points if point[0] <= most_tests)).T
+        return tests, costs
 
     @cached_property
     def _uniform_choice(self) -> Integers:

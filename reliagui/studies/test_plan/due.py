@@ -18,6 +18,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Integers
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL
 from reliagui.studies.test_plan.inputs import Line, PlanStudy
 
 Day = datetime.date
@@ -142,7 +143,7 @@ class Schedule:
         if self.is_past(backup):
             backup = after(last, 1.5 * interval)
         dues = [Due("primary", after(last, interval), None), Due("backup", backup, None)]
-        if limit := self._study.limit_of(line):
+        if (limit := self._study.limit_of(line)) and limit.hours <= LONGEST_INTERVAL:
             # Its last test followed the interval in use, not the plan's, and its limit counts from then.
             half = (line.interval or interval) / 2
             since_primary = half if self.is_past(after(last, half)) else -half
@@ -203,11 +204,12 @@ class Schedule:
     def _shifts(self) -> list[int]:
         """By how many half-years each line is brought forward.
 
-        Line by line, the smallest shift is taken that gives the lowest sum of squares of the tests above the level.
-        Passes repeat until nothing moves, so a test comes early only where that relieves a crowded year.
+        Line by line, the smallest shift is taken that gives the lowest sum of squares of the tests above the level,
+        in which the first year counts twice as much as the last. Passes repeat until nothing moves, so a test comes
+        early only where that relieves a crowded year.
         """
         options = [self._workloads_by_shift(cycle) for cycle in self._cycles]
-        shifts = [0] * len(options)
+        shifts, urgency = [0] * len(options), np.linspace(2, 1, self.years)
         workload = as_due = np.sum([loads[0] for loads in options], axis=0)
         for _ in range(_MOST_PASSES):
             before = list(shifts)
@@ -215,7 +217,7 @@ class Schedule:
                 checkpoint("Levelling the years")
                 others = workload - loads[shifts[index]]
                 excess = np.maximum(others + loads - self.level, 0).astype(float)
-                shifts[index] = int((excess**2).sum(axis=1).argmin())
+                shifts[index] = int((excess**2 @ urgency).argmin())
                 workload = others + loads[shifts[index]]
             if shifts == before:
                 break

@@ -1,6 +1,8 @@
 """The badly cleared faults of many lines at many intervals: the test-interval model, calendar and extended."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,51 +13,61 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.transient import propagator
 from reliagui.studies.test_interval.inputs import MY_LINE, IntervalStudy, Protection
 from reliagui.studies.test_interval.model import BADLY_CLEARED, Model, on_calendar
-from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, PlanStudy, Relay
+from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, FleetCommonCause, Line, PlanStudy, Relay
 
 _BATCH = 32
 """Lines that are solved together. Their matrices fit the processor's cache."""
+
+
+class _Likeness(NamedTuple):
+    """All that a line's faults depend on. Its name, importance and dates are no part of it."""
+
+    line_faults: float
+    primary: Relay
+    backup: Relay
+    intervals: tuple[float, ...]
 
 
 class FaultModel:
     """Its figures are per year, and their last axis holds the faults left to the back-up and those that both miss."""
 
     def __init__(self, study: PlanStudy, common_causes: bool = True) -> None:
-        self._study, self._common_causes = study, common_causes
-        base = validated(IntervalStudy, {"name": "line", **MY_LINE})
-        self._base = base.model_copy(update={"common_cause": study.common_cause})
+        self._study = study
+        self._common_cause = study.common_cause if common_causes else FleetCommonCause()
 
     def on_offer(self) -> Floats:
         """By row, and by interval on offer."""
-        rows = range(len(self._study.lines))
-        rising = np.array(self._study.intervals[::-1])
-        return self._solved(rows, np.tile(rising, (len(rows), 1)))[:, ::-1]
+        rising = self._study.intervals[::-1]
+        return self._solved([self._likeness(line, rising) for line in self._study.lines])[:, ::-1]
 
     def at(self, rows: Sequence[int], intervals: Sequence[float]) -> Floats:
         """Each of some rows at an interval of its own."""
-        return self._solved(rows, np.array(intervals)[:, None])[:, 0]
+        pairs = zip(rows, intervals, strict=True)
+        return self._solved([self._likeness(self._study.lines[row], (hours,)) for row, hours in pairs])[:, 0]
 
-    def _solved(self, rows: Sequence[int], intervals: Floats) -> Floats:
-        """Rows that differ only in name, importance or dates are solved once."""
-        lines = [self._study.lines[row] for row in rows]
-        likenesses = [
-            (line.line_faults, line.primary, line.backup, tuple(hours))
-            for line, hours in zip(lines, intervals.tolist(), strict=True)
-        ]
-        distinct = {likeness: number for number, likeness in enumerate(dict.fromkeys(likenesses))}
-        listed, figures = list(distinct), []
-        for start in range(0, len(listed), _BATCH):
-            checkpoint("Solving the lines", start / len(listed))
-            batch = listed[start : start + _BATCH]
-            matrices = np.array([self._model(*likeness[:3]).matrices for likeness in batch])
-            figures.append(_faults(matrices[:, 0], matrices[0, 1:], np.array([likeness[3] for likeness in batch])))
-        return np.concatenate(figures)[[distinct[likeness] for likeness in likenesses]]
+    def _likeness(self, line: Line, intervals: tuple[float, ...]) -> _Likeness:
+        return _Likeness(line.line_faults, *self._study.relays_of(line), intervals)
 
-    def _model(self, line_faults: float, primary: str, backup: str) -> Model:
-        base, types = self._base, self._study.relay_types
-        sides = {"primary": _as(base.primary, types[primary]), "backup": _as(base.backup, types[backup])}
-        single = base.model_copy(update={"line_faults": line_faults, **sides})
-        return Model(single, calendar=True, extended=True, common_causes=self._common_causes)
+    def _solved(self, likenesses: Sequence[_Likeness]) -> Floats:
+        numbers: dict[_Likeness, int] = {}
+        order = [numbers.setdefault(likeness, len(numbers)) for likeness in likenesses]
+        distinct, figures = tuple(numbers), []
+        for start in range(0, len(distinct), _BATCH):
+            checkpoint("Solving the lines", start / len(distinct))
+            figures.append(solve_batch(distinct[start : start + _BATCH], self._common_cause))
+        return np.concatenate(figures)[order]
+
+
+@lru_cache(maxsize=1024)
+def solve_batch(lines: tuple[_Likeness, ...], common_cause: FleetCommonCause) -> Floats:
+    """Remembered, so that a new budget or weight solves no line again, and an edited line only its own batch."""
+    base = validated(IntervalStudy, {"name": "line", **MY_LINE})
+    matrices = []
+    for line in lines:
+        sides = {"primary": _as(base.primary, line.primary), "backup": _as(base.backup, line.backup)}
+        single = base.model_copy(update={"line_faults": line.line_faults, "common_cause": common_cause, **sides})
+        matrices.append(Model(single, calendar=True, extended=True).matrices)
+    return _faults(np.array(matrices)[:, 0], matrices[0][1:], np.array([line.intervals for line in lines]))
 
 
 def _as(protection: Protection, relay: Relay) -> Protection:

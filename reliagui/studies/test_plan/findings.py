@@ -126,7 +126,9 @@ def _against_one_interval(result: PlanResult) -> str:
         return f"One interval, {one_interval(result)}, does as well."
     if result.in_use and are_tied(result.in_use.cost_per_yr, result.uniform.cost_per_yr):
         return ""
-    return f"The {cost_name(result.study)} is {gain} than with the best single interval, {one_interval(result)}."
+    follows_a_gain = result.in_use and result.cost_per_yr < 0.999 * result.in_use.cost_per_yr
+    subject = "It" if follows_a_gain else f"The {cost_name(result.study)}"
+    return f"{subject} is {gain} than with the best single interval, {one_interval(result)}."
 
 
 def _budget(result: PlanResult) -> str:

@@ -67,15 +67,11 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
 
     figures = [KeyFigure("faults missed by both", result.both_miss_per_yr, "/yr", Style.ROUGH, _MISSED.help)]
     if result.in_use:
-        figures.append(gain(result.in_use, "with the intervals in use"))
-    figures.append(gain(result.uniform, f"with {one_interval(result)}"))
+        figures.append(gain(result.in_use, "today"))
+    figures.append(gain(result.uniform, f"at {one_interval(result)}"))
     used = f"{number(result.tests_per_yr)} of {number(result.study.budget)}"
     label = "tests a year: over budget" if result.is_short else "tests a year in the budget"
     return [*figures, KeyFigure(label, used, help=_TESTS.help)]
-
-
-def _column(measure: Measure) -> Column:
-    return Column(measure.label, Style.ROUGH, measure.unit, measure.help)
 
 
 def _in_years(hours: float | None) -> float | None:
@@ -91,8 +87,8 @@ def _by_line(result: PlanResult) -> list[Block]:
         "in use": Column("In use", unit="yr"),
         "reason": Column("Why", Style.TEXT),
         "share": Column(f"Share of {cost_name(study).split()[-1]}", Style.ROUGH, "%", _cost(study).help),
-        "missed": _column(_MISSED),
-        "left": _column(_LEFT),
+        "missed": Column("Both miss", Style.ROUGH, "/yr", _MISSED.help),
+        "left": Column("Back-up clears", Style.ROUGH, "/yr", _LEFT.help),
     }
     if study.line_count == len(study.lines):
         del columns["count"]
@@ -121,40 +117,41 @@ def _by_line(result: PlanResult) -> list[Block]:
 
 
 def _against_budget(result: PlanResult) -> list[Block]:
-    study, cost, today = result.study, _cost(result.study), result.in_use
-    least, most = result.least_tests_per_yr, result.unlimited.tests_per_yr
-    plans = {"This plan": result.planned}
-    if today:
-        plans["Intervals in use"] = today
-    plans[one_interval(result)] = result.uniform
-    marked = dict(plans)
-    if today and least <= today.tests_per_yr != study.budget:
+    figures = (_TESTS, _cost(result.study), _MISSED, _LEFT)
+    columns = [Column("Plan", Style.TEXT), *(Column(m.label, unit=m.unit, help=m.help) for m in figures)]
+    plans = _marked_plans(result) | _other_plans(result)
+    rows: list[list[Cell]] = [[name, *(getattr(plan, m.key) for m in figures)] for name, plan in plans.items()]
+    return [_budget_chart(result), Table("What other budgets buy", columns, rows)]
+
+
+def _marked_plans(result: PlanResult) -> dict[str, Totals]:
+    """The single interval is left out where it is the one in use, which it would hide."""
+    plans = {"This plan": result.planned, "Intervals in use": result.in_use}
+    if result.uniform != result.in_use:
+        plans[one_interval(result)] = result.uniform
+    return {name: plan for name, plan in plans.items() if plan}
+
+
+def _other_plans(result: PlanResult) -> dict[str, Totals]:
+    budget, least, today = result.study.budget, result.least_tests_per_yr, result.in_use
+    plans = {}
+    if today and least <= today.tests_per_yr != budget:
         plans["Best with today's tests"] = result.best_within(today.tests_per_yr)
     plans["Fewest tests permitted"] = result.totals_of(result.allocation.lightest)
-    budgets = {round(max(least, study.budget) * factor) for factor in _BUDGET_FACTORS} - {study.budget}
-    useful = sorted(tests for tests in budgets if least < tests < most)
-    others = {f"Budget of {whole(tests)}": result.best_within(tests) for tests in useful}
-    plans |= others | {"No limit to the budget": result.unlimited}
+    for tests in sorted({round(max(least, budget) * factor) for factor in _BUDGET_FACTORS} - {budget}):
+        if least < tests < result.unlimited.tests_per_yr:
+            plans[f"Budget of {whole(tests)}"] = result.best_within(tests)
+    return plans | {"No limit to the budget": result.unlimited}
 
-    # Past this the curve is so flat that it would squeeze the part that matters.
-    end = 2.5 * max(least, study.budget, today.tests_per_yr if today else 0)
-    points = [*zip(*result.frontier, strict=True), *((p.tests_per_yr, p.cost_per_yr) for p in others.values())]
-    tests, costs = np.array(sorted([*points, (result.tests_per_yr, result.cost_per_yr)])).T
-    series = [Series("Best plan", tests[tests <= end], costs[tests <= end], "steps")]
+
+def _budget_chart(result: PlanResult) -> Chart:
+    study, label, marked = result.study, _cost(result.study).label, _marked_plans(result)
+    # Further on the curve is so flat that it would squeeze the part that matters.
+    end = 2.5 * max(study.budget, *(plan.tests_per_yr for plan in marked.values()))
+    series = [Series("Best plan", *result.curve(end), "steps")]
     series += [Series(name, [plan.tests_per_yr], [plan.cost_per_yr], "points") for name, plan in marked.items()]
-    if today and (today.tests_per_yr, today.cost_per_yr) == (result.uniform.tests_per_yr, result.uniform.cost_per_yr):
-        series.pop()
-    chart = Chart(
-        f"{cost.label} against the budget",
-        Axis("Tests", "per year"),
-        Axis(cost.label, "per year"),
-        series,
-        [Mark("Budget", study.budget)] if study.budget <= 4 * most else [],
-    )
-    figures = (_TESTS, cost, _MISSED, _LEFT)
-    columns = [Column("Plan", Style.TEXT), *(Column(m.label, unit=m.unit, help=m.help) for m in figures)]
-    rows: list[list[Cell]] = [[name, *(getattr(plan, m.key) for m in figures)] for name, plan in plans.items()]
-    return [chart, Table("What other budgets buy", columns, rows)]
+    marks = [Mark("Budget", study.budget)] if study.budget <= 4 * result.unlimited.tests_per_yr else []
+    return Chart(f"{label} against the budget", Axis("Tests", "per year"), Axis(label, "per year"), series, marks)
 
 
 def _workload(result: PlanResult) -> list[Block]:
@@ -163,7 +160,7 @@ def _workload(result: PlanResult) -> list[Block]:
     series = [
         Series("Levelled", years, schedule.workload, "bars"),
         Series("Without levelling", years, schedule.workload_as_due, "points"),
-        Series("Budget", [0.5, schedule.years + 0.5], [result.study.budget] * 2, "dashed"),
+        Series("Budget", [0.7, schedule.years + 0.3], [result.study.budget] * 2, "dashed"),
     ]
     if result.study.budget > 3 * schedule.workload_as_due.max():
         series.pop()
