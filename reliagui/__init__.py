@@ -1,4 +1,4 @@
-"""Exact reliability studies. `load` and `solve` are the public API; every other module is internal."""
+"""Exact reliability studies. `load`, `build` and `solve` are the public API; every other module is internal."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 from reliagui.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from os import PathLike
 
     from reliagui.studies.base import Study
 
-__all__ = ["load", "solve"]
+__all__ = ["build", "load", "solve"]
 
 
 def load(path: str | PathLike[str]) -> list[Study]:
-    """The studies in a file. Bad input raises ValueError with one line for each problem."""
+    """The studies in a file, with their links followed. Bad input raises ValueError with one line for each problem."""
     import warnings
     from pathlib import Path
 
@@ -26,6 +27,14 @@ def load(path: str | PathLike[str]) -> list[Study]:
     for note in opened.warnings:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return Project(opened.content).studies()
+
+
+def build(content: Mapping[str, Any]) -> list[Study]:
+    """The studies of a dict shaped like a study file, in which `format` may be left out. Otherwise as `load`."""
+    from reliagui.files.study_file import built
+    from reliagui.project.project import Project
+
+    return Project(built(content)).studies()
 
 
 def solve(study: Study) -> Any:

@@ -47,7 +47,7 @@ def test_every_example_gives_a_whole_report(capsys, item):
 def test_the_public_api():
     (study,) = reliagui.load(str(THREE))
     assert reliagui.solve(study).expected_output_mw == exactly(180 / 1.01)
-    assert reliagui.__all__ == ["load", "solve"]
+    assert reliagui.__all__ == ["build", "load", "solve"]
 
 
 def test_the_api_passes_on_what_a_reader_skipped(tmp_path):

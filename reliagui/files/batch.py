@@ -10,6 +10,7 @@ from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
+from reliagui.project.copying import joined, with_only
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.report.model import Report
@@ -26,6 +27,8 @@ class Batch:
         self.content: AsTyped = {}
         """All the files as one, with the load in place."""
         self._solved: list[tuple[Path, Project, CaseId]] = []
+        self._wanted: list[CaseId] = []
+        """The solved cases by their places in `content`."""
         self._warnings: list[str] = []
         self._cases = cases
         self._load = load_from(load, tables) if load else None
@@ -58,12 +61,8 @@ class Batch:
         return self._each(Project.report)
 
     def chosen(self, content: AsTyped) -> AsTyped:
-        """With only the cases that were asked for."""
-
-        def is_wanted(raw: AsTyped) -> bool:
-            return not self._cases or raw.get("name") in self._cases
-
-        return {key: list(filter(is_wanted, value)) if key in KIND_KEYS else value for key, value in content.items()}
+        """With only the cases that were asked for, and what they link to."""
+        return with_only(content, self._wanted) if self._cases else content
 
     def warnings(self) -> Iterator[str]:
         yield from self._warnings
@@ -101,14 +100,12 @@ class Batch:
             content = {**content, "station": [self._loaded(raw) for raw in content["station"]]}
             if any("peak_load" in raw for raw in content["station"]):
                 self._warnings.append(f"{path}: where a station has a peak_load, the new load is scaled to it.")
-        for key, value in content.items():
-            self.content[key] = (
-                [*self.content.get(key, []), *value] if key in KIND_KEYS else self.content.get(key, value)
-            )
         project = Project(content)
         wanted = [case for case in project.cases if not self._cases or project.typed(case).get("name") in self._cases]
+        self._wanted += (CaseId(kind, len(self.content.get(kind, [])) + position) for kind, position in wanted)
+        self.content = joined(self.content, content)
         with naming_file(path):
-            project.studies(wanted)
+            project.studies(wanted if self._cases else None)
             for case in wanted:
                 with project.naming(case):
                     project.result(case)

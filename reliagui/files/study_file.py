@@ -1,14 +1,16 @@
 """The .relia file: TOML that holds every case as it was typed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 from reliagui.files import long_loads
 from reliagui.files.disk import marked_encoding
+from reliagui.inputs.links import VALUES, Resolved, as_plain, link_in, with_values
 from reliagui.inputs.schema import misshapen, unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
+from reliagui.project.graph import TABLE_KEYS, model_of
 from reliagui.project.project import Project
-from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 FORMAT = 1
 SUFFIX = ".relia"
@@ -32,10 +34,15 @@ def parse(data: bytes) -> AsTyped:
         raise Refusal(f"it is not valid TOML: {cause}") from None
     except RecursionError:
         raise Refusal("it is not valid TOML for a study: its brackets are nested too deeply") from None
-    content = _migrated(content)
-    if problems := list(_outline_problems(content)):
-        raise Refusal(*problems)
-    return content
+    return _outlined(content)
+
+
+def built(content: object) -> AsTyped:
+    """The content of a file from a script's dict. It is a copy, so the script may go on changing its own."""
+    if not isinstance(content, Mapping):
+        raise Refusal(f"the content must be a dict shaped like a study file, not a {type(content).__name__}")
+    plain: AsTyped = _as_in_toml(content)
+    return _outlined({"format": FORMAT, **plain})
 
 
 def serialise(content: AsTyped) -> bytes:
@@ -46,11 +53,30 @@ def serialise(content: AsTyped) -> bytes:
 def check_editable(content: AsTyped) -> None:
     """Wrong values can be opened and put right in the window; a wrong structure cannot."""
     project = Project(content)
-    for case in project.cases:
-        if any(True for _ in misshapen(kind_named(case.kind).model, project.typed(case))):
-            with project.naming(case):
-                project.study(case)
+    for node in project.graph.nodes:
+        links = {use.location: "" for use in project.graph.uses(node) if link_in(use.stored)}
+        if any(True for _ in misshapen(model_of(node.kind), with_values(project.typed(node), links))):
+            project.studies([node])
+            with project.naming(node):
                 raise Refusal("it has a value of the wrong type")
+
+
+def _as_in_toml(value: Any) -> Any:
+    """Tuples and NumPy's arrays and numbers become lists and plain numbers. None leaves a key out."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_in_toml(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | range):
+        return [_as_in_toml(item) for item in value]
+    if isinstance(value, Resolved):
+        return as_plain(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _outlined(content: AsTyped) -> AsTyped:
+    content = _migrated(content)
+    if problems := list(_outline_problems(content)):
+        raise Refusal(*problems)
+    return content
 
 
 def _migrated(content: AsTyped) -> AsTyped:
@@ -71,7 +97,8 @@ def _outline_problems(content: AsTyped) -> Iterator[Problem]:
         if key in _TEXT_KEYS:
             if not isinstance(value, str):
                 yield Problem(f"{key}: {quoted(value)} must be text, in quotation marks")
-        elif key not in KIND_KEYS:
-            yield Problem(unknown(key, [*KIND_KEYS, *_TEXT_KEYS], "is an unknown key"))
+        elif key not in TABLE_KEYS:
+            yield Problem(unknown(key, [*TABLE_KEYS, *_TEXT_KEYS], "is an unknown key"))
         elif not isinstance(value, list) or not all(isinstance(case, dict) for case in value):
-            yield Problem(f"{key}: each study starts with the line [[{key}]], in double brackets")
+            noun = "named value" if key == VALUES else "study"
+            yield Problem(f"{key}: each {noun} starts with the line [[{key}]], in double brackets")

@@ -5,15 +5,32 @@ from typing import Any
 
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
-from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.links import Resolved, resolved_in, with_values
+from reliagui.inputs.schema import Inputs, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.report.model import Column, Style, Table
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
+LINKED = "Linked inputs"
+
+
+def linked_inputs(study: CaseInputs) -> list[tuple[str, Resolved]]:
+    """Each by its label."""
+    model, raw = type(study), study.typed
+    places = ((place_of(model, raw, use.location, labels=True), use.stored) for use in resolved_in(model, raw))
+    return [(place[:1].upper() + place[1:], value) for place, value in places]
+
+
+def linked_table(linked: list[tuple[str, Resolved]]) -> Table:
+    headings = ["Input", "Value", "Source", *["Notes on the source"] * any(value.notes for _, value in linked)]
+    rows = [[label, value.shown, value.source, value.notes][: len(headings)] for label, value in linked]
+    rounded = any(value.shown != str(value) for _, value in linked)
+    note = "Each follows its source." + " The calculation takes all the digits." * rounded
+    return Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note)
 
 
 def input_tables(study: CaseInputs) -> list[Table]:
-    model, raw = type(study), study.typed
+    model, raw = type(study), _as_shown(study)
     settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
     tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
     for key, declared in fields_of(model).items():
@@ -29,6 +46,13 @@ def input_tables(study: CaseInputs) -> list[Table]:
     parameters = [[name, value] for name, value in raw.get("parameters", {}).items()]
     tables.append(Table("Parameters", [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
     return [table for table in tables if table.rows]
+
+
+def _as_shown(study: CaseInputs) -> AsTyped:
+    """Linked values without their last digits."""
+    uses = resolved_in(type(study), study.typed)
+    shown: AsTyped = with_values(study.typed, {use.location: use.field.from_typing(use.stored.shown) for use in uses})
+    return shown
 
 
 def settings_of(

@@ -1,102 +1,139 @@
-"""The cases of one file. The window, the command line and `load` reach every case through a Project."""
+"""The cases and named values of one file. The window, the command line and `load` reach every case through it."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
 
 from reliagui.inputs.case import CaseInputs
-from reliagui.inputs.schema import fields_of
+from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, resolved
+from reliagui.inputs.named_values import NamedValue
+from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import step
+from reliagui.progress import checkpoint, step
+from reliagui.project.figures import figure_of
+from reliagui.project.graph import CaseId as CaseId
+from reliagui.project.graph import Graph, model_of
 from reliagui.project.reporting import report_of
+from reliagui.project.resolving import BrokenLink, naming_sources, with_links_resolved
+from reliagui.project.varying import variants_of
+from reliagui.project.vocabulary import source_words
 from reliagui.report.model import Report
 from reliagui.studies.base import Result, Study
-from reliagui.studies.kinds import KIND_KEYS, kind_named, naming_case, study_from
-
-
-class CaseId(NamedTuple):
-    kind: str
-    position: int
-    """Among the cases of that kind."""
+from reliagui.studies.kinds import kind_named, study_from
 
 
 class Project:
-    """One snapshot of a file as it was typed. A case is validated and solved when it is first asked for."""
+    """One snapshot of a file as it was typed.
 
-    def __init__(self, content: AsTyped) -> None:
+    A case is validated and solved when it is first asked for, after the cases that it links to.
+    """
+
+    def __init__(self, content: AsTyped, earlier: Project | None = None) -> None:
+        """It starts with the results of the `earlier` one, and uses each for as long as its inputs are the same."""
         self.content = content
-        self._studies: dict[CaseId, Study] = {}
-        self._results: dict[CaseId, Result[Any]] = {}
-        """The latest result at each place. It may be from before an edit, so its inputs are checked before use."""
+        self.graph: Graph = Graph(content, earlier.graph if earlier else None)
+        self._settled: dict[CaseId, Study | AsTyped | Refusal] = {}
+        """With its links resolved: the study of a case, the row of a named value, or why there is none."""
+        self._values: dict[Link, Resolved] = {}
+        self._results: dict[CaseId, tuple[AsTyped, Result[Any]]] = dict(earlier._results) if earlier else {}
+        """The latest result at each place, and the resolved inputs that it holds for."""
 
     def edited(self, content: AsTyped) -> Project:
-        """The next snapshot, which keeps each result for as long as its inputs stay the same."""
-        later = Project(content)
+        """The next snapshot. The two share their results, so one that is still being worked out is not lost."""
+        later = Project(content, self)
         later._results = self._results
+        for gone in set(self._results.copy()) - {*self.cases, *later.cases}:
+            self._results.pop(gone, None)
         return later
 
-    @property
+    @cached_property
     def cases(self) -> list[CaseId]:
         """In the order of the file."""
-        tables = ((key, rows) for key, rows in self.content.items() if key in KIND_KEYS)
-        return [CaseId(key, position) for key, rows in tables for position in range(len(rows))]
+        return [node for node in self.graph.nodes if node.kind != VALUES]
 
     def typed(self, case: CaseId) -> AsTyped:
-        typed: AsTyped = self.content[case.kind][case.position]
-        return typed
+        return self.graph.typed(case)
 
     def named(self, kind_key: str, name: str) -> CaseId | None:
-        names = [typed.get("name") for typed in self.content.get(kind_key, [])]
-        return CaseId(kind_key, names.index(name)) if name in names else None
+        return next(iter(self.graph.called(kind_key, name)), None)
 
-    def naming(self, case: CaseId) -> AbstractContextManager[None]:
+    @contextmanager
+    def naming(self, case: CaseId) -> Iterator[None]:
         """Adds the case, row and key to every problem raised inside."""
-        return naming_case(kind_named(case.kind), self.typed(case), case.position)
+        try:
+            yield
+        except Refusal as refusal:
+            raise Refusal(*(replace(p, place=self._place(case, p)) for p in refusal.problems)) from None
 
     def study(self, case: CaseId) -> Study:
-        if case not in self._studies:
-            self._studies[case] = study_from(kind_named(case.kind), self.typed(case))
-        return self._studies[case]
+        study = self._settle(case)
+        assert isinstance(study, Study)
+        return study
 
     def studies(self, cases: Sequence[CaseId] | None = None) -> list[Study]:
-        """Of all the cases by default. Refuses with the problems of all of them at once."""
-        studies: list[Study] = []
+        """Of all the cases by default. Refuses with the problems of all of them, and of what they link to, at once."""
         problems: list[Problem] = []
-        for case in self.cases if cases is None else cases:
+        for node in self.graph.nodes if cases is None else self.graph.needed_by(cases):
             try:
-                with self.naming(case):
-                    studies.append(self.study(case))
+                with self.naming(node):
+                    self._settle(node)
             except Refusal as refusal:
                 problems += refusal.problems
         if problems:
             raise Refusal(*problems)
-        return studies
+        return [self.study(case) for case in (self.cases if cases is None else cases) if case.kind != VALUES]
 
     def result(self, case: CaseId) -> Result[Any]:
         study = self.study(case)
-        result = next(self._kept_for(case), None) or kind_named(case.kind).solve(study)
+        inputs = {key: value for key, value in study.typed.items() if key not in fields_of(CaseInputs)}
+        result = self._kept_for(case, inputs) or kind_named(case.kind).solve(study)
         if result.study is not study:
-            # At most a name, notes or the settings of a tool differ, so all that was computed still holds.
+            # At most a name, notes, a source or the settings of a tool differ, so all that was computed still holds.
             result = copy.copy(result)
             result.study, result.warnings = study, list(result.warnings)
-        self._results[case] = result
-        for gone in set(self._results) - set(self.cases):
-            self._results.pop(gone, None)
+        self._results[case] = inputs, result
         return result
+
+    def value_of(self, link: Link) -> Resolved:
+        """What a link gives. It solves the source, and what that links to, as far as is needed."""
+        if link not in self._values:
+            source = self.graph.source_of(link)
+            try:
+                settled = self._settle(source)
+                if source.kind != VALUES:
+                    self.result(source)
+            except Refusal as refusal:
+                raise self._broken_by(source, refusal) from None
+            if isinstance(settled, dict):
+                value = settled["value"]
+                origin = f"From {value.source}." if isinstance(value, Resolved) else ""
+                notes = f"{origin} {settled.get('notes', '')}".strip()
+            else:
+                value, notes = figure_of(self.result(source), link), ""
+            self._values[link] = resolved(as_plain(value), link, source_words(link), notes)
+        return self._values[link]
+
+    def named_value(self, position: int) -> Any:
+        """As it was typed or, if it is a link, as that gives it."""
+        row = self._settle(CaseId(VALUES, position))
+        assert isinstance(row, dict)
+        return row["value"]
 
     def report(self, case: CaseId, unused_tools: bool = False) -> Report:
         """`unused_tools` adds the pages of tools that are not set up yet."""
-        return report_of(self.result(case), partial(self.compared, case), unused_tools)
+        result = self.result(case)
+        return report_of(result, partial(self.compared, case), unused_tools, variants_of(self, case))
 
     def reports(self, cases: Sequence[CaseId] | None = None) -> list[Report]:
         """Of all the cases by default, with each problem named by its case."""
-        cases = self.cases if cases is None else cases
         self.studies(cases)
+        cases = self.cases if cases is None else cases
         reports = []
         for done, case in enumerate(cases):
             with step("Solving", done / len(cases)), self.naming(case):
@@ -116,13 +153,52 @@ class Project:
                 results.append(self.result(other))
         return results
 
-    def _kept_for(self, case: CaseId) -> Iterator[Result[Any]]:
+    def _settle(self, wanted: CaseId) -> Study | AsTyped:
+        if wanted not in self._settled:
+            for node, circles in self.graph.sources_first(wanted, self._settled.__contains__):
+                checkpoint()
+                try:
+                    self._settled[node] = self._checked(node, circles)
+                except Refusal as refusal:
+                    self._settled[node] = refusal
+        if isinstance(settled := self._settled[wanted], Refusal):
+            raise settled.with_traceback(None)
+        return settled
+
+    def _checked(self, node: CaseId, circles: Mapping[CaseId, str]) -> Study | AsTyped:
+        """All its sources are settled, but for those in `circles`."""
+
+        def value_of(link: Link) -> Resolved:
+            if way_round := circles.get(self.graph.source_of(link)):
+                raise Refusal(f"the links go round a circle, {way_round}; type a value in place of one of them")
+            return self.value_of(link)
+
+        uses = self.graph.uses(node)
+        raw = with_links_resolved(self.typed(node), uses, value_of)
+        with naming_sources(uses):
+            if node.kind != VALUES:
+                _, kept = self._results.get(node, (None, None))
+                return kept.study if kept and kept.study.typed is raw else study_from(kind_named(node.kind), raw)
+            name = validated(NamedValue, raw).name
+        if len(self.graph.called(VALUES, name)) > 1:
+            raise Refusal(Problem(f"{quoted(name)} is used twice; each needs a name of its own", ("name",)))
+        return raw
+
+    def _broken_by(self, source: CaseId, refusal: Refusal) -> BrokenLink:
+        first = refusal.problems[0]
+        root = (isinstance(refusal, BrokenLink) and refusal.root) or f"{self._place(source, first)}: {first.cause}"
+        broken = BrokenLink(f"first put right {root}")
+        broken.root = root
+        return broken
+
+    def _place(self, node: CaseId, problem: Problem) -> str:
+        within = place_of(model_of(node.kind), self.typed(node), problem.location)
+        return ", ".join(filter(None, [self.graph.title(node), within]))
+
+    def _kept_for(self, case: CaseId, inputs: AsTyped) -> Result[Any] | None:
         """Its own place first; after a case is added, removed or duplicated the result is at another."""
-        inputs = _own_inputs(self.typed(case))
-        for place, result in sorted(self._results.copy().items(), key=lambda item: item[0] != case):
-            if place.kind == case.kind and _own_inputs(result.study.typed) == inputs:
-                yield result
-
-
-def _own_inputs(typed: AsTyped) -> AsTyped:
-    return {key: value for key, value in typed.items() if key not in fields_of(CaseInputs)}
+        known, result = self._results.get(case, (None, None))
+        if known == inputs:
+            return result
+        kept = self._results.copy().items()
+        return next((result for place, (known, result) in kept if place.kind == case.kind and known == inputs), None)

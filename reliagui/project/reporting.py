@@ -6,27 +6,33 @@ from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
 from reliagui.inputs.doubts import warnings_of
-from reliagui.inputs.listing import input_tables
+from reliagui.inputs.listing import LINKED, input_tables, linked_inputs, linked_table
 from reliagui.report.model import Note, Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
+from reliagui.tools.variants import Variants
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
 
 
 def report_of(
-    result: Result[Any], compared: Callable[[], Sequence[Result[Any]]] = tuple, unused_tools: bool = False
+    result: Result[Any],
+    compared: Callable[[], Sequence[Result[Any]]] = tuple,
+    unused_tools: bool = False,
+    variants: Variants | None = None,
 ) -> Report:
     """`compared` gives the results that Compare puts side by side."""
     study = result.study
     kind = kind_of(study)
     report = kind.report(result)
     pages = list(report.pages)
+    if linked := linked_inputs(study):
+        pages.append(Page(LINKED, LINKED, lambda: [linked_table(linked)]))
     if unused_tools or study.what_if.vary.input:
-        pages.append(Page("What if", "What if", lambda: what_if_blocks(study)))
+        pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants)))
     if unused_tools or study.what_matters.in_reports:
-        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study)))
+        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study, variants)))
     if unused_tools or study.compare_with:
         pages += Comparison(kind, compared).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []

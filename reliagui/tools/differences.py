@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from reliagui.inputs.fields import Numeric, Value
-from reliagui.inputs.listing import NOT_INPUTS, input_tables
+from reliagui.inputs.listing import NOT_INPUTS, input_tables, linked_inputs
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.base import Study
@@ -18,6 +18,10 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
         for label in dict.fromkeys(label for found in meanings for label in found)
         if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
     ]
+    sources = [{label: value.source for label, value in linked_inputs(study)} for study in studies]
+    for label in dict.fromkeys(label for found in sources for label in found):
+        if len({found.get(label) for found in sources}) > 1:
+            differing.append([f"{label}: source", *(found.get(label, "not linked") for found in sources)])
     loads = [(study.typed.get("load"), study.typed.get("load_clock")) for study in studies]
     if isinstance(loads[0][0], list) and not any(row[0] == "Load" for row in differing):
         # Their summaries are the same, which the loads need not be.

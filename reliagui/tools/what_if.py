@@ -10,15 +10,16 @@ import numpy as np
 from reliagui import formatting
 from reliagui.inputs.case import POINTS, Variation
 from reliagui.inputs.fields import Count, Number
-from reliagui.inputs.schema import place_of
+from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped
-from reliagui.inputs.variables import Variable, variables_of
+from reliagui.inputs.variables import Variable
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import step
 from reliagui.quantities import unit_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
 from reliagui.studies.base import Kind, Measure, Study
-from reliagui.studies.kinds import kind_of, study_from
+from reliagui.studies.kinds import kind_of
+from reliagui.tools.variants import Variants, on_its_own
 
 MOST_POINTS = 5000
 MOST_CURVES = 24
@@ -52,28 +53,18 @@ def chosen_measure(kind: Kind, study: Study, key: str) -> Measure:
     return measure
 
 
-def figures_for(kind: Kind, raw: AsTyped, measures: Sequence[Measure]) -> list[float | None]:
-    """The key figures of a variant of a case. A refusal names the field as the window does."""
-    try:
-        result = kind.solve(study_from(kind, raw))
-        return [measure.of(result) for measure in measures]
-    except Refusal as refusal:
-        problem = refusal.problems[0]
-        place = place_of(kind.model, raw, problem.location, labels=True)
-        raise Refusal(Problem(problem.cause, place=place)) from None
-
-
-def what_if_blocks(study: Study) -> list[Block]:
+def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block]:
     kind, plan = kind_of(study), study.what_if
     if not plan.vary.input:
         return [Note("Choose an input to vary, and the key figure is drawn against it.")]
-    variables = variables_of(kind.model, study.typed)
-    first = _sweep(plan.vary, "vary", variables, study.typed)
-    second = _sweep(plan.against, "against", variables, study.typed) if plan.against.input else None
+    variants = variants or on_its_own(study)
+    raw, variables = variants.raw, variants.variables
+    first = _sweep(plan.vary, "vary", variables, raw)
+    second = _sweep(plan.against, "against", variables, raw) if plan.against.input else None
     _check_size(first, second)
     # An input that the case leaves empty, such as a load, can bring key figures with it.
     try:
-        widened = study_from(kind, _variant(study.typed, first, 0, second, 0))
+        widened = variants.study_of(_variant(raw, first, 0, second, 0))
     except Refusal:
         widened = study
     measure = chosen_measure(kind, widened, plan.figure)
@@ -86,7 +77,7 @@ def what_if_blocks(study: Study) -> list[Block]:
     for done, (i, j) in enumerate(points):
         with step("What if", done / len(points)):
             try:
-                figures[i, j] = figures_for(kind, _variant(study.typed, first, i, second, j), measures)
+                figures[i, j] = variants.figures(_variant(raw, first, i, second, j), measures)
             except Refusal as refusal:
                 figures[i, j] = [None] * len(measures)
                 refused.append(f"at {first.caption(i)}{f' and {second.caption(j)}' if second else ''}, {refusal}")
@@ -108,7 +99,7 @@ def what_if_blocks(study: Study) -> list[Block]:
         rows = [[amount, *row] for amount, row in zip(first.amounts, grid, strict=True)]
         unit = f" in {measure.unit}" if measure.unit else ""
         table = Table(title, columns, rows, f"{measure.label}{unit}. Columns: {second.variable.label}.")
-    labels = [f"{second.variable.field.label} {caption}" for caption in captions] if second else captions
+    labels = [f"{_curve_name(second.variable)} {caption}" for caption in captions] if second else captions
     blocks: list[Block] = [_chart(title, first, labels, grid, measure), table]
     if refused:
         blocks.insert(0, Note(f"No result at {formatting.counted(len(refused), 'point')}: {refused[0]}", warning=True))
@@ -131,6 +122,10 @@ def suggested_range(variable: Variable, raw: AsTyped) -> AsTyped:
     if field.unit == "%":
         return {"spacing": "linear", "start": "0 %", "stop": "90 %", "points": "10"}
     return {"spacing": "log", "start": f"0.1 {field.unit}".strip(), "stop": f"10 {field.unit}".strip()}
+
+
+def _curve_name(variable: Variable) -> str:
+    return variable.row if variable.key == VALUES and variable.row else variable.field.label
 
 
 def _finer(measure: Measure) -> Style:

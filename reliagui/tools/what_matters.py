@@ -9,15 +9,17 @@ import numpy as np
 from reliagui.formatting import listed, number
 from reliagui.inputs.case import FACTOR
 from reliagui.inputs.fields import Count, Numeric, try_to
+from reliagui.inputs.links import VALUES, Resolved
 from reliagui.inputs.typed import value_at, with_value
-from reliagui.inputs.variables import Variable, variables_of
+from reliagui.inputs.variables import Variable
 from reliagui.problems import Problem, Refusal
 from reliagui.progress import step
 from reliagui.quantities import read_quantity
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
 from reliagui.studies.base import Measure, Study
 from reliagui.studies.kinds import kind_of
-from reliagui.tools.what_if import chosen_measure, figures_for
+from reliagui.tools.variants import Variants, on_its_own
+from reliagui.tools.what_if import chosen_measure
 
 MOST_INPUTS = 300
 _BARS = 12
@@ -31,21 +33,21 @@ class _Effect(NamedTuple):
     """Infinite when a move leaves the figure without a finite value, as when an optimum disappears."""
 
 
-def what_matters_blocks(study: Study) -> list[Block]:
-    kind, raw = kind_of(study), study.typed
+def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[Block]:
+    kind, variants = kind_of(study), variants or on_its_own(study)
     try:
         factor = FACTOR.read(study.what_matters.factor)
     except Refusal as refusal:
         raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
     measure = chosen_measure(kind, study, study.what_matters.figure)
-    (base,) = figures_for(kind, raw, [measure])
+    (base,) = variants.figures(variants.raw, [measure])
     if base is None or not math.isfinite(base):
         return [Note(f"{measure.label} has no finite value in this case, so nothing can be ranked by it.")]
-    variables, by_column = _inputs(study)
+    variables, by_column = _inputs(variants)
     effects = []
     for done, variable in enumerate(variables):
         with step("Moving each input", done / len(variables)):
-            effects.append(_effect(study, variable, measure, base, factor, by_column))
+            effects.append(_effect(variants, variable, measure, base, factor, by_column))
     effects.sort(key=lambda effect: -effect.swing)
 
     drawn = [effect for effect in effects[:_BARS] if effect.swing]
@@ -79,16 +81,18 @@ def what_matters_blocks(study: Study) -> list[Block]:
     return blocks
 
 
-def _effect(study: Study, variable: Variable, measure: Measure, base: float, factor: float, by_column: bool) -> _Effect:
+def _effect(
+    variants: Variants, variable: Variable, measure: Measure, base: float, factor: float, by_column: bool
+) -> _Effect:
     typed, figures, reached = [], [], [base]
     for scale in (1 / factor, factor):
-        variant, figure = study.typed, None
+        variant, figure = variants.raw, None
         # A move that makes the case invalid says nothing about the figure.
         with contextlib.suppress(Refusal):
             for location in variable.locations:
-                stored = value_at(study.typed, location, variable.default)
+                stored = value_at(variants.raw, location, variable.default)
                 variant = with_value(variant, location, variable.field.scaled(stored, scale))
-            (figure,) = figures_for(kind_of(study), variant, [measure])
+            (figure,) = variants.figures(variant, [measure])
             reached.append(math.inf if figure is None else figure)
         figures.append(figure)
         is_column = by_column and variable.is_group
@@ -99,17 +103,24 @@ def _effect(study: Study, variable: Variable, measure: Measure, base: float, fac
     )
 
 
-def _inputs(study: Study) -> tuple[list[Variable], bool]:
-    """Single values, or whole columns when those are too many. Empty inputs and zeros have nothing to scale."""
+def _inputs(variants: Variants) -> tuple[list[Variable], bool]:
+    """Single values, or whole columns when those are too many. Empty inputs and zeros have nothing to scale.
+
+    A named value stands for all the inputs that link to it.
+    """
+    study = variants.study
 
     def movable(variable: Variable) -> bool:
-        stored = variable.stored(study.typed)
+        stored = variable.stored(variants.raw)
+        values = (value_at(variants.raw, location) for location in variable.locations)
+        if all(isinstance(value, Resolved) and value.link.kind == VALUES for value in values):
+            return False
         is_count = isinstance(variable.field, Count) and study.kind != "field_record"
         amount = try_to(lambda value: variable.field.amount_in(value, variable.field.shown_unit(value)), stored)
         return not is_count and amount not in (None, 0, math.inf)
 
-    variables = [v for v in variables_of(type(study), study.typed) if "+" not in v.key and movable(v)]
-    in_rows = {variable.key for variable in variables if variable.row and len(variable.locations[0]) > 2}
+    variables = [v for v in variants.variables if "+" not in v.key and movable(v)]
+    in_rows = {variable.key for variable in variants.variables if variable.row and len(variable.locations[0]) > 2}
     singles = list({frozenset(v.locations): v for v in reversed(variables) if v.row or v.key not in in_rows}.values())[
         ::-1
     ]

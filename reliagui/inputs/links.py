@@ -1,0 +1,196 @@
+"""A link is a form of a numeric field's value: it names a named value, or a result of another case.
+
+A kind of study never meets one. Its case is validated with a `Resolved` value in the place of each link.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+from reliagui.formatting import plain
+from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time
+from reliagui.inputs.schema import Declared, Inputs, fields_of
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Location, Refusal, quoted
+from reliagui.quantities import Dimension, read_quantity, split_number
+
+VALUES = "value"
+"""The key of the named values in a file, and the kind of a link to one."""
+_EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailability" }'
+_SHOWN_DIGITS = 5
+
+
+class Link(NamedTuple):
+    kind: str
+    name: str
+    result: str = ""
+    row: str | None = None
+
+    @property
+    def stored(self) -> AsTyped:
+        row = {} if self.row is None else {"row": self.row}
+        return {self.kind: self.name, **row, **({"result": self.result} if self.result else {})}
+
+
+def read_link(stored: Mapping[str, Any]) -> Link:
+    kinds = [key for key in stored if key not in ("row", "result")]
+    if not kinds:
+        raise Refusal(f"a link starts with what it links to, such as {_EXAMPLES}")
+    kind = kinds[0]
+    for key in kinds[1:] or [key for key in stored if kind == VALUES and key != kind]:
+        raise Refusal(f"{quoted(key)} is an unknown key in the link to {quoted(stored[kind])}; write {_EXAMPLES}")
+    for key, text in stored.items():
+        if not isinstance(text, str):
+            raise Refusal(f"in a link, {key} = {quoted(text)} must be a name, in quotation marks")
+    return Link(kind, stored[kind], stored.get("result", ""), stored.get("row"))
+
+
+def link_in(stored: object) -> Link | None:
+    """The link that a numeric field holds, if it holds one that is well formed."""
+    try:
+        return read_link(stored) if isinstance(stored, dict) else None
+    except Refusal:
+        return None
+
+
+class Resolved:
+    """What a link gives. It is a str, float or int like any typed value, and remembers where it came from."""
+
+    link: Link
+    source: str
+    """The link in words."""
+    notes: str
+
+    @property
+    def shown(self) -> str:
+        """A named value as it was typed, and a result without its last digits."""
+        text = str(self).replace("e-0", "e-")
+        parts = split_number(text)
+        if not parts or isinstance(self, int) or (self.link.kind == VALUES and len(parts[0]) < 15):
+            return text
+        amount = float(read_quantity(parts[0]).amount)
+        # Near 1 it is the distance from 1 that must keep its digits.
+        nines = len(parts[0]) - len(parts[0].removeprefix("0.").lstrip("9")) - 2 if 0.9 < amount < 1 else 0
+        digits = max(_SHOWN_DIGITS + nines, len(str(int(amount))) if amount < 1e9 else 0)
+        return f"{plain(amount, min(digits, 16))} {parts[1]}".strip()
+
+
+class _Text(Resolved, str):
+    pass
+
+
+class _Float(Resolved, float):
+    pass
+
+
+class _Whole(Resolved, int):
+    pass
+
+
+def resolved(value: Any, link: Link, source: str, notes: str = "") -> Resolved:
+    made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
+    made.link, made.source, made.notes = link, source, notes
+    return made
+
+
+def as_plain(value: Any) -> str | float | int:
+    return str(value) if isinstance(value, str) else int(value) if isinstance(value, int) else float(value)
+
+
+class Use(NamedTuple):
+    """A numeric field of a case, and what it holds."""
+
+    location: Location
+    field: Numeric
+    stored: Any
+
+
+def links_in(model: type[Inputs], raw: object) -> list[Use]:
+    """The fields that hold a link, well formed or not. The case may be half finished."""
+    return list(_holding(dict, model, raw, ()))
+
+
+def resolved_in(model: type[Inputs], raw: object) -> list[Use]:
+    return list(_holding(Resolved, model, raw, ()))
+
+
+def with_links_back(model: type[Inputs], raw: AsTyped) -> AsTyped:
+    """A case made from resolved values, with links again wherever one of them has been taken over unchanged."""
+    linked: AsTyped = with_values(raw, {use.location: use.stored.link.stored for use in resolved_in(model, raw)})
+    return linked
+
+
+def with_values(raw: Any, values: Mapping[Location, object]) -> Any:
+    """A copy with many existing values replaced, which copies each table only once."""
+    if not values or () in values:
+        return values.get((), raw)
+    within: dict[Any, dict[Location, object]] = {}
+    for location, value in values.items():
+        within.setdefault(location[0], {})[location[1:]] = value
+    changed = raw.copy()
+    for part, inner in within.items():
+        changed[part] = with_values(raw[part], inner)
+    return changed
+
+
+def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
+    """The kinds of quantity that a field takes."""
+    if isinstance(field, Time):
+        return ("time",)
+    if isinstance(field, Share):
+        return ("none", "percent")
+    if isinstance(field, Number):
+        own: dict[str, Dimension] = {"MW": "power", "/yr": "rate"}
+        return ("none", own.get(field.unit, "none"))
+    if isinstance(field, Rate) or field.unit.startswith("/"):
+        return ("rate", "time")
+    return ("none", "percent", "rate", "time", "power")
+
+
+def _holding(form: type, model: type[Inputs], raw: object, location: Location) -> Iterator[Use]:
+    if not isinstance(raw, dict):
+        return
+    for key, declared in _numeric_fields(model).items():
+        stored, field, here = raw.get(key), declared.field, (*location, key)
+        if declared.inner and not declared.many:
+            yield from _holding(form, declared.inner, stored, here)
+        elif declared.inner:
+            for index in _rows_to_search(form, declared.inner, stored):
+                yield from _holding(form, declared.inner, raw[key][index], (*here, index))
+        elif item := _item_field(field):
+            items = enumerate(stored) if isinstance(stored, list) else ()
+            yield from (Use((*here, index), item, value) for index, value in items if isinstance(value, form))
+        elif isinstance(field, Numeric) and field.noun:
+            named = stored.items() if isinstance(stored, dict) else ()
+            yield from (Use((*here, name), field, value) for name, value in named if isinstance(value, form))
+        elif isinstance(field, Numeric) and isinstance(stored, form):
+            yield Use(here, field, stored)
+
+
+def _rows_to_search(form: type, model: type[Inputs], rows: object) -> list[int]:
+    """A column at a time, which passes quickly over a log of 200,000 events."""
+    if not isinstance(rows, list):
+        return []
+    holders = (form, dict, list)
+    found: set[int] = set()
+    for key in _numeric_fields(model):
+        found.update(i for i, row in enumerate(rows) if isinstance(row, dict) and isinstance(row.get(key), holders))
+    return sorted(found)
+
+
+def _item_field(field: Described) -> Numeric | None:
+    """Of a field that is a short list of numbers."""
+    item = getattr(field, "item", None)
+    return item if isinstance(item, Numeric) else None
+
+
+@cache
+def _numeric_fields(model: type[Inputs]) -> dict[str, Declared]:
+    def has_numbers(declared: Declared) -> bool:
+        if declared.inner:
+            return bool(_numeric_fields(declared.inner))
+        return isinstance(declared.field, Numeric) or _item_field(declared.field) is not None
+
+    return {key: declared for key, declared in fields_of(model).items() if has_numbers(declared)}

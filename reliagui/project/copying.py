@@ -1,0 +1,80 @@
+"""Takes cases out of a file, or into one, together with what they link to."""
+
+from collections.abc import Iterable, Mapping
+
+from reliagui.inputs.links import VALUES, with_values
+from reliagui.inputs.typed import AsTyped, unused_name
+from reliagui.problems import Location
+from reliagui.project.graph import TABLE_KEYS, CaseId, Graph
+
+
+def with_only(content: AsTyped, cases: Iterable[CaseId]) -> AsTyped:
+    """A file of these cases, and of the cases and named values that they need."""
+    needed = set(Graph(content).needed_by(cases))
+    return {
+        key: [raw for position, raw in enumerate(value) if (key, position) in needed] if key in TABLE_KEYS else value
+        for key, value in content.items()
+    }
+
+
+def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
+    """Two files as one, in which each link still leads where it did.
+
+    A named value that both have alike is kept once. Any other name that both use gets a number in `added`:
+    always with `distinct`, and otherwise only if it is a named value or something links to it.
+    """
+    own, other = Graph(content), Graph(added)
+    linked = {(link.kind, link.name) for graph in (own, other) for _, _, link in graph.links()}
+    taken = {name for graph in (own, other) for node in graph.nodes if isinstance(name := _name(graph, node), str)}
+    alike: set[CaseId] = set()
+    names: dict[CaseId, str] = {}
+    for node in other.nodes:
+        name = _name(other, node)
+        if not isinstance(name, str) or not (namesakes := own.called(node.kind, name)):
+            continue
+        if node.kind == VALUES and own.typed(namesakes[0]) == other.typed(node) and not other.uses(node):
+            alike.add(node)
+        elif distinct or node.kind == VALUES or (node.kind, name) in linked:
+            names[node] = unused_name(name, taken)
+            taken.add(names[node])
+    added = _renamed(other, names)
+    whole = dict(content)
+    for key, value in added.items():
+        if key in TABLE_KEYS:
+            whole[key] = [*content.get(key, []), *(raw for index, raw in enumerate(value) if (key, index) not in alike)]
+        else:
+            whole.setdefault(key, value)
+    return whole
+
+
+def _name(graph: Graph, node: CaseId) -> object:
+    return graph.typed(node).get("name")
+
+
+def _renamed(graph: Graph, names: Mapping[CaseId, str]) -> AsTyped:
+    new_names = {(node.kind, _name(graph, node)): name for node, name in names.items()}
+    changes: dict[Location, object] = {(*node, "name"): name for node, name in names.items()}
+    for node, use, link in graph.links():
+        if name := new_names.get((link.kind, link.name)):
+            changes[*node, *use.location] = link._replace(name=name).stored
+    for node in graph.nodes if names else ():
+        typed = graph.typed(node)
+        if isinstance(compared := typed.get("compare_with"), list):
+            changes[*node, "compare_with"] = [new_names.get((node.kind, str(name)), name) for name in compared]
+        changes |= varied_values_renamed(node, typed, new_names)
+    changed: AsTyped = with_values(graph.content, changes)
+    return changed
+
+
+def varied_values_renamed(
+    node: CaseId, typed: AsTyped, names: Mapping[tuple[str, object], str]
+) -> dict[Location, object]:
+    """The changes that keep a case's What if pointing at its named value."""
+    plan = typed.get("what_if")
+    sides = plan.items() if isinstance(plan, dict) else ()
+    return {
+        (*node, "what_if", side, "row"): names[VALUES, str(variation.get("row"))]
+        for side, variation in sides
+        if isinstance(variation, dict) and variation.get("input") == VALUES
+        if (VALUES, str(variation.get("row"))) in names
+    }

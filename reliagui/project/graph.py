@@ -1,0 +1,144 @@
+"""Which cases and named values of a file link to which. Nothing here solves anything."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from reliagui.inputs.links import VALUES, Link, Use, link_in, links_in
+from reliagui.inputs.named_values import NamedValue
+from reliagui.inputs.schema import Inputs, row_title, unknown
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Refusal, quoted
+from reliagui.studies.kinds import KIND_KEYS, kind_named
+
+TABLE_KEYS = (VALUES, *KIND_KEYS)
+
+
+class CaseId(NamedTuple):
+    """A case or, with the kind `VALUES`, a named value."""
+
+    kind: str
+    position: int
+    """Among the cases of that kind."""
+
+
+def model_of(kind_key: str) -> type[Inputs]:
+    return NamedValue if kind_key == VALUES else kind_named(kind_key).model
+
+
+class Graph:
+    def __init__(self, content: AsTyped, earlier: Graph | None = None) -> None:
+        """What the `earlier` one found in a case is kept for as long as that case is the same object."""
+        self.content = content
+        known = earlier._uses if earlier else {}
+        present = (id(self.typed(node)) for node in self.nodes)
+        self._uses: dict[int, tuple[AsTyped, list[Use]]] = {key: known[key] for key in present if key in known}
+
+    @cached_property
+    def nodes(self) -> list[CaseId]:
+        """In the order of the file."""
+        tables = ((key, rows) for key, rows in self.content.items() if key in TABLE_KEYS)
+        return [CaseId(key, position) for key, rows in tables for position in range(len(rows))]
+
+    def typed(self, node: CaseId) -> AsTyped:
+        typed: AsTyped = self.content[node.kind][node.position]
+        return typed
+
+    def title(self, node: CaseId) -> str:
+        return f"{node.kind} {row_title(self.typed(node), node.position)}"
+
+    def uses(self, node: CaseId) -> list[Use]:
+        """Its fields that hold a link."""
+        typed = self.typed(node)
+        if id(typed) not in self._uses:
+            self._uses[id(typed)] = typed, links_in(model_of(node.kind), typed)
+        return self._uses[id(typed)][1]
+
+    def links(self) -> Iterator[tuple[CaseId, Use, Link]]:
+        """Every well-formed link of the file, with where it stands."""
+        for node in self.nodes:
+            yield from ((node, use, link) for use in self.uses(node) if (link := link_in(use.stored)))
+
+    def called(self, kind_key: str, name: str) -> list[CaseId]:
+        return self._by_name.get((kind_key, name), [])
+
+    def source_of(self, link: Link) -> CaseId:
+        if link.kind not in TABLE_KEYS:
+            raise Refusal(unknown(link.kind, list(TABLE_KEYS), "is not a kind of study"))
+        found = self.called(link.kind, link.name)
+        if len(found) > 1:
+            raise Refusal(f"{len(found)} have that name; each needs a name of its own")
+        if not found:
+            names = [name for kind, name in self._by_name if kind == link.kind]
+            others = [kind for kind, name in self._by_name if name == link.name]
+            complaint = "is not in this file" + (f" as that kind, but as {others[0]}" if others else "")
+            raise Refusal(unknown(link.name, names, complaint))
+        return found[0]
+
+    def sources(self, node: CaseId) -> list[CaseId]:
+        """What it links to directly."""
+        links = filter(None, (link_in(use.stored) for use in self.uses(node)))
+        return list(dict.fromkeys(source for link in links for source in self.called(link.kind, link.name)))
+
+    def needed_by(self, nodes: Iterable[CaseId]) -> list[CaseId]:
+        """These, and all that they link to, however indirectly. The nearest come first."""
+        return _reached(nodes, self.sources)
+
+    def depending_on(self, node: CaseId) -> list[CaseId]:
+        """It, and all that links to it, however indirectly."""
+        users: dict[CaseId, list[CaseId]] = {}
+        for user in self.nodes:
+            for source in self.sources(user):
+                users.setdefault(source, []).append(user)
+        return _reached([node], lambda source: users.get(source, []))
+
+    def sources_first(
+        self, start: CaseId, is_done: Callable[[CaseId], bool]
+    ) -> Iterator[tuple[CaseId, dict[CaseId, str]]]:
+        """Each node after its sources, with those of them that lead back to it and the way round, in words.
+
+        It keeps its own stack, so a chain may be of any length.
+        """
+        path, waiting = {start: 0}, [(start, iter(self.sources(start)))]
+        circles: dict[CaseId, dict[CaseId, str]] = {}
+        while waiting:
+            node, sources = waiting[-1]
+            source = next(sources, None)
+            if source is None:
+                del path[waiting.pop()[0]]
+                yield node, circles.pop(node, {})
+            elif source in path:
+                circle = [member for member, _ in waiting[path[source] :]]
+                for index, member in enumerate(circle):
+                    following = circle[(index + 1) % len(circle)]
+                    circles.setdefault(member, {})[following] = self._way_round(circle, index)
+            elif not is_done(source):
+                path[source] = len(waiting)
+                waiting.append((source, iter(self.sources(source))))
+
+    def _way_round(self, circle: list[CaseId], start: int) -> str:
+        named = [circle[(start + step) % len(circle)] for step in range(min(len(circle), 12))]
+        names = [quoted(self.typed(node).get("name")) for node in named]
+        more = [f"{len(circle) - len(named)} more"] * (len(circle) > len(named))
+        return " → ".join([*names, *more, names[0]])
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, str], list[CaseId]]:
+        found: dict[tuple[str, str], list[CaseId]] = {}
+        for node in self.nodes:
+            if isinstance(name := self.typed(node).get("name"), str):
+                found.setdefault((node.kind, name), []).append(node)
+        return found
+
+
+def _reached(start: Iterable[CaseId], neighbours: Callable[[CaseId], Iterable[CaseId]]) -> list[CaseId]:
+    order = list(dict.fromkeys(start))
+    seen = set(order)
+    for node in order:
+        for other in neighbours(node):
+            if other not in seen:
+                seen.add(other)
+                order.append(other)
+    return order

@@ -1,0 +1,87 @@
+"""Puts a value in the place of each link of a case, or says why there is none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from reliagui.inputs.fields import Numeric, Rate, try_to
+from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, resolved, with_values
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Location, Problem, Refusal, quoted
+from reliagui.quantities import read_quantity, read_rate
+
+_DIMENSIONS = {"none": "a plain number", "percent": "a percentage", "rate": "a rate", "time": "a time", "power": "MW"}
+_NEEDS = {
+    ("time",): "a time",
+    ("none", "percent"): "a fraction",
+    ("rate", "time"): "a rate or a mean time",
+    ("none", "power"): "a number of MW",
+}
+
+
+class BrokenLink(Refusal):
+    """`root` is the first problem of a chain of links, so that a message does not grow with the chain."""
+
+    root = ""
+
+
+def link_words(link: Link) -> str:
+    """With the keys of the file, as every refusal names things."""
+    if link.kind == VALUES:
+        return f"the named value {quoted(link.name)}"
+    row = f", row {quoted(link.row)}" if link.row is not None else ""
+    return f"{link.kind} {quoted(link.name)}{row}" + (f", result {quoted(link.result)}" if link.result else "")
+
+
+def with_links_resolved(raw: AsTyped, uses: Sequence[Use], value_of: Callable[[Link], Resolved]) -> AsTyped:
+    """Every value that comes from outside a case enters it here."""
+    values: dict[Location, object] = {}
+    problems: list[Problem] = []
+    root = ""
+    for use in uses:
+        link = None
+        try:
+            link = read_link(use.stored)
+            values[use.location] = fitted(value_of(link), use.field)
+        except Refusal as refusal:
+            cause = refusal.problems[0].cause
+            problems.append(Problem(f"the link to {link_words(link)} fails: {cause}" if link else cause, use.location))
+            if len(problems) == 1 and isinstance(refusal, BrokenLink):
+                root = refusal.root
+    if problems:
+        broken = BrokenLink(*problems)
+        broken.root = root
+        raise broken
+    changed: AsTyped = with_values(raw, values)
+    return changed
+
+
+def fitted(value: Resolved, field: Numeric) -> Resolved:
+    """Refuses the wrong kind of quantity. A named value may also be whatever could be typed, such as a rate of 0."""
+    dimension, wanted = read_quantity(value).dimension, dimensions_for(field)
+    could_be_typed = value.link.kind == VALUES and dimension == "none" and try_to(field.read, value) is not None
+    if dimension not in wanted and not could_be_typed:
+        needed = _NEEDS.get(wanted, "a plain number")
+        raise Refusal(f"it gives {_DIMENSIONS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
+    if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
+        # In a formula the unit of "2 /d" could be taken for a parameter.
+        return resolved(read_rate(value), value.link, value.source, value.notes)
+    return value
+
+
+@contextmanager
+def naming_sources(uses: Sequence[Use]) -> Iterator[None]:
+    """A problem with a value that the user did not type there says where the value came from."""
+    try:
+        yield
+    except Refusal as refusal:
+        if not uses:
+            raise
+        links = {use.location: link_words(read_link(use.stored)) for use in uses}
+        problems = (
+            replace(problem, cause=f"{problem.cause} (it links to {links[problem.location]})")
+            if problem.location in links
+            else problem
+            for problem in refusal.problems
+        )
+        raise type(refusal)(*problems) from None

@@ -1,0 +1,98 @@
+"""Links in words, and the results that the window offers as sources. A file may link to any other result too."""
+
+from typing import Literal, NamedTuple
+
+from reliagui.inputs.links import VALUES, Link
+from reliagui.studies.kinds import KIND_KEYS, kind_named
+
+Sense = Literal["rate", "time", "share", "number", "power"]
+
+
+class Term(NamedTuple):
+    words: str
+    sense: Sense
+
+
+def _terms(sense: Sense, **words: str) -> dict[str, Term]:
+    return {key: Term(text, sense) for key, text in words.items()}
+
+
+TERMS = {
+    **_terms(
+        "share",
+        refusal_probability="refusal probability",
+        misoperation_rate="misoperation rate",
+        dependability="dependability",
+        security="security",
+        eford="EFORd",
+        efor="EFOR",
+        forced_outage_rate="forced outage rate",
+        availability="availability",
+        equivalent_availability="equivalent availability",
+        probability="probability at the mission time",
+        mean_probability="mean probability",
+        reliability="reliability",
+        unreliability="unreliability",
+        unavailability="unavailability",
+        mean_unavailability="mean unavailability",
+        long_run_unavailability="long-run unavailability",
+        long_run="long-run probability",
+        abnormal_unavailability="abnormal unavailability",
+        unwanted_operation="unwanted operation",
+        lolp="LOLP",
+    ),
+    **_terms(
+        "rate",
+        failures_per_yr="failure rate",
+        refusals_per_device_per_yr="refusal rate per device",
+        false_operations_per_device_per_yr="false-operation rate per device",
+        incorrect_operations_per_device_per_yr="incorrect-operation rate per device",
+        outages_per_yr="outage rate",
+        unanswered_demands_per_yr="unanswered demands",
+        left_to_backup_per_yr="faults left to the back-up",
+        both_miss_per_yr="faults that both miss",
+    ),
+    **_terms(
+        "time",
+        mttf_h="mean time to failure",
+        mean_time_to_first_loss_h="mean time to first loss",
+        repair_h="mean repair time",
+        overhaul_h="planned outage a year",
+        scale_h="Weibull scale",
+        b10_h="B10 life",
+        replace_at_h="replacement age",
+        optimum_h="optimum test interval",
+        recommended_h="recommended test interval",
+    ),
+    **_terms("number", shape="Weibull shape"),
+    **_terms("power", expected_output_mw="expected output", largest_peak_mw="largest peak load"),
+}
+GROUPS = {
+    "pooled": "all units pooled",
+    "at_interval": "at the interval in use",
+    "at_optimum": "at the optimum",
+    "in_use": "at the intervals in use",
+}
+"""Results that hold a set of figures."""
+_BOUNDS = {"0": "lower bound", "1": "upper bound"}
+
+
+def noun_of(kind_key: str) -> str:
+    if kind_key == VALUES:
+        return "Named value"
+    return kind_named(kind_key).title if kind_key in KIND_KEYS else kind_key
+
+
+def figure_words(link: Link) -> str:
+    """Such as "G1, mean repair time"."""
+    parts = link.result.split(".")
+    if len(parts) > 1 and parts[-2].endswith("_bounds") and parts[-1] in _BOUNDS:
+        key = parts[-2].removesuffix("_bounds")
+        parts[-2:] = [f"{key}_h" if f"{key}_h" in TERMS else key, _BOUNDS[parts[-1]]]
+    words = [TERMS[part].words if part in TERMS else GROUPS.get(part, part) for part in parts]
+    return ", ".join(filter(None, [link.row, *words]))
+
+
+def source_words(link: Link) -> str:
+    """Such as "Outage log “2021 to 2023”: G1, mean repair time"."""
+    return ": ".join(filter(None, [f"{noun_of(link.kind)} “{link.name}”", figure_words(link)]))

@@ -1,0 +1,43 @@
+"""A case as What if and What matters most see it: values that can be set, and the study that then follows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.variables import Variable, variables_of
+from reliagui.problems import Problem, Refusal
+from reliagui.studies.base import Measure, Study
+from reliagui.studies.kinds import kind_of, study_from
+
+
+@dataclass(frozen=True)
+class Variants:
+    study: Study
+    raw: AsTyped
+    """The case with its links resolved, and under "value", by name, the named values that it depends on."""
+    named: Sequence[Variable]
+    """Those named values."""
+    study_of: Callable[[AsTyped], Study]
+    """From a changed `raw`. It follows the links anew, so a named value moves all its uses."""
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [*self.named, *variables_of(type(self.study), self.study.typed)]
+
+    def figures(self, raw: AsTyped, measures: Sequence[Measure]) -> list[float | None]:
+        """The key figures of a variant. A refusal names the field as the window does."""
+        kind = kind_of(self.study)
+        try:
+            result = kind.solve(self.study_of(raw))
+            return [measure.of(result) for measure in measures]
+        except Refusal as refusal:
+            problem = refusal.problems[0]
+            place = place_of(kind.model, raw, problem.location, labels=True)
+            raise Refusal(Problem(problem.cause, place=place)) from None
+
+
+def on_its_own(study: Study) -> Variants:
+    """For a case that depends on no named value."""
+    return Variants(study, study.typed, (), partial(study_from, kind_of(study)))
