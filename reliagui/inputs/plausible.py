@@ -28,10 +28,11 @@ class Usual:
         return self.above if self.most * (1 + 1e-9) < value < math.inf else ""
 
 
-FAILURES = Usual(_DAY, "more than one failure a day")
+# The published studies go up to 0.1 failures an hour.
+FAILURES = Usual(_DAY / 3, "more than three failures a day")
 FAULTS = Usual(_DAY, "more than one fault a day")
 COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")
-LIFE = Usual(_DAY, "a life of less than a day")
+LIFE = Usual(_DAY / 3, "a life of less than 8 hours")
 REPAIR = Usual(_SECOND, "a repair in less than a second", 3 * HOURS_PER_YEAR, "a repair of more than 3 years")
 MACHINE_REPAIR = Usual(15 * _MINUTE, "a repair in less than 15 minutes", REPAIR.most, REPAIR.above)
 MANUAL_WORK = Usual(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work")

@@ -17,7 +17,6 @@ from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId, Project
 from reliagui.quantities import read_time
 from reliagui.report.qt.drawing import font_family
-from reliagui.studies.kinds import KIND_KEYS
 
 Render = Callable[[Project, Sequence[CaseId]], bytes]
 
@@ -38,7 +37,7 @@ class ExportDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, title: str, document: Document, focus: Focus | None, with_paper: bool) -> None:
         super().__init__(parent, title, "Findings, inputs, results and method, with any What if and comparison.")
         self.scope, self.paper = Picker("Export"), Picker("Paper")
-        count = sum(len(document.cases(key)) for key in KIND_KEYS)
+        count = len(Project(document.work()).cases)
         scopes = [("case", f"this case: {document.cases(focus[0])[focus[1]].get('name', '')}")] if focus else []
         self.scope.offer([*scopes, ("file", f"the whole file: {counted(count, 'case')}")], "case" if focus else "file")
         usual = "Letter" if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem else "A4"
@@ -87,7 +86,7 @@ class ExportCommands:
 
     def _export(self, kind: str, suffix: str, one_case: bool, render: Render) -> bool:
         # A project of its own, since the window's results may still be at work on another thread.
-        project, focus = Project(self._document.content), self._focus()
+        project, focus = Project(self._document.content if one_case else self._document.work()), self._focus()
         cases = [CaseId(*focus)] if one_case and focus else project.cases
         name = project.typed(cases[0]).get("name", "") if one_case and focus else self._document.name
         path = dialogs.file_to_save(self._window, kind, name, kind, suffix)

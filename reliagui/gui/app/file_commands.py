@@ -13,6 +13,7 @@ from reliagui.files.opening import Opened, is_table, naming_file, open_paths, st
 from reliagui.files.tables.reading import book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.gui.document.document import Document
+from reliagui.gui.document.places import place_in, remember_place
 from reliagui.gui.document.recovery import Recovery
 from reliagui.gui.inputs.import_dialog import TABLE_FILES, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
@@ -60,6 +61,7 @@ class FileCommands:
         self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
         if opened.path:
             self._remember(opened.path)
+            self._document.revisited.emit(place_in(opened.path))
         if opened.warnings:
             dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
@@ -85,6 +87,7 @@ class FileCommands:
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:
+        self._remember_place()
         if not self._document.is_modified:
             return True
         answer = dialogs.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Discard", "Cancel"])
@@ -119,6 +122,10 @@ class FileCommands:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]
         QSettings().setValue("recent", "\n".join(map(str, paths)))
 
+    def _remember_place(self) -> None:
+        if self._document.path and (place := self._document.place()):
+            remember_place(self._document.path, place)
+
     def _changed_on_disk(self, path: Path) -> bool:
         try:
             return fingerprint(read_bytes(path)) != self._document.fingerprint
@@ -126,7 +133,7 @@ class FileCommands:
             return path.exists()
 
     def _write(self, path: Path) -> bool:
-        content = self._document.content
+        content = self._document.work()
 
         def write() -> str:
             data = study_file.serialise(content)
@@ -137,4 +144,5 @@ class FileCommands:
         if written:
             self._document.mark_saved(path, written)
             self._remember(path)
+            self._remember_place()
         return bool(written)

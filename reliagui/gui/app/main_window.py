@@ -36,7 +36,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self._restore_geometry()
 
-        self.document.reset({key: examples_of(key)[0].content()[key] for key in KIND_KEYS})
+        self.document.start_with({key: examples_of(key)[0].content()[key][0] for key in KIND_KEYS})
         self.document.status_changed.connect(self._show_status)
         self.files.recovery.failed.connect(self.announce)
         self._show_status()

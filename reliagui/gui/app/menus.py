@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QInputDialog, QMainWindow, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.export_commands import ExportCommands
@@ -42,7 +42,7 @@ def build_menus(
     recent.aboutToShow.connect(partial(_list_recent, files, recent))
     examples.aboutToShow.connect(partial(_list_examples, files, examples))
     menu.addSeparator()
-    add(menu, "&Save", files.save, _Key.Save, "Save every case of every tab in one file")
+    add(menu, "&Save", files.save, _Key.Save, "Save your cases of every tab in one file")
     add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
     add(menu, "&Import table…", tabs.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file")
@@ -74,7 +74,7 @@ def build_menus(
     add(study, "&Rename case…", lambda: tabs.tab.rename())
     add(study, "De&lete case", lambda: tabs.tab.delete())
     add(study, "Co&mpare cases", lambda: tabs.tab.compare())
-    add(study, "N&otes on this case…", partial(_edit_notes, tabs))
+    add(study, "N&otes on this case", lambda: tabs.tab.notes.edit.setFocus())
     study.addSeparator()
     study.aboutToShow.connect(partial(_list_own_commands, tabs, study, study.addSeparator()))
     add(study, "&Cancel calculation", tabs.runner.cancel, "Ctrl+.")
@@ -134,15 +134,6 @@ def _list_examples(files: FileCommands, menu: QMenu) -> None:
 def _on_focused_widget(method: str) -> None:
     if run := getattr(QApplication.focusWidget(), method, None):
         run()
-
-
-def _edit_notes(tabs: Workspace) -> None:
-    if tabs.tab.focus:
-        case = tabs.tab.editor.case
-        prompt = "Sources and remarks. They are shown under Method and go into reports."
-        text, accepted = QInputDialog.getMultiLineText(tabs, "Notes", prompt, case.raw.get("notes", ""))
-        if accepted:
-            case.set(("notes",), text.strip() or None, "notes")
 
 
 def _choose_appearance(key: str) -> None:

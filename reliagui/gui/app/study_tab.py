@@ -22,8 +22,10 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.notes import Notes
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
+from reliagui.gui.widgets.focus import tab_through
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
 from reliagui.tools.compare import FIRST_PAGE
@@ -52,6 +54,7 @@ class StudyTab(QWidget):
         self.case_list.setAccessibleName("Case")
         self.case_list.setToolTip(tooltip("The cases of this tab. Duplicate one to try a change beside the original."))
         self.case_list.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.case_list.setMinimumWidth(100)
         self.case_list.activated.connect(lambda position: self.show_case(*self._listed[position]))
         self.case_actions = {
             "new": action(self, "New", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
@@ -72,7 +75,11 @@ class StudyTab(QWidget):
 
         self._editor_stack = QStackedWidget()
         self.results = ResultsPanel(runner)
-        self.inputs = panel(column(bar, self._editor_stack, margin=6))
+        self.notes = Notes()
+        self._bar = panel(bar)
+        inputs = column(self._bar, self._editor_stack, self.notes, margin=6)
+        inputs.setStretch(1, 1)
+        self.inputs = panel(inputs)
         share = self._editor_class(kind_keys[0]).width_share
         self._work = Splitter(
             kind_keys[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
@@ -164,9 +171,11 @@ class StudyTab(QWidget):
             case = Case(self._document, kind_named(wanted[0]), self)
             self._editors[wanted[0]] = self._editor_class(wanted[0])(case)
             self._editor_stack.addWidget(self.editor)
+            tab_through(self._bar, *self._editors.values(), self.notes)
         self._editor_stack.setCurrentWidget(self.editor)
         self.results.follow(self.editor.case)
         self.editor.case.look_at(wanted[1], is_another)
+        self.notes.show_case(self.editor.case)
 
     @staticmethod
     def _editor_class(kind_key: str) -> type[BaseEditor]:

@@ -5,10 +5,12 @@ from PySide6.QtWidgets import QTabWidget
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.document import Document
+from reliagui.gui.document.places import Place
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import column, panel
+from reliagui.studies.kinds import KIND_KEYS
 
 
 class Workspace(QTabWidget):
@@ -22,6 +24,8 @@ class Workspace(QTabWidget):
             self.addTab(panel(holder), tab.title)
         document.focused.connect(self.show_case)
         document.replaced.connect(self._show_first_case)
+        document.revisited.connect(self._go_to)
+        document.place = self._place
         self.currentChanged.connect(lambda: self.tab)
 
     @property
@@ -51,6 +55,15 @@ class Workspace(QTabWidget):
             grid.import_file()
         else:
             dialogs.tell(self, "There is no table in view to import into.", [])
+
+    def _place(self) -> Place | None:
+        tab = self.tab
+        return Place(tab.focus[0], tab.editor.case.raw.get("name", ""), tab.results.picker.title) if tab.focus else None
+
+    def _go_to(self, place: Place | None) -> None:
+        if place and place.kind in KIND_KEYS and (case := self.document.project.named(place.kind, place.case)):
+            self.show_case(*case)
+            self.tab.results.picker.choose(place.page)
 
     def _show_first_case(self) -> None:
         filled = [i for i, tab in enumerate(TABS) if any(self.document.cases(key) for key in tab.kinds)]

@@ -14,6 +14,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 from reliagui.files import study_file
 from reliagui.files.disk import write_atomically
 from reliagui.gui.document.document import Document
+from reliagui.gui.document.places import Place, place_from
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 
@@ -39,6 +40,7 @@ class Unsaved:
     content: AsTyped
     path: Path | None
     fingerprint: str
+    place: Place | None
 
 
 class Recovery(QObject):
@@ -67,12 +69,14 @@ class Recovery(QObject):
                 origin = json.loads(data.partition(b"\n")[0][1:])
                 path = Path(origin["path"]) if origin["path"] else None
                 when = datetime.fromtimestamp(copy.stat().st_mtime)
-                found.append(Unsaved(copy, origin["name"], when, study_file.parse(data), path, origin["fingerprint"]))
+                content, place = study_file.parse(data), place_from(origin.get("place"))
+                found.append(Unsaved(copy, origin["name"], when, content, path, origin["fingerprint"], place))
             lock.unlock()
         return iter(sorted(found, key=lambda unsaved: unsaved.when, reverse=True))
 
     def adopt(self, unsaved: Unsaved) -> None:
         self._document.reset(unsaved.content, unsaved.path, unsaved.fingerprint, modified=True)
+        self._document.revisited.emit(unsaved.place)
         self._lock.tryLock(0)
         with contextlib.suppress(OSError):
             unsaved.copy.replace(self._copy)
@@ -100,9 +104,9 @@ class Recovery(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         origin = {"name": document.name, "path": str(document.path or ""), "fingerprint": document.fingerprint}
-        self._writer.submit(self._write, origin, document.content)
+        self._writer.submit(self._write, {**origin, "place": document.place()}, document.work())
 
-    def _write(self, origin: dict[str, str], content: AsTyped) -> None:
+    def _write(self, origin: dict[str, object], content: AsTyped) -> None:
         # The origin is a comment, so the copy is an ordinary study file that can also be opened by hand.
         try:
             write_atomically(self._copy, f"#{json.dumps(origin)}\n".encode() + study_file.serialise(content))

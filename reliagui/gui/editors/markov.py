@@ -1,7 +1,7 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget
 
 from reliagui.formatting import number
 from reliagui.gui.document.case import Case
@@ -11,13 +11,13 @@ from reliagui.gui.inputs.form import FieldEdit, Picker, mark_invalid
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.results.diagram_view import view_buttons
-from reliagui.gui.widgets.basic import Label, Splitter, button, column, panel, row
+from reliagui.gui.widgets.basic import Label, Splitter, button, column, menu_text, panel, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.problems import Location
+from reliagui.problems import Location, quoted
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
-from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in
+from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in, times_as_rates
 
 
 class _States(GridRows):
@@ -138,7 +138,13 @@ class Editor(BaseEditor):
         drawing = column(tools, self.canvas, self._note, spacing=2)
         drawing.setStretch(1, 1)
         splitter = Splitter("markov-editor", Qt.Orientation.Vertical, [panel(drawing), self.tables], [58, 42])
-        layout = column(settings, splitter)
+        self._slip, self._invert = Label(tone="warning", wrap=True), QPushButton()
+        self._invert.clicked.connect(self._invert_time)
+        offer = row(self._slip, self._invert)
+        offer.setStretch(0, 1)
+        self._offer = panel(offer)
+        self._inverses: dict[str, str] = {}
+        layout = column(settings, splitter, self._offer)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         case.changed.connect(self._refresh)
@@ -157,6 +163,20 @@ class Editor(BaseEditor):
         self._note.say(self.canvas.diagram.note or gestures)
         for index, title in enumerate(self.grids):
             self.tables.setTabText(index, f"{title} ⚠" if self.case.problem_at((title.lower(),)) else title)
+
+        self._inverses = times_as_rates(self.case.raw)
+        self._offer.setVisible(bool(self._inverses))
+        if self._inverses:
+            time, inverse = next(iter(self._inverses.items()))
+            self._slip.say(f"{quoted(time)} is a time, but stands where a rate belongs.")
+            self._invert.setText(menu_text(f"Use {inverse if len(inverse) < 30 else 'its inverse'}"))
+
+    def _invert_time(self) -> None:
+        time, inverse = next(iter(self._inverses.items()))
+        rows = [
+            {**item, "rate": inverse} if item.get("rate") == time else item for item in self.case.raw["transitions"]
+        ]
+        self.case.set(("transitions",), rows, "invert a time")
 
     def _show_table_of(self, key: str) -> None:
         if key:

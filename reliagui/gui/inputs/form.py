@@ -32,6 +32,14 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
     widget.setProperty("invalid", invalid)
 
 
+def is_history_key(event: QEvent) -> bool:
+    return isinstance(event, QKeyEvent) and (
+        event.matches(QKeySequence.StandardKey.Undo)
+        or event.matches(QKeySequence.StandardKey.Redo)
+        or (event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier)
+    )
+
+
 class LiveEdit(UnitEdit):
     """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
 
@@ -42,12 +50,7 @@ class LiveEdit(UnitEdit):
         self.editingFinished.connect(self._end_gesture)
 
     def event(self, event: QEvent) -> bool:
-        is_history_key = isinstance(event, QKeyEvent) and (
-            event.matches(QKeySequence.StandardKey.Undo)
-            or event.matches(QKeySequence.StandardKey.Redo)
-            or (event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier)
-        )
-        if is_history_key:
+        if is_history_key(event):
             event.ignore()
             return False
         return super().event(event)

@@ -1,19 +1,21 @@
 """Draws and edits one cell of an input table."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPalette
-from PySide6.QtWidgets import QAbstractItemDelegate, QCompleter, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QCompleter,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.unit_edit import UnitEdit
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Choice
 from reliagui.inputs.typed import AsTyped
-
-if TYPE_CHECKING:
-    from reliagui.gui.inputs.grid_table import GridTable
 
 _Hint = QAbstractItemDelegate.EndEditHint
 _LEAVING_KEYS = (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
@@ -66,17 +68,20 @@ class CellEditor(UnitEdit):
 
 
 class CellDelegate(QStyledItemDelegate):
-    def __init__(self, table: "GridTable") -> None:
+    opened = Signal(CellEditor)
+
+    def __init__(self, table: QTableView, model: GridModel, focus_frame: QWidget) -> None:
         super().__init__(table)
-        self._table = table
+        self._table, self._model, self._focus_frame = table, model, focus_frame
 
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
-        if self._table.focus_frame.isHidden():
+        if self._focus_frame.isHidden():
             option.palette.setColor(QPalette.ColorRole.Highlight, QColor(current_theme().grid))
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        editor = self._table.open_editor = CellEditor(parent, self._table.cells, index)
+        editor = CellEditor(parent, self._model, index)
+        self.opened.emit(editor)
         editor.chosen.connect(lambda: self._table.closeEditor(editor, _Hint.NoHint))
         return editor
 

@@ -40,7 +40,9 @@ class GridTable(QTableView):
         """Enter is moving the cursor on, which chooses nothing."""
         self.focus_frame = FocusFrame(self)
         self.setModel(model)
-        self.setItemDelegate(CellDelegate(self))
+        delegate = CellDelegate(self, model, self.focus_frame)
+        delegate.opened.connect(self._hold_editor)
+        self.setItemDelegate(delegate)
         self.setWordWrap(False)
         self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -247,6 +249,9 @@ class GridTable(QTableView):
         has_rows = any(parts.at(index).top() < len(self.cells.rows) for index in range(parts.count()))
         for command in self._needing_rows:
             command.setEnabled(has_rows)
+
+    def _hold_editor(self, editor: CellEditor) -> None:
+        self.open_editor = editor
 
     def _stay(self) -> None:
         self.return_to = None

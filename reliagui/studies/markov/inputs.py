@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
@@ -184,8 +184,20 @@ class Markov(Study):
 
 def rate_in(raw: Mapping[str, Any], stored: object) -> float | None:
     """The rate of a transition in a case that may be half finished."""
-    parameters = {
-        name: value for name, item in raw.get("parameters", {}).items() if (value := try_to(PARAMETERS.read, item))
-    }
-    amount = try_to(lambda item: RATE.rate(item, parameters), stored)
+    amount = try_to(partial(RATE.rate, parameters=_parameters_in(raw)), stored)
     return None if amount is None else float(amount.value)
+
+
+def times_as_rates(raw: Mapping[str, Any]) -> dict[str, str]:
+    """Each formula that gives a time where a rate belongs, with its inverse."""
+    parameters = _parameters_in(raw)
+    if not any(amount.hours for amount in parameters.values()):
+        return {}
+    formulas = dict.fromkeys(row["rate"] for row in raw.get("transitions", []) if isinstance(row.get("rate"), str))
+    amounts = {text: try_to(partial(RATE.rate, parameters=parameters), text) for text in formulas}
+    timed = (text for text, amount in amounts.items() if amount and amount.value and amount.hours == 1)
+    return {text: f"1/{text}" if NAME.fullmatch(text) else f"1/({text})" for text in timed}
+
+
+def _parameters_in(raw: Mapping[str, Any]) -> dict[str, Amount]:
+    return {name: value for name, item in raw.get("parameters", {}).items() if (value := try_to(PARAMETERS.read, item))}
