@@ -21,7 +21,7 @@ def test_no_example_raises_a_false_alarm(kind):
 @pytest.mark.parametrize(
     ("key", "value", "reason"),
     [
-        ("failure", "3.4 /h", "three failures a day"), ("failure", "3.4 h", "three failures a day"), ("failure", "0.1 /h", ""),
+        ("failure", "3.4 /h", "one failure an hour"), ("failure", "3.4 min", "an hour"), ("failure", "1 /h", ""),
         ("failure", 0, ""), ("failure", "nonsense", ""), ("repair", "55 /h", "15 minutes"), ("repair", "0 /h", ""),
         ("repair", "55 yr", "3 years"), ("forced_outage_rate", "60 %", "half the time"), ("capacity", 60_000, "MW"),
     ],
@@ -36,6 +36,6 @@ def test_the_command_warns_and_still_answers(tmp_path, capsys):
     path.write_bytes(study_file.serialise({"station": [{"name": "S", "machines": machines}]}))
     assert main(["run", str(path)]) == 0
     output = capsys.readouterr()
-    assert 'machine "G0", failure: "3.4 /h" is more than three failures a day' in output.err
+    assert 'machine "G0", failure: "3.4 /h" is more than one failure an hour' in output.err
     assert "2 more unusual values" in output.err
     assert 'Machine "G0", Failure: "3.4 /h"' in output.out

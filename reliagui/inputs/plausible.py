@@ -28,7 +28,8 @@ class Usual:
         return self.above if self.most * (1 + 1e-9) < value < math.inf else ""
 
 
-# The published studies go up to 0.1 failures an hour.
+# The published studies go up to 0.75 failures an hour for a machine, and 0.1 for a part.
+MACHINE_FAILURES = Usual(1, "more than one failure an hour")
 FAILURES = Usual(_DAY / 3, "more than three failures a day")
 FAULTS = Usual(_DAY, "more than one fault a day")
 COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")

@@ -53,7 +53,7 @@ class Machine(Inputs):
             "A failure rate (2 /yr), a mean time to failure (1000 h) or a forced outage rate (4 %). 0 means never.",
             "/yr",
             "between failures",
-            usual=plausible.FAILURES,
+            usual=plausible.MACHINE_FAILURES,
         ),
     ] = None
     forced_outage_rate: Annotated[

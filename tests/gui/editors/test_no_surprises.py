@@ -137,12 +137,12 @@ def test_a_bare_number_shows_its_unit_and_a_slip_is_doubted(user):
     user.enter("machines", 0, 3, "3.4")
     assert user.focused.unit_on_show == "/h"
     user.type("\n")
-    assert "more than three failures a day" in user.editor.machines.hint.text()
+    assert "more than one failure an hour" in user.editor.machines.hint.text()
     assert user.figures()
-    assert "more than three failures a day" in user.results.findings.text
+    assert "more than one failure an hour" in user.results.findings.text
     user.enter("machines", 0, 3, "3.4 failures/yr\n")
     assert user.figures()
-    assert "a day" not in user.editor.machines.hint.text() + user.results.findings.text
+    assert "an hour" not in user.editor.machines.hint.text() + user.results.findings.text
     user.open_tab("Test interval")
     user.fill("line_faults", "2 faults an hour")
     assert "more than one fault a day" in user.find("line_faults").hint.text()
