@@ -31,7 +31,9 @@ def headline(result):
 def test_the_recommendation_leads_in_calendar_units_with_the_optimum_beside_it():
     result = line(interval="1 yr")
     assert headline(result)[:2] == [("32.5 days", "recommended: for availability"), ("780 h", "paper's optimum")]
-    assert findings(result).startswith("Test every 32.5 days, for the highest availability; 22.9 days to 47.1 days is")
+    assert findings(result).startswith(
+        "Test every 32.5 days, for the highest availability. From 22.9 days to 47.1 days"
+    )
     assert "leaves a protection out 2.4 times as long" in findings(result)
 
 

@@ -47,13 +47,19 @@ def test_a_campaign_is_spread_over_the_years():
     result = planned([line(count=12, last_tested="2025-12-01")], 6, intervals=["4 yr"], as_of=AS_OF)
     assert result.schedule.workload_as_due.tolist() == [0, 12, 0, 12, 0]
     assert result.schedule.workload.tolist() == [6] * 5
-    assert page(result, "Workload by year")[0].text == "The busiest year has 6 tests, against 12 without levelling."
+    assert page(result, "Workload by year")[1].text == "The busiest year has 6 tests, against 12 without levelling."
     assert Counter(row["Status"] for row in due_list(result)) == {"brought forward": 12, "": 12}
+
+
+def test_repeats_are_levelled_where_the_next_tests_cannot_move():
+    result = planned([line(count=6, last_tested="2022-01-01")], 3, intervals=["4 yr"], as_of=AS_OF)
+    assert result.schedule.workload_as_due.tolist() == [6, 0, 6, 0, 6]
+    assert result.schedule.workload.tolist() == [6, 0, 6, 3, 3]
 
 
 def test_a_backlog_that_cannot_be_levelled_is_named():
     result = planned([line(count=4, last_tested="2010-01-01")], 2, intervals=["4 yr"], as_of=AS_OF)
-    assert "over the budget; year 1 holds 8 overdue tests." in page(result, "Workload by year")[0].text
+    assert "over the budget; year 1 holds 8 overdue tests." in page(result, "Workload by year")[1].text
     assert "8 tests are overdue on 2026-01-01." in findings(result)
 
 
@@ -70,13 +76,10 @@ def test_nothing_is_put_off_and_the_workload_is_that_of_the_list(seed):
         assert AS_OF <= test.planned <= max(AS_OF, min(test.due, test.limit or test.due))
     assert schedule.workload.max() <= schedule.workload_as_due.max()
     expected = Counter()
-    for row in lines:
-        first, second = (test for test in schedule.tests if test.line.name == row["name"])
-        months, starts = round(first.interval / 730), [first.planned, second.planned]
-        if (second.planned - first.planned).days < first.interval / 96:
-            expected[second.planned.year] += 1
-            starts[1] = first.planned + relativedelta(months=months // 2)
-        expected.update((start + relativedelta(months=n * months)).year for start in starts for n in range(30))
+    for test in schedule.tests:
+        months = round(test.interval / 730)
+        assert test.planned < test.following <= test.planned + relativedelta(months=months)
+        expected.update([test.planned.year, *(test.following.year + n * months // 12 for n in range(30))])
     assert schedule.workload.tolist() == [expected[2026 + year] for year in range(schedule.years)]
 
 

@@ -19,7 +19,11 @@ from reliagui.studies.test_plan.inputs import SIDES, Line
 
 def read_register(types: Sequence[str], book: Book, choices: Choices) -> Reading:
     """`types` are the relay types that the case has already."""
-    reading = read_rows(replace(book, sheets=[_with_dates(sheet) for sheet in book.sheets]), roles_of(Line), choices)
+    orders = {sheet.name: _day_first(sheet) for sheet in book.sheets}
+    sheets = [_with_dates(sheet, orders[sheet.name]) for sheet in book.sheets]
+    reading = read_rows(replace(book, sheets=sheets), roles_of(Line), choices)
+    if (day_first := orders[reading.sheet.name]) is not None:
+        reading.notes.append(f"Dates are read with the {'day' if day_first else 'month'} first, as some must be.")
     spellings = {_plain(name): name for name in reversed(types)}
     respelt: dict[str, str] = {}
     for line in reading.values:
@@ -46,15 +50,20 @@ def _plain(name: str) -> str:
     return "".join(name.casefold().replace("-", " ").split())
 
 
-def _with_dates(sheet: Sheet) -> Sheet:
-    """03/04/2024 goes by the order of day and month that the sheet's other dates prove."""
+def _day_first(sheet: Sheet) -> bool | None:
+    """03/04/2024 goes by the order of day and month that the sheet's other dates prove, if they agree."""
     orders = set()
     for row in sheet.rows:
         checkpoint()
         orders |= {proves_day_first(cell) for cell in row if _may_be_date(cell) and isinstance(cell, str)}
-    if len(orders := orders - {None}) != 1:
+    orders.discard(None)
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _with_dates(sheet: Sheet, day_first: bool | None) -> Sheet:
+    if day_first is None:
         return sheet
-    read = partial(read_date, day_first=orders.pop())
+    read = partial(read_date, day_first=day_first)
     rows = [[(_may_be_date(cell) and try_to(read, cell)) or cell for cell in row] for row in sheet.rows]
     return replace(sheet, rows=rows)
 

@@ -27,9 +27,9 @@ class Editor(BaseEditor):
         protections = self._protections()
         folds = [Fold.around(case, "Costs", costs), Fold.around(case, "Joint repair and switching", rare)]
         convert = self.offer_conversion("markov", from_test_interval, "Open as Markov model")
-        causes = column(Label("Common causes", bold=True), common, spacing=2)
+        causes = Label("Common causes", bold=True)
         self.set_scrolling_layout(
-            column(line, protections, assumptions, causes, *folds, row(convert, None), None, spacing=8)
+            column(line, protections, assumptions, causes, common, *folds, row(convert, None), None, spacing=8)
         )
 
     def _form(self, *locations: tuple[str, ...]) -> Form:

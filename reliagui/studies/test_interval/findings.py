@@ -47,8 +47,9 @@ def _recommendation(result: IntervalResult) -> str:
     if advised == SHORTEST_INTERVAL:
         return f"The shortest interval tried, 1 hour, gives {aim}. No real line is tested so often: check the inputs."
     shortest, longest = result.near_recommended_h
-    span = f"{duration(shortest)} " + ("or more" if math.isinf(longest) else f"to {duration(longest)}")
-    return f"Test {every(advised)}, for {aim}; {span} is within 5 % of that."
+    span = f"From {duration(shortest)} " + ("on" if math.isinf(longest) else f"to {duration(longest)}")
+    loss = "it costs at most 5 % more" if result.has_costs else "a protection is out at most 5 % longer"
+    return f"Test {every(advised)}, for {aim}. {span} {loss}."
 
 
 def _no_tests(result: IntervalResult) -> str:

@@ -9,22 +9,23 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Integers
+from reliagui.solvers.levelling import levelled
 from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL
 from reliagui.studies.test_plan.inputs import Line, PlanStudy
 
 Day = datetime.date
 _MONTH = HOURS_PER_YEAR / 12
 _FEWEST_YEARS, _MOST_YEARS = 5, 30
-_MOST_PASSES = 6
+_MOST_FOR_REPEATS = 4
 _STAND_IN = Day(2001, 1, 1)
 """Where a case has no date at all, only the number of each year is shown."""
 
@@ -58,6 +59,18 @@ class PlannedTest(NamedTuple):
     due: Day | None
     limit: Day | None
     planned: Day
+    following: Day
+    """The test after that."""
+
+
+class _Shift(NamedTuple):
+    """By how many half-years a line's next two tests are brought forward, and all its later ones by how many more."""
+
+    next_tests: int
+    repeats: int
+
+
+_NO_SHIFT = _Shift(0, 0)
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,11 @@ class _Cycle:
     """The earlier first."""
     latest: tuple[Day, Day]
     """The days for them before any levelling."""
+
+    @property
+    def is_tested_at_once(self) -> bool:
+        """Two overdue protections are tested together once, and then move half an interval apart again."""
+        return 24 * (self.latest[1] - self.latest[0]).days < self.interval / 4
 
     def days(self, half_years_forward: int, start: Day) -> tuple[Day, Day]:
         first, second = (max(start, after(day, -6 * _MONTH * half_years_forward)) for day in self.latest)
@@ -91,11 +109,11 @@ class Schedule:
     @cached_property
     def tests(self) -> list[PlannedTest]:
         """The next test of each protection, in the order planned."""
-        tests = [
-            PlannedTest(cycle.line, cycle.number, cycle.interval, *due, day)
-            for cycle, shift in zip(self._cycles, self._shifts, strict=True)
-            for due, day in zip(cycle.dues, cycle.days(shift, self._start), strict=True)
-        ]
+        tests = []
+        for cycle, shift in zip(self._cycles, self._shifts, strict=True):
+            days = zip(cycle.days(shift.next_tests, self._start), self._repeats_begin(cycle, shift), strict=True)
+            for due, (day, following) in zip(cycle.dues, days, strict=True):
+                tests.append(PlannedTest(cycle.line, cycle.number, cycle.interval, *due, day, following))
         return sorted(tests, key=lambda test: (test.planned, test.due or Day.max))
 
     @cached_property
@@ -108,7 +126,7 @@ class Schedule:
 
     @cached_property
     def workload_as_due(self) -> Integers:
-        return self._workload([0] * len(self._cycles))
+        return self._workload([_NO_SHIFT] * len(self._cycles))
 
     @cached_property
     def workload(self) -> Integers:
@@ -173,52 +191,49 @@ class Schedule:
         begins, ends = (after(start, 6 * _MONTH * count) for count in (whole, whole + 1))
         return whole + (day - begins) / (ends - begins)
 
-    def _tests_by_half_year(self, days: tuple[Day, Day], interval: float, count: int) -> Integers:
-        """Of one line: its next two tests, and their repeats."""
-        first, second = map(self._half_years_to, days)
-        period, edges = interval / (6 * _MONTH), np.arange(count + 1)
-        before_edge = np.zeros(count + 1)
-        if second - first < period / 4:
-            # Two overdue protections are tested together once, and then move apart again.
-            before_edge += edges > second
-            second = first + period / 2
-        for start in (first, second):
-            before_edge += np.maximum(0, np.ceil((edges - start) / period - 1e-9))
-        return np.diff(before_edge).astype(int)
+    def _repeats_begin(self, cycle: _Cycle, shift: _Shift) -> tuple[Day, Day]:
+        """The test that follows each of the line's next two."""
+        first, second = cycle.days(shift.next_tests, self._start)
+        sooner = 6 * _MONTH * shift.repeats
+        if cycle.is_tested_at_once:
+            return after(first, cycle.interval - sooner), after(first, cycle.interval / 2 - sooner)
+        return after(first, cycle.interval - sooner), after(second, cycle.interval - sooner)
 
-    def _workload(self, shifts: Sequence[int]) -> Integers:
+    def _by_half_year(self, days: Sequence[Day], count: int, every: float = math.inf) -> Integers:
+        """How many tests fall in each half-year, when they come on these days and then `every` so many hours."""
+        ahead = np.arange(count + 1)[:, None] - np.array([self._half_years_to(day) for day in days])
+        before_edge = ahead > 0 if math.isinf(every) else np.ceil(ahead / (every / (6 * _MONTH)) - 1e-9).clip(0)
+        return np.asarray(np.diff(before_edge.sum(axis=1)), np.int32)
+
+    def _workload(self, shifts: Sequence[_Shift]) -> Integers:
         halves = np.zeros(2 * self.years, int)
         for cycle, shift in zip(self._cycles, shifts, strict=True):
             checkpoint()
-            halves += self._tests_by_half_year(cycle.days(shift, self._start), cycle.interval, len(halves))
+            halves += self._by_half_year(cycle.days(shift.next_tests, self._start), len(halves))
+            halves += self._by_half_year(self._repeats_begin(cycle, shift), len(halves), cycle.interval)
         return np.asarray(halves[::2] + halves[1::2])
 
-    def _workloads_by_shift(self, cycle: _Cycle) -> Integers:
-        """A line's tests by year, when it is brought forward by 0, 1, 2 … half-years. Less than a cycle is enough."""
-        most = min(math.floor(self._half_years_to(cycle.latest[0])), math.ceil(cycle.interval / (6 * _MONTH)) - 1)
-        halves = self._tests_by_half_year(cycle.latest, cycle.interval, 2 * self.years + most)
-        windows = sliding_window_view(halves, 2 * self.years)
-        return np.asarray(windows[:, ::2] + windows[:, 1::2])
+    def _options(self, cycle: _Cycle) -> tuple[Sequence[_Shift], Integers]:
+        """The shifts open to a line, and its tests by year under each. Less than a cycle is enough."""
+        period = cycle.interval / (6 * _MONTH)
+        room = min(math.floor(self._half_years_to(cycle.latest[0])), math.ceil(period) - 1)
+        shifts, table = _shifts_within(room, min(math.ceil(period / 2) - 1, _MOST_FOR_REPEATS))
+        count = 2 * self.years + room + _MOST_FOR_REPEATS
+        halves = np.arange(2 * self.years)
+        next_tests = self._by_half_year(cycle.latest, count)
+        repeats = self._by_half_year(self._repeats_begin(cycle, _NO_SHIFT), count, cycle.interval)
+        loads = next_tests[table[:, :1] + halves] + repeats[table.sum(axis=1, keepdims=True) + halves]
+        return shifts, loads[:, ::2] + loads[:, 1::2]
 
     @cached_property
-    def _shifts(self) -> list[int]:
-        """By how many half-years each line is brought forward.
+    def _shifts(self) -> list[_Shift]:
+        options = [self._options(cycle) for cycle in self._cycles]
+        chosen = levelled([loads for _, loads in options], self.level)
+        return [shifts[number] for (shifts, _), number in zip(options, chosen, strict=True)]
 
-        Line by line, the smallest shift is taken that gives the lowest sum of squares of the tests above the level,
-        in which the first year counts twice as much as the last. Passes repeat until nothing moves, so a test comes
-        early only where that relieves a crowded year.
-        """
-        options = [self._workloads_by_shift(cycle) for cycle in self._cycles]
-        shifts, urgency = [0] * len(options), np.linspace(2, 1, self.years)
-        workload = as_due = np.sum([loads[0] for loads in options], axis=0)
-        for _ in range(_MOST_PASSES):
-            before = list(shifts)
-            for index, loads in enumerate(options):
-                checkpoint("Levelling the years")
-                others = workload - loads[shifts[index]]
-                excess = np.maximum(others + loads - self.level, 0).astype(float)
-                shifts[index] = int((excess**2 @ urgency).argmin())
-                workload = others + loads[shifts[index]]
-            if shifts == before:
-                break
-        return shifts if workload.max() <= as_due.max() else [0] * len(options)
+
+@cache
+def _shifts_within(next_tests: int, repeats: int) -> tuple[list[_Shift], Integers]:
+    """The smallest first, as a list and as a table."""
+    shifts = sorted((_Shift(*pair) for pair in product(range(next_tests + 1), range(repeats + 1))), key=sum)
+    return shifts, np.array(shifts)

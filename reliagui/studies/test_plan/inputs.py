@@ -47,6 +47,8 @@ class Interval(Time):
 class Intervals(Value):
     """A list that is typed as "1; 2; 5 yr", where a bare number takes the next unit that is written."""
 
+    has_numbers: ClassVar[bool] = True
+
     def read(self, stored: object) -> tuple[float, ...]:
         """Longest first, and each once."""
         if not isinstance(stored, list) or not stored:

@@ -65,7 +65,11 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
         help_text = f"Faults that both miss, whatever the line's importance: {number(other.both_miss_per_yr)} /yr."
         return KeyFigure(f"missed {'than' if text else 'as'} {than}", text or "As many", help=help_text)
 
-    figures = [KeyFigure("faults missed by both", result.both_miss_per_yr, "/yr", Style.ROUGH, _MISSED.help)]
+    missed = result.both_miss_per_yr
+    if 0 < missed < 1:
+        figures = [KeyFigure("between faults missed by both", 1 / missed, "yr", Style.ROUGH, _MISSED.help)]
+    else:
+        figures = [KeyFigure("faults missed by both", missed, "/yr", Style.ROUGH, _MISSED.help)]
     if result.in_use:
         figures.append(gain(result.in_use, "today"))
     figures.append(gain(result.uniform, f"at {one_interval(result)}"))
@@ -139,7 +143,7 @@ def _other_plans(result: PlanResult) -> dict[str, Totals]:
         plans["Best with today's tests"] = result.best_within(today.tests_per_yr)
     plans["Fewest tests permitted"] = result.totals_of(result.allocation.lightest)
     for tests in sorted({round(max(least, budget) * factor) for factor in _BUDGET_FACTORS} - {budget}):
-        if least < tests < result.unlimited.tests_per_yr:
+        if least < tests < result.unlimited.tests_per_yr and not (today and tests == today.tests_per_yr):
             plans[f"Budget of {whole(tests)}"] = result.best_within(tests)
     return plans | {"No limit to the budget": result.unlimited}
 
@@ -172,7 +176,7 @@ def _workload(result: PlanResult) -> list[Block]:
         [year, *[str(schedule.start_of(year))] * bool(schedule.as_of), levelled, as_due]
         for year, levelled, as_due in np.column_stack([years, schedule.workload, schedule.workload_as_due]).tolist()
     ]
-    return [Note(workload_note(result)), chart, Table("Tests in each year", columns, rows)]
+    return [chart, Note(workload_note(result)), Table("Workload by year", columns, rows)]
 
 
 def _due_list(result: PlanResult) -> list[Block]:
@@ -188,6 +192,7 @@ def _due_list(result: PlanResult) -> list[Block]:
         "Due": has_dates,
         "Limit": has_limits,
         "Every": True,
+        "Then": bool(schedule.as_of),
         "Relay type": True,
     }
     numeric = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr")}
@@ -205,13 +210,14 @@ def _due_list(result: PlanResult) -> list[Block]:
             "Due": str(test.due or ""),
             "Limit": str(test.limit or ""),
             "Every": _in_years(test.interval),
+            "Then": str(test.following),
             "Relay type": getattr(line, test.side),
         }
         return [cells[label] for label in labels]
 
     columns = [numeric.get(label, Column(label, Style.TEXT)) for label in labels]
     title = f"Due list as of {schedule.as_of}" if schedule.as_of else "Due list"
-    sentences = ["The next test of each protection."]
+    sentences = [f"The next test of each protection{', and then the one after it' * bool(schedule.as_of)}."]
     if has_dates:
         sentences.append("A back-up is taken to have been tested half an interval from its primary.")
     if has_dates and not study.as_of:
@@ -225,7 +231,8 @@ _METHOD = (
     "Each line is the test-interval model with tests on a calendar and with the state in which both protections have "
     "failed unnoticed. Its transitions are a reconstruction from a paper's text and figures. Rates are constant, a "
     "test finds every failure, and lines fail independently. Line repair, joint repair and switching take 2 h, and "
-    "the clearing times are those of the published base case.",
+    "the clearing times are those of the published base case. Unless a relay type says otherwise, it has no "
+    "monitoring, a test takes 1 h and a repair 2 h.",
     "A line costs, each year: the weight of a test × its tests + its importance × (the weights of a fault left to the "
     "back-up and of one that both miss × how often each happens). It takes two tests in each interval.",
     "The plan gives each line an interval on offer, within its own limit and those of its relays, for the lowest total "
@@ -233,9 +240,9 @@ _METHOD = (
     "budget is an average over the years. The best single interval is cut, for a line with a shorter limit, to the "
     "longest on offer within it.",
     "The due list counts from the primary's last test, and the back-up's falls half an interval later. Overdue tests "
-    "are planned for the as-of date. To level the years, a line's tests are brought forward together in steps of half "
-    "a year, and never put off. Levelling is a search, and may miss a still more even one. The risk figures are for "
-    "the plan once it runs, without the catching up.",
+    "are planned for the as-of date. To level the years, a line's next tests or their repeats are brought forward "
+    "in steps of half a year, and never put off. Levelling is a search, and may miss a more even schedule. The risk "
+    "figures are for the plan once it runs, without the catching up.",
     "Left out: outages of the line for a test, travel, failures that a test causes, and relays that wear out. Limits "
     "are the numbers entered. No compliance with any standard is claimed.",
 )
