@@ -18,6 +18,8 @@ MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000
 HEADING_ROWS = 60
 """How far down the headings are looked for."""
+UNCALCULATED = "#FORMULA"
+"""Stands for a formula that has no stored value."""
 POWER_UNITS = {"kW": Decimal("0.001"), "MW": Decimal(1), "GW": Decimal(1000)}
 
 
@@ -25,6 +27,10 @@ POWER_UNITS = {"kW": Decimal("0.001"), "MW": Decimal(1), "GW": Decimal(1000)}
 class Sheet:
     name: str
     rows: Sequence[Row]
+    is_hidden: bool = False
+    notes: Sequence[str] = ()
+    inherited: frozenset[tuple[int, int]] = frozenset()
+    """The row number and column of each cell that has its value from a merged cell above."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,11 @@ def text_of(cell: RawCell) -> str:
     if isinstance(cell, Quantity):
         return f"{plain(float(cell.amount), 15)} {cell.unit}".strip()
     return plain(cell, 15) if isinstance(cell, float) else str(cell)
+
+
+def check_calculated(cell: RawCell) -> None:
+    if cell == UNCALCULATED:
+        raise Refusal("it is a formula with no stored value; calculate the workbook in a spreadsheet and save it")
 
 
 def unit_named(text: str) -> str | None:
@@ -93,6 +104,7 @@ class Numbers:
             return cell
         if isinstance(cell, float):
             return Quantity(read_digits(repr(cell), "."), "")
+        check_calculated(cell)
         parts = split_number(cell) if isinstance(cell, str) else None
         if parts is None or (unit := unit_named(parts[1])) is None:
             is_error = str(cell).startswith("#")

@@ -4,15 +4,24 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 
 from reliagui.files.tables.cells import RawCell, text_of, unit_named
 
 _PER = re.compile(r"(?:\b1\s*/|/|\bper\b)\s*(?:unit[ -])?([a-z]+)\b|\b([a-z]+)\s*\^?-1\b|\b(p\.?a)\b\.?")
+_SCALED_RATE = re.compile(
+    r"(?:(?P<percent>%)|(?:[x×*] ?)?(?:10 ?\^?|1e)-(?P<power>\d\d?)|\b1)? ?(?:/|\bper\b) ?"
+    r"(?P<span>10 ?\^\d\d?|1e\+?\d\d?|1(?:[, ]?0){1,9}|hundred|thousand|million|billion)? ?(?P<unit>[a-z]+)\b"
+)
+_NUMBER_WORDS = {"hundred": 100, "thousand": 1000, "million": 10**6, "billion": 10**9}
+_FACTOR = re.compile(r"(?:[x×*]|in)? ?(?:10 ?(?:\^-?|-)\d+|1?e[+-]?\d+|1[, ]?0{2,}|'?000s?|thousands?|millions?)")
+_SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_BROKEN_WORD = re.compile(r"\xad|(?<=[a-z])-\r?\n(?=[a-z])")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _OTHER_POWER = re.compile(r"\b([kmg]?var?|hp)\b")
-_LOOSE_UNITS = {"pct": "%", "percent": "%", "pu": "p.u.", "fraction": "p.u."}
+_LOOSE_UNITS = {"pct": "%", "percent": "%", "pu": "p.u.", "fraction": "p.u.", "per unit": "p.u."}
 _TIMES_WORDS = re.compile(
     r"^(?:f|occ|occurrences?|failures?|faults?|outages?|repairs?|r|times|events?|no)\s*(?=/|per\b)"
 )
@@ -35,9 +44,10 @@ def words(text: str) -> str:
 
 @lru_cache(4096)
 def heading_of(cell: RawCell) -> Heading:
-    text = " ".join(text_of(cell).split())[:200]
+    written = text_of(cell)[:400].strip()
+    text = " ".join(written.split())[:200]
     rest = (
-        unicodedata.normalize("NFKC", _CAMEL_CASE.sub(" ", text))
+        unicodedata.normalize("NFKC", _CAMEL_CASE.sub(" ", _SUPERSCRIPT.sub(_exponent, _BROKEN_WORD.sub("", written))))
         .lower()
         .replace("−", "-")
         .replace("_", " ")
@@ -45,14 +55,18 @@ def heading_of(cell: RawCell) -> Heading:
         .lstrip("#")
         or text
     )
+    rest = " ".join(rest.split())
     whole, unit, unknown = words(rest), "", ""
     for bracket in _BRACKETS.finditer(rest):
         if found := unit_in(bracket[1]):
             unit = found
         elif re.search(r"[\d/]", bracket[1]):
             unknown = bracket[1]
+    factor = next((bracket[1] for bracket in _BRACKETS.finditer(rest) if _FACTOR.fullmatch(bracket[1].strip())), "")
     rest = _BRACKETS.sub(" ", rest)
-    if not unit and (per := _PER.search(rest)) and (found := "/yr" if per[3] else unit_in(f"/{per[1] or per[2]}")):
+    if not unit and (scaled := _SCALED_RATE.search(rest)) and (found := unit_in(scaled[0])):
+        unit, rest = found, rest[: scaled.start()] + rest[scaled.end() :]
+    elif not unit and (per := _PER.search(rest)) and (found := "/yr" if per[3] else unit_in(f"/{per[1] or per[2]}")):
         unit, rest = found, rest[: per.start()] + rest[per.end() :]
     elif not unit and "%" in rest:
         unit = "%"
@@ -69,7 +83,15 @@ def heading_of(cell: RawCell) -> Heading:
         unit, name = "/yr", name[1:]
     if not unit and (other := _OTHER_POWER.search(whole)):
         unit = other[1].upper()
+    if factor and unit:  # Whether the numbers were multiplied by it, or have to be, differs from author to author.
+        unit = f"{factor}, {unit}"
     return Heading(text, " ".join(name), unit or unknown, whole)
+
+
+def _exponent(superscript: re.Match[str]) -> str:
+    """Any other superscript marks a footnote."""
+    is_power = superscript[0].startswith("⁻") or superscript.string[: superscript.start()].endswith("10")
+    return f"^{superscript[0]}" if is_power else ""
 
 
 def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
@@ -89,7 +111,24 @@ def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
 
 def unit_in(text: str) -> str:
     text = _TIMES_WORDS.sub("", text.strip().lower().removeprefix("in ").strip("()[]. "))
-    return _LOOSE_UNITS.get(text.replace(".", "")) or unit_named(text) or ""
+    return _LOOSE_UNITS.get(text.replace(".", "")) or unit_named(text) or _scaled_rate(text)
+
+
+def _scaled_rate(text: str) -> str:
+    """A rate such as 10^-6/h, per 100 years or % per 1000 h, as a factor and a standard unit."""
+    match = _SCALED_RATE.fullmatch(text.strip())
+    if not match or not (unit := unit_named(f"/{match['unit']}")):
+        return ""
+    span = (match["span"] or "1").strip()
+    length = _NUMBER_WORDS.get(span) or Decimal(re.sub(r"10 ?\^", "1e", span).replace(",", "").replace(" ", ""))
+    factor = (Decimal("0.01") if match["percent"] else Decimal(1).scaleb(-int(match["power"] or 0))) / length
+    named = {(Decimal("1e-6"), "/h"): "FPMH", (Decimal("1e-9"), "/h"): "FIT", (Decimal(1), unit): unit}
+    return named.get((factor, unit), f"×{factor.normalize():f} {unit}")
+
+
+def split_scale(unit: str) -> tuple[Decimal, str]:
+    scaled = re.fullmatch(r"×([\d.]+) (\S+)", unit)
+    return (Decimal(scaled[1]), scaled[2]) if scaled else (Decimal(1), unit)
 
 
 def with_unit_row(headings: Sequence[RawCell], under: Sequence[RawCell]) -> list[RawCell] | None:

@@ -60,13 +60,18 @@ def outage_keys(
     failure: Entry | None, repair: Entry | None, share: Entry | None, complain: Callable[[str], None]
 ) -> dict[str, object]:
     """The keys of a machine. A failure of 0 says that it never fails."""
-    given = [entry for entry in (failure, repair, share) if entry]
-    if not given:
-        complain("it has no outage data; give its failure and repair, or a forced outage rate and repair")
-        return {}
+    # Lists put a mean time of 0 where they have none.
+    failure, repair = (
+        None if entry and entry.quantity.dimension == "time" and not entry.quantity.amount else entry
+        for entry in (failure, repair)
+    )
+    if share and share.quantity.amount:
+        failure, repair = (
+            entry if entry and (entry.rate or entry.quantity.unit) else None for entry in (failure, repair)
+        )
     if share and not share.quantity.amount and not (failure and failure.quantity.amount):
         return {"failure": 0, "repair": repair.stored if repair and repair.quantity.amount else 0}
-    if failure and failure.quantity.dimension != "time" and not failure.quantity.amount and not share:
+    if failure and not failure.quantity.amount and not share:
         return {"failure": 0, "repair": repair.stored if repair and repair.quantity.amount else 0}
     if failure and repair and share and failure.rate > 0 and repair.rate > 0:
         (least, most), (slowest, fastest) = failure.span, repair.span
@@ -74,6 +79,9 @@ def outage_keys(
             implied = percent(failure.rate / (failure.rate + repair.rate))
             complain(f"{share} contradicts {failure} and {repair}, which give {implied}")
             return {"repair": repair.stored}
+    if failure and share and not failure.rate:
+        complain(f"{share} contradicts {failure}")
+        return {}
     if failure and share and not repair and failure.rate > 0 and 0 < share.rate < 1:
         hours = share.rate / (1 - share.rate) / failure.rate
         return {"failure": failure.stored, "repair": f"{plain(hours, 15)} h" if math.isfinite(hours) else ""}

@@ -8,7 +8,7 @@ from typing import Any
 from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, proven_marks
 from reliagui.files.tables.headings import columns_called, unit_in
 from reliagui.files.tables.text import text_book
-from reliagui.files.tables.workbooks import is_workbook, workbook
+from reliagui.files.tables.workbooks.book import is_workbook, workbook
 from reliagui.formatting import counted, listed
 from reliagui.problems import Problem, Refusal, quoted
 
@@ -73,6 +73,8 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)
     """Bad cells. The window can still take the table, and marks them."""
     notes: list[str] = field(default_factory=list)
+    incomplete_rows: int = 0
+    """How many lack something that is needed, and so could be left out."""
 
     def checked(self) -> list[Any]:
         if self.questions or self.problems:
@@ -97,8 +99,8 @@ class Reading:
         )
 
 
-def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int]) -> Reading:
-    """The sheet that fits best. When several fit equally, that is a question."""
+def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int], enough: int = 3) -> Reading:
+    """The sheet that fits best, or a visible one that scores `enough`. When several fit equally, that is a question."""
     if not book.sheets:
         raise Refusal("it has no sheet")
     named = [sheet for sheet in book.sheets if choices.sheet in (None, sheet.name) or not sheet.name]
@@ -107,8 +109,9 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int]) ->
             f"it has no sheet {quoted(choices.sheet)}, only {listed([quoted(sheet.name) for sheet in book.sheets])}"
         )
     scores = [score(sheet) for sheet in named] if len(named) > 1 else [0]
-    best = [sheet for sheet, own in zip(named, scores, strict=True) if own == max(scores)]
-    reading = Reading(best[0], notes=list(book.notes))
+    ranks = [(min(own, enough), not sheet.is_hidden, own) for sheet, own in zip(named, scores, strict=True)]
+    best = [sheet for sheet, rank in zip(named, ranks, strict=True) if rank == max(ranks)]
+    reading = Reading(best[0], notes=[*book.notes, *best[0].notes])
     if max(scores) and any(sheet.rows != best[0].rows for sheet in best):
         reading.ask(
             f"the sheets {listed([quoted(sheet.name) for sheet in best])} all fit; choose one",

@@ -20,7 +20,7 @@ TIME_NAMES = r".*\b(mtt[fr]|mtbf|mdt|time|duration)\b.*"
 # From the most specific name to the least. Patterns in one entry are equally good, and their columns must agree.
 _USUAL: dict[Location, Sequence[str]] = {
     ("name",): (
-        r"gen uid|uid|name|(unit|machine|generator|gen|device|component|event|part|state|gate|group) name",
+        r"gen uid|uid|duid|name|(unit|machine|generator|gen|device|component|event|part|state|gate|group) name",
         r"unit|machine|generator|generating unit|component|part|event|basic event|device|device type|state|gate|group"
         r"|(line|circuit|feeder)( name)?",
         r"(unit|machine|generator|gen|event|line|circuit|feeder) (id|no|number|code)|id|tag"
@@ -28,27 +28,37 @@ _USUAL: dict[Location, Sequence[str]] = {
     ),
     ("label",): (r"label|description|meaning",),
     ("count",): (
-        r"count|quantity|qty|units|machines|(no|number|nr|num|#|n) (of )?(units|machines|sets|generators)|unit count",
+        r"count|quantity|qty|units|machines|(unit|machine|generator|gen) ?count|n ?units|units installed"
+        r"|(no|number|nr|nb|num|#|n) (of )?(identical |generating )?(units|machines|sets|generators|gens)",
         r"number|n",
     ),
     ("capacity",): (
-        r"p ?max|max(imum)? (p|power|output|capacity|mw)|mw max",
-        r"((unit|machine|installed|rated|nominal|nameplate) )?(capacity|rating|size)"
-        r"|(rated|nominal|installed) (power|output)|p ?(nom|n|rated)|cap",
-        r"(?!.*\b(min|minimum|derated|factor|total|storage|reactive)\b).*\b(capacity|rating)\b.*",
+        r"pg? ?max|(max(imum)? ?(p|power|output|cap|capacity|mw|gen|generation))|(mw|cap|capacity|power) max(imum)?",
+        r"((unit|machine|gen|installed|rated|nominal|nameplate) ?)?(capacity|rating|size)( per unit| each)?"
+        r"|(rated|nominal|installed|unit) (power|output)|p ?(nom|n|rated)|cap",
+        r"(?!.*\b(total|storage)\b).*\b(capacity|rating)\b.*",
         r"power|output|p",
     ),
     ("failure",): (
         r"failure|failures|outages|(failure|outage|fault) (rates?|frequency|intensity)( λ| lambda)?"
-        r"|(λ|lambda)( failure rate)?|mttf|mtbf"
-        r"|(mean )?time (to|between) failures?|(mean )?up ?time",
+        r"|(λ|lambda)( failure rate)?|mttf|mtbf|forced outages|forced outage frequency"
+        r"|(mean )?time (to|between) (failures?|fail)|(mean|average) up ?time",
+        r".*\b(mttf|mtbf)\b.*",
     ),
     ("repair",): (
         r"repair|repairs|repair (rates?|time|duration)( μ| mu)?"
         r"|(μ|mu)( repair rate)?|mttr|mdt|(mean|average) repair (time|duration)"
-        r"|(mean )?time to repair|(mean |average )?(down ?time|outage (time|duration))",
+        r"|(mean )?time to (repair|recover|recovery|restore)|(mean|average) down ?time"
+        r"|(mean |average )?((forced )?outage|fo) (time|duration)",
+        r".*\bmttr(full)?\b.*",
+        r"down ?time",
     ),
-    ("forced_outage_rate",): (r"for|f o r|forced outage( rates?)?( for)?", r"efor ?d?|unavailability"),
+    ("forced_outage_rate",): (
+        r"for|f o r|(full )?forced outage( rates?)?( for)?|fo rate|full ?out(age)?( rate)?",
+        r"[wx]?efor ?d?|unavailability|.*\bforced outage rate\b.*"
+        r"|(unit|gen|outage( data)?|reliability( data)?|average|equivalent) for",
+    ),
+    ("availability",): (r"unit availability",),
     ("probability",): (r"probability|prob|q|failure probability",),
     ("weibull", "shape"): (r"(weibull )?shape|beta|β",),
     ("weibull", "scale"): (r"(weibull )?scale|eta|η",),
@@ -70,6 +80,18 @@ _USUAL: dict[Location, Sequence[str]] = {
 }
 
 
+_OTHER_OUTAGES = r"planned|scheduled|maint\w*|partial|derat\w*|minimum|max|maximum|std|sd|cost"
+_NEVER: dict[Location, str] = {
+    ("capacity",): (
+        r"min|minimum|nom (max|opt|set|mod|extendable)|derated|factor|reactive|costs?|price|credit|[kmg]wh|energy|heat"
+    ),
+    ("failure",): _OTHER_OUTAGES,
+    ("repair",): _OTHER_OUTAGES,
+    ("forced_outage_rate",): f"{_OTHER_OUTAGES}|min",
+}
+"""Words anywhere in a heading, its brackets included, that make it something else."""
+_AVAILABILITY = Share("Availability", "1 less the forced outage rate.", "%")
+
 _BEFORE_MEGAWATTS = {
     "max": 10,
     "maximum": 10,
@@ -78,7 +100,7 @@ _BEFORE_MEGAWATTS = {
     "nameplate": 9,
     "nominal": 9,
     "net": 8,
-    "": 1,
+    "": 2,
 }
 """Words that mean the capacity only with a unit of power, and how well they fit."""
 
@@ -105,9 +127,21 @@ class Role:
             else ()
         )
 
+    @property
+    def key(self) -> str:
+        return ".".join(map(str, self.keys))
+
     def fit(self, heading: Heading) -> int:
         """0 for none; the more specific the name, the higher."""
-        own = (words(self.field.label), words(" ".join(map(str, self.keys))))
+        own = (words(self.field.label), words(self.key))
+        if (never := _NEVER.get(self.keys)) and re.search(rf"\b({never})\b", heading.whole):
+            return 0
+        if self.key in ("failure", "repair") and "min" in heading.name.split():
+            return 0
+        if self.key == "capacity" and heading.unit in (*TIMES, *RATES, "%", "p.u.") and "per unit" not in heading.whole:
+            return 0
+        if self.key == "capacity" and heading.unit.endswith(("VA", "VAR")):
+            return int(bool(re.search(r"\b(capacity|rating|size|rated|p ?max)\b", heading.name)))
         for rank, pattern in enumerate(_USUAL.get(self.keys, ())):
             if re.fullmatch(pattern, heading.name):
                 return 10 - rank
@@ -120,9 +154,10 @@ class Role:
 
 def roles_of(model: type[Inputs]) -> list[Role]:
     required = {key for key, declared in fields_of(model).items() if declared.required}
-    return [
+    roles = [
         Role(keys, field, default, len(keys) == 1 and keys[0] in required) for keys, field, default in columns_of(model)
     ]
+    return [*roles, Role(("availability",), _AVAILABILITY)] if "forced_outage_rate" in fields_of(model) else roles
 
 
 def recognised(headings: Sequence[Heading], roles: Sequence[Role]) -> list[Role | None]:
@@ -130,5 +165,9 @@ def recognised(headings: Sequence[Heading], roles: Sequence[Role]) -> list[Role 
     fits = [
         max(((role.fit(heading), -index) for index, role in enumerate(roles)), default=(0, 0)) for heading in headings
     ]
+    wholes = {heading.whole for heading in headings}
+    for column, heading in enumerate(headings):
+        if heading.whole.endswith(" min") and f"{heading.whole[:-3]}max" in wholes:
+            fits[column] = (0, 0)  # Beside its "max", "min" is no unit of time.
     best = {index: max(fit for fit, other in fits if other == index) for _, index in fits}
     return [roles[-index] if fit and fit == best[index] else None for fit, index in fits]

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from reliagui.files.disk import read_bytes
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
+from reliagui.files.tables.columns import UNDECIDED
 from reliagui.files.tables.reading import Choices, Reading, book_from
 from reliagui.files.tables.roles import Role
 from reliagui.files.tables.rows import read_rows
@@ -28,6 +29,7 @@ from reliagui.formatting import counted
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, column, row, sentence
+from reliagui.gui.widgets.clipboard import exact_sheet
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import wait_for
 
@@ -56,6 +58,8 @@ class Wanted:
 
 
 def from_clipboard() -> Source:
+    if sheet := exact_sheet():
+        return lambda _: Book([sheet], likely_readings="")
     text, mark = QApplication.clipboard().text(), QLocale().decimalPoint()
     # Cells that were copied on this machine are written in its locale.
     readings = mark + ("." if mark == "," else ",")
@@ -116,6 +120,8 @@ class ImportDialog(QDialog):
         self.preview.setTabKeyNavigation(False)
         self.messages = QPlainTextEdit(readOnly=True)
         self.messages.setFixedHeight(7 * self.fontMetrics().height())
+        self.skip_incomplete = QCheckBox()
+        self.skip_incomplete.clicked.connect(lambda on: self._reread(replace(self._choices, skip_incomplete=on)))
         self.append = QCheckBox("Add to the present rows, instead of replacing them")
         self.append.setVisible(False)
         self.verdict = Label(bold=True)
@@ -130,7 +136,7 @@ class ImportDialog(QDialog):
                 *self._middle(),
                 self.verdict,
                 self.messages,
-                row(self.append, None, buttons),
+                row(self.skip_incomplete, self.append, None, buttons),
                 margin=10,
             )
         )
@@ -156,7 +162,8 @@ class ImportDialog(QDialog):
         if is_unit:
             choices = replace(choices, units={**choices.units, position: value})
         else:
-            choices = replace(choices, meanings={**dict(enumerate(self.reading.meanings)), position: value})
+            settled = {place: meaning for place, meaning in enumerate(self.reading.meanings) if meaning != UNDECIDED}
+            choices = replace(choices, meanings={**settled, position: value})
         # The picker that is speaking is about to be replaced.
         QTimer.singleShot(0, self, partial(self._reread, choices))
 
@@ -175,6 +182,9 @@ class ImportDialog(QDialog):
         self.messages.setPlainText(
             "\n".join([*(f"{sentence(str(p))}." for p in (*reading.questions, *reading.problems)), *reading.notes])
         )
+        self.skip_incomplete.setText(f"Leave out {counted(reading.incomplete_rows, 'incomplete row')}")
+        self.skip_incomplete.setChecked(self._choices.skip_incomplete)
+        self.skip_incomplete.setVisible(bool(reading.incomplete_rows))
         self.take.setEnabled(not reading.questions)
         if reading.questions:
             self.verdict.say("This has to be settled first:", "error")
@@ -218,6 +228,7 @@ class ImportDialog(QDialog):
         self, line: int, place: int, options: Sequence[tuple[str, str]], value: str, choose: Callable[[str], None]
     ) -> None:
         picker = Picker(("Use as", "Unit")[line])
+        picker.setPlaceholderText("choose…" if value == UNDECIDED else value)
         picker.offer(options, value)
         picker.picked.connect(choose)
         self.preview.setCellWidget(line, place, picker)

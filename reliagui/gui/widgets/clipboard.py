@@ -5,7 +5,11 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QApplication
 
+from reliagui.files.tables.cells import RawCell, Sheet, text_of
 from reliagui.files.tables.text import split_text
+from reliagui.files.tables.workbooks.book import workbook
+from reliagui.problems import Refusal
+from reliagui.quantities import Quantity, has_two_readings
 from reliagui.report.delimited import as_delimited
 from reliagui.report.model import Cell
 
@@ -16,5 +20,38 @@ def copy_cells(rows: Iterable[Sequence[Cell]]) -> None:
 
 def pasted_cells() -> list[list[str]]:
     """Split at tabs only, so that a decimal comma stays in its cell."""
+    block = _displayed_cells()
+    if sheet := exact_sheet():
+        for shown, row in zip(block, sheet.rows, strict=False):
+            shown[: len(row)] = [_in_full(cell, text) for cell, text in zip(row, shown, strict=False)]
+    return block
+
+
+def exact_sheet() -> Sheet | None:
+    """The cells with all their digits, if Excel offers them. Its plain text has only the digits that it displays."""
+    mime = QApplication.clipboard().mimeData()
+    offered = [name for name in (mime.formats() if mime else ()) if "XML Spreadsheet" in name]
+    try:
+        sheets = workbook(bytes(mime.data(offered[0]).data())).sheets if offered else ()
+    except Refusal:
+        return None
+    if len(sheets) != 1:
+        return None
+    # The two forms may differ in whether they hold hidden rows, and then the user means what was to be seen.
+    shown = [cells for cells in _displayed_cells() if any(cells)]
+    rows = [row for row in sheets[0].rows if row]
+    is_same = len(shown) == len(rows) and all(len(row) <= len(cells) for row, cells in zip(rows, shown, strict=True))
+    return sheets[0] if is_same else None
+
+
+def _displayed_cells() -> list[list[str]]:
     text = QApplication.clipboard().text().rstrip("\r\n")
     return [list(row) or [""] for row in split_text(text, "\t")[0]]
+
+
+def _in_full(cell: RawCell, shown: str) -> str:
+    if not isinstance(cell, float | Quantity):
+        return shown or text_of(cell)
+    digits, _, unit = text_of(cell).partition(" ")
+    # A fourth decimal keeps 1.125 from being asked about as a thousand.
+    return f"{digits}{'0' * has_two_readings(digits)} {unit}".strip()

@@ -1,0 +1,83 @@
+"""Tells the kinds of workbook apart, and refuses one that is damaged or too large."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from reliagui.files.tables.cells import Book, RawCell, Sheet
+from reliagui.files.tables.workbooks.ods import ods_sheets
+from reliagui.files.tables.workbooks.sheets import Merge, SheetBuilder, number_reader
+from reliagui.files.tables.workbooks.xlsx import xlsx_sheets
+from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE, xml_sheets
+from reliagui.problems import Refusal, TooLarge
+
+MOST_UNPACKED_BYTES = 2**30
+_MOST_SHARED_BYTES = 2**27
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL)) or (b"<" in data[:4] and NAMESPACE.encode() in data[:2000])
+
+
+def workbook(data: bytes) -> Book:
+    try:
+        if not data.startswith(_ZIP):
+            sheets = _xls_sheets(data) if data.startswith(_OLD_EXCEL) else xml_sheets(data)
+            return Book(list(sheets), likely_readings="")
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_unpacked_size(archive)
+            sheets = ods_sheets(archive) if "content.xml" in archive.namelist() else xlsx_sheets(archive)
+            return Book(list(sheets), likely_readings="")
+    except (Refusal, MemoryError):
+        raise
+    except Exception as error:  # Each library raises its own kinds, and many built-in ones, for a damaged file.
+        raise Refusal(
+            f"it is damaged, protected by a password, or not an xlsx, xlsm, xls or ods workbook ({error!r:.80})"
+        ) from None
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    parts = archive.infolist()
+    # Sheets are streamed, but the other XML parts are held whole.
+    held = [
+        part
+        for part in parts
+        if part.filename.endswith((".xml", ".rels")) and not re.search("sheets/|content.xml", part.filename)
+    ]
+    absurd = any(part.file_size > 2**25 and part.file_size > 200 * part.compress_size for part in parts)
+    if (
+        absurd
+        or sum(part.file_size for part in parts) > MOST_UNPACKED_BYTES
+        or sum(part.file_size for part in held) > _MOST_SHARED_BYTES
+    ):
+        size = sum(part.file_size for part in parts) >> 20
+        raise TooLarge(
+            f"it unpacks to {size} MiB, which is past the limit for a workbook of its size (at most 1,024 MiB)"
+        )
+
+
+def _xls_sheets(data: bytes) -> Iterator[Sheet]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+
+    def converted(cell: Any) -> RawCell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return "yes" if cell.value else "no"
+        if isinstance(cell.value, str):
+            return cell.value.strip()
+        code = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", "")
+        return number_reader(code or "yyyy" * (cell.ctype == xlrd.XL_CELL_DATE), bool(book.datemode))(cell.value)
+
+    for sheet in book.sheets():
+        builder = SheetBuilder(sheet.name, bool(sheet.visibility))
+        builder.merges = [Merge(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
+        builder.hidden_columns = {column for column, about in sheet.colinfo_map.items() if about.hidden}
+        for index, row in enumerate(sheet.get_rows()):
+            builder.add(index, list(map(converted, row)), bool(getattr(sheet.rowinfo_map.get(index), "hidden", False)))
+        yield builder.sheet()

@@ -1,0 +1,86 @@
+"""OpenDocument spreadsheets."""
+
+import datetime
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
+from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
+
+_OFFICE, _TABLE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
+)
+
+
+def ods_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    from defusedxml.ElementTree import iterparse
+
+    hidden_styles, builder, row, column = set(), SheetBuilder(""), 0, 0
+    for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
+        tag = element.tag.removeprefix(_TABLE)
+        if event == "start":
+            if tag == "table":
+                is_hidden = element.get(f"{_TABLE}style-name") in hidden_styles
+                builder, row, column = SheetBuilder(element.get(f"{_TABLE}name", ""), is_hidden), 0, 0
+        elif tag == "table-row":
+            cells, repeats = _row(element, row, builder), _count(element, "rows-repeated")
+            check_size(row + repeats if cells else 0)
+            for index in range(row, row + repeats) if cells else ():
+                builder.add(index, list(cells), _is_hidden(element))
+            row += repeats
+            element.clear()
+        elif tag == "table-column":
+            first, column = column, min(MOST_COLUMNS, column + _count(element, "columns-repeated"))
+            builder.hidden_columns.update(range(first, column) if _is_hidden(element) else ())
+        elif tag == "table":
+            yield builder.sheet()
+        elif tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
+            hidden_styles.add(element.get(f"{_STYLE}name"))
+
+
+def _count(element: Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
+    row: list[RawCell] = []
+    blank = 0
+    for cell in element:
+        value, repeats = _cell(cell), min(MOST_COLUMNS, _count(cell, "columns-repeated"))
+        if value != "":
+            left, tall, wide = len(row) + blank, _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if tall * wide > 1:
+                builder.merges.append(Merge(index, left, index + tall - 1, left + wide - 1))
+            row += [*[""] * blank, *[value] * repeats]
+            check_size(0, 1000 * len(row))
+        blank = min(MOST_COLUMNS, blank + repeats) if value == "" else 0
+    return row
+
+
+def _cell(cell: Element) -> RawCell:
+    for space in cell.iter(f"{_TEXT}s"):
+        space.text = " " * min(100, int(space.get(f"{_TEXT}c", 1)))
+    for line_break in cell.iter(f"{_TEXT}line-break"):
+        line_break.text = "\n"
+    kind, lines = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
+    text = "\n".join("".join(line.itertext()) for line in lines).strip()
+    if cell.get(f"{_TABLE}formula") and not kind and not lines:
+        return UNCALCULATED
+    if text.startswith(("#", "Err:")) and text.strip("#"):
+        return text if text.startswith("#") else f"#{text}"
+    if kind in ("float", "currency", "percentage"):
+        return number_reader("%" * (kind == "percentage"))(float(cell.attrib[f"{_OFFICE}value"]))
+    if kind == "date":
+        return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+    if kind == "time" and (parts := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", ""))):
+        days = (int(parts[1]) + int(parts[2]) / 60 + float(parts[3]) / 3600) / 24
+        return number_reader("h:mm")(days) if days < 1 else hours(days)
+    if kind == "boolean":
+        return "yes" if cell.get(f"{_OFFICE}boolean-value") == "true" else "no"
+    return text

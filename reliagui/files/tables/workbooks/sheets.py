@@ -1,0 +1,163 @@
+"""What all kinds of workbook share: number formats, merged cells and what is hidden."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from reliagui.files.tables.cells import (
+    HEADING_ROWS,
+    RawCell,
+    Row,
+    Sheet,
+    cell_at,
+    check_size,
+    looks_numeric,
+    text_of,
+    unit_named,
+)
+from reliagui.formatting import counted, listed
+from reliagui.progress import checkpoint
+from reliagui.quantities import Quantity
+
+MOST_COLUMNS = 2**14
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_UNIT_SUFFIX = re.compile(r'[#0,.]*[#0]((?:"[^"]*"|\\.| )+)')
+_FIRST_DATE = 3000
+"""Fewer days than this, shown as a time, are a duration. More are a date of which only the time shows."""
+
+
+class Merge(NamedTuple):
+    """Rows and columns count from 0, and the last ones are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+def _plain(value: float) -> float:
+    return float(f"{value:.15g}")
+
+
+def hours(days: float) -> Quantity:
+    return Quantity(Decimal(f"{days * 24:.12g}"), "h")
+
+
+@lru_cache(1024)
+def number_reader(number_format: str, from_1904: bool = False) -> Callable[[float], RawCell]:
+    """What a stored number means in a cell of this format."""
+    first = number_format.partition(";")[0]
+    codes = _LITERALS.sub("", first.lower()).replace("general", "")
+
+    def moment(days: float) -> RawCell:
+        if not 0 <= days < 2_900_000:
+            return "#VALUE!"
+        if 1 <= days < _FIRST_DATE and not re.search("[dy]", codes):
+            return hours(days)
+        # Excel counts 29 February 1900, which never was.
+        epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 31 if days < 60 else 30)
+        found = epoch + datetime.timedelta(seconds=round(days * 86400))
+        return found.time() if days < 1 else found
+
+    if re.search(r"\[[hms]", codes):
+        return hours
+    if re.search("[dmyhs]", codes):
+        return moment
+    if "%" in codes:
+        return lambda value: Quantity((Decimal(f"{value:.15g}") * 100).normalize(), "%")
+    suffix = _UNIT_SUFFIX.fullmatch(first)
+    if unit := suffix and unit_named(re.sub(r'["\\]', "", suffix[1])):
+        return lambda value: Quantity(Decimal(f"{value:.15g}"), unit)
+    return _plain
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column > 25 else "") + chr(ord("A") + column % 26)
+
+
+class SheetBuilder:
+    def __init__(self, name: str, is_hidden: bool = False) -> None:
+        self.name, self.is_hidden = name, is_hidden
+        self.rows: list[Row] = []
+        self.merges: list[Merge] = []
+        self.hidden_columns: set[int] = set()
+        self._hidden_rows: list[int] = []
+        self._inherited: set[tuple[int, int]] = set()
+        self._cells = 0
+
+    def add(self, index: int, cells: list[RawCell], is_hidden: bool = False) -> None:
+        self._cells += len(cells)
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not index % 200:
+            checkpoint("Reading the workbook")
+        check_size(index + 1 if cells else 0, self._cells)
+        if cells:
+            if index < len(self.rows):
+                raise ValueError("rows out of order")
+            self.rows += [*[()] * (index - len(self.rows)), tuple(cells)]
+            if is_hidden:
+                self._hidden_rows.append(index + 1)
+
+    def put(self, row: int, column: int, cell: RawCell) -> None:
+        cells = self.rows[row]
+        self._cells += 1 + max(0, column - len(cells))
+        check_size(0, self._cells)
+        self.rows[row] = (*cells[:column], *[""] * (column - len(cells)), cell, *cells[column + 1 :])
+
+    def sheet(self) -> Sheet:
+        merges = [merge for merge in self.merges if merge.top < len(self.rows)]
+        self._join_headings(merges)
+        spread = [merge for merge in merges if self._spread(merge)]
+        width = max(map(len, self.rows), default=0)
+        columns = [column_letters(column) for column in sorted(self.hidden_columns) if column < width]
+        notes = [
+            f"Hidden {noun}s are read like the others: {listed(hidden, 12)}."
+            for noun, hidden in (("row", list(map(str, self._hidden_rows))), ("column", columns))
+            if hidden
+        ]
+        if spread:
+            places = [f"{column_letters(merge.left)}{merge.top + 1}" for merge in spread]
+            notes.append(
+                f"A merged cell holds for each of its rows ({counted(len(spread), 'cell')}): {listed(places)}."
+            )
+        if self.is_hidden:
+            notes.append("The sheet that is read is a hidden one.")
+        return Sheet(self.name, self.rows, self.is_hidden, notes, frozenset(self._inherited))
+
+    def _join_headings(self, merges: Iterable[Merge]) -> None:
+        """Headings in two tiers, such as "Capacity" over "Min" and "Max", become one in the lower row."""
+        near_top = [merge for merge in merges if merge.top < min(HEADING_ROWS, len(self.rows) - 1)]
+        for top in sorted({merge.top for merge in near_top if merge.bottom == merge.top + 1}):
+            upper, lower = self.rows[top], self.rows[top + 1]
+            if not lower or not all(isinstance(cell, str) and not looks_numeric(cell) for cell in (*upper, *lower)):
+                continue
+            wide = [merge for merge in near_top if merge.top == merge.bottom == top]
+            over = {column: merge.left for merge in wide for column in range(merge.left, merge.right + 1)}
+            for column, cell in enumerate(lower):
+                if cell != "":
+                    above = text_of(cell_at(upper, over.get(column, column)))
+                    self.put(top + 1, column, f"{above} {cell}".strip())
+            for column, cell in enumerate(upper):
+                if cell != "" and cell_at(lower, column) == "":
+                    self.put(top + 1, column, cell)
+            self.rows[top] = ()
+            return
+
+    def _spread(self, merge: Merge) -> bool:
+        """A row with nothing of its own is only the lower part of a tall one. Text that spans columns is a title."""
+        cell = cell_at(self.rows[merge.top], merge.left)
+        if cell == "":
+            return False
+        right = min(merge.right, MOST_COLUMNS) if looks_numeric(cell) else merge.left
+        rows = [row for row in range(merge.top, min(merge.bottom + 1, len(self.rows))) if self.rows[row]]
+        for row in rows:
+            checkpoint()
+            for column in range(merge.left, right + 1):
+                self.put(row, column, cell)
+                if row > merge.top:
+                    self._inherited.add((row + 1, column))
+        return len(rows) > 1

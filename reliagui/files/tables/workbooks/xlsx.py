@@ -1,0 +1,229 @@
+"""Office Open XML, transitional and strict.
+
+Sheets are streamed here because openpyxl's streaming mode shows neither merged cells nor hidden rows, takes a formula
+with no value for an empty cell, and cannot open a strict file. Namespaces are ignored, which is all that strict needs.
+"""
+
+import datetime
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import IO
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
+from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
+from reliagui.progress import checkpoint
+
+_TRUE = ("1", "true")
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_BUILT_IN_FORMATS = {
+    **dict.fromkeys((9, 10), "0%"),
+    **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
+    **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "h:mm"),
+    46: "[h]:mm",
+}
+_LEAST_CELL_BYTES = 15
+
+
+def xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    main = next((path for kind, path in _related(archive, "").values() if kind == "officeDocument"), "")
+    book, parts = _tree(archive, main), _related(archive, main)
+    by_kind = dict(parts.values())
+    from_1904 = any(part.get("date1904") in _TRUE for part in book.iterfind("{*}workbookPr"))
+    never_calculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
+    formats = _number_formats(_tree(archive, by_kind["styles"])) if "styles" in by_kind else []
+    readers = {str(style): number_reader(code, from_1904) for style, code in enumerate(formats)}
+    strings = _SharedStrings()
+    if by_kind.get("sharedStrings") in archive.namelist():
+        strings.parse(archive.open(by_kind["sharedStrings"]))
+    for entry in book.iterfind("{*}sheets/{*}sheet"):
+        kind, path = parts[next(value for key, value in entry.items() if key.endswith("}id"))]
+        if kind == "worksheet":
+            builder = SheetBuilder(entry.get("name", ""), entry.get("state", "visible") != "visible")
+            cells = _Cells(builder, strings.found, readers, archive.getinfo(path).file_size)
+            cells.parse(archive.open(path))
+            # Some libraries store 0 for every formula, and ask Excel to calculate them on opening.
+            for row, column in cells.zero_formulas if never_calculated and not cells.has_results else ():
+                builder.put(row, column, UNCALCULATED)
+            yield builder.sheet()
+
+
+def _tree(archive: zipfile.ZipFile, path: str) -> Element:
+    from defusedxml.ElementTree import fromstring
+
+    root: Element = fromstring(archive.read(path))
+    return root
+
+
+def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """By id, the kind and the path of each part that this one refers to."""
+    folder, name = posixpath.split(part)
+    related = {}
+    for link in _tree(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
+        path = posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/")
+        related[link.get("Id", "")] = link.get("Type", "").rpartition("/")[2], path
+    return related
+
+
+def _number_formats(styles: Element) -> list[str]:
+    own = {int(item.get("numFmtId", 0)): item.get("formatCode", "") for item in styles.iterfind("{*}numFmts/*")}
+    codes = _BUILT_IN_FORMATS | own
+    return [codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*")]
+
+
+@cache
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    if not 0 < number <= MOST_COLUMNS:
+        raise ValueError(f"no column {letters}")
+    return number - 1
+
+
+def _corners(reference: str) -> Merge:
+    corners = [(int(row) - 1, _column(letters)) for letters, row in re.findall(r"([A-Z]+)\$?(\d+)", reference)]
+    return Merge(*corners[0], *corners[-1])
+
+
+def _unescaped(text: str) -> str:
+    return (_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text).strip()
+
+
+class _Stream:
+    """Gathers the text of values, without the phonetic hints that may follow it."""
+
+    def __init__(self) -> None:
+        self._text = ""
+        self._in_text = self._in_hint = False
+
+    def parse(self, source: IO[bytes]) -> None:
+        def refuse(*_: object) -> None:
+            raise ValueError("it declares a document type")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = refuse
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._characters
+        while chunk := source.read(2**16):
+            checkpoint()
+            parser.Parse(chunk)
+        parser.Parse(b"", True)
+
+    def _characters(self, text: str) -> None:
+        if self._in_text:
+            self._text += text
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag in ("v", "t"):
+            self._in_text = not self._in_hint
+        elif tag == "rPh":
+            self._in_hint = True
+        else:
+            self._opened(tag, attributes)
+
+    def _end(self, tag: str) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag in ("v", "t"):
+            self._in_text = False
+        elif tag == "rPh":
+            self._in_hint = False
+        else:
+            self._closed(tag)
+
+    def _opened(self, tag: str, attributes: dict[str, str]) -> None:
+        pass
+
+    def _closed(self, tag: str) -> None:
+        raise NotImplementedError
+
+
+class _SharedStrings(_Stream):
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: list[str] = []
+
+    def _closed(self, tag: str) -> None:
+        if tag == "si":
+            self.found.append(_unescaped(self._text))
+            self._text = ""
+
+
+class _Cells(_Stream):
+    def __init__(
+        self, builder: SheetBuilder, strings: Sequence[str], readers: dict[str, Callable[[float], RawCell]], size: int
+    ) -> None:
+        super().__init__()
+        self._builder, self._strings, self._readers, self._size = builder, strings, readers, size
+        self._plain = number_reader("")
+        self._row: list[RawCell] = []
+        self._index = self._column = -1
+        self._attributes: dict[str, str] = {}
+        self._is_formula = self._is_hidden = False
+        self.zero_formulas: list[tuple[int, int]] = []
+        self.has_results = False
+
+    def _opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            reference = attributes.get("r")
+            self._column = _column(reference.rstrip("0123456789")) if reference else self._column + 1
+            self._attributes, self._text, self._is_formula = attributes, "", False
+        elif tag == "row":
+            self._index = int(float(attributes.get("r", self._index + 2))) - 1
+            self._row, self._column, self._is_hidden = [], -1, attributes.get("hidden") in _TRUE
+        elif tag == "f":
+            self._is_formula = True
+        elif tag == "mergeCell":
+            self._builder.merges.append(_corners(attributes["ref"]))
+        elif tag == "col" and attributes.get("hidden") in _TRUE and "min" in attributes:
+            last = min(int(attributes["max"]), MOST_COLUMNS)
+            self._builder.hidden_columns.update(range(max(0, int(attributes["min"]) - 1), last))
+        elif tag == "dimension" and re.fullmatch(r"[A-Z]+\d+:[A-Z]+\d+", attributes.get("ref", "")):
+            # A sheet that is formatted to its end claims every cell, so only as many are believed as it has room for.
+            used = _corners(attributes["ref"])
+            cells = (used.bottom + 1) * (used.right + 1)
+            if cells * _LEAST_CELL_BYTES <= self._size:
+                check_size(used.bottom + 1, cells)
+
+    def _closed(self, tag: str) -> None:
+        if tag == "c" and (self._text or self._is_formula):
+            row = self._row
+            if len(row) != self._column:
+                row += [""] * (self._column - len(row))
+            row[self._column : self._column + 1] = [self._cell()]
+        elif tag == "row":
+            self._builder.add(self._index, self._row, self._is_hidden)
+
+    def _cell(self) -> RawCell:
+        kind, text = self._attributes.get("t", "n"), self._text
+        if self._is_formula:
+            if not text.strip():
+                return "" if kind == "str" else UNCALCULATED
+            if text == "0":
+                self.zero_formulas.append((self._index, self._column))
+            else:
+                self.has_results = True
+        if kind == "n":
+            return self._readers.get(self._attributes.get("s", "0"), self._plain)(float(text))
+        if kind == "s":
+            return self._strings[int(text)]
+        if kind == "b":
+            return "yes" if text in _TRUE else "no"
+        return self._iso_moment(text) if kind == "d" else _unescaped(text)
+
+    @staticmethod
+    def _iso_moment(text: str) -> RawCell:
+        """Strict files write dates and times as text."""
+        if length := re.fullmatch(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", text):
+            days, whole_hours, minutes, seconds = (float(part or 0) for part in length.groups())
+            return hours(days + whole_hours / 24 + minutes / 1440 + seconds / 86400)
+        dated = text if "-" in text else f"1899-12-30T{text.lstrip('T')}"
+        moment = datetime.datetime.fromisoformat(dated).replace(tzinfo=None) + datetime.timedelta(seconds=0.5)
+        moment = moment.replace(microsecond=0)
+        return moment.time() if moment.year < 1900 else moment
