@@ -43,6 +43,7 @@ def said(reading):
         ",0\n0,150\n1,140.5\n2,1350",
         "Load\n0.15 GW\n140.5 MW\n1350000 kW",
         "Time,Load\n,kW\n0:00,150000\n1:00,140500\n2:00,1350000",
+        "region,North\nvariable,demand\nunit,kW\n0:00,150000\n1:00,140500\n2:00,1350000",
         "Year,2031\nVersion,3\n\nHour,Load\nH1,150\nH2,140.5\nH3,1350\nPeak,1350",
         "Winter\n\nHour;Temperature;Demand (kW)\n1;-3;150000\n2;-4;140500\n3;-4;1350000\nTotal;;1640500",
         "Year,Month,Day,Period,MW\n2026,1,31,23,150\n2026,1,31,24,140.5\n2026,2,1,1,1350",
@@ -78,6 +79,10 @@ def test_any_step_is_kept_as_it_is(minutes):
         ("Year,Month,Day,Hour,Minute,MW\n2031,1,1,23,30,7\n2031,1,1,23,45,8\n2031,1,2,0,0,9", 0.25),
         ("Date,Trading period,MW\n2031-01-01,1,7\n2031-01-01,2,7\n".replace("Trading", "Settlement"), 0.5),
         ("Date,Viertel,MW\n" + "".join(f"2031-01-0{n // 96 + 1},{n % 96 + 1},7\n" for n in range(192)), 0.25),
+        (stamped([0, 1, 2.015, 3, 4], form="%Y-%m-%d %H:%M:%S"), 1),
+        ("Date,Time,MW\n2031-01-06,0000,7\n2031-01-06,0030,8\n2031-01-06,0100,9", 0.5),
+        ("Date,Time,MW\n2031-01-06,0,7\n2031-01-06,0.0208333,8\n2031-01-06,0.0416667,9", 0.5),
+        ("Date,Hours,MW\n2031-01-06,00\u00a0-\u00a001,7\n2031-01-06,01\u00a0-\u00a002,8", 1),
         ("Date,MW\n2031-01-01,7\n2031-01-02,8", 24),
         ("Time,MW\n2031-01-01 00:00 - 2031-01-01 00:15,7", 0.25),
         ("Time,MW\n2031-01-01 00:00:01,7\n2031-01-01 00:04:58,8\n2031-01-01 00:10:03,9", 1 / 12),
@@ -331,3 +336,42 @@ def test_a_new_load_takes_nothing_from_the_old_ones_clock(capsys, tmp_path):
     (path := tmp_path / "s.relia").write_bytes(study_file.serialise({"station": stations}))
     studies = json.loads(run(capsys, path, "--load", table, "--json")[1])["studies"]
     assert [study["results"]["lole_h"] for study in studies] == pytest.approx([2, 1 / 6])
+
+
+def test_countries_are_not_mistaken_for_numbers_or_hours():
+    rows = [(900 + n * 37 % 101, 1400 + n * 53 % 211, 2000 + n * 29 % 89) for n in range(30)]
+    data = stamped(range(30), [",".join(map(str, row)) for row in rows], heading="Time,HR,NO,AT")
+    assert read(data, load_columns=["sum"]).checked() == list(map(sum, rows))
+
+
+def test_megawatts_are_not_mistaken_for_serial_days():
+    assert read(stamped(range(3), [41000, 43500, 42100], heading="Time,Real time")).checked() == [41000, 43500, 42100]
+
+
+def test_a_unit_with_a_multiplier():
+    assert read(stamped(range(2), heading="Time,実績(万kW)")).checked() == [90, 90]
+    assert "--unit" in asked(stamped(range(2), heading="Time,Load (1000 kW)"))
+
+
+def test_a_total_of_more_than_the_other_columns_is_asked():
+    assert "by its name" in asked("North,South,TOTAL\n1,2,9\n2,2,11", load_columns=["sum"])
+
+
+def test_hours_and_counts_that_do_not_go_up_by_one():
+    thirds = read("Date,Hour,MW\n" + "".join(f"2031-01-06,{hour},5\n" for hour in range(3, 25, 3)))
+    assert (thirds.series.step_h, thirds.series.dates_text) == (3, "2031-01-06 00:00 to 2031-01-07 00:00")
+    seconds = "Time,MW\n0,5\n900,6\n1800,7"
+    assert "--load-step" in asked(seconds)
+    assert read(seconds, load_step=0.25).series.hours == 0.75
+    assert "repeats" in asked("Date,Hour,MW\n" + "".join(f"2031-01-0{n // 25 + 1},{n % 25},5\n" for n in range(75)))
+
+
+def test_a_25th_hour_of_zeros_is_no_load():
+    data = (
+        "Date," + ",".join(f"hour{n:02}" for n in range(1, 26)) + "".join(f"\n2031-01-0{d}{',5' * 24},0" for d in "67")
+    )
+    assert read(data).checked() == [5] * 48
+
+
+def test_a_chosen_step_that_the_times_have_keeps_the_dates():
+    assert read(stamped([1, 0, 0.5], [3, 1, 2]), load_step=0.5).checked() == [1, 2, 3]

@@ -18,7 +18,7 @@ _GAPS = ("  ", " ")
 _DELIMITERS = ("\t", ";", "|", ",", *_GAPS)
 _LIKELY_READINGS = {",": ".,", ";": ",", "\t": ""}
 _SAMPLE_LINES = 200
-_ONE_NUMBER = re.compile(r"-?\d[\d. ]*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
+_ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\x1a")
 

@@ -14,7 +14,6 @@ from reliagui.files.tables.loads.amounts import MEGAWATTS_IN
 from reliagui.files.tables.loads.reader import read_load
 from reliagui.files.tables.loads.stacks import FIRST, SUM
 from reliagui.files.tables.loads.table import LOAD, TIME, LoadReading
-from reliagui.formatting import counted
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading
 from reliagui.gui.results.chart_view import ChartView
@@ -30,7 +29,7 @@ _SEVERAL = ("several",)
 _STEP_MINUTES = (1, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440)
 _CONTROLS_A_LINE = 3
 _MOST_LISTED = 500
-_DRAWN_STRETCHES = 20_000
+_DRAWN_STRETCHES = 1500
 
 
 def ask_load(parent: QWidget, source: Source, quiet: bool) -> AsTyped | None:
@@ -58,18 +57,16 @@ class LoadDialog(ImportDialog):
         super().__init__(parent, source, WANTED, book, reading, can_append=False)
         self.setWindowTitle("Import a load")
         self.verdict.setWordWrap(True)
-        self.messages.setFixedHeight(5 * self.fontMetrics().height())
+        self.messages.setFixedHeight(6 * self.fontMetrics().height())
         self.resize(960, 690)
 
     def _middle(self) -> list[QWidget | QLayout]:
         self._grid = QGridLayout()
         self.chart = ChartView()
         self.chart.setMinimumHeight(190)
-        self._no_chart = Label("The load is drawn here once it can be read.", "muted")
-        self._no_chart.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        views = column(self.preview, self.chart, self._no_chart)
-        for position, stretch in enumerate((4, 5, 5)):
-            views.setStretch(position, stretch)
+        views = column(self.preview, self.chart)
+        views.setStretch(0, 4)
+        views.setStretch(1, 5)
         return [self._grid, views]
 
     def _show(self) -> None:
@@ -77,7 +74,6 @@ class LoadDialog(ImportDialog):
         reading = self.reading
         self._show_controls()
         self.chart.setVisible(reading.series is not None)
-        self._no_chart.setVisible(reading.series is None)
         if reading.series:
             self.chart.show_block(load_chart(reading.series))
         if reading.series and not reading.questions:
@@ -101,8 +97,12 @@ class LoadDialog(ImportDialog):
         elif FIRST in reading.doubts:
             chosen = FIRST if FIRST in choices.load_rows else None
             self._offer("Rows of one time", [_OPEN, (FIRST, "keep the first")], chosen, self._choose_repeats)
+        is_order_open = any("--date-order" in problem.flags for problem in reading.questions)
         plain: dict[str, tuple[str, _Options]] = {
-            "date_order": ("Dates", [(None, "from the steps"), ("dmy", "day first"), ("mdy", "month first")]),
+            "date_order": (
+                "Dates",
+                [_OPEN if is_order_open else (None, "from the steps"), ("dmy", "day first"), ("mdy", "month first")],
+            ),
             "gaps": ("Gaps", [_OPEN, ("fill", "fill with a straight line"), ("skip", "skip")]),
             "load_times": ("Times mark", [(None, "from the table"), ("start", "the start"), ("end", "the end")]),
         }
@@ -118,10 +118,12 @@ class LoadDialog(ImportDialog):
 
     def _offer(self, label: str, options: _Options, value: object, answer: Callable[[Any], None]) -> None:
         if label not in self.controls:
-            self.controls[label], self._captions[label] = Picker(label), Label(label[:30])
+            self.controls[label], self._captions[label] = Picker(label), Label()
             self.controls[label].picked.connect(lambda picked: self._answers[label](picked))
         self._answers[label] = answer
         self.controls[label].offer(options, value)
+        is_open = value is None and _OPEN in options
+        self._captions[label].say(label[:30], "error" if is_open else "ink")
         line, place = divmod(len(self._offered), _CONTROLS_A_LINE)
         self._grid.addWidget(self._captions[label], line, 2 * place)
         self._grid.addWidget(self.controls[label], line, 2 * place + 1)
@@ -170,7 +172,7 @@ class LoadDialog(ImportDialog):
             others = [choice for choice in rows if choice not in (*own, *wanted) and (picked or choice != SUM)]
             self._set("load_rows", [*others, *wanted])
 
-        sums = [(SUM, f"the sum of {counted(len(values), 'value')}"), (_SEVERAL, "the sum of some…")]
+        sums = [(SUM, "the sum, without totals"), (_SEVERAL, "the sum of some…")]
         self._offer(
             f"Rows by {heading}", [_OPEN, *sums, *((prefix + value, value) for value in values)], chosen, answer
         )

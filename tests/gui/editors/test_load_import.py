@@ -43,7 +43,7 @@ def test_each_doubt_is_answered_with_a_control(user, importing):
     )
 
     def answer(dialog):
-        for label, text in (("Load", "Net"), ("Dates", "day first"), ("Rows by Zone", "the sum of 2")):
+        for label, text in (("Load", "Net"), ("Dates", "day first"), ("Rows by Zone", "the sum, without")):
             assert not dialog.take.isEnabled()
             assert not dialog.chart.isVisible()
             pick(dialog, label, text)

@@ -11,7 +11,10 @@ from reliagui.files.tables.loads.table import Body, in_chunks, is_missing
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.solvers.arrays import Floats
 
-MEGAWATTS_IN = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "Wh": 1e-6, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3}
+MEGAWATTS_IN = {
+    "W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "Wh": 1e-6, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3,
+    "TWh": 1e6, "万kW": 10.0,
+}  # fmt: skip
 """For an energy, over one hour."""
 _MOST_PROBLEMS = 20
 _LARGEST = 1e12

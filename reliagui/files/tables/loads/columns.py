@@ -29,14 +29,19 @@ _OTHER_QUANTITY = re.compile(
     r"|flow|capacity|interchange|imports?|exports?|pumping|co2|diff|difference|pos|group|interval|period|hour|hours"
     r"|minute|day|days|weekday|holiday|weekend|dayofweek|week|month|quarter|season|dst|offset|date|time)\b"
 )
-_UNIT = re.compile(r"(?<![a-z/])([kmg]?)w(h(?! ?/ ?h))?(?:h ?/ ?h|el?)?(?![a-z])", re.IGNORECASE)
+_UNIT = re.compile(r"(?<![a-z/])([kmgt]?)w(h(?! ?/ ?h))?(?:h ?/ ?h|el?)?(?![a-z])", re.IGNORECASE)
+_MULTIPLIER = re.compile(r"(?:[(\[] ?|[x×*] ?|\bin )(?:10+|1,000|'?000s?|10\^\d|1e\d|thousands?|millions?) ?$")
 _PREFIXES = {"kilo": "k", "mega": "m", "giga": "g"}
 _PICK = "--load-column NAME, repeated to sum some, or --load-column sum"
 
 
 def unit_of_heading(heading: Heading) -> str:
     """A power or an energy. Empty for any other heading, such as a price per MWh or the zone "W"."""
+    if "万kW" in heading.text:
+        return "万kW"
     for found in _UNIT.finditer(heading.text):
+        if multiplier := _MULTIPLIER.search(heading.text[: found.start()]):
+            return multiplier[0].lstrip("([") + found[0]
         if found[1] or re.search(r"[(\[]Wh?[)\]]", heading.text):
             return _standard(found)
     return heading.unit if heading.unit in MEGAWATTS_IN and "/" not in heading.text else ""
@@ -66,7 +71,9 @@ def load_units(body: Body, columns: Sequence[int], choices: Choices) -> dict[int
     units = {}
     for column in columns:
         heading = body.headings[column]
-        in_cells = next((_unit_in(re.sub(r"^[-\d.,\s]+", "", text_of(cell))) for cell in body.sample(column)), "")
+        top = [text_of(cell) for cell in body.sample(column)[:8]]
+        # After the first number, or by itself in a further row of headings.
+        in_cells = next(filter(None, map(_unit_in, [*(text.lstrip("-0123456789., ") for text in top[:1]), *top])), "")
         # What is in brackets and has a digit or a slash may be a remark, such as (2031), rather than a unit.
         other = heading.unit if re.fullmatch(r"%|p\.u\.|[KMG]?VAR?|HP|.*/.*[wW]h", heading.unit) else ""
         units[column] = chosen.get(column) or unit_of_heading(heading) or other or in_cells
@@ -87,13 +94,19 @@ def load_columns(book: Book, body: Body, times: Collection[int], choices: Choice
     """Those that are chosen or recognised. For `sum`, totals are still among them."""
     headings = body.headings
     numeric = [c for c in range(len(headings)) if c not in times and _is_numeric(body, c)]
-    amounts = [c for c in numeric if not _NEVER_A_LOAD.fullmatch(headings[c].whole) and not _counts_rows(body, c)]
+    places = [c for c in numeric if body.is_abbreviated_place(c)]
+    amounts = [
+        c for c in numeric if c in places or not (_NEVER_A_LOAD.fullmatch(headings[c].whole) or _counts_rows(body, c))
+    ]
     named = [c for c in amounts if LOAD_NAMES.search(headings[c].whole)]
     in_megawatts = [c for c in amounts if unit_of_heading(headings[c])]
     forecasts = [c for c in amounts if _FORECAST.search(headings[c].whole)]
     possible = [c for c in amounts if c in named or c in forecasts or not _OTHER_QUANTITY.search(headings[c].whole)]
     possible = possible or in_megawatts or amounts or numeric
-    reading.candidates = sorted({*possible, *in_megawatts}, key=lambda c: (c not in named, c not in possible, c))
+    reading.candidates = sorted(
+        {*possible, *in_megawatts, *(amounts if is_summed(choices) else ())},
+        key=lambda c: (c not in named, c not in possible, c),
+    )
 
     if choices.meanings:
         chosen = [column for column, meaning in sorted(choices.meanings.items()) if meaning == LOAD]

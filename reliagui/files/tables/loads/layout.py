@@ -46,7 +46,7 @@ def heading_row(sheet: Sheet) -> int:
         is_named = words and any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
         # After some numbers, only a row that names a load is a heading; a mistyped value is not.
         if words and not stamps.has_date(cells[0]) and (not data_rows or is_named or words > 1):
-            waiting[number] = (sum(cell != "" for cell in row) + words, bool(is_named))
+            waiting[number] = (len(set(row) - {""}) + words, bool(is_named))
         elif not (waiting or data_rows) and _is_numbered(row, lower):
             waiting[number] = (len(row), False)
         elif any(map(_is_data, cells)):

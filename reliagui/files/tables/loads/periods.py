@@ -86,7 +86,13 @@ def times_within_days(
         minutes = numbers_in(body, parts["minute"])
         hours = numbers - (first == 1 and numbers.max() == 24 and minutes[numbers == 24].any())
         return _of_seconds(days, hours * HOUR + minutes * 60, is_dated)
-    if (numbers % 1).any():
+    if name == "time" and numbers.max() <= 1:
+        return _of_seconds(days, numbers * DAY, is_dated)
+    apart = np.diff(np.unique(numbers))
+    is_every_few_hours = (
+        "hour" in parts and len(apart) and apart[0] > 1 and not np.ptp(apart) and apart[0] * (len(apart) + 1) == 24
+    )
+    if (numbers % 1).any() or is_every_few_hours:
         return _of_seconds(days, numbers * HOUR, is_dated)
     positions = numbers.astype(np.int64) - first
     if "hour" in parts and numbers.max() > 25:
@@ -135,6 +141,8 @@ def of_periods(days: Integers, positions: Integers, step: int, is_dated: bool, i
     lengths = np.zeros(len(midnights), np.int64)
     np.maximum.at(lengths, which[is_filled], elapsed[is_filled] + step)
     is_long = lengths == DAY + HOUR
+    # The clocks go back only once a year. More such days than that are rows that repeat a time.
+    is_long &= is_long.sum() <= np.ptp(days) // (300 * DAY) + 1
     is_short = (lengths == DAY - HOUR) & is_dated
     for day in np.flatnonzero(is_short):
         is_short[day] = summer_time.begins_on(int(midnights[day]))
@@ -155,11 +163,10 @@ def running_times(body: Body, parts: dict[str, int], zones: Integers, step: int 
     if key in ("hour", "minute"):
         minutes = np.rint(numbers * (60 if key == "hour" else 1)).astype(np.int64)
         seconds = unwrapped(minutes * 60, zones, (DAY, 7 * DAY))
-        is_whole = key == "hour" and not (numbers % 1).any()
-        return Times(seconds, HOUR if is_whole else usual_step(seconds) or HOUR, is_dated=False), True
+        return Times(seconds, usual_step(seconds) or HOUR, is_dated=False), True
     counts = np.rint(numbers).astype(np.int64)
-    if (numbers % 1).any():
-        cause = "its numbers could be hours or days; choose the step that each row stands for"
+    if (numbers % 1).any() or np.diff(distinct(counts)).min(initial=1 if np.ptp(counts) == 0 else 2) > 1:
+        cause = "its numbers have no unit; choose the step that each row stands for"
         raise doubt(cause, "--load-step, such as --load-step 15min", f"column {body.name(parts[key])}")
     cycle = int(np.ptp(counts)) + 1
     running = unwrapped(counts, zones, (cycle,) if cycle in (*_PERIODS_A_DAY, 168) else ())

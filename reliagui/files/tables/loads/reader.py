@@ -13,7 +13,7 @@ from reliagui.files.tables.loads.amounts import MEGAWATTS_IN, read_amounts, tidi
 from reliagui.files.tables.loads.clock import TableClock
 from reliagui.files.tables.loads.exported import exported_series
 from reliagui.files.tables.loads.steps import Times
-from reliagui.files.tables.loads.table import HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
+from reliagui.files.tables.loads.table import DAY, HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
 from reliagui.files.tables.loads.time_columns import TimeColumns, time_columns
 from reliagui.files.tables.loads.timeline import Timeline
 from reliagui.files.tables.loads.totals import totals_among
@@ -69,6 +69,8 @@ class _Table:
         body, count = self._body, len(self._across.columns) if self._across else 1
         are_energies = [unit.endswith("h") for unit in units]
         if self._across:
+            extra = amounts[:, DAY // self._across.step :]
+            extra[extra == 0] = np.nan  # Some fill the 25th hour of ordinary days with 0.
             amounts, are_energies = amounts.reshape(-1, 1), are_energies[:1]
         spare = [c for c in range(len(body.headings)) if c not in self._not_loads and c not in self._columns]
         times = self._times(stacks.named_zones(body, spare), np.asarray(~np.isnan(amounts).all(axis=1)))
@@ -159,39 +161,31 @@ class _Table:
         return [place for place in range(len(names)) if not (is_summed and place in totals)]
 
     def _times(self, zones: Integers, is_filled: Flags) -> Times:
-        found, choices, reading = self._time_columns, self._choices, self._reading
-        has_clock = bool(found.used or self._across)
-        has_own_step = (
-            found.time_of_day is not None
-            or "hour" in found.parts
-            or (found.stamp is not None and len(set(map(stamps.time_of_day, self._body.sample(found.stamp)))) > 1)
-        )
-        if has_clock and not choices.as_hourly and not (choices.load_step and has_own_step):
-            return TableClock(self._body, found, self._across, zones, is_filled, choices).times(reading)
-        reading.step_is_assumed = not _in_row_order(choices)
+        """By the table's clock, unless it has none or a step is chosen that it cannot have."""
+        choices, reading = self._choices, self._reading
+        has_clock = bool(self._time_columns.used or self._across)
         step = round((choices.load_step or 1) * HOUR)
-        if self._across:
-            zones = np.repeat(zones, len(self._across.columns))
-        positions = np.arange(len(zones)) if has_clock else occurrences(zones)
-        if has_clock:
-            positions = positions[:: self._direction_despite_times(step, is_filled)]
-        return Times(positions * step, step, is_dated=False)
-
-    def _direction_despite_times(self, step: int, is_filled: Flags) -> int:
-        """-1 for rows that run backwards. Says what the times would have meant, since they are set aside."""
-        note, direction = f"Each row is taken as {step_text(step / HOUR)}, whatever its time", 1
+        if has_clock and not _in_row_order(choices):
+            return self._clock(zones, is_filled).times(reading)
+        own, notes = None, len(reading.notes)
         with contextlib.suppress(Refusal):
-            choices = replace(self._choices, load_step=None)
-            zones = np.zeros(len(self._body.rows), np.int64)
-            clock = TableClock(self._body, self._time_columns, self._across, zones, is_filled, choices)
-            times = clock.times(LoadReading(self._reading.sheet))
-            if times.step != step:
-                note += f", although the rows are {step_text(times.step / HOUR)} apart, so that energies and times"
-                note += f" come out {number(step / times.step, 3)} times what they are"
-            if len(times.local) > 1 and (np.diff(times.local) == -step).all():
-                direction = -1
-        self._reading.notes.append(f"{note}.")
-        return direction
+            own = self._clock(zones, is_filled).times(reading) if has_clock else None
+        if own and own.step == step and not choices.as_hourly:
+            return own
+        del reading.notes[notes:]
+        reading.step_is_assumed = not _in_row_order(choices)
+        if not has_clock:
+            return Times(occurrences(zones) * step, step, is_dated=False)
+        note = f"Each row is taken as {step_text(step / HOUR)}, whatever its time"
+        if own and own.step != step:
+            note += f", although the rows are {step_text(own.step / HOUR)} apart, so that LOLE and EENS"
+            note += f" come out {number(step / own.step, 3)} times what they are"
+        reading.notes.append(f"{note}.")
+        runs_backwards = own is not None and (np.diff(own.local) == -step).all()
+        return Times(np.arange(len(is_filled))[:: -1 if runs_backwards else 1] * step, step, is_dated=False)
+
+    def _clock(self, zones: Integers, is_filled: Flags) -> TableClock:
+        return TableClock(self._body, self._time_columns, self._across, zones, is_filled, self._choices)
 
 
 def _oddities(series: LoadSeries, step_is_assumed: bool) -> Iterator[str]:

@@ -11,7 +11,7 @@ from reliagui.files.tables.loads.steps import Times
 from reliagui.files.tables.loads.summer_time import is_night
 from reliagui.files.tables.loads.table import Body, LoadReading, coded, distinct, doubt, occurrences
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import counted, listed
+from reliagui.formatting import listed
 from reliagui.problems import quoted
 from reliagui.solvers.arrays import Integers
 
@@ -118,9 +118,7 @@ def stack_of(
         raise doubt(cause, f"--load-rows sum, or --load-rows HEADING=VALUE such as {example}")
     firsts = rows[np.unique(groups, return_index=True)[1]]
     names = [quoted(" ".join(_label(body, int(row), column) for column in columns)) for row in firsts]
-    reading.notes.append(
-        f"The rows of each time are summed over {body.names(columns)}: {counted(len(names), 'series', 'series')}."
-    )
+    reading.notes.append(f"The rows of each time are summed, from {listed(names, 12)} in {body.names(columns)}.")
     return Stack(groups, names)
 
 

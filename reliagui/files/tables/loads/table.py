@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from reliagui.files.tables.cells import RawCell, Row, cell_at
+from reliagui.files.tables.cells import RawCell, Row, cell_at, text_of
 from reliagui.files.tables.headings import Heading, columns_called
 from reliagui.files.tables.reading import Reading
 from reliagui.formatting import listed
@@ -81,7 +81,19 @@ class Body:
     @cached_property
     def sampled_rows(self) -> list[Row]:
         # An odd stride does not fall in with the hours of a day, or with rows that are filled in turn.
-        return [*self.rows[:60], *self.rows[60 :: 6 * (len(self.rows) // 1500) + 1]][:400]
+        return [*self.rows[:60], *self.rows[60 :: 2 * (len(self.rows) // 600) + 1]]
+
+    def is_abbreviated_place(self, column: int) -> bool:
+        """Whether a heading such as NO or HR stands over measurements, and so is a country, not a number or hour."""
+        if len(self.headings[column].whole) != 2:
+            return False
+        try:
+            values = [float(text_of(cell).replace(",", ".")) for cell in self.sample(column)]
+        except ValueError:
+            return False
+        is_large = max(values, default=0) > (25 if any(value % 1 for value in values) else 300)
+        is_time = not any(value % 5 or value % 100 >= 60 for value in values)
+        return is_large and not is_time and values != sorted(values) and 4 * len(set(values)) > len(values)
 
     def name(self, column: int) -> str:
         return quoted(self.headings[column].text) if self.headings[column].text else str(column + 1)

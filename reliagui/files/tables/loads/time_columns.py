@@ -1,21 +1,23 @@
 """Which columns tell the time. Dates and times are known by their cells, and plain numbers by their headings."""
 
+import datetime
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from reliagui.files.tables.cells import RawCell, cell_at, text_of
 from reliagui.files.tables.loads import stamps
 from reliagui.files.tables.loads.columns import LOAD_NAMES, unit_of_heading
-from reliagui.files.tables.loads.table import TIME, Body, doubt
+from reliagui.files.tables.loads.table import DAY, TIME, Body, doubt
 from reliagui.files.tables.reading import Choices
 from reliagui.problems import quoted
 
-COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst| ?- ?\d\d?)?", re.IGNORECASE)
+COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst|\s?-\s?\d\d?)?", re.IGNORECASE)
 """Such as 7, HE07, 02X for the hour that is repeated, or 6-7."""
-ENDING = re.compile(r"end(ing|ed|e)?\b|\bend|\b(he|to|bis|until|fin)\b")
+ENDING = re.compile(r"end(ing|ed|e|time)?\b|\bend|\b(he|to|bis|until|fin)\b")
 BEGINNING = re.compile(r"start|begin|\b(hb|from|von|anfang|d[ée]but)\b")
-_UNIVERSAL = re.compile(r"utc|gmt(?! bst)")
+_UNIVERSAL = re.compile(r"(utc|gmt)(?! ?[+-] ?0?[1-9]|.bst)", re.IGNORECASE)
 _TIME_NAMES = re.compile(r"time|date|datum|zeit|fecha|stamp|epoch|\b(mtu|when|ts|ds|dt|data)\b")
 _OF_THE_FILE = re.compile(r"updat|creat|publish|modif|chang|issue|retriev|\brun\b|version")
 _OF = r"((opr|oper|operating|delivery|trading|trade|settlement|market|mkt|local) ?)?"
@@ -23,7 +25,7 @@ _PARTS = {
     "year": r"year|yr|yyyy|jahr|année|annee|año|ano|anno",
     "month": r"month|mon|mo|mm|monat|mois|mes|mese",
     "week": r"week|wk|woche",
-    "day": r"day|dd|day of (the )?(month|year)|doy|tag|jour|d[ií]a|giorno",
+    "day": r"day|dd|dy|day of (the )?(month|year)|doy|tag|jour|d[ií]a|giorno",
     "hour": rf"{_OF}(hours?|hr|h|hh|he|hb|stunde|heures?|hora|ora|uur|godzina|godz)"
     r"( ?(end|ending|beginning|start|starting|number|no|of (the )?(day|year)))?( [a-z]{1,2}[sdp]t)?|time h",
     "minute": r"minutes?|min|time min",
@@ -55,14 +57,18 @@ class TimeColumns:
 
 
 def is_universal(body: Body, column: int) -> bool:
-    return bool(_UNIVERSAL.search(body.headings[column].whole))
+    return bool(_UNIVERSAL.search(body.headings[column].text))
 
 
 def stamp_cells(body: Body, column: int, cells: Sequence[RawCell]) -> Sequence[RawCell]:
     """With serial days and Unix times made into dates, where the heading says that they are times."""
     sample = body.sample(column)
-    is_numbers = _mostly(sample, lambda cell: stamps.from_number(cell) is not cell)
-    return [stamps.from_number(cell) for cell in cells] if is_numbers else cells
+    if not _mostly(sample, lambda cell: stamps.from_number(cell) is not cell):
+        return cells
+    # Megawatts can be of the size of serial days, but they jump by more than 1 from row to row.
+    moments = [moment for cell in sample[:60] if isinstance(moment := stamps.from_number(cell), datetime.datetime)]
+    jumps = sum(abs(later - earlier).total_seconds() > DAY for earlier, later in pairwise(moments))
+    return cells if 2 * jumps > len(moments) else [stamps.from_number(cell) for cell in cells]
 
 
 def time_columns(body: Body, choices: Choices, loads: Collection[int]) -> TimeColumns:
@@ -131,8 +137,8 @@ def _sample(body: Body, column: int, is_chosen: bool) -> Sequence[RawCell]:
         return sample
     if not is_chosen and (unit_of_heading(heading) or LOAD_NAMES.search(heading.whole)):
         return []
-    if is_named or (column == 0 < len(body.headings) - 1 and not heading.text):
-        return stamp_cells(body, column, sample) if is_named else sample
+    if is_named:
+        return stamp_cells(body, column, sample)
     return [cell for cell in sample if not stamps.has_date(cell) or column == 0 < len(body.headings) - 1]
 
 
@@ -152,6 +158,8 @@ def _parts(body: Body, columns: Sequence[int], samples: dict[int, Sequence[RawCe
     for column in columns:
         name, texts = body.headings[column].whole, [text_of(cell) for cell in samples[column]]
         key = next((key for key, names in _PARTS.items() if re.fullmatch(names, name)), None)
+        if key and body.is_abbreviated_place(column):
+            continue
         if key == "month" and key in parts:
             key = "minute"
         is_months = key == "month" and _mostly(texts, lambda text: stamps.month_number(str(text)))
@@ -178,6 +186,8 @@ def _unnamed_counter(
         numbers = {int(text) for text in texts if text.isascii() and text.isdigit()}
         if dates:
             counts = bool(numbers) and numbers - {0} == set(range(1, max(numbers) + 1)) and 23 <= max(numbers) <= 300
+            if not counts and heading.whole == "time" and column == parts.get("index"):
+                return {"hour": column}
             is_cycle = len(numbers) < len(texts) or len(dates) == 1
             if (counts and is_cycle) or (is_chosen and numbers):
                 return {"period": column}

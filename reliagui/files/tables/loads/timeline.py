@@ -7,7 +7,7 @@ import numpy as np
 
 from reliagui.files.tables.loads import summer_time
 from reliagui.files.tables.loads.amounts import tidied
-from reliagui.files.tables.loads.stacks import FIRST, Stack
+from reliagui.files.tables.loads.stacks import FIRST, SUM, Stack
 from reliagui.files.tables.loads.steps import LONG_RUN, Times, run_lengths
 from reliagui.files.tables.loads.table import (
     HOUR,
@@ -28,6 +28,7 @@ from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
 
 _GAPS = "--gaps fill or --gaps skip"
+_MOST_SLIP = 120
 _MOST_CELLS = 60_000_000
 
 
@@ -58,6 +59,8 @@ class Timeline:
     def __init__(self, times: Times, stack: Stack, choices: Choices, reading: LoadReading) -> None:
         self._times, self._stack, self._choices, self._reading = times, stack, choices, reading
         self._step = times.step
+        self._fewest = ""
+        """Which zone lacks the most, for the messages about gaps."""
 
     def series(self, amounts: Floats, numbers: Integers, are_energies: Sequence[bool]) -> LoadSeries:
         """`amounts` are MW, or MWh in the columns that `are_energies`."""
@@ -115,14 +118,13 @@ class Timeline:
         return entries.at(~is_repeat)
 
     def _on_even_steps(self, entries: Entries) -> Entries:
-        phases = entries.times % self._step
-        is_between = phases != commonest(phases[entries.is_filled])
+        entries, is_between = self._snapped(entries)
         strays = entries.numbers[is_between & entries.is_filled]
         step = step_text(self._step / HOUR)
         if len(strays):
             self._reading.doubts.add("gaps")
             what = f"{counted(len(strays), 'row')} between the steps of {step}, first in row {strays.min()}"
-            if 3 * len(strays) > len(phases):
+            if 3 * len(strays) > len(is_between):
                 raise doubt(f"its times are not evenly spaced: it has {what}; put the table right")
             if self._choices.gaps:
                 self._reading.notes.append(f"Left out: {what}.")
@@ -132,6 +134,23 @@ class Timeline:
         elif is_between.any():
             self._reading.notes.append(f"There is a load every {step}; the rows between have none, and are left out.")
         return entries.at(~is_between)
+
+    def _snapped(self, entries: Entries) -> tuple[Entries, Flags]:
+        """A logger's row that is a little early or late stands for its step, unless another row does. Also the rest."""
+        phase = commonest(entries.times[entries.is_filled] % self._step)
+        late = (entries.times - phase + self._step // 2) % self._step - self._step // 2
+        if not late.any():
+            return entries, late != 0
+        nearest_first = np.argsort(np.abs(late), kind="stable")
+        is_nearest = np.empty(len(late), bool)
+        is_nearest[nearest_first] = (
+            occurrences(entries.groups[nearest_first], (entries.times - late)[nearest_first]) == 0
+        )
+        shifts = late * (is_nearest & (np.abs(late) <= min(_MOST_SLIP, self._step // 4)))
+        if shifts.any():
+            moved, most = counted(np.count_nonzero(shifts), "time"), duration(np.abs(shifts).max() / HOUR)
+            self._reading.notes.append(f"Moved onto even steps: {moved}, by at most {most}.")
+        return replace(entries, times=entries.times - shifts, local=entries.local - shifts), late != shifts
 
     def _spans(self, entries: Entries) -> Integers:
         """How many steps each value stands for: more than one where part of the table has a longer step."""
@@ -168,7 +187,10 @@ class Timeline:
         parts[which, entries.groups] = entries.amounts
         if empty := [name for name, is_so in zip(names, np.isnan(parts).all(axis=(0, 2)), strict=True) if is_so]:
             raise doubt(f"there are no loads for {listed(empty)}; choose the others", "--load-rows HEADING=VALUE")
-        is_asked = "sum" in self._choices.load_rows
+        counts = (~np.isnan(parts).all(axis=2)).sum(axis=0)
+        if counts.min() < counts.max():
+            self._fewest = f" ({names[counts.argmin()]} has only {whole(int(counts.min()))} of {whole(count)} times)"
+        is_asked = SUM in self._choices.load_rows
         totals = totals_among(parts.sum(axis=2), names, "--load-rows HEADING=VALUE, repeated" if is_asked else None)
         if totals:
             what = (
@@ -181,7 +203,7 @@ class Timeline:
         """The slots that the load has, and its MW in them."""
         is_whole = np.asarray(~np.isnan(parts).any(axis=1))
         if not is_whole.any():
-            raise doubt("there is no time at which all that is summed has a value; choose less to sum")
+            raise doubt(f"there is no time at which all that is summed has a value{self._fewest}; choose less to sum")
         kept, mw = slots[is_whole], parts[is_whole].sum(axis=1)
         mw = tidied(mw) if parts.shape[1] > 1 else mw
         missing = int(slots[-1]) + 1 - len(kept)
@@ -224,7 +246,9 @@ class Timeline:
         missing, step = int(sizes.sum()), step_text(self._step / HOUR)
         steps = counted(int(slots[-1]) + 1, "step")
         text = f"{whole(missing)} of {steps} of {step} {'have' if missing > 1 else 'has'} no load"
-        text += " in one of the series that are summed" * (len(self._stack.names) > 1 or firsts.amounts.shape[1] > 1)
+        text += f" for part of the sum{self._fewest}" * bool(
+            self._fewest or np.isnan(firsts.amounts[firsts.is_filled]).any()
+        )
         if len(gaps) == 1:
             return f"{text}, in a gap {where}"
         longest = duration(int(sizes.max()) * self._step / HOUR)

@@ -32,11 +32,17 @@ def totals_among(zones: Floats, names: Sequence[str], flags: str | None) -> list
         others = [other for other in parts if other != zone]
         distance = _distance(zones[:, zone], zones[:, others].sum(axis=1))
         is_named = bool(_TOTAL_NAMES.search(names[zone])) and not all(_TOTAL_NAMES.search(names[o]) for o in others)
-        if (distance <= _WHEN_NAMED and is_named) or (distance <= _ROUNDING and len(others) > 1):
+        is_exact = distance <= _ROUNDING and (is_named or len(others) > 1)
+        if is_exact or (distance <= _WHEN_NAMED and is_named and len(others) > 1):
             return sorted([*totals, zone])
         if flags is not None and distance <= _NEARLY and len(others) > 2:
             cause = f"{names[zone]} is close to the sum of the others, so it may be their total; choose what to sum"
             raise doubt(cause, flags)
+    largest = names[parts[-1]] if parts[1:] else ""
+    if flags is not None and [name for name in map(names.__getitem__, parts) if _TOTAL_NAMES.search(name)] == [largest]:
+        raise doubt(
+            f"{largest} is not the sum of the others, but by its name may include them; choose what to sum", flags
+        )
     return sorted(totals)
 
 
