@@ -59,14 +59,16 @@ def ten_years():
 
     settle()
     take(_table(300))
-    settle()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "ten years.relia")
-        tasks = {
-            "import, with its preview": lambda: take(ten),
-            "edit": lambda: QTest.keyClick(window.tab.findChild(QWidget, "peak_load"), "9"),
-            "save": lambda: window.files._write(path),
-            "open": lambda: window.files.open([path]),
-        }
-        for name, task in tasks.items():
-            yield f"{name}: {_longest_stall(lambda task=task: (task(), settle()))}"
+        path = Path(folder, "load.relia")
+        # Drawing a chart is a stall of its own, which the short load shows.
+        for length, table in (("one week", _table(2016)), ("ten years", ten)):
+            settle()
+            tasks = {
+                "import with its preview": lambda table=table: take(table),
+                "edit": lambda: QTest.keyClick(window.tab.findChild(QWidget, "peak_load"), "9"),
+                "save": lambda: window.files._write(path),
+                "open": lambda: window.files.open([path]),
+            }
+            for name, task in tasks.items():
+                yield f"{length}, {name}: {_longest_stall(lambda task=task: (task(), settle()))}"

@@ -148,7 +148,7 @@ class Timeline:
         )
         shifts = late * (is_nearest & (np.abs(late) <= min(_MOST_SLIP, self._step // 4)))
         if shifts.any():
-            moved, most = counted(np.count_nonzero(shifts), "time"), duration(np.abs(shifts).max() / HOUR)
+            moved, most = counted(int(np.count_nonzero(shifts)), "time"), duration(np.abs(shifts).max() / HOUR)
             self._reading.notes.append(f"Moved onto even steps: {moved}, by at most {most}.")
         return replace(entries, times=entries.times - shifts, local=entries.local - shifts), late != shifts
 
