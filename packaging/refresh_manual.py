@@ -25,6 +25,7 @@ SHOTS = {
     "teleprotection": ("teleprotection", 0, "Reliability"),
     "test-interval": ("test_interval", 0, ""),
     "states": ("test_interval", 0, "Diagram"),
+    "test-plan": ("test_plan", 0, "Risk against budget"),
     "automation": ("automation", 0, "Function states"),
     "field-record": ("field_record", 0, "Dependability"),
     "markov": ("markov", 0, ""),

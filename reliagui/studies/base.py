@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -67,6 +67,8 @@ class Kind:
     """The key figures that a study has, the leading one first."""
     report: Callable[[Any], Report]
     blank: AsTyped
+    starts: Mapping[str, AsTyped] | None = None
+    """By title, the cases that New offers, where there is more than the blank one."""
 
     @property
     def key(self) -> str:

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.files.examples import Example, examples_of
+from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.document.runner import Runner
@@ -38,6 +39,12 @@ def _following(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTy
             names = [name for name in (new if name == old else name for name in raw["compare_with"]) if name]
             content = with_value(content, (kind_key, index, "compare_with"), names or None)
     return content
+
+
+def _with_kind(kind_key: str, name: str) -> str:
+    """The kind that its tab is named after goes without saying."""
+    title = kind_named(kind_key).title
+    return name if any(tab.title == title for tab in TABS) else f"{title}: {name}"
 
 
 class StudyTab(QWidget):
@@ -67,7 +74,9 @@ class StudyTab(QWidget):
         if len(kind_keys) > 1:
             menu = QMenu(self)
             menu.setObjectName("new_case")
-            menu.addActions([action(self, kind_named(key).title, partial(self.add_blank, key)) for key in kind_keys])
+            for kind in map(kind_named, kind_keys):
+                for title, start in (kind.starts or {kind.title: kind.blank}).items():
+                    menu.addAction(action(self, title, partial(self._add_case, kind.key, start)))
             buttons[0].setMenu(menu)
             buttons[0].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         bar = row(Label("Case "), self.case_list, *buttons, spacing=2)
@@ -102,8 +111,7 @@ class StudyTab(QWidget):
         self._refresh()
 
     def add_blank(self, kind_key: str) -> None:
-        name = unused_name("Case", self._names(), numbered=True)
-        self._document.add_cases(kind_key, [{"name": name, **kind_named(kind_key).blank}], "new case")
+        self._add_case(kind_key, kind_named(kind_key).blank)
 
     def duplicate(self) -> None:
         if self.focus:
@@ -142,6 +150,10 @@ class StudyTab(QWidget):
         if not event.spontaneous():
             self.results.set_active(False)
 
+    def _add_case(self, kind_key: str, start: AsTyped) -> None:
+        name = unused_name("Case", self._names(), numbered=True)
+        self._document.add_cases(kind_key, [{"name": name, **start}], "new case")
+
     def _names(self) -> list[str]:
         return [raw.get("name", "") for key in self.kind_keys for raw in self._document.cases(key)]
 
@@ -152,7 +164,7 @@ class StudyTab(QWidget):
         self._listed = [(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
         names = self._names()
         if len(self.kind_keys) > 1:
-            names = [f"{kind_named(key).title}: {name}" for (key, _), name in zip(self._listed, names, strict=True)]
+            names = [_with_kind(key, name) for (key, _), name in zip(self._listed, names, strict=True)]
         if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
             self.case_list.clear()
             self.case_list.addItems(names)
@@ -173,6 +185,7 @@ class StudyTab(QWidget):
             self._editor_stack.addWidget(self.editor)
             tab_through(self._bar, *self._editors.values(), self.notes)
         self._editor_stack.setCurrentWidget(self.editor)
+        self._work.switch_to(wanted[0], [self.editor.width_share, 100 - self.editor.width_share])
         self.results.follow(self.editor.case)
         self.editor.case.look_at(wanted[1], is_another)
         self.notes.show_case(self.editor.case)

@@ -160,16 +160,23 @@ class Splitter(QSplitter):
 
     def __init__(self, name: str, orientation: Qt.Orientation, widgets: list[QWidget], shares: list[int]) -> None:
         super().__init__(orientation)
-        self._setting = f"splitters/{name}"
+        self._setting = ""
         self.setChildrenCollapsible(False)
         for widget in widgets:
             self.addWidget(widget)
+        self.switch_to(name, shares)
+        self.splitterMoved.connect(self._remember)
+
+    def switch_to(self, name: str, shares: list[int]) -> None:
+        """Takes the position that is remembered under another name, or else these shares."""
+        if self._setting == f"splitters/{name}":
+            return
+        self._setting = f"splitters/{name}"
         saved = str(QSettings().value(self._setting, "")).split()
-        if len(saved) == len(widgets) and all(map(str.isdigit, saved)):
+        if len(saved) == self.count() and all(map(str.isdigit, saved)):
             shares = [int(size) for size in saved]
         # Sizes far above any real one are scaled down in proportion, whatever the widgets' own hints.
         self.setSizes([20_000 * share // (sum(shares) or 1) for share in shares])
-        self.splitterMoved.connect(self._remember)
 
     def _remember(self) -> None:
         QSettings().setValue(self._setting, " ".join(map(str, self.sizes())))

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Described, Number, Rate, Share, Time, by_default
 from reliagui.inputs.schema import Inputs
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem
 from reliagui.studies.base import Study
 
@@ -89,7 +90,7 @@ class CommonCause(Inputs):
 
 
 NO_COMMON_CAUSE = dict.fromkeys(CommonCause.model_fields, "0 /h")
-MY_LINE = {"schedule": "calendar", "model": "extended", "common_cause": NO_COMMON_CAUSE}
+MY_LINE: AsTyped = {"schedule": "calendar", "model": "extended", "common_cause": NO_COMMON_CAUSE}
 """What suits a real line. It is written into a new case, as the defaults of a file are the paper's."""
 
 

@@ -77,3 +77,14 @@ def test_the_selected_line_opens_as_a_single_case(user):
     user.click("Open as single line")
     rows = {row[0]: row for row in user.open_page("Indices")[0].table.rows}
     assert (user.raw["name"], rows["Faults that both miss"][2]) == ("B", exactly(missed, 1e-10))
+
+
+def test_the_tab_opens_on_the_base_case_and_new_offers_a_line_of_ones_own(user):
+    user.open_tab("Test interval")
+    assert (user.window.tab.case_list.currentText(), user.figures()[1]) == ("Base case", "780 h")
+    assert user.find("common_cause.line_and_primary").text() == "1e-6 /h"
+    new_case(user, "My line")
+    assert (user.raw["schedule"], user.raw["model"]) == ("calendar", "extended")
+    assert list(user.raw["common_cause"].values()) == ["0 /h"] * 4
+    new_case(user, "Published base case")
+    assert (list(user.raw), user.figures()[1]) == (["name"], "780 h")
