@@ -40,7 +40,7 @@ class Batch:
                 self._add(model, tables)
             except Refusal as refusal:
                 problems += refusal.problems
-        problems += tables.unused_units()
+        problems += tables.unused_answers(is_all_read=not problems)
         if problems:
             raise Refusal(*problems)
         if len(models_in(paths)) > 1:

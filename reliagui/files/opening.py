@@ -44,8 +44,12 @@ class TableOptions:
     def note_headings(self, headings: Sequence[str]) -> None:
         self._tables_read.append(headings)
 
-    def unused_units(self) -> Iterator[Problem]:
-        """A unit for a heading that none of the tables has would otherwise be dropped without a word."""
+    def unused_answers(self, is_all_read: bool) -> Iterator[Problem]:
+        """An answer that fits none of the tables would otherwise be dropped without a word."""
+        if not self._tables_read and not is_all_read:
+            return
+        if self.columns and not self._tables_read:
+            yield Problem("none of the files is a table", place="--column")
         for heading, _ in self.units:
             from reliagui.files.tables.headings import columns_called
 

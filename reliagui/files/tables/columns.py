@@ -113,6 +113,12 @@ class Columns:
         for column in self.with_key("forced_outage_rate"):
             if not self._unit(column) and max(self._amounts(column), default=0) >= 0.5:
                 notes.append(f"In {place(column)}, 0.5 means 50 %; give it the unit % if that is not meant.")
+        for column in self.with_key("count"):
+            sized = (
+                row for row in self._sample if any(looks_numeric(cell_at(row, c)) for c in self.with_key("capacity"))
+            )
+            if any(cell_at(row, column) == "" for row in sized):
+                notes.append(f"An empty cell in {place(column)} counts as one machine.")
         has_several = any(amount > 1 for column in self.with_key("count") for amount in self._amounts(column))
         for column in self.with_key("capacity") if has_several else ():
             if re.search(r"\b(installed|plant|station|existing)\b", headings[column].name):

@@ -18,10 +18,20 @@ _NUMBER_WORDS = {"hundred": 100, "thousand": 1000, "million": 10**6, "billion": 
 _FACTOR = re.compile(r"(?:[x×*]|in)? ?(?:10 ?(?:\^-?|-)\d+|1?e[+-]?\d+|1[, ]?0{2,}|'?000s?|thousands?|millions?)")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _BROKEN_WORD = re.compile(r"\xad|(?<=[a-z])-\r?\n(?=[a-z])")
+_UNIT_IN_WORDS = re.compile(r"(?:[a-z]+,? )*?(%|per ?cent(?:age)?|[kmg]we?)(?:,? (?!per\b|an? )[a-z]+)*")
+"""Such as (% of time) and (net kW)."""
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _OTHER_POWER = re.compile(r"\b([kmg]?var?|hp)\b")
-_LOOSE_UNITS = {"pct": "%", "percent": "%", "pu": "p.u.", "fraction": "p.u.", "per unit": "p.u."}
+_LOOSE_UNITS = {
+    "pct": "%",
+    "percent": "%",
+    "per cent": "%",
+    "percentage": "%",
+    "pu": "p.u.",
+    "fraction": "p.u.",
+    "per unit": "p.u.",
+}
 _TIMES_WORDS = re.compile(
     r"^(?:f|occ|occurrences?|failures?|faults?|outages?|repairs?|r|times|events?|no)\s*(?=/|per\b)"
 )
@@ -60,6 +70,8 @@ def heading_of(cell: RawCell) -> Heading:
     for bracket in _BRACKETS.finditer(rest):
         if found := unit_in(bracket[1]):
             unit = found
+        elif not unit and (worded := _UNIT_IN_WORDS.fullmatch(bracket[1])):
+            unit = unit_in(worded[1])
         elif re.search(r"[\d/]", bracket[1]):
             unknown = bracket[1]
     factor = next((bracket[1] for bracket in _BRACKETS.finditer(rest) if _FACTOR.fullmatch(bracket[1].strip())), "")
@@ -81,6 +93,8 @@ def heading_of(cell: RawCell) -> Heading:
         unit, name = found, name[:-2] if name[-2:-1] == ["in"] else name[:-1]
     if not unit and name[:1] in (["annual"], ["yearly"]):
         unit, name = "/yr", name[1:]
+    if not unit and (power := next((word for word in name if word in ("kw", "gw")), "")) and "/" not in rest:
+        unit, name = unit_in(power), [word for word in name if word != power]
     if not unit and (other := _OTHER_POWER.search(whole)):
         unit = other[1].upper()
     if factor and unit:  # Whether the numbers were multiplied by it, or have to be, differs from author to author.

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reliagui.files.tables.cells import (
     HEADING_ROWS,
@@ -16,7 +17,7 @@ from reliagui.files.tables.cells import (
     looks_numeric,
     text_of,
 )
-from reliagui.files.tables.columns import Columns
+from reliagui.files.tables.columns import WAY_THROUGH, Columns
 from reliagui.files.tables.headings import Heading, columns_called, heading_of, with_unit_row
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
 from reliagui.files.tables.roles import Role, recognised
@@ -118,6 +119,9 @@ class _Table:
             else:
                 self._take(reader.read(number, row), row)
         del reading.problems[MOST_PROBLEMS:]
+        is_every_row = len(reading.problems) >= min(len(reading.values), MOST_PROBLEMS) > 0
+        if is_every_row and not reading.problems[0].flags:  # Then the fault may be in how a column was recognised.
+            reading.problems[0] = replace(reading.problems[0], flags=WAY_THROUGH)
         if not reading.values:
             reading.ask("no row is complete" if self._incomplete else "there are no rows under the headings")
         reading.note_skipped(self._skipped)
