@@ -4,12 +4,12 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import Law, Weibull
+from reliagui.solvers.exponential_standby import ExponentialStandby
+from reliagui.solvers.lifetimes import Ageing, Law
 from reliagui.solvers.standby import Standby
 from reliagui.solvers.system import System
 
 _SMALLEST = 1e-250
-_LARGEST_LOG = 690
 _GRID = np.linspace(0, 1, 513)
 _TABLE_POINTS = 400
 _NEGLIGIBLE_LOG = 40
@@ -29,9 +29,11 @@ def _survival(law: Law, times: Floats) -> Floats:
         values = np.array([np.log(working), np.where(late, 0, flow / working)])
         if not late.any() or law.is_always_failed:
             return values
-        if isinstance(law, Weibull):
-            exposure = np.exp(np.minimum(law.shape * (np.log(times[late]) - law.log_scale), _LARGEST_LOG))
-            values[:, late] = -exposure, law.shape * exposure / times[late]
+        if isinstance(law, Ageing):
+            exposure, hazard = law.exposure(times[late])
+            values[:, late] = -exposure, np.minimum(hazard, 1e300)
+        elif isinstance(law, ExponentialStandby):
+            values[:, late] = law.survival(times[late])
         elif isinstance(law, System):
             values[:, late] = _of_system(law, times[late])
         elif isinstance(law, Standby):

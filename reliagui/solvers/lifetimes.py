@@ -5,13 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
 
-# A time this close to a test, relative to its own size, is that test's time.
-_SAME_TIME = 1e-12
+LARGEST_LOG = 690
+
+
+class Jumps(NamedTuple):
+    """Evenly spaced moments at which a law jumps or bends. With a `length`, it does so again that long after each."""
+
+    number: int
+    first: float
+    spacing: float = 0.0
+    length: float = 0.0
 
 
 class Law:
@@ -23,6 +32,10 @@ class Law:
     def mending(self) -> float:
         """The rate back from failed."""
         return 0.0
+
+    def recovery(self, times: Floats) -> Floats:
+        """The flow from failed to working."""
+        return np.asarray(self.mending * self.at(times)[0])
 
     @property
     def can_fail(self) -> bool:
@@ -41,9 +54,8 @@ class Law:
         """The log of the scale and the shape of each ageing process in it. Empty for a constant law."""
         return ()
 
-    def jumps(self, until: float) -> tuple[int, float, float]:
-        """How many times up to then it jumps or bends, the first of them, and their spacing."""
-        return 0, 0.0, 0.0
+    def jumps(self, until: float) -> Sequence[Jumps]:
+        return ()
 
 
 @dataclass(frozen=True)
@@ -65,32 +77,79 @@ NEVER_FAILS = Fixed(0.0, 1.0)
 
 
 @dataclass(frozen=True)
-class Weibull(Law):
-    """R = exp(−((t − delay) / scale)^shape). The scale is kept as its logarithm, which cannot overflow."""
+class Settled(Law):
+    """A repaired part in the long run."""
+
+    failure: float
+    repair: float
+
+    def at(self, times: Floats) -> Floats:
+        speed = self.failure + self.repair
+        working = self.repair / speed
+        return np.multiply.outer([self.failure / speed, working, self.failure * working], np.ones_like(times))
+
+    @property
+    def mending(self) -> float:
+        return self.repair
+
+
+class Ageing(Law):
+    """Never mended: R = exp(−H), where the exposure H is the integral of the hazard rate."""
+
+    def exposure(self, times: Floats) -> Floats:
+        """Two rows: H, which stops growing at exp(LARGEST_LOG), and the hazard rate."""
+        raise NotImplementedError
+
+    def at(self, times: Floats) -> Floats:
+        exposure, hazard = self.exposure(times)
+        working = np.exp(-exposure)
+        return np.array([-np.expm1(-exposure), working, np.where(working > 0, hazard, 0) * working])
+
+
+@dataclass(frozen=True)
+class Weibull(Ageing):
+    """R = exp(−((t − delay) / scale)^shape), and R(age + t) / R(age) for a part that has already lived for `age`.
+
+    It has a delay or an age, never both. The scale is kept as its logarithm, which cannot overflow.
+    """
 
     shape: float
     log_scale: float
     delay: float = 0.0
+    age: float = 0.0
 
-    def at(self, times: Floats) -> Floats:
-        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            log_age = np.log(np.maximum(times - self.delay, 0)) - self.log_scale
-            exposure = np.exp(self.shape * log_age)
+    def exposure(self, times: Floats) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            log_age = np.log(np.maximum(times + self.age - self.delay, 0)) - self.log_scale
+            log_exposure = self.shape * log_age
+            if self.age:
+                # H(age + t) − H(age) as a product, since the difference would cancel at a short t.
+                log_exposure += np.log(-np.expm1(-self.shape * np.log1p(times / self.age)))
             growth = (self.shape - 1) * log_age if self.shape != 1 else 0
-            density = self.shape * np.exp(growth - exposure - self.log_scale)
-        flowing = (times >= self.delay) & np.isfinite(exposure)
-        return np.array([-np.expm1(-exposure), np.exp(-exposure), np.where(flowing, density, 0)])
+            hazard = np.where(times >= self.delay, self.shape * np.exp(growth - self.log_scale), 0)
+        return np.array([np.exp(np.minimum(log_exposure, LARGEST_LOG)), hazard])
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
-        return ((self.log_scale, self.shape),)
+        if not self.age:
+            return ((self.log_scale, self.shape),)
+        # From its present age H grows like t at first and like t^shape later. The scale is where it reaches 1.
+        log_age = math.log(self.age)
+        growth = float(np.logaddexp(0, max(-600, self.shape * (self.log_scale - log_age)))) / self.shape
+        log_life = log_age + growth + math.log(-math.expm1(-growth))
+        return ((log_life, 1.0), (log_life, self.shape))
+
+    def started(self, age: float, delay: float) -> Weibull:
+        """For a part of this age, which could not fail before the age `delay`."""
+        return replace(self, delay=max(0.0, delay - age), age=max(0.0, age - delay) if self.shape != 1 else 0.0)
 
     @property
     def mean(self) -> float:
+        """Of a new part."""
         return math.exp(min(709, self.log_scale + math.lgamma(1 + 1 / self.shape)))
 
-    def jumps(self, until: float) -> tuple[int, float, float]:
-        return int(0 < self.delay < until), self.delay, 0.0
+    def jumps(self, until: float) -> Sequence[Jumps]:
+        return [Jumps(1, self.delay)] if 0 < self.delay < until else []
 
     def share_of_hazard(self, share: float) -> Fixed | Weibull:
         return replace(self, log_scale=self.log_scale - math.log(share) / self.shape) if share else NEVER_FAILS
@@ -124,72 +183,6 @@ class Repairable(Law):
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
         return exponential(self.failure + self.repair).scales
-
-
-@dataclass(frozen=True)
-class Tested(Law):
-    """Fails unnoticed, and is as new just after each test: at the moment of a test its age is the whole interval."""
-
-    failure: float
-    interval: float
-    first_test: float
-    on_demand: float = 0.0
-
-    @property
-    def can_fail(self) -> bool:
-        return bool(self.failure or self.on_demand)
-
-    def at(self, times: Floats) -> Floats:
-        return self.between_tests(times, times * (1 - _SAME_TIME))
-
-    def between_tests(self, times: Floats, during: Floats) -> Floats:
-        last_test = self.first_test + np.floor((during - self.first_test) / self.interval) * self.interval
-        with np.errstate(over="ignore"):
-            exposure = self.failure * np.maximum(times - np.where(during < self.first_test, 0, last_test), 0)
-        working = (1 - self.on_demand) * np.exp(-exposure)
-        return np.array([self.on_demand - (1 - self.on_demand) * np.expm1(-exposure), working, self.failure * working])
-
-    @property
-    def scales(self) -> Sequence[tuple[float, float]]:
-        return exponential(self.failure).scales
-
-    def jumps(self, until: float) -> tuple[int, float, float]:
-        tests = math.ceil(min(1e18, max(0, until - self.first_test) / self.interval)) if self.failure else 0
-        return tests, self.first_test, self.interval
-
-
-@dataclass(frozen=True)
-class Scaled(Law):
-    """A share of another law's probability."""
-
-    law: Law
-    factor: float
-
-    @property
-    def mending(self) -> float:
-        return self.law.mending
-
-    @property
-    def can_fail(self) -> bool:
-        return bool(self.factor) and self.law.can_fail
-
-    def at(self, times: Floats) -> Floats:
-        return self._scaled(self.law.at(times))
-
-    def between_tests(self, times: Floats, during: Floats) -> Floats:
-        return self._scaled(self.law.between_tests(times, during))
-
-    @property
-    def scales(self) -> Sequence[tuple[float, float]]:
-        return self.law.scales
-
-    def jumps(self, until: float) -> tuple[int, float, float]:
-        return self.law.jumps(until)
-
-    def _scaled(self, values: Floats) -> Floats:
-        values = self.factor * values
-        values[1] += 1 - self.factor
-        return values
 
 
 def chances_of(laws: Sequence[Law], times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:

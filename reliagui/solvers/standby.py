@@ -18,13 +18,15 @@ from numpy.polynomial import chebyshev
 from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.lifetimes import Law
+from reliagui.solvers.exponential_standby import ExponentialStandby
+from reliagui.solvers.lifetimes import Law, Weibull
 
 _TOLERANCE = 1e-11
 _NEGLIGIBLE = 1e-302
 _MOST_POINTS = 2**18
 _BATCH = 2**17
 _DEGREE = 15
+_MODERATE_LOG = 100
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
@@ -32,7 +34,12 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 @lru_cache(64)
 def standby(members: tuple[Law, ...], success: float) -> Law:
     """Cached, so that its table outlives changes to other parts."""
-    return members[0] if len(members) == 1 else Standby(members[0], standby(members[1:], success), success)
+    if len(members) == 1:
+        return members[0]
+    log_scales = [law.log_scale for law in members if isinstance(law, Weibull) and law.shape == 1]
+    if len(log_scales) == len(members) and success > 1e-6 and max(map(abs, log_scales)) < _MODERATE_LOG:
+        return ExponentialStandby(tuple(np.exp(np.negative(log_scales)).tolist()), success)
+    return Standby(members[0], standby(members[1:], success), success)
 
 
 @dataclass(frozen=True)

@@ -6,22 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from reliagui.formatting import whole
 from reliagui.problems import Refusal, TooLarge
-from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
+from reliagui.solvers.averaging import Average, averaged
 from reliagui.solvers.lifetimes import Law, chances_of
+from reliagui.solvers.logic.birnbaum import birnbaum_pass
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 
 MOST_TESTS = 200_000
 _BATCH_FLOATS = 2**21
-
-# Lobatto points include the ends, and so cannot miss a fast change just after a test.
-_P6 = legendre.Legendre.basis(6)
-_POINTS = np.concatenate([[-1], _P6.deriv().roots(), [1]])
-_WEIGHTS = 1 / (42 * _P6(_POINTS) ** 2)
 
 
 @dataclass(frozen=True)
@@ -98,47 +93,54 @@ class System(Law):
 
     def stretches(self, until: float) -> Floats:
         """The times from 0 to `until` between which every law is smooth."""
-        series = {law.jumps(until) for law in self.laws}
-        if (count := sum(count for count, _, _ in series)) > MOST_TESTS:
+        series = {jumps for law in set(self.laws) for jumps in law.jumps(until)}
+        if (count := sum(number for number, *_ in {jumps[:3] for jumps in series})) > MOST_TESTS:
             raise TooLarge(
                 f"the mission holds {whole(count)} tests, and the limit for its mean and curve is {whole(MOST_TESTS)}"
             )
-        times = np.unique(
-            np.concatenate([[0], *(first + spacing * np.arange(count) for count, first, spacing in series)])
-        )
+        moments = [
+            jumps.first + offset + jumps.spacing * np.arange(jumps.number)
+            for jumps in series
+            for offset in {0, jumps.length}
+        ]
+        times = np.unique(np.concatenate([[0], *moments]))
         times = np.append(times[times < until * (1 - 1e-12)], until)
         return np.asarray(times[np.append(True, np.diff(times) > 1e-12 * times[1:])])
 
-    def mean_failed(self, until: float) -> float:
-        """The average of the first output's q over (0, until), by adaptive quadrature between the tests."""
-        if not self.scales or not until:
-            return float(self.outputs(np.array([until]))[0, 0, 0])
+    def is_constant(self, until: float) -> bool:
+        return not until or not (self.scales or any(law.jumps(until) for law in self.laws))
+
+    def mean_failed(self, until: float) -> Floats:
+        """The average of each output's q over (0, until)."""
+        if self.is_constant(until):
+            return self.outputs(np.array([until]))[0, :, 0]
+
+        def failed(times: Floats, during: Floats) -> Floats:
+            return np.asarray(self.outputs(times, during)[0])
+
+        return averaged(failed, len(self.diagram.outputs), self._first_pieces(until), 1e-11).values.clip(max=1)
+
+    def mean_importance(self, until: float) -> Average:
+        """The averages of the first output's q, and then by event of its own q, its Birnbaum value and their product.
+
+        The product is what the first output loses when the event is made perfect.
+        """
+        backwards = birnbaum_pass(self.diagram)
+
+        def figures(times: Floats, during: Floats) -> Floats:
+            chances = chances_of(self.laws, times, during)
+            top, birnbaum = backwards.at(chances)
+            return np.vstack([top, chances[0], birnbaum, chances[0] * birnbaum])
+
+        return averaged(figures, 1 + 3 * len(self.laws), self._first_pieces(until), 1e-8)
+
+    def _first_pieces(self, until: float) -> Floats:
+        """The stretches, with the start cut finer for the fastest law, which saves many rounds of halving."""
+        fastest = min((log_scale for log_scale, _ in self.scales), default=math.inf)
+        halvings = int(np.clip((math.log(until) - fastest) / math.log(2) + 2, 0, 40))
         edges = self.stretches(until)
-        starts, widths = edges[:-1], np.diff(edges)
-        during = starts + widths / 2
-
-        def means(starts: Floats, widths: Floats, during: Floats) -> Floats:
-            times = starts[:, None] + widths[:, None] * (_POINTS + 1) / 2
-            return np.asarray(
-                self.outputs(times.ravel(), during.repeat(len(_POINTS)))[0, 0].reshape(times.shape) @ _WEIGHTS
-            )
-
-        whole_means, settled = means(starts, widths, during), 0.0
-        for depth in range(120):
-            checkpoint("Averaging over the mission")
-            starts, widths, during = np.append(starts, starts + widths / 2), np.tile(widths / 2, 2), np.tile(during, 2)
-            halves = means(starts, widths, during)
-            shares = widths / until
-            estimate = settled + halves @ shares
-            error = np.tile(np.abs(halves.reshape(2, -1).mean(axis=0) - whole_means), 2) * shares
-            rough = error > 1e-11 * estimate * np.maximum(shares, 1e-3 / len(edges))
-            if not rough.any():
-                return float(estimate)
-            if depth > 2 and rough.sum() > 8 * MOST_TESTS:
-                break
-            settled += halves[~rough] @ shares[~rough]
-            starts, widths, during, whole_means = starts[rough], widths[rough], during[rough], halves[rough]
-        raise Refusal("the average over the mission did not converge")
+        early = until * 0.5 ** (np.arange(halvings) + 1.3)
+        return np.union1d(edges, early[early < edges[1]])
 
     @property
     def _log_span(self) -> tuple[float, float]:

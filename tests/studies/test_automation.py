@@ -146,7 +146,10 @@ def test_the_transfer_example_has_trees_outside_the_top():
     [
         ({"probability": 0.1, "failure": "1 yr"}, "only one of"),
         ({"failure": "1 yr", "demand_failure": 0.1}, "goes only with test_interval"),
-        ({"failure": "1 yr", "repair": "1 h", "test_interval": "1 yr"}, "repair: it does not go with"),
+        ({"failure": "1 yr", "monitoring": 0.5, "test_interval": "1 yr"}, "repair: it is missing"),
+        ({"failure": "1 yr", "repair": "1 h", "monitoring": 0.5}, "monitoring: it goes only with test_interval"),
+        ({"failure": "1 yr", "test_duration": "2 d", "test_interval": "48 h"}, "shorter than the test interval"),
+        ({"probability": 0.1, "age": "1 yr"}, "does not age"),
         ({"weibull": {"shape": 2}}, "either a scale or a coefficient"),
         ({}, "failure: it is missing"),
     ],

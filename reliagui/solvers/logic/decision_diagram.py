@@ -45,7 +45,9 @@ class DecisionDiagram:
         """
         width = max(1, _WORKING_FLOATS // len(self.table))
         starts = range(0, chances.shape[2], width)
-        return np.concatenate([self._values(chances[:, :, at : at + width])[:, self.outputs] for at in starts], axis=2)
+        return np.concatenate(
+            [self.node_values(chances[:, :, at : at + width])[:, self.outputs] for at in starts], axis=2
+        )
 
     def sensitivity(self, failed: Floats, working: Floats, conditionals: bool = True) -> Sensitivity:
         """Where a difference cancels most of a float's digits, the work is done again with many more."""
@@ -61,18 +63,20 @@ class DecisionDiagram:
     def difference(self, chances: Floats, other: Floats) -> float:
         """The first output's q under `chances`, less that under `other`, in its own digits. Both are (2, events)."""
         top = self.outputs[0]
-        first, second = (float(self._values(values)[0, top]) for values in (chances, other))
+        first, second = (float(self.node_values(values)[0, top]) for values in (chances, other))
         if abs(first - second) >= _CANCELLATION * first:
             return first - second
         with decimal.localcontext(prec=_DIGITS):
-            return float(self._values(_as_decimals(chances))[0, top] - self._values(_as_decimals(other))[0, top])
+            return float(
+                self.node_values(_as_decimals(chances))[0, top] - self.node_values(_as_decimals(other))[0, top]
+            )
 
     def reliability_polynomial(self) -> list[int]:
         """Coefficients of r, r², … from the constant up, when every event has the same r."""
         bits = 2 * self.events + 4
         # With r a huge power of two, the coefficients are the digits of one exact integer.
         chances = np.array([[1 - 2**bits], [2**bits]], dtype=object).repeat(self.events, axis=1)
-        packed, coefficients = int(self._values(chances)[1, self.outputs[0]]), []
+        packed, coefficients = int(self.node_values(chances)[1, self.outputs[0]]), []
         while packed:
             coefficients.append((packed + 2 ** (bits - 1)) % 2**bits - 2 ** (bits - 1))
             packed = (packed - coefficients[-1]) >> bits
@@ -107,29 +111,29 @@ class DecisionDiagram:
             waiting[depth] = {}
         return float(waiting[-1].get((1, 1, True), 0))
 
-    def _own(self, level: int, chances: Any, values: Any) -> Any:
+    def own_chances(self, level: int, chances: Any, values: Any) -> Any:
         return values[:, self.module_at[level]] if level in self.module_at else chances[:, self.event_at[level]]
 
-    def _values(self, chances: Any) -> Any:
+    def node_values(self, chances: Any) -> Any:
         values = np.zeros((len(chances), len(self.table), *chances.shape[2:]), dtype=chances.dtype)
         values[0, 1] = values[1, 0] = 1
         for level, nodes, high, low in self.table.upwards():
-            own, if_failed, if_working = self._own(level, chances, values), values[:, high], values[:, low]
+            own, if_failed, if_working = self.own_chances(level, chances, values), values[:, high], values[:, low]
             values[:, nodes] = own[0] * if_failed + own[1] * if_working
             if len(chances) == 3:
-                values[2, nodes] += own[2] * _rise(if_failed, if_working)[0]
+                values[2, nodes] += own[2] * rise_between(if_failed, if_working)[0]
         return values
 
     def _sensitivity(self, chances: Any) -> tuple[Sensitivity, Floats, float]:
         """One pass down gives every event's value. Also returns the size of the terms that each was a difference of."""
-        values = self._values(chances)
+        values = self.node_values(chances)
         reach, size = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
         birnbaum, scale = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
         reach[self.outputs[0]] = size[self.outputs[0]] = 1
         for level, nodes, high, low in reversed(list(self.table.upwards())):
             checkpoint()
-            own = self._own(level, chances, values)
-            rise, terms = _rise(values[:, high], values[:, low])
+            own = self.own_chances(level, chances, values)
+            rise, terms = rise_between(values[:, high], values[:, low])
             total, total_terms = reach[nodes] @ rise, size[nodes] @ terms.astype(float)
             for children, chance in ((high, own[0]), (low, own[1])):
                 np.add.at(reach, children, reach[nodes] * chance)
@@ -149,7 +153,7 @@ def _as_decimals(chances: Floats) -> Any:
     return np.array(pairs, dtype=object).T
 
 
-def _rise(if_failed: Any, if_working: Any) -> tuple[Any, Any]:
+def rise_between(if_failed: Any, if_working: Any) -> tuple[Any, Any]:
     """The rise in q between two branches, from whichever of q and r is smaller, and the size of its terms."""
     by_q, by_r = if_failed[0] + if_working[0], if_failed[1] + if_working[1]
     return np.where(by_q <= by_r, if_failed[0] - if_working[0], if_working[1] - if_failed[1]), np.minimum(by_q, by_r)

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
@@ -61,12 +62,17 @@ class MinimalSets:
         )
         return [(packed >> bits * order) % 2**bits for order in range(highest + 1)]
 
-    def total(self, chances: Floats) -> float:
-        """The sum of the probabilities of all the sets."""
-        with np.errstate(over="ignore"):
-            return float(self._sums(chances)[self._top])
+    @property
+    def nodes(self) -> int:
+        """The size of the diagram that holds the sets."""
+        return len(self._table)
 
-    def likeliest(self, chances: Floats) -> Iterator[list[int]]:
+    def total(self, chances: Floats) -> Floats:
+        """The sum of the probabilities of all the sets. Here and below, `chances` may have a second axis, of times."""
+        with np.errstate(over="ignore"):
+            return np.asarray(self._sums(chances)[self._top])
+
+    def likeliest(self, chances: Floats, most: int | None = None) -> Iterator[list[int]]:
         """The sets as lists of events, most probable first, and among impossible ones the smallest first."""
         with np.errstate(divide="ignore"):
             logs = np.maximum(np.log(chances), _IMPOSSIBLE)
@@ -81,34 +87,39 @@ class MinimalSets:
         tie = itertools.count()
         heap: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = []
         if self._top:
-            heap.append((-best[self._top], next(tie), (self._top,), ()))
-        while heap:
+            heap.append((-best.item(self._top), next(tie), (self._top,), ()))
+        wanted, too_dear = self.count if most is None else most, math.inf
+        while heap and wanted:
+            checkpoint()
             cost, _, pending, members = heapq.heappop(heap)
             while pending:
-                checkpoint()
                 node, pending = pending[-1], pending[:-1]
                 if node == 1:
                     continue
-                level = int(table.level[node])
+                level, without = table.level.item(node), table.low.item(node)
                 inner = (self._module_at[level],) if level in self._module_at else ()
                 taken = (
-                    with_own[node],
-                    (*pending, table.high[node], *inner),
+                    with_own.item(node),
+                    (*pending, table.high.item(node), *inner),
                     members if inner else (*members, event_at[level]),
                 )
-                skipped = (best[table.low[node]], (*pending, table.low[node]), members)
+                skipped = (best.item(without), (*pending, without), members)
                 (score, pending, members), other = (taken, skipped) if taken[0] >= skipped[0] else (skipped, taken)
-                if other[0] > -np.inf:
-                    heapq.heappush(heap, (cost + score - other[0], next(tie), *other[1:]))
+                if (other_cost := cost + score - other[0]) < too_dear:
+                    heapq.heappush(heap, (other_cost, next(tie), *other[1:]))
             yield sorted(members)
+            wanted -= 1
+            if wanted and len(heap) > 2 * wanted + 1000:
+                heap = sorted(heap)[:wanted]
+                too_dear = heap[-1][0]
 
     def summed_with_each(self, chances: Floats) -> Floats:
         """For each event, the sum of the probabilities of the sets that hold it."""
-        sums, reach = self._sums(chances), np.zeros(len(self._table))
+        sums = self._sums(chances)
+        reach, found = np.zeros_like(sums), np.zeros_like(chances)
         reach[self._top] = 1
-        found = np.zeros(self._diagram.events)
         for level, nodes, high, low in reversed(list(self._table.upwards())):
-            own, rest = self._own(level, chances, sums), reach[nodes] @ sums[high]
+            own, rest = self._own(level, chances, sums), (reach[nodes] * sums[high]).sum(axis=0)
             np.add.at(reach, high, reach[nodes] * own)
             np.add.at(reach, low, reach[nodes])
             if level in self._module_at:
@@ -122,10 +133,12 @@ class MinimalSets:
         if self._partners is None:
             return None
         partners, levels, owners = self._partners
-        chance = partners.evaluate(np.array([failed, working])[:, :, None])[0, :, 0]
+        chances = np.array([failed, working])
+        chance = partners.evaluate(chances if failed.ndim > 1 else chances[:, :, None])[0]
+        chance = chance if failed.ndim > 1 else chance[:, 0]
         # A set with an event inside a module is one of the module's own, joined to one that holds the module.
-        rest: dict[int, float] = {-1: 1}
-        found = np.zeros(self._diagram.events)
+        rest: dict[int, Any] = {-1: 1}
+        found = np.zeros_like(failed)
         for level, owner, own in zip(levels, owners, chance, strict=True):
             rest[level] = rest.get(owner, 0) * own
             if (event := self._diagram.event_at[level]) >= 0:
@@ -184,7 +197,7 @@ class MinimalSets:
 
     def _sums(self, weights: Any, trim: Callable[[Any], Any] = lambda sums: sums) -> Any:
         """For each node, the sum over its sets of the product of their members' weights."""
-        sums = np.zeros(len(self._table), dtype=weights.dtype)
+        sums = np.zeros((len(self._table), *weights.shape[1:]), dtype=weights.dtype)
         sums[1] = 1
         for level, nodes, high, low in self._table.upwards():
             sums[nodes] = trim(sums[high] * self._own(level, weights, sums) + sums[low])

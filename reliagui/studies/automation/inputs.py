@@ -2,20 +2,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import number
-from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, Refusal, quoted
 from reliagui.quantities import read_fraction
-from reliagui.solvers.lifetimes import Law, Repairable, Tested, Weibull
+from reliagui.solvers.lifetimes import Law, Repairable
 from reliagui.studies.base import Study
 from reliagui.studies.logic.outline import TREE, Outline, vote_problem
-from reliagui.studies.logic.parts import Branch, Part, common_cause_problems
+from reliagui.studies.logic.parts import TARGET, Branch, Part, common_cause_problems
+from reliagui.studies.logic.upkeep import Upkeep
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
 MOST_SUBSET_MEMBERS = 12
@@ -41,16 +41,6 @@ class Shares(Value):
 
 
 class Event(Part):
-    test_interval: Annotated[
-        float | None,
-        Time("Test interval", "The time between tests that find and mend it.", "yr", usual=plausible.TEST_INTERVAL),
-    ] = None
-    demand_failure: Annotated[
-        float | None, Share("On demand", "The chance that it fails when called on, even just after a test.")
-    ] = None
-    first_test: Annotated[
-        float | None, Time("First test", "When it is first tested. Empty: after one interval.", "yr", True)
-    ] = None
     initially_failed: Annotated[
         float | None, Share("Failed at start", "The chance that a repaired event starts failed.")
     ] = None
@@ -62,33 +52,24 @@ class Event(Part):
     ] = None
 
     @property
+    def failure_free(self) -> float:
+        return self.delay or 0
+
+    @property
     def law(self) -> Law:
-        lifetime = self.lifetime
         if self.test_interval:
-            first = self.test_interval if self.first_test is None else self.first_test
-            return Tested(self.failure or 0, self.test_interval, first, self.demand_failure or 0)
+            return self.tested(self.failure or 0, Repairable)
         if self.repair or self.initially_failed:
             return Repairable(self.failure or 0, self.repair or 0, self.initially_failed or 0)
-        return replace(lifetime, delay=self.delay) if self.delay and isinstance(lifetime, Weibull) else lifetime
+        return self.lifetime
 
     def problems(self, *laws: str) -> Iterator[tuple[Location, str]]:
         yield from super().problems("house")
-        needs = {
-            "test_interval": "failure",
-            "demand_failure": "test_interval",
-            "first_test": "test_interval",
-            "initially_failed": "failure",
-            "delay": "weibull",
-        }
-        for key, other in needs.items():
-            if getattr(self, key) is not None and getattr(self, other) is None:
-                yield (key,), f"it goes only with {other}"
-        for key in ("repair", "initially_failed"):
-            if getattr(self, key) is not None and (self.test_interval or self.weibull):
-                yield (
-                    (key,),
-                    f"it does not go with {'weibull' if self.weibull else 'test_interval, where the test mends it'}",
-                )
+        yield from self.lacking({"initially_failed": "failure", "delay": "weibull"})
+        if self.weibull and self.repair is not None:
+            yield ("repair",), "it does not go with weibull"
+        if self.test_interval and self.initially_failed is not None:
+            yield ("initially_failed",), "it does not go with test_interval, where the test mends it"
 
 
 class Gate(Branch):
@@ -101,7 +82,9 @@ _MODELS = {"beta": "Beta", "mgl": "MGL", "alpha": "Alpha", "phi": "Phi"}
 
 class CommonCause(Inputs):
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
-    members: Annotated[tuple[str, ...], Names("Members", "Like events, with commas between them.")]
+    members: Annotated[
+        tuple[str, ...], Names("Members", "Events, with commas between them. Only in the beta model may they differ.")
+    ]
     model: Annotated[str, Choice("Model", "How the members' probability is split among subsets.", options=_MODELS)] = (
         "beta"
     )
@@ -157,6 +140,7 @@ class Automation(Study):
     demand_rate: Annotated[
         float | None, Rate("Demands", "How often the scheme is called on.", "/yr", "between demands")
     ] = None
+    target: Annotated[float | None, TARGET] = None
     gates: Annotated[tuple[Gate, ...], Described("Gates", noun="gate")]
     events: Annotated[tuple[Event, ...], Described("Events", noun="event")]
     common_causes: Annotated[tuple[CommonCause, ...], Described("Common causes", noun="common cause")] = ()
@@ -164,6 +148,10 @@ class Automation(Study):
     @property
     def outline(self) -> Outline:
         return Outline(self.typed, TREE)
+
+    @property
+    def upkeep(self) -> Upkeep:
+        return Upkeep(self.events, self.outline.upwards([self.top]), [cause.members for cause in self.common_causes])
 
     def problems(self) -> Iterator[Problem]:
         outline = self.outline
@@ -185,3 +173,11 @@ class Automation(Study):
         yield from common_cause_problems([cause.members for cause in self.common_causes], basic, "basic event")
         for row, common in enumerate(self.common_causes):
             yield from (Problem(cause, ("common_causes", row, *keys)) for keys, cause in common.problems())
+            members = [basic[name] for name in common.members if name in basic]
+            odd = next((event for event in members if event.likeness != members[0].likeness), None)
+            if odd and common.model != "beta":
+                yield Problem(
+                    f"{quoted(odd.name)} differs from {quoted(members[0].name)}; the members must have the same law, "
+                    "except in the beta model",
+                    ("common_causes", row, "members"),
+                )

@@ -1,15 +1,17 @@
-"""What a block diagram and a fault tree both compute at the mission time."""
+"""What a block diagram and a fault tree both compute, and which of their figures leads."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from reliagui.problems import TooLarge
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes import Law, chances_of
 from reliagui.solvers.logic.building import diagram_of
@@ -17,7 +19,12 @@ from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.system import System
 from reliagui.studies.base import Result, Study
+from reliagui.studies.logic.focus import Focus, Importance, Instant, averaged_over
+from reliagui.studies.logic.long_run import LongRun
 from reliagui.studies.logic.outline import Outline
+from reliagui.studies.logic.parts import Part
+from reliagui.studies.logic.upkeep import Basis, Upkeep
+from reliagui.ties import are_tied
 
 _Study = TypeVar("_Study", bound=Study)
 
@@ -42,22 +49,11 @@ class LogicModel:
 
     def single_points(self, system: System) -> list[str] | None:
         """Events that can occur, and then fail it while all else works that can. None if it is failed even so."""
-        failed = np.array([law.is_always_failed for law in self.laws], dtype=float)
+        failed = np.array([law.is_always_failed for law in system.laws], dtype=float)
         if system.diagram.evaluate(np.array([failed, 1 - failed])[:, :, None])[0, 0, 0]:
             return None
         deciding = system.diagram.sensitivity(failed, 1 - failed, conditionals=False).birnbaum > 0
-        return [self.names[event] for event in np.flatnonzero(deciding) if self.laws[event].can_fail]
-
-
-@dataclass(frozen=True)
-class Importance:
-    """One value for each event. Ratios to a top probability of 0 are not a number."""
-
-    birnbaum: Floats
-    criticality: Floats
-    achievement: Floats
-    reduction: Floats
-    if_working: Floats
+        return [self.names[event] for event in np.flatnonzero(deciding) if system.laws[event].can_fail]
 
 
 class LogicResult(Result[_Study]):
@@ -65,6 +61,101 @@ class LogicResult(Result[_Study]):
     outline: Outline
     top: int
     mission_time: float
+    target: float | None
+    upkeep: Upkeep
+    parts: Mapping[str, Part]
+    """Components or events, by name."""
+    figure_names: Mapping[Basis, str]
+    """What the probability of being failed is called on each basis."""
+
+    @property
+    def in_service(self) -> System | None:
+        """With its repairs and tests, over time. None if they cannot be modelled."""
+        raise NotImplementedError
+
+    @property
+    def long_run(self) -> LongRun | None:
+        """When everything that ages is repaired, and nothing is tested."""
+        raise NotImplementedError
+
+    @cached_property
+    def mean(self) -> Focus | None:
+        try:
+            if not (system := self.in_service):
+                return None
+            if system is self.system and system.is_constant(self.mission_time):
+                return self.at_mission_end
+            return averaged_over(system, self.mission_time)
+        except TooLarge as refusal:
+            self.warnings.append(f"The {self.figure_names[Basis.MEAN]} is left out: {refusal}.")
+            return None
+
+    @cached_property
+    def basis(self) -> Basis:
+        """The choice that the headline, the findings, the shading and every ranking follow."""
+        return Basis.MISSION_END if self.upkeep.basis is Basis.MEAN and not self.mean else self.upkeep.basis
+
+    @property
+    def focus(self) -> Focus:
+        if self.basis is Basis.MISSION_END:
+            return self.at_mission_end
+        focus = self.mean if self.basis is Basis.MEAN else self.long_run
+        assert focus
+        return focus
+
+    @property
+    def figure_name(self) -> str:
+        return self.figure_names[self.basis]
+
+    @property
+    def over_time(self) -> Focus | None:
+        """The share of the time for which it is failed: the mean with tests, and otherwise the long run."""
+        return self.mean if self.upkeep.tested else self.long_run
+
+    @property
+    def unavailability(self) -> float | None:
+        return self.over_time.top if self.over_time else None
+
+    @property
+    def availability(self) -> float | None:
+        return self.over_time.working if self.over_time else None
+
+    @property
+    def minutes_lost_per_yr(self) -> float | None:
+        return self.over_time.top * HOURS_PER_YEAR * 60 if self.over_time else None
+
+    @property
+    def outages_per_yr(self) -> float | None:
+        return self.long_run.outages_per_yr if self.long_run else None
+
+    @property
+    def outage_h(self) -> float | None:
+        return self.long_run.outage_h if self.long_run else None
+
+    @property
+    def downtime_shares(self) -> dict[str, float] | None:
+        return self.shares_of(self.over_time)
+
+    def shares_of(self, focus: Focus | None) -> dict[str, float] | None:
+        """By name, the share of that probability that goes if the part or common cause is made perfect."""
+        if not focus or not focus.top:
+            return None
+        return dict(zip(self.model.names, focus.shares.tolist(), strict=True))
+
+    @property
+    def held_to_target(self) -> Focus | None:
+        return self.over_time
+
+    @property
+    def allowed_by_target(self) -> float | None:
+        """The highest probability of being failed that will do. A target from 50 % up is an availability."""
+        return None if self.target is None else float(min(share := Decimal(repr(self.target)), 1 - share))
+
+    @property
+    def meets_target(self) -> bool | None:
+        if (allowed := self.allowed_by_target) is None or not (focus := self.held_to_target):
+            return None
+        return focus.top <= allowed or are_tied(focus.top, allowed)
 
     @cached_property
     def system(self) -> System:
@@ -76,29 +167,34 @@ class LogicResult(Result[_Study]):
         return chances_of(self.model.laws, np.array([self.mission_time]))[:, :, 0]
 
     @cached_property
+    def at_mission_end(self) -> Instant:
+        return Instant(self.system.diagram, self.chances)
+
+    @property
     def top_chances(self) -> tuple[float, float]:
-        failed, working = self.system.diagram.evaluate(self.chances[:, :, None])[:, 0, 0].clip(max=1).tolist()
-        return failed, working
+        return self.at_mission_end.top_chances
 
     @cached_property
     def birnbaum_by_event(self) -> dict[str, float]:
-        values = self.system.diagram.sensitivity(self.chances[0], self.chances[1], conditionals=False).birnbaum
-        return dict(zip(self.model.names, values.tolist(), strict=True))
+        return dict(zip(self.model.names, self.at_mission_end.birnbaum.tolist(), strict=True))
 
-    @cached_property
+    @property
     def importance(self) -> Importance:
-        birnbaum, if_working, if_failed = self.system.diagram.sensitivity(self.chances[0], self.chances[1])
-        top = np.float64(self.top_chances[0])
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            return Importance(birnbaum, birnbaum * self.chances[0] / top, if_failed / top, top / if_working, if_working)
+        """At the mission time."""
+        return self.at_mission_end.importance
 
     @cached_property
     def single_points(self) -> list[str] | None:
-        return self.model.single_points(self.system)
+        return self.model.single_points(self._every_way_to_fail)
+
+    @property
+    def _every_way_to_fail(self) -> System:
+        """A tested part can also be out for its test, or fail on demand."""
+        return (self.upkeep.tested and self.in_service) or self.system
 
     @cached_property
     def can_fail(self) -> bool:
-        laws = self.model.laws
+        laws = self._every_way_to_fail.laws
         # With everything failed that can fail; and, for a tree with negation, with any mixture.
         failed = np.array([[1, 1] if law.is_always_failed else [law.can_fail, law.can_fail / 2] for law in laws], float)
         return bool(self.system.diagram.evaluate(np.array([failed, 1 - failed]).reshape(2, -1, 2))[0, 0].any())

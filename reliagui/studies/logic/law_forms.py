@@ -19,18 +19,25 @@ class LawForm(NamedTuple):
 _FAILURE, _REPAIR, _SHAPE = ("failure",), ("repair",), ("weibull", "shape")
 _SCALE, _COEFFICIENT = ("weibull", "scale"), ("weibull", "coefficient")
 _FIXED = LawForm("Fixed probability", (("probability",),))
+_AGE, _DELAY = ("age",), ("delay",)
+_TESTED = LawForm(
+    "Tested",
+    (_FAILURE, ("test_interval",)),
+    (("first_test",), ("demand_failure",), ("monitoring",), _REPAIR, ("test_coverage",), ("test_duration",)),
+)
 
 COMPONENT_LAWS = (
     LawForm("Exponential", (_FAILURE,), (_REPAIR,)),
-    LawForm("Weibull, scale", (_SHAPE, _SCALE), (_REPAIR,)),
-    LawForm("Weibull, coefficient", (_SHAPE, _COEFFICIENT), (_REPAIR,)),
+    _TESTED,
+    LawForm("Weibull, scale", (_SHAPE, _SCALE), (_REPAIR, _AGE)),
+    LawForm("Weibull, coefficient", (_SHAPE, _COEFFICIENT), (_REPAIR, _AGE)),
     _FIXED,
 )
 EVENT_LAWS = (
     LawForm("Failure rate", (_FAILURE,), (_REPAIR, ("initially_failed",))),
-    LawForm("Tested", (_FAILURE, ("test_interval",)), (("demand_failure",), ("first_test",))),
-    LawForm("Weibull, scale", (_SHAPE, _SCALE), (("delay",),)),
-    LawForm("Weibull, coefficient", (_SHAPE, _COEFFICIENT), (("delay",),)),
+    _TESTED,
+    LawForm("Weibull, scale", (_SHAPE, _SCALE), (_DELAY, _AGE)),
+    LawForm("Weibull, coefficient", (_SHAPE, _COEFFICIENT), (_DELAY, _AGE)),
     _FIXED,
     LawForm("House event", (("house",),)),
 )

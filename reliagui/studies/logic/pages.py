@@ -42,7 +42,7 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
     if result.cut_sets is not None and (cuts := result.minimal_cuts):
         union, total, label = cuts.union_with_each(failed, working), result.top_chances[0], "Fussell-Vesely"
         if union is None:
-            union, total, label = cuts.summed_with_each(failed), cuts.total(failed), "Fussell-Vesely ≈"
+            union, total, label = cuts.summed_with_each(failed), float(cuts.total(failed)), "Fussell-Vesely ≈"
             note = (
                 "With so many cut sets, Fussell-Vesely is a share of their summed probabilities, which is approximate."
             )
@@ -71,7 +71,7 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
         return [
             Note("Cut sets are not defined for a tree with negation. Its probability and importance are still exact.")
         ]
-    total = cuts.total(failed)
+    total = float(cuts.total(failed))
     rows: list[list[Cell]] = []
     for members in islice(cuts.likeliest(failed), LISTED_SETS):
         chance = float(failed[members].prod())

@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated
 
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, quoted
-from reliagui.solvers.lifetimes import Fixed, Weibull, exponential
+from reliagui.solvers.lifetimes import NEVER_FAILS, Fixed, Law, Weibull, exponential
+from reliagui.solvers.periodic_tests import Tested
+
+TARGET = Share(
+    "Target",
+    "Optional. The lowest availability that will do, such as 99.99 %, or the highest mean probability of being "
+    "failed, such as 0.001.",
+)
+_GOES_ONLY_WITH = {
+    "test_interval": "failure",
+    **dict.fromkeys(("first_test", "demand_failure", "monitoring", "test_coverage", "test_duration"), "test_interval"),
+}
 
 
 class WeibullInputs(Inputs):
@@ -61,13 +72,62 @@ class Part(Named):
     ] = None
     weibull: Annotated[WeibullInputs | None, Described("Weibull")] = None
     probability: Annotated[float | None, Share("Probability", "The chance that it is failed, at any time.")] = None
+    age: Annotated[
+        float | None, Time("Present age", "How long it has been in service. Empty: it is new.", "yr", True)
+    ] = None
+    test_interval: Annotated[
+        float | None,
+        Time("Test interval", "The time between tests that find and mend it.", "yr", usual=plausible.TEST_INTERVAL),
+    ] = None
+    demand_failure: Annotated[
+        float | None, Share("On demand", "The chance that it fails when called on, even just after a test.")
+    ] = None
+    first_test: Annotated[
+        float | None,
+        Time("First test", "When it is first tested, to stagger tests. Empty: after one interval.", "yr", True),
+    ] = None
+    monitoring: Annotated[
+        float | None,
+        Share("Monitoring", "The share of failures that are announced at once, and repaired. Empty: none.", "%"),
+    ] = None
+    test_coverage: Annotated[
+        float | None,
+        Share(
+            "Test coverage",
+            "The share of hidden failures that a test finds. The rest stay to the end of the mission. Empty: 100 %.",
+            "%",
+        ),
+    ] = None
+    test_duration: Annotated[
+        float | None, Time("Test duration", "How long each test takes it out of service. Empty: no time.", "h", True)
+    ] = None
 
     @property
     def lifetime(self) -> Fixed | Weibull:
-        """Leaving repair and tests aside."""
+        """From its present age, leaving repair and tests aside."""
         if self.probability is not None:
             return Fixed(self.probability, 1 - self.probability)
-        return self.weibull.law if self.weibull else exponential(self.failure or 0)
+        law = self.weibull.law if self.weibull else exponential(self.failure or 0)
+        return law.started(self.age or 0, self.failure_free) if isinstance(law, Weibull) else law
+
+    @property
+    def failure_free(self) -> float:
+        """The age before which it cannot fail."""
+        return 0.0
+
+    def tested(self, failure: float, repaired: Callable[[float, float], Law]) -> Tested:
+        """Its tests and monitoring at that rate. `repaired` makes the law of announced failures from both rates."""
+        assert self.test_interval
+        monitoring = self.monitoring or 0
+        return Tested(
+            failure * (1 - monitoring),
+            self.test_interval,
+            self.test_interval if self.first_test is None else self.first_test,
+            self.demand_failure or 0,
+            1 if self.test_coverage is None else self.test_coverage,
+            self.test_duration or 0,
+            repaired(failure * monitoring, self.repair or 0) if failure * monitoring else NEVER_FAILS,
+        )
 
     @property
     def likeness(self) -> object:
@@ -91,6 +151,22 @@ class Part(Named):
             yield ("weibull", "scale"), "give either a scale or a coefficient"
         elif self.repair is not None and given[0] not in ("failure", "weibull"):
             yield ("repair",), "a fixed probability has no repair"
+        elif self.age is not None and given[0] not in ("failure", "weibull"):
+            yield ("age",), "a fixed probability does not age"
+        yield from self.lacking(_GOES_ONLY_WITH)
+        if self.test_interval and self.monitoring and not self.repair:
+            yield ("repair",), "it is missing; failures that monitoring announces need a repair time"
+        if self.test_interval and (self.test_duration or 0) >= self.test_interval:
+            yield ("test_duration",), "it must be shorter than the test interval"
+
+    def lacking(self, needs: Mapping[str, str]) -> Iterator[tuple[Location, str]]:
+        for key, other in needs.items():
+            if getattr(self, key) is not None and getattr(self, other) is None:
+                yield (key,), f"it goes only with {other}"
+
+
+def are_alike(parts: Sequence[Part]) -> bool:
+    return len({part.likeness for part in parts}) < 2
 
 
 def common_cause_problems(groups: Sequence[Sequence[str]], parts: Mapping[str, Part], noun: str) -> Iterator[Problem]:
@@ -104,8 +180,4 @@ def common_cause_problems(groups: Sequence[Sequence[str]], parts: Mapping[str, P
                 yield Problem(unknown(name, list(parts), f"is not the name of any {noun}"), location)
             elif name in taken:
                 yield Problem(f"{quoted(name)} is already in a common cause", location)
-            elif members[0] in parts and parts[name].likeness != parts[members[0]].likeness:
-                yield Problem(
-                    f"{quoted(name)} differs from {quoted(members[0])}; the members must have the same law", location
-                )
             taken.add(name)

@@ -1,19 +1,23 @@
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
+from types import MappingProxyType
 
 from reliagui.problems import Problem, TooLarge
-from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import Fixed, Law, Weibull
+from reliagui.solvers.common_cause import split_hazard
+from reliagui.solvers.lifetimes import Law, Settled, Weibull
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.standby import standby
+from reliagui.solvers.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
-from reliagui.studies.teleprotection.inputs import Group, Teleprotection
+from reliagui.studies.logic.focus import Focus
+from reliagui.studies.logic.long_run import LongRun
+from reliagui.studies.logic.parts import Part
+from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.teleprotection.inputs import CommonCause, Group, Teleprotection
+from reliagui.ties import leaders
 
 _DEEPEST_STANDBY = 3
 
@@ -29,19 +33,27 @@ class LinkResult(LogicResult[Teleprotection]):
         "path_sets",
         "unavailability",
         "outages_per_yr",
+        "downtime_shares",
+        "meets_target",
+    )
+    figure_names = MappingProxyType(
+        {Basis.MISSION_END: "unreliability", Basis.LONG_RUN: "unavailability", Basis.MEAN: "mean unavailability"}
     )
 
     def __init__(self, study: Teleprotection) -> None:
         super().__init__(study)
-        self.mission_time, self.outline = study.mission_time, study.outline
+        self.mission_time, self.outline, self.target = study.mission_time, study.outline, study.target
         self.parts = {part.name: part for part in study.components}
         self.groups = {group.name: group for group in study.groups}
-        self.repairs: dict[str, float | None] = {part.name: part.repair for part in study.components}
-        self.repairs |= {cause.name: self.repairs[cause.members[0]] for cause in study.common_causes}
+        self._lifetimes: dict[str, Law] = {name: part.lifetime for name, part in self.parts.items()}
+        for cause in study.common_causes:
+            common, own = split_hazard([self.parts[name].lifetime for name in cause.members], cause.beta)
+            self._lifetimes |= zip((cause.name, *cause.members), (common, *own), strict=True)
         self.model = self._model_of(study.top)
         self.top = self.model.nodes[study.top]
         used = set(self.outline.upwards([study.top]))
         self.unused = [name for name in self.parts if name not in used]
+        self.upkeep = study.upkeep
 
     @property
     def unreliability(self) -> float:
@@ -72,47 +84,41 @@ class LinkResult(LogicResult[Teleprotection]):
     def path_sets(self) -> int:
         return self.minimal_paths.count
 
-    @property
-    def unavailability(self) -> float | None:
-        """In the long run, when everything that ages is repaired and there is no standby group."""
-        return None if self._long_run is None else self._long_run[0]
-
-    @property
-    def availability(self) -> float | None:
-        return None if self._long_run is None else self._long_run[1]
-
-    @property
-    def outages_per_yr(self) -> float | None:
-        return None if self._long_run is None else self._long_run[2] * HOURS_PER_YEAR
-
-    @property
-    def minutes_lost_per_yr(self) -> float | None:
-        return None if self._long_run is None else self._long_run[0] * HOURS_PER_YEAR * 60
-
-    @property
-    def unrepaired(self) -> list[str]:
-        """What stands in the way of long-run figures."""
-        pairs = zip(self.model.names, self.model.laws, strict=True)
-        return [
-            name for name, law in pairs if name in self.groups or not (isinstance(law, Fixed) or self.repairs[name])
-        ]
+    def shares_of(self, focus: Focus | None) -> dict[str, float] | None:
+        shares = super().shares_of(focus)
+        return shares and shares | dict.fromkeys(self.unused, 0.0)
 
     @cached_property
-    def out_for_good(self) -> float:
-        """The part of the unavailability that no repair ends, because parts with a fixed probability cause it."""
-        return float(self.system.diagram.evaluate(self._all_repaired[:, :, None])[0, 0, 0])
-
-    @cached_property
-    def outage_h(self) -> float | None:
-        """The mean length of the outages that repairs end."""
-        if not self.outages_per_yr:
+    def in_service(self) -> System | None:
+        """Repaired parts are at their long-run values. A standby group has no model of repairs or tests."""
+        if self.upkeep.standby:
             return None
-        passing = self.system.diagram.difference(self._long_run_chances[:2], self._all_repaired)
-        return passing * HOURS_PER_YEAR / self.outages_per_yr
+        causes = {cause.name: cause for cause in self.study.common_causes}
+        taken: dict[str, float] = {}
+        for cause in causes.values():
+            taken |= dict.fromkeys((cause.name, *cause.members), cause.beta * _rate_of(self.smallest_member(cause)))
+        laws: list[Law] = []
+        for name, lifetime in zip(self.model.names, self.model.laws, strict=True):
+            part = self.smallest_member(causes[name]) if name in causes else self.parts[name]
+            rate = taken[name] if name in causes else max(0, _rate_of(part) - taken.get(name, 0))
+            if part.test_interval:
+                tested = part.tested(rate, Settled)
+                laws.append(replace(tested, on_demand=0, duration=0) if name in causes else tested)
+            else:
+                laws.append(Settled(rate, part.repair) if part.repair else lifetime)
+        return System(self.system.diagram, tuple(laws))
+
+    @cached_property
+    def long_run(self) -> LongRun | None:
+        return LongRun(self.in_service) if self.upkeep.has_long_run and self.in_service else None
+
+    def smallest_member(self, cause: CommonCause) -> Part:
+        """The one whose tests and repair the common cause has: the first of those that fail least often."""
+        return self.parts[leaders({name: -_rate_of(self.parts[name]) for name in cause.members})[0]]
 
     @cached_property
     def single_points(self) -> list[str] | None:
-        return self._parts_behind(self.model.single_points(self.system))
+        return self._parts_behind(self.model.single_points(self._every_way_to_fail))
 
     def _parts_behind(self, blocks: list[str] | None) -> list[str] | None:
         """A standby group is one block, but holds a single point only if no spare can take over."""
@@ -127,34 +133,6 @@ class LinkResult(LogicResult[Teleprotection]):
                 parts += self._parts_behind(model.single_points(model.system([model.nodes[usable[0]]]))) or []
         return parts
 
-    @cached_property
-    def _long_run(self) -> list[float] | None:
-        if self.unrepaired:
-            return None
-        return list(self.system.diagram.evaluate(self._long_run_chances[:, :, None])[:, 0, 0].tolist())
-
-    @cached_property
-    def _long_run_chances(self) -> Floats:
-        """q, r and the frequency of each block. A common cause splits its members' failure frequency."""
-        splits = {name: (name, 1 - cause.beta) for cause in self.study.common_causes for name in cause.members}
-        splits |= {cause.name: (cause.members[0], cause.beta) for cause in self.study.common_causes}
-        chances = []
-        for name, law in zip(self.model.names, self.model.laws, strict=True):
-            part, share = splits.get(name, (name, 1.0))
-            lifetime = self.parts[part].lifetime
-            if isinstance(lifetime, Weibull) and share:
-                failing, repair = share / lifetime.mean, self.repairs[name] or math.nan
-                working = repair / (failing + repair)
-                chances.append([failing / (failing + repair), working, failing * working])
-            else:
-                chances.append(law.at(np.zeros(1))[:, 0].tolist())
-        return np.array(chances).T
-
-    @property
-    def _all_repaired(self) -> Floats:
-        is_fixed = [isinstance(law, Fixed) for law in self.model.laws]
-        return np.where(is_fixed, self._long_run_chances[:2], [[0.0], [1.0]])
-
     def _model_of(self, top: str, depth: int = 0) -> LogicModel:
         model = LogicModel()
         cause_of = {name: cause for cause in self.study.common_causes for name in cause.members}
@@ -163,13 +141,12 @@ class LinkResult(LogicResult[Teleprotection]):
             if name in self.groups:
                 model.nodes[name] = self._group_node(model, self.groups[name], depth)
             elif cause := cause_of.get(name):
-                law = self.parts[name].lifetime
-                own = model.add_event(name, law.share_of_hazard(1 - cause.beta))
+                own = model.add_event(name, self._lifetimes[name])
                 if cause.name not in model.nodes:
-                    model.nodes[cause.name] = model.add_event(cause.name, law.share_of_hazard(cause.beta))
+                    model.nodes[cause.name] = model.add_event(cause.name, self._lifetimes[cause.name])
                 model.nodes[name] = model.structure.any_of([own, model.nodes[cause.name]])
             else:
-                model.nodes[name] = model.add_event(name, self.parts[name].lifetime)
+                model.nodes[name] = model.add_event(name, self._lifetimes[name])
         return model
 
     def _group_node(self, model: LogicModel, group: Group, depth: int) -> int:
@@ -196,3 +173,9 @@ class LinkResult(LogicResult[Teleprotection]):
             raise TooLarge(f"standby groups may be nested {_DEEPEST_STANDBY} deep at most")
         model = self._model_of(name, depth + 1)
         return model.system([model.nodes[name]])
+
+
+def _rate_of(part: Part) -> float:
+    """How often it fails while it works, if each repair makes it new."""
+    lifetime = part.lifetime
+    return part.failure or (1 / lifetime.mean if isinstance(lifetime, Weibull) else 0.0)

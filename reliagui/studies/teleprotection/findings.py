@@ -34,6 +34,6 @@ def _with_repair(result: LinkResult) -> str:
     if result.unavailability > 0.5:
         return f"Even with repair it works only {percent(result.availability)} of the time."
     text = f"With repair it goes out {how_often(result.outages_per_yr)}, for {duration(result.outage_h, 2)} on average."
-    if result.out_for_good:
-        text += f" Besides, with probability {probability(result.out_for_good, 3)} it is out for good."
+    if result.long_run and result.long_run.out_for_good:
+        text += f" Besides, with probability {probability(result.long_run.out_for_good, 3)} it is out for good."
     return text

@@ -14,7 +14,8 @@ from reliagui.problems import Location, Problem, quoted
 from reliagui.solvers.logic.network import distances
 from reliagui.studies.base import Study
 from reliagui.studies.logic.outline import BLOCKS, Outline, vote_problem
-from reliagui.studies.logic.parts import Branch, Part, common_cause_problems
+from reliagui.studies.logic.parts import TARGET, Branch, Part, common_cause_problems
+from reliagui.studies.logic.upkeep import Upkeep
 
 MOST_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}
@@ -80,8 +81,8 @@ class Group(Branch):
 
 class CommonCause(Inputs):
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
-    members: Annotated[tuple[str, ...], Names("Members", "Like components, with commas between them.")]
-    beta: Annotated[float, Share("Beta", "The share of each member's hazard that fails all of them at once.", "%")]
+    members: Annotated[tuple[str, ...], Names("Members", "Components, with commas between them.")]
+    beta: Annotated[float, Share("Beta", "The share of the smallest member's hazard that fails all at once.", "%")]
 
 
 class Teleprotection(Study):
@@ -100,6 +101,7 @@ class Teleprotection(Study):
             usual=plausible.LARGE_SHARE,
         ),
     ] = by_default("90 %")
+    target: Annotated[float | None, TARGET] = None
     components: Annotated[tuple[Part, ...], Described("Components", noun="component")]
     groups: Annotated[tuple[Group, ...], Described("Groups", noun="group")] = ()
     common_causes: Annotated[tuple[CommonCause, ...], Described("Common causes", noun="common cause")] = ()
@@ -107,6 +109,12 @@ class Teleprotection(Study):
     @property
     def outline(self) -> Outline:
         return Outline(self.typed, BLOCKS)
+
+    @property
+    def upkeep(self) -> Upkeep:
+        used = set(self.outline.upwards([self.top]))
+        standby = [group.name for group in self.groups if group.kind == "standby" and group.name in used]
+        return Upkeep(self.components, used, [cause.members for cause in self.common_causes], standby)
 
     def problems(self) -> Iterator[Problem]:
         outline = self.outline
@@ -118,7 +126,17 @@ class Teleprotection(Study):
         problems += repeated_names("common_causes", [cause.name for cause in self.common_causes], outline.names)
         parts = {part.name: part for part in self.components}
         problems += common_cause_problems([cause.members for cause in self.common_causes], parts, "component")
-        yield from problems or self._standby_problems(outline)
+        yield from problems or (*self._mixed_causes(parts), *self._standby_problems(outline))
+
+    def _mixed_causes(self, parts: dict[str, Part]) -> Iterator[Problem]:
+        for row, cause in enumerate(self.common_causes):
+            by_law = {parts[name].probability is None: name for name in reversed(cause.members)}
+            if len(by_law) > 1:
+                yield Problem(
+                    f"{quoted(by_law[False])} has a fixed probability and {quoted(by_law[True])} fails over time, so "
+                    "they have no rate to share",
+                    ("common_causes", row, "members"),
+                )
 
     def _standby_problems(self, outline: Outline) -> Iterator[Problem]:
         """A spare cannot be cold in one place and ageing in another."""

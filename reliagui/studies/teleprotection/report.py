@@ -114,13 +114,13 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
 
 
 def _figures(result: LinkResult) -> list[Block]:
-    if not result.unrepaired:
+    if result.over_time:
         return [figure_table("All figures", [*measures(result.study)[:4], *_WITH_REPAIR], result)]
-    blocks = [name for name in result.unrepaired if name in result.groups]
+    blocks = result.upkeep.standby
     reason = (
         f"are not defined with a standby group ({listed(blocks)})"
         if blocks
-        else f"need a repair time for {listed(result.unrepaired)}"
+        else f"need a repair time for {listed(result.upkeep.unrepaired)}"
     )
     return [
         Note(f"Availability and outages {reason}."),

@@ -1,0 +1,107 @@
+"""Every event's Birnbaum importance at many times at once, in one pass down the diagram.
+
+An event's value is Σ reach·(q_high − q_low) over its nodes. That difference can cancel, so it is evaluated as a diagram
+of its own, whose nodes are pairs: for a structure without negation, all its terms are positive.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from reliagui.progress import checkpoint
+from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.logic.decision_diagram import DecisionDiagram, rise_between
+
+MOST_PAIRS = 200_000
+_WORKING_FLOATS = 2**22
+_EQUAL, _RISE, _FALL = 0, 1, 2
+
+
+class BirnbaumPass:
+    """What depends on the structure alone."""
+
+    def __init__(self, diagram: DecisionDiagram) -> None:
+        self._diagram, table = diagram, diagram.table
+        self._pair_layers: list[tuple[int, Integers, Integers, Integers]] = []
+        self._pair_of = self._paired() if len(table) < MOST_PAIRS else None
+        # Arcs 2n and 2n + 1 leave node n. The two of node 0 are spare, and lend every node an arc that is empty.
+        heads = np.append(np.column_stack([table.high, table.low]).ravel(), np.arange(len(table)))
+        order = np.argsort(heads, kind="stable")
+        self._arcs = np.where(order < 2 * len(table), order, 0)
+        self._first_arc = np.searchsorted(heads[order], np.arange(len(table) + 1))
+
+    def at(self, chances: Floats) -> tuple[Floats, Floats]:
+        """From (2, events, times), the first output's q by time, and the importance by event and time."""
+        width = max(1, _WORKING_FLOATS // (2 * len(self._diagram.table) + self._pair_count))
+        parts = [self._pass(chances[:, :, at : at + width]) for at in range(0, chances.shape[2], width)]
+        return np.concatenate([top for top, _ in parts]), np.concatenate([found for _, found in parts], axis=1)
+
+    @property
+    def _pair_count(self) -> int:
+        return 3 + sum(len(pairs) for _, pairs, _, _ in self._pair_layers)
+
+    def _pass(self, chances: Floats) -> tuple[Floats, Floats]:
+        diagram, times = self._diagram, chances.shape[2]
+        values = diagram.node_values(chances)
+        rises = np.zeros((self._pair_count, times))
+        rises[_RISE], rises[_FALL] = 1, -1
+        for level, pairs, high, low in reversed(self._pair_layers):
+            own = diagram.own_chances(level, chances, values)
+            rises[pairs] = own[0] * rises[high] + own[1] * rises[low]
+
+        carried, found = np.zeros((len(diagram.table), 2, times)), np.zeros((diagram.events, times))
+        entering = {diagram.outputs[0]: np.ones(times)}
+        for level, nodes, high, low in reversed(list(diagram.table.upwards())):
+            checkpoint()
+            firsts = self._first_arc[nodes.start : nodes.stop + 1]
+            arriving = carried.reshape(-1, times)[self._arcs[firsts[0] : firsts[-1]]]
+            reach = np.add.reduceat(arriving, firsts[:-1] - firsts[0])
+            for root in [root for root in entering if nodes.start <= root < nodes.stop]:
+                reach[root - nodes.start] += entering.pop(root)
+            carried[nodes] = reach[:, None] * diagram.own_chances(level, chances, values)
+            if self._pair_of is None:
+                rise = rise_between(values[:, high], values[:, low])[0]
+            else:
+                rise = rises[self._pair_of[nodes]]
+            total = (reach * rise).sum(axis=0)
+            if level in diagram.module_at:
+                entering[diagram.module_at[level]] = total
+            else:
+                found[diagram.event_at[level]] = total
+        return values[0, diagram.outputs[0]], found
+
+    def _paired(self) -> Integers | None:
+        """For each node, the number of the pair of its branches. None when there are too many pairs."""
+        table = self._diagram.table
+        level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
+        numbers = {(0, 0): _EQUAL, (1, 0): _RISE, (0, 1): _FALL}
+        waiting: list[list[tuple[int, int]]] = [[] for _ in self._diagram.event_at]
+
+        def numbered(first: int, second: int) -> int:
+            pair = (0, 0) if first == second else (first, second)
+            if pair not in numbers:
+                numbers[pair] = len(numbers)
+                waiting[min(level[first], level[second])].append(pair)
+            return numbers[pair]
+
+        pair_of = np.array([numbered(*branches) for branches in zip(high, low, strict=True)])
+        layers = []
+        for depth, pairs in enumerate(waiting):
+            checkpoint()
+            if len(numbers) > MOST_PAIRS:
+                return None
+            if pairs:
+                if_failed, if_working = np.array(
+                    [
+                        [numbered(*(side[node] if level[node] == depth else node for node in pair)) for pair in pairs]
+                        for side in (high, low)
+                    ]
+                )
+                layers.append((depth, np.array([numbers[pair] for pair in pairs]), if_failed, if_working))
+        self._pair_layers = layers
+        return pair_of
+
+
+@lru_cache(2)
+def birnbaum_pass(diagram: DecisionDiagram) -> BirnbaumPass:
+    return BirnbaumPass(diagram)
