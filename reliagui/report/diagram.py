@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -16,6 +16,17 @@ Form = Literal[
 FONT_PIXELS = 13
 SMALL_FONT_PIXELS = 11
 LINE_HEIGHT = 16
+_BETWEEN_KEYS = "\x1f"
+
+
+def joint_key(keys: Iterable[str]) -> str:
+    """One key for several shapes that belong together, such as the members of a cut set."""
+    return "".join(_BETWEEN_KEYS + key for key in keys)
+
+
+def keys_in(joint: str) -> list[str]:
+    """The members of a joint key. A plain key has none."""
+    return joint.split(_BETWEEN_KEYS)[1:]
 
 
 @dataclass(frozen=True)

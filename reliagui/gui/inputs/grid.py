@@ -1,6 +1,7 @@
 """An input table with its buttons, its hint and its import."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -22,6 +23,8 @@ from reliagui.gui.widgets.basic import Label, button, column, row
 class Grid(QWidget):
     """A table with its row buttons, and a line that explains the current cell."""
 
+    table_type: ClassVar[type[GridTable]] = GridTable
+
     def __init__(
         self, case: Case, source: GridRows, columns: Sequence[GridColumn], *extras: QWidget, buttons: bool = True
     ):
@@ -29,7 +32,7 @@ class Grid(QWidget):
         self._case = case
         self._notice = ""
         self.model = GridModel(case, source, columns)
-        self.table = GridTable(self.model)
+        self.table = self.table_type(self.model)
         self.table.paste_whole_table = self._paste_with_headings
         self.table.setObjectName(str(source.location[-1]))
         self.table.setAccessibleName(f"Table of {source.noun}s")

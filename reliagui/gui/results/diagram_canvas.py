@@ -53,10 +53,11 @@ class DiagramCanvas(QGraphicsView):
         self.setTransformationAnchor(QGraphicsView.ViewportAnchor.AnchorUnderMouse)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.fit_action = action(self, "Fit", partial(self.fit, True), "0", "Show the whole diagram", local=True)
+        self.copy_action = action(self, "Copy picture", self.copy_picture, QKeySequence.StandardKey.Copy, local=True)
         self.picture_actions = [
             action(self, "Zoom in (wheel)", partial(self.zoom, 1.25), "+", local=True),
             action(self, "Zoom out", partial(self.zoom, 0.8), "-", local=True),
-            action(self, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
+            self.copy_action,
             action(self, "Save as PNG…", lambda: save_as(self, self.diagram.title, ".png", self.as_png)),
             action(self, "Save as SVG…", lambda: save_as(self, self.diagram.title, ".svg", self.as_svg)),
         ]
@@ -111,6 +112,10 @@ class DiagramCanvas(QGraphicsView):
         return link if distance * self.transform().m11() < 7 else None
 
     def copy(self) -> None:
+        """What Edit > Copy does here."""
+        self.copy_picture()
+
+    def copy_picture(self) -> None:
         QApplication.clipboard().setImage(QImage.fromData(self.as_png()))
 
     def as_png(self) -> bytes:

@@ -128,6 +128,7 @@ class TableView(BlockView):
         self.view.installEventFilter(self)
         self.view.viewport().installEventFilter(self)
         self.view.clicked.connect(self._pick)
+        self.view.selectionModel().currentRowChanged.connect(self._pick_by_keyboard)
         commands = [
             action(self.view, "Copy selection", self.copy, QKeySequence.StandardKey.Copy, local=True),
             action(self, "Copy table", self.copy_table),
@@ -270,6 +271,10 @@ class TableView(BlockView):
             longest = sorted((cells[position] for cells in sample), key=len)[-2:]
             width = max(map(self.fontMetrics().horizontalAdvance, [column.heading, *longest]))
             self.view.setColumnWidth(position, min(width + 20, 4000 if position == len(table.columns) - 1 else 330))
+
+    def _pick_by_keyboard(self, index: Index, before: Index) -> None:
+        if index.isValid() and before.isValid() and self.view.hasFocus():
+            self._pick(index)
 
     def _pick(self, index: Index) -> None:
         if self.table.keys:
