@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axis import Axis as PlotAxis
+from matplotlib.collections import PolyCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
@@ -16,6 +17,7 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocato
 from numpy.typing import NDArray
 
 from reliagui import formatting
+from reliagui.report import weibull_paper
 from reliagui.report.diagram import text_width
 from reliagui.report.model import Axis, Chart, Series, Style
 from reliagui.report.palette import GREEN, LIGHT, Theme
@@ -61,7 +63,8 @@ class ChartDrawing:
         self._prepare(axes.yaxis, up)
         axes.xaxis.grid(sideways or all(series.look != "bars" for series in chart.series))
         axes.yaxis.grid(not sideways)
-        self._legend = list(self._bars(chart, theme) if sideways else self._curves(chart, theme))
+        has_spans = any(series.look == "spans" for series in chart.series)
+        self._legend = list((self._spans if has_spans else self._bars if sideways else self._curves)(chart, theme))
         if len(chart.series) == 1:
             del self._legend[0]
         self.fit()
@@ -103,6 +106,9 @@ class ChartDrawing:
         for series in chart.series[:12]:
             if not len(series.x):
                 continue
+            if series.look == "spans":
+                lines += _spans_at(chart, series, round(y), x)
+                continue
             nearest = int(np.argmin(np.abs(np.asarray(series.x, float) - along)))
             value = f"{chart.y.style.show(float(series.y[nearest]))} {chart.y.unit}".strip()
             if chart.categories:
@@ -122,13 +128,18 @@ class ChartDrawing:
     def _prepare(self, axis: PlotAxis, wanted: Axis) -> None:
         assert self._theme
         scale = "log" if wanted.log else "linear"
-        if axis.get_scale() != scale:
+        if wanted.weibull:
+            self.axes.set_yscale("function", functions=(weibull_paper.height_of, weibull_paper.share_at))
+        elif axis.get_scale() != scale:
             (self.axes.set_xscale if axis is self.axes.xaxis else self.axes.set_yscale)(scale)
         linear = MaxNLocator("auto", integer=True) if wanted.style is Style.COUNT else AutoLocator()
         axis.set_major_locator(_Decades() if wanted.log else linear)
         axis.set_minor_locator(NullLocator())
         scaled = 100 if wanted.style is Style.PERCENT else 1
         axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value * scaled, wanted.log, axis, scaled)))
+        if wanted.weibull:
+            axis.set_major_locator(weibull_paper.WeibullTicks())
+            axis.set_major_formatter(FuncFormatter(lambda share, _: formatting.number(100 * share)))
         if wanted.style is Style.DATE:
             dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
             axis.set_major_locator(dates)
@@ -145,9 +156,14 @@ class ChartDrawing:
         low, high = _limits(xs, chart.x.log, 0.02)
         axes.set_xlim((low - 0.5, high + 0.5) if bars else (low, high))
         low, high = _limits(ys, chart.y.log, 0.06)
+        if chart.y.weibull:
+            low, high = weibull_paper.share_at(_limits(weibull_paper.height_of(ys), False, 0.03))
         axes.set_ylim(0 if bars and not chart.y.log else low, high)
         for index, (series, (x, y)) in enumerate(zip(chart.series, drawn, strict=True)):
-            colour = theme.tone(index)
+            colour = theme.tone(index if series.tone is None else series.tone)
+            if series.look == "dots":
+                yield axes.plot(x, y, "o", color=colour, markersize=4, zorder=3)[0], series.label
+                continue
             if series.look == "bars":
                 yield self._columns(x, y, colour), series.label
                 continue
@@ -179,6 +195,20 @@ class ChartDrawing:
                     ha="center", fontsize=_POINTS - 1, color=self._theme.ink if self._theme else None,
                 )  # fmt: skip
         return self.axes.bar(x[shown], y[shown] - bottom, 0.7, bottom, color=colour)
+
+    def _spans(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:
+        """Later series lie on top. Each span has an edge, so that an hour still shows among years."""
+        axes, count = self.axes, len(chart.categories)
+        axes.set_xlim(_limits(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
+        axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        axes.set_yticks(range(count), [_short(name) for name in chart.categories])
+        axes.set_ylabel("")
+        for index, series in enumerate(chart.series):
+            across = np.repeat(series.bounds, 2, axis=1)
+            up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
+            colour = theme.tone(index if series.tone is None else series.tone)
+            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.5)
+            yield axes.add_collection(boxes, autolim=False), series.label
 
     def _bars(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:
         axes, count = self.axes, len(chart.categories)
@@ -240,6 +270,15 @@ def _tick(value: float, log: bool, axis: PlotAxis, scale: float) -> str:
         return "0"
     digits = 3 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))
     return formatting.number(value, min(digits, 15))
+
+
+def _spans_at(chart: Chart, series: Series, row: int, at: float) -> list[str]:
+    starts, ends = np.transpose(series.bounds)
+    show = chart.y.style.show
+    return [
+        f"{chart.categories[row]}, {series.label}: {show(starts[index])} to {show(ends[index])}"
+        for index in np.flatnonzero((np.asarray(series.x) == row) & (starts <= at) & (at < ends))
+    ]
 
 
 def _floor(chart: Chart) -> float:

@@ -141,6 +141,8 @@ class Axis:
     unit: str = ""
     log: bool = False
     style: Style = Style.NUMBER
+    weibull: bool = False
+    """For shares that have failed, the upright axis of Weibull probability paper."""
 
     @property
     def heading(self) -> str:
@@ -157,11 +159,11 @@ class Series:
     label: str
     x: Numbers
     y: Numbers
-    look: Literal["line", "dashed", "points", "steps", "bars"] = "line"
+    look: Literal["line", "dashed", "points", "steps", "bars", "dots", "spans"] = "line"
     bounds: Sequence[tuple[float, float]] = ()
-    """For bars by category, a whisker on each."""
+    """For bars by category, a whisker on each. For spans, where each begins and ends in the category that x counts."""
     tone: int | None = None
-    """For such bars, a colour of their own instead of the next one."""
+    """A colour of its own instead of the next one."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
@@ -13,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from reliagui.formatting import whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
-from reliagui.report.model import Cell, Chart, Column, Cover, Note, Report, Style, Table, rows_of
+from reliagui.report.model import Axis, Cell, Chart, Column, Cover, Note, Report, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
 from reliagui.scratch import scratch_folder
 
@@ -68,6 +69,24 @@ def _values_heading(chart: Chart) -> str:
     return chart.y.heading + " minus its present value" * bool(chart.baseline)
 
 
+def _on_log_paper(chart: Chart) -> Chart:
+    """A spreadsheet has no Weibull axis, but the cumulative hazard on a logarithmic one gives the same picture."""
+    series = [replace(own, y=[-math.log1p(-share) for share in own.y]) for own in chart.series]
+    return replace(chart, y=Axis("Cumulative hazard, −ln(1 − share failed)", log=True), series=series)
+
+
+def _spans_table(chart: Chart) -> Table:
+    """A spreadsheet has no such chart."""
+    spans = [
+        (int(row), *span, series.label)
+        for series in chart.series
+        for row, span in zip(series.x, series.bounds, strict=True)
+    ]
+    show = chart.y.style.show
+    rows = [[chart.categories[row], label, show(start), show(end)] for row, start, end, label in sorted(spans)]
+    return Table(chart.title, [Column(label, Style.TEXT) for label in (chart.x.label, "State", "From", "To")], rows)
+
+
 class _Writer:
     def __init__(self, book: Any) -> None:
         self._book = book
@@ -108,6 +127,8 @@ class _Writer:
             for block in page.blocks():
                 if isinstance(block, Table):
                     self._link(block.title, self._table(prefix, block))
+                elif isinstance(block, Chart) and block.series[0].look == "spans":
+                    self._link(block.title, self._table(prefix, _spans_table(block)))
                 elif isinstance(block, Chart):
                     self._link(f"Chart: {block.title}", self._chart(f"{prefix}{page.title[:22]} chart", block))
                 elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):
@@ -189,6 +210,7 @@ class _Writer:
     def _chart(self, title: str, chart: Chart) -> Any:
         """Every text of the chart refers to a cell, since one that is given directly may be taken for a formula."""
         sheet = self._sheet(title)
+        chart = _on_log_paper(chart) if chart.y.weibull else chart
         stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
         self._put(sheet, 0, 0, chart.title + f" (every {stride}th point)" * (stride > 1), look=self._bold)
         self._put(sheet, 1, 0, _values_heading(chart))
@@ -239,12 +261,15 @@ class _Writer:
             own = None if is_mark else chart.series[index].tone
             colour = LIGHT.tone(index if own is None else own)
             line = {"color": colour, "width": 1 if is_mark else 2, "dash_type": "dash" if is_mark else "solid"}
+            dots = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
+            has_dots = not is_mark and chart.series[index].look == "dots"
             native.add_series(
                 {
                     "name": [sheet, _DATA_ROW, 2 * index + 1],
                     "categories": [sheet, first, 2 * index, last, 2 * index],
                     "values": [sheet, first, 2 * index + 1, last, 2 * index + 1],
                     **({"fill": {"color": colour}, "gap": 50, "overlap": 100} if has_bars else {"line": line}),
+                    **({"line": {"none": True}, "marker": dots} if has_dots else {}),
                 }
             )
         along: dict[str, Any] = {

@@ -18,3 +18,20 @@ def count_bounds(events: int, confidence: float) -> tuple[float, float]:
 
     tail = (1 - confidence) / 2
     return float(gammaincinv(events, tail)) if events else 0.0, float(gammainccinv(events + 1, tail))
+
+
+def mean_time_factors(times: int, confidence: float) -> tuple[float, float]:
+    """The bounds of the mean of n exponential times, as multiples of their average: 2n/χ² with 2n degrees."""
+    from scipy.special import gammainccinv, gammaincinv
+
+    tail = (1 - confidence) / 2
+    return times / float(gammainccinv(times, tail)), times / float(gammaincinv(times, tail))
+
+
+def outage_rate_bounds(rate: float, outages: int, confidence: float) -> tuple[float, float]:
+    """After n exponential runs and n exponential repairs, the odds of being out are known up to a factor F(2n, 2n)."""
+    from scipy.special import betaincinv
+
+    quantile = float(betaincinv(outages, outages, (1 - confidence) / 2))
+    factor = quantile / (1 - quantile)
+    return rate * factor / (rate * factor + 1 - rate), rate / (rate + (1 - rate) * factor)

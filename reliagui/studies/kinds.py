@@ -10,7 +10,17 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.base import Kind, Study
 
-KIND_KEYS = ("station", "teleprotection", "test_interval", "test_plan", "automation", "field_record", "markov")
+KIND_KEYS = (
+    "station",
+    "teleprotection",
+    "test_interval",
+    "test_plan",
+    "automation",
+    "field_record",
+    "markov",
+    "outage_log",
+    "life_data",
+)
 """Each is a key of the study file, and a package here whose `kind` module defines KIND."""
 
 

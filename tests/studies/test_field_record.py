@@ -29,3 +29,12 @@ def test_an_empty_record_has_no_data_and_no_error():
     result = solved("field_record", period="1 yr", devices=[{"name": "a", "correct": 0, "false": 0, "refused": 0}])
     assert result.devices["a"].correct_share is None
     assert every_block(result)
+
+
+def test_rates_per_device_need_the_number_in_service():
+    device = {"correct": 50, "false": 2, "refused": 6}
+    devices = [{"name": "counted", "in_service": 40, **device}, {"name": "not", **device}]
+    counted, uncounted = solved("field_record", period="2 yr", devices=devices).devices.values()
+    keys = [f"{kind}_per_device_per_yr" for kind in ("refusals", "false_operations", "incorrect_operations")]
+    assert [getattr(counted, key) for key in keys] == [6 / 80, 2 / 80, 8 / 80]
+    assert [getattr(uncounted, key) for key in keys] == [None] * 3

@@ -3,7 +3,7 @@ import pytest
 import reliagui
 from reliagui.files.examples import examples_of
 from reliagui.project.project import Project
-from reliagui.report.model import Chart, Table
+from reliagui.report.model import Chart, Note, Table
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.differences import differing_inputs
 from reliagui.tools.what_matters import what_matters_blocks
@@ -41,7 +41,8 @@ def test_the_tornado_ranks_by_effect():
 @pytest.mark.parametrize("key", KIND_KEYS)
 def test_every_kind_can_be_compared_and_explained(key):
     first = reliagui.load(examples_of(key)[0].path)[0]
-    assert [type(block) for block in what_matters_blocks(first)] == [Chart, Table]
+    holds_only_facts = key == "outage_log"
+    assert [type(block) for block in what_matters_blocks(first)] == [Note if holds_only_facts else Chart, Table]
     assert isinstance(compared(key, first.typed, examples_of(key)[-1].content()[key][0])[0], Table)
 
 

@@ -13,4 +13,5 @@ TABS = (
     Tab("Test interval", ("test_interval", "test_plan"), "test-interval.md"),
     Tab("Automation", ("automation", "field_record"), "automation.md"),
     Tab("Markov model", ("markov",), "markov.md"),
+    Tab("Records", ("outage_log", "life_data"), "records.md"),
 )

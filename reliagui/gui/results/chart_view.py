@@ -15,7 +15,7 @@ from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.figure import ChartDrawing, chart_image
-from reliagui.report.model import Chart
+from reliagui.report.model import Chart, Style
 
 
 class ChartView(BlockView):
@@ -48,7 +48,8 @@ class ChartView(BlockView):
     def show_block(self, block: Chart) -> None:
         self.chart = replace(block, y=replace(block.y, log=self._log_choice.get(block.title, block.y.log)))
         self.log_scale.setChecked(bool(self.chart.y.log))
-        self.log_scale.setEnabled(not block.stacked and not block.baseline)
+        has_own_scale = block.y.weibull or block.y.style is Style.DATE
+        self.log_scale.setEnabled(not (block.stacked or block.baseline or has_own_scale))
         self.caption(block.title)
         self._draw()
 

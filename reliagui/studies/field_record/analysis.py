@@ -30,6 +30,13 @@ class DeviceFigures:
     false_operations_per_yr_bounds: Bounds
     incorrect_operations_per_yr: float
     incorrect_operations_per_yr_bounds: Bounds
+    refusals_per_device_per_yr: float | None
+    """This and the rest are for one device, and are None unless the number in service is given."""
+    refusals_per_device_per_yr_bounds: Bounds | None
+    false_operations_per_device_per_yr: float | None
+    false_operations_per_device_per_yr_bounds: Bounds | None
+    incorrect_operations_per_device_per_yr: float | None
+    incorrect_operations_per_device_per_yr_bounds: Bounds | None
 
 
 class RecordResult(Result[FieldRecord]):
@@ -37,9 +44,7 @@ class RecordResult(Result[FieldRecord]):
 
     @cached_property
     def devices(self) -> dict[str, DeviceFigures]:
-        return {
-            device.name: self._figures(device.correct, device.false, device.refused) for device in self.study.devices
-        }
+        return {d.name: self._figures(d.correct, d.false, d.refused, d.in_service) for d in self.study.devices}
 
     @cached_property
     def overall(self) -> DeviceFigures:
@@ -53,16 +58,19 @@ class RecordResult(Result[FieldRecord]):
         low, high = getattr(figures, f"{key}_bounds")
         return getattr(figures, key) / count, (low / count, high / count)
 
-    def _figures(self, correct: int, false: int, refused: int) -> DeviceFigures:
+    def _figures(self, correct: int, false: int, refused: int, in_service: int | None = None) -> DeviceFigures:
         confidence, years = self.study.confidence, self.study.period / HOURS_PER_YEAR
         actions = correct + false + refused
 
         def share(hits: int, trials: int) -> tuple[float | None, Bounds]:
             return hits / trials if trials else None, share_bounds(hits, trials, confidence)
 
-        def intensity(events: int) -> tuple[float, Bounds]:
+        def intensity(events: int, devices: int = 1) -> tuple[float, Bounds]:
             low, high = count_bounds(events, confidence)
-            return events / years, (low / years, high / years)
+            return events / years / devices, (low / years / devices, high / years / devices)
+
+        def of_one(events: int) -> tuple[float | None, Bounds | None]:
+            return intensity(events, in_service) if in_service else (None, None)
 
         return DeviceFigures(
             share(correct, actions)[0],
@@ -75,4 +83,7 @@ class RecordResult(Result[FieldRecord]):
             *intensity(refused),
             *intensity(false),
             *intensity(false + refused),
+            *of_one(refused),
+            *of_one(false),
+            *of_one(false + refused),
         )

@@ -1,0 +1,102 @@
+"""What a generating unit was doing at each moment of a period, from events that may overlap."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+NO_EVENT = -1
+
+
+class State(IntEnum):
+    SERVICE = 0
+    RESERVE = 1
+    FORCED = 2
+    PLANNED = 3
+
+
+@dataclass(frozen=True)
+class Events:
+    """One unit's. Times are whole seconds, so that an event which starts as another ends leaves no gap."""
+
+    starts: Integers
+    ends: Integers
+    states: Integers
+    available: Floats
+    """The share of its capacity that the unit keeps. Above 0, a forced or planned event is a derating."""
+
+
+@dataclass(frozen=True)
+class History:
+    """The period cut into spans within which nothing changes."""
+
+    edges: Integers
+    states: Integers
+    outages: Integers
+    """The event that keeps each span of forced or planned outage, and NO_EVENT elsewhere."""
+    forced_loss: Floats
+    """The share of capacity that forced deratings take beyond the planned ones."""
+    planned_loss: Floats
+    forced_deratings: Integers
+    """The deepest forced derating in each span, or NO_EVENT."""
+    planned_deratings: Integers
+
+    @property
+    def seconds(self) -> Integers:
+        return np.diff(self.edges)
+
+    def entries(self, state: State) -> NDArray[np.bool_]:
+        """Marks the first span of each unbroken stretch in a state."""
+        inside: NDArray[np.bool_] = self.states == state
+        inside[1:] &= self.states[:-1] != state
+        return inside
+
+
+def history_of(events: Events, cuts: Integers) -> History:
+    """The period runs from the first of `cuts` to the last, and no span crosses one.
+
+    Among the outages that cover a span, the one that began first keeps it, and a forced one on a tie. Without an
+    outage the span is reserve if a reserve event covers it, and otherwise service. In both, the deepest derating holds.
+    """
+    starts, ends = (np.clip(times, cuts[0], cuts[-1]) for times in (events.starts, events.ends))
+    edges = np.unique(np.concatenate([cuts, starts, ends]))
+    firsts, lasts = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
+
+    def foremost(chosen: NDArray[np.bool_], *ranks: Integers | Floats) -> Integers:
+        numbers = np.flatnonzero(chosen)
+        numbers = numbers[np.lexsort([rank[numbers] for rank in reversed(ranks)])]
+        return np.append(numbers, NO_EVENT)[_first_covering(firsts[numbers], lasts[numbers], len(edges) - 1)]
+
+    is_reserve, is_derating = events.states == State.RESERVE, events.available > 0
+    outages = foremost(~is_reserve & ~is_derating, events.starts, events.states)
+    states = np.where(foremost(is_reserve, events.starts) == NO_EVENT, State.SERVICE, State.RESERVE)
+    is_out = outages != NO_EVENT
+    states[is_out] = events.states[outages[is_out]]
+
+    forced, planned = (
+        np.where(is_out, NO_EVENT, foremost(is_derating & (events.states == state), events.available, events.starts))
+        for state in (State.FORCED, State.PLANNED)
+    )
+    kept = np.append(events.available, 1.0)  # NO_EVENT reads the last item.
+    forced_loss = np.maximum(kept[planned] - kept[forced], 0)
+    return History(edges, states, outages, forced_loss, 1 - kept[planned], forced, planned)
+
+
+def _first_covering(firsts: Integers, lasts: Integers, spans: int) -> Integers:
+    """For each span, the lowest i with firsts[i] ≤ span < lasts[i]; the number of ranges if there is none.
+
+    A range is the union of two blocks whose length is a power of two. Blocks are halved level by level, each half
+    inheriting the lowest number, so the work is O(n log n) however the ranges are nested.
+    """
+    lowest = np.full(spans, len(firsts), np.int64)
+    levels = np.frexp(lasts - firsts)[1] - 1
+    for level in range(levels.max(initial=-1), -1, -1):
+        size = 1 << level
+        lowest[size:] = np.minimum(lowest[size:], lowest[:-size])
+        ranges = np.flatnonzero(levels == level)
+        np.minimum.at(lowest, firsts[ranges], ranges)
+        np.minimum.at(lowest, lasts[ranges] - size, ranges)
+    return lowest

@@ -1,0 +1,86 @@
+"""What life data mean, in sentences."""
+
+from collections.abc import Iterator
+
+from reliagui.formatting import counted, duration, number
+from reliagui.report.model import Note
+from reliagui.studies.life_data.analysis import LifeResult
+
+FEW_FAILURES = 10
+_WORTHWHILE_SAVING = 0.01
+
+
+def shows_wear_out(result: LifeResult) -> bool:
+    return result.shape_bounds is not None and result.shape_bounds[0] > 1
+
+
+def findings(result: LifeResult) -> list[Note]:
+    if not result.fit:
+        return [Note(_without_fit(result))]
+    ageing, advice = Note(_ageing(result)), replacement(result)
+    notes = [advice, ageing] if result.study.costs else [ageing, *[advice] * shows_wear_out(result)]
+    return [*notes, *_cautions(result)]
+
+
+def _rate(result: LifeResult) -> str:
+    low, high = (number(bound, 3) for bound in result.failures_per_yr_bounds)
+    return f"{number(result.failures_per_yr, 3)} a year ({low} to {high})"
+
+
+def _without_fit(result: LifeResult) -> str:
+    if not result.failures:
+        return (
+            f"No failure in {duration(result.service_h)} of service. A constant rate may still be up to "
+            f"{number(result.failures_per_yr_bounds[1], 3)} a year: use that, not 0. "
+            f"Nothing is known of ages beyond {duration(result.oldest_h)}."
+        )
+    return (
+        f"A constant rate would be {_rate(result)}. "
+        "Whether it changes with age cannot be told without failures at two different ages."
+    )
+
+
+def _ageing(result: LifeResult) -> str:
+    assert result.shape_bounds
+    low, high = result.shape_bounds
+    shape = f"the shape is {number(result.shape, 3)} ({number(low, 3)} to {number(high, 3)})"
+    if low > 1:
+        return f"Wear-out is shown: {shape}. One item in ten fails by {duration(result.b10_h)}."
+    if high < 1:
+        return f"Items fail early, and grow more reliable with age: {shape}. Look at manufacture and commissioning."
+    return f"A constant rate of {_rate(result)} will do: {shape}, which does not rule out 1."
+
+
+def replacement(result: LifeResult) -> Note:
+    costs, age = result.study.costs, result.replace_at_h
+    if result.shape is None:
+        return Note("An age of replacement needs failures at two different ages.")
+    if result.shape <= 1:
+        return Note("Run to failure: by this fit, a new item is no less likely to fail than an old one.")
+    if not costs:
+        return Note("Enter the costs of a planned replacement and of a failure to find the best age.", window_only=True)
+    if costs.failure <= costs.planned:
+        return Note("Run to failure: a failure costs no more than a planned replacement.")
+    best, to_failure = result.cost_per_yr, result.run_to_failure_cost_per_yr
+    if age is None or not (best and to_failure) or (saving := 1 - best / to_failure) < _WORTHWHILE_SAVING:
+        return Note("Run to failure: no age of replacement saves as much as 1 %.")
+    gain = f"{number(100 * saving, 2) if saving < 0.995 else 'over 99'} % less than running to failure"
+    if not shows_wear_out(result):
+        text = f"The data do not yet justify planned replacement. If the fitted shape is true, {duration(age)} is best"
+        return Note(f"{text}, and costs {gain}.")
+    text = f"Replace at {duration(age)}: that costs {gain}."
+    if age > result.oldest_h:
+        return Note(f"{text} No item has reached that age, so look again as they near it.")
+    due = sum(item.count for item in result.study.items if not item.failed and item.age > age)
+    return Note(text + f" {counted(due, 'survivor')} {'is' if due == 1 else 'are'} past that age." * bool(due))
+
+
+def _cautions(result: LifeResult) -> Iterator[Note]:
+    if result.failures < FEW_FAILURES:
+        text = f"With only {result.failures} failures, the shape tends to come out too high and its bounds too narrow."
+        yield Note(text, warning=True)
+    if (result.b10_h or 0) > result.oldest_h:
+        text = f"The oldest item has run {duration(result.oldest_h)}, so the B10 life and the scale are extrapolated."
+        yield Note(text, warning=True)
+    if not result.survivors:
+        yield Note("Every item listed has failed. If others are still running, add them, or lives come out too short.")

@@ -1,0 +1,1 @@
+"""The indices of generating units, from a log of their outages."""

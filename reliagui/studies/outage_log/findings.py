@@ -1,0 +1,99 @@
+"""What an outage log means, in sentences."""
+
+from collections.abc import Iterator
+
+from reliagui.formatting import counted, listed, number, percent
+from reliagui.report.model import Note
+from reliagui.studies.outage_log.analysis import LogResult
+from reliagui.studies.outage_log.checks import Oddity
+from reliagui.studies.outage_log.indices import Indices
+from reliagui.ties import leaders
+
+FEW_OUTAGES = 5
+TREND_LIMIT = 1.96
+_BY_CHANCE = 40
+"""One steady unit in so many passes the limit."""
+_OVERSTATED = 1.1
+
+
+def findings(result: LogResult) -> list[Note]:
+    doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
+    checks = [Note(f"The log has {result.oddities}: see Checks.", warning=doubtful)] if result.oddities else []
+    return [Note(_lead(result)), *_trends(result), *_reserve(result), *_thin_data(result), *_cause(result), *checks]
+
+
+def _lead(result: LogResult) -> str:
+    pooled = result.pooled
+    if pooled.eford is None:
+        return "No unit was in service or on forced outage in the period, so there is no outage rate."
+    if not pooled.forced_outages:
+        assert pooled.failures_per_yr_bounds
+        text = (
+            f"No forced outage is recorded in {number(pooled.service_h)} h of service. "
+            f"The true rate may still be up to {number(pooled.failures_per_yr_bounds[1], 3)} a year."
+        )
+        return text + f" Forced deratings alone give an EFORd of {percent(pooled.eford)}." * bool(pooled.eford)
+    rates = {name: unit.eford for name, unit in result.units.items() if unit.eford is not None}
+    worst = leaders(rates)
+    rate, bounds = percent(rates[worst[0]]), result.units[worst[0]].eford_bounds
+    if len(worst) > 1:
+        place = "the highest" if len(worst) < len(rates) else "the same"
+        return f"{listed(worst)} have {place} outage rate when needed (EFORd), {rate}."
+    rate += f" ({percent(bounds[0])} to {percent(bounds[1])})" if bounds else ""
+    if len(rates) == 1:
+        return f"{worst[0]} has an outage rate when needed (EFORd) of {rate}."
+    text = f"{worst[0]} has the highest outage rate when needed (EFORd), {rate}."
+    others = {name: result.units[name].eford_bounds for name in rates if name != worst[0]}
+    if bounds and (close := [name for name, other in others.items() if other and other[1] >= bounds[0]]):
+        text += f" The bounds overlap those of {listed(close, 3)}, so that order is not sure."
+    return text
+
+
+def _trends(result: LogResult) -> Iterator[Note]:
+    trends = {name: unit.trend for name, unit in result.units.items() if unit.trend is not None}
+    if rising := [name for name, trend in trends.items() if trend > TREND_LIMIT]:
+        text = f"Failures are coming faster on {listed(rising)}, so the average of the period understates today's rate."
+        if len(trends) >= _BY_CHANCE / 4:
+            text += f" One steady unit in {_BY_CHANCE} shows this by chance."
+        yield Note(text, warning=True)
+    elif (result.pooled.trend or 0) > TREND_LIMIT:
+        yield Note("Failures are coming faster over all units together, though no single unit shows it.", warning=True)
+    if falling := [name for name, trend in trends.items() if trend < -TREND_LIMIT]:
+        yield Note(f"Failures have become rarer on {listed(falling)}, so the average overstates today's rate.")
+
+
+def _is_overstated(unit: Indices) -> bool:
+    return unit.reserve_h > unit.service_h and (unit.forced_outage_rate or 0) > _OVERSTATED * (unit.eford or 0)
+
+
+def _reserve(result: LogResult) -> Iterator[Note]:
+    names = [name for name, unit in result.units.items() if _is_overstated(unit)]
+    if len(names) == 1:
+        unit = result.units[names[0]]
+        yield Note(
+            f"{names[0]} is mostly in reserve, so its FOR of {percent(unit.forced_outage_rate)} overstates "
+            f"its risk when called on. Use its EFORd, {percent(unit.eford)}."
+        )
+    elif names:
+        yield Note(f"{listed(names)} are mostly in reserve, so FOR overstates their risk when called on. Use EFORd.")
+
+
+def _thin_data(result: LogResult) -> Iterator[Note]:
+    if idle := [name for name, unit in result.units.items() if not unit.service_h]:
+        yield Note(f"Never in service in the period, and so without a failure rate: {listed(idle)}.", warning=True)
+    few = [name for name, unit in result.units.items() if unit.service_h and unit.forced_outages < FEW_OUTAGES]
+    if few and result.pooled.forced_outages:
+        advice = "Go by the bounds"
+        if result.pooled.forced_outages >= FEW_OUTAGES:
+            advice += f", or pool the {counted(result.pooled.forced_outages, 'outage')} if the units are alike"
+        yield Note(f"Too few forced outages to judge (under {FEW_OUTAGES}): {listed(few)}. {advice}.", warning=True)
+
+
+def _cause(result: LogResult) -> Iterator[Note]:
+    forced = {cause: loss.forced_h for cause, loss in result.causes.items() if loss.forced_h}
+    named = {cause: hours for cause, hours in forced.items() if cause}
+    if named and len(forced) > 1:
+        top, total = leaders(named), sum(forced.values())
+        share = f"{number(100 * named[top[0]] / total, 2)} %{' each' * (len(top) > 1)}"
+        text = f"Of the causes given, the most forced hours went to {listed(top, 3)}: {share}."
+        yield Note(text + (f" {number(100 * forced[''] / total, 2)} % have no cause." if "" in forced else ""))

@@ -1,0 +1,192 @@
+import datetime
+import math
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from reliagui.studies.outage_log import inputs
+from reliagui.studies.outage_log.checks import Oddity
+from tests.helpers import every_block, exactly, findings, page, refusal, solved
+
+BEGINNING = datetime.datetime(2022, 12, 31)
+
+
+def at(hour):
+    return f"{BEGINNING + datetime.timedelta(hours=hour):%Y-%m-%d %H:%M}"
+
+
+def event(kind, start, end=None, unit="G", **more):
+    return {"unit": unit, "kind": kind, "start": at(start), **({} if end is None else {"end": at(end)}), **more}
+
+
+def log(*events, hours=1000, units="G"):
+    units = [{"name": name, "capacity": 100} for name in units]
+    return {"from": at(0), "to": at(hours), "units": units, "events": list(events)}
+
+
+def of(*events, **more):
+    return solved("outage_log", **log(*events, **more))
+
+
+def hour_by_hour(rows, hours):
+    """The definitions, applied to each hour in turn. A row is a kind, a start, an end and the MW available."""
+    states, forced_loss, planned_loss = [], [], []
+    for hour in range(hours):
+        now = [(kind, start, mw) for kind, start, end, mw in rows if start <= hour and (end is None or hour < end)]
+        outages = sorted((start, kind == "planned") for kind, start, mw in now if kind != "reserve" and not mw)
+        states.append("FP"[outages[0][1]] if outages else "R" if any(row[0] == "reserve" for row in now) else "S")
+        deratings = [(kind, mw) for kind, _, mw in now if mw and kind != "reserve" and not outages]
+        planned = min([100, *(mw for kind, mw in deratings if kind == "planned")])
+        planned_loss.append(1 - planned / 100)
+        forced_loss.append((planned - min([100, *(mw for _, mw in deratings)])) / 100)
+    sh, rsh, foh, poh = map(states.count, "SRFP")
+    ages = [states[:i].count("S") for i in range(hours) if states[i] == "F" and (not i or states[i - 1] != "F")]
+    n, starts = len(ages), sum(before != "S" and after == "S" for before, after in pairwise(states))
+    attempts = starts + len({start for kind, start, _, _ in rows if kind == "failed_start" and 0 <= start < hours})
+    efdh, efdhrs = sum(forced_loss), sum(loss for loss, state in zip(forced_loss, states, strict=True) if state == "R")
+    f = (n / foh + attempts / rsh) / (n / foh + attempts / rsh + starts / sh) if foh and rsh and sh else 1
+
+    def ratio(top, bottom):
+        return top / bottom if bottom > 1e-12 else None
+
+    return {
+        "service_h": sh,
+        "reserve_h": rsh,
+        "forced_h": foh,
+        "planned_h": poh,
+        "forced_outages": n,
+        "availability": (sh + rsh) / hours,
+        "equivalent_availability": (sh + rsh - efdh - sum(planned_loss)) / hours,
+        "forced_outage_rate": ratio(foh, foh + sh),
+        "efor": ratio(foh + efdh, foh + sh + efdhrs),
+        "eford": ratio(f * foh + efdh - efdhrs, sh + f * foh),
+        "failures_per_yr": ratio(8760 * n, sh),
+        "repair_h": ratio(foh, n),
+        "overhaul_h": poh * 8760 / hours,
+        "trend": (sum(ages) / n / sh - 0.5) * math.sqrt(12 * n) if n and sh else None,
+    }
+
+
+ROWS = st.lists(
+    st.tuples(
+        st.sampled_from(list(inputs.EVENT_KINDS)),
+        st.integers(-6, 52),
+        st.none() | st.integers(0, 8) | st.integers(0, 60),
+        st.sampled_from([0, 0, 0, 30, 55, 100]),
+    ).map(lambda row: (row[0], row[1], None if row[2] is None else row[1] + row[2], row[3])),
+    max_size=14,
+)
+
+
+@settings(max_examples=300)
+@given(ROWS)
+def test_any_events_give_the_indices_of_a_count_hour_by_hour(rows):
+    result = of(*(event(kind, start, end, available=mw) for kind, start, end, mw in rows), hours=48)
+    unit = result.units["G"]
+    for key, expected in hour_by_hour(rows, 48).items():
+        assert getattr(unit, key) == pytest.approx(expected, abs=1e-9), key
+    assert result.pooled == unit
+    assert sum(year.forced_h for year in result.by_year().values()) == unit.forced_h
+    assert sum(loss.forced_h for loss in result.causes.values()) == pytest.approx(unit.forced_h + unit.forced_derated_h)
+    assert findings(result) and every_block(result)
+
+
+def test_pooling_adds_hours_and_counts_first():
+    pooled = of(event("forced", 0, 100), event("planned", 0, 500, "H"), units="GH").pooled
+    assert (pooled.forced_outage_rate, pooled.overhaul_h) == (exactly(100 / 1500), exactly(500 * 8.76 / 2))
+
+
+def test_the_bounds_are_those_of_chi_square_and_f():
+    unit = of(*(event("forced", start, start + 10) for start in (100, 400, 800))).units["G"]
+    assert unit.failures_per_yr_bounds == exactly(tuple(stats.chi2.ppf([0.025, 0.975], [6, 8]) / 2 * 8760 / 970), 1e-9)
+    assert unit.repair_h_bounds == exactly(tuple(60 / stats.chi2.ppf([0.975, 0.025], 6)), 1e-9)
+    odds = 30 / 970 * stats.f.ppf([0.025, 0.975], 6, 6)
+    assert unit.forced_outage_rate_bounds == exactly(tuple(odds / (1 + odds)), 1e-9)
+
+
+def test_every_oddity_is_listed_with_its_row():
+    twice = event("forced", 10, 20)
+    others = [event("planned", 15, 30), event("forced", -9, 0), event("forced", 990, 1010), event("forced", 50, 50)]
+    result = of(twice, twice, *others, event("planned", 500, available=40))
+    odd = Oddity
+    expected = [(1, odd.DUPLICATE, 0), (2, odd.OVERLAP, 0), (3, odd.OUTSIDE, None), (4, odd.CUT, None)]
+    assert result.checks == [*expected, (5, odd.NO_TIME, None), (6, odd.OPEN, None)]
+    assert page(result, "Checks")[0].rows[0][:3] == [2, "G", "Repeats row 1: counted once"]
+    assert result.units and "1 event listed twice" in result.warnings[0]
+    assert not of(twice, event("forced", 20, 30)).checks
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ("2022-12-31 24:00", 24),
+        ("1.1.2023 6:30", 30.5),
+        ("1 Jan 2023 12:15 am", 24.25),
+        ("2023-01-01T03:00+02:00", 25),
+        (datetime.date(2023, 1, 2), 48),
+    ],
+)
+def test_a_time_may_be_written_in_many_ways(written, hours):
+    assert of(event("forced", 0) | {"end": written}).pooled.forced_h == hours
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        ({"end": at(4)}, 'event in row 1, end: "2022-12-31 04:00" is before this event of "G" starts'),
+        ({"unit": "GG"}, 'did you mean "G"?'),
+        ({"available": 101}, "more than the 100 MW"),
+        ({"end": "03/04/2023"}, "could mean"),
+        ({"end": "2023-01-01 24:01"}, "no such time"),
+        ({"end": 5}, "not a date"),
+    ],
+)
+def test_a_wrong_event_is_refused_by_name(wrong, words):
+    assert words in refusal("outage_log", **log(event("forced", 5) | wrong))
+
+
+def test_an_empty_period_and_too_many_events_are_refused(monkeypatch):
+    assert "is not after the log begins" in refusal("outage_log", **log(hours=0))
+    monkeypatch.setattr(inputs, "MOST_EVENTS", 2)
+    assert "events: there are 3, and the limit is 2" in refusal("outage_log", **log(*[event("forced", 5)] * 3))
+
+
+def failures(starts, unit="G"):
+    return [event("forced", start, start + 2, unit) for start in starts]
+
+
+def test_only_a_clear_trend_is_reported():
+    assert "coming faster on G" in findings(of(*failures(range(800, 990, 30))))
+    assert "become rarer on G" in findings(of(*failures(range(10, 200, 30))))
+    steady = findings(of(*failures(range(50, 1000, 100))))
+    assert not any(words in steady for words in ("faster", "rarer", "Too few", "reserve", "Checks"))
+    late = [row for unit in "GHIJ" for row in failures([950], unit)]
+    assert "over all units together" in findings(of(*late, units="GHIJ"))
+
+
+def test_the_lead_is_true_at_zero_at_a_tie_and_without_service():
+    assert "No forced outage is recorded in 1,000 h of service. The true rate may still be up to 32.3" in findings(of())
+    assert "deratings alone give an EFORd of 5 %" in findings(of(event("forced", 0, 100, available=50)))
+    assert "No unit was in service" in findings(of(event("reserve", 0)))
+    assert "100 %. Never in service" in findings(of(event("forced", 0)))
+    assert "G and H have the same" in findings(of(*failures([5]), *failures([9], "H"), units="GH"))
+    assert "overlap those of H" in findings(of(*failures([5, 50]), *failures([9], "H"), units="GH"))
+
+
+def test_for_is_called_misleading_only_when_it_is():
+    standing = [event("reserve", start, start + 90) for start in range(0, 1000, 100)]
+    assert "G is mostly in reserve, so its FOR" in findings(of(*standing, event("forced", 95, 160)))
+    assert "mostly in reserve" not in findings(of(*standing))
+
+
+def test_causes_share_out_the_lost_hours():
+    result = of(
+        event("forced", 0, 30, cause="Seal"),
+        event("forced", 20, 40, cause="Governor"),
+        event("forced", 100, 120, cause="seal ", available=50),
+    )
+    assert {cause: loss.forced_h for cause, loss in result.causes.items()} == {"Seal": 40, "Governor": 10}
+    assert "went to Seal: 80 %" in findings(result)
