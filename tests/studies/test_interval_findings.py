@@ -112,6 +112,8 @@ def test_costs_of_what_never_happens_do_not_decide():
 def test_empty_costs_are_named_and_zeros_are_not():
     assert "the back-up clearing and both missing, so they count as 0" in findings(line(costs={"test": 1}))
     assert "for a test, so it counts as 0" in findings(line(costs={"backup_clears": 1, "both_miss": 0}))
+    assert "Tests count as free" in findings(line(costs={**COSTS, "test": 0}))
+    assert "Tests count as free" not in findings(line(costs=COSTS))
     assert "No cost" not in findings(line(costs={"test": 0}))
 
 

@@ -2,6 +2,7 @@ import datetime
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from reliagui.files.tables.register import read_register, unknown_types
@@ -125,6 +126,7 @@ class Editor(BaseEditor):
         extras: list[QWidget] = [Label("Lines", bold=True), button(bring, flat=False)]
         extras.append(self.offer_conversion("test_interval", self._selected_line, "Open as single line"))
         self._open = self.study_actions[-1]
+        self._open.setIconText("Open line")
         self._open.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _Register(self.case, lines, list(columns.values()), *extras)
 
@@ -134,10 +136,10 @@ class Editor(BaseEditor):
         grid.setVerticalSpacing(1)
         groups = (("Weights or costs", "costs", Weights), ("Common causes", "common_cause", FleetCommonCause))
         for line, (title, table, model) in enumerate(groups):
-            grid.addWidget(Label(title, bold=True), 2 * line + 1, 0)
+            grid.addWidget(Label(title, bold=True, wrap=True), 2 * line, 0, 2, 1)
             for position, key in enumerate(fields_of(model), 1):
                 edit = FieldEdit(self.case, (table, key))
-                grid.addWidget(Label(edit.field.label), 2 * line, position)
+                grid.addWidget(Label(edit.field.label, wrap=True), 2 * line, position, Qt.AlignmentFlag.AlignBottom)
                 grid.addWidget(edit, 2 * line + 1, position)
                 grid.setColumnStretch(position, 1)
         return grid

@@ -121,7 +121,9 @@ def _missing_costs(result: IntervalResult) -> str:
     }
     empty = [name for name, cost in costs.items() if cost is None]
     counts = "it counts" if len(empty) == 1 else "they count"
-    return f"No cost is entered for {listed(empty)}, so {counts} as 0." if empty else ""
+    if empty:
+        return f"No cost is entered for {listed(empty)}, so {counts} as 0."
+    return "" if study.costs.test else "Tests count as free here, so the recommendation ignores what they take."
 
 
 def _common_causes(result: IntervalResult) -> str:

@@ -14,7 +14,7 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
     line, typed = study.lines[row], study.typed["lines"][row]
     types = {relay["name"]: relay for relay in study.typed["relays"]}
     case: AsTyped = {
-        "name": line.name,
+        "name": f"{line.name}, as planned",
         "notes": f"From the test plan {study.name}, at the planned interval. The costs include the line's importance. "
         "The recommendation here knows nothing of the fleet's budget.",
         **MY_LINE,

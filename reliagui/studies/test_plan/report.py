@@ -72,7 +72,8 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
         figures = [KeyFigure("faults missed by both", missed, "/yr", Style.ROUGH, _MISSED.help)]
     if result.in_use:
         figures.append(gain(result.in_use, "today"))
-    figures.append(gain(result.uniform, f"at {one_interval(result)}"))
+    if not result.is_short:
+        figures.append(gain(result.uniform, f"at {one_interval(result)}"))
     used = f"{number(result.tests_per_yr)} of {number(result.study.budget)}"
     label = "tests a year: over budget" if result.is_short else "tests a year in the budget"
     return [*figures, KeyFigure(label, used, help=_TESTS.help)]
@@ -193,7 +194,6 @@ def _due_list(result: PlanResult) -> list[Block]:
         "Limit": has_limits,
         "Every": True,
         "Then": bool(schedule.as_of),
-        "Relay type": True,
     }
     numeric = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr")}
     labels = [label for label, wanted in shown.items() if wanted]
@@ -211,7 +211,6 @@ def _due_list(result: PlanResult) -> list[Block]:
             "Limit": str(test.limit or ""),
             "Every": _in_years(test.interval),
             "Then": str(test.following),
-            "Relay type": getattr(line, test.side),
         }
         return [cells[label] for label in labels]
 

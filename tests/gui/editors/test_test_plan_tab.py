@@ -71,12 +71,12 @@ def test_lines_follow_a_renamed_type(user):
 def test_the_selected_line_opens_as_a_single_case(user):
     user.give("test_plan", **fleet([line("A"), line("B", "3 /yr", "Old")], 1))
     missed = user.open_page("Plan")[0].table.rows[1][-2]
-    user.click("Open as single line")
+    user.click("Open line")
     assert not user.window.document.cases("test_interval")
     user.cell("lines", 1, 0)
-    user.click("Open as single line")
+    user.click("Open line")
     rows = {row[0]: row for row in user.open_page("Indices")[0].table.rows}
-    assert (user.raw["name"], rows["Faults that both miss"][2]) == ("B", exactly(missed, 1e-10))
+    assert (user.raw["name"], rows["Faults that both miss"][2]) == ("B, as planned", exactly(missed, 1e-10))
 
 
 def test_the_tab_opens_on_the_base_case_and_new_offers_a_line_of_ones_own(user):
