@@ -116,6 +116,7 @@ def test_a_line_opens_as_a_single_case_with_the_same_figures():
         (fleet([line()], -1), 'budget: "-1" is negative'),
         (fleet([line(longest_interval="6 mo")], 1), "longest_interval: 6 months is shorter than all the intervals"),
         (fleet([line(primary="Old")], 1, intervals=["8 yr"]), 'relay type "Old", longest_interval: 6 years is shorter'),
+        (fleet([line(primary="Old"), line("B", backup="Old")], 1, intervals=["8 yr"]), 'one for "A" and "B"'),
         (fleet([line()], 1, intervals=[]), "at least one time"),
         (fleet([line()], 1, intervals=[4]), 'intervals: "4" has no unit'),
         (fleet([line(last_tested="2023-02-30")], 1), 'last_tested: "2023-02-30" is not a day'),

@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar, NamedTuple
 
 from pydantic import field_validator
 
-from reliagui.formatting import duration, whole
+from reliagui.formatting import duration, listed, whole
 from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.dates import Date
@@ -226,16 +226,19 @@ class PlanStudy(Study):
                     yield Problem(cause(name), ("lines", index, side), remedy=remedy)
 
     def _limits_below_the_offer(self) -> Iterator[Problem]:
-        used = {name for line in self.lines for name in (line.primary, line.backup)}
-        limits: dict[Location, float | None] = {
-            **{("relays", i): relay.longest_interval for i, relay in enumerate(self.relays) if relay.name in used},
-            **{("lines", i): line.longest_interval for i, line in enumerate(self.lines)},
-        }
         shortest = self.intervals[-1]
-        for row, limit in limits.items():
-            if limit and limit < shortest:
-                cause = f"{duration(limit, 6)} is shorter than all the intervals on offer, which start at"
-                yield Problem(f"{cause} {duration(shortest, 6)}; offer a shorter one", (*row, "longest_interval"))
+        rows = {relay.name: index for index, relay in enumerate(self.relays)}
+        stranded: dict[tuple[Location, float], list[str]] = {}
+        for index, line in enumerate(self.lines):
+            if {line.primary, line.backup} <= rows.keys() and (limit := self.limit_of(line)) and limit.hours < shortest:
+                row: Location = ("relays", rows[limit.relay]) if limit.relay else ("lines", index)
+                stranded.setdefault((row, limit.hours), []).append(quoted(line.name))
+        for (row, hours), names in stranded.items():
+            cause = (
+                f"{duration(hours, 6)} is shorter than all the intervals on offer, which start at "
+                f"{duration(shortest, 6)}; offer a shorter one for {listed(names, 3)}"
+            )
+            yield Problem(cause, (*row, "longest_interval"))
 
 
 def _too_many(count: int) -> str:
