@@ -1,5 +1,7 @@
 """A load's step, dates and gaps."""
 
+from decimal import Decimal
+
 import pytest
 
 from reliagui.inputs.variables import variables_of
@@ -117,3 +119,9 @@ def test_compare_sees_another_clock():
 def test_the_step_is_no_input_to_vary():
     raw = {"machines": MACHINES, "load": [1, 2], "load_step": "30 min"}
     assert not [variable for variable in variables_of(Station, raw) if variable.key.startswith("load_step")]
+
+
+@pytest.mark.parametrize("peak", [0.3, 100, 2850.7, 1e-12, 3e14])
+def test_a_scaled_load_is_the_decimal_that_it_should_be(peak):
+    scaled = solved(load=list(range(-10, 101)), peak_load=peak).loads
+    assert scaled.tolist() == [float(Decimal(repr(peak)) * n / 100) for n in range(-10, 101)]

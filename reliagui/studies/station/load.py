@@ -47,9 +47,7 @@ class LoadSeries:
         if peak == self.mw.max():
             return self
         # Trimming the last bits keeps a load that should equal a capacity from landing just above it.
-        distinct, which = np.unique(self.mw, return_inverse=True)
-        scaled = np.array([float(f"{mw:.14g}") for mw in (distinct / distinct[-1] * peak).tolist()])
-        return replace(self, mw=scaled[which])
+        return replace(self, mw=_to_14_digits(self.mw / self.mw.max() * peak))
 
     @property
     def hours(self) -> float:
@@ -141,6 +139,16 @@ class LoadSeries:
         for after, size in breaks:
             sizes[after] += size
         return np.cumsum(sizes)
+
+
+def _to_14_digits(values: Floats) -> Floats:
+    """A whole number over a power of ten is correctly rounded, for as long as both are exact: up to 1e22."""
+    decimals = 13 - np.floor(np.log10(np.abs(values), where=values != 0, out=np.zeros(len(values)))).astype(int)
+    scale = np.array([float(10**power) for power in range(23)])[decimals.clip(0, 22)]
+    rounded = np.rint(values * scale) / scale
+    for extreme in np.flatnonzero((decimals < 0) | (decimals > 22)):
+        rounded[extreme] = float(f"{values[extreme]:.14g}")
+    return np.asarray(rounded)
 
 
 def step_text(hours: float) -> str:

@@ -7,7 +7,7 @@ import datetime
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -31,18 +31,14 @@ from reliagui.studies.station.load import (
 
 LOAD_KEYS = ("load", "load_step", "load_clock")
 LONGEST_SPAN_YR = 6000
-_CHUNK = 50_000
+_CHUNK = 20_000
 _LISTED_VALUE = Number("Load", unit="MW", least=-1e15)
 
 
 class Listed(tuple[float, ...]):
     """The values of a listed load."""
 
-    @cached_property
-    def array(self) -> Floats:
-        array = np.fromiter(self, float, len(self))
-        array.flags.writeable = False
-        return array
+    array: Floats
 
 
 _recently_read: deque[tuple[list[object], Listed]] = deque(maxlen=4)
@@ -63,7 +59,10 @@ class Load(Number):
         if not 1 <= len(stored) <= MOST_STEPS:
             raise Refusal(f"it has {whole(len(stored))} steps; the limits are 1 and {whole(MOST_STEPS)}")
         if (values := already_read(stored)) is None:
-            values = Listed(mw for first in range(0, len(stored), _CHUNK) for mw in _read_chunk(stored, first))
+            chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK)]
+            values = Listed(chain.from_iterable(chunk.tolist() for chunk in chunks))
+            values.array = np.concatenate(chunks)
+            values.array.flags.writeable = False
             _recently_read.append((stored, values))
         return values
 
@@ -71,20 +70,20 @@ class Load(Number):
         return not isinstance(stored, dict)
 
 
-def _read_chunk(stored: list[object], first: int) -> list[float]:
+def _read_chunk(stored: list[object], first: int) -> Floats:
     checkpoint()
     chunk = stored[first : first + _CHUNK]
     if set(map(type, chunk)) <= {int, float}:
         with contextlib.suppress(OverflowError):
             if (np.abs(array := np.array(chunk, float)) <= _LISTED_VALUE.most).all():
-                return list(array.tolist())
+                return array
     values = []
     for position, item in enumerate(chunk, first + 1):
         try:
             values.append(_LISTED_VALUE.read(item))
         except Refusal as refusal:
             raise Refusal(f"in step {whole(position)}, {refusal}") from None
-    return values
+    return np.array(values)
 
 
 @dataclass(frozen=True, eq=False)
