@@ -1,10 +1,12 @@
 """What the reader of loads recognises, what it asks, and what each answer does."""
 
 import datetime
+import io
 import json
 import math
 import random
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -375,3 +377,10 @@ def test_a_25th_hour_of_zeros_is_no_load():
 
 def test_a_chosen_step_that_the_times_have_keeps_the_dates():
     assert read(stamped([1, 0, 0.5], [3, 1, 2]), load_step=0.5).checked() == [1, 2, 3]
+
+
+def test_a_visible_sheet_with_times_comes_before_a_hidden_load():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Now=[["Time", "MW"], ["0:00", 5]], Load=[["Load"], [7]])))
+    book["Load"].sheet_state = "hidden"
+    book.save(output := io.BytesIO())
+    assert read(output.getvalue()).checked() == [5]

@@ -82,13 +82,20 @@ def _is_numbered(row: Row, lower: Sequence[Row]) -> bool:
 
 
 def score(sheet: Sheet) -> int:
-    """How much a sheet looks like a load."""
+    """How much a sheet looks like a load: 1 for mere numbers, and more for times and for names."""
     number = heading_row(sheet)
     names = [heading_of(cell).whole for cell in sheet.rows[number - 1]] if number else []
     if not any(any(map(looks_numeric, row)) for row in sheet.rows[number : number + 5]):
         return 0
     is_exported = sheet.name.endswith((load_sheet.HOURLY_TITLE, load_sheet.TITLE))
-    return 1 + 2 * any(map(LOAD_NAMES.search, names)) + bool(LOAD_NAMES.search(sheet.name.lower())) + is_exported
+    has_times = any(stamps.is_moment(cell) for row in sheet.rows[number : number + 3] for cell in row[:3])
+    return (
+        1
+        + has_times
+        + 2 * any(map(LOAD_NAMES.search, names))
+        + bool(LOAD_NAMES.search(sheet.name.lower()))
+        + is_exported
+    )
 
 
 def steps_across(headings: Sequence[Heading]) -> Across | None:

@@ -27,7 +27,7 @@ from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries, step_text
 
 def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
     choices = choices or Choices()
-    reading = LoadReading(**vars(chosen_sheet(book, choices, layout.score)))
+    reading = LoadReading(**vars(chosen_sheet(book, choices, layout.score, enough=2)))
     reading.heading_row = layout.heading_row(reading.sheet) if choices.heading_row is None else choices.heading_row
     headings, start = headings_and_start(reading)
     reading.meanings, reading.units = [""] * len(headings), [""] * len(headings)
