@@ -5,6 +5,7 @@ A kind of study never meets one. Its case is validated with a `Resolved` value i
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -20,6 +21,9 @@ VALUES = "value"
 """The key of the named values in a file, and the kind of a link to one."""
 _EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailability" }'
 _SHOWN_DIGITS = 5
+_LONG = 5000
+_long_tables: deque[tuple[list[object], type, list[int]]] = deque(maxlen=6)
+"""A case is searched again after every edit, and its long table is then most often still the same object."""
 
 
 class Link(NamedTuple):
@@ -173,10 +177,15 @@ def _rows_to_search(form: type, model: type[Inputs], rows: object) -> list[int]:
     """A column at a time, which passes quickly over a log of 200,000 events."""
     if not isinstance(rows, list):
         return []
+    for known, known_form, numbers in tuple(_long_tables):
+        if known is rows and known_form is form:
+            return numbers
     holders = (form, dict, list)
     found: set[int] = set()
     for key in _numeric_fields(model):
         found.update(i for i, row in enumerate(rows) if isinstance(row, dict) and isinstance(row.get(key), holders))
+    if len(rows) > _LONG:
+        _long_tables.append((rows, form, sorted(found)))
     return sorted(found)
 
 

@@ -51,9 +51,11 @@ class Graph:
 
     def uses(self, node: CaseId) -> list[Use]:
         """Its fields that hold a link."""
-        typed = self.typed(node)
+        return self.uses_in(model_of(node.kind), self.typed(node))
+
+    def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[Use]:
         if id(typed) not in self._uses:
-            self._uses[id(typed)] = typed, links_in(model_of(node.kind), typed)
+            self._uses[id(typed)] = typed, links_in(model, typed)
         return self._uses[id(typed)][1]
 
     def links(self) -> Iterator[tuple[CaseId, Use, Link]]:

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 from reliagui.inputs.links import VALUES, Link
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
-Sense = Literal["rate", "time", "share", "number", "power"]
+Sense = Literal["rate", "mean time", "time", "share", "number", "power"]
+"""A mean time also suits a rate field, as an interval or an age does not."""
 
 
 class Term(NamedTuple):
@@ -53,10 +54,13 @@ TERMS = {
         both_miss_per_yr="faults that both miss",
     ),
     **_terms(
-        "time",
+        "mean time",
         mttf_h="mean time to failure",
         mean_time_to_first_loss_h="mean time to first loss",
         repair_h="mean repair time",
+    ),
+    **_terms(
+        "time",
         overhaul_h="planned outage a year",
         scale_h="Weibull scale",
         b10_h="B10 life",

@@ -29,10 +29,6 @@ def _pdf(paper: str, project: Project, cases: Sequence[CaseId]) -> bytes:
     return exports.pdf_of(project.content, project.reports(cases), paper)
 
 
-def _open_psa(project: Project, cases: Sequence[CaseId]) -> bytes:
-    return exports.open_psa_of(project.studies(cases))
-
-
 class ExportDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, title: str, document: Document, focus: Focus | None, with_paper: bool) -> None:
         super().__init__(parent, title, "Findings, inputs, results and method, with any What if and comparison.")
@@ -68,12 +64,17 @@ class ExportCommands:
             self._export("PDF report", ".pdf", dialog.scope.value == "case", partial(_pdf, paper))
 
     def to_open_psa(self) -> None:
-        focus = self._focus()
+        focus, hours = self._focus(), []
+
+        def render(project: Project, cases: Sequence[CaseId]) -> bytes:
+            studies = project.studies(cases)
+            hours.append(plain(read_time(studies[0].typed["mission_time"])))
+            return exports.open_psa_of(studies)
+
         if not focus or focus[0] != "automation":
             dialogs.tell(self._window, "Open-PSA holds fault trees. Show one in the Automation tab first.", [])
-        elif self._export("Open-PSA model", ".xml", True, _open_psa):
-            hours = plain(read_time(self._document.project.typed(CaseId(*focus))["mission_time"]))
-            self._announce(f"Exported. The format has no mission time: set {hours} h in the other tool.")
+        elif self._export("Open-PSA model", ".xml", True, render):
+            self._announce(f"Exported. The format has no mission time: set {hours[0]} h in the other tool.")
 
     def _settings(self, title: str, with_paper: bool) -> ExportDialog | None:
         dialog = ExportDialog(self._window, title, self._document, self._focus(), with_paper)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.export_commands import ExportCommands
 from reliagui.gui.app.file_commands import FileCommands
+from reliagui.gui.app.lost_links import settle_lost_links
 from reliagui.gui.app.menus import build_menus
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.workspace import Workspace
@@ -24,6 +25,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document = Document(self)
+        self.document.settle_lost_links = partial(settle_lost_links, self, self.document)
         self.runner = Runner(self)
         self.files = FileCommands(self, self.document)
         self.tabs = Workspace(self.document, self.runner)
@@ -60,6 +62,7 @@ class MainWindow(QMainWindow):
         self.tab.results.set_active(False)
         self.files.recovery.close()
         self.runner.shut_down()
+        self.document.linked.runner.shut_down()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

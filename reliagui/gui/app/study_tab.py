@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QStackedWidget,
+    QTabBar,
     QToolButton,
     QWidget,
 )
@@ -22,11 +23,13 @@ from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.document.runner import Runner
+from reliagui.gui.editors.named_values import ValuesPage
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.notes import Notes
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.focus import tab_through
+from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
 from reliagui.tools.compare import FIRST_PAGE
@@ -48,7 +51,8 @@ def _with_kind(kind_key: str, name: str) -> str:
 
 
 class StudyTab(QWidget):
-    def __init__(self, kind_keys: Sequence[str], document: Document, runner: Runner) -> None:
+    def __init__(self, kind_keys: Sequence[str], document: Document, runner: Runner, values: bool = False) -> None:
+        """With `values` it also has the page of named values."""
         super().__init__()
         self.kind_keys, self._document = kind_keys, document
         self.focus: Focus | None = None
@@ -96,7 +100,17 @@ class StudyTab(QWidget):
         self._stack = QStackedWidget()
         self._stack.addWidget(self._work)
         self._stack.addWidget(self._invitation())
-        self.setLayout(column(self._stack))
+        self.pages = QTabBar(expanding=False, documentMode=True)
+        self.pages.hide()
+        self.values: ValuesPage | None = None
+        self.setLayout(column(self.pages, self._stack, spacing=0))
+        if values:
+            self.values = ValuesPage(document, runner)
+            self._stack.addWidget(self.values)
+            for title in ("Logs and records", "Named values"):
+                self.pages.addTab(title)
+            self.pages.currentChanged.connect(self._turn)
+            self.pages.show()
         document.changed.connect(self._refresh)
         document.replaced.connect(self._forget)
         self._refresh()
@@ -106,8 +120,14 @@ class StudyTab(QWidget):
         assert self.focus
         return self._editors[self.focus[0]]
 
+    @property
+    def shows_values(self) -> bool:
+        return self.pages.currentIndex() == 1
+
     def show_case(self, kind_key: str, index: int) -> None:
-        self._wanted = (kind_key, index)
+        if kind_key != VALUES:
+            self._wanted = (kind_key, index)
+        self.pages.setCurrentIndex(int(kind_key == VALUES))
         self._refresh()
 
     def add_blank(self, kind_key: str) -> None:
@@ -144,7 +164,7 @@ class StudyTab(QWidget):
             self.results.picker.choose(FIRST_PAGE)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.results.set_active(True)
+        self.results.set_active(not self.shows_values)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
@@ -157,6 +177,10 @@ class StudyTab(QWidget):
     def _names(self) -> list[str]:
         return [raw.get("name", "") for key in self.kind_keys for raw in self._document.cases(key)]
 
+    def _turn(self) -> None:
+        self.results.set_active(self.isVisible() and not self.shows_values)
+        self._refresh()
+
     def _forget(self) -> None:
         self.focus = self._wanted = None
 
@@ -168,11 +192,12 @@ class StudyTab(QWidget):
         if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
             self.case_list.clear()
             self.case_list.addItems(names)
-        self._stack.setCurrentIndex(0 if self._listed else 1)
-        if not self._listed:
+        if self.shows_values or not self._listed:
             self.focus = None
             self.results.follow(None)
+            self._stack.setCurrentIndex(2 if self.shows_values else 1)
             return
+        self._stack.setCurrentIndex(0)
         wanted = self._wanted or self._listed[0]
         if wanted not in self._listed:
             wanted = next((focus for focus in reversed(self._listed) if focus[0] == wanted[0]), self._listed[0])
@@ -210,4 +235,4 @@ class StudyTab(QWidget):
         return panel(row(None, column(None, *choices, None, None), None))
 
     def _add_example(self, kind_key: str, example: Example) -> None:
-        self._document.add_cases(kind_key, example.content()[kind_key], "add example")
+        self._document.add_from(example.content(), kind_key, "add example")

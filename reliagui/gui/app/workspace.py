@@ -10,7 +10,11 @@ from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import column, panel
+from reliagui.inputs.links import VALUES
 from reliagui.studies.kinds import KIND_KEYS
+
+_WITH_VALUES = len(TABS) - 1
+"""The Records tab."""
 
 
 class Workspace(QTabWidget):
@@ -23,6 +27,7 @@ class Workspace(QTabWidget):
         for tab, holder in zip(TABS, self._holders, strict=True):
             self.addTab(panel(holder), tab.title)
         document.focused.connect(self.show_case)
+        document.revealed.connect(self._reveal)
         document.replaced.connect(self._show_first_case)
         document.revisited.connect(self._go_to)
         document.place = self._place
@@ -33,12 +38,13 @@ class Workspace(QTabWidget):
         """The tab in view. Each is built when it is first needed."""
         index = self.currentIndex()
         if index not in self._built:
-            self._built[index] = StudyTab(TABS[index].kinds, self.document, self.runner)
+            self._built[index] = StudyTab(TABS[index].kinds, self.document, self.runner, index == _WITH_VALUES)
             self._holders[index].addWidget(self._built[index])
         return self._built[index]
 
     def show_case(self, kind_key: str, index: int) -> None:
-        self.setCurrentIndex(next(position for position, tab in enumerate(TABS) if kind_key in tab.kinds))
+        homes = (position for position, tab in enumerate(TABS) if kind_key in tab.kinds)
+        self.setCurrentIndex(_WITH_VALUES if kind_key == VALUES else next(homes))
         self.tab.show_case(kind_key, index)
 
     def start_blank(self) -> None:
@@ -48,6 +54,9 @@ class Workspace(QTabWidget):
 
     def import_table(self) -> None:
         """Into the table that has the focus, or else the first one in view."""
+        if self.tab.values and self.tab.shows_values:
+            self.tab.values.grid.import_file()
+            return
         if not self.tab.focus:
             self.tab.add_blank(self.tab.kind_keys[0])
         grids = [grid for grid in self.tab.editor.findChildren(Grid) if grid.isVisible() and grid.model.source.can_grow]
@@ -55,6 +64,13 @@ class Workspace(QTabWidget):
             grid.import_file()
         else:
             dialogs.tell(self, "There is no table in view to import into.", [])
+
+    def _reveal(self, kind_key: str, index: int, row: str) -> None:
+        self.show_case(kind_key, index)
+        if kind_key == VALUES and self.tab.values:
+            self.tab.values.show_value(index)
+        elif row:
+            self.tab.editor.case.select(row)
 
     def _place(self) -> Place | None:
         tab = self.tab
@@ -69,3 +85,5 @@ class Workspace(QTabWidget):
         filled = [i for i, tab in enumerate(TABS) if any(self.document.cases(key) for key in tab.kinds)]
         if filled and self.currentIndex() not in filled:
             self.setCurrentIndex(filled[0])
+        elif not filled and self.document.cases(VALUES):
+            self.show_case(VALUES, 0)

@@ -1,11 +1,12 @@
 """The case that an editor is looking at."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document.document import Document
+from reliagui.gui.document.linked_values import are_the_same
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location, Problem
 from reliagui.project.project import CaseId
@@ -18,19 +19,24 @@ class Case(QObject):
     switched = Signal()
     """Another case has taken its place. `changed` follows."""
     checked = Signal()
-    """`problems` is up to date."""
+    """`problems` or `shown` is up to date."""
     annotated = Signal()
     """`annotations` has results for the present inputs."""
     selected = Signal(str)
+    can_name_values: ClassVar[bool] = True
 
     def __init__(self, document: Document, kind: Kind, parent: QObject) -> None:
         super().__init__(parent)
         self.document, self.kind = document, kind
         self.index = 0
         self.raw: AsTyped = {}
+        self.shown: AsTyped = {}
+        """`raw` with a value to show in the place of each link."""
+        self._sources: list[AsTyped] = []
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
+        document.linked.learned.connect(self._show_values)
 
     @property
     def id(self) -> CaseId:
@@ -38,13 +44,28 @@ class Case(QObject):
 
     def look_at(self, index: int, is_another: bool) -> None:
         raw = value_at(self.document.content, (self.kind.key, index), {})
-        if raw is self.raw and not is_another:
+        graph, node = self.document.project.graph, CaseId(self.kind.key, index)
+        sources = [graph.typed(source) for source in graph.needed_by([node])[1:]] if raw else []
+        if raw is self.raw and are_the_same(sources, self._sources) and not is_another:
             return
-        self.index, self.raw, self.annotations = index, raw, {}
+        self.index, self.raw, self.annotations, self._sources = index, raw, {}, sources
+        self.shown = self.with_values_shown(raw)
         if is_another:
             self.problems, self.selection = (), ""
             self.switched.emit()
         self.changed.emit()
+
+    def user_at(self, row: int) -> CaseId | None:
+        """What would depend on a link that is made in this row of a table."""
+        return self.id
+
+    def with_values_shown(self, raw: AsTyped) -> AsTyped:
+        return self.document.linked.shown(raw, self.document.project.graph.uses_in(self.kind.model, raw))
+
+    def _show_values(self) -> None:
+        if (shown := self.with_values_shown(self.raw)) != self.shown:
+            self.shown = shown
+            self.checked.emit()
 
     def other_names(self) -> list[str]:
         cases = enumerate(self.document.cases(self.kind.key))

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from reliagui.files.credits import without_stale_credit
+from reliagui.gui.document.linked_values import LinkedValues
 from reliagui.gui.document.places import Place
+from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
-from reliagui.project.project import Project
+from reliagui.project.copying import joined, with_only
+from reliagui.project.following import Lost, followed
+from reliagui.project.graph import TABLE_KEYS
+from reliagui.project.project import CaseId, Project
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""
@@ -23,6 +29,8 @@ class Document(QObject):
     """Another file has taken its place."""
     focused = Signal(str, int)
     """An edit, undo or redo has touched this case, so it should be in view."""
+    revealed = Signal(str, int, str)
+    """The user wants to see the source of a link: a case or a named value, and the name of a row in it."""
     status_changed = Signal()
     revisited = Signal(object)
     """The file has been opened again, and was left at this Place."""
@@ -30,6 +38,9 @@ class Document(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.project = Project({})
+        self.linked = LinkedValues(self)
+        self.settle_lost_links: Callable[[AsTyped, list[Lost]], AsTyped | None] = lambda content, _: content
+        """Decides on an edit that deletes a source of links: it gives the content to take, or None to refuse."""
         self.path: Path | None = None
         self.fingerprint = ""
         self.place: Callable[[], Place | None] = lambda: None
@@ -57,13 +68,16 @@ class Document(QObject):
         return list(self.content.get(kind_key, []))
 
     def work(self) -> AsTyped:
-        """What is saved and exported: all but the untouched starters. With nothing else, the one in view."""
-        content, spare = self.content, {}
+        """What is saved and exported: all but the starters that nothing needs. With nothing else, the one in view."""
+        content, spare, graph = self.content, {}, self.project.graph
+        own = (node for node in graph.nodes if graph.typed(node) is not self.starters.get(node.kind))
+        needed = {id(graph.typed(node)) for node in graph.needed_by(own)}
         for key, starter in self.starters.items():
-            if not any(starter.get("name") in case.get("compare_with", []) for case in self.cases(key)):
+            is_compared = any(starter.get("name") in case.get("compare_with", []) for case in self.cases(key))
+            if not is_compared and id(starter) not in needed:
                 spare[key] = starter
         kept = {key: [case for case in self.cases(key) if case is not starter] for key, starter in spare.items()}
-        if not Project({**content, **kept}).cases and (place := self.place()):
+        if not Project({**content, **kept}).graph.nodes and (place := self.place()):
             kept.pop(place.kind, None)
         return {key: value for key, value in {**content, **kept}.items() if value != []}
 
@@ -74,6 +88,7 @@ class Document(QObject):
     def reset(self, content: AsTyped, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
         self.project, self.path, self.fingerprint = Project(content), path, fingerprint
         self.starters, self._gesture = {}, (None, {})
+        self.linked.follow(self.project, is_another_file=True)
         self.history.clear()
         if modified:
             self.history.resetClean()
@@ -103,8 +118,23 @@ class Document(QObject):
             if gesture is not None and "title" in began:
                 content = with_value(content, ("title",), began["title"])
             content = without_stale_credit(began, content, *focus)
-        if content != self.content:
-            self.history.push(_Swap(self, label, content, focus, gesture))
+        if content == self.content:
+            return
+        content, lost = followed(self.project.graph, content)
+        if (settled := self.settle_lost_links(content, lost) if lost else content) is not None:
+            self.history.push(_Swap(self, label, settled, focus, gesture))
+
+    @contextmanager
+    def as_one_step(self, label: str) -> Iterator[None]:
+        self.history.beginMacro(label)
+        try:
+            yield
+        finally:
+            self.history.endMacro()
+
+    def reveal(self, link: Link) -> None:
+        if source := self.project.named(link.kind, link.name):
+            self.revealed.emit(*source, link.row or "")
 
     def add_cases(self, kind_key: str, added: Sequence[AsTyped], label: str) -> None:
         """Under names of their own."""
@@ -114,8 +144,15 @@ class Document(QObject):
             cases.append({**raw, "name": unused_name(raw.get("name", "Case"), [case.get("name") for case in cases])})
         self.edit(label, {**self.content, kind_key: cases}, focus)
 
+    def add_from(self, other: AsTyped, kind_key: str, label: str) -> None:
+        """The cases of one kind from another file, with all that they link to."""
+        cases = [CaseId(kind_key, position) for position in range(len(other[kind_key]))]
+        added = {key: value for key, value in with_only(other, cases).items() if key in TABLE_KEYS and value}
+        self.edit(label, joined(self.content, added, distinct=True), (kind_key, len(self.cases(kind_key))))
+
     def _show(self, content: AsTyped, focus: Focus | None) -> None:
         self.project = self.project.edited(content)
+        self.linked.follow(self.project)
         if focus:
             self.focused.emit(*focus)
         self.changed.emit()

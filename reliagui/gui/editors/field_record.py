@@ -9,6 +9,7 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.field_record import carrying
@@ -17,7 +18,11 @@ from reliagui.studies.field_record.analysis import RecordResult
 
 class CarryDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, result: RecordResult, content: AsTyped, device: int) -> None:
-        super().__init__(parent, "Use in a model", "Puts a measured figure into another case of this file.")
+        super().__init__(
+            parent,
+            "Use in a model",
+            "Links an input of another case to a measured figure. It then follows this record.",
+        )
         self._result, self._content = result, content
         self.device, self.figure, self.bound, self.target = map(Picker, ("Device", "Figure", "Take", "Into"))
         self.device.offer([(index, item.name) for index, item in enumerate(result.study.devices)], device)
@@ -29,23 +34,21 @@ class CarryDialog(dialogs.FormDialog):
         for picker in (self.device, self.figure, self.bound, self.target):
             self.form.addRow(picker.accessibleName(), picker)
             picker.picked.connect(self._refresh)
-        self.form.addRow("Value", self.value)
+        self.form.addRow("Value now", self.value)
         self._refresh()
 
-    def stored(self) -> float | str:
+    def measured(self) -> tuple[Link, str]:
         device = self._result.study.devices[self.device.currentIndex()]
         return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
 
     def carried(self) -> tuple[AsTyped, Focus]:
-        """The file with the figure in it, and the case that took it."""
-        target, device = self._targets[self.target.currentIndex()], self.device.currentText()
-        figure = self.figure.currentText().lower()
-        origin = f"{self.bound.currentText()} for the {figure}, of {device} in the record {self._result.study.name}"
-        content = carrying.carried(self._content, target, self.stored(), device, origin)
+        """The file with the link in it, and the case that took it."""
+        target = self._targets[self.target.currentIndex()]
+        content = carrying.carried(self._content, target, self.measured()[0])
         return content, (str(target.location[0]), int(target.location[1]))
 
     def check(self) -> None:
-        self.stored()
+        self.measured()
 
     def _refresh(self) -> None:
         self._targets = carrying.targets_in(self._content, str(self.figure.value))
@@ -55,7 +58,7 @@ class CarryDialog(dialogs.FormDialog):
             position if 0 <= position < len(self._targets) else 0,
         )
         try:
-            self.value.say(str(self.stored()), "ink")
+            self.value.say(self.measured()[1], "ink")
         except Refusal as refusal:
             self.value.say(str(refusal), "warning")
 
@@ -71,7 +74,7 @@ class Editor(BaseEditor):
         form.add("period")
         form.add("confidence")
         carry = action(
-            self, "Use in a model…", self._carry, None, "Carry a measured rate or probability into another case"
+            self, "Use in a model…", self._carry, None, "Link another case to a measured rate or probability"
         )
         self.study_actions.append(carry)
         layout = column(form, self.devices, row(button(carry, flat=False), None), None)

@@ -88,7 +88,7 @@ class _RateColumn(GridColumn):
         return super().unit(row, {})
 
     def reading(self, row: AsTyped) -> str:
-        rate = rate_in(self._case.raw, row.get("rate"))
+        rate = rate_in(self._case.shown, row.get("rate"))
         return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
 
 

@@ -127,11 +127,11 @@ class StateCanvas(DiagramCanvas):
     def _redraw(self) -> None:
         case = self._case
         problems = [problem for problem in case.problems if problem.location[:1] == ("states",)]
-        drawn = [*(case.raw.get(key) for key in ("states", "transitions", "parameters", "initial")), problems]
+        drawn = [*(case.shown.get(key) for key in ("states", "transitions", "parameters", "initial")), problems]
         if drawn != self._drawn:
             # Once the user has placed the states, the view must not slide away under the pointer.
             arranged = self._drawn is not None and all("position" in state for state in case.raw.get("states", []))
-            self.show_diagram(state_diagram(case.raw, problems), refit=self._drawn is None, hold_still=arranged)
+            self.show_diagram(state_diagram(case.shown, problems), refit=self._drawn is None, hold_still=arranged)
             self._drawn = drawn
             self.select(self.selection)
 

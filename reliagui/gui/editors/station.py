@@ -8,8 +8,11 @@ from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import Label, column, row
+from reliagui.inputs.fields import Numeric
+from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
+from reliagui.project.figures import unit_of_key
 from reliagui.quantities import unit_of
 from reliagui.studies.markov.conversions import from_station
 
@@ -46,6 +49,18 @@ class _FailureColumn(GridColumn):
         return (
             rest if stored is None else {**rest, "forced_outage_rate" if unit_of(stored) == "%" else "failure": stored}
         )
+
+    @property
+    def link_fields(self) -> list[Numeric]:
+        return [*super().link_fields, *self._outage.link_fields]
+
+    def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
+        is_timed = unit_of(value) not in ("", "%") if isinstance(value, Resolved) else bool(unit_of_key(link.result))
+        rest = {key: item for key, item in row.items() if key not in ("failure", "forced_outage_rate")}
+        return {**rest, "failure" if is_timed else "forced_outage_rate": link.stored}
+
+    def unlinked(self, row: AsTyped, value: object) -> AsTyped:
+        return {**row, "failure" if "failure" in row else "forced_outage_rate": value}
 
     def owns(self, keys: Location) -> bool:
         return super().owns(keys) or self._outage.owns(keys)

@@ -7,12 +7,16 @@ from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QToolButton, QWidget
 
 from reliagui.gui.document.case import Case
+from reliagui.gui.inputs.link_edit import FieldLink
+from reliagui.gui.inputs.linking import INVITATION
 from reliagui.gui.inputs.typed_text import shown_for, stored_for
 from reliagui.gui.inputs.unit_edit import UnitEdit
 from reliagui.gui.widgets.basic import Label, column, panel, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
+from reliagui.inputs.links import Resolved
 from reliagui.inputs.schema import field_at, value_field
+from reliagui.inputs.typed import value_at
 from reliagui.problems import Location
 
 FIELD_WIDTH = 130
@@ -77,6 +81,10 @@ class FieldEdit(LiveEdit):
         self.setAccessibleName(self.field.label)
         self.setToolTip(tooltip(self.field.help))
         self.setPlaceholderText(placeholder or (self.field.unit if self._default is None else self._default_text))
+        self.linking: FieldLink | None = None
+        if isinstance(self.field, Numeric):
+            self.linking = FieldLink(self, case, self.field, self._as_typed, self._enter)
+            case.checked.connect(self._follow_link)
         self.textEdited.connect(self._store)
         self.editingFinished.connect(self.refresh)
         case.changed.connect(self.refresh)
@@ -84,7 +92,8 @@ class FieldEdit(LiveEdit):
 
     @property
     def stored(self) -> object:
-        return self.case.get(self.location, self._default)
+        """For a link, the value that it gives."""
+        return value_at(self.case.shown, self.location, self._default)
 
     @property
     def _default_text(self) -> str:
@@ -111,11 +120,27 @@ class FieldEdit(LiveEdit):
         finally:
             self._typing = False
 
+    def _as_typed(self) -> object:
+        return self.case.get(self.location, self._default)
+
+    def _enter(self, text: str) -> None:
+        """A step of undo of its own. A bare number is taken as it stands."""
+        self._end_gesture()
+        self._unit = ""
+        self._store(text)
+        self._end_gesture()
+        self.refresh()
+
+    def _follow_link(self) -> None:
+        if isinstance(self.stored, Resolved):
+            self.refresh()
+
     def _explain(self) -> None:
         self._write_hint()
-        self.setToolTip(
-            tooltip(f"{self.hint.text()}\n{self.field.help}".strip() if self.hint.isHidden() else self.field.help)
-        )
+        lines = [self.hint.text() * self.hint.isHidden(), self.field.help, INVITATION * bool(self.linking)]
+        self.setToolTip(tooltip("\n".join(filter(None, lines))))
+        if self.linking:
+            self.linking.refresh()
 
     def _write_hint(self) -> None:
         problem, stored = self.case.problem_at(self.location), self.stored
@@ -125,6 +150,9 @@ class FieldEdit(LiveEdit):
             self.hint.say(sentence(problem.cause), "error")
         elif doubt:
             self.hint.say(doubt, "warning")
+        elif isinstance(stored, Resolved):
+            unit = self.field.unit if isinstance(self.field, Number) else ""
+            self.hint.say(f"{unit} from {stored.source}".strip(), "muted")
         elif isinstance(self.field, Number):
             self.hint.say(self.field.unit, "muted")
         else:

@@ -18,6 +18,7 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.grid_table import GridTable
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.widgets.basic import Label, button, column, row
+from reliagui.project.vocabulary import source_words
 
 
 class Grid(QWidget):
@@ -59,6 +60,9 @@ class Grid(QWidget):
         self.table.setCurrentIndex(self.model.index(number, position))
         self.model.select_row(number)
         self.table.return_to = return_to
+        if typed == "=" and self.table.links.can_link(self.table.currentIndex()):
+            self.table.links.pick()
+            return
         self.table.edit(self.table.currentIndex())
         if typed and self.table.open_editor:
             self.table.open_editor.setText(typed)
@@ -121,9 +125,11 @@ class Grid(QWidget):
     def _explain(self) -> None:
         current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
         cell = (current.row(), current.column())
-        raw = self.model.row_at(cell[0])
+        raw = self.model.shown_at(cell[0])
         item = self.model.columns[cell[1]]
         reading = item.reading(raw) if raw and cell not in errors and cell not in doubts else ""
+        if (link := self.model.link_at(*cell)) and cell not in errors and cell not in doubts:
+            reading = f"from {source_words(link)}"
         if self._notice:
             self.hint.say(self._notice, "warning")
         elif reading and (self.table.open_editor or not doubts):

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
+    QApplication,
     QCompleter,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -33,9 +34,10 @@ class CellEditor(UnitEdit):
         self._column = model.columns[index.column()]
         self._applied = self._original = str(model.data(index, Qt.ItemDataRole.EditRole))
         self._finished = False
+        self.can_link = bool(self._column.link_fields)
         self.setFrame(False)
         self.setText(self._original)
-        self.setPlaceholderText(self._column.placeholder(model.row_at(index.row()), model.row_at(0)))
+        self.setPlaceholderText(self._column.placeholder(model.shown_at(index.row()), model.shown_at(0)))
         self.expect(self._column.field, self.placeholderText())
         if self._column.suggestions:
             completer = QCompleter(list(self._column.suggestions()), self)
@@ -93,6 +95,11 @@ class CellDelegate(QStyledItemDelegate):
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         if isinstance(editor, CellEditor) and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            if event.text() == "=" and editor.can_link:
+                editor.revert()
+                self.closeEditor.emit(editor, _Hint.NoHint)
+                QApplication.sendEvent(self._table, event)
+                return True
             if event.key() == Qt.Key.Key_Escape:
                 editor.revert()
             if event.key() in _LEAVING_KEYS:

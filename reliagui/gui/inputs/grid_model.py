@@ -9,10 +9,13 @@ from PySide6.QtGui import QColor
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.linking import INVITATION, hover_text, link_colour, link_icon
+from reliagui.gui.inputs.typed_text import typed_link
 from reliagui.gui.widgets.basic import sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.fields import Flag, Numeric
+from reliagui.inputs.links import Link, link_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, quoted
 
@@ -29,6 +32,8 @@ class GridModel(QAbstractTableModel):
         super().__init__(case)
         self.case, self.source, self.columns = case, source, columns
         self.rows: list[AsTyped] = []
+        self.shown_rows: list[AsTyped] = []
+        """With a value to show in the place of each link."""
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
@@ -44,11 +49,12 @@ class GridModel(QAbstractTableModel):
         elif after < before:
             self.beginRemoveRows(NO_PARENT, after, before - 1)
         self.rows = rows
+        self.shown_rows = rows if self.case.shown is self.case.raw else self.source.get(self.case.shown)
         if after != before:
             (self.endInsertRows if after > before else self.endRemoveRows)()
         self.errors = self._by_cell(self.case.problems)
         key = str(self.source.location[0])
-        self.doubts = self._by_cell(doubts_in(self.case.kind.model, {key: self.case.raw.get(key)}))
+        self.doubts = self._by_cell(doubts_in(self.case.kind.model, {key: self.case.shown.get(key)}))
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
@@ -72,6 +78,13 @@ class GridModel(QAbstractTableModel):
 
     def row_at(self, row: int) -> AsTyped:
         return self.rows[row] if 0 <= row < len(self.rows) else {}
+
+    def shown_at(self, row: int) -> AsTyped:
+        return self.shown_rows[row] if 0 <= row < len(self.shown_rows) else {}
+
+    def link_at(self, row: int, position: int) -> Link | None:
+        column = self.columns[position]
+        return link_in(column.stored(self.row_at(row))) if column.link_fields else None
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.rows) + self.source.can_grow
@@ -100,7 +113,7 @@ class GridModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         number, column = index.row(), self.columns[index.column()]
-        row, is_new = self.row_at(number), number >= len(self.rows)
+        row, is_new = self.shown_at(number), number >= len(self.rows)
         if isinstance(column.field, Flag) and role in (_Role.DisplayRole, _Role.CheckStateRole):
             state = Qt.CheckState.Checked if column.stored(row) is True else Qt.CheckState.Unchecked
             return state if role == _Role.CheckStateRole and not is_new and column.applies_to(row) else None
@@ -109,10 +122,16 @@ class GridModel(QAbstractTableModel):
         if role == _Role.DisplayRole:
             if is_new:
                 return "" if index.column() else f"add {self.source.noun}" if self.columns[0].weight > 9 else "add…"
-            return column.text(row) or (column.placeholder(row, self.row_at(0)) if column.applies_to(row) else "")
+            return column.text(row) or (column.placeholder(row, self.shown_at(0)) if column.applies_to(row) else "")
         if role == _Role.ForegroundRole and (is_new or not column.text(row)):
             return QColor(current_theme().muted)
         error = self.errors.get((number, index.column()))
+        if role in (_Role.DecorationRole, _Role.ForegroundRole, _Role.ToolTipRole):
+            link = self.link_at(number, index.column())
+            if link and role == _Role.ToolTipRole:
+                return tooltip(f"{error or ''}\n{hover_text(self.case.document, link)}".strip())
+            if link:
+                return link_icon() if role == _Role.DecorationRole else link_colour()
         if role == _Role.BackgroundRole and error:
             return QColor(current_theme().error_paper)
         doubt = self.doubts.get((number, index.column()))
@@ -125,6 +144,7 @@ class GridModel(QAbstractTableModel):
                 error
                 or doubt
                 or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
+                + f"\n{INVITATION}" * bool(column.link_fields)
             )
         if role == _Role.TextAlignmentRole and isinstance(column.field, Numeric):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -143,6 +163,8 @@ class GridModel(QAbstractTableModel):
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
         rows, notice = list(before), ""
+        shown_raw = self.case.with_values_shown(raw)
+        shown = None if shown_raw is raw else self.source.get(shown_raw)
         for number, position, text in cells:
             while text.strip() and self.source.can_grow and len(rows) <= number:
                 rows.append(self.source.new_row(raw, rows))
@@ -151,8 +173,14 @@ class GridModel(QAbstractTableModel):
                 continue
             if column.keys == ("name",) and not text.strip() and (name := rows[number].get("name")):
                 notice = f"Each {self.source.noun} needs a name, so {quoted(name)} stays."
+            elif column.link_fields and (link := typed_link(text.strip())):
+                rows[number] = column.linked(rows[number], link, self.case.document.linked.value(link))
             else:
-                rows[number] = column.written(rows[number], text, rows[0])
+                if shown and number < len(shown) and link_in(column.stored(rows[number])):
+                    # A bare number takes the unit that the link was showing.
+                    rows[number] = column.unlinked(rows[number], column.stored(shown[number]))
+                first = shown[0] if shown and link_in(column.stored(rows[0])) else rows[0]
+                rows[number] = column.written(rows[number], text, first)
         notice = self._keep_names_apart(raw, before, rows) or notice
         keys, selection = self.keys(), self.case.selection
         if rows != before:

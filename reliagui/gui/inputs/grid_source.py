@@ -6,6 +6,7 @@ from dataclasses import replace
 from reliagui.files.tables.roles import Role, roles_of
 from reliagui.gui.inputs.typed_text import shown_for, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
+from reliagui.inputs.links import Link
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
@@ -28,6 +29,11 @@ class GridColumn:
     def heading(self) -> str:
         unit = self.field.unit if isinstance(self.field, Number) else self.chosen_unit
         return f"{self.label} ({unit})" if unit else self.label
+
+    @property
+    def link_fields(self) -> list[Numeric]:
+        """A cell can link to what fits any of these."""
+        return [self.field] if isinstance(self.field, Numeric) else []
 
     def stored(self, row: AsTyped) -> object:
         return value_at(row, self.keys, self.default)
@@ -54,6 +60,15 @@ class GridColumn:
 
     def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
         changed: AsTyped = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, first)))
+        return changed
+
+    def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
+        """`value` is what the link gives, if that is known."""
+        changed: AsTyped = with_value(row, self.keys, link.stored)
+        return changed
+
+    def unlinked(self, row: AsTyped, value: object) -> AsTyped:
+        changed: AsTyped = with_value(row, self.keys, value)
         return changed
 
     def owns(self, keys: Location) -> bool:

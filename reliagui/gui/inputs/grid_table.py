@@ -11,12 +11,15 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
+from reliagui.gui.inputs.grid_links import CellLinks
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.grid_source import GridColumn
+from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.saving import save_as
+from reliagui.inputs.links import Resolved, as_plain
 from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
@@ -63,6 +66,7 @@ class GridTable(QTableView):
                 action(self, "Move up", lambda: self.move_rows(-1), "Alt+Up", "Move the rows up", local=True),
                 action(self, "Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", local=True),
             ]
+        self.links = CellLinks(self, model)
         self._needing_rows = [cut, copy, fill, *self.row_actions]
         self._enable()
         self.selectionModel().selectionChanged.connect(self._enable)
@@ -133,7 +137,13 @@ class GridTable(QTableView):
         if not (cells := self._selected()):
             return
         numbers, positions = sorted({number for number, _ in cells}), sorted({position for _, position in cells})
-        clipboard.copy_cells([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers)
+        links = {
+            (down, across): link_text(link)
+            for down, n in enumerate(numbers)
+            for across, p in enumerate(positions)
+            if (n, p) in cells and (link := self.cells.link_at(n, p))
+        }
+        clipboard.copy_cells(([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers), links)
 
     def copy_table(self) -> None:
         clipboard.copy_cells(self._whole_table())
@@ -161,10 +171,15 @@ class GridTable(QTableView):
             raise Refusal(f"It has {len(block)} rows, and the limit for this table is {MOST_PASTED_ROWS}")
         if not block or self.paste_whole_table(block):
             return
+        links = clipboard.pasted_links()
+
+        def text_for(down: int, across: int, position: int) -> str:
+            link = links.get((down, across)) if self.cells.columns[position].link_fields else None
+            return link or block[down][across]
+
         if len(block) == len(block[0]) == 1 and len(selected) > 1:
-            self.cells.write(
-                ((*cell, block[0][0]) for cell in sorted(selected) if cell[0] < len(self.cells.rows)), "paste"
-            )
+            filled = (cell for cell in sorted(selected) if cell[0] < len(self.cells.rows))
+            self.cells.write(((*cell, text_for(0, 0, cell[1])) for cell in filled), "paste")
             return
         top, left = min(selected, default=(len(self.cells.rows), 0))
         positions = [position for position in self._visible_columns() if position >= left]
@@ -173,7 +188,9 @@ class GridTable(QTableView):
                 f"It has {max(map(len, block))} columns, and there are {len(positions)} from the selected cell on"
             )
         cells = (
-            (top + down, p, text) for down, texts in enumerate(block) for p, text in zip(positions, texts, strict=False)
+            (top + down, position, text_for(down, across, position))
+            for down, texts in enumerate(block)
+            for across, position in enumerate(positions[: len(texts)])
         )
         self.cells.write(cells, "paste")
 
@@ -224,8 +241,9 @@ class GridTable(QTableView):
         return {(index.row(), index.column()) for index in self.selectedIndexes()}
 
     def _cell(self, number: int, position: int) -> Cell:
-        item, raw = self.cells.columns[position], self.cells.row_at(number)
+        item, raw = self.cells.columns[position], self.cells.shown_at(number)
         stored = item.stored(raw) if number < len(self.cells.rows) else None
+        stored = as_plain(stored) if isinstance(stored, Resolved) else stored
         return stored if type(stored) is int or type(stored) is float else None if stored is None else item.text(raw)
 
     def _visible_columns(self) -> list[int]:

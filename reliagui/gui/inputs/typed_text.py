@@ -4,12 +4,14 @@ A file reads 2.125 as a decimal and asks about 2,125, on any machine. To someone
 other way round, so for them the two marks are exchanged in just those numbers, on the way in and on the way out.
 """
 
+import json
 import re
 from dataclasses import replace
 
 from PySide6.QtCore import QLocale
 
 from reliagui.inputs.fields import Numeric, Share, Value
+from reliagui.inputs.links import VALUES, Link, link_in
 from reliagui.problems import Problem
 from reliagui.quantities import has_two_readings, split_number, standard_unit
 
@@ -21,12 +23,31 @@ _QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 def stored_for(field: Value, text: str, unit: str) -> object:
     """What to store for typed text: None for an empty field, and a bare number with the unit that was showing."""
     text = text.strip()
+    if isinstance(field, Numeric) and (link := typed_link(text)):
+        return link.stored
     return field.from_typing(_exchanged(field, text, unit, typed=True), unit) if text else None
 
 
 def shown_for(field: Value, stored: object) -> str:
     """The text that gives `stored` when it is typed."""
+    if isinstance(field, Numeric) and (link := link_in(stored)):
+        return link_text(link)
     return "" if stored is None else _exchanged(field, field.as_typed(stored), "", typed=False)
+
+
+def link_text(link: Link) -> str:
+    """How a link passes through whatever moves text between cells. The user sees its value instead."""
+    return f"={json.dumps(link.stored, ensure_ascii=False)}"
+
+
+def typed_link(text: str) -> Link | None:
+    """Also "=Relay" for a named value, as it may come from a spreadsheet."""
+    if not text.startswith("=") or not (rest := text[1:].strip()):
+        return None
+    try:
+        return link_in(json.loads(rest)) if rest.startswith("{") else Link(VALUES, rest)
+    except (ValueError, RecursionError):
+        return None
 
 
 def unit_taken(field: Value, text: str, unit: str) -> str:

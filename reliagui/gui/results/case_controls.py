@@ -4,6 +4,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker, location_name
 from reliagui.problems import Location
 from reliagui.studies.base import Study
+from reliagui.tools.variants import Variants
 
 
 class CaseControls(QWidget):
@@ -12,6 +13,8 @@ class CaseControls(QWidget):
     def __init__(self, case: Case) -> None:
         super().__init__()
         self.case = case
+        self.variants: Variants | None = None
+        """Of the study that `refresh` is given."""
 
     def refresh(self, study: Study) -> None:
         raise NotImplementedError

@@ -9,6 +9,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
 from reliagui.gui.document.case import Case
+from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
 from reliagui.gui.results.case_controls import CaseControls
@@ -24,6 +25,7 @@ from reliagui.inputs.schema import place_of
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
 from reliagui.project.project import CaseId, Project
+from reliagui.project.varying import variants_of
 from reliagui.report.diagram import Annotation
 
 TYPING_DELAY_MS = 150
@@ -140,6 +142,8 @@ class ResultsPanel(QWidget):
 
     def _work(self, case: Case, project: Project, case_id: CaseId, title: str) -> Iterator[Callable[[], None]]:
         """Runs in the background. The headline comes first, and waits for nothing else."""
+        if found := found_for(project, case_id):
+            yield partial(case.document.linked.learn, project.graph, found)
         solved = self.solved
         if not (solved and solved.project is project and solved.case == case_id):
             solved = solve(project, case_id)
@@ -170,6 +174,7 @@ class ResultsPanel(QWidget):
         for other, controls in self._controls.items():
             controls.setVisible(other == key)
         if key in self._controls:
+            self._controls[key].variants = variants_of(solved.project, solved.case)
             self._controls[key].refresh(solved.result.study)
         self._body.show()
         self.headline.show()

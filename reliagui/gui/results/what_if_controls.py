@@ -6,8 +6,10 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
-from reliagui.inputs.variables import Variable, variables_of
+from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.variables import Variable
 from reliagui.studies.base import Study
+from reliagui.tools.variants import on_its_own
 from reliagui.tools.what_if import suggested_range
 
 
@@ -15,6 +17,7 @@ class _VariationRow:
     def __init__(self, case: Case, side: str, grid: QGridLayout) -> None:
         self._case, self._location = case, ("what_if", side)
         self._variables: dict[object, Variable] = {}
+        self._raw: AsTyped = {}
         self.input = Picker(side.capitalize(), "The input to vary. The case itself is not changed.")
         self.input.setObjectName(f"what_if.{side}.input")
         self.input.picked.connect(self._choose)
@@ -33,7 +36,8 @@ class _VariationRow:
         for position, widget in enumerate(cells):
             grid.addWidget(widget, line, position)
 
-    def refresh(self, variables: list[Variable]) -> None:
+    def refresh(self, variables: list[Variable], raw: AsTyped) -> None:
+        self._raw = raw
         plan = self._case.get(self._location, {})
         self._variables = {(variable.key, variable.row): variable for variable in variables}
         options = [(("", None), "nothing"), *((key, variable.label) for key, variable in self._variables.items())]
@@ -50,7 +54,7 @@ class _VariationRow:
     def _choose(self, key: tuple[str, str | None]) -> None:
         plan = None
         if variable := self._variables.get(tuple(key)):
-            plan = {"input": variable.key, **suggested_range(variable, self._case.raw)}
+            plan = {"input": variable.key, **suggested_range(variable, self._raw)}
             plan |= {"row": variable.row} if variable.row else {}
             plan |= {"points": "3"} if self._location[1] == "against" else {}
         self._case.set(self._location, plan, "what if")
@@ -76,9 +80,10 @@ class WhatIfControls(CaseControls):
     def refresh(self, study: Study) -> None:
         self.figure.refresh(study)
         self.all_figures.setChecked(study.what_if.all_figures)
-        variables = variables_of(self.case.kind.model, study.typed)
+        variants = self.variants or on_its_own(study)
+        variables = variants.variables
         for line in self.rows:
-            line.refresh(variables)
+            line.refresh(variables, variants.raw)
 
     def _tabulate_all(self) -> None:
         self.case.set(("what_if", "all_figures"), self.all_figures.isChecked() or None, "what if")

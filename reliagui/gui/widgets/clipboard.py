@@ -1,8 +1,9 @@
 """Cells to and from the clipboard, in the tab-separated form that spreadsheets use."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, QMimeData
 from PySide6.QtWidgets import QApplication
 
 from reliagui.files.tables.cells import RawCell, Sheet, text_of
@@ -13,9 +14,32 @@ from reliagui.quantities import Quantity, has_two_readings
 from reliagui.report.delimited import as_delimited
 from reliagui.report.model import Cell
 
+_LINKS = "application/x-reliagui-links"
 
-def copy_cells(rows: Iterable[Sequence[Cell]]) -> None:
-    QApplication.clipboard().setText(as_delimited(rows, "\t", QLocale().decimalPoint()))
+
+def copy_cells(rows: Iterable[Sequence[Cell]], links: Mapping[tuple[int, int], str] | None = None) -> None:
+    """Other programs get the values. `links`, by row and column of the block, are for a paste in this one."""
+    text = as_delimited(rows, "\t", QLocale().decimalPoint())
+    if not links:
+        QApplication.clipboard().setText(text)
+        return
+    data = QMimeData()
+    data.setText(text)
+    data.setData(_LINKS, json.dumps([[*cell, link] for cell, link in links.items()]).encode())
+    QApplication.clipboard().setMimeData(data)
+
+
+def pasted_links() -> dict[tuple[int, int], str]:
+    data = QApplication.clipboard().mimeData()
+    if not data or not data.hasFormat(_LINKS):
+        return {}
+    return {(row, column): link for row, column, link in json.loads(bytes(data.data(_LINKS).data()))}
+
+
+def pasted_link() -> str:
+    """If the clipboard holds one linked cell and nothing else."""
+    link = pasted_links().get((0, 0), "")
+    return link if link and [len(cells) for cells in pasted_cells()] == [1] else ""
 
 
 def pasted_cells() -> list[list[str]]:

@@ -1,8 +1,9 @@
-"""Carries a measured figure into the input of another case."""
+"""Links an input of another case to a measured figure."""
 
 from typing import NamedTuple
 
 from reliagui.formatting import plain
+from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.problems import Location, Refusal, quoted
 from reliagui.studies.field_record.analysis import RecordResult
@@ -11,9 +12,9 @@ from reliagui.studies.logic.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of,
 
 FIGURES = {
     "refusal_probability": "Refusal probability, per demand",
-    "refusals_per_yr": "Refusal rate, per device",
-    "false_operations_per_yr": "False-operation rate, per device",
-    "incorrect_operations_per_yr": "Incorrect-operation rate, per device",
+    "refusals_per_device_per_yr": "Refusal rate, per device",
+    "false_operations_per_device_per_yr": "False-operation rate, per device",
+    "incorrect_operations_per_device_per_yr": "Incorrect-operation rate, per device",
 }
 
 
@@ -36,25 +37,23 @@ def targets_in(content: AsTyped, figure: str) -> list[Target]:
     return [*found, Target("a new fault tree", ("automation", len(content.get("automation", [])), "events", 0))]
 
 
-def measured(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> float | str:
-    """As it would be stored, to six digits."""
-    if figure == "refusal_probability":
-        figures = result.devices[device.name]
-        value, bounds = figures.refusal_probability, figures.refusal_probability_bounds
-    elif device.in_service is None:
+def measured(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> tuple[Link, str]:
+    """The link, and what it gives now."""
+    figures, is_rate = result.devices[device.name], figure != "refusal_probability"
+    if is_rate and device.in_service is None:
         raise Refusal(f"A rate per device needs the number of {quoted(device.name)} in service. Enter it in the table.")
-    else:
-        value, bounds = result.per_device(device, figure)
+    value, bounds = getattr(figures, figure), getattr(figures, f"{figure}_bounds")
     if value is None:
         raise Refusal(f"{quoted(device.name)} had no demands, so there is no data on refusals.")
     if not value and not upper_bound:
         raise Refusal("None was recorded, and 0 would claim that it never happens. Use the upper bound.")
-    text = plain(bounds[1] if upper_bound else value, 6)
-    return float(text) if figure == "refusal_probability" else f"{text} /yr"
+    link = Link(result.study.kind, result.study.name, f"{figure}_bounds.1" if upper_bound else figure, device.name)
+    return link, plain(bounds[1] if upper_bound else value, 5) + " /yr" * is_rate
 
 
-def carried(content: AsTyped, target: Target, stored: float | str, device: str, origin: str) -> AsTyped:
-    """A tested event keeps its tests, and any other part takes the law that fits. The notes record the origin."""
+def carried(content: AsTyped, target: Target, link: Link) -> AsTyped:
+    """A tested event keeps its tests, and any other part takes the law that fits."""
+    device = link.row
     case = target.location[:2]
     if value_at(content, case) is None:
         name = unused_name(f"{device} scheme", [raw.get("name") for raw in content.get("automation", [])])
@@ -67,15 +66,12 @@ def carried(content: AsTyped, target: Target, stored: float | str, device: str, 
             "events": [{"name": device}],
         }
         content = with_value(content, case, tree)
-    what = value_at(content, (*target.location, "name"), target.location[-1])
-    notes = f"{value_at(content, (*case, 'notes'), '')} {what}: {stored} is {origin}.".strip()
-    content = with_value(content, (*case, "notes"), notes)
     row = value_at(content, target.location, {})
-    key = "failure" if isinstance(stored, str) else "demand_failure" if "test_interval" in row else "probability"
+    key = "failure" if "_per_yr" in link.result else "demand_failure" if "test_interval" in row else "probability"
     if target.location[0] != "test_interval":
         laws = EVENT_LAWS if target.location[0] == "automation" else COMPONENT_LAWS
         present = law_of(row, laws)
         if (key,) not in (*present.needs, *present.allows):
             row = with_law(row, next(law for law in laws if (key,) in law.needs))
-    changed: AsTyped = with_value(content, target.location, {**row, key: stored})
+    changed: AsTyped = with_value(content, target.location, {**row, key: link.stored})
     return changed

@@ -48,7 +48,11 @@ def test_a_record_alone_carries_into_a_new_tree(user):
     with user.answering(lambda dialog: dialog.accept()):
         user.click("Use in a model")
     assert user.figures()[0] == "0.1"
-    assert "of RAR in the record Given" in user.raw["notes"]
+    assert user.raw["events"][0]["probability"] == {
+        "field_record": "Given",
+        "row": "RAR",
+        "result": "refusal_probability",
+    }
 
 
 def test_build_the_microwave_link_from_an_empty_diagram(user):
@@ -183,7 +187,8 @@ def test_build_a_tree_and_a_record_and_carry_a_figure(user):
 
     with user.answering(carry):
         user.click("Use in a model…")
-    assert user.raw["events"][0] == {"name": "E1", "probability": exactly(0.05)}
+    assert user.shown("events")[0][0] == "E1"
+    assert "0.05" in user.shown("events")[0]
 
 
 def test_find_reaches_gates_outside_the_top_and_deep_in_a_chain(user):

@@ -184,7 +184,7 @@ class LogicEditor(BaseEditor):
         self.canvas.choose(selected)
         if new and set(self.outline.leaves[new[0]]) - {"name", "label"}:
             self.status.say(f"{new[0]} starts with copied values; check them in the table.", "warning")
-        elif (vote := self.outline.row(selected.name)).get("kind") == "vote":
+        elif (vote := Outline(self.case.shown, self.words).row(selected.name)).get("kind") == "vote":
             self.status.say(f"{selected.name} needs {vote.get('needed')} members; change that under Needed.", "warning")
 
     def go_to(self, name: str) -> None:
@@ -217,10 +217,11 @@ class LogicEditor(BaseEditor):
             if self._root in before and self._root not in after and len(before) == len(after):
                 self._root = after[before.index(self._root)]  # It was renamed.
             self.status.say(self.advice, "muted")
-        outline = shown = self.outline
+        outline = self.outline
+        shown = outline if case.shown is case.raw else Outline(case.shown, self.words)
         self._root = self._root if self._root in outline.branches and self._root != outline.top else ""
         if self._root:
-            shown = Outline(with_value(case.raw, (*outline.location(self._root), "collapsed"), None), self.words)
+            shown = Outline(with_value(case.shown, (*outline.location(self._root), "collapsed"), None), self.words)
         self.canvas.show_diagram(
             self.draw(shown, self._root, case.annotations, outline.faulty(case.problems)), refit=is_first
         )
@@ -321,6 +322,6 @@ class LogicEditor(BaseEditor):
             fields = {
                 tuple(map(str, item.keys)): item.field for item in model.columns if isinstance(item, LawValueColumn)
             }
-            dialog = LawDialog(self, self.laws, fields, model.rows, self._selected_parts())
+            dialog = LawDialog(self, self.case, self.laws, fields, model.rows, self._selected_parts())
             if dialog.run():
                 model.rearrange(dialog.changed_rows(), "set law")

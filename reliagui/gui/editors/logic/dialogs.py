@@ -4,9 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from reliagui.formatting import listed
+from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker
-from reliagui.gui.inputs.typed_text import as_shown, stored_for
-from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.inputs.link_edit import DialogEdit
+from reliagui.gui.inputs.typed_text import as_shown
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.inputs.fields import Value
@@ -49,6 +50,7 @@ class LawDialog(FormDialog):
     def __init__(
         self,
         parent: QWidget,
+        case: Case,
         laws: tuple[LawForm, ...],
         fields: dict[Keys, Value],
         rows: list[AsTyped],
@@ -66,7 +68,7 @@ class LawDialog(FormDialog):
         )
         self.form.addRow("For", self.scope)
         self.form.addRow("Law", self.law)
-        self.edits = {keys: UnitEdit() for keys in fields}
+        self.edits = {keys: DialogEdit(case, field) for keys, field in fields.items()}
         for keys, edit in self.edits.items():
             edit.setPlaceholderText(fields[keys].unit)
             edit.expect(fields[keys], fields[keys].unit)
@@ -89,16 +91,14 @@ class LawDialog(FormDialog):
     def check(self) -> None:
         for keys, stored in self._typed().items():
             try:
-                self._fields[keys].read(stored)
+                if not self.edits[keys].link:
+                    self._fields[keys].read(stored)
             except Refusal as refusal:
                 raise Refusal(f"{self._fields[keys].label}: {as_shown(refusal.problems[0])}") from None
 
     def _typed(self) -> dict[Keys, object]:
         law = self._laws[self.law.currentIndex()]
-        stored = {
-            keys: stored_for(self._fields[keys], self.edits[keys].text(), self._fields[keys].unit)
-            for keys in (*law.needs, *law.allows)
-        }
+        stored = {keys: self.edits[keys].stored for keys in (*law.needs, *law.allows)}
         return {keys: value for keys, value in stored.items() if value is not None}
 
     def _show_fields(self) -> None:

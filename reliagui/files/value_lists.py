@@ -1,0 +1,70 @@
+"""Takes the named values of another study file, so that a company can keep one list."""
+
+from collections.abc import Iterable
+from enum import Enum
+from pathlib import Path
+from typing import NamedTuple
+
+from reliagui.files import study_file
+from reliagui.files.disk import read_bytes
+from reliagui.files.opening import naming_file
+from reliagui.inputs.fields import try_to
+from reliagui.inputs.links import VALUES, Link, as_plain
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Refusal
+from reliagui.project.project import CaseId, Project
+from reliagui.quantities import read_quantity
+
+
+class Standing(Enum):
+    NEW = "new"
+    SAME = "already here"
+    OTHER_NOTES = "same value, other source"
+    DIFFERENT = "differs"
+
+
+class Offered(NamedTuple):
+    row: AsTyped
+    standing: Standing
+    present: object
+    """The value that has this name in the open file."""
+
+
+def values_in(path: Path) -> list[AsTyped]:
+    """A value that is a link there comes as its number, since a file refers to no other file."""
+    with naming_file(path):
+        project = Project(study_file.parse(read_bytes(path)))
+        rows = project.content.get(VALUES, [])
+        if not rows:
+            raise Refusal("it has no named values")
+        project.studies([CaseId(VALUES, position) for position in range(len(rows))])
+        values = [project.value_of(Link(VALUES, row["name"])) for row in rows]
+    return [
+        {"name": value.link.name, "value": as_plain(value), "notes": value.notes or f"From {path.name}"}
+        for value in values
+    ]
+
+
+def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[Offered]:
+    by_name = {row.get("name"): row for row in present}
+
+    def offered(row: AsTyped) -> Offered:
+        if (own := by_name.get(row["name"])) is None:
+            return Offered(row, Standing.NEW, None)
+        if _meaning(own.get("value")) != _meaning(row["value"]):
+            return Offered(row, Standing.DIFFERENT, own.get("value"))
+        return Offered(row, Standing.SAME if own.get("notes") == row["notes"] else Standing.OTHER_NOTES, own["value"])
+
+    return list(map(offered, incoming))
+
+
+def with_rows_taken(present: list[AsTyped], taken: Iterable[AsTyped]) -> list[AsTyped]:
+    """Each replaces the row of its name, so links to it stay, or is added at the end."""
+    waiting = {row["name"]: row for row in taken}
+    replaced = [waiting.pop(row.get("name"), row) for row in present]
+    return [*replaced, *waiting.values()]
+
+
+def _meaning(stored: object) -> object:
+    quantity = try_to(read_quantity, stored)
+    return quantity and (quantity.dimension.replace("percent", "none"), quantity.exact)

@@ -1,0 +1,53 @@
+"""Asks before an edit deletes something that other inputs link to."""
+
+from PySide6.QtWidgets import QWidget
+
+from reliagui.formatting import counted, listed
+from reliagui.gui.document.document import Document
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.links import Link, Resolved
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import AsTyped, value_at
+from reliagui.problems import Refusal
+from reliagui.project.following import Lost, with_numbers_kept
+from reliagui.project.graph import model_of
+from reliagui.project.project import Project
+from reliagui.project.vocabulary import noun_of
+
+KEEP, BREAK, CANCEL = "Delete, and keep the numbers", "Delete, and break the links", "Cancel"
+_MOST_LISTED = 6
+
+
+def settle_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[Lost]) -> AsTyped | None:
+    answer = dialogs.ask(window, _question(content, lost), [KEEP, BREAK, CANCEL])
+    if answer != KEEP:
+        return content if answer == BREAK else None
+    before = Project(document.content)  # With results of its own, as the window's may be at work on another thread.
+
+    def numbers() -> dict[Link, Resolved]:
+        values = {}
+        for link in dict.fromkeys(item.link for item in lost):
+            try:
+                values[link] = before.value_of(link)
+            except Refusal as refusal:
+                raise Refusal(f"{_source(link)} gives no number to keep: {refusal}") from None
+        return values
+
+    values = wait_for(window, "Working out the numbers", numbers, "Nothing was deleted.")
+    return with_numbers_kept(content, lost, values) if values else None
+
+
+def _source(link: Link) -> str:
+    return f"{noun_of(link.kind)} “{link.name}”" + (f", {link.row}" if link.row else "")
+
+
+def _question(content: AsTyped, lost: list[Lost]) -> str:
+    lines = []
+    for node, location, _ in lost[:_MOST_LISTED]:
+        typed = value_at(content, node)
+        lines.append(f"•  {typed.get('name', '')}: {place_of(model_of(node.kind), typed, location, labels=True)}")
+    lines += [f"•  and {len(lost) - _MOST_LISTED} more"] * (len(lost) > _MOST_LISTED)
+    sources = listed(list(dict.fromkeys(_source(item.link) for item in lost)), 3)
+    heading = f"{counted(len(lost), 'input links', 'inputs link')} to what is being deleted ({sources}):"
+    return "\n\n".join([heading, "\n".join(lines), "A number that is kept stays as it is now, and follows nothing."])

@@ -1,0 +1,173 @@
+"""The named values of the file, and where each is used."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, ClassVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+
+from reliagui.files import value_lists
+from reliagui.formatting import counted
+from reliagui.gui.document.case import Case
+from reliagui.gui.document.document import Document
+from reliagui.gui.document.linked_values import found_for
+from reliagui.gui.document.runner import Job, Runner
+from reliagui.gui.editors.value_import import ValueImportDialog
+from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, panel, sentence
+from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.fields import Described
+from reliagui.inputs.links import VALUES, Link, link_in
+from reliagui.inputs.named_values import NamedValue
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import AsTyped, value_at
+from reliagui.problems import Location, Problem, Refusal
+from reliagui.project.graph import model_of
+from reliagui.project.project import CaseId, Project
+from reliagui.project.vocabulary import noun_of
+from reliagui.report.model import Report
+from reliagui.studies.base import Kind, Result, Study
+
+_ABOUT = (
+    "Type a rate or a time here once, with where it comes from. Then type = in any numeric field to link to it. "
+    "Every case that uses it follows when it changes."
+)
+
+
+class _Table(Study):
+    """The file's list in the shape of a case with one table, which is what a Grid edits. It is never solved."""
+
+    kind: ClassVar[str] = VALUES
+
+    value: Annotated[tuple[NamedValue, ...], Described("Named values", noun="named value")] = ()
+
+
+class _ValuesCase(Case):
+    can_name_values = False
+
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        kind = Kind("Named values", _Table, Result, lambda _: (), lambda _: Report((), tuple, (), ()), {})
+        super().__init__(document, kind, parent)
+
+    def follow_document(self) -> None:
+        self.raw = {VALUES: self.document.cases(VALUES)}
+        self.shown = self.with_values_shown(self.raw)
+        self.changed.emit()
+
+    def user_at(self, row: int) -> CaseId | None:
+        return CaseId(VALUES, row) if row < len(self.raw[VALUES]) else None
+
+    def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
+        if (rows := raw.get(VALUES, [])) != self.document.cases(VALUES):
+            self.document.edit(label, {**self.document.content, VALUES: rows}, (VALUES, 0), gesture)
+
+
+class _Rows(GridRows):
+    def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
+        """The links of cases are followed by the document; these are the table's own."""
+
+        def followed(row: AsTyped) -> AsTyped:
+            link = link_in(row.get("value"))
+            is_renamed = link and link.kind == VALUES and link.name in names
+            return {**row, "value": Link(VALUES, names[link.name]).stored} if link and is_renamed else row
+
+        return self.put(raw, list(map(followed, self.get(raw)))) if names else raw
+
+
+class _ValueColumn(GridColumn):
+    def unit(self, row: AsTyped, first: AsTyped) -> str:
+        """A new value may well be a plain number, so it takes no unit from the first."""
+        return super().unit(row, {})
+
+
+class ValuesPage(QWidget):
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__()
+        self._document, self._runner = document, runner
+        self.case = _ValuesCase(document, self)
+        rows = _Rows(self.case.kind, VALUES, stem="Value")
+        value = _ValueColumn(rows.column("value").field, ("value",), weight=14)
+        bring = action(self, "Import from a study file…", self._import, None, "Copy named values from another file")
+        columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]
+        self.grid = Grid(self.case, rows, columns, button(bring, flat=False))
+        self.heading = Label(bold=True, wrap=True)
+        self.uses = QTreeWidget()
+        self.uses.setAccessibleName("Uses")
+        self.uses.setHeaderLabels(["Case", "Input"])
+        self.uses.setRootIsDecorated(False)
+        self.uses.itemActivated.connect(self._go_to_use)
+        self._users: list[tuple[CaseId, str]] = []
+        left = column(Label(_ABOUT, "muted", wrap=True), self.grid, margin=6)
+        left.setStretch(1, 1)
+        right = column(self.heading, self.uses, Label("Double-click a use to go there.", "muted"), margin=6)
+        self.setLayout(column(Splitter(VALUES, Qt.Orientation.Horizontal, [panel(left), panel(right)], [62, 38])))
+        self.grid.table.selectionModel().currentRowChanged.connect(self._list_uses)
+        document.changed.connect(self._refresh)
+        document.replaced.connect(self.case.switched)
+
+    def show_value(self, position: int) -> None:
+        self.grid.table.setCurrentIndex(self.grid.model.index(position, 1))
+        self.grid.table.setFocus()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.case.follow_document()
+            self._list_uses()
+            self._runner.start(Job(partial(self._check, self._document.project), self._end))
+
+    def _check(self, project: Project) -> Iterator[Callable[[], None]]:
+        """In the background, since a named value may link to a result."""
+        problems: list[Problem] = []
+        for position in range(len(project.content.get(VALUES, []))):
+            try:
+                project.named_value(position)
+            except Refusal as refusal:
+                problems += (replace(p, location=(VALUES, position, *p.location)) for p in refusal.problems)
+            if found := found_for(project, CaseId(VALUES, position)):
+                yield partial(self._document.linked.learn, project.graph, found)
+        yield partial(self.case.mark, problems)
+
+    @staticmethod
+    def _end(outcome: BaseException | None) -> None:
+        if isinstance(outcome, Exception):
+            dialogs.show_unexpected(outcome)
+
+    def _list_uses(self) -> None:
+        graph = self._document.project.graph
+        name = self.grid.model.row_at(self.grid.table.currentIndex().row()).get("name")
+        self.uses.clear()
+        self._users = []
+        for node, use, link in graph.links() if name else ():
+            if link == Link(VALUES, name or ""):
+                typed = graph.typed(node)
+                place = place_of(model_of(node.kind), typed, use.location, labels=True)
+                QTreeWidgetItem(self.uses, [f"{noun_of(node.kind)}: {typed.get('name', '')}", sentence(place)])
+                self._users.append((node, _row_name(typed, use.location)))
+        self.uses.resizeColumnToContents(0)
+        count = counted(len(self._users), "input") if self._users else "no input"
+        self.heading.say(f"{name} is used by {count}" if name else "Select a value to see where it is used")
+
+    def _go_to_use(self, item: QTreeWidgetItem) -> None:
+        node, row = self._users[self.uses.indexOfTopLevelItem(item)]
+        self._document.revealed.emit(*node, row)
+
+    def _import(self) -> None:
+        for path in dialogs.files_to_open(self, "Import named values", "ReliaGUI studies (*.relia);;All files (*)"):
+            if incoming := wait_for(self, "Reading", partial(value_lists.values_in, path), "Nothing was imported."):
+                present = self._document.cases(VALUES)
+                dialog = ValueImportDialog(self, path.name, value_lists.compared(present, incoming))
+                if dialog.run():
+                    self.grid.model.rearrange(value_lists.with_rows_taken(present, dialog.taken()), "import values")
+
+
+def _row_name(typed: AsTyped, location: Location) -> str:
+    row = value_at(typed, location[:2]) if len(location) > 2 else None
+    return str(row.get("name", "")) if isinstance(row, dict) else ""

@@ -1,0 +1,103 @@
+"""Lets the cells of an input table hold links."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QRect, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QTableView
+
+from reliagui.gui.inputs.grid_model import GridModel
+from reliagui.gui.inputs.link_picker import LinkPicker
+from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, name_value
+from reliagui.gui.inputs.typed_text import link_text
+from reliagui.gui.widgets.basic import action
+from reliagui.inputs.links import Link, Resolved, as_plain
+
+_CHAIN_WIDTH = 22
+
+
+class CellLinks(QObject):
+    """The = key, the click on a chain, and the commands of a table's menu."""
+
+    def __init__(self, table: QTableView, model: GridModel) -> None:
+        super().__init__(table)
+        self._table, self._model = table, model
+        if not any(column.link_fields for column in model.columns):
+            return
+        self._link_to = action(table, "Link to…\t=", self.pick, local=True)
+        self._go_to = action(table, "Go to source", self._jump, JUMP_KEYS, local=True)
+        self._unlink = action(table, "Unlink, keeping the number", self._keep_numbers, local=True)
+        table.installEventFilter(self)
+        table.viewport().installEventFilter(self)
+        table.selectionModel().currentChanged.connect(self._enable)
+        model.dataChanged.connect(self._enable)
+        self._enable()
+
+    def can_link(self, index: QModelIndex) -> bool:
+        is_editable = index.isValid() and bool(index.flags() & Qt.ItemFlag.ItemIsEditable)
+        return is_editable and bool(self._model.columns[index.column()].link_fields)
+
+    def pick(self) -> None:
+        """For the current cell, and the other selected cells of its column."""
+        table, model, index = self._table, self._model, self._table.currentIndex()
+        if not self.can_link(index):
+            return
+        column, row, document = model.columns[index.column()], model.row_at(index.row()), model.case.document
+        numbers = {index.row()} | {number for number, position in self._selected() if position == index.column()}
+
+        def take(link: Link) -> None:
+            model.write(((number, index.column(), link_text(link)) for number in sorted(numbers)), "link")
+
+        stored = column.stored(row)
+        field = next((field for field in column.link_fields if can_be_named(field, stored)), None)
+        name = f"{row.get('name', '')} {column.label.lower()}".strip()
+        user = model.case.user_at(index.row())
+        can_name = field and model.case.can_name_values
+        name_it = partial(name_value, table, document, name, field, stored, take) if field and can_name else None
+        cell = table.visualRect(index)
+        picker = LinkPicker(table, document, user, column.link_fields, take, name_it)
+        picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "=":
+            if is_taken := self.can_link(self._table.currentIndex()):
+                self.pick()
+            return is_taken
+        if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
+            point = event.position().toPoint()
+            index = self._table.indexAt(point)
+            is_plain_click = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+            is_on_chain = watched is not self._table and point.x() - self._table.visualRect(index).left() < _CHAIN_WIDTH
+            if is_plain_click and is_on_chain and (link := self._model.link_at(index.row(), index.column())):
+                self._table.setCurrentIndex(index)
+                self._model.case.document.reveal(link)
+                return True
+        return False
+
+    def _selected(self) -> list[tuple[int, int]]:
+        cells = ((index.row(), index.column()) for index in self._table.selectedIndexes())
+        return sorted(cell for cell in cells if cell[0] < len(self._model.rows))
+
+    def _current(self) -> Link | None:
+        index = self._table.currentIndex()
+        return self._model.link_at(index.row(), index.column())
+
+    def _enable(self) -> None:
+        self._link_to.setEnabled(self.can_link(self._table.currentIndex()))
+        for command in (self._go_to, self._unlink):
+            command.setEnabled(self._current() is not None)
+
+    def _jump(self) -> None:
+        if link := self._current():
+            self._model.case.document.reveal(link)
+
+    def _keep_numbers(self) -> None:
+        model, values = self._model, {}
+        for cell in self._selected():
+            link = model.link_at(*cell)
+            if link and isinstance(value := model.case.document.linked.value(link), Resolved):
+                values[cell] = as_plain(value)
+        rows = list(model.rows)
+        for (number, position), kept in values.items():
+            rows[number] = model.columns[position].unlinked(rows[number], kept)
+        model.rearrange(rows, "unlink")

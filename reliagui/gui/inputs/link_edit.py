@@ -1,0 +1,133 @@
+"""Lets a one-line field hold a link."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QPalette
+from PySide6.QtWidgets import QLineEdit
+
+from reliagui.gui.document.case import Case
+from reliagui.gui.inputs.link_picker import LinkPicker
+from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
+from reliagui.gui.inputs.typed_text import link_text, shown_for, stored_for, typed_link
+from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.widgets import clipboard
+from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.inputs.fields import Numeric, Value
+from reliagui.inputs.links import Link, Resolved, as_plain, link_in
+
+_Key = QKeySequence.StandardKey
+
+
+class FieldLink(QObject):
+    """The = key, the chain, the menu and the clipboard of a line edit."""
+
+    def __init__(
+        self, edit: QLineEdit, case: Case, field: Numeric, stored: Callable[[], object], enter: Callable[[str], None]
+    ) -> None:
+        """`enter` puts in a text as if it had been typed."""
+        super().__init__(edit)
+        self._edit, self._case, self._field, self._stored, self._enter = edit, case, field, stored, enter
+        self._chain: QAction | None = None
+        self.go_to = action(edit, "Go to source", self._jump, JUMP_KEYS, local=True)
+        edit.installEventFilter(self)
+
+    @property
+    def link(self) -> Link | None:
+        return link_in(self._stored())
+
+    def refresh(self) -> None:
+        """After the field has set its own palette and tooltip."""
+        link, edit = self.link, self._edit
+        self.go_to.setEnabled(link is not None)
+        if link and not self._chain:
+            self._chain = edit.addAction(link_icon(), QLineEdit.ActionPosition.TrailingPosition)
+            self._chain.triggered.connect(self._jump)
+        if self._chain:
+            self._chain.setVisible(link is not None)
+        if link and self._chain:
+            palette = edit.palette()
+            palette.setColor(QPalette.ColorRole.Text, link_colour())
+            edit.setPalette(palette)
+            edit.setToolTip(tooltip(hover_text(self._case.document, link)))
+            self._chain.setIcon(link_icon())
+            self._chain.setToolTip(edit.toolTip())
+
+    def pick(self) -> None:
+        edit, document, stored = self._edit, self._case.document, self._stored()
+        name_it = partial(name_value, edit, document, edit.accessibleName(), self._field, stored, self._take)
+        can_name = can_be_named(self._field, stored) and not edit.window().isModal()
+        picker = LinkPicker(edit, document, self._case.id, [self._field], self._take, name_it if can_name else None)
+        picker.open_at(QRect(edit.mapToGlobal(QPoint(0, 0)), edit.size()))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QContextMenuEvent):
+            self._show_menu(event.globalPos())
+            return True
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        if event.text() == "=":
+            self.pick()
+        elif event.matches(_Key.Paste) and (text := clipboard.pasted_link()):
+            self._enter(text)
+        elif (event.matches(_Key.Copy) or event.matches(_Key.Cut)) and (link := self.link):
+            clipboard.copy_cells([[self._edit.text()]], {(0, 0): link_text(link)})
+            if event.matches(_Key.Cut):
+                self._enter("")
+        else:
+            if self.link and event.text().isprintable() and event.text():
+                self._edit.selectAll()  # What is typed replaces the link, and is not added to its rounded digits.
+            return False
+        return True
+
+    def _take(self, link: Link) -> None:
+        self._enter(link_text(link))
+
+    def _jump(self) -> None:
+        if (link := self.link) and not self._edit.window().isModal():
+            self._case.document.reveal(link)
+
+    def _show_menu(self, position: QPoint) -> None:
+        menu = self._edit.createStandardContextMenu()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addSeparator()
+        menu.addAction(action(menu, "Link to…\t=", self.pick))
+        if link := self.link:
+            menu.addAction(self.go_to)
+            if isinstance(value := self._case.document.linked.value(link), Resolved):
+                text = shown_for(self._field, as_plain(value))
+                menu.addAction(action(menu, "Unlink, keeping the number", partial(self._enter, text)))
+        menu.popup(position)
+
+
+class DialogEdit(UnitEdit):
+    """A field of a dialog. It holds its value or link until the dialog is accepted."""
+
+    def __init__(self, case: Case, field: Value) -> None:
+        super().__init__()
+        self._case, self._field = case, field
+        self.link: Link | None = None
+        self.setAccessibleName(field.label)
+        if isinstance(field, Numeric):
+            self._linking = FieldLink(self, case, field, lambda: self.link and self.link.stored, self._enter)
+            self.textEdited.connect(self._unlink)
+
+    @property
+    def stored(self) -> object:
+        return self.link.stored if self.link else stored_for(self._field, self.text(), self._field.unit)
+
+    def _enter(self, text: str) -> None:
+        self._unlink()
+        self.link = typed_link(text)
+        value = self._case.document.linked.value(self.link) if self.link else None
+        self.setText(value.shown if isinstance(value, Resolved) else "…" if self.link else text)
+        self.expect(self._field, "" if self.link else self._field.unit)
+        self._linking.refresh()
+
+    def _unlink(self) -> None:
+        self.link = None
+        self.setPalette(QPalette())
+        self.setToolTip(tooltip(self._field.help))
+        self.expect(self._field, self._field.unit)
+        self._linking.refresh()

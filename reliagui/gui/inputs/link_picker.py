@@ -1,0 +1,200 @@
+"""The list that opens when = is typed in a numeric field: what fits it, by case."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
+from PySide6.QtGui import QCloseEvent, QKeyEvent
+from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+
+from reliagui.formatting import listed, whole
+from reliagui.gui.document.document import Document
+from reliagui.gui.document.runner import Job
+from reliagui.gui.widgets.basic import Label, action, button, column, row, sentence, tooltip
+from reliagui.inputs.fields import Numeric
+from reliagui.inputs.links import VALUES, Link, Resolved
+from reliagui.problems import Refusal
+from reliagui.project.offers import offers_of, sources_for
+from reliagui.project.project import CaseId, Project
+from reliagui.project.vocabulary import figure_words, noun_of
+
+_MOST_SHOWN = 500
+_MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+
+
+class LinkPicker(QFrame):
+    def __init__(
+        self,
+        parent: QWidget,
+        document: Document,
+        user: CaseId | None,
+        fields: Sequence[Numeric],
+        take: Callable[[Link], None],
+        name_it: Callable[[], None] | None = None,
+    ) -> None:
+        """`user` is the case that wants the link. `name_it` turns the field's present value into a named one."""
+        super().__init__(parent, Qt.WindowType.Popup)
+        self._document, self._fields, self._take, self._name_it = document, fields, take, name_it
+        self._project = document.linked.aside()
+        self._groups: dict[str, list[Resolved]] = {}
+        self._links: dict[QTreeWidgetItem, Resolved] = {}
+        self._unsolved: list[str] = []
+        self._is_looking, self._is_awaited = True, False
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+
+        self.search = QLineEdit(placeholderText=f"Link {fields[0].label} to…  Type to search")
+        self.search.setAccessibleName("Search the sources")
+        self.search.installEventFilter(self)
+        self.search.textChanged.connect(self._list)
+        self.tree = QTreeWidget(columnCount=2)
+        self.tree.setAccessibleName("Sources")
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setItemsExpandable(False)
+        self.tree.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tree.header().setStretchLastSection(False)
+        self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.tree.itemClicked.connect(self._choose)
+        self.note = Label(tone="muted", wrap=True)
+        footer = row(self.note)
+        footer.setStretch(0, 1)
+        if name_it:
+            help_text = "Make this field's value a named value, which other fields can link to"
+            footer.addWidget(button(action(self, "&Name this value…", self._name, None, help_text), flat=False))
+        self.setLayout(column(self.search, self.tree, footer, margin=6))
+
+        self._job = Job(partial(self._look, self._project, sources_for(self._project.graph, user)), self._end)
+        document.linked.runner.start(self._job)
+        self._list()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._is_looking
+
+    def open_at(self, field: QRect) -> None:
+        """Under the field's place on the screen, or above it if there is no room."""
+        room, line = self.screen().availableGeometry(), self.fontMetrics().height()
+        self.resize(min(32 * line, room.width()), min(21 * line, room.height()))
+        top = field.bottom() + 1 if field.bottom() + self.height() <= room.bottom() else field.top() - self.height()
+        self.move(QPoint(max(room.left(), min(field.left(), room.right() - self.width())), max(room.top(), top)))
+        self.show()
+        self.search.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.close()
+        elif not self._steer(event):
+            self.search.event(event)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._steer(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._document.linked.runner.job is self._job:
+            self._document.linked.runner.cancel()
+        super().closeEvent(event)
+
+    def _steer(self, event: QKeyEvent) -> bool:
+        if event.key() in _MOVING_KEYS:
+            QApplication.sendEvent(self.tree, QKeyEvent(event.type(), event.key(), event.modifiers()))
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
+            # A quick typist may be ahead of the list.
+            self._is_awaited = self._is_looking and bool(self.search.text().strip())
+            self._choose(self.tree.currentItem())
+        else:
+            return False
+        return True
+
+    def _look(self, project: Project, sources: list[CaseId]) -> Iterator[Callable[[], None]]:
+        """Runs in the background."""
+        named = [source for source in sources if source.kind == VALUES]
+        values = [offer for source in named for offer in offers_of(project, source, self._fields)]
+        yield partial(self._add, "Named values", values)
+        for source in sources[len(named) :]:
+            name = str(project.typed(source).get("name", ""))
+            try:
+                yield partial(self._add, f"{noun_of(source.kind)}: {name}", offers_of(project, source, self._fields))
+            except Refusal:
+                yield partial(self._unsolved.append, name)
+
+    def _add(self, title: str, offers: list[Resolved]) -> None:
+        if offers:
+            self._groups[title] = offers
+            self._list(keep_place=True)
+            if self._is_awaited:
+                self._choose(self.tree.currentItem())
+
+    def _end(self, outcome: BaseException | None) -> None:
+        self._is_looking = False
+        self._list(keep_place=True)
+        if isinstance(outcome, Exception):
+            self.note.say(f"The list is not complete: {outcome}", "error")
+
+    def _list(self, _: str = "", keep_place: bool = False) -> None:
+        chosen = self.tree.currentItem()
+        current = self._links.get(chosen) if chosen and keep_place else None
+        self._is_awaited &= keep_place
+        words, found = self.search.text().casefold().lstrip("=").split(), 0
+        self._links = {}
+        self.tree.clear()
+        for title, offers in self._groups.items():
+            fitting = [offer for offer in offers if all(word in _searched(title, offer) for word in words)]
+            # A name that is typed in full comes before longer ones that contain it.
+            fitting.sort(key=lambda offer: _label(offer).casefold().split() != words)
+            if shown := fitting[: max(0, _MOST_SHOWN - found)]:
+                self._add_group(title, shown)
+            found += len(fitting)
+        if self._links:
+            first = next(iter(self._links))
+            self.tree.setCurrentItem(next((item for item, offer in self._links.items() if offer is current), first))
+        self.note.say(self._state(found))
+
+    def _add_group(self, title: str, offers: list[Resolved]) -> None:
+        group = QTreeWidgetItem(self.tree, [title])
+        group.setFlags(Qt.ItemFlag.NoItemFlags)
+        group.setFirstColumnSpanned(True)
+        font = group.font(0)
+        font.setBold(True)
+        group.setFont(0, font)
+        group.setForeground(0, self.palette().text())
+        for offer in offers:
+            item = QTreeWidgetItem(self.tree, [f"    {_label(offer)}", offer.shown])
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            item.setToolTip(0, tooltip(f"{offer.source}\n{offer.notes}".strip()))
+            self._links[item] = offer
+
+    def _state(self, found: int) -> str:
+        if self._is_looking:
+            return "Looking through the cases…"
+        if found > _MOST_SHOWN:
+            return f"The first {_MOST_SHOWN} of {whole(found)}. Type to narrow them down."
+        left_out = f" Left out, as they have problems: {listed(self._unsolved, 3)}." * bool(self._unsolved)
+        if found:
+            return f"Enter makes the link.{left_out}"
+        if self._groups:
+            return f"Nothing that fits has these words.{left_out}"
+        return f"Nothing in this file fits. Named values and records are in the Records tab.{left_out}"
+
+    def _choose(self, item: QTreeWidgetItem | None) -> None:
+        if item in self._links:
+            offer = self._links[item]
+            self._is_awaited = False
+            self.close()
+            self._document.linked.learn(self._project.graph, {offer.link: offer})
+            self._take(offer.link)
+
+    def _name(self) -> None:
+        self.close()
+        if self._name_it:
+            self._name_it()
+
+
+def _label(offer: Resolved) -> str:
+    words = figure_words(offer.link)
+    return offer.link.name if offer.link.kind == VALUES else words if offer.link.row else sentence(words)
+
+
+def _searched(title: str, offer: Resolved) -> str:
+    return f"{'' if offer.link.kind == VALUES else title} {_label(offer)} {offer.link.result} {offer.notes}".casefold()

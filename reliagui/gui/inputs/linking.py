@@ -1,0 +1,89 @@
+"""What linked fields and cells have in common: their mark, their words, and naming a value."""
+
+from collections.abc import Callable
+from functools import cache
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from reliagui.gui.document.document import Document
+from reliagui.gui.widgets.dialogs import FormDialog
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.inputs.fields import Number, Numeric, try_to
+from reliagui.inputs.links import VALUES, Link, Resolved
+from reliagui.inputs.named_values import AnyQuantity
+from reliagui.inputs.typed import unused_name
+from reliagui.problems import Refusal, quoted
+from reliagui.project.vocabulary import source_words
+
+JUMP_KEYS = "Ctrl+J"
+INVITATION = "Type = to link it to a named value or to a result."
+
+
+def link_colour() -> QColor:
+    return QColor(current_theme().tone(0))
+
+
+def link_icon() -> QIcon:
+    return _chain(link_colour().name())
+
+
+@cache
+def _chain(colour: str) -> QIcon:
+    picture = QPixmap(64, 64)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colour), 6))
+        painter.translate(32, 32)
+        painter.rotate(-45)
+        for left in (-29, -5):
+            painter.drawRoundedRect(QRectF(left, -9, 34, 18), 9, 9)
+    return QIcon(picture)
+
+
+def hover_text(document: Document, link: Link) -> str:
+    value = document.linked.value(link)
+    lines = [f"Linked to {source_words(link)}"]
+    if isinstance(value, Resolved):
+        lines += [str(value), value.notes]
+    return "\n".join(filter(None, [*lines, f"Click the chain or press {JUMP_KEYS} to go there. Typing ends the link."]))
+
+
+def can_be_named(field: Numeric, stored: object) -> bool:
+    return try_to(field.read, stored) is not None and try_to(AnyQuantity("").read, stored) is not None
+
+
+class NameDialog(FormDialog):
+    def __init__(self, parent: QWidget, document: Document, name: str, value: object) -> None:
+        explanation = f"{value} becomes a named value, listed in the Records tab, and this field links to it."
+        super().__init__(parent, "Name this value", explanation)
+        self._taken = [row.get("name") for row in document.cases(VALUES)]
+        self.name = QLineEdit(unused_name(name, self._taken))
+        self.name.selectAll()
+        self.notes = QLineEdit(placeholderText="where it comes from")
+        self.form.addRow("Name", self.name)
+        self.form.addRow("Source", self.notes)
+        self.name.setFocus()
+
+    def check(self) -> None:
+        if not (name := self.name.text().strip()):
+            raise Refusal("It needs a name.")
+        if name in self._taken:
+            raise Refusal(f"{quoted(name)} is already in use.")
+
+
+def name_value(
+    parent: QWidget, document: Document, name: str, field: Numeric, stored: object, take: Callable[[Link], None]
+) -> None:
+    """The new value and the link to it are one step of undo."""
+    is_power = isinstance(field, Number) and field.unit == "MW" and not isinstance(stored, str)
+    value = f"{stored} MW" if is_power else stored
+    dialog = NameDialog(parent, document, name, value)
+    if dialog.run():
+        row = {"name": dialog.name.text().strip(), "value": value}
+        row |= {"notes": notes} if (notes := dialog.notes.text().strip()) else {}
+        with document.as_one_step("name a value"):
+            document.edit("name a value", {**document.content, VALUES: [*document.cases(VALUES), row]})
+            take(Link(VALUES, str(row["name"])))

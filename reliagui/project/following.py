@@ -1,0 +1,108 @@
+"""Keeps links pointing at a source that an edit renames, and finds those whose source it deletes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, with_values
+from reliagui.inputs.schema import fields_of
+from reliagui.inputs.typed import AsTyped, value_at, with_value
+from reliagui.problems import Location
+from reliagui.project.copying import varied_values_renamed
+from reliagui.project.graph import TABLE_KEYS, CaseId, Graph, model_of
+
+
+class Lost(NamedTuple):
+    """A link that led somewhere before an edit, and does not after it."""
+
+    node: CaseId
+    location: Location
+    link: Link
+
+
+def followed(before: Graph, content: AsTyped) -> tuple[AsTyped, list[Lost]]:
+    """The edited content with its links brought up to date."""
+    names: dict[tuple[str, object], str] = {}
+    gone: set[tuple[str, object]] = set()
+    rows: dict[tuple[str, object], dict[str, str | None]] = {}
+    for kind in TABLE_KEYS:
+        was, now = before.content.get(kind, []), content.get(kind, [])
+        if was is now:
+            continue
+        present = {str(case.get("name")): case for case in now}
+        renamed = _renames(was, now)
+        for case in was:
+            name = str(case.get("name"))
+            if name in renamed:
+                names[kind, name] = renamed[name]
+            elif name not in present:
+                gone.add((kind, name))
+            elif len(before.called(kind, name)) == 1 and (changed := _changed_rows(kind, case, present[name])):
+                rows[kind, name] = changed
+    if not (names or gone or rows):
+        return content, []
+
+    after = Graph(content, before)
+    changes: dict[Location, object] = {}
+    for node in after.nodes:
+        changes |= varied_values_renamed(node, after.typed(node), names)
+    lost: list[Lost] = []
+    for node, use, link in after.links():
+        source = (link.kind, link.name)
+        moved = _with_row_followed(link._replace(name=names.get(source, link.name)), rows.get(source, {}))
+        if moved is None or source in gone:
+            lost.append(Lost(node, use.location, link))
+        elif moved != link:
+            changes[*node, *use.location] = moved.stored
+    changed_content: AsTyped = with_values(content, changes)
+    return changed_content, lost
+
+
+def with_numbers_kept(content: AsTyped, lost: Sequence[Lost], values: Mapping[Link, Resolved]) -> AsTyped:
+    """Each link gives way to its value, and the notes of its case say where the number came from."""
+    content = with_values(content, {(*item.node, *item.location): as_plain(values[item.link]) for item in lost})
+    for node, link in dict.fromkeys((item.node, item.link) for item in lost):
+        value, notes = values[link], value_at(content, (*node, "notes"), "")
+        said = f"{value.shown} was kept from {value.source}." + f" {value.notes}" * bool(value.notes)
+        content = with_value(content, (*node, "notes"), f"{notes} {said}".strip())
+    return content
+
+
+def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, str]:
+    """A row is renamed when nothing else about it changes. Otherwise it may be another thing in the same place."""
+    if len(before) != len(after):
+        return {}
+    old, new = ({str(row.get("name")) for row in rows} for rows in (before, after))
+    return {
+        was["name"]: now["name"]
+        for was, now in zip(before, after, strict=True)
+        if isinstance(was.get("name"), str) and isinstance(now.get("name"), str)
+        if was["name"] not in new and now["name"] not in old and {**was, "name": now["name"]} == now
+    }
+
+
+def _changed_rows(kind_key: str, before: AsTyped, after: AsTyped) -> dict[str, str | None]:
+    """The new name of each row that has lost its own, or None when the row is gone."""
+    changed: dict[str, str | None] = {}
+    for key in _named_tables(kind_key):
+        was, now = before.get(key, []), after.get(key, [])
+        if was is not now:
+            gone = {row.get("name") for row in was} - {row.get("name") for row in now}
+            changed |= dict.fromkeys(filter(None, gone)) | _renames(was, now)
+    return changed
+
+
+def _named_tables(kind_key: str) -> Iterator[str]:
+    for key, declared in fields_of(model_of(kind_key)).items() if kind_key != VALUES else ():
+        if declared.many and declared.inner and "name" in fields_of(declared.inner):
+            yield key
+
+
+def _with_row_followed(link: Link, rows: Mapping[str, str | None]) -> Link | None:
+    if link.row is not None:
+        row = rows.get(link.row, link.row)
+        return None if row is None else link._replace(row=row)
+    table, _, rest = link.result.partition(".")
+    for old, new in rows.items():
+        if rest == old or rest.startswith(f"{old}."):
+            return None if new is None else link._replace(result=f"{table}.{new}{rest[len(old) :]}")
+    return link

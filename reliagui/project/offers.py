@@ -1,0 +1,88 @@
+"""What a field could link to: the named values and results that are of its kind and within its range."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from reliagui.inputs.fields import Count, Number, Numeric, Share, Time
+from reliagui.inputs.links import VALUES, Link, Resolved, dimensions_for
+from reliagui.problems import Refusal
+from reliagui.progress import checkpoint
+from reliagui.project.figures import ROW_TABLES, keys_of
+from reliagui.project.graph import CaseId, Graph
+from reliagui.project.project import Project
+from reliagui.project.resolving import fitted
+from reliagui.project.vocabulary import GROUPS, TERMS, Sense
+
+_FIRST = (VALUES, "outage_log", "life_data", "field_record")
+"""The usual sources, which are also the quickest to work out."""
+
+
+def sources_for(graph: Graph, user: CaseId | None) -> list[CaseId]:
+    """All but those that would close a circle."""
+    barred = set(graph.depending_on(user)) if user else set()
+    free = (node for node in graph.nodes if node not in barred)
+    return sorted(free, key=lambda node: _FIRST.index(node.kind) if node.kind in _FIRST else len(_FIRST))
+
+
+def offers_of(project: Project, source: CaseId, fields: Sequence[Numeric]) -> list[Resolved]:
+    """What fits any of the fields. It refuses if the source cannot be solved."""
+    name = str(project.typed(source).get("name"))
+    senses = {sense for field in fields for sense in _senses_for(field)}
+    links = [Link(VALUES, name)] if source.kind == VALUES else _results(project, source, name, senses)
+    offers = []
+    for link in links:
+        checkpoint()
+        try:
+            value = project.value_of(link)
+        except Refusal:
+            continue
+        if any(fits(value, field) for field in fields):
+            offers.append(value)
+    return offers
+
+
+def fits(value: Resolved, field: Numeric) -> bool:
+    try:
+        field.read(fitted(value, field))
+    except Refusal:
+        return False
+    return True
+
+
+def _senses_for(field: Numeric) -> tuple[Sense, ...]:
+    if isinstance(field, Count):
+        return ()
+    if isinstance(field, Number):
+        by_unit: dict[str, Sense] = {"MW": "power", "/yr": "rate"}
+        return (by_unit.get(field.unit, "number"),)
+    if isinstance(field, Share):
+        return ("share",)
+    if isinstance(field, Time):
+        return ("time", "mean time")
+    if "none" in dimensions_for(field):
+        return ("rate", "mean time", "time", "share", "number", "power")
+    return ("rate", "mean time")
+
+
+def _results(project: Project, source: CaseId, name: str, senses: set[Sense]) -> Iterator[Link]:
+    """Only the results of the right sense are computed."""
+    if not senses:
+        return
+    result = project.result(source)
+
+    def wanted(keys: Sequence[str]) -> list[str]:
+        return [key for key in keys if key in TERMS and TERMS[key].sense in senses]
+
+    for key in result.keys:
+        try:
+            figure = getattr(result, key) if key in (*ROW_TABLES, *GROUPS) or wanted([key]) else None
+        except Refusal:
+            continue
+        if key in ROW_TABLES and figure:
+            for row, figures in figure.items():
+                yield from (Link(source.kind, name, part, row) for part in wanted(keys_of(figures)))
+        elif key in GROUPS:
+            yield from (Link(source.kind, name, f"{key}.{part}") for part in wanted(keys_of(figure)))
+        elif isinstance(figure, Mapping):
+            yield from (Link(source.kind, name, key, row) for row in figure)
+        elif figure is not None:
+            yield Link(source.kind, name, key)
