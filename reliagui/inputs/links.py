@@ -122,12 +122,16 @@ def resolved_in(model: type[Inputs], raw: object) -> list[Use]:
 
 def with_links_back(model: type[Inputs], raw: AsTyped) -> AsTyped:
     """A case made from resolved values, with links again wherever one of them has been taken over unchanged."""
-    linked: AsTyped = with_values(raw, {use.location: use.stored.link.stored for use in resolved_in(model, raw)})
-    return linked
+    return with_values(raw, {use.location: use.stored.link.stored for use in resolved_in(model, raw)})
 
 
-def with_values(raw: Any, values: Mapping[Location, object]) -> Any:
-    """A copy with many existing values replaced, which copies each table only once."""
+def with_values(raw: AsTyped, values: Mapping[Location, object]) -> AsTyped:
+    """A copy with many existing values replaced, which copies each table only once. With none, `raw` itself."""
+    changed: AsTyped = _replaced(raw, values)
+    return changed
+
+
+def _replaced(raw: Any, values: Mapping[Location, object]) -> Any:
     if not values or () in values:
         return values.get((), raw)
     within: dict[Any, dict[Location, object]] = {}
@@ -135,7 +139,7 @@ def with_values(raw: Any, values: Mapping[Location, object]) -> Any:
         within.setdefault(location[0], {})[location[1:]] = value
     changed = raw.copy()
     for part, inner in within.items():
-        changed[part] = with_values(raw[part], inner)
+        changed[part] = _replaced(raw[part], inner)
     return changed
 
 

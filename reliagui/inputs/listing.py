@@ -51,8 +51,7 @@ def input_tables(study: CaseInputs) -> list[Table]:
 def _as_shown(study: CaseInputs) -> AsTyped:
     """Linked values without their last digits."""
     uses = resolved_in(type(study), study.typed)
-    shown: AsTyped = with_values(study.typed, {use.location: use.field.from_typing(use.stored.shown) for use in uses})
-    return shown
+    return with_values(study.typed, {use.location: use.field.from_typing(use.stored.shown) for use in uses})
 
 
 def settings_of(

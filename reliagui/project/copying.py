@@ -62,8 +62,7 @@ def _renamed(graph: Graph, names: Mapping[CaseId, str]) -> AsTyped:
         if isinstance(compared := typed.get("compare_with"), list):
             changes[*node, "compare_with"] = [new_names.get((node.kind, str(name)), name) for name in compared]
         changes |= varied_values_renamed(node, typed, new_names)
-    changed: AsTyped = with_values(graph.content, changes)
-    return changed
+    return with_values(graph.content, changes)
 
 
 def varied_values_renamed(

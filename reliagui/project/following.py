@@ -53,8 +53,7 @@ def followed(before: Graph, content: AsTyped) -> tuple[AsTyped, list[Lost]]:
             lost.append(Lost(node, use.location, link))
         elif moved != link:
             changes[*node, *use.location] = moved.stored
-    changed_content: AsTyped = with_values(content, changes)
-    return changed_content, lost
+    return with_values(content, changes), lost
 
 
 def with_numbers_kept(content: AsTyped, lost: Sequence[Lost], values: Mapping[Link, Resolved]) -> AsTyped:

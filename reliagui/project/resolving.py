@@ -52,8 +52,7 @@ def with_links_resolved(raw: AsTyped, uses: Sequence[Use], value_of: Callable[[L
         broken = BrokenLink(*problems)
         broken.root = root
         raise broken
-    changed: AsTyped = with_values(raw, values)
-    return changed
+    return with_values(raw, values)
 
 
 def fitted(value: Resolved, field: Numeric) -> Resolved:

@@ -86,8 +86,7 @@ class LinkedValues(QObject):
 
     def shown(self, raw: AsTyped, uses: list[Use]) -> AsTyped:
         """With a value to show in the place of each link: rounded, or a word if there is none."""
-        changed: AsTyped = with_values(raw, {use.location: self._to_show(use) for use in uses})
-        return changed
+        return with_values(raw, {use.location: self._to_show(use) for use in uses})
 
     def _to_show(self, use: Use) -> Any:
         if not (link := link_in(use.stored)):

@@ -111,7 +111,7 @@ def test_one_law_for_many_parts(user):
     user.open_tab("Teleprotection")
 
     def weibull(dialog):
-        dialog.law.setCurrentIndex(2)
+        dialog.law.setCurrentText("Weibull, coefficient")
         QTest.keyClicks(dialog.edits["weibull", "shape"], "2")
         dialog.accept()
 
