@@ -167,7 +167,7 @@ def _holding(form: type, model: type[Inputs], raw: object, location: Location) -
         elif declared.inner:
             for index in _rows_to_search(form, declared.inner, stored):
                 yield from _holding(form, declared.inner, raw[key][index], (*here, index))
-        elif item := _item_field(field):
+        elif item := item_field(field):
             items = enumerate(stored) if isinstance(stored, list) else ()
             yield from (Use((*here, index), item, value) for index, value in items if isinstance(value, form))
         elif isinstance(field, Numeric) and field.noun:
@@ -193,8 +193,8 @@ def _rows_to_search(form: type, model: type[Inputs], rows: object) -> list[int]:
     return sorted(found)
 
 
-def _item_field(field: Described) -> Numeric | None:
-    """Of a field that is a short list of numbers."""
+def item_field(field: Described) -> Numeric | None:
+    """A field that is a short list of numbers declares its `item`, and each of them may then be a link."""
     item = getattr(field, "item", None)
     return item if isinstance(item, Numeric) else None
 
@@ -204,6 +204,6 @@ def _numeric_fields(model: type[Inputs]) -> dict[str, Declared]:
     def has_numbers(declared: Declared) -> bool:
         if declared.inner:
             return bool(_numeric_fields(declared.inner))
-        return isinstance(declared.field, Numeric) or _item_field(declared.field) is not None
+        return isinstance(declared.field, Numeric) or item_field(declared.field) is not None
 
     return {key: declared for key, declared in fields_of(model).items() if has_numbers(declared)}

@@ -13,7 +13,7 @@ from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Table
 from reliagui.studies.base import Result
-from tests.helpers import exactly, machine, run
+from tests.helpers import exactly, example, machine, run
 
 RELAY = {"value": "Relay"}
 REFUSAL = {"field_record": "Record", "row": "Recloser", "result": "refusal_probability"}
@@ -151,6 +151,24 @@ def test_counts_megawatts_and_values_that_link_on():
     named = [{"name": name, "value": value} for name, value in values.items()]
     (study,) = reliagui.build({"value": named, "station": [{"name": "S", "machines": [row]}]})
     assert reliagui.solve(study).expected_output_mw == exactly(180)
+
+
+def test_an_item_of_a_short_list_may_be_a_link():
+    events = [{"name": name, "probability": 0.1} for name in "ab"]
+    tree = {"name": "Tree", "mission_time": "1 yr", "top": "top", "events": events}
+    tree["gates"] = [{"name": "top", "kind": "and", "members": ["a", "b"]}]
+    tree["common_causes"] = [{"name": "c", "members": ["a", "b"], "factors": [{"value": "Beta"}]}]
+    studies = reliagui.build({"value": [{"name": "Beta", "value": "10 %"}], "automation": [tree]})
+    assert top_of(studies) == exactly(0.01 + 0.99 * 0.09**2)
+
+
+def test_the_example_runs_from_a_record_and_a_chain_to_a_scheme():
+    ratio = 0.1 / 8760 * 48
+    supply = 2 * ratio**2 / (1 + 2 * ratio + 2 * ratio**2)
+    # The mean over a test interval of the square of 1 - exp(-t / 100 yr).
+    relays = 1 + (2 * math.expm1(-0.04) - math.expm1(-0.08) / 2) / 0.04
+    tree = reliagui.solve(reliagui.load(example("field_record", "Markov").path)[0])
+    assert tree.mean_probability == exactly(1 - (1 - 4 / 2000) * (1 - supply) * (1 - relays), 1e-8)
 
 
 def test_a_parameter_may_be_called_value_and_a_unit_is_no_parameter():

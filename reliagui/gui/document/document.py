@@ -14,10 +14,10 @@ from reliagui.gui.document.linked_values import LinkedValues
 from reliagui.gui.document.places import Place
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
-from reliagui.project.copying import joined, with_only
+from reliagui.project.copying import joined
 from reliagui.project.following import Lost, followed
 from reliagui.project.graph import TABLE_KEYS
-from reliagui.project.project import CaseId, Project
+from reliagui.project.project import Project
 
 Focus = tuple[str, int]
 """A kind of study and the position of a case among those of that kind."""
@@ -145,9 +145,8 @@ class Document(QObject):
         self.edit(label, {**self.content, kind_key: cases}, focus)
 
     def add_from(self, other: AsTyped, kind_key: str, label: str) -> None:
-        """The cases of one kind from another file, with all that they link to."""
-        cases = [CaseId(kind_key, position) for position in range(len(other[kind_key]))]
-        added = {key: value for key, value in with_only(other, cases).items() if key in TABLE_KEYS and value}
+        """All the cases and named values of another file. Its first case of this kind comes into view."""
+        added = {key: value for key, value in other.items() if key in TABLE_KEYS}
         self.edit(label, joined(self.content, added, distinct=True), (kind_key, len(self.cases(kind_key))))
 
     def _show(self, content: AsTyped, focus: Focus | None) -> None:

@@ -83,8 +83,7 @@ class GridModel(QAbstractTableModel):
         return self.shown_rows[row] if 0 <= row < len(self.shown_rows) else {}
 
     def link_at(self, row: int, position: int) -> Link | None:
-        column = self.columns[position]
-        return link_in(column.stored(self.row_at(row))) if column.link_fields else None
+        return self.columns[position].link(self.row_at(row))
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.rows) + self.source.can_grow

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from reliagui.files.tables.roles import Role, roles_of
-from reliagui.gui.inputs.typed_text import shown_for, stored_for
+from reliagui.gui.inputs.typed_text import link_text, shown_for, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
-from reliagui.inputs.links import Link
+from reliagui.inputs.links import Link, item_field, link_in
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
@@ -33,13 +33,19 @@ class GridColumn:
     @property
     def link_fields(self) -> list[Numeric]:
         """A cell can link to what fits any of these."""
-        return [self.field] if isinstance(self.field, Numeric) else []
+        field = item_field(self.field) or self.field
+        return [field] if isinstance(field, Numeric) else []
+
+    def link(self, row: AsTyped) -> Link | None:
+        """In a list of numbers it is the first that can be a link."""
+        stored = self.stored(row) if self.link_fields else None
+        return link_in(stored[0] if isinstance(stored, list) and stored else stored)
 
     def stored(self, row: AsTyped) -> object:
         return value_at(row, self.keys, self.default)
 
     def text(self, row: AsTyped) -> str:
-        return shown_for(self.field, self.stored(row))
+        return link_text(link) if (link := self.link(row)) else shown_for(self.field, self.stored(row))
 
     def unit(self, row: AsTyped, first: AsTyped) -> str:
         """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
@@ -64,12 +70,16 @@ class GridColumn:
 
     def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
         """`value` is what the link gives, if that is known."""
-        changed: AsTyped = with_value(row, self.keys, link.stored)
+        changed: AsTyped = with_value(row, self._link_keys, link.stored)
         return changed
 
     def unlinked(self, row: AsTyped, value: object) -> AsTyped:
-        changed: AsTyped = with_value(row, self.keys, value)
+        changed: AsTyped = with_value(row, self._link_keys, value)
         return changed
+
+    @property
+    def _link_keys(self) -> Location:
+        return (*self.keys, 0) if item_field(self.field) else self.keys
 
     def owns(self, keys: Location) -> bool:
         return bool(keys) and self.keys[: len(keys)] == keys[: len(self.keys)]

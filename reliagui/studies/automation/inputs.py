@@ -24,6 +24,7 @@ MOST_SUBSET_MEMBERS = 12
 @dataclass(frozen=True, eq=False)
 class Shares(Value):
     has_numbers: ClassVar[bool] = True
+    item: ClassVar[Share] = Share("Factor")
 
     def read(self, stored: object) -> tuple[float, ...]:
         if not isinstance(stored, list):

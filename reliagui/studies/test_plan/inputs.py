@@ -47,6 +47,8 @@ class Interval(Time):
 class Intervals(Value):
     """A list that is typed as "1; 2; 5 yr", where a bare number takes the next unit that is written."""
 
+    item: ClassVar[Interval] = Interval("Interval", unit="yr")
+
     has_numbers: ClassVar[bool] = True
 
     def read(self, stored: object) -> tuple[float, ...]:
