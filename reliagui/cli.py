@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,7 +79,11 @@ def _window_parser() -> argparse.ArgumentParser:
 def _run_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("reliagui run", description="Solve studies without a window.")
     parser.add_argument(
-        "files", metavar="FILE", nargs="+", type=Path, help="a study file, a table of machines, or Open-PSA files"
+        "files",
+        metavar="FILE",
+        nargs="+",
+        type=Path,
+        help="a study file, a table, or Open-PSA files",
     )
     parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
     parser.add_argument("--only", metavar="KEY[,KEY]", action="append", default=[], help="compute just these results")
@@ -95,7 +100,7 @@ def _run_parser() -> argparse.ArgumentParser:
     group = parser.add_argument_group("for tables that could be read two ways")
     group.add_argument("--encoding", default="", help="of a text table, such as cp1250")
     group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help="a point or a comma")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet with the machines")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet with the machines or the record")
     group.add_argument(
         "--column",
         metavar="KEY=HEADING",
@@ -112,7 +117,7 @@ def _run_parser() -> argparse.ArgumentParser:
         default=[],
         help="the unit of a column, such as MTTR=h; may be repeated",
     )
-    group.add_argument("--skip-incomplete", action="store_true", help="leave out machines with no outage data")
+    group.add_argument("--skip-incomplete", action="store_true", help="leave out rows that lack what is needed")
     group.add_argument("--load-sheet", metavar="NAME", help="the sheet with the load")
     group.add_argument(
         "--load-column", metavar="NAME", action="append", default=[], help="repeat to sum some; `sum` for all"
@@ -135,7 +140,30 @@ def _run_parser() -> argparse.ArgumentParser:
     steps.add_argument(
         "--as-hourly", action="store_true", help="take each row of the load as one hour, whatever its time"
     )
+    _add_record_options(parser)
     return parser
+
+
+def _add_record_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a register of outages or a table of lives")
+    group.add_argument("--from", dest="first_date", metavar="DATE", default="", help="when the register begins")
+    group.add_argument("--to", dest="last_date", metavar="DATE", default="", help="when it ends; a date means 00:00")
+    for flag, metavar, meaning in (
+        ("--kind", "WORD=KIND", "what a word means: forced, failed_start, planned, reserve, failed, survived or skip"),
+        ("--capacity", "UNIT=MW", "a unit's capacity"),
+    ):
+        pair = partial(_pair, metavar)
+        group.add_argument(
+            flag, metavar=metavar, type=pair, action="append", default=[], help=f"{meaning}; may be repeated"
+        )
+    group.add_argument("--whole-days", action="store_true", help="an end date without a time includes that day")
+
+
+def _pair(form: str, text: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not (equals and value.strip()):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not {form}")
+    return name.strip(), value.strip().lower()
 
 
 def _load_rows(text: str) -> str:
@@ -206,6 +234,11 @@ def _run(options: argparse.Namespace) -> int:
         load_rows=options.load_rows,
         load_times=options.load_times,
         load_step=options.load_step,
+        first_date=options.first_date,
+        last_date=options.last_date,
+        kinds=options.kind,
+        capacities=options.capacity,
+        whole_days=options.whole_days,
     )
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)

@@ -6,8 +6,8 @@ from pathlib import Path
 from reliagui.files.disk import marked_encoding
 
 WHAT_OPENS = (
-    "What can be opened is a study file (.relia), a table of machines (.csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods) "
-    "or an Open-PSA fault tree (.xml or .opsa)"
+    "What can be opened is a study file (.relia), a table of machines, outages or lives "
+    "(.csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods) or an Open-PSA fault tree (.xml or .opsa)"
 )
 _STUDY_LINE = re.compile(r"^\s*(format\s*=\s*\S{1,5}\s*(#.*)?$|\[\[[a-z_]+\]\])", re.MULTILINE)
 

@@ -30,7 +30,7 @@ class TableOptions:
     load_columns: Sequence[str] = ()
     as_hourly: bool = False
     columns: Sequence[tuple[str, str]] = ()
-    """Pairs of a key and a heading. Those with one of `LOAD_KEYS` are for the load, and the rest for machines."""
+    """Pairs of a key and a heading. Those with one of `LOAD_KEYS` are for the load, and the rest for the file."""
     units: Sequence[tuple[str, str]] = ()
     """Pairs of a heading and a unit, for whichever table has that heading."""
     skip_incomplete: bool = False
@@ -39,13 +39,27 @@ class TableOptions:
     load_rows: Sequence[str] = ()
     load_times: str | None = None
     load_step: float | None = None
+    first_date: str = ""
+    last_date: str = ""
+    kinds: Sequence[tuple[str, str]] = ()
+    capacities: Sequence[tuple[str, str]] = ()
+    whole_days: bool = False
+    _records_read: set[str] = field(default_factory=set, init=False, compare=False)
     _tables_read: list[Sequence[str]] = field(default_factory=list, init=False, compare=False)
 
     def note_headings(self, headings: Sequence[str]) -> None:
         self._tables_read.append(headings)
 
+    def note_record(self, kind_key: str) -> None:
+        self._records_read.add(kind_key)
+
     def unused_answers(self, is_all_read: bool) -> Iterator[Problem]:
         """An answer that fits none of the tables would otherwise be dropped without a word."""
+        of_logs = {"--from": self.first_date, "--capacity": self.capacities, "--whole-days": self.whole_days}
+        for flag, answer in {**of_logs, "--to": self.last_date, "--kind": self.kinds}.items():
+            is_used = "outage_log" in self._records_read if flag in of_logs else self._records_read
+            if answer and is_all_read and not is_used:
+                yield Problem("none of the files is a register of outages", place=flag)
         if not self._tables_read and not is_all_read:
             return
         if self.columns and not self._tables_read:
@@ -104,7 +118,7 @@ def open_paths(paths: Sequence[Path], tables: TableOptions | None = None) -> Ope
     with naming_file(path):
         data = read_bytes(path)
         if is_table(path):
-            return _open_machines(path, data, tables or TableOptions())
+            return _open_table(path, data, tables or TableOptions())
         try:
             return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
         except Refusal:
@@ -142,8 +156,9 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
         return reading
 
 
-def _open_machines(path: Path, data: bytes, tables: TableOptions) -> Opened:
+def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
     from reliagui.files.tables.reading import Choices, book_from
+    from reliagui.files.tables.records.kinds import record_kind
     from reliagui.files.tables.roles import roles_of
     from reliagui.files.tables.rows import read_rows
     from reliagui.studies.station.inputs import Machine
@@ -154,8 +169,21 @@ def _open_machines(path: Path, data: bytes, tables: TableOptions) -> Opened:
         named_columns=[(key, heading) for key, heading in tables.columns if key not in LOAD_KEYS],
         named_units=tables.units,
         skip_incomplete=tables.skip_incomplete,
+        date_order=tables.date_order,
+        first_date=tables.first_date,
+        last_date=tables.last_date,
+        kinds=tables.kinds,
+        capacities=tables.capacities,
+        whole_days=tables.whole_days,
     )
-    reading = read_rows(book_from(data, tables.encoding), roles_of(Machine), choices)
+    book = book_from(data, tables.encoding)
+    if kind := record_kind(book, choices):
+        record = kind.read(book, choices)
+        tables.note_headings(record.headings)
+        tables.note_record(kind.key)
+        record.checked()
+        return Opened(kind.content(path.stem, record), record.notes)
+    reading = read_rows(book, roles_of(Machine), choices)
     tables.note_headings(reading.headings)
     return Opened(station_of(path, reading.checked()), reading.notes)
 

@@ -48,6 +48,17 @@ class Choices:
     named_units: Sequence[tuple[str, str]] = ()
     """Pairs of a heading and a unit. A heading that this table lacks may be another table's."""
     skip_incomplete: bool = False
+    first_date: str = ""
+    last_date: str = ""
+    """With `first_date`, the period that a record covers."""
+    kinds: Sequence[tuple[str, str]] = ()
+    """Pairs of a record's own word and what it means."""
+    capacities: Sequence[tuple[str, str]] = ()
+    """Pairs of a unit of a register and its MW."""
+    known_capacities: Mapping[str, float | None] = field(default_factory=dict)
+    """Those that the case has already, for units that the register gives none."""
+    whole_days: bool = False
+    """Whether an end date without a time includes that day."""
 
     def units_for(self, headings: Sequence[str]) -> dict[int, str]:
         """By column, the units that were chosen in either way. One that is not known stays as it was written."""

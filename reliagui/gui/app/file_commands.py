@@ -1,6 +1,7 @@
 """New, Open, Save and their questions. None of them loses work without the user's say."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -10,7 +11,7 @@ from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes, write_atomically
 from reliagui.files.examples import Example
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths, station_of
-from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.places import place_in, remember_place
@@ -22,9 +23,7 @@ from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 
 _RECENT_FILES = 10
-_FILTERS = (
-    f"Studies, machine tables and Open-PSA (*.relia *.xml {TABLE_FILES});;ReliaGUI studies (*.relia);;All files (*)"
-)
+_FILTERS = f"Studies, tables and Open-PSA (*.relia *.xml {TABLE_FILES});;ReliaGUI studies (*.relia);;All files (*)"
 
 
 class FileCommands:
@@ -43,7 +42,7 @@ class FileCommands:
 
     def open(self, paths: Sequence[Path]) -> None:
         if len(paths) == 1 and is_table(paths[0]):
-            self._open_machines(paths[0])
+            self._open_table(paths[0])
             return
 
         def read() -> Opened:
@@ -112,11 +111,24 @@ class FileCommands:
     def recent() -> list[Path]:
         return [Path(name) for name in str(QSettings().value("recent", "")).split("\n") if name]
 
-    def _open_machines(self, path: Path) -> None:
-        wanted = Wanted.rows("machine", roles_of(Machine))
-        taken = ask_import(self._window, lambda encoding: book_from(read_bytes(path), encoding), wanted)
-        if taken and self.may_discard():
-            self._document.reset(station_of(path, taken[0].values), modified=True)
+    def _open_table(self, path: Path) -> None:
+        from reliagui.files.tables.records.kinds import record_kind
+        from reliagui.gui.editors.record_dialog import ask_records
+
+        source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
+        found = wait_for(
+            self._window, "Reading", lambda: [record_kind(source(""), Choices())], "The table was not read."
+        )
+        if not found:
+            return
+        if kind := found[0]:
+            record = ask_records(self._window, source, kind)
+            content = kind.content(path.stem, record[0]) if record else None
+        else:
+            machines = ask_import(self._window, source, Wanted.rows("machine", roles_of(Machine)))
+            content = station_of(path, machines[0].values) if machines else None
+        if content and self.may_discard():
+            self._document.reset(content, modified=True)
 
     def _remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]

@@ -1,22 +1,81 @@
+from PySide6.QtWidgets import QWidget
+
+from reliagui.files.tables.records.kinds import LIFE_DATA
+from reliagui.files.tables.records.meanings import LIVES
+from reliagui.formatting import duration, number
 from reliagui.gui.document.case import Case
+from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import Form
-from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid_source import GridRows
-from reliagui.gui.widgets.basic import Label, column
+from reliagui.gui.inputs.import_dialog import Source
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.waiting import wait_for
+from reliagui.problems import Refusal
+from reliagui.studies.life_data.analysis import LifeResult
+from reliagui.studies.life_data.feeding import Part, fed, parts_in
+
+_COLUMNS = {"age": 10, "failed": 6, "count": 6, "label": 12}
+
+
+class _Items(RecordGrid):
+    meanings = LIVES
+
+    def _import(self, source: Source) -> None:
+        if taken := ask_records(self, source, LIFE_DATA, bool(self.model.rows)):
+            reading, is_added = taken
+            self.model.rearrange([*(self.model.rows if is_added else []), *reading.values], "import table")
+
+
+class FeedDialog(dialogs.FormDialog):
+    def __init__(self, parent: QWidget, result: LifeResult, parts: list[Part]) -> None:
+        super().__init__(parent, "Use in a model", "Links a part to these data, so that it follows them as they grow.")
+        self.law, self.part = Picker("Law"), Picker("Into")
+        laws = [(False, f"constant rate: {number(result.failures_per_yr)} /yr")]
+        if result.fit:
+            laws.insert(0, (True, f"Weibull: shape {number(result.shape)}, scale {duration(result.scale_h)}"))
+        self.law.offer(laws, bool(result.fit))
+        self.part.offer(list(enumerate(part.title for part in parts)), 0)
+        for picker in (self.law, self.part):
+            self.form.addRow(picker.accessibleName(), picker)
 
 
 class Editor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         rows = GridRows(case.kind, "items")
-        weights = {"age": 10, "failed": 6, "count": 6, "label": 12}
-        columns = [rows.column(key, weight=weight) for key, weight in weights.items()]
-        self.items = Grid(case, rows, columns, Label("Items", bold=True))
+        columns = [rows.column(key, weight=weight) for key, weight in _COLUMNS.items()]
+        bring = action(self, "Import…", lambda: self.items.import_file(), None, "Read ages, or dates, from a table")
+        self.items: _Items = _Items(case, rows, columns, Label("Items", bold=True), button(bring, flat=False))
         form = Form(case)
         form.add("costs", "planned", placeholder="cost")
         form.add("costs", "failure", placeholder="cost")
         form.add("confidence")
-        layout = column(self.items, form)
+        feed = action(self, "Use in a model…", self._feed, None, "Give this law to a part of a diagram or a tree")
+        self.study_actions.append(feed)
+        layout = column(self.items, form, row(button(feed, flat=False), None))
         layout.setStretch(0, 1)
         self.set_scrolling_layout(layout)
+
+    def _feed(self) -> None:
+        document, case = self.case.document, self.case.id
+        project = document.project
+
+        def fitted() -> LifeResult:
+            with project.naming(case):
+                result = project.result(case)
+            assert isinstance(result, LifeResult)
+            if not (result.fit or result.failures):
+                upper = f"{number(result.failures_per_yr_bounds[1], 3)} /yr"
+                raise Refusal(f"No item has failed, and 0 would claim that none can. Enter the upper bound, {upper}")
+            return result
+
+        if not (result := wait_for(self, "Fitting", fitted, "There is no law to use yet.")):
+            return
+        parts = parts_in(document.content)
+        dialog = FeedDialog(self, result, parts)
+        if dialog.run():
+            part = parts[dialog.part.currentIndex()]
+            content = fed(document.content, result.study.name, part, bool(dialog.law.value))
+            document.edit("use in a model", content, (part.kind, part.case))

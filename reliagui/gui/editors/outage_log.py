@@ -1,44 +1,132 @@
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
+
+from reliagui.files.tables.records.kinds import OUTAGE_LOG
+from reliagui.files.tables.records.meanings import LOG
 from reliagui.gui.document.case import Case
+from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
-from reliagui.gui.widgets.basic import Label, column
+from reliagui.gui.inputs.import_dialog import Source
+from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.widgets import dialogs
+from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.fields import try_to
+from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Refusal
+from reliagui.studies.outage_log.analysis import LogResult
+from reliagui.studies.outage_log.conversions import has_outage_figures, station_from
+from reliagui.studies.outage_log.editing import with_register, with_units_renamed, without_events_of
+from reliagui.studies.outage_log.inputs import Unit
+from reliagui.studies.station.inputs import Machine
 
-_EVENT_COLUMNS = {"unit": 12, "kind": 10, "start": 16, "end": 16, "available": 6, "cause": 14}
-
-
-def _units_in(raw: AsTyped) -> list[str]:
-    return [unit["name"] for unit in raw.get("units", []) if unit.get("name")]
+_EVENT_COLUMNS = {"unit": 12, "kind": 11, "start": 18, "end": 18, "available": 6, "cause": 14}
+_MOST_UNITS_IN_VIEW = 5
 
 
 class _Units(GridRows):
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
-        if names and "events" in raw:
-            events = [e | {"unit": names[e["unit"]]} if e.get("unit") in names else e for e in raw["events"]]
-            raw = {**raw, "events": events}
-        return super().renamed(raw, names)
+        return super().renamed(with_units_renamed(raw, names), names)
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
-        """A unit takes its events with it."""
-        return {**raw, "events": [event for event in raw.get("events", []) if event.get("unit") not in names]}
+        return without_events_of(raw, names)
+
+
+class _Events(RecordGrid):
+    meanings = LOG
+
+    def _import(self, source: Source) -> None:
+        raw, read = self.model.case.raw, value_field(Unit, ("capacity",)).read
+        known = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in raw.get("units", [])}
+        if taken := ask_records(self, source, OUTAGE_LOG, bool(self.model.rows), known):
+            reading, is_added = taken
+            self.model.commit(with_register(raw, {**reading.case, "events": reading.values}, is_added), "import table")
+
+
+class AssumedFigures(dialogs.FormDialog):
+    def __init__(self, parent: QWidget) -> None:
+        explanation = (
+            "The log has no forced outage, or no service, so it gives no outage rate and no repair time. "
+            "Enter those of similar units. The overhauls still come from the log."
+        )
+        super().__init__(parent, "Make a station", explanation)
+        self.edits = {"forced_outage_rate": QLineEdit(placeholderText="%"), "repair": QLineEdit(placeholderText="h")}
+        for key, edit in self.edits.items():
+            self.form.addRow(value_field(Machine, (key,)).label, edit)
+
+    def typed(self) -> AsTyped:
+        edits = self.edits.items()
+        return {key: stored_for(value_field(Machine, (key,)), e.text(), e.placeholderText()) for key, e in edits}
+
+    def check(self) -> None:
+        for key, stored in self.typed().items():
+            field = value_field(Machine, (key,))
+            try:
+                field.read("" if stored is None else stored)
+            except Refusal as refusal:
+                raise Refusal(*refusal.placed(field.label)) from None
 
 
 class Editor(BaseEditor):
-    width_share = 46
+    width_share = 48
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         form = Form(case)
         for key in ("from", "to", "confidence"):
-            form.add(key)
-        units = _Units(case.kind, "units", stem="Unit")
-        self.units = Grid(case, units, [units.column("name"), units.column("capacity")], Label("Units", bold=True))
+            form.add(key).setFixedWidth(10 * self.fontMetrics().height())
         events = GridRows(case.kind, "events")
         columns = {key: events.column(key, weight=weight) for key, weight in _EVENT_COLUMNS.items()}
-        columns["unit"].suggestions = lambda: _units_in(case.raw)
-        self.events = Grid(case, events, list(columns.values()), Label("Events", bold=True))
-        layout = column(form, self.units, self.events, spacing=4)
-        layout.setStretch(2, 1)
+        columns["unit"].suggestions = lambda: [unit["name"] for unit in case.raw.get("units", []) if unit.get("name")]
+        bring = action(self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept")
+        extras = (Label("Events", bold=True), button(bring, flat=False))
+        self.events: _Events = _Events(case, events, list(columns.values()), *extras)
+        units = _Units(case.kind, "units", stem="Unit")
+        self.units = Grid(case, units, [units.column("name"), units.column("capacity")], Label("Units", bold=True))
+        self.units.model.dataChanged.connect(self._fit_units)
+        layout = column(form, self.events, self.units, row(self._station_button(), None), spacing=4)
+        layout.setStretch(1, 1)
         self.set_scrolling_layout(layout)
+
+    def _station_button(self) -> QToolButton:
+        """A click makes it by unit. The arrow also offers the pooled figures."""
+        tips = ("Add a station with a machine for each unit, linked to this log", "Give every machine the same figures")
+        self.study_actions += [
+            action(self, title, partial(self._make_station, pooled), None, tips[pooled])
+            for pooled, title in ((False, "Make a station"), (True, "Make a station, pooled"))
+        ]
+        made, menu = button(self.study_actions[0], flat=False), QMenu(self)
+        menu.addActions(self.study_actions[1:])
+        made.setMenu(menu)
+        made.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        return made
+
+    def _fit_units(self) -> None:
+        table = self.units.table
+        table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MOST_UNITS_IN_VIEW)))
+
+    def _make_station(self, pooled: bool) -> None:
+        project, case, failed = self.case.document.project, self.case.id, "The station was not made."
+
+        def solved() -> tuple[LogResult, tuple[AsTyped, str]]:
+            with project.naming(case):
+                result = project.result(case)
+            assert isinstance(result, LogResult)
+            return result, station_from(result, pooled)
+
+        if not (done := wait_for(self, "Adding up the log", solved, failed)):
+            return
+        result, (station, caution) = done
+        if not has_outage_figures(result.pooled):
+            dialog = AssumedFigures(self)
+            if not dialog.run():
+                return
+            station, caution = station_from(result, pooled, dialog.typed())[0], ""
+        self.case.document.add_cases("station", [station], "make a station")
+        if caution:
+            dialogs.tell(self.window(), "The station is made. Please note:", [caution])

@@ -1,3 +1,4 @@
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,7 @@ class Loss:
     forced_h: float = 0.0
     planned_h: float = 0.0
     mwh: float = 0.0
+    """NaN if one of the units has no capacity."""
 
 
 class LogResult(Result[OutageLog]):
@@ -59,7 +61,7 @@ class LogResult(Result[OutageLog]):
 
     @cached_property
     def causes(self) -> dict[str, Loss]:
-        """The highest energy first. Capitals make no difference, and events without a cause are under ""."""
+        """The most hours first. Capitals make no difference, and events without a cause are under ""."""
         losses: dict[str, Loss] = defaultdict(Loss)
         spellings: dict[str, str] = {}
         for record in self.records.values():
@@ -69,12 +71,12 @@ class LogResult(Result[OutageLog]):
                     cause = self.study.events[row].cause.strip()
                     loss = losses[spellings.setdefault(cause.casefold(), cause)]
                     loss.events += 1
-                    loss.mwh += hours * record.unit.capacity
+                    loss.mwh += hours * (record.unit.capacity or math.nan)
                     if state == State.FORCED:
                         loss.forced_h += hours
                     else:
                         loss.planned_h += hours
-        return dict(sorted(losses.items(), key=lambda item: -item[1].mwh))
+        return dict(sorted(losses.items(), key=lambda item: -item[1].forced_h - item[1].planned_h))
 
     @cached_property
     def checks(self) -> list[Check]:

@@ -54,7 +54,7 @@ def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
         if is_derating and event.available == record.unit.capacity:
             yield Check(row, Oddity.NO_LOSS)
             continue
-        if state == State.RESERVE and 0 < event.available < record.unit.capacity:
+        if state == State.RESERVE and 0 < event.available < (record.unit.capacity or 0):
             yield Check(row, Oddity.RESERVE_WITH_LOSS)
         reach, other = longest.get(is_derating, (start, row))
         if start < reach:

@@ -24,11 +24,14 @@ _KIND_HELP = "Forced; a failed start; planned work; or reserve, when the unit is
 
 class Unit(Inputs):
     name: Annotated[str, Text("Unit", "List every unit, also one that had no event.")]
-    capacity: Annotated[float, ObservedNumber("Capacity", "Deratings count as shares of it.", "MW", may_be_zero=False)]
+    capacity: Annotated[
+        float | None,
+        ObservedNumber("Capacity", "Needed for deratings and for a station.", "MW", may_be_zero=False),
+    ] = None
 
 
 class Event(Inputs):
-    unit: Annotated[str, Text("Unit", "One of the units above.")]
+    unit: Annotated[str, Text("Unit", "One of the log's units.")]
     kind: Annotated[str, Choice("Kind", _KIND_HELP, options=EVENT_KINDS)]
     start: Annotated[datetime, Moment("Start", "A date, with a time if it is known: 2024-03-31 14:30.")]
     end: Annotated[datetime | None, Moment("End", "Empty for an event that is still open.")] = None
@@ -80,9 +83,9 @@ class OutageLog(Study):
             if event.unit not in capacities:
                 remedy = Remedy("Add it to the units", ("units", len(self.units)), {"name": event.unit})
                 yield Problem(no_such(event.unit), ("events", index, "unit"), remedy=remedy)
-            elif event.available > capacities[event.unit]:
-                capacity = f"{plain(capacities[event.unit])} MW of {quoted(event.unit)}"
-                cause = f"{quoted(plain(event.available))} is more than the {capacity}"
+            elif event.available > (most := capacities[event.unit] or 0):
+                cause = f"{quoted(plain(event.available))} is more than the {plain(most)} MW of {quoted(event.unit)}"
+                cause = cause if most else f"a derating needs the capacity of {quoted(event.unit)}"
                 yield Problem(cause, ("events", index, "available"))
             if event.end and event.end < event.start:
                 cause = f"{quoted(day_text(event.end))} is before this event of {quoted(event.unit)} starts"

@@ -193,7 +193,7 @@ def by_year(result: LogResult) -> list[Block]:
 def causes(result: LogResult) -> list[Block]:
     if not any(result.causes):
         return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
-    losses = sorted(result.causes.items(), key=lambda item: -item[1].forced_h - item[1].planned_h)
+    losses = list(result.causes.items())
     names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_DRAWN]]
     series = [
         Series(_COLUMNS[key].label, range(len(drawn)), [getattr(loss, key) for loss in drawn], "bars", tone=tone)

@@ -1,0 +1,1 @@
+"""Reads registers of outages and tables of lives as they are kept."""
