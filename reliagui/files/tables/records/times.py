@@ -27,7 +27,9 @@ def is_date(cell: RawCell) -> bool:
 
 
 def is_time(cell: RawCell) -> bool:
-    return bool(stamps.read_stamps([_as_time(cell)]).time_of_day[0] >= 0)
+    """A time of day alone."""
+    stamp = stamps.read_stamps([_as_time(cell)])
+    return not stamp.dates[0] and bool(stamp.time_of_day[0] >= 0)
 
 
 def chosen_moment(table: RecordTable, text: str, name: str) -> int | None:
