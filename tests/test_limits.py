@@ -72,7 +72,7 @@ TOO_LARGE = {
         lambda: {"machines": [machine(capacity=i**0.5) for i in range(60)], "load": 9},
         "capacity_step",
     ),
-    "hours": ("station", lambda: {"machines": [machine()], "load": [1] * 1_000_001}, "1,000,000"),
+    "hours": ("station", lambda: {"machines": [machine()], "load": [1] * 2_000_001}, "2,000,000"),
     "states": ("markov", lambda: ring(5001), "5,000 states"),
     "mesh": ("teleprotection", lambda: mesh(30), "500,000 states"),
     "lines": ("test_plan", lambda: fleet(distinct_lines(10_001), 6000), "10,000 lines"),
