@@ -11,7 +11,7 @@ from reliagui.report.model import Note, Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
-from reliagui.tools.variants import Variants
+from reliagui.tools.variants import Variants, on_its_own
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
 
@@ -26,7 +26,7 @@ def report_of(
     study = result.study
     kind = kind_of(study)
     report = kind.report(result)
-    pages = list(report.pages)
+    pages, variants = list(report.pages), replace(variants or on_its_own(study), base=result)
     if linked := linked_inputs(study):
         pages.append(Page(LINKED, LINKED, lambda: [linked_table(linked)]))
     if unused_tools or study.what_if.vary.input:

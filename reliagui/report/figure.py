@@ -81,7 +81,7 @@ class ChartDrawing:
             legend.remove()
         rows = 0
         if self._legend:
-            handles, labels = zip(*((handle, _short(label)) for handle, label in self._legend[:24]), strict=True)
+            handles, labels = zip(*((handle, short_label(label)) for handle, label in self._legend[:24]), strict=True)
             entries = [text_width(label, _POINTS - 0.5) + 30 for label in labels]
             columns = len(labels) if sum(entries) < width - 8 else max(1, int((width - 8) // max(entries)))
             rows = math.ceil(len(labels) / columns)
@@ -201,7 +201,7 @@ class ChartDrawing:
         axes, count = self.axes, len(chart.categories)
         axes.set_xlim(_limits(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
-        axes.set_yticks(range(count), [_short(name) for name in chart.categories])
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
         axes.set_ylabel("")
         for index, series in enumerate(chart.series):
             across = np.repeat(series.bounds, 2, axis=1)
@@ -220,7 +220,7 @@ class ChartDrawing:
         origin = low / 3 if chart.y.log else chart.baseline
         axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
-        axes.set_yticks(range(count), [_short(name) for name in chart.categories])
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
         axes.set_ylabel("")
         side_by_side = 1 if chart.stacked or chart.baseline else len(values)
         for index, series in enumerate(chart.series):
@@ -311,6 +311,7 @@ def _limits(values: NDArray[np.float64], log: bool, margin: float) -> tuple[floa
     return (10 ** max(low - pad, -307), 10 ** min(high + pad, 307)) if log else (low - pad, high + pad)
 
 
-def _short(label: str) -> str:
+def short_label(label: str, longest: int = _LONGEST_LABEL) -> str:
     label = " ".join(label.split())
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 15]}…{label[-14:]}"
+    end = 2 * longest // 5
+    return label if len(label) <= longest else f"{label[: longest - 1 - end]}…{label[-end:]}"

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeVar, overload
 from reliagui import formatting
 from reliagui.problems import Problem, Refusal
 from reliagui.report.diagram import Annotation, Diagram
+from reliagui.report.gantt import Gantt
 
 Cell = str | int | float | None
 Numbers = Sequence[float] | Any
@@ -72,6 +73,12 @@ class Note:
     warning: bool = False
     window_only: bool = False
     """An invitation or a limit of the view, which has no place in a document."""
+    passed: bool | None = None
+    """For a verdict against a target, whether that is met."""
+
+    @property
+    def marked(self) -> str:
+        return self.text if self.passed is None else f"{'✔' if self.passed else '✖'} {self.text}"
 
 
 @dataclass(frozen=True)
@@ -189,7 +196,7 @@ class Chart:
     baseline: float = 0.0
 
 
-Block = Note | Table | Chart | Diagram | Problem
+Block = Note | Table | Chart | Diagram | Gantt | Problem
 
 
 @dataclass(frozen=True)

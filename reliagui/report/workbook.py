@@ -14,6 +14,8 @@ from xlsxwriter.exceptions import FileCreateError
 from reliagui.formatting import whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
+from reliagui.report.gantt import Gantt
+from reliagui.report.gantt_sheet import write_gantt
 from reliagui.report.model import Axis, Cell, Chart, Column, Cover, Note, Report, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
 from reliagui.scratch import scratch_folder
@@ -131,6 +133,10 @@ class _Writer:
                     self._link(block.title, self._table(prefix, _spans_table(block)))
                 elif isinstance(block, Chart):
                     self._link(f"Chart: {block.title}", self._chart(f"{prefix}{page.title[:22]} chart", block))
+                elif isinstance(block, Gantt):
+                    sheet = self._sheet(prefix + page.title)
+                    write_gantt(self._book, sheet, block, self._put, self._heading)
+                    self._link(f"Chart: {block.title}", sheet)
                 elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):
                     self._say(f"{page.title}: {block.text if isinstance(block, Note) else block}")
         self._say("Method and assumptions", self._heading)

@@ -6,6 +6,7 @@ number with the first bank as its lowest digit, and state 0 has every machine ru
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from reliagui.solvers import narrow
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.chain import Chain
 from reliagui.solvers.layered import LayeredChain, NotConverged
@@ -23,6 +25,9 @@ _ELIMINATE_UP_TO = 300
 _CAN_ELIMINATE = 6000
 _LAST_RESORT = 12_000
 _KEEP_MOVES_UP_TO = 2**18
+_LONG_ROW = 12
+_NARROW, _CAN_FACTOR = 1300, 4000
+_MOST_FILL = 3e6
 
 
 @dataclass(frozen=True)
@@ -146,14 +151,54 @@ class Fleet:
     @cached_property
     def probabilities(self) -> Floats:
         """The steady state, each entry right in its own digits."""
-        if self.size <= _ELIMINATE_UP_TO or (self.size <= _CAN_ELIMINATE and not self._iteration_pays):
+        if self.size <= _ELIMINATE_UP_TO:
+            return self.chain.long_run()
+        if self._has_product_form:
+            return self._product_form()
+        if self._is_narrow(_NARROW):
+            with contextlib.suppress(NotConverged):
+                return self._factored()
+        if self.size <= _CAN_ELIMINATE and not self._iteration_pays:
             return self.chain.long_run()
         try:
             return self._iterated()
         except NotConverged:
-            if self.size > _LAST_RESORT:
-                raise
-            return self.chain.long_run()
+            if self.size <= _LAST_RESORT:
+                return self.chain.long_run()
+            if self._is_narrow(_CAN_FACTOR) and not self._is_narrow(_NARROW):
+                return self._factored()
+            raise
+
+    @property
+    def effort(self) -> float:
+        """Roughly how many operations the steady state and its flows take."""
+        if self.size <= _ELIMINATE_UP_TO:
+            return 5e5 + 3e4 * self.size
+        if self._has_product_form:
+            return 1e6 + 40 * self.size * len(self._sides)
+        if self._is_narrow(_NARROW):
+            return 2e6 + 5e3 * self.size * math.prod(self._sides[2:])
+        return 1e7 + 150 * self.size * len(self._sides) * self._sides[0] / 2
+
+    @property
+    def _has_product_form(self) -> bool:
+        return not self.common_cause and (self.shared or not self.crews)
+
+    @cached_property
+    def _sides(self) -> list[int]:
+        """The states lie in a box with these sides, longest first: one for the failed and the derated of each bank."""
+        sides = [bank.count + 1 for bank in self.banks for way in (self._can_fail(bank), bank.derating) if way]
+        return sorted(sides, reverse=True)
+
+    def _is_narrow(self, widest: int) -> bool:
+        """Long rows stall an iteration, and a small cross-section keeps the fill of a factorisation small."""
+        length, fill = self._sides[0], self.size * math.prod(self._sides[2:])
+        return length > _LONG_ROW and self.size <= widest * length and fill <= _MOST_FILL * widest / _NARROW
+
+    def _factored(self) -> Floats:
+        columns = zip(*(move[:3] for move in self.moves() if move.event != "common cause"), strict=True)
+        own_moves = Chain.of(self.size, *(np.concatenate(column) for column in columns))
+        return narrow.steady_state(own_moves, self.common_cause, int(self._product_form().argmax()))
 
     @property
     def _iteration_pays(self) -> bool:
@@ -166,7 +211,7 @@ class Fleet:
         # The moves are needed three times, and are kept only while they take little memory.
         kept = list(self.moves()) if self.size <= _KEEP_MOVES_UP_TO else None
         chain = LayeredChain(layer, lambda: (move[:3] for move in kept or self.moves()))
-        probabilities = chain.steady_state(self._guess())
+        probabilities = chain.steady_state(self._product_form())
         # A slow machine can be far off while every state looks balanced, so its own flows are checked too.
         flows = np.zeros((len(self.banks), 2))
         for move in kept or self.moves():
@@ -180,8 +225,8 @@ class Fleet:
             raise NotConverged
         return probabilities
 
-    def _guess(self) -> Floats:
-        """A product form: exact for shared crews, and of the right shape for crews by priority."""
+    def _product_form(self) -> Floats:
+        """Exact for shared crews without a common cause, and a first guess otherwise."""
         count = sum(bank.count for bank in self.banks)
         log_factorial = np.append(0, np.cumsum(np.log(np.arange(1, count + 1))))
         logs = np.zeros(1)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.model import Column, KeyFigure, Report, Style, Table
+from reliagui.report.model import Block, Column, KeyFigure, Report, Style, Table
 
 
 class Study(CaseInputs):
@@ -29,6 +29,10 @@ class Result(Generic[_Study]):
         self.study = study
         self.warnings: list[str] = []
         """Why a result that was asked for is missing."""
+
+    def of_variant(self, study: _Study) -> Result[_Study]:
+        """Solves a changed copy of this case. A kind that makes a plan keeps this one's."""
+        return type(self)(study)
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,8 @@ class Kind:
     blank: AsTyped
     starts: Mapping[str, AsTyped] | None = None
     """By title, the cases that New offers, where there is more than the blank one."""
+    compared: Callable[[Sequence[Any]], Sequence[Block]] | None = None
+    """What Compare says first about the results of several cases."""
 
     @property
     def key(self) -> str:

@@ -53,7 +53,8 @@ class Comparison:
             rows.append(row)
             styles.append(measures[key].style)
         return [
-            Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles)
+            *(self._kind.compared(self._results) if self._kind.compared else ()),
+            Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles),
         ]
 
     def _inputs(self) -> list[Block]:

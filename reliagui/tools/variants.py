@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable, variables_of
 from reliagui.problems import Problem, Refusal
-from reliagui.studies.base import Measure, Study
+from reliagui.studies.base import Measure, Result, Study
 from reliagui.studies.kinds import kind_of, study_from
 
 
@@ -21,6 +22,8 @@ class Variants:
     """Those named values."""
     study_of: Callable[[AsTyped], Study]
     """From a changed `raw`. It follows the links anew, so a named value moves all its uses."""
+    base: Result[Any] | None = None
+    """The case's own result, whose plan the variants keep."""
 
     @property
     def variables(self) -> list[Variable]:
@@ -30,7 +33,7 @@ class Variants:
         """The key figures of a variant. A refusal names the field as the window does."""
         kind = kind_of(self.study)
         try:
-            result = kind.solve(self.study_of(raw))
+            result = (self.base.of_variant if self.base else kind.solve)(self.study_of(raw))
             return [measure.of(result) for measure in measures]
         except Refusal as refusal:
             problem = refusal.problems[0]

@@ -17,7 +17,8 @@ def test_only_what_needs_a_frequency_is_lost(load, repair):
     found = json_results(solved("station", machines=[UNTIMED, TIMED], load=load), [])
     assert known["lolf"] > 0
     for key, value in found.items():
-        assert value == (None if key in ("lolf", "mean_time_to_first_loss_h") else exactly(known[key]))
+        same = known[key] if key in ("overhaul_weeks", "meets_target") or not value else exactly(known[key], 1e-9)
+        assert value == (None if key in ("lolf", "mean_time_to_first_loss_h") else same)
 
 
 def test_every_page_copes_and_says_why():

@@ -15,7 +15,8 @@ def compared(kind, first, second):
     report = Project(
         {kind: [{"name": "case", **first, "compare_with": ["other"]}, {**second, "name": "other"}]}
     ).reports()[0]
-    return [page.blocks()[0] for page in report.pages if page.group == "Compare"]
+    pages = [page for page in report.pages if page.group == "Compare"]
+    return [pages[0].blocks()[-1], *(page.blocks()[0] for page in pages[1:])]
 
 
 def test_figures_with_their_change_and_the_inputs_that_differ():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from reliagui.files.tables.cells import Row, cell_at, is_blank, looks_numeric, text_of
-from reliagui.files.tables.headings import Heading, columns_called, split_scale
+from reliagui.files.tables.headings import Heading, columns_called, split_scale, unit_in
 from reliagui.files.tables.reading import Choices, Reading
 from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
 from reliagui.formatting import listed
@@ -24,6 +24,9 @@ _MAYBE_COUNT = re.compile(
     r"|(?!.*\b(starts?|outages?|failures?|faults?|bus(es)?|max|min|built|out)\b)"
     r"(.*\b(count|quantity|qty|n?units|machines|generators|turbines)\b.*|(number|no) of .*)"
 )
+_MAYBE_OVERHAUL = re.compile(r"\b(maint(enance)?|overhauls?|(planned|scheduled) outages?)\b")
+_TIME_A_YEAR = re.compile(r"([a-z]+) ?(?:/| per | a ) ?(?:yr|year|y|a|annum)\b")
+"""An overhaul comes once a year, so weeks a year are weeks."""
 _STATUS = re.compile(r"(gen |unit |operating )?(status|active|enabled|in service|retired|online|mothballed)")
 
 
@@ -45,6 +48,7 @@ class Columns:
         self._named_keys: set[str] = set()
         if self.is_machines:
             self._refine_outage_columns()
+            self._refine_overhaul_columns()
         self._take_named(choices.named_columns)
         self._take_first_as_name()
         by_label = {role.field.label: role for role in roles}
@@ -103,6 +107,12 @@ class Columns:
         notes = [f"Taken: {listed(taken, 12)}."] if unused else []
         if partial := [column for column in unused if re.search("partial|derat", headings[column].whole)]:
             notes.append(f"Partial outages are left out ({self._listed(partial)}), so the risk may be understated.")
+        planned = [c for c in unused if _MAYBE_OVERHAUL.search(headings[c].name) and headings[c].unit in TIMES]
+        if planned and not self.with_key("overhaul"):
+            notes.append(
+                f"No overhauls are taken, so the risk may be understated. If {self._listed(planned[:1])} is each "
+                "machine's planned outage a year, choose it as the overhaul."
+            )
         for column in unused:
             if _STATUS.fullmatch(headings[column].name) and len(set(self._texts(column))) > 1:
                 notes.append(f"Every row is taken as in service, whatever its {quoted(headings[column].text)}.")
@@ -129,7 +139,10 @@ class Columns:
         return listed([quoted(self._headings[column].text) for column in columns], 12)
 
     def _unit(self, column: int) -> str:
-        return self._units.get(column, self._headings[column].unit)
+        heading = self._headings[column]
+        if column in self.with_key("overhaul") and (yearly := _TIME_A_YEAR.search(heading.text.lower())):
+            return self._units.get(column, unit_in(yearly[1]) or heading.unit)
+        return self._units.get(column, heading.unit)
 
     def _texts(self, column: int) -> list[str]:
         return [text_of(cell) for row in self._sample if (cell := cell_at(row, column)) != ""]
@@ -153,6 +166,13 @@ class Columns:
                 del self.roles[column]
         if self.with_key("forced_outage_rate") or (self.with_key("failure") and self.with_key("repair")):
             self._leave_out("availability")
+
+    def _refine_overhaul_columns(self) -> None:
+        """Alone, "overhaul weeks" is how long it takes. Beside that, it is when it starts, as in a study file."""
+        lengths = self.with_key("overhaul")
+        for column in lengths if len(lengths) > 1 else ():
+            if self._headings[column].whole == "overhaul weeks" and "(" not in self._headings[column].text:
+                self.roles[column] = self._roles["overhaul_weeks"]
 
     def _leave_out(self, *keys: str) -> None:
         for column in set(self.with_key(*keys)) - self._chosen:

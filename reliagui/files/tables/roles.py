@@ -59,6 +59,12 @@ _USUAL: dict[Location, Sequence[str]] = {
         r"|(unit|gen|outage( data)?|reliability( data)?|average|equivalent) for",
     ),
     ("availability",): (r"unit availability",),
+    ("overhaul",): (
+        r"((annual|yearly|planned|scheduled) )?overhauls?"
+        r"( (time|duration|length))?( (weeks?|wk|days?|hours?))?( a year)?",
+    ),
+    ("overhaul_window",): (r"overhaul window",),
+    ("overhaul_weeks",): (r"overhaul start(ing)?( weeks?)?|pinned weeks?",),
     ("probability",): (r"probability|prob|q|failure probability",),
     ("weibull", "shape"): (r"(weibull )?shape|beta|β",),
     ("weibull", "scale"): (r"(weibull )?scale|eta|η",),
@@ -85,6 +91,7 @@ _NEVER: dict[Location, str] = {
     ("capacity",): (
         r"min|minimum|nom (max|opt|set|mod|extendable)|derated|factor|reactive|costs?|price|credit|[kmg]wh|energy|heat"
     ),
+    ("overhaul",): r"last|next|since|between|interval|every|costs?|date|start",
     ("failure",): _OTHER_OUTAGES,
     ("repair",): _OTHER_OUTAGES,
     ("forced_outage_rate",): f"{_OTHER_OUTAGES}|min",

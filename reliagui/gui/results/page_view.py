@@ -12,6 +12,7 @@ from reliagui.gui.results.table_view import TableView
 from reliagui.gui.widgets.basic import Label, clear, column, menu_text, panel, row, sentence
 from reliagui.problems import Problem
 from reliagui.report.diagram import Diagram
+from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
 
 _MOST_PROBLEMS = 3
@@ -44,7 +45,8 @@ class Messages(QWidget):
         if len(problems) > _MOST_PROBLEMS:
             self._lines.addWidget(Label(f"And {len(problems) - _MOST_PROBLEMS} more.", "error"))
         for note in (item for item in messages if isinstance(item, Note)):
-            label = Label(note.text, "warning" if note.warning else "ink", wrap=True)
+            tone: Any = "error" if note.passed is False else "warning" if note.warning else "ink"
+            label = Label(note.marked, tone, wrap=True, bold=note.passed is not None)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self._lines.addWidget(label)
         self.setVisible(bool(messages))
@@ -61,6 +63,8 @@ class Messages(QWidget):
 
 class PageView(QWidget):
     picked = Signal(str)
+    edited = Signal(str, object)
+    """What to call an edit that was made on the page, and the function that makes it on the case."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -131,6 +135,11 @@ class PageView(QWidget):
                 from reliagui.gui.results.chart_view import ChartView
 
                 pool.append(ChartView())
+            elif kind is Gantt:
+                from reliagui.gui.results.gantt_view import GanttView
+
+                pool.append(gantt := GanttView())
+                gantt.edited.connect(self.edited)
             else:
                 view: Any = DiagramView() if kind is Diagram else TableView()
                 view.picked.connect(self.picked)

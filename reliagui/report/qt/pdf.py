@@ -14,6 +14,8 @@ from reliagui.problems import Problem
 from reliagui.progress import checkpoint
 from reliagui.report.diagram import Diagram
 from reliagui.report.figure import chart_image
+from reliagui.report.gantt import Gantt
+from reliagui.report.gantt_figure import gantt_image, least_height
 from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Report, Table
 from reliagui.report.palette import LIGHT
 from reliagui.report.qt.drawing import font_family, paint_diagram
@@ -117,8 +119,15 @@ def _block(paper: Paper, block: Block) -> None:
         # Drawn a little larger and scaled down, so that its type matches that of the tables.
         image = chart_image(block, "svg", (paper.width / 84, height / 84))
         paper.draw(partial(_paint_chart, image, paper.space(height)))
+    elif isinstance(block, Gantt):
+        height = min(700, 110 + round(1.5 * least_height(block)))
+        paper.heading(block.title, 12, height)
+        image = gantt_image(block, "svg", (paper.width / 84, height / 84))
+        paper.draw(partial(_paint_chart, image, paper.space(height)))
     elif isinstance(block, Diagram):
         _diagram(paper, block)
+    elif isinstance(block, Note) and block.passed is not None:
+        paper.text(block.text, colour=LIGHT.ink if block.passed else LIGHT.error, bold=True)
     elif isinstance(block, Note):
         paper.text(block.text, colour=LIGHT.warning if block.warning else LIGHT.ink)
     else:

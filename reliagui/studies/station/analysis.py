@@ -1,44 +1,44 @@
-"""Independent machines are convolved; machines coupled by crews or a common cause are solved as one chain."""
+"""A station over its year. Each set of absent machines is a steady state of its own, and figures are time averages."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.formatting import plain, whole
-from reliagui.problems import Problem, Refusal, Remedy, TooLarge
-from reliagui.progress import step
+from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers import transient
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import (
-    CapacityTable,
-    Levels,
-    common_step,
-    in_megawatts,
-    total_of,
-    totals_without_each,
-    whole_steps,
-)
-from reliagui.solvers.fleet import Bank, Fleet
-from reliagui.studies.base import Result
+from reliagui.solvers.capacity import CapacityTable
+from reliagui.solvers.exposure import is_within
+from reliagui.studies.station import credit, planning
 from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.limits import rounding_problem
 from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.present import AllPresent
+from reliagui.studies.station.risk import Risk, scaled
+from reliagui.studies.station.year import Overhaul, Year
 
 FIRST_LOSS_STATES = 4096
-TRANSIENT_STATES = 2**18
-_TIME_STEPS = 120
+MOST_ROWS_IN_A_YEAR = 2**24
+"""Over the capacity tables of all its periods."""
 
 
-class StationResult(Result[Station]):
+class YearlyCost(NamedTuple):
+    lost_load: float
+    lost_output: float
+    fixed: float
+
+
+class StationResult(AllPresent):
     """Results that need a load are None without one, and cover the load's whole length.
 
-    Those that need a frequency are None unless the study `has_frequencies`, and the rates in `fleet` and `table` then
-    mean nothing.
+    Those that need a frequency are None unless the study `has_frequencies`. What is inherited is for all machines
+    present.
     """
 
     keys = (
@@ -51,75 +51,118 @@ class StationResult(Result[Station]):
         "lolf",
         "mean_time_to_first_loss_h",
         "largest_peak_mw",
+        "meets_target",
+        "firm_mw_lacking",
+        "overhaul_weeks",
+        "capacity_credit_mw",
+        "cost_per_yr",
     )
 
-    def __init__(self, study: Station, lumps: list[list[int]] | None = None) -> None:
-        """`lumps` are the rows that are counted together; by default all that are interchangeable."""
+    def __init__(self, study: Station, held: Sequence[Overhaul] = ()) -> None:
+        """`held` is a plan to keep. Only machines that are not in it are planned."""
         super().__init__(study)
-        self.lumps = lumps or study.lumps()
-        self.fleet = study.lumped_fleet(self.lumps)
-        exact = [[Fraction(repr(mw)) for mw in study.machines[rows[0]].capacities] for rows in self.lumps]
+        self._held = held
         if study.capacity_step:
-            size = Fraction(repr(study.capacity_step))
-            exact = [[math.floor(mw / size + Fraction(1, 2)) * size for mw in pair] for pair in exact]
             self.warnings.append(f"Capacities are rounded to the nearest {plain(study.capacity_step)} MW.")
         if study.load is not None and not study.has_frequencies:
             self.warnings.append(f"There is no LOLF or mean time to first loss, as {study.without_repair_time}.")
-        self._step = common_step(mw for pair in exact for mw in pair)
-        self.capacities = [(running, derated) for running, derated in exact]
-        """Of one machine of each bank."""
-        self._installed = sum(bank.count * pair[0] for bank, pair in zip(self.fleet.banks, exact, strict=True))
-        self.installed_mw = float(self._installed)
+        if study.repeats_load:
+            self.warnings.append("The load is repeated to fill a year for the overhauls, and results cover that year.")
+        if study.load is None and study.costs and study.costs.lost_load:
+            self.warnings.append("There is no load, so the cost has nothing for lost load.")
+
+    def of_variant(self, study: Station) -> StationResult:
+        """The plan stays as it is, unless the variant changes an overhaul."""
+        is_kept = planning.settings_of(study) == planning.settings_of(self.study)
+        return StationResult(study, self.overhauls if is_kept else ())
+
+    @cached_property
+    def overhauls(self) -> list[Overhaul]:
+        return planning.overhauls_of(self, self._held)
+
+    @property
+    def overhaul_weeks(self) -> dict[str, list[int]]:
+        return dict(zip(self.study.row_names, planning.weeks_by_row(self.study, self.overhauls), strict=True))
+
+    @cached_property
+    def year(self) -> Year:
+        """Without a load, of 8,760 hours."""
+        return Year(self.series or LoadSeries.constant(0), self.overhauls, self.bank_of)
+
+    @cached_property
+    def sets(self) -> Integers:
+        """For each period, how many machines of each bank are present."""
+        return self.plant.counts - self.year.absent
+
+    @cached_property
+    def period_tables(self) -> list[CapacityTable]:
+        if not self.overhauls:
+            return [self.table]
+        tables, rows = [], 0
+        for table in self.tables(self.sets, self.study.has_frequencies):
+            tables.append(table)
+            rows += len(table.capacity)
+            if rows * len(self.sets) > MOST_ROWS_IN_A_YEAR * len(tables):
+                cause = f"the tables of the year would pass the limit of {whole(MOST_ROWS_IN_A_YEAR)} rows in all"
+                size = 10.0 ** math.ceil(math.log10(self.installed_mw * len(self.sets) / MOST_ROWS_IN_A_YEAR))
+                raise TooLarge(rounding_problem(cause, size))
+        return tables
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        if self.series is None:
+            return None
+        if not self.overhauls:
+            return self.risk_when_present
+        return Risk(self.series, self.period_tables, self.year.steps, self.scalings)
+
+    @cached_property
+    def output_by_period(self) -> Floats:
+        if not self.fleet.crews or not self.overhauls:
+            return np.asarray(self.sets @ self.output_per_machine)
+        return np.array([table.capacity @ table.probability for table in self.period_tables])
 
     @cached_property
     def expected_output_mw(self) -> float:
-        return math.fsum(
-            bank.count * (shares[0] * float(running) + shares[1] * float(derated))
-            for bank, shares, (running, derated) in zip(self.fleet.banks, self.shares, self.capacities, strict=True)
-        )
+        return float(self.year.shares @ self.output_by_period)
 
     @cached_property
     def machines_working(self) -> list[float]:
-        if self.study.is_coupled:
-            by_failed = np.bincount(self.fleet.failed, self.fleet.probabilities, self.study.machine_count + 1)
-            return list(by_failed[::-1].tolist())
-        working = np.ones(1)
-        for bank in self.fleet.banks:
-            running, derated, failed = bank.alone()
-            for _ in range(bank.count):
-                working = np.convolve(working, [failed, running + derated])
+        working = np.zeros(self.study.machine_count + 1)
+        by_period = self.plant.counting_machines().levels(self.sets, flows=False)
+        for share, levels in zip(self.year.shares, by_period, strict=True):
+            working[levels.steps] += share * levels.values[0]
         return list(np.where(working < 1e-305, 0, working).tolist())
 
-    @cached_property
+    @property
+    def all_working(self) -> float:
+        return self.machines_working[-1]
+
+    @property
     def lolp(self) -> float | None:
-        return None if self.loads is None else float(self.table.loss_probability(self._distinct_loads).mean())
+        return self.risk.lolp if self.risk else None
 
     @property
     def lole_h(self) -> float | None:
-        return None if self.lolp is None else self.lolp * self.hours
+        return self.risk.lole_h if self.risk else None
 
-    @cached_property
+    @property
     def lole_d(self) -> float | None:
         """The sum of each day's highest LOLP. Part of a day counts as a day."""
-        if self.series is None or not self.study.has_days:
-            return None
-        return float(self.table.loss_probability(self.series.daily_highest(self.series.mw)).sum())
+        return self.risk.lole_d if self.study.has_days and self.risk else None
 
-    @cached_property
+    @property
     def eens_mwh(self) -> float | None:
-        return None if self.loads is None else self._energy_short(self.table)
+        return self.risk.eens_mwh if self.risk else None
 
-    @cached_property
+    @property
     def lolf(self) -> float | None:
-        if self.series is None or not self.study.has_frequencies:
-            return None
-        loads = self._distinct_loads
-        return self.table.loss_events(loads, self.series.step_h) * len(self.series.mw) / len(loads)
+        return self.risk.lolf if self.study.has_frequencies and self.risk else None
 
     @cached_property
     def mean_time_to_first_loss_h(self) -> float | None:
-        """From all running, for a constant load."""
-        if self.constant_load is None or not self.study.has_frequencies:
+        """From all running, for a constant load and no overhauls."""
+        if self.constant_load is None or not self.study.has_frequencies or self.study.has_overhauls:
             return None
         if self.fleet.size > FIRST_LOSS_STATES:
             self.warnings.append(
@@ -127,190 +170,58 @@ class StationResult(Result[Station]):
                 f"and this station has {whole(self.fleet.size)}."
             )
             return None
-        return self.fleet.chain.mean_time_to(self.state_capacity < self.constant_load)
+        times: dict[int, float] = {}
+        mean = 0.0
+        for factor, weight in self.scalings:
+            is_short = self.state_capacity < scaled(np.array([self.constant_load]), factor)
+            if (states := int(is_short.sum())) not in times:
+                times[states] = self.fleet.chain.mean_time_to(is_short)
+            mean += weight * times[states]
+        return mean
+
+    @property
+    def meets_target(self) -> bool | None:
+        return is_within(self.risk.lole_h, self._allowed_h) if self.risk else None
 
     @cached_property
     def largest_peak_mw(self) -> float | None:
-        """The highest peak of this load's shape that keeps LOLE within the yearly target."""
-        if self.series is None or self.series.mw.max() <= 0:
+        """The highest peak of this load's shape that keeps LOLE within the yearly target, with the plan as it is."""
+        if self.risk is None or self.peak_mw <= 0:
             return None
-        lost_hours = self.study.lole_target * self.series.years
-        return self.table.largest_peak(self.series.mw, lost_hours / self.series.step_h)
+        return float(f"{self.peak_mw * self.risk.exposure.largest_scale(self._allowed_h):.15g}")
+
+    @cached_property
+    def firm_mw_lacking(self) -> float | None:
+        """The least capacity that would meet the target if it were always there."""
+        return self.risk.exposure.firm_capacity(self._allowed_h) if self.risk else None
+
+    @cached_property
+    def capacity_credit_mw(self) -> dict[str, float] | None:
+        if self.risk is None:
+            return None
+        credits = credit.by_row(self, self.risk, self.year)
+        if credits is None:
+            self.warnings.append(credit.TOO_LARGE)
+            return None
+        return dict(zip(self.study.row_names, credits, strict=True))
+
+    @cached_property
+    def yearly_cost(self) -> YearlyCost | None:
+        if (costs := self.study.costs) is None:
+            return None
+        not_served = self.risk.eens_mwh / self.years if costs.lost_load and self.risk else 0.0
+        not_made = max(0.0, self.installed_mw - self.expected_output_mw) * HOURS_PER_YEAR
+        return YearlyCost(costs.lost_load * not_served, costs.lost_output * not_made, costs.fixed)
+
+    @property
+    def cost_per_yr(self) -> float | None:
+        return None if self.yearly_cost is None else sum(self.yearly_cost)
 
     @property
     def share_carried(self) -> float:
         """1 − LOLP, in its own digits."""
-        return float(self.table.success_probability(self._distinct_loads).mean())
+        return self.risk.share_carried if self.risk else 1.0
 
     @property
-    def all_working(self) -> float:
-        return self.machines_working[-1]
-
-    @cached_property
-    def series(self) -> LoadSeries | None:
-        """The load with its clock, scaled to the peak if one is given."""
-        series, peak = self.study.load_series, self.study.peak_load
-        return series.scaled_to(peak) if series and peak else series
-
-    @property
-    def loads(self) -> Floats | None:
-        return None if self.series is None else self.series.mw
-
-    @property
-    def hours(self) -> float:
-        return 0 if self.series is None else self.series.hours
-
-    @property
-    def is_year(self) -> bool:
-        return self.series is not None and self.series.is_year
-
-    @cached_property
-    def constant_load(self) -> float | None:
-        return float(self.loads[0]) if self.loads is not None and np.ptp(self.loads) == 0 else None
-
-    @cached_property
-    def shares(self) -> list[tuple[float, float, float]]:
-        """For a machine of each bank, the probabilities that it is running, derated and failed."""
-        fleet = self.fleet
-        if not self.study.is_coupled:
-            return [bank.alone() for bank in fleet.banks]
-        shares = []
-        for index, (bank, (failed, derated)) in enumerate(zip(fleet.banks, fleet.conditions, strict=True)):
-            own = fleet.by_bank(fleet.probabilities, index).sum(axis=(0, 2)) / bank.count
-            shares.append((float(own @ (bank.count - failed - derated)), float(own @ derated), float(own @ failed)))
-        return shares
-
-    @cached_property
-    def table(self) -> CapacityTable:
-        if self.study.is_coupled:
-            levels = Levels.of_states(self._state_steps, self.fleet.probabilities, self.fleet.transitions())
-            return CapacityTable(levels, self._step)
-        try:
-            return CapacityTable(total_of(self._bank_levels), self._step)
-        except TooLarge as refusal:
-            size = 10.0 ** math.ceil(math.log10(self.installed_mw / 1e6))
-            raise TooLarge(
-                Problem(
-                    f"the capacities have so many decimals that {refusal}; set capacity_step to round them, "
-                    f"for example to {plain(size)} MW",
-                    ("machines",),
-                    remedy=Remedy(f"Round to {plain(size)} MW", ("capacity_step",), size),
-                )
-            ) from None
-
-    @cached_property
-    def state_capacity(self) -> Floats:
-        """MW in each state of the lumped chain."""
-        return in_megawatts(self._state_steps, self._step)
-
-    @cached_property
-    def energy_lost_mwh(self) -> list[float]:
-        """What one machine of each bank fails to deliver in a year, whatever the load."""
-        return [
-            HOURS_PER_YEAR * (shares[2] * float(running) + shares[1] * float(running - derated))
-            for shares, (running, derated) in zip(self.shares, self.capacities, strict=True)
-        ]
-
-    @cached_property
-    def energy_not_served_mwh(self) -> list[float]:
-        """For one machine of each bank, the EENS that its missing capacity would have covered."""
-        return self._coupled_costs() if self.study.is_coupled else self._independent_costs()
-
-    def output_over_time(self) -> tuple[Floats, Floats]:
-        """Hours from a start with all running, and the expected MW then."""
-        if not self.study.has_frequencies:
-            raise Refusal(f"Output over time is not known, as {self.study.without_repair_time}.")
-        fleet = self.fleet
-        speeds = [bank.failure + bank.repair + fleet.common_cause for bank in fleet.banks if bank.failure]
-        speeds += [bank.derating + bank.restoring + bank.failure for bank in fleet.banks if bank.derating]
-        speeds = speeds or [fleet.common_cause + bank.repair for bank in fleet.banks if fleet.common_cause]
-        horizon = 6 / min(speeds, default=1.0)
-        if not fleet.crews:
-            times = np.linspace(0, horizon, _TIME_STEPS + 1)
-            return times, sum((self._bank_output(index, times) for index in range(len(fleet.banks))), 0 * times)
-        if fleet.size > TRANSIENT_STATES:
-            raise TooLarge(f"With repair crews, output over time is shown for up to {whole(TRANSIENT_STATES)} states.")
-        # Waiting for a crew slows the settling, the more so the longer the queue.
-        queue = sum(bank.count * shares[2] for bank, shares in zip(fleet.banks, self.shares, strict=True))
-        horizon *= 1 + queue / fleet.crews
-        output = transient.over_time(fleet.chain, 0, horizon, _TIME_STEPS, self.state_capacity[:, None])
-        return np.linspace(0, horizon, _TIME_STEPS + 1), output[:, 0]
-
-    def _bank_output(self, index: int, times: Floats) -> Floats:
-        """Without crews each machine is a chain of its own, and a common cause only adds to its failure rate."""
-        bank, (running, derated) = self.fleet.banks[index], self.capacities[index]
-        alone = Fleet([replace(bank, count=1, failure=bank.failure + self.fleet.common_cause)])
-        failed, is_derated = alone.conditions[0]
-        capacity = np.where(failed, 0, np.where(is_derated, float(derated), float(running)))
-        return bank.count * transient.over_time(alone.chain, 0, times[-1], len(times) - 1, capacity[:, None])[:, 0]
-
-    @property
-    def _distinct_loads(self) -> Floats:
-        assert self.loads is not None
-        return self.loads if self.constant_load is None else self.loads[:1]
-
-    def _energy_short(self, table: CapacityTable, extra_mw: float = 0) -> float:
-        return float(table.shortfall(self._distinct_loads - extra_mw).mean()) * self.hours
-
-    def _steps_of(self, index: int) -> Integers:
-        """One machine running, derated and failed."""
-        steps = [int(mw / self._step) for mw in (*self.capacities[index], 0)]
-        return whole_steps(steps, int(self._installed / self._step))
-
-    @cached_property
-    def _state_steps(self) -> Integers:
-        by_bank = []
-        for index, (bank, (failed, derated)) in enumerate(zip(self.fleet.banks, self.fleet.conditions, strict=True)):
-            steps = self._steps_of(index)
-            by_bank.append(
-                (bank.count - failed - derated).astype(steps.dtype) * steps[0] + derated.astype(steps.dtype) * steps[1]
-            )
-        return self.fleet.total(by_bank)
-
-    def _machine_levels(self, index: int) -> Levels:
-        bank: Bank = self.fleet.banks[index]
-        rates = np.array([bank.failure, bank.failure, bank.derating, bank.restoring, bank.repair])
-        moves = [(np.array([0, 1, 0, 1, 2]), np.array([2, 2, 1, 0, 0]), rates)]
-        return Levels.of_states(self._steps_of(index), np.array(bank.alone()), moves)
-
-    @cached_property
-    def _bank_levels(self) -> list[Levels]:
-        levels = [self._machine_levels(index).times(bank.count) for index, bank in enumerate(self.fleet.banks)]
-        # Small capacities first keep the running table short for longest.
-        return sorted(levels, key=lambda part: part.steps[-1] - part.steps[0])
-
-    def _independent_costs(self) -> list[float]:
-        _ = self.table
-        machines = [self._machine_levels(index) for index in range(len(self.fleet.banks))]
-        banks = [machine.times(bank.count) for machine, bank in zip(machines, self.fleet.banks, strict=True)]
-        others = totals_without_each(banks)
-        costs = []
-        for index, bank in enumerate(self.fleet.banks):
-            with step("Ranking the machines", index / len(banks)):
-                rest = next(others)
-                table = CapacityTable(
-                    rest.plus(machines[index].times(bank.count - 1)) if bank.count > 1 else rest, self._step
-                )
-            running, derated, failed = (self._energy_short(table, float(mw)) for mw in (*self.capacities[index], 0))
-            costs.append(self.shares[index][1] * (derated - running) + self.shares[index][2] * (failed - running))
-        return costs
-
-    def _coupled_costs(self) -> list[float]:
-        fleet, loads = self.fleet, np.sort(self._distinct_loads)
-        energy_above = np.append(np.cumsum(loads[::-1])[::-1], 0)
-
-        def energy_short(capacity: Floats) -> Floats:
-            met = np.searchsorted(loads, capacity, side="right")
-            return np.asarray((energy_above[met] - (len(loads) - met) * capacity) * self.hours / len(loads))
-
-        now, costs = energy_short(self.state_capacity), []
-        for index, (bank, (failed, derated)) in enumerate(zip(fleet.banks, fleet.conditions, strict=True)):
-            with step("Ranking the machines", index / len(fleet.banks)):
-                running_mw, derated_mw = map(float, self.capacities[index])
-                cost = 0.0
-                for machines, missing in ((failed, running_mw), (derated, running_mw - derated_mw)):
-                    if machines.any():
-                        gain = fleet.probabilities * (now - energy_short(self.state_capacity + missing))
-                        cost += float(fleet.by_bank(gain, index).sum(axis=(0, 2)) @ machines) / bank.count
-                costs.append(cost)
-        return costs
+    def _allowed_h(self) -> float:
+        return self.study.lole_target * self.years

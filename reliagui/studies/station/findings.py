@@ -1,23 +1,102 @@
 """What a station's results mean, in sentences."""
 
+import math
+from collections.abc import Callable, Sequence
+
 from reliagui.formatting import duration, how_often, listed, number, percent, plain
-from reliagui.problems import Refusal
+from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
+from reliagui.solvers.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.ranking import Ranking
-from reliagui.ties import leaders
+from reliagui.ties import are_tied, leaders
 
 _PRACTICALLY_NEVER = 1e-3
 
 
 def findings(result: StationResult) -> list[Note]:
-    notes = [Note(" ".join(filter(None, [_adequacy(result), _costliest(result)])))]
+    study = result.study
+    notes = [Note(_verdict(result), passed=result.meets_target)] if result.risk else []
+    why = _overhauls(result) if study.has_overhauls else _costliest(result)
+    notes.append(Note(" ".join(filter(None, [_adequacy(result), why]))))
+    if study.repeats_load and (own := study.load_series):
+        notes.append(Note(f"The load of {own.length_text} is repeated to fill a year, which the results cover."))
+    if study.load is None and study.costs and study.costs.lost_load:
+        notes.append(Note("There is no load, so the cost has nothing for lost load.", warning=True))
     if step := result.study.capacity_step:
         notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
     if result.lolp and result.share_carried and not result.study.has_frequencies:
         notes.append(Note(f"How often and for how long is not known, as {result.study.without_repair_time}."))
     return notes
+
+
+def which_case(results: Sequence[StationResult]) -> list[Note]:
+    """Which of them meet their target, and what each costs beside the first."""
+    first, judged = results[0], [result for result in results if result.risk]
+    passing = [quoted(result.study.name) for result in judged if result.meets_target]
+    target = "the target" if len({result.study.lole_target for result in judged}) == 1 else "its own target"
+    if len(judged) < len(results):
+        sentences = []
+    elif len(passing) in (0, len(results)):
+        sentences = [f"{'Every' if passing else 'No'} case meets {target}."]
+    else:
+        verb = f"meets {target}" if len(passing) == 1 else f"meet {target.replace('its', 'their')}"
+        sentences = [f"Only {listed(passing)} {verb}."]
+    for other in results[1:]:
+        if first.cost_per_yr is not None and other.cost_per_yr is not None:
+            saving = first.cost_per_yr - other.cost_per_yr
+            amount = f"{number(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
+            amount = "the same as" if are_tied(first.cost_per_yr, other.cost_per_yr) else amount
+            sentences.append(f"{quoted(other.study.name)} costs {amount} {quoted(first.study.name)}.")
+            if first.study.costs and other.study.costs and first.study.costs.fixed == other.study.costs.fixed:
+                more = other.installed_mw > first.installed_mw
+                sentences += ["The extra capacity has no price here: the fixed costs are the same."] * more
+    return [Note(" ".join(sentences))] if sentences else []
+
+
+def _verdict(result: StationResult) -> str:
+    assert result.lole_h is not None
+    lole, allowed, peak = result.lole_h / result.years, result.study.lole_target, result.largest_peak_mw
+    digits = next((n for n in range(3, 12) if number(lole, n) != number(allowed, n)), 3)
+    against = f"the target of {number(allowed, max(digits, 6))} h a year, with {number(lole, digits)} h."
+    same_weeks = " with the same overhaul weeks" * (not all(overhaul.is_pinned for overhaul in result.overhauls))
+    safe_peak = _rounded(peak, math.floor) if peak and math.isfinite(peak) else 0
+    if result.meets_target:
+        room = f" The peak could rise to {number(safe_peak)} MW{same_weeks}." * (safe_peak > result.peak_mw)
+        return f"Meets {against}{room}"
+    firm = f"{number(_rounded(result.firm_mw_lacking or 0, math.ceil))} MW more of firm capacity"
+    if not safe_peak:
+        return f"Misses {against} No lower peak would pass{same_weeks}, but {firm} would."
+    return f"Misses {against} A peak of {number(safe_peak)} MW would pass{same_weeks}, and so would {firm}."
+
+
+def _rounded(value: float, towards: Callable[[float], int]) -> float:
+    """To four digits, on the side that passes."""
+    if value < 1e-290:
+        return value
+    exponent = min(0, math.floor(math.log10(value)) - 3) if value < 1e9 else math.floor(math.log10(value)) - 3
+    return float(f"{towards(float(f'{value / 10.0**exponent:.13g}'))}e{exponent}")
+
+
+def _overhauls(result: StationResult) -> str:
+    if result.risk is None:
+        taken = result.output_when_present - result.expected_output_mw
+        return f"Overhauls take {number(taken, 3)} MW off the expected output." * (taken > 1e-9 * result.installed_mw)
+    without = result.risk_when_present
+    before, after = without.lole_h / result.years, result.risk.lole_h / result.years
+    if after > before and not are_tied(before, after):
+        if number(before, 3) == number(after, 3):
+            return f"Overhauls add {number(after - before, 2)} h a year to the LOLE."
+        would_pass = not result.meets_target and is_within(before, result.study.lole_target)
+        return (
+            f"Overhauls raise the LOLE from {number(before, 3)} to {number(after, 3)} h a year"
+            f"{'; without them the target would be met' * would_pass}."
+        )
+    added = (result.risk.eens_mwh - without.eens_mwh) / result.years
+    if added > 0 and not are_tied(result.risk.eens_mwh, without.eens_mwh):
+        return f"Overhauls add no hours of lost load, but {number(added, 3)} MWh a year to the energy not served."
+    return "Overhauls add nothing to the risk."
 
 
 def _adequacy(result: StationResult) -> str:
@@ -30,7 +109,8 @@ def _adequacy(result: StationResult) -> str:
     highest = float(result.loads.max())
     peak = f"{number(highest, 7)} MW"
     load = peak if result.constant_load is not None else f"this load (peak {peak})"
-    if result.loads.min() > result.installed_mw:
+    load += f" ± {percent(result.study.load_uncertainty)}" * bool(result.study.load_uncertainty)
+    if result.loads.min() > result.installed_mw and not result.share_carried:
         return f"The station can never carry {load}: only {installed} is installed."
     if not result.lole_h:
         return f"The station always carries {load}, or fails to with a probability below 1e-300."

@@ -1,105 +1,38 @@
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated, ClassVar
 
 from reliagui.formatting import listed, whole
 from reliagui.inputs import plausible
-from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
+from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
 from reliagui.report.model import Table
+from reliagui.solvers.capacity import common_step
 from reliagui.solvers.fleet import Bank, Fleet
+from reliagui.solvers.plant import Plant
 from reliagui.studies.base import Study
+from reliagui.studies.station.limits import size_problems
 from reliagui.studies.station.load import Clock, LoadSeries
 from reliagui.studies.station.load_fields import Listed, Load, LoadClock, LoadStep, clock_problems
 from reliagui.studies.station.load_sheet import load_table
+from reliagui.studies.station.machine import Machine as Machine
+from reliagui.studies.station.overhaul_checks import overhaul_problems
+from reliagui.studies.station.year import filling_a_year, is_short
 
 MOST_MACHINES = 2000
-MOST_STATES = 2**22
 
 
-class Derated(Inputs):
-    capacity: Annotated[float, Number("Derated capacity", "What one machine delivers while derated.", "MW")]
-    failure: Annotated[
-        float,
-        Rate(
-            "Derating",
-            "How often a running machine is derated, or the mean time to it.",
-            "/yr",
-            "between",
-            usual=plausible.FAILURES,
-        ),
-    ]
-    repair: Annotated[
-        float,
-        Rate(
-            "Restoring", "The mean time back to full output, or its rate. No crew needed.", "h", usual=plausible.REPAIR
-        ),
-    ]
-
-
-class Machine(Inputs):
-    name: Annotated[str, Text("Machine", "A name for this machine, or for several identical ones.")]
-    count: Annotated[int, Count("Count", "How many identical machines this row stands for.", least=1)] = 1
-    capacity: Annotated[
-        float, Number("Capacity", "What one machine delivers when it runs.", "MW", usual=plausible.CAPACITY)
-    ]
-    failure: Annotated[
-        float | None,
-        Rate(
-            "Failure",
-            "A failure rate (2 /yr), a mean time to failure (1000 h) or a forced outage rate (4 %). 0 means never.",
-            "/yr",
-            "between failures",
-            usual=plausible.MACHINE_FAILURES,
-        ),
-    ] = None
-    forced_outage_rate: Annotated[
-        float | None,
-        Share(
-            "Forced outage rate",
-            "The share of time that it is failed, if repair starts at once.",
-            "%",
-            True,
-            False,
-            usual=plausible.OUTAGE_SHARE,
-        ),
-    ] = None
-    repair: Annotated[
-        float | None,
-        Rate(
-            "Repair",
-            "The mean repair time (10 h), or the repair rate (0.1 /h). Beside a forced outage rate it may be empty.",
-            "h",
-            "each",
-            usual=plausible.MACHINE_REPAIR,
-        ),
-    ] = None
-    derated: Annotated[Derated | None, Described("Derated state")] = None
-
-    @property
-    def is_untimed(self) -> bool:
-        """It is known what share of the time it is failed, but not how often or for how long."""
-        return self.repair is None and bool(self.forced_outage_rate)
-
-    @property
-    def failure_rate(self) -> float | None:
-        return None if self.is_untimed else self.bank.failure
-
-    @property
-    def bank(self) -> Bank:
-        """For an untimed machine only the ratio of the two rates means anything."""
-        repair, share = 1.0 if self.is_untimed else self.repair or 0.0, self.forced_outage_rate
-        failure = (self.failure or 0.0) if share is None else repair * share / (1 - share)
-        derating, restoring = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
-        return Bank(self.count, failure, repair, derating, restoring)
-
-    @property
-    def capacities(self) -> tuple[float, float]:
-        """Running and derated."""
-        return self.capacity, self.derated.capacity if self.derated else 0.0
+class Costs(Inputs):
+    lost_load: Annotated[float, Number("Lost load", "What one MWh of load that is not served costs.", "per MWh")] = 0
+    lost_output: Annotated[
+        float, Number("Lost output", "What one MWh costs that outages and overhauls keep from being made.", "per MWh")
+    ] = 0
+    fixed: Annotated[float, Number("Fixed", "Capital, staff and upkeep, in the same currency.", "per year")] = 0
 
 
 _RULES = {"priority": "In table order", "shared": "Shared equally"}
@@ -120,9 +53,16 @@ class Station(Study):
     peak_load: Annotated[
         float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
     ] = None
-    lole_target: Annotated[
-        float, Time("LOLE target", "The hours of lost load a year that you accept; sets the largest peak.", "h", True)
-    ] = by_default("2.4 h")
+    lole_target: Annotated[float, Time("LOLE target", "The hours of lost load a year that you accept.", "h", True)] = (
+        by_default("2.4 h")
+    )
+    load_uncertainty: Annotated[
+        float | None, Share("Load uncertainty", "The standard deviation of the forecast, as a share of the load.", "%")
+    ] = None
+    overhauls_at_once: Annotated[
+        int | None, Count("Overhauls at once", "The most machines on overhaul together. Empty: any number.", least=1)
+    ] = None
+    costs: Annotated[Costs | None, Described("Costs")] = None
     repair_crews: Annotated[
         int | None, Count("Repair crews", "How many repairs can go on at once. Empty: one crew per machine.", least=1)
     ] = None
@@ -155,6 +95,21 @@ class Station(Study):
         return sum(machine.count for machine in self.machines)
 
     @property
+    def row_names(self) -> list[str]:
+        """A name that an earlier row has is followed by the row's number."""
+        names: dict[str, None] = {}
+        for row, machine in enumerate(self.machines):
+            name = machine.name
+            while name in names:
+                name += f" (row {row + 1})"
+            names[name] = None
+        return list(names)
+
+    @property
+    def has_overhauls(self) -> bool:
+        return any(machine.overhaul for machine in self.machines)
+
+    @property
     def has_frequencies(self) -> bool:
         """Probabilities need only each machine's outage rate. How often and how long need its repair time too."""
         return not any(machine.is_untimed for machine in self.machines)
@@ -163,7 +118,7 @@ class Station(Study):
     def without_repair_time(self) -> str:
         """Why there are no frequencies, as a clause."""
         names = [quoted(machine.name) for machine in self.machines if machine.is_untimed]
-        if len(names) == len(self.machines):
+        if len(names) == len(self.machines) > 3:
             return "no machine has a repair time"
         return f"{listed(names, 3)} {'has' if len(names) == 1 else 'have'} no repair time"
 
@@ -185,10 +140,22 @@ class Station(Study):
         return LoadSeries.constant(self.load) if isinstance(self.load, float) else None
 
     @property
+    def repeats_load(self) -> bool:
+        """Overhauls need a year, which a typical day or week is repeated to fill."""
+        series = self.load_series if self.has_overhauls else None
+        return series is not None and is_short(series)
+
+    @property
+    def covered_series(self) -> LoadSeries | None:
+        """The load that the results cover, before any scaling."""
+        series = self.load_series
+        return filling_a_year(series) if series and self.repeats_load else series
+
+    @property
     def has_days(self) -> bool:
         """Whether LOLE on daily peaks is given. A bare list of hours has it only for a whole number of days."""
         if isinstance(self.load, tuple) and not {"load_step", "load_clock"} & self.model_fields_set:
-            return len(self.load) % 24 == 0
+            return len(self.load) % 24 == 0 or self.has_overhauls
         return self.load is not None
 
     def summaries(self) -> Mapping[str, str]:
@@ -205,7 +172,7 @@ class Station(Study):
         lumps: dict[object, list[int]] = {}
         previous, run = None, 0
         for row, machine in enumerate(self.machines):
-            likeness = (replace(machine.bank, count=0), machine.capacities)
+            likeness = machine.likeness
             run += by_priority and likeness != previous
             lumps.setdefault((likeness, run), []).append(row)
             previous = likeness
@@ -218,6 +185,26 @@ class Station(Study):
         counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in lumps or self.lumps()]
         return self.fleet_of([replace(self.machines[row].bank, count=count) for row, count in counts])
 
+    def capacities_of(self, lumps: list[list[int]]) -> list[tuple[Fraction, Fraction]]:
+        """For a machine of each, running and derated, as exact decimals after any rounding."""
+        size = Fraction(repr(self.capacity_step or 0))
+
+        def exact(mw: float) -> Fraction:
+            return math.floor(Fraction(repr(mw)) / size + Fraction(1, 2)) * size if size else Fraction(repr(mw))
+
+        return [
+            (exact(running), exact(derated))
+            for running, derated in (self.machines[rows[0]].capacities for rows in lumps)
+        ]
+
+    def plant(self, lumps: list[list[int]] | None = None) -> Plant:
+        lumps = lumps or self.lumps()
+        capacities = self.capacities_of(lumps)
+        step = common_step(mw for pair in capacities for mw in pair)
+        return Plant(
+            self.lumped_fleet(lumps), [(int(running / step), int(derated / step)) for running, derated in capacities]
+        )
+
     def problems(self) -> Iterator[Problem]:
         problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
         problems += self._coupling_problems()
@@ -227,18 +214,17 @@ class Station(Study):
             yield from clock_problems(series)
         if self.peak_load and not (series and series.mw.max() > 0):
             yield Problem("there is no load above 0 to scale", ("peak_load",))
+        if self.load_uncertainty and self.load_uncertainty > 1 / 3:
+            cause = f"{quoted(self.typed['load_uncertainty'])} is above a third, which would make the load negative"
+            yield Problem(cause, ("load_uncertainty",))
         if not self.machines:
             yield Problem("add at least one machine", ("machines",))
         elif self.machine_count > MOST_MACHINES:
             cause = f"there are {whole(self.machine_count)}, and the limit is {whole(MOST_MACHINES)} machines"
             yield Problem(f"{cause}; leave out the smallest, or split the system", ("machines",))
-        elif not problems and self.is_coupled and (states := self.lumped_fleet().size) > MOST_STATES:
-            yield Problem(
-                f"it couples the machines into {whole(states)} states, and the limit is {whole(MOST_STATES)} (2^22); "
-                "enter like machines as one row with a count, or do without crews and common cause, which allows "
-                f"{whole(MOST_MACHINES)} machines",
-                ("repair_crews",) if self.crews else ("common_cause",),
-            )
+        else:
+            yield from overhaul_problems(self)
+            yield from () if problems else size_problems(self)
 
     def _coupling_problems(self) -> Iterator[Problem]:
         for key in ("repair_crews", "common_cause"):

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.formatting import whole
-from reliagui.problems import Refusal, TooLarge
+from reliagui.problems import TooLarge
 from reliagui.progress import step
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.present import AllPresent
 
 MOST_CUTS = 300
 MOST_CUT_STATES = 2**22
@@ -32,7 +32,7 @@ class Entry(NamedTuple):
 
 
 class Ranking:
-    def __init__(self, result: StationResult) -> None:
+    def __init__(self, result: AllPresent) -> None:
         self._result, study = result, result.study
         self.by_priority = bool(study.crews) and study.crew_rule == "priority"
         self.entries: list[Entry] = []
@@ -60,33 +60,31 @@ class Ranking:
     def outages(self, entries: Sequence[Entry]) -> Floats:
         """For one machine of each entry, on average: the share of time failed, and the MWh a year that it loses."""
 
-        def read(result: StationResult, bank: int) -> list[float]:
+        def read(result: AllPresent, bank: int) -> list[float]:
             return [result.shares[bank][2], result.energy_lost_mwh[bank]]
 
         # No machine waits for a later one, so the later ones need not be in the chain.
         return self._per_machine(entries, read, with_later_rows=False)
 
     def energy_not_served_mwh(self) -> Floats | None:
-        """For one machine of every entry. None when telling like rows apart is past the limits."""
+        """For one machine of every entry. None when that is past the limits."""
         try:
             return self._per_machine(self.entries, lambda r, bank: [r.energy_not_served_mwh[bank]], True)[:, 0]
-        except Refusal:
-            if len(self.entries) == len(self._result.lumps):
-                raise
+        except TooLarge:
             return None
 
     def _rows(self, entry: Entry) -> list[int]:
         return self._result.lumps[entry.bank][entry.first : entry.stop]
 
     @cached_property
-    def _unlumped(self) -> StationResult | None:
+    def _unlumped(self) -> AllPresent | None:
         """One bank for each row, where that is small enough to be the quicker way."""
         study = self._result.study
         lumps = [[row] for row in range(len(study.machines))]
-        return StationResult(study, lumps) if study.lumped_fleet(lumps).size <= _UNLUMPED_STATES else None
+        return AllPresent(study, lumps) if study.lumped_fleet(lumps).size <= _UNLUMPED_STATES else None
 
     def _per_machine(
-        self, entries: Sequence[Entry], read: Callable[[StationResult, int], list[float]], with_later_rows: bool
+        self, entries: Sequence[Entry], read: Callable[[AllPresent, int], list[float]], with_later_rows: bool
     ) -> Floats:
         result = self._result
         if len(self.entries) == len(result.lumps):
@@ -105,7 +103,7 @@ class Ranking:
         totals: dict[tuple[int, int], Floats] = {}
         for done, (bank, end) in enumerate(ends):
             with step("Ranking the machines", done / len(ends)):
-                part = StationResult(result.study, cuts[bank, end]) if (bank, end) in cuts else result
+                part = AllPresent(result.study, cuts[bank, end]) if (bank, end) in cuts else result
                 totals[bank, end] = np.array(read(part, bank)) * part.fleet.banks[bank].count
         return np.array(
             [(totals[e.bank, e.stop] - totals.get((e.bank, e.first), 0)) / self.count(e) for e in entries]

@@ -2,28 +2,33 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import counted, listed, number, whole
+from reliagui.formatting import listed, number, whole
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, Report, Series, Style, Table, rows_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.findings import findings
 from reliagui.studies.station.inputs import Station
-from reliagui.studies.station.load import LoadSeries, hours_text
+from reliagui.studies.station.load import hours_text
+from reliagui.studies.station.method import method
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.states import StateSpace
+from reliagui.studies.station.worth_pages import cost_blocks, credit_blocks
+from reliagui.studies.station.year_pages import year_pages
 
 _RANKED = 15
+_COST = Measure("cost_per_yr", "Yearly cost", help="Lost load, lost output and fixed costs, in your own currency.")
 _PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
 
 
 def measures(study: Station) -> list[Measure]:
     found = [
         Measure("expected_output_mw", "Expected output", "MW", help="The long-run mean of the available capacity."),
-        Measure("all_working", "All working", "", Style.PERCENT, "The share of time with no machine failed."),
+        Measure("all_working", "All working", "", Style.PERCENT, "The share of time with none failed or on overhaul."),
     ]
-    if (series := study.load_series) is None:
-        return found
+    costs = [_COST] if study.costs else []
+    if (series := study.covered_series) is None:
+        return found + costs
     per = "/yr" if series.is_year else f" per {hours_text(series.hours)} h"
     found += [
         Measure("lole_h", "LOLE", f"h{per}", help="Loss of load expectation: hours with load above capacity."),
@@ -36,22 +41,38 @@ def measures(study: Station) -> list[Measure]:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
     found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", help=target))
-    if study.has_frequencies and not isinstance(study.load, tuple) and study.lumped_fleet().size <= FIRST_LOSS_STATES:
+    firm = "The least capacity that would meet the LOLE target if it were always available."
+    found.append(Measure("firm_mw_lacking", "Firm capacity lacking", "MW", help=firm))
+    is_steady = not isinstance(study.load, tuple) and not study.has_overhauls
+    if study.has_frequencies and is_steady and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
-    return found
+    return found + costs
 
 
 def report(result: StationResult) -> Report:
-    figures = measures(result.study)[:4]
-    labels = ["expected output", "all working", "load not met (LOLE)", "energy not served (EENS)"]
-    states = StateSpace(result)
+    by_key = {measure.key: measure for measure in measures(result.study)}
+    labels = {
+        "expected_output_mw": "expected output",
+        "all_working": "all working",
+        "lole_h": "load not met (LOLE)",
+        "eens_mwh": "energy not served (EENS)",
+        "cost_per_yr": "cost a year",
+    }
+    shown = [key for key in labels if key in by_key]
+    if len(shown) == len(labels):
+        shown.remove("all_working")
+    states, year = StateSpace(result), year_pages(result)
     pages = [
+        *(year if result.study.has_overhauls else ()),
         Page("Output", "Machines working", partial(_working, result)),
         Page("Output", "Over time", partial(_over_time, result), overlay=True),
         Page("Output", "Costliest machine", partial(_ranking, result)),
         Page("Capacity", "Capacity table", partial(_capacity, result), overlay=True),
         Page("Load", "Load indices", partial(_indices, result)),
         Page("Load", "Load duration", partial(_load_duration, result)),
+        Page("Load", "Capacity credit", partial(credit_blocks, result)),
+        *(() if result.study.has_overhauls else year),
+        *([Page("Costs", "Yearly cost", partial(cost_blocks, result))] if result.study.costs else ()),
         Page("States", "State list", states.list_blocks),
         Page("States", "Diagram", states.diagram_blocks),
         Page("States", "Matrix", partial(states.matrix_blocks, False)),
@@ -59,11 +80,15 @@ def report(result: StationResult) -> Report:
         Page("States", "Equations", states.equation_blocks),
     ]
     return Report(
-        [measure.figure(result, label) for measure, label in zip(figures, labels, strict=False)],
+        [by_key[key].figure(result, labels[key]) for key in shown],
         partial(findings, result),
         [page for page in pages if page.group != "Load" or result.loads is not None],
-        _method(result),
+        method(result),
     )
+
+
+def _when_present(title: str, result: StationResult) -> str:
+    return title + ", all machines present" * result.study.has_overhauls
 
 
 def _working(result: StationResult) -> list[Block]:
@@ -80,6 +105,7 @@ def _working(result: StationResult) -> list[Block]:
             "Machines working",
             [*columns, Column("Time", unit="h/yr")],
             rows_of(counts[::-1], chances[::-1], chances[::-1] * HOURS_PER_YEAR),
+            "Averaged over the year. A machine on overhaul is not working." * result.study.has_overhauls,
         ),
     ]
 
@@ -88,13 +114,10 @@ def _over_time(result: StationResult) -> list[Block]:
     if not result.study.has_frequencies:
         return [Note(f"Output over time is not known, as {result.study.without_repair_time}.")]
     times, output = result.output_over_time()
-    settled = Series("Long run", times[[0, -1]], [result.expected_output_mw] * 2, "dashed")
+    settled = Series("Long run", times[[0, -1]], [result.output_when_present] * 2, "dashed")
     series = [Series("Expected output", times, output), settled]
-    return [
-        Chart(
-            "Expected output after a start with all running", Axis("Time", "h"), Axis("Expected output", "MW"), series
-        )
-    ]
+    title = _when_present("Expected output after a start with all running", result)
+    return [Chart(title, Axis("Time", "h"), Axis("Expected output", "MW"), series)]
 
 
 def _ranking(result: StationResult) -> list[Block]:
@@ -113,10 +136,11 @@ def _ranking(result: StationResult) -> list[Block]:
         values.append(cost[order])
         note += " EENS caused is what its missing capacity would have served, with the other machines as they are."
     elif result.loads is not None:
-        note += " EENS caused is left out: there are too many like rows to tell apart. Enter them as one row."
+        note += " EENS caused is left out: it would take too long with this many rows."
+    note += " These are forced outages only, with all machines present." * result.study.has_overhauls
     axis = Axis(columns[-1].label, unit)
     bars = Series(axis.label, np.arange(len(names))[:_RANKED], cost[order][:_RANKED], "bars")
-    title = "Energy that each machine's outages cost"
+    title = _when_present("Energy that each machine's outages cost", result)
     return [
         Chart(title, Axis("Machine"), axis, [bars], categories=names[:_RANKED]),
         Table("Cost by machine", columns, rows_of(*values), note),
@@ -141,7 +165,7 @@ def _capacity(result: StationResult) -> list[Block]:
     values += [table.below[1:], table.crossing[1:] * HOURS_PER_YEAR, stay_below]
     shown = table.below[1:] > 1e-12 if len(table.capacity) > 50 else slice(None)
     chart = Chart(
-        "Probability that no more than this capacity is available",
+        _when_present("Probability that no more than this capacity is available", result),
         Axis("Available capacity", "MW"),
         Axis("This or less", log=True, style=Style.PROBABILITY),
         [Series("Cumulative probability", table.capacity[shown], table.below[1:][shown], "steps")],
@@ -152,13 +176,19 @@ def _capacity(result: StationResult) -> list[Block]:
         timeless = (0, 1, 4)
         columns, values = [columns[place] for place in timeless], [values[place] for place in timeless]
         note = f"There are no frequencies or durations, as {result.study.without_repair_time}."
+    if result.study.has_overhauls:
+        note = f"With all machines present: overhauls are not in this table. {note}".strip()
     return [chart, Table("Capacity table", columns, rows_of(*(column[::-1] for column in values)), note)]
 
 
 def _indices(result: StationResult) -> list[Block]:
-    blocks: list[Block] = [figure_table("Load indices", measures(result.study)[2:], result)]
+    blocks: list[Block] = [
+        figure_table("Load indices", [m for m in measures(result.study)[2:] if m is not _COST], result)
+    ]
     if not result.study.has_frequencies:
         blocks.append(Note(f"There is no LOLF or mean time to first loss, as {result.study.without_repair_time}."))
+    elif result.study.has_overhauls:
+        blocks.append(Note("With overhauls there is no mean time to first loss, since it depends on the date."))
     elif result.fleet.size > FIRST_LOSS_STATES or result.constant_load is None:
         limit = f"a constant load and at most {whole(FIRST_LOSS_STATES)} states"
         blocks.append(Note(f"The mean time to first loss needs {limit}."))
@@ -167,63 +197,28 @@ def _indices(result: StationResult) -> list[Block]:
 
 def _load_duration(result: StationResult) -> list[Block]:
     assert result.series is not None
-    table, hours = result.table, result.hours
-    likely = table.below[1:] > 1e-6
-    reached = np.append(0, table.at_least[:-1][likely][::-1]) * hours
-    capacity = table.capacity[likely][::-1]
+    tables, hours = result.period_tables, result.hours
+    levels, which = np.unique(np.concatenate([table.capacity for table in tables]), return_inverse=True)
+    weighted = [share * table.probability for share, table in zip(result.year.shares, tables, strict=True)]
+    chances = np.bincount(which, np.concatenate(weighted))
+    likely = np.cumsum(chances) > 1e-6
+    reached = np.append(0, np.cumsum(chances[likely][::-1])) * hours
+    capacity = levels[likely][::-1]
     loads = np.sort(result.series.mw)[::-1]
     series = [
-        Series("Load", np.linspace(0, hours, len(loads) + 1), np.append(loads, loads[-1]), "steps"),
-        Series("Available capacity", reached, np.append(capacity, capacity[-1]), "steps"),
+        Series(
+            "Forecast load" if result.study.load_uncertainty else "Load",
+            np.linspace(0, hours, len(loads) + 1),
+            np.append(loads, loads[-1]),
+            "steps",
+        ),
+        Series(
+            "Available capacity" + ", with overhauls" * result.study.has_overhauls,
+            reached,
+            np.append(capacity, capacity[-1]),
+            "steps",
+        ),
     ]
     return [
         Chart("Load duration against available capacity", Axis("Hours at or above", "h"), Axis("Power", "MW"), series)
     ]
-
-
-def _method(result: StationResult) -> list[str]:
-    study = result.study
-    text = ["Each machine fails and is repaired at constant rates. Figures are long-run values unless a time is given."]
-    if study.is_coupled:
-        states = counted(result.fleet.size, "state")
-        text.append(f"The machines are coupled, so they are solved as one Markov chain of {states}, like ones lumped.")
-    else:
-        text.append("The machines are independent, each with its own repair crew; their capacities are convolved.")
-    if study.crews and study.crew_rule == "priority":
-        text.append(
-            f"With {counted(study.crews, 'crew')}, the first failed machines in table order are under repair and the "
-            "rest wait. A crew leaves its job when an earlier row fails."
-        )
-    elif study.crews:
-        text.append(f"All failed machines share {counted(study.crews, 'crew')} equally, which slows each repair.")
-    if study.common_cause:
-        text.append("A common cause fails every machine that is still working, at once.")
-    if any(machine.derated for machine in study.machines):
-        text.append("A derated machine counts as working, fails at its usual rate and is restored without a crew.")
-    if not study.has_frequencies:
-        text.append(
-            f"Nothing that needs a frequency is given, as {study.without_repair_time}. A forced outage rate is the "
-            "probability that the machine is failed, which is all that the other figures need."
-        )
-    elif any(machine.forced_outage_rate is not None for machine in study.machines):
-        text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
-    if result.series is not None:
-        text.append(_load_method(result.series, study.has_frequencies))
-    return [*text, "Planned maintenance, fuel limits and the network are not modelled. A year is 8,760 hours."]
-
-
-def _load_method(series: LoadSeries, has_lolf: bool) -> str:
-    sentences = [
-        "Load is lost when it is above the capacity; equal is no loss.",
-        f"The load of {series.length_text} repeats as a cycle.",
-    ]
-    if has_lolf:
-        sentences.append("LOLF counts capacity falling below the load and load rising above the capacity.")
-    if series.step_h != 1:
-        sentences.append("Each step counts for its own length, and the load is constant within it.")
-    if series.missing_steps:
-        gaps = counted(len(series.clock.gaps), "gap")
-        sentences.append(f"The figures leave out {counted(series.missing_steps, 'missing step')}, in {gaps}.")
-    if series.dates_text:
-        sentences.append(f"Daily peaks follow its dates, {series.dates_text}; part of a day counts as a day.")
-    return " ".join(sentences)

@@ -23,6 +23,7 @@ from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
 from reliagui.solvers.fleet import Move
+from reliagui.solvers.plant import MOST_STATES
 from reliagui.studies.station.analysis import StationResult
 
 DIAGRAM_STATES = 32
@@ -106,9 +107,16 @@ class StateSpace:
     def legend(self) -> str:
         machines = formatting.listed([f"{number} is {name}" for number, name in enumerate(self.names, 1)], 8)
         derated = ", d derated" if any(bank.derating for bank in self.fleet.banks) else ""
-        return f"In a code, 1 is running{derated} and 0 failed; machine 1 is the rightmost digit. Machine {machines}."
+        code = f"In a code, 1 is running{derated} and 0 failed; machine 1 is the rightmost digit."
+        return f"{code} Machine {machines}.{self._when}"
+
+    @property
+    def _when(self) -> str:
+        return " The states are for all machines present, with none on overhaul." * self.result.study.has_overhauls
 
     def list_blocks(self) -> list[Block]:
+        if self.result.study.is_coupled and (lumped := self.result.fleet.size) > MOST_STATES:
+            return too_many_states("The list of coupled states", MOST_STATES, lumped)
         if self._lumped_only:
             return [self._lumped_list()]
         if self.size > _LISTED_STATES:
@@ -137,7 +145,7 @@ class StateSpace:
 
         columns = [*(Column(bank_name(result, bank), Style.TEXT) for bank in range(len(fleet.banks))), *_STATE_COLUMNS]
         note = "Like machines are counted together, since there are too many states to list machine by machine."
-        return Table("States", columns, OnDemand(fleet.size, row), note)
+        return Table("States", columns, OnDemand(fleet.size, row), note + self._when)
 
     def matrix_blocks(self, symbols: bool) -> list[Block]:
         if not symbols and not self.result.study.has_frequencies:
@@ -145,7 +153,8 @@ class StateSpace:
         most = SYMBOL_STATES if symbols else MATRIX_STATES
         if self.size > most:
             return too_many_states("The matrix in symbols" if symbols else "The matrix", most, self.size)
-        return [matrix_table(self._codes, self.transitions, symbols)]
+        matrix = matrix_table(self._codes, self.transitions, symbols)
+        return [replace(matrix, note=matrix.note + self._when)]
 
     def equation_blocks(self) -> list[Block]:
         if self.size > MATRIX_STATES:
@@ -177,7 +186,9 @@ class StateSpace:
         layout = graph_diagram("", nodes, [arc for arc in arcs if arc.label != "λc"])
         note = "Orange states cannot carry the peak load. " if peak else ""
         positions = {shape.key: shape.centre for shape in layout.shapes}
-        diagram = graph_diagram("State diagram", nodes, arcs, positions, f"{note}Each arc carries its rate.")
+        diagram = graph_diagram(
+            "State diagram", nodes, arcs, positions, f"{note}Each arc carries its rate.{self._when}"
+        )
         return [diagram]
 
 

@@ -1,0 +1,216 @@
+"""The Gantt chart. A bar that is dragged, or moved with the arrow keys, is pinned there."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QCursor, QImage, QKeySequence
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from reliagui.formatting import number
+from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.widgets.basic import action, sentence, tooltip
+from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.report.gantt import WEEK_H, Bar, Gantt
+from reliagui.report.gantt_figure import GanttDrawing, gantt_image, least_height
+
+_HOW = "Drag a bar to pin it, and double-click to unpin. Keys: ↑ ↓ choose, ← → move, Space pins or unpins."
+_TALLEST = 6000
+
+
+class GanttView(BlockView):
+    edited = Signal(str, object)
+    """What to call the edit, and the function that makes it on the case."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.gantt: Gantt | None = None
+        self.bars: list[Bar] = []
+        """With the edits whose results have not come yet."""
+        self.selected: int | None = None
+        self._grabbed_at: float | None = None
+        self._shift = 0
+        self.canvas: Any = FigureCanvasQTAgg(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.canvas.setAccessibleName("Overhauls through the year")
+        self.drawing = GanttDrawing(self.canvas.figure)
+        self.pin = action(
+            self.canvas, "Pin", self._toggle, "Space", "Keep this overhaul's week, or free it", local=True
+        )
+        self.pin_all = action(self, "Pin all", partial(self._set_all, True), None, "Keep this plan as it is")
+        self.unpin_all = action(self, "Unpin all", partial(self._set_all, False), None, "Plan every overhaul again")
+        self._moves = [
+            action(self.canvas, "Previous overhaul", partial(self._choose_next, -1), "Up", local=True),
+            action(self.canvas, "Next overhaul", partial(self._choose_next, 1), "Down", local=True),
+            action(self.canvas, "A week earlier", partial(self._nudge, -1), "Left", local=True),
+            action(self.canvas, "A week later", partial(self._nudge, 1), "Right", local=True),
+        ]
+        action(self.canvas, "Unpin", partial(self._toggle, False), "Del", local=True)
+        action(self.canvas, "Cancel the drag", self._end_drag, "Esc", local=True)
+        commands = [
+            action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
+            action(self, "Save as PNG…", partial(self._save, "png")),
+            action(self, "Save as SVG…", partial(self._save, "svg")),
+        ]
+        self.arrange(self.canvas, [*self._moves, *commands], [self.pin, self.pin_all, self.unpin_all])
+        self.canvas.mpl_connect("resize_event", lambda _: self.drawing.fit())
+        self.canvas.mpl_connect("button_press_event", self._press)
+        self.canvas.mpl_connect("button_release_event", self._release)
+        self.canvas.mpl_connect("motion_notify_event", self._move)
+        self.canvas.installEventFilter(self)
+
+    def show_block(self, block: Gantt) -> None:
+        if [bar.name for bar in block.bars] != [bar.name for bar in self.bars]:
+            self.selected = self._grabbed_at = None
+        self.gantt, self.bars = block, list(block.bars)
+        self.canvas.setMinimumSize(240, min(_TALLEST, round(least_height(block) * 100 / 72)))
+        self.drawing.show(block, current_theme())
+        self._refresh()
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(QImage.fromData(self._image("png")))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.gantt:
+            self.show_block(self.gantt)
+        super().changeEvent(event)
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        # The outline of a bar is what shows that the chart has the focus.
+        is_by_keys = event.type() == QEvent.Type.FocusIn and event.reason() != Qt.FocusReason.MouseFocusReason
+        if is_by_keys and self.selected is None:
+            self._choose_next(1)
+        return False
+
+    def _refresh(self, objection: str = "") -> None:
+        assert self.gantt
+        bars = self._dragged() if self._grabbed_at is not None and self._shift else self.bars
+        chosen = None if self.selected is None else bars[self.selected]
+        self.drawing.show_bars(bars, self.selected)
+        self.canvas.draw_idle()
+        self.pin.setText("Unpin" if chosen and chosen.is_pinned else "Pin")
+        self.pin.setEnabled(chosen is not None)
+        self.pin_all.setEnabled(not all(bar.is_pinned for bar in bars))
+        self.unpin_all.setEnabled(any(bar.is_pinned for bar in bars))
+        for move in self._moves:
+            move.setEnabled(bool(bars))
+        if not bars:
+            said = "Enter an overhaul in the table of machines, such as 3 wk, and it is planned here."
+        else:
+            said = (
+                sentence(f"Not moved: {objection}")
+                if objection
+                else f"{self.gantt.described(chosen)}."
+                if chosen
+                else _HOW
+            )
+        self.caption(self.gantt.title, said)
+        self.canvas.setAccessibleDescription(said)
+
+    def _commit(self, bars: list[Bar], label: str) -> None:
+        assert self.gantt
+        if objection := self.gantt.objection(bars):
+            self._refresh(objection)
+        elif bars != self.bars:
+            self.bars = bars
+            self._refresh()
+            self.edited.emit(label, self.gantt.pinning(bars))
+
+    def _with_selected(self, **changes: Any) -> list[Bar]:
+        return [bar._replace(**changes) if index == self.selected else bar for index, bar in enumerate(self.bars)]
+
+    def _moved(self, weeks: int) -> list[Bar]:
+        assert self.gantt
+        assert self.selected is not None
+        return self._with_selected(
+            week=(self.bars[self.selected].week - 1 + weeks) % self.gantt.weeks + 1, is_pinned=True
+        )
+
+    def _dragged(self) -> list[Bar]:
+        return self._moved(self._shift)
+
+    def _toggle(self, pinned: bool | None = None) -> None:
+        if self.selected is not None:
+            pinned = not self.bars[self.selected].is_pinned if pinned is None else pinned
+            self._commit(self._with_selected(is_pinned=pinned), "pin overhaul" if pinned else "unpin overhaul")
+
+    def _set_all(self, pinned: bool) -> None:
+        bars = [bar._replace(is_pinned=pinned) for bar in self.bars]
+        self._commit(bars, "pin all overhauls" if pinned else "unpin all overhauls")
+
+    def _choose_next(self, direction: int) -> None:
+        if self.bars:
+            self.selected = 0 if self.selected is None else (self.selected + direction) % len(self.bars)
+            self._refresh()
+
+    def _nudge(self, direction: int) -> None:
+        """It jumps over the weeks in which too many would be out."""
+        if self.gantt is None or self.selected is None:
+            self._choose_next(1)
+            return
+        moves = (self._moved(direction * weeks) for weeks in range(1, self.gantt.weeks))
+        self._commit(
+            next((bars for bars in moves if not self.gantt.objection(bars)), self._moved(direction)), "move overhaul"
+        )
+
+    def _press(self, event: Any) -> None:
+        if not self.bars:
+            return
+        self.selected = self._bar_under(event)
+        self._grabbed_at, self._shift = None, 0
+        if self.selected is not None and event.button == 1 and not event.dblclick:
+            self._grabbed_at = event.xdata
+        self._refresh()
+        if event.dblclick:
+            self._toggle()
+
+    def _release(self, _: Any) -> None:
+        if self._grabbed_at is not None:
+            bars = self._dragged() if self._shift else self.bars
+            self._end_drag()
+            self._commit(bars, "move overhaul")
+
+    def _end_drag(self) -> None:
+        self._grabbed_at, self._shift = None, 0
+        self._refresh()
+
+    def _move(self, event: Any) -> None:
+        if self._grabbed_at is not None:
+            x, _ = self.drawing.lanes.transData.inverted().transform((event.x, event.y))
+            if (shift := round(float(x) - self._grabbed_at)) != self._shift:
+                self._shift = shift
+                self._refresh()
+            return
+        over = self._bar_under(event)
+        self.canvas.setCursor(Qt.CursorShape.ArrowCursor if over is None else Qt.CursorShape.SizeHorCursor)
+        if self.gantt and event.inaxes:
+            text = _week_reading(self.gantt, event.xdata) if over is None else self.gantt.described(self.bars[over])
+            QToolTip.showText(QCursor.pos(), tooltip(text), self.canvas)
+        else:
+            QToolTip.hideText()
+
+    def _bar_under(self, event: Any) -> int | None:
+        return self.drawing.bar_at(event.xdata, event.ydata) if event.inaxes is self.drawing.lanes else None
+
+    def _image(self, image_format: str) -> bytes:
+        assert self.gantt
+        return gantt_image(self.gantt, image_format, (8, min(14, 1.5 + least_height(self.gantt) / 60)))
+
+    def _save(self, image_format: str) -> None:
+        save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
+
+
+def _week_reading(gantt: Gantt, x: float) -> str:
+    index = min(max(math.floor(x), 1), gantt.weeks) - 1
+    figures: Sequence[tuple[str, Sequence[float], str]] = (
+        ("Least capacity", gantt.least_capacity, "MW"),
+        ("Peak load", gantt.peaks, "MW"),
+        ("Load not met", gantt.hours_lost, "h"),
+    )
+    lines = [f"  {label}: {number(values[index])} {unit}" for label, values, unit in figures if values]
+    return "\n".join([", from ".join(filter(None, [f"Week {index + 1}", gantt.date(index * WEEK_H)])), *lines])

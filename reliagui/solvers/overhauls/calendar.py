@@ -1,0 +1,48 @@
+"""Overhauls in a year that repeats. Times are whole milliseconds, and weeks are counted from 0."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagui.solvers.arrays import Flags, Integers
+
+WEEKS = 52
+HOUR_MS = 3_600_000
+DAY_MS, WEEK_MS = 24 * HOUR_MS, 168 * HOUR_MS
+WEEK_STARTS = np.arange(WEEKS, dtype=np.int64) * WEEK_MS
+ANY_WEEK = tuple(range(WEEKS))
+
+
+class Job(NamedTuple):
+    """One machine's overhaul."""
+
+    bank: int
+    length: int
+    weeks: tuple[int, ...]
+    """Those in which it may start."""
+
+
+def covers(length: int, moments: Integers, year: int) -> Flags:
+    """For each start week, which moments of the year lie in the overhaul."""
+    return np.asarray((moments - WEEK_STARTS[:, None]) % year < length)
+
+
+def weeks_inside(length: int, first: int, last: int, year: int) -> tuple[int, ...]:
+    """The starts that keep an overhaul wholly within these weeks, which may run over the year's end."""
+    room = (last + 1 - first) * WEEK_MS + year * (last < first)
+    return tuple(week for week in ANY_WEEK if (week - first) * WEEK_MS % year + length <= room)
+
+
+def most_at_once(lengths: Sequence[int], weeks: Sequence[int], year: int) -> tuple[int, Flags]:
+    """The week at whose start the most are out, and which they are. Overlaps begin only where an overhaul does."""
+    since = (WEEK_STARTS[:, None] - np.array(weeks, np.int64) * WEEK_MS) % year
+    out = since < np.array(lengths, np.int64)
+    week = int(out.sum(axis=1).argmax())
+    return week, out[week]
+
+
+def changes(lengths: Sequence[int], starts: Integers, year: int) -> Integers:
+    """The start of the year, and every moment at which one of these overhauls starts or ends."""
+    ends = (starts + np.array(lengths, np.int64)) % year
+    return np.unique(np.concatenate([[0], starts.ravel(), ends.ravel()]))
