@@ -49,5 +49,6 @@ class TooLarge(Refusal):
 
 def quoted(value: object) -> str:
     """A user's value for use in a one-line message."""
+    value = getattr(value, "shown", value)  # What a link gives has more digits than a message needs.
     text = " ".join((str(value).lower() if isinstance(value, bool) else str(value)).splitlines())
     return f'"{text if len(text) <= 120 else text[:117] + "…"}"'

@@ -7,6 +7,7 @@ from functools import cache
 from reliagui.formatting import counted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Value
+from reliagui.inputs.links import resolved_in
 from reliagui.inputs.schema import Declared, Inputs, fields_of, place_of
 from reliagui.problems import Location, Problem
 
@@ -31,7 +32,8 @@ def doubts_in(model: type[Inputs], raw: object, location: Location = ()) -> Iter
 def warnings_of(study: CaseInputs, labels: bool = False) -> list[str]:
     """The first few doubts, each with its place: by its keys or, for a report, by its labels."""
     model, raw = type(study), study.typed
-    doubts = list(doubts_in(model, raw))
+    linked = (Problem(use.stored.doubt, use.location) for use in resolved_in(model, raw) if use.stored.doubt)
+    doubts = [*linked, *doubts_in(model, raw)]
     placed = (replace(doubt, place=place_of(model, raw, doubt.location, labels)) for doubt in doubts[:_MOST_WARNINGS])
     warnings = [f"{doubt}." for doubt in placed]
     if len(doubts) > _MOST_WARNINGS:

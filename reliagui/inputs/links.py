@@ -66,6 +66,8 @@ class Resolved:
     source: str
     """The link in words."""
     notes: str
+    doubt: str
+    """Why it may mislead, if there is a reason to think so."""
 
     @property
     def shown(self) -> str:
@@ -93,9 +95,9 @@ class _Whole(Resolved, int):
     pass
 
 
-def resolved(value: Any, link: Link, source: str, notes: str = "") -> Resolved:
+def resolved(value: Any, link: Link, source: str, notes: str = "", doubt: str = "") -> Resolved:
     made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
-    made.link, made.source, made.notes = link, source, notes
+    made.link, made.source, made.notes, made.doubt = link, source, notes, doubt
     return made
 
 

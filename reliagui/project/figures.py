@@ -8,14 +8,17 @@ from numbers import Integral, Real
 from typing import Any
 
 from reliagui.formatting import listed
-from reliagui.inputs.links import Link
+from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import unknown
 from reliagui.problems import Refusal, quoted
+from reliagui.quantities import read_quantity
 from reliagui.studies.base import Result
 
 ROW_TABLES = ("devices", "units")
 """Results that hold a whole set of figures for each row. A set is a dataclass, and a link with a `row` names one of its
 fields."""
+_OUTAGE_RATES = ("forced_outage_rate", "efor", "eford")
+_NONE_RECORDED = "its link gives 0 because none was recorded, and 0 claims that it never happens"
 
 
 def figure_of(result: Result[Any], link: Link) -> str | float:
@@ -54,6 +57,21 @@ def figure_of(result: Result[Any], link: Link) -> str | float:
             unit = unit_of_key(key) or (unit_of_key(key.replace("_bounds", "_h")) if _is_of_hours(key, keys) else unit)
         node, path = part_of(node, key), path[len(key) + 1 :]
     return _as_typed(node, unit, link)
+
+
+def upper_bound_of(link: Link) -> Link:
+    return link._replace(result=f"{link.result}_bounds.1")
+
+
+def doubt_about(result: Result[Any], link: Link, figure: str | float) -> str:
+    """A record that has seen no event estimates 0, which a model would take for never."""
+    if read_quantity(figure).amount:
+        return ""
+    try:
+        bound = figure_of(result, upper_bound_of(link))
+    except Refusal:
+        return "" if link.result.rpartition(".")[2] not in _OUTAGE_RATES else f"{_NONE_RECORDED}; type a value instead"
+    return f"{_NONE_RECORDED}; its upper bound, {resolved(bound, link, '').shown}, is the cautious choice"
 
 
 def unit_of_key(key: str) -> str:

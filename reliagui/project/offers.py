@@ -1,12 +1,14 @@
 """What a field could link to: the named values and results that are of its kind and within its range."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import get_args
 
-from reliagui.inputs.fields import Count, Number, Numeric, Share, Time
+from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, Time
 from reliagui.inputs.links import VALUES, Link, Resolved, dimensions_for
 from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
-from reliagui.project.figures import ROW_TABLES, keys_of
+from reliagui.project.figures import ROW_TABLES, keys_of, upper_bound_of
 from reliagui.project.graph import CaseId, Graph
 from reliagui.project.project import Project
 from reliagui.project.resolving import fitted
@@ -14,6 +16,8 @@ from reliagui.project.vocabulary import GROUPS, TERMS, Sense
 
 _FIRST = (VALUES, "outage_log", "life_data", "field_record")
 """The usual sources, which are also the quickest to work out."""
+_SUCCESSES = ("Changeover", "Reliability level", "Target")
+"""The labels of the shares that are a chance of working."""
 
 
 def sources_for(graph: Graph, user: CaseId | None) -> list[CaseId]:
@@ -29,15 +33,19 @@ def offers_of(project: Project, source: CaseId, fields: Sequence[Numeric]) -> li
     senses = {sense for field in fields for sense in _senses_for(field)}
     links = [Link(VALUES, name)] if source.kind == VALUES else _results(project, source, name, senses)
     offers = []
+    for value in _values(project, links):
+        # Where none was recorded, the upper bound is the honest figure.
+        for offer in [value, *_values(project, [upper_bound_of(value.link)] * bool(value.doubt))]:
+            if any(fits(offer, field) for field in fields):
+                offers.append(offer)
+    return offers
+
+
+def _values(project: Project, links: Iterable[Link]) -> Iterator[Resolved]:
     for link in links:
         checkpoint()
-        try:
-            value = project.value_of(link)
-        except Refusal:
-            continue
-        if any(fits(value, field) for field in fields):
-            offers.append(value)
-    return offers
+        with contextlib.suppress(Refusal):
+            yield project.value_of(link)
 
 
 def fits(value: Resolved, field: Numeric) -> bool:
@@ -55,12 +63,12 @@ def _senses_for(field: Numeric) -> tuple[Sense, ...]:
         by_unit: dict[str, Sense] = {"MW": "power", "/yr": "rate"}
         return (by_unit.get(field.unit, "number"),)
     if isinstance(field, Share):
-        return ("share",)
+        return ("success share",) if field.label in _SUCCESSES else ("failure share",)
+    if isinstance(field, Rate):
+        return ("rate", "life") if field.time_means.startswith("between") else ("repair",)
     if isinstance(field, Time):
-        return ("time", "mean time")
-    if "none" in dimensions_for(field):
-        return ("rate", "mean time", "time", "share", "number", "power")
-    return ("rate", "mean time")
+        return ("time", "life", "repair")
+    return get_args(Sense) if "none" in dimensions_for(field) else ("rate", "life", "repair")
 
 
 def _results(project: Project, source: CaseId, name: str, senses: set[Sense]) -> Iterator[Link]:
@@ -70,11 +78,11 @@ def _results(project: Project, source: CaseId, name: str, senses: set[Sense]) ->
     result = project.result(source)
 
     def wanted(keys: Sequence[str]) -> list[str]:
-        return [key for key in keys if key in TERMS and TERMS[key].sense in senses]
+        return [key for key, term in TERMS.items() if key in keys and term.sense in senses]
 
-    for key in result.keys:
+    for key in [*(key for key in (*ROW_TABLES, *GROUPS) if key in result.keys), *wanted(result.keys)]:
         try:
-            figure = getattr(result, key) if key in (*ROW_TABLES, *GROUPS) or wanted([key]) else None
+            figure = getattr(result, key)
         except Refusal:
             continue
         if key in ROW_TABLES and figure:

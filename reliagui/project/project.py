@@ -16,7 +16,7 @@ from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint, step
-from reliagui.project.figures import figure_of
+from reliagui.project.figures import doubt_about, figure_of
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
 from reliagui.project.reporting import report_of
@@ -114,9 +114,11 @@ class Project:
                 value = settled["value"]
                 origin = f"From {value.source}." if isinstance(value, Resolved) else ""
                 notes = f"{origin} {settled.get('notes', '')}".strip()
+                doubt = value.doubt if isinstance(value, Resolved) else ""
             else:
                 value, notes = figure_of(self.result(source), link), ""
-            self._values[link] = resolved(as_plain(value), link, source_words(link), notes)
+                doubt = doubt_about(self.result(source), link, value)
+            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt)
         return self._values[link]
 
     def named_value(self, position: int) -> Any:

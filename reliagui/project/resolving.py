@@ -64,7 +64,7 @@ def fitted(value: Resolved, field: Numeric) -> Resolved:
         raise Refusal(f"it gives {_DIMENSIONS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
     if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
         # In a formula the unit of "2 /d" could be taken for a parameter.
-        return resolved(read_rate(value), value.link, value.source, value.notes)
+        return resolved(read_rate(value), value.link, value.source, value.notes, value.doubt)
     return value
 
 

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 from reliagui.inputs.links import VALUES, Link
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
-Sense = Literal["rate", "mean time", "time", "share", "number", "power"]
-"""A mean time also suits a rate field, as an interval or an age does not."""
+Sense = Literal["rate", "life", "repair", "time", "failure share", "success share", "number", "power"]
+"""Finer than a unit: a repair time is no time between failures, and a reliability is no probability of failure."""
 
 
 class Term(NamedTuple):
@@ -20,27 +20,30 @@ def _terms(sense: Sense, **words: str) -> dict[str, Term]:
 
 TERMS = {
     **_terms(
-        "share",
+        "failure share",
         refusal_probability="refusal probability",
         misoperation_rate="misoperation rate",
-        dependability="dependability",
-        security="security",
         eford="EFORd",
         efor="EFOR",
         forced_outage_rate="forced outage rate",
-        availability="availability",
-        equivalent_availability="equivalent availability",
         probability="probability at the mission time",
         mean_probability="mean probability",
-        reliability="reliability",
-        unreliability="unreliability",
-        unavailability="unavailability",
-        mean_unavailability="mean unavailability",
         long_run_unavailability="long-run unavailability",
-        long_run="long-run probability",
+        mean_unavailability="mean unavailability",
+        unavailability="unavailability",
+        unreliability="unreliability",
         abnormal_unavailability="abnormal unavailability",
         unwanted_operation="unwanted operation",
         lolp="LOLP",
+        long_run="long-run probability",
+    ),
+    **_terms(
+        "success share",
+        dependability="dependability",
+        security="security",
+        availability="availability",
+        equivalent_availability="equivalent availability",
+        reliability="reliability",
     ),
     **_terms(
         "rate",
@@ -54,11 +57,12 @@ TERMS = {
         both_miss_per_yr="faults that both miss",
     ),
     **_terms(
-        "mean time",
+        "life",
         mttf_h="mean time to failure",
         mean_time_to_first_loss_h="mean time to first loss",
-        repair_h="mean repair time",
+        mean_life_h="mean life",
     ),
+    **_terms("repair", repair_h="mean repair time"),
     **_terms(
         "time",
         overhaul_h="planned outage a year",
@@ -71,6 +75,7 @@ TERMS = {
     **_terms("number", shape="Weibull shape"),
     **_terms("power", expected_output_mw="expected output", largest_peak_mw="largest peak load"),
 }
+"""In the order in which they are offered."""
 GROUPS = {
     "pooled": "all units pooled",
     "at_interval": "at the interval in use",

@@ -8,11 +8,15 @@ import pytest
 
 import reliagui
 from reliagui.files import study_file
+from reliagui.inputs.fields import Share
+from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
+from reliagui.project.offers import offers_of
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Table
 from reliagui.studies.base import Result
+from reliagui.studies.kinds import kind_named
 from tests.helpers import exactly, example, machine, run
 
 RELAY = {"value": "Relay"}
@@ -323,6 +327,37 @@ def test_reports_list_each_source():
         ["0.019608", "Markov model “Supply”: long-run unavailability"],
     ]
     assert "Linked inputs" not in [page.title for page in project.report(CaseId("teleprotection", 1)).pages]
+
+
+def test_a_record_without_events_warns_and_offers_its_upper_bound():
+    project = Project(with_value(scheme(), ("field_record", 0, "devices", 0, "refused"), 0))
+    bound = 1 - 0.025 ** (1 / 95)
+    (warning,) = [note.text for note in project.report(TREE).findings() if "recorded" in note.text]
+    assert warning.startswith('Event "recloser", Probability: its link gives 0')
+    assert f"upper bound, {bound:.5g}," in warning
+    offers = offers_of(project, CaseId("field_record", 0), [Share("Probability")])
+    assert [(offer.link.result, offer) for offer in offers[:2]] == [
+        ("refusal_probability", 0),
+        ("refusal_probability_bounds.1", exactly(bound, 1e-9)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "location", "offered", "not_offered"),
+    [
+        ("teleprotection", ("components", "probability"), "eford", {"availability", "dependability", "repair_h"}),
+        ("teleprotection", ("components", "failure"), "failures_per_yr", {"repair_h", "overhaul_h", "eford"}),
+        ("teleprotection", ("components", "repair"), "repair_h", {"failures_per_yr", "overhaul_h"}),
+        ("teleprotection", ("groups", "switch_success"), "availability", {"eford"}),
+        ("markov", ("parameters",), "repair_h", set()),
+    ],
+)
+def test_only_what_makes_sense_in_a_field_is_offered(kind, location, offered, not_offered):
+    project = Project(example("outage_log", "").content())
+    offers = offers_of(project, CaseId("outage_log", 0), [value_field(kind_named(kind).model, location)])
+    results = {offer.link.result for offer in offers}
+    assert {offered, f"pooled.{offered}"} <= results
+    assert not results & not_offered
 
 
 def test_a_value_near_one_is_not_shown_as_one():

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QModelIndex, QObject, QRect, Qt
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTableView
 
@@ -13,7 +13,7 @@ from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets.basic import action
 from reliagui.inputs.links import Link, Resolved, as_plain
 
-_CHAIN_WIDTH = 22
+CHAIN_WIDTH = 18
 
 
 class CellLinks(QObject):
@@ -27,6 +27,7 @@ class CellLinks(QObject):
         self._link_to = action(table, "Link to…\t=", self.pick, local=True)
         self._go_to = action(table, "Go to source", self._jump, JUMP_KEYS, local=True)
         self._unlink = action(table, "Unlink, keeping the number", self._keep_numbers, local=True)
+        table.setIconSize(QSize(CHAIN_WIDTH - 6, CHAIN_WIDTH - 6))
         table.installEventFilter(self)
         table.viewport().installEventFilter(self)
         table.selectionModel().currentChanged.connect(self._enable)
@@ -56,7 +57,7 @@ class CellLinks(QObject):
         name_it = partial(name_value, table, document, name, field, stored, take) if field and can_name else None
         cell = table.visualRect(index)
         picker = LinkPicker(table, document, user, column.link_fields, take, name_it)
-        picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()))
+        picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()), self._current())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "=":
@@ -67,7 +68,7 @@ class CellLinks(QObject):
             point = event.position().toPoint()
             index = self._table.indexAt(point)
             is_plain_click = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
-            is_on_chain = watched is not self._table and point.x() - self._table.visualRect(index).left() < _CHAIN_WIDTH
+            is_on_chain = watched is not self._table and point.x() - self._table.visualRect(index).left() < CHAIN_WIDTH
             if is_plain_click and is_on_chain and (link := self._model.link_at(index.row(), index.column())):
                 self._table.setCurrentIndex(index)
                 self._model.case.document.reveal(link)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from reliagui.gui.document.case import Case
+from reliagui.gui.document.linked_values import WAITING
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.linking import INVITATION, hover_text, link_colour, link_icon
 from reliagui.gui.inputs.typed_text import typed_link
@@ -34,6 +35,8 @@ class GridModel(QAbstractTableModel):
         self.rows: list[AsTyped] = []
         self.shown_rows: list[AsTyped] = []
         """With a value to show in the place of each link."""
+        self.linked_texts: dict[int, str] = {}
+        """By column, the longest value that a link shows."""
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
@@ -55,9 +58,23 @@ class GridModel(QAbstractTableModel):
         self.errors = self._by_cell(self.case.problems)
         key = str(self.source.location[0])
         self.doubts = self._by_cell(doubts_in(self.case.kind.model, {key: self.case.shown.get(key)}))
+        if (linked := self._linked_texts()) != self.linked_texts:
+            self.linked_texts = linked
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
+
+    def _linked_texts(self) -> dict[int, str]:
+        longest: dict[int, str] = {}
+        pairs = zip(self.rows, self.shown_rows, strict=False) if self.shown_rows is not self.rows else ()
+        for row, shown in pairs:
+            for position, column in enumerate(self.columns) if row is not shown else ():
+                if column.link(row):
+                    # While a value is being worked out its column stays as wide as it was.
+                    text = self.linked_texts.get(position, "") if column.text(shown) == WAITING else column.text(shown)
+                    longest[position] = max(longest.get(position, ""), text, key=len)
+        return longest
 
     def _by_cell(self, problems: Iterable[Problem]) -> dict[tuple[int, int], str]:
         cells: dict[tuple[int, int], str] = {}

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
-from reliagui.gui.inputs.grid_links import CellLinks
+from reliagui.gui.inputs.grid_links import CHAIN_WIDTH, CellLinks
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.grid_source import GridColumn
 from reliagui.gui.inputs.typed_text import link_text
@@ -286,7 +286,7 @@ class GridTable(QTableView):
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """Every heading fits, and the rest of the width is shared by weight."""
+        """Every heading and linked value fits, and the rest of the width is shared by weight."""
         columns = {position: self.cells.columns[position] for position in self._visible_columns()}
         metrics = self.horizontalHeader().fontMetrics()
         least = {
@@ -295,6 +295,9 @@ class GridTable(QTableView):
             )
             for position, item in columns.items()
         }
+        for position in least.keys() & self.cells.linked_texts.keys():
+            width = self.fontMetrics().horizontalAdvance(self.cells.linked_texts[position])
+            least[position] = max(least[position], width + CHAIN_WIDTH + 12)
         spare = max(0, self.viewport().width() - sum(least.values()))
         total = sum(item.weight for item in columns.values())
         for position, item in columns.items():

@@ -59,7 +59,7 @@ class FieldLink(QObject):
         name_it = partial(name_value, edit, document, edit.accessibleName(), self._field, stored, self._take)
         can_name = can_be_named(self._field, stored) and not edit.window().isModal()
         picker = LinkPicker(edit, document, self._case.id, [self._field], self._take, name_it if can_name else None)
-        picker.open_at(QRect(edit.mapToGlobal(QPoint(0, 0)), edit.size()))
+        picker.open_at(QRect(edit.mapToGlobal(QPoint(0, 0)), edit.size()), self.link)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QContextMenuEvent):

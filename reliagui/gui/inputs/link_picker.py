@@ -38,6 +38,7 @@ class LinkPicker(QFrame):
         self._project = document.linked.aside()
         self._groups: dict[str, list[Resolved]] = {}
         self._links: dict[QTreeWidgetItem, Resolved] = {}
+        self._present: Link | None = None
         self._unsolved: list[str] = []
         self._is_looking, self._is_awaited = True, False
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -73,8 +74,9 @@ class LinkPicker(QFrame):
     def is_busy(self) -> bool:
         return self._is_looking
 
-    def open_at(self, field: QRect) -> None:
-        """Under the field's place on the screen, or above it if there is no room."""
+    def open_at(self, field: QRect, present: Link | None) -> None:
+        """Under the field's place on the screen, or above it if there is no room. It starts on the `present` link."""
+        self._present = present
         room, line = self.screen().availableGeometry(), self.fontMetrics().height()
         self.resize(min(32 * line, room.width()), min(21 * line, room.height()))
         top = field.bottom() + 1 if field.bottom() + self.height() <= room.bottom() else field.top() - self.height()
@@ -98,6 +100,7 @@ class LinkPicker(QFrame):
 
     def _steer(self, event: QKeyEvent) -> bool:
         if event.key() in _MOVING_KEYS:
+            self._present = None
             QApplication.sendEvent(self.tree, QKeyEvent(event.type(), event.key(), event.modifiers()))
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
             # A quick typist may be ahead of the list.
@@ -136,6 +139,8 @@ class LinkPicker(QFrame):
         chosen = self.tree.currentItem()
         current = self._links.get(chosen) if chosen and keep_place else None
         self._is_awaited &= keep_place
+        self._present = self._present if keep_place else None
+        wanted = self._present or (current.link if current is not None else None)
         words, found = self.search.text().casefold().lstrip("=").split(), 0
         self._links = {}
         self.tree.clear()
@@ -148,7 +153,7 @@ class LinkPicker(QFrame):
             found += len(fitting)
         if self._links:
             first = next(iter(self._links))
-            self.tree.setCurrentItem(next((item for item, offer in self._links.items() if offer is current), first))
+            self.tree.setCurrentItem(next((item for item, offer in self._links.items() if offer.link == wanted), first))
         self.note.say(self._state(found))
 
     def _add_group(self, title: str, offers: list[Resolved]) -> None:
@@ -175,7 +180,7 @@ class LinkPicker(QFrame):
             return f"Enter makes the link.{left_out}"
         if self._groups:
             return f"Nothing that fits has these words.{left_out}"
-        return f"Nothing in this file fits. Named values and records are in the Records tab.{left_out}"
+        return f"Nothing in this file fits yet. Named values and records are in the Records tab.{left_out}"
 
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item in self._links:
