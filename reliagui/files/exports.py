@@ -41,3 +41,11 @@ def open_psa_of(studies: Sequence[Study]) -> bytes:
     if len(trees) != 1:
         raise Refusal(f"An Open-PSA file holds one fault tree, and there are {len(trees)}; choose one with --case")
     return as_open_psa(trees[0])
+
+
+def open_psa_losses(studies: Sequence[Study]) -> list[str]:
+    """What `open_psa_of` cannot carry, in sentences."""
+    from reliagui.files.open_psa.writer import not_carried
+    from reliagui.studies.automation.inputs import Automation
+
+    return [sentence for study in studies if isinstance(study, Automation) for sentence in not_carried(study)]

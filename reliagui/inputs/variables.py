@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliagui.inputs.case import CaseInputs
-from reliagui.inputs.fields import Numeric
+from reliagui.inputs.fields import Numeric, try_to
 from reliagui.inputs.schema import Declared, Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location
+from reliagui.ties import are_tied
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric
 
 
 def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
-    """Rows that are named together in `alike` must stay equal, and so vary together."""
+    """Rows that are named together in `alike` vary together in the values that they share, and so stay equal."""
     assert declared.inner
     numbers = {row.get("name"): index for index, row in enumerate(rows)}
     fellows = {
@@ -102,10 +103,16 @@ def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list
             row = row_name(rows[index], index)
             row = f"{row} (row {index + 1})" if row in seen else row
             seen.add(row)
-            together = fellows.get(row, [])
+            together = [other for other in fellows.get(row, []) if _are_equal(field, values[index], values[other])]
             title = f"{row}{' and its like' * bool(together)}: {label}"
             cells.append(Variable(name, row, title, field, tuple((key, n, *keys) for n in (index, *together)), default))
     return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
+
+
+def _are_equal(field: Numeric, first: object, second: object) -> bool:
+    """Whatever their units."""
+    amounts = [try_to(field.read, stored) for stored in (first, second)]
+    return first == second or (all(isinstance(amount, float) for amount in amounts) and are_tied(*amounts))
 
 
 def with_row_renamed(raw: AsTyped, table: str, old: str, new: str) -> AsTyped:

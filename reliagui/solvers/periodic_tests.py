@@ -56,8 +56,13 @@ class Tested(Law):
     def scales(self) -> Sequence[tuple[float, float]]:
         return (*exponential(self.hidden).scales, *self.announced.scales)
 
+    @property
+    def has_cycle(self) -> bool:
+        """Whether its tests change anything."""
+        return bool(self.hidden * self.coverage or self.duration)
+
     def jumps(self, until: float) -> Sequence[Jumps]:
-        if not (self.hidden * self.coverage or self.duration):
+        if not self.has_cycle:
             return ()
         tests = math.ceil(min(1e18, max(0, until - self.first_test) / self.interval))
         return [Jumps(tests, self.first_test, self.interval, self.duration)]

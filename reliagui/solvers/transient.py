@@ -5,6 +5,9 @@ large for dense products are uniformised over the whole time, which is practical
 """
 
 import math
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -55,16 +58,9 @@ def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Fl
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon == 0:
         return np.tile(state @ readings, (steps + 1, 1))
-    jumps = fastest * horizon
-    sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
-    if chain.size > DENSE_STATES or (chain.size > 200 and sparse_work < chain.size**3):
-        if sparse_work > _SPARSE_WORK:
-            raise TooLarge(
-                f"Results over time are left out: with more than {whole(DENSE_STATES)} states the time must be "
-                "stepped through, and at these rates that would take minutes. A shorter time or slower top rate helps."
-            )
-        return _uniformised(chain, state, np.linspace(0, jumps, steps + 1), readings)
-    ahead = _dense_step(chain, fastest, horizon / steps)
+    if _is_stepped(chain, fastest * horizon):
+        return _uniformised(chain, state, np.linspace(0, fastest * horizon, steps + 1), readings)
+    ahead = deque(_doubling_steps(chain, fastest, horizon / steps), maxlen=1).pop()
     values = [state @ readings]
     for _ in range(steps):
         state = state @ ahead
@@ -72,8 +68,43 @@ def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Fl
     return np.array(values)
 
 
-def _dense_step(chain: Chain, fastest: float, time: float) -> Floats:
-    squarings = _squarings(fastest, time) + 4
+def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
+    """Each state's probability averaged over (0, horizon).
+
+    The mean over a step of twice the length is (mean + mean·exp(Q·step))/2.
+    """
+    state = np.zeros(chain.size)
+    state[start] = 1
+    fastest = float(chain.leaving.max(initial=0))
+    if fastest * horizon < 1e-300:
+        return state
+    if _is_stepped(chain, fastest * horizon):
+        return _uniformised_mean(chain, state, fastest * horizon)
+    doublings = _doublings(fastest, horizon)
+    mean = _uniformised_mean(chain, state, math.ldexp(fastest * horizon, -doublings))
+    for ahead in islice(_doubling_steps(chain, fastest, horizon), doublings):
+        mean = (mean + mean @ ahead) / 2
+    return np.asarray(mean / mean.sum())
+
+
+def _is_stepped(chain: Chain, jumps: float) -> bool:
+    """Whether to uniformise over the whole time, in which the fastest state would be left `jumps` times."""
+    sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
+    if chain.size > DENSE_STATES and sparse_work > _SPARSE_WORK:
+        raise TooLarge(
+            f"Results over time are left out: with more than {whole(DENSE_STATES)} states the time must be "
+            "stepped through, and at these rates that would take minutes. A shorter time or slower top rate helps."
+        )
+    return chain.size > DENSE_STATES or (chain.size > 200 and sparse_work < chain.size**3)
+
+
+def _doublings(fastest: float, time: float) -> int:
+    return _squarings(fastest, time) + 4
+
+
+def _doubling_steps(chain: Chain, fastest: float, time: float) -> Iterator[Floats]:
+    """exp(Q·step) for a short step, for twice that, and so on up to `time`."""
+    squarings = _doublings(fastest, time)
     scaled = _jump_matrix(chain.dense(), fastest) * math.ldexp(fastest * time, -squarings)
     if chain.size > 200:
         from scipy.sparse import csr_array
@@ -91,30 +122,46 @@ def _dense_step(chain: Chain, fastest: float, time: float) -> Floats:
             break
     ahead = _stochastic(total)
     for done in range(squarings):
+        yield ahead
         checkpoint("Solving over time", done / squarings)
         # Scaling both factors up keeps the products of tiny entries out of the slow subnormal range.
         lifted = ahead * 2.0**500
         ahead = lifted @ lifted
         ahead[ahead < _NEGLIGIBLE * 2.0**1000] = 0
         ahead = _stochastic(ahead)
-    return ahead
+    yield ahead
 
 
-def _uniformised(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floats) -> Floats:
+def _after_each_jump(chain: Chain, state: Floats, mean_jumps: float) -> Iterator[Floats]:
+    """The probabilities after 0, 1, … jumps of the uniformised chain, times a constant."""
     from scipy.sparse import csr_array
-    from scipy.special import gammaln, xlogy
 
     fastest = chain.leaving.max()
     moves = csr_array((chain.rates / fastest, (chain.targets, chain.sources)), shape=(chain.size, chain.size))
     stays = (fastest - chain.leaving) / fastest
-    count = int(mean_jumps[-1] + 40 * math.sqrt(mean_jumps[-1]) + 200)
-    seen = np.empty((count, readings.shape[1]))
+    count = int(mean_jumps + 40 * math.sqrt(mean_jumps) + 200)
     state = state * 2.0**500
     for jump in range(count):
         checkpoint("Solving over time", jump / count)
-        seen[jump] = state @ readings / state.sum()
+        yield state
         state = moves @ state + stays * state
-    numbers = np.arange(count)
+
+
+def _uniformised_mean(chain: Chain, state: Floats, mean_jumps: float) -> Floats:
+    """The time spent after k jumps is in proportion to the chance of more than k."""
+    from scipy.special import gammainc
+
+    total = np.zeros(chain.size)
+    for jump, lifted in enumerate(_after_each_jump(chain, state, mean_jumps)):
+        total += gammainc(jump + 1, mean_jumps) / mean_jumps * lifted
+    return np.asarray(total / total.sum())
+
+
+def _uniformised(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floats) -> Floats:
+    from scipy.special import gammaln, xlogy
+
+    seen = np.array([lifted @ readings / lifted.sum() for lifted in _after_each_jump(chain, state, mean_jumps[-1])])
+    numbers = np.arange(len(seen))
     log_factorials = gammaln(numbers + 1)
     values = []
     for mean in mean_jumps:

@@ -22,6 +22,7 @@ BENCHMARKS = {
     "interval": chains.interval_search,
     "plans": plans.plans,
     "diagrams": logic.diagrams,
+    "schemes": logic.schemes,
     "scram": lambda: logic.against_scram(options.open_psa),
     "launch": window.launch,
     "keystroke": window.keystroke,

@@ -8,23 +8,66 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import reliagui
+from reliagui.project.reporting import report_of
 from reliagui.report.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
 from reliagui.solvers.logic import building, network
+from reliagui.solvers.standby import standby
+from reliagui.studies.automation.conversions import from_block_diagram
 from tests.benchmarks.measuring import Skipped, python, seconds, verdict, within
-from tests.helpers import page, solved
-from tests.models import mesh, repeater_chain
+from tests.helpers import findings, page, solved
+from tests.models import diagram, group, mesh, part, repeater_chain
 
 
 def forget():
     building._diagram.cache_clear()
     network.disconnection_plan.cache_clear()
+    standby.cache_clear()
+
+
+def one_redraw():
+    chart = page(solved("teleprotection", **mesh(2)), "Reliability")[0]
+    drawing = ChartDrawing(FigureCanvasAgg(Figure((7, 4.5), 100)).figure)
+    return seconds(lambda: (drawing.show(chart, LIGHT), drawing.figure.canvas.draw()), 9)
+
+
+def schemes():
+    redraw, tested = one_redraw(), repeater_chain(50)
+    for number, row in enumerate(tested["components"]):
+        monitored = {"test_interval": f"{(2, 3, 6)[number % 3]} yr", "monitoring": "80 %", "test_coverage": "95 %"}
+        row |= {"repair": f"{4 + number % 45} h", **(monitored if number % 2 else {})}
+    tested["mission_time"] = "12 yr"
+
+    def shares():
+        forget()
+        result = solved("teleprotection", **tested)
+        return result.unavailability, result.downtime_shares
+
+    as_tree = from_block_diagram(solved("teleprotection", **tested))
+
+    def tree_shares():
+        forget()
+        result = solved("automation", **as_tree)
+        return result.mean_probability, result.mean_shares
+
+    names = [f"p{number}" for number in range(30)]
+    spares = diagram(
+        [part(name, f"{5 + number} yr") for number, name in enumerate(names)],
+        group("S", "standby", *names, switch_success=0.99),
+    )
+
+    def in_standby():
+        forget()
+        result = solved("teleprotection", **spares)
+        return report_of(result).figures, page(result, "Reliability"), findings(result)
+
+    yield within("500 tested and repaired parts with mean shares, s against one redraw", seconds(shares), redraw, 20)
+    yield within("The same as a fault tree", seconds(tree_shares), redraw, 20)
+    yield within("30 spares in standby, with headline, curve and findings", seconds(in_standby), redraw, 5)
 
 
 def diagrams():
-    chart = page(solved("teleprotection", **mesh(2)), "Reliability")[0]
-    drawing = ChartDrawing(FigureCanvasAgg(Figure((7, 4.5), 100)).figure)
-    redraw = seconds(lambda: (drawing.show(chart, LIGHT), drawing.figure.canvas.draw()), 9)
+    redraw = one_redraw()
     for name, raw in (("500 parts", repeater_chain(50)), ("6 × 6 mesh", mesh(6))):
 
         def solve(raw=raw):

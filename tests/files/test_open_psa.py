@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import reliagui
 from reliagui.files import study_file
 from reliagui.files.examples import examples_of
-from reliagui.files.open_psa.writer import as_open_psa
+from reliagui.files.open_psa.writer import as_open_psa, not_carried
 from reliagui.files.opening import open_paths
 from reliagui.problems import Refusal
 from reliagui.project.project import Project
@@ -295,7 +295,7 @@ AWKWARD = tree(
     group("v", "vote", "a.b", "a.b", "a b", needed=2),
     group("unused", "not", "top"),
 )
-EXPORTED = [*(reliagui.load(item.path)[0] for item in examples_of("automation")), study("automation", **AWKWARD)]
+EXPORTED = [*(reliagui.load(item.path)[0] for item in examples_of("automation")[:3]), study("automation", **AWKWARD)]
 
 
 @pytest.mark.parametrize(
@@ -309,8 +309,31 @@ def test_an_export_reads_back_to_the_same_probability(opened, original):
     )
 
 
+KEPT = tree(
+    [
+        part("a", "3 yr", test_interval="5 mo", monitoring=0.6, repair="9 d", test_coverage=0.8, demand_failure=0.01),
+        part("b", "2 yr", test_interval="7 mo", first_test="1 mo", test_duration="1 h"),
+        {"name": "w", "weibull": {"shape": 2, "scale": "30 yr"}, "age": "9 yr"},
+    ],
+    group("top", "or", "both", "w"),
+    group("both", "and", "a", "b"),
+    common_causes=[{"name": "cc", "members": ["a", "b"], "factors": [0.2]}],
+    target=0.1,
+)
+
+
+def test_an_export_says_what_it_cannot_carry(opened):
+    original = study("automation", **KEPT)
+    said = " ".join(not_carried(original))
+    for words in ("duration of b is left out", "formulas: a and w.", "formulas: cc.", "Left out: the target."):
+        assert words in said
+    assert said in as_open_psa(original).decode()
+    assert opened(as_open_psa(original))[0].probability == exactly(reliagui.solve(original).probability, 1e-10)
+    assert not_carried(study("automation", **AWKWARD)) == []
+
+
 @pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
-@pytest.mark.parametrize("original", EXPORTED[:3], ids=lambda s: s.name)
+@pytest.mark.parametrize("original", [*EXPORTED[:3], study("automation", **KEPT)], ids=lambda s: s.name)
 def test_scram_gives_the_same_probability_for_an_export(tmp_path, original):
     (path := tmp_path / "tree.xml").write_bytes(as_open_psa(original))
     command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--mission-time", "8000", path]

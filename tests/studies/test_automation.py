@@ -118,6 +118,8 @@ def test_common_cause_models(model, factors, shares):
     assert result.probability == exactly(
         1 - math.prod((1 - share / 10) ** count for share, count in zip(shares, (3, 3, 1), strict=True))
     )
+    common = 1 - (1 - shares[1] / 10) ** 2 * (1 - shares[2] / 10)
+    assert result.common_by_member == {("cc", name): exactly(common) for name in "abc" if model != "beta"}
     assert result.cut_sets == (4 if model == "beta" else 7)
 
 
@@ -126,7 +128,7 @@ def test_cut_sets_are_counted_without_being_listed():
     events = [{"name": name, "probability": 0.01} for gate in pairs for name in gate["members"]]
     result = solved("automation", **tree(events, group("t", "and", *(gate["name"] for gate in pairs)), *pairs))
     assert result.cut_sets == 2**80
-    assert len(page(result, "Cut sets")[0].rows) == 200
+    assert len(page(result, "Cut sets")[0].rows) == 10_000
 
 
 def test_a_chain_of_five_thousand_gates():

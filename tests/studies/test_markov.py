@@ -3,6 +3,7 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import gammainc
 
 from reliagui.problems import Refusal
 from reliagui.studies.markov.conversions import from_station
@@ -19,6 +20,29 @@ def chain(*transitions, failed="", states="", **more):
         "transitions": [{"from": a, "to": b, "rate": rate} for a, b, rate in transitions],
         **more,
     }
+
+
+@pytest.mark.parametrize(("failure", "hours"), [(0.2, 1), (1e-30, 5), (1e-9, 350_400), (4e4, 350_400)])
+def test_the_time_in_each_state_of_a_repairable_unit(failure, hours):
+    raw = chain(("u", "d", failure), ("d", "u", 0.5), failed="d", mission_time=f"{hours} h")
+    result, speed = solved("markov", **raw), failure + 0.5
+    down = failure / speed * (hours + math.expm1(-speed * hours) / speed)
+    assert result.time_in_state_h == exactly({"u": hours - down, "d": down}, 1e-9)
+    assert (result.mean_unavailability, result.failures_per_yr) == exactly((down / hours, 4380 * failure / speed), 1e-9)
+    assert page(result, "Time in each state")[1].rows[1] == ["d", exactly(down, 1e-9), exactly(down / hours, 1e-9)]
+
+
+@pytest.mark.parametrize("states", [60, 1200])
+def test_the_time_in_far_states_keeps_its_digits(states):
+    raw = chain(*((f"s{i}", f"s{i + 1}", 3) for i in range(states)))
+    times = list(solved("markov", **raw).time_in_state_h.values())
+    assert times[:60] == exactly(gammainc(range(1, 61), 3) / 3, 1e-10)
+
+
+def test_only_a_move_from_working_to_failed_is_a_failure():
+    result = solved("markov", **chain(("u", "d", 1), ("d", "e", 1), ("e", "u", 1), failed="de", mission_time="0 h"))
+    assert result.failures_per_yr == exactly(8760 / 3)
+    assert (result.time_in_state_h, result.mean_unavailability) == ({"u": 0, "d": 0, "e": 0}, 0)
 
 
 def test_a_repairable_unit_in_closed_form():

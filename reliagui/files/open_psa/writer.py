@@ -2,12 +2,15 @@
 
 import math
 import re
+from copy import deepcopy
 from xml.etree.ElementTree import Element, indent, tostring
 
 from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
-from reliagui.formatting import plain
-from reliagui.solvers.lifetimes import Weibull
+from reliagui.formatting import listed, plain
+from reliagui.solvers.lifetimes import Fixed, Repairable, Weibull
+from reliagui.solvers.periodic_tests import Tested
 from reliagui.studies.automation.inputs import Automation, CommonCause, Event, Gate
+from reliagui.studies.logic.parts import are_alike
 
 _MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -34,26 +37,85 @@ def _number(value: float) -> Element:
     return _node("float", value=repr(float(value)))
 
 
-def _probability(event: Event) -> Element:
-    def law(tag: str, *numbers: float) -> Element:
-        return _node(tag, *map(_number, numbers), _node("system-mission-time"))
+def _law(tag: str, *numbers: float) -> Element:
+    return _node(tag, *map(_number, numbers), _node("system-mission-time"))
 
-    lifetime = event.lifetime
-    if event.test_interval:
-        first = event.test_interval if event.first_test is None else event.first_test
-        tested = law("periodic-test", event.failure or 0, event.test_interval, first)
-        if not (on_demand := event.demand_failure):
-            return tested
-        return _node("add", _number(on_demand), _node("mul", _number(1 - on_demand), tested))
-    if event.repair or event.initially_failed:
-        return law("GLM", event.initially_failed or 0, event.failure or 0, event.repair or 0)
-    if not isinstance(lifetime, Weibull):
-        return _number(lifetime.failed)
-    if event.weibull:
-        return law(
-            "Weibull", event.weibull.scale or math.exp(min(lifetime.log_scale, 690)), lifetime.shape, event.delay or 0
+
+def _in_range(formula: Element) -> Element:
+    """It is a probability anyway, but SCRAM checks that by interval arithmetic, which cannot tell."""
+    return _node("max", _number(0), _node("min", _number(1), formula))
+
+
+def _either(first: Element, second: Element) -> Element:
+    """a + (1 − a)·b, which keeps the digits of small probabilities."""
+    return _in_range(_node("add", first, _node("mul", _node("sub", _number(1), deepcopy(first)), second)))
+
+
+def _tested(law: Tested) -> Element:
+    found = _law("periodic-test", law.hidden * law.coverage, law.interval, law.first_test)
+    if law.coverage < 1:
+        found = _either(_law("exponential", law.hidden * (1 - law.coverage)), found)
+    if isinstance(law.announced, Repairable):
+        found = _either(_law("GLM", 0, law.announced.failure, law.announced.repair), found)
+    if not law.on_demand:
+        return found
+    return _node("add", _number(law.on_demand), _node("mul", _number(1 - law.on_demand), found))
+
+
+def _aged(law: Weibull, scale: float) -> Element:
+    lived = _node("div", _node("add", _number(law.age), _node("system-mission-time")), _number(scale))
+    before = _node("pow", _number(law.age / scale), _number(law.shape))
+    working = _node("exp", _node("sub", before, _node("pow", lived, _number(law.shape))))
+    return _in_range(_node("sub", _number(1), working))
+
+
+def _probability(event: Event) -> Element:
+    law = event.law
+    if isinstance(law, Tested):
+        return _tested(law)
+    if isinstance(law, Repairable):
+        return _law("GLM", law.initially_failed, law.failure, law.repair)
+    if isinstance(law, Fixed):
+        return _number(law.failed)
+    assert isinstance(law, Weibull)
+    if not event.weibull:
+        return _law("exponential", event.failure or 0)
+    scale = event.weibull.scale or math.exp(min(law.log_scale, 690))
+    return _aged(law, scale) if law.age else _law("Weibull", scale, law.shape, law.delay)
+
+
+def _unlike_causes(study: Automation) -> list[CommonCause]:
+    events = {event.name: event for event in study.events}
+    return [cause for cause in study.common_causes if not are_alike([events[name] for name in cause.members])]
+
+
+def not_carried(study: Automation) -> list[str]:
+    """What the format has no place for, a sentence each."""
+    laws = {event.name: event.law for event in study.events}
+    tested = {name: law for name, law in laws.items() if isinstance(law, Tested)}
+    formulas = [name for name, law in tested.items() if law.coverage < 1 or isinstance(law.announced, Repairable)]
+    formulas += [name for name, law in laws.items() if isinstance(law, Weibull) and law.age]
+    sentences = []
+    if slow := [name for name, law in tested.items() if law.duration]:
+        sentences.append(
+            f"The test duration of {listed(slow)} is left out, so the time out of service for tests is lost."
         )
-    return law("exponential", event.failure or 0)
+    if formulas:
+        sentences.append(
+            f"Monitoring, test coverage and present age can only be written as formulas: {listed(formulas)}."
+        )
+    if unlike := [cause.name for cause in _unlike_causes(study)]:
+        sentences.append(
+            f"A common cause of unlike members can only be written as events with formulas: {listed(unlike)}."
+        )
+    if formulas or unlike:
+        sentences.append(
+            "Opened here again, such a formula is a fixed probability that holds only at the mission time."
+        )
+    settings = {"functions": study.functions or None, "demand rate": study.demand_rate, "target": study.target}
+    if dropped := [f"the {name}" for name, value in settings.items() if value is not None]:
+        sentences.append(f"Left out: {listed(dropped)}.")
+    return sentences
 
 
 class _Writer:
@@ -63,6 +125,8 @@ class _Writer:
         self._extra: list[Element] = []
         self._kinds = {gate.name: "gate" for gate in study.gates}
         self._kinds |= {event.name: "basic-event" if event.house is None else "house-event" for event in study.events}
+        self._unlike = _unlike_causes(study)
+        self._kinds |= {name: "gate" for cause in self._unlike for name in cause.members}
         self._names = {name: self._identifier(name) for name in self._kinds}
 
     def document(self) -> bytes:
@@ -77,7 +141,9 @@ class _Writer:
             self._definition(gate, self._formula(gate))
             for gate in sorted(study.gates, key=lambda gate: gate.name != study.top)
         ]
-        groups = [self._group(cause, events[cause.members[0]]) for cause in study.common_causes]
+        groups = [
+            self._group(cause, events[cause.members[0]]) for cause in study.common_causes if cause not in self._unlike
+        ]
         data = [
             self._definition(
                 event, _probability(event) if event.house is None else _node("constant", value=str(event.house).lower())
@@ -85,7 +151,9 @@ class _Writer:
             for event in study.events
             if event.name not in in_groups
         ]
-        label = _label(f"{study.name}. Mission time {plain(study.mission_time)} h.")
+        for cause in self._unlike:
+            data += self._spelt_out(cause, [events[name] for name in cause.members])
+        label = _label(" ".join([f"{study.name}. Mission time {plain(study.mission_time)} h.", *not_carried(study)]))
         mission = _node("attributes", _node("attribute", name=MISSION_ATTRIBUTE, value=repr(float(study.mission_time))))
         tree = _node(
             "define-fault-tree", *label, mission, *top, *gates, *self._extra, name=self._identifier(study.name)
@@ -154,3 +222,19 @@ class _Writer:
             name=self._identifier(cause.name),
             model=_MODELS[cause.model],
         )
+
+    def _spelt_out(self, cause: CommonCause, members: list[Event]) -> list[Element]:
+        """Each member becomes a gate over its own event and the common one. Returns the definitions of those."""
+        shared, common = self._identifier(f"{cause.name}_probability"), self._identifier(cause.name)
+        smallest = _node("mul", _number(cause.factors[0]), _node("min", *map(_probability, members)))
+        found = [
+            _node("define-parameter", smallest, name=shared),
+            _node("define-basic-event", _node("parameter", name=shared), name=common),
+        ]
+        for member in members:
+            own = self._identifier(f"{member.name}_alone")
+            rest = _node("sub", _probability(member), _node("parameter", name=shared))
+            found.append(_node("define-basic-event", _in_range(rest), name=own))
+            either = _node("or", _node("basic-event", name=own), _node("basic-event", name=common))
+            self._extra.append(self._definition(member, either))
+        return found

@@ -75,6 +75,8 @@ class ExportCommands:
             dialogs.tell(self._window, "Open-PSA holds fault trees. Show one in the Automation tab first.", [])
         elif self._export("Open-PSA model", ".xml", True, render):
             self._announce(f"Exported. The format has no mission time: set {hours[0]} h in the other tool.")
+            if losses := exports.open_psa_losses(Project(self._document.content).studies([CaseId(*focus)])):
+                dialogs.tell(self._window, "Exported, but Open-PSA cannot carry all of this tree.", losses)
 
     def _settings(self, title: str, with_paper: bool) -> ExportDialog | None:
         dialog = ExportDialog(self._window, title, self._document, self._focus(), with_paper)

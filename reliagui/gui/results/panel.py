@@ -74,7 +74,7 @@ class ResultsPanel(QWidget):
         self.again.clicked.connect(self._start)
         self.picker.picked.connect(self._turn_page)
         self.page.picked.connect(self._pick)
-        for source in (self.problems, self.page.messages):
+        for source in (self.problems, self.findings, self.page.messages):
             source.remedied.connect(self._apply)
 
     @property

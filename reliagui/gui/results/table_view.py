@@ -20,7 +20,7 @@ from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
 from reliagui.report.delimited import as_csv, as_delimited
-from reliagui.report.model import Cell, Style, Table
+from reliagui.report.model import Cell, OnDemand, Style, Table
 
 _Role = Qt.ItemDataRole
 MOST_ROWS = 2**20 - 1
@@ -167,7 +167,7 @@ class TableView(BlockView):
 
     def select(self, key: str) -> None:
         keys = self.table.keys
-        if key and len(keys) <= 10_000 and key in keys:
+        if key and not isinstance(keys, OnDemand) and len(keys) <= 10_000 and key in keys:
             position = self.model.order.index(keys.index(key))
             if position != self.view.currentIndex().row():
                 self.view.selectRow(position)
@@ -264,6 +264,8 @@ class TableView(BlockView):
     def _fit_columns(self) -> None:
         table, count = self.table, len(self.table.rows)
         most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
+        # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
+        count = min(count, most) if isinstance(table.keys, OnDemand) else count
         sample = [
             self.model.shown(number) for number in sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
         ]

@@ -128,10 +128,14 @@ class MinimalSets:
                 found[self._diagram.event_at[level]] = own * rest
         return found
 
-    def union_with_each(self, failed: Floats, working: Floats) -> Floats | None:
-        """For each event, the probability that a cut set holding it has occurred. None when that is too much work."""
-        if self._partners is None:
-            return None
+    @property
+    def has_unions(self) -> bool:
+        """False when `union_with_each` would be too much work."""
+        return self._partners is not None
+
+    def union_with_each(self, failed: Floats, working: Floats) -> Floats:
+        """For each event, the probability that a cut set holding it has occurred."""
+        assert self._partners
         partners, levels, owners = self._partners
         chances = np.array([failed, working])
         chance = partners.evaluate(chances if failed.ndim > 1 else chances[:, :, None])[0]

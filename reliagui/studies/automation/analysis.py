@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from types import MappingProxyType
 
 import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.arrays import Floats
 from reliagui.solvers.common_cause import Scaled, split_probability
 from reliagui.solvers.lifetimes import Fixed, Law, Settled, chances_of
 from reliagui.solvers.logic.structure import FALSE, TRUE, Structure, reached_from
@@ -38,9 +39,8 @@ class SchemeResult(LogicResult[Automation]):
     )
 
     def __init__(self, study: Automation) -> None:
-        super().__init__(study)
-        self.mission_time, self.outline, self.target = study.mission_time, study.outline, study.target
-        self.upkeep = study.upkeep
+        super().__init__(study, study.upkeep, study.mission_time)
+        self.outline, self.target = study.outline, study.target
         self.parts = {event.name: event for event in study.events}
         self.model = _events_of(study, lambda event: event.law)
         structure, nodes = self.model.structure, self.model.nodes
@@ -140,6 +140,21 @@ class SchemeResult(LogicResult[Automation]):
                 if unsettled.intersection(self.outline.members.get(name, ())):
                     unsettled.add(name)
                     del found[name]
+        return found
+
+    @cached_property
+    def common_by_member(self) -> dict[tuple[str, str], float]:
+        """By cause and member, on the leading basis: that any common event of the member has occurred. Beta has one."""
+        nodes, found = self.model.structure.nodes, {}
+
+        def any_of(events: list[int], chances: Floats) -> Floats:
+            with np.errstate(divide="ignore"):
+                return np.asarray(-np.expm1(np.log1p(-chances[0, events].clip(max=1)).sum(axis=0)))
+
+        for cause in (cause for cause in self.study.common_causes if cause.model != "beta"):
+            for name in cause.members:
+                common = [nodes[node].number for node in nodes[self.model.nodes[name]].inputs[1:]]
+                found[cause.name, name] = float(self.focus.mean_of(partial(any_of, common)))
         return found
 
     def _by_gate(self, focus: Focus) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from reliagui.formatting import how_often, listed
 from reliagui.report.model import Note
 from reliagui.studies.automation.analysis import SchemeResult
-from reliagui.studies.logic.findings import first_to_improve, single_points
+from reliagui.studies.logic.findings import first_to_improve, framed, outages, single_points
 
 
 def findings(result: SchemeResult) -> list[Note]:
@@ -13,16 +13,17 @@ def findings(result: SchemeResult) -> list[Note]:
     sentences = [
         f"A demand goes unanswered {how_often(demands)}." if demands else "",
         _structure(result),
-        first_to_improve(result, labels, "top probability"),
+        first_to_improve(result, labels),
+        outages(result),
     ]
-    notes = [Note(" ".join(filter(None, sentences)))]
-    # A member that is under no gate still counts in the size of its group, except in the beta model.
+    # A member that is under no gate still counts in the size of its group, except in the beta model of like members.
     counted = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
-    in_effect = {study.top, *study.functions, *counted, *result.outline.uses}
+    counted += [part.name for part in result.upkeep.in_effect]
+    in_effect, idle = {study.top, *study.functions, *counted, *result.outline.uses}, []
     if unused := [name for name in labels if name not in in_effect]:
         text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."
-        notes.append(Note(text, warning=True))
-    return notes + [Note(warning, True) for warning in result.warnings]
+        idle.append(Note(text, warning=True))
+    return framed(result, sentences, *idle)
 
 
 def _structure(result: SchemeResult) -> str:

@@ -1,61 +1,75 @@
 from functools import partial
 
-import numpy as np
-
 from reliagui.formatting import duration, number, probability
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.diagram import Annotation
+from reliagui.report.diagram import Annotation, joint_key
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Report, Series, Style, Table, time_axis
+from reliagui.report.model import (
+    Block,
+    Cell,
+    Column,
+    KeyFigure,
+    Note,
+    Page,
+    Report,
+    Style,
+    Table,
+)
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.studies.automation.analysis import SchemeResult
 from reliagui.studies.automation.diagram import fault_tree
 from reliagui.studies.automation.findings import findings
 from reliagui.studies.automation.inputs import Automation
 from reliagui.studies.base import Measure
-from reliagui.studies.logic import pages
+from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.findings import described
+from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.upkeep import Basis
 
-_CURVE_POINTS = 200
+_AT_END = Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time.")
+_MEAN = Measure(
+    "mean_probability", "Mean probability", "", Style.PROBABILITY, "Of the top event, averaged over the mission."
+)
+_DEMANDS = Measure("unanswered_demands_per_yr", "Unanswered demands", "/yr", help="The demand rate times the mean.")
 
 
 def measures(study: Automation) -> list[Measure]:
-    found = [
-        Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time."),
-        Measure(
-            "mean_probability",
-            "Mean probability",
-            "",
-            Style.PROBABILITY,
-            "Of the top event, averaged over the mission.",
-        ),
-    ]
-    if study.demand_rate is not None:
-        found.append(
-            Measure("unanswered_demands_per_yr", "Unanswered demands", "/yr", help="The demand rate times the mean.")
-        )
-    return found
+    by_basis = {
+        Basis.MISSION_END: [_AT_END, _MEAN],
+        Basis.MEAN: [_MEAN, _AT_END],
+        Basis.LONG_RUN: [*LONG_RUN, _MEAN, _AT_END],
+    }
+    return by_basis[study.upkeep.basis] + [_DEMANDS] * (study.demand_rate is not None)
+
+
+def _headline(result: SchemeResult) -> list[KeyFigure]:
+    when = duration(result.mission_time)
+    demands = [_DEMANDS.figure(result, "unanswered demands")] if result.study.demand_rate is not None else []
+    if result.basis is Basis.LONG_RUN:
+        return [*long_run_figures(result), *demands]
+    at_end = _AT_END.figure(result, f"top event at {when}")
+    if result.basis is Basis.MEAN:
+        return [_MEAN.figure(result, f"mean probability over {when}, with tests"), *demands, at_end]
+    return [at_end, _MEAN.figure(result, "mean over that time"), *demands]
 
 
 def report(result: SchemeResult) -> Report:
-    study = result.study
-    labels = {event.name: event.label for event in study.events}
-    when = duration(study.mission_time)
-    captions = [f"top event at {when}", "mean over that time", "unanswered demands"]
+    labels = {event.name: event.label for event in result.study.events}
+    curve = partial(pages.saw_tooth, result, "Probability of the top event over time", "Top event", "Probability")
     shown = [
-        Page("Over time", "Over time", partial(_over_time, result), overlay=True),
-        Page("Weak points", "Cut sets", partial(pages.cut_set_blocks, result)),
+        Page("Over time", "Over time", curve, overlay=True),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result)),
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "event", labels)),
         Page("Weak points", "Gates", partial(_gates, result)),
         Page("Functions", "Function states", partial(_functions, result)),
     ]
     return Report(
-        [measure.figure(result, caption) for measure, caption in zip(measures(study), captions, strict=False)],
+        _headline(result),
         partial(findings, result),
         shown,
-        _method(study),
-        picture=lambda: fault_tree(result.outline, "", _annotations(result)),
+        _method(result),
+        picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result))),
         annotations=partial(_annotations, result),
     )
 
@@ -67,42 +81,36 @@ def _annotations(result: SchemeResult) -> dict[str, Annotation]:
             found[name] = found[name]._replace(
                 tooltip=f"{found[name].tooltip}\nThat is its own share, without {cause.name}"
             )
+    for (cause_name, name), chance in result.common_by_member.items():
+        meaning = f"That an event of {cause_name} has failed {name} with others, {result.basis.value}"
+        found[joint_key([cause_name, name])] = Annotation(probability(chance, 4), None, meaning)
     try:
-        gates = result.gate_probabilities
+        gates = result.gates_in_focus
     except TooLarge:
-        gates = {result.study.top: result.probability}
+        gates = {result.study.top: result.focus.top}
     return found | {
-        name: Annotation(probability(q, 4), None, f"Probability {probability(q)}") for name, q in gates.items()
+        name: Annotation(probability(q, 4), None, f"Probability {probability(q)} {result.basis.value}")
+        for name, q in gates.items()
     }
 
 
-def _over_time(result: SchemeResult) -> list[Block]:
-    system, until = result.system, result.mission_time
-    if not until:
-        return [Note("The mission time is 0, so there is no curve.")]
-    if system.scales:
-        edges = system.stretches(until)
-        # Both sides of every test are drawn, so that the saw-tooth has sharp teeth.
-        along = np.linspace(0, 1, max(2, _CURVE_POINTS // (len(edges) - 1)))
-        hours = (edges[:-1, None] + np.diff(edges)[:, None] * along).ravel()
-        values = system.outputs(hours, ((edges[:-1] + edges[1:]) / 2).repeat(len(along)))[0, 0]
-    else:
-        hours, values = np.array([0, until]), np.full(2, result.probability)
-    axis, times = time_axis(hours)
-    series = [
-        Series("Top event", times, values),
-        Series("Mean", times[[0, -1]], [result.mean_probability] * 2, "dashed"),
-    ]
-    return [Chart("Probability of the top event over time", axis, Axis("Probability", style=Style.PROBABILITY), series)]
-
-
 def _gates(result: SchemeResult) -> list[Block]:
-    gates = result.study.gates
-    columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT), Column("Probability", Style.PROBABILITY)]
-    rows: list[list[Cell]] = [
-        [described(g.name, {g.name: g.label}), g.kind, result.gate_probabilities[g.name]] for g in gates
+    gates, is_at_end = result.study.gates, result.basis is Basis.MISSION_END
+    chances = {result.basis: result.gates_in_focus, Basis.MISSION_END: result.gate_probabilities}
+    columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT)]
+    columns += [
+        Column("Probability" if is_at_end else basis.value.capitalize(), Style.PROBABILITY) for basis in chances
     ]
-    return [Table("Probability of each gate", columns, rows, "At the mission time.", [gate.name for gate in gates])]
+    rows: list[list[Cell]] = [
+        [
+            described(gate.name, {gate.name: gate.label}),
+            gate.kind,
+            *(found.get(gate.name) for found in chances.values()),
+        ]
+        for gate in gates
+    ]
+    note = "At the mission time." * is_at_end
+    return [Table("Probability of each gate", columns, rows, note, [gate.name for gate in gates])]
 
 
 def _functions(result: SchemeResult) -> list[Block]:
@@ -134,18 +142,16 @@ def _functions(result: SchemeResult) -> list[Block]:
     return [graph_diagram("Function states", nodes, arcs), Table("Function states", columns, rows, note, list(states))]
 
 
-def _method(study: Automation) -> list[str]:
+def _method(result: SchemeResult) -> list[str]:
+    study = result.study
     text = [
         "The tree is solved exactly as a binary decision diagram, with no rare-event approximation. A name used twice "
         "is one event. Events are independent unless they share a common cause.",
         "The mean is the top probability averaged over time, not the top of averaged events. Unanswered demands are "
         "the demand rate times that mean, so demands come at random and neither reveal nor mend a failure.",
+        f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
+        *method_of_tests(result.upkeep),
     ]
-    if any(event.test_interval for event in study.events):
-        text.append(
-            "A tested event has q = 1 − (1 − γ)·exp(−λ·age), where γ is its failure on demand. Tests are perfect and "
-            "take no time, and the age restarts just after each."
-        )
     if any(event.repair for event in study.events):
         text.append("A repaired event starts working, unless stated otherwise, and is mended by its own crew.")
     if any(event.weibull for event in study.events):
@@ -155,6 +161,8 @@ def _method(study: Automation) -> list[str]:
     if study.common_causes:
         text.append(
             "A common cause splits its members' probability among independent events, one for each subset that the "
-            "model allows. Cut sets and importance count those events; a member's own name is its single failure."
+            "model allows. Cut sets and importance count those events; a member's own name is its single failure. "
+            "Where beta members differ, the common event has beta times the smallest of their probabilities at each "
+            "moment, and each keeps the rest of its own."
         )
     return text

@@ -19,6 +19,7 @@ from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.system import System
 from reliagui.studies.base import Result, Study
+from reliagui.studies.logic.cautions import cautions
 from reliagui.studies.logic.focus import Focus, Importance, Instant, averaged_over
 from reliagui.studies.logic.long_run import LongRun
 from reliagui.studies.logic.outline import Outline
@@ -60,13 +61,17 @@ class LogicResult(Result[_Study]):
     model: LogicModel
     outline: Outline
     top: int
-    mission_time: float
     target: float | None
-    upkeep: Upkeep
     parts: Mapping[str, Part]
     """Components or events, by name."""
     figure_names: Mapping[Basis, str]
     """What the probability of being failed is called on each basis."""
+
+    def __init__(self, study: _Study, upkeep: Upkeep, mission_time: float) -> None:
+        super().__init__(study)
+        self.upkeep, self.mission_time = upkeep, mission_time
+        self.cautions = cautions(upkeep, mission_time)
+        self.warnings += [note.text for note in self.cautions]
 
     @property
     def in_service(self) -> System | None:

@@ -1,15 +1,58 @@
-"""The sentences that a block diagram and a fault tree share: single points of failure, and what to improve first."""
+"""The sentences that a block diagram and a fault tree share: the verdict, weak points, outages and warnings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliagui.formatting import listed, percent, probability
+from reliagui.formatting import duration, how_often, listed, number, percent, plain, probability
+from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.upkeep import Basis
 from reliagui.ties import leaders
 
 
 def described(name: str, labels: Mapping[str, str]) -> str:
     return f"{name} ({labels[name]})" if labels.get(name) else name
+
+
+def framed(result: LogicResult[Any], sentences: Iterable[str], *more: Note) -> list[Note]:
+    """The sentences as one paragraph, after the verdict and before the warnings."""
+    paragraph, verdict = Note(" ".join(filter(None, sentences))), _verdict(result)
+    said = {note.text for note in result.cautions}
+    others = [Note(warning, warning=True) for warning in result.warnings if warning not in said]
+    return [*verdict, paragraph, *result.cautions, *more, *others]
+
+
+def _verdict(result: LogicResult[Any]) -> list[Note]:
+    target, allowed, focus = result.target, result.allowed_by_target, result.held_to_target
+    if target is None or allowed is None:
+        return []
+    if focus is None:
+        return [Note("The target cannot be judged: there is no availability or mean to hold against it.", warning=True)]
+    is_long_run = focus is result.long_run
+    if target > allowed:
+        name, wanted = "availability" if is_long_run else "mean availability", f"{plain(100 * target, 14)} %"
+        shown = [percent(focus.working), *(f"{plain(100 * focus.working, digits)} %" for digits in range(6, 16))]
+    else:
+        name, wanted = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], number(target, 12)
+        shown = [number(float(plain(focus.top, digits)), digits) for digits in range(3, 13)]
+    # A miss gets as many digits as it takes to differ from the target.
+    found = next((text for text in shown if result.meets_target or text != wanted), shown[-1])
+    text = f"{'Meets' if result.meets_target else 'Misses'} the target {name} of {wanted}, with {found}."
+    return [Note(text)]
+
+
+def outages(result: LogicResult[Any]) -> str:
+    long_run = result.long_run
+    if not long_run or not long_run.outages_per_yr:
+        return ""
+    # What is mostly out seldom goes out, so its frequency would make it seem reliable.
+    if long_run.top > 0.5:
+        return f"Even with repair it works only {percent(long_run.working)} of the time."
+    often, length = how_often(long_run.outages_per_yr), duration(long_run.outage_h, 2)
+    text = f"With repair it goes out {often}, for {length} on average."
+    if long_run.out_for_good:
+        text += f" Besides, with probability {probability(long_run.out_for_good, 3)} it is out for good."
+    return text
 
 
 def single_points(result: LogicResult[Any]) -> str:
@@ -23,10 +66,10 @@ def single_points(result: LogicResult[Any]) -> str:
     return f"T{text[1:]}" if singles == causes else text
 
 
-def first_to_improve(result: LogicResult[Any], labels: Mapping[str, str], failure: str) -> str:
-    """`labels` has every part or event, and `failure` names the probability that the advice lowers."""
-    names, importance = result.model.names, result.importance
-    shares = {event: share for event, share in enumerate(importance.criticality.tolist()) if share > 0}
+def first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> str:
+    """By the leading figure. `labels` has every part or event."""
+    names, focus = result.model.names, result.focus
+    shares = {event: share for event, share in enumerate(focus.shares.tolist()) if share > 0}
     if not shares:
         return ""
     first, *equals = leaders(shares)
@@ -37,11 +80,14 @@ def first_to_improve(result: LogicResult[Any], labels: Mapping[str, str], failur
     )
     text = f"{advice} first" + (f", or equally {listed([names[event] for event in equals], 3)}" if equals else "")
     subject = "its own failures account" if is_member else "it accounts"
-    text += f": {subject} for {percent(shares[first])} of the {failure}"
-    doubled = importance.if_working[first] + result.chances[0, first] ** 2 * importance.birnbaum[first]
-    before, after = probability(result.top_chances[0], 3), probability(float(doubled), 3)
-    if name in labels and not is_member and before != after:
-        text += f", and an independent duplicate would cut that from {before} to {after}"
+    text += f": {subject} for {percent(shares[first])} of the {result.figure_name}"
+    if name not in labels or is_member:
+        return f"{text}."
+    doubled = focus.with_duplicate(first)
+    before, after = probability(focus.top, 3), probability(doubled, 3)
+    if doubled < focus.top and before != after:
+        alike = ", tested at the same times," * bool(result.basis is Basis.MEAN and result.parts[name].test_interval)
+        text += f", and an independent duplicate{alike} would cut that from {before} to {after}"
     return f"{text}."
 
 

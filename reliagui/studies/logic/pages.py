@@ -1,122 +1,102 @@
-"""Report pages for importance and minimal sets."""
+"""Report pages that a block diagram and a fault tree share. All of them follow the leading figure."""
 
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import counted, percent, probability, whole
-from reliagui.report.diagram import Annotation
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table, rows_of
+from reliagui.formatting import percent, probability
+from reliagui.report.diagram import Annotation, Diagram
+from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Style, Table, rows_of, time_axis
+from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.findings import described
+from reliagui.studies.logic.focus import Focus
 
-LISTED_SETS = 200
-_ORDERS = 12
 _BARS = 10
+_CURVE_POINTS = 200
 
 
 def ranked(result: LogicResult[Any]) -> list[int]:
     """Events by criticality, and in their own order where that is equal but for rounding."""
-    keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.importance.criticality)]
+    keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.focus.importance.criticality)]
     return sorted(range(len(keys)), key=lambda event: -keys[event])
 
 
 def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, str]) -> list[Block]:
-    found, order, (failed, working) = result.importance, ranked(result), result.chances
-    names = [described(result.model.names[event], labels) for event in order]
+    focus, order, figure, when = result.focus, ranked(result), result.figure_name, result.basis.value
+    found, names = focus.importance, [described(result.model.names[event], labels) for event in order]
+    if not order:
+        return [Note("There is no basic event to rank.")]
     columns = [
         Column(noun.capitalize(), Style.TEXT),
-        Column("Failed", Style.PROBABILITY, help="Its own probability at the mission time."),
-        Column(
-            "Birnbaum", Style.PROBABILITY, help="The rise in the system's failure probability from working to failed."
-        ),
-        Column("Criticality", help="The share of the system's failure probability that goes if it is made perfect."),
-        Column("RAW", help="Risk achievement worth: how many times as likely system failure is with it failed."),
-        Column("RRW", help="Risk reduction worth: how many times less likely system failure is with it perfect."),
+        Column("Failed", Style.PROBABILITY, help=f"Its own probability {when}."),
+        Column("Birnbaum", Style.PROBABILITY, help=f"The rise in the {figure} from working to failed."),
+        Column("Criticality", help=f"The share of the {figure} that goes if it is made perfect."),
+        Column("RAW", help=f"Risk achievement worth: how many times as high the {figure} is with it failed."),
+        Column("RRW", help=f"Risk reduction worth: how many times lower the {figure} is with it perfect."),
     ]
-    values = [failed, found.birnbaum, found.criticality, found.achievement, found.reduction]
-    note = ""
+    values = [focus.failed, found.birnbaum, found.criticality, found.achievement, found.reduction]
+    note = f"Of the {figure}; every figure is taken {when}."
     if result.cut_sets is not None and (cuts := result.minimal_cuts):
-        union, total, label = cuts.union_with_each(failed, working), result.top_chances[0], "Fussell-Vesely"
-        if union is None:
-            union, total, label = cuts.summed_with_each(failed), float(cuts.total(failed)), "Fussell-Vesely ≈"
-            note = (
-                "With so many cut sets, Fussell-Vesely is a share of their summed probabilities, which is approximate."
-            )
-        columns.insert(
-            4, Column(label, help="The chance that a cut set holding it has occurred, given system failure.")
-        )
-        with np.errstate(invalid="ignore", divide="ignore"):
-            values.insert(3, union / np.float64(total))
-    table = Table(
-        "Importance",
-        columns,
-        rows_of(names, *(column[order] for column in values)),
-        note,
-        [result.model.names[e] for e in order],
-    )
+        shares, is_exact = _fussell_vesely(focus, cuts)
+        if not is_exact:
+            note += " With so many cut sets, Fussell-Vesely is only a share of their summed probabilities."
+        meaning = "The chance that a cut set holding it has occurred, given system failure."
+        columns.insert(4, Column("Fussell-Vesely" if is_exact else "Fussell-Vesely ≈", help=meaning))
+        values.insert(3, shares)
+    rows = rows_of(names, *(column[order] for column in values))
+    table = Table("Importance", columns, rows, note, [result.model.names[event] for event in order])
     bars = Series("Criticality", np.arange(len(order))[:_BARS], found.criticality[order[:_BARS]], "bars")
-    chart = Chart(
-        "What to improve first", Axis(noun), Axis("Criticality", style=Style.PERCENT), [bars], categories=names[:_BARS]
-    )
-    return [chart, table] if order else [Note("There is no basic event to rank.")]
+    share = Axis(f"Share of the {figure}", style=Style.PERCENT)
+    return [Chart("What to improve first", Axis(noun), share, [bars], categories=names[:_BARS]), table]
 
 
-def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
-    cuts, failed = result.minimal_cuts, result.chances[0]
-    if cuts is None:
-        return [
-            Note("Cut sets are not defined for a tree with negation. Its probability and importance are still exact.")
-        ]
-    total = float(cuts.total(failed))
-    rows: list[list[Cell]] = []
-    for members in islice(cuts.likeliest(failed), LISTED_SETS):
-        chance = float(failed[members].prod())
-        rows.append([_spelled(result, members), len(members), chance, chance / total if total else None])
-    columns = [Column("Cut set", Style.TEXT), Column("Order", Style.COUNT), Column("Probability", Style.PROBABILITY)]
-    columns.append(Column("Share", Style.PERCENT, help="Of the sum over all minimal cut sets."))
-    counts = cuts.count_by_order(_ORDERS)
-    orders: list[list[Cell]] = [[str(order), count] for order, count in enumerate(counts) if count]
-    orders += [[f"over {_ORDERS}", rest]] if (rest := cuts.count - sum(counts)) else []
-    return [
-        Table("Minimal cut sets", columns, rows, _extent(cuts, "cut set")),
-        Table("Cut sets by order", [Column("Order", Style.TEXT), Column("Cut sets", Style.COUNT)], orders),
-    ]
-
-
-def path_set_blocks(result: LogicResult[Any], paths: MinimalSets) -> list[Block]:
-    working = result.chances[1]
-    leading = islice(paths.likeliest(working), LISTED_SETS)
-    rows: list[list[Cell]] = [
-        [_spelled(result, members), len(members), float(working[members].prod())] for members in leading
-    ]
-    columns = [Column("Path set", Style.TEXT), Column("Parts", Style.COUNT), Column("All work", Style.PROBABILITY)]
-    return [Table("Minimal path sets", columns, rows, _extent(paths, "path set"))]
+def _fussell_vesely(focus: Focus, cuts: MinimalSets) -> tuple[Floats, bool]:
+    """And whether it is exact."""
+    if cuts.has_unions:
+        held, total = focus.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1])), np.float64(focus.top)
+    else:
+        held = focus.mean_of(lambda chances: cuts.summed_with_each(chances[0]), cuts.nodes)
+        total = np.float64(focus.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return held / total, cuts.has_unions
 
 
 def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
-    criticality = np.nan_to_num(result.importance.criticality, posinf=0, neginf=0)
-    most = criticality.max(initial=0) or 1
+    focus, figure, when = result.focus, result.figure_name, result.basis.value
+    shares = np.nan_to_num(focus.shares, posinf=0, neginf=0)
+    most = shares.max(initial=0) or 1
     return {
         name: Annotation(
             probability(chance, 4),
             max(0, share) / most,
-            f"Failed with probability {probability(chance)}; criticality {percent(share)}",
+            f"Failed with probability {probability(chance)} {when}; {percent(share)} of the {figure}",
         )
-        for name, chance, share in zip(
-            result.model.names, result.chances[0].tolist(), criticality.tolist(), strict=True
-        )
+        for name, chance, share in zip(result.model.names, focus.failed.tolist(), shares.tolist(), strict=True)
     }
 
 
-def _spelled(result: LogicResult[Any], members: Sequence[int]) -> str:
-    return ", ".join(result.model.names[event] for event in members) or "(always)"
+def captioned(result: LogicResult[Any], picture: Diagram) -> Diagram:
+    basis = f"Figures are probabilities {result.basis.value}, and darker means more of the {result.figure_name}."
+    return replace(picture, note=f"{basis} {picture.note}".strip())
 
 
-def _extent(sets: MinimalSets, noun: str) -> str:
-    if sets.count <= LISTED_SETS:
-        return f"{counted(sets.count, f'minimal {noun}')}, most probable first."
-    return f"The {LISTED_SETS} most probable of {whole(sets.count)} minimal {noun}s."
+def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:
+    """The probability of being failed over the mission, with repairs and tests, and its mean."""
+    system, until = result.in_service, result.mission_time
+    if not until or not system:
+        return [Note("The mission time is 0, so there is no curve.")]
+    edges = system.stretches(until)
+    # Both sides of every test are drawn, so that the saw-tooth has sharp teeth.
+    along = np.linspace(0, 1, 2 if system.is_constant(until) else max(2, _CURVE_POINTS // (len(edges) - 1)))
+    hours = (edges[:-1, None] + np.diff(edges)[:, None] * along).ravel()
+    values = system.outputs(hours, ((edges[:-1] + edges[1:]) / 2).repeat(len(along)))[0, 0]
+    axis, times = time_axis(hours)
+    assert result.mean
+    series = [Series(label, times, values), Series("Mean", times[[0, -1]], [result.mean.top] * 2, "dashed")]
+    # A test that takes the scheme out of service would flatten everything else on a linear scale.
+    log = bool(values.max() > 30 * result.mean.top > 0)
+    return [Chart(title, axis, Axis(axis_label, log=log, style=Style.PROBABILITY), series)]

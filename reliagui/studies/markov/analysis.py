@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from reliagui.formatting import counted, listed
 from reliagui.problems import TooLarge, quoted
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers import transient
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.chain import Chain
@@ -17,7 +19,16 @@ TIME_STEPS = 200
 
 
 class MarkovResult(Result[Markov]):
-    keys = ("long_run", "long_run_unavailability", "mttf_h", "unavailability", "unreliability")
+    keys = (
+        "long_run",
+        "long_run_unavailability",
+        "mttf_h",
+        "unavailability",
+        "unreliability",
+        "time_in_state_h",
+        "mean_unavailability",
+        "failures_per_yr",
+    )
 
     def __init__(self, study: Markov) -> None:
         super().__init__(study)
@@ -62,6 +73,29 @@ class MarkovResult(Result[Markov]):
         """The probability of having been in one by then."""
         return None if self.failed_by is None else float(self.failed_by[-1, 0])
 
+    @property
+    def time_in_state_h(self) -> dict[str, float] | None:
+        """Over the mission."""
+        if self.mission_shares is None:
+            return None
+        return dict(zip(self.names, (self.mission_shares * self.study.mission_time).tolist(), strict=True))
+
+    @property
+    def mean_unavailability(self) -> float | None:
+        """The share of the mission that is spent in failed states."""
+        return None if self.mission_shares is None else min(1.0, float(self.mission_shares[self.failed].sum()))
+
+    @property
+    def failures_per_yr(self) -> float:
+        """The long-run flow from working into failed states."""
+        chain = self.chain
+        entering = ~self.failed[chain.sources] & self.failed[chain.targets]
+        return float(self.probabilities[chain.sources[entering]] @ chain.rates[entering]) * HOURS_PER_YEAR
+
+    @cached_property
+    def mission_shares(self) -> Floats | None:
+        return self._within_limit(lambda: transient.mean_over(self.chain, self.start, self.study.mission_time))
+
     @cached_property
     def probabilities(self) -> Floats:
         return self.chain.long_run(self.start)
@@ -79,8 +113,12 @@ class MarkovResult(Result[Markov]):
         readings = np.column_stack([self.failed, ~self.failed]).astype(float)
         if not self.failed.any():
             return np.tile(readings[0], (TIME_STEPS + 1, 1))
+        until = self.study.mission_time
+        return self._within_limit(lambda: transient.over_time(chain, self.start, until, TIME_STEPS, readings))
+
+    def _within_limit(self, probabilities: Callable[[], Floats]) -> Floats | None:
         try:
-            return transient.over_time(chain, self.start, self.study.mission_time, TIME_STEPS, readings).clip(max=1)
+            return probabilities().clip(max=1)
         except TooLarge as refusal:
             if str(refusal) not in self.warnings:
                 self.warnings.append(str(refusal))

@@ -41,13 +41,12 @@ def _first_failure(result: MarkovResult, reached: list[int]) -> str:
 
 def _outages(result: MarkovResult, classes: list[list[int]]) -> str:
     """Only a class with both working and failed states goes on failing and being repaired."""
-    chain, failed, chances = result.chain, result.failed, result.probabilities
+    failed, chances = result.failed, result.probabilities
     cycling = [state for members in classes if len(set(failed[members])) > 1 for state in members]
     lost = [state for members in classes if failed[members].all() for state in members]
     sentences = []
     if share := float(chances[cycling].sum()):
-        entering = ~failed[chain.sources] & failed[chain.targets]
-        frequency = float(chances[chain.sources[entering]] @ chain.rates[entering]) / share
+        frequency = result.failures_per_yr / HOURS_PER_YEAR / share
         down, up = (float(chances[cycling] @ flags[cycling]) / share for flags in (failed, ~failed))
         certain = len(cycling) == sum(map(len, classes))
         lead = "In the long run" if certain else "If it goes on failing and being repaired,"

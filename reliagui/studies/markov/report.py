@@ -2,7 +2,7 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import counted, duration
+from reliagui.formatting import counted, duration, number, probability
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.chain_pages import (
     MATRIX_STATES,
@@ -26,6 +26,7 @@ from reliagui.report.model import (
     rows_of,
     time_axis,
 )
+from reliagui.solvers.arrays import Floats
 from reliagui.solvers.transient import DENSE_STATES
 from reliagui.studies.base import Measure
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
@@ -47,6 +48,16 @@ _FIGURES = (
     Measure("unreliability", "Unreliability", "", Style.PROBABILITY, "The chance of a failure by the mission time."),
     Measure(
         "unavailability", "Unavailability", "", Style.PROBABILITY, "The chance of being failed at the mission time."
+    ),
+    Measure(
+        "mean_unavailability",
+        "Mean unavailability",
+        "",
+        Style.PROBABILITY,
+        "The share of the mission in failed states.",
+    ),
+    Measure(
+        "failures_per_yr", "Failure frequency", "/yr", help="How often it goes from working to failed, in the long run."
     ),
 )
 
@@ -79,6 +90,7 @@ def report(result: MarkovResult) -> Report:
         Page("Long run", "Long run", partial(_long_run, result)),
         Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True),
         Page("Over time", "Reliability and availability", partial(_over_time, result, False)),
+        Page("Over time", "Time in each state", partial(_time_in_states, result)),
         Page("Matrix", "Matrix", partial(_matrix, result, False)),
         Page("Matrix", "Matrix in symbols", partial(_matrix, result, True)),
         Page("Matrix", "Equations", partial(_equations, result)),
@@ -110,18 +122,35 @@ def _long_run(result: MarkovResult) -> list[Block]:
         "Long run",
         columns,
         rows_of(result.names, chances, chances * leaving * HOURS_PER_YEAR, stay, flags),
-        keys=result.names,
+        f"Failure frequency, from working into failed states: {number(result.failures_per_yr)} /yr.",
+        result.names,
     )
+    return [_bars(result, chances, "Long-run probability", "Probability"), table]
+
+
+def _bars(result: MarkovResult, chances: Floats, title: str, label: str) -> Chart:
     shown = np.sort(np.argsort(-chances, kind="stable")[:_BARS])
     wide = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
-    chart = Chart(
-        "Long-run probability" + (f" of the {_BARS} likeliest states" if len(chances) > _BARS else ""),
+    return Chart(
+        title + (f" of the {_BARS} likeliest states" if len(chances) > _BARS else ""),
         Axis("State"),
-        Axis("Probability", log=wide, style=Style.PROBABILITY),
-        [Series("Probability", np.arange(len(shown)), chances[shown], "bars")],
+        Axis(label, log=wide, style=Style.PROBABILITY),
+        [Series(label, np.arange(len(shown)), chances[shown], "bars")],
         categories=[result.names[state] for state in shown],
     )
-    return [chart, table]
+
+
+def _time_in_states(result: MarkovResult) -> list[Block]:
+    shares, span = result.mission_shares, result.study.mission_time
+    if shares is None:
+        return [Note(result.warnings[-1], warning=True)]
+    columns = [Column("State", Style.TEXT), Column("Time", unit="h"), Column("Share", Style.PROBABILITY)]
+    note = (
+        f"The mean unavailability, which is the share in failed states, is {probability(result.mean_unavailability)}."
+    )
+    rows = rows_of(result.names, shares * span, shares)
+    table = Table(f"Time in each state over {duration(span)}", columns, rows, note, result.names)
+    return [_bars(result, shares, "Share of the mission", "Share"), table]
 
 
 def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:

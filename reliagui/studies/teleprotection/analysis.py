@@ -41,8 +41,8 @@ class LinkResult(LogicResult[Teleprotection]):
     )
 
     def __init__(self, study: Teleprotection) -> None:
-        super().__init__(study)
-        self.mission_time, self.outline, self.target = study.mission_time, study.outline, study.target
+        super().__init__(study, study.upkeep, study.mission_time)
+        self.outline, self.target = study.outline, study.target
         self.parts = {part.name: part for part in study.components}
         self.groups = {group.name: group for group in study.groups}
         self._lifetimes: dict[str, Law] = {name: part.lifetime for name, part in self.parts.items()}
@@ -53,7 +53,6 @@ class LinkResult(LogicResult[Teleprotection]):
         self.top = self.model.nodes[study.top]
         used = set(self.outline.upwards([study.top]))
         self.unused = [name for name in self.parts if name not in used]
-        self.upkeep = study.upkeep
 
     @property
     def unreliability(self) -> float:

@@ -23,7 +23,9 @@ from reliagui.report.model import (
 )
 from reliagui.solvers.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
-from reliagui.studies.logic import pages
+from reliagui.studies.logic import pages, set_pages
+from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.upkeep import Basis
 from reliagui.studies.teleprotection.analysis import LinkResult
 from reliagui.studies.teleprotection.diagram import block_diagram
 from reliagui.studies.teleprotection.findings import findings
@@ -31,58 +33,81 @@ from reliagui.studies.teleprotection.formula import POLYNOMIAL_PARTS, boolean_fo
 from reliagui.studies.teleprotection.inputs import Teleprotection
 
 _STEPS = 100
-_WITH_REPAIR = (
+_MEAN = (
     Measure(
-        "availability", "Availability", "", Style.PROBABILITY, "The long-run share of time that it works, with repair."
+        "unavailability",
+        "Mean unavailability",
+        "",
+        Style.PROBABILITY,
+        "The chance that it is out, averaged over the mission, with repairs and tests.",
     ),
-    Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),
-    Measure("outages_per_yr", "Outages", "/yr", help="How often it goes out, in the long run."),
-    Measure("minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out."),
+    Measure("availability", "Mean availability", "", Style.PROBABILITY, "The share of the mission for which it works."),
+    Measure(
+        "minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out, unnoticed too."
+    ),
 )
 
 
 def measures(study: Teleprotection) -> list[Measure]:
-    level = percent(study.reliability_level)
+    basis, unrepaired = study.upkeep.basis, _without_repair(study)
+    if basis is Basis.MISSION_END:
+        return [*unrepaired, *(LONG_RUN if any(part.repair for part in study.components) else ())]
+    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *unrepaired]
+
+
+def _without_repair(study: Teleprotection) -> list[Measure]:
+    level, aside = percent(study.reliability_level), "without repair or tests"
+    failing, working = "The chance of failing within the mission time", "The chance of working all through the mission"
     return [
-        Measure(
-            "unreliability", "Unreliability", "", Style.PROBABILITY, "The chance of failing within the mission time."
-        ),
-        Measure(
-            "reliability", "Reliability", "", Style.PROBABILITY, "The chance of working all through the mission time."
-        ),
-        Measure("mttf_h", "MTTF", "h", help="The mean time to failure, without repair."),
+        Measure("unreliability", "Unreliability", "", Style.PROBABILITY, f"{failing}, {aside}."),
+        Measure("reliability", "Reliability", "", Style.PROBABILITY, f"{working}, {aside}."),
+        Measure("mttf_h", "MTTF", "h", help=f"The mean time to failure, {aside}."),
         Measure("time_to_level_h", "Time to the reliability level", "h", help=f"When reliability falls to {level}."),
-        *(_WITH_REPAIR if any(part.repair for part in study.components) else ()),
+    ]
+
+
+def _headline(result: LinkResult) -> list[KeyFigure]:
+    study, span = result.study, duration(result.mission_time)
+    if result.basis is Basis.LONG_RUN:
+        return long_run_figures(result)
+    if result.basis is Basis.MEAN:
+        captions = (f"mean unavailability over {span}, with tests", "mean availability", "out of service")
+        return [measure.figure(result, caption) for measure, caption in zip(_MEAN, captions, strict=True)]
+    unreliability, reliability, mttf, level = _without_repair(study)
+    return [
+        reliability.figure(result, f"reliability over {span}"),
+        unreliability.figure(result, "unreliability"),
+        mttf.figure(result, "MTTF"),
+        level.figure(result, f"until {percent(study.reliability_level)}"),
     ]
 
 
 def report(result: LinkResult) -> Report:
-    study, labels = result.study, {part.name: part.label for part in result.study.components}
-    unreliability, reliability, mttf, level, *_ = measures(study)
-    figures: list[KeyFigure] = [
-        reliability.figure(result, f"reliability over {duration(study.mission_time)}"),
-        unreliability.figure(result, "unreliability"),
-        mttf.figure(result, "MTTF"),
-        _WITH_REPAIR[3].figure(result, "lost, with repair")
-        if result.outages_per_yr
-        else level.figure(result, f"until {percent(study.reliability_level)}"),
-    ]
-    shown = [
+    labels = {part.name: part.label for part in result.study.components}
+    curves = [
         Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True),
         Page("Curves", "Unreliability", partial(_curve, result, 0), overlay=True),
         Page("Curves", "Hazard rate", partial(_curve, result, 2), overlay=True),
         Page("Curves", "All figures", partial(_figures, result)),
+    ]
+    if result.basis is Basis.MEAN:
+        teeth = partial(pages.saw_tooth, result, "Unavailability over time", "Unavailability", "Unavailability")
+        curves.insert(0, Page("Curves", "Unavailability", teeth, overlay=True))
+    weak_points = [
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels)),
-        Page("Weak points", "Cut sets", partial(pages.cut_set_blocks, result)),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result)),
+    ]
+    shown = [
+        *(weak_points + curves if result.basis is Basis.LONG_RUN else curves + weak_points),
         Page("Structure", "Formula", partial(_formula, result)),
-        Page("Structure", "Path sets", lambda: pages.path_set_blocks(result, result.minimal_paths)),
+        Page("Structure", "Path sets", lambda: set_pages.path_set_blocks(result, result.minimal_paths)),
     ]
     return Report(
-        figures,
+        _headline(result),
         partial(findings, result),
         shown,
         _method(result),
-        picture=lambda: block_diagram(result.outline, "", pages.shading(result)),
+        picture=lambda: pages.captioned(result, block_diagram(result.outline, "", pages.shading(result))),
         annotations=partial(pages.shading, result),
     )
 
@@ -102,8 +127,9 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
     log = row == 0 and bool(0 < values[-1] < 0.01)
+    aside = ", without repair or tests" * bool(result.upkeep.repaired or result.upkeep.tested)
     return [
-        Chart(f"{name} over time", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
+        Chart(f"{name} over time{aside}", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
         Table(
             name,
             [Column("Time", unit=axis.unit), Column(name, style, unit)],
@@ -114,18 +140,16 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
 
 
 def _figures(result: LinkResult) -> list[Block]:
+    upkeep, unrepaired = result.upkeep, _without_repair(result.study)
     if result.over_time:
-        return [figure_table("All figures", [*measures(result.study)[:4], *_WITH_REPAIR], result)]
-    blocks = result.upkeep.standby
-    reason = (
-        f"are not defined with a standby group ({listed(blocks)})"
-        if blocks
-        else f"need a repair time for {listed(result.upkeep.unrepaired)}"
-    )
-    return [
-        Note(f"Availability and outages {reason}."),
-        figure_table("All figures", measures(result.study)[:4], result),
-    ]
+        return [figure_table("All figures", [*(_MEAN if upkeep.tested else LONG_RUN), *unrepaired], result)]
+    if upkeep.standby:
+        reason = f"are not defined with a standby group ({listed(upkeep.standby)})"
+    elif upkeep.tested:
+        reason = "are left out, since the mission holds too many tests"
+    else:
+        reason = f"need a repair time for {listed(upkeep.unrepaired)}"
+    return [Note(f"Availability and outages {reason}."), figure_table("All figures", unrepaired, result)]
 
 
 def _formula(result: LinkResult) -> list[Block]:
@@ -150,8 +174,10 @@ def _method(result: LinkResult) -> list[str]:
     text = [
         "The diagram is solved exactly as a binary decision diagram. A name used twice is one physical part. Parts "
         "fail independently unless they share a common cause.",
-        "Reliability, hazard rate, MTTF, cut sets and importance ignore repair. Availability and outage frequency are "
-        "long-run values in which every part is repaired at once, by its own crew, to as good as new.",
+        "Reliability, hazard rate and MTTF ignore repair and tests. For availability every part is repaired at once, "
+        "by its own crew, to as good as new, and is at its long-run value; with tests it is the mean over the mission.",
+        f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
+        *method_of_tests(result.upkeep),
     ]
     if any(part.weibull for part in study.components):
         text.append("A Weibull part has R = exp(−(t/scale)^shape), or R = exp(−coefficient·t^shape) with t in hours.")
@@ -168,8 +194,8 @@ def _method(result: LinkResult) -> list[str]:
         text.append("In a network, links work both ways and nodes never fail.")
     if study.common_causes:
         text.append(
-            "A common cause takes the share beta of its members' hazard, and in the long run of their failure "
-            "frequency, and fails them all at once. It is a block of its own in cut sets and importance, and is "
-            "repaired like a member."
+            "A common cause takes the share beta of its smallest member's hazard, and for availability of that "
+            "member's failure frequency, and fails all the members at once. It is a block of its own in cut sets and "
+            "importance, and is tested, monitored and repaired like that member (the first, among equals)."
         )
     return text

@@ -1,0 +1,54 @@
+"""Warnings about repairs and tests that are missing, without effect, or cut short by the mission."""
+
+from reliagui.formatting import listed, plain
+from reliagui.quantities import size_of
+from reliagui.report.model import Note
+from reliagui.solvers.lifetimes import Settled
+from reliagui.solvers.periodic_tests import common_cycle, is_whole_multiple
+from reliagui.studies.logic.upkeep import Basis, Upkeep
+
+
+def cautions(upkeep: Upkeep, mission_time: float) -> list[Note]:
+    texts = filter(None, [_missing_repair(upkeep), _idle_repair(upkeep)])
+    return [*(Note(text, warning=True) for text in texts), *_broken_cycle(upkeep, mission_time)]
+
+
+def _missing_repair(upkeep: Upkeep) -> str:
+    """A scheme without any repair or test is taken to be meant so."""
+    if not (upkeep.repaired or upkeep.tested):
+        return ""
+    if upkeep.standby:
+        return f"Repairs and tests are left out, since a standby group has no availability: {listed(upkeep.standby)}."
+    if not upkeep.unrepaired:
+        return ""
+    names = f"{listed(upkeep.unrepaired)} {'has' if len(upkeep.unrepaired) == 1 else 'have'}"
+    if upkeep.basis is Basis.MEAN:
+        return f"{names} no repair time and no test, so a failure there lasts to the end of the mission."
+    return f"{names} no repair time, so there is no availability, and weak points are ranked at the mission time."
+
+
+def _idle_repair(upkeep: Upkeep) -> str:
+    names = [part.name for part in upkeep.tested if part.repair and part.monitoring is None]
+    if not names:
+        return ""
+    return f"The repair time of {listed(names)} has no effect without monitoring: a test mends what it finds at once."
+
+
+def _broken_cycle(upkeep: Upkeep, mission_time: float) -> list[Note]:
+    intervals = {
+        part.name: part.test_interval
+        for part in upkeep.tested
+        if part.test_interval and part.tested(part.failure or 0, Settled).has_cycle
+    }
+    if upkeep.basis is not Basis.MEAN or not intervals:
+        return []
+    cycle = common_cycle(intervals.values())
+    if mission_time and is_whole_multiple(mission_time, cycle):
+        return []
+    whole = max(1, round(mission_time / cycle)) * cycle
+    cut = [name for name, hours in intervals.items() if not (mission_time and is_whole_multiple(mission_time, hours))]
+    unit = next((unit for unit in ("yr", "mo", "wk", "d") if is_whole_multiple(whole, float(size_of(unit)))), "h")
+    better = f"{plain(whole / float(size_of(unit)))} {unit}"
+    mended = [name for name in cut if is_whole_multiple(whole, intervals[name])]
+    text = f"The mission does not cover whole test cycles of {listed(mended, 3)}, which biases the mean."
+    return [Note(f"{text} A mission of {better} covers them.", warning=True)]

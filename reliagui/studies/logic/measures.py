@@ -1,0 +1,43 @@
+"""The key figures of a repaired or tested scheme, and the method behind them."""
+
+from typing import Any
+
+from reliagui.formatting import listed
+from reliagui.report.model import KeyFigure, Style
+from reliagui.studies.base import Measure
+from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.upkeep import Upkeep
+
+LONG_RUN = (
+    Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),
+    Measure(
+        "availability", "Availability", "", Style.PROBABILITY, "The long-run share of time that it works, with repair."
+    ),
+    Measure("minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out."),
+    Measure("outages_per_yr", "Outages", "/yr", help="How often it goes out, in the long run."),
+)
+
+
+def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
+    _, availability, lost, outages = LONG_RUN
+    figures = [availability.figure(result, "availability, with repair"), lost.figure(result, "out of service")]
+    return figures + [outages.figure(result, "outages")] * (result.outages_per_yr is not None)
+
+
+def method_of_tests(upkeep: Upkeep) -> list[str]:
+    tested, text = upkeep.tested, []
+    if any(part.monitoring or part.test_coverage is not None for part in tested):
+        text.append(
+            "A tested part has q = 1 − (1 − γ)·exp(−λ(1 − m)·(c·age + (1 − c)·t))·(1 − d). Here γ is its failure on "
+            "demand, m the share of failures that monitoring announces, d the unavailability while those are repaired, "
+            "and c the share of hidden failures that a test finds; the rest stay to the end of the mission."
+        )
+    elif tested:
+        text.append("A tested part has q = 1 − (1 − γ)·exp(−λ·age), where γ is its failure on demand. Tests find all.")
+    if tested:
+        slow = [part.name for part in tested if part.test_duration]
+        length = f"Each test takes {listed(slow)} out of service for its duration" if slow else "Tests take no time"
+        text[0] += f" The age restarts just after each test. {length}, and what a test finds is mended at once."
+    if any(part.age for part in upkeep.in_effect):
+        text.append("A part with a present age has the reliability R(age + t)/R(age).")
+    return text

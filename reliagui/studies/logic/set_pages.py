@@ -1,0 +1,116 @@
+"""Report pages for minimal cut sets and path sets."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from reliagui.formatting import counted, whole
+from reliagui.report.diagram import joint_key
+from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.logic.minimal_sets import MinimalSets
+from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.focus import Focus
+
+LISTED_SETS = 10_000
+_FIRST_SETS = 200
+_ORDERS = 12
+_AVERAGING_WORK = 10**9
+
+
+class _Likeliest:
+    """Sets in order, found only as far as they are read. The window and an export may read at the same time."""
+
+    def __init__(self, sets: MinimalSets, chances: Floats, length: int) -> None:
+        self._search: Callable[[], Iterator[list[int]]] = lambda: sets.likeliest(chances, length)
+        self._found: list[list[int]] = []
+        self._rest: Iterator[list[int]] = self._search()
+        self._lock = threading.Lock()
+        self._reach(min(length, _FIRST_SETS))
+
+    def __call__(self, row: int) -> list[int]:
+        self._reach(row + 1)
+        return self._found[row]
+
+    def _reach(self, count: int) -> None:
+        while len(self._found) < count:
+            with self._lock:
+                try:
+                    self._found += islice(self._rest, 1)
+                except BaseException:
+                    # A search that was cancelled cannot go on, so the next reader starts it again.
+                    self._rest = islice(self._search(), len(self._found), None)
+                    raise
+
+
+def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
+    cuts, focus = result.minimal_cuts, result.focus
+    if cuts is None:
+        text = "Cut sets are not defined for a tree with negation. Its probability and importance are still exact."
+        return [Note(text)]
+    total = float(focus.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
+    length = min(cuts.count, LISTED_SETS, max(_FIRST_SETS, _AVERAGING_WORK // focus.points))
+    members, chance_of = _ranked_cuts(cuts, focus, length)
+
+    def row(number: int) -> list[Cell]:
+        chance = chance_of(number)
+        return [_spelled(result, members(number)), len(members(number)), chance, chance / total if total else None]
+
+    columns = [Column("Cut set", Style.TEXT), Column("Order", Style.COUNT)]
+    columns.append(Column("Probability", Style.PROBABILITY, help=f"That all of it has failed, {result.basis.value}."))
+    columns.append(Column("Share", Style.PERCENT, help="Of the sum over all minimal cut sets."))
+    note = f"{_extent(cuts, length, 'cut set')} Probabilities are taken {result.basis.value}."
+    if focus.points > 1 and length < cuts.count:
+        note += " The sets were chosen by the product of their members' means."
+    counts = cuts.count_by_order(_ORDERS)
+    orders: list[list[Cell]] = [[str(order), count] for order, count in enumerate(counts) if count]
+    orders += [[f"over {_ORDERS}", rest]] if (rest := cuts.count - sum(counts)) else []
+    return [
+        Table("Minimal cut sets", columns, OnDemand(length, row), note, _keys(result, members, length)),
+        Table("Cut sets by order", [Column("Order", Style.TEXT), Column("Cut sets", Style.COUNT)], orders),
+    ]
+
+
+def _ranked_cuts(
+    cuts: MinimalSets, focus: Focus, length: int
+) -> tuple[Callable[[int], list[int]], Callable[[int], float]]:
+    """By row, the events and the probability. The mean of a product is not the product of the means."""
+    members = _Likeliest(cuts, focus.failed, length)
+    if focus.points == 1 or not length:
+        return members, lambda row: float(focus.failed[members(row)].prod())
+    sets = [members(row) for row in range(length)]
+    means = focus.mean_of(lambda chances: np.array([chances[0, events].prod(axis=0) for events in sets]), length)
+    keys = [float(f"{mean:.9e}") for mean in means]
+    order = sorted(range(length), key=lambda row: -keys[row])
+    return lambda row: sets[order[row]], lambda row: float(means[order[row]])
+
+
+def path_set_blocks(result: LogicResult[Any], paths: MinimalSets) -> list[Block]:
+    working, length = result.chances[1], min(paths.count, LISTED_SETS)
+    members = _Likeliest(paths, working, length)
+
+    def row(number: int) -> list[Cell]:
+        return [_spelled(result, members(number)), len(members(number)), float(working[members(number)].prod())]
+
+    columns = [Column("Path set", Style.TEXT), Column("Parts", Style.COUNT)]
+    columns.append(Column("All work", Style.PROBABILITY, help="All through the mission, without repair or tests."))
+    note = _extent(paths, length, "path set")
+    return [Table("Minimal path sets", columns, OnDemand(length, row), note, _keys(result, members, length))]
+
+
+def _keys(result: LogicResult[Any], members: Callable[[int], list[int]], length: int) -> Sequence[str]:
+    """By which a diagram lights up the members of a row."""
+    return OnDemand(length, lambda row: joint_key(result.model.names[event] for event in members(row)))
+
+
+def _spelled(result: LogicResult[Any], members: Sequence[int]) -> str:
+    return ", ".join(result.model.names[event] for event in members) or "(always)"
+
+
+def _extent(sets: MinimalSets, length: int, noun: str) -> str:
+    if sets.count <= length:
+        return f"{counted(sets.count, f'minimal {noun}')}, most probable first."
+    return f"Of {whole(sets.count)} minimal {noun}s, the list is limited to the {whole(length)} most probable."
