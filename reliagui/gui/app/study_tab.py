@@ -75,10 +75,11 @@ class StudyTab(QWidget):
             "compare": action(self, "Compare", self.compare, None, "Put this case beside the others"),
         }
         buttons = [button(item) for item in self.case_actions.values()]
-        if len(kind_keys) > 1:
+        offered = [*kind_keys, *(key for tab in TABS if kind_keys[0] in tab.kinds for key in tab.also_new)]
+        if len(offered) > 1:
             menu = QMenu(self)
             menu.setObjectName("new_case")
-            for kind in map(kind_named, kind_keys):
+            for kind in map(kind_named, offered):
                 for title, start in (kind.starts or {kind.title: kind.blank}).items():
                     menu.addAction(action(self, title, partial(self._add_case, kind.key, start)))
             buttons[0].setMenu(menu)

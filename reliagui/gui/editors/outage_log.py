@@ -2,6 +2,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
 
+from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.kinds import OUTAGE_LOG
 from reliagui.files.tables.records.meanings import LOG
 from reliagui.gui.document.case import Case
@@ -25,7 +26,7 @@ from reliagui.studies.outage_log.editing import with_register, with_units_rename
 from reliagui.studies.outage_log.inputs import Unit
 from reliagui.studies.station.inputs import Machine
 
-_EVENT_COLUMNS = {"unit": 12, "kind": 11, "start": 18, "end": 18, "available": 6, "cause": 14}
+_EVENT_COLUMNS = {"unit": 12, "kind": 13, "start": 18, "end": 18, "available": 6, "cause": 13}
 _MOST_UNITS_IN_VIEW = 5
 
 
@@ -41,11 +42,19 @@ class _Events(RecordGrid):
     meanings = LOG
 
     def _import(self, source: Source) -> None:
-        raw, read = self.model.case.raw, value_field(Unit, ("capacity",)).read
-        known = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in raw.get("units", [])}
-        if taken := ask_records(self, source, OUTAGE_LOG, bool(self.model.rows), known):
+        raw = self.model.case.raw
+        if taken := ask_records(self, source, OUTAGE_LOG, bool(self.model.rows), self._known()):
             reading, is_added = taken
             self.model.commit(with_register(raw, {**reading.case, "events": reading.values}, is_added), "import table")
+
+    def _known(self) -> Choices:
+        """A period that was typed for a log without events is meant for the register."""
+        case, read = self.model.case, value_field(Unit, ("capacity",)).read
+        capacities = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in case.shown.get("units", [])}
+        first, last = (str(case.raw.get(key, "")) for key in ("from", "to"))
+        if self.model.rows or (first, last) == (case.kind.blank["from"], case.kind.blank["to"]):
+            first = last = ""
+        return Choices(first_date=first, last_date=last, known_capacities=capacities)
 
 
 class AssumedFigures(dialogs.FormDialog):

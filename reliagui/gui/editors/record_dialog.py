@@ -19,7 +19,7 @@ from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
-from reliagui.gui.widgets.basic import Label, panel, row
+from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.studies.outage_log.inputs import EVENT_KINDS
 
 _MOST_CAPACITIES = 100
@@ -39,12 +39,15 @@ _WORDINGS = {
 
 
 def ask_records(
-    parent: QWidget, source: Source, kind: RecordKind, can_append: bool = False, known: Mapping[str, Any] | None = None
+    parent: QWidget, source: Source, kind: RecordKind, can_append: bool = False, known: Choices | None = None
 ) -> tuple[RecordReading, bool] | None:
-    """What was read, and whether to add it to the rows there are. `known` has the capacities that the case has."""
+    """What was read, and whether to add it to the rows there are. `known` has the case's own period and capacities."""
+    own = known or Choices()
 
     def read(book: Book, choices: Choices) -> RecordReading:
-        return kind.read(book, replace(choices, known_capacities=known or {}))
+        first, last = choices.first_date or own.first_date, choices.last_date or own.last_date
+        choices = replace(choices, first_date=first, last_date=last, known_capacities=own.known_capacities)
+        return kind.read(book, choices)
 
     wording = _WORDINGS[kind]
     wanted = Wanted(wording.noun, read, {meaning.label: meaning.units for meaning in wording.meanings})
@@ -115,7 +118,7 @@ class RecordDialog(ImportDialog):
             self._form.addRow(Label("What each word means", bold=True))
         for word, (kind, count) in reading.words.items():
             options = [*[("", "choose…")] * (not kind), *self._wording.kinds.items(), (SKIP, "Leave out")]
-            caption = f"{word[:60] or '(none)'} ({whole(count)})"
+            caption = f"{word[:200] or 'No word'} ({whole(count)})"
             self._pick(f"Meaning of {word}", caption, options, kind, partial(self._pair, "kinds", word))
         if is_new and capacities:
             self._form.addRow(Label("Capacities (MW)", bold=True))
@@ -128,8 +131,10 @@ class RecordDialog(ImportDialog):
 
     def _add(self, name: str, caption: str, control: QWidget) -> None:
         control.setAccessibleName(name)
-        label = Label(caption, wrap=True)
-        label.setMaximumWidth(9 * self.fontMetrics().height())
+        label = Label(
+            self.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideMiddle, self._side.width() // 2 - 20)
+        )
+        label.setToolTip(tooltip(caption))
         self.controls[name] = control
         self._form.addRow(label, control)
 

@@ -14,6 +14,15 @@ def shows_wear_out(result: LifeResult) -> bool:
     return result.shape_bounds is not None and result.shape_bounds[0] > 1
 
 
+def _saving(result: LifeResult) -> float:
+    best, to_failure = result.cost_per_yr, result.run_to_failure_cost_per_yr
+    return 1 - best / to_failure if best and to_failure else 0.0
+
+
+def advises_replacement(result: LifeResult) -> bool:
+    return shows_wear_out(result) and _saving(result) >= _WORTHWHILE_SAVING
+
+
 def findings(result: LifeResult) -> list[Note]:
     if not result.fit:
         return [Note(_without_fit(result))]
@@ -61,8 +70,7 @@ def replacement(result: LifeResult) -> Note:
         return Note("Enter the costs of a planned replacement and of a failure to find the best age.", window_only=True)
     if costs.failure <= costs.planned:
         return Note("Run to failure: a failure costs no more than a planned replacement.")
-    best, to_failure = result.cost_per_yr, result.run_to_failure_cost_per_yr
-    if age is None or not (best and to_failure) or (saving := 1 - best / to_failure) < _WORTHWHILE_SAVING:
+    if age is None or (saving := _saving(result)) < _WORTHWHILE_SAVING:
         return Note("Run to failure: no age of replacement saves as much as 1 %.")
     gain = f"{number(100 * saving, 2) if saving < 0.995 else 'over 99'} % less than running to failure"
     if not shows_wear_out(result):
@@ -72,7 +80,7 @@ def replacement(result: LifeResult) -> Note:
     if age > result.oldest_h:
         return Note(f"{text} No item has reached that age, so look again as they near it.")
     due = sum(item.count for item in result.study.items if not item.failed and item.age > age)
-    return Note(text + f" {counted(due, 'survivor')} {'is' if due == 1 else 'are'} past that age." * bool(due))
+    return Note(text + f" {counted(due, 'survivor')} in the table {'is' if due == 1 else 'are'} older." * bool(due))
 
 
 def _cautions(result: LifeResult) -> Iterator[Note]:

@@ -25,7 +25,7 @@ from reliagui.report.palette import BLUE, GREY, ORANGE
 from reliagui.solvers.weibull_fit import median_ranks
 from reliagui.studies.base import Measure
 from reliagui.studies.life_data.analysis import LifeResult
-from reliagui.studies.life_data.findings import findings, replacement
+from reliagui.studies.life_data.findings import advises_replacement, findings, replacement
 from reliagui.studies.life_data.inputs import LifeData
 
 _PLOT_REACH = 30
@@ -73,7 +73,8 @@ def _key_figures(result: LifeResult) -> list[KeyFigure]:
     if not result.fit:
         upper = KeyFigure("upper bound", result.failures_per_yr_bounds[1], "/yr")
         return [rate, upper, KeyFigure("failures", result.failures), KeyFigure("survivors", result.survivors)]
-    return [_SHAPE.figure(result), age(_SCALE, "Weibull scale"), age(_B10, "B10 life"), rate]
+    fitted = [_SHAPE.figure(result), age(_SCALE, "Weibull scale"), age(_B10, "B10 life")]
+    return [age(_REPLACEMENT, "replace at"), *fitted] if advises_replacement(result) else [*fitted, rate]
 
 
 def _age_unit(result: LifeResult) -> tuple[str, float]:

@@ -37,10 +37,11 @@ def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
     columns = (events.starts.tolist(), events.states.tolist(), record.rows, events.ends.tolist())
     for start, state, row, end in sorted(zip(*columns, strict=True)):
         event = study.events[row]
+        available = event.available or 0
         if start >= last or (end <= first and start < first):
             yield Check(row, Oddity.OUTSIDE)
             continue
-        if (original := seen.setdefault((start, end, event.kind, event.available), row)) != row:
+        if (original := seen.setdefault((start, end, event.kind, available), row)) != row:
             yield Check(row, Oddity.DUPLICATE, original)
             continue
         if start == end:
@@ -50,11 +51,11 @@ def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
             yield Check(row, Oddity.CUT)
         if event.end is None:
             yield Check(row, Oddity.OPEN)
-        is_derating = event.available > 0 and state != State.RESERVE
-        if is_derating and event.available == record.unit.capacity:
+        is_derating = available > 0 and state != State.RESERVE
+        if is_derating and available == record.unit.capacity:
             yield Check(row, Oddity.NO_LOSS)
             continue
-        if state == State.RESERVE and 0 < event.available < (record.unit.capacity or 0):
+        if state == State.RESERVE and 0 < available < (record.unit.capacity or 0):
             yield Check(row, Oddity.RESERVE_WITH_LOSS)
         reach, other = longest.get(is_derating, (start, row))
         if start < reach:

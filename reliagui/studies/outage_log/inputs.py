@@ -36,8 +36,8 @@ class Event(Inputs):
     start: Annotated[datetime, Moment("Start", "A date, with a time if it is known: 2024-03-31 14:30.")]
     end: Annotated[datetime | None, Moment("End", "Empty for an event that is still open.")] = None
     available: Annotated[
-        float, ObservedNumber("Available", "What the unit could still give. Above 0, the event is a derating.", "MW")
-    ] = 0
+        float | None, ObservedNumber("Available", "For a derating, what the unit could still give.", "MW")
+    ] = None
     cause: Annotated[str, Text("Cause", "Hours lost are added up by cause.", may_be_empty=True)] = ""
 
 
@@ -83,7 +83,7 @@ class OutageLog(Study):
             if event.unit not in capacities:
                 remedy = Remedy("Add it to the units", ("units", len(self.units)), {"name": event.unit})
                 yield Problem(no_such(event.unit), ("events", index, "unit"), remedy=remedy)
-            elif event.available > (most := capacities[event.unit] or 0):
+            elif event.available and event.available > (most := capacities[event.unit] or 0):
                 cause = f"{quoted(plain(event.available))} is more than the {plain(most)} MW of {quoted(event.unit)}"
                 cause = cause if most else f"a derating needs the capacity of {quoted(event.unit)}"
                 yield Problem(cause, ("events", index, "available"))

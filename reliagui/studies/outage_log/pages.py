@@ -104,7 +104,7 @@ def _bounds_note(result: LogResult) -> str:
 
 
 def outage_rates(result: LogResult) -> list[Block]:
-    keys = "eford± efor forced_outage_rate± availability equivalent_availability"
+    keys = "eford± efor forced_outage_rate±"
     return [
         _ranked(result, Axis("EFORd", style=Style.PERCENT), "eford"),
         _table("Outage rates", "Unit", _with_pooled(result), keys, _bounds_note(result)),
@@ -130,7 +130,7 @@ def hours(result: LogResult) -> list[Block]:
         Series(_COLUMNS[key].label, range(len(units)), [getattr(u, key) / u.period_h for u in units], "bars", tone=tone)
         for key, tone in _STATE_TONES.items()
     ]
-    keys = " ".join(_STATE_TONES) + " forced_derated_h forced_derated_in_reserve_h planned_derated_h"
+    derated = "forced_derated_h forced_derated_in_reserve_h planned_derated_h"
     return [
         Chart(
             title,
@@ -140,7 +140,8 @@ def hours(result: LogResult) -> list[Block]:
             categories=names,
             stacked=True,
         ),
-        _table("Hours", "Unit", _with_pooled(result), f"{keys} starts failed_starts"),
+        _table("Hours", "Unit", _with_pooled(result), f"{' '.join(_STATE_TONES)} availability equivalent_availability"),
+        _table("Deratings and starts", "Unit", _with_pooled(result), f"{derated} starts failed_starts"),
     ]
 
 

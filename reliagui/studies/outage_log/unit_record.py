@@ -70,7 +70,7 @@ def record_of(unit: Unit, rows: Sequence[int], log: Sequence[Event], cuts: Integ
         starts,
         np.maximum(starts, ends),
         np.array([_STATES[event.kind] for event in own], np.int64),
-        np.array([event.available for event in own], float) / (unit.capacity or 1),
+        np.array([event.available or 0 for event in own], float) / (unit.capacity or 1),
     )
     failed_starts = np.unique(starts[np.array([event.kind == "failed_start" for event in own], bool)])
     return UnitRecord(unit, rows, events, history_of(events, cuts), failed_starts)

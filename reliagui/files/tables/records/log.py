@@ -58,8 +58,6 @@ class _Register:
         table.check_size(MOST_EVENTS)
         table.skip_incomplete(self._is_incomplete)
         kinds = table.meanings_of(lambda number: table.text(number, "kind"), event_words.usual_kind, EVENT_KINDS)
-        if "kind" not in table.columns and self._reading.questions:
-            self._reading.notes.append(f"No column is recognised as the kind of event; {table.seen}.")
         if not table.rows:
             return
         starts, ends = self._times()

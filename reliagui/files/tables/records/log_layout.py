@@ -54,7 +54,8 @@ def _find_kinds(table: RecordTable) -> None:
         return
     taken = {column for key, column in columns.items() if key != "status"}
     others = [column for column in range(min(len(table.headings), 100)) if column not in taken]
-    if (best := max(others, key=known_share, default=None)) is not None and known_share(best) > 0.8:
+    enough = 0.8 if "kind" in columns else 0.3
+    if (best := max(others, key=known_share, default=None)) is not None and known_share(best) > enough:
         table.columns = {key: column for key, column in columns.items() if column != best} | {"kind": best}
 
 

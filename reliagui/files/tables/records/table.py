@@ -180,7 +180,11 @@ class RecordTable:
         options = f"{', '.join(kinds)} or {SKIP}"
         if wrong := [kind for kind in answers.values() if kind not in (*kinds, SKIP)]:
             reading.ask(f"{quoted(wrong[0])} is not one of {options}", flags="--kind")
-        if strangers := [word for word, (kind, _) in reading.words.items() if not kind]:
+        strangers = [word for word, (kind, _) in reading.words.items() if not kind]
+        if strangers == list(reading.words) == [""]:
+            cause = f"no column tells the kind of each row; choose one, or say what they all are; {self.seen}"
+            reading.ask(cause, flags=f"--column with its key and heading, or --kind =KIND, with {options}")
+        elif strangers:
             names = listed([quoted(word) if word else "a row without any word" for word in strangers], 8)
             reading.ask(f"say what is meant by {names}", flags=f'--kind "{strangers[0][:40]}=KIND", with {options}')
         found = {number: reading.words[word][0] for number, word in own.items()}

@@ -1,0 +1,127 @@
+from PySide6.QtWidgets import QApplication, QMenu
+
+from reliagui.project.project import CaseId
+from tests.helpers import exactly, example_case
+
+YEAR = {"from": "2023-01-01", "to": "2024-01-01"}
+UNITS = [{"name": "A", "capacity": 50}, {"name": "B", "capacity": 50}]
+TRIP = {"unit": "A", "kind": "forced", "start": "2023-02-01", "end": "2023-02-03"}
+
+
+def accept(dialog):
+    dialog.accept()
+
+
+def study_of(user, kind):
+    return user.window.document.project.study(CaseId(kind, 0))
+
+
+def test_a_log_is_typed_and_its_units_carry_their_events(user):
+    user.give("outage_log", **YEAR, units=[], events=[])
+    user.enter("units", 0, 0, "G\t100\n")
+    user.enter("events", 0, 0, "G\tfo\t1.2.2023\t2023-02-03 24:00\n")
+    assert user.raw["events"] == [{"unit": "G", "kind": "forced", "start": "2023-02-01", "end": "2023-02-04 00:00"}]
+    assert user.figures()[-1] == "72 h"
+    user.enter("units", 0, 0, "Main\n")
+    assert (user.raw["events"][0]["unit"], user.figures()[-1]) == ("Main", "72 h")
+
+
+def test_the_preview_of_a_register_has_a_control_for_each_doubt(user, tmp_path):
+    (path := tmp_path / "book.csv").write_text("Unit,Type,Start,End,MW lost\nG1,Reduced,03/04/2023,05/04/2023,25\n")
+
+    def settle(dialog):
+        assert not dialog.take.isEnabled() and "--" not in dialog.messages.toPlainText()
+        for name, answer in {"Dates": "dmy", "End date": True, "Meaning of Reduced": "forced"}.items():
+            dialog.controls[name].picked.emit(answer)
+        for name, text in {"Capacity of G1": "100", "From": "2023-04-01", "To": "2023-05-01"}.items():
+            dialog.controls[name].setText(text)
+            dialog.controls[name].editingFinished.emit()
+        user.qtbot.waitUntil(dialog.take.isEnabled)
+        dialog.take.click()
+
+    with user.answering(path, settle):
+        user.menu("File", "Open…")
+    assert user.figures()[0] == "2.5 %"
+
+
+def test_a_period_that_was_typed_first_stays(user, tmp_path):
+    (path := tmp_path / "book.csv").write_text("Unit,Type,Start,End\nA,U1,2023-02-01,2023-02-03\n")
+    user.give("outage_log", **YEAR, units=UNITS)
+    with user.answering(path, accept):
+        user.click("Import table", user.window)
+    assert (user.raw["from"], user.raw["to"], user.raw["units"], len(user.raw["events"])) == (*YEAR.values(), UNITS, 1)
+
+
+def test_a_pasted_register_can_be_added_to_a_log(user):
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP])
+    QApplication.clipboard().setText("Unit\tType\tStart\tEnd\tAvailable\nB\tD1\t2024-03-01 06:00\t2024-03-02\t20\n")
+    user.cell("events", 0, 0)
+    with user.answering(lambda dialog: (dialog.append.click(), dialog.take.click())):
+        user.press("Ctrl+V")
+    assert (user.raw["from"], user.raw["to"], user.raw["units"]) == ("2023-01-01", "2024-03-02", UNITS)
+    assert [event.get("available") for event in user.raw["events"]] == [None, 20]
+
+
+def test_a_station_follows_its_log_and_a_quiet_unit_takes_the_pooled_figures(user):
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP])
+    with user.answering(accept):
+        user.click("Make a station")
+    assert "stand in for B" in user.raw["notes"] and user.figures()
+    assert [m.forced_outage_rate for m in study_of(user, "station").machines] == exactly([2 / 365, 1 / 365])
+    user.open_tab("Records")
+    user.enter("events", 0, 3, "2023-02-05\n")
+    assert [1 / m.repair for m in study_of(user, "station").machines] == exactly([96, 96])
+
+
+def test_a_pooled_station_has_a_row_for_each_size(user):
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP])
+    user.menu("Study", "pooled")
+    (machine,) = study_of(user, "station").machines
+    assert (machine.name, machine.count, machine.forced_outage_rate) == ("A and B", 2, exactly(1 / 365))
+
+
+def test_a_log_without_outages_asks_for_the_figures(user):
+    user.give("outage_log", **YEAR, units=UNITS)
+
+    def assume(dialog):
+        dialog.accept()
+        assert "missing" in dialog.error.text()
+        for edit, text in zip(dialog.edits.values(), ("2", "40"), strict=True):
+            edit.setText(text)
+        dialog.accept()
+
+    with user.answering(assume):
+        user.click("Make a station")
+    assert user.figures() and (user.raw["machines"][0]["repair"], "assumed" in user.raw["notes"]) == ("40 h", True)
+
+
+def test_imported_lives_feed_a_weibull_part(user, tmp_path):
+    (path := tmp_path / "lives.csv").write_text("Installed,Failed on\n2001,2010\n2001,2014\n2005,\n")
+    user.give("life_data", items=[])
+    with user.answering(path, accept):
+        user.click("Import…")
+    fit = user.window.document.project.result(CaseId("life_data", 0))
+    with user.answering(accept):
+        user.click("Use in a model…")
+    weibull = study_of(user, "teleprotection").components[0].weibull
+    assert user.figures() and (weibull.shape, weibull.scale) == (exactly(fit.shape), exactly(fit.scale_h))
+
+
+def test_an_existing_part_keeps_its_repair_under_a_constant_rate(user):
+    tree = {"name": "T", "mission_time": "1 yr", "top": "g", "gates": [{"name": "g", "kind": "or", "members": ["e"]}]}
+    tree["events"] = [{"name": "e", "failure": "1 yr", "repair": "5 h"}]
+    user.window.document.reset({"life_data": [example_case("life_data", "chargers")], "automation": [tree]})
+    user.open_tab("Records")
+    with user.answering(
+        lambda dialog: (dialog.law.setCurrentIndex(1), dialog.part.setCurrentIndex(1), dialog.accept())
+    ):
+        user.click("Use in a model…")
+    link = {"life_data": "Battery chargers", "result": "failures_per_yr"}
+    assert user.raw["events"] == [{"name": "e", "failure": link, "repair": "5 h"}]
+
+
+def test_the_automation_tab_starts_a_field_record_among_the_records(user):
+    user.open_tab("Automation")
+    menu = user.window.tab.findChild(QMenu, "new_case")
+    next(item for item in menu.actions() if item.text() == "Field record").trigger()
+    assert (user.window.tabs.tabText(user.window.tabs.currentIndex()), user.raw["devices"]) == ("Records", [])
