@@ -168,9 +168,10 @@ class ChartDrawing:
                 yield self._columns(x, y, colour), series.label
                 continue
             is_lone_point = series.look == "points" and len(x) == 1
+            dashes = "--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4]
             (line,) = axes.plot(
-                x, y, color=colour, linewidth=0 if is_lone_point else 1.8, markersize=8 if is_lone_point else 4,
-                linestyle="--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4],
+                x, y, color=colour, linewidth=1.8, markersize=8 if is_lone_point else 4,
+                linestyle="none" if is_lone_point else dashes,
                 marker="o" if series.look == "points" and len(x) <= 40 else "",
                 drawstyle="steps-post" if series.look == "steps" else "default",
             )  # fmt: skip

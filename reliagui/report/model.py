@@ -87,6 +87,8 @@ class Column:
     style: Style = Style.NUMBER
     unit: str = ""
     help: str = ""
+    holds_days: bool = False
+    """Its text is dates such as 2024-03-31, which a workbook stores as dates."""
 
     @property
     def heading(self) -> str:
@@ -133,6 +135,8 @@ class Table:
     """For each row, the key of the diagram shape that it belongs to."""
     row_styles: Sequence[Style] = ()
     """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
+    is_work_list: bool = False
+    """Each row is something to do, so a document prints it as fully as a table of inputs."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style

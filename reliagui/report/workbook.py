@@ -1,6 +1,7 @@
 """Reports as an Excel workbook: real numbers, frozen headings and native charts."""
 
 import contextlib
+import datetime
 import io
 import math
 import re
@@ -96,6 +97,7 @@ class _Writer:
         self._names = {"history"}
         self._summary, self._line = self._sheet("Summary"), 0
         self._bold = book.add_format({"bold": True})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         self._heading = book.add_format(
             {"bold": True, "bg_color": "#e4ebf2", "bottom": 1, "text_wrap": True, "valign": "top"}
         )
@@ -210,7 +212,9 @@ class _Writer:
         for row in range(count):
             checkpoint(f"Writing {table.title}"[:80], row / count)
             for position, cell in enumerate(table.rows[row]):
-                if cell != "":
+                if cell and table.columns[position].holds_days:
+                    sheet.write_datetime(top + 1 + row, position, datetime.date.fromisoformat(str(cell)), self._day)
+                elif cell != "":
                     self._put(sheet, top + 1 + row, position, cell, table.style_of(row, position))
 
     def _chart(self, title: str, chart: Chart) -> Any:

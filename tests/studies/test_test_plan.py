@@ -182,8 +182,9 @@ def test_the_example_is_saved_with_its_dates_and_exported(qapp, tmp_path, capsys
     status, printed, _ = run(capsys, source, "--json", *outputs)
     assert (status, len(json.loads(printed)["studies"][0]["results"]["plan"])) == (0, 40)
     assert study_file.parse((tmp_path / "out.relia").read_bytes()) == content
-    rows = [row for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet.values]
-    assert sum(row[2:3] in (("Primary",), ("Back-up",)) and "–" in str(row[1]) for row in rows) == 80
+    due_list = next(sheet for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") if "Due list" in sheet.title)
+    planned_days = [row[0] for row in due_list.values if row[2] in ("Primary", "Back-up")]
+    assert (len(planned_days), planned_days[0]) == (80, datetime.datetime(2027, 1, 1))
 
 
 def test_any_damage_gives_a_whole_report_or_a_refusal():

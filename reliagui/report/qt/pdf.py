@@ -112,7 +112,7 @@ def _key_figures(paper: Paper, figures: Sequence[KeyFigure]) -> None:
 
 def _block(paper: Paper, block: Block) -> None:
     if isinstance(block, Table):
-        paper.table(block, _RESULT_ROWS)
+        paper.table(block, _INPUT_ROWS if block.is_work_list else _RESULT_ROWS)
     elif isinstance(block, Chart):
         height = max(150, 70 + 22 * len(block.categories)) if block.categories else 250
         paper.heading(block.title, 12, height)

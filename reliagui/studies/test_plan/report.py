@@ -118,7 +118,8 @@ def _by_line(result: PlanResult) -> list[Block]:
 
     note = "Figures are for all the lines of a row together." * ("count" in columns)
     keys = [study.lines[group.row].name for group in result.groups]
-    return [Table("Plan by line", list(columns.values()), OnDemand(len(result.groups), row), note, keys)]
+    rows = OnDemand(len(result.groups), row)
+    return [Table("Plan by line", list(columns.values()), rows, note, keys, is_work_list=True)]
 
 
 def _against_budget(result: PlanResult) -> list[Block]:
@@ -171,7 +172,7 @@ def _workload(result: PlanResult) -> list[Block]:
         series.pop()
     year_axis = Axis(f"Year from {schedule.as_of}" if schedule.as_of else "Year", style=Style.COUNT)
     chart = Chart("Tests in each year", year_axis, Axis("Tests", style=Style.COUNT), series)
-    columns = [Column("Year", Style.COUNT), *[Column("From", Style.TEXT)] * bool(schedule.as_of)]
+    columns = [Column("Year", Style.COUNT), *[Column("From", Style.TEXT, holds_days=True)] * bool(schedule.as_of)]
     columns += [Column(line.label, Style.COUNT) for line in series[:2]]
     rows: list[list[Cell]] = [
         [year, *[str(schedule.start_of(year))] * bool(schedule.as_of), levelled, as_due]
@@ -195,7 +196,8 @@ def _due_list(result: PlanResult) -> list[Block]:
         "Every": True,
         "Then": bool(schedule.as_of),
     }
-    numeric = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr")}
+    not_plain = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr")}
+    not_plain |= {label: Column(label, Style.TEXT, holds_days=True) for label in ("Planned", "Due", "Limit", "Then")}
     labels = [label for label, wanted in shown.items() if wanted]
 
     def row(index: int) -> list[Cell]:
@@ -214,7 +216,7 @@ def _due_list(result: PlanResult) -> list[Block]:
         }
         return [cells[label] for label in labels]
 
-    columns = [numeric.get(label, Column(label, Style.TEXT)) for label in labels]
+    columns = [not_plain.get(label, Column(label, Style.TEXT)) for label in labels]
     title = f"Due list as of {schedule.as_of}" if schedule.as_of else "Due list"
     sentences = [f"The next test of each protection{', and then the one after it' * bool(schedule.as_of)}."]
     if has_dates:
@@ -223,7 +225,7 @@ def _due_list(result: PlanResult) -> list[Block]:
         sentences.append("With no as-of date, the list starts on the day of the latest test.")
     if not all(line.last_tested for line in study.lines):
         sentences.append("Lines without a date are spread over one interval, and may be due sooner.")
-    return [Table(title, columns, OnDemand(len(schedule.tests), row), " ".join(sentences))]
+    return [Table(title, columns, OnDemand(len(schedule.tests), row), " ".join(sentences), is_work_list=True)]
 
 
 _METHOD = (
