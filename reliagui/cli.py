@@ -273,7 +273,10 @@ def _export(batch: "Batch", options: argparse.Namespace) -> None:
     if options.save:
         write_atomically(options.save, study_file.serialise(batch.chosen(content)))
     if options.open_psa:
-        write_atomically(options.open_psa, exports.open_psa_of([result.study for result in batch.results]))
+        studies = [result.study for result in batch.results]
+        write_atomically(options.open_psa, exports.open_psa_of(studies))
+        for loss in exports.open_psa_losses(studies):
+            print(f"Warning: Open-PSA export: {loss}", file=sys.stderr)
     if options.xlsx:
         write_atomically(options.xlsx, exports.workbook_of(content, batch.reports()))
     if options.pdf:

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import Any, Literal, TypeVar, overload
 
 from reliagui import formatting
-from reliagui.problems import Problem, Refusal
+from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.report.gantt import Gantt
 
@@ -75,6 +75,8 @@ class Note:
     """An invitation or a limit of the view, which has no place in a document."""
     passed: bool | None = None
     """For a verdict against a target, whether that is met."""
+    remedy: Remedy | None = None
+    """An edit that would end the warning."""
 
     @property
     def marked(self) -> str:

@@ -10,7 +10,7 @@ from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_view import DiagramView
 from reliagui.gui.results.table_view import TableView
 from reliagui.gui.widgets.basic import Label, clear, column, menu_text, panel, row, sentence
-from reliagui.problems import Problem
+from reliagui.problems import Problem, Remedy
 from reliagui.report.diagram import Diagram
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
@@ -19,7 +19,7 @@ _MOST_PROBLEMS = 3
 
 
 class Messages(QWidget):
-    """Notes and problems as plain sentences, with a button for each problem that has a remedy."""
+    """Notes and problems as plain sentences, with a button for each that has a remedy."""
 
     remedied = Signal(object)
 
@@ -41,20 +41,20 @@ class Messages(QWidget):
         clear(self._lines)
         problems = [item for item in messages if isinstance(item, Problem)]
         for problem in problems[:_MOST_PROBLEMS]:
-            self._lines.addWidget(self._problem_line(problem))
+            self._lines.addWidget(self._line(Label(sentence(str(problem)), "error", wrap=True), problem.remedy))
         if len(problems) > _MOST_PROBLEMS:
             self._lines.addWidget(Label(f"And {len(problems) - _MOST_PROBLEMS} more.", "error"))
         for note in (item for item in messages if isinstance(item, Note)):
             tone: Any = "error" if note.passed is False else "warning" if note.warning else "ink"
             label = Label(note.marked, tone, wrap=True, bold=note.passed is not None)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._lines.addWidget(label)
+            self._lines.addWidget(self._line(label, note.remedy) if note.remedy else label)
         self.setVisible(bool(messages))
 
-    def _problem_line(self, problem: Problem) -> QWidget:
-        line = row(Label(sentence(str(problem)), "error", wrap=True))
+    def _line(self, label: Label, remedy: Remedy | None) -> QWidget:
+        line = row(label)
         line.setStretch(0, 1)
-        if remedy := problem.remedy:
+        if remedy:
             fix = QPushButton(menu_text(remedy.label))
             fix.clicked.connect(lambda: self.remedied.emit(remedy))
             line.addWidget(fix)

@@ -1,6 +1,7 @@
 """Warnings about repairs and tests that are missing, without effect, or cut short by the mission."""
 
 from reliagui.formatting import listed, plain
+from reliagui.problems import Remedy
 from reliagui.quantities import size_of
 from reliagui.report.model import Note
 from reliagui.solvers.lifetimes import Settled
@@ -51,4 +52,5 @@ def _broken_cycle(upkeep: Upkeep, mission_time: float) -> list[Note]:
     better = f"{plain(whole / float(size_of(unit)))} {unit}"
     mended = [name for name in cut if is_whole_multiple(whole, intervals[name])]
     text = f"The mission does not cover whole test cycles of {listed(mended, 3)}, which biases the mean."
-    return [Note(f"{text} A mission of {better} covers them.", warning=True)]
+    remedy = Remedy(f"Use {better}", ("mission_time",), better)
+    return [Note(f"{text} A mission of {better} covers them.", warning=True, remedy=remedy)]

@@ -38,7 +38,7 @@ def _verdict(result: LogicResult[Any]) -> list[Note]:
     # A miss gets as many digits as it takes to differ from the target.
     found = next((text for text in shown if result.meets_target or text != wanted), shown[-1])
     text = f"{'Meets' if result.meets_target else 'Misses'} the target {name} of {wanted}, with {found}."
-    return [Note(text)]
+    return [Note(text, passed=result.meets_target)]
 
 
 def outages(result: LogicResult[Any]) -> str:
