@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMessageBox,
     QProgressDialog,
+    QTabWidget,
     QWidget,
 )
 
@@ -70,7 +71,13 @@ class User:
         return self.results.problems.text
 
     def find(self, name):
-        return next(w for w in self.window.tab.findChildren(QWidget, name) if w.isVisible())
+        """If it is behind a tab of the editor, that tab is clicked first."""
+        found = self.window.tab.findChildren(QWidget, name)
+        for tabs in [] if any(w.isVisible() for w in found) else self.editor.findChildren(QTabWidget):
+            for index in range(tabs.count()):
+                if any(map(tabs.widget(index).isAncestorOf, found)):
+                    QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
+        return next(w for w in found if w.isVisible())
 
     def open_tab(self, title):
         bar = self.window.tabs.tabBar()

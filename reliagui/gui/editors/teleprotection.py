@@ -1,50 +1,30 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.base import LogicEditor
+from reliagui.gui.editors.logic.drops import Drop, drop_on_blocks
+from reliagui.gui.editors.logic.parts_table import ReadableGrid
 from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
 from reliagui.gui.inputs.form import FieldEdit, Picker, inline
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.widgets.basic import Label, column, panel, row
+from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
-from reliagui.report.diagram import Annotation, Diagram
+from reliagui.report.diagram import Diagram, Point
 from reliagui.studies.automation.conversions import from_block_diagram
-from reliagui.studies.logic import editing
-from reliagui.studies.logic.editing import Edited, Occurrence
+from reliagui.studies.logic import building, editing
 from reliagui.studies.logic.law_forms import COMPONENT_LAWS
 from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.placing import Way
 from reliagui.studies.teleprotection.diagram import block_diagram
 from reliagui.studies.teleprotection.inputs import KINDS
 
-
-def _new_part(outline: Outline, spot: Occurrence) -> tuple[Outline, str]:
-    like = next((name for name in reversed(outline.upwards([spot.name])) if name in outline.leaves), "")
-    return editing.new_leaf(outline, like, "x1")
-
-
-def _added(kind: str, outline: Outline, spot: Occurrence) -> Edited:
-    outline, name = _new_part(outline, spot)
-    return editing.beside(outline, spot, name, kind)
-
-
-def _made(kind: str, outline: Outline, spot: Occurrence) -> Edited:
-    """A group changes its kind; a part becomes such a group, with copies of itself."""
-    if spot.name in outline.branches:
-        return editing.with_kind(outline, spot.name, kind), spot
-    if spot.name not in outline.leaves:
-        return outline.raw, spot
-    copies = []
-    for _ in range({"vote": 2, "network": 0}.get(kind, 1)):
-        outline, name = editing.copied(outline, spot.name)
-        copies.append(name)
-    raw, group = editing.wrapped_in(outline, spot, {"name": f"{kind} 1", "kind": "series"}, copies)
-    return editing.with_kind(Outline(raw, BLOCKS), group.name, kind), group
+_ADDING: tuple[tuple[Way, str], ...] = (("series", "Ctrl+Right"), ("parallel", "Ctrl+Down"))
 
 
 class _EndColumn(GridColumn):
@@ -78,7 +58,7 @@ class _LinkRows(GridRows):
         return {"ends": ["", ""]}
 
 
-class _Networks(QStackedWidget):
+class _Networks(QWidget):
     """The links of one network group."""
 
     def __init__(self, case: Case) -> None:
@@ -93,11 +73,8 @@ class _Networks(QStackedWidget):
         case.changed.connect(self._point)
         self.ends = [FieldEdit(case, ("groups", 0, key)) for key in ("from", "to")]
         self.grid = Grid(case, self._rows, [_EndColumn(0), _EndColumn(1), member], buttons=False)
-        self.addWidget(
-            Label("Select a block or group and choose Make ▸ Network, then list its links here.", "muted", True)
-        )
         settings = row(Label("Network"), self.picker, Label("joins"), self.ends[0], Label("to"), self.ends[1], margin=2)
-        self.addWidget(panel(column(settings, self.grid, spacing=2)))
+        self.setLayout(column(settings, self.grid, spacing=2))
 
     def look_at(self, name: str) -> None:
         self._name = name
@@ -117,17 +94,15 @@ class _Networks(QStackedWidget):
         for edit, key in zip(self.ends, ("from", "to"), strict=True):
             edit.location = (*location, key)
         self.picker.offer([(name, name) for name in networks], self._name)
-        self.setCurrentIndex(int(bool(networks)))
 
 
 class Editor(LogicEditor):
-    words, laws, leaf_stem = BLOCKS, COMPONENT_LAWS, "x1"
+    words, laws, kinds, leaf_stem = BLOCKS, COMPONENT_LAWS, KINDS, "x1"
     reuse_ways = (
         ("series", "in series with the selection"),
         ("parallel", "in parallel with it"),
         ("instead", "in its place"),
     )
-    advice = "Click a block or frame, then a button. Ctrl+click for several."
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -139,54 +114,43 @@ class Editor(LogicEditor):
             ForKinds(groups.column("needed", weight=3), "vote"),
             ForKinds(groups.column("switch_success", weight=3), "standby"),
         ]
-        self.groups = Grid(case, groups, columns, buttons=False)
+        self.groups = ReadableGrid(case, groups, columns, buttons=False)
         self.add_table("Groups", "groups", self.groups)
-        self.networks = _Networks(case)
-        self.tables.addTab(self.networks, "Network links")
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [causes.column("name", weight=16), causes.column("members", weight=30), causes.column("beta")]
-        self.add_table("Common causes", "common_causes", Grid(case, causes, columns, buttons=False))
+        self.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
+        self.networks = _Networks(case)
+        self.tables.addTab(self.networks, "Network links")
 
+        add = self.commands.adding
         adding = [
-            self.edit_command(
-                "+ Series", partial(_added, "series"), "Ctrl+Right", "Add a part in series with the selection"
-            ),
-            self.edit_command(
-                "+ Parallel", partial(_added, "parallel"), "Ctrl+Down", "Add a part in parallel with the selection"
-            ),
+            add(f"+ {KINDS[way]}", partial(building.with_part, way=way), keys, f"Add a part in {way}")
+            for way, keys in _ADDING
         ]
-        kinds = [self.command(title, partial(self._make, kind)) for kind, title in KINDS.items()]
         convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
-        self.arrange(
-            row(*inline(case, "mission_time"), *inline(case, "reliability_level"), None, convert), adding, kinds
-        )
-        self.canvas.picked.connect(self._show_table_of)
+        fields = [widget for key in ("mission_time", "target", "reliability_level") for widget in inline(case, key, 75)]
+        self.arrange(row(*fields, None, convert), adding)
+        self.canvas.picked.connect(self._show_links_of)
+        case.changed.connect(self._offer_links)
 
-    def draw(
-        self, outline: Outline, root: str, annotations: Mapping[str, Annotation], faults: Mapping[str, str]
-    ) -> Diagram:
-        return block_diagram(outline, root, annotations, faults)
+    def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
+        return block_diagram(outline, root, self.case.annotations, faults)
 
-    def placed(self, outline: Outline, spot: Occurrence, name: str, way: str) -> Edited:
-        return editing.beside(outline, spot, name, way)
+    def drop_at(self, point: Point) -> Drop | None:
+        return drop_on_blocks(self.outline, self.canvas.diagram, point)
 
-    def duplicated(self, outline: Outline, spot: Occurrence) -> Edited:
-        """As one more member of a redundant group, and otherwise in parallel."""
-        if not outline.row(spot.name):
-            return outline.raw, spot
-        outline, name = editing.copied(outline, spot.name)
-        if spot.place and outline.row(spot.place[0]).get("kind") in ("parallel", "vote", "standby"):
-            return editing.appended(outline, spot.place[0], name, spot.place[1])
-        raw, group = editing.wrapped_in(outline, spot, {"name": "parallel 1", "kind": "parallel"}, [name])
-        return raw, Occurrence(name, (group.name, 1))
+    def edit_properties(self, key: str = "name", typed: str = "") -> None:
+        """The properties of a network are its links, unless a name is being typed."""
+        if self.outline.kind_of(self.canvas.selection) == "network" and not typed:
+            self.tables.setCurrentWidget(self.networks)
+            self.networks.grid.table.setFocus()
+        else:
+            super().edit_properties(key, typed)
 
-    def _make(self, kind: str) -> None:
-        self.apply(f"make {KINDS[kind].lower()}", partial(_made, kind))
+    def _offer_links(self) -> None:
+        has_network = "network" in map(self.outline.kind_of, self.outline.branches)
+        self.tables.setTabVisible(self.tables.indexOf(self.networks), has_network)
 
-    def _show_table_of(self, name: str) -> None:
-        kind = self.outline.row(name).get("kind")
-        if kind == "network":
+    def _show_links_of(self, name: str) -> None:
+        if self.outline.kind_of(name) == "network":
             self.networks.look_at(name)
-        tables: dict[object, QWidget] = {"network": self.networks, "vote": self.groups, "standby": self.groups}
-        if name in self.outline.leaves or kind in tables:
-            self.tables.setCurrentWidget(tables.get(kind, self.parts))

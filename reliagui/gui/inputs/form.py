@@ -111,12 +111,13 @@ class FieldEdit(LiveEdit):
             self.expect(self.field, "" if isinstance(self.field, Number) else self._unit)
         self._explain()
 
+    def write(self, stored: object) -> None:
+        self.case.set(self.location, stored, self.field.label.lower(), self.gesture)
+
     def _store(self, text: str) -> None:
         self._typing = True
         try:
-            self.case.set(
-                self.location, stored_for(self.field, text, self._unit), self.field.label.lower(), self.gesture
-            )
+            self.write(stored_for(self.field, text, self._unit))
         finally:
             self._typing = False
 

@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QLineEdit
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.link_picker import LinkPicker
 from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
-from reliagui.gui.inputs.typed_text import link_text, shown_for, stored_for, typed_link
-from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.inputs.typed_text import link_text, shown_for
 from reliagui.gui.widgets import clipboard
 from reliagui.gui.widgets.basic import action, tooltip
-from reliagui.inputs.fields import Numeric, Value
+from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import Link, Resolved, as_plain, link_in
 
 _Key = QKeySequence.StandardKey
@@ -99,35 +98,3 @@ class FieldLink(QObject):
                 text = shown_for(self._field, as_plain(value))
                 menu.addAction(action(menu, "Unlink, keeping the number", partial(self._enter, text)))
         menu.popup(position)
-
-
-class DialogEdit(UnitEdit):
-    """A field of a dialog. It holds its value or link until the dialog is accepted."""
-
-    def __init__(self, case: Case, field: Value) -> None:
-        super().__init__()
-        self._case, self._field = case, field
-        self.link: Link | None = None
-        self.setAccessibleName(field.label)
-        if isinstance(field, Numeric):
-            self._linking = FieldLink(self, case, field, lambda: self.link and self.link.stored, self._enter)
-            self.textEdited.connect(self._unlink)
-
-    @property
-    def stored(self) -> object:
-        return self.link.stored if self.link else stored_for(self._field, self.text(), self._field.unit)
-
-    def _enter(self, text: str) -> None:
-        self._unlink()
-        self.link = typed_link(text)
-        value = self._case.document.linked.value(self.link) if self.link else None
-        self.setText(value.shown if isinstance(value, Resolved) else "…" if self.link else text)
-        self.expect(self._field, "" if self.link else self._field.unit)
-        self._linking.refresh()
-
-    def _unlink(self) -> None:
-        self.link = None
-        self.setPalette(QPalette())
-        self.setToolTip(tooltip(self._field.help))
-        self.expect(self._field, self._field.unit)
-        self._linking.refresh()

@@ -1,16 +1,20 @@
-"""Lays out a fault tree as it was typed, right or wrong. Events hang in a column under their gate, to save width."""
+"""Lays out a fault tree as it was typed, right or wrong. Events and shut gates hang in columns, to save width."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Form, Link, Shape, text_width, wrapped
 from reliagui.report.palette import BLUE
+from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
 """A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""
+_DRAWN_BY_CHOICE = 2000
 _GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
 _INDENT = 2 * _CIRCLE
+_SHORT_COLUMN = 9
 _FORMS: dict[object, Form] = {"and": "and", "or": "or", "vote": "vote", "not": "not", "xor": "xor"}
 _NO_RESULT = Annotation()
 
@@ -24,13 +28,41 @@ class _Item:
     width: float
     height: float
     is_open: bool = False
-    events: list["_Item"] = field(default_factory=list)
-    gates: list["_Item"] = field(default_factory=list)
+    members: list["_Item"] = field(default_factory=list)
     span: float = 0
 
     @property
-    def column_width(self) -> float:
-        return _INDENT + max(event.width for event in self.events) if self.events else 0
+    def gates(self) -> list["_Item"]:
+        return [member for member in self.members if member.is_open]
+
+    @property
+    def columns(self) -> list[list["_Item"]]:
+        """Many members take several, so that together they have about the shape of a window."""
+        hanging = [member for member in self.members if not member.is_open]
+        count = math.ceil(len(hanging) / max(_SHORT_COLUMN, math.sqrt(2.5 * len(hanging))))
+        length = math.ceil(len(hanging) / count) if count else 1
+        return [hanging[start : start + length] for start in range(0, len(hanging), length)]
+
+
+def _column_width(column: list[_Item]) -> float:
+    return _INDENT + max(member.width for member in column)
+
+
+def gates_to_fold(outline: Outline, root: str, width: float) -> set[str]:
+    """Those to leave shut so that the picture is no wider than this. The root is always open."""
+    layout = _Layout(outline, {}, {})
+    whole = layout.measure(root, ())
+    if whole.span <= width:
+        return set()
+    level_by_level = [whole]
+    for item in level_by_level:
+        level_by_level += item.gates
+    folded = set(outline.branches) - {root}
+    for item in level_by_level[1:]:
+        is_in_view = item.place is not None and item.place[0] not in folded
+        if is_in_view and layout.measure(root, folded - {item.name}).span <= width:
+            folded.remove(item.name)
+    return folded
 
 
 def fault_tree(
@@ -38,12 +70,14 @@ def fault_tree(
     root: str = "",
     annotations: Mapping[str, Annotation] | None = None,
     faults: Mapping[str, str] | None = None,
+    folded: Collection[str] = (),
 ) -> Diagram:
+    """`folded` gates are shut as if they were collapsed."""
     root = root or outline.top
     if not root:
         return Diagram("Fault tree", [])
     layout = _Layout(outline, annotations or {}, faults or {})
-    layout.place(layout.measure(root), 0, 0)
+    layout.place(layout.measure(root, folded), 0, 0)
     note = (
         "Figures are probabilities at the mission time. Darker events are more critical; a double "
         "outline marks a repeat."
@@ -51,6 +85,7 @@ def fault_tree(
     note += " A triangle marks a gate that is not opened there." * any(
         shape.form == "transfer" for shape in layout.shapes
     )
+    note += " An event occurs by itself, or by the common cause on its tag." * bool(outline.causes)
     return Diagram("Fault tree", layout.shapes, layout.links, note)
 
 
@@ -60,21 +95,22 @@ class _Layout:
         self.shapes: list[Shape] = []
         self.links: list[Link] = []
 
-    def measure(self, root: str) -> _Item:
+    def measure(self, root: str, folded: Collection[str]) -> _Item:
         """Breadth first, so that a gate used twice is opened where it is nearest the top."""
         size = sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
-        room = _DRAWN_WHOLE if size <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
+        # With gates folded, the user decides which are open, and the limit only keeps the picture quick to draw.
+        room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if size <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
         queue, opened = [self._item(root, None)], set()
         for item in queue:
             gate = self._outline.branches.get(item.name)
-            if gate is None or gate.get("collapsed") is True or item.name in opened or len(queue) > room:
+            is_shut = gate is None or gate.get("collapsed") is True or item.name in folded
+            if is_shut or item.name in opened or len(queue) > room:
                 continue
             item.is_open = True
             opened.add(item.name)
             for position, name in enumerate(self._outline.members[item.name]):
-                member = self._item(name, (item.name, position))
-                (item.gates if name in self._outline.branches else item.events).append(member)
-                queue.append(member)
+                item.members.append(self._item(name, (item.name, position)))
+            queue += item.members
         for item in reversed(queue):
             item.span = max(item.width, self._members_width(item))
         return queue[0]
@@ -84,10 +120,10 @@ class _Layout:
         x = left + (item.span - self._members_width(item)) / 2
         symbol_top = top + item.height + 5
         bus, drops = symbol_top + _SYMBOL + _DROP, []
-        if item.events:
+        for column in item.columns:
             drops.append(x + 2)
-            self._hang(item.events, x + 2, bus)
-            x += item.column_width + _GAP
+            self._hang(column, x + 2, bus)
+            x += _column_width(column) + _GAP
         for gate in item.gates:
             drops.append(self.place(gate, x, bus + _DROP))
             self.links.append(Link([(drops[-1], bus), (drops[-1], bus + _DROP)]))
@@ -109,7 +145,7 @@ class _Layout:
 
     @staticmethod
     def _members_width(item: _Item) -> float:
-        widths = [*([item.column_width] if item.events else []), *(gate.span for gate in item.gates)]
+        widths = [*map(_column_width, item.columns), *(gate.span for gate in item.gates)]
         return sum(widths) + _GAP * max(0, len(widths) - 1)
 
     def _hang(self, events: list[_Item], x: float, bus: float) -> None:
@@ -119,9 +155,16 @@ class _Layout:
             level, event.width = top + event.height / 2, width
             form: Form = "house" if "house" in self._outline.row(event.name) else "circle"
             self.links.append(Link([(x, level), (x + _INDENT - 2, level)]))
-            self.shapes.append(Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE))
+            symbol = Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE)
+            if event.name in self._outline.branches:
+                tooltip = f"{self._outline.kind_of(event.name).upper()} gate, not opened here"
+                symbol = replace(symbol, form="transfer", key=event.name, place=event.place, tooltip=tooltip)
+            self.shapes.append(symbol)
             self._box(event, x + _INDENT - 2, top)
             top += event.height + 4
+            if event.name in self._outline.cause_of:
+                self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._faults))
+                top += TAG_HEIGHT
         self.links.append(Link([(x, bus), (x, level)]))
 
     def _item(self, name: str, place: tuple[str, int] | None) -> _Item:
@@ -132,6 +175,7 @@ class _Layout:
             lines = 16 * (text.count("\n") + 1) + 13 * (1 + bool(label) + label.count("\n"))
         else:
             width = max(text_width(text) + 66, text_width(label, SMALL_FONT_PIXELS))
+            width = max(width, tag_width(self._outline, name) - 10)
             lines = 16 * (text.count("\n") + 1) + 13 * (bool(label) + label.count("\n"))
         return _Item(name, place, text, label, width + 10, lines + 7)
 

@@ -52,6 +52,34 @@ class Outline:
     def uses(self) -> Counter[str]:
         return Counter(member for members in self.members.values() for member in members)
 
+    @cached_property
+    def causes(self) -> dict[str, AsTyped]:
+        """The common causes. One whose name is that of a branch or leaf is an error, and is left out."""
+        rows = self.raw.get("common_causes", [])
+        return {row.get("name", ""): row for row in rows if not self.row(row.get("name", ""))}
+
+    @cached_property
+    def cause_of(self) -> dict[str, str]:
+        """By the name of a member."""
+        return {member: name for name, row in self.causes.items() for member in row.get("members", [])}
+
+    def of(self, raw: AsTyped) -> Outline:
+        """The outline of the same case after an edit."""
+        return Outline(raw, self.words)
+
+    @property
+    def taken(self) -> set[str]:
+        """The names that nothing new may have."""
+        return {*self.branches, *self.leaves, *self.causes}
+
+    def kind_of(self, name: str) -> str:
+        return str(self.branches.get(name, {}).get("kind", ""))
+
+    def place_of(self, name: str) -> tuple[str, int] | None:
+        """The first parent that it has, and its position there."""
+        places = ((parent, members.index(name)) for parent, members in self.members.items() if name in members)
+        return next(places, None)
+
     @property
     def names(self) -> list[str]:
         return [*self.branches, *self.leaves]
@@ -65,6 +93,7 @@ class Outline:
 
     def location(self, name: str) -> Location:
         key = self.words.branches if name in self.branches else self.words.leaves
+        key = "common_causes" if name in self.causes else key
         return key, [row.get("name", "") for row in self.raw[key]].index(name)
 
     def upwards(self, tops: Iterable[str], closed: Iterable[str] = ()) -> list[str]:
@@ -87,7 +116,8 @@ class Outline:
         found: dict[str, str] = {}
         for problem in problems:
             key, index = (*problem.location, None, None)[:2]
-            if key in self.words[:2] and isinstance(index, int) and index < len(rows := self.raw.get(str(key), [])):
+            rows = self.raw.get(str(key), []) if key in (*self.words[:2], "common_causes") else []
+            if isinstance(index, int) and index < len(rows):
                 found.setdefault(rows[index].get("name", ""), problem.cause)
         return found
 

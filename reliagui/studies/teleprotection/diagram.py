@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from reliagui.inputs.links import Resolved, link_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Point, Shape, text_width, wrapped
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, PURPLE, SKY
 from reliagui.solvers.logic.network import distances
+from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.outline import Outline
 
 _Place = tuple[str, int] | None
@@ -56,6 +58,7 @@ def block_diagram(
         [item for item in items if isinstance(item, Link)],
     )
     note = "Darker blocks are more critical. A double outline marks one part that is drawn in several places."
+    note += " A tag names a common cause, which acts in series with each of its members." * bool(outline.causes)
     return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
 
 
@@ -65,20 +68,29 @@ def _kind_of(group: AsTyped, members: int) -> str:
     return str(group.get("kind", "?"))
 
 
+def _main_values(part: AsTyped) -> str:
+    """For a block with no description. A value that was copied along and not changed is then in plain sight."""
+    values = [part[key] for key in ("failure", "probability", "repair") if part.get(key, "") != ""]
+    texts = [value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value) for value in values]
+    return wrapped(", ".join(texts), 130, 1)
+
+
 class _Layout:
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
         self._outline, self._annotations, self._faults = outline, annotations, faults
         self._opened: set[str] = set()
-        self._causes = {
-            name: row.get("name", "") for row in outline.raw.get("common_causes", []) for name in row.get("members", [])
-        }
+        self._causes = outline.cause_of
 
     def piece(self, name: str, place: _Place, depth: int) -> _Piece:
         group, members = self._outline.branches.get(name), self._outline.members.get(name)
         # A group is opened once: that ends cycles, and keeps groups that share groups from multiplying.
         if group is None or not members or group.get("collapsed") is True or name in self._opened or depth > _DEEPEST:
             shape = self._block(name, place)
-            return _Piece(shape.width, shape.height, shape.height / 2, [shape])
+            if name not in self._causes:
+                return _Piece(shape.width, shape.height, shape.height / 2, [shape])
+            shape = replace(shape, width=max(shape.width, tag_width(self._outline, name)))
+            tag = tag_under(shape, self._outline, self._annotations, self._faults)
+            return _Piece(shape.width, shape.height + TAG_HEIGHT, shape.height / 2, [shape, tag])
         self._opened.add(name)
         kind = group.get("kind")
         if kind == "network":
@@ -105,8 +117,9 @@ class _Layout:
             wrapped(f"+ {name}" if is_group else name, 110),
             "" if compact else wrapped(label if row else "unknown", 92),
         )
+        detail = detail or ("" if compact else _main_values(row))
         width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
-        height = 16 * (text.count("\n") + 1) + (8 if compact else 34 if detail else 18)
+        height = 16 * (text.count("\n") + 1) + (8 if compact else 34 if label else 20)
         return Shape(
             "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
             tone=BLUE if shared else PURPLE if name in self._causes else SKY if is_group else None,

@@ -176,18 +176,16 @@ def test_copies_stay_linked_and_other_programs_get_the_value(user):
     QApplication.clipboard().clear()
 
 
-def test_a_dialog_field_links(user):
+def test_a_property_of_several_parts_links(user):
     start_on(user, "teleprotection", with_value(scheme(), ("teleprotection", 0, "components", 0, "failure"), "1 yr"))
 
-    def choose(dialog):
-        QTest.keyClicks(dialog.edits["failure",], "=")
-        picker_of(user)
-        user.type("rate\n")
-        assert dialog.edits["failure",].text() == "0.002 /h"
-        dialog.accept()
-
-    with user.answering(choose):
-        user.click("Set law")
+    user.editor.canvas.setFocus()
+    user.press("Ctrl+A")
+    user.editor.properties.begin("failure")
+    user.type("=")
+    picker_of(user)
+    user.type("rate\n")
+    assert user.editor.properties.fields["failure"].text() == "0.002 /h"
     assert user.raw["components"][0]["failure"] == {"value": "Rate"}
 
 

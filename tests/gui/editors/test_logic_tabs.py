@@ -13,6 +13,12 @@ def select(user, name):
     user.click_shape(user.editor.canvas, name)
 
 
+def select_too(user, *names):
+    canvas = user.editor.canvas
+    for name in names:
+        QTest.mouseClick(canvas.viewport(), LEFT, Qt.KeyboardModifier.ControlModifier, user.point_at(canvas, name))
+
+
 def tool(user, text):
     user.click(text, user.editor.toolbar)
 
@@ -25,10 +31,8 @@ def make(user, kind):
 
 def test_a_second_radio_path_from_several_blocks(user):
     user.open_tab("Teleprotection")
-    canvas = user.editor.canvas
     select(user, "x7")
-    for name in ("x8", "x9"):
-        QTest.mouseClick(canvas.viewport(), LEFT, Qt.KeyboardModifier.ControlModifier, user.point_at(canvas, name))
+    select_too(user, "x8", "x9")
     tool(user, "Duplicate")
     assert float(user.figures()[0]) == exactly(0.960505 * (2 - math.exp(-0.03)), 1e-5)
     user.menu("Edit", "Undo")
@@ -90,10 +94,10 @@ def test_duplicate_reuse_rename_collapse_and_remove(user):
         dialog.accept()
 
     with user.answering(reuse):
-        tool(user, "Reuse…")
+        user.press("Ctrl+R")
     assert [shape.doubled for shape in user.editor.canvas.diagram.shapes if shape.key == "x1"] == [True, True]
-    with user.answering("Relay"):
-        tool(user, "Rename…")
+    user.press("F2")
+    user.type("Relay\n")
     assert user.raw["groups"][1]["members"] == ["Relay", "reserve"]
     user.press("Del")
     select(user, "x10")
@@ -109,14 +113,10 @@ def test_duplicate_reuse_rename_collapse_and_remove(user):
 
 def test_one_law_for_many_parts(user):
     user.open_tab("Teleprotection")
-
-    def weibull(dialog):
-        dialog.law.setCurrentText("Weibull, coefficient")
-        QTest.keyClicks(dialog.edits["weibull", "shape"], "2")
-        dialog.accept()
-
-    with user.answering(weibull):
-        user.click("Set law…")
+    user.editor.canvas.setFocus()
+    user.press("Ctrl+A")
+    user.choose("law", "Weibull, coefficient")
+    user.fill("components.0.weibull.shape", "2")
     assert user.figures()[0] == "0.65279"
     user.enter("components", 0, 2, "fix")
     assert '"x1", Probability: it is missing' in user.problems()
@@ -127,16 +127,12 @@ def test_vote_standby_network_and_common_cause(user):
     for name, kind in (("x6", "k out of n"), ("x7", "Standby"), ("x8", "Network")):
         select(user, name)
         make(user, kind)
-    user.editor.tables.setCurrentWidget(user.editor.networks)
     user.enter("links", 1, 0, "A\tM\tf1\nM\tB\tx8\n")
     assert [row["name"] for row in user.raw["components"]][-1:] == ["f1"]
-    user.editor.tables.setCurrentIndex(0)
     user.enter("components", 12, 3, "5\n")
-    user.editor.tables.setCurrentIndex(3)
     user.enter("common_causes", 0, 1, "x4, x5\t10\n")
     assert user.figures()
     assert {"standby 1", "Common cause 1", "f1"} <= set(user.results.solved.result.birnbaum)
-    user.editor.tables.setCurrentIndex(1)
     user.enter("groups", 4, 3, "9\n")
     assert "impossible" in user.problems()
     assert [shape.key for shape in user.editor.canvas.diagram.shapes if shape.faulty] == ["vote 1"]
@@ -146,10 +142,11 @@ def test_any_sequence_of_edits_undoes_to_the_start(user):
     for title in ("Teleprotection", "Automation"):
         user.open_tab(title)
         start, draw, canvas = user.window.document.content, random.Random(1), user.editor.canvas
-        commands = [item for item in canvas.actions() if "…" not in item.text() and "opy" not in item.text()]
+        commands = [item for item in canvas.actions() if "…" not in item.text() and "picture" not in item.text()]
         for _ in range(70):
             if shapes := [shape for shape in canvas.diagram.shapes if shape.key]:
                 select(user, draw.choice(shapes).key)
+                select_too(user, *[draw.choice(shapes).key][: draw.random() < 0.3])
             draw.choice(commands).trigger()
             user.wait()
             assert "unexpectedly" not in user.problems()
@@ -166,7 +163,7 @@ def test_open_as_fault_tree(user):
 def test_build_a_tree_and_a_record_and_carry_a_figure(user):
     user.open_tab("Automation")
     user.menu("Study", "New case")
-    for step in ("+ Event", "+ Gate", "+ Event", "+ Event"):
+    for step in ("+ Gate", "+ Event"):
         tool(user, step)
     for row, rate in enumerate(("0.01", "0.1", "0.2")):
         user.enter("events", row, 3, f"{rate}\n")

@@ -29,7 +29,7 @@ def test_no_command_acts_without_a_selection(user, tab):
         canvas.setFocus()
         user.press("Del")
     for command in commands:
-        if not command.text().startswith(("Save", "Paste", "Add state", "Set law")):
+        if not command.text().startswith(("Save", "Paste", "Add state", "Select")):
             command.trigger()
     assert not user.window.document.is_modified
 
@@ -48,29 +48,22 @@ def test_a_new_block_stays_selected_when_it_is_named(user, tab, near, add):
     assert user.editor.outline.names == before
 
 
-def test_enter_in_the_table_keeps_the_selection_and_set_law_takes_it(user):
+def test_enter_in_the_table_keeps_the_selection_and_the_properties_take_it(user):
     user.open_tab("Teleprotection")
     user.enter("components", 1, 0, "Relay\n")
     assert user.editor.spot.name == "Relay"
     select(user, "Relay")
-
-    def set_rate(dialog):
-        QTest.keyClicks(dialog.edits["failure",], "7")
-        dialog.accept()
-
-    with user.answering(set_rate):
-        user.click("Set law…")
+    user.press("Return")
+    user.type("\t7 /yr\n")
     assert [row["name"] for row in user.raw["components"] if row["failure"] == "7 /yr"] == ["Relay"]
 
 
-def test_a_vote_made_of_an_empty_gate_needs_two(user):
+def test_a_vote_made_of_a_new_gate_needs_two(user):
     user.open_tab("Automation")
     user.menu("Study", "New case")
-    make(
-        user,
-        next(item.text() for item in user.editor.canvas.actions() if "out of" in item.text() or "Vote" in item.text()),
-    )
-    for _ in range(3):
+    select(user, "Scheme fails")
+    make(user, "Vote")
+    for _ in range(2):
         tool(user, "+ Event")
     assert (user.raw["gates"][0]["needed"], len(user.raw["gates"][0]["members"])) == (2, 3)
 

@@ -1,78 +1,226 @@
-"""A block diagram or fault tree on which one occurrence of a name is selected, by mouse or by arrow keys."""
+"""A block diagram or fault tree on which things are selected and dragged, by mouse or by arrow keys."""
 
 import math
+from collections.abc import Callable, Collection, Sequence
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QApplication
 
+from reliagui.gui.editors.logic import marks
+from reliagui.gui.editors.logic.drops import Drop, Manner
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.report.diagram import Shape
+from reliagui.report.diagram import Point, Shape
 from reliagui.studies.logic.editing import Occurrence
 
+_Modifier = Qt.KeyboardModifier
 _DIRECTIONS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
+SMALLEST_SCALE, LEGIBLE_SCALE = 0.72, 0.9
+"""A picture may shrink to the first to be seen whole. One that has to be scrolled anyway opens at the second."""
+_SCROLLING_EDGE, _SCROLLING_STEP = 14, 12
 
 
 class OutlineCanvas(DiagramCanvas):
     double_clicked = Signal()
+    dropped = Signal(object, str)
+    """The selection was let go at this Target, in this Manner."""
+    clipboard_wanted = Signal(str)
+    """Cut, Copy or Paste was chosen in the Edit menu."""
+    resized = Signal()
 
     def __init__(self) -> None:
-        super().__init__(least_scale=0.7)
-        self._place: tuple[str, int] | None = None
-        self._extending = self._for_menu = False
+        super().__init__(least_scale=SMALLEST_SCALE)
+        self.copy_action.setShortcut(QKeySequence("Ctrl+Shift+C"))
+        self.drop_at: Callable[[Point, Manner], Drop | None] = lambda *_: None
+        self.drop: Drop | None = None
+        self.lit: Collection[str] = ()
+        """Keys that stand out while all else is dimmed."""
+        self._places: dict[str, tuple[str, int] | None] = {}
+        self._grip: tuple[Occurrence, QPoint] | None = None
+        """What the button went down on, and where."""
+        self._pointer: QPoint | None = None
+        """During a drag."""
+        self._manner: Manner = "move"
+        self._scrolling = QTimer(self, interval=30)
+        self._scrolling.timeout.connect(self._scroll_at_edge)
 
     @property
     def shape(self) -> Shape | None:
-        """The selected occurrence; if that has gone, another one of the same name."""
-        named = [
-            s for s in self.diagram.shapes if self.selection and s.key == self.selection and s.form in ("box", "frame")
-        ]
-        return next((shape for shape in named if shape.place == self._place), named[0] if named else None)
+        return self.shape_of(self.selection)
 
-    def choose(self, spot: Occurrence) -> None:
-        self._place, self.also_selected = spot.place, []
+    @property
+    def selected_names(self) -> list[str]:
+        return [name for name in (*self.also_selected, self.selection) if name]
+
+    def shape_of(self, name: str) -> Shape | None:
+        """The occurrence that was chosen; if that has gone, another one of the same name."""
+        named = [s for s in self.diagram.shapes if name and s.key == name and s.form in ("box", "frame", "state")]
+        return next((shape for shape in named if shape.place == self._places.get(name)), named[0] if named else None)
+
+    def choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
+        self._places[spot.name] = spot.place
+        self.selection, self.also_selected = spot.name, [name for name in others if name != spot.name]
         self.select(spot.name)
         self.picked.emit(spot.name)
 
     def select(self, key: str) -> None:
-        if key != self.selection and key not in self.also_selected:
-            self.also_selected = []
+        if key != self.selection:
+            names = self.selected_names
+            self.also_selected = [name for name in names if name != key and key in names]
         self.selection = key
-        if shape := self.shape:
+        if (shape := self.shape) and not self._grip:
             self.reveal(shape)
         self.viewport().update()
 
+    def show_start(self) -> None:
+        """Whole if that is legible, and otherwise from the top of a tree or the left end of a diagram."""
+        room, (_, _, width, height) = self.maximumViewportSize(), self.diagram.bounds()
+        fits = min(room.width() / width, room.height() / height) >= SMALLEST_SCALE
+        self._least_scale = SMALLEST_SCALE if fits else LEGIBLE_SCALE
+        self.fit()
+        if root := next((s for s in self.diagram.shapes if s.key and s.place is None and s.form != "state"), None):
+            self.centerOn(root.x + (root.form != "frame") * root.width / 2, root.centre[1])
+
+    def reveal_branch(self, shape: Shape) -> None:
+        """As much of it as fits, with its head in any case."""
+        for member in self.diagram.shapes:
+            if member.place and member.place[0] == shape.key:
+                self.reveal(member)
+        self.reveal(shape)
+
+    def follow_name(self, old: str, new: str) -> None:
+        if self.selection == old:
+            self.selection, self._places[new] = new, self._places.get(old)
+
+    def cut(self) -> None:
+        self.clipboard_wanted.emit("cut")
+
+    def copy(self) -> None:
+        self.clipboard_wanted.emit("copy")
+
+    def paste(self) -> None:
+        self.clipboard_wanted.emit("paste")
+
+    def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        if self.lit:
+            marks.paint_lit(painter, self.diagram, self.lit, QRectF(rect))
+        if self._pointer is not None:
+            carried = [shape for name in self.selected_names if (shape := self.shape_of(name))]
+            marks.paint_drag(painter, carried if self._manner == "move" else [], self.drop)
+            marks.paint_caption(painter, self.drop, self._pointer, self.viewport().rect())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.resized.emit()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._let_go()
+        super().focusOutEvent(event)
+
     def pick_at(self, position: QPoint) -> None:
         shape = self.shape_at(position)
-        before = [*self.also_selected, self.selection]
-        self._place = shape.place if shape else None
-        super().pick_at(position)
-        keeps = self._extending or (self._for_menu and self.selection in before)
-        self.also_selected = [name for name in before if keeps and name not in ("", self.selection)]
+        self.choose(Occurrence(shape.key, shape.place) if shape else Occurrence(""))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._extending = bool(
-            event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
-        )
-        self._for_menu = event.button() == Qt.MouseButton.RightButton
-        super().mousePressEvent(event)
+        position, extending = event.position().toPoint(), _extends(event)
+        shape, is_left = self.shape_at(position), event.button() == Qt.MouseButton.LeftButton
+        self._let_go()
+        spot = Occurrence(shape.key, shape.place) if shape and shape.key else None
+        # The outermost frame has nowhere to move to, so dragging it pans.
+        if spot and is_left and (spot.place or extending):
+            self._grip = spot, position
+            if not extending:
+                self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
+        elif spot and not is_left and spot.name in self.selected_names:
+            self.choose(spot, self.selected_names)
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        position = event.position().toPoint()
+        if not self._grip:
+            super().mouseMoveEvent(event)
+        elif self._pointer is not None:
+            self._hover(position, event.modifiers())
+        elif (position - self._grip[1]).manhattanLength() >= QApplication.startDragDistance():
+            spot = self._grip[0]
+            self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
+            self._scrolling.start()
+            self._hover(position, event.modifiers())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self._grip:
+            super().mouseReleaseEvent(event)
+            return
+        spot, names, was_dragged = self._grip[0], self.selected_names, self._pointer is not None
+        if was_dragged:
+            self._hover(event.position().toPoint(), event.modifiers())
+        drop = self.drop
+        self._let_go()
+        if drop and not drop.refusal:
+            self.dropped.emit(drop.target, self._manner)
+        elif not was_dragged and _extends(event) and spot.name in names:
+            rest = [name for name in names if name != spot.name] or [""]
+            self.choose(Occurrence(rest[-1], self._places.get(rest[-1])), rest)
+        elif not was_dragged:
+            self.choose(spot, names if _extends(event) else ())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.double_clicked.emit()
+        if _extends(event) or event.button() != Qt.MouseButton.LeftButton:
+            self.mousePressEvent(event)
+        else:
+            self.double_clicked.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        current = self.shape
-        if event.key() == Qt.Key.Key_PageUp and current and current.place:
+        current, key = self.shape, event.key()
+        if key == Qt.Key.Key_Escape:
+            self._let_go() if self._grip else self.choose(Occurrence(""))
+        elif self._pointer is not None:
+            self._hover(self._pointer, QApplication.queryKeyboardModifiers())
+        elif key == Qt.Key.Key_PageUp and current and current.place:
             self.choose(Occurrence(current.place[0]))
-        elif event.key() in _DIRECTIONS and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            if target := self._neighbour(current, _DIRECTIONS[event.key()]):
-                self.choose(Occurrence(target.key, target.place))
+        elif key in _DIRECTIONS and not event.modifiers() & _Modifier.ControlModifier:
+            if target := self._neighbour(current, _DIRECTIONS[key]):
+                self.choose(Occurrence(target.key, target.place), self.selected_names if _extends(event) else ())
         else:
             super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if self._pointer is not None:
+            self._hover(self._pointer, QApplication.queryKeyboardModifiers())
+
+    def _hover(self, position: QPoint, modifiers: Qt.KeyboardModifier) -> None:
+        is_copy, is_shifted = modifiers & _Modifier.ControlModifier, modifiers & _Modifier.ShiftModifier
+        self._pointer, self._manner = position, ("same" if is_shifted else "copy") if is_copy else "move"
+        is_inside = self.viewport().rect().contains(position)
+        self.drop = self.drop_at(self.scene_point(position), self._manner) if is_inside else None
+        is_refused = self.drop and self.drop.refusal
+        self.viewport().setCursor(Qt.CursorShape.ForbiddenCursor if is_refused else Qt.CursorShape.ClosedHandCursor)
+        self.viewport().update()
+
+    def _let_go(self) -> None:
+        self._grip = self._pointer = self.drop = None
+        self._scrolling.stop()
+        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
+        self.viewport().update()
+
+    def _scroll_at_edge(self) -> None:
+        if self._pointer is None:
+            return
+        axes = (
+            (self.horizontalScrollBar(), self._pointer.x(), self.viewport().width()),
+            (self.verticalScrollBar(), self._pointer.y(), self.viewport().height()),
+        )
+        for bar, at, length in axes:
+            before = bar.value()
+            bar.setValue(before + _SCROLLING_STEP * ((at > length - _SCROLLING_EDGE) - (at < _SCROLLING_EDGE)))
+            if bar.value() != before:
+                self._hover(self._pointer, QApplication.keyboardModifiers())
 
     def _neighbour(self, current: Shape | None, direction: tuple[int, int]) -> Shape | None:
         boxes = [shape for shape in self.diagram.shapes if shape.form == "box" and shape.key]
@@ -87,3 +235,7 @@ class OutlineCanvas(DiagramCanvas):
 
         nearest = min(boxes, key=effort)
         return nearest if effort(nearest) < math.inf else None
+
+
+def _extends(event: QMouseEvent | QKeyEvent) -> bool:
+    return bool(event.modifiers() & (_Modifier.ControlModifier | _Modifier.ShiftModifier))

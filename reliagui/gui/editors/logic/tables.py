@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from PySide6.QtWidgets import QWidget
-
 from reliagui.gui.document.case import Case
+from reliagui.gui.editors.logic.parts_table import PartsGrid
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.inputs.fields import Choice
@@ -27,7 +26,7 @@ class NamedRows(GridRows):
         self._words, self._defaults = words, defaults
 
     def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
-        taken = [*Outline(raw, self._words).names, *(row.get("name", "") for row in rows)]
+        taken = [*Outline(raw, self._words).taken, *(row.get("name", "") for row in rows)]
         return {"name": editing.fresh_name(self.stem, taken), **self._defaults}
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
@@ -36,7 +35,7 @@ class NamedRows(GridRows):
 
     def reserved_names(self, raw: AsTyped) -> Collection[str]:
         outline = Outline(raw, self._words)
-        return outline.branches if self.location == (self._words.leaves,) else outline.leaves
+        return {*(outline.branches if self.location == (self._words.leaves,) else outline.leaves), *outline.causes}
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return editing.unreferenced(raw, self._words, names - set(Outline(raw, self._words).names))
@@ -85,18 +84,17 @@ class LawValueColumn(GridColumn):
         return super().owns(keys) and (keys != ("weibull",) or self.keys[-1] == "shape")
 
 
-def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str, *extras: QWidget) -> Grid:
+def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str) -> Grid:
     rows = NamedRows(case, words, words.leaves, stem)
     model = field_at(case.kind.model, (words.leaves,)).inner
     assert model
     values = [
         LawValueColumn(rows.column(*keys), laws) for keys, _, _ in columns_of(model) if keys[0] not in ("name", "label")
     ]
-    grid = Grid(
+    grid = PartsGrid(
         case,
         rows,
         [rows.column("name", weight=9), rows.column("label", weight=22), LawColumn(laws), *values],
-        *extras,
         buttons=False,
     )
 

@@ -1,0 +1,32 @@
+"""Branches and whole rows on the system clipboard, so that they also pass from one window to another."""
+
+import json
+from dataclasses import asdict
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtWidgets import QApplication
+
+from reliagui.studies.logic.clipping import Clipping
+
+_FORMAT = "application/x-reliagui-branch-1"
+
+
+def put(clipping: Clipping, beside_cells: bool = False) -> None:
+    """Other programs get the names, or the cells that have just been copied."""
+    data, before = QMimeData(), QApplication.clipboard().mimeData()
+    data.setText("\n".join(clipping.outline.upwards(clipping.tops)))
+    if beside_cells and before:
+        for name in before.formats():
+            data.setData(name, before.data(name))
+    data.setData(_FORMAT, json.dumps(asdict(clipping), default=str).encode())
+    QApplication.clipboard().setMimeData(data)
+
+
+def held() -> Clipping | None:
+    data = QApplication.clipboard().mimeData()
+    if not data or not data.hasFormat(_FORMAT):
+        return None
+    try:
+        return Clipping(**json.loads(bytes(data.data(_FORMAT).data())))
+    except (ValueError, TypeError):
+        return None  # The window that it came from has closed.

@@ -1,0 +1,183 @@
+"""The commands that change the structure. Each acts on the selection of the picture, as one step of undo."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from reliagui.formatting import listed
+from reliagui.gui.editors.logic import branch_clipboard
+from reliagui.gui.editors.logic.dialogs import ReuseDialog
+from reliagui.gui.editors.logic.drops import Drop, Manner
+from reliagui.gui.widgets.basic import action, sentence, tooltip
+from reliagui.problems import Refusal
+from reliagui.report.diagram import Point
+from reliagui.studies.logic import building
+from reliagui.studies.logic.building import Outcome
+from reliagui.studies.logic.clipping import clipped
+from reliagui.studies.logic.editing import Occurrence
+from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.placing import Target, Way
+
+if TYPE_CHECKING:
+    from reliagui.gui.editors.logic.base import LogicEditor
+
+Edit = Callable[[Outline, Sequence[Occurrence]], Outcome]
+_Key = QKeySequence.StandardKey
+_VERBS = {"move": "Move", "copy": "Copy", "same": "Reuse"}
+_BLOCK_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
+    ("A copy in series", "series", False, _Key.Paste),
+    ("A copy in parallel", "parallel", False, "Ctrl+Alt+V"),
+    ("The same parts in series", "series", True, "Ctrl+Shift+V"),
+    ("The same parts in parallel", "parallel", True, "Ctrl+Alt+Shift+V"),
+)
+_TREE_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
+    ("A copy", "under", False, _Key.Paste),
+    ("The same events", "under", True, "Ctrl+Shift+V"),
+)
+
+
+class Commands(QObject):
+    def __init__(self, editor: LogicEditor) -> None:
+        super().__init__(editor)
+        self._editor, self._canvas = editor, editor.canvas
+        self._on_selection: list[QAction] = []
+        self._beginning: list[QAction] = []
+        """These also begin an empty picture."""
+        self._pastes = _BLOCK_PASTES if editor.words is BLOCKS else _TREE_PASTES
+        self._last_drop: tuple[object, str] = None, ""
+
+        self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
+        for kind, title in editor.kinds.items():
+            self.make.addAction(self.edit(title, partial(building.made, kind=kind), label=f"make {title}"))
+        self.plain("Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M")
+        self.duplicate = self.edit("Duplicate", building.duplicated, "Ctrl+D", "Add a separate copy, as redundancy")
+        self.cut = self.plain("Cut", self._cut, _Key.Cut, "Take the selection out, to paste it somewhere else")
+        self.copy = self.plain("Copy", self._copy, _Key.Copy, "Copy the selection and all that is under it")
+        self.paste = self._menu("Paste", "Paste at the selection: as a separate copy (Ctrl+V), or as the same parts")
+        for text, way, same_parts, keys in self._pastes:
+            self.paste.addAction(self.plain(text, partial(self._paste, way, same_parts), keys))
+        self.reuse = self.plain("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place")
+        self._beginning += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
+        self.remove = self.edit("Remove", building.without, "Del", "Remove the selection from this place")
+        self.share = self.plain(
+            "Common cause", self._share, "Ctrl+K", f"Let one cause fail the selected {editor.words.leaves} together"
+        )
+        self.shifts = [
+            self.edit("Move earlier", partial(building.shifted, by=-1)),
+            self.edit("Move later", partial(building.shifted, by=1)),
+        ]
+        for shift, arrows in zip(self.shifts, (("Alt+Left", "Alt+Up"), ("Alt+Right", "Alt+Down")), strict=True):
+            shift.setShortcuts([QKeySequence(keys) for keys in arrows])
+
+        self._canvas.drop_at = self._drop_at
+        self._canvas.dropped.connect(self._drop)
+        self._canvas.clipboard_wanted.connect(self._from_edit_menu)
+
+    def plain(self, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = "") -> QAction:
+        self._on_selection.append(action(self._canvas, text, run, keys, tip, local=True))
+        return self._on_selection[-1]
+
+    def edit(self, text: str, edit: Edit, keys: str | None = None, tip: str = "", label: str = "") -> QAction:
+        return self.plain(text, partial(self.apply, label or text.replace("+", "add").lower(), edit), keys, tip)
+
+    def adding(self, text: str, edit: Edit, keys: str, tip: str) -> QAction:
+        self._beginning.append(self.edit(text, edit, keys, tip))
+        return self._beginning[-1]
+
+    def enable(self) -> None:
+        editor = self._editor
+        for command in self._on_selection:
+            command.setEnabled(bool(editor.spots) or (editor.is_empty and command in self._beginning))
+        self.remove.setEnabled(bool(editor.spots) or self._canvas.selection in editor.outline.causes)
+
+    def apply(self, label: str, edit: Edit) -> bool:
+        editor, before = self._editor, self._editor.outline
+        try:
+            outcome = edit(before, editor.spots or [Occurrence("" if editor.is_empty else self._canvas.selection)])
+        except Refusal as refusal:
+            editor.status.say(f"{sentence(str(refusal))}.", "error")
+            return False
+        editor.case.replace(outcome.raw, label)
+        editor.show_and_choose(outcome.selected)
+        if outcome.remark:
+            editor.tell(outcome.remark)
+        return True
+
+    def _menu(self, title: str, tip: str) -> QMenu:
+        menu = QMenu(title, self._editor)
+        menu.menuAction().setToolTip(tooltip(tip))
+        self._on_selection.append(menu.menuAction())
+        return menu
+
+    def _from_edit_menu(self, verb: str) -> None:
+        {"cut": self.cut, "copy": self.copy, "paste": self.paste.actions()[0]}[verb].trigger()
+
+    def _copy(self) -> None:
+        clipping = clipped(self._editor.outline, self._editor.spots)
+        branch_clipboard.put(clipping)
+        self._editor.status.say(f"Copied {listed(clipping.tops, 3)}. Select a place, and paste.", "muted")
+
+    def _cut(self) -> None:
+        before, spots = self._editor.outline, self._editor.spots
+        if self.apply("cut", building.without) and self._editor.outline is not before:
+            branch_clipboard.put(clipped(before, spots, left=self._editor.outline))
+
+    def _paste(self, way: Way, same_parts: bool) -> None:
+        if (clipping := branch_clipboard.held()) is None:
+            self._editor.status.say("There is nothing to paste: first copy a part or a branch.", "warning")
+            return
+
+        def pasted(outline: Outline, spots: Sequence[Occurrence]) -> Outcome:
+            # A gate that is pasted on its original goes beside that, and not inside.
+            spot = spots[-1]
+            is_beside = way == "under" and (spot.name not in outline.branches or is_original(outline, spot.name))
+            fitting = clipping.fitted_to(outline, self._editor.case.kind.model)
+            return building.pasted(outline, fitting, Target(spot, "among" if is_beside else way), same_parts)
+
+        def is_original(outline: Outline, name: str) -> bool:
+            return name in clipping.tops and outline.row(name) == clipping.outline.row(name)
+
+        self.apply("paste", pasted)
+
+    def _reuse(self) -> None:
+        outline = self._editor.outline
+        unused_first = sorted(outline.leaves, key=lambda name: bool(outline.uses[name]))
+        dialog = ReuseDialog(self._editor, [*unused_first, *outline.branches], self._editor.reuse_ways)
+        if dialog.run():
+            way = self._editor.reuse_ways[dialog.way.currentIndex()][0]
+            self.apply("reuse", partial(building.reused, name=dialog.name.currentText(), way=way))
+
+    def _share(self) -> None:
+        members = self._canvas.selected_names
+        if self.apply("common cause", lambda outline, _: building.with_common_cause(outline, members)):
+            self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
+
+    def _dropped(self, target: Target, manner: Manner, outline: Outline, spots: Sequence[Occurrence]) -> Outcome:
+        target = target._replace(spot=self._editor.where_used(target.spot))
+        if manner == "move":
+            return building.moved(outline, spots, target)
+        return building.pasted(outline, clipped(outline, spots), target, same_parts=manner == "same")
+
+    def _drop_at(self, point: Point, manner: Manner) -> Drop | None:
+        """The drop is tried out, so that the mark promises only what will happen."""
+        editor, spots = self._editor, self._editor.spots
+        drop = editor.drop_at(point)
+        if drop is None or (manner == "move" and drop.target.spot in spots):
+            return None
+        trial = editor.outline.raw, spots, drop.target, manner
+        if trial != self._last_drop[0]:
+            try:
+                self._dropped(drop.target, manner, editor.outline, spots)
+                self._last_drop = trial, ""
+            except Refusal as refusal:
+                self._last_drop = trial, str(refusal)
+        return drop._replace(caption=f"{_VERBS[manner]} {drop.caption}", refusal=self._last_drop[1])
+
+    def _drop(self, target: Target, manner: Manner) -> None:
+        self.apply(_VERBS[manner].lower(), partial(self._dropped, target, manner))

@@ -1,0 +1,232 @@
+"""The inputs of what is selected in the picture: only those that its law or its kind has."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
+
+from reliagui.formatting import listed
+from reliagui.gui.document.case import Case
+from reliagui.gui.editors.logic.property_fields import NameEdit, OccursBox, PartEdit
+from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
+from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel, sentence, tooltip
+from reliagui.inputs.schema import field_at, fields_of
+from reliagui.inputs.typed import value_at, with_value
+from reliagui.problems import Location
+from reliagui.studies.logic import editing
+from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
+from reliagui.studies.logic.outline import Outline, Words
+
+_CELL_WIDTH = 118
+_KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
+_WIDE = ("name", "label", "members")
+
+
+class Properties(QScrollArea):
+    left = Signal()
+    """Enter or Escape: back to the picture."""
+    renamed = Signal(str, str)
+    """About to be, from and to."""
+
+    def __init__(self, case: Case, words: Words, laws: tuple[LawForm, ...], kinds: Mapping[str, str]) -> None:
+        super().__init__()
+        self._case, self._laws, self._kinds = case, laws, kinds
+        self._outline = Outline({}, words)
+        self._rows: list[Location] = []
+        self._on_show: object = None
+        self._cells: list[tuple[QWidget, int]] = []
+        self._columns = 0
+        self.fields: dict[str, QWidget] = {}
+        """By key, such as "weibull.shape"."""
+        self.picker = Picker("Law")
+        self.picker.setObjectName("law")
+        self.picker.picked.connect(self._pick)
+        self._picker_label = Label(tone="muted", scale=0.92)
+        self._picker_cell = panel(column(self._picker_label, self.picker, spacing=0))
+        self.hint = Label(tone="muted", wrap=True, scale=0.92)
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(2)
+        self.setWidget(panel(column(self._grid, self.hint, None, margin=4, spacing=3)))
+        self._picker_cell.setParent(self.widget())
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self.explain)
+
+    def sizeHint(self) -> QSize:
+        """Two rows of fields and a hint, whatever is selected, so that the picture holds still."""
+        line = self.fontMetrics().height()
+        return QSize(300, 2 * (line + self.picker.sizeHint().height()) + line + 16)
+
+    def show_for(self, outline: Outline, names: Sequence[str]) -> None:
+        """Several parts are edited together. Of anything else, only one at a time."""
+        self._outline = outline
+        is_editable = all(name in outline.leaves for name in names) or (len(names) == 1 and names[0] in outline.taken)
+        self._rows = [outline.location(name) for name in names] if is_editable else []
+        keys = list(self._keys())
+        if (self._rows, keys) != self._on_show:
+            self._on_show = self._rows, keys
+            self._build(keys)
+        self._offer()
+        self.explain()
+
+    def begin(self, key: str = "name", typed: str = "") -> None:
+        widget = self.fields.get(key) or next(iter(self.fields.values()), None)
+        if widget:
+            widget.setFocus()
+        if isinstance(widget, QLineEdit):
+            widget.selectAll()
+            if typed and key in self.fields:
+                widget.insert(typed)
+
+    def explain(self) -> None:
+        """One line: about the field that has the focus, or else the first fault."""
+        hints = {widget: hint for widget in self.fields.values() if (hint := getattr(widget, "hint", None))}
+        focused = next((widget for widget in hints if widget.hasFocus()), None)
+        problem = next(filter(None, map(self._case.problem_at, self._rows)), None)
+        doubted = (w for w in hints if isinstance(w, FieldEdit) and w.field.doubt(w.stored))
+        if isinstance(focused, NameEdit) and focused.refusal:
+            self.hint.say(focused.refusal, "warning")
+        elif problem:
+            owner = self.fields.get(".".join(map(str, problem.location[2:])))
+            self.hint.say(f"{owner.accessibleName()}: {problem.cause}" if owner else sentence(problem.cause), "error")
+        elif doubt := next(doubted, None):
+            self.hint.say(f"{doubt.accessibleName()}: {hints[doubt].text()}", "warning")
+        elif isinstance(focused, FieldEdit):
+            reading = hints[focused].text()
+            self.hint.say(f"{reading}. {focused.field.help}" if reading else focused.field.help, "muted")
+        else:
+            self.hint.say(self._summary(), "muted")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
+            self.left.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._fitting_columns != self._columns:
+            self._arrange()
+
+    @property
+    def _fitting_columns(self) -> int:
+        return max(2, (self.width() - 20) * 17 // (_CELL_WIDTH * self.fontMetrics().height()))
+
+    @property
+    def _table(self) -> str:
+        return str(self._rows[0][0]) if self._rows else ""
+
+    def _summary(self) -> str:
+        outline, names = self._outline, [self._case.get((*row, "name"), "") for row in self._rows]
+        if not names:
+            return f"Click something in the picture. Ctrl+click several {outline.words.leaves} to set them together."
+        if len(names) > 1:
+            return f"What you enter goes to all {len(names)}: {listed(names, 5)}."
+        facts = [f"One and the same in {outline.uses[names[0]]} places."] * (outline.uses[names[0]] > 1)
+        facts += [f"Shares the common cause {cause}." for cause in [outline.cause_of.get(names[0])] if cause]
+        return " ".join(facts)
+
+    def _keys(self) -> Iterator[Keys]:
+        words, rows = self._outline.words, [self._case.get(location) for location in self._rows]
+        if not rows:
+            return
+        inner = field_at(self._case.kind.model, (self._table,)).inner
+        assert inner
+        if len(rows) == 1:
+            yield ("name",)
+        if self._table == words.leaves:
+            laws = list(dict.fromkeys(law_of(row, self._laws) for row in rows))
+            own = [keys for keys in _keys_of(laws[0]) if all(keys in _keys_of(law) for law in laws)]
+            # A value that the law does not allow is shown too, or it could not be cleared.
+            every = dict.fromkeys(keys for law in self._laws for keys in _keys_of(law))
+            yield from own
+            yield from (k for k in every if len(rows) == 1 and k not in own and value_at(rows[0], k) is not None)
+        elif self._table == words.branches:
+            own = [keys for keys in _KIND_FIELDS.get(rows[0].get("kind"), ()) if keys[0] in fields_of(inner)]
+            yield from own
+        else:
+            yield from ((key,) for key in ("beta", "factors", "model", "members") if key in fields_of(inner))
+        if len(rows) == 1 and "label" in fields_of(inner):
+            yield ("label",)
+
+    def _build(self, wanted: Sequence[Keys]) -> None:
+        had_focus = any(widget.hasFocus() for widget in self.fields.values())
+        self._grid.removeWidget(self._picker_cell)
+        if had_focus:
+            self.left.emit()
+        clear(self._grid)
+        self.fields = {".".join(keys): self._field(keys) for keys in wanted}
+        self._cells = [(self._picker_cell, 1)] if self._table not in ("", "common_causes") else []
+        self._picker_cell.setVisible(bool(self._cells))
+        for key, widget in self.fields.items():
+            caption = ElidedLabel(widget.accessibleName(), "muted", scale=0.92)
+            caption.setToolTip(tooltip(widget.accessibleName()))
+            self._cells.append(
+                (panel(column(caption, widget, spacing=0)), 2 if key in _WIDE and len(wanted) < 9 else 1)
+            )
+        self._arrange()
+        for earlier, later in pairwise([self.picker, *self.fields.values()]):
+            QWidget.setTabOrder(earlier, later)
+
+    def _field(self, keys: Keys) -> QWidget:
+        locations = [(*row, *keys) for row in self._rows]
+        if keys == ("name",):
+            name = NameEdit(self._case, self._outline.words, self._rows[0])
+            name.renaming.connect(self.renamed)
+            name.textEdited.connect(self.explain)
+            return name
+        if keys == ("house",):
+            return OccursBox(self._case, locations)
+        if keys == ("model",):
+            box = ChoiceBox(self._case, locations[0])
+            box.refresh()
+            return box
+        is_part = self._table == self._outline.words.leaves
+        return PartEdit(self._case, locations, self._is_needed(keys) if is_part else lambda _: False)
+
+    def _is_needed(self, keys: Keys) -> Callable[[Location], bool]:
+        return lambda row: keys in law_of(self._case.get(row, {}), self._laws).needs
+
+    def _arrange(self) -> None:
+        self._columns, line, position = self._fitting_columns, 0, 0
+        for cell, span in self._cells:
+            self._grid.removeWidget(cell)
+            line, position = (line + 1, 0) if position + span > self._columns else (line, position)
+            self._grid.addWidget(cell, line, position, 1, span)
+            cell.show()
+            position += span
+        for number in range(max(self._columns, self._grid.columnCount())):
+            self._grid.setColumnStretch(number, int(number < self._columns))
+
+    def _offer(self) -> None:
+        rows, is_part = [self._case.get(row) for row in self._rows], self._table == self._outline.words.leaves
+        if is_part:
+            titles = {law_of(row, self._laws).title for row in rows}
+            self.picker.offer([(law.title, law.title) for law in self._laws], titles.pop() if len(titles) == 1 else "")
+        elif rows:
+            self.picker.offer(list(self._kinds.items()), rows[0].get("kind"))
+        self._picker_label.say("Law" if is_part else "Kind")
+        self.picker.setAccessibleName(self._picker_label.text())
+
+    def _pick(self, value: str) -> None:
+        raw, law = self._case.raw, next((law for law in self._laws if law.title == value), None)
+        for location in self._rows:
+            row = value_at(raw, location)
+            if law is None:
+                raw = with_value(raw, location, editing.as_kind(row, value))
+            elif law != law_of(row, self._laws):
+                raw = with_value(raw, location, with_law(row, law))
+        self._case.replace(raw, self._picker_label.text().lower())
+        missing = (key for key in self.fields if self._case.get((*self._rows[0], *key.split("."))) == "")
+        if key := next(missing, None):
+            self.begin(key)
+
+
+def _keys_of(law: LawForm) -> tuple[Keys, ...]:
+    return *law.needs, *law.allows

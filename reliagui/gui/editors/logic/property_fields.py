@@ -1,0 +1,120 @@
+"""The fields of the properties panel."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QCheckBox
+
+from reliagui.gui.document.case import Case
+from reliagui.gui.inputs.form import FieldEdit, LiveEdit, location_name
+from reliagui.gui.widgets.basic import Label, sentence, tooltip
+from reliagui.inputs.schema import value_field
+from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.problems import Location, Refusal
+from reliagui.studies.logic import editing
+from reliagui.studies.logic.outline import Outline, Words
+
+
+class PartEdit(FieldEdit):
+    """One value of one or several rows. It is empty while they differ."""
+
+    def __init__(self, case: Case, locations: Sequence[Location], is_needed_by: Callable[[Location], bool]) -> None:
+        super().__init__(case, locations[0])
+        self._locations, self._is_needed_by = locations, is_needed_by
+        self._placeholder = self.placeholderText()
+        self.refresh()
+
+    def shown_text(self) -> str:
+        first = self.case.get(self.location)
+        differ = any(self.case.get(location) != first for location in self._locations)
+        self.setPlaceholderText("various" if differ else self._placeholder)
+        return "" if differ else super().shown_text()
+
+    def write(self, stored: object) -> None:
+        raw = self.case.raw
+        for location in self._locations:
+            # An emptied field must not turn the part into another law.
+            raw = with_value(raw, location, "" if stored is None and self._is_needed_by(location[:2]) else stored)
+        self.case.replace(raw, self.field.label.lower(), self.gesture)
+
+
+class NameEdit(LiveEdit):
+    """Renames everywhere as it is typed. While the text is empty or another's name, the old name stays."""
+
+    renaming = Signal(str, str)
+
+    def __init__(self, case: Case, words: Words, row: Location) -> None:
+        super().__init__()
+        self._case, self._words, self._location = case, words, (*row, "name")
+        self._before: AsTyped = case.raw
+        self._is_typing = False
+        self.refusal = ""
+        self.hint = Label()
+        self.setObjectName(location_name(self._location))
+        self.setAccessibleName("Name")
+        self.setToolTip(tooltip(value_field(case.kind.model, self._location).help))
+        self.textEdited.connect(self._rename)
+        self.editingFinished.connect(self.refresh)
+        case.changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if not self._is_typing:
+            self._before, self.refusal = self._case.raw, ""
+            if self.text() != (name := self._case.get(self._location, "")):
+                self.setText(name)
+                self.setCursorPosition(0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab)
+        if event.key() == Qt.Key.Key_Escape:
+            self._rename("")
+            self.refresh()
+        if not (is_enter and self.refusal):
+            super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """A name that is refused holds the cursor, so that the reason is seen."""
+        return bool(self.refusal) or super().focusNextPrevChild(next)
+
+    def _rename(self, text: str) -> None:
+        before = Outline(self._before, self._words)
+        table, number, _ = self._location
+        old = self._before[str(table)][number].get("name", "")
+        raw, new, self.refusal = self._before, old, ""
+        if text.strip() not in ("", old):
+            try:
+                raw, new = editing.renamed(before, old, text.strip()), text.strip()
+            except Refusal as refusal:
+                self.refusal = f"{sentence(str(refusal))}."
+        self._is_typing = True
+        try:
+            self.renaming.emit(self._case.get(self._location, ""), new)
+            self._case.replace(raw, "rename", self.gesture)
+            self._case.select(new)
+        finally:
+            self._is_typing = False
+
+
+class OccursBox(QCheckBox):
+    """The switch of a house event."""
+
+    def __init__(self, case: Case, locations: Sequence[Location]) -> None:
+        super().__init__()
+        self._case, self._locations = case, locations
+        field = value_field(case.kind.model, locations[0])
+        self.setAccessibleName(field.label)
+        self.setToolTip(tooltip(field.help))
+        self.clicked.connect(self._write)
+        case.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.setChecked(all(self._case.get(location) is True for location in self._locations))
+
+    def _write(self, occurs: bool) -> None:
+        raw = self._case.raw
+        for location in self._locations:
+            raw = with_value(raw, location, occurs)
+        self._case.replace(raw, "house event")

@@ -1,0 +1,151 @@
+"""What each command of the block-diagram and fault-tree editors does to a case, given what is selected."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reliagui.formatting import listed
+from reliagui.inputs.typed import AsTyped, unused_name, with_value
+from reliagui.problems import Refusal, quoted
+from reliagui.studies.logic import editing, placing
+from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
+from reliagui.studies.logic.editing import Occurrence
+from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.placing import Target, Way
+
+Spots = Sequence[Occurrence]
+STARTING_RATE, _STARTING_BETA = "0.01 /yr", "5 %"
+"""Illustrative. They let a new case be calculated from its first moment."""
+
+
+class Outcome(NamedTuple):
+    raw: AsTyped
+    selected: Occurrence
+    remark: str = ""
+    """What the user should know, and may not see in the picture."""
+
+
+def with_part(outline: Outline, spots: Spots, way: Way) -> Outcome:
+    """In series or parallel with the selection. In a tree it goes under the gate, or next to the event."""
+    outline, spot = _as_one(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
+    outline, name = _new_leaf(outline, spot.name)
+    is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
+    target = Target(spot, "under") if is_extended else _target(outline, spot, way)
+    return Outcome(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
+
+
+def with_gate(outline: Outline, spots: Spots) -> Outcome:
+    """Of the other kind than its parent, since like under like adds nothing, and with a first event."""
+    spot = spots[-1]
+    parent = spot.name if spot.name in outline.branches or not spot.place else spot.place[0]
+    outline, event = _new_leaf(outline, spot.name)
+    name, kind = editing.fresh_name("G1", outline.taken), "and" if outline.kind_of(parent) == "or" else "or"
+    outline = outline.of(editing.with_row(outline.raw, "gates", {"name": name, "kind": kind, "members": [event]}))
+    edited = placing.placed(outline, [name], _target(outline, spot, "under"))
+    return Outcome(*edited, f"Its first event, {event}, starts with copied values.")
+
+
+def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
+    """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself."""
+    outline, spot = _as_one(outline, spots)
+    remarks: list[str] = []
+    if spot.name not in outline.branches:
+        copies = []
+        for _ in range({"vote": 2, "network": 0, "not": 0}.get(kind, 1)):
+            outline, tops, remarks = brought_in(outline, clipped(outline, [spot]))
+            copies += tops
+        stem = f"{kind} 1" if outline.words is BLOCKS else "G1"
+        raw, spot = editing.wrapped_in(outline, spot, {"name": stem, "kind": ""}, copies)
+        outline = outline.of(raw)
+    if kind == "vote":
+        needed = outline.row(spot.name).get("needed", 2)
+        remarks.append(f"{spot.name} needs {needed} of its members; change that under Needed.")
+    if kind == "network":
+        remarks.append("List its links under Network links.")
+    return Outcome(editing.with_kind(outline, spot.name, kind), spot, " ".join(remarks))
+
+
+def duplicated(outline: Outline, spots: Spots) -> Outcome:
+    """As one more member of a gate or of a redundant group, and otherwise in parallel."""
+    is_path = placing.joint_of(outline, spots) != "parallel" and outline.words is BLOCKS
+    if is_path:
+        outline, spot = _as_one(outline, spots)
+        spots = [spot]
+    spot, clipping = spots[-1], clipped(outline, spots)
+    if outline.words is BLOCKS:
+        is_redundant = spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby")
+        return pasted(outline, clipping, Target(spot, "among" if is_redundant else "parallel"))
+    outcome = pasted(outline, clipping, Target(spot, "among"))
+    if spot.place is None and outcome.selected.place:
+        return outcome._replace(raw=editing.with_kind(outline.of(outcome.raw), outcome.selected.place[0], "and"))
+    return outcome
+
+
+def pasted(outline: Outline, clipping: Clipping, target: Target, same_parts: bool = False) -> Outcome:
+    outline, tops, remarks = brought_in(outline, clipping, same_parts)
+    return Outcome(*placing.placed(outline, tops, target, clipping.joined), " ".join(remarks))
+
+
+def reused(outline: Outline, spots: Spots, name: str, way: Way) -> Outcome:
+    outline, spot = _as_one(outline, spots)
+    return Outcome(*placing.placed(outline, [name], _target(outline, spot, way)))
+
+
+def moved(outline: Outline, spots: Spots, target: Target) -> Outcome:
+    return Outcome(*placing.moved(outline, spots, target))
+
+
+def shifted(outline: Outline, spots: Spots, by: int) -> Outcome:
+    """One place earlier or later among its neighbours."""
+    spot = spots[0] if by < 0 else spots[-1]
+    parent, position = spot.place or ("", 0)
+    members = outline.members.get(parent, ())
+    if not 0 <= position + by < len(members) or outline.kind_of(parent) == "network":
+        return Outcome(outline.raw, spot)
+    neighbour = Occurrence(members[position + by], (parent, position + by))
+    return Outcome(*placing.moved(outline, spots, Target(neighbour, "among", before=by < 0), keep_joint=False))
+
+
+def without(outline: Outline, spots: Spots) -> Outcome:
+    if spots[0].name in outline.causes:
+        return Outcome(with_value(outline.raw, outline.location(spots[0].name), None), Occurrence(""))
+    raw, nearest = placing.removed(outline, spots)
+    gone = [name for name in outline.causes if name not in outline.of(raw).causes]
+    return Outcome(raw, nearest, f"The common cause {listed(gone)} went with its members." if gone else "")
+
+
+def with_common_cause(outline: Outline, selected: Sequence[str]) -> Outcome:
+    """Among the selected parts, or those of the selected branch. They join a cause that one of them already has."""
+    members = [name for name in outline.upwards(selected) if name in outline.leaves]
+    if len(members) < 2:
+        raise Refusal(f"a common cause needs two or more {outline.words.leaves}; select them with Ctrl+click")
+    existing = list(dict.fromkeys(outline.cause_of[name] for name in members if name in outline.cause_of))
+    if len(existing) > 1:
+        raise Refusal(f"they already have the common causes {listed(list(map(quoted, existing)))}, and can have one")
+    if existing:
+        members = list(dict.fromkeys([*outline.causes[existing[0]]["members"], *members]))
+        raw = with_value(outline.raw, (*outline.location(existing[0]), "members"), members)
+        return Outcome(raw, Occurrence(existing[0]))
+    name = unused_name("Common cause", outline.taken)
+    share: AsTyped = {"beta": _STARTING_BETA} if outline.words is BLOCKS else {"factors": [_STARTING_BETA]}
+    raw = editing.with_row(outline.raw, "common_causes", {"name": name, "members": members, **share})
+    return Outcome(raw, Occurrence(name), f"A beta of {_STARTING_BETA} is only a start: type your own.")
+
+
+def _as_one(outline: Outline, spots: Spots) -> tuple[Outline, Occurrence]:
+    if len(spots) == 1:
+        return outline, spots[0]
+    parent = spots[0].place[0] if spots[0].place else ""
+    if sorted(spot.name for spot in spots) == sorted(outline.members.get(parent, ())):
+        return outline, Occurrence(parent, outline.place_of(parent))
+    raw, spot = editing.gathered(outline, spots[0], [spot.name for spot in spots[1:]])
+    return outline.of(raw), spot
+
+
+def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
+    return editing.new_leaf(
+        outline, near, {"name": "x1" if outline.words is BLOCKS else "E1", "failure": STARTING_RATE}
+    )
+
+
+def _target(outline: Outline, spot: Occurrence, way: Way) -> Target:
+    return Target(spot, "among" if way == "under" and spot.name not in outline.branches else way)

@@ -1,0 +1,139 @@
+"""What is cut or copied from a block diagram or fault tree, and how it joins a case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reliagui.formatting import listed
+from reliagui.inputs.schema import Inputs, field_at, fields_of
+from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.problems import Refusal, quoted
+from reliagui.studies.logic import editing, placing
+from reliagui.studies.logic.editing import Occurrence
+from reliagui.studies.logic.outline import BLOCKS, TREE, Outline, members_of
+
+
+@dataclass(frozen=True)
+class Clipping:
+    is_tree: bool
+    tops: list[str]
+    joined: str
+    """Series or parallel, if the tops were neighbours in such a group."""
+    rows: AsTyped
+    """As in a case: all under the tops, their common causes, and the other members of those."""
+    shared: list[str]
+    """What the rest of the scheme also uses, so that a copy goes on sharing it."""
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(self.rows, TREE if self.is_tree else BLOCKS)
+
+    def fitted_to(self, outline: Outline, model: type[Inputs]) -> Clipping:
+        """Parts also pass between a block diagram and a tree. Their common causes do not."""
+        source, key = self.outline, outline.words.leaves
+        if source.words is outline.words:
+            return self
+        if source.branches:
+            raise Refusal(f"a {source.words.branch} cannot be pasted here, but its {source.words.leaves} can")
+        rows, inner = [source.leaves[name] for name in self.tops], field_at(model, (key,)).inner
+        assert inner
+        for row in rows:
+            if foreign := row.keys() - fields_of(inner).keys():
+                raise Refusal(f"{quoted(row['name'])} has {listed(sorted(foreign))}, which no {outline.words.leaf} has")
+        return Clipping(not self.is_tree, self.tops, "", {key: rows}, [])
+
+
+class Arrival(NamedTuple):
+    outline: Outline
+    """The case with the new rows, which are not yet placed anywhere."""
+    tops: list[str]
+    remarks: list[str]
+
+
+def clipped(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> Clipping:
+    """For a cut, `left` is the case without the spots: whatever is still there remains one and the same."""
+    tops = list(dict.fromkeys(spot.name for spot in spots if outline.row(spot.name)))
+    inside = dict.fromkeys(name for name in outline.upwards(tops) if outline.row(name))
+    if left:
+        shared = [name for name in inside if left.row(name)]
+    else:
+        outer = [member for name, members in outline.members.items() if name not in inside for member in members]
+        shared = [name for name in outline.upwards(outer, closed=tops) if name in inside and name not in tops]
+    causes = [row for row in outline.causes.values() if inside.keys() & set(row.get("members", []))]
+    leaves = inside | dict.fromkeys(member for row in causes for member in row["members"])
+    rows = {
+        outline.words.branches: [outline.branches[name] for name in inside if name in outline.branches],
+        outline.words.leaves: [outline.leaves[name] for name in leaves if name in outline.leaves],
+        "common_causes": causes,
+    }
+    return Clipping(outline.words is TREE, tops, placing.joint_of(outline, spots), rows, shared)
+
+
+def brought_in(outline: Outline, clipping: Clipping, same_parts: bool = False) -> Arrival:
+    """As a separate copy, or as the parts of the same names wherever the case has them."""
+    source, words = clipping.outline, outline.words
+    taken, inside = outline.taken, source.upwards(clipping.tops)
+    same = _already_here(outline, clipping, same_parts)
+    names: dict[str, str] = {}
+    added: dict[str, list[AsTyped]] = {words.branches: [], words.leaves: []}
+    # Free names are kept, so they are set aside before any new one is made up.
+    clashing = taken.intersection(inside)
+    taken.update(inside)
+    for old in inside:
+        if old not in same and source.row(old):
+            names[old] = editing.fresh_name(old, taken) if old in clashing else old
+            taken.add(names[old])
+            row = {**editing.row_following(source.row(old), names), "name": names[old]}
+            added[words.branches if old in source.branches else words.leaves].append(row)
+    raw = {**outline.raw, **{key: [*outline.raw.get(key, []), *rows] for key, rows in added.items() if rows}}
+    kept = [name for name in inside if name in same and name in source.leaves]
+    remarks = [f"Still one and the same: {listed(kept, 3)}."] if kept and not same_parts else []
+    if differing := [name for name in kept if outline.row(name) != source.row(name)]:
+        remarks.append(f"This case keeps its own values for {listed(differing, 3)}.")
+    outline = outline.of(raw)
+    for cause in source.causes.values():
+        if names.keys() & set(cause["members"]):
+            outline, remark = _with_cause(outline, source, cause, names)
+            remarks.append(remark)
+    return Arrival(outline, [names.get(name, name) for name in clipping.tops], remarks)
+
+
+def _already_here(outline: Outline, clipping: Clipping, same_parts: bool) -> set[str]:
+    """A name alone does not make two branches one: every case has a "series 1"."""
+    source, same = clipping.outline, set[str]()
+    shared = set(clipping.shared)
+    for name in source.upwards(clipping.tops):
+        here, there = outline.row(name), source.row(name)
+        if name in source.leaves:
+            is_same = name in outline.leaves if same_parts else name in shared and here == there
+        else:
+            is_alike = {**here, "collapsed": None} == {**there, "collapsed": None}
+            is_same = (same_parts or name in shared) and is_alike and same.issuperset(members_of(there))
+        if is_same:
+            same.add(name)
+    return same
+
+
+def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mapping[str, str]) -> tuple[Outline, str]:
+    """Copies of all its members get a cause of their own. Copies of some share it with the others."""
+    copies = [names[member] for member in cause["members"] if member in names]
+    new = set(names.values())
+    others = [
+        member
+        for member in cause["members"]
+        if member not in names and member not in new and outline.leaves.get(member) == source.row(member)
+    ]
+    name = cause["name"]
+    if name in set(map(outline.cause_of.get, others)):
+        location = (*outline.location(name), "members")
+        raw = with_value(outline.raw, location, [*outline.causes[name]["members"], *copies])
+        return outline.of(raw), f"The common cause {name} now includes {listed(copies, 3)}."
+    free = [member for member in others if member not in outline.cause_of]
+    members = [names.get(member, member) for member in cause["members"] if member in names or member in free]
+    if len(members) < 2:
+        return outline, f"The common cause {name} is left out: its other members are not here."
+    name = editing.fresh_name(name, outline.taken) if name in outline.taken else name
+    raw = editing.with_row(outline.raw, "common_causes", {**cause, "name": name, "members": members})
+    return outline.of(raw), f"{listed(members, 3)} share the common cause {name}."

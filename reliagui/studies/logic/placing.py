@@ -1,0 +1,151 @@
+"""Putting blocks and branches somewhere, moving them and taking them out."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.problems import Refusal, quoted
+from reliagui.studies.logic import editing
+from reliagui.studies.logic.editing import Edited, Occurrence
+from reliagui.studies.logic.outline import BLOCKS, Outline
+
+Way = Literal["series", "parallel", "under", "among", "instead"]
+"""`under` is inside a branch, and `among` is as one more member of the branch around, whatever its kind."""
+_PLAIN = ("series", "parallel")
+_GAP = "\0gap"
+"""Stands in for what is leaving, so that positions hold until the edit is complete."""
+
+
+class Target(NamedTuple):
+    spot: Occurrence
+    way: Way
+    before: bool = False
+
+
+def placed(outline: Outline, names: Sequence[str], target: Target, joined: str = "") -> Edited:
+    """Puts things that the case has at the target. Blocks that were `joined` in series or parallel stay so."""
+    spot, way, before = target
+    if len(names) > 1 and joined not in ("", way):
+        group = {"name": editing.fresh_name(f"{joined} 1", outline.taken), "kind": joined, "members": list(names)}
+        outline = outline.of(editing.with_row(outline.raw, outline.words.branches, group))
+        names = [str(group["name"])]
+    if not spot.name:
+        return _as_top(outline, names)
+    if way == "instead":
+        _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
+        raw = editing.without_orphans(outline, editing.replaced(outline, spot, names[0]), [spot.name])
+        return raw, Occurrence(names[0], spot.place)
+    if way == "under":
+        return _inserted(outline, spot.name, len(outline.members[spot.name]), names)
+    if spot.place and way in ("among", outline.kind_of(spot.place[0])):
+        return _inserted(outline, spot.place[0], spot.place[1] + (not before), names)
+    # A twin of a group, such as the other end of a line, stands beside it. Anything else extends it.
+    if outline.kind_of(spot.name) == way and way not in map(outline.kind_of, names):
+        return _inserted(outline, spot.name, 0 if before else len(outline.members[spot.name]), names)
+    _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
+    branch = {"name": "G1", "kind": "or"} if way == "among" else {"name": f"{way} 1", "kind": way}
+    raw, around = editing.wrapped_in(outline, spot, branch, [])
+    return _inserted(outline.of(raw), around.name, 0 if before else 1, names)
+
+
+def moved(outline: Outline, spots: Sequence[Occurrence], target: Target, keep_joint: bool = True) -> Edited:
+    names = [spot.name for spot in spots]
+    if target.spot in spots or any(spot.place is None for spot in spots):
+        raise Refusal(f"{quoted(names[0])} cannot go inside or beside itself")
+    raw, arrived = placed(_with_gaps(outline, spots), names, target, joint_of(outline, spots) if keep_joint else "")
+    raw = _gaps_closed(outline.of(raw))
+    return raw, _found_again(outline.of(raw), arrived)
+
+
+def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
+    """Takes out these occurrences, and whatever is then used nowhere. Selects what is nearest to the first."""
+    names = [spot.name for spot in spots]
+    raw = _with_gaps(outline, [spot for spot in spots if spot.place]).raw
+    if Occurrence(outline.top) in spots:
+        raw = with_value(raw, ("top",), None)
+    after = outline.of(_gaps_closed(outline.of(editing.without_orphans(outline, raw, names))))
+    parent, position = spots[0].place or ("", 0)
+    siblings = outline.members.get(parent, ())
+    nearest = [*siblings[position + 1 :], *reversed(siblings[:position]), parent]
+    name = next((name for name in nearest if name not in names and after.row(name)), "")
+    return after.raw, _found_again(after, Occurrence(name, (parent, position)))
+
+
+def joint_of(outline: Outline, spots: Sequence[Occurrence]) -> str:
+    """Series or parallel, if the spots are members of one such group."""
+    parents = {spot.place[0] if spot.place else "" for spot in spots}
+    kind = outline.kind_of(parents.pop()) if len(parents) == 1 else ""
+    return kind if kind in _PLAIN else ""
+
+
+def outermost(outline: Outline, spots: Sequence[Occurrence]) -> list[Occurrence]:
+    """Without those that lie inside another of them, in the order of the picture."""
+    inside = set(outline.upwards(spot.name for spot in spots))
+    order = {name: rank for rank, name in enumerate(outline.upwards([outline.top, *outline.names]))}
+    kept = [spot for spot in spots if not spot.place or spot.place[0] not in inside] or list(spots[:1])
+    return sorted(kept, key=lambda spot: order.get(spot.name, 0))
+
+
+def _as_top(outline: Outline, names: Sequence[str]) -> Edited:
+    """The first things in an empty picture."""
+    is_blocks = outline.words is BLOCKS
+    if len(names) == 1 and (is_blocks or names[0] in outline.branches):
+        return {**outline.raw, "top": names[0]}, Occurrence(names[0])
+    top = editing.fresh_name("series 1" if is_blocks else "Top", outline.taken)
+    branch = {"name": top, "kind": "series" if is_blocks else "or", "members": list(names)}
+    return {**editing.with_row(outline.raw, outline.words.branches, branch), "top": top}, Occurrence(names[0], (top, 0))
+
+
+def _inserted(outline: Outline, parent: str, position: int, names: Sequence[str]) -> Edited:
+    _check_no_cycle(outline, parent, names)
+    members, kind = outline.members[parent], outline.kind_of(parent)
+    if kind not in ("vote", "xor") and (repeated := [name for name in names if name in members]):
+        raise Refusal(f"{quoted(repeated[0])} is already in {quoted(parent)}")
+    if kind == "not" and len([name for name in (*members, *names) if name != _GAP]) > 1:
+        raise Refusal(f"{quoted(parent)} is a NOT gate, which has only one input")
+    raw = editing.with_members(outline, parent, [*members[:position], *names, *members[position:]])
+    if outline.row(parent).get("collapsed"):
+        raw = with_value(raw, (*outline.location(parent), "collapsed"), None)
+    return raw, Occurrence(names[0], (parent, position))
+
+
+def _check_no_cycle(outline: Outline, parent: str, names: Sequence[str]) -> None:
+    for name in names:
+        if parent in outline.upwards([name]):
+            raise Refusal(f"{quoted(name)} cannot go inside itself")
+
+
+def _with_gaps(outline: Outline, spots: Sequence[Occurrence]) -> Outline:
+    raw = outline.raw
+    for spot in spots:
+        raw = editing.replaced(outline.of(raw), spot, _GAP)
+    return outline.of(raw)
+
+
+def _gaps_closed(outline: Outline) -> AsTyped:
+    """A group that is left empty goes too, and so does the frame around a single block unless the user named it."""
+    words, leaving = outline.words, {_GAP}
+    while leaving:
+        parents = [name for name, members in outline.members.items() if leaving.intersection(members)]
+        outline, leaving = outline.of(editing.unreferenced(outline.raw, words, leaving)), set()
+        for parent in parents if words is BLOCKS else ():
+            members = outline.members[parent]
+            is_bare_frame = len(members) == 1 and _is_unnamed(outline, parent) and members[0] != parent
+            if is_bare_frame or (not members and outline.kind_of(parent) in _PLAIN):
+                raw = with_value(outline.raw, outline.location(parent), None)
+                outline = outline.of(editing.following(raw, words, {parent: members[0]} if members else {}))
+                leaving |= set() if members else {parent}
+    return outline.raw
+
+
+def _is_unnamed(outline: Outline, group: str) -> bool:
+    is_plain = outline.kind_of(group) in _PLAIN and not outline.row(group).get("label")
+    return is_plain and bool(re.fullmatch(r"(series|parallel) \d+", group))
+
+
+def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
+    parent = spot.place[0] if spot.place else ""
+    if spot.name in (members := outline.members.get(parent, ())):
+        return Occurrence(spot.name, (parent, members.index(spot.name)))
+    return Occurrence(spot.name, outline.place_of(spot.name))
