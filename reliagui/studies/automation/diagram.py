@@ -78,10 +78,7 @@ def fault_tree(
         return Diagram("Fault tree", [])
     layout = _Layout(outline, annotations or {}, faults or {})
     layout.place(layout.measure(root, folded), 0, 0)
-    note = (
-        "Figures are probabilities at the mission time. Darker events are more critical; a double "
-        "outline marks a repeat."
-    )
+    note = "A double outline marks a repeat."
     note += " A triangle marks a gate that is not opened there." * any(
         shape.form == "transfer" for shape in layout.shapes
     )

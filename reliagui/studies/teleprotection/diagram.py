@@ -57,7 +57,7 @@ def block_diagram(
         [item for item in items if isinstance(item, Shape)],
         [item for item in items if isinstance(item, Link)],
     )
-    note = "Darker blocks are more critical. A double outline marks one part that is drawn in several places."
+    note = "A double outline marks one part that is drawn in several places."
     note += " A tag names a common cause, which acts in series with each of its members." * bool(outline.causes)
     return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
 

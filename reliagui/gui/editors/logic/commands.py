@@ -1,31 +1,28 @@
 """The commands that change the structure. Each acts on the selection of the picture, as one step of undo."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from reliagui.formatting import listed
+from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic import branch_clipboard
+from reliagui.gui.editors.logic.canvas import OutlineCanvas
 from reliagui.gui.editors.logic.dialogs import ReuseDialog
 from reliagui.gui.editors.logic.drops import Drop, Manner
-from reliagui.gui.widgets.basic import action, sentence, tooltip
+from reliagui.gui.widgets.basic import ElidedLabel, action, sentence, tooltip
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Point
 from reliagui.studies.logic import building
 from reliagui.studies.logic.building import Outcome
 from reliagui.studies.logic.clipping import clipped
 from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.outline import BLOCKS, Outline, Words
 from reliagui.studies.logic.placing import Target, Way
-
-if TYPE_CHECKING:
-    from reliagui.gui.editors.logic.base import LogicEditor
 
 Edit = Callable[[Outline, Sequence[Occurrence]], Outcome]
 _Key = QKeySequence.StandardKey
@@ -42,9 +39,31 @@ _TREE_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
 )
 
 
+class Host(Protocol):
+    """What the commands need of their editor."""
+
+    words: ClassVar[Words]
+    kinds: ClassVar[Mapping[str, str]]
+    reuse_ways: ClassVar[Sequence[tuple[Way, str]]]
+    case: Case
+    canvas: OutlineCanvas
+    outline: Outline
+    status: ElidedLabel
+
+    @property
+    def spots(self) -> list[Occurrence]: ...
+    @property
+    def is_empty(self) -> bool: ...
+    def where_used(self, spot: Occurrence) -> Occurrence: ...
+    def drop_at(self, point: Point) -> Drop | None: ...
+    def show_and_choose(self, spot: Occurrence) -> None: ...
+    def edit_properties(self, key: str) -> None: ...
+    def tell(self, remark: str) -> None: ...
+
+
 class Commands(QObject):
-    def __init__(self, editor: LogicEditor) -> None:
-        super().__init__(editor)
+    def __init__(self, editor: Host) -> None:
+        super().__init__(editor.canvas)
         self._editor, self._canvas = editor, editor.canvas
         self._on_selection: list[QAction] = []
         self._beginning: list[QAction] = []
@@ -110,7 +129,7 @@ class Commands(QObject):
         return True
 
     def _menu(self, title: str, tip: str) -> QMenu:
-        menu = QMenu(title, self._editor)
+        menu = QMenu(title, self._canvas)
         menu.menuAction().setToolTip(tooltip(tip))
         self._on_selection.append(menu.menuAction())
         return menu
@@ -148,7 +167,7 @@ class Commands(QObject):
     def _reuse(self) -> None:
         outline = self._editor.outline
         unused_first = sorted(outline.leaves, key=lambda name: bool(outline.uses[name]))
-        dialog = ReuseDialog(self._editor, [*unused_first, *outline.branches], self._editor.reuse_ways)
+        dialog = ReuseDialog(self._canvas, [*unused_first, *outline.branches], self._editor.reuse_ways)
         if dialog.run():
             way = self._editor.reuse_ways[dialog.way.currentIndex()][0]
             self.apply("reuse", partial(building.reused, name=dialog.name.currentText(), way=way))
