@@ -16,13 +16,15 @@ from reliagui.inputs.schema import Declared, Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Refusal, quoted
 from reliagui.quantities import Dimension, read_quantity, split_number
+from reliagui.report.model import Abridged
 
 VALUES = "value"
 """The key of the named values in a file, and the kind of a link to one."""
 _EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailability" }'
 _SHOWN_DIGITS = 5
 _LONG = 5000
-_long_tables: deque[tuple[list[object], type, list[int]]] = deque(maxlen=6)
+Form = type | tuple[type, ...]
+_long_tables: deque[tuple[list[object], Form, list[int]]] = deque(maxlen=6)
 """A case is searched again after every edit, and its long table is then most often still the same object."""
 
 
@@ -59,7 +61,7 @@ def link_in(stored: object) -> Link | None:
         return None
 
 
-class Resolved:
+class Resolved(Abridged):
     """What a link gives. It is a str, float or int like any typed value, and remembers where it came from."""
 
     link: Link
@@ -115,11 +117,11 @@ class Use(NamedTuple):
 
 def links_in(model: type[Inputs], raw: object) -> list[Use]:
     """The fields that hold a link, well formed or not. The case may be half finished."""
-    return list(_holding(dict, model, raw, ()))
+    return list(fields_holding(dict, model, raw))
 
 
 def resolved_in(model: type[Inputs], raw: object) -> list[Use]:
-    return list(_holding(Resolved, model, raw, ()))
+    return list(fields_holding(Resolved, model, raw))
 
 
 def with_links_back(model: type[Inputs], raw: AsTyped) -> AsTyped:
@@ -159,16 +161,17 @@ def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
     return ("none", "percent", "rate", "time", "power")
 
 
-def _holding(form: type, model: type[Inputs], raw: object, location: Location) -> Iterator[Use]:
+def fields_holding(form: Form, model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Use]:
+    """The numeric fields whose value is of this form."""
     if not isinstance(raw, dict):
         return
     for key, declared in _numeric_fields(model).items():
         stored, field, here = raw.get(key), declared.field, (*location, key)
         if declared.inner and not declared.many:
-            yield from _holding(form, declared.inner, stored, here)
+            yield from fields_holding(form, declared.inner, stored, here)
         elif declared.inner:
             for index in _rows_to_search(form, declared.inner, stored):
-                yield from _holding(form, declared.inner, raw[key][index], (*here, index))
+                yield from fields_holding(form, declared.inner, raw[key][index], (*here, index))
         elif item := item_field(field):
             items = enumerate(stored) if isinstance(stored, list) else ()
             yield from (Use((*here, index), item, value) for index, value in items if isinstance(value, form))
@@ -179,7 +182,7 @@ def _holding(form: type, model: type[Inputs], raw: object, location: Location) -
             yield Use(here, field, stored)
 
 
-def _rows_to_search(form: type, model: type[Inputs], rows: object) -> list[int]:
+def _rows_to_search(form: Form, model: type[Inputs], rows: object) -> list[int]:
     """A column at a time, which passes quickly over a log of 200,000 events."""
     if not isinstance(rows, list):
         return []

@@ -23,15 +23,15 @@ def linked_inputs(study: CaseInputs) -> list[tuple[str, Resolved]]:
 
 def linked_table(linked: list[tuple[str, Resolved]]) -> Table:
     headings = ["Input", "Value", "Source", *["Notes on the source"] * any(value.notes for _, value in linked)]
-    rows = [[label, value.shown, value.source, value.notes][: len(headings)] for label, value in linked]
+    rows: list[list[Any]] = [[label, value, value.source, value.notes][: len(headings)] for label, value in linked]
     rounded = any(value.shown != str(value) for _, value in linked)
     note = "Each follows its source." + " The calculation takes all the digits." * rounded
     return Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note)
 
 
 def input_tables(study: CaseInputs) -> list[Table]:
-    model, raw = type(study), _as_shown(study)
-    settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
+    model, raw = type(study), study.typed
+    settings = [[label, text] for label, text in settings_of(model, _as_shown(study), summaries=study.summaries())]
     tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
@@ -94,7 +94,7 @@ def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
             field.read(stored)
             if isinstance(field, Number)
             else stored
-            if type(stored) in (int, float)
+            if type(stored) in (int, float) or isinstance(stored, Resolved)
             else field.as_typed(stored)
         )
 

@@ -27,8 +27,10 @@ def report_of(
     kind = kind_of(study)
     report = kind.report(result)
     pages, variants = list(report.pages), replace(variants or on_its_own(study), base=result)
-    if linked := linked_inputs(study):
-        pages.append(Page(LINKED, LINKED, lambda: [linked_table(linked)]))
+    sources = [linked_table(linked)] if (linked := linked_inputs(study)) else []
+    if sources and unused_tools:
+        # The window has the inputs in its editor; a document has this table among them.
+        pages.append(Page(LINKED, LINKED, lambda: sources))
     if unused_tools or study.what_if.vary.input:
         pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants)))
     if unused_tools or study.what_matters.in_reports:
@@ -48,7 +50,8 @@ def report_of(
         subject=kind.title,
         pages=pages,
         method=[*report.method, *notes],
-        inputs=lambda: input_tables(study),
+        inputs=lambda: [*input_tables(study), *sources],
+        sources=sources,
         series=study.series_tables,
     )
 

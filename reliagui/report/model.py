@@ -18,6 +18,14 @@ Numbers = Sequence[float] | Any
 _Item = TypeVar("_Item")
 
 
+class Abridged:
+    """A str or a number that a page shows without its last digits. A workbook and a copy get them all."""
+
+    @property
+    def shown(self) -> str:
+        raise NotImplementedError
+
+
 class Style(Enum):
     TEXT = auto()
     COUNT = auto()
@@ -30,6 +38,8 @@ class Style(Enum):
     """Days since the start of 1970, as Matplotlib counts them."""
 
     def show(self, value: Cell) -> str:
+        if isinstance(value, Abridged):
+            return value.shown
         if isinstance(value, str):
             return value
         if value is None:
@@ -237,6 +247,8 @@ class Report:
     title: str = ""
     subject: str = ""
     inputs: Callable[[], Sequence[Table]] = field(default=tuple)
+    sources: Sequence[Table] = ()
+    """Those of the `inputs` that say where linked values come from, which even a report without inputs gives."""
     series: Callable[[], Sequence[Table]] = field(default=tuple)
     """Inputs that are too long to print, such as an hourly load."""
 

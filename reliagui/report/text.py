@@ -22,6 +22,8 @@ def _lines(report: Report, most_rows: int) -> Iterator[str]:
     yield from (f"  {figure.text:>{width}}  {figure.label}" for figure in report.figures)
     for finding in report.findings():
         yield from ("", _paragraph(finding))
+    for table in report.sources:
+        yield from _table(table, len(table.rows))
     for page in report.pages:
         for block in page.blocks():
             if isinstance(block, Table):

@@ -1,11 +1,8 @@
 """The kinds of study, and the step from what was typed to a validated study."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from importlib import import_module
 
-from reliagui.inputs.schema import place_of, row_title, validated
+from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.base import Kind, Study
@@ -39,14 +36,3 @@ def study_from(kind: Kind, raw: AsTyped) -> Study:
     if problems := list(study.problems()):
         raise Refusal(*problems)
     return study
-
-
-@contextmanager
-def naming_case(kind: Kind, raw: AsTyped, index: int = 0) -> Iterator[None]:
-    """Adds the case, row and key to every problem raised inside."""
-    try:
-        yield
-    except Refusal as refusal:
-        case = f"{kind.key} {row_title(raw, index)}"
-        places = (", ".join(filter(None, [case, place_of(kind.model, raw, p.location)])) for p in refusal.problems)
-        raise Refusal(*(replace(p, place=place) for p, place in zip(refusal.problems, places, strict=True))) from None

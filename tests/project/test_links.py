@@ -4,6 +4,7 @@ import pickle
 from collections import Counter
 
 import numpy as np
+import openpyxl
 import pytest
 
 import reliagui
@@ -321,12 +322,22 @@ def test_reports_list_each_source():
     assert tables(project, CHANNEL, "Linked inputs")[0].rows == [
         ['Component "a", Failure', "40 yr", "Named value “Relay”", "Made up"]
     ]
-    assert [row[1:] for row in tables(project, TREE, "Linked inputs")[0].rows] == [
+    assert [tables(project, TREE, "Linked inputs")[0].shown(row)[1:] for row in range(3)] == [
         ["0.05", "Field record “Record”: Recloser, refusal probability"],
         ["0.02469", "Teleprotection “Channel”: unreliability"],
         ["0.019608", "Markov model “Supply”: long-run unavailability"],
     ]
     assert "Linked inputs" not in [page.title for page in project.report(CaseId("teleprotection", 1)).pages]
+
+
+def test_text_and_documents_name_the_sources(tmp_path, capsys):
+    book = tmp_path / "out.xlsx"
+    assert (
+        "Named value “Relay”  Made up"
+        in run(capsys, written(tmp_path, scheme()), "--case", "Channel", "--xlsx", book)[1]
+    )
+    cells = [cell for sheet in openpyxl.load_workbook(book) for row in sheet.values for cell in row]
+    assert cells.count("Named value “Relay”") == 1
 
 
 def test_a_record_without_events_warns_and_offers_its_upper_bound():
@@ -363,7 +374,7 @@ def test_only_what_makes_sense_in_a_field_is_offered(kind, location, offered, no
 def test_a_value_near_one_is_not_shown_as_one():
     content = with_part(probability={"teleprotection": "Good", "result": "reliability"})
     content["teleprotection"].append(part("Good", probability=1.234e-9))
-    assert tables(Project(content), CHANNEL, "Linked inputs")[0].rows[0][1] == "0.999999998766"
+    assert tables(Project(content), CHANNEL, "Linked inputs")[0].shown(0)[1] == "0.999999998766"
 
 
 def test_compare_shows_what_the_links_give_and_where_they_differ():

@@ -14,7 +14,7 @@ from reliagui.gui.inputs.unit_edit import UnitEdit
 from reliagui.gui.widgets.basic import Label, column, panel, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
-from reliagui.inputs.links import Resolved
+from reliagui.inputs.links import VALUES, Resolved
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import value_at
 from reliagui.problems import Location
@@ -153,7 +153,8 @@ class FieldEdit(LiveEdit):
             self.hint.say(doubt, "warning")
         elif isinstance(stored, Resolved):
             unit = self.field.unit if isinstance(self.field, Number) else ""
-            self.hint.say(f"{unit} from {stored.source}".strip(), "muted")
+            source = stored.link.name if stored.link.kind == VALUES else stored.source
+            self.hint.say(f"{unit} = {source}".strip(), "muted")
         elif isinstance(self.field, Number):
             self.hint.say(self.field.unit, "muted")
         else:

@@ -17,6 +17,7 @@ from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import Link, Resolved, as_plain, link_in
 
 _Key = QKeySequence.StandardKey
+_ERASING_KEYS = (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)
 
 
 class FieldLink(QObject):
@@ -75,7 +76,8 @@ class FieldLink(QObject):
             if event.matches(_Key.Cut):
                 self._enter("")
         else:
-            if self.link and event.text().isprintable() and event.text():
+            is_typing = event.text().isprintable() and event.text() != ""
+            if self.link and (is_typing or event.key() in _ERASING_KEYS or event.matches(_Key.Paste)):
                 self._edit.selectAll()  # What is typed replaces the link, and is not added to its rounded digits.
             return False
         return True

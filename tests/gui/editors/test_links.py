@@ -1,17 +1,22 @@
 import math
+from itertools import product
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 from reliagui.files import study_file
 from reliagui.gui.app.lost_links import BREAK, KEEP
+from reliagui.gui.document.linked_values import BROKEN, WAITING
+from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.link_picker import LinkPicker
+from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId
 from tests.gui.user import LEFT
 from tests.helpers import exactly, machine
+from tests.project.test_every_field_links import FROZEN, with_every_number_linked
 from tests.project.test_links import REFUSAL, RELAY, scheme, top_probability, written
 
 FAILURE = 3
@@ -327,3 +332,21 @@ def test_a_file_with_links_opens_and_exports(user, tmp_path):
     with user.answering(tmp_path / "tree.xml"):
         user.menu("File", "Open-PSA")
     assert "set 8760 h" in user.window.statusBar().currentMessage()
+
+
+@pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
+def test_every_editor_shows_values_in_place_of_links(user, path):
+    document = user.window.document
+    document.reset(with_every_number_linked(study_file.parse(path.read_bytes())))
+    for case in document.project.cases:
+        user.window.tabs.show_case(*case)
+        assert user.figures()
+        texts = [widget.text() for kind in (QLineEdit, QLabel) for widget in user.editor.findChildren(kind)]
+        texts += [button.text() for button in user.editor.findChildren(QToolButton)]
+        for model in (grid.model for grid in user.editor.findChildren(Grid)):
+            cells = product(range(model.rowCount()), range(model.columnCount()))
+            texts += [model.index(*cell).data() or "" for cell in cells]
+        for canvas in user.editor.findChildren(DiagramCanvas):
+            texts += [shape.text + shape.detail + shape.tooltip for shape in canvas.diagram.shapes]
+        assert [text for text in texts if "{" in text or text in (WAITING, BROKEN)] == []
+    assert not document.is_modified
