@@ -14,8 +14,10 @@ from reliagui.files.tables.loads.reader import read_load
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
+from reliagui.inputs.links import resolved_in, with_values
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of, validated
+from reliagui.inputs.typed import value_at
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
 from reliagui.report.delimited import as_csv
@@ -42,9 +44,13 @@ def test_exported_input_tables_import_again_unchanged(item):
             for source in (book, csv):
                 rows = read_rows(source, roles_of(declared.inner), Choices(declared.field.label)).checked()
                 typed = [{k: v for k, v in row.items() if k != "position"} for row in study.typed[key]]
-                assert [validated(declared.inner, row) for row in rows] == [
-                    validated(declared.inner, row) for row in typed
-                ]
+                for read, row in zip(rows, typed, strict=True):
+                    # A spreadsheet holds 15 digits, and a linked result has 17.
+                    linked = resolved_in(declared.inner, row)
+                    for keys, field, value in linked:
+                        assert field.read(value_at(read, keys)) == exactly(field.read(value), 1e-14)
+                    read = with_values(read, {use.location: use.stored for use in linked})
+                    assert validated(declared.inner, read) == validated(declared.inner, row)
     if isinstance(getattr(study, "load", None), tuple):
         assert tuple(read_load(book).checked()) == study.load
 
