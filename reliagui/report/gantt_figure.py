@@ -120,7 +120,7 @@ class GanttDrawing:
         shown = [axes for axes in self._all if axes.get_visible()]
         room = max(30, height - top - _BOTTOM - _GAP * (len(shown) - 1))
         for_strips = _STRIP * (2 if gantt.peaks else 1)
-        for_lanes = min(22 * self._lane_edges[-1], max(room - 1.5 * for_strips, _LANE * self._lane_edges[-1]))
+        for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE * self._lane_edges[-1]))
         for_lanes = min(for_lanes, max(room - for_strips, room / 2))
         for_risk = 0.42 * (room - for_lanes) * bool(gantt.peaks)
         for axes, tall in zip(self._all, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
@@ -161,7 +161,7 @@ class GanttDrawing:
         if gantt.peaks:
             peaks = self.power.stairs(gantt.peaks, edges, baseline=None, color=theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
-            risk = self.risk.stairs(lost, edges, fill=True, color=theme.tone(VERMILION), linewidth=0)
+            risk = self.risk.stairs(lost, edges, fill=True, color=theme.tone(VERMILION), alpha=0.7, linewidth=0)
             self._legend += [(peaks, "Peak load"), (risk, "Load not met")]
             self.risk.set_ylim(0, 1.08 * lost.max() if lost.max() > 1e-280 else 1)
         low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))

@@ -110,6 +110,23 @@ def against_storm():
     yield faster("the same as whole processes", ours, whole, 3)
 
 
+def shared_against_storm():
+    need("stormpy")
+    case = study("station", **distinct_machines(18, repair_crews=2, crew_rule="shared"))
+    failed = " + ".join(f"f{i}" for i in range(18))
+    lines = ["ctmc", f"formula failed = {failed};", "module station", *(f"f{i} : [0..1] init 0;" for i in range(18))]
+    for i, row in enumerate(case.machines):
+        lines += [
+            f"[] f{i}=0 -> {row.failure!r} : (f{i}'=1);",
+            f"[] f{i}=1 -> {row.repair!r} * 2 / max(2, failed) : (f{i}'=0);",
+        ]
+    with tempfile.TemporaryDirectory() as folder:
+        (model := Path(folder) / "station.prism").write_text("\n".join([*lines, "endmodule"]))
+        theirs, all_working = map(float, python("-c", _STORM, model).split()[-2:])
+    assert np.isclose(all_working, reliagui.solve(case).table.probability[-1], rtol=1e-3)
+    yield faster("18 machines, 2 shared crews", seconds(lambda: reliagui.solve(case).table, 9), theirs, 100)
+
+
 def against_gen_adequacy():
     need("gen_adequacy")
     from gen_adequacy import Generator, SingleNodeSystem

@@ -17,7 +17,8 @@ from reliagui.quantities import unit_of
 from reliagui.studies.markov.conversions import from_station
 
 _LABEL_WIDTH = 128
-_RARE = ("repair_crews", "crew_rule", "common_cause", "capacity_step", "lole_target")
+_RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")
+_WEEK_KEYS = ("overhaul_window", "overhaul_weeks")
 _ENTRY_UNITS = [
     (("", ""), "the unit that the cell shows"),
     (("h", "h"), "mean times, h"),
@@ -66,6 +67,19 @@ class _FailureColumn(GridColumn):
         return super().owns(keys) or self._outage.owns(keys)
 
 
+class _OverhaulColumn(GridColumn):
+    """Emptying it also takes away the weeks, which would have nothing to apply to."""
+
+    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
+        changed = super().written(row, text, first)
+        return {key: value for key, value in changed.items() if "overhaul" in changed or key not in _WEEK_KEYS}
+
+
+class _WeeksColumn(GridColumn):
+    def applies_to(self, row: AsTyped) -> bool:
+        return "overhaul" in row or self.stored(row) is not None
+
+
 class Editor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -73,7 +87,10 @@ class Editor(BaseEditor):
         self._failure = _FailureColumn(rows.column("failure"), rows.column("forced_outage_rate"))
         self._repair = rows.column("repair")
         columns = [rows.column("name", weight=16), rows.column("count", weight=4), rows.column("capacity", weight=2)]
-        self.machines = Grid(case, rows, [*columns, self._failure, self._repair], Label("Machines", bold=True))
+        overhaul = _OverhaulColumn(rows.column("overhaul").field, ("overhaul",), weight=6)
+        self.machines = Grid(
+            case, rows, [*columns, self._failure, self._repair, overhaul], Label("Machines", bold=True)
+        )
         self.entry = Picker("Bare numbers mean", "How a failure or repair typed without a unit is read.")
         self.entry.offer(_ENTRY_UNITS, ("", ""))
         self.entry.picked.connect(self._choose_units)
@@ -81,27 +98,55 @@ class Editor(BaseEditor):
         self.load = LoadEdit(case, ("load",))
         form = Form(case, _LABEL_WIDTH)
         add_load_rows(form, self.load)
+        form.add("lole_target")
 
         rare = Form(case, _LABEL_WIDTH)
-        for key, placeholder in zip(_RARE, ("one per machine", "", "", "no rounding", ""), strict=True):
+        for key, placeholder in zip(_RARE, ("one per machine", "", "", "none", "no rounding"), strict=True):
             rare.add(key, placeholder=placeholder)
         self.more = Fold.around(case, "Repair crews, common cause and more", rare)
+        costs = Form(case, _LABEL_WIDTH)
+        for key in ("lost_load", "lost_output", "fixed"):
+            costs.add("costs", key)
+        self.costs, self.weeks = Fold.around(case, "Costs", costs), self._weeks_fold()
         self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
 
         entry = row(Label("Bare numbers mean"), self.entry)
         entry.setStretch(1, 1)
         convert = row(self.offer_conversion("markov", from_station, "Open as Markov model"), None)
-        layout = column(self.machines, self._priority, entry, form, self.more, self._derated_fold(), convert, None)
+        folds = self.weeks, self.more, self._derated_fold(), self.costs
+        layout = column(self.machines, self._priority, entry, form, *folds, convert, None)
         layout.setStretch(0, 1000)
         self.machines.hug_rows()
         self.set_scrolling_layout(layout)
         case.changed.connect(self._refresh)
 
-    def _derated_fold(self) -> Fold:
+    def _named_rows(self) -> tuple[GridRows, GridColumn]:
+        """The machines again, for a table of their rarer inputs."""
         rows = GridRows(self.case.kind, "machines")
         rows.can_grow = False
         name = rows.column("name")
         name.read_only = True
+        return rows, name
+
+    def _weeks_fold(self) -> Fold:
+        rows, name = self._named_rows()
+        grid = Grid(self.case, rows, [name, *(_WeeksColumn(rows.column(key).field, (key,)) for key in _WEEK_KEYS)])
+        grid.table.setObjectName("overhaul_weeks")
+        grid.table.setFixedHeight(grid.table.height_for(3))
+        limit = Form(self.case, _LABEL_WIDTH)
+        limit.add("overhauls_at_once", placeholder="any number")
+
+        def holds(location: Location) -> bool:
+            return any(key in location for key in ("overhauls_at_once", *_WEEK_KEYS))
+
+        return Fold(self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks)
+
+    def _has_weeks(self) -> bool:
+        machines = self.case.get(("machines",), [])
+        return "overhauls_at_once" in self.case.raw or any(key in row for row in machines for key in _WEEK_KEYS)
+
+    def _derated_fold(self) -> Fold:
+        rows, name = self._named_rows()
         columns = [rows.column("derated", key) for key in ("capacity", "failure", "repair")]
         columns[0].label = "Capacity"
         self.derated = Grid(self.case, rows, [name, *columns])
@@ -120,4 +165,5 @@ class Editor(BaseEditor):
 
     def _refresh(self) -> None:
         raw = self.case.raw
+        self.weeks.setVisible(self._has_weeks() or any("overhaul" in row for row in raw.get("machines", [])))
         self._priority.setVisible("repair_crews" in raw and raw.get("crew_rule", "priority") == "priority")

@@ -22,6 +22,7 @@ from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.progress import Cancelled
 from reliagui.project.project import CaseId, Project
@@ -44,6 +45,7 @@ class ResultsPanel(QWidget):
         self._runner = runner
         self._case: Case | None = None
         self._active = False
+        self._main_title = ""
         self._job: Job | None = None
         self.solved: Solved | None = None
         self._controls: dict[tuple[str, str], CaseControls] = {}
@@ -74,6 +76,7 @@ class ResultsPanel(QWidget):
         self.again.clicked.connect(self._start)
         self.picker.picked.connect(self._turn_page)
         self.page.picked.connect(self._pick)
+        self.page.edited.connect(self._edit)
         for source in (self.problems, self.findings, self.page.messages):
             source.remedied.connect(self._apply)
 
@@ -147,7 +150,8 @@ class ResultsPanel(QWidget):
         solved = self.solved
         if not (solved and solved.project is project and solved.case == case_id):
             solved = solve(project, case_id)
-        page = solved.page(title)
+        # Whoever is on the main page stays on it when another takes its place, as the year does with an overhaul.
+        page = solved.page("" if title == self._main_title else title)
         yield partial(self._show_headline, solved, page.title)
         if page.title not in solved.pages:
             solved.pages[page.title] = list(page.blocks())
@@ -161,7 +165,7 @@ class ResultsPanel(QWidget):
 
     def _show_headline(self, solved: Solved, title: str) -> None:
         assert self._case
-        self.solved = solved
+        self.solved, self._main_title = solved, solved.report.pages[0].title
         self._case.mark([])
         self.problems.show_messages([])
         self.headline.show_figures(solved.report.figures)
@@ -250,6 +254,10 @@ class ResultsPanel(QWidget):
     def _pick(self, key: str) -> None:
         if self._case:
             self._case.select(key)
+
+    def _edit(self, label: str, edit: Callable[[AsTyped], AsTyped]) -> None:
+        if self._case:
+            self._case.replace(edit(self._case.raw), label)
 
     def _apply(self, remedy: Remedy) -> None:
         if self._case:

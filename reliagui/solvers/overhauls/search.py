@@ -83,7 +83,7 @@ class Search:
                 move = self._slid if chance.random() < 0.25 else self._shaken
                 if (trial := move(plan, chance)) is None:
                     continue
-                tolerance = rough * 0.2 * abs(lowest - base) / len(self._free) * (1 - done / rounds) ** 2
+                tolerance = rough * 0.05 * abs(lowest - base) / len(self._free) * (1 - done / rounds) ** 2
                 if (cost := self._cost.total(trial.state)) <= now + tolerance * chance.random():
                     plan, now = trial, cost
                     if now < lowest - _TIE * abs(lowest):

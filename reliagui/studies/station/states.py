@@ -128,7 +128,7 @@ class StateSpace:
             return [number, code, len(code) - code.count("0"), self.capacity(number), self.probability(number)]
 
         columns = [Column("State", Style.COUNT), Column("Code", Style.TEXT), *_STATE_COLUMNS]
-        keys = OnDemand(self.size, self.code)
+        keys = self._codes if self.size <= DIAGRAM_STATES else ()
         return [Table("States", columns, OnDemand(self.size, row), self.legend(), keys)]
 
     def _lumped_list(self) -> Table:

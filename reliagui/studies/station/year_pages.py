@@ -84,7 +84,15 @@ def _plan(result: StationResult) -> list[Block]:
         dates = gantt.dates_of(bar) if gantt.start else ()
         rows.append([bar.name, bar.week, gantt.weeks_of(bar)[-1], *dates, bar.hours / 24, state])
     first = f"Week 1 starts {'with the load' if result.series else 'the year'}"
-    return [Table("Overhauls", columns, rows, f"{first}, and an overhaul that passes week 52 goes on in week 1.")]
+    return [
+        Table(
+            "Overhauls",
+            columns,
+            rows,
+            f"{first}, and an overhaul that passes week 52 goes on in week 1.",
+            is_work_list=True,
+        )
+    ]
 
 
 def _weeks(result: StationResult) -> list[Block]:
@@ -104,4 +112,6 @@ def _weeks(result: StationResult) -> list[Block]:
         columns[Column("EENS", unit="MWh")] = year.by_week(risk.shortfall_by_step * year.series.step_h).tolist()
         if not result.is_year:
             note += "LOLE and EENS are scaled to add up to one year, and a peak is that week's highest."
-    return [Table("Week by week", list(columns), list(zip(*columns.values(), strict=True)), note.strip())]
+    return [
+        Table("Week by week", list(columns), list(zip(*columns.values(), strict=True)), note.strip(), is_work_list=True)
+    ]

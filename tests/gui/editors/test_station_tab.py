@@ -20,7 +20,10 @@ def test_the_rts_example(user):
 
 def test_type_undo_save_and_reopen(user, tmp_path):
     user.enter("machines", 1, 0, "Gas\t2\t45,5\t2/yr\t36\nHydro\t\t10\t4 %\t1 d\n")
-    assert user.shown("machines")[1:] == [["Gas", "2", "45.5", "2/yr", "36 h"], ["Hydro", "1", "10", "4 %", "1 d"]]
+    assert [row[:5] for row in user.shown("machines")[1:]] == [
+        ["Gas", "2", "45.5", "2/yr", "36 h"],
+        ["Hydro", "1", "10", "4 %", "1 d"],
+    ]
     assert user.figures()[0] == "278.1 MW"
     user.enter("machines", 0, 2, "100\n")
     assert user.figures()[0] == "396.9 MW"

@@ -1,0 +1,98 @@
+import openpyxl
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
+
+from tests.gui.user import LEFT
+from tests.helpers import machine
+
+
+def point_at(view, bar, weeks_on=0):
+    view.canvas.draw()
+    left, right, top, bottom = view.drawing.boxes[bar][0]
+    x, y = view.drawing.lanes.transData.transform(((left + right) / 2 + weeks_on, (top + bottom) / 2))
+    ratio = view.canvas.devicePixelRatioF()
+    return QPoint(round(x / ratio), round(view.canvas.height() - y / ratio))
+
+
+def drag(user, view, bar, weeks):
+    start, end = point_at(view, bar), point_at(view, bar, weeks)
+    QTest.mousePress(view.canvas, LEFT, pos=start)
+    QTest.mouseMove(view.canvas, end)
+    QTest.mouseRelease(view.canvas, LEFT, pos=end)
+    user.wait()
+
+
+def pins(user):
+    return user.raw["machines"][0].get("overhaul_weeks")
+
+
+def test_typing_a_length_is_enough_and_shows_the_year(user):
+    assert not user.editor.weeks.isVisible()
+    user.enter("machines", 0, 5, "3\n")
+    assert user.figures()[2] == "1,725 h/yr"
+    assert user.results.picker.title == "Year"
+    assert "✖ Misses the target of 2.4 h" in " ".join(note.marked for note in user.results.findings.messages)
+    user.click("Overhaul windows and weeks")
+    user.enter("overhaul_weeks", 0, 1, "20-40\t30\n")
+    user.wait()
+    assert [(bar.week, bar.is_pinned) for bar in user.results.page.views[0].bars] == [
+        (30, True),
+        (20, False),
+        (23, False),
+    ]
+    user.cell("machines", 0, 5)
+    user.press("Del")
+    assert not [key for key in user.raw["machines"][0] if "overhaul" in key]
+    assert user.figures()[2] == "257.6 h/yr"
+
+
+def test_drag_to_pin_and_double_click_to_unpin(user):
+    user.give("station", machines=[machine(count=3, overhaul="4 wk")], load=[110] * 182 + [50] * 182, load_step="1 d")
+    (view,) = user.open_page("Year")
+    planned, week = user.figures(), view.bars[1].week
+    drag(user, view, 1, -20)
+    assert pins(user) == ["auto", week - 20]
+    assert float(user.figures()[2].split()[0]) > 5 * float(planned[2].split()[0])
+    QTest.mouseDClick(view.canvas, LEFT, pos=point_at(view, 1))
+    assert (user.figures(), pins(user)) == (planned, None)
+    user.press("Ctrl+Z")
+    assert pins(user) == ["auto", week - 20]
+
+
+def test_the_same_from_the_keyboard(user):
+    user.give("station", machines=[machine(count=2, overhaul="2 wk")], load=50)
+    (view,) = user.open_page("Year")
+    view.canvas.setFocus()
+    user.press("Left")
+    assert pins(user) == [52]
+    user.press("Down")
+    user.press("Space")
+    assert pins(user) == [52, view.bars[1].week]
+    user.press("Up")
+    user.press("Del")
+    assert pins(user)[0] == "auto"
+    user.click("Unpin all")
+    assert pins(user) is None
+    user.click("Pin all")
+    assert pins(user) == [1, 3]
+
+
+def test_a_bar_is_not_pinned_past_the_limit(user):
+    rows = [machine(count=2, overhaul="4 wk", overhaul_weeks=[10, 14])]
+    user.give("station", machines=rows, load=50, overhauls_at_once=1)
+    (view,) = user.open_page("Year")
+    drag(user, view, 0, 3)
+    assert pins(user) == [10, 14]
+    assert "put 2 machines out in week 14" in view.note.text()
+    view.canvas.setFocus()
+    user.press("Right")
+    assert pins(user) == [18, 14]
+
+
+def test_the_year_is_in_the_workbook(user, tmp_path):
+    user.give("station", machines=[machine("=G", overhaul="2 wk", overhaul_weeks=[52])], load=50)
+    with user.answering(lambda dialog: dialog.accept(), tmp_path / "year.xlsx"):
+        user.menu("File", "Excel")
+    sheet = openpyxl.load_workbook(tmp_path / "year.xlsx")["Year"]
+    assert [(cell.column - 1, cell.value) for cell in sheet[2] if cell.value] == [(0, "=G"), (1, "pin"), (52, "pin")]
+    assert sheet["A2"].data_type == "s"
