@@ -146,7 +146,7 @@ class Weibull(Ageing):
     @property
     def mean(self) -> float:
         """Of a new part."""
-        return math.exp(min(709, self.log_scale + math.lgamma(1 + 1 / self.shape)))
+        return math.exp(max(-LARGEST_LOG, min(709, self.log_scale + math.lgamma(1 + 1 / self.shape))))
 
     def jumps(self, until: float) -> Sequence[Jumps]:
         return [Jumps(1, self.delay)] if 0 < self.delay < until else []

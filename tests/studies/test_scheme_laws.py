@@ -164,6 +164,10 @@ def test_unlike_fixed_members_split_the_smaller_exposure():
     assert result.reliability == exactly(0.9 * 0.7 / math.sqrt(0.9))
 
 
+def test_a_mean_life_below_every_float_still_has_a_long_run():
+    assert link([{"name": "a", "weibull": {"shape": 0.05, "coefficient": 1e90}, "repair": "1 h"}]).unavailability == 1
+
+
 def test_thirty_spares_keep_their_digits():
     names, times = [f"p{i}" for i in range(30)], np.array([1e-4, 10, 30_000, 500_000])
     system = link([part(name, "1000 h") for name in names], group("t", "standby", *names)).system

@@ -69,7 +69,7 @@ def report(result: SchemeResult) -> Report:
         partial(findings, result),
         shown,
         _method(result),
-        picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result))),
+        picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result)), has_figures=True),
         annotations=partial(_annotations, result),
     )
 

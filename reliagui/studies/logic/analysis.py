@@ -153,7 +153,7 @@ class LogicResult(Result[_Study]):
 
     @property
     def allowed_by_target(self) -> float | None:
-        """The highest probability of being failed that will do. A target from 50 % up is an availability."""
+        """The highest probability of being failed that will do. A target above 50 % is an availability."""
         return None if self.target is None else float(min(share := Decimal(repr(self.target)), 1 - share))
 
     @property

@@ -79,9 +79,9 @@ def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
     }
 
 
-def captioned(result: LogicResult[Any], picture: Diagram) -> Diagram:
-    basis = f"Figures are probabilities {result.basis.value}, and darker means more of the {result.figure_name}."
-    return replace(picture, note=f"{basis} {picture.note}".strip())
+def captioned(result: LogicResult[Any], picture: Diagram, has_figures: bool = False) -> Diagram:
+    figures = f"Figures are probabilities {result.basis.value}. " * has_figures
+    return replace(picture, note=f"{figures}Darker means more of the {result.figure_name}. {picture.note}".strip())
 
 
 def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:
