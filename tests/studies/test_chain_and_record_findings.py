@@ -36,6 +36,7 @@ def test_a_chain_at_its_edges(transitions, failed, words):
         ([(100, 0, 0), (50, 0, 0)], "up to 3.622 % for A and 7.112 % for B."),
         ([(95, 5, 0), (190, 0, 10)], "A and B tie: each misoperated in 5 % of its actions."),
         ([(95, 5, 0), (96, 4, 0)], "to judge. The bounds overlap those of B, so that order is not sure."),
+        ([(100, 1, 1), (200, 2, 2), (5, 5, 0)], "misoperation is likelier for C (at least 18.71 %) than for any type"),
         ([(0, 50, 0), (96, 4, 0), (0, 0, 0)], "100 %), the most of the types with enough actions to judge. Too few"),
     ],
 )
@@ -43,3 +44,21 @@ def test_a_record_at_its_edges(counts, words):
     keys = ("name", "correct", "false", "refused")
     devices = [dict(zip(keys, (name, *row), strict=True)) for name, row in zip("ABC", counts, strict=False)]
     assert words in findings(solved("field_record", period="1 yr", devices=devices))
+
+
+def test_what_is_certain_in_a_chain_is_exactly_1():
+    safe = solved("markov", **chain(("u", "v", "1 /yr"), ("v", "u", "1 /yr"), ("u", "d", 0), failed="d"))
+    assert set(safe.failed_by[:, 1]) == set(safe.failed_at[:, 1]) == {1}
+    doomed = chain(("u", "d", "1 /yr"), ("d", "e", "1 /yr"), ("e", "d", "10 h"), failed="de")
+    lost = solved("markov", **doomed | {"mission_time": "100 yr"})
+    assert (lost.long_run_unavailability, lost.unreliability, lost.unavailability) == (1, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("rate", "failed", "is_doubted"),
+    [(3.4, "d", True), (3.4, "", True), ("3.4 /h", "d", True), ("3.4 /h", "", False), ("3.4 /yr", "d", False),
+     (1e-3, "d", False), (3.4, "u", False), (0, "d", False)],
+)  # fmt: skip
+def test_a_failure_rate_that_lacks_its_unit_is_doubted(rate, failed, is_doubted):
+    result = solved("markov", **chain(("u", "d", "lam"), ("d", "u", 60), failed=failed, parameters={"lam": rate}))
+    assert ('three times a day by "u" → "d" (3.4 /h)' in findings(result)) == is_doubted

@@ -176,6 +176,8 @@ class Editor(BaseEditor):
         rows = [
             {**item, "rate": inverse} if item.get("rate") == time else item for item in self.case.raw["transitions"]
         ]
+        # The button goes, and would pass the focus, and the next keystrokes, to the notes.
+        self.tables.setFocus()
         self.case.set(("transitions",), rows, "invert a time")
 
     def _show_table_of(self, key: str) -> None:

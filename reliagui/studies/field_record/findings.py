@@ -14,8 +14,16 @@ def findings(result: RecordResult) -> list[Note]:
     notes = [Note(_worst(result, judged))] if judged else []
     if few := [name for name, count in actions.items() if count < FEW_ACTIONS]:
         text = f"Too few actions to judge (under {FEW_ACTIONS}): {listed(few)}. Go by the bounds."
-        notes.append(Note(text, warning=True))
+        notes.append(Note(text + _clearly_worse(result, few, judged), warning=True))
     return notes
+
+
+def _clearly_worse(result: RecordResult, few: list[str], judged: list[str]) -> str:
+    """A handful of actions can settle it, and then the worst of the other types is not the one to look at."""
+    bounds = {name: device.misoperation_rate_bounds for name, device in result.devices.items()}
+    highest = max((bounds[name][1] for name in judged), default=1)
+    worse = [f"{name} (at least {percent(bounds[name][0])})" for name in few if bounds[name][0] > highest]
+    return f" By them, misoperation is likelier for {listed(worse)} than for any type with enough." * bool(worse)
 
 
 def _worst(result: RecordResult, judged: list[str]) -> str:

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import counted, listed
+from reliagui.formatting import counted, listed, number
+from reliagui.inputs.plausible import FAILURES
 from reliagui.problems import TooLarge, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers import transient
@@ -16,6 +17,15 @@ from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import Markov
 
 TIME_STEPS = 200
+
+
+def _settled(pairs: Floats) -> Floats:
+    """Chances and their complements. The smaller is right in its own digits, so the larger is 1 less that one.
+
+    Otherwise rounding would show what is certain as 0.999 999 999 999 98.
+    """
+    others = pairs[..., ::-1]
+    return np.where(pairs > others, 1 - others, pairs)
 
 
 class MarkovResult(Result[Markov]):
@@ -33,7 +43,7 @@ class MarkovResult(Result[Markov]):
     def __init__(self, study: Markov) -> None:
         super().__init__(study)
         self.names = [state.name for state in study.states]
-        index = {name: number for number, name in enumerate(self.names)}
+        index = {name: position for position, name in enumerate(self.names)}
         self.start = index[study.initial]
         self.failed = np.array([state.failed for state in study.states])
         amounts = [rate for rate in study.rates if isinstance(rate, Amount)]
@@ -49,6 +59,20 @@ class MarkovResult(Result[Markov]):
                 f"In {counted(len(timed), 'transition')} the rate is a time, taken as so many per hour: "
                 f"{listed(timed, 3)}. For a mean time, write 1 / time."
             )
+        if hasty := self._hasty_failures(amounts):
+            self.warnings.append(
+                f"The initial state is left more than three times a day by {listed(hasty, 3)}. "
+                "A number without a unit counts per hour: check the value and its unit."
+            )
+
+    def _hasty_failures(self, amounts: list[Amount]) -> list[str]:
+        """Other fast transitions are repairs and switching, or have a unit that shows that they are meant."""
+        return [
+            f"{quoted(self.names[source])} → {quoted(self.names[target])} ({number(amount.value)} /h)"
+            for (source, target), amount in zip(self.ends, amounts, strict=True)
+            if source == self.start != target and not self.failed[source] and amount.value and amount.hours <= 0
+            if (self.failed[target] or not amount.hours) and FAILURES.doubt(1 / amount.value)
+        ]
 
     @cached_property
     def long_run(self) -> dict[str, float]:
@@ -56,7 +80,7 @@ class MarkovResult(Result[Markov]):
 
     @property
     def long_run_unavailability(self) -> float:
-        return min(1.0, float(self.probabilities[self.failed].sum()))
+        return self._failed_share(self.probabilities)
 
     @cached_property
     def mttf_h(self) -> float:
@@ -83,7 +107,7 @@ class MarkovResult(Result[Markov]):
     @property
     def mean_unavailability(self) -> float | None:
         """The share of the mission that is spent in failed states."""
-        return None if self.mission_shares is None else min(1.0, float(self.mission_shares[self.failed].sum()))
+        return None if self.mission_shares is None else self._failed_share(self.mission_shares)
 
     @property
     def failures_per_yr(self) -> float:
@@ -114,7 +138,10 @@ class MarkovResult(Result[Markov]):
         if not self.failed.any():
             return np.tile(readings[0], (TIME_STEPS + 1, 1))
         until = self.study.mission_time
-        return self._within_limit(lambda: transient.over_time(chain, self.start, until, TIME_STEPS, readings))
+        return self._within_limit(lambda: _settled(transient.over_time(chain, self.start, until, TIME_STEPS, readings)))
+
+    def _failed_share(self, shares: Floats) -> float:
+        return float(_settled(np.array([shares[self.failed].sum(), shares[~self.failed].sum()]))[0])
 
     def _within_limit(self, probabilities: Callable[[], Floats]) -> Floats | None:
         try:

@@ -43,7 +43,9 @@ class Parameters(Numeric):
 
     def other_reading(self, stored: object) -> str:
         value, hours = self.read(stored)
-        return f"= {formatting.number(value)} {({1: 'h', -1: '/h'}).get(int(hours), '')}" if unit_of(stored) else ""
+        if not unit_of(stored):
+            return "has no unit, so as a rate it counts per hour"
+        return f"= {formatting.number(value)} {({1: 'h', -1: '/h'}).get(int(hours), '')}"
 
     def has_shape(self, stored: object) -> bool:
         return isinstance(stored, dict) and all(Value.has_shape(self, item) for item in stored.values())

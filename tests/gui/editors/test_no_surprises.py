@@ -144,6 +144,7 @@ def test_a_bare_number_shows_its_unit_and_a_slip_is_doubted(user):
 def test_a_time_used_as_a_rate_is_offered_its_inverse(user):
     user.give("markov", **PAIR)
     user.click("Use 1/life")
+    assert user.focused is not user.window.tab.notes.edit
     assert user.results.solved.result.mttf_h == pytest.approx(876_000)
 
 
