@@ -39,3 +39,15 @@ def test_the_command_warns_and_still_answers(tmp_path, capsys):
     assert 'machine "G0", failure: "3.4 /h" is more than one failure an hour' in output.err
     assert "2 more unusual values" in output.err
     assert 'Machine "G0", Failure: "3.4 /h"' in output.out
+
+
+@pytest.mark.parametrize(
+    ("failure", "repair", "reason"),
+    [
+        ("0.5 /h", "10 h", "out of service 83.33 % of the time"), ("0.1 /h", "10 h", ""), ("0.5 /yr", "10 h", ""),
+        ("3.4 /h", "10 h", "an hour"), ("2 /yr", "55 yr", "3 years"), ("0.5 /h", "soon", ""), (0, "10 h", ""),
+    ],
+)  # fmt: skip
+def test_a_machine_that_is_out_most_of_the_time_is_doubted_once(failure, repair, reason):
+    found = doubts("station", {"machines": [{"failure": failure, "repair": repair}]})
+    assert [reason in doubt for doubt in found] == [True] * bool(reason)

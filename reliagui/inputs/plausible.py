@@ -20,6 +20,8 @@ class Usual:
     """What a smaller value amounts to. It completes '"3.4 /h" is …'."""
     most: float = math.inf
     above: str = ""
+    undone_by: str = ""
+    """For a rate of failure, the key beside it whose rate should be the faster."""
 
     def doubt(self, value: float) -> str:
         """Zero and never are always meant."""
@@ -29,7 +31,7 @@ class Usual:
 
 
 # The published studies go up to 0.75 failures an hour for a machine, and 0.1 for a part.
-MACHINE_FAILURES = Usual(1, "more than one failure an hour")
+MACHINE_FAILURES = Usual(1, "more than one failure an hour", undone_by="repair")
 FAILURES = Usual(_DAY / 3, "more than three failures a day")
 FAULTS = Usual(_DAY, "more than one fault a day")
 COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")
