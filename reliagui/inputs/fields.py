@@ -311,7 +311,10 @@ class Count(Number):
         return int(value)
 
     def scaled(self, stored: object, factor: float) -> object:
-        return max(int(self.least), round(self.read(stored) * factor))
+        """By at least 1, or a small count would stay as it is and seem not to matter."""
+        count = self.read(stored)
+        moved = round(count * factor)
+        return max(int(self.least), moved if moved != count else count + (factor > 1) - (factor < 1))
 
 
 @lru_cache(2**15, typed=True)

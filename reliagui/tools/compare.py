@@ -46,6 +46,8 @@ class Comparison:
                 found[key].of(result) if key in found else None
                 for found, result in zip(own, self._results, strict=True)
             ]
+            if all(value is None for value in values):
+                continue
             units = list(dict.fromkeys(found[key].unit for found in own if key in found))
             row: list[Cell] = [Axis(measures[key].label, " against ".join(units)).heading, values[0]]
             for value in values[1:]:

@@ -18,6 +18,7 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
         for label in dict.fromkeys(label for found in meanings for label in found)
         if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
     ]
+    differing += _differing_orders(studies)
     sources = [{label: value.source for label, value in linked_inputs(study)} for study in studies]
     for label in dict.fromkeys(label for found in sources for label in found):
         if len({found.get(label) for found in sources}) > 1:
@@ -29,6 +30,17 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
             if any(load[part] != loads[0][part] for load in loads):
                 differing.append(["Load", *[f"{name} differ"] * len(studies)])
     return differing
+
+
+def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
+    """The order of the rows is an input only where crews serve them in it."""
+    typed = [study.typed for study in studies]
+    if not any(raw.get("repair_crews") and raw.get("crew_rule") != "shared" for raw in typed):
+        return []
+    orders = [[row["name"] for row in raw["machines"]] for raw in typed]
+    if all(order == orders[0] for order in orders):
+        return []
+    return [["Order of the machines", *(", ".join(order) for order in orders)]]
 
 
 def _spelled_one_way(study: Study) -> Study:
@@ -89,5 +101,3 @@ def _flattened(study: Study) -> Iterator[tuple[str, str]]:
                 for c, cell in zip(table.columns[named:], cells[named:], strict=True)
                 if cell
             )
-        if study.typed.get("repair_crews") and table.title == "Machines":
-            yield "Order of the machines", ", ".join(str(row[0]) for row in table.rows)

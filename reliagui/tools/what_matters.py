@@ -65,6 +65,7 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
         f"Now {measure.style.show(base)} {measure.unit}".strip()
         + ". Each input is scaled as it is written, so a mean time and a rate go opposite ways."
     )
+    note += " A count moves by at least 1." * any(isinstance(variable.field, Count) for variable in variables)
     note += " Whole columns move together, as there are many inputs." * by_column
     note += " A dash means no result at that value." * any(None in effect.figures for effect in effects)
     title = f"What moves {measure.label} most"

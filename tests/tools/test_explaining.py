@@ -86,3 +86,30 @@ def _outage(share, **more):
 def test_inputs_differ_by_meaning_and_not_by_spelling(kind, first, second, rows):
     found = differing_inputs([study(kind, **first), study(kind, **second)])
     assert [row[-len(wanted) :] for row, wanted in zip(found, rows, strict=True)] == rows
+
+
+@pytest.mark.parametrize(
+    ("crews", "order", "labels"),
+    [
+        ({"repair_crews": 1}, "AB", ["Repair crews"]),
+        ({"repair_crews": 1}, "BA", ["Repair crews", "Order of the machines"]),
+        ({"repair_crews": 1, "crew_rule": "shared"}, "BA", ["Repair crews", "Crew rule"]),
+        ({}, "BA", []),
+    ],
+)
+def test_the_order_of_machines_differs_only_where_it_does_and_counts(crews, order, labels):
+    first = study("station", machines=[machine(name) for name in "AB"])
+    second = study("station", machines=[machine(name) for name in order], **crews)
+    assert {row[0] for row in differing_inputs([first, second])} == set(labels)
+
+
+def test_a_figure_that_no_case_has_is_not_compared():
+    labels = [row[0] for row in compared("test_interval", {}, {"line_faults": "2 /yr"})[0].rows]
+    assert "Optimum interval (h)" in labels
+    assert not any("in use" in label for label in labels)
+
+
+def test_a_small_count_is_moved_and_found_to_matter():
+    devices = [{"name": "A", "correct": 100, "false": 0, "refused": 1}]
+    _, table = what_matters_blocks(study("field_record", period="1 yr", devices=devices))
+    assert table.rows[0] == ["A: Refused", "0", 1, "2", exactly(100 / 102)]
