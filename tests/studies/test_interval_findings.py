@@ -171,3 +171,9 @@ def test_at_the_edges_no_permitted_interval_beats_the_recommendation(faults, pro
 def test_no_table_has_an_empty_column_without_an_optimum_or_an_interval():
     tables = [block for block in every_block(line(**both(monitoring=1))) if isinstance(block, Table)]
     assert None not in [cell for table in tables for row in table.rows for cell in row]
+
+
+def test_no_tests_is_not_said_to_cost_what_tests_cost():
+    result = solved("test_interval", costs={"test": 100, "backup_clears": 0, "both_miss": 0})
+    labels = [figure.label for figure in report_of(result).figures]
+    assert (result.recommended_h, labels[-1]) == (None, "yearly cost testing every 114 years")

@@ -100,7 +100,9 @@ def _headline(result: IntervalResult) -> list[KeyFigure]:
     else:
         in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
         figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
-    for words, indices in (("as recommended", result.at_recommended), ("in use", result.at_interval)):
+    # Without tests the figures are those of the longest interval tried, which still pays for a few.
+    then = "as recommended" if advised else f"testing every {duration(LONGEST_INTERVAL)}"
+    for words, indices in ((then, result.at_recommended), ("in use", result.at_interval)):
         if indices and result.has_costs:
             figures.append(KeyFigure(f"yearly cost {words}", indices.cost_per_yr, "", Style.ROUGH, _FIGURES[-1].help))
         elif indices:
