@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from reliagui.files.credits import has_stale_credit, without_stale_credit
 from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
@@ -66,8 +67,11 @@ class Batch:
 
     def warnings(self) -> Iterator[str]:
         yield from self._warnings
-        for result in self.results:
+        for _, project, solved in self._solved:
+            result = project.result(solved)
             case = f"{result.study.kind} {quoted(result.study.name)}"
+            if has_stale_credit(solved.kind, project.typed(solved)):
+                yield f"{case}: its note is an example's, and its inputs are not. Correct the note."
             yield from (f"{case}: {warning}" for warning in (*warnings_of(result.study), *result.warnings))
 
     def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
@@ -98,6 +102,8 @@ class Batch:
         content = opened.content
         if self._load and "station" in content:
             content = {**content, "station": [self._loaded(raw) for raw in content["station"]]}
+            for index in range(len(content["station"])):
+                content = without_stale_credit(opened.content, content, "station", index)
             if any("peak_load" in raw for raw in content["station"]):
                 self._warnings.append(f"{path}: where a station has a peak_load, the new load is scaled to it.")
         project = Project(content)

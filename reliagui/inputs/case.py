@@ -47,6 +47,11 @@ class WhatMatters(Inputs):
     in_reports: Annotated[bool, Flag("In reports")] = False
 
 
+def origin_note(source: str, remarks: str = "") -> str:
+    """For the notes of a case that is made from another. It is worded to stay true however the case is edited."""
+    return f"Made from {source}." + f" Before any later edits: {remarks}" * bool(remarks)
+
+
 class CaseInputs(Inputs):
     name: Annotated[str, Text("Name")]
     notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""

@@ -136,6 +136,8 @@ class StudyTab(QWidget):
 
     def duplicate(self) -> None:
         if self.focus:
+            if self.editor.case.raw is self._document.starters.get(self.focus[0]):
+                self._document.duplicated_starters.add(self.focus[0])
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
             self._document.add_cases(
                 self.focus[0], [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
@@ -161,7 +163,12 @@ class StudyTab(QWidget):
         if self.focus:
             case = self.editor.case
             if not case.get(("compare_with",)):
-                case.set(("compare_with",), case.other_names()[:5] or None, "compare")
+                # A starter that the user has not worked from would be the baseline, and go into the file.
+                is_copied = case.kind.key in self._document.duplicated_starters
+                starter = None if is_copied else self._document.starters.get(case.kind.key)
+                unused = [raw["name"] for raw in self._document.cases(case.kind.key) if raw is starter]
+                names = [name for name in case.other_names() if name not in unused]
+                case.set(("compare_with",), names[:5] or None, "compare")
             self.results.picker.choose(FIRST_PAGE)
 
     def showEvent(self, event: QShowEvent) -> None:

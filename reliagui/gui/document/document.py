@@ -47,6 +47,8 @@ class Document(QObject):
         """What is in view."""
         self.starters: dict[str, AsTyped] = {}
         """By kind, the examples that the window opened on. An edit makes a new object, so identity means untouched."""
+        self.duplicated_starters: set[str] = set()
+        """The kinds whose starter the user has copied, and so may want to compare with."""
         self._gesture: tuple[object, AsTyped] = None, {}
         """The latest gesture, and the file as it was before it."""
         self.history = QUndoStack(self)
@@ -87,7 +89,7 @@ class Document(QObject):
 
     def reset(self, content: AsTyped, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
         self.project, self.path, self.fingerprint = Project(content), path, fingerprint
-        self.starters, self._gesture = {}, (None, {})
+        self.starters, self.duplicated_starters, self._gesture = {}, set(), (None, {})
         self.linked.follow(self.project, is_another_file=True)
         self.history.clear()
         if modified:

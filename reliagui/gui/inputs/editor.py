@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 from reliagui.gui.document.case import Case
 from reliagui.gui.widgets.basic import action, button, column, panel
 from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import with_links_back
 from reliagui.inputs.typed import AsTyped
+from reliagui.problems import quoted
 from reliagui.studies.kinds import kind_named
 
 
@@ -32,7 +34,9 @@ class BaseEditor(QWidget):
 
             def converted() -> AsTyped:
                 with project.naming(case):
-                    return with_links_back(kind_named(kind_key).model, function(project.result(case)))
+                    result = project.result(case)
+                    raw = with_links_back(kind_named(kind_key).model, function(result))
+                    return {**raw, "notes": origin_note(quoted(result.study.name), raw.get("notes", ""))}
 
             if made := wait_for(self, "Converting", converted, "The case was not converted."):
                 self.case.document.add_cases(kind_key, [made], title[:1].lower() + title[1:])

@@ -1,7 +1,9 @@
 """One line of a plan as a test-interval case of its own."""
 
 from reliagui.formatting import plain
+from reliagui.inputs.case import origin_note
 from reliagui.inputs.typed import AsTyped
+from reliagui.problems import quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.studies.test_interval.inputs import MY_LINE, NO_COMMON_CAUSE
 from reliagui.studies.test_plan.analysis import PlanResult
@@ -15,8 +17,11 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
     types = {relay["name"]: relay for relay in study.typed["relays"]}
     case: AsTyped = {
         "name": f"{line.name}, as planned",
-        "notes": f"From the test plan {study.name}, at the planned interval. The costs include the line's importance. "
-        "The recommendation here knows nothing of the fleet's budget.",
+        "notes": origin_note(
+            f"the test plan {quoted(study.name)}",
+            "The interval is the planned one, and the costs include the line's importance. "
+            "The recommendation here knows nothing of the fleet's budget.",
+        ),
         **MY_LINE,
         "line_faults": typed["line_faults"],
         "interval": _as_typed(result.intervals_by_row[row][0]),

@@ -85,3 +85,18 @@ def test_a_file_reopens_where_it_was_left(start, tmp_path):
     later.open(tmp_path / "mine.relia")
     assert (later.raw["name"], later.results.picker.title) == ("Microwave link copy", "Formula")
     assert not later.window.document.is_modified
+
+
+def test_compare_leaves_out_a_starter_that_was_never_worked_from(user, tmp_path):
+    user.window.tab.case_actions["new"].trigger()
+    user.enter("machines", 0, 0, "U\t1\t40\t2 /yr\t50 h\n")
+    user.click("Duplicate")
+    user.click("Compare")
+    assert user.raw["compare_with"] == ["Case 1"]
+    user.save_as(tmp_path / "mine.relia")
+    assert names_in(tmp_path / "mine.relia") == {"station": ["Case 1", "Case 1 copy"]}
+
+
+def test_the_note_of_a_conversion_claims_nothing_about_later_edits(user):
+    user.click("Open as Markov model")
+    assert user.raw["notes"].startswith('Made from "Three machines". Before any later edits: States with less than')
