@@ -27,6 +27,8 @@ SHOTS = {
     "states": ("test_interval", 0, "Diagram"),
     "test-plan": ("test_plan", 0, "Risk against budget"),
     "automation": ("automation", 0, "Function states"),
+    "outage-log": ("outage_log", 0, "Timeline"),
+    "life-data": ("life_data", 0, "Weibull plot"),
     "field-record": ("field_record", 0, "Dependability"),
     "markov": ("markov", 0, ""),
 }

@@ -198,7 +198,7 @@ class ChartDrawing:
         return self.axes.bar(x[shown], y[shown] - bottom, 0.7, bottom, color=colour)
 
     def _spans(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:
-        """Later series lie on top. Each span has an edge, so that an hour still shows among years."""
+        """The first series is a pale background. The others have an edge, so that an hour still shows among years."""
         axes, count = self.axes, len(chart.categories)
         axes.set_xlim(_limits(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
@@ -208,7 +208,8 @@ class ChartDrawing:
             across = np.repeat(series.bounds, 2, axis=1)
             up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
             colour = theme.tone(index if series.tone is None else series.tone)
-            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.5)
+            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.7 * bool(index))
+            boxes.set_alpha(1 if index else 0.2)
             yield axes.add_collection(boxes, autolim=False), series.label
 
     def _bars(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, loads, logic, plans, window
+from tests.benchmarks import chains, loads, logic, plans, records, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -27,6 +27,7 @@ BENCHMARKS = {
     "launch": window.launch,
     "keystroke": window.keystroke,
     "stall": window.stalls,
+    "log": records.long_logs,
     "load": loads.ten_years,
 }
 print(

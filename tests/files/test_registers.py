@@ -131,6 +131,11 @@ def test_units_of_one_name_are_told_apart_by_their_plant():
     assert [unit["name"] for unit in log(f"Plant,{HEAD}", *rows).case["units"]] == ["North 1", "South 1"]
 
 
+def test_a_first_column_of_names_is_the_unit_whatever_its_heading_or_its_accents():
+    rows = [f"{unit},U1,2023-03-14," for unit in ("Caf\u00e9", "Cafe\u0301", "B", "B")]
+    assert [unit["name"] for unit in log("Who,Type,Start,End", *rows).case["units"]] == ["Café", "B"]
+
+
 def test_a_bad_row_is_named_and_kept_for_the_window():
     reading = log(HEAD, "G1,U1,2023-03-14,2023-03-13", "G1,U1,2023-02-30,", ",U1,2023-03-14,")
     assert [problem.place for problem in reading.problems] == [

@@ -173,6 +173,8 @@ def test_the_lead_is_true_at_zero_at_a_tie_and_without_service():
     assert "No unit was in service" in findings(of(event("reserve", 0)))
     assert "100 %. Never in service" in findings(of(event("forced", 0)))
     assert "G and H have the same" in findings(of(*failures([5]), *failures([9], "H"), units="GH"))
+    assert "not sure" in findings(of(*failures([5]), units="GH"))
+    assert "not sure" not in findings(of(*failures(range(0, 1000, 50)), units="GH"))
     assert "overlap those of H" in findings(of(*failures([5, 50]), *failures([9], "H"), units="GH"))
 
 
@@ -180,6 +182,14 @@ def test_for_is_called_misleading_only_when_it_is():
     standing = [event("reserve", start, start + 90) for start in range(0, 1000, 100)]
     assert "G is mostly in reserve, so its FOR" in findings(of(*standing, event("forced", 95, 160)))
     assert "mostly in reserve" not in findings(of(*standing))
+
+
+def test_a_crowded_timeline_shows_its_end_and_says_so(monkeypatch):
+    result = of(*failures([24, 48, 72]), hours=96)
+    monkeypatch.setattr("reliagui.studies.outage_log.pages._DRAWN_SPANS", 5)
+    (chart,) = page(result, "Timeline")
+    assert "from 2023-01-02 00:00" in chart.title
+    assert [(series.label, len(series.bounds)) for series in chart.series] == [("Service", 2), ("Forced", 2)]
 
 
 def test_causes_share_out_the_lost_hours():

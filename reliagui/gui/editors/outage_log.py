@@ -26,7 +26,7 @@ from reliagui.studies.outage_log.editing import with_register, with_units_rename
 from reliagui.studies.outage_log.inputs import Unit
 from reliagui.studies.station.inputs import Machine
 
-_EVENT_COLUMNS = {"unit": 12, "kind": 13, "start": 18, "end": 18, "available": 6, "cause": 13}
+_EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
 _MOST_UNITS_IN_VIEW = 5
 
 

@@ -22,10 +22,10 @@ class Item(Inputs):
 
 class Costs(Inputs):
     planned: Annotated[
-        float, Number("Planned replacement", "What it costs to replace an item that works.", may_be_zero=False)
+        float, Number("Replacement cost", "What it costs to replace an item that works.", may_be_zero=False)
     ]
     failure: Annotated[
-        float, Number("Failure", "The whole cost of a failure, with the replacement. Only the ratio sets the age.")
+        float, Number("Failure cost", "The whole cost of a failure, with its replacement. The ratio sets the age.")
     ]
 
 

@@ -174,6 +174,8 @@ def _replacement(result: LifeResult) -> list[Block]:
         "Cost a year by age of replacement", Axis("Age", unit), Axis("Cost of one item", "/yr"), series, marks
     )
     tried = np.array([0.5, 0.75, 1, 1.25, 1.5, 2]) * (best if best and is_drawn else last / 2)
-    rows: list[list[Cell]] = [*map(list, rows_of(tried / size, result.costs_per_yr(tried))), ["never", to_failure]]
+    yearly = result.costs_per_yr(tried)
+    rows = [*rows_of(tried / size, yearly, 1 - yearly / to_failure), ["never", to_failure, 0.0]]
     columns = [Column("Replace at", unit=unit), Column("Cost of one item", unit="/yr")]
-    return [chart, Table("Cost by age of replacement", columns, rows, advice.text)]
+    columns.append(Column("Saving against running to failure", Style.PERCENT))
+    return [chart, Table("Cost by age of replacement", columns, rows)]

@@ -26,7 +26,8 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
 
     def figures(unit: str | None) -> AsTyped:
         source = unit if unit is not None and has_outage_figures(result.units[unit]) else None
-        return assumed or {"forced_outage_rate": link("eford", source), "repair": link("repair_h", source)}
+        outages = assumed or {"forced_outage_rate": link("eford", source), "repair": link("repair_h", source)}
+        return {**outages, "overhaul": link("overhaul_h", unit)}
 
     rows: dict[object, list[int]] = defaultdict(list)
     for position, unit in enumerate(log.units):

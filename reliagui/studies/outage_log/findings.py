@@ -43,10 +43,18 @@ def _lead(result: LogResult) -> str:
     if len(rates) == 1:
         return f"{worst[0]} has an outage rate when needed (EFORd) of {rate}."
     text = f"{worst[0]} has the highest outage rate when needed (EFORd), {rate}."
-    others = {name: result.units[name].eford_bounds for name in rates if name != worst[0]}
-    if bounds and (close := [name for name, other in others.items() if other and other[1] >= bounds[0]]):
+    others = {name: result.units[name] for name in rates if name != worst[0]}
+    if close := [name for name, other in others.items() if _could_reach(other, result.units[worst[0]])]:
         text += f" The bounds overlap those of {listed(close, 3)}, so that order is not sure."
     return text
+
+
+def _could_reach(other: Indices, worst: Indices) -> bool:
+    """A unit without an outage has no bounds on its outage rate, so the failure rates decide."""
+    if other.eford_bounds and worst.eford_bounds:
+        return other.eford_bounds[1] >= worst.eford_bounds[0]
+    own, highest = other.failures_per_yr_bounds, worst.failures_per_yr_bounds
+    return bool(own and highest and own[1] >= highest[0])
 
 
 def _trends(result: LogResult) -> Iterator[Note]:

@@ -7,7 +7,7 @@ import numpy as np
 from reliagui.formatting import percent, whole
 from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
-from reliagui.report.palette import BLUE, GREEN, ORANGE, SKY, VERMILION
+from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
 from reliagui.solvers.unit_history import History, State
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.checks import Oddity
@@ -16,6 +16,7 @@ from reliagui.studies.outage_log.indices import Indices
 from reliagui.studies.outage_log.inputs import EVENT_KINDS
 
 _DRAWN = 20
+_DRAWN_SPANS = 10_000
 POOLED = "All units, pooled"
 MEANINGS = {
     "eford": "The chance that capacity is forced out when it is needed. A station model takes this one.",
@@ -52,7 +53,7 @@ _COLUMNS = {
     "starts": Column("Starts", Style.COUNT),
     "failed_starts": Column("Failed starts", Style.COUNT),
 }
-_STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": BLUE}
+_STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": PURPLE}
 _TREATMENTS = {
     Oddity.DUPLICATE: "Repeats row {}: counted once",
     Oddity.OVERLAP: "Overlaps row {}: the time counts once",
@@ -130,7 +131,6 @@ def hours(result: LogResult) -> list[Block]:
         Series(_COLUMNS[key].label, range(len(units)), [getattr(u, key) / u.period_h for u in units], "bars", tone=tone)
         for key, tone in _STATE_TONES.items()
     ]
-    derated = "forced_derated_h forced_derated_in_reserve_h planned_derated_h"
     return [
         Chart(
             title,
@@ -141,29 +141,41 @@ def hours(result: LogResult) -> list[Block]:
             stacked=True,
         ),
         _table("Hours", "Unit", _with_pooled(result), f"{' '.join(_STATE_TONES)} availability equivalent_availability"),
-        _table("Deratings and starts", "Unit", _with_pooled(result), f"{derated} starts failed_starts"),
     ]
 
 
-def _stretches(history: History, label: str) -> list[tuple[float, float]]:
+def deratings_and_starts(result: LogResult) -> list[Block]:
+    keys = "forced_derated_h forced_derated_in_reserve_h planned_derated_h starts failed_starts"
+    note = "Equivalent derated hours: forced (EFDH), the part of those in reserve (EFDHRS), and planned (EPDH)."
+    return [_table("Deratings and starts", "Unit", _with_pooled(result), keys, note)]
+
+
+def _stretches(history: History, label: str, since: int) -> list[tuple[float, float]]:
     """When a unit was in a state, in days since 1970."""
     is_derated = history.forced_loss + history.planned_loss > 0
     inside = is_derated if label == "Derated" else history.states == State[label.upper()]
-    changes = (history.edges[np.flatnonzero(np.diff(inside, prepend=False, append=False))] / 86_400).tolist()
+    inside &= history.edges[1:] > since
+    changes = (
+        history.edges[np.flatnonzero(np.diff(inside, prepend=False, append=False))].clip(since) / 86_400
+    ).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
 
 
 def timeline(result: LogResult) -> list[Block]:
     names, title = _first_units(result, "Timeline")
+    edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
+    since = int(edges[-_DRAWN_SPANS:][0])
+    if since > edges[0]:
+        title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
     series = []
     for label, tone in {
         "Service": GREEN,
         "Reserve": SKY,
         "Derated": ORANGE,
-        "Planned": BLUE,
+        "Planned": PURPLE,
         "Forced": VERMILION,
     }.items():
-        own = [_stretches(result.records[name].history, label) for name in names]
+        own = [_stretches(result.records[name].history, label, since) for name in names]
         if spans := [span for stretches in own for span in stretches]:
             rows = np.repeat(np.arange(len(names)), list(map(len, own)))
             series.append(Series(label, rows, [start for start, _ in spans], "spans", spans, tone))
@@ -198,7 +210,7 @@ def causes(result: LogResult) -> list[Block]:
     names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_DRAWN]]
     series = [
         Series(_COLUMNS[key].label, range(len(drawn)), [getattr(loss, key) for loss in drawn], "bars", tone=tone)
-        for key, tone in (("forced_h", VERMILION), ("planned_h", BLUE))
+        for key, tone in (("forced_h", VERMILION), ("planned_h", PURPLE))
     ]
     title = "Hours lost by cause" + f": the highest {_DRAWN} of {whole(len(names))}" * (len(names) > _DRAWN)
     columns = [Column("Cause", Style.TEXT), Column("Events", Style.COUNT), _COLUMNS["forced_h"], _COLUMNS["planned_h"]]

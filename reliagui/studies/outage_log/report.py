@@ -43,7 +43,8 @@ def report(result: LogResult) -> Report:
     listing = [
         Page("Indices", "Outage rates", partial(pages.outage_rates, result)),
         Page("Indices", "Failures and repairs", partial(pages.failures_and_repairs, result)),
-        Page("Indices", "Hours and availability", partial(pages.hours, result)),
+        Page("Hours", "Availability", partial(pages.hours, result)),
+        Page("Hours", "Deratings and starts", partial(pages.deratings_and_starts, result)),
         Page("History", "Timeline", partial(pages.timeline, result)),
         Page("History", "By year", partial(pages.by_year, result)),
         Page("History", "Causes", partial(pages.causes, result)),

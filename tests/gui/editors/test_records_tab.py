@@ -74,10 +74,12 @@ def test_a_station_follows_its_log_and_a_quiet_unit_takes_the_pooled_figures(use
 
 
 def test_a_pooled_station_has_a_row_for_each_size(user):
-    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP])
+    overhaul = {"unit": "B", "kind": "planned", "start": "2023-06-01", "end": "2023-06-11"}
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP, overhaul])
     user.menu("Study", "pooled")
     (machine,) = study_of(user, "station").machines
-    assert (machine.name, machine.count, machine.forced_outage_rate) == ("A and B", 2, exactly(1 / 365))
+    assert machine.overhaul == exactly(120)
+    assert (machine.name, machine.count, machine.forced_outage_rate) == ("A and B", 2, exactly(2 / 720))
 
 
 def test_a_log_without_outages_asks_for_the_figures(user):

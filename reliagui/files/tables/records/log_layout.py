@@ -42,6 +42,10 @@ def refine_columns(table: RecordTable) -> None:
         columns.pop("version", None)
         columns.pop("id", None)
     _find_kinds(table)
+    if table.headings and "unit" not in table.columns and 0 not in table.columns.values():
+        # Names repeat, and running numbers do not.
+        names = table.sample(0)
+        table.columns |= {"unit": 0} if len(set(names)) < len(names) else {}
 
 
 def _find_kinds(table: RecordTable) -> None:

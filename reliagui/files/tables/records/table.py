@@ -1,6 +1,7 @@
 """A table of records: its columns by their meanings, and what reading it gives."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -61,6 +62,7 @@ class RecordTable:
         self.candidates = best_columns(self.headings, meanings)
         self.columns = {key: columns[0] for key, columns in self.candidates.items()}
         self._numbers: dict[int, Numbers] = {}
+        self._megawatts: dict[tuple[str, RawCell], float | None] = {}
         self._skipped: dict[str, list[int]] = {}
 
     def take_choices(self) -> None:
@@ -109,7 +111,7 @@ class RecordTable:
         return cell_at(self.rows[number], self.columns[key]) if key in self.columns else ""
 
     def text(self, number: int, key: str) -> str:
-        return " ".join(text_of(self.cell(number, key)).split())
+        return unicodedata.normalize("NFC", " ".join(text_of(self.cell(number, key)).split()))
 
     def is_empty(self, number: int, key: str) -> bool:
         cell = self.cell(number, key)
@@ -123,8 +125,11 @@ class RecordTable:
         return Quantity(own.amount, own.unit or self.reading.units[self.columns[key]])
 
     def megawatts(self, number: int, key: str) -> float | None:
-        if self.is_empty(number, key):
-            return None
+        if (written := (key, self.cell(number, key))) not in self._megawatts:
+            self._megawatts[written] = None if self.is_empty(number, key) else self._read_megawatts(number, key)
+        return self._megawatts[written]
+
+    def _read_megawatts(self, number: int, key: str) -> float:
         quantity = self.quantity(number, key)
         if quantity.unit not in ("", *POWER_UNITS):
             raise Refusal(f"{quoted(self.text(number, key))} is not in MW")
