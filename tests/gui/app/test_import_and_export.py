@@ -86,7 +86,7 @@ def test_export_to_excel_and_pdf(user, tmp_path):
         user.click("PDF report", user.window)
     assert (tmp_path / "one.pdf").read_bytes().startswith(b"%PDF")
     user.open_tab("Automation")
-    with user.answering(tmp_path / "tree"):
+    with user.answering(tmp_path / "tree", "OK"):
         user.menu("File", "Open-PSA")
     with user.answering(tmp_path / "tree.xml", "Discard", "OK"):
         user.menu("File", "Open…")
@@ -97,7 +97,7 @@ def test_compare_and_what_matters_most(user):
     user.click("Duplicate")
     user.enter("machines", 0, 0, "<b>x</b>\t4\n")
     user.click("Compare")
-    assert user.results.page.views[0].table.shown(0) == ["Expected output (MW)", "178.2", "237.6", "33.33 %"]
+    assert user.results.page.views[-1].table.shown(0) == ["Expected output (MW)", "178.2", "237.6", "33.33 %"]
     chart, _ = user.open_page("What if", "What matters most")
     assert chart.chart.categories[0] == "<b>x</b>: Capacity"
     user.choose(user.window.tab.case_list, "Three machines")
