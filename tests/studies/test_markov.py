@@ -8,6 +8,7 @@ from scipy.special import gammainc
 from reliagui.problems import Refusal
 from reliagui.studies.markov.conversions import from_station
 from reliagui.studies.markov.expressions import Amount, evaluate, with_names_changed
+from reliagui.studies.markov.inputs import PARAMETERS
 from tests.helpers import exactly, example_case, findings, machine, page, refusal, solved
 
 
@@ -141,3 +142,8 @@ def test_a_station_as_a_markov_model():
     station = solved("station", machines=machines, load=150, repair_crews=2, crew_rule="shared", common_cause="0.1 /yr")
     result = solved("markov", **from_station(station))
     assert (result.long_run_unavailability, result.mttf_h) == exactly((station.lolp, station.mean_time_to_first_loss_h))
+
+
+@pytest.mark.parametrize(("value", "words"), [(3.4, "per hour"), ("0.1 /h", "10 h on average"), ("1 d", "= 24 h")])
+def test_a_parameter_is_read_back_in_other_terms(value, words):
+    assert words in PARAMETERS.other_reading(value)

@@ -45,6 +45,8 @@ class Parameters(Numeric):
         value, hours = self.read(stored)
         if not unit_of(stored):
             return "has no unit, so as a rate it counts per hour"
+        if unit_of(stored) in ("h", "/h") and value:
+            return Rate("").other_reading(stored)
         return f"= {formatting.number(value)} {({1: 'h', -1: '/h'}).get(int(hours), '')}"
 
     def has_shape(self, stored: object) -> bool:
