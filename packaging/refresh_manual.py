@@ -3,6 +3,7 @@
 import tempfile
 
 from PySide6.QtCore import QLocale, QSettings, QStandardPaths
+from PySide6.QtGui import QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -14,6 +15,7 @@ from reliagui.files.tables.rows import read_rows
 from reliagui.files.validation import manual_figures, recompute
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.main_window import MainWindow
+from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
 from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.studies.station.inputs import Machine
@@ -50,6 +52,25 @@ def settle(window: MainWindow) -> None:
         QTest.qWait(20)
 
 
+def save_link_list(window: MainWindow) -> None:
+    """The list is a window of its own, so it is painted onto the picture of the main one."""
+    window.document.reset(examples_of("field_record")[1].content())
+    window.tabs.show_case("automation", 0)
+    window.tab.results.picker.choose("Linked inputs")
+    settle(window)
+    editor = window.tab.editor
+    assert isinstance(editor, LogicEditor)
+    editor.tables.setCurrentWidget(editor.parts)
+    editor.parts.begin_editing(2, [column.keys for column in editor.parts.model.columns].index(("probability",)), "=")
+    QTest.qWait(1500)
+    picture, picker = window.grab(), QApplication.activePopupWidget()
+    assert picker
+    with QPainter(picture) as painter:
+        painter.drawPixmap(window.mapFromGlobal(picker.pos()), picker.grab())
+    picture.save(str(MANUAL / "images" / "links.png"))
+    picker.close()
+
+
 def main() -> None:
     page = MANUAL / "validation.md"
     introduction = page.read_text(encoding="utf-8").partition(MARKER)[0]
@@ -73,6 +94,7 @@ def main() -> None:
                 window.tab.results.picker.choose(title)
                 settle(window)
             save(window, name)
+        save_link_list(window)
         book, roles = book_from(TABLE.encode()), roles_of(Machine)
         dialog = ImportDialog(window, lambda _: book, Wanted.rows("machine", roles), book, read_rows(book, roles), True)
         dialog.resize(860, 420)

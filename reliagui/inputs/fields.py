@@ -16,6 +16,7 @@ from reliagui import formatting, quantities
 from reliagui.inputs.plausible import Usual
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, unit_of
+from reliagui.report.model import Abridged
 
 
 def by_default(typed: object) -> Any:
@@ -166,6 +167,8 @@ class Numeric(Value):
         return int(amount) if abs(amount) < 2**53 and amount == int(amount) else float(amount)
 
     def as_typed(self, stored: object) -> str:
+        if isinstance(stored, Abridged):
+            return stored.shown
         return repr(stored).replace("e-0", "e-") if isinstance(stored, float) else str(stored)
 
     def shown_unit(self, stored: object) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from reliagui.inputs.fields import Numeric, Rate, try_to
+from reliagui.inputs.fields import Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, resolved, with_values
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, Refusal, quoted
@@ -65,6 +65,9 @@ def fitted(value: Resolved, field: Numeric) -> Resolved:
     if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
         # In a formula the unit of "2 /d" could be taken for a parameter.
         return resolved(read_rate(value), value.link, value.source, value.notes, value.doubt)
+    if isinstance(field, Share) and isinstance(value, float) and value.link.result and 1 < value < 1 + 1e-12:
+        # A sum of probabilities may pass 1 by its rounding.
+        return resolved(1.0, value.link, value.source, value.notes, value.doubt)
     return value
 
 

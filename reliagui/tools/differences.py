@@ -6,6 +6,7 @@ from reliagui.inputs.fields import Numeric, Value
 from reliagui.inputs.listing import NOT_INPUTS, input_tables, linked_inputs
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
+from reliagui.report.model import Style
 from reliagui.studies.base import Study
 
 
@@ -89,9 +90,7 @@ def _flattened(study: Study) -> Iterator[tuple[str, str]]:
         named = 2 if table.columns[0].label in ("From", "Node") else 1
         seen: dict[str, int] = {}
         for number in range(len(table.rows)):
-            cells = [
-                cell if isinstance(cell, str) else "" if cell is None else f"{cell:.12g}" for cell in table.rows[number]
-            ]
+            cells = [Style.TEXT.show(cell) for cell in table.rows[number]]
             name = " → ".join(cells[:named])
             seen[name] = seen.get(name, 0) + 1
             name += f" ({seen[name]})" * (seen[name] > 1)

@@ -10,11 +10,13 @@ import pytest
 import reliagui
 from reliagui.files import study_file
 from reliagui.inputs.fields import Share
+from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
 from reliagui.problems import Refusal
 from reliagui.project.offers import offers_of
 from reliagui.project.project import CaseId, Project
+from reliagui.project.resolving import fitted
 from reliagui.report.model import Table
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_named
@@ -369,6 +371,10 @@ def test_only_what_makes_sense_in_a_field_is_offered(kind, location, offered, no
     results = {offer.link.result for offer in offers}
     assert {offered, f"pooled.{offered}"} <= results
     assert not results & not_offered
+
+
+def test_a_probability_that_passes_one_by_rounding_is_one():
+    assert fitted(resolved(1 + 2e-16, Link("markov", "M", "unreliability"), ""), Share("")) == 1
 
 
 def test_a_value_near_one_is_not_shown_as_one():

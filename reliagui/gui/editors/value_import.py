@@ -1,6 +1,7 @@
 """Chooses which named values to take from another study file."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
 from reliagui.files.value_lists import Offered, Standing
@@ -22,6 +23,11 @@ class ValueImportDialog(FormDialog):
         self.list.setAccessibleName("Named values to import")
         self.list.setHeaderLabels(["Name", "Value", "In this file", "Source"])
         self.list.setRootIsDecorated(False)
+        # The style outlines a tick box in a shade of this colour, which in the dark would not show.
+        palette = self.list.palette()
+        palette.setColor(QPalette.ColorRole.Window, palette.color(QPalette.ColorRole.PlaceholderText))
+        self.list.header().setPalette(self.palette())
+        self.list.setPalette(palette)
         self._rows: list[tuple[QTreeWidgetItem, AsTyped]] = []
         for row, standing, present in offers:
             differs = f"is {'a link' if link_in(present) else present or 'empty'} now"

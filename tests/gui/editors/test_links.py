@@ -15,7 +15,7 @@ from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId
 from tests.gui.user import LEFT
-from tests.helpers import exactly, machine
+from tests.helpers import exactly, example, machine
 from tests.project.test_every_field_links import FROZEN, with_every_number_linked
 from tests.project.test_links import REFUSAL, RELAY, scheme, top_probability, written
 
@@ -350,3 +350,24 @@ def test_every_editor_shows_values_in_place_of_links(user, path):
             texts += [shape.text + shape.detail + shape.tooltip for shape in canvas.diagram.shapes]
         assert [text for text in texts if "{" in text or text in (WAITING, BROKEN)] == []
     assert not document.is_modified
+
+
+def test_values_come_from_a_spreadsheet(user, tmp_path):
+    document = start_on(user, "teleprotection")
+    open_values(user)
+    (path := tmp_path / "rates.csv").write_text(
+        "Name,Value,Source\nRelay,25 yr,Survey\nBeta,5 %,Guess\nRate,0.002 /h,\n"
+    )
+    with user.answering(path, lambda dialog: user.click("Import", dialog)):
+        user.menu("File", "Import table")
+    assert document.content["value"][1] == {"name": "Beta", "value": "5 %", "notes": "Guess"}
+    assert top(document) == exactly(top_probability(relay_yr=25))
+
+
+def test_an_example_that_is_added_twice_keeps_its_own_sources(user):
+    document = start_on(user, "teleprotection")
+    for _ in range(2):
+        document.add_from(example("field_record", "Markov").content(), "field_record", "add example")
+    assert len(document.content["value"]) == 5
+    assert document.content["automation"][2]["events"][2]["probability"]["field_record"] == "Switchgear record 2"
+    assert document.project.studies()
