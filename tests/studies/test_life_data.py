@@ -70,7 +70,7 @@ def test_ranks_are_johnsons():
 
 @pytest.mark.parametrize(
     "sample",
-    [([1e-9, 1e12], [1e13] * 50), ([1000, 1000.0000001], []), ([1e-14, 1e290], [1e299]), ([5, 5], [9]), ([], [3])],
+    [([1e-9, 1e12], [1e13] * 50), ([1000, 1000.0000001], []), ([1e-14, 1e14], [1e15]), ([5, 5], [9]), ([], [3])],
 )
 def test_extreme_data_give_every_page(sample):
     result = lives(*sample, costs=COSTS)
@@ -101,7 +101,8 @@ def test_the_findings_at_their_edges(result, words):
     assert not ("Replace at" in text and ("will do" in text or "Run to failure" in text))
 
 
-def test_data_without_any_time_are_refused():
+def test_impossible_ages_are_refused():
     assert "add the age" in refusal("life_data", items=[])
+    assert "limit of 1e15 h" in refusal("life_data", items=[{"age": "1e200 yr"}])
     assert "every age is 0" in refusal("life_data", items=[{"age": 0}])
     assert "row 1, age: a failure needs an age above 0" in refusal("life_data", items=[{"age": 0, "failed": True}])

@@ -3,7 +3,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import model_validator
 
-from reliagui.formatting import whole
+from reliagui.formatting import plain, whole
 from reliagui.inputs.fields import Described, Flag, Number, Share, Text, by_default
 from reliagui.inputs.observed import ObservedCount, ObservedTime
 from reliagui.inputs.schema import Inputs
@@ -11,6 +11,7 @@ from reliagui.problems import Problem, Refusal
 from reliagui.studies.base import Study
 
 MOST_ROWS = 200_000
+OLDEST_H = 1e15
 
 
 class Item(Inputs):
@@ -52,6 +53,8 @@ class LifeData(Study):
         elif not any(item.age or item.failed for item in self.items):
             yield Problem("every age is 0, so there is no time in service to judge by", ("items",))
         for index, item in enumerate(self.items):
+            if item.age > OLDEST_H:
+                yield Problem(f"it is above the limit of {plain(OLDEST_H)} h", ("items", index, "age"))
             if item.failed and not item.age:
                 cause = "a failure needs an age above 0; leave out an item that never worked"
                 yield Problem(cause, ("items", index, "age"))
