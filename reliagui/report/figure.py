@@ -237,6 +237,8 @@ class ChartDrawing:
                 color=theme.tone(index if series.tone is None else series.tone),
             )
             for row, pair in enumerate(series.bounds):
+                if math.isnan(pair[0]):
+                    continue
                 axes.plot(np.maximum(pair, origin), [row, row], "|-", color=theme.ink, linewidth=1)
             yield bars, series.label
         if chart.baseline:

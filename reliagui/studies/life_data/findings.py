@@ -3,11 +3,21 @@
 from collections.abc import Iterator
 
 from reliagui.formatting import counted, duration, number
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.studies.life_data.analysis import LifeResult
 
 FEW_FAILURES = 10
 _WORTHWHILE_SAVING = 0.01
+
+
+def age_unit(result: LifeResult) -> tuple[str, float]:
+    """Short ages are often running hours, which days and months would disguise."""
+    return ("yr", HOURS_PER_YEAR) if result.oldest_h >= 2 * HOURS_PER_YEAR else ("h", 1.0)
+
+
+def age_text(result: LifeResult, hours: float | None) -> str:
+    return f"{number(hours, 3)} h" if age_unit(result)[0] == "h" else duration(hours)
 
 
 def shows_wear_out(result: LifeResult) -> bool:
@@ -41,7 +51,7 @@ def _without_fit(result: LifeResult) -> str:
         return (
             f"No failure in {duration(result.service_h)} of service. A constant rate may still be up to "
             f"{number(result.failures_per_yr_bounds[1], 3)} a year: use that, not 0. "
-            f"Nothing is known of ages beyond {duration(result.oldest_h)}."
+            f"Nothing is known of ages beyond {age_text(result, result.oldest_h)}."
         )
     return (
         f"A constant rate would be {_rate(result)}. "
@@ -54,7 +64,7 @@ def _ageing(result: LifeResult) -> str:
     low, high = result.shape_bounds
     shape = f"the shape is {number(result.shape, 3)} ({number(low, 3)} to {number(high, 3)})"
     if low > 1:
-        return f"Wear-out is shown: {shape}. One item in ten fails by {duration(result.b10_h)}."
+        return f"Wear-out is shown: {shape}. One item in ten fails by {age_text(result, result.b10_h)}."
     if high < 1:
         return f"Items fail early, and grow more reliable with age: {shape}. Look at manufacture and commissioning."
     return f"A constant rate of {_rate(result)} will do: {shape}, which does not rule out 1."
@@ -74,9 +84,9 @@ def replacement(result: LifeResult) -> Note:
         return Note("Run to failure: no age of replacement saves as much as 1 %.")
     gain = f"{number(100 * saving, 2) if saving < 0.995 else 'over 99'} % less than running to failure"
     if not shows_wear_out(result):
-        text = f"The data do not yet justify planned replacement. If the fitted shape is true, {duration(age)} is best"
+        text = f"The data do not yet justify planned replacement. By the fit, {age_text(result, age)} is best"
         return Note(f"{text}, and costs {gain}.")
-    text = f"Replace at {duration(age)}: that costs {gain}."
+    text = f"Replace at {age_text(result, age)}: that costs {gain}."
     if age > result.oldest_h:
         return Note(f"{text} No item has reached that age, so look again as they near it.")
     due = sum(item.count for item in result.study.items if not item.failed and item.age > age)
@@ -88,7 +98,7 @@ def _cautions(result: LifeResult) -> Iterator[Note]:
         text = f"With only {result.failures} failures, the shape tends to come out too high and its bounds too narrow."
         yield Note(text, warning=True)
     if (result.b10_h or 0) > result.oldest_h:
-        text = f"The oldest item has run {duration(result.oldest_h)}, so the B10 life and the scale are extrapolated."
+        text = f"The oldest item has run {age_text(result, result.oldest_h)}, so B10 and the scale are extrapolated."
         yield Note(text, warning=True)
     if not result.survivors:
         yield Note("Every item listed has failed. If others are still running, add them, or lives come out too short.")

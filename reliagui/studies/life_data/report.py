@@ -25,7 +25,7 @@ from reliagui.report.palette import BLUE, GREY, ORANGE
 from reliagui.solvers.weibull_fit import median_ranks
 from reliagui.studies.base import Measure
 from reliagui.studies.life_data.analysis import LifeResult
-from reliagui.studies.life_data.findings import advises_replacement, findings, replacement
+from reliagui.studies.life_data.findings import advises_replacement, age_text, age_unit, findings, replacement
 from reliagui.studies.life_data.inputs import LifeData
 
 _PLOT_REACH = 30
@@ -66,7 +66,7 @@ def report(result: LifeResult) -> Report:
 
 def _key_figures(result: LifeResult) -> list[KeyFigure]:
     def age(measure: Measure, label: str) -> KeyFigure:
-        unit, size = _age_unit(result)
+        unit, size = age_unit(result)
         return replace(measure.figure(result, label), value=(measure.of(result) or 0) / size, unit=unit)
 
     rate = _RATE.figure(result, "as a constant rate")
@@ -77,12 +77,8 @@ def _key_figures(result: LifeResult) -> list[KeyFigure]:
     return [age(_REPLACEMENT, "replace at"), *fitted] if advises_replacement(result) else [*fitted, rate]
 
 
-def _age_unit(result: LifeResult) -> tuple[str, float]:
-    return ("yr", HOURS_PER_YEAR) if result.oldest_h >= 2 * HOURS_PER_YEAR else ("h", 1.0)
-
-
 def _estimates(result: LifeResult) -> Table:
-    unit, size = _age_unit(result)
+    unit, size = age_unit(result)
     rows: list[list[Cell]] = []
     if result.shape_bounds:
         rows.append([_SHAPE.label, result.shape, *result.shape_bounds, "", _SHAPE.help])
@@ -106,7 +102,7 @@ def _probability_plot(result: LifeResult) -> list[Block]:
     fit, confidence = result.fit, result.study.confidence
     if not fit:
         return [_NO_FIT, _estimates(result)]
-    unit, size = _age_unit(result)
+    unit, size = age_unit(result)
     ages, ranks = median_ranks(*result.sample)
     top = max(-np.log1p(-ranks[-1]) * 1.5, 0.15)
     shares = -np.expm1(-np.geomspace(ranks[0] / 2, top, 60))
@@ -127,7 +123,7 @@ def _probability_plot(result: LifeResult) -> list[Block]:
 def _hazard(result: LifeResult) -> list[Block]:
     if not result.fit:
         return [_NO_FIT]
-    unit, size = _age_unit(result)
+    unit, size = age_unit(result)
     ages = np.linspace(0.02, 1, 197) * result.oldest_h
     rate, low, high = (rates * HOURS_PER_YEAR for rates in result.fit.hazard(ages, result.study.confidence))
     # A bound that is far off would flatten the curve that it belongs to.
@@ -145,7 +141,7 @@ def _hazard(result: LifeResult) -> list[Block]:
 def _ranks(result: LifeResult) -> list[Block]:
     if not result.failures:
         return [Note("No item has failed, so there is nothing to rank.")]
-    unit, size = _age_unit(result)
+    unit, size = age_unit(result)
     ages, ranks = median_ranks(*result.sample)
     adjusted = ranks * (result.failures + result.survivors + 0.4) + 0.3
     columns = [Column("Age at failure", unit=unit), Column("Adjusted rank"), Column("Failed by then", Style.PERCENT)]
@@ -157,7 +153,7 @@ def _replacement(result: LifeResult) -> list[Block]:
     fit, best, advice = result.fit, result.replace_at_h, replacement(result)
     if not (fit and result.run_to_failure_cost_per_yr):
         return [replace(advice, window_only=False)]
-    unit, size = _age_unit(result)
+    unit, size = age_unit(result)
     last = min(fit.age_at(0.99), 10 * result.oldest_h)
     is_drawn = best is not None and best < 3 * last
     if best and is_drawn:
@@ -169,7 +165,7 @@ def _replacement(result: LifeResult) -> list[Block]:
         Series("Replace at this age", ages / size, costs),
         Series("Run to failure", ages / size, np.full(len(ages), to_failure), "dashed"),
     ]
-    marks = [Mark(f"Lowest cost: {duration(best)}", best / size)] if best and is_drawn else []
+    marks = [Mark(f"Lowest cost: {age_text(result, best)}", best / size)] if best and is_drawn else []
     chart = Chart(
         "Cost a year by age of replacement", Axis("Age", unit), Axis("Cost of one item", "/yr"), series, marks
     )
