@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from reliagui.formatting import listed
+from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal, quoted
@@ -39,7 +40,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
         count = {"count": len(names)} if len(names) > 1 else {}
         machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
-    notes = f"Made from the outage log {quoted(log.name)}. {caution}".strip()
+    notes = origin_note(f"the outage log {quoted(log.name)}", caution)
     return {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}, caution
 
 
