@@ -159,6 +159,7 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
 def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
     from reliagui.files.tables.reading import Choices, book_from
     from reliagui.files.tables.records.kinds import record_kind
+    from reliagui.files.tables.register import is_register
     from reliagui.files.tables.roles import roles_of
     from reliagui.files.tables.rows import read_rows
     from reliagui.studies.station.inputs import Machine
@@ -185,6 +186,11 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
         return Opened(kind.content(path.stem, record), record.notes)
     reading = read_rows(book, roles_of(Machine), choices)
     tables.note_headings(reading.headings)
+    if reading.questions and is_register(book, choices):
+        raise Refusal(
+            "it is a register of lines, and a test plan also needs a budget and each relay type's MTBF; "
+            "open it in the window, enter those and save a study file"
+        )
     return Opened(station_of(path, reading.checked()), reading.notes)
 
 

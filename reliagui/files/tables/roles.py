@@ -16,6 +16,7 @@ RATES = ("/yr", "/h", "/d", "/wk", "/mo", "FIT", "FPMH")
 
 RATE_NAMES = r"λ|lambda|μ|mu|.*\b(rate|rates|frequency|intensity)\b.*|failures|outages|faults|repairs"
 TIME_NAMES = r".*\b(mtt[fr]|mtbf|mdt|time|duration)\b.*"
+_RELAY = r"( prot(ection|n)?)?( relay)?( type| model)?"
 
 # From the most specific name to the least. Patterns in one entry are equally good, and their columns must agree.
 _USUAL: dict[Location, Sequence[str]] = {
@@ -73,8 +74,8 @@ _USUAL: dict[Location, Sequence[str]] = {
     ("refused",): (r"(no of )?(refused?|refusals?|missed)( actions?| operations?)?|failures to operate",),
     ("in_service",): (r"(devices |number )?in service|installed|population",),
     ("line_faults",): (r"(line )?faults?( rates?| frequency)?|(trip|outage|failure) rate|trips",),
-    ("primary",): (r"(primary|main( 1)?)( protection| relay)?( type)?",),
-    ("backup",): (r"(remote )?back ?up( protection| relay)?( type)?",),
+    ("primary",): (rf"(primary|prim|main( 1)?){_RELAY}", r"(protection|relay|protection relay) (type|model)"),
+    ("backup",): (rf"(remote )?(back ?up|b ?u){_RELAY}",),
     ("importance",): (r"criticality|weight(ing)?",),
     ("interval",): (r"((present|current) )?((test|maintenance) )?(interval|cycle)( in use)?",),
     ("longest_interval",): (r"(longest|max|maximum)( permitted| allowed)?( test)?( interval)?|(interval )?limit",),

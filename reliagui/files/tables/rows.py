@@ -174,6 +174,9 @@ class _Table:
         if sums_up and (SUMMARY_ROW.fullmatch(filled[0]) or (SUMMARY_ROW.match(filled[0]) and not is_complete)):
             self._since_total = 0
             return filled[0][:30]
+        relays = self._columns.with_key("primary", "backup")
+        if relays and SUMMARY_ROW.match(filled[0]) and all(cell_at(row, column) == "" for column in relays):
+            return filled[0][:30]
         cells = [cell_at(row, column) for column in self._numbers]
         has_values = any(looks_numeric(cell) or cell == UNCALCULATED for cell in cells)
         is_rule = re.fullmatch(r"[-=_+|:\s]{3,}", "".join(filled))

@@ -1,7 +1,8 @@
 """New, Open, Save and their questions. None of them loses work without the user's say."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -113,17 +114,26 @@ class FileCommands:
 
     def _open_table(self, path: Path) -> None:
         from reliagui.files.tables.records.kinds import record_kind
+        from reliagui.files.tables.register import is_register, plan_of, read_register
         from reliagui.gui.editors.record_dialog import ask_records
+        from reliagui.studies.test_plan.inputs import Line
 
         source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
         found = wait_for(
-            self._window, "Reading", lambda: [record_kind(source(""), Choices())], "The table was not read."
+            self._window,
+            "Reading",
+            lambda: (record_kind(source(""), Choices()), is_register(source(""), Choices())),
+            "The table was not read.",
         )
         if not found:
             return
         if kind := found[0]:
             record = ask_records(self._window, source, kind)
             content = kind.content(path.stem, record[0]) if record else None
+        elif found[1]:
+            wanted = replace(Wanted.rows("line", roles_of(Line)), read=partial(read_register, ()))
+            lines = ask_import(self._window, source, wanted)
+            content = plan_of(path.stem, lines[0].values) if lines else None
         else:
             machines = ask_import(self._window, source, Wanted.rows("machine", roles_of(Machine)))
             content = station_of(path, machines[0].values) if machines else None

@@ -88,3 +88,13 @@ def test_the_tab_opens_on_the_base_case_and_new_offers_a_line_of_ones_own(user):
     assert list(user.raw["common_cause"].values()) == ["0 /h"] * 4
     new_case(user, "Published base case")
     assert (list(user.raw), user.figures()[1]) == (["name"], "780 h")
+
+
+def test_a_register_opens_as_a_plan(user, tmp_path):
+    (path := tmp_path / "North.csv").write_text("Line,Faults (1/yr),Primary,Back-up,Last test\nB,2,EM,EM,45063\n")
+    with user.answering(path, take):
+        user.menu("File", "Open")
+    assert (user.raw["name"], user.raw["as_of"]) == ("North", datetime.date.today())
+    user.fill("budget", "2")
+    user.enter("relays", 0, 1, "30\n")
+    assert user.figures()[-1] == "2 of 2"

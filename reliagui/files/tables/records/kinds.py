@@ -37,7 +37,7 @@ def record_kind(book: Book, choices: Choices) -> RecordKind | None:
     if named & {"start", "end", "duration", "kind", "period"} or choices.first_date:
         return OUTAGE_LOG
     sheets = [sheet for sheet in book.sheets if choices.sheet in (None, sheet.name) or not sheet.name]
-    if named & {"failure", "repair", "forced_outage_rate"} or any(map(_has_machines, sheets)):
+    if named & {"failure", "repair", "forced_outage_rate"} or any(map(has_machines, sheets)):
         return None
     for sheet in sheets:
         found = heading_row(sheet, LOG)[0].keys()
@@ -51,7 +51,7 @@ def record_kind(book: Book, choices: Choices) -> RecordKind | None:
     return None
 
 
-def _has_machines(sheet: Sheet) -> bool:
+def has_machines(sheet: Sheet) -> bool:
     roles = roles_of(Machine)
     number = find_headings(sheet, roles)[1]
     found = recognised([heading_of(cell) for cell in sheet.rows[number - 1][:300]], roles) if number else []
