@@ -24,6 +24,7 @@ SHOTS = {
     "station": ("station", 0, ""),
     "what-if": ("station", 1, "What if"),
     "capacity": ("station", 3, "Capacity table"),
+    "year": ("station", 4, "Year"),
     "teleprotection": ("teleprotection", 0, "Reliability"),
     "test-interval": ("test_interval", 0, ""),
     "states": ("test_interval", 0, "Diagram"),

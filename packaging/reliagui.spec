@@ -6,8 +6,8 @@ from pathlib import Path
 
 ROOT = Path(SPECPATH).parent
 UNUSED_MODULES = [
-    *(f"scipy.{name}" for name in "cluster constants datasets differentiate fft fftpack integrate interpolate io".split()),
-    *(f"scipy.{name}" for name in "ndimage odr optimize signal spatial stats".split()),
+    *(f"scipy.{name}" for name in "cluster datasets differentiate fftpack integrate interpolate io".split()),
+    *(f"scipy.{name}" for name in "ndimage odr signal stats".split()),
     *(f"PySide6.Qt{name}" for name in "DBus Network OpenGL OpenGLWidgets Qml Quick Sql Test Xml".split()),
     *(f"PIL.{name}" for name in "_avif _webp _imagingcms _imagingft _imagingtk AvifImagePlugin WebPImagePlugin".split()),
     *"tkinter pytest _pytest hypothesis mypy setuptools pip rich pygments IPython stormpy pandas numba".split(),

@@ -49,6 +49,8 @@ def capped(tmp_path, kind, raw):
 
 LARGE = {
     "machines": ("station", lambda: distinct_machines(2000, load=290_000), "lolp"),
+    "shared": ("station", lambda: distinct_machines(200, repair_crews=9, crew_rule="shared", load=28_000), "lolp"),
+    "struck": ("station", lambda: distinct_machines(100, common_cause="0.2 /yr", load=13_000), "lolp"),
     "coupled": ("station", lambda: distinct_machines(17, repair_crews=2, load=2000), "lolp"),
     "hours": ("station", lambda: {"machines": [machine(count=3)], "load": [100.5, 150] * 43_800}, "lolp"),
     "states": ("markov", lambda: ring(5000), "long_run_unavailability"),

@@ -35,6 +35,8 @@ _POINTS = 9
 _MOST_POINTS = 4000
 _DECADES = 30
 _LONGEST_LABEL = 36
+_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_ROUND_DATES = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 _DASHES = ("--", ":", "-.")
 
 
@@ -143,7 +145,8 @@ class ChartDrawing:
         if wanted.style is Style.DATE:
             dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
             axis.set_major_locator(dates)
-            axis.set_major_formatter(ConciseDateFormatter(dates, show_offset=False))  # type: ignore[no-untyped-call]
+            labels = ConciseDateFormatter(dates, None, _DATES, None, _ROUND_DATES, False)  # type: ignore[no-untyped-call]
+            axis.set_major_formatter(labels)
         axis.set_label_text(f"{wanted.label} (%)" if scaled > 1 else wanted.heading, color=self._theme.ink)
 
     def _curves(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:

@@ -16,11 +16,11 @@ from reliagui.formatting import number
 from reliagui.report.diagram import text_width
 from reliagui.report.figure import short_label
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
-from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, VERMILION, Theme
+from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
 
 _POINTS = 9
 _TOP, _BOTTOM, _GAP = 34, 32, 9
-_LANE, _STRIP = 11, 42
+_LANE, _STRIP = 9.5, 36
 """The least heights, in points."""
 _TALLEST_LANE = 3
 _MOST_LABELS = 150
@@ -114,7 +114,7 @@ class GanttDrawing:
         if (gantt := self._gantt) is None:
             return
         width, height = self.figure.get_size_inches() * 72
-        names = [short_label(lane.name, 22) for lane in gantt.lanes]
+        names = [short_label(lane.name, min(24, max(6, int(width / 20)))) for lane in gantt.lanes]
         left = min(width / 3, max([56, *(text_width(name, _POINTS) + 12 for name in names)]))
         top = _TOP + self._place_legend(width) - 14 * (not (gantt.bars and gantt.start))
         shown = [axes for axes in self._all if axes.get_visible()]
@@ -127,7 +127,7 @@ class GanttDrawing:
             if axes in shown:
                 axes.set_position((left / width, 1 - (top + tall) / height, 1 - (left + 10) / width, tall / height))
                 top += tall + _GAP
-        every = max(1, math.ceil(0.9 * _LANE * len(names) / for_lanes)) if names else 1
+        every = max(1, math.ceil(0.95 * _LANE * len(names) / for_lanes)) if names else 1
         middles = (self._lane_edges[:-1] + self._lane_edges[1:]) / 2
         self.lanes.set_yticks(middles[::every], names[::every])
         self._label_time(gantt, shown[-1], width - left)
@@ -161,7 +161,7 @@ class GanttDrawing:
         if gantt.peaks:
             peaks = self.power.stairs(gantt.peaks, edges, baseline=None, color=theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
-            risk = self.risk.stairs(lost, edges, fill=True, color=theme.tone(VERMILION), alpha=0.7, linewidth=0)
+            risk = self.risk.stairs(lost, edges, fill=True, color=theme.error, alpha=0.6, linewidth=0)
             self._legend += [(peaks, "Peak load"), (risk, "Load not met")]
             self.risk.set_ylim(0, 1.08 * lost.max() if lost.max() > 1e-280 else 1)
         low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))

@@ -222,7 +222,7 @@ class CapacityTable:
         """Entry i is the rate of falling into the i lowest levels, summed from the less probable side."""
         net, middle = self._flows[0], self._middle
         from_above = -_running_sum(net[middle:][::-1])[::-1]
-        return np.maximum(np.concatenate([_running_sum(net[: middle - 1]), from_above]), 0)
+        return np.asarray(np.maximum(np.concatenate([_running_sum(net[: middle - 1]), from_above]), 0))
 
     def levels_short_of(self, loads: Floats) -> Integers:
         """For each load, its place in `below`, `at_least` and `crossing`."""

@@ -42,13 +42,14 @@ class Exposure:
         positive = [Period(table, mw[mw > 0], hours[mw > 0]) for table, mw, hours in self.periods if mw[-1] > 0]
         if is_within(sum(float(period.hours.sum()) for period in positive), allowed):
             return math.inf
-        hopeless = 2 * max(float(table.capacity[-1] / mw[0]) for table, mw, _ in positive)
+        hopeless = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
         low = _last_true(lambda scale: is_within(self.hours_lost(scale=scale), allowed), 0, hopeless)
         # The answer is where the next load touches a level.
         touching = (
             np.append(table.capacity, math.inf)[table.levels_short_of(mw * low)] / mw for table, mw, _ in positive
         )
-        return min(float(scales.min()) for scales in touching) if low else 0.0
+        with np.errstate(over="ignore"):
+            return min(float(scales.min()) for scales in touching) if low else 0.0
 
     def firm_capacity(self, allowed: float) -> float:
         """The least to take off every load so as to lose at most this many hours."""

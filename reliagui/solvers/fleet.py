@@ -26,8 +26,8 @@ _CAN_ELIMINATE = 6000
 _LAST_RESORT = 12_000
 _KEEP_MOVES_UP_TO = 2**18
 _LONG_ROW = 12
-_NARROW, _CAN_FACTOR = 1300, 4000
-_MOST_FILL = 3e6
+_NARROW, _CAN_FACTOR = 2200, 4500
+_MOST_FILL = 5e6
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,7 @@ class Fleet:
                 return self.chain.long_run()
             if self._is_narrow(_CAN_FACTOR) and not self._is_narrow(_NARROW):
                 return self._factored()
-            raise
+            raise NotConverged(long_rows=len(self._sides) > 2 and self._sides[0] > _LONG_ROW) from None
 
     @property
     def effort(self) -> float:

@@ -25,11 +25,15 @@ _ROUNDS = 60
 
 
 class NotConverged(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            "The solver did not converge, so there is no result. This happens when the rates of a large chain differ "
-            "by very many orders of magnitude. Fewer distinct machines, or less extreme rates, will help."
+    def __init__(self, long_rows: bool = False) -> None:
+        cause = (
+            "several rows of many machines queue for few crews. Shared crews without a common cause need no iteration, "
+            "and neither do two rows."
+            if long_rows
+            else "the rates of a large chain differ by very many orders of magnitude. Fewer distinct machines, or less "
+            "extreme rates, will help."
         )
+        super().__init__(f"The solver did not converge, so there is no result. This happens when {cause}")
 
 
 class LayeredChain:

@@ -103,6 +103,14 @@ class Plant:
         parts = len(self.steps) if self.method is Method.INDEPENDENT else int(self.counts.sum())
         return self.choice.effort * (1 + sets * additions / parts)
 
+    def additions_for(self, sets: Integers) -> int:
+        """How many `sums` makes for these sets, beyond those that all of them share."""
+        if len(sets) == 1:
+            return 0
+        halves, common = (sets[: len(sets) // 2], sets[len(sets) // 2 :]), sets.min(axis=0)
+        count = np.count_nonzero if self.method is Method.INDEPENDENT else np.sum
+        return sum(int(count(half.min(axis=0) - common)) + self.additions_for(half) for half in halves)
+
     @cached_property
     def shares(self) -> list[tuple[float, float, float]]:
         """For a machine of each bank, the probabilities that it is running, derated and failed."""

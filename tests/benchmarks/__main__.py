@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, loads, logic, plans, records, window
+from tests.benchmarks import chains, loads, logic, plans, records, station, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -19,6 +19,10 @@ BENCHMARKS = {
     "growth": chains.growth,
     "storm": chains.against_storm,
     "adequacy": chains.against_gen_adequacy,
+    "shared": chains.shared_against_storm,
+    "overhauls": station.fixed_overhauls,
+    "planning": station.planning_overhauls,
+    "wind": station.wind_farms,
     "interval": chains.interval_search,
     "plans": plans.plans,
     "diagrams": logic.diagrams,

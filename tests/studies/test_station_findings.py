@@ -52,7 +52,7 @@ def test_equals_are_said_to_tie():
     assert "Every machine loses the same output: 70,080 MWh a year." in said(*alike)
     assert "lost at A, B and C equally: 70,080 MWh a year each." in said(*alike, unit("small", 1))
     assert "lost" not in said(machine("A", failure=0), machine("B", 5, failure=0))
-    assert "Per machine, most output is lost at A: " in said(unit("A"), unit("many", 50, count=9))
+    assert "Per machine, the most output is lost at A: " in said(unit("A"), unit("many", 50, count=9))
 
 
 def test_rows_that_never_wait_tie_under_priority():

@@ -74,7 +74,7 @@ def test_many_distinct_coupled_machines(count, coupling):
     rows = [machine(f"G{i}", 1 + i % 5, f"{900 + i} h", "30 h") for i in range(count)]
     result = solved("station", machines=rows, load=2.7 * count, **coupling)
     assert result.table.capacity @ result.table.probability == exactly(result.expected_output_mw, 1e-10)
-    assert "Most output is lost at" in findings(result)
+    assert "The most output is lost at" in findings(result)
     assert "states" in page(result, "State list")[0].text
 
 

@@ -74,7 +74,9 @@ class Search:
             base = self._cost.total(self._pinned.state)
             # Overlapping only adds risk, so no plan is better than each job at its own best week.
             ideal = base + sum((self.alone[self._jobs[i]] + self._barred[i]).min() for i in self._free)
-            rounds = int(min(_ROUNDS_PER_JOB * len(self._free), _MOST_EFFORT / (4 * self._cost.effort)))
+            # Up to four jobs, the branch and bound that follows does most of the work.
+            wanted = _ROUNDS_PER_JOB * (len(self._free) if len(self._free) <= 4 else max(15, len(self._free)))
+            rounds = int(min(wanted, _MOST_EFFORT / (4 * self._cost.effort)))
             chance = random.Random(0)
             for done in range(rounds):
                 if abs(lowest - ideal) <= _TIE * abs(lowest):

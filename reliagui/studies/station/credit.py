@@ -11,14 +11,15 @@ from reliagui.progress import step
 from reliagui.solvers.arrays import Integers
 from reliagui.solvers.exposure import Exposure, Period
 from reliagui.solvers.overhauls.calendar import HOUR_MS, WEEK_MS
-from reliagui.solvers.plant import MOST_EFFORT, Method, Plant
+from reliagui.solvers.plant import Method, Plant
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Year, in_ms
 
+_MOST_EFFORT = 30e9
 TOO_LARGE = (
     "The capacity credit is left out: it solves the station again for each row and each set of overhauls, "
-    "which here would take minutes."
+    "which here would take too long."
 )
 
 
@@ -35,7 +36,7 @@ def by_row(present: AllPresent, risk: Risk, year: Year) -> list[float] | None:
     last = {overhaul.row: (overhaul.week, overhaul.hours) for overhaul in year.overhauls}
     removals = [Removal(bank, *last.get(row, ())) for row, bank in enumerate(present.bank_of)]
     distinct = sorted(set(removals))
-    if _effort(present.plant, len(distinct), risk) > MOST_EFFORT:
+    if _effort(present.plant, len(distinct), risk, year) > _MOST_EFFORT:
         return None
     found, credits = {}, _credits(present, risk, year, distinct)
     for done, removal in enumerate(distinct):
@@ -44,9 +45,9 @@ def by_row(present: AllPresent, risk: Risk, year: Year) -> list[float] | None:
     return [found[removal] for removal in removals]
 
 
-def _effort(plant: Plant, rows: int, risk: Risk) -> float:
+def _effort(plant: Plant, rows: int, risk: Risk, year: Year) -> float:
     periods, loads = len(risk.demands), sum(len(mw) for mw, _ in risk.demands)
-    additions = math.log2(rows) + 2 if periods == 1 else 5 + math.log2(rows) / periods
+    additions = 2 + (math.log2(rows) + plant.additions_for(plant.counts - year.absent)) / periods
     tables = plant.effort_of(rows * periods, additions) / (1 if plant.method is Method.CHAIN else 3)
     return tables + rows * (3e5 * periods + 300 * loads)
 

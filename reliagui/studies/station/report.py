@@ -40,9 +40,9 @@ def measures(study: Station) -> list[Measure]:
     if study.has_days:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
-    found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", help=target))
+    found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", Style.PRECISE, target))
     firm = "The least capacity that would meet the LOLE target if it were always available."
-    found.append(Measure("firm_mw_lacking", "Firm capacity lacking", "MW", help=firm))
+    found.append(Measure("firm_mw_lacking", "Firm capacity lacking", "MW", Style.PRECISE, firm))
     is_steady = not isinstance(study.load, tuple) and not study.has_overhauls
     if study.has_frequencies and is_steady and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
@@ -189,9 +189,11 @@ def _indices(result: StationResult) -> list[Block]:
         blocks.append(Note(f"There is no LOLF or mean time to first loss, as {result.study.without_repair_time}."))
     elif result.study.has_overhauls:
         blocks.append(Note("With overhauls there is no mean time to first loss, since it depends on the date."))
-    elif result.fleet.size > FIRST_LOSS_STATES or result.constant_load is None:
-        limit = f"a constant load and at most {whole(FIRST_LOSS_STATES)} states"
-        blocks.append(Note(f"The mean time to first loss needs {limit}."))
+    elif result.constant_load is None:
+        blocks.append(Note("There is no mean time to first loss, as the load is not constant."))
+    elif result.fleet.size > FIRST_LOSS_STATES:
+        limit = f"its limit is {whole(FIRST_LOSS_STATES)} states, and this station has {whole(result.fleet.size)}"
+        blocks.append(Note(f"There is no mean time to first loss: {limit}."))
     return blocks
 
 
