@@ -137,3 +137,23 @@ def test_what_changes_the_answer_is_said():
     assert [machine["name"] for machine in found.checked()] == ["A", "A (2)"]
     for words in ("Partial outages are left out", 'whatever its "Active"', "each machine", 'row: row 4 "B"'):
         assert words in " ".join(found.notes)
+
+
+def test_an_outage_rate_with_no_repair_time_is_a_share_of_the_time():
+    table = "Unit,MW,Outage rate\nA,80,0.04"
+    assert banks(table) == [(1, 80, 0.04, None)]
+    assert "taken as a share of the time" in notes(table)
+    with pytest.raises(Refusal):
+        banks("Unit,MW,Outage rate\nA,80,4")
+
+
+def test_the_installed_capacity_of_a_row_is_not_that_of_a_machine():
+    table = "Station,No. of units,Installed capacity (MW),Unit size (MW),FOR\nA,4,{},80,0.04\nB,1,9,9,0.1"
+    assert banks(table.format(320)) == [(4, 80, 0.04, None), (1, 9, 0.1, None)]
+    with pytest.raises(Refusal, match="contradicts"):
+        banks(table.format(300))
+
+
+def test_a_number_of_sets_is_not_passed_over():
+    with pytest.raises(Refusal, match="whether it is the count"):
+        banks("Unit,Sets on site,MW,FOR\nA,3,80,0.04\nB,2,40,0.04")

@@ -151,3 +151,19 @@ def test_an_oversized_sheet_is_refused_before_its_cells_are_read(monkeypatch):
     data = saved(sheet_of(*[[1, 2]] * 40), ("<v>1</v>", "<v>damaged</v>"))
     with pytest.raises(TooLarge, match="50 cells"):
         book_from(data)
+
+
+@pytest.mark.parametrize(
+    ("headings", "refusal"),
+    [(["Unit", "MW", "Loss factor"], "no column is recognised"), (["Naam", "Vermogen", "Storing"], "but is hidden")],
+)
+def test_a_hidden_sheet_does_not_win_by_its_better_headings(headings, refusal):
+    sheet = awkward().parent.create_sheet("New")
+    del sheet.parent["Sheet"]
+    sheet.append(headings)
+    sheet.append(["A", 80, 0.04])
+    with pytest.raises(Refusal, match=refusal):
+        banks(saved(sheet))
+    named = [("capacity", headings[1]), ("forced_outage_rate", headings[2])]
+    assert banks(saved(sheet), named_columns=named) == [(1, 80, 0.04, None)]
+    assert banks(saved(sheet), sheet="Old") == [(1, 1, 0.5, 1)]

@@ -1,8 +1,9 @@
 """Which column of a table stands for what, and what has to be asked about that."""
 
+import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations, product
 
 from reliagui.files.tables.cells import Row, cell_at, is_blank, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, columns_called, split_scale, unit_in
@@ -22,7 +23,7 @@ _SAMPLE_ROWS = 5000
 _MAYBE_COUNT = re.compile(
     r"no|nr|nos|num|nb|#|anzahl|nombre|cantidad|antal|aantal"
     r"|(?!.*\b(starts?|outages?|failures?|faults?|bus(es)?|max|min|built|out)\b)"
-    r"(.*\b(count|quantity|qty|n?units|machines|generators|turbines)\b.*|(number|no) of .*)"
+    r"(.*\b(count|quantity|qty|n?units|machines|generators|turbines|(gen ?)?sets|engines)\b.*|(number|no) of .*)"
 )
 _MAYBE_OVERHAUL = re.compile(r"\b(maint(enance)?|overhauls?|(planned|scheduled) outages?)\b")
 _TIME_A_YEAR = re.compile(r"([a-z]+) ?(?:/| per | a ) ?(?:yr|year|y|a|annum)\b")
@@ -49,6 +50,7 @@ class Columns:
         if self.is_machines:
             self._refine_outage_columns()
             self._refine_overhaul_columns()
+            self._leave_out_row_totals()
         self._take_named(choices.named_columns)
         self._take_first_as_name()
         by_label = {role.field.label: role for role in roles}
@@ -121,6 +123,8 @@ class Columns:
                 f"The forced outage rate is 1 less {place(column)}, with any planned outages that it includes."
             )
         for column in self.with_key("forced_outage_rate"):
+            if headings[column].name == "outage rate" and not self._unit(column) and column not in self._chosen:
+                notes.append(f"With no repair time beside it, {place(column)} is taken as a share of the time.")
             if not self._unit(column) and max(self._amounts(column), default=0) >= 0.5:
                 notes.append(f"In {place(column)}, 0.5 means 50 %; give it the unit % if that is not meant.")
         for column in self.with_key("count"):
@@ -158,6 +162,8 @@ class Columns:
             unit = split_scale(self._unit(column))[1]
             if "outage" in self._headings[column].name and unit in ("%", "p.u.", *RATES):
                 self.roles[column] = self._roles["failure" if unit in RATES else "forced_outage_rate"]
+            elif self._is_bare_outage_rate(column) and not self.with_key("repair", "forced_outage_rate"):
+                self.roles[column] = self._roles["forced_outage_rate"]
         has_up_time = any(re.search(r"\bup ?time", heading.name) for heading in self._headings)
         for column in self.with_key("repair"):
             # To those who schedule machines, a bare "down time" is the least rest between two runs.
@@ -166,6 +172,22 @@ class Columns:
                 del self.roles[column]
         if self.with_key("forced_outage_rate") or (self.with_key("failure") and self.with_key("repair")):
             self._leave_out("availability")
+
+    def _is_bare_outage_rate(self, column: int) -> bool:
+        """Fractions or percentages under "Outage rate". Without a repair time they can only be shares of the time."""
+        is_bare = self._headings[column].name == "outage rate" and not self._unit(column)
+        has_units = any((part := split_number(text)) and part[1] not in ("", "%") for text in self._texts(column))
+        has_times = any(heading.unit in TIMES for heading in self._headings)
+        return is_bare and not (has_units or has_times) and max(self._amounts(column), default=0) < 0.5
+
+    def _leave_out_row_totals(self) -> None:
+        """Beside the size of one machine, an installed capacity may be that of the whole row."""
+        for count, (size, total) in product(self.with_key("count"), permutations(self.with_key("capacity"), 2)):
+            counts, sizes, totals = map(self._amounts, (count, size, total))
+            if len(counts) == len(sizes) == len(totals) and sizes != totals:
+                products = (machines * each for machines, each in zip(counts, sizes, strict=True))
+                if all(math.isclose(own, whole, rel_tol=0.01) for own, whole in zip(products, totals, strict=True)):
+                    self.roles.pop(total, None)
 
     def _refine_overhaul_columns(self) -> None:
         """Alone, "overhaul weeks" is how long it takes. Beside that, it is when it starts, as in a study file."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, proven_marks
+from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, looks_numeric, proven_marks
 from reliagui.files.tables.headings import columns_called, unit_in
 from reliagui.files.tables.text import text_book
 from reliagui.files.tables.workbooks.book import is_workbook, workbook
@@ -13,6 +13,8 @@ from reliagui.formatting import counted, listed
 from reliagui.problems import Problem, Refusal, quoted
 
 _EVIDENCE_ROWS = 20_000
+_PARTLY = 2
+"""The score of a sheet that is plainly of the wanted kind, even if not all of it is recognised."""
 MOST_PROBLEMS = 200
 
 
@@ -122,6 +124,17 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int], en
     scores = [score(sheet) for sheet in named] if len(named) > 1 else [0]
     ranks = [(min(own, enough), not sheet.is_hidden, own) for sheet, own in zip(named, scores, strict=True)]
     best = [sheet for sheet, rank in zip(named, ranks, strict=True) if rank == max(ranks)]
+    shown = [(own, sheet) for sheet, own in zip(named, scores, strict=True) if best[0].is_hidden and _is_in_view(sheet)]
+    if shown:
+        # An old table that was put away must not win merely because its headings are better known.
+        fit, visible = max(shown, key=lambda pair: pair[0])
+        reading = Reading(visible, notes=[*book.notes, *visible.notes])
+        if fit < _PARTLY:
+            cause = f"the sheet {quoted(best[0].name)} fits better than {quoted(visible.name)}, but is hidden"
+            reading.ask(f"{cause}; choose one", flags="--sheet or --load-sheet")
+        else:
+            reading.notes.append(f"The sheet {quoted(visible.name)} is read, not the hidden {quoted(best[0].name)}.")
+        return reading
     reading = Reading(best[0], notes=[*book.notes, *best[0].notes])
     if max(scores) and any(sheet.rows != best[0].rows for sheet in best):
         reading.ask(
@@ -131,6 +144,11 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int], en
     elif len(named) > 1:
         reading.notes.append(f"The sheet {quoted(best[0].name)} is read, and the others are not.")
     return reading
+
+
+def _is_in_view(sheet: Sheet) -> bool:
+    """Whether it is visible and holds a table of numbers, as a cover sheet does not."""
+    return not sheet.is_hidden and any(sum(map(looks_numeric, row)) > 1 for row in sheet.rows[:100])
 
 
 def number_readers(book: Book, choices: Choices, rows: Sequence[Row], columns: Sequence[int]) -> dict[int, Numbers]:
