@@ -20,13 +20,16 @@ _LIKELY_READINGS = {",": ".,", ";": ",", "\t": ""}
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
+_EASTERN_UNIT = "万kW"
+"""10 MW. In a Western code page only its "kW" would be left."""
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\x1a")
 
 
 def text_book(data: bytes, encoding: str = "") -> Book:
     """Tries the byte-order mark, then UTF-8, then the Windows code page. Statistical guessers misread short tables."""
     windows = locale.getencoding() if sys.platform == "win32" else "cp1252"
-    for name in [encoding] if encoding else [marked_encoding(data) or "utf-8", windows, "latin-1"]:
+    eastern = [name for name in ("cp932", "gb18030") if _EASTERN_UNIT.encode(name) in data[:10_000]]
+    for name in [encoding] if encoding else [marked_encoding(data) or "utf-8", *eastern, windows, "latin-1"]:
         try:
             text = data.decode(name)
         except (UnicodeError, LookupError):

@@ -45,7 +45,8 @@ def read_amounts(body: Body, readers: Mapping[int, Numbers], units: Mapping[int,
                 except Refusal as refusal:
                     problems += refusal.placed(body.place(first + len(values), column))
                     values.append(math.nan)
-                    if len(problems) >= _MOST_PROBLEMS:
+                    # One choice, such as the decimal mark, settles every cell that names it.
+                    if len(problems) >= _MOST_PROBLEMS or problems[-1].flags:
                         raise Refusal(*problems) from None
             amounts[first : first + len(values), place] = values
     if problems:

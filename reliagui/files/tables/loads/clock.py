@@ -79,7 +79,7 @@ class TableClock:
         body, columns = self._body, self._columns
         days, is_dated = None, True
         if columns.stamp is not None:
-            days = self._days(columns.stamp, order)
+            days, is_dated = self._days(columns.stamp, order), self._stamps[columns.stamp].has_years
         elif "day" in columns.parts:
             days, is_dated = periods.days_from_parts(body, columns.parts)
         if self._across:
@@ -185,7 +185,8 @@ class TableClock:
         return replace(times, universal=universal, second_pass=None)
 
     def _days(self, column: int, order: str) -> Integers:
-        days = self._stamps[column].days(order)
+        own = self._stamps[column]
+        days = own.days(order) if own.has_years else own.days_of_any_year(order)
         days = days[periods.last_filled(days != ABSENT)]
         self._refuse(
             column, days <= ABSENT, "is not a date" + f" with the {_ORDERS[order]}" * bool(self._choices.date_order)

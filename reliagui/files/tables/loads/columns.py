@@ -1,5 +1,6 @@
 """Which columns hold the load, and in what unit."""
 
+import contextlib
 import re
 from collections.abc import Collection, Sequence
 
@@ -9,6 +10,7 @@ from reliagui.files.tables.cells import Book, cell_at, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, columns_called
 from reliagui.files.tables.loads.amounts import MEGAWATTS_IN
 from reliagui.files.tables.loads.table import LOAD, Body, LoadReading, doubt
+from reliagui.files.tables.loads.totals import totals_among
 from reliagui.files.tables.reading import Choices, number_readers
 from reliagui.problems import Refusal, quoted
 from reliagui.solvers.arrays import Floats
@@ -19,6 +21,9 @@ LOAD_NAMES = re.compile(
 )
 _WHOLE_LOAD = re.compile(r"((actual|total|system|net|hourly|electricity) ?)*(load|demand|consumption|consommation)")
 _FORECAST = re.compile(r"forecast|prognos|pr[eé]vis|predict|fcst|ahead|\b(p\d\d|mtlf|da|programada)\b")
+_ANOTHER_MEASURE = re.compile(r"\b(tsd|itsdo|market demand|residual ?(?:load|last|demand)|adjusted|imputed)\b")
+"""Of the same load as a column beside it, as the transmission system's demand is beside the national demand."""
+_MOST_COMPARED = 30
 _NEVER_A_LOAD = re.compile(
     r".*\b(factor|price|cost|type|id|ptid|code|flag|shed|shedding|index|version|share|percent|pct)\b.*"
     r"|(load |bidding )?(zone|area|region|bus|node|scenario|sample|case|run|member)( (no|number))?"
@@ -118,13 +123,15 @@ def load_columns(book: Book, body: Body, times: Collection[int], choices: Choice
         if is_summed(choices):
             has_all_marked = len(marked) > 1 or any(_WHOLE_LOAD.fullmatch(headings[c].name) for c in marked)
             chosen = marked if has_all_marked else actual
+            if _are_measures_of_one_load(body, chosen):
+                cause = f"by their names, {body.names(chosen)} overlap, so their sum would count load twice"
+                raise doubt(f"{cause}; choose what to take", "--load-column NAME, repeated to sum some")
         else:
             chosen = [c for c in actual if c in named] or [c for c in named if c in forecasts] or marked or actual
             if len(chosen) == 1 and not _WHOLE_LOAD.fullmatch(headings[chosen[0]].name):
                 chosen = sorted([*chosen, *_larger_likes(book, body, chosen[0], actual)])
             if len(chosen) > 1:
-                names = body.names([c for c in reading.candidates if c in possible])
-                raise doubt(f"it has several load columns, {names}; pick one, or several to sum them", _PICK)
+                raise _several(book, body, [c for c in reading.candidates if c in possible])
     if not chosen:
         raise doubt("no column is recognised as a load in MW; pick one", "--load-column NAME")
     return chosen
@@ -152,24 +159,39 @@ def _counts_rows(body: Body, column: int) -> bool:
     return counts_up and column == 0 and not LOAD_NAMES.search(heading.whole) and not unit_of_heading(heading)
 
 
+def _sampled(book: Book, body: Body, columns: Sequence[int]) -> dict[int, Floats]:
+    """The numbers of some rows, with NaN for a cell that is none."""
+    sampled = {column: np.full(len(body.sampled_rows), np.nan) for column in columns}
+    for column, reader in number_readers(book, Choices(), body.sampled_rows, columns).items():
+        for position, row in enumerate(body.sampled_rows):
+            with contextlib.suppress(Refusal):
+                sampled[column][position] = reader.read(cell_at(row, column)).amount
+    return sampled
+
+
+def _several(book: Book, body: Body, columns: Sequence[int]) -> Refusal:
+    """Advises a sum only where that can be right."""
+    cause = f"it has several load columns, {body.names(columns)}"
+    if _are_measures_of_one_load(body, columns):
+        return doubt(f"{cause}; pick one", "--load-column NAME")
+    if len(columns) <= _MOST_COMPARED:
+        zones = np.column_stack(list(_sampled(book, body, columns).values()))
+        if totals := [columns[total] for total in totals_among(zones, list(map(body.name, columns)), None)]:
+            cause += f", and {body.names(totals)} {'are totals' if totals[1:] else 'is a total'} of others"
+    return doubt(f"{cause}; pick one, or several to sum them", _PICK)
+
+
+def _are_measures_of_one_load(body: Body, columns: Sequence[int]) -> bool:
+    return len({tuple(_ANOTHER_MEASURE.findall(body.headings[column].whole)) for column in columns}) > 1
+
+
 def _larger_likes(book: Book, body: Body, taken: int, columns: Sequence[int]) -> list[int]:
     """Columns that rise and fall with this one and are larger, as a country's load is beside one region's."""
-    readers = number_readers(book, Choices(), body.sampled_rows, columns)
-
-    def sampled(column: int) -> Floats:
-        values = np.full(len(body.sampled_rows), np.nan)
-        for position, row in enumerate(body.sampled_rows):
-            try:
-                values[position] = readers[column].read(cell_at(row, column)).amount
-            except Refusal:
-                continue
-        return values
-
     if taken not in columns or len(columns) == 1:
         return []
-    own, larger = sampled(taken), []
+    sampled, larger = _sampled(book, body, columns), []
     for column in columns:
-        pair = np.array([own, sampled(column)])
+        pair = np.array([sampled[taken], sampled[column]])
         pair = pair[:, ~np.isnan(pair).any(axis=0)]
         if column != taken and pair.size and pair[1].mean() > pair[0].mean():
             is_flat = np.ptp(pair, axis=1) == 0

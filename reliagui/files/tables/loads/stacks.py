@@ -17,6 +17,7 @@ from reliagui.solvers.arrays import Integers
 
 SUM, FIRST = "sum", "first"
 _ZONE_NAMES = re.compile(r"\b(zone|area|region|scenario|bus|node|country|site|substation|feeder|sample)\b")
+_NO_ZONE = re.compile(r"forecast|prognos|pr[eé]vision|net generation|total interchange", re.IGNORECASE)
 _OF_THE_CLOCK = re.compile(r"dst|time ?zone|\btz\b|repeated")
 
 
@@ -118,8 +119,20 @@ def stack_of(
         raise doubt(cause, f"--load-rows sum, or --load-rows HEADING=VALUE such as {example}")
     firsts = rows[np.unique(groups, return_index=True)[1]]
     names = [quoted(" ".join(_label(body, int(row), column) for column in columns)) for row in firsts]
+    if is_summed and open_columns:
+        _refuse_other_quantities(body, firsts.tolist(), names, spare)
     reading.notes.append(f"The rows of each time are summed, from {listed(names, 12)} in {body.names(columns)}.")
     return Stack(groups, names)
+
+
+def _refuse_other_quantities(body: Body, firsts: Sequence[int], names: Sequence[str], spare: Collection[int]) -> None:
+    """Some tables stack a load with its forecast, or with the generation, as if those were further zones."""
+    for column in spare:
+        labels = [_label(body, row, column) for row in firsts]
+        others = [place for place, label in enumerate(labels) if _NO_ZONE.search(label)]
+        if 0 < len(others) < len(labels):
+            cause = f"the rows of {names[others[0]]} hold {quoted(labels[others[0]])}, which is no part of the load"
+            raise doubt(f"{cause}; choose what to take", "--load-rows HEADING=VALUE", f"column {body.name(column)}")
 
 
 def _label(body: Body, row: int, column: int) -> str:

@@ -27,6 +27,9 @@ _DATE_FORMS = (
     rf"|{_WORD}[-/. ]+\d\d?(?:st|nd|rd|th)?[-/, ]+\d{{4}}|(?:19|20)\d\d[01]\d[0-3]\d(?=$|[T _]|\d\d$|\d{{4}}$|\d{{6}}$)"
 )
 _DATE = re.compile(rf"(?:[^\W\d_]{{2,10}}\.?,? )??({_DATE_FORMS})")
+_YEARLESS = re.compile(rf"(\d\d?[-/.]\d\d?\.?|\d\d?[-/. ]*{_WORD}\.?|{_WORD}[-/. ]+\d\d?)(?=,? +\d\d?:\d\d)")
+"""Only with a time after it, since by itself it could be a number or a range of hours."""
+_LEAP_YEAR = 2000
 _DATE_PART = re.compile(rf"\d+|{_WORD}")
 _ZONE = r"\(?(?:(?:utc|gmt)? ?(?P<sign>[+-])(?P<east>\d\d?):?(?P<east_minutes>\d\d)?|(?P<zone>[a-z]{1,5}|\*))\)?"
 _TIME = re.compile(
@@ -52,8 +55,27 @@ class Stamps:
     """East of UTC. For a zone's abbreviation just the hour of summer time, which is all that matters here."""
 
     def days(self, order: str) -> Integers:
-        """The midnight that starts each row's date."""
-        return np.array([_midnight(date, order) for date in self.dates], np.int64)[self.date_codes]
+        """The midnight that starts each row's date. One without a year is not read."""
+        return self._midnights(order, None)
+
+    @property
+    def has_years(self) -> bool:
+        return not all(len(_DATE_PART.findall(date)) == 2 for date in self.dates if date)
+
+    def _midnights(self, order: str, year: int | None) -> Integers:
+        return np.array([_midnight(date, order, year) for date in self.dates], np.int64)[self.date_codes]
+
+    def days_of_any_year(self, order: str) -> Integers:
+        """A typical year, which has a 29 February only if the table has. It may go on after December."""
+        leap_day = _midnight("29 Feb", order)
+        in_leap_year = self._midnights(order, _LEAP_YEAR)
+        rows = np.flatnonzero(in_leap_year > ABSENT)
+        days, is_next = in_leap_year[rows], np.zeros(len(in_leap_year), bool)
+        if (np.diff(days) == -365 * DAY).any():
+            is_next[rows] = days < days[0]
+            is_next[rows[-1]] |= days[-1] == days[0] != days[-2]  # The midnight that closes the year.
+        year = _LEAP_YEAR - int(is_next[in_leap_year == leap_day].any()) if leap_day in days else _LEAP_YEAR + 1
+        return np.where(is_next, self._midnights(order, year + 1), self._midnights(order, year))
 
     @property
     def orders(self) -> list[str]:
@@ -155,14 +177,17 @@ def _parts(cell: RawCell) -> tuple[str, str]:
             # A spreadsheet holds the time 24:00 as the first day of its calendar.
             return "", f"{cell.hour + 24 * (cell.year == 1900)}:{cell:%M:%S}"
         cell = text_of(cell)
-    date = _DATE.match(cell)
+    date = _DATE.match(cell) or _YEARLESS.match(cell)
     return (date[1], cell[date.end() :]) if date else ("", cell)
 
 
-def _midnight(date: str, order: str) -> int:
+def _midnight(date: str, order: str, usual_year: int | None = _LEAP_YEAR) -> int:
+    """`usual_year` is for a date that has none."""
     if not date:
         return ABSENT
     parts = [date[:4], date[4:6], date[6:]] if date.isdigit() else _DATE_PART.findall(date)
+    if len(parts) == 2 and usual_year:
+        parts.append(str(usual_year))
     if len(parts) != 3:
         return UNREAD
     if len(parts[0]) == 4 and parts[0].isdigit():

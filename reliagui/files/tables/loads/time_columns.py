@@ -18,6 +18,7 @@ COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?
 ENDING = re.compile(r"end(ing|ed|e|time)?\b|\bend|\b(he|to|bis|until|fin)\b")
 BEGINNING = re.compile(r"start|begin|\b(hb|from|von|anfang|d[ée]but)\b")
 _UNIVERSAL = re.compile(r"(utc|gmt)(?! ?[+-] ?0?[1-9]|.bst)", re.IGNORECASE)
+_AT_GREENWICH = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|\+00:?00)$")
 _TIME_NAMES = re.compile(r"time|date|datum|zeit|fecha|stamp|epoch|\b(mtu|when|ts|ds|dt|data)\b")
 _OF_THE_FILE = re.compile(r"updat|creat|publish|modif|chang|issue|retriev|\brun\b|version")
 _OF = r"((opr|oper|operating|delivery|trading|trade|settlement|market|mkt|local) ?)?"
@@ -57,7 +58,9 @@ class TimeColumns:
 
 
 def is_universal(body: Body, column: int) -> bool:
-    return bool(_UNIVERSAL.search(body.headings[column].text))
+    """By its heading, or because all its cells say so."""
+    is_marked = all(_AT_GREENWICH.search(text_of(cell)) for cell in body.sample(column))
+    return is_marked or bool(_UNIVERSAL.search(body.headings[column].text))
 
 
 def stamp_cells(body: Body, column: int, cells: Sequence[RawCell]) -> Sequence[RawCell]:

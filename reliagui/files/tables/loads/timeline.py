@@ -84,7 +84,9 @@ class Timeline:
         if changes:
             days = [time_text(moments[0] + kept[after] * self._step + offsets[after])[:10] for after, _ in changes[:9]]
             more = f" and {whole(len(changes) - 8)} more days" * (len(changes) > 8)
-            self._reading.notes.append(f"The clocks change, as for summer time, on {listed(days[:8], 8)}{more}.")
+            self._reading.notes.append(
+                f"The clocks change, as for summer time, on {listed(list(dict.fromkeys(days[:8])), 8)}{more}."
+            )
         return LoadSeries(mw, self._step / HOUR, Clock(start, breaks_in(np.diff(kept) - 1), changes))
 
     def _sorted(self, amounts: Floats, numbers: Integers) -> Entries:

@@ -1,0 +1,81 @@
+"""Loads that are easily misread. All the values are illustrative."""
+
+import datetime as dt
+
+import pytest
+
+from reliagui.files.tables.loads import stamps
+from reliagui.problems import Refusal
+from tests.files.test_load_forms import BERLIN, steps_of, table
+from tests.loads import read, stamped
+
+STEPS = steps_of("autumn", 30, BERLIN)
+LOADS = [step.mw for step in STEPS]
+
+
+@pytest.mark.parametrize("form", ["%m/%d  %H:%M:%S", "%d.%m. %H:%M", "%d %b %H:%M", "%b %d %H:%M", "%d-%b %H:%M"])
+@pytest.mark.parametrize("start", ["2031-02-27 00:00", "2032-02-27 00:00", "2031-12-30 00:00"])
+def test_stamps_without_a_year(form, start):
+    values = list(range(500, 740))
+    reading = read(stamped([n / 2 for n in range(240)], values, form, start))
+    assert reading.checked() == values
+    assert reading.series.step == 0.5
+    assert reading.series.clock.start is None
+
+
+@pytest.mark.parametrize("start", ["2031-01-01 01:00", "2031-07-01 00:00"])
+def test_a_whole_year_without_its_number(start):
+    values = [500 + n % 977 for n in range(8760)]
+    assert read(stamped(range(8760), values, "%d %b %H:%M", start)).checked() == values
+
+
+def test_stamps_without_a_year_still_show_a_gap():
+    with pytest.raises(Refusal, match="1 of 5 steps"):
+        read(stamped([0, 1, 3, 4], form="%d %b %H:%M")).checked()
+
+
+def test_no_year_is_made_up_for_other_tables():
+    assert stamps.read_stamps(["6 Jan 18:00"]).days("dmy").tolist() == [stamps.UNREAD]
+
+
+def test_local_dates_go_before_stamps_whose_cells_say_utc():
+    lines = (f"{s.wall:%Y-%m-%d;%H:%M};{s.utc.isoformat()};{s.mw}" for s in STEPS)
+    reading = read(table("Date;Heure;Date - Heure;Consommation (MW)", lines))
+    assert reading.checked() == LOADS
+    assert reading.series.clock.start == dt.datetime(2031, 10, 24)
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "gb18030", "utf-8"])
+def test_units_of_ten_megawatts_survive_their_code_page(encoding):
+    assert read(stamped(range(3), [95, 96, 97], heading="DATE,実績(万kW)").encode(encoding)).checked() == [
+        950,
+        960,
+        970,
+    ]
+
+
+@pytest.mark.parametrize("headings", ["ND,TSD", "Ontario Demand,Market Demand", "Demand,Demand (Adjusted)"])
+def test_two_measures_of_one_load_are_not_summed_unseen(headings):
+    data = table(f"Time,{headings}", (f"{s.start.isoformat()},{s.mw},{s.mw + s.north}" for s in STEPS))
+    with pytest.raises(Refusal, match="count load twice"):
+        read(data, load_columns=["sum"]).checked()
+    assert read(data, load_columns=headings.split(",")).checked()[0] == 2 * LOADS[0] + STEPS[0].north
+
+
+def test_a_stacked_forecast_is_not_summed_as_a_zone():
+    lines = (f"{s.start.isoformat()},{kind},{s.mw}" for s in STEPS for kind in ("D,Demand", "DF,Demand forecast"))
+    data = table("period,type,type-name,value", lines)
+    with pytest.raises(Refusal, match="no part of the load"):
+        read(data, load_rows=["sum"]).checked()
+    assert read(data, load_rows=["type=D"]).checked() == LOADS
+
+
+def test_the_question_about_columns_points_out_the_total():
+    lines = (f"{s.start.isoformat()},{s.north},{s.south},{s.west},{s.mw}" for s in STEPS)
+    with pytest.raises(Refusal, match='"Island" is a total of others'):
+        read(table("Time,North,South,West,Island", lines)).checked()
+
+
+def test_the_decimal_mark_is_asked_for_once():
+    reading = read(table("Time;Load", (f"{s.start.isoformat()};550.000" for s in STEPS)))
+    assert [question.flags for question in reading.questions] == ["--decimal-mark"]
