@@ -48,9 +48,10 @@ class Workspace(QTabWidget):
         self.tab.show_case(kind_key, index)
 
     def start_blank(self) -> None:
-        """An empty case for an empty file, with nothing to undo."""
-        self.tab.add_blank(self.tab.kind_keys[0])
-        self.document.reset(self.document.content)
+        """An empty case for an empty file, with nothing to undo. Left untouched, it is not saved with other work."""
+        key = self.tab.kind_keys[0]
+        self.tab.add_blank(key)
+        self.document.start_with({key: self.document.cases(key)[0]})
 
     def import_table(self) -> None:
         """Into the table that has the focus, or else the first one in view."""

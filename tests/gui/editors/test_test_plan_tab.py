@@ -1,4 +1,5 @@
 import datetime
+import tomllib
 
 import openpyxl
 from PySide6.QtTest import QTest
@@ -98,3 +99,11 @@ def test_a_register_opens_as_a_plan(user, tmp_path):
     user.fill("budget", "2")
     user.enter("relays", 0, 1, "30\n")
     assert user.figures()[-1] == "2 of 2"
+
+
+def test_the_empty_station_of_a_new_file_is_not_saved_with_a_line(user, tmp_path):
+    user.open_tab("Station")
+    user.menu("File", "New")
+    new_case(user, "My line")
+    user.save_as(tmp_path / "line.relia")
+    assert tomllib.loads((tmp_path / "line.relia").read_text()).keys() == {"format", "test_interval"}
