@@ -43,7 +43,7 @@ def test_following_the_advice_on_cost_saves_what_it_says():
     saving = float(re.search(r"costs ([\d,]+) a year more", findings(now))[1].replace(",", ""))
     assert now.decided_by == "cost"
     assert saving == pytest.approx(now.at_interval.cost_per_yr - then.at_interval.cost_per_yr, abs=0.5)
-    assert "less than 5 % to gain" in findings(then)
+    assert "less than 5 % to gain" in findings(line(interval=f"{round(now.recommended_h)} h", costs=COSTS, **MY_LINE))
     ends = [now.at(hours).cost_per_yr for hours in now.near_recommended_h]
     assert ends == exactly([1.05 * then.at_interval.cost_per_yr] * 2, 1e-5)
 
@@ -175,5 +175,36 @@ def test_no_table_has_an_empty_column_without_an_optimum_or_an_interval():
 
 def test_no_tests_is_not_said_to_cost_what_tests_cost():
     result = solved("test_interval", costs={"test": 100, "backup_clears": 0, "both_miss": 0})
-    labels = [figure.label for figure in report_of(result).figures]
-    assert (result.recommended_h, labels[-1]) == (None, "yearly cost testing every 114 years")
+    assert (result.recommended_h, headline(result)[-1]) == (None, ("0", "yearly cost as recommended"))
+    assert page(result, "Indices")[0].rows[0][1] == page(result, "Cost")[1].rows[0][1] == "no tests"
+
+
+@pytest.mark.parametrize("more", [{}, MY_LINE])
+def test_without_tests_the_figures_are_the_limit_of_ever_longer_intervals(more):
+    result = line(interval="4 yr", costs=DEAR_TESTS, **more)
+    never, seldom = result.at_recommended, line(costs=DEAR_TESTS, **{**more, "schedule": "random"}).at(1e15)
+    assert never.tests_per_yr == 0
+    assert (never.cost_per_yr, never.both_miss_per_yr) == exactly((seldom.cost_per_yr, seldom.both_miss_per_yr), 1e-7)
+    assert f"costs {result.at_interval.cost_per_yr - never.cost_per_yr:,.0f} a year more" in findings(result)
+
+
+@pytest.mark.parametrize("model", ["published", "extended"])
+def test_without_faults_or_tests_a_hidden_failure_stays(model):
+    result = line(line_faults=0, costs={"test": 1}, common_cause=NO_COMMON_CAUSE, model=model)
+    assert (result.at_recommended.availability, result.at_recommended.unavailability) == (0, exactly(1))
+    assert every_block(result)
+
+
+def test_relays_that_never_fail_are_only_out_for_tests():
+    assert "is all that takes a protection out" in findings(line(interval="1 yr", **both(failure=0), **MY_LINE))
+
+
+def test_a_best_interval_beyond_the_search_is_labelled():
+    result = line(line_faults=0, **both(failure="1e9 yr"), **MY_LINE)
+    assert headline(result)[-1][1] == "protection out testing every 114 years"
+
+
+def test_the_limit_in_use_is_not_said_to_be_near_the_best():
+    text = findings(line(longest_interval="10 d", interval="10 d"))
+    assert "The interval in use is the recommended one." in text
+    assert "to gain" not in text

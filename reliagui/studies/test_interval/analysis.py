@@ -17,8 +17,7 @@ from reliagui.studies.test_interval.model import UNAVAILABILITY, Model, Outcome
 SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
 FLAT = 1.05
 """An interval is near the best when its unavailability, or its cost, is within this factor of the lowest."""
-_NEVER = 1e12
-"""An interval that stands for no tests at all."""
+_NEXT_TO_NEVER = 1e12
 
 Objective = Callable[[Outcome], Floats]
 
@@ -91,9 +90,16 @@ class IntervalResult(Result[IntervalStudy]):
         return "cost" if self.has_costs else "availability"
 
     @cached_property
+    def followed_h(self) -> float:
+        """The interval that the recommendation's figures are for.
+
+        Without routine tests it is infinite, or the longest tried where the best lies somewhere beyond that.
+        """
+        return self.recommended_h or (math.inf if self.never_testing_is_best else LONGEST_INTERVAL)
+
+    @cached_property
     def at_recommended(self) -> Indices:
-        """Where no routine test is recommended, at the longest interval tried."""
-        return self._indices(self.recommended_h or LONGEST_INTERVAL)
+        return self._indices(self.followed_h)
 
     @cached_property
     def near_recommended_h(self) -> tuple[float, float]:
@@ -102,10 +108,10 @@ class IntervalResult(Result[IntervalStudy]):
         shortest, longest = self._near(objective, self.recommended_h or LONGEST_INTERVAL)
         return shortest, min(longest, self.study.longest_interval or math.inf)
 
-    @property
+    @cached_property
     def never_testing_is_best(self) -> bool:
         """Where the search ends at its longest interval, whether no tests at all do better still."""
-        longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEVER]))
+        longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEXT_TO_NEVER]))
         return bool(never <= longest)
 
     @cached_property

@@ -1,5 +1,7 @@
 """The state diagram, coloured by index."""
 
+import math
+
 from reliagui.formatting import number, probability
 from reliagui.report.diagram import Diagram, Point
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
@@ -34,7 +36,9 @@ def state_diagram(model: Model, interval: float, probabilities: Floats) -> Diagr
     ]
     arcs = []
     for source, target, symbol in model.arcs:
-        if symbol.startswith("θ") and model.calendar:
+        if symbol.startswith("θ") and math.isinf(interval):
+            rate = "never"
+        elif symbol.startswith("θ") and model.calendar:
             rate = f"every {number(interval)} h"
         else:
             rate = f"= {number(model.rates.get(symbol, 1 / interval))} /h"

@@ -80,10 +80,14 @@ def _in_use(result: IntervalResult) -> str:
     interval, now, then = result.study.interval, result.at_interval, result.at_recommended
     if interval is None or now is None:
         return ""
+    if interval == result.recommended_h:
+        return "The interval in use is the recommended one."
     testing = f"Testing {every(interval)}, as now,"
     if result.has_costs and now.cost_per_yr is not None and then.cost_per_yr is not None:
         if now.cost_per_yr > FLAT * then.cost_per_yr:
             return f"{testing} costs {number(now.cost_per_yr - then.cost_per_yr, 3)} a year more."
+    elif now.unavailability and not then.unavailability:
+        return f"{testing} is all that takes a protection out."
     elif now.unavailability > FLAT * then.unavailability:
         return f"{testing} leaves a protection out {number(now.unavailability / then.unavailability, 3)} times as long."
     return "" if _past_the_limit(result) else f"{testing} leaves less than 5 % to gain."
@@ -91,7 +95,7 @@ def _in_use(result: IntervalResult) -> str:
 
 def _quoted_figures(result: IntervalResult) -> tuple[float, Indices]:
     """Faults are quoted at the interval in use, or without one at the recommendation."""
-    interval = result.study.interval or result.recommended_h or LONGEST_INTERVAL
+    interval = result.study.interval or result.followed_h
     return interval, result.at_interval or result.at_recommended
 
 

@@ -79,6 +79,7 @@ _EXTENSION: _Arcs = {
     "θb": [(18, 4)],
     "Fc": [(18, 15), (16, 15)],
 }
+_VANISHING = 1e-200
 BADLY_CLEARED = [10 - 1, 15 - 1]
 """The states that a fault enters when it is left to the back-up, and when both miss it."""
 
@@ -138,14 +139,31 @@ class Model:
         return rates
 
     def at(self, intervals: Floats) -> Outcome:
-        events, primary_tests, backup_tests = self.matrices
-        if self.calendar:
-            states, tests = on_calendar(self.matrices[1:], *propagator(events, intervals / 2))
-        else:
-            states = steady_states(events + (primary_tests + backup_tests) / intervals[:, None, None])
-            tests = states @ (primary_tests + backup_tests).sum(axis=1)
+        """An infinite interval means no tests."""
+        events, is_tested = self.matrices[0], np.isfinite(intervals)
+        states, tests = np.empty((len(intervals), len(events))), np.zeros(len(intervals))
+        if is_tested.any():
+            states[is_tested], tests[is_tested] = self._tested(intervals[is_tested])
+        if not is_tested.all():
+            states[~is_tested] = self._untested
         flows = np.column_stack([tests / intervals, states @ events[:, BADLY_CLEARED]])
         return Outcome(states, states @ np.eye(5)[[state.counts_in for state in self.states]], flows * HOURS_PER_YEAR)
+
+    def _tested(self, intervals: Floats) -> tuple[Floats, Floats]:
+        """The chances of the states, and the tests made in one interval."""
+        events, primary_tests, backup_tests = self.matrices
+        if self.calendar:
+            return on_calendar(self.matrices[1:], *propagator(events, intervals / 2))
+        states = steady_states(events + (primary_tests + backup_tests) / intervals[:, None, None])
+        return states, states @ (primary_tests + backup_tests).sum(axis=1)
+
+    @cached_property
+    def _untested(self) -> Floats:
+        # On a line without faults nothing ends a hidden failure. A vanishing way back gives the limit.
+        rates = self.matrices[0].copy()
+        rates[~rates.any(axis=1), 0] = _VANISHING
+        states = steady_states(rates)
+        return np.where(states < _VANISHING**0.5, 0.0, states)
 
     @cached_property
     def matrices(self) -> Floats:

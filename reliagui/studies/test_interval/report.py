@@ -1,3 +1,4 @@
+import math
 from dataclasses import astuple, replace
 from functools import partial
 
@@ -100,8 +101,7 @@ def _headline(result: IntervalResult) -> list[KeyFigure]:
     else:
         in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
         figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
-    # Without tests the figures are those of the longest interval tried, which still pays for a few.
-    then = "as recommended" if advised else f"testing every {duration(LONGEST_INTERVAL)}"
+    then = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
     for words, indices in ((then, result.at_recommended), ("in use", result.at_interval)):
         if indices and result.has_costs:
             figures.append(KeyFigure(f"yearly cost {words}", indices.cost_per_yr, "", Style.ROUGH, _FIGURES[-1].help))
@@ -115,16 +115,24 @@ def _places(result: IntervalResult) -> dict[str, float]:
     """The intervals that tables give figures at. The optimum has no place of its own when it is the recommendation."""
     advised, optimum = result.recommended_h, result.optimum_h
     places = {
-        "Recommended": advised or LONGEST_INTERVAL,
+        "Recommended": result.followed_h,
         "In use": result.study.interval,
         "Paper's optimum": None if optimum == advised else optimum,
     }
     return {name: hours for name, hours in places.items() if hours}
 
 
+def _intervals(places: dict[str, float]) -> list[Cell]:
+    return ["no tests" if math.isinf(hours) else hours for hours in places.values()]
+
+
+def _is_beyond_the_search(result: IntervalResult) -> bool:
+    return result.recommended_h is None and math.isfinite(result.followed_h)
+
+
 def _untested_note(result: IntervalResult) -> str:
     note = "No routine test is recommended. Its figures are those of the longest interval tried, 114 years."
-    return note if result.recommended_h is None else ""
+    return note if _is_beyond_the_search(result) else ""
 
 
 def _marks(result: IntervalResult) -> list[Mark]:
@@ -158,7 +166,7 @@ def _indices(result: IntervalResult) -> list[Block]:
     places = _places(result)
     values = [astuple(at) for at in map(result.at, places.values()) if at]
     figures = _figures(result.study)
-    rows: list[list[Cell]] = [["Interval", *places.values(), "h", ""]]
+    rows: list[list[Cell]] = [["Interval", *_intervals(places), "h", ""]]
     rows += [[m.label, *(column[i] for column in values), m.unit, m.help] for i, m in enumerate(figures)]
     columns = [
         Column("Figure", Style.TEXT),
@@ -192,7 +200,7 @@ def _cost(result: IntervalResult) -> list[Block]:
         places["Cheapest, but not permitted"] = result.cheapest_h
     at = result.model.at(np.array(list(places.values()))).per_year * study.prices
     columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
-    rows = rows_of(list(places), list(places.values()), *at.T, at.sum(axis=1))
+    rows = rows_of(list(places), _intervals(places), *at.T, at.sum(axis=1))
     return [
         Chart(
             "Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, _marks(result)
@@ -232,7 +240,7 @@ def _assumptions(result: IntervalResult) -> list[Block]:
 
 
 def _diagram(result: IntervalResult) -> list[Block]:
-    interval = result.study.interval or result.recommended_h or LONGEST_INTERVAL
+    interval = result.study.interval or result.followed_h
     return [state_diagram(result.model, interval, result.model.at(np.array([interval])).states[0])]
 
 
