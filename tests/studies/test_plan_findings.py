@@ -38,7 +38,8 @@ def test_a_shortfall_leads_and_the_budget_that_it_names_is_enough():
     lines = [line(primary="Old", count=10)]
     first = report_of(planned(lines, 2)).findings()[0]
     assert first.warning
-    assert first.text.startswith("The budget is 1.333 tests a year short. The limits alone need 3.334 a year")
+    assert first.text.startswith("The budget is 1.333 tests a year short. The limits alone need 3.333 a year")
+    assert first.text.endswith("A budget of 3.334 would cover them.")
     assert [planned(lines, budget).is_short for budget in (3.333, 10 / 3, 3.334)] == [True, False, False]
     assert "Even the longest interval on offer needs 1 a year" in findings(planned([line(count=6)], 0))
 
@@ -87,6 +88,8 @@ def test_more_faults_missed_for_a_lower_risk_is_not_called_a_gain():
     result = planned(lines, 2.17)
     assert result.cost_per_yr < result.in_use.cost_per_yr
     assert "% more missed than today" in headline(result)[1]
+    assert "also counts the lines' importance and faults left to the back-up." in findings(result)
+    assert "More faults" not in findings(planned([line(interval="1 yr")], 1))
 
 
 @pytest.mark.parametrize(
@@ -151,3 +154,16 @@ def test_common_causes_that_dominate_are_named():
         planned([line()], 2, common_cause={"all_three": "1 /yr"})
     )
     assert "Common causes" not in findings(planned([line()], 2, common_cause={"all_three": "1e-12 /h"}))
+
+
+def test_a_single_interval_on_offer_is_its_own_reason():
+    assert reasons(planned([line()], 9, intervals=["4 yr"])) == ["the only one on offer"]
+
+
+def test_a_backlog_that_breaks_the_budget_is_in_the_findings():
+    def with_budget(budget):
+        return planned([line(count=4, last_tested="2010-01-01")], budget, intervals=["4 yr"], as_of="2026-01-01")
+
+    assert "first year to at least 8 tests, over the budget." in findings(with_budget(7))
+    assert with_budget(7).schedule.workload[0] >= 8
+    assert "first year" not in findings(with_budget(8))

@@ -41,7 +41,8 @@ def one_interval(result: PlanResult) -> str:
 
 
 def findings(result: PlanResult) -> list[Note]:
-    sentences = [_plan(result), _against_today(result), _against_one_interval(result), _budget(result)]
+    sentences = [_plan(result), _against_today(result), _against_one_interval(result), _more_missed(result)]
+    sentences.append(_budget(result))
     notes = [Note(" ".join(filter(None, sentences)))]
     if result.is_short:
         notes.insert(0, Note(_shortfall(result), warning=True))
@@ -68,9 +69,12 @@ def _rounded_up(tests: float) -> str:
 def _shortfall(result: PlanResult) -> str:
     needed, budget = result.least_tests_per_yr, result.study.budget
     cause = "The limits alone need" if result.longest_permitted.any() else "Even the longest interval on offer needs"
+    enough = _rounded_up(needed)
+    # Where the need was rounded down, a budget of that figure would still be short.
+    advice = f" A budget of {enough} would cover them." if enough != number(needed) else ""
     return (
-        f"The budget is {_tests(needed - budget)} short. {cause} {_rounded_up(needed)} a year, "
-        "so the plan is the longest permitted intervals."
+        f"The budget is {_tests(needed - budget)} short. {cause} {number(needed)} a year, "
+        f"so the plan is the longest permitted intervals.{advice}"
     )
 
 
@@ -131,6 +135,27 @@ def _against_one_interval(result: PlanResult) -> str:
     return f"{subject} is {gain} than with the best single interval, {one_interval(result)}."
 
 
+def _more_missed(result: PlanResult) -> str:
+    """The headline counts missed faults alike, so it can show a loss where the plan gains."""
+    study, planned = result.study, result.planned
+    others = [
+        other
+        for other in (result.in_use, None if result.is_short else result.uniform)
+        if other
+        and change(other.both_miss_per_yr, planned.both_miss_per_yr, "fewer", "more").endswith("more")
+        and change(other.cost_per_yr, planned.cost_per_yr, "lower", "higher").endswith("lower")
+    ]
+    if not others:
+        return ""
+    counts = {
+        "the lines' importance": len(set(result.importances.tolist())) > 1,
+        "faults left to the back-up": study.costs.backup_clears > 0,
+        "the cost of tests": study.costs.test > 0,
+    }
+    weighed = listed([name for name, is_counted in counts.items() if is_counted])
+    return f"More faults can be missed for a lower {cost_name(study)} because that also counts {weighed}."
+
+
 def _budget(result: PlanResult) -> str:
     study, name = result.study, cost_name(result.study)
     if result.is_short:
@@ -165,9 +190,10 @@ def _overdue(result: PlanResult) -> str:
     schedule = result.schedule
     verb = "is" if schedule.overdue == 1 else "are"
     text = f"At the planned intervals {counted(schedule.overdue, 'test')} {verb} overdue on {schedule.as_of}"
-    if not schedule.past_their_limit:
-        return f"{text}."
-    return f"{text}, {whole(schedule.past_their_limit)} past the limit."
+    text += f", {whole(schedule.past_their_limit)} past the limit." if schedule.past_their_limit else "."
+    if (first_year := int(schedule.workload_as_due[0])) > max(math.ceil(result.study.budget), schedule.level):
+        text += f" Catching up takes the first year to at least {whole(first_year)} tests, over the budget."
+    return text
 
 
 def _late_dates(study: PlanStudy) -> str:
@@ -198,6 +224,8 @@ def reason(result: PlanResult, group: Group) -> str:
     limit = study.limit_of(line)
     if limit and group.number:
         return f"at its limit ({limit.relay})" if limit.relay else "at its limit"
+    if len(study.intervals) == 1:
+        return "the only one on offer"
     if not any(relay.hides_failures for relay in study.relays_of(line)):
         return "no hidden failures"
     if result.costs[group.row].argmin() == group.number:
