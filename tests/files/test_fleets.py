@@ -88,7 +88,7 @@ def test_other_headings_get_no_scale(heading):
          ["capacity=Leistung", "count=Stück", "forced_outage_rate=Ausfall", "Ausfall=%"]),
         ("A,80,0.04\nB,0,0.04", "--column", ["capacity=2", "forced_outage_rate=3"]),
         ("Name,MW,FOR\nA,80,4", "--unit", ["FOR=%"]),
-        ("Name,MW,Outage rate\nA,80,0.04", "--unit", ["Outage rate=fraction"]),
+        ("Name,MW,Outage rate,MTTR (h)\nA,80,0.04,40", "--unit", ["Outage rate=fraction"]),
         ("Name,Rating (MVA),FOR\nA,80,0.04", "--unit", ["Rating (MVA)=MW"]),
         ("Name,MW,FOR,MTTF,MTTR\nA,80,0.04,960,40", "--unit", ["MTTF=h", "mttr=hours"]),
         ("Name,MW,λ (x10^6) (1/h),MTTR (h)\nA,80,1000,41.666666666667", "--unit", ["λ=per million hours"]),

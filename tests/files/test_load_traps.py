@@ -19,7 +19,7 @@ def test_stamps_without_a_year(form, start):
     values = list(range(500, 740))
     reading = read(stamped([n / 2 for n in range(240)], values, form, start))
     assert reading.checked() == values
-    assert reading.series.step == 0.5
+    assert reading.series.step_h == 0.5
     assert reading.series.clock.start is None
 
 
@@ -47,7 +47,8 @@ def test_local_dates_go_before_stamps_whose_cells_say_utc():
 
 @pytest.mark.parametrize("encoding", ["cp932", "gb18030", "utf-8"])
 def test_units_of_ten_megawatts_survive_their_code_page(encoding):
-    assert read(stamped(range(3), [95, 96, 97], heading="DATE,実績(万kW)").encode(encoding)).checked() == [
+    data = stamped(range(3), [95, 96, 97], heading="DATE,実績(万kW)").encode(encoding)
+    assert read(data).checked() == [
         950,
         960,
         970,
