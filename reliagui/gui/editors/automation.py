@@ -32,7 +32,7 @@ class Editor(LogicEditor):
             ForKinds(gates.column("needed", weight=3), "vote"),
         ]
         self.gates = ReadableGrid(case, gates, columns, buttons=False)
-        self.add_table("Gates", "gates", self.gates)
+        self.tables.add_table("Gates", "gates", self.gates)
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [
             causes.column("name", weight=16),
@@ -40,7 +40,7 @@ class Editor(LogicEditor):
             causes.column("model"),
             causes.column("factors"),
         ]
-        self.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
+        self.tables.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
 
         add = self.commands.adding
         adding = [

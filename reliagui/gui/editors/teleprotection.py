@@ -115,10 +115,10 @@ class Editor(LogicEditor):
             ForKinds(groups.column("switch_success", weight=3), "standby"),
         ]
         self.groups = ReadableGrid(case, groups, columns, buttons=False)
-        self.add_table("Groups", "groups", self.groups)
+        self.tables.add_table("Groups", "groups", self.groups)
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [causes.column("name", weight=16), causes.column("members", weight=30), causes.column("beta")]
-        self.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
+        self.tables.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
         self.networks = _Networks(case)
         self.tables.addTab(self.networks, "Network links")
 

@@ -179,6 +179,10 @@ class _Layout:
     def _box(self, item: _Item, x: float, y: float) -> None:
         name, outline = item.name, self._outline
         row, result, repeated = outline.row(name), self._annotations.get(name, _NO_RESULT), outline.uses[name] > 1
+        if name in outline.branches and not item.is_open:
+            # A shut gate is as dark as the darkest event that it hides.
+            heats = (self._annotations.get(inner, _NO_RESULT).heat for inner in outline.upwards([name]))
+            result = result._replace(heat=max((heat for heat in heats if heat is not None), default=None))
         if name in outline.branches:
             text, detail = item.text, "\n".join(filter(None, [item.label, result.text or " "]))
         else:

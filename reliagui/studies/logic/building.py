@@ -22,6 +22,7 @@ class Outcome(NamedTuple):
     selected: Occurrence
     remark: str = ""
     """What the user should know, and may not see in the picture."""
+    also_selected: Sequence[str] = ()
 
 
 def with_part(outline: Outline, spots: Spots, way: Way) -> Outcome:
@@ -81,6 +82,8 @@ def duplicated(outline: Outline, spots: Spots) -> Outcome:
 
 
 def pasted(outline: Outline, clipping: Clipping, target: Target, same_parts: bool = False) -> Outcome:
+    if not clipping.tops:
+        raise Refusal("what was selected is only a name, so there is nothing to copy")
     outline, tops, remarks = brought_in(outline, clipping, same_parts)
     return Outcome(*placing.placed(outline, tops, target, clipping.joined), " ".join(remarks))
 
@@ -91,18 +94,21 @@ def reused(outline: Outline, spots: Spots, name: str, way: Way) -> Outcome:
 
 
 def moved(outline: Outline, spots: Spots, target: Target) -> Outcome:
-    return Outcome(*placing.moved(outline, spots, target))
+    raw, first = placing.moved(outline, spots, target)
+    names = [spot.name for spot in spots]
+    return Outcome(raw, first, also_selected=names if first.name in names else ())
 
 
 def shifted(outline: Outline, spots: Spots, by: int) -> Outcome:
     """One place earlier or later among its neighbours."""
-    spot = spots[0] if by < 0 else spots[-1]
+    spot, names = spots[0] if by < 0 else spots[-1], [spot.name for spot in spots]
     parent, position = spot.place or ("", 0)
     members = outline.members.get(parent, ())
     if not 0 <= position + by < len(members) or outline.kind_of(parent) == "network":
-        return Outcome(outline.raw, spot)
+        return Outcome(outline.raw, spot, also_selected=names)
     neighbour = Occurrence(members[position + by], (parent, position + by))
-    return Outcome(*placing.moved(outline, spots, Target(neighbour, "among", before=by < 0), keep_joint=False))
+    edited = placing.moved(outline, spots, Target(neighbour, "among", before=by < 0), keep_joint=False)
+    return Outcome(*edited, also_selected=names)
 
 
 def without(outline: Outline, spots: Spots) -> Outcome:

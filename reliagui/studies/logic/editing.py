@@ -23,7 +23,7 @@ Edited = tuple[AsTyped, Occurrence]
 
 def fresh_name(stem: str, taken: Collection[str]) -> str:
     """x10 after x9, "Relay B" after "Relay A", and "Relay 2" after "Relay"."""
-    if re.search(r"[ _-][A-Y]$", stem) and stem in taken:
+    if re.search(r"[ _0-9-][A-Y]$", stem) and stem in taken:
         lettered = (stem[:-1] + letter for letter in ascii_uppercase if letter > stem[-1])
         return next((name for name in lettered if name not in taken), None) or unused_name(stem, taken)
     base = stem.rstrip("0123456789")

@@ -92,9 +92,16 @@ class Outline:
         return self.branches.get(name) or self.leaves.get(name) or {}
 
     def location(self, name: str) -> Location:
-        key = self.words.branches if name in self.branches else self.words.leaves
-        key = "common_causes" if name in self.causes else key
-        return key, [row.get("name", "") for row in self.raw[key]].index(name)
+        return self._locations[name]
+
+    @cached_property
+    def _locations(self) -> dict[str, Location]:
+        """Of a name that is repeated, a branch before a leaf, and the first row."""
+        found: dict[str, Location] = {}
+        for key in (self.words.branches, self.words.leaves, "common_causes"):
+            for number, row in enumerate(self.raw.get(key, [])):
+                found.setdefault(row.get("name", ""), (key, number))
+        return found
 
     def upwards(self, tops: Iterable[str], closed: Iterable[str] = ()) -> list[str]:
         """The tops and all under them, each after its members. What is inside a `closed` branch is left out."""
@@ -110,6 +117,18 @@ class Outline:
                 stack.append((name, False))
                 stack += [(member, True) for member in reversed(() if name in shut else self.members.get(name, ()))]
         return order
+
+    def above(self, names: Iterable[str], root: str) -> set[str]:
+        """The branches on the shortest way from the root to each of the names."""
+        parent_of, queue, found = {root: ""}, [root], set[str]()
+        for branch in queue:
+            new = [member for member in self.members.get(branch, ()) if member not in parent_of]
+            parent_of |= dict.fromkeys(new, branch)
+            queue += new
+        for name in names:
+            while (name := parent_of.get(name, "")) and name not in found:
+                found.add(name)
+        return found
 
     def faulty(self, problems: Iterable[Problem]) -> dict[str, str]:
         """The first problem of each named row."""

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QLayout, QMenu, QTabWidget, QToolBar, QToolButton
+from PySide6.QtWidgets import QLayout, QMenu, QSizePolicy
 
 from reliagui.formatting import listed
 from reliagui.gui.document.case import Case
@@ -13,12 +13,12 @@ from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, Out
 from reliagui.gui.editors.logic.commands import Commands
 from reliagui.gui.editors.logic.dialogs import name_finder
 from reliagui.gui.editors.logic.drops import Drop
+from reliagui.gui.editors.logic.panes import LowerPane, toolbar_of
 from reliagui.gui.editors.logic.properties import Properties
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.results.diagram_view import view_buttons
-from reliagui.gui.widgets.basic import ElidedLabel, Splitter, action, button, column, panel, row, tooltip
+from reliagui.gui.results.diagram_view import enlarge
+from reliagui.gui.widgets.basic import Label, action, button, column, panel, row, tooltip
 from reliagui.inputs.typed import with_value
 from reliagui.report.diagram import Diagram, Point, keys_in
 from reliagui.studies.logic import placing
@@ -29,7 +29,10 @@ from reliagui.studies.logic.outline import Outline, Words
 from reliagui.studies.logic.placing import Way
 
 _ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
+_EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
+_FOLDED_ADVICE = "Double-click a triangle to open it. Fit opens all."
 _STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
+_MOST_PEEKED = 40
 _MARGINS = 44
 """Around the picture, and a scroll bar."""
 
@@ -48,12 +51,16 @@ class LogicEditor(BaseEditor):
         for signal in (case.changed, case.checked, case.annotated):
             signal.connect(self._redraw)
         self.canvas = OutlineCanvas()
-        self.status = ElidedLabel(tone="muted", scale=0.92)
+        self.status = Label(tone="muted", wrap=True, scale=0.92)
+        self.status.setFixedHeight(2 * self.status.fontMetrics().height())
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.outline = Outline({}, self.words)
         self._root = ""
         """A branch that is on show in place of the top."""
         self._folded: set[str] = set()
         """Branches that are shut only to fit the view. Unlike collapsed ones, they are no part of the case."""
+        self._peeked: set[str] = set()
+        """Folded ones that are open for now, to show what is selected in a table."""
         self._is_untouched = True
         self._listed: list[str] = []
         self.finder = name_finder()
@@ -67,17 +74,15 @@ class LogicEditor(BaseEditor):
         self.addAction(action(self, "Find", self._start_finding, "Ctrl+F"))
 
         self.properties = Properties(case, self.words, self.laws, self.kinds)
-        self.tables = QTabWidget()
-        self.tables.setDocumentMode(True)
-        self.tables.addTab(self.properties, "Properties")
-        self._table_keys: dict[Grid, tuple[str, str]] = {}
+        self.tables = LowerPane(case, self.properties)
         self.parts = parts_grid(case, self.words, self.laws, self.leaf_stem)
-        self.add_table(self.words.leaves.capitalize(), self.words.leaves, self.parts)
+        self.tables.add_table(self.words.leaves.capitalize(), self.words.leaves, self.parts)
 
         self.finder.textActivated.connect(self.go_to)
         self.canvas.picked.connect(case.select)
         self.canvas.picked.connect(self._on_pick)
         self.canvas.picked.connect(self.parts.follow_selection)
+        self.canvas.fit_action.triggered.connect(self._unfold)
         self.canvas.typed.connect(self._type_name)
         self.canvas.double_clicked.connect(self._on_double_click)
         self.canvas.resized.connect(self._on_resize, Qt.ConnectionType.QueuedConnection)
@@ -117,34 +122,17 @@ class LogicEditor(BaseEditor):
             self.menu.addSeparator()
         canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         canvas.customContextMenuRequested.connect(lambda point: self.menu.popup(canvas.mapToGlobal(point)))
-        self.toolbar = QToolBar()
-        self.toolbar.addActions(building)
-        self.toolbar.addSeparator()
-        self.toolbar.addActions([*clipboard, self.menu.menuAction()])
-        for menu in (commands.make, commands.paste, self.menu):
-            if isinstance(opener := self.toolbar.widgetForAction(menu.menuAction()), QToolButton):
-                opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
 
         self._back_button = button(self.back, flat=False)
-        under = row(self.status, self._back_button, self.finder, *view_buttons(canvas), spacing=2)
+        larger = action(canvas, "Enlarge", lambda: enlarge(canvas, self._drawn(())), None, "Fill the window")
+        under = row(self.status, self._back_button, self.finder, button(canvas.fit_action), button(larger), spacing=2)
         under.setStretch(0, 1)
         drawing = column(self.toolbar, canvas, under, spacing=2)
         drawing.setStretch(1, 1)
-        self._splitter = Splitter(
-            f"{self.case.kind.key}-editor", Qt.Orientation.Vertical, [panel(drawing), self.tables], [70, 30]
-        )
-        self._heights: dict[bool, int] = {}
-        """Of the lower pane as the user has set it, for the properties and for the tables."""
-        self._splitter.splitterMoved.connect(self._keep_height)
-        self.tables.currentChanged.connect(self._share_height)
-        self.tables.setMinimumHeight(90)
-        layout = column(settings, self._splitter, spacing=2)
+        layout = column(settings, self.tables.under(panel(drawing)), spacing=2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
-
-    def add_table(self, title: str, key: str, table: Grid) -> None:
-        self.tables.addTab(table, title)
-        self._table_keys[table] = title, key
 
     @property
     def is_empty(self) -> bool:
@@ -159,7 +147,8 @@ class LogicEditor(BaseEditor):
     @property
     def spots(self) -> list[Occurrence]:
         """The selected parts and branches that are in the picture."""
-        names = set(self.canvas.selected_names) - set(self.outline.causes)
+        drawn = {shape.key for shape in self.canvas.diagram.shapes}
+        names = drawn.intersection(self.canvas.selected_names) - self.outline.causes.keys()
         shapes = filter(None, map(self.canvas.shape_of, names))
         spots = [self.where_used(Occurrence(shape.key, shape.place)) for shape in shapes]
         return placing.outermost(self.outline, spots) if len(spots) > 1 else spots
@@ -173,7 +162,7 @@ class LogicEditor(BaseEditor):
         self.status.say(remark, "warning")
         self.status.setToolTip(tooltip(remark))
 
-    def show_and_choose(self, spot: Occurrence) -> None:
+    def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
         if spot.place and spot.place[0] in self._folded:
             self._folded.remove(spot.place[0])
             self._redraw()
@@ -181,7 +170,7 @@ class LogicEditor(BaseEditor):
             place = spot.place or self.outline.place_of(spot.name)
             self._show_from(place[0] if place and spot.name not in self.outline.branches else spot.name)
         self.canvas.setFocus()
-        self.canvas.choose(spot)
+        self.canvas.choose(spot, others)
 
     def go_to(self, name: str) -> None:
         self.show_and_choose(Occurrence(name))
@@ -204,18 +193,8 @@ class LogicEditor(BaseEditor):
         self.finder.setFocus()
         self.finder.clearEditText()
 
-    def _keep_height(self) -> None:
-        self._heights[self.tables.currentWidget() is self.properties] = self._splitter.sizes()[1]
-
-    def _share_height(self) -> None:
-        """The properties take what they need, and a table half."""
-        total, is_panel = sum(self._splitter.sizes()), self.tables.currentWidget() is self.properties
-        needed = self.properties.sizeHint().height() + self.tables.tabBar().sizeHint().height()
-        height = self._heights.get(is_panel, needed if is_panel else total // 2)
-        self._splitter.setSizes([total - height, height])
-
     def _on_resize(self) -> None:
-        self._share_height()
+        self.tables.share_height()
         if self._is_untouched:
             self._show_from(self._root)
 
@@ -229,26 +208,39 @@ class LogicEditor(BaseEditor):
         if case.raw is not self.outline.raw:
             self._take(Outline(case.raw, self.words))
         outline = self.outline
-        shown = outline if case.shown is case.raw else outline.of(case.shown)
         self._root = self._root if self._root in outline.branches and self._root != outline.top else ""
-        if self._root:
-            shown = outline.of(with_value(case.shown, (*outline.location(self._root), "collapsed"), None))
         if is_first:
+            self._peeked = set()
             root, width = self._root or outline.top, canvas.maximumViewportSize().width() - _MARGINS
-            is_too_wide = self.too_wide(shown, root, width / SMALLEST_SCALE)
-            self._folded = self.too_wide(shown, root, width / LEGIBLE_SCALE) if is_too_wide else set()
-        canvas.show_diagram(self.draw(shown, self._root, outline.faulty(case.problems), self._folded), refit=is_first)
+            is_too_wide = self.too_wide(self._shown, root, width / SMALLEST_SCALE)
+            self._folded = self.too_wide(self._shown, root, width / LEGIBLE_SCALE) if is_too_wide else set()
+        canvas.show_diagram(self._drawn(self._folded - self._peeked), refit=is_first)
         if is_first:
             canvas.show_start()
             self._is_untouched = True
+            self.status.say(_FOLDED_ADVICE if self._folded else _ADVICE, "muted")
         if is_first and {**case.raw, "name": ""} == {**case.kind.blank, "name": ""}:
             canvas.choose(Occurrence(next(iter(outline.leaves))))
             canvas.setFocus()
             self.tell(_STARTING_ADVICE)
         self._back_button.setVisible(bool(self._root))
-        for table, (title, key) in self._table_keys.items():
-            self.tables.setTabText(self.tables.indexOf(table), f"{title} ⚠" if case.problem_at((key,)) else title)
         self._follow_selection()
+
+    @property
+    def _shown(self) -> Outline:
+        """With the values of links, and the branch on show open."""
+        shown = self.case.shown
+        if self._root:
+            shown = with_value(shown, (*self.outline.location(self._root), "collapsed"), None)
+        return self.outline if shown is self.outline.raw else self.outline.of(shown)
+
+    def _drawn(self, folded: Collection[str]) -> Diagram:
+        return self.draw(self._shown, self._root, self.outline.faulty(self.case.problems), folded)
+
+    def _unfold(self) -> None:
+        self._folded, self._is_untouched = set(), False
+        self._redraw()
+        self.canvas.fit(whole=True)
 
     def _take(self, outline: Outline) -> None:
         before, after = [*self.outline.names, *self.outline.causes], [*outline.names, *outline.causes]
@@ -257,7 +249,7 @@ class LogicEditor(BaseEditor):
             if (new := after[before.index(old)]) not in before:
                 self._follow_name(old, new)  # In a table, or by Undo.
         self.outline, self._is_untouched = outline, False
-        self.status.say(_ADVICE, "muted")
+        self.status.say(_ADVICE if outline.top else _EMPTY_ADVICE, "muted")
         self.status.setToolTip("")
         if after != self._listed:
             self._listed = after
@@ -266,17 +258,27 @@ class LogicEditor(BaseEditor):
             self.finder.setCurrentIndex(-1)
 
     def _on_select(self, key: str) -> None:
+        if self._folded and not self.canvas.hasFocus():
+            self._peek(keys_in(key) or [key])
         self.canvas.select(key)
         self._follow_selection()
         if members := keys_in(key):
             self.status.say(f"Lit: {listed(members, 8)}.", "muted")
-            if first := next(filter(None, map(self.canvas.shape_of, members)), None):
-                self.canvas.reveal(first)
+            for shape in filter(None, map(self.canvas.shape_of, reversed(members))):
+                self.canvas.reveal(shape)
         elif self.status.text().startswith("Lit: "):
             self.status.say(_ADVICE, "muted")
 
+    def _peek(self, names: Sequence[str]) -> None:
+        outline = self.outline
+        parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
+        above = outline.above(parts, self._root or outline.top) & self._folded
+        if above != self._peeked and len(above) <= _MOST_PEEKED:
+            self._peeked, self._is_untouched = above, False
+            self._redraw()
+
     def _on_pick(self) -> None:
-        self._is_untouched = False
+        self._folded, self._peeked, self._is_untouched = self._folded - self._peeked, set(), False
         self._follow_selection()
 
     def _follow_selection(self) -> None:

@@ -20,7 +20,7 @@ _DIRECTIONS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
-SMALLEST_SCALE, LEGIBLE_SCALE = 0.72, 0.9
+SMALLEST_SCALE, LEGIBLE_SCALE = 0.72, 0.85
 """A picture may shrink to the first to be seen whole. One that has to be scrolled anyway opens at the second."""
 _SCROLLING_EDGE, _SCROLLING_STEP = 14, 12
 
@@ -231,7 +231,8 @@ class OutlineCanvas(DiagramCanvas):
         def effort(shape: Shape) -> float:
             dx, dy = shape.centre[0] - current.centre[0], shape.centre[1] - current.centre[1]
             ahead, aside = dx * direction[0] + dy * direction[1], abs(dx * direction[1] + dy * direction[0])
-            return ahead + 2 * aside if ahead > 8 else math.inf
+            overlap = (shape.width + current.width if direction[0] else shape.height + current.height) / 2
+            return ahead + 3 * aside if ahead >= overlap else math.inf
 
         nearest = min(boxes, key=effort)
         return nearest if effort(nearest) < math.inf else None

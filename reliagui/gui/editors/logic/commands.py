@@ -14,7 +14,7 @@ from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
 from reliagui.gui.editors.logic.dialogs import ReuseDialog
 from reliagui.gui.editors.logic.drops import Drop, Manner
-from reliagui.gui.widgets.basic import ElidedLabel, action, sentence, tooltip
+from reliagui.gui.widgets.basic import Label, action, sentence, tooltip
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Point
 from reliagui.studies.logic import building
@@ -48,7 +48,7 @@ class Host(Protocol):
     case: Case
     canvas: OutlineCanvas
     outline: Outline
-    status: ElidedLabel
+    status: Label
 
     @property
     def spots(self) -> list[Occurrence]: ...
@@ -56,7 +56,7 @@ class Host(Protocol):
     def is_empty(self) -> bool: ...
     def where_used(self, spot: Occurrence) -> Occurrence: ...
     def drop_at(self, point: Point) -> Drop | None: ...
-    def show_and_choose(self, spot: Occurrence) -> None: ...
+    def show_and_choose(self, spot: Occurrence, others: Sequence[str]) -> None: ...
     def edit_properties(self, key: str) -> None: ...
     def tell(self, remark: str) -> None: ...
 
@@ -110,10 +110,10 @@ class Commands(QObject):
         return self._beginning[-1]
 
     def enable(self) -> None:
-        editor = self._editor
+        editor, has_selection = self._editor, bool(self._editor.spots)
         for command in self._on_selection:
-            command.setEnabled(bool(editor.spots) or (editor.is_empty and command in self._beginning))
-        self.remove.setEnabled(bool(editor.spots) or self._canvas.selection in editor.outline.causes)
+            command.setEnabled(has_selection or (editor.is_empty and command in self._beginning))
+        self.remove.setEnabled(has_selection or self._canvas.selection in editor.outline.causes)
 
     def apply(self, label: str, edit: Edit) -> bool:
         editor, before = self._editor, self._editor.outline
@@ -123,7 +123,7 @@ class Commands(QObject):
             editor.status.say(f"{sentence(str(refusal))}.", "error")
             return False
         editor.case.replace(outcome.raw, label)
-        editor.show_and_choose(outcome.selected)
+        editor.show_and_choose(outcome.selected, outcome.also_selected)
         if outcome.remark:
             editor.tell(outcome.remark)
         return True

@@ -1,5 +1,8 @@
 """Tables whose cells can be read in full, and whose rows keep their laws on the way to another case."""
 
+from itertools import chain, count
+
+from reliagui.formatting import listed
 from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_model import GridModel
@@ -46,41 +49,42 @@ class PartsTable(ReadableTable):
 
     def copy(self) -> None:
         super().copy()
-        if names := self._whole_rows():
-            branch_clipboard.put(clipped(self._outline, [Occurrence(name) for name in names]), beside_cells=True)
+        if spots := [Occurrence(self.cells.rows[number].get("name", "")) for number in self._whole_rows()]:
+            branch_clipboard.put(clipped(self._outline, spots), beside_cells=True)
 
     def paste(self) -> None:
-        clipping, selected = branch_clipboard.held(), self._selected()
-        if clipping is None:
+        if (clipping := branch_clipboard.held()) is None:
             super().paste()
             return
         try:
-            self._paste_rows(clipping, min(selected)[0] if selected else len(self.cells.rows))
+            self._paste_rows(clipping)
         except Refusal as refusal:
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
-    def _whole_rows(self) -> list[str]:
+    def _whole_rows(self) -> list[int]:
         selected, positions = self._selected(), self._visible_columns()
         numbers = self.selected_rows()
         is_whole = all((number, position) in selected for number in numbers for position in positions)
-        return [self.cells.rows[number].get("name", "") for number in numbers if is_whole]
+        return numbers if is_whole else []
 
-    def _paste_rows(self, clipping: Clipping, top: int) -> None:
-        """Over the rows from `top` on, as in a spreadsheet. Below the last row they are added with their causes."""
+    def _paste_rows(self, clipping: Clipping) -> None:
+        """They are added, with their common causes. Only rows that are selected whole are written over."""
         model, outline, source = self.cells, self._outline, clipping.outline
         names = [name for name in source.upwards(clipping.tops) if name in source.leaves]
         parts = clipped(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
-        if top >= len(model.rows):
+        if not (replaced := self._whole_rows()):
             arrival = brought_in(outline, parts)
             model.commit(arrival.outline.raw, "paste")
-            model.noticed.emit(" ".join(arrival.remarks))
+            model.noticed.emit(" ".join([f"Added {listed(arrival.tops, 3)}.", *arrival.remarks]))
+            self.scrollToBottom()
             return
         # The values go in first, under the old names, so that references then follow the new ones.
         rows: list[AsTyped] = list(model.rows)
-        for number, name in enumerate(names, top):
+        placed = list(zip(chain(replaced, count(len(rows))), names, strict=False))
+        for number, name in placed:
             old = rows[number] if number < len(rows) else model.source.new_row(outline.raw, rows)
             rows[number : number + 1] = [{**source.leaves[name], "name": old.get("name", name)}]
-        cells = [(number, 0, name) for number, name in enumerate(names, top)]
+        cells = [(number, 0, name) for number, name in placed]
         model.write(cells, "paste", model.source.put(outline.raw, rows))
 
 

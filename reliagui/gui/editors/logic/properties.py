@@ -19,7 +19,7 @@ from reliagui.studies.logic import editing
 from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
 from reliagui.studies.logic.outline import Outline, Words
 
-_CELL_WIDTH = 118
+_CELL_WIDTH = 125
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
 _WIDE = ("name", "label", "members")
 
@@ -42,6 +42,7 @@ class Properties(QScrollArea):
         """By key, such as "weibull.shape"."""
         self.picker = Picker("Law")
         self.picker.setObjectName("law")
+        self.picker.setMinimumContentsLength(12)
         self.picker.picked.connect(self._pick)
         self._picker_label = Label(tone="muted", scale=0.92)
         self._picker_cell = panel(column(self._picker_label, self.picker, spacing=0))
@@ -130,6 +131,8 @@ class Properties(QScrollArea):
             return f"What you enter goes to all {len(names)}: {listed(names, 5)}."
         facts = [f"One and the same in {outline.uses[names[0]]} places."] * (outline.uses[names[0]] > 1)
         facts += [f"Shares the common cause {cause}." for cause in [outline.cause_of.get(names[0])] if cause]
+        result = self._case.annotations.get(names[0])
+        facts += [f"{line.rstrip('.')}." for line in result.tooltip.splitlines()] if result else []
         return " ".join(facts)
 
     def _keys(self) -> Iterator[Keys]:
@@ -168,7 +171,10 @@ class Properties(QScrollArea):
             caption = ElidedLabel(widget.accessibleName(), "muted", scale=0.92)
             caption.setToolTip(tooltip(widget.accessibleName()))
             self._cells.append(
-                (panel(column(caption, widget, spacing=0)), 2 if key in _WIDE and len(wanted) < 9 else 1)
+                (
+                    panel(column(caption, widget, spacing=0)),
+                    2 if key in _WIDE and (key == "name" or len(wanted) < 9) else 1,
+                )
             )
         self._arrange()
         for earlier, later in pairwise([self.picker, *self.fields.values()]):

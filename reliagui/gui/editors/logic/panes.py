@@ -1,0 +1,61 @@
+"""The frame of the editor: its toolbar, and the tabs under the picture."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSplitter, QTabWidget, QToolBar, QToolButton, QWidget
+
+from reliagui.gui.document.case import Case
+
+
+def toolbar_of(*sections: Sequence[QAction]) -> QToolBar:
+    toolbar = QToolBar()
+    for section in sections:
+        if toolbar.actions():
+            toolbar.addSeparator()
+        toolbar.addActions(list(section))
+    for opener in toolbar.findChildren(QToolButton):
+        opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return toolbar
+
+
+class LowerPane(QTabWidget):
+    """The properties take the height that they need, and a table half, until the user moves the divider."""
+
+    def __init__(self, case: Case, properties: QWidget) -> None:
+        super().__init__()
+        self._case, self._properties = case, properties
+        self._titles: dict[QWidget, tuple[str, str]] = {}
+        self._heights: dict[bool, int] = {}
+        self.splitter = QSplitter(Qt.Orientation.Vertical)
+        self.splitter.setChildrenCollapsible(False)
+        self.setDocumentMode(True)
+        self.setMinimumHeight(90)
+        self.addTab(properties, "Properties")
+        self.splitter.splitterMoved.connect(self._keep_height)
+        self.currentChanged.connect(self.share_height)
+        case.checked.connect(self._flag_problems)
+        case.changed.connect(self._flag_problems)
+
+    def under(self, picture: QWidget) -> QSplitter:
+        self.splitter.addWidget(picture)
+        self.splitter.addWidget(self)
+        return self.splitter
+
+    def add_table(self, title: str, key: str, table: QWidget) -> None:
+        self.addTab(table, title)
+        self._titles[table] = title, key
+
+    def share_height(self) -> None:
+        total, is_panel = sum(self.splitter.sizes()), self.currentWidget() is self._properties
+        needed = self._properties.sizeHint().height() + self.tabBar().sizeHint().height()
+        height = self._heights.get(is_panel, needed if is_panel else total // 2)
+        self.splitter.setSizes([total - height, height])
+
+    def _keep_height(self) -> None:
+        self._heights[self.currentWidget() is self._properties] = self.height()
+
+    def _flag_problems(self) -> None:
+        for table, (title, key) in self._titles.items():
+            self.setTabText(self.indexOf(table), f"{title} ⚠" if self._case.problem_at((key,)) else title)

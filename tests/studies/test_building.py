@@ -1,0 +1,156 @@
+"""The editing commands, judged by what the edited case then means."""
+
+import random
+from itertools import product
+
+import pytest
+
+from reliagui.problems import Refusal
+from reliagui.studies.logic import building
+from reliagui.studies.logic.clipping import clipped
+from reliagui.studies.logic.editing import Occurrence, fresh_name
+from reliagui.studies.logic.outline import BLOCKS, TREE, Outline
+from reliagui.studies.logic.placing import Target
+
+
+def blocks(top, causes=None, **groups):
+    """Each group is its kind and then its members. Any other name is a part."""
+    names = dict.fromkeys(name for _, *members in groups.values() for name in members if name not in groups)
+    raw = {
+        "top": top,
+        "components": [{"name": name, "probability": 0.1} for name in names],
+        "groups": [{"name": name, "kind": kind, "members": members} for name, (kind, *members) in groups.items()],
+        "common_causes": [{"name": name, "members": members, "beta": 0.1} for name, members in (causes or {}).items()],
+    }
+    return Outline(raw, BLOCKS)
+
+
+def at(outline, name):
+    return Occurrence(name, outline.place_of(name))
+
+
+def causes_in(raw):
+    return {row["name"]: row["members"] for row in raw["common_causes"]}
+
+
+def works(outline, name, working):
+    if name in outline.leaves:
+        return name in working
+    inputs = [works(outline, member, working) for member in outline.members[name]]
+    return all(inputs) if outline.kind_of(name) == "series" else any(inputs)
+
+
+def assert_means(outline, formula):
+    names = list(outline.leaves)
+    for states in product((False, True), repeat=len(names)):
+        working = {name for name, state in zip(names, states, strict=True) if state}
+        assert works(outline, outline.top, working) == formula(working)
+
+
+END = blocks(
+    "End A", {"Design": ["r1", "r2"]}, **{"End A": ("series", "DC A", "Mains"), "Mains": ("parallel", "r1", "r2")}
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "taken", "fresh"),
+    [("x1", ["x1", "x9"], "x10"), ("DC A", ["DC A", "DC B"], "DC C"), ("Relay 1A", ["Relay 1A"], "Relay 1B")],
+)
+def test_a_copy_gets_the_next_name(name, taken, fresh):
+    assert fresh_name(name, taken) == fresh
+
+
+@pytest.mark.parametrize(
+    ("name", "onto", "way", "formula"),
+    [
+        ("r1", "DC A", "parallel", lambda up: bool(up & {"r1", "DC A"}) and "r2" in up),
+        ("r1", "Mains", "series", lambda up: len(up) == 3),
+        ("DC A", "r2", "series", lambda up: "r1" in up or {"r2", "DC A"} <= up),
+        ("DC A", "End A", "parallel", bool),
+    ],
+)
+def test_a_move_means_what_its_mark_says(name, onto, way, formula):
+    assert_means(END.of(building.moved(END, [at(END, name)], Target(at(END, onto), way)).raw), formula)
+
+
+def test_a_copied_end_has_a_common_cause_of_its_own():
+    top = at(END, "End A")
+    after = END.of(building.pasted(END, clipped(END, [top]), Target(top, "series")).raw)
+    assert after.members[after.top] == ["End A", "End B"]
+    assert causes_in(after.raw) == {"Design": ["r1", "r2"], "Design 2": ["r3", "r4"]}
+
+
+def test_a_copy_of_one_member_joins_the_common_cause():
+    outcome = building.duplicated(END, [at(END, "r2")])
+    assert causes_in(outcome.raw) == {"Design": ["r1", "r2", "r3"]}
+    assert "now includes r3" in outcome.remark
+
+
+@pytest.mark.parametrize("name", ["r1", "Mains"])
+def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
+    left = END.of(building.without(END, [at(END, name)]).raw)
+    assert not left.causes
+    outcome = building.pasted(left, clipped(END, [at(END, name)], left), Target(at(left, "DC A"), "series"))
+    assert causes_in(outcome.raw) == {"Design": ["r1", "r2"]}
+    assert END.of(outcome.raw).leaves == END.leaves
+
+
+def test_cutting_one_place_of_a_shared_part_moves_that_same_part():
+    outline = blocks("t", t=("parallel", "p", "q"), p=("series", "a", "dc"), q=("series", "b", "dc"))
+    left = outline.of(building.without(outline, [at(outline, "dc")]).raw)
+    outcome = building.pasted(left, clipped(outline, [at(outline, "dc")], left), Target(at(left, "a"), "parallel"))
+    assert outline.of(outcome.raw).uses["dc"] == 2
+
+
+def test_another_case_keeps_its_own_things_of_the_same_name():
+    other = blocks("Mains", Mains=("series", "r1", "z"))
+    other.raw["components"][0]["probability"] = 0.5
+    clipping, target = clipped(END, [at(END, "Mains")]), Target(at(other, "z"), "series")
+    copy = other.of(building.pasted(other, clipping, target).raw)
+    assert (copy.members["Mains 2"], causes_in(copy.raw)) == (["r3", "r2"], {"Design": ["r3", "r2"]})
+    same = building.pasted(other, clipping, target, same_parts=True)
+    assert other.of(same.raw).members == {"Mains": ["r1", "z", "Mains 2"], "Mains 2": ["r1", "r2"]}
+    assert "keeps its own values for r1" in same.remark
+    assert "Design is left out" in same.remark
+
+
+def test_a_group_that_the_user_named_outlives_its_second_member():
+    assert "Mains" in END.of(building.without(END, [at(END, "r1")]).raw).branches
+
+
+@pytest.mark.parametrize("words", [BLOCKS, TREE])
+def test_no_run_of_edits_breaks_the_structure_or_loses_a_part(words):
+    draw = random.Random(3)
+    ways = ["series", "parallel"] if words is BLOCKS else ["under", "among"]
+    for _ in range(40):
+        outline = Outline({}, words)
+        outline = outline.of(building.with_part(outline, [Occurrence("")], ways[0]).raw)
+        for _ in range(25):
+            places = [Occurrence(outline.top)]
+            places += [Occurrence(m, (p, n)) for p, members in outline.members.items() for n, m in enumerate(members)]
+            spot, onto, way = draw.choice(places), draw.choice(places), draw.choice(ways)
+            target = Target(
+                onto, "among" if way == "under" and onto.name in outline.leaves else way, draw.random() < 0.5
+            )
+            edit, arguments = draw.choice(
+                [
+                    (building.with_part, ([spot], ways[0])),
+                    (building.duplicated, ([spot],)),
+                    (building.moved, ([spot], target)),
+                    (building.moved, ([spot], target)),
+                    (building.shifted, ([spot], draw.choice((-1, 1)))),
+                    (building.pasted, (clipped(outline, [spot]), target, draw.random() < 0.5)),
+                ]
+            )
+            try:
+                raw, selected, *_ = edit(outline, *arguments)
+            except Refusal:
+                continue
+            before, outline = outline, outline.of(raw)
+            # A gate that was emptied by a move stays, and says so.
+            assert [p.cause for p in outline.problems() if "gate is empty" not in p.cause] == []
+            assert before.leaves.keys() <= outline.leaves.keys()
+            assert set(outline.upwards([outline.top])) == set(outline.names)
+            assert outline.row(selected.name)
+            if len(outline.names) > 60:
+                break
