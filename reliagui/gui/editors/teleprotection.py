@@ -127,9 +127,9 @@ class Editor(LogicEditor):
             add(f"+ {KINDS[way]}", partial(building.with_part, way=way), keys, f"Add a part in {way}")
             for way, keys in _ADDING
         ]
-        convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
+        self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
         fields = [widget for key in ("mission_time", "target", "reliability_level") for widget in inline(case, key, 75)]
-        self.arrange(row(*fields, None, convert), adding)
+        self.arrange(row(*fields, None), adding)
         self.canvas.picked.connect(self._show_links_of)
         case.changed.connect(self._offer_links)
 

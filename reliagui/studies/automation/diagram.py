@@ -11,7 +11,7 @@ from reliagui.studies.logic.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
 """A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""
-_DRAWN_BY_CHOICE = 2000
+_DRAWN_BY_CHOICE, _DEEPEST = 2000, 130
 _GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
 _INDENT = 2 * _CIRCLE
 _SHORT_COLUMN = 9
@@ -28,6 +28,7 @@ class _Item:
     width: float
     height: float
     is_open: bool = False
+    depth: int = 0
     members: list["_Item"] = field(default_factory=list)
     span: float = 0
 
@@ -52,11 +53,11 @@ def gates_to_fold(outline: Outline, root: str, width: float) -> set[str]:
     """Those to leave shut so that the picture is no wider than this. The root is always open."""
     layout = _Layout(outline, {}, {})
     whole = layout.measure(root, ())
-    if whole.span <= width:
-        return set()
     level_by_level = [whole]
     for item in level_by_level:
         level_by_level += item.gates
+    if whole.span <= width and layout.size(root) <= _DRAWN_WHOLE:
+        return set()
     folded = set(outline.branches) - {root}
     for item in level_by_level[1:]:
         is_in_view = item.place is not None and item.place[0] not in folded
@@ -92,21 +93,23 @@ class _Layout:
         self.shapes: list[Shape] = []
         self.links: list[Link] = []
 
+    def size(self, root: str) -> int:
+        return sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
+
     def measure(self, root: str, folded: Collection[str]) -> _Item:
         """Breadth first, so that a gate used twice is opened where it is nearest the top."""
-        size = sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
         # With gates folded, the user decides which are open, and the limit only keeps the picture quick to draw.
-        room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if size <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
+        room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if self.size(root) <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
         queue, opened = [self._item(root, None)], set()
         for item in queue:
             gate = self._outline.branches.get(item.name)
             is_shut = gate is None or gate.get("collapsed") is True or item.name in folded
-            if is_shut or item.name in opened or len(queue) > room:
+            if is_shut or item.name in opened or len(queue) > room or item.depth > _DEEPEST:
                 continue
             item.is_open = True
             opened.add(item.name)
             for position, name in enumerate(self._outline.members[item.name]):
-                item.members.append(self._item(name, (item.name, position)))
+                item.members.append(replace(self._item(name, (item.name, position)), depth=item.depth + 1))
             queue += item.members
         for item in reversed(queue):
             item.span = max(item.width, self._members_width(item))

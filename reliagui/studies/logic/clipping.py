@@ -76,17 +76,13 @@ def brought_in(outline: Outline, clipping: Clipping, same_parts: bool = False) -
     source, words = clipping.outline, outline.words
     taken, inside = outline.taken, source.upwards(clipping.tops)
     same = _already_here(outline, clipping, same_parts)
-    names: dict[str, str] = {}
+    new = [name for name in inside if name not in same and source.row(name)]
+    # A name that is free is kept, so none of them may be made up for another row.
+    names = {name: name for name in new} | editing.fresh_names(filter(taken.__contains__, new), taken.union(inside))
     added: dict[str, list[AsTyped]] = {words.branches: [], words.leaves: []}
-    # Free names are kept, so they are set aside before any new one is made up.
-    clashing = taken.intersection(inside)
-    taken.update(inside)
-    for old in inside:
-        if old not in same and source.row(old):
-            names[old] = editing.fresh_name(old, taken) if old in clashing else old
-            taken.add(names[old])
-            row = {**editing.row_following(source.row(old), names), "name": names[old]}
-            added[words.branches if old in source.branches else words.leaves].append(row)
+    for old in new:
+        row = {**editing.row_following(source.row(old), names), "name": names[old]}
+        added[words.branches if old in source.branches else words.leaves].append(row)
     raw = {**outline.raw, **{key: [*outline.raw.get(key, []), *rows] for key, rows in added.items() if rows}}
     kept = [name for name in inside if name in same and name in source.leaves]
     remarks = [f"Still one and the same: {listed(kept, 3)}."] if kept and not same_parts else []

@@ -33,6 +33,19 @@ def fresh_name(stem: str, taken: Collection[str]) -> str:
     return f"{base}{1 + max((int(end) for end in endings if end.isdecimal() and len(end) < 20), default=0)}"
 
 
+def fresh_names(stems: Iterable[str], taken: Collection[str]) -> dict[str, str]:
+    """Each series is searched for its last number only once, so that thousands of rows take no time."""
+    used, latest, names = set(taken), dict[str, int](), {}
+    for stem in stems:
+        base = stem.rstrip("0123456789")
+        name = f"{base}{latest[base] + 1}" if base != stem and base in latest else ""
+        names[stem] = name if name and name not in used else fresh_name(stem, used)
+        used.add(names[stem])
+        if base != stem:
+            latest[base] = int(names[stem][len(base) :])
+    return names
+
+
 def with_row(raw: AsTyped, key: str, row: AsTyped) -> AsTyped:
     return {**raw, key: [*raw.get(key, []), row]}
 

@@ -8,6 +8,7 @@ from tests.gui.editors.test_building_schemes import CTRL, drag
 from tests.gui.editors.test_logic_tabs import select, select_too, tool
 from tests.gui.user import LEFT
 from tests.helpers import exactly
+from tests.models import gate_chain
 
 END = {
     "mission_time": "1 yr",
@@ -238,3 +239,11 @@ def test_a_large_tree_opens_on_its_top_and_inputs(user, inputs):
     assert canvas.shape_of(f"{shut}.0")
     assert canvas.shape_of("g")
     assert steps(user) == 0
+
+
+def test_a_pasted_branch_of_any_depth_arrives_folded(user):
+    user.give("automation", **gate_chain(1200))
+    select(user, "g1")
+    user.press("Ctrl+D")
+    assert len(user.raw["gates"]) > 2000
+    assert len(user.editor.canvas.diagram.shapes) < 200

@@ -30,9 +30,9 @@ from reliagui.studies.logic.placing import Way
 
 _ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
 _EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
-_FOLDED_ADVICE = "Double-click a triangle to open it. Fit opens all."
+_FOLDED_ADVICE = "Double-click a triangle to open it."
 _STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
-_MOST_PEEKED = 40
+_MOST_PEEKED, _MOST_SHOWN_WHOLE = 40, 120
 _MARGINS = 44
 """Around the picture, and a scroll bar."""
 
@@ -122,10 +122,12 @@ class LogicEditor(BaseEditor):
             self.menu.addSeparator()
         canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         canvas.customContextMenuRequested.connect(lambda point: self.menu.popup(canvas.mapToGlobal(point)))
-        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
+        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()], self.study_actions)
 
         self._back_button = button(self.back, flat=False)
-        larger = action(canvas, "Enlarge", lambda: enlarge(canvas, self._drawn(())), None, "Fill the window")
+        larger = action(
+            canvas, "Enlarge", lambda: enlarge(canvas, self._drawn(self._unfolded)), None, "Fill the window"
+        )
         under = row(self.status, self._back_button, self.finder, button(canvas.fit_action), button(larger), spacing=2)
         under.setStretch(0, 1)
         drawing = column(self.toolbar, canvas, under, spacing=2)
@@ -237,8 +239,13 @@ class LogicEditor(BaseEditor):
     def _drawn(self, folded: Collection[str]) -> Diagram:
         return self.draw(self._shown, self._root, self.outline.faulty(self.case.problems), folded)
 
+    @property
+    def _unfolded(self) -> set[str]:
+        """What stays folded when the whole is asked for: a large tree would shrink to a line."""
+        return self._folded if len(self.outline.names) > _MOST_SHOWN_WHOLE else set()
+
     def _unfold(self) -> None:
-        self._folded, self._is_untouched = set(), False
+        self._folded, self._is_untouched = self._unfolded, False
         self._redraw()
         self.canvas.fit(whole=True)
 
@@ -248,6 +255,8 @@ class LogicEditor(BaseEditor):
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
                 self._follow_name(old, new)  # In a table, or by Undo.
+        if len(after) - len(before) > _MOST_SHOWN_WHOLE:
+            self._folded |= outline.branches.keys() - self.outline.branches.keys() - {outline.top}  # A large paste.
         self.outline, self._is_untouched = outline, False
         self.status.say(_ADVICE if outline.top else _EMPTY_ADVICE, "muted")
         self.status.setToolTip("")
