@@ -29,6 +29,7 @@ def start(application, qtbot, tmp_path, monkeypatch):
         user.window.document.history.setClean()
         user.window.close()
         user.window.deleteLater()
+    application.clipboard().clear()  # Offscreen, Qt would free its data after Python has gone, and crash.
     qtbot.wait(1)
     gc.collect(1)
 

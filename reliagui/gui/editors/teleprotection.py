@@ -1,6 +1,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reliagui.gui.document.case import Case
@@ -24,6 +25,7 @@ from reliagui.studies.logic.placing import Way
 from reliagui.studies.teleprotection.diagram import block_diagram
 from reliagui.studies.teleprotection.inputs import KINDS
 
+_FIELD_WIDTH = 75
 _ADDING: tuple[tuple[Way, str], ...] = (("series", "Ctrl+Right"), ("parallel", "Ctrl+Down"))
 
 
@@ -127,11 +129,20 @@ class Editor(LogicEditor):
             add(f"+ {KINDS[way]}", partial(building.with_part, way=way), keys, f"Add a part in {way}")
             for way, keys in _ADDING
         ]
-        self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
-        fields = [widget for key in ("mission_time", "target", "reliability_level") for widget in inline(case, key, 75)]
-        self.arrange(row(*fields, None), adding)
+        self._convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
+        fields = [
+            widget
+            for key in ("mission_time", "target", "reliability_level")
+            for widget in inline(case, key, _FIELD_WIDTH)
+        ]
+        self.arrange(row(*fields, None, self._convert), adding)
+        self.setMinimumWidth(sum(widget.sizeHint().width() for widget in fields[::2]) + 3 * _FIELD_WIDTH + 40)
         self.canvas.picked.connect(self._show_links_of)
         case.changed.connect(self._offer_links)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the results need the room, and the command is still in the Study menu."""
+        self._convert.setVisible(self.width() >= self.minimumWidth() + self._convert.sizeHint().width())
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
         return block_diagram(outline, root, self.case.annotations, faults)

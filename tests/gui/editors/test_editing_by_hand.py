@@ -30,12 +30,6 @@ MIXED = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def empty_clipboard(application):
-    yield
-    QApplication.clipboard().clear()
-
-
 def give_tree(user, events, kind="or", **more):
     gates = [{"name": "Top", "kind": kind, "members": [event["name"] for event in events]}]
     user.give("automation", mission_time="6 yr", top="Top", gates=gates, events=events, **more)

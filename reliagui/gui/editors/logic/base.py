@@ -122,7 +122,7 @@ class LogicEditor(BaseEditor):
             self.menu.addSeparator()
         canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         canvas.customContextMenuRequested.connect(lambda point: self.menu.popup(canvas.mapToGlobal(point)))
-        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()], self.study_actions)
+        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
 
         self._back_button = button(self.back, flat=False)
         larger = action(

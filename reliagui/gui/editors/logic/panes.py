@@ -11,7 +11,7 @@ from reliagui.gui.document.case import Case
 
 def toolbar_of(*sections: Sequence[QAction]) -> QToolBar:
     toolbar = QToolBar()
-    for section in filter(None, sections):
+    for section in sections:
         if toolbar.actions():
             toolbar.addSeparator()
         toolbar.addActions(list(section))
