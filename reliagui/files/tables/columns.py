@@ -25,7 +25,10 @@ _MAYBE_COUNT = re.compile(
     r"|(?!.*\b(starts?|outages?|failures?|faults?|bus(es)?|max|min|built|out)\b)"
     r"(.*\b(count|quantity|qty|n?units|machines|generators|turbines|(gen ?)?sets|engines)\b.*|(number|no) of .*)"
 )
-_MAYBE_OVERHAUL = re.compile(r"\b(maint(enance)?|overhauls?|(planned|scheduled) outages?)\b")
+_MAYBE_OVERHAUL = re.compile(
+    r"(?!.*\b(interval|between|since|every|cycle)\b)"
+    r".*\b(maint(enance)?|overhauls?|(planned|scheduled) outages?)\b"
+)
 _TIME_A_YEAR = re.compile(r"([a-z]+) ?(?:/| per | a ) ?(?:yr|year|y|a|annum)\b")
 """An overhaul comes once a year, so weeks a year are weeks."""
 _STATUS = re.compile(r"(gen |unit |operating )?(status|active|enabled|in service|retired|online|mothballed)")
@@ -109,7 +112,7 @@ class Columns:
         notes = [f"Taken: {listed(taken, 12)}."] if unused else []
         if partial := [column for column in unused if re.search("partial|derat", headings[column].whole)]:
             notes.append(f"Partial outages are left out ({self._listed(partial)}), so the risk may be understated.")
-        planned = [c for c in unused if _MAYBE_OVERHAUL.search(headings[c].name) and headings[c].unit in TIMES]
+        planned = [c for c in unused if _MAYBE_OVERHAUL.match(headings[c].name) and headings[c].unit in TIMES]
         if planned and not self.with_key("overhaul"):
             notes.append(
                 f"No overhauls are taken, so the risk may be understated. If {self._listed(planned[:1])} is each "

@@ -85,10 +85,12 @@ def _report(paper: Paper, report: Report) -> None:
     paper.heading("Inputs", 15, 200)
     for table in report.inputs():
         paper.table(table, _INPUT_ROWS)
-    paper.heading("Results", 15, 340)
     for page in report.pages:
         checkpoint(f"Writing {page.title}")
         blocks = [block for block in page.blocks() if not (isinstance(block, Note) and block.window_only)]
+        if page is report.pages[0]:
+            tall = (_gantt_height(block) + 40 for block in blocks[:1] if isinstance(block, Gantt))
+            paper.heading("Results", 15, next(tall, 340))
         if blocks and all(isinstance(block, Note | Problem) for block in blocks):
             paper.heading(page.title, 12, 40)
         for block in blocks:
@@ -120,7 +122,7 @@ def _block(paper: Paper, block: Block) -> None:
         image = chart_image(block, "svg", (paper.width / 84, height / 84))
         paper.draw(partial(_paint_chart, image, paper.space(height)))
     elif isinstance(block, Gantt):
-        height = min(700, 110 + round(1.5 * least_height(block)))
+        height = _gantt_height(block)
         paper.heading(block.title, 12, height)
         image = gantt_image(block, "svg", (paper.width / 84, height / 84))
         paper.draw(partial(_paint_chart, image, paper.space(height)))
@@ -132,6 +134,10 @@ def _block(paper: Paper, block: Block) -> None:
         paper.text(block.text, colour=LIGHT.warning if block.warning else LIGHT.ink)
     else:
         paper.text(str(block), colour=LIGHT.warning)
+
+
+def _gantt_height(gantt: Gantt) -> int:
+    return min(700, 30 + round(1.6 * least_height(gantt)))
 
 
 def _paint_chart(image: bytes, box: QRectF, painter: QPainter) -> None:
