@@ -208,3 +208,11 @@ def test_the_limit_in_use_is_not_said_to_be_near_the_best():
     text = findings(line(longest_interval="10 d", interval="10 d"))
     assert "The interval in use is the recommended one." in text
     assert "to gain" not in text
+
+
+def test_the_band_of_no_tests_is_measured_from_no_tests():
+    result = line(costs={"test": 2000, "backup_clears": 5e4, "both_miss": 2e6}, **MY_LINE)
+    assert result.at(result.near_recommended_h[0]).cost_per_yr == exactly(
+        1.05 * result.at_recommended.cost_per_yr, 1e-5
+    )
+    assert line(costs=DEAR_TESTS, **MY_LINE).near_recommended_h == (math.inf, math.inf)

@@ -105,7 +105,7 @@ class IntervalResult(Result[IntervalStudy]):
     def near_recommended_h(self) -> tuple[float, float]:
         """The permitted intervals within 5 % of the recommended one, in cost or else in unavailability."""
         objective = self._cost if self.has_costs else _unavailability
-        shortest, longest = self._near(objective, self.recommended_h or LONGEST_INTERVAL)
+        shortest, longest = self._near(objective, self.followed_h)
         return shortest, min(longest, self.study.longest_interval or math.inf)
 
     @cached_property
@@ -154,7 +154,9 @@ class IntervalResult(Result[IntervalStudy]):
         shorter, longer = outside[outside < centre], outside[outside > centre]
         step = SCAN[1] / SCAN[0]
         shortest, longest = SHORTEST_INTERVAL, math.inf
-        if len(shorter):
+        if len(shorter) and shorter[-1] == SCAN[-1] and math.isinf(centre):
+            shortest = math.inf  # No interval that is tried comes near having no tests.
+        elif len(shorter):
             inside = centre if shorter[-1] == SCAN[-1] else min(centre, shorter[-1] * step)
             shortest = crossing(function, level, inside, shorter[-1])
         if len(longer):

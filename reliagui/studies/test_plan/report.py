@@ -220,7 +220,10 @@ def _due_list(result: PlanResult) -> list[Block]:
     title = f"Due list as of {schedule.as_of}" if schedule.as_of else "Due list"
     sentences = [f"The next test of each protection{', and then the one after it' * bool(schedule.as_of)}."]
     if has_dates:
-        sentences.append("A back-up is taken to have been tested half an interval from its primary.")
+        sentences.append(
+            "The register has no date for a back-up: it is due half a planned interval from its primary, "
+            "or sooner at its limit."
+        )
     if has_dates and not study.as_of:
         sentences.append("With no as-of date, the list starts on the day of the latest test.")
     if not all(line.last_tested for line in study.lines):
