@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reliagui.formatting import listed
-from reliagui.inputs.typed import AsTyped, unused_name, with_value
+from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic import editing, placing
 from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
@@ -131,7 +131,7 @@ def with_common_cause(outline: Outline, selected: Sequence[str]) -> Outcome:
         members = list(dict.fromkeys([*outline.causes[existing[0]]["members"], *members]))
         raw = with_value(outline.raw, (*outline.location(existing[0]), "members"), members)
         return Outcome(raw, Occurrence(existing[0]))
-    name = unused_name("Common cause", outline.taken)
+    name = editing.fresh_name("CCF 1", outline.taken)
     share: AsTyped = {"beta": _STARTING_BETA} if outline.words is BLOCKS else {"factors": [_STARTING_BETA]}
     raw = editing.with_row(outline.raw, "common_causes", {"name": name, "members": members, **share})
     return Outcome(raw, Occurrence(name), f"A beta of {_STARTING_BETA} is only a start: type your own.")

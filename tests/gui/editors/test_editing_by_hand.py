@@ -169,8 +169,8 @@ def test_a_gate_agrees_with_the_figures_under_it(user):
     assert user.figures()
     shapes = [shape for shape in user.editor.canvas.diagram.shapes if shape.form in ("box", "state")]
     figures = {shape.key: float(f"{shape.text} {shape.detail}".split()[-1]) for shape in shapes}
-    assert [shape.key for shape in shapes].count("Common cause") == 2
-    assert figures["Top"] == exactly(1 - (1 - figures["Common cause"]) * (1 - figures["a"] * figures["b"]), 1e-3)
+    assert [shape.key for shape in shapes].count("CCF 1") == 2
+    assert figures["Top"] == exactly(1 - (1 - figures["CCF 1"]) * (1 - figures["a"] * figures["b"]), 1e-3)
     user.press("Del")
     assert result(user).probability == exactly(0.01)
 

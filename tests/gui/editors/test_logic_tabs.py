@@ -24,8 +24,11 @@ def tool(user, text):
 
 
 def make(user, kind):
-    menu = next(item.menu() for item in user.editor.toolbar.actions() if item.menu())
-    next(item for item in menu.actions() if item.text() == kind).trigger()
+    user.press("Ctrl+M")
+    menu = user.focused
+    chosen = next(item for item in menu.actions() if item.text() == kind)
+    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(chosen).center())
+    user.activate()
     user.wait()
 
 
