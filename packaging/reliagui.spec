@@ -29,6 +29,7 @@ analysis = Analysis(
     hiddenimports=[
         *(".".join(path.relative_to(ROOT).with_suffix("").parts) for path in (ROOT / "reliagui").rglob("[!_]*.py")),
         "matplotlib.backends.backend_svg",
+        "tzdata",  # zoneinfo finds it by name, and PyInstaller adds it by itself only on Windows.
     ],
     hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "SVG"]}},
     excludes=UNUSED_MODULES,
