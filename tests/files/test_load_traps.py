@@ -80,3 +80,39 @@ def test_the_question_about_columns_points_out_the_total():
 def test_the_decimal_mark_is_asked_for_once():
     reading = read(table("Time;Load", (f"{s.start.isoformat()};550.000" for s in STEPS)))
     assert [question.flags for question in reading.questions] == ["--decimal-mark"]
+
+
+@pytest.mark.parametrize("form", ["TP{1}", "{1}시", "{0:02}-{1:02}", "Hora {1}", "HE{1} (MW)"])
+def test_the_hours_of_a_day_are_not_zones(form):
+    headings = ",".join(form.format(hour, hour + 1) for hour in range(24))
+    days = (f"2031-01-{day + 13}," + ",".join(map(str, LOADS[24 * day : 24 * day + 24])) for day in range(3))
+    assert read(table(f"Date,{headings}", days)).checked() == LOADS[:72]
+
+
+@pytest.mark.parametrize("span", ["spring", "autumn"])
+def test_a_column_for_the_repeated_hour(span):
+    steps, days = steps_of(span, 60, BERLIN), {}
+    for step in steps:
+        hour = step.start.hour
+        days.setdefault(step.start.date(), [""] * 25)[hour + (hour > 2 or step.start.fold)] = str(step.mw)
+    headings = ",".join("3A:00,3B:00" if hour == 3 else f"{hour:02}:00" for hour in range(1, 25))
+    data = table(f"Day,{headings}", (f"{day},{','.join(cells)}" for day, cells in days.items()))
+    assert read(data).checked() == [step.mw for step in steps]
+
+
+def test_stamps_that_letter_the_repeated_hour():
+    def hour(start):
+        return f"2{'AB'[start.fold]}" if (start.day, start.hour) == (26, 2) else start.hour
+
+    lines = (f"{s.start:%Y-%m-%d} {hour(s.start)}:{s.start:%M},{s.mw}" for s in STEPS)
+    assert read(table("Hora,Demanda", lines)).checked() == LOADS
+
+
+@pytest.mark.parametrize(("heading", "mw"), [("KWH/hh (per half hour)", 1), ("Load (kWh/h)", 0.5), ("kWh/hr", 0.5)])
+def test_energy_for_each_half_hour_or_hour(heading, mw):
+    assert read(stamped([0, 0.5, 1], [500] * 3, heading=f"Time,{heading}")).checked() == [mw] * 3
+
+
+def test_a_sum_of_weather_years_is_remarked_on():
+    data = table("Time,1982,1983", (f"{s.start.isoformat()},{s.mw},{s.south}" for s in STEPS))
+    assert "look like years" in " ".join(read(data, load_columns=["sum"]).notes)

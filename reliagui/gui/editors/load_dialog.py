@@ -29,7 +29,8 @@ _SEVERAL = ("several",)
 _STEP_MINUTES = (1, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440)
 _CONTROLS_A_LINE = 3
 _MOST_LISTED = 500
-_DRAWN_STRETCHES = 1500
+_DRAWN_STRETCHES = 800
+"""About one for each pixel. The time to draw a dense load grows with them."""
 
 
 def ask_load(parent: QWidget, source: Source, quiet: bool) -> AsTyped | None:

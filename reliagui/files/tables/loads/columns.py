@@ -34,7 +34,7 @@ _OTHER_QUANTITY = re.compile(
     r"|flow|capacity|interchange|imports?|exports?|pumping|co2|diff|difference|pos|group|interval|period|hour|hours"
     r"|minute|day|days|weekday|holiday|weekend|dayofweek|week|month|quarter|season|dst|offset|date|time)\b"
 )
-_UNIT = re.compile(r"(?<![a-z/])([kmgt]?)w(h(?! ?/ ?h))?(?:h ?/ ?h|el?)?(?![a-z])", re.IGNORECASE)
+_UNIT = re.compile(r"(?<![a-z/])([kmgt]?)w(h(?! ?/ ?h(?:r|our)?\b))?(?:h ?/ ?h(?:r|our)?|el?)?(?![a-z])", re.IGNORECASE)
 _MULTIPLIER = re.compile(r"(?:[(\[] ?|[x×*] ?|\bin )(?:10+|1,000|'?000s?|10\^\d|1e\d|thousands?|millions?) ?$")
 _PREFIXES = {"kilo": "k", "mega": "m", "giga": "g"}
 _PICK = "--load-column NAME, repeated to sum some, or --load-column sum"

@@ -5,18 +5,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from reliagui.files.tables.cells import HEADING_ROWS, RawCell, Row, Sheet, cell_at, is_blank, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, heading_of, with_unit_row
 from reliagui.files.tables.loads import stamps
 from reliagui.files.tables.loads.columns import LOAD_NAMES, unit_of_heading
 from reliagui.files.tables.loads.table import DAY, HOUR, Body, in_chunks, is_missing
 from reliagui.files.tables.rows import SUMMARY_ROW
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.station import load_sheet
 
 _EXTREMES = re.compile(r"peak|max|maximum|min|minimum|avg", re.IGNORECASE)
 _LONGEST_PREAMBLE = 12
 """Rows with numbers in them, such as "Year, 2031", that may stand above the headings."""
-_NUMBERED = re.compile(r"(h|he|hr|hour|hour ending|p|sp|period|hh|q)?[ _.]?(\d{1,3})", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"(h|he|hr|hour|hour[ _]?ending|hora|heure|ora|stunde|uur|p|sp|tp|((trading|settlement) )?period|interval|hh|q)?"
+    r"[ _.]?(?P<number>\d{1,3})( ?[h시時时]| ?[-–] ?\d\d?)?( ?[(\[][kMG]Wh?[)\]])?",
+    re.IGNORECASE,
+)
+_TWICE = re.compile(r"(\D*\d\d?) ?([ABX*])((?::00)*)", re.IGNORECASE)
+"""The hour that is repeated when summer time ends, as in 3A:00 and 3B:00, or HE02 and HE02X."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,17 @@ class Across:
 
     columns: list[int]
     step: int
+    repeated: int | None = None
+    """The position of a column that is only for the hour that is repeated when summer time ends."""
+
+    def in_order(self, amounts: Floats) -> Floats:
+        """Each day's steps from the left, and NaN after its last."""
+        if (spare := self.repeated) is not None:
+            is_usual = np.nan_to_num(amounts[:, spare]) == 0
+            amounts[is_usual, spare:] = np.roll(amounts[is_usual, spare:], -1, axis=1)
+        extra = amounts[:, DAY // self.step :]
+        extra[extra == 0] = np.nan  # Some fill the 25th hour of ordinary days with 0.
+        return amounts
 
 
 def heading_row(sheet: Sheet) -> int:
@@ -102,14 +122,27 @@ def steps_across(headings: Sequence[Heading]) -> Across | None:
     """Headings such as HE1 to HE24, 1 to 48 or 00:15 to 24:00. The day that summer time ends may have more."""
     if len(headings) < 24:
         return None
-    numbered = {c: int(found[2]) for c, h in enumerate(headings) if (found := _NUMBERED.fullmatch(h.text))}
-    has_label = len(headings) > len(numbered) or any(heading.text[:1].isalpha() for heading in headings)
+    texts, second = [heading.text for heading in headings], None
+    for column, text in enumerate(texts):
+        if twice := _TWICE.fullmatch(text):
+            is_first = twice[2].upper() == "A"
+            texts[column], second = (twice[1] + twice[3], second) if is_first else ("", column)
+    across = _across(texts)
+    if across and second is not None and across.step == HOUR and len(across.columns) == 24:
+        columns = sorted([*across.columns, second])
+        return Across(columns, HOUR, columns.index(second))
+    return across
+
+
+def _across(texts: Sequence[str]) -> Across | None:
+    numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED.fullmatch(text))}
+    has_label = not all(map(str.isdigit, texts))
     numbers = list(numbered.values())
     if has_label and numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
         for count in (24, 48, 96, 144, 288):
             if len(numbers) in (count, count + count // 24):
                 return Across(list(numbered), DAY // count)
-    times = {column: _time_heading(heading.text) for column, heading in enumerate(headings)}
+    times = {column: _time_heading(text) for column, text in enumerate(texts)}
     timed = {column: seconds for column, seconds in times.items() if seconds is not None}
     steps = {(later - earlier) % DAY for earlier, later in pairwise(timed.values())}
     if len(steps) == 1 and (step := steps.pop()) * len(timed) in (DAY, DAY + HOUR):

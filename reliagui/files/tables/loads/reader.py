@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from reliagui.files.tables.loads.amounts import MEGAWATTS_IN, read_amounts, tidi
 from reliagui.files.tables.loads.clock import TableClock
 from reliagui.files.tables.loads.exported import exported_series
 from reliagui.files.tables.loads.steps import Times
-from reliagui.files.tables.loads.table import DAY, HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
+from reliagui.files.tables.loads.table import HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
 from reliagui.files.tables.loads.time_columns import TimeColumns, time_columns
 from reliagui.files.tables.loads.timeline import Timeline
 from reliagui.files.tables.loads.totals import totals_among
@@ -69,9 +70,7 @@ class _Table:
         body, count = self._body, len(self._across.columns) if self._across else 1
         are_energies = [unit.endswith("h") for unit in units]
         if self._across:
-            extra = amounts[:, DAY // self._across.step :]
-            extra[extra == 0] = np.nan  # Some fill the 25th hour of ordinary days with 0.
-            amounts, are_energies = amounts.reshape(-1, 1), are_energies[:1]
+            amounts, are_energies = self._across.in_order(amounts).reshape(-1, 1), are_energies[:1]
         spare = [c for c in range(len(body.headings)) if c not in self._not_loads and c not in self._columns]
         times = self._times(stacks.named_zones(body, spare), np.asarray(~np.isnan(amounts).all(axis=1)))
         rows = np.repeat(np.arange(len(body.rows)), count)
@@ -158,6 +157,8 @@ class _Table:
             self._reading.notes.append(
                 f"Left out of the sum: {what}." if is_summed else f"The sum counts twice {what}."
             )
+        if len(names) > 1 and all(re.fullmatch(r'"(19|20)\d\d"', name) for name in names):
+            self._reading.notes.append("The headings look like years. If each is a whole load, take just one.")
         return [place for place in range(len(names)) if not (is_summed and place in totals)]
 
     def _times(self, zones: Integers, is_filled: Flags) -> Times:
