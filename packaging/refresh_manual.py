@@ -1,5 +1,7 @@
 """Makes every screenshot of the manual again from the real window, and the figures of its validation page."""
 
+import datetime
+import math
 import tempfile
 
 from PySide6.QtCore import QLocale, QSettings, QStandardPaths
@@ -9,12 +11,14 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of
-from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
 from reliagui.files.validation import manual_figures, recompute
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.main_window import MainWindow
+from reliagui.gui.editors.load_dialog import LoadDialog
 from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
 from reliagui.gui.widgets.theme import apply_appearance
@@ -40,6 +44,17 @@ TABLE = (
     "1;coal;120;4;72,5\nTotal;;182,5;;\n"
 )
 MARKER = "<!-- figures -->\n"
+
+
+def zonal_load() -> str:
+    """Two illustrative weeks of half hours, with a total and a gap."""
+    lines = ["Time,North,South,Total"]
+    for step in (*range(300), *range(330, 14 * 48)):
+        shape = (1 - 0.25 * math.cos(math.tau * (step - 8) / 48)) * (0.85 if step // 48 % 7 > 4 else 1)
+        north, south = round(620 * shape), round(410 * shape + 15 * math.sin(step / 9))
+        start = datetime.datetime(2031, 1, 13) + datetime.timedelta(minutes=30 * step)
+        lines.append(f"{start:%Y-%m-%d %H:%M},{north},{south},{north + south}")
+    return "\n".join(lines)
 
 
 def save(widget: QWidget, name: str) -> None:
@@ -101,6 +116,11 @@ def main() -> None:
         dialog.resize(860, 420)
         dialog.show()
         save(dialog, "import")
+        dialog.close()
+        book = book_from(zonal_load().encode())
+        dialog = LoadDialog(window, lambda _: book, book, read_load(book, Choices(load_columns=["sum"])))
+        dialog.show()
+        save(dialog, "load")
         dialog.close()
         window.close()
 
