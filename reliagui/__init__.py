@@ -40,5 +40,8 @@ def build(content: Mapping[str, Any]) -> list[Study]:
 def solve(study: Study) -> Any:
     """The results of a study: an object with one attribute for each JSON key, computed when first read."""
     from reliagui.studies.kinds import kind_of
+    from reliagui.tools.uncertainty.bands import Uncertainty
 
-    return kind_of(study).solve(study)
+    result = kind_of(study).solve(study)
+    result.uncertainty = Uncertainty
+    return result

@@ -53,6 +53,8 @@ _PER_MANY_HOURS = re.compile(rf"{_PER}(\()?(?:(?P<million>{_MILLION})|{_BILLION}
 _NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
+_TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
+
 Dimension = Literal["none", "time", "rate", "percent", "power"]
 
 
@@ -77,6 +79,22 @@ class Quantity:
     def value(self) -> float:
         """In hours, per hour, MW or as a fraction."""
         return float(self.exact)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The 5th and 95th percentiles of a lognormal value, or of a logit-normal fraction."""
+
+    low: Decimal
+    high: Decimal
+    unit: str
+
+    def median(self, is_fraction: bool = False) -> Quantity:
+        middle = (self.low * self.high).sqrt()
+        if is_fraction or self.unit == "%":
+            whole = 100 if self.unit else 1
+            middle = whole * middle / (middle + ((whole - self.low) * (whole - self.high)).sqrt())
+        return Quantity(Decimal(f"{middle:.15g}"), self.unit)
 
 
 def size_of(unit: str) -> Fraction:
@@ -153,15 +171,45 @@ def read_quantity(value: object) -> Quantity:
     if not parts:
         raise Refusal(f"{quoted(value)} is not a number")
     unit = standard_unit(parts[1])
+    if unit is None and split_range(value):
+        return read_range(value).median()
     if unit is None:
         raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN}")
     return Quantity(read_digits(parts[0]), unit)
 
 
+def split_range(value: object) -> tuple[str, str] | None:
+    """The ends of "1 to 4 /yr", each with its unit. An end that has none takes that of the other."""
+    ends = _TO.split(value.strip()) if isinstance(value, str) and len(value) <= _LONGEST_TEXT else []
+    if len(ends) != 2 or not (low := split_number(ends[0])) or not (high := split_number(ends[1])):
+        return None
+    return f"{low[0]} {low[1] or high[1]}".strip(), f"{high[0]} {high[1] or low[1]}".strip()
+
+
+def read_range(value: object) -> Range:
+    """In the unit of its upper end."""
+    if not (ends := split_range(value)):
+        raise Refusal(f'{quoted(value)} is not a range such as "1 to 4 /yr"')
+    low, high = map(read_quantity, ends)
+    if low.dimension != high.dimension:
+        raise Refusal(f"the ends of the range {quoted(value)} are of different kinds; give both in one unit")
+    if min(low.amount, high.amount) <= 0:
+        raise Refusal(f"the range {quoted(value)} must lie above 0; give the value that it is below 1 time in 20")
+    if low.exact > high.exact:
+        raise Refusal(f"the range {quoted(value)} runs backwards; write the lower end first")
+    if high.unit == "%" and high.amount >= 100:
+        raise Refusal(f"the range {quoted(value)} must end below 100 %")
+    lowest = low.exact / size_of(high.unit)
+    return Range(Decimal(lowest.numerator) / lowest.denominator, high.amount, high.unit)
+
+
 def unit_of(value: object) -> str:
     """The standard unit that a value is written in, or "" when it has none that is known."""
     parts = split_number(value) if isinstance(value, str) else None
-    return (standard_unit(parts[1]) or "") if parts else ""
+    unit = standard_unit(parts[1]) if parts else ""
+    if unit is None and (ends := split_range(value)):
+        return unit_of(ends[1])
+    return unit or ""
 
 
 def read_rate(value: object) -> float:
@@ -187,6 +235,11 @@ def read_fraction(value: object) -> float:
     quantity = read_quantity(value)
     if quantity.dimension not in ("none", "percent"):
         raise Refusal(f'{quoted(value)} is not a fraction; write it like 0.9 or "90 %"')
+    if not quantity.unit and split_range(value):
+        if (spread := read_range(value)).high >= 1:
+            advice = f'; for percentages write "{value} %"' * (1 < spread.high < 100)
+            raise Refusal(f"the range {quoted(value)} must end below 1 (100 %){advice}")
+        return spread.median(is_fraction=True).value
     if not 0 <= quantity.exact <= 1:
         meant_percent = not quantity.unit and 1 < quantity.amount <= 100
         advice = f'; for a percentage write "{value} %"' if meant_percent else ""

@@ -19,6 +19,7 @@ from reliagui.report.text import as_text
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.studies.station.load_fields import with_load
+from reliagui.tools.uncertainty.bands import uncertainty_keys
 
 _Output = TypeVar("_Output")
 
@@ -75,7 +76,7 @@ class Batch:
             yield from (f"{case}: {warning}" for warning in (*warnings_of(result.study), *result.warnings))
 
     def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
-        known = list(dict.fromkeys(key for result in self.results for key in result.keys))
+        known = list(dict.fromkeys(key for result in self.results for key in (*result.keys, *uncertainty_keys(result))))
         if wrong := [key for key in only if key not in known]:
             complaint = f"is not a result of these studies, which have {', '.join(known) or 'none'}"
             raise Refusal(*(Problem(unknown(key, known, complaint), place="--only") for key in wrong))

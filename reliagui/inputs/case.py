@@ -47,6 +47,10 @@ class WhatMatters(Inputs):
     in_reports: Annotated[bool, Flag("In reports")] = False
 
 
+class UncertaintyView(Inputs):
+    figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
+
+
 def origin_note(source: str, remarks: str = "") -> str:
     """For the notes of a case that is made from another. It is worded to stay true however the case is edited."""
     return f"Made from {source}." + f" Before any later edits: {remarks}" * bool(remarks)
@@ -57,6 +61,7 @@ class CaseInputs(Inputs):
     notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""
     what_if: Annotated[WhatIf, Described("What if")] = by_default({})
     what_matters: Annotated[WhatMatters, Described("What matters most")] = by_default({})
+    uncertainty: Annotated[UncertaintyView, Described("Uncertainty")] = by_default({})
     compare_with: Annotated[tuple[str, ...], Names("Compare with")] = ()
     _typed: AsTyped = PrivateAttr(default_factory=dict)
 

@@ -15,7 +15,7 @@ from pydantic_core import CoreSchema, core_schema
 from reliagui import formatting, quantities
 from reliagui.inputs.plausible import Usual
 from reliagui.problems import Refusal, quoted
-from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, unit_of
+from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, split_range, unit_of
 from reliagui.report.model import Abridged
 
 
@@ -59,6 +59,10 @@ class Value(Described):
 
     def other_reading(self, stored: object) -> str:
         return ""
+
+    def hint(self, stored: object) -> str:
+        """What stands beside the value."""
+        return self.other_reading(stored)
 
     def default_on_show(self, default: object) -> object:
         return default
@@ -150,11 +154,35 @@ class Choice(Value):
 
 @dataclass(frozen=True, eq=False)
 class Numeric(Value):
-    """A field that What if can vary."""
+    """A field that What if can vary. It reads a range as its median."""
 
     has_numbers: ClassVar[bool] = True
+    certain: bool = field(default=False, kw_only=True)
+    """It is a setting or a fact, and so takes no range."""
+
+    @property
+    def takes_range(self) -> bool:
+        return not self.certain
+
+    def check_range(self, stored: object) -> None:
+        """Each end of a range must be a value that the field takes."""
+        if ends := split_range(stored):
+            if not self.takes_range:
+                raise Refusal(f"{quoted(stored)} is a range, and this takes one value")
+            if quantities.read_range(stored).unit or not isinstance(self, Rate | Time | Share):
+                for end in ends:
+                    self.read(end)
+
+    def hint(self, stored: object) -> str:
+        if not split_range(stored):
+            return self.other_reading(stored)
+        self.read(stored)
+        median = quantities.read_range(stored).median(isinstance(self, Share))
+        return f"median {formatting.number(float(median.amount))} {median.unit}".strip()
 
     def from_typing(self, text: str, unit: str = "") -> object:
+        if unit and (ends := split_range(text)) and not (split_number(ends[1]) or "  ")[1]:
+            return f"{text} {unit}"
         parts = split_number(text)
         if not parts or parts[1]:
             return text
@@ -196,6 +224,7 @@ class Rate(Numeric):
     may_be_zero: bool = True
 
     def read(self, stored: object) -> float:
+        self.check_range(stored)
         rate = quantities.read_rate(stored)
         if not rate and not self.may_be_zero:
             raise Refusal(f"{quoted(stored)} means that it never happens; it must be above 0")
@@ -230,6 +259,7 @@ class Time(Numeric):
     may_be_zero: bool = False
 
     def read(self, stored: object) -> float:
+        self.check_range(stored)
         hours = quantities.read_time(stored)
         if not hours and not self.may_be_zero:
             raise Refusal(f"{quoted(stored)} must be longer than 0")
@@ -250,6 +280,7 @@ class Share(Numeric):
     may_be_one: bool = True
 
     def read(self, stored: object) -> float:
+        self.check_range(stored)
         share = quantities.read_fraction(stored)
         if (share == 0 and not self.may_be_zero) or (share == 1 and not self.may_be_one):
             raise Refusal(f"{quoted(stored)} must be {'below 100 %' if share else 'above 0'}")
@@ -266,6 +297,7 @@ class Share(Numeric):
 
     def scaled(self, stored: object, factor: float) -> object:
         share = self.read(stored)
+        stored = share if split_range(stored) and not unit_of(stored) else stored
         most = 1 if self.may_be_one else (1 + share) / 2
         return super().scaled(stored, min(factor, most / share) if share else factor)
 
@@ -281,6 +313,7 @@ class Number(Numeric):
     def read(self, stored: object) -> float:
         if type(stored) in (int, float) and self.least < stored <= self.most:  # type: ignore[operator]
             return float(stored)  # type: ignore[arg-type]
+        self.check_range(stored)
         quantity = read_quantity(stored)
         if quantity.unit not in ("", self.unit):
             raise Refusal(f"{quoted(stored)} must be a plain number" + (f" of {self.unit}" if self.unit else ""))
@@ -295,7 +328,7 @@ class Number(Numeric):
         return value
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        parts = split_number(text)
+        parts = None if split_range(text) else split_number(text)
         return super().from_typing(parts[0] if parts and self.unit and unit_of(text) == self.unit else text)
 
     def shown_unit(self, stored: object) -> str:
@@ -307,6 +340,10 @@ class Number(Numeric):
 
 @dataclass(frozen=True, eq=False)
 class Count(Number):
+    @property
+    def takes_range(self) -> bool:
+        return False
+
     def read(self, stored: object) -> int:
         value = super().read(stored)
         if not value.is_integer():

@@ -70,6 +70,8 @@ class Resolved(Abridged):
     notes: str
     doubt: str
     """Why it may mislead, if there is a reason to think so."""
+    origin: Any = None
+    """If it is uncertain, where its draws come from."""
 
     @property
     def shown(self) -> str:
@@ -97,9 +99,9 @@ class _Whole(Resolved, int):
     pass
 
 
-def resolved(value: Any, link: Link, source: str, notes: str = "", doubt: str = "") -> Resolved:
+def resolved(value: Any, link: Link, source: str, notes: str = "", doubt: str = "", origin: object = None) -> Resolved:
     made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
-    made.link, made.source, made.notes, made.doubt = link, source, notes, doubt
+    made.link, made.source, made.notes, made.doubt, made.origin = link, source, notes, doubt, origin
     return made
 
 

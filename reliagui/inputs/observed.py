@@ -7,6 +7,10 @@ from reliagui.inputs.fields import Count, Number, Numeric, Time
 
 @dataclass(frozen=True, eq=False)
 class Observed(Numeric):
+    @property
+    def takes_range(self) -> bool:
+        return False
+
     def can_vary(self, stored: object) -> bool:
         return False
 

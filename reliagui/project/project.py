@@ -26,6 +26,7 @@ from reliagui.project.vocabulary import source_words
 from reliagui.report.model import Report
 from reliagui.studies.base import Result, Study
 from reliagui.studies.kinds import kind_named, study_from
+from reliagui.tools.uncertainty.sources import origin_of_figure, origin_of_value
 
 
 class Project:
@@ -115,10 +116,12 @@ class Project:
                 origin = f"From {value.source}." if isinstance(value, Resolved) else ""
                 notes = f"{origin} {settled.get('notes', '')}".strip()
                 doubt = value.doubt if isinstance(value, Resolved) else ""
+                draws = origin_of_value(link.name, value)
             else:
                 value, notes = figure_of(self.result(source), link), ""
                 doubt = doubt_about(self.result(source), link, value)
-            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt)
+                draws = origin_of_figure(self.result(source), link, partial(figure_of, link=link))
+            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt, draws)
         return self._values[link]
 
     def named_value(self, position: int) -> Any:

@@ -11,6 +11,7 @@ from reliagui.report.model import Note, Page, Report
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
+from reliagui.tools.uncertainty.bands import Uncertainty, uncertainty_keys
 from reliagui.tools.variants import Variants, on_its_own
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
@@ -57,7 +58,8 @@ def report_of(
 
 
 def json_results(result: Result[Any], only: Sequence[str] = ()) -> dict[str, Any]:
-    return {key: _json_value(getattr(result, key)) for key in result.keys if not only or key in only}
+    holders = dict.fromkeys(result.keys, result) | dict.fromkeys(uncertainty_keys(result), Uncertainty(result))
+    return {key: _json_value(getattr(holder, key)) for key, holder in holders.items() if not only or key in only}
 
 
 def _json_value(value: Any) -> Any:

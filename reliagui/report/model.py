@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Literal, TypeVar, overload
@@ -68,6 +69,25 @@ class KeyFigure:
     unit: str = ""
     style: Style = Style.NUMBER
     help: str = ""
+    key: str = ""
+    """Of the measure that it shows, by which it gets its band."""
+    band: tuple[float | None, float | None] | None = None
+    """The 5th and 95th percentiles over the draws."""
+
+    @property
+    def band_text(self) -> str:
+        return " to ".join(self._roughly(end) for end in self.band) if self.band else ""
+
+    def _roughly(self, end: float | None) -> str:
+        """A band is good to two or three digits, which near 1 are those of the distance from 1."""
+        if end is None or not math.isfinite(end):
+            return "none" if end is None else formatting.number(end)
+        if isinstance(self.value, str):
+            return formatting.duration(end, 2)
+        if self.style in (Style.PROBABILITY, Style.PERCENT) and end > 0.9:
+            return self.style.show(1 - float(f"{1 - end:.2g}"))
+        close = all(other is not None and abs(other - end) <= 0.02 * abs(end) for other in self.band or ())
+        return self.style.show(end if close else float(f"{end:.3g}"))
 
     @property
     def text(self) -> str:
@@ -187,6 +207,11 @@ class Series:
     """For bars by category, a whisker on each. For spans, where each begins and ends in the category that x counts."""
     tone: int | None = None
     """A colour of its own instead of the next one."""
+    redrawn: Callable[[Any], tuple[Numbers, Numbers]] | None = None
+    """For a main curve: its x and y in the result of a draw. Every draw must give the same x."""
+    band: tuple[Numbers, Numbers, Numbers] | None = None
+    """Some x, with the 5th and 95th percentiles of y at each."""
+    band_label: str = ""
 
 
 @dataclass(frozen=True)
@@ -224,6 +249,8 @@ class Page:
     build: Callable[[], Sequence[Block]]
     overlay: bool = False
     """Whether its first curve can be laid over the same curve of another case."""
+    draws: Callable[[], Iterator[None]] | None = None
+    """Solves the draws that it shows. After each step, `blocks` has more of them."""
 
     def blocks(self) -> Sequence[Block]:
         """A page that is past a limit says so, and leaves the rest of the report standing."""
@@ -251,6 +278,11 @@ class Report:
     """Those of the `inputs` that say where linked values come from, which even a report without inputs gives."""
     series: Callable[[], Sequence[Table]] = field(default=tuple)
     """Inputs that are too long to print, such as an hourly load."""
+    draws: Callable[[], Iterator[None]] | None = None
+    """Solves the draws behind the headline. After each step, `banded` and `findings` have more of them."""
+    banded: Callable[[], tuple[Sequence[KeyFigure], str]] | None = None
+    """The `figures` with their bands so far, and what those are."""
+    band_note: str = ""
 
 
 @dataclass(frozen=True)

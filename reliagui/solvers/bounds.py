@@ -35,3 +35,17 @@ def outage_rate_bounds(rate: float, outages: int, confidence: float) -> tuple[fl
     quantile = float(betaincinv(outages, outages, (1 - confidence) / 2))
     factor = quantile / (1 - quantile)
     return rate * factor / (rate * factor + 1 - rate), rate / (rate + (1 - rate) * factor)
+
+
+def drawn_share(hits: int, trials: int, point: float) -> float:
+    """The quantile of Beta(hits + ½, trials − hits + ½), which is the share's distribution under Jeffreys' prior."""
+    from scipy.special import betaincinv
+
+    return float(betaincinv(hits + 0.5, trials - hits + 0.5, point))
+
+
+def drawn_count(shape: float, point: float) -> float:
+    """The quantile of Gamma(shape)."""
+    from scipy.special import gammaincinv
+
+    return float(gammaincinv(shape, point))

@@ -67,7 +67,8 @@ class Tested(Law):
         tests = math.ceil(min(1e18, max(0, until - self.first_test) / self.interval))
         return [Jumps(tests, self.first_test, self.interval, self.duration)]
 
-    def _unannounced(self, times: Floats, during: Floats) -> tuple[Floats, Floats]:
+    def exposure(self, times: Floats, during: Floats) -> Floats:
+        """To hidden failures. It is infinite during a test."""
         last_test = self.first_test + np.floor((during - self.first_test) / self.interval) * self.interval
         was_tested = during > self.first_test
         age = np.maximum(times - np.where(was_tested, last_test, 0), 0)
@@ -75,6 +76,10 @@ class Tested(Law):
             exposure = self.hidden * (self.coverage * age + (1 - self.coverage) * times)
         if self.duration:
             exposure[was_tested & (during - last_test < self.duration)] = np.inf
+        return np.asarray(exposure)
+
+    def _unannounced(self, times: Floats, during: Floats) -> tuple[Floats, Floats]:
+        exposure = self.exposure(times, during)
         return self.on_demand - (1 - self.on_demand) * np.expm1(-exposure), (1 - self.on_demand) * np.exp(-exposure)
 
 

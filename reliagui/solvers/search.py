@@ -8,6 +8,7 @@ from reliagui.solvers.arrays import Floats
 
 Function = Callable[[Floats], Floats]
 _BATCH = 17
+_HALVINGS = 4
 
 
 def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
@@ -38,3 +39,29 @@ def crossing(function: Function, level: float, inside: float, outside: float) ->
         inside, outside = float(grid[first - 1]), float(grid[first])
     rise = values[first] - values[first - 1]
     return float(inside * (outside / inside) ** ((level - values[first - 1]) / rise if rise > 0 else 0))
+
+
+def lowest_of_each(function: Function, first: float, last: float, count: int) -> Floats:
+    """The lowest points of `count` functions. `function` takes one place for each, and an end is returned exactly.
+
+    A scan by decades finds each valley. The step is then halved about the lowest point, and a parabola ends the search.
+    """
+    grid = np.linspace(np.log(first), np.log(last), round(np.log10(last / first)) + 1)
+    scanned, each = np.array([function(np.full(count, np.exp(place))) for place in grid]), np.arange(count)
+    best, step = scanned.argmin(axis=0), grid[1] - grid[0]
+    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + [[0], [1], [2]], each]
+    for _ in range(_HALVINGS):
+        step /= 2
+        sides = [
+            np.where(tried == (inside := tried.clip(grid[0], grid[-1])), function(np.exp(inside)), np.inf)
+            for tried in (places - step, places + step)
+        ]
+        five = np.array([around[0], sides[0], around[1], sides[1], around[2]])
+        best = five[1:4].argmin(axis=0)
+        places, around = places + (best - 1) * step, five[best + [[0], [1], [2]], each]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shifts = np.nan_to_num(
+            (around[0] - around[2]) / (2 * (around[0] - 2 * around[1] + around[2])), posinf=0, neginf=0
+        )
+    is_falling = scanned[-1] <= around[1] * (1 + 1e-14)
+    return np.where(is_falling, last, np.exp(places + step * shifts.clip(-1, 1)))

@@ -118,7 +118,7 @@ class System(Law):
         def failed(times: Floats, during: Floats) -> Floats:
             return np.asarray(self.outputs(times, during)[0])
 
-        return averaged(failed, len(self.diagram.outputs), self._first_pieces(until), 1e-11).values.clip(max=1)
+        return averaged(failed, len(self.diagram.outputs), self.first_pieces(until), 1e-11).values.clip(max=1)
 
     def mean_importance(self, until: float) -> Average:
         """The averages of the first output's q, and then by event of its own q, its Birnbaum value and their product.
@@ -132,9 +132,9 @@ class System(Law):
             top, birnbaum = backwards.at(chances)
             return np.vstack([top, chances[0], birnbaum, chances[0] * birnbaum])
 
-        return averaged(figures, 1 + 3 * len(self.laws), self._first_pieces(until), 1e-8)
+        return averaged(figures, 1 + 3 * len(self.laws), self.first_pieces(until), 1e-8)
 
-    def _first_pieces(self, until: float) -> Floats:
+    def first_pieces(self, until: float) -> Floats:
         """The stretches, with the start cut finer for the fastest law, which saves many rounds of halving."""
         fastest = min((log_scale for log_scale, _ in self.scales), default=math.inf)
         halvings = int(np.clip((math.log(until) - fastest) / math.log(2) + 2, 0, 40))

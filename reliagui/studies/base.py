@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Block, Column, KeyFigure, Report, Style, Table
+from reliagui.studies.draws import Sampler
 
 
 class Study(CaseInputs):
@@ -29,6 +30,21 @@ class Result(Generic[_Study]):
         self.study = study
         self.warnings: list[str] = []
         """Why a result that was asked for is missing."""
+        self.identity = object()
+        """A copy that differs only in its name or notes has the same."""
+        self.kept: dict[str, Any] = {}
+        """What the tools have worked out from it."""
+        self.uncertainty: Any = None
+        """`reliagui.solve` puts the tool here that gives the two figures below."""
+
+    @property
+    def bands(self) -> Any:
+        """By key figure. None when nothing is uncertain."""
+        return self.uncertainty(self).bands
+
+    @property
+    def chance_of_meeting_target(self) -> Any:
+        return self.uncertainty(self).chance_of_meeting_target
 
     def of_variant(self, study: _Study) -> Result[_Study]:
         """Solves a changed copy of this case. A kind that makes a plan keeps this one's."""
@@ -52,7 +68,7 @@ class Measure:
         return value
 
     def figure(self, result: Result[Any], label: str = "") -> KeyFigure:
-        return KeyFigure(label or self.label, self.of(result), self.unit, self.style, self.help)
+        return KeyFigure(label or self.label, self.of(result), self.unit, self.style, self.help, self.key)
 
 
 def figure_table(title: str, measures: Sequence[Measure], result: Result[Any]) -> Table:
@@ -75,6 +91,7 @@ class Kind:
     """By title, the cases that New offers, where there is more than the blank one."""
     compared: Callable[[Sequence[Any]], Sequence[Block]] | None = None
     """What Compare says first about the results of several cases."""
+    sampler: type[Sampler[Any]] = Sampler
 
     @property
     def key(self) -> str:

@@ -131,7 +131,7 @@ class Automation(Study):
     kind: ClassVar[str] = "automation"
 
     mission_time: Annotated[
-        float, Time("Mission time", "The time at which, and over which, results are wanted.", "yr", True)
+        float, Time("Mission time", "The time at which, and over which, results are wanted.", "yr", True, certain=True)
     ]
     top: Annotated[str, Text("Top event", "The gate whose probability is wanted.")]
     functions: Annotated[

@@ -3,6 +3,7 @@ from reliagui.studies.automation.inputs import Automation
 from reliagui.studies.automation.report import measures, report
 from reliagui.studies.base import Kind
 from reliagui.studies.logic.building import STARTING_RATE
+from reliagui.studies.logic.draws import LogicSampler
 
 _BLANK = {
     "mission_time": "1 yr",
@@ -10,4 +11,4 @@ _BLANK = {
     "gates": [{"name": "Scheme fails", "kind": "or", "members": ["E1"]}],
     "events": [{"name": "E1", "failure": STARTING_RATE}],
 }
-KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK)
+KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK, sampler=LogicSampler)

@@ -25,7 +25,16 @@ class FieldRecord(Study):
 
     period: Annotated[float, Time("Period", "How long the record runs.", "yr")]
     confidence: Annotated[
-        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, usual=plausible.LARGE_SHARE)
+        float,
+        Share(
+            "Confidence",
+            "The level of the two-sided bounds.",
+            "%",
+            False,
+            False,
+            certain=True,
+            usual=plausible.LARGE_SHARE,
+        ),
     ] = by_default("95 %")
     devices: Annotated[tuple[Device, ...], Described("Devices", noun="device")]
 

@@ -33,9 +33,9 @@ class Costs(Inputs):
 class LifeData(Study):
     kind: ClassVar[str] = "life_data"
 
-    confidence: Annotated[float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False)] = (
-        by_default("95 %")
-    )
+    confidence: Annotated[
+        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
+    ] = by_default("95 %")
     costs: Annotated[Costs | None, Described("Costs")] = None
     items: Annotated[tuple[Item, ...], Described("Items", noun="item")]
 

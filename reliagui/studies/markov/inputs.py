@@ -16,7 +16,7 @@ from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, V
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint
-from reliagui.quantities import read_quantity, read_rate, size_of, split_number, standard_unit, unit_of
+from reliagui.quantities import read_quantity, read_rate, size_of, split_number, split_range, standard_unit, unit_of
 from reliagui.studies.base import Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 
@@ -92,6 +92,8 @@ class Formula(Numeric):
 def is_quantity(text: str, parameters: Container[str]) -> bool:
     """Whether it is like "2 /yr" rather than like "1/d", where d should be a parameter."""
     parts = split_number(text)
+    if split_range(text):
+        return True
     if not parts or standard_unit(parts[1]) in (None, "%", "MW"):
         return False
     word = parts[1].split("/")[-1].strip()
@@ -141,7 +143,9 @@ class Markov(Study):
     kind: ClassVar[str] = "markov"
 
     initial: Annotated[str, Text("Initial state", "The state at time 0.")]
-    mission_time: Annotated[float, Time("Mission time", "The time at which reliability is wanted.", "yr", True)]
+    mission_time: Annotated[
+        float, Time("Mission time", "The time at which reliability is wanted.", "yr", True, certain=True)
+    ]
     states: Annotated[tuple[State, ...], Described("States", noun="state")]
     parameters: Annotated[dict[str, Amount], PARAMETERS] = by_default({})
     transitions: Annotated[tuple[Transition, ...], Described("Transitions", noun="transition")] = ()

@@ -1,7 +1,8 @@
 from reliagui.studies.base import Kind
 from reliagui.studies.markov.analysis import MarkovResult
+from reliagui.studies.markov.draws import MarkovSampler
 from reliagui.studies.markov.inputs import Markov
 from reliagui.studies.markov.report import measures, report
 
 _BLANK = {"initial": "State 1", "mission_time": "1 yr", "states": [{"name": "State 1"}], "transitions": []}
-KIND = Kind("Markov model", Markov, MarkovResult, measures, report, _BLANK)
+KIND = Kind("Markov model", Markov, MarkovResult, measures, report, _BLANK, sampler=MarkovSampler)

@@ -50,9 +50,9 @@ class OutageLog(Study):
         Moment("To", "A date alone means 00:00, so a whole year ends on 1 January."),
         Field(alias="to"),
     ]
-    confidence: Annotated[float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False)] = (
-        by_default("95 %")
-    )
+    confidence: Annotated[
+        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
+    ] = by_default("95 %")
     units: Annotated[tuple[Unit, ...], Described("Units", noun="unit")]
     events: Annotated[tuple[Event, ...], Described("Events", noun="event")] = ()
 

@@ -32,7 +32,7 @@ from reliagui.studies.station.load import (
 LOAD_KEYS = ("load", "load_step", "load_clock")
 LONGEST_SPAN_YR = 6000
 _CHUNK = 20_000
-_LISTED_VALUE = Number("Load", unit="MW", least=-1e15)
+_LISTED_VALUE = Number("Load", unit="MW", least=-1e15, certain=True)
 
 
 class Listed(tuple[float, ...]):
@@ -88,6 +88,10 @@ def _read_chunk(stored: list[object], first: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class LoadStep(Time):
+    @property
+    def takes_range(self) -> bool:
+        return False
+
     def read(self, stored: object) -> float:
         hours = super().read(stored)
         if not SHORTEST_STEP_S <= round(hours * 3600, 3) <= LONGEST_STEP_S:

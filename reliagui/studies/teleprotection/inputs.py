@@ -88,7 +88,9 @@ class CommonCause(Inputs):
 class Teleprotection(Study):
     kind: ClassVar[str] = "teleprotection"
 
-    mission_time: Annotated[float, Time("Mission time", "The time for which the link must work.", "yr", True)]
+    mission_time: Annotated[
+        float, Time("Mission time", "The time for which the link must work.", "yr", True, certain=True)
+    ]
     top: Annotated[str, Text("Top", "The group that is the whole link.")]
     reliability_level: Annotated[
         float,

@@ -128,7 +128,10 @@ class Model:
     @cached_property
     def rates(self) -> dict[str, float]:
         """Of every symbol but the two for tests."""
-        rates = parameters_of(self.study)
+        return self._rates_of(self.study)
+
+    def _rates_of(self, study: IntervalStudy) -> dict[str, float]:
+        rates = parameters_of(study)
         if self.perfect_backup:
             rates |= dict.fromkeys(("Fb", "Fbcc", "Fpb", "Fccc"), 0.0)
         if not self.common_causes:
@@ -146,7 +149,7 @@ class Model:
             states[is_tested], tests[is_tested] = self._tested(intervals[is_tested])
         if not is_tested.all():
             states[~is_tested] = self._untested
-        flows = np.column_stack([tests / intervals, states @ events[:, BADLY_CLEARED]])
+        flows = np.column_stack([tests / intervals, (states[:, None] @ events[..., BADLY_CLEARED])[:, 0]])
         return Outcome(states, states @ np.eye(5)[[state.counts_in for state in self.states]], flows * HOURS_PER_YEAR)
 
     def _tested(self, intervals: Floats) -> tuple[Floats, Floats]:

@@ -47,7 +47,7 @@ class Interval(Time):
 class Intervals(Value):
     """A list that is typed as "1; 2; 5 yr", where a bare number takes the next unit that is written."""
 
-    item: ClassVar[Interval] = Interval("Interval", unit="yr")
+    item: ClassVar[Interval] = Interval("Interval", unit="yr", certain=True)
 
     has_numbers: ClassVar[bool] = True
 
@@ -57,7 +57,7 @@ class Intervals(Value):
             raise Refusal(f'{quoted(stored)} must be a list of at least one time, such as ["1 yr", "4 yr"]')
         if len(stored) > MOST_INTERVALS:
             raise Refusal(f"there are {whole(len(stored))}, and the limit is {MOST_INTERVALS} intervals")
-        return tuple(sorted(set(map(Interval(self.label).read, stored)), reverse=True))
+        return tuple(sorted(set(map(self.item.read, stored)), reverse=True))
 
     def from_typing(self, text: str, unit: str = "") -> object:
         # A comma between two digits is a decimal mark.

@@ -1,0 +1,97 @@
+"""A range such as "1 to 4 /yr" is a form of a numeric field's value. A field reads it as its median."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from reliagui.formatting import plain
+from reliagui.inputs.fields import Numeric, Rate, Share, try_to
+from reliagui.inputs.links import Resolved, Use, fields_holding
+from reliagui.inputs.schema import Inputs
+from reliagui.inputs.typed import AsTyped, value_at, with_value
+from reliagui.inputs.variables import variables_of
+from reliagui.quantities import Range, read_quantity, read_range, size_of, split_range
+
+Z_95 = 1.6448536269514722
+"""The ends of a range lie this many standard deviations from its middle."""
+
+
+class _MayVary(type):
+    def __instancecheck__(cls, stored: Any) -> bool:
+        if isinstance(stored, Resolved):
+            return stored.origin is not None
+        return is_spread(stored)
+
+
+class _Uncertain(metaclass=_MayVary):
+    """The form of a range, and of a link to something uncertain."""
+
+
+def is_spread(stored: object) -> bool:
+    """Whether it is a range whose ends differ."""
+    if not isinstance(stored, str) or not ("to" in stored.lower() or "–" in stored):
+        return False
+    found = try_to(read_range, stored)
+    return bool(found and found.low != found.high)
+
+
+def uncertain_in(model: type[Inputs], raw: AsTyped) -> list[Use]:
+    """Of a case with its links resolved."""
+    return [use for use in fields_holding(_Uncertain, model, raw) if use.field.takes_range]
+
+
+def amounts_at(spread: Range, field: Numeric, scores: Any) -> Any:
+    """In the range's unit, at standard normal scores. The logarithm is normal, or for a fraction that of the odds."""
+    import numpy as np
+
+    low, high = float(spread.low), float(spread.high)
+    if spread.unit != "%" and not isinstance(field, Share):
+        return np.exp(_between(math.log(low), math.log(high), scores))
+    whole = 100 if spread.unit else 1
+    return whole / (1 + np.exp(-_between(math.log(low / (whole - low)), math.log(high / (whole - high)), scores)))
+
+
+def _between(low: float, high: float, scores: Any) -> Any:
+    return (low + high) / 2 + (high - low) / (2 * Z_95) * scores
+
+
+def range_around(stored: object, field: Numeric, factor: float) -> str:
+    """With this value as its median, and the value or a fraction's odds divided and multiplied by `factor`."""
+    quantity = read_quantity(stored)
+    amount, whole = float(quantity.amount), float(1 / size_of(quantity.unit))
+    if isinstance(field, Share):
+        ends = [whole * amount * f / (whole - amount + amount * f) for f in (1 / factor, factor)]
+    else:
+        ends = [amount / factor, amount * factor]
+    return f"{plain(ends[0], 6)} to {plain(ends[1], 6)} {quantity.unit}".strip()
+
+
+def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
+    """The rates, mean times and chances of failure that are single typed values, or defaults. Zeros stay zero."""
+    found = {}
+    for variable in variables_of(model, raw):
+        field = variable.field
+        for place in variable.locations:
+            stored = value_at(raw, place, variable.default)
+            if _is_certain_rate(field, place[-1], stored):
+                shown = field.default_on_show(stored) if stored is variable.default else stored
+                found[place] = Use(place, field, shown)
+    return list(found.values())
+
+
+def with_rates_ranged(model: Any, raw: AsTyped, factor: float) -> AsTyped:
+    for use in certain_rates(model, raw):
+        raw = with_value(raw, use.location, range_around(use.stored, use.field, factor))
+    return raw
+
+
+def _is_certain_rate(field: Numeric, key: object, stored: object) -> bool:
+    quantity = try_to(read_quantity, stored)
+    if not quantity or not quantity.amount or split_range(stored) or not field.takes_range:
+        return False
+    if isinstance(field, Share):
+        return key in ("forced_outage_rate", "probability", "demand_failure") and quantity.exact < 1
+    if field.noun:
+        return bool(quantity.dimension in ("rate", "time"))
+    return isinstance(field, Rate) or key in ("rate", "scale")

@@ -1,0 +1,1 @@
+"""Carries ranges, and the uncertainty of records, to the results of any kind of study."""

@@ -1,0 +1,118 @@
+"""From draws to bands, and to the chance of meeting a target."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Measure, Result
+from reliagui.studies.draws import VERDICT, Judged
+from reliagui.studies.kinds import kind_of
+from reliagui.tools.uncertainty.simulation import Simulation, simulation_of
+from reliagui.tools.uncertainty.sources import sources_of
+
+BANDS, CHANCE = "bands", "chance_of_meeting_target"
+_VERDICT = Measure(VERDICT, "Meets the target")
+
+
+@dataclass(frozen=True)
+class Band:
+    """Draws without a result rank above all others. A percentile among them is None, and so then is the mean."""
+
+    p05: float | None
+    p50: float | None
+    p95: float | None
+    mean: float | None
+    draws: int
+    infinite: int
+    missing: int
+
+    def __getitem__(self, key: str) -> Any:
+        """So that a script may read it as it reads the JSON."""
+        return vars(self)[key]
+
+
+def percentiles(values: Floats, *shares: float) -> Floats:
+    """Along the first axis, where draw i of n stands at (i + ½)/n. Infinite and missing draws keep their ranks."""
+    ordered, found = np.sort(values, axis=0), []
+    for share in shares:
+        place = min(max(share * len(ordered) - 0.5, 0), len(ordered) - 1)
+        below, above = ordered[math.floor(place)], ordered[math.ceil(place)]
+        with np.errstate(invalid="ignore"):
+            between = below + (above - below) * (place % 1)
+        found.append(np.where(np.isfinite(between), between, above if place % 1 > 0.5 else below))
+    return np.array(found)
+
+
+def band_of(values: Floats) -> Band:
+    with np.errstate(invalid="ignore", over="ignore"):
+        figures = [*percentiles(values, 0.05, 0.5, 0.95).tolist(), float(values.mean())]
+    low, middle, high, mean = (None if math.isnan(figure) else figure for figure in figures)
+    return Band(low, middle, high, mean, len(values), int(np.isinf(values).sum()), int(np.isnan(values).sum()))
+
+
+def finish(steps: Iterator[None]) -> None:
+    deque(steps, maxlen=0)
+
+
+class Uncertainty:
+    """Of one result. It is false when nothing is uncertain."""
+
+    def __init__(self, result: Result[Any]) -> None:
+        self.result, self.sources = result, sources_of(result)
+
+    def __bool__(self) -> bool:
+        return bool(self.sources)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        return simulation_of(self.sources)
+
+    @cached_property
+    def key_figures(self) -> dict[str, Measure]:
+        study = self.result.study
+        return {measure.key: measure for measure in kind_of(study).measures(study)}
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        return self.key_figures | {measure.key: measure for measure in self.sources.sampler.further_measures}
+
+    @cached_property
+    def judged(self) -> Judged:
+        return self.sources.sampler.judged or Judged(next(iter(self.key_figures)))
+
+    @property
+    def verdict(self) -> list[Measure]:
+        """Empty without a target."""
+        return [] if getattr(self.result, VERDICT, None) is None else [_VERDICT]
+
+    def band(self, key: str) -> Band | None:
+        """From the draws that are done."""
+        return band_of(self.simulation.so_far(key)) if self.simulation.count(key) else None
+
+    @property
+    def bands(self) -> dict[str, Band] | None:
+        if not self:
+            return None
+        finish(self.simulation.run([*self.key_figures.values(), *self.verdict]))
+        return {key: band_of(self.simulation.so_far(key)) for key in self.key_figures}
+
+    @property
+    def chance_of_meeting_target(self) -> float | None:
+        """A draw without a result does not meet it."""
+        if not self or not self.verdict:
+            return None
+        finish(self.simulation.run(self.verdict))
+        return float(np.mean(self.simulation.so_far(VERDICT) == 1))
+
+
+def uncertainty_keys(result: Result[Any]) -> tuple[str, ...]:
+    """The JSON keys that come after the kind's own."""
+    return (BANDS, CHANCE) if VERDICT in result.keys else (BANDS,)

@@ -1,0 +1,116 @@
+"""How often one case beats another, on common draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from reliagui.formatting import whole
+from reliagui.report.model import Block, Cell, Column, Note, Style, Table
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Measure, Result
+from reliagui.tools.uncertainty import findings
+from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
+from reliagui.tools.uncertainty.points import DRAWS, points_for
+from reliagui.tools.uncertainty.simulation import Simulation
+from reliagui.tools.uncertainty.sources import Key, Ranged, Sources
+
+_TURN = 16
+
+
+def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
+    """Values that they share have one draw, and so have ranges that stand unchanged in the same place."""
+    first_with: dict[Key, Key] = {}
+    aliases: list[dict[Key, Key]] = []
+    for case in cases:
+        aliases.append({})
+        for origin in (feed.origin for feed in case.feeds):
+            if isinstance(origin, Ranged) and origin.variate.case == case.case:
+                key = origin.variate.key
+                first = first_with.setdefault((key[2:], origin.spread.meaning), key)
+                # A case that also links to the other has both ranges, and they stay two.
+                aliases[-1][key] = key if first in case.variates else first
+    pairs = list(zip(cases, aliases, strict=True))
+    points = points_for(alias.get(key, key) for case, alias in pairs for key in case.variates)
+    return [{key: points[alias.get(key, key)] for key in case.variates} for case, alias in pairs]
+
+
+class Contest:
+    """Each case against the first, by the figure that the first is judged by."""
+
+    def __init__(self, results: Sequence[Result[Any]]) -> None:
+        self._cases = [Uncertainty(result) for result in results]
+        self._simulations: list[Simulation] = []
+        if any(self._cases):
+            signature = [case.sources.signature for case in self._cases]
+            known, self._simulations = results[0].kept.get("contest", (None, []))
+            if known != signature:
+                sources = [case.sources for case in self._cases]
+                self._simulations = list(map(Simulation, sources, common_points(sources)))
+                results[0].kept["contest"] = signature, self._simulations
+
+    def draws(self) -> Iterator[None]:
+        """The cases take turns, so that there is something to show early."""
+        drawn = [(case, run) for case, run in zip(self._cases, self._simulations, strict=False) if case]
+        until = _TURN if self._measure else DRAWS + 1
+        while until <= DRAWS:
+            for case, simulation in drawn:
+                yield from simulation.run([case.measures[self._key]], until)
+            until += min(until, 4 * _TURN)
+
+    def blocks(self) -> list[Block]:
+        if not self._simulations:
+            return []
+        if not (measure := self._measure):
+            return [Note("The cases are not compared draw by draw, as they have no key figure in common to judge by.")]
+        count = min(run.count(measure.key) for case, run in zip(self._cases, self._simulations, strict=True) if case)
+        if not count:
+            return []
+        first, *others = (self._values(number, count) for number in range(len(self._cases)))
+        names, sign = [case.result.study.name for case in self._cases], -1 if self._is_higher_better else 1
+        notes: list[Block] = []
+        rows: list[list[Cell]] = []
+        for name, values in zip(names[1:], others, strict=True):
+            tied = np.isclose(values, first, rtol=1e-11, atol=0)
+            lost, won = (int((~tied & (sign * a < sign * b)).sum()) for a, b in ((first, values), (values, first)))
+            notes.append(Note(findings.contest(measure, (names[0], name), (lost, won), int(tied.sum()), count)))
+            with np.errstate(invalid="ignore"):
+                gaps = percentiles(np.where(tied, 0, values - first), 0.05, 0.5, 0.95).tolist()
+            rows.append([name, *(round(n / count, 3) for n in (won, lost)), *gaps])
+        columns = [Column("Case", Style.TEXT), Column("Better in", Style.PERCENT), Column("Worse in", Style.PERCENT)]
+        columns += [Column(f"Difference, {at}", Style.ROUGH, measure.unit) for at in ("5 %", "median", "95 %")]
+        note = (
+            f"From {whole(count)} of {whole(DRAWS)} draws. Named values, records, and ranges that stand unchanged in "
+            "the same place take the same draw in each case."
+        )
+        return [*notes, Table(f"{measure.label} against {names[0]}, draw by draw", columns, rows, note)]
+
+    def _values(self, number: int, count: int) -> Floats:
+        case = self._cases[number]
+        if case:
+            return self._simulations[number].so_far(self._key)[:count]
+        return np.array([case.measures[self._key].of(case.result)] * count, float)
+
+    @property
+    def _judged(self) -> Uncertainty | None:
+        """The first case whose figure all the others have too, in the same unit."""
+
+        def is_shared(case: Uncertainty) -> bool:
+            own = case.measures[case.judged.key]
+            return all(own.key in other.measures and other.measures[own.key].unit == own.unit for other in self._cases)
+
+        return next((case for case in self._cases if is_shared(case)), None)
+
+    @property
+    def _measure(self) -> Measure | None:
+        return None if (case := self._judged) is None else case.measures[case.judged.key]
+
+    @property
+    def _key(self) -> str:
+        return self._measure.key if self._measure else ""
+
+    @property
+    def _is_higher_better(self) -> bool:
+        return (case := self._judged) is not None and case.judged.higher_is_better

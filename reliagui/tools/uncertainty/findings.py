@@ -1,0 +1,69 @@
+"""The sentences about draws."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reliagui.formatting import counted, listed, whole
+from reliagui.report.model import Note
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Measure
+from reliagui.studies.draws import in_draws
+from reliagui.tools.uncertainty.points import DRAWS
+
+METHOD = (
+    "A range gives the 5th and 95th percentiles of a lognormal value, or of a logit-normal fraction. The ordinary "
+    "results take its median, and a record's own estimate. The 90 % bands are the 5th to 95th percentiles of "
+    f"{whole(DRAWS)} draws (scrambled Sobol points with a fixed seed). Each range is drawn independently, and all "
+    "the uses of a named value move together. A plan is made once, at the medians. The bands cover only what the "
+    "ranges and linked records say: not a wrong model, and not the luck of any one year."
+)
+_TIED = 0.03
+"""Shares of the spread that the draws cannot tell apart."""
+
+
+def so_far(count: int) -> str:
+    return counted(count, "draw") if count == DRAWS else f"the first {whole(count)} of {whole(DRAWS)} draws"
+
+
+def likely(verdict: Note, met: Floats) -> Note:
+    chance = in_draws(int((met == 1).sum()), len(met))
+    partly = f" ({whole(len(met))} of {whole(DRAWS)} are done)" * (len(met) < DRAWS)
+    unknown = int(np.isnan(met).sum())
+    without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
+    return replace(verdict, text=f"{verdict.text} It meets the target in {chance}{partly}.{without}")
+
+
+def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
+    infinite, missing = int(np.isinf(values).sum()), int(np.isnan(values).sum())
+    if not infinite and not missing:
+        return []
+    counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(missing)
+    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. They rank above all the others."
+    return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
+
+
+def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> str:
+    """`ranked` has the inputs by falling share."""
+    if len(ranked) == 1:
+        return f"All the spread of {measure.label} comes from {ranked[0][0]}."
+    most = ranked[0][1]
+    if most < 0.1:
+        return f"No single input causes even a tenth of the spread of {measure.label}."
+    leaders = [label for label, share in ranked if share >= most - _TIED]
+    if len(leaders) == 1:
+        return f"Measure next: {leaders[0]}. It causes {round(100 * most)} % of the spread of {measure.label}."
+    names = listed([f"“{label}”" for label in leaders], 3)
+    return f"Measure next: {names}. Each causes about {round(100 * most)} % of the spread of {measure.label}."
+
+
+def contest(measure: Measure, names: tuple[str, str], wins: tuple[int, int], ties: int, total: int) -> str:
+    """`wins` are those of each case. Draws in which either has no result belong to neither."""
+    unknown = total - sum(wins) - ties
+    if ties == total:
+        return f"{names[0]} and {names[1]} have the same {measure.label} in {in_draws(total, total)}."
+    winner = int(wins[1] >= wins[0])
+    text = f"{names[winner]} beats {names[1 - winner]} on {measure.label} in {in_draws(wins[winner], total)}."
+    text += f" They tie in {in_draws(ties, total)}." * bool(ties)
+    return text + f" One of them has no value in {counted(unknown, 'draw')}." * bool(unknown)

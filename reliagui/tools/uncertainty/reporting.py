@@ -1,0 +1,105 @@
+"""Adds to a report all that its draws say. The window reads it as they come in, and a document waits for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+from reliagui.report.model import Block, KeyFigure, Note, Page, Report
+from reliagui.studies.base import Measure, Result
+from reliagui.studies.draws import VERDICT
+from reliagui.tools.uncertainty import findings, pages
+from reliagui.tools.uncertainty.bands import Uncertainty, finish
+from reliagui.tools.uncertainty.curves import BandedPage
+from reliagui.tools.uncertainty.points import DRAWS
+from reliagui.tools.uncertainty.ranking import has_spread
+
+TITLE = "Uncertainty"
+
+
+def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Report:
+    """`invites` offers the page also when nothing is uncertain, among the other tools."""
+    uncertainty = Uncertainty(result)
+    if not uncertainty:
+        invitation = [Page("What if", TITLE, lambda: [pages.INVITATION])] * (invites and not uncertainty.is_record)
+        return replace(report, pages=[*report.pages, *invitation])
+    simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
+    chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
+    shown = [
+        replace(page, build=banded.blocks, draws=banded.draws) if page.overlay else page
+        for page in report.pages
+        for banded in [BandedPage(page, simulation)]
+    ]
+    own = [
+        Page(TITLE, TITLE, partial(pages.distribution_blocks, uncertainty), draws=partial(simulation.run, chosen)),
+        Page(TITLE, "All bands", partial(pages.band_blocks, uncertainty), draws=partial(simulation.run, every)),
+    ]
+    # Second among the groups, where a narrow window still shows it.
+    place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
+    return replace(
+        report,
+        pages=[*shown[:place], *own, *shown[place:]],
+        findings=headline.findings,
+        draws=headline.draws,
+        banded=headline.figures,
+        method=[*report.method, findings.METHOD],
+    )
+
+
+def completed(report: Report) -> Report:
+    """For a document: the headline's draws are solved now, and those of each page when it is built."""
+    if report.draws and report.banded:
+        finish(report.draws())
+        figures, note = report.banded()
+        report = replace(report, figures=figures, band_note=note)
+    return replace(report, pages=[replace(p, build=partial(_finished, p)) if p.draws else p for p in report.pages])
+
+
+def _finished(page: Page) -> Sequence[Block]:
+    finish(page.draws() if page.draws else iter(()))
+    return page.build()
+
+
+class _Headline:
+    def __init__(self, uncertainty: Uncertainty, report: Report) -> None:
+        self._uncertainty, self._simulation = uncertainty, uncertainty.simulation
+        self._figures, self._notes = report.figures, cache(report.findings)
+
+    def draws(self) -> Iterator[None]:
+        uncertainty = self._uncertainty
+        wanted = [*self._shown, uncertainty.measures[uncertainty.judged.key], *uncertainty.verdict, *self._further]
+        return self._simulation.run(list({measure.key: measure for measure in wanted}.values()))
+
+    def figures(self) -> tuple[list[KeyFigure], str]:
+        figures, counts = [], []
+        for figure in self._figures:
+            band = self._uncertainty.band(figure.key)
+            counts += [band.draws] if band else []
+            is_banded = band and has_spread(self._simulation.so_far(figure.key))
+            figures.append(replace(figure, band=(band.p05, band.p95)) if band and is_banded else figure)
+        return figures, f"90 % bands from {findings.so_far(min(counts))}" if counts else ""
+
+    def findings(self) -> list[Note]:
+        simulation, notes = self._simulation, list(self._notes())
+        if len(met := simulation.so_far(VERDICT)):
+            notes = [note if note.passed is None else findings.likely(note, met) for note in notes]
+        further = {measure.key: simulation.so_far(measure.key) for measure in self._further}
+        if further and all(len(values) == DRAWS for values in further.values()):
+            notes[1:1] = self._uncertainty.sources.sampler.findings(further)
+        for measure in self._shown:
+            if len(values := simulation.so_far(measure.key)) and has_spread(values):
+                notes += findings.not_finite(measure, values, simulation.refusal)
+            elif len(values) and measure.of(self._uncertainty.result) not in (None, values[0]):
+                notes += findings.not_finite(measure, values, simulation.refusal)
+        return notes
+
+    @property
+    def _shown(self) -> list[Measure]:
+        measures = self._uncertainty.measures
+        return [measures[figure.key] for figure in self._figures if figure.key in measures]
+
+    @property
+    def _further(self) -> Sequence[Measure]:
+        return self._uncertainty.sources.sampler.further_measures

@@ -1,0 +1,170 @@
+"""What is uncertain in a case, and in all that it links to. Nothing here draws or solves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from reliagui.inputs.fields import Numeric
+from reliagui.inputs.links import VALUES, Link, Resolved, Use
+from reliagui.inputs.ranges import is_spread, uncertain_in
+from reliagui.inputs.schema import place_of
+from reliagui.inputs.typed import value_at
+from reliagui.inputs.variables import row_name
+from reliagui.problems import Location
+from reliagui.quantities import Range, read_range, unit_of
+from reliagui.studies.base import Result
+from reliagui.studies.draws import Estimate, Sampler
+from reliagui.studies.kinds import kind_of
+
+Key = tuple[Hashable, ...]
+
+
+class Variate(NamedTuple):
+    """One independent random number of each draw."""
+
+    key: Key
+    label: str
+    case: tuple[str, str] | None
+    """The kind and name of the case in which it is typed as a range."""
+    given: str
+
+
+class Ranged(NamedTuple):
+    variate: Variate
+    spread: Range
+
+
+@dataclass(frozen=True, eq=False)
+class Linked:
+    """An uncertain figure of another case."""
+
+    source: Sources
+    link: Link
+    read: Callable[[Result[Any]], str | float]
+    unit: str
+    estimate: Estimate | None
+
+    @property
+    def key(self) -> Key:
+        return self.link
+
+    @cached_property
+    def variates(self) -> list[Variate]:
+        """Those of a record itself."""
+        named = self.estimate.variates.items() if self.estimate else ()
+        kind, name = self.link.kind, self.link.name
+        return [Variate((kind, name, *key), f"{name}: {words}", None, "from the record") for key, words in named]
+
+
+class Feed(NamedTuple):
+    """An uncertain field, and where its draws come from."""
+
+    location: Location
+    field: Numeric
+    origin: Ranged | Linked
+
+
+class Sources:
+    def __init__(self, result: Result[Any]) -> None:
+        self.result, self.study = result, result.study
+        self.sampler: Sampler[Any] = kind_of(self.study).sampler(result)
+        self.case = self.study.kind, self.study.name
+
+    def __bool__(self) -> bool:
+        return bool(self.feeds)
+
+    @cached_property
+    def feeds(self) -> list[Feed]:
+        uses = uncertain_in(type(self.study), self.study.typed)
+        origins = {use.location: self._origin(use) for use in uses}
+        tied = self.sampler.tied_rows() if uses else {}
+        leaders = {place: (*tied.get(place[:2], place[:2]), *place[2:]) for place in origins}
+        return [
+            Feed(use.location, use.field, origins.get(leaders[use.location], origins[use.location])) for use in uses
+        ]
+
+    @cached_property
+    def upstream(self) -> dict[Key, Linked]:
+        """Every uncertain figure that it takes, however indirectly, each after those that it takes itself."""
+        found: dict[Key, Linked] = {}
+        for feed in self.feeds:
+            if isinstance(feed.origin, Linked) and feed.origin.key not in found:
+                found |= {**feed.origin.source.upstream, feed.origin.key: feed.origin}
+        return found
+
+    @cached_property
+    def variates(self) -> dict[Key, Variate]:
+        cases = [self, *(linked.source for linked in self.upstream.values())]
+        typed = (feed.origin.variate for case in cases for feed in case.feeds if isinstance(feed.origin, Ranged))
+        recorded = (variate for linked in self.upstream.values() for variate in linked.variates)
+        return {variate.key: variate for variate in (*typed, *recorded)}
+
+    @cached_property
+    def signature(self) -> Key:
+        """With the results that it names, this settles every draw."""
+        cases = [self, *(linked.source for linked in self.upstream.values())]
+        origins = (
+            (feed.location, feed.origin if isinstance(feed.origin, Ranged) else feed.origin.key)
+            for case in cases
+            for feed in case.feeds
+        )
+        return (*(case.result.identity for case in cases), *origins)
+
+    def label_of(self, variate: Variate) -> str:
+        is_elsewhere = variate.case and variate.case != self.case
+        return f"{variate.case[1]}: {variate.label}" if is_elsewhere and variate.case else variate.label
+
+    def _origin(self, use: Use) -> Ranged | Linked:
+        if isinstance(use.stored, Resolved):
+            origin: Ranged | Linked = use.stored.origin
+            return origin
+        raw = self.study.typed
+        place = place_of(type(self.study), raw, use.location, labels=True)
+        spread = read_range(use.stored)
+        key = (*self.case, _named_place(raw, use.location))
+        return Ranged(Variate(key, place[:1].upper() + place[1:], self.case, use.stored), spread)
+
+
+def _named_place(raw: Any, location: Location) -> Key:
+    """With rows by their names, so that it is the same place in a copy that has one more row."""
+    if len(location) < 3 or not isinstance(location[1], int):
+        return location
+    rows, index = value_at(raw, location[:1]), location[1]
+    name = row_name(rows[index], index)
+    earlier = 0 if "name" in rows[index] and location[0] != "machines" else _namesakes(rows, index, name)
+    return location[0], name, earlier, *location[2:]
+
+
+def _namesakes(rows: list[Any], index: int, name: str) -> int:
+    return sum(row_name(rows[other], other) == name for other in range(index))
+
+
+def sources_of(result: Result[Any]) -> Sources:
+    kept: Sources | None = result.kept.get("sources")
+    if kept is None or kept.study is not result.study:
+        kept = result.kept["sources"] = Sources(result)
+    return kept
+
+
+def origin_of_value(name: str, value: object) -> Ranged | Linked | None:
+    """Of a named value. All its uses share one draw."""
+    if isinstance(value, Resolved):
+        origin: Ranged | Linked | None = value.origin
+        return origin
+    if not is_spread(value):
+        return None
+    return Ranged(Variate((VALUES, name), f"{name} (named value)", None, str(value)), read_range(value))
+
+
+def origin_of_figure(result: Result[Any], link: Link, read: Callable[[Result[Any]], str | float]) -> Linked | None:
+    source = sources_of(result)
+    group, _, key = link.result.rpartition(".")
+    row = link.row if link.row is not None else group.partition(".")[2] or None
+    estimate = source.sampler.estimate(row, key)
+    if not source and not estimate:
+        return None
+    source.upstream  # noqa: B018  Found now, a link at a time, a long chain needs no deep recursion.
+    return Linked(source, link, read, unit_of(read(result)), estimate)
