@@ -4,10 +4,11 @@ import re
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_data_files
+
 ROOT = Path(SPECPATH).parent
 UNUSED_MODULES = [
-    *(f"scipy.{name}" for name in "cluster datasets differentiate fftpack integrate interpolate io".split()),
-    *(f"scipy.{name}" for name in "ndimage odr signal stats".split()),
+    *(f"scipy.{name}" for name in "cluster datasets differentiate fftpack io odr signal".split()),
     *(f"PySide6.Qt{name}" for name in "DBus Network OpenGL OpenGLWidgets Qml Quick Sql Test Xml".split()),
     *(f"PIL.{name}" for name in "_avif _webp _imagingcms _imagingft _imagingtk AvifImagePlugin WebPImagePlugin".split()),
     *"tkinter pytest _pytest hypothesis mypy setuptools pip rich pygments IPython stormpy pandas numba".split(),
@@ -25,7 +26,10 @@ PYTHON_LIBRARIES = ["*python*", "libffi*", "libbz2*", "liblzma*", "libexpat*", "
 analysis = Analysis(
     [str(ROOT / "packaging" / "launch.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / name), f"reliagui/_bundled/{name}") for name in ("resources", "docs")],
+    datas=[
+        *((str(ROOT / name), f"reliagui/_bundled/{name}") for name in ("resources", "docs")),
+        *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
+    ],
     hiddenimports=[
         *(".".join(path.relative_to(ROOT).with_suffix("").parts) for path in (ROOT / "reliagui").rglob("[!_]*.py")),
         "matplotlib.backends.backend_svg",

@@ -89,6 +89,12 @@ class Range:
     high: Decimal
     unit: str
 
+    @property
+    def meaning(self) -> tuple[str, ...]:
+        """The same for one range in two units."""
+        ends = (Quantity(end, self.unit) for end in (self.low, self.high))
+        return tuple(f"{end.value:.11e} {end.dimension.replace('percent', 'none')}" for end in ends)
+
     def median(self, is_fraction: bool = False) -> Quantity:
         middle = (self.low * self.high).sqrt()
         if is_fraction or self.unit == "%":

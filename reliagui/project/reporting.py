@@ -12,6 +12,7 @@ from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
 from reliagui.tools.uncertainty.bands import Uncertainty, uncertainty_keys
+from reliagui.tools.uncertainty.reporting import completed, with_uncertainty
 from reliagui.tools.variants import Variants, on_its_own
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
@@ -36,6 +37,8 @@ def report_of(
         pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants)))
     if unused_tools or study.what_matters.in_reports:
         pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study, variants)))
+    report = with_uncertainty(replace(report, pages=pages), result, invites=unused_tools)
+    pages = list(report.pages)
     if unused_tools or study.compare_with:
         pages += Comparison(kind, compared).pages(report.pages)
     notes = [f"Notes on this case: {study.notes}"] if study.notes else []
@@ -44,7 +47,7 @@ def report_of(
         doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
         return [*report.findings(), *doubts]
 
-    return replace(
+    whole = replace(
         report,
         findings=findings,
         title=study.name,
@@ -55,6 +58,7 @@ def report_of(
         sources=sources,
         series=study.series_tables,
     )
+    return whole if unused_tools else completed(whole)
 
 
 def json_results(result: Result[Any], only: Sequence[str] = ()) -> dict[str, Any]:

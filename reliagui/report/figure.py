@@ -155,7 +155,9 @@ class ChartDrawing:
         drawn = [_drawable(series, chart, floor) for series in chart.series]
         bars = any(series.look == "bars" for series in chart.series)
         xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
+        edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
         ys = np.concatenate([[0] if bars and not chart.y.log else [], *(y for _, y in drawn)])
+        ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in edges)])
         low, high = _limits(xs, chart.x.log, 0.02)
         axes.set_xlim((low - 0.5, high + 0.5) if bars else (low, high))
         low, high = _limits(ys, chart.y.log, 0.06)
@@ -179,6 +181,7 @@ class ChartDrawing:
                 drawstyle="steps-post" if series.look == "steps" else "default",
             )  # fmt: skip
             yield line, series.label
+        yield from self._bands(chart, theme)
         lines = 0
         for mark in chart.marks:
             if mark.until is None:
@@ -186,6 +189,20 @@ class ChartDrawing:
                 lines += 1
             else:
                 yield axes.axvspan(mark.x, mark.until, color=theme.tone(GREEN), alpha=0.16, linewidth=0), mark.label
+
+    def _bands(self, chart: Chart, theme: Theme) -> Iterator[tuple[Any, str]]:
+        labels = {""}
+        for index, series in enumerate(chart.series):
+            if series.band:
+                x, low, high = series.band
+                shade = self.axes.fill_between(
+                    x, np.maximum(low, self.axes.get_ylim()[0]), high, alpha=0.22, linewidth=0,
+                    color=theme.tone(index if series.tone is None else series.tone),
+                    step="post" if series.look == "steps" else None,
+                )  # fmt: skip
+                if series.band_label not in labels:
+                    labels.add(series.band_label)
+                    yield shade, series.band_label
 
     def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str) -> Any:
         assert self.chart

@@ -78,6 +78,10 @@ class KeyFigure:
     def band_text(self) -> str:
         return " to ".join(self._roughly(end) for end in self.band) if self.band else ""
 
+    @property
+    def band_aside(self) -> str:
+        return f" ({self.band_text})" if self.band else ""
+
     def _roughly(self, end: float | None) -> str:
         """A band is good to two or three digits, which near 1 are those of the distance from 1."""
         if end is None or not math.isfinite(end):
@@ -207,7 +211,7 @@ class Series:
     """For bars by category, a whisker on each. For spans, where each begins and ends in the category that x counts."""
     tone: int | None = None
     """A colour of its own instead of the next one."""
-    redrawn: Callable[[Any], tuple[Numbers, Numbers]] | None = None
+    redrawn: Callable[[Any], tuple[Numbers, Numbers] | None] | None = None
     """For a main curve: its x and y in the result of a draw. Every draw must give the same x."""
     band: tuple[Numbers, Numbers, Numbers] | None = None
     """Some x, with the 5th and 95th percentiles of y at each."""

@@ -19,7 +19,9 @@ def _lines(report: Report, most_rows: int) -> Iterator[str]:
     title = f"{report.subject}: {report.title}"
     yield from (title, "=" * min(len(title), _WIDTH), "")
     width = max((len(figure.text) for figure in report.figures), default=0)
-    yield from (f"  {figure.text:>{width}}  {figure.label}" for figure in report.figures)
+    yield from (f"  {figure.text:>{width}}  {figure.label}{figure.band_aside}" for figure in report.figures)
+    if report.band_note:
+        yield f"  In brackets: {report.band_note}."
     for finding in report.findings():
         yield from ("", _paragraph(finding))
     for table in report.sources:

@@ -12,12 +12,12 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from reliagui.formatting import whole
+from reliagui.formatting import duration, whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import write_gantt
-from reliagui.report.model import Axis, Cell, Chart, Column, Cover, Note, Report, Style, Table, rows_of
+from reliagui.report.model import Axis, Cell, Chart, Column, Cover, Note, Report, Series, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
 from reliagui.scratch import scratch_folder
 
@@ -106,7 +106,7 @@ class _Writer:
 
     def write(self, cover: Cover, reports: Sequence[Report]) -> None:
         self._summary.set_column(0, 0, 72)
-        self._summary.set_column(1, 2, 18)
+        self._summary.set_column(1, 4, 18)
         self._summary.set_landscape()
         self._summary.fit_to_pages(1, 0)
         self._say(cover.title, self._large)
@@ -117,7 +117,14 @@ class _Writer:
     def _report(self, report: Report, prefix: str) -> None:
         self._line += 1
         self._say(f"{prefix}{report.subject}: {report.title}", self._large)
+        if report.band_note:
+            for column, heading in ((3, "5 %"), (4, "95 %")):
+                self._put(self._summary, self._line, column, heading, look=self._bold)
+            self._say(report.band_note)
         for figure in report.figures:
+            for column, end in enumerate(figure.band or (), 3):
+                is_time = isinstance(figure.value, str)
+                self._put(self._summary, self._line, column, duration(end) if is_time else end, figure.style)
             self._put(self._summary, self._line, 1, figure.value, figure.style)
             self._put(self._summary, self._line, 2, figure.unit)
             self._say(figure.label[:1].upper() + figure.label[1:], self._bold)
@@ -220,7 +227,7 @@ class _Writer:
     def _chart(self, title: str, chart: Chart) -> Any:
         """Every text of the chart refers to a cell, since one that is given directly may be taken for a formula."""
         sheet = self._sheet(title)
-        chart = _on_log_paper(chart) if chart.y.weibull else chart
+        chart = _on_log_paper(chart) if chart.y.weibull else _with_band_edges(chart)
         stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
         self._put(sheet, 0, 0, chart.title + f" (every {stride}th point)" * (stride > 1), look=self._bold)
         self._put(sheet, 1, 0, _values_heading(chart))
@@ -306,3 +313,14 @@ class _Writer:
         native.set_legend({"position": "bottom"} if len(lengths) > 1 else {"none": True})
         native.set_size({"width": 720, "height": 420})
         return native
+
+
+def _with_band_edges(chart: Chart) -> Chart:
+    """A spreadsheet's chart has no shading, so a band becomes two more curves."""
+    edges = [
+        Series(f"{series.label}, {name}", series.band[0], edge, series.look)
+        for series in chart.series
+        if series.band and series.band_label
+        for name, edge in zip(("5 %", "95 %"), series.band[1:], strict=True)
+    ]
+    return replace(chart, series=[*chart.series, *edges])

@@ -9,6 +9,7 @@ from reliagui.solvers.arrays import Floats
 Function = Callable[[Floats], Floats]
 _BATCH = 17
 _HALVINGS = 4
+_THREE = np.arange(3)[:, None]
 
 
 def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
@@ -49,7 +50,7 @@ def lowest_of_each(function: Function, first: float, last: float, count: int) ->
     grid = np.linspace(np.log(first), np.log(last), round(np.log10(last / first)) + 1)
     scanned, each = np.array([function(np.full(count, np.exp(place))) for place in grid]), np.arange(count)
     best, step = scanned.argmin(axis=0), grid[1] - grid[0]
-    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + [[0], [1], [2]], each]
+    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _THREE, each]
     for _ in range(_HALVINGS):
         step /= 2
         sides = [
@@ -58,7 +59,7 @@ def lowest_of_each(function: Function, first: float, last: float, count: int) ->
         ]
         five = np.array([around[0], sides[0], around[1], sides[1], around[2]])
         best = five[1:4].argmin(axis=0)
-        places, around = places + (best - 1) * step, five[best + [[0], [1], [2]], each]
+        places, around = places + (best - 1) * step, five[best + _THREE, each]
     with np.errstate(invalid="ignore", divide="ignore"):
         shifts = np.nan_to_num(
             (around[0] - around[2]) / (2 * (around[0] - 2 * around[1] + around[2])), posinf=0, neginf=0

@@ -1,7 +1,8 @@
 """Cases side by side: their key figures, the inputs that differ, and their curves laid over each other."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +14,7 @@ from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
 from reliagui.studies.base import Kind, Result
 from reliagui.tools.differences import differing_inputs
+from reliagui.tools.uncertainty.comparing import Contest
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 
@@ -25,6 +27,7 @@ class Comparison:
     def pages(self, own: Sequence[Page]) -> list[Page]:
         builders = {FIRST_PAGE: self._figures, "Inputs that differ": self._inputs}
         pages = [Page(GROUP, title, build) for title, build in builders.items()]
+        pages[0] = replace(pages[0], draws=self._draws)
         curves = [page.title for page in own if page.overlay][:2]
         return [*pages, Page(GROUP, "Curves compared", partial(self._curves, curves))] if curves else pages
 
@@ -33,6 +36,10 @@ class Comparison:
         if len(results := self._solve()) < 2:
             raise Refusal("Tick the cases to compare this one with. To try a change, Duplicate this case first.")
         return results
+
+    def _draws(self) -> Iterator[None]:
+        with suppress(Refusal):  # The page itself says why.
+            yield from Contest(self._results).draws()
 
     def _figures(self) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
@@ -56,6 +63,7 @@ class Comparison:
             styles.append(measures[key].style)
         return [
             *(self._kind.compared(self._results) if self._kind.compared else ()),
+            *Contest(self._results).blocks(),
             Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles),
         ]
 

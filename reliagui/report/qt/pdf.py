@@ -72,12 +72,14 @@ def _overview(paper: Paper, reports: Sequence[Report]) -> None:
     paper.heading("Summary", 16, 60)
     for report in reports:
         paper.heading(f"{report.subject}: {report.title}", 12, 40)
-        paper.text("; ".join(f"{figure.text} {figure.label}" for figure in report.figures), 11)
+        paper.text("; ".join(f"{figure.text} {figure.label}{figure.band_aside}" for figure in report.figures), 11)
 
 
 def _report(paper: Paper, report: Report) -> None:
     paper.heading(f"{report.subject}: {report.title}", 18, 100)
     _key_figures(paper, report.figures)
+    if report.band_note:
+        paper.text(f"Under the key figures: {report.band_note}.", 10, LIGHT.muted)
     for finding in report.findings():
         _block(paper, finding)
     if report.picture:
@@ -101,14 +103,18 @@ def _report(paper: Paper, report: Report) -> None:
 
 
 def _key_figures(paper: Paper, figures: Sequence[KeyFigure]) -> None:
-    box, width = paper.space(68), paper.width / max(3, len(figures))
+    extra = 15 * any(figure.band for figure in figures)
+    box, width = paper.space(68 + extra), paper.width / max(3, len(figures))
     paper.fill(box, "#f0f4f8")
     pixels = next((p for p in range(20, 8, -1) if all(text_width(f.text, p, True) < width - 16 for f in figures)), 8)
     for position, figure in enumerate(figures):
         left = position * width + 10
         paper.put(QRectF(left, box.top() + 8, width, 26), figure.text, pixels, bold=True)
+        if figure.band:
+            size = next((p for p in (11, 10, 9, 8) if text_width(figure.band_text, p) < width - 12), 7)
+            paper.put(QRectF(left, box.top() + 33, width, 15), figure.band_text, size)
         for number, line in enumerate(broken(figure.label, width - 16, 10)[:2]):
-            paper.put(QRectF(left, box.top() + 35 + 13 * number, width, 13), line, 10, LIGHT.muted)
+            paper.put(QRectF(left, box.top() + 35 + extra + 13 * number, width, 13), line, 10, LIGHT.muted)
     paper.y += 10
 
 

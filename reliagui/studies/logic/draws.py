@@ -59,10 +59,10 @@ class LogicSampler(Sampler[LogicResult[Any]]):
         return [*keys, *[VERDICT] * (base.basis is not Basis.LONG_RUN)]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        base, figures = self.base, {}
+        base = self.base
         end = np.array([base.mission_time])
         failed, working = self._top(draws, end, None)[:, :, 0]
-        figures |= {"probability": failed, "unreliability": failed, "reliability": working}
+        figures = {"probability": failed, "unreliability": failed, "reliability": working}
         if figures.keys() >= set(keys):
             return figures
         mean = figures["mean_probability"] = self._mean(draws, failed)

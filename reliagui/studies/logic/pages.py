@@ -93,10 +93,19 @@ def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str)
     # Both sides of every test are drawn, so that the saw-tooth has sharp teeth.
     along = np.linspace(0, 1, 2 if system.is_constant(until) else max(2, _CURVE_POINTS // (len(edges) - 1)))
     hours = (edges[:-1, None] + np.diff(edges)[:, None] * along).ravel()
-    values = system.outputs(hours, ((edges[:-1] + edges[1:]) / 2).repeat(len(along)))[0, 0]
+    during = ((edges[:-1] + edges[1:]) / 2).repeat(len(along))
+    values = system.outputs(hours, during)[0, 0]
     axis, times = time_axis(hours)
     assert result.mean
-    series = [Series(label, times, values), Series("Mean", times[[0, -1]], [result.mean.top] * 2, "dashed")]
+
+    def redrawn(other: LogicResult[Any]) -> tuple[Any, Any]:
+        assert other.in_service
+        return times, other.in_service.outputs(hours, during)[0, 0]
+
+    series = [
+        Series(label, times, values, redrawn=redrawn),
+        Series("Mean", times[[0, -1]], [result.mean.top] * 2, "dashed"),
+    ]
     # A test that takes the scheme out of service would flatten everything else on a linear scale.
     log = bool(values.max() > 30 * result.mean.top > 0)
     return [Chart(title, axis, Axis(axis_label, log=log, style=Style.PROBABILITY), series)]

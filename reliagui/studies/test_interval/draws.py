@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -64,8 +65,10 @@ class _Lines:
         return inputs.model_copy(update=changes)
 
     def _at(self, *location: str) -> Floats:
-        certain = reduce(lambda inputs, key: getattr(inputs, key, None), location, self._base.study)
-        return self._draws.at(location, certain)  # type: ignore[arg-type]
+        certain: Any = self._base.study
+        for key in location:
+            certain = getattr(certain, key, None)
+        return self._draws.at(location, certain)
 
     def _outcome(self, hours: Floats) -> Outcome:
         checkpoint()
@@ -92,7 +95,7 @@ class _Lines:
 
     @property
     def _held(self) -> Floats:
-        return np.full(self._draws.count, self._base.recommended_h or LONGEST_INTERVAL)
+        return np.full(self._draws.count, self._base.followed_h)
 
     @cached_property
     def _optimum(self) -> Floats:
@@ -121,7 +124,7 @@ class IntervalSampler(Sampler[IntervalResult]):
         """The recommendation is made once, at the medians."""
 
         def held(key: str, result: IntervalResult) -> float | None:
-            figure: float | None = getattr(result.at(self.base.recommended_h or LONGEST_INTERVAL), key)
+            figure: float | None = getattr(result.at(self.base.followed_h), key)
             return figure
 
         if self.base.has_costs:
@@ -130,7 +133,7 @@ class IntervalSampler(Sampler[IntervalResult]):
             figure = Measure("unavailability", "Protection out (III) as recommended", "", Style.PROBABILITY)
         return [
             replace(figure, key=f"at_recommended.{figure.key}", read=partial(held, figure.key)),
-            Measure(_REGRET, "Excess over the draw's own best", "", Style.PERCENT, read=lambda _: 0.0),
+            Measure(_REGRET, "Excess over the draw's own best", "", Style.PERCENT),
         ]
 
     def batched_keys(self, places: Collection[Location]) -> Collection[str]:

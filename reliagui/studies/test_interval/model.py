@@ -5,7 +5,7 @@ The transitions are a reconstruction: they follow the paper's text and fit its p
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,32 +141,33 @@ class Model:
             rates |= {f"F{side}*MT{side}": failure * monitored, f"F{side}*(1-MT{side})": failure * (1 - monitored)}
         return rates
 
-    def at(self, intervals: Floats) -> Outcome:
-        """An infinite interval means no tests."""
-        events, is_tested = self.matrices[0], np.isfinite(intervals)
-        states, tests = np.empty((len(intervals), len(events))), np.zeros(len(intervals))
+    def events_of(self, drawn: Any) -> Floats:
+        """The rates without tests in each draw, from a study that holds an array in the place of each number."""
+        rates = self._rates_of(drawn)
+        events = np.zeros((len(drawn.line_faults), len(self.states), len(self.states)))
+        for source, target, symbol in self.arcs:
+            events[:, source, target] += rates.get(symbol, 0)
+        return events
+
+    def at(self, intervals: Floats, drawn_events: Floats | None = None) -> Outcome:
+        """An infinite interval means no tests. With `drawn_events`, each interval is for a draw of its own."""
+        events, is_tested = self.matrices[0] if drawn_events is None else drawn_events, np.isfinite(intervals)
+        tested, untested = (events, events) if drawn_events is None else (events[is_tested], events[~is_tested])
+        states, tests = np.empty((len(intervals), len(self.states))), np.zeros(len(intervals))
         if is_tested.any():
-            states[is_tested], tests[is_tested] = self._tested(intervals[is_tested])
+            states[is_tested], tests[is_tested] = self._tested(tested, intervals[is_tested])
         if not is_tested.all():
-            states[~is_tested] = self._untested
+            states[~is_tested] = _untested(untested)
         flows = np.column_stack([tests / intervals, (states[:, None] @ events[..., BADLY_CLEARED])[:, 0]])
         return Outcome(states, states @ np.eye(5)[[state.counts_in for state in self.states]], flows * HOURS_PER_YEAR)
 
-    def _tested(self, intervals: Floats) -> tuple[Floats, Floats]:
+    def _tested(self, events: Floats, intervals: Floats) -> tuple[Floats, Floats]:
         """The chances of the states, and the tests made in one interval."""
-        events, primary_tests, backup_tests = self.matrices
+        _, primary_tests, backup_tests = self.matrices
         if self.calendar:
             return on_calendar(self.matrices[1:], *propagator(events, intervals / 2))
         states = steady_states(events + (primary_tests + backup_tests) / intervals[:, None, None])
         return states, states @ (primary_tests + backup_tests).sum(axis=1)
-
-    @cached_property
-    def _untested(self) -> Floats:
-        # On a line without faults nothing ends a hidden failure. A vanishing way back gives the limit.
-        rates = self.matrices[0].copy()
-        rates[~rates.any(axis=1), 0] = _VANISHING
-        states = steady_states(rates)
-        return np.where(states < _VANISHING**0.5, 0.0, states)
 
     @cached_property
     def matrices(self) -> Floats:
@@ -176,6 +177,14 @@ class Model:
             layer = {"θp": 1, "θb": 2}.get(symbol, 0)
             matrices[layer, source, target] += 1 if layer else self.rates[symbol]
         return matrices
+
+
+def _untested(events: Floats) -> Floats:
+    # On a line without faults nothing ends a hidden failure. A vanishing way back gives the limit.
+    rates = events.copy()
+    rates[~rates.any(axis=-1), 0] = _VANISHING
+    states = steady_states(rates)
+    return np.where(states < _VANISHING**0.5, 0.0, states)
 
 
 def on_calendar(tests: Floats, ahead: Floats, average: Floats) -> tuple[Floats, Floats]:

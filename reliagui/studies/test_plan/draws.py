@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import Sampler
 from reliagui.studies.test_plan.analysis import PlanResult, Totals
@@ -15,6 +16,7 @@ class _HeldPlan(PlanResult):
     def __init__(self, study: PlanStudy, base: PlanResult) -> None:
         super().__init__(study)
         self.choice, self._uniform_choice, self._base = base.choice, base._uniform_choice, base
+        self.longest_permitted = base.longest_permitted
 
     @cached_property
     def planned(self) -> Totals:
@@ -35,3 +37,12 @@ class PlanSampler(Sampler[PlanResult]):
 
 def _years_between(result: PlanResult) -> float:
     return 1 / result.both_miss_per_yr if result.both_miss_per_yr else np.inf
+
+
+def frontier_in_draw(base: PlanResult, most_tests: float, drawn: PlanResult) -> tuple[Floats, Floats]:
+    """What the plans along the frontier of `base` cost in a draw, up to some number of tests."""
+    steps, tests = base.allocation.steps, base.frontier[0]
+    rows, costs = base.rows[steps.items], drawn.costs_at(drawn.importances)
+    saved = costs[rows, steps.sources] - costs[rows, steps.targets]
+    totals = drawn.totals_of(base.allocation.lightest).cost_per_yr - np.append(0, saved.cumsum())
+    return tests[tests <= most_tests], totals[tests <= most_tests]

@@ -13,7 +13,7 @@ import numpy as np
 
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
-from reliagui.studies.draws import VERDICT, Judged
+from reliagui.studies.draws import VERDICT, Judged, Sampler
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.simulation import Simulation, simulation_of
 from reliagui.tools.uncertainty.sources import sources_of
@@ -87,6 +87,11 @@ class Uncertainty:
     @cached_property
     def judged(self) -> Judged:
         return self.sources.sampler.judged or Judged(next(iter(self.key_figures)))
+
+    @property
+    def is_record(self) -> bool:
+        """It holds what was observed, and no rates."""
+        return type(self.sources.sampler).estimate is not Sampler.estimate
 
     @property
     def verdict(self) -> list[Measure]:

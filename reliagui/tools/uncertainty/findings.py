@@ -32,14 +32,17 @@ def likely(verdict: Note, met: Floats) -> Note:
     partly = f" ({whole(len(met))} of {whole(DRAWS)} are done)" * (len(met) < DRAWS)
     unknown = int(np.isnan(met).sum())
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
-    return replace(verdict, text=f"{verdict.text} It meets the target in {chance}{partly}.{without}")
+    first, _, rest = f"{verdict.text} ".partition(". ")
+    return replace(verdict, text=f"{first}. It meets the target in {chance}{partly}.{without} {rest}".strip())
 
 
 def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
     infinite, missing = int(np.isinf(values).sum()), int(np.isnan(values).sum())
     if not infinite and not missing:
         return []
-    counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(missing)
+    counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(
+        missing
+    )
     text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. They rank above all the others."
     return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
 
@@ -54,7 +57,7 @@ def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> st
     leaders = [label for label, share in ranked if share >= most - _TIED]
     if len(leaders) == 1:
         return f"Measure next: {leaders[0]}. It causes {round(100 * most)} % of the spread of {measure.label}."
-    names = listed([f"“{label}”" for label in leaders], 3)
+    names = listed(leaders, 3)
     return f"Measure next: {names}. Each causes about {round(100 * most)} % of the spread of {measure.label}."
 
 

@@ -62,7 +62,11 @@ def ranked_inputs(uncertainty: Uncertainty, values: Floats) -> list[tuple[str, s
 
 
 def _ranking_table(measure: Measure, ranked: list[tuple[str, str, float | None]]) -> Table:
-    columns = [Column("Input", Style.TEXT), Column("Share of the spread", Style.PERCENT), Column("Given as", Style.TEXT)]
+    columns = [
+        Column("Input", Style.TEXT),
+        Column("Share of the spread", Style.PERCENT),
+        Column("Given as", Style.TEXT),
+    ]
     rows: list[list[Cell]] = [[label, share and round(share, 2), given] for label, given, share in ranked]
     rest = round(100 * (1 - sum(share or 0 for *_, share in ranked)))
     unranked = sum(share is None for *_, share in ranked)

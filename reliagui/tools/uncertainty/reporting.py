@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from reliagui.report.model import Block, KeyFigure, Note, Page, Report
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.draws import VERDICT
@@ -89,9 +91,9 @@ class _Headline:
         if further and all(len(values) == DRAWS for values in further.values()):
             notes[1:1] = self._uncertainty.sources.sampler.findings(further)
         for measure in self._shown:
-            if len(values := simulation.so_far(measure.key)) and has_spread(values):
-                notes += findings.not_finite(measure, values, simulation.refusal)
-            elif len(values) and measure.of(self._uncertainty.result) not in (None, values[0]):
+            values, ordinary = simulation.so_far(measure.key), measure.of(self._uncertainty.result)
+            # A figure that is never finite, with or without draws, is no news.
+            if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
         return notes
 

@@ -123,6 +123,9 @@ class Simulation:
         """One entry for each draw that is done. It is not a number where the draw has no result."""
         return np.array(self._done.get(key, ()), float)
 
+    def kept(self, key: Hashable) -> list[Any]:
+        return list(self._done.get(key, ()))
+
     def count(self, key: Hashable) -> int:
         return len(self._done.get(key, ()))
 

@@ -122,10 +122,14 @@ class Sources:
             origin: Ranged | Linked = use.stored.origin
             return origin
         raw = self.study.typed
-        place = place_of(type(self.study), raw, use.location, labels=True)
+        place, (table, *within) = place_of(type(self.study), raw, use.location, labels=True), use.location
+        if len(within) > 1 and isinstance(within[0], int):
+            place = f"{row_name(raw[str(table)][within[0]], within[0])} ({use.field.label.lower()})"
+        else:
+            place = place[:1].upper() + place[1:]
         spread = read_range(use.stored)
         key = (*self.case, _named_place(raw, use.location))
-        return Ranged(Variate(key, place[:1].upper() + place[1:], self.case, use.stored), spread)
+        return Ranged(Variate(key, place, self.case, use.stored), spread)
 
 
 def _named_place(raw: Any, location: Location) -> Key:
