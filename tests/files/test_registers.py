@@ -37,6 +37,18 @@ def lives(*lines, **choices):
         ("Date out,Date in", "14-Mar-2023 18:30,16 March 2023"),
         ("Start date,Start time,End date,End time", "14/03/2023,18:30,15/03/2023,24:00"),
         ("Start date,Time,End date,Time", "20230314,1830,20230315,2400"),
+        ("Date off,Time off,Date on,Time on", "14/03/2023,18:30,15/03/2023,24:00"),
+        (
+            "Date of tripping,Time of tripping,Date of revival,Time of revival",
+            "14.3.23,1830,15.3.23,2400",
+        ),
+        ("Date,Time,Date,Time", "14/03/2023,18:30,15/03/2023,24:00"),
+        ("Out of service,Returned to service", "2023-03-14 18:30,2023-03-16"),
+        ("Stopped,Restarted", "2023-03-14 18:30,2023-03-16"),
+        ("Stopped,Started", "2023-03-14 18:30,2023-03-16"),
+        ("Started,Stopped", "2023-03-14 18:30,2023-03-16"),
+        ("Start,Stop", "2023-03-14 18:30,2023-03-16"),
+        ("Stop date,Stop time,Start date,Start time", "14/03/2023,18:30,15/03/2023,24:00"),
         ("Start,End", "44999.7708333,45001"),
         ("Date,Time,Duration (h)", "2023-03-14,18:30,29.5"),
         ("Outage start,Duration", "2023-03-14 18:30,29:30"),
@@ -219,3 +231,26 @@ def test_dates_give_ages_up_to_the_end_of_the_record():
     reading = lives("Install date,Failure date", "2021-01-01,2022-01-01", "2021-07-02 12:00,")
     assert reading.checked() == [{"age": "1 yr", "failed": True}, {"age": "0.5 yr"}]
     assert "up to 2022-01-01, the latest date" in reading.notes[0]
+
+
+def test_a_register_with_headings_of_its_own_is_asked_for_its_start():
+    lines = ["Plant item,Sort,Went,Regained,Cost", "G1,forced,2023-03-14 18:30,2023-03-16,45000"]
+    assert record_kind(book(*lines), Choices()) is OUTAGE_LOG
+    (question,) = log(*lines).questions
+    assert str(question).endswith('the start; there are dates in column "Went" and column "Regained"')
+
+
+def test_two_columns_of_dates_alone_make_no_register():
+    assert record_kind(book("Built,Rewound,MW", "1980-03-14,2003-03-16,60"), Choices()) is None
+
+
+def test_ends_that_lack_the_time_that_starts_have_are_pointed_out():
+    reading = log("Unit,Type,Start,Time,End,Clock", "G1,U1,2023-03-14,18:30,2023-03-16,09:00")
+    assert any("use it as the end time" in note for note in reading.notes)
+
+
+def test_failures_without_a_column_of_dates_are_one_question():
+    rows = ["2001-03-15,2012-05-20,failed", "2001-03-15,2015-05-20,failed"]
+    reading = lives("Installed,Gone,Reason", *rows)
+    assert not reading.problems and 'there are dates in column "Gone"' in str(*reading.questions)
+    assert [item["failed"] for item in lives("Fitted,Taken out,Why", *rows).checked()] == [True, True]

@@ -8,12 +8,16 @@ from reliagui.files.tables.headings import heading_of
 from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.lives import read_lives
 from reliagui.files.tables.records.log import read_log
+from reliagui.files.tables.records.log_layout import share_of_kinds
 from reliagui.files.tables.records.meanings import LIVES, LOG, heading_row
 from reliagui.files.tables.records.table import RecordReading
+from reliagui.files.tables.records.times import holds_dates
 from reliagui.files.tables.roles import recognised, roles_of
 from reliagui.files.tables.rows import find_headings
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.station.inputs import Machine
+
+_SAMPLED_ROWS = 30
 
 
 class RecordKind(NamedTuple):
@@ -48,7 +52,16 @@ def record_kind(book: Book, choices: Choices) -> RecordKind | None:
         found = heading_row(sheet, LIVES)[0].keys()
         if found & {"age", "installed"} and found & {"failed", "survived", "removed", "failed_on"}:
             return None if "capacity" in heading_row(sheet, LOG)[0] and "age" in found else LIFE_DATA
-    return None
+    return OUTAGE_LOG if any(map(_looks_like_events, sheets)) else None
+
+
+def _looks_like_events(sheet: Sheet) -> bool:
+    """Whatever the headings: two columns of dates, and one of words such as forced and planned."""
+    rows = sheet.rows[: HEADING_ROWS + _SAMPLED_ROWS]
+    width = min(max(map(len, rows), default=0), 100)
+    under = rows[max(heading_row(sheet, LOG)[1], 1) :]
+    columns = [[cell for row in under if (cell := cell_at(row, column)) != ""] for column in range(width)]
+    return sum(map(holds_dates, columns)) > 1 and any(share_of_kinds(cells) > 0.3 for cells in columns)
 
 
 def has_machines(sheet: Sheet) -> bool:

@@ -9,7 +9,7 @@ from reliagui.files.tables.loads.table import HOUR
 from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.meanings import LIVES
 from reliagui.files.tables.records.table import RecordReading, RecordTable
-from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_date, text_at
+from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_date, other_dates, text_at
 from reliagui.files.tables.rows import SUMMARY_ROW
 from reliagui.formatting import plain
 from reliagui.inputs.schema import value_field
@@ -83,6 +83,10 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
 
 def _read_items(table: RecordTable) -> None:
     outcomes = _outcomes(table)
+    if "failed" in outcomes.values() and not table.columns.keys() & {"age", "removed", "failed_on"}:
+        cause = f"no column is recognised as the date of failure or of removal; {other_dates(table)}"
+        table.reading.ask(cause, flags="--column removed=HEADING or failed_on=HEADING")
+        return
     ages = _written_ages(table) if "age" in table.columns else _ages_from_dates(table, outcomes)
     for number in table.rows:
         checkpoint()

@@ -15,7 +15,7 @@ from reliagui.files.tables.records.log_layout import keep_last_versions, refine_
 from reliagui.files.tables.records.log_units import capacities, unit_names
 from reliagui.files.tables.records.meanings import LOG
 from reliagui.files.tables.records.table import RecordReading, RecordTable
-from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_date, text_at
+from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_date, other_dates, text_at
 from reliagui.files.tables.rows import SUMMARY_ROW
 from reliagui.formatting import listed, plain
 from reliagui.inputs.typed import AsTyped
@@ -37,9 +37,9 @@ def read_log(book: Book, choices: Choices) -> RecordReading:
     table.take_choices()
     table.reading.doubts |= {"first_date", "last_date"}
     if not table.columns.keys() & {"start", "period"}:
-        table.reading.ask(f"no column is recognised as the start; {table.seen}", flags="--column start=HEADING")
+        table.reading.ask(f"no column is recognised as the start; {other_dates(table)}", flags="--column start=HEADING")
     elif not table.columns.keys() & {"end", "end_time", "duration", "period"}:
-        cause = f"no column is recognised as the end or the duration; {table.seen}"
+        cause = f"no column is recognised as the end or the duration; {other_dates(table)}"
         table.reading.ask(cause, flags="--column end=HEADING or duration=HEADING")
     if not table.reading.questions:
         _Register(table).read()
@@ -114,6 +114,11 @@ class _Register:
                 ends[ends > ABSENT] += DAY
             else:
                 self._reading.notes.append("The dates have no times, so an event ends as its end date begins.")
+        elif start_times and not (end_times or dates.has_times("end")) and np.any(ends > ABSENT):
+            self._reading.notes.append(
+                "The starts have a time of day and the ends have none, so an event ends as its end date begins. "
+                "If a column has that time, use it as the end time."
+            )
         rows = zip(table.rows, starts.tolist(), ends.tolist(), strict=True)
         return starts.tolist(), [self._end(*row) for row in rows]
 

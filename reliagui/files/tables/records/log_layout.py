@@ -1,8 +1,9 @@
 """Which columns and rows of a register count."""
 
 import re
+from collections.abc import Sequence
 
-from reliagui.files.tables.cells import text_of
+from reliagui.files.tables.cells import RawCell, text_of
 from reliagui.files.tables.loads import stamps
 from reliagui.files.tables.records.event_words import is_dropped, usual_kind
 from reliagui.files.tables.records.table import RecordTable
@@ -28,6 +29,8 @@ def refine_columns(table: RecordTable) -> None:
             columns["start"] = dated[0]
         elif "start_time" in columns:
             columns["start"] = columns.pop("start_time")
+    _find_end_by_place(table)
+    free = [column for column in free if column not in columns.values()]
     for key in ("start", "end"):
         beside = columns.get(key, -2) + 1
         if beside in free and _TIME_HEADING.fullmatch(table.headings[beside].name):
@@ -48,10 +51,26 @@ def refine_columns(table: RecordTable) -> None:
         table.columns |= {"unit": 0} if len(set(names)) < len(names) else {}
 
 
+def _find_end_by_place(table: RecordTable) -> None:
+    """Start and Stop may be said of the outage or of the machine, and Date may stand twice. The end is on the right."""
+    columns, starts = table.columns, table.candidates.get("start", [])
+    dated = [column for column in starts if any(map(is_date, table.sample(column)))]
+    timed = [column for column in starts if column not in dated and any(map(is_time, table.sample(column)))]
+    if len(dated) == 2 and not columns.keys() & {"end", "end_time", "duration", "period"}:
+        columns["end"] = dated[1]
+        columns.update({"end_time": timed[1]} if len(timed) == 2 else {})
+    elif dated and columns.get("end", dated[0]) < dated[0] and "stop" in table.headings[columns["end"]].name:
+        opposite = {"start": "end", "end": "start", "start_time": "end_time", "end_time": "start_time"}
+        columns.update({opposite[key]: columns.pop(key) for key in opposite if key in columns})
+
+
+def share_of_kinds(cells: Sequence[RawCell]) -> float:
+    return sum(bool(usual_kind(text_of(cell))) for cell in cells) / max(len(cells), 1)
+
+
 def _find_kinds(table: RecordTable) -> None:
     def known_share(column: int) -> float:
-        cells = table.sample(column)
-        return sum(bool(usual_kind(text_of(cell))) for cell in cells) / max(len(cells), 1)
+        return share_of_kinds(table.sample(column))
 
     columns = table.columns
     if "kind" in columns and known_share(columns["kind"]):

@@ -59,7 +59,10 @@ LOG = (
         "Start",
         (
             r"start(ts|timeseries)",
-            _moment("start|started|begin|began|beginning|from|out|off|trip|tripped|beginn|von|début|debut|inicio"),
+            _moment(
+                "start|started|begin|began|beginning|from|out(ofservice)?|off(line)?|trip(ped|ping)?|stopped|shutdown"
+                "|desynchroni[sz](ed|ation)|beginn|von|début|debut|inicio"
+            ),
             r"(event|outage)?(date|datetime|day|datum|timestamp)",
         ),
     ),
@@ -71,6 +74,8 @@ LOG = (
             r"end(ts|timeseries)",
             _moment("end|ended|finish|finished|stop|to|until|in|back|restored|restoration|ende|bis|fin"),
             _moment("(return|returned|back)(to|in)?(service)?|rts"),
+            _moment("restart(ed)?|resumed|(re)?synchroni[sz](ed|ation)|revival|(back)?online")
+            + "|(date|time)+on|on(date|time)+",
         ),
     ),
     Meaning("end_time", "End time"),
@@ -130,12 +135,19 @@ LIVES = (
     Meaning(
         "failed",
         "Failed or not",
-        (r"(has)?failed|failure|fs|fors|failedorsuspended", r"status|state|outcome|event|result|(removal)?reason"),
+        (
+            r"(has)?failed|failure|fs|fors|failedorsuspended",
+            r"status|state|outcome|event|result|(removal)?reason|(why|reasonfor)(removed|removal)?",
+        ),
     ),
     Meaning("survived", "Survived or not", (r"(right|is)?(censored|censor|suspended|suspension|survived|running)",)),
     Meaning("count", "Count", (r"count|quantity|qty|(number|no)(of(items|units)|instate)|frequency",)),
-    Meaning("installed", "Installed", (_moment("install(ed|ation)?|commission(ed|ing)|inservice"),)),
-    Meaning("removed", "Removed", (_moment("removed|removal|replaced|replacement|retired|decommissioned"),)),
+    Meaning("installed", "Installed", (_moment("install(ed|ation)?|commission(ed|ing)|(put)?in(to)?service|fitted"),)),
+    Meaning(
+        "removed",
+        "Removed",
+        (_moment("removed|removal|replaced|replacement|retired|decommissioned|takenout|outofservice|scrapped"),),
+    ),
     Meaning("failed_on", "Failed on", (r"(date(of)?(failed|failure)|(failed|failure)(on|date))",)),
     Meaning("label", "Item", (r"item|serial(no|number)?|sn|id|tag|name|(asset|unit|device|part)(id|no)?|location",)),
 )

@@ -6,11 +6,12 @@ from datetime import timedelta
 
 import numpy as np
 
-from reliagui.files.tables.cells import RawCell, text_of
+from reliagui.files.tables.cells import RawCell, looks_numeric, text_of
 from reliagui.files.tables.loads import stamps
 from reliagui.files.tables.loads.stamps import ABSENT, UNREAD, Stamps
 from reliagui.files.tables.loads.table import DAY
 from reliagui.files.tables.records.table import RecordTable
+from reliagui.formatting import listed
 from reliagui.inputs.moments import EPOCH, day_text, moment_text, read_moment, seconds_of
 from reliagui.problems import Refusal, quoted
 from reliagui.solvers.arrays import Integers
@@ -24,6 +25,19 @@ def text_at(seconds: int, is_short: bool = False) -> str:
 
 def is_date(cell: RawCell) -> bool:
     return stamps.has_date(stamps.from_number(cell))
+
+
+def holds_dates(cells: Sequence[RawCell]) -> bool:
+    """Most of them are written as dates. A number could be a spreadsheet's date, but is far more often a number."""
+    written = [cell for cell in cells if not looks_numeric(cell)]
+    return 2 * sum(map(is_date, written)) > len(cells)
+
+
+def other_dates(table: RecordTable) -> str:
+    """A clause for a question about a missing column, which names the unused columns that could be it."""
+    free = [column for column in range(min(len(table.headings), 100)) if column not in table.columns.values()]
+    dated = [table.reading.column_place(column) for column in free if holds_dates(table.sample(column))]
+    return f"there are dates in {listed(dated)}" if dated else table.seen
 
 
 def is_time(cell: RawCell) -> bool:
