@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from reliagui.report.model import Note
 
-_FULL_STOP = re.compile(r"\. (?![a-z]+ )")
-_SHORTENED_WORD = re.compile(r"\b(?:[A-Z][a-z]{1,4}|no|nr|[A-Z]\.[A-Z]|e\.g|i\.e)$")
+_FULL_STOP = re.compile(r"\. ")
+_SHORTENED_WORD = re.compile(r"\b(?:St|Mt|Ft|No|Nr|Gen|Aux|Sub|Tr|Co|Ltd|Inc|no|nr|vs|[A-Za-z]\.[A-Za-z])$")
 
 
 def split_verdict(findings: Sequence[Note]) -> tuple[Note | None, list[Note]]:
@@ -31,7 +31,7 @@ def _first_sentence(text: str) -> tuple[str, str]:
     """A full stop in a name, as in St. Mary or between quotation marks, ends nothing."""
     for stop in _FULL_STOP.finditer(text):
         before = text[: stop.start()]
-        is_quoted = before.count("“") > before.count("”") or before.count('"') % 2
+        is_quoted = before.count('"') % 2
         if not is_quoted and " " in before and not _SHORTENED_WORD.search(before):
             return f"{before}.", text[stop.end() :]
     return text, ""

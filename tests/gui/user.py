@@ -87,14 +87,25 @@ class User:
 
     def open_page(self, group, title=None):
         self.wait()
-        bar = self.results.picker.tabs
-        bar.setCurrentIndex([bar.tabText(i) for i in range(bar.count())].index(group))
+        picker = self.results.picker
+        title = title or (picker.title if picker.title in picker.groups[group] else picker.groups[group][0])
+        assert title in picker.groups[group]
+        row = picker.drop_down.findData(title)
+        if picker.list.isVisible():
+            index = picker.list.model().index(row, 0)
+            picker.list.scrollTo(index)
+            QTest.mouseClick(picker.list.viewport(), LEFT, pos=picker.list.visualRect(index).center())
+        else:
+            self.choose(picker.drop_down, picker.drop_down.itemText(row))
         self.wait()
-        if title:
-            self.click(title)
+        assert picker.title == title
         return self.results.page.views
 
     def click(self, text, within=None):
+        """New, Duplicate, Rename and Delete are those of the case menu."""
+        if within is None and text in ("New", "Duplicate", "Rename", "Delete"):
+            self.menu(f"{text} case", within=self.window.tab.case_menu)
+            return
         buttons = (within or self.window.tab).findChildren(QAbstractButton)
         QTest.mouseClick(
             next(b for b in buttons if b.isVisible() and b.text().replace("&", "").rstrip("…") == text.rstrip("…")),
@@ -102,8 +113,8 @@ class User:
         )
         self.wait()
 
-    def menu(self, *path):
-        menu = self.window.menuBar()
+    def menu(self, *path, within=None):
+        menu = within or self.window.menuBar()
         for text in path:
             chosen = next(item for item in menu.actions() if text in item.text().replace("&", ""))
             if menu := chosen.menu():

@@ -96,9 +96,12 @@ class Validation(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         pages = [*report.pages, Page("Sources", "Sources", lambda: [Note(text) for text in report.method])]
         self._pages = {page.title: page for page in pages}
-        self.headline, findings, self.picker, self.page = Headline(), Messages(), PagePicker(), PageView()
-        self.setLayout(column(self.headline, findings, self.picker, self.page, margin=10))
-        self.resize(940, 640)
+        self.headline, findings, self.page = Headline(), Messages(), PageView()
+        self.picker = PagePicker(self.page)
+        layout = column(self.headline, findings, self.picker, margin=10)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self.resize(1060, 640)
         self.headline.show_figures(report.figures)
         findings.show_messages(report.findings())
         self.picker.offer(pages, pages[0].title)

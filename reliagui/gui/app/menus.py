@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
@@ -15,6 +15,7 @@ from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.widgets.basic import action, menu_text
+from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
 from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
 from reliagui.version import __version__
 
@@ -61,6 +62,7 @@ def build_menus(
     commands["Undo"].setShortcuts(_Key.Undo)
     commands["Redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
     for name in ("Undo", "Redo"):
+        give_icon(commands[name])
         commands[name].setIconText(name)
         menu.addAction(commands[name])
     menu.addSeparator()
@@ -97,7 +99,8 @@ def build_menus(
 
     toolbar = window.addToolBar("Main")
     toolbar.setMovable(False)
-    toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+    toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    toolbar.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
     toolbar.toggleViewAction().setVisible(False)
     for names in (("New", "Open", "Save"), ("Undo", "Redo"), ("Import table", "Export to Excel", "PDF report")):
         if toolbar.actions():

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QStackedWidget,
     QTabBar,
-    QToolButton,
     QWidget,
 )
 
@@ -27,8 +26,20 @@ from reliagui.gui.editors.named_values import ValuesPage
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.notes import Notes
 from reliagui.gui.results.panel import ResultsPanel
-from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, menu_text, panel, row, tooltip
+from reliagui.gui.widgets.basic import (
+    Label,
+    Splitter,
+    action,
+    button,
+    column,
+    menu_button,
+    menu_text,
+    panel,
+    row,
+    tooltip,
+)
 from reliagui.gui.widgets.focus import tab_through
+from reliagui.gui.widgets.icons import give_icon
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
@@ -68,30 +79,24 @@ class StudyTab(QWidget):
         self.case_list.setMinimumWidth(100)
         self.case_list.activated.connect(lambda position: self.show_case(*self._listed[position]))
         self.case_actions = {
-            "new": action(self, "New", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
-            "duplicate": action(self, "Duplicate", self.duplicate, None, "Copy this case, to try a change"),
-            "rename": action(self, "Rename", self.rename, None, "Rename this case"),
-            "delete": action(self, "Delete", self.delete, None, "Delete this case. Undo brings it back"),
+            "new": action(self, "New case", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
+            "duplicate": action(self, "Duplicate case", self.duplicate, None, "Copy this case, to try a change"),
+            "rename": action(self, "Rename case…", self.rename, None, "Rename this case"),
+            "delete": action(self, "Delete case", self.delete, None, "Delete this case. Undo brings it back"),
             "compare": action(self, "Compare", self.compare, None, "Put this case beside the others"),
         }
-        buttons = [button(item) for item in self.case_actions.values()]
-        offered = [*kind_keys, *(key for tab in TABS if kind_keys[0] in tab.kinds for key in tab.also_new)]
-        if len(offered) > 1:
-            menu = QMenu(self)
-            menu.setObjectName("new_case")
-            for kind in map(kind_named, offered):
-                for title, start in (kind.starts or {kind.title: kind.blank}).items():
-                    menu.addAction(action(self, title, partial(self._add_case, kind.key, start)))
-            buttons[0].setMenu(menu)
-            buttons[0].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        bar = row(Label("Case "), self.case_list, *buttons, spacing=2)
+        self.case_menu = self._case_menu()
+        menu = menu_button(self.case_menu, "Case", "stack-line")
+        menu.setToolTip(tooltip("Start, duplicate, rename or delete a case"))
+        menu.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar = row(menu, self.case_list, button(self.case_actions["compare"]), spacing=4)
         bar.setStretch(1, 1)
 
         self._editor_stack = QStackedWidget()
         self.results = ResultsPanel(runner)
         self.notes = Notes()
         self._bar = panel(bar)
-        inputs = column(self._bar, self._editor_stack, self.notes, margin=6)
+        inputs = column(self._bar, self._editor_stack, self.notes, margin=6, spacing=4)
         inputs.setStretch(1, 1)
         self.inputs = panel(inputs)
         share = self._editor_class(kind_keys[0]).width_share
@@ -177,6 +182,21 @@ class StudyTab(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
             self.results.set_active(False)
+
+    def _case_menu(self) -> QMenu:
+        menu = QMenu(self)
+        also = [key for tab in TABS if self.kind_keys[0] in tab.kinds for key in tab.also_new]
+        if len(offered := [*self.kind_keys, *also]) == 1:
+            menu.addAction(self.case_actions["new"])
+        else:
+            starts = menu.addMenu("New case")
+            starts.setObjectName("new_case")
+            give_icon(starts.menuAction())
+            for kind in map(kind_named, offered):
+                for title, start in (kind.starts or {kind.title: kind.blank}).items():
+                    starts.addAction(action(self, title, partial(self._add_case, kind.key, start)))
+        menu.addActions([self.case_actions[key] for key in ("duplicate", "rename", "delete")])
+        return menu
 
     def _add_case(self, kind_key: str, start: AsTyped) -> None:
         name = unused_name("Case", self._names(), numbered=True)

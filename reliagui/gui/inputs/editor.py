@@ -13,6 +13,9 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import quoted
 from reliagui.studies.kinds import kind_named
 
+_LEAST_WIDTH = 430
+"""A form scrolls down, but should not have to scroll across."""
+
 
 class BaseEditor(QWidget):
     """Edits one case. It keeps no inputs of its own: it shows `case.raw` and sends changes to `case`."""
@@ -51,4 +54,5 @@ class BaseEditor(QWidget):
         area.setWidgetResizable(True)
         area.setFrameShape(QFrame.Shape.NoFrame)
         area.setWidget(panel(layout))
+        area.setMinimumWidth(_LEAST_WIDTH)
         self.setLayout(column(area))

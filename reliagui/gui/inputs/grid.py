@@ -39,9 +39,8 @@ class Grid(QWidget):
         self.table.setAccessibleName(f"Table of {source.noun}s")
         self.hint = Label(tone="muted", wrap=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
-        row_buttons = [button(item) for item in self.table.row_actions if buttons]
-        for made, text in zip(row_buttons, ("Duplicate row", "Delete row", "↑", "↓"), strict=False):
-            made.defaultAction().setIconText(text)
+        row_buttons = [button(item, labelled=False) for item in self.table.row_actions if buttons]
+        for made in row_buttons:
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         layout = column(self.table, self.hint, spacing=2)
         if row_buttons or extras:

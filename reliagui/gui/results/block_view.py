@@ -3,9 +3,9 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
-from reliagui.gui.widgets.basic import ElidedLabel, Label, button, column, row, tooltip
+from reliagui.gui.widgets.basic import ElidedLabel, Label, button, column, menu_button, row, tooltip
 
 
 class BlockView(QWidget):
@@ -17,16 +17,12 @@ class BlockView(QWidget):
         self.note = Label(tone="muted", wrap=True, scale=0.92)
         self.menu = QMenu(self)
         self.menu.addActions([*shown, *commands])
-        more = QToolButton()
-        more.setText("Copy, save ")
-        more.setAutoRaise(True)
-        more.setMenu(self.menu)
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        more = menu_button(self.menu, "Copy, save and more", "more-fill")
         body.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         body.customContextMenuRequested.connect(lambda point: self.menu.popup(body.mapToGlobal(point)))
-        header = row(self.title, *map(button, shown), more, spacing=2)
+        header = row(self.title, *(button(command, labelled=False) for command in shown), more, spacing=2)
         header.setStretch(0, 1)
-        layout = column(header, body, self.note, spacing=1)
+        layout = column(header, body, self.note, spacing=3)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 

@@ -33,7 +33,7 @@ class DiagramView(BlockView):
 def view_buttons(canvas: DiagramCanvas) -> list[QToolButton]:
     """Fit and Enlarge, for a diagram inside an editor."""
     larger = action(canvas, "Enlarge", lambda: enlarge(canvas, canvas.diagram), None, "Fill the window")
-    return [button(canvas.fit_action), button(larger)]
+    return [button(canvas.fit_action, labelled=False), button(larger, labelled=False)]
 
 
 def enlarge(parent: QWidget, diagram: Diagram) -> None:

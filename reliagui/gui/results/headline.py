@@ -1,64 +1,83 @@
-"""The key figures, large, at the top of the results."""
+"""The key figures, large, each over its name and a line for its range."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from reliagui.gui.widgets.basic import Label, column, panel, row, tooltip
-from reliagui.report.model import KeyFigure
+from reliagui.formatting import number
+from reliagui.gui.widgets.basic import Label, tooltip
+from reliagui.gui.widgets.paragraph import Paragraph
+from reliagui.report.model import KeyFigure, Style
 
 _MOST_FIGURES = 5
-_SCALE = 1.9
+_SCALES = (1.7, 1.5, 1.3, 1.15, 1, 0.85)
+_GAP = 12
+
+
+def _in_full(figure: KeyFigure) -> str:
+    if not isinstance(figure.value, float):
+        return figure.text
+    scale, unit = (100, "%") if figure.style is Style.PERCENT else (1, figure.unit)
+    return f"{number(figure.value * scale, 15)} {unit}".strip()
 
 
 class Headline(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figures: Sequence[KeyFigure] = ()
-        self.values = [Label(scale=_SCALE, bold=True) for _ in range(_MOST_FIGURES)]
-        self._labels = [Label(tone="muted", wrap=True) for _ in self.values]
-        self._cards = [
-            panel(column(value, label, spacing=0)) for value, label in zip(self.values, self._labels, strict=True)
-        ]
-        self._row = row(*self._cards, spacing=14)
-        for value, label in zip(self.values, self._labels, strict=True):
+        self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MOST_FIGURES)]
+        self._labels = [Paragraph(most_lines=2, tone="muted") for _ in self.values]
+        self.ranges = [Paragraph(most_lines=1) for _ in self.values]
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(_GAP)
+        self._grid.setVerticalSpacing(0)
+        for position, card in enumerate(zip(self.values, self._labels, self.ranges, strict=True)):
+            for line, widget in enumerate(card):
+                self._grid.addWidget(widget, line, position)
+        for value in self.values:
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             value.setFixedHeight(value.fontMetrics().height())
-            label.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.setLayout(self._row)
+        self.show_ranges(())
 
     def show_figures(self, figures: Sequence[KeyFigure]) -> None:
         self.figures = figures
-        for index, card in enumerate(self._cards):
-            card.setVisible(index < len(figures))
-        for figure, card, value, label in zip(figures, self._cards, self.values, self._labels, strict=False):
+        for position, (value, label) in enumerate(zip(self.values, self._labels, strict=True)):
+            value.setVisible(position < len(figures))
+            label.setVisible(position < len(figures))
+        for figure, value, label in zip(figures, self.values, self._labels, strict=False):
             value.say(figure.text)
             label.say(figure.label)
-            card.setToolTip(tooltip(figure.help))
+            for widget in (value, label):
+                widget.setToolTip(tooltip(f"{_in_full(figure)}: {figure.label}\n{figure.help}".strip()))
         self._fit()
+
+    def show_ranges(self, texts: Sequence[str]) -> None:
+        """Such as "9 to 31", in the order of the figures. Without any, their line is given to the findings."""
+        for position, line in enumerate(self.ranges):
+            line.say(texts[position] if position < len(texts) else "")
+            line.setVisible(bool(line.text()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
     def _fit(self) -> None:
         """A number is never clipped: the type shrinks until all of them fit."""
-        font, room = self.font(), self.width() - 20 * len(self.figures)
+        font, room = self.font(), self.width() - _GAP * (len(self.figures) - 1)
         font.setBold(True)
+        names = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]
         widths: list[int] = []
-        for scale in (_SCALE, 1.65, 1.4, 1.2, 1, 0.85):
+        for scale in _SCALES:
             font.setPointSizeF(self.font().pointSizeF() * scale)
-            widths = [
-                max(
-                    QFontMetrics(font).horizontalAdvance(figure.text),
-                    min(110, self.fontMetrics().horizontalAdvance(figure.label)),
-                )
-                for figure in self.figures
-            ]
+            numbers = [QFontMetrics(font).horizontalAdvance(figure.text) + 2 for figure in self.figures]
+            widths = list(map(max, numbers, names))
+            if sum(widths) > room:
+                widths = [max(number, min(name, name // 2 + 16)) for number, name in zip(numbers, names, strict=True)]
             if sum(widths) <= room:
                 break
-        for index, value in enumerate(self.values):
+        for position, value in enumerate(self.values):
             value.setFont(font)
-            self._row.setStretch(index, widths[index] + 6 if index < len(widths) else 0)
+            self._grid.setColumnStretch(position, widths[position] if position < len(widths) else 0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSplitter, QWidget
 
 from reliagui.gui.results.block_view import BlockView
@@ -16,6 +17,7 @@ from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
 
 _MOST_PROBLEMS = 3
+_ROOM_FOR_TWO = 640
 
 
 class Messages(QWidget):
@@ -25,7 +27,7 @@ class Messages(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines = column(spacing=4)
+        self._lines = column(spacing=6)
         self.setLayout(self._lines)
         self.messages: list[Note | Problem] = []
         self.hide()
@@ -71,6 +73,7 @@ class PageView(QWidget):
         self.blocks: Sequence[Block] = ()
         self.views: list[BlockView] = []
         self.messages = Messages()
+        self._could_stand_beside = False
         self._pool: dict[type, list[BlockView]] = {}
         self._splitter = QSplitter()
         self._splitter.setChildrenCollapsible(False)
@@ -89,7 +92,8 @@ class PageView(QWidget):
         views = [
             self._view(type(block), sum(type(b) is type(block) for b in figures[:i])) for i, block in enumerate(figures)
         ]
-        beside = len(figures) == 2 and not isinstance(figures[0], Table) and _is_narrow(figures[1])
+        self._could_stand_beside = len(figures) == 2 and not isinstance(figures[0], Table) and _is_narrow(figures[1])
+        beside = self._has_two_columns
         orientation = Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical
         if is_new := views != self.views or orientation != self._splitter.orientation():
             self.views = views
@@ -110,6 +114,16 @@ class PageView(QWidget):
     def select(self, key: str) -> None:
         for view in self.views:
             view.select(key)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        orientation = Qt.Orientation.Horizontal if self._has_two_columns else Qt.Orientation.Vertical
+        if orientation != self._splitter.orientation():
+            self._splitter.setOrientation(orientation)
+            self._share_room(self._has_two_columns)
+
+    @property
+    def _has_two_columns(self) -> bool:
+        return self._could_stand_beside and self.width() >= _ROOM_FOR_TWO
 
     def _contents(self) -> list[object]:
         return [

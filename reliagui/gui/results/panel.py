@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
@@ -12,15 +11,15 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
+from reliagui.gui.results.band import Band
 from reliagui.gui.results.case_controls import CaseControls
-from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
-from reliagui.gui.results.page_view import Messages, PageView
-from reliagui.gui.results.solving import Solved, solve
+from reliagui.gui.results.page_view import PageView
+from reliagui.gui.results.solving import FINDINGS, Solved, solve
 from reliagui.gui.results.tool_controls import CompareControls, TornadoControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
-from reliagui.gui.widgets.basic import Label, Veil, column, panel, row
+from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, Remedy
@@ -28,9 +27,11 @@ from reliagui.progress import Cancelled
 from reliagui.project.project import CaseId, Project
 from reliagui.project.varying import variants_of
 from reliagui.report.diagram import Annotation
+from reliagui.report.model import Note
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350
+_LEAST_WIDTH = 380
 _CONTROLS: dict[str, type[CaseControls]] = {
     "What if": WhatIfControls,
     "What matters most": TornadoControls,
@@ -51,21 +52,22 @@ class ResultsPanel(QWidget):
         self._controls: dict[tuple[str, str], CaseControls] = {}
         self._stale: set[QWidget] = set()
 
-        self.problems, self.headline, self.findings = Messages(), Headline(), Messages()
-        self.picker, self.page = PagePicker(), PageView()
-        self._activity, self.progress = Label(tone="muted"), QProgressBar()
+        self.band, self.page = Band(), PageView()
+        self.headline, self.findings, self.problems = self.band.headline, self.band.findings, self.band.problems
+        self._activity, self.progress = ElidedLabel(tone="muted"), QProgressBar()
         self.progress.setTextVisible(False)
-        self.cancel, self.again = QPushButton("Cancel"), QPushButton("Calculate again")
+        self.cancel, self.again = QPushButton("Cancel"), self.band.again
         self._busy = panel(row(self._activity, self.progress, self.cancel))
         self._control_holder = column()
-        self._body = panel(column(self.picker, self._control_holder, self.page))
-        self._veils: dict[QWidget, Veil] = {part: Veil(part) for part in (self.headline, self.findings, self.page)}
-        # Problems take the place of the findings, so that nothing jumps while the user types.
-        messages = column(self.findings, self.problems, row(self.again, None), spacing=0)
-        layout = column(self.headline, messages, self._body, self._busy, None, margin=6)
-        layout.setStretch(2, 1000)
+        self.picker = PagePicker(panel(column(self._control_holder, self.page)))
+        self._veils: dict[QWidget, Veil] = {
+            part: Veil(part, on_paper=part is not self.page) for part in (self.headline, self.findings, self.page)
+        }
+        layout = column(self.band, self.picker, None, self._busy, margin=6)
+        layout.setStretch(1, 1000)
         self.setLayout(layout)
-        for widget in (self._busy, self.again, self._body, self.headline):
+        self.setMinimumWidth(_LEAST_WIDTH)
+        for widget in (self._busy, self.picker):
             widget.hide()
 
         self._delay = QTimer(self, singleShot=True, interval=TYPING_DELAY_MS)
@@ -75,6 +77,7 @@ class ResultsPanel(QWidget):
         self.cancel.clicked.connect(runner.cancel)
         self.again.clicked.connect(self._start)
         self.picker.picked.connect(self._turn_page)
+        self.findings.more.clicked.connect(lambda: self.picker.choose(FINDINGS))
         self.page.picked.connect(self._pick)
         self.page.edited.connect(self._edit)
         for source in (self.problems, self.findings, self.page.messages):
@@ -112,7 +115,7 @@ class ResultsPanel(QWidget):
 
     def _on_switch(self) -> None:
         self.solved = None
-        self.problems.show_messages([])
+        self.band.show_problems([])
 
     def _on_change(self) -> None:
         self._stop()
@@ -149,27 +152,44 @@ class ResultsPanel(QWidget):
             yield partial(case.document.linked.learn, project.graph, found)
         solved = self.solved
         if not (solved and solved.project is project and solved.case == case_id):
-            solved = solve(project, case_id)
+            try:
+                solved = solve(project, case_id)
+            except Refusal as refusal:
+                yield partial(self._show_refusal, refusal)
+                if solved:
+                    yield from self._last_valid_page(solved, title)
+                return
         # Whoever is on the main page stays on it when another takes its place, as the year does with an overhaul.
         page = solved.page("" if title == self._main_title else title)
         yield partial(self._show_headline, solved, page.title)
-        if page.title not in solved.pages:
-            solved.pages[page.title] = list(page.blocks())
-            import_module("reliagui.report.figure")  # Matplotlib is slow to load, and here the window need not wait.
+        solved.build(page.title)
         yield partial(self._show_page, solved, page.title)
         if solved.report.annotations and not case.annotations:
             yield partial(self._annotate, case, solved.report.annotations())
-        if solved.findings is None:
-            solved.findings = list(solved.report.findings())
-        yield partial(self._show_findings, solved)
+        yield partial(self._show_findings, solved.findings)
+
+    def _last_valid_page(self, solved: Solved, title: str) -> Iterator[Callable[[], None]]:
+        """While an input is refused, a page that the user turns to shows what it last had, greyed."""
+        title = solved.page(title).title
+        if solved.pages.get(title) is not self.page.blocks:
+            solved.build(title)
+            yield partial(self._show_controls, solved, title)
+            yield partial(self.page.show_blocks, solved.pages[title])
 
     def _show_headline(self, solved: Solved, title: str) -> None:
         assert self._case
         self.solved, self._main_title = solved, solved.report.pages[0].title
         self._case.mark([])
-        self.problems.show_messages([])
+        self.band.show_problems([])
         self.headline.show_figures(solved.report.figures)
-        self.picker.offer(solved.report.pages, title)
+        self.picker.offer(solved.listed_pages, title)
+        self._show_controls(solved, title)
+        self.picker.show()
+        self.headline.show()
+        self._freshen(self.headline)
+
+    def _show_controls(self, solved: Solved, title: str) -> None:
+        assert self._case
         tool = title if title in _CONTROLS else solved.page(title).group
         key = (self._case.kind.key, tool)
         if tool in _CONTROLS and key not in self._controls:
@@ -180,9 +200,6 @@ class ResultsPanel(QWidget):
         if key in self._controls:
             self._controls[key].variants = variants_of(solved.project, solved.case)
             self._controls[key].refresh(solved.result.study)
-        self._body.show()
-        self.headline.show()
-        self._freshen(self.headline)
 
     def _show_page(self, solved: Solved, title: str) -> None:
         assert self._case
@@ -204,29 +221,40 @@ class ResultsPanel(QWidget):
         case.annotations = annotations
         case.annotated.emit()
 
-    def _show_findings(self, solved: Solved) -> None:
-        self.findings.show_messages(solved.findings or [])
+    def _show_findings(self, findings: list[Note]) -> None:
+        self.band.show_findings(findings)
         self._freshen(self.findings)
 
     def _end(self, outcome: BaseException | None) -> None:
         self._stop()
         if outcome is None or not self._case:
             return
-        case = self._case
-        self._grey()
-        self.findings.show_messages([])
         if isinstance(outcome, Refusal):
-            problems = [as_shown(problem) for problem in outcome.problems]
-            case.mark(problems)
-            places = (place_of(case.kind.model, case.raw, problem.location, labels=True) for problem in problems[:500])
-            self.problems.show_messages([replace(p, place=place) for p, place in zip(problems, places, strict=False)])
+            self._show_refusal(outcome)
             return
+        self._grey()
         self.again.show()
         if isinstance(outcome, Cancelled):
-            self.problems.show_messages([Problem("The calculation was cancelled.")])
+            self.band.show_problems([Problem("The calculation was cancelled.")], self._lack_of_results)
         else:
-            self.problems.show_messages([Problem("The calculation failed unexpectedly.")])
+            self.band.show_problems([Problem("The calculation failed unexpectedly.")], self._lack_of_results)
             dialogs.show_unexpected(outcome)
+
+    def _show_refusal(self, refusal: Refusal) -> None:
+        case = self._case
+        assert case
+        self._grey()
+        problems = [as_shown(problem) for problem in refusal.problems]
+        case.mark(problems)
+        places = (place_of(case.kind.model, case.raw, problem.location, labels=True) for problem in problems[:500])
+        placed = [replace(problem, place=place) for problem, place in zip(problems, places, strict=False)]
+        self.band.show_problems(placed, self._lack_of_results)
+
+    @property
+    def _lack_of_results(self) -> str:
+        if self.solved is None:
+            return "No results yet."
+        return "The greyed results are out of date." if self.is_greyed else "Some results are missing."
 
     def _show_progress(self) -> None:
         if self._job:
@@ -240,9 +268,11 @@ class ResultsPanel(QWidget):
     def _grey(self) -> None:
         if self.solved is None:
             # What is on show belongs to another case.
-            self._body.hide()
+            self.picker.hide()
             self.headline.hide()
-            self.findings.show_messages([])
+            self.band.show_findings([])
+        if self.findings in self._stale:
+            self.band.grey_verdict()
         for widget in self._stale:
             self._veils[widget].raise_()
             self._veils[widget].show()

@@ -6,8 +6,19 @@ from typing import Literal
 
 from PySide6.QtCore import QEvent, QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QSplitter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
+from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
 from reliagui.gui.widgets.theme import current_theme
 
 Tone = Literal["ink", "muted", "error", "warning"]
@@ -75,15 +86,16 @@ class ElidedLabel(Label):
 class Veil(QWidget):
     """Greys out the widget that it lies over."""
 
-    def __init__(self, over: QWidget) -> None:
+    def __init__(self, over: QWidget, on_paper: bool = False) -> None:
         super().__init__(over)
+        self._background = QPalette.ColorRole.Base if on_paper else QPalette.ColorRole.Window
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setGeometry(0, 0, 16_000, 16_000)
         self.hide()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colour = self.palette().color(QPalette.ColorRole.Window)
-        colour.setAlphaF(0.72)
+        colour = self.palette().color(self._background)
+        colour.setAlphaF(0.66)
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), colour)
 
@@ -98,6 +110,7 @@ def action(
 ) -> QAction:
     """With `local`, the shortcut works only while `owner` has the focus."""
     made = QAction(text, owner)
+    give_icon(made)
     made.triggered.connect(lambda: run())
     if keys is not None:
         made.setShortcuts([QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys))
@@ -110,10 +123,25 @@ def action(
     return made
 
 
-def button(default_action: QAction, flat: bool = True) -> QToolButton:
+def button(default_action: QAction, flat: bool = False, labelled: bool = True) -> QToolButton:
+    """Without its label it shows only the icon, and the words are on hover."""
     made = QToolButton()
     made.setDefaultAction(default_action)
     made.setAutoRaise(flat)
+    if default_action.icon().isNull():
+        made.setMinimumHeight(max(made.fontMetrics().height(), ICON_SIZE) + 6)
+    elif labelled:
+        made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return made
+
+
+def menu_button(menu: QMenu, text: str, icon_name: str) -> QToolButton:
+    """An icon that opens a menu."""
+    made, face = QToolButton(), QAction(text, menu)
+    give_icon(face, icon_name)
+    face.setMenu(menu)
+    made.setDefaultAction(face)
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return made
 
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from reliagui.gui.widgets.icons import recolour_icons
 from reliagui.report.palette import DARK, LIGHT, ORANGE, Theme
 from reliagui.report.qt.drawing import blend
 
@@ -40,3 +41,4 @@ def apply_appearance(appearance: str) -> None:
     for colour_role, colour in colours.items():
         palette.setColor(colour_role, colour)
     QApplication.setPalette(palette)
+    recolour_icons()

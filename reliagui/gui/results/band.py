@@ -1,0 +1,149 @@
+"""The top of the results: the verdict, the key figures and the findings, in a height that no result changes."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSizePolicy, QWidget
+
+from reliagui.formatting import counted
+from reliagui.gui.results.headline import Headline
+from reliagui.gui.results.page_view import Messages
+from reliagui.gui.widgets.basic import Tone, Veil, column, menu_text, panel, row, tooltip
+from reliagui.gui.widgets.icons import picture
+from reliagui.gui.widgets.paragraph import Paragraph
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.problems import Problem, Remedy
+from reliagui.report.model import Note
+from reliagui.report.palette import BLUE, GREEN, ORANGE
+from reliagui.report.verdict import split_verdict
+
+_NARROW = 560
+_LINES, _LINES_IF_NARROW = 10.6, 13.6
+_MARK = 20
+_MARGIN = 10
+
+
+class Findings(QWidget):
+    """As much of the findings as fits, over a line for the warnings and a button that leads to all of them."""
+
+    remedied = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.messages: list[Note] = []
+        self._remedy: Remedy | None = None
+        self._sentences, self.warning = Paragraph(), Paragraph(most_lines=2, tone="warning")
+        self.fix, self.more = QPushButton(), QPushButton()
+        self.fix.clicked.connect(lambda: self.remedied.emit(self._remedy))
+        self.fix.setMinimumWidth(80)
+        self.more.setToolTip(tooltip("Show every finding and warning in full"))
+        self.more.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        footer = row(self.warning, self.fix, self.more)
+        footer.setStretch(0, 1)
+        layout = column(self._sentences, footer, spacing=2)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.show_messages([])
+
+    @property
+    def text(self) -> str:
+        return "\n".join(note.text for note in self.messages)
+
+    def show_messages(self, findings: Sequence[Note]) -> None:
+        self.messages = list(findings)
+        verdict, others = split_verdict(findings)
+        self._sentences.say(" ".join(note.text for note in others if not note.warning))
+        warnings = [note for note in others if note.warning]
+        self.warning.say(" ".join(f"⚠ {note.text}" for note in warnings))
+        self._remedy = next((note.remedy for note in findings if note.remedy), None)
+        self.fix.setVisible(self._remedy is not None)
+        self.fix.setText(menu_text(self._remedy.label) if self._remedy else "")
+        count = len(warnings) + bool(verdict and verdict.warning)
+        self.more.setText(f"⚠ {counted(count, 'warning')}" if count else "All findings")
+        self.more.setVisible(bool(findings))
+
+
+class Band(QWidget):
+    """While an input is refused, the problems take the place of the verdict and the findings."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._verdict: Note | None = None
+        self.verdict = Paragraph(most_lines=2, scale=1.2, bold=True)
+        self.verdict.setContentsMargins(_MARK + 6, 0, 0, 0)
+        self.headline, self.findings, self.problems = Headline(), Findings(), Messages()
+        self.again = QPushButton("Calculate again")
+        self._problem_area = QScrollArea(widgetResizable=True)
+        self._problem_area.setFrameShape(QFrame.Shape.NoFrame)
+        self._problem_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._problem_area.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._problem_area.setWidget(inside := panel(column(self.problems, row(self.again, None), None)))
+        for widget in (inside, self._problem_area.viewport()):
+            widget.setAutoFillBackground(False)
+        self._old_verdict = Veil(self.verdict, on_paper=True)
+        layout = column(self.verdict, self.headline, self.findings, self._problem_area, margin=_MARGIN, spacing=5)
+        layout.setContentsMargins(_MARGIN + 4, 8, _MARGIN, 8)
+        for stretching in (2, 3):
+            layout.setStretch(stretching, 1)
+        self.setLayout(layout)
+        for widget in (self._problem_area, self.again, self.headline):
+            widget.hide()
+        self._fix_height()
+
+    def show_findings(self, findings: Sequence[Note]) -> None:
+        self.findings.show_messages(findings)
+        self._old_verdict.hide()
+        if not self.problems.messages:
+            self._lead_with(split_verdict(findings)[0])
+
+    def show_problems(self, problems: Sequence[Problem], lead: str = "") -> None:
+        had_problems = bool(self.problems.messages)
+        self.problems.show_messages(problems)
+        self._problem_area.setVisible(bool(problems))
+        self.findings.setVisible(not problems)
+        if problems:
+            self.show_findings([])
+            self._lead_with(Note(lead, warning=True))
+        elif had_problems:
+            self._lead_with(None)
+
+    def grey_verdict(self) -> None:
+        self._old_verdict.setVisible(not self.problems.messages)
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fix_height()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, (mark, colour) = current_theme(), self._mark()
+        outline = QPainterPath()
+        outline.addRoundedRect(self.rect().toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(theme.grid))
+            painter.setBrush(QColor(theme.paper))
+            painter.drawPath(outline)
+            if self._verdict:
+                painter.setClipPath(outline)
+                painter.fillRect(0, 0, 4, self.height(), QColor(colour))
+                top = self.verdict.y() + (self.verdict.fontMetrics().height() - _MARK) // 2
+                painter.drawPixmap(self.verdict.x(), top, picture(mark, colour, _MARK, self.devicePixelRatioF()))
+
+    def _mark(self) -> tuple[str, str]:
+        theme, verdict = current_theme(), self._verdict
+        if verdict is None or not self._old_verdict.isHidden():
+            return "time-line", theme.muted
+        if verdict.passed is not None:
+            return ("checkbox-circle-fill", theme.tone(GREEN)) if verdict.passed else ("close-circle-fill", theme.error)
+        return ("alert-fill", theme.tone(ORANGE)) if verdict.warning else ("information-fill", theme.tone(BLUE))
+
+    def _lead_with(self, verdict: Note | None) -> None:
+        self._verdict = verdict
+        tone: Tone = "error" if verdict and verdict.passed is False else "ink"
+        self.verdict.say(verdict.text if verdict else "", tone)
+        self.update()
+
+    def _fix_height(self) -> None:
+        lines = _LINES_IF_NARROW if self.width() < _NARROW else _LINES
+        self.setFixedHeight(round(lines * self.fontMetrics().lineSpacing()) + 16)

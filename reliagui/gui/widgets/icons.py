@@ -1,0 +1,96 @@
+"""Icons from the Remix Icon font, in the colours of the theme.
+
+The font comes with QtAwesome. Importing that loads Qt modules and a dozen fonts that nothing here needs, which costs
+0.2 s at every start, so only this font is read from it.
+"""
+
+import json
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtWidgets import QApplication
+
+ICON_SIZE = 16
+_NAME = "icon_name"
+_GROUPS = (QPalette.ColorGroup.Active, QPalette.ColorGroup.Disabled)
+_BY_COMMAND = {
+    "file-line": ["New"],
+    "folder-open-line": ["Open"],
+    "save-line": ["Save"],
+    "arrow-go-back-line": ["Undo"],
+    "arrow-go-forward-line": ["Redo"],
+    "download-2-line": ["Import", "Import table", "Import load", "Import from a study file"],
+    "file-excel-2-line": ["Export to Excel"],
+    "file-text-line": ["PDF report"],
+    "lightbulb-line": ["Examples"],
+    "book-open-line": ["Manual for this tab"],
+    "search-line": ["Search the manual"],
+    "add-line": ["New case", "Add state"],
+    "file-copy-line": ["Duplicate", "Duplicate case", "Duplicate row", "Copy"],
+    "edit-line": ["Rename case"],
+    "delete-bin-line": ["Delete case", "Delete row", "Delete selected", "Remove"],
+    "scales-3-line": ["Compare", "Compare cases"],
+    "scissors-cut-line": ["Cut"],
+    "clipboard-line": ["Paste", "Paste load"],
+    "arrow-up-line": ["Move up", "Up"],
+    "arrow-down-line": ["Move down"],
+    "aspect-ratio-line": ["Fit"],
+    "fullscreen-line": ["Enlarge"],
+    "magic-line": ["Tidy"],
+    "calendar-line": ["Today"],
+    "share-box-line": ["Open as Markov model", "Open as fault tree", "Use in a model", "Make a station"],
+}
+_OF_COMMAND = {command: name for name, commands in _BY_COMMAND.items() for command in commands}
+
+
+def give_icon(command: QAction, name: str = "") -> None:
+    """Without a name, a command gets the icon that every command with its text has, if any."""
+    if name := name or _OF_COMMAND.get(command.text().replace("&", "").partition("\t")[0].rstrip("…"), ""):
+        command.setProperty(_NAME, name)
+        colour = QApplication.palette().color
+        ink, faded = (colour(group, QPalette.ColorRole.ButtonText).name() for group in _GROUPS)
+        command.setIcon(_icon(name, ink, faded))
+
+
+def recolour_icons() -> None:
+    for widget in QApplication.allWidgets():
+        for command in widget.actions():
+            if name := command.property(_NAME):
+                give_icon(command, name)
+
+
+@cache
+def picture(name: str, colour: str, size: int = ICON_SIZE, ratio: float = 1) -> QPixmap:
+    family, characters = _font()
+    font, made = QFont(family), QPixmap(round(size * ratio), round(size * ratio))
+    font.setPixelSize(made.width())
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+    made.fill(Qt.GlobalColor.transparent)
+    with QPainter(made) as painter:
+        painter.setFont(font)
+        painter.setPen(QColor(colour))
+        painter.drawText(made.rect(), Qt.AlignmentFlag.AlignCenter, chr(int(characters[name], 16)))
+    made.setDevicePixelRatio(ratio)
+    return made
+
+
+@cache
+def _icon(name: str, ink: str, faded: str) -> QIcon:
+    made = QIcon()
+    for ratio in {screen.devicePixelRatio() for screen in QApplication.screens()}:
+        made.addPixmap(picture(name, ink, ICON_SIZE, ratio))
+        made.addPixmap(picture(name, faded, ICON_SIZE, ratio), QIcon.Mode.Disabled)
+    return made
+
+
+@cache
+def _font() -> tuple[str, dict[str, str]]:
+    package = find_spec("qtawesome")
+    assert package and package.submodule_search_locations
+    fonts = Path(next(iter(package.submodule_search_locations))) / "fonts"
+    number = QFontDatabase.addApplicationFontFromData(next(fonts.glob("remixicon*.ttf")).read_bytes())
+    characters = json.loads(next(fonts.glob("remixicon*.json")).read_bytes())
+    return QFontDatabase.applicationFontFamilies(number)[0], characters

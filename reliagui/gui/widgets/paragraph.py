@@ -1,0 +1,61 @@
+"""Wrapped text that takes the room it is given. What does not fit ends in an ellipsis, and is all there on hover."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QTextLayout
+from PySide6.QtWidgets import QSizePolicy
+
+from reliagui.gui.widgets.basic import Label, Tone, tooltip
+
+_LONGEST = 3000
+"""More characters than any screen shows in a few lines."""
+
+
+class Paragraph(Label):
+    def __init__(self, most_lines: int = 0, tone: Tone = "ink", scale: float = 1, bold: bool = False) -> None:
+        """With `most_lines` it asks for the height of its text, up to that. Without, it asks for nothing."""
+        self._most_lines = most_lines
+        super().__init__(tone=tone, scale=scale, bold=bold, wrap=bool(most_lines))
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(bool(most_lines))
+        self.setSizePolicy(policy)
+
+    def say(self, text: str, tone: Tone | None = None) -> None:
+        super().say(text, tone)
+        self.setToolTip(tooltip(text[:_LONGEST]))
+
+    def heightForWidth(self, width: int) -> int:
+        margins = self.contentsMargins()
+        lines = len(self._wrapped(width - margins.left() - margins.right()))
+        return min(max(1, lines), self._most_lines) * self.fontMetrics().lineSpacing()
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().lineSpacing() * bool(self._most_lines))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def lines(self) -> list[str]:
+        room, metrics = self.contentsRect(), self.fontMetrics()
+        lines, fitting = self._wrapped(room.width()), room.height() // metrics.lineSpacing()
+        if 0 < fitting < len(lines):
+            rest = "".join(lines[fitting - 1 : fitting + 1])
+            lines[fitting - 1] = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, room.width())
+        return lines[:fitting]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room, metrics = self.contentsRect(), self.fontMetrics()
+        with QPainter(self) as painter:
+            for number, line in enumerate(self.lines()):
+                painter.drawText(room.left(), room.top() + metrics.ascent() + number * metrics.lineSpacing(), line)
+
+    def _wrapped(self, width: int) -> list[str]:
+        text = " ".join(self.text()[:_LONGEST].splitlines())
+        units = text.encode("utf-16-le", "replace")  # Qt counts positions in these.
+        layout, lines = QTextLayout(text, self.font()), []
+        layout.beginLayout()
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(width)
+            start = 2 * line.textStart()
+            lines.append(units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
+        layout.endLayout()
+        return lines

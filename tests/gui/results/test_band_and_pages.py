@@ -1,0 +1,63 @@
+import pytest
+
+from reliagui.files.examples import examples_of
+from reliagui.gui.app.tabs import TABS
+from reliagui.studies.kinds import KIND_KEYS
+
+
+def test_the_verdict_leads_and_the_pages_stay_where_they_are(user):
+    band, places = user.results.band, set()
+    for load, verdict in (("150", "Misses the target"), ("50", "Meets the target"), ("x", "The greyed results")):
+        user.fill("load", load)
+        user.wait()
+        assert band.verdict.text().startswith(verdict)
+        assert band.verdict.y() < band.headline.y()
+        places.add(user.results.picker.geometry().getRect())
+    assert len(places) == 1
+
+
+def test_warnings_that_do_not_fit_are_counted_and_one_click_away(start):
+    user = start(size=(900, 700))
+    user.open_tab("Test interval")
+    user.click("⚠ 2 warnings")
+    assert user.results.picker.title == "Findings"
+    assert user.results.page.messages.text == user.results.findings.text
+    assert "In the extended one both miss" in user.results.page.messages.text
+
+
+def test_while_an_input_is_refused_each_page_keeps_its_own_greyed_content(user):
+    first = [view.title.text() for view in user.results.page.views]
+    user.fill("load", "x")
+    assert user.open_page("Capacity")[-1].table.rows[0][0] == 180
+    assert user.results.is_greyed
+    assert "Load" in user.problems()
+    assert [view.title.text() for view in user.open_page("Output")] == first
+
+
+def test_the_list_of_pages_drops_down_in_a_narrow_window(user):
+    picker = user.results.picker
+    assert (picker.list.isVisible(), picker.drop_down.isVisible()) == (True, False)
+    user.window.resize(900, 700)
+    user.open_page("States", "Matrix")
+    assert (picker.list.isVisible(), picker.drop_down.isVisible()) == (False, True)
+    user.click("Next page")
+    assert picker.title == "Matrix in symbols"
+
+
+def test_arrow_keys_step_over_the_headings_of_the_list(user):
+    user.open_page("States", "Equations")
+    user.results.picker.list.setFocus()
+    user.press("Down")
+    assert user.results.picker.title == "What if"
+
+
+@pytest.mark.parametrize("kind", KIND_KEYS)
+def test_every_kind_fits_half_a_screen(start, kind):
+    user = start(size=(900, 700))
+    user.window.document.reset(examples_of(kind)[-1].content())
+    for tab in TABS:
+        user.open_tab(tab.title)
+    user.window.tabs.show_case(kind, 0)
+    user.open_page("What if")
+    assert user.window.size().toTuple() == (900, 700)
+    assert user.window.tab.case_list.width() > 120
