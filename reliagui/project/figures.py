@@ -23,10 +23,11 @@ _NONE_RECORDED = "its link gives 0 because none was recorded, and 0 claims that 
 
 def figure_of(result: Result[Any], link: Link) -> str | float:
     """As it would be typed, with all its digits."""
-    if not link.result:
-        raise Refusal(f"it names no result; add one, such as result = {quoted(result.keys[0])}")
-    path, row = link.result, link.row
     table = next((key for key in ROW_TABLES if key in result.keys), None)
+    if not link.result:
+        keys = keys_of(next(iter(getattr(result, table).values()), None)) if table else result.keys
+        raise Refusal(f"it names no result; add result = with one of {listed(list(keys), 30)}")
+    path, row = link.result, link.row
     if table and path.split(".")[0] not in result.keys:
         rows = getattr(result, table)
         if row is None and path.split(".")[0] in keys_of(next(iter(rows.values()), None)):

@@ -3,6 +3,7 @@ from PySide6.QtWidgets import QWidget
 from reliagui.formatting import percent
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Focus
+from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid import Grid
@@ -11,7 +12,7 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
+from reliagui.problems import Location, Refusal
 from reliagui.studies.field_record import carrying
 from reliagui.studies.field_record.analysis import RecordResult
 
@@ -30,11 +31,14 @@ class CarryDialog(dialogs.FormDialog):
         self.bound.offer(
             [(False, "the estimate"), (True, f"the upper bound at {percent(result.study.confidence)}")], False
         )
-        self.value = Label(bold=True, wrap=True)
+        self.value, self.replaced = Label(bold=True, wrap=True), Label(wrap=True)
+        self._chosen: Location | None = None
+        self.target.picked.connect(self._choose)
         for picker in (self.device, self.figure, self.bound, self.target):
             self.form.addRow(picker.accessibleName(), picker)
             picker.picked.connect(self._refresh)
         self.form.addRow("Value now", self.value)
+        self.form.addRow("Replaces", self.replaced)
         self._refresh()
 
     def measured(self) -> tuple[Link, str]:
@@ -50,17 +54,23 @@ class CarryDialog(dialogs.FormDialog):
     def check(self) -> None:
         self.measured()
 
+    def _choose(self, position: int) -> None:
+        self._chosen = self._targets[position].location
+
     def _refresh(self) -> None:
         self._targets = carrying.targets_in(self._content, str(self.figure.value))
-        position = self.target.currentIndex()
-        self.target.offer(
-            list(enumerate(target.title for target in self._targets)),
-            position if 0 <= position < len(self._targets) else 0,
-        )
+        locations = [target.location for target in self._targets]
+        if self._chosen is None or self._chosen not in locations:
+            position = carrying.likely_target(self._content, self._targets, self.device.currentText())
+        else:
+            position = locations.index(self._chosen)
+        self.target.offer(list(enumerate(target.title for target in self._targets)), position)
         try:
             self.value.say(self.measured()[1], "ink")
+            self.replaced.setText(replaced_inputs(self._content, self.carried()[0], locations[position]))
         except Refusal as refusal:
             self.value.say(str(refusal), "warning")
+            self.replaced.clear()
 
 
 class Editor(BaseEditor):

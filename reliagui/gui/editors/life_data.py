@@ -4,7 +4,9 @@ from reliagui.files.tables.records.kinds import LIFE_DATA
 from reliagui.files.tables.records.meanings import LIVES
 from reliagui.formatting import duration, number
 from reliagui.gui.document.case import Case
+from reliagui.gui.document.document import Focus
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
+from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form, Picker
 from reliagui.gui.inputs.grid_source import GridRows
@@ -12,9 +14,10 @@ from reliagui.gui.inputs.import_dialog import Source
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.studies.life_data.analysis import LifeResult
-from reliagui.studies.life_data.feeding import Part, fed, parts_in
+from reliagui.studies.life_data.feeding import fed, parts_in
 
 _COLUMNS = {"age": 10, "failed": 6, "count": 6, "label": 12}
 
@@ -22,23 +25,38 @@ _COLUMNS = {"age": 10, "failed": 6, "count": 6, "label": 12}
 class _Items(RecordGrid):
     meanings = LIVES
 
-    def _import(self, source: Source) -> None:
+    def _import(self, source: Source, file_name: str = "") -> None:
         if taken := ask_records(self, source, LIFE_DATA, bool(self.model.rows)):
             reading, is_added = taken
-            self.model.rearrange([*(self.model.rows if is_added else []), *reading.values], "import table")
+            items = [*(self.model.rows if is_added else []), *reading.values]
+            self._take({**self.model.case.raw, "items": items}, file_name)
 
 
 class FeedDialog(dialogs.FormDialog):
-    def __init__(self, parent: QWidget, result: LifeResult, parts: list[Part]) -> None:
+    def __init__(self, parent: QWidget, result: LifeResult, content: AsTyped) -> None:
         super().__init__(parent, "Use in a model", "Links a part to these data, so that it follows them as they grow.")
+        self._content, self._source, self._parts = content, result.study.name, parts_in(content)
         self.law, self.part = Picker("Law"), Picker("Into")
         laws = [(False, f"constant rate: {number(result.failures_per_yr)} /yr")]
         if result.fit:
             laws.insert(0, (True, f"Weibull: shape {number(result.shape)}, scale {duration(result.scale_h)}"))
         self.law.offer(laws, bool(result.fit))
-        self.part.offer(list(enumerate(part.title for part in parts)), 0)
+        self.part.offer(list(enumerate(part.title for part in self._parts)), 0)
         for picker in (self.law, self.part):
             self.form.addRow(picker.accessibleName(), picker)
+            picker.picked.connect(self._refresh)
+        self.replaced = Label(wrap=True)
+        self.form.addRow("Replaces", self.replaced)
+        self._refresh()
+
+    def fed(self) -> tuple[AsTyped, Focus]:
+        """The file with the links in it, and the case that took them."""
+        part = self._parts[self.part.currentIndex()]
+        return fed(self._content, self._source, part, bool(self.law.value)), (part.kind, part.case)
+
+    def _refresh(self) -> None:
+        part = self._parts[self.part.currentIndex()]
+        self.replaced.setText(replaced_inputs(self._content, self.fed()[0], part.location))
 
 
 class Editor(BaseEditor):
@@ -73,9 +91,6 @@ class Editor(BaseEditor):
 
         if not (result := wait_for(self, "Fitting", fitted, "There is no law to use yet.")):
             return
-        parts = parts_in(document.content)
-        dialog = FeedDialog(self, result, parts)
+        dialog = FeedDialog(self, result, document.content)
         if dialog.run():
-            part = parts[dialog.part.currentIndex()]
-            content = fed(document.content, result.study.name, part, bool(dialog.law.value))
-            document.edit("use in a model", content, (part.kind, part.case))
+            document.edit("use in a model", *dialog.fed())

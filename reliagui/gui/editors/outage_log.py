@@ -28,6 +28,7 @@ from reliagui.studies.station.inputs import Machine
 
 _EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
 _MOST_UNITS_IN_VIEW = 5
+_MOST_CAPACITIES_ASKED = 12
 
 
 class _Units(GridRows):
@@ -41,11 +42,11 @@ class _Units(GridRows):
 class _Events(RecordGrid):
     meanings = LOG
 
-    def _import(self, source: Source) -> None:
+    def _import(self, source: Source, file_name: str = "") -> None:
         raw = self.model.case.raw
         if taken := ask_records(self, source, OUTAGE_LOG, bool(self.model.rows), self._known()):
             reading, is_added = taken
-            self.model.commit(with_register(raw, {**reading.case, "events": reading.values}, is_added), "import table")
+            self._take(with_register(raw, {**reading.case, "events": reading.values}, is_added), file_name)
 
     def _known(self) -> Choices:
         """A period that was typed for a log without events is meant for the register."""
@@ -79,6 +80,26 @@ class AssumedFigures(dialogs.FormDialog):
                 field.read("" if stored is None else stored)
             except Refusal as refusal:
                 raise Refusal(*refusal.placed(field.label)) from None
+
+
+class Capacities(dialogs.FormDialog):
+    def __init__(self, parent: QWidget, names: list[str]) -> None:
+        super().__init__(parent, "Make a station", "A station needs each unit's capacity. The log will keep them too.")
+        self._field = value_field(Unit, ("capacity",))
+        self.edits = {name: QLineEdit(placeholderText="MW") for name in names}
+        for name, edit in self.edits.items():
+            edit.setAccessibleName(f"Capacity of {name}")
+            self.form.addRow(Label(name), edit)
+
+    def typed(self) -> AsTyped:
+        return {name: stored_for(self._field, edit.text(), "MW") for name, edit in self.edits.items()}
+
+    def check(self) -> None:
+        for name, stored in self.typed().items():
+            try:
+                self._field.read("" if stored is None else stored)
+            except Refusal as refusal:
+                raise Refusal(*refusal.placed(name)) from None
 
 
 class Editor(BaseEditor):
@@ -119,7 +140,23 @@ class Editor(BaseEditor):
         table = self.units.table
         table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MOST_UNITS_IN_VIEW)))
 
+    def _ask_for_capacities(self) -> bool:
+        """False if the user gives up. More than fit in a dialog are left to the table, which takes a paste."""
+        units = self.case.raw.get("units", [])
+        unsized = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
+        if not 0 < len(unsized) <= _MOST_CAPACITIES_ASKED:
+            return True
+        dialog = Capacities(self, unsized)
+        if not dialog.run():
+            return False
+        typed = dialog.typed()
+        sized = [{**unit, "capacity": typed[unit["name"]]} if unit.get("name") in typed else unit for unit in units]
+        self.case.set(("units",), sized, "enter capacities")
+        return True
+
     def _make_station(self, pooled: bool) -> None:
+        if not self._ask_for_capacities():
+            return
         project, case, failed = self.case.document.project, self.case.id, "The station was not made."
 
         def solved() -> tuple[LogResult, tuple[AsTyped, str]]:

@@ -1,15 +1,18 @@
 """The preview of a register or of a table of lives, with a control for each doubt that it raises."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QFrame, QLayout, QLineEdit, QScrollArea, QWidget
 
+from reliagui.files.disk import read_bytes
 from reliagui.files.tables.cells import Book, Sheet
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, RecordKind
 from reliagui.files.tables.records.lives import OUTCOMES
 from reliagui.files.tables.records.meanings import LIVES, LOG, Meaning, heading_row
@@ -18,11 +21,14 @@ from reliagui.files.tables.text import split_text
 from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
+from reliagui.gui.inputs.import_dialog import TABLE_FILES, ImportDialog, Source, Wanted, first_reading, from_clipboard
+from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
+from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.studies.outage_log.inputs import EVENT_KINDS
 
 _MOST_CAPACITIES = 100
+_NUMBERED = re.compile(r"Case \d+")
 
 
 class _Wording(NamedTuple):
@@ -59,10 +65,28 @@ def ask_records(
     return (dialog.reading, dialog.append.isChecked()) if accepted else None
 
 
+def _book_in(path: Path, encoding: str) -> Book:
+    return book_from(read_bytes(path), encoding)
+
+
 class RecordGrid(Grid):
     """A pasted table with the headings of a record is imported like a file."""
 
     meanings: Sequence[Meaning]
+
+    def import_file(self) -> None:
+        title = f"Import {self.model.source.noun}s"
+        for path in dialogs.files_to_open(self, title, f"Tables ({TABLE_FILES});;All files (*)")[:1]:
+            self._import(partial(_book_in, path), path.stem)
+
+    def _import(self, source: Source, file_name: str = "") -> None:
+        raise NotImplementedError
+
+    def _take(self, raw: AsTyped, file_name: str) -> None:
+        """Links, stations and parts go by the record's name, so one that has only a number takes its file's."""
+        if file_name.strip() and not self.model.rows and _NUMBERED.fullmatch(str(raw.get("name"))):
+            raw = {**raw, "name": unused_name(file_name.strip(), self.model.case.other_names())}
+        self.model.commit(raw, "import table")
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
         lines = block[:3] if max(map(len, block)) > 1 else split_text("\n".join(cells[0] for cells in block[:3]))[0]

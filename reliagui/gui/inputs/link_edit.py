@@ -61,6 +61,27 @@ class FieldLink(QObject):
         picker = LinkPicker(edit, document, self._case.id, [self._field], self._take, name_it if can_name else None)
         picker.open_at(QRect(edit.mapToGlobal(QPoint(0, 0)), edit.size()), self.link)
 
+    def copy(self) -> None:
+        if link := self.link:
+            clipboard.copy_cells([[self._edit.text()]], {(0, 0): link_text(link)})
+        else:
+            QLineEdit.copy(self._edit)
+
+    def cut(self) -> None:
+        if self.link:
+            self.copy()
+            self._enter("")
+        else:
+            QLineEdit.cut(self._edit)
+
+    def paste(self) -> None:
+        if text := clipboard.pasted_link():
+            self._enter(text)
+            return
+        if self.link:
+            self._edit.selectAll()
+        QLineEdit.paste(self._edit)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QContextMenuEvent):
             self._show_menu(event.globalPos())
@@ -69,15 +90,15 @@ class FieldLink(QObject):
             return False
         if event.text() == "=":
             self.pick()
-        elif event.matches(_Key.Paste) and (text := clipboard.pasted_link()):
-            self._enter(text)
-        elif (event.matches(_Key.Copy) or event.matches(_Key.Cut)) and (link := self.link):
-            clipboard.copy_cells([[self._edit.text()]], {(0, 0): link_text(link)})
-            if event.matches(_Key.Cut):
-                self._enter("")
+        elif event.matches(_Key.Paste):
+            self.paste()
+        elif event.matches(_Key.Copy):
+            self.copy()
+        elif event.matches(_Key.Cut):
+            self.cut()
         else:
             is_typing = event.text().isprintable() and event.text() != ""
-            if self.link and (is_typing or event.key() in _ERASING_KEYS or event.matches(_Key.Paste)):
+            if self.link and (is_typing or event.key() in _ERASING_KEYS):
                 self._edit.selectAll()  # What is typed replaces the link, and is not added to its rounded digits.
             return False
         return True
@@ -92,6 +113,13 @@ class FieldLink(QObject):
     def _show_menu(self, position: QPoint) -> None:
         menu = self._edit.createStandardContextMenu()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        own = {"edit-cut": self.cut, "edit-copy": self.copy, "edit-paste": self.paste}
+        for item in menu.actions():
+            if run := own.get(item.objectName()):
+                in_place = action(menu, item.text(), run)
+                in_place.setEnabled(item.isEnabled() or (self.link is not None and run != self.paste))
+                menu.insertAction(item, in_place)
+                menu.removeAction(item)
         menu.addSeparator()
         menu.addAction(action(menu, "Link to…\t=", self.pick))
         if link := self.link:

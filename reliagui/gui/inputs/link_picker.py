@@ -13,7 +13,7 @@ from reliagui.gui.document.runner import Job
 from reliagui.gui.widgets.basic import Label, action, button, column, row, sentence, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Link, Resolved
-from reliagui.problems import Refusal
+from reliagui.problems import Refusal, quoted
 from reliagui.project.offers import offers_of, sources_for
 from reliagui.project.project import CaseId, Project
 from reliagui.project.vocabulary import figure_words, noun_of
@@ -120,7 +120,7 @@ class LinkPicker(QFrame):
             try:
                 yield partial(self._add, f"{noun_of(source.kind)}: {name}", offers_of(project, source, self._fields))
             except Refusal:
-                yield partial(self._unsolved.append, name)
+                yield partial(self._unsolved.append, f"{noun_of(source.kind).lower()} {quoted(name)}")
 
     def _add(self, title: str, offers: list[Resolved]) -> None:
         if offers:

@@ -76,7 +76,8 @@ def tell(
 
 
 def show_refusal(parent: QWidget, headline: str, refusal: Refusal) -> None:
-    tell(parent, headline, [f"{problem}." for problem in refusal.problems], QMessageBox.Icon.Warning)
+    sentences = [text if text.endswith((".", "?")) else f"{text}." for text in map(str, refusal.problems)]
+    tell(parent, headline, sentences, QMessageBox.Icon.Warning)
 
 
 def show_unexpected(error: BaseException) -> None:

@@ -37,6 +37,15 @@ def targets_in(content: AsTyped, figure: str) -> list[Target]:
     return [*found, Target("a new fault tree", ("automation", len(content.get("automation", [])), "events", 0))]
 
 
+def likely_target(content: AsTyped, targets: list[Target], device: str) -> int:
+    """The position of a part that has the device's name, or else of the new tree, which overwrites nothing."""
+    for position, target in enumerate(targets):
+        row = value_at(content, target.location, {})
+        if device.casefold() in (str(row.get(key, "")).casefold() for key in ("name", "label")):
+            return position
+    return len(targets) - 1
+
+
 def measured(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> tuple[Link, str]:
     """The link, and what it gives now."""
     figures, is_rate = result.devices[device.name], figure != "refusal_probability"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
+from reliagui.problems import Location
 from reliagui.studies.logic.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
 
 _TABLES = {"teleprotection": ("components", COMPONENT_LAWS), "automation": ("events", EVENT_LAWS)}
@@ -14,6 +15,11 @@ class Part(NamedTuple):
     kind: str
     case: int
     row: int
+
+    @property
+    def location(self) -> Location:
+        """Within the whole file."""
+        return self.kind, self.case, _TABLES[self.kind][0], self.row
 
 
 def parts_in(content: AsTyped) -> list[Part]:
@@ -39,12 +45,11 @@ def fed(content: AsTyped, source: str, part: Part, as_weibull: bool) -> AsTyped:
         group = {"name": f"{source} system", "kind": "series", "members": [source]}
         case = {"name": name, "mission_time": "10 yr", "top": group["name"], "groups": [group]}
         content = with_value(content, (part.kind, part.case), {**case, table: [{"name": source}]})
-    location = (part.kind, part.case, table, part.row)
-    row = value_at(content, location)
+    row = value_at(content, part.location)
     needed = ("weibull", "scale") if as_weibull else ("failure",)
     if needed not in law_of(row, laws).needs:
         row = with_law(row, next(law for law in laws if needed in law.needs))
     weibull = {"weibull": {"shape": link("shape"), "scale": link("scale_h")}}
     law = weibull if as_weibull else {"failure": link("failures_per_yr")}
-    changed: AsTyped = with_value(content, location, row | law)
+    changed: AsTyped = with_value(content, part.location, row | law)
     return changed

@@ -20,7 +20,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
     """The case, and what the user must be told of it. `assumed` has the machine's keys that the log cannot give."""
     log = result.study
     if unsized := [quoted(unit.name) for unit in log.units if unit.capacity is None]:
-        raise Refusal(f"A station needs capacities. Enter that of {listed(unsized)} in the table of units.")
+        raise Refusal(f"A station needs capacities. Enter that of {listed(unsized)} in the table of units")
 
     def link(key: str, unit: str | None) -> AsTyped:
         return Link(log.kind, log.name, f"pooled.{key}" if unit is None else key, unit).stored
@@ -40,7 +40,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
         count = {"count": len(names)} if len(names) > 1 else {}
         machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
-    notes = origin_note(f"the outage log {quoted(log.name)}", caution)
+    notes = origin_note(f"an outage log, then called {quoted(log.name)}", caution)
     return {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}, caution
 
 

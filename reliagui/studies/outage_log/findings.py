@@ -103,5 +103,6 @@ def _cause(result: LogResult) -> Iterator[Note]:
     if named and len(forced) > 1:
         top, total = leaders(named), sum(forced.values())
         share = f"{number(100 * named[top[0]] / total, 2)} %{' each' * (len(top) > 1)}"
-        text = f"Of the causes given, the most forced hours went to {listed(top, 3)}: {share}."
+        hours = "forced hours" + ", with deratings," * bool(result.pooled.forced_derated_h)
+        text = f"Of the causes given, the most {hours} went to {listed(top, 3)}: {share}."
         yield Note(text + (f" {number(100 * forced[''] / total, 2)} % have no cause." if "" in forced else ""))

@@ -3,6 +3,7 @@ from itertools import product
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
@@ -371,3 +372,29 @@ def test_an_example_that_is_added_twice_keeps_its_own_sources(user):
     assert len(document.content["value"]) == 5
     assert document.content["automation"][2]["events"][2]["probability"]["field_record"] == "Switchgear record 2"
     assert document.project.studies()
+
+
+def from_context_menu(user, name, text):
+    edit = user.find(name)
+    edit.setFocus()
+    QApplication.sendEvent(edit, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(), QPoint()))
+    menu = QApplication.activePopupWidget()
+    next(item for item in menu.actions() if item.text().replace("&", "").startswith(text)).trigger()
+    menu.close()
+    user.activate()
+
+
+@pytest.mark.parametrize("choose", [from_context_menu])
+def test_menus_copy_cut_and_paste_a_link_as_the_keys_do(user, choose):
+    line = {"name": "L", "primary": {"failure": RELAY}, "backup": {"failure": "9 yr"}}
+    start_on(user, "test_interval", {**scheme(), "test_interval": [line]})
+    choose(user, "primary.failure", "Copy")
+    choose(user, "backup.failure", "Paste")
+    assert user.raw["backup"] == {"failure": RELAY}
+    QApplication.clipboard().setText("7 yr")
+    choose(user, "primary.failure", "Paste")
+    assert user.raw["primary"] == {"failure": "7 yr"}
+    choose(user, "backup.failure", "Cut")
+    choose(user, "primary.failure", "Paste")
+    assert user.raw["primary"] == {"failure": RELAY} and user.raw.get("backup") != {"failure": RELAY}
+    QApplication.clipboard().clear()

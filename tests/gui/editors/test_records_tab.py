@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from reliagui.project.project import CaseId
@@ -127,3 +128,60 @@ def test_the_automation_tab_starts_a_field_record_among_the_records(user):
     menu = user.window.tab.findChild(QMenu, "new_case")
     next(item for item in menu.actions() if item.text() == "Field record").trigger()
     assert (user.window.tabs.tabText(user.window.tabs.currentIndex()), user.raw["devices"]) == ("Records", [])
+
+
+def test_a_station_asks_for_the_capacities_that_its_log_lacks(user):
+    user.give("outage_log", **YEAR, units=[{"name": "A"}, UNITS[1]], events=[TRIP, {**TRIP, "unit": "B"}])
+
+    def size(dialog):
+        dialog.accept()
+        assert dialog.error.text().startswith("A: ") and list(dialog.edits) == ["A"]
+        dialog.edits["A"].setText("30")
+        dialog.accept()
+
+    with user.answering(size):
+        user.click("Make a station")
+    assert [machine.capacity for machine in study_of(user, "station").machines] == [30, 50]
+    assert study_of(user, "outage_log").units[0].capacity == 30
+
+
+@pytest.mark.parametrize(("name", "expected"), [("Case 1", "Fans"), ("Cooling", "Cooling")])
+def test_an_unnamed_record_takes_the_name_of_its_file(user, tmp_path, name, expected):
+    (path := tmp_path / "Fans.csv").write_text("Age (yr),Failed\n5,yes\n7,yes\n")
+    user.give("life_data", name=name, items=[])
+    with user.answering(path, accept):
+        user.click("Import…")
+    assert user.raw["name"] == expected and user.figures()
+
+
+def record_beside(user, *components):
+    group = {"name": "all", "kind": "series", "members": [part["name"] for part in components]}
+    diagram = {"name": "D", "mission_time": "1 yr", "top": "all", "groups": [group], "components": list(components)}
+    record = {"name": "R", "period": "1 yr", "devices": [{"name": "RAR", "correct": 36, "false": 0, "refused": 4}]}
+    user.window.document.reset({"field_record": [record], "teleprotection": [diagram]})
+    user.open_tab("Records")
+
+
+def test_a_record_overwrites_no_part_unasked_and_says_what_it_would_replace(user):
+    fan = {"name": "Fan", "weibull": {"shape": 2, "scale": "9 yr"}, "repair": "5 h"}
+    record_beside(user, fan)
+    seen = []
+
+    def look(dialog):
+        seen.append((dialog.target.currentText(), dialog.replaced.text()))
+        dialog.target.setCurrentIndex(0)
+        dialog.target.picked.emit(0)
+        seen.append(dialog.replaced.text())
+        dialog.reject()
+
+    with user.answering(look):
+        user.click("Use in a model…")
+    assert seen[0] == ("a new fault tree", "nothing")
+    assert all(value in seen[1] for value in ("(2)", "(9 yr)", "(5 h)"))
+
+
+def test_a_record_starts_at_the_part_with_its_name(user):
+    record_beside(user, {"name": "Fan", "failure": "9 yr"}, {"name": "rar", "probability": 0.5})
+    with user.answering(accept):
+        user.click("Use in a model…")
+    assert study_of(user, "teleprotection").components[1].probability == exactly(0.1)
