@@ -94,6 +94,7 @@ def _run_parser() -> argparse.ArgumentParser:
     group.add_argument("--pdf", metavar="OUT", type=Path, help="write a PDF report")
     group.add_argument("--save", metavar="OUT.relia", type=Path, help="write the inputs as a study file")
     group.add_argument("--open-psa", metavar="OUT.xml", type=Path, help="write the fault tree in Open-PSA format")
+    group.add_argument("--summary", action="store_true", help="the short PDF and workbook, which lead to the decision")
     group.add_argument("--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="for the PDF")
     group.add_argument("--title", help="for the report")
     group.add_argument("--author", help="for the report")
@@ -256,6 +257,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Only a single study file may be saved over itself."""
+    if options.summary and not (options.xlsx or options.pdf):
+        raise Refusal("--summary: it shortens an export, so give --pdf or --xlsx with it")
     inputs = [path.resolve() for path in (*options.files, options.load) if path]
     whole_study = len(options.files) == 1 and not options.case and options.files[0].suffix.lower() == ".relia"
     for flag in ("save", "xlsx", "pdf", "open_psa"):
@@ -268,7 +271,9 @@ def _check_outputs(options: argparse.Namespace) -> None:
 def _export(batch: "Batch", options: argparse.Namespace) -> None:
     from reliagui.files import exports, study_file
     from reliagui.files.disk import write_atomically
+    from reliagui.report.dossier import Contents
 
+    contents = Contents(is_summary=options.summary)
     content = batch.content | {key: text for key in ("title", "author") if (text := getattr(options, key))}
     if options.save:
         write_atomically(options.save, study_file.serialise(batch.chosen(content)))
@@ -278,6 +283,6 @@ def _export(batch: "Batch", options: argparse.Namespace) -> None:
         for loss in exports.open_psa_losses(studies):
             print(f"Warning: Open-PSA export: {loss}", file=sys.stderr)
     if options.xlsx:
-        write_atomically(options.xlsx, exports.workbook_of(content, batch.reports()))
+        write_atomically(options.xlsx, exports.workbook_of(content, batch.reports(), contents))
     if options.pdf:
-        write_atomically(options.pdf, exports.pdf_of(content, batch.reports(), options.paper))
+        write_atomically(options.pdf, exports.pdf_of(content, batch.reports(), options.paper, contents))

@@ -2,35 +2,93 @@
 
 import datetime
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
+from reliagui.formatting import listed
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
+from reliagui.report.dossier import Chapter, Contents, Dossier, Section, SideBySide
 from reliagui.report.model import Cover, Report
-from reliagui.studies.base import Study
+from reliagui.studies.base import Result, Study
+from reliagui.studies.kinds import kind_of
+from reliagui.tools.compare import Comparison
 from reliagui.version import __version__
 
+if TYPE_CHECKING:
+    from reliagui.report.qt.pdf import Pages
+    from reliagui.report.workbook import Writer
+
 PAPER_SIZES = ("A4", "Letter")
+_FULL = Contents()
+
+
+def usual_title(names: Sequence[str]) -> str:
+    """For a report on cases of these names that was given none."""
+    return listed(names) if len(names) <= 2 else "Reliability studies"
 
 
 def cover_of(content: AsTyped, reports: Sequence[Report]) -> Cover:
     if not reports:
         raise Refusal("There is no case to export")
-    title = content.get("title") or (reports[0].title if len(reports) == 1 else "Reliability studies")
+    title = content.get("title") or usual_title([report.title for report in reports])
     return Cover(title, content.get("author", ""), datetime.date.today().isoformat(), f"ReliaGUI {__version__}")
 
 
-def workbook_of(content: AsTyped, reports: Sequence[Report]) -> bytes:
+def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> Dossier:
+    chapters = [Chapter(report) for report in reports]
+    by_subject: dict[str, list[Chapter]] = {}
+    for chapter in chapters if Section.COMPARISON in contents else ():
+        by_subject.setdefault(chapter.report.subject, []).append(chapter)
+    comparisons = [found for alike in by_subject.values() if (found := _side_by_side(alike))]
+    return Dossier(cover_of(content, reports), chapters, comparisons, contents)
+
+
+def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
+    """The cases of one kind, with those that they are compared with."""
+    first = chapters[0]
+
+    def results() -> list[Result[Any]]:
+        found = (result for chapter in chapters for result in chapter.report.results())
+        return list({id(result.study): result for result in found}.values())
+
+    if len(chapters) == 1 and not first.pages_in(Section.COMPARISON):
+        return None
+    comparison = Comparison(kind_of(first.report.study), results)
+    figures, differences, *curves = comparison.pages(first.report.pages)
+    why = comparison.pages([first.why[0]])[2:] if first.why else []
+    return SideBySide(first.report.subject, figures, differences, curves, why)
+
+
+def workbook_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> bytes:
     from reliagui.report.workbook import as_workbook
 
-    return as_workbook(cover_of(content, reports), reports)
+    return as_workbook(dossier_of(content, reports, contents), _writer_of(contents))
 
 
-def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str) -> bytes:
+def sheets_of(content: AsTyped, reports: Sequence[Report], contents: Contents) -> list[str]:
+    """The names of those that `workbook_of` would write."""
+    from reliagui.report.workbook import sheet_names
+
+    return sheet_names(dossier_of(content, reports, contents), _writer_of(contents))
+
+
+def _writer_of(contents: Contents) -> "type[Writer]":
+    from reliagui.report.summary_workbook import SummaryWriter
+    from reliagui.report.workbook import FullWriter
+
+    return SummaryWriter if contents.is_summary else FullWriter
+
+
+def pages_of(content: AsTyped, reports: Sequence[Report], paper_size: str, contents: Contents = _FULL) -> "Pages":
     try:
-        from reliagui.report.qt.pdf import as_pdf
+        from reliagui.report.qt.pdf import Pages
     except ImportError as error:
         raise Refusal(f"A PDF needs Qt, which could not be loaded: {error}") from None
-    return as_pdf(cover_of(content, reports), reports, paper_size)
+    return Pages(dossier_of(content, reports, contents), paper_size)
+
+
+def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str, contents: Contents = _FULL) -> bytes:
+    return pages_of(content, reports, paper_size, contents).as_pdf()
 
 
 def open_psa_of(studies: Sequence[Study]) -> bytes:

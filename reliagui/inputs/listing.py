@@ -84,7 +84,11 @@ def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, ob
 
 
 def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
-    used = [column for column in columns_of(model) if any(value_at(row, column[0]) is not None for row in rows)]
+    def is_used(keys: tuple[str, ...]) -> bool:
+        """The factors of a common cause mean nothing without its model, also where that is the default."""
+        return keys == ("model",) or any(value_at(row, keys) is not None for row in rows)
+
+    used = [column for column in columns_of(model) if is_used(column[0])]
 
     def cell(row: AsTyped, keys: tuple[str, ...], field: Value, default: object) -> Any:
         stored = value_at(row, keys, default)

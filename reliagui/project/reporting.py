@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
+from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.listing import LINKED, input_tables, linked_inputs, linked_table
-from reliagui.report.model import Note, Page, Report
+from reliagui.report.dossier import NOTES
+from reliagui.report.model import Note, Page, Report, Role
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
@@ -34,14 +36,14 @@ def report_of(
         # The window has the inputs in its editor; a document has this table among them.
         pages.append(Page(LINKED, LINKED, lambda: sources))
     if unused_tools or study.what_if.vary.input:
-        pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants)))
+        pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants), role=Role.TOOL))
     if unused_tools or study.what_matters.in_reports:
-        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study, variants)))
+        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study, variants), role=Role.TOOL))
     report = with_uncertainty(replace(report, pages=pages), result, invites=unused_tools)
     pages = list(report.pages)
     if unused_tools or study.compare_with:
-        pages += Comparison(kind, compared).pages(report.pages)
-    notes = [f"Notes on this case: {study.notes}"] if study.notes else []
+        pages += (replace(page, role=Role.COMPARISON) for page in Comparison(kind, compared).pages(report.pages))
+    notes = [NOTES + study.notes] if study.notes else []
 
     def findings() -> list[Note]:
         doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
@@ -56,6 +58,9 @@ def report_of(
         method=[*report.method, *notes],
         inputs=lambda: [*input_tables(study), *sources],
         sources=sources,
+        inputs_as_numbers=lambda: [*number_tables(study), *sources],
+        study=study,
+        results=lambda: compared() or [result],
         series=study.series_tables,
     )
     return whole if unused_tools else completed(whole)

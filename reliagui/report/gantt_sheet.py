@@ -12,8 +12,6 @@ from reliagui.report.palette import LIGHT, ORANGE, SKY
 
 def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], heading: Any) -> None:
     """`put` writes one cell, as text or as a number."""
-    from reliagui.report.gantt_figure import gantt_image, least_height
-
     looks = {
         is_pinned: book.add_format({"bg_color": LIGHT.tone(tone), "font_size": 8, "align": "center"})
         for is_pinned, tone in ((False, SKY), (True, ORANGE))
@@ -32,7 +30,14 @@ def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], h
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     put(sheet, len(gantt.bars) + 2, 0, gantt.title, Style.TEXT, book.add_format({"bold": True}))
-    image = gantt_image(gantt, "png", (11, min(12, 2 + least_height(gantt) / 60)), dpi=130)
-    sheet.insert_image(
-        len(gantt.bars) + 3, 0, "year.png", {"image_data": io.BytesIO(image), "description": gantt.title}
-    )
+    insert_gantt(sheet, len(gantt.bars) + 3, gantt, 11)
+
+
+def insert_gantt(sheet: Any, row: int, gantt: Gantt, inches_wide: float) -> float:
+    """As a picture. Returns its height in inches."""
+    from reliagui.report.gantt_figure import gantt_image, least_height
+
+    inches = (inches_wide, min(12, 2 + least_height(gantt) / 60) * inches_wide / 11)
+    image = gantt_image(gantt, "png", inches, dpi=130)
+    sheet.insert_image(row, 0, "year.png", {"image_data": io.BytesIO(image), "description": gantt.title})
+    return inches[1]

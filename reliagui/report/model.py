@@ -6,13 +6,14 @@ import datetime
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, Flag, auto
 from typing import Any, Literal, TypeVar, overload
 
 from reliagui import formatting
 from reliagui.problems import Problem, Refusal, Remedy
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.report.gantt import Gantt
+from reliagui.report.parts import Part
 
 Cell = str | int | float | None
 Numbers = Sequence[float] | Any
@@ -173,6 +174,8 @@ class Table:
     """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
     is_work_list: bool = False
     """Each row is something to do, so a document prints it as fully as a table of inputs."""
+    is_importable: bool = False
+    """It can be read back as inputs, from a sheet that holds nothing else."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style
@@ -244,6 +247,23 @@ class Chart:
 Block = Note | Table | Chart | Diagram | Gantt | Problem
 
 
+class Role(Flag):
+    """What a page is to an exported document."""
+
+    DETAIL = 0
+    """In the full report only."""
+    WHY = auto()
+    """Its chart shows why the verdict is what it is. The first such chart goes on page 1."""
+    KEY = auto()
+    """Its first table is in the summary."""
+    MIRROR = auto()
+    """Its chart is another's upside down, and is not printed."""
+    APPENDIX = auto()
+    TOOL = auto()
+    """A tool made it. Its first chart is in the summary."""
+    COMPARISON = auto()
+
+
 @dataclass(frozen=True)
 class Page:
     """Built only when it is looked at. The window gathers the pages of one `group` under one tab."""
@@ -255,6 +275,7 @@ class Page:
     """Whether its first curve can be laid over the same curve of another case."""
     draws: Callable[[], Iterator[None]] | None = None
     """Solves the draws that it shows. After each step, `blocks` has more of them."""
+    role: Role = Role.DETAIL
 
     def blocks(self) -> Sequence[Block]:
         """A page that is past a limit says so, and leaves the rest of the report standing."""
@@ -270,7 +291,7 @@ class Report:
     findings: Callable[[], Sequence[Note]]
     pages: Sequence[Page]
     method: Sequence[str]
-    """The method and its assumptions, a paragraph each."""
+    """The method and its assumptions, a paragraph each. One begins "Left out: ", and goes on page 1."""
     picture: Callable[[], Diagram] | None = None
     """The structure that the user drew, with results on it."""
     annotations: Callable[[], Mapping[str, Annotation]] | None = None
@@ -287,6 +308,12 @@ class Report:
     banded: Callable[[], tuple[Sequence[KeyFigure], str]] | None = None
     """The `figures` with their bands so far, and what those are."""
     band_note: str = ""
+    parts: Callable[[float, float], Sequence[Part]] | None = None
+    """The `picture` in parts of at most this width and height."""
+    inputs_as_numbers: Callable[[], Sequence[Table]] = field(default=tuple)
+    study: Any = None
+    results: Callable[[], Sequence[Any]] = field(default=tuple)
+    """Of the `study` and of those that it is compared with, for a document to set side by side."""
 
 
 @dataclass(frozen=True)

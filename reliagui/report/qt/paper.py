@@ -1,29 +1,31 @@
-"""Flows text, tables and pictures down the pages of a PDF. Lengths are in pixels at 96 to the inch."""
+"""Flows text and pictures down pages. Lengths are in pixels at 96 to the inch."""
 
-import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from reliagui.formatting import whole
 from reliagui.progress import checkpoint
-from reliagui.report.model import Style, Table
-from reliagui.report.palette import LIGHT
+from reliagui.report.palette import BLUE, LIGHT
 from reliagui.report.qt.drawing import font
 
 Stroke = Callable[[QPainter], None]
-_TABLE_PIXELS, _PAD = 10, 5
-_MOST_BANDS, _GUTTER = 3, 18
-_LONGEST_CELL = 600
+SMALL, BODY = 10, 11
+"""Type sizes. 10 pixels are 7.5 points."""
+CASE, SECTION, CAPTION = 17, 14, 11
+"""The sizes of the three levels of heading."""
+_LEADING = 1.4
 
 
+@lru_cache(2**16)
 def text_width(text: str, pixels: int, bold: bool = False) -> float:
     return QFontMetricsF(font(pixels, bold)).horizontalAdvance(text)
 
 
-def broken(text: str, width: float, pixels: int, bold: bool = False) -> list[str]:
+@lru_cache(2**16)
+def broken(text: str, width: float, pixels: int, bold: bool = False) -> tuple[str, ...]:
     """Lines that fit, split at spaces where there are any."""
     metrics, lines = QFontMetricsF(font(pixels, bold)), []
     for paragraph in text.splitlines() or [""]:
@@ -38,7 +40,11 @@ def broken(text: str, width: float, pixels: int, bold: bool = False) -> list[str
                 lines.append(line[:fits])
                 line = line[fits:]
         lines.append(line)
-    return lines
+    return tuple(lines)
+
+
+def height_of(text: str, width: float, pixels: int, bold: bool = False) -> float:
+    return _LEADING * pixels * len(broken(text, width, pixels, bold)) if text else 0
 
 
 def write(
@@ -56,11 +62,30 @@ def write(
     painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
 
 
+class _Heading(NamedTuple):
+    text: str
+    pixels: int
+
+
 class Paper:
-    def __init__(self, width: float, height: float) -> None:
+    """A run of pages. A heading is put down only together with what follows it, so it is never stranded."""
+
+    def __init__(self, width: float, height: float, short_page: tuple[int, float] | None = None) -> None:
+        """`short_page` is the index of a page that ends early, and its height."""
         self.width, self.height = width, height
         self.pages: list[list[Stroke]] = [[]]
         self.y = 0.0
+        self.first_number = 1
+        """The number of its first page in the whole document. Strokes may read it, since they are made last."""
+        self._short_page = short_page
+        self._headings: list[_Heading] = []
+
+    @property
+    def room(self) -> float:
+        """What is left of the page, under any headings that are waiting."""
+        index, height = self._short_page or (-1, 0)
+        waiting = sum(height_of(text, self.width, pixels, True) + pixels + 3 for text, pixels in self._headings)
+        return (height if index == len(self.pages) - 1 else self.height) - self.y - waiting
 
     def new_page(self) -> None:
         if self.pages[-1]:
@@ -70,8 +95,22 @@ class Paper:
     def keep(self, height: float) -> None:
         """Turns the page unless this much still fits."""
         checkpoint()
-        if self.y + height > self.height:
+        if height > self.room + 0.01:
             self.new_page()
+        headings, self._headings = self._headings, []
+        for position, (text, pixels) in enumerate(headings):
+            self.y += pixels * (0.2 if position else 0.9) if self.y else 0
+            colour = LIGHT.tone(BLUE) if pixels > CAPTION else LIGHT.ink
+            self.y += self.lines(0, self.y, self.width, text, pixels, colour, True) + 3
+
+    def heading(self, text: str, pixels: int = CAPTION) -> None:
+        """It takes the place of one of its own level or lower under which nothing came."""
+        shortened = text if len(text) <= 300 else f"{text[:300]}…"
+        self._headings = [*(own for own in self._headings if own.pixels > pixels), _Heading(shortened, pixels)]
+
+    def forget_headings(self) -> None:
+        """Those under which nothing came."""
+        self._headings = []
 
     def space(self, height: float) -> QRectF:
         self.keep(height)
@@ -89,98 +128,22 @@ class Paper:
     def fill(self, box: QRectF, colour: str) -> None:
         self.draw(lambda painter: painter.fillRect(box, QColor(colour)))
 
-    def text(self, text: str, pixels: int = 12, colour: str = LIGHT.ink, bold: bool = False, after: float = 6) -> None:
-        for line in broken(text, self.width, pixels, bold):
-            self.put(self.space(1.4 * pixels), line, pixels, colour, bold)
-        self.y += after
+    def lines(
+        self, x: float, y: float, width: float, text: str, pixels: int, colour: str = LIGHT.ink, bold: bool = False
+    ) -> float:
+        """Text at a place of the caller's choice. Returns its height."""
+        for number, line in enumerate(broken(text, width, pixels, bold)):
+            self.put(QRectF(x, y + number * _LEADING * pixels, width, _LEADING * pixels), line, pixels, colour, bold)
+        return height_of(text, width, pixels, bold)
 
-    def heading(self, text: str, pixels: int, followed_by: float) -> None:
-        self.y += pixels / 2
-        self.keep(2 * pixels + followed_by)
-        self.text(text, pixels, LIGHT.tone(0) if pixels > 12 else LIGHT.ink, True, 4)
-
-    def table(self, table: Table, most_rows: int) -> None:
-        rows = [
-            [cell[:_LONGEST_CELL] + "…" * (len(cell) > _LONGEST_CELL) for cell in table.shown(n)]
-            for n in range(min(len(table.rows), most_rows))
-        ]
-        natural, least = [], []
-        for position, column in enumerate(table.columns[:100]):
-            content = max((text_width(cells[position], _TABLE_PIXELS) for cells in rows), default=0) + 1
-            word = min(110, max(text_width(part, _TABLE_PIXELS, True) for part in column.heading.split(" ")) + 1)
-            natural.append(max(content, text_width(column.heading, _TABLE_PIXELS, True) + 1) + 2 * _PAD)
-            least.append(max(min(content, 130) if column.style is Style.TEXT else content, word) + 2 * _PAD)
-        # A table that is too wide goes on in bands, each with the first column again.
-        bands = [[0]]
-        for position in range(1, len(least)):
-            if sum(least[other] for other in bands[-1]) + least[position] > self.width and len(bands[-1]) > 1:
-                bands.append([0])
-            bands[-1].append(position)
-        abreast = min(4, int((self.width + _GUTTER) // (sum(natural) + _GUTTER)), math.ceil(len(rows) / 7))
-        if not 12 < len(rows) <= 36 * abreast or any("\n" in cell for cells in rows for cell in cells):
-            abreast = 1
-        self.heading(
-            table.title, 12, 18 * (math.ceil(len(rows) / abreast) + 3 if abreast > 1 else min(len(rows) + 2, 10))
-        )
-        if len(bands) > _MOST_BANDS:
-            self.text(
-                f"Its {whole(len(table.columns))} columns are too wide for the page; the Excel export has them.",
-                10,
-                LIGHT.muted,
-            )
-            return
-        if abreast > 1:
-            self._abreast(table, rows, dict(enumerate(natural)), abreast)
-            bands = []
-        for band in bands:
-            wanted = sum(natural[position] - least[position] for position in band)
-            share = min(1, max(0, self.width - sum(least[position] for position in band)) / (wanted or 1))
-            self._band(
-                table,
-                rows,
-                {position: least[position] + share * (natural[position] - least[position]) for position in band},
-            )
-        cut = f"The first {whole(len(rows))} of {whole(len(table.rows))} rows. " * (len(rows) < len(table.rows))
-        if cut or table.note:
-            self.text(cut + table.note, 10, LIGHT.muted)
-
-    def _abreast(self, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int) -> None:
-        """A long, narrow table in several parts side by side."""
-        length = math.ceil(len(rows) / count)
-        top = bottom = self.y
-        for part in range(math.ceil(len(rows) / length)):
-            self.y = top
-            self._band(
-                table, rows[part * length : (part + 1) * length], widths, part * (sum(widths.values()) + _GUTTER)
-            )
-            bottom = max(bottom, self.y)
-        self.y = bottom
-
-    def _band(self, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], left: float = 0) -> None:
-        headings = [column.heading for column in table.columns]
-
-        def lines_of(cells: Sequence[str], bold: bool) -> list[list[str]]:
-            return [
-                broken(cells[position], width - 2 * _PAD, _TABLE_PIXELS, bold)[:40]
-                for position, width in widths.items()
-            ]
-
-        def put_row(cells: list[list[str]], shade: str, bold: bool) -> None:
-            box, x = self.space(13 * max(map(len, cells)) + 4), left
-            self.fill(QRectF(left, box.top(), sum(widths.values()), box.height()), shade)
-            for lines, (position, width) in zip(cells, widths.items(), strict=True):
-                for number, line in enumerate(lines):
-                    spot = QRectF(x + _PAD, box.top() + 2 + 13 * number, width - 2 * _PAD, 13)
-                    self.put(
-                        spot, line, _TABLE_PIXELS, bold=bold, right=table.columns[position].style is not Style.TEXT
-                    )
-                x += width
-
-        heading = lines_of(headings, True)
-        for number, cells in enumerate(rows or [[""] * len(headings)]):
-            lines = lines_of(cells, False)
-            self.keep(13 * (max(map(len, lines)) + (not number) * max(map(len, heading))) + 8)
-            if not number or not self.y:
-                put_row(heading, "#dfe7ef", True)
-            put_row(lines, "#f5f7f9" if number % 2 else LIGHT.paper, False)
-        self.y += 6
+    def text(
+        self, text: str, pixels: int = BODY, colour: str = LIGHT.ink, bold: bool = False, after: float = 5
+    ) -> None:
+        """A paragraph, which leaves no single line at the foot or the head of a page."""
+        lines, step = broken(text, self.width, pixels, bold) if text else (), _LEADING * pixels
+        for number, line in enumerate(lines):
+            left = len(lines) - number
+            if not number or left == 2:
+                self.keep(step * (left if left <= 3 else 2))
+            self.put(self.space(step), line, pixels, colour, bold)
+        self.y += after * bool(lines)

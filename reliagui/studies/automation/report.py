@@ -13,10 +13,12 @@ from reliagui.report.model import (
     Note,
     Page,
     Report,
+    Role,
     Style,
     Table,
 )
 from reliagui.report.palette import GREEN, VERMILION
+from reliagui.report.parts import Part
 from reliagui.studies.automation.analysis import SchemeResult
 from reliagui.studies.automation.diagram import fault_tree
 from reliagui.studies.automation.findings import findings
@@ -25,6 +27,7 @@ from reliagui.studies.base import Measure
 from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.findings import described
 from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.paging import in_parts
 from reliagui.studies.logic.upkeep import Basis
 
 _AT_END = Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time.")
@@ -59,8 +62,8 @@ def report(result: SchemeResult) -> Report:
     curve = partial(pages.saw_tooth, result, "Probability of the top event over time", "Top event", "Probability")
     shown = [
         Page("Over time", "Over time", curve, overlay=True),
-        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result)),
-        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "event", labels)),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
+        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "event", labels), role=Role.WHY),
         Page("Weak points", "Gates", partial(_gates, result)),
         Page("Functions", "Function states", partial(_functions, result)),
     ]
@@ -71,6 +74,17 @@ def report(result: SchemeResult) -> Report:
         _method(result),
         picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result)), has_figures=True),
         annotations=partial(_annotations, result),
+        parts=partial(_parts, result),
+    )
+
+
+def _parts(result: SchemeResult, width: float, height: float) -> list[Part]:
+    figures = _annotations(result)
+    return in_parts(
+        result.outline,
+        lambda part: pages.captioned(result, fault_tree(part, "", figures), has_figures=True),
+        width,
+        height,
     )
 
 
@@ -165,4 +179,8 @@ def _method(result: SchemeResult) -> list[str]:
             "Where beta members differ, the common event has beta times the smallest of their probabilities at each "
             "moment, and each keeps the rest of its own."
         )
-    return text
+    return [
+        *text,
+        "Left out: causes that are not in the tree, the order in which events occur, and any dependence between "
+        "events that is not entered as a common cause.",
+    ]

@@ -5,7 +5,7 @@ import numpy as np
 
 from reliagui.formatting import duration, percent
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Report, Series, Style, Table, time_axis
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Report, Role, Series, Style, Table, time_axis
 from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.field_record.analysis import RecordResult
@@ -53,9 +53,9 @@ def report(result: RecordResult) -> Report:
     study = result.study
     figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
     pages = [
-        Page("Shares", "Shares", partial(_shares, result)),
+        Page("Shares", "Shares", partial(_shares, result), role=Role.WHY | Role.KEY),
         *(Page("Shares", measure.label, partial(_bounded, result, measure)) for measure in _SHARES),
-        Page("Intensities", "Intensities", partial(_intensities, result)),
+        Page("Intensities", "Intensities", partial(_intensities, result), role=Role.KEY),
         Page("Intensities", "Risk over time", partial(_risk, result)),
     ]
     method = [
@@ -66,8 +66,8 @@ def report(result: RecordResult) -> Report:
         f"An intensity is a count divided by the period of {duration(study.period)}, and by the "
         f"number in service where "
         "that is given. The risk by time t is 1 − exp(−intensity·t).",
-        "Actions are taken as independent, and intensities as constant. A refusal shows only on a demand, so hidden "
-        "failures that met none are not in the record.",
+        "Actions are taken as independent, and intensities as constant.",
+        "Left out: hidden failures that met no demand, since a refusal shows only on one, and any trend in the period.",
     ]
     return Report(
         [replace(f, value=_NO_DATA) if f.value is None else f for f in figures],

@@ -16,6 +16,7 @@ from reliagui.report.model import (
     Note,
     Page,
     Report,
+    Role,
     Series,
     Style,
     Table,
@@ -44,10 +45,10 @@ def measures(study: LifeData) -> list[Measure]:
 
 def report(result: LifeResult) -> Report:
     pages = [
-        Page("Fit", "Weibull plot", partial(_probability_plot, result)),
+        Page("Fit", "Weibull plot", partial(_probability_plot, result), role=Role.KEY),
         Page("Fit", "Failure rate by age", partial(_hazard, result)),
-        Page("Fit", "Ranks", partial(_ranks, result)),
-        Page("Replacement", "Replacement", partial(_replacement, result)),
+        Page("Fit", "Ranks", partial(_ranks, result), role=Role.APPENDIX),
+        Page("Replacement", "Replacement", partial(_replacement, result), role=Role.WHY | Role.KEY),
     ]
     method = [
         "The Weibull law R(t) = exp(−(t/scale)^shape) is fitted by maximum likelihood, with the survivors counted for "

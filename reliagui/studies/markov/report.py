@@ -20,6 +20,7 @@ from reliagui.report.model import (
     Note,
     Page,
     Report,
+    Role,
     Series,
     Style,
     Table,
@@ -87,13 +88,13 @@ def report(result: MarkovResult) -> Report:
     # A large chain's results over time can take a while, and the headline does not wait for them.
     shown = _FIGURES if result.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
     pages = [
-        Page("Long run", "Long run", partial(_long_run, result)),
-        Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True),
-        Page("Over time", "Reliability and availability", partial(_over_time, result, False)),
-        Page("Over time", "Time in each state", partial(_time_in_states, result)),
-        Page("Matrix", "Matrix", partial(_matrix, result, False)),
-        Page("Matrix", "Matrix in symbols", partial(_matrix, result, True)),
-        Page("Matrix", "Equations", partial(_equations, result)),
+        Page("Long run", "Long run", partial(_long_run, result), role=Role.KEY),
+        Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True, role=Role.WHY),
+        Page("Over time", "Reliability and availability", partial(_over_time, result, False), role=Role.MIRROR),
+        Page("Over time", "Time in each state", partial(_time_in_states, result), role=Role.KEY),
+        Page("Matrix", "Matrix", partial(_matrix, result, False), role=Role.APPENDIX),
+        Page("Matrix", "Matrix in symbols", partial(_matrix, result, True), role=Role.APPENDIX),
+        Page("Matrix", "Equations", partial(_equations, result), role=Role.APPENDIX),
     ]
     method = [
         f"A continuous-time Markov chain of {counted(result.chain.size, 'state')}. Every rate is constant, "
@@ -101,6 +102,7 @@ def report(result: MarkovResult) -> Report:
         "The long run is the limit from the initial state. It and the MTTF come from an elimination without "
         "subtraction, and results over time from uniformisation, so small probabilities keep their own digits.",
         "Unreliability stops at the first failed state; unavailability allows for repair.",
+        "Left out: wear, work at fixed times, and every state and transition that is not drawn.",
     ]
     figures = [measure.figure(result, label) for measure, label in zip(shown, labels, strict=False)]
     return Report(figures, partial(findings, result), pages, method, partial(state_diagram, result.study.typed))

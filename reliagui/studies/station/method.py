@@ -44,8 +44,8 @@ def method(result: StationResult) -> list[str]:
             "to 3, and each figure is the mean over those seven steps of a normal distribution."
         )
     if not study.has_overhauls:
-        return [*text, "Planned maintenance, fuel limits and the network are not modelled. A year is 8,760 hours."]
-    return [*text, *_overhaul_method(result), "Fuel limits, overruns of overhauls and the network are not modelled."]
+        return [*text, "A year is 8,760 hours.", "Left out: planned maintenance, fuel limits and the network."]
+    return [*text, *_overhaul_method(result), "Left out: fuel limits, overruns of overhauls and the network."]
 
 
 def _overhaul_method(result: StationResult) -> list[str]:

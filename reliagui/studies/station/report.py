@@ -1,10 +1,25 @@
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from reliagui.formatting import listed, number, whole
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Chart, Column, Mark, Note, Page, Report, Series, Style, Table, rows_of
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Chart,
+    Column,
+    Mark,
+    Note,
+    Page,
+    Report,
+    Role,
+    Series,
+    Style,
+    Table,
+    rows_of,
+)
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.findings import findings
@@ -19,6 +34,8 @@ from reliagui.studies.station.year_pages import year_pages
 _RANKED = 15
 _COST = Measure("cost_per_yr", "Yearly cost", help="Lost load, lost output and fixed costs, in your own currency.")
 _PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
+
+_YEAR_ROLES = {"Year": Role.WHY, "Overhauls": Role.KEY}
 
 
 def measures(study: Station) -> list[Measure]:
@@ -63,21 +80,21 @@ def report(result: StationResult) -> Report:
         shown.remove("all_working")
     states, year = StateSpace(result), year_pages(result)
     pages = [
-        *(year if result.study.has_overhauls else ()),
+        *(replace(page, role=_YEAR_ROLES.get(page.title, Role.DETAIL)) for page in year if result.study.has_overhauls),
         Page("Output", "Machines working", partial(_working, result)),
         Page("Output", "Over time", partial(_over_time, result), overlay=True),
-        Page("Output", "Costliest machine", partial(_ranking, result)),
+        Page("Output", "Costliest machine", partial(_ranking, result), role=Role.KEY),
         Page("Capacity", "Capacity table", partial(_capacity, result), overlay=True),
-        Page("Load", "Load indices", partial(_indices, result)),
-        Page("Load", "Load duration", partial(_load_duration, result)),
+        Page("Load", "Load indices", partial(_indices, result), role=Role.KEY),
+        Page("Load", "Load duration", partial(_load_duration, result), role=Role.WHY),
         Page("Load", "Capacity credit", partial(credit_blocks, result)),
         *(() if result.study.has_overhauls else year),
-        *([Page("Costs", "Yearly cost", partial(cost_blocks, result))] if result.study.costs else ()),
-        Page("States", "State list", states.list_blocks),
-        Page("States", "Diagram", states.diagram_blocks),
-        Page("States", "Matrix", partial(states.matrix_blocks, False)),
-        Page("States", "Matrix in symbols", partial(states.matrix_blocks, True)),
-        Page("States", "Equations", states.equation_blocks),
+        *([Page("Costs", "Yearly cost", partial(cost_blocks, result), role=Role.KEY)] if result.study.costs else ()),
+        Page("States", "State list", states.list_blocks, role=Role.APPENDIX),
+        Page("States", "Diagram", states.diagram_blocks, role=Role.APPENDIX),
+        Page("States", "Matrix", partial(states.matrix_blocks, False), role=Role.APPENDIX),
+        Page("States", "Matrix in symbols", partial(states.matrix_blocks, True), role=Role.APPENDIX),
+        Page("States", "Equations", states.equation_blocks, role=Role.APPENDIX),
     ]
     return Report(
         [by_key[key].figure(result, labels[key]) for key in shown],

@@ -15,16 +15,19 @@ from reliagui.report.model import (
     Note,
     Page,
     Report,
+    Role,
     Series,
     Style,
     Table,
     rows_of,
     time_axis,
 )
+from reliagui.report.parts import Part
 from reliagui.solvers.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.paging import in_parts
 from reliagui.studies.logic.upkeep import Basis
 from reliagui.studies.teleprotection.analysis import LinkResult
 from reliagui.studies.teleprotection.diagram import block_diagram
@@ -85,22 +88,27 @@ def _headline(result: LinkResult) -> list[KeyFigure]:
 def report(result: LinkResult) -> Report:
     labels = {part.name: part.label for part in result.study.components}
     curves = [
-        Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True),
+        Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True, role=Role.MIRROR),
         Page("Curves", "Unreliability", partial(_curve, result, 0), overlay=True),
         Page("Curves", "Hazard rate", partial(_curve, result, 2), overlay=True),
-        Page("Curves", "All figures", partial(_figures, result)),
+        Page("Curves", "All figures", partial(_figures, result), role=Role.KEY),
     ]
     if result.basis is Basis.MEAN:
         teeth = partial(pages.saw_tooth, result, "Unavailability over time", "Unavailability", "Unavailability")
         curves.insert(0, Page("Curves", "Unavailability", teeth, overlay=True))
     weak_points = [
-        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels)),
-        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result)),
+        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
     ]
     shown = [
         *(weak_points + curves if result.basis is Basis.LONG_RUN else curves + weak_points),
-        Page("Structure", "Formula", partial(_formula, result)),
-        Page("Structure", "Path sets", lambda: set_pages.path_set_blocks(result, result.minimal_paths)),
+        Page("Structure", "Formula", partial(_formula, result), role=Role.APPENDIX),
+        Page(
+            "Structure",
+            "Path sets",
+            lambda: set_pages.path_set_blocks(result, result.minimal_paths),
+            role=Role.APPENDIX,
+        ),
     ]
     return Report(
         _headline(result),
@@ -109,6 +117,14 @@ def report(result: LinkResult) -> Report:
         _method(result),
         picture=lambda: pages.captioned(result, block_diagram(result.outline, "", pages.shading(result))),
         annotations=partial(pages.shading, result),
+        parts=partial(_parts, result),
+    )
+
+
+def _parts(result: LinkResult, width: float, height: float) -> list[Part]:
+    shading = pages.shading(result)
+    return in_parts(
+        result.outline, lambda part: pages.captioned(result, block_diagram(part, "", shading)), width, height
     )
 
 
@@ -198,4 +214,8 @@ def _method(result: LinkResult) -> list[str]:
             "member's failure frequency, and fails all the members at once. It is a block of its own in cut sets and "
             "importance, and is tested, monitored and repaired like that member (the first, among equals)."
         )
-    return text
+    return [
+        *text,
+        "Left out: parts that are not in the diagram, waiting for a crew, false commands, and any dependence between "
+        "parts that is not entered as a common cause.",
+    ]

@@ -16,6 +16,7 @@ from reliagui.report.model import (
     Note,
     Page,
     Report,
+    Role,
     Series,
     Style,
     Table,
@@ -83,11 +84,11 @@ def report(result: IntervalResult) -> Report:
     order = sorted(range(5), key=lambda index: index != UNAVAILABILITY)
     pages = [Page("Curves", _FIGURES[index].label, partial(_curve, result, index), overlay=True) for index in order]
     pages += [
-        Page("Indices", "Indices", partial(_indices, result)),
-        Page("Cost", "Cost", partial(_cost, result), overlay=True),
-        Page("Assumptions", "Assumptions", partial(_assumptions, result)),
-        Page("States", "Diagram", partial(_diagram, result)),
-        Page("States", "State probabilities", partial(_states, result)),
+        Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
+        Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY),
+        Page("Assumptions", "Assumptions", partial(_assumptions, result), role=Role.KEY),
+        Page("States", "Diagram", partial(_diagram, result), role=Role.APPENDIX),
+        Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),
     ]
     return Report(_headline(result), partial(findings, result), pages, _method(result))
 
@@ -275,4 +276,5 @@ def _method(result: IntervalResult) -> list[str]:
         "The paper's optimum is the interval from 1 h to 1,000,000 h with the highest availability, found by a scan on "
         "a log scale and refined. The recommendation is the cheapest interval, or without costs that optimum, and is "
         "never longer than the limit entered. No compliance with any standard is claimed.",
+        "Left out: relays that wear out, failures that a test causes or misses, and false trips.",
     ]

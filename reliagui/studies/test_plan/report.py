@@ -16,6 +16,7 @@ from reliagui.report.model import (
     OnDemand,
     Page,
     Report,
+    Role,
     Series,
     Style,
     Table,
@@ -51,8 +52,8 @@ def measures(study: PlanStudy) -> list[Measure]:
 
 def report(result: PlanResult) -> Report:
     pages = [
-        Page("Plan", "Plan by line", partial(_by_line, result)),
-        Page("Budget", "Risk against budget", partial(_against_budget, result), overlay=True),
+        Page("Plan", "Plan by line", partial(_by_line, result), role=Role.KEY),
+        Page("Budget", "Risk against budget", partial(_against_budget, result), overlay=True, role=Role.WHY),
         Page("Workload", "Workload by year", partial(_workload, result)),
         Page("Due list", "Due list", partial(_due_list, result)),
     ]

@@ -75,7 +75,7 @@ def test_several_load_columns_are_summed_on_request(user):
 
 def test_export_to_excel_and_pdf(user, tmp_path):
     def whole_file(dialog):
-        dialog.scope.setCurrentIndex(1)
+        dialog.full.click()
         dialog.author.setText("Protection group")
         dialog.accept()
 

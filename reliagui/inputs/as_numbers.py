@@ -1,0 +1,108 @@
+"""The inputs of a case as a spreadsheet wants them: numbers, with the unit in the heading or in the next cell."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from reliagui.inputs.case import CaseInputs
+from reliagui.inputs.fields import Number, Numeric, Rate, Value
+from reliagui.inputs.listing import columns_of, input_tables, settings_of
+from reliagui.inputs.ranges import is_spread
+from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Refusal
+from reliagui.quantities import Quantity, read_quantity, size_of
+from reliagui.report.model import Cell, Column, Style, Table
+
+_VALUE_AND_UNIT = (Column("Value", Style.PRECISE), Column("Unit", Style.TEXT))
+
+
+def number_tables(study: CaseInputs) -> list[Table]:
+    """The same tables as `input_tables`. What is no plain quantity, such as a formula, stays text."""
+    declared = fields_of(type(study)).values()
+    models = {own.field.label: own.inner for own in declared if own.inner and own.many}
+    tables = []
+    for table in input_tables(study):
+        if table.title in models:
+            table = replace(_in_numbers(table, models[table.title]), is_importable=True)
+        elif table.title == "Settings":
+            table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], list(_settings(study)))
+        elif table.title == "Parameters":
+            rows = [[name, *_split(value)] for name, value in table.rows]
+            table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], rows)
+        tables.append(table)
+    return tables
+
+
+def _settings(study: CaseInputs) -> Iterator[list[Cell]]:
+    numeric = dict(_numeric_settings(type(study), study.typed))
+    for label, text in settings_of(type(study), study.typed, summaries=study.summaries()):
+        stored, unit = numeric.get(label, (None, ""))
+        if _quantity(stored):
+            value, own_unit = _split(stored)
+            yield [label, value, own_unit or unit]
+        else:
+            yield [label, text, ""]
+
+
+def _numeric_settings(model: type[Inputs], raw: AsTyped, prefix: str = "") -> Iterator[tuple[str, tuple[Any, str]]]:
+    """By label, what is stored and the unit of a bare number."""
+    for key, declared in fields_of(model).items():
+        field, stored = declared.field, raw.get(key, declared.default)
+        if declared.inner and not declared.many and isinstance(stored, Mapping):
+            yield from _numeric_settings(declared.inner, dict(stored), f"{prefix}{field.label}: ")
+        elif isinstance(field, Numeric):
+            stored = stored if key in raw else field.default_on_show(stored)
+            yield prefix + field.label, (stored, field.unit if isinstance(field, Number) else "")
+
+
+def _quantity(cell: object) -> Quantity | None:
+    try:
+        return read_quantity(cell)
+    except Refusal:
+        return None
+
+
+def _split(cell: Cell) -> tuple[Cell, str]:
+    quantity = _quantity(cell)
+    return (float(quantity.amount), quantity.unit) if quantity else (cell, "")
+
+
+def _in_numbers(table: Table, model: type[Inputs]) -> Table:
+    fields = {field.label: field for _, field, _ in columns_of(model)}
+    columns, cells = [], []
+    for column, own in zip(table.columns, zip(*table.rows, strict=True), strict=True):
+        field = fields[column.label]
+        if isinstance(field, Numeric) and not isinstance(field, Number):
+            unit, own = _in_one_unit(field, own)
+            column = Column(column.label, Style.PRECISE, unit)
+        columns.append(column)
+        cells.append(own)
+    return replace(table, columns=columns, rows=list(zip(*cells, strict=True)))
+
+
+def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, ...]]:
+    """The unit that most of them have, of those in which all of them can be given."""
+    quantities = [_quantity(cell) for cell in cells]
+    given = [quantity for quantity in quantities if quantity]
+    others = [cell for cell, quantity in zip(cells, quantities, strict=True) if cell and not quantity]
+    if not all(is_spread(cell) and not str(cell)[-1].isdigit() for cell in others):
+        # A unit in the heading would seem to be that of a formula, or of a range that names none.
+        return "", tuple(cells)
+    for unit, _ in Counter(quantity.unit for quantity in given).most_common():
+        if all(_amount(field, quantity, unit) is not None for quantity in given):
+            pairs = zip(quantities, cells, strict=True)
+            return unit, tuple(_amount(field, quantity, unit) if quantity else cell for quantity, cell in pairs)
+    return "", tuple(cells)
+
+
+def _amount(field: Value, quantity: Quantity, unit: str) -> float | None:
+    dimensions = {quantity.dimension, replace(quantity, unit=unit).dimension}
+    exact: Fraction = quantity.exact
+    if dimensions == {"rate", "time"} and isinstance(field, Rate) and exact:
+        exact = 1 / exact
+    elif len(dimensions) > 1 and dimensions != {"none", "percent"}:
+        return None
+    return float(exact / size_of(unit))

@@ -1,0 +1,204 @@
+"""What goes into an exported document, and in which place. The PDF and the workbook both draw on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property
+
+from reliagui.problems import Problem
+from reliagui.progress import checkpoint
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import (
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Cover,
+    KeyFigure,
+    Note,
+    Page,
+    Report,
+    Role,
+    Style,
+    Table,
+)
+from reliagui.report.verdict import split_verdict
+
+LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
+"""A paragraph of the method that begins so has a place of its own."""
+VERDICT_SHADES = {True: "#e6f5f0", False: "#fdeeec", None: "#e9f2f9"}
+_MOST_ABREAST, _FIGURES_OF_MANY = 4, 4
+
+
+class Section(Enum):
+    """What can be left out of a document. The decision cannot."""
+
+    COMPARISON = "Cases side by side"
+    INPUTS = "Inputs, sources and notes"
+    DIAGRAM = "Diagram"
+    RESULTS = "Results"
+    TOOLS = "What if and other tools"
+    METHOD = "Method"
+    APPENDIX = "Appendix: states, matrices, equations"
+    SIGNATURES = "Prepared and checked lines"
+
+
+@dataclass(frozen=True)
+class Contents:
+    is_summary: bool = False
+    sections: frozenset[Section] = frozenset(Section)
+
+    def __contains__(self, section: Section) -> bool:
+        return section in self.sections and not (self.is_summary and section is Section.APPENDIX)
+
+
+def section_of(page: Page) -> Section:
+    sections = {Role.COMPARISON: Section.COMPARISON, Role.TOOL: Section.TOOLS, Role.APPENDIX: Section.APPENDIX}
+    return sections.get(page.role, Section.RESULTS)
+
+
+def printable(page: Page) -> list[Block]:
+    checkpoint(f"Writing {page.title}")
+    return [block for block in page.blocks() if not (isinstance(block, Note) and block.window_only)]
+
+
+class Chapter:
+    """One case. Each of its pages is built at most once, and only if the document needs it."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.heading = f"{report.subject}: {report.title}"
+        self.method = [text for text in report.method if not text.startswith((LEFT_OUT, NOTES))]
+        self.left_out, self.notes = self._said_after(LEFT_OUT), self._said_after(NOTES)
+        self.left_out = self.left_out[:1].upper() + self.left_out[1:]
+        self._blocks: dict[int, list[Block]] = {}
+
+    def _said_after(self, opening: str) -> str:
+        return " ".join(text.removeprefix(opening) for text in self.report.method if text.startswith(opening))
+
+    @cached_property
+    def conclusion(self) -> tuple[Note | None, list[Note]]:
+        """The verdict and the other findings."""
+        return split_verdict([note for note in self.report.findings() if note.text and not note.window_only])
+
+    @property
+    def figures(self) -> Sequence[KeyFigure]:
+        return self.report.figures
+
+    @cached_property
+    def inputs(self) -> Sequence[Table]:
+        return self.report.inputs()
+
+    def blocks(self, page: Page) -> list[Block]:
+        if id(page) not in self._blocks:
+            self._blocks[id(page)] = printable(page)
+        return self._blocks[id(page)]
+
+    def pages_in(self, section: Section) -> list[Page]:
+        return [page for page in self.report.pages if section_of(page) is section]
+
+    @cached_property
+    def why(self) -> tuple[Page, Chart | Gantt] | None:
+        """The first chart on the pages that explain the verdict, or failing those on any other."""
+        pages = [page for page in self.pages_in(Section.RESULTS) if Role.MIRROR not in page.role]
+        for page in sorted(pages, key=lambda page: Role.WHY not in page.role):
+            for block in self.blocks(page):
+                if isinstance(block, Chart | Gantt):
+                    return page, block
+        return None
+
+    @cached_property
+    def key_tables(self) -> list[Table]:
+        """The results that a summary has: the first table of each key page."""
+        pages = (page for page in self.report.pages if Role.KEY in page.role)
+        firsts = (next((b for b in self.blocks(page) if isinstance(b, Table)), None) for page in pages)
+        return [table for table in firsts if table and table.rows]
+
+    @cached_property
+    def tool_blocks(self) -> list[Block]:
+        """What a summary has of each tool that is set up: its first chart, or else its first table."""
+        chosen: list[Block] = []
+        for page in self.pages_in(Section.TOOLS):
+            kinds = (Chart, Table, Problem)
+            chosen += [block for kind in kinds for block in self.blocks(page) if isinstance(block, kind)][:1]
+        return chosen
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """The cases of one kind."""
+
+    subject: str
+    figures: Page
+    differences: Page
+    curves: Sequence[Page]
+    why: Sequence[Page]
+    """The chart that shows why, with a curve for each case, if it is one that can have several."""
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return printable(self.figures)
+
+    @property
+    def conclusion(self) -> list[Note]:
+        texts = (block for block in self.blocks if isinstance(block, Note | Problem))
+        return [text if isinstance(text, Note) else Note(str(text), warning=True) for text in texts]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for block in self.blocks if isinstance(block, Table)]
+
+    @cached_property
+    def leading_table(self) -> Table | None:
+        """A kind's own, or the key figures. Many cases take a row each instead of a column."""
+        if len(self.tables) != 1 or len(self.tables[0].columns) <= 2 * _MOST_ABREAST:
+            return next(iter(self.tables), None)
+        table = self.tables[0]
+        figures = table.rows[:_FIGURES_OF_MANY]
+        columns = [Column(str(row[0]), style) for row, style in zip(figures, table.row_styles, strict=False)]
+        # After the first case, each has a column of values and one of changes.
+        places = [1, *range(2, len(table.columns), 2)]
+        rows: list[list[Cell]] = [[table.columns[at].label, *(row[at] for row in figures)] for at in places]
+        return Table("Cases compared", [Column("Case", Style.TEXT), *columns], rows)
+
+    @cached_property
+    def differing(self) -> list[Block]:
+        return printable(self.differences)
+
+    @cached_property
+    def chart(self) -> Chart | None:
+        return next((block for page in self.why for block in printable(page) if isinstance(block, Chart)), None)
+
+    @cached_property
+    def charts(self) -> list[Block]:
+        return [block for page in self.curves for block in printable(page)]
+
+
+@dataclass(frozen=True)
+class Dossier:
+    cover: Cover
+    chapters: Sequence[Chapter]
+    comparisons: Sequence[SideBySide]
+    contents: Contents
+
+    def alike(self, chapter: Chapter) -> list[Chapter]:
+        """The cases of its kind, with itself."""
+        return [own for own in self.chapters if own.report.subject == chapter.report.subject]
+
+    def comparison_of(self, chapter: Chapter) -> SideBySide | None:
+        return next((own for own in self.comparisons if own.subject == chapter.report.subject), None)
+
+    @cached_property
+    def leading_chart(self) -> tuple[Chart | Gantt, Chapter | None] | None:
+        """For the first page, with the chapter that it is taken from unless it is of several cases."""
+        if self.comparisons and (chart := self.comparisons[0].chart):
+            return chart, None
+        first = self.chapters[0]
+        if not first.why:
+            return None
+        chart_or_year = first.why[1]
+        if len(self.chapters) > 1:
+            chart_or_year = replace(chart_or_year, title=f"{first.report.title}: {chart_or_year.title}")
+        return chart_or_year, first

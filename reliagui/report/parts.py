@@ -1,0 +1,28 @@
+"""A diagram in numbered parts that each fit a page, joined by transfer triangles."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from reliagui.report.diagram import Diagram
+
+SOME_PAGE = "page 000"
+"""Keeps the room for a page number until that is known."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Parts count from 1, in the order in which they are given."""
+
+    diagram: Diagram
+    leads_to: Mapping[str, int] = field(default_factory=dict)
+    """By the key of a shape, the part in which it is opened."""
+    comes_from: Sequence[int] = ()
+
+    def with_pages(self, page_of: Callable[[int], int]) -> Diagram:
+        shapes = [
+            replace(shape, detail=shape.detail.replace(SOME_PAGE, f"page {page_of(self.leads_to[shape.key])}", 1))
+            if shape.key in self.leads_to
+            else shape
+            for shape in self.diagram.shapes
+        ]
+        return replace(self.diagram, shapes=shapes)

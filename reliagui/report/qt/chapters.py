@@ -1,0 +1,260 @@
+"""Lays a dossier out on pages: in full, or as a summary in which a case takes two pages at most, and its diagram."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+
+from reliagui.formatting import listed
+from reliagui.report.diagram import Diagram
+from reliagui.report.dossier import Chapter, Dossier, Section
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Block, Chart, Note, Role, Table
+from reliagui.report.palette import LIGHT
+from reliagui.report.parts import Part
+from reliagui.report.qt import decision
+from reliagui.report.qt.paper import CASE, SECTION, SMALL, Paper
+from reliagui.report.qt.paper_pictures import put_chart, put_diagram, put_parts, room_for_a_part
+from reliagui.report.qt.paper_tables import put_table
+
+SUMMARY_PAGES = 2
+_RESULT_ROWS, _INPUT_ROWS = 50, 2000
+_SHORT_PAGE = 0.2
+"""A last page that is filled to less than this gets more from the page before it."""
+_ALL = 10**9
+
+
+@dataclass(frozen=True)
+class _Allowance:
+    """How much of a case a summary takes."""
+
+    input_rows: int = 200
+    result_rows: int = 12
+    work_rows: int = 200
+    result_tables: int = _ALL
+    turns_to_inputs: bool = True
+    """Whether the decision has page 1 to itself."""
+    has_method: bool = True
+    has_tools: bool = True
+    input_tables: int = _ALL
+    findings: int = _ALL
+    letters_of_notes: int = _ALL
+
+
+def _allowances(allowance: _Allowance) -> Iterable[_Allowance]:
+    """From the most to the least. A checker needs the inputs most, so they are cut last."""
+    yield allowance
+    yield (allowance := replace(allowance, turns_to_inputs=False))
+    yield (allowance := replace(allowance, has_method=False))
+    yield (allowance := replace(allowance, result_rows=6))
+    yield (allowance := replace(allowance, result_tables=1))
+    for rows in (60, 45, 32, 24, 18, 12):
+        yield (allowance := replace(allowance, input_rows=rows, work_rows=max(rows, 45) if rows > 12 else rows))
+    yield (allowance := replace(allowance, has_tools=False, findings=8, letters_of_notes=1500))
+    yield (allowance := replace(allowance, input_rows=6, work_rows=6, input_tables=5))
+    yield replace(allowance, input_rows=3, result_tables=0, input_tables=2, findings=3, letters_of_notes=300)
+
+
+def laid_out(dossier: Dossier, width: float, height: float) -> list[Paper]:
+    papers = _Layout(dossier, width, height).papers()
+    for before, paper in pairwise(papers):
+        paper.first_number = before.first_number + len(before.pages)
+    return papers
+
+
+class _Layout:
+    def __init__(self, dossier: Dossier, width: float, height: float) -> None:
+        self._dossier, self._contents, self._size = dossier, dossier.contents, (width, height)
+        self._is_single = len(dossier.chapters) == 1
+        self._overview_has_chart = False
+
+    def papers(self) -> list[Paper]:
+        dossier = self._dossier
+        papers = [] if self._is_single else [self._balanced(self._overview)]
+        for chapter in dossier.chapters:
+            parts = self._parts(chapter)
+            if self._contents.is_summary:
+                papers += self._summary(chapter, parts)
+            else:
+                papers.append(self._balanced(partial(self._in_full, chapter, parts)))
+        return papers
+
+    def _filled(self, fill: Callable[[Paper], None], short_page: tuple[int, float] | None = None) -> Paper:
+        paper = Paper(*self._size, short_page)
+        fill(paper)
+        return paper
+
+    def _balanced(self, fill: Callable[[Paper], None]) -> Paper:
+        """A few lines that would have a page to themselves are taken in, or get company."""
+        paper, (width, height) = self._filled(fill), self._size
+        count = len(paper.pages)
+        if count == 1 or paper.y >= _SHORT_PAGE * height:
+            return paper
+        roomier = Paper(width, height + 16)
+        fill(roomier)
+        if len(roomier.pages) < count and roomier.y >= _SHORT_PAGE * height:
+            return roomier
+        for share in (0.8, 0.65, 0.5):
+            other = self._filled(fill, (count - 2, share * height))
+            if len(other.pages) == count and other.y >= _SHORT_PAGE * height:
+                return other
+        return paper
+
+    def _parts(self, chapter: Chapter) -> Sequence[Part]:
+        report = chapter.report
+        if Section.DIAGRAM not in self._contents or not report.picture:
+            return []
+        return report.parts(*room_for_a_part(*self._size)) if report.parts else [Part(report.picture())]
+
+    def _overview(self, paper: Paper) -> None:
+        is_signed = Section.SIGNATURES in self._contents
+        self._overview_has_chart = decision.put_overview(paper, self._dossier, decision.SIGNATURES_HEIGHT * is_signed)
+        if is_signed:
+            decision.put_signatures(paper, self._dossier.cover.author)
+
+    def _decision(self, paper: Paper, chapter: Chapter, most_findings: int = _ALL) -> list[Block]:
+        """Returns the charts that are now drawn."""
+        dossier, own = self._dossier, chapter.why[1] if chapter.why else None
+        leading, source = dossier.leading_chart or (None, None)
+        if self._is_single:
+            is_named = dossier.cover.title == chapter.report.title
+            decision.put_title(paper, dossier.cover, chapter.report.subject if is_named else chapter.heading)
+        else:
+            paper.heading(chapter.heading, CASE)
+        decision.put_conclusion(paper, chapter, most_findings)
+        if self._is_single and (comparison := dossier.comparison_of(chapter)):
+            decision.put_comparison(paper, comparison, leads=False)
+            decision.put_differences(paper, comparison)
+        is_on_overview = self._overview_has_chart and source is chapter
+        chart = leading if self._is_single else None if is_on_overview else own
+        if self._is_single:
+            decision.put_why(paper, chart, chapter.left_out, 0, may_turn=True)
+        elif chart:
+            put_chart(paper, chart, stretch=0.8)
+        drawn = [chart, own if source is chapter else None, leading if self._overview_has_chart else None]
+        return [block for block in drawn if block]
+
+    def _begin_inputs(self, paper: Paper, turns: bool = True) -> None:
+        if turns and self._is_single and len(paper.pages) == 1 and Section.INPUTS in self._contents:
+            paper.new_page()
+        paper.heading("Inputs", SECTION)
+
+    def _notes(self, paper: Paper, chapter: Chapter, most_letters: int = _ALL) -> None:
+        if notes := chapter.notes:
+            paper.heading("Notes on this case")
+            paper.text(notes if len(notes) <= most_letters else f"{notes[:most_letters]}… (The full report has all.)")
+
+    def _signatures(self, paper: Paper) -> None:
+        if self._is_single and Section.SIGNATURES in self._contents:
+            paper.forget_headings()
+            decision.put_signatures(paper, self._dossier.cover.author)
+
+    def _method(self, paper: Paper, chapter: Chapter) -> None:
+        """Once for the cases of a kind, after the last of them."""
+        alike = self._dossier.alike(chapter)
+        if Section.METHOD not in self._contents or chapter is not alike[-1]:
+            return
+        paper.heading("Method and assumptions" + f", for all {len(alike)} cases" * (len(alike) > 1), SECTION)
+        for text in dict.fromkeys(text for own in alike for text in own.method):
+            names = [own.report.title for own in alike if text in own.method]
+            paper.text(f"{listed(names, _ALL)}: " * (len(names) < len(alike)) + text, SMALL, after=3)
+
+    def _diagram(self, parts: Sequence[Part], paper: Paper) -> None:
+        if parts:
+            paper.forget_headings()
+            if len(parts) > 1:
+                paper.heading("Diagram", SECTION)
+            put_parts(paper, parts)
+
+    def _summary(self, chapter: Chapter, parts: Sequence[Part]) -> list[Paper]:
+        for allowance in _allowances(_Allowance() if self._is_single else self._among_several(chapter)):
+            fill = partial(self._in_short, chapter, allowance)
+            if len(self._filled(partial(fill, ())).pages) <= SUMMARY_PAGES:
+                break
+        if len(parts) <= 1 and len((paper := self._balanced(partial(fill, parts))).pages) <= SUMMARY_PAGES:
+            return [paper]
+
+        def diagram(paper: Paper) -> None:
+            paper.heading(chapter.heading, SECTION)
+            put_parts(paper, parts)
+
+        return [self._balanced(partial(fill, ())), *([self._balanced(diagram)] if parts else [])]
+
+    def _among_several(self, chapter: Chapter) -> _Allowance:
+        """Page 1 has the results side by side, so a case gives up a table of its own to keep to one page."""
+        for count in (2, 1):
+            allowance = _Allowance(result_tables=count)
+            if len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1:
+                return allowance
+        return _Allowance(result_tables=2)
+
+    def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[Part], paper: Paper) -> None:
+        contents, elsewhere = self._contents, "the full report has more"
+        self._decision(paper, chapter, allowance.findings)
+        self._begin_inputs(paper, allowance.turns_to_inputs)
+        if Section.INPUTS in contents:
+            for table in chapter.inputs[: allowance.input_tables]:
+                put_table(paper, table, allowance.input_rows, elsewhere)
+            if more := chapter.inputs[allowance.input_tables :]:
+                paper.text(f"The full report has {len(more)} more tables of inputs.", SMALL, LIGHT.muted)
+            self._notes(paper, chapter, allowance.letters_of_notes)
+        self._diagram(parts, paper)
+        paper.heading("Results", SECTION)
+        for table in chapter.key_tables[: allowance.result_tables] if Section.RESULTS in contents else ():
+            put_table(paper, table, allowance.work_rows if table.is_work_list else allowance.result_rows, elsewhere)
+        if Section.TOOLS in contents and allowance.has_tools:
+            for block in chapter.tool_blocks:
+                _put_block(paper, block, allowance.result_rows, 0.8)
+        if allowance.has_method:
+            self._method(paper, chapter)
+        self._signatures(paper)
+
+    def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:
+        drawn = self._decision(paper, chapter)
+        self._begin_inputs(paper)
+        if Section.INPUTS in self._contents:
+            for table in chapter.inputs:
+                put_table(paper, table, _INPUT_ROWS)
+            self._notes(paper, chapter)
+        self._signatures(paper)
+        self._diagram(parts, paper)
+        self._rest_of_comparison(paper, chapter, drawn)
+        self._section(paper, "Results", chapter, Section.RESULTS, drawn)
+        self._section(paper, "How the results move", chapter, Section.TOOLS, drawn)
+        self._method(paper, chapter)
+        self._section(paper, "Appendix", chapter, Section.APPENDIX, drawn)
+
+    def _rest_of_comparison(self, paper: Paper, chapter: Chapter, drawn: list[Block]) -> None:
+        """What page 1 had no room for. It stands once, with the first of the cases."""
+        comparison = self._dossier.comparison_of(chapter)
+        if not comparison or self._dossier.alike(chapter)[0] is not chapter:
+            return
+        paper.heading("The cases in detail", SECTION)
+        tables = [table for table in comparison.tables if table is not comparison.leading_table]
+        differing = [block for block in comparison.differing if not decision.is_on_first_page(block)]
+        titles = {block.title for block in drawn if isinstance(block, Chart)}
+        charts = [block for block in comparison.charts if not (isinstance(block, Chart) and block.title in titles)]
+        for block in (*tables, *differing, *charts):
+            _put_block(paper, block, _RESULT_ROWS)
+
+    def _section(self, paper: Paper, title: str, chapter: Chapter, section: Section, drawn: list[Block]) -> None:
+        paper.heading(title, SECTION)
+        for page in chapter.pages_in(section) if section in self._contents else ():
+            blocks = [block for block in chapter.blocks(page) if not any(block is other for other in drawn)]
+            if Role.MIRROR in page.role:
+                blocks = [block for block in blocks if not isinstance(block, Chart)]
+            if blocks and not any(isinstance(block, Table | Chart | Gantt | Diagram) for block in blocks):
+                paper.heading(page.title)
+            for block in blocks:
+                _put_block(paper, block, _INPUT_ROWS if getattr(block, "is_work_list", False) else _RESULT_ROWS)
+
+
+def _put_block(paper: Paper, block: Block, most_rows: int, stretch: float = 1) -> None:
+    if isinstance(block, Table):
+        put_table(paper, block, most_rows)
+    elif isinstance(block, Chart | Gantt):
+        put_chart(paper, block, stretch=stretch)
+    elif isinstance(block, Diagram):
+        put_diagram(paper, block)
+    else:
+        decision.put_note(paper, block if isinstance(block, Note) else Note(str(block), warning=True))

@@ -1,0 +1,149 @@
+"""The page that a manager reads: the verdict, the key figures, the cases side by side, why, and what is left out."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+
+from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier, SideBySide
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Table
+from reliagui.report.palette import BLUE, GREEN, LIGHT
+from reliagui.report.qt.paper import BODY, CAPTION, SECTION, SMALL, Paper, broken, height_of, text_width
+from reliagui.report.qt.paper_pictures import heights_of, put_chart
+from reliagui.report.qt.paper_tables import put_table
+
+SIGNATURES_HEIGHT = 92
+_LEFT_OUT = "What the model leaves out"
+_VERDICT_PIXELS = 15
+_DIFFERENCES, _COMPARED_ROWS = 6, 30
+_LONGEST_VERDICT = 600
+
+
+def put_title(paper: Paper, cover: Cover, subtitle: str = "") -> None:
+    paper.text(cover.title[:300], 22, bold=True, after=0)
+    paper.text("  ·  ".join(filter(None, [subtitle, cover.byline]))[:400], BODY, LIGHT.muted, after=10)
+
+
+def put_note(paper: Paper, note: Note, pixels: int = BODY) -> None:
+    colour = LIGHT.error if note.passed is False else LIGHT.warning if note.warning else LIGHT.ink
+    paper.text(note.marked, pixels, colour, bold=note.passed is not None)
+
+
+def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
+    verdict, findings = chapter.conclusion
+    if verdict:
+        _verdict(paper, verdict)
+    _key_figures(paper, chapter.figures)
+    if band_note := chapter.report.band_note:
+        paper.text(f"In blue: {band_note}.", SMALL, LIGHT.muted)
+    for note in findings[:most_findings]:
+        put_note(paper, note, BODY + 1)
+    if more := findings[most_findings:]:
+        warnings = sum(note.warning for note in more)
+        paper.text(f"The full report has {len(more)} more findings, {warnings} of them warnings.", colour=LIGHT.warning)
+
+
+def put_comparison(paper: Paper, comparison: SideBySide, leads: bool) -> None:
+    """Where it `leads`, its conclusion is the verdict of the whole document."""
+    notes = comparison.conclusion
+    if leads and notes:
+        _verdict(paper, notes.pop(0))
+    elif not leads:
+        paper.heading("Side by side", SECTION)
+    for note in notes:
+        put_note(paper, note)
+    if comparison.leading_table:
+        put_table(paper, comparison.leading_table, _COMPARED_ROWS)
+
+
+def put_differences(paper: Paper, comparison: SideBySide) -> None:
+    for block in comparison.differing:
+        if isinstance(block, Table) and is_on_first_page(block):
+            put_table(paper, block, _DIFFERENCES)
+
+
+def is_on_first_page(differences: Block) -> bool:
+    """Only where they are few, since then they are what the decision is about."""
+    return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
+
+
+def put_why(paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool) -> bool:
+    """The chart takes what the page has left. Returns whether it was drawn."""
+    leaving += height_of(left_out, paper.width, BODY) + 35
+    is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
+    if chart and is_drawn:
+        put_chart(paper, chart, leaving, 1.35 if isinstance(chart, Chart) and not chart.categories else 1)
+    if left_out:
+        paper.heading(_LEFT_OUT)
+        paper.text(left_out)
+    return is_drawn
+
+
+def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
+    """The first page of a document of several cases. Returns whether the leading chart found room on it."""
+    put_title(paper, dossier.cover)
+    subjects = dict.fromkeys(chapter.report.subject for chapter in dossier.chapters)
+    left_out: dict[str, None] = {}
+    for subject in subjects:
+        chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
+        if len(subjects) > 1:
+            paper.heading(subject, SECTION)
+        if comparison := dossier.comparison_of(chapters[0]):
+            put_comparison(paper, comparison, leads=True)
+            put_differences(paper, comparison)
+        for chapter in chapters:
+            paper.heading(chapter.report.title)
+            if verdict := chapter.conclusion[0]:
+                put_note(paper, verdict)
+            if not comparison or any(figure.band for figure in chapter.figures):
+                paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
+            if chapter.left_out:
+                left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
+    chart = dossier.leading_chart[0] if dossier.leading_chart and len(subjects) == 1 else None
+    return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False)
+
+
+def put_signatures(paper: Paper, author: str) -> None:
+    box = paper.space(SIGNATURES_HEIGHT)
+    columns = (("Name", 80, 230), ("Signature", 325, 215), ("Date", 555, paper.width - 555))
+    for role, name, y in (("Prepared", author, box.top() + 36), ("Checked", "", box.top() + 76)):
+        paper.put(QRectF(0, y - 16, 80, 16), role, BODY, bold=True)
+        paper.put(QRectF(82, y - 17, 228, 16), broken(name, 228, BODY)[0], BODY)
+        for label, x, width in columns:
+            paper.fill(QRectF(x, y, width, 0.6), LIGHT.muted)
+            paper.put(QRectF(x, y + 1, width, 13), label, SMALL, LIGHT.muted)
+
+
+def _in_words(figure: KeyFigure) -> str:
+    return f"{figure.text} {figure.label}{figure.band_aside}"
+
+
+def _verdict(paper: Paper, note: Note) -> None:
+    if len(note.text) > _LONGEST_VERDICT:
+        put_note(paper, note)
+        return
+    edge = {True: LIGHT.tone(GREEN), False: LIGHT.error, None: LIGHT.tone(BLUE)}[note.passed]
+    width = paper.width - 28
+    box = paper.space(height_of(note.marked, width, _VERDICT_PIXELS, True) + 20)
+    paper.fill(box, VERDICT_SHADES[note.passed])
+    paper.fill(QRectF(0, box.top(), 4, box.height()), edge)
+    paper.lines(16, box.top() + 10, width, note.marked, _VERDICT_PIXELS, bold=True)
+    paper.y += 8
+
+
+def _key_figures(paper: Paper, figures: Sequence[KeyFigure]) -> None:
+    if not figures:
+        return
+    width = paper.width / max(3, len(figures))
+    inner = width - 22
+    pixels = next((p for p in range(20, 9, -1) if all(text_width(f.text, p, True) < inner for f in figures)), 10)
+    labels = max(height_of(figure.label, inner, SMALL) for figure in figures)
+    bands = max(height_of(figure.band_text, inner, SMALL) for figure in figures)
+    box = paper.space(32 + labels + bands + 8)
+    for position, figure in enumerate(figures):
+        left = position * width
+        paper.put(QRectF(left, box.top() + 3, inner, 26), figure.text, pixels, bold=True)
+        paper.lines(left, box.top() + 30, inner, figure.label, SMALL, LIGHT.muted)
+        paper.lines(left, box.top() + 30 + labels, inner, figure.band_text, SMALL, LIGHT.tone(BLUE))
+    paper.fill(QRectF(0, box.bottom() - 1, paper.width, 0.6), LIGHT.grid)
+    paper.y += 8

@@ -1,0 +1,113 @@
+"""Tables on paper."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+
+from reliagui.formatting import whole
+from reliagui.progress import checkpoint
+from reliagui.report.model import Style, Table
+from reliagui.report.palette import LIGHT
+from reliagui.report.qt.paper import SMALL, Paper, broken, height_of, text_width
+
+_PAD, _LINE, _ROW_PAD = 5, 13, 3
+_MOST_BANDS, _GUTTER = 3, 18
+_LONGEST_CELL = 600
+_KEPT_WHOLE, _FEWEST_APART = 12, 3
+"""A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
+
+
+def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") -> None:
+    rows = []
+    for number in range(min(len(table.rows), most_rows)):
+        checkpoint()
+        rows.append([cell[:_LONGEST_CELL] + "…" * (len(cell) > _LONGEST_CELL) for cell in table.shown(number)])
+    natural, least = _widths(table, rows)
+    # A table that is too wide goes on in bands, each with the first column again.
+    bands = [[0]]
+    for position in range(1, len(least)):
+        if sum(least[other] for other in bands[-1]) + least[position] > paper.width and len(bands[-1]) > 1:
+            bands.append([0])
+        bands[-1].append(position)
+    paper.heading(table.title)
+    if len(bands) > _MOST_BANDS:
+        wide = f"Its {whole(len(table.columns))} columns are too wide for the page; the Excel export has them."
+        paper.text(wide, SMALL, LIGHT.muted)
+        return
+    cut = f"The first {whole(len(rows))} of {whole(len(table.rows))} rows" + f"; {rest_is_in}" * bool(rest_is_in)
+    note = f"{cut}. " * (len(rows) < len(table.rows)) + table.note
+    note_height = min(100, height_of(note, paper.width, SMALL)) + 4
+    abreast = min(4, int((paper.width + _GUTTER) // (sum(natural) + _GUTTER)), math.ceil(len(rows) / 6))
+    if abreast > 1 and 10 < len(rows) <= 40 * abreast and not any("\n" in cell for cells in rows for cell in cells):
+        paper.keep((_LINE + _ROW_PAD) * (math.ceil(len(rows) / abreast) + 1) + note_height)
+        _abreast(paper, table, rows, dict(enumerate(natural)), abreast)
+        bands = []
+    for band in bands:
+        wanted = sum(natural[position] - least[position] for position in band)
+        share = min(1, max(0, paper.width - sum(least[position] for position in band)) / (wanted or 1))
+        widths = {position: least[position] + share * (natural[position] - least[position]) for position in band}
+        _band(paper, table, rows, widths, 0, note_height)
+    paper.text(note, SMALL, LIGHT.muted, after=2)
+
+
+def _widths(table: Table, rows: Sequence[Sequence[str]]) -> tuple[list[float], list[float]]:
+    """Of each column: with nothing wrapped, and the least that it can do with."""
+    natural, least = [], []
+    for position, column in enumerate(table.columns[:100]):
+        checkpoint()
+        content = max((text_width(cells[position], SMALL) for cells in rows), default=0) + 1
+        word = min(110, max(text_width(part, SMALL, True) for part in column.heading.split(" ")) + 1)
+        natural.append(max(content, text_width(column.heading, SMALL, True) + 1) + 2 * _PAD)
+        least.append(max(min(content, 130) if column.style is Style.TEXT else content, word) + 2 * _PAD)
+    return natural, least
+
+
+def _abreast(paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int) -> None:
+    """A long, narrow table in several parts side by side."""
+    length = math.ceil(len(rows) / count)
+    top = bottom = paper.y
+    for part, start in enumerate(range(0, len(rows), length)):
+        paper.y = top
+        _band(paper, table, rows[start : start + length], widths, part * (sum(widths.values()) + _GUTTER), 0)
+        bottom = max(bottom, paper.y)
+    paper.y = bottom
+
+
+def _band(
+    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], left: float, then: float
+) -> None:
+    """`then` is the height of what has to stay with the last rows."""
+
+    def lines_of(cells: Sequence[str], bold: bool = False) -> list[Sequence[str]]:
+        checkpoint()
+        return [broken(cells[position], width - 2 * _PAD, SMALL, bold)[:24] for position, width in widths.items()]
+
+    def height(cells: list[Sequence[str]]) -> float:
+        return _LINE * max(map(len, cells)) + _ROW_PAD
+
+    def put_row(cells: list[Sequence[str]], is_heading: bool) -> None:
+        box, x = paper.space(height(cells)), left
+        rule = QRectF(left, box.bottom() - 0.4, sum(widths.values()), 0.8 if is_heading else 0.4)
+        paper.fill(rule, LIGHT.ink if is_heading else "#cfd6dd")
+        for lines, (position, width) in zip(cells, widths.items(), strict=True):
+            is_number = table.columns[position].style is not Style.TEXT
+            for number, line in enumerate(lines):
+                spot = QRectF(x + _PAD, box.top() + 1.5 + _LINE * number, width - 2 * _PAD, _LINE)
+                paper.put(spot, line, SMALL, LIGHT.muted if is_heading else LIGHT.ink, is_heading, is_number)
+            x += width
+
+    heading = lines_of([column.heading for column in table.columns], True)
+    body = [lines_of(cells) for cells in rows]
+    for number, cells in enumerate(body):
+        left_over = len(body) - number
+        is_ending = left_over == _FEWEST_APART or (not number and left_over <= _KEPT_WHOLE)
+        together = body[number:] if is_ending else body[number : number + (1 if number else _FEWEST_APART)]
+        needed = sum(map(height, together)) + then * is_ending + height(heading) * (not number)
+        paper.keep(min(needed, max(paper.height / 3, height(cells) + height(heading))))
+        if not number or not paper.y:
+            put_row(heading, True)
+        put_row(cells, False)
+    if not body:
+        put_row(heading, True)
+    paper.y += 4

@@ -1,0 +1,131 @@
+"""A chart as cells of a sheet, and the native chart that refers to them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from reliagui.report.model import Axis, Chart, Column, Series, Style, Table, rows_of
+from reliagui.report.palette import LIGHT
+
+_CHART_POINTS = 32_000
+
+
+class ChartCells(NamedTuple):
+    """Every text of a chart refers to a cell, since one that is given directly may be taken for a formula."""
+
+    table: Table
+    axis_heading: str
+    native: Callable[[Any, str, int, int], Any] | None
+    """Given the book, the sheet's name, and the rows of the title and of the table's headings. The heading of the
+    axis stands under the title. None if there is nothing to draw."""
+
+
+def chart_cells(chart: Chart) -> ChartCells:
+    chart = _on_log_paper(chart) if chart.y.weibull else _with_band_edges(chart)
+    stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
+    columns: list[Column] = []
+    values: list[list[Any]] = []
+    for series in chart.series:
+        x, y = (
+            list(chart.categories or series.x[::stride]),
+            [value - chart.baseline for value in series.y[::stride]],
+        )
+        if series.look == "steps" and len(x) > 1:
+            kept = [i for i in range(len(x)) if i in (0, len(x) - 1) or y[i] != y[i - 1]]
+            x, y = [x[i] for i in kept], [y[i] for i in kept]
+            x, y = [at for at in x for _ in "ab"][1:], [value for value in y for _ in "ab"][:-1]
+        columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(series.label, chart.y.style)]
+        values += [x, [value if math.isfinite(value) and (value > 0 or not chart.y.log) else None for value in y]]
+    shown = [value for column in values[1::2] for value in column if value is not None]
+    for mark in chart.marks if shown else ():
+        for at in filter(None, (mark.x, mark.until)):
+            columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(mark.label, chart.y.style)]
+            values += [[at, at], [min(shown), max(shown)]]
+    count = max(map(len, values))
+    title = chart.title + f" (every {stride}th point)" * (stride > 1)
+    table = Table(title, columns, rows_of(*(column + [None] * (count - len(column)) for column in values)))
+
+    def native(book: Any, sheet: str, top: int, headings: int) -> Any:
+        return _native(book, sheet, chart, [len(x) for x in values[::2]], min(shown), (top, headings))
+
+    return ChartCells(table, _values_heading(chart), native if shown else None)
+
+
+def _values_heading(chart: Chart) -> str:
+    return chart.y.heading + " minus its present value" * bool(chart.baseline)
+
+
+def _on_log_paper(chart: Chart) -> Chart:
+    """A spreadsheet has no Weibull axis, but the cumulative hazard on a logarithmic one gives the same picture."""
+    series = [replace(own, y=[-math.log1p(-share) for share in own.y]) for own in chart.series]
+    return replace(chart, y=Axis("Cumulative hazard, −ln(1 − share failed)", log=True), series=series)
+
+
+def spans_table(chart: Chart) -> Table:
+    """A spreadsheet has no such chart."""
+    spans = [
+        (int(row), *span, series.label)
+        for series in chart.series
+        for row, span in zip(series.x, series.bounds, strict=True)
+    ]
+    show = chart.y.style.show
+    rows = [[chart.categories[row], label, show(start), show(end)] for row, start, end, label in sorted(spans)]
+    return Table(chart.title, [Column(label, Style.TEXT) for label in (chart.x.label, "State", "From", "To")], rows)
+
+
+def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: float, rows: tuple[int, int]) -> Any:
+    """The texts come with a copy as `data`, without which LibreOffice shows "Chart Title"."""
+    top, headings = rows
+    has_bars = chart.series[0].look == "bars"
+    kind = {"type": "bar" if chart.categories else "column"} if has_bars else {"type": "scatter", "subtype": "straight"}
+    native = book.add_chart(kind | ({"subtype": "stacked"} if chart.stacked else {}))
+    for index, length in enumerate(lengths):
+        is_mark, first, last = index >= len(chart.series), headings + 1, headings + max(1, length)
+        own = None if is_mark else chart.series[index].tone
+        colour = LIGHT.tone(index if own is None else own)
+        line = {"color": colour, "width": 1 if is_mark else 2, "dash_type": "dash" if is_mark else "solid"}
+        dots = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
+        has_dots = not is_mark and chart.series[index].look == "dots"
+        native.add_series(
+            {
+                "name": [sheet, headings, 2 * index + 1],
+                "categories": [sheet, first, 2 * index, last, 2 * index],
+                "values": [sheet, first, 2 * index + 1, last, 2 * index + 1],
+                **({"fill": {"color": colour}, "gap": 50, "overlap": 100} if has_bars else {"line": line}),
+                **({"line": {"none": True}, "marker": dots} if has_dots else {}),
+            }
+        )
+    along: dict[str, Any] = {
+        "name": [sheet, headings, 0],
+        "data": [chart.x.heading],
+        "label_position": "low",
+        "num_format": "General",
+        "crossing": "min",
+    }
+    up: dict[str, Any] = {
+        "name": [sheet, top + 1, 0],
+        "data": [_values_heading(chart)],
+        "label_position": "low",
+        "major_gridlines": {"visible": True, "line": {"color": LIGHT.grid}},
+    }
+    up["num_format"] = "0.0E+00" if chart.y.log else "0%" if chart.stacked else "General"
+    along |= {"log_base": 10, "min": 10 ** math.floor(math.log10(min(chart.series[0].x) or 1))} if chart.x.log else {}
+    up |= {"log_base": 10, "crossing": "min", "min": 10.0 ** math.floor(math.log10(least))} if chart.y.log else {}
+    native.set_x_axis(up if chart.categories else along)
+    native.set_y_axis({"reverse": True, "label_position": "low"} if chart.categories else up)
+    native.set_title({"name": [sheet, top, 0], "data": [chart.title], "name_font": {"size": 12}})
+    native.set_legend({"position": "bottom"} if len(lengths) > 1 else {"none": True})
+    native.set_size({"width": 720, "height": 420})
+    return native
+
+
+def _with_band_edges(chart: Chart) -> Chart:
+    """A spreadsheet's chart has no shading, so a band becomes two more curves."""
+    edges = [
+        Series(f"{series.label}, {name}", series.band[0], edge, series.look)
+        for series in chart.series
+        if series.band and series.band_label
+        for name, edge in zip(("5 %", "95 %"), series.band[1:], strict=True)
+    ]
+    return replace(chart, series=[*chart.series, *edges])

@@ -1,0 +1,189 @@
+"""The short workbook: for each case its decision, a sheet for each table that can be imported, and its results."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from reliagui.report.dossier import VERDICT_SHADES, Chapter, Contents, Dossier, Section, SideBySide
+from reliagui.report.gantt import Gantt
+from reliagui.report.gantt_sheet import insert_gantt
+from reliagui.report.model import Chart, Note, Table
+from reliagui.report.palette import BLUE, LIGHT
+from reliagui.report.sheet_charts import spans_table
+from reliagui.report.workbook import KEPT_WHEN_CUT, Writer
+
+_OWN_SHEETS = 3
+"""For tables of inputs. With the decision and the results, a case has five."""
+_WIDTHS = (38, 17, 17, 17, 17)
+_LETTERS_A_LINE = 105
+_CHART_ROWS = 22
+_DIFFERENCES = 20
+
+
+class SummaryWriter(Writer):
+    def __init__(self, book: Any, names_only: bool = False) -> None:
+        super().__init__(book, names_only)
+        self._front = self._summary
+        self._section = book.add_format({"bold": True, "font_size": 12, "font_color": LIGHT.tone(BLUE)})
+        self._muted = book.add_format({"font_color": LIGHT.muted, "text_wrap": True, "valign": "top"})
+        self._rule = book.add_format({"bottom": 1})
+        self._verdicts = {
+            passed: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
+            for passed, shade in VERDICT_SHADES.items()
+        }
+
+    def write(self, dossier: Dossier) -> None:
+        is_single = len(dossier.chapters) == 1
+        self._begin(self._summary, dossier.cover.title)
+        self._paragraph_of(dossier.cover.byline, self._muted)
+        if is_single:
+            self._case(dossier.chapters[0], "", dossier.contents, dossier.comparisons)
+        else:
+            self._overview(dossier)
+        if Section.SIGNATURES in dossier.contents:
+            self._signatures(dossier.cover.author)
+        self._finish()
+        for number, chapter in enumerate(() if is_single else dossier.chapters, 1):
+            self._begin(self._sheet(f"{number} {chapter.report.title}"), chapter.heading)
+            self._case(chapter, f"{number} ", dossier.contents, ())
+            self._finish()
+
+    def _begin(self, sheet: Any, title: str) -> None:
+        self._front, self._line = sheet, 1
+        sheet.hide_gridlines(2)
+        sheet.set_row(0, 24)
+        self._put(sheet, 0, 0, title, look=self._large)
+
+    def _finish(self) -> None:
+        """Paragraphs are measured for these widths, so no table may change them."""
+        for position, width in enumerate(_WIDTHS):
+            self._front.set_column(position, position, width)
+        self._front.fit_to_pages(1, 0)
+
+    def _overview(self, dossier: Dossier) -> None:
+        for comparison in dossier.comparisons:
+            self._comparison(comparison)
+        for number, chapter in enumerate(dossier.chapters, 1):
+            self._title(f"{number} {chapter.heading}")
+            if verdict := chapter.conclusion[0]:
+                self._verdict(verdict)
+            self._figures(chapter)
+
+    def _case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
+        report, (verdict, findings) = chapter.report, chapter.conclusion
+        if not prefix:
+            self._title(chapter.heading)
+        if verdict:
+            self._verdict(verdict)
+        self._figures(chapter)
+        for note in findings:
+            self._paragraph_of(note.marked)
+        for comparison in comparisons:
+            self._comparison(comparison)
+        inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
+        series = report.series() if Section.INPUTS in contents else ()
+        apart = [*series, *(table for table in inputs if table.is_importable)][:_OWN_SHEETS]
+        for table in sorted(apart, key=lambda table: not table.is_importable):
+            self._table(prefix, table).fit_to_pages(1, 0)
+        self._results(chapter, prefix, contents)
+        if chapter.left_out:
+            self._title("What the model leaves out")
+            self._paragraph_of(chapter.left_out)
+        for table in inputs:
+            if not any(table is other for other in apart):
+                self._front_table(table)
+        if chapter.notes and Section.INPUTS in contents:
+            self._title("Notes on this case")
+            self._paragraph_of(chapter.notes)
+        if Section.METHOD in contents:
+            self._title("Method and assumptions")
+            for text in chapter.method:
+                self._paragraph_of(text, self._muted)
+
+    def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
+        """The chart that shows why goes on the front, and its numbers under the tables."""
+        blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
+        tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
+        blocks += [block for page in tools for block in chapter.blocks(page) if isinstance(block, Table)]
+        why = chapter.why[1] if chapter.why else None
+        if isinstance(why, Chart) and why.series[0].look == "spans":
+            blocks.append(spans_table(why))
+            why = None
+        if isinstance(why, Gantt) and not self._names_only:
+            self._title(why.title)
+            self._line += math.ceil(insert_gantt(self._front, self._line, why, 7.8) * 72 / 15)
+        if not blocks and not isinstance(why, Chart):
+            return
+        sheet, row = self._sheet(f"{prefix}Results"), 0
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        for table in blocks:
+            row = self._stacked(sheet, table, row)
+            if table.note:
+                self._put(sheet, row, 0, table.note)
+            row += 1 + bool(table.note)
+        if isinstance(why, Chart) and (native := self._chart_cells(sheet, why, row, row + 2)[0]):
+            self._front.insert_chart(self._line + 1, 0, native)
+            self._line += _CHART_ROWS
+
+    def _stacked(self, sheet: Any, table: Table, top: int) -> int:
+        """Returns the first free row."""
+        count = min(len(table.rows), KEPT_WHEN_CUT)
+        cut = f" (the first {count} rows)" * (count < len(table.rows))
+        self._put(sheet, top, 0, table.title + cut, look=self._section)
+        self._grid(sheet, table, top + 1, count)
+        return top + count + 2
+
+    def _front_table(self, table: Table) -> None:
+        self._line = self._stacked(self._front, table, self._line + 1)
+        self._paragraph_of(table.note, self._muted)
+
+    def _comparison(self, comparison: SideBySide) -> None:
+        self._line += 1
+        for note in comparison.conclusion:
+            self._verdict(note)
+        few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
+        for table in (*comparison.tables, *few):
+            self._front_table(table)
+
+    def _figures(self, chapter: Chapter) -> None:
+        sheet = self._front
+        if chapter.report.band_note:
+            self._band_headings(sheet, self._line)
+            self._line += 1
+        for figure in chapter.figures:
+            sheet.set_row(self._line, 15 * (1 + len(figure.label) // _WIDTHS[0]))
+            self._put(sheet, self._line, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
+            self._put(sheet, self._line, 1, figure.value, figure.style)
+            if isinstance(figure.value, int | float):
+                self._put(sheet, self._line, 2, figure.unit or None)
+            self._band(sheet, self._line, figure)
+            self._line += 1
+        self._paragraph_of(chapter.report.band_note, self._muted)
+        self._line += 1
+
+    def _signatures(self, author: str) -> None:
+        self._line += 1
+        for role, name in (("Prepared (name, date, signature)", author), ("Checked (name, date, signature)", "")):
+            self._front.set_row(self._line, 30)
+            self._put(self._front, self._line, 0, role, look=self._bold)
+            self._across(1, name, self._rule)
+
+    def _title(self, text: str) -> None:
+        self._put(self._front, self._line + 1, 0, text, look=self._section)
+        self._line += 2
+
+    def _verdict(self, note: Note) -> None:
+        self._paragraph_of(note.marked, self._verdicts[note.passed], spare=12)
+
+    def _paragraph_of(self, text: str, look: Any = None, spare: int = 2) -> None:
+        if text:
+            lines = sum(1 + len(line) // _LETTERS_A_LINE for line in text.split("\n"))
+            self._front.set_row(self._line, min(409, 15 * lines + spare))
+            self._across(0, text, look or self._paragraph)
+
+    def _across(self, first_column: int, text: str, look: Any) -> None:
+        # Merged empty and then written, so that the text is never taken for a formula.
+        self._front.merge_range(self._line, first_column, self._line, len(_WIDTHS) - 1, "", look)
+        self._put(self._front, self._line, first_column, text, look=look)
+        self._line += 1
