@@ -52,7 +52,7 @@ class ExportDialog(QDialog):
         self.summary.setChecked(True)
         self.extent = Label(tone="muted", wrap=True)
         self.case_list = self._case_list(in_view)
-        self.every_case = QCheckBox("&All cases")
+        self.every_case = QCheckBox("The &whole file")
         self.sections = {section: QCheckBox(section.value) for section in Section}
         for box in self.sections.values():
             box.setChecked(True)
@@ -138,15 +138,17 @@ class ExportDialog(QDialog):
             signal.connect(self._changed)
 
     def _tick_all(self, is_on: bool) -> None:
-        for number in range(self.case_list.count()):
-            self.case_list.item(number).setCheckState(Qt.CheckState.Checked if is_on else Qt.CheckState.Unchecked)
+        """An example that is merely in view is no part of the file."""
+        for number, case in enumerate(self._offered):
+            ticked = is_on and _known_as(self.project, case) in self._work
+            self.case_list.item(number).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
     def _changed(self) -> None:
         is_summary, cases = self.summary.isChecked(), self.cases
         self.extent.say(_EXTENTS[self._is_pdf, is_summary])
         self.sections[Section.APPENDIX].setVisible(not is_summary)
         self.sections[Section.SIGNATURES].setVisible(self._is_pdf or is_summary)
-        self.every_case.setChecked(len(cases) == len(self._offered))
+        self.every_case.setChecked(self.is_whole_file)
         self.save.setEnabled(bool(cases))
         if not self.title.isModified():
             self.title.setText(self._own_title())

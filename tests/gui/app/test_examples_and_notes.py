@@ -46,8 +46,8 @@ def test_untouched_starters_are_not_saved_or_exported(user, tmp_path):
     assert names_in(tmp_path / "mine.relia") == {"station": [name]}
 
     def whole_file(dialog):
-        dialog.scope.setCurrentIndex(1)
-        assert "1 case" in dialog.scope.currentText()
+        dialog.every_case.click()
+        assert len(dialog.cases) == 1
         dialog.accept()
 
     with user.answering(whole_file, tmp_path / "mine.xlsx"):
