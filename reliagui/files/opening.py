@@ -78,6 +78,8 @@ class Opened:
     path: Path | None = None
     """Set for a study file, which can be saved back in place."""
     fingerprint: str = ""
+    with_ranges: "Opened | None" = None
+    """On offer for an Open-PSA model: the same with its lognormal deviates as ranges."""
 
 
 @contextmanager
@@ -196,7 +198,7 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
 
 def _open_psa(paths: Sequence[Path]) -> Opened:
     from reliagui.files.open_psa.definitions import Definitions, parsed
-    from reliagui.files.open_psa.reader import case_from
+    from reliagui.files.open_psa.reader import case_from, case_with_ranges
 
     definitions = Definitions()
     for path in paths:
@@ -204,4 +206,8 @@ def _open_psa(paths: Sequence[Path]) -> Opened:
             definitions.read(parsed(read_bytes(path)))
     with naming_file(paths[0]):
         case, warnings = case_from(definitions)
-    return Opened({"title": case["name"], "automation": [case]}, warnings)
+        offer = None
+        if ranged := case_with_ranges(definitions):
+            values = {"value": ranged[1]} if ranged[1] else {}
+            offer = Opened({"title": case["name"], **values, "automation": [ranged[0]]}, ranged[2])
+    return Opened({"title": case["name"], "automation": [case]}, warnings, with_ranges=offer)

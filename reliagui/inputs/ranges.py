@@ -9,7 +9,7 @@ from reliagui.formatting import plain
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
 from reliagui.inputs.links import Resolved, Use, fields_holding
 from reliagui.inputs.schema import Inputs
-from reliagui.inputs.typed import AsTyped, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.variables import variables_of
 from reliagui.quantities import Range, read_quantity, read_range, size_of, split_range
 
@@ -64,11 +64,16 @@ def range_around(stored: object, field: Numeric, factor: float) -> str:
         ends = [whole * amount * f / (whole - amount + amount * f) for f in (1 / factor, factor)]
     else:
         ends = [amount / factor, amount * factor]
-    return f"{plain(ends[0], 6)} to {plain(ends[1], 6)} {quantity.unit}".strip()
+    # Digits enough for the distance from 100 %, too.
+    digits = 12 if isinstance(field, Share) and ends[1] > 0.99 * whole else 5
+    return f"{plain(ends[0], digits)} to {plain(ends[1], digits)} {quantity.unit}".strip()
 
 
 def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
-    """The rates, mean times and chances of failure that are single typed values, or defaults. Zeros stay zero."""
+    """The rates, mean times and chances of failure that are single values, in a case with its links resolved.
+
+    Defaults count, and zeros do not.
+    """
     found = {}
     for variable in variables_of(model, raw):
         field = variable.field
@@ -78,12 +83,6 @@ def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
                 shown = field.default_on_show(stored) if stored is variable.default else stored
                 found[place] = Use(place, field, shown)
     return list(found.values())
-
-
-def with_rates_ranged(model: Any, raw: AsTyped, factor: float) -> AsTyped:
-    for use in certain_rates(model, raw):
-        raw = with_value(raw, use.location, range_around(use.stored, use.field, factor))
-    return raw
 
 
 def _is_certain_rate(field: Numeric, key: object, stored: object) -> bool:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reliagui.inputs.fields import Numeric
-from reliagui.inputs.links import VALUES, as_plain, link_in, with_links_back, with_values
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.links import VALUES, Use, as_plain, link_in, with_links_back, with_values
+from reliagui.inputs.ranges import certain_rates, range_around
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.inputs.variables import Variable
 from reliagui.problems import Location
 from reliagui.project.graph import CaseId
@@ -44,3 +45,23 @@ def _fields_of_uses(project: Project, needed: list[CaseId]) -> dict[str, Numeric
             if (link := link_in(use.stored)) and link.kind == VALUES:
                 fields.setdefault(link.name, use.field)
     return fields
+
+
+def rates_to_range(project: Project, case: CaseId) -> list[Use]:
+    """The certain rates of a case, by their places in the file. One that links to a named value is ranged there."""
+    study, found = project.study(case), {}
+    for use in certain_rates(type(study), study.typed):
+        place, stored = (*case, *use.location), use.stored
+        while (link := link_in(value_at(project.content, place))) and link.kind == VALUES:
+            place = (*project.graph.source_of(link), "value")
+            stored = value_at(project.content, place)
+        if not link:
+            found[place] = Use(place, use.field, stored)
+    return list(found.values())
+
+
+def with_rates_ranged(project: Project, case: CaseId, factor: float) -> AsTyped:
+    content = project.content
+    for use in rates_to_range(project, case):
+        content = with_value(content, use.location, range_around(use.stored, use.field, factor))
+    return content

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
+from reliagui.files.open_psa.deviates import Deviates
 from reliagui.files.open_psa.expressions import Expressions, only_content
 from reliagui.formatting import listed, plain
 from reliagui.inputs.typed import AsTyped, unused_name
@@ -19,19 +20,33 @@ _MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-fa
 
 def case_from(definitions: Definitions) -> tuple[AsTyped, list[str]]:
     """The case, and warnings about how it was read."""
+    return _read(_Reader(definitions))
+
+
+def case_with_ranges(definitions: Definitions) -> tuple[AsTyped, list[AsTyped], list[str]] | None:
+    """With its lognormal deviates as ranges: the case, its named values and the warnings. None if it has none."""
+    if not any(True for definition in definitions.in_order for _ in definition.element.iter("lognormal-deviate")):
+        return None
+    reader = _Reader(definitions, keeps_ranges=True)
+    case, warnings = _read(reader)
+    return (case, reader.deviates.values, warnings) if reader.deviates.kept else None
+
+
+def _read(reader: "_Reader") -> tuple[AsTyped, list[str]]:
     try:
-        return _Reader(definitions).read()
+        return reader.read()
     except RecursionError:
         raise Refusal("an expression or a chain of parameters is nested deeper than the limit of about 300") from None
 
 
 class _Reader:
-    def __init__(self, definitions: Definitions) -> None:
-        self._definitions = definitions
+    def __init__(self, definitions: Definitions, keeps_ranges: bool = False) -> None:
+        self._definitions, self._keeps_ranges = definitions, keeps_ranges
         self._hours = next(iter(definitions.mission_hours.values()), MISSION_HOURS)
         # How fast a law's clock runs cannot be told at time 0.
         self._evaluated_at = self._hours or MISSION_HOURS
         self._expressions = Expressions(definitions, self._evaluated_at)
+        self.deviates = Deviates(definitions, self._expressions)
         self._taken = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
         self._gates: list[AsTyped] = []
         self._events: list[AsTyped] = []
@@ -50,7 +65,7 @@ class _Reader:
             if event in in_groups:
                 continue
             if contents(event.element) or event.name in self._used:
-                self._events.append({**_named(event), **self._expressions.law(only_content(event), event)})
+                self._events.append({**_named(event), **self._law(only_content(event), event)})
             else:
                 undefined.append(event.name)
         for house in definitions.of_kind("house-event"):
@@ -68,8 +83,13 @@ class _Reader:
         tables = {"gates": self._gates, "events": self._events, **({"common_causes": causes} if causes else {})}
         return {**case, **({"notes": " ".join(warnings)} if warnings else {}), **tables}, warnings
 
+    def _law(self, element: Element, owner: Definition, is_shared: bool = False) -> AsTyped:
+        law = self._expressions.law(element, owner)
+        return self.deviates.ranged(law, element, owner, is_shared) if self._keeps_ranges else law
+
     def _warnings(self, tops: Sequence[str], undefined: Sequence[str]) -> list[str]:
         definitions, expressions = self._definitions, self._expressions
+        kept = set(self.deviates.kept)
         other_missions = [tree for tree, hours in definitions.mission_hours.items() if hours != self._hours]
         notes = (
             (
@@ -88,7 +108,12 @@ class _Reader:
                 "A time or rate without a unit counts in hours, also beside years or FIT, in",
                 expressions.partly_converted,
             ),
-            ("Each random deviate counts as its mean, in", expressions.averaged),
+            ("Each random deviate counts as its mean, in", [name for name in expressions.averaged if name not in kept]),
+            (
+                "Lognormal deviates are kept as ranges, so the ordinary result uses their medians, which are below "
+                "their means, in",
+                self.deviates.kept,
+            ),
             (
                 "A histogram's bins hold values that are weighted by their widths, as the specification has it; SCRAM "
                 "takes them as weights. This concerns",
@@ -182,7 +207,7 @@ class _Reader:
             raise group.refusal(f"the element {quoted(other[0])} is not supported")
         if len(distribution := element.findall("distribution/*")) != 1:
             raise group.refusal("it needs one distribution")
-        law = self._expressions.law(distribution[0], group)
+        law = self._law(distribution[0], group, is_shared=True)
         self._events += ({"name": member.name, **law} for member in members)
         first = {"beta": len(members), "mgl": 2}.get(model, 1)
         level, factors = first - 1, {}

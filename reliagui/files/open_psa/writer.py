@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
 from reliagui.formatting import listed, plain
+from reliagui.inputs.ranges import uncertain_in
 from reliagui.solvers.lifetimes import Fixed, Repairable, Weibull
 from reliagui.solvers.periodic_tests import Tested
 from reliagui.studies.automation.inputs import Automation, CommonCause, Event, Gate
@@ -112,6 +113,8 @@ def not_carried(study: Automation) -> list[str]:
         sentences.append(
             "Opened here again, such a formula is a fixed probability that holds only at the mission time."
         )
+    if uncertain_in(Automation, study.typed):
+        sentences.append("Each range is written as its median, and each link as its value, without their uncertainty.")
     settings = {"functions": study.functions or None, "demand rate": study.demand_rate, "target": study.target}
     if dropped := [f"the {name}" for name, value in settings.items() if value is not None]:
         sentences.append(f"Left out: {listed(dropped)}.")

@@ -8,7 +8,15 @@ from decimal import Decimal
 
 from reliagui.formatting import plain, whole
 from reliagui.problems import Problem, Refusal, TooLarge, quoted
-from reliagui.quantities import Quantity, decimal_mark_of, has_two_readings, read_digits, split_number, standard_unit
+from reliagui.quantities import (
+    Quantity,
+    decimal_mark_of,
+    has_two_readings,
+    read_digits,
+    split_number,
+    split_range,
+    standard_unit,
+)
 
 RawCell = str | float | Quantity | datetime.datetime | datetime.date | datetime.time
 """Empty is "". A workbook's percent and duration cells are Quantities, and its errors are their text."""
@@ -84,9 +92,12 @@ def looks_numeric(cell: RawCell) -> bool:
 def proven_marks(cells: Iterable[RawCell]) -> set[str]:
     marks = set()
     for cell in cells:
-        parts = split_number(cell) if isinstance(cell, str) and ("," in cell or "." in cell) else None
-        if parts and unit_named(parts[1]) is not None:
+        if not isinstance(cell, str) or not ("," in cell or "." in cell) or not (parts := split_number(cell)):
+            continue
+        if unit_named(parts[1]) is not None:
             marks.add(decimal_mark_of(parts[0]) or "")
+        elif ends := split_range(cell):
+            marks |= proven_marks(ends)
     return marks - {""}
 
 

@@ -23,10 +23,18 @@ from reliagui.files.tables.outages import Entry, most_exact, outage_keys
 from reliagui.files.tables.reading import Reading
 from reliagui.files.tables.roles import Role
 from reliagui.formatting import plain
-from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time
+from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, try_to
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Problem, Refusal, quoted
-from reliagui.quantities import Quantity, has_two_readings, split_number, unit_of
+from reliagui.quantities import (
+    Quantity,
+    has_two_readings,
+    read_quantity,
+    read_range,
+    split_number,
+    split_range,
+    unit_of,
+)
 
 _NOTHING = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
 _OTHER_COLUMN = "--column KEY=HEADING takes just that column, and --column KEY= none"
@@ -87,7 +95,11 @@ class RowReader:
         try:
             check_calculated(cell)
             stored, quantity = self._stored(cell, column, role)
-            if quantity and is_availability:
+            if quantity and is_availability and split_range(stored):
+                spread = read_range(stored)
+                ends = (f"{(100 if spread.unit else 1) - end:f} {spread.unit}" for end in (spread.high, spread.low))
+                quantity = read_quantity(stored := _range_of(*ends))
+            elif quantity and is_availability:
                 self._roles["availability"].field.read(stored)
                 quantity = Quantity((100 if quantity.unit else 1) - quantity.amount, quantity.unit)
                 stored = role.field.from_typing(plain(float(quantity.amount), 15), quantity.unit)
@@ -146,6 +158,10 @@ class RowReader:
     def _stored(self, cell: RawCell, column: int, role: Role) -> tuple[object, Quantity | None]:
         field = role.field
         scale, unit = split_scale(self._reading.units[column])
+        if isinstance(field, Numeric) and (ends := split_range(cell)):
+            text = _range_of(*(self._stored(end, column, role)[0] for end in ends))
+            field.check_range(text)
+            return text, try_to(read_quantity, text) if isinstance(field, Rate | Time | Share) else None
         if isinstance(field, Rate | Time):
             cell = _as_duration(cell, unit)
         if not isinstance(field, Numeric) or not (
@@ -164,6 +180,12 @@ class RowReader:
         if parts and not (has_two_readings(parts[0]) and (self._numbers[column].mark == "," or "," in parts[0])):
             return cell, Quantity(amount, unit)
         return field.from_typing(plain(float(amount), 15), unit), Quantity(amount, unit)
+
+
+def _range_of(low: object, high: object) -> str:
+    """With the unit once, where both ends have the same."""
+    parts = split_number(str(low))
+    return f"{parts[0] if parts and unit_of(low) == unit_of(high) else low} to {high}".strip()
 
 
 def _as_duration(cell: RawCell, unit: str) -> RawCell:

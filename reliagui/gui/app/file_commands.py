@@ -24,6 +24,10 @@ from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 
 _RECENT_FILES = 10
+_DEVIATES = (
+    "This model has lognormal deviates. Kept as ranges, they give each result a 90 % band. The ordinary result then "
+    "uses their medians, and so is usually lower than with their means, which other tools report."
+)
 _FILTERS = f"Studies, tables and Open-PSA (*.relia *.xml {TABLE_FILES});;ReliaGUI studies (*.relia);;All files (*)"
 
 
@@ -58,6 +62,11 @@ class FileCommands:
             return
         if opened.path and opened.path == self._document.path and self._document.fingerprint != before:
             return  # The user has just saved over the very file, so what is open is newer than what was read.
+        if (
+            opened.with_ranges
+            and dialogs.ask(self._window, _DEVIATES, ("Keep as ranges", "Use the means")) != "Use the means"
+        ):
+            opened = opened.with_ranges
         self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
         if opened.path:
             self._remember(opened.path)

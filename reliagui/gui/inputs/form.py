@@ -158,7 +158,7 @@ class FieldEdit(LiveEdit):
         elif isinstance(self.field, Number):
             self.hint.say(self.field.unit, "muted")
         else:
-            reading = "" if stored is None else try_to(self.field.other_reading, stored) or ""
+            reading = "" if stored is None else try_to(self.field.hint, stored) or ""
             taken_as = self.shown_text() if self.text().strip() not in ("", self.shown_text()) else ""
             self.hint.say(f"{taken_as} {reading}".strip(), "muted")
 

@@ -59,7 +59,7 @@ class GridColumn:
 
     def reading(self, row: AsTyped) -> str:
         stored = self.stored(row)
-        return "" if stored is None else try_to(self.field.other_reading, stored) or ""
+        return "" if stored is None else try_to(self.field.hint, stored) or ""
 
     def applies_to(self, row: AsTyped) -> bool:
         return not self.read_only

@@ -13,10 +13,10 @@ from PySide6.QtCore import QLocale
 from reliagui.inputs.fields import Numeric, Share, Value
 from reliagui.inputs.links import VALUES, Link, link_in
 from reliagui.problems import Problem
-from reliagui.quantities import has_two_readings, split_number, standard_unit
+from reliagui.quantities import has_two_readings, split_number, split_range, standard_unit
 
 _OTHER_MARK = str.maketrans(".,", ",.")
-_BETWEEN_VALUES = re.compile(r"(;|,\s)")
+_BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")
 _QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 
 
@@ -52,7 +52,8 @@ def typed_link(text: str) -> Link | None:
 
 def unit_taken(field: Value, text: str, unit: str) -> str:
     """The unit that is added to this text: `unit` for a bare number, and otherwise none."""
-    parts = split_number(text) if isinstance(field, Numeric) else None
+    ends = split_range(text)
+    parts = split_number(ends[1] if ends else text) if isinstance(field, Numeric) else None
     return unit if parts and not parts[1] else ""
 
 

@@ -16,7 +16,7 @@ from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import PageView
 from reliagui.gui.results.solving import FINDINGS, Solved, solve
-from reliagui.gui.results.tool_controls import CompareControls, TornadoControls
+from reliagui.gui.results.tool_controls import CompareControls, TornadoControls, UncertaintyControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
@@ -36,6 +36,7 @@ _CONTROLS: dict[str, type[CaseControls]] = {
     "What if": WhatIfControls,
     "What matters most": TornadoControls,
     "Compare": CompareControls,
+    "Uncertainty": UncertaintyControls,
 }
 """By the title of a page, or else by its group."""
 
@@ -47,6 +48,7 @@ class ResultsPanel(QWidget):
         self._case: Case | None = None
         self._active = False
         self._main_title = ""
+        self._is_drawing = False
         self._job: Job | None = None
         self.solved: Solved | None = None
         self._controls: dict[tuple[str, str], CaseControls] = {}
@@ -58,16 +60,20 @@ class ResultsPanel(QWidget):
         self.progress.setTextVisible(False)
         self.cancel, self.again = QPushButton("Cancel"), self.band.again
         self._busy = panel(row(self._activity, self.progress, self.cancel))
+        self.band_note, self.go_on = ElidedLabel(tone="muted"), QPushButton("Go on with the draws")
+        foot = row(self.band_note, self._busy, self.go_on)
+        for stretching in (0, 1):
+            foot.setStretch(stretching, 1)
         self._control_holder = column()
         self.picker = PagePicker(panel(column(self._control_holder, self.page)))
         self._veils: dict[QWidget, Veil] = {
             part: Veil(part, on_paper=part is not self.page) for part in (self.headline, self.findings, self.page)
         }
-        layout = column(self.band, self.picker, None, self._busy, margin=6)
+        layout = column(self.band, self.picker, None, foot, margin=6)
         layout.setStretch(1, 1000)
         self.setLayout(layout)
         self.setMinimumWidth(_LEAST_WIDTH)
-        for widget in (self._busy, self.picker):
+        for widget in (self._busy, self.picker, self.band_note, self.go_on):
             widget.hide()
 
         self._delay = QTimer(self, singleShot=True, interval=TYPING_DELAY_MS)
@@ -76,6 +82,7 @@ class ResultsPanel(QWidget):
         self._pulse.timeout.connect(self._show_progress)
         self.cancel.clicked.connect(runner.cancel)
         self.again.clicked.connect(self._start)
+        self.go_on.clicked.connect(self._start)
         self.picker.picked.connect(self._turn_page)
         self.findings.more.clicked.connect(lambda: self.picker.choose(FINDINGS))
         self.page.picked.connect(self._pick)
@@ -141,6 +148,8 @@ class ResultsPanel(QWidget):
         self._stop()
         if self._case and self._active:
             self.again.hide()
+            self.go_on.hide()
+            self._is_drawing = False
             project = self._case.document.project
             self._job = Job(partial(self._work, self._case, project, self._case.id, self.picker.title), self._end)
             self._runner.start(self._job)
@@ -167,6 +176,22 @@ class ResultsPanel(QWidget):
         if solved.report.annotations and not case.annotations:
             yield partial(self._annotate, case, solved.report.annotations())
         yield partial(self._show_findings, solved.findings)
+        if solved.report.draws or page.draws:
+            yield partial(setattr, self, "_is_drawing", True)
+            yield from (partial(self._show_draws, solved, page.title) for _ in solved.drawing(page))
+
+    def _show_draws(self, solved: Solved, title: str) -> None:
+        self._show_bands(solved)
+        self._show_findings(solved.findings)
+        self._show_page(solved, title)
+
+    def _show_bands(self, solved: Solved) -> None:
+        """Their line is kept while they are still to come, so that nothing jumps."""
+        figures, note = solved.banded or (solved.report.figures, "")
+        waiting = "…" * (solved.report.draws is not None and not note)
+        self.headline.show_ranges([f"90 %: {figure.band_text}" if figure.band else waiting for figure in figures])
+        self.band_note.say(note)
+        self.band_note.setVisible(solved.report.draws is not None)
 
     def _last_valid_page(self, solved: Solved, title: str) -> Iterator[Callable[[], None]]:
         """While an input is refused, a page that the user turns to shows what it last had, greyed."""
@@ -182,6 +207,7 @@ class ResultsPanel(QWidget):
         self._case.mark([])
         self.band.show_problems([])
         self.headline.show_figures(solved.report.figures)
+        self._show_bands(solved)
         self.picker.offer(solved.listed_pages, title)
         self._show_controls(solved, title)
         self.picker.show()
@@ -232,6 +258,10 @@ class ResultsPanel(QWidget):
         if isinstance(outcome, Refusal):
             self._show_refusal(outcome)
             return
+        if self._is_drawing and isinstance(outcome, Cancelled):
+            # All that is on show is right, and says from how many draws it is.
+            self.go_on.show()
+            return
         self._grey()
         self.again.show()
         if isinstance(outcome, Cancelled):
@@ -269,6 +299,7 @@ class ResultsPanel(QWidget):
         if self.solved is None:
             # What is on show belongs to another case.
             self.picker.hide()
+            self.band_note.hide()
             self.headline.hide()
             self.band.show_findings([])
         if self.findings in self._stale:

@@ -1,15 +1,18 @@
 """The background half of the results panel: from what was typed to a report, one stage at a time."""
 
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 from reliagui.project.project import CaseId, Project
-from reliagui.report.model import Block, Note, Page, Report
+from reliagui.report.model import Block, KeyFigure, Note, Page, Report
 from reliagui.studies.base import Result
 
 FINDINGS = "Findings"
+_REFRESH_S = 0.7
 
 
 @dataclass
@@ -19,6 +22,7 @@ class Solved:
     result: Result[Any]
     report: Report
     pages: dict[str, list[Block]] = field(default_factory=dict)
+    banded: tuple[Sequence[KeyFigure], str] | None = None
 
     @cached_property
     def findings(self) -> list[Note]:
@@ -32,9 +36,32 @@ class Solved:
         return next((page for page in self.listed_pages if page.title == title), self.report.pages[0])
 
     def build(self, title: str) -> None:
-        if title not in self.pages:
+        if title not in self.pages or self.page(title).draws:
             self.pages[title] = list(self.page(title).blocks())
             import_module("reliagui.report.figure")  # Matplotlib is slow to load, and here the window need not wait.
+
+    def drawing(self, page: Page) -> Iterator[None]:
+        """Solves the draws of the headline and then of a page. It yields now and then, with all brought up to date."""
+        is_behind = self.report.draws is not None
+        for draws in filter(None, (self.report.draws, page.draws)):
+            shown = time.monotonic()
+            for _ in draws():
+                is_behind = time.monotonic() - shown < _REFRESH_S
+                if not is_behind:
+                    self._take_draws(page)
+                    yield
+                    shown = time.monotonic()
+            if is_behind:
+                self._take_draws(page)
+                yield
+                is_behind = False
+
+    def _take_draws(self, page: Page) -> None:
+        self.banded = self.report.banded() if self.report.banded else None
+        self.findings = list(self.report.findings())
+        self.pages[FINDINGS] = list(self.findings)
+        if page.draws:
+            self.pages[page.title] = list(page.blocks())
 
 
 def solve(project: Project, case: CaseId) -> Solved:

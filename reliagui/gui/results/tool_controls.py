@@ -1,15 +1,20 @@
-"""The settings of What matters most and of Compare."""
+"""The settings of What matters most, of Compare and of Uncertainty."""
 
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QMenu, QPushButton, QSizePolicy
 
-from reliagui.formatting import listed
+from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import FieldEdit
+from reliagui.gui.inputs.form import FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
+from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip
+from reliagui.problems import Refusal
+from reliagui.project.varying import rates_to_range, with_rates_ranged
 from reliagui.studies.base import Study
+from reliagui.tools.uncertainty.bands import Uncertainty
+from reliagui.tools.uncertainty.pages import chosen_measure
 
 
 class TornadoControls(CaseControls):
@@ -59,3 +64,44 @@ class CompareControls(CaseControls):
         names = self.case.get(("compare_with",), [])
         chosen = [other for other in names if other != name] if name in names else [*names, name]
         self.case.set(("compare_with",), chosen or None, "compare")
+
+
+class UncertaintyControls(CaseControls):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        self.figure = Picker("Key figure", "The key figure to look at.")
+        self.figure.setObjectName("uncertainty.figure")
+        self.figure.picked.connect(lambda key: case.set(("uncertainty", "figure"), key, "key figure"))
+        self.factor = QDoubleSpinBox(minimum=1.1, maximum=100, value=2, decimals=1, prefix="÷× ", singleStep=0.5)
+        self.factor.setAccessibleName("Factor of the ranges")
+        self.factor.setToolTip(tooltip("Each range runs from the value divided by this to the value times this."))
+        self.give = QPushButton("Give every rate a range")
+        self.give.clicked.connect(self._give_ranges)
+        layout = row(self.figure, None, self.give, self.factor)
+        layout.setStretch(0, 100)
+        self.setLayout(layout)
+
+    def refresh(self, study: Study) -> None:
+        project = self.case.document.project
+        uncertainty = Uncertainty(project.result(self.case.id))
+        self.figure.setVisible(bool(uncertainty))
+        chosen = chosen_measure(uncertainty)
+        offered = {**uncertainty.key_figures, chosen.key: chosen}
+        offered[uncertainty.judged.key] = uncertainty.measures[uncertainty.judged.key]
+        self.figure.offer([(key, measure.label) for key, measure in offered.items()], chosen.key)
+        count = len(rates_to_range(project, self.case.id))
+        for widget in (self.give, self.factor):
+            widget.setEnabled(bool(count))
+        what = (
+            f"Makes a range of {counted(count, 'value')}: the rates, mean times and chances of failure that are single"
+        )
+        self.give.setToolTip(tooltip(f"{what} values, also in named values." if count else "No certain rate is left."))
+
+    def _give_ranges(self) -> None:
+        document = self.case.document
+        try:
+            content = with_rates_ranged(document.project, self.case.id, self.factor.value())
+        except Refusal as refusal:
+            dialogs.show_refusal(self, "No ranges were given. First put this right:", refusal)
+            return
+        document.edit("ranges", content, (self.case.kind.key, self.case.index))

@@ -22,10 +22,10 @@ TITLE = "Uncertainty"
 
 
 def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Report:
-    """`invites` offers the page also when nothing is uncertain, among the other tools."""
+    """`invites` offers the page also when nothing is uncertain."""
     uncertainty = Uncertainty(result)
     if not uncertainty:
-        invitation = [Page("What if", TITLE, lambda: [pages.INVITATION])] * (invites and not uncertainty.is_record)
+        invitation = [Page(TITLE, TITLE, lambda: [pages.INVITATION])] * (invites and not uncertainty.is_record)
         return replace(report, pages=[*report.pages, *invitation])
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
@@ -38,7 +38,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         Page(TITLE, TITLE, partial(pages.distribution_blocks, uncertainty), draws=partial(simulation.run, chosen)),
         Page(TITLE, "All bands", partial(pages.band_blocks, uncertainty), draws=partial(simulation.run, every)),
     ]
-    # Second among the groups, where a narrow window still shows it.
+    # Straight after the main pages.
     place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
     return replace(
         report,

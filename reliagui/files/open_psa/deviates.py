@@ -1,0 +1,70 @@
+"""Lognormal deviates as ranges, for whoever wants to keep their spread."""
+
+import math
+from statistics import NormalDist
+from xml.etree.ElementTree import Element
+
+from reliagui.files.open_psa.definitions import Definition, Definitions, contents
+from reliagui.files.open_psa.expressions import Expressions, only_content
+from reliagui.formatting import plain
+from reliagui.inputs.links import VALUES
+from reliagui.inputs.ranges import Z_95
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
+from reliagui.problems import Location
+from reliagui.quantities import read_quantity
+
+_ARGUMENTS: dict[str, dict[int, Location]] = {
+    "exponential": {0: ("failure",)},
+    "GLM": {0: ("initially_failed",), 1: ("failure",), 2: ("repair",)},
+    "Weibull": {0: ("weibull", "scale"), 1: ("weibull", "shape")},
+    "periodic-test": {0: ("failure",)},
+}
+
+
+class Deviates:
+    """One that stands in a parameter or a group becomes a named value, so that all its uses move together."""
+
+    def __init__(self, definitions: Definitions, expressions: Expressions) -> None:
+        self._definitions, self._expressions = definitions, expressions
+        self._names: dict[tuple[Definition, str], str] = {}
+        self.values: list[AsTyped] = []
+        self.kept: list[str] = []
+        """Names whose deviates are now ranges."""
+
+    def ranged(self, law: AsTyped, element: Element, owner: Definition, is_shared: bool = False) -> AsTyped:
+        """`law` holds the means. A deviate that is only part of a formula stays at its mean."""
+        source, at = self._followed(element, owner)
+        places: dict[Location, Element] = {("probability",): source}
+        if source.tag in _ARGUMENTS:
+            places = {place: contents(source)[number] for number, place in _ARGUMENTS[source.tag].items()}
+        for place, argument in places.items():
+            deviate, holder = self._followed(argument, at)
+            if deviate.tag == "lognormal-deviate" and (text := self._range(law, place, deviate, holder)):
+                self.kept.append(holder.name)
+                law = with_value(law, place, self._link(holder, text) if is_shared or holder is not owner else text)
+        return law
+
+    def _followed(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
+        while element.tag == "parameter":
+            owner = self._definitions.find(["parameter"], element, owner)
+            element = only_content(owner)
+        return element, owner
+
+    def _range(self, law: AsTyped, place: Location, deviate: Element, holder: Definition) -> str:
+        _, spread, *level = (self._expressions.value(argument, holder).number for argument in contents(deviate))
+        if level and not (spread > 1 and 0.5 < level[0] < 1):
+            return ""
+        sigma = math.log(spread) / NormalDist().inv_cdf(level[0]) if level else spread
+        if not (mean := value_at(law, place)) or not 0 < sigma < 10:
+            return ""
+        quantity = read_quantity(mean)
+        low, high = (float(quantity.amount) * math.exp(side * Z_95 * sigma - sigma**2 / 2) for side in (-1, 1))
+        if not low or (high > 0.999 and place[0] in ("probability", "initially_failed")):
+            return ""
+        return f"{plain(low, 6)} to {plain(high, 6)} {quantity.unit}".strip()
+
+    def _link(self, holder: Definition, text: str) -> AsTyped:
+        if (holder, text) not in self._names:
+            name = self._names[holder, text] = unused_name(holder.name, set(self._names.values()))
+            self.values.append({"name": name, "value": text, "notes": "A lognormal deviate of the Open-PSA model."})
+        return {VALUES: self._names[holder, text]}

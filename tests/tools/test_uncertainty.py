@@ -1,0 +1,366 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import reliagui
+from reliagui.inputs.ranges import Z_95
+from reliagui.problems import Refusal
+from reliagui.project.project import CaseId, Project
+from reliagui.project.reporting import json_results
+from reliagui.project.varying import with_rates_ranged
+from reliagui.report.model import Chart, Note, Table
+from reliagui.studies.base import Measure
+from reliagui.studies.draws import in_draws
+from reliagui.tools.uncertainty import findings
+from reliagui.tools.uncertainty.bands import Uncertainty, band_of, finish
+from reliagui.tools.uncertainty.simulation import Simulation
+from tests.helpers import exactly, machine, refusal, solved
+
+RANDOM = np.random.default_rng(5)
+MANY = 400_000
+
+
+def lognormal(low, high):
+    return np.exp(RANDOM.normal(math.log(low * high) / 2, math.log(high / low) / (2 * Z_95), MANY))
+
+
+def tree(*events, kind="or", name="Tree", **more):
+    rows = [{"name": f"e{number}", **event} for number, event in enumerate(events)]
+    gate = {"name": "top", "kind": kind, "members": [row["name"] for row in rows]}
+    return {"name": name, "mission_time": "1 yr", "top": "top", "gates": [gate], "events": rows, **more}
+
+
+def result_of(kind="automation", position=-1, **content):
+    return reliagui.solve([study for study in reliagui.build(content) if study.kind == kind][position])
+
+
+def agrees(band, sample, rel=0.03):
+    expected = [*np.quantile(sample, [0.05, 0.5, 0.95]), sample.mean()]
+    assert [band.p05, band.p50, band.p95, band.mean] == pytest.approx(expected, rel=rel)
+
+
+def blocks(content, title, case=CaseId("automation", 0)):  # noqa: B008
+    return next(page for page in Project(content).report(case).pages if page.title == title).blocks()
+
+
+@pytest.mark.parametrize(
+    ("typed", "per_year"),
+    [("1 to 4 /yr", 2), ("1 /yr to 4 /yr", 2), ("1–4 per year", 2), ("3 mo to 1 yr", 2), ("0,5 TO 2 /yr", 1)],
+)
+def test_ordinary_results_take_the_median(typed, per_year):
+    assert solved("station", machines=[machine(failure=typed)]).study.machines[0].failure == exactly(per_year / 8760)
+
+
+@pytest.mark.parametrize("typed", ["50 to 90 %", "0.5 to 0.9"])
+def test_a_fraction_is_logit_normal(typed):
+    result = result_of(automation=[tree({"probability": typed})])
+    band = result.bands["probability"]
+    assert result.probability == exactly(0.75)
+    assert (band.p05, band.p50, band.p95) == pytest.approx((0.5, 0.75, 0.9), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"machines": [machine(failure="0 to 4 /yr")]}, "above 0"),
+        ({"machines": [machine(failure="-1 to 4 /yr")]}, "above 0"),
+        ({"machines": [machine(failure="4 to 1 /yr")]}, "backwards"),
+        ({"machines": [machine(failure="1 to 4")]}, "no unit"),
+        ({"machines": [machine(failure="1 /yr to 4 yr")]}, "different kinds"),
+        ({"machines": [machine(count="1 to 4")]}, "takes one value"),
+        ({"load": [10, "10 to 40"]}, "takes one value"),
+        ({"load_uncertainty": "10 to 100 %"}, "below 100 %"),
+        ({"load_uncertainty": "2 to 5"}, 'write "2 to 5 %"'),
+    ],
+)
+def test_a_range_that_means_nothing_is_refused(change, words):
+    assert words in str(refusal("station", **{"machines": [machine()], "load": 10, **change}))
+
+
+@pytest.mark.parametrize("time", ["1 to 2 yr", {"value": "T"}])
+def test_a_mission_time_takes_no_range_even_through_a_link(time):
+    content = {
+        "value": [{"name": "T", "value": "1 to 2 yr"}],
+        "automation": [tree({"probability": 0.1}, mission_time=time)],
+    }
+    with pytest.raises(Refusal, match=r"mission_time.*takes one value"):
+        reliagui.build(content)
+
+
+def test_with_nothing_uncertain_there_are_no_bands():
+    result = solved("station", machines=[machine(failure="2 to 2 /yr")], load=50)
+    assert (result.bands, result.chance_of_meeting_target) == (None, None)
+    assert json_results(result, ["bands"]) == {"bands": None}
+
+
+def test_a_station_agrees_with_independent_draws_and_repeats():
+    raw = {"machines": [machine(failure="2 to 8 /yr", repair="5 to 45 h", count=2)], "load": 50, "lole_target": "1 h"}
+    odds = lognormal(2, 8) / 8760 * lognormal(5, 45)
+    lole, result = 8760 * (odds / (1 + odds)) ** 2, solved("station", **raw)
+    agrees(result.bands["lole_h"], lole, 0.08)
+    assert result.chance_of_meeting_target == pytest.approx(np.mean(lole <= 1), abs=0.01)
+    assert solved("station", **raw).bands == result.bands
+
+
+def test_a_named_value_is_one_draw_and_typed_ranges_are_one_each():
+    value, rate = [{"name": "V", "value": "0.001 to 0.009 /yr"}], lognormal(0.001, 0.009)
+    shared = result_of(value=value, automation=[tree(*[{"failure": {"value": "V"}}] * 2, kind="and")])
+    apart = result_of(automation=[tree(*[{"failure": value[0]["value"]}] * 2, kind="and")])
+    agrees(shared.bands["probability"], np.expm1(-rate) ** 2)
+    agrees(apart.bands["probability"], np.expm1(-rate) * np.expm1(-lognormal(0.001, 0.009)), 0.05)
+
+
+RECORD = {
+    "name": "R",
+    "period": "2 yr",
+    "devices": [{"name": "D", "correct": 40, "false": 0, "refused": 3, "in_service": 10}],
+}
+LOG = {
+    "name": "R",
+    "from": "2021-01-01",
+    "to": "2022-01-01",
+    "units": [{"name": "D", "capacity": 10}],
+    "events": [{"unit": "D", "kind": "forced", "start": f"2021-0{m}-01", "end": f"2021-0{m}-03"} for m in range(1, 7)],
+}
+ODDS = 288 / 8472 * RANDOM.gamma(6.5, size=MANY) / RANDOM.gamma(6, size=MANY)
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "field", "sample"),
+    [
+        ("field_record", "refusal_probability", "probability", RANDOM.beta(3.5, 40.5, MANY)),
+        ("field_record", "dependability", "probability", RANDOM.beta(40.5, 3.5, MANY)),
+        ("field_record", "refusals_per_device_per_yr", "failure", -np.expm1(-RANDOM.gamma(3.5, size=MANY) / 20)),
+        ("field_record", "false_operations_per_yr", "failure", -np.expm1(-RANDOM.gamma(0.5, size=MANY) / 2)),
+        ("outage_log", "failures_per_yr", "failure", -np.expm1(-RANDOM.gamma(6.5, size=MANY) * 8760 / 8472)),
+        ("outage_log", "eford", "probability", ODDS / (1 + ODDS)),
+    ],
+)
+def test_a_record_brings_its_own_uncertainty(kind, key, field, sample):
+    link = {kind: "R", "row": "D", "result": key}
+    result = result_of(**{kind: [RECORD if kind == "field_record" else LOG]}, automation=[tree({field: link})])
+    agrees(result.bands["probability"], sample, 0.05)
+
+
+def test_a_log_gives_a_station_its_failure_and_repair():
+    links = {
+        field: {"outage_log": "R", "result": f"pooled.{key}"}
+        for field, key in (("failure", "failures_per_yr"), ("repair", "repair_h"))
+    }
+    result = result_of("station", outage_log=[LOG], station=[{"name": "S", "machines": [machine(**links)], "load": 1}])
+    agrees(result.bands["lolp"], ODDS / (1 + ODDS))
+
+
+def test_weibull_parameters_are_drawn_together():
+    items = [{"age": f"{age} yr", "failed": age < 9, "count": 1 if age < 9 else 30} for age in (2, 3, 5, 6, 7, 8, 9)]
+    law = {field: {"life_data": "L", "result": key} for field, key in (("shape", "shape"), ("scale", "scale_h"))}
+    content = {
+        "life_data": [{"name": "L", "items": items}],
+        "automation": [tree({"weibull": law}, mission_time="8 yr")],
+    }
+    fit = result_of("life_data", **content).fit
+    shape, scale = np.exp(RANDOM.multivariate_normal([math.log(fit.shape), fit.log_scale], fit.covariance, MANY)).T
+    agrees(result_of(**content).bands["probability"], -np.expm1(-((8 * 8760 / scale) ** shape)), 0.05)
+
+
+def test_draws_pass_along_a_chain_and_stay_tied_to_a_shared_value():
+    states = [{"name": "up"}, {"name": "down", "failed": True}]
+    moves = [{"from": "up", "to": "down", "rate": {"value": "V"}}]
+    chain = {"name": "M", "initial": "up", "mission_time": "1 yr", "states": states, "transitions": moves}
+    events = {"probability": {"markov": "M", "result": "unreliability"}}, {"failure": {"value": "V"}}
+    result = result_of(
+        value=[{"name": "V", "value": "10 to 90 yr"}], markov=[chain], automation=[tree(*events, kind="and")]
+    )
+    agrees(result.bands["probability"], np.expm1(-1 / lognormal(10, 90)) ** 2)
+
+
+def test_members_that_must_be_alike_share_their_draws():
+    cause = {"name": "c", "members": ["e0", "e1", "e2"], "model": "mgl", "factors": [0.1, 0.2]}
+    band = result_of(automation=[tree(*[{"probability": "1 to 4 %"}] * 3, common_causes=[cause])]).bands["probability"]
+    assert band.missing == 0 and band.p95 > 3.5 * band.p05
+
+
+TESTED = {"failure": "0.1 to 0.9 /yr", "test_interval": "3 mo", "test_duration": "8 h", "demand_failure": "1 to 3 %"}
+OVERHAULED = [
+    machine("A", 60, "1 to 4 /yr", "10 to 90 h", count=2, overhaul="3 wk"),
+    machine("B", 60, "1 to 4 /yr", "10 to 90 h", overhaul="2 wk"),
+    {"name": "C", "capacity": 25.5, "forced_outage_rate": "2 to 9 %"},
+]
+LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "monitoring": "50 to 90 %"}}
+
+
+@pytest.mark.parametrize(
+    ("kind", "raw"),
+    [
+        (
+            "automation",
+            tree(
+                TESTED,
+                {"failure": "1 to 4 /yr", "repair": "9 to 90 h"},
+                {"failure": "2 to 9 yr"},
+                kind="and",
+                target=0.001,
+            ),
+        ),
+        (
+            "station",
+            {
+                "name": "S",
+                "machines": OVERHAULED,
+                "load": [90, 120, 145.5],
+                "load_uncertainty": "2 %",
+                "lole_target": "900 h",
+                "costs": {"lost_load": 9, "lost_output": 2},
+            },
+        ),
+        ("station", {"name": "S", "machines": [machine(failure="1 to 4 /yr", count=3)], "load": [-5, 60, 130] * 16}),
+        ("test_interval", LINE),
+        (
+            "test_interval",
+            {
+                **LINE,
+                "schedule": "calendar",
+                "model": "extended",
+                "costs": {"test": "100 to 400", "both_miss": 1e6, "backup_clears": 1e5},
+            },
+        ),
+    ],
+)
+def test_a_fast_path_gives_what_solving_each_draw_gives(kind, raw):
+    uncertainty = Uncertainty(result_of(kind, **{kind: [raw]}))
+    fast, slow = Simulation(uncertainty.sources), Simulation(uncertainty.sources)
+    batched = uncertainty.sources.sampler.batched_keys([feed.location for feed in uncertainty.sources.feeds])
+    measures = [
+        m for m in (*uncertainty.measures.values(), *uncertainty.verdict) if m.key in batched and m.key != "regret"
+    ]
+    finish(fast.run(measures, 6))
+    finish(slow.run_each({measure.key: measure.of for measure in measures}, 6))
+    assert len(measures) > 2
+    for key in (measure.key for measure in measures):
+        is_sought = kind == "test_interval" and not key.startswith(("at_interval", "at_recommended"))
+        assert fast.so_far(key) == pytest.approx(slow.so_far(key), rel=2e-3 if is_sought else 1e-7, abs=0), key
+
+
+def test_plans_are_made_once_at_the_medians():
+    station = Uncertainty(result_of("station", station=[{"name": "S", "machines": OVERHAULED, "load": [90, 120]}]))
+    finish(station.simulation.run_each({"weeks": lambda drawn: drawn.overhaul_weeks}, 4))
+    assert station.simulation.kept("weeks") == [station.result.overhaul_weeks] * 4
+
+    relays = [{"name": name, "failure": "5 to 500 yr"} for name in "ab"]
+    lines = [{"name": name, "line_faults": "1 /yr", "primary": name, "backup": name} for name in "ab"]
+    raw = {"name": "P", "budget": 2.2, "relays": relays, "lines": lines}
+    plan = Uncertainty(result_of("test_plan", test_plan=[raw]))
+    readers = {
+        "plan": lambda drawn: drawn.plan,
+        "gap": lambda drawn: drawn.cost_per_yr / drawn.totals_of(drawn.choice).cost_per_yr,
+    }
+    finish(plan.simulation.run_each(readers, 8))
+    assert plan.simulation.kept("plan") == [plan.result.plan] * 8
+    assert plan.simulation.so_far("gap") == pytest.approx(1)
+
+
+def test_infinite_and_missing_draws_are_counted_and_keep_their_ranks():
+    band = band_of(np.array([*range(90), *[math.inf] * 7, *[math.nan] * 3]))
+    assert (band.p50, band.p95, band.mean, band.infinite, band.missing) == (49.5, math.inf, None, 7, 3)
+
+    event = {"failure": "1 /yr", "test_interval": "100 h", "test_duration": "25 to 100 h"}
+    content = {"automation": [tree(event, mission_time="150 h", target=0.5)]}
+    found = json.loads(json.dumps(json_results(result_of(**content)), allow_nan=False))
+    assert found["bands"]["mean_probability"]["missing"] in (51, 52)
+    assert found["chance_of_meeting_target"] == pytest.approx(0.95, abs=0.002)
+    said = " ".join(note.text for note in Project(content).report(CaseId("automation", 0)).findings())
+    assert "Counted as misses: 5" in said and "shorter than the test interval" in said
+
+
+def test_the_ranking_gives_each_inputs_share_of_the_variance():
+    events = {"failure": "1e-4 to 16e-4 /yr"}, {"failure": "1e-4 to 4e-4 /yr"}
+    note, chart, table = blocks({"automation": [tree(*events, kind="and")]}, "Uncertainty")
+    assert [row[:2] for row in table.rows] == [["e0 (failure)", 0.8], ["e1 (failure)", 0.2]]
+    assert "Measure next: e0 (failure). It causes 80 %" in note.text
+    assert chart.series[0].y.sum() / 2 == pytest.approx(1)
+
+
+def test_the_histogram_is_split_at_the_target():
+    content = {"automation": [tree({"probability": "1 to 4 %"}, target="4 %")]}
+    meets, misses = blocks(content, "Uncertainty")[1].series
+    assert (meets.y.sum() / 2, misses.y.sum() / 2) == pytest.approx((0.95, 0.05), abs=0.002)
+
+
+def test_the_main_curve_has_its_band():
+    chart = next(
+        b for b in blocks({"automation": [tree({"failure": "1 to 4 /yr"})]}, "Over time") if isinstance(b, Chart)
+    )
+    hours, low, high = chart.series[0].band
+    assert low == pytest.approx(-np.expm1(-hours / 8760), rel=0.02)
+    assert high == pytest.approx(-np.expm1(-4 * hours / 8760), rel=0.02)
+
+
+def test_compare_has_common_draws_for_what_stands_unchanged():
+    def contest(*events):
+        cases = [tree({"failure": "1 to 4 /yr"}, name="A", compare_with=["B"]), tree(*events, name="B")]
+        found = blocks({"automation": cases}, "Key figures compared")
+        return found[0].text, next(block for block in found if isinstance(block, Table)).rows[0]
+
+    assert contest({"failure": "1 to 4 /yr"})[0] == "A and B have the same Top probability in all 1,024 draws."
+    assert contest({"failure": "1 to 4 /yr"}, {"probability": 1e-6})[0].startswith(
+        "A beats B on Top probability in all"
+    )
+    chance = stats.norm.cdf(Z_95 / math.sqrt(2))
+    assert contest({"failure": "0.5 to 2 /yr"})[1][1] == pytest.approx(chance, abs=0.01)
+    assert contest({"failure": "1 /yr"})[1][1] == pytest.approx(0.95, abs=0.002)
+
+
+@pytest.mark.parametrize(("mtbf", "words"), [("45 to 55 yr", "holds across"), ("1 to 2500 yr", "does not hold")])
+def test_the_test_interval_says_whether_its_recommendation_holds(mtbf, words):
+    line = {"name": "L", "primary": {"failure": mtbf}}
+    notes = Project({"test_interval": [line]}).report(CaseId("test_interval", 0)).findings()
+    assert any(f"The recommendation {words}" in note.text for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("count", "words"),
+    [(0, "none of the 1,024 draws"), (1, "1 of 1,024 draws"), (40, "4 of 100 draws"), (715, "7 of 10 draws"),
+     (980, "96 of 100 draws"), (1023, "1,023 of 1,024 draws"), (1024, "all 1,024 draws")],
+)  # fmt: skip
+def test_a_chance_is_never_rounded_to_none_or_all(count, words):
+    assert in_draws(count, 1024) == words
+
+
+def test_sentences_at_ties_and_with_few_draws():
+    lole = Measure("lole_h", "LOLE")
+    assert "a and b. Each causes about 41 %" in findings.what_to_measure(lole, [("a", 0.41), ("b", 0.4), ("c", 0.1)])
+    assert findings.what_to_measure(lole, [("a", 0.04), ("b", 0.03)]).startswith("No single input")
+    assert findings.what_to_measure(lole, [("a", 0.9)]) == "All the spread of LOLE comes from a."
+    verdict = findings.likely(Note("Misses it, with 2.5 h. Add 3 MW.", passed=False), np.array([1, 0, 0, 0]))
+    assert verdict.text == "Misses it, with 2.5 h. It meets the target in 1 of 4 draws (4 of 1,024 are done). Add 3 MW."
+    assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100)
+
+
+def test_draws_are_kept_for_a_new_note_and_not_for_a_wider_range():
+    def simulation(project):
+        return Uncertainty(project.result(CaseId("automation", 0))).simulation
+
+    def content(value, **more):
+        return {"value": [{"name": "V", "value": value}], "automation": [tree({"failure": {"value": "V"}}, **more)]}
+
+    first = simulation(project := Project(content("1 to 4 /yr")))
+    assert simulation(project := project.edited(content("1 to 4 /yr", notes="x"))) is first
+    assert simulation(project.edited(content("0.5 to 8 /yr"))) is not first
+
+
+def test_every_certain_rate_can_be_given_a_range_that_keeps_the_results():
+    rows = [
+        machine(failure={"value": "V"}, repair="9 to 16 h"),
+        {"name": "H", "capacity": 5, "forced_outage_rate": "20 %"},
+        machine("N", failure=0),
+    ]
+    content = {"value": [{"name": "V", "value": "3 /yr"}], "station": [{"name": "S", "machines": rows, "load": 61}]}
+    case = CaseId("station", 0)
+    ranged = with_rates_ranged(Project(content), case, 3)
+    first, second, third = ranged["station"][0]["machines"]
+    assert (ranged["value"][0]["value"], first) == ("1 to 9 /yr", rows[0])
+    assert (second["forced_outage_rate"], third["failure"]) == ("7.6923 to 42.857 %", 0)
+    assert Project(ranged).result(case).lole_h == pytest.approx(Project(content).result(case).lole_h, rel=1e-4)
