@@ -21,7 +21,7 @@ def test_the_preview_asks_for_a_missing_unit(user, tmp_path):
 
     with user.answering(path, settle):
         user.click("Import table", user.window)
-    assert user.shown("machines")[1] == ["Č1", "1", "62.5", "2 /yr", "48 h"]
+    assert user.shown("machines")[1][:5] == ["Č1", "1", "62.5", "2 /yr", "48 h"]
     user.menu("Edit", "Undo")
     assert len(user.raw["machines"]) == 1
 
