@@ -169,7 +169,12 @@ def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
     ends = [values[-1] for values in curves.values()]
     log = of_failure and bool(max(ends) > 100 * min(ends) > 0)
     title = f"{' and '.join(names).capitalize()} over time"
-    series = [Series(name, times, values) for name, values in curves.items()]
+
+    def redrawn(name: str, other: MarkovResult) -> tuple[Floats, Floats] | None:
+        values = other.failed_by if name == names[0] else other.failed_at
+        return None if values is None else (times, values[:, 0 if of_failure else 1])
+
+    series = [Series(name, times, values, redrawn=partial(redrawn, name)) for name, values in curves.items()]
     columns = [Column("Time", unit=axis.unit), *(Column(name, Style.PROBABILITY) for name in curves)]
     return [
         *notes,

@@ -20,6 +20,7 @@ from reliagui.report.model import (
     Table,
     rows_of,
 )
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.findings import findings
@@ -132,7 +133,11 @@ def _over_time(result: StationResult) -> list[Block]:
         return [Note(f"Output over time is not known, as {result.study.without_repair_time}.")]
     times, output = result.output_over_time()
     settled = Series("Long run", times[[0, -1]], [result.output_when_present] * 2, "dashed")
-    series = [Series("Expected output", times, output), settled]
+
+    def redrawn(other: StationResult) -> tuple[Floats, Floats]:
+        return times, np.interp(times, *other.output_over_time(), right=other.output_when_present)
+
+    series = [Series("Expected output", times, output, redrawn=redrawn), settled]
     title = _when_present("Expected output after a start with all running", result)
     return [Chart(title, Axis("Time", "h"), Axis("Expected output", "MW"), series)]
 
@@ -181,11 +186,16 @@ def _capacity(result: StationResult) -> list[Block]:
     values = [table.capacity, table.probability, table.frequency * HOURS_PER_YEAR, stay]
     values += [table.below[1:], table.crossing[1:] * HOURS_PER_YEAR, stay_below]
     shown = table.below[1:] > 1e-12 if len(table.capacity) > 50 else slice(None)
+    levels = table.capacity[shown][:: 1 + len(table.capacity[shown]) // 2000]
+
+    def redrawn(other: StationResult) -> tuple[Floats, Floats]:
+        return levels, other.table.below[other.table.capacity.searchsorted(levels, "right")]
+
     chart = Chart(
         _when_present("Probability that no more than this capacity is available", result),
         Axis("Available capacity", "MW"),
         Axis("This or less", log=True, style=Style.PROBABILITY),
-        [Series("Cumulative probability", table.capacity[shown], table.below[1:][shown], "steps")],
+        [Series("Cumulative probability", table.capacity[shown], table.below[1:][shown], "steps", redrawn=redrawn)],
         [] if result.loads is None else [Mark("Peak load", float(result.loads.max()))],
     )
     note = ""

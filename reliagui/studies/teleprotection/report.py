@@ -23,6 +23,7 @@ from reliagui.report.model import (
     time_axis,
 )
 from reliagui.report.parts import Part
+from reliagui.solvers.arrays import Floats
 from reliagui.solvers.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages, set_pages
@@ -136,16 +137,25 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
     axis, times = time_axis(hours)
     in_years = axis.unit == "yr"
-    if row == 2:
-        values, unit = hazard_of(result.system, hours) * (HOURS_PER_YEAR if in_years else 1), f"/{axis.unit}"
-    else:
-        values, unit = result.system.outputs(hours)[row, 0], ""
+
+    def curve_of(link: LinkResult) -> tuple[Floats, Floats]:
+        if row == 2:
+            return times, hazard_of(link.system, hours) * (HOURS_PER_YEAR if in_years else 1)
+        return times, link.system.outputs(hours)[row, 0]
+
+    values, unit = curve_of(result)[1], f"/{axis.unit}" * (row == 2)
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
     log = row == 0 and bool(0 < values[-1] < 0.01)
     aside = ", without repair or tests" * bool(result.upkeep.repaired or result.upkeep.tested)
     return [
-        Chart(f"{name} over time{aside}", axis, Axis(name, unit, log, style), [Series(name, times, values)], marks),
+        Chart(
+            f"{name} over time{aside}",
+            axis,
+            Axis(name, unit, log, style),
+            [Series(name, times, values, redrawn=curve_of)],
+            marks,
+        ),
         Table(
             name,
             [Column("Time", unit=axis.unit), Column(name, style, unit)],

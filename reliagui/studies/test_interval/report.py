@@ -96,19 +96,40 @@ def report(result: IntervalResult) -> Report:
 def _headline(result: IntervalResult) -> list[KeyFigure]:
     advised, optimum = result.recommended_h, result.optimum_h
     label = f"recommended: {_DECIDED_BY[result.decided_by]}"
-    figures = [KeyFigure(label, duration(advised) if advised else "No tests", help=_RECOMMENDED.help)]
+    figures = [
+        KeyFigure(label, duration(advised) if advised else "No tests", help=_RECOMMENDED.help, key=_RECOMMENDED.key)
+    ]
     if optimum is None:
         figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:
         in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
         figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
     then = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
-    for words, indices in ((then, result.at_recommended), ("in use", result.at_interval)):
+    for words, place in ((then, "at_recommended"), ("in use", "at_interval")):
+        indices = getattr(result, place)
         if indices and result.has_costs:
-            figures.append(KeyFigure(f"yearly cost {words}", indices.cost_per_yr, "", Style.ROUGH, _FIGURES[-1].help))
+            figures.append(
+                KeyFigure(
+                    f"yearly cost {words}",
+                    indices.cost_per_yr,
+                    "",
+                    Style.ROUGH,
+                    _FIGURES[-1].help,
+                    f"{place}.cost_per_yr",
+                )
+            )
         elif indices:
             help_text = f"Index III. {_FIGURES[UNAVAILABILITY].help}"
-            figures.append(KeyFigure(f"protection out {words}", indices.unavailability, "", Style.PERCENT, help_text))
+            figures.append(
+                KeyFigure(
+                    f"protection out {words}",
+                    indices.unavailability,
+                    "",
+                    Style.PERCENT,
+                    help_text,
+                    f"{place}.unavailability",
+                )
+            )
     return figures
 
 
@@ -160,7 +181,11 @@ def _curve(result: IntervalResult, index: int) -> list[Block]:
     log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
     axis = Axis("Share of time", log=log, style=Style.PROBABILITY)
     title = f"{figure.label} against the test interval"
-    return [Chart(title, _INTERVAL, axis, [Series(figure.label, SCAN[shown], values)], _marks(result))]
+    sparse = SCAN[shown][::-4][::-1]
+    series = Series(
+        figure.label, SCAN[shown], values, redrawn=lambda other: (sparse, other.model.at(sparse).indices[:, index])
+    )
+    return [Chart(title, _INTERVAL, axis, [series], _marks(result))]
 
 
 def _indices(result: IntervalResult) -> list[Block]:

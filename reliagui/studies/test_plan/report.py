@@ -23,6 +23,7 @@ from reliagui.report.model import (
 )
 from reliagui.studies.base import Measure
 from reliagui.studies.test_plan.analysis import PlanResult, Totals
+from reliagui.studies.test_plan.draws import frontier_in_draw
 from reliagui.studies.test_plan.findings import (
     change,
     cost_name,
@@ -68,9 +69,13 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
 
     missed = result.both_miss_per_yr
     if 0 < missed < 1:
-        figures = [KeyFigure("between faults missed by both", 1 / missed, "yr", Style.ROUGH, _MISSED.help)]
+        figures = [
+            KeyFigure(
+                "between faults missed by both", 1 / missed, "yr", Style.ROUGH, _MISSED.help, "years_between_misses"
+            )
+        ]
     else:
-        figures = [KeyFigure("faults missed by both", missed, "/yr", Style.ROUGH, _MISSED.help)]
+        figures = [KeyFigure("faults missed by both", missed, "/yr", Style.ROUGH, _MISSED.help, _MISSED.key)]
     if result.in_use:
         figures.append(gain(result.in_use, "today"))
     if not result.is_short:
@@ -155,7 +160,7 @@ def _budget_chart(result: PlanResult) -> Chart:
     study, label, marked = result.study, _cost(result.study).label, _marked_plans(result)
     # Further on the curve is so flat that it would squeeze the part that matters.
     end = 2.5 * max(study.budget, *(plan.tests_per_yr for plan in marked.values()))
-    series = [Series("Best plan", *result.curve(end), "steps")]
+    series = [Series("Best plan", *result.curve(end), "steps", redrawn=partial(frontier_in_draw, result, end))]
     series += [Series(name, [plan.tests_per_yr], [plan.cost_per_yr], "points") for name, plan in marked.items()]
     marks = [Mark("Budget", study.budget)] if study.budget <= 4 * result.unlimited.tests_per_yr else []
     return Chart(f"{label} against the budget", Axis("Tests", "per year"), Axis(label, "per year"), series, marks)
