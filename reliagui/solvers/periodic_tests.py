@@ -61,6 +61,11 @@ class Tested(Law):
         """Whether its tests change anything."""
         return bool(self.hidden * self.coverage or self.duration)
 
+    def is_starting_until(self, time: float) -> bool:
+        """Whether the first cycle, which begins with no test, is unlike the later ones, and none of those is over."""
+        is_typical = self.first_test == 0 or (math.isclose(self.first_test, self.interval) and not self.duration)
+        return not is_typical and time < (self.first_test + self.interval) * (1 - _SAME_TIME)
+
     def jumps(self, until: float) -> Sequence[Jumps]:
         if not self.has_cycle:
             return ()

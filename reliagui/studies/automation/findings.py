@@ -3,17 +3,18 @@
 from reliagui.formatting import how_often, listed
 from reliagui.report.model import Note
 from reliagui.studies.automation.analysis import SchemeResult
-from reliagui.studies.logic.findings import first_to_improve, framed, outages, single_points
+from reliagui.studies.logic.findings import advice, framed, outages, single_points
 
 
 def findings(result: SchemeResult) -> list[Note]:
     study = result.study
     labels = {event.name: event.label for event in study.events}
     demands = result.unanswered_demands_per_yr
+    what_to_do, changes = advice(result, labels)
     sentences = [
         f"A demand goes unanswered {how_often(demands)}." if demands else "",
         _structure(result),
-        first_to_improve(result, labels),
+        what_to_do,
         outages(result),
     ]
     # A member that is under no gate still counts in the size of its group, except in the beta model of like members.
@@ -23,7 +24,7 @@ def findings(result: SchemeResult) -> list[Note]:
     if unused := [name for name in labels if name not in in_effect]:
         text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."
         idle.append(Note(text, warning=True))
-    return framed(result, sentences, *idle)
+    return framed(result, sentences, *changes, *idle)
 
 
 def _structure(result: SchemeResult) -> str:

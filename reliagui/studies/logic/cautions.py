@@ -1,5 +1,7 @@
 """Warnings about repairs and tests that are missing, without effect, or cut short by the mission."""
 
+import math
+
 from reliagui.formatting import listed, plain
 from reliagui.problems import Remedy
 from reliagui.quantities import size_of
@@ -7,6 +9,9 @@ from reliagui.report.model import Note
 from reliagui.solvers.lifetimes import Settled
 from reliagui.solvers.periodic_tests import common_cycle, is_whole_multiple
 from reliagui.studies.logic.upkeep import Basis, Upkeep
+
+_SETTLING_CYCLES = 3
+"""After a first cycle that is unlike the others, so that it weighs no more than a quarter."""
 
 
 def cautions(upkeep: Upkeep, mission_time: float) -> list[Note]:
@@ -36,21 +41,30 @@ def _idle_repair(upkeep: Upkeep) -> str:
 
 
 def _broken_cycle(upkeep: Upkeep, mission_time: float) -> list[Note]:
-    intervals = {
-        part.name: part.test_interval
-        for part in upkeep.tested
-        if part.test_interval and part.tested(part.failure or 0, Settled).has_cycle
-    }
-    if upkeep.basis is not Basis.MEAN or not intervals:
+    laws = {part.name: part.tested(part.failure or 0, Settled) for part in upkeep.tested}
+    laws = {name: law for name, law in laws.items() if law.has_cycle}
+    if upkeep.basis is not Basis.MEAN or not laws:
         return []
-    cycle = common_cycle(intervals.values())
-    if mission_time and is_whole_multiple(mission_time, cycle):
-        return []
+    cycle = common_cycle(law.interval for law in laws.values())
     whole = max(1, round(mission_time / cycle)) * cycle
-    cut = [name for name, hours in intervals.items() if not (mission_time and is_whole_multiple(mission_time, hours))]
-    unit = next((unit for unit in ("yr", "mo", "wk", "d") if is_whole_multiple(whole, float(size_of(unit)))), "h")
-    better = f"{plain(whole / float(size_of(unit)))} {unit}"
-    mended = [name for name in cut if is_whole_multiple(whole, intervals[name])]
-    text = f"The mission does not cover whole test cycles of {listed(mended, 3)}, which biases the mean."
+    is_whole = bool(mission_time) and is_whole_multiple(mission_time, cycle)
+    if starting := [name for name, law in laws.items() if law.is_starting_until(whole)]:
+        settled = max(laws[name].first_test + _SETTLING_CYCLES * laws[name].interval for name in starting)
+        whole = math.ceil(round(settled / cycle, 9)) * cycle
+    elif is_whole:
+        return []
+    better = as_time(whole)
+    names, cause = starting, " from one test to the next, so the mean is not yet that of a scheme in service"
+    if not is_whole:
+        cut = [name for name in laws if not (mission_time and is_whole_multiple(mission_time, laws[name].interval))]
+        names = [name for name in cut if is_whole_multiple(whole, laws[name].interval)]
+        cause = ", which biases the mean"
+    text = f"The mission does not cover whole test cycles of {listed(names, 4)}{cause}."
     remedy = Remedy(f"Use {better}", ("mission_time",), better)
     return [Note(f"{text} A mission of {better} covers them.", warning=True, remedy=remedy)]
+
+
+def as_time(hours: float) -> str:
+    """As it would be typed: in the largest unit of which it is a whole number."""
+    unit = next((unit for unit in ("yr", "mo", "wk", "d") if is_whole_multiple(hours, float(size_of(unit)))), "h")
+    return f"{plain(hours / float(size_of(unit)))} {unit}"

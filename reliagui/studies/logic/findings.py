@@ -6,6 +6,7 @@ from typing import Any
 from reliagui.formatting import duration, how_often, listed, number, percent, plain, probability
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.schedule_advice import ScheduleAdvice
 from reliagui.studies.logic.upkeep import Basis
 from reliagui.ties import leaders
 
@@ -61,13 +62,21 @@ def single_points(result: LogicResult[Any]) -> str:
     causes = [name for name in singles if _is_common_cause(result, name)]
     if not singles:
         return "There is no single point of failure."
-    names = [*(name for name in singles if name not in causes), *(f"the common cause {name}" for name in causes)]
-    text = f"{listed(names)} {'is a single point' if len(names) == 1 else 'are single points'} of failure."
+    parts = [name for name in singles if name not in causes]
+    shared = [f"the common cause{'s' * (len(causes) > 1)} {listed(causes, 3)}"] * bool(causes)
+    names = listed([*parts, *shared]) if len(parts) < 6 else ", and ".join([listed(parts), *shared])
+    text = f"{names} {'is a single point' if len(singles) == 1 else 'are single points'} of failure."
     return f"T{text[1:]}" if singles == causes else text
 
 
-def first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> str:
-    """By the leading figure. `labels` has every part or event."""
+def advice(result: LogicResult[Any], labels: Mapping[str, str]) -> tuple[str, list[Note]]:
+    """What to do first, by the leading figure, and any change that one click makes. `labels` has every part."""
+    schedule = ScheduleAdvice(result)
+    first = "" if schedule.comes_first else _first_to_improve(result, labels)
+    return " ".join(filter(None, [first, schedule.time_out(), schedule.more_often()])), schedule.staggering()
+
+
+def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> str:
     names, focus = result.model.names, result.focus
     shares = {event: share for event, share in enumerate(focus.shares.tolist()) if share > 0}
     if not shares:
@@ -75,10 +84,12 @@ def first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> str
     first, *equals = leaders(shares)
     name = names[first]
     is_member = any(name in cause.members for cause in result.study.common_causes)
-    advice = (
+    if name in result.outline.branches and len(names) == 1:
+        return ""  # A standby group is one block, and here the only one.
+    action = (
         f"Tackle the common cause {name}" if _is_common_cause(result, name) else f"Improve {described(name, labels)}"
     )
-    text = f"{advice} first" + (f", or equally {listed([names[event] for event in equals], 3)}" if equals else "")
+    text = f"{action} first" + (f", or equally {listed([names[event] for event in equals], 3)}" if equals else "")
     subject = "its own failures account" if is_member else "it accounts"
     text += f": {subject} for {percent(shares[first])} of the {result.figure_name}"
     if name not in labels or is_member:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from reliagui.formatting import counted
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
@@ -189,4 +190,6 @@ def vote_problem(kind: str, needed: int | None, members: int) -> str:
         return "" if needed is None else f"only a vote has a needed number, and this is {quoted(kind)}"
     if needed is None:
         return "it is missing"
-    return f"{quoted(needed)} is impossible with {members} members" if needed > members > 0 else ""
+    if needed > members > 0:
+        return f"{quoted(needed)} is impossible with {counted(members, 'member')}; add members, or lower it"
+    return ""

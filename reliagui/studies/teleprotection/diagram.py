@@ -70,9 +70,13 @@ def _kind_of(group: AsTyped, members: int) -> str:
 
 def _main_values(part: AsTyped) -> str:
     """For a block with no description. A value that was copied along and not changed is then in plain sight."""
-    values = [part[key] for key in ("failure", "probability", "repair") if part.get(key, "") != ""]
-    texts = [value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value) for value in values]
-    return wrapped(", ".join(texts), 130, 1)
+    texts = {
+        key: value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value)
+        for key in ("failure", "probability", "repair", "test_interval")
+        if (value := part.get(key, "")) != ""
+    }
+    tests = [f"tests: {texts.pop('test_interval')}"] if "test_interval" in texts else []
+    return "\n".join(wrapped(line, 130, 1) for line in [", ".join(texts.values()), *tests])
 
 
 class _Layout:
@@ -119,7 +123,7 @@ class _Layout:
         )
         detail = detail or ("" if compact else _main_values(row))
         width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
-        height = 16 * (text.count("\n") + 1) + (8 if compact else 34 if label else 20)
+        height = 16 * (text.count("\n") + 1) + (8 if compact else 34 if label or "\n" in detail else 20)
         return Shape(
             "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
             tone=BLUE if shared else PURPLE if name in self._causes else SKY if is_group else None,

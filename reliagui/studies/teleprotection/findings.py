@@ -4,7 +4,7 @@ import math
 
 from reliagui.formatting import listed
 from reliagui.report.model import Note
-from reliagui.studies.logic.findings import first_to_improve, framed, outages, single_points
+from reliagui.studies.logic.findings import advice, framed, outages, single_points
 from reliagui.studies.logic.upkeep import Basis
 from reliagui.studies.teleprotection.analysis import LinkResult
 
@@ -14,19 +14,19 @@ def findings(result: LinkResult) -> list[Note]:
     if unused := [name for name in result.unused if name not in in_effect]:
         text = f"Not in the diagram, and so without effect: {listed(unused)}. Reuse puts a part in it."
         idle.append(Note(text, warning=True))
-    return framed(result, _sentences(result), *idle)
+    what_to_do, changes = advice(result, {part.name: part.label for part in result.study.components})
+    return framed(result, _sentences(result, what_to_do), *changes, *idle)
 
 
-def _sentences(result: LinkResult) -> list[str]:
+def _sentences(result: LinkResult, what_to_do: str) -> list[str]:
     if not result.can_fail:
         return ["It cannot fail, so the MTTF is infinite."]
-    advice = first_to_improve(result, {part.name: part.label for part in result.study.components})
     if result.single_points is None:
-        return ["It never works: the parts that are failed for certain are enough to fail it.", advice]
+        return ["It never works: the parts that are failed for certain are enough to fail it.", what_to_do]
     is_endless = result.basis is Basis.MISSION_END and math.isinf(result.mttf_h)
     return [
         single_points(result),
-        advice,
+        what_to_do,
         outages(result),
         "It may work for ever, so the MTTF is infinite." * is_endless,
     ]

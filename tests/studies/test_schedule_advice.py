@@ -1,0 +1,97 @@
+"""Advice on test schedules is followed, to see that it gives what it says."""
+
+import pytest
+
+from reliagui.formatting import percent, probability
+from reliagui.studies.automation.findings import findings as notes_of
+from tests.helpers import exactly, findings, solved
+from tests.models import diagram, group, part, tree
+
+
+def pair(kind, first=None, second=None, time="4 yr", both=None, failure="90 yr", **more):
+    tested = {"test_interval": "1 yr", **(both or {})}
+    parts = [part(name, failure, **tested | (own or {})) for name, own in (("a", first), ("b", second))]
+    if kind == "automation":
+        return solved(kind, **tree(parts, group("T", "and", "a", "b"), time=time, **more))
+    return solved(kind, **diagram(parts, group("T", "parallel", "a", "b"), time=time, **more))
+
+
+KINDS = pytest.mark.parametrize("kind", ["automation", "teleprotection"])
+SLOW = {"test_duration": "48 h"}
+
+
+@KINDS
+def test_relays_that_are_out_for_tests_together_are_staggered_not_improved(kind):
+    now, instant, staggered = pair(kind, both=SLOW), pair(kind), pair(kind, second={"first_test": "6 mo"}, both=SLOW)
+    said = findings(now)
+    assert "Improve" not in said
+    assert f"tests accounts for {percent(1 - instant.unavailability / now.unavailability)} of the mean" in said
+    assert "A first test of b at 6 mo would cut" in said
+    assert f"from {probability(now.unavailability, 3)} to {probability(staggered.unavailability, 3)}." in said
+    assert "at the same time" not in findings(staggered)
+
+
+def test_the_button_staggers():
+    (remedy,) = [note.remedy for note in notes_of(pair("automation", both=SLOW)) if note.remedy]
+    assert (remedy.location, remedy.value) == (("events", 1, "first_test"), "6 mo")
+
+
+def test_parts_in_series_are_best_tested_together():
+    parts = [part(name, "900 yr", test_interval="1 yr", **SLOW) for name in "ab"]
+    said = findings(solved("automation", **tree(parts, group("T", "or", "a", "b"), time="4 yr")))
+    assert "Look first at the tests of a and b" in said
+    assert "first test" not in said
+
+
+def test_short_tests_are_not_mentioned():
+    assert "for tests" not in findings(pair("automation", both={"test_duration": "1 s"}))
+
+
+@KINDS
+@pytest.mark.parametrize(("target", "outcome"), [(2e-5, "meets"), (1e-6, "still misses")])
+def test_a_missed_target_is_held_against_twice_the_tests(kind, target, outcome):
+    better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability, 3)
+    assert f"twice as often would give {better}, which {outcome} the target." in findings(pair(kind, target=target))
+    assert "twice" not in findings(pair(kind, target=0.01))
+
+
+def test_more_tests_do_not_help_what_they_cannot_find():
+    assert "would not help" in findings(pair("automation", both={"test_coverage": 0}, target=1e-9))
+
+
+@KINDS
+@pytest.mark.parametrize(
+    ("second", "time", "better"),
+    [
+        ({"first_test": "6 mo"}, "1 yr", "4 yr"),
+        ({"first_test": "6 mo"}, "5 mo", "4 yr"),
+        ({"first_test": "5 yr"}, "2 yr", "8 yr"),
+        ({"test_duration": "1 h"}, "1 yr", "4 yr"),
+        ({"first_test": "6 mo"}, "2 yr", None),
+        ({"first_test": 0, "test_duration": "1 h"}, "1 yr", None),
+        ({}, "1 yr", None),
+    ],
+)
+def test_a_mission_needs_a_cycle_from_test_to_test(kind, second, time, better):
+    remedies = [note.remedy.value for note in pair(kind, second=second, time=time).cautions]
+    assert remedies == [better] * bool(better)
+    assert not pair(kind, second=second, time=better or time).cautions
+
+
+def test_one_staggered_cycle_is_30_percent_too_good():
+    first = pair("automation", second={"first_test": "6 mo"}, time="1 yr", failure="1e6 yr")
+    assert first.mean_probability == exactly(0.7 * 5 / 24 * 1e-12, 1e-5)
+    assert "not yet that of a scheme in service" in findings(first)
+
+
+def test_common_causes_are_named_together():
+    names = ["a", "b", "c", "d"]
+    causes = [{"name": a + b, "members": [a, b], "beta": 0.1} for a, b in ("ab", "cd")]
+    groups = group("T", "series", "P", "Q"), group("P", "parallel", "a", "b"), group("Q", "parallel", "c", "d")
+    result = solved("teleprotection", **diagram([part(name) for name in names], *groups, common_causes=causes))
+    assert "The common causes ab and cd are single points of failure." in findings(result)
+
+
+def test_the_whole_is_not_its_own_weak_point():
+    result = solved("teleprotection", **diagram([part("a"), part("b")], group("S", "standby", "a", "b")))
+    assert "Improve" not in findings(result)
