@@ -210,8 +210,12 @@ class Fleet:
         layer = self.total([2 * failed + derated for failed, derated in self.conditions])
         # The moves are needed three times, and are kept only while they take little memory.
         kept = list(self.moves()) if self.size <= _KEEP_MOVES_UP_TO else None
-        chain = LayeredChain(layer, lambda: (move[:3] for move in kept or self.moves()))
-        probabilities = chain.steady_state(self._product_form())
+        is_deep = self._sides[0] > _LONG_ROW
+        chain = LayeredChain(layer, lambda: (move[:3] for move in kept or self.moves()), is_deep)
+        # Sweeps fill a state that is guessed too low at once, but drain one that is guessed too high only slowly.
+        is_queued = is_deep and self.crews and not self.shared
+        guess = np.eye(1, self.size, self._usual_state())[0] if is_queued else self._product_form()
+        probabilities = chain.steady_state(guess)
         # A slow machine can be far off while every state looks balanced, so its own flows are checked too.
         flows = np.zeros((len(self.banks), 2))
         for move in kept or self.moves():
@@ -224,6 +228,16 @@ class Fleet:
         if not np.allclose(flows[:, 0], flows[:, 1], rtol=1e-9, atol=1e-290):
             raise NotConverged
         return probabilities
+
+    def _usual_state(self) -> int:
+        """Where failures and repairs balance if each bank, in order, takes the crews that it needs on average."""
+        state, free = 0, float(self.crews or 0)
+        for index, (bank, (failed, _)) in enumerate(zip(self.banks, self.conditions, strict=True)):
+            busy = min(free, bank.count * bank.alone()[2])
+            free -= busy
+            down = round(bank.count - busy * bank.repair / bank.failure) if bank.failure else 0
+            state += int(failed.searchsorted(down)) * math.prod(self.radices[:index])
+        return state
 
     def _product_form(self) -> Floats:
         """Exact for shared crews without a common cause, and a first guess otherwise."""

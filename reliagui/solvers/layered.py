@@ -37,9 +37,11 @@ class NotConverged(Refusal):
 
 
 class LayeredChain:
-    def __init__(self, layer: Integers, moves: Moves) -> None:
+    def __init__(self, layer: Integers, moves: Moves, is_deep: bool = False) -> None:
+        """A sweep carries a change down by one layer only, so in a chain that `is_deep` every sweep goes both ways."""
         from scipy.sparse import csr_array
 
+        self._is_deep = is_deep
         size = len(layer)
         self._order = np.argsort(layer, kind="stable").astype(np.int32)
         position = np.empty(size, dtype=np.int32)
@@ -79,7 +81,8 @@ class LayeredChain:
         sweeps, previous = 4, np.inf
         for _ in range(_ROUNDS):
             drift = self._settle(weights, sweeps)
-            if drift > 0.3:
+            # In a deep chain, a small drift can still add up to orders of magnitude.
+            if drift > (1e-3 if self._is_deep and sweeps < 256 else 0.3):
                 sweeps = min(2 * sweeps, 256)
                 continue
             change, solved = self._correct(weights)
@@ -94,8 +97,11 @@ class LayeredChain:
             sweeps = 1 if change < 0.3 else min(2 * sweeps + 2, 256)
         raise NotConverged
 
-    def _sweep(self, weights: Floats) -> Floats:
+    def _sweep(self, weights: Floats, both_ways: bool = False) -> Floats:
         checkpoint()
+        if both_ways or self._is_deep:
+            for rows, block in reversed(self._layers):
+                weights[rows] = block @ weights
         for rows, block in self._layers:
             weights[rows] = block @ weights
         return weights
@@ -105,10 +111,7 @@ class LayeredChain:
         before = weights
         for _ in range(sweeps):
             before = weights.copy()
-            if sweeps > 1:
-                for rows, block in reversed(self._layers):
-                    weights[rows] = block @ weights
-            self._sweep(weights)
+            self._sweep(weights, both_ways=sweeps > 1)
             weights *= _TOTAL / weights.sum()
         return float(np.max(np.abs(weights - before) / (weights + before + _FLOOR)))
 
