@@ -136,13 +136,14 @@ class Plant:
             by_bank.append(running.astype(steps.dtype) * steps[0] + derated.astype(steps.dtype) * steps[1])
         return self.fleet.total(by_bank)
 
-    def levels(self, sets: Integers, flows: bool = True) -> Iterator[Levels]:
+    def levels(self, sets: Integers, flows: bool = True, negligible: float = 0) -> Iterator[Levels]:
         """For each row of `sets`, which says how many machines of each bank are present.
 
         Without `flows` there are only probabilities, which is quicker. Neighbouring sets should be alike.
+        States that together are less probable than `negligible` may be left out.
         """
         if self.method is not Method.CHAIN:
-            return (total.levels() for total in self.sums(sets, flows))
+            return (total.levels() for total in self.sums(sets, flows, negligible))
         return (self.with_only(counts)._chain_levels(flows) for counts in sets)
 
     def with_only(self, counts: Integers) -> Plant:
@@ -154,7 +155,7 @@ class Plant:
         banks = [replace(self.fleet.banks[index], count=int(counts[index])) for index in present]
         return Plant(replace(self.fleet, banks=banks), [self.steps[index] for index in present])
 
-    def sums(self, sets: Integers, flows: bool) -> Iterator[PartialSum]:
+    def sums(self, sets: Integers, flows: bool, negligible: float = 0) -> Iterator[PartialSum]:
         """What the sets have in common is added once, and so on for each half of them: n·log n additions, not n²."""
         # Small capacities first keep the running table short for longest.
         order = np.array(sorted(range(len(self.steps)), key=lambda bank: self.steps[bank][0]))
@@ -172,7 +173,10 @@ class Plant:
             yield from completed(total, missing[: len(missing) // 2])
             yield from completed(total, missing[len(missing) // 2 :])
 
-        return completed(self._empty[flows] if flows in self._empty else self._start(flows), sets[:, order])
+        empty = self._empty[flows] if flows in self._empty else self._start(flows)
+        if negligible and isinstance(empty, shared_crews.SharedCrewSum):
+            empty = empty.ignoring(negligible)
+        return completed(empty, sets[:, order])
 
     @cached_property
     def _empty(self) -> dict[bool, PartialSum]:

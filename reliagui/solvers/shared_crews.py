@@ -30,6 +30,7 @@ class SharedCrewSum:
     logs: Floats
     by_failed: Sequence[tuple[int, Floats]]
     """The first step, and the rows of `Levels` from there on."""
+    most_failed: int | None = None
 
     @classmethod
     def empty(cls, banks: Sequence[Bank], steps: Sequence[tuple[int, int]], crews: int, flows: bool) -> SharedCrewSum:
@@ -37,6 +38,15 @@ class SharedCrewSum:
         values = np.zeros((3 if flows else 1, margin + 1))
         values[0, margin] = 1
         return cls(banks, steps, crews, margin, np.zeros(1), [(-margin, values)])
+
+    def ignoring(self, negligible: float) -> SharedCrewSum:
+        """Stops at a number failed that is passed with less than this probability, whoever is absent."""
+        logs = np.zeros(1)
+        for bank in self.banks:
+            for _ in range(bank.count):
+                logs = _with_machine(logs, bank)
+        at_least = _weights(logs, self.crews)[::-1].cumsum()
+        return replace(self, most_failed=int((at_least >= negligible).sum()) - 1)
 
     def plus(self, bank: int, count: int) -> SharedCrewSum:
         total = self
@@ -58,7 +68,7 @@ class SharedCrewSum:
     def _plus_one(self, index: int) -> SharedCrewSum:
         bank, steps, rows = self.banks[index], self.steps[index], len(self.by_failed[0][1])
         own = machine_values(bank, steps, np.array(bank.alone()))[:rows]
-        logs = _with_machine(self.logs, bank)
+        logs = _with_machine(self.logs, bank)[: None if self.most_failed is None else self.most_failed + 1]
         stays = np.exp(self.logs - logs[: len(self.logs)]).tolist()
         rises = (np.exp(self.logs[: len(logs) - 1] - logs[1:]) * own[0, FAILED]).tolist()
         working = [(step, Levels.product_rule(own[:, way])) for way, step in enumerate(steps) if own[0, way]]

@@ -73,7 +73,8 @@ class CommonCauseSum:
                 some = slice(start, start + block)
                 for step, factors in ways:
                     total[:, some, step : step + width] += factors[0, some] * values[:, some]
-                    total[1:, some, step : step + width] += factors[1:, some] * values[0, some]
+                    if rows > 1:
+                        total[1:, some, step : step + width] += factors[1:, some] * values[0, some]
             values = total
         return replace(self, values=values)
 

@@ -18,6 +18,7 @@ from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.capacity import DERATED, FAILED, CapacityTable, TooManyLevels, common_step, in_megawatts
 from reliagui.solvers.fleet import Fleet
 from reliagui.solvers.plant import MOST_EFFORT, Method
+from reliagui.solvers.taking_out import MANY_UNITS, Curve, TakenOut, Unit
 from reliagui.studies.base import Result
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.limits import rounding_problem
@@ -93,10 +94,10 @@ class AllPresent(Result[Station]):
     def table(self) -> CapacityTable:
         return next(self.tables(self.plant.counts[None], flows=True))
 
-    def tables(self, sets: Integers, flows: bool) -> Iterator[CapacityTable]:
-        """For each row of `sets`, which says how many machines of each bank are present."""
+    def tables(self, sets: Integers, flows: bool, negligible: float = 0) -> Iterator[CapacityTable]:
+        """For each row of `sets`, which says how many machines of each bank are present. See `Plant.levels`."""
         try:
-            solved = self.plant.levels(sets, flows)
+            solved = self.plant.levels(sets, flows, negligible)
             if len(sets) == 1:
                 yield CapacityTable(next(solved), self.step)
                 return
@@ -161,21 +162,33 @@ class AllPresent(Result[Station]):
 
     def _convolved_costs(self) -> list[float]:
         plant, ((loads, hours),) = self.plant, self.risk_when_present.demands
-        banks = len(plant.steps)
-        if plant.effort_of(banks, math.log2(banks) + 1) > 3 * MOST_EFFORT:
+        costs = dict(self._costs_from_the_table())
+        left = [bank for bank in range(len(plant.steps)) if bank not in costs]
+        if left and plant.effort_of(len(left), math.log2(len(left)) + 1) > 3 * MOST_EFFORT:
             raise TooLarge("The EENS that each machine causes would take minutes to find.")
-        others, costs = plant.sums(plant.counts - np.eye(banks, dtype=int), flows=False), []
-        for bank, (shares, (running, derated)) in enumerate(zip(self.shares, self.capacities, strict=True)):
-            with step("Ranking the machines", bank / banks):
-                rest, cost = next(others), 0.0
+        others = plant.sums(plant.counts - np.eye(len(plant.steps), dtype=int)[left], flows=False)
+        for done, bank in enumerate(left):
+            shares, (running, derated) = self.shares[bank], self.capacities[bank]
+            with step("Ranking the machines", done / len(left)):
+                rest, costs[bank] = next(others), 0.0
             for condition, mw in ((DERATED, derated), (FAILED, 0)):
                 if shares[condition]:
                     checkpoint()
                     table = CapacityTable(rest.levels((bank, condition)), self.step)
                     covered = table.shortfall(loads - float(mw)) - table.shortfall(loads - float(running))
-                    cost += shares[condition] * float(covered @ hours)
-            costs.append(cost)
-        return costs
+                    costs[bank] += shares[condition] * float(covered @ hours)
+        return [costs[bank] for bank in sorted(costs)]
+
+    def _costs_from_the_table(self) -> Iterator[tuple[int, float]]:
+        """Those of independent machines that can be had without solving the station again."""
+        plant, size, periods = self.plant, float(self.step), self.risk_when_present.exposure.periods
+        if plant.method is not Method.INDEPENDENT or len(plant.steps) < MANY_UNITS or not Curve.can_hold(periods, size):
+            return
+        curves = [Curve(period, size) for period in periods]
+        for bank, unit in enumerate(map(Unit, plant.steps, self.shares)):
+            checkpoint("Ranking the machines", bank / len(plant.steps))
+            if (caused := TakenOut(unit, curves).energy_caused()) is not None:
+                yield bank, caused * size
 
     def _chain_costs(self) -> list[float]:
         fleet, ((loads, hours),) = self.fleet, self.risk_when_present.demands
