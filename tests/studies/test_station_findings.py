@@ -50,9 +50,9 @@ def test_adequacy_at_its_edges(machines, more, words):
 def test_equals_are_said_to_tie():
     alike = [unit("A", repair="10 h"), unit("B"), unit("C", repair="50 h")]
     assert "Every machine loses the same output: 70,080 MWh a year." in said(*alike)
-    assert "lost at A, B and C equally: 70,080 MWh a year each." in said(*alike, unit("small", 1))
+    assert "output is at A, B and C equally: 70,080 MWh a year each." in said(*alike, unit("small", 1))
     assert "lost" not in said(machine("A", failure=0), machine("B", 5, failure=0))
-    assert "Per machine, the most output is lost at A: " in said(unit("A"), unit("many", 50, count=9))
+    assert "The largest loss of output per machine is at A: " in said(unit("A"), unit("many", 50, count=9))
 
 
 def test_rows_that_never_wait_tie_under_priority():
@@ -83,10 +83,10 @@ def test_like_rows_under_priority_have_their_own_figures(monkeypatch, unlumped_s
     table = {row[0]: row[1:] for row in page(result, "Costliest machine")[1].rows}
     for name, machines in {"Big": [0], "U1": [1], "U2": [2, 3], "U6": [6], "Aux": [7]}.items():
         assert table[name][::2] == [exactly(failed[machines].mean(), 1e-9), exactly(caused[machines].mean(), 1e-9)]
-    assert "lost at U6: 171,980 MWh a year." in findings(result)
+    assert "output is at U6: 171,980 MWh a year." in findings(result)
 
 
 def test_too_many_like_rows_keep_the_finding_and_say_what_is_left_out():
     result = solved("station", machines=[unit(f"W{n}", 2, "0.1 %") for n in range(400)], repair_crews=1)
-    assert "lost at W399:" in findings(result)
+    assert "output is at W399:" in findings(result)
     assert "one row with a count" in str(page(result, "Costliest machine")[0])

@@ -58,6 +58,14 @@ def test_a_narrow_chain_keeps_its_small_probabilities(common_cause, failure):
     assert fleet._factored() == exactly(fleet.chain.long_run(), 1e-9)
 
 
+@pytest.mark.parametrize("common_cause", [0, 1e-5])
+@pytest.mark.parametrize("failure", [1e-5, 2e-3, 0.05])
+def test_three_long_rows_are_iterated_however_long_their_queue(common_cause, failure):
+    banks = [Bank(30, failure, 0.02), Bank(20, 2 * failure, 0.05), Bank(15, failure / 2, 0.02)]
+    fleet = Fleet(banks, 2, False, common_cause)
+    assert np.allclose(fleet._iterated(), fleet._factored(), rtol=1e-8, atol=1e-290)
+
+
 def test_a_wind_farm_balances_in_every_state():
     rows = [machine("A", 2, "900 h", "20 h", count=140), machine("B", 3, "4000 h", "20 h", count=160)]
     fleet = solved("station", machines=rows, repair_crews=2, common_cause="0.05 /yr").fleet
@@ -74,7 +82,7 @@ def test_many_distinct_coupled_machines(count, coupling):
     rows = [machine(f"G{i}", 1 + i % 5, f"{900 + i} h", "30 h") for i in range(count)]
     result = solved("station", machines=rows, load=2.7 * count, **coupling)
     assert result.table.capacity @ result.table.probability == exactly(result.expected_output_mw, 1e-10)
-    assert "The most output is lost at" in findings(result)
+    assert "The largest loss of output is at" in findings(result)
     assert "states" in page(result, "State list")[0].text
 
 

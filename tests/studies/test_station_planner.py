@@ -94,7 +94,8 @@ def test_a_full_year_is_packed():
     ("row", "words", "enough"),
     [
         ({"count": 4, "overhaul": "30 wk"}, "take 120 weeks in all", 3),
-        ({"count": 3, "overhaul": "4 wk", "overhaul_window": [10, 20]}, "widen an overhaul_window", 2),
+        ({"count": 3, "overhaul": "4 wk", "overhaul_window": [10, 20]}, 'widen the overhaul_window of "G"', 2),
+        ({"count": 30, "overhaul": "10 d"}, "take 60 weeks in all, as each starts a week of its own", 2),
         ({"count": 3, "overhaul": "15 wk", "overhaul_weeks": [1, 27]}, "around the pinned ones", 2),
     ],
 )
@@ -106,6 +107,16 @@ def test_a_plan_that_cannot_fit_names_what_binds_and_a_limit_that_fits(row, word
     assert (
         out_by_day(solved("station", machines=[machine(**row)], overhauls_at_once=enough)).sum(axis=0).max() == enough
     )
+
+
+def test_only_the_window_that_binds_is_named():
+    def rows(last):
+        loose = machine("Loose", overhaul="1 wk", overhaul_window="30 to 40")
+        return [loose, machine("Tight", count=3, overhaul="3 wk", overhaul_window=[10, last])]
+
+    with pytest.raises(Refusal, match=r'the overhaul_window of "Tight"$'):
+        _ = solved("station", machines=rows(17), overhauls_at_once=1).overhauls
+    assert solved("station", machines=rows(18), overhauls_at_once=1).overhaul_weeks["Tight"] == [10, 13, 16]
 
 
 def test_planning_reports_progress_and_can_be_cancelled():

@@ -149,5 +149,5 @@ def _costliest(result: StationResult) -> str:
     if len(worst) == len(ranking.entries) and not differ_within:
         return f"Every machine loses the same output: {amount}."
     names = [name for entry in worst for name in ranking.names(entry)]
-    lead = "Per machine, the most" if result.study.machine_count > len(result.study.machines) else "The most"
-    return f"{lead} output is lost at {listed(names, 4)}{' equally' * (len(names) > 1)}: {amount}{each}."
+    per = " per machine" * (result.study.machine_count > len(result.study.machines))
+    return f"The largest loss of output{per} is at {listed(names, 4)}{' equally' * (len(names) > 1)}: {amount}{each}."

@@ -39,14 +39,17 @@ class Weeks(Value):
 @dataclass(frozen=True, eq=False)
 class Window(Weeks):
     def read(self, stored: object) -> tuple[int, int]:
-        if not isinstance(stored, list) or len(stored) != 2:
-            raise Refusal(
-                f"{quoted(self.as_typed(stored))} must be two weeks, the first and the last, such as [14, 40]"
-            )
-        return _week(stored[0]), _week(stored[1])
+        weeks = self.from_typing(stored) if isinstance(stored, str) else stored
+        if not isinstance(weeks, list) or len(weeks) != 2:
+            wanted = 'must be the numbers of the first week and the last, such as "14 to 40"'
+            raise Refusal(f"{quoted(self.as_typed(stored))} {wanted}")
+        return _week(weeks[0]), _week(weeks[1])
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        return super().from_typing(re.sub(r"(?<=\d)\s*(to|\.\.+|[-–—…])\s*(?=\d)", " ", text.lower()))
+        """What is not two numbers stays as it was typed, to be corrected."""
+        week = r"(?:weeks?|wk|w)?\s*([0-9]{1,9})"
+        pair = re.fullmatch(rf"{week}(?:\s*(?:to|\.\.+|[-–—…,;])\s*|\s+){week}", text.strip("[] ").lower())
+        return [int(number) for number in pair.groups()] if pair else text
 
     def as_typed(self, stored: object) -> str:
         is_pair = isinstance(stored, list) and len(stored) == 2

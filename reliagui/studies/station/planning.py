@@ -1,12 +1,14 @@
 """The weeks of a station's overhauls: as pinned, or planned."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
+from itertools import islice
 
-from reliagui.formatting import number
+from reliagui.formatting import whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
-from reliagui.problems import Problem, Refusal, Remedy
+from reliagui.problems import Problem, Refusal, Remedy, quoted
 from reliagui.solvers.capacity import CapacityTable
 from reliagui.solvers.overhauls import packing
 from reliagui.solvers.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
@@ -16,6 +18,7 @@ from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Overhaul, Year, in_ms, moments_of, year_hours
 
+_MOST_WINDOWS_TRIED = 12
 _NO_BEARING = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
 recent_plans: deque[tuple[dict[str, object], list[Overhaul]]] = deque(maxlen=8)
 """So that an undo, a new price or a new target does not plan again."""
@@ -91,21 +94,27 @@ def _why_not(study: Station, overhauls: list[Overhaul], jobs: list[Job], year: i
     limit = study.overhauls_at_once
     assert limit
 
-    def fits(windows: bool, pins: bool) -> bool:
+    def fits(windows: bool, pins: bool, but_row: int | None = None) -> bool:
         def weeks(job: Job, overhaul: Overhaul) -> tuple[int, ...]:
             if pins and overhaul.is_pinned:
                 return job.weeks
-            return (study.machines[overhaul.row].start_weeks(year) if windows else ()) or ANY_WEEK
+            is_bound = windows and overhaul.row != but_row
+            return (study.machines[overhaul.row].start_weeks(year) if is_bound else ()) or ANY_WEEK
 
         relaxed = [job._replace(weeks=weeks(job, own)) for job, own in zip(jobs, overhauls, strict=True)]
         return packing.packed(relaxed, year, limit) is not None
 
     if not fits(windows=False, pins=False):
-        weeks = number(sum(job.length for job in jobs) / WEEK_MS, 3)
-        cause = f"the overhauls take {weeks} weeks in all and each starts with a week, so they do not fit in a year"
+        weeks = whole(sum(math.ceil(job.length / WEEK_MS) for job in jobs))
+        parts = ", as each starts a week of its own," * any(job.length % WEEK_MS for job in jobs)
+        cause = f"the overhauls take {weeks} weeks in all{parts} and do not fit in a year"
         way_out = "shorten them"
     elif fits(windows=False, pins=True):
-        cause, way_out = "the overhauls do not fit in their windows", "widen an overhaul_window"
+        rows = sorted({own.row for own in overhauls if study.machines[own.row].overhaul_window and not own.is_pinned})
+        binding = (row for row in rows[:_MOST_WINDOWS_TRIED] if fits(windows=True, pins=True, but_row=row))
+        names = [quoted(study.row_names[row]) for row in islice(binding, 3)]
+        cause = "the overhauls do not fit in their windows"
+        way_out = f"widen the overhaul_window of {' or '.join(names)}" if names else "widen each overhaul_window"
     elif fits(windows=True, pins=False):
         cause, way_out = "the overhauls do not fit around the pinned ones", "change or remove some overhaul_weeks"
     else:

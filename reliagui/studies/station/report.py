@@ -61,7 +61,7 @@ def measures(study: Station) -> list[Measure]:
     found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", Style.PRECISE, target))
     firm = "The least capacity that would meet the LOLE target if it were always available."
     found.append(Measure("firm_mw_lacking", "Firm capacity lacking", "MW", Style.PRECISE, firm))
-    is_steady = not isinstance(study.load, tuple) and not study.has_overhauls
+    is_steady = not study.has_overhauls and np.ptp(series.mw) == 0
     if study.has_frequencies and is_steady and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
     return found + costs
