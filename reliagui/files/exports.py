@@ -8,7 +8,7 @@ from reliagui.formatting import listed
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.report.dossier import Chapter, Contents, Dossier, Section, SideBySide
-from reliagui.report.model import Cover, Report
+from reliagui.report.model import Cover, Report, Role
 from reliagui.studies.base import Result, Study
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
@@ -54,7 +54,9 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     if len(chapters) == 1 and not first.pages_in(Section.COMPARISON):
         return None
     comparison = Comparison(kind_of(first.report.study), results)
-    figures, differences, *curves = comparison.pages(first.report.pages)
+    figures, differences, *curves = comparison.pages(
+        [page for page in first.report.pages if Role.MIRROR not in page.role]
+    )
     why = comparison.pages([first.why[0]])[2:] if first.why else []
     return SideBySide(first.report.subject, figures, differences, curves, why)
 

@@ -84,18 +84,21 @@ def _in_numbers(table: Table, model: type[Inputs]) -> Table:
 
 
 def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, ...]]:
-    """The unit that most of them have, of those in which all of them can be given."""
+    """Of their own units, the commonest in which all are round numbers: 3 wk and 10 d become days."""
     quantities = [_quantity(cell) for cell in cells]
     given = [quantity for quantity in quantities if quantity]
     others = [cell for cell, quantity in zip(cells, quantities, strict=True) if cell and not quantity]
     if not all(is_spread(cell) and not str(cell)[-1].isdigit() for cell in others):
         # A unit in the heading would seem to be that of a formula, or of a range that names none.
         return "", tuple(cells)
-    for unit, _ in Counter(quantity.unit for quantity in given).most_common():
-        if all(_amount(field, quantity, unit) is not None for quantity in given):
-            pairs = zip(quantities, cells, strict=True)
-            return unit, tuple(_amount(field, quantity, unit) if quantity else cell for quantity, cell in pairs)
-    return "", tuple(cells)
+    units = [unit for unit, _ in Counter(quantity.unit for quantity in given).most_common()]
+    amounts = {unit: [_amount(field, quantity, unit) for quantity in given] for unit in units}
+    possible = [unit for unit in units if None not in amounts[unit]]
+    if not possible:
+        return "", tuple(cells)
+    unit = min(possible, key=lambda unit: any(float(f"{amount:.9g}") != amount for amount in amounts[unit]))
+    pairs = zip(quantities, cells, strict=True)
+    return unit, tuple(_amount(field, quantity, unit) if quantity else cell for quantity, cell in pairs)
 
 
 def _amount(field: Value, quantity: Quantity, unit: str) -> float | None:

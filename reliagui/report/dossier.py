@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
-from reliagui.problems import Problem
+from reliagui.formatting import listed
+from reliagui.problems import Problem, quoted
 from reliagui.progress import checkpoint
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import (
@@ -25,6 +27,7 @@ from reliagui.report.model import (
     Table,
 )
 from reliagui.report.verdict import split_verdict
+from reliagui.ties import are_tied
 
 LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
 """A paragraph of the method that begins so has a place of its own."""
@@ -126,6 +129,11 @@ class Chapter:
         return chosen
 
 
+def _case_columns(key_figures: Table) -> list[int]:
+    """After the first case, each has a column of values and one of changes."""
+    return [1, *range(2, len(key_figures.columns), 2)]
+
+
 @dataclass(frozen=True)
 class SideBySide:
     """The cases of one kind."""
@@ -147,6 +155,26 @@ class SideBySide:
         return [text if isinstance(text, Note) else Note(str(text), warning=True) for text in texts]
 
     @property
+    def extremes(self) -> list[Note]:
+        """For a kind that draws no conclusion of its own: where the leading figure is lowest and highest."""
+        if not self.tables or not self.tables[-1].rows:
+            return []
+        table = self.tables[-1]
+        label, cells = str(table.rows[0][0]), {at: table.rows[0][at] for at in _case_columns(table)}
+        values = {at: cell for at, cell in cells.items() if isinstance(cell, int | float) and not math.isnan(cell)}
+        if len(values) < len(cells) or " against " in label:
+            return []
+
+        def cases_at(end: float) -> str:
+            names = [quoted(table.columns[at].label) for at, value in values.items() if are_tied(value, end)]
+            return f"{listed(names, 3)}, at {table.row_styles[0].show(end)}"
+
+        low, high = min(values.values()), max(values.values())
+        if are_tied(low, high):
+            return [Note(f"{label} is the same for {cases_at(low)}.")]
+        return [Note(f"{label} is lowest for {cases_at(low)}, and highest for {cases_at(high)}.")]
+
+    @property
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
 
@@ -158,8 +186,7 @@ class SideBySide:
         table = self.tables[0]
         figures = table.rows[:_FIGURES_OF_MANY]
         columns = [Column(str(row[0]), style) for row, style in zip(figures, table.row_styles, strict=False)]
-        # After the first case, each has a column of values and one of changes.
-        places = [1, *range(2, len(table.columns), 2)]
+        places = _case_columns(table)
         rows: list[list[Cell]] = [[table.columns[at].label, *(row[at] for row in figures)] for at in places]
         return Table("Cases compared", [Column("Case", Style.TEXT), *columns], rows)
 

@@ -14,8 +14,8 @@ from reliagui.report.workbook import KEPT_WHEN_CUT, Writer
 
 _OWN_SHEETS = 3
 """For tables of inputs. With the decision and the results, a case has five."""
-_WIDTHS = (38, 17, 17, 17, 17)
-_LETTERS_A_LINE = 105
+_WIDTHS = (44, 20, 20, 20, 20)
+_LETTERS_A_LINE = 122
 _CHART_ROWS = 22
 _DIFFERENCES = 20
 
@@ -67,7 +67,8 @@ class SummaryWriter(Writer):
             self._title(f"{number} {chapter.heading}")
             if verdict := chapter.conclusion[0]:
                 self._verdict(verdict)
-            self._figures(chapter)
+            if chapter.report.band_note or not dossier.comparison_of(chapter):
+                self._figures(chapter)
 
     def _case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
         report, (verdict, findings) = chapter.report, chapter.conclusion
@@ -111,7 +112,7 @@ class SummaryWriter(Writer):
             why = None
         if isinstance(why, Gantt) and not self._names_only:
             self._title(why.title)
-            self._line += math.ceil(insert_gantt(self._front, self._line, why, 7.8) * 72 / 15)
+            self._line += math.ceil(insert_gantt(self._front, self._line, why, 9) * 72 / 15)
         if not blocks and not isinstance(why, Chart):
             return
         sheet, row = self._sheet(f"{prefix}Results"), 0
@@ -135,12 +136,14 @@ class SummaryWriter(Writer):
         return top + count + 2
 
     def _front_table(self, table: Table) -> None:
+        lines = max(1 + len(column.heading) // (_WIDTHS[1] - 1) for column in table.columns)
+        self._front.set_row(self._line + 2, 15 * min(lines, 4))
         self._line = self._stacked(self._front, table, self._line + 1)
         self._paragraph_of(table.note, self._muted)
 
     def _comparison(self, comparison: SideBySide) -> None:
         self._line += 1
-        for note in comparison.conclusion:
+        for note in comparison.conclusion or comparison.extremes:
             self._verdict(note)
         few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
         for table in (*comparison.tables, *few):
@@ -156,7 +159,7 @@ class SummaryWriter(Writer):
             self._put(sheet, self._line, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
             self._put(sheet, self._line, 1, figure.value, figure.style)
             if isinstance(figure.value, int | float):
-                self._put(sheet, self._line, 2, figure.unit or None)
+                self._put(sheet, self._line, 2, figure.unit or None, look=self._indented)
             self._band(sheet, self._line, figure)
             self._line += 1
         self._paragraph_of(chapter.report.band_note, self._muted)

@@ -15,7 +15,7 @@ from reliagui.report.parts import Part
 from reliagui.report.qt import decision
 from reliagui.report.qt.paper import CASE, SECTION, SMALL, Paper
 from reliagui.report.qt.paper_pictures import put_chart, put_diagram, put_parts, room_for_a_part
-from reliagui.report.qt.paper_tables import put_table
+from reliagui.report.qt.paper_tables import put_table, put_tables
 
 SUMMARY_PAGES = 2
 _RESULT_ROWS, _INPUT_ROWS = 50, 2000
@@ -29,7 +29,7 @@ class _Allowance:
     """How much of a case a summary takes."""
 
     input_rows: int = 200
-    result_rows: int = 12
+    result_rows: int = 16
     work_rows: int = 200
     result_tables: int = _ALL
     turns_to_inputs: bool = True
@@ -42,16 +42,18 @@ class _Allowance:
 
 
 def _allowances(allowance: _Allowance) -> Iterable[_Allowance]:
-    """From the most to the least. A checker needs the inputs most, so they are cut last."""
+    """From the most to the least. A checker needs the inputs most, so only a list of work outlasts them."""
     yield allowance
     yield (allowance := replace(allowance, turns_to_inputs=False))
     yield (allowance := replace(allowance, has_method=False))
-    yield (allowance := replace(allowance, result_rows=6))
-    yield (allowance := replace(allowance, result_tables=1))
-    for rows in (60, 45, 32, 24, 18, 12):
-        yield (allowance := replace(allowance, input_rows=rows, work_rows=max(rows, 45) if rows > 12 else rows))
+    yield (allowance := replace(allowance, result_tables=min(2, allowance.result_tables)))
+    yield (allowance := replace(allowance, result_tables=1, result_rows=10))
+    for rows in (90, 72, 60, 48, 40, 32, 24, 18, 12, 6, 3):
+        yield replace(allowance, input_rows=rows)
+    for rows in (48, 40, 32, 24, 18, 12):
+        yield (allowance := replace(allowance, input_rows=6, work_rows=rows))
     yield (allowance := replace(allowance, has_tools=False, findings=8, letters_of_notes=1500))
-    yield (allowance := replace(allowance, input_rows=6, work_rows=6, input_tables=5))
+    yield (allowance := replace(allowance, work_rows=6, input_tables=5))
     yield replace(allowance, input_rows=3, result_tables=0, input_tables=2, findings=3, letters_of_notes=300)
 
 
@@ -77,6 +79,11 @@ class _Layout:
                 papers += self._summary(chapter, parts)
             else:
                 papers.append(self._balanced(partial(self._in_full, chapter, parts)))
+        if not self._is_single and (appendix := self._balanced(self._appendix)).pages[0]:
+            if len(appendix.pages) > 1 or appendix.y >= _SHORT_PAGE * appendix.height:
+                return [*papers, appendix]
+            last = partial(self._in_full, dossier.chapters[-1], parts)
+            papers[-1] = self._balanced(partial(_one_after_another, (last, self._appendix)))
         return papers
 
     def _filled(self, fill: Callable[[Paper], None], short_page: tuple[int, float] | None = None) -> Paper:
@@ -112,7 +119,9 @@ class _Layout:
         if is_signed:
             decision.put_signatures(paper, self._dossier.cover.author)
 
-    def _decision(self, paper: Paper, chapter: Chapter, most_findings: int = _ALL) -> list[Block]:
+    def _decision(
+        self, paper: Paper, chapter: Chapter, most_findings: int = _ALL, has_page: bool = True
+    ) -> list[Block]:
         """Returns the charts that are now drawn."""
         dossier, own = self._dossier, chapter.why[1] if chapter.why else None
         leading, source = dossier.leading_chart or (None, None)
@@ -121,6 +130,7 @@ class _Layout:
             decision.put_title(paper, dossier.cover, chapter.report.subject if is_named else chapter.heading)
         else:
             paper.heading(chapter.heading, CASE)
+            paper.subject = chapter.report.title
         decision.put_conclusion(paper, chapter, most_findings)
         if self._is_single and (comparison := dossier.comparison_of(chapter)):
             decision.put_comparison(paper, comparison, leads=False)
@@ -128,7 +138,7 @@ class _Layout:
         is_on_overview = self._overview_has_chart and source is chapter
         chart = leading if self._is_single else None if is_on_overview else own
         if self._is_single:
-            decision.put_why(paper, chart, chapter.left_out, 0, may_turn=True)
+            decision.put_why(paper, chart, chapter.left_out, 0, may_turn=True, is_large=has_page)
         elif chart:
             put_chart(paper, chart, stretch=0.8)
         drawn = [chart, own if source is chapter else None, leading if self._overview_has_chart else None]
@@ -154,7 +164,8 @@ class _Layout:
         alike = self._dossier.alike(chapter)
         if Section.METHOD not in self._contents or chapter is not alike[-1]:
             return
-        paper.heading("Method and assumptions" + f", for all {len(alike)} cases" * (len(alike) > 1), SECTION)
+        scope = {1: "", 2: ", for both cases"}.get(len(alike), f", for all {len(alike)} cases")
+        paper.heading(f"Method and assumptions{scope}", SECTION)
         for text in dict.fromkeys(text for own in alike for text in own.method):
             names = [own.report.title for own in alike if text in own.method]
             paper.text(f"{listed(names, _ALL)}: " * (len(names) < len(alike)) + text, SMALL, after=3)
@@ -190,11 +201,10 @@ class _Layout:
 
     def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[Part], paper: Paper) -> None:
         contents, elsewhere = self._contents, "the full report has more"
-        self._decision(paper, chapter, allowance.findings)
+        self._decision(paper, chapter, allowance.findings, allowance.turns_to_inputs)
         self._begin_inputs(paper, allowance.turns_to_inputs)
         if Section.INPUTS in contents:
-            for table in chapter.inputs[: allowance.input_tables]:
-                put_table(paper, table, allowance.input_rows, elsewhere)
+            put_tables(paper, chapter.inputs[: allowance.input_tables], allowance.input_rows, elsewhere)
             if more := chapter.inputs[allowance.input_tables :]:
                 paper.text(f"The full report has {len(more)} more tables of inputs.", SMALL, LIGHT.muted)
             self._notes(paper, chapter, allowance.letters_of_notes)
@@ -207,22 +217,29 @@ class _Layout:
                 _put_block(paper, block, allowance.result_rows, 0.8)
         if allowance.has_method:
             self._method(paper, chapter)
+        elif Section.METHOD in contents and self._is_single:
+            paper.forget_headings()
+            paper.text("The method and its assumptions are in the full report.", SMALL, LIGHT.muted)
         self._signatures(paper)
 
     def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:
         drawn = self._decision(paper, chapter)
         self._begin_inputs(paper)
         if Section.INPUTS in self._contents:
-            for table in chapter.inputs:
-                put_table(paper, table, _INPUT_ROWS)
+            put_tables(paper, chapter.inputs, _INPUT_ROWS)
             self._notes(paper, chapter)
         self._signatures(paper)
         self._diagram(parts, paper)
         self._rest_of_comparison(paper, chapter, drawn)
         self._section(paper, "Results", chapter, Section.RESULTS, drawn)
-        self._section(paper, "How the results move", chapter, Section.TOOLS, drawn)
+        self._section(paper, "Sensitivity", chapter, Section.TOOLS, drawn)
         self._method(paper, chapter)
-        self._section(paper, "Appendix", chapter, Section.APPENDIX, drawn)
+        if self._is_single:
+            self._section(paper, "Appendix", chapter, Section.APPENDIX, drawn)
+
+    def _appendix(self, paper: Paper) -> None:
+        for chapter in self._dossier.chapters:
+            self._section(paper, f"Appendix to {chapter.report.title}", chapter, Section.APPENDIX, [])
 
     def _rest_of_comparison(self, paper: Paper, chapter: Chapter, drawn: list[Block]) -> None:
         """What page 1 had no room for. It stands once, with the first of the cases."""
@@ -247,6 +264,11 @@ class _Layout:
                 paper.heading(page.title)
             for block in blocks:
                 _put_block(paper, block, _INPUT_ROWS if getattr(block, "is_work_list", False) else _RESULT_ROWS)
+
+
+def _one_after_another(fills: Iterable[Callable[[Paper], None]], paper: Paper) -> None:
+    for fill in fills:
+        fill(paper)
 
 
 def _put_block(paper: Paper, block: Block, most_rows: int, stretch: float = 1) -> None:

@@ -17,6 +17,8 @@ _LEFT_OUT = "What the model leaves out"
 _VERDICT_PIXELS = 15
 _DIFFERENCES, _COMPARED_ROWS = 6, 30
 _LONGEST_VERDICT = 600
+_STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
+"""Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
 
 
 def put_title(paper: Paper, cover: Cover, subtitle: str = "") -> None:
@@ -45,7 +47,7 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
 
 def put_comparison(paper: Paper, comparison: SideBySide, leads: bool) -> None:
     """Where it `leads`, its conclusion is the verdict of the whole document."""
-    notes = comparison.conclusion
+    notes = comparison.conclusion or (comparison.extremes if leads else [])
     if leads and notes:
         _verdict(paper, notes.pop(0))
     elif not leads:
@@ -67,12 +69,15 @@ def is_on_first_page(differences: Block) -> bool:
     return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
 
 
-def put_why(paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool) -> bool:
+def put_why(
+    paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool, is_large: bool = True
+) -> bool:
     """The chart takes what the page has left. Returns whether it was drawn."""
     leaving += height_of(left_out, paper.width, BODY) + 35
     is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
     if chart and is_drawn:
-        put_chart(paper, chart, leaving, 1.35 if isinstance(chart, Chart) and not chart.categories else 1)
+        has_curves = isinstance(chart, Chart) and not chart.categories
+        put_chart(paper, chart, leaving, _STRETCHES[has_curves, is_large])
     if left_out:
         paper.heading(_LEFT_OUT)
         paper.text(left_out)

@@ -1,5 +1,6 @@
 """Flows text and pictures down pages. Lengths are in pixels at 96 to the inch."""
 
+import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -17,6 +18,8 @@ SMALL, BODY = 10, 11
 CASE, SECTION, CAPTION = 17, 14, 11
 """The sizes of the three levels of heading."""
 _LEADING = 1.4
+_SPACE = re.compile(" (?!%)")
+"""A number stays with its per cent sign."""
 
 
 @lru_cache(2**16)
@@ -30,7 +33,7 @@ def broken(text: str, width: float, pixels: int, bold: bool = False) -> tuple[st
     metrics, lines = QFontMetricsF(font(pixels, bold)), []
     for paragraph in text.splitlines() or [""]:
         line = ""
-        for word in paragraph.replace("\t", " ").split(" "):
+        for word in _SPACE.split(paragraph.replace("\t", " ")):
             if line and metrics.horizontalAdvance(f"{line} {word}") > width:
                 lines.append(line)
                 line = ""
@@ -77,6 +80,8 @@ class Paper:
         self.y = 0.0
         self.first_number = 1
         """The number of its first page in the whole document. Strokes may read it, since they are made last."""
+        self.subject = ""
+        """For the foot of its pages."""
         self._short_page = short_page
         self._headings: list[_Heading] = []
 

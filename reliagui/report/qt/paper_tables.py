@@ -9,7 +9,7 @@ from reliagui.formatting import whole
 from reliagui.progress import checkpoint
 from reliagui.report.model import Style, Table
 from reliagui.report.palette import LIGHT
-from reliagui.report.qt.paper import SMALL, Paper, broken, height_of, text_width
+from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, text_width
 
 _PAD, _LINE, _ROW_PAD = 5, 13, 3
 _MOST_BANDS, _GUTTER = 3, 18
@@ -18,12 +18,46 @@ _KEPT_WHOLE, _FEWEST_APART = 12, 3
 """A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
 
 
+def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in: str = "") -> None:
+    """Short, narrow ones share a row, and a short one is never cut."""
+    waiting = list(tables)
+    while waiting:
+        widths: list[float] = []
+        for table in waiting:
+            width = _width_if_small(table)
+            if sum(widths) + width > paper.width:
+                break
+            widths.append(width + _GUTTER)
+        if len(widths) < 2:
+            table = waiting.pop(0)
+            put_table(paper, table, _KEPT_WHOLE if len(table.rows) <= _KEPT_WHOLE else most_rows, rest_is_in)
+            continue
+        row, waiting = waiting[: len(widths)], waiting[len(widths) :]
+        paper.keep(30 + (_LINE + _ROW_PAD) * (1 + max(len(table.rows) for table in row)))
+        top = bottom = paper.y + 3
+        for position, table in enumerate(row):
+            left, rows = sum(widths[:position]), [table.shown(number) for number in range(len(table.rows))]
+            paper.y = top + paper.lines(left, top, widths[position], table.title, CAPTION, bold=True) + 3
+            _band(paper, table, rows, dict(enumerate(_widths(table, rows)[0])), left, 0)
+            bottom = max(bottom, paper.y)
+        paper.y = bottom
+
+
+def _width_if_small(table: Table) -> float:
+    if table.note or len(table.rows) > _KEPT_WHOLE:
+        return math.inf
+    rows = [table.shown(number) for number in range(len(table.rows))]
+    if any(len(cell.splitlines()) > 1 for cells in rows for cell in cells):
+        return math.inf
+    return max(sum(_widths(table, rows)[0]), text_width(table.title, CAPTION, True))
+
+
 def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") -> None:
     rows = []
     for number in range(min(len(table.rows), most_rows)):
         checkpoint()
         rows.append([cell[:_LONGEST_CELL] + "…" * (len(cell) > _LONGEST_CELL) for cell in table.shown(number)])
-    natural, least = _widths(table, rows)
+    natural, unwrapped, least = _widths(table, rows)
     # A table that is too wide goes on in bands, each with the first column again.
     bands = [[0]]
     for position in range(1, len(least)):
@@ -38,29 +72,34 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
     cut = f"The first {whole(len(rows))} of {whole(len(table.rows))} rows" + f"; {rest_is_in}" * bool(rest_is_in)
     note = f"{cut}. " * (len(rows) < len(table.rows)) + table.note
     note_height = min(100, height_of(note, paper.width, SMALL)) + 4
-    abreast = min(4, int((paper.width + _GUTTER) // (sum(natural) + _GUTTER)), math.ceil(len(rows) / 6))
-    if abreast > 1 and 10 < len(rows) <= 40 * abreast and not any("\n" in cell for cells in rows for cell in cells):
-        paper.keep((_LINE + _ROW_PAD) * (math.ceil(len(rows) / abreast) + 1) + note_height)
-        _abreast(paper, table, rows, dict(enumerate(natural)), abreast)
+    narrow = natural if 2 * sum(natural) + _GUTTER <= paper.width else unwrapped
+    abreast = min(4, int((paper.width + _GUTTER) // (sum(narrow) + _GUTTER)), math.ceil(len(rows) / 6))
+    if abreast > 1 and 9 < len(rows) <= 40 * abreast and not any("\n" in cell for cells in rows for cell in cells):
+        paper.keep((_LINE + _ROW_PAD) * (math.ceil(len(rows) / abreast) + 3) + note_height)
+        _abreast(paper, table, rows, dict(enumerate(narrow)), abreast)
         bands = []
     for band in bands:
-        wanted = sum(natural[position] - least[position] for position in band)
-        share = min(1, max(0, paper.width - sum(least[position] for position in band)) / (wanted or 1))
-        widths = {position: least[position] + share * (natural[position] - least[position]) for position in band}
+        # A heading that wraps costs one line, and a column of cells that wrap costs many.
+        is_roomy = sum(unwrapped[position] for position in band) <= paper.width
+        low, high = (unwrapped, natural) if is_roomy else (least, unwrapped)
+        wanted = sum(high[position] - low[position] for position in band)
+        share = min(1, max(0, paper.width - sum(low[position] for position in band)) / (wanted or 1))
+        widths = {position: low[position] + share * (high[position] - low[position]) for position in band}
         _band(paper, table, rows, widths, 0, note_height)
     paper.text(note, SMALL, LIGHT.muted, after=2)
 
 
-def _widths(table: Table, rows: Sequence[Sequence[str]]) -> tuple[list[float], list[float]]:
-    """Of each column: with nothing wrapped, and the least that it can do with."""
-    natural, least = [], []
+def _widths(table: Table, rows: Sequence[Sequence[str]]) -> tuple[list[float], list[float], list[float]]:
+    """Of each column: with nothing wrapped, with only its heading wrapped, and the least that it can do with."""
+    natural, unwrapped, least = [], [], []
     for position, column in enumerate(table.columns[:100]):
         checkpoint()
         content = max((text_width(cells[position], SMALL) for cells in rows), default=0) + 1
         word = min(110, max(text_width(part, SMALL, True) for part in column.heading.split(" ")) + 1)
         natural.append(max(content, text_width(column.heading, SMALL, True) + 1) + 2 * _PAD)
+        unwrapped.append(max(content, word) + 2 * _PAD)
         least.append(max(min(content, 130) if column.style is Style.TEXT else content, word) + 2 * _PAD)
-    return natural, least
+    return natural, unwrapped, least
 
 
 def _abreast(paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int) -> None:

@@ -26,7 +26,8 @@ class Pages:
         self._cover, self._size = dossier.cover, QPageSize(sizes.Letter if paper_size.lower() == "letter" else sizes.A4)
         self._sheet = self._size.sizePixels(96)
         self._width, self._height = self._sheet.width() - 2 * _MARGIN, self._sheet.height() - 2 * _MARGIN - _FOOT
-        self._pages = [page for paper in laid_out(dossier, self._width, self._height) for page in paper.pages]
+        papers = laid_out(dossier, self._width, self._height)
+        self._pages = [(page, paper.subject) for paper in papers for page in paper.pages]
 
     def __len__(self) -> int:
         return len(self._pages)
@@ -60,10 +61,11 @@ class Pages:
         painter.resetTransform()
         painter.scale(scale, scale)
         painter.translate(_MARGIN, _MARGIN)
-        for stroke in self._pages[index]:
+        strokes, subject = self._pages[index]
+        for stroke in strokes:
             checkpoint("Drawing the pages", (index + 1) / len(self))
             stroke(painter)
         foot = QRectF(0, self._height + _FOOT + 8, self._width, 14)
-        title = broken(self._cover.title, self._width - 240, SMALL)[0]
+        title = broken("  ·  ".join(filter(None, [subject, self._cover.title])), self._width - 240, SMALL)[0]
         write(painter, foot, f"{title}  ·  {self._cover.program}", SMALL, LIGHT.muted)
         write(painter, foot, f"Page {index + 1} of {len(self)}", SMALL, LIGHT.muted, right=True)

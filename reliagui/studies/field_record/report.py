@@ -53,8 +53,16 @@ def report(result: RecordResult) -> Report:
     study = result.study
     figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
     pages = [
-        Page("Shares", "Shares", partial(_shares, result), role=Role.WHY | Role.KEY),
-        *(Page("Shares", measure.label, partial(_bounded, result, measure)) for measure in _SHARES),
+        Page("Shares", "Shares", partial(_shares, result), role=Role.KEY),
+        *(
+            Page(
+                "Shares",
+                measure.label,
+                partial(_bounded, result, measure),
+                role=Role.WHY if measure is _SHARES[-1] else Role.DETAIL,
+            )
+            for measure in _SHARES
+        ),
         Page("Intensities", "Intensities", partial(_intensities, result), role=Role.KEY),
         Page("Intensities", "Risk over time", partial(_risk, result)),
     ]
