@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated
 
 from reliagui.inputs import plausible
@@ -13,7 +14,16 @@ from reliagui.problems import Location, Problem, quoted
 from reliagui.solvers.lifetimes import NEVER_FAILS, Fixed, Law, Weibull, exponential
 from reliagui.solvers.periodic_tests import Tested
 
-TARGET = Share(
+
+@dataclass(frozen=True, eq=False)
+class _Target(Share):
+    def from_typing(self, text: str, unit: str = "") -> object:
+        """A bare 99.95 can only be an availability in per cent."""
+        stored = super().from_typing(text, unit)
+        return f"{text} %" if isinstance(stored, int | float) and 50 < stored <= 100 else stored
+
+
+TARGET = _Target(
     "Target",
     "Optional. The lowest availability that will do, such as 99.99 %, or the highest mean probability of being "
     "failed, such as 0.001.",

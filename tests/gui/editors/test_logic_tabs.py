@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 from tests.gui.user import LEFT
 from tests.helpers import exactly
-from tests.models import gate_chain
+from tests.models import diagram, gate_chain, part
 
 
 def select(user, name):
@@ -201,3 +201,14 @@ def test_find_reaches_gates_outside_the_top_and_deep_in_a_chain(user):
     user.type("e1500\n")
     assert user.editor.spot == ("e1500", ("g1500", 0))
     assert user.figures()[0] == "0.66667"
+
+
+def test_a_bare_target_near_100_is_a_percentage(user):
+    user.open_tab("Teleprotection")
+    user.fill("target", "99.95")
+    assert user.raw["target"] == "99.95 %"
+
+
+def test_a_block_shows_that_it_is_tested(user):
+    user.give("teleprotection", **diagram([part("relay", test_interval="4 yr")]))
+    assert user.editor.canvas.shape_of("relay").detail == "10 yr\ntests: 4 yr"

@@ -13,13 +13,13 @@ from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, Out
 from reliagui.gui.editors.logic.commands import Commands
 from reliagui.gui.editors.logic.dialogs import name_finder
 from reliagui.gui.editors.logic.drops import Drop
+from reliagui.gui.editors.logic.folding import Folding
 from reliagui.gui.editors.logic.panes import LowerPane, toolbar_of
 from reliagui.gui.editors.logic.properties import Properties
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import Label, action, button, column, panel, row, tooltip
-from reliagui.inputs.typed import with_value
 from reliagui.report.diagram import Diagram, Point, keys_in
 from reliagui.studies.logic import placing
 from reliagui.studies.logic.editing import Occurrence
@@ -32,7 +32,6 @@ _ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
 _EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
 _FOLDED_ADVICE = "Double-click a triangle to open it."
 _STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
-_MOST_PEEKED, _MOST_SHOWN_WHOLE = 40, 120
 _MARGINS = 44
 """Around the picture, and a scroll bar."""
 
@@ -55,12 +54,7 @@ class LogicEditor(BaseEditor):
         self.status.setFixedHeight(2 * self.status.fontMetrics().height())
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.outline = Outline({}, self.words)
-        self._root = ""
-        """A branch that is on show in place of the top."""
-        self._folded: set[str] = set()
-        """Branches that are shut only to fit the view. Unlike collapsed ones, they are no part of the case."""
-        self._peeked: set[str] = set()
-        """Folded ones that are open for now, to show what is selected in a table."""
+        self._folding = Folding()
         self._is_untouched = True
         self._listed: list[str] = []
         self.finder = name_finder()
@@ -125,9 +119,7 @@ class LogicEditor(BaseEditor):
         self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
 
         self._back_button = button(self.back, flat=False)
-        larger = action(
-            canvas, "Enlarge", lambda: enlarge(canvas, self._drawn(self._unfolded)), None, "Fill the window"
-        )
+        larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
         under = row(self.status, self._back_button, self.finder, button(canvas.fit_action), button(larger), spacing=2)
         under.setStretch(0, 1)
         drawing = column(self.toolbar, canvas, under, spacing=2)
@@ -138,7 +130,7 @@ class LogicEditor(BaseEditor):
 
     @property
     def is_empty(self) -> bool:
-        return not self._root and not self.outline.row(self.outline.top)
+        return not self._folding.root and not self.outline.row(self.outline.top)
 
     @property
     def spot(self) -> Occurrence:
@@ -165,8 +157,8 @@ class LogicEditor(BaseEditor):
         self.status.setToolTip(tooltip(remark))
 
     def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
-        if spot.place and spot.place[0] in self._folded:
-            self._folded.remove(spot.place[0])
+        if spot.place and spot.place[0] in self._folding.folded:
+            self._folding.folded.remove(spot.place[0])
             self._redraw()
         if self.outline.row(spot.name) and not self.canvas.shape_of(spot.name):
             place = spot.place or self.outline.place_of(spot.name)
@@ -188,8 +180,7 @@ class LogicEditor(BaseEditor):
 
     def _follow_name(self, old: str, new: str) -> None:
         self.canvas.follow_name(old, new)
-        self._root = new if self._root == old else self._root
-        self._folded = {new if name == old else name for name in self._folded}
+        self._folding.follow_name(old, new)
 
     def _start_finding(self) -> None:
         self.finder.setFocus()
@@ -198,10 +189,10 @@ class LogicEditor(BaseEditor):
     def _on_resize(self) -> None:
         self.tables.share_height()
         if self._is_untouched:
-            self._show_from(self._root)
+            self._show_from(self._folding.root)
 
     def _reset(self) -> None:
-        self._root = self.canvas.selection = ""
+        self._folding.root = self.canvas.selection = ""
         self.canvas.also_selected = []
         self.canvas.diagram = Diagram("", [])
 
@@ -210,42 +201,38 @@ class LogicEditor(BaseEditor):
         if case.raw is not self.outline.raw:
             self._take(Outline(case.raw, self.words))
         outline = self.outline
-        self._root = self._root if self._root in outline.branches and self._root != outline.top else ""
+        self._folding.drop_lost_root(outline)
         if is_first:
-            self._peeked = set()
-            root, width = self._root or outline.top, canvas.maximumViewportSize().width() - _MARGINS
-            is_too_wide = self.too_wide(self._shown, root, width / SMALLEST_SCALE)
-            self._folded = self.too_wide(self._shown, root, width / LEGIBLE_SCALE) if is_too_wide else set()
-        canvas.show_diagram(self._drawn(self._folded - self._peeked), refit=is_first)
+            self._folding.start(self._too_wide_for_view())
+        canvas.show_diagram(self._drawn(self._folding.shut), refit=is_first)
         if is_first:
             canvas.show_start()
             self._is_untouched = True
-            self.status.say(_FOLDED_ADVICE if self._folded else _ADVICE, "muted")
+            self.status.say(_FOLDED_ADVICE if self._folding.folded else _ADVICE, "muted")
         if is_first and {**case.raw, "name": ""} == {**case.kind.blank, "name": ""}:
             canvas.choose(Occurrence(next(iter(outline.leaves))))
             canvas.setFocus()
             self.tell(_STARTING_ADVICE)
-        self._back_button.setVisible(bool(self._root))
+        self._back_button.setVisible(bool(self._folding.root))
         self._follow_selection()
+
+    def _too_wide_for_view(self) -> set[str]:
+        root, width = self._folding.root or self.outline.top, self.canvas.maximumViewportSize().width() - _MARGINS
+        is_too_wide = self.too_wide(self._shown, root, width / SMALLEST_SCALE)
+        return self.too_wide(self._shown, root, width / LEGIBLE_SCALE) if is_too_wide else set()
 
     @property
     def _shown(self) -> Outline:
-        """With the values of links, and the branch on show open."""
-        shown = self.case.shown
-        if self._root:
-            shown = with_value(shown, (*self.outline.location(self._root), "collapsed"), None)
-        return self.outline if shown is self.outline.raw else self.outline.of(shown)
+        return self._folding.with_root_open(self.outline, self.case.shown)
 
     def _drawn(self, folded: Collection[str]) -> Diagram:
-        return self.draw(self._shown, self._root, self.outline.faulty(self.case.problems), folded)
+        return self.draw(self._shown, self._folding.root, self.outline.faulty(self.case.problems), folded)
 
-    @property
-    def _unfolded(self) -> set[str]:
-        """What stays folded when the whole is asked for: a large tree would shrink to a line."""
-        return self._folded if len(self.outline.names) > _MOST_SHOWN_WHOLE else set()
+    def _enlarge(self) -> None:
+        enlarge(self.canvas, self._drawn(self._folding.shut_in_whole(self.outline)))
 
     def _unfold(self) -> None:
-        self._folded, self._is_untouched = self._unfolded, False
+        self._folding.folded, self._is_untouched = self._folding.shut_in_whole(self.outline), False
         self._redraw()
         self.canvas.fit(whole=True)
 
@@ -255,8 +242,7 @@ class LogicEditor(BaseEditor):
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
                 self._follow_name(old, new)  # In a table, or by Undo.
-        if len(after) - len(before) > _MOST_SHOWN_WHOLE:
-            self._folded |= outline.branches.keys() - self.outline.branches.keys() - {outline.top}  # A large paste.
+        self._folding.fold_large_paste(self.outline, outline)
         self.outline, self._is_untouched = outline, False
         self.status.say(_ADVICE if outline.top else _EMPTY_ADVICE, "muted")
         self.status.setToolTip("")
@@ -267,8 +253,13 @@ class LogicEditor(BaseEditor):
             self.finder.setCurrentIndex(-1)
 
     def _on_select(self, key: str) -> None:
-        if self._folded and not self.canvas.hasFocus():
-            self._peek(keys_in(key) or [key])
+        if (
+            self._folding.folded
+            and not self.canvas.hasFocus()
+            and self._folding.peek(self.outline, keys_in(key) or [key])
+        ):
+            self._is_untouched = False
+            self._redraw()
         self.canvas.select(key)
         self._follow_selection()
         if members := keys_in(key):
@@ -278,16 +269,9 @@ class LogicEditor(BaseEditor):
         elif self.status.text().startswith("Lit: "):
             self.status.say(_ADVICE, "muted")
 
-    def _peek(self, names: Sequence[str]) -> None:
-        outline = self.outline
-        parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
-        above = outline.above(parts, self._root or outline.top) & self._folded
-        if above != self._peeked and len(above) <= _MOST_PEEKED:
-            self._peeked, self._is_untouched = above, False
-            self._redraw()
-
     def _on_pick(self) -> None:
-        self._folded, self._peeked, self._is_untouched = self._folded - self._peeked, set(), False
+        self._folding.keep_peeked_open()
+        self._is_untouched = False
         self._follow_selection()
 
     def _follow_selection(self) -> None:
@@ -299,7 +283,7 @@ class LogicEditor(BaseEditor):
         self._collapse.setText("Expand" if self._is_shut(name) else "Collapse")
 
     def _show_from(self, name: str) -> None:
-        self._root, self.canvas.diagram = name, Diagram("", [])
+        self._folding.root, self.canvas.diagram = name, Diagram("", [])
         self._redraw()
 
     def _select_rows_on_canvas(self) -> None:
@@ -324,7 +308,7 @@ class LogicEditor(BaseEditor):
         self._toggle_shut() if self._is_shut(self.spot.name) else self.edit_properties()
 
     def _go_up(self) -> None:
-        self._show_from((self.outline.place_of(self._root) or ("", 0))[0])
+        self._show_from((self.outline.place_of(self._folding.root) or ("", 0))[0])
 
     def _toggle_shut(self) -> None:
         name = self.spot.name
@@ -332,7 +316,7 @@ class LogicEditor(BaseEditor):
         if not self._is_shut(name):
             self.case.set(location, True, "collapse")
             return
-        self._folded.discard(name)
+        self._folding.folded.discard(name)
         self.case.set(location, None, "expand")
         self._redraw()
         if self._is_shut(name):
