@@ -71,6 +71,7 @@ class CarryDialog(dialogs.FormDialog):
         except Refusal as refusal:
             self.value.say(str(refusal), "warning")
             self.replaced.clear()
+        self.make_room()
 
 
 class Editor(BaseEditor):

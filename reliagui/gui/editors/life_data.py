@@ -57,6 +57,7 @@ class FeedDialog(dialogs.FormDialog):
     def _refresh(self) -> None:
         part = self._parts[self.part.currentIndex()]
         self.replaced.setText(replaced_inputs(self._content, self.fed()[0], part.location))
+        self.make_room()
 
 
 class Editor(BaseEditor):

@@ -90,6 +90,25 @@ class FieldEdit(LiveEdit):
         case.changed.connect(self.refresh)
         case.checked.connect(self._explain)
 
+    def cut(self) -> None:
+        """The Edit menu calls these three by name."""
+        if self.linking:
+            self.linking.cut()
+        else:
+            super().cut()
+
+    def copy(self) -> None:
+        if self.linking:
+            self.linking.copy()
+        else:
+            super().copy()
+
+    def paste(self) -> None:
+        if self.linking:
+            self.linking.paste()
+        else:
+            super().paste()
+
     @property
     def stored(self) -> object:
         """For a link, the value that it gives."""

@@ -29,6 +29,11 @@ class FormDialog(QDialog):
         self.buttons.rejected.connect(self.reject)
         self.setLayout(column(Label(explanation, "muted", wrap=True), self.form, self.error, self.buttons, margin=12))
 
+    def make_room(self) -> None:
+        """For a wrapped text that has grown."""
+        if self.isVisible():
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
     def check(self) -> None:
         """Raises a Refusal when the form is not yet right."""
 
@@ -41,6 +46,10 @@ class FormDialog(QDialog):
             super().accept()
 
     def run(self) -> bool:
+        # The buttons are made before the fields, and so would take the first keys.
+        first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole) if self.form.rowCount() else None
+        if not self.focusWidget() and first and (field := first.widget()):
+            field.setFocus()
         accepted = bool(self.exec())
         self.deleteLater()
         return accepted

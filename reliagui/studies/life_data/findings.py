@@ -90,7 +90,8 @@ def replacement(result: LifeResult) -> Note:
     if age > result.oldest_h:
         return Note(f"{text} No item has reached that age, so look again as they near it.")
     due = sum(item.count for item in result.study.items if not item.failed and item.age > age)
-    return Note(text + f" {counted(due, 'survivor')} in the table {'is' if due == 1 else 'are'} older." * bool(due))
+    overdue = f" {counted(due, 'survivor')} in the table {'is' if due == 1 else 'are'} past the age of replacement."
+    return Note(text + overdue * bool(due))
 
 
 def _cautions(result: LifeResult) -> Iterator[Note]:

@@ -40,7 +40,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
         count = {"count": len(names)} if len(names) > 1 else {}
         machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
-    notes = origin_note(f"an outage log, then called {quoted(log.name)}", caution)
+    notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
     return {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}, caution
 
 

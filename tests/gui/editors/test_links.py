@@ -384,7 +384,12 @@ def from_context_menu(user, name, text):
     user.activate()
 
 
-@pytest.mark.parametrize("choose", [from_context_menu])
+def from_edit_menu(user, name, text):
+    user.find(name).setFocus()
+    user.menu("Edit", text)
+
+
+@pytest.mark.parametrize("choose", [from_context_menu, from_edit_menu])
 def test_menus_copy_cut_and_paste_a_link_as_the_keys_do(user, choose):
     line = {"name": "L", "primary": {"failure": RELAY}, "backup": {"failure": "9 yr"}}
     start_on(user, "test_interval", {**scheme(), "test_interval": [line]})

@@ -134,6 +134,7 @@ def test_a_station_asks_for_the_capacities_that_its_log_lacks(user):
     user.give("outage_log", **YEAR, units=[{"name": "A"}, UNITS[1]], events=[TRIP, {**TRIP, "unit": "B"}])
 
     def size(dialog):
+        assert dialog.focusWidget() is dialog.edits["A"]
         dialog.accept()
         assert dialog.error.text().startswith("A: ") and list(dialog.edits) == ["A"]
         dialog.edits["A"].setText("30")
@@ -172,6 +173,8 @@ def test_a_record_overwrites_no_part_unasked_and_says_what_it_would_replace(user
         dialog.target.setCurrentIndex(0)
         dialog.target.picked.emit(0)
         seen.append(dialog.replaced.text())
+        QApplication.processEvents()
+        assert dialog.replaced.height() >= dialog.replaced.heightForWidth(dialog.replaced.width())
         dialog.reject()
 
     with user.answering(look):
