@@ -330,7 +330,7 @@ def test_a_file_with_links_opens_and_exports(user, tmp_path):
     content["value"].append({"name": "Year", "value": "1 yr"})
     user.open(written(tmp_path, content))
     user.window.tabs.show_case("automation", 0)
-    with user.answering(tmp_path / "tree.xml"):
+    with user.answering(tmp_path / "tree.xml", lambda notice: notice.accept()):
         user.menu("File", "Open-PSA")
     assert "set 8760 h" in user.window.statusBar().currentMessage()
 
