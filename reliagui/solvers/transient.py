@@ -32,19 +32,19 @@ def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
     size = rates.shape[-1]
     fastest = float(rates.sum(axis=-1).max()) or 1.0
     squarings = _squarings(fastest, float(times.max()))
-    # exp of [[Q, I/t], [0, 0]]·t holds both; the extra states keep every term of the series positive.
-    jumps = np.zeros((*rates.shape[:-2], 2 * size, 2 * size))
-    jumps[..., :size, :size], jumps[..., size:, size:] = _jump_matrix(rates, fastest), np.eye(size)
-    scaled = (np.ldexp(times, -squarings) * fastest)[..., None, None] * jumps
-    scaled[..., :size, size:] = np.eye(size)
-    term = np.broadcast_to(np.eye(size, 2 * size), (*scaled.shape[:-2], size, 2 * size))
-    total = term.copy()
+    # The top row of exp([[Q, I/t], [0, 0]]·t) holds both. Shifted by the fastest rate, its series has no negative term.
+    step = (np.ldexp(times, -squarings) * fastest)[..., None, None]
+    scaled = step * _jump_matrix(rates, fastest)
+    term, mean_term = np.broadcast_to(np.eye(size), scaled.shape), np.zeros(scaled.shape)
+    ahead, average = term.copy(), mean_term.copy()
     for order in range(1, size + 20):
-        term = term @ scaled / order
-        total += term
-        if np.all(term <= 1e-18 * total):
+        term, mean_term = term @ scaled, term + step * mean_term
+        for addend, total in ((term, ahead), (mean_term, average)):
+            addend /= order
+            total += addend
+        if order % 3 == 0 and np.all(term <= 1e-18 * ahead) and np.all(mean_term <= 1e-18 * average):
             break
-    ahead, average = _stochastic(total[..., :size]), _stochastic(total[..., size:])
+    ahead, average = _stochastic(ahead), _stochastic(average)
     for _ in range(squarings):
         average = _stochastic(average + ahead @ average)
         ahead = _stochastic(ahead @ ahead)
@@ -181,4 +181,4 @@ def _jump_matrix(rates: Floats, fastest: float) -> Floats:
 
 
 def _stochastic(matrix: Floats) -> Floats:
-    return np.asarray(matrix / matrix.sum(axis=-1, keepdims=True))
+    return np.asarray(matrix / (matrix @ np.ones((matrix.shape[-1], 1))))

@@ -93,6 +93,6 @@ def in_draws(count: int, total: int) -> str:
     if count in (0, total):
         return f"{'all' if count else 'none of the'} {formatting.counted(total, 'draw')}"
     for scale in (10, 100):
-        if 1 <= count * scale / total <= scale - 1 and total >= scale:
+        if 0.8 <= count * scale / total <= scale - 0.8 and total >= scale:
             return f"{round(count * scale / total)} of {scale} draws"
     return f"{formatting.whole(count)} of {formatting.counted(total, 'draw')}"

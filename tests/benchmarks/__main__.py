@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, loads, logic, plans, records, station, window
+from tests.benchmarks import chains, draws, loads, logic, plans, records, station, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -28,6 +28,8 @@ BENCHMARKS = {
     "diagrams": logic.diagrams,
     "schemes": logic.schemes,
     "scram": lambda: logic.against_scram(options.open_psa),
+    "draws": draws.chains_and_stations,
+    "baobab": lambda: draws.baobab(options.open_psa),
     "launch": window.launch,
     "keystroke": window.keystroke,
     "stall": window.stalls,

@@ -304,9 +304,9 @@ def test_compare_has_common_draws_for_what_stands_unchanged():
         found = blocks({"automation": cases}, "Key figures compared")
         return found[0].text, next(block for block in found if isinstance(block, Table)).rows[0]
 
-    assert contest({"failure": "1 to 4 /yr"})[0] == "A and B have the same Top probability in all 1,024 draws."
+    assert contest({"failure": "1 to 4 /yr"})[0] == '"A" and "B" have the same Top probability in all 1,024 draws.'
     assert contest({"failure": "1 to 4 /yr"}, {"probability": 1e-6})[0].startswith(
-        "A beats B on Top probability in all"
+        '"A" beats "B" on Top probability in all'
     )
     chance = stats.norm.cdf(Z_95 / math.sqrt(2))
     assert contest({"failure": "0.5 to 2 /yr"})[1][1] == pytest.approx(chance, abs=0.01)
@@ -335,7 +335,7 @@ def test_sentences_at_ties_and_with_few_draws():
     assert findings.what_to_measure(lole, [("a", 0.04), ("b", 0.03)]).startswith("No single input")
     assert findings.what_to_measure(lole, [("a", 0.9)]) == "All the spread of LOLE comes from a."
     verdict = findings.likely(Note("Misses it, with 2.5 h. Add 3 MW.", passed=False), np.array([1, 0, 0, 0]))
-    assert verdict.text == "Misses it, with 2.5 h. It meets the target in 1 of 4 draws (4 of 1,024 are done). Add 3 MW."
+    assert verdict.text == "Misses it, with 2.5 h; it meets the target in 1 of 4 draws (4 of 1,024 are done). Add 3 MW."
     assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100)
 
 

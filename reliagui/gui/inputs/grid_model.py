@@ -17,12 +17,15 @@ from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.links import Link, link_in
+from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, quoted
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 NO_PARENT = QModelIndex()
+
+_MEASURED_ROWS = 100
 
 
 class GridModel(QAbstractTableModel):
@@ -36,7 +39,7 @@ class GridModel(QAbstractTableModel):
         self.shown_rows: list[AsTyped] = []
         """With a value to show in the place of each link."""
         self.linked_texts: dict[int, str] = {}
-        """By column, the longest value that a link shows."""
+        """By column, the longest range, or value that a link shows."""
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
@@ -74,6 +77,10 @@ class GridModel(QAbstractTableModel):
                     # While a value is being worked out its column stays as wide as it was.
                     text = self.linked_texts.get(position, "") if column.text(shown) == WAITING else column.text(shown)
                     longest[position] = max(longest.get(position, ""), text, key=len)
+        for position, column in enumerate(self.columns):
+            stored = map(column.stored, self.rows[:_MEASURED_ROWS]) if isinstance(column.field, Numeric) else ()
+            if ranges := [str(value) for value in stored if is_spread(value)]:
+                longest[position] = max(longest.get(position, ""), *ranges, key=len)
         return longest
 
     def _by_cell(self, problems: Iterable[Problem]) -> dict[tuple[int, int], str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSplitter, QWidget
 
@@ -63,6 +63,12 @@ class Messages(QWidget):
         return panel(line)
 
 
+class _Splitter(QSplitter):
+    def sizeHint(self) -> QSize:
+        """Under wrapped text a scroll area gives this much, which would push a table out of view."""
+        return self.minimumSizeHint()
+
+
 class PageView(QWidget):
     picked = Signal(str)
     edited = Signal(str, object)
@@ -75,7 +81,7 @@ class PageView(QWidget):
         self.messages = Messages()
         self._could_stand_beside = False
         self._pool: dict[type, list[BlockView]] = {}
-        self._splitter = QSplitter()
+        self._splitter = _Splitter()
         self._splitter.setChildrenCollapsible(False)
         self._inner = column(self.messages, self._splitter, None)
         area = QScrollArea()

@@ -189,8 +189,8 @@ class ResultsPanel(QWidget):
         """Their line is kept while they are still to come, so that nothing jumps."""
         figures, note = solved.banded or (solved.report.figures, "")
         waiting = "…" * (solved.report.draws is not None and not note)
-        self.headline.show_ranges([f"90 %: {figure.band_text}" if figure.band else waiting for figure in figures])
-        self.band_note.say(note)
+        self.headline.show_ranges([figure.band_text or waiting for figure in figures])
+        self.band_note.say(note and f"Under the key figures: {note}")
         self.band_note.setVisible(solved.report.draws is not None)
 
     def _last_valid_page(self, solved: Solved, title: str) -> Iterator[Callable[[], None]]:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import whole
 from reliagui.report.model import Block, Cell, Column, Note, Style, Table
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
@@ -80,10 +79,10 @@ class Contest:
                 gaps = percentiles(np.where(tied, 0, values - first), 0.05, 0.5, 0.95).tolist()
             rows.append([name, *(round(n / count, 3) for n in (won, lost)), *gaps])
         columns = [Column("Case", Style.TEXT), Column("Better in", Style.PERCENT), Column("Worse in", Style.PERCENT)]
-        columns += [Column(f"Difference, {at}", Style.ROUGH, measure.unit) for at in ("5 %", "median", "95 %")]
+        columns += [Column(at, Style.ROUGH, measure.unit) for at in ("5 %", "Median", "95 %")]
         note = (
-            f"From {whole(count)} of {whole(DRAWS)} draws. Named values, records, and ranges that stand unchanged in "
-            "the same place take the same draw in each case."
+            f"The percentiles are of the difference, in {findings.so_far(count)}. Named values, records, and ranges "
+            "that stand unchanged in the same place take the same draw in each case."
         )
         return [*notes, Table(f"{measure.label} against {names[0]}, draw by draw", columns, rows, note)]
 

@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from reliagui.formatting import counted, listed, whole
+from reliagui.problems import quoted
 from reliagui.report.model import Note
+from reliagui.report.verdict import split_verdict
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
@@ -32,8 +34,10 @@ def likely(verdict: Note, met: Floats) -> Note:
     partly = f" ({whole(len(met))} of {whole(DRAWS)} are done)" * (len(met) < DRAWS)
     unknown = int(np.isnan(met).sum())
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
-    first, _, rest = f"{verdict.text} ".partition(". ")
-    return replace(verdict, text=f"{first}. It meets the target in {chance}{partly}.{without} {rest}".strip())
+    first, rest = split_verdict([verdict])
+    assert first
+    text = f"{first.text.removesuffix('.')}; it meets the target in {chance}{partly}.{without}"
+    return replace(verdict, text=" ".join([text, *(note.text for note in rest)]))
 
 
 def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
@@ -64,6 +68,7 @@ def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> st
 def contest(measure: Measure, names: tuple[str, str], wins: tuple[int, int], ties: int, total: int) -> str:
     """`wins` are those of each case. Draws in which either has no result belong to neither."""
     unknown = total - sum(wins) - ties
+    names = quoted(names[0]), quoted(names[1])
     if ties == total:
         return f"{names[0]} and {names[1]} have the same {measure.label} in {in_draws(total, total)}."
     winner = int(wins[1] >= wins[0])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.report.model import Block, KeyFigure, Note, Page, Report
+from reliagui.report.model import Block, KeyFigure, Note, Page, Report, Role
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.draws import VERDICT
 from reliagui.tools.uncertainty import findings, pages
@@ -26,7 +26,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     uncertainty = Uncertainty(result)
     if not uncertainty:
         invitation = [Page(TITLE, TITLE, lambda: [pages.INVITATION])] * (invites and not uncertainty.is_record)
-        return replace(report, pages=[*report.pages, *invitation])
+        return replace(report, pages=_inserted(report.pages, invitation))
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     shown = [
@@ -35,19 +35,29 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         for banded in [BandedPage(page, simulation)]
     ]
     own = [
-        Page(TITLE, TITLE, partial(pages.distribution_blocks, uncertainty), draws=partial(simulation.run, chosen)),
+        Page(
+            TITLE,
+            TITLE,
+            partial(pages.distribution_blocks, uncertainty),
+            role=Role.TOOL,
+            draws=partial(simulation.run, chosen),
+        ),
         Page(TITLE, "All bands", partial(pages.band_blocks, uncertainty), draws=partial(simulation.run, every)),
     ]
-    # Straight after the main pages.
-    place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
     return replace(
         report,
-        pages=[*shown[:place], *own, *shown[place:]],
+        pages=_inserted(shown, own),
         findings=headline.findings,
         draws=headline.draws,
         banded=headline.figures,
         method=[*report.method, findings.METHOD],
     )
+
+
+def _inserted(shown: Sequence[Page], own: Sequence[Page]) -> list[Page]:
+    """Straight after the main pages."""
+    place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
+    return [*shown[:place], *own, *shown[place:]]
 
 
 def completed(report: Report) -> Report:

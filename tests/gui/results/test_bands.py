@@ -6,7 +6,7 @@ from tests.helpers import machine
 
 
 def bands(user):
-    return [label.text().removeprefix("90 %: ") for label in user.results.headline.ranges if label.isVisible()]
+    return [label.text() for label in user.results.headline.ranges if label.isVisible()]
 
 
 def test_a_typed_range_takes_the_shown_unit_and_brings_bands(user):
@@ -18,8 +18,8 @@ def test_a_typed_range_takes_the_shown_unit_and_brings_bands(user):
     assert user.figures() == certain
     low, high = map(float, bands(user)[[f.key for f in user.results.headline.figures].index("lole_h")].split(" to "))
     assert (round(low), round(high)) == (10, 40)
-    assert user.results.band_note.text() == "90 % bands from 1,024 draws"
-    assert "It meets the target in 95 of 100 draws" in user.results.findings.text
+    assert user.results.band_note.text() == "Under the key figures: 90 % bands from 1,024 draws"
+    assert "; it meets the target in 95 of 100 draws" in user.results.findings.text
 
 
 def test_one_button_gives_every_rate_a_range_and_undo_takes_them_back(user):
@@ -50,4 +50,4 @@ def test_cancelling_keeps_the_draws_so_far_and_they_can_go_on(user, qtbot, monke
     assert "are done" in user.results.findings.text
     user.click("Go on with the draws")
     user.wait()
-    assert note.text() == "90 % bands from 1,024 draws"
+    assert note.text() == "Under the key figures: 90 % bands from 1,024 draws"
