@@ -145,6 +145,15 @@ def test_a_record_brings_its_own_uncertainty(kind, key, field, sample):
     agrees(result.bands["probability"], sample, 0.05)
 
 
+def test_a_part_whose_record_has_no_failure_can_fail_in_the_draws():
+    part = {"name": "x", "failure": {"field_record": "R", "row": "D", "result": "false_operations_per_device_per_yr"}}
+    link = {"name": "T", "mission_time": "1 yr", "top": "x", "components": [part]}
+    result = result_of("teleprotection", field_record=[RECORD], teleprotection=[link])
+    assert (result.unreliability, result.mttf_h) == (0, math.inf)
+    agrees(result.bands["unreliability"], -np.expm1(-RANDOM.gamma(0.5, size=MANY) / 20), 0.05)
+    assert result.bands["mttf_h"].p50 == pytest.approx(20 * 8760 / stats.gamma.median(0.5), rel=0.01)
+
+
 def test_a_log_gives_a_station_its_failure_and_repair():
     links = {
         field: {"outage_log": "R", "result": f"pooled.{key}"}
@@ -335,7 +344,8 @@ def test_sentences_at_ties_and_with_few_draws():
     assert findings.what_to_measure(lole, [("a", 0.04), ("b", 0.03)]).startswith("No single input")
     assert findings.what_to_measure(lole, [("a", 0.9)]) == "All the spread of LOLE comes from a."
     verdict = findings.likely(Note("Misses it, with 2.5 h. Add 3 MW.", passed=False), np.array([1, 0, 0, 0]))
-    assert verdict.text == "Misses it, with 2.5 h; it meets the target in 1 of 4 draws (4 of 1,024 are done). Add 3 MW."
+    chance = "it meets the target in 1 of 4 draws so far. 4 of the 1,024 draws are done."
+    assert verdict.text == f"Misses it, with 2.5 h; {chance} Add 3 MW."
     assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100)
 
 

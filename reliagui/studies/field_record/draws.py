@@ -38,7 +38,7 @@ class RecordSampler(Sampler[RecordResult]):
         else:
             events, devices = stem.replace("_", " "), device.in_service if "_per_device" in key else 1
             figure = partial(_intensity, total(_COUNTS[stem]), devices or 1)
-        return Estimate({(device.name, events): f"{device.name}, {events}"}, figure)
+        return Estimate({(device.name, events): f"{device.name} ({events})"}, figure)
 
 
 def _share(hits: int, trials: int, is_rest: bool, _: RecordResult, point: float) -> float:

@@ -27,7 +27,7 @@ class LifeSampler(Sampler[LifeResult]):
 
     def estimate(self, row: str | None, key: str) -> Estimate | None:
         if key == "failures_per_yr":
-            return Estimate({("rate",): "failure rate"}, _constant_rate)
+            return Estimate({("rate",): "Failure rate"}, _constant_rate)
         if key in _FITTED:
             return Estimate({("shape",): "Weibull fit", ("scale",): "Weibull fit"}, partial(_fitted, key))
         return None

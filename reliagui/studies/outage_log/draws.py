@@ -17,10 +17,10 @@ class LogSampler(Sampler[LogResult]):
         indices = self.base.pooled if row is None else self.base.units.get(row)
         if indices is None:
             return None
-        whose, name = ("pooled",) if row is None else ("unit", row), "all units" if row is None else row
+        whose, name = ("pooled",) if row is None else ("unit", row), "All units" if row is None else row
         failures, repairs = (
-            {(*whose, "failures"): f"{name}, failure rate"},
-            {(*whose, "repairs"): f"{name}, repair time"},
+            {(*whose, "failures"): f"{name} (failure rate)"},
+            {(*whose, "repairs"): f"{name} (repair time)"},
         )
         if key == "failures_per_yr":
             return Estimate(failures, partial(_failure_rate, indices))

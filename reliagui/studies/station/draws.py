@@ -20,7 +20,7 @@ from reliagui.studies.station.risk import Risk, scaled
 from reliagui.studies.station.year import Year
 
 _RATES = ("failure", "repair", "forced_outage_rate")
-_MOST_LEVELS = 2**16
+_MOST_LEVELS = 2**14
 _MOST_MACHINES = 400
 
 

@@ -29,14 +29,18 @@ def so_far(count: int) -> str:
     return counted(count, "draw") if count == DRAWS else f"the first {whole(count)} of {whole(DRAWS)} draws"
 
 
+def unfinished(count: int) -> str:
+    return f" {whole(count)} of the {whole(DRAWS)} draws are done." * (count < DRAWS)
+
+
 def likely(verdict: Note, met: Floats) -> Note:
     chance = in_draws(int((met == 1).sum()), len(met))
-    partly = f" ({whole(len(met))} of {whole(DRAWS)} are done)" * (len(met) < DRAWS)
+    partly = " so far" * (len(met) < DRAWS)
     unknown = int(np.isnan(met).sum())
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
     first, rest = split_verdict([verdict])
     assert first
-    text = f"{first.text.removesuffix('.')}; it meets the target in {chance}{partly}.{without}"
+    text = f"{first.text.removesuffix('.')}; it meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
     return replace(verdict, text=" ".join([text, *(note.text for note in rest)]))
 
 
@@ -47,7 +51,7 @@ def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
     counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(
         missing
     )
-    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. They rank above all the others."
+    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. Such draws rank above all the others."
     return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
 
 

@@ -15,7 +15,6 @@ from reliagui.studies.draws import VERDICT
 from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.curves import BandedPage
-from reliagui.tools.uncertainty.points import DRAWS
 from reliagui.tools.uncertainty.ranking import has_spread
 
 TITLE = "Uncertainty"
@@ -98,8 +97,9 @@ class _Headline:
         if len(met := simulation.so_far(VERDICT)):
             notes = [note if note.passed is None else findings.likely(note, met) for note in notes]
         further = {measure.key: simulation.so_far(measure.key) for measure in self._further}
-        if further and all(len(values) == DRAWS for values in further.values()):
-            notes[1:1] = self._uncertainty.sources.sampler.findings(further)
+        if done := min(map(len, further.values()), default=0):
+            own = self._uncertainty.sources.sampler.findings(further)
+            notes[1:1] = [replace(note, text=note.text + findings.unfinished(done)) for note in own]
         for measure in self._shown:
             values, ordinary = simulation.so_far(measure.key), measure.of(self._uncertainty.result)
             # A figure that is never finite, with or without draws, is no news.

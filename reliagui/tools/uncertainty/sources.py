@@ -13,7 +13,7 @@ from reliagui.inputs.ranges import is_spread, uncertain_in
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import value_at
 from reliagui.inputs.variables import row_name
-from reliagui.problems import Location
+from reliagui.problems import Location, quoted
 from reliagui.quantities import Range, read_range, unit_of
 from reliagui.studies.base import Result
 from reliagui.studies.draws import Estimate, Sampler
@@ -56,7 +56,9 @@ class Linked:
         """Those of a record itself."""
         named = self.estimate.variates.items() if self.estimate else ()
         kind, name = self.link.kind, self.link.name
-        return [Variate((kind, name, *key), f"{name}: {words}", None, "from the record") for key, words in named]
+        return [
+            Variate((kind, name, *key), f"{words} in {quoted(name)}", None, "from the record") for key, words in named
+        ]
 
 
 class Feed(NamedTuple):
@@ -115,7 +117,7 @@ class Sources:
 
     def label_of(self, variate: Variate) -> str:
         is_elsewhere = variate.case and variate.case != self.case
-        return f"{variate.case[1]}: {variate.label}" if is_elsewhere and variate.case else variate.label
+        return f"{variate.label} in {quoted(variate.case[1])}" if is_elsewhere and variate.case else variate.label
 
     def _origin(self, use: Use) -> Ranged | Linked:
         if isinstance(use.stored, Resolved):
@@ -124,12 +126,17 @@ class Sources:
         raw = self.study.typed
         place, (table, *within) = place_of(type(self.study), raw, use.location, labels=True), use.location
         if len(within) > 1 and isinstance(within[0], int):
-            place = f"{row_name(raw[str(table)][within[0]], within[0])} ({use.field.label.lower()})"
-        else:
-            place = place[:1].upper() + place[1:]
+            place = f"{row_name(raw[str(table)][within[0]], within[0])} ({_in_a_sentence(use.field.label)})"
+        elif within:
+            owner, _, own = place.rpartition(", ")
+            place = f"{own} ({use.field.noun})" if use.field.noun else f"{owner or own} ({_in_a_sentence(own)})"
         spread = read_range(use.stored)
         key = (*self.case, _named_place(raw, use.location))
         return Ranged(Variate(key, place, self.case, use.stored), spread)
+
+
+def _in_a_sentence(label: str) -> str:
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]
 
 
 def _named_place(raw: Any, location: Location) -> Key:
