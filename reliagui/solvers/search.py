@@ -45,11 +45,13 @@ def crossing(function: Function, level: float, inside: float, outside: float) ->
 def lowest_of_each(function: Function, first: float, last: float, count: int) -> Floats:
     """The lowest points of `count` functions. `function` takes one place for each, and an end is returned exactly.
 
-    A scan by decades finds each valley. The step is then halved about the lowest point, and a parabola ends the search.
+    A scan by half decades finds the lowest valley. The step is then halved about it, and a parabola ends the search.
     """
-    grid = np.linspace(np.log(first), np.log(last), round(np.log10(last / first)) + 1)
+    grid = np.linspace(np.log(first), np.log(last), round(2 * np.log10(last / first)) + 1)
     scanned, each = np.array([function(np.full(count, np.exp(place))) for place in grid]), np.arange(count)
-    best, step = scanned.argmin(axis=0), grid[1] - grid[0]
+    # The far end is held against the valley only once that has been refined.
+    valleys = np.where(scanned[:-1] < scanned[1:], scanned[:-1], np.inf)
+    best, step = np.where(np.isinf(valleys).all(axis=0), len(grid) - 1, valleys.argmin(axis=0)), grid[1] - grid[0]
     places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _THREE, each]
     for _ in range(_HALVINGS):
         step /= 2

@@ -22,6 +22,7 @@ from reliagui.report.model import (
     Table,
     rows_of,
 )
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.test_interval.analysis import SCAN, IntervalResult
 from reliagui.studies.test_interval.diagram import state_diagram
@@ -217,7 +218,12 @@ def _cost(result: IntervalResult) -> list[Block]:
         return [Note("These costs come to 0 at every interval.")]
     names = ["Tests", "Left to the back-up", "Both miss"]
     parts = result.curves.per_year[shown] * study.prices
-    series = [Series("Total", SCAN[shown], parts.sum(axis=1))]
+    sparse = SCAN[shown][::-4][::-1]
+
+    def redrawn(other: IntervalResult) -> tuple[Floats, Floats]:
+        return sparse, other.model.at(sparse).per_year @ other.study.prices
+
+    series = [Series("Total", SCAN[shown], parts.sum(axis=1), redrawn=redrawn)]
     series += [
         Series(name, SCAN[shown], part, "dashed") for name, part in zip(names, parts.T, strict=True) if part.any()
     ]

@@ -51,7 +51,7 @@ def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
     counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(
         missing
     )
-    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. Such draws rank above all the others."
+    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. Such draws rank above the rest."
     return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
 
 
