@@ -43,8 +43,9 @@ def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dp
 
 
 class GanttDrawing:
-    def __init__(self, figure: Figure) -> None:
-        self.figure = figure
+    def __init__(self, figure: Figure, bars_apart: bool = False) -> None:
+        """With `bars_apart`, drawing the figure leaves the bars to `draw_bars`, so that they can move by themselves."""
+        self.figure, self._bars_apart = figure, bars_apart
         self.lanes, self.power, self.risk = self._all = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
         self.boxes: list[list[Box]] = []
         """For each bar, its one or two pieces."""
@@ -99,6 +100,12 @@ class GanttDrawing:
             outline = list(map(_corners, self.boxes[selected]))
             shapes.append(PolyCollection(outline, facecolors="none", edgecolors=theme.ink, linewidths=1.8, zorder=4))
         self._bar_artists += [self.lanes.add_collection(shape, autolim=False) for shape in shapes]
+        for artist in self._bar_artists:
+            artist.set_animated(self._bars_apart)
+
+    def draw_bars(self) -> None:
+        for artist in sorted(self._bar_artists, key=lambda artist: artist.get_zorder()):
+            self.lanes.draw_artist(artist)
 
     def bar_at(self, x: float, y: float) -> int | None:
         hits = (

@@ -38,7 +38,9 @@ class GanttView(BlockView):
         self.canvas: Any = FigureCanvasQTAgg(Figure(dpi=100))  # type: ignore[no-untyped-call]
         self.canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.canvas.setAccessibleName("Overhauls through the year")
-        self.drawing = GanttDrawing(self.canvas.figure)
+        self.drawing = GanttDrawing(self.canvas.figure, bars_apart=True)
+        self._without_bars: object = None
+        """The picture under the bars, while it is up to date."""
         self.pin = action(
             self.canvas, "Pin", self._toggle, "Space", "Keep this overhaul's week, or free it", local=True
         )
@@ -58,7 +60,8 @@ class GanttView(BlockView):
             action(self, "Save as SVG…", partial(self._save, "svg")),
         ]
         self.arrange(self.canvas, [*self._moves, *commands], [self.pin, self.pin_all, self.unpin_all])
-        self.canvas.mpl_connect("resize_event", lambda _: self.drawing.fit())
+        self.canvas.mpl_connect("resize_event", self._resized)
+        self.canvas.mpl_connect("draw_event", self._drawn)
         self.canvas.mpl_connect("button_press_event", self._press)
         self.canvas.mpl_connect("button_release_event", self._release)
         self.canvas.mpl_connect("motion_notify_event", self._move)
@@ -70,6 +73,7 @@ class GanttView(BlockView):
         self.gantt, self.bars = block, list(block.bars)
         self.canvas.setMinimumSize(240, min(_TALLEST, round(least_height(block) * 100 / 72)))
         self.drawing.show(block, current_theme())
+        self._without_bars = None
         self._refresh()
 
     def copy(self) -> None:
@@ -87,12 +91,29 @@ class GanttView(BlockView):
             self._choose_next(1)
         return False
 
+    def _resized(self, _: Any) -> None:
+        self._without_bars = None
+        self.drawing.fit()
+
+    def _drawn(self, _: Any) -> None:
+        self._without_bars = self.canvas.copy_from_bbox(self.canvas.figure.bbox)
+        self.drawing.draw_bars()
+
+    def _paint_bars(self) -> None:
+        """The axes and their text take most of the time to draw, and do not change while a bar moves."""
+        if self._without_bars is None:
+            self.canvas.draw_idle()
+            return
+        self.canvas.restore_region(self._without_bars)
+        self.drawing.draw_bars()
+        self.canvas.update()
+
     def _refresh(self, objection: str = "") -> None:
         assert self.gantt
         bars = self._dragged() if self._grabbed_at is not None and self._shift else self.bars
         chosen = None if self.selected is None else bars[self.selected]
         self.drawing.show_bars(bars, self.selected)
-        self.canvas.draw_idle()
+        self._paint_bars()
         self.pin.setText("Unpin" if chosen and chosen.is_pinned else "Pin")
         self.pin.setEnabled(chosen is not None)
         self.pin_all.setEnabled(not all(bar.is_pinned for bar in bars))

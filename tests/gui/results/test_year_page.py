@@ -59,6 +59,29 @@ def test_drag_to_pin_and_double_click_to_unpin(user):
     assert pins(user) == ["auto", week - 20]
 
 
+def test_a_dragged_bar_is_painted_without_the_axes_and_leaves_no_trace(user):
+    user.give("station", machines=[machine(count=2, overhaul="4 wk")], load=50)
+    (view,) = user.open_page("Year")
+    start, end, full_draws = point_at(view, 1), point_at(view, 1, 20), []
+    before = bytes(view.canvas.buffer_rgba())
+    view.canvas.mpl_connect("draw_event", full_draws.append)
+    QTest.mousePress(view.canvas, LEFT, pos=start)
+    QTest.mouseMove(view.canvas, end)
+    dragged = bytes(view.canvas.buffer_rgba())
+    assert dragged != before
+    assert not full_draws
+    view.canvas.draw()
+    assert bytes(view.canvas.buffer_rgba()) == dragged
+    QTest.mouseRelease(view.canvas, LEFT, pos=end)
+
+
+def test_a_window_that_cannot_be_read_stays_as_typed(user):
+    user.give("station", machines=[machine(overhaul="4 wk", overhaul_window=[1, 9])])
+    for typed, stored in (("Jun to Aug", "Jun to Aug"), ("week 14 - week 40", [14, 40]), ("45,10", [45, 10])):
+        user.enter("overhaul_weeks", 0, 1, typed + "\n")
+        assert user.raw["machines"][0]["overhaul_window"] == stored
+
+
 def test_the_same_from_the_keyboard(user):
     user.give("station", machines=[machine(count=2, overhaul="2 wk")], load=50)
     (view,) = user.open_page("Year")
