@@ -37,6 +37,11 @@ class Exposure:
     def energy_lost(self, less: float = 0) -> float:
         return sum(float(table.shortfall(mw - less) @ hours) for table, mw, hours in self.periods)
 
+    def negligible_probability(self) -> float:
+        """States this rare change the energy lost only by rounding, even with all the capacity added to the load."""
+        most = sum(float((np.abs(mw) + table.capacity[-1]) @ hours) for table, mw, hours in self.periods)
+        return 1e-14 * self.energy_lost() / most if most else 0.0
+
     def largest_scale(self, allowed: float) -> float:
         """The highest factor on the load that loses at most this many hours."""
         positive = [Period(table, mw[mw > 0], hours[mw > 0]) for table, mw, hours in self.periods if mw[-1] > 0]

@@ -41,6 +41,9 @@ def test_independent_machines_are_taken_out_of_the_same_tables(seed, peak, monke
 def test_shared_crews_leave_out_only_queues_that_change_no_credit(crews, load, monkeypatch):
     rows = [machine(f"G{i}", 1 + i % 7, f"{2000 + 50 * i} h", "30 h") for i in range(36)]
     raw = {"machines": rows, "load": load, "repair_crews": crews, "crew_rule": "shared"}
-    quick = solved("station", **raw).capacity_credit_mw
+    quick = solved("station", **raw)
+    credits, caused = quick.capacity_credit_mw, quick.energy_not_served_mwh
     monkeypatch.setattr(SharedCrewSum, "ignoring", lambda total, _: total)
-    assert quick == exactly(solved("station", **raw).capacity_credit_mw, 1e-10)
+    slow = solved("station", **raw)
+    assert credits == exactly(slow.capacity_credit_mw, 1e-10)
+    assert caused == exactly(slow.energy_not_served_mwh, 1e-10)

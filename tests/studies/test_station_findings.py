@@ -90,3 +90,17 @@ def test_too_many_like_rows_keep_the_finding_and_say_what_is_left_out():
     result = solved("station", machines=[unit(f"W{n}", 2, "0.1 %") for n in range(400)], repair_crews=1)
     assert "output is at W399:" in findings(result)
     assert "one row with a count" in str(page(result, "Costliest machine")[0])
+
+
+def test_the_table_has_the_verdicts_peak_and_firm_capacity():
+    raw = {"machines": [unit("A", 63.8599, "1 %", count=4)], "load": 230.00004, "lole_target": "10 h"}
+    result = solved("station", **raw)
+    values = {row[0]: row[1] for row in page(result, "Load indices")[0].rows}
+    assert (values["Largest peak within the LOLE target"], values["Firm capacity lacking"]) == (191.5, 38.43)
+    assert "A peak of 191.5 MW would pass, and so would 38.43 MW" in findings(result)
+    assert result.largest_peak_mw == exactly(191.5797)
+
+
+def test_a_flat_list_of_loads_has_a_mean_time_to_first_loss():
+    rows = page(solved("station", machines=[machine()], load=[50] * 24), "Load indices")[0].rows
+    assert rows[-1][:2] == ["Mean time to first loss", exactly(1000)]

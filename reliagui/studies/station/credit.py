@@ -97,9 +97,7 @@ def _effort(plant: Plant, rows: int, risk: Risk, year: Year) -> float:
 def _credits(present: AllPresent, risk: Risk, year: Year, removals: Sequence[Removal]) -> Iterator[float]:
     energy = risk.exposure.energy_lost()
     splits = [_periods_without(present, year, removal) for removal in removals]
-    # With shared crews, a number failed that is this rare adds nothing to the energy lost at any relief of interest.
-    demanded = sum(float((np.abs(mw) + present.installed_mw) @ hours) for mw, hours in risk.demands)
-    negligible = 1e-14 * energy / demanded if energy else 0.0
+    negligible = risk.exposure.negligible_probability()
     tables = present.tables(np.concatenate([sets for sets, _ in splits]), flows=False, negligible=negligible)
     for sets, steps in splits:
         demands = risk.demands if steps is year.steps else risk.demands_of(steps)

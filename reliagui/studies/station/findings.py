@@ -57,18 +57,28 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
 
 def _verdict(result: StationResult) -> str:
     assert result.lole_h is not None
-    lole, allowed, peak = result.lole_h / result.years, result.study.lole_target, result.largest_peak_mw
+    lole, allowed = result.lole_h / result.years, result.study.lole_target
     digits = next((n for n in range(3, 12) if number(lole, n) != number(allowed, n)), 3)
     against = f"the target of {number(allowed, max(digits, 6))} h a year, with {number(lole, digits)} h."
     same_weeks = " with the same overhaul weeks" * (not all(overhaul.is_pinned for overhaul in result.overhauls))
-    safe_peak = _rounded(peak, math.floor) if peak and math.isfinite(peak) else 0
+    peak = passing_peak_mw(result) or 0
+    safe_peak = peak if math.isfinite(peak) else 0
     if result.meets_target:
         room = f" The peak could rise to {number(safe_peak)} MW{same_weeks}." * (safe_peak > result.peak_mw)
         return f"Meets {against}{room}"
-    firm = f"{number(_rounded(result.firm_mw_lacking or 0, math.ceil))} MW more of firm capacity"
+    firm = f"{number(passing_firm_mw(result))} MW more of firm capacity"
     if not safe_peak:
         return f"Misses {against} No lower peak would pass{same_weeks}, but {firm} would."
     return f"Misses {against} A peak of {number(safe_peak)} MW would pass{same_weeks}, and so would {firm}."
+
+
+def passing_peak_mw(result: StationResult) -> float | None:
+    peak = result.largest_peak_mw
+    return _rounded(peak, math.floor) if peak and math.isfinite(peak) else peak
+
+
+def passing_firm_mw(result: StationResult) -> float:
+    return _rounded(result.firm_mw_lacking or 0, math.ceil)
 
 
 def _rounded(value: float, towards: Callable[[float], int]) -> float:

@@ -166,7 +166,10 @@ class AllPresent(Result[Station]):
         left = [bank for bank in range(len(plant.steps)) if bank not in costs]
         if left and plant.effort_of(len(left), math.log2(len(left)) + 1) > 3 * MOST_EFFORT:
             raise TooLarge("The EENS that each machine causes would take minutes to find.")
-        others = plant.sums(plant.counts - np.eye(len(plant.steps), dtype=int)[left], flows=False)
+        # A cost is weighted by the chance of its machine's outage, so what is negligible is smaller by as much.
+        rarest = min((share for shares in self.shares for share in shares if share), default=0.0)
+        negligible = rarest * self.risk_when_present.exposure.negligible_probability()
+        others = plant.sums(plant.counts - np.eye(len(plant.steps), dtype=int)[left], False, negligible)
         for done, bank in enumerate(left):
             shares, (running, derated) = self.shares[bank], self.capacities[bank]
             with step("Ranking the machines", done / len(left)):

@@ -23,7 +23,7 @@ from reliagui.report.model import (
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
-from reliagui.studies.station.findings import findings
+from reliagui.studies.station.findings import findings, passing_firm_mw, passing_peak_mw
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.load import hours_text
 from reliagui.studies.station.method import method
@@ -209,9 +209,11 @@ def _capacity(result: StationResult) -> list[Block]:
 
 
 def _indices(result: StationResult) -> list[Block]:
-    blocks: list[Block] = [
-        figure_table("Load indices", [m for m in measures(result.study)[2:] if m is not _COST], result)
-    ]
+    # Rounded to the nearest, these two could differ from the verdict's and miss the target.
+    as_in_verdict = {"largest_peak_mw": passing_peak_mw, "firm_mw_lacking": passing_firm_mw}
+    shown = [replace(m, read=as_in_verdict.get(m.key, m.read)) for m in measures(result.study)[2:] if m is not _COST]
+    note = "The largest peak and the firm capacity are rounded to the side that meets the target."
+    blocks: list[Block] = [replace(figure_table("Load indices", shown, result), note=note)]
     if not result.study.has_frequencies:
         blocks.append(Note(f"There is no LOLF or mean time to first loss, as {result.study.without_repair_time}."))
     elif result.study.has_overhauls:
