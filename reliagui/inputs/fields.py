@@ -60,6 +60,10 @@ class Value(Described):
     def other_reading(self, stored: object) -> str:
         return ""
 
+    def shown_unit(self, stored: object) -> str:
+        """The unit that a bare number takes when it replaces `stored`."""
+        return ""
+
     def hint(self, stored: object) -> str:
         """What stands beside the value."""
         return self.other_reading(stored)
@@ -200,7 +204,6 @@ class Numeric(Value):
         return repr(stored).replace("e-0", "e-") if isinstance(stored, float) else str(stored)
 
     def shown_unit(self, stored: object) -> str:
-        """The unit that a bare number takes when it replaces `stored`."""
         return unit_of(stored) or self.unit
 
     def can_vary(self, stored: object) -> bool:

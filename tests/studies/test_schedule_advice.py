@@ -36,6 +36,19 @@ def test_the_button_staggers():
     assert (remedy.location, remedy.value) == (("events", 1, "first_test"), "6 mo")
 
 
+def test_two_ends_are_staggered_together():
+    def ends(*more):
+        parts = [
+            part(name, "90 yr", test_interval="1 yr", **SLOW, **own) for name, own in zip("abcd", more, strict=True)
+        ]
+        groups = group("T", "series", "P", "Q"), group("P", "parallel", "a", "b"), group("Q", "parallel", "c", "d")
+        return solved("teleprotection", **diagram(parts, *groups, time="4 yr"))
+
+    said, spread = findings(ends({}, {}, {}, {})), ends(*({"first_test": f"{months} mo"} for months in (3, 6, 9, 12)))
+    assert "a, b, c and d are out for tests at the same time. First tests in that order, at 3 mo and" in said
+    assert f"to {probability(spread.unavailability, 3)}." in said
+
+
 def test_parts_in_series_are_best_tested_together():
     parts = [part(name, "900 yr", test_interval="1 yr", **SLOW) for name in "ab"]
     said = findings(solved("automation", **tree(parts, group("T", "or", "a", "b"), time="4 yr")))
@@ -53,6 +66,7 @@ def test_a_missed_target_is_held_against_twice_the_tests(kind, target, outcome):
     better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability, 3)
     assert f"twice as often would give {better}, which {outcome} the target." in findings(pair(kind, target=target))
     assert "twice" not in findings(pair(kind, target=0.01))
+    assert "twice" not in findings(pair(kind, time="4.5 yr", target=target))
 
 
 def test_more_tests_do_not_help_what_they_cannot_find():

@@ -126,7 +126,7 @@ class FieldEdit(LiveEdit):
             if self.text() != self.shown_text():
                 self.setText(self.shown_text())
                 self.setCursorPosition(0)
-            self._unit = self.field.shown_unit(self.stored) if isinstance(self.field, Numeric) else ""
+            self._unit = self.field.shown_unit(self.stored)
             self.expect(self.field, "" if isinstance(self.field, Number) else self._unit)
         self._explain()
 

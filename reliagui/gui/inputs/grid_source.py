@@ -49,9 +49,9 @@ class GridColumn:
 
     def unit(self, row: AsTyped, first: AsTyped) -> str:
         """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
-        if not isinstance(self.field, Numeric):
-            return ""
         stored = self.stored(row)
+        if not isinstance(self.field, Numeric):
+            return self.field.shown_unit(stored)
         return self.chosen_unit or self.field.shown_unit(self.stored(first) if stored is None else stored)
 
     def placeholder(self, row: AsTyped, first: AsTyped) -> str:

@@ -53,7 +53,7 @@ def typed_link(text: str) -> Link | None:
 def unit_taken(field: Value, text: str, unit: str) -> str:
     """The unit that is added to this text: `unit` for a bare number, and otherwise none."""
     ends = split_range(text)
-    parts = split_number(ends[1] if ends else text) if isinstance(field, Numeric) else None
+    parts = split_number(ends[1] if ends else text) if field.has_numbers else None
     return unit if parts and not parts[1] else ""
 
 

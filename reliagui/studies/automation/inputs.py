@@ -32,7 +32,11 @@ class Shares(Value):
         return tuple(map(read_fraction, stored))
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        return [Share("").from_typing(item.strip()) for item in text.replace(", ", ";").split(";") if item.strip()]
+        items = filter(None, map(str.strip, text.replace(", ", ";").split(";")))
+        return [self.item.from_typing(item, unit) for item in items]
+
+    def shown_unit(self, stored: object) -> str:
+        return self.item.shown_unit(stored[0]) if isinstance(stored, list) and stored else ""
 
     def as_typed(self, stored: object) -> str:
         return "; ".join(map(str, stored)) if isinstance(stored, list) else str(stored)

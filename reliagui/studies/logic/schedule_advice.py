@@ -15,6 +15,7 @@ from reliagui.ties import are_tied
 
 _WORTH_SAYING = 0.1
 """As a share of the mean."""
+_MOST_SPREAD = 8
 
 
 class ScheduleAdvice:
@@ -28,8 +29,9 @@ class ScheduleAdvice:
 
     @property
     def comes_first(self) -> bool:
-        """Better parts would then change little."""
-        return self.share_of_time_out > 0.5
+        """It is most of the mean, or more than any part accounts for."""
+        share = self.share_of_time_out
+        return share >= _WORTH_SAYING and share > min(0.5, self._result.focus.shares.max())
 
     def time_out(self) -> str:
         if self.share_of_time_out < _WORTH_SAYING:
@@ -49,7 +51,8 @@ class ScheduleAdvice:
             together[_schedule_of(part)].append(part)
         for (interval, first), parts in together.items():
             if len(parts) > 1:
-                return self._moved(parts[1], parts[0], (first + interval / 2) % interval or interval)
+                later = (first + interval / 2) % interval or interval
+                return self._moved(parts[1], parts[0], later) or self._spread(parts, interval)
         return []
 
     def _moved(self, part: Part, other: Part, first_test: float) -> list[Note]:
@@ -65,10 +68,27 @@ class ScheduleAdvice:
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
         return [Note(text, warning=True, remedy=remedy)]
 
-    def more_often(self) -> str:
-        """Only where a target is missed."""
+    def _spread(self, parts: list[Part], interval: float) -> list[Note]:
+        """Moving one is no use while another pair, such as the far end's, is still out together."""
         result = self._result
-        if not self._tested or result.meets_target is not False or self.comes_first:
+        if not 2 < len(parts) <= _MOST_SPREAD:
+            return []
+        step = interval / len(parts)
+        spread = self._variant({part.name: {"first_test": turn * step} for turn, part in enumerate(parts, 1)})
+        if not spread or spread.focus.top > (1 - _WORTH_SAYING) * result.focus.top:
+            return []
+        text = (
+            f"{listed([part.name for part in parts], _MOST_SPREAD)} are out for tests at the same time. First tests "
+            f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
+            f"from {probability(result.focus.top, 3)} to {probability(spread.focus.top, 3)}."
+        )
+        return [Note(text, warning=True)]
+
+    def more_often(self) -> str:
+        """Only where a target is missed, and not while the mission biases the comparison."""
+        result = self._result
+        is_biased = any(note.remedy for note in result.cautions)
+        if not self._tested or result.meets_target is not False or self.comes_first or is_biased:
             return ""
         halved = {part.name: [time / 2 for time in _schedule_of(part)] for part in self._tested}
         changed = self._variant({name: {"test_interval": a, "first_test": b} for name, (a, b) in halved.items()})

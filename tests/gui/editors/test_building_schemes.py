@@ -123,7 +123,7 @@ def test_a_breaker_failure_tree(user):
     build.do(select, "Relay A")
     build.do(select_too, "Relay B")
     build.do(tool, "Common cause")
-    build.enter("3 %")
+    build.enter("3")
     build.do(lambda user: user.fill("mission_time", "6 yr"))
     build.entries += 1
 

@@ -21,3 +21,11 @@ def test_an_export_to_open_psa_says_what_is_lost(user, tmp_path):
         user.menu("File", "Export Open-PSA…")
     assert "test duration of relay is left out" in seen[1]
     assert (tmp_path / "tree.xml").exists()
+
+
+def test_one_click_staggers_tests_that_overlap(user):
+    relays = [part(name, "90 yr", test_interval="1 yr", test_duration="48 h") for name in "ab"]
+    user.give("automation", **tree(relays, group("T", "and", "a", "b"), time="4 yr"))
+    assert user.figures()
+    user.click("Stagger")
+    assert user.raw["events"][1]["first_test"] == "6 mo"

@@ -253,11 +253,8 @@ class LogicEditor(BaseEditor):
             self.finder.setCurrentIndex(-1)
 
     def _on_select(self, key: str) -> None:
-        if (
-            self._folding.folded
-            and not self.canvas.hasFocus()
-            and self._folding.peek(self.outline, keys_in(key) or [key])
-        ):
+        may_peek = self._folding.folded and not self.canvas.hasFocus()
+        if may_peek and self._folding.peek(self.outline, keys_in(key) or [key]):
             self._is_untouched = False
             self._redraw()
         self.canvas.select(key)
