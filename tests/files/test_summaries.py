@@ -1,0 +1,157 @@
+import re
+
+import pytest
+
+import reliagui
+from reliagui.files import exports
+from reliagui.files.examples import examples_of
+from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.roles import roles_of
+from reliagui.files.tables.rows import read_rows
+from reliagui.inputs.schema import fields_of, validated
+from reliagui.project.project import Project
+from reliagui.report.dossier import Contents, Section
+from reliagui.studies.kinds import KIND_KEYS
+from tests.files.test_exports import EXAMPLES, NASTY, nasty_cases, opened, pdf_text
+from tests.helpers import exactly, example, machine, run
+
+SUMMARY = Contents(is_summary=True)
+WITHOUT_DIAGRAM = Contents(True, frozenset(Section) - {Section.DIAGRAM})
+
+
+def pages_of(content, contents=SUMMARY, cases=slice(None), paper="A4"):
+    project = Project(content)
+    data = exports.pdf_of(content, project.reports(project.cases[cases]), paper, contents)
+    return pdf_text(data).split("\f")[:-1]
+
+
+def words(page):
+    return " ".join(page.split())
+
+
+def workbook_of(content, cases=slice(1)):
+    project = Project(content)
+    return exports.workbook_of(content, project.reports(project.cases[cases]), SUMMARY)
+
+
+def stations(*cases):
+    return {"station": [{"name": name, "machines": [machine("G", 60)], **keys} for name, keys in cases]}
+
+
+@pytest.mark.parametrize("key", KIND_KEYS)
+def test_page_1_is_the_decision_and_the_inputs_follow(qapp, key):
+    content = {key: examples_of(key)[0].content()[key][:1]}
+    (chapter,) = exports.dossier_of(content, Project(content).reports()).chapters
+    pages = pages_of(content, WITHOUT_DIAGRAM, paper="Letter")
+    assert len(pages) <= 2
+    wanted = [chapter.conclusion[0].text, chapter.figures[0].text, chapter.why[1].title, chapter.left_out]
+    assert [text for text in wanted if not text or words(text) not in words(pages[0])] == []
+    assert [
+        text for text in ("Inputs", chapter.notes, "Prepared", "Checked") if text not in words("".join(pages))
+    ] == []
+
+
+def test_a_comparison_leads_with_the_cases_side_by_side(qapp):
+    pages = pages_of(example("station", "Hydro").content())
+    assert len(pages) <= 4
+    assert 'Only "With a seventh unit" meets the target.' in words(pages[0])
+    assert "Francis: Count 4 5" in words(pages[0])
+    assert "".join(pages).count("Method and assumptions") == 1
+
+
+def test_a_test_plan_is_whole_in_its_summary(qapp):
+    content = examples_of("test_plan")[0].content()
+    plan = "".join(pages_of(content)).partition("Plan by line")[2]
+    assert [line["name"] for line in content["test_plan"][0]["lines"] if line["name"] not in plan] == []
+
+
+def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
+    machines = [machine(f"Unit {number} of a rather long list of them") for number in range(300)]
+    pages = pages_of(stations(("Long", {"machines": machines, "notes": "A remark.\n" * 2000})))
+    assert len(pages) == 2
+    assert re.search(r"The first \d+ of 300 rows; the full report has more", "".join(pages))
+
+
+@pytest.mark.parametrize(
+    ("capacities", "sentence"),
+    [
+        ((60, 60), 'Expected output (MW) is the same for "A" and "B", at'),
+        ((60, 30, 60), 'is lowest for "B", at 29.7, and highest for "A" and "C", at 59.41.'),
+    ],
+)
+def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, sentence):
+    rows = [{"name": "G", "capacity": mw, "failure": "1000 h", "repair": "10 h"} for mw in capacities]
+    content = stations(*((name, {"machines": [row]}) for name, row in zip("ABC", rows, strict=False)))
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert sentence in comparison.extremes[0].text
+
+
+def test_many_cases_take_a_row_each():
+    content = stations(*((f"Case {number}", {}) for number in range(7)))
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert [row[0] for row in comparison.leading_table.rows] == [f"Case {number}" for number in range(7)]
+
+
+def test_the_full_report_has_each_chart_once_and_ends_with_the_appendix(qapp):
+    text = "".join(
+        pages_of({"teleprotection": examples_of("teleprotection")[0].content()["teleprotection"]}, Contents())
+    )
+    assert (text.count("What to improve first"), text.count("eliability over time")) == (1, 1)
+    order = [text.index(heading) for heading in ("leaves out", "Inputs", "Checked", "Results", "Appendix", "path sets")]
+    assert order == sorted(order)
+
+
+def test_sections_that_are_left_out_leave_no_heading(qapp):
+    (page,) = pages_of(example("station", "Three").content(), Contents(False, frozenset()))
+    assert [heading for heading in ("Inputs", "Results", "Method", "Appendix", "Prepared") if heading in page] == []
+
+
+@pytest.mark.parametrize("item", EXAMPLES, ids=lambda item: item.path.stem)
+def test_a_summary_workbook_is_short_and_imports_again(item):
+    study, book = reliagui.load(item.path)[0], book_from(workbook_of(item.content()))
+    assert len(book.sheets) <= 5
+    for key, declared in fields_of(type(study)).items():
+        if declared.many and getattr(study, key) and not any(getattr(row, "links", ()) for row in getattr(study, key)):
+            rows = read_rows(book, roles_of(declared.inner), Choices(declared.field.label)).checked()
+            for read, row in zip(rows, getattr(study, key), strict=True):
+                for name, value in dict(validated(declared.inner, read)).items():
+                    own = getattr(row, name)
+                    assert name == "position" or value == (exactly(own, 1e-13) if isinstance(own, float) else own)
+    if isinstance(getattr(study, "load", None), tuple):
+        assert tuple(read_load(book).checked()) == study.load
+
+
+def test_inputs_are_numbers_with_their_unit_in_the_heading_or_the_next_cell():
+    machines = [
+        {"name": "12", "capacity": 60, "failure": "2 /yr", "repair": "2 d"},
+        {"name": "5 h", "capacity": 30, "failure": "3 mo", "repair": "10 h"},
+    ]
+    book = opened(workbook_of(stations(("A", {"machines": machines, "load": 50, "lole_target": "1 d"}))))
+    assert list(book["Machines"].values) == [
+        ("Machine", "Capacity (MW)", "Failure (/yr)", "Repair (h)"),
+        ("12", 60, 2, 48),
+        ("5 h", 30, 4, 10),
+    ]
+    assert {("Load", 50, "MW"), ("LOLE target", 1, "d")} <= {row[:3] for row in book["Summary"].values}
+
+
+def test_users_text_stays_text_in_a_summary(qapp):
+    content, reports = nasty_cases()
+    book = opened(exports.workbook_of(content, reports, SUMMARY))
+    assert [cell.value for cell in book["Machines"]["A"][1:]] == NASTY
+    assert not [cell for sheet in book for row in sheet.rows for cell in row if cell.data_type == "f"]
+    assert [name for name in NASTY if name not in pdf_text(exports.pdf_of(content, reports, "A4", SUMMARY))] == []
+
+
+@pytest.mark.parametrize("name", ["Three", "Hydro"])
+def test_the_command_line_writes_a_summary_that_opens_again(capsys, tmp_path, name):
+    item = example("station", name)
+    case = item.content()["station"][0]["name"]
+    assert run(capsys, item.path, "--case", case, "--summary", "--xlsx", tmp_path / "a.xlsx")[0] == 0
+    again = reliagui.load(tmp_path / "a.xlsx")[0]
+    assert [own.capacity for own in again.machines] == [own.capacity for own in reliagui.load(item.path)[0].machines]
+
+
+def test_summary_needs_an_export(capsys):
+    assert run(capsys, example("station", "Three").path, "--summary")[0] == 2
