@@ -17,6 +17,7 @@ _LEFT_OUT = "What the model leaves out"
 _VERDICT_PIXELS = 15
 _DIFFERENCES, _COMPARED_ROWS = 6, 30
 _LONGEST_VERDICT = 600
+_FEW_CASES, _DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
 
@@ -97,15 +98,30 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
             put_comparison(paper, comparison, leads=True)
             put_differences(paper, comparison)
         for chapter in chapters:
-            paper.heading(chapter.report.title)
-            if verdict := chapter.conclusion[0]:
-                put_note(paper, verdict)
-            if not comparison or any(figure.band for figure in chapter.figures):
-                paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
+            _in_brief(paper, chapter, has_figures=not comparison, is_roomy=len(dossier.chapters) <= _FEW_CASES)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
-    chart = dossier.leading_chart[0] if dossier.leading_chart and len(subjects) == 1 else None
+    for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
+        paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
+    chart = dossier.leading_chart[0] if dossier.leading_chart else None
     return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False)
+
+
+def _in_brief(paper: Paper, chapter: Chapter, has_figures: bool, is_roomy: bool) -> None:
+    """A verdict does not stand without its doubts: its bands, what they say of it, and the warnings."""
+    (verdict, findings), has_bands = chapter.conclusion, bool(chapter.report.band_note)
+    paper.heading(chapter.report.title)
+    if verdict:
+        put_note(paper, verdict)
+    if (has_figures or has_bands) and is_roomy:
+        _key_figures(paper, chapter.figures, 14)
+    elif has_figures or has_bands:
+        paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
+    doubts = [note for position, note in enumerate(findings) if note.warning or (has_bands and not position)]
+    for note in doubts[:_DOUBTS]:
+        put_note(paper, note)
+    if len(doubts) > _DOUBTS:
+        paper.text("Its own page has more warnings.", colour=LIGHT.warning)
 
 
 def put_signatures(paper: Paper, author: str) -> None:
@@ -136,19 +152,20 @@ def _verdict(paper: Paper, note: Note) -> None:
     paper.y += 8
 
 
-def _key_figures(paper: Paper, figures: Sequence[KeyFigure]) -> None:
+def _key_figures(paper: Paper, figures: Sequence[KeyFigure], largest: int = 20) -> None:
     if not figures:
         return
     width = paper.width / max(3, len(figures))
     inner = width - 22
-    pixels = next((p for p in range(20, 9, -1) if all(text_width(f.text, p, True) < inner for f in figures)), 10)
+    pixels = next((p for p in range(largest, 9, -1) if all(text_width(f.text, p, True) < inner for f in figures)), 10)
     labels = max(height_of(figure.label, inner, SMALL) for figure in figures)
     bands = max(height_of(figure.band_text, inner, SMALL) for figure in figures)
-    box = paper.space(32 + labels + bands + 8)
+    under = 1.5 * largest
+    box = paper.space(under + labels + bands + largest / 2)
     for position, figure in enumerate(figures):
         left = position * width
-        paper.put(QRectF(left, box.top() + 3, inner, 26), figure.text, pixels, bold=True)
-        paper.lines(left, box.top() + 30, inner, figure.label, SMALL, LIGHT.muted)
-        paper.lines(left, box.top() + 30 + labels, inner, figure.band_text, SMALL, LIGHT.tone(BLUE))
+        paper.put(QRectF(left, box.top(), inner, under), figure.text, pixels, bold=True)
+        paper.lines(left, box.top() + under, inner, figure.label, SMALL, LIGHT.muted)
+        paper.lines(left, box.top() + under + labels, inner, figure.band_text, SMALL, LIGHT.tone(BLUE))
     paper.fill(QRectF(0, box.bottom() - 1, paper.width, 0.6), LIGHT.grid)
     paper.y += 8
