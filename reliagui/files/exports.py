@@ -45,20 +45,23 @@ def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents =
 
 def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     """The cases of one kind, with those that they are compared with."""
-    first = chapters[0]
+    first, kind = chapters[0], kind_of(chapters[0].report.study)
 
     def results() -> list[Result[Any]]:
         found = (result for chapter in chapters for result in chapter.report.results())
         return list({id(result.study): result for result in found}.values())
 
+    def lead_alike() -> bool:
+        return len({figure.label for result in results() for figure in kind.report(result).figures[:1]}) == 1
+
     if len(chapters) == 1 and not first.pages_in(Section.COMPARISON):
         return None
-    comparison = Comparison(kind_of(first.report.study), results)
+    comparison = Comparison(kind, results)
     figures, differences, *curves = comparison.pages(
         [page for page in first.report.pages if Role.MIRROR not in page.role]
     )
     why = comparison.pages([first.why[0]])[2:] if first.why else []
-    return SideBySide(first.report.subject, figures, differences, curves, why)
+    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike)
 
 
 def workbook_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> bytes:

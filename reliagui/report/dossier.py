@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -144,6 +144,8 @@ class SideBySide:
     curves: Sequence[Page]
     why: Sequence[Page]
     """The chart that shows why, with a curve for each case, if it is one that can have several."""
+    lead_alike: Callable[[], bool]
+    """Whether they lead with the same figure, as they do not with different mission times."""
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -157,7 +159,7 @@ class SideBySide:
     @property
     def extremes(self) -> list[Note]:
         """For a kind that draws no conclusion of its own: where the leading figure is lowest and highest."""
-        if not self.tables or not self.tables[-1].rows:
+        if not self.tables or not self.tables[-1].rows or not self.lead_alike():
             return []
         table = self.tables[-1]
         label, cells = str(table.rows[0][0]), {at: table.rows[0][at] for at in _case_columns(table)}

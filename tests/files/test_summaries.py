@@ -155,3 +155,16 @@ def test_the_command_line_writes_a_summary_that_opens_again(capsys, tmp_path, na
 
 def test_summary_needs_an_export(capsys):
     assert run(capsys, example("station", "Three").path, "--summary")[0] == 2
+
+
+def test_cases_with_different_mission_times_are_not_ranked():
+    case = examples_of("teleprotection")[0].content()["teleprotection"][0]
+    content = {"teleprotection": [case, case | {"name": "Longer", "mission_time": "1 yr"}]}
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert comparison.extremes == []
+
+
+def test_an_unsure_verdict_has_its_bands_on_the_common_first_page(qapp):
+    first = words(pages_of(example("station", "How sure").content())[0])
+    assert len(re.findall(r"meets the target in \d+ of 10 draws", first)) == 2
+    assert "90 % bands" in first
