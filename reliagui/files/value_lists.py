@@ -10,10 +10,11 @@ from reliagui.files.disk import read_bytes
 from reliagui.files.opening import naming_file
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.links import VALUES, Link, as_plain
+from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
-from reliagui.quantities import read_quantity
+from reliagui.quantities import read_quantity, read_range
 
 
 class Standing(Enum):
@@ -66,5 +67,7 @@ def with_rows_taken(present: list[AsTyped], taken: Iterable[AsTyped]) -> list[As
 
 
 def _meaning(stored: object) -> object:
+    if is_spread(stored):
+        return read_range(stored).meaning
     quantity = try_to(read_quantity, stored)
     return quantity and (quantity.dimension.replace("percent", "none"), quantity.exact)

@@ -60,7 +60,7 @@ def _numeric_settings(model: type[Inputs], raw: AsTyped, prefix: str = "") -> It
 
 def _quantity(cell: object) -> Quantity | None:
     try:
-        return read_quantity(cell)
+        return None if is_spread(cell) else read_quantity(cell)
     except Refusal:
         return None
 

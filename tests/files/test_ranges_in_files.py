@@ -63,3 +63,4 @@ def test_the_workbook_has_the_bands():
     band = reliagui.solve(*reliagui.build(content)).bands["lole_h"]
     numbers = [cell for row in book.worksheets[0].values for cell in row if isinstance(cell, float)]
     assert pytest.approx(band.p05) in numbers and pytest.approx(band.p95) in numbers
+    assert any("1 to 4 /yr" in row for sheet in book.worksheets[1:] for row in sheet.values if "G" in row)

@@ -36,6 +36,7 @@ class _Lines:
         self._base, self._draws = base, draws
         self._prices = np.transpose([self._at("costs", key) for key in _PRICES])
         self._events = base.model.events_of(self._with_draws(base.study, ()))
+        self._outcomes: dict[bytes, Outcome] = {}
         self._places: dict[str, Floats] = {}
 
     def figure(self, key: str) -> Floats:
@@ -72,7 +73,9 @@ class _Lines:
 
     def _outcome(self, hours: Floats) -> Outcome:
         checkpoint()
-        return self._base.model.at(hours, self._events)
+        if (key := hours.tobytes()) not in self._outcomes:
+            self._outcomes[key] = self._base.model.at(hours, self._events)
+        return self._outcomes[key]
 
     def _cost(self, outcome: Outcome) -> Floats:
         return np.asarray((outcome.per_year * self._prices).sum(axis=1))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from reliagui.report.model import Block, KeyFigure, Note, Page, Report, Role
+from reliagui.report.verdict import split_verdict
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.draws import VERDICT
 from reliagui.tools.uncertainty import findings, pages
@@ -99,7 +100,9 @@ class _Headline:
         further = {measure.key: simulation.so_far(measure.key) for measure in self._further}
         if done := min(map(len, further.values()), default=0):
             own = self._uncertainty.sources.sampler.findings(further)
-            notes[1:1] = [replace(note, text=note.text + findings.unfinished(done)) for note in own]
+            own = [replace(note, text=note.text + findings.unfinished(done)) for note in own]
+            verdict, rest = split_verdict(notes)
+            notes = [verdict, *own, *rest] if verdict and own else [*notes, *own]
         for measure in self._shown:
             values, ordinary = simulation.so_far(measure.key), measure.of(self._uncertainty.result)
             # A figure that is never finite, with or without draws, is no news.
