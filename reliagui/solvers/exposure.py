@@ -12,6 +12,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.capacity import CapacityTable
 
 _ROUNDING = 1e-12
+_ROUGH_STEPS = 15
 
 
 class Period(NamedTuple):
@@ -30,9 +31,9 @@ def is_within(hours: float, allowed: float) -> bool:
 class Exposure:
     periods: Sequence[Period]
 
-    def hours_lost(self, less: float = 0, scale: float = 1) -> float:
+    def hours_lost(self, less: float = 0) -> float:
         checkpoint()
-        return sum(float(table.loss_probability(mw * scale - less) @ hours) for table, mw, hours in self.periods)
+        return sum(float(table.loss_probability(mw - less) @ hours) for table, mw, hours in self.periods)
 
     def energy_lost(self, less: float = 0) -> float:
         return sum(float(table.shortfall(mw - less) @ hours) for table, mw, hours in self.periods)
@@ -48,7 +49,7 @@ class Exposure:
         if is_within(sum(float(period.hours.sum()) for period in positive), allowed):
             return math.inf
         hopeless = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
-        low = _last_true(lambda scale: is_within(self.hours_lost(scale=scale), allowed), 0, hopeless)
+        low = self._furthest(allowed, np.multiply, 0, hopeless)
         # The answer is where the next load touches a level.
         touching = (
             np.append(table.capacity, math.inf)[table.levels_short_of(mw * low)] / mw for table, mw, _ in positive
@@ -61,8 +62,34 @@ class Exposure:
         if is_within(self.hours_lost(), allowed):
             return 0.0
         peak = max(float(period.loads[-1]) for period in self.periods)
-        enough = _last_true(lambda less: is_within(self.hours_lost(less), allowed), peak, 0)
+        enough = self._furthest(allowed, np.subtract, peak, 0)
         return round(enough, 11 - math.floor(math.log10(peak))) or enough
+
+    def _furthest(self, allowed: float, moved: np.ufunc, inside: float, outside: float) -> float:
+        """Bisects for the last x at which the loads `moved(mw, x)` lose at most this many hours.
+
+        Once no load passes more than one level within the bracket, only the few that pass one are looked at.
+        """
+
+        def lost(x: float) -> float:
+            checkpoint()
+            return sum(float(table.loss_probability(moved(mw, x)) @ hours) for table, mw, hours in self.periods)
+
+        def holds(x: float) -> bool:
+            return is_within(lost(x), allowed)
+
+        inside, outside = _bisected(holds, inside, outside, _ROUGH_STEPS)
+        passing = []
+        for table, mw, hours in self.periods:
+            before, after = (table.levels_short_of(moved(mw, end)) for end in (inside, outside))
+            which = np.flatnonzero(after != before)
+            if np.any(after[which] - (levels := before[which]) != 1):
+                return _bisected(holds, inside, outside)[0]
+            passing.append([mw[which], table.capacity[levels], table.probability[levels] * hours[which]])
+        already, (loads, capacities, more) = lost(inside), np.concatenate(passing, axis=1)
+        return _bisected(
+            lambda x: is_within(already + more @ (moved(loads, x) > capacities), allowed), inside, outside
+        )[0]
 
     def relief_for(self, energy: float) -> float:
         """What to take off every load so as to lose this much energy. Negative if less is lost now."""
@@ -88,10 +115,10 @@ class Exposure:
         return less
 
 
-def _last_true(holds: Callable[[float], bool], inside: float, outside: float) -> float:
-    for _ in range(200):
+def _bisected(holds: Callable[[float], bool], inside: float, outside: float, steps: int = 200) -> tuple[float, float]:
+    for _ in range(steps):
         if abs(outside - inside) <= 1e-13 * max(inside, outside):
             break
         middle = (inside + outside) / 2
         inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-    return inside
+    return inside, outside
