@@ -13,6 +13,9 @@ Qt, PySide6 and Shiboken6 are used unmodified under the GNU Lesser General Publi
 (https://www.gnu.org/licenses/lgpl-3.0.html). They are separate shared libraries in the folder _internal, and may be
 replaced with other builds. Their sources are at https://download.qt.io/official_releases/, and the licences of the
 code within Qt, such as ICU, at https://doc.qt.io/qt-6/licenses-used-in-qt.html.
+
+The icons are Remix Icon 2.5, by Remix Design, as shipped with QtAwesome. They are under the Apache License 2.0
+(https://www.apache.org/licenses/LICENSE-2.0).
 """
 _DEBIAN_NOTICES = {
     "libffi": "libffi8",
@@ -43,6 +46,7 @@ def collected(app: Path, modules: list[str]) -> str:
     sections.append(
         _section("GNU LGPL 3 and GPL 3", [Path("/usr/share/common-licenses") / name for name in ("LGPL-3", "GPL-3")])
     )
+    sections.append(_section("Apache License 2.0", [Path("/usr/share/common-licenses/Apache-2.0")]))
     return "\n".join(sections)
 
 

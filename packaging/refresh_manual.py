@@ -2,10 +2,11 @@
 
 import datetime
 import math
+import re
 import tempfile
 
 from PySide6.QtCore import QLocale, QSettings, QStandardPaths
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -17,6 +18,7 @@ from reliagui.files.tables.roles import roles_of
 from reliagui.files.tables.rows import read_rows
 from reliagui.files.validation import manual_figures, recompute
 from reliagui.gui.app.application import configure
+from reliagui.gui.app.gallery import Gallery
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.editors.load_dialog import LoadDialog
 from reliagui.gui.editors.logic.base import LogicEditor
@@ -44,6 +46,8 @@ TABLE = (
     "1;coal;120;4;72,5\nTotal;;182,5;;\n"
 )
 MARKER = "<!-- figures -->\n"
+IMAGES = MANUAL / "images"
+taken: set[str] = set()
 
 
 def zonal_load() -> str:
@@ -59,7 +63,29 @@ def zonal_load() -> str:
 
 def save(widget: QWidget, name: str) -> None:
     QTest.qWait(400)
-    widget.grab().save(str(MANUAL / "images" / f"{name}.png"))
+    keep(widget.grab(), name)
+
+
+def keep(picture: QPixmap, name: str) -> None:
+    if not picture.save(str(IMAGES / f"{name}.png")):
+        raise SystemExit(f"{name}.png could not be written")
+    taken.add(f"{name}.png")
+
+
+def save_dialog(dialog: QWidget, name: str) -> None:
+    dialog.show()
+    save(dialog, name)
+    dialog.close()
+
+
+def check_pictures() -> None:
+    """A picture that is not taken here would grow stale, and one that no page shows is dead weight."""
+    texts = (page.read_text(encoding="utf-8") for page in (*MANUAL.glob("*.md"), MANUAL.parent / "README.md"))
+    shown = {name for text in texts for name in re.findall(r"images/([\w-]+\.png)", text)}
+    if stale := (shown | {path.name for path in IMAGES.iterdir()}) - taken:
+        raise SystemExit(f"Not retaken: {', '.join(sorted(stale))}")
+    if unused := taken - shown:
+        raise SystemExit(f"On no page: {', '.join(sorted(unused))}")
 
 
 def settle(window: MainWindow) -> None:
@@ -83,7 +109,7 @@ def save_link_list(window: MainWindow) -> None:
     assert picker
     with QPainter(picture) as painter:
         painter.drawPixmap(window.mapFromGlobal(picker.pos()), picker.grab())
-    picture.save(str(MANUAL / "images" / "links.png"))
+    keep(picture, "links")
     picker.close()
 
 
@@ -105,24 +131,23 @@ def main() -> None:
         window.show()
         for name, (kind, example, title) in SHOTS.items():
             window.document.reset(examples_of(kind)[example].content())
+            window.tabs.show_case(kind, 0)
+            window.tab.results.picker.choose(title)
             settle(window)
-            if title:
-                window.tab.results.picker.choose(title)
-                settle(window)
+            if title not in ("", window.tab.results.picker.title):
+                raise SystemExit(f'{name}.png: the example has no page "{title}"')
             save(window, name)
         save_link_list(window)
+        save_dialog(Gallery(window), "examples")
         book, roles = book_from(TABLE.encode()), roles_of(Machine)
         dialog = ImportDialog(window, lambda _: book, Wanted.rows("machine", roles), book, read_rows(book, roles), True)
         dialog.resize(860, 420)
-        dialog.show()
-        save(dialog, "import")
-        dialog.close()
+        save_dialog(dialog, "import")
         book = book_from(zonal_load().encode())
         dialog = LoadDialog(window, lambda _: book, book, read_load(book, Choices(load_columns=["sum"])))
-        dialog.show()
-        save(dialog, "load")
-        dialog.close()
+        save_dialog(dialog, "load")
         window.close()
+    check_pictures()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 import os
 import re
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files
@@ -22,12 +23,15 @@ UNUSED_FILES = re.compile(
 )
 # On Linux the desktop's own libraries are used, and the .deb depends on them. These are Python's.
 PYTHON_LIBRARIES = ["*python*", "libffi*", "libbz2*", "liblzma*", "libexpat*", "libuuid*"]
+# Of QtAwesome only one font is used, and none of its code.
+ICON_FONT = list((Path(find_spec("qtawesome").origin).parent / "fonts").glob("remixicon*"))
 
 analysis = Analysis(
     [str(ROOT / "packaging" / "launch.py")],
     pathex=[str(ROOT)],
     datas=[
         *((str(ROOT / name), f"reliagui/_bundled/{name}") for name in ("resources", "docs")),
+        *((str(path), "qtawesome/fonts") for path in ICON_FONT),
         *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
     ],
     hiddenimports=[
@@ -49,6 +53,7 @@ def used(entries):
 
 # The licence notices are collected for these.
 modules = {re.split(r"[./\\]", entry[0])[0] for entry in (*analysis.pure, *used(analysis.binaries))}
+modules.add("qtawesome")
 (ROOT / "build" / "modules.txt").write_text("\n".join(sorted(modules)), encoding="utf-8")
 
 archive = PYZ(analysis.pure)

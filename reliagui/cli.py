@@ -285,4 +285,5 @@ def _export(batch: "Batch", options: argparse.Namespace) -> None:
     if options.xlsx:
         write_atomically(options.xlsx, exports.workbook_of(content, batch.reports(), contents))
     if options.pdf:
-        write_atomically(options.pdf, exports.pdf_of(content, batch.reports(), options.paper, contents))
+        with exports.local_numbers():
+            write_atomically(options.pdf, exports.pdf_of(content, batch.reports(), options.paper, contents))

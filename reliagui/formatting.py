@@ -1,24 +1,48 @@
 """Numbers as people read them: small ones keep their own digits, near-certain ones the digits that matter."""
 
 import math
+import re
 from collections.abc import Sequence
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"
-_thousands = ","
+_DECIMAL_POINT = re.compile(r"\.(?=\d)")
+_marks: dict[int, str] = {}
 
 
-def group_thousands_with(separator: str) -> None:
-    """Readers who write a decimal comma would take 4,380 for 4.38, so the window gives them a thin space."""
-    global _thousands
-    _thousands = separator
+def use_marks(decimal: str = ".", thousands: str = ",") -> None:
+    """The marks of the reader's locale. With a decimal comma, thousands get a thin space, which nobody can misread."""
+    _marks.update(str.maketrans({".": decimal, ",": THIN_SPACE if decimal == "," else thousands}))
+
+
+def local(number_text: str) -> str:
+    """A number that Python wrote, with the reader's marks."""
+    return number_text.translate(_marks)
+
+
+def local_decimals(text: str) -> str:
+    """For stored numbers, which have no mark for thousands and may stand in a list."""
+    return _DECIMAL_POINT.sub(local("."), text)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """More than eight decimals are in threes, so that nines can be counted."""
+    units, point, fraction = f"{value + 0.0:,.{decimals}f}".partition(".")
+    if decimals > 8:
+        fraction = _in_threes(fraction)
+    return local(units + point + fraction)
+
+
+def scientific(value: float, digits: int) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return local(f"{mantissa}e{int(exponent)}")
 
 
 def whole(value: int) -> str:
     if abs(value) >= 10**21:
         exponent = int(math.log10(abs(value)))
-        return f"{value / 10**exponent:.3f}e{exponent}"
-    return f"{value:,}".replace(",", _thousands)
+        return local(f"{value / 10**exponent:.3f}e{exponent}")
+    return local(f"{value:,}")
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -30,32 +54,31 @@ def number(value: float | None, digits: int = 4) -> str:
         return "0"
     if not 1e-3 <= abs(value) < 1e9:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return f"{_trimmed(mantissa)}e{int(exponent)}"
+        return local(f"{_trimmed(mantissa)}e{int(exponent)}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    return _trimmed(f"{value:,.{decimals}f}").replace(",", _thousands)
+    return local(_trimmed(f"{value:,.{decimals}f}"))
 
 
 def plain(value: float, digits: int = 12) -> str:
-    """A number that can be typed back in."""
+    """A number that can be stored or typed back in. It does not follow the locale."""
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
-def probability(value: float | None, digits: int = 5) -> str:
+def probability(value: float | None, digits: int = 4) -> str:
     if value is None or not 0.99 < value < 1:
-        return number(value, digits if value is None or value >= 1e-3 else digits - 1)
+        return number(value, digits)
     decimals = _decimals_near_one(value)
     if decimals <= 6:
-        return f"{value:.6f}".rstrip("0")
-    fraction = f"{value:.{decimals}f}"[2:].rstrip("0")
-    return "0." + THIN_SPACE.join(fraction[i : i + 3] for i in range(0, len(fraction), 3))
+        return local(f"{value:.{decimals}f}".rstrip("0"))
+    return local("0." + _in_threes(f"{value:.{decimals}f}"[2:].rstrip("0")))
 
 
 def percent(value: float | None) -> str:
     if value is None or math.isnan(value):
         return NO_VALUE
     if 0.999 < value < 1:
-        return f"{_trimmed(f'{100 * value:.{_decimals_near_one(value) - 2}f}')} %"
+        return local(f"{_trimmed(f'{100 * value:.{_decimals_near_one(value) - 2}f}')} %")
     return f"{number(100 * value)} %"
 
 
@@ -106,6 +129,10 @@ _DURATIONS = (
 
 def _decimals_near_one(value: float) -> int:
     return min(16, 2 - math.floor(math.log10(1 - value)))
+
+
+def _in_threes(fraction: str) -> str:
+    return THIN_SPACE.join(fraction[start : start + 3] for start in range(0, len(fraction), 3))
 
 
 def _trimmed(text: str) -> str:

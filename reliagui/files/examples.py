@@ -1,6 +1,7 @@
 """The study files that ship with the program."""
 
 import re
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,3 +26,20 @@ class Example:
 def examples_of(kind_key: str) -> list[Example]:
     """The one that the tab opens on comes first."""
     return [Example(path) for path in sorted((RESOURCES / "examples" / kind_key).glob(f"*{study_file.SUFFIX}"))]
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    kind_key: str
+    example: Example
+    page: str = ""
+    """The page of results that answers it, unless that is the first."""
+
+
+def questions_of(kind_key: str) -> list[Question]:
+    """One for each example. An example that has been given none comes last, under its title."""
+    listed = tomllib.loads((RESOURCES / "examples" / "questions.toml").read_text(encoding="utf-8")).get(kind_key, {})
+    examples = {example.path.stem: example for example in examples_of(kind_key)}
+    asked = [Question(row["question"], kind_key, examples[stem], row.get("page", "")) for stem, row in listed.items()]
+    return asked + [Question(other.title, kind_key, other) for stem, other in examples.items() if stem not in listed]

@@ -1,9 +1,11 @@
 """What a study file is exported as."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
+from reliagui import formatting
 from reliagui.formatting import listed
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
@@ -94,6 +96,19 @@ def pages_of(content: AsTyped, reports: Sequence[Report], paper_size: str, conte
 
 def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str, contents: Contents = _FULL) -> bytes:
     return pages_of(content, reports, paper_size, contents).as_pdf()
+
+
+@contextmanager
+def local_numbers() -> Iterator[None]:
+    """Outside the window only a PDF follows the locale, because scripts read all the rest."""
+    with suppress(ImportError):  # Writing the PDF reports that.
+        from reliagui.report.qt.marks import follow_locale
+
+        follow_locale()
+    try:
+        yield
+    finally:
+        formatting.use_marks()
 
 
 def open_psa_of(studies: Sequence[Study]) -> bytes:

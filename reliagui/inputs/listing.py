@@ -8,7 +8,7 @@ from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.links import Resolved, resolved_in, with_values
 from reliagui.inputs.schema import Inputs, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.report.model import Column, Style, Table
+from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 LINKED = "Linked inputs"
@@ -43,7 +43,8 @@ def input_tables(study: CaseInputs) -> list[Table]:
                 f"Links of {group['name']}", [Column(label, Style.TEXT) for label in ("Node", "To node", "Part")], links
             )
         )
-    parameters = [[name, value] for name, value in raw.get("parameters", {}).items()]
+    named = raw.get("parameters", {}).items()
+    parameters = [[name, Written(value) if type(value) is str else value] for name, value in named]
     tables.append(Table("Parameters", [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
     return [table for table in tables if table.rows]
 
@@ -71,7 +72,8 @@ def settings_of(
                 yield prefix + field.label, summaries[key]
         elif isinstance(field, Value) and not isinstance(stored, dict):
             unit = field.unit if isinstance(field, Number) and not isinstance(stored, str) else ""
-            yield prefix + field.label, f"{field.as_typed(stored)} {unit}".strip()
+            text = f"{field.as_typed(stored)} {unit}".strip()
+            yield prefix + field.label, Written(text) if field.has_numbers else text
 
 
 def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:
@@ -99,7 +101,7 @@ def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
             if isinstance(field, Number)
             else stored
             if type(stored) in (int, float) or isinstance(stored, Resolved)
-            else field.as_typed(stored)
+            else (Written if field.has_numbers else str)(field.as_typed(stored))
         )
 
     columns = [

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, Flag, auto
+from functools import cached_property
 from typing import Any, Literal, TypeVar, overload
 
 from reliagui import formatting
 from reliagui.problems import Problem, Refusal, Remedy
+from reliagui.report.column_format import format_for
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.report.gantt import Gantt
 from reliagui.report.parts import Part
@@ -28,6 +30,14 @@ class Abridged:
         raise NotImplementedError
 
 
+class Written(Abridged, str):
+    """Numbers with their units as they are stored, which a page shows with the reader's decimal mark."""
+
+    @property
+    def shown(self) -> str:
+        return str(self)
+
+
 class Style(Enum):
     TEXT = auto()
     COUNT = auto()
@@ -41,13 +51,13 @@ class Style(Enum):
 
     def show(self, value: Cell) -> str:
         if isinstance(value, Abridged):
-            return value.shown
+            return formatting.local_decimals(value.shown)
         if isinstance(value, str):
             return value
         if value is None:
             return "" if self is Style.TEXT else formatting.NO_VALUE
         if self is Style.TEXT:
-            return formatting.plain(value)
+            return formatting.local_decimals(formatting.plain(value))
         if self is Style.DATE:
             return f"{datetime.datetime(1970, 1, 1) + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
         if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
@@ -57,6 +67,33 @@ class Style(Enum):
         if self is Style.PERCENT:
             return formatting.percent(value)
         return formatting.number(value, {Style.ROUGH: 3, Style.PRECISE: 7}.get(self, 4))
+
+    def briefly(self, value: Cell) -> str:
+        """For a headline: four digits, however large the number."""
+        if isinstance(value, float) and self in (Style.NUMBER, Style.ROUGH) and abs(value) >= 1e4:
+            return formatting.number(float(f"{value:.{3 if self is Style.ROUGH else 4}g}"))
+        return self.show(value)
+
+    def for_all(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:
+        """Shows cells in the one format that suits these."""
+        if self in (Style.TEXT, Style.COUNT, Style.DATE):
+            return self.show
+        scale, unit = (100, " %") if self is Style.PERCENT else (1, "")
+        numbers = [scale * number for number in map(_as_float, cells) if number is not None]
+        digits, certain = 3 if self is Style.ROUGH else 4, scale if self is Style.PROBABILITY or unit else None
+        chosen = format_for(numbers, digits, 7 if self is Style.PRECISE else digits, certain, powers=not unit)
+
+        def show(cell: Cell) -> str:
+            number = _as_float(cell)
+            text = None if number is None else chosen.show(scale * number)
+            return self.show(cell) if text is None else text + unit
+
+        return show
+
+
+def _as_float(cell: Cell) -> float | None:
+    is_number = isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 2**53)
+    return float(cell) if is_number and cell is not None and not isinstance(cell, Abridged) else None
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -97,7 +134,7 @@ class KeyFigure:
     @property
     def text(self) -> str:
         unit = self.unit if isinstance(self.value, int | float) else ""
-        return f"{self.style.show(self.value)} {unit}".strip()
+        return f"{self.style.briefly(self.value)} {unit}".strip()
 
 
 @dataclass(frozen=True)
@@ -182,7 +219,23 @@ class Table:
         return self.row_styles[row] if self.row_styles and own not in (Style.TEXT, Style.PERCENT) else own
 
     def shown(self, row: int) -> list[str]:
-        return [self.style_of(row, column).show(cell) for column, cell in enumerate(self.rows[row])]
+        if self.row_styles:
+            return [self.style_of(row, column).show(cell) for column, cell in enumerate(self.rows[row])]
+        return [show(cell) for show, cell in zip(self._formats, self.rows[row], strict=False)]
+
+    def sample(self, most: int) -> list[int]:
+        """About so many rows, from all over the table."""
+        # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
+        count = min(len(self.rows), most) if isinstance(self.keys, OnDemand) else len(self.rows)
+        return sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
+
+    @cached_property
+    def _formats(self) -> list[Callable[[Cell], str]]:
+        rows = [self.rows[number] for number in self.sample(max(4, min(60, 2000 // max(1, len(self.columns)))))]
+        return [
+            column.style.for_all(row[position] for row in rows if position < len(row))
+            for position, column in enumerate(self.columns)
+        ]
 
 
 @dataclass(frozen=True)

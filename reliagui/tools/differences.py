@@ -85,7 +85,7 @@ def _flattened(study: Study) -> Iterator[tuple[str, str]]:
     """Every input by a label that is the same from case to case."""
     for table in input_tables(study):
         if table.title == "Settings":
-            yield from ((str(label), str(text)) for label, text in table.rows)
+            yield from ((str(label), Style.TEXT.show(text)) for label, text in table.rows)
             continue
         named = 2 if table.columns[0].label in ("From", "Node") else 1
         seen: dict[str, int] = {}

@@ -6,6 +6,7 @@ from PySide6.QtCore import QLocale, QSettings
 from reliagui.gui.app.application import configure
 from reliagui.gui.document import recovery
 from reliagui.gui.results import panel
+from reliagui.report.qt.marks import follow_locale
 from tests.gui.user import User
 
 
@@ -42,5 +43,7 @@ def user(start):
 @pytest.fixture
 def german():
     QLocale.setDefault(QLocale("de_DE"))
+    follow_locale()
     yield
     QLocale.setDefault(QLocale.c())
+    follow_locale()

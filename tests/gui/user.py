@@ -24,6 +24,10 @@ _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return, "\x1b": Qt.Key.Key_Escap
 LEFT = Qt.MouseButton.LeftButton
 
 
+def _words_on(button):
+    return button.text().replace("&", "").rstrip("…").removesuffix(": none")
+
+
 class User:
     def __init__(self, qtbot, size=(1366, 740)):
         self.qtbot = qtbot
@@ -108,12 +112,16 @@ class User:
             return
         buttons = (within or self.window.tab).findChildren(QAbstractButton)
         QTest.mouseClick(
-            next(b for b in buttons if b.isVisible() and b.text().replace("&", "").rstrip("…") == text.rstrip("…")),
+            next(b for b in buttons if b.isVisible() and _words_on(b) == text.rstrip("…")),
             LEFT,
         )
         self.wait()
 
     def menu(self, *path, within=None):
+        if path[:2] == ("File", "Examples") and len(path) > 2:
+            with self.answering(lambda gallery: self.click_card(gallery, path[-1])):
+                self.menu(*path[:2])
+            return
         menu = within or self.window.menuBar()
         for text in path:
             chosen = next(item for item in menu.actions() if text in item.text().replace("&", ""))
@@ -122,6 +130,11 @@ class User:
         assert chosen.isEnabled()
         chosen.trigger()
         self.wait()
+
+    def click_card(self, within, words):
+        """An example, by words of its question or its title."""
+        cards = within.findChildren(QAbstractButton)
+        QTest.mouseClick(next(c for c in cards if words in c.accessibleName() + c.accessibleDescription()), LEFT)
 
     def type(self, text):
         for character in text:

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QLocale, QSettings, QTimer
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from reliagui import formatting
 from reliagui.bundled import RESOURCES
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
+from reliagui.report.qt.marks import follow_locale
 
 
 def run(files: Sequence[Path]) -> int:
@@ -47,8 +47,7 @@ def configure(application: QApplication) -> None:
 
     follow_settings()
     application.styleHints().colorSchemeChanged.connect(follow_settings)
-    if QLocale().decimalPoint() == ",":
-        formatting.group_thousands_with(formatting.THIN_SPACE)
+    follow_locale()
     # The window gives up the interpreter lock at each call into Qt; this is how long it waits to get it back.
     sys.setswitchinterval(0.0002)
     _collect_garbage_on_gui_thread(application)

@@ -74,9 +74,10 @@ class FileCommands:
         if opened.warnings:
             dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
-    def open_example(self, example: Example) -> None:
-        if self.may_discard():
+    def open_example(self, example: Example) -> bool:
+        if opened := self.may_discard():
             self._document.reset(example.content())
+        return opened
 
     def save(self) -> bool:
         path = self._document.path

@@ -3,19 +3,34 @@
 import re
 from typing import Any
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextFrameFormat, QTextTable
-from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+from PySide6.QtCore import QRegularExpression, Qt, QUrl
+from PySide6.QtGui import (
+    QColor,
+    QIcon,
+    QImage,
+    QKeySequence,
+    QTextCharFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextFrameFormat,
+    QTextTable,
+)
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QTextEdit, QWidget
 
 from reliagui.bundled import MANUAL
 from reliagui.files.validation import recompute, validation_report
+from reliagui.formatting import counted
+from reliagui.gui.app.manual_search import Section, search, word_start
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import Messages, PageView
-from reliagui.gui.widgets.basic import column, row
+from reliagui.gui.widgets.basic import Label, action, column, panel, row
+from reliagui.gui.widgets.icons import give_icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.report.model import Note, Page, Report
+from reliagui.report.palette import ORANGE
+from reliagui.report.qt.drawing import blend
 
 _PICTURE_WIDTH = 760
 
@@ -36,6 +51,28 @@ class _Reader(QTextBrowser):
         )
         image.setDevicePixelRatio(ratio)
         return image
+
+    def point_out(self, words: list[str], heading: str) -> None:
+        """Marks the words all over the page, and scrolls to the first of them under the heading."""
+        document, marks = self.document(), []
+        pattern = QRegularExpression("|".join(map(word_start, words)))
+        found = document.find(pattern, 0)
+        while not found.isNull():
+            mark: Any = QTextEdit.ExtraSelection()
+            mark.cursor, mark.format = found, QTextCharFormat()
+            mark.format.setBackground(blend(current_theme().paper, current_theme().tone(ORANGE), 0.45))
+            marks.append(mark)
+            found = document.find(pattern, found)
+        self.setExtraSelections(marks)
+        block = document.begin()
+        while block.isValid() and not (block.blockFormat().headingLevel() and block.text() == heading):
+            block = block.next()
+        start = QTextCursor(block) if block.isValid() else QTextCursor(document)
+        bar = self.verticalScrollBar()
+        bar.setValue(bar.value() + self.cursorRect(start).top() - 8)
+        first = document.find(pattern, start)
+        if not first.isNull() and self.cursorRect(first).bottom() > self.viewport().height():
+            bar.setValue(bar.value() + self.cursorRect(first).top() - self.viewport().height() // 2)
 
     def _space_out(self) -> None:
         """Qt sets Markdown very tight."""
@@ -66,11 +103,28 @@ class Manual(QDialog):
         self._pages = [page for _, page in links]
         self.contents, self.reader = QListWidget(), _Reader()
         self.contents.addItems([title for title, _ in links])
-        self.contents.setFixedWidth(210)
+        self.query, self.hits = QLineEdit(placeholderText="Search", clearButtonEnabled=True), QListWidget()
+        self.query.setAccessibleName("Search the manual")
+        give_icon(self.query.addAction(QIcon(), QLineEdit.ActionPosition.LeadingPosition), "search-line")
+        self.hits.setAlternatingRowColors(True)
+        self.hits.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.hits.hide()
+        self._found: list[Section] = []
+        self.count = Label(tone="muted", wrap=True)
+        side = panel(column(self.query, self.contents, self.hits, self.count))
+        side.setFixedWidth(230)
+        self.setLayout(row(side, self.reader, margin=6))
+        self.resize(min(1080, self.screen().availableGeometry().width()), 680)
         self.contents.currentRowChanged.connect(lambda number: self.turn_to(self._pages[number]))
         self.reader.sourceChanged.connect(self._follow)
-        self.setLayout(row(self.contents, self.reader, margin=6))
-        self.resize(1060, 680)
+        self.query.textChanged.connect(self._search)
+        self.query.returnPressed.connect(self._next_hit)
+        self.hits.currentRowChanged.connect(self._show_hit)
+        self.addAction(action(self, "Search", self.start_search, QKeySequence.StandardKey.Find))
+
+    def start_search(self) -> None:
+        self.query.setFocus()
+        self.query.selectAll()
 
     def turn_to(self, page: str) -> None:
         self.reader.setSource(QUrl.fromLocalFile(MANUAL / page), QTextDocument.ResourceType.MarkdownResource)
@@ -80,13 +134,42 @@ class Manual(QDialog):
         self.contents.setCurrentRow(self._pages.index(source.fileName()) if source.fileName() in self._pages else -1)
         self.contents.blockSignals(False)
 
+    def _search(self, query: str) -> None:
+        is_searching = bool(query.strip())
+        self.hits.clear()
+        self._found = search(self._pages, query)
+        for section in self._found:
+            place = section.page_title if section.heading != section.page_title else "Introduction"
+            self.hits.addItem(f"{section.heading}\n   {place}")
+        self.contents.setVisible(not is_searching)
+        self.hits.setVisible(is_searching)
+        found = counted(len(self._found), "section") if self._found else "No section has all these words."
+        self.count.say(found * is_searching)
+        self.reader.setExtraSelections([])
+        self._next_hit()
 
-def show_manual(window: QWidget, page: str) -> None:
+    def _next_hit(self) -> None:
+        if self._found:
+            self.hits.setCurrentRow((self.hits.currentRow() + 1) % len(self._found))
+
+    def _show_hit(self, number: int) -> None:
+        if 0 <= number < len(self._found):
+            self.turn_to(self._found[number].page)
+            self.reader.point_out(self.query.text().split(), self._found[number].heading)
+
+
+def show_manual(window: QWidget, page: str) -> Manual:
     manual = window.findChild(Manual) or Manual(window)
+    manual.query.clear()
     manual.turn_to(page)
     manual.show()
     manual.raise_()
     manual.activateWindow()
+    return manual
+
+
+def search_manual(window: QWidget) -> None:
+    show_manual(window, "index.md").start_search()
 
 
 class Validation(QDialog):

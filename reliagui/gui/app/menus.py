@@ -7,10 +7,10 @@ from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
-from reliagui.files.examples import examples_of
 from reliagui.gui.app.export_commands import ExportCommands
 from reliagui.gui.app.file_commands import FileCommands
-from reliagui.gui.app.help import show_manual, show_validation
+from reliagui.gui.app.gallery import ask_question
+from reliagui.gui.app.help import search_manual, show_manual, show_validation
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.inputs.editor import BaseEditor
@@ -20,6 +20,12 @@ from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
 from reliagui.version import __version__
 
 _Key = QKeySequence.StandardKey
+_TOOLBAR = (
+    ("New", "Open", "Save"),
+    ("Undo", "Redo"),
+    ("Import table", "Export to Excel", "PDF report"),
+    ("Examples", "Manual for this tab"),
+)
 
 
 def build_menus(
@@ -39,9 +45,9 @@ def build_menus(
     menu = bar.addMenu("&File")
     add(menu, "&New", lambda: tabs.start_blank() if files.new() else None, _Key.New, "Start an empty study file")
     add(menu, "&Open…", files.choose_and_open, _Key.Open, "Open a file")
-    recent, examples = menu.addMenu("Open &recent"), menu.addMenu("&Examples")
+    recent = menu.addMenu("Open &recent")
     recent.aboutToShow.connect(partial(_list_recent, files, recent))
-    examples.aboutToShow.connect(partial(_list_examples, files, examples))
+    add(menu, "&Examples…", partial(_open_example, tabs, files), None, "Worked cases, by the question that they answer")
     menu.addSeparator()
     add(menu, "&Save", files.save, _Key.Save, "Save your cases of every tab in one file")
     add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
@@ -93,6 +99,7 @@ def build_menus(
 
     menu = bar.addMenu("&Help")
     add(menu, "&Manual for this tab", lambda: show_manual(window, TABS[tabs.currentIndex()].manual_page), "F1")
+    add(menu, "&Search the manual…", partial(search_manual, window), "Shift+F1")
     add(menu, "&Five-minute start", partial(show_manual, window, "start.md"))
     add(menu, "&Validation", partial(show_validation, window))
     add(menu, "&About ReliaGUI", partial(_about, window))
@@ -102,7 +109,8 @@ def build_menus(
     toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     toolbar.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
     toolbar.toggleViewAction().setVisible(False)
-    for names in (("New", "Open", "Save"), ("Undo", "Redo"), ("Import table", "Export to Excel", "PDF report")):
+    commands["Manual for this tab"].setIconText("Help")
+    for names in _TOOLBAR:
         if toolbar.actions():
             toolbar.addSeparator()
         toolbar.addActions([commands[name] for name in names])
@@ -112,7 +120,8 @@ def build_menus(
 def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction) -> None:
     """Those of the editor in view."""
     for command in menu.actions():
-        if isinstance(command.parent(), BaseEditor):
+        owner = (command.menu() or command).parent()
+        if isinstance(owner, BaseEditor):
             menu.removeAction(command)
     menu.insertActions(before, tabs.tab.editor.study_actions if tabs.tab.focus else [])
 
@@ -125,13 +134,10 @@ def _list_recent(files: FileCommands, menu: QMenu) -> None:
         menu.addAction("No files yet").setEnabled(False)
 
 
-def _list_examples(files: FileCommands, menu: QMenu) -> None:
-    if not menu.isEmpty():
-        return
-    for tab in TABS:
-        section = menu.addMenu(tab.title)
-        for example in (example for key in tab.kinds for example in examples_of(key)):
-            section.addAction(action(section, menu_text(example.title), partial(files.open_example, example)))
+def _open_example(tabs: Workspace, files: FileCommands) -> None:
+    if (question := ask_question(tabs.window())) and files.open_example(question.example):
+        tabs.show_case(question.kind_key, 0)
+        tabs.tab.results.picker.choose(question.page)
 
 
 def _on_focused_widget(method: str) -> None:

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.files.examples import Example, examples_of
+from reliagui.files.examples import Question
+from reliagui.gui.app.gallery import QuestionCards
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document, Focus
@@ -33,7 +34,6 @@ from reliagui.gui.widgets.basic import (
     button,
     column,
     menu_button,
-    menu_text,
     panel,
     row,
     tooltip,
@@ -44,6 +44,8 @@ from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
 from reliagui.tools.compare import FIRST_PAGE
+
+_CARD_WIDTH = 440
 
 
 def _following(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
@@ -105,7 +107,8 @@ class StudyTab(QWidget):
         )
         self._stack = QStackedWidget()
         self._stack.addWidget(self._work)
-        self._stack.addWidget(self._invitation())
+        self._empty = column()
+        self._stack.addWidget(panel(self._empty))
         self.pages = QTabBar(expanding=False, documentMode=True)
         self.pages.hide()
         self.values: ValuesPage | None = None
@@ -223,6 +226,8 @@ class StudyTab(QWidget):
         if self.shows_values or not self._listed:
             self.focus = None
             self.results.follow(None)
+            if not (self.shows_values or self._empty.count()):
+                self._empty.addWidget(self._invitation())
             self._stack.setCurrentIndex(2 if self.shows_values else 1)
             return
         self._stack.setCurrentIndex(0)
@@ -249,18 +254,16 @@ class StudyTab(QWidget):
         return editor
 
     def _invitation(self) -> QWidget:
-        choices: list[QWidget] = [Label("This file has no case of this kind yet.", scale=1.2)]
-        for key in self.kind_keys:
-            start = QPushButton(f"Start an empty case: {kind_named(key).title.lower()}")
+        starts = [QPushButton(f"Start an empty case: {kind_named(key).title.lower()}") for key in self.kind_keys]
+        for start, key in zip(starts, self.kind_keys, strict=True):
             start.clicked.connect(partial(self.add_blank, key))
-            choices.append(start)
-        choices.append(Label("Or add an example and change it:", "muted"))
-        for key in self.kind_keys:
-            for example in examples_of(key):
-                choice = QPushButton(menu_text(example.title))
-                choice.clicked.connect(partial(self._add_example, key, example))
-                choices.append(choice)
+        examples = QuestionCards(self.kind_keys, columns=1)
+        examples.asked.connect(self._add_example)
+        examples.setMinimumWidth(_CARD_WIDTH)
+        heading = Label("This file has no case of this kind yet.", scale=1.2)
+        choices = heading, *starts, Label("Or add an example and change it:", "muted"), examples
         return panel(row(None, column(None, *choices, None, None), None))
 
-    def _add_example(self, kind_key: str, example: Example) -> None:
-        self._document.add_from(example.content(), kind_key, "add example")
+    def _add_example(self, question: Question) -> None:
+        self._document.add_from(question.example.content(), question.kind_key, "add example")
+        self.results.picker.choose(question.page)

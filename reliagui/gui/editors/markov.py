@@ -7,7 +7,7 @@ from reliagui.formatting import number
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.markov_canvas import StateCanvas
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import FieldEdit, Picker, mark_invalid
+from reliagui.gui.inputs.form import Picker, inline, mark_invalid
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.results.diagram_view import view_buttons
@@ -129,11 +129,8 @@ class Editor(BaseEditor):
         self.initial = Picker("Initial state", "The state at time 0.")
         self.initial.setObjectName("initial")
         self.initial.picked.connect(lambda name: case.set(("initial",), name, "initial state"))
-        mission = FieldEdit(case, ("mission_time",))
-        mission.setFixedWidth(90)
-        settings = row(Label("Initial state"), self.initial, Label("Mission time"), mission, mission.hint)
-        settings.setStretch(1, 3)
-        settings.setStretch(4, 2)
+        settings = row(Label("Initial state"), self.initial, *inline(case, "mission_time", 90))
+        settings.setStretch(1, 1)
         tools = row(*map(button, self.canvas.tools), None, *view_buttons(self.canvas), spacing=2)
         drawing = column(tools, self.canvas, self._note, spacing=2)
         drawing.setStretch(1, 1)

@@ -1,13 +1,19 @@
+from collections.abc import Sequence
+from functools import partial
+
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMenu
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import Fold, Form, Picker
+from reliagui.gui.inputs.fold import Fold
+from reliagui.gui.inputs.form import Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets.basic import Label, column, row
+from reliagui.gui.widgets.basic import Label, action, column, menu_button, row, sentence
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
@@ -80,6 +86,16 @@ class _WeeksColumn(GridColumn):
         return "overhaul" in row or self.stored(row) is not None
 
 
+def _in_words(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
+    """Each row that has a value besides its name."""
+    name, *others = grid.model.columns
+    worded = []
+    for machine in rows:
+        values = [f"{item.heading} {text}" for item in others if (text := item.text(machine))]
+        worded += [f"{name.text(machine)}: {', '.join(values)}"] * bool(values)
+    return worded
+
+
 class Editor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -88,12 +104,12 @@ class Editor(BaseEditor):
         self._repair = rows.column("repair")
         columns = [rows.column("name", weight=16), rows.column("count", weight=4), rows.column("capacity", weight=2)]
         overhaul = _OverhaulColumn(rows.column("overhaul").field, ("overhaul",), weight=6)
-        self.machines = Grid(
-            case, rows, [*columns, self._failure, self._repair, overhaul], Label("Machines", bold=True)
-        )
-        self.entry = Picker("Bare numbers mean", "How a failure or repair typed without a unit is read.")
-        self.entry.offer(_ENTRY_UNITS, ("", ""))
-        self.entry.picked.connect(self._choose_units)
+        self.entry = self._entry_menu()
+        units = menu_button(self.entry, "Bare numbers mean…", "settings-3-line")
+        units.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        columns += [self._failure, self._repair, overhaul]
+        self.machines = Grid(case, rows, columns, Label("Machines ", bold=True), units)
+        self.study_actions.append(self.entry.menuAction())
 
         self.load = LoadEdit(case, ("load",))
         form = Form(case, _LABEL_WIDTH)
@@ -110,15 +126,24 @@ class Editor(BaseEditor):
         self.costs, self.weeks = Fold.around(case, "Costs", costs), self._weeks_fold()
         self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
 
-        entry = row(Label("Bare numbers mean"), self.entry)
-        entry.setStretch(1, 1)
         convert = row(self.offer_conversion("markov", from_station, "Open as Markov model"), None)
         folds = self.weeks, self.more, self._derated_fold(), self.costs
-        layout = column(self.machines, self._priority, entry, form, *folds, convert, None)
+        layout = column(self.machines, self._priority, form, *folds, convert, None)
         layout.setStretch(0, 1000)
         self.machines.hug_rows()
         self.set_scrolling_layout(layout)
         case.changed.connect(self._refresh)
+
+    def _entry_menu(self) -> QMenu:
+        """How a failure or a repair that is typed without a unit is read."""
+        menu, choices = QMenu("Bare numbers mean", self), QActionGroup(self)
+        for units, text in _ENTRY_UNITS:
+            choice = choices.addAction(action(menu, sentence(text), partial(self._choose_units, units)))
+            choice.setCheckable(True)
+            choice.setChecked(not any(units))
+        menu.addAction("Bare numbers mean:").setEnabled(False)
+        menu.addActions(choices.actions())
+        return menu
 
     def _named_rows(self) -> tuple[GridRows, GridColumn]:
         """The machines again, for a table of their rarer inputs."""
@@ -136,10 +161,13 @@ class Editor(BaseEditor):
         limit = Form(self.case, _LABEL_WIDTH)
         limit.add("overhauls_at_once", placeholder="any number")
 
+        def rows_in_words() -> list[str]:
+            return _in_words(grid, rows.get(self.case.shown))
+
         def holds(location: Location) -> bool:
             return any(key in location for key in ("overhauls_at_once", *_WEEK_KEYS))
 
-        return Fold(self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks)
+        return Fold(self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks, rows_in_words)
 
     def _has_weeks(self) -> bool:
         machines = self.case.get(("machines",), [])
@@ -156,7 +184,13 @@ class Editor(BaseEditor):
         def in_use() -> bool:
             return any("derated" in machine for machine in rows.get(self.case.raw))
 
-        return Fold(self.case, "Derated state", column(self.derated), lambda location: "derated" in location, in_use)
+        def holds(location: Location) -> bool:
+            return "derated" in location
+
+        def rows_in_words() -> list[str]:
+            return _in_words(self.derated, rows.get(self.case.shown))
+
+        return Fold(self.case, "Derated state", column(self.derated), holds, in_use, rows_in_words)
 
     def _choose_units(self, units: tuple[str, str]) -> None:
         self._failure.chosen_unit, self._repair.chosen_unit = units

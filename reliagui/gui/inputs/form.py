@@ -1,17 +1,17 @@
 """Form fields that are built from a case's declared inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QWidget
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.link_edit import FieldLink
 from reliagui.gui.inputs.linking import INVITATION
 from reliagui.gui.inputs.typed_text import shown_for, stored_for
 from reliagui.gui.inputs.unit_edit import UnitEdit
-from reliagui.gui.widgets.basic import Label, column, panel, sentence, tooltip
+from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
 from reliagui.inputs.links import VALUES, Resolved
@@ -273,44 +273,3 @@ class Form(QGridLayout):
             self.addLayout(beside, line, 2)
         elif beside:
             self.addWidget(beside, line, 2)
-
-
-class Fold(QWidget):
-    """Rare inputs. It opens by itself for a case that uses them, and for a problem inside."""
-
-    def __init__(
-        self, case: Case, title: str, content: QLayout, holds: Callable[[Location], bool], in_use: Callable[[], bool]
-    ):
-        super().__init__()
-        self.toggle = QToolButton()
-        self.toggle.setText(title)
-        self.toggle.setCheckable(True)
-        self.toggle.setAutoRaise(True)
-        # A click takes the focus, so that Tab leads into the section and not on from where the typing was.
-        self.toggle.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._case, self._holds, self._in_use = case, holds, in_use
-        self._content = panel(content)
-        self.setLayout(column(self.toggle, self._content, spacing=4))
-        self.toggle.toggled.connect(self._show)
-        case.switched.connect(self._open_if_in_use)
-        case.checked.connect(self._open_for_problem)
-        self._show(False)
-
-    @classmethod
-    def around(cls, case: Case, title: str, form: Form) -> "Fold":
-        def in_use() -> bool:
-            return any(case.get(location) is not None for location in form.locations)
-
-        return cls(case, title, form, form.locations.__contains__, in_use)
-
-    def _open_if_in_use(self) -> None:
-        self.toggle.setChecked(self._in_use())
-
-    def _open_for_problem(self) -> None:
-        if any(self._holds(problem.location) for problem in self._case.problems):
-            self.toggle.setChecked(True)
-
-    def _show(self, shown: bool) -> None:
-        self.toggle.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-        self._content.setVisible(shown)

@@ -27,6 +27,7 @@ from reliagui.report.model import Cell
 _Key = QKeySequence.StandardKey
 _Hint = QAbstractItemDelegate.EndEditHint
 MOST_PASTED_ROWS = 20_000
+_NAME_LETTERS = 18
 
 
 class GridTable(QTableView):
@@ -286,7 +287,7 @@ class GridTable(QTableView):
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """Every heading and linked value fits, and the rest of the width is shared by weight."""
+        """Every heading, name and linked value fits, and the rest of the width is shared by weight."""
         columns = {position: self.cells.columns[position] for position in self._visible_columns()}
         metrics = self.horizontalHeader().fontMetrics()
         least = {
@@ -298,6 +299,9 @@ class GridTable(QTableView):
         for position in least.keys() & self.cells.linked_texts.keys():
             width = self.fontMetrics().horizontalAdvance(self.cells.linked_texts[position])
             least[position] = max(least[position], width + CHAIN_WIDTH + 12)
+        if 0 in least and self.cells.rows:
+            names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.cells.shown_rows[:50]]
+            least[0] = max(least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in ["", *names]))
         spare = max(0, self.viewport().width() - sum(least.values()))
         total = sum(item.weight for item in columns.values())
         for position, item in columns.items():

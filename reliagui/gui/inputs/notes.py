@@ -24,7 +24,8 @@ class _NotesEdit(QPlainTextEdit):
         self.setTabChangesFocus(True)
         self.setUndoRedoEnabled(False)
         self.setAcceptDrops(False)
-        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 14)
+        self.document().setDocumentMargin(2)
+        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 7)
 
     def event(self, event: QEvent) -> bool:
         if is_history_key(event):

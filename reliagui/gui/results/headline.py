@@ -13,6 +13,8 @@ from reliagui.report.model import KeyFigure, Style
 
 _MOST_FIGURES = 5
 _SCALES = (1.7, 1.5, 1.3, 1.15, 1, 0.85)
+_SMALLEST_FOR_NAMES = 1.15
+"""Below this the names give way, and not the numbers."""
 _GAP = 12
 
 
@@ -77,6 +79,9 @@ class Headline(QWidget):
             if sum(widths) > room:
                 widths = [max(number, min(name, name // 2 + 16)) for number, name in zip(numbers, names, strict=True)]
             if sum(widths) <= room:
+                break
+            if scale <= _SMALLEST_FOR_NAMES and sum(numbers) <= room:
+                widths = numbers
                 break
         for position, value in enumerate(self.values):
             value.setFont(font)

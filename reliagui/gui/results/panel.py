@@ -171,6 +171,9 @@ class ResultsPanel(QWidget):
         # Whoever is on the main page stays on it when another takes its place, as the year does with an overhaul.
         page = solved.page("" if title == self._main_title else title)
         yield partial(self._show_headline, solved, page.title)
+        if page is not solved.report.pages[0]:
+            # The main page is quick, but the verdict must not wait for one such as What if.
+            yield partial(self._show_findings, solved.findings)
         solved.build(page.title)
         yield partial(self._show_page, solved, page.title)
         if solved.report.annotations and not case.annotations:

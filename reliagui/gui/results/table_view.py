@@ -9,6 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, QSize,
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
+from reliagui import formatting
 from reliagui.formatting import whole
 from reliagui.gui.inputs.grid_model import NO_PARENT, Index
 from reliagui.gui.results.block_view import BlockView
@@ -28,6 +29,7 @@ MOST_ROWS = 2**20 - 1
 _DIRECT_ROWS = 100_000
 _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
+_WIDEST_ONE_LINE = 90
 _WHEEL_TURN_PER_ROW = 40
 
 
@@ -40,9 +42,12 @@ class _Model(QAbstractTableModel):
         self.order: Sequence[int] = range(0)
         self.offset, self.window = 0, 0
         self.shown = self.table.shown
+        self.headings: list[str] = []
 
     def load(self, table: Table, order: Sequence[int], window: int) -> None:
         self.beginResetModel()
+        if table is not self.table:
+            self.headings = [column.heading for column in table.columns]
         self.table, self.order, self.window = table, order, window
         self.offset = max(0, min(self.offset, len(order) - window))
         self.shown = lru_cache(256)(table.shown)
@@ -67,21 +72,28 @@ class _Model(QAbstractTableModel):
         column = self.table.columns[section]
         if role == _Role.TextAlignmentRole:
             return self._alignment(section)
-        return (
-            column.heading if role == _Role.DisplayRole else tooltip(column.help) if role == _Role.ToolTipRole else None
-        )
+        if role == _Role.DisplayRole:
+            return self.headings[section]
+        return tooltip(column.help) if role == _Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.DisplayRole:
             return self.shown(self.source_row(index.row()))[index.column()]
         if role == _Role.ToolTipRole:
             cell = self.table.rows[self.source_row(index.row())][index.column()]
-            return None if cell is None else tooltip(f"{cell:.15g}" if isinstance(cell, float) else str(cell)[:2000])
+            in_full = formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
+            return None if cell is None else tooltip(in_full)
         return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         is_text = self.table.columns[column].style is Style.TEXT
         return (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
+
+
+def _in_two_lines(heading: str) -> str:
+    spaces = [position for position, character in enumerate(heading) if character == " "]
+    middle = min(spaces, key=lambda position: abs(2 * position - len(heading)), default=None)
+    return heading if middle is None else f"{heading[:middle]}\n{heading[middle + 1 :]}"
 
 
 def _sorted_rows(table: Table, column: int, descending: bool) -> list[int]:
@@ -154,7 +166,7 @@ class TableView(BlockView):
         self._fit_columns()
 
     def wanted_size(self) -> QSize:
-        rows = min(len(self.table.rows), 40) + 4 + 2 * bool(self.table.note)
+        rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)
         return QSize(self.view.horizontalHeader().length() + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
@@ -262,17 +274,20 @@ class TableView(BlockView):
             self.slider.blockSignals(False)
 
     def _fit_columns(self) -> None:
-        table, count = self.table, len(self.table.rows)
+        """A long heading takes two lines, so that it does not make a column of short numbers wide."""
+        table, width_of = self.table, self.fontMetrics().horizontalAdvance
         most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
-        # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
-        count = min(count, most) if isinstance(table.keys, OnDemand) else count
-        sample = [
-            self.model.shown(number) for number in sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
-        ]
+        sample = [self.model.shown(number) for number in table.sample(most)]
+        headings = []
         for position, column in enumerate(table.columns):
             longest = sorted((cells[position] for cells in sample), key=len)[-2:]
-            width = max(map(self.fontMetrics().horizontalAdvance, [column.heading, *longest]))
-            self.view.setColumnWidth(position, min(width + 20, 4000 if position == len(table.columns) - 1 else 330))
+            width = max(map(width_of, ["", *longest]))
+            is_too_wide = width_of(column.heading) > max(width, _WIDEST_ONE_LINE)
+            headings.append(_in_two_lines(column.heading) if is_too_wide else column.heading)
+            width = max(width, *map(width_of, headings[-1].split("\n")))
+            self.view.setColumnWidth(position, min(width + 18, 4000 if position == len(table.columns) - 1 else 330))
+        self.model.headings = headings
+        self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
 
     def _pick_by_keyboard(self, index: Index, before: Index) -> None:
         if index.isValid() and before.isValid() and self.view.hasFocus():

@@ -139,8 +139,8 @@ def menu_button(menu: QMenu, text: str, icon_name: str) -> QToolButton:
     """An icon that opens a menu."""
     made, face = QToolButton(), QAction(text, menu)
     give_icon(face, icon_name)
-    face.setMenu(menu)
     made.setDefaultAction(face)
+    made.setMenu(menu)
     made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return made
 

@@ -1,14 +1,36 @@
 """Light and dark appearance."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, QPainter, QPalette
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleFactory, QWidget
 
 from reliagui.gui.widgets.icons import recolour_icons
 from reliagui.report.palette import DARK, LIGHT, ORANGE, Theme
 from reliagui.report.qt.drawing import blend
 
 APPEARANCES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
+_Element = QStyle.PrimitiveElement
+_BOXES = (_Element.PE_IndicatorCheckBox, _Element.PE_IndicatorItemViewItemCheck)
+
+
+class _DarkStyle(QProxyStyle):
+    """Fusion outlines a box in a shade darker than the window, which on a dark one cannot be seen."""
+
+    def drawPrimitive(
+        self, element: QStyle.PrimitiveElement, option: Any, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element in _BOXES or element == _Element.PE_IndicatorRadioButton:
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(DARK.muted if option.state & QStyle.StateFlag.State_Enabled else DARK.grid))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            outline = option.rect.toRectF().adjusted(0.5, 0.5, -0.5, -0.5)
+            radius = 1 if element in _BOXES else outline.height() / 2
+            painter.drawRoundedRect(outline, radius, radius)
+            painter.restore()
 
 
 def current_theme() -> Theme:
@@ -40,5 +62,7 @@ def apply_appearance(appearance: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, text, blend(window.name(), theme.ink, 0.42))
     for colour_role, colour in colours.items():
         palette.setColor(colour_role, colour)
+    if dark != isinstance(QApplication.style(), _DarkStyle):
+        QApplication.setStyle(_DarkStyle("Fusion") if dark else QStyleFactory.create("Fusion"))
     QApplication.setPalette(palette)
     recolour_icons()

@@ -31,8 +31,8 @@ def _verdict(result: LogicResult[Any]) -> list[Note]:
         return [Note("The target cannot be judged: there is no availability or mean to hold against it.", warning=True)]
     is_long_run = focus is result.long_run
     if target > allowed:
-        name, wanted = "availability" if is_long_run else "mean availability", f"{plain(100 * target, 14)} %"
-        shown = [percent(focus.working), *(f"{plain(100 * focus.working, digits)} %" for digits in range(6, 16))]
+        name, wanted = "availability" if is_long_run else "mean availability", f"{number(100 * target, 14)} %"
+        shown = [percent(focus.working), *(f"{number(100 * focus.working, digits)} %" for digits in range(6, 16))]
     else:
         name, wanted = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], number(target, 12)
         shown = [number(float(plain(focus.top, digits)), digits) for digits in range(3, 13)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from reliagui.formatting import duration, how_often, listed, number, percent, plain
+from reliagui.formatting import duration, how_often, listed, local, number, percent, plain
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
@@ -25,7 +25,7 @@ def findings(result: StationResult) -> list[Note]:
     if study.load is None and study.costs and study.costs.lost_load:
         notes.append(Note("There is no load, so the cost has nothing for lost load.", warning=True))
     if step := result.study.capacity_step:
-        notes.append(Note(f"Capacities are rounded to the nearest {plain(step)} MW.", warning=True))
+        notes.append(Note(f"Capacities are rounded to the nearest {local(plain(step))} MW.", warning=True))
     if result.lolp and result.share_carried and not result.study.has_frequencies:
         notes.append(Note(f"How often and for how long is not known, as {result.study.without_repair_time}."))
     return notes

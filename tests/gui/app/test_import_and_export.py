@@ -90,7 +90,7 @@ def test_export_to_excel_and_pdf(user, tmp_path):
         user.menu("File", "Open-PSA")
     with user.answering(tmp_path / "tree.xml", "Discard", "OK"):
         user.menu("File", "Open…")
-    assert user.figures()[0] == "0.11145"
+    assert user.figures()[0] == "0.1115"
 
 
 def test_compare_and_what_matters_most(user):

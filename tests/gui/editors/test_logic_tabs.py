@@ -47,7 +47,7 @@ def test_typing_on_the_tree_renames_the_selection(user):
     select(user, "d2")
     user.type("Recloser\n")
     assert "Recloser" in user.editor.outline.members["f2 logic"]
-    assert user.figures()[0] == "0.11145"
+    assert user.figures()[0] == "0.1115"
 
 
 def test_a_record_alone_carries_into_a_new_tree(user):
@@ -64,7 +64,7 @@ def test_a_record_alone_carries_into_a_new_tree(user):
 
 def test_build_the_microwave_link_from_an_empty_diagram(user):
     user.open_tab("Teleprotection")
-    assert user.figures()[0] == "0.96051"
+    assert user.figures()[0] == "0.9605"
     user.click("New")
     user.enter("components", 0, 3, "0.001 /h\n")
     user.fill("mission_time", "10 h")
@@ -77,12 +77,12 @@ def test_build_the_microwave_link_from_an_empty_diagram(user):
     select(user, "series 2")
     for _ in range(4):
         user.press("Ctrl+Right")
-    assert user.figures()[:3] == ["0.96051", "0.039495", "212.3 h"]
+    assert user.figures()[:3] == ["0.9605", "0.03949", "212.3 h"]
     user.open_page("Structure", "Formula")
     assert "2R⁶ + R⁷ − 3R⁸ + R⁹" in user.results.page.messages.text
     while user.window.document.history.canUndo():
         user.menu("Edit", "Undo")
-    assert (user.raw["name"], user.figures()[0]) == ("Microwave link", "0.96051")
+    assert (user.raw["name"], user.figures()[0]) == ("Microwave link", "0.9605")
 
 
 def test_duplicate_reuse_rename_collapse_and_remove(user):
@@ -90,7 +90,7 @@ def test_duplicate_reuse_rename_collapse_and_remove(user):
     select(user, "x7")
     assert user.find("components").currentIndex().row() == 6
     tool(user, "Duplicate")
-    assert user.figures()[1] == "0.029938"
+    assert user.figures()[1] == "0.02994"
 
     def reuse(dialog):
         dialog.name.setCurrentText("x1")
@@ -105,7 +105,7 @@ def test_duplicate_reuse_rename_collapse_and_remove(user):
     user.press("Del")
     select(user, "x10")
     user.press("Del")
-    assert user.figures()[1] == "0.039495"
+    assert user.figures()[1] == "0.03949"
     assert (len(user.raw["components"]), len(user.raw["groups"])) == (9, 4)
     select(user, "relaying")
     user.press("Space")
@@ -120,7 +120,7 @@ def test_one_law_for_many_parts(user):
     user.press("Ctrl+A")
     user.choose("law", "Weibull, coefficient")
     user.fill("components.0.weibull.shape", "2")
-    assert user.figures()[0] == "0.65279"
+    assert user.figures()[0] == "0.6528"
     user.enter("components", 0, 2, "fix")
     assert '"x1", Probability: it is missing' in user.problems()
 
@@ -160,7 +160,7 @@ def test_any_sequence_of_edits_undoes_to_the_start(user):
 def test_open_as_fault_tree(user):
     user.open_tab("Teleprotection")
     user.click("Open as fault tree")
-    assert (user.editor.case.kind.key, user.figures()[0]) == ("automation", "0.039495")
+    assert (user.editor.case.kind.key, user.figures()[0]) == ("automation", "0.03949")
 
 
 def test_build_a_tree_and_a_record_and_carry_a_figure(user):
@@ -170,11 +170,11 @@ def test_build_a_tree_and_a_record_and_carry_a_figure(user):
         tool(user, step)
     for row, rate in enumerate(("0.01", "0.1", "0.2")):
         user.enter("events", row, 3, f"{rate}\n")
-    assert user.figures()[0] == "0.027029"
+    assert user.figures()[0] == "0.02703"
     assert "0.01725" in next(s.detail for s in user.editor.canvas.diagram.shapes if s.key == "G1" and s.form == "box")
     select(user, "G1")
     make(user, "OR")
-    assert user.figures()[0] == "0.26655"
+    assert user.figures()[0] == "0.2666"
 
     user.window.tab.findChild(type(user.editor.menu), "new_case").actions()[1].trigger()
     user.wait()
@@ -200,7 +200,7 @@ def test_find_reaches_gates_outside_the_top_and_deep_in_a_chain(user):
     user.press("Ctrl+F")
     user.type("e1500\n")
     assert user.editor.spot == ("e1500", ("g1500", 0))
-    assert user.figures()[0] == "0.66667"
+    assert user.figures()[0] == "0.6667"
 
 
 def test_a_bare_target_near_100_is_a_percentage(user):

@@ -4,7 +4,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from reliagui.gui.inputs.form import Fold
+from reliagui.gui.inputs.fold import Fold
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.results.table_view import TableView
 from reliagui.report.model import Column, Table, rows_of

@@ -73,7 +73,7 @@ def test_a_bare_number_takes_the_unit_on_show(user):
     assert user.raw["machines"][0]["failure"] == "0,002 /h"
     user.cell("machines", 0, 3)
     assert "= 500 h between failures" in user.editor.machines.hint.text()
-    user.choose(user.editor.entry, "forced outage")
+    user.menu("Study", "Bare numbers mean", "Forced outage")
     user.enter("machines", 0, 3, "10\n")
     assert user.figures()[0] == "162 MW"
 

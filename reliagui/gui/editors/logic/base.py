@@ -120,7 +120,8 @@ class LogicEditor(BaseEditor):
 
         self._back_button = button(self.back, flat=False)
         larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
-        under = row(self.status, self._back_button, self.finder, button(canvas.fit_action), button(larger), spacing=2)
+        views = [button(command, labelled=False) for command in (canvas.fit_action, larger)]
+        under = row(self.status, self._back_button, self.finder, *views, spacing=2)
         under.setStretch(0, 1)
         drawing = column(self.toolbar, canvas, under, spacing=2)
         drawing.setStretch(1, 1)

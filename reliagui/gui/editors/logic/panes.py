@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSplitter, QTabWidget, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QToolBar, QToolButton, QWidget
 
 from reliagui.gui.document.case import Case
+from reliagui.gui.widgets.icons import ICON_SIZE
 
 
 def toolbar_of(*sections: Sequence[QAction]) -> QToolBar:
     toolbar = QToolBar()
+    toolbar.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
     for section in sections:
         if toolbar.actions():
             toolbar.addSeparator()
         toolbar.addActions(list(section))
     for opener in toolbar.findChildren(QToolButton):
         opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        opener.setAutoRaise(False)
+        opener.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
     return toolbar
 
 

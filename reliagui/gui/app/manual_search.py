@@ -1,0 +1,62 @@
+"""Finds the sections of the manual that hold some words."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from reliagui.bundled import MANUAL
+
+_HEADING_WEIGHT = 10
+_MOST_COUNTED = 8
+
+
+@dataclass(frozen=True)
+class Section:
+    page: str
+    page_title: str
+    heading: str
+    text: str
+
+
+def search(pages: Sequence[str], query: str) -> list[Section]:
+    """Those with the start of a word for each word of the query. A match in a heading ranks first."""
+    patterns = [re.compile(word_start(word), re.IGNORECASE) for word in query.split()]
+
+    def score(section: Section) -> int:
+        return sum(
+            _HEADING_WEIGHT * bool(pattern.search(section.heading))
+            + min(_MOST_COUNTED, len(pattern.findall(section.text)))
+            for pattern in patterns
+        )
+
+    sections = (section for page in pages for section in _sections_of(page))
+    found = [section for section in sections if all(pattern.search(section.text) for pattern in patterns)]
+    return sorted(found, key=score, reverse=True) if patterns else []
+
+
+def word_start(word: str) -> str:
+    """A pattern that both Python and Qt read."""
+    return rf"(?<![A-Za-z]){re.escape(word)}"
+
+
+@cache
+def _sections_of(page: str) -> list[Section]:
+    parts = list(_split_at_headings((MANUAL / page).read_text(encoding="utf-8")))
+    return [Section(page, parts[0][0], heading, text) for heading, text in parts]
+
+
+def _split_at_headings(markdown: str) -> Iterator[tuple[str, str]]:
+    """Each heading with its text as the reader sees it, the heading included."""
+    lines: list[str] = []
+    is_code = False
+    for line in markdown.splitlines():
+        is_code ^= line.startswith("```")
+        if line.startswith("#") and not is_code and lines:
+            yield lines[0], " ".join(lines)
+            lines = []
+        without_pictures = re.sub(r"!\[[^]]*]\([^)]*\)", "", line)
+        without_targets = re.sub(r"\[([^]]*)]\([^)]*\)", r"\1", without_pictures)
+        lines.append(re.sub(r"^#+ |[*`]", "", without_targets))
+    if lines:
+        yield lines[0], " ".join(lines)

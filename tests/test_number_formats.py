@@ -1,0 +1,70 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reliagui import formatting
+from reliagui.report.model import Column, KeyFigure, OnDemand, Style, Table, Written
+
+
+def column_of(style, *values):
+    table = Table("", [Column("", style)], [[value] for value in values])
+    return [table.shown(row)[0].replace(formatting.THIN_SPACE, " ") for row in range(len(values))]
+
+
+@pytest.fixture
+def decimal_comma():
+    formatting.use_marks(",", ".")
+    yield
+    formatting.use_marks()
+
+
+@pytest.mark.parametrize(
+    ("style", "values", "shown"),
+    [
+        (Style.NUMBER, [12.5, 8.20451, 1.3, 0], ["12.50", "8.20", "1.30", "0.00"]),
+        (Style.NUMBER, [8502.4, 255.07, 2.5, 0.0085024], ["8,502", "255.1", "2.500", "0.008502"]),
+        (Style.NUMBER, [1.5, None, math.inf, "never"], ["1.5", "–", "∞", "never"]),
+        (Style.PRECISE, [180, 62.5, 0.0], ["180.0", "62.5", "0.0"]),
+        (Style.PRECISE, [123456.7, 0.00123], ["123,456.7", "0.00123"]),
+        (Style.PRECISE, [5078.0984, 4110.31234], ["5,078", "4,110"]),
+        (Style.PRECISE, [178.21782, 178.25546], ["178.218", "178.255"]),
+        (Style.PROBABILITY, [0.97059, 9.7059e-7, 0], ["9.706e-1", "9.706e-7", "0"]),
+        (Style.PROBABILITY, [0.9999987654, 0.9991234, 1], ["0.9999988", "0.9991234", "1.0000000"]),
+        (Style.PROBABILITY, [1 - 1e-12, 0.51234], ["0.999 999 999 999", "0.5123"]),
+        (Style.PROBABILITY, [1 - 2e-9, 2e-9], ["9.999999980e-1", "2.000e-9"]),
+        (Style.PERCENT, [0.082021, 0.0136812], ["8.202 %", "1.368 %"]),
+    ],
+)
+def test_a_column_has_one_format(style, values, shown):
+    assert column_of(style, *values) == shown
+
+
+@given(st.lists(st.floats(0, 1) | st.floats(0.999, 1), min_size=1, max_size=5), st.booleans())
+def test_no_format_makes_a_chance_certain_or_impossible_or_loses_its_digits(chances, as_percent):
+    shown = column_of(Style.PERCENT if as_percent else Style.PROBABILITY, *chances)
+    for chance, text in zip(chances, shown, strict=True):
+        read = float(text.replace(" ", "").rstrip("%")) / (100 if as_percent else 1)
+        assert read == pytest.approx(chance, rel=0.006, abs=1e-320)
+        assert read < 1 or chance > 1 - 1e-15
+
+
+def test_a_row_that_the_format_was_not_chosen_from_keeps_its_digits():
+    table = Table("", [Column("")], OnDemand(10**9, lambda row: [1.23456e-9 if row == 1 else 5.0]))
+    assert [table.shown(0), table.shown(1)] == [["5"], ["1.235e-9"]]
+
+
+def test_a_headline_has_four_digits_at_most():
+    assert [KeyFigure("", value).text for value in (63415847.2, 5078.098, 0.09896309, 123456)] == [
+        *("63,420,000", "5,078", "0.09896"),
+        "123,456",
+    ]
+
+
+def test_every_kind_of_number_follows_a_decimal_comma(decimal_comma):
+    assert column_of(Style.NUMBER, 5143.2, 5.143) == ["5 143", "5,143"]
+    assert column_of(Style.TEXT, Written("5.143 MW"), 0.25, "Unit 1.2") == ["5,143 MW", "0,25", "Unit 1.2"]
+    assert (formatting.percent(0.999912), formatting.probability(0.99951)) == ("99,9912 %", "0,99951")
+    assert (formatting.number(1.5e-7), formatting.duration(36)) == ("1,5e-7", "36 hours")
+    assert formatting.plain(5.143) == "5.143"
