@@ -31,6 +31,8 @@ from reliagui.ties import are_tied
 
 LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
 """A paragraph of the method that begins so has a place of its own."""
+_BY_CASE = "Cases compared"
+"""The title of a table with a row for each case. A kind may bring its own."""
 VERDICT_SHADES = {True: "#e6f5f0", False: "#fdeeec", None: "#e9f2f9"}
 _MOST_ABREAST, _FIGURES_OF_MANY = 4, 4
 
@@ -159,9 +161,9 @@ class SideBySide:
     @property
     def extremes(self) -> list[Note]:
         """For a kind that draws no conclusion of its own: where the leading figure is lowest and highest."""
-        if not self.tables or not self.tables[-1].rows or not self.lead_alike():
+        table = self._titled(self.figures.title)
+        if not table or not table.rows or not self.lead_alike():
             return []
-        table = self.tables[-1]
         label, cells = str(table.rows[0][0]), {at: table.rows[0][at] for at in _case_columns(table)}
         values = {at: cell for at, cell in cells.items() if isinstance(cell, int | float) and not math.isnan(cell)}
         if len(values) < len(cells) or " against " in label:
@@ -180,17 +182,20 @@ class SideBySide:
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
 
+    def _titled(self, title: str) -> Table | None:
+        return next((table for table in self.tables if table.title == title), None)
+
     @cached_property
     def leading_table(self) -> Table | None:
         """A kind's own, or the key figures. Many cases take a row each instead of a column."""
-        if len(self.tables) != 1 or len(self.tables[0].columns) <= 2 * _MOST_ABREAST:
-            return next(iter(self.tables), None)
-        table = self.tables[0]
+        table = self._titled(self.figures.title)
+        if self._titled(_BY_CASE) or not table or len(table.columns) <= 2 * _MOST_ABREAST:
+            return self._titled(_BY_CASE) or table
         figures = table.rows[:_FIGURES_OF_MANY]
         columns = [Column(str(row[0]), style) for row, style in zip(figures, table.row_styles, strict=False)]
         places = _case_columns(table)
         rows: list[list[Cell]] = [[table.columns[at].label, *(row[at] for row in figures)] for at in places]
-        return Table("Cases compared", [Column("Case", Style.TEXT), *columns], rows)
+        return Table(_BY_CASE, [Column("Case", Style.TEXT), *columns], rows)
 
     @cached_property
     def differing(self) -> list[Block]:

@@ -86,7 +86,7 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
         colour = LIGHT.tone(index if own is None else own)
         line = {"color": colour, "width": 1 if is_mark else 2, "dash_type": "dash" if is_mark else "solid"}
         dots = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
-        has_dots = not is_mark and chart.series[index].look == "dots"
+        has_dots = not is_mark and (chart.series[index].look == "dots" or (length == 1 and not has_bars))
         native.add_series(
             {
                 "name": [sheet, headings, 2 * index + 1],

@@ -13,6 +13,7 @@ from reliagui.inputs.schema import fields_of, validated
 from reliagui.project.project import Project
 from reliagui.report.dossier import Contents, Section
 from reliagui.studies.kinds import KIND_KEYS
+from reliagui.studies.station.inputs import Machine
 from tests.files.test_exports import EXAMPLES, NASTY, nasty_cases, opened, pdf_text
 from tests.helpers import exactly, example, machine, run
 
@@ -168,3 +169,15 @@ def test_an_unsure_verdict_has_its_bands_on_the_common_first_page(qapp):
     first = words(pages_of(example("station", "How sure").content())[0])
     assert len(re.findall(r"meets the target in \d+ of 10 draws", first)) == 2
     assert "90 % bands" in first
+
+
+def test_a_range_stays_a_range_in_a_summary_workbook():
+    machines = [
+        {"name": "A", "capacity": 60, "failure": "1 to 4 /yr", "repair": "2 d"},
+        {"name": "B", "capacity": 30, "failure": "1000 h", "repair": "10 h"},
+    ]
+    data = workbook_of(stations(("A", {"machines": machines, "common_cause": "0.01 to 0.1 /yr"})))
+    assert [cell.value for cell in opened(data)["Machines"]["C"]] == ["Failure (h)", "1 to 4 /yr", 1000]
+    assert ("Common cause", "0.01 to 0.1 /yr") in {row[:2] for row in opened(data)["Summary"].values}
+    rows = read_rows(book_from(data), roles_of(Machine)).checked()
+    assert [row["failure"] for row in rows] == ["1 to 4 /yr", "1000 h"]
