@@ -114,7 +114,7 @@ def test_a_bar_is_not_pinned_past_the_limit(user):
 
 def test_the_year_is_in_the_workbook(user, tmp_path):
     user.give("station", machines=[machine("=G", overhaul="2 wk", overhaul_weeks=[52])], load=50)
-    with user.answering(lambda dialog: dialog.accept(), tmp_path / "year.xlsx"):
+    with user.answering(lambda dialog: (dialog.full.click(), dialog.accept()), tmp_path / "year.xlsx"):
         user.menu("File", "Excel")
     sheet = openpyxl.load_workbook(tmp_path / "year.xlsx")["Year"]
     assert [(cell.column - 1, cell.value) for cell in sheet[2] if cell.value] == [(0, "=G"), (1, "pin"), (52, "pin")]
