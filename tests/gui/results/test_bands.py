@@ -2,6 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from reliagui.report.model import Chart
+from tests.files.test_ranges_in_files import MODEL
 from tests.helpers import machine
 
 
@@ -51,3 +52,12 @@ def test_cancelling_keeps_the_draws_so_far_and_they_can_go_on(user, qtbot, monke
     user.click("Go on with the draws")
     user.wait()
     assert note.text() == "Under the key figures: 90 % bands from 1,024 draws"
+
+
+def test_an_open_psa_model_offers_its_deviates_as_ranges(user, tmp_path):
+    (path := tmp_path / "model.xml").write_text(MODEL, encoding="utf-8")
+    with user.answering(path, "Keep as ranges", "OK") as seen:
+        user.menu("File", "Open…")
+    assert "uses their medians" in seen[1]
+    assert [row["name"] for row in user.window.document.content["value"]] == ["rate"]
+    assert bands(user)
