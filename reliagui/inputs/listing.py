@@ -6,6 +6,7 @@ from typing import Any
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.links import Resolved, resolved_in, with_values
+from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.report.model import Column, Style, Table, Written
@@ -98,7 +99,7 @@ def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
             return None
         return (
             field.read(stored)
-            if isinstance(field, Number)
+            if isinstance(field, Number) and not is_spread(stored)
             else stored
             if type(stored) in (int, float) or isinstance(stored, Resolved)
             else (Written if field.has_numbers else str)(field.as_typed(stored))

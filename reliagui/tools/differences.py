@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from reliagui.inputs.fields import Numeric, Value
 from reliagui.inputs.listing import NOT_INPUTS, input_tables, linked_inputs
+from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
+from reliagui.quantities import read_range
 from reliagui.report.model import Style
 from reliagui.studies.base import Study
 
@@ -71,6 +73,9 @@ def _meanings(model: type[Inputs], typed: AsTyped) -> AsTyped:
 def _meaning(field: Value, stored: object) -> object:
     if isinstance(field, Numeric) and isinstance(stored, list):
         return stored
+    if isinstance(field, Numeric) and is_spread(stored):
+        low, high = read_range(stored).meaning
+        return f"{low} to {high}"
     value = field.read(stored)
     if isinstance(field, Numeric) and isinstance(value, str):
         value = field.amount_in(stored, field.unit) if field.can_vary(stored) else "".join(value.split())

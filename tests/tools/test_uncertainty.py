@@ -376,3 +376,13 @@ def test_every_certain_rate_can_be_given_a_range_that_keeps_the_results():
     assert (ranged["value"][0]["value"], first) == ("1 to 9 /yr", rows[0])
     assert (second["forced_outage_rate"], third["failure"]) == ("7.6923 to 42.857 %", 0)
     assert Project(ranged).result(case).lole_h == pytest.approx(Project(content).result(case).lole_h, rel=1e-4)
+
+
+def test_a_range_differs_from_its_median_but_not_from_itself_in_another_unit():
+    rows = (
+        machine(capacity="50 to 72", failure="1 to 4 /yr", repair="1 to 4 d"),
+        machine(failure="2 /yr", repair="24 to 96 h"),
+    )
+    cases = [{"name": name, "machines": [row], "compare_with": ["B"]} for name, row in zip("AB", rows, strict=True)]
+    (table,) = blocks({"station": cases}, "Inputs that differ", CaseId("station", 0))
+    assert [list(row[1:]) for row in table.rows] == [["50 to 72", "60"], ["1 to 4 /yr", "2 /yr"]]
