@@ -26,6 +26,7 @@ class SummaryWriter(Writer):
         self._front = self._summary
         self._section = book.add_format({"bold": True, "font_size": 12, "font_color": LIGHT.tone(BLUE)})
         self._muted = book.add_format({"font_color": LIGHT.muted, "text_wrap": True, "valign": "top"})
+        self._wrapped = book.add_format({"text_wrap": True})
         self._rule = book.add_format({"bottom": 1})
         self._verdicts = {
             passed: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
@@ -127,18 +128,21 @@ class SummaryWriter(Writer):
             self._front.insert_chart(self._line + 1, 0, native)
             self._line += _CHART_ROWS
 
-    def _stacked(self, sheet: Any, table: Table, top: int) -> int:
+    def _stacked(self, sheet: Any, table: Table, top: int, text_look: Any = None) -> int:
         """Returns the first free row."""
         count = min(len(table.rows), KEPT_WHEN_CUT)
         cut = f" (the first {count} rows)" * (count < len(table.rows))
         self._put(sheet, top, 0, table.title + cut, look=self._section)
-        self._grid(sheet, table, top + 1, count)
+        self._grid(sheet, table, top + 1, count, text_look)
         return top + count + 2
 
     def _front_table(self, table: Table) -> None:
-        lines = max(1 + len(column.heading) // (_WIDTHS[1] - 1) for column in table.columns)
-        self._front.set_row(self._line + 2, 15 * min(lines, 4))
-        self._line = self._stacked(self._front, table, self._line + 1)
+        """Its texts wrap, since the columns keep their widths."""
+        rows = map(table.shown, range(min(len(table.rows), KEPT_WHEN_CUT)))
+        for row, cells in enumerate(([column.heading for column in table.columns], *rows), self._line + 2):
+            lines = max(1 + len(cell) // _WIDTHS[min(position, 1)] for position, cell in enumerate(cells))
+            self._front.set_row(row, min(409, 15 * lines))
+        self._line = self._stacked(self._front, table, self._line + 1, self._wrapped)
         self._paragraph_of(table.note, self._muted)
 
     def _comparison(self, comparison: SideBySide) -> None:
@@ -157,7 +161,7 @@ class SummaryWriter(Writer):
         for figure in chapter.figures:
             sheet.set_row(self._line, 15 * (1 + len(figure.label) // _WIDTHS[0]))
             self._put(sheet, self._line, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
-            self._put(sheet, self._line, 1, figure.value, figure.style)
+            self._put(sheet, self._line, 1, figure.value, figure.style, self._right)
             if isinstance(figure.value, int | float):
                 self._put(sheet, self._line, 2, figure.unit or None, look=self._indented)
             self._band(sheet, self._line, figure)

@@ -91,8 +91,9 @@ class Writer:
         self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         heading = {"bold": True, "bg_color": "#e4ebf2", "bottom": 1, "text_wrap": True, "valign": "top"}
         self._heading, self._number_heading = book.add_format(heading), book.add_format(heading | {"align": "right"})
+        self._right = book.add_format({"align": "right"})
         self._indented = book.add_format({"indent": 1})
-        self._indented_heading = book.add_format(heading | {"indent": 1})
+        self._indented_heading = book.add_format(heading | {"indent": 1, "align": "left"})
         self._paragraph = book.add_format({"text_wrap": True, "valign": "top"})
         self._large = book.add_format({"bold": True, "font_size": 14})
 
@@ -144,11 +145,12 @@ class Writer:
             self._put(sheet, count + 2, 0, note)
         return sheet
 
-    def _grid(self, sheet: Any, table: Table, top: int, count: int) -> None:
+    def _grid(self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None) -> None:
         sample = [table.shown(row) for row in range(min(count, 30))]
         # Text that follows a number would touch it.
         is_text = [column.style is Style.TEXT for column in table.columns]
         after_numbers = {at: self._indented for at in range(1, len(is_text)) if is_text[at] and not is_text[at - 1]}
+        looks = [after_numbers.get(at, text_look or (None if own else self._right)) for at, own in enumerate(is_text)]
         for position, column in enumerate(table.columns):
             longest = max([min(len(column.heading), 30), *(len(cells[position]) for cells in sample)])
             width = max(self._widths.get((sheet.name, position), 12), min(90, longest + 4))
@@ -166,9 +168,7 @@ class Writer:
                 if cell and table.columns[position].holds_days:
                     sheet.write_datetime(top + 1 + row, position, datetime.date.fromisoformat(str(cell)), self._day)
                 elif cell != "":
-                    self._put(
-                        sheet, top + 1 + row, position, cell, table.style_of(row, position), after_numbers.get(position)
-                    )
+                    self._put(sheet, top + 1 + row, position, cell, table.style_of(row, position), looks[position])
 
     def _chart_cells(self, sheet: Any, chart: Chart, top: int, headings: int) -> tuple[Any, int]:
         """Returns the native chart, if there is anything to draw, and the first free row."""

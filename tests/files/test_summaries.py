@@ -150,7 +150,8 @@ def test_the_command_line_writes_a_summary_that_opens_again(capsys, tmp_path, na
     item = example("station", name)
     case = item.content()["station"][0]["name"]
     assert run(capsys, item.path, "--case", case, "--summary", "--xlsx", tmp_path / "a.xlsx")[0] == 0
-    again = reliagui.load(tmp_path / "a.xlsx")[0]
+    with pytest.warns(UserWarning, match="Machines"):
+        again = reliagui.load(tmp_path / "a.xlsx")[0]
     assert [own.capacity for own in again.machines] == [own.capacity for own in reliagui.load(item.path)[0].machines]
 
 
