@@ -79,6 +79,7 @@ class LayeredChain:
     def steady_state(self, guess: Floats) -> Floats:
         weights = np.maximum(guess[self._order] * _TOTAL, _FLOOR * 1e-30)
         sweeps, previous = 4, np.inf
+        checkpoint("Solving the chain")
         for _ in range(_ROUNDS):
             drift = self._settle(weights, sweeps)
             # In a deep chain, a small drift can still add up to orders of magnitude.

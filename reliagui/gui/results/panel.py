@@ -60,10 +60,12 @@ class ResultsPanel(QWidget):
         self.progress.setTextVisible(False)
         self.cancel, self.again = QPushButton("Cancel"), self.band.again
         self._busy = panel(row(self._activity, self.progress, self.cancel))
+        # It lies over the foot of the page. A line of its own would have every chart drawn again as it came and went.
+        self._busy.setParent(self)
+        self._busy.setAutoFillBackground(True)
         self.band_note, self.go_on = ElidedLabel(tone="muted"), QPushButton("Go on with the draws")
-        foot = row(self.band_note, self._busy, self.go_on)
-        for stretching in (0, 1):
-            foot.setStretch(stretching, 1)
+        foot = row(self.band_note, self.go_on)
+        foot.setStretch(0, 1)
         self._control_holder = column()
         self.picker = PagePicker(panel(column(self._control_holder, self.page)))
         self._veils: dict[QWidget, Veil] = {
@@ -296,7 +298,14 @@ class ResultsPanel(QWidget):
             self._activity.say(f"{self._job.activity or 'Calculating'}…")
             self.progress.setRange(0, 0 if self._job.fraction is None else 100)
             self.progress.setValue(round(100 * (self._job.fraction or 0)))
+            self._place_progress()
             self._busy.show()
+
+    def _place_progress(self) -> None:
+        left = self.width() // 2 if self.band_note.isVisible() else 6
+        height = self._busy.sizeHint().height()
+        self._busy.setGeometry(left, self.height() - height - 4, self.width() - left - 6, height)
+        self._busy.raise_()
 
     def _grey(self) -> None:
         if self.solved is None:

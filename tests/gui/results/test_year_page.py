@@ -75,6 +75,19 @@ def test_a_dragged_bar_is_painted_without_the_axes_and_leaves_no_trace(user):
     QTest.mouseRelease(view.canvas, LEFT, pos=end)
 
 
+def test_the_progress_line_leaves_the_chart_its_size(user):
+    user.give("station", machines=[machine(count=2, overhaul="4 wk")], load=50)
+    (view,) = user.open_page("Year")
+    user.wait()
+    size, results = view.canvas.size(), user.results
+    results._start()
+    results._show_progress()
+    results.layout().activate()
+    assert results.cancel.isVisible()
+    assert results.childAt(results.cancel.mapTo(results, results.cancel.rect().center())) is results.cancel
+    assert view.canvas.size() == size
+
+
 def test_a_window_that_cannot_be_read_stays_as_typed(user):
     user.give("station", machines=[machine(overhaul="4 wk", overhaul_window=[1, 9])])
     for typed, stored in (("Jun to Aug", "Jun to Aug"), ("week 14 - week 40", [14, 40]), ("45,10", [45, 10])):
