@@ -90,10 +90,11 @@ class Range:
     unit: str
 
     @property
-    def meaning(self) -> tuple[str, ...]:
-        """The same for one range in two units."""
-        ends = (Quantity(end, self.unit) for end in (self.low, self.high))
-        return tuple(f"{end.value:.11e} {end.dimension.replace('percent', 'none')}" for end in ends)
+    def meaning(self) -> str:
+        """In hours, per hour or plain numbers, and so the same for one range in two units."""
+        low, high = Quantity(self.low, self.unit), Quantity(self.high, self.unit)
+        unit = {"time": " h", "rate": " /h"}.get(low.dimension, "")
+        return f"{low.value:.11e} to {high.value:.11e}{unit}"
 
     def median(self, is_fraction: bool = False) -> Quantity:
         middle = (self.low * self.high).sqrt()

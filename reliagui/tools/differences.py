@@ -74,8 +74,7 @@ def _meaning(field: Value, stored: object) -> object:
     if isinstance(field, Numeric) and isinstance(stored, list):
         return stored
     if isinstance(field, Numeric) and is_spread(stored):
-        low, high = read_range(stored).meaning
-        return f"{low} to {high}"
+        return read_range(stored).meaning
     value = field.read(stored)
     if isinstance(field, Numeric) and isinstance(value, str):
         value = field.amount_in(stored, field.unit) if field.can_vary(stored) else "".join(value.split())

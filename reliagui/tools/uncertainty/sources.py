@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,6 @@ from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Link, Resolved, Use
 from reliagui.inputs.ranges import is_spread, uncertain_in
 from reliagui.inputs.schema import place_of
-from reliagui.inputs.typed import value_at
 from reliagui.inputs.variables import row_name
 from reliagui.problems import Location, quoted
 from reliagui.quantities import Range, read_range, unit_of
@@ -74,6 +74,7 @@ class Sources:
         self.result, self.study = result, result.study
         self.sampler: Sampler[Any] = kind_of(self.study).sampler(result)
         self.case = self.study.kind, self.study.name
+        self._rows: dict[str | int, list[tuple[str, int]]] = {}
 
     def __bool__(self) -> bool:
         return bool(self.feeds)
@@ -131,26 +132,25 @@ class Sources:
             owner, _, own = place.rpartition(", ")
             place = f"{own} ({use.field.noun})" if use.field.noun else f"{owner or own} ({_in_a_sentence(own)})"
         spread = read_range(use.stored)
-        key = (*self.case, _named_place(raw, use.location))
+        key = (*self.case, self._named_place(use.location))
         return Ranged(Variate(key, place, self.case, use.stored), spread)
+
+    def _named_place(self, location: Location) -> Key:
+        """With rows by their names, so that it is the same place in a copy that has one more row."""
+        table, *within = location
+        if len(within) < 2 or not isinstance(within[0], int):
+            return location
+        if table not in self._rows:
+            seen: Counter[str] = Counter()
+            self._rows[table] = []
+            for index, row in enumerate(self.study.typed[str(table)]):
+                seen[name := row_name(row, index)] += 1
+                self._rows[table].append((name, seen[name]))
+        return table, *self._rows[table][within[0]], *within[1:]
 
 
 def _in_a_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[:1].lower() + label[1:]
-
-
-def _named_place(raw: Any, location: Location) -> Key:
-    """With rows by their names, so that it is the same place in a copy that has one more row."""
-    if len(location) < 3 or not isinstance(location[1], int):
-        return location
-    rows, index = value_at(raw, location[:1]), location[1]
-    name = row_name(rows[index], index)
-    earlier = 0 if "name" in rows[index] and location[0] != "machines" else _namesakes(rows, index, name)
-    return location[0], name, earlier, *location[2:]
-
-
-def _namesakes(rows: list[Any], index: int, name: str) -> int:
-    return sum(row_name(rows[other], other) == name for other in range(index))
 
 
 def sources_of(result: Result[Any]) -> Sources:
