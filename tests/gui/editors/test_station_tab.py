@@ -14,7 +14,7 @@ def test_it_opens_on_three_machines(user):
 
 
 def test_the_rts_example(user):
-    user.menu("File", "Examples", "Station", "RTS")
+    user.menu("File", "Examples", "Station", "a whole system")
     assert "9.394 h/yr" in user.figures()
 
 
@@ -65,7 +65,7 @@ def test_a_german_thousand_is_asked_about(user, german):
     user.enter("machines", 0, 4, "45.125\n")
     assert '"45.125" could mean 45,125 or 45125' in user.problems()
     user.enter("machines", 0, 4, "45,125\n")
-    assert user.figures()[0] == "172.2 MW"
+    assert user.figures()[0] == "172,2 MW"
 
 
 def test_a_bare_number_takes_the_unit_on_show(user):
