@@ -88,7 +88,7 @@ class Editor(BaseEditor):
             self, "Use in a model…", self._carry, None, "Link another case to a measured rate or probability"
         )
         self.study_actions.append(carry)
-        layout = column(form, self.devices, row(button(carry, flat=False), None), None)
+        layout = column(form, self.devices, row(button(carry), None), None)
         layout.setStretch(1, 1000)
         self.set_scrolling_layout(layout)
 

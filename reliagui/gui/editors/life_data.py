@@ -66,14 +66,14 @@ class Editor(BaseEditor):
         rows = GridRows(case.kind, "items")
         columns = [rows.column(key, weight=weight) for key, weight in _COLUMNS.items()]
         bring = action(self, "Import…", lambda: self.items.import_file(), None, "Read ages, or dates, from a table")
-        self.items: _Items = _Items(case, rows, columns, Label("Items", bold=True), button(bring, flat=False))
+        self.items: _Items = _Items(case, rows, columns, Label("Items", bold=True), button(bring))
         form = Form(case)
         form.add("costs", "planned", placeholder="cost")
         form.add("costs", "failure", placeholder="cost")
         form.add("confidence")
         feed = action(self, "Use in a model…", self._feed, None, "Give this law to a part of a diagram or a tree")
         self.study_actions.append(feed)
-        layout = column(self.items, form, row(button(feed, flat=False), None))
+        layout = column(self.items, form, row(button(feed), None))
         layout.setStretch(0, 1)
         self.set_scrolling_layout(layout)
 

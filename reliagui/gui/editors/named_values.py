@@ -94,7 +94,7 @@ class ValuesPage(QWidget):
         value = _ValueColumn(rows.column("value").field, ("value",), weight=14)
         bring = action(self, "Import from a study file…", self._import, None, "Copy named values from another file")
         columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]
-        self.grid = Grid(self.case, rows, columns, button(bring, flat=False))
+        self.grid = Grid(self.case, rows, columns, button(bring))
         self.heading = Label(bold=True, wrap=True)
         self.uses = QTreeWidget()
         self.uses.setAccessibleName("Uses")

@@ -114,7 +114,7 @@ class Editor(BaseEditor):
         columns = {key: events.column(key, weight=weight) for key, weight in _EVENT_COLUMNS.items()}
         columns["unit"].suggestions = lambda: [unit["name"] for unit in case.raw.get("units", []) if unit.get("name")]
         bring = action(self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept")
-        extras = (Label("Events", bold=True), button(bring, flat=False))
+        extras = (Label("Events", bold=True), button(bring))
         self.events: _Events = _Events(case, events, list(columns.values()), *extras)
         units = _Units(case.kind, "units", stem="Unit")
         self.units = Grid(case, units, [units.column("name"), units.column("capacity")], Label("Units", bold=True))
@@ -130,7 +130,7 @@ class Editor(BaseEditor):
             action(self, title, partial(self._make_station, pooled), None, tips[pooled])
             for pooled, title in ((False, "Make a station"), (True, "Make a station, pooled"))
         ]
-        made, menu = button(self.study_actions[0], flat=False), QMenu(self)
+        made, menu = button(self.study_actions[0]), QMenu(self)
         menu.addActions(self.study_actions[1:])
         made.setMenu(menu)
         made.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)

@@ -106,7 +106,7 @@ def add_load_rows(form: Form, load: LoadEdit) -> None:
     paste = action(load, "Paste load", load.paste_series, None, "Take a load that varies from the clipboard")
     from_file = action(load, "Import load…", load.import_series, None, "Take a load that varies from a file")
     form.add_row("Load", load, load.hint)
-    form.addLayout(row(button(paste, flat=False), button(from_file, flat=False), None), form.rowCount(), 1, 1, 2)
+    form.addLayout(row(button(paste), button(from_file), None), form.rowCount(), 1, 1, 2)
     form.add("load_step")
     items = (form.itemAtPosition(form.rowCount() - 1, place) for place in range(3))
     step_row = [widget for item in items if item and (widget := item.widget())]

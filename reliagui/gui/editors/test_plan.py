@@ -112,7 +112,7 @@ class Editor(BaseEditor):
         form.addWidget(offer, form.rowCount() - 1, 1, 1, 2)
         as_of = FieldEdit(self.case, ("as_of",), "the latest test")
         today = action(self, "Today", self._set_today, None, "Start the due list from today")
-        beside = row(button(today, flat=False), as_of.hint)
+        beside = row(button(today), as_of.hint)
         beside.setStretch(1, 1)
         form.add_row(as_of.field.label, as_of, beside)
         return form
@@ -123,7 +123,7 @@ class Editor(BaseEditor):
         for side in SIDES:
             columns[side].suggestions = lambda: _types_in(self.case.raw)
         bring = action(self, "Import…", lambda: self.lines.import_file(), None, "Read the lines from a spreadsheet")
-        extras: list[QWidget] = [Label("Lines", bold=True), button(bring, flat=False)]
+        extras: list[QWidget] = [Label("Lines", bold=True), button(bring)]
         extras.append(self.offer_conversion("test_interval", self._selected_line, "Open as single line"))
         self._open = self.study_actions[-1]
         self._open.setIconText("Open line")

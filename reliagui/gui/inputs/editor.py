@@ -47,7 +47,7 @@ class BaseEditor(QWidget):
         self.study_actions.append(
             action(self, title, convert, None, "Add an editable copy of this case to the other tab")
         )
-        return button(self.study_actions[-1], flat=False)
+        return button(self.study_actions[-1])
 
     def set_scrolling_layout(self, layout: QLayout) -> None:
         area = QScrollArea()

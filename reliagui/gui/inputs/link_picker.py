@@ -63,7 +63,7 @@ class LinkPicker(QFrame):
         footer.setStretch(0, 1)
         if name_it:
             help_text = "Make this field's value a named value, which other fields can link to"
-            footer.addWidget(button(action(self, "&Name this value…", self._name, None, help_text), flat=False))
+            footer.addWidget(button(action(self, "&Name this value…", self._name, None, help_text)))
         self.setLayout(column(self.search, self.tree, footer, margin=6))
 
         self._job = Job(partial(self._look, self._project, sources_for(self._project.graph, user)), self._end)

@@ -55,6 +55,7 @@ class Findings(QWidget):
         verdict, others = split_verdict(findings)
         self._sentences.say(" ".join(note.text for note in others if not note.warning))
         warnings = [note for note in others if note.warning]
+        self.warning.most_lines = 2 if self._sentences.text() else 4
         self.warning.say(" ".join(f"⚠ {note.text}" for note in warnings))
         self._remedy = next((note.remedy for note in findings if note.remedy), None)
         self.fix.setVisible(self._remedy is not None)
@@ -70,7 +71,7 @@ class Band(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._verdict: Note | None = None
-        self.verdict = Paragraph(most_lines=2, scale=1.2, bold=True)
+        self.verdict = Paragraph(most_lines=3, scale=1.2, bold=True)
         self.verdict.setContentsMargins(_MARK + 6, 0, 0, 0)
         self.headline, self.findings, self.problems = Headline(), Findings(), Messages()
         self.again = QPushButton("Calculate again")

@@ -62,6 +62,7 @@ class Headline(QWidget):
         for position, line in enumerate(self.ranges):
             line.say(texts[position] if position < len(texts) else "")
             line.setVisible(bool(line.text()))
+        self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
@@ -71,10 +72,12 @@ class Headline(QWidget):
         font, room = self.font(), self.width() - _GAP * (len(self.figures) - 1)
         font.setBold(True)
         names = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]
+        ranges = [self.fontMetrics().horizontalAdvance(line.text()) + 2 for line in self.ranges]
         widths: list[int] = []
         for scale in _SCALES:
             font.setPointSizeF(self.font().pointSizeF() * scale)
-            numbers = [QFontMetrics(font).horizontalAdvance(figure.text) + 2 for figure in self.figures]
+            values = (QFontMetrics(font).horizontalAdvance(figure.text) + 2 for figure in self.figures)
+            numbers = list(map(max, values, ranges))
             widths = list(map(max, numbers, names))
             if sum(widths) > room:
                 widths = [max(number, min(name, name // 2 + 16)) for number, name in zip(numbers, names, strict=True)]

@@ -123,11 +123,10 @@ def action(
     return made
 
 
-def button(default_action: QAction, flat: bool = False, labelled: bool = True) -> QToolButton:
+def button(default_action: QAction, labelled: bool = True) -> QToolButton:
     """Without its label it shows only the icon, and the words are on hover."""
     made = QToolButton()
     made.setDefaultAction(default_action)
-    made.setAutoRaise(flat)
     if default_action.icon().isNull():
         made.setMinimumHeight(max(made.fontMetrics().height(), ICON_SIZE) + 6)
     elif labelled:

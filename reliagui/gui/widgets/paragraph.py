@@ -13,7 +13,7 @@ _LONGEST = 3000
 class Paragraph(Label):
     def __init__(self, most_lines: int = 0, tone: Tone = "ink", scale: float = 1, bold: bool = False) -> None:
         """With `most_lines` it asks for the height of its text, up to that. Without, it asks for nothing."""
-        self._most_lines = most_lines
+        self.most_lines = most_lines
         super().__init__(tone=tone, scale=scale, bold=bold, wrap=bool(most_lines))
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(bool(most_lines))
@@ -26,10 +26,10 @@ class Paragraph(Label):
     def heightForWidth(self, width: int) -> int:
         margins = self.contentsMargins()
         lines = len(self._wrapped(width - margins.left() - margins.right()))
-        return min(max(1, lines), self._most_lines) * self.fontMetrics().lineSpacing()
+        return min(max(1, lines), self.most_lines) * self.fontMetrics().lineSpacing()
 
     def sizeHint(self) -> QSize:
-        return QSize(0, self.fontMetrics().lineSpacing() * bool(self._most_lines))
+        return QSize(0, self.fontMetrics().lineSpacing() * bool(self.most_lines))
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -49,7 +49,7 @@ class Paragraph(Label):
                 painter.drawText(room.left(), room.top() + metrics.ascent() + number * metrics.lineSpacing(), line)
 
     def _wrapped(self, width: int) -> list[str]:
-        text = " ".join(self.text()[:_LONGEST].splitlines())
+        text = " ".join(self.text()[:_LONGEST].splitlines()).replace(" %", "\N{NO-BREAK SPACE}%")
         units = text.encode("utf-16-le", "replace")  # Qt counts positions in these.
         layout, lines = QTextLayout(text, self.font()), []
         layout.beginLayout()

@@ -118,7 +118,7 @@ class LogicEditor(BaseEditor):
         canvas.customContextMenuRequested.connect(lambda point: self.menu.popup(canvas.mapToGlobal(point)))
         self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
 
-        self._back_button = button(self.back, flat=False)
+        self._back_button = button(self.back)
         larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
         views = [button(command, labelled=False) for command in (canvas.fit_action, larger)]
         under = row(self.status, self._back_button, self.finder, *views, spacing=2)
