@@ -123,7 +123,8 @@ class PageView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         orientation = Qt.Orientation.Horizontal if self._has_two_columns else Qt.Orientation.Vertical
-        if orientation != self._splitter.orientation():
+        is_other_width = event.size().width() != event.oldSize().width()
+        if orientation != self._splitter.orientation() or (self._has_two_columns and is_other_width):
             self._splitter.setOrientation(orientation)
             self._share_room(self._has_two_columns)
 

@@ -141,7 +141,7 @@ def test_cases(user):
     assert user.raw["name"] == "Bigger & <b>better</b>"
     user.click("Delete")
     user.click("Delete")
-    user.click("Three machines")
+    user.click_card(user.window.tab, "Three machines")
     assert user.figures()[0] == "178.2 MW"
 
 
