@@ -31,7 +31,7 @@ class Headline(QWidget):
         self.figures: Sequence[KeyFigure] = ()
         self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MOST_FIGURES)]
         self._labels = [Paragraph(most_lines=2, tone="muted") for _ in self.values]
-        self.ranges = [Paragraph(most_lines=1) for _ in self.values]
+        self.ranges = [Paragraph(most_lines=2) for _ in self.values]
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(_GAP)
