@@ -1,6 +1,7 @@
 """The `reliagui` command."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -201,6 +202,7 @@ def _open_window(files: list[Path]) -> int:
     if sys.platform == "linux" and not has_display:
         print("There is no display to open a window on. `reliagui run FILE` solves without one.", file=sys.stderr)
         return 1
+    gc.disable()  # Loading makes no garbage worth a search, and the window then collects from a timer.
     from reliagui.gui.app.application import run
 
     return run(files)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -10,7 +12,6 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWi
 from reliagui.gui.app.export_commands import ExportCommands
 from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.gallery import ask_question
-from reliagui.gui.app.help import search_manual, show_manual, show_validation
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.inputs.editor import BaseEditor
@@ -98,10 +99,10 @@ def build_menus(
         choice.setChecked(QSettings().value("appearance", "system") == key)
 
     menu = bar.addMenu("&Help")
-    add(menu, "&Manual for this tab", lambda: show_manual(window, TABS[tabs.currentIndex()].manual_page), "F1")
-    add(menu, "&Search the manual…", partial(search_manual, window), "Shift+F1")
-    add(menu, "&Five-minute start", partial(show_manual, window, "start.md"))
-    add(menu, "&Validation", partial(show_validation, window))
+    add(menu, "&Manual for this tab", lambda: _help().show_manual(window, TABS[tabs.currentIndex()].manual_page), "F1")
+    add(menu, "&Search the manual…", lambda: _help().search_manual(window), "Shift+F1")
+    add(menu, "&Five-minute start", lambda: _help().show_manual(window, "start.md"))
+    add(menu, "&Validation", lambda: _help().show_validation(window))
     add(menu, "&About ReliaGUI", partial(_about, window))
 
     toolbar = window.addToolBar("Main")
@@ -115,6 +116,11 @@ def build_menus(
             toolbar.addSeparator()
         toolbar.addActions([commands[name] for name in names])
     return commands
+
+
+def _help() -> ModuleType:
+    """Loaded when it is first asked for, to keep the start quick."""
+    return import_module("reliagui.gui.app.help")
 
 
 def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction) -> None:
