@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup
@@ -20,7 +21,6 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.project.figures import unit_of_key
 from reliagui.quantities import unit_of
-from reliagui.studies.markov.conversions import from_station
 
 _LABEL_WIDTH = 128
 _RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")
@@ -86,6 +86,12 @@ class _WeeksColumn(GridColumn):
         return "overhaul" in row or self.stored(row) is not None
 
 
+def _as_markov_model(result: Any) -> AsTyped:
+    from reliagui.studies.markov.conversions import from_station  # It loads two more kinds, which would slow the start.
+
+    return from_station(result)
+
+
 def _in_words(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
     """Each row that has a value besides its name."""
     name, *others = grid.model.columns
@@ -126,7 +132,7 @@ class Editor(BaseEditor):
         self.costs, self.weeks = Fold.around(case, "Costs", costs), self._weeks_fold()
         self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
 
-        convert = row(self.offer_conversion("markov", from_station, "Open as Markov model"), None)
+        convert = row(self.offer_conversion("markov", _as_markov_model, "Open as Markov model"), None)
         folds = self.weeks, self.more, self._derated_fold(), self.costs
         layout = column(self.machines, self._priority, form, *folds, convert, None)
         layout.setStretch(0, 1000)

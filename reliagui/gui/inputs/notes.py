@@ -52,7 +52,9 @@ class Notes(QWidget):
 
     def show_case(self, case: Case) -> None:
         self._case, notes = case, case.raw.get("notes", "")
-        self.warning.setVisible(has_stale_credit(case.kind.key, case.raw))
+        # A starter is an example as it stands, and reading all the others would slow the start.
+        is_starter = case.raw is case.document.starters.get(case.kind.key)
+        self.warning.setVisible(not is_starter and has_stale_credit(case.kind.key, case.raw))
         if not self._is_busy and notes != self.edit.toPlainText():
             self._is_busy = True
             self.edit.setPlainText(notes)
