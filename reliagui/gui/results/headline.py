@@ -30,7 +30,7 @@ class Headline(QWidget):
         super().__init__()
         self.figures: Sequence[KeyFigure] = ()
         self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MOST_FIGURES)]
-        self._labels = [Paragraph(most_lines=2, tone="muted") for _ in self.values]
+        self._labels = [Paragraph(most_lines=3, tone="muted") for _ in self.values]
         self.ranges = [Paragraph(most_lines=2) for _ in self.values]
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -84,7 +84,8 @@ class Headline(QWidget):
             if sum(widths) <= room:
                 break
             if scale <= _SMALLEST_FOR_NAMES and sum(numbers) <= room:
-                widths = numbers
+                share = (room - sum(numbers)) / (sum(widths) - sum(numbers))
+                widths = [least + int(share * (wanted - least)) for least, wanted in zip(numbers, widths, strict=True)]
                 break
         for position, value in enumerate(self.values):
             value.setFont(font)
