@@ -82,6 +82,11 @@ def percent(value: float | None) -> str:
     return f"{number(100 * value)} %"
 
 
+def share_of(value: float) -> str:
+    """A ratio of two results. Unlike a probability, its digits beside 100 % are only the rounding of the two."""
+    return percent(round(value, 7) if value > 0.5 else value)
+
+
 def duration(hours: float | None, digits: int = 3) -> str:
     """A time in the unit that a person would choose for it."""
     if hours is None or not math.isfinite(hours):

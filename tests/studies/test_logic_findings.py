@@ -131,3 +131,9 @@ def test_the_hazard_of_a_structure_in_closed_form(parts, top, hazard):
 def test_two_worn_spares_share_a_late_life_equally():
     system, times = link([worn("a"), worn("b")], group("T", "standby", "a", "b")).system, np.array([1e4, 1e6])
     assert hazard_of(system, times) == exactly(4 * (times / 2) ** 3 / 500**4, 1e-4)
+
+
+@pytest.mark.parametrize("years", range(3, 12))
+def test_a_part_that_is_needed_for_every_failure_accounts_for_all_of_it(years):
+    events = [part(name, f"{years + extra} yr") for extra, name in enumerate("abc")]
+    assert "accounts for 100 % of" in findings(solved("automation", **tree(events, group("T", "and", "a", "b", "c"))))

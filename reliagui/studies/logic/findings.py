@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliagui.formatting import duration, how_often, listed, number, percent, plain, probability
+from reliagui.formatting import duration, how_often, listed, number, percent, plain, probability, share_of
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.schedule_advice import ScheduleAdvice
@@ -91,7 +91,7 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> st
     )
     text = f"{action} first" + (f", or equally {listed([names[event] for event in equals], 3)}" if equals else "")
     subject = "its own failures account" if is_member else "it accounts"
-    text += f": {subject} for {percent(shares[first])} of the {result.figure_name}"
+    text += f": {subject} for {share_of(shares[first])} of the {result.figure_name}"
     if name not in labels or is_member:
         return f"{text}."
     doubled = focus.with_duplicate(first)

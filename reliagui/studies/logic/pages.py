@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import percent, probability
+from reliagui.formatting import probability, share_of
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Style, Table, rows_of, time_axis
 from reliagui.solvers.arrays import Floats
@@ -73,7 +73,7 @@ def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
         name: Annotation(
             probability(chance, 4),
             max(0, share) / most,
-            f"Failed with probability {probability(chance)} {when}; {percent(share)} of the {figure}",
+            f"Failed with probability {probability(chance)} {when}; {share_of(share)} of the {figure}",
         )
         for name, chance, share in zip(result.model.names, focus.failed.tolist(), shares.tolist(), strict=True)
     }

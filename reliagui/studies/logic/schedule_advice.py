@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from reliagui.formatting import listed, percent, probability
+from reliagui.formatting import listed, probability, share_of
 from reliagui.problems import Remedy
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
@@ -36,7 +36,7 @@ class ScheduleAdvice:
     def time_out(self) -> str:
         if self.share_of_time_out < _WORTH_SAYING:
             return ""
-        share = f"{percent(self.share_of_time_out)} of the {self._result.figure_name}"
+        share = f"{share_of(self.share_of_time_out)} of the {self._result.figure_name}"
         if self.comes_first:
             names = listed([part.name for part in self._by_share(self._slow)], 3)
             return f"Look first at the tests of {names}: time out of service for tests accounts for {share}."
