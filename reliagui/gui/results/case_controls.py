@@ -2,6 +2,7 @@ from PySide6.QtWidgets import QWidget
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker, location_name
+from reliagui.gui.results.solving import Solved
 from reliagui.problems import Location
 from reliagui.studies.base import Study
 from reliagui.tools.variants import Variants
@@ -15,6 +16,8 @@ class CaseControls(QWidget):
         self.case = case
         self.variants: Variants | None = None
         """Of the study that `refresh` is given."""
+        self.solved: Solved | None = None
+        """Where that study comes from. While an input is refused, it is older than the document."""
 
     def refresh(self, study: Study) -> None:
         raise NotImplementedError

@@ -229,6 +229,7 @@ class ResultsPanel(QWidget):
         for other, controls in self._controls.items():
             controls.setVisible(other == key)
         if key in self._controls:
+            self._controls[key].solved = solved
             self._controls[key].variants = variants_of(solved.project, solved.case)
             self._controls[key].refresh(solved.result.study)
 

@@ -82,14 +82,14 @@ class UncertaintyControls(CaseControls):
         self.setLayout(layout)
 
     def refresh(self, study: Study) -> None:
-        project = self.case.document.project
-        uncertainty = Uncertainty(project.result(self.case.id))
+        assert self.solved
+        uncertainty = Uncertainty(self.solved.result)
         self.figure.setVisible(bool(uncertainty))
         chosen = chosen_measure(uncertainty)
         offered = {**uncertainty.key_figures, chosen.key: chosen}
         offered[uncertainty.judged.key] = uncertainty.measures[uncertainty.judged.key]
         self.figure.offer([(key, measure.label) for key, measure in offered.items()], chosen.key)
-        count = len(rates_to_range(project, self.case.id))
+        count = len(rates_to_range(self.solved.project, self.solved.case))
         for widget in (self.give, self.factor):
             widget.setEnabled(bool(count))
         what = (

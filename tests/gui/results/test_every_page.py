@@ -17,3 +17,16 @@ def test_every_page_of_every_example_shows_in_the_window(user, item):
         figures = [block for block in user.results.solved.pages[page.title] if not isinstance(block, Note | Problem)]
         assert [view.title.text() for view in shown.views] == [block.title for block in figures], page.title
         assert figures or shown.messages.text
+
+
+@pytest.mark.parametrize("key", KIND_KEYS)
+def test_every_page_can_be_turned_to_while_the_case_is_refused(user, key):
+    user.window.document.reset(examples_of(key)[0].content())
+    assert user.figures()
+    user.results._case.set(("no_such_key",), 1, "a slip")
+    user.wait()
+    for page in user.results.solved.listed_pages:
+        user.results.picker.choose(page.title)
+        user.wait()
+        assert user.results.is_greyed
+        assert user.results.page.blocks is user.results.solved.pages[page.title]
