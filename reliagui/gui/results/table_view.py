@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
 from reliagui import formatting
@@ -31,6 +31,8 @@ _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
 _WIDEST_ONE_LINE = 90
 _WHEEL_TURN_PER_ROW = 40
+_ROWS_ALWAYS_IN_VIEW = 3
+_NARROWEST_LABELS = 150
 
 
 class _Model(QAbstractTableModel):
@@ -134,6 +136,8 @@ class TableView(BlockView):
         header.setHighlightSections(False)
         header.sectionClicked.connect(self.sort_by)
         self._sorting: tuple[int, bool] | None = None
+        self._label_width = 0
+        """What the first column would like, if it holds text."""
         self.slider = QScrollBar(Qt.Orientation.Vertical)
         self.slider.valueChanged.connect(self._slide)
         self.slider.installEventFilter(self)
@@ -165,9 +169,14 @@ class TableView(BlockView):
         self.caption(block.title, block.note)
         self._fit_columns()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._fit_view()
+
     def wanted_size(self) -> QSize:
         rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)
-        return QSize(self.view.horizontalHeader().length() + 28, rows * self.view.verticalHeader().defaultSectionSize())
+        width = self.view.horizontalHeader().length() + max(0, self._label_width - self.view.columnWidth(0))
+        return QSize(width + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
         table, sorting = self.table, (column, self._sorting == (column, False))
@@ -288,6 +297,19 @@ class TableView(BlockView):
             self.view.setColumnWidth(position, min(width + 18, 4000 if position == len(table.columns) - 1 else 330))
         self.model.headings = headings
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
+        has_labels = len(table.columns) > 1 and table.columns[0].style is Style.TEXT
+        self._label_width = self.view.columnWidth(0) * has_labels
+        self._fit_view()
+
+    def _fit_view(self) -> None:
+        """Long labels give way where that brings all the numbers into view, and the first rows always show."""
+        view, header = self.view, self.view.horizontalHeader()
+        frame, bar = 2 * view.frameWidth(), view.verticalScrollBar().sizeHint().width()
+        if self._label_width:
+            room = self.width() - frame - bar - (header.length() - view.columnWidth(0))
+            view.setColumnWidth(0, room if _NARROWEST_LABELS <= room < self._label_width else self._label_width)
+        rows = min(len(self.table.rows), _ROWS_ALWAYS_IN_VIEW) * view.verticalHeader().defaultSectionSize()
+        view.setMinimumHeight(header.sizeHint().height() + rows + frame + bar)
 
     def _pick_by_keyboard(self, index: Index, before: Index) -> None:
         if index.isValid() and before.isValid() and self.view.hasFocus():

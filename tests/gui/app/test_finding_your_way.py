@@ -73,3 +73,12 @@ def test_an_unticked_box_can_be_seen_in_the_dark(user):
         assert max(image.pixelColor(x, image.height() // 2).lightness() for x in range(6)) > 130
     finally:
         user.menu("View", "Light")
+
+
+def test_both_cases_of_a_comparison_are_in_view_on_half_a_screen(start):
+    user = start(size=(900, 700))
+    user.menu("File", "Examples", "Is a seventh unit worth it?")
+    user.wait()
+    by_case, figures = (table.view for table in user.results.page.views)
+    assert by_case.rowViewportPosition(1) + by_case.rowHeight(1) <= by_case.viewport().height()
+    assert figures.horizontalHeader().length() <= figures.viewport().width()
