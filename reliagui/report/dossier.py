@@ -197,6 +197,11 @@ class SideBySide:
         rows: list[list[Cell]] = [[table.columns[at].label, *(row[at] for row in figures)] for at in places]
         return Table(_BY_CASE, [Column("Case", Style.TEXT), *columns], rows)
 
+    @property
+    def leads_with_key_figures(self) -> bool:
+        """A kind's own table has only what the cases are judged by."""
+        return not self._titled(_BY_CASE)
+
     @cached_property
     def differing(self) -> list[Block]:
         return printable(self.differences)

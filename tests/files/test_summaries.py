@@ -182,3 +182,27 @@ def test_a_range_stays_a_range_in_a_summary_workbook():
     assert ("Common cause", "0.01 to 0.1 /yr") in {row[:2] for row in opened(data)["Summary"].values}
     rows = read_rows(book_from(data), roles_of(Machine)).checked()
     assert [row["failure"] for row in rows] == ["1 to 4 /yr", "1000 h"]
+
+
+def test_the_common_first_page_has_the_key_figures_of_each_station_and_still_its_chart(qapp):
+    first = words(pages_of(example("station", "Hydro").content(), paper="Letter")[0])
+    assert first.count("energy not served") == 2
+    assert "risk through the year" in first
+
+
+@pytest.mark.parametrize(
+    ("counts", "passed", "sentence"),
+    [
+        ((1, 2), False, 'No case meets the target. "B" comes closest, with 87.6 h a year.'),
+        ((2, 1, 2), False, 'No case meets the target. "A" and "C" come closest, with 87.6 h a year.'),
+        ((2, 2), False, "No case meets the target."),
+        ((4, 5), True, "Every case meets the target."),
+        ((1, 5), None, 'Only "B" meets the target.'),
+    ],
+)
+def test_a_comparison_that_no_case_passes_names_the_closest(counts, passed, sentence):
+    unit = {"name": "G", "capacity": 60, "failure": "90 h", "repair": "10 h"}
+    cases = [{"machines": [unit | {"count": count}], "load": 50} for count in counts]
+    content = stations(*zip("ABC", cases, strict=False))
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert [(note.passed, note.text) for note in comparison.conclusion] == [(passed, sentence)]

@@ -97,8 +97,10 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
         if comparison := dossier.comparison_of(chapters[0]):
             put_comparison(paper, comparison, leads=True)
             put_differences(paper, comparison)
+        is_roomy = len(dossier.chapters) <= _FEW_CASES
+        has_figures = not comparison or (is_roomy and not comparison.leads_with_key_figures)
         for chapter in chapters:
-            _in_brief(paper, chapter, has_figures=not comparison, is_roomy=len(dossier.chapters) <= _FEW_CASES)
+            _in_brief(paper, chapter, has_figures, is_roomy)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):

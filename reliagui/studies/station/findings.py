@@ -36,10 +36,14 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
     first, judged = results[0], [result for result in results if result.risk]
     passing = [quoted(result.study.name) for result in judged if result.meets_target]
     target = "the target" if len({result.study.lole_target for result in judged}) == 1 else "its own target"
+    passed = None
     if len(judged) < len(results):
         sentences = []
     elif len(passing) in (0, len(results)):
         sentences = [f"{'Every' if passing else 'No'} case meets {target}."]
+        passed = bool(passing)
+        if not passing and target == "the target":
+            sentences += _closest(results)
     else:
         verb = f"meets {target}" if len(passing) == 1 else f"meet {target.replace('its', 'their')}"
         sentences = [f"Only {listed(passing)} {verb}."]
@@ -52,13 +56,28 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
             if first.study.costs and other.study.costs and first.study.costs.fixed == other.study.costs.fixed:
                 more = other.installed_mw > first.installed_mw
                 sentences += ["The extra capacity has no price here: the fixed costs are the same."] * more
-    return [Note(" ".join(sentences))] if sentences else []
+    return [Note(" ".join(sentences), passed=passed)] if sentences else []
+
+
+def _closest(results: Sequence[StationResult]) -> list[str]:
+    """Of cases that all miss one target. Nothing is said if they miss it alike."""
+    loles = [(result.lole_h or 0) / result.years for result in results]
+    least = min(loles)
+    names = [quoted(result.study.name) for result, lole in zip(results, loles, strict=True) if are_tied(lole, least)]
+    if len(names) == len(results):
+        return []
+    digits = _digits_to_tell(least, results[0].study.lole_target)
+    return [f"{listed(names)} {'comes' if len(names) == 1 else 'come'} closest, with {number(least, digits)} h a year."]
+
+
+def _digits_to_tell(lole: float, allowed: float) -> int:
+    return next((n for n in range(3, 12) if number(lole, n) != number(allowed, n)), 3)
 
 
 def _verdict(result: StationResult) -> str:
     assert result.lole_h is not None
     lole, allowed = result.lole_h / result.years, result.study.lole_target
-    digits = next((n for n in range(3, 12) if number(lole, n) != number(allowed, n)), 3)
+    digits = _digits_to_tell(lole, allowed)
     against = f"the target of {number(allowed, max(digits, 6))} h a year, with {number(lole, digits)} h."
     same_weeks = " with the same overhaul weeks" * (not all(overhaul.is_pinned for overhaul in result.overhauls))
     peak = passing_peak_mw(result) or 0
