@@ -16,11 +16,13 @@ from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, finish
+from reliagui.tools.uncertainty.pages import band_blocks
 from reliagui.tools.uncertainty.simulation import Simulation
 from tests.helpers import exactly, machine, refusal, solved
 
 RANDOM = np.random.default_rng(5)
 MANY = 400_000
+AT_THE_MEDIANS = "That is at the medians, with no margin for the uncertainty."
 
 
 def lognormal(low, high):
@@ -347,7 +349,7 @@ def test_sentences_at_ties_and_with_few_draws():
     assert findings.what_to_measure(lole, [("a", 0.9)]) == "All the spread of LOLE comes from a."
     verdict = findings.likely(Note("Misses it, with 2.5 h. Add 3 MW.", passed=False), np.array([1, 0, 0, 0]))
     chance = "it meets the target in 1 of 4 draws so far. 4 of the 1,024 draws are done."
-    assert verdict.text == f"Misses it, with 2.5 h; {chance} Add 3 MW."
+    assert verdict.text == f"Misses it, with 2.5 h; {chance} Add 3 MW. {AT_THE_MEDIANS}"
     assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100)
 
 
@@ -386,3 +388,33 @@ def test_a_range_differs_from_its_median_but_not_from_itself_in_another_unit():
     cases = [{"name": name, "machines": [row], "compare_with": ["B"]} for name, row in zip("AB", rows, strict=True)]
     (table,) = blocks({"station": cases}, "Inputs that differ", CaseId("station", 0))
     assert [list(row[1:]) for row in table.rows] == [["50 to 72", "60"], ["1 to 4 /yr", "2 /yr"]]
+
+
+@pytest.mark.parametrize(
+    ("passed", "hits", "joint", "tenths"),
+    [(True, 200, "; but", 2), (True, 512, ";", 5), (False, 820, "; but", 8), (False, 200, ";", 2)],
+)
+def test_a_verdict_says_when_most_draws_go_the_other_way(passed, hits, joint, tenths):
+    verdict = findings.likely(Note("So it is.", passed=passed), np.arange(1024) < hits)
+    assert verdict.text == f"So it is{joint} it meets the target in {tenths} of 10 draws."
+
+
+def one_machine(outage_rate):
+    row = {"name": "G", "capacity": 60, "forced_outage_rate": outage_rate}
+    return {"station": [{"name": "Plant", "load": 50, "machines": [row]}]}
+
+
+def test_the_capacity_on_the_first_page_of_a_station_has_its_band():
+    (chart,) = blocks(one_machine("10 to 30 %"), "Load duration", CaseId("station", 0))
+    hours, low, high = chart.series[1].band
+    assert hours[low == 60].max() / 8760 == pytest.approx(0.7, abs=0.01)
+    assert hours[high == 60].max() / 8760 == pytest.approx(0.9, abs=0.01)
+
+
+def test_the_table_of_bands_says_in_its_title_that_draws_are_lacking():
+    uncertainty = Uncertainty(Project(one_machine("1 to 2 %")).result(CaseId("station", 0)))
+    steps = uncertainty.simulation.run([uncertainty.measures["lole_h"]])
+    next(steps)
+    assert band_blocks(uncertainty)[0].title.endswith("some from the first 128 of 1,024 draws")
+    finish(steps)
+    assert band_blocks(uncertainty)[0].title == "90 % bands of the key figures"

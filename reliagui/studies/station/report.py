@@ -226,15 +226,28 @@ def _indices(result: StationResult) -> list[Block]:
     return blocks
 
 
-def _load_duration(result: StationResult) -> list[Block]:
-    assert result.series is not None
-    tables, hours = result.period_tables, result.hours
+def _capacity_duration(result: StationResult) -> tuple[Floats, Floats]:
+    """The corners of a falling staircase: from each number of hours on, the capacity that is there for that long."""
+    tables = result.period_tables
     levels, which = np.unique(np.concatenate([table.capacity for table in tables]), return_inverse=True)
     weighted = [share * table.probability for share, table in zip(result.year.shares, tables, strict=True)]
     chances = np.bincount(which, np.concatenate(weighted))
     likely = np.cumsum(chances) > 1e-6
-    reached = np.append(0, np.cumsum(chances[likely][::-1])) * hours
+    reached = np.append(0, np.cumsum(chances[likely][::-1])) * result.hours
     capacity = levels[likely][::-1]
+    return reached, np.append(capacity, capacity[-1])
+
+
+def _load_duration(result: StationResult) -> list[Block]:
+    assert result.series is not None
+    hours = result.hours
+    # The steps crowd into the last hours, where the load is lost.
+    shares = np.union1d(np.linspace(0, 1, 200, endpoint=False), 1 - np.geomspace(1e-4, 0.1, 100))
+
+    def redrawn(other: StationResult) -> tuple[Floats, Floats]:
+        reached, capacity = _capacity_duration(other)
+        return shares * hours, capacity[reached.searchsorted(shares * hours, "right") - 1]
+
     loads = np.sort(result.series.mw)[::-1]
     series = [
         Series(
@@ -245,9 +258,9 @@ def _load_duration(result: StationResult) -> list[Block]:
         ),
         Series(
             "Available capacity" + ", with overhauls" * result.study.has_overhauls,
-            reached,
-            np.append(capacity, capacity[-1]),
+            *_capacity_duration(result),
             "steps",
+            redrawn=redrawn,
         ),
     ]
     return [

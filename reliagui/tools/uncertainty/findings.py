@@ -34,14 +34,19 @@ def unfinished(count: int) -> str:
 
 
 def likely(verdict: Note, met: Floats) -> Note:
-    chance = in_draws(int((met == 1).sum()), len(met))
+    hits = int((met == 1).sum())
+    chance = in_draws(hits, len(met))
     partly = " so far" * (len(met) < DRAWS)
     unknown = int(np.isnan(met).sum())
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
     first, rest = split_verdict([verdict])
     assert first
-    text = f"{first.text.removesuffix('.')}; it meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
-    return replace(verdict, text=" ".join([text, *(note.text for note in rest)]))
+    is_contradicted = (2 * hits < len(met)) if verdict.passed else (2 * hits > len(met))
+    joint = "; but it" if is_contradicted else "; it"
+    text = f"{first.text.removesuffix('.')}{joint} meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
+    # A margin or a remedy is worked out to just meet the target, so about half the draws may miss it.
+    caution = ["That is at the medians, with no margin for the uncertainty."] * bool(rest)
+    return replace(verdict, text=" ".join([text, *(note.text for note in rest), *caution]))
 
 
 def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:

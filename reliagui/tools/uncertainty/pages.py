@@ -13,6 +13,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, percentiles
+from reliagui.tools.uncertainty.points import DRAWS
 from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread, shares_of_spread
 
 _BINS = 28
@@ -127,4 +128,6 @@ def band_blocks(uncertainty: Uncertainty) -> list[Block]:
     note += " Draws that are infinite or have no value rank above all the others." * is_odd
     if waiting := [measure.label for measure, band in bands if not band]:
         note += f" No draws are done yet for {listed(waiting)}."
-    return [Table("90 % bands of the key figures", columns, rows, note, row_styles=[m.style for m, _ in done])]
+    fewest = min(band.draws for _, band in done)
+    title = "90 % bands of the key figures" + f", some from {findings.so_far(fewest)}" * (fewest < DRAWS)
+    return [Table(title, columns, rows, note, row_styles=[m.style for m, _ in done])]

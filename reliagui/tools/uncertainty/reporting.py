@@ -30,7 +30,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     shown = [
-        replace(page, build=banded.blocks, draws=banded.draws) if page.overlay else page
+        replace(page, build=banded.blocks, draws=banded.draws) if page.overlay or Role.WHY in page.role else page
         for page in report.pages
         for banded in [BandedPage(page, simulation)]
     ]
