@@ -182,7 +182,7 @@ class Numeric(Value):
             return self.other_reading(stored)
         self.read(stored)
         median = quantities.read_range(stored).median(isinstance(self, Share))
-        return f"median {formatting.number(float(median.amount))} {median.unit}".strip()
+        return f"(median {formatting.number(float(median.amount))} {median.unit}".strip() + ")"
 
     def from_typing(self, text: str, unit: str = "") -> object:
         if unit and (ends := split_range(text)) and not (split_number(ends[1]) or "  ")[1]:

@@ -7,6 +7,7 @@ from scipy import stats
 
 import reliagui
 from reliagui.inputs.ranges import Z_95
+from reliagui.inputs.schema import value_field
 from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
@@ -14,6 +15,7 @@ from reliagui.project.varying import with_rates_ranged
 from reliagui.report.model import Chart, Note, Table
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
+from reliagui.studies.station.inputs import Station
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, finish
 from reliagui.tools.uncertainty.pages import band_blocks
@@ -418,3 +420,7 @@ def test_the_table_of_bands_says_in_its_title_that_draws_are_lacking():
     assert band_blocks(uncertainty)[0].title.endswith("some from the first 128 of 1,024 draws")
     finish(steps)
     assert band_blocks(uncertainty)[0].title == "90 % bands of the key figures"
+
+
+def test_the_median_is_set_off_from_the_range_that_it_follows():
+    assert value_field(Station, ("machines", 0, "repair")).hint("15 to 60 h") == "(median 30 h)"
