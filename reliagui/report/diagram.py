@@ -130,6 +130,10 @@ def wrapped(text: str, width: float, most_lines: int = 2) -> str:
             rest = rest[: max(1, fits - 2)] + "…"
             break
         cut = rest.rfind(" ", 1, fits + 1)
+        if cut < 0:
+            # A name such as Relay_A_fails breaks after a separator, unless that would cost its end.
+            after = 1 + max(rest.rfind(separator, 1, fits) for separator in "_-/")
+            cut = after if text_width(rest[after:]) <= width else -1
         lines.append(rest[: cut if cut > 0 else fits])
         rest = rest[len(lines[-1]) :].lstrip()
     return "\n".join([*lines, rest])

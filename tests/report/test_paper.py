@@ -2,6 +2,7 @@ import pytest
 
 from reliagui.files import exports
 from reliagui.project.project import Project
+from reliagui.report.diagram import wrapped
 from reliagui.report.model import Column, Style, Table
 from reliagui.report.qt.chapters import laid_out
 from reliagui.report.qt.paper import SECTION, Paper, broken
@@ -42,3 +43,8 @@ def test_no_height_of_paper_ends_on_a_few_lines(qapp):
     dossier = exports.dossier_of(content, Project(content).reports())
     for height in range(800, 1100, 12):
         assert laid_out(dossier, 674, height)[-1].y >= 0.2 * height
+
+
+def test_a_name_without_spaces_breaks_at_a_separator_and_stays_whole():
+    assert wrapped("Relay_13_0_fails", 120) == "Relay_13_0_\nfails"
+    assert wrapped("Q1_abcdeabcdeabcdeabcde", 120).replace("\n", "") == "Q1_abcdeabcdeabcdeabcde"
