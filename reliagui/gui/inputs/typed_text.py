@@ -10,10 +10,10 @@ from dataclasses import replace
 
 from PySide6.QtCore import QLocale
 
-from reliagui.inputs.fields import Numeric, Share, Value
+from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, Value
 from reliagui.inputs.links import VALUES, Link, link_in
 from reliagui.problems import Problem
-from reliagui.quantities import has_two_readings, split_number, split_range, standard_unit
+from reliagui.quantities import decimal_mark_of, has_two_readings, split_number, split_range, standard_unit
 
 _OTHER_MARK = str.maketrans(".,", ",.")
 _BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")
@@ -32,7 +32,7 @@ def shown_for(field: Value, stored: object) -> str:
     """The text that gives `stored` when it is typed."""
     if isinstance(field, Numeric) and (link := link_in(stored)):
         return link_text(link)
-    return "" if stored is None else _exchanged(field, field.as_typed(stored), "", typed=False)
+    return "" if stored is None else _with_own_mark(field, _exchanged(field, field.as_typed(stored), "", typed=False))
 
 
 def link_text(link: Link) -> str:
@@ -72,6 +72,21 @@ def as_shown(problem: Problem) -> Problem:
 
 def _writes_comma() -> bool:
     return QLocale().decimalPoint() == ","
+
+
+def _with_own_mark(field: Value, text: str) -> str:
+    """112.5 as 112,5, which is read back the same. Lists and formulas keep their points: commas part their values."""
+    if not _writes_comma() or not isinstance(field, Rate | Time | Share | Number):
+        return text
+
+    def with_comma(value: str) -> str:
+        parts = split_number(value)
+        if not parts or standard_unit(parts[1]) is None or decimal_mark_of(parts[0]) != "." or "," in parts[0]:
+            return value
+        return value.replace(".", ",", 1)
+
+    pieces = _BETWEEN_VALUES.split(text)
+    return "".join(map(with_comma, pieces)) if len(pieces) == 1 or split_range(text) else text
 
 
 def _exchanged(field: Value, text: str, unit: str, typed: bool) -> str:

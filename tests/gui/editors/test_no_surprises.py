@@ -172,3 +172,18 @@ def test_small_wheel_steps_add_up_in_both_directions(application, qtbot):
             event = QWheelEvent(QPointF(9, 9), QPointF(9, 9), QPoint(), QPoint(0, turn), *still)
             QApplication.sendEvent(view.view.viewport(), event)
         assert view.model.offset == offset
+
+
+def test_inputs_are_shown_with_the_locales_decimal_mark(german, user):
+    assert user.shown("machines")[0][3] == "0,001 /h"
+    for column, typed, shown in (
+        (2, "112,5", "112,5"),
+        (3, "1.5 to 3.5 /yr", "1,5 to 3,5 /yr"),
+        (4, "0.125", "0,125 h"),
+    ):
+        user.enter("machines", 0, column, f"{typed}\n")
+        assert user.shown("machines")[0][column] == shown
+        before = user.figures()
+        user.enter("machines", 0, column, f"{shown}\n")
+        assert (user.figures(), user.problems()) == (before, "")
+    assert user.raw["machines"][0]["capacity"] == 112.5
