@@ -96,9 +96,11 @@ class User:
         assert title in picker.groups[group]
         row = picker.drop_down.findData(title)
         if picker.list.isVisible():
-            index = picker.list.model().index(row, 0)
-            picker.list.scrollTo(index)
-            QTest.mouseClick(picker.list.viewport(), LEFT, pos=picker.list.visualRect(index).center())
+            heading = row - 1 - picker.groups[group].index(title)
+            for clicked in (heading, row) if picker.list.isRowHidden(row) else (row,):
+                index = picker.list.model().index(clicked, 0)
+                picker.list.scrollTo(index)
+                QTest.mouseClick(picker.list.viewport(), LEFT, pos=picker.list.visualRect(index).center())
         else:
             self.choose(picker.drop_down, picker.drop_down.itemText(row))
         self.wait()

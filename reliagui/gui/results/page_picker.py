@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette, QResizeEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QFrame, QListView, QStyledItemDelegate, QWidget
 
@@ -14,6 +14,7 @@ from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.model import Page
 
 _TITLE = Qt.ItemDataRole.UserRole
+_FOLDED_GROUP = Qt.ItemDataRole.UserRole + 1
 _LIST_WIDTH_IN_LETTERS = 25
 _LEAST_PAGE_WIDTH = 425
 
@@ -26,8 +27,19 @@ class _Rows(QStyledItemDelegate):
             option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().muted))
 
 
+class _FoldingRows(_Rows):
+    def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if index.data(_FOLDED_GROUP):
+            option.text += " ▸"
+            option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().ink))
+
+
 class PagePicker(QWidget):
-    """Stands around the view of the page that it picks."""
+    """Stands around the view of the page that it picks.
+
+    In the list a group is folded until one of its pages is shown. It then stays open, so that no row moves away.
+    """
 
     picked = Signal()
 
@@ -36,6 +48,8 @@ class PagePicker(QWidget):
         self.title = ""
         self.groups: dict[str, list[str]] = {}
         self._rows: dict[str, int] = {}
+        self._headings: dict[str, QStandardItem] = {}
+        self._opened: set[str] = set()
         self._heading_font = self.font()
         self._heading_font.setBold(True)
         self._model = QStandardItemModel(self)
@@ -48,7 +62,7 @@ class PagePicker(QWidget):
         self._focus_frame = FocusFrame(self.list)
         self.drop_down.setModel(self._model)
         self.drop_down.setItemDelegate(_Rows(self))
-        self.list.setItemDelegate(_Rows(self))
+        self.list.setItemDelegate(_FoldingRows(self))
         self.drop_down.setMaxVisibleItems(40)
         self.drop_down.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for chooser in (self.list, self.drop_down):
@@ -96,12 +110,12 @@ class PagePicker(QWidget):
 
     def _fill(self) -> None:
         """A page that is alone in its group needs no heading."""
+        self._headings = {}
         self._model.clear()
         rows = {}
         for group, titles in self.groups.items():
             if len(titles) > 1:
-                heading = self._add(group, is_first=True)
-                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                heading = self._headings[group] = self._add(group, is_first=True)
                 heading.setFont(self._heading_font)
             for title in titles:
                 rows[title] = self._model.rowCount()
@@ -109,6 +123,15 @@ class PagePicker(QWidget):
                 item.setData(title, _TITLE)
                 item.setToolTip(tooltip(title))
         self._rows = rows
+        for group in self._headings:
+            self._fold(group, group not in self._opened)
+
+    def _fold(self, group: str, is_folded: bool) -> None:
+        heading = self._headings[group]
+        heading.setFlags(Qt.ItemFlag.ItemIsEnabled if is_folded else Qt.ItemFlag.NoItemFlags)
+        heading.setData(group if is_folded else None, _FOLDED_GROUP)
+        for title in self.groups[group]:
+            self.list.setRowHidden(self._rows[title], is_folded)
 
     def _add(self, text: str, is_first: bool) -> QStandardItem:
         item = QStandardItem(text)
@@ -119,9 +142,17 @@ class PagePicker(QWidget):
     def _on_current(self, index: QModelIndex) -> None:
         if (title := index.data(_TITLE)) in self._rows:
             self.choose(title)
+        elif self._rows and (group := index.data(_FOLDED_GROUP)):
+            self.choose(self.groups[group][0])
+            # The click that is under way goes on to select the heading, which would leave no page marked.
+            QTimer.singleShot(0, self, lambda: self._show(self.title))
 
     def _show(self, title: str) -> None:
         self.title = title
+        for group in self._headings.keys() - self._opened:
+            if title in self.groups[group]:
+                self._opened.add(group)
+                self._fold(group, False)
         if title in self._rows:
             self.list.setCurrentIndex(self._model.index(self._rows[title], 0))
             self.drop_down.setCurrentIndex(self._rows[title])

@@ -61,3 +61,18 @@ def test_every_kind_fits_half_a_screen(start, kind):
     user.open_page("What if")
     assert user.window.size().toTuple() == (900, 700)
     assert user.window.tab.case_list.width() > 120
+
+
+def test_groups_of_pages_are_folded_until_they_are_used(user):
+    pages = user.results.picker.list
+
+    def in_view():
+        model = pages.model()
+        return [model.item(row).text().strip() for row in range(model.rowCount()) if not pages.isRowHidden(row)]
+
+    assert len(in_view()) <= 12
+    assert {"Machines working", "States"} <= set(in_view())
+    assert "Equations" not in in_view()
+    user.open_page("States", "Matrix")
+    assert {"Machines working", "Equations"} <= set(in_view())
+    assert [index.data().strip() for index in pages.selectedIndexes()] == ["Matrix"]
