@@ -67,7 +67,7 @@ def _collect_garbage_on_gui_thread(application: QApplication) -> None:
         # Little and often. While a job is piling up data, a search of the older generations would stall the window.
         if young > 2000:
             gc.collect(0)
-        elif middle > 30:
+        elif middle > 30 and not QApplication.activeModalWidget():  # An import holds its whole table meanwhile.
             gc.collect(2 if old > 20 else 1)
 
     gc.disable()
