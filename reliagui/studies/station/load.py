@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliagui.formatting import counted, number, plain, whole
+from reliagui.inputs.moments import moment_text
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
 
@@ -156,10 +157,6 @@ def step_text(hours: float) -> str:
     seconds = round(hours * 3600, 3)
     size, unit = next(((size, unit) for size, unit in _STEP_UNITS if not seconds % size), (1, "s"))
     return f"{plain(seconds / size)} {unit}"
-
-
-def moment_text(moment: datetime.datetime) -> str:
-    return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
 def hours_text(hours: float) -> str:

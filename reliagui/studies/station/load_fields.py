@@ -13,6 +13,7 @@ import numpy as np
 
 from reliagui.formatting import whole
 from reliagui.inputs.fields import Number, Time, Value
+from reliagui.inputs.moments import moment_text
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
@@ -25,7 +26,6 @@ from reliagui.studies.station.load import (
     Breaks,
     Clock,
     LoadSeries,
-    moment_text,
     step_text,
 )
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Cell, Column, OnDemand, Style, Table, rows_of
-from reliagui.studies.station.load import Clock, LoadSeries, moment_text, step_text
+from reliagui.studies.station.load import Clock, LoadSeries, step_text
 
 HOURLY_TITLE, TITLE = "Hourly load", "Load by step"
 START = Column("Start", Style.TEXT)

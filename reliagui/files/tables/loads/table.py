@@ -13,11 +13,12 @@ from reliagui.files.tables.cells import RawCell, Row, cell_at, text_of
 from reliagui.files.tables.headings import Heading, columns_called
 from reliagui.files.tables.reading import Reading
 from reliagui.formatting import listed
+from reliagui.inputs.moments import moment_text
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Integers
-from reliagui.studies.station.load import LoadSeries, moment_text
+from reliagui.studies.station.load import LoadSeries
 from reliagui.studies.station.load_fields import clock_as_typed
 
 LOAD, TIME = "Load", "Time"
