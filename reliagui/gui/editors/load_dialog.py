@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLayout, QListWidget, QListWidgetItem, QWidget
 
 from reliagui.files.tables.cells import Book
@@ -29,6 +29,7 @@ _SEVERAL = ("several",)
 _STEP_MINUTES = (1, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440)
 _CONTROLS_A_LINE = 3
 _MOST_LISTED = 500
+_OPENING_MS = 100
 _DRAWN_STRETCHES = 800
 """About one for each pixel. The time to draw a dense load grows with them."""
 
@@ -75,13 +76,20 @@ class LoadDialog(ImportDialog):
         reading = self.reading
         self._show_controls()
         self.chart.setVisible(reading.series is not None)
-        if reading.series:
-            self.chart.show_block(load_chart(reading.series))
+        if self.isVisible():
+            self._draw()
+        else:
+            # Opening the dialog and drawing a dense load in one go would hold the window too long.
+            QTimer.singleShot(_OPENING_MS, self, self._draw)
         if reading.series and not reading.questions:
             self.verdict.say(f"{sentence(reading.series.summary)}.", "ink")
         assumed = ["The table does not tell its step, so each row is taken as one hour."] * reading.step_is_assumed
         questions = [f"{sentence(str(problem))}." for problem in reading.questions]
         self.messages.setPlainText("\n".join(filter(None, [*questions, reading.taken, *assumed, *reading.notes])))
+
+    def _draw(self) -> None:
+        if self.reading.series:
+            self.chart.show_block(load_chart(self.reading.series))
 
     def _show_controls(self) -> None:
         reading, choices = self.reading, self._choices
