@@ -1,7 +1,7 @@
 """Builds the binary decision diagram of a structure with oxidd, racing a few variable orders."""
 
 import contextlib
-import os
+import weakref
 from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -13,13 +13,12 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
+from reliagui.solvers.logic.deep_stack import on_deep_stack
 from reliagui.solvers.logic.preparation import Prepared, prepare
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
 from reliagui.solvers.logic.table import exported
 
 MOST_NODES = 2**24
-# oxidd would reserve 1 GiB of stack for each manager. This is enough for several hundred thousand variables.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(2**27))
 
 _HEAD_START = 40_000
 _HEATS = ((_HEAD_START, 4), (120_000, 4), (400_000, 2), (2_000_000, 1), (4_000_000, 1))
@@ -46,9 +45,14 @@ def _diagram(
 ) -> DecisionDiagram:
     """Cached, because a change of rates leaves the diagram as it is."""
     prepared = prepare(nodes, tops, kept, split)
-    attempt = _race(prepared)
+    variables = len(prepared.modules) + sum(node.kind == "event" for node in prepared.nodes.values())
+    return on_deep_stack(variables, lambda: _built(prepared, (*tops, *kept), events))
+
+
+def _built(prepared: Prepared, wanted: Sequence[int], events: int) -> DecisionDiagram:
+    attempt, nodes = _race(prepared), prepared.nodes
     modules = [(level, node) for level, node in enumerate(attempt.variables) if node in prepared.modules]
-    outputs = [attempt.functions[node] for node in (*tops, *kept)]
+    outputs = [attempt.functions[node] for node in wanted]
     table = exported(attempt.manager, [*outputs, *(attempt.bodies[node] for _, node in modules)])
     event_at = [-1 if node in prepared.modules else nodes[node].number for node in attempt.variables]
     module_at = {level: root for (level, _), root in zip(modules, table.roots[len(outputs) :], strict=True)}
@@ -67,7 +71,8 @@ class _Attempt:
         self.functions |= {node: self.manager.var(level) for level, node in enumerate(self.variables)}
         self.bodies: dict[int, Any] = {}
         self.size, self.done = 0, 0.0
-        self._steps = self._build()
+        # The steps refer to it weakly: in a cycle it would be freed late, by whichever thread collects garbage.
+        self._steps = _Attempt._build(weakref.proxy(self))
 
     def advance(self, until: float) -> bool:
         """Whether it has finished."""
@@ -80,7 +85,7 @@ class _Attempt:
 
     def _build(self) -> Generator[None, None, None]:
         for count, number in enumerate(self._gates):
-            function = yield from self._gate(self._prepared.nodes[number])
+            function = yield from _Attempt._gate(self, self._prepared.nodes[number])
             (self.bodies if number in self._prepared.modules else self.functions)[number] = function
             self.done = (count + 1) / len(self._gates)
 

@@ -16,7 +16,8 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.building import MOST_NODES, too_large
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
-from reliagui.solvers.logic.table import exported
+from reliagui.solvers.logic.deep_stack import on_deep_stack
+from reliagui.solvers.logic.table import NodeTable, exported
 
 _IMPOSSIBLE = -1e6
 _EXACT_UNION_WORK = 300_000
@@ -27,24 +28,7 @@ class MinimalSets:
     def __init__(self, diagram: DecisionDiagram, paths: bool = False) -> None:
         """Cut sets make the first output true; path sets, by their absence, keep it false."""
         self._diagram = diagram
-        source = diagram.table
-        manager = ZBDDManager(MOST_NODES, min(2**22, 16 * len(source) + 1024), 1)
-        manager.add_vars(len(diagram.event_at))
-        families = [manager.base(), manager.empty()] if paths else [manager.empty(), manager.base()]
-        try:
-            for level, _, high, low in source.upwards():
-                checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))
-                variable = manager.singleton(level)
-                for inside, outside in zip(
-                    *(side.tolist() for side in ((low, high) if paths else (high, low))), strict=True
-                ):
-                    checkpoint()
-                    # Without negation, a set with the variable is minimal unless it is also one without.
-                    without = families[outside]
-                    families.append(variable.make_node(without.imp_strict(families[inside]), without))
-        except DDMemoryError:
-            raise too_large() from None
-        self._table = exported(manager, [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())])
+        self._table = on_deep_stack(len(diagram.event_at), lambda: _families(diagram, paths))
         self._top = self._table.roots[0]
         self._module_at = dict(zip(diagram.module_at, self._table.roots[1:], strict=True))
 
@@ -152,6 +136,9 @@ class MinimalSets:
     @cached_property
     def _partners(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
         """For each level from the top: whether the rest of a set that holds it has occurred, and its module's level."""
+        return on_deep_stack(len(self._diagram.event_at), self._built_partners)
+
+    def _built_partners(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
         table = self._table
         level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
         owner_of = {root: at for at, root in self._module_at.items()} | {self._top: -1}
@@ -206,3 +193,24 @@ class MinimalSets:
         for level, nodes, high, low in self._table.upwards():
             sums[nodes] = trim(sums[high] * self._own(level, weights, sums) + sums[low])
         return sums
+
+
+def _families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
+    source = diagram.table
+    manager = ZBDDManager(MOST_NODES, min(2**22, 16 * len(source) + 1024), 1)
+    manager.add_vars(len(diagram.event_at))
+    families = [manager.base(), manager.empty()] if paths else [manager.empty(), manager.base()]
+    try:
+        for level, _, high, low in source.upwards():
+            checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))
+            variable = manager.singleton(level)
+            for inside, outside in zip(
+                *(side.tolist() for side in ((low, high) if paths else (high, low))), strict=True
+            ):
+                checkpoint()
+                # Without negation, a set with the variable is minimal unless it is also one without.
+                without = families[outside]
+                families.append(variable.make_node(without.imp_strict(families[inside]), without))
+    except DDMemoryError:
+        raise too_large() from None
+    return exported(manager, [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())])

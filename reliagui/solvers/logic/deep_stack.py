@@ -1,0 +1,82 @@
+"""oxidd recurses once for each variable on its caller's stack, and an overflow ends the process without a word.
+
+So all work with it runs here, on a thread with a stack that fits, and only arrays come back.
+"""
+
+import contextvars
+import os
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from reliagui.formatting import whole
+from reliagui.problems import TooLarge
+from reliagui.progress import Cancelled, checkpoint, watched_by
+
+MOST_VARIABLES = 480_000
+"""Windows allows a thread less than 256 MiB of stack."""
+_BYTES_PER_VARIABLE = 512  # Five times what the Linux build uses.
+_MIB = 2**20
+_SPARE_MIB = 8
+# oxidd would reserve 1 GiB of stack for each manager's own worker, which has nothing to do.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(_SPARE_MIB * _MIB))
+
+_Outcome = TypeVar("_Outcome")
+_starting = threading.Lock()
+
+
+def stack_bytes(variables: int) -> int:
+    if variables > MOST_VARIABLES:
+        raise TooLarge(f"the decision diagram passes the limit of {whole(MOST_VARIABLES)} variables; split the model")
+    return (_SPARE_MIB + variables * _BYTES_PER_VARIABLE // _MIB) * _MIB
+
+
+def on_deep_stack(variables: int, work: Callable[[], _Outcome]) -> _Outcome:
+    """`work` must make and drop its own managers, so that they are freed on that stack too."""
+    size = stack_bytes(variables)
+    outcome: Future[_Outcome] = Future()
+    abandoned, callers = threading.Event(), contextvars.copy_context()
+
+    def watch(activity: str | None, fraction: float | None) -> None:
+        if abandoned.is_set():
+            raise Cancelled
+        callers.run(checkpoint, activity, fraction)
+
+    def run() -> None:
+        try:
+            with watched_by(watch):
+                outcome.set_result(work())
+        except BaseException as error:
+            _drop_locals(error)
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, name="diagrams")
+    try:
+        _start(thread, size)
+        # In slices, because on Windows Ctrl+C does not end a wait.
+        while not wait([outcome], 0.1).done:
+            pass
+    finally:
+        abandoned.set()
+    return outcome.result()
+
+
+def _start(thread: threading.Thread, size: int) -> None:
+    """The size is a setting of the whole process, so it is put back."""
+    with _starting:
+        usual = threading.stack_size(size)
+        try:
+            thread.start()
+        except RuntimeError as error:
+            raise MemoryError("there is no room for the stack of a thread") from error
+        finally:
+            threading.stack_size(usual)
+
+
+def _drop_locals(error: BaseException | None) -> None:
+    """A traceback would carry the diagrams to the caller's thread, and keep their memory for as long as it lives."""
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
