@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import io
 import json
 import os
 import sys
@@ -11,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reliagui import console
+from reliagui.files.wildcards import expanded
 from reliagui.problems import Refusal, quoted
 from reliagui.scratch import NoScratchSpace
 from reliagui.version import __version__
@@ -24,10 +25,7 @@ _MOST_PROBLEMS = 100
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        # Redirected output on Windows would otherwise use a code page that has no λ.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    console.use_utf8()
     try:
         if arguments[:1] == ["run"]:
             return _run(_run_parser().parse_intermixed_args(arguments[1:]))
@@ -36,33 +34,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 arguments[1:]
             )
             return _validate()
-        return _open_window(_window_parser().parse_args(arguments).files)
+        return _open_window(expanded(_window_parser().parse_args(arguments).files))
     except Refusal as refusal:
         for problem in refusal.problems[:_MOST_PROBLEMS]:
-            print(problem.with_flags, file=sys.stderr)
+            console.remark(problem.with_flags)
         if len(refusal.problems) > _MOST_PROBLEMS:
-            print(f"There are {len(refusal.problems) - _MOST_PROBLEMS} more problems.", file=sys.stderr)
+            console.remark(f"There are {len(refusal.problems) - _MOST_PROBLEMS} more problems.")
         return BAD_INPUT
     except NoScratchSpace as error:
-        print(error, file=sys.stderr)
+        console.remark(error)
         return BAD_INPUT
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
+    except console.OutputClosed:
         return 1
-
-
-def _show(output: str) -> None:
-    from reliagui.files.disk import reason_of
-
-    try:
-        print(output, flush=True)
-    except OSError as error:
-        # What is still buffered would fail again, with a traceback, when Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise
-        raise Refusal(f"The output could not be written: {reason_of(error)}") from None
+    finally:
+        console.flush()
 
 
 def _window_parser() -> argparse.ArgumentParser:
@@ -84,7 +71,7 @@ def _run_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         nargs="+",
         type=Path,
-        help="a study file, a table, or Open-PSA files",
+        help="a study file, a table, or Open-PSA files; * and ? match several",
     )
     parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
     parser.add_argument("--only", metavar="KEY[,KEY]", action="append", default=[], help="compute just these results")
@@ -200,7 +187,7 @@ def _heading_and_unit(text: str) -> tuple[str, str]:
 def _open_window(files: list[Path]) -> int:
     has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     if sys.platform == "linux" and not has_display:
-        print("There is no display to open a window on. `reliagui run FILE` solves without one.", file=sys.stderr)
+        console.remark("There is no display to open a window on. `reliagui run FILE` solves without one.")
         return 1
     gc.disable()  # Loading makes no garbage worth a search, and the window then collects from a timer.
     from reliagui.gui.app.application import run
@@ -213,7 +200,7 @@ def _validate() -> int:
     from reliagui.report.text import as_text
 
     checks = recompute()
-    _show(as_text(validation_report(checks), most_rows=len(checks)))
+    console.show(as_text(validation_report(checks), most_rows=len(checks)))
     return int(any(check.is_mismatch for check in checks))
 
 
@@ -243,6 +230,7 @@ def _run(options: argparse.Namespace) -> int:
         capacities=options.capacity,
         whole_days=options.whole_days,
     )
+    options.files = expanded(options.files)
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)
     try:
@@ -252,8 +240,8 @@ def _run(options: argparse.Namespace) -> int:
         _export(batch, options)
     finally:
         for warning in batch.warnings():
-            print(f"Warning: {warning}", file=sys.stderr)
-    _show(output)
+            console.remark(f"Warning: {warning}")
+    console.show(output)
     return 0
 
 
@@ -283,7 +271,7 @@ def _export(batch: "Batch", options: argparse.Namespace) -> None:
         studies = [result.study for result in batch.results]
         write_atomically(options.open_psa, exports.open_psa_of(studies))
         for loss in exports.open_psa_losses(studies):
-            print(f"Warning: Open-PSA export: {loss}", file=sys.stderr)
+            console.remark(f"Warning: Open-PSA export: {loss}")
     if options.xlsx:
         write_atomically(options.xlsx, exports.workbook_of(content, batch.reports(), contents))
     if options.pdf:

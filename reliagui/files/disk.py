@@ -6,13 +6,19 @@ import errno
 import hashlib
 import os
 import shutil
+import time
 import uuid
+from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO, TypeVar
 
+from reliagui.files.wildcards import is_pattern
 from reliagui.problems import Problem, Refusal
 
 MOST_BYTES = 256 * 2**20
 
+_Outcome = TypeVar("_Outcome")
+_PAUSES_S = (0.02, 0.08, 0.1, 0.2, 0.3, 0.3, 0.5, 0.5, 0.5, 0.5)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,14 +30,35 @@ _MARKS = (
 
 def read_bytes(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
+        with _opened(path) as file:
             too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
             data = b"" if too_large else file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise Refusal(Problem(f"it cannot be read: {reason_of(error)}", place=str(path))) from None
+        reason = "no file matches it" if is_pattern(path) else f"it cannot be read: {reason_of(error)}"
+        raise Refusal(Problem(reason, place=str(path))) from None
     if too_large or len(data) > MOST_BYTES:
         raise Refusal(Problem(f"it is larger than the limit of {MOST_BYTES >> 20} MiB", place=str(path)))
     return data
+
+
+def _opened(path: Path) -> BinaryIO:
+    if os.path.isdir(path):  # Windows would call it a matter of permission.
+        raise IsADirectoryError(errno.EISDIR, "")
+    return patiently(lambda: path.open("rb")) if os.access(path, os.R_OK) else path.open("rb")
+
+
+def patiently(step: Callable[[], _Outcome]) -> _Outcome:
+    """On Windows and on shared drives, a virus scanner or a sync program holds a file for a moment."""
+    for pause in _PAUSES_S:
+        with contextlib.suppress(PermissionError):
+            return step()
+        time.sleep(pause)
+    return step()
+
+
+def remove_if_possible(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        patiently(path.unlink)
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -65,13 +92,12 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, temporary)
-        os.replace(temporary, target)
+        patiently(lambda: os.replace(temporary, target))
     except OSError as error:
         kept = "; the file that was there is unchanged" if os.path.isfile(target) else ""
         raise Refusal(Problem(f"it could not be saved: {reason_of(error)}{kept}", place=str(path))) from None
     finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+        remove_if_possible(temporary)
 
 
 def reason_of(error: OSError) -> str:

@@ -9,7 +9,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
 from reliagui.files import study_file
-from reliagui.files.disk import fingerprint, read_bytes, write_atomically
+from reliagui.files.disk import fingerprint, read_bytes, remove_if_possible, write_atomically
 from reliagui.files.examples import Example
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths, station_of
 from reliagui.files.tables.reading import Choices, book_from
@@ -115,7 +115,7 @@ class FileCommands:
                 self.recovery.adopt(unsaved)
                 return True
             if answer == "Discard":
-                unsaved.copy.unlink(missing_ok=True)
+                remove_if_possible(unsaved.copy)
         return False
 
     @staticmethod

@@ -12,7 +12,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 
 from reliagui.files import study_file
-from reliagui.files.disk import write_atomically
+from reliagui.files.disk import patiently, remove_if_possible, write_atomically
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.places import Place, place_from
 from reliagui.inputs.typed import AsTyped
@@ -65,7 +65,7 @@ class Recovery(QObject):
             if copy == self._copy or not lock.tryLock(0):
                 continue
             with contextlib.suppress(OSError, ValueError, KeyError):
-                data = copy.read_bytes()
+                data = patiently(copy.read_bytes)
                 origin = json.loads(data.partition(b"\n")[0][1:])
                 path = Path(origin["path"]) if origin["path"] else None
                 when = datetime.fromtimestamp(copy.stat().st_mtime)
@@ -79,7 +79,7 @@ class Recovery(QObject):
         self._document.revisited.emit(unsaved.place)
         self._lock.tryLock(0)
         with contextlib.suppress(OSError):
-            unsaved.copy.replace(self._copy)
+            patiently(lambda: unsaved.copy.replace(self._copy))
 
     def close(self) -> None:
         """The user has saved the work or let it go."""
@@ -114,5 +114,4 @@ class Recovery(QObject):
             self.failed.emit(f"No recovery copy is being kept, so save often. {refusal}")
 
     def _remove(self) -> None:
-        with contextlib.suppress(OSError):
-            self._copy.unlink()
+        remove_if_possible(self._copy)
