@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QInputDialog,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QProgressDialog,
     QTabWidget,
@@ -26,6 +27,11 @@ LEFT = Qt.MouseButton.LeftButton
 
 def _words_on(button):
     return button.text().replace("&", "").rstrip("…").removesuffix(": none")
+
+
+def submenu_of(action):
+    """After `action.menu()`, PySide 6.8 takes the menu for deleted as soon as the action's wrapper is."""
+    return next((w for w in QApplication.topLevelWidgets() if isinstance(w, QMenu) and w.menuAction() is action), None)
 
 
 class User:
@@ -127,7 +133,7 @@ class User:
         menu = within or self.window.menuBar()
         for text in path:
             chosen = next(item for item in menu.actions() if text in item.text().replace("&", ""))
-            if menu := chosen.menu():
+            if menu := submenu_of(chosen):
                 menu.aboutToShow.emit()
         assert chosen.isEnabled()
         chosen.trigger()

@@ -14,7 +14,6 @@ from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.gallery import ask_question
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
-from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.widgets.basic import action, menu_text
 from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
 from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
@@ -75,7 +74,8 @@ def build_menus(
     menu.addSeparator()
     for text, keys in (("Cu&t", "Ctrl+X"), ("&Copy", "Ctrl+C"), ("&Paste", "Ctrl+V")):
         # The shortcut is only shown: each widget handles the keys itself.
-        add(menu, f"{text}\t{keys}", partial(_on_focused_widget, text.replace("&", "").lower()))
+        shown = QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+        add(menu, f"{text}\t{shown}", partial(_on_focused_widget, text.replace("&", "").lower()))
 
     study = bar.addMenu("&Study")
     add(study, "&New case", lambda: tabs.tab.add_blank(tabs.tab.kind_keys[0]), "Ctrl+T")
@@ -85,7 +85,7 @@ def build_menus(
     add(study, "Co&mpare cases", lambda: tabs.tab.compare())
     add(study, "N&otes on this case", lambda: tabs.tab.notes.edit.setFocus())
     study.addSeparator()
-    study.aboutToShow.connect(partial(_list_own_commands, tabs, study, study.addSeparator()))
+    study.aboutToShow.connect(partial(_list_own_commands, tabs, study, study.addSeparator(), []))
     add(study, "&Cancel calculation", tabs.runner.cancel, "Ctrl+.")
 
     menu = bar.addMenu("&View")
@@ -123,13 +123,12 @@ def _help() -> ModuleType:
     return import_module("reliagui.gui.app.help")
 
 
-def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction) -> None:
-    """Those of the editor in view."""
-    for command in menu.actions():
-        owner = (command.menu() or command).parent()
-        if isinstance(owner, BaseEditor):
-            menu.removeAction(command)
-    menu.insertActions(before, tabs.tab.editor.study_actions if tabs.tab.focus else [])
+def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction, listed: list[QAction]) -> None:
+    """Those of the editor in view, in place of the ones that were `listed` last."""
+    for command in listed:
+        menu.removeAction(command)
+    listed[:] = tabs.tab.editor.study_actions if tabs.tab.focus else []
+    menu.insertActions(before, listed)
 
 
 def _list_recent(files: FileCommands, menu: QMenu) -> None:
