@@ -12,6 +12,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from reliagui.bundled import RESOURCES
+from reliagui.gui.app.arrivals import Application
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
@@ -19,7 +20,7 @@ from reliagui.report.qt.marks import follow_locale
 
 
 def run(files: Sequence[Path]) -> int:
-    application = QApplication(sys.argv[:1])
+    application = Application(sys.argv[:1])
     configure(application)
     sys.excepthook = report_unexpected
     window = MainWindow()
@@ -28,8 +29,7 @@ def run(files: Sequence[Path]) -> int:
     def begin() -> None:
         gc.freeze()  # What start-up made stays for good, and need not be searched for cycles again.
         window.files.offer_recovery()
-        if files:
-            window.files.open(files)
+        application.open_files_with(window.files.open, files)
 
     QTimer.singleShot(0, window, begin)
     return application.exec()

@@ -23,6 +23,9 @@ from reliagui.gui.widgets.theme import current_theme
 
 Tone = Literal["ink", "muted", "error", "warning"]
 
+# A Mac keyboard has neither key.
+_KEYS_FOR = {"Del": ["Del", "Backspace"], "Ins": ["Ctrl+Shift+N", "Ins"]}
+
 
 def tooltip(text: str) -> str:
     wrapping = "pre-wrap" if max(map(len, text.split("\n"))) > 60 else "pre"
@@ -112,8 +115,10 @@ def action(
     made = QAction(text, owner)
     give_icon(made)
     made.triggered.connect(lambda: run())
-    if keys is not None:
-        made.setShortcuts([QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys))
+    if isinstance(keys, str):
+        made.setShortcuts([QKeySequence(key) for key in _KEYS_FOR.get(keys, [keys])])
+    elif keys is not None:
+        made.setShortcuts(QKeySequence.keyBindings(keys))
     if help_text:
         shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         made.setToolTip(tooltip(f"{help_text} ({shortcut})" if shortcut else help_text))
