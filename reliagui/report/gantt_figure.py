@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reliagui.formatting import number
+from reliagui.report.chart_axes import short_label
 from reliagui.report.diagram import text_width
-from reliagui.report.figure import short_label
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
 

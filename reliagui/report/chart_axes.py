@@ -1,0 +1,88 @@
+"""The axes of a chart: their scales, limits, ticks and labels, and the type that all charts are set in."""
+
+import math
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as PlotAxis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.font_manager import fontManager
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from reliagui import formatting
+from reliagui.report import weibull_paper
+from reliagui.report.model import Axis, Style
+from reliagui.report.palette import Theme
+
+TYPE_POINTS = 9
+_LONGEST_LABEL = 36
+_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_ROUND_DATES = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+
+# Users' names may hold dollar signs.
+matplotlib.rcParams.update({"text.parse_math": False, "font.size": TYPE_POINTS, "svg.fonttype": "path"})
+
+# DejaVu Sans has no Chinese, Japanese or Korean, so those of these fonts that are installed stand behind it.
+_FALLBACKS = {"Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC"}
+matplotlib.rcParams["font.family"] = ["DejaVu Sans", *sorted(_FALLBACKS & {font.name for font in fontManager.ttflist})]
+warnings.filterwarnings("ignore", "Glyph .* missing from")
+
+
+def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None:
+    scale = "log" if wanted.log else "linear"
+    if wanted.weibull:
+        axes.set_yscale("function", functions=(weibull_paper.height_of, weibull_paper.share_at))
+    elif axis.get_scale() != scale:
+        (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)(scale)
+    linear = MaxNLocator("auto", integer=True) if wanted.style is Style.COUNT else AutoLocator()
+    axis.set_major_locator(_Decades() if wanted.log else linear)
+    axis.set_minor_locator(NullLocator())
+    scaled = 100 if wanted.style is Style.PERCENT else 1
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value * scaled, wanted.log, axis, scaled)))
+    if wanted.weibull:
+        axis.set_major_locator(weibull_paper.WeibullTicks())
+        axis.set_major_formatter(FuncFormatter(lambda share, _: formatting.number(100 * share)))
+    if wanted.style is Style.DATE:
+        dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
+        axis.set_major_locator(dates)
+        labels = ConciseDateFormatter(dates, None, _DATES, None, _ROUND_DATES, False)  # type: ignore[no-untyped-call]
+        axis.set_major_formatter(labels)
+    axis.set_label_text(f"{wanted.label} (%)" if scaled > 1 else wanted.heading, color=theme.ink)
+
+
+class _Decades(LogLocator):
+    """Powers of ten, with more ticks when the axis spans too few of them to be read."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        decades = abs(math.log10(vmax / vmin)) if min(vmin, vmax) > 0 else 9
+        if decades < 0.8:
+            return MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+        return LogLocator(subs=(1, 2, 5) if decades < 2.2 else (1,), numticks=9).tick_values(vmin, vmax)
+
+
+def _tick(value: float, log: bool, axis: PlotAxis, scale: float) -> str:
+    low, high = sorted(end * scale for end in axis.get_view_interval())
+    if not log and abs(value) < 1e-9 * (high - low):
+        return "0"
+    digits = 3 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))
+    return formatting.number(value, min(digits, 15))
+
+
+def limits_of(values: NDArray[np.float64], log: bool, margin: float) -> tuple[float, float]:
+    values = values[np.isfinite(values) & ((values > 0) | (not log))]
+    if not len(values):
+        return (0.1, 1) if log else (0, 1)
+    low, high = (float(end) for end in (np.log10 if log else np.asarray)([values.min(), values.max()]))
+    flat = high - low <= 1e-13 * max(abs(low), abs(high))
+    pad = (0.5 if log else 0.05 * abs(high) or 1) if flat else margin * (high - low)
+    return (10 ** max(low - pad, -307), 10 ** min(high + pad, 307)) if log else (low - pad, high + pad)
+
+
+def short_label(label: str, longest: int = _LONGEST_LABEL) -> str:
+    label = " ".join(label.split())
+    end = 2 * longest // 5
+    return label if len(label) <= longest else f"{label[: longest - 1 - end]}…{label[-end:]}"

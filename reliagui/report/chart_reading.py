@@ -1,0 +1,34 @@
+"""What a chart says at a point, for a tooltip."""
+
+import numpy as np
+
+from reliagui.report.model import Chart, Series
+
+
+def reading_at(chart: Chart, x: float, y: float) -> str:
+    """The values nearest to a point in data coordinates."""
+    along, lines = y if chart.categories else x, []
+    for series in chart.series[:12]:
+        if not len(series.x):
+            continue
+        if series.look == "spans":
+            lines += _spans_at(chart, series, round(y), x)
+            continue
+        nearest = int(np.argmin(np.abs(np.asarray(series.x, float) - along)))
+        value = f"{chart.y.style.show(float(series.y[nearest]))} {chart.y.unit}".strip()
+        if chart.categories:
+            where = chart.categories[nearest]
+        else:
+            where = f"{chart.x.label} {chart.x.style.show(float(series.x[nearest]))} {chart.x.unit}".strip()
+        lines += [where] if where not in lines else []
+        lines.append(f"  {series.label}: {value}")
+    return "\n".join(lines)
+
+
+def _spans_at(chart: Chart, series: Series, row: int, at: float) -> list[str]:
+    starts, ends = np.transpose(series.bounds)
+    show = chart.y.style.show
+    return [
+        f"{chart.categories[row]}, {series.label}: {show(starts[index])} to {show(ends[index])}"
+        for index in np.flatnonzero((np.asarray(series.x) == row) & (starts <= at) & (at < ends))
+    ]

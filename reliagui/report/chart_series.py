@@ -1,0 +1,172 @@
+"""Puts the series of a chart on its axes: curves, columns, bars on their side, or spans of time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from numpy.typing import NDArray
+
+from reliagui.report import weibull_paper
+from reliagui.report.chart_axes import TYPE_POINTS, limits_of, short_label
+from reliagui.report.model import Chart, Series
+from reliagui.report.palette import GREEN, Theme
+
+Entry = tuple[Any, str]
+"""Of the legend: what is drawn, and its label."""
+_MOST_POINTS = 4000
+_DECADES = 30
+_DASHES = ("--", ":", "-.")
+
+
+@dataclass(frozen=True)
+class SeriesPainter:
+    axes: Axes
+    chart: Chart
+    theme: Theme
+
+    def paint(self) -> list[Entry]:
+        if any(series.look == "spans" for series in self.chart.series):
+            return list(self._spans())
+        return list(self._bars() if self.chart.categories else self._curves())
+
+    def _colour(self, index: int) -> str:
+        own = self.chart.series[index].tone
+        return self.theme.tone(index if own is None else own)
+
+    def _curves(self) -> Iterator[Entry]:
+        axes, chart, theme = self.axes, self.chart, self.theme
+        floor = _floor(chart)
+        drawn = [_drawable(series, chart, floor) for series in chart.series]
+        bars = any(series.look == "bars" for series in chart.series)
+        xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
+        edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
+        ys = np.concatenate([[0] if bars and not chart.y.log else [], *(y for _, y in drawn)])
+        ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in edges)])
+        low, high = limits_of(xs, chart.x.log, 0.02)
+        axes.set_xlim((low - 0.5, high + 0.5) if bars else (low, high))
+        low, high = limits_of(ys, chart.y.log, 0.06)
+        if chart.y.weibull:
+            low, high = weibull_paper.share_at(limits_of(weibull_paper.height_of(ys), False, 0.03))
+        axes.set_ylim(0 if bars and not chart.y.log else low, high)
+        for index, (series, (x, y)) in enumerate(zip(chart.series, drawn, strict=True)):
+            colour = self._colour(index)
+            if series.look == "dots":
+                yield axes.plot(x, y, "o", color=colour, markersize=4, zorder=3)[0], series.label
+                continue
+            if series.look == "bars":
+                yield self._columns(x, y, colour), series.label
+                continue
+            is_lone_point = series.look == "points" and len(x) == 1
+            dashes = "--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4]
+            (line,) = axes.plot(
+                x, y, color=colour, linewidth=1.8, markersize=8 if is_lone_point else 4,
+                linestyle="none" if is_lone_point else dashes,
+                marker="o" if series.look == "points" and len(x) <= 40 else "",
+                drawstyle="steps-post" if series.look == "steps" else "default",
+            )  # fmt: skip
+            yield line, series.label
+        yield from self._bands()
+        lines = 0
+        for mark in chart.marks:
+            if mark.until is None:
+                yield axes.axvline(mark.x, color=theme.ink, linewidth=1, linestyle=_DASHES[lines % 3]), mark.label
+                lines += 1
+            else:
+                yield axes.axvspan(mark.x, mark.until, color=theme.tone(GREEN), alpha=0.16, linewidth=0), mark.label
+
+    def _bands(self) -> Iterator[Entry]:
+        labels = {""}
+        for index, series in enumerate(self.chart.series):
+            if series.band:
+                x, low, high = series.band
+                shade = self.axes.fill_between(
+                    x, np.maximum(low, self.axes.get_ylim()[0]), high, alpha=0.22, linewidth=0,
+                    color=self._colour(index),
+                    step="post" if series.look == "steps" else None,
+                )  # fmt: skip
+                if series.band_label not in labels:
+                    labels.add(series.band_label)
+                    yield shade, series.band_label
+
+    def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str) -> Any:
+        bottom, shown = self.axes.get_ylim()[0], np.isfinite(y)
+        if len(x) > 40:
+            return self.axes.fill_between(x, bottom, np.where(shown, y, bottom), step="mid", color=colour, linewidth=0)
+        if len(x) <= 9:
+            for at, value in zip(x[shown], y[shown], strict=True):
+                self.axes.annotate(
+                    self.chart.y.style.show(float(value)), (at, value), (0, 2), textcoords="offset points",
+                    ha="center", fontsize=TYPE_POINTS - 1, color=self.theme.ink,
+                )  # fmt: skip
+        return self.axes.bar(x[shown], y[shown] - bottom, 0.7, bottom, color=colour)
+
+    def _spans(self) -> Iterator[Entry]:
+        """The first series is a pale background. The others have an edge, so that an hour still shows among years."""
+        axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        axes.set_xlim(limits_of(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
+        axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
+        axes.set_ylabel("")
+        for index, series in enumerate(chart.series):
+            across = np.repeat(series.bounds, 2, axis=1)
+            up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
+            colour = self._colour(index)
+            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.7 * bool(index))
+            boxes.set_alpha(1 if index else 0.2)
+            yield axes.add_collection(boxes, autolim=False), series.label
+
+    def _bars(self) -> Iterator[Entry]:
+        axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        values = np.array([np.asarray(series.y, float) for series in chart.series]).reshape(-1, count)
+        values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
+        ends = np.nancumsum(values, axis=0) if chart.stacked else values
+        whiskers = [end for series in chart.series for pair in series.bounds for end in pair]
+        low, high = limits_of(np.append(ends, whiskers + [chart.baseline] * (not chart.y.log)), chart.y.log, 0.04)
+        origin = low / 3 if chart.y.log else chart.baseline
+        axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
+        axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
+        axes.set_ylabel("")
+        side_by_side = 1 if chart.stacked or chart.baseline else len(values)
+        for index, series in enumerate(chart.series):
+            start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
+            offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
+            lengths = np.nan_to_num(ends[index] - start)
+            bars = axes.barh(
+                np.arange(count) + offset,
+                lengths,
+                0.7 / side_by_side,
+                start,
+                color=self._colour(index),
+            )
+            for row, pair in enumerate(series.bounds):
+                if math.isnan(pair[0]):
+                    continue
+                axes.plot(np.maximum(pair, origin), [row, row], "|-", color=self.theme.ink, linewidth=1)
+            yield bars, series.label
+        if chart.baseline:
+            axes.axvline(chart.baseline, color=self.theme.ink, linewidth=1)
+
+
+def _floor(chart: Chart) -> float:
+    values = np.concatenate([[0], *(np.asarray(series.y, float) for series in chart.series)])
+    return float(values[np.isfinite(values)].max()) * 10.0**-_DECADES
+
+
+def _drawable(series: Series, chart: Chart, floor: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    x, y = np.array(series.x, float), np.array(series.y, float)
+    y[~np.isfinite(y) | (chart.y.log & (y <= floor))] = np.nan
+    if chart.x.log:
+        x, y = x[x > 0], y[x > 0]
+    if len(x) > _MOST_POINTS:
+        # Keeping each stretch's lowest and highest point draws the same picture with fewer of them.
+        size = math.ceil(2 * len(x) / _MOST_POINTS)
+        stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
+        starts = np.arange(len(stretches)) * size
+        kept = np.unique([0, len(x) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))])
+        x, y = x[kept], y[kept]
+    return x, y
