@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"
+LARGEST_WRITTEN_OUT = 1e9
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
 _marks: dict[int, str] = {}
 
@@ -26,9 +27,9 @@ def local_decimals(text: str) -> str:
 
 
 def fixed(value: float, decimals: int) -> str:
-    """More than eight decimals are in threes, so that nines can be counted."""
+    """More than six decimals are in threes, so that nines can be counted."""
     units, point, fraction = f"{value + 0.0:,.{decimals}f}".partition(".")
-    if decimals > 8:
+    if decimals > 6:
         fraction = _in_threes(fraction)
     return local(units + point + fraction)
 
@@ -45,6 +46,18 @@ def whole(value: int) -> str:
     return local(f"{value:,}")
 
 
+def is_written_out(value: float) -> bool:
+    """Other numbers get a power of ten."""
+    return 1e-3 <= abs(value) < LARGEST_WRITTEN_OUT
+
+
+def decimals_near_one(chance: float, as_percent: bool = False) -> int:
+    """As many as show three digits of its distance from 1; 0 for a chance that is not near it."""
+    if not (0.999 if as_percent else 0.99) < chance < 1:
+        return 0
+    return min(16, 2 - math.floor(math.log10(1 - chance))) - 2 * as_percent
+
+
 def number(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):
         return NO_VALUE
@@ -52,7 +65,7 @@ def number(value: float | None, digits: int = 4) -> str:
         return "∞" if value > 0 else "−∞"
     if value == 0:
         return "0"
-    if not 1e-3 <= abs(value) < 1e9:
+    if not is_written_out(value):
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return local(f"{_trimmed(mantissa)}e{int(exponent)}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
@@ -66,9 +79,8 @@ def plain(value: float, digits: int = 12) -> str:
 
 
 def probability(value: float | None, digits: int = 4) -> str:
-    if value is None or not 0.99 < value < 1:
+    if value is None or not (decimals := decimals_near_one(value)):
         return number(value, digits)
-    decimals = _decimals_near_one(value)
     if decimals <= 6:
         return local(f"{value:.{decimals}f}".rstrip("0"))
     return local("0." + _in_threes(f"{value:.{decimals}f}"[2:].rstrip("0")))
@@ -77,8 +89,8 @@ def probability(value: float | None, digits: int = 4) -> str:
 def percent(value: float | None) -> str:
     if value is None or math.isnan(value):
         return NO_VALUE
-    if 0.999 < value < 1:
-        return local(f"{_trimmed(f'{100 * value:.{_decimals_near_one(value) - 2}f}')} %")
+    if decimals := decimals_near_one(value, as_percent=True):
+        return local(f"{_trimmed(f'{100 * value:.{decimals}f}')} %")
     return f"{number(100 * value)} %"
 
 
@@ -130,10 +142,6 @@ _DURATIONS = (
     (1 / 60, 1 / 60, "minute"),
     (1 / 3600, 1 / 3600, "second"),
 )
-
-
-def _decimals_near_one(value: float) -> int:
-    return min(16, 2 - math.floor(math.log10(1 - value)))
 
 
 def _in_threes(fraction: str) -> str:

@@ -23,17 +23,18 @@ def decimal_comma():
 @pytest.mark.parametrize(
     ("style", "values", "shown"),
     [
-        (Style.NUMBER, [12.5, 8.20451, 1.3, 0], ["12.50", "8.20", "1.30", "0.00"]),
+        (Style.NUMBER, [12.5, 8.20451, 1.3, 0], ["12.50", "8.205", "1.300", "0"]),
         (Style.NUMBER, [8502.4, 255.07, 2.5, 0.0085024], ["8,502", "255.1", "2.500", "0.008502"]),
         (Style.NUMBER, [1.5, None, math.inf, "never"], ["1.5", "–", "∞", "never"]),
         (Style.PRECISE, [180, 62.5, 0.0], ["180.0", "62.5", "0.0"]),
         (Style.PRECISE, [123456.7, 0.00123], ["123,456.7", "0.00123"]),
         (Style.PRECISE, [5078.0984, 4110.31234], ["5,078", "4,110"]),
         (Style.PRECISE, [178.21782, 178.25546], ["178.218", "178.255"]),
-        (Style.PROBABILITY, [0.97059, 9.7059e-7, 0], ["9.706e-1", "9.706e-7", "0"]),
-        (Style.PROBABILITY, [0.9999987654, 0.9991234, 1], ["0.9999988", "0.9991234", "1.0000000"]),
-        (Style.PROBABILITY, [1 - 1e-12, 0.51234], ["0.999 999 999 999", "0.5123"]),
-        (Style.PROBABILITY, [1 - 2e-9, 2e-9], ["9.999999980e-1", "2.000e-9"]),
+        (Style.NUMBER, [148.5412, 149.31, 8.20451], ["148.5", "149.3", "8.205"]),
+        (Style.PROBABILITY, [0.97059, 9.7059e-7, 0], ["0.9706", "9.706e-7", "0"]),
+        (Style.PROBABILITY, [0.9999987654, 0.9991234, 1], ["0.999 998 77", "0.999123", "1"]),
+        (Style.PROBABILITY, [1 - 1.25e-10, 0.51234], ["0.999 999 999 875", "0.5123"]),
+        (Style.PROBABILITY, [1 - 2.51e-9, 2e-9], ["0.999 999 997 49", "2.000e-9"]),
         (Style.PERCENT, [0.082021, 0.0136812], ["8.202 %", "1.368 %"]),
     ],
 )
@@ -48,6 +49,16 @@ def test_no_format_makes_a_chance_certain_or_impossible_or_loses_its_digits(chan
         read = float(text.replace(" ", "").rstrip("%")) / (100 if as_percent else 1)
         assert read == pytest.approx(chance, rel=0.006, abs=1e-320)
         assert read < 1 or chance > 1 - 1e-15
+
+
+@given(st.floats(1e-12, 1), st.sampled_from([Style.NUMBER, Style.PROBABILITY, Style.PERCENT]))
+def test_a_figure_has_the_same_digits_in_a_table_as_in_the_band(value, style):
+    def read(text):
+        return float("".join(text.split()).rstrip("%"))
+
+    in_table = column_of(style, value, 0.123456789, 1.23456789e-8)[0]
+    assert read(in_table) == pytest.approx(read(KeyFigure("", value, style=style).text), rel=1e-14, abs=0)
+    assert value < 0.001 or "e" not in in_table
 
 
 def test_a_row_that_the_format_was_not_chosen_from_keeps_its_digits():

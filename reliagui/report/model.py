@@ -81,7 +81,7 @@ class Style(Enum):
         scale, unit = (100, " %") if self is Style.PERCENT else (1, "")
         numbers = [scale * number for number in map(_as_float, cells) if number is not None]
         digits, certain = 3 if self is Style.ROUGH else 4, scale if self is Style.PROBABILITY or unit else None
-        chosen = format_for(numbers, digits, 7 if self is Style.PRECISE else digits, certain, powers=not unit)
+        chosen = format_for(numbers, digits, 7 if self is Style.PRECISE else digits, certain)
 
         def show(cell: Cell) -> str:
             number = _as_float(cell)

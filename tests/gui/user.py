@@ -100,18 +100,25 @@ class User:
         picker = self.results.picker
         title = title or (picker.title if picker.title in picker.groups[group] else picker.groups[group][0])
         assert title in picker.groups[group]
-        row = picker.drop_down.findData(title)
         if picker.list.isVisible():
+            model = picker.list.model()
+            row = next(
+                row for row in range(model.rowCount()) if model.item(row).data(Qt.ItemDataRole.UserRole) == title
+            )
             heading = row - 1 - picker.groups[group].index(title)
             for clicked in (heading, row) if picker.list.isRowHidden(row) else (row,):
-                index = picker.list.model().index(clicked, 0)
-                picker.list.scrollTo(index)
-                QTest.mouseClick(picker.list.viewport(), LEFT, pos=picker.list.visualRect(index).center())
+                self.click_row(picker.list, clicked)
         else:
-            self.choose(picker.drop_down, picker.drop_down.itemText(row))
+            picker.drop_down.menu.aboutToShow.emit()
+            self.menu(*[group] * (len(picker.groups[group]) > 1), title, within=picker.drop_down.menu)
         self.wait()
         assert picker.title == title
         return self.results.page.views
+
+    def click_row(self, view, row):
+        index = view.model().index(row, 0)
+        view.scrollTo(index)
+        QTest.mouseClick(view.viewport(), LEFT, pos=view.visualRect(index).center())
 
     def click(self, text, within=None):
         """New, Duplicate, Rename and Delete are those of the case menu."""

@@ -15,7 +15,7 @@ def test_the_six_month_record():
     assert reclosers.incorrect_operations_per_yr == 104
     assert (idle.dependability, idle.dependability_bounds) == (None, (0, 1))
     assert "Too few actions to judge (under 20): DRRI, DASf and PRBM" in findings(result)
-    assert page(result, "Dependability")[1].shown(2) == ["DRRI", "no data", "0.00 %", "100.0 %"]
+    assert page(result, "Dependability")[1].shown(2) == ["DRRI", "no data", "0 %", "100 %"]
 
 
 def test_no_events_gives_an_upper_bound():

@@ -18,6 +18,7 @@ from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.focus import FocusFrame
+from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.saving import save_as
 from reliagui.inputs.links import Resolved, as_plain
 from reliagui.problems import Refusal
@@ -44,6 +45,7 @@ class GridTable(QTableView):
         """Enter is moving the cursor on, which chooses nothing."""
         self.focus_frame = FocusFrame(self)
         self.setModel(model)
+        self.pinned = PinnedColumn(self)
         delegate = CellDelegate(self, model, self.focus_frame)
         delegate.opened.connect(self._hold_editor)
         self.setItemDelegate(delegate)

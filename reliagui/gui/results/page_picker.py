@@ -1,44 +1,86 @@
 """The list of a report's pages, under their groups. Where there is no room beside the page, it drops down instead."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QPalette, QResizeEvent, QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QFrame, QListView, QStyledItemDelegate, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPalette, QResizeEvent, QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QComboBox, QFrame, QListView, QMenu, QStyledItemDelegate, QWidget
 
-from reliagui.gui.widgets.basic import action, button, column, panel, row, tooltip
+from reliagui.gui.widgets.basic import action, button, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.icons import give_icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.model import Page
 
 _TITLE = Qt.ItemDataRole.UserRole
-_FOLDED_GROUP = Qt.ItemDataRole.UserRole + 1
+_GROUP = Qt.ItemDataRole.UserRole + 1
+_IS_FOLDED = Qt.ItemDataRole.UserRole + 2
 _LIST_WIDTH_IN_LETTERS = 25
 _LEAST_PAGE_WIDTH = 425
 
 
 class _Rows(QStyledItemDelegate):
     def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
-        """A heading cannot be chosen, but must not look as if its pages could not."""
+        """The arrow keys step over an open heading, but it must not look as if its pages could not be chosen."""
         super().initStyleOption(option, index)
-        if index.data(_TITLE) is None:
-            option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().muted))
-
-
-class _FoldingRows(_Rows):
-    def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
-        super().initStyleOption(option, index)
-        if index.data(_FOLDED_GROUP):
-            option.text += " ▸"
+        if index.data(_GROUP):
+            option.text += " ▸" if index.data(_IS_FOLDED) else " ▾"
             option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().ink))
+
+
+class _PageList(QListView):
+    fold_wanted = Signal(str, bool)
+    """A group, or "" for that of the page on show, and whether it is to be folded."""
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = self.indexAt(event.position().toPoint())
+        if not index.data(_GROUP):
+            super().mousePressEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self.fold_wanted.emit(index.data(_GROUP), not index.data(_IS_FOLDED))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """A click that slips must not open the group that it has just folded."""
+        if not self.indexAt(event.position().toPoint()).data(_GROUP):
+            super().mouseMoveEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Its first click has done all that there is to do."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self.fold_wanted.emit("", event.key() == Qt.Key.Key_Left)
+        else:
+            super().keyPressEvent(event)
+
+
+class _PageMenu(QComboBox):
+    """Shows the title of the page, and drops down a menu in which each group has a menu of its own."""
+
+    stepped = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.menu = QMenu(self)
+        self.addItem("")
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def showPopup(self) -> None:
+        self.menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down) and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
+            self.stepped.emit(1 if event.key() == Qt.Key.Key_Down else -1)
+        else:
+            super().keyPressEvent(event)
 
 
 class PagePicker(QWidget):
     """Stands around the view of the page that it picks.
 
-    In the list a group is folded until one of its pages is shown. It then stays open, so that no row moves away.
+    In the list a group is folded until one of its pages is shown. Only the user folds it again, so no row moves away.
     """
 
     picked = Signal()
@@ -53,18 +95,14 @@ class PagePicker(QWidget):
         self._heading_font = self.font()
         self._heading_font.setBold(True)
         self._model = QStandardItemModel(self)
-        self.list, self.drop_down = QListView(), QComboBox()
+        self.list, self.drop_down = _PageList(), _PageMenu()
         self.list.setModel(self._model)
         self.list.setFixedWidth(_LIST_WIDTH_IN_LETTERS * self.fontMetrics().horizontalAdvance("x"))
         self.list.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFrameShape(QFrame.Shape.StyledPanel)
         self._focus_frame = FocusFrame(self.list)
-        self.drop_down.setModel(self._model)
-        self.drop_down.setItemDelegate(_Rows(self))
-        self.list.setItemDelegate(_FoldingRows(self))
-        self.drop_down.setMaxVisibleItems(40)
-        self.drop_down.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.list.setItemDelegate(_Rows(self))
         for chooser in (self.list, self.drop_down):
             chooser.setAccessibleName("Result pages")
         steps = [
@@ -83,7 +121,9 @@ class PagePicker(QWidget):
         self.list.hide()
         self.setMinimumWidth(1)  # The list gives way, so it must not hold the window wide.
         self.list.selectionModel().currentChanged.connect(self._on_current)
-        self.drop_down.activated.connect(lambda number: self._on_current(self._model.index(number, 0)))
+        self.list.fold_wanted.connect(self._on_fold)
+        self.drop_down.menu.aboutToShow.connect(self._fill_menu)
+        self.drop_down.stepped.connect(self.step)
 
     def offer(self, pages: Sequence[Page], title: str) -> None:
         groups: dict[str, list[str]] = {}
@@ -117,6 +157,7 @@ class PagePicker(QWidget):
             if len(titles) > 1:
                 heading = self._headings[group] = self._add(group, is_first=True)
                 heading.setFont(self._heading_font)
+                heading.setData(group, _GROUP)
             for title in titles:
                 rows[title] = self._model.rowCount()
                 item = self._add(f"   {title}" if len(titles) > 1 else title, is_first=len(titles) == 1)
@@ -128,8 +169,10 @@ class PagePicker(QWidget):
 
     def _fold(self, group: str, is_folded: bool) -> None:
         heading = self._headings[group]
-        heading.setFlags(Qt.ItemFlag.ItemIsEnabled if is_folded else Qt.ItemFlag.NoItemFlags)
-        heading.setData(group if is_folded else None, _FOLDED_GROUP)
+        (self._opened.discard if is_folded else self._opened.add)(group)
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        heading.setFlags(flags if is_folded else Qt.ItemFlag.NoItemFlags)
+        heading.setData(is_folded, _IS_FOLDED)
         for title in self.groups[group]:
             self.list.setRowHidden(self._rows[title], is_folded)
 
@@ -139,20 +182,49 @@ class PagePicker(QWidget):
         self._model.appendRow(item)
         return item
 
+    def _fill_menu(self) -> None:
+        menu = self.drop_down.menu
+        menu.clear()
+        for earlier in menu.findChildren(QMenu):
+            earlier.deleteLater()
+        for group, titles in self.groups.items():
+            holder = menu.addMenu(menu_text(group)) if len(titles) > 1 else menu
+            for title in titles:
+                item = holder.addAction(menu_text(title), partial(self.choose, title))
+                if title == self.title:
+                    item.setFont(self._heading_font)
+                    holder.menuAction().setFont(self._heading_font)
+
+    @property
+    def _group(self) -> str:
+        """Of the page on show, or "" if that stands under no heading."""
+        return next((group for group in self._headings if self.title in self.groups[group]), "")
+
     def _on_current(self, index: QModelIndex) -> None:
         if (title := index.data(_TITLE)) in self._rows:
             self.choose(title)
-        elif self._rows and (group := index.data(_FOLDED_GROUP)):
-            self.choose(self.groups[group][0])
-            # The click that is under way goes on to select the heading, which would leave no page marked.
-            QTimer.singleShot(0, self, lambda: self._show(self.title))
+        elif self._rows and index.data(_IS_FOLDED) and index.data(_GROUP) != self._group:
+            self.choose(self.groups[index.data(_GROUP)][0])
+            # The key that is under way goes on to select the heading, which would leave no page marked.
+            QTimer.singleShot(0, self, self._mark)
+
+    def _on_fold(self, group: str, is_folded: bool) -> None:
+        if group := group or self._group:
+            self._fold(group, is_folded)
+            if not is_folded and group != self._group:
+                self.choose(self.groups[group][0])
+            self._mark()
 
     def _show(self, title: str) -> None:
-        self.title = title
-        for group in self._headings.keys() - self._opened:
-            if title in self.groups[group]:
-                self._opened.add(group)
-                self._fold(group, False)
-        if title in self._rows:
-            self.list.setCurrentIndex(self._model.index(self._rows[title], 0))
-            self.drop_down.setCurrentIndex(self._rows[title])
+        is_another, self.title = title != self.title, title
+        if self._group and is_another:
+            self._fold(self._group, False)
+        self._mark()
+
+    def _mark(self) -> None:
+        """The heading of a folded group stands for the page that it hides."""
+        if self.title in self._rows:
+            group = self._group
+            row = self._headings[group].row() if group and group not in self._opened else self._rows[self.title]
+            self.list.setCurrentIndex(self._model.index(row, 0))
+            self.drop_down.setItemText(0, f"{group}: {self.title}" if group not in ("", self.title) else self.title)

@@ -1,117 +1,34 @@
 """A result table that sorts and copies, and scrolls at once however long it is."""
 
-import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QObject, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QLocale, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
-from reliagui import formatting
 from reliagui.formatting import whole
-from reliagui.gui.inputs.grid_model import NO_PARENT, Index
+from reliagui.gui.inputs.grid_model import Index
 from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.results.column_fit import Need, fitted, roomy
+from reliagui.gui.results.table_model import TableModel, sorted_rows
 from reliagui.gui.widgets import clipboard, dialogs
-from reliagui.gui.widgets.basic import action, panel, row, tooltip
+from reliagui.gui.widgets.basic import action, panel, row
 from reliagui.gui.widgets.focus import FocusFrame
+from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
 from reliagui.report.delimited import as_csv, as_delimited
 from reliagui.report.model import Cell, OnDemand, Style, Table
 
-_Role = Qt.ItemDataRole
 MOST_ROWS = 2**20 - 1
 """The most that a spreadsheet takes under a heading. Longer tables are not sorted or copied whole."""
 _DIRECT_ROWS = 100_000
 _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
-_WIDEST_ONE_LINE = 90
 _WHEEL_TURN_PER_ROW = 40
 _ROWS_ALWAYS_IN_VIEW = 3
-_NARROWEST_LABELS = 150
-
-
-class _Model(QAbstractTableModel):
-    """Qt keeps a size for every row, so a very long table is shown through a window that starts at `offset`."""
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.table = Table("", [], [])
-        self.order: Sequence[int] = range(0)
-        self.offset, self.window = 0, 0
-        self.shown = self.table.shown
-        self.headings: list[str] = []
-
-    def load(self, table: Table, order: Sequence[int], window: int) -> None:
-        self.beginResetModel()
-        if table is not self.table:
-            self.headings = [column.heading for column in table.columns]
-        self.table, self.order, self.window = table, order, window
-        self.offset = max(0, min(self.offset, len(order) - window))
-        self.shown = lru_cache(256)(table.shown)
-        self.endResetModel()
-
-    def slide(self, offset: int) -> None:
-        self.offset = max(0, min(offset, len(self.order) - self.window))
-        self.dataChanged.emit(self.index(0, 0), self.index(self.window - 1, self.columnCount() - 1))
-
-    def source_row(self, row: int) -> int:
-        return self.order[self.offset + row]
-
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else self.window
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.table.columns)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
-            return None
-        column = self.table.columns[section]
-        if role == _Role.TextAlignmentRole:
-            return self._alignment(section)
-        if role == _Role.DisplayRole:
-            return self.headings[section]
-        return tooltip(column.help) if role == _Role.ToolTipRole else None
-
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        if role == _Role.DisplayRole:
-            return self.shown(self.source_row(index.row()))[index.column()]
-        if role == _Role.ToolTipRole:
-            cell = self.table.rows[self.source_row(index.row())][index.column()]
-            in_full = formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
-            return None if cell is None else tooltip(in_full)
-        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
-
-    def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        is_text = self.table.columns[column].style is Style.TEXT
-        return (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
-
-
-def _in_two_lines(heading: str) -> str:
-    spaces = [position for position, character in enumerate(heading) if character == " "]
-    middle = min(spaces, key=lambda position: abs(2 * position - len(heading)), default=None)
-    return heading if middle is None else f"{heading[:middle]}\n{heading[middle + 1 :]}"
-
-
-def _sorted_rows(table: Table, column: int, descending: bool) -> list[int]:
-    """Cells with no value come last either way."""
-    numbers, texts, empty = [], [], []
-    for number, cells in enumerate(table.rows):
-        checkpoint()
-        cell = cells[column]
-        if isinstance(cell, str):
-            texts.append((cell.casefold(), number))
-        elif cell is None or (isinstance(cell, float) and math.isnan(cell)):
-            empty.append(number)
-        else:
-            numbers.append((cell, number))
-    ranked = [*sorted(numbers, key=lambda item: item[0], reverse=descending), *sorted(texts, reverse=descending)]
-    return [*(number for _, number in ranked), *empty]
+_MOST_ROWS_WRAPPED = 60
 
 
 class TableView(BlockView):
@@ -119,7 +36,7 @@ class TableView(BlockView):
 
     def __init__(self) -> None:
         super().__init__()
-        self.model = _Model(self)
+        self.model = TableModel(self)
         self.view = QTableView()
         self.view.setModel(self.model)
         self.focus_frame = FocusFrame(self.view)
@@ -136,8 +53,8 @@ class TableView(BlockView):
         header.setHighlightSections(False)
         header.sectionClicked.connect(self.sort_by)
         self._sorting: tuple[int, bool] | None = None
-        self._label_width = 0
-        """What the first column would like, if it holds text."""
+        self._needs: list[Need] = []
+        self.pinned = PinnedColumn(self.view)
         self.slider = QScrollBar(Qt.Orientation.Vertical)
         self.slider.valueChanged.connect(self._slide)
         self.slider.installEventFilter(self)
@@ -164,27 +81,29 @@ class TableView(BlockView):
         if not is_update or len(block.rows) > 2000:
             self._sorting = None
         scrolled = self.view.verticalScrollBar().value() if is_update else 0
-        self._load(block, _sorted_rows(block, *self._sorting) if self._sorting else range(len(block.rows)))
+        self._load(block, sorted_rows(block, *self._sorting) if self._sorting else range(len(block.rows)))
         self.view.verticalScrollBar().setValue(scrolled)
         self.caption(block.title, block.note)
+        self._measure()
         self._fit_columns()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
-            self._fit_view()
+            self._fit_columns()
 
     def wanted_size(self) -> QSize:
         rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)
-        width = self.view.horizontalHeader().length() + max(0, self._label_width - self.view.columnWidth(0))
+        width = sum(roomy(self._needs, self.fontMetrics().horizontalAdvance).widths)
         return QSize(width + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
         table, sorting = self.table, (column, self._sorting == (column, False))
         if self._within_limit("sorted"):
-            order = wait_for(self, "Sorting", lambda: _sorted_rows(table, *sorting), "The table was not sorted.")
+            order = wait_for(self, "Sorting", lambda: sorted_rows(table, *sorting), "The table was not sorted.")
             if order is not None and table is self.table:
                 self._sorting = sorting
                 self._load(table, order)
+                self._fit_rows()
 
     def select(self, key: str) -> None:
         keys = self.table.keys
@@ -282,34 +201,34 @@ class TableView(BlockView):
             self.slider.setValue(self.model.offset * self.slider.maximum() // self._hidden_rows)
             self.slider.blockSignals(False)
 
-    def _fit_columns(self) -> None:
-        """A long heading takes two lines, so that it does not make a column of short numbers wide."""
+    def _measure(self) -> None:
         table, width_of = self.table, self.fontMetrics().horizontalAdvance
         most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
         sample = [self.model.shown(number) for number in table.sample(most)]
-        headings = []
+        self._needs = []
         for position, column in enumerate(table.columns):
-            longest = sorted((cells[position] for cells in sample), key=len)[-2:]
-            width = max(map(width_of, ["", *longest]))
-            is_too_wide = width_of(column.heading) > max(width, _WIDEST_ONE_LINE)
-            headings.append(_in_two_lines(column.heading) if is_too_wide else column.heading)
-            width = max(width, *map(width_of, headings[-1].split("\n")))
-            self.view.setColumnWidth(position, min(width + 18, 4000 if position == len(table.columns) - 1 else 330))
-        self.model.headings = headings
-        self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
-        has_labels = len(table.columns) > 1 and table.columns[0].style is Style.TEXT
-        self._label_width = self.view.columnWidth(0) * has_labels
-        self._fit_view()
+            longest = sorted((cells[position] for cells in sample), key=len)[-3:]
+            self._needs.append(Need(column.heading, max(map(width_of, ["", *longest])), column.style is Style.TEXT))
 
-    def _fit_view(self) -> None:
-        """Long labels give way where that brings all the numbers into view, and the first rows always show."""
-        view, header = self.view, self.view.horizontalHeader()
+    def _fit_columns(self) -> None:
+        view = self.view
         frame, bar = 2 * view.frameWidth(), view.verticalScrollBar().sizeHint().width()
-        if self._label_width:
-            room = self.width() - frame - bar - (header.length() - view.columnWidth(0))
-            view.setColumnWidth(0, room if _NARROWEST_LABELS <= room < self._label_width else self._label_width)
+        fit = fitted(self._needs, self.fontMetrics().horizontalAdvance, max(0, self.width() - frame - bar))
+        for position, width in enumerate(fit.widths):
+            view.setColumnWidth(position, width)
+        self.model.headings = fit.headings
+        self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
+        if view.wordWrap() or fit.cuts_text:
+            view.setWordWrap(fit.cuts_text and len(self.table.rows) <= _MOST_ROWS_WRAPPED)
+            self._fit_rows()
         rows = min(len(self.table.rows), _ROWS_ALWAYS_IN_VIEW) * view.verticalHeader().defaultSectionSize()
-        view.setMinimumHeight(header.sizeHint().height() + rows + frame + bar)
+        view.setMinimumHeight(view.horizontalHeader().sizeHint().height() + rows + frame + bar)
+
+    def _fit_rows(self) -> None:
+        """In a short table a text that does not fit takes more lines. In a long one it is whole on hover."""
+        view, least = self.view, self.view.verticalHeader().defaultSectionSize()
+        for number in range(len(self.table.rows) if len(self.table.rows) <= _MOST_ROWS_WRAPPED else 0):
+            view.setRowHeight(number, max(least, view.sizeHintForRow(number)) if view.wordWrap() else least)
 
     def _pick_by_keyboard(self, index: Index, before: Index) -> None:
         if index.isValid() and before.isValid() and self.view.hasFocus():

@@ -41,7 +41,8 @@ def test_the_list_of_pages_drops_down_in_a_narrow_window(user):
     user.open_page("States", "Matrix")
     assert (picker.list.isVisible(), picker.drop_down.isVisible()) == (False, True)
     user.click("Next page")
-    assert picker.title == "Matrix in symbols"
+    assert picker.drop_down.currentText() == "States: Matrix in symbols"
+    assert len(picker.drop_down.menu.actions()) == len(picker.groups)
 
 
 def test_arrow_keys_step_over_the_headings_of_the_list(user):
@@ -76,3 +77,14 @@ def test_groups_of_pages_are_folded_until_they_are_used(user):
     user.open_page("States", "Matrix")
     assert {"Machines working", "Equations"} <= set(in_view())
     assert [index.data().strip() for index in pages.selectedIndexes()] == ["Matrix"]
+
+    user.click_row(pages, pages.model().findItems("States")[0].row())
+    user.fill("load", "100")
+    user.wait()
+    assert ("Equations" in in_view(), user.results.picker.title) == (False, "Matrix")
+    assert [index.data() for index in pages.selectedIndexes()] == ["States"]
+    pages.setFocus()
+    user.press("Right")
+    assert ("Equations" in in_view(), user.results.picker.title) == (True, "Matrix")
+    user.press("Left")
+    assert "Equations" not in in_view()

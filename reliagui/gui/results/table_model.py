@@ -1,0 +1,89 @@
+"""The cells of a result table as Qt asks for them, and their order."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QObject, Qt
+
+from reliagui import formatting
+from reliagui.gui.inputs.grid_model import NO_PARENT, Index
+from reliagui.gui.widgets.basic import tooltip
+from reliagui.progress import checkpoint
+from reliagui.report.model import Style, Table
+
+_Role = Qt.ItemDataRole
+
+
+class TableModel(QAbstractTableModel):
+    """Qt keeps a size for every row, so a very long table is shown through a window that starts at `offset`."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.table = Table("", [], [])
+        self.order: Sequence[int] = range(0)
+        self.offset, self.window = 0, 0
+        self.shown = self.table.shown
+        self.headings: list[str] = []
+
+    def load(self, table: Table, order: Sequence[int], window: int) -> None:
+        self.beginResetModel()
+        if table is not self.table:
+            self.headings = [column.heading for column in table.columns]
+        self.table, self.order, self.window = table, order, window
+        self.offset = max(0, min(self.offset, len(order) - window))
+        self.shown = lru_cache(256)(table.shown)
+        self.endResetModel()
+
+    def slide(self, offset: int) -> None:
+        self.offset = max(0, min(offset, len(self.order) - self.window))
+        self.dataChanged.emit(self.index(0, 0), self.index(self.window - 1, self.columnCount() - 1))
+
+    def source_row(self, row: int) -> int:
+        return self.order[self.offset + row]
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else self.window
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
+            return None
+        column = self.table.columns[section]
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(section)
+        if role == _Role.DisplayRole:
+            return self.headings[section]
+        return tooltip(column.help) if role == _Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DisplayRole:
+            return self.shown(self.source_row(index.row()))[index.column()]
+        if role == _Role.ToolTipRole:
+            cell = self.table.rows[self.source_row(index.row())][index.column()]
+            in_full = formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
+            return None if cell is None else tooltip(in_full)
+        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        is_text = self.table.columns[column].style is Style.TEXT
+        return (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
+
+
+def sorted_rows(table: Table, column: int, descending: bool) -> list[int]:
+    """Cells with no value come last either way."""
+    numbers, texts, empty = [], [], []
+    for number, cells in enumerate(table.rows):
+        checkpoint()
+        cell = cells[column]
+        if isinstance(cell, str):
+            texts.append((cell.casefold(), number))
+        elif cell is None or (isinstance(cell, float) and math.isnan(cell)):
+            empty.append(number)
+        else:
+            numbers.append((cell, number))
+    ranked = [*sorted(numbers, key=lambda item: item[0], reverse=descending), *sorted(texts, reverse=descending)]
+    return [*(number for _, number in ranked), *empty]

@@ -1,0 +1,78 @@
+"""Keeps the first column of a table in view while the others scroll sideways."""
+
+from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent
+from PySide6.QtWidgets import QFrame, QTableView
+
+
+class PinnedColumn(QObject):
+    """A second view of the column lies over the table. A click on it scrolls back, and so lands on the real one."""
+
+    def __init__(self, table: QTableView) -> None:
+        super().__init__(table)
+        self._table = table
+        self.cover: QTableView | None = None
+        table.horizontalScrollBar().valueChanged.connect(self._follow)
+        table.selectionModel().currentColumnChanged.connect(self._uncover, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def width(self) -> int:
+        """0 while nothing is pinned. A column that would leave no room for the others is not."""
+        table = self._table
+        is_pinned = table.horizontalScrollBar().value() and table.columnWidth(0) <= table.viewport().width() // 2
+        return table.columnWidth(0) if is_pinned else 0
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._follow()
+        elif event.type() == QEvent.Type.MouseButtonPress and isinstance(event, QMouseEvent):
+            if event.position().x() < self.width:
+                self._table.horizontalScrollBar().setValue(0)
+        elif isinstance(event, QHelpEvent):
+            return event.x() < self.width  # It would be the tooltip of a cell underneath.
+        return False
+
+    def _follow(self) -> None:
+        table, width = self._table, self.width
+        if not width:
+            if self.cover:
+                self.cover.hide()
+            return
+        cover = self.cover = self.cover or self._new_cover()
+        header, rows, viewport = table.horizontalHeader(), table.verticalHeader(), table.viewport().geometry()
+        cover.setWordWrap(table.wordWrap())
+        cover.horizontalHeader().setFixedHeight(header.height())
+        cover.setColumnWidth(0, width)
+        cover.setGeometry(viewport.x(), header.y(), width, header.height() + viewport.height())
+        for row in range(rows.count() if table.wordWrap() else 0):
+            cover.setRowHeight(row, table.rowHeight(row))
+        cover.show()
+        cover.updateGeometries()
+        cover.verticalScrollBar().setValue(table.verticalScrollBar().value())
+
+    def _new_cover(self) -> QTableView:
+        table, cover = self._table, QTableView(self._table)
+        cover.setModel(table.model())
+        cover.setSelectionModel(table.selectionModel())
+        cover.setAlternatingRowColors(table.alternatingRowColors())
+        cover.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        cover.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        cover.setFrameShape(QFrame.Shape.NoFrame)
+        cover.setAutoScroll(False)
+        cover.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        cover.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        cover.horizontalHeader().setHighlightSections(False)
+        cover.verticalHeader().hide()
+        cover.verticalHeader().setDefaultSectionSize(table.verticalHeader().defaultSectionSize())
+        cover.stackUnder(table.horizontalScrollBar().parentWidget() or table.viewport())
+        for watched in (table.viewport(), table.horizontalHeader().viewport()):
+            watched.installEventFilter(self)
+        table.verticalScrollBar().valueChanged.connect(self._follow)
+        table.horizontalScrollBar().rangeChanged.connect(self._follow)
+        return cover
+
+    def _uncover(self, _: QModelIndex) -> None:
+        """Qt scrolls the current cell to the edge, which is under the cover."""
+        table, column = self._table, self._table.currentIndex().column()
+        if column > 0 and self.width and (hidden := self.width - table.columnViewportPosition(column)) > 0:
+            table.horizontalScrollBar().setValue(table.horizontalScrollBar().value() - hidden)
