@@ -1,7 +1,6 @@
 """The `reliagui` command."""
 
 import argparse
-import gc
 import json
 import os
 import sys
@@ -189,10 +188,9 @@ def _open_window(files: list[Path]) -> int:
     if sys.platform == "linux" and not has_display:
         console.remark("There is no display to open a window on. `reliagui run FILE` solves without one.")
         return 1
-    gc.disable()  # Loading makes no garbage worth a search, and the window then collects from a timer.
-    from reliagui.gui.app.application import run
+    from reliagui.gui.app.launch import launch
 
-    return run(files)
+    return launch(files)
 
 
 def _validate() -> int:

@@ -1,9 +1,10 @@
 """An example's note and title say where its figures come from, so they go once the figures are changed."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from reliagui.files.examples import examples_of
+from reliagui.files.examples import Example, examples_of
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
@@ -39,10 +40,15 @@ def has_stale_credit(kind_key: str, case: AsTyped) -> bool:
     return bool(specific) and all(credit.inputs != _inputs(case) for credit in specific)
 
 
+def _credits(kind_key: str) -> Iterator[_Credit]:
+    """Each file is read only when it is reached, so the first keystroke in a starter does not wait for the others."""
+    return (credit for example in examples_of(kind_key) for credit in _credits_in(example, kind_key))
+
+
 @cache
-def _credits(kind_key: str) -> list[_Credit]:
-    cases = ((example.title, case) for example in examples_of(kind_key) for case in example.content()[kind_key])
-    return [_Credit(title, case["notes"], _inputs(case)) for title, case in cases if case.get("notes")]
+def _credits_in(example: Example, kind_key: str) -> list[_Credit]:
+    cases = example.content()[kind_key]
+    return [_Credit(example.title, case["notes"], _inputs(case)) for case in cases if case.get("notes")]
 
 
 def _inputs(case: AsTyped) -> AsTyped:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reliagui.files.disk import marked_encoding
 
+TABLE_FILES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods"
 WHAT_OPENS = (
     "What can be opened is a study file (.relia), a table of machines, outages or lives "
     "(.csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods) or an Open-PSA fault tree (.xml or .opsa)"

@@ -19,7 +19,6 @@ from reliagui.progress import checkpoint, step
 from reliagui.project.figures import doubt_about, figure_of
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
-from reliagui.project.reporting import report_of
 from reliagui.project.resolving import BrokenLink, naming_sources, with_links_resolved
 from reliagui.project.varying import variants_of
 from reliagui.project.vocabulary import source_words
@@ -132,6 +131,8 @@ class Project:
 
     def report(self, case: CaseId, unused_tools: bool = False) -> Report:
         """`unused_tools` adds the pages of tools that are not set up yet."""
+        from reliagui.project.reporting import report_of  # With it come all the tools.
+
         result = self.result(case)
         return report_of(result, partial(self.compared, case), unused_tools, variants_of(self, case))
 

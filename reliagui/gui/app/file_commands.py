@@ -1,8 +1,6 @@
 """New, Open, Save and their questions. None of them loses work without the user's say."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -11,17 +9,14 @@ from PySide6.QtWidgets import QWidget
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes, remove_if_possible, write_atomically
 from reliagui.files.examples import Example
-from reliagui.files.opening import Opened, is_table, naming_file, open_paths, station_of
-from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.roles import roles_of
+from reliagui.files.formats import TABLE_FILES
+from reliagui.files.opening import Opened, is_table, naming_file, open_paths
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.places import place_in, remember_place
 from reliagui.gui.document.recovery import Recovery
-from reliagui.gui.inputs.import_dialog import TABLE_FILES, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.problems import Refusal
-from reliagui.studies.station.inputs import Machine
 
 _RECENT_FILES = 10
 _DEVIATES = (
@@ -123,31 +118,9 @@ class FileCommands:
         return [Path(name) for name in str(QSettings().value("recent", "")).split("\n") if name]
 
     def _open_table(self, path: Path) -> None:
-        from reliagui.files.tables.records.kinds import record_kind
-        from reliagui.files.tables.register import is_register, plan_of, read_register
-        from reliagui.gui.editors.record_dialog import ask_records
-        from reliagui.studies.test_plan.inputs import Line
+        from reliagui.gui.app.table_opening import ask_content
 
-        source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
-        found = wait_for(
-            self._window,
-            "Reading",
-            lambda: (record_kind(source(""), Choices()), is_register(source(""), Choices())),
-            "The table was not read.",
-        )
-        if not found:
-            return
-        if kind := found[0]:
-            record = ask_records(self._window, source, kind)
-            content = kind.content(path.stem, record[0]) if record else None
-        elif found[1]:
-            wanted = replace(Wanted.rows("line", roles_of(Line)), read=partial(read_register, ()))
-            lines = ask_import(self._window, source, wanted)
-            content = plan_of(path.stem, lines[0].values) if lines else None
-        else:
-            machines = ask_import(self._window, source, Wanted.rows("machine", roles_of(Machine)))
-            content = station_of(path, machines[0].values) if machines else None
-        if content and self.may_discard():
+        if (content := ask_content(self._window, path)) and self.may_discard():
             self._document.reset(content, modified=True)
 
     def _remember(self, path: Path) -> None:

@@ -1,12 +1,12 @@
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
 from reliagui.files.examples import examples_of
-from reliagui.gui.app.export_commands import ExportCommands
 from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.lost_links import settle_lost_links
 from reliagui.gui.app.menus import build_menus
@@ -17,6 +17,9 @@ from reliagui.gui.document.runner import Runner
 from reliagui.gui.widgets.basic import Label
 from reliagui.report.diagram import wrapped
 from reliagui.studies.kinds import KIND_KEYS
+
+if TYPE_CHECKING:
+    from reliagui.gui.app.export_commands import ExportCommands
 
 _MESSAGE_MS = 15_000
 
@@ -29,12 +32,11 @@ class MainWindow(QMainWindow):
         self.runner = Runner(self)
         self.files = FileCommands(self, self.document)
         self.tabs = Workspace(self.document, self.runner)
-        self.exports = ExportCommands(self, self.document, lambda: self.tab.focus, self.announce)
         self._closed = False
         self.setCentralWidget(self.tabs)
         self.file_label = Label(tone="muted")
         self.tabs.setCornerWidget(self.file_label)
-        self.commands = build_menus(self, self.tabs, self.files, self.exports)
+        self.commands = build_menus(self, self.tabs, self.files, lambda: self.exports)
         self.setAcceptDrops(True)
         self._restore_geometry()
 
@@ -47,6 +49,12 @@ class MainWindow(QMainWindow):
     @property
     def tab(self) -> StudyTab:
         return self.tabs.tab
+
+    @cached_property
+    def exports(self) -> "ExportCommands":
+        from reliagui.gui.app.export_commands import ExportCommands
+
+        return ExportCommands(self, self.document, lambda: self.tab.focus, self.announce)
 
     def announce(self, message: str) -> None:
         self.statusBar().showMessage(message, _MESSAGE_MS)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
-from reliagui.gui.app.export_commands import ExportCommands
 from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.gallery import ask_question
 from reliagui.gui.app.tabs import TABS
@@ -18,6 +18,9 @@ from reliagui.gui.widgets.basic import action, menu_text
 from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
 from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
 from reliagui.version import __version__
+
+if TYPE_CHECKING:
+    from reliagui.gui.app.export_commands import ExportCommands
 
 _Key = QKeySequence.StandardKey
 _TOOLBAR = (
@@ -29,7 +32,7 @@ _TOOLBAR = (
 
 
 def build_menus(
-    window: QMainWindow, tabs: Workspace, files: FileCommands, exports: ExportCommands
+    window: QMainWindow, tabs: Workspace, files: FileCommands, exports: Callable[[], "ExportCommands"]
 ) -> dict[str, QAction]:
     """Returns the commands by their plain names."""
     commands: dict[str, QAction] = {}
@@ -53,9 +56,9 @@ def build_menus(
     add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
     add(menu, "&Import table…", tabs.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file")
-    add(menu, "Export to E&xcel…", exports.to_excel, "Ctrl+E", "Inputs, results and charts as a workbook")
-    add(menu, "&PDF report…", exports.to_pdf, "Ctrl+P", "A report to hand on")
-    add(menu, "Export Open-PSA…", exports.to_open_psa)
+    add(menu, "Export to E&xcel…", lambda: exports().to_excel(), "Ctrl+E", "Inputs, results and charts as a workbook")
+    add(menu, "&PDF report…", lambda: exports().to_pdf(), "Ctrl+P", "A report to hand on")
+    add(menu, "Export Open-PSA…", lambda: exports().to_open_psa())
     menu.addSeparator()
     add(menu, "&Quit", window.close, "Ctrl+Q")
 

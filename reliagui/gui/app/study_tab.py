@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -23,7 +24,6 @@ from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document, Focus
 from reliagui.gui.document.runner import Runner
-from reliagui.gui.editors.named_values import ValuesPage
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.notes import Notes
 from reliagui.gui.results.panel import ResultsPanel
@@ -43,7 +43,9 @@ from reliagui.gui.widgets.icons import give_icon
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.studies.kinds import kind_named
-from reliagui.tools.compare import FIRST_PAGE
+
+if TYPE_CHECKING:
+    from reliagui.gui.editors.named_values import ValuesPage
 
 _CARD_WIDTH = 440
 
@@ -114,7 +116,9 @@ class StudyTab(QWidget):
         self.values: ValuesPage | None = None
         self.setLayout(column(self.pages, self._stack, spacing=0))
         if values:
-            self.values = ValuesPage(document, runner)
+            from reliagui.gui.editors import named_values
+
+            self.values = named_values.ValuesPage(document, runner)
             self._stack.addWidget(self.values)
             for title in ("Logs and records", "Named values"):
                 self.pages.addTab(title)
@@ -168,6 +172,8 @@ class StudyTab(QWidget):
             )
 
     def compare(self) -> None:
+        from reliagui.tools.compare import FIRST_PAGE
+
         if self.focus:
             case = self.editor.case
             if not case.get(("compare_with",)):

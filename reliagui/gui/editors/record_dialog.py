@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QFrame, QLayout, QLineEdit, QScrollArea, QWidget
 
 from reliagui.files.disk import read_bytes
+from reliagui.files.formats import TABLE_FILES
 from reliagui.files.tables.cells import Book, Sheet
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, RecordKind
@@ -21,7 +22,7 @@ from reliagui.files.tables.text import split_text
 from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.import_dialog import TABLE_FILES, ImportDialog, Source, Wanted, first_reading, from_clipboard
+from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.typed import AsTyped, unused_name

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QApplication
 from reliagui.formatting import counted, number
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, Form
-from reliagui.gui.inputs.import_dialog import Source, from_chosen_file, from_clipboard
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import action, button, row
 from reliagui.inputs.fields import try_to
@@ -52,16 +51,17 @@ class LoadEdit(FieldEdit):
             super().paste()
 
     def paste_series(self) -> None:
-        self._take(from_clipboard(), quiet=True)
+        self._ask_for_series(is_pasted=True)
 
     def import_series(self) -> None:
-        if source := from_chosen_file(self, "Import a load"):
-            self._take(source, quiet=False)
+        self._ask_for_series(is_pasted=False)
 
-    def _take(self, source: Source, quiet: bool) -> None:
-        from reliagui.gui.editors.load_dialog import ask_load  # With it comes Matplotlib.
+    def _ask_for_series(self, is_pasted: bool) -> None:
+        from reliagui.gui.editors.load_dialog import ask_load  # With it come Matplotlib and the table readers.
+        from reliagui.gui.inputs.import_dialog import from_chosen_file, from_clipboard
 
-        if load := ask_load(self, source, quiet):
+        source = from_clipboard() if is_pasted else from_chosen_file(self, "Import a load")
+        if source and (load := ask_load(self, source, is_pasted)):
             self.case.replace(with_load(self.case.raw, load), "load")
 
     def _store(self, text: str) -> None:

@@ -9,14 +9,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.files.tables.cells import Sheet
-from reliagui.files.tables.rows import find_headings
-from reliagui.files.tables.text import split_text
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.grid_table import GridTable
-from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
 from reliagui.gui.widgets.basic import Label, button, column, row
 from reliagui.project.vocabulary import source_words
 
@@ -67,26 +63,14 @@ class Grid(QWidget):
             self.table.open_editor.setText(typed)
 
     def import_file(self) -> None:
-        if source := from_chosen_file(self, f"Import {self.model.source.noun}s"):
-            self._import(source)
+        from reliagui.gui.inputs.grid_import import import_file
+
+        import_file(self, self.model)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
-        roles = self.model.source.roles(self.model.columns)
-        lines = block[:3] if max(map(len, block)) > 1 else split_text("\n".join(cells[0] for cells in block[:3]))[0]
-        if (
-            has_headings := len(block) > 1
-            and self.model.source.can_grow
-            and find_headings(Sheet("", lines), roles)[0] > 1
-        ):
-            self._import(from_clipboard())
-        return has_headings
+        from reliagui.gui.inputs.grid_import import paste_with_headings
 
-    def _import(self, source: Source) -> None:
-        rows = self.model.source
-        if taken := ask_import(
-            self, source, Wanted.rows(rows.noun, rows.roles(self.model.columns)), bool(self.model.rows)
-        ):
-            self.model.rearrange([*(self.model.rows if taken[1] else []), *taken[0].values], "import table")
+        return paste_with_headings(self, self.model, block)
 
     def hug_rows(self) -> None:
         """Grow with the rows, instead of taking all the room that there is."""

@@ -7,7 +7,6 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTableView
 
 from reliagui.gui.inputs.grid_model import GridModel
-from reliagui.gui.inputs.link_picker import LinkPicker
 from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, name_value
 from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets.basic import action
@@ -40,6 +39,8 @@ class CellLinks(QObject):
 
     def pick(self) -> None:
         """For the current cell, and the other selected cells of its column."""
+        from reliagui.gui.inputs.link_picker import LinkPicker
+
         table, model, index = self._table, self._model, self._table.currentIndex()
         if not self.can_link(index):
             return

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.files.disk import read_bytes
+from reliagui.files.formats import TABLE_FILES
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
 from reliagui.files.tables.columns import UNDECIDED
 from reliagui.files.tables.reading import Choices, Reading, book_from
@@ -33,7 +34,6 @@ from reliagui.gui.widgets.clipboard import exact_sheet
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import wait_for
 
-TABLE_FILES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods"
 _ENCODINGS = {
     "utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic",
     "cp1253": "Greek", "cp1254": "Turkish", "cp1257": "Baltic", "gb18030": "Chinese", "cp932": "Japanese",

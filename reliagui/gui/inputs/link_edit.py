@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, Q
 from PySide6.QtWidgets import QLineEdit
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.link_picker import LinkPicker
 from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
 from reliagui.gui.inputs.typed_text import link_text, shown_for
 from reliagui.gui.widgets import clipboard
@@ -55,6 +54,8 @@ class FieldLink(QObject):
             self._chain.setToolTip(edit.toolTip())
 
     def pick(self) -> None:
+        from reliagui.gui.inputs.link_picker import LinkPicker
+
         edit, document, stored = self._edit, self._case.document, self._stored()
         name_it = partial(name_value, edit, document, edit.accessibleName(), self._field, stored, self._take)
         can_name = can_be_named(self._field, stored) and not edit.window().isModal()

@@ -13,8 +13,6 @@ from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip
 from reliagui.problems import Refusal
 from reliagui.project.varying import rates_to_range, with_rates_ranged
 from reliagui.studies.base import Study
-from reliagui.tools.uncertainty.bands import Uncertainty
-from reliagui.tools.uncertainty.pages import chosen_measure
 
 
 class TornadoControls(CaseControls):
@@ -82,6 +80,9 @@ class UncertaintyControls(CaseControls):
         self.setLayout(layout)
 
     def refresh(self, study: Study) -> None:
+        from reliagui.tools.uncertainty.bands import Uncertainty
+        from reliagui.tools.uncertainty.pages import chosen_measure
+
         assert self.solved
         uncertainty = Uncertainty(self.solved.result)
         self.figure.setVisible(bool(uncertainty))

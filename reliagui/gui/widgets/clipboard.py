@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication
 
 from reliagui.files.tables.cells import RawCell, Sheet, text_of
 from reliagui.files.tables.text import split_text
-from reliagui.files.tables.workbooks.book import workbook
 from reliagui.problems import Refusal
 from reliagui.quantities import Quantity, has_two_readings
 from reliagui.report.delimited import as_delimited
@@ -53,6 +52,8 @@ def pasted_cells() -> list[list[str]]:
 
 def exact_sheet() -> Sheet | None:
     """The cells with all their digits, if Excel offers them. Its plain text has only the digits that it displays."""
+    from reliagui.files.tables.workbooks.book import workbook
+
     mime = QApplication.clipboard().mimeData()
     offered = [name for name in (mime.formats() if mime else ()) if "XML Spreadsheet" in name]
     try:

@@ -1,0 +1,42 @@
+"""File > Open on a table, which may hold records, a register of lines, or machines."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from reliagui.files.disk import read_bytes
+from reliagui.files.opening import station_of
+from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.records.kinds import record_kind
+from reliagui.files.tables.register import is_register, plan_of, read_register
+from reliagui.files.tables.roles import roles_of
+from reliagui.gui.editors.record_dialog import ask_records
+from reliagui.gui.inputs.import_dialog import Wanted, ask_import
+from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.typed import AsTyped
+from reliagui.studies.station.inputs import Machine
+from reliagui.studies.test_plan.inputs import Line
+
+
+def ask_content(window: QWidget, path: Path) -> AsTyped | None:
+    """The study file that the table makes, once the user has seen how it is read."""
+    source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
+    found = wait_for(
+        window,
+        "Reading",
+        lambda: (record_kind(source(""), Choices()), is_register(source(""), Choices())),
+        "The table was not read.",
+    )
+    if not found:
+        return None
+    if kind := found[0]:
+        record = ask_records(window, source, kind)
+        return kind.content(path.stem, record[0]) if record else None
+    if found[1]:
+        wanted = replace(Wanted.rows("line", roles_of(Line)), read=partial(read_register, ()))
+        lines = ask_import(window, source, wanted)
+        return plan_of(path.stem, lines[0].values) if lines else None
+    machines = ask_import(window, source, Wanted.rows("machine", roles_of(Machine)))
+    return station_of(path, machines[0].values) if machines else None
