@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from reliagui.report import weibull_paper
 from reliagui.report.chart_axes import TYPE_POINTS, limits_of, short_label
-from reliagui.report.model import Chart, Series
+from reliagui.report.model import Chart, Numbers, Series
 from reliagui.report.palette import GREEN, Theme
 
 Entry = tuple[Any, str]
@@ -58,7 +58,7 @@ class SeriesPainter:
                 yield axes.plot(x, y, "o", color=colour, markersize=4, zorder=3)[0], series.label
                 continue
             if series.look == "bars":
-                yield self._columns(x, y, colour), series.label
+                yield self._columns(x, y, colour, np.fmax(y, series.band[2]) if series.band else y), series.label
                 continue
             is_lone_point = series.look == "points" and len(x) == 1
             dashes = "--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4]
@@ -81,7 +81,9 @@ class SeriesPainter:
     def _bands(self) -> Iterator[Entry]:
         labels = {""}
         for index, series in enumerate(self.chart.series):
-            if series.band:
+            if series.band and series.look == "bars":
+                yield self._whiskers(*series.band), series.band_label
+            elif series.band:
                 x, low, high = series.band
                 shade = self.axes.fill_between(
                     x, np.maximum(low, self.axes.get_ylim()[0]), high, alpha=0.22, linewidth=0,
@@ -92,14 +94,23 @@ class SeriesPainter:
                     labels.add(series.band_label)
                     yield shade, series.band_label
 
-    def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str) -> Any:
+    def _whiskers(self, places: Numbers, low: Numbers, high: Numbers) -> Any:
+        """One across the end of each bar."""
+        sideways, gaps = bool(self.chart.categories), np.full(len(places), np.nan)
+        floor = (self.axes.get_xlim() if sideways else self.axes.get_ylim())[0]
+        along, across = np.repeat(places, 3), np.column_stack([np.maximum(low, floor), high, gaps]).ravel()
+        line = (across, along, "|-") if sideways else (along, across, "_-" if len(places) <= 40 else "-")
+        return self.axes.plot(*line, color=self.theme.ink, linewidth=1)[0]
+
+    def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str, tops: NDArray[np.float64]) -> Any:
+        """Each value is written over its top, which a whisker raises."""
         bottom, shown = self.axes.get_ylim()[0], np.isfinite(y)
         if len(x) > 40:
             return self.axes.fill_between(x, bottom, np.where(shown, y, bottom), step="mid", color=colour, linewidth=0)
         if len(x) <= 9:
-            for at, value in zip(x[shown], y[shown], strict=True):
+            for at, value, top in zip(x[shown], y[shown], tops[shown], strict=True):
                 self.axes.annotate(
-                    self.chart.y.style.show(float(value)), (at, value), (0, 2), textcoords="offset points",
+                    self.chart.y.style.show(float(value)), (at, top), (0, 2), textcoords="offset points",
                     ha="center", fontsize=TYPE_POINTS - 1, color=self.theme.ink,
                 )  # fmt: skip
         return self.axes.bar(x[shown], y[shown] - bottom, 0.7, bottom, color=colour)
@@ -125,6 +136,7 @@ class SeriesPainter:
         values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
         ends = np.nancumsum(values, axis=0) if chart.stacked else values
         whiskers = [end for series in chart.series for pair in series.bounds for end in pair]
+        whiskers += [end for series in chart.series if series.band for edge in series.band[1:] for end in edge]
         low, high = limits_of(np.append(ends, whiskers + [chart.baseline] * (not chart.y.log)), chart.y.log, 0.04)
         origin = low / 3 if chart.y.log else chart.baseline
         axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
@@ -148,6 +160,7 @@ class SeriesPainter:
                     continue
                 axes.plot(np.maximum(pair, origin), [row, row], "|-", color=self.theme.ink, linewidth=1)
             yield bars, series.label
+        yield from self._bands()
         if chart.baseline:
             axes.axvline(chart.baseline, color=self.theme.ink, linewidth=1)
 

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from reliagui.formatting import duration
 
 WEEK_H = 168
+WEEKLY_RISK = "hours_lost_by_week"
+"""The key under which the draws of `Gantt.hours_lost` are found."""
 
 
 class Bar(NamedTuple):
@@ -49,6 +51,11 @@ class Gantt:
     """The change to the case that pins the pinned ones of these bars, and no others."""
     objection: Callable[[Sequence[Bar]], str]
     """Why they cannot be pinned so, if they cannot."""
+    redrawn: Callable[[Any], Sequence[float]] | None = None
+    """`hours_lost` in the result of a draw, which keeps the bars where they are."""
+    band: tuple[Sequence[float], Sequence[float]] | None = None
+    """By week, the 5th and 95th percentiles of `hours_lost`."""
+    band_label: str = ""
 
     @property
     def weeks(self) -> int:

@@ -168,9 +168,11 @@ class GanttDrawing:
         if gantt.peaks:
             peaks = self.power.stairs(gantt.peaks, edges, baseline=None, color=theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
-            risk = self.risk.stairs(lost, edges, fill=True, color=theme.error, alpha=0.6, linewidth=0)
+            look: dict[str, Any] = {"baseline": None} if gantt.band else {"fill": True, "alpha": 0.6, "linewidth": 0}
+            risk = self.risk.stairs(lost, edges, color=theme.error, **look)
             self._legend += [(peaks, "Peak load"), (risk, "Load not met")]
-            self.risk.set_ylim(0, 1.08 * lost.max() if lost.max() > 1e-280 else 1)
+            most = max(lost.max(), self._draw_band(gantt, edges))
+            self.risk.set_ylim(0, 1.08 * most if most > 1e-280 else 1)
         low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))
         margin = 0.1 * (high - low) or 0.1 * abs(high) or 1
         self.power.set_ylim(low - margin, high + margin)
@@ -180,18 +182,30 @@ class GanttDrawing:
             axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 5)))
             axes.yaxis.grid(True)
 
+    def _draw_band(self, gantt: Gantt, edges: Any) -> float:
+        """Returns its highest value. The risk is then a line, as a filled curve would hide the band's lower half."""
+        if not gantt.band:
+            return 0
+        low, high = np.nan_to_num(gantt.band)
+        shade = self.risk.stairs(
+            high, edges, baseline=np.minimum(low, high), fill=True, color=self._theme.error, alpha=0.25, linewidth=0
+        )
+        self._legend.append((shade, gantt.band_label))
+        return float(high.max())
+
     def _place_legend(self, width: float) -> float:
         """Returns the height of its rows after the first."""
         for legend in self.figure.legends[:]:
             legend.remove()
         handles, labels = zip(*self._legend, strict=True)
-        fits = sum(text_width(label, _POINTS - 0.5) + 26 for label in labels) < width
+        entries = [text_width(label, _POINTS - 0.5) + 26 for label in labels]
+        rows = next((rows for rows in range(1, len(labels)) if _legend_width(entries, rows) < width), len(labels))
         self.figure.legend(
-            handles, labels, loc="upper center", ncols=len(labels) if fits else 3, frameon=False,
+            handles, labels, loc="upper center", ncols=math.ceil(len(labels) / rows), frameon=False,
             labelcolor=self._theme.ink, fontsize=_POINTS - 0.5, handlelength=1.3, handletextpad=0.4, columnspacing=1,
             borderaxespad=0, labelspacing=0.3,
         )  # fmt: skip
-        return 0 if fits else 12
+        return 12 * (rows - 1)
 
     def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
         """Weeks at the bottom. With dates, months are there, and the weeks go over the bars."""
@@ -206,6 +220,10 @@ class GanttDrawing:
         self.lanes.xaxis.grid(not gantt.start)
         label = f"From {gantt.date(0)}" + "; weeks at the top" * bool(gantt.bars) if gantt.start else "Week"
         lowest.set_xlabel(label, color=self._theme.ink, labelpad=2)
+
+
+def _legend_width(entries: Sequence[float], rows: int) -> float:
+    return sum(column.max() for column in np.array_split(entries, math.ceil(len(entries) / rows)))
 
 
 def _x(hours: float) -> float:

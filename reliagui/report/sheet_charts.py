@@ -123,9 +123,9 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
 def _with_band_edges(chart: Chart) -> Chart:
     """A spreadsheet's chart has no shading, so a band becomes two more curves."""
     edges = [
-        Series(f"{series.label}, {name}", series.band[0], edge, series.look)
+        Series(f"{series.label}, {name} of the {series.band_label}", series.band[0], edge, series.look)
         for series in chart.series
         if series.band and series.band_label
-        for name, edge in zip(("5 %", "95 %"), series.band[1:], strict=True)
+        for name, edge in zip(("bottom", "top"), series.band[1:], strict=True)
     ]
     return replace(chart, series=[*chart.series, *edges])

@@ -1,7 +1,7 @@
 """A Weibull law from the ages of failures and survivors, and the best age of replacement under it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _LARGEST_LOG = 700.0
+_LATTICE = 610, 377
 
 
 def _exp(value: float) -> float:
@@ -63,6 +64,31 @@ class WeibullFit:
             lived = np.where(hazards < 1e-16, ages, self.mean * gammainc(1 / self.shape, hazards))
             rates: Floats = (planned - (failure - planned) * np.expm1(-hazards)) / lived
         return rates
+
+    def cost_bounds(self, ages: Floats, planned: float, failure: float, confidence: float) -> tuple[Floats, Floats]:
+        """The percentiles of `cost_rate` at each age, where ln shape and ln scale are jointly normal.
+
+        They are taken over a Fibonacci lattice. The delta method is too rough, as the cost bends sharply in both.
+        """
+        from scipy.special import ndtri
+
+        count, stride = _LATTICE
+        scores = ndtri((np.outer(np.arange(count), [1, stride]) % count + 0.5) / count)
+        costs = np.array([self.moved(*pair).cost_rate(ages, planned, failure) for pair in scores.tolist()])
+        low, high = np.quantile(
+            costs, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="closest_observation"
+        )
+        return low, high
+
+    def moved(self, first: float, second: float) -> "WeibullFit":
+        """The law that two independent normal scores give, by the Cholesky factor of the covariance."""
+        (of_shape, joint), (_, of_scale) = self.covariance.tolist()
+        along = joint / math.sqrt(of_shape)
+        return replace(
+            self,
+            shape=self.shape * math.exp(math.sqrt(of_shape) * first),
+            log_scale=self.log_scale + along * first + math.sqrt(max(0, of_scale - along**2)) * second,
+        )
 
     def best_replacement(self, planned: float, failure: float) -> float | None:
         """The age with the lowest `cost_rate`. None if the cost only falls with age.

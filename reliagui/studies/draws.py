@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
@@ -29,6 +29,12 @@ class Draws:
 
     def at(self, location: Location, certain: float | None) -> Floats:
         return self.values[location] if location in self.values else np.full(self.count, certain or 0.0, float)
+
+    def in_parts(self, most: int) -> Iterator[Draws]:
+        """Of at most so many draws each, but at least one."""
+        for start in range(0, self.count, size := max(1, most)):
+            values = {place: drawn[start : start + size] for place, drawn in self.values.items()}
+            yield Draws(min(size, self.count - start), values)
 
 
 class Judged(NamedTuple):
@@ -62,7 +68,7 @@ class Sampler(Generic[_Result]):
         return ()
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        """The fast path: at least these figures, for all the draws together."""
+        """The fast path: at least these figures, for all the draws together. A curve has a row for each draw."""
         raise NotImplementedError
 
     @property

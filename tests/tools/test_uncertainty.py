@@ -6,15 +6,17 @@ import pytest
 from scipy import stats
 
 import reliagui
+from reliagui.files.examples import examples_of
 from reliagui.inputs.ranges import Z_95
 from reliagui.inputs.schema import value_field
 from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.project.varying import with_rates_ranged
-from reliagui.report.model import Chart, Note, Table
+from reliagui.report.model import Chart, Note, Style, Table
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
+from reliagui.studies.kinds import KIND_KEYS
 from reliagui.studies.station.inputs import Station
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, finish
@@ -424,3 +426,57 @@ def test_the_table_of_bands_says_in_its_title_that_draws_are_lacking():
 
 def test_the_median_is_set_off_from_the_range_that_it_follows():
     assert value_field(Station, ("machines", 0, "repair")).hint("15 to 60 h") == "(median 30 h)"
+
+
+@pytest.mark.parametrize("kind", KIND_KEYS)
+def test_a_headline_figure_has_the_format_of_its_measure(kind):
+    for example in examples_of(kind):
+        project, case = Project(example.content()), CaseId(kind, 0)
+        measures = Uncertainty(project.result(case)).measures
+        for figure in project.report(case, unused_tools=True).figures:
+            if figure.key and not isinstance(figure.value, str):
+                assert (figure.style is Style.PERCENT) == (measures[figure.key].style is Style.PERCENT), figure.key
+
+
+def test_a_time_has_the_unit_of_the_headline_in_its_band_and_on_both_pages():
+    items = [{"age": f"{age} yr", "failed": True} for age in (7, 9, 10, 11, 13)]
+    raw = {"name": "L", "items": items, "costs": {"planned": 1, "failure": "5 to 20"}}
+    content, case = {"life_data": [raw | {"uncertainty": {"figure": "replace_at_h"}}]}, CaseId("life_data", 0)
+    figure = Project(content).report(case).figures[0]
+    ends = [solved("life_data", items=items, costs={"planned": 1, "failure": cost}) for cost in (20, 5)]
+    assert figure.unit == "yr" and figure.band == pytest.approx([end.replace_at_h / 8760 for end in ends], rel=1e-3)
+    assert f"Replacement age is {figure.band_text} yr." in blocks(content, "Uncertainty", case)[0].text
+    label, ordinary, low, *_ = blocks(content, "All bands", case)[0].rows[0]
+    assert (label, ordinary, low) == ("Replacement age (yr)", figure.value, figure.band[0])
+
+
+def test_the_cost_of_replacement_has_the_bounds_of_the_fit():
+    items = [{"age": f"{age} yr", "failed": True} for age in (5, 7, 9, 10, 11, 13)]
+    content = {"life_data": [{"name": "L", "items": items, "costs": {"planned": 1, "failure": 8}, "confidence": 0.9}]}
+    curve = blocks(content, "Replacement", CaseId("life_data", 0))[0].series[0]
+    fit = result_of("life_data", **content).fit
+    logs = np.random.default_rng(1).multivariate_normal([math.log(fit.shape), fit.log_scale], fit.covariance, 20_000)
+    shape, scale = np.exp(logs.T[:, :, None])
+    assert curve.band_label == "90 % bounds of the fit"
+    for years, low, high in np.transpose(curve.band)[5::20]:
+        survival = np.exp(-((np.linspace(0, years * 8760, 101) / scale) ** shape))
+        costs = (8 - 7 * survival[:, -1]) / np.trapezoid(survival, dx=years / 100)
+        assert [low, high] == pytest.approx(np.quantile(costs, [0.05, 0.95]), rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("ends", "said"),
+    [
+        ((0.109, 0.5), "In 90 % of 1,024 draws, X is 0.109 to 0.5 h."),
+        ((0.109, None), "In 1,024 draws, the 90 % band of X starts at 0.109 h, and has no upper end."),
+        ((0.109, math.inf), "In 1,024 draws, the 90 % band of X starts at 0.109 h, and has no upper end."),
+        ((None, None), "X has no band, as it has no finite value in at least 95 % of 1,024 draws."),
+    ],
+)
+def test_a_band_is_worded_whichever_ends_it_has(ends, said):
+    assert findings.spanned(Measure("x", "X", "h"), *ends, 1024) == said
+
+
+def test_the_findings_say_what_to_measure_next():
+    content = {"automation": [tree({"probability": "0.1 to 10 %"}, {"probability": "0.9 to 1.1 %"})]}
+    assert Project(content).report(CaseId("automation", 0)).findings()[-1].text.startswith("Measure next: e0 (")

@@ -1,11 +1,13 @@
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
+from PySide6.QtGui import QAction, QImage
+from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QWidget
 
-from reliagui.gui.widgets.basic import ElidedLabel, Label, button, column, menu_button, row, tooltip
+from reliagui.gui.widgets.basic import ElidedLabel, Label, action, button, column, menu_button, row, tooltip
+from reliagui.gui.widgets.saving import save_as
 
 
 class BlockView(QWidget):
@@ -37,3 +39,19 @@ class BlockView(QWidget):
 
     def select(self, key: str) -> None:
         """Pick out what belongs to a key, if anything does."""
+
+
+class PictureView(BlockView):
+    """A block that is copied and saved as a picture."""
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(QImage.fromData(self._image("png")))
+
+    def _saving_commands(self) -> list[QAction]:
+        return [action(self, f"Save as {ending.upper()}…", partial(self._save, ending)) for ending in ("png", "svg")]
+
+    def _save(self, image_format: str) -> None:
+        save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
+
+    def _image(self, image_format: str) -> bytes:
+        raise NotImplementedError

@@ -7,18 +7,17 @@ from typing import Any
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QCursor, QImage, QKeySequence
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtGui import QCursor, QKeySequence
+from PySide6.QtWidgets import QToolTip
 
-from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.results.block_view import PictureView
 from reliagui.gui.widgets.basic import action, tooltip
-from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.figure import ChartDrawing, chart_image
 from reliagui.report.model import Chart, Style
 
 
-class ChartView(BlockView):
+class ChartView(PictureView):
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
@@ -35,8 +34,7 @@ class ChartView(BlockView):
             action(self.canvas, "Zoom out", partial(self._zoom_centre, 1 / 0.7), "-", local=True),
             action(self.canvas, "Reset zoom (double-click)", self._draw, "0", local=True),
             action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
-            action(self, "Save as PNG…", partial(self._save, "png")),
-            action(self, "Save as SVG…", partial(self._save, "svg")),
+            *self._saving_commands(),
         ]
         self.arrange(self.canvas, commands, [self.log_scale])
         self.canvas.mpl_connect("resize_event", lambda _: self.drawing.fit())
@@ -52,9 +50,6 @@ class ChartView(BlockView):
         self.log_scale.setEnabled(not (block.stacked or block.baseline or has_own_scale))
         self.caption(block.title)
         self._draw()
-
-    def copy(self) -> None:
-        QApplication.clipboard().setImage(QImage.fromData(self._image("png")))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
@@ -75,9 +70,6 @@ class ChartView(BlockView):
         assert self.chart
         axes = self.drawing.axes
         return chart_image(self.chart, image_format, (7, 4), (axes.get_xlim(), axes.get_ylim()))
-
-    def _save(self, image_format: str) -> None:
-        save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
 
     def _zoom_centre(self, factor: float) -> None:
         box = self.drawing.axes.bbox

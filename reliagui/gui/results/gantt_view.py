@@ -8,13 +8,12 @@ from typing import Any
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QCursor, QImage, QKeySequence
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtGui import QCursor, QKeySequence
+from PySide6.QtWidgets import QToolTip
 
 from reliagui.formatting import number
-from reliagui.gui.results.block_view import BlockView
+from reliagui.gui.results.block_view import PictureView
 from reliagui.gui.widgets.basic import action, sentence, tooltip
-from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 from reliagui.report.gantt_figure import GanttDrawing, gantt_image, least_height
@@ -23,7 +22,7 @@ _HOW = "Drag a bar to pin it, and double-click to unpin. Keys: ↑ ↓ choose, �
 _TALLEST = 6000
 
 
-class GanttView(BlockView):
+class GanttView(PictureView):
     edited = Signal(str, object)
     """What to call the edit, and the function that makes it on the case."""
 
@@ -56,8 +55,7 @@ class GanttView(BlockView):
         action(self.canvas, "Cancel the drag", self._end_drag, "Esc", local=True)
         commands = [
             action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
-            action(self, "Save as PNG…", partial(self._save, "png")),
-            action(self, "Save as SVG…", partial(self._save, "svg")),
+            *self._saving_commands(),
         ]
         self.arrange(self.canvas, [*self._moves, *commands], [self.pin, self.pin_all, self.unpin_all])
         self.canvas.mpl_connect("resize_event", self._resized)
@@ -75,9 +73,6 @@ class GanttView(BlockView):
         self.drawing.show(block, current_theme())
         self._without_bars = None
         self._refresh()
-
-    def copy(self) -> None:
-        QApplication.clipboard().setImage(QImage.fromData(self._image("png")))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.gantt:
@@ -222,9 +217,6 @@ class GanttView(BlockView):
         assert self.gantt
         return gantt_image(self.gantt, image_format, (8, min(14, 1.5 + least_height(self.gantt) / 60)))
 
-    def _save(self, image_format: str) -> None:
-        save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
-
 
 def _week_reading(gantt: Gantt, x: float) -> str:
     index = min(max(math.floor(x), 1), gantt.weeks) - 1
@@ -234,4 +226,6 @@ def _week_reading(gantt: Gantt, x: float) -> str:
         ("Load not met", gantt.hours_lost, "h"),
     )
     lines = [f"  {label}: {number(values[index])} {unit}" for label, values, unit in figures if values]
+    if gantt.band:
+        lines.append(f"  {gantt.band_label}: {' to '.join(number(edge[index], 3) for edge in gantt.band)} h")
     return "\n".join([", from ".join(filter(None, [f"Week {index + 1}", gantt.date(index * WEEK_H)])), *lines])

@@ -61,7 +61,10 @@ class Solved:
         self.findings = list(self.report.findings())
         self.pages[FINDINGS] = list(self.findings)
         if page.draws:
-            self.pages[page.title] = list(page.blocks())
+            blocks, shown = list(page.blocks()), self.pages.get(page.title, [])
+            # A page that has not changed stays the same list, and so is not drawn again.
+            if list(map(id, blocks)) != list(map(id, shown)):
+                self.pages[page.title] = blocks
 
 
 def solve(project: Project, case: CaseId) -> Solved:

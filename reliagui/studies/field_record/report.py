@@ -12,7 +12,7 @@ from reliagui.studies.field_record.analysis import RecordResult
 from reliagui.studies.field_record.findings import findings
 from reliagui.studies.field_record.inputs import FieldRecord
 
-_DRAWN = 20
+_DRAWN, _MOST_BANDS = 20, 3
 _NO_DATA = "no data"
 _SHARES = (
     Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
@@ -118,11 +118,19 @@ def _shares(result: RecordResult) -> list[Block]:
     return [chart, Table("Shares", columns, rows, keys=names)]
 
 
-def _ranked_chart(title: str, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]) -> Chart:
+def _ranked_chart(
+    result: RecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
+) -> Chart:
     names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[:_DRAWN]
     estimates = np.array([values[name][0] for name in names], dtype=float)
     bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
-    return Chart(f"{title}, ranked, with bounds", Axis("Device"), axis, [bars], categories=names)
+    return Chart(
+        f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds",
+        Axis("Device"),
+        axis,
+        [bars],
+        categories=names,
+    )
 
 
 def _bounded(result: RecordResult, measure: Measure) -> list[Block]:
@@ -136,7 +144,7 @@ def _bounded(result: RecordResult, measure: Measure) -> list[Block]:
     rows: list[list[Cell]] = [[name, _cell(value), *bounds] for name, (value, bounds) in values.items()]
     note = f"{measure.label} is {measure.help}. Bounds at {percent(result.study.confidence)} confidence."
     return [
-        _ranked_chart(measure.label, Axis(measure.label, style=Style.PERCENT), values),
+        _ranked_chart(result, Axis(measure.label, style=Style.PERCENT), values),
         Table(measure.label, columns, rows, note, list(values)),
     ]
 
@@ -159,17 +167,24 @@ def _intensities(result: RecordResult) -> list[Block]:
     values = {d.name: result.per_device(d if each else d.model_copy(update={"in_service": None}), key) for d in devices}
     axis = Axis("Incorrect operations" + " per device" * each, "/yr")
     note = f"Chi-square bounds at {percent(result.study.confidence)} confidence."
-    return [_ranked_chart(axis.label, axis, dict(values)), Table("Intensities", columns, rows, note)]
+    return [_ranked_chart(result, axis, dict(values)), Table("Intensities", columns, rows, note)]
 
 
 def _risk(result: RecordResult) -> list[Block]:
-    rates = {}
+    rates, bounds = {}, []
     for device in result.study.devices[:8]:
-        rate, (_, upper) = result.per_device(device, "incorrect_operations_per_yr")
+        rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")
+        bounds.append(np.array([lower, upper]) / HOURS_PER_YEAR)
         words = [*(["one device"] if device.in_service else []), *([] if rate else ["upper bound"])]
         rates[f"{device.name} ({', '.join(words)})" if words else device.name] = (rate or upper) / HOURS_PER_YEAR
     hours = np.linspace(0, 3 / min(rates.values()), 301)
     axis, times = time_axis(hours)
     series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
+    # More bands would cover one another, so then only the highest curve has one.
+    is_few, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
+    label = f"{percent(result.study.confidence)} bounds" + f" of {series[highest].label}" * (not is_few)
+    for number in range(len(rates)) if is_few else [highest]:
+        low, high = -np.expm1(-np.outer(bounds[number], hours))
+        series[number] = replace(series[number], band=(times, low, high), band_label=label)
     title = "Risk of at least one incorrect operation" + ", first 8 types" * (len(result.devices) > 8)
     return [Chart(title, axis, Axis("Risk", style=Style.PROBABILITY), series)]

@@ -1,7 +1,5 @@
 """The uncertainty of a fit: ln shape and ln scale are jointly normal, and a constant rate is Gamma(n + ½)/T."""
 
-import math
-from dataclasses import replace
 from functools import partial
 from statistics import NormalDist
 
@@ -40,14 +38,7 @@ def _constant_rate(result: LifeResult, point: float) -> float:
 def _fitted(key: str, result: LifeResult, *points: float) -> float | None:
     if (fit := result.fit) is None:
         return None
-    first, second = map(NormalDist().inv_cdf, points)
-    (of_shape, joint), (_, of_scale) = fit.covariance.tolist()
-    along = joint / math.sqrt(of_shape)
     drawn = LifeResult(result.study)
-    drawn.fit = replace(
-        fit,
-        shape=fit.shape * math.exp(math.sqrt(of_shape) * first),
-        log_scale=fit.log_scale + along * first + math.sqrt(max(0, of_scale - along**2)) * second,
-    )
+    drawn.fit = fit.moved(*map(NormalDist().inv_cdf, points))
     figure: float | None = getattr(drawn, key)
     return figure

@@ -54,7 +54,8 @@ def report(result: LifeResult) -> Report:
         "The Weibull law R(t) = exp(−(t/scale)^shape) is fitted by maximum likelihood, with the survivors counted for "
         "the time that they ran. The shape is not corrected for its bias in small samples.",
         f"Bounds are two-sided at {percent(result.study.confidence)}: chi-square for the constant rate, and for the "
-        "Weibull figures normal in their logarithms, from the observed information.",
+        "Weibull figures normal in their logarithms, from the observed information. The bounds of the cost "
+        "are its percentiles under that law of shape and scale, at each age.",
         "The plotted points are Johnson's ranks, adjusted for the survivors, with Benard's median (i − 0.3)/(N + 0.4). "
         "They do not enter the fit. Points that bend away from the line suggest more than one way of failing.",
         "The age of replacement T minimises (planned·R(T) + failure·(1 − R(T)))/∫₀ᵀR, the long-run cost of one place "
@@ -114,7 +115,7 @@ def _probability_plot(result: LifeResult) -> list[Block]:
     series = [
         Series("Failures", ages / size, ranks, "dots", tone=ORANGE),
         Series("Weibull fit", *line, tone=BLUE),
-        Series("Lower bound of the age", *low, "dashed", tone=GREY),
+        Series(f"Lower {percent(confidence)} bound of the age", *low, "dashed", tone=GREY),
         Series("Upper bound", *high, "dashed", tone=GREY),
     ]
     paper = Axis("Failed", style=Style.PERCENT, weibull=True)
@@ -132,7 +133,7 @@ def _hazard(result: LifeResult) -> list[Block]:
     series = [
         Series("Weibull fit", ages / size, rate, tone=BLUE),
         Series("Constant rate", ages / size, np.full(len(ages), result.failures_per_yr), tone=ORANGE),
-        Series("Lower bound", ages / size, low, "dashed", tone=GREY),
+        Series(f"Lower {percent(result.study.confidence)} bound", ages / size, low, "dashed", tone=GREY),
         Series("Upper bound", ages / size, high, "dashed", tone=GREY),
     ]
     title = "Failure rate of an item that has reached each age (hazard)"
@@ -161,9 +162,22 @@ def _replacement(result: LifeResult) -> list[Block]:
         last = min(max(last, 1.3 * best), 5 * best)
     ages = np.linspace(0.005, 1, 400) * last
     costs, to_failure = result.costs_per_yr(ages), result.run_to_failure_cost_per_yr or 0
-    costs[costs > 2 * max(to_failure, costs.min())] = np.nan
+    ceiling = 2 * max(to_failure, costs.min())
+    costs[costs > ceiling] = np.nan
+    prices, confidence, sparse = result.study.costs, result.study.confidence, ages[np.isfinite(costs)][::-6][::-1]
+    assert prices
+    low, high = HOURS_PER_YEAR * np.array(fit.cost_bounds(sparse, prices.planned, prices.failure, confidence))
+    curve = Series(
+        "Replace at this age",
+        ages / size,
+        costs,
+        redrawn=lambda other: (sparse / size, other.costs_per_yr(sparse)),
+        # A bound that is far off would flatten the curve that it belongs to.
+        band=(sparse / size, low, np.minimum(high, 2 * ceiling)),
+        band_label=f"{percent(confidence)} bounds of the fit",
+    )
     series = [
-        Series("Replace at this age", ages / size, costs),
+        curve,
         Series("Run to failure", ages / size, np.full(len(ages), to_failure), "dashed"),
     ]
     marks = [Mark(f"Lowest cost: {age_text(result, best)}", best / size)] if best and is_drawn else []

@@ -49,7 +49,12 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
         values.insert(3, shares)
     rows = rows_of(names, *(column[order] for column in values))
     table = Table("Importance", columns, rows, note, [result.model.names[event] for event in order])
-    bars = Series("Criticality", np.arange(len(order))[:_BARS], found.criticality[order[:_BARS]], "bars")
+    shown = order[:_BARS]
+
+    def redrawn(other: LogicResult[Any]) -> tuple[Any, Any]:
+        return np.arange(len(shown)), other.focus.shares[shown]
+
+    bars = Series("Criticality", np.arange(len(shown)), found.criticality[shown], "bars", redrawn=redrawn)
     share = Axis(f"Share of the {figure}", style=Style.PERCENT)
     return [Chart("What to improve first", Axis(noun), share, [bars], categories=names[:_BARS]), table]
 

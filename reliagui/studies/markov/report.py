@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -127,17 +129,25 @@ def _long_run(result: MarkovResult) -> list[Block]:
         f"Failure frequency, from working into failed states: {number(result.failures_per_yr)} /yr.",
         result.names,
     )
-    return [_bars(result, chances, "Long-run probability", "Probability"), table]
+    return [_bars(result, chances, "Long-run probability", "Probability", attrgetter("probabilities")), table]
 
 
-def _bars(result: MarkovResult, chances: Floats, title: str, label: str) -> Chart:
+def _bars(
+    result: MarkovResult,
+    chances: Floats,
+    title: str,
+    label: str,
+    of_draw: Callable[[MarkovResult], Floats] | None = None,
+) -> Chart:
     shown = np.sort(np.argsort(-chances, kind="stable")[:_BARS])
     wide = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
+    places = np.arange(len(shown))
+    redrawn = (lambda other: (places, of_draw(other)[shown])) if of_draw else None
     return Chart(
         title + (f" of the {_BARS} likeliest states" if len(chances) > _BARS else ""),
         Axis("State"),
         Axis(label, log=wide, style=Style.PROBABILITY),
-        [Series(label, np.arange(len(shown)), chances[shown], "bars")],
+        [Series(label, places, chances[shown], "bars", redrawn=redrawn)],
         categories=[result.names[state] for state in shown],
     )
 

@@ -96,7 +96,10 @@ def _bars(title: str, axis: Axis, rows: Mapping[str, Indices], key: str, of: str
 
 def _ranked(result: LogResult, axis: Axis, key: str) -> Chart:
     ranked = sorted(result.units.items(), key=lambda item: -(getattr(item[1], key) or 0))
-    title = f"{axis.label}, ranked, with bounds" + f": the highest {_DRAWN} units" * (len(ranked) > _DRAWN)
+    title = (
+        f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
+        + f": the highest {_DRAWN} units" * (len(ranked) > _DRAWN)
+    )
     return _bars(title, axis, dict(ranked[:_DRAWN]), key)
 
 

@@ -1,27 +1,34 @@
-"""Draws of a station. They keep its overhaul plan, and independent machines are convolved for all draws at once."""
+"""Draws of a station. They keep its overhaul plan. Independent machines and small chains are solved in batches."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from reliagui.problems import Location
-from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.report.gantt import WEEKLY_RISK
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.capacity import in_megawatts
 from reliagui.solvers.exposure import is_within
+from reliagui.solvers.overhauls.calendar import WEEKS
+from reliagui.solvers.plant import Plant
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler
 from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.drawn_risk import DrawnRisk, LaidLoad
+from reliagui.studies.station.drawn_tables import Chained, Convolved, rates_in
 from reliagui.studies.station.inputs import Station
-from reliagui.studies.station.risk import Risk, scaled
+from reliagui.studies.station.risk import scaled
 from reliagui.studies.station.year import Year
 
-_RATES = ("failure", "repair", "forced_outage_rate")
-_MOST_LEVELS = 2**14
-_MOST_MACHINES = 400
+_RATES = ("failure", "repair", "forced_outage_rate", "common_cause")
+_MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
+_BATCH_FLOATS = 2**22
+_FIRST_LOSS = "mean_time_to_first_loss_h"
+_BY_STEP = {"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking"}
+"""These need the tables of all the periods at once."""
 
 
 class StationSampler(Sampler[StationResult]):
@@ -32,98 +39,133 @@ class StationSampler(Sampler[StationResult]):
     def judged(self) -> Judged:
         if self.base.series is None:
             return Judged("expected_output_mw", higher_is_better=True)
-        return Judged("lole_h", target=self.base.study.lole_target * self.base.years)
+        return Judged("lole_h", target=self._allowed_h)
 
     def batched_keys(self, places: Collection[Location]) -> Collection[str]:
         base, study = self.base, self.base.study
-        is_coupled = base.fleet.crews or base.fleet.common_cause or any(row.derated for row in study.machines)
-        is_large = base.plant.installed >= _MOST_LEVELS or study.machine_count > _MOST_MACHINES
-        if is_coupled or is_large or not all(place[0] == "machines" and place[-1] in _RATES for place in places):
+        if base.plant.installed >= _MOST_LEVELS or study.machine_count > _MOST_MACHINES:
+            return ()
+        if not all(place[-1] in _RATES for place in places):
+            return ()
+        if not self._is_small and (not self._is_independent or ("common_cause",) in places):
             return ()
         keys = ["expected_output_mw", "all_working", *["cost_per_yr"] * bool(study.costs)]
         if base.series is not None:
-            keys += ["lole_h", "lolp", "eens_mwh", VERDICT, *["lole_d"] * (study.has_days and not base.overhauls)]
+            keys += ["lole_h", "lolp", "eens_mwh", VERDICT, WEEKLY_RISK, "firm_mw_lacking"]
+            keys += ["lole_d"] * study.has_days + ["lolf"] * study.has_frequencies
+            keys += ["largest_peak_mw"] * (base.peak_mw > 0)
+            is_steady = base.constant_load is not None and not study.has_overhauls
+            keys += [_FIRST_LOSS] * (self._is_small and is_steady and study.has_frequencies)
         return keys
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        """LOLE and EENS are sums over the capacity levels of probability × a weight that no draw changes."""
+        levels = self.base.plant.installed + 1
+        size = max(levels * len(self._present), len(self._year.series.mw)) if _BY_STEP & set(keys) else levels
+        parts = [self._figures(part, keys) for part in draws.in_parts(_BATCH_FLOATS // size)]
+        return {key: np.concatenate([part[key] for part in parts]) for key in keys}
+
+    def _figures(self, draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
         base, study = self.base, self.base.study
-        shares = np.array([self._shares(draws, row) for row in range(len(study.machines))])
-        capacities = np.array(self._steps, float) * float(base.step)
-        output = (self._year.shares @ self._present * capacities) @ shares[:, 0]
-        complete = self._year.shares @ (self._present == [row.count for row in study.machines]).all(axis=1)
-        working = np.prod([own[0] ** row.count for own, row in zip(shares, study.machines, strict=True)], axis=0)
-        figures = {"expected_output_mw": output, "all_working": complete * working}
-        not_served = np.zeros(draws.count)
+        machines = (Chained if self._is_small else Convolved)(self._plant, rates_in(study, draws))
+        output = self._year.shares @ machines.output(self._present) * float(base.step)
+        complete = self._year.shares @ (self._present == self._plant.counts).all(axis=1)
+        figures = {"expected_output_mw": output, "all_working": complete * machines.none_failed}
         if base.series is not None and not figures.keys() >= set(keys):
-            nothing = np.ones((1, draws.count))
-            lole, not_served, days = self._summed(nothing, shares, self._present, range(len(self._present)))
-            figures |= {"lole_h": lole, "lolp": lole / base.hours, "eens_mwh": not_served, "lole_d": days}
-            figures[VERDICT] = np.array([is_within(hours, study.lole_target * base.years) for hours in lole], float)
+            figures |= self._against_load(machines.tables(self._present, "lolf" in keys), draws.count, keys)
+        if _FIRST_LOSS in keys:
+            assert isinstance(machines, Chained)
+            capacity, load = in_megawatts(machines.state_steps, base.step), np.array([base.constant_load])
+            times = (weight * machines.mean_time_to(capacity < scaled(load, by)) for by, weight in base.scalings)
+            figures[_FIRST_LOSS] = np.sum(list(times), axis=0)
         if costs := study.costs:
+            not_served = figures.get("eens_mwh", 0) / base.years
             not_made = np.maximum(0, base.installed_mw - output) * HOURS_PER_YEAR
-            figures["cost_per_yr"] = (
-                costs.lost_load * not_served / base.years + costs.lost_output * not_made + costs.fixed
-            )
+            figures["cost_per_yr"] = costs.lost_load * not_served + costs.lost_output * not_made + costs.fixed
         return figures
 
-    def _shares(self, draws: Draws, row: int) -> Floats:
-        """The chances that a machine of this row works, and that it is failed."""
-        machine, place = self.base.study.machines[row], ("machines", row)
-        if machine.forced_outage_rate is not None:
-            failed = draws.at((*place, "forced_outage_rate"), machine.forced_outage_rate)
-            return np.array([1 - failed, failed])
-        failure, repair = draws.at((*place, "failure"), machine.failure), draws.at((*place, "repair"), machine.repair)
-        repair = np.where(failure, repair, 1)
-        return np.asarray([repair, failure] / (failure + repair))
+    def _against_load(self, tables: Iterator[Floats], count: int, keys: Collection[str]) -> dict[str, Floats]:
+        """LOLE and EENS are sums over the capacity levels of probability × a weight that no draw changes."""
+        base, kept = self.base, []
+        sums, weekly = np.zeros((2, count)), np.zeros((WEEKS, count))
+        for period, table in enumerate(tables):
+            sums += self._weights[period][:, : table.shape[1]] @ table[0]
+            if WEEKLY_RISK in keys:
+                weeks, weights = self._weekly_weights[period]
+                weekly[weeks] += weights[:, : table.shape[1]] @ table[0]
+            kept += [table] * bool(_BY_STEP.intersection(keys))
+        is_met = np.array([is_within(hours, self._allowed_h) for hours in sums[0]])
+        figures = {"lole_h": sums[0], "lolp": sums[0] / base.hours, "eens_mwh": sums[1], VERDICT: is_met.astype(float)}
+        figures[WEEKLY_RISK] = weekly.T + self._weeks_left_out
+        if not kept:
+            return figures
+        risk = DrawnRisk(self._load, kept)
+        if "largest_peak_mw" in keys:
+            figures["largest_peak_mw"] = base.peak_mw * risk.largest_scale(self._allowed_h)
+        if "firm_mw_lacking" in keys:
+            figures["firm_mw_lacking"] = risk.firm_capacity(self._allowed_h, is_met)
+        return figures | {key: getattr(risk, key) for key in ("lolf", "lole_d") if key in keys}
 
-    def _summed(self, table: Floats, shares: Floats, missing: Integers, periods: range) -> Floats:
-        """`table` is by level and draw. What the periods have in common is added once, and so for each half of them."""
-        common = missing.min(axis=0)
-        for row in np.argsort(self._steps, kind="stable").tolist():
-            for _ in range(common[row]):
-                checkpoint()
-                grown = np.zeros((len(table) + self._steps[row], table.shape[1]))
-                np.multiply(table, shares[row, 1], out=grown[: len(table)])
-                grown[self._steps[row] :] += table * shares[row, 0]
-                table = grown
-        if len(periods) == 1:
-            return np.asarray(self._weights[periods[0]][:, : len(table)] @ table)
-        rest, half = missing - common, len(periods) // 2
-        first = self._summed(table, shares, rest[:half], periods[:half])
-        return first + self._summed(table, shares, rest[half:], periods[half:])
+    @property
+    def _allowed_h(self) -> float:
+        return self.base.study.lole_target * self.base.years
+
+    @property
+    def _is_independent(self) -> bool:
+        base = self.base
+        return not (base.fleet.crews or base.fleet.common_cause or any(row.derated for row in base.study.machines))
 
     @cached_property
-    def _steps(self) -> list[int]:
-        """The capacity of a machine of each row."""
-        return [self.base.plant.steps[bank][0] for bank in self.base.bank_of]
+    def _is_small(self) -> bool:
+        """Whether each draw gets a chain. Its states are counted as if every rate were above 0, as a draw's may be."""
+        rows, states = self.base.study.machines, 1
+        for row in rows:
+            states *= (row.count + 1) * (row.count + 2) // 2 if row.derated else row.count + 1
+        is_mended = all(row.bank.repair and (row.bank.restoring or not row.derated) for row in rows)
+        is_needed = not self._is_independent or self.base.constant_load is not None
+        return states <= _MOST_STATES and is_mended and is_needed
+
+    @cached_property
+    def _plant(self) -> Plant:
+        """By rows and not by banks, since rows that are alike at their medians differ in a draw."""
+        return self.base.study.plant([[row] for row in range(len(self.base.study.machines))])
 
     @cached_property
     def _year(self) -> Year:
-        """By rows and not by banks, since rows that are alike at their medians differ in a draw."""
-        return Year(self.base.year.series, self.base.overhauls, list(range(len(self._steps))))
+        return Year(self.base.year.series, self.base.overhauls, list(range(len(self._plant.steps))))
 
     @cached_property
     def _present(self) -> Integers:
-        return np.asarray([row.count for row in self.base.study.machines] - self._year.absent)
+        return np.asarray(self._plant.counts - self._year.absent)
+
+    @cached_property
+    def _load(self) -> LaidLoad:
+        return LaidLoad(self.base, self._year)
 
     @cached_property
     def _weights(self) -> list[Floats]:
-        """For each period and level: the hours, the energy and the days that are lost if the capacity stays there."""
-        base, series = self.base, self._year.series
-        levels, found = in_megawatts(np.arange(base.plant.installed + 1), base.step), []
-        for steps, (loads, hours) in zip(self._year.steps, self._demands, strict=True):
+        """For each period and level: the hours and the energy that are lost if the capacity stays there."""
+        levels, found = self._load.levels, []
+        for loads, hours in self._load.demands:
             above = loads.searchsorted(levels, "right")
             hours_above = np.append(hours[::-1].cumsum()[::-1], 0)
             beyond_load = np.append((hours_above[1:-1] * np.diff(loads))[::-1].cumsum()[::-1], [0, 0])
             energy = beyond_load[above] + hours_above[above] * (np.append(loads, 0)[above] - levels)
-            days = np.zeros(len(levels))
-            for factor, weight in base.scalings if len(steps) == len(series.mw) else ():
-                peaks = np.sort(series.daily_highest(scaled(series.mw, factor)))
-                days += weight * (len(peaks) - peaks.searchsorted(levels, "right"))
-            found.append(np.array([hours_above[above], energy, days]))
+            found.append(np.array([hours_above[above], energy]))
         return found
 
-    @property
-    def _demands(self) -> list[tuple[Floats, Floats]]:
-        return Risk(self._year.series, (), (), self.base.scalings).demands_of(self._year.steps)
+    @cached_property
+    def _weekly_weights(self) -> list[tuple[Integers, Floats]]:
+        """For each period, its weeks, and for each of those and each level the hours of an average year."""
+        series, width, found = self._year.series, self._load.width, []
+        for steps in self._year.steps:
+            weeks, number = np.unique(self._year.weeks[steps], return_inverse=True)
+            hours = np.zeros((len(weeks), width))
+            for places, weight in self._load.places:
+                np.add.at(hours, (number, places[steps] % width), weight * series.step_h / series.years)
+            found.append((weeks, hours[:, ::-1].cumsum(axis=1)[:, -2::-1].copy()))
+        return found
+
+    @cached_property
+    def _weeks_left_out(self) -> Floats:
+        """Not a number for a week that the load leaves out, and otherwise 0."""
+        return self._year.by_week(np.zeros(len(self._year.series.mw)))

@@ -36,8 +36,6 @@ _RANKED = 15
 _COST = Measure("cost_per_yr", "Yearly cost", help="Lost load, lost output and fixed costs, in your own currency.")
 _PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
 
-_YEAR_ROLES = {"Year": Role.WHY, "Overhauls": Role.KEY}
-
 
 def measures(study: Station) -> list[Measure]:
     found = [
@@ -81,7 +79,7 @@ def report(result: StationResult) -> Report:
         shown.remove("all_working")
     states, year = StateSpace(result), year_pages(result)
     pages = [
-        *(replace(page, role=_YEAR_ROLES.get(page.title, Role.DETAIL)) for page in year if result.study.has_overhauls),
+        *(year if result.study.has_overhauls else ()),
         Page("Output", "Machines working", partial(_working, result)),
         Page("Output", "Over time", partial(_over_time, result), overlay=True),
         Page("Output", "Costliest machine", partial(_ranking, result), role=Role.KEY),
@@ -117,8 +115,14 @@ def _working(result: StationResult) -> list[Block]:
     axis = Axis("Machines working", style=Style.COUNT)
     title = "Probability of each number of working machines"
     columns = [Column("Working", Style.COUNT), Column("Probability", Style.PROBABILITY)]
+
+    def redrawn(other: StationResult) -> tuple[Floats, Floats]:
+        return counts[shown].astype(float), np.array(other.machines_working)[shown]
+
     return [
-        Chart(title, axis, _PROBABILITY, [Series("Probability", counts[shown], chances[shown], "bars")]),
+        Chart(
+            title, axis, _PROBABILITY, [Series("Probability", counts[shown], chances[shown], "bars", redrawn=redrawn)]
+        ),
         Table(
             "Machines working",
             [*columns, Column("Time", unit="h/yr")],

@@ -8,7 +8,7 @@ import numpy as np
 from reliagui.formatting import number
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
-from reliagui.report.model import Block, Cell, Column, Page, Style, Table
+from reliagui.report.model import Block, Cell, Column, Page, Role, Style, Table
 from reliagui.solvers.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.overhaul_checks import crowding
@@ -21,9 +21,9 @@ def year_pages(result: StationResult) -> list[Page]:
     series, has_overhauls = result.series, result.study.has_overhauls
     if not has_overhauls and (series is None or is_short(series) or result.constant_load is not None):
         return []
-    pages = [Page("Year", "Year", lambda: [gantt_of(result)])]
+    pages = [Page("Year", "Year", lambda: [gantt_of(result)], role=Role.WHY)]
     if has_overhauls:
-        pages.append(Page("Year", "Overhauls", partial(_plan, result)))
+        pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
     return [*pages, Page("Year", "Week by week", partial(_weeks, result))]
 
 
@@ -66,10 +66,16 @@ def gantt_of(result: StationResult) -> Gantt:
         list(zip((year.changes / HOUR_MS).tolist(), capacity.tolist(), strict=True)),
         least.tolist(),
         year.weekly_highest(year.series.mw).tolist() if risk else [],
-        year.by_week(risk.lolp_by_step * year.series.step_h).tolist() if risk else [],
+        _hours_lost(result),
         pinning,
         objection,
+        _hours_lost if risk else None,
     )
+
+
+def _hours_lost(result: StationResult) -> list[float]:
+    year, risk = result.year, result.risk
+    return year.by_week(risk.lolp_by_step * year.series.step_h).tolist() if risk else []
 
 
 def _plan(result: StationResult) -> list[Block]:

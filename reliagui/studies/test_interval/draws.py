@@ -133,7 +133,7 @@ class IntervalSampler(Sampler[IntervalResult]):
         if self.base.has_costs:
             figure = Measure("cost_per_yr", "Cost as recommended", "/yr")
         else:
-            figure = Measure("unavailability", "Protection out (III) as recommended", "", Style.PROBABILITY)
+            figure = Measure("unavailability", "Protection out (III) as recommended", "", Style.PERCENT)
         return [
             replace(figure, key=f"at_recommended.{figure.key}", read=partial(held, figure.key)),
             Measure(_REGRET, "Excess over the draw's own best", "", Style.PERCENT),

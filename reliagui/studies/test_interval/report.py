@@ -33,15 +33,17 @@ from reliagui.studies.test_interval.model import AVAILABILITY, NUMERALS, UNAVAIL
 _INTERVAL = Axis("Test interval", "h", log=True)
 
 
-def _index(key: str, label: str, meaning: str) -> Measure:
+def _index(key: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
     help_text = f"Share of time with {meaning}. The paper calls it {key.replace('_', ' ')}."
-    return Measure(key, label, "", Style.PROBABILITY, help_text)
+    return Measure(key, label, "", style, help_text)
 
 
 _FIGURES = (
     _index("availability", "All ready (I)", "the line energised and both protections ready"),
     _index("dependability", "Line in repair (II)", "the line out for a fault that one protection clears"),
-    _index("unavailability", "Protection out (III)", "the line energised and a protection failed or out"),
+    _index(
+        "unavailability", "Protection out (III)", "the line energised and a protection failed or out", Style.PERCENT
+    ),
     _index("abnormal_unavailability", "Wider outage (IV)", "a neighbour out too, for a fault that both miss"),
     _index("unwanted_operation", "Line and both out (V)", "the line isolated and both protections out"),
     Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection."),
@@ -180,7 +182,7 @@ def _curve(result: IntervalResult, index: int) -> list[Block]:
     figure, shown = _FIGURES[index], _shown(result)
     values = result.curves.indices[shown, index]
     log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
-    axis = Axis("Share of time", log=log, style=Style.PROBABILITY)
+    axis = Axis("Share of time", log=log, style=figure.style)
     title = f"{figure.label} against the test interval"
     sparse = SCAN[shown][::-4][::-1]
     series = Series(
@@ -262,7 +264,7 @@ def _assumptions(result: IntervalResult) -> list[Block]:
         Column("Schedule and model", Style.TEXT),
         Column("Recommended", Style.ROUGH, "h"),
         Column("Optimum", Style.ROUGH, "h"),
-        Column(_FIGURES[UNAVAILABILITY].label, Style.PROBABILITY),
+        Column(_FIGURES[UNAVAILABILITY].label, _FIGURES[UNAVAILABILITY].style),
         Column("Left to the back-up", unit="/yr"),
         Column("Both miss", unit="/yr"),
     ]

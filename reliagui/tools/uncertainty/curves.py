@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import is_
 
 import numpy as np
 
 from reliagui.formatting import counted
+from reliagui.report.gantt import WEEKLY_RISK, Gantt
 from reliagui.report.model import Block, Chart, Page, Series
+from reliagui.report.palette import GREY
+from reliagui.solvers.arrays import Floats
 from reliagui.tools.uncertainty.bands import percentiles
 from reliagui.tools.uncertainty.simulation import Simulation
 
@@ -23,31 +27,53 @@ class BandedPage:
         self._page, self._simulation = page, simulation
 
     def draws(self) -> Iterator[None]:
-        for chart in (block for block in self._plain if isinstance(block, Chart)):
-            readers = {self._key(chart, series): series.redrawn for series in chart.series if series.redrawn}
-            yield from self._simulation.run_each(readers, CURVE_DRAWS, blank=None)
+        for block in self._plain:
+            if isinstance(block, Chart):
+                readers = {self._key(block, series): series.redrawn for series in block.series if series.redrawn}
+                yield from self._simulation.run_each(readers, CURVE_DRAWS, blank=None)
+            elif isinstance(block, Gantt) and block.redrawn:
+                yield from self._simulation.run_readers({WEEKLY_RISK: block.redrawn}, CURVE_DRAWS)
 
     def blocks(self) -> list[Block]:
-        return [
-            replace(block, series=[self._banded(block, series) for series in block.series])
-            if isinstance(block, Chart)
-            else block
-            for block in self._plain
-        ]
+        return list(map(self._banded, self._plain))
 
     @cached_property
     def _plain(self) -> Sequence[Block]:
         return self._page.blocks()
 
-    def _key(self, chart: Chart, series: Series) -> tuple[str, ...]:
+    def _key(self, chart: Chart, series: Series) -> Hashable:
         return self._page.title, chart.title, series.label
 
-    def _banded(self, chart: Chart, series: Series) -> Series:
-        curves = self._simulation.kept(self._key(chart, series))
-        if len(curves) < _FEWEST or not (found := [curve for curve in curves if curve]):
-            return series
-        x = found[0][0]
-        values = np.array([curve[1] if curve else np.full(len(x), np.nan) for curve in curves], float)
-        missing = f", {len(curves) - len(found)} void" * (len(found) < len(curves))
-        low, high = percentiles(values, 0.05, 0.95)
-        return replace(series, band=(x, low, high), band_label=f"90 % band, {counted(len(curves), 'draw')}{missing}")
+    def _banded(self, block: Block) -> Block:
+        if isinstance(block, Gantt) and len(weeks := self._simulation.kept(WEEKLY_RISK)) >= _FEWEST:
+            found = [hours for hours in weeks if not np.isnan(hours).all()]
+            low, high, label = _band(found, len(weeks), block.weeks)
+            return replace(
+                block, band=(low.tolist(), high.tolist()), band_label=label + ", plan held" * bool(block.bars)
+            )
+        if not isinstance(block, Chart):
+            return block
+        series, edges = list(block.series), []
+        for place, own in enumerate(series):
+            curves = self._simulation.kept(self._key(block, own))
+            if len(curves) >= _FEWEST and (drawn := [curve for curve in curves if curve]):
+                x = drawn[0][0]
+                low, high, label = _band([y for _, y in drawn], len(curves), len(x))
+                series[place] = replace(own, band=(x, low, high), band_label=label)
+                edges += _as_line(own)
+        return block if all(map(is_, series, block.series)) else replace(block, series=[*series, *edges])
+
+
+def _band(found: Sequence[Floats], draws: int, points: int) -> tuple[Floats, Floats, str]:
+    """The draws that gave no curve rank above those that did."""
+    void = draws - len(found)
+    low, high = percentiles(np.vstack([*found, np.full((void, points), np.nan)]), 0.05, 0.95)
+    return low, high, f"90 % band, {counted(draws, 'draw')}" + f", {void} void" * bool(void)
+
+
+def _as_line(series: Series) -> list[Series]:
+    """A record's own bounds give their shading to the band of the ranges, and stay as its two edges."""
+    if not series.band:
+        return []
+    x, low, high = series.band
+    return [Series(series.band_label, np.r_[x, x[-1], x], np.r_[low, np.nan, high], "dashed", tone=GREY)]

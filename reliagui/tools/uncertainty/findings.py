@@ -1,5 +1,6 @@
 """The sentences about draws."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from reliagui.formatting import counted, listed, whole
 from reliagui.problems import quoted
-from reliagui.report.model import Note
+from reliagui.report.model import KeyFigure, Note
 from reliagui.report.verdict import split_verdict
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
@@ -58,6 +59,17 @@ def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
     )
     text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. Such draws rank above the rest."
     return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
+
+
+def spanned(measure: Measure, low: float | None, high: float | None, count: int) -> str:
+    draws, unit = so_far(count), f" {measure.unit}".rstrip()
+    if low is None or math.isinf(low):
+        return f"{measure.label} has no band, as it has no finite value in at least 95 % of {draws}."
+    if high is None or math.isinf(high):
+        start = measure.style.show(float(f"{low:.3g}") if low < 0.9 or measure.unit else low)
+        return f"In {draws}, the 90 % band of {measure.label} starts at {start}{unit}, and has no upper end."
+    band = KeyFigure("", 0, style=measure.style, band=(low, high)).band_text
+    return f"In 90 % of {draws}, {measure.label} is {band}{unit}."
 
 
 def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, percentiles
 from reliagui.tools.uncertainty.points import DRAWS
 from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread, shares_of_spread
+from reliagui.tools.uncertainty.showing import as_in_headline
 
 _BINS = 28
 _WAITING = Note("No draws are done yet.")
@@ -30,23 +32,31 @@ def chosen_measure(uncertainty: Uncertainty) -> Measure:
     return measures.get(uncertainty.result.study.uncertainty.figure) or measures[uncertainty.judged.key]
 
 
-def distribution_blocks(uncertainty: Uncertainty) -> list[Block]:
-    measure, simulation = chosen_measure(uncertainty), uncertainty.simulation
-    if not len(values := simulation.so_far(measure.key)):
+def distribution_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) -> list[Block]:
+    chosen, simulation = chosen_measure(uncertainty), uncertainty.simulation
+    measure, size = as_in_headline(chosen, headline, uncertainty.result)
+    if not len(values := simulation.so_far(measure.key) / size):
         return [_WAITING]
     odd = findings.not_finite(measure, values, simulation.refusal)
     if not has_spread(values):
         same = Note(f"{measure.label} is the same in {findings.so_far(len(values))}: no uncertain input moves it.")
         return [*(odd or [same])]
     band = band_of(values)
-    shown = KeyFigure("", 0, style=measure.style, band=(band.p05, band.p95)).band_text
-    summary = f"In 90 % of {findings.so_far(len(values))}, {measure.label} is {shown} {measure.unit}".strip() + "."
+    summary = findings.spanned(measure, band.p05, band.p95, len(values))
     chart = [_histogram(uncertainty, measure, values)] if np.isfinite(values).any() else []
     if len(values) < FEWEST_DRAWS:
         return [Note(f"{summary} Inputs are ranked from {FEWEST_DRAWS} draws on."), *odd, *chart]
     ranked = ranked_inputs(uncertainty, values)
-    advice = findings.what_to_measure(measure, [(label, share or 0) for label, _, share in ranked])
-    return [Note(f"{summary} {advice}"), *odd, *chart, _ranking_table(measure, ranked)]
+    return [
+        Note(f"{summary} {advice(measure, ranked)}"),
+        *odd,
+        *chart,
+        _ranking_table(measure, ranked),
+    ]
+
+
+def advice(measure: Measure, ranked: list[tuple[str, str, float | None]]) -> str:
+    return findings.what_to_measure(measure, [(label, share or 0) for label, _, share in ranked])
 
 
 def ranked_inputs(uncertainty: Uncertainty, values: Floats) -> list[tuple[str, str, float | None]]:
@@ -107,9 +117,10 @@ def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Ch
     return Chart(f"Distribution of {measure.label}", *axes, series, marks)
 
 
-def band_blocks(uncertainty: Uncertainty) -> list[Block]:
+def band_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) -> list[Block]:
+    result = uncertainty.result
     bands = [(measure, uncertainty.band(key)) for key, measure in uncertainty.key_figures.items()]
-    done = [(measure, band) for measure, band in bands if band]
+    done = [(as_in_headline(measure, headline, result), band) for measure, band in bands if band]
     if not done:
         return [_WAITING]
     headings = ["Ordinary result", "5 %", "Median", "95 %", "Mean"]
@@ -118,11 +129,11 @@ def band_blocks(uncertainty: Uncertainty) -> list[Block]:
     columns += [Column("Infinite", Style.COUNT), Column("No value", Style.COUNT)] * is_odd
     rows: list[list[Cell]] = [
         [
-            Axis(measure.label, measure.unit).heading,
-            *(measure.of(uncertainty.result), band.p05, band.p50, band.p95, band.mean),
+            Axis(shown.measure.label, shown.measure.unit).heading,
+            *map(shown.value, (shown.measure.of(result), band.p05, band.p50, band.p95, band.mean)),
             *map(whole, (band.draws, band.infinite, band.missing)[: 3 if is_odd else 1]),
         ]
-        for measure, band in done
+        for shown, band in done
     ]
     note = "The ordinary result is for the median of each range, and need not be the median of the draws."
     note += " Draws that are infinite or have no value rank above all the others." * is_odd
@@ -130,4 +141,4 @@ def band_blocks(uncertainty: Uncertainty) -> list[Block]:
         note += f" No draws are done yet for {listed(waiting)}."
     fewest = min(band.draws for _, band in done)
     title = "90 % bands of the key figures" + f", some from {findings.so_far(fewest)}" * (fewest < DRAWS)
-    return [Table(title, columns, rows, note, row_styles=[m.style for m, _ in done])]
+    return [Table(title, columns, rows, note, row_styles=[shown.measure.style for shown, _ in done])]

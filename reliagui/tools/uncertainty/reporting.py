@@ -14,9 +14,10 @@ from reliagui.report.verdict import split_verdict
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.draws import VERDICT
 from reliagui.tools.uncertainty import findings, pages
-from reliagui.tools.uncertainty.bands import Uncertainty, finish
+from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
 from reliagui.tools.uncertainty.curves import BandedPage
-from reliagui.tools.uncertainty.ranking import has_spread
+from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread
+from reliagui.tools.uncertainty.showing import as_in_headline
 
 TITLE = "Uncertainty"
 
@@ -30,7 +31,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     shown = [
-        replace(page, build=banded.blocks, draws=banded.draws) if page.overlay or Role.WHY in page.role else page
+        replace(page, build=banded.blocks, draws=banded.draws) if _is_main(page, report) else page
         for page in report.pages
         for banded in [BandedPage(page, simulation)]
     ]
@@ -38,11 +39,16 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         Page(
             TITLE,
             TITLE,
-            partial(pages.distribution_blocks, uncertainty),
+            partial(pages.distribution_blocks, uncertainty, report.figures),
             role=Role.TOOL,
             draws=partial(simulation.run, chosen),
         ),
-        Page(TITLE, "All bands", partial(pages.band_blocks, uncertainty), draws=partial(simulation.run, every)),
+        Page(
+            TITLE,
+            "All bands",
+            partial(pages.band_blocks, uncertainty, report.figures),
+            draws=partial(simulation.run, every),
+        ),
     ]
     return replace(
         report,
@@ -52,6 +58,10 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         banded=headline.figures,
         method=[*report.method, findings.METHOD],
     )
+
+
+def _is_main(page: Page, report: Report) -> bool:
+    return page.overlay or Role.WHY in page.role or page is report.pages[0]
 
 
 def _inserted(shown: Sequence[Page], own: Sequence[Page]) -> list[Page]:
@@ -89,8 +99,10 @@ class _Headline:
         for figure in self._figures:
             band = self._uncertainty.band(figure.key)
             counts += [band.draws] if band else []
-            is_banded = band and has_spread(self._simulation.so_far(figure.key))
-            figures.append(replace(figure, band=(band.p05, band.p95)) if band and is_banded else figure)
+            if band and has_spread(self._simulation.so_far(figure.key)):
+                figures.append(replace(figure, band=self._ends(figure, band)))
+            else:
+                figures.append(figure)
         return figures, f"90 % bands from {findings.so_far(min(counts))}" if counts else ""
 
     def findings(self) -> list[Note]:
@@ -108,7 +120,26 @@ class _Headline:
             # A figure that is never finite, with or without draws, is no news.
             if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
-        return notes
+        return notes + self._what_to_measure()
+
+    def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
+        """A figure that is a text takes them in hours, and gives each end the unit that suits it."""
+        if isinstance(figure.value, str):
+            return band.p05, band.p95
+        shown = as_in_headline(self._uncertainty.measures[figure.key], [figure], self._uncertainty.result)
+        return shown.value(band.p05), shown.value(band.p95)
+
+    def _what_to_measure(self) -> list[Note]:
+        uncertainty = self._uncertainty
+        if uncertainty.is_record:
+            return [
+                Note("The bands cover only the ranges that were typed. The record's own uncertainty is in its bounds.")
+            ]
+        measure = uncertainty.measures[uncertainty.judged.key]
+        values = self._simulation.so_far(measure.key)
+        if len(values) < FEWEST_DRAWS or not has_spread(values):
+            return []
+        return [Note(pages.advice(measure, pages.ranked_inputs(uncertainty, values)))]
 
     @property
     def _shown(self) -> list[Measure]:

@@ -48,6 +48,7 @@ class _Case:
             valid = Draws(int(is_valid.sum()), {place: read[is_valid] for place, read in values.items()})
             found = self.sources.sampler.batch(valid, keys)
             for key in keys:
+                figures[key] = np.full((len(draws), *found[key].shape[1:]), math.nan)
                 figures[key][is_valid] = found[key]
         return figures
 
@@ -131,13 +132,17 @@ class Simulation:
 
     def run(self, measures: Sequence[Measure], until: int = DRAWS) -> Iterator[None]:
         """Yields whenever more draws are done."""
-        if not (waiting := [measure for measure in measures if self.count(measure.key) < until]):
+        return self.run_readers({measure.key: measure.of for measure in measures}, until)
+
+    def run_readers(self, readers: Mapping[str, Reader], until: int) -> Iterator[None]:
+        """By the kind's fast path for those that have one."""
+        if not (waiting := {key: reader for key, reader in readers.items() if self.count(key) < until}):
             return
         case = self._case(self.sources)
-        if keys := [measure.key for measure in waiting if measure.key in case.batched]:
+        if keys := [key for key in waiting if key in case.batched]:
             is_quick = all(self._is_quick(linked) for linked in self.sources.upstream.values())
             yield from self._stepped(keys, partial(case.together, keys), _BATCH if is_quick else _BATCH // 8, until)
-        yield from self.run_each({m.key: m.of for m in waiting if m.key not in case.batched}, until)
+        yield from self.run_each({key: reader for key, reader in waiting.items() if key not in keys}, until)
 
     def run_each(self, readers: Mapping[Any, Reader], until: int, blank: Any = math.nan) -> Iterator[None]:
         """Solves draw by draw. `blank` is kept for a draw in which a reader finds nothing."""
