@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from reliagui.files.credits import has_stale_credit, without_stale_credit
-from reliagui.files.opening import TableOptions, load_from, models_in, naming_file, open_paths
+from reliagui.files.opening import TableOptions, is_table, load_from, models_in, naming_file, open_paths
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
@@ -34,6 +34,7 @@ class Batch:
         self._warnings: list[str] = []
         self._cases = cases
         self._load = load_from(load, tables) if load else None
+        self._load_name = load.name if load else ""
         if self._load:
             self._warnings += (f"{load}: {note}" for note in (self._load.description, *self._load.notes))
         problems: list[Problem] = []
@@ -68,10 +69,11 @@ class Batch:
 
     def warnings(self) -> Iterator[str]:
         yield from self._warnings
-        for _, project, solved in self._solved:
+        for path, project, solved in self._solved:
             result = project.result(solved)
             case = f"{result.study.kind} {quoted(result.study.name)}"
-            if has_stale_credit(solved.kind, project.typed(solved)):
+            # A workbook spells the same inputs in other units.
+            if not is_table(path) and has_stale_credit(solved.kind, project.typed(solved)):
                 yield f"{case}: its note is an example's, and its inputs are not. Correct the note."
             yield from (f"{case}: {warning}" for warning in (*warnings_of(result.study), *result.warnings))
 
@@ -121,7 +123,7 @@ class Batch:
     def _loaded(self, station: AsTyped) -> AsTyped:
         """A table that does not tell its step takes the station's, unless that belongs to another listed load."""
         assert self._load
-        load = self._load.typed()
+        load = self._load.typed() | {"load_source": self._load.source(self._load_name)}
         if self._load.step_is_assumed and "load_step" in station and not isinstance(station.get("load"), list):
             load["load_step"] = station["load_step"]
             step = quoted(station["load_step"])

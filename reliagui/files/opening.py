@@ -159,6 +159,7 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
 
 
 def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
+    from reliagui.files.tables.exported_cases import exported_cases, notes_on_one_table
     from reliagui.files.tables.reading import Choices, book_from
     from reliagui.files.tables.records.kinds import record_kind
     from reliagui.files.tables.register import is_register
@@ -180,12 +181,15 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
         whole_days=tables.whole_days,
     )
     book = book_from(data, tables.encoding)
+    wants_one_table = tables.sheet or choices.named_columns
+    if not wants_one_table and (exported := exported_cases(book)):
+        return Opened(exported.content, exported.notes)
     if kind := record_kind(book, choices):
         record = kind.read(book, choices)
         tables.note_headings(record.headings)
         tables.note_record(kind.key)
         record.checked()
-        return Opened(kind.content(path.stem, record), record.notes)
+        return Opened(kind.content(path.stem, record), [*record.notes, *notes_on_one_table(book)])
     reading = read_rows(book, roles_of(Machine), choices)
     tables.note_headings(reading.headings)
     if reading.questions and is_register(book, choices):
@@ -193,7 +197,7 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
             "it is a register of lines, and a test plan also needs a budget and each relay type's MTBF; "
             "open it in the window, enter those and save a study file"
         )
-    return Opened(station_of(path, reading.checked()), reading.notes)
+    return Opened(station_of(path, reading.checked()), [*reading.notes, *notes_on_one_table(book)])
 
 
 def _open_psa(paths: Sequence[Path]) -> Opened:

@@ -8,7 +8,7 @@ from typing import Any
 
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Numeric, Rate, Value
-from reliagui.inputs.listing import columns_of, input_tables, settings_of
+from reliagui.inputs.listing import PARAMETERS, SETTINGS, columns_of, input_tables, settings_of
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
@@ -27,9 +27,9 @@ def number_tables(study: CaseInputs) -> list[Table]:
     for table in input_tables(study):
         if table.title in models:
             table = replace(_in_numbers(table, models[table.title]), is_importable=True)
-        elif table.title == "Settings":
+        elif table.title == SETTINGS:
             table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], list(_settings(study)))
-        elif table.title == "Parameters":
+        elif table.title == PARAMETERS:
             rows = [[name, *_split(value)] for name, value in table.rows]
             table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], rows)
         tables.append(table)

@@ -1,18 +1,33 @@
 """The inputs of any case as tables, for reports and comparisons."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from reliagui.formatting import whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
-from reliagui.inputs.links import Resolved, resolved_in, with_values
+from reliagui.inputs.links import Resolved, as_plain, resolved_in
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
+from reliagui.quantities import unit_of
 from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
-LINKED = "Linked inputs"
+SETTINGS, PARAMETERS, LINKED, LINKS_OF = "Settings", "Parameters", "Linked inputs", "Links of "
+"""The titles of the tables that no field names."""
+_LONG_NUMBER = re.compile(r"(?<![\d.,])[1-9]\d{3,}")
+
+
+class _Setting(Written):
+    """All its digits, of which a page shows fewer, or shows them in thousands."""
+
+    on_page: str
+
+    @property
+    def shown(self) -> str:
+        return self.on_page
 
 
 def linked_inputs(study: CaseInputs) -> list[tuple[str, Resolved]]:
@@ -32,28 +47,20 @@ def linked_table(linked: list[tuple[str, Resolved]]) -> Table:
 
 def input_tables(study: CaseInputs) -> list[Table]:
     model, raw = type(study), study.typed
-    settings = [[label, text] for label, text in settings_of(model, _as_shown(study), summaries=study.summaries())]
-    tables = [Table("Settings", [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
+    settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
+    tables = [Table(SETTINGS, [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
             tables.append(_rows_table(declared.field.label, declared.inner, raw[key]))
     for group in raw.get("groups", []):
         links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
         tables.append(
-            Table(
-                f"Links of {group['name']}", [Column(label, Style.TEXT) for label in ("Node", "To node", "Part")], links
-            )
+            Table(LINKS_OF + group["name"], [Column(label, Style.TEXT) for label in ("Node", "To node", "Part")], links)
         )
     named = raw.get("parameters", {}).items()
     parameters = [[name, Written(value) if type(value) is str else value] for name, value in named]
-    tables.append(Table("Parameters", [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
+    tables.append(Table(PARAMETERS, [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
     return [table for table in tables if table.rows]
-
-
-def _as_shown(study: CaseInputs) -> AsTyped:
-    """Linked values without their last digits."""
-    uses = resolved_in(type(study), study.typed)
-    return with_values(study.typed, {use.location: use.field.from_typing(use.stored.shown) for use in uses})
 
 
 def settings_of(
@@ -72,9 +79,18 @@ def settings_of(
             if summaries[key]:
                 yield prefix + field.label, summaries[key]
         elif isinstance(field, Value) and not isinstance(stored, dict):
-            unit = field.unit if isinstance(field, Number) and not isinstance(stored, str) else ""
-            text = f"{field.as_typed(stored)} {unit}".strip()
-            yield prefix + field.label, Written(text) if field.has_numbers else text
+            yield prefix + field.label, _setting(field, stored) if field.has_numbers else field.as_typed(stored)
+
+
+def _setting(field: Value, stored: object) -> _Setting:
+    unit, shown = "", field.as_typed(stored)
+    if isinstance(field, Number) and (not isinstance(stored, str) or (is_spread(stored) and not unit_of(stored))):
+        unit = field.unit
+        shown = _LONG_NUMBER.sub(lambda found: whole(int(found[0])), shown)
+    whole_value = as_plain(stored) if isinstance(stored, Resolved) else stored
+    setting = _Setting(f"{field.as_typed(whole_value)} {unit}".strip())
+    setting.on_page = f"{shown} {unit}".strip()
+    return setting
 
 
 def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:

@@ -1,16 +1,19 @@
 """The short workbook: for each case its decision, a sheet for each table that can be imported, and its results."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from reliagui.report.dossier import VERDICT_SHADES, Chapter, Contents, Dossier, Section, SideBySide
+from reliagui.formatting import whole
+from reliagui.report.dossier import NOTES, VERDICT_SHADES, Chapter, Contents, Dossier, Section, SideBySide
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import insert_gantt
-from reliagui.report.model import Chart, Note, Table
+from reliagui.report.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.model import Chart, Note, Style, Table
 from reliagui.report.palette import BLUE, LIGHT
 from reliagui.report.sheet_charts import spans_table
-from reliagui.report.workbook import KEPT_WHEN_CUT, Writer
+from reliagui.report.workbook import KEPT_WHEN_CUT, SHEET_ROWS, Writer
 
 _OWN_SHEETS = 3
 """For tables of inputs. With the decision and the results, a case has five."""
@@ -18,6 +21,12 @@ _WIDTHS = (44, 20, 20, 20, 20)
 _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
 _DIFFERENCES = 20
+_MOST_COLUMNS = 40
+
+
+def _has_remark(table: Table) -> bool:
+    """A last column of text after numbers, which may run on over the empty cells to its right."""
+    return table.columns[-1].style is Style.TEXT and any(column.style is not Style.TEXT for column in table.columns)
 
 
 class SummaryWriter(Writer):
@@ -85,22 +94,33 @@ class SummaryWriter(Writer):
         inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
         series = report.series() if Section.INPUTS in contents else ()
         apart = [*series, *(table for table in inputs if table.is_importable)][:_OWN_SHEETS]
-        for table in sorted(apart, key=lambda table: not table.is_importable):
-            self._table(prefix, table).fit_to_pages(1, 0)
+        sheets = {id(table): self._table(prefix, table) for table in sorted(apart, key=lambda t: not t.is_importable)}
+        for sheet in sheets.values():
+            sheet.fit_to_pages(1, 0)
         self._results(chapter, prefix, contents)
         if chapter.left_out:
             self._title("What the model leaves out")
             self._paragraph_of(chapter.left_out)
-        for table in inputs:
-            if not any(table is other for other in apart):
-                self._front_table(table)
-        if chapter.notes and Section.INPUTS in contents:
-            self._title("Notes on this case")
-            self._paragraph_of(chapter.notes)
+        if Section.INPUTS in contents:
+            self._inputs(chapter, [*inputs, *series], sheets)
         if Section.METHOD in contents:
             self._title("Method and assumptions")
             for text in chapter.method:
                 self._paragraph_of(text, self._muted)
+
+    def _inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
+        """`sheets` has, by their ids, those of the tables that have a sheet of their own."""
+        self._title(OPENING + chapter.heading)
+        for table in sorted(tables, key=lambda table: id(table) not in sheets):
+            if sheet := sheets.get(id(table)):
+                self._put_link(self._front, self._line, TABLE + table.title, sheet)
+                self._put(self._front, self._line, 1, sheet.name)
+                self._line += 1
+            else:
+                self._front_table(replace(table, title=TABLE + table.title), SHEET_ROWS // 2)
+        self._line += 1
+        self._paragraph_of(CLOSING, self._muted)
+        self._paragraph_of(chapter.notes and NOTES + chapter.notes)
 
     def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
         """The chart that shows why goes on the front, and its numbers under the tables."""
@@ -127,22 +147,25 @@ class SummaryWriter(Writer):
         if isinstance(why, Chart) and (native := self._chart_cells(sheet, why, row, row + 2)[0]):
             self._front.insert_chart(self._line + 1, 0, native)
             self._line += _CHART_ROWS
+        sheet.set_column(0, 0, _WIDTHS[0])
+        sheet.set_column(1, _MOST_COLUMNS, _WIDTHS[1])
 
-    def _stacked(self, sheet: Any, table: Table, top: int, text_look: Any = None) -> int:
-        """Returns the first free row."""
-        count = min(len(table.rows), KEPT_WHEN_CUT)
-        cut = f" (the first {count} rows)" * (count < len(table.rows))
-        self._put(sheet, top, 0, table.title + cut, look=self._section)
-        self._grid(sheet, table, top + 1, count, text_look)
+    def _stacked(self, sheet: Any, table: Table, top: int, most_rows: int = KEPT_WHEN_CUT) -> int:
+        """Returns the first free row. Its texts wrap, since the tables of a sheet share their columns."""
+        count = min(len(table.rows), most_rows)
+        cut = f" (the first {whole(count)} of {whole(len(table.rows))} rows)" * (count < len(table.rows))
+        rows = map(table.shown, range(0 if self._names_only else count))
+        has_remark = _has_remark(table)
+        for row, cells in enumerate(([column.heading for column in table.columns], *rows), top + 1):
+            wrapping = cells[:-1] if has_remark else cells
+            lines = max(1 + len(cell) // _WIDTHS[min(position, 1)] for position, cell in enumerate(wrapping))
+            sheet.set_row(row, min(409, 15 * lines))
+        self._put(sheet, top, 0, table.title + cut, look=self._bold if table.title.startswith(TABLE) else self._section)
+        self._grid(sheet, table, top + 1, count, self._wrapped, has_remark)
         return top + count + 2
 
-    def _front_table(self, table: Table) -> None:
-        """Its texts wrap, since the columns keep their widths."""
-        rows = map(table.shown, range(min(len(table.rows), KEPT_WHEN_CUT)))
-        for row, cells in enumerate(([column.heading for column in table.columns], *rows), self._line + 2):
-            lines = max(1 + len(cell) // _WIDTHS[min(position, 1)] for position, cell in enumerate(cells))
-            self._front.set_row(row, min(409, 15 * lines))
-        self._line = self._stacked(self._front, table, self._line + 1, self._wrapped)
+    def _front_table(self, table: Table, most_rows: int = KEPT_WHEN_CUT) -> None:
+        self._line = self._stacked(self._front, table, self._line + 1, most_rows)
         self._paragraph_of(table.note, self._muted)
 
     def _comparison(self, comparison: SideBySide) -> None:

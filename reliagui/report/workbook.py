@@ -13,9 +13,10 @@ from xlsxwriter.exceptions import FileCreateError
 from reliagui.formatting import duration, whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
-from reliagui.report.dossier import Contents, Dossier, Section, section_of
+from reliagui.report.dossier import NOTES, Contents, Dossier, Section, section_of
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import write_gantt
+from reliagui.report.input_marks import CLOSING, OPENING, TABLE
 from reliagui.report.model import Cell, Chart, KeyFigure, Note, Report, Style, Table
 from reliagui.report.sheet_charts import chart_cells, spans_table
 from reliagui.scratch import scratch_folder
@@ -129,6 +130,10 @@ class Writer:
                 self._formats[code] = self._book.add_format({"num_format": code})
             sheet.write_number(row, column, cell, self._formats[code])
 
+    def _put_link(self, sheet: Any, row: int, text: str, target: Any) -> None:
+        sheet.write_url(row, 0, f"internal:'{target.name}'!A1", string="link")
+        self._put(sheet, row, 0, text, look=self._book.get_default_url_format())
+
     def _band_headings(self, sheet: Any, row: int) -> None:
         for column, heading in ((3, "5 %"), (4, "95 %")):
             self._put(sheet, row, column, heading, look=self._book.add_format({"bold": True, "align": "right"}))
@@ -145,12 +150,17 @@ class Writer:
             self._put(sheet, count + 2, 0, note)
         return sheet
 
-    def _grid(self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None) -> None:
+    def _grid(
+        self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None, runs_on: bool = False
+    ) -> None:
+        """With `runs_on`, the text of the last column does not wrap."""
         sample = [table.shown(row) for row in range(min(count, 30))]
         # Text that follows a number would touch it.
         is_text = [column.style is Style.TEXT for column in table.columns]
         after_numbers = {at: self._indented for at in range(1, len(is_text)) if is_text[at] and not is_text[at - 1]}
         looks = [after_numbers.get(at, text_look or (None if own else self._right)) for at, own in enumerate(is_text)]
+        if runs_on and len(looks) - 1 not in after_numbers:
+            looks[-1] = None
         for position, column in enumerate(table.columns):
             longest = max([min(len(column.heading), 30), *(len(cells[position]) for cells in sample)])
             width = max(self._widths.get((sheet.name, position), 12), min(90, longest + 4))
@@ -207,9 +217,16 @@ class FullWriter(Writer):
             self._say(figure.label[:1].upper() + figure.label[1:], self._bold)
         for finding in report.findings():
             self._say(finding.text)
+        if Section.INPUTS in contents:
+            self._say(f"{OPENING}{report.subject}: {report.title}", self._heading)
+            for table in (*report.inputs(), *report.series()):
+                sheet = self._table(prefix, table)
+                self._put(self._summary, self._line, 1, sheet.name)
+                self._link(TABLE + table.title, sheet)
+            self._say(CLOSING)
+            for text in (text for text in report.method if text.startswith(NOTES)):
+                self._say(text)
         self._say("Sheets and notes", self._heading)
-        for table in (*report.inputs(), *report.series()) if Section.INPUTS in contents else ():
-            self._link(f"Input: {table.title}", self._table(prefix, table))
         for page in (page for page in report.pages if section_of(page) in contents):
             checkpoint(f"Writing {page.title}")
             for block in page.blocks():
@@ -227,7 +244,7 @@ class FullWriter(Writer):
                     self._say(f"{page.title}: {block.text if isinstance(block, Note) else block}")
         if Section.METHOD in contents:
             self._say("Method and assumptions", self._heading)
-            for text in report.method:
+            for text in (text for text in report.method if not text.startswith(NOTES)):
                 self._say(text)
 
     def _say(self, text: str, look: Any = None) -> None:
@@ -244,8 +261,8 @@ class FullWriter(Writer):
         return super()._table(prefix, table)
 
     def _link(self, text: str, sheet: Any) -> None:
-        self._summary.write_url(self._line, 0, f"internal:'{sheet.name}'!A1", string="link")
-        self._say(text, self._book.get_default_url_format())
+        self._put_link(self._summary, self._line, text, sheet)
+        self._line += 1
 
     def _chart(self, title: str, chart: Chart) -> Any:
         sheet = self._sheet(title)

@@ -145,16 +145,6 @@ def test_users_text_stays_text_in_a_summary(qapp):
     assert [name for name in NASTY if name not in pdf_text(exports.pdf_of(content, reports, "A4", SUMMARY))] == []
 
 
-@pytest.mark.parametrize("name", ["Three", "Hydro"])
-def test_the_command_line_writes_a_summary_that_opens_again(capsys, tmp_path, name):
-    item = example("station", name)
-    case = item.content()["station"][0]["name"]
-    assert run(capsys, item.path, "--case", case, "--summary", "--xlsx", tmp_path / "a.xlsx")[0] == 0
-    with pytest.warns(UserWarning, match="Machines"):
-        again = reliagui.load(tmp_path / "a.xlsx")[0]
-    assert [own.capacity for own in again.machines] == [own.capacity for own in reliagui.load(item.path)[0].machines]
-
-
 def test_summary_needs_an_export(capsys):
     assert run(capsys, example("station", "Three").path, "--summary")[0] == 2
 

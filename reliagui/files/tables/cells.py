@@ -49,6 +49,7 @@ class Book:
     likely_readings: str = "."
     """The separators in 1.200 and 1,200 whose meaning the kind of file settles. The first is the decimal mark."""
     notes: Sequence[str] = field(default=())
+    file_name: str = ""
 
 
 def check_size(rows: int, cells: int = 0) -> None:

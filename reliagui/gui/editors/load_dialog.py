@@ -41,11 +41,11 @@ def ask_load(parent: QWidget, source: Source, quiet: bool) -> AsTyped | None:
     book, reading = first
     assert isinstance(reading, LoadReading)
     if quiet and len(reading.headings) == 1 and not (reading.questions or reading.notes):
-        return reading.typed()
+        return reading.typed() | {"load_source": reading.source(book.file_name)}
     dialog = LoadDialog(parent, source, book, reading)
     accepted = dialog.exec()
     dialog.deleteLater()
-    return dialog.reading.typed() if accepted else None
+    return dialog.reading.typed() | {"load_source": dialog.reading.source(book.file_name)} if accepted else None
 
 
 class LoadDialog(ImportDialog):

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 
 from reliagui.formatting import listed, whole
 from reliagui.inputs import plausible
-from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Time, by_default
+from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
 from reliagui.report.model import Table
@@ -50,6 +50,9 @@ class Station(Study):
         float, LoadStep("Load step", "The time that each value of a listed load stands for: 1 min to 1 d.", "min")
     ] = by_default("1 h")
     load_clock: Annotated[Clock | None, LoadClock("Load dates", "When a listed load starts, and its gaps.")] = None
+    load_source: Annotated[
+        str, Text("Load source", "The file and columns that the load is from, and what was mended.", may_be_empty=True)
+    ] = ""
     peak_load: Annotated[
         float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
     ] = None
@@ -164,7 +167,7 @@ class Station(Study):
 
     def series_tables(self) -> list[Table]:
         series = self.load_series if isinstance(self.load, tuple) else None
-        return [load_table(series)] if series else []
+        return [load_table(series, self.has_days)] if series else []
 
     def lumps(self) -> list[list[int]]:
         """Rows whose machines are interchangeable. Under a priority rule they must also be neighbours."""

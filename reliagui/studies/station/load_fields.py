@@ -1,4 +1,4 @@
-"""A load as it is typed and saved: the keys `load`, `load_step` and `load_clock`."""
+"""A load as it is typed and saved: the keys `load`, `load_step`, `load_clock` and `load_source`."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from reliagui.studies.station.load import (
     step_text,
 )
 
-LOAD_KEYS = ("load", "load_step", "load_clock")
+LOAD_KEYS = ("load", "load_step", "load_clock", "load_source")
 LONGEST_SPAN_YR = 6000
 _CHUNK = 20_000
 _LISTED_VALUE = Number("Load", unit="MW", least=-1e15, certain=True)
@@ -162,5 +162,5 @@ def clock_as_typed(series: LoadSeries) -> AsTyped:
 
 
 def with_load(station: AsTyped, load: AsTyped) -> AsTyped:
-    """The station with another load, and nothing left of the former one's clock."""
+    """The station with another load, and nothing left of the former one's clock or source."""
     return {key: value for key, value in station.items() if key not in LOAD_KEYS} | load

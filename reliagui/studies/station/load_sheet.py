@@ -7,6 +7,7 @@ from reliagui.report.model import Cell, Column, OnDemand, Style, Table, rows_of
 from reliagui.studies.station.load import Clock, LoadSeries, step_text
 
 HOURLY_TITLE, TITLE = "Hourly load", "Load by step"
+HOUR = Column("Hour", Style.COUNT)
 START = Column("Start", Style.TEXT)
 ELAPSED = Column("Since the start", Style.PRECISE, "h")
 LENGTH = Column("Step", Style.TEXT)
@@ -15,10 +16,12 @@ BLOCK_ROWS = 1_000_000
 """A sheet has too few rows for the longest load, so it goes on in further columns."""
 
 
-def load_table(series: LoadSeries) -> Table:
+def load_table(series: LoadSeries, has_days: bool) -> Table:
     count = len(series.mw)
-    if series.step_h == 1 and series.clock == Clock() and count <= BLOCK_ROWS:
-        return Table(HOURLY_TITLE, [Column("Hour", Style.COUNT), LOAD], rows_of(np.arange(1, count + 1), series.mw))
+    # A bare list of hours that ends within a day has no daily peaks, so a load that has them must state its step.
+    is_bare = series.step_h == 1 and series.clock == Clock() and not (has_days and count % 24)
+    if is_bare and count <= BLOCK_ROWS:
+        return Table(HOURLY_TITLE, [HOUR, LOAD], rows_of(np.arange(1, count + 1), series.mw))
     starts = series.local_starts
     columns = [ELAPSED, LOAD] if starts is None else [START, ELAPSED, LOAD]
 

@@ -50,6 +50,12 @@ class LoadReading(Reading):
         assumed = " The table does not tell its step, so each row is taken as one hour." * self.step_is_assumed
         return f"{self.taken} It has {self.series.summary}.{assumed}" if self.series else self.taken
 
+    def source(self, file_name: str) -> str:
+        """Where the load is from and what was done to it, for a checker. Without a name it was pasted."""
+        sheet = f", sheet {quoted(self.sheet.name)}" * bool(self.sheet.name and file_name)
+        origin = f'Imported from "{file_name}"{sheet}.' if file_name else "Pasted."
+        return " ".join(filter(None, [origin, self.taken, *self.notes]))
+
     def typed(self) -> AsTyped:
         """The keys of a station that hold the load."""
         values = self.checked()
