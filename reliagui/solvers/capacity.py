@@ -17,7 +17,7 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.fleet import Bank
+from reliagui.solvers.bank import Bank
 
 MOST_LEVELS = 2**22
 RUNNING, DERATED, FAILED = range(3)
@@ -104,7 +104,7 @@ class Levels:
         cls, steps: Integers, probabilities: Floats, moves: Iterable[tuple[Integers, Integers, Floats]] | None
     ) -> Levels:
         """From the states of a chain, with its transitions as batches of (sources, targets, rates)."""
-        levels, level_of = np.unique(steps, return_inverse=True)
+        levels, level_of = _distinct(steps)
         values = np.zeros((1 if moves is None else 3, len(levels)))
         values[0] = np.bincount(level_of, probabilities)
         for sources, targets, rates in moves or ():
@@ -185,6 +185,14 @@ class Levels:
                 raise TooManyLevels
             steps, values = steps[firsts], np.add.reduceat(values[:, order], firsts, axis=1)
         return Levels(steps, values)
+
+
+def _distinct(steps: Integers) -> tuple[Integers, Integers]:
+    """The levels, and each state's place among them. Counting is quicker than sorting where levels are few."""
+    if steps.dtype == object or steps.max() > 4 * len(steps):
+        return np.unique(steps, return_inverse=True)
+    is_level = np.bincount(steps) > 0
+    return np.flatnonzero(is_level), (is_level.cumsum() - 1)[steps]
 
 
 def in_megawatts(steps: Integers, step: Fraction) -> Floats:

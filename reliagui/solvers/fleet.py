@@ -15,8 +15,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reliagui.solvers import narrow
+from reliagui.solvers import narrow, priority_crews
 from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.chain import Chain
 from reliagui.solvers.layered import LayeredChain, NotConverged
 
@@ -28,24 +29,6 @@ _KEEP_MOVES_UP_TO = 2**18
 _LONG_ROW = 12
 _NARROW, _CAN_FACTOR = 2200, 4500
 _MOST_FILL = 5e6
-
-
-@dataclass(frozen=True)
-class Bank:
-    count: int
-    failure: float
-    repair: float
-    derating: float = 0.0
-    restoring: float = 0.0
-
-    def alone(self) -> tuple[float, float, float]:
-        """Long-run probabilities that one machine with its own crew is running, derated and failed."""
-        working = self.repair / (self.failure + self.repair) if self.failure else 1.0
-        failed = self.failure / (self.failure + self.repair) if self.failure else 0.0
-        if not self.derating:
-            return working, 0.0, failed
-        back = self.restoring + self.failure
-        return working * back / (back + self.derating), working * self.derating / (back + self.derating), failed
 
 
 class Move(NamedTuple):
@@ -155,6 +138,9 @@ class Fleet:
             return self.chain.long_run()
         if self._has_product_form:
             return self._product_form()
+        if self.is_solved_by_moments():
+            with contextlib.suppress(NotConverged):
+                return self.by_moments()
         if self._is_narrow(_NARROW):
             with contextlib.suppress(NotConverged):
                 return self._factored()
@@ -168,6 +154,31 @@ class Fleet:
             if self._is_narrow(_CAN_FACTOR) and not self._is_narrow(_NARROW):
                 return self._factored()
             raise NotConverged(long_rows=len(self._sides) > 2 and self._sides[0] > _LONG_ROW) from None
+
+    def is_solved_by_moments(self, negligible: float = 0) -> bool:
+        """Whether the direct method for priority crews suits these rates, and is quicker than an iteration."""
+        if self.size <= _ELIMINATE_UP_TO or not self.crews or self.shared or not priority_crews.suits(self.banks):
+            return False
+        return priority_crews.effort(self.banks, self.conditions, self.crews, negligible) < self.effort / 2
+
+    def by_moments(self, negligible: float = 0) -> Floats:
+        assert self.crews
+        return priority_crews.steady_state(self.banks, self.conditions, self.crews, self.common_cause, negligible)
+
+    @property
+    def gains_from_a_guess(self) -> bool:
+        """Whether an iteration that starts near the answer is quicker than elimination, a product or an LU."""
+        is_quick = self.size <= _CAN_ELIMINATE or self._has_product_form or len(self._sides) <= 2
+        return not is_quick and self._speeds_are_alike
+
+    @property
+    def is_deep(self) -> bool:
+        return self._sides[0] > _LONG_ROW
+
+    @property
+    def layer(self) -> Integers:
+        """For each state. No move stays within a layer."""
+        return self.total([2 * failed + derated for failed, derated in self.conditions])
 
     @property
     def effort(self) -> float:
@@ -203,17 +214,19 @@ class Fleet:
     @property
     def _iteration_pays(self) -> bool:
         """Few banks make a narrow band, and rates far apart cost an iteration digits: both favour elimination."""
+        return len(self.banks) > 3 and self._speeds_are_alike
+
+    @property
+    def _speeds_are_alike(self) -> bool:
         speeds = [bank.failure + bank.repair for bank in self.banks if bank.failure]
-        return len(self.banks) > 3 and bool(speeds) and max(speeds) < 1e3 * min(speeds)
+        return bool(speeds) and max(speeds) < 1e3 * min(speeds)
 
     def _iterated(self) -> Floats:
-        layer = self.total([2 * failed + derated for failed, derated in self.conditions])
         # The moves are needed three times, and are kept only while they take little memory.
         kept = list(self.moves()) if self.size <= _KEEP_MOVES_UP_TO else None
-        is_deep = self._sides[0] > _LONG_ROW
-        chain = LayeredChain(layer, lambda: (move[:3] for move in kept or self.moves()), is_deep)
+        chain = LayeredChain(self.layer, lambda: (move[:3] for move in kept or self.moves()), self.is_deep)
         # Sweeps fill a state that is guessed too low at once, but drain one that is guessed too high only slowly.
-        is_queued = is_deep and self.crews and not self.shared
+        is_queued = self.is_deep and self.crews and not self.shared
         guess = np.eye(1, self.size, self._usual_state())[0] if is_queued else self._product_form()
         probabilities = chain.steady_state(guess)
         # A slow machine can be far off while every state looks balanced, so its own flows are checked too.

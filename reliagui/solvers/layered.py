@@ -19,7 +19,8 @@ Moves = Callable[[], Iterable[tuple[Integers, Integers, Floats]]]
 # Weights sum to _TOTAL, so that a probability of 1e-300 is far from underflow. Below _FLOOR they count as zero.
 _TOTAL = 1e200
 _FLOOR = 1e-110
-_EXACT = 2e-13
+_EXACT = 2000
+"""A correction within this many times the precision is the last."""
 _ACCEPTABLE = 1e-10
 _ROUNDS = 60
 
@@ -76,7 +77,8 @@ class LayeredChain:
             block.indptr = (starts[low : high + 1] - starts[low]).astype(np.int32)
             self._layers.append((slice(low, high), block))
 
-    def steady_state(self, guess: Floats) -> Floats:
+    def steady_state(self, guess: Floats, precision: float = 1e-16) -> Floats:
+        """`precision` is how closely each state is to balance, relative to its own flow."""
         weights = np.maximum(guess[self._order] * _TOTAL, _FLOOR * 1e-30)
         sweeps, previous = 4, np.inf
         checkpoint("Solving the chain")
@@ -86,10 +88,10 @@ class LayeredChain:
             if drift > (1e-3 if self._is_deep and sweeps < 256 else 0.3):
                 sweeps = min(2 * sweeps, 256)
                 continue
-            change, solved = self._correct(weights)
+            change, solved = self._correct(weights, precision)
             checkpoint("Solving the chain", min(1.0, max(0.0, -np.log10(change + 1e-13) / 13)))
             # Once corrections stop shrinking they are rounding noise, and their size is the error that remains.
-            if solved and (change < _EXACT or previous / 4 < change < _ACCEPTABLE):
+            if solved and (change < _EXACT * precision or previous / 4 < change < _ACCEPTABLE):
                 probabilities = np.empty(len(weights))
                 probabilities[self._order] = weights / weights.sum()
                 probabilities[probabilities < 1e-305] = 0
@@ -116,7 +118,7 @@ class LayeredChain:
             weights *= _TOTAL / weights.sum()
         return float(np.max(np.abs(weights - before) / (weights + before + _FLOOR)))
 
-    def _correct(self, weights: Floats) -> tuple[float, bool]:
+    def _correct(self, weights: Floats, precision: float) -> tuple[float, bool]:
         """Apply one relative correction. Returns its size, and whether its equations were solved."""
         scale = weights + _FLOOR
         shares = scale / scale.sum()
@@ -129,7 +131,7 @@ class LayeredChain:
             return np.subtract(relative, swept, out=swept)
 
         residual = (self._sweep(weights.copy()) - weights) / scale
-        correction, solved = _bicgstab(defect, residual)
+        correction, solved = _bicgstab(defect, residual, precision)
         correction -= shares @ correction
         change = float(np.abs(correction).max())
         if not np.isfinite(change):
@@ -142,14 +144,14 @@ def _all_one(targets: Integers) -> bool:
     return len(targets) > 1 and bool(targets[0] == targets[-1])
 
 
-def _bicgstab(apply: Callable[[Floats], Floats], right: Floats) -> tuple[Floats, bool]:
-    """SciPy's routine, asked for no more digits than rounding leaves in the right-hand side."""
+def _bicgstab(apply: Callable[[Floats], Floats], right: Floats, precision: float) -> tuple[Floats, bool]:
+    """SciPy's routine, asked for no more digits than `precision` leaves in the right-hand side."""
     from scipy.sparse.linalg import LinearOperator, bicgstab
 
     largest = float(np.abs(right).max())
     if largest == 0:
         return right, True
-    tolerance = min(0.03, max(1e-7, 1e-16 / largest))
+    tolerance = min(0.03, max(1e-7, precision / largest))
     operator = LinearOperator((len(right), len(right)), apply, dtype=float)
     with np.errstate(all="ignore"):
         solution, status = bicgstab(operator, right / largest, rtol=tolerance, maxiter=300)

@@ -16,10 +16,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from reliagui.progress import checkpoint
-from reliagui.solvers import shared_crews, since_strike
+from reliagui.solvers import fewer, shared_crews, since_strike
 from reliagui.solvers.arrays import Integers
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.capacity import Levels, check_level_count, machine_values, whole_steps
-from reliagui.solvers.fleet import Bank, Fleet
+from reliagui.solvers.fleet import Fleet
 
 MOST_STATES = 2**22
 MOST_CELLS = 2**24
@@ -144,7 +145,7 @@ class Plant:
         """
         if self.method is not Method.CHAIN:
             return (total.levels() for total in self.sums(sets, flows, negligible))
-        return (self.with_only(counts)._chain_levels(flows) for counts in sets)
+        return (self._chain_levels(counts, flows, negligible) for counts in sets)
 
     def with_only(self, counts: Integers) -> Plant:
         if np.array_equal(counts, self.counts):
@@ -194,8 +195,13 @@ class Plant:
             self._empty[flows] = _IndependentSum(self.fleet.banks, self.steps, nothing, {})
         return self._empty[flows]
 
-    def _chain_levels(self, flows: bool) -> Levels:
-        return Levels.of_states(self.state_steps, self.fleet.probabilities, self.fleet.transitions() if flows else None)
+    def _chain_levels(self, counts: Integers, flows: bool, negligible: float) -> Levels:
+        plant = self.with_only(counts)
+        if negligible and plant is not self:
+            chances = fewer.probabilities(plant.fleet, self.fleet, counts, negligible)
+        else:
+            chances = plant.fleet.probabilities
+        return Levels.of_states(plant.state_steps, chances, plant.fleet.transitions() if flows else None)
 
 
 class _IndependentSum(NamedTuple):

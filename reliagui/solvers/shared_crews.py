@@ -16,8 +16,8 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.capacity import FAILED, Levels, machine_values
-from reliagui.solvers.fleet import Bank
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.capacity import Levels, machine_values
-from reliagui.solvers.fleet import Bank
 from reliagui.solvers.transient import propagator
 
 _BLOCK_CELLS = 2**15

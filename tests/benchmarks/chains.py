@@ -77,16 +77,18 @@ def _error_of(fleet):
     return float(np.abs(found / (exact / exact.sum()) - 1).max())
 
 
+# Storm gets its quickest settings: expected visiting times, no proof of the error, and no labels or valuations.
 _STORM = """
 import sys, time, stormpy
-start = time.perf_counter()
-model = stormpy.build_model(stormpy.parse_prism_program(sys.argv[1], prism_compat=True))
+start = time.process_time()
+program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
+model = stormpy.build_model(program, options=stormpy.BuilderOptions(False, False))
 environment = stormpy.Environment()
-environment.model_checker_environment.steady_state_distribution_algorithm = (
-    stormpy.SteadyStateDistributionAlgorithm.expected_visiting_times
+environment.modelchecker().steady_state_distribution_algorithm = (
+    stormpy.environments.SteadyStateDistributionAlgorithm.EXPECTED_VISITING_TIMES
 )
-result = stormpy.compute_steady_state_distribution(environment, model)
-print("\\n", time.perf_counter() - start, result.at(model.initial_states[0]))
+result = stormpy.analysis.compute_steady_state_distribution(model, environment=environment)
+print("\\n", time.process_time() - start, result.get_value(model.initial_states[0]))
 """
 
 

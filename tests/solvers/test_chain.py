@@ -101,4 +101,4 @@ def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, 
 def test_a_solver_that_has_not_converged_gives_no_number(monkeypatch):
     monkeypatch.setattr(layered, "_ROUNDS", 1)
     with pytest.raises(layered.NotConverged, match="did not converge"):
-        _ = Fleet([Bank(1, 1e-3 * (i + 1), 0.05) for i in range(14)], 2).probabilities
+        _ = Fleet([Bank(1, 1e-3 * (i + 1), 0.05) for i in range(14)], 5).probabilities

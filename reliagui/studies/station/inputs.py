@@ -12,8 +12,9 @@ from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
 from reliagui.report.model import Table
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.capacity import common_step
-from reliagui.solvers.fleet import Bank, Fleet
+from reliagui.solvers.fleet import Fleet
 from reliagui.solvers.plant import Plant
 from reliagui.studies.base import Study
 from reliagui.studies.station.limits import size_problems
