@@ -39,7 +39,7 @@ class FocusFrame(QWidget):
         if inside == self.isHidden():
             self.setVisible(inside)
             self.raise_()
-            self._around.update()
+            QWidget.update(self._around)  # In PySide 6.8, the `update` of a table wants a cell.
 
     def _fit(self) -> None:
         outer = self._around.rect()
