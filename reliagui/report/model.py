@@ -163,6 +163,8 @@ class Column:
     help: str = ""
     holds_days: bool = False
     """Its text is dates such as 2024-03-31, which a workbook stores as dates."""
+    is_aside: bool = False
+    """It explains the other columns or follows from them, so a narrow window may leave it to the row's tooltip."""
 
     @property
     def heading(self) -> str:

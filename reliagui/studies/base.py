@@ -73,7 +73,8 @@ class Measure:
 
 def figure_table(title: str, measures: Sequence[Measure], result: Result[Any]) -> Table:
     """Key figures, each with its unit and its definition."""
-    columns = [Column("Figure", Style.TEXT), Column("Value"), Column("Unit", Style.TEXT), Column("Meaning", Style.TEXT)]
+    columns = [Column("Figure", Style.TEXT), Column("Value"), Column("Unit", Style.TEXT)]
+    columns.append(Column("Meaning", Style.TEXT, is_aside=True))
     rows = [[measure.label, measure.of(result), measure.unit, measure.help] for measure in measures]
     return Table(title, columns, rows, row_styles=[measure.style for measure in measures])
 

@@ -17,6 +17,7 @@ from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.comparing import Contest
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
+_INVITATION = "Tick the cases to compare this one with. To try a change, Duplicate this case first."
 
 
 class Comparison:
@@ -25,21 +26,22 @@ class Comparison:
         self._kind, self._solve = kind, results
 
     def pages(self, own: Sequence[Page]) -> list[Page]:
-        builders = {FIRST_PAGE: self._figures, "Inputs that differ": self._inputs}
-        pages = [Page(GROUP, title, build) for title, build in builders.items()]
-        pages[0] = replace(pages[0], draws=self._draws)
-        curves = [page.title for page in own if page.overlay][:2]
-        return [*pages, Page(GROUP, "Curves compared", partial(self._curves, curves))] if curves else pages
+        builders: dict[str, Callable[[], list[Block]]] = {FIRST_PAGE: self._figures, "Inputs that differ": self._inputs}
+        if curves := [page.title for page in own if page.overlay][:2]:
+            builders["Curves compared"] = partial(self._curves, curves)
+        first, *others = (Page(GROUP, title, partial(self._or_invitation, build)) for title, build in builders.items())
+        return [replace(first, draws=self._draws), *others]
+
+    def _or_invitation(self, build: Callable[[], list[Block]]) -> list[Block]:
+        return build() if len(self._results) > 1 else [Note(_INVITATION, window_only=True)]
 
     @cached_property
     def _results(self) -> Sequence[Result[Any]]:
-        if len(results := self._solve()) < 2:
-            raise Refusal("Tick the cases to compare this one with. To try a change, Duplicate this case first.")
-        return results
+        return self._solve()
 
     def _draws(self) -> Iterator[None]:
         with suppress(Refusal):  # The page itself says why.
-            yield from Contest(self._results).draws()
+            yield from Contest(self._results).draws() if len(self._results) > 1 else ()
 
     def _figures(self) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]

@@ -29,8 +29,10 @@ def test_the_length_of_an_overhaul(tmp_path, heading, cell):
 def test_its_weeks_and_window_also_through_an_exported_workbook(tmp_path, capsys):
     path = opened(tmp_path, "overhaul;overhaul_weeks;overhaul_window", "3 wk;auto, 28;10-20")
     assert run(capsys, path, "--xlsx", tmp_path / "out.xlsx")[0] == 0
-    for source in (path, tmp_path / "out.xlsx"):
-        (row,) = reliagui.load(source)[0].machines
+    with pytest.warns(UserWarning, match='The sheet "Machines" is read'):
+        exported = reliagui.load(tmp_path / "out.xlsx")
+    for (station,) in (reliagui.load(path), exported):
+        (row,) = station.machines
         assert (row.overhaul, row.overhaul_weeks, row.overhaul_window) == (504, (None, 28), (10, 20))
 
 

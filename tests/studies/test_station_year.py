@@ -130,11 +130,11 @@ def test_a_scaled_load_that_equals_the_capacity_is_met():
     [
         (
             {"load": 100, "lole_target": "3 h"},
-            "Meets the target of 3 h a year, with 2.56 h. The peak could rise to 120",
+            "Meets the target of 3 h a year, with 2.559 h. The peak could rise to 120",
         ),
-        ({"load": 120, "lole_target": "3 h"}, "with 2.56 h. The station"),
+        ({"load": 120, "lole_target": "3 h"}, "with 2.559 h. The station"),
         ({"load": 100, "lole_target": "2.56 h"}, "Meets the target of 2.56 h a year, with 2.559 h."),
-        ({"load": 150}, "with 258 h. A peak of 60 MW would pass, and so would 90 MW more of firm capacity."),
+        ({"load": 150}, "with 257.6 h. A peak of 60 MW would pass, and so would 90 MW more of firm capacity."),
         ({"load": 150, "lole_target": 0}, "No lower peak would pass, but 150 MW more of firm capacity would."),
         ({"load": 0, "lole_target": 0}, "Meets the target of 0 h a year, with 0 h. The station always"),
         (

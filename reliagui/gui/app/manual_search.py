@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from statistics import fmean
 
 from reliagui.bundled import MANUAL
 
 _HEADING_WEIGHT = 10
 _MOST_COUNTED = 8
+_FOR_DEVELOPERS = ("architecture.md", "performance.md")
+"""They mention every feature, and explain none."""
 
 
 @dataclass(frozen=True)
@@ -20,15 +23,29 @@ class Section:
 
 
 def search(pages: Sequence[str], query: str) -> list[Section]:
-    """Those with the start of a word for each word of the query. A match in a heading ranks first."""
+    """Those with the start of a word for each word of the query.
+
+    First comes the opening of a page that has the words in its title. Then a match in a heading counts most, and after
+    it how often the section, and its page, use the words.
+    """
     patterns = [re.compile(word_start(word), re.IGNORECASE) for word in query.split()]
 
-    def score(section: Section) -> int:
-        return sum(
+    def score(section: Section) -> tuple[bool, bool, float]:
+        is_opening = section.heading == section.page_title
+        is_about_it = is_opening and all(pattern.search(section.page_title) for pattern in patterns)
+        weight = sum(
             _HEADING_WEIGHT * bool(pattern.search(section.heading))
+            + _HEADING_WEIGHT * bool(pattern.search(section.page_title)) / 2
             + min(_MOST_COUNTED, len(pattern.findall(section.text)))
+            + _MOST_COUNTED * share_of_page(pattern, section.page)
             for pattern in patterns
         )
+        return is_about_it, section.page not in _FOR_DEVELOPERS, weight
+
+    @cache
+    def share_of_page(pattern: re.Pattern[str], page: str) -> float:
+        """Of its sections, those that have the word."""
+        return fmean(bool(pattern.search(section.text)) for section in _sections_of(page))
 
     sections = (section for page in pages for section in _sections_of(page))
     found = [section for section in sections if all(pattern.search(section.text) for pattern in patterns)]

@@ -2,26 +2,27 @@ import datetime
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reliagui.files.tables.register import read_register, unknown_types
 from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
+from reliagui.gui.inputs.fold import Fold
 from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
-from reliagui.inputs.schema import fields_of
+from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.problems import quoted
 from reliagui.studies.test_plan.analysis import PlanResult
 from reliagui.studies.test_plan.conversions import single_line
 from reliagui.studies.test_plan.inputs import SIDES, FleetCommonCause, Weights
 
+_LABEL_WIDTH = 130
 _LINE_COLUMNS = {
     "name": 16,
     "line_faults": 9,
@@ -97,7 +98,9 @@ class Editor(BaseEditor):
         columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
         self.relays = Grid(case, types, columns, Label("Relay types", bold=True))
         self.relays.model.dataChanged.connect(self._fit_relays)
-        layout = column(settings, self.lines, self.relays, self._weights_and_causes(), spacing=4)
+        weights = self._fold("Weights or costs", "costs", Weights)
+        causes = self._fold("Common causes", "common_cause", FleetCommonCause)
+        layout = column(settings, self.lines, self.relays, weights, causes, spacing=2)
         layout.setStretch(1, 1)
         self.set_scrolling_layout(layout)
         case.selected.connect(self._refresh)
@@ -130,19 +133,11 @@ class Editor(BaseEditor):
         self._open.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _Register(self.case, lines, list(columns.values()), *extras)
 
-    def _weights_and_causes(self) -> QGridLayout:
-        """Side by side under their labels. What is wrong with one is in its tooltip and among the problems."""
-        grid = QGridLayout()
-        grid.setVerticalSpacing(1)
-        groups = (("Weights or costs", "costs", Weights), ("Common causes", "common_cause", FleetCommonCause))
-        for line, (title, table, model) in enumerate(groups):
-            grid.addWidget(Label(title, bold=True, wrap=True), 2 * line, 0, 2, 1)
-            for position, key in enumerate(fields_of(model), 1):
-                edit = FieldEdit(self.case, (table, key))
-                grid.addWidget(Label(edit.field.label, wrap=True), 2 * line, position, Qt.AlignmentFlag.AlignBottom)
-                grid.addWidget(edit, 2 * line + 1, position)
-                grid.setColumnStretch(position, 1)
-        return grid
+    def _fold(self, title: str, table: str, model: type[Inputs]) -> Fold:
+        form = Form(self.case, _LABEL_WIDTH)
+        for key in fields_of(model):
+            form.add(table, key)
+        return Fold.around(self.case, title, form)
 
     def _selected_line(self, result: PlanResult) -> AsTyped:
         return single_line(result, [line.name for line in result.study.lines].index(self.case.selection))

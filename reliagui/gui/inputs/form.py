@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPalette, QWheelEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QWidget
 
 from reliagui.gui.document.case import Case
@@ -11,6 +11,7 @@ from reliagui.gui.inputs.link_edit import FieldLink
 from reliagui.gui.inputs.linking import INVITATION
 from reliagui.gui.inputs.typed_text import shown_for, stored_for
 from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.inputs.visit import Visit
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, Numeric, try_to
@@ -36,35 +37,15 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
     widget.setProperty("invalid", invalid)
 
 
-def is_history_key(event: QEvent) -> bool:
-    return isinstance(event, QKeyEvent) and (
-        event.matches(QKeySequence.StandardKey.Undo)
-        or event.matches(QKeySequence.StandardKey.Redo)
-        or (event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier)
-    )
-
-
 class LiveEdit(UnitEdit):
-    """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
-
     def __init__(self) -> None:
         super().__init__()
-        self.gesture = object()
-        self.setAcceptDrops(False)  # A dropped file is for the window to open.
-        self.editingFinished.connect(self._end_gesture)
+        self.visit = Visit(self)
+        self.editingFinished.connect(self.visit.end)
 
-    def event(self, event: QEvent) -> bool:
-        if is_history_key(event):
-            event.ignore()
-            return False
-        return super().event(event)
-
-    def focusOutEvent(self, event: QFocusEvent) -> None:
-        super().focusOutEvent(event)
-        self._end_gesture()
-
-    def _end_gesture(self) -> None:
-        self.gesture = object()
+    @property
+    def gesture(self) -> object:
+        return self.visit.gesture
 
 
 class FieldEdit(LiveEdit):
@@ -145,10 +126,10 @@ class FieldEdit(LiveEdit):
 
     def _enter(self, text: str) -> None:
         """A step of undo of its own. A bare number is taken as it stands."""
-        self._end_gesture()
+        self.visit.end()
         self._unit = ""
         self._store(text)
-        self._end_gesture()
+        self.visit.end()
         self.refresh()
 
     def _follow_link(self) -> None:

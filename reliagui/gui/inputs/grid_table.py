@@ -28,7 +28,7 @@ from reliagui.report.model import Cell
 _Key = QKeySequence.StandardKey
 _Hint = QAbstractItemDelegate.EndEditHint
 MOST_PASTED_ROWS = 20_000
-_NAME_LETTERS = 18
+_NAME_LETTERS = 28
 
 
 class GridTable(QTableView):

@@ -1,41 +1,45 @@
 """The notes on the case in view."""
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QFocusEvent
+import math
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reliagui.files.credits import has_stale_credit
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import is_history_key
+from reliagui.gui.inputs.visit import Visit
 from reliagui.gui.widgets.basic import Label, column, row
 
-_LINES = 2
+_LEAST_LINES, _MOST_LINES = 2, 4
 
 
 class _NotesEdit(QPlainTextEdit):
-    """Like a one-line field, it leaves Undo to the document and counts one visit as one step."""
+    """It grows with its text, by whole lines."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.gesture = object()
+        self.visit = Visit(self)
         self.setObjectName("notes")
         self.setAccessibleName("Notes")
         self.setPlaceholderText("Sources and remarks. They go into reports.")
         self.setTabChangesFocus(True)
         self.setUndoRedoEnabled(False)
-        self.setAcceptDrops(False)
         self.document().setDocumentMargin(2)
-        self.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 7)
+        self.textChanged.connect(self._fit)
+        self._fit()
 
-    def event(self, event: QEvent) -> bool:
-        if is_history_key(event):
-            event.ignore()
-            return False
-        return super().event(event)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
 
-    def focusOutEvent(self, event: QFocusEvent) -> None:
-        super().focusOutEvent(event)
-        self.gesture = object()
+    def _fit(self) -> None:
+        metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - 2 * self.frameWidth() - 6, 0)
+        height = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.toPlainText()[:2000]).height()
+        wrapped = round(height / metrics.lineSpacing())
+        lines = min(max(wrapped, _LEAST_LINES), _MOST_LINES)
+        line_height = math.ceil(QFontMetricsF(self.font()).height())
+        self.setFixedHeight(lines * line_height + 2 * self.frameWidth() + 5)
 
 
 class Notes(QWidget):
@@ -64,6 +68,6 @@ class Notes(QWidget):
         if self._case and not self._is_busy:
             text, self._is_busy = self.edit.toPlainText(), True
             try:
-                self._case.set(("notes",), text if text.strip() else None, "notes", self.edit.gesture)
+                self._case.set(("notes",), text if text.strip() else None, "notes", self.edit.visit.gesture)
             finally:
                 self._is_busy = False

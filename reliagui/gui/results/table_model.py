@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
 from reliagui import formatting
+from reliagui.formatting import THIN_SPACE
 from reliagui.gui.inputs.grid_model import NO_PARENT, Index
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.progress import checkpoint
@@ -26,11 +27,13 @@ class TableModel(QAbstractTableModel):
         self.offset, self.window = 0, 0
         self.shown = self.table.shown
         self.headings: list[str] = []
+        self.left_out: list[int] = []
+        """The columns for which there is no room. They are in every tooltip of their row."""
 
     def load(self, table: Table, order: Sequence[int], window: int) -> None:
         self.beginResetModel()
         if table is not self.table:
-            self.headings = [column.heading for column in table.columns]
+            self.headings, self.left_out = [column.heading for column in table.columns], []
         self.table, self.order, self.window = table, order, window
         self.offset = max(0, min(self.offset, len(order) - window))
         self.shown = lru_cache(256)(table.shown)
@@ -56,17 +59,22 @@ class TableModel(QAbstractTableModel):
         if role == _Role.TextAlignmentRole:
             return self._alignment(section)
         if role == _Role.DisplayRole:
-            return self.headings[section]
+            # Without the spaces, a heading on the right runs into one on the left of the next column.
+            return "\n".join(f"{THIN_SPACE}{line}{THIN_SPACE}" for line in self.headings[section].split("\n"))
         return tooltip(column.help) if role == _Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.DisplayRole:
             return self.shown(self.source_row(index.row()))[index.column()]
         if role == _Role.ToolTipRole:
-            cell = self.table.rows[self.source_row(index.row())][index.column()]
-            in_full = formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
-            return None if cell is None else tooltip(in_full)
+            return self._tooltip(self.source_row(index.row()), index.column())
         return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def _tooltip(self, row: int, column: int) -> str:
+        cell, shown = self.table.rows[row][column], self.shown(row)
+        in_full = "" if cell is None else formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
+        asides = [f"{self.table.columns[other].heading}: {shown[other]}" for other in self.left_out if shown[other]]
+        return tooltip("\n".join(filter(None, [in_full, *asides])))
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         is_text = self.table.columns[column].style is Style.TEXT

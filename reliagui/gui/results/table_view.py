@@ -103,7 +103,6 @@ class TableView(BlockView):
             if order is not None and table is self.table:
                 self._sorting = sorting
                 self._load(table, order)
-                self._fit_rows()
 
     def select(self, key: str) -> None:
         keys = self.table.keys
@@ -174,10 +173,10 @@ class TableView(BlockView):
         return len(table.rows) if len(table.rows) <= _DIRECT_ROWS else max(1, fitting)
 
     def _load(self, table: Table, order: Sequence[int]) -> None:
-        widths = [self.view.columnWidth(column) for column in range(len(table.columns))] if table is self.table else []
+        is_reordered = table is self.table
         self.model.load(table, order, self._window_for(table))
-        for column, width in enumerate(widths):
-            self.view.setColumnWidth(column, width)
+        if is_reordered:
+            self._fit_columns()
         header = self.view.horizontalHeader()
         header.setSortIndicatorShown(bool(self._sorting))
         if self._sorting:
@@ -208,15 +207,21 @@ class TableView(BlockView):
         self._needs = []
         for position, column in enumerate(table.columns):
             longest = sorted((cells[position] for cells in sample), key=len)[-3:]
-            self._needs.append(Need(column.heading, max(map(width_of, ["", *longest])), column.style is Style.TEXT))
+            width = max(map(width_of, ["", *longest]))
+            self._needs.append(Need(column.heading, width, column.style is Style.TEXT, column.is_aside))
+        # Up to the names, which in a list of work may come after a date.
+        is_name = [column.style is Style.TEXT and not column.holds_days for column in table.columns[:2]]
+        self.pinned.count = 2 if is_name == [False, True] else 1
 
     def _fit_columns(self) -> None:
         view = self.view
         frame, bar = 2 * view.frameWidth(), view.verticalScrollBar().sizeHint().width()
         fit = fitted(self._needs, self.fontMetrics().horizontalAdvance, max(0, self.width() - frame - bar))
         for position, width in enumerate(fit.widths):
+            view.setColumnHidden(position, not width)
             view.setColumnWidth(position, width)
         self.model.headings = fit.headings
+        self.model.left_out = [position for position, width in enumerate(fit.widths) if not width]
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
         if view.wordWrap() or fit.cuts_text:
             view.setWordWrap(fit.cuts_text and len(self.table.rows) <= _MOST_ROWS_WRAPPED)

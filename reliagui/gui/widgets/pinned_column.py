@@ -1,4 +1,4 @@
-"""Keeps the first column of a table in view while the others scroll sideways."""
+"""Keeps the names in a table in view while the other columns scroll sideways."""
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent
@@ -6,11 +6,12 @@ from PySide6.QtWidgets import QFrame, QTableView
 
 
 class PinnedColumn(QObject):
-    """A second view of the column lies over the table. A click on it scrolls back, and so lands on the real one."""
+    """A second view of the first columns lies over the table. A click on it scrolls back, and so lands on them."""
 
     def __init__(self, table: QTableView) -> None:
         super().__init__(table)
         self._table = table
+        self.count = 1
         self.cover: QTableView | None = None
         table.horizontalScrollBar().valueChanged.connect(self._follow)
         table.selectionModel().currentColumnChanged.connect(self._uncover, Qt.ConnectionType.QueuedConnection)
@@ -19,8 +20,8 @@ class PinnedColumn(QObject):
     def width(self) -> int:
         """0 while nothing is pinned. A column that would leave no room for the others is not."""
         table = self._table
-        is_pinned = table.horizontalScrollBar().value() and table.columnWidth(0) <= table.viewport().width() // 2
-        return table.columnWidth(0) if is_pinned else 0
+        width = sum(map(table.columnWidth, range(self.count)))
+        return width if table.horizontalScrollBar().value() and width <= 0.6 * table.viewport().width() else 0
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -42,7 +43,8 @@ class PinnedColumn(QObject):
         header, rows, viewport = table.horizontalHeader(), table.verticalHeader(), table.viewport().geometry()
         cover.setWordWrap(table.wordWrap())
         cover.horizontalHeader().setFixedHeight(header.height())
-        cover.setColumnWidth(0, width)
+        for column in range(self.count):
+            cover.setColumnWidth(column, table.columnWidth(column))
         cover.setGeometry(viewport.x(), header.y(), width, header.height() + viewport.height())
         for row in range(rows.count() if table.wordWrap() else 0):
             cover.setRowHeight(row, table.rowHeight(row))
@@ -74,5 +76,5 @@ class PinnedColumn(QObject):
     def _uncover(self, _: QModelIndex) -> None:
         """Qt scrolls the current cell to the edge, which is under the cover."""
         table, column = self._table, self._table.currentIndex().column()
-        if column > 0 and self.width and (hidden := self.width - table.columnViewportPosition(column)) > 0:
+        if column >= self.count and self.width and (hidden := self.width - table.columnViewportPosition(column)) > 0:
             table.horizontalScrollBar().setValue(table.horizontalScrollBar().value() - hidden)

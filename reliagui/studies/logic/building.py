@@ -46,7 +46,10 @@ def with_gate(outline: Outline, spots: Spots) -> Outcome:
 
 
 def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
-    """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself."""
+    """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself.
+
+    A vote of one member could never be met, so that member gets copies too.
+    """
     outline, spot = _as_one(outline, spots)
     remarks: list[str] = []
     if spot.name not in outline.branches:
@@ -57,6 +60,11 @@ def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
         stem = f"{kind} 1" if outline.words is BLOCKS else "G1"
         raw, spot = editing.wrapped_in(outline, spot, {"name": stem, "kind": ""}, copies)
         outline = outline.of(raw)
+    elif kind == "vote" and len(members := outline.members.get(spot.name, [])) == 1:
+        only = Occurrence(members[0], (spot.name, 0))
+        for _ in range(2):
+            outline = outline.of(pasted(outline, clipped(outline, [only]), Target(only, "among")).raw)
+        remarks.append(f"{only.name} now has two copies to vote with.")
     if kind == "vote":
         needed = outline.row(spot.name).get("needed", 2)
         remarks.append(f"{spot.name} needs {needed} of its members; change that under Needed.")

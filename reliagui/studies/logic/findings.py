@@ -35,7 +35,7 @@ def _verdict(result: LogicResult[Any]) -> list[Note]:
         shown = [percent(focus.working), *(f"{number(100 * focus.working, digits)} %" for digits in range(6, 16))]
     else:
         name, wanted = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], number(target, 12)
-        shown = [number(float(plain(focus.top, digits)), digits) for digits in range(3, 13)]
+        shown = [number(float(plain(focus.top, digits)), digits) for digits in range(4, 13)]
     # A miss gets as many digits as it takes to differ from the target.
     found = next((text for text in shown if result.meets_target or text != wanted), shown[-1])
     text = f"{'Meets' if result.meets_target else 'Misses'} the target {name} of {wanted}, with {found}."

@@ -71,7 +71,7 @@ def _closest(results: Sequence[StationResult]) -> list[str]:
 
 
 def _digits_to_tell(lole: float, allowed: float) -> int:
-    return next((n for n in range(3, 12) if number(lole, n) != number(allowed, n)), 3)
+    return next((n for n in range(4, 12) if number(lole, n) != number(allowed, n)), 4)
 
 
 def _verdict(result: StationResult) -> str:

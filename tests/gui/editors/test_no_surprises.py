@@ -58,13 +58,12 @@ def test_enter_in_the_table_keeps_the_selection_and_the_properties_take_it(user)
     assert [row["name"] for row in user.raw["components"] if row["failure"] == "7 /yr"] == ["Relay"]
 
 
-def test_a_vote_made_of_a_new_gate_needs_two(user):
+def test_a_vote_made_of_a_gate_with_one_input_is_two_out_of_three(user):
     user.open_tab("Automation")
     user.menu("Study", "New case")
     select(user, "Scheme fails")
     make(user, "Vote")
-    for _ in range(2):
-        tool(user, "+ Event")
+    assert user.figures() and len(user.raw["events"]) == 3
     assert (user.raw["gates"][0]["needed"], len(user.raw["gates"][0]["members"])) == (2, 3)
 
 
