@@ -20,7 +20,7 @@ from tests.models import diagram, group, mesh, part, repeater_chain
 
 
 def forget():
-    building._diagram.cache_clear()
+    building.forget_diagrams()
     network.disconnection_plan.cache_clear()
     standby.cache_clear()
 

@@ -56,7 +56,7 @@ def test_progress_and_cancelling_reach_the_work():
 
     with watched_by(watch), pytest.raises(Cancelled):
         on_deep_stack(1, lambda: [checkpoint("Working", done / 4) for done in range(4)])
-    assert heard == [("Working", 0), ("Working", 0.25), ("Working", 0.5)]
+    assert [news for news in heard if news[0]] == [("Working", 0), ("Working", 0.25), ("Working", 0.5)]
 
 
 def test_ctrl_c_stops_the_work(monkeypatch):

@@ -1,8 +1,7 @@
 """Builds the binary decision diagram of a structure with oxidd, racing a few variable orders."""
 
-import contextlib
 import weakref
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +13,7 @@ from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
+from reliagui.solvers.logic.orders import Orders
 from reliagui.solvers.logic.preparation import Prepared, prepare
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
 from reliagui.solvers.logic.table import exported
@@ -21,8 +21,12 @@ from reliagui.solvers.logic.table import exported
 MOST_NODES = 2**24
 
 _HEAD_START = 40_000
-_HEATS = ((_HEAD_START, 4), (120_000, 4), (400_000, 2), (2_000_000, 1), (4_000_000, 1))
-"""The nodes that each order may use, and how many orders still run."""
+_HEATS = ((120_000, 4), (260_000, 3), (400_000, 6), (1_500_000, 2))
+"""The nodes that each order may use, and how many of the leading orders run. A slow starter gets a second chance."""
+_FEW_GATES = 10
+_SMALL = 300
+_USABLE = 0.9
+"""Of a manager's room. Past it oxidd collects garbage on another thread, and the outcome would depend on timing."""
 
 
 def too_large() -> TooLarge:
@@ -36,70 +40,105 @@ def diagram_of(
     structure: Structure, tops: Sequence[int], kept: Sequence[int] = (), split: bool = True
 ) -> DecisionDiagram:
     """Its outputs are `tops` and then `kept`, which are nodes under them. `split` allows modules."""
-    return _diagram(tuple(structure.nodes), structure.events, tuple(tops), tuple(kept), split)
+    found = _diagram(tuple(structure.nodes), structure.events, tuple(tops), tuple(kept), split)
+    if found is None:
+        raise too_large()
+    return found
+
+
+def forget_diagrams() -> None:
+    _diagram.cache_clear()
 
 
 @lru_cache(6)
 def _diagram(
     nodes: tuple[Node, ...], events: int, tops: tuple[int, ...], kept: tuple[int, ...], split: bool
-) -> DecisionDiagram:
-    """Cached, because a change of rates leaves the diagram as it is."""
+) -> DecisionDiagram | None:
+    """None if it does not fit. Either is cached, because a change of rates leaves the diagram as it is."""
     prepared = prepare(nodes, tops, kept, split)
+    if any(_fewest_nodes(prepared, node) > MOST_NODES for node in prepared.nodes.values()):
+        return None
     variables = len(prepared.modules) + sum(node.kind == "event" for node in prepared.nodes.values())
     return on_deep_stack(variables, lambda: _built(prepared, (*tops, *kept), events))
 
 
-def _built(prepared: Prepared, wanted: Sequence[int], events: int) -> DecisionDiagram:
-    attempt, nodes = _race(prepared), prepared.nodes
-    modules = [(level, node) for level, node in enumerate(attempt.variables) if node in prepared.modules]
+def _fewest_nodes(prepared: Prepared, gate: Node) -> int:
+    """As far as is known without building: k of n variables takes k·(n − k + 1) nodes in any order."""
+    if gate.kind != "vote" or not prepared.has_distinct_variables(gate):
+        return 0
+    return gate.number * (len(gate.inputs) - gate.number + 1)
+
+
+def _built(prepared: Prepared, wanted: Sequence[int], events: int) -> DecisionDiagram | None:
+    if not (attempt := _race(prepared)):
+        return None
+    nodes = prepared.nodes
+    level_of = {node: level for level, node in enumerate(attempt.variables)}
     outputs = [attempt.functions[node] for node in wanted]
-    table = exported(attempt.manager, [*outputs, *(attempt.bodies[node] for _, node in modules)])
+    terminals = attempt.functions[FALSE], attempt.functions[TRUE]
+    table = exported(attempt.manager, [*outputs, *attempt.bodies.values()], terminals)
+    networks = {
+        level_of[node]: (plan, [level_of[link] for link in nodes[node].inputs])
+        for node, plan in prepared.networks.items()
+    }
+    for plan, levels in networks.values():
+        table = table.joined(plan.table, levels)
     event_at = [-1 if node in prepared.modules else nodes[node].number for node in attempt.variables]
-    module_at = {level: root for (level, _), root in zip(modules, table.roots[len(outputs) :], strict=True)}
-    return DecisionDiagram(table, table.roots[: len(outputs)], event_at, module_at, events)
+    module_levels = [*(level_of[node] for node in attempt.bodies), *networks]
+    module_at = dict(sorted(zip(module_levels, table.roots[len(outputs) :], strict=True)))
+    return DecisionDiagram(table, table.roots[: len(outputs)], event_at, module_at, events, networks)
 
 
 class _Attempt:
-    """One variable order. A module's own variables come right after the variable that stands for it."""
+    """One variable order."""
 
-    def __init__(self, prepared: Prepared, rank: Callable[[int], float] | None, cache: int) -> None:
-        self._prepared = prepared
-        self.variables, self._gates = prepared.walk(rank)
-        self.manager = BDDManager(min(MOST_NODES, 32 * cache), cache, 1)
+    def __init__(self, prepared: Prepared, variables: list[int], gates: list[int], cache: int) -> None:
+        self._prepared, self.variables, self._gates = prepared, variables, gates
+        self._room = min(MOST_NODES, 8 * cache)
+        self.manager = BDDManager(self._room, cache, 1)
         self.manager.add_vars(len(self.variables))
         self.functions: dict[int, Any] = {FALSE: self.manager.false(), TRUE: self.manager.true()}
         self.functions |= {node: self.manager.var(level) for level, node in enumerate(self.variables)}
         self.bodies: dict[int, Any] = {}
-        self.size, self.done = 0, 0.0
+        self.size, self.gates_left = 0, len(gates)
         # The steps refer to it weakly: in a cycle it would be freed late, by whichever thread collects garbage.
         self._steps = _Attempt._build(weakref.proxy(self))
 
     def advance(self, until: float) -> bool:
         """Whether it has finished."""
-        for _ in self._steps:
+        while self.size <= min(until, _USABLE * self._room):
+            try:
+                if next(self._steps, True):
+                    return True
+                self.size = self.manager.approx_num_inner_nodes()
+            except DDMemoryError:
+                self.size = self._room
+            if self.size > _USABLE * self._room or self.manager.gc_count():
+                self.size = self._room
             checkpoint("Building the decision diagram")
-            self.size = self.manager.approx_num_inner_nodes()
-            if self.size > until:
-                return False
-        return True
+        return False
+
+    def lag(self) -> tuple[int, int]:
+        return self.gates_left, self.size
 
     def _build(self) -> Generator[None, None, None]:
-        for count, number in enumerate(self._gates):
+        for number in self._gates:
             function = yield from _Attempt._gate(self, self._prepared.nodes[number])
             (self.bodies if number in self._prepared.modules else self.functions)[number] = function
-            self.done = (count + 1) / len(self._gates)
+            self.gates_left -= 1
 
     def _gate(self, node: Node) -> Generator[None, None, Any]:
         inputs = [self.functions[member] for member in node.inputs]
         false, true = self.functions[FALSE], self.functions[TRUE]
         if node.kind == "not":
             return ~inputs[0]
-        if node.kind == "plan":
-            after = [false, true]
-            for member, layer in zip(reversed(inputs), reversed(node.plan), strict=True):
-                after = [false, true, *(member.ite(after[if_true], after[if_false]) for if_false, if_true in layer)]
+        if node.plan:
+            built = [false, true]
+            for level, _, high, low in node.plan.table.upwards():
+                branches = zip(high.tolist(), low.tolist(), strict=True)
+                built += [inputs[level].ite(built[if_true], built[if_false]) for if_true, if_false in branches]
                 yield
-            return after[2]
+            return built[node.plan.table.roots[0]]
         # Starting with the deepest input leaves each step only the new one to work through.
         inputs.sort(key=lambda function: -(function.node_level() or 0))
         if node.kind == "vote":
@@ -118,30 +157,31 @@ class _Attempt:
         return result
 
 
-def _race(prepared: Prepared) -> _Attempt:
-    """Most structures finish at once in the first order. Otherwise all run, and those that lag behind drop out."""
-    rankings = prepared.rankings()
-    order = list(range(len(rankings)))
-
-    def alone(index: int, cache: int, budget: float) -> _Attempt | None:
-        with contextlib.suppress(DDMemoryError):
-            attempt = _Attempt(prepared, rankings[index], cache)
-            return attempt if attempt.advance(budget) else None
-        return None
-
-    if len(prepared.nodes) < 300 and (finished := alone(0, 2**14, _HEAD_START)):
-        return finished
-    running: dict[int, _Attempt] = {}
-    with contextlib.suppress(DDMemoryError):
-        for budget, survivors in _HEATS:
-            for index in order[:survivors]:
-                running[index] = running.get(index) or _Attempt(prepared, rankings[index], 2**18)
-                if running[index].advance(budget):
-                    return running[index]
-            order.sort(key=lambda index: (-running[index].done, running[index].size))
+def _race(prepared: Prepared) -> _Attempt | None:
+    """Most structures finish at once in the first order. Otherwise all run, and those that lead get more room."""
+    orders = Orders(prepared)
+    if len(prepared.nodes) < _SMALL:
+        attempt = _Attempt(prepared, next(iter(orders)), orders.gates, 2**14)
+        if attempt.advance(_HEAD_START):
+            return attempt
+    running = []
+    for variables in orders:
+        running.append(attempt := _Attempt(prepared, variables, orders.gates, 2**18))
+        if attempt.advance(_HEAD_START):
+            return attempt
+    for budget, leading in _HEATS:
+        running.sort(key=_Attempt.lag)
+        for attempt in running[:leading]:
+            if attempt.advance(budget):
+                return attempt
+    finalists = [(attempt.variables, attempt.gates_left) for attempt in sorted(running, key=_Attempt.lag)[:2]]
     running.clear()
-    for index in order[:2]:
+    for variables, gates_left in finalists:
+        del attempt
         # A large diagram needs a large cache, or the same work is done over and over.
-        if finished := alone(index, 2**22, 0.9 * MOST_NODES):
-            return finished
-    raise too_large()
+        attempt = _Attempt(prepared, variables, orders.gates, 2**22)
+        if attempt.advance(MOST_NODES):
+            return attempt
+        if attempt.gates_left > max(_FEW_GATES, gates_left / 2):
+            break  # Ten times the room has not got the best order halfway, so there is no hope for the next.
+    return None

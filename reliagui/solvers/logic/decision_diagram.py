@@ -2,7 +2,7 @@
 
 import decimal
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,10 +12,14 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
+from reliagui.solvers.logic.long_floats import long_rises
+from reliagui.solvers.logic.network import Plan
 from reliagui.solvers.logic.table import NodeTable
 
 _WORKING_FLOATS = 2**22
 _CANCELLATION = 1e-6
+_LONG_GAIN = 1e-15
+_SMALLEST_LONG = 1e-270
 _DIGITS = 330
 _MOST_PAIRS = 2_000_000
 
@@ -37,27 +41,46 @@ class DecisionDiagram:
     module_at: Mapping[int, int]
     """The root of the module at such a level. Its nodes are all deeper."""
     events: int
+    networks: Mapping[int, tuple[Plan, Sequence[int]]] = field(default_factory=dict)
+    """Those modules that are networks: the plan, and the level of each of its links."""
 
     def evaluate(self, chances: Floats) -> Floats:
         """From (2, events, times) to (2, outputs, times), where the rows are q and r.
 
         A third row holds each event's rate of change of q, and gives that of each output.
         """
+        rows, _, times = chances.shape
         width = max(1, _WORKING_FLOATS // len(self.table))
-        starts = range(0, chances.shape[2], width)
-        return np.concatenate(
-            [self.node_values(chances[:, :, at : at + width])[:, self.outputs] for at in starts], axis=2
-        )
+        found = np.empty((rows, len(self.outputs), times))
+        room = np.empty(rows * len(self.table) * min(width, times))
+        for at in range(0, times, width):
+            part = chances[:, :, at : at + width]
+            values = room[: rows * len(self.table) * part.shape[2]].reshape(len(self.table), rows, -1)
+            found[:, :, at : at + width] = self._filled(values, part)[:, self.outputs]
+        return found
 
     def sensitivity(self, failed: Floats, working: Floats, conditionals: bool = True) -> Sensitivity:
-        """Where a difference cancels most of a float's digits, the work is done again with many more."""
+        """Where a difference cancels most of a float's digits, it is done again with twice as many, or many more."""
         chances = np.array([failed, working])
-        found, scale, top = self._sensitivity(chances)
-        doubtful = np.any(np.abs(found.birnbaum) < _CANCELLATION * scale)
-        if not (doubtful or (conditionals and np.any(np.minimum(*found[1:]) < _CANCELLATION * top))):
+        values = self.node_values(chances)
+        found, scale, top = self._sensitivity(chances, values)
+        if np.isin(chances, (0, 1)).all():
+            return found
+        if np.any(np.abs(found.birnbaum) < _CANCELLATION * scale):
+            rises = long_rises(self.table, self.event_at, self.module_at, chances)
+            found, scale, top = self._sensitivity(chances, values, rises)
+        doubtful = np.argwhere((np.array(found[1:]) < _CANCELLATION * top) & conditionals)
+        if np.all(np.abs(found.birnbaum) >= _CANCELLATION * scale) and len(doubtful) * self.events < _WORKING_FLOATS:
+            # With the event set, the probability is a sum of positive terms.
+            settings = chances[:, :, None].repeat(len(doubtful), axis=2)
+            for column, (is_failed, event) in enumerate(doubtful):
+                settings[:, event, column] = is_failed, 1 - is_failed
+            for (is_failed, event), value in zip(doubtful, self.evaluate(settings)[0, 0], strict=True):
+                (found.if_failed if is_failed else found.if_working)[event] = value
             return found
         with decimal.localcontext(prec=_DIGITS):
-            exact = self._sensitivity(_as_decimals(chances))[0]
+            decimals = _as_decimals(chances)
+            exact = self._sensitivity(decimals, self.node_values(decimals))[0]
         return Sensitivity(*(np.where(np.abs(row := values.astype(float)) < 1e-305, 0.0, row) for values in exact))
 
     def difference(self, chances: Floats, other: Floats) -> float:
@@ -115,18 +138,30 @@ class DecisionDiagram:
         return values[:, self.module_at[level]] if level in self.module_at else chances[:, self.event_at[level]]
 
     def node_values(self, chances: Any) -> Any:
-        values = np.zeros((len(chances), len(self.table), *chances.shape[2:]), dtype=chances.dtype)
+        return self._filled(np.empty((len(self.table), len(chances), *chances.shape[2:]), chances.dtype), chances)
+
+    def _filled(self, by_node: Any, chances: Any) -> Any:
+        """Returns (rows, nodes, …). A node's numbers lie together in memory, which is twice as fast."""
+        values, rows = by_node.swapaxes(0, 1), len(chances)
+        by_node[:2] = 0
         values[0, 1] = values[1, 0] = 1
         for level, nodes, high, low in self.table.upwards():
-            own, if_failed, if_working = self.own_chances(level, chances, values), values[:, high], values[:, low]
-            values[:, nodes] = own[0] * if_failed + own[1] * if_working
-            if len(chances) == 3:
-                values[2, nodes] += own[2] * rise_between(if_failed, if_working)[0]
+            own = self.own_chances(level, chances, values)
+            if_failed, if_working = by_node.take(high, axis=0), by_node.take(low, axis=0)
+            rise = rise_between(if_failed.swapaxes(0, 1), if_working.swapaxes(0, 1))[0] if rows == 3 else None
+            failed, working = own[:2, None].repeat(rows if own[:1].size > 1 else 1, axis=1)
+            if_failed *= failed
+            if_working *= working
+            np.add(if_failed, if_working, out=by_node[nodes])
+            if rise is not None:
+                values[2, nodes] += own[2] * rise
         return values
 
-    def _sensitivity(self, chances: Any) -> tuple[Sensitivity, Floats, float]:
-        """One pass down gives every event's value. Also returns the size of the terms that each was a difference of."""
-        values = self.node_values(chances)
+    def _sensitivity(self, chances: Any, values: Any, rises: Floats | None = None) -> tuple[Sensitivity, Floats, float]:
+        """One pass down gives every event's value. Also returns the size of the terms that each was a difference of.
+
+        `rises` are by node, from twice as many digits, which makes their terms count for that much less.
+        """
         reach, size = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
         birnbaum, scale = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
         reach[self.outputs[0]] = size[self.outputs[0]] = 1
@@ -134,6 +169,9 @@ class DecisionDiagram:
             checkpoint()
             own = self.own_chances(level, chances, values)
             rise, terms = rise_between(values[:, high], values[:, low])
+            if rises is not None:
+                rise = rises[nodes]
+                terms = np.abs(rise) + np.where(terms > _SMALLEST_LONG, _LONG_GAIN * terms, terms)
             total, total_terms = reach[nodes] @ rise, size[nodes] @ terms.astype(float)
             for children, chance in ((high, own[0]), (low, own[1])):
                 np.add.at(reach, children, reach[nodes] * chance)

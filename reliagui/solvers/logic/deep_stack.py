@@ -55,9 +55,9 @@ def on_deep_stack(variables: int, work: Callable[[], _Outcome]) -> _Outcome:
     thread = threading.Thread(target=run, name="diagrams")
     try:
         _start(thread, size)
-        # In slices, because on Windows Ctrl+C does not end a wait.
+        # In slices: one step of oxidd can take seconds, and on Windows Ctrl+C does not end a wait.
         while not wait([outcome], 0.1).done:
-            pass
+            checkpoint()
     finally:
         abandoned.set()
     return outcome.result()

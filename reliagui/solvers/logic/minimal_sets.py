@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -176,7 +177,7 @@ class MinimalSets:
             return None
         levels = sorted(found)
         roots = [false, *(found[at][0] for at in levels), *(occurred[root] for root in self._module_at.values())]
-        result = exported(manager, roots)
+        result = exported(manager, roots, (false, manager.true()))
         module_at = dict(zip(self._module_at, result.roots[1 + len(levels) :], strict=True))
         diagram = DecisionDiagram(
             result, result.roots[1 : 1 + len(levels)], self._diagram.event_at, module_at, self._diagram.events
@@ -196,12 +197,19 @@ class MinimalSets:
 
 
 def _families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
+    """Its roots are the sets of the first output, and then those of each module."""
     source = diagram.table
-    manager = ZBDDManager(MOST_NODES, min(2**22, 16 * len(source) + 1024), 1)
+    swept = {level for _, levels in diagram.networks.values() for level in levels}
+    size = sum(nodes.stop - nodes.start for level, nodes in source.layers if level not in swept)
+    manager = ZBDDManager(MOST_NODES, min(2**22, 16 * size + 1024), 1)
     manager.add_vars(len(diagram.event_at))
-    families = [manager.base(), manager.empty()] if paths else [manager.empty(), manager.base()]
+    terminals = manager.empty(), manager.base()
+    families = list(terminals[::-1] if paths else terminals)
     try:
         for level, _, high, low in source.upwards():
+            if level in swept:
+                families += [terminals[0]] * len(high)
+                continue
             checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))
             variable = manager.singleton(level)
             for inside, outside in zip(
@@ -213,4 +221,9 @@ def _families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
                 families.append(variable.make_node(without.imp_strict(families[inside]), without))
     except DDMemoryError:
         raise too_large() from None
-    return exported(manager, [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())])
+    roots = [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())]
+    table = exported(manager, roots, terminals)
+    for plan, levels in diagram.networks.values():
+        table = table.joined(plan.minimal_sets(paths), levels)
+    root_at = dict(zip([-1, *diagram.module_at, *diagram.networks], table.roots, strict=True))
+    return replace(table, roots=list(root_at.values()))

@@ -1,20 +1,34 @@
-"""Whether two nodes of a network are cut off from each other, decided one link at a time.
+"""Whether two nodes of a network are cut off from each other: the order in which to decide its links, and the plan."""
 
-A state records only which nodes on the frontier between decided and undecided links are joined, so the number of
-states depends on the width of the network and not on its size.
-"""
-
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
-from reliagui.solvers.logic.structure import FALSE, TRUE, Plan
+from reliagui.solvers.logic.frontier import Sweep
+from reliagui.solvers.logic.table import NodeTable
 
 Ends = tuple[str, str]
 MOST_STATES = 500_000
-_SOURCE, _TARGET = 0, 1
+_STATES_FOR_SETS = 8
+"""Times as many are allowed for the minimal sets of a network that has been accepted."""
+_CHEAP = 100_000
+_WIDEST = 40
+"""A frontier of w nodes has about 2^w states or more, so no order need be followed past this."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    sweep: Sweep
+    table: NodeTable = field(compare=False)
+    """The decision diagram. Its levels are the places of the links in the sweep."""
+
+    def minimal_sets(self, paths: bool) -> NodeTable:
+        """With the same levels."""
+        if self.table.roots[0] == 1:
+            return NodeTable(self.table.level, self.table.high, self.table.low, [int(not paths)])
+        return (self.sweep.paths if paths else self.sweep.cuts)(_STATES_FOR_SETS * MOST_STATES)
 
 
 def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
@@ -36,48 +50,8 @@ def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
 def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tuple[tuple[int, ...], Plan]:
     """The links that matter, in the order of the plan, whose inputs are true for a link that has failed."""
     order = _narrow_order(links, source, target)
-    last_use = {node: step for step, link in enumerate(order) for node in links[link]}
-    frontier: list[str] = []
-    states: dict[tuple[int, ...], int] = {(): 2}
-    plan, total, seen = [], 0, set()
-    for step, link in enumerate(order):
-        checkpoint("Analysing the network", step / len(order))
-        new = [node for node in links[link] if node not in frontier]
-        labels = tuple(_SOURCE if n == source else _TARGET if n == target else -1 - i for i, n in enumerate(new))
-        frontier += new
-        seen.update(new)
-        a, b = (frontier.index(node) for node in links[link])
-        kept = [i for i, node in enumerate(frontier) if last_use[node] > step]
-        needed = [label for label, node in ((_SOURCE, source), (_TARGET, target)) if node in seen]
-        following: dict[tuple[int, ...], int] = {}
-        layer = []
-        for state in states:
-            groups = state + labels
-            low, high = sorted((groups[a], groups[b]), key=lambda label: label not in (_SOURCE, _TARGET))
-            failed = _next([groups[i] for i in kept], needed, following)
-            if low == high:
-                working = failed
-            elif high in (_SOURCE, _TARGET):
-                working = FALSE
-            else:
-                working = _next([low if groups[i] == high else groups[i] for i in kept], needed, following)
-            layer.append((working, failed))
-        plan.append(tuple(layer))
-        frontier, states, total = [frontier[i] for i in kept], following, total + len(following)
-        if total > MOST_STATES:
-            raise TooLarge(
-                f"the network is too densely meshed: it passes the limit of {whole(MOST_STATES)} states, which a "
-                "square mesh does beyond 9 × 9 nodes; leave out links that hardly matter"
-            )
-    return tuple(order), tuple(plan)
-
-
-def _next(groups: list[int], needed: list[int], states: dict[tuple[int, ...], int]) -> int:
-    for label in needed:
-        if label not in groups:
-            return TRUE
-    names = {_SOURCE: _SOURCE, _TARGET: _TARGET}
-    return states.setdefault(tuple([names.setdefault(label, len(names)) for label in groups]), len(states) + 2)
+    sweep = Sweep.along([links[link] for link in order], source, target)
+    return tuple(order), Plan(sweep, sweep.disconnection(MOST_STATES))
 
 
 def _narrow_order(links: Sequence[Ends], source: str, target: str) -> list[int]:
@@ -95,7 +69,39 @@ def _narrow_order(links: Sequence[Ends], source: str, target: str) -> list[int]:
         for step, link in enumerate(order):
             frontier = {node for node in frontier.union(links[link]) if last_use[node] > step}
             total += 3 ** len(frontier)
+            if len(frontier) > _WIDEST:
+                return int(total) * len(order)
         return total
 
     farthest = list(reached)[-1]
-    return min(map(sweep_from, (source, target, farthest, list(distances(links, farthest))[-1])), key=cost)
+    starts = source, target, farthest, list(distances(links, farthest))[-1]
+    orders = [sweep_from(start) for start in starts if start in reached]
+    best = min(orders, key=cost)
+    return best if cost(best) < _CHEAP else min(best, _greedy_order(links, best, source), key=cost)
+
+
+def _greedy_order(links: Sequence[Ends], usable: Sequence[int], start: str) -> list[int]:
+    """Always the link that widens the frontier least. It takes parallel routes one by one, which a sweep does not."""
+    around: dict[str, list[int]] = {start: []}
+    for link in usable:
+        for node in links[link]:
+            around.setdefault(node, []).append(link)
+    left = Counter(node for link in usable for node in links[link])
+    seen, order, offered = {start}, [], dict.fromkeys(around[start])
+
+    def widening(link: int) -> tuple[int, int]:
+        change = sum((node not in seen) - (left[node] == 1) for node in links[link])
+        return change, min(left[node] for node in links[link] if node in seen)
+
+    while offered:
+        checkpoint()
+        if len(offered) > _WIDEST**2:
+            return list(usable)
+        order.append(link := min(offered, key=widening))
+        for node in links[link]:
+            left[node] -= 1
+            if node not in seen:
+                seen.add(node)
+                offered |= dict.fromkeys(around[node])
+        del offered[link]
+    return order

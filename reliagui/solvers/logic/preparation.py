@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from reliagui.solvers.logic.network import Plan
 from reliagui.solvers.logic.structure import TRUE, Node, reached_from
 
 
@@ -14,30 +16,31 @@ class Prepared:
     modules: frozenset[int]
     """Gates that share no event with anything outside them. Each stands in its parents as one variable."""
 
+    @cached_property
+    def networks(self) -> dict[int, Plan]:
+        """Modules whose plan is already their diagram, since each link is a variable of its own."""
+        return {
+            number: node.plan
+            for number, node in self.nodes.items()
+            if node.plan and number in self.modules and self.has_distinct_variables(node)
+        }
+
+    def is_variable(self, node: int) -> bool:
+        return node in self.modules or self.nodes[node].kind == "event"
+
+    def has_distinct_variables(self, gate: Node) -> bool:
+        return len(set(gate.inputs)) == len(gate.inputs) and all(map(self.is_variable, gate.inputs))
+
     def walk(self, rank: Callable[[int], float] | None = None) -> tuple[list[int], list[int]]:
         """Depth first: the variables in the order they are met, and the gates in the order they are finished."""
         variables, gates, seen = [], [], set()
         for node, entering in _depth_first(self.nodes, self.tops, rank):
             if not entering and self.nodes[node].inputs:
                 gates.append(node)
-            elif entering and node not in seen and (node in self.modules or self.nodes[node].kind == "event"):
+            elif entering and node not in seen and self.is_variable(node):
                 seen.add(node)
                 variables.append(node)
         return variables, gates
-
-    def rankings(self) -> list[Callable[[int], float] | None]:
-        """Ways to order each gate's inputs. None of them always gives the smallest diagram."""
-        parents = Counter(member for node in self.nodes.values() for member in node.inputs)
-        weight: dict[int, float] = {}
-        for gate in self.walk()[1]:
-            inputs = self.nodes[gate].inputs
-            weight[gate] = 1 if gate in self.modules else min(1e300, sum(weight.get(member, 1) for member in inputs))
-        return [
-            lambda node: -weight.get(node, 1),
-            None,
-            lambda node: weight.get(node, 1),
-            lambda node: -parents[node],
-        ]
 
 
 def prepare(nodes: Sequence[Node], tops: Sequence[int], kept: Sequence[int], split: bool) -> Prepared:

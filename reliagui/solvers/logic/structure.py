@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from reliagui.solvers.logic.network import Plan
+
 FALSE, TRUE = 0, 1
-Plan = tuple[tuple[tuple[int, int], ...], ...]
-"""For each input in turn and each state so far, the next state if the input is false and if it is true.
-States 0 and 1 are the answers FALSE and TRUE, and the others are numbered from 2 in each layer."""
 
 
 class Node(NamedTuple):
@@ -16,7 +15,7 @@ class Node(NamedTuple):
     inputs: tuple[int, ...] = ()
     number: int = 0
     """An event's own number, or how many inputs a vote needs."""
-    plan: Plan = ()
+    plan: Plan | None = None
 
 
 class Structure:

@@ -1,8 +1,10 @@
 """A decision diagram copied out of oxidd into arrays, so that NumPy can work through it a level at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, chain, count, islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from reliagui.scratch import scratch_folder
 from reliagui.solvers.arrays import Integers
 
 _CHUNK_BYTES = 2**19
+_MOST_THROUGH_A_FILE = 250_000
+_BETWEEN_CHECKPOINTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +41,61 @@ class NodeTable:
             checkpoint()
             yield level, nodes, self.high[nodes], self.low[nodes]
 
+    def joined(self, other: "NodeTable", levels: Sequence[int]) -> "NodeTable":
+        """With the nodes and then the roots of another, whose levels become `levels`. Those must rise, and be free."""
+        moved = np.append([0, 1], np.arange(len(self), len(self) + len(other) - 2))
+        return _sorted(
+            np.append(self.level, np.array(levels, dtype=int)[other.level[2:]]),
+            np.append(self.high, moved[other.high[2:]]),
+            np.append(self.low, moved[other.low[2:]]),
+            [*self.roots, *moved[other.roots]],
+        )
 
-def exported(manager: Any, functions: Sequence[Any]) -> NodeTable:
-    """Through a DDDMP file, which is many times faster than visiting each node from Python."""
+
+def _sorted(level: Integers, high: Integers, low: Integers, roots: Sequence[int]) -> NodeTable:
+    order = np.argsort(-level, kind="stable")
+    renumbered = np.empty_like(order)
+    renumbered[order] = np.arange(len(order))
+    return NodeTable(level[order], renumbered[high[order]], renumbered[low[order]], renumbered[list(roots)].tolist())
+
+
+def exported(manager: Any, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
+    """`terminals` are the two that become nodes 0 and 1.
+
+    A file is twice as fast as a walk, but oxidd lets no other Python thread run while it writes one.
+    """
+    if manager.approx_num_inner_nodes() > _MOST_THROUGH_A_FILE:
+        sizes = accumulate(function.node_count() for function in functions)
+        if any(size > _MOST_THROUGH_A_FILE for size in sizes):
+            return _walked(manager.num_vars(), functions, terminals)
+    return _through_a_file(manager, functions)
+
+
+def _walked(variables: int, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
+    """From the top level down. Only the nodes that are known but not yet visited are held as objects."""
+    waiting: dict[int | None, dict[Any, int]] = defaultdict(dict, {None: {terminals[0]: 0, terminals[1]: 1}})
+    offered = count(2)
+
+    def numbers(nodes: Iterable[Any]) -> Integers:
+        """Every visit offers a new number, and a node keeps its first."""
+        return np.array([waiting[node.node_level()].setdefault(node, next(offered)) for node in nodes], dtype=np.intp)
+
+    roots, own, branches = numbers(functions), [np.arange(2)], [np.array([0, 0, 1, 1])]
+    for level in range(variables):
+        found = waiting.pop(level, {})
+        nodes = iter(found)
+        own.append(np.fromiter(found.values(), np.intp, len(found)))
+        while batch := [node.cofactors() for node in islice(nodes, _BETWEEN_CHECKPOINTS)]:
+            checkpoint("Reading the decision diagram", level / variables)
+            branches.append(numbers(chain.from_iterable(batch)))
+    given = np.concatenate(own)
+    place = np.zeros(next(offered), dtype=np.intp)
+    place[given] = np.arange(len(given))
+    high, low = place[np.concatenate(branches)].reshape(-1, 2).T
+    return _sorted(np.repeat([variables, *range(variables)], list(map(len, own))), high, low, place[roots].tolist())
+
+
+def _through_a_file(manager: Any, functions: Sequence[Any]) -> NodeTable:
     with scratch_folder() as folder:
         path = folder / "diagram"
         manager.export_dddmp(path, functions, ascii=True)
