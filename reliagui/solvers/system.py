@@ -52,7 +52,7 @@ class System(Law):
         at_start, in_the_end = self.outputs(np.array([0, np.inf]))[1, 0]
         if in_the_end or not at_start:
             return math.inf if in_the_end else 0.0
-        early, late = self._log_span
+        early, late = self.log_span
         step = 0.5 / max(1, *(shape for _, shape in self.scales))
 
         def total(places: Floats) -> float:
@@ -81,7 +81,7 @@ class System(Law):
         at_start, in_the_end = margin(np.array([0, np.inf]))
         if at_start <= 0 or in_the_end >= -1e-15:
             return 0.0 if at_start <= 0 else math.inf
-        low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self._log_span[1]
+        low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self.log_span[1]
         while True:
             grid = np.linspace(low, high, 25)
             values = margin(np.exp(grid))
@@ -143,7 +143,7 @@ class System(Law):
         return np.union1d(edges, early[early < edges[1]])
 
     @property
-    def _log_span(self) -> tuple[float, float]:
+    def log_span(self) -> tuple[float, float]:
         """Log times before which little has failed, and after which everything that can has."""
         log_scales, shapes = np.array(self.scales).T
         early = float((log_scales - (np.log(len(shapes)) + 3) / shapes).min()) - 2

@@ -204,6 +204,20 @@ OVERHAULED = [
     machine("B", 60, "1 to 4 /yr", "10 to 90 h", overhaul="2 wk"),
     {"name": "C", "capacity": 25.5, "forced_outage_rate": "2 to 9 %"},
 ]
+
+
+def scheme(first, second, shared, target=0.002):
+    """A pair with a common cause, either of which may be the one that fails less often, in series with a third part."""
+    pair = [{"name": name, "failure": "0.1 to 0.9 /yr", **more} for name, more in (("a", first), ("b", second))]
+    groups = [
+        {"name": "top", "kind": "series", "members": ["pair", "c"]},
+        {"name": "pair", "kind": "parallel", "members": ["a", "b"]},
+    ]
+    cause = {"name": "cc", "members": ["a", "b"], "beta": "2 to 20 %"}
+    raw = {"name": "S", "mission_time": "2 yr", "top": "top", "groups": groups, "common_causes": [cause]}
+    return raw | {"components": [*pair, {"name": "c", **shared}]} | ({"target": target} if target else {})
+
+
 LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "monitoring": "50 to 90 %"}}
 
 
@@ -232,6 +246,33 @@ LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "
             },
         ),
         ("station", {"name": "S", "machines": [machine(failure="1 to 4 /yr", count=3)], "load": [-5, 60, 130] * 16}),
+        ("teleprotection", scheme({"repair": "5 to 50 h"}, {"repair": "3 d"}, {"probability": "0.1 to 1 %"})),
+        ("teleprotection", scheme({}, {}, {"failure": "50 yr"}, target=None)),
+        (
+            "teleprotection",
+            scheme(
+                {**TESTED, "monitoring": "50 to 90 %", "repair": "5 to 50 h", "test_coverage": "90 %"},
+                {"test_interval": "5 mo", "first_test": "1 mo"},
+                {"failure": "50 yr", "repair": "1 d"},
+            ),
+        ),
+        (
+            "test_plan",
+            {
+                "name": "P",
+                "budget": 3,
+                "relays": [
+                    {"name": "a", "failure": "5 to 500 yr", "monitoring": "50 to 90 %"},
+                    {"name": "b", "failure": "40 yr", "repair": "1 to 9 h"},
+                ],
+                "lines": [
+                    {"name": "x", "line_faults": "1 to 4 /yr", "primary": "a", "backup": "b", "count": 3},
+                    {"name": "y", "line_faults": "1 /yr", "primary": "b", "backup": "b", "importance": "2 to 8"},
+                ],
+                "costs": {"test": "0.001 to 0.01"},
+                "common_cause": {"both_protections": "1e-4 to 1e-3 /yr"},
+            },
+        ),
         ("test_interval", LINE),
         (
             "test_interval",

@@ -1,15 +1,24 @@
 """Draws of a test plan. The plan is made once, at the medians."""
 
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from reliagui.inputs.schema import Inputs
+from reliagui.problems import Location
+from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
-from reliagui.studies.draws import Sampler
+from reliagui.studies.draws import Draws, Sampler
 from reliagui.studies.test_plan.analysis import PlanResult, Totals
-from reliagui.studies.test_plan.faults import FaultModel
-from reliagui.studies.test_plan.inputs import PlanStudy
+from reliagui.studies.test_plan.faults import FaultModel, faults_in_draws
+from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, PlanStudy
+
+_YEARS_BETWEEN = "years_between_misses"
+_BATCHED = (*PROTECTION_KEYS, "line_faults", "importance")
+_HELD = ("tests_per_yr", "least_tests_per_yr")
 
 
 class _HeldPlan(PlanResult):
@@ -30,9 +39,40 @@ class PlanSampler(Sampler[PlanResult]):
     def solved(self, study: PlanStudy) -> PlanResult:
         return _HeldPlan(study, self.base)
 
+    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
+        if not all(place[0] in ("costs", "common_cause") or place[-1] in _BATCHED for place in places):
+            return ()
+        return ("cost_per_yr", "left_to_backup_per_yr", "both_miss_per_yr", _YEARS_BETWEEN, *_HELD)
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        base, study = self.base, self.base.study
+        figures = {key: np.full(draws.count, getattr(base, key)) for key in _HELD}
+        if figures.keys() >= set(keys):
+            return figures
+        relays = {relay.name: _drawn(relay, draws, "relays", row) for row, relay in enumerate(study.relays)}
+        common_cause, weights = _drawn(study.common_cause, draws, "common_cause"), _drawn(study.costs, draws, "costs")
+        faults, weighted = np.zeros((2, 2, draws.count))
+        for row, number, lines in base.groups:
+            checkpoint()
+            line = _drawn(study.lines[row], draws, "lines", row)
+            sides = relays[line.primary], relays[line.backup]
+            own = lines * faults_in_draws(line.line_faults, sides, common_cause, study.intervals[number]).T
+            faults += own
+            weighted += line.importance * own
+        cost = weights.test * base.tests_per_yr + weights.backup_clears * weighted[0] + weights.both_miss * weighted[1]
+        figures |= {"cost_per_yr": cost, "left_to_backup_per_yr": faults[0], "both_miss_per_yr": faults[1]}
+        with np.errstate(divide="ignore"):
+            return figures | {_YEARS_BETWEEN: 1 / faults[1]}
+
     @property
     def further_measures(self) -> list[Measure]:
-        return [Measure("years_between_misses", "Time between faults missed by both", "yr", read=_years_between)]
+        return [Measure(_YEARS_BETWEEN, "Time between faults missed by both", "yr", read=_years_between)]
+
+
+def _drawn(inputs: Inputs, draws: Draws, *place: str | int) -> Any:
+    """A copy that holds an array of draws in the place of each number."""
+    numbers = {key: draws.at((*place, key), value) for key, value in inputs if isinstance(value, int | float)}
+    return inputs.model_copy(update=numbers)
 
 
 def _years_between(result: PlanResult) -> float:

@@ -1,8 +1,8 @@
 """The badly cleared faults of many lines at many intervals: the test-interval model, calendar and extended."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,13 +61,29 @@ class FaultModel:
 @lru_cache(maxsize=1024)
 def solve_batch(lines: tuple[_Likeness, ...], common_cause: FleetCommonCause) -> Floats:
     """Remembered, so that a new budget or weight solves no line again, and an edited line only its own batch."""
-    base = validated(IntervalStudy, {"name": "line", **MY_LINE})
+    base = _usual_line()
     matrices = []
     for line in lines:
         sides = {"primary": _as(base.primary, line.primary), "backup": _as(base.backup, line.backup)}
         single = base.model_copy(update={"line_faults": line.line_faults, "common_cause": common_cause, **sides})
         matrices.append(Model(single, calendar=True, extended=True).matrices)
     return _faults(np.array(matrices)[:, 0], matrices[0][1:], np.array([line.intervals for line in lines]))
+
+
+def faults_in_draws(line_faults: Floats, sides: Sequence[Any], common_cause: Any, hours: float) -> Floats:
+    """Of one line at one interval, by draw. The relays of `sides` and the common causes hold arrays of draws."""
+    base = _usual_line()
+    drawn = {"primary": _as(base.primary, sides[0]), "backup": _as(base.backup, sides[1])}
+    model = Model(base, calendar=True, extended=True)
+    events = model.events_of(
+        base.model_copy(update={"line_faults": line_faults, "common_cause": common_cause, **drawn})
+    )
+    return _faults(events, model.matrices[1:], np.full((len(events), 1), hours))[:, 0]
+
+
+@cache
+def _usual_line() -> IntervalStudy:
+    return validated(IntervalStudy, {"name": "line", **MY_LINE})
 
 
 def _as(protection: Protection, relay: Relay) -> Protection:
