@@ -54,6 +54,8 @@ _NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 _TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
+# These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
+_NEARLY_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
 
 Dimension = Literal["none", "time", "rate", "percent", "power"]
 
@@ -181,6 +183,7 @@ def read_quantity(value: object) -> Quantity:
     if unit is None and split_range(value):
         return read_range(value).median()
     if unit is None:
+        check_spelling_of_range(str(value))
         raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN}")
     return Quantity(read_digits(parts[0]), unit)
 
@@ -191,6 +194,18 @@ def split_range(value: object) -> tuple[str, str] | None:
     if len(ends) != 2 or not (low := split_number(ends[0])) or not (high := split_number(ends[1])):
         return None
     return f"{low[0]} {low[1] or high[1]}".strip(), f"{high[0]} {high[1] or low[1]}".strip()
+
+
+def check_spelling_of_range(text: str) -> None:
+    """For a text that cannot be read, such as "1-4 /yr"."""
+    meant = _NEARLY_TO.sub(" to ", text, count=1) if len(text) <= _LONGEST_TEXT else text
+    if meant != text and (ends := split_range(meant)) and all(map(_has_known_unit, ends)):
+        raise Refusal(f"{quoted(text)} is not a number; if it is a range, write {quoted(meant)}")
+
+
+def _has_known_unit(text: str) -> bool:
+    parts = split_number(text)
+    return parts is not None and standard_unit(parts[1]) is not None
 
 
 def read_range(value: object) -> Range:

@@ -10,6 +10,7 @@ from reliagui.formatting import plain, whole
 from reliagui.problems import Problem, Refusal, TooLarge, quoted
 from reliagui.quantities import (
     Quantity,
+    check_spelling_of_range,
     decimal_mark_of,
     has_two_readings,
     read_digits,
@@ -90,6 +91,11 @@ def looks_numeric(cell: RawCell) -> bool:
     return isinstance(cell, float | Quantity)
 
 
+def looks_like_value(cell: RawCell) -> bool:
+    """A number, or a range of them."""
+    return all(map(looks_numeric, split_range(cell) or [cell]))
+
+
 def proven_marks(cells: Iterable[RawCell]) -> set[str]:
     marks = set()
     for cell in cells:
@@ -119,6 +125,7 @@ class Numbers:
         check_calculated(cell)
         parts = split_number(cell) if isinstance(cell, str) else None
         if parts is None or (unit := unit_named(parts[1])) is None:
+            check_spelling_of_range(str(cell))
             is_error = str(cell).startswith("#")
             raise Refusal(f"{quoted(cell)} is {'an error from the spreadsheet' if is_error else 'not a number'}")
         mark = self.mark

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, permutations, product
 
-from reliagui.files.tables.cells import Row, cell_at, is_blank, looks_numeric, text_of
+from reliagui.files.tables.cells import Row, cell_at, is_blank, looks_like_value, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, columns_called, split_scale, unit_in
 from reliagui.files.tables.reading import Choices, Reading
 from reliagui.files.tables.roles import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
@@ -13,7 +13,7 @@ from reliagui.formatting import listed
 from reliagui.inputs.fields import Rate, Share, Time, try_to
 from reliagui.inputs.schema import unknown
 from reliagui.problems import quoted
-from reliagui.quantities import read_quantity, split_number
+from reliagui.quantities import read_quantity, split_number, split_range
 
 OUTAGE_KEYS = ("failure", "repair", "forced_outage_rate")
 UNDECIDED = "?"
@@ -132,7 +132,7 @@ class Columns:
                 notes.append(f"In {place(column)}, 0.5 means 50 %; give it the unit % if that is not meant.")
         for column in self.with_key("count"):
             sized = (
-                row for row in self._sample if any(looks_numeric(cell_at(row, c)) for c in self.with_key("capacity"))
+                row for row in self._sample if any(looks_like_value(cell_at(row, c)) for c in self.with_key("capacity"))
             )
             if any(cell_at(row, column) == "" for row in sized):
                 notes.append(f"An empty cell in {place(column)} counts as one machine.")
@@ -154,9 +154,13 @@ class Columns:
     def _texts(self, column: int) -> list[str]:
         return [text_of(cell) for row in self._sample if (cell := cell_at(row, column)) != ""]
 
+    def _singly(self, column: int) -> list[str]:
+        """Its texts, with the two ends of a range in the place of that."""
+        return [end for text in self._texts(column) for end in split_range(text) or [text]]
+
     def _amounts(self, column: int) -> list[float]:
         """The numbers that have no unit of their own, near enough to judge the column by."""
-        found = (try_to(read_quantity, text.replace(",", ".")) for text in self._texts(column))
+        found = (try_to(read_quantity, text.replace(",", ".")) for text in self._singly(column))
         return [float(quantity.amount) for quantity in found if quantity and not quantity.unit]
 
     def _refine_outage_columns(self) -> None:
@@ -267,7 +271,7 @@ class Columns:
             )
         if not isinstance(role.field, Rate | Time):
             return ""
-        parts = map(split_number, self._texts(column))
+        parts = map(split_number, self._singly(column))
         if not unit and any(part and not part[1] and part[0].strip("0.,") for part in parts):
             is_time = re.fullmatch(TIME_NAMES, name) or isinstance(role.field, Time) or role.key == "repair"
             example = "h or yr" if is_time and not re.fullmatch(RATE_NAMES, name) else "/yr or /h"

@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from reliagui.formatting import percent, plain
-from reliagui.quantities import Quantity, size_of
+from reliagui.inputs.ranges import is_spread
+from reliagui.quantities import Quantity, Range, read_range, size_of
 
 _SLACK = 0.005
 
@@ -17,11 +18,16 @@ class Entry(NamedTuple):
     stored: object
 
     @property
+    def is_range(self) -> bool:
+        return is_spread(self.stored)
+
+    @property
     def span(self) -> tuple[float, float]:
-        """The rates or fractions that would be written with these digits."""
+        """The rates or fractions that lie in its range, or that would be written with these digits."""
         amount = self.quantity.amount
         half = Decimal(5).scaleb(int(amount.as_tuple().exponent) - 1) if amount else 0
-        low, high = (float(end) * float(size_of(self.quantity.unit)) for end in (amount - half, amount + half))
+        spread = read_range(self.stored) if self.is_range else Range(amount - half, amount + half, self.quantity.unit)
+        low, high = (float(end) * float(size_of(spread.unit)) for end in (spread.low, spread.high))
         return (1 / high, 1 / low) if self.quantity.dimension == "time" and amount else (low, high)
 
     @property
@@ -30,7 +36,7 @@ class Entry(NamedTuple):
         return 1 / value if self.quantity.dimension == "time" and value else value
 
     def __str__(self) -> str:
-        return f'{plain(float(self.quantity.amount))} in "{self.heading}"'
+        return f'{self.stored if self.is_range else plain(float(self.quantity.amount))} in "{self.heading}"'
 
 
 def _overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:
@@ -38,7 +44,7 @@ def _overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:
 
 
 def most_exact(entries: list[Entry], complain: Callable[[str], None], repair: Entry | None = None) -> Entry | None:
-    """An MTBF that also counts the repair time agrees with its MTTF."""
+    """An MTBF that also counts the repair time agrees with its MTTF. A range says more than a value inside it."""
     if not entries:
         return None
     entries = sorted(entries, key=lambda e: ("mtbf" in e.heading.lower(), (e.span[1] - e.span[0]) / (e.rate or 1)))
@@ -53,7 +59,7 @@ def most_exact(entries: list[Entry], complain: Callable[[str], None], repair: En
         if not _overlap(best.span, other.span) and not _overlap((low, high), other.span):
             complain(f"{best} contradicts {other}")
             return None
-    return best
+    return next((entry for entry in entries if entry.is_range), best)
 
 
 def outage_keys(
@@ -82,8 +88,26 @@ def outage_keys(
     if failure and share and not failure.rate:
         complain(f"{share} contradicts {failure}")
         return {}
+    if failure and share and share.is_range and failure.rate > 0:
+        return _with_range_of_share(failure, repair, share, complain)
     if failure and share and not repair and failure.rate > 0 and 0 < share.rate < 1:
         hours = share.rate / (1 - share.rate) / failure.rate
         return {"failure": failure.stored, "repair": f"{plain(hours, 15)} h" if math.isfinite(hours) else ""}
     keys = {"failure": failure} if failure else {"forced_outage_rate": share}
     return {key: entry.stored for key, entry in {**keys, "repair": repair}.items() if entry}
+
+
+def _with_range_of_share(
+    failure: Entry, repair: Entry | None, share: Entry, complain: Callable[[str], None]
+) -> dict[str, object]:
+    """Two keys that keep the spread of the forced outage rate."""
+    if repair and (failure.is_range or repair.is_range):
+        return {"failure": failure.stored, "repair": repair.stored}
+    if repair:
+        return {"forced_outage_rate": share.stored, "repair": repair.stored}
+    if failure.is_range:
+        complain(f"{share} and {failure} are both ranges, which leaves that of the repair time open")
+        return {}
+    # The odds of a logit-normal share are lognormal, so this range is exact.
+    low, high = (plain(end / (1 - end) / failure.rate, 15) for end in share.span)
+    return {"failure": failure.stored, "repair": f"{low} to {high} h"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, looks_numeric, proven_marks
+from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, looks_like_value, proven_marks
 from reliagui.files.tables.headings import columns_called, unit_in
 from reliagui.files.tables.text import text_book
 from reliagui.files.tables.workbooks.book import is_workbook, workbook
@@ -148,7 +148,7 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int], en
 
 def _is_in_view(sheet: Sheet) -> bool:
     """Whether it is visible and holds a table of numbers, as a cover sheet does not."""
-    return not sheet.is_hidden and any(sum(map(looks_numeric, row)) > 1 for row in sheet.rows[:100])
+    return not sheet.is_hidden and any(sum(map(looks_like_value, row)) > 1 for row in sheet.rows[:100])
 
 
 def number_readers(book: Book, choices: Choices, rows: Sequence[Row], columns: Sequence[int]) -> dict[int, Numbers]:

@@ -164,6 +164,8 @@ class RowReader:
             return text, try_to(read_quantity, text) if isinstance(field, Rate | Time | Share) else None
         if isinstance(field, Rate | Time):
             cell = _as_duration(cell, unit)
+        if isinstance(field, Rate | Time | Share) and isinstance(cell, datetime.date):
+            raise Refusal(f'{quoted(cell)} is a date; a spreadsheet turns 1-4 into one, so write a range as "1 to 4"')
         if not isinstance(field, Numeric) or not (
             isinstance(field, Rate | Time | Share | Number) or looks_numeric(cell)
         ):

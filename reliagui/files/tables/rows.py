@@ -14,7 +14,7 @@ from reliagui.files.tables.cells import (
     Sheet,
     cell_at,
     is_blank,
-    looks_numeric,
+    looks_like_value,
     text_of,
 )
 from reliagui.files.tables.columns import WAY_THROUGH, Columns
@@ -53,7 +53,7 @@ def find_headings(sheet: Sheet, roles: Sequence[Role], named: Sequence[str] = ()
 def _words_over_numbers(sheet: Sheet) -> int:
     """The number of the row that looks like headings, when none of them is known. 0 if the numbers start at once."""
     rows = sheet.rows[:HEADING_ROWS]
-    first = next((index for index, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1), 0)
+    first = next((index for index, row in enumerate(rows) if sum(map(looks_like_value, row)) > 1), 0)
     widths = {number: sum(cell != "" for cell in row) for number, row in enumerate(rows[:first], 1)}
     return max((number for number in widths if widths[number] > 1), key=widths.__getitem__, default=0)
 
@@ -178,7 +178,7 @@ class _Table:
         if relays and SUMMARY_ROW.match(filled[0]) and all(cell_at(row, column) == "" for column in relays):
             return filled[0][:30]
         cells = [cell_at(row, column) for column in self._numbers]
-        has_values = any(looks_numeric(cell) or cell == UNCALCULATED for cell in cells)
+        has_values = any(looks_like_value(cell) or cell == UNCALCULATED for cell in cells)
         is_rule = re.fullmatch(r"[-=_+|:\s]{3,}", "".join(filled))
         is_remark = (_REMARK.match(filled[0]) or len(filled[0].split()) > 4) and not is_complete and len(filled) < 3
         return "a remark" if self._numbers and not has_values and (is_remark or is_rule) else ""

@@ -14,7 +14,7 @@ from reliagui.files.tables.cells import (
     Sheet,
     cell_at,
     check_size,
-    looks_numeric,
+    looks_like_value,
     text_of,
     unit_named,
 )
@@ -133,7 +133,7 @@ class SheetBuilder:
         near_top = [merge for merge in merges if merge.top < min(HEADING_ROWS, len(self.rows) - 1)]
         for top in sorted({merge.top for merge in near_top if merge.bottom == merge.top + 1}):
             upper, lower = self.rows[top], self.rows[top + 1]
-            if not lower or not all(isinstance(cell, str) and not looks_numeric(cell) for cell in (*upper, *lower)):
+            if not lower or not all(isinstance(cell, str) and not looks_like_value(cell) for cell in (*upper, *lower)):
                 continue
             wide = [merge for merge in near_top if merge.top == merge.bottom == top]
             over = {column: merge.left for merge in wide for column in range(merge.left, merge.right + 1)}
@@ -152,7 +152,7 @@ class SheetBuilder:
         cell = cell_at(self.rows[merge.top], merge.left)
         if cell == "":
             return False
-        right = min(merge.right, MOST_COLUMNS) if looks_numeric(cell) else merge.left
+        right = min(merge.right, MOST_COLUMNS) if looks_like_value(cell) else merge.left
         rows = [row for row in range(merge.top, min(merge.bottom + 1, len(self.rows))) if self.rows[row]]
         for row in rows:
             checkpoint()
