@@ -1,7 +1,7 @@
 """An input table with its buttons, its hint and its import."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -15,6 +15,9 @@ from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.grid_table import GridTable
 from reliagui.gui.widgets.basic import Label, button, column, row
 from reliagui.project.vocabulary import source_words
+
+if TYPE_CHECKING:
+    from reliagui.gui.inputs.import_dialog import Source
 
 
 class Grid(QWidget):
@@ -63,14 +66,23 @@ class Grid(QWidget):
             self.table.open_editor.setText(typed)
 
     def import_file(self) -> None:
-        from reliagui.gui.inputs.grid_import import import_file
+        from reliagui.gui.inputs.import_dialog import from_chosen_file
 
-        import_file(self, self.model)
+        if source := from_chosen_file(self, f"Import {self.model.source.noun}s"):
+            self._import(source)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
-        from reliagui.gui.inputs.grid_import import paste_with_headings
+        from reliagui.gui.inputs.grid_import import pasted_table
 
-        return paste_with_headings(self, self.model, block)
+        if source := pasted_table(self.model, block):
+            self._import(source)
+        return source is not None
+
+    def _import(self, source: "Source") -> None:
+        """Files and pasted tables both come here, so a grid with a reader of its own overrides this."""
+        from reliagui.gui.inputs.grid_import import import_rows
+
+        import_rows(self, self.model, source)
 
     def hug_rows(self) -> None:
         """Grow with the rows, instead of taking all the room that there is."""

@@ -6,25 +6,18 @@ from reliagui.files.tables.cells import Sheet
 from reliagui.files.tables.rows import find_headings
 from reliagui.files.tables.text import split_text
 from reliagui.gui.inputs.grid_model import GridModel
-from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_chosen_file, from_clipboard
+from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_clipboard
 
 
-def import_file(parent: QWidget, model: GridModel) -> None:
-    if source := from_chosen_file(parent, f"Import {model.source.noun}s"):
-        _import(parent, model, source)
-
-
-def paste_with_headings(parent: QWidget, model: GridModel, block: list[list[str]]) -> bool:
-    """False if the block has none, and so is still to be pasted cell by cell."""
+def pasted_table(model: GridModel, block: list[list[str]]) -> Source | None:
+    """None if the block has no headings, and so is still to be pasted cell by cell."""
     roles = model.source.roles(model.columns)
     lines = block[:3] if max(map(len, block)) > 1 else split_text("\n".join(cells[0] for cells in block[:3]))[0]
     has_headings = len(block) > 1 and model.source.can_grow and find_headings(Sheet("", lines), roles)[0] > 1
-    if has_headings:
-        _import(parent, model, from_clipboard())
-    return has_headings
+    return from_clipboard() if has_headings else None
 
 
-def _import(parent: QWidget, model: GridModel, source: Source) -> None:
+def import_rows(parent: QWidget, model: GridModel, source: Source) -> None:
     wanted = Wanted.rows(model.source.noun, model.source.roles(model.columns))
     if taken := ask_import(parent, source, wanted, bool(model.rows)):
         model.rearrange([*(model.rows if taken[1] else []), *taken[0].values], "import table")

@@ -3,6 +3,7 @@ import tomllib
 
 import openpyxl
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from tests.fleets import RELAYS, fleet, line
 from tests.gui.user import LEFT
@@ -60,6 +61,15 @@ def test_an_import_and_its_new_types_are_one_step_of_undo(user, tmp_path):
     assert '"Novel" is not a relay type' in user.problems()
     user.click("Add this type")
     assert user.raw["relays"][-1] == {"name": "Novel"}
+
+
+def test_a_pasted_register_is_read_like_a_file(user):
+    user.give("test_plan", **fleet([line()], 1))
+    QApplication.clipboard().setText("Line\tFaults (1/yr)\tPrimary\tBack-up\nB\t2\told\tNovel\n")
+    user.cell("lines", 0, 0)
+    with user.answering(take, "Add"):
+        user.press("Ctrl+V")
+    assert (user.raw["relays"][-1], user.raw["lines"][0]["primary"]) == ({"name": "Novel"}, "Old")
 
 
 def test_lines_follow_a_renamed_type(user):
