@@ -120,8 +120,10 @@ class FileCommands:
     def _open_table(self, path: Path) -> None:
         from reliagui.gui.app.table_opening import ask_content
 
-        if (content := ask_content(self._window, path)) and self.may_discard():
-            self._document.reset(content, modified=True)
+        if (opened := ask_content(self._window, path)) and self.may_discard():
+            self._document.reset(opened.content, modified=True)
+            if opened.warnings:
+                dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
     def _remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]

@@ -1,4 +1,4 @@
-"""File > Open on a table, which may hold records, a register of lines, or machines."""
+"""File > Open on a table, which may hold exported cases, records, a register of lines, or machines."""
 
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -7,27 +7,44 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from reliagui.files.disk import read_bytes
-from reliagui.files.opening import station_of
+from reliagui.files.opening import Opened, station_of
+from reliagui.files.study_file import check_editable
+from reliagui.files.tables.exported_cases import ExportedCases, exported_cases, notes_on_one_table
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.records.kinds import record_kind
 from reliagui.files.tables.register import is_register, plan_of, read_register
 from reliagui.files.tables.roles import roles_of
 from reliagui.gui.editors.record_dialog import ask_records
-from reliagui.gui.inputs.import_dialog import Wanted, ask_import
+from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.station.inputs import Machine
 from reliagui.studies.test_plan.inputs import Line
 
+_FAILED = "The table was not read."
 
-def ask_content(window: QWidget, path: Path) -> AsTyped | None:
+
+def ask_content(window: QWidget, path: Path) -> Opened | None:
     """The study file that the table makes, once the user has seen how it is read."""
     source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
+
+    def read_whole() -> list[ExportedCases | None]:
+        if exported := exported_cases(source("")):
+            check_editable(exported.content)
+        return [exported]
+
+    if not (found := wait_for(window, "Reading", read_whole, _FAILED)):
+        return None
+    if exported := found[0]:
+        return Opened(exported.content, exported.notes)
+    notes = notes_on_one_table(source(""))
+    content = _ask_about_table(window, path, source)
+    return Opened(content, notes) if content else None
+
+
+def _ask_about_table(window: QWidget, path: Path, source: Source) -> AsTyped | None:
     found = wait_for(
-        window,
-        "Reading",
-        lambda: (record_kind(source(""), Choices()), is_register(source(""), Choices())),
-        "The table was not read.",
+        window, "Reading", lambda: (record_kind(source(""), Choices()), is_register(source(""), Choices())), _FAILED
     )
     if not found:
         return None

@@ -68,7 +68,9 @@ def from_clipboard() -> Source:
 
 def from_chosen_file(parent: QWidget, title: str) -> Source | None:
     paths = dialogs.files_to_open(parent, title, f"Tables ({TABLE_FILES});;All files (*)")
-    return (lambda encoding: book_from(read_bytes(paths[0]), encoding)) if paths else None
+    if not paths:
+        return None
+    return lambda encoding: replace(book_from(read_bytes(paths[0]), encoding), file_name=paths[0].name)
 
 
 def first_reading(parent: QWidget, source: Source, wanted: Wanted) -> tuple[Book, Reading] | None:

@@ -2,6 +2,11 @@ import openpyxl
 import pytest
 from PySide6.QtWidgets import QApplication, QLabel
 
+from reliagui.files import exports
+from reliagui.project.project import Project
+from reliagui.report.dossier import Contents
+from tests.helpers import machine
+
 
 def accept(dialog):
     dialog.accept()
@@ -105,3 +110,12 @@ def test_compare_and_what_matters_most(user):
         user.click("Rename")
     assert user.window.document.cases("station")[1]["compare_with"] == ["Base"]
     assert all(label.textFormat().name == "PlainText" for label in user.window.tab.findChildren(QLabel))
+
+
+def test_an_exported_workbook_opens_with_its_settings(user, tmp_path):
+    case = {"name": "North", "machines": [machine("G", 60, count=3)], "load": 150, "repair_crews": 1}
+    content = {"station": [case]}
+    (path := tmp_path / "a.xlsx").write_bytes(exports.workbook_of(content, Project(content).reports(), Contents(True)))
+    with user.answering(path, accept):
+        user.menu("File", "Open…")
+    assert user.raw == case
