@@ -93,7 +93,7 @@ class GanttDrawing:
             left, right = max(spans, key=lambda span: span[1] - span[0])
             if bar.label and len(bars) <= _MOST_LABELS and bottom - top > 0.6 and right - left >= 0.9 * len(bar.label):
                 place = (left + right) / 2, (top + bottom) / 2
-                label = self.lanes.text(*place, bar.label, ha="center", va="center_baseline", size=7.5, color=LIGHT.ink)
+                label = self.lanes.text(*place, bar.label, ha="center", va="center_baseline", size=8, color=LIGHT.ink)
                 self._bar_artists.append(label)
         shapes = [PolyCollection(corners, facecolors=colours, edgecolors=theme.paper, linewidths=0.6, zorder=2)]
         if selected is not None:

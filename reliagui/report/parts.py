@@ -3,10 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagram import Diagram, Shape
 
 SOME_PAGE = "page 000"
 """Keeps the room for a page number until that is known."""
+
+
+def triangle_size(number: int) -> tuple[float, float]:
+    """Wide enough that the top corners of its digits stay clear of the sides."""
+    return {1: (24, 21), 2: (34, 27)}.get(len(str(number)), (44, 31))
+
+
+def numbered_triangle(number: int, x: float, y: float) -> list[Shape]:
+    width, height = triangle_size(number)
+    return [Shape("transfer", x, y, width, height), Shape("label", x, y + height - 13, width, 13, "", str(number))]
 
 
 @dataclass(frozen=True)

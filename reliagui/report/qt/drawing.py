@@ -50,7 +50,7 @@ def paint_diagram(
     also: Collection[str] = (),
 ) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    readable = visible is None or painter.transform().m11() > 0.25
+    readable = visible is None or math.hypot(painter.transform().m11(), painter.transform().m12()) > 0.25
     shapes, links = diagram.shapes, diagram.links
     if visible is not None and len(shapes) > 100:
         left, top, right, bottom = visible.left(), visible.top(), visible.right(), visible.bottom()

@@ -1,8 +1,7 @@
 """Charts and diagrams on paper, as vectors."""
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QRectF
@@ -10,24 +9,29 @@ from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from reliagui.formatting import listed
-from reliagui.report.diagram import SMALL_FONT_PIXELS, Diagram, Shape
+from reliagui.report.diagram import SMALL_FONT_PIXELS, Diagram
 from reliagui.report.figure import chart_image
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_figure import gantt_image, least_height
 from reliagui.report.model import Chart
 from reliagui.report.palette import LIGHT
-from reliagui.report.parts import Part
+from reliagui.report.parts import Part, numbered_triangle, triangle_size
 from reliagui.report.qt.drawing import paint_diagram
 from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, write
+from reliagui.report.tiles import Tile, tiles_of
 
 DIAGRAM_SCALE = 7.05 * 96 / 72 / SMALL_FONT_PIXELS
 """At which a diagram's smallest type has just over 7 points."""
-_SMALLEST_SCALE, _MOST_TILES = 0.5, 8
-"""For a diagram of states or a network, which has no place at which to break it."""
+_LARGEST_SCALE = 0.9
+_TOO_LARGE = (
+    "It is too large to draw in type that can be read. The tables list all that it shows, "
+    "and the window can save it as a drawing."
+)
 _AROUND_DIAGRAM = 130
 """The height of its headings and its note."""
-_CHART_DPI = 84
-"""A chart is drawn a little larger and scaled down, so that its type matches that of the tables."""
+_CHART_DPI = 85
+"""A chart is drawn a little larger and scaled down, so that its type matches that of the tables.
+Its smallest, of 8 points, then has just over 7."""
 
 
 def heights_of(chart: Chart | Gantt) -> tuple[float, float]:
@@ -73,82 +77,62 @@ def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
         return paper.first_number + index_of[number]
 
     def paint_heading(number: int, part: Part, box: QRectF, painter: QPainter) -> None:
-        triangle = [
-            Shape("transfer", 0, box.top(), 28, 24),
-            Shape("label", 0, box.top() - 2, 28, 24, "", f"\n{number}"),
-        ]
-        paint_diagram(painter, Diagram("", triangle), LIGHT)
+        paint_diagram(painter, Diagram("", numbered_triangle(number, 0, box.top() + 2)), LIGHT)
         title = broken(part.diagram.title, box.width() - 240, CAPTION, True)[0]
-        write(painter, box.adjusted(36, 6, 0, 0), title, CAPTION, bold=True)
+        write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)
         pages = [str(page) for page in sorted(set(map(page_of, part.comes_from)))]
         origin = f"from page{'s' * (len(pages) > 1)} {listed(pages, 4)}" if pages else "the top"
         write(painter, box.adjusted(0, 6, 0, 0), origin, SMALL, LIGHT.muted, right=True)
 
-    def paint_part(part: Part, box: QRectF, corner: tuple[float, float], scale: float, painter: QPainter) -> None:
-        _paint_tile(part.with_pages(page_of), box, corner, scale, painter)
-
     for number, part in enumerate(parts, 1):
-        left, top, width, height = part.diagram.bounds()
-        scale = min(DIAGRAM_SCALE, paper.width / width, (paper.height - _AROUND_DIAGRAM) / height)
+        tiles = tiles_of(part.diagram, *room_for_a_part(paper.width, paper.height))
         note = part.diagram.note
         if number == 1:
             note = f"A triangle leads to the part with its number. {note}"
-        paper.keep(min(paper.height - 40, 30 + height * scale + height_of(note, paper.width, SMALL)))
+        paper.keep(min(paper.height - 40, 10 + _height_to_keep(paper, tiles, DIAGRAM_SCALE, note) + 6 * (number > 9)))
         index_of[number] = len(paper.pages) - 1
-        heading = paper.space(26)
+        heading = paper.space(triangle_size(number)[1] + 5)
         paper.draw(partial(paint_heading, number, part, heading))
         paper.fill(QRectF(0, heading.bottom() + 1, paper.width, 0.5), LIGHT.grid)
-        box = paper.space(height * scale)
-        paper.draw(partial(paint_part, part, box, (left - (paper.width / scale - width) / 2, top), scale))
+        _put_tiles(paper, tiles, DIAGRAM_SCALE, partial(part.with_pages, page_of))
         paper.text(note, SMALL, LIGHT.muted)
         paper.y += 6
 
 
 def put_diagram(paper: Paper, diagram: Diagram) -> None:
-    left, top, width, height = diagram.bounds()
+    _, _, width, height = diagram.bounds()
     room = paper.height - _AROUND_DIAGRAM
-    upright = min(0.9, paper.width / width, room / height)
-    turned = min(0.9, paper.width / height, room / width)
+    scale = max(DIAGRAM_SCALE, min(_LARGEST_SCALE, paper.width / width, room / height))
+    tiles = tiles_of(diagram, paper.width / scale, room / scale)
     paper.heading(diagram.title)
-    if upright < DIAGRAM_SCALE - 1e-9 and turned > max(1.15 * upright, _SMALLEST_SCALE):
-        box = paper.space(width * turned)
-        paper.draw(partial(_paint_turned, diagram, box, turned))
-        paper.text(diagram.note, SMALL, LIGHT.muted)
-        return
-    scale = max(_SMALLEST_SCALE, upright)
-    across, down = math.ceil(width * scale / paper.width - 1e-9), math.ceil(height * scale / room - 1e-9)
-    if not diagram.shapes or across * down > _MOST_TILES:
-        paper.text("It is too large for these pages. The window can save it as a drawing.", SMALL, LIGHT.muted)
-        return
-    for tile in range(across * down):
-        if across * down > 1:
-            paper.heading(
-                f"{diagram.title}, row {tile // across + 1} of {down}, column {tile % across + 1} of {across}"
-            )
-        paper.keep(min(room, height * scale) + min(60, height_of(diagram.note, paper.width, SMALL)))
-        box = paper.space(min(room, height * scale))
-        indent = max(0, paper.width - width * scale) / 2
-        corner = (left + (tile % across * paper.width - indent) / scale, top + tile // across * room / scale)
-        paper.draw(partial(_paint_tile, diagram, box, corner, scale))
+    paper.keep(_height_to_keep(paper, tiles, scale, diagram.note))
+    _put_tiles(paper, tiles, scale, lambda: diagram)
     paper.text(diagram.note, SMALL, LIGHT.muted)
 
 
-def _paint_turned(diagram: Diagram, box: QRectF, scale: float, painter: QPainter) -> None:
-    left, top, _, height = diagram.bounds()
-    painter.save()
-    painter.translate(box.center().x() - height * scale / 2, box.bottom())
-    painter.rotate(-90)
-    painter.scale(scale, scale)
-    painter.translate(-left, -top)
-    paint_diagram(painter, diagram, LIGHT)
-    painter.restore()
+def _height_to_keep(paper: Paper, tiles: Sequence[Tile], scale: float, note: str) -> float:
+    """The first tile stays with its heading, and with the note if it is the only one."""
+    first = tiles[0].height_on_paper * scale if tiles else 0
+    return first + 22 + min(60, height_of(note, paper.width, SMALL)) * (len(tiles) == 1)
 
 
-def _paint_tile(diagram: Diagram, box: QRectF, corner: tuple[float, float], scale: float, painter: QPainter) -> None:
+def _put_tiles(paper: Paper, tiles: Sequence[Tile], scale: float, drawn: Callable[[], Diagram]) -> None:
+    if not tiles:
+        paper.text(_TOO_LARGE, SMALL, LIGHT.muted)
+    for tile in tiles:
+        if tile.place:
+            paper.keep(tile.height_on_paper * scale + 18)
+            paper.text(tile.place, SMALL, LIGHT.muted, after=2)
+        paper.draw(partial(_paint_tile, drawn, tile, paper.space(tile.height_on_paper * scale), scale))
+
+
+def _paint_tile(drawn: Callable[[], Diagram], tile: Tile, box: QRectF, scale: float, painter: QPainter) -> None:
+    shown = QRectF(tile.left, tile.top, tile.width, tile.height)
     painter.save()
-    painter.setClipRect(box)
-    painter.translate(box.topLeft())
+    painter.translate(box.center())
+    painter.rotate(-90 * tile.is_turned)
     painter.scale(scale, scale)
-    painter.translate(-corner[0], -corner[1])
-    paint_diagram(painter, diagram, LIGHT, visible=QRectF(*corner, box.width() / scale, box.height() / scale))
+    painter.translate(-shown.center())
+    painter.setClipRect(shown)
+    paint_diagram(painter, drawn(), LIGHT, visible=shown)
     painter.restore()

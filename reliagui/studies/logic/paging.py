@@ -15,7 +15,7 @@ from reliagui.progress import checkpoint
 from reliagui.quantities import read_fraction
 from reliagui.report.diagram import Diagram, Shape
 from reliagui.report.palette import BLUE
-from reliagui.report.parts import SOME_PAGE, Part
+from reliagui.report.parts import SOME_PAGE, Part, numbered_triangle, triangle_size
 from reliagui.studies.logic.outline import TREE, Outline
 
 MOST_PARTS = 999
@@ -175,15 +175,15 @@ class _Pager:
             if shape.form != "box" or shape.key not in targets:
                 marked.append(shape)
                 continue
-            number = f"\n{targets[shape.key]}"
+            width, _ = triangle_size(targets[shape.key])
             if self._outline.words is TREE:
+                # A wide one reaches into the foot of its box, since the line of its gate passes on the left.
                 x, y = shape.x - _TRIANGLE - 1, shape.centre[1] - 0.62 * _TRIANGLE
                 marked = [other for other in marked if not _is_symbol_of(other, shape)]
             else:
-                x, y = shape.centre[0] - _TRIANGLE / 2, shape.y + shape.height - (16 if shape.detail else 4)
+                x, y = shape.centre[0] - width / 2, shape.y + shape.height - (16 if shape.detail else 4)
                 shape = replace(shape, detail=f"{SOME_PAGE}\n " if shape.detail else "")
-            label = Shape("label", x, y - 4, _TRIANGLE, _TRIANGLE, "", number)
-            marked += [replace(shape, tone=BLUE), Shape("transfer", x, y, _TRIANGLE, _TRIANGLE - 3), label]
+            marked += [replace(shape, tone=BLUE), *numbered_triangle(targets[shape.key], x, y)]
         return marked
 
 
