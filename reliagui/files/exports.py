@@ -9,8 +9,10 @@ from reliagui import formatting
 from reliagui.formatting import listed
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
+from reliagui.report.case_charts import risk_through_the_year, with_shared_lines
 from reliagui.report.dossier import Chapter, Contents, Dossier, Section, SideBySide
-from reliagui.report.model import Cover, Report, Role
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Chart, Cover, Report, Role
 from reliagui.studies.base import Result, Study
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
@@ -62,7 +64,23 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     figures, differences, *curves = comparison.pages(
         [page for page in first.report.pages if Role.MIRROR not in page.role]
     )
-    why = comparison.pages([first.why[0]])[2:] if first.why else []
+
+    def why() -> Chart | None:
+        own = {result.study.name: Chapter(kind.report(result)).why for result in results()}
+        blocks = {name: found[1] for name, found in own.items() if found}
+        if (
+            not first.why
+            or len(blocks) < len(results())
+            or len({found[0].title for found in own.values() if found}) > 1
+        ):
+            return None
+        years = {name: year for name, year in blocks.items() if isinstance(year, Gantt) and len(year.hours_lost)}
+        if len(years) == len(blocks):
+            return risk_through_the_year(years)
+        charts = [chart for chart in blocks.values() if isinstance(chart, Chart)]
+        overlays = (block for page in comparison.pages([first.why[0]])[2:] for block in page.blocks())
+        return next((with_shared_lines(block, charts) for block in overlays if isinstance(block, Chart)), None)
+
     return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike)
 
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from reliagui.formatting import listed
 from reliagui.problems import Problem, quoted
 from reliagui.progress import checkpoint
+from reliagui.report.case_charts import figure_by_case
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import (
     Block,
@@ -122,6 +123,11 @@ class Chapter:
         return [table for table in firsts if table and table.rows]
 
     @cached_property
+    def summary_tables(self) -> Sequence[Table]:
+        """Those of a printed summary, which has less room than a sheet."""
+        return self.report.in_summary() if self.report.in_summary else self.key_tables
+
+    @cached_property
     def tool_blocks(self) -> list[Block]:
         """What a summary has of each tool that is set up: its first chart, or else its first table."""
         chosen: list[Block] = []
@@ -144,8 +150,8 @@ class SideBySide:
     figures: Page
     differences: Page
     curves: Sequence[Page]
-    why: Sequence[Page]
-    """The chart that shows why, with a curve for each case, if it is one that can have several."""
+    why: Callable[[], Chart | None]
+    """The chart that shows why, with a curve for each case, if theirs can be laid over each other."""
     lead_alike: Callable[[], bool]
     """Whether they lead with the same figure, as they do not with different mission times."""
 
@@ -208,7 +214,19 @@ class SideBySide:
 
     @cached_property
     def chart(self) -> Chart | None:
-        return next((block for page in self.why for block in printable(page) if isinstance(block, Chart)), None)
+        """Failing a curve for each case, a bar for each. Figures of unlike missions make no bars."""
+        if not (table := self._titled(self.figures.title)):
+            return None
+        if chart := self.why():
+            return chart
+        if not self.lead_alike():
+            return next((block for block in self.charts if isinstance(block, Chart)), None)
+        places, rows = _case_columns(table), zip(table.rows, table.row_styles, strict=True)
+        figures = [(str(row[0]), style, [row[at] for at in places]) for row, style in rows]
+        # A kind's own table leads with what the cases are judged by.
+        if judged := self._titled(_BY_CASE):
+            figures.insert(0, (judged.columns[1].heading, judged.columns[1].style, [row[1] for row in judged.rows]))
+        return figure_by_case([table.columns[at].label for at in places], figures)
 
     @cached_property
     def charts(self) -> list[Block]:

@@ -215,6 +215,8 @@ class Table:
     """Each row is something to do, so a document prints it as fully as a table of inputs."""
     is_importable: bool = False
     """It can be read back as inputs, from a sheet that holds nothing else."""
+    stands_for: str = ""
+    """The title of a table of inputs that it includes, and that a summary therefore does not print again."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style
@@ -366,6 +368,8 @@ class Report:
     parts: Callable[[float, float], Sequence[Part]] | None = None
     """The `picture` in parts of at most this width and height."""
     inputs_as_numbers: Callable[[], Sequence[Table]] = field(default=tuple)
+    in_summary: Callable[[], Sequence[Table]] | None = None
+    """What a printed summary has in place of the tables of the key pages, the most pressing first."""
     study: Any = None
     results: Callable[[], Sequence[Any]] = field(default=tuple)
     """Of the `study` and of those that it is compared with, for a document to set side by side."""

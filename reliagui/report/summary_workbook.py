@@ -125,6 +125,8 @@ class SummaryWriter(Writer):
     def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
         """The chart that shows why goes on the front, and its numbers under the tables."""
         blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
+        if chapter.report.in_summary and Section.RESULTS in contents:
+            blocks[:0] = (table for table in chapter.summary_tables if not table.stands_for)
         tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
         blocks += [block for page in tools for block in chapter.blocks(page) if isinstance(block, Table)]
         why = chapter.why[1] if chapter.why else None
@@ -175,6 +177,10 @@ class SummaryWriter(Writer):
         few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
         for table in (*comparison.tables, *few):
             self._front_table(table)
+        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _DIFFERENCES):
+            self._paragraph_of(
+                f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted
+            )
 
     def _figures(self, chapter: Chapter) -> None:
         sheet = self._front

@@ -55,7 +55,7 @@ def test_page_1_is_the_decision_and_the_inputs_follow(qapp, key):
 
 def test_a_comparison_leads_with_the_cases_side_by_side(qapp):
     pages = pages_of(example("station", "Hydro").content())
-    assert len(pages) <= 4
+    assert len(pages) <= 5
     assert 'Only "With a seventh unit" meets the target.' in words(pages[0])
     assert "Francis: Count 4 5" in words(pages[0])
     assert "".join(pages).count("Method and assumptions") == 1
@@ -63,8 +63,12 @@ def test_a_comparison_leads_with_the_cases_side_by_side(qapp):
 
 def test_a_test_plan_is_whole_in_its_summary(qapp):
     content = examples_of("test_plan")[0].content()
-    plan = "".join(pages_of(content)).partition("Plan by line")[2]
-    assert [line["name"] for line in content["test_plan"][0]["lines"] if line["name"] not in plan] == []
+    pages = pages_of(content)
+    coming, _, plan = "".join(pages).partition("Tests in the year from 2027-01-01")[2].partition("Plan by line")
+    lines = content["test_plan"][0]["lines"]
+    assert [line for line in lines if words(f"{line['name']} {line['line_faults']}") not in words(plan)] == []
+    assert len(re.findall(r"2027-\d\d-\d\d", coming)) == reliagui.solve(reliagui.build(content)[0]).schedule.workload[0]
+    assert len(pages) == 2
 
 
 def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
@@ -72,6 +76,7 @@ def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
     pages = pages_of(stations(("Long", {"machines": machines, "notes": "A remark.\n" * 2000})))
     assert len(pages) == 2
     assert re.search(r"The first \d+ of 300 rows; the full report has more", "".join(pages))
+    assert 'for lack of room: the method with its assumptions and "Cost by machine"' in words(pages[1])
 
 
 @pytest.mark.parametrize(
@@ -177,7 +182,7 @@ def test_a_range_stays_a_range_in_a_summary_workbook():
 def test_the_common_first_page_has_the_key_figures_of_each_station_and_still_its_chart(qapp):
     first = words(pages_of(example("station", "Hydro").content(), paper="Letter")[0])
     assert first.count("energy not served") == 2
-    assert "risk through the year" in first
+    assert "add up through the year, by case" in first
 
 
 @pytest.mark.parametrize(

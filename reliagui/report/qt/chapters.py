@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from reliagui.formatting import listed
+from reliagui.problems import quoted
 from reliagui.report.diagram import Diagram
 from reliagui.report.dossier import Chapter, Dossier, Section
 from reliagui.report.gantt import Gantt
@@ -30,15 +31,21 @@ class _Allowance:
 
     input_rows: int = 200
     result_rows: int = 16
+    first_work_rows: int = 200
+    """Of the first list of work, which is the most pressing."""
     work_rows: int = 200
     result_tables: int = _ALL
     turns_to_inputs: bool = True
     """Whether the decision has page 1 to itself."""
     has_method: bool = True
+    has_small_chart: bool = False
     has_tools: bool = True
     input_tables: int = _ALL
     findings: int = _ALL
     letters_of_notes: int = _ALL
+
+
+_IN_FULL = _Allowance()
 
 
 def _allowances(allowance: _Allowance) -> Iterable[_Allowance]:
@@ -47,13 +54,16 @@ def _allowances(allowance: _Allowance) -> Iterable[_Allowance]:
     yield (allowance := replace(allowance, turns_to_inputs=False))
     yield (allowance := replace(allowance, has_method=False))
     yield (allowance := replace(allowance, result_tables=min(2, allowance.result_tables)))
+    yield (allowance := replace(allowance, has_small_chart=True))
     yield (allowance := replace(allowance, result_tables=1, result_rows=10))
     for rows in (90, 72, 60, 48, 40, 32, 24, 18, 12, 6, 3):
         yield replace(allowance, input_rows=rows)
-    for rows in (48, 40, 32, 24, 18, 12):
+    for rows in (64, 56, 48, 44, 40, 36, 32, 28, 24, 18, 12):
         yield (allowance := replace(allowance, input_rows=6, work_rows=rows))
+    for rows in (160, 140, 120, 100, 80, 64, 48, 40, 32, 24, 18, 12):
+        yield (allowance := replace(allowance, first_work_rows=rows))
     yield (allowance := replace(allowance, has_tools=False, findings=8, letters_of_notes=1500))
-    yield (allowance := replace(allowance, work_rows=6, input_tables=5))
+    yield (allowance := replace(allowance, first_work_rows=6, work_rows=6, input_tables=5))
     yield replace(allowance, input_rows=3, result_tables=0, input_tables=2, findings=3, letters_of_notes=300)
 
 
@@ -119,9 +129,7 @@ class _Layout:
         if is_signed:
             decision.put_signatures(paper, self._dossier.cover.author)
 
-    def _decision(
-        self, paper: Paper, chapter: Chapter, most_findings: int = _ALL, has_page: bool = True
-    ) -> list[Block]:
+    def _decision(self, paper: Paper, chapter: Chapter, allowance: _Allowance = _IN_FULL) -> list[Block]:
         """Returns the charts that are now drawn."""
         dossier, own = self._dossier, chapter.why[1] if chapter.why else None
         leading, source = dossier.leading_chart or (None, None)
@@ -131,23 +139,23 @@ class _Layout:
         else:
             paper.heading(chapter.heading, CASE)
             paper.subject = chapter.report.title
-        decision.put_conclusion(paper, chapter, most_findings)
+        decision.put_conclusion(paper, chapter, allowance.findings)
         if self._is_single and (comparison := dossier.comparison_of(chapter)):
             decision.put_comparison(paper, comparison, leads=False)
             decision.put_differences(paper, comparison)
         is_on_overview = self._overview_has_chart and source is chapter
         chart = leading if self._is_single else None if is_on_overview else own
         if self._is_single:
-            decision.put_why(paper, chart, chapter.left_out, 0, may_turn=True, is_large=has_page)
+            stretch = 0 if allowance.has_small_chart else decision.stretch_of(chart, allowance.turns_to_inputs)
+            decision.put_why(paper, chart, chapter.left_out, 0, may_turn=True, stretch=stretch)
         elif chart:
-            put_chart(paper, chart, stretch=0.8)
+            put_chart(paper, chart, stretch=0 if allowance.has_small_chart else 0.8)
         drawn = [chart, own if source is chapter else None, leading if self._overview_has_chart else None]
         return [block for block in drawn if block]
 
-    def _begin_inputs(self, paper: Paper, turns: bool = True) -> None:
-        if turns and self._is_single and len(paper.pages) == 1 and Section.INPUTS in self._contents:
+    def _leave_page_1(self, paper: Paper) -> None:
+        if self._is_single and len(paper.pages) == 1 and Section.INPUTS in self._contents:
             paper.new_page()
-        paper.heading("Inputs", SECTION)
 
     def _notes(self, paper: Paper, chapter: Chapter, most_letters: int = _ALL) -> None:
         if notes := chapter.notes:
@@ -193,38 +201,53 @@ class _Layout:
 
     def _among_several(self, chapter: Chapter) -> _Allowance:
         """Page 1 has the results side by side, so a case gives up a table of its own to keep to one page."""
-        for count in (2, 1):
-            allowance = _Allowance(result_tables=count)
+        for count, is_small in ((2, False), (2, True), (1, True)):
+            allowance = _Allowance(result_tables=count, has_small_chart=is_small)
             if len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1:
                 return allowance
         return _Allowance(result_tables=2)
 
     def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[Part], paper: Paper) -> None:
         contents, elsewhere = self._contents, "the full report has more"
-        self._decision(paper, chapter, allowance.findings, allowance.turns_to_inputs)
-        self._begin_inputs(paper, allowance.turns_to_inputs)
+        self._decision(paper, chapter, allowance)
+        if allowance.turns_to_inputs:
+            self._leave_page_1(paper)
+        tables = chapter.summary_tables if Section.RESULTS in contents else ()
+        work = [table for table in tables if table.is_work_list]
+        results = [table for table in tables if not table.is_work_list]
+        room = max(0, allowance.result_tables - bool(work))
+        left_out = [quoted(table.title) for table in results[room:]]
+        paper.heading("Plan", SECTION)
+        for position, table in enumerate(work):
+            put_table(paper, table, allowance.work_rows if position else allowance.first_work_rows, elsewhere)
+        paper.heading("Inputs", SECTION)
         if Section.INPUTS in contents:
-            put_tables(paper, chapter.inputs[: allowance.input_tables], allowance.input_rows, elsewhere)
-            if more := chapter.inputs[allowance.input_tables :]:
-                paper.text(f"The full report has {len(more)} more tables of inputs.", SMALL, LIGHT.muted)
+            inputs = [table for table in chapter.inputs if all(own.stands_for != table.title for own in work)]
+            put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, elsewhere)
+            left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
             self._notes(paper, chapter, allowance.letters_of_notes)
         self._diagram(parts, paper)
         paper.heading("Results", SECTION)
-        for table in chapter.key_tables[: allowance.result_tables] if Section.RESULTS in contents else ():
-            put_table(paper, table, allowance.work_rows if table.is_work_list else allowance.result_rows, elsewhere)
+        for table in results[:room]:
+            put_table(paper, table, allowance.result_rows, elsewhere)
         if Section.TOOLS in contents and allowance.has_tools:
             for block in chapter.tool_blocks:
                 _put_block(paper, block, allowance.result_rows, 0.8)
+        elif Section.TOOLS in contents:
+            left_out += (quoted(block.title) for block in chapter.tool_blocks if isinstance(block, Chart | Table))
         if allowance.has_method:
             self._method(paper, chapter)
-        elif Section.METHOD in contents and self._is_single:
+        elif Section.METHOD in contents and chapter is self._dossier.alike(chapter)[-1]:
+            left_out.insert(0, "the method with its assumptions")
+        if left_out:
             paper.forget_headings()
-            paper.text("The method and its assumptions are in the full report.", SMALL, LIGHT.muted)
+            paper.text(f"Left to the full report, for lack of room: {listed(left_out, 8)}.", SMALL, LIGHT.muted)
         self._signatures(paper)
 
     def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:
         drawn = self._decision(paper, chapter)
-        self._begin_inputs(paper)
+        self._leave_page_1(paper)
+        paper.heading("Inputs", SECTION)
         if Section.INPUTS in self._contents:
             put_tables(paper, chapter.inputs, _INPUT_ROWS)
             self._notes(paper, chapter)

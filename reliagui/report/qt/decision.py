@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF
 
+from reliagui.formatting import counted
 from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier, SideBySide
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Table
@@ -11,12 +12,13 @@ from reliagui.report.palette import BLUE, GREEN, LIGHT
 from reliagui.report.qt.paper import BODY, CAPTION, SECTION, SMALL, Paper, broken, height_of, text_width
 from reliagui.report.qt.paper_pictures import heights_of, put_chart
 from reliagui.report.qt.paper_tables import put_table
+from reliagui.report.verdict import split_verdict
 
 SIGNATURES_HEIGHT = 92
 _LEFT_OUT = "What the model leaves out"
 _VERDICT_PIXELS = 15
 _DIFFERENCES, _COMPARED_ROWS = 6, 30
-_LONGEST_VERDICT = 600
+_SHORT_VERDICT, _LONGEST_VERDICT = 240, 600
 _FEW_CASES, _DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
@@ -49,6 +51,9 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
 def put_comparison(paper: Paper, comparison: SideBySide, leads: bool) -> None:
     """Where it `leads`, its conclusion is the verdict of the whole document."""
     notes = comparison.conclusion or (comparison.extremes if leads else [])
+    if leads and notes and len(notes[0].text) > _SHORT_VERDICT:
+        verdict, rest = split_verdict(notes[:1])
+        notes = [*filter(None, [verdict]), *rest, *notes[1:]]
     if leads and notes:
         _verdict(paper, notes.pop(0))
     elif not leads:
@@ -63,6 +68,9 @@ def put_differences(paper: Paper, comparison: SideBySide) -> None:
     for block in comparison.differing:
         if isinstance(block, Table) and is_on_first_page(block):
             put_table(paper, block, _DIFFERENCES)
+        elif isinstance(block, Table):
+            inputs = counted(len(block.rows), "input")
+            paper.text(f'The cases differ in {inputs}: see "{block.title}" in the full report.', SMALL, LIGHT.muted)
 
 
 def is_on_first_page(differences: Block) -> bool:
@@ -70,15 +78,18 @@ def is_on_first_page(differences: Block) -> bool:
     return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
 
 
+def stretch_of(chart: Chart | Gantt | None, has_page: bool) -> float:
+    return _STRETCHES[isinstance(chart, Chart) and not chart.categories, has_page]
+
+
 def put_why(
-    paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool, is_large: bool = True
+    paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool, stretch: float
 ) -> bool:
     """The chart takes what the page has left. Returns whether it was drawn."""
     leaving += height_of(left_out, paper.width, BODY) + 35
     is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
     if chart and is_drawn:
-        has_curves = isinstance(chart, Chart) and not chart.categories
-        put_chart(paper, chart, leaving, _STRETCHES[has_curves, is_large])
+        put_chart(paper, chart, leaving, stretch)
     if left_out:
         paper.heading(_LEFT_OUT)
         paper.text(left_out)
@@ -100,13 +111,16 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
         is_roomy = len(dossier.chapters) <= _FEW_CASES
         has_figures = not comparison or (is_roomy and not comparison.leads_with_key_figures)
         for chapter in chapters:
-            _in_brief(paper, chapter, has_figures, is_roomy)
+            # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
+            is_in_table = comparison and not is_roomy and not comparison.leads_with_key_figures
+            if not is_in_table or chapter.report.band_note or any(note.warning for note in chapter.conclusion[1]):
+                _in_brief(paper, chapter, has_figures, is_roomy)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
         paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
     chart = dossier.leading_chart[0] if dossier.leading_chart else None
-    return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False)
+    return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False, stretch=stretch_of(chart, True))
 
 
 def _in_brief(paper: Paper, chapter: Chapter, has_figures: bool, is_roomy: bool) -> None:

@@ -13,7 +13,7 @@ from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, t
 
 _PAD, _LINE, _ROW_PAD = 5, 13, 3
 _MOST_BANDS, _GUTTER = 3, 18
-_LONGEST_CELL = 600
+_LONGEST_CELL, _MOST_LINES = 2000, 24
 _KEPT_WHOLE, _FEWEST_APART = 12, 3
 """A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
 
@@ -120,7 +120,8 @@ def _band(
 
     def lines_of(cells: Sequence[str], bold: bool = False) -> list[Sequence[str]]:
         checkpoint()
-        return [broken(cells[position], width - 2 * _PAD, SMALL, bold)[:24] for position, width in widths.items()]
+        wrapped = (broken(cells[position], width - 2 * _PAD, SMALL, bold) for position, width in widths.items())
+        return [lines if len(lines) <= _MOST_LINES else (*lines[: _MOST_LINES - 1], "…") for lines in wrapped]
 
     def height(cells: list[Sequence[str]]) -> float:
         return _LINE * max(map(len, cells)) + _ROW_PAD

@@ -26,6 +26,7 @@ from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
 from reliagui.studies.station.findings import findings, passing_firm_mw, passing_peak_mw
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.load import hours_text
+from reliagui.studies.station.load_curve import load_curve_blocks
 from reliagui.studies.station.method import method
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.states import StateSpace
@@ -78,6 +79,8 @@ def report(result: StationResult) -> Report:
     if len(shown) == len(labels):
         shown.remove("all_working")
     states, year = StateSpace(result), year_pages(result)
+    is_steady = bool(result.constant_load and result.constant_load > 0) and not result.study.has_overhauls
+    curve = partial(load_curve_blocks, result)
     pages = [
         *(year if result.study.has_overhauls else ()),
         Page("Output", "Machines working", partial(_working, result)),
@@ -85,6 +88,7 @@ def report(result: StationResult) -> Report:
         Page("Output", "Costliest machine", partial(_ranking, result), role=Role.KEY),
         Page("Capacity", "Capacity table", partial(_capacity, result), overlay=True),
         Page("Load", "Load indices", partial(_indices, result), role=Role.KEY),
+        *([Page("Load", "Risk against load", curve, overlay=True, role=Role.WHY)] if is_steady else ()),
         Page("Load", "Load duration", partial(_load_duration, result), role=Role.WHY),
         Page("Load", "Capacity credit", partial(credit_blocks, result)),
         *(() if result.study.has_overhauls else year),

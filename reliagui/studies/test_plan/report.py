@@ -34,6 +34,7 @@ from reliagui.studies.test_plan.findings import (
     workload_note,
 )
 from reliagui.studies.test_plan.inputs import SIDES, PlanStudy
+from reliagui.studies.test_plan.summary import summary_tables
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
 _LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")
@@ -58,7 +59,9 @@ def report(result: PlanResult) -> Report:
         Page("Workload", "Workload by year", partial(_workload, result)),
         Page("Due list", "Due list", partial(_due_list, result)),
     ]
-    return Report(_headline(result), partial(findings, result), pages, _METHOD)
+    return Report(
+        _headline(result), partial(findings, result), pages, _METHOD, in_summary=partial(summary_tables, result)
+    )
 
 
 def _headline(result: PlanResult) -> list[KeyFigure]:
