@@ -1,159 +1,17 @@
-"""Kinds of input field. A field's label, unit, range and help are declared once, here, for forms and messages."""
+"""Fields that hold a number: a rate, a time, a share, a plain number or a count."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any, ClassVar
-
-from pydantic import Field
-from pydantic_core import CoreSchema, core_schema
+from typing import ClassVar
 
 from reliagui import formatting, quantities
-from reliagui.inputs.plausible import Usual
+from reliagui.inputs.fields.base import Value
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, split_range, unit_of
 from reliagui.report.model import Abridged
-
-
-def by_default(typed: object) -> Any:
-    """A default written as a user would type it."""
-    return Field(default=typed, validate_default=True)
-
-
-@dataclass(frozen=True, eq=False)
-class Described:
-    """A field that holds other fields: a nested table, or a list of rows that are each called a `noun`."""
-
-    label: str
-    help: str = ""
-    noun: str = field(default="", kw_only=True)
-
-
-@dataclass(frozen=True, eq=False)
-class Value(Described):
-    """A field that the user types. It is stored as typed, and `read` gives its meaning or refuses it."""
-
-    unit: str = ""
-    usual: Usual | None = field(default=None, kw_only=True)
-    """A value outside this span is accepted with a warning."""
-    has_numbers: ClassVar[bool] = False
-    """Whether the user's decimal mark matters in its text."""
-
-    def read(self, stored: object) -> Any:
-        raise NotImplementedError
-
-    def doubt(self, stored: object) -> str:
-        """Why a value that is allowed may still be a slip, or "" when there is no reason to think so."""
-        return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
-
-    def from_typing(self, text: str, unit: str = "") -> object:
-        """What to store for text typed into a field that shows `unit`."""
-        return text
-
-    def as_typed(self, stored: object) -> str:
-        return str(stored)
-
-    def other_reading(self, stored: object) -> str:
-        return ""
-
-    def shown_unit(self, stored: object) -> str:
-        """The unit that a bare number takes when it replaces `stored`."""
-        return ""
-
-    def hint(self, stored: object) -> str:
-        """What stands beside the value."""
-        return self.other_reading(stored)
-
-    def default_on_show(self, default: object) -> object:
-        return default
-
-    def has_shape(self, stored: object) -> bool:
-        """Whether a form can show this, right or wrong."""
-        return not isinstance(stored, list | dict)
-
-    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.read)
-
-
-@dataclass(frozen=True, eq=False)
-class Text(Value):
-    may_be_empty: bool = False
-
-    def read(self, stored: object) -> str:
-        if not isinstance(stored, str):
-            raise Refusal(f"{quoted(stored)} must be text, in quotation marks")
-        if not stored.strip() and not self.may_be_empty:
-            raise Refusal("it is empty")
-        return stored
-
-    def has_shape(self, stored: object) -> bool:
-        return isinstance(stored, str)
-
-
-@dataclass(frozen=True, eq=False)
-class NumbersAsText(Text):
-    """One or more values that are read later, once it is known what they are values of."""
-
-    has_numbers: ClassVar[bool] = True
-
-
-@dataclass(frozen=True, eq=False)
-class Names(Value):
-    def read(self, stored: object) -> tuple[str, ...]:
-        if not isinstance(stored, list) or not self.has_shape(stored):
-            raise Refusal(f'{quoted(stored)} must be a list of names, such as ["a", "b"]')
-        return tuple(stored)
-
-    def from_typing(self, text: str, unit: str = "") -> object:
-        return [name.strip() for name in text.split(";" if ";" in text else ",") if name.strip()]
-
-    def as_typed(self, stored: object) -> str:
-        names = stored if isinstance(stored, list) else []
-        return "; ".join(names) + ";" * (len(names) == 1) if any("," in name for name in names) else ", ".join(names)
-
-    def has_shape(self, stored: object) -> bool:
-        return isinstance(stored, list) and all(isinstance(name, str) for name in stored)
-
-
-@dataclass(frozen=True, eq=False)
-class Flag(Value):
-    def read(self, stored: object) -> bool:
-        if not isinstance(stored, bool):
-            raise Refusal(f"{quoted(stored)} must be true or false, without quotation marks")
-        return stored
-
-    def from_typing(self, text: str, unit: str = "") -> object:
-        word = text.lower()
-        return True if word in ("true", "yes", "x", "1") else False if word in ("false", "no", "0") else text
-
-    def as_typed(self, stored: object) -> str:
-        return ("yes" if stored else "no") if isinstance(stored, bool) else str(stored)
-
-
-@dataclass(frozen=True, eq=False)
-class Choice(Value):
-    options: Mapping[str, str] = field(default_factory=dict)
-    """What is stored, and what the user sees for it."""
-
-    def read(self, stored: object) -> str:
-        if not isinstance(stored, str) or stored not in self.options:
-            raise Refusal(f"{quoted(stored)} is not one of {', '.join(map(quoted, self.options))}")
-        return stored
-
-    def from_typing(self, text: str, unit: str = "") -> object:
-        """The first letters are enough."""
-        fitting = (key for key, label in self.options.items() if label.lower().startswith(text.lower()))
-        return text.lower() if text.lower() in self.options else next(fitting, text) if text else text
-
-    def as_typed(self, stored: object) -> str:
-        return self.options.get(str(stored), str(stored))
-
-    def has_shape(self, stored: object) -> bool:
-        return isinstance(stored, str)
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,6 +90,9 @@ class Rate(Numeric):
         if not rate and not self.may_be_zero:
             raise Refusal(f"{quoted(stored)} means that it never happens; it must be above 0")
         return rate
+
+    def as_judged(self, value: float) -> float:
+        return 1 / value
 
     def other_reading(self, stored: object) -> str:
         rate = self.read(stored)
@@ -358,21 +219,3 @@ class Count(Number):
         count = self.read(stored)
         moved = round(count * factor)
         return max(int(self.least), moved if moved != count else count + (factor > 1) - (factor < 1))
-
-
-@lru_cache(2**15, typed=True)
-def _doubt(described: Value, stored: str | float) -> str:
-    """Remembered, because a table asks again for every row at every keystroke."""
-    value = try_to(described.read, stored)
-    if not described.usual or not value or not isinstance(value, int | float):
-        return ""
-    doubt = described.usual.doubt(1 / value if isinstance(described, Rate) else value)
-    return f"{quoted(stored)} is {doubt}; check the value and its unit" if doubt else ""
-
-
-def try_to(read: Callable[[object], Any], stored: object) -> Any:
-    """None in place of a refusal, for callers that only decorate."""
-    try:
-        return read(stored)
-    except Refusal:
-        return None

@@ -1,0 +1,23 @@
+"""Kinds of input field. A field's label, unit, range and help are declared once, for forms and messages."""
+
+from reliagui.inputs.fields.base import Described, Value, by_default, try_to
+from reliagui.inputs.fields.numeric import Count, Number, Numeric, Rate, Share, Time
+from reliagui.inputs.fields.words import Choice, Flag, Names, NumbersAsText, Text
+
+__all__ = [
+    "Choice",
+    "Count",
+    "Described",
+    "Flag",
+    "Names",
+    "Number",
+    "NumbersAsText",
+    "Numeric",
+    "Rate",
+    "Share",
+    "Text",
+    "Time",
+    "Value",
+    "by_default",
+    "try_to",
+]

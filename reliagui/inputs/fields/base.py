@@ -1,0 +1,96 @@
+"""What every field has."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from pydantic import Field
+from pydantic_core import CoreSchema, core_schema
+
+from reliagui.inputs.plausible import Usual
+from reliagui.problems import Refusal, quoted
+
+
+def by_default(typed: object) -> Any:
+    """A default written as a user would type it."""
+    return Field(default=typed, validate_default=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    """A field that holds other fields: a nested table, or a list of rows that are each called a `noun`."""
+
+    label: str
+    help: str = ""
+    noun: str = field(default="", kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Value(Described):
+    """A field that the user types. It is stored as typed, and `read` gives its meaning or refuses it."""
+
+    unit: str = ""
+    usual: Usual | None = field(default=None, kw_only=True)
+    """A value outside this span is accepted with a warning."""
+    has_numbers: ClassVar[bool] = False
+    """Whether the user's decimal mark matters in its text."""
+
+    def read(self, stored: object) -> Any:
+        raise NotImplementedError
+
+    def doubt(self, stored: object) -> str:
+        """Why a value that is allowed may still be a slip, or "" when there is no reason to think so."""
+        return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
+
+    def as_judged(self, value: float) -> float:
+        """In the terms of its `usual` span."""
+        return value
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        """What to store for text typed into a field that shows `unit`."""
+        return text
+
+    def as_typed(self, stored: object) -> str:
+        return str(stored)
+
+    def other_reading(self, stored: object) -> str:
+        return ""
+
+    def shown_unit(self, stored: object) -> str:
+        """The unit that a bare number takes when it replaces `stored`."""
+        return ""
+
+    def hint(self, stored: object) -> str:
+        """What stands beside the value."""
+        return self.other_reading(stored)
+
+    def default_on_show(self, default: object) -> object:
+        return default
+
+    def has_shape(self, stored: object) -> bool:
+        """Whether a form can show this, right or wrong."""
+        return not isinstance(stored, list | dict)
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+
+@lru_cache(2**15, typed=True)
+def _doubt(described: Value, stored: str | float) -> str:
+    """Remembered, because a table asks again for every row at every keystroke."""
+    value = try_to(described.read, stored)
+    if not described.usual or not value or not isinstance(value, int | float):
+        return ""
+    doubt = described.usual.doubt(described.as_judged(value))
+    return f"{quoted(stored)} is {doubt}; check the value and its unit" if doubt else ""
+
+
+def try_to(read: Callable[[object], Any], stored: object) -> Any:
+    """None in place of a refusal, for callers that only decorate."""
+    try:
+        return read(stored)
+    except Refusal:
+        return None

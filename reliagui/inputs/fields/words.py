@@ -1,0 +1,87 @@
+"""Fields that hold words: a text, names, a yes or no, or one of a few choices."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from reliagui.inputs.fields.base import Value
+from reliagui.problems import Refusal, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Value):
+    may_be_empty: bool = False
+
+    def read(self, stored: object) -> str:
+        if not isinstance(stored, str):
+            raise Refusal(f"{quoted(stored)} must be text, in quotation marks")
+        if not stored.strip() and not self.may_be_empty:
+            raise Refusal("it is empty")
+        return stored
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, str)
+
+
+@dataclass(frozen=True, eq=False)
+class NumbersAsText(Text):
+    """One or more values that are read later, once it is known what they are values of."""
+
+    has_numbers: ClassVar[bool] = True
+
+
+@dataclass(frozen=True, eq=False)
+class Names(Value):
+    def read(self, stored: object) -> tuple[str, ...]:
+        if not isinstance(stored, list) or not self.has_shape(stored):
+            raise Refusal(f'{quoted(stored)} must be a list of names, such as ["a", "b"]')
+        return tuple(stored)
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        return [name.strip() for name in text.split(";" if ";" in text else ",") if name.strip()]
+
+    def as_typed(self, stored: object) -> str:
+        names = stored if isinstance(stored, list) else []
+        return "; ".join(names) + ";" * (len(names) == 1) if any("," in name for name in names) else ", ".join(names)
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, list) and all(isinstance(name, str) for name in stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Flag(Value):
+    def read(self, stored: object) -> bool:
+        if not isinstance(stored, bool):
+            raise Refusal(f"{quoted(stored)} must be true or false, without quotation marks")
+        return stored
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        word = text.lower()
+        return True if word in ("true", "yes", "x", "1") else False if word in ("false", "no", "0") else text
+
+    def as_typed(self, stored: object) -> str:
+        return ("yes" if stored else "no") if isinstance(stored, bool) else str(stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Value):
+    options: Mapping[str, str] = field(default_factory=dict)
+    """What is stored, and what the user sees for it."""
+
+    def read(self, stored: object) -> str:
+        if not isinstance(stored, str) or stored not in self.options:
+            raise Refusal(f"{quoted(stored)} is not one of {', '.join(map(quoted, self.options))}")
+        return stored
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        """The first letters are enough."""
+        fitting = (key for key, label in self.options.items() if label.lower().startswith(text.lower()))
+        return text.lower() if text.lower() in self.options else next(fitting, text) if text else text
+
+    def as_typed(self, stored: object) -> str:
+        return self.options.get(str(stored), str(stored))
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, str)
