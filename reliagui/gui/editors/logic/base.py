@@ -5,21 +5,20 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QLayout, QMenu, QSizePolicy
+from PySide6.QtWidgets import QLayout
 
-from reliagui.formatting import listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, OutlineCanvas
 from reliagui.gui.editors.logic.commands import Commands
-from reliagui.gui.editors.logic.dialogs import name_finder
 from reliagui.gui.editors.logic.drops import Drop
 from reliagui.gui.editors.logic.folding import Folding
-from reliagui.gui.editors.logic.panes import LowerPane, toolbar_of
+from reliagui.gui.editors.logic.footer import STARTING_ADVICE, Finder, StatusLine
+from reliagui.gui.editors.logic.panes import LowerPane
 from reliagui.gui.editors.logic.properties import Properties
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
-from reliagui.gui.widgets.basic import Label, action, button, column, panel, row, tooltip
+from reliagui.gui.widgets.basic import action, button, column, panel, row
 from reliagui.report.diagram import Diagram, Point, keys_in
 from reliagui.studies.logic import placing
 from reliagui.studies.logic.editing import Occurrence
@@ -28,10 +27,6 @@ from reliagui.studies.logic.lighting import lit_by
 from reliagui.studies.logic.outline import Outline, Words
 from reliagui.studies.logic.placing import Way
 
-_ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
-_EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
-_FOLDED_ADVICE = "Double-click a triangle to open it."
-_STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
 _MARGINS = 44
 """Around the picture, and a scroll bar."""
 
@@ -50,22 +45,16 @@ class LogicEditor(BaseEditor):
         for signal in (case.changed, case.checked, case.annotated):
             signal.connect(self._redraw)
         self.canvas = OutlineCanvas()
-        self.status = Label(tone="muted", wrap=True, scale=0.92)
-        self.status.setFixedHeight(2 * self.status.fontMetrics().height())
-        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.status = StatusLine()
         self.outline = Outline({}, self.words)
         self._folding = Folding()
         self._is_untouched = True
-        self._listed: list[str] = []
-        self.finder = name_finder()
-        self.finder.setAccessibleName("Find")
-        self.finder.setToolTip(tooltip("Find anything by name, including what is outside the top (Ctrl+F)."))
-        if line := self.finder.lineEdit():
-            line.setPlaceholderText("Find…")
+        self._finder = Finder()
+        self.finder = self._finder.box
         self.commands = Commands(self)
         self.back = action(self, "Up", self._go_up, None, "Show the level above, or the top")
         self._collapse = self.commands.plain("Collapse", self._toggle_shut, "Space")
-        self.addAction(action(self, "Find", self._start_finding, "Ctrl+F"))
+        self.addAction(action(self, "Find", self._finder.start, "Ctrl+F"))
 
         self.properties = Properties(case, self.words, self.laws, self.kinds)
         self.tables = LowerPane(case, self.properties)
@@ -98,8 +87,6 @@ class LogicEditor(BaseEditor):
 
     def arrange(self, settings: QLayout, adding: Sequence[QAction]) -> None:
         commands, canvas = self.commands, self.canvas
-        building = [*adding, commands.make.menuAction(), commands.duplicate, commands.share]
-        clipboard = [commands.copy, commands.paste.menuAction(), commands.remove]
         properties = action(canvas, "Properties", self.edit_properties, local=True)
         properties.setShortcuts([QKeySequence(keys) for keys in ("Return", "Enter", "F2")])
         others = [
@@ -109,14 +96,7 @@ class LogicEditor(BaseEditor):
             commands.plain("Show from here", lambda: self._show_from(self.spot.name), "Ctrl+Return"),
             commands.plain("Make this the top", lambda: self.case.set(("top",), self.spot.name or None, "top")),
         ]
-        self.menu = QMenu("More", self)
-        moving = [commands.cut, *clipboard, commands.reuse, *commands.shifts]
-        for section in (building, moving, others, [canvas.fit_action, *canvas.picture_actions]):
-            self.menu.addActions(section)
-            self.menu.addSeparator()
-        canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        canvas.customContextMenuRequested.connect(lambda point: self.menu.popup(canvas.mapToGlobal(point)))
-        self.toolbar = toolbar_of(building, [*clipboard, self.menu.menuAction()])
+        self.menu, self.toolbar = commands.offered(adding, others)
 
         self._back_button = button(self.back)
         larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
@@ -154,8 +134,7 @@ class LogicEditor(BaseEditor):
         return Occurrence(spot.name, self.outline.place_of(spot.name)) if is_on_show else spot
 
     def tell(self, remark: str) -> None:
-        self.status.say(remark, "warning")
-        self.status.setToolTip(tooltip(remark))
+        self.status.tell(remark)
 
     def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
         if spot.place and spot.place[0] in self._folding.folded:
@@ -183,10 +162,6 @@ class LogicEditor(BaseEditor):
         self.canvas.follow_name(old, new)
         self._folding.follow_name(old, new)
 
-    def _start_finding(self) -> None:
-        self.finder.setFocus()
-        self.finder.clearEditText()
-
     def _on_resize(self) -> None:
         self.tables.share_height()
         if self._is_untouched:
@@ -209,11 +184,11 @@ class LogicEditor(BaseEditor):
         if is_first:
             canvas.show_start()
             self._is_untouched = True
-            self.status.say(_FOLDED_ADVICE if self._folding.folded else _ADVICE, "muted")
+            self.status.advise(is_folded=bool(self._folding.folded))
         if is_first and {**case.raw, "name": ""} == {**case.kind.blank, "name": ""}:
             canvas.choose(Occurrence(next(iter(outline.leaves))))
             canvas.setFocus()
-            self.tell(_STARTING_ADVICE)
+            self.tell(STARTING_ADVICE)
         self._back_button.setVisible(bool(self._folding.root))
         self._follow_selection()
 
@@ -245,13 +220,8 @@ class LogicEditor(BaseEditor):
                 self._follow_name(old, new)  # In a table, or by Undo.
         self._folding.fold_large_paste(self.outline, outline)
         self.outline, self._is_untouched = outline, False
-        self.status.say(_ADVICE if outline.top else _EMPTY_ADVICE, "muted")
-        self.status.setToolTip("")
-        if after != self._listed:
-            self._listed = after
-            self.finder.clear()
-            self.finder.addItems(after)
-            self.finder.setCurrentIndex(-1)
+        self.status.advise(is_empty=not outline.top)
+        self._finder.offer(after)
 
     def _on_select(self, key: str) -> None:
         may_peek = self._folding.folded and not self.canvas.hasFocus()
@@ -260,12 +230,9 @@ class LogicEditor(BaseEditor):
             self._redraw()
         self.canvas.select(key)
         self._follow_selection()
-        if members := keys_in(key):
-            self.status.say(f"Lit: {listed(members, 8)}.", "muted")
-            for shape in filter(None, map(self.canvas.shape_of, reversed(members))):
-                self.canvas.reveal(shape)
-        elif self.status.text().startswith("Lit: "):
-            self.status.say(_ADVICE, "muted")
+        self.status.name_lit(members := keys_in(key))
+        for shape in filter(None, map(self.canvas.shape_of, reversed(members))):
+            self.canvas.reveal(shape)
 
     def _on_pick(self) -> None:
         self._folding.keep_peeked_open()

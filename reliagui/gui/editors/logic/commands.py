@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import ClassVar, Protocol
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QToolBar
 
 from reliagui.formatting import listed
 from reliagui.gui.document.case import Case
@@ -14,7 +14,9 @@ from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
 from reliagui.gui.editors.logic.dialogs import ReuseDialog
 from reliagui.gui.editors.logic.drops import Drop, Manner
-from reliagui.gui.widgets.basic import Label, action, sentence, tooltip
+from reliagui.gui.editors.logic.footer import StatusLine
+from reliagui.gui.editors.logic.panes import toolbar_of
+from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.problems import Refusal
 from reliagui.report.diagram import Point
 from reliagui.studies.logic import building
@@ -48,7 +50,7 @@ class Host(Protocol):
     case: Case
     canvas: OutlineCanvas
     outline: Outline
-    status: Label
+    status: StatusLine
 
     @property
     def spots(self) -> list[Occurrence]: ...
@@ -108,6 +110,19 @@ class Commands(QObject):
     def adding(self, text: str, edit: Edit, keys: str, tip: str) -> QAction:
         self._beginning.append(self.edit(text, edit, keys, tip))
         return self._beginning[-1]
+
+    def offered(self, adding: Sequence[QAction], others: Sequence[QAction]) -> tuple[QMenu, QToolBar]:
+        """The menu has them all, and is also that of a right click. The toolbar has the most used."""
+        canvas, menu = self._canvas, QMenu("More", self._canvas)
+        shaping = [*adding, self.make.menuAction(), self.duplicate, self.share]
+        clipboard = [self.copy, self.paste.menuAction(), self.remove]
+        moving = [self.cut, *clipboard, self.reuse, *self.shifts]
+        for section in (shaping, moving, others, [canvas.fit_action, *canvas.picture_actions]):
+            menu.addActions(section)
+            menu.addSeparator()
+        canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        canvas.customContextMenuRequested.connect(lambda point: menu.popup(canvas.mapToGlobal(point)))
+        return menu, toolbar_of(shaping, [*clipboard, menu.menuAction()])
 
     def enable(self) -> None:
         editor, has_selection = self._editor, bool(self._editor.spots)
