@@ -16,6 +16,7 @@ from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint, step
+from reliagui.project.cautions import cautions_about
 from reliagui.project.figures import doubt_about, figure_of
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
@@ -134,7 +135,8 @@ class Project:
         from reliagui.project.reporting import report_of  # With it come all the tools.
 
         result = self.result(case)
-        return report_of(result, partial(self.compared, case), unused_tools, variants_of(self, case))
+        compared, cautions = partial(self.compared, case), cautions_about(self, case)
+        return report_of(result, compared, unused_tools, variants_of(self, case), cautions)
 
     def reports(self, cases: Sequence[CaseId] | None = None) -> list[Report]:
         """Of all the cases by default, with each problem named by its case."""

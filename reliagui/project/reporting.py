@@ -25,6 +25,7 @@ def report_of(
     compared: Callable[[], Sequence[Result[Any]]] = tuple,
     unused_tools: bool = False,
     variants: Variants | None = None,
+    cautions: Sequence[Note] = (),
 ) -> Report:
     """`compared` gives the results that Compare puts side by side."""
     study = result.study
@@ -47,7 +48,7 @@ def report_of(
 
     def findings() -> list[Note]:
         doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
-        return [*report.findings(), *doubts]
+        return [*report.findings(), *cautions, *doubts]
 
     whole = replace(
         report,

@@ -1,14 +1,19 @@
 """A station whose machines take their figures from a log, as links."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 
-from reliagui.formatting import listed
+from reliagui.formatting import counted, listed, percent
 from reliagui.inputs.case import origin_note
-from reliagui.inputs.links import Link
+from reliagui.inputs.links import Link, link_in
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
+from reliagui.problems import Refusal, Remedy, quoted
+from reliagui.report.model import Note
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.indices import Indices
+
+_OUTAGE_FIGURES = {"forced_outage_rate": "eford", "repair": "repair_h"}
+"""A machine's keys, and the results of a log that they take."""
 
 
 def has_outage_figures(indices: Indices) -> bool:
@@ -27,7 +32,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
 
     def figures(unit: str | None) -> AsTyped:
         source = unit if unit is not None and has_outage_figures(result.units[unit]) else None
-        outages = assumed or {"forced_outage_rate": link("eford", source), "repair": link("repair_h", source)}
+        outages = assumed or {key: link(figure, source) for key, figure in _OUTAGE_FIGURES.items()}
         return {**outages, "overhaul": link("overhaul_h", unit)}
 
     rows: dict[object, list[int]] = defaultdict(list)
@@ -51,4 +56,27 @@ def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:
     if pooled or not borrowing:
         return ""
     lack = "no forced outage" + ", or no service" * any(result.units[name].forced_outages for name in borrowing)
-    return f"The pooled outage rate and repair time stand in for {listed(borrowing)}, with {lack} in the log."
+    return f"The pooled outage rate and repair time stand in for {listed(borrowing)}, with {lack} at the time."
+
+
+def outgrown_loans(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
+    """A warning for each machine that follows the pooled figures although its unit now has figures of its own.
+
+    The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that names none.
+    """
+    for position, machine in enumerate(station.get("machines", [])):
+        own = link_in(machine.get("overhaul"))
+        if not own or own.kind != "outage_log" or own.row is None:
+            continue
+        borrowed = {
+            key: figure
+            for key, figure in _OUTAGE_FIGURES.items()
+            if link_in(machine.get(key)) == own._replace(result=f"pooled.{figure}", row=None)
+        }
+        if borrowed and has_outage_figures(unit := log_of(own).units[own.row]):
+            links = {key: own._replace(result=figure).stored for key, figure in borrowed.items()}
+            text = (
+                f"{machine.get('name', own.row)} still takes pooled figures, although the log now has "
+                f"{counted(unit.forced_outages, 'forced outage')} of its own, with an EFORd of {percent(unit.eford)}."
+            )
+            yield Note(text, warning=True, remedy=Remedy("Use its own", ("machines", position), machine | links))

@@ -74,6 +74,20 @@ def test_a_station_follows_its_log_and_a_quiet_unit_takes_the_pooled_figures(use
     assert [1 / m.repair for m in study_of(user, "station").machines] == exactly([96, 96])
 
 
+def test_a_quiet_unit_that_gets_an_outage_is_offered_its_own_figures(user):
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP])
+    with user.answering(accept):
+        user.click("Make a station")
+    assert "still takes pooled" not in user.results.findings.text
+    user.open_tab("Records")
+    user.editor.case.set(("events",), [TRIP, {**TRIP, "unit": "B", "start": "2023-03-01", "end": "2023-03-11"}], "add")
+    user.open_tab("Station")
+    assert "B still takes pooled figures, although the log now has 1 forced outage" in user.results.findings.text
+    user.click("Use its own")
+    assert [1 / m.repair for m in study_of(user, "station").machines] == exactly([48, 240])
+    assert "still takes pooled" not in user.results.findings.text
+
+
 def test_a_pooled_station_has_a_row_for_each_size(user):
     overhaul = {"unit": "B", "kind": "planned", "start": "2023-06-01", "end": "2023-06-11"}
     user.give("outage_log", **YEAR, units=UNITS, events=[TRIP, overhaul])

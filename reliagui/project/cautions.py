@@ -1,0 +1,27 @@
+"""Warnings about a case that only the cases it links to can give."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reliagui.inputs.links import Link, link_in
+from reliagui.project.graph import CaseId
+from reliagui.report.model import Note
+
+if TYPE_CHECKING:
+    from reliagui.project.project import Project
+
+
+def cautions_about(project: Project, case: CaseId) -> list[Note]:
+    links = (link_in(use.stored) for use in project.graph.uses(case))
+    if case.kind != "station" or not any(link and link.kind == "outage_log" for link in links):
+        return []
+    from reliagui.studies.outage_log.analysis import LogResult
+    from reliagui.studies.outage_log.conversions import outgrown_loans
+
+    def log_of(link: Link) -> LogResult:
+        result = project.result(project.graph.source_of(link))
+        assert isinstance(result, LogResult)
+        return result
+
+    return list(outgrown_loans(project.typed(case), log_of))
