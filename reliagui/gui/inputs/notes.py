@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QRect, Qt, QTimer
 from PySide6.QtGui import QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
@@ -31,7 +31,7 @@ class _NotesEdit(QPlainTextEdit):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit()
+        QTimer.singleShot(0, self, self._fit)  # A resize within this one would leave the text wrapped as it was.
 
     def _fit(self) -> None:
         metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - 2 * self.frameWidth() - 6, 0)

@@ -8,7 +8,7 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCursor, QKeySequence
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtWidgets import QToolButton, QToolTip
 
 from reliagui.gui.results.block_view import PictureView
 from reliagui.gui.widgets.basic import action, tooltip
@@ -48,6 +48,9 @@ class ChartView(PictureView):
         self.log_scale.setChecked(bool(self.chart.y.log))
         has_own_scale = block.y.weibull or block.y.style is Style.DATE
         self.log_scale.setEnabled(not (block.stacked or block.baseline or has_own_scale))
+        for holder in self.log_scale.associatedObjects():
+            if isinstance(holder, QToolButton):
+                holder.setVisible(self.log_scale.isEnabled())
         self.caption(block.title)
         self._draw()
 

@@ -73,7 +73,8 @@ class TableModel(QAbstractTableModel):
     def _tooltip(self, row: int, column: int) -> str:
         cell, shown = self.table.rows[row][column], self.shown(row)
         in_full = "" if cell is None else formatting.number(cell, 15) if isinstance(cell, float) else str(cell)[:2000]
-        asides = [f"{self.table.columns[other].heading}: {shown[other]}" for other in self.left_out if shown[other]]
+        left_out = ((self.table.columns[other], shown[other]) for other in self.left_out if shown[other])
+        asides = [f"{aside.heading}: {text}  {aside.help}".strip() for aside, text in left_out]
         return tooltip("\n".join(filter(None, [in_full, *asides])))
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QLocale, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
-from reliagui.formatting import whole
+from reliagui.formatting import listed, whole
 from reliagui.gui.inputs.grid_model import Index
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.column_fit import Need, fitted, roomy
@@ -83,7 +83,6 @@ class TableView(BlockView):
         scrolled = self.view.verticalScrollBar().value() if is_update else 0
         self._load(block, sorted_rows(block, *self._sorting) if self._sorting else range(len(block.rows)))
         self.view.verticalScrollBar().setValue(scrolled)
-        self.caption(block.title, block.note)
         self._measure()
         self._fit_columns()
 
@@ -222,6 +221,9 @@ class TableView(BlockView):
             view.setColumnWidth(position, width)
         self.model.headings = fit.headings
         self.model.left_out = [position for position, width in enumerate(fit.widths) if not width]
+        left_out = [self.table.columns[position].heading for position in self.model.left_out]
+        hint = f"Hover over a row for {listed(left_out)}." if left_out else ""
+        self.caption(self.table.title, f"{self.table.note} {hint}".strip())
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
         if view.wordWrap() or fit.cuts_text:
             view.setWordWrap(fit.cuts_text and len(self.table.rows) <= _MOST_ROWS_WRAPPED)

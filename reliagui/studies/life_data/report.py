@@ -92,7 +92,7 @@ def _estimates(result: LifeResult) -> Table:
         rows.append(["Mean life", result.mean_life_h / size, None, None, unit, "Of the Weibull law."])
     rows.append([_RATE.label, result.failures_per_yr, *result.failures_per_yr_bounds, "/yr", _RATE.help])
     columns = [Column("Figure", Style.TEXT), *map(Column, ("Estimate", "At least", "At most"))]
-    columns += [Column("Unit", Style.TEXT), Column("Meaning", Style.TEXT)]
+    columns += [Column("Unit", Style.TEXT), Column("Meaning", Style.TEXT, is_aside=True)]
     note = (
         f"Failed: {Style.COUNT.show(result.failures)}. Survived: {Style.COUNT.show(result.survivors)}. In service: "
         f"{duration(result.service_h)} in all. Bounds at {percent(result.study.confidence)} confidence."

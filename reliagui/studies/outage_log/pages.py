@@ -1,6 +1,7 @@
 """The pages of an outage log."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -79,7 +80,9 @@ def _table(title: str, of: str, rows: Sequence[tuple[str, Indices]], keys: str, 
         own = _COLUMNS[key]
         columns.append(Column(own.label, own.style, own.unit, MEANINGS.get(key, "")))
         if marked != key:
-            columns += [Column(end, own.style, own.unit, f"A bound of {own.label}.") for end in ("At least", "At most")]
+            is_second = any(column.label == "At least" for column in columns)
+            bound = partial(Column, style=own.style, unit=own.unit, help=f"A bound of {own.label}.", is_aside=is_second)
+            columns += [bound("At least"), bound("At most")]
         for row, (_, indices) in zip(cells, rows, strict=True):
             row.append(getattr(indices, key))
             if marked != key:

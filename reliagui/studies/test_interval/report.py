@@ -201,7 +201,7 @@ def _indices(result: IntervalResult) -> list[Block]:
         Column("Figure", Style.TEXT),
         *map(Column, places),
         Column("Unit", Style.TEXT),
-        Column("Meaning", Style.TEXT),
+        Column("Meaning", Style.TEXT, is_aside=True),
     ]
     styles = [Style.NUMBER, *(m.style for m in figures)]
     return [Table("The five indices", columns, rows, _untested_note(result), row_styles=styles)]

@@ -1,7 +1,9 @@
 import pytest
 
+from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of, questions_of
 from reliagui.gui.app.help import Manual
+from reliagui.gui.app.manual_search import search
 from reliagui.project.project import CaseId, Project
 from reliagui.studies.kinds import KIND_KEYS
 
@@ -58,7 +60,7 @@ def test_results_follow_a_decimal_comma_and_the_file_does_not(german, user, tmp_
     user.enter("machines", 0, 2, "1,7\n")
     assert user.figures()[:2] == ["5,05 MW", "97,06 %"]
     chart, table = user.results.page.views
-    assert table.table.shown(0)[1] == "9,706e-1"
+    assert table.table.shown(0)[1] == "0,9706"
     assert "0,2" in [label.get_text() for label in chart.drawing.axes.get_yticklabels()]
     user.save_as(tmp_path / "plant.relia")
     assert "5,05" not in (tmp_path / "plant.relia").read_text(encoding="utf-8")
@@ -82,3 +84,8 @@ def test_both_cases_of_a_comparison_are_in_view_on_half_a_screen(start):
     by_case, figures = (table.view for table in user.results.page.views)
     assert by_case.rowViewportPosition(1) + by_case.rowHeight(1) <= by_case.viewport().height()
     assert figures.horizontalHeader().length() <= figures.viewport().width()
+
+
+@pytest.mark.parametrize(("word", "page"), [("load", "loads.md"), ("link", "links.md"), ("report", "report.md")])
+def test_the_page_that_is_about_a_word_is_found_first(word, page):
+    assert search(sorted(path.name for path in MANUAL.glob("*.md")), word)[0].page == page
