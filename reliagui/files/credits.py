@@ -11,6 +11,8 @@ from reliagui.inputs.typed import AsTyped, value_at, with_value
 
 _LAYOUT = ("position", "collapsed")
 _ANYONES_NOTE = "The rates are illustrative."
+_ALSO_SAVED_AS = {"Three machines": {"load": 150, "lole_target": None}}
+"""Other illustrative values that users' files may hold under an example's note, which is still true of them."""
 
 
 class _Credit(NamedTuple):
@@ -48,6 +50,8 @@ def _credits(kind_key: str) -> Iterator[_Credit]:
 @cache
 def _credits_in(example: Example, kind_key: str) -> list[_Credit]:
     cases = example.content()[kind_key]
+    if other := _ALSO_SAVED_AS.get(example.title):
+        cases = [*cases, {key: value for key, value in (cases[0] | other).items() if value is not None}]
     return [_Credit(example.title, case["notes"], _inputs(case)) for case in cases if case.get("notes")]
 
 

@@ -9,7 +9,7 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 def test_it_opens_on_three_machines(user):
     assert user.window.windowTitle() == "ReliaGUI"
-    assert user.figures()[:3] == ["178.2 MW", "97.06 %", "257.6 h/yr"]
+    assert user.figures()[:3] == ["178.2 MW", "97.06 %", "2.559 h/yr"]
     assert not user.window.document.is_modified
 
 

@@ -1,4 +1,6 @@
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.tabs import TABS
@@ -88,3 +90,40 @@ def test_groups_of_pages_are_folded_until_they_are_used(user):
     assert ("Equations" in in_view(), user.results.picker.title) == (True, "Matrix")
     user.press("Left")
     assert "Equations" not in in_view()
+
+
+def test_a_wide_table_wraps_and_then_leaves_its_meanings_to_the_tooltip(start):
+    user = start(size=(900, 700))
+    table = user.open_page("Load", "Load indices")[0]
+    assert table.view.horizontalScrollBar().maximum() == 0
+    table.setFixedWidth(300)
+    user.wait()
+    assert (table.view.horizontalScrollBar().maximum(), table.view.isColumnHidden(3)) == (0, True)
+    assert "Meaning: Loss of load expectation" in table.model.index(0, 1).data(Qt.ItemDataRole.ToolTipRole)
+
+
+def test_the_names_stay_in_view_while_a_table_scrolls_and_a_click_on_one_finds_it(start):
+    user = start(size=(900, 700))
+    user.window.document.reset(examples_of("test_plan")[0].content())
+    user.window.tabs.show_case("test_plan", 0)
+    user.wait()
+    lines = user.find("lines")
+    user.cell("lines", 20, 8)
+    user.wait()
+    cover, name = lines.pinned.cover, lines.model().index(20, 0)
+    assert lines.visualRect(name).right() < 0 and cover.isVisible()
+    assert cover.visualRect(name).topLeft().toTuple() == (0, lines.visualRect(name).top())
+    QTest.mouseClick(lines.viewport(), Qt.MouseButton.LeftButton, pos=cover.visualRect(name).center())
+    assert (lines.currentIndex(), cover.isVisible()) == (name, False)
+
+
+def test_the_window_opens_on_a_station_that_meets_its_target(user):
+    assert user.results.band.verdict.text() == "Meets the target of 3 h a year, with 2.559 h."
+    assert user.figures()[2] == "2.559 h/yr"
+
+
+def test_the_notes_grow_to_show_their_third_line(user):
+    notes = user.find("notes")
+    notes.setPlainText("one\ntwo\nthree")
+    user.wait()
+    assert notes.verticalScrollBar().maximum() == 0

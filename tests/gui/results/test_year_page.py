@@ -28,10 +28,11 @@ def pins(user):
 
 def test_typing_a_length_is_enough_and_shows_the_year(user):
     assert not user.editor.weeks.isVisible()
+    user.fill("load", "150")
     user.enter("machines", 0, 5, "3\n")
     assert user.figures()[2] == "1,725 h/yr"
     assert user.results.picker.title == "Year"
-    assert "✖ Misses the target of 2.4 h" in " ".join(note.marked for note in user.results.findings.messages)
+    assert "✖ Misses the target of 3 h" in " ".join(note.marked for note in user.results.findings.messages)
     user.click("Overhaul windows and weeks")
     user.enter("overhaul_weeks", 0, 1, "20-40\t30\n")
     user.wait()
