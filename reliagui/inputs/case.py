@@ -70,6 +70,20 @@ class CaseInputs(Inputs):
         """The case as it was typed."""
         return self._typed
 
+    @property
+    def verdict_figure(self) -> str:
+        """The key figure that the verdict is about, where that is not the leading one."""
+        return ""
+
+    @property
+    def what_if_figure(self) -> str:
+        """Empty for the leading one. A tool that is set up without naming a figure has that, in old files too."""
+        return self.what_if.figure or ("" if self.what_if.vary.input else self.verdict_figure)
+
+    @property
+    def what_matters_figure(self) -> str:
+        return self.what_matters.figure or ("" if self.what_matters.in_reports else self.verdict_figure)
+
     def summaries(self) -> Mapping[str, str]:
         """By key, what a list of the inputs shows in place of a value that is too long. Empty to leave it out."""
         return {}

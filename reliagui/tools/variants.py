@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
@@ -11,6 +11,20 @@ from reliagui.inputs.variables import Variable, variables_of
 from reliagui.problems import Problem, Refusal
 from reliagui.studies.base import Measure, Result, Study
 from reliagui.studies.kinds import kind_of, study_from
+
+
+@runtime_checkable
+class Overruling(Protocol):
+    """A result that can set an input aside, so that its figures no longer follow that input."""
+
+    @property
+    def input_overruled(self) -> str:
+        """Which and why, as a clause. Empty when none is."""
+
+
+class Outcome(NamedTuple):
+    figures: list[float | None]
+    overruled: str
 
 
 @dataclass(frozen=True)
@@ -29,12 +43,13 @@ class Variants:
     def variables(self) -> list[Variable]:
         return [*self.named, *variables_of(type(self.study), self.study.typed)]
 
-    def figures(self, raw: AsTyped, measures: Sequence[Measure]) -> list[float | None]:
+    def outcome(self, raw: AsTyped, measures: Sequence[Measure]) -> Outcome:
         """The key figures of a variant. A refusal names the field as the window does."""
         kind = kind_of(self.study)
         try:
             result = (self.base.of_variant if self.base else kind.solve)(self.study_of(raw))
-            return [measure.of(result) for measure in measures]
+            overruled = result.input_overruled if isinstance(result, Overruling) else ""
+            return Outcome([measure.of(result) for measure in measures], overruled)
         except Refusal as refusal:
             problem = refusal.problems[0]
             place = place_of(kind.model, raw, problem.location, labels=True)

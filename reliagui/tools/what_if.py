@@ -67,20 +67,23 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
         widened = variants.study_of(_variant(raw, first, 0, second, 0))
     except Refusal:
         widened = study
-    measure = chosen_measure(kind, widened, plan.figure)
+    measure = chosen_measure(kind, widened, study.what_if_figure)
     measures = [measure, *(m for m in kind.measures(widened) if plan.all_figures and m.key != measure.key)]
 
     curves = len(second.values) if second else 1
     points = [(i, j) for i in range(len(first.values)) for j in range(curves)]
     figures: dict[tuple[int, int], list[float | None]] = {}
     refused: list[str] = []
+    overruled: list[tuple[str, str]] = []
     for done, (i, j) in enumerate(points):
+        point = first.caption(i) + (f" and {second.caption(j)}" if second else "")
         with step("What if", done / len(points)):
             try:
-                figures[i, j] = variants.figures(_variant(raw, first, i, second, j), measures)
+                figures[i, j], why = variants.outcome(_variant(raw, first, i, second, j), measures)
+                overruled += [(point, why)] if why else []
             except Refusal as refusal:
                 figures[i, j] = [None] * len(measures)
-                refused.append(f"at {first.caption(i)}{f' and {second.caption(j)}' if second else ''}, {refusal}")
+                refused.append(f"at {point}, {refusal}")
 
     captions = [second.caption(j) for j in range(curves)] if second else [measure.label]
     grid = [[figures[i, j][0] for j in range(curves)] for i in range(len(first.values))]
@@ -101,6 +104,8 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
         table = Table(title, columns, rows, f"{measure.label}{unit}. Columns: {second.variable.label}.")
     labels = [f"{_curve_name(second.variable)} {caption}" for caption in captions] if second else captions
     blocks: list[Block] = [_chart(title, first, labels, grid, measure), table]
+    if overruled:
+        blocks.insert(0, _overruled_note(overruled))
     if refused:
         blocks.insert(0, Note(f"No result at {formatting.counted(len(refused), 'point')}: {refused[0]}", warning=True))
     return blocks
@@ -122,6 +127,16 @@ def suggested_range(variable: Variable, raw: AsTyped) -> AsTyped:
     if field.unit == "%":
         return {"spacing": "linear", "start": "0 %", "stop": "90 %", "points": "10"}
     return {"spacing": "log", "start": f"0.1 {field.unit}".strip(), "stop": f"10 {field.unit}".strip()}
+
+
+def _overruled_note(points: Sequence[tuple[str, str]]) -> Note:
+    """From each such point's caption and reason. A reason's figures can differ from point to point."""
+    why = points[0][1]
+    alike = [caption for caption, reason in points if reason == why]
+    others = len(points) - len(alike)
+    more = f" It is similar at {formatting.counted(others, 'other point')}." if others else ""
+    where = alike[0] if len(alike) == 1 else f"{len(alike)} points, from {alike[0]} to {alike[-1]}"
+    return Note(f"At {where}, {why}.{more}", warning=True)
 
 
 def _curve_name(variable: Variable) -> str:

@@ -39,8 +39,8 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
         factor = FACTOR.read(study.what_matters.factor)
     except Refusal as refusal:
         raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
-    measure = chosen_measure(kind, study, study.what_matters.figure)
-    (base,) = variants.figures(variants.raw, [measure])
+    measure = chosen_measure(kind, study, study.what_matters_figure)
+    (base,), overruled = variants.outcome(variants.raw, [measure])
     if base is None or not math.isfinite(base):
         return [Note(f"{measure.label} has no finite value in this case, so nothing can be ranked by it.")]
     variables, by_column = _inputs(variants)
@@ -74,6 +74,8 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
     chart = Chart(title, Axis("Input"), axis, series, categories=labels, baseline=base)
     unmoved = Note(f"None of the inputs listed changes {measure.label} when it is moved by this factor.")
     blocks: list[Block] = [chart if drawn else unmoved, Table(title, columns, rows, note)]
+    if overruled:
+        blocks.insert(0, Note(f"In this case {overruled}.", warning=True))
     if decisive := [effect.label for effect in effects if math.isinf(effect.swing)]:
         text = (
             f"{measure.label} no longer has a finite value after a move of these, which rank first: {listed(decisive)}."
@@ -93,7 +95,7 @@ def _effect(
             for location in variable.locations:
                 stored = value_at(variants.raw, location, variable.default)
                 variant = with_value(variant, location, variable.field.scaled(stored, scale))
-            (figure,) = variants.figures(variant, [measure])
+            (figure,) = variants.outcome(variant, [measure]).figures
             reached.append(math.inf if figure is None else figure)
         figures.append(figure)
         is_column = by_column and variable.is_group

@@ -1,7 +1,9 @@
 import pytest
 
 from reliagui.report.model import Note
-from tests.helpers import exactly, example_case, machine, page, solved
+from reliagui.tools.what_matters import what_matters_blocks
+from tests.fleets import distinct_lines, planned
+from tests.helpers import exactly, example_case, machine, page, solved, study
 
 
 def what_if(figure="", **plan):
@@ -27,6 +29,35 @@ def test_one_cell_over_a_log_range_in_mixed_units():
 def test_an_input_that_the_case_leaves_empty():
     _, table = what_if("lolp", vary={"input": "load", "values": "40; 100"})
     assert [row[1] for row in table.rows] == exactly([1 / 101**2, 1 - (100 / 101) ** 2])
+
+
+def test_what_matters_starts_on_the_figure_of_the_verdict():
+    def title(**more):
+        return what_matters_blocks(study("station", machines=[machine()], **more))[-1].title
+
+    assert title(load=50) == "What moves LOLE most"
+    assert title() == "What moves Expected output most"
+    assert title(load=50, what_matters={"figure": "eens_mwh"}) == "What moves EENS most"
+    assert title(load=50, what_matters={"in_reports": True}) == "What moves Expected output most"
+
+
+def test_a_saved_what_if_that_names_no_figure_keeps_the_expected_output():
+    result = solved("station", machines=[machine()], load=50, what_if={"vary": {"input": "load", "values": "1; 2"}})
+    assert page(result, "What if")[-1].title.startswith("Expected output")
+
+
+def test_a_curve_that_is_flat_below_the_least_budget_says_why():
+    def against(budgets):
+        return planned(distinct_lines(40), 1, what_if={"vary": {"input": "budget", "values": budgets}})
+
+    least = against("1").least_tests_per_yr
+    note, _, table = page(against(f"1; 2; {least}; {least + 5}"), "What if")
+    assert note.text.startswith("At 2 points, from 1")
+    assert f"below the fewest tests permitted, {least:.4g} a year" in note.text
+    costs = [row[1] for row in table.rows]
+    assert costs[0] == costs[1] == costs[2] > costs[3]
+    assert not isinstance(page(against(f"{least}; {least + 5}"), "What if")[0], Note)
+    assert "below the fewest tests permitted" in what_matters_blocks(against("1").study)[0].text
 
 
 def test_a_point_without_a_result_is_said_and_the_rest_stand():

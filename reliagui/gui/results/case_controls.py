@@ -3,6 +3,7 @@ from PySide6.QtWidgets import QWidget
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker, location_name
 from reliagui.gui.results.solving import Solved
+from reliagui.inputs.typed import with_value
 from reliagui.problems import Location
 from reliagui.studies.base import Study
 from reliagui.tools.variants import Variants
@@ -26,10 +27,19 @@ class CaseControls(QWidget):
 class FigurePicker(Picker):
     def __init__(self, case: Case, location: Location) -> None:
         super().__init__("Key figure", "The key figure to look at.")
-        self._case, self._location = case, location
+        self._case, self._location, self._shown = case, location, ""
         self.setObjectName(location_name(location))
         self.picked.connect(lambda key: case.set(location, key, "key figure"))
 
-    def refresh(self, study: Study) -> None:
+    def refresh(self, study: Study, shown: str) -> None:
+        """`shown` is empty for the leading figure."""
+        self._shown = shown
         options = [(measure.key, measure.label) for measure in self._case.kind.measures(study)]
-        self.offer(options, self._case.get(self._location) or options[0][0])
+        self.offer(options, self._case.get(self._location) or shown or options[0][0])
+
+    def set_beside(self, key: str, value: object, label: str) -> None:
+        """Changes another setting of the tool, and names the figure in view so that the tool stays on it."""
+        raw = self._case.raw
+        if self._shown and not self._case.get(self._location):
+            raw = with_value(raw, self._location, self._shown)
+        self._case.replace(with_value(raw, (*self._location[:-1], key), value), label)

@@ -24,14 +24,14 @@ class TornadoControls(CaseControls):
         self.in_reports = QCheckBox("In reports")
         self.in_reports.setToolTip(tooltip("Put this chart into the PDF and the workbook."))
         self.in_reports.clicked.connect(
-            lambda on: case.set(("what_matters", "in_reports"), on or None, "what matters most")
+            lambda on: self.figure.set_beside("in_reports", on or None, "what matters most")
         )
         layout = row(Label("Effect on"), self.figure, Label("of a factor"), self.factor, self.in_reports)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
     def refresh(self, study: Study) -> None:
-        self.figure.refresh(study)
+        self.figure.refresh(study, study.what_matters_figure)
         self.in_reports.setChecked(study.what_matters.in_reports)
         if not self.factor.hasFocus():
             self.factor.refresh()

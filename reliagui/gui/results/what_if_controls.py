@@ -14,8 +14,8 @@ from reliagui.tools.what_if import suggested_range
 
 
 class _VariationRow:
-    def __init__(self, case: Case, side: str, grid: QGridLayout) -> None:
-        self._case, self._location = case, ("what_if", side)
+    def __init__(self, case: Case, side: str, figure: FigurePicker, grid: QGridLayout) -> None:
+        self._case, self._location, self._figure = case, ("what_if", side), figure
         self._variables: dict[object, Variable] = {}
         self._raw: AsTyped = {}
         self.input = Picker(side.capitalize(), "The input to vary. The case itself is not changed.")
@@ -57,7 +57,7 @@ class _VariationRow:
             plan = {"input": variable.key, **suggested_range(variable, self._raw)}
             plan |= {"row": variable.row} if variable.row else {}
             plan |= {"points": "3"} if self._location[1] == "against" else {}
-        self._case.set(self._location, plan, "what if")
+        self._figure.set_beside(self._location[1], plan, "what if")
 
 
 class WhatIfControls(CaseControls):
@@ -75,10 +75,10 @@ class WhatIfControls(CaseControls):
         grid.addWidget(Label("Show"), 0, 0)
         grid.addWidget(self.figure, 0, 1)
         grid.addWidget(self.all_figures, 0, 2, 1, 2)
-        self.rows = [_VariationRow(case, side, grid) for side in ("vary", "against")]
+        self.rows = [_VariationRow(case, side, self.figure, grid) for side in ("vary", "against")]
 
     def refresh(self, study: Study) -> None:
-        self.figure.refresh(study)
+        self.figure.refresh(study, study.what_if_figure)
         self.all_figures.setChecked(study.what_if.all_figures)
         variants = self.variants or on_its_own(study)
         variables = variants.variables

@@ -133,6 +133,10 @@ class Station(Study):
         return self.repair_crews if self.repair_crews and self.repair_crews < can_fail else None
 
     @property
+    def verdict_figure(self) -> str:
+        return "" if self.load is None else "lole_h"
+
+    @property
     def is_coupled(self) -> bool:
         return bool(self.crews or self.common_cause)
 

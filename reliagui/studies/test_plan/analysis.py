@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliagui.formatting import number
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.allocation import Allocation
 from reliagui.solvers.arrays import Floats, Integers
@@ -110,6 +111,15 @@ class PlanResult(Result[PlanStudy]):
     def is_short(self) -> bool:
         """Whether even the longest permitted intervals need more than the budget."""
         return not self.allocation.fits(self.allocation.lightest, self.study.budget)
+
+    @property
+    def input_overruled(self) -> str:
+        if not self.is_short:
+            return ""
+        return (
+            f"the budget is below the fewest tests permitted, {number(self.least_tests_per_yr)} a year. The plan is "
+            "then the longest permitted intervals, which take more than the budget and do not change with it"
+        )
 
     @cached_property
     def intervals_by_row(self) -> list[list[float]]:
