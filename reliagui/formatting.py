@@ -8,6 +8,7 @@ NO_VALUE = "–"
 THIN_SPACE = "\u202f"
 LARGEST_WRITTEN_OUT = 1e9
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
+_LONG_WHOLE_PART = re.compile(r"(?<![\w.,])(?<![eE][-+])[1-9]\d{3,20}(?![\d,])")
 _marks: dict[int, str] = {}
 
 
@@ -24,6 +25,12 @@ def local(number_text: str) -> str:
 def local_decimals(text: str) -> str:
     """For stored numbers, which have no mark for thousands and may stand in a list."""
     return _DECIMAL_POINT.sub(local("."), text)
+
+
+def local_stored(text: str) -> str:
+    """For a typed value with its unit, range or formula: every digit is kept, and the thousands are marked."""
+    marked = _LONG_WHOLE_PART.sub(lambda found: local(f"{int(found[0]):,}"), text)
+    return local_decimals(marked)
 
 
 def fixed(value: float, decimals: int) -> str:

@@ -79,3 +79,18 @@ def test_every_kind_of_number_follows_a_decimal_comma(decimal_comma):
     assert (formatting.percent(0.999912), formatting.probability(0.99951)) == ("99,9912 %", "0,99951")
     assert (formatting.number(1.5e-7), formatting.duration(36)) == ("1,5e-7", "36 hours")
     assert formatting.plain(5.143) == "5.143"
+
+
+@pytest.mark.parametrize(
+    ("typed", "english", "german"),
+    [
+        ("2940 h", "2,940 h", "2_940 h"),
+        ("1000.12345 to 25000 h", "1,000.12345 to 25,000 h", "1_000,12345 to 25_000 h"),
+        ("rate1000/8760 + 1e-1000", "rate1000/8,760 + 1e-1000", "rate1000/8_760 + 1e-1000"),
+        ("max(1000,2)", "max(1000,2)", "max(1000,2)"),
+    ],
+)
+def test_typed_values_have_their_thousands_marked_like_results(typed, english, german, request):
+    assert Style.TEXT.show(Written(typed)) == english
+    request.getfixturevalue("decimal_comma")
+    assert Style.TEXT.show(Written(typed)) == german.replace("_", formatting.THIN_SPACE)

@@ -1,7 +1,7 @@
 """What a study file is exported as."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -66,22 +66,25 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     )
 
     def why() -> Chart | None:
-        own = {result.study.name: Chapter(kind.report(result)).why for result in results()}
-        blocks = {name: found[1] for name, found in own.items() if found}
-        if (
-            not first.why
-            or len(blocks) < len(results())
-            or len({found[0].title for found in own.values() if found}) > 1
-        ):
-            return None
-        years = {name: year for name, year in blocks.items() if isinstance(year, Gantt) and len(year.hours_lost)}
-        if len(years) == len(blocks):
-            return risk_through_the_year(years)
-        charts = [chart for chart in blocks.values() if isinstance(chart, Chart)]
-        overlays = (block for page in comparison.pages([first.why[0]])[2:] for block in page.blocks())
-        return next((with_shared_lines(block, charts) for block in overlays if isinstance(block, Chart)), None)
+        return _why_of_all(comparison, {result.study.name: Chapter(kind.report(result)) for result in results()})
 
-    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike)
+    units = {measure.label: measure.unit for measure in kind.measures(first.report.study)}
+    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike, units)
+
+
+def _why_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Chart | None:
+    """One chart with a curve for each case, if the same page explains them all."""
+    own = {name: chapter.why for name, chapter in chapters.items() if chapter.why}
+    pages = [page for page, _ in own.values()]
+    if len(own) < len(chapters) or len({page.title for page in pages}) != 1:
+        return None
+    years = {name: year for name, (_, year) in own.items() if isinstance(year, Gantt) and len(year.hours_lost)}
+    if len(years) == len(own):
+        return risk_through_the_year(years)
+    charts = [chart for _, chart in own.values() if isinstance(chart, Chart)]
+    _, _, *overlays = comparison.pages(pages[:1])
+    overlay = next((block for page in overlays for block in page.blocks() if isinstance(block, Chart)), None)
+    return with_shared_lines(overlay, charts) if overlay and charts else None
 
 
 def workbook_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> bytes:

@@ -1,10 +1,8 @@
 """The inputs of any case as tables, for reports and comparisons."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from reliagui.formatting import whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.links import Resolved, as_plain, resolved_in
@@ -17,11 +15,10 @@ from reliagui.report.model import Column, Style, Table, Written
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 SETTINGS, PARAMETERS, LINKED, LINKS_OF = "Settings", "Parameters", "Linked inputs", "Links of "
 """The titles of the tables that no field names."""
-_LONG_NUMBER = re.compile(r"(?<![\d.,])[1-9]\d{3,}")
 
 
 class _Setting(Written):
-    """All its digits, of which a page shows fewer, or shows them in thousands."""
+    """All its digits, of which a page shows fewer."""
 
     on_page: str
 
@@ -86,7 +83,6 @@ def _setting(field: Value, stored: object) -> _Setting:
     unit, shown = "", field.as_typed(stored)
     if isinstance(field, Number) and (not isinstance(stored, str) or (is_spread(stored) and not unit_of(stored))):
         unit = field.unit
-        shown = _LONG_NUMBER.sub(lambda found: whole(int(found[0])), shown)
     whole_value = as_plain(stored) if isinstance(stored, Resolved) else stored
     setting = _Setting(f"{field.as_typed(whole_value)} {unit}".strip())
     setting.on_page = f"{shown} {unit}".strip()

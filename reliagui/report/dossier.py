@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -26,6 +26,7 @@ from reliagui.report.model import (
     Role,
     Style,
     Table,
+    with_unit,
 )
 from reliagui.report.verdict import split_verdict
 from reliagui.ties import are_tied
@@ -154,6 +155,8 @@ class SideBySide:
     """The chart that shows why, with a curve for each case, if theirs can be laid over each other."""
     lead_alike: Callable[[], bool]
     """Whether they lead with the same figure, as they do not with different mission times."""
+    units: Mapping[str, str]
+    """Of the figures, by their labels."""
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -175,9 +178,11 @@ class SideBySide:
         if len(values) < len(cells) or " against " in label:
             return []
 
+        label, unit = next((pair for pair in self.units.items() if with_unit(*pair) == label), (label, ""))
+
         def cases_at(end: float) -> str:
             names = [quoted(table.columns[at].label) for at, value in values.items() if are_tied(value, end)]
-            return f"{listed(names, 3)}, at {table.row_styles[0].show(end)}"
+            return f"{listed(names, 3)}, at {table.row_styles[0].show(end)} {unit}".strip()
 
         low, high = min(values.values()), max(values.values())
         if are_tied(low, high):

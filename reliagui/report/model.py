@@ -31,7 +31,7 @@ class Abridged:
 
 
 class Written(Abridged, str):
-    """Numbers with their units as they are stored, which a page shows with the reader's decimal mark."""
+    """Numbers with their units as they are stored, which a page shows with the reader's marks."""
 
     @property
     def shown(self) -> str:
@@ -51,7 +51,7 @@ class Style(Enum):
 
     def show(self, value: Cell) -> str:
         if isinstance(value, Abridged):
-            return formatting.local_decimals(value.shown)
+            return formatting.local_stored(value.shown)
         if isinstance(value, str):
             return value
         if value is None:

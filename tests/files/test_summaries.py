@@ -58,7 +58,7 @@ def test_a_comparison_leads_with_the_cases_side_by_side(qapp):
     assert len(pages) <= 5
     assert 'Only "With a seventh unit" meets the target.' in words(pages[0])
     assert "Francis: Count 4 5" in words(pages[0])
-    assert "".join(pages).count("Method and assumptions") == 1
+    assert [words("".join(pages)).count(text) for text in ("Method and assumptions", "Yearly cost")] == [1, 2]
 
 
 def test_a_test_plan_is_whole_in_its_summary(qapp):
@@ -82,8 +82,8 @@ def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
 @pytest.mark.parametrize(
     ("capacities", "sentence"),
     [
-        ((60, 60), 'Expected output (MW) is the same for "A" and "B", at'),
-        ((60, 30, 60), 'is lowest for "B", at 29.7, and highest for "A" and "C", at 59.41.'),
+        ((60, 60), 'Expected output is the same for "A" and "B", at'),
+        ((60, 30, 60), 'is lowest for "B", at 29.7 MW, and highest for "A" and "C", at 59.41 MW.'),
     ],
 )
 def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, sentence):
@@ -91,6 +91,19 @@ def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, 
     content = stations(*((name, {"machines": [row]}) for name, row in zip("ABC", rows, strict=False)))
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
     assert sentence in comparison.extremes[0].text
+
+
+def test_a_long_list_of_compared_figures_leaves_room_for_the_chart_and_is_whole_in_the_full_report(qapp):
+    content = example("test_interval", "curve").content()
+    first, *rest = pages_of(content, Contents(False, frozenset({Section.COMPARISON, Section.SIGNATURES})))
+    assert "against the test interval, by case" in words(first)
+    assert words(first).count("Common causes make up") == 1
+    assert ("Recommended interval (h)" in first, "Recommended interval (h)" in "".join(rest)) == (False, True)
+
+
+def test_a_small_diagram_needs_no_page_of_its_own(qapp):
+    pages = pages_of(examples_of("teleprotection")[0].content())
+    assert (len(pages), "Block diagram" in "".join(pages)) == (2, True)
 
 
 def test_many_cases_take_a_row_each():

@@ -22,7 +22,10 @@ SUMMARY_PAGES = 2
 _RESULT_ROWS, _INPUT_ROWS = 50, 2000
 _SHORT_PAGE = 0.2
 """A last page that is filled to less than this gets more from the page before it."""
+_COMPARED_FIGURES = (12, 9, 5)
+"""The rows of key figures on page 1: the most that leave room for its chart."""
 _ALL = 10**9
+_ELSEWHERE = "the full report has more"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class _Allowance:
     result_tables: int = _ALL
     turns_to_inputs: bool = True
     """Whether the decision has page 1 to itself."""
+    plan_leads: bool = True
+    """Whether the lists of work come before the inputs."""
     has_method: bool = True
     has_small_chart: bool = False
     has_tools: bool = True
@@ -48,13 +53,18 @@ class _Allowance:
 _IN_FULL = _Allowance()
 
 
-def _allowances(allowance: _Allowance) -> Iterable[_Allowance]:
+def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
     """From the most to the least. A checker needs the inputs most, so only a list of work outlasts them."""
     yield allowance
-    yield (allowance := replace(allowance, turns_to_inputs=False))
-    yield (allowance := replace(allowance, has_method=False))
-    yield (allowance := replace(allowance, result_tables=min(2, allowance.result_tables)))
-    yield (allowance := replace(allowance, has_small_chart=True))
+    allowance = replace(allowance, turns_to_inputs=False)
+    without_method = replace(allowance, has_method=False)
+    two_tables = replace(without_method, result_tables=min(2, allowance.result_tables))
+    for shorter in (allowance, without_method, two_tables):
+        yield shorter
+        if has_plan:
+            # A plan that is kept whole may leave a gap on the first page, which the inputs can fill.
+            yield replace(shorter, plan_leads=False)
+    yield (allowance := replace(two_tables, has_small_chart=True))
     yield (allowance := replace(allowance, result_tables=1, result_rows=10))
     for rows in (90, 72, 60, 48, 40, 32, 24, 18, 12, 6, 3):
         yield replace(allowance, input_rows=rows)
@@ -78,11 +88,12 @@ class _Layout:
     def __init__(self, dossier: Dossier, width: float, height: float) -> None:
         self._dossier, self._contents, self._size = dossier, dossier.contents, (width, height)
         self._is_single = len(dossier.chapters) == 1
-        self._overview_has_chart = False
+        self._overview_has_chart, self._compared_figures = False, _COMPARED_FIGURES[0]
+        self._shared: dict[str, _Allowance] = {}
 
     def papers(self) -> list[Paper]:
         dossier = self._dossier
-        papers = [] if self._is_single else [self._balanced(self._overview)]
+        papers = [] if self._is_single else [self._first_page()]
         for chapter in dossier.chapters:
             parts = self._parts(chapter)
             if self._contents.is_summary:
@@ -123,9 +134,19 @@ class _Layout:
             return []
         return report.parts(*room_for_a_part(*self._size)) if report.parts else [Part(report.picture())]
 
+    def _first_page(self) -> Paper:
+        """If the chart finds no room at all, the figures have it back."""
+        for count in (*_COMPARED_FIGURES, _COMPARED_FIGURES[0]):
+            self._compared_figures = count
+            paper = self._balanced(self._overview)
+            if self._overview_has_chart or not self._dossier.leading_chart:
+                break
+        return paper
+
     def _overview(self, paper: Paper) -> None:
         is_signed = Section.SIGNATURES in self._contents
-        self._overview_has_chart = decision.put_overview(paper, self._dossier, decision.SIGNATURES_HEIGHT * is_signed)
+        leaving = decision.SIGNATURES_HEIGHT * is_signed
+        self._overview_has_chart = decision.put_overview(paper, self._dossier, leaving, self._compared_figures)
         if is_signed:
             decision.put_signatures(paper, self._dossier.cover.author)
 
@@ -141,7 +162,7 @@ class _Layout:
             paper.subject = chapter.report.title
         decision.put_conclusion(paper, chapter, allowance.findings)
         if self._is_single and (comparison := dossier.comparison_of(chapter)):
-            decision.put_comparison(paper, comparison, leads=False)
+            decision.put_comparison(paper, comparison, leads=False, most_figures=self._compared_figures)
             decision.put_differences(paper, comparison)
         is_on_overview = self._overview_has_chart and source is chapter
         chart = leading if self._is_single else None if is_on_overview else own
@@ -186,12 +207,14 @@ class _Layout:
             put_parts(paper, parts)
 
     def _summary(self, chapter: Chapter, parts: Sequence[Part]) -> list[Paper]:
-        for allowance in _allowances(_Allowance() if self._is_single else self._among_several(chapter)):
+        most = _IN_FULL if self._is_single else self._among_several(chapter.report.subject)
+        for allowance in _allowances(most, any(table.is_work_list for table in self._tables(chapter))):
             fill = partial(self._in_short, chapter, allowance)
             if len(self._filled(partial(fill, ())).pages) <= SUMMARY_PAGES:
                 break
-        if len(parts) <= 1 and len((paper := self._balanced(partial(fill, parts))).pages) <= SUMMARY_PAGES:
-            return [paper]
+        for own in dict.fromkeys([allowance, replace(allowance, turns_to_inputs=False)]) if len(parts) <= 1 else ():
+            if len((paper := self._balanced(partial(self._in_short, chapter, own, parts))).pages) <= SUMMARY_PAGES:
+                return [paper]
 
         def diagram(paper: Paper) -> None:
             paper.heading(chapter.heading, SECTION)
@@ -199,37 +222,45 @@ class _Layout:
 
         return [self._balanced(partial(fill, ())), *([self._balanced(diagram)] if parts else [])]
 
-    def _among_several(self, chapter: Chapter) -> _Allowance:
-        """Page 1 has the results side by side, so a case gives up a table of its own to keep to one page."""
-        for count, is_small in ((2, False), (2, True), (1, True)):
-            allowance = _Allowance(result_tables=count, has_small_chart=is_small)
-            if len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1:
-                return allowance
-        return _Allowance(result_tables=2)
+    def _among_several(self, subject: str) -> _Allowance:
+        """The cases of a kind have the same tables. Their charts are small if that keeps each to one page."""
+        if subject not in self._shared:
+            alike = [chapter for chapter in self._dossier.chapters if chapter.report.subject == subject]
+            choices = (_IN_FULL, _Allowance(has_small_chart=True))
+            fitting = (own for own in choices if all(self._takes_one_page(chapter, own) for chapter in alike))
+            self._shared[subject] = next(fitting, _IN_FULL)
+        return self._shared[subject]
+
+    def _tables(self, chapter: Chapter) -> Sequence[Table]:
+        return chapter.summary_tables if Section.RESULTS in self._contents else ()
+
+    def _takes_one_page(self, chapter: Chapter, allowance: _Allowance) -> bool:
+        return len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1
 
     def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[Part], paper: Paper) -> None:
-        contents, elsewhere = self._contents, "the full report has more"
+        contents = self._contents
         self._decision(paper, chapter, allowance)
         if allowance.turns_to_inputs:
             self._leave_page_1(paper)
-        tables = chapter.summary_tables if Section.RESULTS in contents else ()
+        tables = self._tables(chapter)
         work = [table for table in tables if table.is_work_list]
         results = [table for table in tables if not table.is_work_list]
         room = max(0, allowance.result_tables - bool(work))
         left_out = [quoted(table.title) for table in results[room:]]
-        paper.heading("Plan", SECTION)
-        for position, table in enumerate(work):
-            put_table(paper, table, allowance.work_rows if position else allowance.first_work_rows, elsewhere)
+        if allowance.plan_leads:
+            _put_plan(paper, work, allowance)
         paper.heading("Inputs", SECTION)
         if Section.INPUTS in contents:
             inputs = [table for table in chapter.inputs if all(own.stands_for != table.title for own in work)]
-            put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, elsewhere)
+            put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, _ELSEWHERE)
             left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
             self._notes(paper, chapter, allowance.letters_of_notes)
         self._diagram(parts, paper)
+        if not allowance.plan_leads:
+            _put_plan(paper, work, allowance)
         paper.heading("Results", SECTION)
         for table in results[:room]:
-            put_table(paper, table, allowance.result_rows, elsewhere)
+            put_table(paper, table, allowance.result_rows, _ELSEWHERE)
         if Section.TOOLS in contents and allowance.has_tools:
             for block in chapter.tool_blocks:
                 _put_block(paper, block, allowance.result_rows, 0.8)
@@ -270,7 +301,11 @@ class _Layout:
         if not comparison or self._dossier.alike(chapter)[0] is not chapter:
             return
         paper.heading("The cases in detail", SECTION)
-        tables = [table for table in comparison.tables if table is not comparison.leading_table]
+        shown = comparison.leading_table
+        is_whole = shown is not None and len(shown.rows) <= decision.rows_on_first_page(
+            comparison, self._compared_figures
+        )
+        tables = [table for table in comparison.tables if not (is_whole and table is shown)]
         differing = [block for block in comparison.differing if not decision.is_on_first_page(block)]
         titles = {block.title for block in drawn if isinstance(block, Chart)}
         charts = [block for block in comparison.charts if not (isinstance(block, Chart) and block.title in titles)]
@@ -287,6 +322,12 @@ class _Layout:
                 paper.heading(page.title)
             for block in blocks:
                 _put_block(paper, block, _INPUT_ROWS if getattr(block, "is_work_list", False) else _RESULT_ROWS)
+
+
+def _put_plan(paper: Paper, work: Sequence[Table], allowance: _Allowance) -> None:
+    paper.heading("Plan", SECTION)
+    for position, table in enumerate(work):
+        put_table(paper, table, allowance.work_rows if position else allowance.first_work_rows, _ELSEWHERE)
 
 
 def _one_after_another(fills: Iterable[Callable[[Paper], None]], paper: Paper) -> None:

@@ -17,7 +17,7 @@ from reliagui.report.verdict import split_verdict
 SIGNATURES_HEIGHT = 92
 _LEFT_OUT = "What the model leaves out"
 _VERDICT_PIXELS = 15
-_DIFFERENCES, _COMPARED_ROWS = 6, 30
+_DIFFERENCES, _COMPARED_CASES = 6, 30
 _SHORT_VERDICT, _LONGEST_VERDICT = 240, 600
 _FEW_CASES, _DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
@@ -48,7 +48,7 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
         paper.text(f"The full report has {len(more)} more findings, {warnings} of them warnings.", colour=LIGHT.warning)
 
 
-def put_comparison(paper: Paper, comparison: SideBySide, leads: bool) -> None:
+def put_comparison(paper: Paper, comparison: SideBySide, leads: bool, most_figures: int) -> None:
     """Where it `leads`, its conclusion is the verdict of the whole document."""
     notes = comparison.conclusion or (comparison.extremes if leads else [])
     if leads and notes and len(notes[0].text) > _SHORT_VERDICT:
@@ -61,7 +61,15 @@ def put_comparison(paper: Paper, comparison: SideBySide, leads: bool) -> None:
     for note in notes:
         put_note(paper, note)
     if comparison.leading_table:
-        put_table(paper, comparison.leading_table, _COMPARED_ROWS)
+        put_table(
+            paper, comparison.leading_table, rows_on_first_page(comparison, most_figures), "the full report has all"
+        )
+
+
+def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
+    """A long list of figures would crowd out the chart. A list of cases is worth that."""
+    table = comparison.leading_table
+    return most_figures if table and table.title == comparison.figures.title else _COMPARED_CASES
 
 
 def put_differences(paper: Paper, comparison: SideBySide) -> None:
@@ -96,7 +104,7 @@ def put_why(
     return is_drawn
 
 
-def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
+def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int) -> bool:
     """The first page of a document of several cases. Returns whether the leading chart found room on it."""
     put_title(paper, dossier.cover)
     subjects = dict.fromkeys(chapter.report.subject for chapter in dossier.chapters)
@@ -106,26 +114,36 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float) -> bool:
         if len(subjects) > 1:
             paper.heading(subject, SECTION)
         if comparison := dossier.comparison_of(chapters[0]):
-            put_comparison(paper, comparison, leads=True)
+            put_comparison(paper, comparison, leads=True, most_figures=most_figures)
             put_differences(paper, comparison)
         is_roomy = len(dossier.chapters) <= _FEW_CASES
         has_figures = not comparison or (is_roomy and not comparison.leads_with_key_figures)
+        shared = _shared_warnings(chapters)
         for chapter in chapters:
             # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
             is_in_table = comparison and not is_roomy and not comparison.leads_with_key_figures
-            if not is_in_table or chapter.report.band_note or any(note.warning for note in chapter.conclusion[1]):
-                _in_brief(paper, chapter, has_figures, is_roomy)
+            findings = [note for note in chapter.conclusion[1] if note not in shared]
+            if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
+                _in_brief(paper, chapter, findings, has_figures, is_roomy)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
+        if shared:
+            paper.heading("In each case")
+            _put_doubts(paper, shared)
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
         paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
     chart = dossier.leading_chart[0] if dossier.leading_chart else None
     return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False, stretch=stretch_of(chart, True))
 
 
-def _in_brief(paper: Paper, chapter: Chapter, has_figures: bool, is_roomy: bool) -> None:
+def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
+    first, *others = (chapter.conclusion[1] for chapter in chapters)
+    return [note for note in first if note.warning and others and all(note in findings for findings in others)]
+
+
+def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool) -> None:
     """A verdict does not stand without its doubts: its bands, what they say of it, and the warnings."""
-    (verdict, findings), has_bands = chapter.conclusion, bool(chapter.report.band_note)
+    verdict, has_bands = chapter.conclusion[0], bool(chapter.report.band_note)
     paper.heading(chapter.report.title)
     if verdict:
         put_note(paper, verdict)
@@ -133,11 +151,14 @@ def _in_brief(paper: Paper, chapter: Chapter, has_figures: bool, is_roomy: bool)
         _key_figures(paper, chapter.figures, 14)
     elif has_figures or has_bands:
         paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
-    doubts = [note for position, note in enumerate(findings) if note.warning or (has_bands and not position)]
+    _put_doubts(paper, [note for at, note in enumerate(findings) if note.warning or (has_bands and not at)])
+
+
+def _put_doubts(paper: Paper, doubts: Sequence[Note]) -> None:
     for note in doubts[:_DOUBTS]:
         put_note(paper, note)
     if len(doubts) > _DOUBTS:
-        paper.text("Its own page has more warnings.", colour=LIGHT.warning)
+        paper.text("The pages that follow have more warnings.", colour=LIGHT.warning)
 
 
 def put_signatures(paper: Paper, author: str) -> None:

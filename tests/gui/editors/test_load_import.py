@@ -1,5 +1,7 @@
 """The preview of a load, through its real controls."""
 
+import re
+
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
@@ -61,6 +63,7 @@ def test_each_doubt_is_answered_with_a_control(user, importing):
     assert (raw["load"], raw["load_step"]) == ([50, 110, 170, 230], "30 min")
     assert raw["load_clock"] == {"start": "2031-01-05 23:30"}
     assert user.find("load").hint.text() == "peak 230 MW, 2031-01-05 23:30 to 2031-01-06 01:30"
+    assert re.match(r'Imported from "\w+\.csv"\. .*"Net load"', raw["load_source"])
 
 
 def test_some_columns_are_ticked_and_summed(user, importing):
