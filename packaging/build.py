@@ -1,5 +1,6 @@
 """Builds the self-contained app into dist/ReliaGUI, and then the installer for this system. Run through run.py."""
 
+import argparse
 import hashlib
 import os
 import shutil
@@ -8,7 +9,9 @@ import sys
 from pathlib import Path
 
 import debian
+import macos
 import notices
+import windows
 
 from reliagui.version import __version__
 
@@ -19,22 +22,37 @@ ICON = ROOT / "resources" / "icons" / "reliagui.svg"
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser("run.py --package")
+    parser.add_argument("--folder-only", action="store_true", help="make no installer and no zip")
+    options = parser.parse_args()
+    notices.standard_sections()  # Their lack stops the build now, and not after some minutes.
+    build_folder()
+    if not options.folder_only:
+        wrap_folder()
+
+
+def build_folder() -> None:
     BUILD.mkdir(exist_ok=True)
-    write_windows_icon(BUILD / "reliagui.ico")
+    write_icons(BUILD / "reliagui.ico", BUILD / "reliagui.icns")
     spec = ROOT / "packaging" / "reliagui.spec"
     command = ["-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", "--distpath", DIST, "--workpath", BUILD, spec]
     subprocess.run([sys.executable, *map(str, command)], check=True)
     if sys.platform == "linux":
         strip_symbols()
         link_twins()
-    modules = (BUILD / "modules.txt").read_text(encoding="utf-8").split()
-    (APP / "THIRD-PARTY-NOTICES.txt").write_text(notices.collected(APP, modules), encoding="utf-8")
+    shutil.copy(BUILD / notices.FILE_NAME, APP)
     # Trimming can take out a module that a library needs after all, so the app must prove itself.
     subprocess.run([APP / "reliagui", "validate"], check=True, stdout=subprocess.DEVNULL)
     size = sum(path.lstat().st_size for path in APP.rglob("*") if not path.is_dir())
     print(f"{APP}: {size / 2**20:.0f} MiB")
+
+
+def wrap_folder() -> None:
     if os.name == "nt":
-        print(windows_installer())
+        print(windows.portable_zip(APP, __version__))
+        print(windows.installer(APP, BUILD / "reliagui.ico", __version__))
+    elif sys.platform == "darwin":
+        print(macos.archive(DIST / "ReliaGUI.app", __version__))
     elif sys.platform == "linux" and shutil.which("dpkg-deb"):
         print(debian.package(APP, ICON, __version__, BUILD / "deb", DIST))
     else:
@@ -64,37 +82,17 @@ def link_twins() -> None:
             path.symlink_to(os.path.relpath(original, path.parent))
 
 
-def write_windows_icon(path: Path) -> None:
+def write_icons(*paths: Path) -> None:
     from PIL import Image
     from PySide6.QtGui import QImage, QPainter
     from PySide6.QtSvg import QSvgRenderer
 
-    image = QImage(256, 256, QImage.Format.Format_RGBA8888)
+    image = QImage(1024, 1024, QImage.Format.Format_RGBA8888)
     image.fill(0)
     with QPainter(image) as painter:
         QSvgRenderer(str(ICON)).render(painter)
-    Image.frombytes("RGBA", (256, 256), bytes(image.constBits())).save(path)
-
-
-def windows_installer() -> Path:
-    usual = Path(os.environ.get("PROGRAMFILES(X86)", "")) / "NSIS"
-    compiler = shutil.which("makensis") or shutil.which("makensis", path=str(usual))
-    if not compiler:
-        sys.exit(
-            "The app is built, but its installer needs NSIS. Install that (winget install NSIS.NSIS) and run again."
-        )
-    installer = DIST / f"ReliaGUI-{__version__}-setup.exe"
-    values = {"VERSION": __version__, "APP": APP, "ICON": BUILD / "reliagui.ico", "OUTPUT": installer}
-    subprocess.run(
-        [
-            compiler,
-            "-V2",
-            *(f"-D{key}={value}" for key, value in values.items()),
-            str(ROOT / "packaging" / "installer.nsi"),
-        ],
-        check=True,
-    )
-    return installer
+    for path in paths:
+        Image.frombytes("RGBA", (image.width(), image.height()), bytes(image.constBits())).save(path)
 
 
 if __name__ == "__main__":

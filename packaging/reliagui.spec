@@ -7,7 +7,14 @@ from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files
 
+sys.path.insert(0, SPECPATH)
+import macos
+import notices
+
+from reliagui.version import __version__
+
 ROOT = Path(SPECPATH).parent
+BUILD = ROOT / "build"
 UNUSED_MODULES = [
     *(f"scipy.{name}" for name in "cluster datasets differentiate fftpack io odr signal".split()),
     *(f"PySide6.Qt{name}" for name in "DBus Network OpenGL OpenGLWidgets Qml Quick Sql Test Xml".split()),
@@ -20,6 +27,7 @@ UNUSED_FILES = re.compile(
     r"|plugins/(egldevice|generic|network|tls|wayland|xcbgl)|q(gtk3|eglfs|linuxfb|minimal|vkkhr|vnc|wayland|direct2d)"
     r"|imageformats/(lib)?q(gif|icns|jpeg|pdf|tga|tiff|wbmp|webp)"
     r"|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts)|fonts/ttf/(STIX|cm|DejaVuSerif|DejaVuSansMono))"
+    r"|^(ucrtbase|api-ms-win-.*)\.dll"  # Part of every Windows that Qt 6 runs on.
 )
 # On Linux the desktop's own libraries are used, and the .deb depends on them. These are Python's.
 PYTHON_LIBRARIES = ["*python*", "libffi*", "libbz2*", "liblzma*", "libexpat*", "libuuid*"]
@@ -51,15 +59,25 @@ def used(entries):
     return [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace(os.sep, "/"))]
 
 
-# The licence notices are collected for these.
-modules = {re.split(r"[./\\]", entry[0])[0] for entry in (*analysis.pure, *used(analysis.binaries))}
-modules.add("qtawesome")
-(ROOT / "build" / "modules.txt").write_text("\n".join(sorted(modules)), encoding="utf-8")
+binaries, datas = used(analysis.binaries), used(analysis.datas)
+entries = (*analysis.scripts, *analysis.pure, *binaries, *datas)
+sources = [Path(source) for _, source, kind in entries if kind != "SYMLINK" and os.path.isfile(source or "")]
+(BUILD / notices.FILE_NAME).write_text(notices.collected(sources), encoding="utf-8")
 
 archive = PYZ(analysis.pure)
-icon = str(ROOT / "build" / "reliagui.ico") if os.name == "nt" else None
+icon = str(BUILD / "reliagui.ico") if os.name == "nt" else None
 programs = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
     for name, console in (("reliagui", True), ("reliagui-window", False))
 ]
-COLLECT(*programs, used(analysis.binaries), used(analysis.datas), name="ReliaGUI")
+folder = COLLECT(*programs, binaries, datas, name="ReliaGUI")
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        [(notices.FILE_NAME, str(BUILD / notices.FILE_NAME), "DATA")],  # Added later, it would break the signature.
+        name="ReliaGUI.app",
+        icon=str(BUILD / "reliagui.icns"),
+        bundle_identifier=macos.IDENTIFIER,
+        version=__version__,
+        info_plist=macos.INFO_PLIST,
+    )
