@@ -12,11 +12,12 @@ from tests.fleets import distinct_lines, fleet
 from tests.helpers import machine
 from tests.models import diagram, distinct_machines, gate_chain, group, mesh, part, repeater_chain, tree
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is set with setrlimit")
 _CAPPED = """
-import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
-resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
+import sys
+if sys.platform == "linux":  # Elsewhere the same cases run without the caps.
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
 from reliagui.cli import main
 sys.exit(main())
 """

@@ -91,7 +91,9 @@ def test_users_text_stays_text_in_a_workbook_and_a_csv():
 
 def pdf_text(data):
     if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed")
+        pdfium = pytest.importorskip("pypdfium2", reason="neither pdftotext nor pypdfium2 is installed")
+        with pdfium.PdfDocument(data) as pages:
+            return "".join(page.get_textpage().get_text_bounded().replace("\r\n", "\n") + "\n\f" for page in pages)
     return subprocess.run(
         ["pdftotext", "-layout", "-", "-"], input=data, capture_output=True, check=True
     ).stdout.decode()
