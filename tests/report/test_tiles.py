@@ -1,5 +1,3 @@
-import re
-import subprocess
 from itertools import pairwise
 
 import pytest
@@ -42,9 +40,9 @@ def test_a_long_chain_is_printed_in_at_least_7_points(qapp, count):
     content = {"markov": [case]}
     data = exports.pdf_of(content, Project(content).reports(), "A4", Contents(True, frozenset({Section.DIAGRAM})))
     assert [name for name in names if name not in pdf_text(data)] == []
-    words = subprocess.run(
-        ["pdftotext", "-bbox", "-", "-"], input=data, capture_output=True, check=True
-    ).stdout.decode()
-    boxes = [map(float, box) for box in re.findall(r'xMin="(\S+)" yMin="(\S+)" xMax="(\S+)" yMax="(\S+)">/yr<', words)]
-    # A line of DejaVu Sans is 1.164 times as high as its type, and this word is longer than that.
-    assert min(min(right - left, bottom - top) for left, top, right, bottom in boxes) >= 7 * 1.16
+    with pytest.importorskip("pypdfium2").PdfDocument(data) as pages:
+        texts = [page.get_textpage() for page in pages]
+        slashes = [(text, found[0]) for text in texts for found in iter(text.search("/yr").get_next, None)]
+        boxes = [text.get_charbox(index, loose=True) for text, index in slashes]
+    # A line of DejaVu Sans is 1.164 times as high as its type, and a slash is narrower than that.
+    assert min(max(right - left, top - bottom) for left, bottom, right, top in boxes) >= 7 * 1.16
