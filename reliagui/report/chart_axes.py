@@ -11,15 +11,19 @@ from matplotlib.axis import Axis as PlotAxis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from reliagui import formatting
 from reliagui.report import weibull_paper
+from reliagui.report.diagram import text_width
 from reliagui.report.model import Axis, Style
 from reliagui.report.palette import Theme
 
 TYPE_POINTS = 9
 _LONGEST_LABEL = 36
+_TICK_ROOM = 7
+"""Points from an axis to the text of its ticks."""
 _DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
 _ROUND_DATES = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
@@ -52,6 +56,24 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
         labels = ConciseDateFormatter(dates, None, _DATES, None, _ROUND_DATES, False)  # type: ignore[no-untyped-call]
         axis.set_major_formatter(labels)
     axis.set_label_text(f"{wanted.label} (%)" if scaled > 1 else wanted.heading, color=theme.ink)
+
+
+def place_labels(axes: Axes) -> float:
+    """Puts the label of each axis beyond its ticks, and gives the width in points that the upright one's ticks need.
+
+    Left to itself, Matplotlib lays out the text of every tick three times in each drawing, twice to find these places.
+    """
+    places, (low, high) = axes.yaxis.get_majorticklocs(), sorted(axes.get_ylim())
+    widths = [text_width(tick, TYPE_POINTS) for tick in axes.yaxis.get_major_formatter().format_ticks(list(places))]
+    in_view = max((width for place, width in zip(places, widths, strict=True) if low <= place <= high), default=0)
+    figure: Any = axes.figure
+    below, beside = _TICK_ROOM + TYPE_POINTS + axes.xaxis.labelpad, _TICK_ROOM + in_view + axes.yaxis.labelpad
+    axes.xaxis.set_label_coords(0.5, 0, offset_copy(axes.transAxes, figure, 0, -below, "points"))
+    axes.yaxis.set_label_coords(0, 0.5, offset_copy(axes.transAxes, figure, -beside, 0, "points"))
+    for tick in (*axes.xaxis.majorTicks, *axes.yaxis.majorTicks):
+        tick.label1.set_in_layout(False)
+        tick.label2.set_in_layout(False)
+    return max(widths, default=0)
 
 
 class _Decades(LogLocator):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from reliagui.report import weibull_paper
 from reliagui.report.chart_axes import TYPE_POINTS, limits_of, short_label
@@ -113,7 +113,14 @@ class SeriesPainter:
                     self.chart.y.style.show(float(value)), (at, top), (0, 2), textcoords="offset points",
                     ha="center", fontsize=TYPE_POINTS - 1, color=self.theme.ink,
                 )  # fmt: skip
-        return self.axes.bar(x[shown], y[shown] - bottom, 0.7, bottom, color=colour)
+        return self._boxes(x[shown] - 0.35, x[shown] + 0.35, bottom, y[shown], colour)
+
+    def _boxes(self, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike, colour: str) -> Any:
+        """As one collection, which is many times quicker than the patch for each that `Axes.bar` makes."""
+        edges = np.broadcast_arrays(left, bottom, left, top, right, top, right, bottom)
+        corners = np.stack(edges, axis=-1).reshape(-1, 4, 2)
+        boxes = PolyCollection(list(corners), facecolors=colour, edgecolors="none", linewidths=0)
+        return self.axes.add_collection(boxes, autolim=False)
 
     def _spans(self) -> Iterator[Entry]:
         """The first series is a pale background. The others have an edge, so that an hour still shows among years."""
@@ -148,13 +155,8 @@ class SeriesPainter:
             start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
             offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
             lengths = np.nan_to_num(ends[index] - start)
-            bars = axes.barh(
-                np.arange(count) + offset,
-                lengths,
-                0.7 / side_by_side,
-                start,
-                color=self._colour(index),
-            )
+            middles, half = np.arange(count) + offset, 0.35 / side_by_side
+            bars = self._boxes(start, start + lengths, middles - half, middles + half, self._colour(index))
             for row, pair in enumerate(series.bounds):
                 if math.isnan(pair[0]):
                     continue

@@ -5,7 +5,8 @@ import math
 
 from matplotlib.figure import Figure
 
-from reliagui.report.chart_axes import TYPE_POINTS, prepare_axis, short_label
+from reliagui.report.chart_axes import place_labels, prepare_axis, short_label
+from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend
 from reliagui.report.chart_reading import reading_at
 from reliagui.report.chart_series import Entry, SeriesPainter
 from reliagui.report.diagram import text_width
@@ -23,13 +24,13 @@ class ChartDrawing:
         self.axes.set_axisbelow(True)
         self.chart: Chart | None = None
         self._theme: Theme | None = None
-        self._legend: list[Entry] = []
+        self._entries: list[Entry] = []
+        self._legend = ChartLegend(figure, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, borderaxespad=0.1)
 
     def show(self, chart: Chart, theme: Theme) -> None:
         axes = self.axes
         for artist in [*axes.lines, *axes.patches, *axes.collections, *axes.texts]:
             artist.remove()
-        axes.containers.clear()
         if theme != self._theme:
             self._colour(theme)
         self.chart, self._theme = chart, theme
@@ -40,9 +41,9 @@ class ChartDrawing:
         prepare_axis(axes, axes.yaxis, up, theme)
         axes.xaxis.grid(sideways or all(series.look != "bars" for series in chart.series))
         axes.yaxis.grid(not sideways)
-        self._legend = SeriesPainter(axes, chart, theme).paint()
+        self._entries = SeriesPainter(axes, chart, theme).paint()
         if len(chart.series) == 1:
-            del self._legend[0]
+            del self._entries[0]
         self.fit()
 
     def fit(self) -> None:
@@ -50,33 +51,23 @@ class ChartDrawing:
         if not self.chart or not self._theme:
             return
         width, height = self.figure.get_size_inches() * 72
-        formatter = self.axes.yaxis.get_major_formatter()
-        ticks = formatter.format_ticks(list(self.axes.yaxis.get_majorticklocs()))
-        left = max((text_width(tick, TYPE_POINTS) for tick in ticks), default=0) + (
-            28 if self.axes.get_ylabel() else 14
-        )
-        for legend in self.figure.legends[:]:
-            legend.remove()
-        rows = 0
-        if self._legend:
-            handles, labels = zip(*((handle, short_label(label)) for handle, label in self._legend[:24]), strict=True)
-            entries = [text_width(label, TYPE_POINTS - 0.5) + 30 for label in labels]
-            columns = len(labels) if sum(entries) < width - 8 else max(1, int((width - 8) // max(entries)))
-            rows = math.ceil(len(labels) / columns)
-            self.figure.legend(
-                handles, labels, loc="upper center", ncols=columns, frameon=False, labelcolor=self._theme.ink,
-                fontsize=TYPE_POINTS - 0.5, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, borderaxespad=0.1,
-                labelspacing=0.3,
-            )  # fmt: skip
-        self.figure.subplots_adjust(
-            left=min(left / width, 0.55),
-            right=1 - min(20 / width, 0.2),
-            bottom=min(34 / height, 0.4),
-            top=1 - min((10 + 12 * rows) / height, 0.5),
-        )
+        rows = self._place_legend(width, self._theme)
+        # The height comes first, as it decides which ticks there are to find room for.
+        self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * rows) / height, 0.5))
+        left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
+        self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(20 / width, 0.2))
 
     def reading_at(self, x: float, y: float) -> str:
         return reading_at(self.chart, x, y) if self.chart else ""
+
+    def _place_legend(self, width: float, theme: Theme) -> int:
+        """Gives the number of its rows."""
+        handles = [handle for handle, _ in self._entries[:24]]
+        labels = [short_label(label) for _, label in self._entries[:24]]
+        widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
+        columns = max(1, len(labels) if sum(widths) < width - 8 else int((width - 8) // max(widths, default=1)))
+        self._legend.show(handles, labels, columns, theme)
+        return math.ceil(len(labels) / columns)
 
     def _colour(self, theme: Theme) -> None:
         self.figure.set_facecolor(theme.paper)

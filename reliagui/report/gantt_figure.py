@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, StepPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reliagui.formatting import number
-from reliagui.report.chart_axes import short_label
+from reliagui.report.chart_axes import place_labels, short_label
+from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend
 from reliagui.report.diagram import text_width
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
@@ -51,24 +53,24 @@ class GanttDrawing:
         """For each bar, its one or two pieces."""
         self._gantt: Gantt | None = None
         self._theme = LIGHT
+        self._colour(LIGHT)
         self._bar_artists: list[Any] = []
-        self._legend: list[tuple[Any, str]] = []
+        self._entries: list[tuple[Any, str]] = []
+        self._legend = ChartLegend(figure, handlelength=1.3, handletextpad=0.4, columnspacing=1, borderaxespad=0)
         self._lane_edges = np.zeros(1)
         self._tracks: list[int] = []
 
     def show(self, gantt: Gantt, theme: Theme, selected: int | None = None) -> None:
+        if theme != self._theme:
+            self._colour(theme)
         self._gantt, self._theme, self._bar_artists = gantt, theme, []
-        self.figure.set_facecolor(theme.paper)
         for axes in self._all:
             for artist in [*axes.lines, *axes.patches, *axes.collections, *axes.texts]:
                 artist.remove()
-            axes.set(xlim=(1, _x(gantt.year_h)), facecolor=theme.paper, axisbelow=True)
-            axes.spines[:].set_color(theme.grid)
-            axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
-            axes.xaxis.grid(True)
+            axes.set_xlim(1, _x(gantt.year_h))
         self.lanes.set_visible(bool(gantt.bars))
         self.risk.set_visible(bool(gantt.peaks))
-        self._legend = []
+        self._entries = []
         self._draw_lanes(gantt)
         self._draw_strips(gantt)
         self.show_bars(gantt.bars, selected)
@@ -138,17 +140,28 @@ class GanttDrawing:
         middles = (self._lane_edges[:-1] + self._lane_edges[1:]) / 2
         self.lanes.set_yticks(middles[::every], names[::every])
         self._label_time(gantt, shown[-1], width - left)
+        for axes in shown:
+            place_labels(axes)
+
+    def _colour(self, theme: Theme) -> None:
+        self.figure.set_facecolor(theme.paper)
+        for axes in self._all:
+            axes.set(facecolor=theme.paper, axisbelow=True)
+            axes.spines[:].set_color(theme.grid)
+            axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
+            axes.xaxis.grid(True)
+            axes.yaxis.grid(axes is not self.lanes)
+        self.lanes.tick_params(axis="y", length=0)
 
     def _draw_lanes(self, gantt: Gantt) -> None:
         theme, self._tracks = self._theme, _tracks(gantt, gantt.bars)
         self._lane_edges = edges = np.cumsum([0, *_lane_heights(gantt, self._tracks)])
         self.lanes.set_ylim(max(edges[-1], 1), 0)
-        self.lanes.tick_params(axis="y", length=0)
         self.lanes.hlines(edges[1:-1], 1, 54, theme.grid, linewidth=0.8)
         if not all(bar.is_pinned for bar in gantt.bars):
-            self._legend.append((Patch(color=theme.tone(BLUE if theme is not LIGHT else SKY)), "Planned"))
+            self._entries.append((Patch(color=theme.tone(BLUE if theme is not LIGHT else SKY)), "Planned"))
         if any(bar.is_pinned for bar in gantt.bars):
-            self._legend.append((Patch(color=theme.tone(ORANGE)), "Pinned"))
+            self._entries.append((Patch(color=theme.tone(ORANGE)), "Pinned"))
         windows = [
             _corners((_x(start), _x(end), edges[number], edges[number + 1]))
             for number, lane in enumerate(gantt.lanes)
@@ -158,19 +171,19 @@ class GanttDrawing:
         if windows:
             look: dict[str, Any] = {"color": theme.tone(GREEN), "alpha": 0.15, "linewidth": 0}
             self.lanes.add_collection(PolyCollection(windows, **look), autolim=False)
-            self._legend.append((Patch(**look), "Window"))
+            self._entries.append((Patch(**look), "Window"))
 
     def _draw_strips(self, gantt: Gantt) -> None:
         theme, edges = self._theme, np.append(np.arange(1, gantt.weeks + 1), _x(gantt.year_h))
         changes, capacity = [_x(hours) for hours, _ in gantt.capacity], [mw for _, mw in gantt.capacity]
-        line = self.power.stairs(capacity, [*changes, edges[-1]], baseline=None, color=theme.tone(GREEN), linewidth=1.8)
-        self._legend.append((line, "Capacity left" if gantt.bars else "Installed"))
+        line = _stairs(self.power, capacity, [*changes, edges[-1]], theme.tone(GREEN), linewidth=1.8)
+        self._entries.append((line, "Capacity left" if gantt.bars else "Installed"))
         if gantt.peaks:
-            peaks = self.power.stairs(gantt.peaks, edges, baseline=None, color=theme.ink, linewidth=1.2)
+            peaks = _stairs(self.power, gantt.peaks, edges, theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
-            look: dict[str, Any] = {"baseline": None} if gantt.band else {"fill": True, "alpha": 0.6, "linewidth": 0}
-            risk = self.risk.stairs(lost, edges, color=theme.error, **look)
-            self._legend += [(peaks, "Peak load"), (risk, "Load not met")]
+            look: dict[str, Any] = {} if gantt.band else {"baseline": 0, "alpha": 0.6}
+            risk = _stairs(self.risk, lost, edges, theme.error, **look)
+            self._entries += [(peaks, "Peak load"), (risk, "Load not met")]
             most = max(lost.max(), self._draw_band(gantt, edges))
             self.risk.set_ylim(0, 1.08 * most if most > 1e-280 else 1)
         low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))
@@ -180,31 +193,22 @@ class GanttDrawing:
             axes.set_ylabel(label, color=theme.ink)
             axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 5)))
-            axes.yaxis.grid(True)
 
     def _draw_band(self, gantt: Gantt, edges: Any) -> float:
         """Returns its highest value. The risk is then a line, as a filled curve would hide the band's lower half."""
         if not gantt.band:
             return 0
         low, high = np.nan_to_num(gantt.band)
-        shade = self.risk.stairs(
-            high, edges, baseline=np.minimum(low, high), fill=True, color=self._theme.error, alpha=0.25, linewidth=0
-        )
-        self._legend.append((shade, gantt.band_label))
+        shade = _stairs(self.risk, high, edges, self._theme.error, np.minimum(low, high), alpha=0.25)
+        self._entries.append((shade, gantt.band_label))
         return float(high.max())
 
     def _place_legend(self, width: float) -> float:
         """Returns the height of its rows after the first."""
-        for legend in self.figure.legends[:]:
-            legend.remove()
-        handles, labels = zip(*self._legend, strict=True)
-        entries = [text_width(label, _POINTS - 0.5) + 26 for label in labels]
+        handles, labels = zip(*self._entries, strict=True)
+        entries = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
         rows = next((rows for rows in range(1, len(labels)) if _legend_width(entries, rows) < width), len(labels))
-        self.figure.legend(
-            handles, labels, loc="upper center", ncols=math.ceil(len(labels) / rows), frameon=False,
-            labelcolor=self._theme.ink, fontsize=_POINTS - 0.5, handlelength=1.3, handletextpad=0.4, columnspacing=1,
-            borderaxespad=0, labelspacing=0.3,
-        )  # fmt: skip
+        self._legend.show(handles, labels, math.ceil(len(labels) / rows), self._theme)
         return 12 * (rows - 1)
 
     def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
@@ -220,6 +224,13 @@ class GanttDrawing:
         self.lanes.xaxis.grid(not gantt.start)
         label = f"From {gantt.date(0)}" + "; weeks at the top" * bool(gantt.bars) if gantt.start else "Week"
         lowest.set_xlabel(label, color=self._theme.ink, labelpad=2)
+
+
+def _stairs(axes: Axes, values: Any, edges: Any, colour: str, baseline: Any = None, **look: Any) -> StepPatch:
+    """Filled down to a baseline, if there is one. `Axes.stairs` would walk each step, to find limits that are set."""
+    look |= {"fill": False, "edgecolor": colour} if baseline is None else {"facecolor": colour, "linewidth": 0}
+    axes.add_artist(steps := StepPatch(values, edges, baseline=baseline, **look))
+    return steps
 
 
 def _legend_width(entries: Sequence[float], rows: int) -> float:

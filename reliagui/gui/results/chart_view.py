@@ -4,15 +4,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-from matplotlib.figure import Figure
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QCursor, QKeySequence
 from PySide6.QtWidgets import QToolButton, QToolTip
 
 from reliagui.gui.results.block_view import PictureView
+from reliagui.gui.results.figure_canvas import FigureCanvas
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.theme import current_theme
+from reliagui.report.chart_axes import place_labels
 from reliagui.report.figure import ChartDrawing, chart_image
 from reliagui.report.model import Chart, Style
 
@@ -23,9 +23,8 @@ class ChartView(PictureView):
         self.chart: Chart | None = None
         self._log_choice: dict[str, bool] = {}
         self._dragging = False
-        self.canvas: Any = FigureCanvasQTAgg(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        self.canvas: Any = FigureCanvas()
         self.canvas.setMinimumSize(200, 120)
-        self.canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.drawing = ChartDrawing(self.canvas.figure)
         self.log_scale = action(self, "Log scale", self._toggle_log, None, "Show small values on a logarithmic axis")
         self.log_scale.setCheckable(True)
@@ -101,6 +100,7 @@ class ChartView(PictureView):
     def _move(self, event: Any) -> None:
         if self._dragging:
             self.drawing.axes.drag_pan(1, None, event.x, event.y)  # type: ignore[arg-type]
+            place_labels(self.drawing.axes)
             self.canvas.draw_idle()
         elif event.inaxes:
             QToolTip.showText(QCursor.pos(), tooltip(self.drawing.reading_at(event.xdata, event.ydata)), self.canvas)

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QCursor, QKeySequence
 from PySide6.QtWidgets import QToolTip
 
 from reliagui.formatting import number
 from reliagui.gui.results.block_view import PictureView
+from reliagui.gui.results.figure_canvas import FigureCanvas
 from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
@@ -34,8 +33,7 @@ class GanttView(PictureView):
         self.selected: int | None = None
         self._grabbed_at: float | None = None
         self._shift = 0
-        self.canvas: Any = FigureCanvasQTAgg(Figure(dpi=100))  # type: ignore[no-untyped-call]
-        self.canvas.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.canvas: Any = FigureCanvas(always_waits=True)
         self.canvas.setAccessibleName("Overhauls through the year")
         self.drawing = GanttDrawing(self.canvas.figure, bars_apart=True)
         self._without_bars: object = None

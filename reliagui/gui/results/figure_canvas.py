@@ -1,0 +1,36 @@
+from typing import Any
+
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from PySide6.QtCore import Qt, QTimer
+
+
+class FigureCanvas(FigureCanvasQTAgg):
+    """Its first drawing waits for a turn of the event loop of its own, by when the page has given it its size."""
+
+    def __init__(self, always_waits: bool = False) -> None:
+        """`always_waits` is for a figure so slow that to build and draw it in one turn would stall the window."""
+        self._always_waits, self._is_drawn = always_waits, False
+        self._turn: QTimer | None = None
+        super().__init__(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, False)  # Until it is drawn, the page shows through.
+        self._turn = QTimer(self, singleShot=True, interval=3, timerType=Qt.TimerType.PreciseTimer)
+        self._turn.timeout.connect(self._take_turn)
+
+    def draw_idle(self) -> None:
+        if self._turn and (self._always_waits or not self._is_drawn):
+            self._turn.start()
+        else:
+            super().draw_idle()  # type: ignore[no-untyped-call]
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)  # type: ignore[no-untyped-call]
+        if self._turn and self._is_drawn:
+            # The picture that there is no longer fits, so it cannot stand in.
+            self._turn.stop()
+            super().draw_idle()  # type: ignore[no-untyped-call]
+
+    def _take_turn(self) -> None:
+        self._is_drawn = True
+        super().draw_idle()  # type: ignore[no-untyped-call]

@@ -1,0 +1,58 @@
+"""A drawing keeps its axes and legend from one chart to the next, which must never show."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from reliagui.report.figure import ChartDrawing
+from reliagui.report.model import Axis, Chart, Series
+from reliagui.report.palette import DARK, LIGHT
+
+_FIRST, _SECOND = Series("First", [1, 2, 3], [4, 5, 6]), Series("Second", [1, 2, 3], [3, 1, 2])
+_CURVES = Chart("Curves", Axis("Time"), Axis("Output"), [_FIRST, _SECOND])
+
+
+def _with_second(**changes):
+    return replace(_CURVES, series=[_FIRST, replace(_SECOND, **changes)])
+
+
+def _drawn(*shown):
+    drawing = ChartDrawing(Figure((5, 3)))
+    canvas = FigureCanvasAgg(drawing.figure)
+    for chart, theme in shown:
+        drawing.show(chart, theme)
+        canvas.draw()
+    return drawing
+
+
+@pytest.mark.parametrize(
+    ("chart", "theme"),
+    [
+        (_CURVES, DARK),
+        (_with_second(y=[3e6, 1, 2]), LIGHT),
+        (_with_second(label="Other"), LIGHT),
+        (_with_second(tone=4), LIGHT),
+        *((_with_second(look=look), LIGHT) for look in ("dashed", "dots", "points", "bars")),
+        (replace(_CURVES, series=[_FIRST]), LIGHT),
+        (replace(_CURVES, y=Axis("Output", log=True)), LIGHT),
+        (replace(_CURVES, categories=["A", "B", "C"]), LIGHT),
+    ],
+)
+def test_a_chart_looks_the_same_whatever_was_drawn_before(chart, theme):
+    for earlier, later in (((_CURVES, LIGHT), (chart, theme)), ((chart, theme), (_CURVES, LIGHT))):
+        pictures = [_drawn(*shown).figure.canvas.buffer_rgba() for shown in ([earlier, later], [later])]
+        assert np.array_equal(*pictures)
+
+
+@pytest.mark.parametrize("highest", [3, 0.00123, 123_456_789])
+def test_the_label_of_each_axis_is_clear_of_its_ticks_and_in_the_picture(highest):
+    axes = _drawn((replace(_CURVES, series=[replace(_FIRST, y=[0, 0, highest])]), LIGHT)).axes
+    low, high = axes.get_ylim()
+    beside = [tick.get_window_extent().x0 for tick in axes.get_yticklabels() if low <= tick.get_position()[1] <= high]
+    below = [tick.get_window_extent().y0 for tick in axes.get_xticklabels()]
+    upright, level = axes.yaxis.label.get_window_extent(), axes.xaxis.label.get_window_extent()
+    assert 0 <= upright.x0 < upright.x1 < min(beside)
+    assert 0 <= level.y0 < level.y1 < min(below)
