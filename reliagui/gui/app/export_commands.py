@@ -9,7 +9,7 @@ from reliagui.files import exports
 from reliagui.files.disk import write_atomically
 from reliagui.formatting import plain
 from reliagui.gui.app.export_dialog import ExportDialog
-from reliagui.gui.document.document import Document, Focus
+from reliagui.gui.document.document import Document
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import with_value
@@ -20,7 +20,7 @@ from reliagui.report.qt.drawing import font_family
 
 class ExportCommands:
     def __init__(
-        self, window: QWidget, document: Document, focus: Callable[[], Focus | None], announce: Callable[[str], None]
+        self, window: QWidget, document: Document, focus: Callable[[], CaseId | None], announce: Callable[[str], None]
     ):
         self._window, self._document, self._focus, self._announce = window, document, focus, announce
         self._titles: dict[tuple[str, frozenset[tuple[str, str]]], str] = {}
@@ -35,10 +35,10 @@ class ExportCommands:
 
     def to_open_psa(self) -> None:
         focus, project = self._focus(), Project(self._document.content)
-        if not focus or focus[0] != "automation":
+        if not focus or focus.kind != "automation":
             dialogs.tell(self._window, "Open-PSA holds fault trees. Show one in the Automation tab first.", [])
             return
-        cases = [CaseId(*focus)]
+        cases = [focus]
         name = project.typed(cases[0]).get("name", "")
         if self._save("Open-PSA model", ".xml", name, lambda: exports.open_psa_of(project.studies(cases))):
             studies = project.studies(cases)

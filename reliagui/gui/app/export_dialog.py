@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from reliagui.files import exports
 from reliagui.gui.app.export_preview import Preview
-from reliagui.gui.document.document import Document, Focus
+from reliagui.gui.document.document import Document
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.typed import AsTyped
@@ -38,14 +38,15 @@ _EXTENTS = {
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document, focus: Focus | None, is_pdf: bool, titles: Titles) -> None:
+    def __init__(
+        self, parent: QWidget, document: Document, in_view: CaseId | None, is_pdf: bool, titles: Titles
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("PDF report" if is_pdf else "Export to Excel")
         # A project of its own, since the window's results may still be at work on another thread.
         self.project, self._is_pdf, self._titles = Project(document.content), is_pdf, titles
         work = Project(document.work())
         self._work = {_known_as(work, case) for case in work.cases}
-        in_view = CaseId(*focus) if focus else None
         self._offered = [c for c in self.project.cases if c == in_view or _known_as(self.project, c) in self._work]
 
         self.summary, self.full = QRadioButton("&Summary"), QRadioButton("&Full")

@@ -22,7 +22,7 @@ from reliagui.files.examples import Question
 from reliagui.gui.app.gallery import QuestionCards
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.case import Case
-from reliagui.gui.document.document import Document, Focus
+from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.notes import Notes
@@ -42,6 +42,7 @@ from reliagui.gui.widgets.focus import tab_through
 from reliagui.gui.widgets.icons import give_icon
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
+from reliagui.project.graph import CaseId
 from reliagui.studies.kinds import kind_named
 
 if TYPE_CHECKING:
@@ -70,11 +71,11 @@ class StudyTab(QWidget):
         """With `values` it also has the page of named values."""
         super().__init__()
         self.kind_keys, self._document = kind_keys, document
-        self.focus: Focus | None = None
-        self._wanted: Focus | None = None
+        self.focus: CaseId | None = None
+        self._wanted: CaseId | None = None
         self._shown_count = 0
         self._editors: dict[str, BaseEditor] = {}
-        self._listed: list[Focus] = []
+        self._listed: list[CaseId] = []
 
         self.case_list = QComboBox()
         self.case_list.setAccessibleName("Case")
@@ -131,7 +132,7 @@ class StudyTab(QWidget):
     @property
     def editor(self) -> BaseEditor:
         assert self.focus
-        return self._editors[self.focus[0]]
+        return self._editors[self.focus.kind]
 
     @property
     def shows_values(self) -> bool:
@@ -139,7 +140,7 @@ class StudyTab(QWidget):
 
     def show_case(self, kind_key: str, index: int) -> None:
         if kind_key != VALUES:
-            self._wanted = (kind_key, index)
+            self._wanted = CaseId(kind_key, index)
         self.pages.setCurrentIndex(int(kind_key == VALUES))
         self._refresh()
 
@@ -148,11 +149,11 @@ class StudyTab(QWidget):
 
     def duplicate(self) -> None:
         if self.focus:
-            if self.editor.case.raw is self._document.starters.get(self.focus[0]):
-                self._document.duplicated_starters.add(self.focus[0])
+            if self.editor.case.raw is self._document.starters.get(self.focus.kind):
+                self._document.duplicated_starters.add(self.focus.kind)
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
             self._document.add_cases(
-                self.focus[0], [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
+                self.focus.kind, [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
             )
 
     def rename(self) -> None:
@@ -168,7 +169,7 @@ class StudyTab(QWidget):
         if self.focus:
             content = with_value(self._document.content, self.focus, None)
             self._document.edit(
-                "delete case", _following(content, self.focus[0], self.editor.case.raw.get("name", "")), self.focus
+                "delete case", _following(content, self.focus.kind, self.editor.case.raw.get("name", "")), self.focus
             )
 
     def compare(self) -> None:
@@ -222,7 +223,7 @@ class StudyTab(QWidget):
         self.focus = self._wanted = None
 
     def _refresh(self) -> None:
-        self._listed = [(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
+        self._listed = [CaseId(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
         names = self._names()
         if len(self.kind_keys) > 1:
             names = [_with_kind(key, name) for (key, _), name in zip(self._listed, names, strict=True)]
@@ -239,19 +240,19 @@ class StudyTab(QWidget):
         self._stack.setCurrentIndex(0)
         wanted = self._wanted or self._listed[0]
         if wanted not in self._listed:
-            wanted = next((focus for focus in reversed(self._listed) if focus[0] == wanted[0]), self._listed[0])
+            wanted = next((focus for focus in reversed(self._listed) if focus.kind == wanted.kind), self._listed[0])
         is_another = wanted != self.focus or len(self._listed) != self._shown_count
         self.focus, self._wanted, self._shown_count = wanted, wanted, len(self._listed)
         self.case_list.setCurrentIndex(self._listed.index(wanted))
-        if wanted[0] not in self._editors:
-            case = Case(self._document, kind_named(wanted[0]), self)
-            self._editors[wanted[0]] = self._editor_class(wanted[0])(case)
+        if wanted.kind not in self._editors:
+            case = Case(self._document, kind_named(wanted.kind), self)
+            self._editors[wanted.kind] = self._editor_class(wanted.kind)(case)
             self._editor_stack.addWidget(self.editor)
             tab_through(self._bar, *self._editors.values(), self.notes)
         self._editor_stack.setCurrentWidget(self.editor)
-        self._work.switch_to(wanted[0], [self.editor.width_share, 100 - self.editor.width_share])
+        self._work.switch_to(wanted.kind, [self.editor.width_share, 100 - self.editor.width_share])
         self.results.follow(self.editor.case)
-        self.editor.case.look_at(wanted[1], is_another)
+        self.editor.case.look_at(wanted.position, is_another)
         self.notes.show_case(self.editor.case)
 
     @staticmethod

@@ -75,7 +75,9 @@ class Workspace(QTabWidget):
 
     def _place(self) -> Place | None:
         tab = self.tab
-        return Place(tab.focus[0], tab.editor.case.raw.get("name", ""), tab.results.picker.title) if tab.focus else None
+        return (
+            Place(tab.focus.kind, tab.editor.case.raw.get("name", ""), tab.results.picker.title) if tab.focus else None
+        )
 
     def _go_to(self, place: Place | None) -> None:
         if place and place.kind in KIND_KEYS and (case := self.document.project.named(place.kind, place.case)):

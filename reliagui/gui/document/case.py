@@ -78,8 +78,7 @@ class Case(QObject):
         self.replace(with_value(self.raw, location, value), label, gesture)
 
     def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
-        focus = (self.kind.key, self.index)
-        self.document.edit(label, with_value(self.document.content, focus, raw), focus, gesture)
+        self.document.edit(label, with_value(self.document.content, self.id, raw), self.id, gesture)
 
     def mark(self, problems: Sequence[Problem]) -> None:
         if problems or self.problems:

@@ -16,11 +16,8 @@ from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.project.copying import joined
 from reliagui.project.following import Lost, followed
-from reliagui.project.graph import TABLE_KEYS
+from reliagui.project.graph import TABLE_KEYS, CaseId
 from reliagui.project.project import Project
-
-Focus = tuple[str, int]
-"""A kind of study and the position of a case among those of that kind."""
 
 
 class Document(QObject):
@@ -79,7 +76,8 @@ class Document(QObject):
             if not is_compared and id(starter) not in needed:
                 spare[key] = starter
         kept = {key: [case for case in self.cases(key) if case is not starter] for key, starter in spare.items()}
-        if not Project({**content, **kept}).graph.nodes and (place := self.place()):
+        has_cases = any(rows for key, rows in {**content, **kept}.items() if key in TABLE_KEYS)
+        if not has_cases and (place := self.place()):
             kept.pop(place.kind, None)
         return {key: value for key, value in {**content, **kept}.items() if value != []}
 
@@ -110,7 +108,7 @@ class Document(QObject):
         self.history.setClean()
         self.status_changed.emit()
 
-    def edit(self, label: str, content: AsTyped, focus: Focus | None = None, gesture: object = None) -> None:
+    def edit(self, label: str, content: AsTyped, focus: CaseId | None = None, gesture: object = None) -> None:
         """Edits with the same `gesture`, such as the keystrokes in one field, are one step of undo."""
         if gesture is None or gesture is not self._gesture[0]:
             self._gesture = gesture, self.content
@@ -141,7 +139,7 @@ class Document(QObject):
     def add_cases(self, kind_key: str, added: Sequence[AsTyped], label: str) -> None:
         """Under names of their own."""
         cases = self.cases(kind_key)
-        focus = (kind_key, len(cases))
+        focus = CaseId(kind_key, len(cases))
         for raw in added:
             cases.append({**raw, "name": unused_name(raw.get("name", "Case"), [case.get("name") for case in cases])})
         self.edit(label, {**self.content, kind_key: cases}, focus)
@@ -149,9 +147,9 @@ class Document(QObject):
     def add_from(self, other: AsTyped, kind_key: str, label: str) -> None:
         """All the cases and named values of another file. Its first case of this kind comes into view."""
         added = {key: value for key, value in other.items() if key in TABLE_KEYS}
-        self.edit(label, joined(self.content, added, distinct=True), (kind_key, len(self.cases(kind_key))))
+        self.edit(label, joined(self.content, added, distinct=True), CaseId(kind_key, len(self.cases(kind_key))))
 
-    def _show(self, content: AsTyped, focus: Focus | None) -> None:
+    def _show(self, content: AsTyped, focus: CaseId | None) -> None:
         self.project = self.project.edited(content)
         self.linked.follow(self.project)
         if focus:
@@ -160,7 +158,7 @@ class Document(QObject):
 
 
 class _Swap(QUndoCommand):
-    def __init__(self, document: Document, label: str, after: AsTyped, focus: Focus | None, gesture: object) -> None:
+    def __init__(self, document: Document, label: str, after: AsTyped, focus: CaseId | None, gesture: object) -> None:
         super().__init__(label)
         self._document, self._focus, self._gesture = document, focus, gesture
         self._before, self._after = document.content, after

@@ -2,7 +2,6 @@ from PySide6.QtWidgets import QWidget
 
 from reliagui.formatting import percent
 from reliagui.gui.document.case import Case
-from reliagui.gui.document.document import Focus
 from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Form, Picker
@@ -13,6 +12,7 @@ from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Refusal
+from reliagui.project.graph import CaseId
 from reliagui.studies.field_record import carrying
 from reliagui.studies.field_record.analysis import RecordResult
 
@@ -45,11 +45,11 @@ class CarryDialog(dialogs.FormDialog):
         device = self._result.study.devices[self.device.currentIndex()]
         return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
 
-    def carried(self) -> tuple[AsTyped, Focus]:
+    def carried(self) -> tuple[AsTyped, CaseId]:
         """The file with the link in it, and the case that took it."""
         target = self._targets[self.target.currentIndex()]
         content = carrying.carried(self._content, target, self.measured()[0])
-        return content, (str(target.location[0]), int(target.location[1]))
+        return content, CaseId(str(target.location[0]), int(target.location[1]))
 
     def check(self) -> None:
         self.measured()

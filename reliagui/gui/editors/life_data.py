@@ -4,7 +4,6 @@ from reliagui.files.tables.records.kinds import LIFE_DATA
 from reliagui.files.tables.records.meanings import LIVES
 from reliagui.formatting import duration, number
 from reliagui.gui.document.case import Case
-from reliagui.gui.document.document import Focus
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
@@ -16,6 +15,7 @@ from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal
+from reliagui.project.graph import CaseId
 from reliagui.studies.life_data.analysis import LifeResult
 from reliagui.studies.life_data.feeding import fed, parts_in
 
@@ -49,10 +49,10 @@ class FeedDialog(dialogs.FormDialog):
         self.form.addRow("Replaces", self.replaced)
         self._refresh()
 
-    def fed(self) -> tuple[AsTyped, Focus]:
+    def fed(self) -> tuple[AsTyped, CaseId]:
         """The file with the links in it, and the case that took them."""
         part = self._parts[self.part.currentIndex()]
-        return fed(self._content, self._source, part, bool(self.law.value)), (part.kind, part.case)
+        return fed(self._content, self._source, part, bool(self.law.value)), CaseId(part.kind, part.case)
 
     def _refresh(self) -> None:
         part = self._parts[self.part.currentIndex()]

@@ -64,7 +64,7 @@ class _ValuesCase(Case):
 
     def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         if (rows := raw.get(VALUES, [])) != self.document.cases(VALUES):
-            self.document.edit(label, {**self.document.content, VALUES: rows}, (VALUES, 0), gesture)
+            self.document.edit(label, {**self.document.content, VALUES: rows}, CaseId(VALUES, 0), gesture)
 
 
 class _Rows(GridRows):

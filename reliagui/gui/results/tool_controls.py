@@ -105,4 +105,4 @@ class UncertaintyControls(CaseControls):
         except Refusal as refusal:
             dialogs.show_refusal(self, "No ranges were given. First put this right:", refusal)
             return
-        document.edit("ranges", content, (self.case.kind.key, self.case.index))
+        document.edit("ranges", content, self.case.id)
