@@ -4,6 +4,7 @@ python packaging/run.py [ARGUMENTS]   open the window, or pass the arguments on 
 python packaging/run.py --test        run the tests; further arguments go to pytest
 python packaging/run.py --package     build the self-contained app and its installer into dist/
 python packaging/run.py --benchmark   run the benchmarks; further arguments choose some by name
+python packaging/run.py --wine        test, build, install and use the Windows app under Wine; see --wine --help
 """
 
 import hashlib
@@ -25,6 +26,7 @@ TASKS = {
     "--test": ("test", ["-m", "pytest"]),
     "--package": ("package", ["packaging/build.py"]),
     "--benchmark": ("test", ["-m", "tests.benchmarks"]),
+    "--wine": ("test", ["packaging/under_wine.py"]),
 }
 
 
@@ -33,7 +35,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("ReliaGUI needs Python 3.11 or later.")
     task = TASKS.get(arguments[0]) if arguments else None
     install(task[0] if task else "")
-    needs_qt = arguments[:1] not in (["run"], ["validate"]) or any(word.startswith("--pdf") for word in arguments)
+    makes_pdf = any(word.startswith("--pdf") for word in arguments)
+    needs_qt = makes_pdf or arguments[:1] not in (["run"], ["validate"], ["--wine"])
     if sys.platform == "linux" and needs_qt:
         system_libraries.provide(ENVIRONMENT)
     if task:

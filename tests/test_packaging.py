@@ -124,3 +124,27 @@ def test_the_macos_bundle_opens_the_type_that_it_declares(script):
     [opened], [declared] = info["CFBundleDocumentTypes"], info["UTExportedTypeDeclarations"]
     assert opened["LSItemContentTypes"] == [declared["UTTypeIdentifier"]]
     assert declared["UTTypeTagSpecification"] == {"public.filename-extension": ["relia"]}
+
+
+def test_wine_stages_keep_their_order_and_pytest_gets_the_rest(script, capsys):
+    parse = script("under_wine").parse
+    assert parse([]).stages == ["test", "build", "portable", "install", "window", "uninstall"]
+    options = parse(["window", "--display", ":9", "test", "--", "-k", "build"])
+    assert (options.stages, options.display, options.pytest) == (["test", "window"], ":9", ["-k", "build"])
+    with pytest.raises(SystemExit):
+        parse(["tests/files"])
+    assert "tests/files is no stage" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Linux only")
+def test_a_folder_with_a_mount_in_it_is_not_removed(script, monkeypatch, tmp_path):
+    host = script("wine.host")
+    (inner := tmp_path.resolve() / "é cache" / "dev").mkdir(parents=True)
+    monkeypatch.setattr(host, "MOUNTS", table := tmp_path / "mounts")
+    table.write_bytes(b"udev " + os.fsencode(inner).replace(b" ", rb"\040") + b" devtmpfs rw 0 0\n")
+    with pytest.raises(SystemExit, match="is a mount point"):
+        host.remove(inner.parent)
+    assert inner.exists()
+    table.write_bytes(b"proc /proc proc rw 0 0\n")
+    host.remove(inner.parent)
+    assert not inner.parent.exists()

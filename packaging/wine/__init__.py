@@ -1,0 +1,1 @@
+"""Runs the Windows build on a Linux machine, under Wine. under_wine.py is the command."""

@@ -1,0 +1,74 @@
+"""Uses the installed window by keyboard and mouse: opens a study by its type, edits, saves and exports it."""
+
+import shutil
+import subprocess
+import tomllib
+from pathlib import Path
+
+import openpyxl
+from check_app import AWKWARD_NAME, EXAMPLES, require
+
+from wine.host import remove
+from wine.prefix import Prefix
+from wine.screen import Screen
+
+_LOAD_FIELD = (200, 300)
+# With this load two of the three machines are enough. Each is out for 1/101 of the time, so LOLP is 301/101³.
+_LOAD, _LOLP = 110, 301 / 101**3
+
+
+def use_window(prefix: Prefix, screen: Screen) -> None:
+    folder = prefix.drive / AWKWARD_NAME
+    remove(folder)
+    folder.mkdir()
+    study = Path(shutil.copy(EXAMPLES / "station" / "1-three-machines.relia", folder / f"{AWKWARD_NAME}.relia"))
+    # `start` asks the registry for the file type's program, as a double click does.
+    window = prefix.start("start", "/wait", prefix.windows_path(study))
+    screen.wait_for_title(study.name)
+    screen.photograph("1-opened")
+
+    screen.click(*_LOAD_FIELD)
+    screen.press("ctrl+a")
+    screen.type(f"{_LOAD}\t")
+    screen.settle()
+    screen.photograph("2-edited")
+    screen.press("ctrl+s")
+    screen.wait_until(lambda: str(_LOAD) in str(_station_in(study)["load"]), "the new load in the saved file")
+
+    _export(screen, "ctrl+e", "Export to Excel", workbook := folder / "report.xlsx")
+    _check_workbook(workbook)
+    _export(screen, "ctrl+p", "PDF report", pdf := folder / "report.pdf")
+    _check_pdf(pdf)
+    screen.photograph("5-exported")
+
+    screen.press("ctrl+q")
+    screen.wait_until(lambda: window.poll() is not None, "the program to end")
+    require(window.returncode == 0, f"the window ended with status {window.returncode}")
+    print(f"The study was opened by its type, edited, saved and exported. Screenshots are in {screen.pictures}.")
+
+
+def _station_in(study: Path) -> dict[str, object]:
+    return dict(tomllib.loads(study.read_text(encoding="utf-8"))["station"][0])
+
+
+def _export(screen: Screen, keys: str, title: str, file: Path) -> None:
+    screen.press(keys)
+    screen.wait_for_title(title)
+    screen.photograph(f"3-{file.suffix[1:]}-preview")
+    screen.open_window("Return")
+    screen.type(file.name)
+    screen.photograph(f"4-{file.suffix[1:]}-name")
+    screen.press("Return")
+    screen.wait_until(file.exists, file.name)
+    screen.wait_for_title("– ReliaGUI")
+
+
+def _check_workbook(file: Path) -> None:
+    cells = (value for sheet in openpyxl.load_workbook(file) for row in sheet.values for value in row)
+    found = any(isinstance(value, float) and abs(value / _LOLP - 1) < 1e-9 for value in cells)
+    require(found, f"{file} lacks the LOLP of the new load")
+
+
+def _check_pdf(file: Path) -> None:
+    text = " ".join(subprocess.check_output(["pdftotext", file, "-"], encoding="utf-8").split())
+    require(f"{_LOAD} MW" in text and f"{_LOLP * 8760:.3f}" in text, f"{file} lacks the new load or its LOLE")
