@@ -17,6 +17,8 @@ from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 
 MOST_TESTS = 200_000
 _BATCH_FLOATS = 2**21
+_WIDE = 300
+"""Nodes to a level."""
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,16 @@ class System(Law):
         if at_start <= 0 or in_the_end >= -1e-15:
             return 0.0 if at_start <= 0 else math.inf
         low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self.log_span[1]
-        while True:
-            grid = np.linspace(low, high, 25)
-            values = margin(np.exp(grid))
+        # A narrow diagram costs as much for many times as for one; a wide one costs in proportion.
+        pieces = 6 if len(self.diagram.table) > _WIDE * len(self.diagram.event_at) else 24
+        ends = margin(np.exp([low, high]))
+        while high - low >= 1e-5:
+            grid = np.linspace(low, high, pieces + 1)
+            values = np.insert(ends, 1, margin(np.exp(grid[1:-1])))
             after = max(1, int(np.argmax(values <= 0)))
-            low, high = grid[after - 1], grid[after]
-            if high - low < 1e-5:
-                drop = values[after - 1] - values[after]
-                return math.exp(low + (high - low) * (values[after - 1] / drop if drop > 0 else 0))
+            (low, high), ends = grid[after - 1 : after + 1], values[after - 1 : after + 1]
+        drop = ends[0] - ends[1]
+        return math.exp(low + (high - low) * (ends[0] / drop if drop > 0 else 0))
 
     def stretches(self, until: float) -> Floats:
         """The times from 0 to `until` between which every law is smooth."""
