@@ -108,7 +108,7 @@ def against_storm():
         whole = seconds(lambda: printed.extend(python("-c", _STORM, model).split()[-2:]), 1)
         ours = seconds(lambda: python("-m", "reliagui", "run", _saved(folder, 18), "--json"))
     assert np.isclose(float(printed[1]), result.all_working, rtol=1e-3)
-    yield faster("18 machines, 2 crews", seconds(lambda: station(18).fleet.probabilities), float(printed[0]), 10)
+    yield faster("18 machines, 2 crews", seconds(lambda: station(18).fleet.probabilities), float(printed[0]), 15)
     yield faster("the same as whole processes", ours, whole, 3)
 
 

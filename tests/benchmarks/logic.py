@@ -14,7 +14,7 @@ from reliagui.report.palette import LIGHT
 from reliagui.solvers.logic import building, network
 from reliagui.solvers.standby import standby
 from reliagui.studies.automation.conversions import from_block_diagram
-from tests.benchmarks.measuring import Skipped, python, seconds, verdict, within
+from tests.benchmarks.measuring import LONG_RUN, Skipped, python, seconds, verdict, within
 from tests.helpers import findings, page, solved
 from tests.models import diagram, group, mesh, part, repeater_chain
 
@@ -84,6 +84,15 @@ def diagrams():
         yield within(f"{name}, with cut sets for Fussell-Vesely too", seconds(with_cut_sets), redraw, 20)
 
 
+def large_mesh():
+    def every_page():
+        forget()
+        result = solved("teleprotection", **mesh(9))
+        return report_of(result).figures, findings(result), page(result, "Reliability"), page(result, "Importance")
+
+    yield f"9 × 9 mesh with headline, findings, curve, importance and cut sets: {seconds(every_page):.3g} s"
+
+
 def against_scram(folder):
     if not folder or not shutil.which("scram"):
         raise Skipped("it needs SCRAM, and a folder of trees given with --open-psa")
@@ -94,6 +103,9 @@ def against_scram(folder):
         theirs = seconds(lambda command=command: subprocess.run(command, capture_output=True, check=True))
         ours = seconds(lambda path=path: (forget(), reliagui.solve(reliagui.load(path)[0]).probability))
         process = seconds(lambda path=path: python("-m", "reliagui", "run", path, "--json", "--only", "probability"))
+        if theirs > LONG_RUN:
+            yield within(f"{path.stem}, which takes SCRAM long, s as whole processes", process, theirs, 2)
+            continue
         inside.append(ours / (theirs - start_up))
         whole.append(process / theirs)
         print(

@@ -5,6 +5,8 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+LONG_RUN = 8
+"""Seconds, past which work is timed only once."""
 
 
 class Skipped(Exception):
@@ -23,6 +25,8 @@ def seconds(work, repeats=3):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
+        if times[-1] > LONG_RUN:
+            break
     return min(times)
 
 

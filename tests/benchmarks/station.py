@@ -3,7 +3,8 @@ import numpy as np
 import reliagui
 from reliagui.studies.station import planning
 from tests.benchmarks.measuring import faster, need, seconds, within
-from tests.helpers import example_case, machine, solved, study
+from tests.helpers import example_case, machine, page, solved, study
+from tests.models import distinct_machines
 
 BEST_KNOWN_MWH = 1977.8
 """The lowest EENS that any search has found for IEEE RTS-79 with its overhauls."""
@@ -56,6 +57,16 @@ def planning_overhauls():
     yield within("its time, in solves", seconds(lambda: plan(free)), seconds(lambda: _indices(fixed), 30), 200)
     small = study("station", **example_case("station", "seventh"))
     yield f"six machines planned in {seconds(lambda: plan(small)):.2g} s"
+
+
+def ranking():
+    raw = distinct_machines(2000)
+    peak = 0.92 * sum(row["capacity"] for row in raw["machines"])
+    hourly = (peak * (0.87 + 0.13 * np.sin(np.arange(8760) / 37))).round(1).tolist()
+    for name, load in (("a constant", peak), ("an hourly", hourly)):
+        case = study("station", **raw, load=load)
+        spent = seconds(lambda case=case: page(reliagui.solve(case), "Costliest machine"))
+        yield f"2,000 distinct machines with {name} load, solved and ranked: {spent:.3g} s"
 
 
 def wind_farms():
