@@ -84,9 +84,10 @@ class SeriesPainter:
             if series.band and series.look == "bars":
                 yield self._whiskers(*series.band), series.band_label
             elif series.band:
-                x, low, high = series.band
+                # Neither edge may leave the axes, as a 0 would on a log scale: a PDF does not clip it.
+                x, (low, high) = series.band[0], np.maximum(series.band[1:], self.axes.get_ylim()[0])
                 shade = self.axes.fill_between(
-                    x, np.maximum(low, self.axes.get_ylim()[0]), high, alpha=0.22, linewidth=0,
+                    x, low, high, alpha=0.22, linewidth=0,
                     color=self._colour(index),
                     step="post" if series.look == "steps" else None,
                 )  # fmt: skip
@@ -98,7 +99,7 @@ class SeriesPainter:
         """One across the end of each bar."""
         sideways, gaps = bool(self.chart.categories), np.full(len(places), np.nan)
         floor = (self.axes.get_xlim() if sideways else self.axes.get_ylim())[0]
-        along, across = np.repeat(places, 3), np.column_stack([np.maximum(low, floor), high, gaps]).ravel()
+        along, across = np.repeat(places, 3), np.column_stack([*np.maximum([low, high], floor), gaps]).ravel()
         line = (across, along, "|-") if sideways else (along, across, "_-" if len(places) <= 40 else "-")
         return self.axes.plot(*line, color=self.theme.ink, linewidth=1)[0]
 

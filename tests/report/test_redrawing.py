@@ -56,3 +56,11 @@ def test_the_label_of_each_axis_is_clear_of_its_ticks_and_in_the_picture(highest
     upright, level = axes.yaxis.label.get_window_extent(), axes.xaxis.label.get_window_extent()
     assert 0 <= upright.x0 < upright.x1 < min(beside)
     assert 0 <= level.y0 < level.y1 < min(below)
+
+
+@pytest.mark.parametrize("look", ["line", "bars"])
+def test_a_band_that_starts_at_0_stays_on_a_log_scale_since_a_pdf_does_not_clip(look):
+    series = Series("S", [0, 1, 2], [0, 2, 3], look, band=([0, 1, 2], [0, 1, 2], [0, 4, 6]), band_label="Band")
+    axes = _drawn((Chart("C", Axis("Time"), Axis("Chance", log=True), [series]), LIGHT)).axes
+    drawn = axes.lines[-1].get_ydata() if look == "bars" else axes.collections[0].get_paths()[0].vertices[:, 1]
+    assert np.nanmin(drawn) == axes.get_ylim()[0] > 0
