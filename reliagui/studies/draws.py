@@ -58,6 +58,8 @@ class Sampler(Generic[_Result]):
     def __init__(self, base: _Result) -> None:
         """`base` is the result at the medians."""
         self.base = base
+        self.refusal = ""
+        """The first reason why a draw of a batch had no result."""
 
     def solved(self, study: Any) -> _Result:
         """One draw. A kind that makes a plan keeps that of `base`."""

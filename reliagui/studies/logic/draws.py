@@ -20,6 +20,7 @@ from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.upkeep import Basis
 
 _BATCHED = ("probability", "failure", "repair", "demand_failure")
+_DEMANDS = ("demand_rate",)
 _BATCH_FLOATS = 2**21
 
 
@@ -46,6 +47,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
         """Where the uncertain parts are events of the diagram as they stand: in no common cause or standby group."""
         base, parts = self.base, list(self.base.parts.values())
         shared = {name for cause in base.study.common_causes for name in cause.members}
+        places = [place for place in places if place != _DEMANDS]
         if base.upkeep.standby or not all(len(place) == 3 and place[2] in _BATCHED for place in places):
             return ()
         drawn = (parts[int(place[1])] for place in places)
@@ -55,7 +57,11 @@ class LogicSampler(Sampler[LogicResult[Any]]):
             return ("unreliability", "reliability")
         if not base.mean:
             return ("probability",)
-        keys = ["probability", "mean_probability", *["unanswered_demands_per_yr"] * bool(base.study.demand_rate)]
+        keys = [
+            "probability",
+            "mean_probability",
+            *["unanswered_demands_per_yr"] * (base.study.demand_rate is not None),
+        ]
         return [*keys, *[VERDICT] * (base.basis is not Basis.LONG_RUN)]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
@@ -66,7 +72,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
         if figures.keys() >= set(keys):
             return figures
         mean = figures["mean_probability"] = self._mean(draws, failed)
-        figures["unanswered_demands_per_yr"] = mean * (base.study.demand_rate or 0) * HOURS_PER_YEAR
+        figures["unanswered_demands_per_yr"] = mean * draws.at(_DEMANDS, base.study.demand_rate) * HOURS_PER_YEAR
         figures[VERDICT] = (mean <= (base.allowed_by_target or 0) * (1 + 1e-12)).astype(float)
         return figures
 
@@ -76,7 +82,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
 
     def _mean(self, draws: Draws, at_end: Floats) -> Floats:
         base, until = self.base, self.base.mission_time
-        rates = [values for place, values in draws.values.items() if place[2] in ("failure", "repair")]
+        rates = [values for place, values in draws.values.items() if place[-1] in ("failure", "repair")]
         if not until or (base.system.is_constant(until) and not rates):
             return at_end
         # A part that never fails at its median may do so in a draw, and then its tests count.
@@ -89,7 +95,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
 
     def _drawn_parts(self, draws: Draws) -> dict[Location, str]:
         names = list(self.base.parts)
-        return {place[:2]: names[int(place[1])] for place in draws.values}
+        return {place[:2]: names[int(place[1])] for place in draws.values if place != _DEMANDS}
 
     def _top(self, draws: Draws, times: Floats, during: Floats | None) -> Floats:
         """(q and r, draws, times)"""

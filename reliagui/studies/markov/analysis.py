@@ -19,7 +19,7 @@ from reliagui.studies.markov.inputs import Markov
 TIME_STEPS = 200
 
 
-def _settled(pairs: Floats) -> Floats:
+def settled(pairs: Floats) -> Floats:
     """Chances and their complements. The smaller is right in its own digits, so the larger is 1 less that one.
 
     Otherwise rounding would show what is certain as 0.999 999 999 999 98.
@@ -138,10 +138,10 @@ class MarkovResult(Result[Markov]):
         if not self.failed.any():
             return np.tile(readings[0], (TIME_STEPS + 1, 1))
         until = self.study.mission_time
-        return self._within_limit(lambda: _settled(transient.over_time(chain, self.start, until, TIME_STEPS, readings)))
+        return self._within_limit(lambda: settled(transient.over_time(chain, self.start, until, TIME_STEPS, readings)))
 
     def _failed_share(self, shares: Floats) -> float:
-        return float(_settled(np.array([shares[self.failed].sum(), shares[~self.failed].sum()]))[0])
+        return float(settled(np.array([shares[self.failed].sum(), shares[~self.failed].sum()]))[0])
 
     def _within_limit(self, probabilities: Callable[[], Floats]) -> Floats | None:
         try:

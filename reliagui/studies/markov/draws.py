@@ -1,8 +1,100 @@
-from reliagui.studies.draws import Judged, Sampler
-from reliagui.studies.markov.analysis import MarkovResult
+"""Draws of a Markov model. Small chains are solved for all the draws together."""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from reliagui.problems import Location, Refusal
+from reliagui.progress import checkpoint
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.alike_chains import AlikeChains
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.transient import propagator
+from reliagui.studies.draws import Draws, Judged, Sampler
+from reliagui.studies.markov.analysis import MarkovResult, settled
+from reliagui.studies.markov.expressions import Amount
+from reliagui.studies.markov.inputs import RATE, is_quantity
+
+_MOST_STATES = 40
+_OVER_TIME = ("unavailability", "mean_unavailability", "unreliability")
 
 
 class MarkovSampler(Sampler[MarkovResult]):
     @property
     def judged(self) -> Judged:
         return Judged("mttf_h", higher_is_better=True)
+
+    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
+        if len(self.base.names) > _MOST_STATES:
+            return ()
+        return ["mttf_h", "long_run_unavailability", "failures_per_yr", *_OVER_TIME, *self._state_keys]
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        rates = self._rates(draws)
+        # A formula may be 0 in some draws, and those have a chain of another shape.
+        shapes: dict[bytes, list[int]] = {}
+        for draw in np.flatnonzero(~np.isnan(rates).any(axis=1)).tolist():
+            shapes.setdefault((rates[draw] > 0).tobytes(), []).append(draw)
+        figures = {key: np.full(draws.count, math.nan) for key in keys}
+        for alike in shapes.values():
+            checkpoint()
+            found = self._figures(rates[alike], keys)
+            for key in keys:
+                figures[key][alike] = found[key]
+        return figures
+
+    @property
+    def _state_keys(self) -> list[str]:
+        return [f"long_run.{name}" for name in self.base.names]
+
+    def _rates(self, draws: Draws) -> Floats:
+        """(draws, transitions). Not a number where a formula is refused."""
+        study = self.base.study
+        drawn = [(str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"]
+        parameters = [
+            study.parameters | {name: study.parameters[name]._replace(value=values[draw]) for name, values in drawn}
+            for draw in range(draws.count)
+        ]
+        by_formula: dict[str, list[float]] = {}
+        rates = np.empty((draws.count, len(study.transitions)))
+        for row, transition in enumerate(study.transitions):
+            place, formula = ("transitions", row, "rate"), transition.rate
+            if place in draws.values or not isinstance(formula, str) or is_quantity(formula, study.parameters):
+                rates[:, row] = draws.at(place, self.base.rates[row])
+                continue
+            if formula not in by_formula:
+                checkpoint()
+                by_formula[formula] = [self._rate(formula, own) for own in parameters]
+            rates[:, row] = by_formula[formula]
+        return rates
+
+    def _rate(self, formula: str, parameters: Mapping[str, Amount]) -> float:
+        try:
+            return RATE.rate(formula, parameters).value
+        except Refusal as refusal:
+            self.refusal = self.refusal or str(refusal)
+            return math.nan
+
+    def _figures(self, rates: Floats, keys: Collection[str]) -> dict[str, Floats]:
+        base, size = self.base, len(self.base.names)
+        matrices = np.zeros((len(rates), size, size))
+        for (source, target), rate in zip(base.ends, rates.T, strict=True):
+            matrices[:, source, target] += rate * (source != target)
+        chains = AlikeChains(matrices)
+        shares = chains.long_run(base.start)
+        entering = matrices[:, :, base.failed].sum(axis=2) * ~base.failed
+        figures = dict(zip(self._state_keys, shares.T, strict=True)) | {
+            "mttf_h": chains.mean_time_to(base.failed, base.start),
+            "long_run_unavailability": self._failed(shares),
+            "failures_per_yr": (shares * entering).sum(axis=1) * HOURS_PER_YEAR,
+        }
+        if not figures.keys() >= set(keys):
+            mission = np.array(base.study.mission_time)
+            ahead, average = propagator(matrices, mission)
+            stopped, _ = propagator(chains.stopped_at(base.failed).rates, mission)
+            figures |= zip(_OVER_TIME, (self._failed(p[:, base.start]) for p in (ahead, average, stopped)), strict=True)
+        return figures
+
+    def _failed(self, shares: Floats) -> Floats:
+        return settled(shares @ np.column_stack([self.base.failed, ~self.base.failed]))[:, 0]

@@ -47,6 +47,7 @@ class _Case:
         if is_valid.any():
             valid = Draws(int(is_valid.sum()), {place: read[is_valid] for place, read in values.items()})
             found = self.sources.sampler.batch(valid, keys)
+            self.refusal = self.refusal or self.sources.sampler.refusal
             for key in keys:
                 figures[key] = np.full((len(draws), *found[key].shape[1:]), math.nan)
                 figures[key][is_valid] = found[key]
