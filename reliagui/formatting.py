@@ -117,6 +117,15 @@ def duration(hours: float | None, digits: int = 3) -> str:
     return f"{number(hours * 3.6e6, digits)} ms" if hours else "0 hours"
 
 
+def duration_like(other: str, hours: float, digits: int) -> str:
+    """In the unit of another duration, if `other` is one."""
+    for _, size, unit in _DURATIONS:
+        if other.removesuffix("s").endswith(f" {unit}"):
+            text = number(hours / size, digits)
+            return f"{text} {unit}" + "s" * (text != "1")
+    return duration(hours, digits)
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{whole(count)} {noun if count == 1 else plural or noun + 's'}"
 

@@ -130,12 +130,13 @@ class Chapter:
 
     @cached_property
     def tool_blocks(self) -> list[Block]:
-        """What a summary has of each tool that is set up: its first chart, or else its first table."""
+        """What a summary has of each tool that is set up: its first chart, or else its first table, and a ranking."""
         chosen: list[Block] = []
         for page in self.pages_in(Section.TOOLS):
             kinds = (Chart, Table, Problem)
             chosen += [block for kind in kinds for block in self.blocks(page) if isinstance(block, kind)][:1]
-        return chosen
+            chosen += [block for block in self.blocks(page) if isinstance(block, Table) and block.rows_in_summary]
+        return list({id(block): block for block in chosen}.values())
 
 
 def _case_columns(key_figures: Table) -> list[int]:

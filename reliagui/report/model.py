@@ -114,18 +114,28 @@ class KeyFigure:
 
     @property
     def band_text(self) -> str:
-        return " to ".join(self._roughly(end) for end in self.band) if self.band else ""
+        if not self.band:
+            return ""
+        low, high = self.band
+        if low is None or math.isinf(low):
+            return "no finite band"
+        if high is None or math.isinf(high):
+            return f"{self.band_end(low)} or more"
+        start, end = self.band_end(low), self.band_end(high)
+        amount, _, unit = start.rpartition(" ")
+        is_one_unit = isinstance(self.value, str) and end.removesuffix("s").endswith(f" {unit.removesuffix('s')}")
+        return f"{amount if is_one_unit else start} to {end}"
 
     @property
     def band_aside(self) -> str:
         return f" ({self.band_text})" if self.band else ""
 
-    def _roughly(self, end: float | None) -> str:
+    def band_end(self, end: float | None) -> str:
         """A band is good to two or three digits, which near 1 are those of the distance from 1."""
         if end is None or not math.isfinite(end):
-            return "none" if end is None else formatting.number(end)
+            return formatting.number(end)
         if isinstance(self.value, str):
-            return formatting.duration(end, 2)
+            return formatting.duration_like(self.value, end, 2)
         if self.style in (Style.PROBABILITY, Style.PERCENT) and end > 0.9:
             return self.style.show(1 - float(f"{1 - end:.2g}"))
         close = all(other is not None and abs(other - end) <= 0.02 * abs(end) for other in self.band or ())
@@ -215,6 +225,8 @@ class Table:
     """Each row is something to do, so a document prints it as fully as a table of inputs."""
     is_importable: bool = False
     """It can be read back as inputs, from a sheet that holds nothing else."""
+    rows_in_summary: int = 0
+    """Of a tool's ranking, how many a summary has under the tool's chart."""
     stands_for: str = ""
     """The title of a table of inputs that it includes, and that a summary therefore does not print again."""
 

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from reliagui.formatting import duration, whole
+from reliagui.formatting import whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
 from reliagui.report.dossier import NOTES, Contents, Dossier, Section, section_of
@@ -140,7 +140,7 @@ class Writer:
 
     def _band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
         for column, end in enumerate(figure.band or (), 3):
-            self._put(sheet, row, column, duration(end) if isinstance(figure.value, str) else end, figure.style)
+            self._put(sheet, row, column, figure.band_end(end) if isinstance(figure.value, str) else end, figure.style)
 
     def _table(self, prefix: str, table: Table) -> Any:
         sheet = self._sheet(prefix + table.title)

@@ -13,7 +13,8 @@ from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.project.varying import with_rates_ranged
-from reliagui.report.model import Chart, Note, Style, Table
+from reliagui.report.dossier import Chapter
+from reliagui.report.model import Chart, KeyFigure, Note, Style, Table
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
 from reliagui.studies.kinds import KIND_KEYS
@@ -218,6 +219,16 @@ def scheme(first, second, shared, target=0.002):
     return raw | {"components": [*pair, {"name": "c", **shared}]} | ({"target": target} if target else {})
 
 
+def chain(*arrows, failed="z", mission_time="2 yr", **parameters):
+    """Each arrow is two letters, which name its states, and a rate."""
+    names = dict.fromkeys("a" + "".join(ends for ends, _ in arrows))
+    states = [{"name": name, "failed": name in failed} for name in reversed(names)]
+    transitions = [{"from": ends[0], "to": ends[1], "rate": rate} for ends, rate in arrows]
+    raw = {"name": "M", "initial": "a", "mission_time": mission_time, "states": states, "transitions": transitions}
+    return raw | {"parameters": parameters}
+
+
+PAIR = ("ab", "2*f*c"), ("az", "2*f*(1-c)"), ("ba", "1/r"), ("bz", "f"), ("zb", "5 to 50 h"), ("bb", 1), ("bz", "9 yr")
 LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "monitoring": "50 to 90 %"}}
 
 
@@ -234,6 +245,8 @@ LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "
                 target=0.001,
             ),
         ),
+        ("automation", tree({"failure": "2 to 9 yr"}, {"probability": "1 %"}, demand_rate="1 to 4 /yr")),
+        ("automation", tree(TESTED, demand_rate="1 to 4 /yr")),
         (
             "station",
             {
@@ -273,6 +286,13 @@ LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "
                 "common_cause": {"both_protections": "1e-4 to 1e-3 /yr"},
             },
         ),
+        ("markov", chain(*PAIR, f="1e-4 to 1e-3 /yr", c="90 to 99 %", r="1 to 9 min")),
+        ("markov", chain(*PAIR, f="1 to 4 /yr", c="0.5 to 2", r="1 d", mission_time=0)),
+        ("markov", chain(*PAIR, f="1 /yr", c=0.9, r="1 to 4 d", failed="a")),
+        ("markov", chain(*PAIR, f="1 /yr", c=0.9, r="1 to 4 d", failed="")),
+        ("markov", chain(("ab", "f"), ("ay", "1 /yr"), ("bz", "f"), ("zb", "3 d"), ("qa", 1), f="1 to 4 /yr")),
+        ("markov", chain(("ay", "f"), ("az", "f*max(0, c-1)"), failed="z", f="1 to 4 /yr", c="0.5 to 2")),
+        ("markov", chain(("ay", "f"), ("az", "1 to 4 /yr"), failed="yz", f="1 /yr")),
         ("test_interval", LINE),
         (
             "test_interval",
@@ -521,3 +541,31 @@ def test_a_band_is_worded_whichever_ends_it_has(ends, said):
 def test_the_findings_say_what_to_measure_next():
     content = {"automation": [tree({"probability": "0.1 to 10 %"}, {"probability": "0.9 to 1.1 %"})]}
     assert Project(content).report(CaseId("automation", 0)).findings()[-1].text.startswith("Measure next: e0 (")
+
+
+def test_a_draw_with_a_negative_rate_is_counted_with_its_reason():
+    content = {"markov": [chain(*PAIR, f="1 /yr", c="0.5 to 2", r="1 d")]}
+    assert result_of("markov", **content).bands["mttf_h"].missing == 512
+    said = " ".join(note.text for note in Project(content).report(CaseId("markov", 0)).findings())
+    assert 'The first reason: "2*f*(1-c)" gives a negative rate' in said
+
+
+@pytest.mark.parametrize(
+    ("value", "ends", "text"),
+    [
+        (0.2, (0.109, None), "0.109 or more"),
+        (0.2, (0.109, math.inf), "0.109 or more"),
+        (0.2, (None, None), "no finite band"),
+        ("4.17 months", (83 * 24, 7.1 * 730), "2.7 to 7.1 months"),
+        ("2 years", (8760, math.inf), "1 year or more"),
+        ("No tests", (83 * 24, 2 * 8760), "83 days to 2 years"),
+    ],
+)
+def test_the_band_under_a_figure_has_its_unit_and_may_be_open(value, ends, text):
+    assert KeyFigure("X", value, band=ends).band_text == text
+
+
+def test_a_summary_has_the_ranking_under_the_distribution():
+    content = {"automation": [tree({"probability": "0.1 to 10 %"}, {"probability": "0.9 to 1.1 %"})]}
+    titles = [block.title for block in Chapter(Project(content).report(CaseId("automation", 0))).tool_blocks]
+    assert titles == ["Distribution of Top probability", "What causes the spread of Top probability"]

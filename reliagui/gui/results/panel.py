@@ -303,9 +303,8 @@ class ResultsPanel(QWidget):
             self._busy.show()
 
     def _place_progress(self) -> None:
-        left = self.width() // 2 if self.band_note.isVisible() else 6
         height = self._busy.sizeHint().height()
-        self._busy.setGeometry(left, self.height() - height - 4, self.width() - left - 6, height)
+        self._busy.setGeometry(6, self.height() - height - 4, self.width() - 12, height)
         self._busy.raise_()
 
     def _grey(self) -> None:

@@ -263,7 +263,8 @@ class _Layout:
             put_table(paper, table, allowance.result_rows, _ELSEWHERE)
         if Section.TOOLS in contents and allowance.has_tools:
             for block in chapter.tool_blocks:
-                _put_block(paper, block, allowance.result_rows, 0.8)
+                rows = block.rows_in_summary if isinstance(block, Table) else 0
+                _put_block(paper, block, rows or allowance.result_rows, 0.8)
         elif Section.TOOLS in contents:
             left_out += (quoted(block.title) for block in chapter.tool_blocks if isinstance(block, Chart | Table))
         if allowance.has_method:

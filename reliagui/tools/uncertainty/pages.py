@@ -83,7 +83,7 @@ def _ranking_table(measure: Measure, ranked: list[tuple[str, str, float | None]]
     unranked = sum(share is None for *_, share in ranked)
     note = f"The other {rest} % comes from inputs acting together" * (rest >= 3 and len(ranked) > 1)
     note += f", and from the {whole(unranked)} with a dash, which matter least" * bool(note and unranked)
-    return Table(f"What causes the spread of {measure.label}", columns, rows, note and f"{note}.")
+    return Table(f"What causes the spread of {measure.label}", columns, rows, note and f"{note}.", rows_in_summary=5)
 
 
 def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Chart:
