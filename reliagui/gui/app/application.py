@@ -67,8 +67,8 @@ def _collect_garbage_on_gui_thread(application: QApplication) -> None:
         # Little and often. While a job is piling up data, a search of the older generations would stall the window.
         if young > 2000:
             gc.collect(0)
-        elif middle > 30 and not QApplication.activeModalWidget():  # An import holds its whole table meanwhile.
-            gc.collect(2 if old > 20 else 1)
+        elif middle > 7 and not QApplication.activeModalWidget():  # An import holds its whole table meanwhile.
+            gc.collect(2 if old > 80 else 1)
 
     gc.disable()
     timer = QTimer(application, interval=100)

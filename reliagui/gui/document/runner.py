@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from threading import Event
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -15,6 +17,21 @@ from reliagui.scratch import NoScratchSpace
 
 Work = Callable[[], Iterator[Callable[[], None]]]
 """A generator that runs in the background, and yields calls to be made on the GUI thread."""
+
+_LONGEST_PAUSE_S = 0.1
+"""In case the window is itself waiting for something that the job holds, such as a module half loaded."""
+_may_go_on = Event()
+_may_go_on.set()
+
+
+@contextmanager
+def jobs_paused() -> Iterator[None]:
+    """Jobs wait at their next checkpoint. Taking turns with one at the interpreter makes the window twice as slow."""
+    _may_go_on.clear()
+    try:
+        yield
+    finally:
+        _may_go_on.set()
 
 
 @dataclass(eq=False)
@@ -27,6 +44,8 @@ class Job:
     cancelled: bool = False
 
     def watch(self, activity: str | None, fraction: float | None) -> None:
+        if not _may_go_on.is_set():
+            _may_go_on.wait(_LONGEST_PAUSE_S)
         if self.cancelled:
             raise Cancelled
         if activity:
@@ -67,7 +86,7 @@ class Runner(QObject):
             with watched_by(job.watch):
                 checkpoint()
                 for call in job.work():
-                    self._delivered.emit(job, call)
+                    self._delivered.emit(job, jobs_paused()(call))
                     checkpoint()
         except Cancelled:
             return

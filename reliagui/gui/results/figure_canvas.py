@@ -4,6 +4,8 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import Qt, QTimer
 
+from reliagui.gui.document.runner import jobs_paused
+
 
 class FigureCanvas(FigureCanvasQTAgg):
     """Its first drawing waits for a turn of the event loop of its own, by when the page has given it its size."""
@@ -17,6 +19,10 @@ class FigureCanvas(FigureCanvasQTAgg):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, False)  # Until it is drawn, the page shows through.
         self._turn = QTimer(self, singleShot=True, interval=3, timerType=Qt.TimerType.PreciseTimer)
         self._turn.timeout.connect(self._take_turn)
+
+    def draw(self) -> None:
+        with jobs_paused():
+            super().draw()  # type: ignore[no-untyped-call]
 
     def draw_idle(self) -> None:
         if self._turn and (self._always_waits or not self._is_drawn):
