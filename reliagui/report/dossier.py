@@ -35,6 +35,7 @@ LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
 """A paragraph of the method that begins so has a place of its own."""
 _BY_CASE = "Cases compared"
 """The title of a table with a row for each case. A kind may bring its own."""
+ONLY_A_SUMMARY = "This summary has the main results. The full report has further tables and charts."
 VERDICT_SHADES = {True: "#e6f5f0", False: "#fdeeec", None: "#e9f2f9"}
 _MOST_ABREAST, _FIGURES_OF_MANY = 4, 4
 
@@ -172,8 +173,10 @@ class SideBySide:
     def extremes(self) -> list[Note]:
         """For a kind that draws no conclusion of its own: where the leading figure is lowest and highest."""
         table = self._titled(self.figures.title)
-        if not table or not table.rows or not self.lead_alike():
+        if not table or not table.rows:
             return []
+        if not self.lead_alike():
+            return [Note("The cases are not ranked, as they differ in their mission time or their leading figure.")]
         label, cells = str(table.rows[0][0]), {at: table.rows[0][at] for at in _case_columns(table)}
         values = {at: cell for at, cell in cells.items() if isinstance(cell, int | float) and not math.isnan(cell)}
         if len(values) < len(cells) or " against " in label:
@@ -199,13 +202,18 @@ class SideBySide:
 
     @cached_property
     def leading_table(self) -> Table | None:
-        """A kind's own, or the key figures. Many cases take a row each instead of a column."""
+        """A kind's own, or the key figures. Many cases take a row each, with the figures that most have."""
         table = self._titled(self.figures.title)
         if self._titled(_BY_CASE) or not table or len(table.columns) <= 2 * _MOST_ABREAST:
             return self._titled(_BY_CASE) or table
-        figures = table.rows[:_FIGURES_OF_MANY]
-        columns = [Column(str(row[0]), style) for row, style in zip(figures, table.row_styles, strict=False)]
         places = _case_columns(table)
+
+        def cases_without(number: int) -> int:
+            return sum(table.rows[number][at] is None for at in places)
+
+        chosen = sorted(sorted(range(len(table.rows)), key=cases_without)[:_FIGURES_OF_MANY])
+        figures = [table.rows[number] for number in chosen]
+        columns = [Column(str(table.rows[number][0]), table.row_styles[number]) for number in chosen]
         rows: list[list[Cell]] = [[table.columns[at].label, *(row[at] for row in figures)] for at in places]
         return Table(_BY_CASE, [Column("Case", Style.TEXT), *columns], rows)
 
@@ -254,11 +262,22 @@ class Dossier:
         return next((own for own in self.comparisons if own.subject == chapter.report.subject), None)
 
     @cached_property
+    def leader(self) -> Chapter:
+        """The case that the document is about: one with a target, one of a comparison, or one that others feed."""
+
+        def weight(chapter: Chapter) -> tuple[bool, ...]:
+            verdict = chapter.conclusion[0]
+            is_judged = verdict is not None and verdict.passed is not None
+            return is_judged, self.comparison_of(chapter) is not None, bool(chapter.report.sources)
+
+        return max(self.chapters, key=weight)
+
+    @cached_property
     def leading_chart(self) -> tuple[Chart | Gantt, Chapter | None] | None:
         """For the first page, with the chapter that it is taken from unless it is of several cases."""
-        if self.comparisons and (chart := self.comparisons[0].chart):
+        first = self.leader
+        if (comparison := self.comparison_of(first)) and (chart := comparison.chart):
             return chart, None
-        first = self.chapters[0]
         if not first.why:
             return None
         chart_or_year = first.why[1]

@@ -326,7 +326,7 @@ class Role(Flag):
     KEY = auto()
     """Its first table is in the summary."""
     MIRROR = auto()
-    """Its chart is another's upside down, and is not printed."""
+    """Its chart is another's upside down or in other units, and is not printed."""
     APPENDIX = auto()
     TOOL = auto()
     """A tool made it. Its first chart is in the summary."""

@@ -7,6 +7,7 @@ from reliagui.report.diagram import Diagram, Shape
 
 SOME_PAGE = "page 000"
 """Keeps the room for a page number until that is known."""
+UNOPENED_GATE = " A triangle marks a gate that is not opened there."
 
 
 def triangle_size(number: int) -> tuple[float, float]:
@@ -27,6 +28,13 @@ class Part:
     leads_to: Mapping[str, int] = field(default_factory=dict)
     """By the key of a shape, the part in which it is opened."""
     comes_from: Sequence[int] = ()
+
+    @property
+    def has_empty_triangle(self) -> bool:
+        """As a gate has that is opened at another place in this same part."""
+        shapes = self.diagram.shapes
+        numbered = sum(shape.form == "box" and shape.key in self.leads_to for shape in shapes)
+        return sum(shape.form == "transfer" for shape in shapes) > numbered
 
     def with_pages(self, page_of: Callable[[int], int]) -> Diagram:
         shapes = [

@@ -6,7 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from reliagui.formatting import whole
-from reliagui.report.dossier import NOTES, VERDICT_SHADES, Chapter, Contents, Dossier, Section, SideBySide
+from reliagui.report.dossier import (
+    NOTES,
+    ONLY_A_SUMMARY,
+    VERDICT_SHADES,
+    Chapter,
+    Contents,
+    Dossier,
+    Section,
+    SideBySide,
+)
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import insert_gantt
 from reliagui.report.input_marks import CLOSING, OPENING, TABLE
@@ -50,6 +59,7 @@ class SummaryWriter(Writer):
             self._case(dossier.chapters[0], "", dossier.contents, dossier.comparisons)
         else:
             self._overview(dossier)
+        self._paragraph_of(ONLY_A_SUMMARY, self._muted)
         if Section.SIGNATURES in dossier.contents:
             self._signatures(dossier.cover.author)
         self._finish()

@@ -171,7 +171,7 @@ def test_cases_with_different_mission_times_are_not_ranked():
     case = examples_of("teleprotection")[0].content()["teleprotection"][0]
     content = {"teleprotection": [case, case | {"name": "Longer", "mission_time": "1 yr"}]}
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
-    assert comparison.extremes == []
+    assert comparison.extremes[0].text.startswith("The cases are not ranked")
 
 
 def test_an_unsure_verdict_has_its_bands_on_the_common_first_page(qapp):
@@ -214,3 +214,35 @@ def test_a_comparison_that_no_case_passes_names_the_closest(counts, passed, sent
     content = stations(*zip("ABC", cases, strict=False))
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
     assert [(note.passed, note.text) for note in comparison.conclusion] == [(passed, sentence)]
+
+
+def test_of_several_kinds_the_case_with_a_target_leads(qapp):
+    first = words(pages_of(example("outage_log", "log").content())[0])
+    assert first.index("Misses the target") < first.index("highest outage rate")
+    assert "Overhauls, load and risk through the year" in first
+
+
+def test_a_verdict_that_all_cases_share_stands_once_on_page_1(qapp):
+    first = words(pages_of(example("teleprotection", "Weibull").content())[0])
+    assert first.count("single points of failure") == 1
+
+
+def test_a_summary_says_once_that_there_is_more(qapp):
+    text = words("".join(pages_of(stations(("A", {}), ("B", {})))))
+    assert text.count("The full report has further tables and charts.") == 1
+
+
+def test_many_cases_show_the_figures_that_most_of_them_have():
+    def link(name, **law):
+        return {"name": name, "mission_time": "1 yr", "top": "X", "components": [{"name": "X", **law}]}
+
+    others = (link(f"Case {number}", failure="9 yr") for number in range(5))
+    content = {"teleprotection": [link("Repaired", failure="9 yr", repair="8 h"), *others]}
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert [row for row in comparison.leading_table.rows if None in row] == []
+
+
+@pytest.mark.parametrize(("load", "count"), [(50, 0), ([50, 70], 1)])
+def test_the_capacity_curve_is_not_printed_again_after_the_risk_against_load(qapp, load, count):
+    text = words("".join(pages_of(stations(("A", {"load": load})), Contents())))
+    assert (text.count("no more than this capacity"), "Capacity table" in text) == (count, True)

@@ -48,3 +48,16 @@ def test_no_height_of_paper_ends_on_a_few_lines(qapp):
 def test_a_name_without_spaces_breaks_at_a_separator_and_stays_whole():
     assert wrapped("Relay_13_0_fails", 120) == "Relay_13_0_\nfails"
     assert wrapped("Q1_abcdeabcdeabcdeabcde", 120).replace("\n", "") == "Q1_abcdeabcdeabcdeabcde"
+
+
+@pytest.mark.parametrize("used", range(0, 600, 47))
+@pytest.mark.parametrize("count", [30, 77, 300])
+def test_a_long_narrow_table_fills_its_pages_in_order(qapp, used, count):
+    paper = Paper(300, 600)
+    paper.fill(paper.space(used), "white")
+    names = [f"the row {n}" for n in range(count)]
+    put_table(paper, Table("Title", [Column("Name", Style.TEXT)], [[name] for name in names], "A note"), 500)
+    pages = [[line for line in texts(page) if line in names] for page in paper.pages]
+    assert [name for page in pages for name in page] == names
+    assert len(pages[-1]) >= 3
+    assert pages[0] or used > 300

@@ -221,7 +221,7 @@ def test_compare_says_whether_one_more_unit_is_worth_it():
     note, table, _ = next(p for p in project.reports()[0].pages if p.group == "Compare").blocks()
     assert isinstance(table, Table)
     assert table.rows[1][2:] == ("24 h: met", seven, seven - six)
-    assert f'Only "With a seventh unit" meets the target. "With a seventh unit" costs {six - seven:,.0f} a' in note.text
+    assert f'Only "With a seventh unit" meets the target. It costs {round(six - seven, -4):,.0f} a' in note.text
     assert note.text.endswith('less than "Six units".')
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from reliagui.formatting import listed
 from reliagui.problems import quoted
 from reliagui.report.diagram import Diagram
-from reliagui.report.dossier import Chapter, Dossier, Section
+from reliagui.report.dossier import ONLY_A_SUMMARY, Chapter, Dossier, Section
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Role, Table
 from reliagui.report.palette import LIGHT
@@ -271,9 +271,11 @@ class _Layout:
             self._method(paper, chapter)
         elif Section.METHOD in contents and chapter is self._dossier.alike(chapter)[-1]:
             left_out.insert(0, "the method with its assumptions")
+        closing = [ONLY_A_SUMMARY] * (chapter is self._dossier.chapters[-1])
         if left_out:
-            paper.forget_headings()
-            paper.text(f"Left to the full report, for lack of room: {listed(left_out, 8)}.", SMALL, LIGHT.muted)
+            closing.append(f"Left to the full report, for lack of room: {listed(left_out, 8)}.")
+        paper.forget_headings()
+        paper.text(" ".join(closing), SMALL, LIGHT.muted)
         self._signatures(paper)
 
     def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:

@@ -107,7 +107,7 @@ def put_why(
 def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int) -> bool:
     """The first page of a document of several cases. Returns whether the leading chart found room on it."""
     put_title(paper, dossier.cover)
-    subjects = dict.fromkeys(chapter.report.subject for chapter in dossier.chapters)
+    subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
     left_out: dict[str, None] = {}
     for subject in subjects:
         chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
@@ -118,22 +118,36 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: i
             put_differences(paper, comparison)
         is_roomy = len(dossier.chapters) <= _FEW_CASES
         has_figures = not comparison or (is_roomy and not comparison.leads_with_key_figures)
-        shared = _shared_warnings(chapters)
+        shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
         for chapter in chapters:
             # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
             is_in_table = comparison and not is_roomy and not comparison.leads_with_key_figures
             findings = [note for note in chapter.conclusion[1] if note not in shared]
             if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
-                _in_brief(paper, chapter, findings, has_figures, is_roomy)
+                paper.heading(chapter.report.title)
+                verdict = None if same_verdict else chapter.conclusion[0]
+                leads = chapter is dossier.leader and not comparison
+                if verdict and leads:
+                    _verdict(paper, verdict)
+                elif verdict:
+                    put_note(paper, verdict)
+                _in_brief(paper, chapter, findings, has_figures, is_roomy or leads)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
-        if shared:
-            paper.heading("In each case")
-            _put_doubts(paper, shared)
+        paper.heading("In each case")
+        if same_verdict:
+            put_note(paper, same_verdict)
+        _put_doubts(paper, [note for note in shared if note != same_verdict])
+        paper.forget_headings()
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
         paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
     chart = dossier.leading_chart[0] if dossier.leading_chart else None
     return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False, stretch=stretch_of(chart, True))
+
+
+def _shared_verdict(chapters: Sequence[Chapter]) -> Note | None:
+    first, *others = (chapter.conclusion[0] for chapter in chapters)
+    return first if others and all(verdict == first for verdict in others) else None
 
 
 def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
@@ -143,10 +157,7 @@ def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
 
 def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool) -> None:
     """A verdict does not stand without its doubts: its bands, what they say of it, and the warnings."""
-    verdict, has_bands = chapter.conclusion[0], bool(chapter.report.band_note)
-    paper.heading(chapter.report.title)
-    if verdict:
-        put_note(paper, verdict)
+    has_bands = bool(chapter.report.band_note)
     if (has_figures or has_bands) and is_roomy:
         _key_figures(paper, chapter.figures, 14)
     elif has_figures or has_bands:

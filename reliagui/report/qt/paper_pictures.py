@@ -15,7 +15,7 @@ from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_figure import gantt_image, least_height
 from reliagui.report.model import Chart
 from reliagui.report.palette import LIGHT
-from reliagui.report.parts import Part, numbered_triangle, triangle_size
+from reliagui.report.parts import UNOPENED_GATE, Part, numbered_triangle, triangle_size
 from reliagui.report.qt.drawing import paint_diagram
 from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, write
 from reliagui.report.tiles import Tile, tiles_of
@@ -88,7 +88,8 @@ def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
         tiles = tiles_of(part.diagram, *room_for_a_part(paper.width, paper.height))
         note = part.diagram.note
         if number == 1:
-            note = f"A triangle leads to the part with its number. {note}"
+            empty = ", and an empty one to the same gate in its own part" * any(own.has_empty_triangle for own in parts)
+            note = f"A triangle leads to the part with its number{empty}. {note.replace(UNOPENED_GATE, '')}"
         paper.keep(min(paper.height - 40, 10 + _height_to_keep(paper, tiles, DIAGRAM_SCALE, note) + 6 * (number > 9)))
         index_of[number] = len(paper.pages) - 1
         heading = paper.space(triangle_size(number)[1] + 5)

@@ -16,6 +16,8 @@ _MOST_BANDS, _GUTTER = 3, 18
 _LONGEST_CELL, _MOST_LINES = 2000, 24
 _KEPT_WHOLE, _FEWEST_APART = 12, 3
 """A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
+_KEPT_ABREAST = 18
+"""Parts of so few rows that stand side by side are not broken either."""
 
 
 def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in: str = "") -> None:
@@ -74,9 +76,8 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
     note_height = min(100, height_of(note, paper.width, SMALL)) + 4
     narrow = natural if 2 * sum(natural) + _GUTTER <= paper.width else unwrapped
     abreast = min(4, int((paper.width + _GUTTER) // (sum(narrow) + _GUTTER)), math.ceil(len(rows) / 6))
-    if abreast > 1 and 9 < len(rows) <= 40 * abreast and not any("\n" in cell for cells in rows for cell in cells):
-        paper.keep((_LINE + _ROW_PAD) * (math.ceil(len(rows) / abreast) + 3) + note_height)
-        _abreast(paper, table, rows, dict(enumerate(narrow)), abreast)
+    if abreast > 1 and len(rows) > 9 and not any("\n" in cell for cells in rows for cell in cells):
+        _abreast_by_page(paper, table, rows, dict(enumerate(narrow)), abreast, note_height)
         bands = []
     for band in bands:
         # A heading that wraps costs one line, and a column of cells that wrap costs many.
@@ -100,6 +101,23 @@ def _widths(table: Table, rows: Sequence[Sequence[str]]) -> tuple[list[float], l
         unwrapped.append(max(content, word) + 2 * _PAD)
         least.append(max(min(content, 130) if column.style is Style.TEXT else content, word) + 2 * _PAD)
     return natural, unwrapped, least
+
+
+def _abreast_by_page(
+    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int, then: float
+) -> None:
+    """Each page is read to its end before the next. `then` is the height of what has to stay with the last rows."""
+    step = _LINE + _ROW_PAD
+    headings = (broken(table.columns[at].heading, width - 2 * _PAD, SMALL, True) for at, width in widths.items())
+    around = step * (2 + max(map(len, headings))) + then
+    while rows:
+        length = math.ceil(len(rows) / count)
+        paper.keep(around + step * (length if length <= _KEPT_ABREAST else _KEPT_WHOLE))
+        fitting = max(1, int((paper.room + 0.01 - around) // step))
+        taken = count * (length if length <= fitting else max(1, min(fitting, length - _FEWEST_APART)))
+        _abreast(paper, table, rows[:taken], widths, count)
+        if rows := rows[taken:]:
+            paper.new_page()
 
 
 def _abreast(paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int) -> None:

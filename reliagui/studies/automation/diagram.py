@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Form, Link, Shape, text_width, wrapped
 from reliagui.report.palette import BLUE
+from reliagui.report.parts import UNOPENED_GATE
 from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.outline import Outline
 
@@ -80,9 +81,7 @@ def fault_tree(
     layout = _Layout(outline, annotations or {}, faults or {})
     layout.place(layout.measure(root, folded), 0, 0)
     note = "A double outline marks a repeat."
-    note += " A triangle marks a gate that is not opened there." * any(
-        shape.form == "transfer" for shape in layout.shapes
-    )
+    note += UNOPENED_GATE * any(shape.form == "transfer" for shape in layout.shapes)
     note += " An event occurs by itself, or by the common cause on its tag." * bool(outline.causes)
     return Diagram("Fault tree", layout.shapes, layout.links, note)
 

@@ -245,4 +245,4 @@ def checks(result: LogResult) -> list[Block]:
     labels = ("Unit", "What was done", "Kind", "Start", "End")
     columns = [Column("Row", Style.COUNT), *(Column(label, Style.TEXT) for label in labels)]
     note = "Rows are those of the table of events. A derating within an outage or reserve is usual, and is not listed."
-    return [Table("Events that do not count just as written", columns, OnDemand(len(result.checks), row), note)]
+    return [Table("Checks: events not counted as written", columns, OnDemand(len(result.checks), row), note)]

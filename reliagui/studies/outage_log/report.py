@@ -48,7 +48,7 @@ def report(result: LogResult) -> Report:
         Page("History", "Timeline", partial(pages.timeline, result)),
         Page("History", "By year", partial(pages.by_year, result)),
         Page("History", "Causes", partial(pages.causes, result), role=Role.KEY),
-        Page("Checks", "Checks", partial(pages.checks, result)),
+        Page("Checks", "Checks", partial(pages.checks, result), role=Role.KEY),
     ]
     method = [
         f"Events are cut to the period, {day_text(study.start)} to {day_text(study.end)}, and all other time is "

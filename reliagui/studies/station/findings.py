@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from reliagui.formatting import duration, how_often, listed, local, number, percent, plain
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Note
+from reliagui.report.model import Note, Style
 from reliagui.solvers.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.ranking import Ranking
@@ -50,9 +50,11 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
     for other in results[1:]:
         if first.cost_per_yr is not None and other.cost_per_yr is not None:
             saving = first.cost_per_yr - other.cost_per_yr
-            amount = f"{number(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
+            amount = f"{Style.NUMBER.briefly(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
             amount = "the same as" if are_tied(first.cost_per_yr, other.cost_per_yr) else amount
-            sentences.append(f"{quoted(other.study.name)} costs {amount} {quoted(first.study.name)}.")
+            name = quoted(other.study.name)
+            is_just_named = sentences == [f"Only {name} meets {target}."]
+            sentences.append(f"{'It' if is_just_named else name} costs {amount} {quoted(first.study.name)}.")
             if first.study.costs and other.study.costs and first.study.costs.fixed == other.study.costs.fixed:
                 more = other.installed_mw > first.installed_mw
                 sentences += ["The extra capacity has no price here: the fixed costs are the same."] * more

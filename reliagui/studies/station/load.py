@@ -118,7 +118,7 @@ class LoadSeries:
     @property
     def summary(self) -> str:
         left_out = f"{counted(self.missing_steps, 'step')} left out" if self.missing_steps else ""
-        sizes = f"mean {number(float(self.mw.mean()), 7)} and peak {number(float(self.mw.max()), 7)} MW"
+        sizes = f"mean {number(float(self.mw.mean()))} and peak {number(float(self.mw.max()), 7)} MW"
         return ", ".join(filter(None, [self.length_text, self.dates_text, left_out, sizes]))
 
     @property
