@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,16 @@ def test_a_save_waits_for_a_real_reader(monkeypatch, tmp_path):
         disk.write_atomically(path, b"new")
         assert reader.closed
     assert path.read_bytes() == b"new"
+
+
+def test_a_small_file_does_not_take_the_memory_of_the_largest(tmp_path):
+    (path := tmp_path / "small").write_bytes(content := bytes(range(251)) * 10_000)
+    tracemalloc.start()
+    try:
+        assert disk.read_bytes(path) == content
+        assert tracemalloc.get_traced_memory()[1] < disk.MOST_BYTES / 16
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_folder_is_called_a_folder(tmp_path):

@@ -32,13 +32,21 @@ def read_bytes(path: Path) -> bytes:
     try:
         with _opened(path) as file:
             too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-            data = b"" if too_large else file.read(MOST_BYTES + 1)
+            data = b"" if too_large else _up_to_the_limit(file)
     except OSError as error:
         reason = "no file matches it" if is_pattern(path) else f"it cannot be read: {reason_of(error)}"
         raise Refusal(Problem(reason, place=str(path))) from None
     if too_large or len(data) > MOST_BYTES:
         raise Refusal(Problem(f"it is larger than the limit of {MOST_BYTES >> 20} MiB", place=str(path)))
     return data
+
+
+def _up_to_the_limit(file: BinaryIO) -> bytes:
+    """In pieces, because read() first takes all the memory that it is asked for, and Windows really sets it aside."""
+    data = bytearray()
+    while len(data) <= MOST_BYTES and (piece := file.read(2**20)):
+        data += piece
+    return bytes(data)
 
 
 def _opened(path: Path) -> BinaryIO:
