@@ -31,6 +31,7 @@ SHOTS = {
     "what-if": ("station", 1, "What if"),
     "capacity": ("station", 3, "Capacity table"),
     "year": ("station", 4, "Year"),
+    "uncertainty": ("station", 6, "Uncertainty"),
     "teleprotection": ("teleprotection", 0, "Reliability"),
     "test-interval": ("test_interval", 0, ""),
     "states": ("test_interval", 0, "Diagram"),

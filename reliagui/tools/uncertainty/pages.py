@@ -19,6 +19,7 @@ from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread, shares_
 from reliagui.tools.uncertainty.showing import as_in_headline
 
 _BINS = 28
+_OF_THE_VARIANCE = "The shares are of the variance: without half of it, a band is about 30 % narrower."
 _WAITING = Note("No draws are done yet.")
 INVITATION = Note(
     "Nothing in this case is uncertain yet. Type a range, such as 1 to 4 /yr, in place of a value, or give every rate "
@@ -83,7 +84,8 @@ def _ranking_table(measure: Measure, ranked: list[tuple[str, str, float | None]]
     unranked = sum(share is None for *_, share in ranked)
     note = f"The other {rest} % comes from inputs acting together" * (rest >= 3 and len(ranked) > 1)
     note += f", and from the {whole(unranked)} with a dash, which matter least" * bool(note and unranked)
-    return Table(f"What causes the spread of {measure.label}", columns, rows, note and f"{note}.", rows_in_summary=5)
+    note = " ".join([f"{note}." * bool(note), _OF_THE_VARIANCE * (len(ranked) > 1)]).strip()
+    return Table(f"What causes the spread of {measure.label}", columns, rows, note, rows_in_summary=5)
 
 
 def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Chart:
