@@ -75,7 +75,7 @@ def _in_numbers(table: Table, model: type[Inputs]) -> Table:
     columns, cells = [], []
     for column, own in zip(table.columns, zip(*table.rows, strict=True), strict=True):
         field = fields[column.label]
-        if isinstance(field, Numeric) and not isinstance(field, Number):
+        if field.has_numbers and not isinstance(field, Number):
             unit, own = _in_one_unit(field, own)
             column = Column(column.label, Style.PRECISE, unit)
         columns.append(column)

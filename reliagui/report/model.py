@@ -229,6 +229,8 @@ class Table:
     """Of a tool's ranking, how many a summary has under the tool's chart."""
     stands_for: str = ""
     """The title of a table of inputs that it includes, and that a summary therefore does not print again."""
+    sheet_name: str = ""
+    """Of its sheet, if not the title."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style
@@ -345,6 +347,8 @@ class Page:
     draws: Callable[[], Iterator[None]] | None = None
     """Solves the draws that it shows. After each step, `blocks` has more of them."""
     role: Role = Role.DETAIL
+    sheet_name: str = ""
+    """What its chart's sheet is called after, if not the title. Scripts find sheets by name, so that never changes."""
 
     def blocks(self) -> Sequence[Block]:
         """A page that is past a limit says so, and leaves the rest of the report standing."""

@@ -31,11 +31,22 @@ _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
 _DIFFERENCES = 20
 _MOST_COLUMNS = 40
+_LEAST_LETTERS, _MEASURED_ROWS = 13, 200
 
 
 def _has_remark(table: Table) -> bool:
     """A last column of text after numbers, which may run on over the empty cells to its right."""
     return table.columns[-1].style is Style.TEXT and any(column.style is not Style.TEXT for column in table.columns)
+
+
+def _fitted_widths(tables: Sequence[Table]) -> list[int]:
+    """For tables that share the columns of a sheet. A long text wraps, and so does a long heading."""
+    letters = [_LEAST_LETTERS] * max([_MOST_COLUMNS, *(len(table.columns) for table in tables)])
+    for table in tables:
+        for cells in map(table.shown, range(min(len(table.rows), _MEASURED_ROWS))):
+            for position, cell in enumerate(cells[:-1] if _has_remark(table) else cells):
+                letters[position] = max(letters[position], len(cell))
+    return [min(count + 3, _WIDTHS[0]) for count in letters]
 
 
 class SummaryWriter(Writer):
@@ -151,18 +162,21 @@ class SummaryWriter(Writer):
         sheet, row = self._sheet(f"{prefix}Results"), 0
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        widths = _fitted_widths(blocks)
         for table in blocks:
-            row = self._stacked(sheet, table, row)
+            row = self._stacked(sheet, table, row, widths)
             if table.note:
                 self._put(sheet, row, 0, table.note)
             row += 1 + bool(table.note)
         if isinstance(why, Chart) and (native := self._chart_cells(sheet, why, row, row + 2)[0]):
             self._front.insert_chart(self._line + 1, 0, native)
             self._line += _CHART_ROWS
-        sheet.set_column(0, 0, _WIDTHS[0])
-        sheet.set_column(1, _MOST_COLUMNS, _WIDTHS[1])
+        for position, width in enumerate(widths):
+            sheet.set_column(position, position, width)
 
-    def _stacked(self, sheet: Any, table: Table, top: int, most_rows: int = KEPT_WHEN_CUT) -> int:
+    def _stacked(
+        self, sheet: Any, table: Table, top: int, widths: Sequence[int], most_rows: int = KEPT_WHEN_CUT
+    ) -> int:
         """Returns the first free row. Its texts wrap, since the tables of a sheet share their columns."""
         count = min(len(table.rows), most_rows)
         cut = f" (the first {whole(count)} of {whole(len(table.rows))} rows)" * (count < len(table.rows))
@@ -170,14 +184,14 @@ class SummaryWriter(Writer):
         has_remark = _has_remark(table)
         for row, cells in enumerate(([column.heading for column in table.columns], *rows), top + 1):
             wrapping = cells[:-1] if has_remark else cells
-            lines = max(1 + len(cell) // _WIDTHS[min(position, 1)] for position, cell in enumerate(wrapping))
+            lines = max(1 + len(cell) // widths[min(at, len(widths) - 1)] for at, cell in enumerate(wrapping))
             sheet.set_row(row, min(409, 15 * lines))
         self._put(sheet, top, 0, table.title + cut, look=self._bold if table.title.startswith(TABLE) else self._section)
         self._grid(sheet, table, top + 1, count, self._wrapped, has_remark)
         return top + count + 2
 
     def _front_table(self, table: Table, most_rows: int = KEPT_WHEN_CUT) -> None:
-        self._line = self._stacked(self._front, table, self._line + 1, most_rows)
+        self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, most_rows)
         self._paragraph_of(table.note, self._muted)
 
     def _comparison(self, comparison: SideBySide) -> None:

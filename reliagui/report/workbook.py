@@ -70,7 +70,10 @@ def _number_format(value: float, style: Style) -> str:
         return "#,##0"
     if 0.999 < size < 1:
         return "0." + "0" * min(15, 3 - math.floor(math.log10(1 - size)))
-    return "General" if style is Style.PRECISE else "#,##0." + "0" * max(1, 4 - math.floor(math.log10(size)))
+    decimals = (6 if style is Style.PRECISE else 4) - math.floor(math.log10(size))
+    if style is Style.PRECISE:
+        decimals = len(f"{size:.{max(0, decimals)}f}".partition(".")[2].rstrip("0"))
+    return "#,##0" + ".".ljust(decimals + 1, "0") * (decimals > 0)
 
 
 def _cut_note(table: Table) -> str:
@@ -143,7 +146,7 @@ class Writer:
             self._put(sheet, row, column, figure.band_end(end) if isinstance(figure.value, str) else end, figure.style)
 
     def _table(self, prefix: str, table: Table) -> Any:
-        sheet = self._sheet(prefix + table.title)
+        sheet = self._sheet(prefix + (table.sheet_name or table.title))
         count = len(table.rows) if len(table.rows) <= SHEET_ROWS else KEPT_WHEN_CUT
         self._grid(sheet, table, 0, count)
         if note := _cut_note(table) * (count < len(table.rows)) + table.note:
@@ -235,7 +238,8 @@ class FullWriter(Writer):
                 elif isinstance(block, Chart) and block.series[0].look == "spans":
                     self._link(block.title, self._table(prefix, spans_table(block)))
                 elif isinstance(block, Chart):
-                    self._link(f"Chart: {block.title}", self._chart(f"{prefix}{page.title[:22]} chart", block))
+                    name = (page.sheet_name or page.title)[:22]
+                    self._link(f"Chart: {block.title}", self._chart(f"{prefix}{name} chart", block))
                 elif isinstance(block, Gantt):
                     sheet = self._sheet(prefix + page.title)
                     write_gantt(self._book, sheet, block, self._put, self._heading)

@@ -62,6 +62,8 @@ class Measure:
     help: str = ""
     read: Callable[[Any], float | None] | None = None
     """Without it, the result's attribute named by `key`."""
+    sheet_label: str = ""
+    """In the name of a sheet, if not the label."""
 
     def of(self, result: Result[Any]) -> float | None:
         value: float | None = self.read(result) if self.read else getattr(result, self.key)

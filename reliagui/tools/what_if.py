@@ -88,6 +88,7 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
     captions = [second.caption(j) for j in range(curves)] if second else [measure.label]
     grid = [[figures[i, j][0] for j in range(curves)] for i in range(len(first.values))]
     title = f"{measure.label} against {first.variable.label}"
+    sheet_name = f"{measure.sheet_label or measure.label} against {first.variable.label}"
     if plan.all_figures or not second:
         sweeps = [first, second] if second else [first]
         amounts = [sweep.amounts for sweep in sweeps]
@@ -96,12 +97,13 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
             [*(amount[index] for amount, index in zip(amounts, point, strict=False)), *figures[point]]
             for point in points
         ]
-        table = Table(title, columns, rows)
+        table = Table(title, columns, rows, sheet_name=sheet_name)
     else:
         columns = [first.column(), *(Column(caption, _finer(measure)) for caption in captions)]
         rows = [[amount, *row] for amount, row in zip(first.amounts, grid, strict=True)]
         unit = f" in {measure.unit}" if measure.unit else ""
-        table = Table(title, columns, rows, f"{measure.label}{unit}. Columns: {second.variable.label}.")
+        note = f"{measure.label}{unit}. Columns: {second.variable.label}."
+        table = Table(title, columns, rows, note, sheet_name=sheet_name)
     labels = [f"{_curve_name(second.variable)} {caption}" for caption in captions] if second else captions
     blocks: list[Block] = [_chart(title, first, labels, grid, measure), table]
     if overruled:

@@ -21,6 +21,7 @@ from reliagui.inputs.typed import value_at
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
 from reliagui.report.delimited import as_csv
+from reliagui.report.dossier import Contents
 from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import exactly, example, machine, run, solved
 
@@ -121,3 +122,10 @@ def test_a_long_table_repeats_its_heading_on_each_page(qapp):
     pages = [page for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f") if "1000 h" in page]
     assert len(pages) > 2
     assert all("Capacity (MW)" in page for page in pages)
+
+
+def test_the_sheets_of_a_test_interval_keep_the_papers_names():
+    content = example("test_interval", "curve").content()
+    names = exports.sheets_of(content, Project(content).reports(), Contents())
+    wanted = ["1 I Availability chart", "1 IV Abnormal unavailabi chart", "1 I Availability in use against"]
+    assert [name for name in wanted if name not in names] == []

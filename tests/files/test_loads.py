@@ -324,7 +324,9 @@ def test_the_clock_survives_saving_and_a_workbook(capsys, tmp_path, fleet, monke
     assert 'The load is column "Load (MW)". It has 13 steps of 20 min' in err
     assert run(capsys, saved, "--json")[1] == out
     assert run(capsys, fleet, "--load", book, "--save", again)[0] == 0
-    assert study_file.parse(again.read_bytes()) == study_file.parse(saved.read_bytes())
+    first, second = (study_file.parse(path.read_bytes())["station"][0] for path in (saved, again))
+    assert ('"load.csv"' in first.pop("load_source"), '"book.xlsx"' in second.pop("load_source")) == (True, True)
+    assert second == first
 
 
 def test_a_new_load_takes_nothing_from_the_old_ones_clock(capsys, tmp_path):

@@ -246,3 +246,16 @@ def test_many_cases_show_the_figures_that_most_of_them_have():
 def test_the_capacity_curve_is_not_printed_again_after_the_risk_against_load(qapp, load, count):
     text = words("".join(pages_of(stations(("A", {"load": load})), Contents())))
     assert (text.count("no more than this capacity"), "Capacity table" in text) == (count, True)
+
+
+def test_the_results_sheet_fits_its_columns_to_their_cells():
+    def first_width(name):
+        content = stations(("A", {"machines": [machine(name, 60)]}))
+        return opened(workbook_of(content))["Results"].column_dimensions["A"].width
+
+    assert first_width("G") < 20 < first_width("The old steam turbine by the river") < 45
+
+
+def test_a_single_factor_of_a_common_cause_is_a_number():
+    book = opened(workbook_of(example("automation", "Breaker").content()))
+    assert [row[-1] for row in book["Common causes"].values] == ["Factors (%)", 5]

@@ -82,3 +82,9 @@ def test_a_triangle_names_the_page_on_which_its_gate_is_opened(qapp):
     assert len(opened_on) > 3
     assert set(named) == set(opened_on.values())
     assert DIAGRAM_SCALE * SMALL_FONT_PIXELS * 72 / 96 >= 7
+
+
+def test_narrow_parts_stand_side_by_side_each_under_its_own_number(qapp):
+    content = {"automation": [structure("automation", 13, fan=12)]}
+    pages = exports.pages_of(content, Project(content).reports(), "A4", Contents(is_summary=True))
+    assert re.search(r"\d+\s+G\d+ +from page \d+ +\d+ +G\d+ +from page", pdf_text(pages.as_pdf()))

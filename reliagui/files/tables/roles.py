@@ -125,7 +125,8 @@ class Role:
         """Those that a heading may give it."""
         if isinstance(self.field, Number):
             return tuple(POWER_UNITS) if self.field.unit == "MW" else ()
-        if isinstance(self.field, Share):
+        # A list, such as the factors of a common cause, goes by its items.
+        if isinstance(getattr(self.field, "item", self.field), Share):
             return ("p.u.", "%")
         return (
             TIMES

@@ -171,7 +171,7 @@ class RowReader:
         ):
             if isinstance(field, Numeric) and text_of(cell).startswith("#"):
                 self._numbers[column].read(cell)
-            return field.from_typing(text_of(cell)), None
+            return field.from_typing(text_of(cell), "%" if unit == "%" and not isinstance(field, Numeric) else ""), None
         own = self._numbers[column].read(cell)
         amount, unit = (own.amount, own.unit) if own.unit else (own.amount * scale, "" if unit == "p.u." else unit)
         if isinstance(field, Number):

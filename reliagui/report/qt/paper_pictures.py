@@ -17,7 +17,7 @@ from reliagui.report.model import Chart
 from reliagui.report.palette import LIGHT
 from reliagui.report.parts import UNOPENED_GATE, Part, numbered_triangle, triangle_size
 from reliagui.report.qt.drawing import paint_diagram
-from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, write
+from reliagui.report.qt.paper import CAPTION, SMALL, Paper, broken, height_of, text_width, write
 from reliagui.report.tiles import Tile, tiles_of
 
 DIAGRAM_SCALE = 7.05 * 96 / 72 / SMALL_FONT_PIXELS
@@ -29,6 +29,9 @@ _TOO_LARGE = (
 )
 _AROUND_DIAGRAM = 130
 """The height of its headings and its note."""
+_BESIDE_TITLE = 240
+"""The width of a part's triangle, and of the pages that lead to it."""
+_GUTTER = 18
 _CHART_DPI = 85
 """A chart is drawn a little larger and scaled down, so that its type matches that of the tables.
 Its smallest, of 8 points, then has just over 7."""
@@ -77,27 +80,57 @@ def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
         return paper.first_number + index_of[number]
 
     def paint_heading(number: int, part: Part, box: QRectF, painter: QPainter) -> None:
-        paint_diagram(painter, Diagram("", numbered_triangle(number, 0, box.top() + 2)), LIGHT)
-        title = broken(part.diagram.title, box.width() - 240, CAPTION, True)[0]
+        paint_diagram(painter, Diagram("", numbered_triangle(number, box.left(), box.top() + 2)), LIGHT)
+        title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, True)[0]
         write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)
         pages = [str(page) for page in sorted(set(map(page_of, part.comes_from)))]
         origin = f"from page{'s' * (len(pages) > 1)} {listed(pages, 4)}" if pages else "the top"
         write(painter, box.adjusted(0, 6, 0, 0), origin, SMALL, LIGHT.muted, right=True)
 
-    for number, part in enumerate(parts, 1):
-        tiles = tiles_of(part.diagram, *room_for_a_part(paper.width, paper.height))
-        note = part.diagram.note
+    def put_heading(number: int, box: QRectF) -> None:
+        index_of[number] = len(paper.pages) - 1
+        paper.draw(partial(paint_heading, number, parts[number - 1], box))
+        paper.fill(QRectF(box.left(), box.bottom() + 1, box.width(), 0.5), LIGHT.grid)
+
+    def put_alone(number: int) -> None:
+        part, note = parts[number - 1], parts[number - 1].diagram.note
         if number == 1:
             empty = ", and an empty one to the same gate in its own part" * any(own.has_empty_triangle for own in parts)
             note = f"A triangle leads to the part with its number{empty}. {note.replace(UNOPENED_GATE, '')}"
-        paper.keep(min(paper.height - 40, 10 + _height_to_keep(paper, tiles, DIAGRAM_SCALE, note) + 6 * (number > 9)))
-        index_of[number] = len(paper.pages) - 1
-        heading = paper.space(triangle_size(number)[1] + 5)
-        paper.draw(partial(paint_heading, number, part, heading))
-        paper.fill(QRectF(0, heading.bottom() + 1, paper.width, 0.5), LIGHT.grid)
-        _put_tiles(paper, tiles, DIAGRAM_SCALE, partial(part.with_pages, page_of))
+        height = _height_to_keep(paper, tiles[number], DIAGRAM_SCALE, note)
+        paper.keep(min(paper.height - 40, 10 + height + 6 * (number > 9)))
+        put_heading(number, paper.space(triangle_size(number)[1] + 5))
+        _put_tiles(paper, tiles[number], DIAGRAM_SCALE, partial(part.with_pages, page_of))
         paper.text(note, SMALL, LIGHT.muted)
+
+    def put_pair(numbers: Sequence[int]) -> None:
+        heading = triangle_size(numbers[-1])[1] + 5
+        row = paper.space(heading + max(tiles[number][0].height for number in numbers) * DIAGRAM_SCALE)
+        for number, left in zip(numbers, (0, half + _GUTTER), strict=True):
+            put_heading(number, QRectF(left, row.top(), half, heading))
+            (tile,), drawn = tiles[number], partial(parts[number - 1].with_pages, page_of)
+            box = QRectF(left, row.top() + heading, half, tile.height * DIAGRAM_SCALE)
+            paper.draw(partial(_paint_tile, drawn, tile, box, DIAGRAM_SCALE))
+
+    room, half = room_for_a_part(paper.width, paper.height), (paper.width - _GUTTER) / 2
+    tiles = {number: tiles_of(part.diagram, *room) for number, part in enumerate(parts, 1)}
+    narrow = {number for number, part in enumerate(parts[1:], 2) if _fits_in(half, part.diagram, tiles[number])}
+    number = 1
+    while number <= len(parts):
+        if {number, number + 1} <= narrow:
+            put_pair((number, number + 1))
+            number += 2
+        else:
+            put_alone(number)
+            number += 1
         paper.y += 6
+
+
+def _fits_in(width: float, diagram: Diagram, tiles: Sequence[Tile]) -> bool:
+    """In one upright piece, under a heading of one line, and with no note."""
+    if len(tiles) != 1 or tiles[0].is_turned or diagram.note:
+        return False
+    return max(tiles[0].width * DIAGRAM_SCALE, text_width(diagram.title, CAPTION, True) + _BESIDE_TITLE) <= width
 
 
 def put_diagram(paper: Paper, diagram: Diagram) -> None:

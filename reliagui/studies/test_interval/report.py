@@ -35,7 +35,8 @@ _INTERVAL = Axis("Test interval", "h", log=True)
 
 def _index(key: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
     help_text = f"Share of time with {meaning}. The paper calls it {key.replace('_', ' ')}."
-    return Measure(key, label, "", style, help_text)
+    numeral = label.rpartition("(")[2].rstrip(")")
+    return Measure(key, label, "", style, help_text, sheet_label=f"{numeral} {key.replace('_', ' ').capitalize()}")
 
 
 _FIGURES = (
@@ -72,7 +73,13 @@ def measures(study: IntervalStudy) -> list[Measure]:
             return getattr(getattr(result, place), key, None)
 
         return [
-            replace(m, key=f"{place}.{m.key}", label=f"{m.label} {words}", read=partial(read, m.key))
+            replace(
+                m,
+                key=f"{place}.{m.key}",
+                label=f"{m.label} {words}",
+                read=partial(read, m.key),
+                sheet_label=f"{m.sheet_label or m.label} {words}",
+            )
             for m in _figures(study)
         ]
 
@@ -85,7 +92,7 @@ def measures(study: IntervalStudy) -> list[Measure]:
 
 def report(result: IntervalResult) -> Report:
     order = sorted(range(5), key=lambda index: index != UNAVAILABILITY)
-    pages = [Page("Curves", _FIGURES[index].label, partial(_curve, result, index), overlay=True) for index in order]
+    pages = [_curve_page(result, index) for index in order]
     pages += [
         Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
         Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY),
@@ -94,6 +101,11 @@ def report(result: IntervalResult) -> Report:
         Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),
     ]
     return Report(_headline(result), partial(findings, result), pages, _method(result))
+
+
+def _curve_page(result: IntervalResult, index: int) -> Page:
+    figure = _FIGURES[index]
+    return Page("Curves", figure.label, partial(_curve, result, index), overlay=True, sheet_name=figure.sheet_label)
 
 
 def _headline(result: IntervalResult) -> list[KeyFigure]:
