@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
+from reliagui.gui.results.chart_loading import load_charts
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Block, KeyFigure, Note, Page, Report
 from reliagui.studies.base import Result
@@ -38,7 +38,7 @@ class Solved:
     def build(self, title: str) -> None:
         if title not in self.pages or self.page(title).draws:
             self.pages[title] = list(self.page(title).blocks())
-            import_module("reliagui.report.figure")  # Matplotlib is slow to load, and here the window need not wait.
+            load_charts()  # Matplotlib is slow to load, and here the window need not wait.
 
     def drawing(self, page: Page) -> Iterator[None]:
         """Solves the draws of the headline and then of a page. It yields now and then, with all brought up to date."""

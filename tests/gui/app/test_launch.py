@@ -26,18 +26,42 @@ _LATER = (
     *(f"reliagui.studies.{name}" for name in ("logic", "markov", "test_interval", "outage_log")),
     *("reliagui.gui.editors.named_values", "reliagui.report.dossier", "reliagui.tools.uncertainty.bands"),
 )
+_A_CHART = """
+import hashlib, json, sys
+from reliagui.gui.results.chart_loading import load_charts
+
+if sys.argv[1] == "as the window does":
+    load_charts()
+from matplotlib.lines import Line2D
+from reliagui.report.figure import chart_image
+from reliagui.report.model import Axis, Chart, Series
+
+series = [Series(look, [1, 2], [3, 4], look) for look in ("steps", "bars", "dots")]
+picture = chart_image(Chart("Title", Axis("Time"), Axis("Output"), series), "png", (4, 3))
+print(json.dumps({"picture": hashlib.sha256(picture).hexdigest(), "documented": bool(Line2D.set.__doc__)}))
+"""
 
 
-def test_the_first_window_loads_nothing_that_can_wait():
+def _printed_by(*script):
     printed = subprocess.run(
-        [sys.executable, "-c", _UNTIL_SHOWN],
+        [sys.executable, "-c", *script],
         cwd=Path(__file__).parents[3],
         env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
         capture_output=True,
         check=True,
         timeout=120,
     ).stdout
-    found = json.loads(printed)
+    return json.loads(printed)
+
+
+def test_the_first_window_loads_nothing_that_can_wait():
+    found = _printed_by(_UNTIL_SHOWN)
     assert "reliagui.gui.editors.station" in found["modules"]
     assert [name for name in _LATER if name in found["modules"]] == []
     assert found["import"] != "__feature_import__"
+
+
+def test_matplotlib_draws_the_same_without_writing_its_docstrings():
+    usual, quick = _printed_by(_A_CHART, "as a script does"), _printed_by(_A_CHART, "as the window does")
+    assert quick["picture"] == usual["picture"]
+    assert (usual["documented"], quick["documented"]) == (True, False)
