@@ -9,8 +9,9 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats, Integers
+from reliagui.solvers.bank import Bank
 from reliagui.solvers.elimination import steady_states
-from reliagui.solvers.fleet import Bank, Event
+from reliagui.solvers.fleet import Event
 from reliagui.solvers.plant import Plant
 from reliagui.studies.draws import Draws
 from reliagui.studies.station.inputs import Station

@@ -12,7 +12,7 @@ import numpy as np
 from reliagui.problems import Location
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.arrays import Floats
+from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.averaging import averaged
 from reliagui.solvers.lifetimes import Settled, chances_of, exponential
 from reliagui.solvers.system import System
@@ -80,7 +80,7 @@ class _Schemes:
         self._rows = {name: row for row, name in enumerate(base.parts)}
         names, shared = _moved(base, draws.values)
         self._rates = {name: self._at(name, "failure") for name in names}
-        self._smallest: dict[str, tuple[tuple[str, ...], Floats]] = {}
+        self._smallest: dict[str, tuple[tuple[str, ...], Integers]] = {}
         """By common cause, its members, and in each draw the one whose tests and repair it has."""
         for row, cause in enumerate(base.study.common_causes):
             if shared.intersection(cause.members):
