@@ -76,7 +76,15 @@ def number(value: float | None, digits: int = 4) -> str:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return local(f"{_trimmed(mantissa)}e{int(exponent)}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    return local(_trimmed(f"{value:,.{decimals}f}"))
+    return local(_trimmed(f"{without_idle_digits(value, digits):,.{decimals}f}"))
+
+
+def without_idle_digits(value: float, digits: int) -> float:
+    """A large result keeps no more digits than a small one. A whole number may be a count or typed, and keeps all."""
+    digits = max(digits, 4)
+    if abs(value) < 10**digits or math.isclose(value, round(value), rel_tol=1e-13):
+        return value
+    return float(f"{value:.{digits}g}")
 
 
 def plain(value: float, digits: int = 12) -> str:

@@ -61,6 +61,21 @@ def test_a_figure_has_the_same_digits_in_a_table_as_in_the_band(value, style):
     assert value < 0.001 or "e" not in in_table
 
 
+@pytest.mark.parametrize(
+    ("style", "value", "text"),
+    [
+        (Style.NUMBER, 63415847.2, "63,420,000"),
+        (Style.NUMBER, 122640.0, "122,640"),
+        (Style.NUMBER, 7.41003, "7.410"),
+        (Style.ROUGH, 28724.3, "28,720"),
+        (Style.PERCENT, 0.870002, "87.00 %"),
+    ],
+)
+def test_the_band_a_column_and_a_list_of_figures_write_the_same_text(style, value, text):
+    listed = Table("", [Column("")], [[value]], row_styles=[style])
+    assert [KeyFigure("", value, style=style).text, column_of(style, value, 1 / 3)[0], *listed.shown(0)] == [text] * 3
+
+
 def test_a_row_that_the_format_was_not_chosen_from_keeps_its_digits():
     table = Table("", [Column("")], OnDemand(10**9, lambda row: [1.23456e-9 if row == 1 else 5.0]))
     assert [table.shown(0), table.shown(1)] == [["5"], ["1.235e-9"]]

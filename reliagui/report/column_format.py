@@ -31,7 +31,8 @@ class ColumnFormat:
         if not formatting.is_written_out(value):
             return formatting.scientific(value, self.places)
         decimals = self.places - 1 - _exponent(value, self.places)
-        return formatting.fixed(value, max(0, decimals, self._decimals_short_of_certain(value)))
+        rounded = formatting.without_idle_digits(value, self.places)
+        return formatting.fixed(rounded, max(0, decimals, self._decimals_short_of_certain(value)))
 
     def _decimals_short_of_certain(self, value: float) -> int:
         if self.certain is None:

@@ -68,11 +68,9 @@ class Style(Enum):
             return formatting.percent(value)
         return formatting.number(value, {Style.ROUGH: 3, Style.PRECISE: 7}.get(self, 4))
 
-    def briefly(self, value: Cell) -> str:
-        """For a headline: four digits, however large the number."""
-        if isinstance(value, float) and self in (Style.NUMBER, Style.ROUGH) and abs(value) >= 1e4:
-            return formatting.number(float(f"{value:.{3 if self is Style.ROUGH else 4}g}"))
-        return self.show(value)
+    def alone(self, value: Cell) -> str:
+        """A figure by itself, with the digits that it has in a column, final zeros included."""
+        return self.show(value) if self is Style.PRECISE else self.for_all([value])(value)
 
     def for_all(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:
         """Shows cells in the one format that suits these."""
@@ -144,7 +142,7 @@ class KeyFigure:
     @property
     def text(self) -> str:
         unit = self.unit if isinstance(self.value, int | float) else ""
-        return f"{self.style.briefly(self.value)} {unit}".strip()
+        return f"{self.style.alone(self.value)} {unit}".strip()
 
 
 @dataclass(frozen=True)
@@ -238,7 +236,7 @@ class Table:
 
     def shown(self, row: int) -> list[str]:
         if self.row_styles:
-            return [self.style_of(row, column).show(cell) for column, cell in enumerate(self.rows[row])]
+            return [self.style_of(row, column).alone(cell) for column, cell in enumerate(self.rows[row])]
         return [show(cell) for show, cell in zip(self._formats, self.rows[row], strict=False)]
 
     def sample(self, most: int) -> list[int]:

@@ -48,7 +48,7 @@ def test_following_the_advice_gives_what_it_says(kind, worst):
     pair = group("pair", "parallel" if kind == "teleprotection" else "and", worst["name"], "copy")
     doubled = in_series(kind, [worst, other, worst | {"name": "copy"}], pair, members=["pair", "fuse"])
     assert f"it accounts for {percent(1 - 1e-4 / now.unavailability)} of" in findings(now)
-    assert f"from {probability(now.unavailability, 3)} to {probability(doubled.unavailability, 3)}." in findings(now)
+    assert f"from {probability(now.unavailability)} to {probability(doubled.unavailability)}." in findings(now)
     importance = now.focus.importance
     assert (importance.reduction[0], importance.achievement[0]) == exactly(
         (now.unavailability / 1e-4, 1 / now.unavailability), 1e-7

@@ -86,7 +86,7 @@ def test_following_the_advice_gives_what_it_says():
     groups = group("T", "series", "D", "P"), group("D", "parallel", "a", "a2"), rest
     doubled = link([*parts, part("a2", "5 yr")], *groups).unreliability
     assert f"Improve a first: it accounts for {percent(1 - perfect / now.unreliability)} of" in findings(now)
-    assert f"from {probability(now.unreliability, 3)} to {probability(doubled, 3)}." in findings(now)
+    assert f"from {probability(now.unreliability)} to {probability(doubled)}." in findings(now)
     assert "duplicate" not in findings(link([fixed("a", 1)]))
 
 

@@ -27,7 +27,7 @@ def test_relays_that_are_out_for_tests_together_are_staggered_not_improved(kind)
     assert "Improve" not in said
     assert f"tests accounts for {percent(1 - instant.unavailability / now.unavailability)} of the mean" in said
     assert "A first test of b at 6 mo would cut" in said
-    assert f"from {probability(now.unavailability, 3)} to {probability(staggered.unavailability, 3)}." in said
+    assert f"from {probability(now.unavailability)} to {probability(staggered.unavailability)}." in said
     assert "at the same time" not in findings(staggered)
 
 
@@ -46,7 +46,7 @@ def test_two_ends_are_staggered_together():
 
     said, spread = findings(ends({}, {}, {}, {})), ends(*({"first_test": f"{months} mo"} for months in (3, 6, 9, 12)))
     assert "a, b, c and d are out for tests at the same time. First tests in that order, at 3 mo and" in said
-    assert f"to {probability(spread.unavailability, 3)}." in said
+    assert f"to {probability(spread.unavailability)}." in said
 
 
 def test_parts_in_series_are_best_tested_together():
@@ -63,7 +63,7 @@ def test_short_tests_are_not_mentioned():
 @KINDS
 @pytest.mark.parametrize(("target", "outcome"), [(2e-5, "meets"), (1e-6, "still misses")])
 def test_a_missed_target_is_held_against_twice_the_tests(kind, target, outcome):
-    better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability, 3)
+    better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability)
     assert f"twice as often would give {better}, which {outcome} the target." in findings(pair(kind, target=target))
     assert "twice" not in findings(pair(kind, target=0.01))
     assert "twice" not in findings(pair(kind, time="4.5 yr", target=target))

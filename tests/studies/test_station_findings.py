@@ -83,7 +83,7 @@ def test_like_rows_under_priority_have_their_own_figures(monkeypatch, unlumped_s
     table = {row[0]: row[1:] for row in page(result, "Costliest machine")[1].rows}
     for name, machines in {"Big": [0], "U1": [1], "U2": [2, 3], "U6": [6], "Aux": [7]}.items():
         assert table[name][::2] == [exactly(failed[machines].mean(), 1e-9), exactly(caused[machines].mean(), 1e-9)]
-    assert "per machine is at U6: 171,980 MWh a year." in findings(result)
+    assert "per machine is at U6: 172,000 MWh a year." in findings(result)
 
 
 def test_too_many_like_rows_keep_the_finding_and_say_what_is_left_out():

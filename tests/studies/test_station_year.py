@@ -150,8 +150,8 @@ def test_the_verdict_at_its_edges(raw, words):
 @pytest.mark.parametrize(
     ("raw", "words"),
     [
-        ({"load": 100, "lole_target": "3 h"}, "from 2.56 to 31.9 h a year; without them the target would be met."),
-        ({"load": 500}, "Overhauls add no hours of lost load, but 89,822 MWh a year"),
+        ({"load": 100, "lole_target": "3 h"}, "from 2.559 to 31.91 h a year; without them the target would be met."),
+        ({"load": 500}, "Overhauls add no hours of lost load, but 89,820 MWh a year"),
         ({"load": 0}, "Overhauls add nothing to the risk."),
         ({}, "Overhauls take 10.3 MW off the expected output."),
         ({"load": [50, 100]}, "The load of 2 hours is repeated to fill a year"),

@@ -62,7 +62,7 @@ def _without_fit(result: LifeResult) -> str:
 def _ageing(result: LifeResult) -> str:
     assert result.shape_bounds
     low, high = result.shape_bounds
-    shape = f"the shape is {number(result.shape, 3)} ({number(low, 3)} to {number(high, 3)})"
+    shape = f"the shape is {number(result.shape)} ({number(low)} to {number(high)})"
     if low > 1:
         return f"Wear-out is shown: {shape}. One item in ten fails by {age_text(result, result.b10_h)}."
     if high < 1:

@@ -95,7 +95,7 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> st
     if name not in labels or is_member:
         return f"{text}."
     doubled = focus.with_duplicate(first)
-    before, after = probability(focus.top, 3), probability(doubled, 3)
+    before, after = probability(focus.top), probability(doubled)
     if doubled < focus.top and before != after:
         alike = ", tested at the same times," * bool(result.basis is Basis.MEAN and result.parts[name].test_interval)
         text += f", and an independent duplicate{alike} would cut that from {before} to {after}"

@@ -62,8 +62,8 @@ class ScheduleAdvice:
         when = as_time(first_test)
         text = (
             f"{other.name} and {part.name} are out for tests at the same time. A first test of {part.name} at {when} "
-            f"would cut the {result.figure_name} from {probability(result.focus.top, 3)} to "
-            f"{probability(moved.focus.top, 3)}."
+            f"would cut the {result.figure_name} from {probability(result.focus.top)} to "
+            f"{probability(moved.focus.top)}."
         )
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
         return [Note(text, warning=True, remedy=remedy)]
@@ -80,7 +80,7 @@ class ScheduleAdvice:
         text = (
             f"{listed([part.name for part in parts], _MOST_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
-            f"from {probability(result.focus.top, 3)} to {probability(spread.focus.top, 3)}."
+            f"from {probability(result.focus.top)} to {probability(spread.focus.top)}."
         )
         return [Note(text, warning=True)]
 
@@ -97,7 +97,7 @@ class ScheduleAdvice:
         if changed.focus.top > result.focus.top or are_tied(changed.focus.top, result.focus.top):
             return "Testing twice as often would not help."
         outcome = "meets" if changed.meets_target else "still misses"
-        return f"Testing twice as often would give {probability(changed.focus.top, 3)}, which {outcome} the target."
+        return f"Testing twice as often would give {probability(changed.focus.top)}, which {outcome} the target."
 
     def _by_share(self, parts: list[Part]) -> list[Part]:
         shares = self._result.shares_of(self._result.focus) or {}

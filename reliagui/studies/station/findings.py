@@ -117,11 +117,11 @@ def _overhauls(result: StationResult) -> str:
     without = result.risk_when_present
     before, after = without.lole_h / result.years, result.risk.lole_h / result.years
     if after > before and not are_tied(before, after):
-        if number(before, 3) == number(after, 3):
+        if number(before) == number(after):
             return f"Overhauls add {number(after - before, 2)} h a year to the LOLE."
         would_pass = not result.meets_target and is_within(before, result.study.lole_target)
         return (
-            f"Overhauls raise the LOLE from {number(before, 3)} to {number(after, 3)} h a year"
+            f"Overhauls raise the LOLE from {number(before)} to {number(after)} h a year"
             f"{'; without them the target would be met' * would_pass}."
         )
     added = (result.risk.eens_mwh - without.eens_mwh) / result.years
