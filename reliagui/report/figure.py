@@ -3,6 +3,7 @@
 import io
 import math
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from reliagui.report.chart_axes import place_labels, prepare_axis, short_label
@@ -14,6 +15,7 @@ from reliagui.report.model import Chart
 from reliagui.report.palette import LIGHT, Theme
 
 _Span = tuple[float, float]
+_LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
 
 
 class ChartDrawing:
@@ -23,6 +25,8 @@ class ChartDrawing:
         self.axes.spines[["top", "right"]].set_visible(False)
         self.axes.set_axisbelow(True)
         self.chart: Chart | None = None
+        self.least_inches = 0.0
+        """The height below which the legend and the labels would crowd the plot, at the present width."""
         self._theme: Theme | None = None
         self._entries: list[Entry] = []
         self._legend = ChartLegend(figure, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, borderaxespad=0.1)
@@ -52,6 +56,8 @@ class ChartDrawing:
             return
         width, height = self.figure.get_size_inches() * 72
         rows = self._place_legend(width, self._theme)
+        plot = _WEIBULL_PLOT_POINTS if self.chart.y.weibull else _LEAST_PLOT_POINTS
+        self.least_inches = (44 + 12 * rows + max(plot, _POINTS_PER_CATEGORY * len(self.chart.categories[:12]))) / 72
         # The height comes first, as it decides which ticks there are to find room for.
         self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * rows) / height, 0.5))
         left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
@@ -65,7 +71,7 @@ class ChartDrawing:
         handles = [handle for handle, _ in self._entries[:24]]
         labels = [short_label(label) for _, label in self._entries[:24]]
         widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
-        columns = max(1, len(labels) if sum(widths) < width - 8 else int((width - 8) // max(widths, default=1)))
+        columns = next((count for count in range(len(labels), 1, -1) if _legend_width(widths, count) < width - 8), 1)
         self._legend.show(handles, labels, columns, theme)
         return math.ceil(len(labels) / columns)
 
@@ -74,6 +80,11 @@ class ChartDrawing:
         self.axes.set_facecolor(theme.paper)
         self.axes.spines[:].set_color(theme.muted)
         self.axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
+
+
+def _legend_width(entries: list[float], columns: int) -> float:
+    """Matplotlib fills it column by column, each as wide as its widest entry."""
+    return float(sum(column.max() for column in np.array_split(entries, columns)))
 
 
 def chart_image(

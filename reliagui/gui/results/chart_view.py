@@ -9,7 +9,7 @@ from PySide6.QtGui import QCursor, QKeySequence
 from PySide6.QtWidgets import QToolButton, QToolTip
 
 from reliagui.gui.results.block_view import PictureView
-from reliagui.gui.results.figure_canvas import FigureCanvas
+from reliagui.gui.results.figure_canvas import DOTS_PER_INCH, FigureCanvas
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.chart_axes import place_labels
@@ -24,7 +24,7 @@ class ChartView(PictureView):
         self._log_choice: dict[str, bool] = {}
         self._dragging = False
         self.canvas: Any = FigureCanvas()
-        self.canvas.setMinimumSize(200, 120)
+        self.canvas.setMinimumWidth(200)
         self.drawing = ChartDrawing(self.canvas.figure)
         self.log_scale = action(self, "Log scale", self._toggle_log, None, "Show small values on a logarithmic axis")
         self.log_scale.setCheckable(True)
@@ -36,7 +36,7 @@ class ChartView(PictureView):
             *self._saving_commands(),
         ]
         self.arrange(self.canvas, commands, [self.log_scale])
-        self.canvas.mpl_connect("resize_event", lambda _: self.drawing.fit())
+        self.canvas.mpl_connect("resize_event", self._fit)
         self.canvas.mpl_connect("scroll_event", lambda event: self._zoom(event.x, event.y, 0.8**event.step))
         self.canvas.mpl_connect("button_press_event", self._press)
         self.canvas.mpl_connect("button_release_event", self._release)
@@ -61,7 +61,16 @@ class ChartView(PictureView):
     def _draw(self) -> None:
         if self.chart:
             self.drawing.show(self.chart, current_theme())
+            self._ask_for_room()
             self.canvas.draw_idle()
+
+    def _fit(self, _: Any) -> None:
+        self.drawing.fit()
+        self._ask_for_room()
+
+    def _ask_for_room(self) -> None:
+        """The page scrolls before a chart is squeezed flat."""
+        self.canvas.setMinimumHeight(round(self.drawing.least_inches * DOTS_PER_INCH))
 
     def _toggle_log(self) -> None:
         if self.chart:

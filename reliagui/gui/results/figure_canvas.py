@@ -3,6 +3,9 @@ from typing import Any
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette
+
+DOTS_PER_INCH = 100
 
 from reliagui.gui.document.runner import jobs_paused
 
@@ -14,7 +17,8 @@ class FigureCanvas(FigureCanvasQTAgg):
         """`always_waits` is for a figure so slow that to build and draw it in one turn would stall the window."""
         self._always_waits, self._is_drawn = always_waits, False
         self._turn: QTimer | None = None
-        super().__init__(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        super().__init__(Figure(dpi=DOTS_PER_INCH))  # type: ignore[no-untyped-call]
+        self.setPalette(QPalette())  # Matplotlib's own is white, and at 150 % shows along two edges.
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, False)  # Until it is drawn, the page shows through.
         self._turn = QTimer(self, singleShot=True, interval=3, timerType=Qt.TimerType.PreciseTimer)
