@@ -8,7 +8,7 @@ from reliagui.gui.editors.logic.parts_table import ReadableGrid
 from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
 from reliagui.gui.inputs.form import inline
 from reliagui.gui.inputs.grid_source import GridRows
-from reliagui.gui.widgets.basic import row
+from reliagui.gui.widgets.basic import column, panel, row
 from reliagui.report.diagram import Diagram, Point
 from reliagui.studies.automation.diagram import fault_tree, gates_to_fold
 from reliagui.studies.automation.inputs import KINDS
@@ -31,8 +31,9 @@ class Editor(LogicEditor):
             gates.column("members", weight=28),
             ForKinds(gates.column("needed", weight=3), "vote"),
         ]
-        self.gates = ReadableGrid(case, gates, columns, buttons=False)
-        self.tables.add_table("Gates", "gates", self.gates)
+        gate_grid = ReadableGrid(case, gates, columns, buttons=False)
+        functions = row(*inline(case, "functions", None), margin=2)
+        self.tables.add_table("Gates", "gates", panel(column(gate_grid, functions, spacing=0)), also="functions")
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [
             causes.column("name", weight=16),
@@ -47,8 +48,8 @@ class Editor(LogicEditor):
             add("+ Event", partial(building.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
             add("+ Gate", building.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
         ]
-        widths = {"mission_time": 60, "target": 70, "demand_rate": 60, "functions": None}
-        self.arrange(row(*(widget for key, width in widths.items() for widget in inline(case, key, width))), adding)
+        fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
+        self.arrange(row(*fields, None), adding)
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
         return fault_tree(outline, root, self.case.annotations, faults, folded)

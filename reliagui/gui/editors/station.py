@@ -14,7 +14,7 @@ from reliagui.gui.inputs.form import Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets.basic import Label, action, column, menu_button, row, sentence
+from reliagui.gui.widgets.basic import Label, action, column, row, sentence
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
@@ -111,10 +111,8 @@ class Editor(BaseEditor):
         columns = [rows.column("name", weight=16), rows.column("count", weight=4), rows.column("capacity", weight=2)]
         overhaul = _OverhaulColumn(rows.column("overhaul").field, ("overhaul",), weight=6)
         self.entry = self._entry_menu()
-        units = menu_button(self.entry, "Bare numbers mean…", "settings-3-line")
-        units.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         columns += [self._failure, self._repair, overhaul]
-        self.machines = Grid(case, rows, columns, Label("Machines ", bold=True), units)
+        self.machines = Grid(case, rows, columns, Label("Machines", bold=True))
         self.study_actions.append(self.entry.menuAction())
 
         self.load = LoadEdit(case, ("load",))
@@ -147,7 +145,6 @@ class Editor(BaseEditor):
             choice = choices.addAction(action(menu, sentence(text), partial(self._choose_units, units)))
             choice.setCheckable(True)
             choice.setChecked(not any(units))
-        menu.addAction("Bare numbers mean:").setEnabled(False)
         menu.addActions(choices.actions())
         return menu
 

@@ -107,13 +107,19 @@ def add_load_rows(form: Form, load: LoadEdit) -> None:
     from_file = action(load, "Import load…", load.import_series, None, "Take a load that varies from a file")
     form.add_row("Load", load, load.hint)
     form.addLayout(row(button(paste), button(from_file), None), form.rowCount(), 1, 1, 2)
-    form.add("load_step")
+    _add_row_for_series(form, load, "load_step")
+    _add_row_for_series(form, load, "peak_load", "as it is")
+
+
+def _add_row_for_series(form: Form, load: LoadEdit, key: str, placeholder: str = "") -> None:
+    """A constant load has no use for it, so it shows only with a series, or while it has a value or the focus."""
+    field = form.add(key, placeholder=placeholder)
     items = (form.itemAtPosition(form.rowCount() - 1, place) for place in range(3))
-    step_row = [widget for item in items if item and (widget := item.widget())]
-    form.add("peak_load", placeholder="as it is")
+    widgets = [widget for item in items if item and (widget := item.widget())]
 
-    def show_step() -> None:
-        for widget in step_row:
-            widget.setVisible(isinstance(load.stored, list) or "load_step" in load.case.raw)
+    def show() -> None:
+        is_wanted = isinstance(load.stored, list) or key in load.case.raw or field.hasFocus()
+        for widget in widgets:
+            widget.setVisible(is_wanted)
 
-    load.case.changed.connect(show_step)
+    load.case.changed.connect(show)

@@ -26,12 +26,10 @@ class Editor(BaseEditor):
         common = self._form(*(("common_cause", key) for key in fields_of(CommonCause)))
         rare = self._form(("joint_repair",), ("second_backup_clearing",), ("manual_switching",))
         protections = self._protections()
-        folds = [Fold.around(case, "Costs", costs), Fold.around(case, "Joint repair and switching", rare)]
+        sections = {"Common causes": common, "Costs": costs, "Joint repair and switching": rare}
+        folds = [Fold.around(case, title, form) for title, form in sections.items()]
         convert = self.offer_conversion("markov", from_test_interval, "Open as Markov model")
-        causes = Label("Common causes", bold=True)
-        self.set_scrolling_layout(
-            column(line, protections, assumptions, causes, common, *folds, row(convert, None), None, spacing=8)
-        )
+        self.set_scrolling_layout(column(line, protections, assumptions, *folds, row(convert, None), None, spacing=4))
 
     def _form(self, *locations: tuple[str, ...]) -> Form:
         form = Form(self.case, _LABEL_WIDTH)
@@ -55,6 +53,7 @@ class Editor(BaseEditor):
                 edit.setAccessibleName(f"{side} {declared.field.label}")
                 edit.setFixedWidth(FIELD_WIDTH)
                 edit.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
+                edit.hint.setContentsMargins(0, 0, 0, 3)
                 grid.addWidget(edit, 2 * line + 1, position)
                 grid.addWidget(edit.hint, 2 * line + 2, position)
         for position, title in enumerate(("Primary", "Back-up"), 1):

@@ -43,6 +43,7 @@ class GridModel(QAbstractTableModel):
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
+        self.has_units_below = False
         case.changed.connect(self.refresh)
         case.checked.connect(self.refresh)
 
@@ -119,13 +120,9 @@ class GridModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return (str(section + 1) if section < len(self.rows) else "+") if role == _Role.DisplayRole else None
         column = self.columns[section]
-        return (
-            column.heading
-            if role == _Role.DisplayRole
-            else tooltip(column.field.help)
-            if role == _Role.ToolTipRole
-            else None
-        )
+        if role == _Role.DisplayRole:
+            return column.heading.replace(" (", "\n(") if self.has_units_below else column.heading
+        return tooltip(column.field.help) if role == _Role.ToolTipRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

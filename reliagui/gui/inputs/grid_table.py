@@ -289,22 +289,42 @@ class GridTable(QTableView):
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """Every heading, name and linked value fits, and the rest of the width is shared by weight."""
+        """Every heading, name and linked value fits, and the rest of the width is shared by weight.
+
+        Before the table scrolls sideways, the units go under their headings.
+        """
         columns = {position: self.cells.columns[position] for position in self._visible_columns()}
-        metrics = self.horizontalHeader().fontMetrics()
+        least = self._least_widths({position: item.heading for position, item in columns.items()})
+        if is_tight := sum(least.values()) > self.maximumViewportSize().width() - self._scroll_bar_width:
+            least = self._least_widths({position: item.label for position, item in columns.items()})
+        spare = max(0, self.viewport().width() - sum(least.values()))
+        total = sum(item.weight for item in columns.values())
+        for position, item in columns.items():
+            self.setColumnWidth(position, least[position] + spare * item.weight // total)
+        if is_tight != self.cells.has_units_below:
+            self.cells.has_units_below = is_tight
+            self.cells.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.cells.columns) - 1)
+
+    @property
+    def _scroll_bar_width(self) -> int:
+        """Always left free, as a taller heading may bring the bar, and the two would then chase each other."""
+        return self.verticalScrollBar().sizeHint().width()
+
+    def _least_widths(self, headings: dict[int, str]) -> dict[int, int]:
+        columns, metrics = self.cells.columns, self.horizontalHeader().fontMetrics()
         least = {
             position: max(
-                metrics.horizontalAdvance(item.heading) + 12, metrics.averageCharWidth() * item.weight * 4 // 5
+                metrics.horizontalAdvance(heading) + 12, metrics.averageCharWidth() * columns[position].weight * 4 // 5
             )
-            for position, item in columns.items()
+            for position, heading in headings.items()
         }
         for position in least.keys() & self.cells.linked_texts.keys():
             width = self.fontMetrics().horizontalAdvance(self.cells.linked_texts[position])
             least[position] = max(least[position], width + CHAIN_WIDTH + 12)
         if 0 in least and self.cells.rows:
+            invitation = self.cells.index(len(self.cells.rows), 0).data() or ""
             names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.cells.shown_rows[:50]]
-            least[0] = max(least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in ["", *names]))
-        spare = max(0, self.viewport().width() - sum(least.values()))
-        total = sum(item.weight for item in columns.values())
-        for position, item in columns.items():
-            self.setColumnWidth(position, least[position] + spare * item.weight // total)
+            least[0] = max(
+                least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in [invitation, *names])
+            )
+        return least

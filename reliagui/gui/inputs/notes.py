@@ -2,8 +2,8 @@
 
 import math
 
-from PySide6.QtCore import QRect, Qt, QTimer
-from PySide6.QtGui import QFontMetricsF, QResizeEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QFontMetricsF, QResizeEvent, QTextDocument
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reliagui.files.credits import has_stale_credit
@@ -12,6 +12,7 @@ from reliagui.gui.inputs.visit import Visit
 from reliagui.gui.widgets.basic import Label, column, row
 
 _LEAST_LINES, _MOST_LINES = 2, 4
+_MARGIN = 2
 
 
 class _NotesEdit(QPlainTextEdit):
@@ -25,7 +26,8 @@ class _NotesEdit(QPlainTextEdit):
         self.setPlaceholderText("Sources and remarks. They go into reports.")
         self.setTabChangesFocus(True)
         self.setUndoRedoEnabled(False)
-        self.document().setDocumentMargin(2)
+        self.document().setDocumentMargin(_MARGIN)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.textChanged.connect(self._fit)
         self._fit()
 
@@ -34,12 +36,15 @@ class _NotesEdit(QPlainTextEdit):
         QTimer.singleShot(0, self, self._fit)  # A resize within this one would leave the text wrapped as it was.
 
     def _fit(self) -> None:
-        metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - 2 * self.frameWidth() - 6, 0)
-        height = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.toPlainText()[:2000]).height()
-        wrapped = round(height / metrics.lineSpacing())
-        lines = min(max(wrapped, _LEAST_LINES), _MOST_LINES)
         line_height = math.ceil(QFontMetricsF(self.font()).height())
-        self.setFixedHeight(lines * line_height + 2 * self.frameWidth() + 5)
+        # Measured on a copy, as a scroll bar that is there only for want of a line would narrow the text itself.
+        text = QTextDocument(self.toPlainText()[:2000])
+        text.setDefaultFont(self.font())
+        text.setDocumentMargin(_MARGIN)
+        text.setTextWidth(self.width() - 2 * self.frameWidth() - 1)
+        wrapped = round((text.size().height() - 2 * _MARGIN) / line_height)
+        lines = min(max(wrapped, _LEAST_LINES), _MOST_LINES)
+        self.setFixedHeight(lines * line_height + 2 * self.frameWidth() + 2 * _MARGIN + 1)
 
 
 class Notes(QWidget):

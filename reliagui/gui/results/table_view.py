@@ -222,7 +222,9 @@ class TableView(BlockView):
         self.model.headings = fit.headings
         self.model.left_out = [position for position, width in enumerate(fit.widths) if not width]
         left_out = [self.table.columns[position].heading for position in self.model.left_out]
-        hint = f"Hover over a row for {listed(left_out)}." if left_out else ""
+        in_view = {column.heading for column, width in zip(self.table.columns, fit.widths, strict=False) if width}
+        other = "the other " * (not in_view.isdisjoint(left_out))
+        hint = f"Hover over a row for {other}{listed(left_out)}." if left_out else ""
         self.caption(self.table.title, f"{self.table.note} {hint}".strip())
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
         if view.wordWrap() or fit.cuts_text:

@@ -1,5 +1,7 @@
 """Wrapped text that takes the room it is given. What does not fit ends in an ellipsis, and is all there on hover."""
 
+import re
+
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QTextLayout
 from PySide6.QtWidgets import QSizePolicy
@@ -8,6 +10,7 @@ from reliagui.gui.widgets.basic import Label, Tone, tooltip
 
 _LONGEST = 3000
 """More characters than any screen shows in a few lines."""
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|/|(?:ms|s|min|h|d|wk|mo|yr|MWh?)\b)")
 
 
 class Paragraph(Label):
@@ -49,7 +52,7 @@ class Paragraph(Label):
                 painter.drawText(room.left(), room.top() + metrics.ascent() + number * metrics.lineSpacing(), line)
 
     def _wrapped(self, width: int) -> list[str]:
-        text = " ".join(self.text()[:_LONGEST].splitlines()).replace(" %", "\N{NO-BREAK SPACE}%")
+        text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", " ".join(self.text()[:_LONGEST].splitlines()))
         units = text.encode("utf-16-le", "replace")  # Qt counts positions in these.
         layout, lines = QTextLayout(text, self.font()), []
         layout.beginLayout()

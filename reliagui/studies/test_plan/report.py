@@ -206,8 +206,8 @@ def _due_list(result: PlanResult) -> list[Block]:
         "Then": bool(schedule.as_of),
     }
     not_plain = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr", is_aside=True)}
-    not_plain |= {label: Column(label, Style.TEXT, holds_days=True) for label in ("Planned", "Due", "Limit")}
-    not_plain["Then"] = Column("Then", Style.TEXT, holds_days=True, is_aside=True)
+    not_plain |= {label: Column(label, Style.TEXT, holds_days=True) for label in ("Planned", "Due")}
+    not_plain |= {label: Column(label, Style.TEXT, holds_days=True, is_aside=True) for label in ("Limit", "Then")}
     labels = [label for label, wanted in shown.items() if wanted]
 
     def row(index: int) -> list[Cell]:

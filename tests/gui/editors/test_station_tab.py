@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.helpers import exactly, machine
 
@@ -103,6 +103,7 @@ def test_copy_paste_move_and_delete_rows(user):
 
 def test_an_hourly_load_is_pasted_and_scaled(user):
     QApplication.clipboard().setText("50\n100\n75,5\n")
+    assert not user.editor.findChild(QWidget, "peak_load").isVisible()
     user.click("Paste load")
     user.fill("peak_load", "200")
     user.wait()

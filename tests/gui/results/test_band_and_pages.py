@@ -127,3 +127,34 @@ def test_the_notes_grow_to_show_their_third_line(user):
     notes.setPlainText("one\ntwo\nthree")
     user.wait()
     assert notes.verticalScrollBar().maximum() == 0
+
+
+@pytest.mark.parametrize("width", [900, 1366])
+def test_the_notes_of_the_first_examples_need_no_scrolling(start, width):
+    user = start(size=(width, 700))
+    for title in ("Station", "Automation"):
+        user.open_tab(title)
+        notes = user.find("notes")
+        user.qtbot.waitUntil(lambda notes=notes: notes.verticalScrollBar().maximum() == 0)
+        assert not notes.horizontalScrollBar().isVisible()
+
+
+def test_a_long_legend_stays_clear_of_its_plot_on_half_a_screen(start):
+    user = start(size=(900, 700))
+    user.menu("File", "Examples", "Which test interval costs least?")
+    chart = user.results.page.views[0]
+    chart.canvas.draw()
+    plot, legend = chart.drawing.axes.bbox, chart.canvas.figure.legends[0].get_window_extent()
+    assert plot.height > 90 and legend.y0 >= plot.y1
+    assert 0 <= legend.x0 < legend.x1 <= chart.canvas.figure.bbox.width
+
+
+def test_units_go_under_their_headings_before_the_machines_scroll_sideways(start):
+    user = start(size=(900, 700))
+    user.menu("File", "Examples", "In which weeks should we overhaul?")
+    table = user.find("machines")
+    assert table.model().headerData(2, Qt.Orientation.Horizontal) == "Capacity\n(MW)"
+    assert table.horizontalScrollBar().maximum() == 0
+    user.window.resize(1600, 700)
+    user.wait()
+    assert table.model().headerData(2, Qt.Orientation.Horizontal) == "Capacity (MW)"

@@ -115,14 +115,13 @@ class Commands(QObject):
         """The menu has them all, and is also that of a right click. The toolbar has the most used."""
         canvas, menu = self._canvas, QMenu("More", self._canvas)
         shaping = [*adding, self.make.menuAction(), self.duplicate, self.share]
-        clipboard = [self.copy, self.paste.menuAction(), self.remove]
-        moving = [self.cut, *clipboard, self.reuse, *self.shifts]
+        moving = [self.cut, self.copy, self.paste.menuAction(), self.remove, self.reuse, *self.shifts]
         for section in (shaping, moving, others, [canvas.fit_action, *canvas.picture_actions]):
             menu.addActions(section)
             menu.addSeparator()
         canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         canvas.customContextMenuRequested.connect(lambda point: menu.popup(canvas.mapToGlobal(point)))
-        return menu, toolbar_of(shaping, [*clipboard, menu.menuAction()])
+        return menu, toolbar_of(shaping, [self.remove, menu.menuAction()])
 
     def enable(self) -> None:
         editor, has_selection = self._editor, bool(self._editor.spots)

@@ -30,7 +30,7 @@ class LowerPane(QTabWidget):
     def __init__(self, case: Case, properties: QWidget) -> None:
         super().__init__()
         self._case, self._properties = case, properties
-        self._titles: dict[QWidget, tuple[str, str]] = {}
+        self._titles: dict[QWidget, tuple[str, list[str]]] = {}
         self._heights: dict[bool, int] = {}
         self.splitter = QSplitter(Qt.Orientation.Vertical)
         self.splitter.setChildrenCollapsible(False)
@@ -47,9 +47,10 @@ class LowerPane(QTabWidget):
         self.splitter.addWidget(self)
         return self.splitter
 
-    def add_table(self, title: str, key: str, table: QWidget) -> None:
+    def add_table(self, title: str, key: str, table: QWidget, also: str = "") -> None:
+        """`also` is the key of a field that stands with the table."""
         self.addTab(table, title)
-        self._titles[table] = title, key
+        self._titles[table] = title, [key, also] if also else [key]
 
     def share_height(self) -> None:
         total, is_panel = sum(self.splitter.sizes()), self.currentWidget() is self._properties
@@ -61,5 +62,6 @@ class LowerPane(QTabWidget):
         self._heights[self.currentWidget() is self._properties] = self.height()
 
     def _flag_problems(self) -> None:
-        for table, (title, key) in self._titles.items():
-            self.setTabText(self.indexOf(table), f"{title} ⚠" if self._case.problem_at((key,)) else title)
+        for table, (title, keys) in self._titles.items():
+            has_problem = any(self._case.problem_at((key,)) for key in keys)
+            self.setTabText(self.indexOf(table), f"{title} ⚠" if has_problem else title)
