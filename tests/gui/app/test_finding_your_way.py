@@ -58,7 +58,7 @@ def test_a_folded_section_shows_its_values(user):
 
 def test_results_follow_a_decimal_comma_and_the_file_does_not(german, user, tmp_path):
     user.enter("machines", 0, 2, "1,7\n")
-    assert user.figures()[:2] == ["5,05 MW", "97,06 %"]
+    assert user.figures()[:2] == ["5,050 MW", "97,06 %"]
     chart, table = user.results.page.views
     assert table.table.shown(0)[1] == "0,9706"
     assert "0,2" in [label.get_text() for label in chart.drawing.axes.get_yticklabels()]
