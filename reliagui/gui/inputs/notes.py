@@ -44,6 +44,8 @@ class _NotesEdit(QPlainTextEdit):
         text.setTextWidth(self.width() - 2 * self.frameWidth() - 1)
         wrapped = round((text.size().height() - 2 * _MARGIN) / line_height)
         lines = min(max(wrapped, _LEAST_LINES), _MOST_LINES)
+        policy = Qt.ScrollBarPolicy
+        self.setVerticalScrollBarPolicy(policy.ScrollBarAsNeeded if wrapped > lines else policy.ScrollBarAlwaysOff)
         self.setFixedHeight(lines * line_height + 2 * self.frameWidth() + 2 * _MARGIN + 1)
 
 

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPalette
 
-DOTS_PER_INCH = 100
-
 from reliagui.gui.document.runner import jobs_paused
+
+DOTS_PER_INCH = 100
 
 
 class FigureCanvas(FigureCanvasQTAgg):

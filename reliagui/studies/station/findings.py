@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from reliagui.formatting import duration, how_often, listed, local, number, percent, plain
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Note, Style
+from reliagui.report.model import Note
 from reliagui.solvers.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.ranking import Ranking
@@ -50,7 +50,7 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
     for other in results[1:]:
         if first.cost_per_yr is not None and other.cost_per_yr is not None:
             saving = first.cost_per_yr - other.cost_per_yr
-            amount = f"{Style.NUMBER.briefly(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
+            amount = f"{number(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
             amount = "the same as" if are_tied(first.cost_per_yr, other.cost_per_yr) else amount
             name = quoted(other.study.name)
             is_just_named = sentences == [f"Only {name} meets {target}."]
