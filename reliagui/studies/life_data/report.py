@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import duration, percent
+from reliagui.formatting import duration, local, percent
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import (
     Axis,
@@ -33,7 +33,7 @@ _PLOT_REACH = 30
 _NO_FIT = Note("A Weibull fit needs failures at two different ages.")
 _RATE = Measure("failures_per_yr", "Constant rate", "/yr", help="Failures divided by the time in service of all items.")
 _SHAPE = Measure("shape", "Weibull shape", help="Above 1 the failure rate rises with age, and below 1 it falls.")
-_SCALE = Measure("scale_h", "Weibull scale", "h", help="The age by which 63.2 % have failed.")
+_SCALE = Measure("scale_h", "Weibull scale", "h", help="The age by which about 63 % have failed.")
 _B10 = Measure("b10_h", "B10 life", "h", help="The age by which 10 % have failed.")
 _REPLACEMENT = Measure("replace_at_h", "Replacement age", "h", help="The age with the lowest cost a year.")
 _COST = Measure("cost_per_yr", "Cost of one item", "/yr", help="In the long run, with the best age of replacement.")
@@ -56,8 +56,9 @@ def report(result: LifeResult) -> Report:
         f"Bounds are two-sided at {percent(result.study.confidence)}: chi-square for the constant rate, and for the "
         "Weibull figures normal in their logarithms, from the observed information. The bounds of the cost "
         "are its percentiles under that law of shape and scale, at each age.",
-        "The plotted points are Johnson's ranks, adjusted for the survivors, with Benard's median (i − 0.3)/(N + 0.4). "
-        "They do not enter the fit. Points that bend away from the line suggest more than one way of failing.",
+        "The plotted points are Johnson's ranks, adjusted for the survivors, with Benard's median "
+        f"(i − {local('0.3')})/(N + {local('0.4')}). They do not enter the fit. "
+        "Points that bend away from the line suggest more than one way of failing.",
         "The age of replacement T minimises (planned·R(T) + failure·(1 − R(T)))/∫₀ᵀR, the long-run cost of one place "
         "in service, without discounting. A replaced item is as good as new.",
         "Left out: items are taken as alike, as watched from new, and as removed for reasons that have nothing to do "

@@ -171,6 +171,7 @@ class _Pager:
     def _with_triangles(self, shapes: Sequence[Shape], targets: Mapping[str, int]) -> list[Shape]:
         """In a tree a triangle takes the place of the event's circle. On a block it stands at the foot."""
         marked: list[Shape] = []
+        triangles: list[Shape] = []
         for shape in shapes:
             if shape.form != "box" or shape.key not in targets:
                 marked.append(shape)
@@ -183,8 +184,10 @@ class _Pager:
             else:
                 x, y = shape.centre[0] - width / 2, shape.y + shape.height - (16 if shape.detail else 4)
                 shape = replace(shape, detail=f"{SOME_PAGE}\n " if shape.detail else "")
-            marked += [replace(shape, tone=BLUE), *numbered_triangle(targets[shape.key], x, y)]
-        return marked
+            marked.append(replace(shape, tone=BLUE))
+            triangles += numbered_triangle(targets[shape.key], x, y)
+        # They come last, or the next block would cover the number of a tall one.
+        return [*marked, *triangles]
 
 
 def _is_symbol_of(symbol: Shape, box: Shape) -> bool:

@@ -25,7 +25,7 @@ MEANINGS = {
     "forced_outage_rate": "Forced hours / (forced hours + service hours).",
     "availability": "The share of the period in service or in reserve.",
     "equivalent_availability": "Availability, less the equivalent hours of all deratings.",
-    "failures_per_yr": "Forced outages in 8,760 h of service.",
+    "failures_per_yr": "Forced outages in a full year of service.",
     "repair_h": "Forced hours / forced outages.",
     "overhaul_h": "Planned outage hours of one unit in a year.",
     "trend": f"Laplace's statistic. Above {TREND_LIMIT} the failure rate is rising, and below −{TREND_LIMIT} falling.",

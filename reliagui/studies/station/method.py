@@ -1,6 +1,7 @@
 """How a station was solved and what was assumed, a paragraph each."""
 
-from reliagui.formatting import counted, percent, whole
+from reliagui.formatting import counted, number, percent, whole
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.plant import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.load import LoadSeries
@@ -44,7 +45,8 @@ def method(result: StationResult) -> list[str]:
             "to 3, and each figure is the mean over those seven steps of a normal distribution."
         )
     if not study.has_overhauls:
-        return [*text, "A year is 8,760 hours.", "Left out: planned maintenance, fuel limits and the network."]
+        year = f"A year is {number(HOURS_PER_YEAR)} hours."
+        return [*text, year, "Left out: planned maintenance, fuel limits and the network."]
     return [*text, *_overhaul_method(result), "Left out: fuel limits, overruns of overhauls and the network."]
 
 

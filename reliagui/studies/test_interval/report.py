@@ -318,8 +318,9 @@ def _method(result: IntervalResult) -> list[str]:
         if model.extended
         else "The published model has no state in which both protections have failed unnoticed, so at long intervals "
         "it can understate the faults that both miss.",
-        "The paper's optimum is the interval from 1 h to 1,000,000 h with the highest availability, found by a scan on "
-        "a log scale and refined. The recommendation is the cheapest interval, or without costs that optimum, and is "
+        "The paper's optimum is the interval from 1 h to a million hours with the highest availability, found by a "
+        "scan on a log scale and refined. "
+        "The recommendation is the cheapest interval, or without costs that optimum, and is "
         "never longer than the limit entered. No compliance with any standard is claimed.",
         "Left out: relays that wear out, failures that a test causes or misses, and false trips.",
     ]
