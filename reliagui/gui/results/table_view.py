@@ -81,6 +81,7 @@ class TableView(BlockView):
         if not is_update or len(block.rows) > 2000:
             self._sorting = None
         scrolled = self.view.verticalScrollBar().value() if is_update else 0
+        self._needs = []
         self._load(block, sorted_rows(block, *self._sorting) if self._sorting else range(len(block.rows)))
         self.view.verticalScrollBar().setValue(scrolled)
         self._measure()
@@ -213,6 +214,8 @@ class TableView(BlockView):
         self.pinned.count = 2 if is_name == [False, True] else 1
 
     def _fit_columns(self) -> None:
+        if not self._needs:
+            return  # Loading a table can resize the view, and Qt crashes if its heading is measured just then.
         view = self.view
         frame, bar = 2 * view.frameWidth(), view.verticalScrollBar().sizeHint().width()
         fit = fitted(self._needs, self.fontMetrics().horizontalAdvance, max(0, self.width() - frame - bar))
