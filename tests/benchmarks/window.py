@@ -33,14 +33,25 @@ application.exec()
 _OURS = """
 import os, sys
 from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QMainWindow
 from reliagui.cli import main
-from reliagui.gui.results import headline, panel
-QStandardPaths.setTestModeEnabled(True)
-if sys.argv[1] == "window":
-    panel.ResultsPanel.paintEvent = lambda *_: os._exit(0)
-else:
+
+def watch_chart(page, blocks):
     from matplotlib.backends.backend_agg import FigureCanvasAgg as Canvas
     Canvas.draw = lambda canvas, draw=Canvas.draw: (draw(canvas), os._exit(0))
+    type(page).show_blocks(page, blocks)
+
+def show(window, plain=QMainWindow.show):
+    # Nothing is imported ahead of the program, whose own way of loading is part of what is timed.
+    results = window.tab.results
+    if sys.argv[1] == "window":
+        type(results).paintEvent = lambda *_: os._exit(0)
+    else:
+        results.page.show_blocks = lambda blocks: watch_chart(results.page, blocks)
+    plain(window)
+
+QStandardPaths.setTestModeEnabled(True)
+QMainWindow.show = show
 main([])
 """
 
