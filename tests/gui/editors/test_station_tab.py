@@ -152,7 +152,7 @@ def test_what_if_is_saved_with_the_case_and_follows_a_rename(user):
     user.fill("what_if.vary.values", "1; 2")
     user.enter("machines", 0, 0, "Turbine\n")
     _, table = user.open_page("What if")
-    assert list(table.table.rows) == [exactly([1, 60 / 1.01]), exactly([2, 120 / 1.01])]
+    assert list(table.table.rows) == [exactly([1, 8760]), exactly([2, 8760 * (1 - 1 / 1.01**2)])]
     assert user.raw["what_if"]["vary"]["row"] == "Turbine"
     user.fill("what_if.vary.values", "1; x")
     assert user.figures()[0] == "178.2 MW"
