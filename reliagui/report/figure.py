@@ -2,11 +2,13 @@
 
 import io
 import math
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 
-from reliagui.report.chart_axes import place_labels, prepare_axis, short_label
+from reliagui.report.chart_axes import TYPE_POINTS, place_labels, prepare_axis, short_label
 from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend
 from reliagui.report.chart_reading import reading_at
 from reliagui.report.chart_series import Entry, SeriesPainter
@@ -62,9 +64,22 @@ class ChartDrawing:
         self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * rows) / height, 0.5))
         left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
         self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(20 / width, 0.2))
+        self._hide_crowded_values()
 
     def reading_at(self, x: float, y: float) -> str:
         return reading_at(self.chart, x, y) if self.chart else ""
+
+    def _hide_crowded_values(self) -> None:
+        """The values over the columns all go if two would touch. They are still there on hover."""
+        values = [text for text in self.axes.texts if isinstance(text, Annotation)]
+        to_points = 72 / self.figure.dpi
+        spans = sorted(
+            (self.axes.transData.transform(value.xy)[0] * to_points, text_width(value.get_text(), TYPE_POINTS - 1) / 2)
+            for value in values
+        )
+        fits = all(left + half + 2 <= right - other for (left, half), (right, other) in pairwise(spans))
+        for value in values:
+            value.set_visible(fits)
 
     def _place_legend(self, width: float, theme: Theme) -> int:
         """Gives the number of its rows."""

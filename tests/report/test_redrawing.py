@@ -64,3 +64,11 @@ def test_a_band_that_starts_at_0_stays_on_a_log_scale_since_a_pdf_does_not_clip(
     axes = _drawn((Chart("C", Axis("Time"), Axis("Chance", log=True), [series]), LIGHT)).axes
     drawn = axes.lines[-1].get_ydata() if look == "bars" else axes.collections[0].get_paths()[0].vertices[:, 1]
     assert np.nanmin(drawn) == axes.get_ylim()[0] > 0
+
+
+@pytest.mark.parametrize(("inches", "are_shown"), [(7, True), (4, False)])
+def test_the_values_over_columns_go_before_they_touch(inches, are_shown):
+    bars = Series("Chance", np.arange(6), np.full(6, 9.515e-11), "bars")
+    drawing = ChartDrawing(Figure((inches, 3)))
+    drawing.show(Chart("Columns", Axis("Working"), Axis("Chance"), [bars]), LIGHT)
+    assert [text.get_visible() for text in drawing.axes.texts] == [are_shown] * 6

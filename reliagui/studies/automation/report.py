@@ -146,7 +146,7 @@ def _functions(result: SchemeResult) -> list[Block]:
         rows.append([name, states[name], *yearly])
         for (source, target), rate in zip((("normal", name), (name, "normal")), yearly, strict=True):
             if rate or source == "normal":
-                arcs.append(Arc(source, target, f"{number(rate, 3)} /yr", f"{source} → {target}: {number(rate)} /yr"))
+                arcs.append(Arc(source, target, f"{number(rate)} /yr", f"{source} → {target}: {number(rate)} /yr"))
     columns = [Column("State", Style.TEXT), Column("Probability", Style.PROBABILITY)]
     columns += [Column("From normal", unit="/yr"), Column("Back to normal", unit="/yr")]
     note = (

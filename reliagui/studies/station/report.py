@@ -119,7 +119,7 @@ def _working(result: StationResult) -> list[Block]:
     seen = np.flatnonzero(chances >= 1e-6 * chances.max()) if len(chances) > 13 else counts
     shown = slice(seen[0], seen[-1] + 1)
     axis = Axis("Machines working", style=Style.COUNT)
-    title = "Probability of each number of working machines"
+    title = "Probability of each number working"
     columns = [Column("Working", Style.COUNT), Column("Probability", Style.PROBABILITY)]
 
     def redrawn(other: StationResult) -> tuple[Floats, Floats]:
