@@ -119,7 +119,7 @@ def test_a_pdf_of_each_kind(qapp, key):
 
 def test_a_long_table_repeats_its_heading_on_each_page(qapp):
     result = solved("station", machines=[machine(f"A machine with a rather long name, number {i}") for i in range(130)])
-    pages = [page for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f") if "1000 h" in page]
+    pages = [page for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f") if "1,000 h" in page]
     assert len(pages) > 2
     assert all("Capacity (MW)" in page for page in pages)
 

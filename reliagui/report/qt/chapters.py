@@ -59,13 +59,13 @@ def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
     allowance = replace(allowance, turns_to_inputs=False)
     without_method = replace(allowance, has_method=False)
     two_tables = replace(without_method, result_tables=min(2, allowance.result_tables))
-    for shorter in (allowance, without_method, two_tables):
+    small_chart = replace(two_tables, has_small_chart=True)
+    for shorter in (allowance, without_method, two_tables, small_chart):
         yield shorter
         if has_plan:
             # A plan that is kept whole may leave a gap on the first page, which the inputs can fill.
             yield replace(shorter, plan_leads=False)
-    yield (allowance := replace(two_tables, has_small_chart=True))
-    yield (allowance := replace(allowance, result_tables=1, result_rows=10))
+    yield (allowance := replace(small_chart, result_tables=1, result_rows=10))
     for rows in (90, 72, 60, 48, 40, 32, 24, 18, 12, 6, 3):
         yield replace(allowance, input_rows=rows)
     for rows in (64, 56, 48, 44, 40, 36, 32, 28, 24, 18, 12):
@@ -271,11 +271,11 @@ class _Layout:
             self._method(paper, chapter)
         elif Section.METHOD in contents and chapter is self._dossier.alike(chapter)[-1]:
             left_out.insert(0, "the method with its assumptions")
-        closing = [ONLY_A_SUMMARY] * (chapter is self._dossier.chapters[-1])
-        if left_out:
-            closing.append(f"Left to the full report, for lack of room: {listed(left_out, 8)}.")
         paper.forget_headings()
-        paper.text(" ".join(closing), SMALL, LIGHT.muted)
+        if left_out:
+            paper.text(f"Left to the full report, for lack of room: {listed(left_out, 8)}.", SMALL, LIGHT.muted)
+        elif chapter is self._dossier.chapters[-1]:
+            paper.text(ONLY_A_SUMMARY, SMALL, LIGHT.muted)
         self._signatures(paper)
 
     def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:
