@@ -25,6 +25,8 @@ _MOST_PROBLEMS = 100
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     console.use_utf8()
+    # Before NumPy loads. Its threads wait for one another, which on a busy computer made a plan seven times as slow.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if arguments[:1] == ["run"]:
             return _run(_run_parser().parse_intermixed_args(arguments[1:]))

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -54,6 +55,18 @@ def test_the_api_passes_on_what_a_reader_skipped(tmp_path):
     (path := tmp_path / "fleet.csv").write_text("Unit,MW,FOR,MTTR (h)\nA,9,0.1,5\nTotal,9,,\n")
     with pytest.warns(UserWarning, match="Skipped 1 row"):
         reliagui.load(path)
+
+
+def test_the_command_limits_the_threads_before_numpy_loads_unless_they_are_chosen():
+    script = (
+        "import os, sys; from reliagui.cli import main; assert 'numpy' not in sys.modules; main(sys.argv[1:]); "
+        "print(os.environ['OPENBLAS_NUM_THREADS'])"
+    )
+    plain = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    for chosen, threads in (({}, "1"), ({"OPENBLAS_NUM_THREADS": "2"}, "2")):
+        command = [sys.executable, "-c", script, "run", THREE]
+        done = subprocess.run(command, capture_output=True, env=plain | chosen, check=True)
+        assert done.stdout.split()[-1] == threads.encode()
 
 
 def test_solving_loads_neither_qt_nor_matplotlib():
