@@ -62,14 +62,14 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
         return None
     comparison = Comparison(kind, results)
     figures, differences, *curves = comparison.pages(
-        [page for page in first.report.pages if Role.MIRROR not in page.role]
+        [page for page in first.report.pages if Role.MIRROR not in page.role], with_chances=False
     )
 
     def why() -> Chart | None:
         return _why_of_all(comparison, {result.study.name: Chapter(kind.report(result)) for result in results()})
 
     units = {measure.label: measure.unit for measure in kind.measures(first.report.study)}
-    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike, units)
+    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike, units, comparison.chances)
 
 
 def _why_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Chart | None:

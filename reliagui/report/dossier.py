@@ -37,7 +37,7 @@ _BY_CASE = "Cases compared"
 """The title of a table with a row for each case. A kind may bring its own."""
 ONLY_A_SUMMARY = "This summary has the main results. The full report has further tables and charts."
 VERDICT_SHADES = {True: "#e6f5f0", False: "#fdeeec", None: "#e9f2f9"}
-_MOST_ABREAST, _FIGURES_OF_MANY = 4, 4
+_MOST_ABREAST, _FIGURES_OF_MANY, _MOST_CHANCES = 4, 4, 4
 
 
 class Section(Enum):
@@ -159,6 +159,8 @@ class SideBySide:
     """Whether they lead with the same figure, as they do not with different mission times."""
     units: Mapping[str, str]
     """Of the figures, by their labels."""
+    drawn: Callable[[], Sequence[Block]]
+    """What the draws say, if any input is uncertain."""
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -168,6 +170,16 @@ class SideBySide:
     def conclusion(self) -> list[Note]:
         texts = (block for block in self.blocks if isinstance(block, Note | Problem))
         return [text if isinstance(text, Note) else Note(str(text), warning=True) for text in texts]
+
+    @cached_property
+    def _drawn(self) -> Sequence[Block]:
+        return self.drawn()
+
+    @property
+    def chances(self) -> list[Note]:
+        """How sure the conclusion is. Many cases have it in a table only."""
+        notes = [block for block in self._drawn if isinstance(block, Note)]
+        return notes if len(notes) <= _MOST_CHANCES else []
 
     @property
     def extremes(self) -> list[Note]:
@@ -195,10 +207,10 @@ class SideBySide:
 
     @property
     def tables(self) -> list[Table]:
-        return [block for block in self.blocks if isinstance(block, Table)]
+        return [block for block in (*self.blocks, *self._drawn) if isinstance(block, Table)]
 
     def _titled(self, title: str) -> Table | None:
-        return next((table for table in self.tables if table.title == title), None)
+        return next((block for block in self.blocks if isinstance(block, Table) and block.title == title), None)
 
     @cached_property
     def leading_table(self) -> Table | None:

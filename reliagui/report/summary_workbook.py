@@ -198,6 +198,8 @@ class SummaryWriter(Writer):
         self._line += 1
         for note in comparison.conclusion or comparison.extremes:
             self._verdict(note)
+        for note in comparison.chances:
+            self._paragraph_of(note.text)
         few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
         for table in (*comparison.tables, *few):
             self._front_table(table)

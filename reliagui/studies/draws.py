@@ -79,6 +79,11 @@ class Sampler(Generic[_Result]):
         return None
 
     @property
+    def cost_key(self) -> str | None:
+        """The key figure that is a yearly cost, where the case is judged by another."""
+        return None
+
+    @property
     def further_measures(self) -> Sequence[Measure]:
         """Figures of a draw that are no key figures, which the headline or `findings` needs."""
         return ()

@@ -14,6 +14,7 @@ from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
 from reliagui.studies.base import Kind, Result
 from reliagui.tools.differences import differing_inputs
+from reliagui.tools.uncertainty.bands import finish
 from reliagui.tools.uncertainty.comparing import Contest
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
@@ -25,12 +26,20 @@ class Comparison:
         """Each change is measured from the first of the `results`, which are solved when a page needs them."""
         self._kind, self._solve = kind, results
 
-    def pages(self, own: Sequence[Page]) -> list[Page]:
-        builders: dict[str, Callable[[], list[Block]]] = {FIRST_PAGE: self._figures, "Inputs that differ": self._inputs}
+    def pages(self, own: Sequence[Page], with_chances: bool = True) -> list[Page]:
+        figures = partial(self._figures, with_chances)
+        builders: dict[str, Callable[[], list[Block]]] = {FIRST_PAGE: figures, "Inputs that differ": self._inputs}
         if curves := [page.title for page in own if page.overlay][:2]:
             builders["Curves compared"] = partial(self._curves, curves)
         first, *others = (Page(GROUP, title, partial(self._or_invitation, build)) for title, build in builders.items())
-        return [replace(first, draws=self._draws), *others]
+        return [replace(first, draws=self._draws) if with_chances else first, *others]
+
+    def chances(self) -> list[Block]:
+        """What all the draws say, for a document, which has its own place for that."""
+        finish(self._draws())
+        with suppress(Refusal):
+            return Contest(self._results).blocks() if len(self._results) > 1 else []
+        return []
 
     def _or_invitation(self, build: Callable[[], list[Block]]) -> list[Block]:
         return build() if len(self._results) > 1 else [Note(_INVITATION, window_only=True)]
@@ -43,7 +52,7 @@ class Comparison:
         with suppress(Refusal):  # The page itself says why.
             yield from Contest(self._results).draws() if len(self._results) > 1 else ()
 
-    def _figures(self) -> list[Block]:
+    def _figures(self, with_chances: bool) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
         measures = {key: measure for found in reversed(own) for key, measure in found.items()}
         columns = [Column("Figure", Style.TEXT), Column(self._results[0].study.name)]
@@ -65,7 +74,7 @@ class Comparison:
             styles.append(measures[key].style)
         return [
             *(self._kind.compared(self._results) if self._kind.compared else ()),
-            *Contest(self._results).blocks(),
+            *(Contest(self._results).blocks() if with_chances else ()),
             Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles),
         ]
 

@@ -259,3 +259,42 @@ def test_the_results_sheet_fits_its_columns_to_their_cells():
 def test_a_single_factor_of_a_common_cause_is_a_number():
     book = opened(workbook_of(example("automation", "Breaker").content()))
     assert [row[-1] for row in book["Common causes"].values] == ["Factors (%)", 5]
+
+
+def second_unit(rate, fixed, price=10):
+    """With it, the 438,000 MWh of a year are lost with a probability of a tenth of the first unit's rate."""
+    old = {"name": "Old", "capacity": 50, "forced_outage_rate": rate}
+    new = {"name": "New", "capacity": 50, "forced_outage_rate": "10 %"}
+    one = {"machines": [old], "load": 50, "costs": {"lost_load": 10}}
+    return stations(("A", one), ("B", one | {"machines": [old, new], "costs": {"lost_load": price, "fixed": fixed}}))
+
+
+@pytest.mark.parametrize(("fixed", "words_of_it"), [(39_420, "less"), (157_680, "more")])
+def test_a_document_says_how_sure_a_saving_is(qapp, fixed, words_of_it):
+    """The unit saves 39,420 at a rate of 1 %, and 157,680 at 4 %."""
+    content = second_unit("1 to 4 %", fixed)
+    sure = f'"B" costs {words_of_it} than "A" in 95 of 100 draws. The 90 % band is from '
+    first = words(pages_of(content)[0])
+    assert sure in first
+    assert '"B" beats "A" on LOLE in all 1,024 draws.' in first
+    band = re.search(r"band is from ([\d,.]+) (less|more) to ([\d,.]+) (less|more)", first)
+    ends = [float(band[at].replace(",", "")) * (1 if band[at + 1] == "less" else -1) for at in (1, 3)]
+    assert ends == pytest.approx([157_680 - fixed, 39_420 - fixed], abs=1000)
+    front = opened(workbook_of(content, slice(None))).worksheets[0]
+    assert any(str(cell.value).startswith(sure) for cell in front["A"])
+
+
+def test_cases_without_a_verdict_keep_their_extremes_ahead_of_the_draws():
+    cases = [("A", "1 to 4 %"), ("B", "10 to 40 %")]
+    content = stations(*((n, {"machines": [{"name": "G", "capacity": 9, "forced_outage_rate": q}]}) for n, q in cases))
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    assert not comparison.conclusion
+    assert comparison.chances[0].text.startswith('"A" beats "B" on Expected output')
+
+
+@pytest.mark.parametrize(("fixed", "price", "even"), [(39_420, 10, "5"), (157_680, 10, "20"), (0, 10, ""), (9, 11, "")])
+def test_two_priced_stations_have_a_break_even_price(fixed, price, even):
+    content = second_unit("2 %", fixed, price)
+    (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
+    sentence = f'"B" pays for itself if lost load is worth over {even} per MWh. It is priced at 10.'
+    assert [note.text for note in comparison.conclusion[1:]] == [sentence] * bool(even)

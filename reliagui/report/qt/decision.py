@@ -58,7 +58,7 @@ def put_comparison(paper: Paper, comparison: SideBySide, leads: bool, most_figur
         _verdict(paper, notes.pop(0))
     elif not leads:
         paper.heading("Side by side", SECTION)
-    for note in notes:
+    for note in (*notes, *comparison.chances):
         put_note(paper, note)
     if comparison.leading_table:
         put_table(

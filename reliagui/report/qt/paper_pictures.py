@@ -40,7 +40,9 @@ Its smallest, of 8 points, then has just over 7."""
 def heights_of(chart: Chart | Gantt) -> tuple[float, float]:
     """The least at which it can be read, and the best."""
     if isinstance(chart, Gantt):
-        return min(600, 30 + least_height(chart)), min(700, 110 + 1.5 * least_height(chart))
+        # Its least height is in points, and its legend may take a second row.
+        least = (least_height(chart) + 12) * _CHART_DPI / 72
+        return min(600, least), min(700, 110 + 1.5 * least_height(chart))
     if chart.categories:
         return min(600, max(110, 60 + 13 * len(chart.categories))), min(800, max(140, 70 + 22 * len(chart.categories)))
     return 170, 250

@@ -41,6 +41,10 @@ class StationSampler(Sampler[StationResult]):
             return Judged("expected_output_mw", higher_is_better=True)
         return Judged("lole_h", target=self._allowed_h)
 
+    @property
+    def cost_key(self) -> str | None:
+        return "cost_per_yr" if self.base.study.costs else None
+
     def batched_keys(self, places: Collection[Location]) -> Collection[str]:
         base, study = self.base, self.base.study
         if base.plant.installed >= _MOST_LEVELS or study.machine_count > _MOST_MACHINES:

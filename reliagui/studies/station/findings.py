@@ -58,7 +58,25 @@ def which_case(results: Sequence[StationResult]) -> list[Note]:
             if first.study.costs and other.study.costs and first.study.costs.fixed == other.study.costs.fixed:
                 more = other.installed_mw > first.installed_mw
                 sentences += ["The extra capacity has no price here: the fixed costs are the same."] * more
-    return [Note(" ".join(sentences), passed=passed)] if sentences else []
+    return [Note(" ".join(sentences), passed=passed), *_break_even(results)] if sentences else []
+
+
+def _break_even(results: Sequence[StationResult]) -> list[Note]:
+    """The price of lost load is the softest input of the choice between two cases."""
+    priced = [(r, r.study.costs, r.yearly_cost) for r in results if r.risk and r.study.costs and r.yearly_cost]
+    if len(results) != 2 or len(priced) != 2:
+        return []
+    (safer, prices, own), (_, other_prices, other) = sorted(priced, key=lambda case: case[2].lost_load)
+    extra = own.fixed + own.lost_output - other.fixed - other.lost_output
+    if prices.lost_load != other_prices.lost_load or are_tied(own.lost_load, other.lost_load) or extra <= 0:
+        return []
+    price = prices.lost_load * extra / (other.lost_load - own.lost_load)
+    return [
+        Note(
+            f"{quoted(safer.study.name)} pays for itself if lost load is worth over {number(price)} per MWh. "
+            f"It is priced at {number(prices.lost_load, 7)}."
+        )
+    ]
 
 
 def _closest(results: Sequence[StationResult]) -> list[str]:

@@ -37,7 +37,7 @@ def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
 
 
 class Contest:
-    """Each case against the first, by the figure that the first is judged by."""
+    """Each case against the first, by the figure that the first is judged by, and by cost if all have one."""
 
     def __init__(self, results: Sequence[Result[Any]]) -> None:
         self._cases = [Uncertainty(result) for result in results]
@@ -56,7 +56,7 @@ class Contest:
         until = _TURN if self._measure else DRAWS + 1
         while until <= DRAWS:
             for case, simulation in drawn:
-                yield from simulation.run([case.measures[self._key]], until)
+                yield from simulation.run([case.measures[key] for key in self._keys], until)
             until += min(until, 4 * _TURN)
 
     def blocks(self) -> list[Block]:
@@ -64,10 +64,15 @@ class Contest:
             return []
         if not (measure := self._measure):
             return [Note("The cases are not compared draw by draw, as they have no key figure in common to judge by.")]
-        count = min(run.count(measure.key) for case, run in zip(self._cases, self._simulations, strict=True) if case)
+        count = min(
+            run.count(key)
+            for case, run in zip(self._cases, self._simulations, strict=True)
+            if case
+            for key in self._keys
+        )
         if not count:
             return []
-        first, *others = (self._values(number, count) for number in range(len(self._cases)))
+        first, *others = self._values(measure.key, count)
         names, sign = [case.result.study.name for case in self._cases], -1 if self._is_higher_better else 1
         notes: list[Block] = []
         rows: list[list[Cell]] = []
@@ -84,13 +89,26 @@ class Contest:
             f"The percentiles are of the difference, in {findings.so_far(count)}. Named values, records, and ranges "
             "that stand unchanged in the same place take the same draw in each case."
         )
-        return [*notes, Table(f"{measure.label} against {names[0]}, draw by draw", columns, rows, note)]
+        return [
+            *self._savings(names, count),
+            *notes,
+            Table(f"{measure.label} against {names[0]}, draw by draw", columns, rows, note),
+        ]
 
-    def _values(self, number: int, count: int) -> Floats:
-        case = self._cases[number]
-        if case:
-            return self._simulations[number].so_far(self._key)[:count]
-        return np.array([case.measures[self._key].of(case.result)] * count, float)
+    def _savings(self, names: Sequence[str], count: int) -> Iterator[Note]:
+        """A case that is the more reliable in every draw may still be the cheaper in only some."""
+        for key in self._keys[1:]:
+            first, *others = self._values(key, count)
+            for name, costs in zip(names[1:], others, strict=True):
+                savings = np.where(np.isclose(costs, first, rtol=1e-11, atol=0), 0, first - costs)
+                if savings.any():
+                    yield Note(findings.saving((names[0], name), savings))
+
+    def _values(self, key: str, count: int) -> list[Floats]:
+        return [
+            run.so_far(key)[:count] if case else np.array([case.measures[key].of(case.result)] * count, float)
+            for case, run in zip(self._cases, self._simulations, strict=True)
+        ]
 
     @property
     def _judged(self) -> Uncertainty | None:
@@ -107,8 +125,10 @@ class Contest:
         return None if (case := self._judged) is None else case.measures[case.judged.key]
 
     @property
-    def _key(self) -> str:
-        return self._measure.key if self._measure else ""
+    def _keys(self) -> list[str]:
+        costs = [case.sources.sampler.cost_key for case in self._cases]
+        keys = [self._measure and self._measure.key, costs[0] if all(costs) else None]
+        return [key for key in keys if key]
 
     @property
     def _is_higher_better(self) -> bool:

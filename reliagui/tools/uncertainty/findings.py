@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.formatting import counted, listed, whole
+from reliagui.formatting import counted, listed, number, whole
 from reliagui.problems import quoted
 from reliagui.report.model import KeyFigure, Note
 from reliagui.report.verdict import split_verdict
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
+from reliagui.tools.uncertainty.bands import percentiles
 from reliagui.tools.uncertainty.points import DRAWS
 
 METHOD = (
@@ -96,3 +97,15 @@ def contest(measure: Measure, names: tuple[str, str], wins: tuple[int, int], tie
     text = f"{names[winner]} beats {names[1 - winner]} on {measure.label} in {in_draws(wins[winner], total)}."
     text += f" They tie in {in_draws(ties, total)}." * bool(ties)
     return text + f" One of them has no value in {counted(unknown, 'draw')}." * bool(unknown)
+
+
+def saving(names: tuple[str, str], savings: Floats) -> str:
+    """`savings` are those of the second case, a year, in each draw."""
+    cheaper, dearer = int((savings > 0).sum()), int((savings < 0).sum())
+    share = in_draws(max(cheaper, dearer), len(savings))
+    text = f"{quoted(names[1])} costs {'less' if cheaper >= dearer else 'more'} than {quoted(names[0])} in {share}"
+    if unknown := int(np.isnan(savings).sum()):
+        return f"{text}. One of them has no cost in {counted(unknown, 'draw')}."
+    ends = percentiles(savings, 0.95, 0.05).tolist()
+    best, worst = (f"{number(float(f'{abs(end):.3g}'))} {'less' if end > 0 else 'more'}" for end in ends)
+    return f"{text}. The 90 % band is from {best} to {worst} a year." if best != worst else f"{text}."
