@@ -124,6 +124,7 @@ def _run_parser() -> argparse.ArgumentParser:
     group.add_argument(
         "--gaps", choices=("fill", "skip"), help="fill missing loads along a straight line, or skip them"
     )
+    group.add_argument("--outliers", choices=("keep", "gaps"), help="what to make of a load's lone spikes and zeros")
     group.add_argument("--load-times", choices=("start", "end"), help="which end of its step each time marks")
     steps = group.add_mutually_exclusive_group()
     steps.add_argument("--load-step", metavar="TIME", type=_load_step, help="for a load without times, such as 15min")
@@ -221,6 +222,7 @@ def _run(options: argparse.Namespace) -> int:
         skip_incomplete=options.skip_incomplete,
         date_order=options.date_order,
         gaps=options.gaps,
+        outliers=options.outliers,
         load_rows=options.load_rows,
         load_times=options.load_times,
         load_step=options.load_step,

@@ -44,6 +44,7 @@ class TableOptions:
     kinds: Sequence[tuple[str, str]] = ()
     capacities: Sequence[tuple[str, str]] = ()
     whole_days: bool = False
+    outliers: str | None = None
     _records_read: set[str] = field(default_factory=set, init=False, compare=False)
     _tables_read: list[Sequence[str]] = field(default_factory=list, init=False, compare=False)
 
@@ -145,6 +146,7 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
         as_hourly=tables.as_hourly,
         date_order=tables.date_order,
         gaps=tables.gaps,
+        outliers=tables.outliers,
         load_rows=tables.load_rows,
         load_times=tables.load_times,
         load_step=tables.load_step,

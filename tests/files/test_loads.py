@@ -287,7 +287,17 @@ def test_rows_of_one_time_that_nothing_tells_apart():
 def test_spikes_and_dropouts_are_pointed_out():
     notes = said(read("\n".join(map(str, [*[500, 600] * 100, 0, 99999]))))
     assert "Check the peak of 99,999 MW" in notes
-    assert "Check the load of 0 in 1 step" in notes
+    assert "highest in row 202." in notes
+    assert "Check the load of 0 in 1 step (row 201)" in notes
+
+
+def test_a_meters_faults_can_be_filled_like_gaps():
+    table = "\n".join(map(str, [*[500, 600] * 100, 0, 500, 99999, 600, "Bad", 500, "I/O Timeout", 600]))
+    assert read(table, gaps="fill").checked()[200:] == [0, 500, 99999, 600, 550, 500, 550, 600]
+    reading = read(table, gaps="fill", outliers="gaps")
+    assert reading.checked()[200:] == [550, 500, 550, 600, 550, 500, 550, 600]
+    assert "Taken as missing: 1 spike, in row 203." in reading.notes
+    assert "4 of 208 steps" in asked(table, outliers="gaps")
 
 
 @given(

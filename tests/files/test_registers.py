@@ -10,6 +10,7 @@ from reliagui.files.tables.records.event_words import usual_kind
 from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, record_kind
 from reliagui.files.tables.records.lives import REMOVED, read_lives
 from reliagui.files.tables.records.log import read_log
+from reliagui.project.project import Project
 from tests.helpers import exactly, example, run
 
 HEAD = "Unit,Type,Start,End"
@@ -254,3 +255,31 @@ def test_failures_without_a_column_of_dates_are_one_question():
     reading = lives("Installed,Gone,Reason", *rows)
     assert not reading.problems and 'there are dates in column "Gone"' in str(*reading.questions)
     assert [item["failed"] for item in lives("Fitted,Taken out,Why", *rows).checked()] == [True, True]
+
+
+def test_a_unit_keeps_its_commonest_spelling_whatever_stands_before_its_number():
+    names = ["dg 6", "DG6", "DG-6", "DG6", "G1-11", "G11-1"]
+    reading = log(HEAD, *(f"{name},Trip,2023-03-1{day},2023-03-2{day}" for day, name in enumerate(names)))
+    assert [unit["name"] for unit in reading.case["units"]] == ["DG6", "G1-11", "G11-1"]
+    assert '"DG-6" as "DG6" and "dg 6" as "DG6"' in " ".join(reading.notes)
+
+
+def test_a_plant_list_gives_site_ratings_in_its_own_spelling(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active.append([*HEAD.split(","), "MW lost"])
+    workbook.active.append(["DG6", "Trip", "2023-03-14", "2023-03-16", 8])
+    plant = workbook.create_sheet("Plant")
+    for row in (["Set", "Site rating (kW)"], ["DG 6", 8000], ["Total", 8000]):
+        plant.append(row)
+    workbook.save(path := tmp_path / "register.xlsx")
+    reading = read_log(book_from(path.read_bytes()), Choices())
+    assert (reading.questions, reading.case["units"]) == ([], [{"name": "DG6", "capacity": 8}])
+
+
+@pytest.mark.parametrize(("later", "is_doubted"), [("G1", True), ("G2", False)])
+def test_an_event_that_was_never_closed_is_named(later, is_doubted):
+    reading = log(HEAD, "G1,Trip,2023-03-14,tbc", f"{later},Trip,2023-09-14,2023-09-16")
+    assert "No end is given in row 2. Such an event lasts to the end of the period." in reading.notes
+    (report,) = Project({"outage_log": [{"name": "Log", **reading.case, "events": reading.values}]}).reports()
+    first_warning = next(note.text for note in report.findings() if note.warning)
+    assert first_warning.startswith("Give an end to the event in row 1 (G1).") == is_doubted

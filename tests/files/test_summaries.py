@@ -298,3 +298,9 @@ def test_two_priced_stations_have_a_break_even_price(fixed, price, even):
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
     sentence = f'"B" pays for itself if lost load is worth over {even} per MWh. It is priced at 10.'
     assert [note.text for note in comparison.conclusion[1:]] == [sentence] * bool(even)
+
+
+@pytest.mark.parametrize(("peak", "warnings"), [(99.999, 1), (50, 0)])
+def test_a_station_warns_of_a_spike_that_its_advice_would_rest_on(peak, warnings):
+    (report,) = Project(stations(("A", {"load": [*[20, 30] * 100, peak]}))).reports()
+    assert sum("twice its usual highest in 1 step" in note.text for note in report.findings()) == warnings

@@ -39,6 +39,8 @@ class Choices:
     """Either "dmy" or "mdy"."""
     gaps: str | None = None
     """Either "fill" or "skip"."""
+    outliers: str | None = None
+    """With "gaps", a load's lone spikes and zeros are taken as missing."""
     load_rows: Sequence[str] = ()
     """Any of "sum", "first" and HEADING=VALUE."""
     load_times: str | None = None

@@ -113,6 +113,7 @@ class LoadDialog(ImportDialog):
                 [_OPEN if is_order_open else (None, "from the steps"), ("dmy", "day first"), ("mdy", "month first")],
             ),
             "gaps": ("Gaps", [_OPEN, ("fill", "fill with a straight line"), ("skip", "skip")]),
+            "outliers": ("Spikes, zeros", [(None, "keep"), ("gaps", "take as gaps")]),
             "load_times": ("Times mark", [(None, "from the table"), ("start", "the start"), ("end", "the end")]),
         }
         for key, (label, options) in plain.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reliagui.formatting import counted, listed, number, percent
+from reliagui.formatting import counted, listed, number, percent, whole
 from reliagui.report.model import Note
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.checks import Oddity
@@ -19,7 +19,22 @@ _OVERSTATED = 1.1
 def findings(result: LogResult) -> list[Note]:
     doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
     checks = [Note(f"The log has {result.oddities}: see Checks.", warning=doubtful)] if result.oddities else []
-    return [Note(_lead(result)), *_trends(result), *_reserve(result), *_thin_data(result), *_cause(result), *checks]
+    doubts = [*_never_closed(result), *_trends(result), *_reserve(result), *_thin_data(result)]
+    return [Note(_lead(result)), *doubts, *_cause(result), *checks]
+
+
+def _never_closed(result: LogResult) -> Iterator[Note]:
+    """An outage without an end that later events of its unit fall within is most likely over."""
+    events = result.study.events
+    covering = {check.other_row for check in result.checks if check.oddity is Oddity.OVERLAP}
+    rows = sorted(row for row in covering if row is not None and events[row].end is None)
+    if rows:
+        named = listed([f"row {whole(row + 1)} ({events[row].unit})" for row in rows], 4)
+        yield Note(
+            f"Give an end to the event{'s' * (len(rows) > 1)} in {named}. Without one, an event lasts to the end of "
+            "the log, although its unit has later events.",
+            warning=True,
+        )
 
 
 def _lead(result: LogResult) -> str:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 
-from reliagui.formatting import duration, how_often, listed, local, number, percent, plain
+from reliagui.formatting import counted, duration, how_often, listed, local, number, percent, plain
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.solvers.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.outliers import spikes_in
 from reliagui.studies.station.ranking import Ranking
 from reliagui.ties import are_tied, leaders
 
@@ -20,6 +21,9 @@ def findings(result: StationResult) -> list[Note]:
     notes = [Note(_verdict(result), passed=result.meets_target)] if result.risk else []
     why = _overhauls(result) if study.has_overhauls else _costliest(result)
     notes.append(Note(" ".join(filter(None, [_adequacy(result), why]))))
+    if study.load_series and len(spikes := spikes_in(study.load_series.mw)):
+        text = f"The load is over twice its usual highest in {counted(len(spikes), 'step')}. "
+        notes.append(Note(f"{text}If the meter is at fault, import it again with spikes as gaps.", warning=True))
     if study.repeats_load and (own := study.load_series):
         notes.append(Note(f"The load of {own.length_text} is repeated to fill a year, which the results cover."))
     if study.load is None and study.costs and study.costs.lost_load:

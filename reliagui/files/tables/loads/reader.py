@@ -20,7 +20,7 @@ from reliagui.files.tables.loads.timeline import Timeline
 from reliagui.files.tables.loads.totals import totals_among
 from reliagui.files.tables.reading import Choices, chosen_sheet, number_readers
 from reliagui.files.tables.rows import headings_and_start
-from reliagui.formatting import counted, listed, number, plain
+from reliagui.formatting import listed, number, plain
 from reliagui.problems import Refusal
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries, step_text
@@ -43,7 +43,7 @@ def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
         return reading
     for _, chunk in in_chunks(range(len(reading.series.mw)), "Reading the load"):
         reading.values += reading.series.mw[chunk[0] : chunk[-1] + 1].tolist()
-    reading.notes += _oddities(reading.series, reading.step_is_assumed)
+    reading.notes += _step_hints(reading.series, reading.step_is_assumed)
     return reading
 
 
@@ -189,18 +189,9 @@ class _Table:
         return TableClock(self._body, self._time_columns, self._across, zones, is_filled, self._choices)
 
 
-def _oddities(series: LoadSeries, step_is_assumed: bool) -> Iterator[str]:
-    """What is read as it is written, but is more often a fault of the table than a load."""
+def _step_hints(series: LoadSeries, step_is_assumed: bool) -> Iterator[str]:
     mw = series.mw
     if step_is_assumed:
         for parts in (2, 4, 6, 12):
             if len(mw) / parts in YEAR_LENGTHS:
                 yield f"Its rows would be exactly one year at a step of {step_text(1 / parts)}."
-    if len(mw) < 100:
-        return
-    low, high = np.quantile(mw, [0.02, 0.98])
-    if low > 0 and mw.max() > 3 * high:
-        spikes = counted(int((mw > 3 * high).sum()), "value")
-        yield f"Check the peak of {number(float(mw.max()), 7)} MW: it has {spikes} over three times the usual highest."
-    if low > high / 5 and (zeros := int((mw == 0).sum())):
-        yield f"Check the load of 0 in {counted(zeros, 'step')}: it is counted as a load, but may mean a missing value."

@@ -26,6 +26,12 @@ HOUR, DAY = 3600, 86_400
 EPOCH = datetime.datetime(1970, 1, 1)
 """Times are whole seconds from here."""
 MISSING = re.compile(r"|[-–—.?]+|#?n/?[ade]|n\.[ad]\.?|nan|null|none|missing|empty|no data", re.IGNORECASE)
+_NO_READING = re.compile(
+    r"bad( (input|data|value|quality))?|invalid|error|err|i/o timeout|comms? (fail(ure)?|lost)|(calc|scan) (failed|off)"
+    r"|not connect(ed)?|intf shut|pt created",
+    re.IGNORECASE,
+)
+"""What a SCADA historian writes in place of a value."""
 _CHUNK = 20_000
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
@@ -126,7 +132,7 @@ def doubt(cause: str, flags: str = "", place: str = "") -> Refusal:
 
 
 def is_missing(cell: RawCell) -> bool:
-    return isinstance(cell, str) and bool(MISSING.fullmatch(cell))
+    return isinstance(cell, str) and bool(MISSING.fullmatch(cell) or _NO_READING.fullmatch(cell))
 
 
 def in_chunks(items: Sequence[_Item], activity: str) -> Iterator[tuple[int, Sequence[_Item]]]:

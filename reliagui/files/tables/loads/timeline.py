@@ -21,11 +21,12 @@ from reliagui.files.tables.loads.table import (
 )
 from reliagui.files.tables.loads.totals import totals_among
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import counted, duration, listed, whole
+from reliagui.formatting import counted, duration, listed, number, whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
+from reliagui.studies.station.outliers import dropouts_in, spikes_in
 
 _GAPS = "--gaps fill or --gaps skip"
 _MOST_SLIP = 120
@@ -75,6 +76,7 @@ class Timeline:
         moments, firsts, which = np.unique(entries.times, return_index=True, return_inverse=True)
         slots = (moments - moments[0]) // self._step
         parts = self._parts(entries, which, len(moments))
+        self._settle_outliers(parts, entries.numbers[firsts])
         kept, mw = self._settle_gaps(slots, parts, entries.at(firsts))
         if len(kept) > MOST_STEPS:
             raise TooLarge(f"it has {whole(len(kept))} steps, and the limit is {whole(MOST_STEPS)}")
@@ -200,6 +202,26 @@ class Timeline:
             )
             self._reading.notes.append(f"Left out of the sum: {what}." if is_asked else f"The sum counts twice {what}.")
         return np.delete(parts, totals if is_asked else [], axis=1).reshape(count, -1)
+
+    def _settle_outliers(self, parts: Floats, numbers: Integers) -> None:
+        """They are more often a fault of the meter than a load. Blanks them in `parts`, if that is chosen."""
+        mw = parts.sum(axis=1)
+        spikes, zeros = spikes_in(mw), dropouts_in(mw)
+        for found, noun in ((spikes, "spike"), (zeros, "zero")):
+            if not len(found):
+                continue
+            self._reading.doubts.add("outliers")
+            rows = f"row{'s' * (len(found) > 1)} {listed([str(row) for row in numbers[found].tolist()], 4)}"
+            if self._choices.outliers == "gaps":
+                parts[found] = np.nan
+                note = f"Taken as missing: {counted(len(found), noun)}, in {rows}."
+            elif found is spikes:
+                note = f"Check the peak of {number(float(mw[found].max()), 7)} MW: the load is over twice its usual "
+                note += f"highest in {rows}."
+            else:
+                note = f"Check the load of 0 in {counted(len(found), 'step')} ({rows}): it is counted as a load, "
+                note += "but may mean a missing value."
+            self._reading.notes.append(note)
 
     def _settle_gaps(self, slots: Integers, parts: Floats, firsts: Entries) -> tuple[Integers, Floats]:
         """The slots that the load has, and its MW in them."""

@@ -63,6 +63,7 @@ class _Register:
         starts, ends = self._times()
         names = unit_names(table)
         self._capacities = capacities(table, names)
+        self._note_open_events(ends)
         self._set_period(starts, ends)
         for number, start, end in zip(table.rows, starts, ends, strict=True):
             checkpoint()
@@ -139,6 +140,11 @@ class _Register:
             return UNREAD
         # A formula may give 0 for an event that has no end yet.
         return end if not hours and "end" in table.columns else start + round(hours * HOUR)
+
+    def _note_open_events(self, ends: list[int]) -> None:
+        if rows := [str(number) for number, end in zip(self._table.rows, ends, strict=True) if end == ABSENT]:
+            place = f"row{'s' * (len(rows) > 1)} {listed(rows, 8)}"
+            self._reading.notes.append(f"No end is given in {place}. Such an event lasts to the end of the period.")
 
     def _set_period(self, starts: list[int], ends: list[int]) -> None:
         table, known = self._table, [time for time in (*starts, *ends) if time > ABSENT] or [0]

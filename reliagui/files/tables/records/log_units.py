@@ -1,6 +1,7 @@
 """The units of a register, and their capacities."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from reliagui.files.tables.reading import Choices
@@ -13,26 +14,33 @@ from reliagui.problems import Refusal, quoted
 from reliagui.studies.outage_log.inputs import Unit
 
 ONLY_UNIT = "Unit 1"
+_BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[\s_#.-]+(?=\d)")
+
+
+def _plainly(name: str) -> str:
+    """The same for "DG 6", "dg-6" and "DG6". What stands between two numbers stays, as "1-11" is not "11-1"."""
+    return _BEFORE_NUMBER.sub("", name.casefold())
 
 
 def unit_names(table: RecordTable) -> dict[int, str]:
-    """By row. Capitals make no difference. When two plants have a unit of one name, all are named with their plant."""
+    """By row, in their commonest spelling. When two plants have a unit of one name, all are named with their plant."""
     if "unit" not in table.columns:
         table.reading.notes.append(f"No column names a unit, so all the events are those of {quoted(ONLY_UNIT)}.")
         return dict.fromkeys(table.rows, ONLY_UNIT)
     names = {number: table.text(number, "unit") for number in table.rows}
     if "plant" in table.columns:
-        pairs = {(table.text(number, "plant").casefold(), name.casefold()) for number, name in names.items()}
+        pairs = {(table.text(number, "plant").casefold(), _plainly(name)) for number, name in names.items()}
         at_plants = [name for plant, name in pairs if plant]
         if len(at_plants) > len(set(at_plants)):
             names = {number: name and f"{table.text(number, 'plant')} {name}".strip() for number, name in names.items()}
     spellings: dict[str, str] = {}
-    for name in names.values():
-        spellings.setdefault(name.casefold(), name)
+    for name, _ in Counter(names.values()).most_common():
+        spellings.setdefault(_plainly(name), name)
     if others := sorted(set(names.values()) - set(spellings.values())):
-        respelt = [f"{quoted(name)} as {quoted(spellings[name.casefold()])}" for name in others]
-        table.reading.notes.append(f"Units are matched whatever their capitals: {listed(respelt)}.")
-    return {number: spellings[name.casefold()] for number, name in names.items()}
+        respelt = [f"{quoted(name)} as {quoted(spellings[_plainly(name)])}" for name in others]
+        table.reading.notes.append(f"Units are matched whatever their capitals and spacing: {listed(respelt)}.")
+    usual = {name: spellings[_plainly(name)] for name in set(names.values())}
+    return {number: usual[name] for number, name in names.items()}
 
 
 def capacities(table: RecordTable, names: dict[int, str]) -> dict[str, float | None]:
@@ -61,6 +69,7 @@ def capacities(table: RecordTable, names: dict[int, str]) -> dict[str, float | N
 
 
 def _from_other_sheet(table: RecordTable, units: set[str]) -> dict[str, float | None]:
+    own = {_plainly(name): name for name in units}
     for sheet in table.book.sheets:
         columns = heading_row(sheet, LOG)[0]
         if sheet is table.reading.sheet or "start" in columns or not {"unit", "capacity"} <= columns.keys():
@@ -68,7 +77,8 @@ def _from_other_sheet(table: RecordTable, units: set[str]) -> dict[str, float | 
         other = RecordTable(replace(table.book, sheets=[sheet]), Choices(None, table.choices.decimal_mark), LOG)
         other.take_choices()
         try:
-            found = {other.text(number, "unit"): other.megawatts(number, "capacity") for number in other.rows}
+            names = {number: other.text(number, "unit") for number in other.rows}
+            found = {own.get(_plainly(name), name): other.megawatts(row, "capacity") for row, name in names.items()}
         except Refusal:
             continue
         if units & found.keys():

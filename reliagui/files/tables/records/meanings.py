@@ -90,7 +90,7 @@ LOG = (
         "capacity",
         "Capacity",
         (
-            rf"(unit|net|installed|rated|nominal|nameplate|max|maximum)*{_POWER}(installed)?|nmc|pmax|rating"
+            rf"(unit|net|installed|rated|nominal|nameplate|max|maximum|site)*({_POWER}|rating)(installed)?|nmc|pmax"
             rf"|(unit)?size|installed|(nenn)?leistung",
             rf"(net|gross)?(dependable|maximum){_POWER}|ndc",
         ),
