@@ -12,7 +12,8 @@ import system_libraries
 MOUNTS = Path("/proc/self/mounts")
 # Debian 12's Wine 8 lacks calls that Qt's window and the Rust extensions make.
 _RELEASE = "trixie"
-_PACKAGES = "wine,wine64,fonts-dejavu-core,fonts-liberation"
+# Without libxi6, Wine loops for ever on a window that fills the screen.
+_PACKAGES = "wine,wine64,libxi6,fonts-wine,fonts-dejavu-core,fonts-liberation"
 _TOOLS = {
     "debootstrap": "debootstrap",
     "git": "git",

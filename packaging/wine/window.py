@@ -22,9 +22,7 @@ def use_window(prefix: Prefix, screen: Screen) -> None:
     remove(folder)
     folder.mkdir()
     study = Path(shutil.copy(EXAMPLES / "station" / "1-three-machines.relia", folder / f"{AWKWARD_NAME}.relia"))
-    # `start` asks the registry for the file type's program, as a double click does.
-    window = prefix.start("start", "/wait", prefix.windows_path(study))
-    screen.wait_for_title(study.name)
+    window = _open_by_type(prefix, screen, study)
     screen.photograph("1-opened")
 
     screen.click(*_LOAD_FIELD)
@@ -45,6 +43,18 @@ def use_window(prefix: Prefix, screen: Screen) -> None:
     screen.wait_until(lambda: window.poll() is not None, "the program to end")
     require(window.returncode == 0, f"the window ended with status {window.returncode}")
     print(f"The study was opened by its type, edited, saved and exported. Screenshots are in {screen.pictures}.")
+
+
+def _open_by_type(prefix: Prefix, screen: Screen, study: Path) -> subprocess.Popen[bytes]:
+    """`start` asks the registry for the file type's program, as a double click does."""
+    # Windows merges a user's file types into HKCR, and Wine does not.
+    for key in (".relia", "ReliaGUI.Study"):
+        prefix.run("reg", "copy", rf"HKCU\Software\Classes\{key}", rf"HKCR\{key}", "/s", "/f")
+    window = prefix.start("start", "/wait", prefix.windows_path(study))
+    screen.wait_until(lambda: study.name in screen.title() or window.poll() is not None, "the study's window")
+    require(window.poll() is None, f"{study.name} did not open; `start` ended with status {window.returncode}")
+    screen.settle()
+    return window
 
 
 def _station_in(study: Path) -> dict[str, object]:
