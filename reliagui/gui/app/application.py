@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 from reliagui.bundled import RESOURCES
 from reliagui.gui.app.arrivals import Application
 from reliagui.gui.app.main_window import MainWindow
+from reliagui.gui.results.chart_loading import load_what_no_job_may
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.report.qt.marks import follow_locale
@@ -48,6 +49,7 @@ def configure(application: QApplication) -> None:
     follow_settings()
     application.styleHints().colorSchemeChanged.connect(follow_settings)
     follow_locale()
+    load_what_no_job_may()
     # The window gives up the interpreter lock at each call into Qt; this is how long it waits to get it back.
     sys.setswitchinterval(0.0002)
     _collect_garbage_on_gui_thread(application)

@@ -1,3 +1,4 @@
+import sys
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -10,3 +11,13 @@ def load_charts() -> None:
     artist.Artist._update_set_signature_and_docstring = classmethod(lambda _: None)
     artist.kwdoc = lambda _: ""
     import_module("reliagui.report.figure")
+
+
+def load_what_no_job_may() -> None:
+    """Call it before any job starts.
+
+    This library asks for the interpreter lock while Windows holds its loader lock. Qt asks for the two in the other
+    order, as when it starts a timer, so a job that loaded it could freeze the window for good.
+    """
+    if sys.platform == "win32":
+        import_module("matplotlib.ft2font")

@@ -19,7 +19,7 @@ QMainWindow.show = show
 main([])
 """
 _LATER = (
-    *("matplotlib", "scipy", "qtawesome", "xlsxwriter", "xlrd", "xml", "oxidd"),
+    *("matplotlib.artist", "scipy", "qtawesome", "xlsxwriter", "xlrd", "xml", "oxidd"),
     *(f"reliagui.files.{name}" for name in ("exports", "open_psa", "tables.reading", "tables.workbooks")),
     *(f"reliagui.gui.app.{name}" for name in ("export_dialog", "help")),
     *(f"reliagui.gui.inputs.{name}" for name in ("import_dialog", "link_picker")),
@@ -58,6 +58,8 @@ def test_the_first_window_loads_nothing_that_can_wait():
     found = _printed_by(_UNTIL_SHOWN)
     assert "reliagui.gui.editors.station" in found["modules"]
     assert [name for name in _LATER if name in found["modules"]] == []
+    # On Windows, a job that loaded this library could freeze the window.
+    assert {name in found["modules"] for name in ("matplotlib", "matplotlib.ft2font")} == {sys.platform == "win32"}
     assert found["import"] != "__feature_import__"
 
 
