@@ -15,6 +15,14 @@ class Remedy:
     value: object = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Sharing(Remedy):
+    """Its value gets a name, and its location and the `others` link to that."""
+
+    name: str
+    others: tuple[Location, ...]
+
+
 @dataclass(frozen=True)
 class Problem:
     cause: str

@@ -36,7 +36,7 @@ LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
 _BY_CASE = "Cases compared"
 """The title of a table with a row for each case. A kind may bring its own."""
 ONLY_A_SUMMARY = "This summary has the main results. The full report has further tables and charts."
-VERDICT_SHADES = {True: "#e6f5f0", False: "#fdeeec", None: "#e9f2f9"}
+VERDICT_SHADES = {"met": "#e6f5f0", "unsure": "#fdf3df", "missed": "#fdeeec", None: "#e9f2f9"}
 _MOST_ABREAST, _FIGURES_OF_MANY, _MOST_CHANCES = 4, 4, 4
 
 

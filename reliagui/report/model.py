@@ -157,10 +157,16 @@ class Note:
     """For a verdict against a target, whether that is met."""
     remedy: Remedy | None = None
     """An edit that would end the warning."""
+    is_unsure: bool = False
+    """The target is met at the medians, but too many draws miss it."""
+
+    @property
+    def standing(self) -> Literal["met", "unsure", "missed"] | None:
+        return None if self.passed is None else "missed" if not self.passed else "unsure" if self.is_unsure else "met"
 
     @property
     def marked(self) -> str:
-        return self.text if self.passed is None else f"{'✔' if self.passed else '✖'} {self.text}"
+        return {None: "", "met": "✔ ", "unsure": "⚠ ", "missed": "✖ "}[self.standing] + self.text
 
 
 @dataclass(frozen=True)

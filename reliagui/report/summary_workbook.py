@@ -58,8 +58,8 @@ class SummaryWriter(Writer):
         self._wrapped = book.add_format({"text_wrap": True})
         self._rule = book.add_format({"bottom": 1})
         self._verdicts = {
-            passed: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
-            for passed, shade in VERDICT_SHADES.items()
+            standing: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
+            for standing, shade in VERDICT_SHADES.items()
         }
 
     def write(self, dossier: Dossier) -> None:
@@ -236,7 +236,7 @@ class SummaryWriter(Writer):
         self._line += 2
 
     def _verdict(self, note: Note) -> None:
-        self._paragraph_of(note.marked, self._verdicts[note.passed], spare=12)
+        self._paragraph_of(note.marked, self._verdicts[note.standing], spare=12)
 
     def _paragraph_of(self, text: str, look: Any = None, spare: int = 2) -> None:
         if text:

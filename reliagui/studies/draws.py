@@ -96,6 +96,10 @@ class Sampler(Generic[_Result]):
         """Rows that must stay equal to another, and so take its draws."""
         return {}
 
+    def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
+        """By its name, the rows of each cause's members, with their names. The smallest member sets its size."""
+        return {}
+
     def estimate(self, row: str | None, key: str) -> Estimate | None:
         """For a record, the uncertainty of one of its figures."""
         return None

@@ -456,12 +456,18 @@ def test_a_range_differs_from_its_median_but_not_from_itself_in_another_unit():
 
 
 @pytest.mark.parametrize(
-    ("passed", "hits", "joint", "tenths"),
-    [(True, 200, "; but", 2), (True, 512, ";", 5), (False, 820, "; but", 8), (False, 200, ";", 2)],
+    ("passed", "hits", "mark", "joint", "tenths"),
+    [
+        (True, 200, "⚠", "; but", 2),
+        (True, 870, "⚠", "; but", 8),
+        (True, 871, "✔", ";", 9),
+        (False, 820, "✖", "; but", 8),
+        (False, 200, "✖", ";", 2),
+    ],
 )
-def test_a_verdict_says_when_most_draws_go_the_other_way(passed, hits, joint, tenths):
+def test_a_verdict_says_when_the_draws_go_the_other_way(passed, hits, mark, joint, tenths):
     verdict = findings.likely(Note("So it is.", passed=passed), np.arange(1024) < hits)
-    assert verdict.text == f"So it is{joint} it meets the target in {tenths} of 10 draws."
+    assert verdict.marked == f"{mark} So it is{joint} it meets the target in {tenths} of 10 draws."
 
 
 def one_machine(outage_rate):
@@ -569,3 +575,19 @@ def test_a_summary_has_the_ranking_under_the_distribution():
     content = {"automation": [tree({"probability": "0.1 to 10 %"}, {"probability": "0.9 to 1.1 %"})]}
     titles = [block.title for block in Chapter(Project(content).report(CaseId("automation", 0))).tool_blocks]
     assert titles == ["Distribution of Top probability", "What causes the spread of Top probability"]
+
+
+@pytest.mark.parametrize(
+    ("second", "model", "is_warned"),
+    [
+        ("1 to 4 %", "beta", True),
+        ("0.01 to 0.04", "beta", True),
+        ("1 to 5 %", "beta", False),
+        ("1 to 4 %", "mgl", False),
+    ],
+)
+def test_twins_of_a_common_cause_that_are_drawn_apart_get_a_warning(second, model, is_warned):
+    cause = {"name": "batch", "members": ["e0", "e1"], "model": model, "factors": [0.1]}
+    case = tree({"probability": "1 to 4 %"}, {"probability": second}, kind="and", common_causes=[cause])
+    notes = Project({"automation": [case]}).report(CaseId("automation", 0)).findings()
+    assert any("e0 and e1 have the same range" in note.text for note in notes) == is_warned

@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.linked_values import are_the_same
-from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.problems import Location, Problem
+from reliagui.inputs.links import VALUES, Link
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
+from reliagui.problems import Location, Problem, Remedy, Sharing
 from reliagui.project.project import CaseId
 from reliagui.report.diagram import Annotation
 from reliagui.studies.base import Kind
@@ -79,6 +80,23 @@ class Case(QObject):
 
     def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         self.document.edit(label, with_value(self.document.content, self.id, raw), self.id, gesture)
+
+    def apply(self, remedy: Remedy) -> None:
+        if isinstance(remedy, Sharing):
+            self._share(remedy)
+        else:
+            self.set(remedy.location, remedy.value, remedy.label.lower())
+
+    def _share(self, remedy: Sharing) -> None:
+        """A copy of the case takes the value that the first one made, so that the two are compared on equal draws."""
+        values, name = self.document.cases(VALUES), remedy.name
+        if not any((row.get("name"), row.get("value")) == (name, remedy.value) for row in values):
+            name = unused_name(name, [row.get("name") for row in values])
+            values.append({"name": name, "value": remedy.value})
+        content = {**self.document.content, VALUES: values}
+        for location in (remedy.location, *remedy.others):
+            content = with_value(content, (*self.id, *location), Link(VALUES, name).stored)
+        self.document.edit(remedy.label.lower(), content, self.id)
 
     def mark(self, problems: Sequence[Problem]) -> None:
         if problems or self.problems:

@@ -54,7 +54,8 @@ class Findings(QWidget):
         self.messages = list(findings)
         verdict, others = split_verdict(findings)
         self._sentences.say(" ".join(note.text for note in others if not note.warning))
-        warnings = [note for note in others if note.warning]
+        # The one that the button belongs to comes first, since there may be room for no other.
+        warnings = sorted((note for note in others if note.warning), key=lambda note: not note.remedy)
         self.warning.most_lines = 2 if self._sentences.text() else 4
         self.warning.say(" ".join(f"⚠ {note.text}" for note in warnings))
         self._remedy = next((note.remedy for note in findings if note.remedy), None)
@@ -135,6 +136,8 @@ class Band(QWidget):
         theme, verdict = current_theme(), self._verdict
         if verdict is None or not self._old_verdict.isHidden():
             return "time-line", theme.muted
+        if verdict.is_unsure:
+            return "alert-fill", theme.tone(ORANGE)
         if verdict.passed is not None:
             return ("checkbox-circle-fill", theme.tone(GREEN)) if verdict.passed else ("close-circle-fill", theme.error)
         return ("alert-fill", theme.tone(ORANGE)) if verdict.warning else ("information-fill", theme.tone(BLUE))

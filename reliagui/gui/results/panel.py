@@ -334,4 +334,4 @@ class ResultsPanel(QWidget):
 
     def _apply(self, remedy: Remedy) -> None:
         if self._case:
-            self._case.set(remedy.location, remedy.value, remedy.label.lower())
+            self._case.apply(remedy)

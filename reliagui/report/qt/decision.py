@@ -8,7 +8,7 @@ from reliagui.formatting import counted
 from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier, SideBySide
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Table
-from reliagui.report.palette import BLUE, GREEN, LIGHT
+from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE
 from reliagui.report.qt.paper import BODY, CAPTION, SECTION, SMALL, Paper, broken, height_of, text_width
 from reliagui.report.qt.paper_pictures import heights_of, put_chart
 from reliagui.report.qt.paper_tables import put_table
@@ -191,11 +191,11 @@ def _verdict(paper: Paper, note: Note) -> None:
     if len(note.text) > _LONGEST_VERDICT:
         put_note(paper, note)
         return
-    edge = {True: LIGHT.tone(GREEN), False: LIGHT.error, None: LIGHT.tone(BLUE)}[note.passed]
+    edges = {"met": LIGHT.tone(GREEN), "unsure": LIGHT.tone(ORANGE), "missed": LIGHT.error, None: LIGHT.tone(BLUE)}
     width = paper.width - 28
     box = paper.space(height_of(note.marked, width, _VERDICT_PIXELS, True) + 20)
-    paper.fill(box, VERDICT_SHADES[note.passed])
-    paper.fill(QRectF(0, box.top(), 4, box.height()), edge)
+    paper.fill(box, VERDICT_SHADES[note.standing])
+    paper.fill(QRectF(0, box.top(), 4, box.height()), edges[note.standing])
     paper.lines(16, box.top() + 10, width, note.marked, _VERDICT_PIXELS, bold=True)
     paper.y += 8
 

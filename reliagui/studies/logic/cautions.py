@@ -15,8 +15,9 @@ _SETTLING_CYCLES = 3
 
 
 def cautions(upkeep: Upkeep, mission_time: float) -> list[Note]:
-    texts = filter(None, [_missing_repair(upkeep), _idle_repair(upkeep)])
-    return [*(Note(text, warning=True) for text in texts), *_broken_cycle(upkeep, mission_time)]
+    """Those that change the figures come first."""
+    missing, idle = (Note(text(upkeep), warning=True) for text in (_missing_repair, _idle_repair))
+    return [note for note in (missing, *_broken_cycle(upkeep, mission_time), idle) if note.text]
 
 
 def _missing_repair(upkeep: Upkeep) -> str:

@@ -43,6 +43,12 @@ class LogicSampler(Sampler[LogicResult[Any]]):
         causes = (cause for cause in self.base.study.common_causes if getattr(cause, "model", "beta") != "beta")
         return {rows[name]: rows[cause.members[0]] for cause in causes for name in cause.members}
 
+    def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
+        base, table = self.base, self.base.outline.words.leaves
+        rows = {name: (table, row) for row, name in enumerate(base.parts)}
+        causes = (cause for cause in base.study.common_causes if cause.name in base.model.names)
+        return {cause.name: {rows[name]: name for name in cause.members} for cause in causes}
+
     def batched_keys(self, places: Collection[Location]) -> Collection[str]:
         """Where the uncertain parts are events of the diagram as they stand: in no common cause or standby group."""
         base, parts = self.base, list(self.base.parts.values())

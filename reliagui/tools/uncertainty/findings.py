@@ -23,6 +23,8 @@ METHOD = (
     "the uses of a named value move together. A plan is made once, at the medians. The bands cover only what the "
     "ranges and linked records say: not a wrong model, and not the luck of any one year."
 )
+_SURE = 0.85
+"""The least share of the draws that is worded as 9 of 10."""
 _TIED = 0.03
 """Shares of the spread that the draws cannot tell apart."""
 
@@ -43,12 +45,13 @@ def likely(verdict: Note, met: Floats) -> Note:
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
     first, rest = split_verdict([verdict])
     assert first
-    is_contradicted = (2 * hits < len(met)) if verdict.passed else (2 * hits > len(met))
+    is_unsure = bool(verdict.passed) and hits < _SURE * len(met)
+    is_contradicted = is_unsure if verdict.passed else 2 * hits > len(met)
     joint = "; but it" if is_contradicted else "; it"
     text = f"{first.text.removesuffix('.')}{joint} meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
     # A margin or a remedy is worked out to just meet the target, so about half the draws may miss it.
     caution = ["That is at the medians, with no margin for the uncertainty."] * bool(rest)
-    return replace(verdict, text=" ".join([text, *(note.text for note in rest), *caution]))
+    return replace(verdict, text=" ".join([text, *(note.text for note in rest), *caution]), is_unsure=is_unsure)
 
 
 def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:

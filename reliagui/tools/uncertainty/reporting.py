@@ -18,6 +18,7 @@ from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
 from reliagui.tools.uncertainty.curves import BandedPage
 from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread
 from reliagui.tools.uncertainty.showing import as_in_headline
+from reliagui.tools.uncertainty.twins import drawn_apart
 
 TITLE = "Uncertainty"
 
@@ -120,7 +121,7 @@ class _Headline:
             # A figure that is never finite, with or without draws, is no news.
             if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
-        return notes + self._what_to_measure()
+        return [*notes, *drawn_apart(self._uncertainty.sources), *self._what_to_measure()]
 
     def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
         """A figure that is a text takes them in hours, and gives each end the unit that suits it."""

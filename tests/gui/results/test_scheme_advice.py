@@ -1,3 +1,8 @@
+import math
+
+import pytest
+
+import reliagui
 from tests.models import group, part, tree
 
 TESTED = tree([part("relay", "2 yr", test_interval="26 wk", test_duration="2 h")], group("top", "or", "relay"))
@@ -29,3 +34,38 @@ def test_one_click_staggers_tests_that_overlap(user):
     assert user.figures()
     user.click("Stagger")
     assert user.raw["events"][1]["first_test"] == "6 mo"
+
+
+def test_the_button_stands_beside_its_own_warning(user):
+    relay = part("relay", "2 yr", test_interval="4 yr")
+    user.give("automation", **tree([relay, part("cable", "9 yr")], group("top", "or", "relay", "cable")))
+    findings = user.results.findings
+    assert findings.fix.text() == "Use 4 yr"
+    assert findings.warning.text().startswith("⚠ The mission does not cover whole test cycles of relay")
+
+
+def test_one_click_gives_the_members_of_a_common_cause_one_draw(user):
+    pair = {
+        "mission_time": "1 yr",
+        "top": "pair",
+        "components": [{"name": name, "failure": "0.002 to 0.01 /yr"} for name in "ab"],
+        "groups": [group("pair", "parallel", "a", "b")],
+        "common_causes": [{"name": "batch", "members": ["a", "b"], "beta": "5 %"}],
+    }
+    document = user.window.document
+    document.reset({"teleprotection": [{"name": name, **pair} for name in "AB"]})
+    user.open_tab("Teleprotection")
+    assert "a and b have the same range but are drawn apart" in user.results.findings.text
+    user.click("Share one value")
+    assert "drawn apart" not in user.results.findings.text
+    # With one rate, the band's end is the figure at the end of the range.
+    by_hand = 1 - math.exp(-0.05 * 0.01) * (1 - math.expm1(-0.95 * 0.01) ** 2)
+    bands = reliagui.solve(reliagui.build(document.content)[0]).bands
+    assert bands["unreliability"].p95 == pytest.approx(by_hand, rel=0.01)
+    user.choose(user.window.tab.case_list, "B")
+    user.click("Share one value")
+    assert document.content["value"] == [{"name": "Failure of a and b", "value": "0.002 to 0.01 /yr"}]
+    assert [row["failure"] for row in user.raw["components"]] == [{"value": "Failure of a and b"}] * 2
+    user.press("Ctrl+Z")
+    user.press("Ctrl+Z")
+    assert "value" not in document.content
