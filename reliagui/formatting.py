@@ -98,7 +98,8 @@ def probability(value: float | None, digits: int = 4) -> str:
         return number(value, digits)
     if decimals <= 6:
         return local(f"{value:.{decimals}f}".rstrip("0"))
-    return local("0." + _in_threes(f"{value:.{decimals}f}"[2:].rstrip("0")))
+    fraction = f"{value:.{decimals}f}"[2:].rstrip("0")
+    return local("0." + (_in_threes(fraction) if len(fraction) > 4 else fraction))
 
 
 def percent(value: float | None) -> str:

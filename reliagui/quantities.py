@@ -55,6 +55,7 @@ _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 _TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
 # These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
+_NAMED_FIGURE = re.compile(r"(?:MTBF|MTTF|MTTR|λ)[\s:=]+(\d.*)", re.IGNORECASE)
 _NEARLY_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
 
 Dimension = Literal["none", "time", "rate", "percent", "power"]
@@ -178,7 +179,7 @@ def read_quantity(value: object) -> Quantity:
         raise Refusal("it is missing")
     parts = split_number(value if isinstance(value, str) else repr(value))
     if not parts:
-        raise Refusal(f"{quoted(value)} is not a number")
+        raise Refusal(f"{quoted(value)} is not a number{_without_leading_word(str(value))}")
     unit = standard_unit(parts[1])
     if unit is None and split_range(value):
         return read_range(value).median()
@@ -201,6 +202,13 @@ def check_spelling_of_range(text: str) -> None:
     meant = _NEARLY_TO.sub(" to ", text, count=1) if len(text) <= _LONGEST_TEXT else text
     if meant != text and (ends := split_range(meant)) and all(map(_has_known_unit, ends)):
         raise Refusal(f"{quoted(text)} is not a number; if it is a range, write {quoted(meant)}")
+
+
+def _without_leading_word(text: str) -> str:
+    """Advice for "MTBF 20 years", as a data sheet has it."""
+    found = _NAMED_FIGURE.fullmatch(text.strip()) if len(text) <= _LONGEST_TEXT else None
+    is_readable = found and all(map(_has_known_unit, split_range(found[1]) or [found[1]]))
+    return f"; write just {quoted(found[1])}" if found and is_readable else ""
 
 
 def _has_known_unit(text: str) -> bool:

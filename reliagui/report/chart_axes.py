@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as PlotAxis
+from matplotlib.axis import XAxis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -22,6 +23,7 @@ from reliagui.report.palette import Theme
 
 TYPE_POINTS = 9
 _LONGEST_LABEL = 36
+_BETWEEN_TICKS = 6
 _TICK_ROOM = 7
 """Points from an axis to the text of its ticks."""
 _DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
@@ -42,7 +44,7 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
         axes.set_yscale("function", functions=(weibull_paper.height_of, weibull_paper.share_at))
     elif axis.get_scale() != scale:
         (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)(scale)
-    linear = MaxNLocator("auto", integer=True) if wanted.style is Style.COUNT else AutoLocator()
+    linear = MaxNLocator("auto", integer=True) if wanted.style is Style.COUNT else _Uncrowded()
     axis.set_major_locator(_Decades() if wanted.log else linear)
     axis.set_minor_locator(NullLocator())
     scaled = 100 if wanted.style is Style.PERCENT else 1
@@ -74,6 +76,24 @@ def place_labels(axes: Axes) -> float:
         tick.label1.set_in_layout(False)
         tick.label2.set_in_layout(False)
     return max(widths, default=0)
+
+
+class _Uncrowded(AutoLocator):
+    """Matplotlib counts on short labels. Long ones, such as 0.99995, get fewer ticks so that they do not touch."""
+
+    def __call__(self) -> Any:
+        places, axis = super().__call__(), self.axis
+        if not isinstance(axis, XAxis):
+            return places
+        low, high = sorted(axis.get_view_interval())
+        points = axis.axes.bbox.width * 72 / axis.axes.figure.dpi
+        for bins in range(len(places) - 2, 1, -1):
+            labels = axis.get_major_formatter().format_ticks(list(places))
+            widest = max(text_width(label, TYPE_POINTS) for label in labels)
+            if (places[1] - places[0]) * points >= (widest + _BETWEEN_TICKS) * (high - low):
+                break
+            places = MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high)
+        return places
 
 
 class _Decades(LogLocator):

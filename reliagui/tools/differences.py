@@ -11,6 +11,8 @@ from reliagui.quantities import read_range
 from reliagui.report.model import Style
 from reliagui.studies.base import Study
 
+_PRESENT = "yes"
+
 
 def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
     """For each, its label and how each case has it."""
@@ -21,7 +23,7 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
         for label in dict.fromkeys(label for found in meanings for label in found)
         if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
     ]
-    differing += _differing_orders(studies)
+    differing = _with_added_rows_in_one_line(differing, studies) + _differing_orders(studies)
     sources = [{label: value.source for label, value in linked_inputs(study)} for study in studies]
     for label in dict.fromkeys(label for found in sources for label in found):
         if len({found.get(label) for found in sources}) > 1:
@@ -33,6 +35,18 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
             if any(load[part] != loads[0][part] for load in loads):
                 differing.append(["Load", *[f"{name} differ"] * len(studies)])
     return differing
+
+
+def _with_added_rows_in_one_line(differing: list[list[str]], studies: Sequence[Study]) -> list[list[str]]:
+    """A part that only one case has is one difference, however many values it has."""
+    lines = {label: cells for label, *cells in differing}
+    for study in studies:
+        for row, values in _rows(study):
+            if lines.get(row, []).count(_PRESENT) != 1:
+                continue
+            own = [f"{heading}: {cell}" for label, heading, cell in values if lines.pop(label, None)]
+            lines[row] = ["; ".join(own) or cell if cell == _PRESENT else cell for cell in lines[row]]
+    return [[label, *cells] for label, cells in lines.items()]
 
 
 def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
@@ -87,9 +101,16 @@ def _meaning(field: Value, stored: object) -> object:
 
 def _flattened(study: Study) -> Iterator[tuple[str, str]]:
     """Every input by a label that is the same from case to case."""
+    for row, values in _rows(study):
+        yield from [(row, _PRESENT)] * bool(row)
+        yield from ((label, cell) for label, _, cell in values)
+
+
+def _rows(study: Study) -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
+    """The label of each row, and of its values the label, the heading and the text. The settings are no row."""
     for table in input_tables(study):
         if table.title == "Settings":
-            yield from ((str(label), Style.TEXT.show(text)) for label, text in table.rows)
+            yield "", [(str(label), "", Style.TEXT.show(text)) for label, text in table.rows]
             continue
         named = 2 if table.columns[0].label in ("From", "Node") else 1
         seen: dict[str, int] = {}
@@ -98,9 +119,5 @@ def _flattened(study: Study) -> Iterator[tuple[str, str]]:
             name = " → ".join(cells[:named])
             seen[name] = seen.get(name, 0) + 1
             name += f" ({seen[name]})" * (seen[name] > 1)
-            yield f"{table.title}: {name}", "yes"
-            yield from (
-                (f"{name}: {c.heading}", cell)
-                for c, cell in zip(table.columns[named:], cells[named:], strict=True)
-                if cell
-            )
+            values = zip(table.columns[named:], cells[named:], strict=True)
+            yield f"{table.title}: {name}", [(f"{name}: {c.heading}", c.heading, cell) for c, cell in values if cell]

@@ -1,6 +1,7 @@
 """A drawing keeps its axes and legend from one chart to the next, which must never show."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -72,3 +73,12 @@ def test_the_values_over_columns_go_before_they_touch(inches, are_shown):
     drawing = ChartDrawing(Figure((inches, 3)))
     drawing.show(Chart("Columns", Axis("Working"), Axis("Chance"), [bars]), LIGHT)
     assert [text.get_visible() for text in drawing.axes.texts] == [are_shown] * 6
+
+
+@pytest.mark.parametrize("span", [(0.99925, 0.99998), (0.9999991, 0.9999999), (0, 9e6), (0, 10)])
+def test_long_labels_of_ticks_do_not_touch(span):
+    axes = _drawn((replace(_CURVES, series=[Series("Draws", span, [1, 2])]), LIGHT)).axes
+    low, high = axes.get_xlim()
+    boxes = [label.get_window_extent() for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+    assert len(boxes) >= 3
+    assert all(left.x1 + 5 < right.x0 for left, right in pairwise(boxes))

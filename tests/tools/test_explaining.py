@@ -113,3 +113,12 @@ def test_a_small_count_is_moved_and_found_to_matter():
     devices = [{"name": "A", "correct": 100, "false": 0, "refused": 1}]
     _, table = what_matters_blocks(study("field_record", period="1 yr", devices=devices))
     assert table.rows[0] == ["A: Refused", "0", 1, "2", exactly(100 / 102)]
+
+
+def test_an_added_part_is_one_difference():
+    one = {"name": "a", "failure": "1 /yr"}
+    cases = ([one], [{**one, "failure": "2 /yr"}, {"name": "b", "failure": "3 /yr", "repair": "8 h"}])
+    studies = [study("teleprotection", mission_time="1 yr", top="a", components=rows) for rows in cases]
+    added = ["Components: b", "–", "Failure: 3 /yr; Repair: 8 h"]
+    assert differing_inputs(studies) == [["a: Failure", "1 /yr", "2 /yr"], added]
+    assert differing_inputs(studies[::-1])[1] == [added[0], added[2], added[1]]

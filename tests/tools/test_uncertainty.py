@@ -591,3 +591,8 @@ def test_twins_of_a_common_cause_that_are_drawn_apart_get_a_warning(second, mode
     case = tree({"probability": "1 to 4 %"}, {"probability": second}, kind="and", common_causes=[cause])
     notes = Project({"automation": [case]}).report(CaseId("automation", 0)).findings()
     assert any("e0 and e1 have the same range" in note.text for note in notes) == is_warned
+
+
+@pytest.mark.parametrize("meant", ["20 to 60 years", "40 yr"])
+def test_a_figure_with_its_name_in_front_is_told_how_to_be_written(meant):
+    assert f'write just "{meant}"' in str(refusal("station", machines=[machine(failure=f"MTBF {meant}")]))

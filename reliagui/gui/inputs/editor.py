@@ -39,7 +39,9 @@ class BaseEditor(QWidget):
                 with project.naming(case):
                     result = project.result(case)
                     raw = with_links_back(kind_named(kind_key).model, function(result))
-                    return {**raw, "notes": origin_note(quoted(result.study.name), raw.get("notes", ""))}
+                    name, sources = quoted(result.study.name), result.study.notes
+                    notes = origin_note(name, raw.get("notes", "")) + f"\nNotes on {name}: {sources}" * bool(sources)
+                    return {**raw, "notes": notes}
 
             if made := wait_for(self, "Converting", converted, "The case was not converted."):
                 self.case.document.add_cases(kind_key, [made], title[:1].lower() + title[1:])

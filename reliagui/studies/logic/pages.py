@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import probability, share_of
+from reliagui.formatting import percent, probability, share_of
 from reliagui.report.diagram import Annotation, Diagram
 from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Style, Table, rows_of, time_axis
 from reliagui.solvers.arrays import Floats
@@ -78,7 +78,7 @@ def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
         name: Annotation(
             probability(chance, 4),
             max(0, share) / most,
-            f"Failed with probability {probability(chance)} {when}; {share_of(share)} of the {figure}",
+            f"Failed with probability {probability(chance)} {when}; {_roughly(share)} of the {figure}",
         )
         for name, chance, share in zip(result.model.names, focus.failed.tolist(), shares.tolist(), strict=True)
     }
@@ -114,3 +114,8 @@ def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str)
     # A test that takes the scheme out of service would flatten everything else on a linear scale.
     log = bool(values.max() > 30 * result.mean.top > 0)
     return [Chart(title, axis, Axis(axis_label, log=log, style=Style.PROBABILITY), series)]
+
+
+def _roughly(share: float) -> str:
+    """Nobody reads a percentage with a power of ten."""
+    return f"under {percent(1e-5)}" if 0 < share < 1e-5 else share_of(share)

@@ -15,6 +15,7 @@ from reliagui.studies.logic.outline import Outline
 
 _Place = tuple[str, int] | None
 _GAP, _PAD, _CAPTION = 12, 7, 17
+_VALUES_ABREAST, _LONGEST_VALUE = 130, 220
 _DEEPEST = 60
 _MOST_LINKS = 200
 
@@ -75,8 +76,10 @@ def _main_values(part: AsTyped) -> str:
         for key in ("failure", "probability", "repair", "test_interval")
         if (value := part.get(key, "")) != ""
     }
-    tests = [f"tests: {texts.pop('test_interval')}"] if "test_interval" in texts else []
-    return "\n".join(wrapped(line, 130, 1) for line in [", ".join(texts.values()), *tests])
+    lines = [f"tests: {texts.pop('test_interval')}"] if "test_interval" in texts else []
+    if "repair" in texts and text_width(", ".join(texts.values())) > _VALUES_ABREAST:
+        lines.insert(0, f"repair: {texts.pop('repair')}")
+    return "\n".join(wrapped(line, _LONGEST_VALUE, 1) for line in [", ".join(texts.values()), *lines])
 
 
 class _Layout:
@@ -123,7 +126,8 @@ class _Layout:
         )
         detail = detail or ("" if compact else _main_values(row))
         width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
-        height = 16 * (text.count("\n") + 1) + (8 if compact else 34 if label or "\n" in detail else 20)
+        under = 20 + 14 * max(detail.count("\n"), bool(label))
+        height = 16 * (text.count("\n") + 1) + (8 if compact else under)
         return Shape(
             "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
             tone=BLUE if shared else PURPLE if name in self._causes else SKY if is_group else None,

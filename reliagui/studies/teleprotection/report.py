@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -56,7 +57,9 @@ def measures(study: Teleprotection) -> list[Measure]:
     basis, unrepaired = study.upkeep.basis, _without_repair(study)
     if basis is Basis.MISSION_END:
         return [*unrepaired, *(LONG_RUN if any(part.repair for part in study.components) else ())]
-    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *unrepaired]
+    # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
+    apart = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
+    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *apart]
 
 
 def _without_repair(study: Teleprotection) -> list[Measure]:

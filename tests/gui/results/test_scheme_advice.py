@@ -69,3 +69,11 @@ def test_one_click_gives_the_members_of_a_common_cause_one_draw(user):
     user.press("Ctrl+Z")
     user.press("Ctrl+Z")
     assert "value" not in document.content
+
+
+def test_a_block_shows_its_ranges_whole_and_its_tree_keeps_the_sources(user):
+    relay = {"name": "relay", "failure": "0.005 to 0.02 a year", "repair": "0.5 to 2 h", "test_interval": "1 yr"}
+    user.give("teleprotection", mission_time="1 yr", top="relay", components=[relay], notes="From our fault log.")
+    assert user.editor.canvas.shape_of("relay").detail == "0.005 to 0.02 a year\nrepair: 0.5 to 2 h\ntests: 1 yr"
+    user.click("Open as fault tree")
+    assert user.raw["notes"].endswith('\nNotes on "Given": From our fault log.')

@@ -21,7 +21,8 @@ from reliagui.studies.logic.outline import Outline, Words
 
 _CELL_WIDTH = 125
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
-_WIDE = ("name", "label", "members")
+_WIDE_BELOW = {"label": 9, "members": 9, "failure": 6}
+"""Fields that take two columns while there are fewer fields than this. A failure rate may be a range."""
 
 
 class Properties(QScrollArea):
@@ -170,12 +171,8 @@ class Properties(QScrollArea):
         for key, widget in self.fields.items():
             caption = ElidedLabel(widget.accessibleName(), "muted", scale=0.92)
             caption.setToolTip(tooltip(widget.accessibleName()))
-            self._cells.append(
-                (
-                    panel(column(caption, widget, spacing=0)),
-                    2 if key in _WIDE and (key == "name" or len(wanted) < 9) else 1,
-                )
-            )
+            is_wide = key == "name" or len(wanted) < _WIDE_BELOW.get(key, 0)
+            self._cells.append((panel(column(caption, widget, spacing=0)), 1 + is_wide))
         self._arrange()
         for earlier, later in pairwise([self.picker, *self.fields.values()]):
             QWidget.setTabOrder(earlier, later)
