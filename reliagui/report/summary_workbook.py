@@ -147,7 +147,9 @@ class SummaryWriter(Writer):
         """The chart that shows why goes on the front, and its numbers under the tables."""
         blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
         if chapter.report.in_summary and Section.RESULTS in contents:
-            blocks[:0] = (table for table in chapter.summary_tables if not table.stands_for)
+            # A list of work is handed out by itself.
+            for table in (table for table in chapter.summary_tables if not table.stands_for):
+                self._table(prefix, table).fit_to_pages(1, 0)
         tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
         blocks += [block for page in tools for block in chapter.blocks(page) if isinstance(block, Table)]
         why = chapter.why[1] if chapter.why else None

@@ -71,6 +71,24 @@ def test_a_test_plan_is_whole_in_its_summary(qapp):
     assert len(pages) == 2
 
 
+def test_the_lists_of_a_plan_outlast_the_charts_of_its_uncertainty(qapp):
+    content = examples_of("test_plan")[0].content()
+    content["test_plan"][0]["relays"][0]["failure"] = "15 to 60 yr"
+    pages = pages_of(content)
+    assert len(pages) == 2
+    assert len(re.findall(r"2027-\d\d-\d\d \w", "".join(map(words, pages)).partition("Tests in the year")[2])) > 25
+    assert "Larch–Oak" in pages[1]
+
+
+def test_the_coming_tests_have_a_sheet_to_themselves(qapp):
+    content = examples_of("test_plan")[0].content()
+    book = opened(workbook_of(content))
+    headings, *rows = book["First year"].values
+    assert headings[:3] == ("Planned", "Line", "Protection")
+    assert sum(bool(row[1]) for row in rows) == reliagui.solve(reliagui.build(content)[0]).schedule.workload[0]
+    assert len(book.sheetnames) <= 5
+
+
 def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
     machines = [machine(f"Unit {number} of a rather long list of them") for number in range(300)]
     pages = pages_of(stations(("Long", {"machines": machines, "notes": "A remark.\n" * 2000})))

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 from dateutil.relativedelta import relativedelta
 
+from reliagui.studies.test_plan.report import report
 from tests.fleets import distinct_lines, line, planned
 from tests.helpers import findings, page
 
@@ -97,3 +98,27 @@ def test_without_any_date_there_are_only_years(every):
     assert "Planned" not in due_list(result)[0]
     if every != "100 yr":
         assert result.schedule.workload.mean() == pytest.approx(result.tests_per_yr, rel=0.1)
+
+
+def test_a_repeat_that_only_staggers_is_not_called_necessary():
+    result = planned([line(count=3, last_tested="2020-01-01")], 6, intervals=["1 yr"], as_of=AS_OF)
+    assert "first year to 9 tests, over the budget, or to 6 without 3 repeats that may wait." in findings(result)
+    (table,) = page(result, "First year")
+    assert Counter((row[0], row[-1]) for row in table.rows) == {
+        ("2026-01-01", "overdue"): 6,
+        ("2026-07-01", "may wait"): 3,
+    }
+
+
+@pytest.mark.parametrize(("every", "last_tested"), [("6 mo", "2020-01-01"), ("1 yr", "2025-09-01")])
+def test_no_test_may_wait_that_its_interval_needs(every, last_tested):
+    result = planned([line(last_tested=last_tested)], 4, intervals=[every], as_of=AS_OF)
+    assert "may wait" not in str(list(page(result, "First year")[0].rows)) + findings(result)
+
+
+def test_a_fault_reveals_a_failed_backup_and_page_1_says_so():
+    """Either failure then lasts until the next fault, so both miss 2·λ²/faults a year, and not λ²·interval/2."""
+    relays = [{"name": "Mid", "failure": "100 yr"}]
+    result = planned([line(faults="10 /yr")], 1, intervals=["12 yr"], relays=relays)
+    assert result.both_miss_per_yr == pytest.approx(2 * 0.01**2 / 10, rel=0.05)
+    assert "fault is taken to reveal a failed back-up" in report(result).method[-1]

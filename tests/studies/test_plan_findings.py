@@ -164,6 +164,6 @@ def test_a_backlog_that_breaks_the_budget_is_in_the_findings():
     def with_budget(budget):
         return planned([line(count=4, last_tested="2010-01-01")], budget, intervals=["4 yr"], as_of="2026-01-01")
 
-    assert "first year to at least 8 tests, over the budget." in findings(with_budget(7))
+    assert "first year to 8 tests, over the budget." in findings(with_budget(7))
     assert with_budget(7).schedule.workload[0] >= 8
     assert "first year" not in findings(with_budget(8))

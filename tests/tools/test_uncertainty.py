@@ -279,8 +279,10 @@ LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "
                     {"name": "b", "failure": "40 yr", "repair": "1 to 9 h"},
                 ],
                 "lines": [
-                    {"name": "x", "line_faults": "1 to 4 /yr", "primary": "a", "backup": "b", "count": 3},
-                    {"name": "y", "line_faults": "1 /yr", "primary": "b", "backup": "b", "importance": "2 to 8"},
+                    {"name": "x", "line_faults": "1 to 4 /yr", "primary": "a", "backup": "b", "count": 3}
+                    | {"interval": "2 yr"},
+                    {"name": "y", "line_faults": "1 /yr", "primary": "b", "backup": "b", "importance": "2 to 8"}
+                    | {"interval": "7 yr"},
                 ],
                 "costs": {"test": "0.001 to 0.01"},
                 "common_cause": {"both_protections": "1e-4 to 1e-3 /yr"},
@@ -338,6 +340,21 @@ def test_plans_are_made_once_at_the_medians():
     finish(plan.simulation.run_each(readers, 8))
     assert plan.simulation.kept("plan") == [plan.result.plan] * 8
     assert plan.simulation.so_far("gap") == pytest.approx(1)
+
+
+def test_a_plan_says_how_sure_its_gain_is():
+    def plan(mtbf, in_use="4 yr"):
+        line = {"name": "x", "line_faults": "1 /yr", "primary": "a", "backup": "a", "interval": in_use}
+        return {"name": "P", "budget": 2, "relays": [{"name": "a", "failure": mtbf}], "lines": [line]}
+
+    def said(raw):
+        return " ".join(note.text for note in Project({"test_plan": [raw]}).report(CaseId("test_plan", 0)).findings())
+
+    ends = [result_of("test_plan", test_plan=[plan(mtbf)]) for mtbf in ("10 yr", "90 yr")]
+    most, least = sorted((round(100 - 100 * end.cost_per_yr / end.in_use.cost_per_yr) for end in ends), reverse=True)
+    band = f"in 90 % of them its weighted risk is from {most} % lower to {least} % lower."
+    assert f"The plan beats the intervals in use in all 1,024 draws: {band}" in said(plan("10 to 90 yr"))
+    assert "beats" not in said(plan("10 to 90 yr", in_use="1 yr"))
 
 
 def test_infinite_and_missing_draws_are_counted_and_keep_their_ranks():

@@ -60,16 +60,21 @@ def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
     without_method = replace(allowance, has_method=False)
     two_tables = replace(without_method, result_tables=min(2, allowance.result_tables))
     small_chart = replace(two_tables, has_small_chart=True)
-    for shorter in (allowance, without_method, two_tables, small_chart):
+    steps = [allowance, without_method, two_tables, small_chart]
+    if has_plan:
+        steps += [replace(two_tables, has_tools=False), replace(small_chart, has_tools=False)]
+    for shorter in steps:
         yield shorter
         if has_plan:
             # A plan that is kept whole may leave a gap on the first page, which the inputs can fill.
             yield replace(shorter, plan_leads=False)
-    yield (allowance := replace(small_chart, result_tables=1, result_rows=10))
+    yield (allowance := replace(steps[-1], result_tables=1, result_rows=10))
     for rows in (90, 72, 60, 48, 40, 32, 24, 18, 12, 6, 3):
         yield replace(allowance, input_rows=rows)
     for rows in (64, 56, 48, 44, 40, 36, 32, 28, 24, 18, 12):
         yield (allowance := replace(allowance, input_rows=6, work_rows=rows))
+        if has_plan:
+            yield replace(allowance, plan_leads=False)
     for rows in (160, 140, 120, 100, 80, 64, 48, 40, 32, 24, 18, 12):
         yield (allowance := replace(allowance, first_work_rows=rows))
     yield (allowance := replace(allowance, has_tools=False, findings=8, letters_of_notes=1500))

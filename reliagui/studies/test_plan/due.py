@@ -61,6 +61,8 @@ class PlannedTest(NamedTuple):
     planned: Day
     following: Day
     """The test after that."""
+    only_staggers: bool = False
+    """Whether the test after that comes early, just to set the line's protections half an interval apart again."""
 
 
 class _Shift(NamedTuple):
@@ -113,7 +115,8 @@ class Schedule:
         for cycle, shift in zip(self._cycles, self._shifts, strict=True):
             days = zip(cycle.days(shift.next_tests, self._start), self._repeats_begin(cycle, shift), strict=True)
             for due, (day, following) in zip(cycle.dues, days, strict=True):
-                tests.append(PlannedTest(cycle.line, cycle.number, cycle.interval, *due, day, following))
+                staggers = cycle.is_tested_at_once and due is cycle.dues[1]
+                tests.append(PlannedTest(cycle.line, cycle.number, cycle.interval, *due, day, following, staggers))
         return sorted(tests, key=lambda test: (test.planned, test.due or Day.max))
 
     @cached_property
@@ -131,6 +134,10 @@ class Schedule:
     @cached_property
     def workload(self) -> Integers:
         return self._workload(self._shifts)
+
+    def may_wait(self, test: PlannedTest) -> bool:
+        """Whether its following test is in the first year, which could do without it and keep every interval."""
+        return test.only_staggers and test.interval >= HOURS_PER_YEAR and self.year_of(test.following) == 1
 
     def is_past(self, day: Day | None) -> bool:
         return day is not None and day < self._start

@@ -40,6 +40,10 @@ def one_interval(result: PlanResult) -> str:
     return f"{duration(result.uniform_h)} for all" + " (or the limit)" * is_cut
 
 
+def is_in_use(result: PlanResult) -> bool:
+    return all(set(result.plan[line.name]) == {line.interval} for line in result.study.lines)
+
+
 def findings(result: PlanResult) -> list[Note]:
     sentences = [_plan(result), _against_today(result), _against_one_interval(result), _more_missed(result)]
     sentences.append(_budget(result))
@@ -104,7 +108,7 @@ def _against_today(result: PlanResult) -> str:
         missed = "No fault is then missed by both protections"
     if now is None:
         return f"{missed}."
-    if all(set(result.plan[line.name]) == {line.interval} for line in result.study.lines):
+    if is_in_use(result):
         return f"That is the plan in use. {missed}."
     if how_often(now.both_miss_per_yr) != how_often(then.both_miss_per_yr):
         missed += f", against {how_often(now.both_miss_per_yr).removeprefix('about ')} now"
@@ -191,9 +195,13 @@ def _overdue(result: PlanResult) -> str:
     verb = "is" if schedule.overdue == 1 else "are"
     text = f"At the planned intervals {counted(schedule.overdue, 'test')} {verb} overdue on {schedule.as_of}"
     text += f", {whole(schedule.past_their_limit)} past the limit." if schedule.past_their_limit else "."
-    if (first_year := int(schedule.workload_as_due[0])) > max(math.ceil(result.study.budget), schedule.level):
-        text += f" Catching up takes the first year to at least {whole(first_year)} tests, over the budget."
-    return text
+    if schedule.workload_as_due[0] <= max(math.ceil(result.study.budget), schedule.level):
+        return text
+    first_year = int(schedule.workload[0])
+    text += f" Catching up takes the first year to {whole(first_year)} tests, over the budget"
+    if waiting := sum(map(schedule.may_wait, schedule.tests)):
+        text += f", or to {whole(first_year - waiting)} without {counted(waiting, 'repeat')} that may wait"
+    return f"{text}."
 
 
 def _late_dates(study: PlanStudy) -> str:

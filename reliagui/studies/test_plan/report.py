@@ -34,7 +34,7 @@ from reliagui.studies.test_plan.findings import (
     workload_note,
 )
 from reliagui.studies.test_plan.inputs import SIDES, PlanStudy
-from reliagui.studies.test_plan.summary import summary_tables
+from reliagui.studies.test_plan.summary import first_year, summary_tables
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
 _LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")
@@ -57,6 +57,7 @@ def report(result: PlanResult) -> Report:
         Page("Plan", "Plan by line", partial(_by_line, result), role=Role.KEY),
         Page("Budget", "Risk against budget", partial(_against_budget, result), overlay=True, role=Role.WHY),
         Page("Workload", "Workload by year", partial(_workload, result)),
+        Page("First year", "First year", lambda: [first_year(result)]),
         Page("Due list", "Due list", partial(_due_list, result)),
     ]
     return Report(
@@ -247,6 +248,9 @@ _METHOD = (
     "test finds every failure, and lines fail independently. Line repair, joint repair and switching take 2 h, and "
     "the clearing times are those of the published base case. Unless a relay type says otherwise, it has no "
     "monitoring, a test takes 1 h and a repair 2 h.",
+    "Every fault on a line brings a hidden failure of either protection to light, even of a back-up that was not "
+    "needed, as when each fault's records are checked. If yours are not, both miss more faults than shown, most of "
+    "all on lines with many faults and long intervals.",
     "A line costs, each year: the weight of a test × its tests + its importance × (the weights of a fault left to the "
     "back-up and of one that both miss × how often each happens). It takes two tests in each interval.",
     "The plan gives each line an interval on offer, within its own limit and those of its relays, for the lowest total "
@@ -254,9 +258,11 @@ _METHOD = (
     "budget is an average over the years. The best single interval is cut, for a line with a shorter limit, to the "
     "longest on offer within it.",
     "The due list counts from the primary's last test, and the back-up's falls half an interval later. Overdue tests "
-    "are planned for the as-of date. To level the years, a line's next tests or their repeats are brought forward "
+    "are planned for the as-of date. Where a line has two, one is repeated half an interval later, to set them apart "
+    "again. To level the years, a line's next tests or their repeats are brought forward "
     "in steps of half a year, and never put off. Levelling is a search, and may miss a more even schedule. The risk "
     "figures are for the plan once it runs, without the catching up.",
-    "Left out: outages of the line for a test, travel, failures that a test causes, and relays that wear out. Limits "
+    "Left out: outages of the line for a test, travel, failures that a test causes, and relays that wear out. Every "
+    "line fault is taken to reveal a failed back-up, even if the primary clears it; if not, both miss more. Limits "
     "are the numbers entered. No compliance with any standard is claimed.",
 )

@@ -9,16 +9,22 @@ from reliagui.studies.test_plan.analysis import PlanResult
 from reliagui.studies.test_plan.findings import reason
 from reliagui.studies.test_plan.inputs import SIDES, Line, PlanStudy
 
+_MAY_WAIT = "may wait"
+
 
 def summary_tables(result: PlanResult) -> list[Table]:
-    return [_first_year(result), _lines_with_plan(result)]
+    return [first_year(result), _lines_with_plan(result)]
 
 
-def _first_year(result: PlanResult) -> Table:
+def first_year(result: PlanResult) -> Table:
     schedule = result.schedule
-    repeats = (test._replace(planned=test.following, due=None, limit=None) for test in schedule.tests)
-    coming = sorted([*schedule.tests, *repeats], key=lambda test: test.planned)
-    tests = [test for test in coming if schedule.year_of(test.planned) == 1]
+    coming = [
+        (test, "past limit" if schedule.is_past(test.limit) else "overdue" * schedule.is_past(test.due))
+        for test in schedule.tests
+    ]
+    coming += [(test._replace(planned=test.following), _MAY_WAIT * schedule.may_wait(test)) for test in schedule.tests]
+    coming = sorted((pair for pair in coming if schedule.year_of(pair[0].planned) == 1), key=lambda p: p[0].planned)
+    tests = [test for test, _ in coming]
     columns: dict[Column, list[Cell]] = {}
     if schedule.as_of:
         columns[Column("Planned", Style.TEXT, holds_days=True)] = [str(test.planned) for test in tests]
@@ -26,18 +32,19 @@ def _first_year(result: PlanResult) -> Table:
         test.line.name + f" ({test.number} of {test.line.count})" * (test.line.count > 1) for test in tests
     ]
     columns[Column("Protection", Style.TEXT)] = [SIDES[test.side] for test in tests]
-    late: list[Cell] = [
-        "past limit" if schedule.is_past(test.limit) else "overdue" * schedule.is_past(test.due) for test in tests
-    ]
-    if any(late):
-        columns[Column("Status", Style.TEXT)] = late
+    statuses: list[Cell] = [status for _, status in coming]
+    if any(statuses):
+        columns[Column("Status", Style.TEXT)] = statuses
     total = int(schedule.workload[0])
     note = f"At most two tests of each protection are listed; the year has {whole(total)}." * (total > len(tests))
+    if _MAY_WAIT in statuses:
+        note += " A repeat that may wait only sets a line's two protections half an interval apart again."
     if not all(test.line.last_tested for test in tests):
         note += " Lines without a date are spread over one interval, and may be due sooner."
     title = f"Tests in the year from {schedule.as_of}" if schedule.as_of else "Tests in the first year"
     rows = list(zip(*columns.values(), strict=True))
-    return Table(title, list(columns), rows, note.strip() if tests else "None is due.", is_work_list=True)
+    note = note.strip() if tests else "None is due."
+    return Table(title, list(columns), rows, note, is_work_list=True, sheet_name="First year")
 
 
 def _lines_with_plan(result: PlanResult) -> Table:
