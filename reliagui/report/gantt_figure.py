@@ -26,6 +26,7 @@ _LANE, _STRIP = 9.5, 36
 """The least heights, in points."""
 _TALLEST_LANE = 3
 _MOST_LABELS = 150
+_SLIVER_H = 2
 
 Box = tuple[float, float, float, float]
 """Left, right, top and bottom."""
@@ -175,7 +176,8 @@ class GanttDrawing:
 
     def _draw_strips(self, gantt: Gantt) -> None:
         theme, edges = self._theme, np.append(np.arange(1, gantt.weeks + 1), _x(gantt.year_h))
-        changes, capacity = [_x(hours) for hours, _ in gantt.capacity], [mw for _, mw in gantt.capacity]
+        steps = _without_slivers(gantt.capacity, gantt.year_h)
+        changes, capacity = [_x(hours) for hours, _ in steps], [mw for _, mw in steps]
         line = _stairs(self.power, capacity, [*changes, edges[-1]], theme.tone(GREEN), linewidth=1.8)
         self._entries.append((line, "Capacity left" if gantt.bars else "Installed"))
         if gantt.peaks:
@@ -231,6 +233,16 @@ def _stairs(axes: Axes, values: Any, edges: Any, colour: str, baseline: Any = No
     look |= {"fill": False, "edgecolor": colour} if baseline is None else {"facecolor": colour, "linewidth": 0}
     axes.add_artist(steps := StepPatch(values, edges, baseline=baseline, **look))
     return steps
+
+
+def _without_slivers(steps: Sequence[tuple[float, float]], year_h: int) -> list[tuple[float, float]]:
+    """The minutes between two overhauls of just under whole weeks would be drawn as a spike. Every dip stays."""
+    ends = [*(hours for hours, _ in steps[1:]), year_h]
+    kept = list(steps[:1])
+    for (start, mw), end in zip(steps[1:], ends[1:], strict=True):
+        if end - start >= _SLIVER_H or mw < kept[-1][1]:
+            kept.append((start, mw))
+    return kept
 
 
 def _legend_width(entries: Sequence[float], rows: int) -> float:

@@ -84,9 +84,11 @@ class RecordGrid(Grid):
         raise NotImplementedError
 
     def _take(self, raw: AsTyped, file_name: str) -> None:
-        """Links, stations and parts go by the record's name, so one that has only a number takes its file's."""
-        if file_name.strip() and not self.model.rows and _NUMBERED.fullmatch(str(raw.get("name"))):
-            raw = {**raw, "name": unused_name(file_name.strip(), self.model.case.other_names())}
+        """Links, stations and parts go by the record's name, so one that the user did not name takes its file's."""
+        case = self.model.case
+        is_starter = case.raw is case.document.starters.get(case.kind.key)
+        if file_name.strip() and (is_starter or (not self.model.rows and _NUMBERED.fullmatch(str(raw.get("name"))))):
+            raw = {**raw, "name": unused_name(file_name.strip(), case.other_names())}
         self.model.commit(raw, "import table")
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:

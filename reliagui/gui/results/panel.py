@@ -49,6 +49,8 @@ class ResultsPanel(QWidget):
         self._active = False
         self._main_title = ""
         self._is_drawing = False
+        self._refused: Project | None = None
+        """The file as it was when the problems on show were found."""
         self._job: Job | None = None
         self.solved: Solved | None = None
         self._controls: dict[tuple[str, str], CaseControls] = {}
@@ -209,6 +211,7 @@ class ResultsPanel(QWidget):
     def _show_headline(self, solved: Solved, title: str) -> None:
         assert self._case
         self.solved, self._main_title = solved, solved.report.pages[0].title
+        self._refused = None
         self._case.mark([])
         self.band.show_problems([])
         self.headline.show_figures(solved.report.figures)
@@ -279,6 +282,7 @@ class ResultsPanel(QWidget):
     def _show_refusal(self, refusal: Refusal) -> None:
         case = self._case
         assert case
+        self._refused = case.document.project
         self._grey()
         problems = [as_shown(problem) for problem in refusal.problems]
         case.mark(problems)
@@ -295,6 +299,11 @@ class ResultsPanel(QWidget):
     def _show_progress(self) -> None:
         if self._job:
             self._pulse.setInterval(100)
+            if self._case and self._refused not in (None, self._case.document.project):
+                # They may have been put right, and would stand for as long as the calculation takes.
+                self._refused = None
+                self._case.mark([])
+                self.band.show_problems([])
             self._grey()
             self._activity.say(f"{self._job.activity or 'Calculating'}…")
             self.progress.setRange(0, 0 if self._job.fraction is None else 100)

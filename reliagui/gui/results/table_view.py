@@ -90,6 +90,14 @@ class TableView(BlockView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
             self._fit_columns()
+            self.updateGeometry()
+
+    def minimumSizeHint(self) -> QSize:
+        """A splitter does not allow for a note that wraps, which would then cover the rows."""
+        least = super().minimumSizeHint()
+        if layout := self.layout():
+            least.setHeight(max(least.height(), layout.minimumHeightForWidth(self.width())))
+        return least
 
     def wanted_size(self) -> QSize:
         rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)

@@ -178,9 +178,11 @@ class Number(Numeric):
         if type(stored) in (int, float) and self.least < stored <= self.most:  # type: ignore[operator]
             return float(stored)  # type: ignore[arg-type]
         self.check_range(stored)
-        quantity = read_quantity(stored)
-        if quantity.unit not in ("", self.unit):
-            raise Refusal(f"{quoted(stored)} must be a plain number" + (f" of {self.unit}" if self.unit else ""))
+        # A unit that is not known would be answered with a list of times and rates.
+        parts = split_number(stored) if isinstance(stored, str) and not split_range(stored) else None
+        is_foreign = parts is not None and parts[1].isalpha() and quantities.standard_unit(parts[1]) is None
+        if is_foreign or (quantity := read_quantity(stored)).unit not in ("", self.unit):
+            raise Refusal(f"{quoted(stored)} must be a plain number" + _of(self.unit))
         value = float(quantity.amount)
         if value < 0 <= self.least:
             raise Refusal(f"{quoted(stored)} is negative")
@@ -219,3 +221,7 @@ class Count(Number):
         count = self.read(stored)
         moved = round(count * factor)
         return max(int(self.least), moved if moved != count else count + (factor > 1) - (factor < 1))
+
+
+def _of(unit: str) -> str:
+    return f" {unit}" if unit.startswith("per ") else f" of {unit}" if unit else ""

@@ -202,3 +202,11 @@ def test_a_record_starts_at_the_part_with_its_name(user):
     with user.answering(accept):
         user.click("Use in a model…")
     assert study_of(user, "teleprotection").components[1].probability == exactly(0.1)
+
+
+def test_a_register_that_replaces_the_opening_example_does_not_keep_its_years(user, tmp_path):
+    (path := tmp_path / "Harbour.csv").write_text("Unit,Type,Start,End\nG1,Trip,2025-03-14,2025-03-16\n")
+    user.open_tab("Records")
+    with user.answering(path, accept):
+        user.click("Import…")
+    assert user.raw["name"] == "Harbour"

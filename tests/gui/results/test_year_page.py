@@ -1,7 +1,10 @@
+from threading import Event
+
 import openpyxl
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from reliagui.gui.results import panel
 from tests.gui.user import LEFT
 from tests.helpers import machine
 
@@ -133,3 +136,38 @@ def test_the_year_is_in_the_workbook(user, tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "year.xlsx")["Year"]
     assert [(cell.column - 1, cell.value) for cell in sheet[2] if cell.value] == [(0, "=G"), (1, "pin"), (52, "pin")]
     assert sheet["A2"].data_type == "s"
+
+
+def test_an_error_that_was_put_right_goes_while_the_plan_is_made(user, monkeypatch):
+    user.fill("load", "150k")
+    assert '"150k" must be a plain number' in user.problems()
+    go, solve = Event(), panel.solve
+    monkeypatch.setattr(panel, "solve", lambda *case: go.wait(60) and solve(*case))
+    try:
+        field = user.find("load")
+        field.selectAll()
+        QTest.keyClicks(field, "150")
+        user.qtbot.waitUntil(lambda: not user.results.problems.text, timeout=30_000)
+    finally:
+        go.set()
+    assert user.figures()
+
+
+def test_the_capacity_has_no_spike_between_overhauls_of_almost_whole_weeks(user):
+    user.give("station", machines=[machine(count=2, overhaul="335.7 h", overhaul_weeks=[1, 3])], load=10)
+    (line, *_) = user.results.page.views[0].drawing.power.patches
+    low, *later = line.get_data().values
+    assert later == [low, 2 * low]
+
+
+def test_a_narrow_comparison_keeps_its_rows_clear_of_their_notes(user):
+    unit = {"name": "G", "capacity": 60, "forced_outage_rate": "1 to 4 %"}
+    one = {"name": "A", "machines": [unit], "load": 50, "compare_with": ["B"]}
+    user.window.document.reset({"station": [one, {"name": "B", "machines": [unit | {"count": 2}], "load": 50}]})
+    user.window.resize(900, 640)
+    user.wait()
+    user.click("Compare")
+    user.wait()
+    table = next(view for view in user.results.page.views if "draw by draw" in view.table.title)
+    assert table.view.parentWidget().height() >= table.view.minimumHeight()
+    assert table.view.parentWidget().geometry().bottom() < table.note.y()
