@@ -183,7 +183,7 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
         whole_days=tables.whole_days,
     )
     book = book_from(data, tables.encoding)
-    wants_one_table = tables.sheet or choices.named_columns
+    wants_one_table = tables.sheet or choices.named_columns or tables.first_date or tables.last_date
     if not wants_one_table and (exported := exported_cases(book)):
         return Opened(exported.content, exported.notes)
     if kind := record_kind(book, choices):

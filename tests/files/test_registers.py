@@ -11,7 +11,8 @@ from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, record_ki
 from reliagui.files.tables.records.lives import REMOVED, read_lives
 from reliagui.files.tables.records.log import read_log
 from reliagui.project.project import Project
-from tests.helpers import exactly, example, run
+from reliagui.studies.outage_log.conversions import station_from
+from tests.helpers import exactly, example, run, solved
 
 HEAD = "Unit,Type,Start,End"
 TRIP = {"unit": "G1", "kind": "forced", "start": "2023-03-14 18:30", "end": "2023-03-16 00:00"}
@@ -283,3 +284,11 @@ def test_an_event_that_was_never_closed_is_named(later, is_doubted):
     (report,) = Project({"outage_log": [{"name": "Log", **reading.case, "events": reading.values}]}).reports()
     first_warning = next(note.text for note in report.findings() if note.warning)
     assert first_warning.startswith("Give an end to the event in row 1 (G1).") == is_doubted
+
+
+def test_making_a_station_repeats_the_doubt_about_an_open_event():
+    reading = log(
+        f"{HEAD},Capacity", "G1,Trip,2023-01-01,2023-01-02,5", "G1,Trip,2023-03-14,,5", "G1,Trip,2023-09-14,,5"
+    )
+    result = solved("outage_log", **reading.case, events=reading.values)
+    assert "Give an end to the event in row 2 (G1)" in station_from(result, pooled=False)[1]

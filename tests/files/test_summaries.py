@@ -322,3 +322,19 @@ def test_two_priced_stations_have_a_break_even_price(fixed, price, even):
 def test_a_station_warns_of_a_spike_that_its_advice_would_rest_on(peak, warnings):
     (report,) = Project(stations(("A", {"load": [*[20, 30] * 100, peak]}))).reports()
     assert sum("twice its usual highest in 1 step" in note.text for note in report.findings()) == warnings
+
+
+@pytest.mark.parametrize("count", [3, 9, 20])
+def test_a_printed_year_names_every_machine_at_its_least_height(qapp, count):
+    from matplotlib.figure import Figure
+
+    from reliagui.report.gantt_figure import GanttDrawing
+    from reliagui.report.palette import LIGHT
+    from reliagui.report.qt.paper_pictures import _CHART_DPI, heights_of
+
+    machines = [machine(f"G{n}", overhaul="1 wk", overhaul_weeks=[n + 1]) for n in range(count)]
+    (report,) = Project(stations(("A", {"machines": machines, "load": 50}))).reports()
+    (gantt,) = report.pages[0].blocks()
+    drawing = GanttDrawing(Figure((8, heights_of(gantt)[0] / _CHART_DPI)))
+    drawing.show(gantt, LIGHT)
+    assert len(drawing.lanes.get_yticks()) == count

@@ -10,6 +10,7 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal, Remedy, quoted
 from reliagui.report.model import Note
 from reliagui.studies.outage_log.analysis import LogResult
+from reliagui.studies.outage_log.findings import never_closed
 from reliagui.studies.outage_log.indices import Indices
 
 _OUTAGE_FIGURES = {"forced_outage_rate": "eford", "repair": "repair_h"}
@@ -46,6 +47,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
         machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
     notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
+    caution = " ".join(filter(None, [caution, *(f"In the log: {note.text}" for note in never_closed(result))]))
     return {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}, caution
 
 

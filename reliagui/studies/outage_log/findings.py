@@ -19,11 +19,11 @@ _OVERSTATED = 1.1
 def findings(result: LogResult) -> list[Note]:
     doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
     checks = [Note(f"The log has {result.oddities}: see Checks.", warning=doubtful)] if result.oddities else []
-    doubts = [*_never_closed(result), *_trends(result), *_reserve(result), *_thin_data(result)]
+    doubts = [*never_closed(result), *_trends(result), *_reserve(result), *_thin_data(result)]
     return [Note(_lead(result)), *doubts, *_cause(result), *checks]
 
 
-def _never_closed(result: LogResult) -> Iterator[Note]:
+def never_closed(result: LogResult) -> Iterator[Note]:
     """An outage without an end that later events of its unit fall within is most likely over."""
     events = result.study.events
     covering = {check.other_row for check in result.checks if check.oddity is Oddity.OVERLAP}

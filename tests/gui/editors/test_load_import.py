@@ -93,3 +93,11 @@ def test_the_clock_goes_with_its_load(user, importing):
     assert not step.isVisible()
     user.press("Ctrl+Z")
     assert user.raw["load_clock"] == raw["load_clock"]
+
+
+def test_a_spike_is_taken_as_a_gap_and_filled(importing):
+    def answer(dialog):
+        pick(dialog, "Spikes, zeros", "take as gaps")
+        pick(dialog, "Gaps", "fill")
+
+    assert list(importing("\n".join(map(str, [*[50, 60] * 100, 9999, 50])), answer)["load"])[-3:] == [60, 55, 50]
