@@ -12,15 +12,16 @@ from wine.host import remove
 from wine.prefix import Prefix
 from wine.screen import Screen
 
-_LOAD_FIELD = (200, 300)
+_LOAD_FIELD = (200, 272)  # From the top left of the menu bar, as in the first screenshot.
 # With this load two of the three machines are enough. Each is out for 1/101 of the time, so LOLP is 301/101³.
 _LOAD, _LOLP = 110, 301 / 101**3
 
 
 def use_window(prefix: Prefix, screen: Screen) -> None:
-    folder = prefix.drive / AWKWARD_NAME
-    remove(folder)
-    folder.mkdir()
+    # The path of an export is typed, so it has only letters that the keyboard has.
+    exports = prefix.drive / "studies"
+    remove(exports)
+    (folder := exports / AWKWARD_NAME).mkdir(parents=True)
     study = Path(shutil.copy(EXAMPLES / "station" / "1-three-machines.relia", folder / f"{AWKWARD_NAME}.relia"))
     window = _open_by_type(prefix, screen, study)
     screen.photograph("1-opened")
@@ -33,9 +34,9 @@ def use_window(prefix: Prefix, screen: Screen) -> None:
     screen.press("ctrl+s")
     screen.wait_until(lambda: str(_LOAD) in str(_station_in(study)["load"]), "the new load in the saved file")
 
-    _export(screen, "ctrl+e", "Export to Excel", workbook := folder / "report.xlsx")
+    _export(prefix, screen, "ctrl+e", "Export to Excel", workbook := exports / "report.xlsx")
     _check_workbook(workbook)
-    _export(screen, "ctrl+p", "PDF report", pdf := folder / "report.pdf")
+    _export(prefix, screen, "ctrl+p", "PDF report", pdf := exports / "report.pdf")
     _check_pdf(pdf)
     screen.photograph("5-exported")
 
@@ -61,12 +62,13 @@ def _station_in(study: Path) -> dict[str, object]:
     return dict(tomllib.loads(study.read_text(encoding="utf-8"))["station"][0])
 
 
-def _export(screen: Screen, keys: str, title: str, file: Path) -> None:
+def _export(prefix: Prefix, screen: Screen, keys: str, title: str, file: Path) -> None:
     screen.press(keys)
     screen.wait_for_title(title)
     screen.photograph(f"3-{file.suffix[1:]}-preview")
     screen.open_window("Return")
-    screen.type(file.name)
+    screen.press("End", "shift+Home")
+    screen.type(prefix.windows_path(file))
     screen.photograph(f"4-{file.suffix[1:]}-name")
     screen.press("Return")
     screen.wait_until(file.exists, file.name)

@@ -1,4 +1,5 @@
 import re
+import shutil
 from collections import Counter
 
 import pytest
@@ -84,6 +85,7 @@ def test_a_triangle_names_the_page_on_which_its_gate_is_opened(qapp):
     assert DIAGRAM_SCALE * SMALL_FONT_PIXELS * 72 / 96 >= 7
 
 
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="only pdftotext reads a page as it is laid out")
 def test_narrow_parts_stand_side_by_side_each_under_its_own_number(qapp):
     content = {"automation": [structure("automation", 13, fan=12)]}
     pages = exports.pages_of(content, Project(content).reports(), "A4", Contents(is_summary=True))
