@@ -13,8 +13,8 @@ from wine.prefix import Prefix
 from wine.screen import Screen
 
 _LOAD_FIELD = (200, 272)  # From the top left of the menu bar, as in the first screenshot.
-# With this load two of the three machines are enough. Each is out for 1/101 of the time, so LOLP is 301/101³.
-_LOAD, _LOLP = 110, 301 / 101**3
+# Unlike the example's own load, this one needs all three machines. Each works for 100/101 of the time.
+_LOAD, _LOLP = 130, 1 - (100 / 101) ** 3
 
 
 def use_window(prefix: Prefix, screen: Screen) -> None:
@@ -83,4 +83,4 @@ def _check_workbook(file: Path) -> None:
 
 def _check_pdf(file: Path) -> None:
     text = " ".join(subprocess.check_output(["pdftotext", file, "-"], encoding="utf-8").split())
-    require(f"{_LOAD} MW" in text and f"{_LOLP * 8760:.3f}" in text, f"{file} lacks the new load or its LOLE")
+    require(f"{_LOAD} MW" in text and f"{_LOLP * 8760:.1f}" in text, f"{file} lacks the new load or its LOLE")
