@@ -83,3 +83,15 @@ def test_opened_without_a_window_it_is_named_for_what_it_is(tmp_path):
         open_paths([path])
     machines = b"Unit,Capacity (MW),Failure rate (/yr),MTTR (h),Primary\nG1,50,2,40,gas\n"
     assert not is_register(book_from(machines, ""), Choices())
+
+
+def test_a_new_type_takes_its_commonest_spelling():
+    reading = read("A;1;razoa;Static;;;\nB;1;RAZOA;Static;;;\nC;1;Static;RAZOA;;;\n")
+    assert [line["primary"] for line in reading.values] == ["RAZOA", "RAZOA", "Static"]
+
+
+def test_words_for_no_date_are_no_date_and_other_words_are_problems():
+    reading = read("A;1;Static;Static;;;N/A\nB;1;Static;Static;;;-\nC;1;Static;Static;;;spring\n")
+    assert [line.get("last_tested") for line in reading.values] == [None, None, "spring"]
+    assert len(reading.problems) == 1
+    assert 'Read as no date of the last test: "-" and "N/A".' in reading.notes

@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -19,10 +20,11 @@ from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import quoted
 from reliagui.progress import checkpoint
-from reliagui.studies.test_plan.inputs import SIDES, Line
+from reliagui.studies.test_plan.inputs import SIDES, Line, plain_name
 
 UNKNOWN_BACKUP = "Unknown back-up"
 _SHORT_YEAR = re.compile(r"(\d\d?([-/. ])(?:\d\d?|[A-Za-z]{3,9})\2)(\d\d)")
+_NO_DATE = ("-", "–", "—", "?", "n/a", "na", "n.a.", "none", "unknown", "not known")
 _LAST_SHORT_YEAR = 69
 _SERIAL_DAY = re.compile(r"[2-7]\d{4}([.,]\d+)?")
 
@@ -70,14 +72,8 @@ def read_register(types: Sequence[str], book: Book, choices: Choices) -> Reading
             f"No column is recognised as the back-up. Choose it if there is one; if not, every line gets the type "
             f"{quoted(UNKNOWN_BACKUP)}, whose MTBF you enter.",
         )
-    spellings = {_plain(name): name for name in reversed(types)}
-    respelt: dict[str, str] = {}
-    for line in reading.values:
-        for side in SIDES:
-            if (name := line.get(side)) and name not in types:
-                line[side] = spellings.setdefault(_plain(name), name)
-                respelt |= {name: line[side]} if line[side] != name else {}
-    if respelt:
+    if respelt := respelling(reading.values, types):
+        reading.values = with_types_renamed(reading.values, respelt)
         reading.notes.append(
             f"Read as one type: {listed([f'{quoted(a)} and {quoted(b)}' for a, b in respelt.items()])}."
         )
@@ -91,9 +87,16 @@ def unknown_types(lines: Sequence[AsTyped], types: Sequence[str]) -> list[str]:
     return [name for name in named if name not in types]
 
 
-def _plain(name: str) -> str:
-    """Without what differs by a slip of the hand: capitals, spaces and hyphens."""
-    return "".join(name.casefold().replace("-", " ").split())
+def respelling(lines: Sequence[AsTyped], types: Sequence[str]) -> dict[str, str]:
+    """What each slip in the lines' types stands for: a type of the case, or else the commonest spelling."""
+    named = Counter(line[side] for line in lines for side in SIDES if isinstance(line.get(side), str))
+    preferred = [*types, *(name for name, _ in named.most_common())]
+    spellings = {plain_name(name): name for name in reversed(preferred)}
+    return {name: best for name in named if name not in types and (best := spellings[plain_name(name)]) != name}
+
+
+def with_types_renamed(lines: Sequence[AsTyped], names: Mapping[str, str]) -> list[AsTyped]:
+    return [line | {side: names[line[side]] for side in SIDES if line.get(side) in names} for line in lines]
 
 
 def _with_dates(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, list[str]]:
@@ -108,6 +111,9 @@ def _with_dates(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, list[str]]
     read = partial(read_date, day_first=day_first)
     dates = serial | texts | {cell: try_to(read, text) or text for cell, text in slashed.items()}
     notes = []
+    if undated := sorted(cell for cell in texts if cell.lower() in _NO_DATE):
+        dates |= dict.fromkeys(undated, "")
+        notes.append(f"Read as no date of the last test: {listed(list(map(quoted, undated)))}.")
     if day_first is not None:
         notes.append(f"Dates are read with the {'day' if day_first else 'month'} first, as some must be.")
     if serial:

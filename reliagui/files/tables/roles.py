@@ -80,7 +80,7 @@ _USUAL: dict[Location, Sequence[str]] = {
     ("interval",): (r"((present|current) )?((test|maintenance) )?(interval|cycle)( in use)?",),
     ("longest_interval",): (r"(longest|max|maximum)( permitted| allowed)?( test)?( interval)?|(interval )?limit",),
     ("last_tested",): (r"(date (of )?)?last (test(ed)?|maintenance|maintained)( date| on)?|test date|tested",),
-    ("monitoring",): (r"(self )?(monitor(ing|ed)|supervision)( coverage)?",),
+    ("monitoring",): (r"((self )?(monitor(ing|ed)|supervision)|self ?(test|check)(ing)?|diagnostics?)( coverage)?",),
     ("test",): (r"test (time|duration)",),
     ("from",): (r"from( state)?|source",),
     ("to",): (r"to( state)?|target",),

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from reliagui.files.tables.register import read_register, unknown_types
+from reliagui.files.tables.register import read_register, respelling, unknown_types, with_types_renamed
 from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
@@ -25,9 +25,9 @@ from reliagui.studies.test_plan.inputs import SIDES, FleetCommonCause, Weights
 _LABEL_WIDTH = 130
 _LINE_COLUMNS = {
     "name": 16,
-    "line_faults": 9,
-    "primary": 16,
-    "backup": 16,
+    "line_faults": 12,
+    "primary": 14,
+    "backup": 14,
     "importance": 4,
     "interval": 6,
     "last_tested": 14,
@@ -47,10 +47,7 @@ class _Relays(GridRows):
         return ""
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
-        lines = [
-            line | {side: names[line[side]] for side in SIDES if line.get(side) in names}
-            for line in raw.get("lines", [])
-        ]
+        lines = with_types_renamed(raw.get("lines", []), names)
         return super().renamed({**raw, "lines": lines} if names and lines else raw, names)
 
 
@@ -63,6 +60,18 @@ class _Lines(GridRows):
 
 def _has_dates(lines: Sequence[AsTyped]) -> bool:
     return any("last_tested" in line for line in lines)
+
+
+class _RelayTypes(Grid):
+    def _import(self, source: Source) -> None:
+        """The lines take the spelling of the imported types."""
+        case, rows = self.model.case, self.model.source
+        wanted = Wanted.rows(rows.noun, rows.roles(self.model.columns))
+        if taken := ask_import(self, source, wanted, bool(self.model.rows)):
+            raw = rows.put(case.raw, [*(self.model.rows if taken[1] else []), *taken[0].values])
+            if names := respelling(raw.get("lines", []), _types_in(raw)):
+                raw = {**raw, "lines": with_types_renamed(raw["lines"], names)}
+            self.model.commit(raw, "import table")
 
 
 class _Register(Grid):
@@ -96,7 +105,9 @@ class Editor(BaseEditor):
         self.lines = self._register()
         types = _Relays(case.kind, "relays", stem="Type")
         columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
-        self.relays = Grid(case, types, columns, Label("Relay types", bold=True))
+        bring = action(self, "Import…", lambda: self.relays.import_file(), None, "Read the types from a spreadsheet")
+        bring.setIconText("Import types")
+        self.relays: Grid = _RelayTypes(case, types, columns, Label("Relay types", bold=True), button(bring))
         self.relays.model.dataChanged.connect(self._fit_relays)
         weights = self._fold("Weights or costs", "costs", Weights)
         causes = self._fold("Common causes", "common_cause", FleetCommonCause)
@@ -108,7 +119,9 @@ class Editor(BaseEditor):
 
     def _settings(self) -> Form:
         form = Form(self.case)
-        form.add("budget", placeholder="tests a year")
+        budget = FieldEdit(self.case, ("budget",), "tests a year")
+        beside = row(budget.hint, Label("Primary and back-up are a test each.", tone="muted"), None)
+        form.add_row(budget.field.label, budget, beside)
         offer = FieldEdit(self.case, ("intervals",))
         offer.setMaximumWidth(3 * FIELD_WIDTH)
         form.addWidget(Label(offer.field.label), form.rowCount(), 0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import (
     QApplication,
     QWidget,
@@ -31,6 +32,7 @@ class Grid(QWidget):
         super().__init__()
         self._case = case
         self._notice = ""
+        self._explained: tuple[int, int] | None = None
         self.model = GridModel(case, source, columns)
         self.table = self.table_type(self.model)
         self.table.paste_whole_table = self._paste_with_headings
@@ -52,6 +54,16 @@ class Grid(QWidget):
         self.table.pressed.connect(self._drop_notice)
         case.changed.connect(self._drop_notice)
         case.selected.connect(self.follow_selection)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click on a complaint goes to its cell, which may be far out of view."""
+        if self._explained and self.hint.geometry().contains(event.position().toPoint()):
+            index = self.model.index(*self._explained)
+            self.table.setFocus()
+            self.table.setCurrentIndex(index)
+            self.table.scrollTo(index)
+        else:
+            super().mousePressEvent(event)
 
     def begin_editing(self, number: int, position: int, typed: str = "", return_to: QWidget | None = None) -> None:
         self.table.setFocus()
@@ -120,6 +132,7 @@ class Grid(QWidget):
     def _explain(self) -> None:
         current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
         cell = (current.row(), current.column())
+        self._explained = None
         raw = self.model.shown_at(cell[0])
         item = self.model.columns[cell[1]]
         reading = item.reading(raw) if raw and cell not in errors and cell not in doubts else ""
@@ -133,6 +146,7 @@ class Grid(QWidget):
             marked = errors if cell in errors or (errors and cell not in doubts) else doubts
             number, position = cell if cell in marked else min(marked)
             place = f"Row {number + 1}, {self.model.columns[position].label}"
+            self._explained = number, position
             self.hint.say(f"{place}: {marked[number, position]}", "error" if marked is errors else "warning")
         else:
             self.hint.say("")

@@ -1,5 +1,6 @@
 """Shows how a table is being read, and lets the user change that before anything is taken."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -219,8 +220,11 @@ class ImportDialog(QDialog):
             if units:
                 options = [("", "as in the cells"), *((unit, "fraction" if unit == "p.u." else unit) for unit in units)]
                 self._add_picker(1, place, options, reading.units[position], partial(self._choose, position, True))
+            # A spreadsheet gives every date a time, which says something only where one is not midnight.
+            times = {cell.time() for cells in rows if isinstance(cell := cell_at(cells, position), datetime.datetime)}
+            midnight = " 00:00:00" * (times == {datetime.time()})
             for number, cells in enumerate(rows, 2):
-                item = QTableWidgetItem(text_of(cell_at(cells, position))[:200])
+                item = QTableWidgetItem(text_of(cell_at(cells, position)).removesuffix(midnight)[:200])
                 item.setForeground(QColor(current_theme().ink if meaning else current_theme().muted))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignVCenter)
                 table.setItem(number, place, item)

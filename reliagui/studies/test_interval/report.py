@@ -322,5 +322,6 @@ def _method(result: IntervalResult) -> list[str]:
         "scan on a log scale and refined. "
         "The recommendation is the cheapest interval, or without costs that optimum, and is "
         "never longer than the limit entered. No compliance with any standard is claimed.",
-        "Left out: relays that wear out, failures that a test causes or misses, and false trips.",
+        "Left out: relays that wear out, failures that a test causes or misses, and false trips. Every line fault is "
+        "taken to reveal a failed back-up, even if the primary clears it; if not, both miss more.",
     ]

@@ -155,6 +155,11 @@ class FleetCommonCause(Inputs):
     all_three: AllThree = by_default("0 /h")
 
 
+def plain_name(name: str) -> str:
+    """Without what differs by a slip of the hand: capitals, spaces and hyphens."""
+    return "".join(name.casefold().replace("-", " ").split())
+
+
 class Limit(NamedTuple):
     hours: float
     relay: str
@@ -221,10 +226,13 @@ class PlanStudy(Study):
 
     def _unknown_types(self) -> Iterator[Problem]:
         cause = cache(lambda name: unknown(name, list(self.relay_types), "is not a relay type"))
+        spellings = {plain_name(name): name for name in self.relay_types}
         for index, line in enumerate(self.lines):
             for side in SIDES:
                 if (name := getattr(line, side)) not in self.relay_types:
                     remedy = Remedy("Add this type", ("relays", len(self.relays)), {"name": name})
+                    if known := spellings.get(plain_name(name)):
+                        remedy = Remedy(f"Use {quoted(known)}", ("lines", index, side), known)
                     yield Problem(cause(name), ("lines", index, side), remedy=remedy)
 
     def _limits_below_the_offer(self) -> Iterator[Problem]:

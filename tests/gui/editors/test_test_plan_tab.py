@@ -3,7 +3,7 @@ import tomllib
 
 import openpyxl
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTableWidget
 
 from tests.fleets import RELAYS, fleet, line
 from tests.gui.user import LEFT
@@ -30,7 +30,12 @@ def test_from_an_empty_case_to_a_saved_plan(user, tmp_path):
     book.save(tmp_path / "register.xlsx")
     new_case(user, "Test plan")
     user.fill("budget", "1.5")
-    with user.answering(tmp_path / "register.xlsx", take, "Add") as asked:
+
+    def check_dates_and_take(dialog):
+        assert dialog.findChild(QTableWidget).item(2, 5).text() == "2023-05-17"
+        take(dialog)
+
+    with user.answering(tmp_path / "register.xlsx", check_dates_and_take, "Add") as asked:
         user.click("Import")
     assert '2 new relay types: "EM" and "Digital"' in asked[-1]
     assert user.raw["as_of"] == datetime.date.today()
@@ -118,3 +123,28 @@ def test_the_empty_station_of_a_new_file_is_not_saved_with_a_line(user, tmp_path
     new_case(user, "My line")
     user.save_as(tmp_path / "line.relia")
     assert tomllib.loads((tmp_path / "line.relia").read_text()).keys() == {"format", "test_interval"}
+
+
+def test_types_come_from_their_own_sheet_and_the_lines_take_their_spelling(user, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Line", "Faults/yr", "Main relay", "Back-up relay"])
+    book.active.append(["A", 1, "sel 421", "sel 421"])
+    types = book.create_sheet("Types")
+    types.append(["Type", "MTBF (years)", "Self-test coverage %"])
+    types.append(["SEL-421", 150, 85])
+    book.save(tmp_path / "register.xlsx")
+    user.give("test_plan", **fleet([line(primary="sel 421", backup="sel 421")], 2, relays=[{"name": "sel 421"}]))
+    with user.answering(tmp_path / "register.xlsx", take):
+        user.click("Import types")
+    assert user.raw["relays"] == [{"name": "SEL-421", "failure": "150 yr", "monitoring": "85 %"}]
+    assert (user.raw["lines"][0]["backup"], user.figures()[-1]) == ("SEL-421", "2 of 2")
+
+
+def test_a_complaint_leads_to_its_cell_and_a_slip_is_not_added_as_a_type(user):
+    user.give("test_plan", **fleet([*(line(f"L{n}") for n in range(30)), line(primary="OLD")], 20))
+    QTest.mouseClick(user.editor.lines.hint, LEFT)
+    table = user.find("lines")
+    assert table.currentIndex().data() == "OLD"
+    assert table.viewport().rect().contains(table.visualRect(table.currentIndex()).center())
+    user.click('Use "Old"')
+    assert (user.raw["lines"][-1]["primary"], user.raw["relays"]) == ("Old", RELAYS)
