@@ -218,11 +218,17 @@ def test_what_if_holds_the_plan_unless_it_varies_an_overhaul():
 def test_compare_says_whether_one_more_unit_is_worth_it():
     project = Project(example("station", "seventh").content())
     six, seven = (project.result(case).cost_per_yr for case in project.cases)
-    note, table, _ = next(p for p in project.reports()[0].pages if p.group == "Compare").blocks()
+    note, break_even, table, _ = next(p for p in project.reports()[0].pages if p.group == "Compare").blocks()
     assert isinstance(table, Table)
     assert table.rows[1][2:] == ("24 h: met", seven, seven - six)
     assert f'Only "With a seventh unit" meets the target. It costs {round(six - seven, -4):,.0f} a' in note.text
     assert note.text.endswith('less than "Six units".')
+    assert "worth over 1,656 per MWh" in break_even.text
+    for price, pays in ((1655, False), (1657, True)):
+        cases = [case | {"costs": case["costs"] | {"lost_load": price}} for case in project.content["station"]]
+        repriced = Project({"station": cases})
+        six, seven = (repriced.result(case).cost_per_yr for case in repriced.cases)
+        assert (seven < six) == pays
 
 
 @pytest.mark.parametrize(
