@@ -29,7 +29,7 @@ def test_the_length_of_an_overhaul(tmp_path, heading, cell):
 def test_its_weeks_and_window_also_through_an_exported_workbook(tmp_path, capsys):
     path = opened(tmp_path, "overhaul;overhaul_weeks;overhaul_window", "3 wk;auto, 28;10-20")
     assert run(capsys, path, "--xlsx", tmp_path / "out.xlsx")[0] == 0
-    with pytest.warns(UserWarning, match='The sheet "Machines" is read'):
+    with pytest.warns(UserWarning, match="It is an export"):
         exported = reliagui.load(tmp_path / "out.xlsx")
     for (station,) in (reliagui.load(path), exported):
         (row,) = station.machines
