@@ -338,3 +338,30 @@ def test_a_printed_year_names_every_machine_at_its_least_height(qapp, count):
     drawing = GanttDrawing(Figure((8, heights_of(gantt)[0] / _CHART_DPI)))
     drawing.show(gantt, LIGHT)
     assert len(drawing.lanes.get_yticks()) == count
+
+
+def test_two_unsure_schemes_and_their_differences_are_signed_on_page_1(qapp):
+    def scheme(name, interval, supplies):
+        relay = {"failure": {"value": "Relay"}, "test_interval": interval, "repair": "8 h"}
+        supply = {"failure": "0.01 to 0.04 /yr", "repair": "8 h"}
+        groups = {"DC": supplies, "Trip": ["Trip relay 1", "Trip relay 2"]}
+        return {
+            "name": name,
+            "mission_time": "1 yr",
+            "target": "99.99 %",
+            "top": "Line",
+            "components": [
+                *({"name": own, **relay} for own in groups["Trip"]),
+                *({"name": own, **supply} for own in (*supplies, "DC South")),
+            ],
+            "groups": [
+                {"name": "Line", "kind": "series", "members": [*groups, "DC South"]},
+                *({"name": own, "kind": "parallel", "members": members} for own, members in groups.items()),
+            ],
+            "common_causes": [{"name": "Same batch", "members": groups["Trip"], "beta": "2 to 10 %"}],
+        }
+
+    cases = [scheme("As built", "1 yr", ["DC North"]), scheme("Improved", "6 mo", ["DC North", "DC North 2"])]
+    first = words(pages_of({"value": [{"name": "Relay", "value": "0.002 to 0.01 /yr"}], "teleprotection": cases})[0])
+    for expected in ("Components: DC North 2", "but it meets the target in 7 of 10 draws", "Checked"):
+        assert expected in first

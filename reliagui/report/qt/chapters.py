@@ -24,6 +24,7 @@ _SHORT_PAGE = 0.2
 """A last page that is filled to less than this gets more from the page before it."""
 _COMPARED_FIGURES = (12, 9, 5)
 """The rows of key figures on page 1: the most that leave room for its chart."""
+_FEWEST_FIGURES = 3
 _ALL = 10**9
 _ELSEWHERE = "the full report has more"
 
@@ -140,13 +141,21 @@ class _Layout:
         return report.parts(*room_for_a_part(*self._size)) if report.parts else [Part(report.picture())]
 
     def _first_page(self) -> Paper:
-        """If the chart finds no room at all, the figures have it back."""
-        for count in (*_COMPARED_FIGURES, _COMPARED_FIGURES[0]):
+        """Figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay."""
+
+        def with_figures(count: int) -> Paper:
             self._compared_figures = count
-            paper = self._balanced(self._overview)
-            if self._overview_has_chart or not self._dossier.leading_chart:
-                break
-        return paper
+            return self._balanced(self._overview)
+
+        fitting = []
+        for count in _COMPARED_FIGURES:
+            if len((paper := with_figures(count)).pages) == 1:
+                if self._overview_has_chart or not self._dossier.leading_chart:
+                    return paper
+                fitting.append(count)
+        if not fitting and len((paper := with_figures(_FEWEST_FIGURES)).pages) == 1:
+            return paper
+        return with_figures((fitting or _COMPARED_FIGURES)[0])
 
     def _overview(self, paper: Paper) -> None:
         is_signed = Section.SIGNATURES in self._contents

@@ -3,6 +3,8 @@ import math
 import pytest
 
 import reliagui
+from reliagui.formatting import probability
+from reliagui.studies.kinds import kind_of
 from tests.models import group, part, tree
 
 TESTED = tree([part("relay", "2 yr", test_interval="26 wk", test_duration="2 h")], group("top", "or", "relay"))
@@ -77,3 +79,13 @@ def test_a_block_shows_its_ranges_whole_and_its_tree_keeps_the_sources(user):
     assert user.editor.canvas.shape_of("relay").detail == "0.005 to 0.02 a year\nrepair: 0.5 to 2 h\ntests: 1 yr"
     user.click("Open as fault tree")
     assert user.raw["notes"].endswith('\nNotes on "Given": From our fault log.')
+
+
+def test_figures_beside_an_availability_are_worded_for_a_reader(user):
+    parts = [{"name": name, "failure": "0.02 /yr", "repair": "1 h"} for name in "abc"]
+    groups = [group("line", "series", "a", "pair"), group("pair", "parallel", "b", "c")]
+    user.give("teleprotection", mission_time="1 yr", top="line", components=parts, groups=groups)
+    assert "under 0.001 % of the unavailability" in user.editor.case.annotations["b"].tooltip
+    study = reliagui.build(user.window.document.content)[0]
+    assert "Reliability without repair" in [measure.label for measure in kind_of(study).measures(study)]
+    assert probability(0.9999) == "0.9999"
