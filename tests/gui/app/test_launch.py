@@ -19,7 +19,7 @@ QMainWindow.show = show
 main([])
 """
 _LATER = (
-    *("matplotlib.artist", "scipy", "qtawesome", "xlsxwriter", "xlrd", "xml", "oxidd"),
+    *("matplotlib.figure", "scipy", "qtawesome", "xlsxwriter", "xlrd", "xml", "oxidd"),
     *(f"reliagui.files.{name}" for name in ("exports", "open_psa", "tables.reading", "tables.workbooks")),
     *(f"reliagui.gui.app.{name}" for name in ("export_dialog", "help")),
     *(f"reliagui.gui.inputs.{name}" for name in ("import_dialog", "link_picker")),
