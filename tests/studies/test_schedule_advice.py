@@ -109,3 +109,8 @@ def test_common_causes_are_named_together():
 def test_the_whole_is_not_its_own_weak_point():
     result = solved("teleprotection", **diagram([part("a"), part("b")], group("S", "standby", "a", "b")))
     assert "Improve" not in findings(result)
+
+
+@KINDS
+def test_with_ranges_more_tests_are_promised_to_pass_only_at_the_medians(kind):
+    assert "which meets the target at the medians." in findings(pair(kind, failure="30 to 270 yr", target=2e-5))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reliagui.formatting import listed, probability, share_of
+from reliagui.inputs.ranges import uncertain_in
 from reliagui.problems import Remedy
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
@@ -97,7 +98,9 @@ class ScheduleAdvice:
         if changed.focus.top > result.focus.top or are_tied(changed.focus.top, result.focus.top):
             return "Testing twice as often would not help."
         outcome = "meets" if changed.meets_target else "still misses"
-        return f"Testing twice as often would give {probability(changed.focus.top)}, which {outcome} the target."
+        at_medians = " at the medians" * bool(uncertain_in(type(result.study), result.study.typed))
+        figure = probability(changed.focus.top)
+        return f"Testing twice as often would give {figure}, which {outcome} the target{at_medians}."
 
     def _by_share(self, parts: list[Part]) -> list[Part]:
         shares = self._result.shares_of(self._result.focus) or {}
