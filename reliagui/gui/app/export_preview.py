@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from reliagui.formatting import counted
+from reliagui.formatting import counted, percent
 from reliagui.gui.document.runner import Job, Runner, Work
 from reliagui.gui.widgets.basic import Label, column
 from reliagui.problems import Refusal
@@ -31,6 +31,8 @@ class Preview(QWidget):
         self.items.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.items.verticalScrollBar().setSingleStep(30)
         self.setLayout(column(self.status, self.items))
+        self._pulse = QTimer(self, interval=300)
+        self._pulse.timeout.connect(self._show_progress)
 
     def show_nothing(self, reason: str) -> None:
         self.runner.drop()
@@ -67,8 +69,16 @@ class Preview(QWidget):
     def _start(self, work: Work) -> None:
         self.status.say("Working…")
         self.runner.start(Job(work, self._ended))
+        self._pulse.start()
+
+    def _show_progress(self) -> None:
+        if not (job := self.runner.job):
+            self._pulse.stop()
+        elif job.activity:
+            self.status.say(f"{job.activity}…" + (f" {percent(round(job.fraction, 2))}" if job.fraction else ""))
 
     def _begin(self, status: str) -> None:
+        self._pulse.stop()
         self.items.clear()
         self.status.say(status)
 

@@ -1,8 +1,11 @@
+from threading import Event
+
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 
 from reliagui.gui.app.export_dialog import ExportDialog
+from reliagui.progress import checkpoint
 from reliagui.report.dossier import Section
 from tests.files.test_exports import pdf_text
 from tests.helpers import example
@@ -42,6 +45,20 @@ def test_the_preview_shows_the_pages_of_the_choices_made(dialog_of, qtbot):
 def test_the_preview_of_a_workbook_lists_its_sheets(dialog_of):
     sheets = dialog_of(is_pdf=False).preview.items
     assert [sheets.item(row).text() for row in range(sheets.count())] == ["Summary", "Machines", "Results"]
+
+
+def test_a_slow_preview_says_how_far_it_is(dialog_of, qtbot):
+    dialog, may_end = dialog_of(is_pdf=False), Event()
+
+    def slow_sheets():
+        checkpoint("Drawing", 0.25)
+        may_end.wait(60)
+        return ["Summary"]
+
+    dialog.preview.show_sheets(slow_sheets)
+    qtbot.waitUntil(lambda: dialog.preview.status.text() == "Drawing… 25 %", timeout=30_000)
+    may_end.set()
+    assert previewed(qtbot, dialog).preview.status.text() == "1 sheet"
 
 
 def test_nothing_is_saved_without_a_case(dialog_of, qtbot):
