@@ -1,13 +1,15 @@
 """The inputs of any case as tables, for reports and comparisons."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
+from reliagui.formatting import counted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
-from reliagui.inputs.links import Resolved, as_plain, resolved_in
+from reliagui.inputs.links import Resolved, Use, as_plain, resolved_in
 from reliagui.inputs.ranges import is_spread
-from reliagui.inputs.schema import Inputs, fields_of, place_of
+from reliagui.inputs.schema import Inputs, field_at, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.quantities import unit_of
 from reliagui.report.model import Column, Style, Table, Written
@@ -34,12 +36,35 @@ def linked_inputs(study: CaseInputs) -> list[tuple[str, Resolved]]:
     return [(place[:1].upper() + place[1:], value) for place, value in places]
 
 
-def linked_table(linked: list[tuple[str, Resolved]]) -> Table:
+def linked_table(study: CaseInputs) -> Table | None:
+    if not (linked := linked_inputs(study)):
+        return None
     headings = ["Input", "Value", "Source", *["Notes on the source"] * any(value.notes for _, value in linked)]
     rows: list[list[Any]] = [[label, value, value.source, value.notes][: len(headings)] for label, value in linked]
     rounded = any(value.shown != str(value) for _, value in linked)
     note = "Each follows its source." + " The calculation takes all the digits." * rounded
-    return Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note)
+    table = Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note)
+    return replace(table, in_brief=replace(table, rows=list(_by_column(study, rows))))
+
+
+def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
+    """One line for the rows of a table that each take the figure of their own name from one source."""
+    model, raw = type(study), study.typed
+    alike: dict[object, list[tuple[Use, list[Any]]]] = {}
+    for use, row in zip(resolved_in(model, raw), rows, strict=True):
+        link, location = use.stored.link, use.location
+        is_own = link.row is not None and link.row == value_at(raw, (*location[:2], "name"))
+        alike.setdefault((location[0], location[2:], link._replace(row="")) if is_own else location, []).append(
+            (use, row)
+        )
+    for (use, first), *others in alike.values():
+        if not others:
+            yield first
+            continue
+        table, own = field_at(model, use.location[:1]).field, use.stored.link.row
+        record, _, figure = use.stored.source.rpartition(f": {own}, ")
+        label = f"{use.field.label} of {counted(len(others) + 1, table.noun)}"
+        yield [label, f"See {table.label}", f"{record}: each one's own {figure}", *first[3:]]
 
 
 def input_tables(study: CaseInputs) -> list[Table]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import warnings_of
-from reliagui.inputs.listing import LINKED, input_tables, linked_inputs, linked_table
+from reliagui.inputs.listing import LINKED, input_tables, linked_table
 from reliagui.report.dossier import NOTES
 from reliagui.report.model import Note, Page, Report, Role
 from reliagui.studies.base import Result
@@ -32,7 +32,7 @@ def report_of(
     kind = kind_of(study)
     report = kind.report(result)
     pages, variants = list(report.pages), replace(variants or on_its_own(study), base=result)
-    sources = [linked_table(linked)] if (linked := linked_inputs(study)) else []
+    sources = [linked] if (linked := linked_table(study)) else []
     if sources and unused_tools:
         # The window has the inputs in its editor; a document has this table among them.
         pages.append(Page(LINKED, LINKED, lambda: sources))

@@ -273,6 +273,26 @@ class Dossier:
     def comparison_of(self, chapter: Chapter) -> SideBySide | None:
         return next((own for own in self.comparisons if own.subject == chapter.report.subject), None)
 
+    def verdict_on(self, comparison: SideBySide) -> list[Note]:
+        """A kind's own conclusion, or else which cases meet their targets, and how they rank."""
+        if comparison.conclusion:
+            return comparison.conclusion
+        verdicts = [
+            (own.report.title, own.conclusion[0]) for own in self.chapters if self.comparison_of(own) is comparison
+        ]
+        judged = [(quoted(name), note) for name, note in verdicts if note and note.passed is not None]
+        if len(judged) < max(2, len(verdicts)):
+            return comparison.extremes
+        passing = [name for name, note in judged if note.passed]
+        unsure = [name for name, note in judged if note.is_unsure]
+        if len(passing) in (0, len(judged)):
+            text = f"{'Each' if passing else 'No'} case meets its target"
+        else:
+            text = f"Only {listed(passing, 3)} {'meets its target' if len(passing) == 1 else 'meet their targets'}"
+        if unsure:
+            text += ", but that is not sure" + f" for {listed(unsure, 3)}" * (len(unsure) < len(passing))
+        return [Note(f"{text}."), *comparison.extremes]
+
     @cached_property
     def leader(self) -> Chapter:
         """The case that the document is about: one with a target, one of a comparison, or one that others feed."""

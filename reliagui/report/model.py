@@ -235,6 +235,8 @@ class Table:
     """The title of a table of inputs that it includes, and that a summary therefore does not print again."""
     sheet_name: str = ""
     """Of its sheet, if not the title."""
+    in_brief: Table | None = None
+    """What the PDF's summary prints in its place."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style

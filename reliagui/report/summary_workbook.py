@@ -93,7 +93,7 @@ class SummaryWriter(Writer):
 
     def _overview(self, dossier: Dossier) -> None:
         for comparison in dossier.comparisons:
-            self._comparison(comparison)
+            self._comparison(comparison, dossier.verdict_on(comparison))
         for number, chapter in enumerate(dossier.chapters, 1):
             self._title(f"{number} {chapter.heading}")
             if verdict := chapter.conclusion[0]:
@@ -111,7 +111,7 @@ class SummaryWriter(Writer):
         for note in findings:
             self._paragraph_of(note.marked)
         for comparison in comparisons:
-            self._comparison(comparison)
+            self._comparison(comparison, comparison.conclusion or comparison.extremes)
         inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
         series = report.series() if Section.INPUTS in contents else ()
         apart = [*series, *(table for table in inputs if table.is_importable)][:_OWN_SHEETS]
@@ -196,9 +196,9 @@ class SummaryWriter(Writer):
         self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, most_rows)
         self._paragraph_of(table.note, self._muted)
 
-    def _comparison(self, comparison: SideBySide) -> None:
+    def _comparison(self, comparison: SideBySide, verdict: Sequence[Note]) -> None:
         self._line += 1
-        for note in comparison.conclusion or comparison.extremes:
+        for note in verdict:
             self._verdict(note)
         for note in comparison.chances:
             self._paragraph_of(note.text)

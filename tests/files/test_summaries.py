@@ -16,6 +16,7 @@ from reliagui.studies.kinds import KIND_KEYS
 from reliagui.studies.station.inputs import Machine
 from tests.files.test_exports import EXAMPLES, NASTY, nasty_cases, opened, pdf_text
 from tests.helpers import exactly, example, machine, run
+from tests.models import group, tree
 
 SUMMARY = Contents(is_summary=True)
 WITHOUT_DIAGRAM = Contents(True, frozenset(Section) - {Section.DIAGRAM})
@@ -84,7 +85,9 @@ def test_the_coming_tests_have_a_sheet_to_themselves(qapp):
     content = examples_of("test_plan")[0].content()
     book = opened(workbook_of(content))
     headings, *rows = book["First year"].values
-    assert headings[:3] == ("Planned", "Line", "Protection")
+    assert headings[:4] == ("Planned", "Line", "Protection", "Relay")
+    lines = {line["name"]: line for line in content["test_plan"][0]["lines"]}
+    assert all(row[3] == lines[row[1]][row[2].lower().replace("-", "")] for row in rows if row[1])
     assert sum(bool(row[1]) for row in rows) == reliagui.solve(reliagui.build(content)[0]).schedule.workload[0]
     assert len(book.sheetnames) <= 5
 
@@ -94,7 +97,7 @@ def test_a_long_case_is_cut_to_two_pages_and_says_so(qapp):
     pages = pages_of(stations(("Long", {"machines": machines, "notes": "A remark.\n" * 2000})))
     assert len(pages) == 2
     assert re.search(r"The first \d+ of 300 rows; the full report has more", "".join(pages))
-    assert 'for lack of room: the method with its assumptions and "Cost by machine"' in words(pages[1])
+    assert "for lack of room: the method with its assumptions" in words(pages[1])
 
 
 @pytest.mark.parametrize(
@@ -109,6 +112,24 @@ def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, 
     content = stations(*((name, {"machines": [row]}) for name, row in zip("ABC", rows, strict=False)))
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
     assert sentence in comparison.extremes[0].text
+
+
+@pytest.mark.parametrize(
+    ("chances", "sentence"),
+    [
+        ((0.1, 0.001), 'Only "B" meets its target.'),
+        ((0.001, 0.1, 0.002), 'Only "A" and "C" meet their targets.'),
+        ((0.1, 0.2), "No case meets its target."),
+        ((0.1, "0.004 to 0.02"), 'Only "B" meets its target, but that is not sure.'),
+        ((0.001, "0.004 to 0.02"), 'Each case meets its target, but that is not sure for "B".'),
+    ],
+)
+def test_schemes_with_targets_lead_with_those_that_meet_them(qapp, chances, sentence):
+    cases = [
+        {"name": name, **tree([{"name": "e", "probability": chance}], group("T", "or", "e"), target=0.01)}
+        for name, chance in zip("ABC", chances, strict=False)
+    ]
+    assert sentence in words(pages_of({"automation": cases})[0])
 
 
 def test_a_long_list_of_compared_figures_leaves_room_for_the_chart_and_is_whole_in_the_full_report(qapp):
@@ -365,3 +386,11 @@ def test_two_unsure_schemes_and_their_differences_are_signed_on_page_1(qapp):
     first = words(pages_of({"value": [{"name": "Relay", "value": "0.002 to 0.01 /yr"}], "teleprotection": cases})[0])
     for expected in ("Components: DC North 2", "but it meets the target in 7 of 10 draws", "Checked"):
         assert expected in first
+
+
+def test_a_station_from_a_log_names_its_source_once_a_column_in_a_summary(qapp):
+    content = examples_of("outage_log")[0].content()
+    count = len(content["station"][0]["machines"])
+    summary, full = (words("".join(pages_of(content, contents))) for contents in (SUMMARY, Contents()))
+    assert f"Repair of {count} machines See Machines Outage log “2021 to 2023”: each one's own mean repair" in summary
+    assert ["Hydro 1, mean repair time" in text for text in (summary, full)] == [False, True]

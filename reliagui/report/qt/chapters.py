@@ -143,24 +143,27 @@ class _Layout:
     def _first_page(self) -> Paper:
         """Figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay."""
 
-        def with_figures(count: int) -> Paper:
+        def laid_out_with(count: int, is_tight: bool) -> Paper:
             self._compared_figures = count
-            return self._balanced(self._overview)
+            return self._balanced(partial(self._overview, is_tight))
 
+        choices = [(count, is_tight) for is_tight in (False, True) for count in _COMPARED_FIGURES]
         fitting = []
-        for count in _COMPARED_FIGURES:
-            if len((paper := with_figures(count)).pages) == 1:
+        for choice in choices:
+            if len((paper := laid_out_with(*choice)).pages) == 1:
                 if self._overview_has_chart or not self._dossier.leading_chart:
                     return paper
-                fitting.append(count)
-        if not fitting and len((paper := with_figures(_FEWEST_FIGURES)).pages) == 1:
+                fitting.append(choice)
+        if not fitting and len((paper := laid_out_with(_FEWEST_FIGURES, True)).pages) == 1:
             return paper
-        return with_figures((fitting or _COMPARED_FIGURES)[0])
+        return laid_out_with(*(fitting or choices)[0])
 
-    def _overview(self, paper: Paper) -> None:
+    def _overview(self, is_tight: bool, paper: Paper) -> None:
         is_signed = Section.SIGNATURES in self._contents
         leaving = decision.SIGNATURES_HEIGHT * is_signed
-        self._overview_has_chart = decision.put_overview(paper, self._dossier, leaving, self._compared_figures)
+        self._overview_has_chart = decision.put_overview(
+            paper, self._dossier, leaving, self._compared_figures, is_tight
+        )
         if is_signed:
             decision.put_signatures(paper, self._dossier.cover.author)
 
@@ -176,7 +179,7 @@ class _Layout:
             paper.subject = chapter.report.title
         decision.put_conclusion(paper, chapter, allowance.findings)
         if self._is_single and (comparison := dossier.comparison_of(chapter)):
-            decision.put_comparison(paper, comparison, leads=False, most_figures=self._compared_figures)
+            decision.put_comparison(paper, dossier, comparison, leads=False, most_figures=self._compared_figures)
             decision.put_differences(paper, comparison)
         is_on_overview = self._overview_has_chart and source is chapter
         chart = leading if self._is_single else None if is_on_overview else own
@@ -221,11 +224,8 @@ class _Layout:
             put_parts(paper, parts)
 
     def _summary(self, chapter: Chapter, parts: Sequence[Part]) -> list[Paper]:
-        most = _IN_FULL if self._is_single else self._among_several(chapter.report.subject)
-        for allowance in _allowances(most, any(table.is_work_list for table in self._tables(chapter))):
-            fill = partial(self._in_short, chapter, allowance)
-            if len(self._filled(partial(fill, ())).pages) <= SUMMARY_PAGES:
-                break
+        allowance = self._allowance(chapter)
+        fill = partial(self._in_short, chapter, allowance)
         for own in dict.fromkeys([allowance, replace(allowance, turns_to_inputs=False)]) if len(parts) <= 1 else ():
             if len((paper := self._balanced(partial(self._in_short, chapter, own, parts))).pages) <= SUMMARY_PAGES:
                 return [paper]
@@ -235,6 +235,22 @@ class _Layout:
             put_parts(paper, parts)
 
         return [self._balanced(partial(fill, ())), *([self._balanced(diagram)] if parts else [])]
+
+    def _allowance(self, chapter: Chapter) -> _Allowance:
+        def fits(allowance: _Allowance) -> bool:
+            return len(self._filled(partial(self._in_short, chapter, allowance, ())).pages) <= SUMMARY_PAGES
+
+        tables = self._tables(chapter)
+        most = _IN_FULL if self._is_single else self._among_several(chapter.report.subject)
+        for allowance in _allowances(most, any(table.is_work_list for table in tables)):
+            if fits(allowance):
+                break
+        # What was given up last may have left room for a table that was given up before it.
+        while allowance.result_tables < len(tables) and fits(
+            more := replace(allowance, result_tables=allowance.result_tables + 1)
+        ):
+            allowance = more
+        return allowance
 
     def _among_several(self, subject: str) -> _Allowance:
         """The cases of a kind have the same tables. Their charts are small if that keeps each to one page."""
@@ -246,7 +262,9 @@ class _Layout:
         return self._shared[subject]
 
     def _tables(self, chapter: Chapter) -> Sequence[Table]:
-        return chapter.summary_tables if Section.RESULTS in self._contents else ()
+        return (
+            [table.in_brief or table for table in chapter.summary_tables] if Section.RESULTS in self._contents else ()
+        )
 
     def _takes_one_page(self, chapter: Chapter, allowance: _Allowance) -> bool:
         return len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1
@@ -265,7 +283,8 @@ class _Layout:
             _put_plan(paper, work, allowance)
         paper.heading("Inputs", SECTION)
         if Section.INPUTS in contents:
-            inputs = [table for table in chapter.inputs if all(own.stands_for != table.title for own in work)]
+            included = {table.stands_for for table in work}
+            inputs = [table.in_brief or table for table in chapter.inputs if table.title not in included]
             put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, _ELSEWHERE)
             left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
             self._notes(paper, chapter, allowance.letters_of_notes)

@@ -48,9 +48,9 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
         paper.text(f"The full report has {len(more)} more findings, {warnings} of them warnings.", colour=LIGHT.warning)
 
 
-def put_comparison(paper: Paper, comparison: SideBySide, leads: bool, most_figures: int) -> None:
+def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads: bool, most_figures: int) -> None:
     """Where it `leads`, its conclusion is the verdict of the whole document."""
-    notes = comparison.conclusion or (comparison.extremes if leads else [])
+    notes = dossier.verdict_on(comparison) if leads else comparison.conclusion
     if leads and notes and len(notes[0].text) > _SHORT_VERDICT:
         verdict, rest = split_verdict(notes[:1])
         notes = [*filter(None, [verdict]), *rest, *notes[1:]]
@@ -104,7 +104,7 @@ def put_why(
     return is_drawn
 
 
-def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int) -> bool:
+def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int, is_tight: bool) -> bool:
     """The first page of a document of several cases. Returns whether the leading chart found room on it."""
     put_title(paper, dossier.cover)
     subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
@@ -114,14 +114,14 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: i
         if len(subjects) > 1:
             paper.heading(subject, SECTION)
         if comparison := dossier.comparison_of(chapters[0]):
-            put_comparison(paper, comparison, leads=True, most_figures=most_figures)
+            put_comparison(paper, dossier, comparison, leads=True, most_figures=most_figures)
             put_differences(paper, comparison)
-        is_roomy = len(dossier.chapters) <= _FEW_CASES
-        has_figures = not comparison or (is_roomy and not comparison.leads_with_key_figures)
+        are_few = len(dossier.chapters) <= _FEW_CASES
+        has_figures = not comparison or (are_few and not comparison.leads_with_key_figures)
         shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
         for chapter in chapters:
             # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
-            is_in_table = comparison and not is_roomy and not comparison.leads_with_key_figures
+            is_in_table = comparison and not are_few and not comparison.leads_with_key_figures
             findings = [note for note in chapter.conclusion[1] if note not in shared]
             if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
                 paper.heading(chapter.report.title)
@@ -131,7 +131,7 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: i
                     _verdict(paper, verdict)
                 elif verdict:
                     put_note(paper, verdict)
-                _in_brief(paper, chapter, findings, has_figures, is_roomy or leads)
+                _in_brief(paper, chapter, findings, has_figures, (are_few and not is_tight) or leads)
             if chapter.left_out:
                 left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
         paper.heading("In each case")

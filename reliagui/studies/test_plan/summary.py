@@ -1,5 +1,7 @@
 """What the two pages of a summary have of a plan: the coming year's tests, and each line with its interval."""
 
+from dataclasses import replace
+
 from reliagui.formatting import whole
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of
@@ -10,6 +12,7 @@ from reliagui.studies.test_plan.findings import reason
 from reliagui.studies.test_plan.inputs import SIDES, Line, PlanStudy
 
 _MAY_WAIT = "may wait"
+_RELAY = Column("Relay", Style.TEXT)
 
 
 def summary_tables(result: PlanResult) -> list[Table]:
@@ -32,6 +35,7 @@ def first_year(result: PlanResult) -> Table:
         test.line.name + f" ({test.number} of {test.line.count})" * (test.line.count > 1) for test in tests
     ]
     columns[Column("Protection", Style.TEXT)] = [SIDES[test.side] for test in tests]
+    columns[_RELAY] = [getattr(test.line, test.side) for test in tests]
     statuses: list[Cell] = [status for _, status in coming]
     if any(statuses):
         columns[Column("Status", Style.TEXT)] = statuses
@@ -42,9 +46,14 @@ def first_year(result: PlanResult) -> Table:
     if not all(test.line.last_tested for test in tests):
         note += " Lines without a date are spread over one interval, and may be due sooner."
     title = f"Tests in the year from {schedule.as_of}" if schedule.as_of else "Tests in the first year"
-    rows = list(zip(*columns.values(), strict=True))
     note = note.strip() if tests else "None is due."
-    return Table(title, list(columns), rows, note, is_work_list=True, sheet_name="First year")
+
+    def table_of(kept: list[Column]) -> Table:
+        rows = list(zip(*(columns[column] for column in kept), strict=True))
+        return Table(title, kept, rows, note, is_work_list=True, sheet_name="First year")
+
+    # Without the relays, which the plan by line has, the list is narrow enough for two columns of a page.
+    return replace(table_of(list(columns)), in_brief=table_of([column for column in columns if column != _RELAY]))
 
 
 def _lines_with_plan(result: PlanResult) -> Table:
