@@ -119,9 +119,11 @@ def test_a_pdf_of_each_kind(qapp, key):
 
 def test_a_long_table_repeats_its_heading_on_each_page(qapp):
     result = solved("station", machines=[machine(f"A machine with a rather long name, number {i}") for i in range(130)])
-    pages = [page for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f") if "1,000 h" in page]
+    # PDFium loses the spaces of a page that is one tall table.
+    texts = ["".join(page.split()) for page in pdf_text(exports.pdf_of({}, [report_of(result)], "A4")).split("\f")]
+    pages = [text for text in texts if "1,000h" in text]
     assert len(pages) > 2
-    assert all("Capacity (MW)" in page for page in pages)
+    assert all("Capacity(MW)" in page for page in pages)
 
 
 def test_the_sheets_of_a_test_interval_keep_the_papers_names():
