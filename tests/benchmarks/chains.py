@@ -82,7 +82,7 @@ _STORM = """
 import sys, time, stormpy
 start = time.process_time()
 program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
-model = stormpy.build_model(program, options=stormpy.BuilderOptions(False, False))
+model = stormpy.build_model(program, options=stormpy.BuilderOptions())
 environment = stormpy.Environment()
 environment.modelchecker().steady_state_distribution_algorithm = (
     stormpy.environments.SteadyStateDistributionAlgorithm.EXPECTED_VISITING_TIMES
