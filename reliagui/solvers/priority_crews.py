@@ -166,8 +166,11 @@ class _Queue:
             # The rounding of probable states would drown the errors of improbable ones.
             excess *= np.abs(excess) > _ROUNDING * outflow
             excess[anchor] = 0
-            unbalanced = float((np.abs(excess) / self._leaving).sum())
-            if unbalanced <= negligible and (negligible or probabilities.min() > _SMALLEST):
+            errors = np.abs(excess) / self._leaving
+            unbalanced = float(errors.sum())
+            # Among millions of states, the rounding of a few is always just over the threshold.
+            is_balanced = unbalanced <= negligible or (errors <= 2 * _ROUNDING * probabilities).all()
+            if is_balanced and (negligible or probabilities.min() > _SMALLEST):
                 return np.asarray(np.maximum(probabilities, 0) / probabilities.sum())
             # A correction can tip the rounding of a probable state over the threshold, so a few stalls are usual.
             stalls += unbalanced > least / _LEAST_GAIN
