@@ -155,7 +155,7 @@ def against_gen_adequacy():
 
 def interval_search():
     result = solved("test_interval")
-    events, *tests = result.model._matrices
+    events, *tests = result.model.matrices
 
     def hour_by_hour():
         for hours in range(1, 10_001):

@@ -1,7 +1,9 @@
 import math
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -54,7 +56,8 @@ def ten_years():
         timer = QTimer(interval=1000)
         timer.timeout.connect(accept)
         timer.start()
-        window.tab.findChild(QWidget, "load")._take(lambda encoding: book_from(table, encoding), quiet=False)
+        with patch("reliagui.gui.inputs.import_dialog.from_chosen_file", return_value=partial(book_from, table)):
+            window.tab.findChild(QWidget, "load").import_series()
         timer.stop()
 
     settle()
