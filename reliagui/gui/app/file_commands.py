@@ -41,6 +41,7 @@ class FileCommands:
             self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
+        dialogs.start_beside(paths[0])
         if len(paths) == 1 and is_table(paths[0]):
             self._open_table(paths[0])
             return

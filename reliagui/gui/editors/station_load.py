@@ -8,6 +8,7 @@ from reliagui.formatting import counted, number
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, Form
 from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import action, button, row
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.schema import value_field
@@ -51,7 +52,10 @@ class LoadEdit(FieldEdit):
             super().paste()
 
     def paste_series(self) -> None:
-        self._ask_for_series(is_pasted=True)
+        if QApplication.clipboard().text().strip():
+            self._ask_for_series(is_pasted=True)
+        else:
+            dialogs.tell(self, "The clipboard holds no text.", ["Copy the load's cells in your spreadsheet first."])
 
     def import_series(self) -> None:
         self._ask_for_series(is_pasted=False)

@@ -118,10 +118,15 @@ def _folder() -> Path:
     return folder if folder.is_dir() else Path.home()
 
 
+def start_beside(path: Path) -> None:
+    """Makes its folder the one that the next file dialog starts in."""
+    QSettings().setValue("folder", str(path.absolute().parent))
+
+
 def _chosen(dialog: QFileDialog) -> list[Path]:
     paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
     if paths:
-        QSettings().setValue("folder", str(paths[0].parent))
+        start_beside(paths[0])
     dialog.deleteLater()
     return paths
 

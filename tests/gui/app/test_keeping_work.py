@@ -133,3 +133,13 @@ def test_size_and_splitters_are_remembered(start):
     second.resize(first.size())
     QApplication.processEvents()
     assert share(second) == pytest.approx(share(first), abs=0.02)
+
+
+def test_dialogs_start_beside_a_study_that_was_opened_without_one(user, tmp_path):
+    (folder := tmp_path / "plant").mkdir()
+    (path := folder / "a.relia").write_bytes(example("station", "Three").path.read_bytes())
+    user.window.files.open([path])
+    starts = []
+    with user.answering(lambda dialog: starts.append(dialog.directory().absolutePath())):
+        user.menu("File", "Save as")
+    assert folder.samefile(starts[0])

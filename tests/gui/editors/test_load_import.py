@@ -101,3 +101,11 @@ def test_a_spike_is_taken_as_a_gap_and_filled(importing):
         pick(dialog, "Gaps", "fill")
 
     assert list(importing("\n".join(map(str, [*[50, 60] * 100, 9999, 50])), answer)["load"])[-3:] == [60, 55, 50]
+
+
+def test_pasting_an_empty_clipboard_says_so_and_keeps_the_load(user):
+    user.give("station", machines=[machine()], load=50)
+    QApplication.clipboard().clear()
+    with user.answering("OK") as said:
+        user.click("Paste load")
+    assert (said[0].startswith("The clipboard holds no text."), user.raw["load"]) == (True, 50)
