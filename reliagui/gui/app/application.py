@@ -63,13 +63,16 @@ def report_unexpected(kind: type[BaseException], error: BaseException, trace: Tr
 
 def _collect_garbage_on_gui_thread(application: QApplication) -> None:
     """Python collects cycles on whichever thread allocates, and a widget destroyed off the GUI thread crashes Qt."""
+    ticks_since_dialog = 0
 
     def collect() -> None:
+        nonlocal ticks_since_dialog
+        ticks_since_dialog = 0 if QApplication.activeModalWidget() else ticks_since_dialog + 1
         young, middle, old = gc.get_count()
         # Little and often. While a job is piling up data, a search of the older generations would stall the window.
         if young > 2000:
             gc.collect(0)
-        elif middle > 7 and not QApplication.activeModalWidget():  # An import holds its whole table meanwhile.
+        elif middle > 7 and ticks_since_dialog > 5:  # An import holds its whole table until just after its dialog.
             gc.collect(2 if old > 80 else 1)
 
     gc.disable()

@@ -60,7 +60,9 @@ class Load(Number):
             raise Refusal(f"it has {whole(len(stored))} steps; the limits are 1 and {whole(MOST_STEPS)}")
         if (values := already_read(stored)) is None:
             chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK)]
-            values = Listed(chain.from_iterable(chunk.tolist() for chunk in chunks))
+            # Making a million floats again would keep the window waiting.
+            are_floats = set(map(type, stored)) == {float}
+            values = Listed(stored if are_floats else chain.from_iterable(chunk.tolist() for chunk in chunks))
             values.array = np.concatenate(chunks)
             values.array.flags.writeable = False
             _recently_read.append((stored, values))
