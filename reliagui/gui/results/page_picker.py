@@ -5,12 +5,21 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPalette, QResizeEvent, QStandardItem, QStandardItemModel
+from PySide6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPalette,
+    QResizeEvent,
+    QStandardItem,
+    QStandardItemModel,
+)
 from PySide6.QtWidgets import QComboBox, QFrame, QListView, QMenu, QStyledItemDelegate, QWidget
 
 from reliagui.gui.widgets.basic import action, button, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
-from reliagui.gui.widgets.icons import give_icon
+from reliagui.gui.widgets.icons import ICON_SIZE, give_icon, picture
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.model import Page
 
@@ -26,8 +35,15 @@ class _Rows(QStyledItemDelegate):
         """The arrow keys step over an open heading, but it must not look as if its pages could not be chosen."""
         super().initStyleOption(option, index)
         if index.data(_GROUP):
-            option.text += " ▸" if index.data(_IS_FOLDED) else " ▾"
             option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().ink))
+
+    def paint(self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+        """A heading's arrow comes from the app's own icons, since a font that lacks the character shows a box."""
+        super().paint(painter, option, index)
+        if index.data(_GROUP):
+            name = "arrow-right-s-fill" if index.data(_IS_FOLDED) else "arrow-down-s-fill"
+            arrow = picture(name, current_theme().ink, ICON_SIZE, painter.device().devicePixelRatioF())
+            painter.drawPixmap(option.rect.right() - ICON_SIZE, option.rect.center().y() - ICON_SIZE // 2 + 1, arrow)
 
 
 class _PageList(QListView):

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -90,6 +92,24 @@ def test_groups_of_pages_are_folded_until_they_are_used(user):
     assert ("Equations" in in_view(), user.results.picker.title) == (True, "Matrix")
     user.press("Left")
     assert "Equations" not in in_view()
+
+
+def test_a_heading_shows_whether_it_is_folded_without_a_character_that_a_font_may_lack(user):
+    pages = user.results.picker.list
+    heading = pages.model().findItems("States")[0]
+
+    def arrow():
+        place = pages.visualRect(heading.index())
+        place.setLeft(place.right() - place.height())
+        image = pages.viewport().grab(place).toImage()
+        points = itertools.product(range(image.width()), range(image.height()))
+        ground = image.pixelColor(1, image.height() // 2).lightness()
+        xs, ys = zip(*((x, y) for x, y in points if abs(image.pixelColor(x, y).lightness() - ground) > 80), strict=True)
+        return "down" if max(xs) - min(xs) > max(ys) - min(ys) else "right"
+
+    assert arrow() == "right"
+    user.click_row(pages, heading.row())
+    assert arrow() == "down"
 
 
 def test_a_wide_table_wraps_and_then_leaves_its_meanings_to_the_tooltip(start):
