@@ -28,14 +28,27 @@ class Screen:
 
     def click(self, x: int, y: int) -> None:
         """At a point of the active window."""
-        window = self._xdotool("getactivewindow")
-        self._xdotool("mousemove", "--window", window, str(x), str(y), "click", "1")
+        self._xdotool("mousemove", "--window", self.active_window(), str(x), str(y), "click", "1")
 
     def open_window(self, *keys: str) -> None:
         """For a window that may have the same title as the one before it."""
-        before = self._xdotool("getactivewindow")
+        before = self.active_window()
         self.press(*keys)
-        self.wait_until(lambda: self._xdotool("getactivewindow") not in (before, ""), f"a window after {keys[-1]}")
+        self.wait_until(lambda: self.active_window() not in (before, ""), f"a window after {keys[-1]}")
+        self.settle()
+
+    def active_window(self) -> str:
+        return self._xdotool("getactivewindow")
+
+    def return_to(self, window: str) -> None:
+        """Wine's file dialog leaves no window active when it closes. Any dialog that stays open is still a failure."""
+
+        def is_back() -> bool:
+            if not self.title():
+                self._xdotool("windowactivate", window)
+            return self.active_window() == window
+
+        self.wait_until(is_back, "the dialogs to close")
         self.settle()
 
     def title(self) -> str:

@@ -63,6 +63,7 @@ def _station_in(study: Path) -> dict[str, object]:
 
 
 def _export(prefix: Prefix, screen: Screen, keys: str, title: str, file: Path) -> None:
+    main_window = screen.active_window()
     screen.press(keys)
     screen.wait_for_title(title)
     screen.photograph(f"3-{file.suffix[1:]}-preview")
@@ -72,7 +73,7 @@ def _export(prefix: Prefix, screen: Screen, keys: str, title: str, file: Path) -
     screen.photograph(f"4-{file.suffix[1:]}-name")
     screen.press("Return")
     screen.wait_until(file.exists, file.name)
-    screen.wait_for_title("– ReliaGUI")
+    screen.return_to(main_window)
 
 
 def _check_workbook(file: Path) -> None:
