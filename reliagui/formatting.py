@@ -121,8 +121,7 @@ def duration(hours: float | None, digits: int = 3) -> str:
         return number(hours)
     for least, size, unit in _DURATIONS:
         if hours >= least:
-            text = number(hours / size, digits)
-            return f"{text} {unit}" + ("s" if text != "1" else "")
+            return _with_time_unit(number(hours / size, digits), unit)
     return f"{number(hours * 3.6e6, digits)} ms" if hours else "0 hours"
 
 
@@ -130,9 +129,12 @@ def duration_like(other: str, hours: float, digits: int) -> str:
     """In the unit of another duration, if `other` is one."""
     for _, size, unit in _DURATIONS:
         if other.removesuffix("s").endswith(f" {unit}"):
-            text = number(hours / size, digits)
-            return f"{text} {unit}" + "s" * (text != "1")
+            return _with_time_unit(number(hours / size, digits), unit)
     return duration(hours, digits)
+
+
+def _with_time_unit(amount: str, unit: str) -> str:
+    return f"{amount} {unit}" + "s" * (amount != "1")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -143,6 +145,11 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {whole(len(names) - most)} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def listed_as(noun: str, names: Sequence[str], most: int = 6) -> str:
+    """Such as "row 2" or "rows 2 and 5"."""
+    return f"{noun}{'s' * (len(names) > 1)} {listed(names, most)}"
 
 
 def how_often(per_year: float) -> str:

@@ -54,8 +54,8 @@ _NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 _TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
-# These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
 _NAMED_FIGURE = re.compile(r"(?:MTBF|MTTF|MTTR|λ)[\s:=]+(\d.*)", re.IGNORECASE)
+# These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
 _NEARLY_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
 
 Dimension = Literal["none", "time", "rate", "percent", "power"]

@@ -35,6 +35,11 @@ class ChartLegend:
             )  # fmt: skip
 
 
+def legend_width(entries: Sequence[float], columns: int) -> float:
+    """Matplotlib fills it column by column, each as wide as its widest entry."""
+    return float(sum(column.max() for column in np.array_split(entries, columns)))
+
+
 def _look_of(drawn: _Drawn) -> object:
     if isinstance(drawn, Line2D):
         line = drawn.get_color(), drawn.get_linestyle(), drawn.get_linewidth(), drawn.get_alpha()

@@ -4,12 +4,11 @@ import io
 import math
 from itertools import pairwise
 
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
 from reliagui.report.chart_axes import TYPE_POINTS, place_labels, prepare_axis, short_label
-from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend
+from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend, legend_width
 from reliagui.report.chart_reading import reading_at
 from reliagui.report.chart_series import Entry, SeriesPainter
 from reliagui.report.diagram import text_width
@@ -86,7 +85,7 @@ class ChartDrawing:
         handles = [handle for handle, _ in self._entries[:24]]
         labels = [short_label(label) for _, label in self._entries[:24]]
         widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
-        columns = next((count for count in range(len(labels), 1, -1) if _legend_width(widths, count) < width - 8), 1)
+        columns = next((count for count in range(len(labels), 1, -1) if legend_width(widths, count) < width - 8), 1)
         self._legend.show(handles, labels, columns, theme)
         return math.ceil(len(labels) / columns)
 
@@ -95,11 +94,6 @@ class ChartDrawing:
         self.axes.set_facecolor(theme.paper)
         self.axes.spines[:].set_color(theme.muted)
         self.axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
-
-
-def _legend_width(entries: list[float], columns: int) -> float:
-    """Matplotlib fills it column by column, each as wide as its widest entry."""
-    return float(sum(column.max() for column in np.array_split(entries, columns)))
 
 
 def chart_image(

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reliagui.formatting import number
 from reliagui.report.chart_axes import place_labels, short_label
-from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend
+from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend, legend_width
 from reliagui.report.diagram import text_width
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
@@ -209,8 +209,9 @@ class GanttDrawing:
         """Returns the height of its rows after the first."""
         handles, labels = zip(*self._entries, strict=True)
         entries = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
-        rows = next((rows for rows in range(1, len(labels)) if _legend_width(entries, rows) < width), len(labels))
-        self._legend.show(handles, labels, math.ceil(len(labels) / rows), self._theme)
+        count = len(labels)
+        rows = next((rows for rows in range(1, count) if legend_width(entries, math.ceil(count / rows)) < width), count)
+        self._legend.show(handles, labels, math.ceil(count / rows), self._theme)
         return 12 * (rows - 1)
 
     def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
@@ -243,10 +244,6 @@ def _without_slivers(steps: Sequence[tuple[float, float]], year_h: int) -> list[
         if end - start >= _SLIVER_H or mw < kept[-1][1]:
             kept.append((start, mw))
     return kept
-
-
-def _legend_width(entries: Sequence[float], rows: int) -> float:
-    return sum(column.max() for column in np.array_split(entries, math.ceil(len(entries) / rows)))
 
 
 def _x(hours: float) -> float:

@@ -42,7 +42,7 @@ def test_following_the_advice_on_cost_saves_what_it_says():
     then = line(interval=f"{now.recommended_h} h", costs=COSTS, **MY_LINE)
     saving = float(re.search(r"costs ([\d,]+) a year more", findings(now))[1].replace(",", ""))
     assert now.decided_by == "cost"
-    assert saving == pytest.approx(now.at_interval.cost_per_yr - then.at_interval.cost_per_yr, abs=5)
+    assert saving == float(f"{now.at_interval.cost_per_yr - then.at_interval.cost_per_yr:.4g}")
     assert "less than 5 % to gain" in findings(line(interval=f"{round(now.recommended_h)} h", costs=COSTS, **MY_LINE))
     ends = [now.at(hours).cost_per_yr for hours in now.near_recommended_h]
     assert ends == exactly([1.05 * then.at_interval.cost_per_yr] * 2, 1e-5)

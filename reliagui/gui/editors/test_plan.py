@@ -11,6 +11,7 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.fold import Fold
 from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.grid_import import rows_after_import
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
@@ -65,10 +66,8 @@ def _has_dates(lines: Sequence[AsTyped]) -> bool:
 class _RelayTypes(Grid):
     def _import(self, source: Source) -> None:
         """The lines take the spelling of the imported types."""
-        case, rows = self.model.case, self.model.source
-        wanted = Wanted.rows(rows.noun, rows.roles(self.model.columns))
-        if taken := ask_import(self, source, wanted, bool(self.model.rows)):
-            raw = rows.put(case.raw, [*(self.model.rows if taken[1] else []), *taken[0].values])
+        if (rows := rows_after_import(self, self.model, source)) is not None:
+            raw = self.model.source.put(self.model.case.raw, rows)
             if names := respelling(raw.get("lines", []), _types_in(raw)):
                 raw = {**raw, "lines": with_types_renamed(raw["lines"], names)}
             self.model.commit(raw, "import table")

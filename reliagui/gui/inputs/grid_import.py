@@ -7,6 +7,7 @@ from reliagui.files.tables.rows import find_headings
 from reliagui.files.tables.text import split_text
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_clipboard
+from reliagui.inputs.typed import AsTyped
 
 
 def pasted_table(model: GridModel, block: list[list[str]]) -> Source | None:
@@ -17,7 +18,13 @@ def pasted_table(model: GridModel, block: list[list[str]]) -> Source | None:
     return from_clipboard() if has_headings else None
 
 
-def import_rows(parent: QWidget, model: GridModel, source: Source) -> None:
+def rows_after_import(parent: QWidget, model: GridModel, source: Source) -> list[AsTyped] | None:
+    """With the table's own rows, if the user adds to them. None if nothing is taken."""
     wanted = Wanted.rows(model.source.noun, model.source.roles(model.columns))
-    if taken := ask_import(parent, source, wanted, bool(model.rows)):
-        model.rearrange([*(model.rows if taken[1] else []), *taken[0].values], "import table")
+    taken = ask_import(parent, source, wanted, bool(model.rows))
+    return [*(model.rows if taken[1] else []), *taken[0].values] if taken else None
+
+
+def import_rows(parent: QWidget, model: GridModel, source: Source) -> None:
+    if (rows := rows_after_import(parent, model, source)) is not None:
+        model.rearrange(rows, "import table")

@@ -208,12 +208,15 @@ class ResultsPanel(QWidget):
             yield partial(self._show_controls, solved, title)
             yield partial(self.page.show_blocks, solved.pages[title])
 
-    def _show_headline(self, solved: Solved, title: str) -> None:
+    def _clear_problems(self) -> None:
         assert self._case
-        self.solved, self._main_title = solved, solved.report.pages[0].title
         self._refused = None
         self._case.mark([])
         self.band.show_problems([])
+
+    def _show_headline(self, solved: Solved, title: str) -> None:
+        self.solved, self._main_title = solved, solved.report.pages[0].title
+        self._clear_problems()
         self.headline.show_figures(solved.report.figures)
         self._show_bands(solved)
         self.picker.offer(solved.listed_pages, title)
@@ -301,9 +304,7 @@ class ResultsPanel(QWidget):
             self._pulse.setInterval(100)
             if self._case and self._refused not in (None, self._case.document.project):
                 # They may have been put right, and would stand for as long as the calculation takes.
-                self._refused = None
-                self._case.mark([])
-                self.band.show_problems([])
+                self._clear_problems()
             self._grey()
             self._activity.say(f"{self._job.activity or 'Calculating'}…")
             self.progress.setRange(0, 0 if self._job.fraction is None else 100)

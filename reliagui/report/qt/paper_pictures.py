@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from reliagui.formatting import listed
+from reliagui.formatting import listed_as
 from reliagui.report.diagram import SMALL_FONT_PIXELS, Diagram
 from reliagui.report.figure import chart_image
 from reliagui.report.gantt import Gantt
@@ -86,7 +86,7 @@ def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
         title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, True)[0]
         write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)
         pages = [str(page) for page in sorted(set(map(page_of, part.comes_from)))]
-        origin = f"from page{'s' * (len(pages) > 1)} {listed(pages, 4)}" if pages else "the top"
+        origin = listed_as("from page", pages, 4) if pages else "the top"
         write(painter, box.adjusted(0, 6, 0, 0), origin, SMALL, LIGHT.muted, right=True)
 
     def put_heading(number: int, box: QRectF) -> None:

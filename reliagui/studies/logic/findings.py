@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliagui.formatting import duration, how_often, listed, number, percent, plain, probability, share_of
+from reliagui.formatting import duration, how_often, listed, listed_as, number, percent, plain, probability, share_of
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.schedule_advice import ScheduleAdvice
@@ -63,7 +63,7 @@ def single_points(result: LogicResult[Any]) -> str:
     if not singles:
         return "There is no single point of failure."
     parts = [name for name in singles if name not in causes]
-    shared = [f"the common cause{'s' * (len(causes) > 1)} {listed(causes, 3)}"] * bool(causes)
+    shared = [listed_as("the common cause", causes, 3)] * bool(causes)
     names = listed([*parts, *shared]) if len(parts) < 6 else ", and ".join([listed(parts), *shared])
     text = f"{names} {'is a single point' if len(singles) == 1 else 'are single points'} of failure."
     return f"T{text[1:]}" if singles == causes else text

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from reliagui.formatting import counted, duration, how_often, listed, number, whole
+from reliagui.formatting import counted, duration, how_often, listed, listed_as, number, whole
 from reliagui.problems import quoted
 from reliagui.report.model import Note
 from reliagui.studies.test_interval.findings import every, most_of
@@ -255,7 +255,7 @@ def workload_note(result: PlanResult) -> str:
     text = f"The busiest year has {counted(after, 'test')}"
     text += f", against {whole(before)} without levelling." if after < before else "."
     if over := [str(year) for year, tests in enumerate(schedule.workload, 1) if tests > math.ceil(budget)]:
-        text += f" Year{'s' * (len(over) > 1)} {listed(over)} {'are' if len(over) > 1 else 'is'} over the budget"
+        text += f" {listed_as('Year', over)} {'are' if len(over) > 1 else 'is'} over the budget"
         holds_overdue = over[0] == "1" and schedule.overdue
         text += f"; year 1 holds {counted(schedule.overdue, 'overdue test')}." if holds_overdue else "."
     return text

@@ -21,7 +21,7 @@ from reliagui.files.tables.loads.table import (
 )
 from reliagui.files.tables.loads.totals import totals_among
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import counted, duration, listed, number, whole
+from reliagui.formatting import counted, duration, listed, listed_as, number, whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats, Integers
@@ -211,7 +211,7 @@ class Timeline:
             if not len(found):
                 continue
             self._reading.doubts.add("outliers")
-            rows = f"row{'s' * (len(found) > 1)} {listed([str(row) for row in numbers[found].tolist()], 4)}"
+            rows = listed_as("row", [str(row) for row in numbers[found].tolist()], 4)
             if self._choices.outliers == "gaps":
                 parts[found] = np.nan
                 note = f"Taken as missing: {counted(len(found), noun)}, in {rows}."

@@ -17,7 +17,7 @@ from reliagui.files.tables.records.meanings import LOG
 from reliagui.files.tables.records.table import RecordReading, RecordTable
 from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_date, other_dates, text_at
 from reliagui.files.tables.rows import SUMMARY_ROW
-from reliagui.formatting import listed, plain
+from reliagui.formatting import listed, listed_as, plain
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Refusal, quoted
 from reliagui.progress import checkpoint
@@ -143,7 +143,7 @@ class _Register:
 
     def _note_open_events(self, ends: list[int]) -> None:
         if rows := [str(number) for number, end in zip(self._table.rows, ends, strict=True) if end == ABSENT]:
-            place = f"row{'s' * (len(rows) > 1)} {listed(rows, 8)}"
+            place = listed_as("row", rows, 8)
             self._reading.notes.append(f"No end is given in {place}. Such an event lasts to the end of the period.")
 
     def _set_period(self, starts: list[int], ends: list[int]) -> None:
