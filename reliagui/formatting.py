@@ -87,6 +87,19 @@ def without_idle_digits(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def as_given(value: float, *beside: float) -> str:
+    """An input in a sentence. A typed one keeps its digits.
+
+    A worked-out one, such as the median of a range, has four, or as many as tell it from the values `beside` it.
+    """
+    if math.isclose(value, float(f"{value:.7g}"), rel_tol=1e-12):
+        return number(value, 7)
+    gaps = [abs(value - other) for other in beside if not math.isclose(value, other, rel_tol=1e-11)]
+    leeway = min(gaps, default=math.inf) / 2
+    enough = (digits for digits in range(4, 12) if abs(float(plain(value, digits)) - value) < leeway)
+    return number(value, next(enough, 12))
+
+
 def plain(value: float, digits: int = 12) -> str:
     """A number that can be stored or typed back in. It does not follow the locale."""
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")

@@ -47,6 +47,21 @@ def test_adequacy_at_its_edges(machines, more, words):
     assert words in said(*machines, **more)
 
 
+@pytest.mark.parametrize(
+    ("capacity", "load", "words"),
+    [
+        (100, "40 to 60 MW", "cannot carry 48.99 MW "),
+        (100, 48.98979, "cannot carry 48.98979 MW "),
+        (48.9897, "40 to 60 MW", "can never carry 48.9898 MW: only 48.9897 MW is installed."),
+        (48.99, "40 to 60 MW", "cannot carry 48.9898 MW "),
+        (12345, 12345.000123, "can never carry 12,345.0001 MW: only 12,345 MW is installed."),
+        ("40 to 60 MW", None, "of the installed 48.99 MW is available"),
+    ],
+)
+def test_a_median_is_quoted_to_four_digits_unless_they_would_hide_a_difference(capacity, load, words):
+    assert words in said(unit("G", capacity), **({"load": load} if load else {}))
+
+
 def test_equals_are_said_to_tie():
     alike = [unit("A", repair="10 h"), unit("B"), unit("C", repair="50 h")]
     assert "Every machine loses the same output: 70,080 MWh a year." in said(*alike)

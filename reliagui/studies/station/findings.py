@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from reliagui.formatting import counted, duration, how_often, listed, local, number, percent, plain
+from reliagui.formatting import as_given, counted, duration, how_often, listed, local, number, percent, plain
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
@@ -78,7 +78,7 @@ def _break_even(results: Sequence[StationResult]) -> list[Note]:
     return [
         Note(
             f"{quoted(safer.study.name)} pays for itself if lost load is worth over {number(price)} per MWh. "
-            f"It is priced at {number(prices.lost_load, 7)}."
+            f"It is priced at {as_given(prices.lost_load, price)}."
         )
     ]
 
@@ -153,14 +153,15 @@ def _overhauls(result: StationResult) -> str:
 
 
 def _adequacy(result: StationResult) -> str:
-    installed = f"{number(result.installed_mw, 7)} MW"
     if result.loads is None or result.lole_h is None or result.lolp is None:
         if not result.installed_mw:
             return "No capacity is installed."
         share = percent(result.expected_output_mw / result.installed_mw)
+        installed = f"{as_given(result.installed_mw)} MW"
         return f"On average {share} of the installed {installed} is available. Enter a load to see how often it is met."
     highest = float(result.loads.max())
-    peak = f"{number(highest, 7)} MW"
+    installed = f"{as_given(result.installed_mw, highest)} MW"
+    peak = f"{as_given(highest, result.installed_mw, passing_peak_mw(result) or 0)} MW"
     load = peak if result.constant_load is not None else f"this load (peak {peak})"
     load += f" ± {percent(result.study.load_uncertainty)}" * bool(result.study.load_uncertainty)
     if result.loads.min() > result.installed_mw and not result.share_carried:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from reliagui.formatting import counted, number, plain, whole
+from reliagui.formatting import as_given, counted, number, plain, whole
 from reliagui.inputs.moments import moment_text
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
@@ -118,7 +118,7 @@ class LoadSeries:
     @property
     def summary(self) -> str:
         left_out = f"{counted(self.missing_steps, 'step')} left out" if self.missing_steps else ""
-        sizes = f"mean {number(float(self.mw.mean()))} and peak {number(float(self.mw.max()), 7)} MW"
+        sizes = f"mean {number(float(self.mw.mean()))} and peak {as_given(float(self.mw.max()))} MW"
         return ", ".join(filter(None, [self.length_text, self.dates_text, left_out, sizes]))
 
     @property

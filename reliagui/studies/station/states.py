@@ -174,7 +174,7 @@ class StateSpace:
         for number in reversed(range(self.size)):
             capacity, chance = self.capacity(number), formatting.probability(self.probability(number))
             tone = VERMILION if capacity < peak else GREEN if number == self.size - 1 else BLUE
-            megawatts = f"{formatting.number(capacity, 7)} MW"
+            megawatts = f"{formatting.as_given(capacity, peak)} MW"
             tooltip = f"State {number}: {megawatts}, probability {chance}"
             nodes.append(Node(codes[number], codes[number], megawatts, tooltip, tone))
         arcs, has_rates = [], self.result.study.has_frequencies
