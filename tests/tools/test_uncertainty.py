@@ -447,6 +447,12 @@ def test_draws_are_kept_for_a_new_note_and_not_for_a_wider_range():
     assert simulation(project.edited(content("0.5 to 8 /yr"))) is not first
 
 
+def test_a_case_and_its_unchanged_copy_each_keep_their_draws():
+    project = Project({"station": [{"name": name, "machines": [machine(failure="1 to 4 /yr")]} for name in "AB"]})
+    first, _, again = (Uncertainty(project.result(CaseId("station", at))).simulation for at in (0, 1, 0))
+    assert again is first
+
+
 def test_every_certain_rate_can_be_given_a_range_that_keeps_the_results():
     rows = [
         machine(failure={"value": "V"}, repair="9 to 16 h"),

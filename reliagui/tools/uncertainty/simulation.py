@@ -193,8 +193,11 @@ class Simulation:
 
 
 def simulation_of(sources: Sources) -> Simulation:
-    """It is kept with the result, so a new note or another page draws nothing again."""
-    kept: Simulation | None = sources.result.kept.get("simulation")
-    if kept is None or kept.sources.signature != sources.signature:
-        kept = sources.result.kept["simulation"] = Simulation(sources)
-    return kept
+    """It is kept with the result, so a new note or another page draws nothing again.
+
+    A case and its unchanged copy share a result but not their draws, so one is kept for each.
+    """
+    kept: dict[Hashable, Simulation] = sources.result.kept.setdefault("simulations", {})
+    same = (known for known in kept.copy().values() if known.sources.signature == sources.signature)
+    simulation = kept[sources.case] = next(same, None) or Simulation(sources)
+    return simulation
