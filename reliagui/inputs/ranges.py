@@ -8,7 +8,7 @@ from typing import Any
 from reliagui.formatting import plain
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
 from reliagui.inputs.links import Resolved, Use, fields_holding
-from reliagui.inputs.schema import Inputs
+from reliagui.inputs.schema import Inputs, field_at
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.variables import variables_of
 from reliagui.quantities import Range, read_quantity, read_range, size_of, split_range
@@ -78,9 +78,11 @@ def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
     for variable in variables_of(model, raw):
         field = variable.field
         for place in variable.locations:
-            stored = value_at(raw, place, variable.default)
+            # The places of one variable may differ in their defaults, as a primary and a back-up do.
+            default = field_at(model, place).default
+            stored = value_at(raw, place, default)
             if _is_certain_rate(field, place[-1], stored):
-                shown = field.default_on_show(stored) if stored is variable.default else stored
+                shown = field.default_on_show(stored) if stored is default else stored
                 found[place] = Use(place, field, shown)
     return list(found.values())
 

@@ -468,6 +468,22 @@ def test_every_certain_rate_can_be_given_a_range_that_keeps_the_results():
     assert Project(ranged).result(case).lole_h == pytest.approx(Project(content).result(case).lole_h, rel=1e-4)
 
 
+def test_the_ranges_given_to_an_example_keep_each_input_as_their_median():
+    def numbers(value, place=()):
+        if isinstance(value, dict | tuple | list):
+            for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+                yield from numbers(inner, (*place, key))
+        elif isinstance(value, float):
+            yield place, value
+
+    for kind in KIND_KEYS:
+        for example in examples_of(kind):
+            project, case = Project(example.content()), CaseId(kind, 0)
+            ranged = Project(with_rates_ranged(project, case, 2))
+            before, after = (dict(numbers(own.study(case).model_dump())) for own in (project, ranged))
+            assert after == exactly(before, 1e-4), example
+
+
 def test_a_range_differs_from_its_median_but_not_from_itself_in_another_unit():
     rows = (
         machine(capacity="50 to 72", failure="1 to 4 /yr", repair="1 to 4 d"),
