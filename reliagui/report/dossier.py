@@ -28,7 +28,7 @@ from reliagui.report.model import (
     Table,
     with_unit,
 )
-from reliagui.report.verdict import split_verdict
+from reliagui.report.verdict import but_not_sure, split_verdict
 from reliagui.ties import are_tied
 
 LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
@@ -289,9 +289,7 @@ class Dossier:
             text = f"{'Each' if passing else 'No'} case meets its target"
         else:
             text = f"Only {listed(passing, 3)} {'meets its target' if len(passing) == 1 else 'meet their targets'}"
-        if unsure:
-            text += ", but that is not sure" + f" for {listed(unsure, 3)}" * (len(unsure) < len(passing))
-        return [Note(f"{text}."), *comparison.extremes]
+        return [Note(f"{text}{but_not_sure(unsure, passing)}."), *comparison.extremes]
 
     @cached_property
     def leader(self) -> Chapter:

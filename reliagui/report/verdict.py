@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from reliagui.formatting import listed
 from reliagui.report.model import Note
 
 _FULL_STOP = re.compile(r"\. ")
@@ -25,6 +26,11 @@ def split_verdict(findings: Sequence[Note]) -> tuple[Note | None, list[Note]]:
         return source, others
     first, rest = _first_sentence(source.text)
     return replace(source, text=first), [Note(rest), *others] if rest else others
+
+
+def but_not_sure(unsure: Sequence[str], passing: Sequence[str]) -> str:
+    """Ends a sentence on the cases that pass. It names the unsure ones, unless that is all of them."""
+    return ", but that is not sure" + f" for {listed(unsure, 3)}" * (len(unsure) < len(passing)) if unsure else ""
 
 
 def _first_sentence(text: str) -> tuple[str, str]:

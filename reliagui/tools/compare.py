@@ -16,9 +16,11 @@ from reliagui.studies.base import Kind, Result
 from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.bands import finish
 from reliagui.tools.uncertainty.comparing import Contest
+from reliagui.tools.uncertainty.verdicts import Verdicts
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 _INVITATION = "Tick the cases to compare this one with. To try a change, Duplicate this case first."
+_EARLY_DRAWS = 64
 
 
 class Comparison:
@@ -50,7 +52,21 @@ class Comparison:
 
     def _draws(self) -> Iterator[None]:
         with suppress(Refusal):  # The page itself says why.
-            yield from Contest(self._results).draws() if len(self._results) > 1 else ()
+            if len(self._results) > 1:
+                yield from self._verdicts.draws(_EARLY_DRAWS)
+                yield from Contest(self._results).draws()
+                yield from self._verdicts.draws()
+
+    @property
+    def _verdicts(self) -> Verdicts:
+        return Verdicts(self._results if self._kind.compared else ())
+
+    def _conclusion(self, with_chances: bool) -> list[Block]:
+        if not self._kind.compared:
+            return []
+        if not with_chances:
+            finish(self._verdicts.draws())  # Such a page is a document's, and has no draws of its own.
+        return self._verdicts.qualified(self._kind.compared(self._results), with_chances)
 
     def _figures(self, with_chances: bool) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
@@ -73,7 +89,7 @@ class Comparison:
             rows.append(row)
             styles.append(measures[key].style)
         return [
-            *(self._kind.compared(self._results) if self._kind.compared else ()),
+            *self._conclusion(with_chances),
             *(Contest(self._results).blocks() if with_chances else ()),
             Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles),
         ]

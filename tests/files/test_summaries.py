@@ -255,6 +255,37 @@ def test_a_comparison_that_no_case_passes_names_the_closest(counts, passed, sent
     assert [(note.passed, note.text) for note in comparison.conclusion] == [(passed, sentence)]
 
 
+NARROW_PASS = {"name": "G", "count": 3, "capacity": 60, "failure": "0.0005 to 0.002 /h", "repair": "5 to 20 h"}
+JUDGED = {"load": 100, "lole_target": "3 h"}
+
+
+@pytest.mark.parametrize(
+    ("counts", "sentence"),
+    [
+        ((3, 3), "⚠ Every case meets the target, but that is not sure."),
+        ((4, 3), '⚠ Every case meets the target, but that is not sure for "B".'),
+        ((2, 3), 'Only "B" meets the target, but that is not sure.'),
+        ((4, 5), "✔ Every case meets the target."),
+        ((2, 4), 'Only "B" meets the target.'),
+    ],
+)
+def test_a_comparison_of_stations_says_when_a_pass_is_not_sure(counts, sentence):
+    cases = [{"machines": [NARROW_PASS | {"count": count}], **JUDGED} for count in counts]
+    content = stations(*zip("AB", cases, strict=True))
+    dossier = exports.dossier_of(content, Project(content).reports())
+    assert dossier.verdict_on(dossier.comparisons[0])[0].marked == sentence
+
+
+def test_a_pass_is_not_sure_either_for_a_compared_case_that_the_report_leaves_out():
+    first = {"machines": [NARROW_PASS | {"count": 4}], **JUDGED, "compare_with": ["B"]}
+    content = stations(("A", first), ("B", {"machines": [NARROW_PASS], **JUDGED}))
+    report = Project(content).reports()[0]
+    (comparison,) = exports.dossier_of(content, [report]).comparisons
+    assert comparison.conclusion[0].text == 'Every case meets the target, but that is not sure for "B".'
+    page = next(page for page in report.pages if page.title == "Key figures compared")
+    assert 'by "B" in 6 of 10 draws' in page.blocks()[1].text
+
+
 def test_of_several_kinds_the_case_with_a_target_leads(qapp):
     first = words(pages_of(example("outage_log", "log").content())[0])
     assert first.index("Misses the target") < first.index("highest outage rate")

@@ -37,6 +37,10 @@ def unfinished(count: int) -> str:
     return f" {whole(count)} of the {whole(DRAWS)} draws are done." * (count < DRAWS)
 
 
+def is_sure(met: Floats) -> bool:
+    return bool((met == 1).sum() >= _SURE * len(met))
+
+
 def likely(verdict: Note, met: Floats) -> Note:
     hits = int((met == 1).sum())
     chance = in_draws(hits, len(met))
@@ -45,7 +49,7 @@ def likely(verdict: Note, met: Floats) -> Note:
     without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
     first, rest = split_verdict([verdict])
     assert first
-    is_unsure = bool(verdict.passed) and hits < _SURE * len(met)
+    is_unsure = bool(verdict.passed) and not is_sure(met)
     is_contradicted = is_unsure if verdict.passed else 2 * hits > len(met)
     joint = "; but it" if is_contradicted else "; it"
     text = f"{first.text.removesuffix('.')}{joint} meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
