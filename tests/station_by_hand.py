@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from reliagui.solvers.elimination import steady_state
+from reliagui.solvers.markov.gth import steady_state
 
 SEVEN_STEPS = list(zip(range(-3, 4), (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006), strict=True))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from reliagui.solvers.allocation import Allocation
+from reliagui.solvers.optimize.knapsack import Allocation
 
 YEARS = (12, 10, 8, 6, 5, 4, 3, 2, 1)
 

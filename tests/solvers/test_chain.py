@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from reliagui.problems import TooLarge
-from reliagui.solvers import layered, transient
-from reliagui.solvers.chain import Chain
-from reliagui.solvers.elimination import steady_states
-from reliagui.solvers.fleet import Bank, Fleet
+from reliagui.solvers.adequacy.fleet import Bank, Fleet
+from reliagui.solvers.markov import iterative, transient
+from reliagui.solvers.markov.chain import Chain
+from reliagui.solvers.markov.gth import steady_states
 from tests.helpers import exactly
 
 
@@ -99,6 +99,6 @@ def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, 
 
 
 def test_a_solver_that_has_not_converged_gives_no_number(monkeypatch):
-    monkeypatch.setattr(layered, "_ROUNDS", 1)
-    with pytest.raises(layered.NotConverged, match="did not converge"):
+    monkeypatch.setattr(iterative, "_ROUNDS", 1)
+    with pytest.raises(iterative.NotConverged, match="did not converge"):
         _ = Fleet([Bank(1, 1e-3 * (i + 1), 0.05) for i in range(14)], 5).probabilities

@@ -3,11 +3,11 @@ import random
 import numpy as np
 import pytest
 
-from reliagui.solvers import fewer, priority_crews
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.fleet import Fleet
-from reliagui.solvers.layered import NotConverged
-from reliagui.solvers.plant import Plant
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.methods import priority_crews, reduced_fleet
+from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.markov.iterative import NotConverged
 from tests.helpers import exactly, machine, solved
 from tests.models import distinct_machines
 
@@ -51,13 +51,13 @@ def test_rates_far_apart_are_not_left_to_the_moments(odd):
 
 def test_independent_machines_seen_without_some_are_the_smaller_fleet():
     plant, counts = Plant(Fleet(banks_of([3, 1, 4, 2], derated=3)), [(1, 0)] * 4), np.array([1, 0, 3, 2])
-    assert fewer._seen_without(plant.fleet, counts) == exactly(plant.with_only(counts).fleet.probabilities)
+    assert reduced_fleet._seen_without(plant.fleet, counts) == exactly(plant.with_only(counts).fleet.probabilities)
 
 
 def test_a_cut_that_loses_too_much_is_noticed():
     fleet = Fleet(banks_of([20, 20, 20], 0.2), 2)
     with pytest.raises(NotConverged):
-        fewer._iterated(fleet, fleet.probabilities, fleet.failed < 6, 1e-15)
+        reduced_fleet._iterated(fleet, fleet.probabilities, fleet.failed < 6, 1e-15)
 
 
 def long_rows(*lives):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from reliagui.solvers.weibull_fit import median_ranks
+from reliagui.solvers.statistics.weibull_fit import median_ranks
 from tests.helpers import every_block, exactly, findings, refusal, solved
 
 COSTS = {"planned": 1, "failure": 8}

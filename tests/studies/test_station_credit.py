@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from reliagui.solvers.shared_crews import SharedCrewSum
-from reliagui.solvers.taking_out import Curve
+from reliagui.solvers.adequacy.deconvolution import Curve
+from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewSum
 from reliagui.studies.station import credit
 from tests.helpers import exactly, machine, solved
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from reliagui.problems import Refusal
-from reliagui.solvers.capacity import CapacityTable, Levels
-from reliagui.solvers.fleet import Bank, Fleet
-from reliagui.solvers.plant import Method, Plant
+from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
+from reliagui.solvers.adequacy.fleet import Bank, Fleet
+from reliagui.solvers.adequacy.plant import Method, Plant
 from tests.helpers import exactly, findings, machine, page, refusal, solved
 from tests.models import distinct_machines
 

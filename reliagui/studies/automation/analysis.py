@@ -9,10 +9,10 @@ import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.common_cause import Scaled, split_probability
-from reliagui.solvers.lifetimes import Fixed, Law, Settled, chances_of
+from reliagui.solvers.lifetimes.common_cause import Scaled, split_probability
+from reliagui.solvers.lifetimes.laws import Fixed, Law, Settled, chances_of
 from reliagui.solvers.logic.structure import FALSE, TRUE, Structure, reached_from
-from reliagui.solvers.system import System
+from reliagui.solvers.logic.system import System
 from reliagui.studies.automation.inputs import Automation, Event, Gate
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
 from reliagui.studies.logic.focus import Focus

@@ -9,7 +9,7 @@ import numpy as np
 from reliagui.formatting import listed, plain
 from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import TooLarge
-from reliagui.solvers.lifetimes import Fixed, Law, Weibull
+from reliagui.solvers.lifetimes.laws import Fixed, Law, Weibull
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan

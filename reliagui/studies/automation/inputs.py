@@ -11,7 +11,7 @@ from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, 
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, Refusal, quoted
 from reliagui.quantities import read_fraction
-from reliagui.solvers.lifetimes import Law, Repairable
+from reliagui.solvers.lifetimes.laws import Law, Repairable
 from reliagui.studies.base import Study
 from reliagui.studies.logic.outline import TREE, Outline, vote_problem
 from reliagui.studies.logic.parts import TARGET, Branch, Part, common_cause_problems

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.bounds import count_bounds, share_bounds
+from reliagui.solvers.statistics.confidence_bounds import count_bounds, share_bounds
 from reliagui.studies.base import Result
 from reliagui.studies.field_record.inputs import Device, FieldRecord
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.bounds import drawn_count, drawn_share
+from reliagui.solvers.statistics.confidence_bounds import drawn_count, drawn_share
 from reliagui.studies.draws import Estimate, Sampler
 from reliagui.studies.field_record.analysis import RecordResult
 

@@ -4,8 +4,8 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.bounds import count_bounds
-from reliagui.solvers.weibull_fit import Flags, Floats, WeibullFit, fit_weibull
+from reliagui.solvers.statistics.confidence_bounds import count_bounds
+from reliagui.solvers.statistics.weibull_fit import Flags, Floats, WeibullFit, fit_weibull
 from reliagui.studies.base import Result
 from reliagui.studies.life_data.inputs import LifeData
 

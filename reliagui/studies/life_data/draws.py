@@ -4,7 +4,7 @@ from functools import partial
 from statistics import NormalDist
 
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.bounds import drawn_count
+from reliagui.solvers.statistics.confidence_bounds import drawn_count
 from reliagui.studies.draws import Estimate, Judged, Sampler
 from reliagui.studies.life_data.analysis import LifeResult
 from reliagui.studies.life_data.inputs import LifeData

@@ -23,7 +23,7 @@ from reliagui.report.model import (
     rows_of,
 )
 from reliagui.report.palette import BLUE, GREY, ORANGE
-from reliagui.solvers.weibull_fit import median_ranks
+from reliagui.solvers.statistics.weibull_fit import median_ranks
 from reliagui.studies.base import Measure
 from reliagui.studies.life_data.analysis import LifeResult
 from reliagui.studies.life_data.findings import advises_replacement, age_text, age_unit, findings, replacement

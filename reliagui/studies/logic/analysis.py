@@ -13,11 +13,11 @@ import numpy as np
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import Law, chances_of
+from reliagui.solvers.lifetimes.laws import Law, chances_of
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
-from reliagui.solvers.system import System
+from reliagui.solvers.logic.system import System
 from reliagui.studies.base import Result, Study
 from reliagui.studies.logic.cautions import cautions
 from reliagui.studies.logic.focus import Focus, Importance, Instant, averaged_over

@@ -6,8 +6,8 @@ from reliagui.formatting import listed, plain
 from reliagui.problems import Remedy
 from reliagui.quantities import size_of
 from reliagui.report.model import Note
-from reliagui.solvers.lifetimes import Settled
-from reliagui.solvers.periodic_tests import common_cycle, is_whole_multiple
+from reliagui.solvers.lifetimes.laws import Settled
+from reliagui.solvers.lifetimes.periodic_tests import common_cycle, is_whole_multiple
 from reliagui.studies.logic.upkeep import Basis, Upkeep
 
 _SETTLING_CYCLES = 3

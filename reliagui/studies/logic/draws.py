@@ -11,10 +11,10 @@ import numpy as np
 from reliagui.problems import Location
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.averaging import averaged
-from reliagui.solvers.lifetimes import Law, Repairable, chances_of, exponential
-from reliagui.solvers.periodic_tests import Tested
-from reliagui.solvers.system import System
+from reliagui.solvers.lifetimes.laws import Law, Repairable, chances_of, exponential
+from reliagui.solvers.lifetimes.periodic_tests import Tested
+from reliagui.solvers.logic.system import System
+from reliagui.solvers.quadrature import averaged
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.upkeep import Basis

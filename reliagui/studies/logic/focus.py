@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.averaging import Average
-from reliagui.solvers.lifetimes import chances_of
+from reliagui.solvers.lifetimes.laws import chances_of
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
-from reliagui.solvers.system import System
+from reliagui.solvers.logic.system import System
+from reliagui.solvers.quadrature import Average
 
 _CANCELLATION = 1e-4
 _BATCH_FLOATS = 2**21

@@ -6,8 +6,8 @@ import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import chances_of
-from reliagui.solvers.system import System
+from reliagui.solvers.lifetimes.laws import chances_of
+from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.focus import Instant
 
 

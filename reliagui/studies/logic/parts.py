@@ -11,8 +11,8 @@ from reliagui.inputs import plausible
 from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.problems import Location, Problem, quoted
-from reliagui.solvers.lifetimes import NEVER_FAILS, Fixed, Law, Weibull, exponential
-from reliagui.solvers.periodic_tests import Tested
+from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Fixed, Law, Weibull, exponential
+from reliagui.solvers.lifetimes.periodic_tests import Tested
 
 
 @dataclass(frozen=True, eq=False)

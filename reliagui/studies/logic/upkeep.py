@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from enum import Enum
 
-from reliagui.solvers.lifetimes import Weibull
+from reliagui.solvers.lifetimes.laws import Weibull
 from reliagui.studies.logic.parts import Part, are_alike
 
 

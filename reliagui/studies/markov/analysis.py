@@ -9,9 +9,9 @@ from reliagui.formatting import counted, listed, number
 from reliagui.inputs.plausible import FAILURES
 from reliagui.problems import TooLarge, quoted
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers import transient
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.chain import Chain
+from reliagui.solvers.markov import transient
+from reliagui.solvers.markov.chain import Chain
 from reliagui.studies.base import Result
 from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import Markov

@@ -8,9 +8,9 @@ import numpy as np
 from reliagui.problems import Location, Refusal
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.alike_chains import AlikeChains
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.transient import propagator
+from reliagui.solvers.markov.alike_chains import AlikeChains
+from reliagui.solvers.markov.transient import propagator
 from reliagui.studies.draws import Draws, Judged, Sampler
 from reliagui.studies.markov.analysis import MarkovResult, settled
 from reliagui.studies.markov.expressions import Amount

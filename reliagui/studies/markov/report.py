@@ -30,7 +30,7 @@ from reliagui.report.model import (
     time_axis,
 )
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.transient import DENSE_STATES
+from reliagui.solvers.markov.transient import DENSE_STATES
 from reliagui.studies.base import Measure
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
 from reliagui.studies.markov.diagram import state_diagram

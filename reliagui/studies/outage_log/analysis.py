@@ -7,7 +7,7 @@ import numpy as np
 
 from reliagui.formatting import counted, listed
 from reliagui.progress import checkpoint
-from reliagui.solvers.unit_history import Floats, State
+from reliagui.solvers.statistics.unit_history import Floats, State
 from reliagui.studies.base import Result
 from reliagui.studies.outage_log.checks import Check, Oddity, checks_of
 from reliagui.studies.outage_log.indices import Indices, Tally, indices_of, total_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from reliagui.solvers.unit_history import State
+from reliagui.solvers.statistics.unit_history import State
 from reliagui.studies.outage_log.inputs import OutageLog
 from reliagui.studies.outage_log.unit_record import UnitRecord
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.bounds import count_bounds, mean_time_factors, outage_rate_bounds
+from reliagui.solvers.statistics.confidence_bounds import count_bounds, mean_time_factors, outage_rate_bounds
 
 Bounds = tuple[float, float]
 

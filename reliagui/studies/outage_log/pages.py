@@ -9,7 +9,7 @@ from reliagui.formatting import percent, whole
 from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
 from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
-from reliagui.solvers.unit_history import History, State
+from reliagui.solvers.statistics.unit_history import History, State
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.checks import Oddity
 from reliagui.studies.outage_log.findings import TREND_LIMIT

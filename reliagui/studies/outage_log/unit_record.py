@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from reliagui.inputs.moments import seconds_of
-from reliagui.solvers.unit_history import NO_EVENT, Events, Floats, History, Integers, State, history_of
+from reliagui.solvers.statistics.unit_history import NO_EVENT, Events, Floats, History, Integers, State, history_of
 from reliagui.studies.outage_log.inputs import Event, OutageLog, Unit
 
 SECONDS_PER_HOUR = 3600

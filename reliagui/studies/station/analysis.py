@@ -12,9 +12,9 @@ import numpy as np
 from reliagui.formatting import plain, whole
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.adequacy.capacity_table import CapacityTable
+from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import CapacityTable
-from reliagui.solvers.exposure import is_within
 from reliagui.studies.station import credit, planning
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.limits import rounding_problem

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.progress import checkpoint, step
+from reliagui.solvers.adequacy.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
+from reliagui.solvers.adequacy.exposure import Exposure, Period
+from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_MS
+from reliagui.solvers.adequacy.plant import Method, Plant
 from reliagui.solvers.arrays import Flags, Integers
-from reliagui.solvers.exposure import Exposure, Period
-from reliagui.solvers.overhauls.calendar import HOUR_MS, WEEK_MS
-from reliagui.solvers.plant import Method, Plant
-from reliagui.solvers.taking_out import MANY_UNITS, Curve, TakenOut, Unit
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Year, in_ms

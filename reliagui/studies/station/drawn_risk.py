@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.capacity_table import in_megawatts
+from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.solvers.capacity import in_megawatts
-from reliagui.solvers.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.risk import Risk, scaled
 from reliagui.studies.station.year import Year

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.fleet import Event
+from reliagui.solvers.adequacy.plant import Plant
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.elimination import steady_states
-from reliagui.solvers.fleet import Event
-from reliagui.solvers.plant import Plant
+from reliagui.solvers.markov.gth import steady_states
 from reliagui.studies.draws import Draws
 from reliagui.studies.station.inputs import Station
 

@@ -10,11 +10,11 @@ import numpy as np
 from reliagui.problems import Location
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.gantt import WEEKLY_RISK
+from reliagui.solvers.adequacy.capacity_table import in_megawatts
+from reliagui.solvers.adequacy.exposure import is_within
+from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
+from reliagui.solvers.adequacy.plant import Plant
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import in_megawatts
-from reliagui.solvers.exposure import is_within
-from reliagui.solvers.overhauls.calendar import WEEKS
-from reliagui.solvers.plant import Plant
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.drawn_risk import DrawnRisk, LaidLoad

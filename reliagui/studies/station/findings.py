@@ -7,7 +7,7 @@ from reliagui.formatting import as_given, counted, duration, how_often, listed, 
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
-from reliagui.solvers.exposure import is_within
+from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.outliers import spikes_in
 from reliagui.studies.station.ranking import Ranking

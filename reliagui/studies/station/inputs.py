@@ -12,10 +12,10 @@ from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
 from reliagui.report.model import Table
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.capacity import common_step
-from reliagui.solvers.fleet import Fleet
-from reliagui.solvers.plant import Plant
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.capacity_table import common_step
+from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.plant import Plant
 from reliagui.studies.base import Study
 from reliagui.studies.station.limits import size_problems
 from reliagui.studies.station.load import Clock, LoadSeries

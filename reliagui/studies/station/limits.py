@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from reliagui.formatting import plain, whole
 from reliagui.problems import Problem, Remedy
-from reliagui.solvers.plant import MOST_STATES
+from reliagui.solvers.adequacy.plant import MOST_STATES
 
 if TYPE_CHECKING:
     from reliagui.studies.station.inputs import Station

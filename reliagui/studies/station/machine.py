@@ -8,8 +8,8 @@ from typing import Annotated
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.overhauls.calendar import ANY_WEEK, weeks_inside
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, weeks_inside
 from reliagui.studies.station.overhaul_fields import Weeks, Window
 from reliagui.studies.station.year import in_ms
 

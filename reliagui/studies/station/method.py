@@ -2,7 +2,7 @@
 
 from reliagui.formatting import counted, number, percent, whole
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.plant import Method
+from reliagui.solvers.adequacy.plant import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.load import LoadSeries
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from reliagui.formatting import counted, listed, whole
 from reliagui.problems import Problem, Remedy, quoted
-from reliagui.solvers.overhauls.calendar import HOUR_MS, most_at_once
+from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, most_at_once
 from reliagui.studies.station.overhaul_fields import pins_as_typed
 from reliagui.studies.station.year import in_ms, year_hours
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from reliagui.inputs.fields import Value
 from reliagui.problems import Refusal, quoted
-from reliagui.solvers.overhauls.calendar import WEEKS
+from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
 
 PLANNED = "auto"
 """Holds the place of a machine whose week is planned, before one whose week is given."""

@@ -9,10 +9,10 @@ from reliagui.formatting import whole
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
 from reliagui.problems import Problem, Refusal, Remedy, quoted
-from reliagui.solvers.capacity import CapacityTable
-from reliagui.solvers.overhauls import packing
-from reliagui.solvers.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
-from reliagui.solvers.overhauls.planner import DoesNotFit, Planner, YearLoad
+from reliagui.solvers.adequacy.capacity_table import CapacityTable
+from reliagui.solvers.adequacy.overhauls import packing
+from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
+from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner, YearLoad
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk

@@ -13,12 +13,19 @@ from reliagui.formatting import whole
 from reliagui.problems import Refusal, TooLarge
 from reliagui.progress import checkpoint, step
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers import transient
+from reliagui.solvers.adequacy.capacity_table import (
+    DERATED,
+    FAILED,
+    CapacityTable,
+    TooManyLevels,
+    common_step,
+    in_megawatts,
+)
+from reliagui.solvers.adequacy.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
+from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.plant import MOST_EFFORT, Method
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import DERATED, FAILED, CapacityTable, TooManyLevels, common_step, in_megawatts
-from reliagui.solvers.fleet import Fleet
-from reliagui.solvers.plant import MOST_EFFORT, Method
-from reliagui.solvers.taking_out import MANY_UNITS, Curve, TakenOut, Unit
+from reliagui.solvers.markov import transient
 from reliagui.studies.base import Result
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.limits import rounding_problem

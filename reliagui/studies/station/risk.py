@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.capacity_table import CapacityTable
+from reliagui.solvers.adequacy.exposure import Exposure, Period
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import CapacityTable
-from reliagui.solvers.exposure import Exposure, Period
 from reliagui.studies.station.load import LoadSeries
 
 Scalings = Sequence[tuple[float, float]]

@@ -22,8 +22,8 @@ from reliagui.report.chain_pages import (
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
-from reliagui.solvers.fleet import Move
-from reliagui.solvers.plant import MOST_STATES
+from reliagui.solvers.adequacy.fleet import Move
+from reliagui.solvers.adequacy.plant import MOST_STATES
 from reliagui.studies.station.analysis import StationResult
 
 DIAGRAM_STATES = 32

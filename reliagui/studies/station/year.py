@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_MS, WEEKS, changes
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.overhauls.calendar import HOUR_MS, WEEK_MS, WEEKS, changes
 from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries
 
 

@@ -9,7 +9,7 @@ from reliagui.formatting import number
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
 from reliagui.report.model import Block, Cell, Column, Page, Role, Style, Table
-from reliagui.solvers.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
+from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.overhaul_checks import crowding
 from reliagui.studies.station.overhaul_fields import pins_as_typed

@@ -5,12 +5,12 @@ from functools import cached_property
 from types import MappingProxyType
 
 from reliagui.problems import Problem, TooLarge
-from reliagui.solvers.common_cause import split_hazard
-from reliagui.solvers.lifetimes import Law, Settled, Weibull
+from reliagui.solvers.lifetimes.common_cause import split_hazard
+from reliagui.solvers.lifetimes.laws import Law, Settled, Weibull
+from reliagui.solvers.lifetimes.standby import standby
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
-from reliagui.solvers.standby import standby
-from reliagui.solvers.system import System
+from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
 from reliagui.studies.logic.focus import Focus
 from reliagui.studies.logic.long_run import LongRun

@@ -13,9 +13,9 @@ from reliagui.problems import Location
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.averaging import averaged
-from reliagui.solvers.lifetimes import Settled, chances_of, exponential
-from reliagui.solvers.system import System
+from reliagui.solvers.lifetimes.laws import Settled, chances_of, exponential
+from reliagui.solvers.logic.system import System
+from reliagui.solvers.quadrature import averaged
 from reliagui.studies.draws import VERDICT, Draws
 from reliagui.studies.logic.draws import LogicSampler
 from reliagui.studies.teleprotection.analysis import LinkResult

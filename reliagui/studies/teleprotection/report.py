@@ -25,7 +25,7 @@ from reliagui.report.model import (
 )
 from reliagui.report.parts import Part
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.hazard import hazard_of
+from reliagui.solvers.lifetimes.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.search import crossing, refined_minimum
+from reliagui.solvers.optimize.scalar_search import crossing, refined_minimum
 from reliagui.studies.base import Result
 from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
 from reliagui.studies.test_interval.model import UNAVAILABILITY, Model, Outcome

@@ -16,7 +16,7 @@ from reliagui.problems import Location
 from reliagui.progress import checkpoint
 from reliagui.report.model import Note, Style
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.search import lowest_of_each
+from reliagui.solvers.optimize.scalar_search import lowest_of_each
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import Draws, Judged, Sampler, in_draws
 from reliagui.studies.test_interval.analysis import FLAT, Indices, IntervalResult

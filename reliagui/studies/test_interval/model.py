@@ -11,8 +11,8 @@ import numpy as np
 
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.elimination import steady_states
-from reliagui.solvers.transient import propagator
+from reliagui.solvers.markov.gth import steady_states
+from reliagui.solvers.markov.transient import propagator
 from reliagui.studies.test_interval.inputs import IntervalStudy
 
 AVAILABILITY, DEPENDABILITY, UNAVAILABILITY, ABNORMAL, UNWANTED = range(5)

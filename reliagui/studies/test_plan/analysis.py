@@ -11,8 +11,8 @@ import numpy as np
 
 from reliagui.formatting import number
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.solvers.allocation import Allocation
 from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.optimize.knapsack import Allocation
 from reliagui.studies.base import Result
 from reliagui.studies.test_plan.due import Schedule
 from reliagui.studies.test_plan.faults import FaultModel

@@ -18,7 +18,7 @@ import numpy as np
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Integers
-from reliagui.solvers.levelling import levelled
+from reliagui.solvers.optimize.levelling import levelled
 from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL
 from reliagui.studies.test_plan.inputs import Line, PlanStudy
 

@@ -10,7 +10,7 @@ from reliagui.inputs.schema import validated
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.transient import propagator
+from reliagui.solvers.markov.transient import propagator
 from reliagui.studies.test_interval.inputs import MY_LINE, IntervalStudy, Protection
 from reliagui.studies.test_interval.model import BADLY_CLEARED, Model, on_calendar
 from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, FleetCommonCause, Line, PlanStudy, Relay

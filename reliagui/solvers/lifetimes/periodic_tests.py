@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import NEVER_FAILS, Jumps, Law, exponential
+from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Jumps, Law, exponential
 
 # A time this close to a test, relative to its own size, is that test's time.
 _SAME_TIME = 1e-12

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.progress import checkpoint, step
+from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
+from reliagui.solvers.adequacy.overhauls import packing
+from reliagui.solvers.adequacy.overhauls.calendar import DAY_MS, WEEK_STARTS, Job, changes, most_at_once
+from reliagui.solvers.adequacy.overhauls.costs import Cost, Demand, ExactEnergy, SmoothedEnergy, Spent, Unevenness
+from reliagui.solvers.adequacy.overhauls.search import ACTIVITY, Search
+from reliagui.solvers.adequacy.plant import Method, Plant
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.capacity import CapacityTable, Levels
-from reliagui.solvers.overhauls import packing
-from reliagui.solvers.overhauls.calendar import DAY_MS, WEEK_STARTS, Job, changes, most_at_once
-from reliagui.solvers.overhauls.costs import Cost, Demand, ExactEnergy, SmoothedEnergy, Spent, Unevenness
-from reliagui.solvers.overhauls.search import ACTIVITY, Search
-from reliagui.solvers.plant import Method, Plant
 
 _MOST_SLOTS = 600
 _EXACT_EFFORT, _COUPLED_EXACT_EFFORT = 2e8, 3e9

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from reliagui.solvers.adequacy.fleet import Fleet
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.solvers.fleet import Fleet
-from reliagui.solvers.layered import LayeredChain, NotConverged
+from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
 Batch = tuple[Integers, Integers, Floats]
 _PRECISION = 1e-12

@@ -12,8 +12,8 @@ import numpy as np
 
 from reliagui.progress import checkpoint, uninterruptible
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.chain import Chain
-from reliagui.solvers.layered import NotConverged
+from reliagui.solvers.markov.chain import Chain
+from reliagui.solvers.markov.iterative import NotConverged
 
 _ACCEPTABLE = 1e-9
 _ATTEMPTS = 4

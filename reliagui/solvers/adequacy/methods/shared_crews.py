@@ -15,9 +15,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.capacity_table import FAILED, Levels, machine_values
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.capacity import FAILED, Levels, machine_values
 
 
 @dataclass(frozen=True, eq=False)

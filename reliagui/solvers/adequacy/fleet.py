@@ -15,11 +15,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reliagui.solvers import narrow, priority_crews
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.methods import priority_crews
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.chain import Chain
-from reliagui.solvers.layered import LayeredChain, NotConverged
+from reliagui.solvers.markov import sparse_lu
+from reliagui.solvers.markov.chain import Chain
+from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
 Event = Literal["failure", "repair", "derating", "restoring", "common cause"]
 _ELIMINATE_UP_TO = 300
@@ -209,7 +210,7 @@ class Fleet:
     def _factored(self) -> Floats:
         columns = zip(*(move[:3] for move in self.moves() if move.event != "common cause"), strict=True)
         own_moves = Chain.of(self.size, *(np.concatenate(column) for column in columns))
-        return narrow.steady_state(own_moves, self.common_cause, int(self._product_form().argmax()))
+        return sparse_lu.steady_state(own_moves, self.common_cause, int(self._product_form().argmax()))
 
     @property
     def _iteration_pays(self) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import Law
+from reliagui.solvers.lifetimes.laws import Law
 
 # In mean lives of the slowest member: when r is below every float, and when the hazard rate has stopped changing.
 _ALL_LOST = 2000

@@ -14,10 +14,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.capacity_table import Levels, machine_values
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.capacity import Levels, machine_values
-from reliagui.solvers.transient import propagator
+from reliagui.solvers.markov.transient import propagator
 
 _BLOCK_CELLS = 2**15
 

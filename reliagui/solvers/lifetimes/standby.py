@@ -18,8 +18,8 @@ from numpy.polynomial import chebyshev
 from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.exponential_standby import ExponentialStandby
-from reliagui.solvers.lifetimes import Law, Weibull
+from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
+from reliagui.solvers.lifetimes.laws import Law, Weibull
 
 _TOLERANCE = 1e-11
 _NEGLIGIBLE = 1e-302

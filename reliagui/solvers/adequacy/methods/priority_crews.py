@@ -23,9 +23,9 @@ from functools import reduce
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.layered import NotConverged
+from reliagui.solvers.markov.iterative import NotConverged
 
 Conditions = tuple[Integers, Integers]
 """How many of a bank are failed, and how many derated, in each of its own states."""

@@ -10,10 +10,10 @@ import numpy as np
 from reliagui.formatting import whole
 from reliagui.problems import Refusal, TooLarge
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.averaging import Average, averaged
-from reliagui.solvers.lifetimes import Law, chances_of
+from reliagui.solvers.lifetimes.laws import Law, chances_of
 from reliagui.solvers.logic.birnbaum import birnbaum_pass
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
+from reliagui.solvers.quadrature import Average, averaged
 
 MOST_TESTS = 200_000
 _BATCH_FLOATS = 2**21

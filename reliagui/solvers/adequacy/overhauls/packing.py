@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from reliagui.progress import uninterruptible
+from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
 
 _NODES = 300
 

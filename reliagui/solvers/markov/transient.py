@@ -15,7 +15,7 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.chain import Chain
+from reliagui.solvers.markov.chain import Chain
 
 DENSE_STATES = 1000
 _SPARSE_WORK = 1e10

@@ -16,11 +16,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from reliagui.progress import checkpoint
-from reliagui.solvers import fewer, shared_crews, since_strike
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.capacity_table import Levels, check_level_count, machine_values, whole_steps
+from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.methods import common_cause, reduced_fleet, shared_crews
 from reliagui.solvers.arrays import Integers
-from reliagui.solvers.bank import Bank
-from reliagui.solvers.capacity import Levels, check_level_count, machine_values, whole_steps
-from reliagui.solvers.fleet import Fleet
 
 MOST_STATES = 2**22
 MOST_CELLS = 2**24
@@ -80,7 +80,7 @@ class Plant:
             cells = shared_crews.cells_needed(fleet.banks, self.steps)
             shortcut = Choice(Method.SHARED_CREWS, machines * (1e4 * machines + 4 * min(cells, 2**62)))
         else:
-            cells = len(since_strike.quadrature(fleet.banks, fleet.common_cause)[0]) * (self.installed + 1)
+            cells = len(common_cause.quadrature(fleet.banks, fleet.common_cause)[0]) * (self.installed + 1)
             shortcut = Choice(Method.COMMON_CAUSE, machines * (1e5 + 6 * min(cells, 2**62)))
         return shortcut if cells <= MOST_CELLS and shortcut.effort <= min(chain.effort, MOST_EFFORT) else chain
 
@@ -188,7 +188,7 @@ class Plant:
         if fleet.crews:
             self._empty[flows] = shared_crews.SharedCrewSum.empty(fleet.banks, self.steps, fleet.crews, flows)
         elif fleet.common_cause:
-            self._empty[flows] = since_strike.CommonCauseSum.empty(fleet.banks, self.steps, fleet.common_cause, flows)
+            self._empty[flows] = common_cause.CommonCauseSum.empty(fleet.banks, self.steps, fleet.common_cause, flows)
         else:
             check_level_count(fleet.banks, self.steps, self.most_levels)
             nothing = Levels(whole_steps([0], self.installed), np.eye(3 if flows else 1, 1))
@@ -198,7 +198,7 @@ class Plant:
     def _chain_levels(self, counts: Integers, flows: bool, negligible: float) -> Levels:
         plant = self.with_only(counts)
         if negligible and plant is not self:
-            chances = fewer.probabilities(plant.fleet, self.fleet, counts, negligible)
+            chances = reduced_fleet.probabilities(plant.fleet, self.fleet, counts, negligible)
         else:
             chances = plant.fleet.probabilities
         return Levels.of_states(plant.state_steps, chances, plant.fleet.transitions() if flows else None)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.capacity import CapacityTable
 
 _ROUNDING = 1e-12
 _ROUGH_STEPS = 15

@@ -4,10 +4,10 @@ import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.exponential_standby import ExponentialStandby
-from reliagui.solvers.lifetimes import Ageing, Law
-from reliagui.solvers.standby import Standby
-from reliagui.solvers.system import System
+from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
+from reliagui.solvers.lifetimes.laws import Ageing, Law
+from reliagui.solvers.lifetimes.standby import Standby
+from reliagui.solvers.logic.system import System
 
 _SMALLEST = 1e-250
 _GRID = np.linspace(0, 1, 513)

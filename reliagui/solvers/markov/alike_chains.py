@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.solvers.arrays import Flags, Floats
-from reliagui.solvers.chain import Chain
-from reliagui.solvers.elimination import steady_states
+from reliagui.solvers.markov.chain import Chain
+from reliagui.solvers.markov.gth import steady_states
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.solvers.elimination import steady_state
+from reliagui.solvers.markov.gth import steady_state
 
 
 @dataclass(frozen=True, eq=False)

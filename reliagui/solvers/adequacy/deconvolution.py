@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliagui.solvers.adequacy.exposure import Period
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.exposure import Period
 
 MANY_UNITS = 40
 """With fewer distinct ones, solving again is as quick."""

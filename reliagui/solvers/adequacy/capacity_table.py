@@ -16,8 +16,8 @@ import numpy as np
 from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.bank import Bank
 
 MOST_LEVELS = 2**22
 RUNNING, DERATED, FAILED = range(3)

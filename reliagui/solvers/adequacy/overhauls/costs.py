@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from reliagui.solvers.adequacy.plant import Plant
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.plant import Plant
 
 State = NDArray[Any]
 _FREQUENCIES = 384

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliagui.progress import checkpoint
+from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
+from reliagui.solvers.adequacy.overhauls.costs import Cost, Spent, State
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
-from reliagui.solvers.overhauls.costs import Cost, Spent, State
 
 ACTIVITY = "Planning the overhauls"
 _TIE = 1e-9

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes import LARGEST_LOG, NEVER_FAILS, Ageing, Fixed, Jumps, Law, Weibull
+from reliagui.solvers.lifetimes.laws import LARGEST_LOG, NEVER_FAILS, Ageing, Fixed, Jumps, Law, Weibull
 
 _LOG_TIMES = np.linspace(-100, 100, 20_001)
 

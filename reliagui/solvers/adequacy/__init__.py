@@ -1,0 +1,1 @@
+"""Generation adequacy: the capacity that a station has available, set against its load."""

@@ -1,0 +1,1 @@
+"""Continuous-time Markov chains: their steady state, and their state probabilities over time."""

@@ -1,0 +1,1 @@
+"""Searches for a minimum or for the best allocation of a budget."""

@@ -1,0 +1,1 @@
+"""Estimates and confidence bounds from recorded failures."""
