@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent
-from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from reliagui.formatting import listed, whole
 from reliagui.gui.document.document import Document
@@ -88,7 +88,7 @@ class LinkPicker(QFrame):
         if event.key() == Qt.Key.Key_Escape:
             self.close()
         elif not self._steer(event):
-            self.search.event(event)
+            self.search.keyPressEvent(event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         return isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._steer(event)
@@ -101,13 +101,15 @@ class LinkPicker(QFrame):
     def _steer(self, event: QKeyEvent) -> bool:
         if event.key() in _MOVING_KEYS:
             self._present = None
-            QApplication.sendEvent(self.tree, QKeyEvent(event.type(), event.key(), event.modifiers()))
+            # Called, and not sent: Qt passes a sent key that the list cannot use up to this frame again, without end.
+            self.tree.keyPressEvent(event)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
             # A quick typist may be ahead of the list.
             self._is_awaited = self._is_looking and bool(self.search.text().strip())
             self._choose(self.tree.currentItem())
         else:
             return False
+        event.accept()  # Otherwise a key that the list has ignored would go on from the search box to this frame.
         return True
 
     def _look(self, project: Project, sources: list[CaseId]) -> Iterator[Callable[[], None]]:
