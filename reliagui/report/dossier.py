@@ -14,6 +14,7 @@ from reliagui.progress import checkpoint
 from reliagui.report.case_charts import figure_by_case
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import (
+    ALL_PICTURES,
     Block,
     Cell,
     Chart,
@@ -22,6 +23,7 @@ from reliagui.report.model import (
     KeyFigure,
     Note,
     Page,
+    PictureKinds,
     Report,
     Role,
     Style,
@@ -67,13 +69,13 @@ def section_of(page: Page) -> Section:
     return sections.get(page.role, Section.RESULTS)
 
 
-def printable(page: Page) -> list[Block]:
+def printable(page: Page, without: PictureKinds = ()) -> list[Block]:
     checkpoint(f"Writing {page.title}")
-    return [block for block in page.blocks() if not (isinstance(block, Note) and block.window_only)]
+    return [block for block in page.blocks(without) if not (isinstance(block, Note) and block.window_only)]
 
 
 class Chapter:
-    """One case. Each of its pages is built at most once, and only if the document needs it."""
+    """One case. A page or a picture is built only if the document needs it, and is then kept."""
 
     def __init__(self, report: Report) -> None:
         self.report = report
@@ -81,7 +83,7 @@ class Chapter:
         self.method = [text for text in report.method if not text.startswith((LEFT_OUT, NOTES))]
         self.left_out, self.notes = self._said_after(LEFT_OUT), self._said_after(NOTES)
         self.left_out = self.left_out[:1].upper() + self.left_out[1:]
-        self._blocks: dict[int, list[Block]] = {}
+        self._blocks: dict[tuple[int, PictureKinds], list[Block]] = {}
 
     def _said_after(self, opening: str) -> str:
         return " ".join(text.removeprefix(opening) for text in self.report.method if text.startswith(opening))
@@ -99,10 +101,12 @@ class Chapter:
     def inputs(self) -> Sequence[Table]:
         return self.report.inputs()
 
-    def blocks(self, page: Page) -> list[Block]:
-        if id(page) not in self._blocks:
-            self._blocks[id(page)] = printable(page)
-        return self._blocks[id(page)]
+    def blocks(self, page: Page, without: PictureKinds = ()) -> list[Block]:
+        if (id(page), ()) in self._blocks:
+            return [block for block in self._blocks[id(page), ()] if not isinstance(block, without)]
+        if (id(page), without) not in self._blocks:
+            self._blocks[id(page), without] = printable(page, without)
+        return self._blocks[id(page), without]
 
     def pages_in(self, section: Section) -> list[Page]:
         return [page for page in self.report.pages if section_of(page) is section]
@@ -121,7 +125,7 @@ class Chapter:
     def key_tables(self) -> list[Table]:
         """The results that a summary has: the first table of each key page."""
         pages = (page for page in self.report.pages if Role.KEY in page.role)
-        firsts = (next((b for b in self.blocks(page) if isinstance(b, Table)), None) for page in pages)
+        firsts = (next((b for b in self.blocks(page, ALL_PICTURES) if isinstance(b, Table)), None) for page in pages)
         return [table for table in firsts if table and table.rows]
 
     @cached_property

@@ -321,7 +321,23 @@ class Chart:
     baseline: float = 0.0
 
 
-Block = Note | Table | Chart | Diagram | Gantt | Problem
+Picture = Chart | Diagram | Gantt
+Block = Note | Table | Picture | Problem
+PictureKinds = tuple[type[Picture], ...]
+ALL_PICTURES: PictureKinds = (Chart, Diagram, Gantt)
+
+
+@dataclass(frozen=True)
+class Deferred:
+    """Stands on a page for a picture that takes work of its own. Only an output that shows its kind builds it."""
+
+    kind: type[Picture]
+    build: Callable[[], Sequence[Block]]
+
+
+def deferred(kind: type[Picture], build: Callable[[], Sequence[Block]]) -> Callable[[], list[Deferred]]:
+    """Return the builder of a page that holds nothing but pictures of this kind."""
+    return lambda: [Deferred(kind, build)]
 
 
 class Role(Flag):
@@ -347,7 +363,7 @@ class Page:
 
     group: str
     title: str
-    build: Callable[[], Sequence[Block]]
+    build: Callable[[], Sequence[Block | Deferred]]
     overlay: bool = False
     """Whether its first curve can be laid over the same curve of another case."""
     draws: Callable[[], Iterator[None]] | None = None
@@ -355,13 +371,26 @@ class Page:
     role: Role = Role.DETAIL
     sheet_name: str = ""
     """What its chart's sheet is called after, if not the title. Scripts find sheets by name, so that never changes."""
+    unbanded: Page | None = None
+    """The same page without `draws`, if they only add bands to its charts."""
 
-    def blocks(self) -> Sequence[Block]:
-        """A page that is past a limit says so, and leaves the rest of the report standing."""
+    def blocks(self, without: PictureKinds = ()) -> Sequence[Block]:
+        """Return what the page shows, without computing the kinds of picture that the output leaves out.
+
+        A page that is past a limit says so, and leaves the rest of the report standing.
+        """
+        if self.unbanded and Chart in without:
+            return self.unbanded.blocks(without)
+        blocks: list[Block] = []
         try:
-            return self.build()
+            for block in self.build():
+                if not isinstance(block, Deferred):
+                    blocks.append(block)
+                elif block.kind not in without:
+                    blocks += block.build()
         except Refusal as refusal:
             return refusal.problems
+        return [block for block in blocks if not isinstance(block, without)]
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from reliagui.report.dossier import (
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import insert_gantt
 from reliagui.report.input_marks import CLOSING, OPENING, TABLE
-from reliagui.report.model import Chart, Note, Style, Table
+from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table
 from reliagui.report.palette import BLUE, LIGHT
 from reliagui.report.sheet_charts import spans_table
 from reliagui.report.workbook import KEPT_WHEN_CUT, SHEET_ROWS, Writer
@@ -151,7 +151,7 @@ class SummaryWriter(Writer):
             for table in (table for table in chapter.summary_tables if not table.stands_for):
                 self._table(prefix, table).fit_to_pages(1, 0)
         tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
-        blocks += [block for page in tools for block in chapter.blocks(page) if isinstance(block, Table)]
+        blocks += [block for page in tools for block in chapter.blocks(page, ALL_PICTURES) if isinstance(block, Table)]
         why = chapter.why[1] if chapter.why else None
         if isinstance(why, Chart) and why.series[0].look == "spans":
             blocks.append(spans_table(why))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from reliagui.formatting import whole
 from reliagui.problems import Problem
-from reliagui.report.model import Note, Report, Style, Table
+from reliagui.report.model import ALL_PICTURES, Note, Report, Style, Table
 
 _WIDTH = 100
 _MOST_COLUMNS = 12
@@ -27,7 +27,7 @@ def _lines(report: Report, most_rows: int) -> Iterator[str]:
     for table in report.sources:
         yield from _table(table, len(table.rows))
     for page in report.pages:
-        for block in page.blocks():
+        for block in page.blocks(without=ALL_PICTURES):
             if isinstance(block, Table):
                 yield from _table(block, most_rows)
             elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):

@@ -13,6 +13,7 @@ from xlsxwriter.exceptions import FileCreateError
 from reliagui.formatting import whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
+from reliagui.report.diagram import Diagram
 from reliagui.report.dossier import NOTES, Contents, Dossier, Section, section_of
 from reliagui.report.gantt import Gantt
 from reliagui.report.gantt_sheet import write_gantt
@@ -232,7 +233,7 @@ class FullWriter(Writer):
         self._say("Sheets and notes", self._heading)
         for page in (page for page in report.pages if section_of(page) in contents):
             checkpoint(f"Writing {page.title}")
-            for block in page.blocks():
+            for block in page.blocks(without=(Diagram,)):
                 if isinstance(block, Table):
                     self._link(block.title, self._table(prefix, block))
                 elif isinstance(block, Chart) and block.series[0].look == "spans":

@@ -351,9 +351,8 @@ class _Layout:
     def _section(self, paper: Paper, title: str, chapter: Chapter, section: Section, drawn: list[Block]) -> None:
         paper.heading(title, SECTION)
         for page in chapter.pages_in(section) if section in self._contents else ():
-            blocks = [block for block in chapter.blocks(page) if not any(block is other for other in drawn)]
-            if Role.MIRROR in page.role:
-                blocks = [block for block in blocks if not isinstance(block, Chart)]
+            own = chapter.blocks(page, without=(Chart,) if Role.MIRROR in page.role else ())
+            blocks = [block for block in own if not any(block is other for other in drawn)]
             if blocks and not any(isinstance(block, Table | Chart | Gantt | Diagram) for block in blocks):
                 paper.heading(page.title)
             for block in blocks:

@@ -19,8 +19,9 @@ from reliagui.report.chain_pages import (
     matrix_table,
     too_many_states,
 )
+from reliagui.report.diagram import Diagram
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
-from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
+from reliagui.report.model import Block, Cell, Column, Deferred, Note, OnDemand, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
 from reliagui.solvers.adequacy.fleet import Move
 from reliagui.solvers.adequacy.plant import MOST_STATES
@@ -165,9 +166,12 @@ class StateSpace:
     def _codes(self) -> Sequence[str]:
         return [self.code(number) for number in range(self.size)]
 
-    def diagram_blocks(self) -> list[Block]:
+    def diagram_blocks(self) -> Sequence[Block | Deferred]:
         if self.size > DIAGRAM_STATES:
             return too_many_states("The state diagram", DIAGRAM_STATES, self.size)
+        return [Deferred(Diagram, self._diagram)]
+
+    def _diagram(self) -> list[Block]:
         loads, codes = self.result.loads, self._codes
         peak = 0 if loads is None else float(np.max(loads))
         nodes = []
