@@ -1,12 +1,17 @@
 """Numbers as people read them: small ones keep their own digits, near-certain ones the digits that matter."""
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cached_property
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"
 LARGEST_WRITTEN_OUT = 1e9
+_USUAL_DIGITS, _ALL_DIGITS = 4, 17
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
 _LONG_WHOLE_PART = re.compile(r"(?<![\w.,])(?<![eE][-+])[1-9]\d{3,20}(?![\d,])")
 _marks: dict[int, str] = {}
@@ -70,9 +75,11 @@ def number(value: float | None, digits: int = 4) -> str:
         return NO_VALUE
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
+    if isinstance(value, Precise):
+        digits, value = max(digits, value.digits), value.printed
     if value == 0:
         return "0"
-    if not is_written_out(value):
+    if not is_written_out(value) and abs(_rounded(value, digits)) != 1e-3:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return local(f"{_trimmed(mantissa)}e{int(exponent)}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
@@ -92,12 +99,98 @@ def as_given(value: float, *beside: float) -> str:
 
     A worked-out one, such as the median of a range, has four, or as many as tell it from the values `beside` it.
     """
-    if math.isclose(value, float(f"{value:.7g}"), rel_tol=1e-12):
-        return number(value, 7)
-    gaps = [abs(value - other) for other in beside if not math.isclose(value, other, rel_tol=1e-11)]
+    return number(_given(value, beside))
+
+
+def _given(value: float, beside: Sequence[float]) -> Precise:
+    if math.isclose(value, _rounded(value, 7), rel_tol=1e-12):
+        return Precise(_rounded(value, 7), 7)
+    gaps = [abs(value - other) for other in beside if not math.isclose(value, other, rel_tol=1e-12)]
     leeway = min(gaps, default=math.inf) / 2
-    enough = (digits for digits in range(4, 12) if abs(float(plain(value, digits)) - value) < leeway)
-    return number(value, next(enough, 12))
+    digits = max(_USUAL_DIGITS, _digits_to_keep(value, lambda rounded: abs(rounded - value) < leeway))
+    return Precise(_rounded(value, digits), digits)
+
+
+def _digits_to_keep(value: float, is_true: Callable[[float], bool]) -> int:
+    """The one rule of rounding: the fewest digits from which on the rounded value still says what is true."""
+    return next((digits + 1 for digits in range(_ALL_DIGITS - 1, 0, -1) if not is_true(_rounded(value, digits))), 1)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+class Precise(float):
+    """A number that `number`, `probability`, `percent`, tables and workbooks show with at least `digits` digits."""
+
+    digits: int
+
+    def __new__(cls, value: float, digits: int = 1) -> Precise:
+        made = super().__new__(cls, value)
+        made.digits = digits
+        return made
+
+    @property
+    def printed(self) -> float:
+        """The value that is rounded for print."""
+        return float(self)
+
+
+class AgainstTarget(Precise):
+    """A figure that is never printed on the wrong side of its target, nor equal to a target that it misses.
+
+    Print the target as `number(figure.target)`, or likewise as a probability or a percentage.
+    """
+
+    limit: float
+    is_minimum: bool
+    is_met: bool
+
+    def __new__(
+        cls, value: float, limit: float = 0.0, is_met: bool | None = None, is_minimum: bool = False
+    ) -> AgainstTarget:
+        """`is_met` is the verdict, which may forgive a rounding error. The limit is a maximum unless `is_minimum`."""
+        made = float.__new__(cls, value)
+        made.limit, made.is_minimum = limit, is_minimum
+        made.is_met = made._meets(value, limit) if is_met is None else is_met
+        return made
+
+    def likewise(self, value: float) -> AgainstTarget:
+        """Another value against the same target, such as the end of a band."""
+        return AgainstTarget(value, self.limit, is_minimum=self.is_minimum)
+
+    @cached_property
+    def target(self) -> Precise:
+        if self.limit == _rounded(self.limit, 12):
+            return Precise(self.limit, 12)
+        return _given(self.limit, [float(self), 1.0] if self.is_minimum else [float(self)])
+
+    @cached_property
+    def printed(self) -> float:
+        if self._agrees(self):
+            return float(self)
+        # The figure and the target differ only by a rounding error, so the verdict decides.
+        if self.is_met:
+            return float(self.target)
+        return self.target * (1 - 1e-15) if self.is_minimum else self.target * (1 + 1e-14)
+
+    @cached_property
+    def digits(self) -> int:  # type: ignore[override]
+        limits = [self.target, *([self.limit] if self.printed == self else [])]
+        return _digits_to_keep(
+            self.printed, lambda rounded: all(self._meets(rounded, limit) == self.is_met for limit in limits)
+        )
+
+    def _agrees(self, value: float) -> bool:
+        return self._meets(value, self.target) == self.is_met
+
+    def _meets(self, value: float, limit: float) -> bool:
+        return value >= limit if self.is_minimum else value <= limit
+
+
+def needs_more_digits(value: object, digits: int) -> bool:
+    """Whether a format of so many digits could misrepresent the value."""
+    return isinstance(value, Precise) and math.isfinite(value) and (value.digits > digits or value.printed != value)
 
 
 def plain(value: float, digits: int = 12) -> str:
@@ -109,6 +202,8 @@ def plain(value: float, digits: int = 12) -> str:
 def probability(value: float | None, digits: int = 4) -> str:
     if value is None or not (decimals := decimals_near_one(value)):
         return number(value, digits)
+    if isinstance(value, Precise):
+        decimals, value = max(decimals, value.digits), value.printed
     if decimals <= 6:
         return local(f"{value:.{decimals}f}".rstrip("0"))
     fraction = f"{value:.{decimals}f}"[2:].rstrip("0")
@@ -118,7 +213,12 @@ def probability(value: float | None, digits: int = 4) -> str:
 def percent(value: float | None) -> str:
     if value is None or math.isnan(value):
         return NO_VALUE
-    if decimals := decimals_near_one(value, as_percent=True):
+    decimals = decimals_near_one(value, as_percent=True)
+    if isinstance(value, Precise) and needs_more_digits(value, _USUAL_DIGITS):
+        digits = max(value.digits, _USUAL_DIGITS, decimals + 2)
+        # A float times 100 could differ in the last of so many digits.
+        return local(f"{_trimmed(format(Decimal(plain(value.printed, digits)).scaleb(2), 'f'))} %")
+    if decimals:
         return local(f"{_trimmed(f'{100 * value:.{decimals}f}')} %")
     return f"{number(100 * value)} %"
 

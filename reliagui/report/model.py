@@ -82,11 +82,18 @@ class Style(Enum):
         chosen = format_for(numbers, digits, 7 if self is Style.PRECISE else digits, certain)
 
         def show(cell: Cell) -> str:
-            number = _as_float(cell)
+            number = None if _is_near_target(cell, digits, certain) else _as_float(cell)
             text = None if number is None else chosen.show(scale * number)
             return self.show(cell) if text is None else text + unit
 
         return show
+
+
+def _is_near_target(cell: Cell, digits: int, certain: float | None) -> bool:
+    """Whether it needs more digits than its column gives it."""
+    if isinstance(cell, float) and certain == 1:
+        digits = max(digits, formatting.decimals_near_one(cell))
+    return formatting.needs_more_digits(cell, digits)
 
 
 def _as_float(cell: Cell) -> float | None:
@@ -135,9 +142,14 @@ class KeyFigure:
         if isinstance(self.value, str):
             return formatting.duration_like(self.value, end, 2)
         if self.style in (Style.PROBABILITY, Style.PERCENT) and end > 0.9:
-            return self.style.show(1 - float(f"{1 - end:.2g}"))
-        close = all(other is not None and abs(other - end) <= 0.02 * abs(end) for other in self.band or ())
-        return self.style.show(end if close else float(f"{end:.3g}"))
+            rough = float(formatting.plain(1 - float(f"{1 - end:.2g}"), 15))
+        else:
+            close = all(other is not None and abs(other - end) <= 0.02 * abs(end) for other in self.band or ())
+            rough = end if close else float(f"{end:.3g}")
+        if isinstance(self.value, formatting.AgainstTarget):
+            exact, rounded = self.value.likewise(end), self.value.likewise(rough)
+            return self.style.show(rounded if rounded.is_met == exact.is_met else exact)
+        return self.style.show(rough)
 
     @property
     def text(self) -> str:

@@ -46,6 +46,10 @@ class Result(Generic[_Study]):
     def chance_of_meeting_target(self) -> Any:
         return self.uncertainty(self).chance_of_meeting_target
 
+    def against_target(self, key: str, value: float) -> float:
+        """The value of a key figure, as an `AgainstTarget` if the case has a target for that figure."""
+        return value
+
     def of_variant(self, study: _Study) -> Result[_Study]:
         """Solves a changed copy of this case. A kind that makes a plan keeps this one's."""
         return type(self)(study)
@@ -67,7 +71,7 @@ class Measure:
 
     def of(self, result: Result[Any]) -> float | None:
         value: float | None = self.read(result) if self.read else getattr(result, self.key)
-        return value
+        return value if value is None else result.against_target(self.key, value)
 
     def figure(self, result: Result[Any], label: str = "") -> KeyFigure:
         return KeyFigure(label or self.label, self.of(result), self.unit, self.style, self.help, self.key)

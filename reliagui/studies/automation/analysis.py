@@ -132,6 +132,8 @@ class SchemeResult(LogicResult[Automation]):
         if self.basis is Basis.MISSION_END:
             return self.gate_probabilities
         found = self._by_gate(self.focus)
+        if self.study.top in found:
+            found[self.study.top] = self.against_target("unavailability", found[self.study.top])
         if self.basis is Basis.LONG_RUN:
             unsettled = {event.name for event in self.study.events if not _has_long_run(event)}
             for cause in self.study.common_causes:

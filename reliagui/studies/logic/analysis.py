@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from reliagui.formatting import AgainstTarget
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
@@ -160,7 +161,22 @@ class LogicResult(Result[_Study]):
     def meets_target(self) -> bool | None:
         if (allowed := self.allowed_by_target) is None or not (focus := self.held_to_target):
             return None
-        return focus.top <= allowed or are_tied(focus.top, allowed)
+        return _is_within(focus.top, allowed)
+
+    def against_target(self, key: str, value: float) -> float:
+        if (allowed := self.allowed_by_target) is None:
+            return value
+        if key in ("unavailability", "mean_probability"):
+            return AgainstTarget(value, allowed, _is_within(value, allowed))
+        if key == "availability" and self.over_time:
+            least = float(1 - Decimal(repr(allowed)))
+            return AgainstTarget(value, least, _is_within(self.over_time.top, allowed), is_minimum=True)
+        return value
+
+    def top_of(self, focus: Focus) -> float:
+        """Its probability of being failed, for print. The target applies to a mean and to the long run."""
+        is_judged = self.target is not None and focus is self.held_to_target
+        return self.against_target("unavailability", focus.top) if is_judged else focus.top
 
     @cached_property
     def system(self) -> System:
@@ -217,3 +233,7 @@ class LogicResult(Result[_Study]):
         except TooLarge as refusal:
             self.warnings.append(f"The cut sets are not counted: {refusal}.")
             return None
+
+
+def _is_within(probability: float, allowed: float) -> bool:
+    return probability <= allowed or are_tied(probability, allowed)

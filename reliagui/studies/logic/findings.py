@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliagui.formatting import duration, how_often, listed, listed_as, number, percent, plain, probability, share_of
+from reliagui.formatting import AgainstTarget, duration, how_often, listed, listed_as, percent, probability, share_of
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.schedule_advice import ScheduleAdvice
@@ -31,13 +31,12 @@ def _verdict(result: LogicResult[Any]) -> list[Note]:
         return [Note("The target cannot be judged: there is no availability or mean to hold against it.", warning=True)]
     is_long_run = focus is result.long_run
     if target > allowed:
-        name, wanted = "availability" if is_long_run else "mean availability", f"{number(100 * target, 14)} %"
-        shown = [percent(focus.working), *(f"{number(100 * focus.working, digits)} %" for digits in range(6, 16))]
+        name, shown = "availability" if is_long_run else "mean availability", percent
+        figure = AgainstTarget(focus.working, target, result.meets_target, is_minimum=True)
     else:
-        name, wanted = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], number(target, 12)
-        shown = [number(float(plain(focus.top, digits)), digits) for digits in range(4, 13)]
-    # A miss gets as many digits as it takes to differ from the target.
-    found = next((text for text in shown if result.meets_target or text != wanted), shown[-1])
+        name, shown = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], probability
+        figure = AgainstTarget(focus.top, target, result.meets_target)
+    wanted, found = shown(figure.target), shown(figure)
     text = f"{'Meets' if result.meets_target else 'Misses'} the target {name} of {wanted}, with {found}."
     return [Note(text, passed=result.meets_target)]
 
@@ -95,11 +94,16 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> st
     if name not in labels or is_member:
         return f"{text}."
     doubled = focus.with_duplicate(first)
-    before, after = probability(focus.top), probability(doubled)
+    before, after = probability(result.top_of(focus)), probability(_beside_target(result, doubled))
     if doubled < focus.top and before != after:
         alike = ", tested at the same times," * bool(result.basis is Basis.MEAN and result.parts[name].test_interval)
         text += f", and an independent duplicate{alike} would cut that from {before} to {after}"
     return f"{text}."
+
+
+def _beside_target(result: LogicResult[Any], changed: float) -> float:
+    """Another value of the leading figure, for print."""
+    return changed if result.basis is Basis.MISSION_END else result.against_target("unavailability", changed)
 
 
 def _is_common_cause(result: LogicResult[Any], name: str) -> bool:
