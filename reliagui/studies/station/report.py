@@ -18,6 +18,7 @@ from reliagui.report.model import (
     Series,
     Style,
     Table,
+    deferred,
     rows_of,
 )
 from reliagui.solvers.arrays import Floats
@@ -80,18 +81,18 @@ def report(result: StationResult) -> Report:
         shown.remove("all_working")
     states, year = StateSpace(result), year_pages(result)
     is_steady = bool(result.constant_load and result.constant_load > 0) and not result.study.has_overhauls
-    curve = partial(load_curve_blocks, result)
+    curve = deferred(Chart, partial(load_curve_blocks, result))
     # The risk against a certain, constant load is the curve of the capacity table, in hours.
     capacity_role = Role.MIRROR if is_steady and not result.study.load_uncertainty else Role.DETAIL
     pages = [
         *(year if result.study.has_overhauls else ()),
         Page("Output", "Machines working", partial(_working, result)),
-        Page("Output", "Over time", partial(_over_time, result), overlay=True),
+        Page("Output", "Over time", deferred(Chart, partial(_over_time, result)), overlay=True),
         Page("Output", "Costliest machine", partial(_ranking, result), role=Role.KEY),
         Page("Capacity", "Capacity table", partial(_capacity, result), overlay=True, role=capacity_role),
         Page("Load", "Load indices", partial(_indices, result), role=Role.KEY),
         *([Page("Load", "Risk against load", curve, overlay=True, role=Role.WHY)] if is_steady else ()),
-        Page("Load", "Load duration", partial(_load_duration, result), role=Role.WHY),
+        Page("Load", "Load duration", deferred(Chart, partial(_load_duration, result)), role=Role.WHY),
         Page("Load", "Capacity credit", partial(credit_blocks, result)),
         *(() if result.study.has_overhauls else year),
         *([Page("Costs", "Yearly cost", partial(cost_blocks, result), role=Role.KEY)] if result.study.costs else ()),

@@ -8,7 +8,7 @@ import numpy as np
 from reliagui.formatting import number
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
-from reliagui.report.model import Block, Cell, Column, Page, Role, Style, Table
+from reliagui.report.model import Block, Cell, Column, Page, Role, Style, Table, deferred
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.overhaul_checks import crowding
@@ -21,7 +21,7 @@ def year_pages(result: StationResult) -> list[Page]:
     series, has_overhauls = result.series, result.study.has_overhauls
     if not has_overhauls and (series is None or is_short(series) or result.constant_load is not None):
         return []
-    pages = [Page("Year", "Year", lambda: [gantt_of(result)], role=Role.WHY)]
+    pages = [Page("Year", "Year", deferred(Gantt, lambda: [gantt_of(result)]), role=Role.WHY)]
     if has_overhauls:
         pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
     return [*pages, Page("Year", "Week by week", partial(_weeks, result))]
