@@ -1,14 +1,17 @@
+from collections.abc import Sequence
 from functools import partial
 
 from reliagui.formatting import duration, number, probability
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.diagram import Annotation, joint_key
+from reliagui.report.diagram import Annotation, Diagram, joint_key
 from reliagui.report.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.model import (
     Block,
     Cell,
+    Chart,
     Column,
+    Deferred,
     KeyFigure,
     Note,
     Page,
@@ -16,6 +19,7 @@ from reliagui.report.model import (
     Role,
     Style,
     Table,
+    deferred,
 )
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.report.parts import Part
@@ -61,7 +65,7 @@ def report(result: SchemeResult) -> Report:
     labels = {event.name: event.label for event in result.study.events}
     curve = partial(pages.saw_tooth, result, "Probability of the top event over time", "Top event", "Probability")
     shown = [
-        Page("Over time", "Over time", curve, overlay=True),
+        Page("Over time", "Over time", deferred(Chart, curve), overlay=True),
         Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "event", labels), role=Role.WHY),
         Page("Weak points", "Gates", partial(_gates, result)),
@@ -127,7 +131,7 @@ def _gates(result: SchemeResult) -> list[Block]:
     return [Table("Probability of each gate", columns, rows, note, [gate.name for gate in gates])]
 
 
-def _functions(result: SchemeResult) -> list[Block]:
+def _functions(result: SchemeResult) -> Sequence[Block | Deferred]:
     states = result.function_states
     if states is None:
         return [
@@ -153,7 +157,8 @@ def _functions(result: SchemeResult) -> list[Block]:
         "A state is named after the first function that is lost. Rates are those at the mission time; "
         "tests are not in them."
     )
-    return [graph_diagram("Function states", nodes, arcs), Table("Function states", columns, rows, note, list(states))]
+    diagram = Deferred(Diagram, lambda: [graph_diagram("Function states", nodes, arcs)])
+    return [diagram, Table("Function states", columns, rows, note, list(states))]
 
 
 def _method(result: SchemeResult) -> list[str]:

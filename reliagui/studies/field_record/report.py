@@ -5,7 +5,21 @@ import numpy as np
 
 from reliagui.formatting import duration, percent
 from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Report, Role, Series, Style, Table, time_axis
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Page,
+    Report,
+    Role,
+    Series,
+    Style,
+    Table,
+    deferred,
+    time_axis,
+)
 from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.field_record.analysis import RecordResult
@@ -64,7 +78,7 @@ def report(result: RecordResult) -> Report:
             for measure in _SHARES
         ),
         Page("Intensities", "Intensities", partial(_intensities, result), role=Role.KEY),
-        Page("Intensities", "Risk over time", partial(_risk, result)),
+        Page("Intensities", "Risk over time", deferred(Chart, partial(_risk, result))),
     ]
     method = [
         "; ".join(f"{measure.label} is {measure.help}" for measure in _SHARES) + ".",

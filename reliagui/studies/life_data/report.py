@@ -20,6 +20,7 @@ from reliagui.report.model import (
     Series,
     Style,
     Table,
+    deferred,
     rows_of,
 )
 from reliagui.report.palette import BLUE, GREY, ORANGE
@@ -46,7 +47,7 @@ def measures(study: LifeData) -> list[Measure]:
 def report(result: LifeResult) -> Report:
     pages = [
         Page("Fit", "Weibull plot", partial(_probability_plot, result), role=Role.KEY),
-        Page("Fit", "Failure rate by age", partial(_hazard, result)),
+        Page("Fit", "Failure rate by age", deferred(Chart, partial(_hazard, result))),
         Page("Fit", "Ranks", partial(_ranks, result), role=Role.APPENDIX),
         Page("Replacement", "Replacement", partial(_replacement, result), role=Role.WHY | Role.KEY),
     ]

@@ -3,7 +3,7 @@ from functools import partial
 
 from reliagui.formatting import percent
 from reliagui.inputs.moments import day_text
-from reliagui.report.model import Page, Report, Role, Style
+from reliagui.report.model import Chart, Page, Report, Role, Style, deferred
 from reliagui.studies.base import Measure
 from reliagui.studies.outage_log import pages
 from reliagui.studies.outage_log.analysis import LogResult
@@ -45,7 +45,7 @@ def report(result: LogResult) -> Report:
         Page("Indices", "Failures and repairs", partial(pages.failures_and_repairs, result), role=Role.KEY),
         Page("Hours", "Availability", partial(pages.hours, result)),
         Page("Hours", "Deratings and starts", partial(pages.deratings_and_starts, result)),
-        Page("History", "Timeline", partial(pages.timeline, result)),
+        Page("History", "Timeline", deferred(Chart, partial(pages.timeline, result))),
         Page("History", "By year", partial(pages.by_year, result)),
         Page("History", "Causes", partial(pages.causes, result), role=Role.KEY),
         Page("Checks", "Checks", partial(pages.checks, result), role=Role.KEY),

@@ -20,6 +20,7 @@ from reliagui.report.model import (
     Series,
     Style,
     Table,
+    deferred,
     rows_of,
     time_axis,
 )
@@ -99,7 +100,7 @@ def report(result: LinkResult) -> Report:
     ]
     if result.basis is Basis.MEAN:
         teeth = partial(pages.saw_tooth, result, "Unavailability over time", "Unavailability", "Unavailability")
-        curves.insert(0, Page("Curves", "Unavailability", teeth, overlay=True))
+        curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, teeth), overlay=True))
     weak_points = [
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
         Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from reliagui.formatting import duration
+from reliagui.report.diagram import Diagram
 from reliagui.report.model import (
     Axis,
     Block,
@@ -20,6 +21,7 @@ from reliagui.report.model import (
     Series,
     Style,
     Table,
+    deferred,
     rows_of,
 )
 from reliagui.solvers.arrays import Floats
@@ -97,7 +99,7 @@ def report(result: IntervalResult) -> Report:
         Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
         Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY),
         Page("Assumptions", "Assumptions", partial(_assumptions, result), role=Role.KEY),
-        Page("States", "Diagram", partial(_diagram, result), role=Role.APPENDIX),
+        Page("States", "Diagram", deferred(Diagram, partial(_diagram, result)), role=Role.APPENDIX),
         Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),
     ]
     return Report(_headline(result), partial(findings, result), pages, _method(result))
@@ -105,7 +107,13 @@ def report(result: IntervalResult) -> Report:
 
 def _curve_page(result: IntervalResult, index: int) -> Page:
     figure = _FIGURES[index]
-    return Page("Curves", figure.label, partial(_curve, result, index), overlay=True, sheet_name=figure.sheet_label)
+    return Page(
+        "Curves",
+        figure.label,
+        deferred(Chart, partial(_curve, result, index)),
+        overlay=True,
+        sheet_name=figure.sheet_label,
+    )
 
 
 def _headline(result: IntervalResult) -> list[KeyFigure]:
