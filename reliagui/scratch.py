@@ -2,20 +2,63 @@
 
 import errno
 import os
+import platform
+import re
+import shutil
+import sys
 import tempfile
+import time
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+_OWNER = re.compile(r"\.?reliagui-(?P<computer>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-.*")
+_ABANDONED_AFTER_S = 24 * 3600
 
 
 class NoScratchSpace(OSError):
     """Not a Refusal: it is no fault of the case, so no page or sweep may carry on without the result."""
 
 
+def own_prefix() -> str:
+    """Return the start of a temporary file's name. It tells which process on which computer made the file."""
+    return f"reliagui-{_this_computer()}-{os.getpid()}-"
+
+
+def _this_computer() -> str:
+    return f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
+
+
+def abandoned_in(folder: Path) -> list[Path]:
+    """Return the temporary files and folders that a killed process has left behind."""
+    found = []
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if owner := _OWNER.fullmatch(name):
+                with suppress(OSError):
+                    is_old = time.time() - (folder / name).lstat().st_mtime > _ABANDONED_AFTER_S
+                    if is_old or (owner["computer"] == _this_computer() and _has_ended(int(owner["process"]))):
+                        found.append(folder / name)
+    return found
+
+
+def _has_ended(process: int) -> bool:
+    if sys.platform == "win32":  # There, os.kill has no signal that only asks.
+        return False
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
     try:
-        with tempfile.TemporaryDirectory(prefix="reliagui-", ignore_cleanup_errors=True) as folder:
+        for abandoned in abandoned_in(Path(tempfile.gettempdir())):
+            shutil.rmtree(abandoned, ignore_errors=True)
+        with tempfile.TemporaryDirectory(prefix=own_prefix(), ignore_cleanup_errors=True) as folder:
             yield Path(folder)
     except NoScratchSpace:
         raise

@@ -8,6 +8,7 @@ import time
 import pytest
 
 from reliagui.files import study_file
+from reliagui.files.disk import read_bytes
 from tests.fleets import distinct_lines, fleet
 from tests.helpers import machine
 from tests.models import diagram, distinct_machines, gate_chain, group, mesh, part, repeater_chain, tree
@@ -116,4 +117,4 @@ def test_a_kill_during_a_save_leaves_a_whole_file(tmp_path, delay):
         saver.stdout.readline()
         time.sleep(delay)
         saver.kill()
-    assert (tmp_path / "a.relia").read_bytes() in (b"a" * 2**22, b"b" * 2**22)
+    assert read_bytes(tmp_path / "a.relia") in (b"a" * 2**22, b"b" * 2**22)

@@ -110,7 +110,7 @@ def test_a_save_waits_for_a_real_reader(monkeypatch, tmp_path):
     path = Path(shutil.copy(THREE, tmp_path))
     with path.open("rb") as reader:
         monkeypatch.setattr(disk.time, "sleep", lambda _: reader.close())
-        disk.write_atomically(path, b"new")
+        disk.write_atomically(path, b"new", is_private=True)
         assert reader.closed
     assert path.read_bytes() == b"new"
 

@@ -5,20 +5,25 @@ import contextlib
 import errno
 import hashlib
 import os
-import shutil
 import time
 import uuid
 from collections.abc import Callable
+from functools import partial
+from io import FileIO
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
+from reliagui.files.attributes import copy_attributes
+from reliagui.files.overwriting import BACKUP_SUFFIX, LONGEST_NOTICE, backup_named_in, overwrite
 from reliagui.files.wildcards import is_pattern
 from reliagui.problems import Problem, Refusal
+from reliagui.scratch import abandoned_in, own_prefix
 
 MOST_BYTES = 256 * 2**20
 
 _Outcome = TypeVar("_Outcome")
 _PAUSES_S = (0.02, 0.08, 0.1, 0.2, 0.3, 0.3, 0.5, 0.5, 0.5, 0.5)
+_TEMPORARY_SUFFIX = ".tmp"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,6 +34,20 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the file's content. If its last save was interrupted, that is its content from before the save."""
+    data = _stored_bytes(path)
+    if not (backup := backup_named_in(data, path)):
+        return data
+    with contextlib.suppress(Refusal):
+        return _stored_bytes(backup)
+    # Someone else may have finished that save just now.
+    if not backup_named_in(data := _stored_bytes(path), path):
+        return data
+    cause = f"its last save was interrupted, and the copy of its old content cannot be read: {backup}"
+    raise Refusal(Problem(cause, place=str(path)))
+
+
+def _stored_bytes(path: Path) -> bytes:
     try:
         with _opened(path) as file:
             too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
@@ -84,28 +103,100 @@ def fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Afterwards the file holds either all of `data` or all that it held before."""
+def is_same_file(one: Path, other: Path) -> bool:
+    """Return whether both paths lead to one file, also through a symbolic link or a hard link."""
+    with contextlib.suppress(OSError):
+        # Some network drives give every file the number 0.
+        if one.stat().st_ino:
+            return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
+    """Afterwards `read_bytes` gives either all of `data` or all that the file held before.
+
+    An existing file keeps its owner, group, permissions, extended attributes and hard links. It is replaced in one
+    step if a new file can have all of those, or if it `is_private` to this program. Otherwise it is overwritten.
+    """
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    _remove_abandoned(target.parent, _TEMPORARY_SUFFIX)
+    # A backup is told from those of other files by this part of its name.
+    of_target = fingerprint(os.fsencode(target.name))[:8]
+    temporary = target.with_name(f".{own_prefix()}{uuid.uuid4().hex[:8]}-{of_target}{_TEMPORARY_SUFFIX}")
     try:
-        if target.exists() and not target.is_file():
-            raise OSError(errno.EINVAL, "It is not an ordinary file")
-        # Replacing needs only the folder's permission, and would get round a file that was made read-only.
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(errno.EACCES, "")
-        with temporary.open("xb") as file:
-            file.write(data)
+        if exists := target.exists():
+            _check_writable(target)
+        earlier_backup = _backup_of(target)
+        # Nobody else may open it before it has the permissions of the file that it stands in for.
+        with open(temporary, "xb", opener=partial(os.open, mode=0o600 if exists else 0o666)) as file:
+            is_alike = not exists or (copy_attributes(target, temporary) and target.stat().st_nlink <= 1)
+            replaces = is_alike or is_private
+            content = data if replaces else _whole_content(target)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        with contextlib.suppress(OSError):
-            shutil.copymode(target, temporary)
-        patiently(lambda: os.replace(temporary, target))
+        if replaces:
+            patiently(lambda: os.replace(temporary, target))
+        else:
+            _overwrite(target, data, content, temporary)
+    except _NotRestored as error:
+        cause = f"it could not be saved: {error}. Keep that file until this one has been saved again"
+        raise Refusal(Problem(cause, place=str(path))) from None
     except OSError as error:
         kept = "; the file that was there is unchanged" if os.path.isfile(target) else ""
         raise Refusal(Problem(f"it could not be saved: {reason_of(error)}{kept}", place=str(path))) from None
     finally:
         remove_if_possible(temporary)
+    _remove_abandoned(target.parent, of_target + BACKUP_SUFFIX)
+    if earlier_backup:
+        remove_if_possible(earlier_backup)
+
+
+class _NotRestored(Exception):
+    """Overwriting has failed, and the old content is now only in its backup."""
+
+
+def _check_writable(target: Path) -> None:
+    if not target.is_file():
+        raise OSError(errno.EINVAL, "It is not an ordinary file")
+    # Replacing needs only the folder's permission, and would get round a file that was made read-only.
+    if not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "")
+
+
+def _remove_abandoned(folder: Path, ending: str) -> None:
+    for path in abandoned_in(folder):
+        if path.name.endswith(ending):
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+
+def _backup_of(target: Path) -> Path | None:
+    """Return the backup that has its content, if its last save was interrupted."""
+    with contextlib.suppress(OSError), target.open("rb") as file:
+        backup = backup_named_in(file.read(LONGEST_NOTICE), target)
+        return backup if backup and backup.is_file() else None
+    return None
+
+
+def _whole_content(target: Path) -> bytes:
+    return patiently((_backup_of(target) or target).read_bytes)
+
+
+def _overwrite(target: Path, data: bytes, old: bytes, copy_of_old: Path) -> None:
+    backup = copy_of_old.with_suffix(BACKUP_SUFFIX)
+    with patiently(lambda: FileIO(target, "r+")) as file:
+        patiently(lambda: os.replace(copy_of_old, backup))
+        try:
+            overwrite(file, data, backup)
+        except BaseException:
+            try:
+                overwrite(file, old, backup)
+            except OSError as error:
+                raise _NotRestored(f"{reason_of(error)}; its old content is in {backup}") from None
+            remove_if_possible(backup)
+            raise
+    remove_if_possible(backup)
 
 
 def reason_of(error: OSError) -> str:

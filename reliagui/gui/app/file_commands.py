@@ -7,7 +7,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
 from reliagui.files import study_file
-from reliagui.files.disk import fingerprint, read_bytes, remove_if_possible, write_atomically
+from reliagui.files.disk import fingerprint, is_same_file, read_bytes, remove_if_possible, write_atomically
 from reliagui.files.examples import Example
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths
@@ -52,11 +52,12 @@ class FileCommands:
                 study_file.check_editable(opened.content)
             return opened
 
-        before = self._document.fingerprint
+        was_modified = self._document.is_modified
         opened = wait_for(self._window, "Opening", read, "The file was not opened.")
         if not opened or not self.may_discard():
             return
-        if opened.path and opened.path == self._document.path and self._document.fingerprint != before:
+        saved_to = self._document.path if was_modified and not self._document.is_modified else None
+        if opened.path and saved_to and is_same_file(opened.path, saved_to):
             return  # The user has just saved over the very file, so what is open is newer than what was read.
         if (
             opened.with_ranges

@@ -109,7 +109,8 @@ class Recovery(QObject):
     def _write(self, origin: dict[str, object], content: AsTyped) -> None:
         # The origin is a comment, so the copy is an ordinary study file that can also be opened by hand.
         try:
-            write_atomically(self._copy, f"#{json.dumps(origin)}\n".encode() + study_file.serialise(content))
+            data = f"#{json.dumps(origin)}\n".encode() + study_file.serialise(content)
+            write_atomically(self._copy, data, is_private=True)
         except Refusal as refusal:
             self.failed.emit(f"No recovery copy is being kept, so save often. {refusal}")
 
