@@ -10,7 +10,7 @@ from reliagui.problems import TooLarge
 from reliagui.solvers.adequacy.fleet import Bank, Fleet
 from reliagui.solvers.markov import iterative, transient
 from reliagui.solvers.markov.chain import Chain
-from reliagui.solvers.markov.gth import steady_states
+from reliagui.solvers.markov.gth import steady_state
 from tests.helpers import exactly
 
 
@@ -56,8 +56,39 @@ def test_the_long_run_is_the_limit_from_the_start_whatever_the_classes(seed):
 
 def test_a_batch_agrees_with_single_solves():
     chains = [random_chain(seed, 6, 1, decades=12) for seed in range(4)]
-    batch = steady_states(np.array([chain.dense() for chain in chains]))
+    batch = steady_state(np.array([chain.dense() for chain in chains]))
     assert batch == exactly(np.array([chain.long_run() for chain in chains]))
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.2]))
+def test_each_draw_has_the_figures_of_its_own_chain(seed, share_of_zeros):
+    """With any classes, parallel transitions, self-loops, and rates that are 0 in some draws only."""
+    random = np.random.default_rng(seed)
+    size, count = int(random.integers(1, 8)), int(random.integers(0, 16))
+    sources, targets = random.integers(size, size=(2, count))
+    rates = 10 ** random.uniform(-12, 0, (5, count)) * (random.random((5, count)) >= share_of_zeros)
+    failed, start = random.random(size) < 0.3, int(random.integers(size))
+
+    def figures(chain):
+        probabilities = chain.long_run(start)
+        return [
+            chain.leaving,
+            probabilities,
+            chain.mean_time_to(failed, start),
+            chain.frequency_into(failed, probabilities),
+            transient.over_time(chain, start, 5000, 2, np.eye(size)),
+            transient.mean_over(chain, start, 5000),
+        ]
+
+    together = figures(Chain.of(size, sources, targets, rates))
+    for draw, own_rates in enumerate(rates):
+        for found, expected in zip(together, figures(Chain.of(size, sources, targets, own_rates)), strict=True):
+            assert found[draw] == exactly(expected, 1e-10)
+
+
+def test_the_frequency_of_failure_of_a_repaired_pair():
+    pair = birth_and_death([2e-9, 1e-9], [1, 1])
+    assert pair.frequency_into(np.array([False, False, True]), pair.long_run()) == exactly(2e-18 / (1 + 2e-9))
 
 
 def test_mean_time_to_failure():
@@ -99,6 +130,6 @@ def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, 
 
 
 def test_a_solver_that_has_not_converged_gives_no_number(monkeypatch):
-    monkeypatch.setattr(iterative, "_ROUNDS", 1)
+    monkeypatch.setattr(iterative, "MOST_ROUNDS", 1)
     with pytest.raises(iterative.NotConverged, match="did not converge"):
         _ = Fleet([Bank(1, 1e-3 * (i + 1), 0.05) for i in range(14)], 5).probabilities

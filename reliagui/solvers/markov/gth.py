@@ -1,8 +1,13 @@
-"""Steady state of an irreducible chain by Grassmann-Taksar-Heyman elimination.
+"""The steady state of an irreducible chain by Grassmann-Taksar-Heyman (GTH) elimination.
 
-The method never subtracts, so every probability is right in its own leading digits however stiff the rates are.
-`rates[i, j]` is the rate from state i to state j; the diagonal is ignored. Every state but the first should have
-a transition to an earlier state, which keeps each pivot at least as large as that rate.
+States are eliminated from the last to the second. With s_k = Σ_{j<k} a_kj, the rate from k to the states that remain,
+
+    a_ij ← a_ij + a_ik·a_kj / s_k   for i, j < k,   and afterwards   p_k = Σ_{i<k} p_i·a_ik / s_k.
+
+Nothing is subtracted, so every probability is right in its own leading digits however stiff the rates are.
+
+Reference: W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state distributions for
+Markov chains", Operations Research 33(5), 1985.
 """
 
 import math
@@ -13,10 +18,26 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats
 
 _PANEL = 64
+"""States that are eliminated before the rest of the matrix is updated, in one matrix product."""
 
 
-def steady_states(rates: Floats) -> Floats:
-    """Many small chains at once: (..., n, n) rates give (..., n) probabilities."""
+def steady_state(rates: Floats) -> Floats:
+    """Return the solution p of p·Q = 0 and Σp = 1: shape (…, n) from `rates` of shape (…, n, n).
+
+    `rates[…, i, j]` is the rate from state i to state j, in any unit, or the probability of that step in a chain of
+    discrete time. The diagonal is ignored. State 0 must be within reach of every state. Every other state should have a
+    transition to an earlier one, which keeps each pivot at least as large as that rate.
+
+    Leading axes are for many small chains. A single matrix may have some thousands of states, and is overwritten.
+    """
+    return _eliminate_in_panels(rates) if rates.ndim == 2 else _eliminate_together(rates)
+
+
+steady_states = steady_state
+
+
+def _eliminate_together(rates: Floats) -> Floats:
+    """Solve many small chains in the same array operations. The weights are rescaled at each step, against overflow."""
     work = np.moveaxis(rates, (-2, -1), (0, 1)).copy()
     size = len(work)
     leaving = np.ones(work.shape[1:])
@@ -32,8 +53,8 @@ def steady_states(rates: Floats) -> Floats:
     return np.asarray(np.moveaxis(weights / weights.sum(axis=0), 0, -1))
 
 
-def steady_state(rates: Floats) -> Floats:
-    """One chain of up to some thousands of states. Overwrites `rates`."""
+def _eliminate_in_panels(rates: Floats) -> Floats:
+    """Solve one chain, as a blocked LU factorisation would, touching only the band that holds its transitions."""
     size = len(rates)
     leaving = np.ones(size)
     first_source = np.zeros(size, dtype=int)

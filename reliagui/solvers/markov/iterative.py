@@ -1,7 +1,15 @@
-"""Steady state of a large chain whose states fall into layers with no transition inside a layer.
+"""The steady state of a large chain by iteration, with each probability right in its own digits.
 
-A Gauss-Seidel sweep is then one sparse product for each layer. Sweeps give every probability its order of magnitude;
-BiCGSTAB on the *relative* correction of each state then gives it its digits.
+The states must fall into layers with no transition inside a layer, such as by the number of failed machines. A
+Gauss-Seidel sweep of the balance equations
+
+    p_j = Σ_i p_i·rate(i → j) / leaving(j)
+
+is then one sparse product for each layer. Sweeps give every probability its order of magnitude. BiCGSTAB, on the
+relative correction of each state and with a sweep as its preconditioner, then gives it its digits.
+
+References: W. J. Stewart, Introduction to the Numerical Solution of Markov Chains, Princeton, 1994, chapters 3 and 4.
+H. A. van der Vorst, "Bi-CGSTAB", SIAM Journal on Scientific and Statistical Computing 13(2), 1992.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,18 +22,24 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 
 Moves = Callable[[], Iterable[tuple[Integers, Integers, Floats]]]
-"""Yields (sources, targets, rates). Within a batch no source repeats, and the targets all differ or are all one."""
+"""Yields the transitions in batches of (sources, targets, rates). Within a batch no source repeats, and the targets are
+either all different or all the same.
+"""
 
 # Weights sum to _TOTAL, so that a probability of 1e-300 is far from underflow. Below _FLOOR they count as zero.
 _TOTAL = 1e200
 _FLOOR = 1e-110
-_EXACT = 2000
-"""A correction within this many times the precision is the last."""
-_ACCEPTABLE = 1e-10
-_ROUNDS = 60
+_LAST_CORRECTION = 2000
+"""A relative correction below this multiple of the precision ends the iteration."""
+_ACCEPTABLE_NOISE = 1e-10
+"""Relative corrections that have stopped shrinking are accepted below this size."""
+MOST_ROUNDS = 60
+"""Rounds of sweeps and a correction, after which the solver gives up."""
 
 
 class NotConverged(Refusal):
+    """A solver could not reach its accuracy. `long_rows` says that long queues for crews are the likely cause."""
+
     def __init__(self, long_rows: bool = False) -> None:
         cause = (
             "several rows of many machines queue for few crews. Shared crews without a common cause need no iteration, "
@@ -38,8 +52,17 @@ class NotConverged(Refusal):
 
 
 class LayeredChain:
+    """The balance equations of a chain of millions of states, stored as one sparse block for each layer.
+
+    It is built straight from the batches of transitions, because the three arrays of a `Chain` would double the memory.
+    """
+
     def __init__(self, layer: Integers, moves: Moves, is_deep: bool = False) -> None:
-        """A sweep carries a change down by one layer only, so in a chain that `is_deep` every sweep goes both ways."""
+        """`layer` gives the layer of each state. `moves` is called twice.
+
+        A sweep carries a change down by one layer only, so in a chain of many layers, which `is_deep`, every sweep goes
+        both up and down.
+        """
         from scipy.sparse import csr_array
 
         self._is_deep = is_deep
@@ -51,7 +74,7 @@ class LayeredChain:
         for sources, targets, rates in moves():
             checkpoint("Building the chain")
             leaving[sources] += rates
-            arriving[targets] += len(targets) if _all_one(targets) else 1
+            arriving[targets] += len(targets) if _share_one_target(targets) else 1
 
         starts = np.concatenate([[0], np.cumsum(arriving[self._order])])
         free = starts[position].astype(np.int32)
@@ -59,7 +82,7 @@ class LayeredChain:
         for sources, targets, rates in moves():
             checkpoint()
             slots = free[targets]
-            if _all_one(targets):
+            if _share_one_target(targets):
                 slots += np.arange(len(targets), dtype=np.int32)
                 free[targets[0]] += len(targets)
             else:
@@ -78,12 +101,15 @@ class LayeredChain:
             self._layers.append((slice(low, high), block))
 
     def steady_state(self, guess: Floats, precision: float = 1e-16) -> Floats:
-        """`precision` is how closely each state is to balance, relative to its own flow."""
+        """Return the probability of each state, starting from `guess`. Both have the shape (states,).
+
+        `precision` is how closely each state is to balance, relative to its own flow. Raises NotConverged.
+        """
         weights = np.maximum(guess[self._order] * _TOTAL, _FLOOR * 1e-30)
         sweeps, previous = 4, np.inf
         checkpoint("Solving the chain")
-        for _ in range(_ROUNDS):
-            drift = self._settle(weights, sweeps)
+        for _ in range(MOST_ROUNDS):
+            drift = self._sweep_repeatedly(weights, sweeps)
             # In a deep chain, a small drift can still add up to orders of magnitude.
             if drift > (1e-3 if self._is_deep and sweeps < 256 else 0.3):
                 sweeps = min(2 * sweeps, 256)
@@ -91,7 +117,7 @@ class LayeredChain:
             change, solved = self._correct(weights, precision)
             checkpoint("Solving the chain", min(1.0, max(0.0, -np.log10(change + 1e-13) / 13)))
             # Once corrections stop shrinking they are rounding noise, and their size is the error that remains.
-            if solved and (change < _EXACT * precision or previous / 4 < change < _ACCEPTABLE):
+            if solved and (change < _LAST_CORRECTION * precision or previous / 4 < change < _ACCEPTABLE_NOISE):
                 probabilities = np.empty(len(weights))
                 probabilities[self._order] = weights / weights.sum()
                 probabilities[probabilities < 1e-305] = 0
@@ -101,6 +127,7 @@ class LayeredChain:
         raise NotConverged
 
     def _sweep(self, weights: Floats, both_ways: bool = False) -> Floats:
+        """Make one Gauss-Seidel sweep in place, and return `weights`."""
         checkpoint()
         if both_ways or self._is_deep:
             for rows, block in reversed(self._layers):
@@ -109,8 +136,8 @@ class LayeredChain:
             weights[rows] = block @ weights
         return weights
 
-    def _settle(self, weights: Floats, sweeps: int) -> float:
-        """Sweep both ways, and return the largest relative change that the last sweep made."""
+    def _sweep_repeatedly(self, weights: Floats, sweeps: int) -> float:
+        """Sweep in place, and return the largest relative change that the last sweep made."""
         before = weights
         for _ in range(sweeps):
             before = weights.copy()
@@ -119,7 +146,10 @@ class LayeredChain:
         return float(np.max(np.abs(weights - before) / (weights + before + _FLOOR)))
 
     def _correct(self, weights: Floats, precision: float) -> tuple[float, bool]:
-        """Apply one relative correction. Returns its size, and whether its equations were solved."""
+        """Apply one correction in place. Return its largest relative size, and whether its equations were solved.
+
+        With the sweep S and the weights w, the relative correction x solves x − S(w·x)/w = (S(w) − w)/w.
+        """
         scale = weights + _FLOOR
         shares = scale / scale.sum()
 
@@ -140,12 +170,12 @@ class LayeredChain:
         return change, solved
 
 
-def _all_one(targets: Integers) -> bool:
+def _share_one_target(targets: Integers) -> bool:
     return len(targets) > 1 and bool(targets[0] == targets[-1])
 
 
 def _bicgstab(apply: Callable[[Floats], Floats], right: Floats, precision: float) -> tuple[Floats, bool]:
-    """SciPy's routine, asked for no more digits than `precision` leaves in the right-hand side."""
+    """Solve apply(x) = `right` with SciPy, to no more digits than `precision` leaves in the right-hand side."""
     from scipy.sparse.linalg import LinearOperator, bicgstab
 
     largest = float(np.abs(right).max())

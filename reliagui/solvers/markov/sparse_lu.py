@@ -1,11 +1,17 @@
-"""Steady state of a large, narrow chain by a sparse LU that keeps small probabilities.
+"""The steady state of a large chain with a narrow band, by a sparse LU factorisation that keeps small probabilities.
 
-Take out one probable state m, and let the common cause β end a path instead of moving it. What is left of −Q is an
-M-matrix A. Factored on its diagonal, it subtracts only in the pivots, and those keep their digits as long as every
-state soon reaches m or is struck. A·1 is known without subtraction, so solving for it measures what they lost.
+The chain may have a common cause, which leads from every state to the last state at the rate β. Take out one probable
+state m, the anchor, and let the common cause end a path instead of moving it. What is left of −Q is an M-matrix A.
+Factored on its diagonal, it subtracts only in the pivots, and those keep their digits as long as every path soon
+reaches m or meets the common cause. A·1 is known without subtraction, so solving for it measures what they lost.
 
-With y the time in each state per unit of time in m, and x the time in each after a strike until m or the next strike,
-p(m) = P(m comes before the next strike)/(1 + Σy), and p = p(m)·y + β·x elsewhere.
+Let y be the time in each state per unit of time in m. Let x be the time in each state after a common cause, until m is
+reached or the next common cause occurs. Both are solutions with A, and
+
+    p(m) = P(m is reached before the next common cause) / (1 + Σy),   p = p(m)·y + β·x elsewhere.
+
+Reference for the removal of one state: W. J. Stewart, Introduction to the Numerical Solution of Markov Chains,
+Princeton, 1994, chapter 2.
 """
 
 import numpy as np
@@ -15,18 +21,21 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.iterative import NotConverged
 
-_ACCEPTABLE = 1e-9
-_ATTEMPTS = 4
+_ACCEPTABLE_ERROR = 1e-9
+_MOST_ANCHORS = 4
 
 
 def steady_state(chain: Chain, common_cause: float, probable: int) -> Floats:
-    """`chain` leaves out the common cause, which leads from every state to the last. `probable` is a first guess."""
+    """Return the probability of each state, shape (size,). Raises NotConverged if too many digits are lost.
+
+    `chain` leaves out the common cause, whose rate per hour is `common_cause`. `probable` is the first anchor to try.
+    """
     tried: set[int] = set()
-    while probable not in tried and len(tried) < _ATTEMPTS:
+    while probable not in tried and len(tried) < _MOST_ANCHORS:
         tried.add(probable)
         with np.errstate(all="ignore"):
-            probabilities, error = _around(chain, common_cause, probable)
-        if error < _ACCEPTABLE and np.isfinite(probabilities).all():
+            probabilities, error = _solve_from_anchor(chain, common_cause, probable)
+        if error < _ACCEPTABLE_ERROR and np.isfinite(probabilities).all():
             probabilities[probabilities < 1e-305] = 0
             return probabilities
         # Seen from an improbable state the scale is wrong, but the shape still shows where the probable ones are.
@@ -34,7 +43,8 @@ def steady_state(chain: Chain, common_cause: float, probable: int) -> Floats:
     raise NotConverged
 
 
-def _around(chain: Chain, common_cause: float, anchor: int) -> tuple[Floats, float]:
+def _solve_from_anchor(chain: Chain, common_cause: float, anchor: int) -> tuple[Floats, float]:
+    """Return the probabilities, and the largest relative error of the check on A·1."""
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
@@ -54,7 +64,7 @@ def _around(chain: Chain, common_cause: float, anchor: int) -> tuple[Floats, flo
     weights[anchor] = 1
     probabilities = weights / weights.sum()
     if common_cause and anchor != size - 1:
-        after_strike = factors.solve(np.eye(1, size, size - 1)[0])
-        probabilities = probabilities * (after_strike @ into_anchor) + common_cause * after_strike
+        after_common_cause = factors.solve(np.eye(1, size, size - 1)[0])
+        probabilities = probabilities * (after_common_cause @ into_anchor) + common_cause * after_common_cause
     ones = np.delete(factors.solve(into_anchor + common_cause, "T"), anchor)
     return probabilities / probabilities.sum(), float(np.abs(ones - 1).max())

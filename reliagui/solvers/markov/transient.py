@@ -1,7 +1,17 @@
-"""State probabilities over time, from sums and products of non-negative numbers only.
+"""The state probabilities of a chain over time, p(t) = p(0)·exp(Q·t). Times are in hours and rates per hour.
 
-A short uniformised step is squared repeatedly, so the cost grows with the logarithm of the stiffness. Chains too
-large for dense products are uniformised over the whole time, which is practical only when they are not stiff.
+Uniformisation writes the generator as Q = Λ·(P − I), where Λ is the fastest rate out of any state and P is the matrix
+of one jump. Then
+
+    exp(Q·t) = exp(−Λ·t)·Σ_k (Λ·t)^k / k! · P^k.
+
+No term is negative, so small probabilities keep their digits, which they do not in `scipy.linalg.expm`. The series is
+summed for a short step, and the result is squared repeatedly, so the cost grows only with log(Λ·t). A chain that is too
+large for dense products is uniformised over the whole time, which is practical only when it is not stiff.
+
+References: W. J. Stewart, Introduction to the Numerical Solution of Markov Chains, Princeton, 1994, chapter 8. For the
+mean over time, C. F. Van Loan, "Computing integrals involving the matrix exponential", IEEE Transactions on Automatic
+Control 23(3), 1978.
 """
 
 import math
@@ -18,16 +28,22 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 
 DENSE_STATES = 1000
-_SPARSE_WORK = 1e10
+"""The most states for which dense matrices are multiplied."""
+_SPARSE_STATES = 200
+"""With more states than this, sparse products can be the quicker ones."""
+_MOST_SPARSE_WORK = 1e10
+"""In multiplications. More would take minutes."""
 _STEP_OVERHEAD = 25_000
-# Products of two entries above this stay normal floats; below it, arithmetic is a hundred times slower.
+"""The fixed cost of one sparse product, in multiplications."""
 _NEGLIGIBLE = 2.3e-308
+"""Smaller floats are subnormal, and arithmetic with them is a hundred times slower. They are set to 0."""
 
 
 def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """For each time t, exp(Q·t) and its average over (0, t).
+    """Return the transition matrix exp(Q·t), and its mean (1/t)·∫₀ᵗ exp(Q·u) du, for many small chains or many times.
 
-    For small chains, in one batch: `rates` is (..., n, n), and its leading axes broadcast with those of `times`.
+    `rates` has the shape (…, n, n) of `Chain.dense`, and its leading axes broadcast with the shape of `times`. Both
+    results have the shape (…, n, n).
     """
     size = rates.shape[-1]
     fastest = float(rates.sum(axis=-1).max()) or 1.0
@@ -36,81 +52,93 @@ def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
     step = (np.ldexp(times, -squarings) * fastest)[..., None, None]
     scaled = step * _jump_matrix(rates, fastest)
     term, mean_term = np.broadcast_to(np.eye(size), scaled.shape), np.zeros(scaled.shape)
-    ahead, average = term.copy(), mean_term.copy()
+    transition, mean = term.copy(), mean_term.copy()
     for order in range(1, size + 20):
         term, mean_term = term @ scaled, term + step * mean_term
-        for addend, total in ((term, ahead), (mean_term, average)):
+        for addend, total in ((term, transition), (mean_term, mean)):
             addend /= order
             total += addend
-        if order % 3 == 0 and np.all(term <= 1e-18 * ahead) and np.all(mean_term <= 1e-18 * average):
+        if order % 3 == 0 and np.all(term <= 1e-18 * transition) and np.all(mean_term <= 1e-18 * mean):
             break
-    ahead, average = _stochastic(ahead), _stochastic(average)
+    transition, mean = _with_unit_row_sums(transition), _with_unit_row_sums(mean)
     for _ in range(squarings):
-        average = _stochastic(average + ahead @ average)
-        ahead = _stochastic(ahead @ ahead)
-    return ahead, average
+        mean = _with_unit_row_sums(mean + transition @ mean)
+        transition = _with_unit_row_sums(transition @ transition)
+    return transition, mean
 
 
 def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Floats) -> Floats:
-    """`p(t) @ readings` at steps + 1 equally spaced times from 0 to `horizon`."""
-    state = np.zeros(chain.size)
-    state[start] = 1
+    """Return p(t) @ `readings` at `steps` + 1 equally spaced times from 0 to `horizon`, from the state `start`.
+
+    Each column of `readings`, shape (size, columns), gives every state a value, such as 1 if it is failed. The result
+    has the shape (…, steps + 1, columns), where … is the chain's optional axis of draws.
+    """
+    state = _certainly_in(chain, start)
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon == 0:
-        return np.tile(state @ readings, (steps + 1, 1))
-    if _is_stepped(chain, fastest * horizon):
-        return _uniformised(chain, state, np.linspace(0, fastest * horizon, steps + 1), readings)
-    ahead = deque(_doubling_steps(chain, fastest, horizon / steps), maxlen=1).pop()
-    values = [state @ readings]
+        return np.stack([state @ readings] * (steps + 1), axis=-2)
+    if _needs_uniformisation(chain, fastest * horizon):
+        return _uniformised_readings(chain, state, np.linspace(0, fastest * horizon, steps + 1), readings)
+    transition = deque(_doubling_transition_matrices(chain, fastest, horizon / steps), maxlen=1).pop()
+    rows = [state[..., None, :]]
     for _ in range(steps):
-        state = state @ ahead
-        values.append(state @ readings)
-    return np.array(values)
+        rows.append(rows[-1] @ transition)
+    return np.concatenate(rows, axis=-2) @ readings
 
 
 def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
-    """Each state's probability averaged over (0, horizon).
+    """Return each state's probability averaged over (0, `horizon`), from the state `start`, shape (…, size).
 
-    The mean over a step of twice the length is (mean + mean·exp(Q·step))/2.
+    The mean m over a short step h is doubled up to the horizon by m(2h) = (m(h) + m(h)·exp(Q·h)) / 2.
     """
-    state = np.zeros(chain.size)
-    state[start] = 1
+    state = _certainly_in(chain, start)
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon < 1e-300:
         return state
-    if _is_stepped(chain, fastest * horizon):
+    if chain.has_draws:
+        return propagator(chain.dense(), np.array(horizon))[1][:, start]
+    if _needs_uniformisation(chain, fastest * horizon):
         return _uniformised_mean(chain, state, fastest * horizon)
     doublings = _doublings(fastest, horizon)
     mean = _uniformised_mean(chain, state, math.ldexp(fastest * horizon, -doublings))
-    for ahead in islice(_doubling_steps(chain, fastest, horizon), doublings):
-        mean = (mean + mean @ ahead) / 2
+    for transition in islice(_doubling_transition_matrices(chain, fastest, horizon), doublings):
+        mean = (mean + mean @ transition) / 2
     return np.asarray(mean / mean.sum())
 
 
-def _is_stepped(chain: Chain, jumps: float) -> bool:
-    """Whether to uniformise over the whole time, in which the fastest state would be left `jumps` times."""
+def _certainly_in(chain: Chain, start: int) -> Floats:
+    state = np.zeros(chain.leaving.shape)
+    state[..., start] = 1
+    return state
+
+
+def _needs_uniformisation(chain: Chain, jumps: float) -> bool:
+    """Return whether to uniformise over the whole time, for which Λ·t is `jumps`. Raises TooLarge if nothing serves."""
+    if chain.has_draws:
+        return False
     sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
-    if chain.size > DENSE_STATES and sparse_work > _SPARSE_WORK:
+    if chain.size > DENSE_STATES and sparse_work > _MOST_SPARSE_WORK:
         raise TooLarge(
             f"Results over time are left out: with more than {whole(DENSE_STATES)} states the time must be "
             "stepped through, and at these rates that would take minutes. A shorter time or slower top rate helps."
         )
-    return chain.size > DENSE_STATES or (chain.size > 200 and sparse_work < chain.size**3)
+    return chain.size > DENSE_STATES or (chain.size > _SPARSE_STATES and sparse_work < chain.size**3)
 
 
 def _doublings(fastest: float, time: float) -> int:
+    """Return how often a step is doubled to reach `time`. Its Λ·h is at most 1/32, so that its series is short."""
     return _squarings(fastest, time) + 4
 
 
-def _doubling_steps(chain: Chain, fastest: float, time: float) -> Iterator[Floats]:
-    """exp(Q·step) for a short step, for twice that, and so on up to `time`."""
+def _doubling_transition_matrices(chain: Chain, fastest: float, time: float) -> Iterator[Floats]:
+    """Yield exp(Q·h) for a short step h, for twice that, and so on up to `time`."""
     squarings = _doublings(fastest, time)
     scaled = _jump_matrix(chain.dense(), fastest) * math.ldexp(fastest * time, -squarings)
-    if chain.size > 200:
+    if chain.size > _SPARSE_STATES and not chain.has_draws:
         from scipy.sparse import csr_array
 
         scaled = csr_array(scaled)
-    term = np.eye(chain.size)
+    term = np.broadcast_to(np.eye(chain.size), scaled.shape)
     total = term.copy()
     # Far states first appear in late terms, so the series runs until no entry changes in its own digits.
     for order in range(1, 200):
@@ -120,20 +148,20 @@ def _doubling_steps(chain: Chain, fastest: float, time: float) -> Iterator[Float
         total += term
         if np.all(term <= 1e-18 * total):
             break
-    ahead = _stochastic(total)
+    transition = _with_unit_row_sums(total)
     for done in range(squarings):
-        yield ahead
+        yield transition
         checkpoint("Solving over time", done / squarings)
         # Scaling both factors up keeps the products of tiny entries out of the slow subnormal range.
-        lifted = ahead * 2.0**500
-        ahead = lifted @ lifted
-        ahead[ahead < _NEGLIGIBLE * 2.0**1000] = 0
-        ahead = _stochastic(ahead)
-    yield ahead
+        lifted = transition * 2.0**500
+        transition = lifted @ lifted
+        transition[transition < _NEGLIGIBLE * 2.0**1000] = 0
+        transition = _with_unit_row_sums(transition)
+    yield transition
 
 
 def _after_each_jump(chain: Chain, state: Floats, mean_jumps: float) -> Iterator[Floats]:
-    """The probabilities after 0, 1, … jumps of the uniformised chain, times a constant."""
+    """Yield p(0)·P^k for k = 0, 1, … as far as the Poisson weights matter, scaled up to avoid subnormal floats."""
     from scipy.sparse import csr_array
 
     fastest = chain.leaving.max()
@@ -148,7 +176,7 @@ def _after_each_jump(chain: Chain, state: Floats, mean_jumps: float) -> Iterator
 
 
 def _uniformised_mean(chain: Chain, state: Floats, mean_jumps: float) -> Floats:
-    """The time spent after k jumps is in proportion to the chance of more than k."""
+    """Return the mean of p over (0, t), with Λ·t = `mean_jumps`: Σ_k p(0)·P^k · P(more than k jumps) / (Λ·t)."""
     from scipy.special import gammainc
 
     total = np.zeros(chain.size)
@@ -157,7 +185,8 @@ def _uniformised_mean(chain: Chain, state: Floats, mean_jumps: float) -> Floats:
     return np.asarray(total / total.sum())
 
 
-def _uniformised(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floats) -> Floats:
+def _uniformised_readings(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floats) -> Floats:
+    """Return p(t) @ `readings` for each Λ·t in `mean_jumps`, as a sum over the jumps with Poisson weights."""
     from scipy.special import gammaln, xlogy
 
     seen = np.array([lifted @ readings / lifted.sum() for lifted in _after_each_jump(chain, state, mean_jumps[-1])])
@@ -171,14 +200,17 @@ def _uniformised(chain: Chain, state: Floats, mean_jumps: Floats, readings: Floa
 
 
 def _squarings(fastest: float, time: float) -> int:
+    """Return how often `time` must be halved for Λ·h to be at most 1/2."""
     return max(0, math.ceil(math.log2(fastest) + math.log2(time)) + 1) if time > 0 else 0
 
 
 def _jump_matrix(rates: Floats, fastest: float) -> Floats:
+    """Return P = I + Q/Λ."""
     jumps, states = rates / fastest, np.arange(rates.shape[-1])
     jumps[..., states, states] += np.maximum(fastest - rates.sum(axis=-1), 0) / fastest
     return jumps
 
 
-def _stochastic(matrix: Floats) -> Floats:
+def _with_unit_row_sums(matrix: Floats) -> Floats:
+    """Return the rows scaled to sum to 1. This applies the factor exp(−Λ·t), and stops rounding from building up."""
     return np.asarray(matrix / (matrix @ np.ones((matrix.shape[-1], 1))))
