@@ -8,7 +8,7 @@ import pytest
 
 from reliagui.problems import TooLarge
 from reliagui.progress import watched_by
-from reliagui.solvers.logic import building, decision_diagram, table
+from reliagui.solvers.logic import building, decision_diagram, node_table
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan, distances
@@ -121,6 +121,6 @@ def test_a_walk_reads_the_same_diagram_as_a_file(monkeypatch):
         return len(diagram.table), cuts.nodes, cuts.count, MinimalSets(diagram, paths=True).count, *birnbaum
 
     through_a_file = figures()
-    monkeypatch.setattr(table, "_MOST_THROUGH_A_FILE", -1)
-    monkeypatch.delattr(table, "_through_a_file")
+    monkeypatch.setattr(node_table, "_MOST_THROUGH_A_FILE", -1)
+    monkeypatch.delattr(node_table, "_through_a_file")
     assert figures() == pytest.approx(through_a_file, rel=1e-12)

@@ -13,10 +13,10 @@ from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
-from reliagui.solvers.logic.orders import Orders
-from reliagui.solvers.logic.preparation import Prepared, prepare
+from reliagui.solvers.logic.node_table import exported
+from reliagui.solvers.logic.preprocessing import Prepared, prepare
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
-from reliagui.solvers.logic.table import exported
+from reliagui.solvers.logic.variable_orders import Orders
 
 MOST_NODES = 2**24
 

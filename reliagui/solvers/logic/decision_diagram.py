@@ -12,9 +12,9 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.logic.long_floats import long_rises
+from reliagui.solvers.logic.double_double import long_rises
 from reliagui.solvers.logic.network import Plan
-from reliagui.solvers.logic.table import NodeTable
+from reliagui.solvers.logic.node_table import NodeTable
 
 _WORKING_FLOATS = 2**22
 _CANCELLATION = 1e-6

@@ -16,7 +16,7 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Integers
-from reliagui.solvers.logic.table import NodeTable
+from reliagui.solvers.logic.node_table import NodeTable
 
 _OPEN = 2
 """In place of the answers 0 and 1: it depends on later links."""

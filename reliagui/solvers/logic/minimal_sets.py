@@ -18,7 +18,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.building import MOST_NODES, too_large
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
-from reliagui.solvers.logic.table import NodeTable, exported
+from reliagui.solvers.logic.node_table import NodeTable, exported
 
 _IMPOSSIBLE = -1e6
 _EXACT_UNION_WORK = 300_000

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.logic.frontier import Sweep
-from reliagui.solvers.logic.table import NodeTable
+from reliagui.solvers.logic.node_table import NodeTable
 
 Ends = tuple[str, str]
 MOST_STATES = 500_000

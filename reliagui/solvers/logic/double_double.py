@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.logic.table import NodeTable
+from reliagui.solvers.logic.node_table import NodeTable
 
 _SPLITTER = 2.0**27 + 1
 _Long = tuple[Floats, Floats]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from reliagui.progress import checkpoint
-from reliagui.solvers.logic.preparation import Prepared
+from reliagui.solvers.logic.preprocessing import Prepared
 
 _MOST_FOR_SUPPORTS = 5000
 _WIDEST_GATE = 64
