@@ -85,7 +85,7 @@ class MarkovResult(Result[Markov]):
     @cached_property
     def mttf_h(self) -> float:
         """Infinite when there is any chance of never failing."""
-        return self.chain.mean_time_to(self.failed, self.start)
+        return float(self.chain.mean_time_to(self.failed, self.start))
 
     @property
     def unavailability(self) -> float | None:
