@@ -1,3 +1,5 @@
+"""Short names for the types of NumPy arrays. Docstrings give their shapes."""
+
 from typing import Any
 
 import numpy as np

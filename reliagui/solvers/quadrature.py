@@ -1,4 +1,11 @@
-"""Averages over time of many figures at once, by adaptive Lobatto quadrature between the moments where they jump."""
+"""Means over time of many figures at once, (1/T)·∫₀ᵀ f(t) dt, by adaptive Gauss-Lobatto quadrature.
+
+The figures may jump at known moments, such as tests. Each stretch between jumps starts as one piece, and a piece is
+halved until the 7-point rule on it agrees with the rule on its halves. All pieces are evaluated together, which
+`scipy.integrate.quad_vec` cannot do.
+
+Reference: M. Abramowitz and I. A. Stegun, Handbook of Mathematical Functions, 1964, formula 25.4.32.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,11 +18,14 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 
 Figures = Callable[[Floats, Floats], Floats]
-"""From times, and for each a time inside its stretch between jumps, to (figures, times)."""
+"""Takes n `times` and n times `during`, and returns the figures, shape (figures, n).
+
+`during[i]` lies strictly inside the same stretch as `times[i]`, and so says which side of a jump is meant.
+"""
 
 _BATCH_FLOATS = 2**21
 _MOST_PIECES = 1_600_000
-_DEEPEST = 120
+_MOST_HALVINGS = 120
 _ROUNDING = 1e-14
 
 # Lobatto points include the ends, and so cannot miss a fast change just after a test.
@@ -26,27 +36,34 @@ _WEIGHTS = 1 / (42 * _P6(_POINTS) ** 2)
 
 @dataclass(frozen=True)
 class Average:
+    """The means of some figures from 0 to `until`, with the pieces that they needed."""
+
     values: Floats
+    """Shape (figures,)."""
     pieces: Floats
-    """Rows of starts, widths and times inside, for the pieces on which the figures proved smooth."""
+    """The start, the width and a time `during` of each piece on which the figures proved smooth, shape (3, pieces)."""
     until: float
 
     @property
     def points(self) -> int:
+        """The number of times that `nodes` yields in all."""
         return len(self.pieces[0]) * len(_POINTS)
 
     def nodes(self, most: int) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Times, times inside their stretches and weights, about `most` at once, to average a related figure."""
+        """Yield times, times `during` and weights, about `most` at once, with which to average a related figure.
+
+        The weights of all the batches sum to 1.
+        """
         for starts, widths, during in _batches(self.pieces, most // len(_POINTS)):
             checkpoint("Averaging over the mission")
             yield _times(starts, widths), during.repeat(len(_POINTS)), np.outer(widths / self.until, _WEIGHTS).ravel()
 
 
 def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> Average:
-    """Each of `count` figures to a relative tolerance of its own, from 0 to the last edge.
+    """Return the means of `count` figures, each to the relative `tolerance`, from 0 to the last of the `edges`.
 
-    A figure that is nothing but the rounding of a difference never settles. So when the pieces multiply, errors that
-    are mere rounding beside the first figure are accepted.
+    `edges` rise from 0 and include every jump. A figure that is only the rounding error of a difference never
+    converges. So when the pieces multiply, errors that are mere rounding beside the first figure are accepted.
     """
     until, widths = float(edges[-1]), np.diff(edges)
     most = _BATCH_FLOATS // (count * len(_POINTS))
@@ -58,33 +75,34 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
         ]
         return np.concatenate(parts, axis=1)
 
-    settled, smooth = np.zeros(count), []
+    accepted, smooth = np.zeros(count), []
     for pieces in _batches(np.array([edges[:-1], widths, edges[:-1] + widths / 2]), 4 * most):
-        whole, crowd = means(pieces), 4 * pieces.shape[1] + 200
-        for depth in range(_DEEPEST + 1):
+        whole, too_many = means(pieces), 4 * pieces.shape[1] + 200
+        for depth in range(_MOST_HALVINGS + 1):
             checkpoint("Averaging over the mission")
-            if depth == _DEEPEST or pieces.shape[1] > _MOST_PIECES:
+            if depth == _MOST_HALVINGS or pieces.shape[1] > _MOST_PIECES:
                 raise Refusal("the average over the mission did not converge")
             size, pieces = pieces.shape[1], np.tile(pieces, 2)
             pieces[1] /= 2
             pieces[0, size:] += pieces[1, size:]
             halves, shares = means(pieces), pieces[1] / until
-            estimate = np.abs(settled) + np.abs(halves) @ shares
+            estimate = np.abs(accepted) + np.abs(halves) @ shares
             allowed = tolerance * estimate + 1e-305
-            if size > crowd or depth > _DEEPEST / 2:
+            if size > too_many or depth > _MOST_HALVINGS / 2:
                 allowed = np.maximum(allowed, _ROUNDING * estimate[0])
             errors = np.abs((halves[:, :size] + halves[:, size:]) / 2 - whole)
             leeway = np.maximum(1, 1e-3 / len(edges) / shares[:size])
-            rough = np.tile(np.any(errors > allowed[:, None] * leeway, axis=0), 2)
-            settled += halves[:, ~rough] @ shares[~rough]
-            smooth.append(pieces[:, ~rough])
-            if not rough.any():
+            is_rough = np.tile(np.any(errors > allowed[:, None] * leeway, axis=0), 2)
+            accepted += halves[:, ~is_rough] @ shares[~is_rough]
+            smooth.append(pieces[:, ~is_rough])
+            if not is_rough.any():
                 break
-            pieces, whole = pieces[:, rough], halves[:, rough]
-    return Average(settled, np.concatenate(smooth, axis=1), until)
+            pieces, whole = pieces[:, is_rough], halves[:, is_rough]
+    return Average(accepted, np.concatenate(smooth, axis=1), until)
 
 
 def _times(starts: Floats, widths: Floats) -> Floats:
+    """Return the Lobatto points of each piece, one piece after another."""
     return np.asarray(starts[:, None] + widths[:, None] * (_POINTS + 1) / 2).ravel()
 
 

@@ -1,3 +1,4 @@
+import decimal
 import itertools
 import math
 import random
@@ -8,7 +9,7 @@ import pytest
 
 from reliagui.problems import TooLarge
 from reliagui.progress import watched_by
-from reliagui.solvers.logic import building, decision_diagram, node_table
+from reliagui.solvers.logic import building, node_table
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan, distances
@@ -105,7 +106,7 @@ def test_importance_keeps_its_digits_where_the_difference_cancels(monkeypatch, c
         return diagram.node_values(np.array([failed, 1 - failed]))[0, diagram.outputs[0]]
 
     if not needs_decimals:
-        monkeypatch.delattr(decision_diagram, "_as_decimals")
+        monkeypatch.delattr(decimal, "localcontext")
     found = diagram.sensitivity(np.array(exact, dtype=float), np.array([1 - q for q in exact], dtype=float))
     for link in range(diagram.events):
         working, failed = top_with(link, 0), top_with(link, 1)
@@ -121,6 +122,6 @@ def test_a_walk_reads_the_same_diagram_as_a_file(monkeypatch):
         return len(diagram.table), cuts.nodes, cuts.count, MinimalSets(diagram, paths=True).count, *birnbaum
 
     through_a_file = figures()
-    monkeypatch.setattr(node_table, "_MOST_THROUGH_A_FILE", -1)
-    monkeypatch.delattr(node_table, "_through_a_file")
+    monkeypatch.setattr(node_table, "MOST_NODES_THROUGH_A_FILE", -1)
+    monkeypatch.delattr(node_table, "scratch_folder")
     assert figures() == pytest.approx(through_a_file, rel=1e-12)

@@ -1,4 +1,11 @@
-"""How a common cause is split off its members: from their probability in a tree, from their hazard in a diagram."""
+"""The beta-factor model of common-cause failure: a share β of each member's failures strikes the whole group.
+
+The group is replaced by one common event and an independent event for each member. A fault tree takes the share from
+the members' probabilities (`split_probability`), and a block diagram from their hazard rates (`split_hazard`). Where
+the members differ, the share is of the smallest, so that no member is left with less than nothing.
+
+Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 6.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +17,15 @@ from functools import lru_cache
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes.laws import LARGEST_LOG, NEVER_FAILS, Ageing, Fixed, Jumps, Law, Weibull
+from reliagui.solvers.lifetimes.laws import LARGEST_LOG, NEVER_FAILS, Fixed, Jumps, Law, Unrepaired, Weibull
 
 _LOG_TIMES = np.linspace(-100, 100, 20_001)
+"""The logarithms of the hours at which hazard rates are compared, to find where they cross."""
 
 
 @dataclass(frozen=True)
 class Scaled(Law):
-    """A share of another law's probability."""
+    """A law whose q and flows are `factor` times those of another law."""
 
     law: Law
     factor: float
@@ -54,7 +62,7 @@ class Scaled(Law):
 
 @dataclass(frozen=True)
 class Smallest(Law):
-    """At each moment, the member that is least likely to be failed."""
+    """The law that at each moment has the figures of the member with the smallest q."""
 
     members: tuple[Law, ...]
 
@@ -87,7 +95,10 @@ class Smallest(Law):
 
 
 def _of_smallest(chances: Floats, values: Floats) -> Floats:
-    """Both are (members, rows, times). Near certainty only r tells the members apart."""
+    """Return, at each time, the `values` of the member with the smallest q, shape (rows, times).
+
+    Both arguments have the shape (members, rows, times). When every q is near 1, only r tells the members apart.
+    """
     failed, working = chances[:, 0], chances[:, 1]
     member = np.where(failed.min(axis=0) < 0.5, failed.argmin(axis=0), working.argmax(axis=0))
     return values[member, :, np.arange(len(member))].T
@@ -95,7 +106,7 @@ def _of_smallest(chances: Floats, values: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Remainder(Law):
-    """What a member keeps of its probability after the common event has taken its part."""
+    """A member's independent failures: its own q less the q of the common event."""
 
     member: Law
     common: Scaled
@@ -109,10 +120,10 @@ class Remainder(Law):
         return self.member.is_always_failed and not self.common.can_fail
 
     def at(self, times: Floats) -> Floats:
-        return self._less(self.member.at(times), self.common.at(times))
+        return self._minus(self.member.at(times), self.common.at(times))
 
     def between_tests(self, times: Floats, during: Floats) -> Floats:
-        return self._less(self.member.between_tests(times, during), self.common.between_tests(times, during))
+        return self._minus(self.member.between_tests(times, during), self.common.between_tests(times, during))
 
     def recovery(self, times: Floats) -> Floats:
         return self.member.recovery(times) - self.common.recovery(times)
@@ -125,26 +136,27 @@ class Remainder(Law):
         return self.common.jumps(until)
 
     @staticmethod
-    def _less(whole: Floats, common: Floats) -> Floats:
+    def _minus(whole: Floats, common: Floats) -> Floats:
         return np.array([np.maximum(whole[0] - common[0], 0), whole[1] + common[0], whole[2] - common[2]])
 
 
 def split_probability(members: Sequence[Law], beta: float) -> tuple[Law, list[Law]]:
-    """The common event, with beta times the smallest probability at each moment, and what each member keeps."""
+    """Return the common event, with q = β·min q_i(t), and the independent event of each member, with the rest."""
     common = Scaled(Smallest(tuple(dict.fromkeys(members))), beta)
     return common, [Remainder(member, common) for member in members]
 
 
 def split_hazard(members: Sequence[Fixed | Weibull], beta: float) -> tuple[Law, list[Law]]:
-    """The common part, with beta times the smallest hazard at each moment, and what each member keeps.
+    """Return the common event, with the hazard rate β·min h_i(t), and each member's independent event, with the rest.
 
-    Members that can fail are either all fixed probabilities, whose hazard is −log r, or all ageing.
+    The members are either all Weibull lifetimes, or all fixed probabilities, whose hazard is taken as −log r. A member
+    that cannot fail leaves no common event.
     """
     if not beta or not all(member.can_fail for member in members):
         return NEVER_FAILS, list(members)
-    ageing = tuple(member for member in members if isinstance(member, Weibull))
-    if len({(member.shape, member.age) for member in ageing}) > 1:
-        return HazardShare(ageing, beta), [HazardShare(ageing, beta, member) for member in ageing]
+    lifetimes = tuple(member for member in members if isinstance(member, Weibull))
+    if len({(member.shape, member.age) for member in lifetimes}) > 1:
+        return HazardShare(lifetimes, beta), [HazardShare(lifetimes, beta, member) for member in lifetimes]
     sizes = [_log_hazard(member) for member in members]
     least = min(sizes)
     kept = [1 - beta * (1 if size == least else math.exp(least - size)) for size in sizes]
@@ -153,34 +165,38 @@ def split_hazard(members: Sequence[Fixed | Weibull], beta: float) -> tuple[Law, 
 
 
 def _log_hazard(law: Fixed | Weibull) -> float:
-    """Up to a term that is the same for laws of one shape and age."""
+    """Return the logarithm of the hazard, up to a term that is the same for laws of one shape and age."""
     if isinstance(law, Weibull):
         return -law.shape * law.log_scale
     return math.log(-math.log1p(-law.failed)) if law.working else math.inf
 
 
 @dataclass(frozen=True)
-class HazardShare(Ageing):
-    """Beta times the smallest of the members' hazard rates or, with `own`, what that member keeps of its rate."""
+class HazardShare(Unrepaired):
+    """A part of the hazard of members whose hazard rates are not proportional, and so may cross.
+
+    Without `own` it is the common event, h = β·min h_i(t). With `own` it is the independent event of that member,
+    h = h_own(t) − β·min h_i(t). H is summed over the periods in which one member has the smallest rate.
+    """
 
     members: tuple[Weibull, ...]
     beta: float
     own: Weibull | None = None
 
-    def exposure(self, times: Floats) -> Floats:
+    def hazards(self, times: Floats) -> Floats:
         total = np.zeros((2, len(times)))
-        for start, stop, smallest in _reigns(self.members):
+        for start, stop, smallest in _periods_of_smallest_hazard(self.members):
             inside = np.append(start, np.clip(times, start, stop))
-            exposure, hazard = _since_first(smallest, inside)
+            cumulative, hazard = _hazards_since(smallest, inside)
             if self.own in (None, smallest):
                 share = self.beta if self.own is None else 1 - self.beta
-                exposure, hazard = share * exposure, share * hazard if share else np.zeros_like(hazard)
+                cumulative, hazard = share * cumulative, share * hazard if share else np.zeros_like(hazard)
             elif self.own:
-                whole, rate = _since_first(self.own, inside)
+                whole, rate = _hazards_since(self.own, inside)
                 is_capped = whole > math.exp(LARGEST_LOG - 1)
-                exposure = np.where(is_capped, whole, np.maximum(whole - self.beta * exposure, 0))
+                cumulative = np.where(is_capped, whole, np.maximum(whole - self.beta * cumulative, 0))
                 hazard = np.maximum(rate - self.beta * np.where(np.isinf(rate), 0, hazard), 0)
-            total += [exposure, np.where((start <= times) & (times < stop), hazard, 0)]
+            total += [cumulative, np.where((start <= times) & (times < stop), hazard, 0)]
         return total
 
     @property
@@ -189,33 +205,33 @@ class HazardShare(Ageing):
         return [scale for member in self.members for share in shares for scale in member.share_of_hazard(share).scales]
 
 
-def _since_first(law: Weibull, times: Floats) -> tuple[Floats, Floats]:
-    """The exposure from the first of the times to each of the others, and the hazard rate at those."""
-    exposure, hazard = law.exposure(times)
-    # An exposure that is capped from the start would show no growth.
-    is_capped = (exposure[1:] > math.exp(LARGEST_LOG - 1)) & (times[1:] > times[0])
-    return np.where(is_capped, exposure[1:], exposure[1:] - exposure[0]), hazard[1:]
+def _hazards_since(law: Weibull, times: Floats) -> tuple[Floats, Floats]:
+    """Return the cumulative hazard from `times[0]` to each later time, and the hazard rate at those later times."""
+    cumulative, hazard = law.hazards(times)
+    # A cumulative hazard that is capped from the start would show no growth.
+    is_capped = (cumulative[1:] > math.exp(LARGEST_LOG - 1)) & (times[1:] > times[0])
+    return np.where(is_capped, cumulative[1:], cumulative[1:] - cumulative[0]), hazard[1:]
 
 
 @lru_cache(16)
-def _reigns(members: tuple[Weibull, ...]) -> list[tuple[float, float, Weibull]]:
-    """From when until when each member's hazard rate is the smallest."""
+def _periods_of_smallest_hazard(members: tuple[Weibull, ...]) -> list[tuple[float, float, Weibull]]:
+    """Return (start, end, member) for each period, in hours, in which that member has the smallest hazard rate."""
 
     def smallest(log_times: Floats) -> list[int]:
         logs = [
             math.log(law.shape) - law.shape * law.log_scale + (law.shape - 1) * np.log(np.exp(log_times) + law.age)
             for law in members
         ]
-        # Members that differ only in age become equal, and rounding must not hand the lead back and forth.
+        # Members that differ only in age become equal, and rounding must not switch back and forth between them.
         return list((np.array(logs) <= np.min(logs, axis=0) + 1e-11).argmax(axis=0))
 
-    leaders = smallest(_LOG_TIMES)
-    starts, reigning = [0.0], [members[leaders[0]]]
-    for change in np.flatnonzero(np.diff(leaders)):
+    smallest_at = smallest(_LOG_TIMES)
+    starts, smallest_laws = [0.0], [members[smallest_at[0]]]
+    for change in np.flatnonzero(np.diff(smallest_at)):
         low, high = _LOG_TIMES[change : change + 2]
         for _ in range(40):
             middle = (low + high) / 2
-            low, high = (middle, high) if smallest(np.array([middle]))[0] == leaders[change] else (low, middle)
+            low, high = (middle, high) if smallest(np.array([middle]))[0] == smallest_at[change] else (low, middle)
         starts.append(math.exp(high))
-        reigning.append(members[leaders[change + 1]])
-    return list(zip(starts, [*starts[1:], math.inf], reigning, strict=True))
+        smallest_laws.append(members[smallest_at[change + 1]])
+    return list(zip(starts, [*starts[1:], math.inf], smallest_laws, strict=True))

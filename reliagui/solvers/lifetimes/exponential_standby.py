@@ -1,7 +1,14 @@
-"""Cold standby of parts with constant rates: a chain that moves from member to member, and then to lost.
+"""Cold standby of members with constant failure rates. Times are in hours and rates per hour.
 
-exp(Q·t) is a product of exp(Q·2^j) over the binary digits of t, and of a short uniformised step for the rest. No term
-is negative, and the diagonal of each factor is set exactly, so every probability keeps its own digits.
+The group is a Markov chain with one state for each member in service, and a last state in which it has failed. Its
+generator Q is triangular. exp(Q·t) is a product of exp(Q·2^j) over the binary digits of t, and of a short uniformised
+step for the remainder, so one set of matrices serves any number of times. No term is negative, and the diagonal of each
+factor is set exactly, so every probability keeps its own digits.
+
+`markov.transient` is not used, because its rows must sum to 1 and it needs a matrix for each time.
+
+Reference for the exact diagonal: A. H. Al-Mohy and N. J. Higham, "A new scaling and squaring algorithm for the matrix
+exponential", SIAM Journal on Matrix Analysis and Applications 31(3), 2009.
 """
 
 import math
@@ -16,12 +23,14 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import Law
 
 # In mean lives of the slowest member: when r is below every float, and when the hazard rate has stopped changing.
-_ALL_LOST = 2000
-_SETTLED = 1e9
+_LIVES_TO_UNDERFLOW = 2000
+_LIVES_TO_STEADY_HAZARD = 1e9
 
 
 @dataclass(frozen=True)
 class ExponentialStandby(Law):
+    """Members that fail at `rates` while in service, and hand over in order with the probability `success`."""
+
     rates: tuple[float, ...]
     success: float
 
@@ -30,63 +39,69 @@ class ExponentialStandby(Law):
         return [(-math.log(rate), 1.0) for rate in self.rates]
 
     def at(self, times: Floats) -> Floats:
-        states = self._to_lost.states_at(times)
-        lost, working = np.minimum([states[:, -1], states[:, :-1].sum(axis=1)], 1)
-        return np.array([lost, working, states[:, :-1] @ self._losing])
+        states = self._with_failed_state.states_at(times)
+        failed, working = np.minimum([states[:, -1], states[:, :-1].sum(axis=1)], 1)
+        return np.array([failed, working, states[:, :-1] @ self._group_failure_rates])
 
     def survival(self, times: Floats) -> Floats:
-        """Two rows: log r, and the hazard rate. The slowest decay is taken out, so that neither underflows."""
+        """Return log r and the hazard rate, shape (2, n). The slowest decay is factored out, so neither underflows."""
         slowest = min(self.rates)
         states = self._without_decay.states_at(times)
         working = states.sum(axis=1)
-        return np.array([np.log(working) - slowest * times, states @ self._losing / working])
+        return np.array([np.log(working) - slowest * times, states @ self._group_failure_rates / working])
 
     @cached_property
-    def _losing(self) -> Floats:
+    def _group_failure_rates(self) -> Floats:
+        """The rate at which the whole group fails while each member is in service."""
         return np.append((1 - self.success) * np.array(self.rates[:-1]), self.rates[-1])
 
     @cached_property
     def _changeovers(self) -> Floats:
+        """The rates from each member to the next, as a matrix."""
         return np.diag(self.success * np.array(self.rates[:-1]), 1)
 
     @cached_property
-    def _to_lost(self) -> "_Triangular":
+    def _with_failed_state(self) -> "_TriangularExponential":
         moves = np.pad(self._changeovers, (0, 1))
-        moves[:-1, -1] = self._losing
-        return _Triangular(moves, np.append(self.rates, 0), _ALL_LOST / min(self.rates))
+        moves[:-1, -1] = self._group_failure_rates
+        return _TriangularExponential(moves, np.append(self.rates, 0), _LIVES_TO_UNDERFLOW / min(self.rates))
 
     @cached_property
-    def _without_decay(self) -> "_Triangular":
+    def _without_decay(self) -> "_TriangularExponential":
         slowest = min(self.rates)
-        return _Triangular(self._changeovers, np.array(self.rates) - slowest, _SETTLED / slowest)
+        return _TriangularExponential(
+            self._changeovers, np.array(self.rates) - slowest, _LIVES_TO_STEADY_HAZARD / slowest
+        )
 
 
-class _Triangular:
-    """The first row of exp((moves − diag(leaving))·t). Times past the horizon count as the horizon."""
+class _TriangularExponential:
+    """The first row of exp((moves − diag(leaving))·t), where `moves` is upper triangular and not negative."""
 
     def __init__(self, moves: Floats, leaving: Floats, horizon: float) -> None:
         self._fastest, self._horizon = float(max(leaving.max(), moves.max())), horizon
         self._jumps = (moves + np.diag(self._fastest - leaving)) / self._fastest
         step = 2.0 ** math.floor(-math.log2(self._fastest))
-        ahead = self._short_step(np.eye(len(leaving)), np.full(len(leaving), step))
+        power = self._short_step(np.eye(len(leaving)), np.full(len(leaving), step))
         self._powers: list[tuple[float, Floats]] = []
         while step <= horizon:
-            np.fill_diagonal(ahead, np.exp(-leaving * step))
-            self._powers.append((step, ahead))
-            step, ahead = 2 * step, ahead @ ahead
+            np.fill_diagonal(power, np.exp(-leaving * step))
+            self._powers.append((step, power))
+            step, power = 2 * step, power @ power
 
     def states_at(self, times: Floats) -> Floats:
-        left = np.minimum(times, self._horizon)
+        """Return that row at n times, shape (n, states). A time past the horizon counts as the horizon."""
+        remaining = np.minimum(times, self._horizon)
         states = np.zeros((len(times), len(self._jumps)))
         states[:, 0] = 1
-        for step, ahead in reversed(self._powers):
+        for step, power in reversed(self._powers):
             checkpoint()
-            if (taking := left >= step).any():
-                states[taking] = states[taking] @ ahead
-                left[taking] -= step
-        return self._short_step(states, left)
+            if (taking := remaining >= step).any():
+                states[taking] = states[taking] @ power
+                remaining[taking] -= step
+        return self._short_step(states, remaining)
 
     def _short_step(self, states: Floats, times: Floats) -> Floats:
+        """Advance each row of `states` by its own time, in which at most about one jump is expected."""
         jumps = self._fastest * times[:, None]
         total = states.copy()
         for order in range(1, len(self._jumps) + 22):

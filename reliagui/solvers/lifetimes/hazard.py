@@ -1,37 +1,45 @@
-"""The hazard rate flow / r of a law without repair, also late in life, where both are too small for a float."""
+"""The hazard rate h = w / r of a law without repair, per hour, where w is its failure flow.
+
+Late in life both w and r are too small for a float, while their ratio is an ordinary number. There the work is done on
+pairs of log r and h. Every private function here returns such pairs for n times, shape (2, n).
+
+Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 2.
+"""
 
 import numpy as np
 
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
-from reliagui.solvers.lifetimes.laws import Ageing, Law
+from reliagui.solvers.lifetimes.laws import Law, Unrepaired
 from reliagui.solvers.lifetimes.standby import Standby
 from reliagui.solvers.logic.system import System
 
-_SMALLEST = 1e-250
+_SMALLEST_R = 1e-250
+"""Below this r, the plain ratio w / r is not trusted."""
 _GRID = np.linspace(0, 1, 513)
 _TABLE_POINTS = 400
 _NEGLIGIBLE_LOG = 40
+"""An integrand is left out where its logarithm is this far below its peak."""
 
 
 def hazard_of(law: Law, times: Floats) -> Floats:
-    """Not a number where the law has failed for certain."""
-    log_working, hazard = _survival(law, times)
+    """Return the hazard rate at n times in hours, shape (n,). It is NaN where the law has failed for certain."""
+    log_working, hazard = _log_survival(law, times)
     return np.where(log_working > -np.inf, hazard, np.nan)
 
 
-def _survival(law: Law, times: Floats) -> Floats:
-    """Two rows: log r, and the hazard rate."""
+def _log_survival(law: Law, times: Floats) -> Floats:
+    """Return log r and h, from the plain ratio where that serves, and otherwise by the method for the kind of law."""
     _, working, flow = law.at(times)
-    late = working < _SMALLEST
+    late = working < _SMALLEST_R
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         values = np.array([np.log(working), np.where(late, 0, flow / working)])
         if not late.any() or law.is_always_failed:
             return values
-        if isinstance(law, Ageing):
-            exposure, hazard = law.exposure(times[late])
-            values[:, late] = -exposure, np.minimum(hazard, 1e300)
+        if isinstance(law, Unrepaired):
+            cumulative, hazard = law.hazards(times[late])
+            values[:, late] = -cumulative, np.minimum(hazard, 1e300)
         elif isinstance(law, ExponentialStandby):
             values[:, late] = law.survival(times[late])
         elif isinstance(law, System):
@@ -41,8 +49,8 @@ def _survival(law: Law, times: Floats) -> Floats:
     return values
 
 
-def _mixed(logs: Floats, hazards: Floats) -> Floats:
-    """For ways of working that exclude each other, along the first axis: r adds up, and weights their hazards."""
+def _sum_of_cases(logs: Floats, hazards: Floats) -> Floats:
+    """Combine cases of survival that exclude each other, along the first axis: r = Σ r_i, and h = Σ r_i·h_i / r."""
     peak = logs.max(axis=0)
     weights = np.nan_to_num(np.exp(logs - peak))
     total = weights.sum(axis=0)
@@ -50,22 +58,28 @@ def _mixed(logs: Floats, hazards: Floats) -> Floats:
 
 
 def _of_system(system: System, times: Floats) -> Floats:
-    """At a node r = q·r_high + (1 − q)·r_low, and its own part adds h·(1 − r_high/r_low) to the low branch's hazard."""
+    """Work up the decision diagram, whose high branch is taken when the node's component has failed.
+
+    At a node r = q·r_high + (1 − q)·r_low. The component adds h·(1 − r_high/r_low) to the hazard of the low branch.
+    """
     diagram = system.diagram
-    parts = {law: _survival(law, times) for law in dict.fromkeys(system.laws)}
+    parts = {law: _log_survival(law, times) for law in dict.fromkeys(system.laws)}
     values = np.zeros((2, len(diagram.table), len(times)))
     values[0, 1] = -np.inf
     for level, nodes, high, low in diagram.table.upwards():
         is_module = level in diagram.module_at
         log_own, own = values[:, diagram.module_at[level]] if is_module else parts[system.laws[diagram.event_at[level]]]
-        deciding = np.nan_to_num(-np.expm1(values[0, high] - values[0, low]))
+        criticality = np.nan_to_num(-np.expm1(values[0, high] - values[0, low]))
         logs = np.array([np.log(-np.expm1(log_own)) + values[0, high], log_own + values[0, low]])
-        values[:, nodes] = _mixed(logs, np.array([values[1, high], values[1, low] + own * deciding]))
+        values[:, nodes] = _sum_of_cases(logs, np.array([values[1, high], values[1, low] + own * criticality]))
     return values[:, diagram.outputs[0]]
 
 
 def _tabulated(group: Standby, times: Floats) -> Floats:
-    """Inside a longer standby group it is wanted at very many times. Both rows are then all but straight in logs."""
+    """Interpolate `_of_standby` if there are many times, as there are inside a longer standby group.
+
+    Late in life, −log r and h are both nearly straight lines on log-log axes.
+    """
     if len(times) <= _TABLE_POINTS:
         return _of_standby(group, times)
     knots = np.geomspace(times.min(), times.max(), _TABLE_POINTS)
@@ -75,35 +89,40 @@ def _tabulated(group: Standby, times: Floats) -> Floats:
 
 
 def _of_standby(group: Standby, times: Floats) -> Floats:
-    """The first member still works, or was failed from the start, or failed at some time and the rest took over."""
-    dead_first, dead_rest = (float(law.at(np.zeros(1))[0, 0]) for law in (group.first, group.rest))
-    first, rest = _survival(group.first, times), _survival(group.rest, times)
-    first[1] *= 1 - group.success + group.success * dead_rest
-    rest[0] += np.log(dead_first * group.success)
-    ways = [first, rest]
+    """Sum three cases: the first member still works, it was failed from the start, or it failed and was replaced."""
+    first_failed_at_start, rest_failed_at_start = (
+        float(law.at(np.zeros(1))[0, 0]) for law in (group.first, group.rest)
+    )
+    first, rest = _log_survival(group.first, times), _log_survival(group.rest, times)
+    first[1] *= 1 - group.success + group.success * rest_failed_at_start
+    rest[0] += np.log(first_failed_at_start * group.success)
+    cases = [first, rest]
     if group.first.scales and group.success and not group.rest.is_always_failed:
-        ways.append(_taken_over(group, times) + np.array([[np.log(group.success)], [0]]))
-    return _mixed(*np.array(ways).transpose(1, 0, 2))
+        cases.append(_after_changeover(group, times) + np.array([[np.log(group.success)], [0]]))
+    return _sum_of_cases(*np.array(cases).transpose(1, 0, 2))
 
 
-def _taken_over(group: Standby, times: Floats) -> Floats:
-    """∫ r_rest(t − u) dq_first(u) by the trapezoid rule in s = log(u / (t − u)), closing in on where it matters."""
+def _after_changeover(group: Standby, times: Floats) -> Floats:
+    """Integrate r_rest(t − u) dq_first(u) by the trapezoid rule in s = log(u / (t − u)).
+
+    The range of s is narrowed a few times, to where the integrand matters.
+    """
     log_scales, shapes = np.array(group.scales).T
     high = np.maximum(np.log(times) - log_scales.min(), 0) + 25 / min(1, shapes.min())
     low, columns = -high, np.arange(len(times))
     for _ in range(4):
         checkpoint("Following the hazard rate")
-        odds = low + (high - low) * _GRID[:, None]
-        used, left = (times * np.exp(-np.logaddexp(0, side * odds)) for side in (-1, 1))
+        log_odds = low + (high - low) * _GRID[:, None]
+        first_life, rest_life = (times * np.exp(-np.logaddexp(0, side * log_odds)) for side in (-1, 1))
         first, rest = (
-            _survival(law, ages.ravel()).reshape(2, *odds.shape)
-            for law, ages in ((group.first, used), (group.rest, left))
+            _log_survival(law, ages.ravel()).reshape(2, *log_odds.shape)
+            for law, ages in ((group.first, first_life), (group.rest, rest_life))
         )
-        logs = first[0] + np.log(first[1] * used * (left / times) * (high - low) * _GRID[1]) + rest[0]
+        logs = first[0] + np.log(first[1] * first_life * (rest_life / times) * (high - low) * _GRID[1]) + rest[0]
         logs = np.where(np.isnan(logs), -np.inf, logs)
         matters = logs >= logs.max(axis=0) - _NEGLIGIBLE_LOG
         start, stop = matters.argmax(axis=0), len(_GRID) - 1 - matters[::-1].argmax(axis=0)
         if (stop - start).min() > len(_GRID) / 4:
             break
-        low, high = odds[np.maximum(start - 1, 0), columns], odds[np.minimum(stop + 1, len(_GRID) - 1), columns]
-    return _mixed(logs, rest[1])
+        low, high = log_odds[np.maximum(start - 1, 0), columns], log_odds[np.minimum(stop + 1, len(_GRID) - 1), columns]
+    return _sum_of_cases(logs, rest[1])

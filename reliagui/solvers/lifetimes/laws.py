@@ -1,4 +1,15 @@
-"""How one part fails over time. Each law gives q (failed), r = 1 − q, and the flow from working to failed."""
+"""Failure laws: how one component fails over time. Times are in hours and rates per hour.
+
+A law gives three figures at each time:
+
+- q, the probability that the component is failed (its unavailability, or without repair its unreliability);
+- r = 1 − q, which is computed on its own so that it keeps its digits when q is near 1;
+- the failure flow w, the expected number of failures per hour (the unconditional failure intensity).
+
+Laws are immutable and hashable, so equal laws are evaluated once.
+
+Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapters 2 and 8.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +23,14 @@ import numpy as np
 from reliagui.solvers.arrays import Floats
 
 LARGEST_LOG = 690
+"""Logarithms are cut off here, a little below the 709.8 at which `exp` overflows."""
 
 
 class Jumps(NamedTuple):
-    """Evenly spaced moments at which a law jumps or bends. With a `length`, it does so again that long after each."""
+    """`number` moments at which a law jumps or bends, from `first` on and `spacing` apart, in hours.
+
+    With a `length`, such as the duration of a test, the law jumps again that long after each moment.
+    """
 
     number: int
     first: float
@@ -24,18 +39,20 @@ class Jumps(NamedTuple):
 
 
 class Law:
+    """A failure law. A new one needs only `at`, and the other members where their defaults are wrong for it."""
+
     def at(self, times: Floats) -> Floats:
-        """Three rows: q, r and the flow."""
+        """Return q, r and the failure flow at n times, shape (3, n). A time may be 0 or infinite."""
         raise NotImplementedError
 
     @property
-    def mending(self) -> float:
-        """The rate back from failed."""
+    def repair_rate(self) -> float:
+        """The rate from failed back to working. It is 0 without repair."""
         return 0.0
 
     def recovery(self, times: Floats) -> Floats:
-        """The flow from failed to working."""
-        return np.asarray(self.mending * self.at(times)[0])
+        """Return the expected number of repairs per hour, the flow from failed to working, shape (n,)."""
+        return np.asarray(self.repair_rate * self.at(times)[0])
 
     @property
     def can_fail(self) -> bool:
@@ -43,23 +60,33 @@ class Law:
 
     @property
     def is_always_failed(self) -> bool:
-        return not self.mending and not self.at(np.zeros(1))[1, 0]
+        return not self.repair_rate and not self.at(np.zeros(1))[1, 0]
 
     def between_tests(self, times: Floats, during: Floats) -> Floats:
-        """As `at`, on the stretches between tests that hold `during`. At a test that picks one side of the jump."""
+        """Return q, r and the failure flow, shape (3, n), on a chosen side of each test.
+
+        q jumps at a test, so `during[i]` says on which side `times[i]` lies: it is any time strictly inside the same
+        stretch between tests.
+        """
         return self.at(times)
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
-        """The log of the scale and the shape of each ageing process in it. Empty for a constant law."""
+        """The time scales on which the law changes, as pairs of a Weibull's log(scale in hours) and shape.
+
+        Integrals over time place their points by these. A law that does not change with time has none.
+        """
         return ()
 
     def jumps(self, until: float) -> Sequence[Jumps]:
+        """Return the moments before `until` at which the law is not smooth."""
         return ()
 
 
 @dataclass(frozen=True)
 class Fixed(Law):
+    """A probability that does not change with time. `failed` is q and `working` is r."""
+
     failed: float
     working: float
 
@@ -67,10 +94,11 @@ class Fixed(Law):
         return np.multiply.outer([self.failed, self.working, 0], np.ones_like(times))
 
     def share_of_hazard(self, share: float) -> Fixed:
+        """Return the law with `share` of the cumulative hazard −log r, which has r^share."""
         if not self.working:
             return self if share else Fixed(0, 1)
-        exposure = share * (math.log1p(-self.failed) if self.failed < 0.5 else math.log(self.working))
-        return Fixed(-math.expm1(exposure), math.exp(exposure))
+        log_working = share * (math.log1p(-self.failed) if self.failed < 0.5 else math.log(self.working))
+        return Fixed(-math.expm1(log_working), math.exp(log_working))
 
 
 NEVER_FAILS = Fixed(0.0, 1.0)
@@ -78,39 +106,40 @@ NEVER_FAILS = Fixed(0.0, 1.0)
 
 @dataclass(frozen=True)
 class Settled(Law):
-    """A repaired part in the long run."""
+    """A repaired component in its steady state: q = λ/(λ + μ), with the rates λ of `failure` and μ of `repair`."""
 
     failure: float
     repair: float
 
     def at(self, times: Floats) -> Floats:
-        speed = self.failure + self.repair
-        working = self.repair / speed
-        return np.multiply.outer([self.failure / speed, working, self.failure * working], np.ones_like(times))
+        total_rate = self.failure + self.repair
+        working = self.repair / total_rate
+        return np.multiply.outer([self.failure / total_rate, working, self.failure * working], np.ones_like(times))
 
     @property
-    def mending(self) -> float:
+    def repair_rate(self) -> float:
         return self.repair
 
 
-class Ageing(Law):
-    """Never mended: R = exp(−H), where the exposure H is the integral of the hazard rate."""
+class Unrepaired(Law):
+    """A lifetime without repair: r = exp(−H(t)), where the cumulative hazard H is the integral of the hazard rate h."""
 
-    def exposure(self, times: Floats) -> Floats:
-        """Two rows: H, which stops growing at exp(LARGEST_LOG), and the hazard rate."""
+    def hazards(self, times: Floats) -> Floats:
+        """Return H and h at n times, shape (2, n). H stops growing at exp(LARGEST_LOG)."""
         raise NotImplementedError
 
     def at(self, times: Floats) -> Floats:
-        exposure, hazard = self.exposure(times)
-        working = np.exp(-exposure)
-        return np.array([-np.expm1(-exposure), working, np.where(working > 0, hazard, 0) * working])
+        cumulative, hazard = self.hazards(times)
+        working = np.exp(-cumulative)
+        return np.array([-np.expm1(-cumulative), working, np.where(working > 0, hazard, 0) * working])
 
 
 @dataclass(frozen=True)
-class Weibull(Ageing):
-    """R = exp(−((t − delay) / scale)^shape), and R(age + t) / R(age) for a part that has already lived for `age`.
+class Weibull(Unrepaired):
+    """The Weibull lifetime R(t) = exp(−((t − delay) / scale)^shape). With the shape 1 it is the exponential one.
 
-    It has a delay or an age, never both. The scale is kept as its logarithm, which cannot overflow.
+    `delay` is a failure-free time. A component that has already lived for `age` has r(t) = R(age + t) / R(age). A law
+    has a delay or an age, never both. The scale is kept as its logarithm, which cannot overflow.
     """
 
     shape: float
@@ -118,16 +147,16 @@ class Weibull(Ageing):
     delay: float = 0.0
     age: float = 0.0
 
-    def exposure(self, times: Floats) -> Floats:
+    def hazards(self, times: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             log_age = np.log(np.maximum(times + self.age - self.delay, 0)) - self.log_scale
-            log_exposure = self.shape * log_age
+            log_cumulative = self.shape * log_age
             if self.age:
                 # H(age + t) − H(age) as a product, since the difference would cancel at a short t.
-                log_exposure += np.log(-np.expm1(-self.shape * np.log1p(times / self.age)))
+                log_cumulative += np.log(-np.expm1(-self.shape * np.log1p(times / self.age)))
             growth = (self.shape - 1) * log_age if self.shape != 1 else 0
             hazard = np.where(times >= self.delay, self.shape * np.exp(growth - self.log_scale), 0)
-        return np.array([np.exp(np.minimum(log_exposure, LARGEST_LOG)), hazard])
+        return np.array([np.exp(np.minimum(log_cumulative, LARGEST_LOG)), hazard])
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
@@ -140,33 +169,40 @@ class Weibull(Ageing):
         return ((log_life, 1.0), (log_life, self.shape))
 
     def started(self, age: float, delay: float) -> Weibull:
-        """For a part of this age, which could not fail before the age `delay`."""
+        """Return the law of a component that is `age` old at time 0, and cannot fail before the age `delay`."""
         return replace(self, delay=max(0.0, delay - age), age=max(0.0, age - delay) if self.shape != 1 else 0.0)
 
     @property
     def mean(self) -> float:
-        """Of a new part."""
+        """The mean life of a new component without a delay, scale·Γ(1 + 1/shape)."""
         return math.exp(max(-LARGEST_LOG, min(709, self.log_scale + math.lgamma(1 + 1 / self.shape))))
 
     def jumps(self, until: float) -> Sequence[Jumps]:
         return [Jumps(1, self.delay)] if 0 < self.delay < until else []
 
     def share_of_hazard(self, share: float) -> Fixed | Weibull:
+        """Return the law whose hazard rate is `share` of this one at every time."""
         return replace(self, log_scale=self.log_scale - math.log(share) / self.shape) if share else NEVER_FAILS
 
 
 def exponential(rate: float) -> Fixed | Weibull:
+    """Return the law of a constant failure rate without repair, r = exp(−rate·t)."""
     return Weibull(1.0, -math.log(rate)) if rate else NEVER_FAILS
 
 
 @dataclass(frozen=True)
 class Repairable(Law):
+    """A component that fails at the constant rate λ (`failure`) and is repaired at the rate μ (`repair`).
+
+    q(t) = q(0)·exp(−(λ + μ)·t) + λ/(λ + μ)·(1 − exp(−(λ + μ)·t)),   with q(0) = `initially_failed`
+    """
+
     failure: float
     repair: float
     initially_failed: float = 0.0
 
     @property
-    def mending(self) -> float:
+    def repair_rate(self) -> float:
         return self.repair
 
     @property
@@ -174,9 +210,9 @@ class Repairable(Law):
         return bool(self.failure or self.initially_failed)
 
     def at(self, times: Floats) -> Floats:
-        speed = self.failure + self.repair
+        total_rate = self.failure + self.repair
         with np.errstate(over="ignore"):
-            start, settled = np.exp(-speed * times), -np.expm1(-speed * times) / (speed or 1)
+            start, settled = np.exp(-total_rate * times), -np.expm1(-total_rate * times) / (total_rate or 1)
         working = (1 - self.initially_failed) * start + self.repair * settled
         return np.array([self.initially_failed * start + self.failure * settled, working, self.failure * working])
 
@@ -186,7 +222,10 @@ class Repairable(Law):
 
 
 def chances_of(laws: Sequence[Law], times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:
-    """(rows, laws, times), with each distinct law worked out once."""
+    """Return q and r of many laws, shape (2, laws, times), or with `rows` = 3 the failure flow as well.
+
+    `during` is as in `Law.between_tests`. Each distinct law is evaluated once.
+    """
     distinct = {law: index for index, law in enumerate(dict.fromkeys(laws))}
     values = np.empty((rows, len(distinct), len(times)))
     for law, index in distinct.items():

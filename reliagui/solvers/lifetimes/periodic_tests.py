@@ -1,4 +1,9 @@
-"""A part whose failures stay hidden until a test, and the cycle in which the tests of many parts repeat."""
+"""A periodically tested component, and the cycle in which the tests of many components repeat.
+
+Times are in hours and rates per hour.
+
+Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 10.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,17 +15,23 @@ import numpy as np
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Jumps, Law, exponential
 
-# A time this close to a test, relative to its own size, is that test's time.
 _SAME_TIME = 1e-12
+"""A time this close to a test, relative to its own size, is that test's time."""
 _LONGEST_CYCLE = 12
-"""In lengths of the longest interval."""
+"""The longest common cycle, as a multiple of the longest interval."""
 
 
 @dataclass(frozen=True)
 class Tested(Law):
-    """q = 1 − (1 − on_demand)·exp(−hidden·(coverage·age + (1 − coverage)·t))·(1 − d), and 1 during a test.
+    """A component whose failures stay hidden until a test finds them. Tests are at `first_test` + k·`interval`.
 
-    The age restarts, and a test's duration begins, just after the moment of the test. d is the q of `announced`.
+        r(t) = (1 − on_demand)·exp(−hidden·(coverage·age + (1 − coverage)·t))·r_announced(t)
+
+    `hidden` is the rate of hidden failures, of which a test finds the share `coverage`. The age is the time since the
+    last test. `on_demand` is a constant probability of failing when called on. `announced` is the law of the failures
+    that monitoring reveals at once. For the `duration` of each test, r is 0.
+
+    The age restarts, and the duration begins, just after the moment of the test. So `at` that moment gives the peak.
     """
 
     hidden: float
@@ -43,14 +54,14 @@ class Tested(Law):
         return self.between_tests(times, times * (1 - _SAME_TIME))
 
     def between_tests(self, times: Floats, during: Floats) -> Floats:
-        failed, working = self._unannounced(times, during)
+        failed, working = self._undetected(times, during)
         if self.announced is NEVER_FAILS:
             return np.array([failed, working, self.hidden * working])
-        down, up, announcing = self.announced.at(times)
-        return np.array([failed + working * down, working * up, working * (self.hidden * up + announcing)])
+        down, up, announced_flow = self.announced.at(times)
+        return np.array([failed + working * down, working * up, working * (self.hidden * up + announced_flow)])
 
     def recovery(self, times: Floats) -> Floats:
-        return self._unannounced(times, times * (1 - _SAME_TIME))[1] * self.announced.recovery(times)
+        return self._undetected(times, times * (1 - _SAME_TIME))[1] * self.announced.recovery(times)
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
@@ -58,11 +69,14 @@ class Tested(Law):
 
     @property
     def has_cycle(self) -> bool:
-        """Whether its tests change anything."""
+        """Whether the tests change q at all."""
         return bool(self.hidden * self.coverage or self.duration)
 
     def is_starting_until(self, time: float) -> bool:
-        """Whether the first cycle, which begins with no test, is unlike the later ones, and none of those is over."""
+        """Return whether a mission of this `time` sees only the start-up, and so no typical cycle.
+
+        That is so when the stretch before the first test is unlike the later cycles, and none of those has ended.
+        """
         is_typical = self.first_test == 0 or (math.isclose(self.first_test, self.interval) and not self.duration)
         return not is_typical and time < (self.first_test + self.interval) * (1 - _SAME_TIME)
 
@@ -73,7 +87,10 @@ class Tested(Law):
         return [Jumps(tests, self.first_test, self.interval, self.duration)]
 
     def exposure(self, times: Floats, during: Floats) -> Floats:
-        """To hidden failures. It is infinite during a test."""
+        """Return the cumulative hazard of the hidden failures that no test has yet found, shape (n,).
+
+        It is infinite during a test. `during` is as in `Law.between_tests`.
+        """
         last_test = self.first_test + np.floor((during - self.first_test) / self.interval) * self.interval
         was_tested = during > self.first_test
         age = np.maximum(times - np.where(was_tested, last_test, 0), 0)
@@ -83,18 +100,23 @@ class Tested(Law):
             exposure[was_tested & (during - last_test < self.duration)] = np.inf
         return np.asarray(exposure)
 
-    def _unannounced(self, times: Floats, during: Floats) -> tuple[Floats, Floats]:
+    def _undetected(self, times: Floats, during: Floats) -> tuple[Floats, Floats]:
+        """Return q and r without the announced failures."""
         exposure = self.exposure(times, during)
         return self.on_demand - (1 - self.on_demand) * np.expm1(-exposure), (1 - self.on_demand) * np.exp(-exposure)
 
 
 def is_whole_multiple(time: float, interval: float) -> bool:
+    """Return whether `time` is a whole number of intervals, or so many that a part of one does not matter."""
     cycles = time / interval
     return cycles > 1e9 or math.isclose(cycles, round(cycles), rel_tol=1e-9)
 
 
 def common_cycle(intervals: Iterable[float]) -> float:
-    """Their least common multiple. Taken longest first, an interval is left out if it would make that very long."""
+    """Return the least common multiple of the intervals, after which all the tests repeat.
+
+    The intervals are taken longest first. One is left out if it would make the cycle longer than `_LONGEST_CYCLE`.
+    """
     longest, *others = sorted(set(intervals), reverse=True)
     multiple = 1
     for interval in others:

@@ -1,11 +1,15 @@
-"""Cold standby for any laws, by convolution.
+"""Cold standby of members with any failure laws, by convolution. Times are in hours.
 
-With first member 1, the rest G as one law, and changeover success p:
+A waiting member does not age. With the first member 1, the rest of the group G as one law, and the probability p that a
+changeover succeeds:
 
     q(t) = (1 − p)·q1(t) + p·∫ q_G(t − u) dq1(u)        r(t) = r1(t) + p·∫ r_G(t − u) dq1(u)
 
 Every term is positive, so both keep their digits. The integral runs over s = log(u / (t − u)), which removes the
 singularities at both ends; the trapezoid rule then converges geometrically.
+
+References: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 4. L. N. Trefethen
+and J. A. C. Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56(3), 2014.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,18 +26,25 @@ from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
 from reliagui.solvers.lifetimes.laws import Law, Weibull
 
 _TOLERANCE = 1e-11
+"""The relative error of the table."""
 _NEGLIGIBLE = 1e-302
 _MOST_POINTS = 2**18
+"""The most points of the trapezoid rule for one time."""
 _BATCH = 2**17
+"""The number of points that are evaluated together."""
 _DEGREE = 15
 _MODERATE_LOG = 100
+"""Constant rates whose logarithms are within ± this are solved as a chain."""
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
 
 @lru_cache(64)
 def standby(members: tuple[Law, ...], success: float) -> Law:
-    """Cached, so that its table outlives changes to other parts."""
+    """Return the law of a cold standby group, whose members take over in order, each with the probability `success`.
+
+    The law is cached, so that its table is kept while other components are edited.
+    """
     if len(members) == 1:
         return members[0]
     log_scales = [law.log_scale for law in members if isinstance(law, Weibull) and law.shape == 1]
@@ -44,6 +55,8 @@ def standby(members: tuple[Law, ...], success: float) -> Law:
 
 @dataclass(frozen=True)
 class Standby(Law):
+    """A first member that, when it fails, hands over to the `rest` of its group with the probability `success`."""
+
     first: Law
     rest: Law
     success: float
@@ -58,73 +71,102 @@ class Standby(Law):
         return self._table.at(times)
 
     @cached_property
-    def _table(self) -> "LogTable":
+    def _table(self) -> "_ChebyshevTable":
         start = min(log_scale - 90 / shape for log_scale, shape in self.scales)
         stop = np.logaddexp.reduce([log_scale + np.log(800) / shape for log_scale, shape in self.scales])
-        return LogTable(self._convolved, max(start, -600), min(stop, 700))
+        return _ChebyshevTable(self._convolved, max(start, -600), min(stop, 700))
 
     def _convolved(self, times: Floats) -> Floats:
+        """Return q, r and the failure flow by the equations above, shape (3, n), without the table."""
         first, rest = self.first.at(times), self.rest.at(times)
-        dead_first, dead_rest = (float(law.at(np.zeros(1))[0, 0]) for law in (self.first, self.rest))
-        onward = dead_first * rest if dead_first else np.zeros_like(rest)
+        first_failed_at_start, rest_failed_at_start = (
+            float(law.at(np.zeros(1))[0, 0]) for law in (self.first, self.rest)
+        )
+        after_changeover = first_failed_at_start * rest if first_failed_at_start else np.zeros_like(rest)
         inside = (times > 0) & np.isfinite(times)
         if self.first.scales and inside.any():
-            onward[:, inside] += self._integral(times[inside])
+            after_changeover[:, inside] += self._integral(times[inside])
         ended = np.isinf(times)
-        onward[:2, ended] = first[0, ended] * rest[:2, ended]
-        lost = 1 - self.success + self.success * dead_rest
-        own = np.array([(1 - self.success) * first[0], first[1], lost * first[2] if lost else 0 * first[1]])
-        return np.asarray(own + self.success * onward)
+        after_changeover[:2, ended] = first[0, ended] * rest[:2, ended]
+        not_replaced = 1 - self.success + self.success * rest_failed_at_start
+        own = np.array(
+            [(1 - self.success) * first[0], first[1], not_replaced * first[2] if not_replaced else 0 * first[1]]
+        )
+        return np.asarray(own + self.success * after_changeover)
 
     def _integral(self, times: Floats) -> Floats:
+        """Return ∫ f(t − u) dq1(u) for f = q, r and the flow of the rest, shape (3, n), at finite positive times.
+
+        The step of the trapezoid rule is halved, for each time, until two estimates agree.
+        """
         log_scales, shapes = np.array(self.scales).T
-        # Past `reach` the integrand is a plain power of u, and the steps can grow.
-        reach = np.maximum(np.log(times) - log_scales.min(), 0) + 4 + np.log(len(shapes))
-        span = reach + np.log(45 / min(1, shapes.min()))
+        # Past `core` the integrand is a plain power of u, and the steps can grow.
+        core = np.maximum(np.log(times) - log_scales.min(), 0) + 4 + np.log(len(shapes))
+        span = core + np.log(45 / min(1, shapes.min()))
         points = 2 ** int(np.ceil(np.log2(2 * span.max() * max(1, shapes.max()) / 0.9)))
 
-        def mean(rows: Integers, places: Floats) -> Floats:
+        def trapezoid_sums(rows: Integers, places: Floats) -> Floats:
             parts = np.array_split(rows, 1 + len(rows) * len(places) // _BATCH)
-            return np.hstack([self._mean(times[p], reach[p], span[p], places) for p in parts if len(p)])
+            return np.hstack([self._trapezoid_sum(times[p], core[p], span[p], places) for p in parts if len(p)])
 
-        unsettled = np.arange(len(times))
-        total = mean(unsettled, np.arange(points) * 2 / points - 1)
-        while len(unsettled):
+        unconverged = np.arange(len(times))
+        total = trapezoid_sums(unconverged, np.arange(points) * 2 / points - 1)
+        while len(unconverged):
             if points > _MOST_POINTS:
                 raise Refusal("the standby convolution did not converge; its members' lifetimes are too far apart")
-            between = mean(unsettled, (np.arange(points) * 2 + 1) / points - 1)
-            before = total[:, unsettled]
-            total[:, unsettled], points = (before + between) / 2, 2 * points
+            between = trapezoid_sums(unconverged, (np.arange(points) * 2 + 1) / points - 1)
+            before = total[:, unconverged]
+            total[:, unconverged], points = (before + between) / 2, 2 * points
             # Halving the step squares the error, so agreement to 1e-7 leaves far less than that.
-            noise = _NEGLIGIBLE / np.minimum(times[unsettled], 1) ** np.array([[0], [0], [1]])
-            unsettled = unsettled[np.any(np.abs(before - between) > 1e-7 * before + noise, axis=0)]
+            noise = _NEGLIGIBLE / np.minimum(times[unconverged], 1) ** np.array([[0], [0], [1]])
+            unconverged = unconverged[np.any(np.abs(before - between) > 1e-7 * before + noise, axis=0)]
         return total
 
-    def _mean(self, times: Floats, reach: Floats, span: Floats, places: Floats) -> Floats:
+    def _trapezoid_sum(self, times: Floats, core: Floats, span: Floats, places: Floats) -> Floats:
+        """Return one estimate of `_integral`, from equally spaced `places` between −1 and 1.
+
+        With x = span·place, s = x + exp(x − core) − exp(−x − core). So the steps in s are even within ± `core`, and
+        grow exponentially beyond it.
+        """
         checkpoint("Convolving the standby group")
         even = span[:, None] * places
-        upper, lower = np.exp(even - reach[:, None]), np.exp(-even - reach[:, None])
-        odds = even + upper - lower
-        used, left = (times[:, None] * np.exp(-np.logaddexp(0, side * odds)) for side in (-1, 1))
-        alive = (used > 1e-300) & (left > 1e-300)
-        used, left = np.where(alive, used, times[:, None]), np.where(alive, left, times[:, None])
-        weight = (
-            self.first.at(used.ravel())[2].reshape(used.shape) * used * (left / times[:, None]) * (1 + upper + lower)
+        upper, lower = np.exp(even - core[:, None]), np.exp(-even - core[:, None])
+        log_odds = even + upper - lower
+        first_life, rest_life = (times[:, None] * np.exp(-np.logaddexp(0, side * log_odds)) for side in (-1, 1))
+        is_inside = (first_life > 1e-300) & (rest_life > 1e-300)
+        first_life, rest_life = (
+            np.where(is_inside, first_life, times[:, None]),
+            np.where(is_inside, rest_life, times[:, None]),
         )
-        return np.asarray((self.rest.at(left.ravel()).reshape(3, *used.shape) * weight * alive).mean(axis=2) * 2 * span)
+        weight = (
+            self.first.at(first_life.ravel())[2].reshape(first_life.shape)
+            * first_life
+            * (rest_life / times[:, None])
+            * (1 + upper + lower)
+        )
+        return np.asarray(
+            (self.rest.at(rest_life.ravel()).reshape(3, *first_life.shape) * weight * is_inside).mean(axis=2) * 2 * span
+        )
 
 
-class LogTable:
-    """q, r and time × flow of a law, as piecewise Chebyshev series of their logarithms in log time."""
+class _ChebyshevTable:
+    """A quick stand-in for a law that is slow to evaluate, with a small relative error.
 
-    def __init__(self, exact: Callable[[Floats], Floats], start: float, stop: float) -> None:
+    It holds log q, log r and log(t·flow) as piecewise Chebyshev series in log t. A panel is halved until the last
+    coefficients of its series are negligible.
+
+    Reference: L. N. Trefethen, Approximation Theory and Approximation Practice, SIAM, 2013.
+    """
+
+    def __init__(self, law_at: Callable[[Floats], Floats], start: float, stop: float) -> None:
+        """`start` and `stop` are logarithms of hours. After `stop` the law has its values at infinity."""
         edges = stop + 1 - np.geomspace(stop - start + 1, 1, 8)
         pending = np.column_stack([edges[:-1], edges[1:]])
         done: list[tuple[float, float, Floats]] = []
         for depth in range(16):
             middle, half = pending.mean(axis=1), np.diff(pending)[:, 0] / 2
             times = np.exp(middle[:, None] + half[:, None] * _NODES)
-            values = exact(times.ravel()).reshape(3, *times.shape)
+            values = law_at(times.ravel()).reshape(3, *times.shape)
             values[2] *= times
             logs = np.log(np.maximum(values, 5e-324))
             series = logs @ _TO_COEFFICIENTS.T
@@ -144,9 +186,10 @@ class LogTable:
                 break
         self._panels = sorted(done, key=lambda panel: panel[0])
         self._edges = np.array([middle + half for middle, half, _ in self._panels])
-        self._ends = exact(np.array([0, np.inf]))
+        self._ends = law_at(np.array([0, np.inf]))
 
     def at(self, times: Floats) -> Floats:
+        """Return q, r and the failure flow, shape (3, n)."""
         with np.errstate(divide="ignore"):
             log_times = np.log(times)
         panel_of = np.searchsorted(self._edges, log_times)

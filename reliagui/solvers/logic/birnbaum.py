@@ -1,7 +1,11 @@
-"""Every event's Birnbaum importance at many times at once, in one pass down the diagram.
+"""Every event's Birnbaum importance ∂q_top/∂q_event at many times, in one pass down the decision diagram.
 
-An event's value is Σ reach·(q_high − q_low) over its nodes. That difference can cancel, so it is evaluated as a diagram
-of its own, whose nodes are pairs: for a structure without negation, all its terms are positive.
+An event's importance is Σ reach·(q_high − q_low) over its nodes, where the reach of a node is the probability that the
+path from the root passes through it. The difference can cancel, so it is evaluated as a diagram of its own, whose nodes
+are pairs of nodes: for a structure without negation, all its terms are positive.
+
+Reference: Y. Dutuit and A. Rauzy, "Efficient algorithms to assess component and gate importance in fault tree
+analysis", Reliability Engineering and System Safety 72(2), 2001.
 """
 
 from functools import lru_cache
@@ -13,17 +17,19 @@ from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram, rise_between
 
 MOST_PAIRS = 200_000
+"""With more pairs than this, the difference is taken by subtraction."""
 _WORKING_FLOATS = 2**22
 _EQUAL, _RISE, _FALL = 0, 1, 2
+"""The terminal pairs, whose differences are 0, 1 and −1."""
 
 
 class BirnbaumPass:
-    """What depends on the structure alone."""
+    """The pairs and the arcs of one diagram. They depend on its structure alone, and so serve for all times."""
 
     def __init__(self, diagram: DecisionDiagram) -> None:
         self._diagram, table = diagram, diagram.table
         self._pair_layers: list[tuple[int, Integers, Integers, Integers]] = []
-        self._pair_of = self._paired() if len(table) < MOST_PAIRS else None
+        self._pair_of = self._number_pairs() if len(table) < MOST_PAIRS else None
         # Arcs 2n and 2n + 1 leave node n. The two of node 0 are spare, and lend every node an arc that is empty.
         heads = np.append(np.column_stack([table.high, table.low]).ravel(), np.arange(len(table)))
         order = np.argsort(heads, kind="stable")
@@ -31,7 +37,10 @@ class BirnbaumPass:
         self._first_arc = np.searchsorted(heads[order], np.arange(len(table) + 1))
 
     def at(self, chances: Floats) -> tuple[Floats, Floats]:
-        """From (2, events, times), the first output's q by time, and the importance by event and time."""
+        """Return the first output's q, shape (times,), and the importances, shape (events, times).
+
+        `chances` holds the events' q and r, shape (2, events, times).
+        """
         width = max(1, _WORKING_FLOATS // (2 * len(self._diagram.table) + self._pair_count))
         parts = [self._pass(chances[:, :, at : at + width]) for at in range(0, chances.shape[2], width)]
         return np.concatenate([top for top, _ in parts]), np.concatenate([found for _, found in parts], axis=1)
@@ -41,6 +50,7 @@ class BirnbaumPass:
         return 3 + sum(len(pairs) for _, pairs, _, _ in self._pair_layers)
 
     def _pass(self, chances: Floats) -> tuple[Floats, Floats]:
+        """Return the same as `at`, for as many times as fit the memory."""
         diagram, times = self._diagram, chances.shape[2]
         values = diagram.node_values(chances)
         rises = np.zeros((self._pair_count, times))
@@ -49,16 +59,16 @@ class BirnbaumPass:
             own = diagram.own_chances(level, chances, values)
             rises[pairs] = own[0] * rises[high] + own[1] * rises[low]
 
-        carried, found = np.zeros((len(diagram.table), 2, times)), np.zeros((diagram.events, times))
+        along_arcs, found = np.zeros((len(diagram.table), 2, times)), np.zeros((diagram.events, times))
         entering = {diagram.outputs[0]: np.ones(times)}
         for level, nodes, high, low in reversed(list(diagram.table.upwards())):
             checkpoint()
             firsts = self._first_arc[nodes.start : nodes.stop + 1]
-            arriving = carried.reshape(-1, times)[self._arcs[firsts[0] : firsts[-1]]]
+            arriving = along_arcs.reshape(-1, times)[self._arcs[firsts[0] : firsts[-1]]]
             reach = np.add.reduceat(arriving, firsts[:-1] - firsts[0])
             for root in [root for root in entering if nodes.start <= root < nodes.stop]:
                 reach[root - nodes.start] += entering.pop(root)
-            carried[nodes] = reach[:, None] * diagram.own_chances(level, chances, values)
+            along_arcs[nodes] = reach[:, None] * diagram.own_chances(level, chances, values)
             if self._pair_of is None:
                 rise = rise_between(values[:, high], values[:, low])[0]
             else:
@@ -70,8 +80,11 @@ class BirnbaumPass:
                 found[diagram.event_at[level]] = total
         return values[0, diagram.outputs[0]], found
 
-    def _paired(self) -> Integers | None:
-        """For each node, the number of the pair of its branches. None when there are too many pairs."""
+    def _number_pairs(self) -> Integers | None:
+        """Fill `_pair_layers`, and return for each node the number of the pair of its branches.
+
+        Return None if there are too many pairs.
+        """
         table = self._diagram.table
         level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
         numbers = {(0, 0): _EQUAL, (1, 0): _RISE, (0, 1): _FALL}
@@ -104,4 +117,5 @@ class BirnbaumPass:
 
 @lru_cache(2)
 def birnbaum_pass(diagram: DecisionDiagram) -> BirnbaumPass:
+    """Return the pass for a diagram. It is cached, because a change of rates does not change it."""
     return BirnbaumPass(diagram)

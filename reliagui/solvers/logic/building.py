@@ -1,4 +1,13 @@
-"""Builds the binary decision diagram of a structure with oxidd, racing a few variable orders."""
+"""Builds the binary decision diagram (BDD) of a structure, with the library oxidd.
+
+The size of a diagram depends on the order of its variables, and no rule finds a good order for every structure. So
+several orders are built side by side within small budgets of nodes, and those that have finished the most gates get
+more. Budgets count nodes and never seconds, so the same structure always gives the same diagram.
+
+References: R. E. Bryant, "Graph-based algorithms for Boolean function manipulation", IEEE Transactions on Computers
+C-35(8), 1986. A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
+1993.
+"""
 
 import weakref
 from collections.abc import Generator, Sequence
@@ -14,22 +23,29 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
 from reliagui.solvers.logic.node_table import exported
-from reliagui.solvers.logic.preprocessing import Prepared, prepare
+from reliagui.solvers.logic.preprocessing import Preprocessed, preprocess
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
-from reliagui.solvers.logic.variable_orders import Orders
+from reliagui.solvers.logic.variable_orders import VariableOrders
 
 MOST_NODES = 2**24
 
-_HEAD_START = 40_000
-_HEATS = ((120_000, 4), (260_000, 3), (400_000, 6), (1_500_000, 2))
-"""The nodes that each order may use, and how many of the leading orders run. A slow starter gets a second chance."""
+_FIRST_BUDGET = 40_000
+"""The nodes that every order may use."""
+_ROUNDS = ((120_000, 4), (260_000, 3), (400_000, 6), (1_500_000, 2))
+"""For each later round, the budget of nodes and how many of the leading orders run. The third lets them all run again.
+"""
 _FEW_GATES = 10
-_SMALL = 300
-_USABLE = 0.9
-"""Of a manager's room. Past it oxidd collects garbage on another thread, and the outcome would depend on timing."""
+"""If the best order fails with no more gates left than this, the second best is still tried."""
+_SMALL_STRUCTURE = 300
+"""With fewer nodes than this, the first order is tried with a small cache, which is quicker to set up."""
+_USABLE_SHARE = 0.9
+"""The share of a manager's capacity that is used. Past it oxidd collects garbage on another thread, and the outcome
+would depend on timing.
+"""
 
 
 def too_large() -> TooLarge:
+    """Return the refusal for a diagram that passes `MOST_NODES`."""
     return TooLarge(
         f"the decision diagram passes the limit of {whole(MOST_NODES)} nodes; split the model, or share fewer parts "
         "between distant branches"
@@ -39,95 +55,106 @@ def too_large() -> TooLarge:
 def diagram_of(
     structure: Structure, tops: Sequence[int], kept: Sequence[int] = (), split: bool = True
 ) -> DecisionDiagram:
-    """Its outputs are `tops` and then `kept`, which are nodes under them. `split` allows modules."""
-    found = _diagram(tuple(structure.nodes), structure.events, tuple(tops), tuple(kept), split)
+    """Return the decision diagram whose outputs are `tops` and then `kept`, which are nodes under them.
+
+    With `split`, independent parts become modules, which keeps the diagram small. Raises TooLarge.
+    """
+    found = _cached_diagram(tuple(structure.nodes), structure.events, tuple(tops), tuple(kept), split)
     if found is None:
         raise too_large()
     return found
 
 
 def forget_diagrams() -> None:
-    _diagram.cache_clear()
+    """Empty the cache, as a benchmark must."""
+    _cached_diagram.cache_clear()
 
 
 @lru_cache(6)
-def _diagram(
+def _cached_diagram(
     nodes: tuple[Node, ...], events: int, tops: tuple[int, ...], kept: tuple[int, ...], split: bool
 ) -> DecisionDiagram | None:
-    """None if it does not fit. Either is cached, because a change of rates leaves the diagram as it is."""
-    prepared = prepare(nodes, tops, kept, split)
-    if any(_fewest_nodes(prepared, node) > MOST_NODES for node in prepared.nodes.values()):
+    """Return the diagram, or None if it does not fit. Both are cached, because a change of rates changes neither."""
+    structure = preprocess(nodes, tops, kept, split)
+    if any(_fewest_nodes(structure, node) > MOST_NODES for node in structure.nodes.values()):
         return None
-    variables = len(prepared.modules) + sum(node.kind == "event" for node in prepared.nodes.values())
-    return on_deep_stack(variables, lambda: _built(prepared, (*tops, *kept), events))
+    variables = len(structure.modules) + sum(node.kind == "event" for node in structure.nodes.values())
+    return on_deep_stack(variables, lambda: _built(structure, (*tops, *kept), events))
 
 
-def _fewest_nodes(prepared: Prepared, gate: Node) -> int:
-    """As far as is known without building: k of n variables takes k·(n − k + 1) nodes in any order."""
-    if gate.kind != "vote" or not prepared.has_distinct_variables(gate):
+def _fewest_nodes(structure: Preprocessed, gate: Node) -> int:
+    """Return a lower bound on the size of a gate: a vote of k out of n variables has k·(n − k + 1) nodes."""
+    if gate.kind != "vote" or not structure.has_distinct_variables(gate):
         return 0
     return gate.number * (len(gate.inputs) - gate.number + 1)
 
 
-def _built(prepared: Prepared, wanted: Sequence[int], events: int) -> DecisionDiagram | None:
-    if not (attempt := _race(prepared)):
+def _built(structure: Preprocessed, wanted: Sequence[int], events: int) -> DecisionDiagram | None:
+    """Build the diagram with the outputs `wanted`, and copy it into arrays. Return None if it does not fit."""
+    if not (attempt := _finished_attempt(structure)):
         return None
-    nodes = prepared.nodes
+    nodes = structure.nodes
     level_of = {node: level for level, node in enumerate(attempt.variables)}
     outputs = [attempt.functions[node] for node in wanted]
     terminals = attempt.functions[FALSE], attempt.functions[TRUE]
-    table = exported(attempt.manager, [*outputs, *attempt.bodies.values()], terminals)
+    table = exported(attempt.manager, [*outputs, *attempt.module_functions.values()], terminals)
     networks = {
         level_of[node]: (plan, [level_of[link] for link in nodes[node].inputs])
-        for node, plan in prepared.networks.items()
+        for node, plan in structure.networks.items()
     }
     for plan, levels in networks.values():
         table = table.joined(plan.table, levels)
-    event_at = [-1 if node in prepared.modules else nodes[node].number for node in attempt.variables]
-    module_levels = [*(level_of[node] for node in attempt.bodies), *networks]
+    event_at = [-1 if node in structure.modules else nodes[node].number for node in attempt.variables]
+    module_levels = [*(level_of[node] for node in attempt.module_functions), *networks]
     module_at = dict(sorted(zip(module_levels, table.roots[len(outputs) :], strict=True)))
     return DecisionDiagram(table, table.roots[: len(outputs)], event_at, module_at, events, networks)
 
 
 class _Attempt:
-    """One variable order."""
+    """The building of a diagram in one order of the variables, which can be paused and resumed.
 
-    def __init__(self, prepared: Prepared, variables: list[int], gates: list[int], cache: int) -> None:
-        self._prepared, self.variables, self._gates = prepared, variables, gates
-        self._room = min(MOST_NODES, 8 * cache)
-        self.manager = BDDManager(self._room, cache, 1)
+    `functions` holds the BDD that stands for each node in its parents. For a module that is a single variable, and its
+    own BDD is in `module_functions`.
+    """
+
+    def __init__(self, structure: Preprocessed, variables: list[int], gates: list[int], cache: int) -> None:
+        self._structure, self.variables, self._gates = structure, variables, gates
+        self._capacity = min(MOST_NODES, 8 * cache)
+        self.manager = BDDManager(self._capacity, cache, 1)
         self.manager.add_vars(len(self.variables))
         self.functions: dict[int, Any] = {FALSE: self.manager.false(), TRUE: self.manager.true()}
         self.functions |= {node: self.manager.var(level) for level, node in enumerate(self.variables)}
-        self.bodies: dict[int, Any] = {}
+        self.module_functions: dict[int, Any] = {}
         self.size, self.gates_left = 0, len(gates)
         # The steps refer to it weakly: in a cycle it would be freed late, by whichever thread collects garbage.
         self._steps = _Attempt._build(weakref.proxy(self))
 
     def advance(self, until: float) -> bool:
-        """Whether it has finished."""
-        while self.size <= min(until, _USABLE * self._room):
+        """Build on until the diagram has more than `until` nodes. Return whether it is finished."""
+        while self.size <= min(until, _USABLE_SHARE * self._capacity):
             try:
                 if next(self._steps, True):
                     return True
                 self.size = self.manager.approx_num_inner_nodes()
             except DDMemoryError:
-                self.size = self._room
-            if self.size > _USABLE * self._room or self.manager.gc_count():
-                self.size = self._room
+                self.size = self._capacity
+            if self.size > _USABLE_SHARE * self._capacity or self.manager.gc_count():
+                self.size = self._capacity
             checkpoint("Building the decision diagram")
         return False
 
-    def lag(self) -> tuple[int, int]:
+    def work_left(self) -> tuple[int, int]:
+        """Return a key that sorts the most promising attempt first."""
         return self.gates_left, self.size
 
     def _build(self) -> Generator[None, None, None]:
         for number in self._gates:
-            function = yield from _Attempt._gate(self, self._prepared.nodes[number])
-            (self.bodies if number in self._prepared.modules else self.functions)[number] = function
+            function = yield from _Attempt._gate(self, self._structure.nodes[number])
+            (self.module_functions if number in self._structure.modules else self.functions)[number] = function
             self.gates_left -= 1
 
     def _gate(self, node: Node) -> Generator[None, None, Any]:
+        """Return the BDD of one gate, and yield after each step so that the building can pause there."""
         inputs = [self.functions[member] for member in node.inputs]
         false, true = self.functions[FALSE], self.functions[TRUE]
         if node.kind == "not":
@@ -157,29 +184,29 @@ class _Attempt:
         return result
 
 
-def _race(prepared: Prepared) -> _Attempt | None:
-    """Most structures finish at once in the first order. Otherwise all run, and those that lead get more room."""
-    orders = Orders(prepared)
-    if len(prepared.nodes) < _SMALL:
-        attempt = _Attempt(prepared, next(iter(orders)), orders.gates, 2**14)
-        if attempt.advance(_HEAD_START):
+def _finished_attempt(structure: Preprocessed) -> _Attempt | None:
+    """Return the first attempt that finishes, or None. Most structures finish at once, in the first order."""
+    orders = VariableOrders(structure)
+    if len(structure.nodes) < _SMALL_STRUCTURE:
+        attempt = _Attempt(structure, next(iter(orders)), orders.gates, 2**14)
+        if attempt.advance(_FIRST_BUDGET):
             return attempt
     running = []
     for variables in orders:
-        running.append(attempt := _Attempt(prepared, variables, orders.gates, 2**18))
-        if attempt.advance(_HEAD_START):
+        running.append(attempt := _Attempt(structure, variables, orders.gates, 2**18))
+        if attempt.advance(_FIRST_BUDGET):
             return attempt
-    for budget, leading in _HEATS:
-        running.sort(key=_Attempt.lag)
+    for budget, leading in _ROUNDS:
+        running.sort(key=_Attempt.work_left)
         for attempt in running[:leading]:
             if attempt.advance(budget):
                 return attempt
-    finalists = [(attempt.variables, attempt.gates_left) for attempt in sorted(running, key=_Attempt.lag)[:2]]
+    finalists = [(attempt.variables, attempt.gates_left) for attempt in sorted(running, key=_Attempt.work_left)[:2]]
     running.clear()
     for variables, gates_left in finalists:
         del attempt
         # A large diagram needs a large cache, or the same work is done over and over.
-        attempt = _Attempt(prepared, variables, orders.gates, 2**22)
+        attempt = _Attempt(structure, variables, orders.gates, 2**22)
         if attempt.advance(MOST_NODES):
             return attempt
         if attempt.gates_left > max(_FEW_GATES, gates_left / 2):

@@ -1,4 +1,17 @@
-"""Probabilities from a binary decision diagram. q and r = 1 − q travel side by side, so neither loses digits."""
+"""Probabilities and importance measures from a binary decision diagram, for independent events.
+
+A node tests one event, and has a high branch for "failed" and a low branch for "working". By Shannon's decomposition
+
+    q_node = q_event·q_high + r_event·q_low,
+
+and the same holds for r = 1 − q. Both are computed side by side, as sums of positive terms, so neither loses digits. An
+array named `chances` has q and r of each event as its first axis. The rise of a node is q_high − q_low, and its reach
+is the probability that the path from the root passes through it.
+
+References: A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3), 1993.
+Y. Dutuit and A. Rauzy, "Efficient algorithms to assess component and gate importance in fault tree analysis",
+Reliability Engineering and System Safety 72(2), 2001.
+"""
 
 import decimal
 from collections.abc import Mapping, Sequence
@@ -12,62 +25,80 @@ from reliagui.formatting import whole
 from reliagui.problems import TooLarge
 from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.logic.double_double import long_rises
-from reliagui.solvers.logic.network import Plan
+from reliagui.solvers.logic.double_double import precise_rises
+from reliagui.solvers.logic.network import NetworkPlan
 from reliagui.solvers.logic.node_table import NodeTable
 
 _WORKING_FLOATS = 2**22
+"""Times are taken in batches, so that the working array has about this many entries in each row."""
 _CANCELLATION = 1e-6
-_LONG_GAIN = 1e-15
-_SMALLEST_LONG = 1e-270
-_DIGITS = 330
+"""A difference below this share of its terms has lost too many digits."""
+_DOUBLE_DOUBLE_GAIN = 1e-15
+"""The rounding error of double-double arithmetic, relative to that of floats."""
+_SMALLEST_DOUBLE_DOUBLE = 1e-270
+"""Below this the second float underflows, and nothing is gained."""
+_DECIMAL_DIGITS = 330
+"""Enough for any difference that a float can hold."""
 _MOST_PAIRS = 2_000_000
 
 
 class Sensitivity(NamedTuple):
-    """Of the first output to each event."""
+    """How the first output's q depends on each event. Each array has the shape (events,)."""
 
     birnbaum: Floats
+    """The Birnbaum importance ∂q/∂q_event, which is `if_failed` − `if_working`."""
     if_working: Floats
     if_failed: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class DecisionDiagram:
+    """A binary decision diagram with several outputs. Each level tests one event, or one module.
+
+    A module is a part that shares no event with the rest. It has a diagram of its own in the same table.
+    """
+
     table: NodeTable
     outputs: Sequence[int]
+    """The root node of each output."""
     event_at: Sequence[int]
     """The event of each level, or −1 where a module stands."""
     module_at: Mapping[int, int]
-    """The root of the module at such a level. Its nodes are all deeper."""
+    """By the level at which a module stands, its root. The module's nodes are all deeper than that level."""
     events: int
-    networks: Mapping[int, tuple[Plan, Sequence[int]]] = field(default_factory=dict)
-    """Those modules that are networks: the plan, and the level of each of its links."""
+    """The number of events, whether or not the diagram tests them."""
+    networks: Mapping[int, tuple[NetworkPlan, Sequence[int]]] = field(default_factory=dict)
+    """By level, the modules that are networks: the plan, and the level of each of its links."""
 
     def evaluate(self, chances: Floats) -> Floats:
-        """From (2, events, times) to (2, outputs, times), where the rows are q and r.
+        """Return q and r of each output, shape (2, outputs, times), from `chances` of shape (2, events, times).
 
-        A third row holds each event's rate of change of q, and gives that of each output.
+        An optional third row holds each event's failure flow w. The result then has that of each output, Σ birnbaum·w.
         """
         rows, _, times = chances.shape
         width = max(1, _WORKING_FLOATS // len(self.table))
         found = np.empty((rows, len(self.outputs), times))
-        room = np.empty(rows * len(self.table) * min(width, times))
+        buffer = np.empty(rows * len(self.table) * min(width, times))
         for at in range(0, times, width):
             part = chances[:, :, at : at + width]
-            values = room[: rows * len(self.table) * part.shape[2]].reshape(len(self.table), rows, -1)
+            values = buffer[: rows * len(self.table) * part.shape[2]].reshape(len(self.table), rows, -1)
             found[:, :, at : at + width] = self._filled(values, part)[:, self.outputs]
         return found
 
     def sensitivity(self, failed: Floats, working: Floats, conditionals: bool = True) -> Sensitivity:
-        """Where a difference cancels most of a float's digits, it is done again with twice as many, or many more."""
+        """Return the sensitivity to each event, from the events' q (`failed`) and r (`working`), each of shape
+        (events,).
+
+        Where a difference cancels most of a float's digits, it is computed again in double-double arithmetic, and if
+        need be in decimals. Without `conditionals`, only the Birnbaum values are sure to keep their digits.
+        """
         chances = np.array([failed, working])
         values = self.node_values(chances)
         found, scale, top = self._sensitivity(chances, values)
         if np.isin(chances, (0, 1)).all():
             return found
         if np.any(np.abs(found.birnbaum) < _CANCELLATION * scale):
-            rises = long_rises(self.table, self.event_at, self.module_at, chances)
+            rises = precise_rises(self.table, self.event_at, self.module_at, chances)
             found, scale, top = self._sensitivity(chances, values, rises)
         doubtful = np.argwhere((np.array(found[1:]) < _CANCELLATION * top) & conditionals)
         if np.all(np.abs(found.birnbaum) >= _CANCELLATION * scale) and len(doubtful) * self.events < _WORKING_FLOATS:
@@ -78,24 +109,27 @@ class DecisionDiagram:
             for (is_failed, event), value in zip(doubtful, self.evaluate(settings)[0, 0], strict=True):
                 (found.if_failed if is_failed else found.if_working)[event] = value
             return found
-        with decimal.localcontext(prec=_DIGITS):
+        with decimal.localcontext(prec=_DECIMAL_DIGITS):
             decimals = _as_decimals(chances)
             exact = self._sensitivity(decimals, self.node_values(decimals))[0]
         return Sensitivity(*(np.where(np.abs(row := values.astype(float)) < 1e-305, 0.0, row) for values in exact))
 
     def difference(self, chances: Floats, other: Floats) -> float:
-        """The first output's q under `chances`, less that under `other`, in its own digits. Both are (2, events)."""
+        """Return the first output's q under `chances` less that under `other`, in its own digits.
+
+        Both have the shape (2, events).
+        """
         top = self.outputs[0]
         first, second = (float(self.node_values(values)[0, top]) for values in (chances, other))
         if abs(first - second) >= _CANCELLATION * first:
             return first - second
-        with decimal.localcontext(prec=_DIGITS):
+        with decimal.localcontext(prec=_DECIMAL_DIGITS):
             return float(
                 self.node_values(_as_decimals(chances))[0, top] - self.node_values(_as_decimals(other))[0, top]
             )
 
     def reliability_polynomial(self) -> list[int]:
-        """Coefficients of r, r², … from the constant up, when every event has the same r."""
+        """Return the coefficients of 1, r, r², … in the first output's r, when every event has the same r."""
         bits = 2 * self.events + 4
         # With r a huge power of two, the coefficients are the digits of one exact integer.
         chances = np.array([[1 - 2**bits], [2**bits]], dtype=object).repeat(self.events, axis=1)
@@ -105,17 +139,21 @@ class DecisionDiagram:
             packed = (packed - coefficients[-1]) >> bits
         return coefficients
 
-    def flow(self, source: int, target: int, chances: Floats, failing: Floats, mending: Floats) -> float:
-        """How often one event's change leads from one output to another that excludes it. Needs no modules."""
+    def flow(self, source: int, target: int, chances: Floats, failing: Floats, repairing: Floats) -> float:
+        """Return how often per hour a change of one event leads from the output `source` to the output `target`.
+
+        The two outputs must exclude each other, and the diagram must have no modules. `chances` has the shape (2,
+        events). `failing` and `repairing` are each event's failures and repairs per hour.
+        """
         assert not self.module_at
         level, high, low = self.table.level.tolist(), self.table.high.tolist(), self.table.low.tolist()
         # Both outputs are followed at once; they see the same events, but for the one that changes.
         waiting: list[dict[tuple[int, int, bool], float]] = [{} for _ in range(len(self.event_at) + 1)]
 
-        def send(before: int, after: int, changed: bool, mass: float) -> None:
-            if before and after and mass:
+        def send(before: int, after: int, changed: bool, weight: float) -> None:
+            if before and after and weight:
                 pairs, key = waiting[min(level[before], level[after])], (before, after, changed)
-                pairs[key] = pairs.get(key, 0) + mass
+                pairs[key] = pairs.get(key, 0) + weight
 
         send(self.outputs[source], self.outputs[target], False, 1)
         visited = 0
@@ -123,25 +161,33 @@ class DecisionDiagram:
             checkpoint()
             if (visited := visited + len(waiting[depth])) > _MOST_PAIRS:
                 raise TooLarge(f"the rates between states pass the limit of {whole(_MOST_PAIRS)} steps")
-            for (before, after, changed), mass in waiting[depth].items():
+            for (before, after, changed), weight in waiting[depth].items():
                 before_1, before_0 = (high[before], low[before]) if level[before] == depth else (before, before)
                 after_1, after_0 = (high[after], low[after]) if level[after] == depth else (after, after)
-                send(before_1, after_1, changed, mass * chances[0, event])
-                send(before_0, after_0, changed, mass * chances[1, event])
+                send(before_1, after_1, changed, weight * chances[0, event])
+                send(before_0, after_0, changed, weight * chances[1, event])
                 if not changed:
-                    send(before_0, after_1, True, mass * failing[event])
-                    send(before_1, after_0, True, mass * mending[event])
+                    send(before_0, after_1, True, weight * failing[event])
+                    send(before_1, after_0, True, weight * repairing[event])
             waiting[depth] = {}
         return float(waiting[-1].get((1, 1, True), 0))
 
     def own_chances(self, level: int, chances: Any, values: Any) -> Any:
+        """Return q and r of what stands at a level: an event from `chances`, or a module from the node `values`."""
         return values[:, self.module_at[level]] if level in self.module_at else chances[:, self.event_at[level]]
 
     def node_values(self, chances: Any) -> Any:
+        """Return q and r of every node, shape (rows, nodes, …), from `chances` of shape (rows, events, …).
+
+        The numbers may be floats, or objects such as decimals and fractions.
+        """
         return self._filled(np.empty((len(self.table), len(chances), *chances.shape[2:]), chances.dtype), chances)
 
     def _filled(self, by_node: Any, chances: Any) -> Any:
-        """Returns (rows, nodes, …). A node's numbers lie together in memory, which is twice as fast."""
+        """Fill `by_node`, shape (nodes, rows, …), from the terminals up, and return it viewed as (rows, nodes, …).
+
+        A node's numbers lie together in memory, which is twice as fast.
+        """
         values, rows = by_node.swapaxes(0, 1), len(chances)
         by_node[:2] = 0
         values[0, 1] = values[1, 0] = 1
@@ -158,9 +204,10 @@ class DecisionDiagram:
         return values
 
     def _sensitivity(self, chances: Any, values: Any, rises: Floats | None = None) -> tuple[Sensitivity, Floats, float]:
-        """One pass down gives every event's value. Also returns the size of the terms that each was a difference of.
+        """Return the sensitivity, the size of the terms that each Birnbaum value is a difference of, and the top's q.
 
-        `rises` are by node, from twice as many digits, which makes their terms count for that much less.
+        One pass down the diagram gives each event's Birnbaum value as Σ reach·rise over its nodes. `rises`, if given,
+        are those of `precise_rises`, and their terms count for that much less.
         """
         reach, size = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
         birnbaum, scale = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
@@ -171,7 +218,7 @@ class DecisionDiagram:
             rise, terms = rise_between(values[:, high], values[:, low])
             if rises is not None:
                 rise = rises[nodes]
-                terms = np.abs(rise) + np.where(terms > _SMALLEST_LONG, _LONG_GAIN * terms, terms)
+                terms = np.abs(rise) + np.where(terms > _SMALLEST_DOUBLE_DOUBLE, _DOUBLE_DOUBLE_GAIN * terms, terms)
             total, total_terms = reach[nodes] @ rise, size[nodes] @ terms.astype(float)
             for children, chance in ((high, own[0]), (low, own[1])):
                 np.add.at(reach, children, reach[nodes] * chance)
@@ -186,12 +233,15 @@ class DecisionDiagram:
 
 
 def _as_decimals(chances: Floats) -> Any:
-    """q and r that sum to exactly 1, from whichever of the two has more digits."""
+    """Return q and r as decimals that sum to exactly 1, from the smaller of the two, which has more digits."""
     pairs = [(Decimal(q), 1 - Decimal(q)) if q < r else (1 - Decimal(r), Decimal(r)) for q, r in chances.T.tolist()]
     return np.array(pairs, dtype=object).T
 
 
 def rise_between(if_failed: Any, if_working: Any) -> tuple[Any, Any]:
-    """The rise in q between two branches, from whichever of q and r is smaller, and the size of its terms."""
+    """Return q_high − q_low, and the size of its terms, from q and r of the high and the low branches.
+
+    It is taken as r_low − r_high where the values of r are the smaller ones.
+    """
     by_q, by_r = if_failed[0] + if_working[0], if_failed[1] + if_working[1]
     return np.where(by_q <= by_r, if_failed[0] - if_working[0], if_working[1] - if_failed[1]), np.minimum(by_q, by_r)

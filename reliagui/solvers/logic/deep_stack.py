@@ -1,6 +1,7 @@
-"""oxidd recurses once for each variable on its caller's stack, and an overflow ends the process without a word.
+"""Runs all work with the library oxidd on a thread whose stack is large enough.
 
-So all work with it runs here, on a thread with a stack that fits, and only arrays come back.
+oxidd recurses once for each variable on its caller's stack, and an overflow ends the process without a message. Only
+arrays may come back from that thread, never oxidd's own objects.
 """
 
 import contextvars
@@ -16,27 +17,31 @@ from reliagui.problems import TooLarge
 from reliagui.progress import Cancelled, checkpoint, watched_by
 
 MOST_VARIABLES = 480_000
-"""Windows allows a thread less than 256 MiB of stack."""
+"""More would need a stack of 256 MiB, which Windows does not allow a thread."""
 _BYTES_PER_VARIABLE = 512  # Five times what the Linux build uses.
 _MIB = 2**20
 _SPARE_MIB = 8
 # oxidd would reserve 1 GiB of stack for each manager's own worker, which has nothing to do.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(_SPARE_MIB * _MIB))
 
-_Outcome = TypeVar("_Outcome")
+_Returned = TypeVar("_Returned")
 _starting = threading.Lock()
 
 
 def stack_bytes(variables: int) -> int:
+    """Return the size of the stack for a diagram of so many variables. Raises TooLarge."""
     if variables > MOST_VARIABLES:
         raise TooLarge(f"the decision diagram passes the limit of {whole(MOST_VARIABLES)} variables; split the model")
     return (_SPARE_MIB + variables * _BYTES_PER_VARIABLE // _MIB) * _MIB
 
 
-def on_deep_stack(variables: int, work: Callable[[], _Outcome]) -> _Outcome:
-    """`work` must make and drop its own managers, so that they are freed on that stack too."""
+def on_deep_stack(variables: int, work: Callable[[], _Returned]) -> _Returned:
+    """Return `work()`, run on such a thread. Progress, cancelling and exceptions pass through.
+
+    `work` must make and drop its own oxidd managers, so that they are freed on that stack too.
+    """
     size = stack_bytes(variables)
-    outcome: Future[_Outcome] = Future()
+    outcome: Future[_Returned] = Future()
     abandoned, callers = threading.Event(), contextvars.copy_context()
 
     def watch(activity: str | None, fraction: float | None) -> None:
@@ -64,7 +69,7 @@ def on_deep_stack(variables: int, work: Callable[[], _Outcome]) -> _Outcome:
 
 
 def _start(thread: threading.Thread, size: int) -> None:
-    """The size is a setting of the whole process, so it is put back."""
+    """Start the thread with a stack of `size` bytes. That is a setting of the whole process, so it is put back."""
     with _starting:
         usual = threading.stack_size(size)
         try:
@@ -76,7 +81,7 @@ def _start(thread: threading.Thread, size: int) -> None:
 
 
 def _drop_locals(error: BaseException | None) -> None:
-    """A traceback would carry the diagrams to the caller's thread, and keep their memory for as long as it lives."""
+    """Clear the frames of a traceback, which would carry the diagrams to the caller's thread and keep their memory."""
     while error:
         traceback.clear_frames(error.__traceback__)
         error = error.__context__

@@ -1,4 +1,10 @@
-"""Probabilities with about 32 digits, each the sum of two floats (Dekker, 1971), for differences that cancel."""
+"""The nodes of a decision diagram in double-double arithmetic, for differences that cancel in floats.
+
+A number is the unevaluated sum of two floats, a head and a tail, and has about 32 digits.
+
+Reference: T. J. Dekker, "A floating-point technique for extending the available precision", Numerische Mathematik 18,
+1971.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,13 +14,14 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.node_table import NodeTable
 
 _SPLITTER = 2.0**27 + 1
-_Long = tuple[Floats, Floats]
+_DoubleDouble = tuple[Floats, Floats]
 
 
-def long_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[int, int], chances: Floats) -> Floats:
-    """For each node, q of its high branch less q of its low branch.
+def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[int, int], chances: Floats) -> Floats:
+    """Return q_high − q_low of each node, shape (nodes,), from the events' q and r, shape (2, events).
 
-    A value is the likelier branch's, plus the smaller of q and r times the step to the other. So q + r is exactly 1.
+    The other arguments are those of a `DecisionDiagram`. A node's value is that of its likelier branch, plus the
+    smaller of q and r times the step to the other branch. So the event's q + r counts as exactly 1.
     """
     head, tail, rises = np.zeros((2, len(table))), np.zeros((2, len(table))), np.zeros(len(table))
     head[0, 1] = head[1, 0] = 1
@@ -32,24 +39,26 @@ def long_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[int
     return rises
 
 
-def _exact_sum(a: Floats, b: Floats) -> _Long:
+def _two_sum(a: Floats, b: Floats) -> _DoubleDouble:
+    """Return a + b and its rounding error, exactly."""
     total = a + b
     from_b = total - a
     return total, (a - (total - from_b)) + (b - from_b)
 
 
-def _sum(a: _Long, b: _Long) -> _Long:
-    total, lost = _exact_sum(a[0], b[0])
-    return _exact_sum(total, lost + (a[1] + b[1]))
+def _sum(a: _DoubleDouble, b: _DoubleDouble) -> _DoubleDouble:
+    total, error = _two_sum(a[0], b[0])
+    return _two_sum(total, error + (a[1] + b[1]))
 
 
-def _halves(a: Floats) -> _Long:
+def _split(a: Floats) -> _DoubleDouble:
+    """Return two floats of at most 26 bits that sum to `a`, so that their products are exact."""
     spread = a * _SPLITTER
     upper = spread - (spread - a)
     return upper, a - upper
 
 
-def _product(a: _Long, b: _Long) -> _Long:
-    (a_1, a_2), (b_1, b_2), product = _halves(a[0]), _halves(b[0]), a[0] * b[0]
-    lost = ((a_1 * b_1 - product) + a_1 * b_2 + a_2 * b_1) + a_2 * b_2
-    return product, lost + (a[0] * b[1] + a[1] * b[0])
+def _product(a: _DoubleDouble, b: _DoubleDouble) -> _DoubleDouble:
+    (a_1, a_2), (b_1, b_2), product = _split(a[0]), _split(b[0]), a[0] * b[0]
+    error = ((a_1 * b_1 - product) + a_1 * b_2 + a_2 * b_1) + a_2 * b_2
+    return product, error + (a[0] * b[1] + a[1] * b[0])

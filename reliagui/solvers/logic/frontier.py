@@ -1,10 +1,15 @@
-"""Decides the links of a network one at a time, and keeps only what is known about the nodes on the frontier.
+"""Decision diagrams of a two-terminal network, by frontier-based search.
 
-The frontier is the nodes that have both decided and undecided links, so the number of states depends on the width of
-the network and not on its size. A state is a row across one array for each such node, and all rows advance at once.
+The links are decided one at a time. The frontier is the nodes that have both decided and undecided links, and a state
+of the search keeps only what is known about those nodes. So the number of states depends on the width of the network
+and not on its size. The states are held as `Columns`, and all advance at once.
 
 Nodes are numbered in the order in which they leave the frontier. A group of joined nodes is labelled by its highest
 number, so equal groupings have equal labels, and a group ends when the node that names it leaves.
+
+References: G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary decision diagrams",
+IEEE Transactions on Reliability 56(3), 2007. For the paths, D. E. Knuth, The Art of Computer Programming, volume 4A,
+section 7.1.4.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -18,89 +23,102 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Integers
 from reliagui.solvers.logic.node_table import NodeTable
 
-_OPEN = 2
-"""In place of the answers 0 and 1: it depends on later links."""
+_UNDECIDED = 2
+"""Stands in place of the answers 0 and 1 while the answer depends on later links."""
 _FIRST_SIDE, _IS_CLOSED = -1, -2
-"""Columns that belong to no node."""
+"""Two more columns of `cuts`: the side of the terminal that entered first, and whether one side is complete."""
 Columns = dict[int, Integers]
+"""For each node on the frontier, its label in every state, shape (states,)."""
 
 
 class _Step(NamedTuple):
+    """One link, with the nodes that enter the frontier before it is decided and those that leave afterwards."""
+
     ends: tuple[int, int]
-    """One that is already on the frontier comes first."""
+    """An end that is already on the frontier comes first."""
     entering: list[int]
     leaving: list[int]
-    met: list[int]
-    """Those of the two terminals that have entered, now or before."""
+    terminals_seen: list[int]
+    """Those of the source and the target that have entered, at this step or before."""
 
 
-class Sweep(NamedTuple):
-    """Each link but the first shares a node with an earlier one. The results' levels are the places of the links."""
+class FrontierSearch(NamedTuple):
+    """The links of a network in the order in which they are decided, and its two terminals.
+
+    Each link but the first shares a node with an earlier one. In the diagrams, level k is link k. A search that passes
+    `most_states` raises TooLarge.
+    """
 
     links: tuple[tuple[int, int], ...]
     source: int
     target: int
 
     @classmethod
-    def along(cls, links: Sequence[tuple[str, str]], source: str, target: str) -> "Sweep":
+    def along(cls, links: Sequence[tuple[str, str]], source: str, target: str) -> "FrontierSearch":
+        """Return the search for links between named nodes, which it numbers."""
         last_use = {source: -1, target: -1} | {node: place for place, ends in enumerate(links) for node in ends}
         number = {node: rank for rank, node in enumerate(sorted(last_use, key=last_use.__getitem__))}
         return cls(tuple((number[a], number[b]) for a, b in links), number[source], number[target])
 
     def disconnection(self, most_states: int) -> NodeTable:
-        """The decision diagram of "no route is left", whose variables are true for a link that has failed."""
-        marks = self._marks()
+        """Return the binary decision diagram of "no route is left", whose variables are true for a failed link.
+
+        A node's label is its group of nodes that working links have joined.
+        """
+        terminal_labels = self._terminal_labels()
 
         def decide(columns: Columns, step: _Step, has_failed: bool, answer: Integers) -> None:
-            columns |= {node: np.full(len(answer), marks.get(node, node)) for node in step.entering}
+            columns |= {node: np.full(len(answer), terminal_labels.get(node, node)) for node in step.entering}
             if not has_failed:
-                joined = _join(columns, step.ends) == min(marks.values())
-                answer[joined & (columns[step.ends[0]] == max(marks.values()))] = 0
+                joined = _join(columns, step.ends) == min(terminal_labels.values())
+                answer[joined & (columns[step.ends[0]] == max(terminal_labels.values()))] = 0
             for node in step.leaving:
                 del columns[node]
-            for terminal in step.met if step.leaving else ():
-                is_stranded = answer == _OPEN
+            for terminal in step.terminals_seen if step.leaving else ():
+                is_stranded = answer == _UNDECIDED
                 for labels in columns.values():
-                    is_stranded &= labels != marks[terminal]
+                    is_stranded &= labels != terminal_labels[terminal]
                 answer[is_stranded] = 1
 
-        return _reduced(self._layers(decide, "Analysing the network", most_states), 1, as_sets=False)
+        return _reduced(self._layers(decide, "Analysing the network", most_states), 1, zero_suppressed=False)
 
     def paths(self, most_states: int) -> NodeTable:
-        """The routes that visit no node twice, as a zero-suppressed diagram (Knuth's Simpath).
+        """Return the minimal path sets, the routes that visit no node twice, as a zero-suppressed diagram.
 
-        A node holds the other end of its piece of route, itself while it has none, or `inside` when it takes no more.
+        This is Knuth's Simpath. A node's label is the other end of its piece of route, itself while it has no piece, or
+        `inside` when it can take no more links.
         """
-        marks = self._marks()
-        inside = max(marks.values()) + 1
+        terminal_labels = self._terminal_labels()
+        inside = max(terminal_labels.values()) + 1
 
         def decide(columns: Columns, step: _Step, is_taken: bool, answer: Integers) -> None:
             def is_loose_end(node: int) -> Integers:
                 return np.asarray((columns[node] != node) & (columns[node] != inside))
 
-            columns |= {node: np.full(len(answer), marks.get(node, node)) for node in step.entering}
+            columns |= {node: np.full(len(answer), terminal_labels.get(node, node)) for node in step.entering}
             if is_taken:
                 a, b = step.ends
                 far_a, far_b = columns[a], columns[b]
-                is_barred = (far_a == inside) | (far_b == inside) | (far_a == b)
+                is_invalid = (far_a == inside) | (far_b == inside) | (far_a == b)
                 columns |= {a: np.full(len(answer), inside), b: np.full(len(answer), inside)}
                 has_loose_end = np.zeros(len(answer), dtype=bool)
                 for node, far in columns.items():
                     columns[node] = np.where(far_a == node, far_b, np.where(far_b == node, far_a, far))
                     has_loose_end |= is_loose_end(node)
-                is_whole = np.minimum(far_a, far_b) >= min(marks.values())
+                is_whole = np.minimum(far_a, far_b) >= min(terminal_labels.values())
                 answer[is_whole] = ~has_loose_end[is_whole]
-                answer[is_barred] = 0
+                answer[is_invalid] = 0
             for node in step.leaving:
-                answer[is_loose_end(node) & (answer == _OPEN)] = 0
+                answer[is_loose_end(node) & (answer == _UNDECIDED)] = 0
                 del columns[node]
 
-        return _reduced(self._layers(decide, "Counting path sets", most_states), 0, as_sets=True)
+        return _reduced(self._layers(decide, "Counting path sets", most_states), 0, zero_suppressed=True)
 
     def cuts(self, most_states: int) -> NodeTable:
-        """The minimal cuts, as a zero-suppressed diagram: the links between two sides that each hang together.
+        """Return the minimal cut sets as a zero-suppressed diagram. The target must be within reach of the source.
 
-        A node holds twice its group's label, plus its side. The target must be within reach of the source.
+        A minimal cut is the links between two sides that are each connected. A node's label is twice that of its group,
+        plus its side, 0 or 1.
         """
 
         def decide(columns: Columns, step: _Step, is_cut: bool, answer: Integers) -> None:
@@ -109,60 +127,64 @@ class Sweep(NamedTuple):
             first_side, is_closed = columns.pop(_FIRST_SIDE, zeros), columns.pop(_IS_CLOSED, zeros)
             columns.setdefault(a, zeros + 2 * a)
             columns.setdefault(b, 2 * b + ((columns[a] & 1) ^ is_cut))
-            is_barred = ((columns[a] ^ columns[b]) & 1) != is_cut
+            is_invalid = ((columns[a] ^ columns[b]) & 1) != is_cut
             if is_cut:
-                is_barred |= is_closed == 1
+                is_invalid |= is_closed == 1
             else:
                 _join(columns, step.ends)
-            for terminal in [node for node in step.met if node in step.entering]:
-                if terminal == step.met[0]:
+            for terminal in [node for node in step.terminals_seen if node in step.entering]:
+                if terminal == step.terminals_seen[0]:
                     first_side = columns[terminal] & 1
                 else:
-                    is_barred |= (columns[terminal] & 1) == first_side
+                    is_invalid |= (columns[terminal] & 1) == first_side
                     first_side = zeros
             for node in step.leaving:
                 # A group that ends must be the whole of its side.
                 own = columns.pop(node)
                 ends_here = own >> 1 == node
                 for other in columns.values():
-                    is_barred |= ends_here & ((own ^ other) & 1 == 0)
+                    is_invalid |= ends_here & ((own ^ other) & 1 == 0)
                 is_closed = is_closed | ends_here
-            answer[is_barred] = 0
+            answer[is_invalid] = 0
             columns |= {_FIRST_SIDE: first_side, _IS_CLOSED: is_closed}
 
-        return _reduced(self._layers(decide, "Counting cut sets", most_states), 1, as_sets=True)
+        return _reduced(self._layers(decide, "Counting cut sets", most_states), 1, zero_suppressed=True)
 
-    def _marks(self) -> dict[int, int]:
-        """Labels for the terminals, above those of all nodes."""
+    def _terminal_labels(self) -> dict[int, int]:
+        """Return a label for each terminal, above the numbers of all nodes."""
         highest = max(self.source, self.target, *map(max, self.links))
         return {self.source: highest + 1, self.target: highest + 2}
 
     def _steps(self) -> Iterator[_Step]:
         last_use = {node: place for place, ends in enumerate(self.links) for node in ends}
         seen: set[int] = set()
-        met: list[int] = []
+        terminals_seen: list[int] = []
         for place, (a, b) in enumerate(self.links):
             ends = (a, b) if a in seen else (b, a)
             entering = [node for node in ends if node not in seen]
             seen.update(entering)
-            met = met + [node for node in entering if node in (self.source, self.target)]
-            yield _Step(ends, entering, sorted(node for node in ends if last_use[node] == place), met)
+            terminals_seen = terminals_seen + [node for node in entering if node in (self.source, self.target)]
+            yield _Step(ends, entering, sorted(node for node in ends if last_use[node] == place), terminals_seen)
 
     def _layers(
         self, decide: Callable[[Columns, _Step, bool, Integers], None], activity: str, most_states: int
     ) -> list[Integers]:
-        """For each link, (2, states): where "no" and "yes" lead. 0 and 1 are answers, and 2 is the next first state."""
+        """Run the search. Return for each link where "no" and "yes" lead from each state, shape (2, states).
+
+        0 and 1 are final answers, and 2 + i is state i of the next link. `decide(columns, step, choice, answer)`
+        applies one choice to all the states: it updates `columns`, and writes into `answer` where that becomes final.
+        """
         columns: Columns = {}
         layers: list[Integers] = []
         count, total = 1, 0
         for step in self._steps():
             checkpoint(activity, len(layers) / len(self.links))
-            layer, no, yes = np.full((2, count), _OPEN), dict(columns), dict(columns)
+            layer, no, yes = np.full((2, count), _UNDECIDED), dict(columns), dict(columns)
             decide(no, step, False, layer[0])
             decide(yes, step, True, layer[1])
-            still_open = np.flatnonzero(layer == _OPEN)
-            columns = {node: np.concatenate([no[node], yes[node]])[still_open] for node in no}
-            distinct, state = np.unique(_keys(columns, len(still_open)), return_inverse=True)
+            undecided = np.flatnonzero(layer == _UNDECIDED)
+            columns = {node: np.concatenate([no[node], yes[node]])[undecided] for node in no}
+            distinct, state = np.unique(_keys(columns, len(undecided)), return_inverse=True)
             count, total = len(distinct), total + len(distinct)
             if total > most_states:
                 raise TooLarge(
@@ -172,20 +194,20 @@ class Sweep(NamedTuple):
             example = np.empty(count, dtype=np.intp)
             example[state] = np.arange(len(state))
             columns = {node: labels[example] for node, labels in columns.items()}
-            layer.flat[still_open] = state + 2
+            layer.flat[undecided] = state + 2
             layers.append(layer)
         return layers
 
 
 def _join(columns: Columns, ends: tuple[int, int]) -> Integers:
-    """Makes one group of the two ends' groups, and returns the label that is given up."""
+    """Merge the groups of the two ends in every state, and return the label that is given up."""
     lower, higher = np.minimum(columns[ends[0]], columns[ends[1]]), np.maximum(columns[ends[0]], columns[ends[1]])
     columns |= {node: np.where(labels == lower, higher, labels) for node, labels in columns.items()}
     return lower
 
 
 def _keys(columns: Columns, rows: int) -> Integers:
-    """One number for each row, equal where the rows are equal."""
+    """Return one number for each state, equal where the states have equal labels."""
     keys, span = np.zeros(rows, dtype=np.int64), 1
     for labels in columns.values() if rows else ():
         lowest = int(labels.min())
@@ -196,13 +218,17 @@ def _keys(columns: Columns, rows: int) -> Integers:
     return keys
 
 
-def _reduced(layers: Sequence[Integers], in_the_end: int, as_sets: bool) -> NodeTable:
-    """From the last link up, equal states become one node, and a state whose link decides nothing gives way."""
-    node_of, count = np.array([0, 1, in_the_end]), 2
+def _reduced(layers: Sequence[Integers], final_answer: int, zero_suppressed: bool) -> NodeTable:
+    """Return the reduced diagram of `_layers`. A state that is undecided after the last link gets `final_answer`.
+
+    From the last link up, states with the same branches become one node. A state needs no node if its two branches are
+    equal or, in a zero-suppressed diagram, if its high branch is 0.
+    """
+    node_of, count = np.array([0, 1, final_answer]), 2
     levels, highs, lows = [np.full(2, len(layers))], [np.arange(2)], [np.arange(2)]
     for level in reversed(range(len(layers))):
         low, high = node_of[layers[level]]
-        needed = np.flatnonzero(high != (0 if as_sets else low))
+        needed = np.flatnonzero(high != (0 if zero_suppressed else low))
         distinct, node = np.unique(high[needed].astype(np.int64) * count + low[needed], return_inverse=True)
         levels.append(np.full(len(distinct), level))
         highs.append(distinct // count)

@@ -1,4 +1,13 @@
-"""Minimal cut sets or path sets of a structure without negation, held as a zero-suppressed diagram and never listed."""
+"""The minimal cut sets or path sets of a coherent structure, which is one without negation.
+
+The sets can be far too many to list, so they are held as a zero-suppressed decision diagram (ZDD). Each path from its
+root to the terminal 1 is one set, and holds the variables at which the path takes the high branch. A module in a set
+stands for each of the module's own sets.
+
+References: A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3), 1993.
+S. Minato, "Zero-suppressed BDDs for set manipulation in combinatorial problems", 30th Design Automation Conference,
+1993.
+"""
 
 import heapq
 import itertools
@@ -20,16 +29,23 @@ from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
 from reliagui.solvers.logic.node_table import NodeTable, exported
 
-_IMPOSSIBLE = -1e6
+_LOG_OF_ZERO = -1e6
+"""Finite, so that sets with impossible events can still be ranked."""
 _EXACT_UNION_WORK = 300_000
+"""This limit and the next bound the steps and the nodes that `union_with_each` may take."""
 _EXACT_UNION_NODES = 150_000
 
 
 class MinimalSets:
+    """The minimal cut sets of a diagram's first output or, with `paths`, its minimal path sets.
+
+    The output is true when all the events of a cut set have failed, and false when all those of a path set work.
+    `chances` are the probabilities of the members, shape (events,). All but `likeliest` also take (events, times).
+    """
+
     def __init__(self, diagram: DecisionDiagram, paths: bool = False) -> None:
-        """Cut sets make the first output true; path sets, by their absence, keep it false."""
         self._diagram = diagram
-        self._table = on_deep_stack(len(diagram.event_at), lambda: _families(diagram, paths))
+        self._table = on_deep_stack(len(diagram.event_at), lambda: _minimal_families(diagram, paths))
         self._top = self._table.roots[0]
         self._module_at = dict(zip(diagram.module_at, self._table.roots[1:], strict=True))
 
@@ -38,7 +54,7 @@ class MinimalSets:
         return int(self._sums(np.ones(self._diagram.events, dtype=object))[self._top])
 
     def count_by_order(self, highest: int) -> list[int]:
-        """How many have 0, 1, … `highest` members."""
+        """Return how many sets have 0, 1, … `highest` members."""
         bits = self.count.bit_length() + 1
         # With each member worth a huge power of two, the counts are the digits of one exact integer.
         mask = 2 ** (bits * (highest + 1)) - 1
@@ -53,14 +69,17 @@ class MinimalSets:
         return len(self._table)
 
     def total(self, chances: Floats) -> Floats:
-        """The sum of the probabilities of all the sets. Here and below, `chances` may have a second axis, of times."""
+        """Return the sum of the probabilities of all the sets, which is the rare-event approximation."""
         with np.errstate(over="ignore"):
             return np.asarray(self._sums(chances)[self._top])
 
     def likeliest(self, chances: Floats, most: int | None = None) -> Iterator[list[int]]:
-        """The sets as lists of events, most probable first, and among impossible ones the smallest first."""
+        """Yield at `most` so many sets, as lists of events, the most probable first, by a best-first search.
+
+        Among sets of probability 0, those with the fewest impossible members come first.
+        """
         with np.errstate(divide="ignore"):
-            logs = np.maximum(np.log(chances), _IMPOSSIBLE)
+            logs = np.maximum(np.log(chances), _LOG_OF_ZERO)
         table, event_at = self._table, self._diagram.event_at
         best, with_own = np.zeros(len(table)), np.zeros(len(table))
         best[0] = -np.inf
@@ -73,7 +92,7 @@ class MinimalSets:
         heap: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = []
         if self._top:
             heap.append((-best.item(self._top), next(tie), (self._top,), ()))
-        wanted, too_dear = self.count if most is None else most, math.inf
+        wanted, cutoff = self.count if most is None else most, math.inf
         while heap and wanted:
             checkpoint()
             cost, _, pending, members = heapq.heappop(heap)
@@ -90,16 +109,16 @@ class MinimalSets:
                 )
                 skipped = (best.item(without), (*pending, without), members)
                 (score, pending, members), other = (taken, skipped) if taken[0] >= skipped[0] else (skipped, taken)
-                if (other_cost := cost + score - other[0]) < too_dear:
+                if (other_cost := cost + score - other[0]) < cutoff:
                     heapq.heappush(heap, (other_cost, next(tie), *other[1:]))
             yield sorted(members)
             wanted -= 1
             if wanted and len(heap) > 2 * wanted + 1000:
                 heap = sorted(heap)[:wanted]
-                too_dear = heap[-1][0]
+                cutoff = heap[-1][0]
 
     def summed_with_each(self, chances: Floats) -> Floats:
-        """For each event, the sum of the probabilities of the sets that hold it."""
+        """Return for each event the sum of the probabilities of the sets that hold it, in the shape of `chances`."""
         sums = self._sums(chances)
         reach, found = np.zeros_like(sums), np.zeros_like(chances)
         reach[self._top] = 1
@@ -115,15 +134,18 @@ class MinimalSets:
 
     @property
     def has_unions(self) -> bool:
-        """False when `union_with_each` would be too much work."""
-        return self._partners is not None
+        """Whether `union_with_each` can be computed within the limits."""
+        return self._rest_diagram is not None
 
     def union_with_each(self, failed: Floats, working: Floats) -> Floats:
-        """For each event, the probability that a cut set holding it has occurred."""
-        assert self._partners
-        partners, levels, owners = self._partners
+        """Return for each event the exact probability that a cut set which holds it has occurred.
+
+        This is the numerator of the Fussell-Vesely importance. `failed` and `working` are the events' q and r.
+        """
+        assert self._rest_diagram
+        rests, levels, owners = self._rest_diagram
         chances = np.array([failed, working])
-        chance = partners.evaluate(chances if failed.ndim > 1 else chances[:, :, None])[0]
+        chance = rests.evaluate(chances if failed.ndim > 1 else chances[:, :, None])[0]
         chance = chance if failed.ndim > 1 else chance[:, 0]
         # A set with an event inside a module is one of the module's own, joined to one that holds the module.
         rest: dict[int, Any] = {-1: 1}
@@ -135,11 +157,15 @@ class MinimalSets:
         return found
 
     @cached_property
-    def _partners(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
-        """For each level from the top: whether the rest of a set that holds it has occurred, and its module's level."""
-        return on_deep_stack(len(self._diagram.event_at), self._built_partners)
+    def _rest_diagram(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
+        """The diagram behind `union_with_each`, with two lists that describe its outputs. None if it is too large.
 
-    def _built_partners(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
+        Each output belongs to a variable, and is true when the rest of some set that holds the variable has occurred.
+        The lists give the variable's level, from the top down, and the level of the module that it is in, or −1.
+        """
+        return on_deep_stack(len(self._diagram.event_at), self._build_rest_diagram)
+
+    def _build_rest_diagram(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
         table = self._table
         level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
         owner_of = {root: at for at, root in self._module_at.items()} | {self._top: -1}
@@ -185,10 +211,11 @@ class MinimalSets:
         return diagram, levels, [found[at][1] for at in levels]
 
     def _own(self, level: int, by_event: Any, by_node: Any) -> Any:
+        """Return the value of what stands at a level: an event, or the root of a module."""
         return by_node[self._module_at[level]] if level in self._module_at else by_event[self._diagram.event_at[level]]
 
     def _sums(self, weights: Any, trim: Callable[[Any], Any] = lambda sums: sums) -> Any:
-        """For each node, the sum over its sets of the product of their members' weights."""
+        """Return for each node the sum, over its sets, of the product of their members' weights."""
         sums = np.zeros((len(self._table), *weights.shape[1:]), dtype=weights.dtype)
         sums[1] = 1
         for level, nodes, high, low in self._table.upwards():
@@ -196,18 +223,18 @@ class MinimalSets:
         return sums
 
 
-def _families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
-    """Its roots are the sets of the first output, and then those of each module."""
+def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
+    """Return the ZDD of the minimal sets. Its roots are for the first output, and then for each module."""
     source = diagram.table
-    swept = {level for _, levels in diagram.networks.values() for level in levels}
-    size = sum(nodes.stop - nodes.start for level, nodes in source.layers if level not in swept)
+    network_levels = {level for _, levels in diagram.networks.values() for level in levels}
+    size = sum(nodes.stop - nodes.start for level, nodes in source.layers if level not in network_levels)
     manager = ZBDDManager(MOST_NODES, min(2**22, 16 * size + 1024), 1)
     manager.add_vars(len(diagram.event_at))
     terminals = manager.empty(), manager.base()
     families = list(terminals[::-1] if paths else terminals)
     try:
         for level, _, high, low in source.upwards():
-            if level in swept:
+            if level in network_levels:
                 families += [terminals[0]] * len(high)
                 continue
             checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))

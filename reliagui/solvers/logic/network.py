@@ -1,4 +1,7 @@
-"""Whether two nodes of a network are cut off from each other: the order in which to decide its links, and the plan."""
+"""Two-terminal network reliability: whether failed links cut a source off from a target.
+
+Links work both ways, and nodes do not fail. This module chooses the order in which `frontier` decides the links.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,40 +9,45 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from reliagui.progress import checkpoint
-from reliagui.solvers.logic.frontier import Sweep
+from reliagui.solvers.logic.frontier import FrontierSearch
 from reliagui.solvers.logic.node_table import NodeTable
 
 Ends = tuple[str, str]
+"""The names of the two nodes of a link."""
 MOST_STATES = 500_000
+"""The most states of one frontier search."""
 _STATES_FOR_SETS = 8
-"""Times as many are allowed for the minimal sets of a network that has been accepted."""
-_CHEAP = 100_000
+"""The minimal sets of a network that has been accepted may take this multiple of `MOST_STATES`."""
+_CHEAP_ORDER = 100_000
+"""An order whose estimate of states is below this is taken without trying the greedy one."""
 _WIDEST = 40
 """A frontier of w nodes has about 2^w states or more, so no order need be followed past this."""
 
 
 @dataclass(frozen=True)
-class Plan:
-    sweep: Sweep
+class NetworkPlan:
+    """A network made ready to be one gate of a structure, which is true when the network is disconnected."""
+
+    search: FrontierSearch
     table: NodeTable = field(compare=False)
-    """The decision diagram. Its levels are the places of the links in the sweep."""
+    """The binary decision diagram. Level k is link k of the search."""
 
     def minimal_sets(self, paths: bool) -> NodeTable:
-        """With the same levels."""
+        """Return the minimal path sets or cut sets, as a zero-suppressed diagram with the same levels."""
         if self.table.roots[0] == 1:
             return NodeTable(self.table.level, self.table.high, self.table.low, [int(not paths)])
-        return (self.sweep.paths if paths else self.sweep.cuts)(_STATES_FOR_SETS * MOST_STATES)
+        return (self.search.paths if paths else self.search.cuts)(_STATES_FOR_SETS * MOST_STATES)
 
 
 def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
-    """Of every node that can be reached, in the order in which a breadth-first search finds them."""
-    around: dict[str, list[str]] = {}
+    """Return the fewest links from `start` to every node that can be reached, the nearest first."""
+    adjacent: dict[str, list[str]] = {}
     for a, b in links:
-        around.setdefault(a, []).append(b)
-        around.setdefault(b, []).append(a)
+        adjacent.setdefault(a, []).append(b)
+        adjacent.setdefault(b, []).append(a)
     found, order = {start: 0}, [start]
     for node in order:
-        for other in around.get(node, ()):
+        for other in adjacent.get(node, ()):
             if other not in found:
                 found[other] = found[node] + 1
                 order.append(other)
@@ -47,18 +55,22 @@ def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
 
 
 @lru_cache(16)
-def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tuple[tuple[int, ...], Plan]:
-    """The links that matter, in the order of the plan, whose inputs are true for a link that has failed."""
+def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tuple[tuple[int, ...], NetworkPlan]:
+    """Return the places in `links` of those that can matter, in the order of the plan, and the plan."""
     order = _narrow_order(links, source, target)
-    sweep = Sweep.along([links[link] for link in order], source, target)
-    return tuple(order), Plan(sweep, sweep.disconnection(MOST_STATES))
+    search = FrontierSearch.along([links[link] for link in order], source, target)
+    return tuple(order), NetworkPlan(search, search.disconnection(MOST_STATES))
 
 
 def _narrow_order(links: Sequence[Ends], source: str, target: str) -> list[int]:
+    """Return an order of the links that keeps the frontier narrow.
+
+    It is the best of a few breadth-first orders and a greedy one, by the estimate Σ 3^width of the states.
+    """
     reached = distances(links, source)
     usable = [index for index, (a, b) in enumerate(links) if a in reached and a != b]
 
-    def sweep_from(start: str) -> list[int]:
+    def breadth_first_from(start: str) -> list[int]:
         rank = {node: place for place, node in enumerate(distances(links, start))}
         return sorted(usable, key=lambda index: sorted(rank[node] for node in links[index]))
 
@@ -75,33 +87,36 @@ def _narrow_order(links: Sequence[Ends], source: str, target: str) -> list[int]:
 
     farthest = list(reached)[-1]
     starts = source, target, farthest, list(distances(links, farthest))[-1]
-    orders = [sweep_from(start) for start in starts if start in reached]
+    orders = [breadth_first_from(start) for start in starts if start in reached]
     best = min(orders, key=cost)
-    return best if cost(best) < _CHEAP else min(best, _greedy_order(links, best, source), key=cost)
+    return best if cost(best) < _CHEAP_ORDER else min(best, _greedy_order(links, best, source), key=cost)
 
 
 def _greedy_order(links: Sequence[Ends], usable: Sequence[int], start: str) -> list[int]:
-    """Always the link that widens the frontier least. It takes parallel routes one by one, which a sweep does not."""
-    around: dict[str, list[int]] = {start: []}
+    """Return the order that always takes the link which widens the frontier least.
+
+    It takes parallel routes one by one, which a breadth-first order does not.
+    """
+    adjacent: dict[str, list[int]] = {start: []}
     for link in usable:
         for node in links[link]:
-            around.setdefault(node, []).append(link)
-    left = Counter(node for link in usable for node in links[link])
-    seen, order, offered = {start}, [], dict.fromkeys(around[start])
+            adjacent.setdefault(node, []).append(link)
+    links_left = Counter(node for link in usable for node in links[link])
+    seen, order, candidates = {start}, [], dict.fromkeys(adjacent[start])
 
     def widening(link: int) -> tuple[int, int]:
-        change = sum((node not in seen) - (left[node] == 1) for node in links[link])
-        return change, min(left[node] for node in links[link] if node in seen)
+        change = sum((node not in seen) - (links_left[node] == 1) for node in links[link])
+        return change, min(links_left[node] for node in links[link] if node in seen)
 
-    while offered:
+    while candidates:
         checkpoint()
-        if len(offered) > _WIDEST**2:
+        if len(candidates) > _WIDEST**2:
             return list(usable)
-        order.append(link := min(offered, key=widening))
+        order.append(link := min(candidates, key=widening))
         for node in links[link]:
-            left[node] -= 1
+            links_left[node] -= 1
             if node not in seen:
                 seen.add(node)
-                offered |= dict.fromkeys(around[node])
-        del offered[link]
+                candidates |= dict.fromkeys(adjacent[node])
+        del candidates[link]
     return order

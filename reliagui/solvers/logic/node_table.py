@@ -14,13 +14,19 @@ from reliagui.scratch import scratch_folder
 from reliagui.solvers.arrays import Integers
 
 _CHUNK_BYTES = 2**19
-_MOST_THROUGH_A_FILE = 250_000
+MOST_NODES_THROUGH_A_FILE = 250_000
+"""A larger diagram is read node by node, because writing its file would freeze the window."""
 _BETWEEN_CHECKPOINTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class NodeTable:
-    """Nodes 0 and 1 are the terminals false and true. The rest follow, deepest level first."""
+    """The nodes of a binary or a zero-suppressed decision diagram, as three arrays of shape (nodes,).
+
+    Node i tests the variable at `level[i]`, and leads to `high[i]` if that is true and to `low[i]` if it is false.
+    Level 0 is the top. Nodes 0 and 1 are the terminals false and true. The rest follow, deepest level first, so a node
+    comes after both of its branches.
+    """
 
     level: Integers
     high: Integers
@@ -32,19 +38,23 @@ class NodeTable:
 
     @cached_property
     def layers(self) -> list[tuple[int, slice]]:
-        """Each level that has nodes, and where they are, from the deepest up."""
+        """Each level that has nodes, with the slice that holds them, from the deepest level up."""
         starts = (np.flatnonzero(np.diff(self.level[1:])) + 2).tolist()
         return [(int(self.level[a]), slice(a, b)) for a, b in zip(starts, [*starts[1:], len(self)], strict=False)]
 
     def upwards(self) -> Iterator[tuple[int, slice, Integers, Integers]]:
+        """Yield (level, its nodes, their high branches, their low branches), from the deepest level up."""
         for level, nodes in self.layers:
             checkpoint()
             yield level, nodes, self.high[nodes], self.low[nodes]
 
     def joined(self, other: "NodeTable", levels: Sequence[int]) -> "NodeTable":
-        """With the nodes and then the roots of another, whose levels become `levels`. Those must rise, and be free."""
+        """Return a table that also has the nodes of `other`, with its roots after those of this table.
+
+        Level k of `other` becomes `levels[k]`. Those levels must rise, and must have no nodes in this table.
+        """
         moved = np.append([0, 1], np.arange(len(self), len(self) + len(other) - 2))
-        return _sorted(
+        return _sorted_by_level(
             np.append(self.level, np.array(levels, dtype=int)[other.level[2:]]),
             np.append(self.high, moved[other.high[2:]]),
             np.append(self.low, moved[other.low[2:]]),
@@ -52,7 +62,7 @@ class NodeTable:
         )
 
 
-def _sorted(level: Integers, high: Integers, low: Integers, roots: Sequence[int]) -> NodeTable:
+def _sorted_by_level(level: Integers, high: Integers, low: Integers, roots: Sequence[int]) -> NodeTable:
     order = np.argsort(-level, kind="stable")
     renumbered = np.empty_like(order)
     renumbered[order] = np.arange(len(order))
@@ -60,19 +70,19 @@ def _sorted(level: Integers, high: Integers, low: Integers, roots: Sequence[int]
 
 
 def exported(manager: Any, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
-    """`terminals` are the two that become nodes 0 and 1.
+    """Return the table of some functions of an oxidd manager. `terminals` are those that become nodes 0 and 1.
 
-    A file is twice as fast as a walk, but oxidd lets no other Python thread run while it writes one.
+    Reading a file is twice as fast as reading node by node, but no other Python thread runs while oxidd writes one.
     """
-    if manager.approx_num_inner_nodes() > _MOST_THROUGH_A_FILE:
+    if manager.approx_num_inner_nodes() > MOST_NODES_THROUGH_A_FILE:
         sizes = accumulate(function.node_count() for function in functions)
-        if any(size > _MOST_THROUGH_A_FILE for size in sizes):
-            return _walked(manager.num_vars(), functions, terminals)
-    return _through_a_file(manager, functions)
+        if any(size > MOST_NODES_THROUGH_A_FILE for size in sizes):
+            return _read_node_by_node(manager.num_vars(), functions, terminals)
+    return _read_through_a_file(manager, functions)
 
 
-def _walked(variables: int, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
-    """From the top level down. Only the nodes that are known but not yet visited are held as objects."""
+def _read_node_by_node(variables: int, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
+    """Read from the top level down. Only the nodes that are known but not yet visited are held as objects."""
     waiting: dict[int | None, dict[Any, int]] = defaultdict(dict, {None: {terminals[0]: 0, terminals[1]: 1}})
     offered = count(2)
 
@@ -92,10 +102,13 @@ def _walked(variables: int, functions: Sequence[Any], terminals: tuple[Any, Any]
     place = np.zeros(next(offered), dtype=np.intp)
     place[given] = np.arange(len(given))
     high, low = place[np.concatenate(branches)].reshape(-1, 2).T
-    return _sorted(np.repeat([variables, *range(variables)], list(map(len, own))), high, low, place[roots].tolist())
+    return _sorted_by_level(
+        np.repeat([variables, *range(variables)], list(map(len, own))), high, low, place[roots].tolist()
+    )
 
 
-def _through_a_file(manager: Any, functions: Sequence[Any]) -> NodeTable:
+def _read_through_a_file(manager: Any, functions: Sequence[Any]) -> NodeTable:
+    """Have oxidd write the text format DDDMP, with a line of "id variable high low" for each node, and parse it."""
     with scratch_folder() as folder:
         path = folder / "diagram"
         manager.export_dddmp(path, functions, ascii=True)

@@ -1,24 +1,32 @@
-"""Rewrites a structure so that its decision diagram is small: like gates merge and independent parts split off."""
+"""Rewrites a structure so that its decision diagram is small: like gates merge, and independent parts become modules.
+
+Reference: Y. Dutuit and A. Rauzy, "A linear-time algorithm to find modules of fault trees", IEEE Transactions on
+Reliability 45(3), 1996.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reliagui.solvers.logic.network import Plan
+from reliagui.solvers.logic.network import NetworkPlan
 from reliagui.solvers.logic.structure import TRUE, Node, reached_from
 
 
 @dataclass(frozen=True)
-class Prepared:
+class Preprocessed:
+    """The rewritten structure, by the numbers of its nodes. Its variables are the events and the modules."""
+
     nodes: dict[int, Node]
     tops: Sequence[int]
     modules: frozenset[int]
     """Gates that share no event with anything outside them. Each stands in its parents as one variable."""
 
     @cached_property
-    def networks(self) -> dict[int, Plan]:
-        """Modules whose plan is already their diagram, since each link is a variable of its own."""
+    def networks(self) -> dict[int, NetworkPlan]:
+        """The modules that are networks with a variable of its own for each link. Their plan's diagram is used as it
+        is.
+        """
         return {
             number: node.plan
             for number, node in self.nodes.items()
@@ -32,7 +40,10 @@ class Prepared:
         return len(set(gate.inputs)) == len(gate.inputs) and all(map(self.is_variable, gate.inputs))
 
     def walk(self, rank: Callable[[int], float] | None = None) -> tuple[list[int], list[int]]:
-        """Depth first: the variables in the order they are met, and the gates in the order they are finished."""
+        """Return the variables in the order that a depth-first search meets them, and the gates as it finishes them.
+
+        The inputs of a gate are entered by rising `rank`, or else as they are given.
+        """
         variables, gates, seen = [], [], set()
         for node, entering in _depth_first(self.nodes, self.tops, rank):
             if not entering and self.nodes[node].inputs:
@@ -43,19 +54,19 @@ class Prepared:
         return variables, gates
 
 
-def prepare(nodes: Sequence[Node], tops: Sequence[int], kept: Sequence[int], split: bool) -> Prepared:
-    """`kept` are gates under the tops whose own probabilities are wanted too."""
+def preprocess(nodes: Sequence[Node], tops: Sequence[int], kept: Sequence[int], split: bool) -> Preprocessed:
+    """Return the structure under `tops`. The gates in `kept` are not merged away, and `split` allows modules."""
     merged = _merge_like_gates(nodes, tops, {*tops, *kept})
     if not split:
-        return Prepared(merged, tops, frozenset())
+        return Preprocessed(merged, tops, frozenset())
     modules = _modules(merged, tops)
-    return Prepared(merged, tops, frozenset(modules | _group_companions(merged, modules, tops, len(nodes))))
+    return Preprocessed(merged, tops, frozenset(modules | _group_companions(merged, modules, tops, len(nodes))))
 
 
 def _depth_first(
     nodes: dict[int, Node], tops: Sequence[int], rank: Callable[[int], float] | None = None
 ) -> Iterator[tuple[int, bool]]:
-    """(node, True) at every visit, and (node, False) when its first visit ends."""
+    """Yield (node, True) at every visit, and (node, False) when its first visit ends."""
     stack, seen = [(top, True) for top in reversed(tops)], set()
     while stack:
         node, entering = stack.pop()
@@ -70,6 +81,7 @@ def _depth_first(
 
 
 def _merge_like_gates(nodes: Sequence[Node], tops: Sequence[int], kept: set[int]) -> dict[int, Node]:
+    """Return the nodes under `tops`, with an AND merged into its only parent if that is an AND, and so for OR."""
     used = reached_from(nodes, tops)
     parents = Counter(member for node in used for member in nodes[node].inputs)
     merged: dict[int, Node] = {}
@@ -94,7 +106,7 @@ def _merge_like_gates(nodes: Sequence[Node], tops: Sequence[int], kept: set[int]
 
 
 def _modules(nodes: dict[int, Node], tops: Sequence[int]) -> set[int]:
-    """Dutuit and Rauzy: a gate is a module when everything under it is visited only during its own first visit."""
+    """Return the modules: the gates whose descendants are all visited only during the first visit of the gate."""
     first: dict[int, int] = {}
     last: dict[int, int] = {}
     finished: dict[int, int] = {}
@@ -115,8 +127,11 @@ def _modules(nodes: dict[int, Node], tops: Sequence[int]) -> set[int]:
     return modules
 
 
-def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[int], fresh: int) -> set[int]:
-    """Variables that appear only together, under gates of one kind, become one new module."""
+def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[int], next_number: int) -> set[int]:
+    """Make a new module of variables that appear only together, under gates that are all AND or all OR.
+
+    `nodes` is changed in place. Return the new modules, which are numbered from `next_number`.
+    """
     parents: dict[int, list[int]] = {}
     for number, node in nodes.items():
         for member in node.inputs:
@@ -130,10 +145,10 @@ def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[
         kinds = {nodes[gate].kind for gate in shared_gates}
         is_whole_gate = len(shared_gates) == 1 and len(members) == len(nodes[shared_gates[0]].inputs)
         if len(members) > 1 and kinds in ({"and"}, {"or"}) and not (is_whole_gate and shared_gates[0] in modules):
-            nodes[fresh], inside = Node(kinds.pop(), tuple(members)), set(members)
+            nodes[next_number], inside = Node(kinds.pop(), tuple(members)), set(members)
             for gate in shared_gates:
-                inputs = dict.fromkeys(fresh if member in inside else member for member in nodes[gate].inputs)
+                inputs = dict.fromkeys(next_number if member in inside else member for member in nodes[gate].inputs)
                 nodes[gate] = nodes[gate]._replace(inputs=tuple(inputs))
-            made.add(fresh)
-            fresh += 1
+            made.add(next_number)
+            next_number += 1
     return made

@@ -1,25 +1,31 @@
-"""A Boolean structure as numbered nodes. A gate's inputs always have lower numbers than the gate."""
+"""A Boolean structure of events and gates, as numbered nodes. A gate's inputs have lower numbers than the gate."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from reliagui.solvers.logic.network import Plan
+from reliagui.solvers.logic.network import NetworkPlan
 
 FALSE, TRUE = 0, 1
 
 
 class Node(NamedTuple):
+    """A constant, a basic event or a gate. A "vote" is a k-out-of-n gate, and a "plan" is a whole network."""
+
     kind: Literal["constant", "event", "and", "or", "vote", "xor", "not", "plan"]
     inputs: tuple[int, ...] = ()
+    """The numbers of other nodes."""
     number: int = 0
-    """An event's own number, or how many inputs a vote needs."""
-    plan: Plan | None = None
+    """For an event, its place among the events. For a vote, how many inputs must be true. For a constant, its value."""
+    plan: NetworkPlan | None = None
 
 
 class Structure:
-    """Gates are simplified as they are added: constants drop out, and equal gates become one."""
+    """Builds a structure. Each method adds a node and returns its number.
+
+    Gates are simplified as they are added: constants drop out, and equal gates become one.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[Node] = [Node("constant", number=FALSE), Node("constant", number=TRUE)]
@@ -46,6 +52,7 @@ class Structure:
         return self._add(Node("vote", rest, needed))
 
     def odd_of(self, inputs: Sequence[int]) -> int:
+        """Add an exclusive OR, which is true when an odd number of its inputs are."""
         rest = tuple(node for node in inputs if node > TRUE)
         odd = self._add(Node("xor", rest)) if len(rest) > 1 else rest[0] if rest else FALSE
         return self.negated(odd) if inputs.count(TRUE) % 2 else odd
@@ -55,17 +62,20 @@ class Structure:
             return TRUE - node
         return self.nodes[node].inputs[0] if self.nodes[node].kind == "not" else self._add(Node("not", (node,)))
 
-    def planned(self, plan: Plan, inputs: Sequence[int]) -> int:
+    def planned(self, plan: NetworkPlan, inputs: Sequence[int]) -> int:
+        """Add a gate that is true when a network is disconnected. `inputs` are its links, in the plan's order."""
         return self._add(Node("plan", tuple(inputs), plan=plan))
 
     def has_negation(self, top: int) -> bool:
+        """Return whether a NOT or an exclusive OR lies under `top`, so that it may not be coherent."""
         return any(self.nodes[node].kind in ("not", "xor") for node in reached_from(self.nodes, [top]))
 
-    def _junction(self, kind: Literal["and", "or"], inputs: Iterable[int], deciding: int) -> int:
-        rest = tuple(node for node in dict.fromkeys(inputs) if node != TRUE - deciding)
-        if deciding in rest:
-            return deciding
-        return self._add(Node(kind, rest)) if len(rest) > 1 else rest[0] if rest else TRUE - deciding
+    def _junction(self, kind: Literal["and", "or"], inputs: Iterable[int], dominant: int) -> int:
+        """Add an AND or an OR. One input with the `dominant` value decides it."""
+        rest = tuple(node for node in dict.fromkeys(inputs) if node != TRUE - dominant)
+        if dominant in rest:
+            return dominant
+        return self._add(Node(kind, rest)) if len(rest) > 1 else rest[0] if rest else TRUE - dominant
 
     def _add(self, node: Node) -> int:
         key = node if node.kind == "plan" else node._replace(inputs=tuple(sorted(node.inputs)))
@@ -76,6 +86,7 @@ class Structure:
 
 
 def reached_from(nodes: Sequence[Node], tops: Iterable[int]) -> set[int]:
+    """Return `tops` and every node under them."""
     found = set(tops)
     waiting = list(found)
     while waiting:

@@ -1,4 +1,11 @@
-"""A structure of parts with laws, over time: its curves, mean life, and mean probability of being failed."""
+"""A structure whose events have failure laws, over time: its curves, its mean life and its mean unavailability.
+
+Times are in hours.
+
+References: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapters 4 and 5. For the
+mean life, L. N. Trefethen and J. A. C. Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56(3),
+2014.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,14 +23,18 @@ from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.quadrature import Average, averaged
 
 MOST_TESTS = 200_000
+"""The most tests in one mission. Each test starts a new stretch of the integral."""
 _BATCH_FLOATS = 2**21
-_WIDE = 300
-"""Nodes to a level."""
+_WIDE_DIAGRAM = 300
+"""With more nodes than this in a level, on average, the cost of an evaluation grows with its number of times."""
 
 
 @dataclass(frozen=True)
 class System(Law):
-    """Itself a law, so that a whole group can be a member of a standby group."""
+    """A decision diagram, and the law of each of its events.
+
+    It is itself the law of its first output, so that a whole group can be a member of a standby group.
+    """
 
     diagram: DecisionDiagram
     laws: tuple[Law, ...]
@@ -32,7 +43,10 @@ class System(Law):
         return self.outputs(times, rows=3)[:, 0]
 
     def outputs(self, times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:
-        """(rows, outputs, times)"""
+        """Return q and r of every output, shape (2, outputs, times), or with `rows` = 3 the failure flow as well.
+
+        `during` is as in `Law.between_tests`.
+        """
         width = max(1, _BATCH_FLOATS // max(1, len(self.laws)))
         parts = []
         for start in range(0, len(times), width):
@@ -50,7 +64,7 @@ class System(Law):
         return [scale for law in self.laws for scale in law.scales]
 
     def mean_life(self) -> float:
-        """The integral of r by the trapezoid rule in log time. For laws without repair."""
+        """Return the mean time to failure, ∫₀^∞ r dt, by the trapezoid rule in log t. The laws must have no repair."""
         at_start, in_the_end = self.outputs(np.array([0, np.inf]))[1, 0]
         if in_the_end or not at_start:
             return math.inf if in_the_end else 0.0
@@ -74,7 +88,7 @@ class System(Law):
         raise Refusal("the integral for the mean time to failure did not converge")
 
     def time_to_fall_to(self, level: float) -> float:
-        """When r falls to `level`: 0 if it starts at or below it, and infinite if it never does."""
+        """Return the time at which r falls to `level`: 0 if it starts no higher, and infinite if it stays above."""
 
         def margin(times: Floats) -> Floats:
             failed, working = self.outputs(times)[:, 0]
@@ -85,7 +99,7 @@ class System(Law):
             return 0.0 if at_start <= 0 else math.inf
         low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self.log_span[1]
         # A narrow diagram costs as much for many times as for one; a wide one costs in proportion.
-        pieces = 6 if len(self.diagram.table) > _WIDE * len(self.diagram.event_at) else 24
+        pieces = 6 if len(self.diagram.table) > _WIDE_DIAGRAM * len(self.diagram.event_at) else 24
         ends = margin(np.exp([low, high]))
         while high - low >= 1e-5:
             grid = np.linspace(low, high, pieces + 1)
@@ -96,7 +110,7 @@ class System(Law):
         return math.exp(low + (high - low) * (ends[0] / drop if drop > 0 else 0))
 
     def stretches(self, until: float) -> Floats:
-        """The times from 0 to `until` between which every law is smooth."""
+        """Return the rising times, from 0 to `until`, between which every law is smooth. Raises TooLarge."""
         series = {jumps for law in set(self.laws) for jumps in law.jumps(until)}
         if (count := sum(number for number, *_ in {jumps[:3] for jumps in series})) > MOST_TESTS:
             raise TooLarge(
@@ -112,10 +126,11 @@ class System(Law):
         return np.asarray(times[np.append(True, np.diff(times) > 1e-12 * times[1:])])
 
     def is_constant(self, until: float) -> bool:
+        """Return whether no law changes between 0 and `until`."""
         return not until or not (self.scales or any(law.jumps(until) for law in self.laws))
 
     def mean_failed(self, until: float) -> Floats:
-        """The average of each output's q over (0, until)."""
+        """Return the mean of each output's q over (0, `until`), shape (outputs,)."""
         if self.is_constant(until):
             return self.outputs(np.array([until]))[0, :, 0]
 
@@ -125,21 +140,25 @@ class System(Law):
         return averaged(failed, len(self.diagram.outputs), self.first_pieces(until), 1e-11).values.clip(max=1)
 
     def mean_importance(self, until: float) -> Average:
-        """The averages of the first output's q, and then by event of its own q, its Birnbaum value and their product.
+        """Return the means over (0, `until`) that importance measures need, as 1 + 3·events values.
 
-        The product is what the first output loses when the event is made perfect.
+        First comes the q of the first output. Then come each event's own q, each event's Birnbaum importance, and each
+        product of the two, by which the output's q falls if the event never occurs.
         """
-        backwards = birnbaum_pass(self.diagram)
+        importance_pass = birnbaum_pass(self.diagram)
 
         def figures(times: Floats, during: Floats) -> Floats:
             chances = chances_of(self.laws, times, during)
-            top, birnbaum = backwards.at(chances)
+            top, birnbaum = importance_pass.at(chances)
             return np.vstack([top, chances[0], birnbaum, chances[0] * birnbaum])
 
         return averaged(figures, 1 + 3 * len(self.laws), self.first_pieces(until), 1e-8)
 
     def first_pieces(self, until: float) -> Floats:
-        """The stretches, with the start cut finer for the fastest law, which saves many rounds of halving."""
+        """Return the edges with which an average over (0, `until`) starts.
+
+        They are the `stretches`, with the first one cut finer for the fastest law, which saves many rounds of halving.
+        """
         fastest = min((log_scale for log_scale, _ in self.scales), default=math.inf)
         halvings = int(np.clip((math.log(until) - fastest) / math.log(2) + 2, 0, 40))
         edges = self.stretches(until)
@@ -148,7 +167,7 @@ class System(Law):
 
     @property
     def log_span(self) -> tuple[float, float]:
-        """Log times before which little has failed, and after which everything that can has."""
+        """The logarithms of a time before which little has failed, and of one after which all that can fail has."""
         log_scales, shapes = np.array(self.scales).T
         early = float((log_scales - (np.log(len(shapes)) + 3) / shapes).min()) - 2
         return max(early, -500), min(float(np.logaddexp.reduce(log_scales + np.log(800) / shapes)), 705)

@@ -1,6 +1,10 @@
-"""Orders of the variables of a decision diagram. Its size depends on the order, and no rule is best for every tree.
+"""Heuristic orders for the variables of a decision diagram. Its size depends on the order, and no rule is always best.
 
-A module's own variables always come right after the variable that stands for it.
+A module's own variables always come right after the variable that stands for it. The support of a node is the set of
+variables under it.
+
+Reference for the dynamic weights: S. Minato, N. Ishiura and S. Yajima, "Shared binary decision diagram with attributed
+edges for efficient Boolean function manipulation", 27th Design Automation Conference, 1990.
 """
 
 from collections import Counter, defaultdict
@@ -8,21 +12,26 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from reliagui.progress import checkpoint
-from reliagui.solvers.logic.preprocessing import Prepared
+from reliagui.solvers.logic.preprocessing import Preprocessed
 
 _MOST_FOR_SUPPORTS = 5000
+"""With more variables than this, the orders that need supports are left out."""
 _WIDEST_GATE = 64
+"""At most this many inputs of a gate are compared at each step."""
 _WEIGHING_WORK = 400_000
+"""About how many arcs the dynamic weights may pass along in all."""
 
 
-class Orders:
-    def __init__(self, prepared: Prepared) -> None:
-        self._prepared, self._nodes = prepared, prepared.nodes
-        self._variables, self._gates = prepared.walk()
+class VariableOrders:
+    """The orders to try for one structure. Each is a list of the nodes that are variables, from the top level down."""
+
+    def __init__(self, structure: Preprocessed) -> None:
+        self._structure, self._nodes = structure, structure.nodes
+        self._variables, self._gates = structure.walk()
         self._has_supports = len(self._variables) <= _MOST_FOR_SUPPORTS
 
     def __iter__(self) -> Iterator[list[int]]:
-        """Each is worked out only when it is asked for, and none is given twice."""
+        """Yield each distinct order, computing it only when it is asked for."""
         given = []
         for order in self._candidates():
             if order not in given:
@@ -31,19 +40,29 @@ class Orders:
 
     @cached_property
     def gates(self) -> list[int]:
-        """Those with the fewest variables first. So the cheap ones are, and the count done tells how an order fares."""
-        gates = [gate for gate in self._gates if gate not in self._prepared.networks]
-        return sorted(gates, key=lambda gate: self._under(gate).bit_count()) if self._has_supports else gates
+        """The gates in the order in which to build them, those with the smallest support first.
+
+        The cheap gates are then done first, and the number of gates left shows how well an order of variables is doing.
+        """
+        gates = [gate for gate in self._gates if gate not in self._structure.networks]
+        return (
+            sorted(gates, key=lambda gate: self._support_of_inputs(gate).bit_count()) if self._has_supports else gates
+        )
 
     def _candidates(self) -> Iterator[list[int]]:
-        walk = self._prepared.walk
+        """Yield the orders, the one that is most often good first.
+
+        Four are depth first, taking the inputs of a gate by most leaves, by most parents, as given, and by fewest
+        leaves.
+        """
+        walk = self._structure.walk
         weight: dict[int, float] = {}
         for gate in self._gates:
             total = min(1e300, sum(weight.get(member, 1) for member in self._nodes[gate].inputs))
-            weight[gate] = 1 if gate in self._prepared.modules else total
+            weight[gate] = 1 if gate in self._structure.modules else total
         yield walk(lambda node: -weight.get(node, 1))[0]
         if self._has_supports:
-            yield self._by_influence()
+            yield self._by_dynamic_weights()
             yield self._by_overlap()
         parents = Counter(member for node in self._nodes.values() for member in node.inputs)
         yield walk(lambda node: -parents[node])[0]
@@ -52,54 +71,54 @@ class Orders:
 
     @cached_property
     def _supports(self) -> dict[int, int]:
-        """The variables of each node, one bit for each. A module counts as one."""
+        """The support of each node, with one bit for each variable. A module counts as one variable."""
         supports = defaultdict(int, {node: 1 << bit for bit, node in enumerate(self._variables)})
         for gate in self._gates:
-            for member in () if gate in self._prepared.modules else self._nodes[gate].inputs:
+            for member in () if gate in self._structure.modules else self._nodes[gate].inputs:
                 supports[gate] |= supports[member]
         return supports
 
-    def _under(self, gate: int) -> int:
+    def _support_of_inputs(self, gate: int) -> int:
         support = 0
         for member in self._nodes[gate].inputs:
             support |= self._supports[member]
         return support
 
     def _by_overlap(self) -> list[int]:
-        """Depth first, always into the input that has the largest share of its variables placed already."""
+        """Return the depth-first order that always enters the input with the largest share of its support placed."""
         order: list[int] = []
         unplaced, seen = -1, set()
 
-        def novelty(node: int) -> tuple[float, int]:
+        def unplaced_share(node: int) -> tuple[float, int]:
             size = self._supports[node].bit_count()
             return (self._supports[node] & unplaced).bit_count() / max(1, size), size
 
         def in_turn(members: Sequence[int]) -> Iterator[int]:
-            rest = sorted(members, key=novelty) if len(members) > _WIDEST_GATE else list(members)
+            rest = sorted(members, key=unplaced_share) if len(members) > _WIDEST_GATE else list(members)
             while rest:
-                rest.remove(chosen := min(rest[:_WIDEST_GATE], key=novelty))
+                rest.remove(chosen := min(rest[:_WIDEST_GATE], key=unplaced_share))
                 yield chosen
 
-        stack = [in_turn(self._prepared.tops)]
+        stack = [in_turn(self._structure.tops)]
         while stack:
             if (node := next(stack[-1], None)) is None:
                 stack.pop()
             elif node not in seen:
                 checkpoint()
                 seen.add(node)
-                if self._prepared.is_variable(node):
+                if self._structure.is_variable(node):
                     order.append(node)
                     unplaced &= ~self._supports[node]
                 inputs = self._nodes[node].inputs
                 stack.append(iter(inputs) if self._nodes[node].plan else in_turn(inputs))
         return order
 
-    def _by_influence(self) -> list[int]:
-        """Minato's dynamic weights: gates share their weight among their inputs, and the heaviest variable goes next.
+    def _by_dynamic_weights(self) -> list[int]:
+        """Return the order in which the heaviest variable goes next, when each gate shares its weight among its inputs.
 
-        A large structure takes several out at a time, to bound the work.
+        Placed variables are taken out before the next weighing. A large structure places several at a time.
         """
-        modules = self._prepared.modules
+        modules = self._structure.modules
         arcs = sum(len(self._nodes[gate].inputs) for gate in self._gates)
         at_once = 1 + arcs * len(self._variables) // _WEIGHING_WORK
 
@@ -110,7 +129,7 @@ class Orders:
                 if (node := waiting.pop()) not in modules:
                     waiting += set(self._nodes[node].inputs) - reached
                     reached.update(self._nodes[node].inputs)
-            left = sorted(filter(self._prepared.is_variable, reached), key=self._supports.__getitem__)
+            left = sorted(filter(self._structure.is_variable, reached), key=self._supports.__getitem__)
             gates = sorted((node for node in reached - modules if node in finish), key=lambda gate: -finish[gate])
             order: list[int] = []
             unplaced = -1
@@ -129,9 +148,9 @@ class Orders:
             return order + left
 
         finish = {gate: place for place, gate in enumerate(self._gates)}
-        order, stack = [], ordered(self._prepared.tops)[::-1]
+        order, stack = [], ordered(self._structure.tops)[::-1]
         while stack:
             order.append(node := stack.pop())
             if inputs := self._nodes[node].inputs:
-                stack += reversed(inputs if node in self._prepared.networks else ordered(inputs))
+                stack += reversed(inputs if node in self._structure.networks else ordered(inputs))
         return order

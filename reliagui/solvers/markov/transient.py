@@ -32,7 +32,7 @@ DENSE_STATES = 1000
 _SPARSE_STATES = 200
 """With more states than this, sparse products can be the quicker ones."""
 _MOST_SPARSE_WORK = 1e10
-"""In multiplications. More would take minutes."""
+"""The most multiplications for uniformising the whole time. More would take minutes."""
 _STEP_OVERHEAD = 25_000
 """The fixed cost of one sparse product, in multiplications."""
 _NEGLIGIBLE = 2.3e-308

@@ -5,10 +5,13 @@
 The linear relaxation buys steps along each item's lower convex hull in order of saving per weight, and the first step
 that does not fit sets the price λ of weight. Any other choice costs Σ r − λ·(weight added) more, where each change
 from the relaxed choice has a reduced cost r ≥ 0. So only changes with r < λ·slack can help, and a dynamic programme
-over those few finds the optimum (the core method of Dyer, Kayal and Walker, and of Pisinger).
+over those few finds the optimum. They are called the core.
 
 Weights are whole numbers and costs enter only as differences within an item. There is thus no tolerance below which a
 saving is overlooked, as there is in a general integer solver, and the same input always gives the same choice.
+
+Reference: D. Pisinger, "A minimal algorithm for the multiple-choice knapsack problem", European Journal of Operational
+Research 83(2), 1995.
 """
 
 import math
@@ -22,12 +25,17 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 
 _LARGEST_TOTAL = 2**61
+"""Weights are scaled so that their sum stays well within 64 bits."""
 _TYPED_DIGITS = 5e-12
-"""A budget of 10/3 can only be typed to so many digits."""
+"""A budget is raised by this share, because one such as 10/3 can only be typed to so many digits."""
 
 
 class Steps(NamedTuple):
-    """Changes of one item to a heavier option, best saving per weight first."""
+    """The steps along the items' convex hulls, the best saving per weight first. Each array has the shape (steps,).
+
+    A step moves an item from the option in `sources` to the heavier one in `targets`. `rates` are the savings per unit
+    of the scaled weight.
+    """
 
     items: Integers
     sources: Integers
@@ -36,6 +44,8 @@ class Steps(NamedTuple):
 
 
 class _Stage(NamedTuple):
+    """What the dynamic programme did for one item, so that the best choice can be traced back."""
+
     item: int
     options: Integers
     states_before: int
@@ -44,10 +54,18 @@ class _Stage(NamedTuple):
 
 
 class Allocation:
+    """One knapsack problem, which can be solved for any budget. A choice gives each item its option, shape (items,).
+
+    `lightest` is the choice of the least weight, and `cheapest` that of the least cost.
+    """
+
     def __init__(self, costs: Floats, weights: Sequence[Fraction]) -> None:
-        """A row of `costs` for each item, infinite where an option is forbidden. `weights` rise strictly."""
-        room = _LARGEST_TOTAL // (len(costs) * math.ceil(weights[-1]))
-        self._scale = min(math.lcm(*(weight.denominator for weight in weights)), room)
+        """`costs` has the shape (items, options), and is infinite where an option is forbidden.
+
+        `weights` gives the weight of each option, which is the same for all items. They rise strictly.
+        """
+        largest_scale = _LARGEST_TOTAL // (len(costs) * math.ceil(weights[-1]))
+        self._scale = min(math.lcm(*(weight.denominator for weight in weights)), largest_scale)
         self._weights = np.array([round(weight * self._scale) for weight in weights], np.int64)
         # An option that weighs more and saves nothing is never taken, so ties go to the lighter one.
         saves = costs[:, 1:] < np.minimum.accumulate(costs, axis=1)[:, :-1]
@@ -62,12 +80,12 @@ class Allocation:
         return int(self._weights[choice].sum()) <= self._capacity(budget)
 
     def price(self, budget: float) -> float:
-        """The saving per weight of the first step that does not fit; 0 when they all do."""
+        """Return λ, the saving per weight of the first step that does not fit. It is 0 when all the steps fit."""
         taken = self._steps_within(budget)
         return float(self.steps.rates[taken]) * self._scale if taken < len(self.steps.rates) else 0.0
 
     def best(self, budget: float) -> Integers:
-        """The option of each item. When nothing fits, the lightest."""
+        """Return the choice of the lowest cost within the budget, or the lightest choice if none fits."""
         taken = self._steps_within(budget)
         choice = self.lightest.copy()
         np.maximum.at(choice, self.steps.items[:taken], self.steps.targets[:taken])
@@ -82,6 +100,7 @@ class Allocation:
         return choice
 
     def _capacity(self, budget: float) -> int:
+        """Return the budget in units of the scaled weight."""
         return min(math.floor(Fraction(budget * (1 + _TYPED_DIGITS)) * self._scale), 2 * _LARGEST_TOTAL)
 
     def _steps_within(self, budget: float) -> int:
@@ -106,31 +125,41 @@ class Allocation:
 
 
 class _Core:
-    """The changes from the relaxed choice that could improve it. `costs` and `weights` are relative to that choice."""
+    """The changes from the relaxed choice that could improve it.
+
+    `costs` and `weights`, shape (items, options), are relative to that choice, which leaves `slack` of the budget
+    unused.
+    """
 
     def __init__(self, costs: Floats, weights: Integers, price: float, slack: int, choice: Integers) -> None:
         self._costs, self._weights, self._price, self._slack = costs, weights, price, slack
         self._reduced = np.where(weights == 0, np.inf, costs + price * weights)
-        self._open = self._reduced < self._worth(0.0)
+        self._is_candidate = self._reduced < self._reduced_cost_limit(0.0)
         # Changes that add up to no weight never help, and any 2·W changes of at most W units hold such a set. So
         # fewer are made, and of the items that could make the same change only the 2·W cheapest need be tried.
-        sizes = np.abs(weights[self._open])
+        sizes = np.abs(weights[self._is_candidate])
         most = 2 * int(sizes.max() // np.gcd.reduce(sizes)) if len(sizes) else 0
         for source in np.unique(choice):
             items = np.flatnonzero(choice == source)
             if len(items) > most:
                 dearer = items[np.argsort(costs[items], axis=0, kind="stable")[most:]]
-                np.put_along_axis(self._open, dearer, False, axis=0)
+                np.put_along_axis(self._is_candidate, dearer, False, axis=0)
 
     def best_changes(self) -> list[tuple[int, int]]:
-        """Item by item, keeps each pair of added weight and cost that no other beats and that can still win."""
+        """Return the (item, option) pairs that turn the relaxed choice into the best one.
+
+        A state is a pair of added weight and added cost. Item by item, the states are kept that no other state
+        dominates and whose lower bound is below the best cost so far.
+        """
         items, gain_rates, loss_rates = self._in_order()
         weights: Integers = np.zeros(1, np.int64)
         costs: Floats = np.zeros(1)
         history: list[_Stage] = []
         best_cost, best_stage, best_state = 0.0, -1, 0
         for item, gain_rate, loss_rate in zip(items, gain_rates, loss_rates, strict=True):
-            options = np.flatnonzero(self._open[item] & (self._reduced[item] < self._worth(best_cost)))
+            options = np.flatnonzero(
+                self._is_candidate[item] & (self._reduced[item] < self._reduced_cost_limit(best_cost))
+            )
             if not len(options):
                 continue
             checkpoint("Finding the best plan")
@@ -154,18 +183,18 @@ class _Core:
                 break
         return _traced_back(history[: best_stage + 1], best_state)
 
-    def _worth(self, best_cost: float) -> float:
-        """A change with a higher reduced cost cannot be part of a better choice. The margin is for rounding."""
+    def _reduced_cost_limit(self, best_cost: float) -> float:
+        """Return the reduced cost above which a change cannot improve the choice, with a margin for rounding."""
         return self._price * self._slack * (1 + 1e-9) + best_cost
 
     def _in_order(self) -> tuple[Integers, Floats, Floats]:
-        """The items nearest the price first, each with the best rates up and down among those after it."""
-        items = np.flatnonzero(self._open.any(axis=1))
-        weights, is_open = self._weights[items], self._open[items]
+        """Return the items, the nearest to the price first, and the best rates up and down among those after each."""
+        items = np.flatnonzero(self._is_candidate.any(axis=1))
+        weights, is_candidate = self._weights[items], self._is_candidate[items]
         rates = -self._costs[items] / np.where(weights == 0, 1, weights)
-        gains = np.where(is_open & (weights > 0), rates, 0).max(axis=1)
-        losses = np.where(is_open & (weights < 0), rates, np.inf).min(axis=1)
-        distances = np.where(is_open, np.abs(rates - self._price), np.inf).min(axis=1)
+        gains = np.where(is_candidate & (weights > 0), rates, 0).max(axis=1)
+        losses = np.where(is_candidate & (weights < 0), rates, np.inf).min(axis=1)
+        distances = np.where(is_candidate, np.abs(rates - self._price), np.inf).min(axis=1)
         order = np.lexsort((-gains, distances))
         later_gains = np.maximum.accumulate(np.append(gains[order], 0)[::-1])[::-1]
         later_losses = np.minimum.accumulate(np.append(losses[order], np.inf)[::-1])[::-1]
@@ -182,7 +211,7 @@ def _traced_back(history: Sequence[_Stage], state: int) -> list[tuple[int, int]]
 
 
 def _undominated(weights: Integers, costs: Floats) -> Integers:
-    """The places of the pairs that cost less than every lighter one, by rising weight."""
+    """Return the places of the states that cost less than every lighter one, by rising weight."""
     order = np.argsort(weights, kind="stable")
     ordered = costs[order]
     falling = order[np.append(True, ordered[1:] < np.minimum.accumulate(ordered)[:-1])]

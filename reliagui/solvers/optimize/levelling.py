@@ -11,11 +11,15 @@ _MOST_PASSES = 8
 
 
 def levelled(options: Sequence[Integers], level: int) -> list[int]:
-    """`options[job][way, year]` is the work of a job in a year. Its ways are in order of preference.
+    """Return the way chosen for each job. `options[job][way, year]` is the work of a job in a year.
 
-    Job by job, the first way is taken that minimises Σ urgency·(work above `level`)², where urgency falls from 2 in the
-    first year to 1 in the last. Passes repeat until nothing moves. So a job leaves its preferred way only to relieve a
-    crowded year. It is a local search, and never returns a higher peak than that of the preferred ways.
+    A job's ways are in order of preference. Job by job, the first way is taken that minimises
+
+        Σ_year urgency·(work above `level`)²,
+
+    where the urgency falls from 2 in the first year to 1 in the last. Passes repeat until nothing moves. So a job
+    leaves its preferred way only to relieve a crowded year. This is a local search (coordinate descent): it need not
+    find the lowest peak, but it never returns a higher peak than that of the preferred ways.
     """
     chosen = [0] * len(options)
     workload = preferred = np.sum([ways[0] for ways in options], axis=0)

@@ -1,4 +1,15 @@
-"""Minima and crossings of a smooth function of a positive number, which is evaluated a batch at a time."""
+"""Minima and crossings of a smooth function of a positive number, searched on a logarithmic scale.
+
+The function takes an array, and a call costs little more for 17 points than for one. So each search narrows a grid in a
+few calls, and ends by interpolation. `scipy.optimize.elementwise` evaluates one point for each call, so it needs three
+to five times as many calls for one function. It also needs SciPy 1.15, and takes 0.4 s to import.
+
+A minimum ends at the vertex of the parabola through three points that are h apart in x = log(argument):
+
+    x* = x₀ + h·(f₋ − f₊) / (2·(f₋ − 2·f₀ + f₊))
+
+Reference: R. P. Brent, Algorithms for Minimization without Derivatives, Prentice-Hall, 1973, chapter 5.
+"""
 
 from collections.abc import Callable
 
@@ -7,13 +18,19 @@ import numpy as np
 from reliagui.solvers.arrays import Floats
 
 Function = Callable[[Floats], Floats]
+"""Takes n arguments and returns n values."""
 _BATCH = 17
+"""The points of each finer grid."""
 _HALVINGS = 4
-_THREE = np.arange(3)[:, None]
+_NEIGHBOURS = np.arange(3)[:, None]
+"""Added to an index into padded values, it selects the point before, the point itself and the point after."""
 
 
 def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
-    """The lowest point near the lowest of `values` on a log-spaced `grid`. An end is returned exactly."""
+    """Return the argument of the minimum next to the lowest of `values`, which the function has on the `grid`.
+
+    The grid rises in equal ratios. A minimum at one of its ends is returned as exactly that end.
+    """
     ends = grid[0], grid[-1]
     best = int(np.argmin(values))
     for _ in range(2):
@@ -32,7 +49,7 @@ def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
 
 
 def crossing(function: Function, level: float, inside: float, outside: float) -> float:
-    """Where the function first rises above `level` on the way from `inside` to `outside`."""
+    """Return the argument at which the function first rises above `level`, on the way from `inside` to `outside`."""
     for _ in range(2):
         grid = np.geomspace(inside, outside, _BATCH)
         values = function(grid)
@@ -43,16 +60,17 @@ def crossing(function: Function, level: float, inside: float, outside: float) ->
 
 
 def lowest_of_each(function: Function, first: float, last: float, count: int) -> Floats:
-    """The lowest points of `count` functions. `function` takes one place for each, and an end is returned exactly.
+    """Return the argument of the minimum of each of `count` functions between `first` and `last`, shape (count,).
 
-    A scan by half decades finds the lowest valley. The step is then halved about it, and a parabola ends the search.
+    `function` takes one argument for each of the functions. A scan by half decades finds the lowest valley. The step is
+    then halved about it, and a parabola ends the search. A function that is lowest at `last` gets exactly `last`.
     """
     grid = np.linspace(np.log(first), np.log(last), round(2 * np.log10(last / first)) + 1)
     scanned, each = np.array([function(np.full(count, np.exp(place))) for place in grid]), np.arange(count)
     # The far end is held against the valley only once that has been refined.
     valleys = np.where(scanned[:-1] < scanned[1:], scanned[:-1], np.inf)
     best, step = np.where(np.isinf(valleys).all(axis=0), len(grid) - 1, valleys.argmin(axis=0)), grid[1] - grid[0]
-    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _THREE, each]
+    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _NEIGHBOURS, each]
     for _ in range(_HALVINGS):
         step /= 2
         sides = [
@@ -61,7 +79,7 @@ def lowest_of_each(function: Function, first: float, last: float, count: int) ->
         ]
         five = np.array([around[0], sides[0], around[1], sides[1], around[2]])
         best = five[1:4].argmin(axis=0)
-        places, around = places + (best - 1) * step, five[best + _THREE, each]
+        places, around = places + (best - 1) * step, five[best + _NEIGHBOURS, each]
     with np.errstate(invalid="ignore", divide="ignore"):
         shifts = np.nan_to_num(
             (around[0] - around[2]) / (2 * (around[0] - 2 * around[1] + around[2])), posinf=0, neginf=0

@@ -1,8 +1,14 @@
-"""Exact two-sided confidence bounds for counts."""
+"""Exact two-sided confidence bounds for recorded counts and times, and the distributions from which they are drawn.
+
+`confidence` is a fraction, such as 0.9, and each tail has half of the rest. Bounds are returned as (lower, upper).
+
+References: C. J. Clopper and E. S. Pearson, "The use of confidence or fiducial limits illustrated in the case of the
+binomial", Biometrika 26(4), 1934. F. Garwood, "Fiducial limits for the Poisson distribution", Biometrika 28, 1936.
+"""
 
 
 def share_bounds(hits: int, trials: int, confidence: float) -> tuple[float, float]:
-    """Clopper-Pearson. With no trials, anything from 0 to 1."""
+    """Return the Clopper-Pearson bounds of a binomial probability. With no trials, they are 0 and 1."""
     from scipy.special import betainccinv, betaincinv
 
     tail, misses = (1 - confidence) / 2, trials - hits
@@ -13,7 +19,10 @@ def share_bounds(hits: int, trials: int, confidence: float) -> tuple[float, floa
 
 
 def count_bounds(events: int, confidence: float) -> tuple[float, float]:
-    """For the mean of a Poisson count: half the chi-square quantiles with 2k and 2k + 2 degrees of freedom."""
+    """Return the bounds of the mean of a Poisson count k.
+
+    They are half the χ² quantiles with 2k and 2k + 2 degrees of freedom.
+    """
     from scipy.special import gammainccinv, gammaincinv
 
     tail = (1 - confidence) / 2
@@ -21,7 +30,10 @@ def count_bounds(events: int, confidence: float) -> tuple[float, float]:
 
 
 def mean_time_factors(times: int, confidence: float) -> tuple[float, float]:
-    """The bounds of the mean of n exponential times, as multiples of their average: 2n/χ² with 2n degrees."""
+    """Return the bounds of the mean of n exponential `times`, as multiples of their average.
+
+    They are 2n/χ², from the quantiles with 2n degrees of freedom.
+    """
     from scipy.special import gammainccinv, gammaincinv
 
     tail = (1 - confidence) / 2
@@ -29,7 +41,11 @@ def mean_time_factors(times: int, confidence: float) -> tuple[float, float]:
 
 
 def outage_rate_bounds(rate: float, outages: int, confidence: float) -> tuple[float, float]:
-    """After n exponential runs and n exponential repairs, the odds of being out are known up to a factor F(2n, 2n)."""
+    """Return the bounds of a forced outage `rate`, a fraction, that was found from n `outages`.
+
+    After n exponential running times and n exponential repair times, the estimate of the odds rate/(1 − rate) is the
+    true value times a variate with the distribution F(2n, 2n).
+    """
     from scipy.special import betaincinv
 
     quantile = float(betaincinv(outages, outages, (1 - confidence) / 2))
@@ -38,14 +54,14 @@ def outage_rate_bounds(rate: float, outages: int, confidence: float) -> tuple[fl
 
 
 def drawn_share(hits: int, trials: int, point: float) -> float:
-    """The quantile of Beta(hits + ½, trials − hits + ½), which is the share's distribution under Jeffreys' prior."""
+    """Return the quantile at `point` of Beta(hits + ½, trials − hits + ½), the posterior under Jeffreys' prior."""
     from scipy.special import betaincinv
 
     return float(betaincinv(hits + 0.5, trials - hits + 0.5, point))
 
 
 def drawn_count(shape: float, point: float) -> float:
-    """The quantile of Gamma(shape)."""
+    """Return the quantile at `point` of Gamma(`shape`). For a count k, Jeffreys' prior gives the shape k + ½."""
     from scipy.special import gammaincinv
 
     return float(gammaincinv(shape, point))

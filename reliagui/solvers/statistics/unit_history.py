@@ -1,4 +1,7 @@
-"""What a generating unit was doing at each moment of a period, from events that may overlap."""
+"""What a generating unit was doing at each moment of a period, from logged events that may overlap.
+
+The states are those of IEEE Std 762: in service, reserve shutdown, forced outage and planned outage.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -20,7 +23,10 @@ class State(IntEnum):
 
 @dataclass(frozen=True)
 class Events:
-    """One unit's. Times are whole seconds, so that an event which starts as another ends leaves no gap."""
+    """The events of one unit. Each array has the shape (events,).
+
+    Times are whole seconds, so that an event which starts as another ends leaves no gap.
+    """
 
     starts: Integers
     ends: Integers
@@ -31,12 +37,12 @@ class Events:
 
 @dataclass(frozen=True)
 class History:
-    """The period cut into spans within which nothing changes."""
+    """A period cut into spans within which nothing changes. `edges` are in seconds, and the rest is by span."""
 
     edges: Integers
     states: Integers
     outages: Integers
-    """The event that keeps each span of forced or planned outage, and NO_EVENT elsewhere."""
+    """The event to which each span of forced or planned outage is charged, and NO_EVENT elsewhere."""
     forced_loss: Floats
     """The share of capacity that forced deratings take beyond the planned ones."""
     planned_loss: Floats
@@ -49,35 +55,38 @@ class History:
         return np.diff(self.edges)
 
     def entries(self, state: State) -> NDArray[np.bool_]:
-        """Marks the first span of each unbroken stretch in a state."""
+        """Return a flag for each span, which marks the first span of each unbroken stretch in a state."""
         inside: NDArray[np.bool_] = self.states == state
         inside[1:] &= self.states[:-1] != state
         return inside
 
 
 def history_of(events: Events, cuts: Integers) -> History:
-    """The period runs from the first of `cuts` to the last, and no span crosses one.
+    """Return the history from the first of `cuts` to the last, in seconds. No span crosses a cut.
 
-    Among the outages that cover a span, the one that began first keeps it, and a forced one on a tie. Without an
+    A span that several outages cover is charged to the one that began first, and on a tie to a forced one. Without an
     outage the span is reserve if a reserve event covers it, and otherwise service. In both, the deepest derating holds.
     """
     starts, ends = (np.clip(times, cuts[0], cuts[-1]) for times in (events.starts, events.ends))
     edges = np.unique(np.concatenate([cuts, starts, ends]))
     firsts, lasts = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
 
-    def foremost(chosen: NDArray[np.bool_], *ranks: Integers | Floats) -> Integers:
+    def first_ranked(chosen: NDArray[np.bool_], *ranks: Integers | Floats) -> Integers:
+        """Return for each span the `chosen` event that covers it and has the lowest `ranks`, or NO_EVENT."""
         numbers = np.flatnonzero(chosen)
         numbers = numbers[np.lexsort([rank[numbers] for rank in reversed(ranks)])]
         return np.append(numbers, NO_EVENT)[_first_covering(firsts[numbers], lasts[numbers], len(edges) - 1)]
 
     is_reserve, is_derating = events.states == State.RESERVE, events.available > 0
-    outages = foremost(~is_reserve & ~is_derating, events.starts, events.states)
-    states = np.where(foremost(is_reserve, events.starts) == NO_EVENT, State.SERVICE, State.RESERVE)
+    outages = first_ranked(~is_reserve & ~is_derating, events.starts, events.states)
+    states = np.where(first_ranked(is_reserve, events.starts) == NO_EVENT, State.SERVICE, State.RESERVE)
     is_out = outages != NO_EVENT
     states[is_out] = events.states[outages[is_out]]
 
     forced, planned = (
-        np.where(is_out, NO_EVENT, foremost(is_derating & (events.states == state), events.available, events.starts))
+        np.where(
+            is_out, NO_EVENT, first_ranked(is_derating & (events.states == state), events.available, events.starts)
+        )
         for state in (State.FORCED, State.PLANNED)
     )
     kept = np.append(events.available, 1.0)  # NO_EVENT reads the last item.
@@ -86,7 +95,7 @@ def history_of(events: Events, cuts: Integers) -> History:
 
 
 def _first_covering(firsts: Integers, lasts: Integers, spans: int) -> Integers:
-    """For each span, the lowest i with firsts[i] ≤ span < lasts[i]; the number of ranges if there is none.
+    """Return for each span the lowest i with firsts[i] ≤ span < lasts[i], or the number of ranges if there is none.
 
     A range is the union of two blocks whose length is a power of two. Blocks are halved level by level, each half
     inheriting the lowest number, so the work is O(n log n) however the ranges are nested.

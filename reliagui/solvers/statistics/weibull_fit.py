@@ -1,4 +1,10 @@
-"""A Weibull law from the ages of failures and survivors, and the best age of replacement under it."""
+"""A Weibull law fitted to the ages of failures and survivors, and the best age of replacement under it.
+
+Ages are in hours. Bounds are two-sided at the `confidence`, a fraction, and are returned as (lower, upper).
+
+References: W. Q. Meeker and L. A. Escobar, Statistical Methods for Reliability Data, Wiley, 1998, chapter 8. For
+replacement by age, R. E. Barlow and F. Proschan, Mathematical Theory of Reliability, Wiley, 1965, chapter 4.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,6 +16,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _LARGEST_LOG = 700.0
 _LATTICE = 610, 377
+"""Two successive Fibonacci numbers: the number of points, and the stride of their second coordinate."""
 
 
 def _exp(value: float) -> float:
@@ -18,12 +25,12 @@ def _exp(value: float) -> float:
 
 @dataclass(frozen=True)
 class WeibullFit:
-    """R(t) = exp(−H(t)), with the cumulative hazard H(t) = (t/scale)^shape."""
+    """The fitted law R(t) = exp(−H(t)), with the cumulative hazard H(t) = (t/scale)^shape, and its uncertainty."""
 
     shape: float
     log_scale: float
     covariance: Floats
-    """Of ln shape and ln scale, in that order: the inverse of the observed information."""
+    """The covariance of ln shape and ln scale, shape (2, 2): the inverse of the observed information."""
 
     @property
     def scale(self) -> float:
@@ -34,19 +41,20 @@ class WeibullFit:
         return _exp(self.log_scale + math.lgamma(1 + 1 / self.shape))
 
     def shape_bounds(self, confidence: float) -> tuple[float, float]:
-        return _around(math.log(self.shape), self.covariance[0, 0], confidence)
+        return _log_normal_bounds(math.log(self.shape), self.covariance[0, 0], confidence)
 
     def age_at(self, share_failed: float) -> float:
-        return _exp(self.log_scale + _log_hazard(share_failed) / self.shape)
+        """Return the age by which this share has failed. At 0.1 it is the B10 life."""
+        return _exp(self.log_scale + _log_cumulative_hazard(share_failed) / self.shape)
 
     def age_bounds(self, share_failed: float, confidence: float) -> tuple[float, float]:
-        """By the delta method on the logarithm of the age. At a share of 1 − 1/e, the bounds of the scale."""
-        offset = _log_hazard(share_failed) / self.shape
+        """Return the bounds of `age_at`, by the delta method on its logarithm. 1 − 1/e gives those of the scale."""
+        offset = _log_cumulative_hazard(share_failed) / self.shape
         slopes = np.array([-offset, 1])
-        return _around(self.log_scale + offset, slopes @ self.covariance @ slopes, confidence)
+        return _log_normal_bounds(self.log_scale + offset, slopes @ self.covariance @ slopes, confidence)
 
     def hazard(self, ages: Floats, confidence: float) -> tuple[Floats, Floats, Floats]:
-        """The failure rate at each age, and its bounds by the delta method on its logarithm."""
+        """Return the hazard rate per hour at each age, and its bounds by the delta method on its logarithm."""
         exponents = self.shape * (np.log(ages) - self.log_scale)
         logs = math.log(self.shape) + exponents - np.log(ages)
         slopes = np.array([1 + exponents, np.full_like(exponents, -self.shape)])
@@ -56,7 +64,12 @@ class WeibullFit:
         return rate, low, high
 
     def cost_rate(self, ages: Floats, planned: float, failure: float) -> Floats:
-        """(planned·R(T) + failure·(1 − R(T))) / ∫₀ᵀR, for replacement at each age T or on failure."""
+        """Return the long-run cost per hour when an item is replaced at each age T, or on failure if that comes first.
+
+            C(T) = (planned·R(T) + failure·(1 − R(T))) / ∫₀ᵀR(t) dt
+
+        `planned` and `failure` are the costs of the two kinds of replacement.
+        """
         from scipy.special import gammainc
 
         hazards = np.exp(np.minimum(self.shape * (np.log(ages) - self.log_scale), _LARGEST_LOG))
@@ -66,7 +79,7 @@ class WeibullFit:
         return rates
 
     def cost_bounds(self, ages: Floats, planned: float, failure: float, confidence: float) -> tuple[Floats, Floats]:
-        """The percentiles of `cost_rate` at each age, where ln shape and ln scale are jointly normal.
+        """Return the percentiles of `cost_rate` at each age, where ln shape and ln scale are jointly normal.
 
         They are taken over a Fibonacci lattice. The delta method is too rough, as the cost bends sharply in both.
         """
@@ -81,7 +94,7 @@ class WeibullFit:
         return low, high
 
     def moved(self, first: float, second: float) -> "WeibullFit":
-        """The law that two independent normal scores give, by the Cholesky factor of the covariance."""
+        """Return the law that two independent standard normal scores give, by the Cholesky factor of the covariance."""
         (of_shape, joint), (_, of_scale) = self.covariance.tolist()
         along = joint / math.sqrt(of_shape)
         return replace(
@@ -91,10 +104,10 @@ class WeibullFit:
         )
 
     def best_replacement(self, planned: float, failure: float) -> float | None:
-        """The age with the lowest `cost_rate`. None if the cost only falls with age.
+        """Return the age T with the lowest `cost_rate`, or None if the cost only falls with age.
 
-        There, h(T)·∫₀ᵀR − (1 − R(T)) = planned/(failure − planned). In x = H(T) the left side is
-        x^(1 − 1/shape)·γ(1/shape, x) − (1 − e^−x), which rises from 0 without limit when the shape is above 1.
+        There, h(T)·∫₀ᵀR − (1 − R(T)) = planned/(failure − planned). In x = H(T) the left side is x^(1 −
+        1/shape)·γ(1/shape, x) − (1 − e^−x), which rises from 0 without limit when the shape is above 1.
         """
         from scipy.optimize import brentq
         from scipy.special import gammainc
@@ -115,10 +128,14 @@ class WeibullFit:
 
 
 def fit_weibull(ages: Floats, failed: Flags, counts: Floats) -> WeibullFit | None:
-    """Maximum likelihood with right censoring. None with fewer than two distinct ages at failure.
+    """Return the maximum likelihood fit with right censoring, or None with fewer than two distinct ages at failure.
 
-    The shape β is the one root of Σ t^β ln t / Σ t^β − 1/β = the mean of ln t over the r failures, and then
-    scale^β = Σ t^β / r. Ages are taken relative to the oldest, so that no power overflows.
+    Row i of the three arrays stands for `counts[i]` items that failed at `ages[i]`, or that still worked at that age.
+    With r failures, the shape β is the one root of
+
+        Σ t^β·ln t / Σ t^β − 1/β = the mean of ln t over the failures,   and then scale^β = Σ t^β / r.
+
+    Ages are taken relative to the oldest, so that no power overflows.
     """
     from scipy.optimize import brentq
 
@@ -145,10 +162,11 @@ def fit_weibull(ages: Floats, failed: Flags, counts: Floats) -> WeibullFit | Non
 
 
 def median_ranks(ages: Floats, failed: Flags, counts: Floats) -> tuple[Floats, Floats]:
-    """Each distinct age at failure, and the share that has failed by then.
+    """Return each distinct age at failure and the share that has failed by then, as the points of a Weibull plot.
 
-    Johnson's adjusted rank i steps by (N + 1 − i)/(1 + items still at risk) at each failure, and the share is Benard's
-    (i − 0.3)/(N + 0.4). Failures at one age are one point, at the last of their ranks, and precede survivors of it.
+    The arguments are those of `fit_weibull`. Johnson's adjusted rank i steps by (N + 1 − i)/(1 + items still at risk)
+    at each failure, and the share is Benard's (i − 0.3)/(N + 0.4). Failures at one age are one point, at the last of
+    their ranks, and precede the survivors of that age.
     """
     distinct, groups = np.unique(ages, return_inverse=True)
     leaving, failing = np.bincount(groups, counts), np.bincount(groups, counts * failed)
@@ -158,7 +176,7 @@ def median_ranks(ages: Floats, failed: Flags, counts: Floats) -> tuple[Floats, F
     return distinct[failing > 0], ((ranks - 0.3) / (total + 0.4))[failing > 0]
 
 
-def _log_hazard(share_failed: float) -> float:
+def _log_cumulative_hazard(share_failed: float) -> float:
     return math.log(-math.log1p(-share_failed))
 
 
@@ -168,6 +186,6 @@ def _normal_quantile(confidence: float) -> float:
     return -float(ndtri((1 - confidence) / 2))
 
 
-def _around(logarithm: float, variance: float, confidence: float) -> tuple[float, float]:
+def _log_normal_bounds(logarithm: float, variance: float, confidence: float) -> tuple[float, float]:
     margin = _normal_quantile(confidence) * math.sqrt(max(variance, 0))
     return _exp(logarithm - margin), _exp(logarithm + margin)
