@@ -44,7 +44,7 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
         axes.set_yscale("function", functions=(weibull_paper.height_of, weibull_paper.share_at))
     elif axis.get_scale() != scale:
         (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)(scale)
-    linear = MaxNLocator("auto", integer=True) if wanted.style is Style.COUNT else _Uncrowded()
+    linear = MaxNLocator("auto", integer=True) if wanted.style in (Style.COUNT, Style.TEXT) else _Uncrowded()
     axis.set_major_locator(_Decades() if wanted.log else linear)
     axis.set_minor_locator(NullLocator())
     scaled = 100 if wanted.style is Style.PERCENT else 1
@@ -52,6 +52,8 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
     if wanted.weibull:
         axis.set_major_locator(weibull_paper.WeibullTicks())
         axis.set_major_formatter(FuncFormatter(lambda share, _: formatting.number(100 * share)))
+    if wanted.style is Style.TEXT:  # Numbers that are names, such as years.
+        axis.set_major_formatter(FuncFormatter(lambda value, _: formatting.plain(value)))
     if wanted.style is Style.DATE:
         dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         axis.set_major_locator(dates)

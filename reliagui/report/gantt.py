@@ -56,6 +56,16 @@ class Gantt:
     band: tuple[Sequence[float], Sequence[float]] | None = None
     """By week, the 5th and 95th percentiles of `hours_lost`."""
     band_label: str = ""
+    years: str = ""
+    """Names the years of a longer load. Each week then has their highest peak and their mean of `hours_lost`."""
+
+    @property
+    def peak_label(self) -> str:
+        return "Highest peak load" if self.years else "Peak load"
+
+    @property
+    def risk_label(self) -> str:
+        return "Mean load not met" if self.years else "Load not met"
 
     @property
     def weeks(self) -> int:
@@ -73,11 +83,11 @@ class Gantt:
         return list(dict.fromkeys(week + 1 for first, stop in spans for week in range(first, min(stop, self.weeks))))
 
     def date(self, hours: float) -> str:
-        """Empty without dates."""
+        """Empty without dates, and without its year if the chart stands for several years."""
         if self.start is None:
             return ""
         day = self.start + datetime.timedelta(hours=hours)
-        return f"{day.day} {day:%b %Y}"
+        return f"{day.day} {day:%b}" if self.years else f"{day.day} {day:%b %Y}"
 
     def dates_of(self, bar: Bar) -> tuple[str, str]:
         """Its first and last day."""

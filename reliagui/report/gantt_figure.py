@@ -185,7 +185,7 @@ class GanttDrawing:
             lost = np.nan_to_num(gantt.hours_lost)
             look: dict[str, Any] = {} if gantt.band else {"baseline": 0, "alpha": 0.6}
             risk = _stairs(self.risk, lost, edges, theme.error, **look)
-            self._entries += [(peaks, "Peak load"), (risk, "Load not met")]
+            self._entries += [(peaks, gantt.peak_label), (risk, gantt.risk_label)]
             most = max(lost.max(), self._draw_band(gantt, edges))
             self.risk.set_ylim(0, 1.08 * most if most > 1e-280 else 1)
         low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))
@@ -225,7 +225,11 @@ class GanttDrawing:
             axes.tick_params(axis="x", top=is_top, labeltop=is_top, bottom=axes is lowest, labelbottom=axes is lowest)
             axes.set_xlabel("")
         self.lanes.xaxis.grid(not gantt.start)
-        label = f"From {gantt.date(0)}" + "; weeks at the top" * bool(gantt.bars) if gantt.start else "Week"
+        label = f"From {gantt.date(0)}" if gantt.start else "Week"
+        if gantt.years:
+            label = f"{'Month' if gantt.start else 'Week'}, in {gantt.years} together"
+        if gantt.start and gantt.bars:
+            label += "; weeks at the top"
         lowest.set_xlabel(label, color=self._theme.ink, labelpad=2)
 
 

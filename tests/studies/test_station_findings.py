@@ -112,7 +112,7 @@ def test_the_table_has_the_verdicts_peak_and_firm_capacity():
     result = solved("station", **raw)
     values = {row[0]: row[1] for row in page(result, "Load indices")[0].rows}
     assert (values["Largest peak within the LOLE target"], values["Firm capacity lacking"]) == (191.5, 38.43)
-    assert "A peak of 191.5 MW would pass, and so would 38.43 MW" in findings(result)
+    assert "reduce the load to 191.5 MW or add 38.43 MW" in findings(result)
     assert result.largest_peak_mw == exactly(191.5797)
 
 

@@ -99,16 +99,19 @@ def test_the_advice_passes_when_it_is_followed(load, coupling):
     raw = random_station(chance, coupling) | LOADS[load][0] | chance.choice([{}, {"load_uncertainty": "5 %"}])
     result = solved("station", **raw, lole_target="50 h")
     said = findings(result)
-    assert said.startswith("Meets" if result.meets_target else "Misses")
+    assert said.startswith("Meets" if result.meets_target_every_year else "Misses")
     rows = [{**row, "overhaul_weeks": result.overhaul_weeks[row["name"]]} for row in raw["machines"]]
     pinned = raw | {"machines": rows, "lole_target": "50 h"}
-    if peak := re.search(r"(?:A peak of|could rise to) ([\d.]+) MW", said):
+    if peak := re.search(r"(?:a peak of|the load to|loads up to) ([\d.]+) MW", said):
         assert solved("station", **pinned, peak_load=float(peak[1])).meets_target
         assert not solved("station", **pinned, peak_load=1.002 * float(peak[1])).meets_target
+    elif result.loads.min() < 0 < result.largest_peak_mw:
+        assert solved("station", **pinned, peak_load=0.9999 * result.largest_peak_mw).meets_target
+        assert not solved("station", **pinned, peak_load=1.002 * result.largest_peak_mw).meets_target
     else:
         assert not solved("station", **pinned, peak_load=1e-6).meets_target
     if not result.meets_target and "common_cause" not in raw:
-        firm = float(re.search(r"([\d.]+) MW more of firm", said)[1])
+        firm = float(re.search(r"([\d.]+) MW of firm", said)[1])
         for share, passes in ((1, True), (0.998, False)):
             more = [*rows, {"name": "Firm", "capacity": round(firm * share, 6), "failure": 0}]
             assert solved("station", **pinned | {"machines": more}).meets_target is passes
@@ -130,12 +133,12 @@ def test_a_scaled_load_that_equals_the_capacity_is_met():
     [
         (
             {"load": 100, "lole_target": "3 h"},
-            "Meets the target of 3 h a year, with 2.559 h. The peak could rise to 120",
+            "Meets the target of 3 h a year, with 2.559 h. The target is met for loads up to 120",
         ),
         ({"load": 120, "lole_target": "3 h"}, "with 2.559 h. The station"),
         ({"load": 100, "lole_target": "2.56 h"}, "Meets the target of 2.56 h a year, with 2.559 h."),
-        ({"load": 150}, "with 257.6 h. A peak of 60 MW would pass, and so would 90 MW more of firm capacity."),
-        ({"load": 150, "lole_target": 0}, "No lower peak would pass, but 150 MW more of firm capacity would."),
+        ({"load": 150}, "with 257.6 h. To meet the target, reduce the load to 60 MW or add 90 MW of firm"),
+        ({"load": 150, "lole_target": 0}, "add 150 MW of firm capacity. No load above 0 MW would meet the target."),
         ({"load": 0, "lole_target": 0}, "Meets the target of 0 h a year, with 0 h. The station always"),
         (
             {"load": 500, "lole_target": "1 yr"},

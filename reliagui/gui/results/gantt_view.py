@@ -220,8 +220,8 @@ def _week_reading(gantt: Gantt, x: float) -> str:
     index = min(max(math.floor(x), 1), gantt.weeks) - 1
     figures: Sequence[tuple[str, Sequence[float], str]] = (
         ("Least capacity", gantt.least_capacity, "MW"),
-        ("Peak load", gantt.peaks, "MW"),
-        ("Load not met", gantt.hours_lost, "h"),
+        (gantt.peak_label, gantt.peaks, "MW"),
+        (gantt.risk_label, gantt.hours_lost, "h"),
     )
     lines = [f"  {label}: {number(values[index])} {unit}" for label, values, unit in figures if values]
     if gantt.band:

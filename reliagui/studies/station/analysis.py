@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import plain, whole
+from reliagui.formatting import AgainstTarget, plain, whole
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
@@ -19,6 +19,7 @@ from reliagui.studies.station import credit, planning
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.limits import rounding_problem
 from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.load_years import LoadYears, YearResult, covers_several_years
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk, scaled
 from reliagui.studies.station.year import Overhaul, Year
@@ -56,6 +57,8 @@ class StationResult(AllPresent):
         "overhaul_weeks",
         "capacity_credit_mw",
         "cost_per_yr",
+        "by_year",
+        "first_year_short",
     )
 
     def __init__(self, study: Station, held: Sequence[Overhaul] = ()) -> None:
@@ -75,6 +78,13 @@ class StationResult(AllPresent):
         """The plan stays as it is, unless the variant changes an overhaul."""
         is_kept = planning.settings_of(study) == planning.settings_of(self.study)
         return StationResult(study, self.overhauls if is_kept else ())
+
+    def against_target(self, key: str, value: float) -> float:
+        if key == "lole_h":
+            return AgainstTarget(value, self._allowed_h, self.meets_target)
+        if key == "worst_year_lole_h" and self.load_years:
+            return AgainstTarget(value, self.study.lole_target, self.load_years.worst.meets_target)
+        return value
 
     @cached_property
     def overhauls(self) -> list[Overhaul]:
@@ -181,6 +191,7 @@ class StationResult(AllPresent):
 
     @property
     def meets_target(self) -> bool | None:
+        """Whether the mean LOLE of the whole load is within the target."""
         return is_within(self.risk.lole_h, self._allowed_h) if self.risk else None
 
     @cached_property
@@ -194,6 +205,71 @@ class StationResult(AllPresent):
     def firm_mw_lacking(self) -> float | None:
         """The least capacity that would meet the target if it were always there."""
         return self.risk.exposure.firm_capacity(self._allowed_h) if self.risk else None
+
+    @cached_property
+    def load_years(self) -> LoadYears | None:
+        """None unless the load covers two years or more."""
+        return self._years_of(self.risk) if self.risk else None
+
+    @property
+    def by_year(self) -> list[YearResult] | None:
+        return self.load_years.results if self.load_years else None
+
+    @property
+    def first_year_short(self) -> int | None:
+        """The number of the first year that misses the target. The load starts in year 1."""
+        if not self.load_years or not self.load_years.missed:
+            return None
+        return self.load_years.missed[0] - self.load_years.results[0].year + 1
+
+    @property
+    def worst_year_lole_h(self) -> float | None:
+        return self.load_years.worst.lole_h if self.load_years else None
+
+    @property
+    def meets_target_every_year(self) -> bool | None:
+        """The verdict: the mean LOLE is within the target, and so is that of each year of a longer load."""
+        return self.meets_target and not (self.load_years and self.load_years.missed)
+
+    @property
+    def verdict_key(self) -> str:
+        """The attribute that holds the verdict."""
+        return "meets_target_every_year" if covers_several_years(self.series) else "meets_target"
+
+    @property
+    def meets_target_without_overhauls(self) -> bool:
+        years = self._years_of(self.risk_when_present)
+        return is_within(self.risk_when_present.lole_h, self._allowed_h) and not (years and years.missed)
+
+    @cached_property
+    def largest_peak_every_year_mw(self) -> float | None:
+        if self.load_years is None or self.largest_peak_mw is None:
+            return self.largest_peak_mw
+        return float(f"{self.peak_mw * self.load_years.largest_scale(self.largest_peak_mw / self.peak_mw):.15g}")
+
+    @cached_property
+    def firm_mw_lacking_every_year(self) -> float | None:
+        return self.load_years.firm_capacity(self.firm_mw_lacking or 0) if self.load_years else self.firm_mw_lacking
+
+    @cached_property
+    def spare_mw(self) -> float:
+        """Load that can be added to every step with the target still met in every year; the most, if it is certain."""
+        assert self.risk
+        assert self.loads is not None
+        # With this much more, every step is lost. The firm capacity that is then lacking is the part that was too much.
+        highest_factor = max(factor for factor, _ in self.scalings)
+        excess = 1 + self.installed_mw - min(0.0, float(self.loads.min()) * highest_factor)
+        lacking = self.risk.exposure_in(np.ones(len(self.loads), bool), excess).firm_capacity(self._allowed_h)
+        if self.load_years:
+            lacking = self.load_years.firm_capacity(lacking, excess)
+        if not lacking:
+            return math.inf
+        return max(0.0, round(excess - lacking, 9 - math.floor(math.log10(excess)))) / highest_factor
+
+    def _years_of(self, risk: Risk) -> LoadYears | None:
+        if self.series is None or not covers_several_years(self.series):
+            return None
+        return LoadYears(self.series, risk, self.study.lole_target)
 
     @cached_property
     def capacity_credit_mw(self) -> dict[str, float] | None:

@@ -1,16 +1,26 @@
 """What a station's results mean, in sentences."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from reliagui.formatting import as_given, counted, duration, how_often, listed, local, number, percent, plain
+from reliagui.formatting import (
+    AgainstTarget,
+    as_given,
+    counted,
+    duration,
+    how_often,
+    listed,
+    local,
+    number,
+    percent,
+    plain,
+)
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
-from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.outliers import spikes_in
 from reliagui.studies.station.ranking import Ranking
+from reliagui.studies.station.verdict import judged_lole, mean_lole, passing_peak_mw, verdict
 from reliagui.ties import are_tied, leaders
 
 _PRACTICALLY_NEVER = 1e-3
@@ -18,7 +28,7 @@ _PRACTICALLY_NEVER = 1e-3
 
 def findings(result: StationResult) -> list[Note]:
     study = result.study
-    notes = [Note(_verdict(result), passed=result.meets_target)] if result.risk else []
+    notes = [verdict(result)] if result.risk else []
     why = _overhauls(result) if study.has_overhauls else _costliest(result)
     notes.append(Note(" ".join(filter(None, [_adequacy(result), why]))))
     if study.load_series and len(spikes := spikes_in(study.load_series.mw)):
@@ -38,7 +48,7 @@ def findings(result: StationResult) -> list[Note]:
 def which_case(results: Sequence[StationResult]) -> list[Note]:
     """Which of them meet their target, and what each costs beside the first."""
     first, judged = results[0], [result for result in results if result.risk]
-    passing = [quoted(result.study.name) for result in judged if result.meets_target]
+    passing = [quoted(result.study.name) for result in judged if result.meets_target_every_year]
     target = "the target" if len({result.study.lole_target for result in judged}) == 1 else "its own target"
     passed = None
     if len(judged) < len(results):
@@ -85,51 +95,13 @@ def _break_even(results: Sequence[StationResult]) -> list[Note]:
 
 def _closest(results: Sequence[StationResult]) -> list[str]:
     """Of cases that all miss one target. Nothing is said if they miss it alike."""
-    loles = [(result.lole_h or 0) / result.years for result in results]
+    loles = [judged_lole(result) for result in results]
     least = min(loles)
     names = [quoted(result.study.name) for result, lole in zip(results, loles, strict=True) if are_tied(lole, least)]
     if len(names) == len(results):
         return []
-    digits = _digits_to_tell(least, results[0].study.lole_target)
-    return [f"{listed(names)} {'comes' if len(names) == 1 else 'come'} closest, with {number(least, digits)} h a year."]
-
-
-def _digits_to_tell(lole: float, allowed: float) -> int:
-    return next((n for n in range(4, 12) if number(lole, n) != number(allowed, n)), 4)
-
-
-def _verdict(result: StationResult) -> str:
-    assert result.lole_h is not None
-    lole, allowed = result.lole_h / result.years, result.study.lole_target
-    digits = _digits_to_tell(lole, allowed)
-    against = f"the target of {number(allowed, max(digits, 6))} h a year, with {number(lole, digits)} h."
-    same_weeks = " with the same overhaul weeks" * (not all(overhaul.is_pinned for overhaul in result.overhauls))
-    peak = passing_peak_mw(result) or 0
-    safe_peak = peak if math.isfinite(peak) else 0
-    if result.meets_target:
-        room = f" The peak could rise to {number(safe_peak)} MW{same_weeks}." * (safe_peak > result.peak_mw)
-        return f"Meets {against}{room}"
-    firm = f"{number(passing_firm_mw(result))} MW more of firm capacity"
-    if not safe_peak:
-        return f"Misses {against} No lower peak would pass{same_weeks}, but {firm} would."
-    return f"Misses {against} A peak of {number(safe_peak)} MW would pass{same_weeks}, and so would {firm}."
-
-
-def passing_peak_mw(result: StationResult) -> float | None:
-    peak = result.largest_peak_mw
-    return _rounded(peak, math.floor) if peak and math.isfinite(peak) else peak
-
-
-def passing_firm_mw(result: StationResult) -> float:
-    return _rounded(result.firm_mw_lacking or 0, math.ceil)
-
-
-def _rounded(value: float, towards: Callable[[float], int]) -> float:
-    """To four digits, on the side that passes."""
-    if value < 1e-290:
-        return value
-    exponent = min(0, math.floor(math.log10(value)) - 3) if value < 1e9 else math.floor(math.log10(value)) - 3
-    return float(f"{towards(float(f'{value / 10.0**exponent:.13g}'))}e{exponent}")
+    amount = "h in the worst year" if results[loles.index(least)].worst_year_lole_h == least else "h a year"
+    return [f"{listed(names)} {'comes' if len(names) == 1 else 'come'} closest, with {number(least)} {amount}."]
 
 
 def _overhauls(result: StationResult) -> str:
@@ -137,11 +109,11 @@ def _overhauls(result: StationResult) -> str:
         taken = result.output_when_present - result.expected_output_mw
         return f"Overhauls take {number(taken, 3)} MW off the expected output." * (taken > 1e-9 * result.installed_mw)
     without = result.risk_when_present
-    before, after = without.lole_h / result.years, result.risk.lole_h / result.years
+    before, after = AgainstTarget(without.lole_h / result.years, result.study.lole_target), mean_lole(result)
     if after > before and not are_tied(before, after):
         if number(before) == number(after):
             return f"Overhauls add {number(after - before, 2)} h a year to the LOLE."
-        would_pass = not result.meets_target and is_within(before, result.study.lole_target)
+        would_pass = not result.meets_target_every_year and result.meets_target_without_overhauls
         return (
             f"Overhauls raise the LOLE from {number(before)} to {number(after)} h a year"
             f"{'; without them the target would be met' * would_pass}."

@@ -5,6 +5,7 @@ from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.plant import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.load_years import covers_several_years
 
 
 def method(result: StationResult) -> list[str]:
@@ -39,6 +40,11 @@ def method(result: StationResult) -> list[str]:
         text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
     if result.series is not None:
         text.append(_load_method(result.series, study.has_frequencies))
+    if covers_several_years(result.series):
+        text.append(
+            "The load covers several years, so the target must be met by each year as well as by their mean. A year is "
+            "a calendar year if the load has dates, and otherwise 8,760 hours. The machines are the same in every year."
+        )
     if study.load_uncertainty and result.series is not None:
         text.append(
             f"The load is uncertain, with σ = {percent(study.load_uncertainty)}. It is scaled by 1 + kσ for k = −3 "

@@ -24,17 +24,20 @@ from reliagui.report.model import (
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.station.analysis import FIRST_LOSS_STATES, StationResult
-from reliagui.studies.station.findings import findings, passing_firm_mw, passing_peak_mw
+from reliagui.studies.station.findings import findings
 from reliagui.studies.station.inputs import Station
 from reliagui.studies.station.load import hours_text
 from reliagui.studies.station.load_curve import load_curve_blocks
+from reliagui.studies.station.load_years import covers_several_years
 from reliagui.studies.station.method import method
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.states import StateSpace
+from reliagui.studies.station.verdict import passing_firm_mw, passing_peak_mw
 from reliagui.studies.station.worth_pages import cost_blocks, credit_blocks
 from reliagui.studies.station.year_pages import year_pages
 
 _RANKED = 15
+_IN_EVERY_YEAR = ("largest_peak_every_year_mw", "firm_mw_lacking_every_year")
 _COST = Measure("cost_per_yr", "Yearly cost", help="Lost load, lost output and fixed costs, in your own currency.")
 _PROBABILITY = Axis("Probability", style=Style.PROBABILITY)
 
@@ -58,9 +61,20 @@ def measures(study: Station) -> list[Measure]:
     if study.has_days:
         found.append(Measure("lole_d", "LOLE on daily peaks", f"d{per}", help="Days whose peak is above capacity."))
     target = f"The highest peak of this load's shape with LOLE at most {number(study.lole_target)} h a year."
-    found.append(Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", Style.PRECISE, target))
     firm = "The least capacity that would meet the LOLE target if it were always available."
-    found.append(Measure("firm_mw_lacking", "Firm capacity lacking", "MW", Style.PRECISE, firm))
+    peak_and_firm = [
+        Measure("largest_peak_mw", "Largest peak within the LOLE target", "MW", Style.PRECISE, target),
+        Measure("firm_mw_lacking", "Firm capacity lacking", "MW", Style.PRECISE, firm),
+    ]
+    if covers_several_years(series):
+        found.append(Measure("worst_year_lole_h", "LOLE in the worst year", "h", help="The highest LOLE of any year."))
+        found += [
+            replace(measure, key=key, label=f"{measure.label}, in every year")
+            for measure, key in zip(peak_and_firm, _IN_EVERY_YEAR, strict=True)
+        ]
+        found += [replace(measure, label=f"{measure.label}, for the mean of the years") for measure in peak_and_firm]
+    else:
+        found += peak_and_firm
     is_steady = not study.has_overhauls and np.ptp(series.mw) == 0
     if study.has_frequencies and is_steady and study.lumped_fleet().size <= FIRST_LOSS_STATES:
         found.append(Measure("mean_time_to_first_loss_h", "Mean time to first loss", "h", help="From all running."))
@@ -84,8 +98,9 @@ def report(result: StationResult) -> Report:
     curve = deferred(Chart, partial(load_curve_blocks, result))
     # The risk against a certain, constant load is the curve of the capacity table, in hours.
     capacity_role = Role.MIRROR if is_steady and not result.study.load_uncertainty else Role.DETAIL
+    leads_with_year = result.study.has_overhauls or covers_several_years(result.series)
     pages = [
-        *(year if result.study.has_overhauls else ()),
+        *(year if leads_with_year else ()),
         Page("Output", "Machines working", partial(_working, result)),
         Page("Output", "Over time", deferred(Chart, partial(_over_time, result)), overlay=True),
         Page("Output", "Costliest machine", partial(_ranking, result), role=Role.KEY),
@@ -94,7 +109,7 @@ def report(result: StationResult) -> Report:
         *([Page("Load", "Risk against load", curve, overlay=True, role=Role.WHY)] if is_steady else ()),
         Page("Load", "Load duration", deferred(Chart, partial(_load_duration, result)), role=Role.WHY),
         Page("Load", "Capacity credit", partial(credit_blocks, result)),
-        *(() if result.study.has_overhauls else year),
+        *(() if leads_with_year else year),
         *([Page("Costs", "Yearly cost", partial(cost_blocks, result), role=Role.KEY)] if result.study.costs else ()),
         Page("States", "State list", states.list_blocks, role=Role.APPENDIX),
         Page("States", "Diagram", states.diagram_blocks, role=Role.APPENDIX),
@@ -221,9 +236,12 @@ def _capacity(result: StationResult) -> list[Block]:
 
 def _indices(result: StationResult) -> list[Block]:
     # Rounded to the nearest, these two could differ from the verdict's and miss the target.
-    as_in_verdict = {"largest_peak_mw": passing_peak_mw, "firm_mw_lacking": passing_firm_mw}
+    peak, firm = _IN_EVERY_YEAR if result.load_years else ("largest_peak_mw", "firm_mw_lacking")
+    as_in_verdict = {peak: passing_peak_mw, firm: passing_firm_mw}
     shown = [replace(m, read=as_in_verdict.get(m.key, m.read)) for m in measures(result.study)[2:] if m is not _COST]
-    note = "The largest peak and the firm capacity are rounded to the side that meets the target."
+    note = "The largest peak and the firm capacity of the verdict are rounded to the side that meets the target."
+    if result.peak_mw <= 0:
+        note = "There is no largest peak, because this load is never above 0 MW and so cannot be scaled to one."
     blocks: list[Block] = [replace(figure_table("Load indices", shown, result), note=note)]
     if not result.study.has_frequencies:
         blocks.append(Note(f"There is no LOLF or mean time to first loss, as {result.study.without_repair_time}."))

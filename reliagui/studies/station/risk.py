@@ -9,7 +9,7 @@ import numpy as np
 from reliagui.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.adequacy.exposure import Exposure, Period
-from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.load import LoadSeries
 
 Scalings = Sequence[tuple[float, float]]
@@ -75,6 +75,16 @@ class Risk:
     @cached_property
     def exposure(self) -> Exposure:
         return Exposure([Period(table, *demand) for table, demand in zip(self._tables, self.demands, strict=True)])
+
+    def exposure_in(self, is_chosen: Flags, added_mw: float = 0.0) -> Exposure:
+        """Return the exposure of the chosen steps alone, with `added_mw` more load in each."""
+        demands = self.demands_of([steps[is_chosen[steps]] for steps in self._steps])
+        pairs = zip(self._tables, demands, strict=True)
+        return Exposure([Period(table, mw + added_mw, hours) for table, (mw, hours) in pairs if len(mw)])
+
+    def lolp_if_changed(self, scale: float, added_mw: float) -> Floats:
+        """Return the LOLP of each step when its load is multiplied by `scale` and then raised by `added_mw`."""
+        return self._expected(lambda loads: self._lolp(loads * scale + added_mw))
 
     @cached_property
     def demands(self) -> list[tuple[Floats, Floats]]:

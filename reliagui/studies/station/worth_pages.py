@@ -10,6 +10,7 @@ from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series
 from reliagui.studies.station import credit
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.findings import which_case
+from reliagui.studies.station.verdict import judged_lole, mean_lole
 
 _BARS = 15
 
@@ -61,9 +62,14 @@ def compared(results: Sequence[StationResult]) -> list[Block]:
     """Each case's verdict and yearly cost, with the difference from the first."""
     columns: dict[Column, list[Cell]] = {}
     if any(result.risk for result in results):
-        columns[Column("LOLE", unit="h/yr")] = [r.risk.lole_h / r.years if r.risk else None for r in results]
+        columns[Column("LOLE", unit="h/yr")] = [mean_lole(r) if r.risk else None for r in results]
+        if any(result.load_years for result in results):
+            worst = [r.against_target("worst_year_lole_h", r.worst_year_lole_h or 0) for r in results]
+            columns[Column("LOLE in the worst year", unit="h")] = [
+                lole if r.load_years else None for r, lole in zip(results, worst, strict=True)
+            ]
         columns[Column("Target", Style.TEXT)] = [
-            f"{number(r.study.lole_target)} h: {'met' if r.meets_target else 'missed'}" if r.risk else ""
+            f"{number(judged_lole(r).target)} h: {'met' if r.meets_target_every_year else 'missed'}" if r.risk else ""
             for r in results
         ]
     costs = [result.cost_per_yr for result in results]

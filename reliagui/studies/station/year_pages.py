@@ -5,15 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.formatting import number
+from reliagui.formatting import AgainstTarget, duration, number, percent
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
-from reliagui.report.model import Block, Cell, Column, Page, Role, Style, Table, deferred
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Role, Series, Style, Table, deferred
+from reliagui.report.palette import VERMILION
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
 from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.load_years import WHOLE_YEAR_SHARE, covers_several_years
 from reliagui.studies.station.overhaul_checks import crowding
 from reliagui.studies.station.overhaul_fields import pins_as_typed
-from reliagui.studies.station.year import is_short
+from reliagui.studies.station.year import Year, is_short
 
 
 def year_pages(result: StationResult) -> list[Page]:
@@ -22,6 +24,8 @@ def year_pages(result: StationResult) -> list[Page]:
     if not has_overhauls and (series is None or is_short(series) or result.constant_load is not None):
         return []
     pages = [Page("Year", "Year", deferred(Gantt, lambda: [gantt_of(result)]), role=Role.WHY)]
+    if covers_several_years(series):
+        pages.insert(0, Page("Year", "Year by year", partial(_years, result), overlay=True, role=Role.WHY | Role.KEY))
     if has_overhauls:
         pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
     return [*pages, Page("Year", "Week by week", partial(_weeks, result))]
@@ -70,7 +74,53 @@ def gantt_of(result: StationResult) -> Gantt:
         pinning,
         objection,
         _hours_lost if risk else None,
+        years=_years_laid_over(year),
     )
+
+
+def _years_laid_over(year: Year) -> str:
+    series = year.series
+    if series.span_h <= year.hours:
+        return ""
+    if series.local_starts is None:
+        return f"all {duration(series.span_h)}"
+    first, last = (start.item().year for start in series.local_starts[[0, -1]])
+    return f"{first} to {last}"
+
+
+def _years(result: StationResult) -> list[Block]:
+    assert result.load_years
+    years, target = result.load_years.results, result.study.lole_target
+    numbers, missed = [each.year for each in years], [each for each in years if not each.meets_target]
+    series = [
+        Series("LOLE", numbers, [each.lole_h for each in years], "points"),
+        Series("Target", [numbers[0], numbers[-1]], [target] * 2, "dashed"),
+    ]
+    if missed:
+        places = [each.year for each in missed], [each.lole_h for each in missed]
+        series.append(Series("Target missed", *places, "dots", tone=VERMILION))
+    columns = [Column("Year", Style.TEXT), Column("Load covers", unit="h"), Column("LOLE", unit="h")]
+    columns += [Column("EENS", unit="MWh"), Column("Target", Style.TEXT)]
+    rows: list[list[Cell]] = [
+        [
+            str(each.year) if each.is_whole else f"{each.year} (part)",
+            each.hours,
+            AgainstTarget(each.lole_h, target, each.meets_target),
+            each.eens_mwh,
+            "met" if each.meets_target else "missed",
+        ]
+        for each in years
+    ]
+    note = ""
+    if result.year.series.missing_steps or not all(each.is_whole for each in years):
+        note = (
+            f"A year that has at least {percent(WHOLE_YEAR_SHARE)} of its hours is scaled up for the missing hours. "
+            "A part of a year is not scaled up, so the whole of that year may be worse."
+        )
+    return [
+        Chart("Loss of load in each year", Axis("Year", style=Style.TEXT), Axis("LOLE", "h"), series),
+        Table("Year by year", columns, rows, note),
+    ]
 
 
 def _hours_lost(result: StationResult) -> list[float]:
@@ -116,7 +166,9 @@ def _weeks(result: StationResult) -> list[Block]:
         columns[Column("Peak load", unit="MW")] = gantt.peaks
         columns[Column("LOLE", unit="h")] = gantt.hours_lost
         columns[Column("EENS", unit="MWh")] = year.by_week(risk.shortfall_by_step * year.series.step_h).tolist()
-        if not result.is_year:
+        if gantt.years:
+            note += f"The table covers {gantt.years}: each week has its highest peak, and its mean LOLE and EENS."
+        elif not result.is_year:
             note += "LOLE and EENS are scaled to add up to one year, and a peak is that week's highest."
     return [
         Table("Week by week", list(columns), list(zip(*columns.values(), strict=True)), note.strip(), is_work_list=True)

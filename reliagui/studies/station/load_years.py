@@ -1,0 +1,111 @@
+"""The years of a load that covers two or more, each judged against the LOLE target by itself."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reliagui.formatting import listed
+from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.solvers.adequacy.exposure import is_within
+from reliagui.solvers.arrays import Floats, Integers
+from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.risk import Risk
+
+WHOLE_YEAR_SHARE = 0.9
+"""A year that has this share of its hours is scaled up for the rest. Less than that could be a single season."""
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class YearResult:
+    year: int
+    """The calendar year, or without dates the number of the year, from 1."""
+    hours: float
+    """The time that the load has values for."""
+    is_whole: bool
+    lole_h: float
+    eens_mwh: float
+    meets_target: bool
+
+
+def covers_several_years(series: LoadSeries | None) -> bool:
+    return series is not None and series.span_h >= 2 * HOURS_PER_YEAR
+
+
+def years_text(years: Sequence[int], is_dated: bool) -> str:
+    """Return text such as "2027 and 2029 to 2031", or without dates "years 3 and 4"."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) != 1) + 1)
+    names = [name for run in runs for name in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
+    if is_dated:
+        return listed(names, 8)
+    return f"year {names[0]}" if len(years) == 1 else f"years {listed(names, 8)}"
+
+
+class LoadYears:
+    """Calendar years if the load has dates, and otherwise blocks of 8,760 h. A year without any step is left out."""
+
+    def __init__(self, series: LoadSeries, risk: Risk, target_h: float) -> None:
+        self._series, self._risk, self._target_h = series, risk, target_h
+        self.is_dated = series.local_starts is not None
+        if series.local_starts is None:
+            year_of_step = (series.starts_h // HOURS_PER_YEAR).astype(np.int64) + 1
+        else:
+            year_of_step = series.local_starts.astype("datetime64[Y]").astype(np.int64) + 1970
+        years, positions, steps = np.unique(year_of_step, return_inverse=True, return_counts=True)
+        self._years: list[int] = years.tolist()
+        self._position_of_step: Integers = positions
+        self._hours = steps * series.step_h
+        lengths = np.array([8784 if self.is_dated and calendar.isleap(year) else 8760 for year in self._years])
+        self._is_whole = self._hours >= WHOLE_YEAR_SHARE * lengths
+        self._scaling = np.where(self._is_whole, lengths / self._hours, 1.0)
+
+    @cached_property
+    def results(self) -> list[YearResult]:
+        lole, eens = (self._summed(each).tolist() for each in (self._risk.lolp_by_step, self._risk.shortfall_by_step))
+        rows = zip(self._years, self._hours.tolist(), self._is_whole.tolist(), lole, eens, strict=True)
+        return [YearResult(*row, meets_target=is_within(row[3], self._target_h)) for row in rows]
+
+    @property
+    def missed(self) -> list[int]:
+        return [result.year for result in self.results if not result.meets_target]
+
+    @property
+    def worst(self) -> YearResult:
+        return max(self.results, key=lambda result: result.lole_h)
+
+    def largest_scale(self, at_most: float) -> float:
+        """Return the highest factor on the load, up to `at_most`, at which every year meets the target."""
+        scale, tried = at_most, set[int]()
+        while (year := self._worst_untried(tried, scale=min(scale, 1e100) * (1 - _ROUNDING))) is not None:
+            exposure = self._risk.exposure_in(self._position_of_step == year)
+            scale = min(scale, exposure.largest_scale(self._target_h / self._scaling[year]))
+        return scale
+
+    def firm_capacity(self, at_least: float, added_mw: float = 0.0) -> float:
+        """Return the least firm MW, from `at_least` up, with which every year meets the target.
+
+        `added_mw` is first added to the load of every step.
+        """
+        firm, tried = at_least, set[int]()
+        while (year := self._worst_untried(tried, added_mw=added_mw - firm * (1 + _ROUNDING))) is not None:
+            exposure = self._risk.exposure_in(self._position_of_step == year, added_mw)
+            firm = max(firm, exposure.firm_capacity(self._target_h / self._scaling[year]))
+        return firm
+
+    def _worst_untried(self, tried: set[int], scale: float = 1.0, added_mw: float = 0.0) -> int | None:
+        """Return the position of the worst year that misses with this changed load, and add it to `tried`.
+
+        What makes the worst year pass usually makes all pass, so few years need a search of their own.
+        """
+        lole = self._summed(self._risk.lolp_if_changed(scale, added_mw))
+        lole[list(tried)] = 0
+        if is_within(float(lole.max()), self._target_h):
+            return None
+        tried.add(worst := int(lole.argmax()))
+        return worst
+
+    def _summed(self, by_step: Floats) -> Floats:
+        return np.asarray(np.bincount(self._position_of_step, by_step) * self._series.step_h * self._scaling)
