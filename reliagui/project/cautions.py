@@ -18,10 +18,11 @@ def cautions_about(project: Project, case: CaseId) -> list[Note]:
         return []
     from reliagui.studies.outage_log.analysis import LogResult
     from reliagui.studies.outage_log.conversions import outgrown_loans
+    from reliagui.studies.outage_log.station_cautions import station_cautions
 
     def log_of(link: Link) -> LogResult:
         result = project.result(project.graph.source_of(link))
         assert isinstance(result, LogResult)
         return result
 
-    return list(outgrown_loans(project.typed(case), log_of))
+    return [*outgrown_loans(project.typed(case), log_of), *station_cautions(project.typed(case), log_of)]

@@ -159,12 +159,13 @@ def failures(starts, unit="G"):
 
 
 def test_only_a_clear_trend_is_reported():
-    assert "coming faster on G" in findings(of(*failures(range(800, 990, 30))))
-    assert "become rarer on G" in findings(of(*failures(range(10, 200, 30))))
+    planned = [event("planned", start, start + 1) for start in range(5, 1000, 100)]
+    assert "coming faster on G" in findings(of(*planned, *failures(range(800, 990, 30))))
+    assert "become rarer on G" in findings(of(*planned, *failures(range(10, 200, 30))))
     steady = findings(of(*failures(range(50, 1000, 100))))
     assert not any(words in steady for words in ("faster", "rarer", "Too few", "reserve", "Checks"))
     late = [row for unit in "GHIJ" for row in failures([950], unit)]
-    assert "over all units together" in findings(of(*late, units="GHIJ"))
+    assert "over all units together" in findings(of(*planned, *late, units="GHIJ"))
 
 
 def test_the_lead_is_true_at_zero_at_a_tie_and_without_service():

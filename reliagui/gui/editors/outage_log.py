@@ -172,7 +172,7 @@ class Editor(BaseEditor):
             dialog = AssumedFigures(self)
             if not dialog.run():
                 return
-            station, caution = station_from(result, pooled, dialog.typed())[0], ""
+            station, caution = station_from(result, pooled, dialog.typed())
         self.case.document.add_cases("station", [station], "make a station")
         if caution:
             dialogs.tell(self.window(), "The station is made. Please note:", [caution])

@@ -10,8 +10,10 @@ from reliagui.progress import checkpoint
 from reliagui.solvers.statistics.unit_history import Floats, State
 from reliagui.studies.base import Result
 from reliagui.studies.outage_log.checks import Check, Oddity, checks_of
+from reliagui.studies.outage_log.gaps import Gap, gaps_in
 from reliagui.studies.outage_log.indices import Indices, Tally, indices_of, total_of
 from reliagui.studies.outage_log.inputs import OutageLog
+from reliagui.studies.outage_log.simultaneous import SimultaneousTrips, simultaneous_trips
 from reliagui.studies.outage_log.unit_record import UnitRecord, record_of, year_cuts
 
 
@@ -89,6 +91,22 @@ class LogResult(Result[OutageLog]):
         counts = Counter(check.oddity for check in self.checks)
         return listed([f"{counted(counts[odd], 'event')} {odd.value}" for odd in Oddity if counts[odd]], len(Oddity))
 
+    @property
+    def period_h(self) -> float:
+        return (self.study.end - self.study.start).total_seconds() / 3600
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        return gaps_in(self.records)
+
+    @cached_property
+    def simultaneous_trips(self) -> SimultaneousTrips | None:
+        return simultaneous_trips(list(self.records.values()))
+
+    @cached_property
+    def planned_outages_h(self) -> dict[str, list[float]]:
+        return {name: record.planned_outages_h() for name, record in self.records.items()}
+
     @cached_property
     def _yearly_tallies(self) -> dict[str, Floats]:
         cuts = year_cuts(self.study)
@@ -97,4 +115,7 @@ class LogResult(Result[OutageLog]):
     def _warn(self) -> None:
         warning = f"the log has {self.oddities}; the report lists them under Checks"
         if self.oddities and warning not in self.warnings:
+            self.warnings.append(warning)
+        warning = "the log has a long time without any event; the report asks whether data is missing"
+        if self.gaps and warning not in self.warnings:
             self.warnings.append(warning)

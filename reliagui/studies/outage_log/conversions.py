@@ -12,6 +12,7 @@ from reliagui.report.model import Note
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.findings import never_closed
 from reliagui.studies.outage_log.indices import Indices
+from reliagui.studies.outage_log.station_cautions import station_cautions
 
 _OUTAGE_FIGURES = {"forced_outage_rate": "eford", "repair": "repair_h"}
 """A machine's keys, and the results of a log that they take."""
@@ -23,7 +24,10 @@ def has_outage_figures(indices: Indices) -> bool:
 
 
 def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None) -> tuple[AsTyped, str]:
-    """The case, and what the user must be told of it. `assumed` has the machine's keys that the log cannot give."""
+    """Return the case, and the paragraphs that the user must be told of it.
+
+    `assumed` has the machine's keys that the log cannot give.
+    """
     log = result.study
     if unsized := [quoted(unit.name) for unit in log.units if unit.capacity is None]:
         raise Refusal(f"A station needs capacities. Enter that of {listed(unsized)} in the table of units")
@@ -47,8 +51,11 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
         machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
     notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
-    caution = " ".join(filter(None, [caution, *(f"In the log: {note.text}" for note in never_closed(result))]))
-    return {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}, caution
+    station = {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}
+    told = [caution] if caution and not assumed else []
+    told += [f"In the log: {note.text}" for note in never_closed(result)]
+    told += [note.text for note in station_cautions(station, lambda _: result)]
+    return station, "\n\n".join(told)
 
 
 def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:

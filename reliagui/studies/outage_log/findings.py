@@ -1,16 +1,20 @@
 """What an outage log means, in sentences."""
 
 from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 
-from reliagui.formatting import counted, listed, number, percent, whole
+from reliagui.formatting import counted, duration, listed, number, percent, whole
+from reliagui.inputs.moments import day_text
+from reliagui.problems import Remedy
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.checks import Oddity
-from reliagui.studies.outage_log.indices import Indices
+from reliagui.studies.outage_log.gaps import Gap, hours_in_gaps, trend_outside
+from reliagui.studies.outage_log.indices import TREND_LIMIT, Indices
 from reliagui.ties import leaders
 
 FEW_OUTAGES = 5
-TREND_LIMIT = 1.96
 _BY_CHANCE = 40
 """One steady unit in so many passes the limit."""
 _OVERSTATED = 1.1
@@ -19,7 +23,7 @@ _OVERSTATED = 1.1
 def findings(result: LogResult) -> list[Note]:
     doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
     checks = [Note(f"The log has {result.oddities}: see Checks.", warning=doubtful)] if result.oddities else []
-    doubts = [*never_closed(result), *_trends(result), *_reserve(result), *_thin_data(result)]
+    doubts = [*never_closed(result), *missing_data(result), *_trends(result), *_reserve(result), *_thin_data(result)]
     return [Note(_lead(result)), *doubts, *_cause(result), *checks]
 
 
@@ -35,6 +39,53 @@ def never_closed(result: LogResult) -> Iterator[Note]:
             "the log, although its unit has later events.",
             warning=True,
         )
+
+
+def missing_data(result: LogResult) -> Iterator[Note]:
+    """Yield one question for the gaps of the whole log, and one for those of single units."""
+    common, own = ([gap for gap in result.gaps if (gap.unit is None) is is_common] for is_common in (True, False))
+    if common:
+        times = listed([_gap_text(gap) for gap in common], 3)
+        remedy = _shorter_period(result, common)
+        advice = "Add the missing events, or change the period." if remedy else "Add the missing events."
+        text = f"Is data missing? The log has no event of any kind {times}. {_effect(result, common, None)} {advice}"
+        yield Note(text, warning=True, remedy=remedy)
+    if own:
+        times = listed([f"of {gap.unit} {_gap_text(gap)}" for gap in own], 3)
+        unit = own[0].unit if len({gap.unit for gap in own}) == 1 else None
+        advice = "Add the missing events. Give a unit that is new or retired a log of its own."
+        text = f"Is data missing? The log has no event {times}. {_effect(result, result.gaps, unit)} {advice}"
+        yield Note(text, warning=True)
+
+
+def _gap_text(gap: Gap) -> str:
+    start, end = gap.moments
+    return f"from {start:%Y-%m-%d} to {end:%Y-%m-%d} ({duration(gap.hours, 2)})"
+
+
+def _effect(result: LogResult, gaps: list[Gap], unit: str | None) -> str:
+    indices = result.pooled if unit is None else result.units[unit]
+    records = result.records.values() if unit is None else [result.records[unit]]
+    service_h = indices.service_h - sum(hours_in_gaps(gaps, record) for record in records)
+    if not indices.forced_outages or service_h < 1:
+        return "That time counts as service without a failure."
+    rate = "the failure rate" if len(result.units) == 1 else f"the failure rate of {unit or 'all units together'}"
+    return (
+        f"That time counts as service without a failure. Without that time, {rate} would be "
+        f"{number(indices.forced_outages * HOURS_PER_YEAR / service_h, 3)} a year instead of "
+        f"{number(indices.failures_per_yr, 3)}."
+    )
+
+
+def _shorter_period(result: LogResult, gaps: list[Gap]) -> Remedy | None:
+    """Offer to cut off a gap at an end of the log, at a midnight that keeps every event."""
+    start, end = gaps[-1].moments
+    if end == result.study.end and (day := datetime.combine(start, time()) + timedelta(days=1)) < end:
+        return Remedy(f"End the log on {day_text(day)}", ("to",), day_text(day))
+    start, end = gaps[0].moments
+    if start == result.study.start and (day := datetime.combine(end - timedelta(seconds=1), time())) > start:
+        return Remedy(f"Begin the log on {day_text(day)}", ("from",), day_text(day))
+    return None
 
 
 def _lead(result: LogResult) -> str:
@@ -73,13 +124,18 @@ def _could_reach(other: Indices, worst: Indices) -> bool:
 
 
 def _trends(result: LogResult) -> Iterator[Note]:
+    """A gap at either end of the log would look like a trend, so the time in gaps is left out."""
     trends = {name: unit.trend for name, unit in result.units.items() if unit.trend is not None}
+    pooled = result.pooled.trend
+    if result.gaps:
+        trends = {name: trend_outside(result.gaps, [result.records[name]]) or 0 for name in trends}
+        pooled = trend_outside(result.gaps, list(result.records.values()))
     if rising := [name for name, trend in trends.items() if trend > TREND_LIMIT]:
         text = f"Failures are coming faster on {listed(rising)}, so the average of the period understates today's rate."
         if len(trends) >= _BY_CHANCE / 4:
             text += f" One steady unit in {_BY_CHANCE} shows this by chance."
         yield Note(text, warning=True)
-    elif (result.pooled.trend or 0) > TREND_LIMIT:
+    elif (pooled or 0) > TREND_LIMIT:
         yield Note("Failures are coming faster over all units together, though no single unit shows it.", warning=True)
     if falling := [name for name, trend in trends.items() if trend < -TREND_LIMIT]:
         yield Note(f"Failures have become rarer on {listed(falling)}, so the average overstates today's rate.")

@@ -9,6 +9,7 @@ from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import count_bounds, mean_time_factors, outage_rate_bounds
 
 Bounds = tuple[float, float]
+TREND_LIMIT = 1.96
 
 
 class Tally(NamedTuple):
@@ -86,7 +87,6 @@ def indices_of(tally: Tally, confidence: float) -> Indices:
         return bounds[0] * factor, bounds[1] * factor
 
     per_year = HOURS_PER_YEAR / service if service else None
-    aged = tally.aged_outages
     return Indices(
         service,
         reserve,
@@ -108,8 +108,13 @@ def indices_of(tally: Tally, confidence: float) -> Indices:
         repair_h=forced / outages if outages else None,
         repair_h_bounds=scaled(mean_time_factors(outages, confidence), forced / outages) if outages else None,
         overhaul_h=planned * HOURS_PER_YEAR / period,
-        trend=(tally.age_shares / aged - 0.5) * math.sqrt(12 * aged) if aged else None,
+        trend=laplace_statistic(tally.age_shares, tally.aged_outages),
     )
+
+
+def laplace_statistic(age_shares: float, outages: float) -> float | None:
+    """Return the trend, from the sum of the outages' service ages as shares of the whole service."""
+    return (age_shares / outages - 0.5) * math.sqrt(12 * outages) if outages else None
 
 
 def _demand_factor(tally: Tally) -> float:

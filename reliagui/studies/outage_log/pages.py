@@ -12,8 +12,7 @@ from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
 from reliagui.solvers.statistics.unit_history import History, State
 from reliagui.studies.outage_log.analysis import LogResult
 from reliagui.studies.outage_log.checks import Oddity
-from reliagui.studies.outage_log.findings import TREND_LIMIT
-from reliagui.studies.outage_log.indices import Indices
+from reliagui.studies.outage_log.indices import TREND_LIMIT, Indices
 from reliagui.studies.outage_log.inputs import EVENT_KINDS
 
 _DRAWN = 20

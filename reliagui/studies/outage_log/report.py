@@ -7,7 +7,8 @@ from reliagui.report.model import Chart, Page, Report, Role, Style, deferred
 from reliagui.studies.base import Measure
 from reliagui.studies.outage_log import pages
 from reliagui.studies.outage_log.analysis import LogResult
-from reliagui.studies.outage_log.findings import TREND_LIMIT, findings
+from reliagui.studies.outage_log.findings import findings
+from reliagui.studies.outage_log.indices import TREND_LIMIT
 from reliagui.studies.outage_log.inputs import OutageLog
 
 _MEASURED_UNITS = 20
@@ -66,7 +67,8 @@ def report(result: LogResult) -> Report:
         "and EFORd that is approximate, since it counts only full outages. Repair times with a long tail leave more "
         "doubt than the bounds show.",
         "The trend is Laplace's statistic on the service hours at which outages began. "
-        f"A steady rate stays within ±{TREND_LIMIT} in 95 % of logs.",
+        f"A steady rate stays within ±{TREND_LIMIT} in 95 % of logs. A long time without any event may be missing "
+        "data. The figures count that time as service, but the findings on a trend leave it out.",
         "Left out: every unit is taken to exist for the whole period, and times are taken as written, so an event "
         "across a change to or from summer time is an hour out unless its times carry offsets.",
     ]

@@ -49,6 +49,12 @@ class UnitRecord:
         ageing = summed([aged, aged * ages / max(ages[-1], 1)])
         return np.vstack([hours, summed([outages, starts]), failed_starts, ageing]).T
 
+    def planned_outages_h(self) -> list[float]:
+        """Return the length of each unbroken stretch of planned outage."""
+        history = self.history
+        is_planned, number = history.states == State.PLANNED, np.cumsum(history.entries(State.PLANNED)) - 1
+        return list((np.bincount(number[is_planned], history.seconds[is_planned]) / SECONDS_PER_HOUR).tolist())
+
     def hours_lost(self) -> Floats:
         """By event: the outage hours that it keeps, or its equivalent derated hours."""
         history, lost = self.history, np.zeros(len(self.rows))

@@ -88,6 +88,16 @@ def test_a_quiet_unit_that_gets_an_outage_is_offered_its_own_figures(user):
     assert "still takes pooled" not in user.results.findings.text
 
 
+def test_simultaneous_trips_are_told_when_the_station_is_made_and_in_the_station(user):
+    user.give("outage_log", **YEAR, units=UNITS, events=[TRIP, {**TRIP, "unit": "B"}])
+    told = []
+    with user.answering(lambda dialog: (told.append(dialog.text()), dialog.accept())):
+        user.click("Make a station")
+    assert "2 units tripped" in told[0] and "2 units tripped" in user.results.findings.text
+    user.click("Add this common cause")
+    assert user.raw["common_cause"] == "1 /yr" and "2 units tripped" not in user.results.findings.text
+
+
 def test_a_pooled_station_has_a_row_for_each_size(user):
     overhaul = {"unit": "B", "kind": "planned", "start": "2023-06-01", "end": "2023-06-11"}
     user.give("outage_log", **YEAR, units=UNITS, events=[TRIP, overhaul])
