@@ -110,11 +110,11 @@ def test_the_advice_passes_when_it_is_followed(load, coupling):
         assert not solved("station", **pinned, peak_load=1.002 * result.largest_peak_mw).meets_target
     else:
         assert not solved("station", **pinned, peak_load=1e-6).meets_target
-    if not result.meets_target and "common_cause" not in raw:
+    if not result.meets_target_every_year and "common_cause" not in raw:
         firm = float(re.search(r"([\d.]+) MW of firm", said)[1])
         for share, passes in ((1, True), (0.998, False)):
             more = [*rows, {"name": "Firm", "capacity": round(firm * share, 6), "failure": 0}]
-            assert solved("station", **pinned | {"machines": more}).meets_target is passes
+            assert solved("station", **pinned | {"machines": more}).meets_target_every_year is passes
 
 
 def test_ieee_rts_79_with_an_uncertain_load():

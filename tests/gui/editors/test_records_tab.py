@@ -164,7 +164,7 @@ def test_a_station_asks_for_the_capacities_that_its_log_lacks(user):
         dialog.edits["A"].setText("30")
         dialog.accept()
 
-    with user.answering(size):
+    with user.answering(size, accept):
         user.click("Make a station")
     assert [machine.capacity for machine in study_of(user, "station").machines] == [30, 50]
     assert study_of(user, "outage_log").units[0].capacity == 30
