@@ -154,3 +154,34 @@ def test_no_run_of_edits_breaks_the_structure_or_loses_a_part(words):
             assert outline.row(selected.name)
             if len(outline.names) > 60:
                 break
+
+
+def shape_of(outline, name):
+    members = [shape_of(outline, member) for member in outline.members.get(name, ())]
+    return (outline.kind_of(name), *members) if members else name
+
+
+def after_duplicating(outline, *names):
+    outcome = building.duplicated(outline, [at(outline, name) for name in names])
+    assert len(outcome.also_selected) == len(names)
+    return shape_of(outline.of(outcome.raw), outline.top)
+
+
+def test_several_blocks_are_each_duplicated_in_their_own_place():
+    row = blocks("T", T=("series", "a", "b", "c"))
+    assert after_duplicating(row, "a", "c") == ("series", ("parallel", "a", "a 2"), "b", ("parallel", "c", "c 2"))
+    vote = blocks("T", T=("vote", "a", "b", "c"))
+    assert after_duplicating(vote, "c", "a") == ("vote", "a", "a 2", "b", "c", "c 2")
+    apart = blocks("T", T=("series", "a", "P"), P=("parallel", "b", "c"))
+    assert after_duplicating(apart, "a", "b") == ("series", ("parallel", "a", "a 2"), ("parallel", "b", "b 2", "c"))
+
+
+def test_several_events_are_each_duplicated_under_their_own_gate():
+    raw = blocks("T", T=("or", "a", "G", "d"), G=("and", "b", "c")).raw
+    events = Outline({"top": "T", "events": raw["components"], "gates": raw["groups"]}, TREE)
+    assert after_duplicating(events, "a", "b", "d") == ("or", "a", "a 2", ("and", "b", "b 2", "c"), "d", "d 2")
+
+
+def test_the_copies_of_several_members_join_their_common_cause():
+    outcome = building.duplicated(END, [at(END, "r1"), at(END, "r2")])
+    assert causes_in(outcome.raw) == {"Design": ["r1", "r2", "r3", "r4"]}

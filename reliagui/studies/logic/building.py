@@ -74,12 +74,22 @@ def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
 
 
 def duplicated(outline: Outline, spots: Spots) -> Outcome:
+    """Each in its own place. The copies are then selected."""
+    outcomes: list[Outcome] = []
+    before = outline
+    for name, place in sorted(spots, key=lambda spot: spot.place[1] if spot.place else 0):
+        # The copies that have joined its branch stand before it, and have moved it along.
+        joined = len(outline.members[place[0]]) - len(before.members[place[0]]) if place else 0
+        outcomes.append(_with_copy(outline, Occurrence(name, place and (place[0], place[1] + joined))))
+        outline = outline.of(outcomes[-1].raw)
+    remark = " ".join(dict.fromkeys(outcome.remark for outcome in outcomes if outcome.remark))
+    copies = [outcome.selected.name for outcome in outcomes]
+    return Outcome(outline.raw, outcomes[-1].selected, remark, copies if len(copies) > 1 else ())
+
+
+def _with_copy(outline: Outline, spot: Occurrence) -> Outcome:
     """As one more member of a gate or of a redundant group, and otherwise in parallel."""
-    is_path = placing.joint_of(outline, spots) != "parallel" and outline.words is BLOCKS
-    if is_path:
-        outline, spot = _as_one(outline, spots)
-        spots = [spot]
-    spot, clipping = spots[-1], clipped(outline, spots)
+    clipping = clipped(outline, [spot])
     if outline.words is BLOCKS:
         is_redundant = spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby")
         return pasted(outline, clipping, Target(spot, "among" if is_redundant else "parallel"))

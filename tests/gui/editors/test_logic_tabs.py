@@ -36,8 +36,10 @@ def test_a_second_radio_path_from_several_blocks(user):
     user.open_tab("Teleprotection")
     select(user, "x7")
     select_too(user, "x8", "x9")
+    make(user, "Series")
     tool(user, "Duplicate")
     assert float(user.figures()[0]) == exactly(0.960505 * (2 - math.exp(-0.03)), 1e-5)
+    user.menu("Edit", "Undo")
     user.menu("Edit", "Undo")
     assert not user.window.document.is_modified
 
