@@ -1,5 +1,9 @@
 """Advice on test schedules is followed, to see that it gives what it says."""
 
+import random
+import re
+from itertools import combinations
+
 import pytest
 
 from reliagui.formatting import percent, probability
@@ -64,7 +68,11 @@ def test_short_tests_are_not_mentioned():
 @pytest.mark.parametrize(("target", "outcome"), [(2e-5, "meets"), (1e-6, "still misses")])
 def test_a_missed_target_is_held_against_twice_the_tests(kind, target, outcome):
     better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability)
-    assert f"twice as often would give {better}, which {outcome} the target." in findings(pair(kind, target=target))
+    name = "probability" if kind == "automation" else "unavailability"
+    words = (
+        f"Testing every tested part twice as often would give a mean {name} of {better}, which {outcome} the target."
+    )
+    assert words in findings(pair(kind, target=target))
     assert "twice" not in findings(pair(kind, target=0.01))
     assert "twice" not in findings(pair(kind, time="4.5 yr", target=target))
 
@@ -114,3 +122,65 @@ def test_the_whole_is_not_its_own_weak_point():
 @KINDS
 def test_with_ranges_more_tests_are_promised_to_pass_only_at_the_medians(kind):
     assert "which meets the target at the medians." in findings(pair(kind, failure="30 to 270 yr", target=2e-5))
+
+
+def joined(kind, parts, redundant=False, **more):
+    names = [row["name"] for row in parts]
+    if kind == "automation":
+        return solved(kind, **tree(parts, group("T", "and" if redundant else "or", *names), time="8 yr", **more))
+    return solved(
+        kind, **diagram(parts, group("T", "parallel" if redundant else "series", *names), time="8 yr", **more)
+    )
+
+
+@KINDS
+def test_a_long_test_of_the_breaker_does_not_hide_the_gain_from_testing_the_relay(kind):
+    breaker = part("Breaker", "10000 yr", test_interval="1 yr", test_duration="24 h")
+    now, then = (
+        joined(kind, [part("Relay", "100 yr", test_interval=every), breaker], target="99.4 %")
+        for every in ("1 yr", "6 mo")
+    )
+    assert (now.meets_target, then.meets_target) == (False, True)
+    figure = percent(then.availability)
+    assert f"Testing only Relay twice as often would give a mean availability of {figure}, which meets" in findings(now)
+
+
+def halved(parts, names, first_tests):
+    def half(row, key, chosen):
+        return {key: f"{float(row[key].split()[0]) / 2} yr"} if row["name"] in chosen and key in row else {}
+
+    return [row | half(row, "test_interval", names) | half(row, "first_test", first_tests) for row in parts]
+
+
+@KINDS
+def test_advice_on_more_tests_gives_what_it_says(kind):
+    rng, seen = random.Random(kind), set()
+    for _ in range(30):
+        parts = [
+            part(f"p{i}", f"{rng.choice([50, 300, 20000])} yr", test_interval=rng.choice(["1 yr", "2 yr"]))
+            | rng.choice([{}, {"test_duration": "30 h"}, {"test_coverage": 0}, {"first_test": "0.5 yr"}])
+            for i in range(rng.choice([2, 2, 3, 6]))
+        ]
+        names, redundant = [row["name"] for row in parts], rng.random() < 0.3
+        before = joined(kind, parts, redundant).unavailability
+        target = before * rng.choice([0.3, 0.7, 0.95])
+        said = findings(joined(kind, parts, redundant, target=target))
+        if found := re.search(r"Testing (.*) twice as often would give .*? of (\S+), which (meets|still misses)", said):
+            named = re.findall(r"p\d", found[1])
+            chosen = named if found[1].startswith("only") else [name for name in names if name not in named]
+            first_tests = re.findall(r"p\d", said.partition("also halve")[2].partition(".")[0])
+            after = joined(kind, halved(parts, chosen, first_tests), redundant, target=target)
+            assert float(found[2]) == pytest.approx(after.unavailability, rel=1e-3)
+            assert after.unavailability < before
+            assert after.meets_target == (found[3] == "meets")
+            seen |= {found[1].split()[0], found[3]}
+        if len(parts) < 5 and "which meets" not in said:
+            subsets = [chosen for size in (1, 2, 3) for chosen in combinations(names, size)]
+            best = min(joined(kind, halved(parts, chosen, chosen), redundant).unavailability for chosen in subsets)
+            assert best > (before * (1 - 1e-9) if "would not help" in said else target)
+    assert {"only", "every", "meets", "still misses"} <= seen
+
+
+def test_no_schedule_is_advised_that_the_case_would_refuse():
+    cause = {"name": "Design", "model": "mgl", "members": ["a", "b"], "factors": [0.001]}
+    assert "first test" not in findings(pair("automation", both=SLOW, common_causes=[cause]))

@@ -132,8 +132,6 @@ class SchemeResult(LogicResult[Automation]):
         if self.basis is Basis.MISSION_END:
             return self.gate_probabilities
         found = self._by_gate(self.focus)
-        if self.study.top in found:
-            found[self.study.top] = self.against_target("unavailability", found[self.study.top])
         if self.basis is Basis.LONG_RUN:
             unsettled = {event.name for event in self.study.events if not _has_long_run(event)}
             for cause in self.study.common_causes:
@@ -166,7 +164,8 @@ class SchemeResult(LogicResult[Automation]):
         # A gate that dropped out of its parent, for instance beside a house event, has to be a top of its own.
         tops += [nodes[name] for name in outline.branches if nodes[name] not in reached]
         diagram = self.model.system(tops, [nodes[name] for name in outline.branches]).diagram
-        return dict(zip(outline.branches, focus.outputs_of(diagram)[len(tops) :].tolist(), strict=True))
+        found = dict(zip(outline.branches, focus.outputs_of(diagram)[len(tops) :].tolist(), strict=True))
+        return {name: self.beside_target(q) if name == self.study.top else q for name, q in found.items()}
 
 
 def _has_long_run(event: Event) -> bool:

@@ -105,7 +105,7 @@ def _annotations(result: SchemeResult) -> dict[str, Annotation]:
     try:
         gates = result.gates_in_focus
     except TooLarge:
-        gates = {result.study.top: result.top_of(result.focus)}
+        gates = {result.study.top: result.beside_target(result.focus.top)}
     return found | {
         name: Annotation(probability(q, 4), None, f"Probability {probability(q)} {result.basis.value}")
         for name, q in gates.items()

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from reliagui.formatting import AgainstTarget
+from reliagui.inputs.links import Resolved
 from reliagui.problems import TooLarge
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
@@ -166,17 +167,26 @@ class LogicResult(Result[_Study]):
     def against_target(self, key: str, value: float) -> float:
         if (allowed := self.allowed_by_target) is None:
             return value
-        if key in ("unavailability", "mean_probability"):
-            return AgainstTarget(value, allowed, _is_within(value, allowed))
-        if key == "availability" and self.over_time:
-            least = float(1 - Decimal(repr(allowed)))
-            return AgainstTarget(value, least, _is_within(self.over_time.top, allowed), is_minimum=True)
-        return value
+        # With fixed probabilities, the figures at the mission time are the same as those that are judged.
+        if key in ("unavailability", "mean_probability", "unreliability", "probability"):
+            return self.beside_target(value)
+        focus = self.over_time if key == "availability" else self.at_mission_end if key == "reliability" else None
+        if focus is None:
+            return value
+        least = float(1 - Decimal(repr(allowed)))
+        return AgainstTarget(value, least, _is_within(focus.top, allowed), is_minimum=True)
 
-    def top_of(self, focus: Focus) -> float:
-        """Its probability of being failed, for print. The target applies to a mean and to the long run."""
-        is_judged = self.target is not None and focus is self.held_to_target
-        return self.against_target("unavailability", focus.top) if is_judged else focus.top
+    def beside_target(self, failed: float) -> float:
+        """A probability of being failed, for print."""
+        allowed = self.allowed_by_target
+        return failed if allowed is None else AgainstTarget(failed, allowed, _is_within(failed, allowed))
+
+    @property
+    def linked_probabilities(self) -> list[str]:
+        """The parts in effect whose probability comes from a link, which does not say how often they fail."""
+        rows = self.outline.of(self.study.typed).leaves  # A kept result may have been solved with typed values.
+        names = (part.name for part in self.upkeep.in_effect if part.probability)
+        return [name for name in names if isinstance(rows[name]["probability"], Resolved)]
 
     @cached_property
     def system(self) -> System:

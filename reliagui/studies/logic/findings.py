@@ -50,7 +50,9 @@ def outages(result: LogicResult[Any]) -> str:
         return f"Even with repair it works only {percent(long_run.working)} of the time."
     often, length = how_often(long_run.outages_per_yr), duration(long_run.outage_h, 2)
     text = f"With repair it goes out {often}, for {length} on average."
-    if long_run.out_for_good:
+    if linked := result.linked_probabilities:
+        text += f" That leaves out the outages of {listed(linked, 3)}, because a linked probability has no frequency."
+    elif long_run.out_for_good:
         text += f" Besides, with probability {probability(long_run.out_for_good, 3)} it is out for good."
     return text
 
@@ -94,16 +96,11 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> st
     if name not in labels or is_member:
         return f"{text}."
     doubled = focus.with_duplicate(first)
-    before, after = probability(result.top_of(focus)), probability(_beside_target(result, doubled))
+    before, after = probability(result.beside_target(focus.top)), probability(result.beside_target(doubled))
     if doubled < focus.top and before != after:
         alike = ", tested at the same times," * bool(result.basis is Basis.MEAN and result.parts[name].test_interval)
         text += f", and an independent duplicate{alike} would cut that from {before} to {after}"
     return f"{text}."
-
-
-def _beside_target(result: LogicResult[Any], changed: float) -> float:
-    """Another value of the leading figure, for print."""
-    return changed if result.basis is Basis.MISSION_END else result.against_target("unavailability", changed)
 
 
 def _is_common_cause(result: LogicResult[Any], name: str) -> bool:

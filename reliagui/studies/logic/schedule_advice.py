@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import chain, combinations
 from typing import Any
 
-from reliagui.formatting import listed, probability, share_of
+from reliagui.formatting import listed, percent, probability, share_of
 from reliagui.inputs.ranges import uncertain_in
 from reliagui.problems import Remedy
 from reliagui.report.model import Note
@@ -17,6 +18,10 @@ from reliagui.ties import are_tied
 _WORTH_SAYING = 0.1
 """As a share of the mean."""
 _MOST_SPREAD = 8
+_MOST_COMBINED, _MOST_TRIALS = 4, 14
+"""Four parts have 14 subsets besides the whole."""
+_WORK_FOR_TRIALS = 20_000_000
+"""In nodes of the decision diagram, times the instants at which it is evaluated."""
 
 
 class ScheduleAdvice:
@@ -63,8 +68,7 @@ class ScheduleAdvice:
         when = as_time(first_test)
         text = (
             f"{other.name} and {part.name} are out for tests at the same time. A first test of {part.name} at {when} "
-            f"would cut the {result.figure_name} from {probability(result.focus.top)} to "
-            f"{probability(moved.focus.top)}."
+            f"would cut the {result.figure_name} from {_top(result)} to {_top(moved)}."
         )
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
         return [Note(text, warning=True, remedy=remedy)]
@@ -81,7 +85,7 @@ class ScheduleAdvice:
         text = (
             f"{listed([part.name for part in parts], _MOST_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
-            f"from {probability(result.focus.top)} to {probability(spread.focus.top)}."
+            f"from {_top(result)} to {_top(spread)}."
         )
         return [Note(text, warning=True)]
 
@@ -89,32 +93,105 @@ class ScheduleAdvice:
         """Only where a target is missed, and not while the mission biases the comparison."""
         result = self._result
         is_biased = any(note.remedy for note in result.cautions)
-        if not self._tested or result.meets_target is not False or self.comes_first or is_biased:
+        if not self._tested or result.meets_target is not False or is_biased:
             return ""
-        halved = {part.name: [time / 2 for time in _schedule_of(part)] for part in self._tested}
-        changed = self._variant({name: {"test_interval": a, "first_test": b} for name, (a, b) in halved.items()})
-        if not changed:
+        choices, is_complete = self._choices_to_double()
+        tried: list[tuple[list[Part], LogicResult[Any]]] = []
+        for parts in choices:
+            if changed := self._variant({part.name: _twice_as_often(part) for part in parts}):
+                tried.append((parts, changed))
+                if changed.meets_target:
+                    return self._gain_from_doubling(parts, changed)
+        if not tried or self.comes_first:
             return ""
-        if changed.focus.top > result.focus.top or are_tied(changed.focus.top, result.focus.top):
-            return "Testing twice as often would not help."
+        parts, best = min(tried, key=lambda trial: (float(f"{trial[1].focus.top:.9e}"), len(trial[0])))
+        if best.focus.top < result.focus.top and not are_tied(best.focus.top, result.focus.top):
+            return self._gain_from_doubling(parts, best)
+        if is_complete and len(tried) == len(choices) and len(self._tested) > 1:
+            return "Testing twice as often would not help, whichever parts are chosen."
+        return f"Testing {self._named(tried[0][0])} twice as often would not help."
+
+    def _choices_to_double(self) -> tuple[list[list[Part]], bool]:
+        """Sets of parts to try, and whether they are all the sets that there are.
+
+        A test that takes a part out of service can do more harm than good, so the best set need not have every part.
+        """
+        result = self._result
+        possible = [
+            part for part in self._by_share(self._tested) if 2 * (part.test_duration or 0) < _schedule_of(part)[0]
+        ]
+        # Only the beta model takes members that differ, so those of another model change together.
+        causes = [cause for cause in result.study.common_causes if getattr(cause, "model", "beta") != "beta"]
+        cause_of = {name: cause.name for cause in causes for name in cause.members}
+        sets: dict[str, list[Part]] = defaultdict(list)
+        for part in possible:
+            sets[cause_of.get(part.name, part.name)].append(part)
+        units = list(sets.values())
+        if len(units) <= _MOST_COMBINED:
+            subsets = (chosen for size in range(1, len(units)) for chosen in combinations(units, size))
+            others = [list(chain(*chosen)) for chosen in subsets]
+        else:
+            quick = [part for part in possible if not part.test_duration]
+            slow = [unit for unit in units if unit[0].test_duration]
+            others = [quick] * bool(quick and slow)
+            for rank in range(_MOST_TRIALS):
+                others += units[rank : rank + 1]
+                others += ([*quick, *unit] for unit in slow[rank : rank + 1] if quick and len(slow) > 1)
+        work = result.focus.points * len(result.system.diagram.table)
+        affordable = others[: min(_MOST_TRIALS, max(1, _WORK_FOR_TRIALS // work))]
+        is_complete = len(units) <= _MOST_COMBINED and len(affordable) == len(others)
+        return [possible, *affordable] if possible else [], is_complete
+
+    def _gain_from_doubling(self, parts: list[Part], changed: LogicResult[Any]) -> str:
+        result = self._result
+        assert result.target is not None
+        if result.target == result.allowed_by_target:
+            figure = f"a {result.figure_name} of {_top(changed)}"
+        else:
+            figure = f"a mean availability of {percent(changed.against_target('availability', changed.focus.working))}"
         outcome = "meets" if changed.meets_target else "still misses"
-        at_medians = " at the medians" * bool(uncertain_in(type(result.study), result.study.typed))
-        figure = probability(changed.focus.top)
-        return f"Testing twice as often would give {figure}, which {outcome} the target{at_medians}."
+        at_medians = " at the medians" if uncertain_in(type(result.study), result.study.typed) else ""
+        text = (
+            f"Testing {self._named(parts)} twice as often would give {figure}, which {outcome} the target{at_medians}."
+        )
+        if staggered := [part.name for part in parts if part.first_test]:
+            text += f" For that, also halve the time to the first test of {listed(staggered, len(staggered))}."
+        return text
+
+    def _named(self, parts: list[Part]) -> str:
+        """In full, since the advice cannot be followed without all the names."""
+        chosen = {part.name for part in parts}
+        names = [part.name for part in self._tested if part.name in chosen]
+        others = [part.name for part in self._tested if part.name not in chosen]
+        if not others:
+            return names[0] if len(names) == 1 else "every tested part"
+        if len(names) > max(3, len(others)):
+            return f"every tested part except {listed(others, len(others))}"
+        return f"only {listed(names, len(names))}"
 
     def _by_share(self, parts: list[Part]) -> list[Part]:
         shares = self._result.shares_of(self._result.focus) or {}
         return sorted(parts, key=lambda part: -round(shares.get(part.name, 0), 6))
 
     def _variant(self, changes: Mapping[str, Mapping[str, float | None]]) -> LogicResult[Any] | None:
-        """With those values, by part. None if it has no mean, or a test would outlast its interval."""
+        """With those values, by part. None if it has no mean, or if the case would then be refused."""
         result = self._result
         parts = tuple(part.model_copy(update=changes.get(name, {})) for name, part in result.parts.items())
-        if any(part.test_interval and (part.test_duration or 0) >= part.test_interval for part in parts):
+        study = result.study.model_copy(update={result.outline.words.leaves: parts})
+        if any(study.problems()):
             return None
-        variant = result.of_variant(result.study.model_copy(update={result.outline.words.leaves: parts}))
+        variant = result.of_variant(study)
         assert isinstance(variant, LogicResult)
         return variant if variant.basis is Basis.MEAN else None
+
+
+def _top(result: LogicResult[Any]) -> str:
+    return probability(result.beside_target(result.focus.top))
+
+
+def _twice_as_often(part: Part) -> dict[str, float | None]:
+    """The first test comes sooner too, so that staggered tests stay staggered."""
+    return {"test_interval": _schedule_of(part)[0] / 2, "first_test": part.first_test and part.first_test / 2}
 
 
 def _schedule_of(part: Part) -> tuple[float, float]:

@@ -23,10 +23,12 @@ def _sentences(result: LinkResult, what_to_do: str) -> list[str]:
         return ["It cannot fail, so the MTTF is infinite."]
     if result.single_points is None:
         return ["It never works: the parts that are failed for certain are enough to fail it.", what_to_do]
-    is_endless = result.basis is Basis.MISSION_END and math.isinf(result.mttf_h)
-    return [
-        single_points(result),
-        what_to_do,
-        outages(result),
-        "It may work for ever, so the MTTF is infinite." * is_endless,
-    ]
+    return [single_points(result), what_to_do, outages(result), _endless_life(result)]
+
+
+def _endless_life(result: LinkResult) -> str:
+    if result.basis is not Basis.MISSION_END or not math.isinf(result.mttf_h):
+        return ""
+    if linked := result.linked_probabilities:
+        return f"The MTTF is infinite only because the links give no failure rate for {listed(linked, 3)}."
+    return "It may work for ever, so the MTTF is infinite."

@@ -57,7 +57,8 @@ _MEAN = (
 def measures(study: Teleprotection) -> list[Measure]:
     basis, unrepaired = study.upkeep.basis, _without_repair(study)
     if basis is Basis.MISSION_END:
-        return [*unrepaired, *(LONG_RUN if any(part.repair for part in study.components) else ())]
+        is_judged = study.target is not None and study.upkeep.has_long_run
+        return [*unrepaired, *(LONG_RUN if is_judged or any(part.repair for part in study.components) else ())]
     # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
     apart = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
     return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *apart]
@@ -211,7 +212,12 @@ def _method(result: LinkResult) -> list[str]:
     ]
     if any(part.weibull for part in study.components):
         text.append("A Weibull part has R = exp(−(t/scale)^shape), or R = exp(−coefficient·t^shape) with t in hours.")
-    if any(part.probability is not None for part in study.components):
+    if result.linked_probabilities:
+        text.append(
+            "A part with a linked probability is failed with that probability at any time. The link gives no rate, so "
+            "the part's own outages are not in the outage frequency, the hazard rate or the MTTF."
+        )
+    elif any(part.probability is not None for part in study.components):
         text.append(
             "A part with a fixed probability is failed from the start or never, and adds no outages of its own."
         )
