@@ -39,9 +39,11 @@ def build(content: Mapping[str, Any]) -> list[Study]:
 
 def solve(study: Study) -> Any:
     """The results of a study: an object with one attribute for each JSON key, computed when first read."""
+    from reliagui.studies.dependence import dependences_in
     from reliagui.studies.kinds import kind_of
     from reliagui.tools.uncertainty.bands import Uncertainty
 
     result = kind_of(study).solve(study)
     result.uncertainty = Uncertainty
+    result.warnings += [found.warning for found in dependences_in(study)]
     return result

@@ -17,6 +17,7 @@ from reliagui.project.reporting import json_results
 from reliagui.report.model import Report
 from reliagui.report.text import as_text
 from reliagui.studies.base import Result
+from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.studies.station.load_fields import with_load
 from reliagui.tools.uncertainty.bands import uncertainty_keys
@@ -76,6 +77,7 @@ class Batch:
             if not is_table(path) and has_stale_credit(solved.kind, project.typed(solved)):
                 yield f"{case}: its note is an example's, and its inputs are not. Correct the note."
             yield from (f"{case}: {warning}" for warning in (*warnings_of(result.study), *result.warnings))
+            yield from (f"{case}: {found.warning}" for found in dependences_in(result.study))
 
     def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
         known = list(dict.fromkeys(key for result in self.results for key in (*result.keys, *uncertainty_keys(result))))

@@ -72,6 +72,8 @@ class Resolved(Abridged):
     """Why it may mislead, if there is a reason to think so."""
     origin: Any = None
     """If it is uncertain, where its draws come from."""
+    equipment: Any = None
+    """If it describes the equipment of another case, that case and those behind it."""
 
     @property
     def shown(self) -> str:
@@ -99,10 +101,24 @@ class _Whole(Resolved, int):
     pass
 
 
-def resolved(value: Any, link: Link, source: str, notes: str = "", doubt: str = "", origin: object = None) -> Resolved:
+def resolved(
+    value: Any,
+    link: Link,
+    source: str,
+    notes: str = "",
+    doubt: str = "",
+    origin: object = None,
+    equipment: object = None,
+) -> Resolved:
     made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
     made.link, made.source, made.notes, made.doubt, made.origin = link, source, notes, doubt, origin
+    made.equipment = equipment
     return made
+
+
+def restated(value: Resolved, amount: float) -> Resolved:
+    """Another form of the same value, with all that it remembers."""
+    return resolved(amount, value.link, value.source, value.notes, value.doubt, value.origin, value.equipment)
 
 
 def as_plain(value: Any) -> str | float | int:

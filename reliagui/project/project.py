@@ -22,9 +22,10 @@ from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
 from reliagui.project.resolving import BrokenLink, naming_sources, with_links_resolved
 from reliagui.project.varying import variants_of
-from reliagui.project.vocabulary import source_words
+from reliagui.project.vocabulary import is_design_figure, source_words
 from reliagui.report.model import Report
 from reliagui.studies.base import Result, Study
+from reliagui.studies.dependence import equipment_of
 from reliagui.studies.kinds import kind_named, study_from
 from reliagui.tools.uncertainty.sources import origin_of_figure, origin_of_value
 
@@ -117,11 +118,13 @@ class Project:
                 notes = f"{origin} {settled.get('notes', '')}".strip()
                 doubt = value.doubt if isinstance(value, Resolved) else ""
                 draws = origin_of_value(link.name, value)
+                equipment = value.equipment if isinstance(value, Resolved) else None
             else:
                 value, notes = figure_of(self.result(source), link), ""
                 doubt = doubt_about(self.result(source), link, value)
                 draws = origin_of_figure(self.result(source), link, partial(figure_of, link=link))
-            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt, draws)
+                equipment = None if is_design_figure(link) else equipment_of(settled)
+            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt, draws, equipment)
         return self._values[link]
 
     def named_value(self, position: int) -> Any:

@@ -10,7 +10,9 @@ from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.listing import LINKED, input_tables, linked_table
 from reliagui.report.dossier import NOTES
 from reliagui.report.model import Note, Page, Report, Role
+from reliagui.report.verdict import doubted
 from reliagui.studies.base import Result
+from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
 from reliagui.tools.uncertainty.bands import Uncertainty, uncertainty_keys
@@ -48,7 +50,9 @@ def report_of(
 
     def findings() -> list[Note]:
         doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
-        return [*report.findings(), *cautions, *doubts]
+        dependences = dependences_in(study)
+        own = doubted(report.findings(), dependences[0].reason) if dependences else report.findings()
+        return [*own, *(Note(found.warning, warning=True) for found in dependences), *cautions, *doubts]
 
     whole = replace(
         report,

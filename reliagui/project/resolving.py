@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
-from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, resolved, with_values
+from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, restated, with_values
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, Refusal, quoted
 from reliagui.quantities import read_quantity, read_rate
@@ -64,10 +64,10 @@ def fitted(value: Resolved, field: Numeric) -> Resolved:
         raise Refusal(f"it gives {_DIMENSIONS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
     if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
         # In a formula the unit of "2 /d" could be taken for a parameter.
-        return resolved(read_rate(value), value.link, value.source, value.notes, value.doubt, value.origin)
+        return restated(value, read_rate(value))
     if isinstance(field, Share) and isinstance(value, float) and value.link.result and 1 < value < 1 + 1e-12:
         # A sum of probabilities may pass 1 by its rounding.
-        return resolved(1.0, value.link, value.source, value.notes, value.doubt, value.origin)
+        return restated(value, 1.0)
     return value
 
 

@@ -86,6 +86,12 @@ GROUPS = {
 _BOUNDS = {"0": "lower bound", "1": "upper bound"}
 
 
+def is_design_figure(link: Link) -> bool:
+    """Such as a recommended test interval, which says nothing about whether the source's equipment is failed."""
+    term = TERMS.get(link.result.rpartition(".")[2])
+    return term is not None and term.sense in ("time", "number", "power")
+
+
 def noun_of(kind_key: str) -> str:
     if kind_key == VALUES:
         return "Named value"

@@ -28,6 +28,17 @@ def split_verdict(findings: Sequence[Note]) -> tuple[Note | None, list[Note]]:
     return replace(source, text=first), [Note(rest), *others] if rest else others
 
 
+def doubted(notes: Sequence[Note], reason: str) -> list[Note]:
+    """The same notes, but a verdict that the target is met is not sure. The `reason` can follow "because"."""
+
+    def qualified(note: Note) -> Note:
+        first, rest = _first_sentence(note.text)
+        text = f"{first.removesuffix('.')}; this is not sure, because {reason}. {rest}"
+        return replace(note, text=text.rstrip(), is_unsure=True)
+
+    return [qualified(note) if note.passed else note for note in notes]
+
+
 def but_not_sure(unsure: Sequence[str], passing: Sequence[str]) -> str:
     """Ends a sentence on the cases that pass. It names the unsure ones, unless that is all of them."""
     return ", but that is not sure" + f" for {listed(unsure, 3)}" * (len(unsure) < len(passing)) if unsure else ""

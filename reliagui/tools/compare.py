@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.problems import Refusal
+from reliagui.problems import Refusal, quoted
 from reliagui.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
+from reliagui.report.verdict import doubted
 from reliagui.studies.base import Kind, Result
+from reliagui.studies.dependence import dependences_in
 from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.bands import finish
 from reliagui.tools.uncertainty.comparing import Contest
@@ -66,7 +68,17 @@ class Comparison:
             return []
         if not with_chances:
             finish(self._verdicts.draws())  # Such a page is a document's, and has no draws of its own.
-        return self._verdicts.qualified(self._kind.compared(self._results), with_chances)
+        blocks = self._verdicts.qualified(self._kind.compared(self._results), with_chances)
+        if blocks and isinstance(blocks[0], Note) and self._dependences:
+            name, reason = next(iter(self._dependences.items()))
+            return [*doubted([blocks[0]], f"in {name}, {reason}"), *blocks[1:]]
+        return blocks
+
+    @cached_property
+    def _dependences(self) -> dict[str, str]:
+        """By the quoted name of a case, why its figures are not sure."""
+        studies = (result.study for result in self._results)
+        return {quoted(study.name): found.reason for study in studies for found in dependences_in(study)[:1]}
 
     def _figures(self, with_chances: bool) -> list[Block]:
         own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
@@ -88,10 +100,12 @@ class Comparison:
                 row += [value, _change(values[0], value) if len(units) == 1 else None]
             rows.append(row)
             styles.append(measures[key].style)
+        notes = [f"Each change is from {self._results[0].study.name}."]
+        notes += (f"The figures of {name} are not sure, because {why}." for name, why in self._dependences.items())
         return [
             *self._conclusion(with_chances),
             *(Contest(self._results).blocks() if with_chances else ()),
-            Table(FIRST_PAGE, columns, rows, f"Each change is from {self._results[0].study.name}.", row_styles=styles),
+            Table(FIRST_PAGE, columns, rows, " ".join(notes), row_styles=styles),
         ]
 
     def _inputs(self) -> list[Block]:

@@ -1,0 +1,141 @@
+"""Finds parts that a result takes as independent, although their links lead to the same equipment.
+
+A link carries one number, so the model that receives it cannot see what stands behind that number. Each linked value
+therefore remembers the `Equipment` that it describes. Records and typed named values are data, and describe none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from reliagui.formatting import listed
+from reliagui.inputs.links import resolved_in
+from reliagui.problems import Location, quoted
+from reliagui.studies.base import Study
+
+_MOST_WARNINGS = 3
+
+
+@dataclass(frozen=True)
+class Equipment:
+    """A case that models equipment."""
+
+    kind: str
+    name: str
+    inner: tuple[Equipment, ...] = field(compare=False, repr=False)
+    """The cases that its own parts depend on."""
+    unsure_case: str | None = field(compare=False)
+    """The name of this case, or of one behind it, if that has dependent parts."""
+
+
+class Dependence(NamedTuple):
+    reason: str
+    """A clause that can follow "because"."""
+    warning: str
+
+
+def equipment_of(study: Study) -> Equipment | None:
+    """None for a record, which is data that any number of parts may use."""
+    if (groups := _independent_parts(study)) is None:
+        return None
+    behind = _equipment_behind(study, groups)
+    inner = tuple(dict.fromkeys(case for cases in behind.values() for case in cases))
+    inherited = next((case.unsure_case for case in inner if case.unsure_case is not None), None)
+    is_unsure = inherited is None and any(_shared(behind, groups))
+    return Equipment(study.kind, study.name, inner, study.name if is_unsure else inherited)
+
+
+def dependences_in(study: Study) -> list[Dependence]:
+    """The first few reasons why the result may be wrong."""
+    groups = _independent_parts(study) or []
+    behind = _equipment_behind(study, groups)
+    found = [_between(parts, cases) for parts, cases in _shared(behind, groups)]
+    unsure = (case.unsure_case for cases in behind.values() for case in cases if case.unsure_case is not None)
+    found += map(_inherited, dict.fromkeys(unsure))
+    if len(found) > _MOST_WARNINGS:
+        last = found[_MOST_WARNINGS - 1]
+        found[_MOST_WARNINGS - 1 :] = [last._replace(warning=f"{last.warning} More parts have this problem too.")]
+    return found
+
+
+def _between(parts: Sequence[str], cases: Sequence[Equipment]) -> Dependence:
+    names = listed([quoted(case.name) for case in cases], 3)
+    reason = f"{listed(parts, 4)} depend on the same {'case' if len(cases) == 1 else 'cases'}, {names}"
+    return Dependence(
+        reason,
+        f"{reason[0].upper()}{reason[1:]}, but the result treats them as independent. If they share that equipment, "
+        "they fail together, and the result can be far too good. Enter the shared equipment once, as a part or a "
+        "common cause of this case, and take it out of the linked figures. If each has its own equipment, link each to "
+        "its own copy of that case.",
+    )
+
+
+def _inherited(name: str) -> Dependence:
+    reason = f"the linked case {quoted(name)} treats dependent parts as independent"
+    return Dependence(reason, f"This result may be wrong, because {reason}. See the warning in that case.")
+
+
+_Group = dict[Location, str]
+"""Parts that fail independently of each other: where the inputs of each are, and what a sentence calls it."""
+
+
+def _independent_parts(study: Any) -> list[_Group] | None:
+    """None for a kind that models no equipment."""
+    if study.kind in ("teleprotection", "automation"):
+        outline = study.outline
+        used = outline.upwards([outline.top, *getattr(study, "functions", ())])
+        parts = {outline.location(name): quoted(name) for name in used}
+        return [parts | {("demand_rate",): "the demand rate"}]
+    if study.kind == "station":
+        return [{("machines", row): quoted(machine.name) for row, machine in enumerate(study.machines)}]
+    if study.kind == "test_interval":
+        return [{("primary",): "the primary", ("backup",): "the back-up", ("line_faults",): "the line"}]
+    if study.kind == "test_plan":
+        rows = {relay.name: ("relays", row) for row, relay in enumerate(study.relays)}
+        pairs = dict.fromkeys((line.primary, line.backup) for line in study.lines)
+        return [{rows[name]: quoted(name) for name in pair} for pair in pairs]
+    if study.kind == "markov":
+        # Its states say how its rates depend on each other, so it only passes on what they describe.
+        return [{("parameters",): ""}, {("transitions",): ""}]
+    return None
+
+
+def _equipment_behind(study: Study, groups: Iterable[_Group]) -> dict[Location, list[Equipment]]:
+    """By part, the cases that it links to directly or through named values."""
+    places = {place for group in groups for place in group}
+    behind: dict[Location, list[Equipment]] = {}
+    for use in resolved_in(type(study), study.typed):
+        place = use.location[:2] if use.location[:2] in places else use.location[:1]
+        if use.stored.equipment and place in places:
+            behind.setdefault(place, []).append(use.stored.equipment)
+    return behind
+
+
+def _shared(
+    behind: dict[Location, list[Equipment]], groups: Iterable[_Group]
+) -> Iterator[tuple[Sequence[str], list[Equipment]]]:
+    """Each set of parts that depend on the same cases, with the outermost of those cases."""
+    by_parts: dict[tuple[str, ...], dict[Equipment, None]] = {}
+    for group in groups:
+        places = [place for place in group if place in behind]
+        users: dict[Equipment, list[str]] = {}
+        for place in places if len(places) > 1 else ():
+            for case in _at_any_depth(behind[place]):
+                users.setdefault(case, []).append(group[place])
+        for case, parts in users.items():
+            if len(parts) > 1:
+                by_parts.setdefault(tuple(parts), {})[case] = None
+    for names, cases in by_parts.items():
+        within = {inner for case in cases for inner in case.inner}
+        yield names, [case for case in cases if case not in within]
+
+
+def _at_any_depth(cases: Iterable[Equipment]) -> list[Equipment]:
+    order = list(dict.fromkeys(cases))
+    seen = set(order)
+    for case in order:
+        order += (new := [inner for inner in case.inner if inner not in seen])
+        seen.update(new)
+    return order
