@@ -6,7 +6,7 @@ from typing import Any
 
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric, try_to
-from reliagui.inputs.schema import Declared, Inputs, fields_of
+from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location
 from reliagui.ties import are_tied
@@ -19,14 +19,23 @@ class Variable:
     label: str
     field: Numeric
     locations: tuple[Location, ...]
-    default: object = None
+    defaults: tuple[object, ...] = ()
+    """For each location, what holds when nothing is typed there. A primary and a back-up differ in these."""
 
     @property
     def is_group(self) -> bool:
         return len(self.locations) > 1
 
     def stored(self, raw: AsTyped) -> Any:
-        return value_at(raw, self.locations[0], self.default)
+        return value_at(raw, self.locations[0], self.defaults[0] if self.defaults else None)
+
+    def shown_values(self, raw: AsTyped) -> list[Any]:
+        """Return the value at each location as the form shows it, which for a default may be in another unit."""
+        typed = [value_at(raw, location) for location in self.locations]
+        return [
+            self.field.default_on_show(default) if value is None and default is not None else value
+            for value, default in zip(typed, self.defaults or [None] * len(typed), strict=True)
+        ]
 
     def set_to(self, raw: AsTyped, stored: object) -> AsTyped:
         for location in self.locations:
@@ -50,7 +59,7 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
         if isinstance(described, Numeric) and isinstance(raw.get(key), dict):
             found += [Variable(key, name, name, described, ((key, name),)) for name in raw[key]]
         elif isinstance(described, Numeric) and not isinstance(raw.get(key), list) and described.can_vary(raw.get(key)):
-            found.append(Variable(key, None, described.label, described, ((key,),), declared.default))
+            found.append(Variable(key, None, described.label, described, ((key,),), (declared.default,)))
         elif declared.inner and declared.many:
             found += _in_rows(
                 key, declared, raw.get(key, []), [row.get("members", []) for row in raw.get("common_causes", [])]
@@ -62,11 +71,12 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
             for keys, label, field, default in _leaves(declared.inner):
                 name = ".".join(keys)
                 found.append(
-                    Variable(f"{key}.{name}", None, f"{described.label}: {label}", field, ((key, *keys),), default)
+                    Variable(f"{key}.{name}", None, f"{described.label}: {label}", field, ((key, *keys),), (default,))
                 )
                 if twin != key:
                     both = ((twin, *keys), (key, *keys))
-                    found.append(Variable(f"{twin}+{key}.{name}", None, f"Both: {label}", field, both, default))
+                    defaults = (field_at(model, both[0]).default, default)
+                    found.append(Variable(f"{twin}+{key}.{name}", None, f"Both: {label}", field, both, defaults))
     return found
 
 
@@ -97,7 +107,7 @@ def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list
             which = "all" if len(filled) == len(rows) else f"{len(filled)} of {len(rows)}"
             locations: tuple[Location, ...] = tuple((key, index, *keys) for index in filled)
             title = f"{label}, {which} {declared.field.label.lower()}"
-            columns.append(Variable(name, None, title, field, locations, default))
+            columns.append(Variable(name, None, title, field, locations, (default,) * len(filled)))
         seen: set[str] = set()
         for index in filled:
             row = row_name(rows[index], index)
@@ -105,7 +115,8 @@ def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list
             seen.add(row)
             together = [other for other in fellows.get(row, []) if _are_equal(field, values[index], values[other])]
             title = f"{row}{' and its like' * bool(together)}: {label}"
-            cells.append(Variable(name, row, title, field, tuple((key, n, *keys) for n in (index, *together)), default))
+            locations = tuple((key, n, *keys) for n in (index, *together))
+            cells.append(Variable(name, row, title, field, locations, (default,) * len(locations)))
     return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
 
 

@@ -80,8 +80,17 @@ def place_labels(axes: Axes) -> float:
     return max(widths, default=0)
 
 
+def keep_ticks_within(axis: PlotAxis, least: float, most: float) -> None:
+    """Leave out the ticks at impossible values, where an axis was made longer only to hold labels."""
+    axis.set_major_locator(_Uncrowded(least, most))
+
+
 class _Uncrowded(AutoLocator):
     """Matplotlib counts on short labels. Long ones, such as 0.99995, get fewer ticks so that they do not touch."""
+
+    def __init__(self, least: float = -math.inf, most: float = math.inf) -> None:
+        super().__init__()
+        self._least, self._most = least, most
 
     def __call__(self) -> Any:
         places, axis = super().__call__(), self.axis
@@ -95,7 +104,7 @@ class _Uncrowded(AutoLocator):
             if (places[1] - places[0]) * points >= (widest + _BETWEEN_TICKS) * (high - low):
                 break
             places = MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high)
-        return places
+        return [place for place in places if self._least <= round(place, 14) <= self._most]
 
 
 class _Decades(LogLocator):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reliagui.report.model import Chart, Series
+from reliagui.report.tornado import LabelledBars
 
 
 def reading_at(chart: Chart, x: float, y: float) -> str:
@@ -21,7 +22,8 @@ def reading_at(chart: Chart, x: float, y: float) -> str:
         else:
             where = f"{chart.x.label} {chart.x.style.show(float(series.x[nearest]))} {chart.x.unit}".strip()
         lines += [where] if where not in lines else []
-        lines.append(f"  {series.label}: {value}")
+        label = series.end_labels[nearest] if isinstance(series, LabelledBars) else series.label
+        lines.append(f"  {label}: {value}")
     return "\n".join(lines)
 
 

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike, NDArray
 
 from reliagui.report import weibull_paper
 from reliagui.report.chart_axes import TYPE_POINTS, limits_of, short_label
 from reliagui.report.model import Chart, Numbers, Series
 from reliagui.report.palette import GREEN, Theme
+from reliagui.report.tornado import LabelledBars, end_labels_of
 
 Entry = tuple[Any, str]
 """Of the legend: what is drawn, and its label."""
@@ -151,12 +153,16 @@ class SeriesPainter:
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
         axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
         axes.set_ylabel("")
-        side_by_side = 1 if chart.stacked or chart.baseline else len(values)
+        is_tornado = any(isinstance(series, LabelledBars) for series in chart.series)
+        side_by_side = 1 if chart.stacked or chart.baseline or is_tornado else len(values)
+        # Of two bars on one side of a tornado, neither may hide the other.
+        is_split = is_tornado & (np.sign(ends - origin).prod(axis=0) > 0)
         for index, series in enumerate(chart.series):
             start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
             offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
             lengths = np.nan_to_num(ends[index] - start)
-            middles, half = np.arange(count) + offset, 0.35 / side_by_side
+            middles = np.arange(count) + np.where(is_split, 0.35 * index - 0.175, offset)
+            half = np.where(is_split, 0.175, 0.35 / side_by_side)
             bars = self._boxes(start, start + lengths, middles - half, middles + half, self._colour(index))
             for row, pair in enumerate(series.bounds):
                 if math.isnan(pair[0]):
@@ -164,7 +170,13 @@ class SeriesPainter:
                 axes.plot(np.maximum(pair, origin), [row, row], "|-", color=self.theme.ink, linewidth=1)
             yield bars, series.label
         yield from self._bands()
-        if chart.baseline:
+        for label in end_labels_of(chart):
+            beside = offset_copy(axes.transData, axes.figure, -3 if label.is_left else 3, 0, "points")  # type: ignore[arg-type]
+            axes.text(
+                label.at, label.row, label.text, transform=beside, ha="right" if label.is_left else "left",
+                va="center_baseline", size=TYPE_POINTS - 1, color=self.theme.ink, clip_on=True,
+            )  # fmt: skip
+        if chart.baseline or is_tornado:
             axes.axvline(chart.baseline, color=self.theme.ink, linewidth=1)
 
 

@@ -7,13 +7,14 @@ from itertools import pairwise
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 
-from reliagui.report.chart_axes import TYPE_POINTS, place_labels, prepare_axis, short_label
+from reliagui.report.chart_axes import TYPE_POINTS, keep_ticks_within, place_labels, prepare_axis, short_label
 from reliagui.report.chart_legend import LEGEND_POINTS, ChartLegend, legend_width
 from reliagui.report.chart_reading import reading_at
 from reliagui.report.chart_series import Entry, SeriesPainter
 from reliagui.report.diagram import text_width
-from reliagui.report.model import Chart
+from reliagui.report.model import Chart, Style
 from reliagui.report.palette import LIGHT, Theme
+from reliagui.report.tornado import end_labels_of
 
 _Span = tuple[float, float]
 _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
@@ -29,6 +30,8 @@ class ChartDrawing:
         self.least_inches = 0.0
         """The height below which the legend and the labels would crowd the plot, at the present width."""
         self._theme: Theme | None = None
+        self._fitted_xlim = (0.0, 1.0)
+        """The limits that were set here. Other limits are the user's zoom."""
         self._entries: list[Entry] = []
         self._legend = ChartLegend(figure, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, borderaxespad=0.1)
 
@@ -47,6 +50,7 @@ class ChartDrawing:
         axes.xaxis.grid(sideways or all(series.look != "bars" for series in chart.series))
         axes.yaxis.grid(not sideways)
         self._entries = SeriesPainter(axes, chart, theme).paint()
+        self._fitted_xlim = axes.get_xlim()
         if len(chart.series) == 1:
             del self._entries[0]
         self.fit()
@@ -63,10 +67,33 @@ class ChartDrawing:
         self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * rows) / height, 0.5))
         left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
         self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(20 / width, 0.2))
+        self._make_room_for_end_labels(self.chart)
         self._hide_crowded_values()
 
     def reading_at(self, x: float, y: float) -> str:
         return reading_at(self.chart, x, y) if self.chart else ""
+
+    def _make_room_for_end_labels(self, chart: Chart) -> None:
+        labels = list(end_labels_of(chart))
+        if not labels or self.axes.get_xlim() != self._fitted_xlim:
+            return
+        width = self.axes.bbox.width * 72 / self.figure.dpi
+        shares = [min(0.4, (text_width(label.text, TYPE_POINTS - 1) + 8) / width) for label in labels]
+        ends = [chart.baseline, *(label.at for label in labels)]
+        low, high = min(ends), max(ends)
+        if low == high:
+            return
+        # A wider axis makes each label longer in the axis's units, so this is repeated until it settles.
+        for _ in range(12):
+            span = high - low
+            tips = [
+                each.at + span * (-share if each.is_left else share) for each, share in zip(labels, shares, strict=True)
+            ]
+            low, high = min(*ends, *tips), max(*ends, *tips)
+        self.axes.set_xlim(low, high)
+        self._fitted_xlim = self.axes.get_xlim()
+        is_share = chart.y.style in (Style.PROBABILITY, Style.PERCENT)
+        keep_ticks_within(self.axes.xaxis, 0 if min(ends) >= 0 else -math.inf, 1 if is_share else math.inf)
 
     def _hide_crowded_values(self) -> None:
         """The values over the columns all go if two would touch. They are still there on hover."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from reliagui.report.model import Axis, Chart, Column, Series, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
+from reliagui.report.tornado import LabelledBars
 
 _CHART_POINTS = 32_000
 
@@ -42,12 +43,17 @@ def chart_cells(chart: Chart) -> ChartCells:
         for at in filter(None, (mark.x, mark.until)):
             columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(mark.label, chart.y.style)]
             values += [[at, at], [min(shown), max(shown)]]
+    lengths = [len(x) for x in values[::2]]
+    for series in chart.series:
+        if isinstance(series, LabelledBars):
+            columns.append(Column(f"{series.label}: value used", Style.TEXT))
+            values.append(list(series.end_labels))
     count = max(map(len, values))
     title = chart.title + f" (every {stride}th point)" * (stride > 1)
     table = Table(title, columns, rows_of(*(column + [None] * (count - len(column)) for column in values)))
 
     def native(book: Any, sheet: str, top: int, headings: int) -> Any:
-        return _native(book, sheet, chart, [len(x) for x in values[::2]], min(shown), (top, headings))
+        return _native(book, sheet, chart, lengths, min(shown), (top, headings))
 
     return ChartCells(table, _values_heading(chart), native if shown else None)
 
@@ -94,6 +100,7 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
                 "values": [sheet, first, 2 * index + 1, last, 2 * index + 1],
                 **({"fill": {"color": colour}, "gap": 50, "overlap": 100} if has_bars else {"line": line}),
                 **({"line": {"none": True}, "marker": dots} if has_dots else {}),
+                **({} if is_mark else _end_labels(chart.series[index])),
             }
         )
     along: dict[str, Any] = {
@@ -118,6 +125,14 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
     native.set_legend({"position": "bottom"} if len(lengths) > 1 else {"none": True})
     native.set_size({"width": 720, "height": 420})
     return native
+
+
+def _end_labels(series: Series) -> dict[str, Any]:
+    """These texts are numbers with units, which cannot be taken for formulas."""
+    if not isinstance(series, LabelledBars):
+        return {}
+    custom = [{"value": text} for text in series.end_labels]
+    return {"data_labels": {"value": True, "position": "outside_end", "font": {"size": 8}, "custom": custom}}
 
 
 def _with_band_edges(chart: Chart) -> Chart:

@@ -1,7 +1,7 @@
 """A case as What if and What matters most see it: values that can be set, and the study that then follows."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -20,6 +20,13 @@ class Overruling(Protocol):
     @property
     def input_overruled(self) -> str:
         """Which and why, as a clause. Empty when none is."""
+
+
+@runtime_checkable
+class HasImpliedInputs(Protocol):
+    @property
+    def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
+        """By key, a label and a value for each empty input that has a present value all the same."""
 
 
 class Outcome(NamedTuple):
@@ -41,7 +48,13 @@ class Variants:
 
     @property
     def variables(self) -> list[Variable]:
-        return [*self.named, *variables_of(type(self.study), self.study.typed)]
+        own = variables_of(type(self.study), self.study.typed)
+        implied = self.study.implied_inputs if isinstance(self.study, HasImpliedInputs) else {}
+        for position, variable in enumerate(own):
+            if variable.key in implied:
+                label, value = implied[variable.key]
+                own[position] = replace(variable, label=label, defaults=(value,))
+        return [*self.named, *own]
 
     def outcome(self, raw: AsTyped, measures: Sequence[Measure]) -> Outcome:
         """The key figures of a variant. A refusal names the field as the window does."""

@@ -113,24 +113,6 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
     return blocks
 
 
-def suggested_range(variable: Variable, raw: AsTyped) -> AsTyped:
-    """Values around the present one, so that choosing an input draws a curve at once."""
-    field, stored = variable.field, variable.stored(raw)
-    if isinstance(field, Count):
-        now = stored if isinstance(stored, int) else 1
-        return {"spacing": "list", "values": "; ".join(map(str, range(max(int(field.least), now - 2), now + 4)))}
-    try:
-        if field.amount_in(stored, field.shown_unit(stored)) not in (0, math.inf):
-            spacing, factor = ("linear", 1.25) if field.shown_unit(stored) in ("MW", "%") else ("log", 4)
-            ends = [field.scaled(stored, scale) for scale in (0.75 if spacing == "linear" else 1 / factor, factor)]
-            return {"spacing": spacing, "start": field.as_typed(ends[0]), "stop": field.as_typed(ends[1])}
-    except Refusal:
-        pass
-    if field.unit == "%":
-        return {"spacing": "linear", "start": "0 %", "stop": "90 %", "points": "10"}
-    return {"spacing": "log", "start": f"0.1 {field.unit}".strip(), "stop": f"10 {field.unit}".strip()}
-
-
 def _overruled_note(points: Sequence[tuple[str, str]]) -> Note:
     """From each such point's caption and reason. A reason's figures can differ from point to point."""
     why = points[0][1]

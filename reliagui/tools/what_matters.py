@@ -2,20 +2,22 @@
 
 import contextlib
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import listed, number
+from reliagui.formatting import listed, number, percent, probability
 from reliagui.inputs.case import FACTOR
-from reliagui.inputs.fields import Count, Numeric, try_to
+from reliagui.inputs.fields import Count, Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, Resolved
 from reliagui.inputs.typed import value_at, with_value
 from reliagui.inputs.variables import Variable
 from reliagui.problems import Problem, Refusal
 from reliagui.progress import step
 from reliagui.quantities import read_quantity
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style, Table
+from reliagui.report.tornado import LabelledBars
 from reliagui.studies.base import Measure, Study
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.variants import Variants, on_its_own
@@ -47,23 +49,24 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
     effects = []
     for done, variable in enumerate(variables):
         with step("Moving each input", done / len(variables)):
-            effects.append(_effect(variants, variable, measure, base, factor, by_column))
+            effects.append(_effect(variants, variable, measure, base, factor))
     effects.sort(key=lambda effect: -effect.swing)
 
     drawn = [effect for effect in effects[:_BARS] if effect.swing]
     heights = np.array([effect.figures for effect in drawn], float).reshape(-1, 2)
     heights[np.isinf(heights)] = np.nan
     series = [
-        Series(label, np.arange(len(drawn)), heights[:, side], "bars")
-        for side, label in enumerate((f"Input ÷ {number(factor)}", f"Input × {number(factor)}"))
+        LabelledBars(label, np.arange(len(drawn)), heights[:, side], "bars", end_labels=[e.typed[side] for e in drawn])
+        for side, label in enumerate(("Lower value of the input", "Higher value of the input"))
     ]
     style = Style.PRECISE if measure.style is Style.NUMBER else measure.style
-    columns = [Column("Input", Style.TEXT), Column("Down to", Style.TEXT), Column("Gives", style, measure.unit)]
-    columns += [Column("Up to", Style.TEXT), Column("Gives", style, measure.unit)]
+    columns = [Column("Input", Style.TEXT), Column("Lower value", Style.TEXT), Column("Gives", style, measure.unit)]
+    columns += [Column("Higher value", Style.TEXT), Column("Gives", style, measure.unit)]
     rows: list[list[Cell]] = [[e.label, e.typed[0], e.figures[0], e.typed[1], e.figures[1]] for e in effects]
     note = (
         f"Now {measure.style.show(base)} {measure.unit}".strip()
-        + ". Each input is scaled as it is written, so a mean time and a rate go opposite ways."
+        + f". Each input is divided and multiplied by {number(factor)} as it is written. "
+        "A higher rate means more events, and a higher mean time means fewer."
     )
     note += " A count moves by at least 1." * any(isinstance(variable.field, Count) for variable in variables)
     note += " Whole columns move together, as there are many inputs." * by_column
@@ -84,22 +87,19 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
     return blocks
 
 
-def _effect(
-    variants: Variants, variable: Variable, measure: Measure, base: float, factor: float, by_column: bool
-) -> _Effect:
+def _effect(variants: Variants, variable: Variable, measure: Measure, base: float, factor: float) -> _Effect:
+    field, present = variable.field, variable.shown_values(variants.raw)
     typed, figures, reached = [], [], [base]
     for scale in (1 / factor, factor):
-        variant, figure = variants.raw, None
+        variant, figure, values = variants.raw, None, _moved(field, present, scale)
+        for location, value in zip(variable.locations, values, strict=True):
+            variant = with_value(variant, location, value)
         # A move that makes the case invalid says nothing about the figure.
         with contextlib.suppress(Refusal):
-            for location in variable.locations:
-                stored = value_at(variants.raw, location, variable.default)
-                variant = with_value(variant, location, variable.field.scaled(stored, scale))
             (figure,) = variants.outcome(variant, [measure]).figures
             reached.append(math.inf if figure is None else figure)
         figures.append(figure)
-        is_column = by_column and variable.is_group
-        typed.append(f"× {number(scale)}" if is_column else _short(variable.field, variable.stored(variant)))
+        typed.append(_described(field, values))
     lowest, highest = min(reached), max(reached)
     return _Effect(
         variable.label, typed, figures, 0 if math.isclose(lowest, highest, rel_tol=1e-11) else highest - lowest
@@ -132,6 +132,30 @@ def _inputs(variants: Variants) -> tuple[list[Variable], bool]:
     return [variable for variable in variables if not variable.row or variable.key not in in_rows], True
 
 
-def _short(field: Numeric, stored: object) -> str:
-    unit = field.shown_unit(stored)
-    return f"{number(float(read_quantity(stored).amount))} {unit}".strip()
+def _moved(field: Numeric, present: list[object], scale: float) -> list[object]:
+    """Scale the first value as it is written, and the others the same way: a rate falls where a mean time rises."""
+    is_time = [isinstance(field, Rate) and read_quantity(value).dimension == "time" for value in present]
+    return [
+        field.scaled(value, scale if own == is_time[0] else 1 / scale)
+        for value, own in zip(present, is_time, strict=True)
+    ]
+
+
+def _described(field: Numeric, values: list[object]) -> str:
+    """Return one value, or the span of a column's values, with the unit of the first."""
+    unit = field.shown_unit(values[0])
+
+    def amount_of(value: object) -> float | None:
+        # A value that was moved past the limits of its field is still named, so the field is not asked to read it.
+        if field.shown_unit(value) == unit:
+            return float(read_quantity(value).amount)
+        amount: float | None = try_to(partial(field.amount_in, unit=unit), value)
+        return amount
+
+    amounts = [amount for amount in map(amount_of, values) if amount is not None and math.isfinite(amount)]
+    ends = (min(amounts), max(amounts))
+    if isinstance(field, Share):
+        shown = [percent(end / 100).removesuffix(" %") if unit else probability(end) for end in ends]
+    else:
+        shown = [number(end) for end in ends]
+    return f"{' to '.join(dict.fromkeys(shown))} {unit}".strip()

@@ -81,6 +81,7 @@ def test_the_last_years_of_a_growing_load_decide_the_verdict(dates, years):
     assert result.meets_target
     assert verdict(result).passed is False
     assert years in verdict(result).text
+    assert result.by_year[9].lole_h in [figure.value for figure in report_of(result).figures]
     assert compared([result, daily(growing(first=100), lole_target="8 h")])[1].rows[0][3] == "8 h: missed"
     assert every_block(result)
 

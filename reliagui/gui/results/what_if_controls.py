@@ -6,18 +6,17 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
-from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
 from reliagui.studies.base import Study
-from reliagui.tools.variants import on_its_own
-from reliagui.tools.what_if import suggested_range
+from reliagui.tools.sweep_range import suggested_range
+from reliagui.tools.variants import Variants, on_its_own
 
 
 class _VariationRow:
     def __init__(self, case: Case, side: str, figure: FigurePicker, grid: QGridLayout) -> None:
         self._case, self._location, self._figure = case, ("what_if", side), figure
         self._variables: dict[object, Variable] = {}
-        self._raw: AsTyped = {}
+        self._variants: Variants | None = None
         self.input = Picker(side.capitalize(), "The input to vary. The case itself is not changed.")
         self.input.setObjectName(f"what_if.{side}.input")
         self.input.picked.connect(self._choose)
@@ -36,8 +35,8 @@ class _VariationRow:
         for position, widget in enumerate(cells):
             grid.addWidget(widget, line, position)
 
-    def refresh(self, variables: list[Variable], raw: AsTyped) -> None:
-        self._raw = raw
+    def refresh(self, variables: list[Variable], variants: Variants) -> None:
+        self._variants = variants
         plan = self._case.get(self._location, {})
         self._variables = {(variable.key, variable.row): variable for variable in variables}
         options = [(("", None), "nothing"), *((key, variable.label) for key, variable in self._variables.items())]
@@ -53,8 +52,8 @@ class _VariationRow:
 
     def _choose(self, key: tuple[str, str | None]) -> None:
         plan = None
-        if variable := self._variables.get(tuple(key)):
-            plan = {"input": variable.key, **suggested_range(variable, self._raw)}
+        if self._variants and (variable := self._variables.get(tuple(key))):
+            plan = {"input": variable.key, **suggested_range(variable, self._variants)}
             plan |= {"row": variable.row} if variable.row else {}
             plan |= {"points": "3"} if self._location[1] == "against" else {}
         self._figure.set_beside(self._location[1], plan, "what if")
@@ -83,7 +82,7 @@ class WhatIfControls(CaseControls):
         variants = self.variants or on_its_own(study)
         variables = variants.variables
         for line in self.rows:
-            line.refresh(variables, variants.raw)
+            line.refresh(variables, variants)
 
     def _tabulate_all(self) -> None:
         self.case.set(("what_if", "all_figures"), self.all_figures.isChecked() or None, "what if")

@@ -21,6 +21,7 @@ from reliagui.studies.station.limits import size_problems
 from reliagui.studies.station.load import Clock, LoadSeries
 from reliagui.studies.station.load_fields import Listed, Load, LoadClock, LoadStep, clock_problems
 from reliagui.studies.station.load_sheet import load_table
+from reliagui.studies.station.load_years import covers_several_years
 from reliagui.studies.station.machine import Machine as Machine
 from reliagui.studies.station.overhaul_checks import overhaul_problems
 from reliagui.studies.station.year import filling_a_year, is_short
@@ -134,6 +135,8 @@ class Station(Study):
 
     @property
     def verdict_figure(self) -> str:
+        if covers_several_years(self.load_series):
+            return "worst_year_lole_h"
         return "" if self.load is None else "lole_h"
 
     @property
@@ -165,6 +168,27 @@ class Station(Study):
         if isinstance(self.load, tuple) and not {"load_step", "load_clock"} & self.model_fields_set:
             return len(self.load) % 24 == 0 or self.has_overhauls
         return self.load is not None
+
+    @property
+    def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
+        """The tools vary a listed load by its peak."""
+        peak = float(self.load.array.max()) if isinstance(self.load, Listed) else 0
+        return {"peak_load": ("Peak load", peak)} if peak > 0 else {}
+
+    def typical_value(self, key: str) -> float | None:
+        """Return where What if looks for an input that is empty or 0, in the unit of its field."""
+        installed = sum(machine.count * machine.capacity for machine in self.machines)
+        return {
+            "load": 0.8 * installed,
+            "peak_load": self.load if isinstance(self.load, float) else None,
+            "load_uncertainty": 10,
+            "capacity_step": min(filter(None, (machine.capacity for machine in self.machines)), default=0) / 10,
+            "repair_crews": self.machine_count,
+            "overhauls_at_once": sum(machine.count for machine in self.machines if machine.overhaul),
+            "costs.lost_load": 10_000,
+            "costs.lost_output": 100,
+            "costs.fixed": 100_000 * installed,
+        }.get(key)
 
     def summaries(self) -> Mapping[str, str]:
         series = self.load_series if isinstance(self.load, tuple) else None

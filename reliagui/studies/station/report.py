@@ -86,7 +86,11 @@ def report(result: StationResult) -> Report:
     labels = {
         "expected_output_mw": "expected output",
         "all_working": "all working",
-        "lole_h": "load not met (LOLE)",
+        **(
+            {"worst_year_lole_h": "load not met (LOLE), worst year"}
+            if "worst_year_lole_h" in by_key
+            else {"lole_h": "load not met (LOLE)"}
+        ),
         "eens_mwh": "energy not served (EENS)",
         "cost_per_yr": "cost a year",
     }

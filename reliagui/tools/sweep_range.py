@@ -1,0 +1,126 @@
+"""The values that What if proposes for an input, so that choosing it draws a useful curve at once."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from reliagui.formatting import plain
+from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, try_to
+from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.variables import Variable
+from reliagui.problems import Refusal
+from reliagui.quantities import TIME_UNITS
+from reliagui.tools.variants import Variants
+
+_FACTOR, _LINEAR_SHARE = 4, 0.25
+_SMALL_SHARE = 0.2
+_MOST_RETREATS = 6
+
+
+@runtime_checkable
+class HasTypicalValues(Protocol):
+    def typical_value(self, key: str) -> float | None:
+        """Return a size that suits this case for an input that is empty or 0, in the unit of its field."""
+
+
+def suggested_range(variable: Variable, variants: Variants) -> AsTyped:
+    """Return the settings of a sweep around the present value, or around all the values of a column.
+
+    An end that the case would refuse, such as a derated capacity above the full capacity, is moved inwards.
+    """
+    field, stored = variable.field, variable.shown_values(variants.raw)
+    present = [value for value in stored if value is not None and _is_sized(field, value)]
+    unit = field.shown_unit(present[0]) if present else _unit_from_zero(field)
+    amounts = [amount for value in present if (amount := try_to(lambda each: field.amount_in(each, unit), value))]
+    typical = variants.study.typical_value(variable.key) if isinstance(variants.study, HasTypicalValues) else None
+
+    def text(amount: float, digits: int = 12) -> str:
+        return plain(amount, digits) if isinstance(field, Number) else f"{plain(amount, digits)} {unit}".strip()
+
+    def is_valid(amount: float) -> bool:
+        try:
+            variants.study_of(variable.set_to(variants.raw, field.from_typing(text(amount), unit)))
+        except Refusal:
+            return False
+        return True
+
+    if isinstance(field, Count):
+        counts = _counts(field, [int(value) for value in map(field.read, filter(_is_given, stored))], typical)
+        return {"spacing": "list", "values": "; ".join(map(str, list(filter(is_valid, counts)) or counts))}
+    if amounts:
+        is_log, low, high = _around(field, unit, min(amounts), max(amounts))
+        inner = min(amounts), max(amounts)
+        if len(present) < len(list(filter(_is_given, stored))) and unit not in TIME_UNITS:
+            is_log, low = False, 0.0
+    else:
+        is_log, low, high = _without_a_value(field, unit, typical)
+        inner = (math.sqrt(low * high) if is_log else (low + high) / 2 if low else 0.0,) * 2
+    low, high = _valid_end(low, inner, is_log, is_valid), _valid_end(high, inner[::-1], is_log, is_valid)
+    digits = 4 + math.floor(math.log10(high / (high - low))) if high > low else 12
+    return {"spacing": "log" if is_log else "linear", "start": text(low, digits), "stop": text(high, digits)}
+
+
+def _is_given(stored: object) -> bool:
+    return stored is not None
+
+
+def _is_sized(field: Numeric, stored: object) -> bool:
+    return try_to(lambda value: field.amount_in(value, field.shown_unit(value)), stored) not in (None, 0, math.inf)
+
+
+def _unit_from_zero(field: Numeric) -> str:
+    """A mean time cannot say "never", so a sweep that starts there is one of the rate."""
+    return "/yr" if isinstance(field, Rate) else field.unit
+
+
+def _counts(field: Count, present: list[int], typical: float | None) -> list[int]:
+    least = int(field.least)
+    if not present:
+        return sorted({round(count) for count in np.geomspace(max(least, 1), typical or 4, 6).tolist()})
+    low, high = min(present), max(present)
+    step = max(1, round(low / 10))
+    between = [round(count) for count in np.linspace(low, high, 5).tolist()]
+    beside = [low - 2 * step, low - step, *(high + steps * max(step, round(high / 10)) for steps in (1, 2, 3))]
+    return sorted({count for count in (*between, *beside) if count >= least})
+
+
+def _around(field: Numeric, unit: str, low: float, high: float) -> tuple[bool, float, float]:
+    """Return whether the steps are logarithmic, and the two ends. A single value is the middle point."""
+    whole = 100 if unit == "%" else 1
+    if (isinstance(field, Share) or unit == "%") and _SMALL_SHARE * whole < high <= whole:
+        # For a share such as 99.99 %, what counts is its distance from 100 %.
+        room = (whole - high) * (1 if getattr(field, "may_be_one", True) else 0.8)
+        reach = min(_LINEAR_SHARE * high, room) or _LINEAR_SHARE * high
+        return False, max(low - reach, low / _FACTOR), min(high + reach, whole)
+    if unit == "MW":
+        return False, low * (1 - _LINEAR_SHARE), high * (1 + _LINEAR_SHARE)
+    return True, low / _FACTOR, high * _FACTOR
+
+
+def _without_a_value(field: Numeric, unit: str, typical: float | None) -> tuple[bool, float, float]:
+    """Start at 0 if the input can be 0, since that is what an empty price or rate means."""
+    if typical and unit == "MW":
+        return _around(field, unit, typical, typical)
+    if isinstance(field, Share):
+        return (False, 0, typical or 90) if unit == "%" else (True, 1e-4, 1e-2)
+    if isinstance(field, Rate | Number) and field.may_be_zero:
+        return False, 0, typical or (1 if isinstance(field, Rate) else 1000)
+    return True, 0.1, 10
+
+
+def _valid_end(end: float, inner: Sequence[float], is_log: bool, is_valid: Callable[[float], bool]) -> float:
+    """Halve the way to the nearer present value, then to the farther one, until the case accepts the value.
+
+    If it accepts none, the end stays, and the sweep will say why it has no result there.
+    """
+    tried = end
+    for middle in dict.fromkeys(inner):
+        for _ in range(_MOST_RETREATS):
+            if is_valid(tried):
+                return tried
+            tried = math.sqrt(tried * middle) if is_log else (tried + middle) / 2
+        if is_valid(tried := middle):
+            return middle
+    return end
