@@ -1,14 +1,27 @@
-"""What a kind may add to the draws of its uncertain inputs. Without any of it, each draw is solved as a case."""
+"""What a kind may add to the draws of its uncertain inputs. Without any of it, each draw is solved as a case.
+
+A fast path solves many draws together. Two rules keep it equal to the ordinary solve:
+
+- It declares the inputs that it models (`Modelled`). A case that sets any other input is solved draw by draw.
+- It is built from the result of a draw, and never from the result at the medians. So it cannot inherit what holds
+  only there, such as a repair crew that is not needed because a failure rate is 0.
+
+An input is named by its keys in the study file, without row numbers: "machines.derated.repair".
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from reliagui import formatting
+from reliagui.inputs.case import CaseInputs
+from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
@@ -54,24 +67,130 @@ class Estimate(NamedTuple):
     """The figure, from the record's result and a number between 0 and 1 for each variate."""
 
 
+def within(table: str, *keys: str) -> frozenset[str]:
+    """The names of some inputs of one table."""
+    return frozenset(f"{table}.{key}" for key in keys)
+
+
+def input_name(model: type[Inputs], location: Location) -> str:
+    """An entry of a list, or of a table of parameters, has the name of that whole field."""
+    keys: list[str] = []
+    owner: type[Inputs] | None = model
+    for part in location:
+        if owner and isinstance(part, str):
+            keys.append(part)
+            owner = fields_of(owner)[part].inner
+    return ".".join(keys)
+
+
+def inputs_set(model: type[Inputs], raw: AsTyped, prefix: str = "") -> set[str]:
+    """The names of the inputs and tables that a case or a row has, apart from its notes and the tools' settings."""
+    found, fields = set(), fields_of(model)
+    for key in raw.keys() - fields_of(CaseInputs).keys() if issubclass(model, CaseInputs) else raw:
+        found.add(name := prefix + key)
+        if (inner := fields[key].inner) and raw[key]:
+            for row in raw[key] if fields[key].many else [raw[key]]:
+                found |= inputs_set(inner, row, f"{name}.")
+    return found
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """The inputs that a fast path models."""
+
+    uncertain: frozenset[str]
+    """These may be uncertain, or have one value."""
+    certain: frozenset[str]
+    """These may have one value."""
+    in_certain_rows: frozenset[str] = frozenset()
+    """These may have one value, but only in a row in which nothing is uncertain."""
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.uncertain | self.certain | self.in_certain_rows
+
+    def covers(self, study: CaseInputs, places: Collection[Location]) -> bool:
+        """Whether it models the whole case, when the fields at these places are uncertain."""
+        model = type(study)
+        if not {input_name(model, place) for place in places} <= self.uncertain:
+            return False
+        if not inputs_set(model, study.typed) <= _with_tables(self.names):
+            return False
+        in_any_row = _with_tables(self.uncertain | self.certain)
+        for table, row in {place[:2] for place in places if len(place) > 2 and self.in_certain_rows}:
+            inner = fields_of(model)[str(table)].inner
+            if inner and not inputs_set(inner, study.typed[str(table)][row], f"{table}.") <= in_any_row:
+                return False
+        return True
+
+
+def _with_tables(names: Iterable[str]) -> set[str]:
+    return {name.rsplit(".", depth)[0] for name in names for depth in range(name.count(".") + 1)}
+
+
+class FastPath(Generic[_Result]):
+    """Gives some figures for many draws together."""
+
+    modelled: ClassVar[Modelled]
+
+    def __init__(self, example: _Result, places: Collection[Location]) -> None:
+        """`example` is the result of one draw, and `places` are those of the uncertain fields.
+
+        In all the draws that `batch` gets, the same inputs are 0 or 100 % as in the example, and all are valid.
+        """
+        self.example, self.places = example, places
+        self.refusal = ""
+        """The first reason why a draw of a batch had no result."""
+
+    @cached_property
+    def keys(self) -> Collection[str]:
+        """The figures that `batch` can give."""
+        return ()
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        """At least these figures, with one entry for each draw. A curve has a row for each draw."""
+        raise NotImplementedError
+
+    def is_constant(self, key: Hashable) -> bool:
+        """Whether a key figure or a curve is the same in every draw, so that it is read from the example alone."""
+        return False
+
+
+class SolvedOnce(FastPath[_Result]):
+    """For uncertain inputs that act only after the model is solved, such as a price or a target."""
+
+    changes: ClassVar[Mapping[str, Collection[str]]]
+    """For each of those inputs, the key figures that depend on it. No curve may depend on it."""
+
+    def is_constant(self, key: Hashable) -> bool:
+        return key not in self._changed
+
+    @cached_property
+    def _changed(self) -> set[str]:
+        model = type(self.example.study)  # type: ignore[attr-defined]
+        return {key for place in self.places for key in self.changes[input_name(model, place)]}
+
+
+def solved_once(changes: Mapping[str, Collection[str]], others: Modelled, *more: str) -> Modelled:
+    """The inputs of a `SolvedOnce`. Its one solve is an ordinary one, so all that are known may have one value."""
+    return Modelled(frozenset(changes), others.names.union(more).difference(changes))
+
+
 class Sampler(Generic[_Result]):
+    fast_paths: ClassVar[Sequence[type[FastPath[Any]]]] = ()
+    """Each figure is taken from the first of these that models the case and gives that figure."""
+
     def __init__(self, base: _Result) -> None:
         """`base` is the result at the medians."""
         self.base = base
-        self.refusal = ""
-        """The first reason why a draw of a batch had no result."""
 
     def solved(self, study: Any) -> _Result:
         """One draw. A kind that makes a plan keeps that of `base`."""
         return type(self.base)(study)  # type: ignore[call-arg]
 
-    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
-        """The figures that `batch` can give when these fields are uncertain."""
-        return ()
-
-    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        """The fast path: at least these figures, for all the draws together. A curve has a row for each draw."""
-        raise NotImplementedError
+    def when_missing(self, key: Hashable, drawn: _Result) -> float | None:
+        """What a draw counts as when its result has None for this figure. None means that the draw has no value."""
+        return None
 
     @property
     def judged(self) -> Judged | None:

@@ -310,18 +310,14 @@ LINE = {"name": "L", "interval": "2 yr", "primary": {"failure": "20 to 90 yr", "
 def test_a_fast_path_gives_what_solving_each_draw_gives(kind, raw):
     uncertainty = Uncertainty(result_of(kind, **{kind: [raw]}))
     fast, slow = Simulation(uncertainty.sources), Simulation(uncertainty.sources)
-    batched = uncertainty.sources.sampler.batched_keys([feed.location for feed in uncertainty.sources.feeds])
-    measures = [
-        m for m in (*uncertainty.measures.values(), *uncertainty.verdict) if m.key in batched and m.key != "regret"
-    ]
+    measures = [m for m in (*uncertainty.measures.values(), *uncertainty.verdict) if fast.is_fast(m.key)]
     finish(fast.run(measures, 6))
     finish(slow.run_each({measure.key: measure.of for measure in measures}, 6))
     assert len(measures) > 2
     for key in (measure.key for measure in measures):
         is_sought = kind == "test_interval" and not key.startswith(("at_interval", "at_recommended"))
-        # Where no routine test is best, an ordinary result has no interval and a draw has an infinite one.
-        found, expected = (np.nan_to_num(run.so_far(key), nan=-1, posinf=-1) for run in (fast, slow))
-        assert found == pytest.approx(expected, rel=5e-3 if is_sought else 1e-7, abs=0), key
+        expected = pytest.approx(slow.so_far(key), rel=5e-3 if is_sought else 1e-7, abs=0, nan_ok=True)
+        assert fast.so_far(key) == expected, key
 
 
 def test_plans_are_made_once_at_the_medians():

@@ -1,9 +1,9 @@
 from reliagui.studies.automation.analysis import SchemeResult
+from reliagui.studies.automation.draws import TreeSampler
 from reliagui.studies.automation.inputs import Automation
 from reliagui.studies.automation.report import measures, report
 from reliagui.studies.base import Kind
 from reliagui.studies.logic.building import STARTING_RATE
-from reliagui.studies.logic.draws import LogicSampler
 
 _BLANK = {
     "mission_time": "1 yr",
@@ -11,4 +11,4 @@ _BLANK = {
     "gates": [{"name": "Scheme fails", "kind": "or", "members": ["E1"]}],
     "events": [{"name": "E1", "failure": STARTING_RATE}],
 }
-KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK, sampler=LogicSampler)
+KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK, sampler=TreeSampler)

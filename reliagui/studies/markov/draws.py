@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Collection, Mapping
+from functools import cached_property
 
 import numpy as np
 
-from reliagui.problems import Location, Refusal
+from reliagui.problems import Refusal
 from reliagui.progress import checkpoint
 from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.alike_chains import AlikeChains
 from reliagui.solvers.markov.transient import propagator
-from reliagui.studies.draws import Draws, Judged, Sampler
+from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, within
 from reliagui.studies.markov.analysis import MarkovResult, settled
 from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import RATE, is_quantity
@@ -20,13 +21,17 @@ _MOST_STATES = 40
 _OVER_TIME = ("unavailability", "mean_unavailability", "unreliability")
 
 
-class MarkovSampler(Sampler[MarkovResult]):
-    @property
-    def judged(self) -> Judged:
-        return Judged("mttf_h", higher_is_better=True)
+class _SmallChains(FastPath[MarkovResult]):
+    modelled = Modelled(
+        uncertain=frozenset({"parameters", "transitions.rate"}),
+        certain=within("states", "name", "failed", "position")
+        | within("transitions", "from", "to")
+        | {"initial", "mission_time"},
+    )
 
-    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
-        if len(self.base.names) > _MOST_STATES:
+    @cached_property
+    def keys(self) -> Collection[str]:
+        if len(self.example.names) > _MOST_STATES:
             return ()
         return ["mttf_h", "long_run_unavailability", "failures_per_yr", *_OVER_TIME, *self._state_keys]
 
@@ -46,11 +51,11 @@ class MarkovSampler(Sampler[MarkovResult]):
 
     @property
     def _state_keys(self) -> list[str]:
-        return [f"long_run.{name}" for name in self.base.names]
+        return [f"long_run.{name}" for name in self.example.names]
 
     def _rates(self, draws: Draws) -> Floats:
         """(draws, transitions). Not a number where a formula is refused."""
-        study = self.base.study
+        study = self.example.study
         drawn = [(str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"]
         parameters = [
             study.parameters | {name: study.parameters[name]._replace(value=values[draw]) for name, values in drawn}
@@ -61,7 +66,7 @@ class MarkovSampler(Sampler[MarkovResult]):
         for row, transition in enumerate(study.transitions):
             place, formula = ("transitions", row, "rate"), transition.rate
             if place in draws.values or not isinstance(formula, str) or is_quantity(formula, study.parameters):
-                rates[:, row] = draws.at(place, self.base.rates[row])
+                rates[:, row] = draws.at(place, self.example.rates[row])
                 continue
             if formula not in by_formula:
                 checkpoint()
@@ -77,24 +82,34 @@ class MarkovSampler(Sampler[MarkovResult]):
             return math.nan
 
     def _figures(self, rates: Floats, keys: Collection[str]) -> dict[str, Floats]:
-        base, size = self.base, len(self.base.names)
+        example, size = self.example, len(self.example.names)
         matrices = np.zeros((len(rates), size, size))
-        for (source, target), rate in zip(base.ends, rates.T, strict=True):
+        for (source, target), rate in zip(example.ends, rates.T, strict=True):
             matrices[:, source, target] += rate * (source != target)
         chains = AlikeChains(matrices)
-        shares = chains.long_run(base.start)
-        entering = matrices[:, :, base.failed].sum(axis=2) * ~base.failed
+        shares = chains.long_run(example.start)
+        entering = matrices[:, :, example.failed].sum(axis=2) * ~example.failed
         figures = dict(zip(self._state_keys, shares.T, strict=True)) | {
-            "mttf_h": chains.mean_time_to(base.failed, base.start),
+            "mttf_h": chains.mean_time_to(example.failed, example.start),
             "long_run_unavailability": self._failed(shares),
             "failures_per_yr": (shares * entering).sum(axis=1) * HOURS_PER_YEAR,
         }
         if not figures.keys() >= set(keys):
-            mission = np.array(base.study.mission_time)
+            mission = np.array(example.study.mission_time)
             ahead, average = propagator(matrices, mission)
-            stopped, _ = propagator(chains.stopped_at(base.failed).rates, mission)
-            figures |= zip(_OVER_TIME, (self._failed(p[:, base.start]) for p in (ahead, average, stopped)), strict=True)
+            stopped, _ = propagator(chains.stopped_at(example.failed).rates, mission)
+            figures |= zip(
+                _OVER_TIME, (self._failed(p[:, example.start]) for p in (ahead, average, stopped)), strict=True
+            )
         return figures
 
     def _failed(self, shares: Floats) -> Floats:
-        return settled(shares @ np.column_stack([self.base.failed, ~self.base.failed]))[:, 0]
+        return settled(shares @ np.column_stack([self.example.failed, ~self.example.failed]))[:, 0]
+
+
+class MarkovSampler(Sampler[MarkovResult]):
+    fast_paths = (_SmallChains,)
+
+    @property
+    def judged(self) -> Judged:
+        return Judged("mttf_h", higher_is_better=True)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 
 import numpy as np
 
@@ -16,56 +17,84 @@ from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.lifetimes.laws import Settled, chances_of, exponential
 from reliagui.solvers.logic.system import System
 from reliagui.solvers.quadrature import averaged
-from reliagui.studies.draws import VERDICT, Draws
-from reliagui.studies.logic.draws import LogicSampler
+from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, SolvedOnce, solved_once, within
+from reliagui.studies.logic.draws import (
+    IN_SERVICE,
+    TESTS,
+    WEIBULL,
+    LogicSampler,
+    has_verdict,
+    in_service_figures,
+    verdicts,
+)
 from reliagui.studies.teleprotection.analysis import LinkResult
 
-_BATCHED = ("probability", "failure", "repair", "demand_failure", "monitoring", "beta")
-_IN_SERVICE = ("unavailability", "availability", "minutes_lost_per_yr", VERDICT)
 _BATCH_FLOATS = 2**21
 _FOR_EVER = 1e250
 
 
-class LinkSampler(LogicSampler):
-    base: LinkResult
+class _ManySchemes(FastPath[LinkResult]):
+    modelled = Modelled(
+        uncertain=within("components", "probability", "failure", "repair", "demand_failure", "monitoring")
+        | {"common_causes.beta", "target", "reliability_level"},
+        certain=within("components", "name", "label", "age", *TESTS)
+        | within("groups", "name", "label", "members", "collapsed", "kind", "needed", "from", "to")
+        | within("groups.links", "ends", "member")
+        | within("common_causes", "name", "members")
+        | {"mission_time", "top"},
+        in_certain_rows=within("components", *WEIBULL),
+    )
 
-    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
-        base = self.base
-        if base.upkeep.standby or not all(len(place) == 3 and place[2] in _BATCHED for place in places):
-            return ()
-        names, shared = _moved(base, places)
-        if any(base.parts[name].weibull or (name in shared and base.parts[name].failure is None) for name in names):
+    @cached_property
+    def keys(self) -> Collection[str]:
+        example = self.example
+        _, shared = _moved(example, self.places)
+        if example.upkeep.standby or any(example.parts[name].failure is None for name in shared):
             return ()
         keys = ["unreliability", "reliability"]
         # The fixed grid of the mean life is too coarse for a law that ages.
-        keys += ["mttf_h", "time_to_level_h"] * (not any(part.weibull for part in base.parts.values()))
-        # A part that never fails at its median may do so in a draw, and then there is no long run.
-        is_kept_up = base.upkeep.tested or all(
-            base.parts[name].failure is None or base.parts[name].repair for name in names
-        )
-        if base.over_time and is_kept_up and base.mission_time:
-            keys += [*_IN_SERVICE, *["outages_per_yr"] * (not base.upkeep.tested)]
+        if not any(part.weibull for part in example.parts.values()):
+            keys += ["mttf_h", "time_to_level_h"]
+        if example.over_time and example.mission_time:
+            keys += IN_SERVICE if example.upkeep.tested else (*IN_SERVICE, "outages_per_yr")
+            keys += [VERDICT] if has_verdict(example) else []
         return keys
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        base, schemes = self.base, _Schemes(self.base, draws)
-        failed, working = schemes.top(np.array([[base.mission_time]]))[:2, :, 0]
+        example, schemes = self.example, _Schemes(self.example, draws)
+        failed, working = schemes.top(np.array([[example.mission_time]]))[:2, :, 0]
         figures = {"unreliability": failed, "reliability": working}
         figures |= {key: getattr(schemes, key) for key in ("mttf_h", "time_to_level_h") if key in keys}
         if figures.keys() >= set(keys):
             return figures
         out, available, *flow = schemes.over_time
-        is_met = out <= (base.allowed_by_target or 0) * (1 + 1e-12)
-        figures |= zip(_IN_SERVICE, (out, available, out * HOURS_PER_YEAR * 60, is_met.astype(float)), strict=True)
+        figures |= in_service_figures(out, available) | {VERDICT: verdicts(example, draws, out)}
         return figures | ({"outages_per_yr": flow[0] * HOURS_PER_YEAR} if flow else {})
 
 
-def _moved(base: LinkResult, places: Collection[Location]) -> tuple[set[str], set[str]]:
+class _SameScheme(SolvedOnce[LinkResult]):
+    changes = MappingProxyType({"target": [VERDICT], "reliability_level": ["time_to_level_h"]})
+    modelled = solved_once(changes, _ManySchemes.modelled, "groups.switch_success")
+
+    @cached_property
+    def keys(self) -> Collection[str]:
+        return [VERDICT] if has_verdict(self.example) else []
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        assert self.example.held_to_target
+        return {VERDICT: verdicts(self.example, draws, self.example.held_to_target.top)}
+
+
+class LinkSampler(LogicSampler):
+    fast_paths = (_SameScheme, _ManySchemes)
+
+
+def _moved(example: LinkResult, places: Collection[Location]) -> tuple[set[str], set[str]]:
     """The parts whose laws differ between draws, and those of them that are in a common cause."""
-    names = {base.study.components[int(row)].name for table, row, _ in places if table == "components"}
+    names = {example.study.components[int(place[1])].name for place in places if place[0] == "components"}
     shared = {
         name
-        for row, cause in enumerate(base.study.common_causes)
+        for row, cause in enumerate(example.study.common_causes)
         if ("common_causes", row, "beta") in places or names.intersection(cause.members)
         for name in cause.members
     }
@@ -75,14 +104,14 @@ def _moved(base: LinkResult, places: Collection[Location]) -> tuple[set[str], se
 class _Schemes:
     """The scheme in each of some draws. Times have a row for each draw, or one row for all."""
 
-    def __init__(self, base: LinkResult, draws: Draws) -> None:
-        self._base, self._draws = base, draws
-        self._rows = {name: row for row, name in enumerate(base.parts)}
-        names, shared = _moved(base, draws.values)
+    def __init__(self, example: LinkResult, draws: Draws) -> None:
+        self._example, self._draws = example, draws
+        self._rows = {name: row for row, name in enumerate(example.parts)}
+        names, shared = _moved(example, draws.values)
         self._rates = {name: self._at(name, "failure") for name in names}
         self._smallest: dict[str, tuple[tuple[str, ...], Integers]] = {}
         """By common cause, its members, and in each draw the one whose tests and repair it has."""
-        for row, cause in enumerate(base.study.common_causes):
+        for row, cause in enumerate(example.study.common_causes):
             if shared.intersection(cause.members):
                 rates = np.array([self._rates[name] for name in cause.members])
                 least = rates.min(axis=0)
@@ -92,20 +121,20 @@ class _Schemes:
 
     def top(self, times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:
         """(rows, draws, times). With `during` it is in service, and otherwise without repair or tests."""
-        base, count = self._base, self._draws.count
-        system = base.system if during is None else base.in_service
+        example, count = self._example, self._draws.count
+        system = example.system if during is None else example.in_service
         assert system
-        certain = [event for event, name in enumerate(base.model.names) if name not in self._rates]
+        certain = [event for event, name in enumerate(example.model.names) if name not in self._rates]
         width, found = max(1, _BATCH_FLOATS // (len(system.laws) * count)), []
         for start in range(0, times.shape[1], width):
             checkpoint()
-            now, within = times[:, start : start + width], None if during is None else during[start : start + width]
+            now, stretch = times[:, start : start + width], None if during is None else during[start : start + width]
             chances = np.empty((rows, len(system.laws), count, now.shape[1]))
-            fixed = chances_of([system.laws[event] for event in certain], now.ravel(), within, rows)
+            fixed = chances_of([system.laws[event] for event in certain], now.ravel(), stretch, rows)
             chances[:, certain] = fixed.reshape(rows, len(certain), *now.shape)
-            for event, name in enumerate(base.model.names):
+            for event, name in enumerate(example.model.names):
                 if name in self._rates:
-                    chances[:, event] = self._event(name, now, within)[:rows]
+                    chances[:, event] = self._event(name, now, stretch)[:rows]
             top = system.diagram.evaluate(chances.reshape(rows, len(system.laws), -1))[:, 0]
             found.append(top.reshape(rows, count, -1))
         values = np.concatenate(found, axis=2)
@@ -115,13 +144,13 @@ class _Schemes:
     @property
     def over_time(self) -> Floats:
         """The shares of the time that it is failed and working, and without tests the flow into failure."""
-        base, count = self._base, self._draws.count
-        if not base.upkeep.tested:
+        example, count = self._example, self._draws.count
+        if not example.upkeep.tested:
             return self.top(np.zeros((1, 1)), np.zeros(1), rows=3)[:, :, 0]
-        assert base.in_service
-        # Every test counts, also that of a part which has no hidden failures at its medians.
-        tests = [replace(part.tested(0, Settled), hidden=self._speeds.max()) for part in base.upkeep.tested]
-        edges = System(base.system.diagram, (*base.in_service.laws, *tests)).first_pieces(base.mission_time)
+        assert example.in_service
+        # The pieces must be short enough for the highest rate of any draw.
+        tests = [replace(part.tested(0, Settled), hidden=self._speeds.max()) for part in example.upkeep.tested]
+        edges = System(example.system.diagram, (*example.in_service.laws, *tests)).first_pieces(example.mission_time)
 
         def figures(times: Floats, during: Floats) -> Floats:
             return self.top(times[None], during).reshape(2 * count, -1)
@@ -151,11 +180,11 @@ class _Schemes:
 
     @property
     def time_to_level_h(self) -> Floats:
-        level = self._base.study.reliability_level
+        level = self._draws.at(("reliability_level",), self._example.study.reliability_level)[:, None]
 
         def margin(times: Floats) -> Floats:
             failed, working = self.top(times)
-            return np.asarray((1 - level) - failed if level > 0.5 else working - level)
+            return np.asarray(np.where(level > 0.5, (1 - level) - failed, working - level))
 
         at_start, in_the_end = margin(np.array([[0, _FOR_EVER]])).T
         early, late = self._log_span
@@ -174,11 +203,11 @@ class _Schemes:
 
     @property
     def _log_span(self) -> tuple[float, float]:
-        system, speeds = self._base.system, self._speeds
+        system, speeds = self._example.system, self._speeds
         return replace(system, laws=(*system.laws, exponential(speeds.min()), exponential(speeds.max()))).log_span
 
     def _at(self, name: str, key: str) -> Floats:
-        return self._draws.at(("components", self._rows[name], key), getattr(self._base.parts[name], key))[:, None]
+        return self._draws.at(("components", self._rows[name], key), getattr(self._example.parts[name], key))[:, None]
 
     def _event(self, name: str, times: Floats, during: Floats | None) -> Floats:
         if name not in self._smallest:
@@ -189,7 +218,7 @@ class _Schemes:
 
     def _part(self, name: str, rate: Floats, times: Floats, during: Floats | None, is_common: bool) -> Floats:
         """q, r and the flow, as `LinkResult.in_service` and the laws define them. Only the long run needs the flow."""
-        part, nothing = self._base.parts[name], np.zeros((len(rate), times.shape[1]))
+        part, nothing = self._example.parts[name], np.zeros((len(rate), times.shape[1]))
         if part.probability is not None:
             failed = self._at(name, "probability") + nothing
             return np.array([failed, 1 - failed, nothing])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import fields, replace
 from functools import cached_property, partial
 from typing import Any
@@ -18,32 +18,53 @@ from reliagui.report.model import Note, Style
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import lowest_of_each
 from reliagui.studies.base import Measure
-from reliagui.studies.draws import Draws, Judged, Sampler, in_draws
+from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, in_draws, within
 from reliagui.studies.test_interval.analysis import FLAT, Indices, IntervalResult
-from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
 from reliagui.studies.test_interval.model import UNAVAILABILITY, Outcome
 
 _INDICES = [field.name for field in fields(Indices)]
 _PRICES = ("test", "backup_clears", "both_miss")
 _REGRET = "regret"
 _MOSTLY = 0.8
+_PROTECTION = ("failure", "monitoring", "test", "repair", "clearing")
+COMMON_CAUSES = within("common_cause", "line_and_primary", "line_and_backup", "both_protections", "all_three")
+COSTS = within("costs", *_PRICES)
+
+
+class _HeldAdvice(IntervalResult):
+    """A draw, which is also judged at the interval that was recommended at the medians."""
+
+    def __init__(self, study: IntervalStudy, base: IntervalResult) -> None:
+        super().__init__(study)
+        self.advised = base
+
+    @property
+    def regret(self) -> float:
+        intervals = np.array([self.advised.followed_h, self.recommended_h or LONGEST_INTERVAL])
+        outcome = self.model.at(intervals)
+        losses = self._cost(outcome) if self.advised.has_costs else outcome.indices[:, UNAVAILABILITY]
+        return float(_excess(*losses))
+
+
+def _excess(held: Floats, best: Floats) -> Floats:
+    return np.asarray(np.where(held > best, held / np.where(best, best, 1e-300), 1) - 1)
 
 
 class _Lines:
     """The line in each of some draws."""
 
-    def __init__(self, base: IntervalResult, draws: Draws) -> None:
-        self._base, self._draws = base, draws
+    def __init__(self, example: _HeldAdvice, draws: Draws) -> None:
+        self._example, self._draws = example, draws
         self._prices = np.transpose([self._at("costs", key) for key in _PRICES])
-        self._events = base.model.events_of(self._with_draws(base.study, ()))
+        self._events = example.model.events_of(self._with_draws(example.study, ()))
         self._outcomes: dict[bytes, Outcome] = {}
         self._places: dict[str, Floats] = {}
 
     def figure(self, key: str) -> Floats:
         place, _, index = key.partition(".")
         if key == _REGRET:
-            held, best = (self._loss(self._outcome(hours)) for hours in (self._held, self._recommended))
-            return np.asarray(np.where(held > best, held / np.where(best, best, 1e-300), 1) - 1)
+            return _excess(*(self._loss(self._outcome(hours)) for hours in (self._held, self._recommended)))
         if not index:
             hours = {"optimum_h": "_optimum", "cheapest_h": "_cheapest", "recommended_h": "_recommended"}[key]
             return self._endless(getattr(self, hours), key == "recommended_h")
@@ -66,7 +87,7 @@ class _Lines:
         return inputs.model_copy(update=changes)
 
     def _at(self, *location: str) -> Floats:
-        certain: Any = self._base.study
+        certain: Any = self._example.study
         for key in location:
             certain = getattr(certain, key, None)
         return self._draws.at(location, certain)
@@ -74,7 +95,7 @@ class _Lines:
     def _outcome(self, hours: Floats) -> Outcome:
         checkpoint()
         if (key := hours.tobytes()) not in self._outcomes:
-            self._outcomes[key] = self._base.model.at(hours, self._events)
+            self._outcomes[key] = self._example.model.at(hours, self._events)
         return self._outcomes[key]
 
     def _cost(self, outcome: Outcome) -> Floats:
@@ -82,14 +103,14 @@ class _Lines:
 
     def _loss(self, outcome: Outcome) -> Floats:
         """What the findings hold an interval to when they say that it is near the best."""
-        return self._cost(outcome) if self._base.has_costs else outcome.indices[:, UNAVAILABILITY]
+        return self._cost(outcome) if self._example.advised.has_costs else outcome.indices[:, UNAVAILABILITY]
 
     def _best(self, objective: Callable[[Outcome], Floats]) -> Floats:
         ends = SHORTEST_INTERVAL, LONGEST_INTERVAL
         return lowest_of_each(lambda hours: objective(self._outcome(hours)), *ends, self._draws.count)
 
     def _endless(self, hours: Floats, may_be_limit: bool) -> Floats:
-        is_limited = may_be_limit and self._base.study.longest_interval is not None
+        is_limited = may_be_limit and self._example.study.longest_interval is not None
         return hours if is_limited else np.where(hours >= LONGEST_INTERVAL, math.inf, hours)
 
     @property
@@ -98,7 +119,7 @@ class _Lines:
 
     @property
     def _held(self) -> Floats:
-        return np.full(self._draws.count, self._base.followed_h)
+        return np.full(self._draws.count, self._example.advised.followed_h)
 
     @cached_property
     def _optimum(self) -> Floats:
@@ -110,13 +131,48 @@ class _Lines:
 
     @cached_property
     def _recommended(self) -> Floats:
-        best = self._cheapest if self._base.has_costs else self._optimum
-        if self._base.study.longest_interval is None:
+        best = self._cheapest if self._example.has_costs else self._optimum
+        if self._example.study.longest_interval is None:
             return best
         return np.minimum(np.where(best >= LONGEST_INTERVAL, math.inf, best), self._at("longest_interval"))
 
 
+class _ManyLines(FastPath[_HeldAdvice]):
+    modelled = Modelled(
+        uncertain=within("primary", *_PROTECTION)
+        | within("backup", *_PROTECTION)
+        | COMMON_CAUSES
+        | COSTS
+        | {"line_faults", "line_repair", "interval", "longest_interval"}
+        | {"joint_repair", "second_backup_clearing", "manual_switching"},
+        certain=frozenset({"schedule", "model"}),
+    )
+
+    @cached_property
+    def keys(self) -> Collection[str]:
+        places, keys = ["at_optimum", "at_recommended"], {"optimum_h", "recommended_h", _REGRET}
+        if self.example.study.interval:
+            places.append("at_interval")
+        if self.example.has_costs:
+            keys.add("cheapest_h")
+        return keys | {f"{place}.{index}" for place in places for index in _INDICES}
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        lines = _Lines(self.example, draws)
+        return {key: lines.figure(key) for key in keys}
+
+
 class IntervalSampler(Sampler[IntervalResult]):
+    fast_paths = (_ManyLines,)
+
+    def solved(self, study: IntervalStudy) -> IntervalResult:
+        return _HeldAdvice(study, self.base)
+
+    def when_missing(self, key: Hashable, drawn: IntervalResult) -> float | None:
+        """Where no routine tests are best, the interval is infinite."""
+        is_interval = key in ("optimum_h", "recommended_h") or (key == "cheapest_h" and drawn.has_costs)
+        return math.inf if is_interval else None
+
     @property
     def judged(self) -> Judged:
         index = "cost_per_yr" if self.base.has_costs else "unavailability"
@@ -138,15 +194,6 @@ class IntervalSampler(Sampler[IntervalResult]):
             replace(figure, key=f"at_recommended.{figure.key}", read=partial(held, figure.key)),
             Measure(_REGRET, "Excess over the draw's own best", "", Style.PERCENT),
         ]
-
-    def batched_keys(self, places: Collection[Location]) -> Collection[str]:
-        at = ["at_optimum", "at_recommended", *["at_interval"] * bool(self.base.study.interval)]
-        indices = [f"{place}.{index}" for place in at for index in _INDICES]
-        return {"optimum_h", "recommended_h", _REGRET, *indices, *["cheapest_h"] * self.base.has_costs}
-
-    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        lines = _Lines(self.base, draws)
-        return {key: lines.figure(key) for key in keys}
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
         regret = figures[_REGRET]

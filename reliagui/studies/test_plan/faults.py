@@ -70,15 +70,15 @@ def solve_batch(lines: tuple[_Likeness, ...], common_cause: FleetCommonCause) ->
     return _faults(np.array(matrices)[:, 0], matrices[0][1:], np.array([line.intervals for line in lines]))
 
 
-def faults_in_draws(line_faults: Floats, sides: Sequence[Any], common_cause: Any, hours: float) -> Floats:
-    """Of one line at one interval, by draw. The relays of `sides` and the common causes hold arrays of draws."""
+def faults_in_draws(line_faults: Floats, sides: Sequence[Any], common_cause: Any, hours: Floats) -> Floats:
+    """Of one line, by draw. The relays of `sides` and the common causes hold arrays of draws."""
     base = _usual_line()
     drawn = {"primary": _as(base.primary, sides[0]), "backup": _as(base.backup, sides[1])}
     model = Model(base, calendar=True, extended=True)
     events = model.events_of(
         base.model_copy(update={"line_faults": line_faults, "common_cause": common_cause, **drawn})
     )
-    return _faults(events, model.matrices[1:], np.full((len(events), 1), hours))[:, 0]
+    return _faults(events, model.matrices[1:], hours[:, None])[:, 0]
 
 
 @cache

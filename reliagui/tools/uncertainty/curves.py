@@ -30,7 +30,7 @@ class BandedPage:
         for block in self._plain:
             if isinstance(block, Chart):
                 readers = {self._key(block, series): series.redrawn for series in block.series if series.redrawn}
-                yield from self._simulation.run_each(readers, CURVE_DRAWS, blank=None)
+                yield from self._simulation.run_readers(readers, CURVE_DRAWS, blank=None)
             elif isinstance(block, Gantt) and block.redrawn:
                 yield from self._simulation.run_readers({WEEKLY_RISK: block.redrawn}, CURVE_DRAWS)
 

@@ -1,0 +1,203 @@
+"""The draws of one case: by its kind's fast paths where they apply, and otherwise by one ordinary solve each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reliagui.inputs.fields import Number, Share, Time
+from reliagui.inputs.links import dimensions_for, with_values
+from reliagui.inputs.ranges import amounts_at
+from reliagui.problems import Location, Refusal
+from reliagui.progress import checkpoint
+from reliagui.quantities import TIME_UNITS, size_of
+from reliagui.solvers.arrays import Flags, Floats
+from reliagui.studies.base import Result, Study
+from reliagui.studies.draws import Draws, FastPath
+from reliagui.studies.kinds import kind_of, study_from
+from reliagui.tools.uncertainty.sources import Feed, Key, Ranged, Sources
+
+Reader = Callable[[Result[Any]], Any]
+_MOST_EXAMPLES = 8
+
+
+class CaseDraws:
+    """Those of the cases that it links to must be done first. A figure is None in a draw that has no value for it.
+
+    *Amounts* are the drawn values in the units in which they were typed, with a row for each uncertain field.
+    """
+
+    def __init__(self, sources: Sources, points: Mapping[Key, Floats], linked: Mapping[Key, list[float]]) -> None:
+        self.sources, self._points, self._linked = sources, points, linked
+        self.refusal = ""
+        """The first reason why a draw had no result."""
+        self._places = [feed.location for feed in sources.feeds]
+        self._paths: dict[bytes, list[FastPath[Any]]] = {}
+        self._valid_span: tuple[Floats, Floats] | None = None
+
+    def is_fast(self, key: Hashable) -> bool:
+        """A forecast from the medians. It decides how many draws are taken in one step, and never their values."""
+        return _path_for(key, self._forecast) is not None
+
+    def is_batched(self, key: Hashable) -> bool:
+        """As `is_fast`, but only for a figure that a fast path names."""
+        return any(key in path.keys for path in self._forecast)
+
+    def one_by_one(self, readers: Mapping[Any, Reader], draws: Sequence[int]) -> dict[Any, list[Any]]:
+        figures: dict[Any, list[Any]] = {key: [] for key in readers}
+        for draw in draws if readers else ():
+            checkpoint()
+            result = self._unless_refused(self._solved, draw) if self.sources else self.sources.result
+            for key, reader in readers.items():
+                figures[key].append(result and self._figure(key, reader, result))
+        return figures
+
+    def together(self, readers: Mapping[Any, Reader], draws: range) -> dict[Any, list[Any]]:
+        """The same figures as `one_by_one` gives."""
+        amounts = self._amounts(draws)
+        values = np.array([_as_read(feed, row) for feed, row in zip(self.sources.feeds, amounts, strict=True)])
+        # An input that is exactly 0 or 100 % can change the shape of the model, so such draws form their own group.
+        edges = np.vstack([values == 0, values[self._is_share] == 1])
+        groups: dict[bytes, list[int]] = {}
+        for column in np.flatnonzero(self._are_valid(amounts)).tolist():
+            groups.setdefault(edges[:, column].tobytes(), []).append(column)
+        figures: dict[Any, list[Any]] = {key: [None] * len(draws) for key in readers}
+        for shape, columns in groups.items():
+            numbers = [draws[column] for column in columns]
+            batch = Draws(len(columns), dict(zip(self._places, values[:, columns], strict=True)))
+            found = self._by_fast_paths(self._paths_for(shape, numbers[0]), readers, batch)
+            found |= self.one_by_one({key: readers[key] for key in readers if key not in found}, numbers)
+            for key, own in found.items():
+                for column, figure in zip(columns, own, strict=True):
+                    figures[key][column] = figure
+        return figures
+
+    def _by_fast_paths(
+        self, paths: Sequence[FastPath[Any]], readers: Mapping[Any, Reader], draws: Draws
+    ) -> dict[Any, list[Any]]:
+        chosen, figures = {key: _path_for(key, paths) for key in readers}, {}
+        for path in paths:
+            keys = [key for key in readers if chosen[key] is path]
+            for key in filter(path.is_constant, keys):
+                figures[key] = [self._figure(key, readers[key], path.example)] * draws.count
+            if varying := [key for key in keys if key not in figures]:
+                found = path.batch(draws, varying)
+                figures |= {key: list(found[key]) for key in varying}
+                self.refusal = self.refusal or path.refusal
+        return figures
+
+    def _paths_for(self, shape: bytes, draw: int) -> list[FastPath[Any]]:
+        """Built from the first draw of that shape."""
+        if shape not in self._paths:
+            if len(self._paths) >= _MOST_EXAMPLES:
+                return []
+            example = self._unless_refused(self._solved, draw)
+            self._paths[shape] = [path(example, self._places) for path in self._covering] if example else []
+        return self._paths[shape]
+
+    @cached_property
+    def _covering(self) -> list[type[FastPath[Any]]]:
+        paths = self.sources.sampler.fast_paths if self.sources else ()
+        return [path for path in paths if path.modelled.covers(self.sources.study, self._places)]
+
+    @cached_property
+    def _forecast(self) -> list[FastPath[Any]]:
+        return [path(self.sources.result, self._places) for path in self._covering]
+
+    @cached_property
+    def _is_share(self) -> Flags:
+        return np.array([isinstance(feed.field, Share) for feed in self.sources.feeds])
+
+    def _are_valid(self, amounts: Floats) -> Flags:
+        """By draw, whether the ordinary solve would accept its inputs.
+
+        A limit is broken first by the lowest or the highest amounts. So only if one of those two cases is refused
+        is each draw checked. A fast path must itself check a limit that lies between two uncertain inputs.
+        """
+        if np.isfinite(amounts).all() and self._is_span_valid(amounts):
+            return np.ones(amounts.shape[1], bool)
+        return np.array([self._unless_refused(self._study, own) is not None for own in amounts.T])
+
+    def _is_span_valid(self, amounts: Floats) -> bool:
+        low, high = amounts.min(axis=1), amounts.max(axis=1)
+        if self._valid_span:
+            low, high = np.minimum(low, self._valid_span[0]), np.maximum(high, self._valid_span[1])
+            if np.array_equal((low, high), self._valid_span):
+                return True
+        # Ranges are known for all the draws, so that most cases are checked only once.
+        for row, ranged in self._ranged.items():
+            low[row], high[row] = ranged.min(), ranged.max()
+        try:
+            self._study(low), self._study(high)
+        except Refusal:
+            return False
+        self._valid_span = low, high
+        return True
+
+    def _figure(self, key: Hashable, reader: Reader, result: Result[Any]) -> Any:
+        def read(result: Result[Any]) -> Any:
+            figure = reader(result)
+            return self.sources.sampler.when_missing(key, result) if figure is None else figure
+
+        return self._unless_refused(read, result)
+
+    def _unless_refused(self, work: Callable[[Any], Any], given: Any) -> Any:
+        try:
+            return work(given)
+        except Refusal as refusal:
+            self.refusal = self.refusal or refusal.problems[0].cause
+            return None
+
+    def _solved(self, draw: int) -> Result[Any]:
+        result: Result[Any] = self.sources.sampler.solved(self._study(self._amounts(range(draw, draw + 1))[:, 0]))
+        return result
+
+    def _study(self, amounts: Floats) -> Study:
+        checkpoint()
+        if not np.isfinite(amounts).all():
+            raise Refusal("a linked input has no finite value")
+        values: dict[Location, object] = {
+            feed.location: f"{amount!r} {unit}" if (unit := _unit_of(feed)) else amount
+            for feed, amount in zip(self.sources.feeds, amounts.tolist(), strict=True)
+        }
+        return study_from(kind_of(self.sources.study), with_values(self.sources.study.typed, values))
+
+    def _amounts(self, draws: range) -> Floats:
+        rows = (
+            self._ranged[row] if isinstance(feed.origin, Ranged) else self._linked[feed.origin.key]
+            for row, feed in enumerate(self.sources.feeds)
+        )
+        return np.array([row[draws.start : draws.stop] for row in rows], float)
+
+    @cached_property
+    def _ranged(self) -> dict[int, Floats]:
+        """By the number of the field, the amounts of a typed range in all the draws."""
+        from scipy.special import ndtri
+
+        return {
+            row: amounts_at(origin.spread, field, ndtri(self._points[origin.variate.key]))
+            for row, (_, field, origin) in enumerate(self.sources.feeds)
+            if isinstance(origin, Ranged)
+        }
+
+
+def _path_for(key: Hashable, paths: Sequence[FastPath[Any]]) -> FastPath[Any] | None:
+    try:
+        return next((path for path in paths if path.is_constant(key) or key in path.keys), None)
+    except Refusal:
+        return None
+
+
+def _unit_of(feed: Feed) -> str:
+    return feed.origin.spread.unit if isinstance(feed.origin, Ranged) else feed.origin.unit
+
+
+def _as_read(feed: Feed, amounts: Floats) -> Floats:
+    unit = _unit_of(feed)
+    values = amounts if isinstance(feed.field, Number) else amounts * float(size_of(unit))
+    is_mean_time = unit in TIME_UNITS and not isinstance(feed.field, Time) and len(dimensions_for(feed.field)) == 2
+    with np.errstate(divide="ignore"):
+        return 1 / values if is_mean_time else values
