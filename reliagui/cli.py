@@ -29,12 +29,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if arguments[:1] == ["run"]:
-            return _run(_run_parser().parse_intermixed_args(arguments[1:]))
+            with console.showing_progress():
+                return _run(_run_parser().parse_intermixed_args(arguments[1:]))
         if arguments[:1] == ["validate"]:
             argparse.ArgumentParser("reliagui validate", description="Recompute the published figures.").parse_args(
                 arguments[1:]
             )
-            return _validate()
+            with console.showing_progress():
+                return _validate()
         return _open_window(expanded(_window_parser().parse_args(arguments).files))
     except Refusal as refusal:
         for problem in refusal.problems[:_MOST_PROBLEMS]:

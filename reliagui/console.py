@@ -5,16 +5,89 @@ import errno
 import io
 import os
 import sys
+import time
+import unicodedata
+from collections.abc import Iterator
 from typing import TextIO
 
 from reliagui.problems import Refusal
+from reliagui.progress import watched_by
 
 # Windows reports a write to a closed pipe as an invalid argument.
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)
+_QUIET_S, _REFRESH_S = 1.0, 0.1
+"""Work that ends within the first of these times shows no progress."""
 
 
 class OutputClosed(Exception):
     """The reader wants no more, as with `| head`."""
+
+
+class _ProgressLine:
+    """One line of a terminal that is written over. It needs no escape codes, which older Windows consoles lack."""
+
+    def __init__(self) -> None:
+        self._width, self._due = 0, 0.0
+        self._activity = ""
+        self._fraction: float | None = None
+
+    def start(self) -> None:
+        self._activity, self._fraction, self._due = "Working", None, time.monotonic() + _QUIET_S
+
+    def watch(self, activity: str | None, fraction: float | None) -> None:
+        if activity is not None:
+            self._activity, self._fraction = activity, fraction
+        if (now := time.monotonic()) < self._due:
+            return
+        self._due = now + _REFRESH_S
+        done = "" if self._fraction is None else f" {int(100 * self._fraction)} %"
+        self._draw(_fitted(self._activity, _columns() - len(done) - 4) + "..." + done)
+
+    def clear(self) -> None:
+        if self._width:
+            self._draw("")
+
+    def _draw(self, text: str) -> None:
+        """The cursor is left at the start of the line, where the next message begins."""
+        blanks, self._width = " " * (self._width - _width_of(text)), _width_of(text)
+        with contextlib.suppress(OSError):
+            _write(sys.stderr, f"\r{text}{blanks}\r")
+
+
+_line = _ProgressLine()
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    """Long work inside it shows its progress on stderr, but only if that is a terminal."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    _line.start()
+    try:
+        with watched_by(_line.watch):
+            yield
+    finally:
+        _line.clear()
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except (OSError, ValueError):
+        return 80
+
+
+def _width_of(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def _fitted(text: str, columns: int) -> str:
+    """A line that wraps cannot be written over. The text may hold a user's name, with any character in it."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: max(0, columns)])
+    while text and _width_of(text) > columns:
+        text = text[:-1]
+    return text
 
 
 def use_utf8() -> None:
@@ -27,6 +100,7 @@ def use_utf8() -> None:
 def show(output: str) -> None:
     from reliagui.files.disk import reason_of
 
+    _line.clear()
     try:
         _write(sys.stdout, output, "\n")
     except OSError as error:
@@ -37,6 +111,7 @@ def show(output: str) -> None:
 
 def remark(message: object) -> None:
     """The work goes on whether or not anyone reads it."""
+    _line.clear()
     with contextlib.suppress(OSError):
         _write(sys.stderr, str(message), "\n")
 
