@@ -23,7 +23,7 @@ def load(path: str | PathLike[str]) -> list[Study]:
     from reliagui.files.opening import open_paths
     from reliagui.project.project import Project
 
-    opened = open_paths([Path(path)])
+    opened = open_paths([Path(path)], to_solve=())
     for note in opened.warnings:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return Project(opened.content).studies()

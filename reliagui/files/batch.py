@@ -102,7 +102,7 @@ class Batch:
         return "\n".join(lines)
 
     def _add(self, paths: list[Path], tables: TableOptions) -> None:
-        opened, path = open_paths(paths, tables), paths[0]
+        opened, path = open_paths(paths, tables, self._cases), paths[0]
         self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
         content = opened.content
         if self._load and "station" in content:

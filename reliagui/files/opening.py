@@ -13,10 +13,12 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 
 if TYPE_CHECKING:
+    from reliagui.files.tables.cells import Book
     from reliagui.files.tables.loads.table import LoadReading
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 LOAD_KEYS = ("load", "time")
+_QUICKLY_PARSED_BYTES = 2**18
 
 
 @dataclass(frozen=True)
@@ -111,17 +113,27 @@ def is_table(path: Path) -> bool:
     return path.suffix.lower() in TABLE_SUFFIXES
 
 
-def open_paths(paths: Sequence[Path], tables: TableOptions | None = None) -> Opened:
-    """The files of one model."""
+def open_paths(
+    paths: Sequence[Path], tables: TableOptions | None = None, to_solve: Sequence[str] | None = None
+) -> Opened:
+    """Open the files of one model.
+
+    `to_solve` names the cases that will be solved, or is empty for all. If one of those is past a limit, a large study
+    file is refused at once. Without it the file opens, so that the case can be put right.
+    """
     if len(models_in(paths)) > 1:
         raise Refusal("Open one file at a time; only the Open-PSA files of one model open together")
     path = paths[0]
     if is_open_psa(path):
         return _open_psa(paths)
     with naming_file(path):
-        data = read_bytes(path)
         if is_table(path):
-            return _open_table(path, data, tables or TableOptions())
+            return _open_table(path, tables or TableOptions())
+        data = read_bytes(path)
+        if to_solve is not None and len(data) > _QUICKLY_PARSED_BYTES:
+            from reliagui.files.long_lists import check_lengths
+
+            check_lengths(data, to_solve)
         try:
             return Opened(study_file.parse(data), path=path, fingerprint=fingerprint(data))
         except Refusal:
@@ -137,7 +149,8 @@ def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:
 def load_from(path: Path, tables: TableOptions) -> "LoadReading":
     """Refused if the table leaves any doubt."""
     from reliagui.files.tables.loads.reader import read_load
-    from reliagui.files.tables.reading import Choices, book_from
+    from reliagui.files.tables.reading import Choices
+    from reliagui.files.tables.table_file import TableFile
 
     choices = Choices(
         tables.load_sheet,
@@ -154,20 +167,32 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
         named_units=tables.units,
     )
     with naming_file(path):
-        reading = read_load(book_from(read_bytes(path), tables.encoding), choices)
+        file = TableFile(path)
+        file.check_size(lambda book: read_load(book, choices), tables.encoding)
+        reading = read_load(file(tables.encoding), choices)
         tables.note_headings(reading.headings)
         reading.checked()
         return reading
 
 
-def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
+def _open_table(path: Path, tables: TableOptions) -> Opened:
+    from reliagui.files.tables.table_file import TableFile
+
+    file = TableFile(path)
+    # The options remember which tables they were used for, and an excerpt is not one of those.
+    file.check_size(lambda book: _case_from(path, book, replace(tables)), tables.encoding)
+    return _case_from(path, file(tables.encoding), tables)
+
+
+def _case_from(path: Path, book: "Book", tables: TableOptions) -> Opened:
     from reliagui.files.tables.exported_cases import exported_cases, notes_on_one_table
-    from reliagui.files.tables.reading import Choices, book_from
+    from reliagui.files.tables.reading import Choices
     from reliagui.files.tables.records.kinds import record_kind
     from reliagui.files.tables.register import is_register
     from reliagui.files.tables.roles import roles_of
-    from reliagui.files.tables.rows import read_rows
+    from reliagui.files.tables.rows import check_row_count, read_rows
     from reliagui.studies.station.inputs import Machine
+    from reliagui.studies.test_plan.inputs import Line
 
     choices = Choices(
         tables.sheet,
@@ -182,7 +207,6 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
         capacities=tables.capacities,
         whole_days=tables.whole_days,
     )
-    book = book_from(data, tables.encoding)
     wants_one_table = tables.sheet or choices.named_columns or tables.first_date or tables.last_date
     if not wants_one_table and (exported := exported_cases(book)):
         return Opened(exported.content, exported.notes)
@@ -195,6 +219,7 @@ def _open_table(path: Path, data: bytes, tables: TableOptions) -> Opened:
     reading = read_rows(book, roles_of(Machine), choices)
     tables.note_headings(reading.headings)
     if reading.questions and is_register(book, choices):
+        check_row_count(reading.sheet.rows, reading.sheet.unread_rows, roles_of(Line))
         raise Refusal(
             "it is a register of lines, and a test plan also needs a budget and each relay type's MTBF; "
             "open it in the window, enter those and save a study file"

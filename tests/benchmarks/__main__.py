@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from tests.benchmarks import chains, draws, loads, logic, plans, records, station, window
+from tests.benchmarks import chains, draws, loads, logic, plans, records, refusals, station, window
 from tests.benchmarks.measuring import Skipped
 
 parser = argparse.ArgumentParser("run.py --benchmark", description=__doc__)
@@ -37,6 +37,7 @@ BENCHMARKS = {
     "stall": window.stalls,
     "log": records.long_logs,
     "load": loads.ten_years,
+    "refusals": refusals.past_each_limit,
 }
 print(
     f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}, Qt on "

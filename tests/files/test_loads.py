@@ -120,7 +120,7 @@ def test_the_step_comes_from_the_table(data, step_h):
         ("Hour,Country,East demand\n1,60,45\n2,80,55\n3,70,52", '"East demand" and "Country"'),
         ("Hour,Zone,MW\n" + "".join(f"{n % 24 + 1},{'AB'[n // 24]},5\n" for n in range(48)), 'each "Zone"'),
         ("Zone,MW\nA,1\nB,2\nA,3\nB,4", 'each "Zone"'),
-        ("Time,MW\n", "no column"),
+        ("Time,MW\n", "no rows under the headings"),
     ],
     ids=lambda value: str(value)[-30:],
 )

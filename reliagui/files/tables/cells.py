@@ -27,6 +27,8 @@ MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000
 HEADING_ROWS = 60
 """How far down the headings are looked for."""
+EXCERPT_HEAD, EXCERPT_TAIL = 2100, 100
+"""The first and the last rows of a long sheet, which are read first to see whether it is past a limit."""
 UNCALCULATED = "#FORMULA"
 """Stands for a formula that has no stored value."""
 POWER_UNITS = {"kW": Decimal("0.001"), "MW": Decimal(1), "GW": Decimal(1000)}
@@ -40,6 +42,8 @@ class Sheet:
     notes: Sequence[str] = ()
     inherited: frozenset[tuple[int, int]] = frozenset()
     """The row number and column of each cell that has its value from a merged cell above."""
+    unread_rows: int = 0
+    """Of an excerpt, how many rows of data lie between its first and its last rows."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,12 @@ _LOOSE_UNITS = {
     "fraction": "p.u.",
     "per unit": "p.u.",
 }
+_NO_UNIT = re.compile(
+    r"[-–—−]*|#|n/a|nos?\.?|pcs\.?|pieces|number|count|text|date|time|(yes|y) ?/ ?(no|n)"
+    r"|(yy(yy)?|mmm?|dd|hh|ss)([-/.: T](yy(yy)?|mmm?|dd|hh|ss))+",
+    re.IGNORECASE,
+)
+"""What a row of units has under a column that has none."""
 _TIMES_WORDS = re.compile(
     r"^(?:f|occ|occurrences?|failures?|faults?|outages?|repairs?|r|times|events?|no)\s*(?=/|per\b)"
 )
@@ -148,7 +154,9 @@ def split_scale(unit: str) -> tuple[Decimal, str]:
 def with_unit_row(headings: Sequence[RawCell], under: Sequence[RawCell]) -> list[RawCell] | None:
     """The headings with the units from a row of their own, if `under` is one."""
     units = [text_of(cell).strip("()[]") for cell in under]
-    if not any(map(unit_in, units)) or not all(unit in ("", "-", "–") or unit_in(unit) for unit in units):
+    if not any(units) or not all(unit_in(unit) or _NO_UNIT.fullmatch(unit) for unit in units):
+        return None
+    if len(headings) < 2 and not any(map(unit_in, units)):  # In a list of numbers, a dash is a missing value.
         return None
     units += [""] * len(headings)
     return [f"{text_of(cell)} ({unit})" if unit_in(unit) else cell for cell, unit in zip(headings, units, strict=False)]

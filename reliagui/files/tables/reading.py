@@ -123,6 +123,9 @@ def chosen_sheet(book: Book, choices: Choices, score: Callable[[Sheet], int], en
         raise Refusal(
             f"it has no sheet {quoted(choices.sheet)}, only {listed([quoted(sheet.name) for sheet in book.sheets])}"
         )
+    if not (filled := [sheet for sheet in named if not all(map(is_blank, sheet.rows))]):
+        raise Refusal(f"the sheet {quoted(named[0].name)} is empty" if len(named) < len(book.sheets) else "it is empty")
+    named = filled
     scores = [score(sheet) for sheet in named] if len(named) > 1 else [0]
     ranks = [(min(own, enough), not sheet.is_hidden, own) for sheet, own in zip(named, scores, strict=True)]
     best = [sheet for sheet, rank in zip(named, ranks, strict=True) if rank == max(ranks)]

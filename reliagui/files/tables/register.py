@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -91,8 +92,13 @@ def respelling(lines: Sequence[AsTyped], types: Sequence[str]) -> dict[str, str]
     """What each slip in the lines' types stands for: a type of the case, or else the commonest spelling."""
     named = Counter(line[side] for line in lines for side in SIDES if isinstance(line.get(side), str))
     preferred = [*types, *(name for name, _ in named.most_common())]
-    spellings = {plain_name(name): name for name in reversed(preferred)}
-    return {name: best for name in named if name not in types and (best := spellings[plain_name(name)]) != name}
+    spellings = {_plainly(name): name for name in reversed(preferred)}
+    return {name: best for name in named if name not in types and (best := spellings[_plainly(name)]) != name}
+
+
+def _plainly(name: str) -> str:
+    """The same also for a name with a final full stop, or with another Unicode form of its letters."""
+    return plain_name(unicodedata.normalize("NFKC", name).rstrip("."))
 
 
 def with_types_renamed(lines: Sequence[AsTyped], names: Mapping[str, str]) -> list[AsTyped]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reliagui.files.limits import RowLimit, limit_on
 from reliagui.files.tables.cells import POWER_UNITS
 from reliagui.files.tables.headings import Heading, words
 from reliagui.inputs.fields import Number, Rate, Share, Time, Value
@@ -119,6 +120,8 @@ class Role:
     field: Value
     default: object = None
     required: bool = False
+    limit: RowLimit | None = None
+    """On the rows of the table that it belongs to."""
 
     @property
     def units(self) -> Sequence[str]:
@@ -164,7 +167,8 @@ class Role:
 def roles_of(model: type[Inputs]) -> list[Role]:
     required = {key for key, declared in fields_of(model).items() if declared.required}
     roles = [
-        Role(keys, field, default, len(keys) == 1 and keys[0] in required) for keys, field, default in columns_of(model)
+        Role(keys, field, default, len(keys) == 1 and keys[0] in required, limit_on(model))
+        for keys, field, default in columns_of(model)
     ]
     return [*roles, Role(("availability",), _AVAILABILITY)] if "forced_outage_rate" in fields_of(model) else roles
 

@@ -27,6 +27,7 @@ from reliagui.inputs.fields import Numeric
 from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import TooLarge, quoted
 from reliagui.progress import checkpoint
+from reliagui.studies.station.inputs import Machine
 
 MOST_TAKEN_ROWS = 200_000
 SUMMARY_ROW = re.compile(
@@ -84,6 +85,19 @@ def headings_and_start(reading: Reading) -> tuple[list[Heading], int]:
     return headings, start
 
 
+def check_row_count(body: Sequence[Row], unread_rows: int, roles: Sequence[Role]) -> None:
+    """Refuse a table that is too long, whichever of its rows are left out."""
+    if len(body) + unread_rows <= min(MOST_TAKEN_ROWS, limit.most if (limit := roles[0].limit) else math.inf):
+        return
+    count = unread_rows + sum(not is_blank(row) for row in body)
+    # A list of machines may have many rows that do not count. Other tables have at most a total or a remark for each.
+    if limit and limit.model is not Machine and count > 2 * limit.most:
+        raise TooLarge(limit.cause())
+    if count > MOST_TAKEN_ROWS:
+        cause = f"it has {whole(count)} rows, and the limit for this table is {whole(MOST_TAKEN_ROWS)}"
+        raise TooLarge(f"{cause}, with at most {whole(limit.most)} {limit.noun}" if limit else cause)
+
+
 class _Table:
     def __init__(self, book: Book, roles: Sequence[Role], choices: Choices, reading: Reading) -> None:
         self._roles, self._reading, self._choices = roles, reading, choices
@@ -99,6 +113,7 @@ class _Table:
         self._numbers = number_readers(book, choices, self._body, numeric)
         self._skipped: list[str] = []
         self._incomplete: list[str] = []
+        self._complete = 0
         self._megawatts = self._since_total = 0.0
 
     def read(self) -> None:
@@ -107,10 +122,7 @@ class _Table:
             self._columns.check()
         if reading.questions:
             return
-        if len(self._body) > MOST_TAKEN_ROWS and sum(not is_blank(row) for row in self._body) > MOST_TAKEN_ROWS:
-            raise TooLarge(
-                f"it has {whole(len(self._body))} rows, and the limit for this table is {whole(MOST_TAKEN_ROWS)}"
-            )
+        check_row_count(self._body, reading.sheet.unread_rows, self._roles)
         reader = RowReader(self._roles, self._columns, self._numbers, reading)
         for number, row in enumerate(self._body, self._start + 1):
             checkpoint()
@@ -143,6 +155,10 @@ class _Table:
         else:
             self._reading.values.append(values.typed)
             self._reading.problems += values.problems
+            # Incomplete rows do not count, because the user may still choose to leave them out.
+            self._complete += not values.is_incomplete
+            if (limit := self._roles[0].limit) and self._complete > limit.most:
+                raise TooLarge(limit.cause())
 
     def _is_total(self, machine: AsTyped, row: Row) -> bool:
         """A row such as "Hydro total", whose capacity is the sum of those above. Other rows add to that sum."""

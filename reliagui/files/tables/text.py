@@ -7,9 +7,10 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reliagui.files.disk import marked_encoding
-from reliagui.files.tables.cells import Book, Sheet, check_size
+from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL, MOST_CELLS, Book, Sheet, check_size
 from reliagui.problems import Refusal, quoted
 from reliagui.progress import checkpoint
 from reliagui.report.delimited import without_guard
@@ -20,9 +21,36 @@ _LIKELY_READINGS = {",": ".,", ";": ",", "\t": ""}
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
+_QUOTED_CELL = re.compile(r'(?<![^,;|\t\r\n])"(?:[^"]|"")*+"(?![^,;|\t\r\n])')
 _EASTERN_UNIT = "万kW"
 """10 MW. In a Western code page only its "kW" would be left."""
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\x1a")
+_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_ALL_BUT_DIGITS, _ALL_BUT_QUOTES = (bytes(set(range(256)) - set(kept)) for kept in (b"0123456789\n", b'"\n'))
+
+
+def text_excerpt(data: bytes, encoding: str = "") -> Book:
+    """Return the first and the last rows, with a count of the rows between them that have a digit."""
+    if (name := encoding or marked_encoding(data) or "").lower().startswith(("utf-16", "utf-32")):
+        data, encoding = data.decode(name).encode(), "utf-8"
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
+    start, end = 0, len(data.rstrip(b"\r\n\t ,;"))
+    for _ in range(EXCERPT_HEAD):
+        start = data.find(b"\n", start) + 1 or len(data)
+    for _ in range(EXCERPT_TAIL):
+        end = max(start, data.rfind(b"\n", start, end - 1) + 1)
+    middle = data[start:end]
+    if b'"' in middle and b'"' in middle.translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):
+        # A cell in quotation marks has several lines, so its row ends only at a line break outside them.
+        if data.count(b'"', 0, start) % 2:
+            start = data.index(b"\n", data.index(b'"', start)) + 1
+        if data.count(b'"', 0, end) % 2:
+            end = data.index(b"\n", data.index(b'"', end)) + 1
+        middle = b"0".join(data[start:end].split(b'"')[::2])
+    book = text_book(data[:start] + data[end:], encoding)
+    unread_rows = middle.translate(_AS_ZEROS, _ALL_BUT_DIGITS).count(b"0\n")
+    return replace(book, sheets=[replace(book.sheets[0], unread_rows=unread_rows)])
 
 
 def text_book(data: bytes, encoding: str = "") -> Book:
@@ -57,6 +85,8 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
         text, delimiter = text[declared.end() :], declared[1]
     if delimiter is None:
         delimiter = _likeliest_delimiter(text[:100_000])
+    if delimiter.strip(" ") and len(text) > MOST_CELLS and '"' not in text[text.find("\n") + 1 :]:
+        check_size(0, text.count(delimiter) + text.count("\n"))
     rows: list[tuple[str, ...]] = []
     cells = 0
     try:
@@ -82,6 +112,7 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _likeliest_delimiter(sample: str) -> str:
+    sample = _QUOTED_CELL.sub(lambda cell: " ".join(cell[0].splitlines()), sample)
     lines = [line for line in sample.splitlines() if line.strip()][:_SAMPLE_LINES]
     if 2 * sum(bool(_ONE_POWER.fullmatch(line.strip())) for line in lines) > len(lines):
         return ""

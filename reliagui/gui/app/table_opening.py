@@ -1,19 +1,21 @@
 """File > Open on a table, which may hold exported cases, records, a register of lines, or machines."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from reliagui.files.disk import read_bytes
 from reliagui.files.opening import Opened, station_of
 from reliagui.files.study_file import check_editable
+from reliagui.files.tables.cells import Book
 from reliagui.files.tables.exported_cases import ExportedCases, exported_cases, notes_on_one_table
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.kinds import record_kind
 from reliagui.files.tables.register import is_register, plan_of, read_register
 from reliagui.files.tables.roles import roles_of
+from reliagui.files.tables.rows import read_rows
+from reliagui.files.tables.table_file import TableFile
 from reliagui.gui.editors.record_dialog import ask_records
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets.waiting import wait_for
@@ -26,9 +28,10 @@ _FAILED = "The table was not read."
 
 def ask_content(window: QWidget, path: Path) -> Opened | None:
     """The study file that the table makes, once the user has seen how it is read."""
-    source = lru_cache(1)(lambda encoding: book_from(read_bytes(path), encoding))
+    source = TableFile(path)
 
     def read_whole() -> list[ExportedCases | None]:
+        source.check_size(_read_as_recognised)
         if exported := exported_cases(source("")):
             check_editable(exported.content)
         return [exported]
@@ -40,6 +43,17 @@ def ask_content(window: QWidget, path: Path) -> Opened | None:
     notes = notes_on_one_table(source(""))
     content = _ask_about_table(window, path, source)
     return Opened(content, notes) if content else None
+
+
+def _read_as_recognised(book: Book) -> None:
+    if exported_cases(book):
+        return
+    if kind := record_kind(book, Choices()):
+        kind.read(book, Choices())
+    elif is_register(book, Choices()):
+        read_register((), book, Choices())
+    else:
+        read_rows(book, roles_of(Machine))
 
 
 def _ask_about_table(window: QWidget, path: Path, source: Source) -> AsTyped | None:

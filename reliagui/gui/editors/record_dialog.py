@@ -4,20 +4,19 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QFrame, QLayout, QLineEdit, QScrollArea, QWidget
 
-from reliagui.files.disk import read_bytes
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.tables.cells import Book, Sheet
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, RecordKind
 from reliagui.files.tables.records.lives import OUTCOMES
 from reliagui.files.tables.records.meanings import LIVES, LOG, Meaning, heading_row
 from reliagui.files.tables.records.table import SKIP, RecordReading
+from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
 from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
@@ -66,10 +65,6 @@ def ask_records(
     return (dialog.reading, dialog.append.isChecked()) if accepted else None
 
 
-def _book_in(path: Path, encoding: str) -> Book:
-    return book_from(read_bytes(path), encoding)
-
-
 class RecordGrid(Grid):
     """A pasted table with the headings of a record is imported like a file."""
 
@@ -78,7 +73,7 @@ class RecordGrid(Grid):
     def import_file(self) -> None:
         title = f"Import {self.model.source.noun}s"
         for path in dialogs.files_to_open(self, title, f"Tables ({TABLE_FILES});;All files (*)")[:1]:
-            self._import(partial(_book_in, path), path.stem)
+            self._import(TableFile(path), path.stem)
 
     def _import(self, source: Source, file_name: str = "") -> None:
         raise NotImplementedError

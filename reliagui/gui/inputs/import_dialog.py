@@ -19,13 +19,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.files.disk import read_bytes
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
 from reliagui.files.tables.columns import UNDECIDED
-from reliagui.files.tables.reading import Choices, Reading, book_from
+from reliagui.files.tables.reading import Choices, Reading
 from reliagui.files.tables.roles import Role
 from reliagui.files.tables.rows import read_rows
+from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
 from reliagui.formatting import counted
 from reliagui.gui.inputs.form import Picker
@@ -71,11 +71,16 @@ def from_chosen_file(parent: QWidget, title: str) -> Source | None:
     paths = dialogs.files_to_open(parent, title, f"Tables ({TABLE_FILES});;All files (*)")
     if not paths:
         return None
-    return lambda encoding: replace(book_from(read_bytes(paths[0]), encoding), file_name=paths[0].name)
+    return TableFile(paths[0])
 
 
 def first_reading(parent: QWidget, source: Source, wanted: Wanted) -> tuple[Book, Reading] | None:
-    return wait_for(parent, "Reading", lambda: (book := source(""), wanted.read(book, Choices())), _FAILED)
+    def read() -> tuple[Book, Reading]:
+        if isinstance(source, TableFile):
+            source.check_size(lambda excerpt: wanted.read(excerpt, Choices()))
+        return (book := source("")), wanted.read(book, Choices())
+
+    return wait_for(parent, "Reading", read, _FAILED)
 
 
 def ask_import(

@@ -86,6 +86,13 @@ def _is_data(cell: RawCell) -> bool:
     return looks_numeric(cell) or stamps.is_moment(cell)
 
 
+def holds_data(row: Row) -> bool:
+    """Return whether a row has a number or a time, and is not a total."""
+    labels = (cell for cell in row if isinstance(cell, str))
+    is_total = any(SUMMARY_ROW.match(label) or _EXTREMES.fullmatch(label.strip(" :")) for label in labels)
+    return any(map(_is_data, row)) and not is_total
+
+
 def _is_word(cell: RawCell) -> bool:
     return isinstance(cell, str) and not re.fullmatch(r"#[A-Z/0]+[!?]", cell)
 

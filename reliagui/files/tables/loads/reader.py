@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.files.tables.cells import Book, cell_at
+from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at
 from reliagui.files.tables.loads import columns, layout, stacks, stamps
 from reliagui.files.tables.loads.amounts import MEGAWATTS_IN, read_amounts, tidied, without_no_value_codes
 from reliagui.files.tables.loads.clock import TableClock
@@ -20,8 +20,8 @@ from reliagui.files.tables.loads.timeline import Timeline
 from reliagui.files.tables.loads.totals import totals_among
 from reliagui.files.tables.reading import Choices, chosen_sheet, number_readers
 from reliagui.files.tables.rows import headings_and_start
-from reliagui.formatting import listed, number, plain
-from reliagui.problems import Refusal
+from reliagui.formatting import listed, number, plain, whole
+from reliagui.problems import Refusal, TooLarge
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries, step_text
 
@@ -34,6 +34,12 @@ def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
     reading.meanings, reading.units = [""] * len(headings), [""] * len(headings)
     rows = reading.sheet.rows
     body = Body(headings, rows[start:], range(start + 1, len(rows) + 1))
+    if reading.sheet.unread_rows:
+        _check_excerpt(body, reading.sheet.unread_rows)
+        return reading
+    if not any(character.isdigit() for row in body.rows for cell in row for character in str(cell)):
+        reading.ask("there are no rows under the headings that have a number")
+        return reading
     try:
         is_as_exported = not (choices.meanings or choices.units or choices.named_units or _in_row_order(choices))
         series = exported_series(body, reading) if is_as_exported else None
@@ -45,6 +51,11 @@ def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
         reading.values += reading.series.mw[chunk[0] : chunk[-1] + 1].tolist()
     reading.notes += _step_hints(reading.series, reading.step_is_assumed)
     return reading
+
+
+def _check_excerpt(body: Body, unread_rows: int) -> None:
+    if (count := unread_rows + sum(map(layout.holds_data, body.rows))) > MOST_ROWS:
+        raise TooLarge(f"it has {whole(count)} rows of data, and the limit is {whole(MOST_ROWS)} rows")
 
 
 def _in_row_order(choices: Choices) -> bool:

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from reliagui.files.limits import limit_on
 from reliagui.files.tables.cells import Book, RawCell
 from reliagui.files.tables.loads import stamps
 from reliagui.files.tables.loads.stamps import ABSENT, UNREAD
@@ -19,9 +20,9 @@ from reliagui.files.tables.records.times import DateColumns, chosen_moment, is_d
 from reliagui.files.tables.rows import SUMMARY_ROW
 from reliagui.formatting import listed, listed_as, plain
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
+from reliagui.problems import Refusal, TooLarge, quoted
 from reliagui.progress import checkpoint
-from reliagui.studies.outage_log.inputs import EVENT_KINDS, MOST_EVENTS
+from reliagui.studies.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, Unit
 
 _STILL_OPEN = re.compile(
     r"(still )?(open|out|on-?going|active)|in progress|tb[acd]|[29]999-.*|.*[./][29]999( .*)?", re.I
@@ -55,13 +56,15 @@ class _Register:
         table = self._table
         table.skip("no event", self._is_remark)
         keep_last_versions(table)
-        table.check_size(MOST_EVENTS)
+        table.check_size(MOST_EVENTS, all_count=not table.columns.keys() & {"version", "status"})
         table.skip_incomplete(self._is_incomplete)
         kinds = table.meanings_of(lambda number: table.text(number, "kind"), event_words.usual_kind, EVENT_KINDS)
         if not table.rows:
             return
-        starts, ends = self._times()
         names = unit_names(table)
+        if (limit := limit_on(Unit)) and (count := len(set(names.values()) - {""})) > limit.most:
+            raise TooLarge(limit.cause(count))
+        starts, ends = self._times()
         self._capacities = capacities(table, names)
         self._note_open_events(ends)
         self._set_period(starts, ends)

@@ -167,9 +167,10 @@ class RecordTable:
         if self.choices.skip_incomplete:
             self.skip("incomplete", is_incomplete)
 
-    def check_size(self, most: int) -> None:
-        if len(self.rows) > most:
-            raise TooLarge(f"it has {whole(len(self.rows))} rows, and the limit for this table is {whole(most)}")
+    def check_size(self, most: int, all_count: bool = True) -> None:
+        """`all_count` says that the rows which an excerpt lacks count too, as none of them can cancel another."""
+        if (count := len(self.rows) + (self.reading.sheet.unread_rows if all_count else 0)) > most:
+            raise TooLarge(f"it has {whole(count)} rows, and the limit for this table is {whole(most)}")
         for number, row in self.rows.items():
             if not is_blank(row[len(self.headings) :]):
                 self.complain(number, "", "it has more cells than there are headings; a number may have been split")

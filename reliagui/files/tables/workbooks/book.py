@@ -22,14 +22,19 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL)) or (b"<" in data[:4] and NAMESPACE.encode() in data[:2000])
 
 
-def workbook(data: bytes) -> Book:
+def is_zipped(data: bytes) -> bool:
+    return data.startswith(_ZIP)
+
+
+def workbook(data: bytes, as_excerpt: bool = False) -> Book:
+    """With `as_excerpt`, a long sheet of a zipped workbook has only its first and its last rows."""
     try:
-        if not data.startswith(_ZIP):
+        if not is_zipped(data):
             sheets = _xls_sheets(data) if data.startswith(_OLD_EXCEL) else xml_sheets(data)
             return Book(list(sheets), likely_readings="")
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_unpacked_size(archive)
-            sheets = ods_sheets(archive) if "content.xml" in archive.namelist() else xlsx_sheets(archive)
+            sheets = (ods_sheets if "content.xml" in archive.namelist() else xlsx_sheets)(archive, as_excerpt)
             return Book(list(sheets), likely_readings="")
     except (Refusal, MemoryError):
         raise

@@ -1,12 +1,16 @@
 """OpenDocument spreadsheets."""
 
 import datetime
+import io
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO
 from xml.etree.ElementTree import Element
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
+from reliagui.files.tables.workbooks.excerpts import ODS, excerpt_of
 from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -14,11 +18,19 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
 )
 
 
-def ods_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+def ods_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[Sheet]:
+    if not as_excerpt:
+        return _sheets(archive.open("content.xml"))
+    xml, counts = excerpt_of(archive.open("content.xml"), ODS)
+    sheets = zip(_sheets(io.BytesIO(xml)), counts[:-2], strict=True)
+    return (replace(sheet, unread_rows=count) for sheet, count in sheets)
+
+
+def _sheets(content: IO[bytes]) -> Iterator[Sheet]:
     from defusedxml.ElementTree import iterparse
 
     hidden_styles, builder, row, column = set(), SheetBuilder(""), 0, 0
-    for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
+    for event, element in iterparse(content, ("start", "end")):
         tag = element.tag.removeprefix(_TABLE)
         if event == "start":
             if tag == "table":

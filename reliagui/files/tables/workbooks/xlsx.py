@@ -5,16 +5,19 @@ with no value for an empty cell, and cannot open a strict file. Namespaces are i
 """
 
 import datetime
+import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import IO
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
+from reliagui.files.tables.workbooks.excerpts import XLSX, excerpt_of
 from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
 from reliagui.progress import checkpoint
 
@@ -29,7 +32,7 @@ _BUILT_IN_FORMATS = {
 _LEAST_CELL_BYTES = 15
 
 
-def xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+def xlsx_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[Sheet]:
     main = next((path for kind, path in _related(archive, "").values() if kind == "officeDocument"), "")
     book, parts = _tree(archive, main), _related(archive, main)
     by_kind = dict(parts.values())
@@ -37,19 +40,36 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
     never_calculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
     formats = _number_formats(_tree(archive, by_kind["styles"])) if "styles" in by_kind else []
     readers = {str(style): number_reader(code, from_1904) for style, code in enumerate(formats)}
-    strings = _SharedStrings()
+    strings: Callable[[int], str] = list[str]().__getitem__
     if by_kind.get("sharedStrings") in archive.namelist():
-        strings.parse(archive.open(by_kind["sharedStrings"]))
+        source = archive.open(by_kind["sharedStrings"])
+        strings = _strings_on_demand(source) if as_excerpt else _strings_in(source).__getitem__
     for entry in book.iterfind("{*}sheets/{*}sheet"):
         kind, path = parts[next(value for key, value in entry.items() if key.endswith("}id"))]
         if kind == "worksheet":
             builder = SheetBuilder(entry.get("name", ""), entry.get("state", "visible") != "visible")
-            cells = _Cells(builder, strings.found, readers, archive.getinfo(path).file_size)
-            cells.parse(archive.open(path))
+            cells = _Cells(builder, strings, readers, archive.getinfo(path).file_size)
+            source, unread_rows = archive.open(path), 0
+            if as_excerpt:
+                xml, counts = excerpt_of(source, XLSX)
+                source, unread_rows = io.BytesIO(xml), counts[0]
+            cells.parse(source)
             # Some libraries store 0 for every formula, and ask Excel to calculate them on opening.
             for row, column in cells.zero_formulas if never_calculated and not cells.has_results else ():
                 builder.put(row, column, UNCALCULATED)
-            yield builder.sheet()
+            yield replace(builder.sheet(), unread_rows=unread_rows)
+
+
+def _strings_in(source: IO[bytes]) -> list[str]:
+    strings = _SharedStrings()
+    strings.parse(source)
+    return strings.found
+
+
+def _strings_on_demand(source: IO[bytes]) -> Callable[[int], str]:
+    """Return a function that parses only the string that is asked for. An excerpt needs few of them."""
+    items = source.read().replace(b"<si/>", b"<si></si>").split(b"<si>")[1:]
+    return cache(lambda index: _strings_in(io.BytesIO(b"<si>" + items[index].partition(b"</sst>")[0]))[0])
 
 
 def _tree(archive: zipfile.ZipFile, path: str) -> Element:
@@ -157,7 +177,11 @@ class _SharedStrings(_Stream):
 
 class _Cells(_Stream):
     def __init__(
-        self, builder: SheetBuilder, strings: Sequence[str], readers: dict[str, Callable[[float], RawCell]], size: int
+        self,
+        builder: SheetBuilder,
+        strings: Callable[[int], str],
+        readers: dict[str, Callable[[float], RawCell]],
+        size: int,
     ) -> None:
         super().__init__()
         self._builder, self._strings, self._readers, self._size = builder, strings, readers, size
@@ -212,7 +236,7 @@ class _Cells(_Stream):
         if kind == "n":
             return self._readers.get(self._attributes.get("s", "0"), self._plain)(float(text))
         if kind == "s":
-            return self._strings[int(text)]
+            return self._strings(int(text))
         if kind == "b":
             return "yes" if text in _TRUE else "no"
         return self._iso_moment(text) if kind == "d" else _unescaped(text)

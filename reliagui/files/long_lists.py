@@ -1,0 +1,92 @@
+"""Counts the rows of a study file's lists without parsing them. Parsing half a million rows takes ten seconds.
+
+A list that is written in an unusual way is not found here. Its case then refuses it, after the file has been parsed.
+"""
+
+import contextlib
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from reliagui.files.disk import marked_encoding
+from reliagui.files.limits import ROW_LIMITS, RowLimit
+from reliagui.inputs.schema import row_title
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Problem, TooLarge
+
+_CASE_HEADER = re.compile(rb"\n[ \t]*\[\[[ \t]*(\w+)[ \t]*\]\]")
+_SUBTABLE_HEADER = re.compile(rb"\n[ \t]*\[\[?[ \t]*\w+\.[A-Za-z_]")
+_NAME = re.compile(rb"\n[ \t]*name[ \t]*=[^\r\n]*")
+_MULTILINE_STRING = re.compile(rb"\"\"\".*?\"\"\"|'''.*?'''", re.DOTALL)
+_STRING_OR_COMMENT = re.compile(rb"\"[^\"]*\"|'[^']*'|#[^\n]*")
+_NOT_SYNTAX = bytes(set(range(256)) - set(b"\"'#{}[]\n"))
+
+
+def check_lengths(data: bytes, names: Collection[str] = ()) -> None:
+    """Refuse a list that is past its limit, in the cases with these names or else in any case."""
+    if encoding := marked_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    if b'"""' in data or b"'''" in data:
+        data = _MULTILINE_STRING.sub(b'""', data)
+    problems = []
+    for kind, position, text in _cases(data):
+        case = _named(text)
+        for limit in ROW_LIMITS if not names or case.get("name") in names else ():
+            if limit.kind == kind and (count := _length(text, limit)) > limit.most:
+                problems.append(Problem(limit.cause(count), place=f"{kind} {row_title(case, position)}, {limit.key}"))
+    if problems:
+        raise TooLarge(*problems)
+
+
+def _cases(data: bytes) -> Iterator[tuple[str, int, bytes]]:
+    """Yield the kind of each case, its position among the cases of that kind, and its text."""
+    headers = list(_CASE_HEADER.finditer(data))
+    counts: dict[str, int] = {}
+    for header, end in zip(headers, [*(header.start() for header in headers[1:]), len(data)], strict=False):
+        kind = header[1].decode()
+        counts[kind] = counts.get(kind, -1) + 1
+        yield kind, counts[kind], data[header.end() : end]
+
+
+def _own_keys(text: bytes) -> bytes:
+    """Return the part of a case above its first subtable."""
+    subtable = _SUBTABLE_HEADER.search(text)
+    return text[: subtable.start()] if subtable else text
+
+
+def _named(text: bytes) -> AsTyped:
+    with contextlib.suppress(ValueError):
+        if line := _NAME.search(_own_keys(text)):
+            return tomllib.loads(line[0].decode())
+    return {}
+
+
+def _length(text: bytes, limit: RowLimit) -> int:
+    if subtables := text.count(f"\n[[{limit.kind}.{limit.key}]]".encode()):
+        return subtables
+    text = _own_keys(text)
+    if not (opening := re.search(rb"\n[ \t]*%b[ \t]*=[ \t]*\[" % limit.key.encode(), text)):
+        return 0
+    return _inline_tables(text[opening.end() :]) if limit.model else _numbers(text[opening.end() :])
+
+
+def _numbers(text: bytes) -> int:
+    if b"#" in text:
+        text = re.sub(rb"#[^\n]*", b"", text)
+    values = text.partition(b"]")[0].rstrip().removesuffix(b",")
+    return values.count(b",") + 1
+
+
+def _inline_tables(text: bytes) -> int:
+    """Count the tables in braces up to the bracket that closes the list, but not the tables within those."""
+    if b"\\" in text:
+        text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    # Most strings are empty once only the syntax is left, and removing those first spares the pattern its work.
+    syntax = _STRING_OR_COMMENT.sub(b"", text.translate(None, _NOT_SYNTAX).replace(b'""', b""))
+    marks = np.frombuffer(syntax.replace(b"\n", b""), np.uint8)
+    depth = np.cumsum(np.where((marks == ord("{")) | (marks == ord("[")), 1, -1))
+    closed = np.flatnonzero(depth < 0)
+    end = closed[0] if len(closed) else 0
+    return int(np.count_nonzero((marks[:end] == ord("{")) & (depth[:end] == 1)))

@@ -1,0 +1,55 @@
+"""Cuts the middle out of a workbook's long sheets, and counts its rows without parsing them."""
+
+import re
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+
+from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL
+from reliagui.progress import checkpoint
+
+_CHUNK_BYTES = 2**18
+_ROW_NUMBER = re.compile(rb'(<row\b[^>]*?) r="\d+"')
+
+
+class Markup(NamedTuple):
+    """The tags as spreadsheets write them. A sheet that spells them in another way is left whole."""
+
+    row_end: bytes
+    sheet_end: bytes
+    value_ends: tuple[bytes, bytes]
+    empty_value: bytes
+
+
+XLSX = Markup(b"</row>", b"</sheetData>", (b"</v>", b"</is>"), b"<v></v>")
+ODS = Markup(b"</table:table-row>", b"</table:table>", (b"</text:p>", b"office:value="), b"<text:p></text:p>")
+
+
+def excerpt_of(source: IO[bytes], markup: Markup) -> tuple[bytes, list[int]]:
+    """Return the XML with only the first and the last rows of each sheet, and how many filled rows each has lost."""
+    kept: list[bytes] = []
+    tail: list[bytes] = []
+    counts, room, one, other = [0], EXCERPT_HEAD, *markup.value_ends
+    for text, ends_sheet in _whole_rows(source, markup):
+        *rows, rest = text.split(markup.row_end)
+        kept += (row + markup.row_end for row in rows[:room])
+        tail += [row for row in rows[room:] if one in row or other in row]
+        room = max(0, room - len(rows))
+        counts[-1] += max(0, len(tail) - EXCERPT_TAIL)
+        del tail[:-EXCERPT_TAIL]
+        if ends_sheet:
+            kept += (*(_ROW_NUMBER.sub(rb"\1", row) + markup.row_end for row in tail), rest)
+            tail, room = [], EXCERPT_HEAD
+            counts.append(0)
+    return b"".join(kept), counts
+
+
+def _whole_rows(source: IO[bytes], markup: Markup) -> Iterator[tuple[bytes, bool]]:
+    """Yield pieces that end with a row, or else with a sheet or the file, which the flag tells."""
+    rest = b""
+    while chunk := source.read(max(_CHUNK_BYTES, len(rest))):
+        checkpoint("Reading the workbook")
+        *sheets, rest = (rest + chunk).replace(markup.empty_value, b"").split(markup.sheet_end)
+        yield from ((sheet + markup.sheet_end, True) for sheet in sheets)
+        rows, row_end, rest = rest.rpartition(markup.row_end)
+        yield rows + row_end, False
+    yield rest, True
