@@ -187,6 +187,7 @@ class StudyTab(QWidget):
             self.results.picker.choose(FIRST_PAGE)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()  # An undo brings its tab into view before it says that the case on show has gone.
         self.results.set_active(not self.shows_values)
 
     def hideEvent(self, event: QHideEvent) -> None:
