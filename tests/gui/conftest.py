@@ -21,7 +21,8 @@ def application(qapp):
 def start(application, qtbot, tmp_path, monkeypatch):
     """Opens windows whose settings and recovery copies are in a folder of their own."""
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    for form in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):  # Qt's file dialog uses the second.
+        QSettings.setPath(form, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setattr(recovery, "recovery_folder", lambda: tmp_path / "ReliaGUI" / "ReliaGUI" / "recovery")
     monkeypatch.setattr(panel, "TYPING_DELAY_MS", 1)
     users = []
