@@ -24,7 +24,7 @@ class EndLabel(NamedTuple):
 def end_labels_of(chart: Chart) -> Iterator[EndLabel]:
     """Yield at most one label on each side of each row.
 
-    Two bars on one side share a label, with the value of the inner end first as seen from the baseline. A bar of no
+    Two bars on one side share a label, which has the values in the order of their ends, from the left. A bar of no
     length is labelled on the side that the other bar leaves free.
     """
     sides = [series for series in chart.series if isinstance(series, LabelledBars)]

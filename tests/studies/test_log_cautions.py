@@ -117,6 +117,7 @@ def test_a_capital_overhaul_is_told_apart_from_the_ordinary_years():
     [
         (outages("A", [100], "planned", 150), 365, False, "one planned outage of 150 days"),
         (outages("A", [100], "planned", 40), 365, True, "A and B an overhaul of 480 h every year"),
+        (outages("A", [100], "planned", 40), 365, True, "enter 40 d for A, in a row of its own"),
         (outages("A", [100, 1200], "planned", 150), 1826, False, "2 long planned outages"),
         (
             outages("A", [30], "planned", 14),

@@ -106,6 +106,15 @@ def test_the_labels_are_drawn_inside_the_axes(inches):
     assert "125 MW: " in drawing.reading_at(chart.baseline, 0)
 
 
+def test_two_bars_on_one_side_share_a_label():
+    best = solved("test_interval").optimum_h
+    chart, _ = what_matters_blocks(
+        study("test_interval", interval=f"{best} h", what_matters={"figure": "at_interval.availability"})
+    )
+    (label,) = [each for each in end_labels_of(chart) if chart.categories[each.row] == "Interval in use"]
+    assert (label.is_left, label.text) == (True, "624.3 h | 975.4 h")
+
+
 def test_a_column_of_rates_and_mean_times_moves_one_way(monkeypatch):
     monkeypatch.setattr(what_matters, "MOST_INPUTS", 2)
     _, table = what_matters_blocks(study("station", machines=FLEET, load=LOAD))

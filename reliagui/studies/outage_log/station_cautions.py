@@ -74,10 +74,11 @@ def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> s
     outages = f"one planned outage of {_days(longest)} on {owner}"
     if len(long) > 1:
         outages = f"{whole(len(long))} long planned outages, the longest {_days(longest)} on {owner}"
+    where = f"for {owner}" if owner in machines else f"for {owner}, in a row of its own"
     return (
         f"{given} That mean includes {outages}, which the log does not show to come every year. "
         f"For an ordinary year, enter {number(round(ordinary))} h under Overhaul. For the year of the long outage, "
-        f"duplicate the case and enter {number(longest / 24, 3)} d for {owner}."
+        f"duplicate the case and enter {number(longest / 24, 3)} d {where}."
     )
 
 
