@@ -251,15 +251,17 @@ def _run(options: argparse.Namespace) -> int:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Only a single study file may be saved over itself."""
+    from reliagui.files.disk import is_same_file
+
     if options.summary and not (options.xlsx or options.pdf):
         raise Refusal("--summary: it shortens an export, so give --pdf or --xlsx with it")
-    inputs = [path.resolve() for path in (*options.files, options.load) if path]
+    inputs = [path for path in (*options.files, options.load) if path]
     whole_study = len(options.files) == 1 and not options.case and options.files[0].suffix.lower() == ".relia"
     for flag in ("save", "xlsx", "pdf", "open_psa"):
         if path := getattr(options, flag):
-            if path.resolve() in inputs[flag == "save" and whole_study :]:
+            if any(is_same_file(path, other) for other in inputs[flag == "save" and whole_study :]):
                 raise Refusal(f"--{flag.replace('_', '-')}: {path} is already in use here, and would be overwritten")
-            inputs.append(path.resolve())
+            inputs.append(path)
 
 
 def _export(batch: "Batch", options: argparse.Namespace) -> None:

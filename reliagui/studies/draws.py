@@ -159,11 +159,14 @@ class FastPath(Generic[_Result]):
 class SolvedOnce(FastPath[_Result]):
     """For uncertain inputs that act only after the model is solved, such as a price or a target."""
 
+    figures: ClassVar[Collection[str]]
+    """The key figures that were considered for `changes`. Any other is solved in each draw."""
     changes: ClassVar[Mapping[str, Collection[str]]]
-    """For each of those inputs, the key figures that depend on it. No curve may depend on it."""
+    """For each of those inputs, the key figures that depend on it."""
 
     def is_constant(self, key: Hashable) -> bool:
-        return key not in self._changed
+        """The key of a curve is not a str. Such a curve is also checked against its value at the medians."""
+        return not isinstance(key, str) or (key in self.figures and key not in self._changed)
 
     @cached_property
     def _changed(self) -> set[str]:
@@ -196,6 +199,11 @@ class Sampler(Generic[_Result]):
     def judged(self) -> Judged | None:
         """None for the leading key figure, the lower the better."""
         return None
+
+    @property
+    def verdict_key(self) -> str:
+        """The attribute of a result that makes its verdict green or red."""
+        return VERDICT
 
     @property
     def cost_key(self) -> str | None:

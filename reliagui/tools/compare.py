@@ -11,7 +11,7 @@ import numpy as np
 
 from reliagui.problems import Refusal, quoted
 from reliagui.quantities import size_of
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table, deferred
 from reliagui.report.verdict import doubted
 from reliagui.studies.base import Kind, Result
 from reliagui.studies.dependence import dependences_in
@@ -33,9 +33,10 @@ class Comparison:
     def pages(self, own: Sequence[Page], with_chances: bool = True) -> list[Page]:
         figures = partial(self._figures, with_chances)
         builders: dict[str, Callable[[], list[Block]]] = {FIRST_PAGE: figures, "Inputs that differ": self._inputs}
-        if curves := [page.title for page in own if page.overlay][:2]:
-            builders["Curves compared"] = partial(self._curves, curves)
         first, *others = (Page(GROUP, title, partial(self._or_invitation, build)) for title, build in builders.items())
+        if curves := [page.title for page in own if page.overlay][:2]:
+            overlaid = partial(self._or_invitation, partial(self._curves, curves))
+            others.append(Page(GROUP, "Curves compared", deferred(Chart, overlaid)))
         return [replace(first, draws=self._draws) if with_chances else first, *others]
 
     def chances(self) -> list[Block]:

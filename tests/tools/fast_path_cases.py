@@ -51,6 +51,15 @@ STATIONS = {
         "load": [55, 70, 95, 82] * 12,
         "lole_target": "1000 h",
     },
+    "a load that grows for three years and a half": {
+        "machines": [_row("A", count=3, capacity=40, failure="5 /yr", repair="4 d", overhaul="1 wk")],
+        "load": [round(50 + day / 40 + 3 * (day % 7)) for day in range(1280)],
+        "load_step": "1 d",
+        "load_clock": {"start": "2031-01-10 00:00"},
+        "peak_load": 84,
+        "load_uncertainty": "3 %",
+        "lole_target": "200 h",
+    },
     "no load": {"machines": [_row("A", count=2, capacity=40, failure="5 /yr", repair="4 d")], "costs": _COSTS},
 }
 

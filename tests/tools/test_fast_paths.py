@@ -268,3 +268,34 @@ def test_a_draw_that_the_ordinary_solve_refuses_has_no_result_in_a_fast_path():
     assert uncertainty.simulation.is_fast("lole_h")
     assert uncertainty.bands["lole_h"].missing in (51, 52)
     assert "above a third" in uncertainty.simulation.refusal
+
+
+def test_every_key_figure_of_a_station_has_a_fast_path():
+    for raw in CASES["station"].values():
+        uncertainty = uncertainty_of(
+            "station",
+            raw,
+            {("machines", 0, "repair"): "2 to 9 d"}
+            if "repair" in raw["machines"][0]
+            else {("lole_target",): "2 to 9 h"},
+        )
+        keys = [*uncertainty.measures, *(measure.key for measure in uncertainty.verdict)]
+        assert [key for key in keys if not uncertainty.simulation.is_fast(key)] == []
+
+
+def test_a_new_figure_or_curve_is_not_taken_to_be_constant():
+    uncertainty = uncertainty_of("station", CASES["station"]["no load"], {("costs", "fixed"): "10 to 90"})
+    readers = {"new": attrgetter("cost_per_yr"), ("page", "new"): lambda drawn: ([0], [drawn.cost_per_yr])}
+    finish(uncertainty.simulation.run_readers(readers, DRAWS))
+    costs = uncertainty.simulation.kept("new")
+    assert len(set(costs)) == DRAWS
+    assert [y for _, (y,) in uncertainty.simulation.kept(("page", "new"))] == costs
+
+
+def test_the_draws_of_a_verdict_on_several_years_judge_every_year():
+    """The mean of the years meets this target in every draw, and the worst year meets it in none."""
+    row = {"name": "G", "count": 2, "capacity": 60, "forced_outage_rate": "0.95 to 1.05 %"}
+    station = {"name": "S", "machines": [row], "load": [50] * 730 + [70] * 365, "load_step": "1 d"}
+    project, case = Project({"station": [station | {"lole_target": "100 h"}]}), CaseId("station", 0)
+    assert "meets the target in none of the 1,024 draws" in project.report(case).findings()[0].text
+    assert Uncertainty(project.result(case)).chance_of_meeting_target == 1

@@ -161,6 +161,7 @@ def _repairable(failure: Floats, repair: Floats, at_start: Floats | float, times
 
 
 class _SameTree(SolvedOnce[SchemeResult]):
+    figures = ("probability", "mean_probability", "outages_per_yr", _UNANSWERED, VERDICT, *IN_SERVICE)
     changes = MappingProxyType({"target": [VERDICT], "demand_rate": [_UNANSWERED]})
     modelled = solved_once(changes, _ManyTrees.modelled)
 

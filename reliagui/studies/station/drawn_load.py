@@ -23,7 +23,10 @@ class MovedRisk(DrawnRisk):
         super().__init__(load, tables, factors.shape[1])
         self._factors, self._weights = factors, weights
         self._mw, self._starts, self._numbers = load.distinct
-        self._hours = np.bincount(self._numbers) * load.series.step_h
+        self._hours = load.distinct_hours
+
+    def _with_load(self, load: LaidLoad) -> DrawnRisk:
+        return MovedRisk(load, self._tables, self._factors, self._weights)
 
     @property
     def lole_h(self) -> Floats:

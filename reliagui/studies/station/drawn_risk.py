@@ -43,14 +43,16 @@ class LaidLoad:
     The tables of the periods are laid end to end, each with an entry for 0 to all of its levels.
     """
 
-    def __init__(self, base: StationResult, year: Year) -> None:
+    def __init__(self, base: StationResult, year: Year, is_chosen: Flags | None = None) -> None:
+        """With `is_chosen` it has only those steps, and serves only the indices that ignore their order."""
+        self._steps = year.steps if is_chosen is None else [steps[is_chosen[steps]] for steps in year.steps]
         self.year, self.series, self._scalings = year, year.series, base.scalings
         self.step_mw, self.levels = float(base.step), in_megawatts(np.arange(base.plant.installed + 1), base.step)
         self.width = len(self.levels) + 1
 
     @cached_property
     def demands(self) -> list[tuple[Floats, Floats]]:
-        return Risk(self.series, (), (), self._scalings).demands_of(self.year.steps)
+        return Risk(self.series, (), (), self._scalings).demands_of(self._steps)
 
     @cached_property
     def positive(self) -> tuple[Floats, Floats, Integers]:
@@ -61,15 +63,29 @@ class LaidLoad:
 
     @cached_property
     def distinct(self) -> tuple[Floats, Integers, Integers]:
-        """The distinct loads of each period, where the table of each starts, and the number of each step's load."""
-        numbers, count, loads, starts = np.empty(len(self.series.mw), int), 0, [], []
-        for period, steps in enumerate(self.year.steps):
+        """The distinct loads of each period, where the table of each starts, and the number of each step's load.
+
+        A step that is not chosen has the number −1.
+        """
+        numbers, count, loads, starts = np.full(len(self.series.mw), -1), 0, [], []
+        for period, steps in enumerate(self._steps):
             own, number = np.unique(self.series.mw[steps], return_inverse=True)
             numbers[steps] = number + count
             count += len(own)
             loads.append(own)
             starts.append(np.full(len(own), period * self.width))
         return np.concatenate(loads), np.concatenate(starts), numbers
+
+    @cached_property
+    def distinct_hours(self) -> Floats:
+        numbers = self.distinct[2]
+        return np.bincount(numbers[numbers >= 0]).astype(float) * self.series.step_h
+
+    @cached_property
+    def hours_by_entry(self) -> Floats:
+        """The expected hours for which the load falls on each entry of the tables."""
+        loads, hours, starts = self.positive
+        return np.bincount(starts + self.levels.searchsorted(loads), hours, self.width * len(self._steps))  # type: ignore[return-value]
 
     @cached_property
     def distinct_rises(self) -> tuple[Integers, Integers, Integers]:
@@ -101,6 +117,19 @@ class DrawnRisk:
         """`tables` are by period, each as `Convolved.tables` gives it. One column may stand for all `count` draws."""
         self._load, self._tables, self._count = load, tables, count
         self._columns = np.arange(count) % tables[0].shape[2]
+
+    def against(self, load: LaidLoad) -> DrawnRisk:
+        """The same tables against another load."""
+        other = self._with_load(load)
+        other._below = self._below
+        return other
+
+    def _with_load(self, load: LaidLoad) -> DrawnRisk:
+        return DrawnRisk(load, self._tables, self._count)
+
+    @property
+    def lole_h(self) -> Floats:
+        return np.asarray((self._load.hours_by_entry @ self._below)[self._columns])
 
     @property
     def lole_d(self) -> Floats:

@@ -18,6 +18,7 @@ from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.drawn_load import MovedRisk
 from reliagui.studies.station.drawn_risk import DrawnRisk, LaidLoad, are_within
 from reliagui.studies.station.drawn_tables import Chained, Convolved, rates_in
+from reliagui.studies.station.drawn_years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, DrawnYears
 from reliagui.studies.station.risk import scaled, scalings_for
 from reliagui.studies.station.year import Year
 
@@ -26,7 +27,8 @@ LOADS = frozenset({"load", "peak_load", "load_uncertainty"})
 _MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
 _BATCH_FLOATS = 2**22
 FIRST_LOSS = "mean_time_to_first_loss_h"
-_BY_STEP = {"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking"}
+_OF_THE_YEARS = (WORST_YEAR, EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR)
+_BY_STEP = {"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking", *_OF_THE_YEARS}
 """These need the tables of all the periods at once."""
 
 
@@ -68,6 +70,8 @@ class ManyStations(FastPath[StationResult]):
             keys |= dict.fromkeys(("lole_h", "lolp", "eens_mwh", VERDICT, WEEKLY_RISK, "firm_mw_lacking"), True)
             keys |= {"lole_d": study.has_days, "lolf": study.has_frequencies, "largest_peak_mw": example.peak_mw > 0}
             keys[FIRST_LOSS] = self._is_small and is_steady and study.has_frequencies
+        if example.load_years:
+            keys |= dict.fromkeys(_OF_THE_YEARS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
         return [key for key, is_given in keys.items() if is_given]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
@@ -145,13 +149,21 @@ class ManyStations(FastPath[StationResult]):
         figures[WEEKLY_RISK] = weekly.T + self._weeks_left_out
         if risk is None or sized is None:
             return figures
-        if "largest_peak_mw" in keys and ("load_uncertainty",) in self.places:
-            figures["largest_peak_mw"] = self._peaks(draws) * risk.largest_scale(allowed)
-        elif "largest_peak_mw" in keys:
-            # The largest peak depends on the shape of the load, and not on its size.
-            figures["largest_peak_mw"] = example.peak_mw * sized.largest_scale(allowed)
-        if "firm_mw_lacking" in keys:
-            figures["firm_mw_lacking"] = risk.firm_capacity(allowed, is_met)
+        target = draws.at(("lole_target",), example.study.lole_target)
+        if "largest_peak_mw" in keys or PEAK_EVERY_YEAR in keys:
+            # The largest peak depends on the shape of the load and on its forecast error, but not on its size.
+            has_drawn_error = ("load_uncertainty",) in self.places
+            shape, peaks = (risk, self._peaks(draws)) if has_drawn_error else (sized, example.peak_mw)
+            largest = figures["largest_peak_mw"] = peaks * shape.largest_scale(allowed)
+            if PEAK_EVERY_YEAR in keys:
+                figures[PEAK_EVERY_YEAR] = np.minimum(largest, peaks * self._years.largest_scale(shape, target))
+        if "firm_mw_lacking" in keys or FIRM_EVERY_YEAR in keys:
+            firm = figures["firm_mw_lacking"] = risk.firm_capacity(allowed, is_met)
+            if FIRM_EVERY_YEAR in keys:
+                figures[FIRM_EVERY_YEAR] = np.maximum(firm, self._years.firm_capacity(risk, target))
+        if WORST_YEAR in keys or EVERY_YEAR in keys:
+            worst = figures[WORST_YEAR] = self._years.worst_lole(risk)
+            figures[EVERY_YEAR] = (is_met & are_within(worst, target)).astype(float)
         return figures | {key: getattr(risk, key) for key in ("lolf", "lole_d") if key in keys}
 
     def _sums(self, tables: Iterable[Floats], count: int, by_week: bool) -> tuple[Floats, Floats, Floats]:
@@ -197,6 +209,10 @@ class ManyStations(FastPath[StationResult]):
     @cached_property
     def _year(self) -> Year:
         return Year(self.example.year.series, self.example.overhauls, list(range(len(self._plant.steps))))
+
+    @cached_property
+    def _years(self) -> DrawnYears:
+        return DrawnYears(self.example, self._year)
 
     @cached_property
     def _present(self) -> Integers:

@@ -13,19 +13,20 @@ from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, 
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.drawn_risk import are_within
 from reliagui.studies.station.drawn_stations import COSTS, FIRST_LOSS, LOADS, ManyStations, allowed_hours, yearly_costs
+from reliagui.studies.station.drawn_years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR
 from reliagui.studies.station.inputs import Station
 
-_MOVED_BY_THE_LOAD = (
-    *("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", "firm_mw_lacking", "cost_per_yr"),
-    *(FIRST_LOSS, VERDICT, WEEKLY_RISK),
-)
+_VERDICTS, _PEAKS = (VERDICT, EVERY_YEAR), ("largest_peak_mw", PEAK_EVERY_YEAR)
+_FIRM = ("firm_mw_lacking", FIRM_EVERY_YEAR)
+_RISKS = ("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", WORST_YEAR, FIRST_LOSS, WEEKLY_RISK)
 
 
 class _SameStation(SolvedOnce[StationResult]):
+    figures = ("expected_output_mw", "all_working", "cost_per_yr", *_VERDICTS, *_PEAKS, *_FIRM, *_RISKS)
     changes = MappingProxyType(
         dict.fromkeys(COSTS, ("cost_per_yr",))
-        | dict.fromkeys(("load", "peak_load"), _MOVED_BY_THE_LOAD)
-        | {"lole_target": (VERDICT, "largest_peak_mw", "firm_mw_lacking")}
+        | dict.fromkeys(("load", "peak_load"), ("cost_per_yr", *_VERDICTS, *_FIRM, *_RISKS))
+        | {"lole_target": (*_VERDICTS, *_PEAKS, *_FIRM)}
     )
     modelled = solved_once(changes, ManyStations.modelled)
 
@@ -92,7 +93,13 @@ class StationSampler(Sampler[StationResult]):
     def judged(self) -> Judged:
         if self.base.series is None:
             return Judged("expected_output_mw", higher_is_better=True)
+        if self.base.verdict_key == EVERY_YEAR:
+            return Judged(WORST_YEAR, target=self.base.study.lole_target)
         return Judged("lole_h", target=self.base.study.lole_target * self.base.years)
+
+    @property
+    def verdict_key(self) -> str:
+        return self.base.verdict_key
 
     @property
     def cost_key(self) -> str | None:

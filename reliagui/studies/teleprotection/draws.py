@@ -73,6 +73,7 @@ class _ManySchemes(FastPath[LinkResult]):
 
 
 class _SameScheme(SolvedOnce[LinkResult]):
+    figures = ("unreliability", "reliability", "mttf_h", "time_to_level_h", "outages_per_yr", VERDICT, *IN_SERVICE)
     changes = MappingProxyType({"target": [VERDICT], "reliability_level": ["time_to_level_h"]})
     modelled = solved_once(changes, _ManySchemes.modelled, "groups.switch_success")
 

@@ -35,6 +35,7 @@ _SHARE_OF_TODAY = "share_of_today"
 _FOR_PLANNING = ("budget", "relays.longest_interval", "lines.longest_interval")
 """These only choose the plan, so they change no figure of a draw."""
 _HELD = ("tests_per_yr", "least_tests_per_yr")
+_FIGURES = ("cost_per_yr", "left_to_backup_per_yr", "both_miss_per_yr", _YEARS_BETWEEN, _SHARE_OF_TODAY, *_HELD)
 
 
 class _HeldPlan(PlanResult):
@@ -66,7 +67,7 @@ class _ManyFleets(FastPath[PlanResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        return ("cost_per_yr", "left_to_backup_per_yr", "both_miss_per_yr", _YEARS_BETWEEN, _SHARE_OF_TODAY, *_HELD)
+        return _FIGURES
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         example, study = self.example, self.example.study
@@ -130,6 +131,7 @@ class _DrawnFleet:
 
 
 class _SamePlan(SolvedOnce[PlanResult]):
+    figures = _FIGURES
     changes = dict.fromkeys(_FOR_PLANNING, ())
     modelled = solved_once(changes, _ManyFleets.modelled)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -96,7 +96,11 @@ class Uncertainty:
     @property
     def verdict(self) -> list[Measure]:
         """Empty without a target."""
-        return [] if getattr(self.result, VERDICT, None) is None else [_VERDICT]
+        return [] if getattr(self.result, VERDICT, None) is None else [replace(_VERDICT, key=self.verdict_key)]
+
+    @property
+    def verdict_key(self) -> str:
+        return self.sources.sampler.verdict_key
 
     def band(self, key: str) -> Band | None:
         """From the draws that are done."""
@@ -106,15 +110,15 @@ class Uncertainty:
     def bands(self) -> dict[str, Band] | None:
         if not self:
             return None
-        finish(self.simulation.run([*self.key_figures.values(), *self.verdict]))
+        finish(self.simulation.run([*self.key_figures.values(), *([_VERDICT] if self.verdict else [])]))
         return {key: band_of(self.simulation.so_far(key)) for key in self.key_figures}
 
     @property
     def chance_of_meeting_target(self) -> float | None:
-        """A draw without a result does not meet it."""
+        """The share of the draws whose JSON key `meets_target` is true. A draw without a result does not meet it."""
         if not self or not self.verdict:
             return None
-        finish(self.simulation.run(self.verdict))
+        finish(self.simulation.run([_VERDICT]))
         return float(np.mean(self.simulation.so_far(VERDICT) == 1))
 
 

@@ -82,8 +82,10 @@ class CaseDraws:
         for path in paths:
             keys = [key for key in readers if chosen[key] is path]
             for key in filter(path.is_constant, keys):
-                figures[key] = [self._figure(key, readers[key], path.example)] * draws.count
-            if varying := [key for key in keys if key not in figures]:
+                figure = self._figure(key, readers[key], path.example)
+                if isinstance(key, str) or _is_same(figure, self._figure(key, readers[key], self.sources.result)):
+                    figures[key] = [figure] * draws.count
+            if varying := [key for key in keys if not path.is_constant(key)]:
                 found = path.batch(draws, varying)
                 figures |= {key: list(found[key]) for key in varying}
                 self.refusal = self.refusal or path.refusal
@@ -182,6 +184,12 @@ class CaseDraws:
             for row, (_, field, origin) in enumerate(self.sources.feeds)
             if isinstance(origin, Ranged)
         }
+
+
+def _is_same(curve: Any, other: Any) -> bool:
+    if curve is None or other is None:
+        return curve is other
+    return np.shape(curve) == np.shape(other) and np.allclose(curve, other, rtol=1e-12, atol=0, equal_nan=True)
 
 
 def _path_for(key: Hashable, paths: Sequence[FastPath[Any]]) -> FastPath[Any] | None:

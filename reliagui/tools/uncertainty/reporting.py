@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.report.model import Block, KeyFigure, Note, Page, Report, Role
+from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report, Role
 from reliagui.report.verdict import split_verdict
 from reliagui.studies.base import Measure, Result
-from reliagui.studies.draws import VERDICT
 from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
 from reliagui.tools.uncertainty.curves import BandedPage
@@ -32,7 +31,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     shown = [
-        replace(page, build=banded.blocks, draws=banded.draws) if _is_main(page, report) else page
+        replace(page, build=banded.blocks, draws=banded.draws, unbanded=page) if _is_main(page, report) else page
         for page in report.pages
         for banded in [BandedPage(page, simulation)]
     ]
@@ -80,7 +79,7 @@ def completed(report: Report) -> Report:
     return replace(report, pages=[replace(p, build=partial(_finished, p)) if p.draws else p for p in report.pages])
 
 
-def _finished(page: Page) -> Sequence[Block]:
+def _finished(page: Page) -> Sequence[Block | Deferred]:
     finish(page.draws() if page.draws else iter(()))
     return page.build()
 
@@ -108,7 +107,7 @@ class _Headline:
 
     def findings(self) -> list[Note]:
         simulation, notes = self._simulation, list(self._notes())
-        if len(met := simulation.so_far(VERDICT)):
+        if len(met := simulation.so_far(self._uncertainty.verdict_key)):
             notes = [note if note.passed is None else findings.likely(note, met) for note in notes]
         further = {measure.key: simulation.so_far(measure.key) for measure in self._further}
         if done := min(map(len, further.values()), default=0):

@@ -12,7 +12,7 @@ from reliagui.report.model import Block, Note
 from reliagui.report.verdict import but_not_sure, split_verdict
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Result
-from reliagui.studies.draws import VERDICT, in_draws
+from reliagui.studies.draws import in_draws
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty
 from reliagui.tools.uncertainty.points import DRAWS
@@ -29,14 +29,15 @@ class Verdicts:
 
     def qualified(self, conclusion: Sequence[Block], with_chances: bool) -> list[Block]:
         """`conclusion` is a kind's own. Its first sentence says which cases meet their targets at the medians."""
-        drawn = {_name(case): met for case in filter(None, self._cases) if len(met := case.simulation.so_far(VERDICT))}
+        so_far = {_name(case): case.simulation.so_far(case.verdict_key) for case in filter(None, self._cases)}
+        drawn = {name: met for name, met in so_far.items() if len(met)}
         if not drawn:
             return list(conclusion)
         note, *others = conclusion
         assert isinstance(note, Note)
         first, rest = split_verdict([note])
         assert first
-        passing = [_name(case) for case in self._cases if getattr(case.result, VERDICT)]
+        passing = [_name(case) for case in self._cases if getattr(case.result, case.verdict_key)]
         unsure = [name for name in passing if name in drawn and not findings.is_sure(drawn[name])]
         sentences = [f"{first.text.removesuffix('.')}{but_not_sure(unsure, passing)}.", *(more.text for more in rest)]
         verdict = replace(note, text=" ".join(sentences), is_unsure=bool(unsure))
