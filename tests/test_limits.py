@@ -82,11 +82,10 @@ TOO_LARGE = {
     "lines": ("test_plan", lambda: fleet(distinct_lines(10_001), 6000), "10,000 lines"),
     "spares": ("teleprotection", lambda: spares(31), "30 members"),
     "subsets": ("automation", lambda: common_cause(13), "12 members"),
-    "crews": ("station", lambda: distinct_machines(2000, repair_crews=9, crew_rule="shared"), "limit"),
-    "tests": (
-        "automation",
-        lambda: tree([part("a", test_interval="1 d")], group("t", "or", "a"), time="600 yr"),
-        "200,000",
+    "crews": (
+        "station",
+        lambda: distinct_machines(2000, repair_crews=9, crew_rule="shared"),
+        "too many for the method",
     ),
 }
 

@@ -9,7 +9,9 @@ from reliagui.files import long_lists, opening, study_file
 from reliagui.files.limits import ROW_LIMITS
 from reliagui.files.tables import table_file, text
 from reliagui.files.tables.loads import reader
+from reliagui.files.tables.reading import Choices, book_from
 from reliagui.files.tables.records import lives, log
+from reliagui.files.tables.register import read_register
 from reliagui.problems import TooLarge
 from tests.helpers import example, machine, run
 from tests.long_tables import FORMS, as_csv, rows_of, study_text
@@ -101,10 +103,28 @@ def test_too_many_units_are_refused_before_the_dates_are_read(tmp_path, monkeypa
         taken(tmp_path, "events", "csv", as_csv([headings, *([f"U{i}", *row[1:]] for i, row in enumerate(rows))]))
 
 
+def test_one_line_too_many_is_refused_before_any_value_is_read(monkeypatch):
+    monkeypatch.setattr("reliagui.files.tables.rows.RowReader", None)
+    with pytest.raises(TooLarge, match="10,000 lines"):
+        read_register((), book_from(as_csv(rows_of("lines", 10_001))), Choices())
+
+
+def test_a_register_at_its_limit_is_taken_whole():
+    book = book_from(as_csv(dressed(rows_of("lines", 10_000))))
+    assert len(read_register((), book, Choices()).checked()) == 10_000
+
+
 def test_too_many_cells_are_refused_before_they_are_split(monkeypatch):
     monkeypatch.setattr(text, "_rows", None)
     with pytest.raises(TooLarge, match="30,000,000 cells"):
         text.split_text(("," * 999 + "\n") * 30_001, ",")
+
+
+def test_a_load_with_a_day_in_each_row_is_refused_by_its_steps(tmp_path, monkeypatch):
+    monkeypatch.setattr(table_file, "book_from", None)
+    rows = [["Date", *(f"HE{hour}" for hour in range(1, 25))], *[["2024-01-15", *[9] * 24]] * 83_334]
+    with pytest.raises(ValueError, match="2,000,016 steps, and the limit is 2,000,000"):
+        taken(tmp_path, "load", "csv", as_csv(rows))
 
 
 def test_the_real_limit_of_a_load(capsys, tmp_path, monkeypatch):

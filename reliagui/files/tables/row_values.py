@@ -36,7 +36,7 @@ from reliagui.quantities import (
     unit_of,
 )
 
-_NOTHING = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
+NOTHING = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
 _OTHER_COLUMN = "--column KEY=HEADING takes just that column, and --column KEY= none"
 
 
@@ -76,7 +76,7 @@ class RowReader:
         outages: dict[str, list[Entry]] = {key: [] for key in OUTAGE_KEYS}
         for column, role in self._columns.roles.items():
             cell = cell_at(row, column)
-            if cell != "" and not (column in self._numbers and text_of(cell).lower() in _NOTHING):
+            if cell != "" and not (column in self._numbers and text_of(cell).lower() in NOTHING):
                 self._take_cell(values, cell, column, role, outages)
         self._take_outages(values, outages)
         if not values.problems:

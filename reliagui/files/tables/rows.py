@@ -21,7 +21,7 @@ from reliagui.files.tables.columns import WAY_THROUGH, Columns
 from reliagui.files.tables.headings import Heading, columns_called, heading_of, with_unit_row
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
 from reliagui.files.tables.roles import Role, recognised
-from reliagui.files.tables.row_values import RowReader, RowValues
+from reliagui.files.tables.row_values import NOTHING, RowReader, RowValues
 from reliagui.formatting import counted, listed, whole
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.typed import AsTyped, unused_name
@@ -123,6 +123,7 @@ class _Table:
         if reading.questions:
             return
         check_row_count(self._body, reading.sheet.unread_rows, self._roles)
+        self._check_filled_rows()
         reader = RowReader(self._roles, self._columns, self._numbers, reading)
         for number, row in enumerate(self._body, self._start + 1):
             checkpoint()
@@ -144,6 +145,20 @@ class _Table:
         if self._columns.is_machines:
             reading.notes += _machine_notes(reading.values)
         reading.notes += self._columns.notes()
+
+    def _check_filled_rows(self) -> None:
+        """Refuse too many rows without reading their values. Whether a machine counts depends on its values."""
+        limit = self._roles[0].limit
+        if not limit or self._columns.is_machines or len(self._body) <= limit.most:
+            return
+        needed = [column for column, role in self._columns.roles.items() if role.required]
+        count = sum(
+            all(text_of(cell_at(row, column)).lower() not in NOTHING for column in needed)
+            and not self._reason_to_skip(number, row)
+            for number, row in enumerate(self._body, self._start + 1)
+        )
+        if count > limit.most:
+            raise TooLarge(limit.cause())
 
     def _take(self, values: RowValues, row: Row) -> None:
         if values.is_absent or (self._columns.is_machines and self._is_total(values.typed, row)):

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
 
-from reliagui.gui.widgets.basic import Label, column
+from reliagui.gui.widgets.basic import Label, column, sentence
 from reliagui.problems import Refusal
 from reliagui.version import __version__
 
@@ -85,7 +85,9 @@ def tell(
 
 
 def show_refusal(parent: QWidget, headline: str, refusal: Refusal) -> None:
-    sentences = [text if text.endswith((".", "?")) else f"{text}." for text in map(str, refusal.problems)]
+    # A place may be a file's name or a key, whose spelling must stay.
+    texts = (str(problem) if problem.place else sentence(problem.cause) for problem in refusal.problems)
+    sentences = [text if text.endswith((".", "?")) else f"{text}." for text in texts]
     tell(parent, headline, sentences, QMessageBox.Icon.Warning)
 
 

@@ -20,7 +20,7 @@ def test_an_empty_file_is_refused_in_each_tab_with_a_table(user, tmp_path, kind)
         (path := tmp_path / name).write_bytes(EMPTY[name])
         with user.answering(path, "OK") as seen:
             user.menu("File", "Import table…")
-        assert "it is empty" in seen[1].lower()
+        assert "It is empty." in seen[1]
     assert user.raw == before
 
 

@@ -14,7 +14,7 @@ from reliagui.files.tables.loads.amounts import MEGAWATTS_IN, read_amounts, tidi
 from reliagui.files.tables.loads.clock import TableClock
 from reliagui.files.tables.loads.exported import exported_series
 from reliagui.files.tables.loads.steps import Times
-from reliagui.files.tables.loads.table import HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
+from reliagui.files.tables.loads.table import DAY, HOUR, LOAD, TIME, Body, LoadReading, doubt, in_chunks, occurrences
 from reliagui.files.tables.loads.time_columns import TimeColumns, time_columns
 from reliagui.files.tables.loads.timeline import Timeline
 from reliagui.files.tables.loads.totals import totals_among
@@ -23,7 +23,7 @@ from reliagui.files.tables.rows import headings_and_start
 from reliagui.formatting import listed, number, plain, whole
 from reliagui.problems import Refusal, TooLarge
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries, step_text
+from reliagui.studies.station.load import MOST_STEPS, YEAR_LENGTHS, LoadSeries, step_text
 
 
 def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
@@ -56,6 +56,10 @@ def read_load(book: Book, choices: Choices | None = None) -> LoadReading:
 def _check_excerpt(body: Body, unread_rows: int) -> None:
     if (count := unread_rows + sum(map(layout.holds_data, body.rows))) > MOST_ROWS:
         raise TooLarge(f"it has {whole(count)} rows of data, and the limit is {whole(MOST_ROWS)} rows")
+    # With only a date beside its steps, each row is another day. Any further column may tell zones apart.
+    across = layout.steps_across(body.headings)
+    if across and len(body.headings) <= len(across.columns) + 1 and count * (DAY // across.step) > MOST_STEPS:
+        raise TooLarge(f"it has {whole(count * (DAY // across.step))} steps, and the limit is {whole(MOST_STEPS)}")
 
 
 def _in_row_order(choices: Choices) -> bool:
