@@ -219,3 +219,9 @@ def test_a_file_that_another_program_holds_is_not_overwritten(path, twin, monkey
     with pytest.raises(Refusal, match="another program has the file open; the file that was there is unchanged"):
         write_atomically(path, NEW)
     assert (path.read_bytes(), list(path.parent.iterdir())) == (OLD, [path])
+
+
+def test_an_export_is_not_written_over_a_hard_link_to_its_input(capsys, path, twin):
+    path.write_bytes(content := example("station", "Three").path.read_bytes())
+    status, _, err = run(capsys, path, "--xlsx", twin)
+    assert (status, "would be overwritten" in err, path.read_bytes()) == (2, True, content)
