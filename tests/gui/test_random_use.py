@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from reliagui.files import study_file
 from reliagui.studies.kinds import KIND_KEYS
+from tests.gui.random_use import checks
 
 ROOT = Path(__file__).parents[2]
 FIRST, _, LAST = os.environ.get("RELIAGUI_RANDOM_SEEDS", "0").partition("-")
@@ -48,3 +50,18 @@ def test_a_failure_gives_the_steps_that_lead_to_it(tmp_path):
     with pytest.raises(pytest.fail.Exception, match=r"no control 'No such control'.*Search the manual") as failure:
         use_window(tmp_path, "--replay", str(tmp_path / "given.jsonl"))
     assert str(failure.value).endswith(text)
+
+
+def test_the_checks_notice_an_edit_that_goes_round_the_document(user):
+    document = user.window.document
+    opened = study_file.serialise(document.content)
+    checks.check_result(user.window)
+    checks.check_undo(document, opened)
+    user.raw["machines"][0]["capacity"] = 77
+    with pytest.raises(AssertionError, match="The key figures"):
+        checks.check_result(user.window)
+    with pytest.raises(AssertionError, match=r"undoing everything.*capacity"):
+        checks.check_undo(document, opened)
+    user.raw["notes"] = "Half a character: \ud83d"
+    with pytest.raises(AssertionError, match=r"saving and opening.*notes"):
+        checks.reopened(document.content)

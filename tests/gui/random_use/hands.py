@@ -78,6 +78,9 @@ def _stroke(surface, key, text, held):
         # QTest would release the modifiers last, and crash if the key has deleted the window by then.
         QTest.sendKeyEvent(QTest.KeyAction.Release, surface().windowHandle(), key, text, _Modifier.NoModifier)
 
+    if held & _Modifier.AltModifier and isinstance(surface(), QMenu):
+        # Alt alone closes a menu, and QTest would then send the key to a deleted window.
+        yield from _stroke(surface, Qt.Key.Key_Alt, "", _Modifier.NoModifier)
     yield send
     if held & _Modifier.AltModifier or isinstance(surface(), QDialog):
         # A button that is pressed by its letter stays down for a tenth of a second, and is clicked only then.
