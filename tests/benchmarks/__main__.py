@@ -31,6 +31,7 @@ BENCHMARKS = {
     "schemes": logic.schemes,
     "scram": lambda: logic.against_scram(options.open_psa),
     "draws": draws.chains_and_stations,
+    "ranges": draws.inputs_that_need_no_new_solve,
     "baobab": lambda: draws.baobab(options.open_psa),
     "launch": window.launch,
     "keystroke": window.keystroke,

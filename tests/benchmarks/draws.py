@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,7 +14,7 @@ from reliagui.project.varying import with_rates_ranged
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.points import DRAWS
 from tests.benchmarks.logic import forget
-from tests.benchmarks.measuring import Skipped, seconds, within
+from tests.benchmarks.measuring import Skipped, seconds, verdict, within
 from tests.helpers import example_case
 
 
@@ -45,6 +46,29 @@ def chains_and_stations():
         yield against_one_solve(f"Tests on a {schedule} schedule", line, [f"at_interval.{key}" for key in indices], 100)
     station = {**example_case("station", "RTS"), "compare_with": []}
     yield against_one_solve("RTS-79", {"station": [station]}, ["lole_h", "lole_d", "eens_mwh"], 300)
+
+
+def inputs_that_need_no_new_solve():
+    """All the bands of a case with one range, in seconds of CPU time."""
+    station, plan = {**example_case("station", "RTS"), "compare_with": []}, example_case("test_plan", "40 lines")
+    first, *others = plan["relays"]
+    cases = {
+        "RTS-79, a fixed cost": {"station": [station | {"costs": {"lost_load": 5000, "fixed": "2e7 to 3e7"}}]},
+        "RTS-79, the LOLE target": {"station": [station | {"lole_target": "2 to 9 h"}]},
+        "RTS-79, the peak load": {"station": [station | {"peak_load": "2700 to 3000"}]},
+        "40 lines, a limit": {"test_plan": [plan | {"relays": [first | {"longest_interval": "6 to 10 yr"}, *others]}]},
+        "40 lines, a weight": {"test_plan": [plan | {"costs": {"both_miss": "50 to 200"}}]},
+    }
+    for what, content in cases.items():
+        taken = min(_cpu_seconds_for_bands(content) for _ in range(3))
+        yield f"{what}: {taken:.2g} s (at most 2: {verdict(taken <= 2)})"
+
+
+def _cpu_seconds_for_bands(content):
+    forget()
+    start = time.process_time()
+    assert reliagui.solve(*reliagui.build(content)).bands
+    return time.process_time() - start
 
 
 def baobab(folder):

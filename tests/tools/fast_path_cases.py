@@ -236,7 +236,19 @@ PLANS = {
     }
 }
 
+LIVES = {
+    "wear": {
+        "confidence": "90 %",
+        "costs": {"planned": 10, "failure": 90},
+        "items": [
+            *({"age": f"{years} yr", "failed": True} for years in (6, 8, 9, 11, 12)),
+            {"age": "7 yr", "count": 3, "label": "In service"},
+        ],
+    }
+}
+
 CASES = {
+    "life_data": LIVES,
     "station": STATIONS,
     "automation": TREES,
     "teleprotection": DIAGRAMS,

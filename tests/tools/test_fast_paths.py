@@ -272,13 +272,8 @@ def test_a_draw_that_the_ordinary_solve_refuses_has_no_result_in_a_fast_path():
 
 def test_every_key_figure_of_a_station_has_a_fast_path():
     for raw in CASES["station"].values():
-        uncertainty = uncertainty_of(
-            "station",
-            raw,
-            {("machines", 0, "repair"): "2 to 9 d"}
-            if "repair" in raw["machines"][0]
-            else {("lole_target",): "2 to 9 h"},
-        )
+        rates = (use for use in numbers_in("station", raw) if use.location[-1] in ("failure", "forced_outage_rate"))
+        uncertainty = uncertainty_of("station", raw, ranged(rates))
         keys = [*uncertainty.measures, *(measure.key for measure in uncertainty.verdict)]
         assert [key for key in keys if not uncertainty.simulation.is_fast(key)] == []
 
@@ -299,3 +294,15 @@ def test_the_draws_of_a_verdict_on_several_years_judge_every_year():
     project, case = Project({"station": [station | {"lole_target": "100 h"}]}), CaseId("station", 0)
     assert "meets the target in none of the 1,024 draws" in project.report(case).findings()[0].text
     assert Uncertainty(project.result(case)).chance_of_meeting_target == 1
+
+
+def test_a_link_to_a_fit_keeps_its_uncertainty_when_a_cost_is_uncertain_too():
+    def band(planned):
+        lives = {"name": "L", **with_values(CASES["life_data"]["wear"], {("costs", "planned"): planned})}
+        rate = {"life_data": "L", "result": "failures_per_yr"}
+        tree = {"name": "T", **with_values(CASES["automation"]["repaired"], {("events", 0, "failure"): rate})}
+        result = Project({"life_data": [lives], "automation": [tree]}).result(CaseId("automation", 0))
+        found = Uncertainty(result).bands["probability"]
+        return found.p05, found.p95
+
+    assert band("5 to 20") == pytest.approx(band(10), rel=0.02)

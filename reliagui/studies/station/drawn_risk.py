@@ -79,7 +79,7 @@ class LaidLoad:
     @cached_property
     def distinct_hours(self) -> Floats:
         numbers = self.distinct[2]
-        return np.bincount(numbers[numbers >= 0]).astype(float) * self.series.step_h
+        return np.asarray(np.bincount(numbers[numbers >= 0]) * self.series.step_h, np.float64)
 
     @cached_property
     def hours_by_entry(self) -> Floats:

@@ -92,6 +92,9 @@ class _Lines:
             certain = getattr(certain, key, None)
         return self._draws.at(location, certain)
 
+    def _only_drawn(self, *keys: str) -> bool:
+        return all(place[0] in keys for place in self._draws.values)
+
     def _outcome(self, hours: Floats) -> Outcome:
         checkpoint()
         if (key := hours.tobytes()) not in self._outcomes:
@@ -123,10 +126,14 @@ class _Lines:
 
     @cached_property
     def _optimum(self) -> Floats:
+        if self._only_drawn("costs", "interval", "longest_interval"):
+            return np.full(self._draws.count, self._example.optimum_h or LONGEST_INTERVAL)
         return self._best(lambda outcome: outcome.states[:, 1:].sum(axis=1))
 
     @cached_property
     def _cheapest(self) -> Floats:
+        if self._only_drawn("interval", "longest_interval"):
+            return np.full(self._draws.count, self._example.cheapest_h or LONGEST_INTERVAL)
         return self._best(self._cost)
 
     @cached_property

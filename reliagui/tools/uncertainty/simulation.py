@@ -93,7 +93,7 @@ class Simulation:
         if not linked.source:
             return True
         case, study, key = self._case(linked.source), linked.source.study, linked.link.result
-        if linked.link.row is not None or not case.is_fast(key):
+        if linked.estimate or linked.link.row is not None or not case.is_fast(key):
             return False
         return case.is_batched(key) or any(measure.key == key for measure in kind_of(study).measures(study))
 
