@@ -51,28 +51,31 @@ _MILLION = rf"1e\+?0?6|10\s*(?:\^|\*\*)\s*6|10⁶|1[,.{_SPACES}]?000[,.{_SPACES}
 _BILLION = r"1e\+?0?9|10\s*(?:\^|\*\*)\s*9|10⁹|(?:1\s*)?billion\s"
 _PER_MANY_HOURS = re.compile(rf"{_PER}(\()?(?:(?P<million>{_MILLION})|{_BILLION})\s*(?:h|hrs?|hours?)(?(1)\))")
 _NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
+_TIME_PER_YEAR = re.compile(r"([a-z]+)\s*(?:/|\s(?:per|a|each|every)\s)\s*(?:y|a|yr|year|annum)")
+_PER_MWH = re.compile(r"(?:/|per\s)\s*mwh")
+# The window words a mean time like this beside its rate.
+_MEAN_TIME = re.compile(r"([a-z]+)\s+(?:each|on average|between(?: failures| faults| events| demands| deratings)?)")
+_ONE_IN = re.compile(r"1\s+in\s+([0-9][0-9.,e\s]*)")
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 _TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
+_BETWEEN_NUMBERS = re.compile(rf";|,\s|{_TO.pattern}", re.IGNORECASE)
 _NAMED_FIGURE = re.compile(r"(?:MTBF|MTTF|MTTR|λ)[\s:=]+(\d.*)", re.IGNORECASE)
 # These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
 _NEARLY_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
 
-Dimension = Literal["none", "time", "rate", "percent", "power"]
+Dimension = Literal["none", "time", "rate", "percent", "power", "time per year", "price"]
 
 
 @dataclass(frozen=True)
 class Quantity:
     amount: Decimal
     unit: str
-    """The standard spelling: "", "%", "MW", "FIT", "FPMH", a time such as "yr", or a rate such as "/yr"."""
+    """The standard spelling: "", "%", "MW", "per MWh", "FIT", "FPMH", or one like "yr", "/yr" or "h/yr"."""
 
     @property
     def dimension(self) -> Dimension:
-        if self.unit in _NAMED_RATES or self.unit.startswith("/"):
-            return "rate"
-        others: dict[str, Dimension] = {"": "none", "%": "percent", "MW": "power"}
-        return others.get(self.unit, "time")
+        return dimension_of(self.unit)
 
     @property
     def exact(self) -> Fraction:
@@ -80,7 +83,7 @@ class Quantity:
 
     @property
     def value(self) -> float:
-        """In hours, per hour, MW or as a fraction."""
+        """In hours, per hour, MW or as a fraction. A time per year is the fraction of the year."""
         return float(self.exact)
 
 
@@ -107,9 +110,18 @@ class Range:
         return Quantity(Decimal(f"{middle:.15g}"), self.unit)
 
 
+def dimension_of(unit: str) -> Dimension:
+    if unit in _NAMED_RATES or unit.startswith("/"):
+        return "rate"
+    others: dict[str, Dimension] = {"": "none", "%": "percent", "MW": "power", "per MWh": "price"}
+    return others.get(unit, "time per year" if "/" in unit else "time")
+
+
 def size_of(unit: str) -> Fraction:
     if unit.startswith("/"):
         return 1 / _HOURS_IN[unit[1:]]
+    if unit.endswith("/yr") and (hours := _HOURS_IN.get(unit.removesuffix("/yr"))):
+        return hours / _HOURS_IN["yr"]
     return _HOURS_IN.get(unit) or {**_NAMED_RATES, "%": Fraction(1, 100)}.get(unit, Fraction(1))
 
 
@@ -119,6 +131,12 @@ def standard_unit(text: str) -> str | None:
         return TIME_UNITS[text]
     if match := _PER_MANY_HOURS.fullmatch(text):
         return "FPMH" if match["million"] else "FIT"
+    if _PER_MWH.fullmatch(text):
+        return "per MWh"
+    if (match := _TIME_PER_YEAR.fullmatch(text)) and match[1] in TIME_UNITS:
+        return f"{TIME_UNITS[match[1]]}/yr"
+    if match := _MEAN_TIME.fullmatch(text):
+        return TIME_UNITS.get(match[1])
     if match := _PER_TIME.fullmatch(text):
         unit = TIME_UNITS.get(match[1] or match[2])
         return f"/{unit}" if unit else None
@@ -129,6 +147,11 @@ def split_number(text: str) -> tuple[str, str] | None:
     """The leading number of a text, and what follows it."""
     match = _LEADING_NUMBER.fullmatch(text.strip().replace("−", "-")) if len(text) <= _LONGEST_TEXT else None
     return (match[1], match[2]) if match else None
+
+
+def are_bare_numbers(text: str) -> bool:
+    """Whether it is a number, a range or a list of numbers, without any unit."""
+    return all((parts := split_number(item)) and not parts[1] for item in _BETWEEN_NUMBERS.split(text))
 
 
 def has_two_readings(digits: str) -> bool:
@@ -183,6 +206,8 @@ def read_quantity(value: object) -> Quantity:
     unit = standard_unit(parts[1])
     if unit is None and split_range(value):
         return read_range(value).median()
+    if unit is None and (odds := _ONE_IN.fullmatch(str(value).strip())) and (among := read_digits(odds[1])):
+        return Quantity(1 / among, "")
     if unit is None:
         check_spelling_of_range(str(value))
         raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN}")

@@ -33,7 +33,7 @@ def test_rates_as_people_write_them(text, per_hour):
         (10, "no unit"), ("10 furlongs", "furlongs"), ("-1 /h", "negative"), ("1,000 h", "1 or 1000"),
         ("0 h", "infinite rate"), ("5 %", "wrong kind"), (True, "not a number"), (math.nan, "finite"),
         ("1e999 h", "too large"), ("1e-999 /h", "too small"), ("1,00,0 h", "not a number"), ("10 m", "unknown unit"),
-        ("10 hours a year", "unknown unit"), ("2 thousand per year", "unknown unit"), ("3 failures", "unknown unit"),
+        ("10 hours a year", "wrong kind"), ("2 thousand per year", "unknown unit"), ("3 failures", "unknown unit"),
         ("6 per 1e5 h", "unknown unit"), ("6 per million years", "unknown unit"), ("2 % a year", "unknown unit"),
     ],
 )  # fmt: skip

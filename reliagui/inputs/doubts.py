@@ -1,31 +1,83 @@
 """Values that are allowed but that hardly any real plant has, found from the declared fields of any case."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from reliagui.formatting import counted, percent
+from reliagui.formatting import counted, number, percent
 from reliagui.inputs.case import CaseInputs
-from reliagui.inputs.fields import Value, try_to
-from reliagui.inputs.links import resolved_in
-from reliagui.inputs.schema import Declared, Inputs, fields_of, place_of, value_field
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.fields import Numeric, Value, try_to
+from reliagui.inputs.links import dimensions_for, resolved_in
+from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of, place_of, value_field
+from reliagui.inputs.typed import AsTyped, value_at
+from reliagui.inputs.unit_slips import slips_among
 from reliagui.problems import Location, Problem, quoted
 
 _MOST_WARNINGS = 3
+_MOST_COMPARED_ROWS = 20_000
 
 
-def doubts_in(model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Problem]:
-    """The case may be half finished."""
+def doubts_in(model: type[Inputs], raw: AsTyped) -> list[Problem]:
+    """At most one for each value. The case may be half finished."""
+    slips = {slip.location: slip for slip in _unlike_their_rows(model, raw)}
+    return [*slips.values(), *(doubt for doubt in _unusual(model, raw) if doubt.location not in slips)]
+
+
+def _unlike_their_rows(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
+    for rows in _like_rows(model, raw):
+        inner = field_at(model, rows[0]).inner
+        assert inner
+        tables = [value_at(raw, row) for row in rows]
+        for keys, field in _timed_fields(inner):
+            values = [value_at(table, keys) for table in tables]
+            for slip in sorted(slips_among(field, values)):
+                other = place_of(model, raw, rows[slip.other], labels=True)
+                yield Problem(
+                    f"{quoted(field.as_typed(values[slip.row]))} differs by a factor of {number(slip.factor, 2)} "
+                    f"from {quoted(field.as_typed(values[slip.other]))} of {other}; "
+                    f"check whether its unit should be {slip.likely_unit}",
+                    (*rows[slip.row], *keys),
+                )
+
+
+def _like_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
+    """The rows of each table, and tables that derive from one class, such as a primary and its back-up."""
+    groups: dict[object, list[Location]] = defaultdict(list)
+    for key, declared in fields_of(model).items():
+        stored = raw.get(key)
+        if not declared.inner or not _timed_fields(declared.inner):
+            continue
+        if isinstance(stored, dict) and (family := declared.inner.__bases__[0]) is not Inputs:
+            groups[family].append((key,))
+        elif declared.many and isinstance(stored, list) and len(stored) <= _MOST_COMPARED_ROWS:
+            for index, sort in enumerate(declared.inner.sorts_of(stored, raw)):
+                if sort is not None:
+                    groups[key, sort].append((key, index))
+    return iter(groups.values())
+
+
+@cache
+def _timed_fields(model: type[Inputs]) -> list[tuple[Location, Numeric]]:
+    found: list[tuple[Location, Numeric]] = []
+    for key, declared in fields_of(model).items():
+        if declared.inner and not declared.many:
+            found += [((key, *keys), field) for keys, field in _timed_fields(declared.inner)]
+        elif isinstance(field := declared.field, Numeric) and field.unit and "time" in dimensions_for(field):
+            found.append(((key,), field))
+    return found
+
+
+def _unusual(model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Problem]:
     if not isinstance(raw, dict):
         return
     for key, declared in _watched(model).items():
         stored, here = raw.get(key), (*location, key)
         if declared.inner and declared.many and isinstance(stored, list):
             for index, row in enumerate(stored):
-                yield from doubts_in(declared.inner, row, (*here, index))
+                yield from _unusual(declared.inner, row, (*here, index))
         elif declared.inner:
-            yield from doubts_in(declared.inner, stored, here)
+            yield from _unusual(declared.inner, stored, here)
         elif isinstance(declared.field, Value) and (
             doubt := declared.field.doubt(stored) or _mostly_out(model, raw, key, declared.field)
         ):
@@ -64,6 +116,6 @@ def _watched(model: type[Inputs]) -> dict[str, Declared]:
     def is_watched(declared: Declared) -> bool:
         if declared.inner:
             return bool(_watched(declared.inner))
-        return isinstance(declared.field, Value) and declared.field.usual is not None
+        return isinstance(declared.field, Value) and declared.field.can_be_doubted
 
     return {key: declared for key, declared in fields_of(model).items() if is_watched(declared)}

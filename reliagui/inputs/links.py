@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from reliagui.formatting import plain
-from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time
+from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time, YearlyTime
 from reliagui.inputs.schema import Declared, Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Refusal, quoted
@@ -168,15 +168,15 @@ def _replaced(raw: Any, values: Mapping[Location, object]) -> Any:
 def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
     """The kinds of quantity that a field takes."""
     if isinstance(field, Time):
-        return ("time",)
+        return ("time", "time per year") if isinstance(field, YearlyTime) else ("time",)
     if isinstance(field, Share):
-        return ("none", "percent")
+        return ("none", "percent", "time per year") if field.is_downtime else ("none", "percent")
     if isinstance(field, Number):
-        own: dict[str, Dimension] = {"MW": "power", "/yr": "rate"}
+        own: dict[str, Dimension] = {"MW": "power", "/yr": "rate", "per year": "rate", "per MWh": "price"}
         return ("none", own.get(field.unit, "none"))
     if isinstance(field, Rate) or field.unit.startswith("/"):
         return ("rate", "time")
-    return ("none", "percent", "rate", "time", "power")
+    return ("none", "percent", "rate", "time", "power", "time per year", "price")
 
 
 def fields_holding(form: Form, model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Use]:

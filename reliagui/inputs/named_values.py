@@ -13,6 +13,10 @@ from reliagui.quantities import Quantity, read_quantity, size_of
 class AnyQuantity(Numeric):
     """Its range is checked by each field that links to it."""
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return *super().units, "MW"
+
     def read(self, stored: object) -> Quantity:
         return read_quantity(stored)
 

@@ -9,6 +9,11 @@ from dataclasses import dataclass
 from reliagui.quantities import HOURS_PER_YEAR
 
 _SECOND, _MINUTE, _DAY, _WEEK = 1 / 3600, 1 / 60, 24, 168
+LIKE_ROWS = 500
+"""The factor by which a row may differ from its nearest like row. A daily test beside a yearly one stays below it."""
+CLEAR_GAP = 3000
+"""A factor so large that it suggests a mix-up of hours and years by itself."""
+_LIKE_MACHINES = 50
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,9 @@ class Usual:
     above: str = ""
     undone_by: str = ""
     """For a rate of failure, the key beside it whose rate should be the faster."""
+    like_rows: float = LIKE_ROWS
+    typical: float = 0
+    """Of two rows that disagree, the one nearer to this is taken to be right."""
 
     def doubt(self, value: float) -> str:
         """Zero and never are always meant."""
@@ -31,16 +39,29 @@ class Usual:
 
 
 # The published studies go up to 0.75 failures an hour for a machine, and 0.1 for a part.
-MACHINE_FAILURES = Usual(1, "more than one failure an hour", undone_by="repair")
-FAILURES = Usual(_DAY / 3, "more than three failures a day")
-FAULTS = Usual(_DAY, "more than one fault a day")
+MACHINE_FAILURES = Usual(1, "more than one failure an hour", undone_by="repair", like_rows=_LIKE_MACHINES, typical=2000)
+FAILURES = Usual(_DAY / 3, "more than three failures a day", typical=10 * HOURS_PER_YEAR)
+FAULTS = Usual(_DAY, "more than one fault a day", typical=HOURS_PER_YEAR)
 COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")
-LIFE = Usual(_DAY / 3, "a life of less than 8 hours")
-REPAIR = Usual(_SECOND, "a repair in less than a second", 3 * HOURS_PER_YEAR, "a repair of more than 3 years")
-MACHINE_REPAIR = Usual(15 * _MINUTE, "a repair in less than 15 minutes", REPAIR.most, REPAIR.above)
-MANUAL_WORK = Usual(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work")
-CLEARING = Usual(_SECOND / 1000, "a fault cleared in less than 1 ms", _MINUTE, "a fault left on for more than a minute")
-TEST_INTERVAL = Usual(_DAY, "more than one test a day", 50 * HOURS_PER_YEAR, "more than 50 years between tests")
+LIFE = Usual(_DAY / 3, "a life of less than 8 hours", typical=10 * HOURS_PER_YEAR)
+REPAIR = Usual(
+    _SECOND, "a repair in less than a second", 3 * HOURS_PER_YEAR, "a repair of more than 3 years", typical=10
+)
+MACHINE_REPAIR = Usual(
+    15 * _MINUTE, "a repair in less than 15 minutes", REPAIR.most, REPAIR.above, like_rows=_LIKE_MACHINES, typical=50
+)
+MANUAL_WORK = Usual(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work", typical=2)
+CLEARING = Usual(
+    _SECOND / 1000,
+    "a fault cleared in less than 1 ms",
+    _MINUTE,
+    "a fault left on for more than a minute",
+    typical=_SECOND / 10,
+)
+OVERHAUL = Usual(like_rows=_LIKE_MACHINES, typical=3 * _WEEK)
+TEST_INTERVAL = Usual(
+    _DAY, "more than one test a day", 50 * HOURS_PER_YEAR, "more than 50 years between tests", typical=HOURS_PER_YEAR
+)
 OUTAGE_SHARE = Usual(most=0.5, above="out of service more than half the time")
 CAPACITY = Usual(most=5000, above="more than 5000 MW from one machine")
 LARGE_SHARE = Usual(0.0101, "no more than 1 in 100")

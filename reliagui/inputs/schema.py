@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin
@@ -17,6 +17,11 @@ from reliagui.problems import Location, Problem, Refusal, Remedy, quoted
 
 class Inputs(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def sorts_of(cls, rows: Sequence[AsTyped], case: AsTyped) -> list[object]:
+        """For the rows of a table as typed: those of one sort should have similar values. None is like no other."""
+        return [""] * len(rows)
 
 
 _Inputs = TypeVar("_Inputs", bound=Inputs)

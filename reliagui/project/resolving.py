@@ -10,11 +10,22 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location, Problem, Refusal, quoted
 from reliagui.quantities import read_quantity, read_rate
 
-_DIMENSIONS = {"none": "a plain number", "percent": "a percentage", "rate": "a rate", "time": "a time", "power": "MW"}
+_DIMENSIONS = {
+    "none": "a plain number",
+    "percent": "a percentage",
+    "rate": "a rate",
+    "time": "a time",
+    "power": "MW",
+    "time per year": "a time per year",
+    "price": "a price per MWh",
+}
 _NEEDS = {
     ("time",): "a time",
+    ("time", "time per year"): "a time",
+    ("none", "percent", "time per year"): "a fraction",
     ("none", "percent"): "a fraction",
     ("rate", "time"): "a rate or a mean time",
+    ("none", "price"): "a price per MWh",
     ("none", "power"): "a number of MW",
 }
 

@@ -9,12 +9,13 @@ from reliagui.gui.editors.markov_canvas import StateCanvas
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.form import Picker, inline, mark_invalid
 from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.grid_source import GridColumn, GridRows, ValueColumn
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets.basic import Label, Splitter, button, column, menu_text, panel, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.problems import Location, quoted
+from reliagui.quantities import TIME_UNITS, are_bare_numbers
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
 from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in, times_as_rates
@@ -84,18 +85,17 @@ class _RateColumn(GridColumn):
         super().__init__(RATE, ("rate",), weight=14)
         self._case = case
 
-    def unit(self, row: AsTyped, first: AsTyped) -> str:
-        return super().unit(row, {})
+    def written(self, row: AsTyped, text: str) -> AsTyped:
+        """If a parameter is named like the heading's unit, "2 /d" would be arithmetic. The unit is then spelt out."""
+        word, parameters = self.unit.removeprefix("/"), self._case.raw.get("parameters", {})
+        if word in parameters and are_bare_numbers(text):
+            spellings = (other for other, unit in TIME_UNITS.items() if unit == word and other not in parameters)
+            text = f"{text} {self.unit.replace(word, next(spellings, word))}"
+        return super().written(row, text)
 
     def reading(self, row: AsTyped) -> str:
         rate = rate_in(self._case.shown, row.get("rate"))
         return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
-
-
-class _ValueColumn(GridColumn):
-    def unit(self, row: AsTyped, first: AsTyped) -> str:
-        """A new parameter may well be a plain number, so it takes no unit from the first."""
-        return super().unit(row, {})
 
 
 class Editor(BaseEditor):
@@ -114,7 +114,7 @@ class Editor(BaseEditor):
             end.suggestions = self._state_names
         values = [
             GridColumn(Text("Parameter", "Letters, digits and _."), ("name",)),
-            _ValueColumn(PARAMETERS, ("value",), title="Value"),
+            ValueColumn(PARAMETERS, ("value",), title="Value"),
         ]
         self.grids = {
             "States": Grid(case, states, [states.column("name", weight=30), states.column("failed")], buttons=False),

@@ -17,7 +17,7 @@ from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.editors.value_import import ValueImportDialog
 from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.grid_source import GridRows, ValueColumn
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, panel, sentence
 from reliagui.gui.widgets.waiting import wait_for
@@ -79,19 +79,13 @@ class _Rows(GridRows):
         return self.put(raw, list(map(followed, self.get(raw)))) if names else raw
 
 
-class _ValueColumn(GridColumn):
-    def unit(self, row: AsTyped, first: AsTyped) -> str:
-        """A new value may well be a plain number, so it takes no unit from the first."""
-        return super().unit(row, {})
-
-
 class ValuesPage(QWidget):
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
         self._document, self._runner = document, runner
         self.case = _ValuesCase(document, self)
         rows = _Rows(self.case.kind, VALUES, stem="Value")
-        value = _ValueColumn(rows.column("value").field, ("value",), weight=14)
+        value = ValueColumn(rows.column("value").field, ("value",), weight=14)
         bring = action(self, "Import from a study file…", self._import, None, "Copy named values from another file")
         columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]
         self.grid = Grid(self.case, rows, columns, button(bring))

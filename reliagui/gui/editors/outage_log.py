@@ -1,6 +1,6 @@
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.records.kinds import OUTAGE_LOG
@@ -12,7 +12,7 @@ from reliagui.gui.inputs.form import Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridRows
 from reliagui.gui.inputs.import_dialog import Source
-from reliagui.gui.inputs.typed_text import stored_for
+from reliagui.gui.inputs.unit_selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for
@@ -65,13 +65,12 @@ class AssumedFigures(dialogs.FormDialog):
             "Enter those of similar units. The overhauls still come from the log."
         )
         super().__init__(parent, "Make a station", explanation)
-        self.edits = {"forced_outage_rate": QLineEdit(placeholderText="%"), "repair": QLineEdit(placeholderText="h")}
+        self.edits = {key: UnitEdit(value_field(Machine, (key,))) for key in ("forced_outage_rate", "repair")}
         for key, edit in self.edits.items():
             self.form.addRow(value_field(Machine, (key,)).label, edit)
 
     def typed(self) -> AsTyped:
-        edits = self.edits.items()
-        return {key: stored_for(value_field(Machine, (key,)), e.text(), e.placeholderText()) for key, e in edits}
+        return {key: edit.units.stored for key, edit in self.edits.items()}
 
     def check(self) -> None:
         for key, stored in self.typed().items():
@@ -86,13 +85,13 @@ class Capacities(dialogs.FormDialog):
     def __init__(self, parent: QWidget, names: list[str]) -> None:
         super().__init__(parent, "Make a station", "A station needs each unit's capacity. The log will keep them too.")
         self._field = value_field(Unit, ("capacity",))
-        self.edits = {name: QLineEdit(placeholderText="MW") for name in names}
+        self.edits = {name: UnitEdit(self._field) for name in names}
         for name, edit in self.edits.items():
             edit.setAccessibleName(f"Capacity of {name}")
             self.form.addRow(Label(name), edit)
 
     def typed(self) -> AsTyped:
-        return {name: stored_for(self._field, edit.text(), "MW") for name, edit in self.edits.items()}
+        return {name: edit.units.stored for name, edit in self.edits.items()}
 
     def check(self) -> None:
         for name, stored in self.typed().items():

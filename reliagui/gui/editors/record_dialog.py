@@ -22,13 +22,16 @@ from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
+from reliagui.gui.inputs.unit_selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
+from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.studies.outage_log.inputs import EVENT_KINDS
 
 _MOST_CAPACITIES = 100
 _NUMBERED = re.compile(r"Case \d+")
+_CAPACITY = Number("Capacity", unit="MW")
 
 
 class _Wording(NamedTuple):
@@ -146,7 +149,7 @@ class RecordDialog(ImportDialog):
             self._form.addRow(Label("Capacities (MW)", bold=True))
         for name in capacities:
             text = dict(choices.capacities).get(name, "")
-            self._edit(f"Capacity of {name}", text, "MW", partial(self._pair, "capacities", name), name)
+            self._edit(f"Capacity of {name}", text, "", partial(self._pair, "capacities", name), name, _CAPACITY)
         if is_new:
             self._side.setWidget(panel(self._form))
             self._side.setVisible(bool(self.controls))
@@ -169,9 +172,18 @@ class RecordDialog(ImportDialog):
             self._add(name, caption, picker)
         picker.offer(options, value)
 
-    def _edit(self, name: str, text: str, placeholder: str, answer: Callable[[str], None], caption: str = "") -> None:
+    def _edit(
+        self,
+        name: str,
+        text: str,
+        placeholder: str,
+        answer: Callable[[str], None],
+        caption: str = "",
+        field: Value | None = None,
+    ) -> None:
         if not isinstance(edit := self.controls.get(name), QLineEdit):
-            edit = own = QLineEdit(text)
+            edit = own = UnitEdit(field) if field else QLineEdit()
+            own.setText(text)
             own.editingFinished.connect(lambda: answer(own.text().strip()))
             self._add(name, caption or name, edit)
         elif not edit.hasFocus():

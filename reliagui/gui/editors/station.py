@@ -1,10 +1,5 @@
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
-
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QMenu
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
@@ -14,24 +9,17 @@ from reliagui.gui.inputs.form import Form
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
-from reliagui.gui.widgets.basic import Label, action, column, row, sentence
-from reliagui.inputs.fields import Numeric
+from reliagui.gui.widgets.basic import Label, column, row
+from reliagui.inputs.fields import Numeric, Share
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Location
 from reliagui.project.figures import unit_of_key
-from reliagui.quantities import unit_of
+from reliagui.quantities import are_bare_numbers, unit_of
 
 _LABEL_WIDTH = 128
 _RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")
 _WEEK_KEYS = ("overhaul_window", "overhaul_weeks")
-_ENTRY_UNITS = [
-    (("", ""), "the unit that the cell shows"),
-    (("h", "h"), "mean times, h"),
-    (("/h", "/h"), "rates per hour"),
-    (("/yr", "h"), "failures per year; h"),
-    (("%", "h"), "forced outage rate, %; h"),
-]
 
 
 class _FailureColumn(GridColumn):
@@ -41,17 +29,25 @@ class _FailureColumn(GridColumn):
         super().__init__(rate.field, rate.keys, weight=12)
         self._outage = outage
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return *super().units, "%"
+
     def stored(self, row: AsTyped) -> object:
         share = self._outage.stored(row)
         if "failure" in row or share is None:
             return super().stored(row)
-        return f"{100 * share:.12g} %" if isinstance(share, int | float) else share
+        if isinstance(share, int | float):
+            return f"{100 * share:.12g} %"
+        if isinstance(share, str) and are_bare_numbers(share):
+            return Share("").with_implied_unit(share) or share
+        return share
 
     def reading(self, row: AsTyped) -> str:
         return super().reading(row) if "failure" in row or self.stored(row) is None else "forced outage rate"
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
-        stored = stored_for(self.field, text, self.unit(row, first))
+    def written(self, row: AsTyped, text: str) -> AsTyped:
+        stored = stored_for(self.field, text, self.unit)
         rest = {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
         return (
             rest if stored is None else {**rest, "forced_outage_rate" if unit_of(stored) == "%" else "failure": stored}
@@ -76,8 +72,8 @@ class _FailureColumn(GridColumn):
 class _OverhaulColumn(GridColumn):
     """Emptying it also takes away the weeks, which would have nothing to apply to."""
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
-        changed = super().written(row, text, first)
+    def written(self, row: AsTyped, text: str) -> AsTyped:
+        changed = super().written(row, text)
         return {key: value for key, value in changed.items() if "overhaul" in changed or key not in _WEEK_KEYS}
 
 
@@ -106,14 +102,11 @@ class Editor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         rows = GridRows(case.kind, "machines", stem="Unit")
-        self._failure = _FailureColumn(rows.column("failure"), rows.column("forced_outage_rate"))
-        self._repair = rows.column("repair")
+        failure = _FailureColumn(rows.column("failure"), rows.column("forced_outage_rate"))
         columns = [rows.column("name", weight=16), rows.column("count", weight=4), rows.column("capacity", weight=2)]
         overhaul = _OverhaulColumn(rows.column("overhaul").field, ("overhaul",), weight=6)
-        self.entry = self._entry_menu()
-        columns += [self._failure, self._repair, overhaul]
+        columns += [failure, rows.column("repair"), overhaul]
         self.machines = Grid(case, rows, columns, Label("Machines", bold=True))
-        self.study_actions.append(self.entry.menuAction())
 
         self.load = LoadEdit(case, ("load",))
         form = Form(case, _LABEL_WIDTH)
@@ -137,16 +130,6 @@ class Editor(BaseEditor):
         self.machines.hug_rows()
         self.set_scrolling_layout(layout)
         case.changed.connect(self._refresh)
-
-    def _entry_menu(self) -> QMenu:
-        """How a failure or a repair that is typed without a unit is read."""
-        menu, choices = QMenu("Bare numbers mean", self), QActionGroup(self)
-        for units, text in _ENTRY_UNITS:
-            choice = choices.addAction(action(menu, sentence(text), partial(self._choose_units, units)))
-            choice.setCheckable(True)
-            choice.setChecked(not any(units))
-        menu.addActions(choices.actions())
-        return menu
 
     def _named_rows(self) -> tuple[GridRows, GridColumn]:
         """The machines again, for a table of their rarer inputs."""
@@ -194,11 +177,6 @@ class Editor(BaseEditor):
             return _in_words(self.derated, rows.get(self.case.shown))
 
         return Fold(self.case, "Derated state", column(self.derated), holds, in_use, rows_in_words)
-
-    def _choose_units(self, units: tuple[str, str]) -> None:
-        self._failure.chosen_unit, self._repair.chosen_unit = units
-        self.machines.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 4)
-        self.machines.model.refresh()
 
     def _refresh(self) -> None:
         raw = self.case.raw

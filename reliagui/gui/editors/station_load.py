@@ -70,7 +70,7 @@ class LoadEdit(FieldEdit):
 
     def _store(self, text: str) -> None:
         """A number that is typed over a list takes the list's clock away too."""
-        stored = stored_for(self.field, text, self._unit)
+        stored = stored_for(self.field, text, self.units.unit)
         self._typing = True
         try:
             self.case.replace(

@@ -36,7 +36,7 @@ class _EndColumn(GridColumn):
         )
         self._side = side
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
+    def written(self, row: AsTyped, text: str) -> AsTyped:
         ends = [*row.get("ends", []), "", ""][:2]
         ends[self._side] = text.strip()
         return {**row, "ends": ends}

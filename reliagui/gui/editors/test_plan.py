@@ -118,8 +118,9 @@ class Editor(BaseEditor):
 
     def _settings(self) -> Form:
         form = Form(self.case)
-        budget = FieldEdit(self.case, ("budget",), "tests a year")
-        beside = row(budget.hint, Label("Primary and back-up are a test each.", tone="muted"), None)
+        budget = FieldEdit(self.case, ("budget",), "tests")
+        beside = row(budget.hint, Label("Primary and back-up are a test each.", tone="muted", wrap=True))
+        beside.setStretch(1, 1)
         form.add_row(budget.field.label, budget, beside)
         offer = FieldEdit(self.case, ("intervals",))
         offer.setMaximumWidth(3 * FIELD_WIDTH)

@@ -1,21 +1,23 @@
 """Form fields that are built from a case's declared inputs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
 
 from reliagui.gui.document.case import Case
+from reliagui.gui.inputs.doubted import doubt_at
 from reliagui.gui.inputs.link_edit import FieldLink
 from reliagui.gui.inputs.linking import INVITATION
-from reliagui.gui.inputs.typed_text import shown_for, stored_for
-from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.inputs.typed_text import shown_for, shown_under, split_unit, stored_for
+from reliagui.gui.inputs.unit_selector import UnitSelector
 from reliagui.gui.inputs.visit import Visit
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
-from reliagui.inputs.fields import Choice, Number, Numeric, try_to
-from reliagui.inputs.links import VALUES, Resolved
+from reliagui.inputs.fields import Choice, Number, NumbersAsText, Numeric, Value, try_to
+from reliagui.inputs.links import VALUES, Resolved, link_in
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import value_at
 from reliagui.problems import Location
@@ -37,7 +39,7 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
     widget.setProperty("invalid", invalid)
 
 
-class LiveEdit(UnitEdit):
+class LiveEdit(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
         self.visit = Visit(self)
@@ -57,17 +59,20 @@ class FieldEdit(LiveEdit):
         self.field = value_field(case.kind.model, location)
         self.hint = Label(tone="muted", wrap=True)
         self._default = self.field.default_on_show(field_at(case.kind.model, location).default)
-        self._typing, self._unit = False, ""
+        self._typing, self._placeholder = False, placeholder
+        self.units = UnitSelector(self, self.field)
+        self.units.entered.connect(self._enter)
         self.setObjectName(location_name(location))
         self.setAccessibleName(self.field.label)
         self.setToolTip(tooltip(self.field.help))
-        self.setPlaceholderText(placeholder or (self.field.unit if self._default is None else self._default_text))
+        self.setPlaceholderText(placeholder)
         self.linking: FieldLink | None = None
         if isinstance(self.field, Numeric):
-            self.linking = FieldLink(self, case, self.field, self._as_typed, self._enter)
+            self.linking = FieldLink(self, case, self.field, self._as_typed, self._enter_exactly, self.units)
             case.checked.connect(self._follow_link)
         self.textEdited.connect(self._store)
         self.editingFinished.connect(self.refresh)
+        case.switched.connect(self.units.forget_choice)
         case.changed.connect(self.refresh)
         case.checked.connect(self._explain)
 
@@ -95,21 +100,41 @@ class FieldEdit(LiveEdit):
         """For a link, the value that it gives."""
         return value_at(self.case.shown, self.location, self._default)
 
-    @property
-    def _default_text(self) -> str:
-        return shown_for(self.field, self._default)
-
     def shown_text(self) -> str:
+        """With its unit."""
         return shown_for(self.field, self.stored)
+
+    def own_unit(self) -> str | None:
+        """The unit that the value is written in. None while the field is empty."""
+        return None if self.stored in (None, "") else self.field.shown_unit(self.stored)
 
     def refresh(self) -> None:
         if not self._typing:
-            if self.text() != self.shown_text():
-                self.setText(self.shown_text())
+            is_linked = link_in(self._as_typed()) is not None
+            self.units.follow(self.own_unit(), is_linked)
+            text = self.shown_text()
+            if text and not is_linked:
+                text = self._beside_unit(self.stored) if text == shown_for(self.field, self.stored) else text
+            if self.text() != text:
+                self.setText(text)
                 self.setCursorPosition(0)
-            self._unit = self.field.shown_unit(self.stored)
-            self.expect(self.field, "" if isinstance(self.field, Number) else self._unit)
+            if self._default is not None and not self._placeholder:
+                self.setPlaceholderText(self._beside_unit(self._default))
         self._explain()
+
+    def take_values_of(self, item: Value, unit: str) -> None:
+        """For a field that holds values of another input, whose bare numbers are in `unit`."""
+        assert isinstance(self.field, NumbersAsText)
+        if self.field.item is not item:
+            self.units.forget_choice()
+        self.field = self.units.field = replace(self.field, item=item, unit=unit)
+
+    def _beside_unit(self, stored: object) -> str:
+        """Without the unit, if it is the one that the selector shows."""
+        text = shown_under(self.field, stored, self.units.unit)
+        parts = split_unit(text)
+        is_on_show = parts and parts[1] and self.units.unit in (parts[1], self.field.shown_unit(f"1 {parts[1]}"))
+        return parts[0] if parts and is_on_show else text
 
     def write(self, stored: object) -> None:
         self.case.set(self.location, stored, self.field.label.lower(), self.gesture)
@@ -117,7 +142,7 @@ class FieldEdit(LiveEdit):
     def _store(self, text: str) -> None:
         self._typing = True
         try:
-            self.write(stored_for(self.field, text, self._unit))
+            self.write(stored_for(self.field, text, self.units.unit))
         finally:
             self._typing = False
 
@@ -125,12 +150,16 @@ class FieldEdit(LiveEdit):
         return self.case.get(self.location, self._default)
 
     def _enter(self, text: str) -> None:
-        """A step of undo of its own. A bare number is taken as it stands."""
+        """A step of undo of its own."""
         self.visit.end()
-        self._unit = ""
         self._store(text)
         self.visit.end()
         self.refresh()
+
+    def _enter_exactly(self, text: str) -> None:
+        """A bare number is taken as it stands."""
+        self.units.unit = ""
+        self._enter(text)
 
     def _follow_link(self) -> None:
         if isinstance(self.stored, Resolved):
@@ -143,9 +172,13 @@ class FieldEdit(LiveEdit):
         if self.linking:
             self.linking.refresh()
 
+    @property
+    def doubt(self) -> str:
+        return doubt_at(self.case, self.location)
+
     def _write_hint(self) -> None:
         problem, stored = self.case.problem_at(self.location), self.stored
-        doubt = self.field.doubt(stored)
+        doubt = self.doubt
         mark_invalid(self, problem is not None, bool(doubt))
         if problem:
             self.hint.say(sentence(problem.cause), "error")
@@ -155,12 +188,12 @@ class FieldEdit(LiveEdit):
             unit = self.field.unit if isinstance(self.field, Number) else ""
             source = stored.link.name if stored.link.kind == VALUES else stored.source
             self.hint.say(f"{unit} = {source}".strip(), "muted")
-        elif isinstance(self.field, Number):
-            self.hint.say(self.field.unit, "muted")
+        elif stored is None or isinstance(self.field, Number):
+            self.hint.say("", "muted")
         else:
-            reading = "" if stored is None else try_to(self.field.hint, stored) or ""
-            taken_as = self.shown_text() if self.text().strip() not in ("", self.shown_text()) else ""
-            self.hint.say(f"{taken_as} {reading}".strip(), "muted")
+            # An emptied field falls back on its default.
+            default = self.shown_text() if self.hasFocus() and not self.text() else ""
+            self.hint.say(f"{default} {try_to(self.field.hint, stored) or ''}".strip(), "muted")
 
 
 def inline(case: Case, key: str, width: int | None = 80) -> tuple[Label, FieldEdit]:

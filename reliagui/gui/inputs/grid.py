@@ -14,6 +14,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.grid_model import GridModel, Index
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.grid_table import GridTable
+from reliagui.gui.inputs.unit_offer import UnitOffer
 from reliagui.gui.widgets.basic import Label, button, column, row
 from reliagui.project.vocabulary import source_words
 
@@ -43,7 +44,8 @@ class Grid(QWidget):
         row_buttons = [button(item, labelled=False) for item in self.table.row_actions if buttons]
         for made in row_buttons:
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = column(self.table, self.hint, spacing=2)
+        self.unit_offer = UnitOffer(self.model, self.table)
+        layout = column(self.table, self.unit_offer, self.hint, spacing=2)
         if row_buttons or extras:
             layout.insertLayout(0, row(*extras, None, *row_buttons, spacing=2))
         layout.setStretchFactor(self.table, 1)
@@ -101,9 +103,12 @@ class Grid(QWidget):
 
         def fit() -> None:
             self.table.setMaximumHeight(self.table.height_for(max(5, self.model.rowCount() + 1)))
-            self.setMaximumHeight(self.table.maximumHeight() + 4 * self.fontMetrics().height())
+            lines = 4 if self.unit_offer.isHidden() and not self.model.doubts else 8
+            self.setMaximumHeight(self.table.maximumHeight() + lines * self.fontMetrics().height())
 
         self.model.dataChanged.connect(fit)
+        self.model.units.chosen.connect(fit)
+        self._case.changed.connect(fit)
 
     def _on_current(self, current: Index) -> None:
         self._explain()

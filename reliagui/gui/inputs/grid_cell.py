@@ -1,19 +1,21 @@
 """Draws and edits one cell of an input table."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPalette
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
-    QApplication,
     QCompleter,
+    QLineEdit,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
 
+from reliagui.gui.inputs.grid_header import UnitHeader
 from reliagui.gui.inputs.grid_model import GridModel, Index
-from reliagui.gui.inputs.unit_edit import UnitEdit
+from reliagui.gui.inputs.unit_menu import is_unit_key
+from reliagui.gui.inputs.unit_selector import UnitSelector
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Choice
 from reliagui.inputs.typed import AsTyped
@@ -22,7 +24,7 @@ _Hint = QAbstractItemDelegate.EndEditHint
 _LEAVING_KEYS = (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
 
 
-class CellEditor(UnitEdit):
+class CellEditor(QLineEdit):
     """Each keystroke is applied to the case as it was when editing began, so Escape can put that back."""
 
     chosen = Signal()
@@ -37,8 +39,12 @@ class CellEditor(UnitEdit):
         self.can_link = bool(self._column.link_fields)
         self.setFrame(False)
         self.setText(self._original)
-        self.setPlaceholderText(self._column.placeholder(model.shown_at(index.row()), model.shown_at(0)))
-        self.expect(self._column.field, self.placeholderText())
+        self.units: UnitSelector | None = None
+        if self._column.has_unit_per_cell:
+            self.units = UnitSelector(self, self._column.field)
+            self.units.follow(self._column.unit_in(model.shown_at(index.row())))
+            self.units.entered.connect(self.apply)
+            self._applied = self._original = self._entry
         if self._column.suggestions:
             completer = QCompleter(list(self._column.suggestions()), self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -49,17 +55,27 @@ class CellEditor(UnitEdit):
                 QTimer.singleShot(0, self, self._offer_choices)
         self.textChanged.connect(self.apply)
 
+    @property
+    def _entry(self) -> str:
+        return self.units.text_to_store() if self.units else self.text()
+
     def _offer_choices(self) -> None:
         if (completer := self.completer()) and self.text() == self._original and not self._finished:
             completer.setCompletionPrefix("")
             completer.complete(self.rect().adjusted(0, 0, 70, 0))
 
     def apply(self) -> None:
-        if self.text() != self._applied and not self._finished:
-            self._applied = self.text()
+        if self._entry != self._applied and not self._finished:
+            self._applied = self._entry
             cells = [] if self._applied == self._original else [(*self._cell, self._applied)]
             self._model.write(cells, self._column.label.lower(), self._base, self)
             self._model.select_row(self._cell[0])
+
+    def read_again(self) -> None:
+        """After the unit of the column has changed under a number that is still being typed."""
+        if self.text() != self._original:
+            self._applied = self._original
+            self.apply()
 
     def revert(self) -> None:
         self._model.write([], self._column.label.lower(), self._base, self)
@@ -71,6 +87,8 @@ class CellEditor(UnitEdit):
 
 class CellDelegate(QStyledItemDelegate):
     opened = Signal(CellEditor)
+    link_wanted = Signal()
+    unit_wanted = Signal()
 
     def __init__(self, table: QTableView, model: GridModel, focus_frame: QWidget) -> None:
         super().__init__(table)
@@ -93,17 +111,29 @@ class CellDelegate(QStyledItemDelegate):
     def setModelData(self, editor: QWidget, model: object, index: Index) -> None:
         """Every keystroke is already in the model."""
 
+    def _is_for_a_menu(self, event: QFocusEvent) -> bool:
+        if event.reason() != Qt.FocusReason.MouseFocusReason:
+            return event.reason() == Qt.FocusReason.PopupFocusReason
+        header = self._table.horizontalHeader()
+        return isinstance(header, UnitHeader) and header.hovered == self._table.currentIndex().column()
+
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFocusEvent) and event.lostFocus() and self._is_for_a_menu(event):
+            return False  # The entry stays open, so that the unit that is chosen applies to it.
         if isinstance(editor, CellEditor) and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             if event.text() == "=" and editor.can_link:
                 editor.revert()
                 self.closeEditor.emit(editor, _Hint.NoHint)
-                QApplication.sendEvent(self._table, event)
+                self.link_wanted.emit()
+                return True
+            if is_unit_key(event):
+                self.unit_wanted.emit()
                 return True
             if event.key() == Qt.Key.Key_Escape:
                 editor.revert()
             if event.key() in _LEAVING_KEYS:
                 self.closeEditor.emit(editor, _Hint.NoHint)
                 self._table.keyPressEvent(event)
+                event.accept()
                 return True
         return super().eventFilter(editor, event)

@@ -9,14 +9,16 @@ from PySide6.QtGui import QColor
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import WAITING
+from reliagui.gui.inputs.column_units import ColumnUnits
+from reliagui.gui.inputs.doubted import doubts_of
 from reliagui.gui.inputs.grid_source import GridColumn, GridRows
 from reliagui.gui.inputs.linking import INVITATION, hover_text, link_colour, link_icon
 from reliagui.gui.inputs.typed_text import typed_link
+from reliagui.gui.inputs.unit_menu import unit_help, unit_label
 from reliagui.gui.widgets.basic import sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
-from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.fields import Flag, Numeric
-from reliagui.inputs.links import Link, link_in
+from reliagui.inputs.links import Link
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, quoted
@@ -43,7 +45,8 @@ class GridModel(QAbstractTableModel):
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
-        self.has_units_below = False
+        self.units = ColumnUnits(case, columns, self)
+        self.units.changed.connect(self._show_units)
         case.changed.connect(self.refresh)
         case.checked.connect(self.refresh)
 
@@ -59,15 +62,18 @@ class GridModel(QAbstractTableModel):
         self.shown_rows = rows if self.case.shown is self.case.raw else self.source.get(self.case.shown)
         if after != before:
             (self.endInsertRows if after > before else self.endRemoveRows)()
+        self.units.follow(rows)
         self.errors = self._by_cell(self.case.problems)
-        key = str(self.source.location[0])
-        self.doubts = self._by_cell(doubts_in(self.case.kind.model, {key: self.case.shown.get(key)}))
+        self.doubts = self._by_cell(doubts_of(self.case))
         if (linked := self._linked_texts()) != self.linked_texts:
             self.linked_texts = linked
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
+
+    def _show_units(self) -> None:
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
 
     def _linked_texts(self) -> dict[int, str]:
         longest: dict[int, str] = {}
@@ -121,8 +127,11 @@ class GridModel(QAbstractTableModel):
             return (str(section + 1) if section < len(self.rows) else "+") if role == _Role.DisplayRole else None
         column = self.columns[section]
         if role == _Role.DisplayRole:
-            return column.heading.replace(" (", "\n(") if self.has_units_below else column.heading
-        return tooltip(column.field.help) if role == _Role.ToolTipRole else None
+            return f"{column.label}\n{unit_label(column.field, column.unit)}" if column.units else column.label
+        if role == _Role.ToolTipRole:
+            about_unit = unit_help(column.field, column.unit) if len(column.units) > 1 else ""
+            return tooltip(f"{column.field.help}\n{about_unit}".strip())
+        return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -142,8 +151,8 @@ class GridModel(QAbstractTableModel):
         if role == _Role.DisplayRole:
             if is_new:
                 return "" if index.column() else f"add {self.source.noun}" if self.columns[0].weight > 9 else "add…"
-            return column.text(row) or (column.placeholder(row, self.shown_at(0)) if column.applies_to(row) else "")
-        if role == _Role.ForegroundRole and (is_new or not column.text(row)):
+            return column.text(row)
+        if role == _Role.ForegroundRole and is_new:
             return QColor(current_theme().muted)
         error = self.errors.get((number, index.column()))
         if role in (_Role.DecorationRole, _Role.ForegroundRole, _Role.ToolTipRole):
@@ -183,8 +192,6 @@ class GridModel(QAbstractTableModel):
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
         rows, notice = list(before), ""
-        shown_raw = self.case.with_values_shown(raw)
-        shown = None if shown_raw is raw else self.source.get(shown_raw)
         for number, position, text in cells:
             while text.strip() and self.source.can_grow and len(rows) <= number:
                 rows.append(self.source.new_row(raw, rows))
@@ -196,11 +203,7 @@ class GridModel(QAbstractTableModel):
             elif column.link_fields and (link := typed_link(text.strip())):
                 rows[number] = column.linked(rows[number], link, self.case.document.linked.value(link))
             else:
-                if shown and number < len(shown) and link_in(column.stored(rows[number])):
-                    # A bare number takes the unit that the link was showing.
-                    rows[number] = column.unlinked(rows[number], column.stored(shown[number]))
-                first = shown[0] if shown and link_in(column.stored(rows[0])) else rows[0]
-                rows[number] = column.written(rows[number], text, first)
+                rows[number] = column.written(rows[number], text)
         notice = self._keep_names_apart(raw, before, rows) or notice
         keys, selection = self.keys(), self.case.selection
         if rows != before:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 from reliagui.files.tables.roles import Role, roles_of
-from reliagui.gui.inputs.typed_text import link_text, shown_for, stored_for
+from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.links import Link, item_field, link_in
 from reliagui.inputs.schema import field_at, value_field
@@ -15,20 +16,42 @@ from reliagui.studies.base import Kind
 
 
 class GridColumn:
+    has_unit_per_cell: ClassVar[bool] = False
+
     def __init__(self, field: Value, keys: Location, default: object = None, title: str = "", weight: int = 10) -> None:
         self.field, self.keys, self.default, self.weight = field, keys, default, weight
         self.label = title or field.label
         self.read_only = False
-        self.chosen_unit = ""
-        """When the user has chosen one, every bare number in the column takes it."""
+        self.unit = field.unit
+        """The unit in the heading, which every bare number in the column takes."""
         self.suggestions: Callable[[], Sequence[str]] | None = None
         if isinstance(field, Choice):
             self.suggestions = lambda: list(field.options.values())
 
     @property
     def heading(self) -> str:
-        unit = self.field.unit if isinstance(self.field, Number) else self.chosen_unit
-        return f"{self.label} ({unit})" if unit else self.label
+        """For a copy of the table, in which every value carries its unit unless that is fixed."""
+        return f"{self.label} ({self.unit})" if self.unit and isinstance(self.field, Number) else self.label
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return self.field.units
+
+    def unit_for(self, row: AsTyped) -> str:
+        """The unit that a bare number takes in this row."""
+        return self.unit
+
+    def unit_in(self, row: AsTyped) -> str | None:
+        """The unit that the cell is written in. None if it is empty."""
+        stored = self.stored(row)
+        return None if stored in (None, "") else self.field.shown_unit(stored)
+
+    def starting_unit(self, rows: Sequence[AsTyped]) -> str:
+        """The unit in which the whole column is written, and otherwise the field's own."""
+        own = (row for row in rows if self.applies_to(row) and not self.link(row))
+        units = {self.unit_in(row) for row in own}
+        unit = units.pop() if len(units) == 1 else None
+        return unit if unit is not None and unit in self.units else self.field.unit
 
     @property
     def link_fields(self) -> list[Numeric]:
@@ -44,18 +67,10 @@ class GridColumn:
     def stored(self, row: AsTyped) -> object:
         return value_at(row, self.keys, self.default)
 
-    def text(self, row: AsTyped) -> str:
-        return link_text(link) if (link := self.link(row)) else shown_for(self.field, self.stored(row))
-
-    def unit(self, row: AsTyped, first: AsTyped) -> str:
-        """The unit that a bare number takes: the cell's own, or in an empty cell that of the first row."""
-        stored = self.stored(row)
-        if not isinstance(self.field, Numeric):
-            return self.field.shown_unit(stored)
-        return self.chosen_unit or self.field.shown_unit(self.stored(first) if stored is None else stored)
-
-    def placeholder(self, row: AsTyped, first: AsTyped) -> str:
-        return "" if isinstance(self.field, Number) else self.unit(row, first)
+    def text(self, row: AsTyped, for_row: AsTyped | None = None) -> str:
+        """What gives the cell's value when it is typed in this row, or in `for_row`."""
+        unit = self.unit_for(row if for_row is None else for_row)
+        return link_text(link) if (link := self.link(row)) else shown_under(self.field, self.stored(row), unit)
 
     def reading(self, row: AsTyped) -> str:
         stored = self.stored(row)
@@ -64,8 +79,8 @@ class GridColumn:
     def applies_to(self, row: AsTyped) -> bool:
         return not self.read_only
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
-        changed: AsTyped = with_value(row, self.keys, stored_for(self.field, text, self.unit(row, first)))
+    def written(self, row: AsTyped, text: str) -> AsTyped:
+        changed: AsTyped = with_value(row, self.keys, stored_for(self.field, text, self.unit_for(row)))
         return changed
 
     def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
@@ -83,6 +98,19 @@ class GridColumn:
 
     def owns(self, keys: Location) -> bool:
         return bool(keys) and self.keys[: len(keys)] == keys[: len(self.keys)]
+
+
+class ValueColumn(GridColumn):
+    """Its rows are quantities of different kinds, so each cell has a unit selector and the heading has none."""
+
+    has_unit_per_cell = True
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return ()
+
+    def unit_for(self, row: AsTyped) -> str:
+        return self.unit_in(row) or ""
 
 
 class GridRows:

@@ -11,10 +11,12 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
+from reliagui.gui.inputs.grid_header import UnitHeader
 from reliagui.gui.inputs.grid_links import CHAIN_WIDTH, CellLinks
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.grid_source import GridColumn
 from reliagui.gui.inputs.typed_text import link_text
+from reliagui.gui.inputs.unit_menu import UNIT_KEYS
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.focus import FocusFrame
@@ -44,10 +46,14 @@ class GridTable(QTableView):
         self.is_stepping = False
         """Enter is moving the cursor on, which chooses nothing."""
         self.focus_frame = FocusFrame(self)
+        self.headings = UnitHeader(self, model)
+        self.setHorizontalHeader(self.headings)
+        self.headings.opening.connect(self._take_focus)
         self.setModel(model)
         self.pinned = PinnedColumn(self)
         delegate = CellDelegate(self, model, self.focus_frame)
         delegate.opened.connect(self._hold_editor)
+        delegate.unit_wanted.connect(self._choose_unit)
         self.setItemDelegate(delegate)
         self.setWordWrap(False)
         self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
@@ -61,6 +67,8 @@ class GridTable(QTableView):
         action(self, "Save table as CSV…", self.save_table, local=True)
         action(self, "Paste", self.paste, _Key.Paste, local=True)
         fill = action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
+        self._unit_command = action(self, "Choose the unit…", self._choose_unit, UNIT_KEYS, local=True)
+        self._unit_command.setVisible(any(len(item.field.units) > 1 for item in model.columns))
         self.row_actions: list[QAction] = []
         if model.source.can_grow:
             self.row_actions = [
@@ -70,6 +78,7 @@ class GridTable(QTableView):
                 action(self, "Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", local=True),
             ]
         self.links = CellLinks(self, model)
+        delegate.link_wanted.connect(self.links.pick)
         self._needing_rows = [cut, copy, fill, *self.row_actions]
         self._enable()
         self.selectionModel().selectionChanged.connect(self._enable)
@@ -79,11 +88,12 @@ class GridTable(QTableView):
         model.dataChanged.connect(self._enable)
         model.case.switched.connect(self.selectionModel().clear)
         model.case.changed.connect(self._close_stale_editor)
+        model.units.chosen.connect(self._read_entry_again)
         model.modelReset.connect(self._fit_columns)
         model.headerDataChanged.connect(self._on_header_change)
 
     def sizeHint(self) -> QSize:
-        return QSize(300, self.height_for(6))
+        return QSize(300, self.height_for(4))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, self.height_for(3))
@@ -202,7 +212,8 @@ class GridTable(QTableView):
         if cells:
             single_row = cells[0][0] == cells[-1][0]
             source = self.cells.row_at(max(0, cells[0][0] - single_row))
-            self.cells.write(((n, p, self.cells.columns[p].text(source)) for n, p in cells), "fill down")
+            texts = ((n, p, self.cells.columns[p].text(source, self.cells.row_at(n))) for n, p in cells)
+            self.cells.write(texts, "fill down")
 
     def clear_cells(self) -> None:
         self.cells.write(((*cell, "") for cell in self._selected()), "clear cells")
@@ -247,7 +258,10 @@ class GridTable(QTableView):
         item, raw = self.cells.columns[position], self.cells.shown_at(number)
         stored = item.stored(raw) if number < len(self.cells.rows) else None
         stored = as_plain(stored) if isinstance(stored, Resolved) else stored
-        return stored if type(stored) is int or type(stored) is float else None if stored is None else item.text(raw)
+        # Under a heading with a unit, a plain number would take that unit when it is pasted back.
+        if isinstance(stored, int | float) and type(stored) is not bool and (len(item.units) < 2 or not item.unit):
+            return stored
+        return None if stored is None else item.text(raw)
 
     def _visible_columns(self) -> list[int]:
         return [position for position in range(len(self.cells.columns)) if not self.isColumnHidden(position)]
@@ -271,6 +285,25 @@ class GridTable(QTableView):
         for command in self._needing_rows:
             command.setEnabled(has_rows)
 
+    def _choose_unit(self) -> None:
+        if not (current := self.currentIndex()).isValid():
+            return
+        if not self.cells.columns[current.column()].has_unit_per_cell:
+            self.headings.open_menu(current.column())
+            return
+        if not self.open_editor:
+            self.edit(current)
+        if self.open_editor and self.open_editor.units:
+            self.open_editor.units.open_menu()
+
+    def _take_focus(self) -> None:
+        """A menu gives the focus back to where it was."""
+        (self.open_editor or self).setFocus()
+
+    def _read_entry_again(self, position: int) -> None:
+        if self.open_editor and self.currentIndex().column() == position:
+            self.open_editor.read_again()
+
     def _hold_editor(self, editor: CellEditor) -> None:
         self.open_editor = editor
 
@@ -289,34 +322,19 @@ class GridTable(QTableView):
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """Every heading, name and linked value fits, and the rest of the width is shared by weight.
-
-        Before the table scrolls sideways, the units go under their headings.
-        """
+        """Every heading, name and linked value fits, and the rest of the width is shared by weight."""
         columns = {position: self.cells.columns[position] for position in self._visible_columns()}
-        least = self._least_widths({position: item.heading for position, item in columns.items()})
-        if is_tight := sum(least.values()) > self.maximumViewportSize().width() - self._scroll_bar_width:
-            least = self._least_widths({position: item.label for position, item in columns.items()})
+        least = self._least_widths()
         spare = max(0, self.viewport().width() - sum(least.values()))
         total = sum(item.weight for item in columns.values())
         for position, item in columns.items():
             self.setColumnWidth(position, least[position] + spare * item.weight // total)
-        if is_tight != self.cells.has_units_below:
-            self.cells.has_units_below = is_tight
-            self.cells.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.cells.columns) - 1)
 
-    @property
-    def _scroll_bar_width(self) -> int:
-        """Always left free, as a taller heading may bring the bar, and the two would then chase each other."""
-        return self.verticalScrollBar().sizeHint().width()
-
-    def _least_widths(self, headings: dict[int, str]) -> dict[int, int]:
-        columns, metrics = self.cells.columns, self.horizontalHeader().fontMetrics()
+    def _least_widths(self) -> dict[int, int]:
+        columns, letter = self.cells.columns, self.fontMetrics().averageCharWidth()
         least = {
-            position: max(
-                metrics.horizontalAdvance(heading) + 12, metrics.averageCharWidth() * columns[position].weight * 4 // 5
-            )
-            for position, heading in headings.items()
+            position: max(self.headings.width_for(position), letter * columns[position].weight * 4 // 5)
+            for position in self._visible_columns()
         }
         for position in least.keys() & self.cells.linked_texts.keys():
             width = self.fontMetrics().horizontalAdvance(self.cells.linked_texts[position])

@@ -5,11 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QPalette
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
 from reliagui.gui.inputs.typed_text import link_text, shown_for
+from reliagui.gui.inputs.unit_menu import UNIT_KEYS
+from reliagui.gui.inputs.unit_selector import UnitSelector
 from reliagui.gui.widgets import clipboard
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.inputs.fields import Numeric
@@ -23,11 +25,18 @@ class FieldLink(QObject):
     """The = key, the chain, the menu and the clipboard of a line edit."""
 
     def __init__(
-        self, edit: QLineEdit, case: Case, field: Numeric, stored: Callable[[], object], enter: Callable[[str], None]
+        self,
+        edit: QLineEdit,
+        case: Case,
+        field: Numeric,
+        stored: Callable[[], object],
+        enter: Callable[[str], None],
+        units: UnitSelector,
     ) -> None:
         """`enter` puts in a text as if it had been typed."""
         super().__init__(edit)
         self._edit, self._case, self._field, self._stored, self._enter = edit, case, field, stored, enter
+        self._units = units
         self._chain: QAction | None = None
         self.go_to = action(edit, "Go to source", self._jump, JUMP_KEYS, local=True)
         edit.installEventFilter(self)
@@ -65,15 +74,23 @@ class FieldLink(QObject):
     def copy(self) -> None:
         if link := self.link:
             clipboard.copy_cells([[self._edit.text()]], {(0, 0): link_text(link)})
+        elif self._is_all_selected:
+            # The number must not take another unit where it is pasted.
+            QApplication.clipboard().setText(self._units.text_with_unit())
         else:
             QLineEdit.copy(self._edit)
+
+    @property
+    def _is_all_selected(self) -> bool:
+        return self._edit.hasSelectedText() and self._edit.selectedText() == self._edit.text()
 
     def cut(self) -> None:
         if self.link:
             self.copy()
             self._enter("")
-        else:
-            QLineEdit.cut(self._edit)
+        elif self._edit.hasSelectedText():
+            self.copy()
+            self._edit.del_()
 
     def paste(self) -> None:
         if text := clipboard.pasted_link():
@@ -122,6 +139,8 @@ class FieldLink(QObject):
                 menu.insertAction(item, in_place)
                 menu.removeAction(item)
         menu.addSeparator()
+        if self._units.has_choice:
+            menu.addAction(action(menu, f"Choose the unit…\t{UNIT_KEYS}", self._units.open_menu))
         menu.addAction(action(menu, "Link to…\t=", self.pick))
         if link := self.link:
             menu.addAction(self.go_to)

@@ -11,12 +11,20 @@ from dataclasses import replace
 from PySide6.QtCore import QLocale
 
 from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, Value
-from reliagui.inputs.links import VALUES, Link, link_in
+from reliagui.inputs.links import VALUES, Link, item_field, link_in
 from reliagui.problems import Problem
-from reliagui.quantities import decimal_mark_of, has_two_readings, split_number, split_range, standard_unit
+from reliagui.quantities import (
+    are_bare_numbers,
+    decimal_mark_of,
+    has_two_readings,
+    split_number,
+    split_range,
+    standard_unit,
+)
 
 _OTHER_MARK = str.maketrans(".,", ",.")
 _BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")
+NO_UNIT = "(no unit)"
 _QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 
 
@@ -25,6 +33,8 @@ def stored_for(field: Value, text: str, unit: str) -> object:
     text = text.strip()
     if isinstance(field, Numeric) and (link := typed_link(text)):
         return link.stored
+    if field.units and text.endswith(NO_UNIT):
+        text, unit = text.removesuffix(NO_UNIT).strip(), ""
     return field.from_typing(_exchanged(field, text, unit, typed=True), unit) if text else None
 
 
@@ -33,6 +43,33 @@ def shown_for(field: Value, stored: object) -> str:
     if isinstance(field, Numeric) and (link := link_in(stored)):
         return link_text(link)
     return "" if stored is None else _with_own_mark(field, _exchanged(field, field.as_typed(stored), "", typed=False))
+
+
+def shown_under(field: Value, stored: object, unit: str) -> str:
+    """The text that gives `stored` where a bare number takes `unit`. So a number without a unit must say so."""
+    item, items = item_field(field), stored if isinstance(stored, list) else []
+    if unit and item and any(are_bare_numbers(item.as_typed(value)) for value in items):
+        return "; ".join(shown_under(item, value, unit) for value in items)
+    text = shown_for(field, stored)
+    if not unit or not isinstance(field, Numeric) or isinstance(field, Number) or text == "0":
+        return text
+    if not are_bare_numbers(text):
+        return text
+    implied = field.with_implied_unit(field.as_typed(stored))
+    return shown_for(field, implied) if implied else f"{text} {NO_UNIT}"
+
+
+def split_unit(text: str) -> tuple[str, str] | None:
+    """The numbers of "4 /yr", "1 to 4 /yr" or "1; 4 /yr", and their unit. None unless they share one known unit."""
+    if are_bare_numbers(numbers := text.strip().removesuffix(NO_UNIT).strip()):
+        return numbers, ""
+    *first, last = _BETWEEN_VALUES.split(text)
+    parts = split_number(last)
+    unit = standard_unit(parts[1]) if parts else None
+    if not parts or not unit:
+        return None
+    numbers = "".join([*first, last.rstrip().removesuffix(parts[1])]).strip()
+    return (numbers, unit) if are_bare_numbers(numbers) else None
 
 
 def link_text(link: Link) -> str:
@@ -48,13 +85,6 @@ def typed_link(text: str) -> Link | None:
         return link_in(json.loads(rest)) if rest.startswith("{") else Link(VALUES, rest)
     except (ValueError, RecursionError):
         return None
-
-
-def unit_taken(field: Value, text: str, unit: str) -> str:
-    """The unit that is added to this text: `unit` for a bare number, and otherwise none."""
-    ends = split_range(text)
-    parts = split_number(ends[1] if ends else text) if field.has_numbers else None
-    return unit if parts and not parts[1] else ""
 
 
 def as_shown(problem: Problem) -> Problem:

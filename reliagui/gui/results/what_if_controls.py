@@ -7,6 +7,7 @@ from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable
+from reliagui.quantities import unit_of
 from reliagui.studies.base import Study
 from reliagui.tools.sweep_range import suggested_range
 from reliagui.tools.variants import Variants, on_its_own
@@ -46,6 +47,13 @@ class _VariationRow:
         self._list.setVisible(chosen and listed)
         self._range.setVisible(chosen and not listed)
         self._spacing.refresh()
+        if variable := self._variables.get((plan.get("input", ""), plan.get("row"))):
+            own = variable.field.shown_unit(variable.stored(variants.raw))
+            typed = (unit_of(text) for text in str(plan.get("values", "")).split(";"))
+            self._list.take_values_of(variable.field, next(filter(None, typed), own))
+            for end in self._edits[:2]:
+                # An end that has no unit takes that of the other end.
+                end.take_values_of(variable.field, unit_of(plan.get("start")) or unit_of(plan.get("stop")) or own)
         for edit in (self._list, *self._edits):
             if not edit.hasFocus():
                 edit.refresh()

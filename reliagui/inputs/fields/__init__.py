@@ -1,7 +1,7 @@
 """Kinds of input field. A field's label, unit, range and help are declared once, for forms and messages."""
 
 from reliagui.inputs.fields.base import Described, Value, by_default, try_to
-from reliagui.inputs.fields.numeric import Count, Number, Numeric, Rate, Share, Time
+from reliagui.inputs.fields.numeric import Count, LossOfLoadTime, Number, Numeric, Rate, Share, Time, YearlyTime
 from reliagui.inputs.fields.words import Choice, Flag, Names, NumbersAsText, Text
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "Count",
     "Described",
     "Flag",
+    "LossOfLoadTime",
     "Names",
     "Number",
     "NumbersAsText",
@@ -18,6 +19,7 @@ __all__ = [
     "Text",
     "Time",
     "Value",
+    "YearlyTime",
     "by_default",
     "try_to",
 ]

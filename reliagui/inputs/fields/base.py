@@ -41,6 +41,15 @@ class Value(Described):
     def read(self, stored: object) -> Any:
         raise NotImplementedError
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The units that the user can choose for a bare number. "" stands for a number without a unit."""
+        return ()
+
+    @property
+    def can_be_doubted(self) -> bool:
+        return self.usual is not None
+
     def doubt(self, stored: object) -> str:
         """Why a value that is allowed may still be a slip, or "" when there is no reason to think so."""
         return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
@@ -60,7 +69,7 @@ class Value(Described):
         return ""
 
     def shown_unit(self, stored: object) -> str:
-        """The unit that a bare number takes when it replaces `stored`."""
+        """The unit that `stored` is written in, or the field's own unit if it is empty."""
         return ""
 
     def hint(self, stored: object) -> str:

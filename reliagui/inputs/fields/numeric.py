@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
 from reliagui import formatting, quantities
-from reliagui.inputs.fields.base import Value
+from reliagui.inputs.fields.base import Value, try_to
 from reliagui.problems import Refusal, quoted
-from reliagui.quantities import HOURS_PER_YEAR, read_quantity, size_of, split_number, split_range, unit_of
+from reliagui.quantities import HOURS_PER_YEAR, dimension_of, read_quantity, size_of, split_number, split_range, unit_of
 from reliagui.report.model import Abridged
+
+RATE_UNITS = ("/yr", "/d", "/h", "FPMH", "FIT")
+TIME_UNITS = ("yr", "mo", "wk", "d", "h", "min", "s", "ms")
+_DAYS_IN_YEARS = re.compile(r"\b(?:d|days?)\s*(?:/|in\b|per\b|a\b|each\b|every\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,15 @@ class Numeric(Value):
     @property
     def takes_range(self) -> bool:
         return not self.certain
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """A field that is of no particular kind takes any quantity, unless its own unit is that of a rate."""
+        return (*RATE_UNITS, *TIME_UNITS) if self.unit else ("", "%", *RATE_UNITS, *TIME_UNITS)
+
+    def with_implied_unit(self, number: str) -> str | None:
+        """A number that is stored without a unit, written with one. None if no unit is implied."""
+        return f"{number} {self.unit}" if self.unit and try_to(self.read, number) is not None else None
 
     def check_range(self, stored: object) -> None:
         """Each end of a range must be a value that the field takes."""
@@ -71,6 +85,11 @@ class Numeric(Value):
         """The value as a number of `unit`."""
         return float(Fraction(self.read(stored)) / size_of(unit))
 
+    def converted(self, stored: object, unit: str, digits: int = 12) -> str:
+        """The same value, or the same range, written in `unit`."""
+        ends = sorted(self.amount_in(end, unit) for end in split_range(stored) or [stored])
+        return f"{' to '.join(formatting.plain(end, digits) for end in ends)} {unit}"
+
     def scaled(self, stored: object, factor: float) -> object:
         """The number as written times `factor`, kept within the field's range."""
         quantity = read_quantity(stored)
@@ -90,6 +109,14 @@ class Rate(Numeric):
         if not rate and not self.may_be_zero:
             raise Refusal(f"{quoted(stored)} means that it never happens; it must be above 0")
         return rate
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        rates_first = dimension_of(self.unit) == "rate"
+        return (*RATE_UNITS, *TIME_UNITS) if rates_first else (*TIME_UNITS, *RATE_UNITS)
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        return 0 if text.lower() == "never" else super().from_typing(text, unit)
 
     def as_judged(self, value: float) -> float:
         return 1 / value
@@ -122,6 +149,10 @@ class Rate(Numeric):
 class Time(Numeric):
     may_be_zero: bool = False
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return TIME_UNITS
+
     def read(self, stored: object) -> float:
         self.check_range(stored)
         hours = quantities.read_time(stored)
@@ -137,21 +168,91 @@ class Time(Numeric):
 
 
 @dataclass(frozen=True, eq=False)
+class YearlyTime(Time):
+    """A time in each year, so that "2 wk" and "2 wk/yr" are the same."""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return "mo", "wk", "d", "h"
+
+    def read(self, stored: object) -> float:
+        if dimension_of(unit_of(stored)) != "time per year":
+            return super().read(stored)
+        self.check_range(stored)
+        quantity = read_quantity(stored)
+        if quantity.amount < 0:
+            raise Refusal(f"{quoted(stored)} is negative")
+        return super().read(f"{quantity.amount:e} {quantity.unit.removesuffix('/yr')}")
+
+    def amount_in(self, stored: object, unit: str) -> float:
+        return super().amount_in(stored, unit.removesuffix("/yr"))
+
+
+@dataclass(frozen=True, eq=False)
+class LossOfLoadTime(YearlyTime):
+    """Hours of lost load a year. By convention a LOLE in days counts daily peaks, and is no length of time."""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return "h/yr", "min/yr"
+
+    def read(self, stored: object) -> float:
+        if isinstance(stored, str) and _DAYS_IN_YEARS.search(stored):
+            raise Refusal(
+                f"{quoted(stored)} counts the days whose peak load is not met, and cannot be converted to hours; "
+                'write the target in hours a year, such as "2.4 h/yr"'
+            )
+        return super().read(stored)
+
+    @property
+    def can_be_doubted(self) -> bool:
+        return True
+
+    def doubt(self, stored: object) -> str:
+        if unit_of(stored) != "d" or not (hours := try_to(self.read, stored)):
+            return ""
+        return (
+            f"{quoted(stored)} is read as {formatting.number(hours)} hours of lost load a year, "
+            "not as a count of days whose peak load is not met; write the target in h/yr"
+        )
+
+    def shown_unit(self, stored: object) -> str:
+        unit = super().shown_unit(stored)
+        return f"{unit}/yr" if f"{unit}/yr" in self.units else unit
+
+    def other_reading(self, stored: object) -> str:
+        hours = self.read(stored)
+        return "" if self.shown_unit(stored) == "h/yr" else f"= {formatting.number(hours)} h/yr"
+
+
+@dataclass(frozen=True, eq=False)
 class Share(Numeric):
     """A fraction or a percentage."""
 
     may_be_zero: bool = True
     may_be_one: bool = True
+    is_downtime: bool = field(default=False, kw_only=True)
+    """It may also be given as the time that is lost in a year, such as "5 min/yr"."""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return ("%", "", "min/yr", "h/yr") if self.is_downtime else ("%", "")
+
+    def with_implied_unit(self, number: str) -> str | None:
+        fraction = None if split_range(number) else try_to(read_quantity, number)
+        return f"{formatting.plain(float(fraction.amount * 100), 15)} %" if fraction else None
 
     def read(self, stored: object) -> float:
         self.check_range(stored)
-        share = quantities.read_fraction(stored)
+        is_time = self.is_downtime and dimension_of(unit_of(stored)) == "time per year"
+        share = _read_downtime(stored) if is_time else quantities.read_fraction(stored)
         if (share == 0 and not self.may_be_zero) or (share == 1 and not self.may_be_one):
             raise Refusal(f"{quoted(stored)} must be {'below 100 %' if share else 'above 0'}")
         return share
 
     def shown_unit(self, stored: object) -> str:
-        return "" if isinstance(stored, float) else super().shown_unit(stored)
+        is_fraction = not unit_of(stored) and bool(try_to(self.read, stored))
+        return "" if is_fraction or isinstance(stored, float) else super().shown_unit(stored)
 
     def other_reading(self, stored: object) -> str:
         share = self.read(stored)
@@ -168,11 +269,15 @@ class Share(Numeric):
 
 @dataclass(frozen=True, eq=False)
 class Number(Numeric):
-    """Stored as a plain number: its `unit` is only shown."""
+    """Stored as a plain number. It may be written with its `unit`, and with no other."""
 
     may_be_zero: bool = True
     least: float = 0
     most: float = 1e15
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return (self.unit,) if self.unit else ()
 
     def read(self, stored: object) -> float:
         if type(stored) in (int, float) and self.least < stored <= self.most:  # type: ignore[operator]
@@ -180,8 +285,8 @@ class Number(Numeric):
         self.check_range(stored)
         # A unit that is not known would be answered with a list of times and rates.
         parts = split_number(stored) if isinstance(stored, str) and not split_range(stored) else None
-        is_foreign = parts is not None and parts[1].isalpha() and quantities.standard_unit(parts[1]) is None
-        if is_foreign or (quantity := read_quantity(stored)).unit not in ("", self.unit):
+        is_foreign = parts is not None and _is_word(parts[1]) and quantities.standard_unit(parts[1]) is None
+        if is_foreign or (quantity := read_quantity(stored)).unit not in ("", self._standard_unit):
             raise Refusal(f"{quoted(stored)} must be a plain number" + _of(self.unit))
         value = float(quantity.amount)
         if value < 0 <= self.least:
@@ -195,7 +300,11 @@ class Number(Numeric):
 
     def from_typing(self, text: str, unit: str = "") -> object:
         parts = None if split_range(text) else split_number(text)
-        return super().from_typing(parts[0] if parts and self.unit and unit_of(text) == self.unit else text)
+        return super().from_typing(parts[0] if parts and self.unit and unit_of(text) == self._standard_unit else text)
+
+    @property
+    def _standard_unit(self) -> str | None:
+        return quantities.standard_unit(self.unit)
 
     def shown_unit(self, stored: object) -> str:
         return self.unit
@@ -221,6 +330,19 @@ class Count(Number):
         count = self.read(stored)
         moved = round(count * factor)
         return max(int(self.least), moved if moved != count else count + (factor > 1) - (factor < 1))
+
+
+def _read_downtime(stored: object) -> float:
+    """As a fraction of the year. From one half up, a target would be taken for an availability."""
+    if split_range(stored):
+        raise Refusal(f"{quoted(stored)} is a range, and a time lost per year takes one value")
+    if not 0 <= (share := read_quantity(stored).value) < 0.5:
+        raise Refusal(f"{quoted(stored)} must be at least 0 and less than half of the year")
+    return share
+
+
+def _is_word(text: str) -> bool:
+    return text.isalpha() or text.startswith("in ")
 
 
 def _of(unit: str) -> str:

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from reliagui.inputs.fields.base import Value
 from reliagui.problems import Refusal, quoted
+from reliagui.quantities import are_bare_numbers, unit_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,19 @@ class NumbersAsText(Text):
     """One or more values that are read later, once it is known what they are values of."""
 
     has_numbers: ClassVar[bool] = True
+    item: Value | None = field(default=None, kw_only=True)
+    """The input that they are values of, where the window knows it. Bare numbers are then in `unit`."""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return tuple(unit for unit in self.item.units if unit or not self.unit) if self.item else ()
+
+    def shown_unit(self, stored: object) -> str:
+        return unit_of(str(stored).split(";")[-1].split(", ")[-1]) or self.unit
+
+    def from_typing(self, text: str, unit: str = "") -> object:
+        """A unit at the end belongs to all of the values."""
+        return f"{text} {unit}" if unit and len(self.units) > 1 and are_bare_numbers(text) else text
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,10 @@ class Shares(Value):
         items = filter(None, map(str.strip, text.replace(", ", ";").split(";")))
         return [self.item.from_typing(item, unit) for item in items]
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return self.item.units
+
     def shown_unit(self, stored: object) -> str:
         return self.item.shown_unit(stored[0]) if isinstance(stored, list) and stored else ""
 

@@ -5,10 +5,16 @@ from collections.abc import Collection, Iterable, Mapping
 from string import ascii_uppercase
 from typing import NamedTuple
 
+from reliagui.inputs.fields import Rate, Time, try_to
+from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
 from reliagui.problems import Refusal, quoted
+from reliagui.quantities import unit_of
 from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
+from reliagui.studies.logic.parts import Part
+
+_COPIED_DIGITS = 6
 
 
 class Occurrence(NamedTuple):
@@ -61,7 +67,19 @@ def new_leaf(outline: Outline, near: str, starter: AsTyped) -> tuple[Outline, st
     neighbours = [starter, *outline.leaves.values(), *map(outline.leaves.get, outline.upwards([near]))]
     like = next(row for row in reversed(neighbours) if row)
     law = {key: value for key, value in like.items() if key not in ("name", "label")}
-    return outline.of(with_row(outline.raw, outline.words.leaves, {"name": name, **law})), name
+    return outline.of(with_row(outline.raw, outline.words.leaves, {"name": name, **_in_own_units(Part, law)})), name
+
+
+def _in_own_units(model: type[Inputs], row: AsTyped) -> AsTyped:
+    """A number that is typed over a copied value must not take the unit of the neighbour that it was copied from."""
+    changed = dict(row)
+    for key, declared in fields_of(model).items():
+        field, stored = declared.field, row.get(key)
+        if declared.inner and isinstance(stored, dict):
+            changed[key] = _in_own_units(declared.inner, stored)
+        elif isinstance(field, Rate | Time) and unit_of(stored) not in ("", field.unit) and try_to(field.read, stored):
+            changed[key] = field.converted(stored, field.unit, _COPIED_DIGITS)
+    return changed
 
 
 def replaced(outline: Outline, spot: Occurrence, name: str) -> AsTyped:

@@ -26,7 +26,8 @@ class _Target(Share):
 TARGET = _Target(
     "Target",
     "Optional. The lowest availability that will do, such as 99.99 %, or the highest mean probability of being "
-    "failed, such as 0.001.",
+    "failed, such as 0.001, or the most time lost, such as 50 min/yr.",
+    is_downtime=True,
 )
 _GOES_ONLY_WITH = {
     "test_interval": "failure",

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Annotated, Any, ClassVar
@@ -14,9 +14,19 @@ from reliagui import formatting
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
 from reliagui.inputs.schema import Inputs, unknown
+from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 from reliagui.progress import checkpoint
-from reliagui.quantities import read_quantity, read_rate, size_of, split_number, split_range, standard_unit, unit_of
+from reliagui.quantities import (
+    dimension_of,
+    read_quantity,
+    read_rate,
+    size_of,
+    split_number,
+    split_range,
+    standard_unit,
+    unit_of,
+)
 from reliagui.studies.base import Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 
@@ -30,7 +40,7 @@ class Parameters(Numeric):
 
     def read(self, stored: object) -> Amount:
         quantity = read_quantity(stored)
-        if quantity.dimension == "power":
+        if quantity.dimension not in ("none", "percent", "time", "rate"):
             raise Refusal(f"{quoted(stored)} must be a time, a rate, a percentage or a plain number")
         if quantity.dimension in ("time", "rate") and quantity.amount:
             read_rate(stored)
@@ -94,7 +104,8 @@ def is_quantity(text: str, parameters: Container[str]) -> bool:
     parts = split_number(text)
     if split_range(text):
         return True
-    if not parts or standard_unit(parts[1]) in (None, "%", "MW"):
+    unit = standard_unit(parts[1]) if parts else None
+    if not parts or unit is None or dimension_of(unit) not in ("none", "time", "rate"):
         return False
     word = parts[1].split("/")[-1].strip()
     if "/" not in parts[1]:
@@ -137,6 +148,13 @@ class Transition(Inputs):
     source: Annotated[str, Text("From", "The state that it leaves."), Field(alias="from")]
     target: Annotated[str, Text("To", "The state that it enters."), Field(alias="to")]
     rate: Annotated[str | float, RATE]
+
+    @classmethod
+    def sorts_of(cls, rows: Sequence[AsTyped], case: AsTyped) -> list[object]:
+        """The failures are alike, and so are the repairs. Any other transition may be either, or a switching."""
+        failed = {state.get("name") for state in case.get("states", []) if state.get("failed") is True}
+        ends = ((row.get("from") in failed, row.get("to") in failed) for row in rows)
+        return [None if source == target else source for source, target in ends]
 
 
 class Markov(Study):

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 
 from reliagui.formatting import listed, whole
 from reliagui.inputs import plausible
-from reliagui.inputs.fields import Choice, Count, Described, Number, Rate, Share, Text, Time, by_default
+from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.problems import Problem, quoted
 from reliagui.report.model import Table
@@ -58,9 +58,9 @@ class Station(Study):
     peak_load: Annotated[
         float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
     ] = None
-    lole_target: Annotated[float, Time("LOLE target", "The hours of lost load a year that you accept.", "h", True)] = (
-        by_default("2.4 h")
-    )
+    lole_target: Annotated[
+        float, LossOfLoadTime("LOLE target", "The hours of lost load a year that you accept.", "h/yr", True)
+    ] = by_default("2.4 h")
     load_uncertainty: Annotated[
         float | None, Share("Load uncertainty", "The standard deviation of the forecast, as a share of the load.", "%")
     ] = None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from reliagui.inputs import plausible
-from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, Time
+from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, YearlyTime
 from reliagui.inputs.schema import Inputs
 from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, weeks_inside
@@ -74,8 +74,12 @@ class Machine(Inputs):
     derated: Annotated[Derated | None, Described("Derated state")] = None
     overhaul: Annotated[
         float | None,
-        Time(
-            "Overhaul", "How long each machine is out for planned work, once a year. Its week is planned.", "wk", True
+        YearlyTime(
+            "Overhaul",
+            "How long each machine is out for planned work, once a year. Its week is planned.",
+            "wk",
+            True,
+            usual=plausible.OVERHAUL,
         ),
     ] = None
     overhaul_window: Annotated[

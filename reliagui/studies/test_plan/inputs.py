@@ -62,15 +62,22 @@ class Intervals(Value):
     def from_typing(self, text: str, unit: str = "") -> object:
         # A comma between two digits is a decimal mark.
         items = [item.strip() for item in re.split(r";|,(?!\d)|(?<!\d),|\band\b", text) if item.strip()]
-        stored, unit = [], self.unit
+        stored, unit = [], unit or self.unit
         for item in reversed(items):
             unit = unit_of(item) or unit
             stored.append(Time(self.label).from_typing(item, unit))
         return stored[::-1]
 
+    @property
+    def units(self) -> tuple[str, ...]:
+        return "yr", "mo", "wk", "d", "h"
+
+    def shown_unit(self, stored: object) -> str:
+        return self.item.shown_unit(stored[-1] if isinstance(stored, list) and stored else None)
+
     def as_typed(self, stored: object) -> str:
         items = list(map(str, stored if isinstance(stored, list) else [stored]))
-        ending = f" {self.unit}"
+        ending = f" {self.shown_unit(stored)}"
         if all(item.endswith(ending) for item in items):
             items = [*(item.removesuffix(ending) for item in items[:-1]), *items[-1:]]
         return "; ".join(items)

@@ -102,12 +102,12 @@ def test_enter_may_come_before_the_list(user):
     assert user.raw["components"][0]["failure"]["markov"] == "Supply"
 
 
-def test_typing_over_a_link_takes_the_unit_that_was_showing(user):
+def test_typing_over_a_link_takes_the_unit_of_the_heading(user):
     start_on(user, "teleprotection")
     user.enter("components", 0, FAILURE, "25\x1b")
     assert user.raw["components"][0]["failure"] == RELAY
     user.type("25\n")
-    assert user.raw["components"][0]["failure"] == "25 yr"
+    assert user.raw["components"][0]["failure"] == "25 /yr"
 
 
 def test_a_form_field_links_jumps_and_follows(user):

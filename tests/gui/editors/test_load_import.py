@@ -85,7 +85,7 @@ def test_the_clock_goes_with_its_load(user, importing):
     raw = importing(stamped([0, 0.5, 1, 2], [150] * 4), lambda dialog: pick(dialog, "Gaps", "skip"))
     assert user.results.solved.result.hours == 2
     step = user.find("load_step")
-    assert step.text() == "30 min"
+    assert (step.text(), step.units.text()) == ("30", "min")
     user.menu("Study", "Duplicate")
     assert {key: user.raw[key] for key in raw if key != "name"} == {key: raw[key] for key in raw if key != "name"}
     user.fill("load", "100")

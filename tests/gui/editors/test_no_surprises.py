@@ -127,7 +127,7 @@ def test_a_table_shows_that_it_has_the_focus(user):
 def test_a_bare_number_shows_its_unit_and_a_slip_is_doubted(user):
     user.enter("machines", 0, 3, "2 /h\n")
     user.enter("machines", 0, 3, "3.4")
-    assert user.focused.unit_on_show == "/h"
+    assert user.editor.machines.hint.text().endswith("check the value and its unit")
     user.type("\n")
     assert "more than one failure an hour" in user.editor.machines.hint.text()
     assert user.figures()

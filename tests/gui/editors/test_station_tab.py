@@ -73,12 +73,9 @@ def test_a_bare_number_takes_the_unit_on_show(user):
     assert user.raw["machines"][0]["failure"] == "0,002 /h"
     user.cell("machines", 0, 3)
     assert "= 500 h between failures" in user.editor.machines.hint.text()
-    user.menu("Study", "Bare numbers mean", "Forced outage")
-    user.enter("machines", 0, 3, "10\n")
-    assert user.figures()[0] == "162 MW"
 
 
-def test_an_empty_cell_goes_by_the_first_row_and_not_by_an_odd_one(user):
+def test_an_empty_cell_goes_by_the_heading_and_not_by_the_row_above(user):
     user.enter("machines", 1, 4, "2 d\n40\n")
     assert [row["repair"] for row in user.raw["machines"]] == ["10 h", "2 d", "40 h"]
 

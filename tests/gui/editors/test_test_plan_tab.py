@@ -99,7 +99,7 @@ def test_the_tab_opens_on_the_base_case_and_new_offers_a_line_of_ones_own(user):
     user.open_tab("Test interval")
     assert (user.window.tab.case_list.currentText(), user.figures()[1]) == ("Base case", "780 h")
     user.click("Common causes")
-    assert user.find("common_cause.line_and_primary").text() == "1e-6 /h"
+    assert user.find("common_cause.line_and_primary").units.text_with_unit() == "1e-6 /h"
     new_case(user, "My line")
     assert (user.raw["schedule"], user.raw["model"]) == ("calendar", "extended")
     assert list(user.raw["common_cause"].values()) == ["0 /h"] * 4

@@ -30,10 +30,11 @@ class ReadableTable(GridTable):
         needs = {}
         for position in positions:
             item = model.columns[position]
-            texts = [item.heading, *(item.text(model.shown_at(number)) for number in numbers)]
+            texts = ["", *(item.text(model.shown_at(number)) for number in numbers)]
             widest = max(map(metrics.horizontalAdvance, sorted(texts, key=len)[-4:]))
             has_link = any(model.link_at(number, position) for number in numbers)
-            needs[position] = min(widest, _WIDEST_IN_LETTERS * metrics.averageCharWidth()) + _PADDING + 22 * has_link
+            need = min(widest, _WIDEST_IN_LETTERS * metrics.averageCharWidth()) + _PADDING + 22 * has_link
+            needs[position] = max(need, self.headings.width_for(position))
         spare = max(0, self.viewport().width() - sum(needs.values()))
         total = sum(model.columns[position].weight for position in positions)
         for position, need in needs.items():

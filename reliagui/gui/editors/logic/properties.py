@@ -91,7 +91,7 @@ class Properties(QScrollArea):
         hints = {widget: hint for widget in self.fields.values() if (hint := getattr(widget, "hint", None))}
         focused = next((widget for widget in hints if widget.hasFocus()), None)
         problem = next(filter(None, map(self._case.problem_at, self._rows)), None)
-        doubted = (w for w in hints if isinstance(w, FieldEdit) and w.field.doubt(w.stored))
+        doubted = (w for w in hints if isinstance(w, FieldEdit) and w.doubt)
         if isinstance(focused, NameEdit) and focused.refusal:
             self.hint.say(focused.refusal, "warning")
         elif problem:

@@ -10,7 +10,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, LiveEdit, location_name
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
-from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.problems import Location, Refusal
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.outline import Outline, Words
@@ -22,14 +22,28 @@ class PartEdit(FieldEdit):
     def __init__(self, case: Case, locations: Sequence[Location], is_needed_by: Callable[[Location], bool]) -> None:
         super().__init__(case, locations[0])
         self._locations, self._is_needed_by = locations, is_needed_by
-        self._placeholder = self.placeholderText()
+        case.selected.connect(self._start_afresh)
         self.refresh()
 
-    def shown_text(self) -> str:
+    def _start_afresh(self) -> None:
+        """After a deletion the next part has the same location, and so this same field."""
+        self.units.forget_choice()
+        self.refresh()
+
+    @property
+    def _values_differ(self) -> bool:
         first = self.case.get(self.location)
-        differ = any(self.case.get(location) != first for location in self._locations)
-        self.setPlaceholderText("various" if differ else self._placeholder)
-        return "" if differ else super().shown_text()
+        return any(self.case.get(location) != first for location in self._locations)
+
+    def shown_text(self) -> str:
+        self.setPlaceholderText("various" if self._values_differ else "")
+        return "" if self._values_differ else super().shown_text()
+
+    def own_unit(self) -> str | None:
+        """Several parts have one only if they all agree."""
+        values = [value_at(self.case.shown, location) for location in self._locations]
+        units = {None if value in (None, "") else self.field.shown_unit(value) for value in values}
+        return units.pop() if len(units) == 1 else None
 
     def write(self, stored: object) -> None:
         raw = self.case.raw

@@ -52,7 +52,7 @@ class LawColumn(GridColumn):
     def stored(self, row: AsTyped) -> object:
         return law_of(row, self._laws).title
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
+    def written(self, row: AsTyped, text: str) -> AsTyped:
         law = next(
             (law for law in self._laws if text.strip() and law.title.lower().startswith(text.strip().lower())), None
         )
@@ -73,8 +73,8 @@ class LawValueColumn(GridColumn):
     def is_wanted_by(self, row: AsTyped) -> bool:
         return self.stored(row) is not None if self.keys[0] in _SHOWN_WHEN_USED else self.applies_to(row)
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
-        changed = super().written(row, text, first)
+    def written(self, row: AsTyped, text: str) -> AsTyped:
+        changed = super().written(row, text)
         # An emptied cell must not turn the row into another law.
         if value_at(changed, self.keys) is None and self.keys in law_of(row, self._laws).needs:
             changed = with_value(changed, self.keys, False if self.keys == ("house",) else "")
@@ -112,10 +112,10 @@ class KindColumn(GridColumn):
     def __init__(self, plain: GridColumn) -> None:
         super().__init__(plain.field, plain.keys)
 
-    def written(self, row: AsTyped, text: str, first: AsTyped) -> AsTyped:
+    def written(self, row: AsTyped, text: str) -> AsTyped:
         kind = self.field.from_typing(text.strip())
         assert isinstance(self.field, Choice)
-        return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text, first)
+        return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text)
 
 
 class ForKinds(GridColumn):

@@ -1,0 +1,88 @@
+"""The headings of an input table, each with its unit selector under it."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPoint, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyle, QStyleOptionHeader, QTableView
+
+from reliagui.gui.inputs.grid_model import GridModel
+from reliagui.gui.inputs.unit_menu import paint_selector, selector_width, unit_label, unit_menu
+
+_PADDING = 3
+
+
+class UnitHeader(QHeaderView):
+    opening = Signal()
+    """A menu of units is about to open."""
+
+    def __init__(self, table: QTableView, model: GridModel) -> None:
+        super().__init__(Qt.Orientation.Horizontal, table)
+        self._model = model
+        self.hovered = -1
+        """The column whose selector is under the mouse."""
+        self.setSectionsClickable(True)
+        self.setMouseTracking(True)
+
+    def width_for(self, position: int) -> int:
+        label = self.fontMetrics().horizontalAdvance(self._model.columns[position].label)
+        return max(label + 12, self._selector_width(position) + 4)
+
+    def selector_area(self, position: int) -> QRect:
+        """Empty for a column without a unit."""
+        width, line = self._selector_width(position), self.fontMetrics().height()
+        left = self.sectionViewportPosition(position) + (self.sectionSize(position) - width) // 2
+        return QRect(left, _PADDING + line, width, line)
+
+    def open_menu(self, position: int) -> None:
+        item = self._model.columns[position]
+        if len(item.units) > 1:
+            self.opening.emit()
+            menu = unit_menu(self, item.field, item.units, item.unit, partial(self._model.units.choose, position))
+            menu.popup(self.viewport().mapToGlobal(self.selector_area(position).bottomLeft()))
+
+    def sizeHint(self) -> QSize:
+        lines = 2 if any(item.units for item in self._model.columns) else 1
+        return QSize(super().sizeHint().width(), lines * self.fontMetrics().height() + 2 * _PADDING)
+
+    def paintSection(self, painter: QPainter, rect: QRect, position: int) -> None:
+        item, option = self._model.columns[position], QStyleOptionHeader()
+        self.initStyleOption(option)
+        self.initStyleOptionForIndex(option, position)
+        option.rect = rect
+        self.style().drawControl(QStyle.ControlElement.CE_HeaderSection, option, painter, self)
+        painter.setPen(self.palette().buttonText().color())
+        painter.drawText(rect.adjusted(0, _PADDING, 0, 0), Qt.AlignmentFlag.AlignHCenter, item.label)
+        if item.units:
+            label, area = unit_label(item.field, item.unit), self.selector_area(position)
+            paint_selector(painter, area, label, len(item.units) > 1, position == self.hovered)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        position = self._selector_at(event.position().toPoint())
+        if position >= 0 and event.button() == Qt.MouseButton.LeftButton:
+            self.open_menu(position)
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._hover(self._selector_at(event.position().toPoint()))
+        super().mouseMoveEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(-1)
+        super().leaveEvent(event)
+
+    def _hover(self, position: int) -> None:
+        if position != self.hovered:
+            self.hovered = position
+            self.viewport().update()
+
+    def _selector_width(self, position: int) -> int:
+        item = self._model.columns[position]
+        label = unit_label(item.field, item.unit)
+        return selector_width(self.fontMetrics(), label, len(item.units) > 1) if item.units else 0
+
+    def _selector_at(self, point: QPoint) -> int:
+        position = self.logicalIndexAt(point)
+        has_choice = position >= 0 and len(self._model.columns[position].units) > 1
+        return position if has_choice and self.selector_area(position).adjusted(-4, -2, 4, 4).contains(point) else -1

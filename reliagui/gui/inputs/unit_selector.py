@@ -1,0 +1,165 @@
+"""The unit at the right end of a one-line field."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QLineEdit, QMenu
+
+from reliagui.gui.inputs.typed_text import NO_UNIT, shown_for, split_unit, stored_for
+from reliagui.gui.inputs.unit_menu import (
+    is_unit_key,
+    paint_selector,
+    selector_width,
+    short_label,
+    unit_help,
+    unit_label,
+    unit_menu,
+)
+from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.inputs.fields import Rate, Time, Value, try_to
+from reliagui.quantities import are_bare_numbers
+
+_ROOM_FOR_NUMBER = "0000"
+_LONGEST_NUMBER_IN_MENU = 20
+
+
+class UnitSelector(QAbstractButton):
+    """Shows the unit that a bare number in the field takes. Choosing another keeps the number and changes its unit."""
+
+    entered = Signal(str)
+    """A choice from the menu has put this text into the field."""
+
+    def __init__(self, edit: QLineEdit, field: Value) -> None:
+        super().__init__(edit)
+        self._edit, self.field = edit, field
+        self.unit = field.unit
+        """What a bare number takes. A unit that is typed does not change it until the entry is finished."""
+        self._chosen: str | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setAccessibleName("Unit")
+        self.clicked.connect(self.open_menu)
+        edit.textChanged.connect(self._place)
+        edit.textEdited.connect(self._end_link)
+        edit.installEventFilter(self)
+        self._is_linked = False
+        self._place()
+
+    @property
+    def has_choice(self) -> bool:
+        return len(self.field.units) > 1
+
+    @property
+    def unit_on_show(self) -> str:
+        """That of the text, if it has one of its own."""
+        if not self.has_choice or not (text := self._edit.text().strip()):
+            return self.unit
+        stored = self.stored
+        return self.field.shown_unit(stored) if split_unit(text) and self._fits(stored) else self.unit
+
+    @property
+    def stored(self) -> object:
+        """What the text of the field stands for."""
+        return stored_for(self.field, self._edit.text(), self.unit)
+
+    def text_with_unit(self) -> str:
+        return shown_for(self.field, self.stored) if self.has_choice else self._edit.text()
+
+    def text_to_store(self) -> str:
+        """It means the same whatever unit a bare number would take."""
+        text = self._edit.text()
+        return f"{text.strip()} {self.unit or NO_UNIT}" if are_bare_numbers(text) else text
+
+    def follow(self, own_unit: str | None, is_linked: bool = False) -> None:
+        """Shows the unit of the field's value. A link shows its unit in its text, and has its chain in this place."""
+        if own_unit is None or not (own_unit in self.field.units or self._fits(f"1 {own_unit}")):
+            own_unit = self.field.unit if self._chosen is None else self._chosen
+        self.unit, self._is_linked = own_unit, is_linked
+        self._place()
+
+    def forget_choice(self) -> None:
+        self._chosen = None
+
+    def open_menu(self) -> None:
+        if not self.has_choice:
+            return
+        self._edit.setFocus()
+        numbers = self._numbers if len(self._numbers) <= _LONGEST_NUMBER_IN_MENU else ""
+        menu = unit_menu(self._edit, self.field, self.field.units, self.unit_on_show, self._choose, numbers)
+        self._offer_conversions(menu)
+        menu.popup(self._edit.mapToGlobal(self.geometry().bottomLeft()))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange):
+            self._place()
+        elif isinstance(event, QKeyEvent) and self.has_choice and is_unit_key(event):
+            if event.type() == QEvent.Type.KeyPress:
+                self.open_menu()
+            event.accept()
+            return True
+        return False
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_selector(painter, self.rect(), self.text(), self.has_choice, self.underMouse())
+
+    @property
+    def _numbers(self) -> str:
+        """What a choice of unit applies to."""
+        parts = None if self._is_linked else split_unit(self._edit.text())
+        return parts[0] if parts else ""
+
+    def _fits(self, stored: object) -> bool:
+        return self.field.shown_unit(stored) in self.field.units or try_to(self.field.read, stored) is not None
+
+    def _choose(self, unit: str) -> None:
+        numbers, is_another = self._numbers, unit != self.unit_on_show or self._numbers != self._edit.text()
+        self.unit = self._chosen = unit
+        if numbers and is_another:
+            self._enter(numbers)
+        self._place()
+
+    def _enter(self, text: str) -> None:
+        self._edit.setText(text)
+        self.entered.emit(text)
+        self._edit.selectAll()
+
+    def _offer_conversions(self, menu: QMenu) -> None:
+        field, stored = self.field, self.stored
+        if not isinstance(field, Rate | Time) or not self._numbers or not try_to(field.read, stored):
+            return
+        menu.addSeparator()
+        conversions = QMenu("Convert the value to", menu)
+        menu.addMenu(conversions)
+        for unit in field.units:
+            text = shown_for(field, field.converted(stored, unit))
+            conversions.addAction(action(conversions, text, partial(self._enter, text)))
+
+    def _end_link(self) -> None:
+        self._is_linked = False
+        self._place()
+
+    def _place(self) -> None:
+        edit, metrics, field, unit = self._edit, self.fontMetrics(), self.field, self.unit_on_show
+        label = unit_label(field, unit)
+        room = edit.width() - metrics.horizontalAdvance(max(edit.text(), _ROOM_FOR_NUMBER, key=len)) - 10
+        if selector_width(metrics, label, self.has_choice) > room:
+            label = short_label(field, unit)
+        is_shown = bool(field.units) and not self._is_linked
+        width = selector_width(metrics, label, self.has_choice) if is_shown else 0
+        self.setText(label)
+        self.setToolTip(tooltip(unit_help(field, unit)) if self.has_choice else "")
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, not self.has_choice)
+        self.setGeometry(edit.width() - width - 2, 2, width, edit.height() - 4)
+        self.setVisible(is_shown)
+        edit.setTextMargins(0, 0, width, 0)
+
+
+class UnitEdit(QLineEdit):
+    """A field of a dialog, whose value is read when the dialog is accepted."""
+
+    def __init__(self, field: Value) -> None:
+        super().__init__()
+        self.units = UnitSelector(self, field)

@@ -1,0 +1,79 @@
+"""Finds a value that is far from those of like rows, and that would fit among them if it had another unit."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from reliagui.inputs.fields import Numeric, try_to
+from reliagui.inputs.links import Resolved
+from reliagui.inputs.plausible import CLEAR_GAP, LIKE_ROWS
+from reliagui.quantities import read_quantity
+
+_NEAR = 3
+"""With the right unit, a value is at most this factor outside the span of the others."""
+_HOURS_AND_YEARS = {"/h": "/yr", "/yr": "/h", "h": "yr", "yr": "h"}
+
+
+class Slip(NamedTuple):
+    row: int
+    other: int
+    """The nearest of the values that it is compared with."""
+    factor: float
+    likely_unit: str
+
+
+class _Entry(NamedTuple):
+    hours: float
+    """The time, or the mean time of a rate."""
+    row: int
+    amount: str
+    unit: str
+
+
+def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[Slip]:
+    """The values fall into groups with wide gaps between them. The largest group is taken to be right."""
+    read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
+    entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
+    if len(entries) < 2:
+        return
+    groups, gap = [[entries[0]]], field.usual.like_rows if field.usual else LIKE_ROWS
+    for earlier, entry in pairwise(entries):
+        if entry.hours >= earlier.hours * gap:
+            groups.append([])
+        groups[-1].append(entry)
+
+    def trust(group: list[_Entry]) -> tuple[bool, int, float, int]:
+        is_usual = not all(field.doubt(values[entry.row]) for entry in group)
+        typical = field.usual.typical if field.usual else 0
+        oddness = abs(math.log(group[len(group) // 2].hours) - math.log(typical)) if typical else 0
+        return is_usual, len(group), -oddness, -min(entry.row for entry in group)
+
+    right = max(groups, key=trust)
+    units = [unit for unit, _ in Counter(entry.unit for entry in right).most_common()]
+    for entry in (entry for group in groups if group is not right for entry in group):
+        nearest = right[0] if entry.hours < right[0].hours else right[-1]
+        factor = max(entry.hours / nearest.hours, nearest.hours / entry.hours)
+        # One other row is weak evidence, unless the rows are of one kind of plant.
+        candidates = units if len(right) > 1 or factor >= CLEAR_GAP or gap < LIKE_ROWS else []
+        if factor >= CLEAR_GAP and entry.unit in _HOURS_AND_YEARS:
+            candidates = [*candidates, _HOURS_AND_YEARS[entry.unit]]
+        for unit in candidates if not isinstance(values[entry.row], Resolved) else ():
+            meant = f"{entry.amount} {unit}"
+            found = _read(field, meant)
+            if found and right[0].hours / _NEAR <= found[0] <= right[-1].hours * _NEAR and not field.doubt(meant):
+                yield Slip(entry.row, nearest.row, factor, unit)
+                break
+
+
+@lru_cache(2**16, typed=True)
+def _read(field: Numeric, stored: str | float) -> tuple[float, str, str] | None:
+    """Remembered, because a table asks again for every row at every keystroke. Zero and never are always meant."""
+    quantity = try_to(read_quantity, stored)
+    if not quantity or quantity.amount <= 0 or try_to(field.read, stored) is None:
+        return None
+    unit = quantity.unit or field.unit
+    hours = try_to(lambda value: field.amount_in(value, "h"), stored)
+    return (hours, f"{quantity.amount:e}", unit) if hours else None
