@@ -80,3 +80,11 @@ def test_without_a_display_it_points_to_run(capsys, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     assert main([]) == 1
     assert "reliagui run" in capsys.readouterr().err
+
+
+def test_an_export_does_not_overwrite_a_hard_link_to_its_input(tmp_path, capsys):
+    (study := tmp_path / "study.relia").write_text("format = 1\n")
+    (twin := tmp_path / "twin.xlsx").hardlink_to(study)
+    assert main(["run", str(study), "--xlsx", str(twin)]) == 2
+    assert "would be overwritten" in capsys.readouterr().err
+    assert study.read_text() == "format = 1\n"

@@ -219,6 +219,10 @@ class Sampler(Generic[_Result]):
         """From the draws of the `further_measures`."""
         return []
 
+    def cautions(self) -> list[Note]:
+        """What the draws of this case leave out. These notes follow the findings."""
+        return []
+
     def tied_rows(self) -> Mapping[Location, Location]:
         """Rows that must stay equal to another, and so take its draws."""
         return {}

@@ -120,7 +120,7 @@ class _ManyTrees(FastPath[SchemeResult]):
         """(q, r and the flow into failure, draws)"""
         example = self.example
         assert example.long_run
-        chances = example.long_run._with_flows.repeat(draws.count, axis=2)
+        chances = example.long_run.with_flows.repeat(draws.count, axis=2)
         for row, event in self._events.items():
             chance, failure, repair, _, _, at_start = (values[:, 0] for values in self._values(draws, row))
             if example.parts[self._parts[row]].repair:

@@ -18,7 +18,7 @@ class DrawnYears:
 
     def __init__(self, example: StationResult, year: Year) -> None:
         assert example.load_years
-        positions, scalings = example.load_years._position_of_step, example.load_years._scaling.tolist()
+        positions, scalings = example.load_years.position_of_step, example.load_years.scaling.tolist()
         self._years = [(LaidLoad(example, year, positions == n), scaling) for n, scaling in enumerate(scalings)]
 
     def worst_lole(self, risk: DrawnRisk) -> Floats:

@@ -56,11 +56,11 @@ class LoadYears:
             year_of_step = series.local_starts.astype("datetime64[Y]").astype(np.int64) + 1970
         years, positions, steps = np.unique(year_of_step, return_inverse=True, return_counts=True)
         self._years: list[int] = years.tolist()
-        self._position_of_step: Integers = positions
+        self.position_of_step: Integers = positions
         self._hours = steps * series.step_h
         lengths = np.array([8784 if self.is_dated and calendar.isleap(year) else 8760 for year in self._years])
         self._is_whole = self._hours >= WHOLE_YEAR_SHARE * lengths
-        self._scaling = np.where(self._is_whole, lengths / self._hours, 1.0)
+        self.scaling = np.where(self._is_whole, lengths / self._hours, 1.0)
 
     @cached_property
     def results(self) -> list[YearResult]:
@@ -80,8 +80,8 @@ class LoadYears:
         """Return the highest factor on the load, up to `at_most`, at which every year meets the target."""
         scale, tried = at_most, set[int]()
         while (year := self._worst_untried(tried, scale=min(scale, 1e100) * (1 - _ROUNDING))) is not None:
-            exposure = self._risk.exposure_in(self._position_of_step == year)
-            scale = min(scale, exposure.largest_scale(self._target_h / self._scaling[year]))
+            exposure = self._risk.exposure_in(self.position_of_step == year)
+            scale = min(scale, exposure.largest_scale(self._target_h / self.scaling[year]))
         return scale
 
     def firm_capacity(self, at_least: float, added_mw: float = 0.0) -> float:
@@ -91,8 +91,8 @@ class LoadYears:
         """
         firm, tried = at_least, set[int]()
         while (year := self._worst_untried(tried, added_mw=added_mw - firm * (1 + _ROUNDING))) is not None:
-            exposure = self._risk.exposure_in(self._position_of_step == year, added_mw)
-            firm = max(firm, exposure.firm_capacity(self._target_h / self._scaling[year]))
+            exposure = self._risk.exposure_in(self.position_of_step == year, added_mw)
+            firm = max(firm, exposure.firm_capacity(self._target_h / self.scaling[year]))
         return firm
 
     def _worst_untried(self, tried: set[int], scale: float = 1.0, added_mw: float = 0.0) -> int | None:
@@ -108,4 +108,4 @@ class LoadYears:
         return worst
 
     def _summed(self, by_step: Floats) -> Floats:
-        return np.asarray(np.bincount(self._position_of_step, by_step) * self._series.step_h * self._scaling)
+        return np.asarray(np.bincount(self.position_of_step, by_step) * self._series.step_h * self.scaling)

@@ -150,17 +150,17 @@ class PlanSampler(Sampler[PlanResult]):
             measures.append(Measure(_SHARE_OF_TODAY, label, read=_share_of_today))
         return measures
 
-    def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
+    def cautions(self) -> list[Note]:
         uncertain = (input_name(PlanStudy, use.location) for use in uncertain_in(PlanStudy, self.base.study.typed))
         if not any(name in _FOR_PLANNING for name in uncertain):
-            return self._gain(figures)
+            return []
         text = (
             "An uncertain budget or limit does not widen the bands, because the plan is made for its median. "
             "To be sure that the plan keeps to the budget or limit, enter its lowest value."
         )
-        return [*self._gain(figures), Note(text)]
+        return [Note(text)]
 
-    def _gain(self, figures: Mapping[str, Floats]) -> list[Note]:
+    def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
         """Both plans meet the same rates in a draw, so the gain can be sure where neither figure is."""
         shares = figures.get(_SHARE_OF_TODAY)
         if shares is None or not np.isfinite(shares).all():

@@ -120,7 +120,8 @@ class _Headline:
             # A figure that is never finite, with or without draws, is no news.
             if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
-        return [*notes, *drawn_apart(self._uncertainty.sources), *self._what_to_measure()]
+        sources = self._uncertainty.sources
+        return [*notes, *sources.sampler.cautions(), *drawn_apart(sources), *self._what_to_measure()]
 
     def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
         """A figure that is a text takes them in hours, and gives each end the unit that suits it."""
