@@ -1,14 +1,18 @@
 """No printed figure is on the wrong side of its target, or equal to a target that it misses."""
 
+import io
 import random
 import re
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
+from reliagui.files import exports
 from reliagui.formatting import AgainstTarget, number, percent, probability
 from reliagui.project.project import Project
 from reliagui.report.model import KeyFigure, Style, Table
+from tests.helpers import machine
 
 NUMBER = r"(\d[\d,\u202f]*(?:\.[\d\u202f]+)?(?:e-?\d+)?(?: %)?)"
 
@@ -90,3 +94,38 @@ def test_the_verdict_the_key_figures_and_compare_agree(kind):
         table = next(block for block in page.blocks() if isinstance(block, Table))
         for label, *texts in (table.shown(0)[:3], table.shown(1)[:3]):
             assert [meets(label, text, allowed) for text in texts] == verdicts
+
+
+def test_a_workbook_keeps_the_number_and_shows_enough_of_its_digits():
+    for allowed, content in near_ties("teleprotection", 4):
+        project = Project(content)
+        book = openpyxl.load_workbook(io.BytesIO(exports.workbook_of(content, project.reports()[:1])))
+        cell = next(row[1] for row in book["Summary"].rows if row[0].value == "Availability, with repair")
+        result = project.result(project.cases[0])
+        assert cell.value == pytest.approx(result.availability, rel=1e-15)
+        shown = f"{cell.value:.{len(cell.number_format.partition('.')[2])}f}"
+        assert meets("availability", shown, allowed) == result.meets_target
+
+
+def test_a_station_agrees_with_its_verdict_everywhere():
+    rng = random.Random(5)
+    for _ in range(30):
+        allowed = Decimal(f"{10 ** rng.uniform(-2, 2.5):.{rng.choice([2, 4, 6])}g}")
+        cases = []
+        for name in "XY":
+            out = near(rng, float(allowed)) / 8760
+            row = machine(failure="1000 h", repair=f"{1000 * out / (1 - out)!r} h")
+            cases.append({"name": name, "load": 50, "lole_target": f"{allowed:f} h", "machines": [row]})
+        project = Project({"station": [cases[0] | {"compare_with": ["Y"]}, cases[1]]})
+        verdicts = [project.result(case).meets_target for case in project.cases]
+        report = project.report(project.cases[0])
+        hours = {read(text) for text in re.findall(rf"{NUMBER} h\b", report.findings()[0].text)[:2]}
+        assert allowed in hours
+        assert (max(hours) == allowed) == verdicts[0]
+        figure = next(figure for figure in report.figures if figure.key == "lole_h")
+        assert (read(figure.text.split()[0]) <= allowed) == verdicts[0]
+        page = next(page for page in report.pages if page.title == "Key figures compared")
+        by_case, by_figure = (block for block in page.blocks() if isinstance(block, Table))
+        assert [read(by_case.shown(row)[1]) <= allowed for row in (0, 1)] == verdicts
+        texts = next(row for row in map(by_figure.shown, range(4)) if row[0].startswith("LOLE"))[1:3]
+        assert [read(text) <= allowed for text in texts] == verdicts

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from reliagui.formatting import whole
+from reliagui.formatting import AgainstTarget, Precise, decimals_near_one, needs_more_digits, whole
 from reliagui.problems import Problem
 from reliagui.progress import checkpoint
 from reliagui.report.diagram import Diagram
@@ -55,6 +55,11 @@ def as_workbook(dossier: Dossier, writer: type["Writer"]) -> bytes:
 
 def _number_format(value: float, style: Style) -> str:
     size = abs(value)
+    if isinstance(value, Precise) and size and needs_more_digits(value, max(4, decimals_near_one(value))):
+        digits = min(15, max(value.digits, 4, decimals_near_one(value)))
+        if not 1e-3 <= size < 1e12:
+            return f"0.{'0' * (digits - 1)}E+00"
+        return f"#,##0.{'0' * max(1, digits - 1 - math.floor(math.log10(size)))}"
     if style is Style.PERCENT:
         return (
             "0.00E+00%"
@@ -144,6 +149,8 @@ class Writer:
 
     def _band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
         for column, end in enumerate(figure.band or (), 3):
+            if isinstance(figure.value, AgainstTarget) and end is not None:
+                end = figure.value.likewise(end)
             self._put(sheet, row, column, figure.band_end(end) if isinstance(figure.value, str) else end, figure.style)
 
     def _table(self, prefix: str, table: Table) -> Any:
