@@ -32,6 +32,7 @@ def examples_of(kind_key: str) -> list[Example]:
 class Question:
     text: str
     kind_key: str
+    """Of the case that answers it."""
     example: Example
     page: str = ""
     """The page of results that answers it, unless that is the first."""
@@ -41,5 +42,8 @@ def questions_of(kind_key: str) -> list[Question]:
     """One for each example. An example that has been given none comes last, under its title."""
     listed = tomllib.loads((RESOURCES / "examples" / "questions.toml").read_text(encoding="utf-8")).get(kind_key, {})
     examples = {example.path.stem: example for example in examples_of(kind_key)}
-    asked = [Question(row["question"], kind_key, examples[stem], row.get("page", "")) for stem, row in listed.items()]
+    asked = [
+        Question(row["question"], row.get("kind", kind_key), examples[stem], row.get("page", ""))
+        for stem, row in listed.items()
+    ]
     return asked + [Question(other.title, kind_key, other) for stem, other in examples.items() if stem not in listed]

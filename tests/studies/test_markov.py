@@ -59,7 +59,13 @@ def test_a_quotient_is_bracketed_in_the_equations():
 
 
 def test_the_five_state_relay():
-    assert solved("markov", **example_case("markov", "relay")).mttf_h == exactly(440_390)
+    case = example_case("markov", "relay")
+    states = [state | {"failed": True} if state["name"] == "Operating unneeded" else state for state in case["states"]]
+    either = solved("markov", **case | {"states": states})
+    assert either.mttf_h == exactly(440_390)
+    assert "it fails about once in 50 years" in findings(either)
+    assert '"Needed while unready" about once in 100 years' in findings(either)
+    assert '"Operating unneeded" about once in 100 years' in findings(either)
 
 
 def test_classes_and_unreachable_states_are_named():

@@ -112,9 +112,15 @@ class MarkovResult(Result[Markov]):
     @property
     def failures_per_yr(self) -> float:
         """The long-run flow from working into failed states."""
+        return float(self.failures_by_state.sum())
+
+    @property
+    def failures_by_state(self) -> Floats:
+        """For each state, the long-run failures a year that begin by entering it."""
         chain = self.chain
         entering = ~self.failed[chain.sources] & self.failed[chain.targets]
-        return float(self.probabilities[chain.sources[entering]] @ chain.rates[entering]) * HOURS_PER_YEAR
+        flows = self.probabilities[chain.sources[entering]] * chain.rates[entering] * HOURS_PER_YEAR
+        return np.bincount(chain.targets[entering], flows, chain.size).astype(float)
 
     @cached_property
     def mission_shares(self) -> Floats | None:

@@ -8,7 +8,7 @@ from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.studies.markov.analysis import MarkovResult
 
-_LISTED_CLASSES = 6
+_LISTED_CLASSES, _LISTED_FAILURES = 6, 3
 
 
 def findings(result: MarkovResult) -> list[Note]:
@@ -56,11 +56,22 @@ def _outages(result: MarkovResult, classes: list[list[int]]) -> str:
         elif frequency:
             often, stay = how_often(frequency * HOURS_PER_YEAR), duration(down / frequency, 2)
             sentences.append(f"{lead} it fails {often}, for {stay} on average.")
+            sentences.append(_kinds_of_failure(result, share))
     if lost and len(lost) == sum(map(len, classes)):
         sentences.append("It ends up failed for good.")
     elif lost:
         sentences.append(f"It ends up failed for good with a chance of {percent(float(chances[lost].sum()))}.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
+
+
+def _kinds_of_failure(result: MarkovResult, share: float) -> str:
+    """The figures count all the failed states together, although the question may be about one of them."""
+    yearly = result.failures_by_state / share
+    states = sorted(yearly.nonzero()[0].tolist(), key=lambda state: -yearly[state])
+    if len(states) < 2:
+        return ""
+    kinds = [f"{quoted(result.names[state])} {how_often(yearly[state])}" for state in states]
+    return f"These figures count every failed state: it enters {listed(kinds, _LISTED_FAILURES)}."
 
 
 def _ending(result: MarkovResult, reached: list[int], classes: list[list[int]]) -> str:

@@ -28,7 +28,7 @@ def test_every_example_has_a_question_and_the_page_that_it_names(kind):
     for question in questions_of(kind):
         assert question.text.endswith("?")
         if question.page:
-            report = Project(question.example.content()).report(CaseId(kind, 0), unused_tools=True)
+            report = Project(question.example.content()).report(CaseId(question.kind_key, 0), unused_tools=True)
             assert question.page in [page.title for page in report.pages]
 
 
