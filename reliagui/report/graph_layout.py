@@ -1,16 +1,17 @@
 """Lays out a graph: nodes in layers by distance from a start, arcs bent around nodes, labels where there is room."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reliagui.report.arc_routing import Router, inside
 from reliagui.report.diagram import (
     LINE_HEIGHT,
     SMALL_FONT_PIXELS,
     Diagram,
-    Form,
     Link,
     Point,
     Shape,
@@ -19,8 +20,6 @@ from reliagui.report.diagram import (
 )
 
 _Array = NDArray[np.float64]
-_ALONG = np.linspace(0, 1, 61)[:, None]
-_BENDS = (0, 26, -26, 52, -52, 84, -84, 120, -120, 170, -170, 230, -230, 300, -300)
 _LABEL_SPOTS = (0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8, 0.44, 0.56, 0.14, 0.33, 0.67)
 
 
@@ -33,7 +32,6 @@ class Node:
     tone: int | None = None
     doubled: bool = False
     faulty: bool = False
-    form: Form = "state"
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,6 @@ class Arc:
     label: str = ""
     tooltip: str = ""
     key: str = ""
-    arrow: bool = True
 
 
 def graph_diagram(
@@ -53,9 +50,8 @@ def graph_diagram(
     positions: Mapping[str, Point] | None = None,
     note: str = "",
     text_limit: float = 130,
-    spread: float = 1,
 ) -> Diagram:
-    """The first node is the start. `positions` fixes the centres of some or all nodes, and `spread` widens bends."""
+    """The first node is the start. `positions` fixes the centres of some or all nodes."""
     texts = {node.key: wrapped(node.text, text_limit, 3) for node in nodes}
     sizes = {node.key: _size(texts[node.key], node.detail) for node in nodes}
     arcs = [arc for arc in arcs if arc.source in sizes and arc.target in sizes and arc.source != arc.target]
@@ -64,10 +60,10 @@ def graph_diagram(
     for node in nodes:
         (x, y), (width, height) = centres[node.key], sizes[node.key]
         shapes[node.key] = Shape(
-            node.form, x - width / 2, y - height / 2, width, height, texts[node.key], node.detail, node.key,
+            "state", x - width / 2, y - height / 2, width, height, texts[node.key], node.detail, node.key,
             tooltip=node.tooltip, tone=node.tone, doubled=node.doubled, faulty=node.faulty,
         )  # fmt: skip
-    return Diagram(title, list(shapes.values()), _links(shapes, arcs, [round(bend * spread) for bend in _BENDS]), note)
+    return Diagram(title, list(shapes.values()), _links(shapes, arcs), note)
 
 
 def _size(text: str, detail: str) -> Point:
@@ -80,8 +76,6 @@ def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
     around: dict[str, list[str]] = {key: [] for key in keys}
     for arc in arcs:
         onward[arc.source].append(arc.target)
-        if not arc.arrow:
-            onward[arc.target].append(arc.source)
         around[arc.source].append(arc.target)
         around[arc.target].append(arc.source)
     layers: list[list[str]] = []
@@ -120,20 +114,14 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
     return centres
 
 
-def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc], bends: Sequence[int]) -> list[Link]:
-    boxes = np.array([[s.x, s.y, s.x + s.width, s.y + s.height] for s in shapes.values()]).reshape(-1, 4)
-    index = {key: i for i, key in enumerate(shapes)}
-    pairs = [(arc.source, arc.target) for arc in arcs]
-    used: set[tuple[str, str, int]] = set()
-    curves = []
-    for source, target in pairs:
-        paired = (target, source) in pairs or pairs.count((source, target)) > 1
-        free = [bend for bend in bends[paired:] if (source, target, bend) not in used] or [0]
-        bend, curve = _route(shapes[source], shapes[target], np.delete(boxes, [index[source], index[target]], 0), free)
-        used |= {(source, target, bend), (target, source, -bend)}
-        curves.append(curve)
-
-    links, taken = [], boxes
+def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
+    router, index = Router(list(shapes.values())), {key: i for i, key in enumerate(shapes)}
+    between = Counter(frozenset((arc.source, arc.target)) for arc in arcs)
+    curves = [
+        router.route(index[arc.source], index[arc.target], between[frozenset((arc.source, arc.target))] == 1)
+        for arc in arcs
+    ]
+    links, taken = [], router.boxes
     for number, (arc, curve) in enumerate(zip(arcs, curves, strict=True)):
         others = np.concatenate([curve[:0], *curves[:number], *curves[number + 1 :]])
         spot = _label_box(arc.label, curve, taken, others) if arc.label else None
@@ -141,35 +129,8 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc], bends: Sequence[int
             taken = np.vstack([taken, spot])
         at = None if spot is None else (float(spot[0] + spot[2]) / 2, float(spot[1] + spot[3]) / 2)
         points = [(x, y) for x, y in curve.tolist()]
-        links.append(Link(points, arc.arrow, arc.label, at, arc.tooltip, arc.key, (arc.source, arc.target)))
+        links.append(Link(points, True, arc.label, at, arc.tooltip, arc.key, (arc.source, arc.target)))
     return links
-
-
-def _inside(points: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
-    within = (points[:, None] >= boxes[:, :2] - margin) & (points[:, None] <= boxes[:, 2:] + margin)
-    return np.asarray(np.any(within.all(axis=2), axis=1))
-
-
-def _route(source: Shape, target: Shape, obstacles: _Array, bends: Sequence[int]) -> tuple[int, _Array]:
-    """The flattest curve that passes through no other node, cut off at the two outlines."""
-    start, end = np.array(source.centre), np.array(target.centre)
-    normal = np.array([end[1] - start[1], start[0] - end[0]]) / (np.linalg.norm(end - start) or 1)
-
-    def curve(bend: int, along: _Array) -> _Array:
-        return np.asarray(start + (end - start) * along + 2 * along * (1 - along) * bend * normal)
-
-    best, fewest = bends[0], len(_ALONG) + 1
-    for bend in bends:
-        hits = int(_inside(curve(bend, _ALONG), obstacles, 5).sum())
-        if hits < fewest:
-            best, fewest = bend, hits
-        if not hits:
-            break
-    fine = np.linspace(0, 1, 601)[:, None]
-    ends = np.array([[s.x, s.y, s.x + s.width, s.y + s.height] for s in (source, target)])
-    outside = fine[~_inside(curve(best, fine), ends, 0.5), 0]
-    first, last = (outside[0], outside[-1]) if len(outside) > 1 else (0, 1)
-    return best, curve(best, np.linspace(first, last, 41)[:, None])
 
 
 def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -> _Array | None:
@@ -181,5 +142,5 @@ def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -
     free = candidates[~np.any(clash, axis=1)]
     if not len(free):
         return None
-    near = other_curves[_inside(other_curves, np.append(free.min(axis=0)[:2], free.max(axis=0)[2:])[None], 3)]
-    return np.asarray(min(free, key=lambda box: int(_inside(near, box[None], 3).sum())))
+    near = other_curves[inside(other_curves, np.append(free.min(axis=0)[:2], free.max(axis=0)[2:])[None], 3)]
+    return np.asarray(min(free, key=lambda box: int(inside(near, box[None], 3).sum())))

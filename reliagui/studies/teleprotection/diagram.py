@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from reliagui.inputs.links import Resolved, link_in
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Point, Shape, text_width, wrapped
-from reliagui.report.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Shape, text_width, wrapped
 from reliagui.report.palette import BLUE, PURPLE, SKY
-from reliagui.solvers.logic.network import distances
 from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.outline import Outline
+from reliagui.studies.teleprotection.network_layout import network_layout
 
 _Place = tuple[str, int] | None
 _GAP, _PAD, _CAPTION = 12, 7, 17
@@ -151,19 +149,16 @@ class _Layout:
             text = f"{len(group['links'])} links" + ", too many to draw" * bool(rows)
             return _Piece(190, 30, 15, [Shape("label", 0, 0, 190, 30, text)])
         blocks = [self._block(link.get("member", ""), (name, row), compact=True) for row, link in rows]
-        room = Shape("box", 0, 0, max(block.width for block in blocks), max(block.height for block in blocks))
         source, target = group.get("from", ""), group.get("to", "")
-        graph = _graph(
-            tuple((link["ends"][0], link["ends"][1]) for _, link in rows), source, target, room.width, room.height
-        )
-        shapes = [replace(shape, key="") for shape in graph.shapes]
-        for link in graph.links:
-            block, (x, y) = blocks[int(link.key)], link.points[len(link.points) // 2]
+        pairs = tuple((link["ends"][0], link["ends"][1]) for _, link in rows)
+        graph = network_layout(pairs, tuple((block.width, block.height) for block in blocks), source, target)
+        shapes = [replace(shape, key="") for shape in graph.nodes]
+        for block, (x, y) in zip(blocks, graph.centres, strict=True):
             shapes.append(replace(block, x=x - block.width / 2, y=y - block.height / 2))
-        links = [Link(link.points) for link in graph.links]
+        links = [Link(points) for points in graph.wires]
         left, top, width, height = Diagram("", shapes, links).bounds(4)
-        ends = {shape.key: shape for shape in graph.shapes}
-        if source in ends and target in ends:
+        ends = {shape.key: shape for shape in graph.nodes}
+        if source in ends and target in ends and source != target and (target, target) not in pairs:
             wire = ends[source].centre[1]
             links += [
                 Link([(left, wire), (ends[source].x, wire)]),
@@ -172,35 +167,6 @@ class _Layout:
         else:
             wire = top + height / 2
         return _Piece(width, height, wire - top, parts=[(_Piece(width, height, 0, shapes, links), -left, -top)])
-
-
-@lru_cache(32)
-def _graph(
-    ends: tuple[tuple[str, str], ...], source: str, target: str, block_width: float, block_height: float
-) -> Diagram:
-    """Nodes in columns by distance from the source, the target last, with room for a block on each link."""
-    names = list(dict.fromkeys(node for pair in ends for node in pair))
-    distance = {node: steps for node, steps in distances(ends, source).items() if node in names and node != target}
-    last = max(distance.values(), default=0)
-    columns: dict[int, list[str]] = {}
-    for node in [*distance, *(node for node in names if node not in distance and node != target)]:
-        columns.setdefault(distance.get(node, last + 1), []).append(node)
-    columns[max(columns, default=0) + 1] = [target] if target in names else []
-    across = block_width + 34 + max(text_width(wrapped(node, 90, 3)) for node in names) + 16
-    parallel = max(map([sorted(pair) for pair in ends].count, map(sorted, ends)))
-    down = 2 * block_height + 36
-    positions: dict[str, Point] = {
-        node: (column * across, (row - (len(nodes) - 1) / 2) * down)
-        for column, nodes in columns.items()
-        for row, node in enumerate(nodes)
-    }
-    nodes = [
-        Node(node, node, tooltip=f"Node {node}", tone=BLUE if node in (source, target) else None, form="circle")
-        for node in names
-    ]
-    arcs = [Arc(a, b, key=str(index), arrow=False) for index, (a, b) in enumerate(ends)]
-    spread = (block_height + 6) / 13 if parallel > 1 else 1
-    return graph_diagram("", nodes, arcs, positions, text_limit=90, spread=spread)
 
 
 def _across(parts: list[_Piece]) -> _Piece:
