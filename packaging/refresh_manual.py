@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.roles import roles_of
-from reliagui.files.tables.rows import read_rows
 from reliagui.files.validation import manual_figures, recompute
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.gallery import Gallery

@@ -5,7 +5,7 @@ import io
 
 import openpyxl
 
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.load.reader import read_load
 from reliagui.files.tables.reading import Choices, book_from
 
 

@@ -13,8 +13,8 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.problems import Problem, Refusal, quoted
 
 if TYPE_CHECKING:
+    from reliagui.files.importers.load.reading import LoadReading
     from reliagui.files.tables.cells import Book
-    from reliagui.files.tables.loads.table import LoadReading
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 LOAD_KEYS = ("load", "time")
@@ -148,7 +148,7 @@ def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:
 
 def load_from(path: Path, tables: TableOptions) -> "LoadReading":
     """Refused if the table leaves any doubt."""
-    from reliagui.files.tables.loads.reader import read_load
+    from reliagui.files.importers.load.reader import read_load
     from reliagui.files.tables.reading import Choices
     from reliagui.files.tables.table_file import TableFile
 
@@ -185,12 +185,12 @@ def _open_table(path: Path, tables: TableOptions) -> Opened:
 
 
 def _case_from(path: Path, book: "Book", tables: TableOptions) -> Opened:
-    from reliagui.files.tables.exported_cases import exported_cases, notes_on_one_table
+    from reliagui.files.importers.exported.cases import exported_cases, notes_on_one_table
+    from reliagui.files.importers.lines import is_register
+    from reliagui.files.importers.registry import record_kind
+    from reliagui.files.importers.rows.columns import roles_of
+    from reliagui.files.importers.rows.reader import check_row_count, read_rows
     from reliagui.files.tables.reading import Choices
-    from reliagui.files.tables.records.kinds import record_kind
-    from reliagui.files.tables.register import is_register
-    from reliagui.files.tables.roles import roles_of
-    from reliagui.files.tables.rows import check_row_count, read_rows
     from reliagui.studies.station.inputs import Machine
     from reliagui.studies.test_plan.inputs import Line
 

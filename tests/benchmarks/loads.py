@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.load.reader import read_load
 from reliagui.files.tables.reading import book_from
 from reliagui.gui.editors.load_dialog import LoadDialog
 from reliagui.problems import Refusal

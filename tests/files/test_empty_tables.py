@@ -4,13 +4,13 @@ from functools import partial
 
 import pytest
 
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.lines import read_register
+from reliagui.files.importers.lives import read_lives
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.outage_log.reader import read_log
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.records.lives import read_lives
-from reliagui.files.tables.records.log import read_log
-from reliagui.files.tables.register import read_register
-from reliagui.files.tables.roles import roles_of
-from reliagui.files.tables.rows import read_rows
 from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 from tests.files.test_tables import xlsx

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from reliagui.files.tables.loads import stamps
+from reliagui.files.tables import date_columns
 from reliagui.problems import Refusal
 from tests.files.test_load_forms import BERLIN, steps_of, table
 from tests.loads import read, stamped
@@ -35,7 +35,7 @@ def test_stamps_without_a_year_still_show_a_gap():
 
 
 def test_no_year_is_made_up_for_other_tables():
-    assert stamps.read_stamps(["6 Jan 18:00"]).days("dmy").tolist() == [stamps.UNREAD]
+    assert date_columns.read_stamps(["6 Jan 18:00"]).days("dmy").tolist() == [date_columns.UNREAD]
 
 
 def test_local_dates_go_before_stamps_whose_cells_say_utc():

@@ -6,12 +6,13 @@ import pytest
 
 import reliagui
 from reliagui.files import long_lists, opening, study_file
+from reliagui.files.importers import lives
+from reliagui.files.importers.lines import read_register
+from reliagui.files.importers.load import reader
+from reliagui.files.importers.outage_log import reader as log
 from reliagui.files.limits import ROW_LIMITS
 from reliagui.files.tables import table_file, text
-from reliagui.files.tables.loads import reader
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.records import lives, log
-from reliagui.files.tables.register import read_register
 from reliagui.problems import TooLarge
 from tests.helpers import example, machine, run
 from tests.long_tables import FORMS, as_csv, rows_of, study_text
@@ -104,7 +105,7 @@ def test_too_many_units_are_refused_before_the_dates_are_read(tmp_path, monkeypa
 
 
 def test_one_line_too_many_is_refused_before_any_value_is_read(monkeypatch):
-    monkeypatch.setattr("reliagui.files.tables.rows.RowReader", None)
+    monkeypatch.setattr("reliagui.files.importers.rows.reader.RowReader", None)
     with pytest.raises(TooLarge, match="10,000 lines"):
         read_register((), book_from(as_csv(rows_of("lines", 10_001))), Choices())
 

@@ -5,11 +5,11 @@ import openpyxl
 import pytest
 
 import reliagui
+from reliagui.files.importers.lives import REMOVED, read_lives
+from reliagui.files.importers.outage_log.event_words import usual_kind
+from reliagui.files.importers.outage_log.reader import read_log
+from reliagui.files.importers.registry import LIFE_DATA, OUTAGE_LOG, record_kind
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.records.event_words import usual_kind
-from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, record_kind
-from reliagui.files.tables.records.lives import REMOVED, read_lives
-from reliagui.files.tables.records.log import read_log
 from reliagui.project.project import Project
 from reliagui.studies.outage_log.conversions import station_from
 from tests.helpers import exactly, example, run, solved

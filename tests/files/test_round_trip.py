@@ -9,7 +9,7 @@ import pytest
 import reliagui
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
-from reliagui.files.tables.exported_cases import exported_cases
+from reliagui.files.importers.exported.cases import exported_cases
 from reliagui.files.tables.reading import book_from
 from reliagui.problems import Refusal
 from reliagui.project.project import Project

@@ -5,10 +5,10 @@ import pytest
 import reliagui
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.roles import roles_of
-from reliagui.files.tables.rows import read_rows
 from reliagui.inputs.schema import fields_of, validated
 from reliagui.project.project import Project
 from reliagui.report.dossier import Contents, Section

@@ -7,10 +7,10 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui.files.tables.loads.reader import read_load
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.files.tables.roles import roles_of
-from reliagui.files.tables.rows import read_rows
 from reliagui.problems import Refusal
 from reliagui.studies.station.inputs import Machine
 from tests.helpers import exactly, run, study

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from reliagui.files.importers.exported.cases import ExportedCases, exported_cases, notes_on_one_table
+from reliagui.files.importers.lines import is_register, plan_of, read_register
+from reliagui.files.importers.registry import record_kind
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.opening import Opened, station_of
 from reliagui.files.study_file import check_editable
 from reliagui.files.tables.cells import Book
-from reliagui.files.tables.exported_cases import ExportedCases, exported_cases, notes_on_one_table
 from reliagui.files.tables.reading import Choices
-from reliagui.files.tables.records.kinds import record_kind
-from reliagui.files.tables.register import is_register, plan_of, read_register
-from reliagui.files.tables.roles import roles_of
-from reliagui.files.tables.rows import read_rows
 from reliagui.files.tables.table_file import TableFile
 from reliagui.gui.editors.record_dialog import ask_records
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import

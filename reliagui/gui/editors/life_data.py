@@ -1,7 +1,7 @@
 from PySide6.QtWidgets import QWidget
 
-from reliagui.files.tables.records.kinds import LIFE_DATA
-from reliagui.files.tables.records.meanings import LIVES
+from reliagui.files.importers.registry import LIFE_DATA
+from reliagui.files.tables.columns import LIVES
 from reliagui.formatting import duration, number
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records

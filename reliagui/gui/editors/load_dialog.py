@@ -9,11 +9,11 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLayout, QListWidget, QListWidgetItem, QWidget
 
+from reliagui.files.importers.load.amounts import MEGAWATTS_IN
+from reliagui.files.importers.load.long_format import FIRST, SUM
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.load.reading import LOAD, TIME, LoadReading
 from reliagui.files.tables.cells import Book
-from reliagui.files.tables.loads.amounts import MEGAWATTS_IN
-from reliagui.files.tables.loads.reader import read_load
-from reliagui.files.tables.loads.stacks import FIRST, SUM
-from reliagui.files.tables.loads.table import LOAD, TIME, LoadReading
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading
 from reliagui.gui.results.chart_view import ChartView

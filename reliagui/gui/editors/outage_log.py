@@ -2,9 +2,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from reliagui.files.importers.registry import OUTAGE_LOG
+from reliagui.files.tables.columns import LOG
 from reliagui.files.tables.reading import Choices
-from reliagui.files.tables.records.kinds import OUTAGE_LOG
-from reliagui.files.tables.records.meanings import LOG
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.inputs.editor import BaseEditor

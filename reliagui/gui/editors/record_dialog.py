@@ -10,12 +10,12 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QFrame, QLayout, QLineEdit, QScrollArea, QWidget
 
 from reliagui.files.formats import TABLE_FILES
+from reliagui.files.importers.lives import OUTCOMES
+from reliagui.files.importers.records.table import SKIP, RecordReading
+from reliagui.files.importers.registry import LIFE_DATA, OUTAGE_LOG, RecordKind
 from reliagui.files.tables.cells import Book, Sheet
+from reliagui.files.tables.columns import LIVES, LOG, Meaning, heading_row
 from reliagui.files.tables.reading import Choices
-from reliagui.files.tables.records.kinds import LIFE_DATA, OUTAGE_LOG, RecordKind
-from reliagui.files.tables.records.lives import OUTCOMES
-from reliagui.files.tables.records.meanings import LIVES, LOG, Meaning, heading_row
-from reliagui.files.tables.records.table import SKIP, RecordReading
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
 from reliagui.formatting import whole

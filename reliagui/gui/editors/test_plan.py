@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from reliagui.files.tables.register import read_register, respelling, unknown_types, with_types_renamed
+from reliagui.files.importers.lines import read_register, respelling, unknown_types, with_types_renamed
 from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor

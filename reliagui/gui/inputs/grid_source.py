@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from reliagui.files.tables.roles import Role, roles_of
+from reliagui.files.importers.rows.columns import Role, roles_of
 from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.links import Link, item_field, link_in

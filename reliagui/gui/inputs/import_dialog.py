@@ -20,11 +20,11 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.files.formats import TABLE_FILES
+from reliagui.files.importers.machines.columns import UNDECIDED
+from reliagui.files.importers.rows.columns import Role
+from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
-from reliagui.files.tables.columns import UNDECIDED
 from reliagui.files.tables.reading import Choices, Reading
-from reliagui.files.tables.roles import Role
-from reliagui.files.tables.rows import read_rows
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
 from reliagui.formatting import counted

@@ -1,0 +1,181 @@
+"""Reads whole cases back from a workbook that was exported, as its cells stand now."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from reliagui.files.importers.exported.cells import rows_from, settings_from, stored_for
+from reliagui.files.importers.rows.columns import roles_of
+from reliagui.files.importers.rows.reader import read_rows
+from reliagui.files.tables.cells import Book, Row, Sheet, cell_at, is_blank, text_of
+from reliagui.files.tables.reading import Choices
+from reliagui.formatting import counted, listed
+from reliagui.inputs.listing import LINKED, LINKS_OF, PARAMETERS, SETTINGS
+from reliagui.inputs.schema import Inputs, fields_of, unknown, value_field
+from reliagui.inputs.typed import AsTyped
+from reliagui.problems import Refusal, quoted
+from reliagui.report.dossier import NOTES
+from reliagui.report.input_marks import CLOSING, OPENING, TABLE
+from reliagui.studies.base import Kind
+from reliagui.studies.kinds import KIND_KEYS, kind_named
+from reliagui.studies.station import load_sheet
+from reliagui.studies.station.load_fields import with_load
+
+_LOADS = (load_sheet.HOURLY_TITLE, load_sheet.TITLE)
+_LATE = (*_LOADS, LINKS_OF)
+_BYLINE = re.compile(r"\bReliaGUI \d")
+_ONLY_A_TABLE = (
+    "Only this table of the exported workbook is read. The case's settings, such as a load or crews, are not, "
+    "so the results can differ from those in the workbook."
+)
+
+
+@dataclass
+class ExportedCases:
+    content: AsTyped = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def exported_cases(book: Book) -> ExportedCases | None:
+    """None for any other table, and for an export without its inputs or from an earlier release."""
+    if book.encoding:
+        return None
+    found = ExportedCases()
+    for sheet in book.sheets:
+        for end in (index for index, row in enumerate(sheet.rows) if row and row[0] == CLOSING):
+            kind, name, start = _opening(sheet, end)
+            reader = _CaseReader(book, kind, name)
+            # A load is read after the settings, and a network's links after its group.
+            for title, table in sorted(_tables(book, sheet, start, end), key=lambda pair: pair[0].startswith(_LATE)):
+                reader.take(title, table)
+            found.content.setdefault(kind.key, []).append(reader.case | _notes_after(sheet.rows[end:]))
+            found.notes += reader.notes
+    if not found.content:
+        return None
+    cases = counted(sum(map(len, found.content.values())), "case")
+    found.notes.insert(0, f"It is an export, and is read as {cases} with all inputs. What if and Compare start empty.")
+    first = book.sheets[0]
+    if _has_byline(first) and (title := _first_text(first.rows[0])):
+        found.content = {"title": title, **found.content}
+    return found
+
+
+def notes_on_one_table(book: Book) -> list[str]:
+    """For a case that is made from one table, where the workbook seems to hold all of it."""
+    return [_ONLY_A_TABLE] * any(map(_has_byline, book.sheets))
+
+
+def _has_byline(sheet: Sheet) -> bool:
+    return len(sheet.rows) > 1 and bool(_BYLINE.search(_first_text(sheet.rows[1])))
+
+
+def _first_text(row: Row) -> str:
+    return text_of(cell_at(row, 0))
+
+
+def _opening(sheet: Sheet, end: int) -> tuple[Kind, str, int]:
+    """The kind and name of the case whose inputs end at this row, and the row at which they begin."""
+    for index in reversed(range(end)):
+        text = _first_text(sheet.rows[index])
+        if text == CLOSING:
+            break
+        for kind in map(kind_named, KIND_KEYS if text.startswith(OPENING) else ()):
+            if text.startswith(opening := f"{OPENING}{kind.title}: "):
+                return kind, text.removeprefix(opening), index
+    example = quoted(f"{OPENING}Station: North")
+    raise Refusal(f"sheet {quoted(sheet.name)}: the inputs above row {end + 1} lack their heading, such as {example}")
+
+
+def _tables(book: Book, sheet: Sheet, start: int, end: int) -> Iterator[tuple[str, Sheet]]:
+    """By title, each as a sheet on which the rows above its headings are blank."""
+    rows = sheet.rows
+    starts = [index for index in range(start, end) if _first_text(rows[index]).startswith(TABLE)]
+    _check_blank(sheet, range(start + 1, [*starts, end][0]))
+    for top, below in zip(starts, [*starts[1:], end], strict=False):
+        title, sheet_name = _first_text(rows[top]).removeprefix(TABLE), text_of(cell_at(rows[top], 1))
+        own = next((other for other in book.sheets if other.name == sheet_name), None)
+        if sheet_name and not own:
+            place = f"sheet {quoted(sheet.name)}, row {top + 1}"
+            raise Refusal(f"{place}: there is no sheet {quoted(sheet_name)}; give it that name again")
+        _check_blank(sheet, range(top + 1, below if own else top))
+        yield title, own or Sheet(sheet.name, [*[()] * (top + 1), *rows[top + 1 : below]])
+
+
+def _check_blank(sheet: Sheet, between_tables: range) -> None:
+    for index in between_tables:
+        if not is_blank(sheet.rows[index]):
+            cause = f"it is not under the title of a table, such as {quoted(TABLE + SETTINGS)}"
+            raise Refusal(f"sheet {quoted(sheet.name)}, row {index + 1}: {cause}")
+
+
+def _notes_after(rows: Sequence[Row]) -> AsTyped:
+    for text in map(_first_text, rows):
+        if text.startswith(NOTES):
+            return {"notes": text.removeprefix(NOTES)}
+        if text.startswith(OPENING):
+            break
+    return {}
+
+
+class _CaseReader:
+    def __init__(self, book: Book, kind: Kind, name: str) -> None:
+        self._book, self._model, self._name = book, kind.model, name
+        self.case: AsTyped = {"name": name}
+        self.notes: list[str] = []
+        declared = fields_of(kind.model).items()
+        self._lists = {own.field.label: (key, own.inner) for key, own in declared if own.inner and own.many}
+
+    def take(self, title: str, sheet: Sheet) -> None:
+        try:
+            self._take(title, sheet)
+        except Refusal as refusal:
+            place = f"sheet {quoted(sheet.name)}" + f", {title}" * (title not in sheet.name)
+            raise Refusal(*(replace(p, place=f"{place}, {p.place}".rstrip(", ")) for p in refusal.problems)) from None
+
+    def _take(self, title: str, sheet: Sheet) -> None:
+        headings, *rows = [row for row in sheet.rows if not is_blank(row)] or [()]
+        if title == SETTINGS:
+            self.case |= settings_from(self._model, rows)
+        elif title in self._lists:
+            key, model = self._lists[title]
+            as_exported = rows_from(model, headings, rows)
+            self.case[key] = self._recognised(model, sheet) if as_exported is None else as_exported
+        elif title in _LOADS and "load" in fields_of(self._model):
+            self._take_load(sheet, headings, rows)
+        elif title == PARAMETERS and "parameters" in fields_of(self._model):
+            parameter = value_field(self._model, ("parameters",))
+            values = (stored_for(parameter, cell_at(row, 1), text_of(cell_at(row, 2))) for row in rows)
+            self.case["parameters"] = dict(zip(map(_first_text, rows), values, strict=True))
+        elif title == LINKED:
+            inputs = [quoted(_first_text(row)) for row in rows if cell_at(row, 1) != ""]
+            self.notes.append(
+                f"In {quoted(self._name)}, linked inputs have come back as values: {listed(inputs, 3)}. They no longer "
+                "follow their sources, so bands can differ."
+            )
+        elif group := next((g for g in self.case.get("groups", ()) if f"{LINKS_OF}{g.get('name')}" == title), None):
+            cells = ([text_of(cell_at(row, column)) for column in range(3)] for row in rows)
+            group["links"] = [{"ends": [node, other], "member": part} for node, other, part in cells]
+        else:
+            raise Refusal(unknown(title, [SETTINGS, *self._lists], "is not a table of this case"))
+
+    def _recognised(self, model: type[Inputs], sheet: Sheet) -> list[AsTyped]:
+        reading = read_rows(replace(self._book, sheets=[sheet]), roles_of(model), Choices())
+        self.notes += (f"Sheet {quoted(sheet.name)}: {note}" for note in reading.notes)
+        return reading.checked()
+
+    def _take_load(self, sheet: Sheet, headings: Row, rows: Sequence[Row]) -> None:
+        """The settings only describe a listed load, unless a number has been typed over that description."""
+        from reliagui.files.importers.load.reader import read_load
+
+        if isinstance(self.case.get("load"), int | float):
+            self.notes.append(f"The load in the settings is a number, so the sheet {quoted(sheet.name)} is not read.")
+            self.case = with_load(self.case, {"load": self.case["load"]})
+            return
+        is_plain = list(headings) == [load_sheet.HOUR.heading, load_sheet.LOAD.heading]
+        loads = [row[1] for hour, row in enumerate(rows, 1) if len(row) == 2 and row[0] == hour]
+        if is_plain and len(loads) == len(rows) and all(isinstance(load, float) for load in loads):
+            self.case["load"] = loads
+            return
+        reading = read_load(replace(self._book, sheets=[sheet]))
+        self.notes += (f"Sheet {quoted(sheet.name)}: {note}" for note in reading.notes)
+        self.case |= reading.typed()

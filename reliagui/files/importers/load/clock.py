@@ -1,0 +1,225 @@
+"""When each row starts, from the columns that tell the time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reliagui.files.importers.load import periods, summer_time
+from reliagui.files.importers.load.layout import Across
+from reliagui.files.importers.load.reading import DAY, HOUR, Body, LoadReading, coded, distinct, doubt, occurrences
+from reliagui.files.importers.load.steps import Times, to_whole_minutes, usual_step
+from reliagui.files.importers.load.time_columns import BEGINNING, ENDING, TimeColumns, is_universal, stamp_cells
+from reliagui.files.tables import date_columns
+from reliagui.files.tables.cells import text_of
+from reliagui.files.tables.date_columns import ABSENT, UNREAD, Stamps
+from reliagui.files.tables.reading import Choices
+from reliagui.problems import Problem, Refusal, quoted
+from reliagui.solvers.arrays import Flags, Integers
+
+_ORDERS = {"dmy": "day first", "mdy": "month first"}
+
+
+class TableClock:
+    def __init__(
+        self,
+        body: Body,
+        columns: TimeColumns,
+        across: Across | None,
+        zones: Integers,
+        is_filled: Flags,
+        choices: Choices,
+    ) -> None:
+        """`zones` tell apart the rows of a table without dates. With `across`, `is_filled` is by cell."""
+        self._body, self._columns, self._across, self._choices = body, columns, across, choices
+        self._zones, self._is_filled = zones, is_filled
+        self._step = round(choices.load_step * HOUR) if choices.load_step else None
+        self._stamps: dict[int, Stamps] = {}
+        self._range_ends: Stamps | None = None
+        for column in (columns.stamp, columns.time_of_day, columns.end, columns.universal):
+            if column is not None:
+                cells = stamp_cells(body, column, body.cells(column))
+                if 2 * sum(map(date_columns.is_range, sample := body.sample(column))) > len(sample):
+                    cells, ends = date_columns.range_ends(cells)
+                    self._range_ends = self._range_ends or date_columns.read_stamps(ends)
+                self._stamps[column] = date_columns.read_stamps(cells)
+
+    def times(self, reading: LoadReading) -> Times:
+        return self._times(self._date_order(reading), reading)
+
+    def _date_order(self, reading: LoadReading) -> str:
+        column = self._columns.stamp
+        if column is None:
+            return "dmy"
+        orders = self._stamps[column].orders
+        if len(orders) > 1:
+            reading.doubts.add("date_order")
+        if self._choices.date_order or len(orders) == 1:
+            return self._choices.date_order or orders[0]
+        even = [order for order in orders if self._is_even(order, LoadReading(reading.sheet))]
+        dates = self._stamps[column].dates
+        example = quoted(next(date for date in dates if date_columns.has_two_orders(date)))
+        if len(even) != 1:
+            cause = f"dates such as {example} could have the day or the month first; choose their order"
+            raise doubt(cause, "--date-order dmy or mdy", f"column {self._body.name(column)}")
+        reading.notes.append(f"Dates such as {example} are read with the {_ORDERS[even[0]]}, which gives even steps.")
+        return even[0]
+
+    def _is_even(self, order: str, scratch: LoadReading) -> bool:
+        try:
+            times = self._times(order, scratch)
+        except Refusal:
+            return False
+        moments = distinct(times.local[times.local > ABSENT] if times.universal is None else times.universal)
+        uneven = np.flatnonzero(np.diff(moments) != times.step)
+        return all(
+            moments[i + 1] - moments[i] == times.step + HOUR and summer_time.begins_on(int(moments[i + 1]) // DAY * DAY)
+            for i in uneven[:20]
+        )
+
+    def _times(self, order: str, reading: LoadReading) -> Times:
+        body, columns = self._body, self._columns
+        days, is_dated = None, True
+        if columns.stamp is not None:
+            days, is_dated = self._days(columns.stamp, order), self._stamps[columns.stamp].has_years
+        elif "day" in columns.parts:
+            days, is_dated = periods.days_from_parts(body, columns.parts)
+        if self._across:
+            days = occurrences(self._zones) * DAY if days is None else days
+            count = len(self._across.columns)
+            positions = np.tile(np.arange(count), len(days))
+            is_dated = is_dated and bool(columns.used)
+            return periods.of_periods(np.repeat(days, count), positions, self._across.step, is_dated, self._is_filled)
+        timed = columns.stamp if columns.time_of_day is None else columns.time_of_day
+        if {"hour", "minute", "period", "index"} & columns.parts.keys():
+            if days is None:
+                times, is_known = periods.running_times(body, columns.parts, self._zones, self._step)
+                reading.step_is_assumed = not is_known
+                return times
+            times = periods.times_within_days(body, columns.parts, days, is_dated, self._is_filled, self._step)
+            if not times.step:
+                times = self._of_stamps(times, columns.parts.get("hour", columns.used[-1]), order, reading)
+        elif timed is None or (
+            not self._range_ends and days is not None and (self._stamps[timed].time_of_day <= 0).all()
+        ):
+            assert days is not None
+            times = self._of_dates(days, is_dated, timed)
+        else:
+            seconds = self._time_of_day(timed)
+            local = periods.unwrapped(seconds, self._zones, (DAY,)) if days is None else days + seconds
+            times = self._of_stamps(Times(local, 0, is_dated and days is not None), timed, order, reading)
+        return self._with_universal(times, timed, order)
+
+    def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> Times:
+        """Dates alone: a row for each day or, with a chosen step, the day's rows in their order."""
+        if column is not None:
+            self._time_of_day(column)
+        if self._step and self._step < DAY:
+            return periods.of_periods(days, occurrences(self._zones, days), self._step, is_dated, self._is_filled)
+        return Times(days, usual_step(days) or DAY, is_dated)
+
+    def _of_stamps(self, marks: Times, column: int, order: str, reading: LoadReading) -> Times:
+        """From times that may mark either end of their steps."""
+        local, closes_day = _with_closing_midnights(to_whole_minutes(marks.local))
+        lengths = self._lengths(local, order)
+        step = usual_step(local, lengths)
+        reading.step_is_assumed = step is None
+        step = step or HOUR
+        if lengths is not None:
+            return replace(marks, local=local, step=step, lengths=lengths)
+        step = self._step_of_values(local, step)
+        name = self._body.headings[column].whole
+        reading.doubts.add("load_times")
+        if self._choices.load_times or BEGINNING.search(name) or ENDING.search(name):
+            ends = self._choices.load_times == "end" if self._choices.load_times else not BEGINNING.search(name)
+        else:
+            has_24 = column in self._stamps and (self._stamps[column].time_of_day == DAY).any()
+            fills_days = step < DAY and local.min() % DAY == step and local.max() % DAY == 0
+            ends = bool(closes_day or fills_days or (has_24 and local.min() % DAY))
+            if ends:
+                reading.notes.append("Each time is taken as the end of its step, since the days end with midnight.")
+        return replace(marks, local=local - step * ends, step=step, marked_ends=ends)
+
+    def _step_of_values(self, local: Integers, step: int) -> int:
+        """Some tables have a row for every quarter of an hour, but a load only in every second one."""
+        filled = distinct(local[self._is_filled])
+        if step >= HOUR or len(filled) < 12 or self._is_filled.all():
+            return step
+        coarser = int(np.gcd.reduce(np.diff(filled)))
+        return coarser if step < coarser <= HOUR else step
+
+    def _lengths(self, local: Integers, order: str) -> Integers | None:
+        ends = self._range_ends or (None if self._columns.end is None else self._stamps[self._columns.end])
+        if ends is None:
+            return None
+        days, seconds = ends.days(order), np.maximum(ends.time_of_day, 0)
+        lengths = np.where(days > ABSENT, days + seconds - local, (seconds - local - 1) % DAY + 1)
+        # An end may be written as the last minute or second of its step.
+        return np.asarray(np.where(lengths % 300 >= 240, (lengths // 300 + 1) * 300, lengths))
+
+    def _with_universal(self, times: Times, timed: int | None, order: str) -> Times:
+        columns = self._columns
+        offsets: Integers | None = None
+        if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():
+            return times
+        if columns.universal is not None:
+            own = self._stamps[columns.universal]
+            name = self._body.headings[columns.universal].whole
+            ends = not BEGINNING.search(name) and (times.marked_ends or bool(ENDING.search(name)))
+            other_order = order if len(own.orders) > 1 else own.orders[0]
+            universal = to_whole_minutes(
+                self._days(columns.universal, other_order) + self._time_of_day(columns.universal)
+            )
+            offsets = times.local - (universal - times.step * ends)
+            if (np.abs(offsets) > DAY).any():
+                offsets = None
+        elif columns.zone is not None:
+            zones, codes = coded(self._body.cells(columns.zone))
+            offsets = np.array([date_columns.zone_offset(text_of(zone)) for zone in zones], np.int64)[codes]
+            offsets = offsets if np.ptp(offsets) else None
+        elif timed is not None and is_universal(self._body, timed) and (self._stamps[timed].offsets == ABSENT).all():
+            offsets = np.zeros_like(times.local)
+        elif timed is not None:
+            offsets = self._stamps[timed].offsets
+        if offsets is None or (offsets <= ABSENT).any():
+            return times
+        universal = times.local - offsets
+        return replace(times, universal=universal, second_pass=None)
+
+    def _days(self, column: int, order: str) -> Integers:
+        own = self._stamps[column]
+        days = own.days(order) if own.has_years else own.days_of_any_year(order)
+        days = days[periods.last_filled(days != ABSENT)]
+        self._refuse(
+            column, days <= ABSENT, "is not a date" + f" with the {_ORDERS[order]}" * bool(self._choices.date_order)
+        )
+        return days
+
+    def _time_of_day(self, column: int) -> Integers:
+        own = self._stamps[column]
+        is_empty = (own.time_of_day == ABSENT) & (own.days("dmy") == ABSENT)
+        self._refuse(column, (own.time_of_day == UNREAD) | is_empty, "is not a time")
+        return np.maximum(own.time_of_day, 0)
+
+    def _refuse(self, column: int, is_wrong: Flags, complaint: str) -> None:
+        cells = self._body.cells(column) if is_wrong.any() else []
+        problems = [
+            Problem(
+                f"{quoted(text_of(cells[row]))} {complaint}" if cells[row] != "" else "it is empty",
+                place=self._body.place(row, column),
+            )
+            for row in np.flatnonzero(is_wrong)[:5].tolist()
+        ]
+        if problems:
+            raise Refusal(*problems)
+
+
+def _with_closing_midnights(local: Integers) -> tuple[Integers, bool]:
+    """Some write the midnight that ends a day under that day's date, so that 00:00 follows 23:00 of the same date."""
+    changes = np.flatnonzero(np.diff(local)) + 1
+    arrivals = changes[local[changes] % DAY == 0]
+    back = local[arrivals - 1] - local[arrivals]
+    closing = int(((back >= DAY - HOUR) & (back < DAY)).sum())
+    # Zones that each have one day also go back from 23:00 to 00:00, but then on to 01:00 of the same date.
+    if 2 * closing <= len(arrivals) or local[0] % DAY == 0:
+        return local, False
+    return local + DAY * (local % DAY == 0), True

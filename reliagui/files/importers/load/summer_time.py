@@ -1,0 +1,137 @@
+"""Tells the hours that summer time skips and repeats from gaps and duplicates, by the dates of the tz database."""
+
+import datetime
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from reliagui.files.importers.load.reading import DAY, HOUR, distinct, moment_of, occurrences
+from reliagui.files.importers.load.steps import Times
+from reliagui.solvers.arrays import Flags, Integers
+
+_COMMON_ZONES = (
+    "Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney", "Pacific/Auckland",
+)  # fmt: skip
+_OTHER_ZONES = (
+    "America/Mexico_City", "America/Havana", "America/Santiago", "America/Sao_Paulo", "America/Asuncion",
+    "Europe/Moscow", "Europe/Istanbul", "Asia/Jerusalem", "Asia/Beirut", "Asia/Amman", "Asia/Tehran", "Africa/Cairo",
+    "Africa/Casablanca", "Africa/Windhoek",
+)  # fmt: skip
+"""One for each set of dates on which clocks change."""
+
+
+class Change(NamedTuple):
+    start: int
+    """Of the hour that is repeated, or of the time without a value."""
+    stop: int
+    forward: int
+    """Seconds; negative when the clocks go back."""
+
+
+def is_night(times: Integers) -> Flags:
+    """When clocks are changed, with an hour to spare for times that mark the ends of their steps."""
+    return np.asarray((times + 2 * HOUR) % DAY < 7 * HOUR)
+
+
+def begins_on(midnight: int) -> bool:
+    zones = (*_COMMON_ZONES, *_OTHER_ZONES)
+    return any(_forward(zone, midnight - HOUR, midnight + DAY // 2) == HOUR for zone in zones)
+
+
+def on_one_clock(times: Times, groups: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
+    """Each row's time on a clock that never changes, and which rows are kept: not the blanks of a skipped hour."""
+    local, is_kept = times.local, np.ones(len(times.local), bool)
+    if HOUR % times.step or not (times.is_dated or times.second_pass is not None):
+        return local, is_kept
+    passes = _passes(times, groups)
+    repeats = _repeated_hours(distinct(local[passes == 1]), times.step)
+    moments = distinct(local[is_filled])
+    holes = _holes(moments, times.step)
+    skips = [hole for hole in holes if hole.stop - hole.start == HOUR and is_night(np.array(hole.start))]
+    zone, changes = _best_zone([*repeats, *skips], int(np.ptp(local))) if times.is_dated else ("", [])
+    if not changes and _alternate(sorted([*repeats, *skips])):
+        changes = [*repeats, *skips]
+    if times.second_pass is not None:
+        told = set(local[times.second_pass].tolist())
+        changes += [repeat for repeat in repeats if repeat not in changes and repeat.start in told]
+    universal = local.copy()
+    for change in changes:
+        if change.forward < 0:
+            universal += HOUR * ((local >= change.stop) | ((local >= change.start) & (passes > 0)))
+    for hole in [*(change for change in changes if change.forward > 0), *_hidden_changes(zone, holes, changes)]:
+        universal -= hole.forward * (local >= hole.stop)
+        is_kept &= (local < hole.start) | (local >= hole.stop)
+    return universal, is_kept
+
+
+def _passes(times: Times, groups: Integers) -> Integers:
+    """0 for a row's first time round, and 1 for its second. In a table that runs backwards the second comes first."""
+    if times.second_pass is not None:
+        return np.asarray(occurrences(groups, times.keys) + times.second_pass)
+    steps = np.diff(times.local)
+    order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
+    return occurrences(groups[order], times.local[order])[order]
+
+
+def _repeated_hours(repeated: Integers, step: int) -> list[Change]:
+    runs = np.split(repeated, np.flatnonzero(np.diff(repeated) > HOUR) + 1) if 0 < len(repeated) < 10**5 else []
+    starts = [
+        int(run[0]) if len(run) * step == HOUR else int(run[0]) // HOUR * HOUR
+        for run in runs
+        if np.ptp(run) < HOUR and is_night(run[0])
+    ]
+    return [Change(start, start + HOUR, -HOUR) for start in starts]
+
+
+def _holes(moments: Integers, step: int) -> list[Change]:
+    """Of an hour or more. Where part of the table has a longer step, that is the one that counts."""
+    steps = np.diff(moments)
+    before, after = np.append(step, steps[:-1]), np.append(steps[1:], step)
+    own_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
+    found = np.flatnonzero(steps - own_steps >= HOUR)
+    return [Change(int(moments[i] + own_steps[i]), int(moments[i + 1]), HOUR) for i in found]
+
+
+def _best_zone(suspects: list[Change], span: int) -> tuple[str, list[Change]]:
+    """The zone that explains the most. A rare zone needs two, unless the table is too short to have them."""
+    best: tuple[str, list[Change]] = ("", [])
+    for zone in (*_COMMON_ZONES, *_OTHER_ZONES) if suspects else ():
+        by_day = {
+            (change.start + DAY // 2) // DAY: change
+            for change in suspects
+            if _forward(zone, change.start - HOUR - 1, change.stop + HOUR) == change.forward
+        }
+        is_enough = zone in _COMMON_ZONES or len(by_day) > 1 or span < 120 * DAY
+        if is_enough and len(by_day) > len(best[1]):
+            best = zone, list(by_day.values())
+    return best
+
+
+def _alternate(suspects: list[Change]) -> bool:
+    """Forward and back in turn, months apart, is summer time whatever the dates."""
+    pairs = list(pairwise(suspects))
+    return bool(pairs) and all(a.forward != b.forward and b.start - a.start > 80 * DAY for a, b in pairs)
+
+
+def _hidden_changes(zone: str, holes: list[Change], changes: list[Change]) -> list[Change]:
+    """Those of the table's zone that fall inside a true gap, and so make it an hour shorter or longer."""
+    hidden = []
+    for hole in holes if zone else ():
+        if forward := _forward(zone, hole.start - 1, hole.stop):
+            near = [change for change in changes if hole.start - DAY < change.start < hole.stop + DAY]
+            hidden += [hole._replace(forward=forward)] * (not near)
+    return hidden
+
+
+def _forward(zone: str, earlier: int, later: int) -> int:
+    """How many seconds the zone's clocks go forward between two of its local times."""
+    before, after = (_zone(zone).utcoffset(moment_of(time)) or datetime.timedelta() for time in (earlier, later))
+    return round((after - before).total_seconds())
+
+
+@cache
+def _zone(name: str) -> ZoneInfo:
+    return ZoneInfo(name)

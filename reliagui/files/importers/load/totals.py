@@ -1,0 +1,72 @@
+"""Finds, among zones that are to be summed, those that are already a sum of the others."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from reliagui.files.importers.load.reading import doubt
+from reliagui.solvers.arrays import Floats
+
+_TOTAL_NAMES = re.compile(r"total|\b(sum|summe|gesamt|system|all|national)\b", re.IGNORECASE)
+_ROUNDING, _NEARLY, _WHEN_NAMED = 0.002, 0.03, 0.25
+"""How far a total may be from the sum of its parts, as a share of it."""
+_MOST_ROWS, _MOST_FITTED = 3000, 80
+
+
+def totals_among(zones: Floats, names: Sequence[str], flags: str | None) -> list[int]:
+    """The positions of the totals in a matrix with a column for each zone.
+
+    One that is only close to the sum of the others is a doubt, which `flags` settle; with None it is let pass.
+    """
+    zones = zones[:: len(zones) // _MOST_ROWS + 1]
+    is_complete = ~np.isnan(zones).any(axis=1)
+    zones = zones[is_complete] if is_complete.any() else np.nan_to_num(zones)
+    if zones.shape[1] < 2 or not zones.any():
+        return []
+    parts = [int(zone) for zone in np.argsort(np.abs(zones).mean(axis=0), kind="stable")]
+    totals = _subtotals(zones, parts)
+    parts = [zone for zone in parts if zone not in totals]
+    # A net load may be smaller than its parts, so each is tried; of equals, one that is called a total first.
+    for zone in sorted(parts, key=lambda zone: (not _TOTAL_NAMES.search(names[zone]), -parts.index(zone))):
+        others = [other for other in parts if other != zone]
+        distance = _distance(zones[:, zone], zones[:, others].sum(axis=1))
+        is_named = bool(_TOTAL_NAMES.search(names[zone])) and not all(_TOTAL_NAMES.search(names[o]) for o in others)
+        is_exact = distance <= _ROUNDING and (is_named or len(others) > 1)
+        if is_exact or (distance <= _WHEN_NAMED and is_named and len(others) > 1):
+            return sorted([*totals, zone])
+        if flags is not None and distance <= _NEARLY and len(others) > 2:
+            cause = f"{names[zone]} is close to the sum of the others, so it may be their total; choose what to sum"
+            raise doubt(cause, flags)
+    largest = names[parts[-1]] if parts[1:] else ""
+    if flags is not None and [name for name in map(names.__getitem__, parts) if _TOTAL_NAMES.search(name)] == [largest]:
+        raise doubt(
+            f"{largest} is not the sum of the others, but by its name may include them; choose what to sum", flags
+        )
+    return sorted(totals)
+
+
+def _distance(total: Floats, summed: Floats) -> float:
+    """Relative, and such that a few faulty rows do not count. Rounding to whole MW does not either."""
+    size = float(np.abs(total).mean())
+    rounding = 1.0 if size > 50 and (total == np.rint(total)).all() else 0.0
+    return max(0.0, float(np.quantile(np.abs(total - summed), 0.9)) - rounding) / size if size else np.inf
+
+
+def _subtotals(zones: Floats, ascending: list[int]) -> list[int]:
+    """Sums of some of the smaller zones: a least-squares fit gives each a weight of 0 or 1.
+
+    Zones that are fixed shares of one shape may add up by chance. They have no unique fit, and so are not taken.
+    """
+    totals: list[int] = []
+    parts: list[int] = []
+    for zone in ascending if len(ascending) <= _MOST_FITTED else ():
+        if len(parts) > 1 and len(zones) > 3 * len(parts):
+            weights, _, rank, _ = np.linalg.lstsq(zones[:, parts], zones[:, zone], rcond=1e-6)
+            chosen = np.rint(weights).clip(0, 1)
+            is_sum = rank == len(parts) and chosen.sum() > 1 and np.abs(weights - chosen).max() < 0.05
+            if is_sum and _distance(zones[:, zone], zones[:, parts] @ chosen) <= _ROUNDING:
+                totals.append(zone)
+                continue
+        parts += [zone] * bool(zones[:, zone].any())
+    return totals

@@ -1,1 +1,0 @@
-"""Reads registers of outages and tables of lives as they are kept."""
