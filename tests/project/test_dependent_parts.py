@@ -51,6 +51,7 @@ def test_a_shared_case_at_any_depth_is_a_warning_and_no_sure_pass(kind, sources)
     content = both(*sources, kind=kind)
     verdict = notes_of(content, kind)[0]
     assert verdict.standing == "unsure"
+    assert "no single point" not in notes_of(content, kind)[1].text
     assert verdict.text.endswith(f"this is not sure, because {SHARED}.")
     assert said(content, kind).startswith(f"{SHARED}, but the result treats them as independent.")
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from reliagui.formatting import AgainstTarget, duration, how_often, listed, listed_as, percent, probability, share_of
 from reliagui.report.model import Note
+from reliagui.studies.dependence import dependences_in
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.schedule_advice import ScheduleAdvice
 from reliagui.studies.logic.upkeep import Basis
@@ -61,6 +62,8 @@ def single_points(result: LogicResult[Any]) -> str:
     """For a structure that can both work and fail."""
     singles = result.single_points or []
     causes = [name for name in singles if _is_common_cause(result, name)]
+    if not singles and dependences_in(result.study):
+        return "Equipment that the linked parts share may be a single point of failure."
     if not singles:
         return "There is no single point of failure."
     parts = [name for name in singles if name not in causes]
