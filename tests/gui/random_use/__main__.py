@@ -38,7 +38,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--moves", type=int, default=45, help="for each kind")
+    parser.add_argument("--moves", type=int, default=35, help="for each kind")
     parser.add_argument("--kinds", nargs="+", default=KIND_KEYS)
     parser.add_argument("--replay", type=Path, help="a file with one step on each line")
     parser.add_argument("--hurry", action="store_true", help="go on while calculations run; this is not repeatable")

@@ -128,10 +128,16 @@ class Chooser:
             yield "click", control.address, 50, 50, "left"
         elif control.part and not isinstance(widget, QTableView) and chance < 0.9:
             yield "click", control.address, *spot, "left"
+        elif isinstance(widget, QGraphicsView):
+            self.uses[control.name] -= 0.8  # A diagram is many controls in one.
+            shortcuts = [keys for item in widget.actions() if (keys := item.shortcut().toString())]
+            if shortcuts and chance < 0.5:
+                yield "click", control.address, *spot, self._random.choice(["left", "left", "Ctrl+left"])
+                yield "press", self._random.choice(shortcuts)
+            else:
+                yield self._gesture(control, spot)
         else:
             yield self._gesture(control, spot)
-            if isinstance(widget, QGraphicsView):
-                self.uses[control.name] -= 0.8  # A diagram is many controls in one.
 
     def _gesture(self, control, spot):
         pick = self._random.choice
