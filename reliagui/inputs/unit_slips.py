@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from reliagui.inputs.fields import Numeric, try_to
-from reliagui.inputs.links import Resolved
+from reliagui.inputs.links import Resolved, dimensions_for
 from reliagui.inputs.plausible import CLEAR_GAP, LIKE_ROWS
-from reliagui.quantities import read_quantity
+from reliagui.quantities import dimension_of, read_quantity, size_of
 
 _NEAR = 3
 """With the right unit, a value is at most this factor outside the span of the others."""
@@ -72,8 +72,10 @@ def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[Slip]:
 def _read(field: Numeric, stored: str | float) -> tuple[float, str, str] | None:
     """Remembered, because a table asks again for every row at every keystroke. Zero and never are always meant."""
     quantity = try_to(read_quantity, stored)
-    if not quantity or quantity.amount <= 0 or try_to(field.read, stored) is None:
+    if not quantity or quantity.amount <= 0 or (not quantity.unit and try_to(field.read, stored) is None):
         return None
     unit = quantity.unit or field.unit
-    hours = try_to(lambda value: field.amount_in(value, "h"), stored)
-    return (hours, f"{quantity.amount:e}", unit) if hours else None
+    dimension, value = dimension_of(unit), float(quantity.amount) * float(size_of(unit))
+    if dimension not in ("rate", "time") or dimension not in dimensions_for(field) or not 1e-300 < value < 1e300:
+        return None
+    return 1 / value if dimension == "rate" else value, f"{quantity.amount:e}", unit
