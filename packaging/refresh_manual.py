@@ -24,7 +24,7 @@ from reliagui.gui.editors.load_dialog import LoadDialog
 from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
 from reliagui.gui.widgets.theme import apply_appearance
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 
 SHOTS = {
     "station": ("station", 0, ""),

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reliagui import console
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.scratch import NoScratchSpace
 from reliagui.files.wildcards import expanded
-from reliagui.problems import Refusal, quoted
-from reliagui.scratch import NoScratchSpace
 from reliagui.version import __version__
 
 if TYPE_CHECKING:
@@ -166,7 +166,7 @@ def _load_rows(text: str) -> str:
 
 
 def _load_step(text: str) -> float:
-    from reliagui.studies.station.load_fields import LoadStep
+    from reliagui.studies.station.inputs.load_fields import LoadStep
 
     try:
         return LoadStep("Load step").read(text)

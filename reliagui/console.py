@@ -10,8 +10,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import TextIO
 
-from reliagui.problems import Refusal
-from reliagui.progress import watched_by
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import watched_by
 
 # Windows reports a write to a closed pipe as an invalid argument.
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)

@@ -2,8 +2,8 @@ import pytest
 
 import reliagui
 from reliagui.cli import main
+from reliagui.core.problems import Problem, Refusal
 from reliagui.files.examples import examples_of
-from reliagui.problems import Problem, Refusal
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
 from reliagui.studies.kinds import kind_named, study_from

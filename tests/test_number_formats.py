@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui import formatting
+from reliagui.core import formatting
 from reliagui.report.model import Column, KeyFigure, OnDemand, Style, Table, Written
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from reliagui.cli import main
+from reliagui.core.problems import Refusal
 from reliagui.files import disk
-from reliagui.problems import Refusal
 from tests.helpers import example, run
 
 ROOT = Path(__file__).parent.parent

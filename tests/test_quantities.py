@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui import formatting
-from reliagui.problems import Refusal
-from reliagui.quantities import read_fraction, read_rate, read_time
+from reliagui.core import formatting
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import read_fraction, read_rate, read_time
 from tests.helpers import exactly
 
 

@@ -8,8 +8,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
+from reliagui.core.formatting import AgainstTarget, number, percent, probability
 from reliagui.files import exports
-from reliagui.formatting import AgainstTarget, number, percent, probability
 from reliagui.project.project import Project
 from reliagui.report.model import KeyFigure, Style, Table
 from tests.helpers import machine

@@ -6,7 +6,7 @@ import pytest
 
 from reliagui import console
 from reliagui.cli import main
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 
 STUDY = """format = 1
 [[station]]

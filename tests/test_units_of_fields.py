@@ -3,15 +3,15 @@
 import pytest
 
 from reliagui.cli import main
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import split_number
 from reliagui.files import study_file
 from reliagui.files.examples import examples_of
 from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, try_to
 from reliagui.inputs.schema import fields_of, value_field
-from reliagui.problems import Refusal
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
-from reliagui.quantities import split_number
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 

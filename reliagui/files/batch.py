@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.credits import has_stale_credit, without_stale_credit
 from reliagui.files.opening import TableOptions, is_table, load_from, models_in, naming_file, open_paths
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
 from reliagui.project.copying import joined, with_only
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
@@ -19,7 +19,7 @@ from reliagui.report.text import as_text
 from reliagui.studies.base import Result
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.studies.station.load_fields import with_load
+from reliagui.studies.station.inputs.load_fields import with_load
 from reliagui.tools.uncertainty.bands import uncertainty_keys
 
 _Output = TypeVar("_Output")

@@ -13,11 +13,11 @@ from io import FileIO
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
+from reliagui.core.problems import Problem, Refusal
+from reliagui.core.scratch import abandoned_in, own_prefix
 from reliagui.files.attributes import copy_attributes
 from reliagui.files.overwriting import BACKUP_SUFFIX, LONGEST_NOTICE, backup_named_in, overwrite
 from reliagui.files.wildcards import is_pattern
-from reliagui.problems import Problem, Refusal
-from reliagui.scratch import abandoned_in, own_prefix
 
 MOST_BYTES = 256 * 2**20
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from reliagui import formatting
-from reliagui.formatting import listed
+from reliagui.core import formatting
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.report.case_charts import risk_through_the_year, with_shared_lines
 from reliagui.report.dossier import Chapter, Contents, Dossier, Section, SideBySide
 from reliagui.report.gantt import Gantt
@@ -19,8 +19,8 @@ from reliagui.tools.compare import Comparison
 from reliagui.version import __version__
 
 if TYPE_CHECKING:
-    from reliagui.report.qt.pdf import Pages
-    from reliagui.report.workbook import Writer
+    from reliagui.report.excel.workbook import Writer
+    from reliagui.report.pdf.document import Pages
 
 PAPER_SIZES = ("A4", "Letter")
 _FULL = Contents()
@@ -88,28 +88,28 @@ def _why_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Char
 
 
 def workbook_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> bytes:
-    from reliagui.report.workbook import as_workbook
+    from reliagui.report.excel.workbook import as_workbook
 
     return as_workbook(dossier_of(content, reports, contents), _writer_of(contents))
 
 
 def sheets_of(content: AsTyped, reports: Sequence[Report], contents: Contents) -> list[str]:
     """The names of those that `workbook_of` would write."""
-    from reliagui.report.workbook import sheet_names
+    from reliagui.report.excel.workbook import sheet_names
 
     return sheet_names(dossier_of(content, reports, contents), _writer_of(contents))
 
 
 def _writer_of(contents: Contents) -> "type[Writer]":
-    from reliagui.report.summary_workbook import SummaryWriter
-    from reliagui.report.workbook import FullWriter
+    from reliagui.report.excel.summary import SummaryWriter
+    from reliagui.report.excel.workbook import FullWriter
 
     return SummaryWriter if contents.is_summary else FullWriter
 
 
 def pages_of(content: AsTyped, reports: Sequence[Report], paper_size: str, contents: Contents = _FULL) -> "Pages":
     try:
-        from reliagui.report.qt.pdf import Pages
+        from reliagui.report.pdf.document import Pages
     except ImportError as error:
         raise Refusal(f"A PDF needs Qt, which could not be loaded: {error}") from None
     return Pages(dossier_of(content, reports, contents), paper_size)
@@ -123,7 +123,7 @@ def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str, content
 def local_numbers() -> Iterator[None]:
     """Outside the window only a PDF follows the locale, because scripts read all the rest."""
     with suppress(ImportError):  # Writing the PDF reports that.
-        from reliagui.report.qt.marks import follow_locale
+        from reliagui.report.locale import follow_locale
 
         follow_locale()
     try:
@@ -134,7 +134,7 @@ def local_numbers() -> Iterator[None]:
 
 def open_psa_of(studies: Sequence[Study]) -> bytes:
     from reliagui.files.open_psa.writer import as_open_psa
-    from reliagui.studies.automation.inputs import Automation
+    from reliagui.studies.logic.fault_tree.inputs import Automation
 
     trees = [study for study in studies if isinstance(study, Automation)]
     if len(trees) != 1:
@@ -145,6 +145,6 @@ def open_psa_of(studies: Sequence[Study]) -> bytes:
 def open_psa_losses(studies: Sequence[Study]) -> list[str]:
     """What `open_psa_of` cannot carry, in sentences."""
     from reliagui.files.open_psa.writer import not_carried
-    from reliagui.studies.automation.inputs import Automation
+    from reliagui.studies.logic.fault_tree.inputs import Automation
 
     return [sentence for study in studies if isinstance(study, Automation) for sentence in not_carried(study)]

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from reliagui.formatting import whole
+from reliagui.core.formatting import whole
 from reliagui.inputs.schema import Inputs
-from reliagui.studies.life_data import inputs as life_data
 from reliagui.studies.markov import inputs as markov
-from reliagui.studies.outage_log import inputs as outage_log
-from reliagui.studies.station import inputs as station
-from reliagui.studies.station.load import MOST_STEPS
-from reliagui.studies.test_plan import inputs as test_plan
+from reliagui.studies.protection.test_plan import inputs as test_plan
+from reliagui.studies.records.life_data import inputs as life_data
+from reliagui.studies.records.outage_log import inputs as outage_log
+from reliagui.studies.station.inputs import station
+from reliagui.studies.station.inputs.load import MOST_STEPS
 
 
 class RowLimit(NamedTuple):

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from reliagui.core.problems import Problem, TooLarge
 from reliagui.files.disk import marked_encoding
 from reliagui.files.limits import ROW_LIMITS, RowLimit
 from reliagui.inputs.schema import row_title
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, TooLarge
 
 _CASE_HEADER = re.compile(rb"\n[ \t]*\[\[[ \t]*(\w+)[ \t]*\]\]")
 _SUBTABLE_HEADER = re.compile(rb"\n[ \t]*\[\[?[ \t]*\w+\.[A-Za-z_]")

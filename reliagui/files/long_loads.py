@@ -8,8 +8,8 @@ from collections import deque
 
 import tomli_w
 
+from reliagui.core.progress import checkpoint
 from reliagui.inputs.typed import AsTyped
-from reliagui.progress import checkpoint
 
 _LONG = 10_000
 """Values, and so many are handled at a time."""

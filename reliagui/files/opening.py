@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
 from reliagui.files.formats import WHAT_OPENS, is_meant_as_study
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
 
 if TYPE_CHECKING:
     from reliagui.files.importers.load.reading import LoadReading
@@ -191,8 +191,8 @@ def _case_from(path: Path, book: "Book", tables: TableOptions) -> Opened:
     from reliagui.files.importers.rows.columns import roles_of
     from reliagui.files.importers.rows.reader import check_row_count, read_rows
     from reliagui.files.tables.reading import Choices
-    from reliagui.studies.station.inputs import Machine
-    from reliagui.studies.test_plan.inputs import Line
+    from reliagui.studies.protection.test_plan.inputs import Line
+    from reliagui.studies.station.inputs.station import Machine
 
     choices = Choices(
         tables.sheet,

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 from reliagui.bundled import RESOURCES
+from reliagui.core.formatting import plain
+from reliagui.core.progress import step
 from reliagui.files import study_file
-from reliagui.formatting import plain
 from reliagui.inputs.typed import AsTyped
-from reliagui.progress import step
 from reliagui.report.model import Block, Cell, Column, KeyFigure, Note, Page, Report, Style, Table
 from reliagui.studies.kinds import kind_named, study_from
 from reliagui.version import __version__

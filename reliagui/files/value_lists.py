@@ -5,6 +5,8 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import read_quantity, read_range
 from reliagui.files import study_file
 from reliagui.files.disk import read_bytes
 from reliagui.files.opening import naming_file
@@ -12,9 +14,7 @@ from reliagui.inputs.fields import try_to
 from reliagui.inputs.links import VALUES, Link, as_plain
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
-from reliagui.quantities import read_quantity, read_range
 
 
 class Standing(Enum):

@@ -6,14 +6,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import Quantity, read_quantity, size_of
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Numeric, Rate, Value
 from reliagui.inputs.listing import PARAMETERS, SETTINGS, columns_of, input_tables, settings_of
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
-from reliagui.quantities import Quantity, read_quantity, size_of
 from reliagui.report.model import Cell, Column, Style, Table
 
 _VALUE_AND_UNIT = (Column("Value", Style.PRECISE), Column("Unit", Style.TEXT))

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import PrivateAttr
 
+from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, NumbersAsText, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location, Problem, quoted
 from reliagui.report.model import Table
 
 _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}

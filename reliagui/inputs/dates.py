@@ -4,8 +4,8 @@ import datetime
 import re
 from dataclasses import dataclass
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.fields import Value, try_to
-from reliagui.problems import Refusal, quoted
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 _MONTHS = "january february march april may june july august september october november december"

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from reliagui.formatting import counted, number, percent
+from reliagui.core.formatting import counted, number, percent
+from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric, Value, try_to
 from reliagui.inputs.links import dimensions_for, resolved_in
 from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of, place_of, value_field
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.unit_slips import slips_among
-from reliagui.problems import Location, Problem, quoted
 
 _MOST_WARNINGS = 3
 _MOST_COMPARED_ROWS = 20_000

@@ -10,12 +10,12 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
-from reliagui.formatting import plain
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Location, Refusal, quoted
+from reliagui.core.quantities import Dimension, read_quantity, split_number
 from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time, YearlyTime
 from reliagui.inputs.schema import Declared, Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location, Refusal, quoted
-from reliagui.quantities import Dimension, read_quantity, split_number
 from reliagui.report.model import Abridged
 
 VALUES = "value"

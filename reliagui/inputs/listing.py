@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from reliagui.formatting import counted
+from reliagui.core.formatting import counted
+from reliagui.core.quantities import unit_of
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.links import Resolved, Use, as_plain, resolved_in
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, field_at, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.quantities import unit_of
 from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})

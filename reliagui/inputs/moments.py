@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.dates import FIRST_YEAR, LAST_YEAR, read_date
 from reliagui.inputs.fields import Value, try_to
-from reliagui.problems import Refusal, quoted
 
 EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)

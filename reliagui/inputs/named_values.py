@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import Quantity, read_quantity, size_of
 from reliagui.inputs.fields import Numeric, Rate, Share, Text
 from reliagui.inputs.schema import Inputs
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import Quantity, read_quantity, size_of
 
 
 @dataclass(frozen=True, eq=False)

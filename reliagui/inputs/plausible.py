@@ -6,7 +6,7 @@ The spans are wide on purpose: they are this program's judgement of what deserve
 import math
 from dataclasses import dataclass
 
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.quantities import HOURS_PER_YEAR
 
 _SECOND, _MINUTE, _DAY, _WEEK = 1 / 3600, 1 / 60, 24, 168
 LIKE_ROWS = 500

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from reliagui.formatting import plain
+from reliagui.core.formatting import plain
+from reliagui.core.quantities import Range, read_quantity, read_range, size_of, split_range
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
 from reliagui.inputs.links import Resolved, Use, fields_holding
 from reliagui.inputs.schema import Inputs, field_at
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.variables import variables_of
-from reliagui.quantities import Range, read_quantity, read_range, size_of, split_range
 
 Z_95 = 1.6448536269514722
 """The ends of a range lie this many standard deviations from its middle."""

@@ -10,9 +10,9 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from reliagui.core.problems import Location, Problem, Refusal, Remedy, quoted
 from reliagui.inputs.fields import Described, Value
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.problems import Location, Problem, Refusal, Remedy, quoted
 
 
 class Inputs(BaseModel):

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
-from reliagui.problems import Location
+from reliagui.core.problems import Location
 
 AsTyped = dict[str, Any]
 

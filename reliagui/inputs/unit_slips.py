@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from reliagui.core.quantities import dimension_of, read_quantity, size_of
 from reliagui.inputs.fields import Numeric, try_to
 from reliagui.inputs.links import Resolved, dimensions_for
 from reliagui.inputs.plausible import CLEAR_GAP, LIKE_ROWS
-from reliagui.quantities import dimension_of, read_quantity, size_of
 
 _NEAR = 3
 """With the right unit, a value is at most this factor outside the span of the others."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from reliagui.core.problems import Location
+from reliagui.core.ties import are_tied
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric, try_to
 from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.problems import Location
-from reliagui.ties import are_tied
 
 
 @dataclass(frozen=True)

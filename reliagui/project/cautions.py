@@ -16,9 +16,9 @@ def cautions_about(project: Project, case: CaseId) -> list[Note]:
     links = (link_in(use.stored) for use in project.graph.uses(case))
     if case.kind != "station" or not any(link and link.kind == "outage_log" for link in links):
         return []
-    from reliagui.studies.outage_log.analysis import LogResult
-    from reliagui.studies.outage_log.conversions import outgrown_loans
-    from reliagui.studies.outage_log.station_cautions import station_cautions
+    from reliagui.studies.records.outage_log.analysis import LogResult
+    from reliagui.studies.records.outage_log.conversions import outgrown_loans
+    from reliagui.studies.records.outage_log.station_cautions import station_cautions
 
     def log_of(link: Link) -> LogResult:
         result = project.result(project.graph.source_of(link))

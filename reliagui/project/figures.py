@@ -7,11 +7,11 @@ from dataclasses import fields, is_dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import read_quantity
 from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import unknown
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import read_quantity
 from reliagui.studies.base import Result
 
 ROW_TABLES = ("devices", "units")

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.links import VALUES, Link, Use, link_in, links_in
 from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import Inputs, row_title, unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 TABLE_KEYS = (VALUES, *KIND_KEYS)

@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import get_args
 
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, Time
 from reliagui.inputs.links import VALUES, Link, Resolved, dimensions_for
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
 from reliagui.project.figures import ROW_TABLES, keys_of, upper_bound_of
 from reliagui.project.graph import CaseId, Graph
 from reliagui.project.project import Project

@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.progress import checkpoint, step
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, resolved
 from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import checkpoint, step
 from reliagui.project.cautions import cautions_about
 from reliagui.project.figures import doubt_about, figure_of
 from reliagui.project.graph import CaseId as CaseId

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from reliagui.core.problems import Location
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Use, as_plain, link_in, with_links_back, with_values
 from reliagui.inputs.ranges import certain_rates, range_around
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.inputs.variables import Variable
-from reliagui.problems import Location
 from reliagui.project.graph import CaseId
 from reliagui.studies.base import Study
 from reliagui.tools.variants import Variants, on_its_own

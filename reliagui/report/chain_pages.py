@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reliagui.formatting import number, whole
+from reliagui.core.formatting import number, whole
 from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
 
 MATRIX_STATES = 1024

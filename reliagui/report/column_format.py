@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from reliagui import formatting
+from reliagui.core import formatting
 
 _SMALLEST_EXACT = 1e-4
 _MOST_DIGITS = 7

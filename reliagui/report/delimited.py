@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.report.model import Cell
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
-from reliagui.formatting import listed
-from reliagui.problems import Problem, quoted
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Problem, quoted
+from reliagui.core.progress import checkpoint
+from reliagui.core.ties import are_tied
 from reliagui.report.case_charts import figure_by_case
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import (
@@ -31,7 +32,6 @@ from reliagui.report.model import (
     with_unit,
 )
 from reliagui.report.verdict import but_not_sure, split_verdict
-from reliagui.ties import are_tied
 
 LEFT_OUT, NOTES = "Left out: ", "Notes on this case: "
 """A paragraph of the method that begins so has a place of its own."""

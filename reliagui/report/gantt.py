@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reliagui.formatting import duration
+from reliagui.core.formatting import duration
 
 WEEK_H = 168
 WEEKLY_RISK = "hours_lost_by_week"

@@ -10,12 +10,12 @@ from enum import Enum, Flag, auto
 from functools import cached_property
 from typing import Any, Literal, TypeVar, overload
 
-from reliagui import formatting
-from reliagui.problems import Problem, Refusal, Remedy
+from reliagui.core import formatting
+from reliagui.core.problems import Problem, Refusal, Remedy
 from reliagui.report.column_format import format_for
-from reliagui.report.diagram import Annotation, Diagram
+from reliagui.report.diagrams.diagram import Annotation, Diagram
+from reliagui.report.diagrams.parts import Part
 from reliagui.report.gantt import Gantt
-from reliagui.report.parts import Part
 
 Cell = str | int | float | None
 Numbers = Sequence[float] | Any

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator
 
-from reliagui.formatting import whole
-from reliagui.problems import Problem
+from reliagui.core.formatting import whole
+from reliagui.core.problems import Problem
 from reliagui.report.model import ALL_PICTURES, Note, Report, Style, Table
 
 _WIDTH = 100

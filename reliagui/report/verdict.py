@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
 from reliagui.report.model import Note
 
 _FULL_STOP = re.compile(r"\. ")

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 
 Figures = Callable[[Floats, Floats], Floats]

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Location, quoted
 from reliagui.inputs.links import resolved_in
-from reliagui.problems import Location, quoted
 from reliagui.studies.base import Study
 
 _MOST_WARNINGS = 3

@@ -18,11 +18,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from reliagui import formatting
+from reliagui.core import formatting
+from reliagui.core.problems import Location
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location
 from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
 

@@ -2,27 +2,29 @@
 
 from importlib import import_module
 
+from reliagui.core.problems import Refusal
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.studies.base import Kind, Study
 
-KIND_KEYS = (
-    "station",
-    "teleprotection",
-    "test_interval",
-    "test_plan",
-    "automation",
-    "field_record",
-    "markov",
-    "outage_log",
-    "life_data",
-)
-"""Each is a key of the study file, and a package here whose `kind` module defines KIND."""
+_MODULES = {
+    "station": "reliagui.studies.station.kind",
+    "teleprotection": "reliagui.studies.logic.block_diagram.kind",
+    "test_interval": "reliagui.studies.protection.test_interval.kind",
+    "test_plan": "reliagui.studies.protection.test_plan.kind",
+    "automation": "reliagui.studies.logic.fault_tree.kind",
+    "field_record": "reliagui.studies.records.field_record.kind",
+    "markov": "reliagui.studies.markov.kind",
+    "outage_log": "reliagui.studies.records.outage_log.kind",
+    "life_data": "reliagui.studies.records.life_data.kind",
+}
+"""For each key of the study file, the module that defines its KIND. It is imported late, to keep the launch quick."""
+
+KIND_KEYS = tuple(_MODULES)
 
 
 def kind_named(key: str) -> Kind:
-    kind: Kind = import_module(f"reliagui.studies.{key}.kind").KIND
+    kind: Kind = import_module(_MODULES[key]).KIND
     return kind
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import size_of
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table, deferred
 from reliagui.report.verdict import doubted
 from reliagui.studies.base import Kind, Result

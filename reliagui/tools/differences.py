@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from reliagui.core.quantities import read_range
 from reliagui.inputs.fields import Numeric, Value
 from reliagui.inputs.listing import NOT_INPUTS, input_tables, linked_inputs
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.quantities import read_range
 from reliagui.report.model import Style
 from reliagui.studies.base import Study
 

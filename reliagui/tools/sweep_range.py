@@ -6,12 +6,12 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from reliagui.formatting import plain
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import TIME_UNITS
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
-from reliagui.problems import Refusal
-from reliagui.quantities import TIME_UNITS
 from reliagui.tools.variants import Variants
 
 _FACTOR, _LINEAR_SHARE = 4, 0.25

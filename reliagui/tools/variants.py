@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from reliagui.core.problems import Problem, Refusal
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable, variables_of
-from reliagui.problems import Problem, Refusal
 from reliagui.studies.base import Measure, Result, Study
 from reliagui.studies.kinds import kind_of, study_from
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliagui import formatting
+from reliagui.core import formatting
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.progress import step
+from reliagui.core.quantities import unit_of
 from reliagui.inputs.case import POINTS, Variation
 from reliagui.inputs.fields import Count, Number
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import step
-from reliagui.quantities import unit_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
 from reliagui.studies.base import Kind, Measure, Study
 from reliagui.studies.kinds import kind_of

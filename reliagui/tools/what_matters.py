@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import listed, number, percent, probability
+from reliagui.core.formatting import listed, number, percent, probability
+from reliagui.core.problems import Problem, Refusal
+from reliagui.core.progress import step
+from reliagui.core.quantities import read_quantity
 from reliagui.inputs.case import FACTOR
 from reliagui.inputs.fields import Count, Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, Resolved
 from reliagui.inputs.typed import value_at, with_value
 from reliagui.inputs.variables import Variable
-from reliagui.problems import Problem, Refusal
-from reliagui.progress import step
-from reliagui.quantities import read_quantity
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style, Table
 from reliagui.report.tornado import LabelledBars
 from reliagui.studies.base import Measure, Study

@@ -10,10 +10,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.load.reader import read_load
 from reliagui.files.tables.reading import book_from
 from reliagui.gui.editors.load_dialog import LoadDialog
-from reliagui.problems import Refusal
 from tests.benchmarks.measuring import seconds, within
 from tests.benchmarks.window import _longest_stall, _until, _window
 from tests.helpers import example_case

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 import reliagui
 from reliagui.project.reporting import report_of
-from reliagui.report.figure import ChartDrawing
+from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
 from reliagui.solvers.lifetimes.standby import standby
 from reliagui.solvers.logic import building, network
-from reliagui.studies.automation.conversions import from_block_diagram
+from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
 from tests.benchmarks.measuring import LONG_RUN, Skipped, python, seconds, verdict, within
 from tests.helpers import findings, page, solved
 from tests.models import diagram, group, mesh, part, repeater_chain

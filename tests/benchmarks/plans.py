@@ -2,10 +2,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from reliagui.project.reporting import report_of
-from reliagui.report.figure import ChartDrawing
+from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
-from reliagui.studies.test_plan.due import after
-from reliagui.studies.test_plan.faults import solve_batch
+from reliagui.studies.protection.test_plan.due import after
+from reliagui.studies.protection.test_plan.faults import solve_batch
 from tests.benchmarks.measuring import seconds, within
 from tests.fleets import distinct_lines, planned
 from tests.helpers import page

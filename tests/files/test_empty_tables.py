@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.lines import read_register
 from reliagui.files.importers.lives import read_lives
 from reliagui.files.importers.load.reader import read_load
@@ -11,8 +12,7 @@ from reliagui.files.importers.outage_log.reader import read_log
 from reliagui.files.importers.rows.columns import roles_of
 from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.problems import Refusal
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 from tests.files.test_tables import xlsx
 from tests.helpers import example, run
 

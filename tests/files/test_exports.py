@@ -69,7 +69,7 @@ def test_a_workbook_has_real_numbers_frozen_headings_and_native_charts(capsys, t
 
 
 def test_a_table_too_long_for_a_sheet_is_cut_with_a_note(monkeypatch):
-    monkeypatch.setattr("reliagui.report.workbook.KEPT_WHEN_CUT", 50)
+    monkeypatch.setattr("reliagui.report.excel.workbook.KEPT_WHEN_CUT", 50)
     sheet = opened(exports.workbook_of({}, [report_of(solved("station", machines=[machine(count=30)]))]))["States"]
     assert "first 50 of 1,073,741,824 rows" in sheet["A53"].value
 

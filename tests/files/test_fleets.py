@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files.tables.headings import heading_of
-from reliagui.problems import Refusal
 from tests.files.test_tables import reading
 from tests.helpers import exactly, run, study
 

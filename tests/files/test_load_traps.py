@@ -4,8 +4,8 @@ import datetime as dt
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files.tables import date_columns
-from reliagui.problems import Refusal
 from tests.files.test_load_forms import BERLIN, steps_of, table
 from tests.loads import read, stamped
 

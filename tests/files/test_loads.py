@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.tables import text
-from reliagui.problems import Refusal
-from reliagui.studies.station import load_sheet
-from reliagui.studies.station.load import Clock
+from reliagui.studies.station.inputs import load_sheet
+from reliagui.studies.station.inputs.load import Clock
 from tests.helpers import run
 from tests.loads import read, stamped, xlsx
 

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reliagui
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import read_quantity, unit_of
 from reliagui.files import study_file
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import with_value
-from reliagui.problems import Refusal
 from reliagui.project.project import Project
 from reliagui.project.reporting import json_results
-from reliagui.quantities import read_quantity, unit_of
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 from tests.helpers import every_block, exactly, findings, run
 

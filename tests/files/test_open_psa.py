@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reliagui
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.examples import examples_of
 from reliagui.files.open_psa.writer import as_open_psa, not_carried
 from reliagui.files.opening import open_paths
-from reliagui.problems import Refusal
 from reliagui.project.project import Project
 from tests.helpers import exactly, study
 from tests.models import group, part, tree

@@ -5,6 +5,7 @@ import tomllib
 import pytest
 
 import reliagui
+from reliagui.core.problems import TooLarge
 from reliagui.files import long_lists, opening, study_file
 from reliagui.files.importers import lives
 from reliagui.files.importers.lines import read_register
@@ -13,7 +14,6 @@ from reliagui.files.importers.outage_log import reader as log
 from reliagui.files.limits import ROW_LIMITS
 from reliagui.files.tables import table_file, text
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.problems import TooLarge
 from tests.helpers import example, machine, run
 from tests.long_tables import FORMS, as_csv, rows_of, study_text
 

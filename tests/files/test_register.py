@@ -3,10 +3,10 @@ import re
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.lines import is_register, read_register
 from reliagui.files.opening import open_paths
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.problems import Refusal
 
 HEADINGS = "Feeder;Fault rate (1/yr);Primary relay;Back-up;Criticality;Max interval (yr);Date of last test\n"
 

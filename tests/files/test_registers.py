@@ -11,7 +11,7 @@ from reliagui.files.importers.outage_log.reader import read_log
 from reliagui.files.importers.registry import LIFE_DATA, OUTAGE_LOG, record_kind
 from reliagui.files.tables.reading import Choices, book_from
 from reliagui.project.project import Project
-from reliagui.studies.outage_log.conversions import station_from
+from reliagui.studies.records.outage_log.conversions import station_from
 from tests.helpers import exactly, example, run, solved
 
 HEAD = "Unit,Type,Start,End"

@@ -7,15 +7,15 @@ import openpyxl
 import pytest
 
 import reliagui
+from reliagui.core.problems import Refusal
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
 from reliagui.files.importers.exported.cases import exported_cases
 from reliagui.files.tables.reading import book_from
-from reliagui.problems import Refusal
 from reliagui.project.project import Project
 from reliagui.project.reporting import json_results
 from reliagui.report.dossier import Contents, Section
-from reliagui.report.input_marks import CLOSING
+from reliagui.report.excel.input_marks import CLOSING
 from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import exactly, example, machine, run
 

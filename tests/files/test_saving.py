@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
+from reliagui.core.problems import Refusal
+from reliagui.core.scratch import own_prefix, scratch_folder
 from reliagui.files import attributes, disk
 from reliagui.files.disk import is_same_file, read_bytes, write_atomically
-from reliagui.problems import Refusal
-from reliagui.scratch import own_prefix, scratch_folder
 from tests.helpers import example, run
 
 OLD, NEW = b"old " * 500, b"new " * 900
@@ -202,7 +202,7 @@ def test_the_files_of_saves_that_may_still_run_are_left_for_a_day(path):
 
 @on_posix
 def test_the_scratch_folder_of_a_killed_run_is_removed(tmp_path, monkeypatch):
-    killed = "import os\nfrom reliagui.scratch import scratch_folder\nwith scratch_folder():\n    os._exit(9)"
+    killed = "import os\nfrom reliagui.core.scratch import scratch_folder\nwith scratch_folder():\n    os._exit(9)"
     subprocess.run([sys.executable, "-c", killed], cwd=Path(__file__).parents[2], env=os.environ | {"TMPDIR": tmp_path})
     assert len(list(tmp_path.iterdir())) == 1
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))

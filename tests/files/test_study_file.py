@@ -3,9 +3,9 @@ import os
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.disk import write_atomically
-from reliagui.problems import Refusal
 from tests.helpers import machine
 
 CONTENT = {

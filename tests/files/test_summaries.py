@@ -13,7 +13,7 @@ from reliagui.inputs.schema import fields_of, validated
 from reliagui.project.project import Project
 from reliagui.report.dossier import Contents, Section
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 from tests.files.test_exports import EXAMPLES, NASTY, nasty_cases, opened, pdf_text
 from tests.helpers import exactly, example, machine, run
 from tests.models import group, tree
@@ -380,9 +380,9 @@ def test_a_station_warns_of_a_spike_that_its_advice_would_rest_on(peak, warnings
 def test_a_printed_year_names_every_machine_at_its_least_height(qapp, count):
     from matplotlib.figure import Figure
 
-    from reliagui.report.gantt_figure import GanttDrawing
+    from reliagui.report.charts.gantt_figure import GanttDrawing
     from reliagui.report.palette import LIGHT
-    from reliagui.report.qt.paper_pictures import _CHART_DPI, heights_of
+    from reliagui.report.pdf.pictures import _CHART_DPI, heights_of
 
     machines = [machine(f"G{n}", overhaul="1 wk", overhaul_weeks=[n + 1]) for n in range(count)]
     (report,) = Project(stations(("A", {"machines": machines, "load": 50}))).reports()

@@ -7,12 +7,12 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.load.reader import read_load
 from reliagui.files.importers.rows.columns import roles_of
 from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.problems import Refusal
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 from tests.helpers import exactly, run, study
 from tests.loads import stamped
 

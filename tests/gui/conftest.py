@@ -6,7 +6,7 @@ from PySide6.QtCore import QLocale, QSettings
 from reliagui.gui.app.application import configure
 from reliagui.gui.document import recovery
 from reliagui.gui.results import panel
-from reliagui.report.qt.marks import follow_locale
+from reliagui.report.locale import follow_locale
 from tests.gui.user import User
 
 

@@ -3,12 +3,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from reliagui.core.quantities import read_quantity
 from reliagui.files import study_file
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.links import fields_holding, with_values
 from reliagui.project.graph import model_of
 from reliagui.project.project import Project
-from reliagui.quantities import read_quantity
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 
 FROZEN = sorted((Path(__file__).parents[1] / "files" / "frozen").glob("*.relia"))

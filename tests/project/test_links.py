@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 
 import reliagui
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.inputs.fields import Share
 from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
-from reliagui.problems import Refusal
 from reliagui.project.offers import offers_of
 from reliagui.project.project import CaseId, Project
 from reliagui.project.resolving import fitted

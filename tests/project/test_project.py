@@ -1,6 +1,6 @@
 import pytest
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from tests.helpers import exactly, machine, run
 

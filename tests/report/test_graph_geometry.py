@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.outline import BLOCKS, Outline
 from reliagui.studies.markov.diagram import state_diagram
-from reliagui.studies.teleprotection.diagram import block_diagram
 from tests.helpers import overlapping
 from tests.models import diagram, part
 

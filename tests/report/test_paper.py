@@ -2,11 +2,11 @@ import pytest
 
 from reliagui.files import exports
 from reliagui.project.project import Project
-from reliagui.report.diagram import wrapped
+from reliagui.report.diagrams.diagram import wrapped
 from reliagui.report.model import Column, Style, Table
-from reliagui.report.qt.chapters import laid_out
-from reliagui.report.qt.paper import SECTION, Paper, broken
-from reliagui.report.qt.paper_tables import put_table
+from reliagui.report.pdf.chapters import laid_out
+from reliagui.report.pdf.paper import SECTION, Paper, broken
+from reliagui.report.pdf.tables import put_table
 from tests.helpers import machine
 
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from reliagui.report.figure import ChartDrawing
+from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.model import Axis, Chart, Series
 from reliagui.report.palette import DARK, LIGHT
 

@@ -4,9 +4,9 @@ import pytest
 
 from reliagui.files import exports
 from reliagui.project.project import Project
-from reliagui.report.diagram import Diagram, Shape
+from reliagui.report.diagrams.diagram import Diagram, Shape
+from reliagui.report.diagrams.tiles import tiles_of
 from reliagui.report.dossier import Contents, Section
-from reliagui.report.tiles import tiles_of
 from tests.files.test_exports import pdf_text
 
 

@@ -5,7 +5,7 @@ import pytest
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
 from reliagui.project.project import Project
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Chart, Deferred, Page, Table
 from reliagui.report.text import as_text

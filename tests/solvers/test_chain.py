@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from reliagui.problems import TooLarge
+from reliagui.core.problems import TooLarge
 from reliagui.solvers.adequacy.fleet import Bank, Fleet
 from reliagui.solvers.markov import iterative, transient
 from reliagui.solvers.markov.chain import Chain

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from reliagui.problems import TooLarge
-from reliagui.progress import Cancelled, checkpoint, watched_by
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import Cancelled, checkpoint, watched_by
 from reliagui.solvers.logic import building, deep_stack
 from reliagui.solvers.logic.deep_stack import MOST_VARIABLES, on_deep_stack, stack_bytes
 from reliagui.solvers.logic.minimal_sets import MinimalSets

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from reliagui.problems import TooLarge
-from reliagui.progress import watched_by
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import watched_by
 from reliagui.solvers.logic import building, node_table
 from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets

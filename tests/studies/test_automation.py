@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui.studies.automation.diagram import fault_tree
+from reliagui.studies.logic.fault_tree.diagram import fault_tree
 from tests.helpers import every_block, exactly, example_case, findings, overlapping, page, refusal, solved
 from tests.models import gate_chain, group, part, tree
 

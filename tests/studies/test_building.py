@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.studies.logic import building
 from reliagui.studies.logic.clipping import clipped
 from reliagui.studies.logic.editing import Occurrence, fresh_name

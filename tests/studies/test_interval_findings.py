@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from reliagui.formatting import duration, how_often
+from reliagui.core.formatting import duration, how_often
 from reliagui.project.reporting import report_of
 from reliagui.report.model import Table
-from reliagui.studies.test_interval.findings import most_of
-from reliagui.studies.test_interval.inputs import MY_LINE, NO_COMMON_CAUSE
+from reliagui.studies.protection.test_interval.findings import most_of
+from reliagui.studies.protection.test_interval.inputs import MY_LINE, NO_COMMON_CAUSE
 from tests.helpers import every_block, exactly, findings, page, solved
 
 COSTS = {"test": 600, "backup_clears": 2e6, "both_miss": 2e7}

@@ -1,6 +1,6 @@
 import pytest
 
-from reliagui.formatting import percent, probability
+from reliagui.core.formatting import percent, probability
 from reliagui.inputs.typed import with_value
 from reliagui.inputs.variables import variables_of
 from reliagui.project.reporting import report_of

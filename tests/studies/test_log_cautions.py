@@ -10,7 +10,7 @@ from reliagui.inputs.typed import with_value
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
-from reliagui.studies.outage_log.conversions import station_from
+from reliagui.studies.records.outage_log.conversions import station_from
 from tests.helpers import exactly, findings, solved
 
 STATION = CaseId("station", 0)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from reliagui.formatting import percent, probability
+from reliagui.core.formatting import percent, probability
 from reliagui.solvers.lifetimes.hazard import hazard_of
 from tests.helpers import exactly, findings, page, solved
 from tests.models import diagram, group, part, tree

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import gammainc
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.studies.markov.conversions import from_station
 from reliagui.studies.markov.expressions import Amount, evaluate, with_names_changed
 from reliagui.studies.markov.inputs import PARAMETERS

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from reliagui.studies.outage_log import inputs
-from reliagui.studies.outage_log.checks import Oddity
+from reliagui.studies.records.outage_log import inputs
+from reliagui.studies.records.outage_log.checks import Oddity
 from tests.helpers import every_block, exactly, findings, page, refusal, solved
 
 BEGINNING = datetime.datetime(2022, 12, 31)
@@ -187,7 +187,7 @@ def test_for_is_called_misleading_only_when_it_is():
 
 def test_a_crowded_timeline_shows_its_end_and_says_so(monkeypatch):
     result = of(*failures([24, 48, 72]), hours=96)
-    monkeypatch.setattr("reliagui.studies.outage_log.pages._DRAWN_SPANS", 5)
+    monkeypatch.setattr("reliagui.studies.records.outage_log.pages._DRAWN_SPANS", 5)
     (chart,) = page(result, "Timeline")
     assert "from 2023-01-02 00:00" in chart.title
     assert [(series.label, len(series.bounds)) for series in chart.series] == [("Service", 2), ("Forced", 2)]

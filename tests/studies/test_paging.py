@@ -6,9 +6,9 @@ import pytest
 
 from reliagui.files import exports
 from reliagui.project.project import Project
-from reliagui.report.diagram import SMALL_FONT_PIXELS
+from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS
 from reliagui.report.dossier import Contents
-from reliagui.report.qt.paper_pictures import DIAGRAM_SCALE
+from reliagui.report.pdf.pictures import DIAGRAM_SCALE
 from tests.files.test_exports import pdf_text
 
 WIDTH, HEIGHT = 780, 980

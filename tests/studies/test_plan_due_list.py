@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from dateutil.relativedelta import relativedelta
 
-from reliagui.studies.test_plan.report import report
+from reliagui.studies.protection.test_plan.report import report
 from tests.fleets import distinct_lines, line, planned
 from tests.helpers import findings, page
 

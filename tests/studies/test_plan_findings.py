@@ -3,7 +3,7 @@ import re
 import pytest
 
 from reliagui.project.reporting import report_of
-from reliagui.studies.test_plan.findings import change
+from reliagui.studies.protection.test_plan.findings import change
 from tests.fleets import distinct_lines, line, planned
 from tests.helpers import every_block, findings, page
 

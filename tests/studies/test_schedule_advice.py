@@ -6,8 +6,8 @@ from itertools import combinations
 
 import pytest
 
-from reliagui.formatting import percent, probability
-from reliagui.studies.automation.findings import findings as notes_of
+from reliagui.core.formatting import percent, probability
+from reliagui.studies.logic.fault_tree.findings import findings as notes_of
 from tests.helpers import exactly, findings, solved
 from tests.models import diagram, group, part, tree
 

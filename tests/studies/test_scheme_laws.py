@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.special import gammainc
 
-from reliagui.report.diagram import joint_key
+from reliagui.report.diagrams.diagram import joint_key
 from reliagui.solvers.lifetimes.hazard import hazard_of
 from reliagui.solvers.lifetimes.laws import exponential
 from reliagui.solvers.lifetimes.standby import Standby, standby
 from reliagui.solvers.logic import birnbaum
-from reliagui.studies.automation.conversions import from_block_diagram
+from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
 from tests.helpers import every_block, exactly, findings, page, refusal, solved
 from tests.models import diagram, group, part, tree
 from tests.studies import plain_schemes as plain

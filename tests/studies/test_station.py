@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.solvers.markov.chain import Chain
 from tests.helpers import every_block, exactly, example_case, findings, machine, overlapping, page, refusal, solved
 

@@ -8,7 +8,7 @@ import reliagui
 from reliagui.inputs.ranges import Z_95
 from reliagui.project.project import CaseId, Project
 from reliagui.report.gantt import WEEKLY_RISK
-from reliagui.studies.station.year_pages import gantt_of
+from reliagui.studies.station.report.year_pages import gantt_of
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.simulation import Simulation
 from tests.helpers import machine

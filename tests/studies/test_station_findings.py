@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reliagui.formatting import how_often
+from reliagui.core.formatting import how_often
 from reliagui.studies.station import ranking
 from tests.helpers import exactly, findings, machine, page, solved
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
 from reliagui.solvers.adequacy.fleet import Bank, Fleet
 from reliagui.solvers.adequacy.plant import Method, Plant

@@ -4,11 +4,11 @@ from decimal import Decimal
 
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.inputs.variables import variables_of
-from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.report.text import as_text
-from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.inputs.station import Station
 
 FIRST = CaseId("station", 0)
 MACHINES = [{"name": "G", "count": 2, "capacity": 50, "failure": "90 h", "repair": "10 h"}]

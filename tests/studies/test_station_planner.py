@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from reliagui.problems import Refusal
-from reliagui.progress import Cancelled, watched_by
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import Cancelled, watched_by
 from reliagui.studies.station import planning
 from tests.helpers import exactly, example_case, machine, solved
 from tests.station_by_hand import ByHand

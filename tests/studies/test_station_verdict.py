@@ -8,7 +8,7 @@ import pytest
 
 from reliagui.project.reporting import json_results, report_of
 from reliagui.report.model import Chart
-from reliagui.studies.station.worth_pages import compared
+from reliagui.studies.station.report.worth_pages import compared
 from tests.helpers import every_block, exactly, findings, machine, page, solved
 
 FLEET = [machine(count=6, capacity=50, failure="4 /yr", repair="45 h")]

@@ -1,6 +1,6 @@
 import pytest
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.project.reporting import json_results, report_of
 from reliagui.report.model import Note
 from reliagui.studies.markov.conversions import from_station

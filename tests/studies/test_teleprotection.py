@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.special import gammainc
 
-from reliagui.problems import Refusal
+from reliagui.core.problems import Refusal
 from reliagui.solvers.logic import building
 from reliagui.solvers.logic.network import distances
-from reliagui.studies.automation.conversions import from_block_diagram
-from reliagui.studies.teleprotection.diagram import block_diagram
+from reliagui.studies.logic.block_diagram.diagram import block_diagram
+from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
 from tests.helpers import every_block, exactly, example_case, findings, overlapping, page, refusal, solved
 from tests.models import diagram, group, mesh, part
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import expm
 
 from reliagui.studies.markov.conversions import from_test_interval
-from reliagui.studies.test_interval.inputs import MY_LINE
+from reliagui.studies.protection.test_interval.inputs import MY_LINE
 from tests.helpers import exactly, example_case, overlapping, page, refusal, solved
 
 MONITORED = {"primary": {"monitoring": "90 %"}, "backup": {"monitoring": "90 %"}}

@@ -6,16 +6,16 @@ import random
 import openpyxl
 import pytest
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.inputs.dates import read_date
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
-from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
-from reliagui.studies.test_interval.inputs import MY_LINE
-from reliagui.studies.test_plan.conversions import single_line
-from reliagui.studies.test_plan.inputs import MOST_LINES, PlanStudy
+from reliagui.studies.protection.test_interval.inputs import MY_LINE
+from reliagui.studies.protection.test_plan.conversions import single_line
+from reliagui.studies.protection.test_plan.inputs import MOST_LINES, PlanStudy
 from tests.files.test_old_files import FROZEN, JUNK, leaves
 from tests.fleets import RELAYS, distinct_lines, fleet, line, planned
 from tests.helpers import every_block, exactly, example_case, findings, page, refusal, run, solved

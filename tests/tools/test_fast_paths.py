@@ -10,21 +10,21 @@ from operator import attrgetter
 import numpy as np
 import pytest
 
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import read_quantity
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Numeric, Share, Time
 from reliagui.inputs.links import fields_holding, item_field, with_values
 from reliagui.inputs.ranges import range_around
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import value_at
-from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
-from reliagui.quantities import read_quantity
 from reliagui.report.gantt import WEEKLY_RISK, Gantt
 from reliagui.report.model import Chart
 from reliagui.studies.draws import SolvedOnce, input_name, inputs_set
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.year_pages import gantt_of
+from reliagui.studies.station.report.year_pages import gantt_of
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.simulation import Simulation
 from tests.tools.fast_path_cases import CASES

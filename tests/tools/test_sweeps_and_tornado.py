@@ -13,7 +13,7 @@ from reliagui.inputs.fields import try_to
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
 from reliagui.project.varying import variants_of
-from reliagui.report.figure import ChartDrawing
+from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
 from reliagui.report.tornado import end_labels_of
 from reliagui.studies.kinds import KIND_KEYS

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import reliagui
+from reliagui.core.problems import Refusal
 from reliagui.files.examples import examples_of
 from reliagui.inputs.ranges import Z_95
 from reliagui.inputs.schema import value_field
-from reliagui.problems import Refusal
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.project.varying import with_rates_ranged
@@ -18,7 +18,7 @@ from reliagui.report.model import Chart, KeyFigure, Note, Style, Table
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.inputs.station import Station
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, finish
 from reliagui.tools.uncertainty.pages import band_blocks

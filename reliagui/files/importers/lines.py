@@ -8,6 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.importers.registry import has_machines
 from reliagui.files.importers.rows.columns import recognised, roles_of
 from reliagui.files.importers.rows.reader import find_headings, read_rows
@@ -15,13 +18,10 @@ from reliagui.files.tables.cells import Book, Sheet, cell_at, text_of
 from reliagui.files.tables.date_columns import from_number
 from reliagui.files.tables.headings import heading_of
 from reliagui.files.tables.reading import Choices, Reading
-from reliagui.formatting import listed
 from reliagui.inputs.dates import proves_day_first, read_date
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import quoted
-from reliagui.progress import checkpoint
-from reliagui.studies.test_plan.inputs import SIDES, Line, plain_name
+from reliagui.studies.protection.test_plan.inputs import SIDES, Line, plain_name
 
 UNKNOWN_BACKUP = "Unknown back-up"
 _SHORT_YEAR = re.compile(r"(\d\d?([-/. ])(?:\d\d?|[A-Za-z]{3,9})\2)(\d\d)")

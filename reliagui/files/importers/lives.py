@@ -2,6 +2,10 @@
 
 import re
 
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import HOURS_PER_YEAR, size_of, unit_of
 from reliagui.files.importers.load.reading import HOUR
 from reliagui.files.importers.records.dates import DateColumns, chosen_moment, is_date, other_dates, text_at
 from reliagui.files.importers.records.table import RecordReading, RecordTable
@@ -11,13 +15,9 @@ from reliagui.files.tables.columns import LIVES
 from reliagui.files.tables.date_columns import ABSENT, UNREAD
 from reliagui.files.tables.headings import words
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import plain
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
-from reliagui.progress import checkpoint
-from reliagui.quantities import HOURS_PER_YEAR, size_of, unit_of
-from reliagui.studies.life_data.inputs import MOST_ROWS, Item
+from reliagui.studies.records.life_data.inputs import MOST_ROWS, Item
 
 OUTCOMES = {"failed": "Failed", "survived": "Did not fail"}
 REMOVED, STILL_IN, FAILURE_DATE = "removed, with no reason given", "still in service", "with a date of failure"

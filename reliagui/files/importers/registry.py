@@ -15,7 +15,7 @@ from reliagui.files.tables.columns import LIVES, LOG, heading_row
 from reliagui.files.tables.headings import heading_of
 from reliagui.files.tables.reading import Choices
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 
 _SAMPLED_ROWS = 30
 

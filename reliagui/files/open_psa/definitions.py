@@ -11,9 +11,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.formats import WHAT_OPENS
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import checkpoint
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")

@@ -4,14 +4,14 @@ import math
 from statistics import NormalDist
 from xml.etree.ElementTree import Element
 
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Location
+from reliagui.core.quantities import read_quantity
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
 from reliagui.files.open_psa.expressions import Expressions, only_content
-from reliagui.formatting import plain
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.ranges import Z_95
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
-from reliagui.problems import Location
-from reliagui.quantities import read_quantity
 
 _ARGUMENTS: dict[str, dict[int, Location]] = {
     "exponential": {0: ("failure",)},

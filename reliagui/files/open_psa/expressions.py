@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
 from reliagui.files.open_psa.units import HOURS, Unit, Value, calculated, in_unit, unclear, unit_on
-from reliagui.formatting import plain
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
-from reliagui.studies.automation.inputs import Event
+from reliagui.studies.logic.fault_tree.inputs import Event
 
 _LAWS = {"exponential": (-1, 1), "GLM": (0, -1, -1, 1), "Weibull": (1, 0, 1, 1), "periodic-test": (-1, 1, 1, 1)}
 """The dimension of each argument: 1 for a time, and -1 for a rate."""

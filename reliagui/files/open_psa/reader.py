@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
+from reliagui.core.formatting import listed, plain
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.open_psa.definitions import EVENT_KINDS, Definition, Definitions, contents
 from reliagui.files.open_psa.deviates import Deviates
 from reliagui.files.open_psa.expressions import Expressions, only_content
-from reliagui.formatting import listed, plain
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.problems import Refusal, quoted
-from reliagui.progress import checkpoint
 
 MISSION_HOURS = 8760.0
 _REFERENCES = (*EVENT_KINDS, "event")

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.open_psa.definitions import Definition
-from reliagui.problems import Refusal, quoted
 
 
 class Unit(NamedTuple):

@@ -5,12 +5,12 @@ import re
 from copy import deepcopy
 from xml.etree.ElementTree import Element, indent, tostring
 
+from reliagui.core.formatting import listed, plain
 from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
-from reliagui.formatting import listed, plain
 from reliagui.inputs.ranges import uncertain_in
 from reliagui.solvers.lifetimes.laws import Fixed, Repairable, Weibull
 from reliagui.solvers.lifetimes.periodic_tests import Tested
-from reliagui.studies.automation.inputs import Automation, CommonCause, Event, Gate
+from reliagui.studies.logic.fault_tree.inputs import Automation, CommonCause, Event, Gate
 from reliagui.studies.logic.parts import are_alike
 
 _MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}

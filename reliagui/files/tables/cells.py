@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from reliagui.formatting import plain, whole
-from reliagui.problems import Problem, Refusal, TooLarge, quoted
-from reliagui.quantities import (
+from reliagui.core.formatting import plain, whole
+from reliagui.core.problems import Problem, Refusal, TooLarge, quoted
+from reliagui.core.quantities import (
     Quantity,
     check_spelling_of_range,
     decimal_mark_of,

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliagui.core.quantities import Quantity
 from reliagui.files.importers.load.reading import DAY, EPOCH, HOUR, coded, in_chunks
 from reliagui.files.tables.cells import RawCell, text_of
-from reliagui.quantities import Quantity
 from reliagui.solvers.arrays import Integers
 
 UNREAD, ABSENT = -(2**62), -(2**61)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from reliagui.core.formatting import counted, listed
+from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.tables.cells import Book, Numbers, Row, Sheet, cell_at, is_blank, looks_like_value, proven_marks
 from reliagui.files.tables.headings import columns_called, unit_in
 from reliagui.files.tables.text import text_book
 from reliagui.files.tables.workbooks.book import is_workbook, workbook
-from reliagui.formatting import counted, listed
-from reliagui.problems import Problem, Refusal, quoted
 
 _EVIDENCE_ROWS = 20_000
 _PARTLY = 2

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from reliagui.core.problems import TooLarge
 from reliagui.files.disk import read_bytes
 from reliagui.files.tables.cells import Book
 from reliagui.files.tables.reading import book_from
 from reliagui.files.tables.text import text_excerpt
 from reliagui.files.tables.workbooks.book import is_workbook, is_zipped, workbook
-from reliagui.problems import TooLarge
 
 QUICKLY_READ_BYTES = 2**17
 

@@ -9,10 +9,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.disk import marked_encoding
 from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL, MOST_CELLS, Book, Sheet, check_size
-from reliagui.problems import Refusal, quoted
-from reliagui.progress import checkpoint
 from reliagui.report.delimited import without_guard
 
 _GAPS = ("  ", " ")

@@ -17,7 +17,7 @@ from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.results.chart_loading import load_what_no_job_may
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
-from reliagui.report.qt.marks import follow_locale
+from reliagui.report.locale import follow_locale
 
 
 def run(files: Sequence[Path]) -> int:

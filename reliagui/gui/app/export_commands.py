@@ -5,17 +5,17 @@ from collections.abc import Callable
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
+from reliagui.core.formatting import plain
+from reliagui.core.quantities import read_time
 from reliagui.files import exports
 from reliagui.files.disk import write_atomically
-from reliagui.formatting import plain
 from reliagui.gui.app.export_dialog import ExportDialog
 from reliagui.gui.document.document import Document
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId, Project
-from reliagui.quantities import read_time
-from reliagui.report.qt.drawing import font_family
+from reliagui.report.diagrams.painter import font_family
 
 
 class ExportCommands:

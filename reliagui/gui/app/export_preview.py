@@ -8,13 +8,13 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from reliagui.formatting import counted, percent
+from reliagui.core.formatting import counted, percent
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Job, Runner, Work
 from reliagui.gui.widgets.basic import Label, column
-from reliagui.problems import Refusal
 
 if TYPE_CHECKING:
-    from reliagui.report.qt.pdf import Pages
+    from reliagui.report.pdf.document import Pages
 
 _PAGE_WIDTH, _MOST_PAGES = 500, 40
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, is_same_file, read_bytes, remove_if_possible, write_atomically
 from reliagui.files.examples import Example
@@ -16,7 +17,6 @@ from reliagui.gui.document.places import place_in, remember_place
 from reliagui.gui.document.recovery import Recovery
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.problems import Refusal
 
 _RECENT_FILES = 10
 _DEVIATES = (

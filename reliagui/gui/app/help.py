@@ -18,8 +18,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QTextEdit, QWidget
 
 from reliagui.bundled import MANUAL
+from reliagui.core.formatting import counted
 from reliagui.files.validation import recompute, validation_report
-from reliagui.formatting import counted
 from reliagui.gui.app.manual_search import Section, search, word_start
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
@@ -28,9 +28,9 @@ from reliagui.gui.widgets.basic import Label, action, column, panel, row
 from reliagui.gui.widgets.icons import give_icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import wait_for
+from reliagui.report.diagrams.painter import blend
 from reliagui.report.model import Note, Page, Report
 from reliagui.report.palette import ORANGE
-from reliagui.report.qt.drawing import blend
 
 _PICTURE_WIDTH = 760
 

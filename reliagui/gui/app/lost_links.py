@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
-from reliagui.formatting import counted, listed
+from reliagui.core.formatting import counted, listed
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.document import Document
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.problems import Refusal
 from reliagui.project.following import Lost, with_numbers_kept
 from reliagui.project.graph import model_of
 from reliagui.project.project import Project

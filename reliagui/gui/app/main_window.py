@@ -15,7 +15,7 @@ from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.widgets.basic import Label
-from reliagui.report.diagram import wrapped
+from reliagui.report.diagrams.diagram import wrapped
 from reliagui.studies.kinds import KIND_KEYS
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
@@ -20,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from reliagui.files.examples import Question
 from reliagui.gui.app.gallery import QuestionCards
-from reliagui.gui.app.tabs import TABS
+from reliagui.gui.app.tabs import TABS, editor_class
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
@@ -104,7 +103,7 @@ class StudyTab(QWidget):
         inputs = column(self._bar, self._editor_stack, self.notes, margin=6, spacing=4)
         inputs.setStretch(1, 1)
         self.inputs = panel(inputs)
-        share = self._editor_class(kind_keys[0]).width_share
+        share = editor_class(kind_keys[0]).width_share
         self._work = Splitter(
             kind_keys[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
         )
@@ -247,7 +246,7 @@ class StudyTab(QWidget):
         self.case_list.setCurrentIndex(self._listed.index(wanted))
         if wanted.kind not in self._editors:
             case = Case(self._document, kind_named(wanted.kind), self)
-            self._editors[wanted.kind] = self._editor_class(wanted.kind)(case)
+            self._editors[wanted.kind] = editor_class(wanted.kind)(case)
             self._editor_stack.addWidget(self.editor)
             tab_through(self._bar, *self._editors.values(), self.notes)
         self._editor_stack.setCurrentWidget(self.editor)
@@ -255,11 +254,6 @@ class StudyTab(QWidget):
         self.results.follow(self.editor.case)
         self.editor.case.look_at(wanted.position, is_another)
         self.notes.show_case(self.editor.case)
-
-    @staticmethod
-    def _editor_class(kind_key: str) -> type[BaseEditor]:
-        editor: type[BaseEditor] = import_module(f"reliagui.gui.editors.{kind_key}").Editor
-        return editor
 
     def _invitation(self) -> QWidget:
         starts = [QPushButton(f"Start an empty case: {kind_named(key).title.lower()}") for key in self.kind_keys]

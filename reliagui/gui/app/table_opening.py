@@ -20,8 +20,8 @@ from reliagui.gui.editors.record_dialog import ask_records
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.station.inputs import Machine
-from reliagui.studies.test_plan.inputs import Line
+from reliagui.studies.protection.test_plan.inputs import Line
+from reliagui.studies.station.inputs.station import Machine
 
 _FAILED = "The table was not read."
 

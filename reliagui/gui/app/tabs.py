@@ -1,4 +1,9 @@
+"""The tabs of the window, and the editor of each kind of study."""
+
+from importlib import import_module
 from typing import NamedTuple
+
+from reliagui.gui.inputs.editor import BaseEditor
 
 
 class Tab(NamedTuple):
@@ -17,3 +22,21 @@ TABS = (
     Tab("Markov model", ("markov",), "markov.md"),
     Tab("Records", ("outage_log", "life_data", "field_record"), "records.md"),
 )
+
+_EDITOR_MODULES = {
+    "station": "reliagui.gui.editors.station",
+    "teleprotection": "reliagui.gui.editors.block_diagram",
+    "test_interval": "reliagui.gui.editors.test_interval",
+    "test_plan": "reliagui.gui.editors.test_plan",
+    "automation": "reliagui.gui.editors.fault_tree",
+    "field_record": "reliagui.gui.editors.field_record",
+    "markov": "reliagui.gui.editors.markov",
+    "outage_log": "reliagui.gui.editors.outage_log",
+    "life_data": "reliagui.gui.editors.life_data",
+}
+
+
+def editor_class(kind_key: str) -> type[BaseEditor]:
+    """An editor is imported when its kind is first shown, to keep the launch quick."""
+    editor: type[BaseEditor] = import_module(_EDITOR_MODULES[kind_key]).Editor
+    return editor

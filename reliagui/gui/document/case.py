@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Signal
 
+from reliagui.core.problems import Location, Problem, Remedy, Sharing
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.linked_values import are_the_same
 from reliagui.inputs.links import VALUES, Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
-from reliagui.problems import Location, Problem, Remedy, Sharing
 from reliagui.project.project import CaseId
-from reliagui.report.diagram import Annotation
+from reliagui.report.diagrams.diagram import Annotation
 from reliagui.studies.base import Kind
 
 

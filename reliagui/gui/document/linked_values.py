@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Runner
 from reliagui.inputs.links import VALUES, Link, Resolved, Use, link_in, resolved, with_values
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.project.graph import Graph
 from reliagui.project.project import CaseId, Project
 from reliagui.project.vocabulary import source_words

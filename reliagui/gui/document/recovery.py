@@ -11,12 +11,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.disk import patiently, remove_if_possible, write_atomically
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.places import Place, place_from
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 
 _DELAY_MS = 500
 

@@ -11,9 +11,9 @@ from threading import Event
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from reliagui.problems import Refusal
-from reliagui.progress import Cancelled, checkpoint, watched_by
-from reliagui.scratch import NoScratchSpace
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import Cancelled, checkpoint, watched_by
+from reliagui.core.scratch import NoScratchSpace
 
 Work = Callable[[], Iterator[Callable[[], None]]]
 """A generator that runs in the background, and yields calls to be made on the GUI thread."""

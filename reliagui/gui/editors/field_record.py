@@ -1,6 +1,7 @@
 from PySide6.QtWidgets import QWidget
 
-from reliagui.formatting import percent
+from reliagui.core.formatting import percent
+from reliagui.core.problems import Location, Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
@@ -11,10 +12,9 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location, Refusal
 from reliagui.project.graph import CaseId
-from reliagui.studies.field_record import carrying
-from reliagui.studies.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record import carrying
+from reliagui.studies.records.field_record.analysis import RecordResult
 
 
 class CarryDialog(dialogs.FormDialog):

@@ -1,8 +1,9 @@
 from PySide6.QtWidgets import QWidget
 
+from reliagui.core.formatting import duration, number
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.registry import LIFE_DATA
 from reliagui.files.tables.columns import LIVES
-from reliagui.formatting import duration, number
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.editors.replaced import replaced_inputs
@@ -14,10 +15,9 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.project.graph import CaseId
-from reliagui.studies.life_data.analysis import LifeResult
-from reliagui.studies.life_data.feeding import fed, parts_in
+from reliagui.studies.records.life_data.analysis import LifeResult
+from reliagui.studies.records.life_data.feeding import fed, parts_in
 
 _COLUMNS = {"age": 10, "failed": 6, "count": 6, "label": 12}
 

@@ -20,7 +20,7 @@ from reliagui.gui.results.chart_view import ChartView
 from reliagui.gui.widgets.basic import Label, column, sentence
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Axis, Chart, Series, Style
-from reliagui.studies.station.load import LoadSeries, step_text
+from reliagui.studies.station.inputs.load import LoadSeries, step_text
 
 WANTED = Wanted("load", read_load, {LOAD: tuple(MEGAWATTS_IN), TIME: ()})
 _Options = Sequence[tuple[object, str]]

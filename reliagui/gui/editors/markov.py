@@ -3,7 +3,9 @@ from collections.abc import Collection, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QTabWidget
 
-from reliagui.formatting import number
+from reliagui.core.formatting import number
+from reliagui.core.problems import Location, quoted
+from reliagui.core.quantities import TIME_UNITS, are_bare_numbers
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.markov_canvas import StateCanvas
 from reliagui.gui.inputs.editor import BaseEditor
@@ -14,8 +16,6 @@ from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets.basic import Label, Splitter, button, column, menu_text, panel, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.problems import Location, quoted
-from reliagui.quantities import TIME_UNITS, are_bare_numbers
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
 from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in, times_as_rates

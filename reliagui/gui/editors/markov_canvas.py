@@ -11,8 +11,8 @@ from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.diagram import Diagram, Link, Point, Shape
-from reliagui.report.qt.drawing import paint_diagram
+from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
+from reliagui.report.diagrams.painter import paint_diagram
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import state_diagram, transition_key
 

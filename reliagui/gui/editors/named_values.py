@@ -9,8 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
+from reliagui.core.formatting import counted
+from reliagui.core.problems import Location, Problem, Refusal
 from reliagui.files import value_lists
-from reliagui.formatting import counted
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.linked_values import found_for
@@ -26,7 +27,6 @@ from reliagui.inputs.links import VALUES, Link, link_in
 from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.problems import Location, Problem, Refusal
 from reliagui.project.graph import model_of
 from reliagui.project.project import CaseId, Project
 from reliagui.project.vocabulary import noun_of

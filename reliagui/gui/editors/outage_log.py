@@ -2,6 +2,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.registry import OUTAGE_LOG
 from reliagui.files.tables.columns import LOG
 from reliagui.files.tables.reading import Choices
@@ -19,12 +20,11 @@ from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
-from reliagui.studies.outage_log.analysis import LogResult
-from reliagui.studies.outage_log.conversions import has_outage_figures, station_from
-from reliagui.studies.outage_log.editing import with_register, with_units_renamed, without_events_of
-from reliagui.studies.outage_log.inputs import Unit
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.conversions import has_outage_figures, station_from
+from reliagui.studies.records.outage_log.editing import with_register, with_units_renamed, without_events_of
+from reliagui.studies.records.outage_log.inputs import Unit
+from reliagui.studies.station.inputs.station import Machine
 
 _EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
 _MOST_UNITS_IN_VIEW = 5

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QFrame, QLayout, QLineEdit, QScrollArea, QWidget
 
+from reliagui.core.formatting import whole
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.importers.lives import OUTCOMES
 from reliagui.files.importers.records.table import SKIP, RecordReading
@@ -18,7 +19,6 @@ from reliagui.files.tables.columns import LIVES, LOG, Meaning, heading_row
 from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
-from reliagui.formatting import whole
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
@@ -27,7 +27,7 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.fields import Number, Value
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.studies.outage_log.inputs import EVENT_KINDS
+from reliagui.studies.records.outage_log.inputs import EVENT_KINDS
 
 _MOST_CAPACITIES = 100
 _NUMBERED = re.compile(r"Case \d+")

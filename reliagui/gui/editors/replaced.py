@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Location
 from reliagui.inputs.links import link_in
 from reliagui.inputs.schema import Inputs, field_at
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.problems import Location
 from reliagui.project.vocabulary import source_words
 from reliagui.studies.kinds import kind_named
 

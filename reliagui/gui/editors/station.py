@@ -1,6 +1,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from reliagui.core.problems import Location
+from reliagui.core.quantities import are_bare_numbers, unit_of
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
 from reliagui.gui.inputs.editor import BaseEditor
@@ -13,9 +15,7 @@ from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Numeric, Share
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location
 from reliagui.project.figures import unit_of_key
-from reliagui.quantities import are_bare_numbers, unit_of
 
 _LABEL_WIDTH = 128
 _RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")

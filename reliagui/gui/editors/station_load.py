@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
-from reliagui.formatting import counted, number
+from reliagui.core.formatting import counted, number
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, Form
 from reliagui.gui.inputs.typed_text import stored_for
@@ -12,9 +13,8 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import action, button, row
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.schema import value_field
-from reliagui.problems import Location
-from reliagui.studies.station.load import Clock, LoadSeries
-from reliagui.studies.station.load_fields import Listed, already_read, clock_problems, with_load
+from reliagui.studies.station.inputs.load import Clock, LoadSeries
+from reliagui.studies.station.inputs.load_fields import Listed, already_read, clock_problems, with_load
 
 _READ_AT_ONCE = 50_000
 """A longer list is left for the solver's thread to read."""

@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.fold import Fold
@@ -8,9 +9,8 @@ from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.widgets.basic import Label, column, row, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.schema import fields_of
-from reliagui.problems import Location
 from reliagui.studies.markov.conversions import from_test_interval
-from reliagui.studies.test_interval.inputs import CommonCause, Costs, Protection
+from reliagui.studies.protection.test_interval.inputs import CommonCause, Costs, Protection
 
 _LABEL_WIDTH = 116
 

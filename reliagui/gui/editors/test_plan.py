@@ -4,8 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from reliagui.core.formatting import counted, listed
+from reliagui.core.problems import quoted
 from reliagui.files.importers.lines import read_register, respelling, unknown_types, with_types_renamed
-from reliagui.formatting import counted, listed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.fold import Fold
@@ -18,10 +19,9 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.problems import quoted
-from reliagui.studies.test_plan.analysis import PlanResult
-from reliagui.studies.test_plan.conversions import single_line
-from reliagui.studies.test_plan.inputs import SIDES, FleetCommonCause, Weights
+from reliagui.studies.protection.test_plan.analysis import PlanResult
+from reliagui.studies.protection.test_plan.conversions import single_line
+from reliagui.studies.protection.test_plan.inputs import SIDES, FleetCommonCause, Weights
 
 _LABEL_WIDTH = 130
 _LINE_COLUMNS = {

@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
+from reliagui.core.problems import Refusal
 from reliagui.files.value_lists import Offered, Standing
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.inputs.links import link_in
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 
 
 class ValueImportDialog(FormDialog):

@@ -2,10 +2,10 @@
 
 from weakref import WeakKeyDictionary
 
+from reliagui.core.problems import Location, Problem
 from reliagui.gui.document.case import Case
 from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location, Problem
 
 _found: WeakKeyDictionary[Case, tuple[AsTyped, dict[Location, Problem]]] = WeakKeyDictionary()
 

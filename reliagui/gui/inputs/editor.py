@@ -4,13 +4,13 @@ from typing import Any, ClassVar
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 
+from reliagui.core.problems import quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.widgets.basic import action, button, column, panel
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import with_links_back
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import quoted
 from reliagui.studies.kinds import kind_named
 
 _LEAST_WIDTH = 430

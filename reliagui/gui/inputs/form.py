@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
 
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.doubted import doubt_at
 from reliagui.gui.inputs.link_edit import FieldLink
@@ -20,7 +21,6 @@ from reliagui.inputs.fields import Choice, Number, NumbersAsText, Numeric, Value
 from reliagui.inputs.links import VALUES, Resolved, link_in
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import value_at
-from reliagui.problems import Location
 
 FIELD_WIDTH = 130
 

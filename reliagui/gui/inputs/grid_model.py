@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
+from reliagui.core.problems import Problem, quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import WAITING
 from reliagui.gui.inputs.column_units import ColumnUnits
@@ -21,7 +22,6 @@ from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.links import Link
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, quoted
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

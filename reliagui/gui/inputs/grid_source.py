@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
+from reliagui.core.problems import Location
 from reliagui.files.importers.rows.columns import Role, roles_of
 from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
@@ -11,7 +12,6 @@ from reliagui.inputs.links import Link, item_field, link_in
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
-from reliagui.problems import Location
 from reliagui.studies.base import Kind
 
 

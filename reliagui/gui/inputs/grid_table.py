@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from reliagui.core.problems import Refusal
 from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
 from reliagui.gui.inputs.grid_header import UnitHeader
 from reliagui.gui.inputs.grid_links import CHAIN_WIDTH, CellLinks
@@ -23,7 +24,6 @@ from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.saving import save_as
 from reliagui.inputs.links import Resolved, as_plain
-from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell
 

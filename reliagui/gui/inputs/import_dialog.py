@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from reliagui.core.formatting import counted
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.importers.machines.columns import UNDECIDED
 from reliagui.files.importers.rows.columns import Role
@@ -27,7 +28,6 @@ from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text
 from reliagui.files.tables.reading import Choices, Reading
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
-from reliagui.formatting import counted
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, column, row, sentence

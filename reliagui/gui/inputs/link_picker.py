@@ -7,13 +7,13 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from reliagui.formatting import listed, whole
+from reliagui.core.formatting import listed, whole
+from reliagui.core.problems import Refusal, quoted
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Job
 from reliagui.gui.widgets.basic import Label, action, button, column, row, sentence, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Link, Resolved
-from reliagui.problems import Refusal, quoted
 from reliagui.project.offers import offers_of, sources_for
 from reliagui.project.project import CaseId, Project
 from reliagui.project.vocabulary import figure_words, noun_of

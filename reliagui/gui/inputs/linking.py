@@ -7,6 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.gui.document.document import Document
 from reliagui.gui.widgets.dialogs import FormDialog
 from reliagui.gui.widgets.theme import current_theme
@@ -14,7 +15,6 @@ from reliagui.inputs.fields import Number, Numeric, try_to
 from reliagui.inputs.links import VALUES, Link, Resolved
 from reliagui.inputs.named_values import AnyQuantity
 from reliagui.inputs.typed import unused_name
-from reliagui.problems import Refusal, quoted
 from reliagui.project.vocabulary import source_words
 
 JUMP_KEYS = "Ctrl+J"

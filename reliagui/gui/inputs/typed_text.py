@@ -10,10 +10,8 @@ from dataclasses import replace
 
 from PySide6.QtCore import QLocale
 
-from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, Value
-from reliagui.inputs.links import VALUES, Link, item_field, link_in
-from reliagui.problems import Problem
-from reliagui.quantities import (
+from reliagui.core.problems import Problem
+from reliagui.core.quantities import (
     are_bare_numbers,
     decimal_mark_of,
     has_two_readings,
@@ -21,6 +19,8 @@ from reliagui.quantities import (
     split_range,
     standard_unit,
 )
+from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, Value
+from reliagui.inputs.links import VALUES, Link, item_field, link_in
 
 _OTHER_MARK = str.maketrans(".,", ",.")
 _BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")

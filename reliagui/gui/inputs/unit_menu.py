@@ -8,11 +8,11 @@ from PySide6.QtCore import QKeyCombination, QPointF, QRect, Qt
 from PySide6.QtGui import QActionGroup, QColor, QFontMetrics, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
+from reliagui.core.quantities import dimension_of
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Numeric, Share, Value
 from reliagui.inputs.links import dimensions_for, item_field
-from reliagui.quantities import dimension_of
 
 UNIT_KEYS = "Ctrl+U"
 _MARGIN, _ARROW = 3, 9

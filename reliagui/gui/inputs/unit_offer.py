@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from reliagui.formatting import counted
+from reliagui.core.formatting import counted
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.typed_text import shown_for, split_unit
 from reliagui.gui.widgets.basic import Label, row, tooltip

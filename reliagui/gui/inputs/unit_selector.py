@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QLineEdit, QMenu
 
+from reliagui.core.quantities import are_bare_numbers
 from reliagui.gui.inputs.typed_text import NO_UNIT, shown_for, split_unit, stored_for
 from reliagui.gui.inputs.unit_menu import (
     is_unit_key,
@@ -18,7 +19,6 @@ from reliagui.gui.inputs.unit_menu import (
 )
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.inputs.fields import Rate, Time, Value, try_to
-from reliagui.quantities import are_bare_numbers
 
 _ROOM_FOR_NUMBER = "0000"
 _LONGEST_NUMBER_IN_MENU = 20

@@ -6,14 +6,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSizePolicy, QWidget
 
-from reliagui.formatting import counted
+from reliagui.core.formatting import counted
+from reliagui.core.problems import Problem, Remedy
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_view import Messages
 from reliagui.gui.widgets.basic import Tone, Veil, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.icons import picture
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.problems import Problem, Remedy
 from reliagui.report.model import Note
 from reliagui.report.palette import BLUE, GREEN, ORANGE
 from reliagui.report.verdict import split_verdict

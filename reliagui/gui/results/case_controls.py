@@ -1,10 +1,10 @@
 from PySide6.QtWidgets import QWidget
 
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import Picker, location_name
 from reliagui.gui.results.solving import Solved
 from reliagui.inputs.typed import with_value
-from reliagui.problems import Location
 from reliagui.studies.base import Study
 from reliagui.tools.variants import Variants
 

@@ -10,7 +10,7 @@ def load_charts() -> None:
     artist: Any = import_module("matplotlib.artist")
     artist.Artist._update_set_signature_and_docstring = classmethod(lambda _: None)
     artist.kwdoc = lambda _: ""
-    import_module("reliagui.report.figure")
+    import_module("reliagui.report.charts.figure")
 
 
 def load_what_no_job_may() -> None:

@@ -12,8 +12,8 @@ from reliagui.gui.results.block_view import PictureView
 from reliagui.gui.results.figure_canvas import DOTS_PER_INCH, FigureCanvas
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.report.chart_axes import place_labels
-from reliagui.report.figure import ChartDrawing, chart_image
+from reliagui.report.charts.axes import place_labels
+from reliagui.report.charts.figure import ChartDrawing, chart_image
 from reliagui.report.model import Chart, Style
 
 

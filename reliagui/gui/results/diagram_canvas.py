@@ -24,9 +24,9 @@ from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.report.diagram import Diagram, Link, Point, Shape
+from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
+from reliagui.report.diagrams.painter import paint_diagram
 from reliagui.report.palette import LIGHT
-from reliagui.report.qt.drawing import paint_diagram
 
 _LONGEST_IMAGE_SIDE = 8000
 

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QToolButton, QWidget
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.widgets.basic import action, button, column
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagrams.diagram import Diagram
 
 
 class DiagramView(BlockView):

@@ -9,13 +9,13 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QCursor, QKeySequence
 from PySide6.QtWidgets import QToolTip
 
-from reliagui.formatting import number
+from reliagui.core.formatting import number
 from reliagui.gui.results.block_view import PictureView
 from reliagui.gui.results.figure_canvas import FigureCanvas
 from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme
+from reliagui.report.charts.gantt_figure import GanttDrawing, gantt_image, least_height
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
-from reliagui.report.gantt_figure import GanttDrawing, gantt_image, least_height
 
 _HOW = "Drag a bar to pin it, and double-click to unpin. Keys: ↑ ↓ choose, ← → move, Space pins or unpins."
 _TALLEST = 6000

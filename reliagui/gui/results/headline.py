@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from reliagui.formatting import number
+from reliagui.core.formatting import number
 from reliagui.gui.widgets.basic import Label, tooltip
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.report.model import KeyFigure, Style

@@ -7,12 +7,12 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QSplitter, QWidget
 
+from reliagui.core.problems import Problem, Remedy
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_view import DiagramView
 from reliagui.gui.results.table_view import TableView
 from reliagui.gui.widgets.basic import Label, clear, column, menu_text, panel, row, sentence
-from reliagui.problems import Problem, Remedy
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
 

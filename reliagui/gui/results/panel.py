@@ -7,6 +7,8 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
+from reliagui.core.problems import Problem, Refusal, Remedy
+from reliagui.core.progress import Cancelled
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
@@ -22,11 +24,9 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, Remedy
-from reliagui.progress import Cancelled
 from reliagui.project.project import CaseId, Project
 from reliagui.project.varying import variants_of
-from reliagui.report.diagram import Annotation
+from reliagui.report.diagrams.diagram import Annotation
 from reliagui.report.model import Note
 
 TYPING_DELAY_MS = 150

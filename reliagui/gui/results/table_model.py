@@ -7,11 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
-from reliagui import formatting
-from reliagui.formatting import THIN_SPACE
+from reliagui.core import formatting
+from reliagui.core.formatting import THIN_SPACE
+from reliagui.core.progress import checkpoint
 from reliagui.gui.inputs.grid_model import NO_PARENT, Index
 from reliagui.gui.widgets.basic import tooltip
-from reliagui.progress import checkpoint
 from reliagui.report.model import Style, Table
 
 _Role = Qt.ItemDataRole

@@ -6,7 +6,8 @@ from PySide6.QtCore import QEvent, QLocale, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QScrollBar, QTableView
 
-from reliagui.formatting import listed, whole
+from reliagui.core.formatting import listed, whole
+from reliagui.core.problems import Refusal
 from reliagui.gui.inputs.grid_model import Index
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.column_fit import Need, fitted, roomy
@@ -17,7 +18,6 @@ from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.problems import Refusal
 from reliagui.report.delimited import as_csv, as_delimited
 from reliagui.report.model import Cell, OnDemand, Style, Table
 

@@ -4,13 +4,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QMenu, QPushButton, QSizePolicy
 
-from reliagui.formatting import counted, listed
+from reliagui.core.formatting import counted, listed
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip
-from reliagui.problems import Refusal
 from reliagui.project.varying import rates_to_range, with_rates_ranged
 from reliagui.studies.base import Study
 

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
+from reliagui.core.quantities import unit_of
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable
-from reliagui.quantities import unit_of
 from reliagui.studies.base import Study
 from reliagui.tools.sweep_range import suggested_range
 from reliagui.tools.variants import Variants, on_its_own

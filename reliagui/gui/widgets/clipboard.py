@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from PySide6.QtCore import QLocale, QMimeData
 from PySide6.QtWidgets import QApplication
 
+from reliagui.core.problems import Refusal
+from reliagui.core.quantities import Quantity, has_two_readings
 from reliagui.files.tables.cells import RawCell, Sheet, text_of
 from reliagui.files.tables.text import split_text
-from reliagui.problems import Refusal
-from reliagui.quantities import Quantity, has_two_readings
 from reliagui.report.delimited import as_delimited
 from reliagui.report.model import Cell
 

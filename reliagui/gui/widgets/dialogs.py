@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
 
+from reliagui.core.problems import Refusal
 from reliagui.gui.widgets.basic import Label, column, sentence
-from reliagui.problems import Refusal
 from reliagui.version import __version__
 
 _SHOWN_PROBLEMS = 6

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleFactory, QWidget
 
 from reliagui.gui.widgets.icons import recolour_icons
+from reliagui.report.diagrams.painter import blend
 from reliagui.report.palette import DARK, LIGHT, ORANGE, Theme
-from reliagui.report.qt.drawing import blend
 
 APPEARANCES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 _Element = QStyle.PrimitiveElement

@@ -6,10 +6,10 @@ from typing import TypeVar
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import Cancelled
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.widgets import dialogs
-from reliagui.problems import Refusal
-from reliagui.progress import Cancelled
 
 _Value = TypeVar("_Value")
 _QUICK_MS = 90

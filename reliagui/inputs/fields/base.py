@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 from pydantic import Field
 from pydantic_core import CoreSchema, core_schema
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.plausible import Usual
-from reliagui.problems import Refusal, quoted
 
 
 def by_default(typed: object) -> Any:

@@ -8,10 +8,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
-from reliagui import formatting, quantities
+from reliagui.core import formatting, quantities
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import (
+    HOURS_PER_YEAR,
+    dimension_of,
+    read_quantity,
+    size_of,
+    split_number,
+    split_range,
+    unit_of,
+)
 from reliagui.inputs.fields.base import Value, try_to
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import HOURS_PER_YEAR, dimension_of, read_quantity, size_of, split_number, split_range, unit_of
 from reliagui.report.model import Abridged
 
 RATE_UNITS = ("/yr", "/d", "/h", "FPMH", "FIT")

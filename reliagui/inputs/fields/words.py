@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import are_bare_numbers, unit_of
 from reliagui.inputs.fields.base import Value
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import are_bare_numbers, unit_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.arrays import Floats, Integers
 

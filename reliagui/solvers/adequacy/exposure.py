@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.arrays import Floats
 

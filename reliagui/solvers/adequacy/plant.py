@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.capacity_table import Levels, check_level_count, machine_values, whole_steps
 from reliagui.solvers.adequacy.fleet import Fleet

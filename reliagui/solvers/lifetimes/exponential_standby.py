@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import Law
 

@@ -8,7 +8,7 @@ Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, W
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
 from reliagui.solvers.lifetimes.laws import Law, Unrepaired

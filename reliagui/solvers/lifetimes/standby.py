@@ -19,8 +19,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.lifetimes.exponential_standby import ExponentialStandby
 from reliagui.solvers.lifetimes.laws import Law, Weibull

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram, rise_between
 

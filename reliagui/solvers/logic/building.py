@@ -17,9 +17,9 @@ from typing import Any
 from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
 from reliagui.solvers.logic.node_table import exported

@@ -21,9 +21,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.double_double import precise_rises
 from reliagui.solvers.logic.network import NetworkPlan

@@ -12,9 +12,9 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import Cancelled, checkpoint, watched_by
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import Cancelled, checkpoint, watched_by
 
 MOST_VARIABLES = 480_000
 """More would need a stack of 256 MiB, which Windows does not allow a thread."""

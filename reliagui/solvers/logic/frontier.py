@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Integers
 from reliagui.solvers.logic.node_table import NodeTable
 

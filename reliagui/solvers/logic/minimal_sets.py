@@ -22,7 +22,7 @@ from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.building import MOST_NODES, too_large
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.logic.frontier import FrontierSearch
 from reliagui.solvers.logic.node_table import NodeTable
 

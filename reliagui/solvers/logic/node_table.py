@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.progress import checkpoint
-from reliagui.scratch import scratch_folder
+from reliagui.core.progress import checkpoint
+from reliagui.core.scratch import scratch_folder
 from reliagui.solvers.arrays import Integers
 
 _CHUNK_BYTES = 2**19

@@ -14,8 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import Refusal, TooLarge
+from reliagui.core.formatting import whole
+from reliagui.core.problems import Refusal, TooLarge
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import Law, chances_of
 from reliagui.solvers.logic.birnbaum import birnbaum_pass

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats
 
 _PANEL = 64

@@ -17,8 +17,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 
 Moves = Callable[[], Iterable[tuple[Integers, Integers, Floats]]]

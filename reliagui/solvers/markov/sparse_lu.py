@@ -16,7 +16,7 @@ Princeton, 1994, chapter 2.
 
 import numpy as np
 
-from reliagui.progress import checkpoint, uninterruptible
+from reliagui.core.progress import checkpoint, uninterruptible
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.iterative import NotConverged

@@ -21,9 +21,9 @@ from itertools import islice
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 

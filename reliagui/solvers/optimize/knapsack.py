@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 
 _LARGEST_TOTAL = 2**61

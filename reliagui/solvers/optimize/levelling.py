@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Integers
 
 _MOST_PASSES = 8

@@ -1,1 +1,1 @@
-"""What block diagrams and fault trees share: laws, outlines, importance, cut sets and editing."""
+"""Block diagrams and fault trees. The modules directly in this package serve both."""

@@ -10,10 +10,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from reliagui.formatting import AgainstTarget
+from reliagui.core.formatting import AgainstTarget
+from reliagui.core.problems import TooLarge
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.ties import are_tied
 from reliagui.inputs.links import Resolved
-from reliagui.problems import TooLarge
-from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import Law, chances_of
 from reliagui.solvers.logic.building import diagram_of
@@ -27,7 +28,6 @@ from reliagui.studies.logic.long_run import LongRun
 from reliagui.studies.logic.outline import Outline
 from reliagui.studies.logic.parts import Part
 from reliagui.studies.logic.upkeep import Basis, Upkeep
-from reliagui.ties import are_tied
 
 _Study = TypeVar("_Study", bound=Study)
 

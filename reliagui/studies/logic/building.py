@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic import editing, placing
 from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
 from reliagui.studies.logic.editing import Occurrence

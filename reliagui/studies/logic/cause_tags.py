@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from reliagui.report.diagram import SMALL_FONT_PIXELS, Annotation, Shape, joint_key, text_width, wrapped
+from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Annotation, Shape, joint_key, text_width, wrapped
 from reliagui.report.palette import PURPLE
 from reliagui.studies.logic.outline import TREE, Outline
 

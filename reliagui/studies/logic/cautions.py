@@ -2,9 +2,9 @@
 
 import math
 
-from reliagui.formatting import listed, plain
-from reliagui.problems import Remedy
-from reliagui.quantities import size_of
+from reliagui.core.formatting import listed, plain
+from reliagui.core.problems import Remedy
+from reliagui.core.quantities import size_of
 from reliagui.report.model import Note
 from reliagui.solvers.lifetimes.laws import Settled
 from reliagui.solvers.lifetimes.periodic_tests import common_cycle, is_whole_multiple

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.schema import Inputs, field_at, fields_of
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic import editing, placing
 from reliagui.studies.logic.editing import Occurrence
 from reliagui.studies.logic.outline import BLOCKS, TREE, Outline, members_of

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.problems import Location
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.problems import Location
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.ties import are_tied
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import Draws, Judged, Sampler, within
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.upkeep import Basis
-from reliagui.ties import are_tied
 
 TESTS = ("test_interval", "first_test", "test_coverage", "test_duration")
 WEIBULL = within("weibull", "shape", "scale", "coefficient")

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Mapping
 from string import ascii_uppercase
 from typing import NamedTuple
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import unit_of
 from reliagui.inputs.fields import Rate, Time, try_to
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import unit_of
 from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
 from reliagui.studies.logic.parts import Part
 

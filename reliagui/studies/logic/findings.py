@@ -3,13 +3,22 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reliagui.formatting import AgainstTarget, duration, how_often, listed, listed_as, percent, probability, share_of
+from reliagui.core.formatting import (
+    AgainstTarget,
+    duration,
+    how_often,
+    listed,
+    listed_as,
+    percent,
+    probability,
+    share_of,
+)
+from reliagui.core.ties import leaders
 from reliagui.report.model import Note
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.schedule_advice import ScheduleAdvice
 from reliagui.studies.logic.upkeep import Basis
-from reliagui.ties import leaders
 
 
 def described(name: str, labels: Mapping[str, str]) -> str:

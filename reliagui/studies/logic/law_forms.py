@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from reliagui.formatting import plain
+from reliagui.core.formatting import plain
+from reliagui.core.quantities import HOURS_PER_YEAR, read_rate
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.quantities import HOURS_PER_YEAR, read_rate
 
 Keys = tuple[str, ...]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from reliagui.report.diagram import Diagram
+from reliagui.report.diagrams.diagram import Diagram
 from reliagui.studies.logic.outline import Outline
 
 

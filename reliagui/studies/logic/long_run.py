@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import chances_of
 from reliagui.solvers.logic.system import System

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
 from reliagui.report.model import KeyFigure, Style
 from reliagui.studies.base import Measure
 from reliagui.studies.logic.analysis import LogicResult

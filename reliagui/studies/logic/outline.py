@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from reliagui.formatting import counted
+from reliagui.core.formatting import counted
+from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Location, Problem, quoted
 
 
 class Words(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import percent, probability, share_of
-from reliagui.report.diagram import Annotation, Diagram
+from reliagui.core.formatting import percent, probability, share_of
+from reliagui.report.diagrams.diagram import Annotation, Diagram
 from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Style, Table, rows_of, time_axis
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from reliagui.formatting import listed, percent
+from reliagui.core.formatting import listed, percent
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import read_fraction
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.progress import checkpoint
-from reliagui.quantities import read_fraction
-from reliagui.report.diagram import Diagram, Shape
+from reliagui.report.diagrams.diagram import Diagram, Shape
+from reliagui.report.diagrams.parts import SOME_PAGE, Part, numbered_triangle, triangle_size
 from reliagui.report.palette import BLUE
-from reliagui.report.parts import SOME_PAGE, Part, numbered_triangle, triangle_size
 from reliagui.studies.logic.outline import TREE, Outline
 
 MOST_PARTS = 999

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
+from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs, unknown
-from reliagui.problems import Location, Problem, quoted
 from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Fixed, Law, Weibull, exponential
 from reliagui.solvers.lifetimes.periodic_tests import Tested
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.problems import Refusal, quoted
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.editing import Edited, Occurrence
 from reliagui.studies.logic.outline import BLOCKS, Outline

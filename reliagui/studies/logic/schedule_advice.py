@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from itertools import chain, combinations
 from typing import Any
 
-from reliagui.formatting import listed, percent, probability, share_of
+from reliagui.core.formatting import listed, percent, probability, share_of
+from reliagui.core.problems import Remedy
+from reliagui.core.ties import are_tied
 from reliagui.inputs.ranges import uncertain_in
-from reliagui.problems import Remedy
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.cautions import as_time
 from reliagui.studies.logic.parts import Part
 from reliagui.studies.logic.upkeep import Basis
-from reliagui.ties import are_tied
 
 _WORTH_SAYING = 0.1
 """As a share of the mean."""

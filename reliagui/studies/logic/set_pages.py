@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import counted, whole
-from reliagui.report.diagram import joint_key
+from reliagui.core.formatting import counted, whole
+from reliagui.report.diagrams.diagram import joint_key
 from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import counted, listed, number
+from reliagui.core.formatting import counted, listed, number
+from reliagui.core.problems import TooLarge, quoted
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.plausible import FAILURES
-from reliagui.problems import TooLarge, quoted
-from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov import transient
 from reliagui.solvers.markov.chain import Chain

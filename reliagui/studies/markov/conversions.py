@@ -1,14 +1,14 @@
 """Turns other studies into editable chains with named parameters."""
 
-from reliagui.formatting import plain, whole
+from reliagui.core.formatting import plain, whole
+from reliagui.core.problems import Refusal, TooLarge
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, TooLarge
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.studies.protection.test_interval.analysis import IntervalResult
+from reliagui.studies.protection.test_interval.diagram import position
+from reliagui.studies.protection.test_interval.model import ABNORMAL, parameters_of
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
-from reliagui.studies.test_interval.analysis import IntervalResult
-from reliagui.studies.test_interval.diagram import position
-from reliagui.studies.test_interval.model import ABNORMAL, parameters_of
 
 MOST_STATION_STATES = 256
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from reliagui.formatting import number, whole
+from reliagui.core.formatting import number, whole
+from reliagui.core.problems import Problem
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem
-from reliagui.report.diagram import Diagram, wrapped
-from reliagui.report.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.diagram import Diagram, wrapped
+from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, VERMILION
 from reliagui.studies.markov.inputs import RATE, rate_in
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.alike_chains import AlikeChains
 from reliagui.solvers.markov.transient import propagator

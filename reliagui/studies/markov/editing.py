@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import row_name, with_row_renamed
-from reliagui.report.diagram import Point
+from reliagui.report.diagrams.diagram import Point
 from reliagui.studies.markov.expressions import NAME, with_names_changed
 from reliagui.studies.markov.inputs import is_quantity
 

@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.quantities import read_digits
 from reliagui.inputs.schema import unknown
-from reliagui.problems import Refusal, quoted
-from reliagui.quantities import read_digits
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME.pattern}|\*\*|\S")

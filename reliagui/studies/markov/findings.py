@@ -2,9 +2,9 @@
 
 import math
 
-from reliagui.formatting import duration, how_often, listed, percent
-from reliagui.problems import quoted
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.formatting import duration, how_often, listed, percent
+from reliagui.core.problems import quoted
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.studies.markov.analysis import MarkovResult
 

@@ -10,14 +10,10 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 from pydantic_core import CoreSchema, core_schema
 
-from reliagui import formatting
-from reliagui.inputs.case import repeated_names
-from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
-from reliagui.inputs.schema import Inputs, unknown
-from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import checkpoint
-from reliagui.quantities import (
+from reliagui.core import formatting
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import (
     dimension_of,
     read_quantity,
     read_rate,
@@ -27,6 +23,10 @@ from reliagui.quantities import (
     standard_unit,
     unit_of,
 )
+from reliagui.inputs.case import repeated_names
+from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
+from reliagui.inputs.schema import Inputs, unknown
+from reliagui.inputs.typed import AsTyped
 from reliagui.studies.base import Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 

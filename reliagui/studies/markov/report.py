@@ -4,8 +4,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from reliagui.formatting import counted, duration, number, probability
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.formatting import counted, duration, number, probability
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.chain_pages import (
     MATRIX_STATES,
     SYMBOL_STATES,

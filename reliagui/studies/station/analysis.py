@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import AgainstTarget, plain, whole
-from reliagui.problems import TooLarge
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.formatting import AgainstTarget, plain, whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.studies.station import credit, planning
-from reliagui.studies.station.inputs import Station
-from reliagui.studies.station.limits import rounding_problem
-from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.inputs.limits import rounding_problem
+from reliagui.studies.station.inputs.load import LoadSeries
+from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.load_years import LoadYears, YearResult, covers_several_years
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk, scaled

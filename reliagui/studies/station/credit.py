@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.progress import checkpoint, step
+from reliagui.core.progress import checkpoint, step
 from reliagui.solvers.adequacy.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
 from reliagui.solvers.adequacy.exposure import Exposure, Period
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_MS

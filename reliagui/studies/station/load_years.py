@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import listed
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.formatting import listed
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.exposure import is_within
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.risk import Risk
 
 WHOLE_YEAR_SHARE = 0.9

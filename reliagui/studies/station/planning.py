@@ -5,15 +5,15 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import islice
 
-from reliagui.formatting import whole
+from reliagui.core.formatting import whole
+from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
-from reliagui.problems import Problem, Refusal, Remedy, quoted
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.adequacy.overhauls import packing
 from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
 from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner, YearLoad
-from reliagui.studies.station.inputs import Station
+from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.present import AllPresent
 from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Overhaul, Year, in_ms, moments_of, year_hours

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import Refusal, TooLarge
-from reliagui.progress import checkpoint, step
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.formatting import whole
+from reliagui.core.problems import Refusal, TooLarge
+from reliagui.core.progress import checkpoint, step
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.capacity_table import (
     DERATED,
     FAILED,
@@ -27,9 +27,9 @@ from reliagui.solvers.adequacy.plant import MOST_EFFORT, Method
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov import transient
 from reliagui.studies.base import Result
-from reliagui.studies.station.inputs import Station
-from reliagui.studies.station.limits import rounding_problem
-from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.inputs.limits import rounding_problem
+from reliagui.studies.station.inputs.load import LoadSeries
+from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.risk import Risk, scalings_for
 
 TRANSIENT_STATES = 2**18

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.problems import TooLarge
-from reliagui.progress import step
+from reliagui.core.formatting import whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import step
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.present import AllPresent
 

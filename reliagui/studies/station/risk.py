@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.adequacy.exposure import Exposure, Period
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.load import LoadSeries
+from reliagui.studies.station.inputs.load import LoadSeries
 
 Scalings = Sequence[tuple[float, float]]
 """Factors on the whole load, each with its probability."""

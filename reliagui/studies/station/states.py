@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui import formatting
+from reliagui.core import formatting
 from reliagui.report.chain_pages import (
     MATRIX_STATES,
     SYMBOL_STATES,
@@ -19,8 +19,8 @@ from reliagui.report.chain_pages import (
     matrix_table,
     too_many_states,
 )
-from reliagui.report.diagram import Diagram
-from reliagui.report.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.diagram import Diagram
+from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Deferred, Note, OnDemand, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
 from reliagui.solvers.adequacy.fleet import Move

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_MS, WEEKS, changes
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.studies.station.load import YEAR_LENGTHS, LoadSeries
+from reliagui.studies.station.inputs.load import YEAR_LENGTHS, LoadSeries
 
 
 class Overhaul(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from reliagui.core.problems import Location, Refusal
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import TIME_UNITS, size_of
 from reliagui.inputs.fields import Number, Share, Time
 from reliagui.inputs.links import dimensions_for, with_values
 from reliagui.inputs.ranges import amounts_at
-from reliagui.problems import Location, Refusal
-from reliagui.progress import checkpoint
-from reliagui.quantities import TIME_UNITS, size_of
 from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Result, Study
 from reliagui.studies.draws import Draws, FastPath

@@ -9,7 +9,7 @@ from operator import is_
 
 import numpy as np
 
-from reliagui.formatting import counted
+from reliagui.core.formatting import counted
 from reliagui.report.gantt import WEEKLY_RISK, Gantt
 from reliagui.report.model import Block, Chart, Page, Series
 from reliagui.report.palette import GREY

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.formatting import counted, listed, number, whole
-from reliagui.problems import quoted
+from reliagui.core.formatting import counted, listed, number, whole
+from reliagui.core.problems import quoted
 from reliagui.report.model import KeyFigure, Note
 from reliagui.report.verdict import split_verdict
 from reliagui.solvers.arrays import Floats

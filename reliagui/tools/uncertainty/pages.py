@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reliagui.formatting import listed, whole
+from reliagui.core.formatting import listed, whole
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, KeyFigure, Mark, Note, Series, Style, Table
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.solvers.arrays import Floats

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from reliagui.formatting import duration
-from reliagui.quantities import size_of
+from reliagui.core.formatting import duration
+from reliagui.core.quantities import size_of
 from reliagui.report.model import KeyFigure
 from reliagui.studies.base import Measure, Result
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.progress import step
-from reliagui.quantities import read_quantity
+from reliagui.core.formatting import whole
+from reliagui.core.progress import step
+from reliagui.core.quantities import read_quantity
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.kinds import kind_of

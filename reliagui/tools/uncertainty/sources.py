@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from reliagui.core.problems import Location, quoted
+from reliagui.core.quantities import Range, read_range, unit_of
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Link, Resolved, Use
 from reliagui.inputs.ranges import is_spread, uncertain_in
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.variables import row_name
-from reliagui.problems import Location, quoted
-from reliagui.quantities import Range, read_range, unit_of
 from reliagui.studies.base import Result
 from reliagui.studies.draws import Estimate, Sampler
 from reliagui.studies.kinds import kind_of

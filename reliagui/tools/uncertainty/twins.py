@@ -6,8 +6,8 @@ not only too narrow.
 
 from collections.abc import Hashable, Iterator
 
-from reliagui.formatting import listed
-from reliagui.problems import Location, Sharing
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Location, Sharing
 from reliagui.report.model import Note
 from reliagui.tools.uncertainty.sources import Feed, Ranged, Sources
 

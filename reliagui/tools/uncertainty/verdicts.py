@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from reliagui.formatting import listed
-from reliagui.problems import quoted
+from reliagui.core.formatting import listed
+from reliagui.core.problems import quoted
 from reliagui.report.model import Block, Note
 from reliagui.report.verdict import but_not_sure, split_verdict
 from reliagui.solvers.arrays import Floats

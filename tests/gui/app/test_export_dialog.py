@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 
+from reliagui.core.progress import checkpoint
 from reliagui.gui.app.export_dialog import ExportDialog
-from reliagui.progress import checkpoint
 from reliagui.report.dossier import Section
 from tests.files.test_exports import pdf_text
 from tests.helpers import example

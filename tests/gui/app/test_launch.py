@@ -23,7 +23,7 @@ _LATER = (
     *(f"reliagui.files.{name}" for name in ("exports", "open_psa", "tables.reading", "tables.workbooks")),
     *(f"reliagui.gui.app.{name}" for name in ("export_dialog", "help")),
     *(f"reliagui.gui.inputs.{name}" for name in ("import_dialog", "link_picker")),
-    *(f"reliagui.studies.{name}" for name in ("logic", "markov", "test_interval", "outage_log")),
+    *(f"reliagui.studies.{name}" for name in ("logic", "markov", "protection", "records")),
     *("reliagui.gui.editors.named_values", "reliagui.report.dossier", "reliagui.tools.uncertainty.bands"),
 )
 _A_CHART = """
@@ -33,7 +33,7 @@ from reliagui.gui.results.chart_loading import load_charts
 if sys.argv[1] == "as the window does":
     load_charts()
 from matplotlib.lines import Line2D
-from reliagui.report.figure import chart_image
+from reliagui.report.charts.figure import chart_image
 from reliagui.report.model import Axis, Chart, Series
 
 series = [Series(look, [1, 2], [3, 4], look) for look in ("steps", "bars", "dots")]

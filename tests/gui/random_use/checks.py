@@ -5,9 +5,9 @@ from numbers import Real
 
 import numpy as np
 
+from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.gui.results.solving import solve
-from reliagui.problems import Refusal
 from reliagui.project.project import Project
 from reliagui.report.model import OnDemand
 

@@ -9,10 +9,10 @@ from concurrent import futures
 from PySide6.QtCore import QThread, QTimer
 from PySide6.QtWidgets import QApplication, QProgressDialog
 
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import Cancelled
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.widgets import dialogs
-from reliagui.problems import Refusal
-from reliagui.progress import Cancelled
 
 NEVER_MS = 3_600_000
 """A timer of this length waits until the script fires it."""

@@ -1,7 +1,7 @@
 import pytest
 
+from reliagui.core.problems import Problem
 from reliagui.files.examples import examples_of
-from reliagui.problems import Problem
 from reliagui.report.model import Note
 from reliagui.studies.kinds import KIND_KEYS
 

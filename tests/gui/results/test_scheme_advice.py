@@ -3,7 +3,7 @@ import math
 import pytest
 
 import reliagui
-from reliagui.formatting import probability
+from reliagui.core.formatting import probability
 from reliagui.studies.kinds import kind_of
 from tests.models import group, part, tree
 

@@ -4,22 +4,22 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from reliagui.core.formatting import counted, listed
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.importers.exported.cells import rows_from, settings_from, stored_for
 from reliagui.files.importers.rows.columns import roles_of
 from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.cells import Book, Row, Sheet, cell_at, is_blank, text_of
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import counted, listed
 from reliagui.inputs.listing import LINKED, LINKS_OF, PARAMETERS, SETTINGS
 from reliagui.inputs.schema import Inputs, fields_of, unknown, value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
 from reliagui.report.dossier import NOTES
-from reliagui.report.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
 from reliagui.studies.base import Kind
 from reliagui.studies.kinds import KIND_KEYS, kind_named
-from reliagui.studies.station import load_sheet
-from reliagui.studies.station.load_fields import with_load
+from reliagui.studies.station.inputs import load_sheet
+from reliagui.studies.station.inputs.load_fields import with_load
 
 _LOADS = (load_sheet.HOURLY_TITLE, load_sheet.TITLE)
 _LATE = (*_LOADS, LINKS_OF)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from reliagui.core.problems import Refusal, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import RawCell, Row, cell_at, check_calculated, is_blank, text_of
 from reliagui.inputs.fields import Choice, Number, Value, try_to
 from reliagui.inputs.listing import NOT_INPUTS, columns_of
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Declared, Inputs, fields_of, unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, quoted
-from reliagui.progress import checkpoint
 
 Keys = tuple[str, ...]
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load.reading import Body, in_chunks, is_missing
 from reliagui.files.tables.cells import Numbers, RawCell, is_blank, text_of
-from reliagui.problems import Problem, Refusal, quoted
 from reliagui.solvers.arrays import Floats
 
 MEGAWATTS_IN = {

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load import periods, summer_time
 from reliagui.files.importers.load.layout import Across
 from reliagui.files.importers.load.reading import DAY, HOUR, Body, LoadReading, coded, distinct, doubt, occurrences
@@ -13,7 +14,6 @@ from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import text_of
 from reliagui.files.tables.date_columns import ABSENT, UNREAD, Stamps
 from reliagui.files.tables.reading import Choices
-from reliagui.problems import Problem, Refusal, quoted
 from reliagui.solvers.arrays import Flags, Integers
 
 _ORDERS = {"dmy": "day first", "mdy": "month first"}

@@ -6,13 +6,13 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.importers.load.amounts import MEGAWATTS_IN
 from reliagui.files.importers.load.reading import LOAD, Body, LoadReading, doubt
 from reliagui.files.importers.load.totals import totals_among
 from reliagui.files.tables.cells import Book, cell_at, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, columns_called
 from reliagui.files.tables.reading import Choices, number_readers
-from reliagui.problems import Refusal, quoted
 from reliagui.solvers.arrays import Floats
 
 LOAD_NAMES = re.compile(

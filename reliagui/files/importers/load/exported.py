@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from reliagui.core.problems import Refusal
 from reliagui.files.importers.load.reading import HOUR, LOAD, TIME, Body, LoadReading, moment_of
 from reliagui.files.importers.load.timeline import breaks_in
 from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import text_of
-from reliagui.problems import Refusal
-from reliagui.studies.station import load_sheet
-from reliagui.studies.station.load import Clock, LoadSeries
-from reliagui.studies.station.load_fields import LoadStep
+from reliagui.studies.station.inputs import load_sheet
+from reliagui.studies.station.inputs.load import Clock, LoadSeries
+from reliagui.studies.station.inputs.load_fields import LoadStep
 
 
 def exported_series(body: Body, reading: LoadReading) -> LoadSeries | None:

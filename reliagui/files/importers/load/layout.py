@@ -14,7 +14,7 @@ from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import HEADING_ROWS, RawCell, Row, Sheet, cell_at, is_blank, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, heading_of, with_unit_row
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.station import load_sheet
+from reliagui.studies.station.inputs import load_sheet
 
 _EXTREMES = re.compile(r"peak|max|maximum|min|minimum|avg", re.IGNORECASE)
 _LONGEST_PREAMBLE = 12

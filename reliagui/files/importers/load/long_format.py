@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import quoted
 from reliagui.files.importers.load.reading import Body, LoadReading, coded, distinct, doubt, occurrences
 from reliagui.files.importers.load.steps import Times
 from reliagui.files.importers.load.summer_time import is_night
 from reliagui.files.tables.cells import looks_numeric, text_of
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import listed
-from reliagui.problems import quoted
 from reliagui.solvers.arrays import Integers
 
 SUM, FIRST = "sum", "first"

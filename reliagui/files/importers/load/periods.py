@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
+from reliagui.core.problems import quoted
 from reliagui.files.importers.load import summer_time
 from reliagui.files.importers.load.reading import DAY, EPOCH, HOUR, Body, coded, distinct, doubt, occurrences
 from reliagui.files.importers.load.steps import Times, usual_step
 from reliagui.files.importers.load.time_columns import BEGINNING, COUNTER
 from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import text_of
-from reliagui.problems import quoted
 from reliagui.solvers.arrays import Flags, Floats, Integers
 
 _PERIODS_A_DAY = (24, 48, 96, 144, 288, 1440)

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from reliagui.core.formatting import listed, number, plain, whole
+from reliagui.core.problems import Refusal, TooLarge
 from reliagui.files.importers.load import columns, layout, long_format
 from reliagui.files.importers.load.amounts import MEGAWATTS_IN, read_amounts, tidied, without_no_value_codes
 from reliagui.files.importers.load.clock import TableClock
@@ -31,10 +33,8 @@ from reliagui.files.importers.rows.reader import headings_and_start
 from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at
 from reliagui.files.tables.reading import Choices, chosen_sheet, number_readers
-from reliagui.formatting import listed, number, plain, whole
-from reliagui.problems import Refusal, TooLarge
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.load import MOST_STEPS, YEAR_LENGTHS, LoadSeries, step_text
+from reliagui.studies.station.inputs.load import MOST_STEPS, YEAR_LENGTHS, LoadSeries, step_text
 
 
 def read_load(book: Book, choices: Choices | None = None) -> LoadReading:

@@ -9,17 +9,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import RawCell, Row, cell_at, text_of
 from reliagui.files.tables.headings import Heading, columns_called
 from reliagui.files.tables.reading import Reading
-from reliagui.formatting import listed
 from reliagui.inputs.moments import moment_text
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Integers
-from reliagui.studies.station.load import LoadSeries
-from reliagui.studies.station.load_fields import clock_as_typed
+from reliagui.studies.station.inputs.load import LoadSeries
+from reliagui.studies.station.inputs.load_fields import clock_as_typed
 
 LOAD, TIME = "Load", "Time"
 HOUR, DAY = 3600, 86_400

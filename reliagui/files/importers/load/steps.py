@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliagui.core.formatting import duration
 from reliagui.files.importers.load.reading import DAY, commonest, distinct, doubt
-from reliagui.formatting import duration
 from reliagui.solvers.arrays import Flags, Integers
-from reliagui.studies.station.load import LONGEST_STEP_S, SHORTEST_STEP_S
+from reliagui.studies.station.inputs.load import LONGEST_STEP_S, SHORTEST_STEP_S
 
 LONG_RUN = 24
 """So many equal steps in a row are no accident."""

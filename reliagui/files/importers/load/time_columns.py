@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from reliagui.core.problems import quoted
 from reliagui.files.importers.load.columns import LOAD_NAMES, unit_of_heading
 from reliagui.files.importers.load.reading import DAY, TIME, Body, doubt
 from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import RawCell, cell_at, text_of
 from reliagui.files.tables.reading import Choices
-from reliagui.problems import quoted
 
 COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst|\s?-\s?\d\d?)?", re.IGNORECASE)
 """Such as 7, HE07, 02X for the hour that is repeated, or 6-7."""

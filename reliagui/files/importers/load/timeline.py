@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reliagui.core.formatting import counted, duration, listed, listed_as, number, whole
+from reliagui.core.problems import TooLarge
+from reliagui.core.progress import checkpoint
 from reliagui.files.importers.load import summer_time
 from reliagui.files.importers.load.amounts import tidied
 from reliagui.files.importers.load.long_format import FIRST, SUM, Stack
@@ -21,12 +24,9 @@ from reliagui.files.importers.load.reading import (
 from reliagui.files.importers.load.steps import LONG_RUN, Times, run_lengths
 from reliagui.files.importers.load.totals import totals_among
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import counted, duration, listed, listed_as, number, whole
-from reliagui.problems import TooLarge
-from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
-from reliagui.studies.station.outliers import dropouts_in, spikes_in
+from reliagui.studies.station.inputs.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
+from reliagui.studies.station.inputs.outliers import dropouts_in, spikes_in
 
 _GAPS = "--gaps fill or --gaps skip"
 _MOST_SLIP = 120

@@ -5,15 +5,15 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, permutations, product
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import quoted
+from reliagui.core.quantities import read_quantity, split_number, split_range
 from reliagui.files.importers.rows.columns import RATE_NAMES, RATES, TIME_NAMES, TIMES, Role, recognised
 from reliagui.files.tables.cells import Row, cell_at, is_blank, looks_like_value, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading, columns_called, split_scale, unit_in
 from reliagui.files.tables.reading import Choices, Reading
-from reliagui.formatting import listed
 from reliagui.inputs.fields import Rate, Share, Time, try_to
 from reliagui.inputs.schema import unknown
-from reliagui.problems import quoted
-from reliagui.quantities import read_quantity, split_number, split_range
 
 OUTAGE_KEYS = ("failure", "repair", "forced_outage_rate")
 UNDECIDED = "?"

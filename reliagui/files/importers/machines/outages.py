@@ -5,9 +5,9 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from reliagui.formatting import percent, plain
+from reliagui.core.formatting import percent, plain
+from reliagui.core.quantities import Quantity, Range, read_range, size_of
 from reliagui.inputs.ranges import is_spread
-from reliagui.quantities import Quantity, Range, read_range, size_of
 
 _SLACK = 0.005
 

@@ -5,6 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from reliagui.core.formatting import listed, listed_as, plain
+from reliagui.core.problems import Refusal, TooLarge, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.importers.load.reading import DAY, HOUR
 from reliagui.files.importers.outage_log import event_words
 from reliagui.files.importers.outage_log.columns import keep_last_versions, refine_columns
@@ -18,11 +21,8 @@ from reliagui.files.tables.cells import Book, RawCell
 from reliagui.files.tables.columns import LOG
 from reliagui.files.tables.date_columns import ABSENT, UNREAD
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import listed, listed_as, plain
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal, TooLarge, quoted
-from reliagui.progress import checkpoint
-from reliagui.studies.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, Unit
+from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, Unit
 
 _STILL_OPEN = re.compile(
     r"(still )?(open|out|on-?going|active)|in progress|tb[acd]|[29]999-.*|.*[./][29]999( .*)?", re.I

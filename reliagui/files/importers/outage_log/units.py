@@ -4,14 +4,14 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.importers.records.table import RecordTable
 from reliagui.files.importers.rows.reader import SUMMARY_ROW
 from reliagui.files.tables.columns import LOG, heading_row
 from reliagui.files.tables.reading import Choices
-from reliagui.formatting import listed
 from reliagui.inputs.schema import unknown, value_field
-from reliagui.problems import Refusal, quoted
-from reliagui.studies.outage_log.inputs import Unit
+from reliagui.studies.records.outage_log.inputs import Unit
 
 ONLY_UNIT = "Unit 1"
 _BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[\s_#.-]+(?=\d)")

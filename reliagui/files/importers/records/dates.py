@@ -6,14 +6,14 @@ from datetime import timedelta
 
 import numpy as np
 
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal, quoted
 from reliagui.files.importers.load.reading import DAY
 from reliagui.files.importers.records.table import RecordTable
 from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import RawCell, looks_numeric, text_of
 from reliagui.files.tables.date_columns import ABSENT, UNREAD, Stamps
-from reliagui.formatting import listed
 from reliagui.inputs.moments import EPOCH, day_text, moment_text, read_moment, seconds_of
-from reliagui.problems import Refusal, quoted
 from reliagui.solvers.arrays import Integers
 
 _DAY_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,]\d")

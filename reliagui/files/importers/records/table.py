@@ -6,6 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reliagui.core.formatting import counted, listed, whole
+from reliagui.core.problems import Problem, Refusal, TooLarge, quoted
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import TIME_UNITS, Quantity, size_of
 from reliagui.files.importers.load.reading import MISSING
 from reliagui.files.importers.rows.columns import TIMES
 from reliagui.files.importers.rows.reader import headings_and_start
@@ -13,12 +17,8 @@ from reliagui.files.tables.cells import POWER_UNITS, Book, Numbers, RawCell, Row
 from reliagui.files.tables.columns import Meaning, best_columns, heading_row
 from reliagui.files.tables.headings import columns_called, words
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
-from reliagui.formatting import counted, listed, whole
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Problem, Refusal, TooLarge, quoted
-from reliagui.progress import checkpoint
-from reliagui.quantities import TIME_UNITS, Quantity, size_of
 
 SKIP = "skip"
 """What a word means when its rows are to be left out."""

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reliagui.core.problems import Location
 from reliagui.files.limits import RowLimit, limit_on
 from reliagui.files.tables.cells import POWER_UNITS
 from reliagui.files.tables.headings import Heading, words
 from reliagui.inputs.fields import Number, Rate, Share, Time, Value
 from reliagui.inputs.listing import columns_of
 from reliagui.inputs.schema import Inputs, fields_of
-from reliagui.problems import Location
 
 TIMES = ("h", "d", "wk", "mo", "yr", "min", "s", "ms")
 RATES = ("/yr", "/h", "/d", "/wk", "/mo", "FIT", "FPMH")

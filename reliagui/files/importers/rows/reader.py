@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from reliagui.core.formatting import counted, listed, whole
+from reliagui.core.problems import TooLarge, quoted
+from reliagui.core.progress import checkpoint
 from reliagui.files.importers.machines.columns import WAY_THROUGH, Columns
 from reliagui.files.importers.rows.columns import Role, recognised
 from reliagui.files.importers.rows.values import NOTHING, RowReader, RowValues
@@ -22,12 +25,9 @@ from reliagui.files.tables.cells import (
 )
 from reliagui.files.tables.headings import Heading, columns_called, heading_of, with_unit_row
 from reliagui.files.tables.reading import MOST_PROBLEMS, Choices, Reading, chosen_sheet, number_readers
-from reliagui.formatting import counted, listed, whole
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.problems import TooLarge, quoted
-from reliagui.progress import checkpoint
-from reliagui.studies.station.inputs import Machine
+from reliagui.studies.station.inputs.station import Machine
 
 MOST_TAKEN_ROWS = 200_000
 SUMMARY_ROW = re.compile(

@@ -6,6 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.quantities import (
+    Quantity,
+    has_two_readings,
+    read_quantity,
+    read_range,
+    split_number,
+    split_range,
+    unit_of,
+)
 from reliagui.files.importers.machines.columns import OUTAGE_KEYS, Columns
 from reliagui.files.importers.machines.outages import Entry, most_exact, outage_keys
 from reliagui.files.importers.rows.columns import Role
@@ -22,19 +33,8 @@ from reliagui.files.tables.cells import (
 )
 from reliagui.files.tables.headings import split_scale
 from reliagui.files.tables.reading import Reading
-from reliagui.formatting import plain
 from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, try_to
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.problems import Problem, Refusal, quoted
-from reliagui.quantities import (
-    Quantity,
-    has_two_readings,
-    read_quantity,
-    read_range,
-    split_number,
-    split_range,
-    unit_of,
-)
 
 NOTHING = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
 _OTHER_COLUMN = "--column KEY=HEADING takes just that column, and --column KEY= none"

@@ -6,12 +6,12 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from reliagui.core.problems import Refusal, TooLarge
 from reliagui.files.tables.cells import Book, RawCell, Sheet
 from reliagui.files.tables.workbooks.ods import ods_sheets
 from reliagui.files.tables.workbooks.sheets import Merge, SheetBuilder, number_reader
 from reliagui.files.tables.workbooks.xlsx import xlsx_sheets
 from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE, xml_sheets
-from reliagui.problems import Refusal, TooLarge
 
 MOST_UNPACKED_BYTES = 2**30
 _MOST_SHARED_BYTES = 2**27

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
+from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL
-from reliagui.progress import checkpoint
 
 _CHUNK_BYTES = 2**18
 _ROW_NUMBER = re.compile(rb'(<row\b[^>]*?) r="\d+"')

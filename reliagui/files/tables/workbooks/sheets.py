@@ -7,6 +7,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from reliagui.core.formatting import counted, listed
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import Quantity
 from reliagui.files.tables.cells import (
     HEADING_ROWS,
     RawCell,
@@ -18,9 +21,6 @@ from reliagui.files.tables.cells import (
     text_of,
     unit_named,
 )
-from reliagui.formatting import counted, listed
-from reliagui.progress import checkpoint
-from reliagui.quantities import Quantity
 
 MOST_COLUMNS = 2**14
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')

@@ -16,10 +16,10 @@ from typing import IO
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
+from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
 from reliagui.files.tables.workbooks.excerpts import XLSX, excerpt_of
 from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
-from reliagui.progress import checkpoint
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")

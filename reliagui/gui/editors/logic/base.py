@@ -19,7 +19,7 @@ from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import action, button, column, panel, row
-from reliagui.report.diagram import Diagram, Point, keys_in
+from reliagui.report.diagrams.diagram import Diagram, Point, keys_in
 from reliagui.studies.logic import placing
 from reliagui.studies.logic.editing import Occurrence
 from reliagui.studies.logic.law_forms import LawForm

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from reliagui.gui.editors.logic import marks
 from reliagui.gui.editors.logic.drops import Drop, Manner
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.report.diagram import Point, Shape
+from reliagui.report.diagrams.diagram import Point, Shape
 from reliagui.studies.logic.editing import Occurrence
 
 _Modifier = Qt.KeyboardModifier

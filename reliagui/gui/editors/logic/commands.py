@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
@@ -17,8 +18,7 @@ from reliagui.gui.editors.logic.drops import Drop, Manner
 from reliagui.gui.editors.logic.footer import StatusLine
 from reliagui.gui.editors.logic.panes import toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
-from reliagui.problems import Refusal
-from reliagui.report.diagram import Point
+from reliagui.report.diagrams.diagram import Point
 from reliagui.studies.logic import building
 from reliagui.studies.logic.building import Outcome
 from reliagui.studies.logic.clipping import clipped

@@ -3,9 +3,9 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from reliagui.core.problems import Refusal, quoted
 from reliagui.gui.inputs.form import Picker
 from reliagui.gui.widgets.dialogs import FormDialog
-from reliagui.problems import Refusal, quoted
 
 
 def name_finder(names: Sequence[str] = ()) -> QComboBox:

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from reliagui.report.diagram import Diagram, Point, Shape
+from reliagui.report.diagrams.diagram import Diagram, Point, Shape
 from reliagui.studies.logic.editing import Occurrence
 from reliagui.studies.logic.outline import Outline
 from reliagui.studies.logic.placing import Target, Way

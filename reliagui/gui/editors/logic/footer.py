@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QComboBox, QSizePolicy
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
 from reliagui.gui.editors.logic.dialogs import name_finder
 from reliagui.gui.widgets.basic import Label, tooltip
 

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPainterPath, QPen
 from reliagui.gui.editors.logic.drops import Drop
 from reliagui.gui.widgets.basic import sentence
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.report.diagram import FONT_PIXELS, Diagram, Shape
+from reliagui.report.diagrams.diagram import FONT_PIXELS, Diagram, Shape
+from reliagui.report.diagrams.painter import font
 from reliagui.report.palette import GREEN, VERMILION
-from reliagui.report.qt.drawing import font
 
 
 def paint_lit(painter: QPainter, diagram: Diagram, keys: Collection[str], visible: QRectF) -> None:

@@ -2,14 +2,14 @@
 
 from itertools import chain, count
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Refusal
 from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.inputs.grid import Grid
 from reliagui.gui.inputs.grid_model import GridModel
 from reliagui.gui.inputs.grid_table import GridTable
 from reliagui.gui.widgets import dialogs
 from reliagui.inputs.typed import AsTyped
-from reliagui.problems import Refusal
 from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
 from reliagui.studies.logic.editing import Occurrence
 from reliagui.studies.logic.outline import BLOCKS, TREE, Outline

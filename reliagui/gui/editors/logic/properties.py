@@ -7,14 +7,14 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
 
-from reliagui.formatting import listed
+from reliagui.core.formatting import listed
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.property_fields import NameEdit, OccursBox, PartEdit
 from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel, sentence, tooltip
 from reliagui.inputs.schema import field_at, fields_of
 from reliagui.inputs.typed import value_at, with_value
-from reliagui.problems import Location
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
 from reliagui.studies.logic.outline import Outline, Words

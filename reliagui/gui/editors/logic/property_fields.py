@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox
 
+from reliagui.core.problems import Location, Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.form import FieldEdit, LiveEdit, location_name
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.problems import Location, Refusal
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.outline import Outline, Words
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.parts_table import PartsGrid
 from reliagui.gui.inputs.grid import Grid
@@ -10,7 +11,6 @@ from reliagui.inputs.fields import Choice
 from reliagui.inputs.listing import columns_of
 from reliagui.inputs.schema import field_at
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.problems import Location
 from reliagui.studies.logic import editing
 from reliagui.studies.logic.law_forms import LawForm, law_of, with_law
 from reliagui.studies.logic.outline import Outline, Words

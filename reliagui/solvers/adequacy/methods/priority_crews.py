@@ -22,7 +22,7 @@ from functools import reduce
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.iterative import NotConverged

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.capacity_table import FAILED, Levels, machine_values
 from reliagui.solvers.arrays import Floats

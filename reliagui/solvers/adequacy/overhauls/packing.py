@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.progress import uninterruptible
+from reliagui.core.progress import uninterruptible
 from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
 from reliagui.solvers.arrays import Floats
 

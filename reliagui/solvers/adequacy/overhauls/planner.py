@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.progress import checkpoint, step
+from reliagui.core.progress import checkpoint, step
 from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
 from reliagui.solvers.adequacy.overhauls import packing
 from reliagui.solvers.adequacy.overhauls.calendar import DAY_MS, WEEK_STARTS, Job, changes, most_at_once

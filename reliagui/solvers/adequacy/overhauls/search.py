@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliagui.progress import checkpoint
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
 from reliagui.solvers.adequacy.overhauls.costs import Cost, Spent, State
 from reliagui.solvers.arrays import Floats, Integers

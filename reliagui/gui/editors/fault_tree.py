@@ -1,0 +1,61 @@
+from collections.abc import Collection, Mapping
+from functools import partial
+
+from reliagui.gui.document.case import Case
+from reliagui.gui.editors.logic.base import LogicEditor
+from reliagui.gui.editors.logic.drops import Drop, drop_on_tree
+from reliagui.gui.editors.logic.parts_table import ReadableGrid
+from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
+from reliagui.gui.inputs.form import inline
+from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.widgets.basic import column, panel, row
+from reliagui.report.diagrams.diagram import Diagram, Point
+from reliagui.studies.logic import building
+from reliagui.studies.logic.fault_tree.diagram import fault_tree, gates_to_fold
+from reliagui.studies.logic.fault_tree.inputs import KINDS
+from reliagui.studies.logic.law_forms import EVENT_LAWS
+from reliagui.studies.logic.outline import TREE, Outline
+
+
+class Editor(LogicEditor):
+    words, laws, kinds, leaf_stem = TREE, EVENT_LAWS, KINDS, "E1"
+    reuse_ways = (("under", "under the selected gate"), ("instead", "in place of the selection"))
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        gates = NamedRows(case, TREE, "gates", "G1", kind="or")
+        columns = [
+            gates.column("name", weight=14),
+            gates.column("label", weight=20),
+            KindColumn(gates.column("kind")),
+            gates.column("members", weight=28),
+            ForKinds(gates.column("needed", weight=3), "vote"),
+        ]
+        gate_grid = ReadableGrid(case, gates, columns, buttons=False)
+        functions = row(*inline(case, "functions", None), margin=2)
+        self.tables.add_table("Gates", "gates", panel(column(gate_grid, functions, spacing=0)), also="functions")
+        causes = GridRows(case.kind, "common_causes", stem="Common cause")
+        columns = [
+            causes.column("name", weight=16),
+            causes.column("members", weight=24),
+            causes.column("model"),
+            causes.column("factors"),
+        ]
+        self.tables.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
+
+        add = self.commands.adding
+        adding = [
+            add("+ Event", partial(building.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
+            add("+ Gate", building.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
+        ]
+        fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
+        self.arrange(row(*fields, None), adding)
+
+    def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
+        return fault_tree(outline, root, self.case.annotations, faults, folded)
+
+    def drop_at(self, point: Point) -> Drop | None:
+        return drop_on_tree(self.outline, self.canvas.diagram, point)
+
+    def too_wide(self, outline: Outline, root: str, width: float) -> set[str]:
+        return gates_to_fold(outline, root, width)

@@ -1,0 +1,296 @@
+"""Draws a Gantt on a Matplotlib figure. Along x, week w runs from w to w + 1."""
+
+import datetime
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, StepPatch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from reliagui.core.formatting import number
+from reliagui.report.charts.axes import place_labels, short_label
+from reliagui.report.charts.legend import LEGEND_POINTS, ChartLegend, legend_width
+from reliagui.report.diagrams.diagram import text_width
+from reliagui.report.gantt import WEEK_H, Bar, Gantt
+from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
+
+_POINTS = 9
+_TOP, _BOTTOM, _GAP = 34, 32, 9
+_LANE, _STRIP = 9.5, 36
+"""The least heights, in points."""
+_TALLEST_LANE = 3
+_MOST_LABELS = 150
+_SLIVER_H = 2
+
+Box = tuple[float, float, float, float]
+"""Left, right, top and bottom."""
+
+
+def least_height(gantt: Gantt) -> float:
+    """In points."""
+    lanes = sum(_lane_heights(gantt, _tracks(gantt, gantt.bars)))
+    return _TOP + _BOTTOM + _LANE * lanes + (_STRIP + _GAP) * (2 if gantt.peaks else 1)
+
+
+def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dpi: int = 250) -> bytes:
+    drawing, image = GanttDrawing(Figure(inches)), io.BytesIO()
+    drawing.show(gantt, LIGHT)
+    drawing.figure.savefig(image, format=image_format, dpi=dpi)
+    return image.getvalue()
+
+
+class GanttDrawing:
+    def __init__(self, figure: Figure, bars_apart: bool = False) -> None:
+        """With `bars_apart`, drawing the figure leaves the bars to `draw_bars`, so that they can move by themselves."""
+        self.figure, self._bars_apart = figure, bars_apart
+        self.lanes, self.power, self.risk = self._all = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
+        self.boxes: list[list[Box]] = []
+        """For each bar, its one or two pieces."""
+        self._gantt: Gantt | None = None
+        self._theme = LIGHT
+        self._colour(LIGHT)
+        self._bar_artists: list[Any] = []
+        self._entries: list[tuple[Any, str]] = []
+        self._legend = ChartLegend(figure, handlelength=1.3, handletextpad=0.4, columnspacing=1, borderaxespad=0)
+        self._lane_edges = np.zeros(1)
+        self._tracks: list[int] = []
+
+    def show(self, gantt: Gantt, theme: Theme, selected: int | None = None) -> None:
+        if theme != self._theme:
+            self._colour(theme)
+        self._gantt, self._theme, self._bar_artists = gantt, theme, []
+        for axes in self._all:
+            for artist in [*axes.lines, *axes.patches, *axes.collections, *axes.texts]:
+                artist.remove()
+            axes.set_xlim(1, _x(gantt.year_h))
+        self.lanes.set_visible(bool(gantt.bars))
+        self.risk.set_visible(bool(gantt.peaks))
+        self._entries = []
+        self._draw_lanes(gantt)
+        self._draw_strips(gantt)
+        self.show_bars(gantt.bars, selected)
+        self.fit()
+
+    def show_bars(self, bars: Sequence[Bar], selected: int | None) -> None:
+        """Each keeps its track, so that one that is being dragged stays under the pointer."""
+        gantt, theme = self._gantt, self._theme
+        assert gantt
+        for artist in self._bar_artists:
+            artist.remove()
+        counts = _track_counts(gantt, self._tracks)
+        self.boxes, self._bar_artists, colours = [], [], []
+        corners: list[list[tuple[float, float]]] = []
+        for bar, track in zip(bars, self._tracks, strict=True):
+            top, bottom = self._lane_edges[bar.lane] + 0.12, self._lane_edges[bar.lane + 1] - 0.12
+            top, bottom = (top + (bottom - top) * edge / counts[bar.lane] for edge in (track, track + 1))
+            spans = [(_x(start), _x(end)) for start, end in gantt.pieces(bar.week, bar.hours)]
+            self.boxes.append([(left, max(right, left + 0.3), top, bottom) for left, right in spans])
+            corners += map(_corners, self.boxes[-1])
+            colours += [theme.tone(ORANGE if bar.is_pinned else BLUE if theme is not LIGHT else SKY)] * len(spans)
+            left, right = max(spans, key=lambda span: span[1] - span[0])
+            if bar.label and len(bars) <= _MOST_LABELS and bottom - top > 0.6 and right - left >= 0.9 * len(bar.label):
+                place = (left + right) / 2, (top + bottom) / 2
+                label = self.lanes.text(*place, bar.label, ha="center", va="center_baseline", size=8, color=LIGHT.ink)
+                self._bar_artists.append(label)
+        shapes = [PolyCollection(corners, facecolors=colours, edgecolors=theme.paper, linewidths=0.6, zorder=2)]
+        if selected is not None:
+            outline = list(map(_corners, self.boxes[selected]))
+            shapes.append(PolyCollection(outline, facecolors="none", edgecolors=theme.ink, linewidths=1.8, zorder=4))
+        self._bar_artists += [self.lanes.add_collection(shape, autolim=False) for shape in shapes]
+        for artist in self._bar_artists:
+            artist.set_animated(self._bars_apart)
+
+    def draw_bars(self) -> None:
+        for artist in sorted(self._bar_artists, key=lambda artist: artist.get_zorder()):
+            self.lanes.draw_artist(artist)
+
+    def bar_at(self, x: float, y: float) -> int | None:
+        hits = (
+            index
+            for index, boxes in enumerate(self.boxes)
+            for left, right, top, bottom in boxes
+            if left <= x <= right and top <= y <= bottom
+        )
+        return next(hits, None)
+
+    def fit(self) -> None:
+        """Lay the panels out for the figure's present size."""
+        if (gantt := self._gantt) is None:
+            return
+        width, height = self.figure.get_size_inches() * 72
+        names = [short_label(lane.name, min(24, max(6, int(width / 20)))) for lane in gantt.lanes]
+        left = min(width / 3, max([56, *(text_width(name, _POINTS) + 12 for name in names)]))
+        top = _TOP + self._place_legend(width) - 14 * (not (gantt.bars and gantt.start))
+        shown = [axes for axes in self._all if axes.get_visible()]
+        room = max(30, height - top - _BOTTOM - _GAP * (len(shown) - 1))
+        for_strips = _STRIP * (2 if gantt.peaks else 1)
+        for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE * self._lane_edges[-1]))
+        for_lanes = min(for_lanes, max(room - for_strips, room / 2))
+        for_risk = 0.42 * (room - for_lanes) * bool(gantt.peaks)
+        for axes, tall in zip(self._all, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
+            if axes in shown:
+                axes.set_position((left / width, 1 - (top + tall) / height, 1 - (left + 10) / width, tall / height))
+                top += tall + _GAP
+        every = max(1, math.ceil(0.95 * _LANE * len(names) / for_lanes)) if names else 1
+        middles = (self._lane_edges[:-1] + self._lane_edges[1:]) / 2
+        self.lanes.set_yticks(middles[::every], names[::every])
+        self._label_time(gantt, shown[-1], width - left)
+        for axes in shown:
+            place_labels(axes)
+
+    def _colour(self, theme: Theme) -> None:
+        self.figure.set_facecolor(theme.paper)
+        for axes in self._all:
+            axes.set(facecolor=theme.paper, axisbelow=True)
+            axes.spines[:].set_color(theme.grid)
+            axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
+            axes.xaxis.grid(True)
+            axes.yaxis.grid(axes is not self.lanes)
+        self.lanes.tick_params(axis="y", length=0)
+
+    def _draw_lanes(self, gantt: Gantt) -> None:
+        theme, self._tracks = self._theme, _tracks(gantt, gantt.bars)
+        self._lane_edges = edges = np.cumsum([0, *_lane_heights(gantt, self._tracks)])
+        self.lanes.set_ylim(max(edges[-1], 1), 0)
+        self.lanes.hlines(edges[1:-1], 1, 54, theme.grid, linewidth=0.8)
+        if not all(bar.is_pinned for bar in gantt.bars):
+            self._entries.append((Patch(color=theme.tone(BLUE if theme is not LIGHT else SKY)), "Planned"))
+        if any(bar.is_pinned for bar in gantt.bars):
+            self._entries.append((Patch(color=theme.tone(ORANGE)), "Pinned"))
+        windows = [
+            _corners((_x(start), _x(end), edges[number], edges[number + 1]))
+            for number, lane in enumerate(gantt.lanes)
+            if lane.window
+            for start, end in gantt.pieces(lane.window[0], _window_hours(lane.window, gantt.year_h))
+        ]
+        if windows:
+            look: dict[str, Any] = {"color": theme.tone(GREEN), "alpha": 0.15, "linewidth": 0}
+            self.lanes.add_collection(PolyCollection(windows, **look), autolim=False)
+            self._entries.append((Patch(**look), "Window"))
+
+    def _draw_strips(self, gantt: Gantt) -> None:
+        theme, edges = self._theme, np.append(np.arange(1, gantt.weeks + 1), _x(gantt.year_h))
+        steps = _without_slivers(gantt.capacity, gantt.year_h)
+        changes, capacity = [_x(hours) for hours, _ in steps], [mw for _, mw in steps]
+        line = _stairs(self.power, capacity, [*changes, edges[-1]], theme.tone(GREEN), linewidth=1.8)
+        self._entries.append((line, "Capacity left" if gantt.bars else "Installed"))
+        if gantt.peaks:
+            peaks = _stairs(self.power, gantt.peaks, edges, theme.ink, linewidth=1.2)
+            lost = np.nan_to_num(gantt.hours_lost)
+            look: dict[str, Any] = {} if gantt.band else {"baseline": 0, "alpha": 0.6}
+            risk = _stairs(self.risk, lost, edges, theme.error, **look)
+            self._entries += [(peaks, gantt.peak_label), (risk, gantt.risk_label)]
+            most = max(lost.max(), self._draw_band(gantt, edges))
+            self.risk.set_ylim(0, 1.08 * most if most > 1e-280 else 1)
+        low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))
+        margin = 0.1 * (high - low) or 0.1 * abs(high) or 1
+        self.power.set_ylim(low - margin, high + margin)
+        for axes, label in ((self.power, "MW"), (self.risk, "LOLE (h)")):
+            axes.set_ylabel(label, color=theme.ink)
+            axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 5)))
+
+    def _draw_band(self, gantt: Gantt, edges: Any) -> float:
+        """Returns its highest value. The risk is then a line, as a filled curve would hide the band's lower half."""
+        if not gantt.band:
+            return 0
+        low, high = np.nan_to_num(gantt.band)
+        shade = _stairs(self.risk, high, edges, self._theme.error, np.minimum(low, high), alpha=0.25)
+        self._entries.append((shade, gantt.band_label))
+        return float(high.max())
+
+    def _place_legend(self, width: float) -> float:
+        """Returns the height of its rows after the first."""
+        handles, labels = zip(*self._entries, strict=True)
+        entries = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
+        count = len(labels)
+        rows = next((rows for rows in range(1, count) if legend_width(entries, math.ceil(count / rows)) < width), count)
+        self._legend.show(handles, labels, math.ceil(count / rows), self._theme)
+        return 12 * (rows - 1)
+
+    def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
+        """Weeks at the bottom. With dates, months are there, and the weeks go over the bars."""
+        weeks = range(1, gantt.weeks + 1, 4 if width > 260 else 8)
+        by_week = [week + 0.5 for week in weeks], list(map(str, weeks))
+        ticks = _months(gantt.start, gantt.year_h, 1 if width > 330 else 2) if gantt.start else by_week
+        for axes in self._all:
+            is_top = axes is self.lanes and bool(gantt.start)
+            axes.set_xticks(*(by_week if is_top else ticks))
+            axes.tick_params(axis="x", top=is_top, labeltop=is_top, bottom=axes is lowest, labelbottom=axes is lowest)
+            axes.set_xlabel("")
+        self.lanes.xaxis.grid(not gantt.start)
+        label = f"From {gantt.date(0)}" if gantt.start else "Week"
+        if gantt.years:
+            label = f"{'Month' if gantt.start else 'Week'}, in {gantt.years} together"
+        if gantt.start and gantt.bars:
+            label += "; weeks at the top"
+        lowest.set_xlabel(label, color=self._theme.ink, labelpad=2)
+
+
+def _stairs(axes: Axes, values: Any, edges: Any, colour: str, baseline: Any = None, **look: Any) -> StepPatch:
+    """Filled down to a baseline, if there is one. `Axes.stairs` would walk each step, to find limits that are set."""
+    look |= {"fill": False, "edgecolor": colour} if baseline is None else {"facecolor": colour, "linewidth": 0}
+    axes.add_artist(steps := StepPatch(values, edges, baseline=baseline, **look))
+    return steps
+
+
+def _without_slivers(steps: Sequence[tuple[float, float]], year_h: int) -> list[tuple[float, float]]:
+    """The minutes between two overhauls of just under whole weeks would be drawn as a spike. Every dip stays."""
+    ends = [*(hours for hours, _ in steps[1:]), year_h]
+    kept = list(steps[:1])
+    for (start, mw), end in zip(steps[1:], ends[1:], strict=True):
+        if end - start >= _SLIVER_H or mw < kept[-1][1]:
+            kept.append((start, mw))
+    return kept
+
+
+def _x(hours: float) -> float:
+    return 1 + hours / WEEK_H
+
+
+def _corners(box: Box) -> list[tuple[float, float]]:
+    left, right, top, bottom = box
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
+def _window_hours(window: tuple[int, int], year_h: int) -> float:
+    first, last = window
+    return (last + 1 - first) * WEEK_H + year_h * (last < first)
+
+
+def _months(start: datetime.datetime, year_h: int, every: int) -> tuple[list[float], list[str]]:
+    months = (divmod(12 * start.year + start.month - 1 + later, 12) for later in range(0, 14, every))
+    firsts = [datetime.datetime(year, month + 1, 1) for year, month in months if year <= datetime.MAXYEAR]
+    hours = {first: (first - start).total_seconds() / 3600 for first in firsts}
+    inside = [first for first in firsts if 0 <= hours[first] < year_h]
+    return [_x(hours[first]) for first in inside], [f"{first:%b}" for first in inside]
+
+
+def _tracks(gantt: Gantt, bars: Sequence[Bar]) -> list[int]:
+    """Bars of one lane that share a week lie one under the other."""
+    taken: dict[int, list[set[int]]] = {}
+    tracks = []
+    for bar in bars:
+        weeks, lane = set(gantt.weeks_of(bar)), taken.setdefault(bar.lane, [])
+        track = next((track for track, busy in enumerate(lane) if not busy & weeks), len(lane))
+        lane += [set()] * (track == len(lane))
+        lane[track] |= weeks
+        tracks.append(track)
+    return tracks
+
+
+def _track_counts(gantt: Gantt, tracks: Sequence[int]) -> list[int]:
+    counts = [1] * len(gantt.lanes)
+    for bar, track in zip(gantt.bars, tracks, strict=True):
+        counts[bar.lane] = max(counts[bar.lane], track + 1)
+    return counts
+
+
+def _lane_heights(gantt: Gantt, tracks: Sequence[int]) -> list[int]:
+    return [min(count, _TALLEST_LANE) for count in _track_counts(gantt, tracks)]

@@ -1,0 +1,48 @@
+"""The legend over a chart. It is slow to build, so one that would look the same is kept."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import Collection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from reliagui.report.charts.axes import TYPE_POINTS
+from reliagui.report.palette import Theme
+
+LEGEND_POINTS = TYPE_POINTS - 0.5
+_Drawn = Line2D | Patch | Collection
+
+
+class ChartLegend:
+    def __init__(self, figure: Figure, **spacing: Any) -> None:
+        self._figure, self._spacing = figure, spacing
+        self._look: object = None
+
+    def show(self, handles: Sequence[_Drawn], labels: Sequence[str], columns: int, theme: Theme) -> None:
+        look = list(map(_look_of, handles)), labels, columns, theme
+        if look == self._look:
+            return
+        self._look = look
+        for legend in self._figure.legends[:]:
+            legend.remove()
+        if labels:
+            self._figure.legend(
+                handles, labels, loc="upper center", ncols=columns, frameon=False, labelcolor=theme.ink,
+                fontsize=LEGEND_POINTS, labelspacing=0.3, **self._spacing,
+            )  # fmt: skip
+
+
+def legend_width(entries: Sequence[float], columns: int) -> float:
+    """Matplotlib fills it column by column, each as wide as its widest entry."""
+    return float(sum(column.max() for column in np.array_split(entries, columns)))
+
+
+def _look_of(drawn: _Drawn) -> object:
+    if isinstance(drawn, Line2D):
+        line = drawn.get_color(), drawn.get_linestyle(), drawn.get_linewidth(), drawn.get_alpha()
+        return line, drawn.get_marker(), drawn.get_markersize()
+    parts: Any = drawn.get_facecolor(), drawn.get_edgecolor(), drawn.get_linewidth()
+    return [np.ravel(part).tolist() for part in parts]

@@ -1,0 +1,200 @@
+"""Puts the series of a chart on its axes: curves, columns, bars on their side, or spans of time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.transforms import offset_copy
+from numpy.typing import ArrayLike, NDArray
+
+from reliagui.report.charts import weibull_paper
+from reliagui.report.charts.axes import TYPE_POINTS, limits_of, short_label
+from reliagui.report.model import Chart, Numbers, Series
+from reliagui.report.palette import GREEN, Theme
+from reliagui.report.tornado import LabelledBars, end_labels_of
+
+Entry = tuple[Any, str]
+"""Of the legend: what is drawn, and its label."""
+_MOST_POINTS = 4000
+_DECADES = 30
+_DASHES = ("--", ":", "-.")
+
+
+@dataclass(frozen=True)
+class SeriesPainter:
+    axes: Axes
+    chart: Chart
+    theme: Theme
+
+    def paint(self) -> list[Entry]:
+        if any(series.look == "spans" for series in self.chart.series):
+            return list(self._spans())
+        return list(self._bars() if self.chart.categories else self._curves())
+
+    def _colour(self, index: int) -> str:
+        own = self.chart.series[index].tone
+        return self.theme.tone(index if own is None else own)
+
+    def _curves(self) -> Iterator[Entry]:
+        axes, chart, theme = self.axes, self.chart, self.theme
+        floor = _floor(chart)
+        drawn = [_drawable(series, chart, floor) for series in chart.series]
+        bars = any(series.look == "bars" for series in chart.series)
+        xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
+        edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
+        ys = np.concatenate([[0] if bars and not chart.y.log else [], *(y for _, y in drawn)])
+        ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in edges)])
+        low, high = limits_of(xs, chart.x.log, 0.02)
+        axes.set_xlim((low - 0.5, high + 0.5) if bars else (low, high))
+        low, high = limits_of(ys, chart.y.log, 0.06)
+        if chart.y.weibull:
+            low, high = weibull_paper.share_at(limits_of(weibull_paper.height_of(ys), False, 0.03))
+        axes.set_ylim(0 if bars and not chart.y.log else low, high)
+        for index, (series, (x, y)) in enumerate(zip(chart.series, drawn, strict=True)):
+            colour = self._colour(index)
+            if series.look == "dots":
+                yield axes.plot(x, y, "o", color=colour, markersize=4, zorder=3)[0], series.label
+                continue
+            if series.look == "bars":
+                yield self._columns(x, y, colour, np.fmax(y, series.band[2]) if series.band else y), series.label
+                continue
+            is_lone_point = series.look == "points" and len(x) == 1
+            dashes = "--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4]
+            (line,) = axes.plot(
+                x, y, color=colour, linewidth=1.8, markersize=8 if is_lone_point else 4,
+                linestyle="none" if is_lone_point else dashes,
+                marker="o" if series.look == "points" and len(x) <= 40 else "",
+                drawstyle="steps-post" if series.look == "steps" else "default",
+            )  # fmt: skip
+            yield line, series.label
+        yield from self._bands()
+        lines = 0
+        for mark in chart.marks:
+            if mark.until is None:
+                yield axes.axvline(mark.x, color=theme.ink, linewidth=1, linestyle=_DASHES[lines % 3]), mark.label
+                lines += 1
+            else:
+                yield axes.axvspan(mark.x, mark.until, color=theme.tone(GREEN), alpha=0.16, linewidth=0), mark.label
+
+    def _bands(self) -> Iterator[Entry]:
+        labels = {""}
+        for index, series in enumerate(self.chart.series):
+            if series.band and series.look == "bars":
+                yield self._whiskers(*series.band), series.band_label
+            elif series.band:
+                # Neither edge may leave the axes, as a 0 would on a log scale: a PDF does not clip it.
+                x, (low, high) = series.band[0], np.maximum(series.band[1:], self.axes.get_ylim()[0])
+                shade = self.axes.fill_between(
+                    x, low, high, alpha=0.22, linewidth=0,
+                    color=self._colour(index),
+                    step="post" if series.look == "steps" else None,
+                )  # fmt: skip
+                if series.band_label not in labels:
+                    labels.add(series.band_label)
+                    yield shade, series.band_label
+
+    def _whiskers(self, places: Numbers, low: Numbers, high: Numbers) -> Any:
+        """One across the end of each bar."""
+        sideways, gaps = bool(self.chart.categories), np.full(len(places), np.nan)
+        floor = (self.axes.get_xlim() if sideways else self.axes.get_ylim())[0]
+        along, across = np.repeat(places, 3), np.column_stack([*np.maximum([low, high], floor), gaps]).ravel()
+        line = (across, along, "|-") if sideways else (along, across, "_-" if len(places) <= 40 else "-")
+        return self.axes.plot(*line, color=self.theme.ink, linewidth=1)[0]
+
+    def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str, tops: NDArray[np.float64]) -> Any:
+        """Each value is written over its top, which a whisker raises."""
+        bottom, shown = self.axes.get_ylim()[0], np.isfinite(y)
+        if len(x) > 40:
+            return self.axes.fill_between(x, bottom, np.where(shown, y, bottom), step="mid", color=colour, linewidth=0)
+        if len(x) <= 9:
+            for at, value, top in zip(x[shown], y[shown], tops[shown], strict=True):
+                self.axes.annotate(
+                    self.chart.y.style.show(float(value)), (at, top), (0, 2), textcoords="offset points",
+                    ha="center", fontsize=TYPE_POINTS - 1, color=self.theme.ink,
+                )  # fmt: skip
+        return self._boxes(x[shown] - 0.35, x[shown] + 0.35, bottom, y[shown], colour)
+
+    def _boxes(self, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike, colour: str) -> Any:
+        """As one collection, which is many times quicker than the patch for each that `Axes.bar` makes."""
+        edges = np.broadcast_arrays(left, bottom, left, top, right, top, right, bottom)
+        corners = np.stack(edges, axis=-1).reshape(-1, 4, 2)
+        boxes = PolyCollection(list(corners), facecolors=colour, edgecolors="none", linewidths=0)
+        return self.axes.add_collection(boxes, autolim=False)
+
+    def _spans(self) -> Iterator[Entry]:
+        """The first series is a pale background. The others have an edge, so that an hour still shows among years."""
+        axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        axes.set_xlim(limits_of(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
+        axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
+        axes.set_ylabel("")
+        for index, series in enumerate(chart.series):
+            across = np.repeat(series.bounds, 2, axis=1)
+            up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
+            colour = self._colour(index)
+            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.7 * bool(index))
+            boxes.set_alpha(1 if index else 0.2)
+            yield axes.add_collection(boxes, autolim=False), series.label
+
+    def _bars(self) -> Iterator[Entry]:
+        axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        values = np.array([np.asarray(series.y, float) for series in chart.series]).reshape(-1, count)
+        values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
+        ends = np.nancumsum(values, axis=0) if chart.stacked else values
+        whiskers = [end for series in chart.series for pair in series.bounds for end in pair]
+        whiskers += [end for series in chart.series if series.band for edge in series.band[1:] for end in edge]
+        low, high = limits_of(np.append(ends, whiskers + [chart.baseline] * (not chart.y.log)), chart.y.log, 0.04)
+        origin = low / 3 if chart.y.log else chart.baseline
+        axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
+        axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
+        axes.set_ylabel("")
+        is_tornado = any(isinstance(series, LabelledBars) for series in chart.series)
+        side_by_side = 1 if chart.stacked or chart.baseline or is_tornado else len(values)
+        # Of two bars on one side of a tornado, neither may hide the other.
+        is_split = is_tornado & (np.sign(ends - origin).prod(axis=0) > 0)
+        for index, series in enumerate(chart.series):
+            start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
+            offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
+            lengths = np.nan_to_num(ends[index] - start)
+            middles = np.arange(count) + np.where(is_split, 0.35 * index - 0.175, offset)
+            half = np.where(is_split, 0.175, 0.35 / side_by_side)
+            bars = self._boxes(start, start + lengths, middles - half, middles + half, self._colour(index))
+            for row, pair in enumerate(series.bounds):
+                if math.isnan(pair[0]):
+                    continue
+                axes.plot(np.maximum(pair, origin), [row, row], "|-", color=self.theme.ink, linewidth=1)
+            yield bars, series.label
+        yield from self._bands()
+        for label in end_labels_of(chart):
+            beside = offset_copy(axes.transData, axes.figure, -3 if label.is_left else 3, 0, "points")  # type: ignore[arg-type]
+            axes.text(
+                label.at, label.row, label.text, transform=beside, ha="right" if label.is_left else "left",
+                va="center_baseline", size=TYPE_POINTS - 1, color=self.theme.ink, clip_on=True,
+            )  # fmt: skip
+        if chart.baseline or is_tornado:
+            axes.axvline(chart.baseline, color=self.theme.ink, linewidth=1)
+
+
+def _floor(chart: Chart) -> float:
+    values = np.concatenate([[0], *(np.asarray(series.y, float) for series in chart.series)])
+    return float(values[np.isfinite(values)].max()) * 10.0**-_DECADES
+
+
+def _drawable(series: Series, chart: Chart, floor: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    x, y = np.array(series.x, float), np.array(series.y, float)
+    y[~np.isfinite(y) | (chart.y.log & (y <= floor))] = np.nan
+    if chart.x.log:
+        x, y = x[x > 0], y[x > 0]
+    if len(x) > _MOST_POINTS:
+        # Keeping each stretch's lowest and highest point draws the same picture with fewer of them.
+        size = math.ceil(2 * len(x) / _MOST_POINTS)
+        stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
+        starts = np.arange(len(stretches)) * size
+        kept = np.unique([0, len(x) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))])
+        x, y = x[kept], y[kept]
+    return x, y

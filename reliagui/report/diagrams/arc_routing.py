@@ -1,0 +1,175 @@
+"""Finds a line for each arc of a graph that passes under no node and runs along no other arc."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliagui.report.diagrams.diagram import Shape
+
+_Array = NDArray[np.float64]
+_Cell = tuple[float, float]
+_POINTS = 41
+_BENDS = (0, 26, -26, 52, -52, 84, -84, 120, -120, 170, -170, 230, -230, 300, -300)
+_FURTHER_BENDS = tuple(side * bend for bend in (68, 102, 145, 200, 265, 340, 380, 420) for side in (1, -1))
+_CLEARANCE, _CELL, _DETOURS = 5, 4, 3
+_MOST_SHARED = 0.4
+"""Of the cells that a line passes through. Crossings and a common end account for some."""
+_LANE, _LANES = 3, 8
+"""A detour passes a node's corner in the first lane that is free."""
+_TOLL = 40
+"""In pixels of length, for each earlier detour at a corner."""
+_OUTWARDS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+
+
+class Router:
+    """Routes one arc after another. An arc is a flat curve if one is free, and otherwise a detour round corners."""
+
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        self.boxes = np.array([[s.x, s.y, s.x + s.width, s.y + s.height] for s in shapes], float).reshape(-1, 4)
+        self._centres = (self.boxes[:, :2] + self.boxes[:, 2:]) / 2
+        self._bends: set[tuple[int, int, int]] = set()
+        self._lines_in: dict[_Cell, list[int]] = {}
+        self._lengths: list[int] = []
+        """Of the lines so far, in cells."""
+        self._passed: Counter[int] = Counter()
+
+    def route(self, source: int, target: int, may_be_straight: bool) -> _Array:
+        """The points of the line, from the outline of one shape to that of the other."""
+        others = np.delete(self.boxes, [source, target], 0)
+        options: list[tuple[float, _Array, int | None, list[int]]] = []
+        for bend, line, corners in self._lines(source, target, may_be_straight, others):
+            options.append((self._shared(line), line, bend, corners))
+            if options[-1][0] <= _MOST_SHARED:
+                break
+        if not options:  # Only nodes that were put on top of each other leave no way at all.
+            return self._curve(source, target, 0 if may_be_straight else _BENDS[1])
+        _, line, bend, corners = min(options, key=lambda option: option[0])
+        if bend is not None:
+            self._bends |= {(source, target, bend), (target, source, -bend)}
+        self._passed.update(corners)
+        cells = _cells_of(line)
+        for cell in cells:
+            self._lines_in.setdefault(cell, []).append(len(self._lengths))
+        self._lengths.append(len(cells))
+        return line
+
+    def _shared(self, line: _Array) -> float:
+        """The largest share of its cells that it has in common with one earlier line, or that line with it."""
+        cells = _cells_of(line)
+        common = Counter(other for cell in cells for other in self._lines_in.get(cell, ()))
+        return max((count / min(len(cells), self._lengths[other]) for other, count in common.items()), default=0)
+
+    def _lines(
+        self, source: int, target: int, may_be_straight: bool, others: _Array
+    ) -> Iterator[tuple[int | None, _Array, list[int]]]:
+        """Those that pass under no node, the best first: each with its bend, or with the corners that it passes."""
+
+        def curves(bends: Sequence[int]) -> Iterator[tuple[int | None, _Array, list[int]]]:
+            free = [bend for bend in bends if (source, target, bend) not in self._bends and (bend or may_be_straight)]
+            for bend in free:
+                line = self._along(source, target, bend, np.linspace(0, 1, _POINTS))
+                if not _blocked(line[:-1], line[1:], others, _CLEARANCE).any():
+                    yield bend, self._curve(source, target, bend), []
+
+        yield from curves(_BENDS)
+        closed = [4 * end + corner for end in (source, target) for corner in range(4)]
+        for _ in range(_DETOURS):
+            if corners := self._way_round(source, target, closed):
+                yield None, self._detour(source, target, corners, others), corners
+                closed += corners
+        yield from curves(_FURTHER_BENDS)
+
+    def _along(self, source: int, target: int, bend: int, shares: _Array) -> _Array:
+        start, end, along = self._centres[source], self._centres[target], shares[:, None]
+        normal = np.array([end[1] - start[1], start[0] - end[0]]) / (np.linalg.norm(end - start) or 1)
+        return np.asarray(start + (end - start) * along + 2 * along * (1 - along) * bend * normal)
+
+    def _curve(self, source: int, target: int, bend: int) -> _Array:
+        fine = np.linspace(0, 1, 601)
+        outside = fine[~inside(self._along(source, target, bend, fine), self.boxes[[source, target]], 0.5)]
+        first, last = (outside[0], outside[-1]) if len(outside) > 1 else (0, 1)
+        return self._along(source, target, bend, np.linspace(first, last, _POINTS))
+
+    @cached_property
+    def _corners(self) -> _Array:
+        """Four for each node, in the first lane."""
+        halves = (self.boxes[:, 2:] - self.boxes[:, :2]) / 2 + _LANE
+        return np.asarray(self._centres[:, None] + halves[:, None] * _OUTWARDS).reshape(-1, 2)
+
+    @cached_property
+    def _sight(self) -> _Array:
+        """The distance between any two corners, or infinity where a node is in the way."""
+        return np.array([self._distances_from(corner, self.boxes) for corner in self._corners])
+
+    def _distances_from(self, point: _Array, boxes: _Array) -> _Array:
+        is_hidden = _blocked(point[None], self._corners, boxes, 1)
+        return np.where(is_hidden, np.inf, np.linalg.norm(self._corners - point, axis=1))
+
+    def _way_round(self, source: int, target: int, closed: list[int]) -> list[int]:
+        """The corners on the shortest way that passes no `closed` one (Bellman-Ford). Empty if there is none."""
+        tolls = _TOLL * np.array([self._passed[corner] for corner in range(len(self._corners))], float)
+        tolls[closed] = np.inf
+        lengths, last = (
+            self._distances_from(self._centres[end], np.delete(self.boxes, end, 0)) for end in (source, target)
+        )
+        lengths, before = lengths + tolls, np.full(len(tolls), -1)
+        while True:
+            through = lengths[:, None] + self._sight
+            shortest = through.min(axis=0) + tolls
+            if not (is_shorter := shortest < lengths - 1e-6).any():
+                break
+            before[is_shorter], lengths[is_shorter] = through.argmin(axis=0)[is_shorter], shortest[is_shorter]
+        way = [int((lengths + last).argmin())]
+        if np.isinf(lengths + last)[way[0]]:
+            return []
+        while before[way[-1]] >= 0:
+            way.append(int(before[way[-1]]))
+        return way[::-1]
+
+    def _detour(self, source: int, target: int, corners: Sequence[int], others: _Array) -> _Array:
+        points = np.array([self._centres[source], *self._corners[list(corners)], self._centres[target]])
+        for place, corner in enumerate(corners, 1):
+            # Each corner moves out to its lane, or as far towards it as the other nodes allow.
+            for lane in range(1 + self._passed[corner] % _LANES, 0, -1):
+                moved = self._corners[corner] + lane * _LANE * _OUTWARDS[corner % 4]
+                if not _blocked(moved[None], points[[place - 1, place + 1]], others, 1).any():
+                    points[place] = moved
+                    break
+        for end, inner, node in ((0, 1, source), (-1, -2, target)):
+            half, step = (self.boxes[node, 2:] - self.boxes[node, :2]) / 2 + 0.5, points[inner] - points[end]
+            points[end] += step / max(1.0, np.abs(step / half).max())
+        return _resampled(points, _POINTS, keep_corners=True)
+
+
+def inside(points: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
+    """For each point, whether it is in any of the boxes. A box is its left, top, right and bottom."""
+    within = (points[:, None] >= boxes[:, :2] - margin) & (points[:, None] <= boxes[:, 2:] + margin)
+    return np.asarray(np.any(within.all(axis=2), axis=1))
+
+
+def _blocked(starts: _Array, ends: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
+    """For each straight line, whether it meets any of the boxes (the slab test)."""
+    steps = ends - starts
+    steps = np.where(steps == 0, 1e-12, steps)
+    enters, leaves = np.zeros(1), np.ones(1)
+    for axis in (0, 1):
+        start, step = starts[:, axis, None], steps[:, axis, None]
+        low, high = (boxes[:, axis] - margin - start) / step, (boxes[:, axis + 2] + margin - start) / step
+        enters, leaves = np.maximum(enters, np.minimum(low, high)), np.minimum(leaves, np.maximum(low, high))
+    return np.asarray((enters <= leaves).any(axis=1))
+
+
+def _resampled(points: _Array, count: int, keep_corners: bool = False) -> _Array:
+    reached = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    wanted = np.linspace(0, reached[-1], count)
+    wanted = np.union1d(wanted, reached) if keep_corners else wanted
+    return np.column_stack([np.interp(wanted, reached, points[:, axis]) for axis in (0, 1)])
+
+
+def _cells_of(line: _Array) -> set[_Cell]:
+    length = np.abs(np.diff(line, axis=0)).sum()
+    cells = np.round(_resampled(line, 2 + int(min(1000, length / _CELL))) / _CELL)
+    return set(zip(*cells.T.tolist(), strict=True))

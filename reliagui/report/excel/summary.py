@@ -1,0 +1,253 @@
+"""The short workbook: for each case its decision, a sheet for each table that can be imported, and its results."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reliagui.core.formatting import whole
+from reliagui.report.dossier import (
+    NOTES,
+    ONLY_A_SUMMARY,
+    VERDICT_SHADES,
+    Chapter,
+    Contents,
+    Dossier,
+    Section,
+    SideBySide,
+)
+from reliagui.report.excel.charts import spans_table
+from reliagui.report.excel.gantt_sheet import insert_gantt
+from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.excel.workbook import KEPT_WHEN_CUT, SHEET_ROWS, Writer
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table
+from reliagui.report.palette import BLUE, LIGHT
+
+_OWN_SHEETS = 3
+"""For tables of inputs. With the decision and the results, a case has five."""
+_WIDTHS = (44, 20, 20, 20, 20)
+_LETTERS_A_LINE = 122
+_CHART_ROWS = 22
+_DIFFERENCES = 20
+_MOST_COLUMNS = 40
+_LEAST_LETTERS, _MEASURED_ROWS = 13, 200
+
+
+def _has_remark(table: Table) -> bool:
+    """A last column of text after numbers, which may run on over the empty cells to its right."""
+    return table.columns[-1].style is Style.TEXT and any(column.style is not Style.TEXT for column in table.columns)
+
+
+def _fitted_widths(tables: Sequence[Table]) -> list[int]:
+    """For tables that share the columns of a sheet. A long text wraps, and so does a long heading."""
+    letters = [_LEAST_LETTERS] * max([_MOST_COLUMNS, *(len(table.columns) for table in tables)])
+    for table in tables:
+        for cells in map(table.shown, range(min(len(table.rows), _MEASURED_ROWS))):
+            for position, cell in enumerate(cells[:-1] if _has_remark(table) else cells):
+                letters[position] = max(letters[position], len(cell))
+    return [min(count + 3, _WIDTHS[0]) for count in letters]
+
+
+class SummaryWriter(Writer):
+    def __init__(self, book: Any, names_only: bool = False) -> None:
+        super().__init__(book, names_only)
+        self._front = self._summary
+        self._section = book.add_format({"bold": True, "font_size": 12, "font_color": LIGHT.tone(BLUE)})
+        self._muted = book.add_format({"font_color": LIGHT.muted, "text_wrap": True, "valign": "top"})
+        self._wrapped = book.add_format({"text_wrap": True})
+        self._rule = book.add_format({"bottom": 1})
+        self._verdicts = {
+            standing: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
+            for standing, shade in VERDICT_SHADES.items()
+        }
+
+    def write(self, dossier: Dossier) -> None:
+        is_single = len(dossier.chapters) == 1
+        self._begin(self._summary, dossier.cover.title)
+        self._paragraph_of(dossier.cover.byline, self._muted)
+        if is_single:
+            self._case(dossier.chapters[0], "", dossier.contents, dossier.comparisons)
+        else:
+            self._overview(dossier)
+        self._paragraph_of(ONLY_A_SUMMARY, self._muted)
+        if Section.SIGNATURES in dossier.contents:
+            self._signatures(dossier.cover.author)
+        self._finish()
+        for number, chapter in enumerate(() if is_single else dossier.chapters, 1):
+            self._begin(self._sheet(f"{number} {chapter.report.title}"), chapter.heading)
+            self._case(chapter, f"{number} ", dossier.contents, ())
+            self._finish()
+
+    def _begin(self, sheet: Any, title: str) -> None:
+        self._front, self._line = sheet, 1
+        sheet.hide_gridlines(2)
+        sheet.set_row(0, 24)
+        self._put(sheet, 0, 0, title, look=self._large)
+
+    def _finish(self) -> None:
+        """Paragraphs are measured for these widths, so no table may change them."""
+        for position, width in enumerate(_WIDTHS):
+            self._front.set_column(position, position, width)
+        self._front.fit_to_pages(1, 0)
+
+    def _overview(self, dossier: Dossier) -> None:
+        for comparison in dossier.comparisons:
+            self._comparison(comparison, dossier.verdict_on(comparison))
+        for number, chapter in enumerate(dossier.chapters, 1):
+            self._title(f"{number} {chapter.heading}")
+            if verdict := chapter.conclusion[0]:
+                self._verdict(verdict)
+            if chapter.report.band_note or not dossier.comparison_of(chapter):
+                self._figures(chapter)
+
+    def _case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
+        report, (verdict, findings) = chapter.report, chapter.conclusion
+        if not prefix:
+            self._title(chapter.heading)
+        if verdict:
+            self._verdict(verdict)
+        self._figures(chapter)
+        for note in findings:
+            self._paragraph_of(note.marked)
+        for comparison in comparisons:
+            self._comparison(comparison, comparison.conclusion or comparison.extremes)
+        inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
+        series = report.series() if Section.INPUTS in contents else ()
+        apart = [*series, *(table for table in inputs if table.is_importable)][:_OWN_SHEETS]
+        sheets = {id(table): self._table(prefix, table) for table in sorted(apart, key=lambda t: not t.is_importable)}
+        for sheet in sheets.values():
+            sheet.fit_to_pages(1, 0)
+        self._results(chapter, prefix, contents)
+        if chapter.left_out:
+            self._title("What the model leaves out")
+            self._paragraph_of(chapter.left_out)
+        if Section.INPUTS in contents:
+            self._inputs(chapter, [*inputs, *series], sheets)
+        if Section.METHOD in contents:
+            self._title("Method and assumptions")
+            for text in chapter.method:
+                self._paragraph_of(text, self._muted)
+
+    def _inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
+        """`sheets` has, by their ids, those of the tables that have a sheet of their own."""
+        self._title(OPENING + chapter.heading)
+        for table in sorted(tables, key=lambda table: id(table) not in sheets):
+            if sheet := sheets.get(id(table)):
+                self._put_link(self._front, self._line, TABLE + table.title, sheet)
+                self._put(self._front, self._line, 1, sheet.name)
+                self._line += 1
+            else:
+                self._front_table(replace(table, title=TABLE + table.title), SHEET_ROWS // 2)
+        self._line += 1
+        self._paragraph_of(CLOSING, self._muted)
+        self._paragraph_of(chapter.notes and NOTES + chapter.notes)
+
+    def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
+        """The chart that shows why goes on the front, and its numbers under the tables."""
+        blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
+        if chapter.report.in_summary and Section.RESULTS in contents:
+            # A list of work is handed out by itself.
+            for table in (table for table in chapter.summary_tables if not table.stands_for):
+                self._table(prefix, table).fit_to_pages(1, 0)
+        tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
+        blocks += [block for page in tools for block in chapter.blocks(page, ALL_PICTURES) if isinstance(block, Table)]
+        why = chapter.why[1] if chapter.why else None
+        if isinstance(why, Chart) and why.series[0].look == "spans":
+            blocks.append(spans_table(why))
+            why = None
+        if isinstance(why, Gantt) and not self._names_only:
+            self._title(why.title)
+            self._line += math.ceil(insert_gantt(self._front, self._line, why, 9) * 72 / 15)
+        if not blocks and not isinstance(why, Chart):
+            return
+        sheet, row = self._sheet(f"{prefix}Results"), 0
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        widths = _fitted_widths(blocks)
+        for table in blocks:
+            row = self._stacked(sheet, table, row, widths)
+            if table.note:
+                self._put(sheet, row, 0, table.note)
+            row += 1 + bool(table.note)
+        if isinstance(why, Chart) and (native := self._chart_cells(sheet, why, row, row + 2)[0]):
+            self._front.insert_chart(self._line + 1, 0, native)
+            self._line += _CHART_ROWS
+        for position, width in enumerate(widths):
+            sheet.set_column(position, position, width)
+
+    def _stacked(
+        self, sheet: Any, table: Table, top: int, widths: Sequence[int], most_rows: int = KEPT_WHEN_CUT
+    ) -> int:
+        """Returns the first free row. Its texts wrap, since the tables of a sheet share their columns."""
+        count = min(len(table.rows), most_rows)
+        cut = f" (the first {whole(count)} of {whole(len(table.rows))} rows)" * (count < len(table.rows))
+        rows = map(table.shown, range(0 if self._names_only else count))
+        has_remark = _has_remark(table)
+        for row, cells in enumerate(([column.heading for column in table.columns], *rows), top + 1):
+            wrapping = cells[:-1] if has_remark else cells
+            lines = max(1 + len(cell) // widths[min(at, len(widths) - 1)] for at, cell in enumerate(wrapping))
+            sheet.set_row(row, min(409, 15 * lines))
+        self._put(sheet, top, 0, table.title + cut, look=self._bold if table.title.startswith(TABLE) else self._section)
+        self._grid(sheet, table, top + 1, count, self._wrapped, has_remark)
+        return top + count + 2
+
+    def _front_table(self, table: Table, most_rows: int = KEPT_WHEN_CUT) -> None:
+        self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, most_rows)
+        self._paragraph_of(table.note, self._muted)
+
+    def _comparison(self, comparison: SideBySide, verdict: Sequence[Note]) -> None:
+        self._line += 1
+        for note in verdict:
+            self._verdict(note)
+        for note in comparison.chances:
+            self._paragraph_of(note.text)
+        few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
+        for table in (*comparison.tables, *few):
+            self._front_table(table)
+        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _DIFFERENCES):
+            self._paragraph_of(
+                f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted
+            )
+
+    def _figures(self, chapter: Chapter) -> None:
+        sheet = self._front
+        if chapter.report.band_note:
+            self._band_headings(sheet, self._line)
+            self._line += 1
+        for figure in chapter.figures:
+            sheet.set_row(self._line, 15 * (1 + len(figure.label) // _WIDTHS[0]))
+            self._put(sheet, self._line, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
+            self._put(sheet, self._line, 1, figure.value, figure.style, self._right)
+            if isinstance(figure.value, int | float):
+                self._put(sheet, self._line, 2, figure.unit or None, look=self._indented)
+            self._band(sheet, self._line, figure)
+            self._line += 1
+        self._paragraph_of(chapter.report.band_note, self._muted)
+        self._line += 1
+
+    def _signatures(self, author: str) -> None:
+        self._line += 1
+        for role, name in (("Prepared (name, date, signature)", author), ("Checked (name, date, signature)", "")):
+            self._front.set_row(self._line, 30)
+            self._put(self._front, self._line, 0, role, look=self._bold)
+            self._across(1, name, self._rule)
+
+    def _title(self, text: str) -> None:
+        self._put(self._front, self._line + 1, 0, text, look=self._section)
+        self._line += 2
+
+    def _verdict(self, note: Note) -> None:
+        self._paragraph_of(note.marked, self._verdicts[note.standing], spare=12)
+
+    def _paragraph_of(self, text: str, look: Any = None, spare: int = 2) -> None:
+        if text:
+            lines = sum(1 + len(line) // _LETTERS_A_LINE for line in text.split("\n"))
+            self._front.set_row(self._line, min(409, 15 * lines + spare))
+            self._across(0, text, look or self._paragraph)
+
+    def _across(self, first_column: int, text: str, look: Any) -> None:
+        # Merged empty and then written, so that the text is never taken for a formula.
+        self._front.merge_range(self._line, first_column, self._line, len(_WIDTHS) - 1, "", look)
+        self._put(self._front, self._line, first_column, text, look=look)
+        self._line += 1

@@ -1,0 +1,283 @@
+"""Reports as an Excel workbook: real numbers, frozen headings and native charts."""
+
+import contextlib
+import datetime
+import io
+import math
+import re
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from reliagui.core.formatting import AgainstTarget, Precise, decimals_near_one, needs_more_digits, whole
+from reliagui.core.problems import Problem
+from reliagui.core.progress import checkpoint
+from reliagui.core.scratch import scratch_folder
+from reliagui.report.diagrams.diagram import Diagram
+from reliagui.report.dossier import NOTES, Contents, Dossier, Section, section_of
+from reliagui.report.excel.charts import chart_cells, spans_table
+from reliagui.report.excel.gantt_sheet import write_gantt
+from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Cell, Chart, KeyFigure, Note, Report, Style, Table
+
+SHEET_ROWS = 2**20 - 4
+KEPT_WHEN_CUT = 10_000
+_LONGEST_TEXT = 32_000
+_DATA_ROW = 25
+"""On the sheet of a chart, its numbers stand under it."""
+
+
+def sheet_names(dossier: Dossier, writer: type["Writer"]) -> list[str]:
+    book = xlsxwriter.Workbook(io.BytesIO(), {"in_memory": True})
+    writer(book, names_only=True).write(dossier)
+    return [sheet.name for sheet in book.worksheets()]
+
+
+def as_workbook(dossier: Dossier, writer: type["Writer"]) -> bytes:
+    output, cover = io.BytesIO(), dossier.cover
+    with scratch_folder() as folder:
+        book = xlsxwriter.Workbook(output, {"constant_memory": True, "tmpdir": str(folder)})
+        try:
+            book.set_properties({"title": cover.title, "author": cover.author, "comments": cover.program})
+            writer(book).write(dossier)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            # After a failure each sheet's file is still open, and Windows cannot remove an open file.
+            for file in (file for sheet in book.worksheets() for file in (sheet.row_data_fh, sheet.fh) if file):
+                with contextlib.suppress(OSError):
+                    file.close()
+    return output.getvalue()
+
+
+def _number_format(value: float, style: Style) -> str:
+    size = abs(value)
+    if isinstance(value, Precise) and size and needs_more_digits(value, max(4, decimals_near_one(value))):
+        digits = min(15, max(value.digits, 4, decimals_near_one(value)))
+        if not 1e-3 <= size < 1e12:
+            return f"0.{'0' * (digits - 1)}E+00"
+        return f"#,##0.{'0' * max(1, digits - 1 - math.floor(math.log10(size)))}"
+    if style is Style.PERCENT:
+        return (
+            "0.00E+00%"
+            if 0 < size < 1e-5
+            else "0.0000000%"
+            if 0.9999 < size < 1
+            else "0.0000%"
+            if 0 < size < 0.01
+            else "0.00%"
+        )
+    if size and not 1e-3 <= size < 1e12:
+        return "0.000E+00"
+    if value == int(value):
+        return "#,##0"
+    if 0.999 < size < 1:
+        return "0." + "0" * min(15, 3 - math.floor(math.log10(1 - size)))
+    decimals = (6 if style is Style.PRECISE else 4) - math.floor(math.log10(size))
+    if style is Style.PRECISE:
+        decimals = len(f"{size:.{max(0, decimals)}f}".partition(".")[2].rstrip("0"))
+    return "#,##0" + ".".ljust(decimals + 1, "0") * (decimals > 0)
+
+
+def _cut_note(table: Table) -> str:
+    kept = f"the first {whole(KEPT_WHEN_CUT)} of {whole(len(table.rows))} rows"
+    return f"Cut: these are {kept}, which are too many for a sheet. "
+
+
+class Writer:
+    """Sheets, cells and tables."""
+
+    def __init__(self, book: Any, names_only: bool = False) -> None:
+        """With `names_only` the sheets are made, and the rows of their tables are not."""
+        self._book, self._names_only = book, names_only
+        self._widths: dict[tuple[str, int], float] = {}
+        self._formats: dict[str, Any] = {}
+        self._names = {"history"}
+        self._summary, self._line = self._sheet("Summary"), 0
+        self._bold = book.add_format({"bold": True})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        heading = {"bold": True, "bg_color": "#e4ebf2", "bottom": 1, "text_wrap": True, "valign": "top"}
+        self._heading, self._number_heading = book.add_format(heading), book.add_format(heading | {"align": "right"})
+        self._right = book.add_format({"align": "right"})
+        self._indented = book.add_format({"indent": 1})
+        self._indented_heading = book.add_format(heading | {"indent": 1, "align": "left"})
+        self._paragraph = book.add_format({"text_wrap": True, "valign": "top"})
+        self._large = book.add_format({"bold": True, "font_size": 14})
+
+    def write(self, dossier: Dossier) -> None:
+        raise NotImplementedError
+
+    def _sheet(self, title: str) -> Any:
+        stem = " ".join(re.sub(r"[\[\]:*?/\\'!#\x00-\x1f\U00010000-\U0010ffff]", " ", title).split()) or "Sheet"
+        name, number = stem[:31].strip(), 1
+        while name.casefold() in self._names:
+            number += 1
+            name = f"{stem[:26].strip()} {number}"
+        self._names.add(name.casefold())
+        return self._book.add_worksheet(name)
+
+    def _put(
+        self, sheet: Any, row: int, column: int, cell: Cell, style: Style = Style.NUMBER, look: Any = None
+    ) -> None:
+        if isinstance(cell, int) and abs(cell) >= 2**53:
+            cell = whole(cell) if abs(cell) > 1e300 else str(cell)
+        if isinstance(cell, float) and not math.isfinite(cell):
+            cell = None if math.isnan(cell) else style.show(cell)
+        if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
+            # XlsxWriter would take this for its own markup and write it unescaped.
+            sheet.write_rich_string(row, column, cell[:1], cell[1:2], cell[2:_LONGEST_TEXT], *filter(None, [look]))
+        elif isinstance(cell, str):
+            sheet.write_string(
+                row, column, cell if len(cell) <= _LONGEST_TEXT else f"{cell[:_LONGEST_TEXT]} … (cut)", look
+            )
+        elif cell is not None:
+            code = _number_format(cell, style)
+            if code not in self._formats:
+                self._formats[code] = self._book.add_format({"num_format": code})
+            sheet.write_number(row, column, cell, self._formats[code])
+
+    def _put_link(self, sheet: Any, row: int, text: str, target: Any) -> None:
+        sheet.write_url(row, 0, f"internal:'{target.name}'!A1", string="link")
+        self._put(sheet, row, 0, text, look=self._book.get_default_url_format())
+
+    def _band_headings(self, sheet: Any, row: int) -> None:
+        for column, heading in ((3, "5 %"), (4, "95 %")):
+            self._put(sheet, row, column, heading, look=self._book.add_format({"bold": True, "align": "right"}))
+
+    def _band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
+        for column, end in enumerate(figure.band or (), 3):
+            if isinstance(figure.value, AgainstTarget) and end is not None:
+                end = figure.value.likewise(end)
+            self._put(sheet, row, column, figure.band_end(end) if isinstance(figure.value, str) else end, figure.style)
+
+    def _table(self, prefix: str, table: Table) -> Any:
+        sheet = self._sheet(prefix + (table.sheet_name or table.title))
+        count = len(table.rows) if len(table.rows) <= SHEET_ROWS else KEPT_WHEN_CUT
+        self._grid(sheet, table, 0, count)
+        if note := _cut_note(table) * (count < len(table.rows)) + table.note:
+            self._put(sheet, count + 2, 0, note)
+        return sheet
+
+    def _grid(
+        self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None, runs_on: bool = False
+    ) -> None:
+        """With `runs_on`, the text of the last column does not wrap."""
+        sample = [table.shown(row) for row in range(min(count, 30))]
+        # Text that follows a number would touch it.
+        is_text = [column.style is Style.TEXT for column in table.columns]
+        after_numbers = {at: self._indented for at in range(1, len(is_text)) if is_text[at] and not is_text[at - 1]}
+        looks = [after_numbers.get(at, text_look or (None if own else self._right)) for at, own in enumerate(is_text)]
+        if runs_on and len(looks) - 1 not in after_numbers:
+            looks[-1] = None
+        for position, column in enumerate(table.columns):
+            longest = max([min(len(column.heading), 30), *(len(cells[position]) for cells in sample)])
+            width = max(self._widths.get((sheet.name, position), 12), min(90, longest + 4))
+            self._widths[sheet.name, position] = width
+            sheet.set_column(position, position, width)
+            look = self._heading if column.style is Style.TEXT else self._number_heading
+            look = self._indented_heading if position in after_numbers else look
+            self._put(sheet, top, position, column.heading, look=look)
+        if not top:
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+        for row in range(0 if self._names_only else count):
+            checkpoint(f"Writing {table.title}"[:80], row / count)
+            for position, cell in enumerate(table.rows[row]):
+                if cell and table.columns[position].holds_days:
+                    sheet.write_datetime(top + 1 + row, position, datetime.date.fromisoformat(str(cell)), self._day)
+                elif cell != "":
+                    self._put(sheet, top + 1 + row, position, cell, table.style_of(row, position), looks[position])
+
+    def _chart_cells(self, sheet: Any, chart: Chart, top: int, headings: int) -> tuple[Any, int]:
+        """Returns the native chart, if there is anything to draw, and the first free row."""
+        cells = chart_cells(chart)
+        self._put(sheet, top, 0, cells.table.title, look=self._bold)
+        self._put(sheet, top + 1, 0, cells.axis_heading)
+        self._grid(sheet, cells.table, headings, len(cells.table.rows))
+        return cells.native and cells.native(self._book, sheet.name, top, headings), headings + len(
+            cells.table.rows
+        ) + 1
+
+
+class FullWriter(Writer):
+    """A sheet for each table and chart, and a first one that links to them."""
+
+    def write(self, dossier: Dossier) -> None:
+        self._summary.set_column(0, 0, 72)
+        self._summary.set_column(1, 4, 18)
+        self._summary.set_landscape()
+        self._summary.fit_to_pages(1, 0)
+        self._say(dossier.cover.title, self._large)
+        self._say(dossier.cover.byline)
+        for number, chapter in enumerate(dossier.chapters, 1):
+            self._report(chapter.report, f"{number} " * (len(dossier.chapters) > 1), dossier.contents)
+
+    def _report(self, report: Report, prefix: str, contents: Contents) -> None:
+        self._line += 1
+        self._say(f"{prefix}{report.subject}: {report.title}", self._large)
+        if report.band_note:
+            self._band_headings(self._summary, self._line)
+            self._say(report.band_note)
+        for figure in report.figures:
+            self._band(self._summary, self._line, figure)
+            self._put(self._summary, self._line, 1, figure.value, figure.style)
+            self._put(self._summary, self._line, 2, figure.unit)
+            self._say(figure.label[:1].upper() + figure.label[1:], self._bold)
+        for finding in report.findings():
+            self._say(finding.text)
+        if Section.INPUTS in contents:
+            self._say(f"{OPENING}{report.subject}: {report.title}", self._heading)
+            for table in (*report.inputs(), *report.series()):
+                sheet = self._table(prefix, table)
+                self._put(self._summary, self._line, 1, sheet.name)
+                self._link(TABLE + table.title, sheet)
+            self._say(CLOSING)
+            for text in (text for text in report.method if text.startswith(NOTES)):
+                self._say(text)
+        self._say("Sheets and notes", self._heading)
+        for page in (page for page in report.pages if section_of(page) in contents):
+            checkpoint(f"Writing {page.title}")
+            for block in page.blocks(without=(Diagram,)):
+                if isinstance(block, Table):
+                    self._link(block.title, self._table(prefix, block))
+                elif isinstance(block, Chart) and block.series[0].look == "spans":
+                    self._link(block.title, self._table(prefix, spans_table(block)))
+                elif isinstance(block, Chart):
+                    name = (page.sheet_name or page.title)[:22]
+                    self._link(f"Chart: {block.title}", self._chart(f"{prefix}{name} chart", block))
+                elif isinstance(block, Gantt):
+                    sheet = self._sheet(prefix + page.title)
+                    write_gantt(self._book, sheet, block, self._put, self._heading)
+                    self._link(f"Chart: {block.title}", sheet)
+                elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):
+                    self._say(f"{page.title}: {block.text if isinstance(block, Note) else block}")
+        if Section.METHOD in contents:
+            self._say("Method and assumptions", self._heading)
+            for text in (text for text in report.method if not text.startswith(NOTES)):
+                self._say(text)
+
+    def _say(self, text: str, look: Any = None) -> None:
+        if look is self._large:
+            self._summary.set_row(self._line, 21)
+        elif look is None:
+            self._summary.set_row(self._line, min(409, 15 * sum(1 + len(line) // 70 for line in text.split("\n"))))
+        self._put(self._summary, self._line, 0, text, look=look or self._paragraph)
+        self._line += 1
+
+    def _table(self, prefix: str, table: Table) -> Any:
+        if len(table.rows) > SHEET_ROWS:
+            self._say(f"{table.title}. {_cut_note(table)}")
+        return super()._table(prefix, table)
+
+    def _link(self, text: str, sheet: Any) -> None:
+        self._put_link(self._summary, self._line, text, sheet)
+        self._line += 1
+
+    def _chart(self, title: str, chart: Chart) -> Any:
+        sheet = self._sheet(title)
+        if native := self._chart_cells(sheet, chart, 0, _DATA_ROW)[0]:
+            sheet.insert_chart(2, 0, native)
+        return sheet

@@ -1,0 +1,1 @@
+"""Reports as PDF documents, laid out and painted with Qt."""

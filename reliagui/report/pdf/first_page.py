@@ -1,0 +1,219 @@
+"""The page that a manager reads: the verdict, the key figures, the cases side by side, why, and what is left out."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+
+from reliagui.core.formatting import counted
+from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier, SideBySide
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Table
+from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE
+from reliagui.report.pdf.paper import BODY, CAPTION, SECTION, SMALL, Paper, broken, height_of, text_width
+from reliagui.report.pdf.pictures import heights_of, put_chart
+from reliagui.report.pdf.tables import put_table
+from reliagui.report.verdict import split_verdict
+
+SIGNATURES_HEIGHT = 92
+_LEFT_OUT = "What the model leaves out"
+_VERDICT_PIXELS = 15
+_DIFFERENCES, _COMPARED_CASES = 6, 30
+_SHORT_VERDICT, _LONGEST_VERDICT = 240, 600
+_FEW_CASES, _DOUBTS = 3, 2
+_STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
+"""Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
+
+
+def put_title(paper: Paper, cover: Cover, subtitle: str = "") -> None:
+    paper.text(cover.title[:300], 22, bold=True, after=0)
+    paper.text("  ·  ".join(filter(None, [subtitle, cover.byline]))[:400], BODY, LIGHT.muted, after=10)
+
+
+def put_note(paper: Paper, note: Note, pixels: int = BODY) -> None:
+    colour = LIGHT.error if note.passed is False else LIGHT.warning if note.warning else LIGHT.ink
+    paper.text(note.marked, pixels, colour, bold=note.passed is not None)
+
+
+def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
+    verdict, findings = chapter.conclusion
+    if verdict:
+        _verdict(paper, verdict)
+    _key_figures(paper, chapter.figures)
+    if band_note := chapter.report.band_note:
+        paper.text(f"In blue: {band_note}.", SMALL, LIGHT.muted)
+    for note in findings[:most_findings]:
+        put_note(paper, note, BODY + 1)
+    if more := findings[most_findings:]:
+        warnings = sum(note.warning for note in more)
+        paper.text(f"The full report has {len(more)} more findings, {warnings} of them warnings.", colour=LIGHT.warning)
+
+
+def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads: bool, most_figures: int) -> None:
+    """Where it `leads`, its conclusion is the verdict of the whole document."""
+    notes = dossier.verdict_on(comparison) if leads else comparison.conclusion
+    if leads and notes and len(notes[0].text) > _SHORT_VERDICT:
+        verdict, rest = split_verdict(notes[:1])
+        notes = [*filter(None, [verdict]), *rest, *notes[1:]]
+    if leads and notes:
+        _verdict(paper, notes.pop(0))
+    elif not leads:
+        paper.heading("Side by side", SECTION)
+    for note in (*notes, *comparison.chances):
+        put_note(paper, note)
+    if comparison.leading_table:
+        put_table(
+            paper, comparison.leading_table, rows_on_first_page(comparison, most_figures), "the full report has all"
+        )
+
+
+def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
+    """A long list of figures would crowd out the chart. A list of cases is worth that."""
+    table = comparison.leading_table
+    return most_figures if table and table.title == comparison.figures.title else _COMPARED_CASES
+
+
+def put_differences(paper: Paper, comparison: SideBySide) -> None:
+    for block in comparison.differing:
+        if isinstance(block, Table) and is_on_first_page(block):
+            put_table(paper, block, _DIFFERENCES)
+        elif isinstance(block, Table):
+            inputs = counted(len(block.rows), "input")
+            paper.text(f'The cases differ in {inputs}: see "{block.title}" in the full report.', SMALL, LIGHT.muted)
+
+
+def is_on_first_page(differences: Block) -> bool:
+    """Only where they are few, since then they are what the decision is about."""
+    return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
+
+
+def stretch_of(chart: Chart | Gantt | None, has_page: bool) -> float:
+    return _STRETCHES[isinstance(chart, Chart) and not chart.categories, has_page]
+
+
+def put_why(
+    paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool, stretch: float
+) -> bool:
+    """The chart takes what the page has left. Returns whether it was drawn."""
+    leaving += height_of(left_out, paper.width, BODY) + 35
+    is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
+    if chart and is_drawn:
+        put_chart(paper, chart, leaving, stretch)
+    if left_out:
+        paper.heading(_LEFT_OUT)
+        paper.text(left_out)
+    return is_drawn
+
+
+def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int, is_tight: bool) -> bool:
+    """The first page of a document of several cases. Returns whether the leading chart found room on it."""
+    put_title(paper, dossier.cover)
+    subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
+    left_out: dict[str, None] = {}
+    for subject in subjects:
+        chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
+        if len(subjects) > 1:
+            paper.heading(subject, SECTION)
+        if comparison := dossier.comparison_of(chapters[0]):
+            put_comparison(paper, dossier, comparison, leads=True, most_figures=most_figures)
+            put_differences(paper, comparison)
+        are_few = len(dossier.chapters) <= _FEW_CASES
+        has_figures = not comparison or (are_few and not comparison.leads_with_key_figures)
+        shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
+        for chapter in chapters:
+            # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
+            is_in_table = comparison and not are_few and not comparison.leads_with_key_figures
+            findings = [note for note in chapter.conclusion[1] if note not in shared]
+            if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
+                paper.heading(chapter.report.title)
+                verdict = None if same_verdict else chapter.conclusion[0]
+                leads = chapter is dossier.leader and not comparison
+                if verdict and leads:
+                    _verdict(paper, verdict)
+                elif verdict:
+                    put_note(paper, verdict)
+                _in_brief(paper, chapter, findings, has_figures, (are_few and not is_tight) or leads)
+            if chapter.left_out:
+                left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
+        paper.heading("In each case")
+        if same_verdict:
+            put_note(paper, same_verdict)
+        _put_doubts(paper, [note for note in shared if note != same_verdict])
+        paper.forget_headings()
+    for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
+        paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
+    chart = dossier.leading_chart[0] if dossier.leading_chart else None
+    return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False, stretch=stretch_of(chart, True))
+
+
+def _shared_verdict(chapters: Sequence[Chapter]) -> Note | None:
+    first, *others = (chapter.conclusion[0] for chapter in chapters)
+    return first if others and all(verdict == first for verdict in others) else None
+
+
+def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
+    first, *others = (chapter.conclusion[1] for chapter in chapters)
+    return [note for note in first if note.warning and others and all(note in findings for findings in others)]
+
+
+def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool) -> None:
+    """A verdict does not stand without its doubts: its bands, what they say of it, and the warnings."""
+    has_bands = bool(chapter.report.band_note)
+    if (has_figures or has_bands) and is_roomy:
+        _key_figures(paper, chapter.figures, 14)
+    elif has_figures or has_bands:
+        paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
+    _put_doubts(paper, [note for at, note in enumerate(findings) if note.warning or (has_bands and not at)])
+
+
+def _put_doubts(paper: Paper, doubts: Sequence[Note]) -> None:
+    for note in doubts[:_DOUBTS]:
+        put_note(paper, note)
+    if len(doubts) > _DOUBTS:
+        paper.text("The pages that follow have more warnings.", colour=LIGHT.warning)
+
+
+def put_signatures(paper: Paper, author: str) -> None:
+    box = paper.space(SIGNATURES_HEIGHT)
+    columns = (("Name", 80, 230), ("Signature", 325, 215), ("Date", 555, paper.width - 555))
+    for role, name, y in (("Prepared", author, box.top() + 36), ("Checked", "", box.top() + 76)):
+        paper.put(QRectF(0, y - 16, 80, 16), role, BODY, bold=True)
+        paper.put(QRectF(82, y - 17, 228, 16), broken(name, 228, BODY)[0], BODY)
+        for label, x, width in columns:
+            paper.fill(QRectF(x, y, width, 0.6), LIGHT.muted)
+            paper.put(QRectF(x, y + 1, width, 13), label, SMALL, LIGHT.muted)
+
+
+def _in_words(figure: KeyFigure) -> str:
+    return f"{figure.text} {figure.label}{figure.band_aside}"
+
+
+def _verdict(paper: Paper, note: Note) -> None:
+    if len(note.text) > _LONGEST_VERDICT:
+        put_note(paper, note)
+        return
+    edges = {"met": LIGHT.tone(GREEN), "unsure": LIGHT.tone(ORANGE), "missed": LIGHT.error, None: LIGHT.tone(BLUE)}
+    width = paper.width - 28
+    box = paper.space(height_of(note.marked, width, _VERDICT_PIXELS, True) + 20)
+    paper.fill(box, VERDICT_SHADES[note.standing])
+    paper.fill(QRectF(0, box.top(), 4, box.height()), edges[note.standing])
+    paper.lines(16, box.top() + 10, width, note.marked, _VERDICT_PIXELS, bold=True)
+    paper.y += 8
+
+
+def _key_figures(paper: Paper, figures: Sequence[KeyFigure], largest: int = 20) -> None:
+    if not figures:
+        return
+    width = paper.width / max(3, len(figures))
+    inner = width - 22
+    pixels = next((p for p in range(largest, 9, -1) if all(text_width(f.text, p, True) < inner for f in figures)), 10)
+    labels = max(height_of(figure.label, inner, SMALL) for figure in figures)
+    bands = max(height_of(figure.band_text, inner, SMALL) for figure in figures)
+    under = 1.5 * largest
+    box = paper.space(under + labels + bands + largest / 2)
+    for position, figure in enumerate(figures):
+        left = position * width
+        paper.put(QRectF(left, box.top(), inner, under), figure.text, pixels, bold=True)
+        paper.lines(left, box.top() + under, inner, figure.label, SMALL, LIGHT.muted)
+        paper.lines(left, box.top() + under + labels, inner, figure.band_text, SMALL, LIGHT.tone(BLUE))
+    paper.fill(QRectF(0, box.bottom() - 1, paper.width, 0.6), LIGHT.grid)
+    paper.y += 8

@@ -1,0 +1,154 @@
+"""Flows text and pictures down pages. Lengths are in pixels at 96 to the inch."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from reliagui.core.progress import checkpoint
+from reliagui.report.diagrams.painter import font
+from reliagui.report.palette import BLUE, LIGHT
+
+Stroke = Callable[[QPainter], None]
+SMALL, BODY = 10, 11
+"""Type sizes. 10 pixels are 7.5 points."""
+CASE, SECTION, CAPTION = 17, 14, 11
+"""The sizes of the three levels of heading."""
+_LEADING = 1.4
+_SPACE = re.compile(" (?!%)")
+"""A number stays with its per cent sign."""
+
+
+@lru_cache(2**16)
+def text_width(text: str, pixels: int, bold: bool = False) -> float:
+    return QFontMetricsF(font(pixels, bold)).horizontalAdvance(text)
+
+
+@lru_cache(2**16)
+def broken(text: str, width: float, pixels: int, bold: bool = False) -> tuple[str, ...]:
+    """Lines that fit, split at spaces where there are any."""
+    metrics, lines = QFontMetricsF(font(pixels, bold)), []
+    for paragraph in text.splitlines() or [""]:
+        line = ""
+        for word in _SPACE.split(paragraph.replace("\t", " ")):
+            if line and metrics.horizontalAdvance(f"{line} {word}") > width:
+                lines.append(line)
+                line = ""
+            line = f"{line} {word}" if line else word
+            while len(line) > 1 and metrics.horizontalAdvance(line[:400]) > width:
+                fits = next(n for n in range(1, len(line)) if metrics.horizontalAdvance(line[: n + 1]) > width)
+                lines.append(line[:fits])
+                line = line[fits:]
+        lines.append(line)
+    return tuple(lines)
+
+
+def height_of(text: str, width: float, pixels: int, bold: bool = False) -> float:
+    return _LEADING * pixels * len(broken(text, width, pixels, bold)) if text else 0
+
+
+def write(
+    painter: QPainter,
+    box: QRectF,
+    text: str,
+    pixels: int,
+    colour: str = LIGHT.ink,
+    bold: bool = False,
+    right: bool = False,
+) -> None:
+    painter.setFont(font(pixels, bold))
+    painter.setPen(QColor(colour))
+    side = Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft
+    painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
+
+
+class _Heading(NamedTuple):
+    text: str
+    pixels: int
+
+
+class Paper:
+    """A run of pages. A heading is put down only together with what follows it, so it is never stranded."""
+
+    def __init__(self, width: float, height: float, short_page: tuple[int, float] | None = None) -> None:
+        """`short_page` is the index of a page that ends early, and its height."""
+        self.width, self.height = width, height
+        self.pages: list[list[Stroke]] = [[]]
+        self.y = 0.0
+        self.first_number = 1
+        """The number of its first page in the whole document. Strokes may read it, since they are made last."""
+        self.subject = ""
+        """For the foot of its pages."""
+        self._short_page = short_page
+        self._headings: list[_Heading] = []
+
+    @property
+    def room(self) -> float:
+        """What is left of the page, under any headings that are waiting."""
+        index, height = self._short_page or (-1, 0)
+        waiting = sum(height_of(text, self.width, pixels, True) + pixels + 3 for text, pixels in self._headings)
+        return (height if index == len(self.pages) - 1 else self.height) - self.y - waiting
+
+    def new_page(self) -> None:
+        if self.pages[-1]:
+            self.pages.append([])
+        self.y = 0
+
+    def keep(self, height: float) -> None:
+        """Turns the page unless this much still fits."""
+        checkpoint()
+        if height > self.room + 0.01:
+            self.new_page()
+        headings, self._headings = self._headings, []
+        for position, (text, pixels) in enumerate(headings):
+            self.y += pixels * (0.2 if position else 0.9) if self.y else 0
+            colour = LIGHT.tone(BLUE) if pixels > CAPTION else LIGHT.ink
+            self.y += self.lines(0, self.y, self.width, text, pixels, colour, True) + 3
+
+    def heading(self, text: str, pixels: int = CAPTION) -> None:
+        """It takes the place of one of its own level or lower under which nothing came."""
+        shortened = text if len(text) <= 300 else f"{text[:300]}…"
+        self._headings = [*(own for own in self._headings if own.pixels > pixels), _Heading(shortened, pixels)]
+
+    def forget_headings(self) -> None:
+        """Those under which nothing came."""
+        self._headings = []
+
+    def space(self, height: float) -> QRectF:
+        self.keep(height)
+        self.y += height
+        return QRectF(0, self.y - height, self.width, height)
+
+    def draw(self, stroke: Stroke) -> None:
+        self.pages[-1].append(stroke)
+
+    def put(
+        self, box: QRectF, text: str, pixels: int, colour: str = LIGHT.ink, bold: bool = False, right: bool = False
+    ) -> None:
+        self.draw(partial(write, box=box, text=text, pixels=pixels, colour=colour, bold=bold, right=right))
+
+    def fill(self, box: QRectF, colour: str) -> None:
+        self.draw(lambda painter: painter.fillRect(box, QColor(colour)))
+
+    def lines(
+        self, x: float, y: float, width: float, text: str, pixels: int, colour: str = LIGHT.ink, bold: bool = False
+    ) -> float:
+        """Text at a place of the caller's choice. Returns its height."""
+        for number, line in enumerate(broken(text, width, pixels, bold)):
+            self.put(QRectF(x, y + number * _LEADING * pixels, width, _LEADING * pixels), line, pixels, colour, bold)
+        return height_of(text, width, pixels, bold)
+
+    def text(
+        self, text: str, pixels: int = BODY, colour: str = LIGHT.ink, bold: bool = False, after: float = 5
+    ) -> None:
+        """A paragraph, which leaves no single line at the foot or the head of a page."""
+        lines, step = broken(text, self.width, pixels, bold) if text else (), _LEADING * pixels
+        for number, line in enumerate(lines):
+            left = len(lines) - number
+            if not number or left == 2:
+                self.keep(step * (left if left <= 3 else 2))
+            self.put(self.space(step), line, pixels, colour, bold)
+        self.y += after * bool(lines)

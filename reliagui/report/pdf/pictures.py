@@ -1,0 +1,174 @@
+"""Charts and diagrams on paper, as vectors."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QRectF
+from PySide6.QtGui import QPainter
+from PySide6.QtSvg import QSvgRenderer
+
+from reliagui.core.formatting import listed_as
+from reliagui.report.charts.figure import chart_image
+from reliagui.report.charts.gantt_figure import gantt_image, least_height
+from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Diagram
+from reliagui.report.diagrams.painter import paint_diagram
+from reliagui.report.diagrams.parts import UNOPENED_GATE, Part, numbered_triangle, triangle_size
+from reliagui.report.diagrams.tiles import Tile, tiles_of
+from reliagui.report.gantt import Gantt
+from reliagui.report.model import Chart
+from reliagui.report.palette import LIGHT
+from reliagui.report.pdf.paper import CAPTION, SMALL, Paper, broken, height_of, text_width, write
+
+DIAGRAM_SCALE = 7.05 * 96 / 72 / SMALL_FONT_PIXELS
+"""At which a diagram's smallest type has just over 7 points."""
+_LARGEST_SCALE = 0.9
+_TOO_LARGE = (
+    "It is too large to draw in type that can be read. The tables list all that it shows, "
+    "and the window can save it as a drawing."
+)
+_AROUND_DIAGRAM = 130
+"""The height of its headings and its note."""
+_BESIDE_TITLE = 240
+"""The width of a part's triangle, and of the pages that lead to it."""
+_GUTTER = 18
+_CHART_DPI = 85
+"""A chart is drawn a little larger and scaled down, so that its type matches that of the tables.
+Its smallest, of 8 points, then has just over 7."""
+
+
+def heights_of(chart: Chart | Gantt) -> tuple[float, float]:
+    """The least at which it can be read, and the best."""
+    if isinstance(chart, Gantt):
+        # Its least height is in points, and its legend may take a second row.
+        least = (least_height(chart) + 12) * _CHART_DPI / 72
+        return min(600, least), min(700, 110 + 1.5 * least_height(chart))
+    if chart.categories:
+        return min(600, max(110, 60 + 13 * len(chart.categories))), min(800, max(140, 70 + 22 * len(chart.categories)))
+    return 170, 250
+
+
+def put_chart(paper: Paper, chart: Chart | Gantt, leaving: float = 0, stretch: float = 1) -> None:
+    """It shrinks, as far as it can be read, to end `leaving` above the foot of the page."""
+    paper.heading(chart.title)
+    least, best = heights_of(chart)
+    best = max(least, best * stretch)
+    room = paper.room - leaving
+    box = paper.space(min(best, room) if room >= least else best)
+    paper.draw(partial(_paint_chart, chart, box))
+
+
+def _paint_chart(chart: Chart | Gantt, box: QRectF, painter: QPainter) -> None:
+    inches = (box.width() / _CHART_DPI, box.height() / _CHART_DPI)
+    image = gantt_image(chart, "svg", inches) if isinstance(chart, Gantt) else chart_image(chart, "svg", inches)
+    # The space is a glyph without an outline, which Qt would complain of.
+    for glyph in re.findall(rb'<path id="([^"]+)" (?:d="\s*" )?transform=', image):
+        image = re.sub(rb'<(?:path id="|use xlink:href="#)%s"[^>]*/>' % re.escape(glyph), b"", image)
+    QSvgRenderer(QByteArray(image)).render(painter, box)
+
+
+def room_for_a_part(width: float, height: float) -> tuple[float, float]:
+    """On a page of this size, in the diagram's own pixels."""
+    return width / DIAGRAM_SCALE, (height - _AROUND_DIAGRAM) / DIAGRAM_SCALE
+
+
+def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
+    if len(parts) == 1:
+        put_diagram(paper, parts[0].diagram)
+        return
+    index_of: dict[int, int] = {}
+
+    def page_of(number: int) -> int:
+        return paper.first_number + index_of[number]
+
+    def paint_heading(number: int, part: Part, box: QRectF, painter: QPainter) -> None:
+        paint_diagram(painter, Diagram("", numbered_triangle(number, box.left(), box.top() + 2)), LIGHT)
+        title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, True)[0]
+        write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)
+        pages = [str(page) for page in sorted(set(map(page_of, part.comes_from)))]
+        origin = listed_as("from page", pages, 4) if pages else "the top"
+        write(painter, box.adjusted(0, 6, 0, 0), origin, SMALL, LIGHT.muted, right=True)
+
+    def put_heading(number: int, box: QRectF) -> None:
+        index_of[number] = len(paper.pages) - 1
+        paper.draw(partial(paint_heading, number, parts[number - 1], box))
+        paper.fill(QRectF(box.left(), box.bottom() + 1, box.width(), 0.5), LIGHT.grid)
+
+    def put_alone(number: int) -> None:
+        part, note = parts[number - 1], parts[number - 1].diagram.note
+        if number == 1:
+            empty = ", and an empty one to the same gate in its own part" * any(own.has_empty_triangle for own in parts)
+            note = f"A triangle leads to the part with its number{empty}. {note.replace(UNOPENED_GATE, '')}"
+        height = _height_to_keep(paper, tiles[number], DIAGRAM_SCALE, note)
+        paper.keep(min(paper.height - 40, 10 + height + 6 * (number > 9)))
+        put_heading(number, paper.space(triangle_size(number)[1] + 5))
+        _put_tiles(paper, tiles[number], DIAGRAM_SCALE, partial(part.with_pages, page_of))
+        paper.text(note, SMALL, LIGHT.muted)
+
+    def put_pair(numbers: Sequence[int]) -> None:
+        heading = triangle_size(numbers[-1])[1] + 5
+        row = paper.space(heading + max(tiles[number][0].height for number in numbers) * DIAGRAM_SCALE)
+        for number, left in zip(numbers, (0, half + _GUTTER), strict=True):
+            put_heading(number, QRectF(left, row.top(), half, heading))
+            (tile,), drawn = tiles[number], partial(parts[number - 1].with_pages, page_of)
+            box = QRectF(left, row.top() + heading, half, tile.height * DIAGRAM_SCALE)
+            paper.draw(partial(_paint_tile, drawn, tile, box, DIAGRAM_SCALE))
+
+    room, half = room_for_a_part(paper.width, paper.height), (paper.width - _GUTTER) / 2
+    tiles = {number: tiles_of(part.diagram, *room) for number, part in enumerate(parts, 1)}
+    narrow = {number for number, part in enumerate(parts[1:], 2) if _fits_in(half, part.diagram, tiles[number])}
+    number = 1
+    while number <= len(parts):
+        if {number, number + 1} <= narrow:
+            put_pair((number, number + 1))
+            number += 2
+        else:
+            put_alone(number)
+            number += 1
+        paper.y += 6
+
+
+def _fits_in(width: float, diagram: Diagram, tiles: Sequence[Tile]) -> bool:
+    """In one upright piece, under a heading of one line, and with no note."""
+    if len(tiles) != 1 or tiles[0].is_turned or diagram.note:
+        return False
+    return max(tiles[0].width * DIAGRAM_SCALE, text_width(diagram.title, CAPTION, True) + _BESIDE_TITLE) <= width
+
+
+def put_diagram(paper: Paper, diagram: Diagram) -> None:
+    _, _, width, height = diagram.bounds()
+    room = paper.height - _AROUND_DIAGRAM
+    scale = max(DIAGRAM_SCALE, min(_LARGEST_SCALE, paper.width / width, room / height))
+    tiles = tiles_of(diagram, paper.width / scale, room / scale)
+    paper.heading(diagram.title)
+    paper.keep(_height_to_keep(paper, tiles, scale, diagram.note))
+    _put_tiles(paper, tiles, scale, lambda: diagram)
+    paper.text(diagram.note, SMALL, LIGHT.muted)
+
+
+def _height_to_keep(paper: Paper, tiles: Sequence[Tile], scale: float, note: str) -> float:
+    """The first tile stays with its heading, and with the note if it is the only one."""
+    first = tiles[0].height_on_paper * scale if tiles else 0
+    return first + 22 + min(60, height_of(note, paper.width, SMALL)) * (len(tiles) == 1)
+
+
+def _put_tiles(paper: Paper, tiles: Sequence[Tile], scale: float, drawn: Callable[[], Diagram]) -> None:
+    if not tiles:
+        paper.text(_TOO_LARGE, SMALL, LIGHT.muted)
+    for tile in tiles:
+        if tile.place:
+            paper.keep(tile.height_on_paper * scale + 18)
+            paper.text(tile.place, SMALL, LIGHT.muted, after=2)
+        paper.draw(partial(_paint_tile, drawn, tile, paper.space(tile.height_on_paper * scale), scale))
+
+
+def _paint_tile(drawn: Callable[[], Diagram], tile: Tile, box: QRectF, scale: float, painter: QPainter) -> None:
+    shown = QRectF(tile.left, tile.top, tile.width, tile.height)
+    painter.save()
+    painter.translate(box.center())
+    painter.rotate(-90 * tile.is_turned)
+    painter.scale(scale, scale)
+    painter.translate(-shown.center())
+    painter.setClipRect(shown)
+    paint_diagram(painter, drawn(), LIGHT, visible=shown)
+    painter.restore()

@@ -1,1 +1,0 @@
-"""The renderers that need Qt: diagram painting and the PDF writer."""

@@ -1,7 +1,0 @@
-from reliagui.studies.base import Kind
-from reliagui.studies.life_data.analysis import LifeResult
-from reliagui.studies.life_data.draws import LifeSampler
-from reliagui.studies.life_data.inputs import LifeData
-from reliagui.studies.life_data.report import measures, report
-
-KIND = Kind("Life data", LifeData, LifeResult, measures, report, {"items": []}, sampler=LifeSampler)

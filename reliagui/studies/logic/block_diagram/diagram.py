@@ -1,0 +1,201 @@
+"""Lays out a block diagram as it was typed, right or wrong: series across, everything else down."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from reliagui.inputs.links import Resolved, link_in
+from reliagui.inputs.typed import AsTyped
+from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Shape, text_width, wrapped
+from reliagui.report.palette import BLUE, PURPLE, SKY
+from reliagui.studies.logic.block_diagram.network_layout import network_layout
+from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.outline import Outline
+
+_Place = tuple[str, int] | None
+_GAP, _PAD, _CAPTION = 12, 7, 17
+_VALUES_ABREAST, _LONGEST_VALUE = 130, 220
+_DEEPEST = 60
+_MOST_LINKS = 200
+
+
+@dataclass
+class _Piece:
+    """A part of the drawing with its own origin. The wire enters and leaves it at height `wire`."""
+
+    width: float
+    height: float
+    wire: float
+    shapes: list[Shape] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    parts: list[tuple["_Piece", float, float]] = field(default_factory=list)
+
+    def placed(self, x: float, y: float) -> Iterator[Shape | Link]:
+        yield from (replace(shape, x=shape.x + x, y=shape.y + y) for shape in self.shapes)
+        yield from (replace(link, points=[(a + x, b + y) for a, b in link.points]) for link in self.links)
+        for part, across, down in self.parts:
+            yield from part.placed(x + across, y + down)
+
+
+def block_diagram(
+    outline: Outline,
+    root: str = "",
+    annotations: Mapping[str, Annotation] | None = None,
+    faults: Mapping[str, str] | None = None,
+) -> Diagram:
+    root = root or outline.top
+    if not root:
+        return Diagram("Block diagram", [])
+    piece = _Layout(outline, annotations or {}, faults or {}).piece(root, None, 0)
+    items = list(piece.placed(0, 0))
+    ends = [Shape("dot", x - 3, piece.wire - 3, 6, 6) for x in (-10, piece.width + 10)]
+    leads = [
+        Link([(-10, piece.wire), (0, piece.wire)]),
+        Link([(piece.width, piece.wire), (piece.width + 10, piece.wire)]),
+    ]
+    shapes, links = (
+        [item for item in items if isinstance(item, Shape)],
+        [item for item in items if isinstance(item, Link)],
+    )
+    note = "A double outline marks one part that is drawn in several places."
+    note += " A tag names a common cause, which acts in series with each of its members." * bool(outline.causes)
+    return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
+
+
+def _kind_of(group: AsTyped, members: int) -> str:
+    if group.get("kind") == "vote":
+        return f"{group.get('needed', '?')} out of {members}"
+    return str(group.get("kind", "?"))
+
+
+def _main_values(part: AsTyped) -> str:
+    """For a block with no description. A value that was copied along and not changed is then in plain sight."""
+    texts = {
+        key: value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value)
+        for key in ("failure", "probability", "repair", "test_interval")
+        if (value := part.get(key, "")) != ""
+    }
+    lines = [f"tests: {texts.pop('test_interval')}"] if "test_interval" in texts else []
+    if "repair" in texts and text_width(", ".join(texts.values())) > _VALUES_ABREAST:
+        lines.insert(0, f"repair: {texts.pop('repair')}")
+    return "\n".join(wrapped(line, _LONGEST_VALUE, 1) for line in [", ".join(texts.values()), *lines])
+
+
+class _Layout:
+    def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
+        self._outline, self._annotations, self._faults = outline, annotations, faults
+        self._opened: set[str] = set()
+        self._causes = outline.cause_of
+
+    def piece(self, name: str, place: _Place, depth: int) -> _Piece:
+        group, members = self._outline.branches.get(name), self._outline.members.get(name)
+        # A group is opened once: that ends cycles, and keeps groups that share groups from multiplying.
+        if group is None or not members or group.get("collapsed") is True or name in self._opened or depth > _DEEPEST:
+            shape = self._block(name, place)
+            if name not in self._causes:
+                return _Piece(shape.width, shape.height, shape.height / 2, [shape])
+            shape = replace(shape, width=max(shape.width, tag_width(self._outline, name)))
+            tag = tag_under(shape, self._outline, self._annotations, self._faults)
+            return _Piece(shape.width, shape.height + TAG_HEIGHT, shape.height / 2, [shape, tag])
+        self._opened.add(name)
+        kind = group.get("kind")
+        if kind == "network":
+            inner = self._network(name, group)
+        else:
+            parts = [self.piece(member, (name, position), depth + 1) for position, member in enumerate(members)]
+            inner = _across(parts) if kind == "series" else _down(parts, switched=kind == "standby")
+        caption = wrapped(name, 200, 1) + (
+            "" if kind in ("series", "parallel") else f": {_kind_of(group, len(members))}"
+        )
+        width = max(inner.width + 2 * _PAD, text_width(caption, SMALL_FONT_PIXELS) + 12)
+        left, wire, height = (width - inner.width) / 2, _CAPTION + inner.wire, _CAPTION + inner.height + _PAD
+        frame = Shape(
+            "frame", 0, 0, width, height, caption, "", name, place, self._tooltip(name), faulty=name in self._faults
+        )
+        leads = [Link([(0, wire), (left, wire)]), Link([(width - left, wire), (width, wire)])]
+        return _Piece(width, height, wire, [frame], leads, [(inner, left, _CAPTION)])
+
+    def _block(self, name: str, place: _Place, compact: bool = False) -> Shape:
+        outline, row = self._outline, self._outline.row(name)
+        is_group, shared = name in outline.branches, outline.uses[name] > 1
+        label = f"{_kind_of(row, len(outline.members[name]))} group" if is_group else row.get("label", "")
+        text, detail = (
+            wrapped(f"+ {name}" if is_group else name, 110),
+            "" if compact else wrapped(label if row else "unknown", 92),
+        )
+        detail = detail or ("" if compact else _main_values(row))
+        width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
+        under = 20 + 14 * max(detail.count("\n"), bool(label))
+        height = 16 * (text.count("\n") + 1) + (8 if compact else under)
+        return Shape(
+            "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
+            tone=BLUE if shared else PURPLE if name in self._causes else SKY if is_group else None,
+            heat=self._annotations.get(name, Annotation()).heat, doubled=shared, faulty=name in self._faults or not row,
+        )  # fmt: skip
+
+    def _tooltip(self, name: str) -> str:
+        row, uses = self._outline.row(name), self._outline.uses[name]
+        lines = [
+            f"{name}: {row['label']}" if row.get("label") else name,
+            self._faults.get(name, ""),
+            f"One and the same in {uses} places" if uses > 1 else "",
+            f"Shares the common cause {self._causes[name]}" if name in self._causes else "",
+            self._annotations.get(name, Annotation()).tooltip,
+        ]
+        return "\n".join(filter(None, lines))
+
+    def _network(self, name: str, group: AsTyped) -> _Piece:
+        rows = [(row, link) for row, link in enumerate(group["links"]) if len(link.get("ends", [])) == 2]
+        if not rows or len(rows) > _MOST_LINKS:
+            text = f"{len(group['links'])} links" + ", too many to draw" * bool(rows)
+            return _Piece(190, 30, 15, [Shape("label", 0, 0, 190, 30, text)])
+        blocks = [self._block(link.get("member", ""), (name, row), compact=True) for row, link in rows]
+        source, target = group.get("from", ""), group.get("to", "")
+        pairs = tuple((link["ends"][0], link["ends"][1]) for _, link in rows)
+        graph = network_layout(pairs, tuple((block.width, block.height) for block in blocks), source, target)
+        shapes = [replace(shape, key="") for shape in graph.nodes]
+        for block, (x, y) in zip(blocks, graph.centres, strict=True):
+            shapes.append(replace(block, x=x - block.width / 2, y=y - block.height / 2))
+        links = [Link(points) for points in graph.wires]
+        left, top, width, height = Diagram("", shapes, links).bounds(4)
+        ends = {shape.key: shape for shape in graph.nodes}
+        if source in ends and target in ends and source != target and (target, target) not in pairs:
+            wire = ends[source].centre[1]
+            links += [
+                Link([(left, wire), (ends[source].x, wire)]),
+                Link([(ends[target].x + ends[target].width, wire), (left + width, wire)]),
+            ]
+        else:
+            wire = top + height / 2
+        return _Piece(width, height, wire - top, parts=[(_Piece(width, height, 0, shapes, links), -left, -top)])
+
+
+def _across(parts: list[_Piece]) -> _Piece:
+    wire = max(part.wire for part in parts)
+    piece = _Piece(-_GAP, max(wire - part.wire + part.height for part in parts), wire)
+    for part in parts:
+        if piece.parts:
+            piece.links.append(Link([(piece.width, wire), (piece.width + _GAP, wire)]))
+        piece.parts.append((part, piece.width + _GAP, wire - part.wire))
+        piece.width += _GAP + part.width
+    return piece
+
+
+def _down(parts: list[_Piece], switched: bool) -> _Piece:
+    """With `switched`, each spare hangs on an open contact."""
+    contact = 20 * switched
+    width = max(part.width for part in parts) + 2 * _PAD + contact
+    piece, wires = _Piece(width, -_PAD, 0), []
+    for position, part in enumerate(parts):
+        left, top = (width + contact - part.width) / 2, piece.height + _PAD
+        wire = top + part.wire
+        if switched and position:
+            piece.links += [Link([(0, wire), (6, wire), (19, wire - 8)]), Link([(20, wire), (left, wire)])]
+        else:
+            piece.links.append(Link([(0, wire), (left, wire)]))
+        piece.links.append(Link([(left + part.width, wire), (width, wire)]))
+        piece.parts.append((part, left, top))
+        piece.height = top + part.height
+        wires.append(wire)
+    piece.links += [Link([(x, wires[0]), (x, wires[-1])]) for x in (0, width)]
+    piece.wire = (wires[0] + wires[-1]) / 2
+    return piece

@@ -1,0 +1,42 @@
+"""The structure in words and as a polynomial."""
+
+from collections.abc import Sequence
+
+from reliagui.studies.logic.block_diagram.analysis import LinkResult
+
+POLYNOMIAL_PARTS = 64
+_INLINE_LENGTH = 300
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def boolean_formulas(result: LinkResult) -> list[tuple[str, str]]:
+    """When the top works, then each group that was too long to spell out in place."""
+    inline: dict[str, str] = {}
+    apart = []
+    for name in result.outline.upwards([result.study.top]):
+        if not (group := result.groups.get(name)):
+            continue
+        members = [inline.get(member, member) for member in result.outline.members[name]]
+        if group.kind in ("series", "parallel"):
+            text = (" and " if group.kind == "series" else " or ").join(members)
+        elif group.kind == "network":
+            text = f"a path from {group.source} to {group.target} through {', '.join(members)}"
+        else:
+            text = (
+                f"at least {group.needed} of {', '.join(members)}" if group.kind == "vote" else ", then ".join(members)
+            )
+        if name == result.study.top or len(text) > _INLINE_LENGTH:
+            apart.append((name, text))
+        else:
+            inline[name] = f"({text})"
+    return apart[::-1] or [(result.study.top, result.study.top)]
+
+
+def polynomial_text(coefficients: Sequence[int]) -> str:
+    text = ""
+    for power, coefficient in enumerate(coefficients):
+        if coefficient:
+            size = "" if abs(coefficient) == 1 and power else str(abs(coefficient))
+            variable = "" if not power else "R" + (str(power).translate(_SUPERSCRIPTS) if power > 1 else "")
+            text += f" {'−' if coefficient < 0 else '+'} {size}{variable}"
+    return text.removeprefix(" +").strip() or "0"

@@ -1,0 +1,241 @@
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reliagui.core.formatting import duration, listed, number, percent
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.report.diagrams.parts import Part
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Chart,
+    Column,
+    KeyFigure,
+    Mark,
+    Note,
+    Page,
+    Report,
+    Role,
+    Series,
+    Style,
+    Table,
+    deferred,
+    rows_of,
+    time_axis,
+)
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.lifetimes.hazard import hazard_of
+from reliagui.studies.base import Measure, figure_table
+from reliagui.studies.logic import pages, set_pages
+from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.diagram import block_diagram
+from reliagui.studies.logic.block_diagram.findings import findings
+from reliagui.studies.logic.block_diagram.formula import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
+from reliagui.studies.logic.block_diagram.inputs import Teleprotection
+from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.paging import in_parts
+from reliagui.studies.logic.upkeep import Basis
+
+_STEPS = 100
+_MEAN = (
+    Measure(
+        "unavailability",
+        "Mean unavailability",
+        "",
+        Style.PROBABILITY,
+        "The chance that it is out, averaged over the mission, with repairs and tests.",
+    ),
+    Measure("availability", "Mean availability", "", Style.PROBABILITY, "The share of the mission for which it works."),
+    Measure(
+        "minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out, unnoticed too."
+    ),
+)
+
+
+def measures(study: Teleprotection) -> list[Measure]:
+    basis, unrepaired = study.upkeep.basis, _without_repair(study)
+    if basis is Basis.MISSION_END:
+        is_judged = study.target is not None and study.upkeep.has_long_run
+        return [*unrepaired, *(LONG_RUN if is_judged or any(part.repair for part in study.components) else ())]
+    # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
+    apart = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
+    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *apart]
+
+
+def _without_repair(study: Teleprotection) -> list[Measure]:
+    level, aside = percent(study.reliability_level), "without repair or tests"
+    failing, working = "The chance of failing within the mission time", "The chance of working all through the mission"
+    return [
+        Measure("unreliability", "Unreliability", "", Style.PROBABILITY, f"{failing}, {aside}."),
+        Measure("reliability", "Reliability", "", Style.PROBABILITY, f"{working}, {aside}."),
+        Measure("mttf_h", "MTTF", "h", help=f"The mean time to failure, {aside}."),
+        Measure("time_to_level_h", "Time to the reliability level", "h", help=f"When reliability falls to {level}."),
+    ]
+
+
+def _headline(result: LinkResult) -> list[KeyFigure]:
+    study, span = result.study, duration(result.mission_time)
+    if result.basis is Basis.LONG_RUN:
+        return long_run_figures(result)
+    if result.basis is Basis.MEAN:
+        captions = (f"mean unavailability over {span}, with tests", "mean availability", "out of service")
+        return [measure.figure(result, caption) for measure, caption in zip(_MEAN, captions, strict=True)]
+    unreliability, reliability, mttf, level = _without_repair(study)
+    return [
+        reliability.figure(result, f"reliability over {span}"),
+        unreliability.figure(result, "unreliability"),
+        mttf.figure(result, "MTTF"),
+        level.figure(result, f"until {percent(study.reliability_level)}"),
+    ]
+
+
+def report(result: LinkResult) -> Report:
+    labels = {part.name: part.label for part in result.study.components}
+    curves = [
+        Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True, role=Role.MIRROR),
+        Page("Curves", "Unreliability", partial(_curve, result, 0), overlay=True),
+        Page("Curves", "Hazard rate", partial(_curve, result, 2), overlay=True),
+        Page("Curves", "All figures", partial(_figures, result), role=Role.KEY),
+    ]
+    if result.basis is Basis.MEAN:
+        teeth = partial(pages.saw_tooth, result, "Unavailability over time", "Unavailability", "Unavailability")
+        curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, teeth), overlay=True))
+    weak_points = [
+        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
+    ]
+    shown = [
+        *(weak_points + curves if result.basis is Basis.LONG_RUN else curves + weak_points),
+        Page("Structure", "Formula", partial(_formula, result), role=Role.APPENDIX),
+        Page(
+            "Structure",
+            "Path sets",
+            lambda: set_pages.path_set_blocks(result, result.minimal_paths),
+            role=Role.APPENDIX,
+        ),
+    ]
+    return Report(
+        _headline(result),
+        partial(findings, result),
+        shown,
+        _method(result),
+        picture=lambda: pages.captioned(result, block_diagram(result.outline, "", pages.shading(result))),
+        annotations=partial(pages.shading, result),
+        parts=partial(_parts, result),
+    )
+
+
+def _parts(result: LinkResult, width: float, height: float) -> list[Part]:
+    shading = pages.shading(result)
+    return in_parts(
+        result.outline, lambda part: pages.captioned(result, block_diagram(part, "", shading)), width, height
+    )
+
+
+def _curve(result: LinkResult, row: int) -> list[Block]:
+    mission, name = result.mission_time, ("Unreliability", "Reliability", "Hazard rate")[row]
+    # Far enough to see the curve fall, in whole mission times so that the table has round numbers.
+    life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
+    span = mission or float(f"{life or HOURS_PER_YEAR:.1g}")
+    hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
+    axis, times = time_axis(hours)
+    in_years = axis.unit == "yr"
+
+    def curve_of(link: LinkResult) -> tuple[Floats, Floats]:
+        if row == 2:
+            return times, hazard_of(link.system, hours) * (HOURS_PER_YEAR if in_years else 1)
+        return times, link.system.outputs(hours)[row, 0]
+
+    values, unit = curve_of(result)[1], f"/{axis.unit}" * (row == 2)
+    style = Style.NUMBER if row == 2 else Style.PROBABILITY
+    marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
+    log = row == 0 and bool(0 < values[-1] < 0.01)
+    aside = ", without repair or tests" * bool(result.upkeep.repaired or result.upkeep.tested)
+    return [
+        Chart(
+            f"{name} over time{aside}",
+            axis,
+            Axis(name, unit, log, style),
+            [Series(name, times, values, redrawn=curve_of)],
+            marks,
+        ),
+        Table(
+            name,
+            [Column("Time", unit=axis.unit), Column(name, style, unit)],
+            rows_of(times[::5], values[::5]),
+            "A dash means that it has no value at that time." * bool(np.isnan(values[::5]).any()),
+        ),
+    ]
+
+
+def _figures(result: LinkResult) -> list[Block]:
+    upkeep, unrepaired = result.upkeep, _without_repair(result.study)
+    if result.over_time:
+        return [figure_table("All figures", [*(_MEAN if upkeep.tested else LONG_RUN), *unrepaired], result)]
+    if upkeep.standby:
+        reason = f"are not defined with a standby group ({listed(upkeep.standby)})"
+    elif upkeep.tested:
+        reason = "are left out, since the mission holds too many tests"
+    else:
+        reason = f"need a repair time for {listed(upkeep.unrepaired)}"
+    return [Note(f"Availability and outages {reason}."), figure_table("All figures", unrepaired, result)]
+
+
+def _formula(result: LinkResult) -> list[Block]:
+    formulas = boolean_formulas(result)
+    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:50]]
+    if len(formulas) > 50:
+        blocks.append(Note(f"{number(len(formulas) - 50)} more groups are left out here."))
+    if len(result.model.names) > POLYNOMIAL_PARTS:
+        return [*blocks, Note(f"The polynomial is shown for up to {POLYNOMIAL_PARTS} parts.")]
+    counted = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"
+    polynomial = polynomial_text(result.system.diagram.reliability_polynomial())
+    return [
+        *blocks,
+        Note(f"If every {counted} had the same reliability R, that of the whole would be"),
+        Note(polynomial),
+    ]
+
+
+def _method(result: LinkResult) -> list[str]:
+    study = result.study
+    kinds = {group.kind for group in study.groups}
+    text = [
+        "The diagram is solved exactly as a binary decision diagram. A name used twice is one physical part. Parts "
+        "fail independently unless they share a common cause.",
+        "Reliability, hazard rate and MTTF ignore repair and tests. For availability every part is repaired at once, "
+        "by its own crew, to as good as new, and is at its long-run value; with tests it is the mean over the mission.",
+        f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
+        *method_of_tests(result.upkeep),
+    ]
+    if any(part.weibull for part in study.components):
+        text.append("A Weibull part has R = exp(−(t/scale)^shape), or R = exp(−coefficient·t^shape) with t in hours.")
+    if result.linked_probabilities:
+        text.append(
+            "A part with a linked probability is failed with that probability at any time. The link gives no rate, so "
+            "the part's own outages are not in the outage frequency, the hazard rate or the MTTF."
+        )
+    elif any(part.probability is not None for part in study.components):
+        text.append(
+            "A part with a fixed probability is failed from the start or never, and adds no outages of its own."
+        )
+    if "standby" in kinds:
+        text.append(
+            "Standby spares are cold: they do not age until they are switched in, in order. A failed changeover loses "
+            "the group. For cut sets and importance the group is one block."
+        )
+    if "network" in kinds:
+        text.append("In a network, links work both ways and nodes never fail.")
+    if study.common_causes:
+        text.append(
+            "A common cause takes the share beta of its smallest member's hazard, and for availability of that "
+            "member's failure frequency, and fails all the members at once. It is a block of its own in cut sets and "
+            "importance, and is tested, monitored and repaired like that member (the first, among equals)."
+        )
+    return [
+        *text,
+        "Left out: parts that are not in the diagram, waiting for a crew, false commands, and any dependence between "
+        "parts that is not entered as a common cause.",
+    ]

@@ -1,0 +1,135 @@
+"""Turns a block diagram into the fault tree of its failure."""
+
+import math
+from collections.abc import Mapping
+from itertools import islice
+
+import numpy as np
+
+from reliagui.core.formatting import listed, plain
+from reliagui.core.problems import TooLarge
+from reliagui.inputs.typed import AsTyped, unused_name
+from reliagui.solvers.lifetimes.laws import Fixed, Law, Weibull
+from reliagui.solvers.logic.building import diagram_of
+from reliagui.solvers.logic.minimal_sets import MinimalSets
+from reliagui.solvers.logic.network import disconnection_plan
+from reliagui.solvers.logic.structure import Structure
+from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.inputs import CommonCause, Group
+from reliagui.studies.logic.parts import Part
+
+MOST_NETWORK_CUTS = 2000
+
+
+def from_block_diagram(result: LinkResult) -> AsTyped:
+    """With the same repairs and tests. Without any, the tree's top probability is the diagram's unreliability."""
+    study, model, upkeep = result.study, result.model, result.upkeep
+    laws = dict(zip(model.names, model.laws, strict=True))
+    taken = {*result.outline.names, *laws}
+    causes = [cause for cause in study.common_causes if cause.name in laws]
+    as_groups = [cause for cause in causes if not _splits_exactly(result, cause, laws)]
+    cause_of = {name: cause.name for cause in causes if cause not in as_groups for name in cause.members}
+    gates: list[AsTyped] = []
+    events: list[AsTyped] = []
+    notes = []
+
+    def fresh(stem: str) -> str:
+        taken.add(name := unused_name(stem, taken))
+        return name
+
+    names = dict.fromkeys([*model.nodes, *(name for cause in as_groups for name in cause.members)])
+    for name in (name for name in names if name not in {cause.name for cause in as_groups}):
+        group, typed = result.groups.get(name), result.outline.row(name)
+        named = {key: typed[key] for key in ("label",) if key in typed} | {"name": name}
+        if name in cause_of:
+            events.append({"name": fresh(f"{name} alone"), **_law_keys(laws[name])})
+            gates.append({**named, "kind": "or", "members": [events[-1]["name"], cause_of[name]]})
+        elif group is None and not typed:
+            events.append({**named, **_law_keys(laws[name])})
+        elif group is None:
+            events.append(_event_of(result.parts[name], typed))
+        elif group.kind == "standby":
+            events.append({**named, "probability": float(laws[name].at(np.array([study.mission_time]))[0, 0])})
+            notes.append(f"The standby group {name} is a fixed probability that holds only at this mission time.")
+        elif group.kind == "network":
+            cuts = [
+                {"name": fresh(f"{name} cut {n}"), "kind": "and", "members": cut}
+                for n, cut in enumerate(_cuts(group), 1)
+            ]
+            gates += [*cuts, {**named, "kind": "or", "members": [cut["name"] for cut in cuts]}]
+        else:
+            vote = {"kind": "vote", "needed": len(group.members) - (group.needed or 0) + 1}
+            kind = {"series": {"kind": "or"}, "parallel": {"kind": "and"}}.get(group.kind, vote)
+            gates.append({**named, **kind, "members": list(group.members)})
+    top = study.top
+    if top not in [gate["name"] for gate in gates]:
+        gates.append({"name": (top := fresh("Link fails")), "kind": "or", "members": [study.top]})
+    if worn := [event["name"] for event in events if _is_renewed(result.parts.get(event["name"]))]:
+        notes.append(f"A repaired Weibull part has a constant rate here, with the same mean life: {listed(worn)}.")
+    if as_groups:
+        notes.append(
+            "The figure may differ slightly from the diagram's: a common cause splits its members' probability here, "
+            "and their rate there."
+        )
+    if upkeep.tested and (upkeep.repaired or any(part.monitoring for part in upkeep.tested)):
+        notes.append(
+            "Repaired parts start working here, and at their long-run values there, so the mean may differ slightly."
+        )
+    typed_causes = {row["name"]: row for row in study.typed.get("common_causes", [])}
+    groups = [
+        {"name": cause.name, "members": list(cause.members), "factors": [typed_causes[cause.name]["beta"]]}
+        for cause in as_groups
+    ]
+    return {
+        "name": study.name,
+        "notes": " ".join(["Each gate and event is the failure of the group or part of that name.", *notes]),
+        "mission_time": study.typed["mission_time"],
+        "top": top,
+        "gates": gates[::-1],
+        "events": events,
+        **({"target": study.typed["target"]} if study.target is not None else {}),
+        **({"common_causes": groups} if groups else {}),
+    }
+
+
+def _splits_exactly(result: LinkResult, cause: CommonCause, laws: Mapping[str, Law]) -> bool:
+    """Whether the shares of the hazard can be written as plain events of their own."""
+    if any(result.parts[name].repair or result.parts[name].test_interval for name in cause.members):
+        return False
+    return isinstance(laws[cause.name], Fixed | Weibull)
+
+
+def _is_renewed(part: Part | None) -> bool:
+    return bool(part and part.weibull and part.repair)
+
+
+def _event_of(part: Part, typed: AsTyped) -> AsTyped:
+    """A tree has no repaired Weibull law. In the long run only the mean life matters."""
+    if not _is_renewed(part):
+        return dict(typed)
+    lifetime = part.lifetime
+    failure = f"{plain(lifetime.mean, 14)} h" if isinstance(lifetime, Weibull) else 0
+    return {key: value for key, value in typed.items() if key not in ("weibull", "age")} | {"failure": failure}
+
+
+def _law_keys(law: Law) -> AsTyped:
+    if isinstance(law, Fixed):
+        return {"probability": law.failed}
+    assert isinstance(law, Weibull)
+    scale = f"{plain(math.exp(law.log_scale), 14)} h"
+    if law.shape == 1:
+        return {"failure": scale}
+    return {"weibull": {"shape": law.shape, "scale": scale}} | ({"age": f"{plain(law.age, 14)} h"} if law.age else {})
+
+
+def _cuts(group: Group) -> list[list[str]]:
+    order, plan = disconnection_plan(group.ends, group.source, group.target)
+    structure = Structure()
+    top = structure.planned(plan, [structure.event() for _ in order])
+    cuts = MinimalSets(diagram_of(structure, [top]))
+    if cuts.count > MOST_NETWORK_CUTS:
+        raise TooLarge(
+            f"the network {group.name} has {cuts.count} cut sets, and the limit for a tree is {MOST_NETWORK_CUTS}"
+        )
+    sets = islice(cuts.likeliest(np.full(len(order), 0.5)), cuts.count)
+    return [[group.links[order[event]].member for event in members] for members in sets]

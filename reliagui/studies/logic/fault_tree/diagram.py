@@ -1,0 +1,208 @@
+"""Lays out a fault tree as it was typed, right or wrong. Events and shut gates hang in columns, to save width."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+from reliagui.report.diagrams.diagram import (
+    SMALL_FONT_PIXELS,
+    Annotation,
+    Diagram,
+    Form,
+    Link,
+    Shape,
+    text_width,
+    wrapped,
+)
+from reliagui.report.diagrams.parts import UNOPENED_GATE
+from reliagui.report.palette import BLUE
+from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.outline import Outline
+
+_DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
+"""A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""
+_DRAWN_BY_CHOICE, _DEEPEST = 2000, 130
+_GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
+_INDENT = 2 * _CIRCLE
+_SHORT_COLUMN = 9
+_FORMS: dict[object, Form] = {"and": "and", "or": "or", "vote": "vote", "not": "not", "xor": "xor"}
+_NO_RESULT = Annotation()
+
+
+@dataclass
+class _Item:
+    name: str
+    place: tuple[str, int] | None
+    text: str
+    label: str
+    width: float
+    height: float
+    is_open: bool = False
+    depth: int = 0
+    members: list["_Item"] = field(default_factory=list)
+    span: float = 0
+
+    @property
+    def gates(self) -> list["_Item"]:
+        return [member for member in self.members if member.is_open]
+
+    @property
+    def columns(self) -> list[list["_Item"]]:
+        """Many members take several, so that together they have about the shape of a window."""
+        hanging = [member for member in self.members if not member.is_open]
+        count = math.ceil(len(hanging) / max(_SHORT_COLUMN, math.sqrt(2.5 * len(hanging))))
+        length = math.ceil(len(hanging) / count) if count else 1
+        return [hanging[start : start + length] for start in range(0, len(hanging), length)]
+
+
+def _column_width(column: list[_Item]) -> float:
+    return _INDENT + max(member.width for member in column)
+
+
+def gates_to_fold(outline: Outline, root: str, width: float) -> set[str]:
+    """Those to leave shut so that the picture is no wider than this. The root is always open."""
+    layout = _Layout(outline, {}, {})
+    whole = layout.measure(root, ())
+    level_by_level = [whole]
+    for item in level_by_level:
+        level_by_level += item.gates
+    if whole.span <= width and layout.size(root) <= _DRAWN_WHOLE:
+        return set()
+    folded = set(outline.branches) - {root}
+    for item in level_by_level[1:]:
+        is_in_view = item.place is not None and item.place[0] not in folded
+        if is_in_view and layout.measure(root, folded - {item.name}).span <= width:
+            folded.remove(item.name)
+    return folded
+
+
+def fault_tree(
+    outline: Outline,
+    root: str = "",
+    annotations: Mapping[str, Annotation] | None = None,
+    faults: Mapping[str, str] | None = None,
+    folded: Collection[str] = (),
+) -> Diagram:
+    """`folded` gates are shut as if they were collapsed."""
+    root = root or outline.top
+    if not root:
+        return Diagram("Fault tree", [])
+    layout = _Layout(outline, annotations or {}, faults or {})
+    layout.place(layout.measure(root, folded), 0, 0)
+    note = "A double outline marks a repeat."
+    note += UNOPENED_GATE * any(shape.form == "transfer" for shape in layout.shapes)
+    note += " An event occurs by itself, or by the common cause on its tag." * bool(outline.causes)
+    return Diagram("Fault tree", layout.shapes, layout.links, note)
+
+
+class _Layout:
+    def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
+        self._outline, self._annotations, self._faults = outline, annotations, faults
+        self.shapes: list[Shape] = []
+        self.links: list[Link] = []
+
+    def size(self, root: str) -> int:
+        return sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
+
+    def measure(self, root: str, folded: Collection[str]) -> _Item:
+        """Breadth first, so that a gate used twice is opened where it is nearest the top."""
+        # With gates folded, the user decides which are open, and the limit only keeps the picture quick to draw.
+        room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if self.size(root) <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
+        queue, opened = [self._item(root, None)], set()
+        for item in queue:
+            gate = self._outline.branches.get(item.name)
+            is_shut = gate is None or gate.get("collapsed") is True or item.name in folded
+            if is_shut or item.name in opened or len(queue) > room or item.depth > _DEEPEST:
+                continue
+            item.is_open = True
+            opened.add(item.name)
+            for position, name in enumerate(self._outline.members[item.name]):
+                item.members.append(replace(self._item(name, (item.name, position)), depth=item.depth + 1))
+            queue += item.members
+        for item in reversed(queue):
+            item.span = max(item.width, self._members_width(item))
+        return queue[0]
+
+    def place(self, item: _Item, left: float, top: float) -> float:
+        """Returns the x at which the line from its parent arrives."""
+        x = left + (item.span - self._members_width(item)) / 2
+        symbol_top = top + item.height + 5
+        bus, drops = symbol_top + _SYMBOL + _DROP, []
+        for column in item.columns:
+            drops.append(x + 2)
+            self._hang(column, x + 2, bus)
+            x += _column_width(column) + _GAP
+        for gate in item.gates:
+            drops.append(self.place(gate, x, bus + _DROP))
+            self.links.append(Link([(drops[-1], bus), (drops[-1], bus + _DROP)]))
+            x += gate.span + _GAP
+        middle = (drops[0] + drops[-1]) / 2 if drops else left
+        middle = min(max(middle, left + item.width / 2), left + item.span - item.width / 2)
+        self._box(item, middle - item.width / 2, top)
+        if gate_row := self._outline.branches.get(item.name):
+            form = _FORMS.get(gate_row.get("kind"), "circle") if item.is_open else "transfer"
+            vote = f"≥{gate_row.get('needed', '?')}" if form == "vote" else ""
+            tooltip = f"{str(gate_row.get('kind', '?')).upper()} gate" + ("" if item.is_open else ", not opened here")
+            self.shapes.append(
+                Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
+            )
+            self.links.append(Link([(middle, top + item.height), (middle, bus if drops else symbol_top)]))
+        if drops:
+            self.links.append(Link([(min(drops[0], middle), bus), (max(drops[-1], middle), bus)]))
+        return middle
+
+    @staticmethod
+    def _members_width(item: _Item) -> float:
+        widths = [*map(_column_width, item.columns), *(gate.span for gate in item.gates)]
+        return sum(widths) + _GAP * max(0, len(widths) - 1)
+
+    def _hang(self, events: list[_Item], x: float, bus: float) -> None:
+        top, level = bus + _DROP, bus
+        width = max(event.width for event in events)
+        for event in events:
+            level, event.width = top + event.height / 2, width
+            form: Form = "house" if "house" in self._outline.row(event.name) else "circle"
+            self.links.append(Link([(x, level), (x + _INDENT - 2, level)]))
+            symbol = Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE)
+            if event.name in self._outline.branches:
+                tooltip = f"{self._outline.kind_of(event.name).upper()} gate, not opened here"
+                symbol = replace(symbol, form="transfer", key=event.name, place=event.place, tooltip=tooltip)
+            self.shapes.append(symbol)
+            self._box(event, x + _INDENT - 2, top)
+            top += event.height + 4
+            if event.name in self._outline.cause_of:
+                self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._faults))
+                top += TAG_HEIGHT
+        self.links.append(Link([(x, bus), (x, level)]))
+
+    def _item(self, name: str, place: tuple[str, int] | None) -> _Item:
+        row = self._outline.row(name)
+        text, label = wrapped(name, 120), wrapped(row.get("label", "") if row else "unknown", 165)
+        if name in self._outline.branches:
+            width = max(text_width(text), text_width(label, SMALL_FONT_PIXELS), 72)
+            lines = 16 * (text.count("\n") + 1) + 13 * (1 + bool(label) + label.count("\n"))
+        else:
+            width = max(text_width(text) + 66, text_width(label, SMALL_FONT_PIXELS))
+            width = max(width, tag_width(self._outline, name) - 10)
+            lines = 16 * (text.count("\n") + 1) + 13 * (bool(label) + label.count("\n"))
+        return _Item(name, place, text, label, width + 10, lines + 7)
+
+    def _box(self, item: _Item, x: float, y: float) -> None:
+        name, outline = item.name, self._outline
+        row, result, repeated = outline.row(name), self._annotations.get(name, _NO_RESULT), outline.uses[name] > 1
+        if name in outline.branches and not item.is_open:
+            # A shut gate is as dark as the darkest event that it hides.
+            heats = (self._annotations.get(inner, _NO_RESULT).heat for inner in outline.upwards([name]))
+            result = result._replace(heat=max((heat for heat in heats if heat is not None), default=None))
+        if name in outline.branches:
+            text, detail = item.text, "\n".join(filter(None, [item.label, result.text or " "]))
+        else:
+            text, detail = f"{item.text}  {result.text}".rstrip(), item.label
+        lines = [f"{name}: {row['label']}" if row.get("label") else name, self._faults.get(name, ""), result.tooltip]
+        self.shapes.append(
+            Shape(
+                "box", x, y, item.width, item.height, text, detail, name, item.place, "\n".join(filter(None, lines)),
+                tone=BLUE if name in outline.branches else None, heat=result.heat, doubled=repeated,
+                faulty=name in self._faults or not row,
+            )
+        )  # fmt: skip

@@ -1,0 +1,14 @@
+from reliagui.studies.base import Kind
+from reliagui.studies.logic.building import STARTING_RATE
+from reliagui.studies.logic.fault_tree.analysis import SchemeResult
+from reliagui.studies.logic.fault_tree.draws import TreeSampler
+from reliagui.studies.logic.fault_tree.inputs import Automation
+from reliagui.studies.logic.fault_tree.report import measures, report
+
+_BLANK = {
+    "mission_time": "1 yr",
+    "top": "Scheme fails",
+    "gates": [{"name": "Scheme fails", "kind": "or", "members": ["E1"]}],
+    "events": [{"name": "E1", "failure": STARTING_RATE}],
+}
+KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK, sampler=TreeSampler)

@@ -1,0 +1,1 @@
+"""How often protection should be tested: one line, and a plan for many lines."""

@@ -1,0 +1,177 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.optimize.scalar_search import crossing, refined_minimum
+from reliagui.studies.base import Result
+from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
+from reliagui.studies.protection.test_interval.model import UNAVAILABILITY, Model, Outcome
+
+SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
+FLAT = 1.05
+"""An interval is near the best when its unavailability, or its cost, is within this factor of the lowest."""
+_NEXT_TO_NEVER = 1e12
+
+Objective = Callable[[Outcome], Floats]
+
+
+@dataclass(frozen=True)
+class Indices:
+    availability: float
+    dependability: float
+    unavailability: float
+    abnormal_unavailability: float
+    unwanted_operation: float
+    tests_per_yr: float
+    left_to_backup_per_yr: float
+    both_miss_per_yr: float
+    cost_per_yr: float | None
+
+
+class IntervalResult(Result[IntervalStudy]):
+    keys = ("optimum_h", "at_optimum", "at_interval", "near_best_h", "cheapest_h", "recommended_h", "decided_by")
+
+    def __init__(self, study: IntervalStudy, model: Model | None = None) -> None:
+        super().__init__(study)
+        self.model = model or Model(study, study.schedule == "calendar", study.model == "extended")
+
+    @cached_property
+    def optimum_h(self) -> float | None:
+        """The interval with the highest availability; None when availability still rises at 1,000,000 h."""
+        return _unless_endless(self._best(_not_ready))
+
+    @cached_property
+    def at_optimum(self) -> Indices | None:
+        return self.at(self.optimum_h)
+
+    @cached_property
+    def at_interval(self) -> Indices | None:
+        return self.at(self.study.interval)
+
+    @cached_property
+    def near_best_h(self) -> tuple[float, float]:
+        """The intervals whose unavailability is within 5 % of its lowest. The upper end may be infinite."""
+        return self._near(_unavailability, self._best(_unavailability))
+
+    @cached_property
+    def has_costs(self) -> bool:
+        """Costs of events that never happen cannot tell one interval from another."""
+        return any(self.study.prices) and bool(self._cost(self.curves).any())
+
+    @cached_property
+    def cheapest_h(self) -> float | None:
+        return _unless_endless(self._best(self._cost)) if self.has_costs else None
+
+    @cached_property
+    def recommended_h(self) -> float | None:
+        """The cheapest interval if there are costs and otherwise the optimum, up to the longest permitted.
+
+        None means no routine tests.
+        """
+        best, longest = self.cheapest_h if self.has_costs else self.optimum_h, self.study.longest_interval
+        if longest is None or (best is not None and best <= longest):
+            return best
+        if longest >= LONGEST_INTERVAL:
+            return longest
+        grid = np.geomspace(SHORTEST_INTERVAL, longest, len(SCAN))
+        return refined_minimum(self._of_intervals(self._objective), grid, self._objective(self.model.at(grid)))
+
+    @property
+    def decided_by(self) -> Literal["availability", "cost", "limit"]:
+        if self.recommended_h is not None and self.recommended_h == self.study.longest_interval:
+            return "limit"
+        return "cost" if self.has_costs else "availability"
+
+    @cached_property
+    def followed_h(self) -> float:
+        """The interval that the recommendation's figures are for.
+
+        Without routine tests it is infinite, or the longest tried where the best lies somewhere beyond that.
+        """
+        return self.recommended_h or (math.inf if self.never_testing_is_best else LONGEST_INTERVAL)
+
+    @cached_property
+    def at_recommended(self) -> Indices:
+        return self._indices(self.followed_h)
+
+    @cached_property
+    def near_recommended_h(self) -> tuple[float, float]:
+        """The permitted intervals within 5 % of the recommended one, in cost or else in unavailability."""
+        objective = self._cost if self.has_costs else _unavailability
+        shortest, longest = self._near(objective, self.followed_h)
+        return shortest, min(longest, self.study.longest_interval or math.inf)
+
+    @cached_property
+    def never_testing_is_best(self) -> bool:
+        """Where the search ends at its longest interval, whether no tests at all do better still."""
+        longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEXT_TO_NEVER]))
+        return bool(never <= longest)
+
+    @cached_property
+    def extended(self) -> IntervalResult:
+        return IntervalResult(self.study, replace(self.model, extended=True))
+
+    @cached_property
+    def without_common_causes(self) -> IntervalResult:
+        return IntervalResult(self.study, replace(self.model, common_causes=False))
+
+    @cached_property
+    def curves(self) -> Outcome:
+        return self.model.at(SCAN)
+
+    def at(self, interval: float | None) -> Indices | None:
+        return None if interval is None else self._indices(interval)
+
+    def _indices(self, interval: float) -> Indices:
+        outcome = self.model.at(np.array([interval]))
+        figures = [*outcome.indices[0].tolist(), *outcome.per_year[0].tolist()]
+        return Indices(*figures, float(self._cost(outcome)[0]) if any(self.study.prices) else None)  # type: ignore[call-arg]
+
+    def _cost(self, outcome: Outcome) -> Floats:
+        return np.asarray(outcome.per_year @ self.study.prices)
+
+    def _objective(self, outcome: Outcome) -> Floats:
+        return self._cost(outcome) if self.has_costs else _not_ready(outcome)
+
+    def _of_intervals(self, objective: Objective) -> Callable[[Floats], Floats]:
+        return lambda intervals: objective(self.model.at(intervals))
+
+    def _best(self, objective: Objective) -> float:
+        return refined_minimum(self._of_intervals(objective), SCAN, objective(self.curves))
+
+    def _near(self, objective: Objective, centre: float) -> tuple[float, float]:
+        """How far the interval can move each way from `centre` before the objective is 5 % higher."""
+        function = self._of_intervals(objective)
+        level = FLAT * float(function(np.array([centre]))[0])
+        outside = SCAN[objective(self.curves) > level]
+        shorter, longer = outside[outside < centre], outside[outside > centre]
+        step = SCAN[1] / SCAN[0]
+        shortest, longest = SHORTEST_INTERVAL, math.inf
+        if len(shorter) and shorter[-1] == SCAN[-1] and math.isinf(centre):
+            shortest = math.inf  # No interval that is tried comes near having no tests.
+        elif len(shorter):
+            inside = centre if shorter[-1] == SCAN[-1] else min(centre, shorter[-1] * step)
+            shortest = crossing(function, level, inside, shorter[-1])
+        if len(longer):
+            longest = crossing(function, level, max(centre, longer[0] / step), longer[0])
+        return shortest, longest
+
+
+def _not_ready(outcome: Outcome) -> Floats:
+    """1 − availability, without the subtraction."""
+    return np.asarray(outcome.states[:, 1:].sum(axis=1))
+
+
+def _unavailability(outcome: Outcome) -> Floats:
+    return outcome.indices[:, UNAVAILABILITY]
+
+
+def _unless_endless(interval: float) -> float | None:
+    return None if interval >= LONGEST_INTERVAL else interval

@@ -1,0 +1,335 @@
+import math
+from dataclasses import astuple, replace
+from functools import partial
+
+import numpy as np
+
+from reliagui.core.formatting import duration
+from reliagui.report.diagrams.diagram import Diagram
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    KeyFigure,
+    Mark,
+    Note,
+    Page,
+    Report,
+    Role,
+    Series,
+    Style,
+    Table,
+    deferred,
+    rows_of,
+)
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Measure
+from reliagui.studies.protection.test_interval.analysis import SCAN, IntervalResult
+from reliagui.studies.protection.test_interval.diagram import state_diagram
+from reliagui.studies.protection.test_interval.findings import findings
+from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
+from reliagui.studies.protection.test_interval.model import AVAILABILITY, NUMERALS, UNAVAILABILITY, Model
+
+_INTERVAL = Axis("Test interval", "h", log=True)
+
+
+def _index(key: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
+    help_text = f"Share of time with {meaning}. The paper calls it {key.replace('_', ' ')}."
+    numeral = label.rpartition("(")[2].rstrip(")")
+    return Measure(key, label, "", style, help_text, sheet_label=f"{numeral} {key.replace('_', ' ').capitalize()}")
+
+
+_FIGURES = (
+    _index("availability", "All ready (I)", "the line energised and both protections ready"),
+    _index("dependability", "Line in repair (II)", "the line out for a fault that one protection clears"),
+    _index(
+        "unavailability", "Protection out (III)", "the line energised and a protection failed or out", Style.PERCENT
+    ),
+    _index("abnormal_unavailability", "Wider outage (IV)", "a neighbour out too, for a fault that both miss"),
+    _index("unwanted_operation", "Line and both out (V)", "the line isolated and both protections out"),
+    Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection."),
+    Measure("left_to_backup_per_yr", "Faults left to the back-up", "/yr", help="Faults that find the primary out."),
+    Measure("both_miss_per_yr", "Faults that both miss", "/yr", help="Faults that find both protections out."),
+    Measure("cost_per_yr", "Cost", "/yr", help="Tests and badly cleared faults, at the costs entered."),
+)
+_OPTIMUM = Measure("optimum_h", "Optimum interval", "h", Style.ROUGH, "The interval with the highest availability.")
+_RECOMMENDED = Measure(
+    "recommended_h",
+    "Recommended interval",
+    "h",
+    Style.ROUGH,
+    "The cheapest interval, or without costs the optimum, and never longer than permitted.",
+)
+_DECIDED_BY = {"availability": "for availability", "cost": "for the lowest cost", "limit": "the longest permitted"}
+
+
+def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
+    return _FIGURES if any(study.prices) else _FIGURES[:-1]
+
+
+def measures(study: IntervalStudy) -> list[Measure]:
+    def at(place: str, words: str) -> list[Measure]:
+        def read(key: str, result: IntervalResult) -> float | None:
+            return getattr(getattr(result, place), key, None)
+
+        return [
+            replace(
+                m,
+                key=f"{place}.{m.key}",
+                label=f"{m.label} {words}",
+                read=partial(read, m.key),
+                sheet_label=f"{m.sheet_label or m.label} {words}",
+            )
+            for m in _figures(study)
+        ]
+
+    in_use = at("at_interval", "in use") if study.interval else []
+    found = [_OPTIMUM, *in_use, *at("at_optimum", "at the optimum"), _RECOMMENDED]
+    if any(study.prices):
+        found.append(Measure("cheapest_h", "Cheapest interval", "h", Style.ROUGH))
+    return found
+
+
+def report(result: IntervalResult) -> Report:
+    order = sorted(range(5), key=lambda index: index != UNAVAILABILITY)
+    pages = [_curve_page(result, index) for index in order]
+    pages += [
+        Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
+        Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY),
+        Page("Assumptions", "Assumptions", partial(_assumptions, result), role=Role.KEY),
+        Page("States", "Diagram", deferred(Diagram, partial(_diagram, result)), role=Role.APPENDIX),
+        Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),
+    ]
+    return Report(_headline(result), partial(findings, result), pages, _method(result))
+
+
+def _curve_page(result: IntervalResult, index: int) -> Page:
+    figure = _FIGURES[index]
+    return Page(
+        "Curves",
+        figure.label,
+        deferred(Chart, partial(_curve, result, index)),
+        overlay=True,
+        sheet_name=figure.sheet_label,
+    )
+
+
+def _headline(result: IntervalResult) -> list[KeyFigure]:
+    advised, optimum = result.recommended_h, result.optimum_h
+    label = f"recommended: {_DECIDED_BY[result.decided_by]}"
+    figures = [
+        KeyFigure(label, duration(advised) if advised else "No tests", help=_RECOMMENDED.help, key=_RECOMMENDED.key)
+    ]
+    if optimum is None:
+        figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
+    else:
+        in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
+        figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
+    then = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
+    for words, place in ((then, "at_recommended"), ("in use", "at_interval")):
+        indices = getattr(result, place)
+        if indices and result.has_costs:
+            figures.append(
+                KeyFigure(
+                    f"yearly cost {words}",
+                    indices.cost_per_yr,
+                    "",
+                    Style.ROUGH,
+                    _FIGURES[-1].help,
+                    f"{place}.cost_per_yr",
+                )
+            )
+        elif indices:
+            help_text = f"Index III. {_FIGURES[UNAVAILABILITY].help}"
+            figures.append(
+                KeyFigure(
+                    f"protection out {words}",
+                    indices.unavailability,
+                    "",
+                    Style.PERCENT,
+                    help_text,
+                    f"{place}.unavailability",
+                )
+            )
+    return figures
+
+
+def _places(result: IntervalResult) -> dict[str, float]:
+    """The intervals that tables give figures at. The optimum has no place of its own when it is the recommendation."""
+    advised, optimum = result.recommended_h, result.optimum_h
+    places = {
+        "Recommended": result.followed_h,
+        "In use": result.study.interval,
+        "Paper's optimum": None if optimum == advised else optimum,
+    }
+    return {name: hours for name, hours in places.items() if hours}
+
+
+def _intervals(places: dict[str, float]) -> list[Cell]:
+    return ["no tests" if math.isinf(hours) else hours for hours in places.values()]
+
+
+def _is_beyond_the_search(result: IntervalResult) -> bool:
+    return result.recommended_h is None and math.isfinite(result.followed_h)
+
+
+def _untested_note(result: IntervalResult) -> str:
+    note = "No routine test is recommended. Its figures are those of the longest interval tried, 114 years."
+    return note if _is_beyond_the_search(result) else ""
+
+
+def _marks(result: IntervalResult) -> list[Mark]:
+    shortest, longest = result.near_recommended_h
+    band = Mark(f"{'Cost within' if result.has_costs else 'Within'} 5 %", shortest, min(longest, LONGEST_INTERVAL))
+    lines = _places(result)
+    if result.recommended_h is None:
+        del lines["Recommended"]
+    if result.study.longest_interval and result.decided_by != "limit":
+        lines["Longest permitted"] = result.study.longest_interval
+    marks = [Mark(f"{name}: {duration(hours)}", hours) for name, hours in lines.items()]
+    return [band, *marks] if shortest < LONGEST_INTERVAL else marks
+
+
+def _shown(result: IntervalResult) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    """Very short intervals would flatten the part of the curves that matters."""
+    marked = [result.near_recommended_h[0], *_places(result).values()]
+    return np.asarray(min(min(marked) / 8, 1000) <= SCAN)
+
+
+def _curve(result: IntervalResult, index: int) -> list[Block]:
+    figure, shown = _FIGURES[index], _shown(result)
+    values = result.curves.indices[shown, index]
+    log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
+    axis = Axis("Share of time", log=log, style=figure.style)
+    title = f"{figure.label} against the test interval"
+    sparse = SCAN[shown][::-4][::-1]
+    series = Series(
+        figure.label, SCAN[shown], values, redrawn=lambda other: (sparse, other.model.at(sparse).indices[:, index])
+    )
+    return [Chart(title, _INTERVAL, axis, [series], _marks(result))]
+
+
+def _indices(result: IntervalResult) -> list[Block]:
+    places = _places(result)
+    values = [astuple(at) for at in map(result.at, places.values()) if at]
+    figures = _figures(result.study)
+    rows: list[list[Cell]] = [["Interval", *_intervals(places), "h", ""]]
+    rows += [[m.label, *(column[i] for column in values), m.unit, m.help] for i, m in enumerate(figures)]
+    columns = [
+        Column("Figure", Style.TEXT),
+        *map(Column, places),
+        Column("Unit", Style.TEXT),
+        Column("Meaning", Style.TEXT, is_aside=True),
+    ]
+    styles = [Style.NUMBER, *(m.style for m in figures)]
+    return [Table("The five indices", columns, rows, _untested_note(result), row_styles=styles)]
+
+
+def _cost(result: IntervalResult) -> list[Block]:
+    study, shown = result.study, _shown(result)
+    if not any(study.prices):
+        return [
+            Note(
+                "Enter the cost of a test and of badly cleared faults, under Costs, to find the cheapest interval.",
+                window_only=True,
+            )
+        ]
+    if not result.has_costs:
+        return [Note("These costs come to 0 at every interval.")]
+    names = ["Tests", "Left to the back-up", "Both miss"]
+    parts = result.curves.per_year[shown] * study.prices
+    sparse = SCAN[shown][::-4][::-1]
+
+    def redrawn(other: IntervalResult) -> tuple[Floats, Floats]:
+        return sparse, other.model.at(sparse).per_year @ other.study.prices
+
+    series = [Series("Total", SCAN[shown], parts.sum(axis=1), redrawn=redrawn)]
+    series += [
+        Series(name, SCAN[shown], part, "dashed") for name, part in zip(names, parts.T, strict=True) if part.any()
+    ]
+    places = _places(result)
+    if result.cheapest_h and result.cheapest_h != result.recommended_h:
+        places["Cheapest, but not permitted"] = result.cheapest_h
+    at = result.model.at(np.array(list(places.values()))).per_year * study.prices
+    columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
+    rows = rows_of(list(places), _intervals(places), *at.T, at.sum(axis=1))
+    return [
+        Chart(
+            "Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, _marks(result)
+        ),
+        Table("Cost per year", columns, rows, _untested_note(result)),
+    ]
+
+
+def _assumptions(result: IntervalResult) -> list[Block]:
+    study, own = result.study, result.model
+    variants = {
+        f"{'Calendar' if calendar else 'Random'}, {'extended' if extended else 'published'}"
+        + " (this case)" * ((calendar, extended) == (own.calendar, own.extended)): Model(study, calendar, extended)
+        for calendar in (False, True)
+        for extended in (False, True)
+    }
+    variants["This case with a perfect back-up"] = replace(own, perfect_backup=True)
+    if study.has_common_causes:
+        variants["This case without common causes"] = replace(own, common_causes=False)
+    rows: list[list[Cell]] = []
+    for name, model in variants.items():
+        other = IntervalResult(study, model)
+        at = other.at_interval or other.at_recommended
+        intervals = [other.recommended_h or "no tests", other.optimum_h or "none"]
+        rows.append([name, *intervals, at.unavailability, at.left_to_backup_per_yr, at.both_miss_per_yr])
+    columns = [
+        Column("Schedule and model", Style.TEXT),
+        Column("Recommended", Style.ROUGH, "h"),
+        Column("Optimum", Style.ROUGH, "h"),
+        Column(_FIGURES[UNAVAILABILITY].label, _FIGURES[UNAVAILABILITY].style),
+        Column("Left to the back-up", unit="/yr"),
+        Column("Both miss", unit="/yr"),
+    ]
+    where = f"the interval in use, {duration(study.interval)}" if study.interval else "each row's recommendation"
+    note = f"Figures are at {where}. A perfect back-up never fails, shares no common cause and is never out for test."
+    return [Table("How much rests on the assumptions", columns, rows, note)]
+
+
+def _diagram(result: IntervalResult) -> list[Block]:
+    interval = result.study.interval or result.followed_h
+    return [state_diagram(result.model, interval, result.model.at(np.array([interval])).states[0])]
+
+
+def _states(result: IntervalResult) -> list[Block]:
+    places = _places(result)
+    states = result.model.states
+    numbers = list(range(1, len(states) + 1))
+    columns = [Column("State", Style.COUNT), Column("Meaning", Style.TEXT), Column("Index", Style.TEXT)]
+    columns += [Column(name, Style.PROBABILITY) for name in places]
+    chances = result.model.at(np.array(list(places.values()))).states
+    rows = rows_of(numbers, [s.meaning for s in states], [NUMERALS[s.counts_in] for s in states], *chances)
+    return [Table("Probability of each state", columns, rows, _untested_note(result), keys=list(map(str, numbers)))]
+
+
+def _method(result: IntervalResult) -> list[str]:
+    model = result.model
+    return [
+        f"A Markov chain of {len(model.states)} states describes the line, its primary protection and its remote "
+        "back-up. A failure is announced at once by monitoring, or stays hidden until a test or a line fault. A test "
+        "finds every failure and keeps the protection out while it lasts. All rates are constant.",
+        "The transitions are a reconstruction. The source paper's diagram was not available, so they follow its text "
+        "and were chosen to fit its printed indices.",
+        "Tests follow a calendar: the primary every interval, and the back-up half an interval later. A test that "
+        "falls due in a state without one is skipped. Indices are averages over the cycle."
+        if model.calendar
+        else "Tests come at random moments, at the rate 1/T, as in the paper. Real tests follow a calendar, which "
+        "can halve the time for which a failure stays hidden.",
+        "State 18, in which both protections have failed unnoticed, is added to the paper's model."
+        if model.extended
+        else "The published model has no state in which both protections have failed unnoticed, so at long intervals "
+        "it can understate the faults that both miss.",
+        "The paper's optimum is the interval from 1 h to a million hours with the highest availability, found by a "
+        "scan on a log scale and refined. "
+        "The recommendation is the cheapest interval, or without costs that optimum, and is "
+        "never longer than the limit entered. No compliance with any standard is claimed.",
+        "Left out: relays that wear out, failures that a test causes or misses, and false trips. Every line fault is "
+        "taken to reveal a failed back-up, even if the primary clears it; if not, both miss more.",
+    ]

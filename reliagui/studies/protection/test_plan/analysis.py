@@ -1,0 +1,254 @@
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagui.core.formatting import number
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.optimize.knapsack import Allocation
+from reliagui.studies.base import Result
+from reliagui.studies.protection.test_plan.due import Schedule
+from reliagui.studies.protection.test_plan.faults import FaultModel
+from reliagui.studies.protection.test_plan.inputs import PlanStudy
+
+TESTS_A_CYCLE = 2
+_SMALL_FLEET = 200
+
+
+@dataclass(frozen=True)
+class Totals:
+    tests_per_yr: float
+    cost_per_yr: float
+    left_to_backup_per_yr: float
+    both_miss_per_yr: float
+
+
+class Group(NamedTuple):
+    row: int
+    number: int
+    """Of the interval on offer."""
+    lines: int
+
+
+class PlanResult(Result[PlanStudy]):
+    """A row of the register stands for `count` lines. A *choice* gives each line the number of an interval on offer."""
+
+    keys = (
+        "plan",
+        "tests_per_yr",
+        "cost_per_yr",
+        "left_to_backup_per_yr",
+        "both_miss_per_yr",
+        "least_tests_per_yr",
+        "in_use",
+        "uniform",
+        "uniform_h",
+    )
+
+    @cached_property
+    def plan(self) -> dict[str, list[float]]:
+        """By row, the interval of each of its lines in hours, shortest first."""
+        return {line.name: hours for line, hours in zip(self.study.lines, self.intervals_by_row, strict=True)}
+
+    @property
+    def tests_per_yr(self) -> float:
+        return self.planned.tests_per_yr
+
+    @property
+    def cost_per_yr(self) -> float:
+        return self.planned.cost_per_yr
+
+    @property
+    def left_to_backup_per_yr(self) -> float:
+        return self.planned.left_to_backup_per_yr
+
+    @property
+    def both_miss_per_yr(self) -> float:
+        return self.planned.both_miss_per_yr
+
+    @cached_property
+    def least_tests_per_yr(self) -> float:
+        return self._tests_of(self.longest_permitted[self.rows])
+
+    @cached_property
+    def in_use(self) -> Totals | None:
+        intervals = [line.interval for line in self.study.lines if line.interval]
+        if len(intervals) < len(self.study.lines):
+            return None
+        tests = math.fsum(TESTS_A_CYCLE * HOURS_PER_YEAR / np.array(intervals)[self.rows])
+        return self._totals(tests, self._faults_in_use(intervals)[self.rows])
+
+    @cached_property
+    def uniform(self) -> Totals:
+        return self.totals_of(self._uniform_choice)
+
+    @cached_property
+    def uniform_h(self) -> float:
+        """The one interval of `uniform`. Lines with a shorter limit keep to that."""
+        return self.study.intervals[int(self._uniform_choice.min())]
+
+    @cached_property
+    def choice(self) -> Integers:
+        return self.allocation.best(self.study.budget)
+
+    @cached_property
+    def planned(self) -> Totals:
+        return self.totals_of(self.choice)
+
+    @cached_property
+    def unlimited(self) -> Totals:
+        """The plan when the budget is no object."""
+        return self.totals_of(self.allocation.cheapest)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether even the longest permitted intervals need more than the budget."""
+        return not self.allocation.fits(self.allocation.lightest, self.study.budget)
+
+    @property
+    def input_overruled(self) -> str:
+        if not self.is_short:
+            return ""
+        return (
+            f"the budget is below the fewest tests permitted, {number(self.least_tests_per_yr)} a year. The plan is "
+            "then the longest permitted intervals, which take more than the budget and do not change with it"
+        )
+
+    @cached_property
+    def intervals_by_row(self) -> list[list[float]]:
+        hours = np.array(self.study.intervals)[self.choice]
+        return [sorted(part.tolist()) for part in np.split(hours, np.flatnonzero(np.diff(self.rows)) + 1)]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The lines of each row that share an interval, in the order of the register and shortest first."""
+        counts = Counter(zip(self.rows.tolist(), self.choice.tolist(), strict=True))
+        groups = (Group(row, number, lines) for (row, number), lines in counts.items())
+        return sorted(groups, key=lambda group: (group.row, -group.number))
+
+    @cached_property
+    def pull_of_importance(self) -> Integers:
+        """By row: 1 where its importance earns a shorter interval than the fleet's median would, -1 a longer, else 0.
+
+        Both are the intervals that a line would pick if it had to buy its tests at the plan's marginal price.
+        """
+        median = np.full(len(self.importances), np.quantile(self.importances[self.rows], 0.5, method="lower"))
+        charge = self.allocation.price(self.study.budget) * self.tests
+        own, ordinary = ((costs + charge).argmin(axis=1) for costs in (self.costs, self.costs_at(median)))
+        return np.asarray(np.sign(own - ordinary))
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self.study, self.intervals_by_row, self.tests_per_yr)
+
+    @cached_property
+    def without_common_causes(self) -> Totals:
+        """Of the same plan."""
+        faults = FaultModel(self.study, common_causes=False).on_offer()
+        return self._totals(self.tests_per_yr, faults[self.rows, self.choice])
+
+    @cached_property
+    def rows(self) -> Integers:
+        """The row of each line."""
+        return np.repeat(np.arange(len(self.study.lines)), [line.count for line in self.study.lines])
+
+    @cached_property
+    def longest_permitted(self) -> Integers:
+        """By row, the number of the longest interval on offer within its limit."""
+        limits = [limit.hours if (limit := self.study.limit_of(line)) else math.inf for line in self.study.lines]
+        return np.asarray((np.array(self.study.intervals) > np.array(limits)[:, None]).sum(axis=1))
+
+    @cached_property
+    def faults(self) -> Floats:
+        """By row and interval on offer, a line's yearly faults that are left to the back-up, and that both miss."""
+        return FaultModel(self.study).on_offer()
+
+    @cached_property
+    def tests(self) -> Floats:
+        """A line's tests a year at each interval on offer."""
+        return np.array(self._exact_tests, float)
+
+    @cached_property
+    def importances(self) -> Floats:
+        return np.array([line.importance for line in self.study.lines], float)
+
+    def costs_at(self, importances: Floats) -> Floats:
+        """A line's yearly cost by row and interval on offer, infinite past its limit."""
+        costs = self.study.costs.test * self.tests + importances[:, None] * (self.faults @ self._fault_weights)
+        return np.where(np.arange(len(self.tests)) < self.longest_permitted[:, None], np.inf, costs)
+
+    @cached_property
+    def costs(self) -> Floats:
+        return self.costs_at(self.importances)
+
+    @cached_property
+    def allocation(self) -> Allocation:
+        return Allocation(self.costs[self.rows], self._exact_tests)
+
+    def totals_of(self, choice: Integers) -> Totals:
+        return self._totals(self._tests_of(choice), self.faults[self.rows, choice])
+
+    def best_within(self, budget: float) -> Totals:
+        return self.totals_of(self.allocation.best(budget))
+
+    @cached_property
+    def frontier(self) -> tuple[Floats, Floats]:
+        """Tests and cost of the plans met by always buying the step that saves most for its tests.
+
+        Each is the best plan for its own number of tests.
+        """
+        steps, start = self.allocation.steps, self.totals_of(self.allocation.lightest)
+        rows = self.rows[steps.items]
+        added = self.tests[steps.targets] - self.tests[steps.sources]
+        saved = self.costs[rows, steps.sources] - self.costs[rows, steps.targets]
+        still_to_save = np.append(saved[::-1].cumsum()[::-1], 0)
+        return start.tests_per_yr + np.append(0, added.cumsum()), self.unlimited.cost_per_yr + still_to_save
+
+    def curve(self, most_tests: float) -> tuple[Floats, Floats]:
+        """Tests and cost of best plans up to some number of tests, by rising tests."""
+        plans = [self.planned]
+        # In a small fleet the frontier's plans lie far apart, and there are better ones between them.
+        if len(self.rows) <= _SMALL_FLEET:
+            budgets = np.linspace(self.least_tests_per_yr, min(most_tests, self.unlimited.tests_per_yr), 80)
+            plans += map(self.best_within, budgets.tolist())
+        points = [*zip(*self.frontier, strict=True), *((plan.tests_per_yr, plan.cost_per_yr) for plan in plans)]
+        tests, costs = np.array(sorted(point for point in points if point[0] <= most_tests)).T
+        return tests, costs
+
+    @cached_property
+    def _uniform_choice(self) -> Integers:
+        choices = [np.maximum(self.allocation.lightest, number) for number in range(len(self.tests))]
+        affordable = [choice for choice in choices if self.allocation.fits(choice, self.study.budget)]
+        return min(affordable or choices[:1], key=lambda choice: self.totals_of(choice).cost_per_yr)
+
+    @cached_property
+    def _exact_tests(self) -> list[Fraction]:
+        return [TESTS_A_CYCLE * Fraction(HOURS_PER_YEAR) / Fraction(repr(hours)) for hours in self.study.intervals]
+
+    @property
+    def _fault_weights(self) -> Floats:
+        return np.array([self.study.costs.backup_clears, self.study.costs.both_miss], float)
+
+    def _tests_of(self, choice: Integers) -> float:
+        return float(
+            sum(tests * int(lines) for tests, lines in zip(self._exact_tests, np.bincount(choice), strict=False))
+        )
+
+    def _faults_in_use(self, intervals: list[float]) -> Floats:
+        numbers = {hours: number for number, hours in enumerate(self.study.intervals)}
+        faults = self.faults[np.arange(len(intervals)), [numbers.get(hours, 0) for hours in intervals]]
+        if others := [row for row, hours in enumerate(intervals) if hours not in numbers]:
+            faults[others] = FaultModel(self.study).at(others, [intervals[row] for row in others])
+        return np.asarray(faults)
+
+    def _totals(self, tests: float, faults: Floats) -> Totals:
+        """From the faults of each line."""
+        risk = math.fsum(self.importances[self.rows] * (faults @ self._fault_weights))
+        return Totals(tests, self.study.costs.test * tests + risk, *map(math.fsum, faults.T))

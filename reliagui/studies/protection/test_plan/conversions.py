@@ -1,0 +1,45 @@
+"""One line of a plan as a test-interval case of its own."""
+
+from reliagui.core.formatting import plain
+from reliagui.core.problems import quoted
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.inputs.case import origin_note
+from reliagui.inputs.typed import AsTyped
+from reliagui.studies.protection.test_interval.inputs import MY_LINE, NO_COMMON_CAUSE
+from reliagui.studies.protection.test_plan.analysis import PlanResult
+from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES
+
+
+def single_line(result: PlanResult, row: int) -> AsTyped:
+    """At its planned interval, so that its figures in use are those of the plan."""
+    study = result.study
+    line, typed = study.lines[row], study.typed["lines"][row]
+    types = {relay["name"]: relay for relay in study.typed["relays"]}
+    case: AsTyped = {
+        "name": f"{line.name}, as planned",
+        "notes": origin_note(
+            f"the test plan {quoted(study.name)}",
+            "The interval is the planned one, and the costs include the line's importance. "
+            "The recommendation here knows nothing of the fleet's budget.",
+        ),
+        **MY_LINE,
+        "line_faults": typed["line_faults"],
+        "interval": _as_typed(result.intervals_by_row[row][0]),
+        "common_cause": NO_COMMON_CAUSE | study.typed.get("common_cause", {}),
+        "costs": {
+            "test": study.costs.test,
+            "backup_clears": line.importance * study.costs.backup_clears,
+            "both_miss": line.importance * study.costs.both_miss,
+        },
+    }
+    for side in SIDES:
+        case[side] = {key: value for key, value in types[typed[side]].items() if key in PROTECTION_KEYS}
+    if limit := study.limit_of(line):
+        case["longest_interval"] = (types[limit.relay] if limit.relay else typed)["longest_interval"]
+    return case
+
+
+def _as_typed(hours: float) -> str:
+    sizes = (("yr", HOURS_PER_YEAR), ("mo", HOURS_PER_YEAR / 12))
+    unit, size = next(((unit, size) for unit, size in sizes if hours % size == 0), ("h", 1))
+    return f"{plain(hours / size, 15)} {unit}"

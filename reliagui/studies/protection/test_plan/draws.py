@@ -1,0 +1,197 @@
+"""Draws of a test plan. The plan is made once, at the medians."""
+
+from collections.abc import Collection, Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reliagui.core.progress import checkpoint
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.inputs.ranges import uncertain_in
+from reliagui.inputs.schema import Inputs
+from reliagui.report.model import Note
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Measure
+from reliagui.studies.draws import (
+    Draws,
+    FastPath,
+    Modelled,
+    Sampler,
+    SolvedOnce,
+    in_draws,
+    input_name,
+    solved_once,
+    within,
+)
+from reliagui.studies.protection.test_interval.draws import COMMON_CAUSES, COSTS
+from reliagui.studies.protection.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
+from reliagui.studies.protection.test_plan.faults import FaultModel, faults_in_draws
+from reliagui.studies.protection.test_plan.findings import change, cost_name, is_in_use
+from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, PlanStudy
+
+_YEARS_BETWEEN = "years_between_misses"
+_SHARE_OF_TODAY = "share_of_today"
+_FOR_PLANNING = ("budget", "relays.longest_interval", "lines.longest_interval")
+"""These only choose the plan, so they change no figure of a draw."""
+_HELD = ("tests_per_yr", "least_tests_per_yr")
+_FIGURES = ("cost_per_yr", "left_to_backup_per_yr", "both_miss_per_yr", _YEARS_BETWEEN, _SHARE_OF_TODAY, *_HELD)
+
+
+class _HeldPlan(PlanResult):
+    def __init__(self, study: PlanStudy, base: PlanResult) -> None:
+        super().__init__(study)
+        self.choice, self._uniform_choice, self._base = base.choice, base._uniform_choice, base
+        self.longest_permitted = base.longest_permitted
+
+    def _faults_in_use(self, intervals: list[float]) -> Floats:
+        return FaultModel(self.study).at(range(len(intervals)), intervals)
+
+    @cached_property
+    def planned(self) -> Totals:
+        """Each row is solved at just the intervals that it has."""
+        groups = self._base.groups
+        faults = FaultModel(self.study).at([g.row for g in groups], [self.study.intervals[g.number] for g in groups])
+        return self._totals(self._base.tests_per_yr, np.repeat(faults, [group.lines for group in groups], axis=0))
+
+
+class _ManyFleets(FastPath[PlanResult]):
+    modelled = Modelled(
+        uncertain=within("relays", *PROTECTION_KEYS)
+        | within("lines", "line_faults", "importance", "interval")
+        | COMMON_CAUSES
+        | COSTS.union(_FOR_PLANNING),
+        certain=within("lines", "name", "primary", "backup", "count", "last_tested")
+        | {"relays.name", "intervals", "as_of"},
+    )
+
+    @cached_property
+    def keys(self) -> Collection[str]:
+        return _FIGURES
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        example, study = self.example, self.example.study
+        figures = {key: np.full(draws.count, getattr(example, key)) for key in _HELD}
+        if figures.keys() >= set(keys):
+            return figures
+        fleet, weights = _DrawnFleet(study, draws, self._certain_faults), _drawn(study.costs, draws, "costs")
+        faults, weighted = np.zeros((2, 2, draws.count))
+        for row, number, lines in example.groups:
+            own = lines * fleet.faults(row, np.full(draws.count, study.intervals[number]))
+            faults += own
+            weighted += draws.at(("lines", row, "importance"), study.lines[row].importance) * own
+        cost = _cost(weights, example.tests_per_yr, weighted)
+        figures |= {"cost_per_yr": cost, "left_to_backup_per_yr": faults[0], "both_miss_per_yr": faults[1]}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if _SHARE_OF_TODAY in keys:
+                today = _cost(weights, *self._in_use(fleet, draws))
+                figures[_SHARE_OF_TODAY] = np.where(today, cost / today, np.nan)
+            return figures | {_YEARS_BETWEEN: 1 / faults[1]}
+
+    def _in_use(self, fleet: "_DrawnFleet", draws: Draws) -> tuple[Floats, Floats]:
+        """The tests a year and the weighted faults at today's intervals."""
+        tests, weighted = np.zeros(draws.count), np.zeros((2, draws.count))
+        for row, line in enumerate(self.example.study.lines):
+            hours = draws.at(("lines", row, "interval"), line.interval)
+            tests += line.count * TESTS_A_CYCLE * HOURS_PER_YEAR / hours
+            weighted += line.count * draws.at(("lines", row, "importance"), line.importance) * fleet.faults(row, hours)
+        return tests, weighted
+
+    @cached_property
+    def _certain_faults(self) -> dict[Hashable, Floats]:
+        return {}
+
+
+class _DrawnFleet:
+    """The lines in each of some draws. Like lines are solved once, and a line with certain data for one draw only."""
+
+    def __init__(self, study: PlanStudy, draws: Draws, certain: dict[Hashable, Floats]) -> None:
+        """`certain` keeps the faults that are the same in every draw, from one batch to the next."""
+        self._study, self._draws, self._certain = study, draws, certain
+        self._drawn: dict[Hashable, Floats] = {}
+        self._rows = {relay.name: row for row, relay in enumerate(study.relays)}
+        places = [place for place in draws.values if place[0] == "relays" and place[-1] in PROTECTION_KEYS]
+        self._uncertain_types = {study.relays[int(place[1])].name for place in places}
+        self._has_uncertain_cause = any(place[0] == "common_cause" for place in draws.values)
+
+    def faults(self, row: int, hours: Floats) -> Floats:
+        """Of one line of the row: the faults left to the back-up and those that both miss, each by draw."""
+        study, draws, line = self._study, self._draws, self._study.lines[row]
+        sides, rates = (line.primary, line.backup), draws.at(("lines", row, "line_faults"), line.line_faults)
+        known = self._drawn
+        if not (
+            self._has_uncertain_cause or self._uncertain_types.intersection(sides) or np.ptp(rates) or np.ptp(hours)
+        ):
+            known, draws, rates, hours = self._certain, Draws(1, {}), rates[:1], hours[:1]
+        if (key := (sides, rates.tobytes(), hours.tobytes())) not in known:
+            checkpoint()
+            relays = [_drawn(study.relay_types[name], draws, "relays", self._rows[name]) for name in sides]
+            known[key] = faults_in_draws(rates, relays, _drawn(study.common_cause, draws, "common_cause"), hours).T
+        return known[key]
+
+
+class _SamePlan(SolvedOnce[PlanResult]):
+    figures = _FIGURES
+    changes = dict.fromkeys(_FOR_PLANNING, ())
+    modelled = solved_once(changes, _ManyFleets.modelled)
+
+
+class PlanSampler(Sampler[PlanResult]):
+    fast_paths = (_SamePlan, _ManyFleets)
+
+    def solved(self, study: PlanStudy) -> PlanResult:
+        return _HeldPlan(study, self.base)
+
+    @property
+    def further_measures(self) -> list[Measure]:
+        measures = [Measure(_YEARS_BETWEEN, "Time between faults missed by both", "yr", read=_years_between)]
+        if self.base.in_use and self.base.in_use.cost_per_yr and not is_in_use(self.base):
+            label = f"{cost_name(self.base.study).capitalize()} over today's"
+            measures.append(Measure(_SHARE_OF_TODAY, label, read=_share_of_today))
+        return measures
+
+    def cautions(self) -> list[Note]:
+        uncertain = (input_name(PlanStudy, use.location) for use in uncertain_in(PlanStudy, self.base.study.typed))
+        if not any(name in _FOR_PLANNING for name in uncertain):
+            return []
+        text = (
+            "An uncertain budget or limit does not widen the bands, because the plan is made for its median. "
+            "To be sure that the plan keeps to the budget or limit, enter its lowest value."
+        )
+        return [Note(text)]
+
+    def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
+        """Both plans meet the same rates in a draw, so the gain can be sure where neither figure is."""
+        shares = figures.get(_SHARE_OF_TODAY)
+        if shares is None or not np.isfinite(shares).all():
+            return []
+        low, high = (change(1, end, "lower", "higher") or "the same" for end in np.quantile(shares, [0.05, 0.95]))
+        band = f": in 90 % of them its {cost_name(self.base.study)} is from {low} to {high}" * (low != high)
+        return [Note(f"The plan beats the intervals in use in {in_draws(int((shares < 1).sum()), len(shares))}{band}.")]
+
+
+def _cost(weights: Any, tests: float | Floats, faults: Floats) -> Floats:
+    return np.asarray(weights.test * tests + weights.backup_clears * faults[0] + weights.both_miss * faults[1])
+
+
+def _share_of_today(result: PlanResult) -> float | None:
+    return result.cost_per_yr / result.in_use.cost_per_yr if result.in_use and result.in_use.cost_per_yr else None
+
+
+def _drawn(inputs: Inputs, draws: Draws, *place: str | int) -> Any:
+    """A copy that holds an array of draws in the place of each number."""
+    numbers = {key: draws.at((*place, key), value) for key, value in inputs if isinstance(value, int | float)}
+    return inputs.model_copy(update=numbers)
+
+
+def _years_between(result: PlanResult) -> float:
+    return 1 / result.both_miss_per_yr if result.both_miss_per_yr else np.inf
+
+
+def frontier_in_draw(base: PlanResult, most_tests: float, drawn: PlanResult) -> tuple[Floats, Floats]:
+    """What the plans along the frontier of `base` cost in a draw, up to some number of tests."""
+    steps, tests = base.allocation.steps, base.frontier[0]
+    rows, costs = base.rows[steps.items], drawn.costs_at(drawn.importances)
+    saved = costs[rows, steps.sources] - costs[rows, steps.targets]
+    totals = drawn.totals_of(base.allocation.lightest).cost_per_yr - np.append(0, saved.cumsum())
+    return tests[tests <= most_tests], totals[tests <= most_tests]

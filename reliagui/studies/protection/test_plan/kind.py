@@ -1,0 +1,9 @@
+from reliagui.studies.base import Kind
+from reliagui.studies.protection.test_plan.analysis import PlanResult
+from reliagui.studies.protection.test_plan.draws import PlanSampler
+from reliagui.studies.protection.test_plan.inputs import PlanStudy
+from reliagui.studies.protection.test_plan.report import measures, report
+
+KIND = Kind(
+    "Test plan", PlanStudy, PlanResult, measures, report, blank={"relays": [], "lines": []}, sampler=PlanSampler
+)

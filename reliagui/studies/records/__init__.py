@@ -1,0 +1,1 @@
+"""The kinds of study that estimate rates from what was recorded."""

@@ -1,0 +1,204 @@
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reliagui.core.formatting import duration, percent
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Page,
+    Report,
+    Role,
+    Series,
+    Style,
+    Table,
+    deferred,
+    time_axis,
+)
+from reliagui.report.palette import BLUE, ORANGE, VERMILION
+from reliagui.studies.base import Measure
+from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.findings import findings
+from reliagui.studies.records.field_record.inputs import FieldRecord
+
+_DRAWN, _MOST_BANDS = 20, 3
+_NO_DATA = "no data"
+_SHARES = (
+    Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
+    Measure("security", "Security", "", Style.PERCENT, "correct / (correct + false)"),
+    Measure("misoperation_rate", "Misoperation rate", "", Style.PERCENT, "(false + refused) / all actions"),
+)
+INTENSITIES = {
+    "refusals_per_yr": "Refusals",
+    "false_operations_per_yr": "False operations",
+    "incorrect_operations_per_yr": "Incorrect operations",
+}
+
+
+def measures(study: FieldRecord) -> list[Measure]:
+    def read(name: str | None, key: str, result: RecordResult) -> float | None:
+        return getattr(result.overall if name is None else result.devices.get(name), key, None)
+
+    figures = [
+        *_SHARES,
+        Measure("incorrect_operations_per_yr", "Incorrect operations", "/yr", help="False and refused actions."),
+    ]
+    return [
+        *(replace(m, read=partial(read, None, m.key)) for m in figures),
+        *(
+            replace(
+                m,
+                key=f"{device.name}.{m.key}",
+                label=f"{device.name}: {m.label}",
+                read=partial(read, device.name, m.key),
+            )
+            for device in study.devices[:_DRAWN]
+            for m in _SHARES[:2]
+        ),
+    ]
+
+
+def report(result: RecordResult) -> Report:
+    study = result.study
+    figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
+    pages = [
+        Page("Shares", "Shares", partial(_shares, result), role=Role.KEY),
+        *(
+            Page(
+                "Shares",
+                measure.label,
+                partial(_bounded, result, measure),
+                role=Role.WHY if measure is _SHARES[-1] else Role.DETAIL,
+            )
+            for measure in _SHARES
+        ),
+        Page("Intensities", "Intensities", partial(_intensities, result), role=Role.KEY),
+        Page("Intensities", "Risk over time", deferred(Chart, partial(_risk, result))),
+    ]
+    method = [
+        "; ".join(f"{measure.label} is {measure.help}" for measure in _SHARES) + ".",
+        f"Bounds are two-sided at {percent(study.confidence)}: Clopper-Pearson for shares, and "
+        f"chi-square for intensities. "
+        "With no events the lower bound is 0, and the upper one is the figure to use.",
+        f"An intensity is a count divided by the period of {duration(study.period)}, and by the "
+        f"number in service where "
+        "that is given. The risk by time t is 1 − exp(−intensity·t).",
+        "Actions are taken as independent, and intensities as constant.",
+        "Left out: hidden failures that met no demand, since a refusal shows only on one, and any trend in the period.",
+    ]
+    return Report(
+        [replace(f, value=_NO_DATA) if f.value is None else f for f in figures],
+        partial(findings, result),
+        pages,
+        method,
+    )
+
+
+def _cell(value: float | None) -> Cell:
+    return _NO_DATA if value is None else value
+
+
+def _shares(result: RecordResult) -> list[Block]:
+    kinds, names = ("correct", "false", "refused"), list(result.devices)
+    shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
+    drawn = np.array(shares[:_DRAWN], dtype=float)
+    series = [
+        Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
+        for i, kind in enumerate(kinds)
+    ]
+    columns = [
+        Column("Device", Style.TEXT),
+        Column("Actions", Style.COUNT),
+        *(Column(k.capitalize(), Style.PERCENT) for k in kinds),
+    ]
+    rows: list[list[Cell]] = [
+        [d.name, d.correct + d.false + d.refused, *map(_cell, row)]
+        for d, row in zip(result.study.devices, shares, strict=True)
+    ]
+    title = "Share of each kind of action" + f", first {_DRAWN} types" * (len(names) > _DRAWN)
+    chart = Chart(
+        title,
+        Axis("Device"),
+        Axis("Share of actions", style=Style.PERCENT),
+        series,
+        categories=names[:_DRAWN],
+        stacked=True,
+    )
+    return [chart, Table("Shares", columns, rows, keys=names)]
+
+
+def _ranked_chart(
+    result: RecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
+) -> Chart:
+    names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[:_DRAWN]
+    estimates = np.array([values[name][0] for name in names], dtype=float)
+    bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
+    return Chart(
+        f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds",
+        Axis("Device"),
+        axis,
+        [bars],
+        categories=names,
+    )
+
+
+def _bounded(result: RecordResult, measure: Measure) -> list[Block]:
+    values = {
+        name: (getattr(f, measure.key), getattr(f, f"{measure.key}_bounds")) for name, f in result.devices.items()
+    }
+    columns = [
+        Column("Device", Style.TEXT),
+        *(Column(label, Style.PERCENT) for label in (measure.label, "At least", "At most")),
+    ]
+    rows: list[list[Cell]] = [[name, _cell(value), *bounds] for name, (value, bounds) in values.items()]
+    note = f"{measure.label} is {measure.help}. Bounds at {percent(result.study.confidence)} confidence."
+    return [
+        _ranked_chart(result, Axis(measure.label, style=Style.PERCENT), values),
+        Table(measure.label, columns, rows, note, list(values)),
+    ]
+
+
+def _intensities(result: RecordResult) -> list[Block]:
+    devices = result.study.devices
+    rows: list[list[Cell]] = []
+    for device in devices:
+        for key, label in INTENSITIES.items():
+            value, bounds = result.per_device(device, key)
+            rows.append([device.name, label, value, *bounds, "one device" if device.in_service else "all together"])
+    columns = [Column("Device", Style.TEXT), Column("Of", Style.TEXT)]
+    columns += [
+        *(Column(label, unit="/yr") for label in ("Intensity", "At least", "At most")),
+        Column("For", Style.TEXT),
+    ]
+    # Only like can be ranked against like.
+    each = all(device.in_service for device in devices)
+    key = "incorrect_operations_per_yr"
+    values = {d.name: result.per_device(d if each else d.model_copy(update={"in_service": None}), key) for d in devices}
+    axis = Axis("Incorrect operations" + " per device" * each, "/yr")
+    note = f"Chi-square bounds at {percent(result.study.confidence)} confidence."
+    return [_ranked_chart(result, axis, dict(values)), Table("Intensities", columns, rows, note)]
+
+
+def _risk(result: RecordResult) -> list[Block]:
+    rates, bounds = {}, []
+    for device in result.study.devices[:8]:
+        rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")
+        bounds.append(np.array([lower, upper]) / HOURS_PER_YEAR)
+        words = [*(["one device"] if device.in_service else []), *([] if rate else ["upper bound"])]
+        rates[f"{device.name} ({', '.join(words)})" if words else device.name] = (rate or upper) / HOURS_PER_YEAR
+    hours = np.linspace(0, 3 / min(rates.values()), 301)
+    axis, times = time_axis(hours)
+    series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
+    # More bands would cover one another, so then only the highest curve has one.
+    is_few, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
+    label = f"{percent(result.study.confidence)} bounds" + f" of {series[highest].label}" * (not is_few)
+    for number in range(len(rates)) if is_few else [highest]:
+        low, high = -np.expm1(-np.outer(bounds[number], hours))
+        series[number] = replace(series[number], band=(times, low, high), band_label=label)
+    title = "Risk of at least one incorrect operation" + ", first 8 types" * (len(result.devices) > 8)
+    return [Chart(title, axis, Axis("Risk", style=Style.PROBABILITY), series)]

@@ -1,0 +1,121 @@
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reliagui.core.formatting import counted, listed
+from reliagui.core.progress import checkpoint
+from reliagui.solvers.statistics.unit_history import Floats, State
+from reliagui.studies.base import Result
+from reliagui.studies.records.outage_log.checks import Check, Oddity, checks_of
+from reliagui.studies.records.outage_log.gaps import Gap, gaps_in
+from reliagui.studies.records.outage_log.indices import Indices, Tally, indices_of, total_of
+from reliagui.studies.records.outage_log.inputs import OutageLog
+from reliagui.studies.records.outage_log.simultaneous import SimultaneousTrips, simultaneous_trips
+from reliagui.studies.records.outage_log.unit_record import UnitRecord, record_of, year_cuts
+
+
+@dataclass
+class Loss:
+    """A derating counts as its equivalent hours."""
+
+    events: int = 0
+    forced_h: float = 0.0
+    planned_h: float = 0.0
+    mwh: float = 0.0
+    """NaN if one of the units has no capacity."""
+
+
+class LogResult(Result[OutageLog]):
+    keys = ("units", "pooled")
+
+    @cached_property
+    def units(self) -> dict[str, Indices]:
+        self._warn()
+        return {name: indices_of(tally, self.study.confidence) for name, tally in self.tallies.items()}
+
+    @cached_property
+    def pooled(self) -> Indices:
+        self._warn()
+        return indices_of(total_of(self.tallies.values()), self.study.confidence)
+
+    @cached_property
+    def tallies(self) -> dict[str, Tally]:
+        return {name: Tally(*years.sum(axis=0).tolist()) for name, years in self._yearly_tallies.items()}
+
+    @cached_property
+    def records(self) -> dict[str, UnitRecord]:
+        rows, cuts, records = defaultdict(list), year_cuts(self.study), {}
+        for row, event in enumerate(self.study.events):
+            rows[event.unit].append(row)
+        for unit in self.study.units:
+            checkpoint()
+            records[unit.name] = record_of(unit, rows[unit.name], self.study.events, cuts)
+        return records
+
+    def by_year(self, unit: str | None = None) -> dict[int, Indices]:
+        """By calendar year, of one unit or pooled."""
+        years = np.sum(list(self._yearly_tallies.values()), axis=0) if unit is None else self._yearly_tallies[unit]
+        tallies = enumerate(years.tolist(), self.study.start.year)
+        return {year: indices_of(Tally(*tally), self.study.confidence) for year, tally in tallies}
+
+    @cached_property
+    def causes(self) -> dict[str, Loss]:
+        """The most hours first. Capitals make no difference, and events without a cause are under ""."""
+        losses: dict[str, Loss] = defaultdict(Loss)
+        spellings: dict[str, str] = {}
+        for record in self.records.values():
+            checkpoint()
+            for row, state, hours in zip(record.rows, record.events.states, record.hours_lost().tolist(), strict=True):
+                if hours:
+                    cause = self.study.events[row].cause.strip()
+                    loss = losses[spellings.setdefault(cause.casefold(), cause)]
+                    loss.events += 1
+                    loss.mwh += hours * (record.unit.capacity or math.nan)
+                    if state == State.FORCED:
+                        loss.forced_h += hours
+                    else:
+                        loss.planned_h += hours
+        return dict(sorted(losses.items(), key=lambda item: -item[1].forced_h - item[1].planned_h))
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        found = (check for record in self.records.values() for check in checks_of(self.study, record))
+        return sorted(found, key=lambda check: check.row)
+
+    @cached_property
+    def oddities(self) -> str:
+        """How many events there are of each oddity, or "" for none."""
+        counts = Counter(check.oddity for check in self.checks)
+        return listed([f"{counted(counts[odd], 'event')} {odd.value}" for odd in Oddity if counts[odd]], len(Oddity))
+
+    @property
+    def period_h(self) -> float:
+        return (self.study.end - self.study.start).total_seconds() / 3600
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        return gaps_in(self.records)
+
+    @cached_property
+    def simultaneous_trips(self) -> SimultaneousTrips | None:
+        return simultaneous_trips(list(self.records.values()))
+
+    @cached_property
+    def planned_outages_h(self) -> dict[str, list[float]]:
+        return {name: record.planned_outages_h() for name, record in self.records.items()}
+
+    @cached_property
+    def _yearly_tallies(self) -> dict[str, Floats]:
+        cuts = year_cuts(self.study)
+        return {name: record.tallies(cuts) for name, record in self.records.items()}
+
+    def _warn(self) -> None:
+        warning = f"the log has {self.oddities}; the report lists them under Checks"
+        if self.oddities and warning not in self.warnings:
+            self.warnings.append(warning)
+        warning = "the log has a long time without any event; the report asks whether data is missing"
+        if self.gaps and warning not in self.warnings:
+            self.warnings.append(warning)

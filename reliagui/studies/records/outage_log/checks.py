@@ -1,0 +1,64 @@
+"""The events that do not count just as they are written."""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from reliagui.solvers.statistics.unit_history import State
+from reliagui.studies.records.outage_log.inputs import OutageLog
+from reliagui.studies.records.outage_log.unit_record import UnitRecord
+
+
+class Oddity(Enum):
+    """Each value says it of a number of events."""
+
+    DUPLICATE = "listed twice"
+    OVERLAP = "overlapping another"
+    OUTSIDE = "outside the period"
+    CUT = "cut to the period"
+    OPEN = "still open"
+    NO_TIME = "of no length"
+    NO_LOSS = "with the full capacity available"
+    RESERVE_WITH_LOSS = "in reserve with less than the full capacity"
+
+
+class Check(NamedTuple):
+    row: int
+    oddity: Oddity
+    other_row: int | None = None
+
+
+def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
+    """Outages and reserve are checked against each other, and deratings against deratings."""
+    seen: dict[object, int] = {}
+    longest: dict[bool, tuple[int, int]] = {}
+    first, last = record.history.edges[[0, -1]].tolist()
+    events = record.events
+    columns = (events.starts.tolist(), events.states.tolist(), record.rows, events.ends.tolist())
+    for start, state, row, end in sorted(zip(*columns, strict=True)):
+        event = study.events[row]
+        available = event.available or 0
+        if start >= last or (end <= first and start < first):
+            yield Check(row, Oddity.OUTSIDE)
+            continue
+        if (original := seen.setdefault((start, end, event.kind, available), row)) != row:
+            yield Check(row, Oddity.DUPLICATE, original)
+            continue
+        if start == end:
+            yield Check(row, Oddity.NO_TIME)
+            continue
+        if start < first or end > last:
+            yield Check(row, Oddity.CUT)
+        if event.end is None:
+            yield Check(row, Oddity.OPEN)
+        is_derating = available > 0 and state != State.RESERVE
+        if is_derating and available == record.unit.capacity:
+            yield Check(row, Oddity.NO_LOSS)
+            continue
+        if state == State.RESERVE and 0 < available < (record.unit.capacity or 0):
+            yield Check(row, Oddity.RESERVE_WITH_LOSS)
+        reach, other = longest.get(is_derating, (start, row))
+        if start < reach:
+            yield Check(row, Oddity.OVERLAP, other)
+        if end > reach:
+            longest[is_derating] = end, row

@@ -1,0 +1,91 @@
+"""A station whose machines take their figures from a log, as links."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from reliagui.core.formatting import counted, listed, percent
+from reliagui.core.problems import Refusal, Remedy, quoted
+from reliagui.inputs.case import origin_note
+from reliagui.inputs.links import Link, link_in
+from reliagui.inputs.typed import AsTyped
+from reliagui.report.model import Note
+from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.findings import never_closed
+from reliagui.studies.records.outage_log.indices import Indices
+from reliagui.studies.records.outage_log.station_cautions import station_cautions
+
+_OUTAGE_FIGURES = {"forced_outage_rate": "eford", "repair": "repair_h"}
+"""A machine's keys, and the results of a log that they take."""
+
+
+def has_outage_figures(indices: Indices) -> bool:
+    """Whether there is a repair time, and an outage rate that is neither never nor always."""
+    return bool(indices.forced_outages and indices.service_h)
+
+
+def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None) -> tuple[AsTyped, str]:
+    """Return the case, and the paragraphs that the user must be told of it.
+
+    `assumed` has the machine's keys that the log cannot give.
+    """
+    log = result.study
+    if unsized := [quoted(unit.name) for unit in log.units if unit.capacity is None]:
+        raise Refusal(f"A station needs capacities. Enter that of {listed(unsized)} in the table of units")
+
+    def link(key: str, unit: str | None) -> AsTyped:
+        return Link(log.kind, log.name, f"pooled.{key}" if unit is None else key, unit).stored
+
+    def figures(unit: str | None) -> AsTyped:
+        source = unit if unit is not None and has_outage_figures(result.units[unit]) else None
+        outages = assumed or {key: link(figure, source) for key, figure in _OUTAGE_FIGURES.items()}
+        return {**outages, "overhaul": link("overhaul_h", unit)}
+
+    rows: dict[object, list[int]] = defaultdict(list)
+    for position, unit in enumerate(log.units):
+        rows[unit.capacity if pooled else position].append(position)
+    machines = []
+    for positions in rows.values():
+        names = [log.units[position].name for position in positions]
+        size = {"capacity": log.typed["units"][positions[0]]["capacity"]}
+        count = {"count": len(names)} if len(names) > 1 else {}
+        machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
+    caution = _caution(result, pooled, bool(assumed))
+    notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
+    station = {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}
+    told = [caution] if caution and not assumed else []
+    told += [f"In the log: {note.text}" for note in never_closed(result)]
+    told += [note.text for note in station_cautions(station, lambda _: result)]
+    return station, "\n\n".join(told)
+
+
+def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:
+    if is_assumed:
+        return "The log gives no outage rate and no repair time, so those are assumed."
+    borrowing = [name for name, unit in result.units.items() if not has_outage_figures(unit)]
+    if pooled or not borrowing:
+        return ""
+    lack = "no forced outage" + ", or no service" * any(result.units[name].forced_outages for name in borrowing)
+    return f"The pooled outage rate and repair time stand in for {listed(borrowing)}, with {lack} at the time."
+
+
+def outgrown_loans(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
+    """A warning for each machine that follows the pooled figures although its unit now has figures of its own.
+
+    The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that names none.
+    """
+    for position, machine in enumerate(station.get("machines", [])):
+        own = link_in(machine.get("overhaul"))
+        if not own or own.kind != "outage_log" or own.row is None:
+            continue
+        borrowed = {
+            key: figure
+            for key, figure in _OUTAGE_FIGURES.items()
+            if link_in(machine.get(key)) == own._replace(result=f"pooled.{figure}", row=None)
+        }
+        if borrowed and has_outage_figures(unit := log_of(own).units[own.row]):
+            links = {key: own._replace(result=figure).stored for key, figure in borrowed.items()}
+            text = (
+                f"{machine.get('name', own.row)} still takes pooled figures, although the log now has "
+                f"{counted(unit.forced_outages, 'forced outage')} of its own, with an EFORd of {percent(unit.eford)}."
+            )
+            yield Note(text, warning=True, remedy=Remedy("Use its own", ("machines", position), machine | links))

@@ -1,0 +1,247 @@
+"""The pages of an outage log."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from reliagui.core.formatting import percent, whole
+from reliagui.inputs.moments import moment_text
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
+from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
+from reliagui.solvers.statistics.unit_history import History, State
+from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.checks import Oddity
+from reliagui.studies.records.outage_log.indices import TREND_LIMIT, Indices
+from reliagui.studies.records.outage_log.inputs import EVENT_KINDS
+
+_DRAWN = 20
+_DRAWN_SPANS = 10_000
+POOLED = "All units, pooled"
+MEANINGS = {
+    "eford": "The chance that capacity is forced out when it is needed. A station model takes this one.",
+    "efor": "FOR, with forced deratings counted as their equivalent hours.",
+    "forced_outage_rate": "Forced hours / (forced hours + service hours).",
+    "availability": "The share of the period in service or in reserve.",
+    "equivalent_availability": "Availability, less the equivalent hours of all deratings.",
+    "failures_per_yr": "Forced outages in a full year of service.",
+    "repair_h": "Forced hours / forced outages.",
+    "overhaul_h": "Planned outage hours of one unit in a year.",
+    "trend": f"Laplace's statistic. Above {TREND_LIMIT} the failure rate is rising, and below −{TREND_LIMIT} falling.",
+    "forced_derated_h": "Equivalent forced derated hours.",
+    "forced_derated_in_reserve_h": "The part of EFDH that fell in reserve.",
+    "planned_derated_h": "Equivalent planned derated hours.",
+}
+_COLUMNS = {
+    "eford": Column("EFORd", Style.PERCENT),
+    "efor": Column("EFOR", Style.PERCENT),
+    "forced_outage_rate": Column("FOR", Style.PERCENT),
+    "availability": Column("Availability", Style.PERCENT),
+    "equivalent_availability": Column("Equivalent availability", Style.PERCENT),
+    "forced_outages": Column("Outages", Style.COUNT),
+    "failures_per_yr": Column("Failures", unit="/yr"),
+    "repair_h": Column("Repair", unit="h"),
+    "overhaul_h": Column("Overhaul", unit="h/yr"),
+    "trend": Column("Trend", Style.ROUGH),
+    "service_h": Column("Service", unit="h"),
+    "reserve_h": Column("Reserve", unit="h"),
+    "forced_h": Column("Forced", unit="h"),
+    "planned_h": Column("Planned", unit="h"),
+    "forced_derated_h": Column("EFDH", unit="h"),
+    "forced_derated_in_reserve_h": Column("EFDHRS", unit="h"),
+    "planned_derated_h": Column("EPDH", unit="h"),
+    "starts": Column("Starts", Style.COUNT),
+    "failed_starts": Column("Failed starts", Style.COUNT),
+}
+_STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": PURPLE}
+_TREATMENTS = {
+    Oddity.DUPLICATE: "Repeats row {}: counted once",
+    Oddity.OVERLAP: "Overlaps row {}: the time counts once",
+    Oddity.OUTSIDE: "Outside the period: not counted",
+    Oddity.CUT: "Partly outside the period: cut to it",
+    Oddity.OPEN: "No end: runs to the end of the period",
+    Oddity.NO_TIME: "Ends as it starts: no hours, and no outage",
+    Oddity.NO_LOSS: "All the capacity is available: nothing is lost",
+    Oddity.RESERVE_WITH_LOSS: "Counted as reserve: a derating needs a row of its own",
+}
+
+
+def _with_pooled(result: LogResult) -> list[tuple[str, Indices]]:
+    return [*result.units.items(), *[(POOLED, result.pooled)] * (len(result.units) > 1)]
+
+
+def _table(title: str, of: str, rows: Sequence[tuple[str, Indices]], keys: str, note: str = "") -> Table:
+    """A key that ends in ± is followed by its bounds."""
+    columns = [Column(of, Style.TEXT)]
+    cells: list[list[Cell]] = [[name] for name, _ in rows]
+    for marked in keys.split():
+        key = marked.rstrip("±")
+        own = _COLUMNS[key]
+        columns.append(Column(own.label, own.style, own.unit, MEANINGS.get(key, "")))
+        if marked != key:
+            is_second = any(column.label == "At least" for column in columns)
+            bound = partial(Column, style=own.style, unit=own.unit, help=f"A bound of {own.label}.", is_aside=is_second)
+            columns += [bound("At least"), bound("At most")]
+        for row, (_, indices) in zip(cells, rows, strict=True):
+            row.append(getattr(indices, key))
+            if marked != key:
+                row += getattr(indices, f"{key}_bounds") or (None, None)
+    return Table(title, columns, cells, note)
+
+
+def _bars(title: str, axis: Axis, rows: Mapping[str, Indices], key: str, of: str = "Unit") -> Chart:
+    values = np.array([getattr(indices, key) for indices in rows.values()], float)
+    bounds = [getattr(indices, f"{key}_bounds") or (np.nan, np.nan) for indices in rows.values()]
+    bars = Series(axis.label, np.arange(len(rows)), values, "bars", bounds)
+    return Chart(title, Axis(of), axis, [bars], categories=list(rows))
+
+
+def _ranked(result: LogResult, axis: Axis, key: str) -> Chart:
+    ranked = sorted(result.units.items(), key=lambda item: -(getattr(item[1], key) or 0))
+    title = (
+        f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
+        + f": the highest {_DRAWN} units" * (len(ranked) > _DRAWN)
+    )
+    return _bars(title, axis, dict(ranked[:_DRAWN]), key)
+
+
+def _bounds_note(result: LogResult) -> str:
+    return f"Bounds at {percent(result.study.confidence)} confidence. A dash means that the log has no data for it."
+
+
+def outage_rates(result: LogResult) -> list[Block]:
+    keys = "eford± efor forced_outage_rate±"
+    return [
+        _ranked(result, Axis("EFORd", style=Style.PERCENT), "eford"),
+        _table("Outage rates", "Unit", _with_pooled(result), keys, _bounds_note(result)),
+    ]
+
+
+def failures_and_repairs(result: LogResult) -> list[Block]:
+    keys = "forced_outages failures_per_yr± repair_h± overhaul_h trend"
+    return [
+        _ranked(result, Axis("Failures in a year of service"), "failures_per_yr"),
+        _table("Failures and repairs", "Unit", _with_pooled(result), keys, _bounds_note(result)),
+    ]
+
+
+def _first_units(result: LogResult, title: str) -> tuple[list[str], str]:
+    return list(result.units)[:_DRAWN], title + f", first {_DRAWN} units" * (len(result.units) > _DRAWN)
+
+
+def hours(result: LogResult) -> list[Block]:
+    names, title = _first_units(result, "How the period was spent")
+    units = [result.units[name] for name in names]
+    series = [
+        Series(_COLUMNS[key].label, range(len(units)), [getattr(u, key) / u.period_h for u in units], "bars", tone=tone)
+        for key, tone in _STATE_TONES.items()
+    ]
+    return [
+        Chart(
+            title,
+            Axis("Unit"),
+            Axis("Share of the period", style=Style.PERCENT),
+            series,
+            categories=names,
+            stacked=True,
+        ),
+        _table("Hours", "Unit", _with_pooled(result), f"{' '.join(_STATE_TONES)} availability equivalent_availability"),
+    ]
+
+
+def deratings_and_starts(result: LogResult) -> list[Block]:
+    keys = "forced_derated_h forced_derated_in_reserve_h planned_derated_h starts failed_starts"
+    note = "Equivalent derated hours: forced (EFDH), the part of those in reserve (EFDHRS), and planned (EPDH)."
+    return [_table("Deratings and starts", "Unit", _with_pooled(result), keys, note)]
+
+
+def _stretches(history: History, label: str, since: int) -> list[tuple[float, float]]:
+    """When a unit was in a state, in days since 1970."""
+    is_derated = history.forced_loss + history.planned_loss > 0
+    inside = is_derated if label == "Derated" else history.states == State[label.upper()]
+    inside &= history.edges[1:] > since
+    changes = (
+        history.edges[np.flatnonzero(np.diff(inside, prepend=False, append=False))].clip(since) / 86_400
+    ).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def timeline(result: LogResult) -> list[Block]:
+    names, title = _first_units(result, "Timeline")
+    edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
+    since = int(edges[-_DRAWN_SPANS:][0])
+    if since > edges[0]:
+        title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
+    series = []
+    for label, tone in {
+        "Service": GREEN,
+        "Reserve": SKY,
+        "Derated": ORANGE,
+        "Planned": PURPLE,
+        "Forced": VERMILION,
+    }.items():
+        own = [_stretches(result.records[name].history, label, since) for name in names]
+        if spans := [span for stretches in own for span in stretches]:
+            rows = np.repeat(np.arange(len(names)), list(map(len, own)))
+            series.append(Series(label, rows, [start for start, _ in spans], "spans", spans, tone))
+    return [Chart(title, Axis("Unit"), Axis("Date", style=Style.DATE), series, categories=names)]
+
+
+def by_year(result: LogResult) -> list[Block]:
+    study, years = result.study, result.by_year()
+    cut = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
+    cut |= {study.end.year}
+    labels = {year: f"{year}{' (part)' * (year in cut)}" for year in years}
+    pooled = {labels[year]: indices for year, indices in years.items()}
+    keys = "forced_outages failures_per_yr± forced_h planned_h eford availability"
+    note = f"An outage counts in the year in which it began, and its hours where they fell. {_bounds_note(result)}"
+    title = "Failure rate by year, with bounds" + f": the last {_DRAWN} years" * (len(years) > _DRAWN)
+    axis = Axis("Failures in a year of service")
+    blocks: list[Block] = [
+        _bars(title, axis, dict(list(pooled.items())[-_DRAWN:]), "failures_per_yr", "Year"),
+        _table("By year" + ", pooled" * (len(study.units) > 1), "Year", list(pooled.items()), keys, note),
+    ]
+    if len(study.units) > 1 and len(years) > 1:
+        names, title = _first_units(result, "By unit and year")
+        rows = [(f"{name}, {labels[year]}", own) for name in names for year, own in result.by_year(name).items()]
+        blocks.append(_table(title, "Unit and year", rows, keys))
+    return blocks
+
+
+def causes(result: LogResult) -> list[Block]:
+    if not any(result.causes):
+        return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
+    losses = list(result.causes.items())
+    names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_DRAWN]]
+    series = [
+        Series(_COLUMNS[key].label, range(len(drawn)), [getattr(loss, key) for loss in drawn], "bars", tone=tone)
+        for key, tone in (("forced_h", VERMILION), ("planned_h", PURPLE))
+    ]
+    title = "Hours lost by cause" + f": the highest {_DRAWN} of {whole(len(names))}" * (len(names) > _DRAWN)
+    columns = [Column("Cause", Style.TEXT), Column("Events", Style.COUNT), _COLUMNS["forced_h"], _COLUMNS["planned_h"]]
+    rows: list[list[Cell]] = [
+        [name, loss.events, loss.forced_h, loss.planned_h, loss.mwh]
+        for name, (_, loss) in zip(names, losses, strict=True)
+    ]
+    note = "A derating counts as its equivalent hours. Time that events share goes to the one that keeps it."
+    return [
+        Chart(title, Axis("Cause"), Axis("Hours lost"), series, categories=names[:_DRAWN], stacked=True),
+        Table("Hours lost by cause", [*columns, Column("Energy not available", unit="MWh")], rows, note),
+    ]
+
+
+def checks(result: LogResult) -> list[Block]:
+    if not result.checks:
+        return [Note("Every event lies within the period and has an end, and none overlaps or repeats another.")]
+
+    def row(index: int) -> list[Cell]:
+        check = result.checks[index]
+        event = result.study.events[check.row]
+        treatment = _TREATMENTS[check.oddity].format(whole((check.other_row or 0) + 1))
+        end = moment_text(event.end) if event.end else ""
+        return [check.row + 1, event.unit, treatment, EVENT_KINDS[event.kind], moment_text(event.start), end]
+
+    labels = ("Unit", "What was done", "Kind", "Start", "End")
+    columns = [Column("Row", Style.COUNT), *(Column(label, Style.TEXT) for label in labels)]
+    note = "Rows are those of the table of events. A derating within an outage or reserve is usual, and is not listed."
+    return [Table("Checks: events not counted as written", columns, OnDemand(len(result.checks), row), note)]

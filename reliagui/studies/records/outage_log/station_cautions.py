@@ -1,0 +1,102 @@
+"""What a station that links to a log cannot take from it, with the numbers, and what to do instead."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+
+from reliagui.core.formatting import counted, listed, number, plain, whole
+from reliagui.core.problems import Remedy, quoted
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.inputs.fields import try_to
+from reliagui.inputs.links import Link, link_in
+from reliagui.inputs.schema import value_field
+from reliagui.inputs.typed import AsTyped
+from reliagui.report.model import Note
+from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.findings import missing_data
+from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN
+from reliagui.studies.station.inputs.station import Station
+
+_LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
+_UNEVEN = 1.5
+"""An overhaul of this many times the yearly mean is not one that comes every year."""
+_MOST_NOTES = 3
+
+
+def station_cautions(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
+    """Yield the warnings that hold for the station as it is. Each ends when its advice is followed."""
+    overhauls: dict[Link, list[str]] = defaultdict(list)
+    failing: Counter[Link] = Counter()
+    for machine in station.get("machines", []):
+        if (link := _log_link(machine, "overhaul")) and link.result.endswith("overhaul_h"):
+            overhauls[link].append(str(machine.get("name", "")))
+        if link := _log_link(machine, "forced_outage_rate") or _log_link(machine, "failure"):
+            failing[link._replace(result="pooled.eford", row=None)] += 1 if machine.get("count", 1) == 1 else 2
+    texts = [(names, _uneven_overhaul(log_of(link), link.row, names)) for link, names in overhauls.items()]
+    uneven = [(names, text) for names, text in texts if text]
+    yield from (Note(text, warning=True) for _, text in uneven[:_MOST_NOTES])
+    if others := [name for names, _ in uneven[_MOST_NOTES:] for name in names]:
+        yield Note(f"The yearly overhaul of {listed(others)} is also a mean of unlike years.", warning=True)
+    has_common_cause = try_to(value_field(Station, ("common_cause",)).read, station.get("common_cause", 0)) != 0
+    for link, machines in failing.items():
+        log = log_of(link)
+        if machines > 1 and not has_common_cause:
+            yield from _independent_trips(log)
+        for note in missing_data(log):
+            yield Note(f"In the log {quoted(log.study.name)}: {note.text}", warning=True)
+
+
+def _log_link(machine: AsTyped, key: str) -> Link | None:
+    link = link_in(machine.get(key))
+    return link if link and link.kind == "outage_log" else None
+
+
+def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> str:
+    """Return why the mean planned time of this unit, or of all, stands for no real year. Empty if it does."""
+    indices = log.pooled if unit is None else log.units[unit]
+    yearly, years = indices.overhaul_h, log.period_h / HOURS_PER_YEAR
+    given = f"The station gives {listed(machines, 3)} an overhaul of {number(yearly)} h every year."
+    least = min(max(_LONG_H, _UNEVEN * yearly), _CAPITAL_H if years < 2 else float("inf"))
+    long = [
+        (hours, name)
+        for name in (log.records if unit is None else [unit])
+        for hours in log.planned_outages_h[name]
+        if hours >= least
+    ]
+    if years < 1 / _UNEVEN and yearly:
+        return (
+            f"{given} That is scaled up from {number(indices.planned_h)} h of planned outage in a log of only "
+            f"{_days(log.period_h)}. Enter the real yearly time under Overhaul."
+        )
+    if not long:
+        return ""
+    longest, owner = max(long)
+    ordinary = max(0.0, indices.planned_h - sum(hours for hours, _ in long)) * HOURS_PER_YEAR / indices.period_h
+    outages = f"one planned outage of {_days(longest)} on {owner}"
+    if len(long) > 1:
+        outages = f"{whole(len(long))} long planned outages, the longest {_days(longest)} on {owner}"
+    where = f"for {owner}" if owner in machines else f"for {owner}, in a row of its own"
+    return (
+        f"{given} That mean includes {outages}, which the log does not show to come every year. "
+        f"For an ordinary year, enter {number(round(ordinary))} h under Overhaul. For the year of the long outage, "
+        f"duplicate the case and enter {number(longest / 24, 3)} d {where}."
+    )
+
+
+def _days(hours: float) -> str:
+    return f"{number(hours / 24, 3)} days"
+
+
+def _independent_trips(log: LogResult) -> Iterator[Note]:
+    if (trips := log.simultaneous_trips) is None:
+        return
+    rate = float(plain(len(trips.sizes) * HOURS_PER_YEAR / log.period_h, 3))
+    fewest, most = min(trips.sizes), max(trips.sizes)
+    units = f"{whole(most)} units" if fewest == most else f"{whole(fewest)} to {whole(most)} units"
+    when = "on the same day" if trips.is_by_day else f"within {WINDOW_MIN} minutes"
+    text = (
+        f"The station takes its machines to fail independently, but on {counted(len(trips.sizes), 'occasion')} in the "
+        f"log {units} tripped {when}. Chance would explain {number(trips.by_chance, 2)} such occasions, so the risk "
+        f"may be much too low. To see the effect, enter {number(rate)} /yr as Common cause. That fails every machine "
+        "at once, and adds to the outage rates, which already count these trips."
+    )
+    yield Note(text, warning=True, remedy=Remedy("Add this common cause", ("common_cause",), f"{plain(rate)} /yr"))

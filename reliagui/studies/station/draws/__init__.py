@@ -1,0 +1,1 @@
+"""The draws of a station whose inputs are uncertain."""

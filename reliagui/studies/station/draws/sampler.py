@@ -1,0 +1,106 @@
+"""Draws of a station. They keep its overhaul plan."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+from reliagui.report.gantt import WEEKLY_RISK
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, solved_once
+from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.draws.risk import are_within
+from reliagui.studies.station.draws.stations import COSTS, FIRST_LOSS, LOADS, ManyStations, allowed_hours, yearly_costs
+from reliagui.studies.station.draws.years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR
+from reliagui.studies.station.inputs.station import Station
+
+_VERDICTS, _PEAKS = (VERDICT, EVERY_YEAR), ("largest_peak_mw", PEAK_EVERY_YEAR)
+_FIRM = ("firm_mw_lacking", FIRM_EVERY_YEAR)
+_RISKS = ("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", WORST_YEAR, FIRST_LOSS, WEEKLY_RISK)
+
+
+class _SameStation(SolvedOnce[StationResult]):
+    figures = ("expected_output_mw", "all_working", "cost_per_yr", *_VERDICTS, *_PEAKS, *_FIRM, *_RISKS)
+    changes = MappingProxyType(
+        dict.fromkeys(COSTS, ("cost_per_yr",))
+        | dict.fromkeys(("load", "peak_load"), ("cost_per_yr", *_VERDICTS, *_FIRM, *_RISKS))
+        | {"lole_target": (*_VERDICTS, *_PEAKS, *_FIRM)}
+    )
+    modelled = solved_once(changes, ManyStations.modelled)
+
+    @cached_property
+    def keys(self) -> Collection[str]:
+        if any(place[0] in LOADS for place in self.places):
+            return ()
+        is_known = {"cost_per_yr": self.example.study.costs, VERDICT: self.example.series}
+        return [key for key, needed in is_known.items() if needed is not None]
+
+    def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        example, figures = self.example, {}
+        if "cost_per_yr" in keys:
+            figures["cost_per_yr"] = yearly_costs(example, draws, example.eens_mwh or 0, example.expected_output_mw)
+        if VERDICT in keys:
+            figures[VERDICT] = are_within(example.lole_h or 0, allowed_hours(example, draws)).astype(float)
+        return figures
+
+
+def _from_base(name: str) -> Any:
+    return property(lambda result: getattr(result.base, name))
+
+
+class _SameMachines(StationResult):
+    """A draw whose machines are those of the medians. So are its capacity tables, which are not built again."""
+
+    def __init__(self, study: Station, base: StationResult) -> None:
+        super().__init__(study, base.overhauls)
+        self.base, self.plant, self.fleet = base, base.plant, base.fleet
+
+    table = _from_base("table")
+    sets = _from_base("sets")
+    period_tables = _from_base("period_tables")
+    output_by_period = _from_base("output_by_period")
+    expected_output_mw = _from_base("expected_output_mw")
+    machines_working = _from_base("machines_working")
+
+
+class _SameRisk(_SameMachines):
+    """A draw whose load is also that of the medians."""
+
+    series = _from_base("series")
+    year = _from_base("year")
+    risk = _from_base("risk")
+    mean_time_to_first_loss_h = _from_base("mean_time_to_first_loss_h")
+
+
+_AFTER_THE_RISK = frozenset({"costs", "lole_target"})
+_AFTER_THE_TABLES = _AFTER_THE_RISK | LOADS
+
+
+class StationSampler(Sampler[StationResult]):
+    fast_paths = (_SameStation, ManyStations)
+
+    def solved(self, study: Station) -> StationResult:
+        changed = {key for key, stored in study.typed.items() if stored is not self.base.study.typed.get(key)}
+        if changed <= _AFTER_THE_RISK:
+            return _SameRisk(study, self.base)
+        if changed <= _AFTER_THE_TABLES:
+            return _SameMachines(study, self.base)
+        return StationResult(study, self.base.overhauls)
+
+    @property
+    def judged(self) -> Judged:
+        if self.base.series is None:
+            return Judged("expected_output_mw", higher_is_better=True)
+        if self.base.verdict_key == EVERY_YEAR:
+            return Judged(WORST_YEAR, target=self.base.study.lole_target)
+        return Judged("lole_h", target=self.base.study.lole_target * self.base.years)
+
+    @property
+    def verdict_key(self) -> str:
+        return self.base.verdict_key
+
+    @property
+    def cost_key(self) -> str | None:
+        return "cost_per_yr" if self.base.study.costs else None

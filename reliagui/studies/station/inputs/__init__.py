@@ -1,0 +1,1 @@
+"""The inputs of a station, and the checks between them."""

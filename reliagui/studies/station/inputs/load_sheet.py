@@ -1,0 +1,37 @@
+"""A listed load as the sheet of an exported workbook, which holds all that is needed to import it again."""
+
+import numpy as np
+
+from reliagui.inputs.moments import moment_text
+from reliagui.report.model import Cell, Column, OnDemand, Style, Table, rows_of
+from reliagui.studies.station.inputs.load import Clock, LoadSeries, step_text
+
+HOURLY_TITLE, TITLE = "Hourly load", "Load by step"
+HOUR = Column("Hour", Style.COUNT)
+START = Column("Start", Style.TEXT)
+ELAPSED = Column("Since the start", Style.PRECISE, "h")
+LENGTH = Column("Step", Style.TEXT)
+LOAD = Column("Load", Style.PRECISE, "MW")
+BLOCK_ROWS = 1_000_000
+"""A sheet has too few rows for the longest load, so it goes on in further columns."""
+
+
+def load_table(series: LoadSeries, has_days: bool) -> Table:
+    count = len(series.mw)
+    # A bare list of hours that ends within a day has no daily peaks, so a load that has them must state its step.
+    is_bare = series.step_h == 1 and series.clock == Clock() and not (has_days and count % 24)
+    if is_bare and count <= BLOCK_ROWS:
+        return Table(HOURLY_TITLE, [HOUR, LOAD], rows_of(np.arange(1, count + 1), series.mw))
+    starts = series.local_starts
+    columns = [ELAPSED, LOAD] if starts is None else [START, ELAPSED, LOAD]
+
+    def row(index: int) -> list[Cell]:
+        cells: list[Cell] = [step_text(series.step_h) if index == 0 else None]
+        for step in range(index, count, BLOCK_ROWS):
+            cells += [] if starts is None else [moment_text(starts[step].item())]
+            cells += [float(series.starts_h[step]), float(series.mw[step])]
+        return cells + [None] * (1 + blocks * len(columns) - len(cells))
+
+    blocks = len(range(0, count, BLOCK_ROWS))
+    title = HOURLY_TITLE if series.step_h == 1 else TITLE
+    return Table(title, [LENGTH, *columns * blocks], OnDemand(min(count, BLOCK_ROWS), row))

@@ -1,0 +1,285 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Annotated, ClassVar
+
+from reliagui.core.formatting import listed, whole
+from reliagui.core.problems import Problem, quoted
+from reliagui.inputs import plausible
+from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
+from reliagui.inputs.schema import Inputs
+from reliagui.report.model import Table
+from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.capacity_table import common_step
+from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.plant import Plant
+from reliagui.studies.base import Study
+from reliagui.studies.station.inputs.limits import size_problems
+from reliagui.studies.station.inputs.load import Clock, LoadSeries
+from reliagui.studies.station.inputs.load_fields import Listed, Load, LoadClock, LoadStep, clock_problems
+from reliagui.studies.station.inputs.load_sheet import load_table
+from reliagui.studies.station.inputs.machine import Machine as Machine
+from reliagui.studies.station.inputs.overhaul_checks import overhaul_problems
+from reliagui.studies.station.load_years import covers_several_years
+from reliagui.studies.station.year import filling_a_year, is_short
+
+MOST_MACHINES = 2000
+
+
+class Costs(Inputs):
+    lost_load: Annotated[float, Number("Lost load", "What one MWh of load that is not served costs.", "per MWh")] = 0
+    lost_output: Annotated[
+        float, Number("Lost output", "What one MWh costs that outages and overhauls keep from being made.", "per MWh")
+    ] = 0
+    fixed: Annotated[float, Number("Fixed", "Capital, staff and upkeep, in the same currency.", "per year")] = 0
+
+
+_RULES = {"priority": "In table order", "shared": "Shared equally"}
+
+
+class Station(Study):
+    kind: ClassVar[str] = "station"
+
+    machines: Annotated[tuple[Machine, ...], Described("Machines", noun="machine")]
+    load: Annotated[
+        float | tuple[float, ...] | None,
+        Load("Load", "A constant load. For one that varies, copy it from a spreadsheet and paste it here.", "MW"),
+    ] = None
+    load_step: Annotated[
+        float, LoadStep("Load step", "The time that each value of a listed load stands for: 1 min to 1 d.", "min")
+    ] = by_default("1 h")
+    load_clock: Annotated[Clock | None, LoadClock("Load dates", "When a listed load starts, and its gaps.")] = None
+    load_source: Annotated[
+        str, Text("Load source", "The file and columns that the load is from, and what was mended.", may_be_empty=True)
+    ] = ""
+    peak_load: Annotated[
+        float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
+    ] = None
+    lole_target: Annotated[
+        float, LossOfLoadTime("LOLE target", "The hours of lost load a year that you accept.", "h/yr", True)
+    ] = by_default("2.4 h")
+    load_uncertainty: Annotated[
+        float | None, Share("Load uncertainty", "The standard deviation of the forecast, as a share of the load.", "%")
+    ] = None
+    overhauls_at_once: Annotated[
+        int | None, Count("Overhauls at once", "The most machines on overhaul together. Empty: any number.", least=1)
+    ] = None
+    costs: Annotated[Costs | None, Described("Costs")] = None
+    repair_crews: Annotated[
+        int | None, Count("Repair crews", "How many repairs can go on at once. Empty: one crew per machine.", least=1)
+    ] = None
+    crew_rule: Annotated[
+        str,
+        Choice(
+            "Crew rule",
+            "In table order: crews serve the highest rows first, and leave a job when a higher row fails. "
+            "Shared equally: all failed machines share the crews.",
+            options=_RULES,
+        ),
+    ] = "priority"
+    common_cause: Annotated[
+        float,
+        Rate(
+            "Common cause",
+            "How often one event fails every machine at once.",
+            "/yr",
+            "between events",
+            usual=plausible.COMMON_CAUSES,
+        ),
+    ] = by_default(0)
+    capacity_step: Annotated[
+        float | None,
+        Number("Round capacities to", "Round each capacity to a multiple of this. Empty: no rounding.", "MW", False),
+    ] = None
+
+    @property
+    def machine_count(self) -> int:
+        return sum(machine.count for machine in self.machines)
+
+    @property
+    def row_names(self) -> list[str]:
+        """A name that an earlier row has is followed by the row's number."""
+        names: dict[str, None] = {}
+        for row, machine in enumerate(self.machines):
+            name = machine.name
+            while name in names:
+                name += f" (row {row + 1})"
+            names[name] = None
+        return list(names)
+
+    @property
+    def has_overhauls(self) -> bool:
+        return any(machine.overhaul for machine in self.machines)
+
+    @property
+    def has_frequencies(self) -> bool:
+        """Probabilities need only each machine's outage rate. How often and how long need its repair time too."""
+        return not any(machine.is_untimed for machine in self.machines)
+
+    @property
+    def without_repair_time(self) -> str:
+        """Why there are no frequencies, as a clause."""
+        names = [quoted(machine.name) for machine in self.machines if machine.is_untimed]
+        if len(names) == len(self.machines) > 3:
+            return "no machine has a repair time"
+        return f"{listed(names, 3)} {'has' if len(names) == 1 else 'have'} no repair time"
+
+    @property
+    def crews(self) -> int | None:
+        """None when no machine ever waits for one."""
+        can_fail = sum(machine.count for machine in self.machines if machine.bank.failure or self.common_cause)
+        return self.repair_crews if self.repair_crews and self.repair_crews < can_fail else None
+
+    @property
+    def verdict_figure(self) -> str:
+        if covers_several_years(self.load_series):
+            return "worst_year_lole_h"
+        return "" if self.load is None else "lole_h"
+
+    @property
+    def is_coupled(self) -> bool:
+        return bool(self.crews or self.common_cause)
+
+    @property
+    def load_series(self) -> LoadSeries | None:
+        """The load before any scaling. One number stands for 8,760 equal hours."""
+        if isinstance(self.load, Listed):
+            return LoadSeries(self.load.array, self.load_step, self.load_clock or Clock())
+        return LoadSeries.constant(self.load) if isinstance(self.load, float) else None
+
+    @property
+    def repeats_load(self) -> bool:
+        """Overhauls need a year, which a typical day or week is repeated to fill."""
+        series = self.load_series if self.has_overhauls else None
+        return series is not None and is_short(series)
+
+    @property
+    def covered_series(self) -> LoadSeries | None:
+        """The load that the results cover, before any scaling."""
+        series = self.load_series
+        return filling_a_year(series) if series and self.repeats_load else series
+
+    @property
+    def has_days(self) -> bool:
+        """Whether LOLE on daily peaks is given. A bare list of hours has it only for a whole number of days."""
+        if isinstance(self.load, tuple) and not {"load_step", "load_clock"} & self.model_fields_set:
+            return len(self.load) % 24 == 0 or self.has_overhauls
+        return self.load is not None
+
+    @property
+    def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
+        """The tools vary a listed load by its peak."""
+        peak = float(self.load.array.max()) if isinstance(self.load, Listed) else 0
+        return {"peak_load": ("Peak load", peak)} if peak > 0 else {}
+
+    def typical_value(self, key: str) -> float | None:
+        """Return where What if looks for an input that is empty or 0, in the unit of its field."""
+        installed = sum(machine.count * machine.capacity for machine in self.machines)
+        return {
+            "load": 0.8 * installed,
+            "peak_load": self.load if isinstance(self.load, float) else None,
+            "load_uncertainty": 10,
+            "capacity_step": min(filter(None, (machine.capacity for machine in self.machines)), default=0) / 10,
+            "repair_crews": self.machine_count,
+            "overhauls_at_once": sum(machine.count for machine in self.machines if machine.overhaul),
+            "costs.lost_load": 10_000,
+            "costs.lost_output": 100,
+            "costs.fixed": 100_000 * installed,
+        }.get(key)
+
+    def summaries(self) -> Mapping[str, str]:
+        series = self.load_series if isinstance(self.load, tuple) else None
+        return {"load_step": "", "load_clock": ""} | ({"load": series.summary} if series else {})
+
+    def series_tables(self) -> list[Table]:
+        series = self.load_series if isinstance(self.load, tuple) else None
+        return [load_table(series, self.has_days)] if series else []
+
+    def lumps(self) -> list[list[int]]:
+        """Rows whose machines are interchangeable. Under a priority rule they must also be neighbours."""
+        by_priority = bool(self.crews) and self.crew_rule == "priority"
+        lumps: dict[object, list[int]] = {}
+        previous, run = None, 0
+        for row, machine in enumerate(self.machines):
+            likeness = machine.likeness
+            run += by_priority and likeness != previous
+            lumps.setdefault((likeness, run), []).append(row)
+            previous = likeness
+        return list(lumps.values())
+
+    def fleet_of(self, banks: list[Bank]) -> Fleet:
+        return Fleet(banks, self.crews, self.crew_rule == "shared", self.common_cause)
+
+    def lumped_fleet(self, lumps: list[list[int]] | None = None) -> Fleet:
+        counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in lumps or self.lumps()]
+        return self.fleet_of([replace(self.machines[row].bank, count=count) for row, count in counts])
+
+    def capacities_of(self, lumps: list[list[int]]) -> list[tuple[Fraction, Fraction]]:
+        """For a machine of each, running and derated, as exact decimals after any rounding."""
+        size = Fraction(repr(self.capacity_step or 0))
+
+        def exact(mw: float) -> Fraction:
+            return math.floor(Fraction(repr(mw)) / size + Fraction(1, 2)) * size if size else Fraction(repr(mw))
+
+        return [
+            (exact(running), exact(derated))
+            for running, derated in (self.machines[rows[0]].capacities for rows in lumps)
+        ]
+
+    def plant(self, lumps: list[list[int]] | None = None) -> Plant:
+        lumps = lumps or self.lumps()
+        capacities = self.capacities_of(lumps)
+        step = common_step(mw for pair in capacities for mw in pair)
+        return Plant(
+            self.lumped_fleet(lumps), [(int(running / step), int(derated / step)) for running, derated in capacities]
+        )
+
+    def problems(self) -> Iterator[Problem]:
+        problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
+        problems += self._coupling_problems()
+        yield from problems
+        series = self.load_series
+        if series:
+            yield from clock_problems(series)
+        if self.peak_load and not (series and series.mw.max() > 0):
+            yield Problem("there is no load above 0 to scale", ("peak_load",))
+        if self.load_uncertainty and self.load_uncertainty > 1 / 3:
+            cause = f"{quoted(self.typed['load_uncertainty'])} is above a third, which would make the load negative"
+            yield Problem(cause, ("load_uncertainty",))
+        if not self.machines:
+            yield Problem("add at least one machine", ("machines",))
+        elif self.machine_count > MOST_MACHINES:
+            cause = f"there are {whole(self.machine_count)}, and the limit is {whole(MOST_MACHINES)} machines"
+            yield Problem(f"{cause}; leave out the smallest, or split the system", ("machines",))
+        else:
+            yield from overhaul_problems(self)
+            yield from () if problems else size_problems(self)
+
+    def _coupling_problems(self) -> Iterator[Problem]:
+        for key in ("repair_crews", "common_cause"):
+            if getattr(self, key) and not self.has_frequencies:
+                cause = f"its effect depends on how long each repair takes, and {self.without_repair_time}"
+                yield Problem(f"{cause}; enter the repair times, or do without this", (key,))
+
+    def _machine_problems(self, row: int) -> Iterator[Problem]:
+        machine, derated = self.machines[row], self.machines[row].derated
+        never = "a rate of 0 means never; enter how long it takes"
+        if machine.failure is None and machine.forced_outage_rate is None:
+            yield Problem("it is missing", ("machines", row, "failure"))
+        elif machine.failure is not None and machine.forced_outage_rate is not None:
+            yield Problem("give either this or forced_outage_rate, not both", ("machines", row, "failure"))
+        can_fail = machine.failure or machine.forced_outage_rate or self.common_cause
+        if can_fail and not machine.repair and not machine.is_untimed:
+            missing = "it is missing" + "; only a forced outage rate can do without it" * bool(machine.failure)
+            yield Problem(missing if machine.repair is None else never, ("machines", row, "repair"))
+        if derated and machine.is_untimed:
+            cause = "it is missing, and a derated state needs it; enter it, or leave derated out"
+            yield Problem(cause, ("machines", row, "repair"))
+        if derated and derated.capacity > machine.capacity:
+            cause = f"{quoted(self.typed['machines'][row]['derated']['capacity'])} is above the machine's capacity"
+            yield Problem(cause, ("machines", row, "derated", "capacity"))
+        if derated and derated.failure and not derated.repair:
+            yield Problem(never, ("machines", row, "derated", "repair"))

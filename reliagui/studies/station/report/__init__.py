@@ -1,0 +1,1 @@
+"""The report of a station: its verdict, findings, pages and method."""

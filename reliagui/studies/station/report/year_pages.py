@@ -1,0 +1,175 @@
+"""The pages of the year: the Gantt chart, the plan, and each week's figures."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from reliagui.core.formatting import AgainstTarget, duration, number, percent
+from reliagui.inputs.typed import AsTyped, with_value
+from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Role, Series, Style, Table, deferred
+from reliagui.report.palette import VERMILION
+from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
+from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.inputs.overhaul_checks import crowding
+from reliagui.studies.station.inputs.overhaul_fields import pins_as_typed
+from reliagui.studies.station.load_years import WHOLE_YEAR_SHARE, covers_several_years
+from reliagui.studies.station.year import Year, is_short
+
+
+def year_pages(result: StationResult) -> list[Page]:
+    """None unless something changes through a year."""
+    series, has_overhauls = result.series, result.study.has_overhauls
+    if not has_overhauls and (series is None or is_short(series) or result.constant_load is not None):
+        return []
+    pages = [Page("Year", "Year", deferred(Gantt, lambda: [gantt_of(result)]), role=Role.WHY)]
+    if covers_several_years(series):
+        pages.insert(0, Page("Year", "Year by year", partial(_years, result), overlay=True, role=Role.WHY | Role.KEY))
+    if has_overhauls:
+        pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
+    return [*pages, Page("Year", "Week by week", partial(_weeks, result))]
+
+
+def gantt_of(result: StationResult) -> Gantt:
+    study, year, risk = result.study, result.year, result.risk
+    rows, names = [row for row, machine in enumerate(study.machines) if machine.overhaul], study.row_names
+    lane_of = {row: lane for lane, row in enumerate(rows)}
+    bars = []
+    for row, index, hours, week, is_pinned in result.overhauls:
+        label = str(index + 1) if study.machines[row].count > 1 else ""
+        bars.append(Bar(lane_of[row], f"{names[row]} #{label}" if label else names[row], label, week, hours, is_pinned))
+
+    def pinning(edited: Sequence[Bar]) -> Edit:
+        def edit(raw: AsTyped) -> AsTyped:
+            if [row.get("name") for row in raw["machines"]] != [machine.name for machine in study.machines]:
+                return raw  # The chart is from before an edit of the rows.
+            for lane, row in enumerate(rows):
+                weeks = [bar.week if bar.is_pinned else None for bar in edited if bar.lane == lane]
+                raw = with_value(raw, ("machines", row, "overhaul_weeks"), pins_as_typed(weeks))
+            return raw
+
+        return edit
+
+    def objection(edited: Sequence[Bar]) -> str:
+        pins = [(rows[bar.lane], bar.week) for bar in edited if bar.is_pinned]
+        return next((problem.cause for problem in crowding(study, pins)), "")
+
+    capacity = (result.plant.counts - year.absent_after_change) @ np.array(result.capacities, float)[:, 0]
+    least = capacity[year.changes.searchsorted(WEEK_STARTS, "right") - 1]
+    return Gantt(
+        "Overhauls, load and risk through the year"
+        if bars and risk
+        else "Overhauls"
+        if bars
+        else "Load and risk by week",
+        [Lane(names[row], study.machines[row].overhaul_window) for row in rows],
+        bars,
+        year.hours,
+        year.series.clock.start,
+        list(zip((year.changes / HOUR_MS).tolist(), capacity.tolist(), strict=True)),
+        least.tolist(),
+        year.weekly_highest(year.series.mw).tolist() if risk else [],
+        _hours_lost(result),
+        pinning,
+        objection,
+        _hours_lost if risk else None,
+        years=_years_laid_over(year),
+    )
+
+
+def _years_laid_over(year: Year) -> str:
+    series = year.series
+    if series.span_h <= year.hours:
+        return ""
+    if series.local_starts is None:
+        return f"all {duration(series.span_h)}"
+    first, last = (start.item().year for start in series.local_starts[[0, -1]])
+    return f"{first} to {last}"
+
+
+def _years(result: StationResult) -> list[Block]:
+    assert result.load_years
+    years, target = result.load_years.results, result.study.lole_target
+    numbers, missed = [each.year for each in years], [each for each in years if not each.meets_target]
+    series = [
+        Series("LOLE", numbers, [each.lole_h for each in years], "points"),
+        Series("Target", [numbers[0], numbers[-1]], [target] * 2, "dashed"),
+    ]
+    if missed:
+        places = [each.year for each in missed], [each.lole_h for each in missed]
+        series.append(Series("Target missed", *places, "dots", tone=VERMILION))
+    columns = [Column("Year", Style.TEXT), Column("Load covers", unit="h"), Column("LOLE", unit="h")]
+    columns += [Column("EENS", unit="MWh"), Column("Target", Style.TEXT)]
+    rows: list[list[Cell]] = [
+        [
+            str(each.year) if each.is_whole else f"{each.year} (part)",
+            each.hours,
+            AgainstTarget(each.lole_h, target, each.meets_target),
+            each.eens_mwh,
+            "met" if each.meets_target else "missed",
+        ]
+        for each in years
+    ]
+    note = ""
+    if result.year.series.missing_steps or not all(each.is_whole for each in years):
+        note = (
+            f"A year that has at least {percent(WHOLE_YEAR_SHARE)} of its hours is scaled up for the missing hours. "
+            "A part of a year is not scaled up, so the whole of that year may be worse."
+        )
+    return [
+        Chart("Loss of load in each year", Axis("Year", style=Style.TEXT), Axis("LOLE", "h"), series),
+        Table("Year by year", columns, rows, note),
+    ]
+
+
+def _hours_lost(result: StationResult) -> list[float]:
+    year, risk = result.year, result.risk
+    return year.by_week(risk.lolp_by_step * year.series.step_h).tolist() if risk else []
+
+
+def _plan(result: StationResult) -> list[Block]:
+    gantt = gantt_of(result)
+    columns = [Column("Machine", Style.TEXT), Column("Start week", Style.COUNT), Column("Last week", Style.COUNT)]
+    columns += [Column(label, Style.TEXT) for label in ("From", "To") if gantt.start]
+    columns += [Column("Length", unit="d"), Column("Week is", Style.TEXT)]
+    rows: list[list[Cell]] = []
+    for bar, overhaul in sorted(zip(gantt.bars, result.overhauls, strict=True), key=lambda pair: pair[0].week):
+        allowed = result.study.machines[overhaul.row].start_weeks(gantt.year_h * HOUR_MS)
+        state = "planned" if not bar.is_pinned else "pinned" + ", outside its window" * (bar.week - 1 not in allowed)
+        dates = gantt.dates_of(bar) if gantt.start else ()
+        rows.append([bar.name, bar.week, gantt.weeks_of(bar)[-1], *dates, bar.hours / 24, state])
+    first = f"Week 1 starts {'with the load' if result.series else 'the year'}"
+    return [
+        Table(
+            "Overhauls",
+            columns,
+            rows,
+            f"{first}, and an overhaul that passes week 52 goes on in week 1.",
+            is_work_list=True,
+        )
+    ]
+
+
+def _weeks(result: StationResult) -> list[Block]:
+    gantt, year, risk = gantt_of(result), result.year, result.risk
+    out = np.bincount([week - 1 for bar in gantt.bars for week in gantt.weeks_of(bar)], minlength=WEEKS)
+    columns: dict[Column, Sequence[Cell]] = {Column("Week", Style.COUNT): range(1, WEEKS + 1)}
+    if gantt.start:
+        columns[Column("From", Style.TEXT)] = [gantt.date(week * WEEK_H) for week in range(WEEKS)]
+    if gantt.bars:
+        columns[Column("On overhaul", Style.COUNT)] = out.tolist()
+        help_text = "The least that is not on overhaul, before any failure."
+        columns[Column("Capacity left", Style.PRECISE, "MW", help_text)] = gantt.least_capacity
+    note = f"Week 52 has {number(gantt.year_h / 24 - 51 * 7)} days. " * (gantt.year_h > WEEKS * WEEK_H)
+    if risk:
+        columns[Column("Peak load", unit="MW")] = gantt.peaks
+        columns[Column("LOLE", unit="h")] = gantt.hours_lost
+        columns[Column("EENS", unit="MWh")] = year.by_week(risk.shortfall_by_step * year.series.step_h).tolist()
+        if gantt.years:
+            note += f"The table covers {gantt.years}: each week has its highest peak, and its mean LOLE and EENS."
+        elif not result.is_year:
+            note += "LOLE and EENS are scaled to add up to one year, and a peak is that week's highest."
+    return [
+        Table("Week by week", list(columns), list(zip(*columns.values(), strict=True)), note.strip(), is_work_list=True)
+    ]
