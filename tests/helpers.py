@@ -6,6 +6,7 @@ from reliagui.core.problems import Problem, Refusal
 from reliagui.files.examples import examples_of
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
+from reliagui.report.model import Report
 from reliagui.studies.kinds import kind_named, study_from
 
 
@@ -35,8 +36,25 @@ def page(result, title):
     return next(item for item in report_of(result).pages if item.title == title).blocks()
 
 
+def notes(source):
+    """The verdict and the findings of a result or of a report."""
+    report = source if isinstance(source, Report) else report_of(source)
+    return [*filter(None, [report.verdict()]), *report.findings()]
+
+
+def finding_keys(source):
+    return [note.key for note in notes(source)]
+
+
+def finding(source, key):
+    """The values of the one finding that has this identifier."""
+    [values] = [note.values for note in notes(source) if note.key == key]
+    return values
+
+
 def findings(result):
-    return " ".join(note.text for note in report_of(result).findings())
+    """All the text, for a test of the wording."""
+    return " ".join(note.text for note in notes(result))
 
 
 def every_block(source):

@@ -8,7 +8,7 @@ from typing import Any
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.listing import LINKED, input_tables, linked_table
-from reliagui.report.dossier import NOTES
+from reliagui.report.dossier import LEFT_OUT, NOTES
 from reliagui.report.model import Note, Page, Report, Role
 from reliagui.report.verdict import doubted
 from reliagui.studies.base import Result
@@ -32,7 +32,7 @@ def report_of(
     """`compared` gives the results that Compare puts side by side."""
     study = result.study
     kind = kind_of(study)
-    report = kind.report(result)
+    report = _with_verdict_in_findings(kind.report(result))
     pages, variants = list(report.pages), replace(variants or on_its_own(study), base=result)
     sources = [linked] if (linked := linked_table(study)) else []
     if sources and unused_tools:
@@ -69,6 +69,17 @@ def report_of(
         series=study.series_tables,
     )
     return whole if unused_tools else completed(whole)
+
+
+def _with_verdict_in_findings(report: Report) -> Report:
+    """Return the report as the renderers read it: its verdict leads the findings, its assumptions end the method."""
+    left_out = [LEFT_OUT + " ".join(note.text for note in report.assumptions)] if report.assumptions else []
+    return replace(
+        report,
+        verdict=lambda: None,
+        findings=lambda: [*filter(None, [report.verdict()]), *report.findings()],
+        method=[*report.method, *left_out],
+    )
 
 
 def json_results(result: Result[Any], only: Sequence[str] = ()) -> dict[str, Any]:

@@ -171,6 +171,10 @@ class Note:
     """An edit that would end the warning."""
     is_unsure: bool = False
     """The target is met at the medians, but too many draws miss it."""
+    key: str = ""
+    """The identifier of a verdict, a finding or an assumption. Code and tests find it by this, never by its text."""
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The numbers and names that the text quotes, by name."""
 
     @property
     def standing(self) -> Literal["met", "unsure", "missed"] | None:
@@ -411,7 +415,7 @@ class Report:
     findings: Callable[[], Sequence[Note]]
     pages: Sequence[Page]
     method: Sequence[str]
-    """The method and its assumptions, a paragraph each. One begins "Left out: ", and goes on page 1."""
+    """How the results were calculated, a paragraph each."""
     picture: Callable[[], Diagram] | None = None
     """The structure that the user drew, with results on it."""
     annotations: Callable[[], Mapping[str, Annotation]] | None = None
@@ -436,6 +440,10 @@ class Report:
     study: Any = None
     results: Callable[[], Sequence[Any]] = field(default=tuple)
     """Of the `study` and of those that it is compared with, for a document to set side by side."""
+    verdict: Callable[[], Note | None] = lambda: None
+    """The one sentence that answers the question of the case. It is not among the `findings`."""
+    assumptions: Sequence[Note] = ()
+    """What the model of this case leaves out, one sentence each and the most important first."""
 
 
 @dataclass(frozen=True)
