@@ -120,6 +120,39 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def rounded_up(value: float) -> float:
+    """Return a positive value rounded up to the usual digits, so that a printed "enough" is really enough."""
+    return _rounded_towards(value, math.ceil)
+
+
+def rounded_down(value: float) -> float:
+    """Return a positive value rounded down to the usual digits, so that a printed limit really holds."""
+    return _rounded_towards(value, math.floor)
+
+
+def _rounded_towards(value: float, towards: Callable[[float], int]) -> float:
+    exponent = math.floor(math.log10(value)) + 1 - _USUAL_DIGITS
+    if value < LARGEST_WRITTEN_OUT:
+        exponent = min(0, exponent)
+    # Rounding to 13 digits first keeps a floating-point error from adding a whole step.
+    return float(f"{towards(_rounded(value / 10.0**exponent, 13))}e{exponent}")
+
+
+def rounded(value: float, digits: int) -> float:
+    """Return the value rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def whole_percent(share: float) -> str:
+    """Return a share as a whole percentage, such as "24 %"."""
+    return f"{round(100 * share)} %"
+
+
+def every(hours: float) -> str:
+    """Return how often something is done, such as "every month" or "every 2.5 years"."""
+    return f"every {duration(hours).removeprefix('1 ')}"
+
+
 class Precise(float):
     """A number that `number`, `probability`, `percent`, tables and workbooks show with at least `digits` digits."""
 

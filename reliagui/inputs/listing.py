@@ -70,10 +70,10 @@ def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
 def input_tables(study: CaseInputs) -> list[Table]:
     model, raw = type(study), study.typed
     settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
-    tables = [Table(SETTINGS, [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings)]
+    tables = [Table(SETTINGS, [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings, key="settings")]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
-            tables.append(_rows_table(declared.field.label, declared.inner, raw[key]))
+            tables.append(_rows_table(key, declared.field.label, declared.inner, raw[key]))
     for group in raw.get("groups", []):
         links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
         tables.append(
@@ -123,7 +123,7 @@ def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, ob
             yield from (((key, *keys), field, None) for keys, field, _ in columns_of(declared.inner))
 
 
-def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
+def _rows_table(key: str, title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
     def is_used(keys: tuple[str, ...]) -> bool:
         """The factors of a common cause mean nothing without its model, also where that is the default."""
         return keys == ("model",) or any(value_at(row, keys) is not None for row in rows)
@@ -143,7 +143,9 @@ def _rows_table(title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
         )
 
     columns = [
-        Column(field.label, Style.PRECISE, field.unit) if isinstance(field, Number) else Column(field.label, Style.TEXT)
-        for _, field, _ in used
+        Column(field.label, Style.PRECISE, field.unit, key=".".join(keys))
+        if isinstance(field, Number)
+        else Column(field.label, Style.TEXT, key=".".join(keys))
+        for keys, field, _ in used
     ]
-    return Table(title, columns, [[cell(row, *column) for column in used] for row in rows])
+    return Table(title, columns, [[cell(row, *column) for column in used] for row in rows], key=key)

@@ -21,6 +21,9 @@ Cell = str | int | float | None
 Numbers = Sequence[float] | Any
 _Item = TypeVar("_Item")
 
+CASES_COMPARED = "cases_compared"
+"""The key of a table with a row for each compared case. Its second column is the figure that judges the cases."""
+
 
 class Abridged:
     """A str or a number that a page shows without its last digits. A workbook and a copy get them all."""
@@ -46,6 +49,8 @@ class Style(Enum):
     PRECISE = auto()
     PROBABILITY = auto()
     PERCENT = auto()
+    DURATION = auto()
+    """Hours, which are shown in the unit that suits them, such as 4.5 days."""
     DATE = auto()
     """Days since the start of 1970, as Matplotlib counts them."""
 
@@ -58,6 +63,8 @@ class Style(Enum):
             return "" if self is Style.TEXT else formatting.NO_VALUE
         if self is Style.TEXT:
             return formatting.local_decimals(formatting.plain(value))
+        if self is Style.DURATION:
+            return formatting.duration(value)
         if self is Style.DATE:
             return f"{datetime.datetime(1970, 1, 1) + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
         if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
@@ -74,7 +81,7 @@ class Style(Enum):
 
     def for_all(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:
         """Shows cells in the one format that suits these."""
-        if self in (Style.TEXT, Style.COUNT, Style.DATE):
+        if self in (Style.TEXT, Style.COUNT, Style.DURATION, Style.DATE):
             return self.show
         scale, unit = (100, " %") if self is Style.PERCENT else (1, "")
         numbers = [scale * number for number in map(_as_float, cells) if number is not None]
@@ -195,6 +202,8 @@ class Column:
     """Its text is dates such as 2024-03-31, which a workbook stores as dates."""
     is_aside: bool = False
     """It explains the other columns or follows from them, so a narrow window may leave it to the row's tooltip."""
+    key: str = ""
+    """The identifier by which code finds the column. A column of inputs has the key of its field in the file."""
 
     @property
     def heading(self) -> str:
@@ -248,11 +257,13 @@ class Table:
     rows_in_summary: int = 0
     """Of a tool's ranking, how many a summary has under the tool's chart."""
     stands_for: str = ""
-    """The title of a table of inputs that it includes, and that a summary therefore does not print again."""
+    """The key of a table of inputs that it includes, and that a summary therefore does not print again."""
     sheet_name: str = ""
     """Of its sheet, if not the title."""
     in_brief: Table | None = None
     """What the PDF's summary prints in its place."""
+    key: str = ""
+    """The identifier by which code finds the table. A table of inputs has the key of its list in the file."""
 
     def style_of(self, row: int, column: int) -> Style:
         own = self.columns[column].style
@@ -389,6 +400,8 @@ class Page:
     """What its chart's sheet is called after, if not the title. Scripts find sheets by name, so that never changes."""
     unbanded: Page | None = None
     """The same page without `draws`, if they only add bands to its charts."""
+    key: str = ""
+    """The identifier by which code finds the page. Only a page that code looks for needs one."""
 
     def blocks(self, without: PictureKinds = ()) -> Sequence[Block]:
         """Return what the page shows, without computing the kinds of picture that the output leaves out.

@@ -284,7 +284,9 @@ class _Layout:
         paper.heading("Inputs", SECTION)
         if Section.INPUTS in contents:
             included = {table.stands_for for table in work}
-            inputs = [table.in_brief or table for table in chapter.inputs if table.title not in included]
+            inputs = [
+                table.in_brief or table for table in chapter.inputs if not {table.title, table.key} & included - {""}
+            ]
             put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, _ELSEWHERE)
             left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
             self._notes(paper, chapter, allowance.letters_of_notes)
