@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
+from reliagui.gui.widgets.icons import ICON_SIZE, Icon, give_icon
 from reliagui.gui.widgets.theme import current_theme
 
 Tone = Literal["ink", "muted", "error", "warning"]
@@ -110,10 +110,11 @@ def action(
     keys: QKeySequence.StandardKey | str | None = None,
     help_text: str = "",
     local: bool = False,
+    icon: Icon | None = None,
 ) -> QAction:
     """With `local`, the shortcut works only while `owner` has the focus."""
     made = QAction(text, owner)
-    give_icon(made)
+    give_icon(made, icon or "")
     made.triggered.connect(lambda: run())
     if isinstance(keys, str):
         made.setShortcuts([QKeySequence(key) for key in _KEYS_FOR.get(keys, [keys])])

@@ -2,8 +2,9 @@
 
 import platform
 import traceback
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
@@ -12,6 +13,7 @@ from reliagui.core.problems import Refusal
 from reliagui.gui.widgets.basic import Label, column, sentence
 from reliagui.version import __version__
 
+_Answer = TypeVar("_Answer")
 _SHOWN_PROBLEMS = 6
 
 
@@ -61,17 +63,28 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
     return box
 
 
-def ask(parent: QWidget, question: str, answers: Sequence[str]) -> str:
-    """The first answer is the default, and Escape gives the last."""
+def ask(parent: QWidget, question: str, answers: Mapping[_Answer, str] | Sequence[_Answer]) -> _Answer:
+    """Return the key of the answer that the user chooses. `answers` gives each key the text of its button.
+
+    The first answer is the default, and Escape gives the last.
+    """
+    if not isinstance(answers, Mapping):
+        answers = {answer: str(answer) for answer in answers}
     box = _box(parent, QMessageBox.Icon.Question, question)
-    roles = [QMessageBox.ButtonRole.AcceptRole] * (len(answers) - 1) + [QMessageBox.ButtonRole.RejectRole]
-    buttons = [box.addButton(answer, role) for answer, role in zip(answers, roles, strict=True)]
+    keys = list(answers)
+    buttons = [box.addButton(answers[key], QMessageBox.ButtonRole.AcceptRole) for key in keys[:-1]]
+    buttons.append(box.addButton(answers[keys[-1]], QMessageBox.ButtonRole.RejectRole))
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
     box.exec()
-    answer = dict(zip(buttons, answers, strict=True)).get(box.clickedButton(), answers[-1])  # type: ignore[call-overload]
+    chosen = next((key for key, button in zip(keys, buttons, strict=True) if button is box.clickedButton()), keys[-1])
     box.deleteLater()
-    return str(answer)
+    return chosen
+
+
+def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
+    """Return whether the user agrees. `yes` and `no` are the texts of the two buttons."""
+    return ask(parent, question, {True: yes, False: no})
 
 
 def tell(
@@ -150,6 +163,6 @@ def file_to_save(parent: QWidget, title: str, name: str, kind: str, suffix: str)
         return path
     # In "Unit 1.5" the dialog takes ".5" for a suffix, and has then not checked the real name.
     path = path.with_name(path.name + suffix)
-    if path.exists() and ask(parent, f"{path.name} already exists. Replace it?", ["Replace", "Cancel"]) == "Cancel":
+    if path.exists() and not confirm(parent, f"{path.name} already exists. Replace it?", "Replace"):
         return None
     return path

@@ -5,6 +5,7 @@ The font comes with QtAwesome. Importing that loads Qt modules and a dozen fonts
 """
 
 import json
+from enum import StrEnum
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -44,6 +45,40 @@ _BY_COMMAND = {
     "share-box-line": ["Open as Markov model", "Open as fault tree", "Use in a model", "Make a station"],
 }
 _OF_COMMAND = {command: name for name, commands in _BY_COMMAND.items() for command in commands}
+
+
+class Icon(StrEnum):
+    """The icons of commands, by meaning. Each value is the name of a glyph in the font."""
+
+    ADD = "add-line"
+    CASE = "stack-line"
+    COMPARE = "scales-3-line"
+    CONVERT = "share-box-line"
+    COPY = "file-copy-line"
+    CUT = "scissors-cut-line"
+    DELETE = "delete-bin-line"
+    DOWN = "arrow-down-line"
+    ENLARGE = "fullscreen-line"
+    EXAMPLES = "lightbulb-line"
+    EXCEL = "file-excel-2-line"
+    FIT = "aspect-ratio-line"
+    IMPORT = "download-2-line"
+    MANUAL = "book-open-line"
+    MORE = "more-fill"
+    NEW_FILE = "file-line"
+    NEXT = "arrow-right-s-line"
+    OPEN = "folder-open-line"
+    PASTE = "clipboard-line"
+    PDF = "file-text-line"
+    PREVIOUS = "arrow-left-s-line"
+    REDO = "arrow-go-forward-line"
+    RENAME = "edit-line"
+    SAVE = "save-line"
+    SEARCH = "search-line"
+    TIDY = "magic-line"
+    TODAY = "calendar-line"
+    UNDO = "arrow-go-back-line"
+    UP = "arrow-up-line"
 
 
 def give_icon(command: QAction, name: str = "") -> None:
