@@ -21,7 +21,7 @@ from reliagui.gui.app.application import configure
 from reliagui.gui.app.gallery import Gallery
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.editors.load_dialog import LoadDialog
-from reliagui.gui.editors.logic.base import LogicEditor
+from reliagui.gui.editors.logic.editor import LogicEditor
 from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
 from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.studies.station.inputs.station import Machine

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from reliagui.files import exports
 from reliagui.gui.app.export_preview import Preview
 from reliagui.gui.document.document import Document
-from reliagui.gui.inputs.form import Picker
+from reliagui.gui.inputs.forms.form import Picker
 from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.project import CaseId, Project

@@ -13,8 +13,8 @@ from reliagui.files.examples import Example
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.places import place_in, remember_place
 from reliagui.gui.document.recovery import Recovery
+from reliagui.gui.document.view_state import place_in, remember_place
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 

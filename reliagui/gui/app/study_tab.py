@@ -24,7 +24,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.notes import Notes
+from reliagui.gui.inputs.forms.notes import Notes
 from reliagui.gui.results.panel import ResultsPanel
 from reliagui.gui.widgets.basic import (
     Label,

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QTabWidget
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.places import Place
 from reliagui.gui.document.runner import Runner
-from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.document.view_state import Place
+from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import column, panel
 from reliagui.inputs.links import VALUES

@@ -11,7 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from reliagui.files.credits import without_stale_credit
 from reliagui.gui.document.linked_values import LinkedValues
-from reliagui.gui.document.places import Place
+from reliagui.gui.document.view_state import Place
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.project.copying import joined

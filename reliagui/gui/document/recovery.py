@@ -15,7 +15,7 @@ from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.disk import patiently, remove_if_possible, write_atomically
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.places import Place, place_from
+from reliagui.gui.document.view_state import Place, place_from
 from reliagui.inputs.typed import AsTyped
 
 _DELAY_MS = 500

@@ -6,13 +6,12 @@ from PySide6.QtWidgets import QWidget
 
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.editors.logic.drops import Drop, drop_on_blocks
-from reliagui.gui.editors.logic.parts_table import ReadableGrid
-from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
-from reliagui.gui.inputs.form import FieldEdit, Picker, inline
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.editors.logic.editor import LogicEditor
+from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows, ReadableGrid
+from reliagui.gui.inputs.forms.form import FieldEdit, Picker, inline
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped

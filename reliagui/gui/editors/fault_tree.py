@@ -2,12 +2,11 @@ from collections.abc import Collection, Mapping
 from functools import partial
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.logic.base import LogicEditor
 from reliagui.gui.editors.logic.drops import Drop, drop_on_tree
-from reliagui.gui.editors.logic.parts_table import ReadableGrid
-from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows
-from reliagui.gui.inputs.form import inline
-from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.editors.logic.editor import LogicEditor
+from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows, ReadableGrid
+from reliagui.gui.inputs.forms.form import inline
+from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets.basic import column, panel, row
 from reliagui.report.diagrams.diagram import Diagram, Point
 from reliagui.studies.logic import building

@@ -8,8 +8,8 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.editors.replaced import replaced_inputs
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import Form, Picker
-from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.inputs.forms.form import Form, Picker
+from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.inputs.import_dialog import Source
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row

@@ -14,7 +14,7 @@ from reliagui.files.importers.load.long_format import FIRST, SUM
 from reliagui.files.importers.load.reader import read_load
 from reliagui.files.importers.load.reading import LOAD, TIME, LoadReading
 from reliagui.files.tables.cells import Book
-from reliagui.gui.inputs.form import Picker
+from reliagui.gui.inputs.forms.form import Picker
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading
 from reliagui.gui.results.chart_view import ChartView
 from reliagui.gui.widgets.basic import Label, column, sentence

@@ -9,9 +9,9 @@ from reliagui.core.quantities import TIME_UNITS, are_bare_numbers
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.markov_canvas import StateCanvas
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import Picker, inline, mark_invalid
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows, ValueColumn
+from reliagui.gui.inputs.forms.form import Picker, inline, mark_invalid
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.grids.source import GridColumn, GridRows, ValueColumn
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets.basic import Label, Splitter, button, column, menu_text, panel, row
 from reliagui.inputs.fields import Text

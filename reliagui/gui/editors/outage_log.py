@@ -9,11 +9,11 @@ from reliagui.files.tables.reading import Choices
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.form import Form
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.inputs.forms.form import Form
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.inputs.import_dialog import Source
-from reliagui.gui.inputs.unit_selector import UnitEdit
+from reliagui.gui.inputs.units.selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for

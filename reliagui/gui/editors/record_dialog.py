@@ -19,10 +19,10 @@ from reliagui.files.tables.columns import LIVES, LOG, Meaning, heading_row
 from reliagui.files.tables.reading import Choices
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
-from reliagui.gui.inputs.form import Picker
-from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.forms.form import Picker
+from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.import_dialog import ImportDialog, Source, Wanted, first_reading, from_clipboard
-from reliagui.gui.inputs.unit_selector import UnitEdit
+from reliagui.gui.inputs.units.selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.fields import Number, Value

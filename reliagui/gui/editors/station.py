@@ -6,10 +6,10 @@ from reliagui.core.quantities import are_bare_numbers, unit_of
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.fold import Fold
-from reliagui.gui.inputs.form import Form
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
+from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.form import Form
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Numeric, Share

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from reliagui.core.formatting import counted, number
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import FieldEdit, Form
+from reliagui.gui.inputs.forms.form import FieldEdit, Form
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import action, button, row

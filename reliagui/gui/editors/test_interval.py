@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QGridLayout
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.fold import Fold
-from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
+from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.widgets.basic import Label, column, row, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.schema import fields_of

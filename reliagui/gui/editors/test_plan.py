@@ -9,11 +9,11 @@ from reliagui.core.problems import quoted
 from reliagui.files.importers.lines import read_register, respelling, unknown_types, with_types_renamed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.fold import Fold
-from reliagui.gui.inputs.form import FIELD_WIDTH, FieldEdit, Form
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.grid_import import rows_after_import
-from reliagui.gui.inputs.grid_source import GridRows
+from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.form import FIELD_WIDTH, FieldEdit, Form
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.grids.importing import rows_after_import
+from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row

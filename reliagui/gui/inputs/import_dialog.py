@@ -28,7 +28,7 @@ from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text
 from reliagui.files.tables.reading import Choices, Reading
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
-from reliagui.gui.inputs.form import Picker
+from reliagui.gui.inputs.forms.form import Picker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, column, row, sentence
 from reliagui.gui.widgets.clipboard import exact_sheet

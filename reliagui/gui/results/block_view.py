@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QWidget
 
 from reliagui.gui.widgets.basic import ElidedLabel, Label, action, button, column, menu_button, row, tooltip
-from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.waiting import save_as
 
 
 class BlockView(QWidget):

@@ -2,7 +2,7 @@ from PySide6.QtWidgets import QWidget
 
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import Picker, location_name
+from reliagui.gui.inputs.forms.form import Picker, location_name
 from reliagui.gui.results.solving import Solved
 from reliagui.inputs.typed import with_value
 from reliagui.studies.base import Study

@@ -22,8 +22,8 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QTool
 
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
-from reliagui.gui.widgets.saving import save_as
 from reliagui.gui.widgets.theme import current_theme
+from reliagui.gui.widgets.waiting import save_as
 from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
 from reliagui.report.diagrams.painter import paint_diagram
 from reliagui.report.palette import LIGHT

@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 from reliagui.core import formatting
 from reliagui.core.formatting import THIN_SPACE
 from reliagui.core.progress import checkpoint
-from reliagui.gui.inputs.grid_model import NO_PARENT, Index
+from reliagui.gui.inputs.grids.model import NO_PARENT, Index
 from reliagui.gui.widgets.basic import tooltip
 from reliagui.report.model import Style, Table
 

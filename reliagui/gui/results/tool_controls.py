@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QMenu, QPushButton, QSi
 from reliagui.core.formatting import counted, listed
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import FieldEdit, Picker
+from reliagui.gui.inputs.forms.form import FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from reliagui.core.quantities import unit_of
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
+from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from reliagui.core.problems import Refusal
 from reliagui.core.progress import Cancelled
+from reliagui.files.disk import write_atomically
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.widgets import dialogs
 
@@ -52,3 +53,12 @@ def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure
     elif outcomes[0] and not isinstance(outcomes[0], Cancelled):
         raise outcomes[0]
     return values[0] if values and not outcomes[0] else None
+
+
+_KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".csv": "CSV table"}
+
+
+def save_as(parent: QWidget, name: str, suffix: str, content: Callable[[], bytes], in_background: bool = False) -> None:
+    if path := dialogs.file_to_save(parent, f"Save as {_KINDS[suffix]}", name, _KINDS[suffix], suffix):
+        ready = None if in_background else content()
+        wait_for(parent, "Saving", lambda: write_atomically(path, ready or content()), "The file was not saved.")

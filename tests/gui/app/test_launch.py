@@ -22,7 +22,7 @@ _LATER = (
     *("matplotlib.figure", "scipy", "qtawesome", "xlsxwriter", "xlrd", "xml", "oxidd"),
     *(f"reliagui.files.{name}" for name in ("exports", "open_psa", "tables.reading", "tables.workbooks")),
     *(f"reliagui.gui.app.{name}" for name in ("export_dialog", "help")),
-    *(f"reliagui.gui.inputs.{name}" for name in ("import_dialog", "link_picker")),
+    *(f"reliagui.gui.inputs.{name}" for name in ("import_dialog", "links.picker")),
     *(f"reliagui.studies.{name}" for name in ("logic", "markov", "protection", "records")),
     *("reliagui.gui.editors.named_values", "reliagui.report.dossier", "reliagui.tools.uncertainty.bands"),
 )

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 from reliagui.files import study_file
 from reliagui.gui.app.lost_links import BREAK, KEEP
 from reliagui.gui.document.linked_values import BROKEN, WAITING
-from reliagui.gui.inputs.grid import Grid
-from reliagui.gui.inputs.link_picker import LinkPicker
+from reliagui.gui.inputs.grids.grid import Grid
+from reliagui.gui.inputs.links.picker import LinkPicker
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId

@@ -4,8 +4,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from reliagui.gui.inputs.fold import Fold
-from reliagui.gui.inputs.grid import Grid
+from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.results.table_view import TableView
 from reliagui.report.model import Column, Table, rows_of
 from tests.gui.editors.test_logic_tabs import make, select, tool

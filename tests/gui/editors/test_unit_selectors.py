@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from reliagui.files.examples import examples_of
 from reliagui.gui.editors.outage_log import AssumedFigures
-from reliagui.gui.inputs.form import FieldEdit
-from reliagui.gui.inputs.grid_table import GridTable
+from reliagui.gui.inputs.forms.form import FieldEdit
+from reliagui.gui.inputs.grids.table import GridTable
 from reliagui.studies.kinds import KIND_KEYS
 from tests.gui.user import LEFT
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication
 
-from reliagui.gui.editors.logic import marks
+from reliagui.gui.editors.logic import overlays
 from reliagui.gui.editors.logic.drops import Drop, Manner
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.report.diagrams.diagram import Point, Shape
@@ -108,11 +108,11 @@ class OutlineCanvas(DiagramCanvas):
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         if self.lit:
-            marks.paint_lit(painter, self.diagram, self.lit, QRectF(rect))
+            overlays.paint_lit(painter, self.diagram, self.lit, QRectF(rect))
         if self._pointer is not None:
             carried = [shape for name in self.selected_names if (shape := self.shape_of(name))]
-            marks.paint_drag(painter, carried if self._manner == "move" else [], self.drop)
-            marks.paint_caption(painter, self.drop, self._pointer, self.viewport().rect())
+            overlays.paint_drag(painter, carried if self._manner == "move" else [], self.drop)
+            overlays.paint_caption(painter, self.drop, self._pointer, self.viewport().rect())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -13,10 +13,9 @@ from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
-from reliagui.gui.editors.logic.dialogs import ReuseDialog
 from reliagui.gui.editors.logic.drops import Drop, Manner
-from reliagui.gui.editors.logic.footer import StatusLine
-from reliagui.gui.editors.logic.panes import toolbar_of
+from reliagui.gui.editors.logic.name_search import ReuseDialog
+from reliagui.gui.editors.logic.panes import StatusLine, toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.report.diagrams.diagram import Point
 from reliagui.studies.logic import building

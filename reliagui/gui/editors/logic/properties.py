@@ -11,7 +11,7 @@ from reliagui.core.formatting import listed
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.property_fields import NameEdit, OccursBox, PartEdit
-from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Picker
+from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel, sentence, tooltip
 from reliagui.inputs.schema import field_at, fields_of
 from reliagui.inputs.typed import value_at, with_value

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from reliagui.core.problems import Location, Refusal
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import FieldEdit, LiveEdit, location_name
+from reliagui.gui.inputs.forms.form import FieldEdit, LiveEdit, location_name
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped, value_at, with_value

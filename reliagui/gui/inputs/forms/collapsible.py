@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLayout, QToolButton, QWidget
 
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.form import ChoiceBox, FieldEdit, Form
+from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Form
 from reliagui.gui.widgets.basic import column, panel, sentence
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.inputs.fields import Number

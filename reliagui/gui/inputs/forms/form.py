@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidge
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.doubted import doubt_at
-from reliagui.gui.inputs.link_edit import FieldLink
-from reliagui.gui.inputs.linking import INVITATION
+from reliagui.gui.inputs.forms.undo_steps import Visit
+from reliagui.gui.inputs.links.common import INVITATION
+from reliagui.gui.inputs.links.field_link import FieldLink
 from reliagui.gui.inputs.typed_text import shown_for, shown_under, split_unit, stored_for
-from reliagui.gui.inputs.unit_selector import UnitSelector
-from reliagui.gui.inputs.visit import Visit
+from reliagui.gui.inputs.units.selector import UnitSelector
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Choice, Number, NumbersAsText, Numeric, Value, try_to

@@ -8,10 +8,10 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, Q
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
+from reliagui.gui.inputs.links.common import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
 from reliagui.gui.inputs.typed_text import link_text, shown_for
-from reliagui.gui.inputs.unit_menu import UNIT_KEYS
-from reliagui.gui.inputs.unit_selector import UnitSelector
+from reliagui.gui.inputs.units.menu import UNIT_KEYS
+from reliagui.gui.inputs.units.selector import UnitSelector
 from reliagui.gui.widgets import clipboard
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.inputs.fields import Numeric
@@ -63,7 +63,7 @@ class FieldLink(QObject):
             self._chain.setToolTip(edit.toolTip())
 
     def pick(self) -> None:
-        from reliagui.gui.inputs.link_picker import LinkPicker
+        from reliagui.gui.inputs.links.picker import LinkPicker
 
         edit, document, stored = self._edit, self._case.document, self._stored()
         name_it = partial(name_value, edit, document, edit.accessibleName(), self._field, stored, self._take)

@@ -11,18 +11,18 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.core.problems import Refusal
-from reliagui.gui.inputs.grid_cell import CellDelegate, CellEditor
-from reliagui.gui.inputs.grid_header import UnitHeader
-from reliagui.gui.inputs.grid_links import CHAIN_WIDTH, CellLinks
-from reliagui.gui.inputs.grid_model import GridModel
-from reliagui.gui.inputs.grid_source import GridColumn
+from reliagui.gui.inputs.grids.cell_editor import CellDelegate, CellEditor
+from reliagui.gui.inputs.grids.cell_links import CHAIN_WIDTH, CellLinks
+from reliagui.gui.inputs.grids.header import UnitHeader
+from reliagui.gui.inputs.grids.model import GridModel
+from reliagui.gui.inputs.grids.source import GridColumn
 from reliagui.gui.inputs.typed_text import link_text
-from reliagui.gui.inputs.unit_menu import UNIT_KEYS
+from reliagui.gui.inputs.units.menu import UNIT_KEYS
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.pinned_column import PinnedColumn
-from reliagui.gui.widgets.saving import save_as
+from reliagui.gui.widgets.waiting import save_as
 from reliagui.inputs.links import Resolved, as_plain
 from reliagui.report.delimited import as_csv
 from reliagui.report.model import Cell

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTableView
 
-from reliagui.gui.inputs.grid_model import GridModel
-from reliagui.gui.inputs.linking import JUMP_KEYS, can_be_named, name_value
+from reliagui.gui.inputs.grids.model import GridModel
+from reliagui.gui.inputs.links.common import JUMP_KEYS, can_be_named, name_value
 from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets.basic import action
 from reliagui.inputs.links import Link, Resolved, as_plain
@@ -39,7 +39,7 @@ class CellLinks(QObject):
 
     def pick(self) -> None:
         """For the current cell, and the other selected cells of its column."""
-        from reliagui.gui.inputs.link_picker import LinkPicker
+        from reliagui.gui.inputs.links.picker import LinkPicker
 
         table, model, index = self._table, self._model, self._table.currentIndex()
         if not self.can_link(index):

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.gui.inputs.grid_header import UnitHeader
-from reliagui.gui.inputs.grid_model import GridModel, Index
-from reliagui.gui.inputs.unit_menu import is_unit_key
-from reliagui.gui.inputs.unit_selector import UnitSelector
+from reliagui.gui.inputs.grids.header import UnitHeader
+from reliagui.gui.inputs.grids.model import GridModel, Index
+from reliagui.gui.inputs.units.menu import is_unit_key
+from reliagui.gui.inputs.units.selector import UnitSelector
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.fields import Choice
 from reliagui.inputs.typed import AsTyped

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 from reliagui.files.importers.rows.reader import find_headings
 from reliagui.files.tables.cells import Sheet
 from reliagui.files.tables.text import split_text
-from reliagui.gui.inputs.grid_model import GridModel
+from reliagui.gui.inputs.grids.model import GridModel
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import, from_clipboard
 from reliagui.inputs.typed import AsTyped
 

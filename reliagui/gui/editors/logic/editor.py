@@ -12,8 +12,7 @@ from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, Out
 from reliagui.gui.editors.logic.commands import Commands
 from reliagui.gui.editors.logic.drops import Drop
 from reliagui.gui.editors.logic.folding import Folding
-from reliagui.gui.editors.logic.footer import STARTING_ADVICE, Finder, StatusLine
-from reliagui.gui.editors.logic.panes import LowerPane
+from reliagui.gui.editors.logic.panes import STARTING_ADVICE, Finder, LowerPane, StatusLine
 from reliagui.gui.editors.logic.properties import Properties
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor

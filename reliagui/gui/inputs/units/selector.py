@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QLineEdit, QMenu
 
 from reliagui.core.quantities import are_bare_numbers
 from reliagui.gui.inputs.typed_text import NO_UNIT, shown_for, split_unit, stored_for
-from reliagui.gui.inputs.unit_menu import (
+from reliagui.gui.inputs.units.menu import (
     is_unit_key,
     paint_selector,
     selector_width,

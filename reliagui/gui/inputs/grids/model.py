@@ -10,12 +10,12 @@ from PySide6.QtGui import QColor
 from reliagui.core.problems import Problem, quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import WAITING
-from reliagui.gui.inputs.column_units import ColumnUnits
 from reliagui.gui.inputs.doubted import doubts_of
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.inputs.linking import INVITATION, hover_text, link_colour, link_icon
+from reliagui.gui.inputs.grids.column_units import ColumnUnits
+from reliagui.gui.inputs.grids.source import GridColumn, GridRows
+from reliagui.gui.inputs.links.common import INVITATION, hover_text, link_colour, link_icon
 from reliagui.gui.inputs.typed_text import typed_link
-from reliagui.gui.inputs.unit_menu import unit_help, unit_label
+from reliagui.gui.inputs.units.menu import unit_help, unit_label
 from reliagui.gui.widgets.basic import sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Flag, Numeric

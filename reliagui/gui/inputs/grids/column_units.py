@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.grid_source import GridColumn
+from reliagui.gui.inputs.grids.source import GridColumn
 from reliagui.inputs.typed import AsTyped
 
 _INSPECTED_ROWS = 1000

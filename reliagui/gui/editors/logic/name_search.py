@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from reliagui.core.problems import Refusal, quoted
-from reliagui.gui.inputs.form import Picker
+from reliagui.gui.inputs.forms.form import Picker
 from reliagui.gui.widgets.dialogs import FormDialog
 
 

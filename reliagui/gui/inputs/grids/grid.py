@@ -11,10 +11,10 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.grid_model import GridModel, Index
-from reliagui.gui.inputs.grid_source import GridColumn, GridRows
-from reliagui.gui.inputs.grid_table import GridTable
-from reliagui.gui.inputs.unit_offer import UnitOffer
+from reliagui.gui.inputs.grids.header import UnitOffer
+from reliagui.gui.inputs.grids.model import GridModel, Index
+from reliagui.gui.inputs.grids.source import GridColumn, GridRows
+from reliagui.gui.inputs.grids.table import GridTable
 from reliagui.gui.widgets.basic import Label, button, column, row
 from reliagui.project.vocabulary import source_words
 
@@ -86,7 +86,7 @@ class Grid(QWidget):
             self._import(source)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
-        from reliagui.gui.inputs.grid_import import pasted_table
+        from reliagui.gui.inputs.grids.importing import pasted_table
 
         if source := pasted_table(self.model, block):
             self._import(source)
@@ -94,7 +94,7 @@ class Grid(QWidget):
 
     def _import(self, source: "Source") -> None:
         """Files and pasted tables both come here, so a grid with a reader of its own overrides this."""
-        from reliagui.gui.inputs.grid_import import import_rows
+        from reliagui.gui.inputs.grids.importing import import_rows
 
         import_rows(self, self.model, source)
 

@@ -1,0 +1,1 @@
+"""Forms: single fields that edit a case as the user types."""

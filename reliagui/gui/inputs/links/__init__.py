@@ -1,0 +1,1 @@
+"""How a field or a cell is linked to a named value or to a result of another case."""

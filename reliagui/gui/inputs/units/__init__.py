@@ -1,0 +1,1 @@
+"""The unit selectors of fields and of column headings."""
