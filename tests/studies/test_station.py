@@ -8,7 +8,18 @@ from hypothesis import strategies as st
 
 from reliagui.core.problems import Refusal
 from reliagui.solvers.markov.chain import Chain
-from tests.helpers import every_block, exactly, example_case, findings, machine, overlapping, page, refusal, solved
+from tests.helpers import (
+    every_block,
+    exactly,
+    example_case,
+    finding,
+    findings,
+    machine,
+    overlapping,
+    page,
+    refusal,
+    solved,
+)
 
 
 def test_three_machines_as_published():
@@ -141,7 +152,7 @@ def test_capacities_with_many_decimals_are_rounded_only_on_request(monkeypatch):
     with pytest.raises(Refusal, match="capacity_step") as caught:
         _ = solved("station", **raw).lolp
     assert caught.value.problems[0].remedy.location == ("capacity_step",)
-    assert "rounded to the nearest 0.1 MW" in findings(solved("station", **raw, capacity_step=0.1))
+    assert finding(solved("station", **raw, capacity_step=0.1), "capacities_rounded") == {"step_mw": 0.1}
 
 
 def test_the_state_list_of_thirty_machines_is_computed_row_by_row():

@@ -3,7 +3,7 @@ import pytest
 
 from reliagui.core.formatting import how_often
 from reliagui.studies.station import ranking
-from tests.helpers import exactly, findings, machine, page, solved
+from tests.helpers import exactly, finding, finding_keys, findings, machine, page, solved
 
 
 def said(*machines, **more):
@@ -64,14 +64,19 @@ def test_a_median_is_quoted_to_four_digits_unless_they_would_hide_a_difference(c
 
 def test_equals_are_said_to_tie():
     alike = [unit("A", repair="10 h"), unit("B"), unit("C", repair="50 h")]
-    assert "Every machine loses the same output: 70,080 MWh a year." in said(*alike)
+    assert finding(solved("station", machines=alike), "machines_lose_alike")["lost_mwh"] == exactly(70_080)
     assert "output is at A, B and C equally: 70,080 MWh a year each." in said(*alike, unit("small", 1))
-    assert "lost" not in said(machine("A", failure=0), machine("B", 5, failure=0))
     assert "The largest loss of output per machine is at A: " in said(unit("A"), unit("many", 50, count=9))
 
 
+def test_machines_that_never_fail_are_not_ranked():
+    result = solved("station", machines=[machine("A", failure=0), machine("B", 5, failure=0)])
+    assert finding_keys(result) == ["availability", "no_load"]
+
+
 def test_rows_that_never_wait_tie_under_priority():
-    assert "at A and B equally" in said(unit("A"), unit("B"), unit("small", 1), repair_crews=2)
+    result = solved("station", machines=[unit("A"), unit("B"), unit("small", 1)], repair_crews=2)
+    assert finding(result, "costliest_machine")["names"] == ["A", "B"]
 
 
 def by_brute_force(capacities, load):
@@ -98,12 +103,12 @@ def test_like_rows_under_priority_have_their_own_figures(monkeypatch, unlumped_s
     table = {row[0]: row[1:] for row in page(result, "Costliest machine")[1].rows}
     for name, machines in {"Big": [0], "U1": [1], "U2": [2, 3], "U6": [6], "Aux": [7]}.items():
         assert table[name][::2] == [exactly(failed[machines].mean(), 1e-9), exactly(caused[machines].mean(), 1e-9)]
-    assert "per machine is at U6: 172,000 MWh a year." in findings(result)
+    assert finding(result, "costliest_machine") == {"names": ["U6"], "lost_mwh": exactly(876_000 * failed[6], 1e-9)}
 
 
 def test_too_many_like_rows_keep_the_finding_and_say_what_is_left_out():
     result = solved("station", machines=[unit(f"W{n}", 2, "0.1 %") for n in range(400)], repair_crews=1)
-    assert "output is at W399:" in findings(result)
+    assert finding(result, "costliest_machine")["names"] == ["W399"]
     assert "one row with a count" in str(page(result, "Costliest machine")[0])
 
 
@@ -112,7 +117,7 @@ def test_the_table_has_the_verdicts_peak_and_firm_capacity():
     result = solved("station", **raw)
     values = {row[0]: row[1] for row in page(result, "Load indices")[0].rows}
     assert (values["Largest peak within the LOLE target"], values["Firm capacity lacking"]) == (191.5, 38.43)
-    assert "reduce the load to 191.5 MW or add 38.43 MW" in findings(result)
+    assert finding(result, "target_remedy") == {"peak_mw": 191.5, "firm_mw": 38.43}
     assert result.largest_peak_mw == exactly(191.5797)
 
 

@@ -1,6 +1,5 @@
 """The verdict and its advice, for net loads and for loads of several years. Each piece of advice is followed."""
 
-import re
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +7,8 @@ import pytest
 
 from reliagui.project.reporting import json_results, report_of
 from reliagui.report.model import Chart
-from reliagui.studies.station.report.worth_pages import compared
-from tests.helpers import every_block, exactly, findings, machine, page, solved
+from reliagui.studies.station.report.comparison import compared
+from tests.helpers import every_block, exactly, finding, machine, notes, page, solved
 
 FLEET = [machine(count=6, capacity=50, failure="4 /yr", repair="45 h")]
 DATED = {"load_clock": {"start": "2021-01-01 00:00"}}
@@ -20,11 +19,11 @@ def station(load, machines=FLEET, **more):
 
 
 def verdict(result):
-    return report_of(result).findings()[0]
+    return notes(result)[0]
 
 
-def amount(pattern, result):
-    return float(re.search(pattern.replace("#", r"([\d.]+)"), verdict(result).text)[1])
+def advice(result):
+    return finding(result, "target_margin" if verdict(result).passed else "target_remedy")
 
 
 def growing(days=3652, first=170, growth=0.03):
@@ -41,22 +40,22 @@ def daily(load, **more):
 @pytest.mark.parametrize("more", [{}, {"load_uncertainty": "10 %"}])
 def test_a_net_load_gets_a_margin_in_megawatts_and_no_peak(load, more):
     result = station(load, **more)
-    assert "peak" not in verdict(result).text
-    spare = amount("still met with # MW more load in every hour", result)
+    assert "peak_mw" not in advice(result)
+    spare = advice(result)["more_load_mw"]
     assert station(np.add(load, spare), **more).meets_target
     assert more or not station(np.add(load, 1.002 * spare)).meets_target
 
 
 def test_a_net_load_that_misses_is_told_only_the_firm_capacity():
     result = station([-100, 240, 280])
-    assert "peak" not in verdict(result).text
-    firm = amount("add # MW of firm", result)
+    assert "peak_mw" not in advice(result)
+    firm = advice(result)["firm_mw"]
     for share, passes in ((1, True), (0.998, False)):
         assert station([-100, 240, 280], [*FLEET, machine("Firm", firm * share, 0)]).meets_target is passes
 
 
 def test_firm_capacity_survives_the_rounding_of_capacities():
-    firm = amount("add # MW of firm", station([214], capacity_step=10, lole_target="5 h"))
+    firm = advice(station([214], capacity_step=10, lole_target="5 h"))["firm_mw"]
     assert firm == 20
     assert station([214], [*FLEET, machine("Firm", firm, 0)], capacity_step=10, lole_target="5 h").meets_target
 
@@ -81,8 +80,10 @@ def test_the_last_years_of_a_growing_load_decide_the_verdict(dates, years):
     assert result.meets_target
     assert verdict(result).passed is False
     assert years in verdict(result).text
+    assert verdict(result).values["missed_years"] == [year.year for year in result.by_year[7:10]]
+    assert finding(result, "mean_of_years")["lole_h"] == exactly(result.lole_h / result.years)
     assert result.by_year[9].lole_h in [figure.value for figure in report_of(result).figures]
-    assert compared([result, daily(growing(first=100), lole_target="8 h")])[1].rows[0][3] == "8 h: missed"
+    assert compared([result, daily(growing(first=100), lole_target="8 h")])[-1].rows[0][3] == "8 h: missed"
     assert every_block(result)
 
 
@@ -100,18 +101,18 @@ def test_the_advice_makes_every_year_pass(seed):
         return other.meets_target and all(year.meets_target for year in other.by_year)
 
     assert verdict(result).passed is passes()
-    peak = amount("(?:a peak of|peak loads up to) # MW", result)
+    peak = advice(result)["peak_mw"]
     assert passes(peak_load=peak)
     assert not passes(peak_load=1.002 * peak)
     if not passes():
-        firm = amount("add # MW of firm", result)
+        firm = advice(result)["firm_mw"]
         assert passes(machines=[*machines, machine("Firm", firm, 0)])
         assert not passes(machines=[*machines, machine("Firm", round(0.998 * firm, 6), 0)])
 
 
 def test_the_margin_of_a_net_load_holds_in_its_worst_year():
     load = growing() - 150
-    spare = amount("still met with # MW", daily(load))
+    spare = advice(daily(load))["more_load_mw"]
     assert verdict(daily(load + spare)).passed
     assert not verdict(daily(load + 1.002 * spare)).passed
 
@@ -126,7 +127,7 @@ def test_overhauls_are_not_blamed_when_a_year_misses_without_them():
     machines = [{**FLEET[0], "overhaul": "1 wk", "overhaul_weeks": [1, 2, 3, 4, 5, 6]}]
     result = daily(growing(), machines=machines, lole_target="8 h")
     assert not result.meets_target
-    assert "without them" not in findings(result)
+    assert not finding(result, "overhauls_raise_lole")["met_only_without"]
 
 
 def test_the_charts_say_which_years_they_show():

@@ -4,7 +4,7 @@ from reliagui.core.problems import Refusal
 from reliagui.project.reporting import json_results, report_of
 from reliagui.report.model import Note
 from reliagui.studies.markov.conversions import from_station
-from tests.helpers import every_block, exactly, findings, machine, page, refusal, solved
+from tests.helpers import every_block, exactly, finding, finding_keys, findings, machine, page, refusal, solved
 
 UNTIMED = {"name": "Old", "count": 2, "capacity": 40, "forced_outage_rate": 0.1}
 TIMED = machine("New", 30, "190 h", "10 h")
@@ -26,7 +26,7 @@ def test_every_page_copes_and_says_why():
     assert result.lolp == exactly(1 - 0.9**2)
     assert every_block(result)
     why = '"Old" has no repair time'
-    assert "for 19" in findings(result)
+    assert finding(result, "loss_share")["lolp"] == result.lolp
     assert why in findings(result)
     assert why in " ".join(report_of(result).method)
     for title in ("Over time", "Load indices", "Matrix"):
@@ -43,7 +43,7 @@ def test_every_page_copes_and_says_why():
 
 @pytest.mark.parametrize("load", [0, 500])
 def test_a_load_that_is_always_or_never_carried_raises_no_question_of_how_often(load):
-    assert "How often" not in findings(solved("station", machines=[UNTIMED], load=load))
+    assert "no_frequencies" not in finding_keys(solved("station", machines=[UNTIMED], load=load))
 
 
 @pytest.mark.parametrize(

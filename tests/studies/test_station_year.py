@@ -1,5 +1,4 @@
 import random
-import re
 
 import numpy as np
 import pytest
@@ -7,7 +6,7 @@ import pytest
 from reliagui.project.project import Project
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Table
-from tests.helpers import every_block, exactly, example, example_case, findings, machine, page, refusal, solved
+from tests.helpers import every_block, exactly, example, example_case, findings, machine, notes, page, refusal, solved
 from tests.station_by_hand import ByHand
 
 WEEK = [70, 90, 110, 105, 60, -10, 40]
@@ -98,20 +97,20 @@ def test_the_advice_passes_when_it_is_followed(load, coupling):
     chance = random.Random(coupling + load)
     raw = random_station(chance, coupling) | LOADS[load][0] | chance.choice([{}, {"load_uncertainty": "5 %"}])
     result = solved("station", **raw, lole_target="50 h")
-    said = findings(result)
-    assert said.startswith("Meets" if result.meets_target_every_year else "Misses")
+    assert notes(result)[0].passed is result.meets_target_every_year
+    advice = next((note.values for note in notes(result) if note.key in ("target_margin", "target_remedy")), {})
     rows = [{**row, "overhaul_weeks": result.overhaul_weeks[row["name"]]} for row in raw["machines"]]
     pinned = raw | {"machines": rows, "lole_target": "50 h"}
-    if peak := re.search(r"(?:a peak of|the load to|loads up to) ([\d.]+) MW", said):
-        assert solved("station", **pinned, peak_load=float(peak[1])).meets_target
-        assert not solved("station", **pinned, peak_load=1.002 * float(peak[1])).meets_target
+    if peak := advice.get("peak_mw"):
+        assert solved("station", **pinned, peak_load=peak).meets_target
+        assert not solved("station", **pinned, peak_load=1.002 * peak).meets_target
     elif result.loads.min() < 0 < result.largest_peak_mw:
         assert solved("station", **pinned, peak_load=0.9999 * result.largest_peak_mw).meets_target
         assert not solved("station", **pinned, peak_load=1.002 * result.largest_peak_mw).meets_target
     else:
         assert not solved("station", **pinned, peak_load=1e-6).meets_target
     if not result.meets_target_every_year and "common_cause" not in raw:
-        firm = float(re.search(r"([\d.]+) MW of firm", said)[1])
+        firm = advice["firm_mw"]
         for share, passes in ((1, True), (0.998, False)):
             more = [*rows, {"name": "Firm", "capacity": round(firm * share, 6), "failure": 0}]
             assert solved("station", **pinned | {"machines": more}).meets_target_every_year is passes
@@ -221,12 +220,14 @@ def test_what_if_holds_the_plan_unless_it_varies_an_overhaul():
 def test_compare_says_whether_one_more_unit_is_worth_it():
     project = Project(example("station", "seventh").content())
     six, seven = (project.result(case).cost_per_yr for case in project.cases)
-    note, break_even, table, _ = next(p for p in project.reports()[0].pages if p.group == "Compare").blocks()
+    verdict, difference, break_even, table, _ = next(
+        p for p in project.reports()[0].pages if p.group == "Compare"
+    ).blocks()
     assert isinstance(table, Table)
     assert table.rows[1][2:] == ("24 h: met", seven, seven - six)
-    assert f'Only "With a seventh unit" meets the target. It costs {round(six - seven, -4):,.0f} a' in note.text
-    assert note.text.endswith('less than "Six units".')
-    assert "worth over 1,656 per MWh" in break_even.text
+    assert (verdict.key, verdict.values["passing"]) == ("comparison_verdict", ["With a seventh unit"])
+    assert difference.text == f'"With a seventh unit" costs {round(six - seven, -4):,.0f} a year less than "Six units".'
+    assert 1655 < break_even.values["price_per_mwh"] < 1657
     for price, pays in ((1655, False), (1657, True)):
         cases = [case | {"costs": case["costs"] | {"lost_load": price}} for case in project.content["station"]]
         repriced = Project({"station": cases})

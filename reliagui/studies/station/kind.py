@@ -1,9 +1,11 @@
+"""The station as a kind of study."""
+
 from reliagui.studies.base import Kind
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.draws.sampler import StationSampler
 from reliagui.studies.station.inputs.station import Station
+from reliagui.studies.station.report.comparison import compared
 from reliagui.studies.station.report.pages import measures, report
-from reliagui.studies.station.report.worth_pages import compared
 
 KIND = Kind(
     "Station",

@@ -1,6 +1,6 @@
-"""What a station's results mean, in sentences."""
+"""The findings of a station: what its results mean, after the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 from reliagui.core.formatting import (
     AgainstTarget,
@@ -14,166 +14,146 @@ from reliagui.core.formatting import (
     percent,
     plain,
 )
-from reliagui.core.problems import Refusal, quoted
+from reliagui.core.problems import Refusal
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import are_tied, leaders
 from reliagui.report.model import Note
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.outliers import spikes_in
 from reliagui.studies.station.ranking import Ranking
-from reliagui.studies.station.report.verdict import judged_lole, mean_lole, passing_peak_mw, verdict
+from reliagui.studies.station.report.verdict import mean_lole, passing_peak_mw, target_findings
 
 _PRACTICALLY_NEVER = 1e-3
 
 
 def findings(result: StationResult) -> list[Note]:
-    study = result.study
-    notes = [verdict(result)] if result.risk else []
-    why = _overhauls(result) if study.has_overhauls else _costliest(result)
-    notes.append(Note(" ".join(filter(None, [_adequacy(result), why]))))
-    if study.load_series and len(spikes := spikes_in(study.load_series.mw)):
-        text = f"The load is over twice its usual highest in {counted(len(spikes), 'step')}. "
-        notes.append(Note(f"{text}If the meter is at fault, import it again with spikes as gaps.", warning=True))
-    if study.repeats_load and (own := study.load_series):
-        notes.append(Note(f"The load of {own.length_text} is repeated to fill a year, which the results cover."))
-    if study.load is None and study.costs and study.costs.lost_load:
-        notes.append(Note("There is no load, so the cost has nothing for lost load.", warning=True))
-    if step := result.study.capacity_step:
-        notes.append(Note(f"Capacities are rounded to the nearest {local(plain(step))} MW.", warning=True))
-    if result.lolp and result.share_carried and not result.study.has_frequencies:
-        notes.append(Note(f"How often and for how long is not known, as {result.study.without_repair_time}."))
-    return notes
+    notes = []
+    if result.risk:
+        notes += [*target_findings(result), *_supply(result)]
+    elif result.installed_mw:
+        notes.append(Note("Enter a load to see how often it is met.", key="no_load"))
+    if cause := _overhauls(result) if result.study.has_overhauls else _costliest_machine(result):
+        notes.append(cause)
+    return [*notes, *_remarks_on_inputs(result)]
 
 
-def which_case(results: Sequence[StationResult]) -> list[Note]:
-    """Which of them meet their target, and what each costs beside the first."""
-    first, judged = results[0], [result for result in results if result.risk]
-    passing = [quoted(result.study.name) for result in judged if result.meets_target_every_year]
-    target = "the target" if len({result.study.lole_target for result in judged}) == 1 else "its own target"
-    passed = None
-    if len(judged) < len(results):
-        sentences = []
-    elif len(passing) in (0, len(results)):
-        sentences = [f"{'Every' if passing else 'No'} case meets {target}."]
-        passed = bool(passing)
-        if not passing and target == "the target":
-            sentences += _closest(results)
+def _supply(result: StationResult) -> Iterator[Note]:
+    """Yield how often and for how long the load is lost."""
+    assert result.risk
+    assert result.loads is not None
+    peak_mw, installed_mw, lolp, carried = result.peak_mw, result.installed_mw, result.risk.lolp, result.share_carried
+    load, installed = _load_text(result), f"{as_given(installed_mw, peak_mw)} MW"
+    values = {"peak_mw": peak_mw, "installed_mw": installed_mw, "lolp": lolp, "share_carried": carried}
+    if result.loads.min() > installed_mw and not carried:
+        text = f"The station can never carry {load}: only {installed} is installed."
+        yield Note(text, key="never_carried", values=values)
+        return
+    if not result.lole_h:
+        text = f"The station always carries {load}, or fails to with a probability below 1e-300."
+        yield Note(text, key="always_carried", values=values)
+        return
+    # A loss that hardly ever ends hardly ever begins, so its frequency would make it sound rare.
+    if not carried:
+        yield Note(f"The station practically never carries {load}.", key="rarely_carried", values=values)
+    elif carried < _PRACTICALLY_NEVER:
+        text = f"The station practically never carries {load}: only {percent(carried)} of the time."
+        yield Note(text, key="rarely_carried", values=values)
+    elif lolp > 0.5:
+        text = f"The station carries {load} only {percent(carried)} of the time."
+        yield Note(text, key="mostly_lost", values=values)
+    elif not result.lolf:
+        yield Note(f"The station cannot carry {load} for {percent(lolp)} of the time.", key="loss_share", values=values)
     else:
-        verb = f"meets {target}" if len(passing) == 1 else f"meet {target.replace('its', 'their')}"
-        sentences = [f"Only {listed(passing)} {verb}."]
-    for other in results[1:]:
-        if first.cost_per_yr is not None and other.cost_per_yr is not None:
-            saving = first.cost_per_yr - other.cost_per_yr
-            amount = f"{number(abs(saving))} a year {'less' if saving > 0 else 'more'} than"
-            amount = "the same as" if are_tied(first.cost_per_yr, other.cost_per_yr) else amount
-            name = quoted(other.study.name)
-            is_just_named = sentences == [f"Only {name} meets {target}."]
-            sentences.append(f"{'It' if is_just_named else name} costs {amount} {quoted(first.study.name)}.")
-            if first.study.costs and other.study.costs and first.study.costs.fixed == other.study.costs.fixed:
-                more = other.installed_mw > first.installed_mw
-                sentences += ["The extra capacity has no price here: the fixed costs are the same."] * more
-    return [Note(" ".join(sentences), passed=passed), *_break_even(results)] if sentences else []
+        per_year = result.lolf if result.is_year else result.lolf * (HOURS_PER_YEAR / result.hours)
+        mean_h = result.lole_h / result.lolf
+        text = f"The station cannot carry {load} {how_often(per_year)}, for {duration(mean_h, 2)} on average."
+        yield Note(text, key="loss_frequency", values=values | {"per_year": per_year, "mean_duration_h": mean_h})
+    if peak_mw > installed_mw:
+        yield Note(f"The peak is above the installed {installed}.", key="peak_above_installed", values=values)
 
 
-def _break_even(results: Sequence[StationResult]) -> list[Note]:
-    """The price of lost load is the softest input of the choice between two cases."""
-    priced = [(r, r.study.costs, r.yearly_cost) for r in results if r.risk and r.study.costs and r.yearly_cost]
-    if len(results) != 2 or len(priced) != 2:
-        return []
-    (safer, prices, own), (_, other_prices, other) = sorted(priced, key=lambda case: case[2].lost_load)
-    extra = own.fixed + own.lost_output - other.fixed - other.lost_output
-    if prices.lost_load != other_prices.lost_load or are_tied(own.lost_load, other.lost_load) or extra <= 0:
-        return []
-    price = prices.lost_load * extra / (other.lost_load - own.lost_load)
-    return [
-        Note(
-            f"{quoted(safer.study.name)} pays for itself if lost load is worth over {number(price)} per MWh. "
-            f"It is priced at {as_given(prices.lost_load, price)}."
-        )
-    ]
+def _load_text(result: StationResult) -> str:
+    """Return a name for the load, such as "235 MW" or "this load (peak 235 MW) ± 5 %"."""
+    peak = f"{as_given(result.peak_mw, result.installed_mw, passing_peak_mw(result) or 0)} MW"
+    load = peak if result.constant_load is not None else f"this load (peak {peak})"
+    return f"{load} ± {percent(deviation)}" if (deviation := result.study.load_uncertainty) else load
 
 
-def _closest(results: Sequence[StationResult]) -> list[str]:
-    """Of cases that all miss one target. Nothing is said if they miss it alike."""
-    loles = [judged_lole(result) for result in results]
-    least = min(loles)
-    names = [quoted(result.study.name) for result, lole in zip(results, loles, strict=True) if are_tied(lole, least)]
-    if len(names) == len(results):
-        return []
-    amount = "h in the worst year" if results[loles.index(least)].worst_year_lole_h == least else "h a year"
-    return [f"{listed(names)} {'comes' if len(names) == 1 else 'come'} closest, with {number(least)} {amount}."]
-
-
-def _overhauls(result: StationResult) -> str:
+def _overhauls(result: StationResult) -> Note | None:
+    """Return what the overhauls add to the risk, or without a load what they take off the output."""
     if result.risk is None:
         taken = result.output_when_present - result.expected_output_mw
-        return f"Overhauls take {number(taken, 3)} MW off the expected output." * (taken > 1e-9 * result.installed_mw)
+        if taken <= 1e-9 * result.installed_mw:
+            return None
+        text = f"Overhauls take {number(taken, 3)} MW off the expected output."
+        return Note(text, key="overhauls_take_output", values={"taken_mw": taken})
     without = result.risk_when_present
     before, after = AgainstTarget(without.lole_h / result.years, result.study.lole_target), mean_lole(result)
     if after > before and not are_tied(before, after):
+        are_to_blame = not result.meets_target_every_year and result.meets_target_without_overhauls
+        rise = f"from {number(before)} to {number(after)} h a year"
         if number(before) == number(after):
-            return f"Overhauls add {number(after - before, 2)} h a year to the LOLE."
-        would_pass = not result.meets_target_every_year and result.meets_target_without_overhauls
-        return (
-            f"Overhauls raise the LOLE from {number(before)} to {number(after)} h a year"
-            f"{'; without them the target would be met' * would_pass}."
-        )
+            text = f"Overhauls add {number(after - before, 2)} h a year to the LOLE."
+        elif are_to_blame:
+            text = f"Overhauls raise the LOLE {rise}; without them the target would be met."
+        else:
+            text = f"Overhauls raise the LOLE {rise}."
+        values = {"without_h": before, "with_h": after, "met_only_without": are_to_blame}
+        return Note(text, key="overhauls_raise_lole", values=values)
     added = (result.risk.eens_mwh - without.eens_mwh) / result.years
     if added > 0 and not are_tied(result.risk.eens_mwh, without.eens_mwh):
-        return f"Overhauls add no hours of lost load, but {number(added, 3)} MWh a year to the energy not served."
-    return "Overhauls add nothing to the risk."
+        text = f"Overhauls add no hours of lost load, but {number(added, 3)} MWh a year to the energy not served."
+        return Note(text, key="overhauls_raise_eens", values={"added_mwh": added})
+    return Note("Overhauls add nothing to the risk.", key="overhauls_add_nothing")
 
 
-def _adequacy(result: StationResult) -> str:
-    if result.loads is None or result.lole_h is None or result.lolp is None:
-        if not result.installed_mw:
-            return "No capacity is installed."
-        share = percent(result.expected_output_mw / result.installed_mw)
-        installed = f"{as_given(result.installed_mw)} MW"
-        return f"On average {share} of the installed {installed} is available. Enter a load to see how often it is met."
-    highest = float(result.loads.max())
-    installed = f"{as_given(result.installed_mw, highest)} MW"
-    peak = f"{as_given(highest, result.installed_mw, passing_peak_mw(result) or 0)} MW"
-    load = peak if result.constant_load is not None else f"this load (peak {peak})"
-    load += f" ± {percent(result.study.load_uncertainty)}" * bool(result.study.load_uncertainty)
-    if result.loads.min() > result.installed_mw and not result.share_carried:
-        return f"The station can never carry {load}: only {installed} is installed."
-    if not result.lole_h:
-        return f"The station always carries {load}, or fails to with a probability below 1e-300."
-    beyond = f" The peak is above the installed {installed}." * (highest > result.installed_mw)
-    # A loss that hardly ever ends hardly ever begins, so its frequency would make it sound rare.
-    if result.lolp > 0.5:
-        carried = result.share_carried
-        if carried < _PRACTICALLY_NEVER:
-            share = f": only {percent(carried)} of the time" if carried else ""
-            return f"The station practically never carries {load}{share}.{beyond}"
-        return f"The station carries {load} only {percent(carried)} of the time.{beyond}"
-    if not result.lolf:
-        return f"The station cannot carry {load} for {percent(result.lolp)} of the time.{beyond}"
-    events = how_often(result.lolf * (1 if result.is_year else HOURS_PER_YEAR / result.hours))
-    return (
-        f"The station cannot carry {load} {events}, for {duration(result.lole_h / result.lolf, 2)} on average.{beyond}"
-    )
-
-
-def _costliest(result: StationResult) -> str:
+def _costliest_machine(result: StationResult) -> Note | None:
+    """Return which rows lose the most output for each machine."""
+    study = result.study
+    if len(study.machines) < 2:
+        return None
     ranking = Ranking(result)
-    if len(result.study.machines) < 2:
-        return ""
     candidates = ranking.longest_waiting
     try:
         lost = dict(zip(candidates, ranking.outages(candidates)[:, 1].tolist(), strict=True))
     except Refusal:
-        return ""  # The page of the ranking gives the reason.
+        return None  # The page of the ranking gives the reason.
     worst = leaders(lost)
-    if not lost[worst[0]]:
-        return ""
-    amount = f"{number(lost[worst[0]], 3)} MWh a year"
-    machines = sum(map(ranking.count, worst))
-    differ_within = ranking.by_priority and any(ranking.count(entry) > 1 for entry in worst)
-    each = " each, on average" if differ_within else " each" * (machines > 1)
-    if len(worst) == len(ranking.entries) and not differ_within:
-        return f"Every machine loses the same output: {amount}."
-    names = [name for entry in worst for name in ranking.names(entry)]
-    per = " per machine" * (result.study.machine_count > len(result.study.machines))
-    return f"The largest loss of output{per} is at {listed(names, 4)}{' equally' * (len(names) > 1)}: {amount}{each}."
+    if not (lost_mwh := lost[worst[0]]):
+        return None
+    names, energy = [name for entry in worst for name in ranking.names(entry)], f"{number(lost_mwh, 3)} MWh a year"
+    values = {"names": names, "lost_mwh": lost_mwh}
+    # With priority, the later machines of a row wait longer than its first.
+    is_an_average = ranking.by_priority and any(ranking.count(entry) > 1 for entry in worst)
+    if len(worst) == len(ranking.entries) and not is_an_average:
+        return Note(f"Every machine loses the same output: {energy}.", key="machines_lose_alike", values=values)
+    if is_an_average:
+        energy = f"{energy} each, on average"
+    elif sum(map(ranking.count, worst)) > 1:
+        energy = f"{energy} each"
+    rows = f"{listed(names, 4)} equally" if len(names) > 1 else names[0]
+    if study.machine_count > len(study.machines):
+        text = f"The largest loss of output per machine is at {rows}: {energy}."
+    else:
+        text = f"The largest loss of output is at {rows}: {energy}."
+    return Note(text, key="costliest_machine", values=values)
+
+
+def _remarks_on_inputs(result: StationResult) -> Iterator[Note]:
+    study, series = result.study, result.study.load_series
+    if series and (spikes := len(spikes_in(series.mw))):
+        text = (
+            f"The load is over twice its usual highest in {counted(spikes, 'step')}. "
+            "If the meter is at fault, import it again with spikes as gaps."
+        )
+        yield Note(text, warning=True, key="load_spikes", values={"steps": spikes})
+    if series and study.repeats_load:
+        text = f"The load of {series.length_text} is repeated to fill a year, which the results cover."
+        yield Note(text, key="load_repeated", values={"hours": series.hours})
+    if study.load is None and study.costs and study.costs.lost_load:
+        yield Note("There is no load, so the cost has nothing for lost load.", warning=True, key="no_lost_load_cost")
+    if step := study.capacity_step:
+        text = f"Capacities are rounded to the nearest {local(plain(step))} MW."
+        yield Note(text, warning=True, key="capacities_rounded", values={"step_mw": step})
+    if result.lolp and result.share_carried and not study.has_frequencies:
+        yield Note(f"How often and for how long is not known, as {study.without_repair_time}.", key="no_frequencies")

@@ -1,7 +1,8 @@
-"""How a station was solved and what was assumed, a paragraph each."""
+"""How a station was solved, and what was assumed."""
 
 from reliagui.core.formatting import counted, number, percent, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.report.model import Note
 from reliagui.solvers.adequacy.plant import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.load import LoadSeries
@@ -9,6 +10,7 @@ from reliagui.studies.station.load_years import covers_several_years
 
 
 def method(result: StationResult) -> list[str]:
+    """Return the paragraphs that describe the calculation."""
     study = result.study
     text = ["Each machine fails and is repaired at constant rates. Figures are long-run values unless a time is given."]
     if result.plant.method is Method.CHAIN:
@@ -51,9 +53,21 @@ def method(result: StationResult) -> list[str]:
             "to 3, and each figure is the mean over those seven steps of a normal distribution."
         )
     if not study.has_overhauls:
-        year = f"A year is {number(HOURS_PER_YEAR)} hours."
-        return [*text, year, "Left out: planned maintenance, fuel limits and the network."]
-    return [*text, *_overhaul_method(result), "Left out: fuel limits, overruns of overhauls and the network."]
+        return [*text, f"A year is {number(HOURS_PER_YEAR)} hours."]
+    return [*text, *_overhaul_method(result)]
+
+
+def assumptions(result: StationResult) -> list[Note]:
+    """Return what the model of this case leaves out."""
+    if result.study.has_overhauls:
+        maintenance = Note("Every overhaul ends on time.", key="no_overruns")
+    else:
+        maintenance = Note("No machine is out for planned maintenance.", key="no_overhauls")
+    return [
+        maintenance,
+        Note("Fuel and water never limit the output.", key="no_energy_limit"),
+        Note("The network never fails and never limits the output.", key="no_network"),
+    ]
 
 
 def _overhaul_method(result: StationResult) -> list[str]:

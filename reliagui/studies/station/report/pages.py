@@ -30,8 +30,8 @@ from reliagui.studies.station.load_years import covers_several_years
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.report.findings import findings
 from reliagui.studies.station.report.load_curve import load_curve_blocks
-from reliagui.studies.station.report.method import method
-from reliagui.studies.station.report.verdict import passing_firm_mw, passing_peak_mw
+from reliagui.studies.station.report.method import assumptions, method
+from reliagui.studies.station.report.verdict import passing_firm_mw, passing_peak_mw, verdict
 from reliagui.studies.station.report.worth_pages import cost_blocks, credit_blocks
 from reliagui.studies.station.report.year_pages import year_pages
 from reliagui.studies.station.states import StateSpace
@@ -126,6 +126,8 @@ def report(result: StationResult) -> Report:
         partial(findings, result),
         [page for page in pages if page.group != "Load" or result.loads is not None],
         method(result),
+        verdict=partial(verdict, result),
+        assumptions=assumptions(result),
     )
 
 

@@ -1,16 +1,11 @@
-"""What the machines are worth: their capacity credit, the yearly cost, and cases compared by it."""
-
-from collections.abc import Sequence
+"""What the machines are worth: the pages of their capacity credit and of the yearly cost."""
 
 import numpy as np
 
-from reliagui.core.formatting import number
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
 from reliagui.studies.station import credit
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.report.findings import which_case
-from reliagui.studies.station.report.verdict import judged_lole, mean_lole
 
 _BARS = 15
 
@@ -56,28 +51,3 @@ def cost_blocks(result: StationResult) -> list[Block]:
     note = "Lost output is the installed capacity less the expected output, whatever the load."
     note += " There is no load, so none is lost." * (not_served is None)
     return [Table("Yearly cost", [*columns, Column("Cost", unit="per year")], rows, note)]
-
-
-def compared(results: Sequence[StationResult]) -> list[Block]:
-    """Each case's verdict and yearly cost, with the difference from the first."""
-    columns: dict[Column, list[Cell]] = {}
-    if any(result.risk for result in results):
-        columns[Column("LOLE", unit="h/yr")] = [mean_lole(r) if r.risk else None for r in results]
-        if any(result.load_years for result in results):
-            worst = [r.against_target("worst_year_lole_h", r.worst_year_lole_h or 0) for r in results]
-            columns[Column("LOLE in the worst year", unit="h")] = [
-                lole if r.load_years else None for r, lole in zip(results, worst, strict=True)
-            ]
-        columns[Column("Target", Style.TEXT)] = [
-            f"{number(judged_lole(r).target)} h: {'met' if r.meets_target_every_year else 'missed'}" if r.risk else ""
-            for r in results
-        ]
-    costs = [result.cost_per_yr for result in results]
-    if any(cost is not None for cost in costs):
-        columns[Column("Cost", unit="per year")] = list(costs)
-        differences = [None if cost is None or costs[0] is None else cost - costs[0] for cost in costs[1:]]
-        columns[Column("Difference", unit="per year", help="From the first case.")] = ["", *differences]
-    if not columns:
-        return []
-    rows = list(zip([result.study.name for result in results], *columns.values(), strict=True))
-    return [*which_case(results), Table("Cases compared", [Column("Case", Style.TEXT), *columns], rows)]
