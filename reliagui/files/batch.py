@@ -11,7 +11,7 @@ from reliagui.files.opening import TableOptions, is_table, load_from, models_in,
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.project.copying import joined, with_only
+from reliagui.project.merge import joined, with_only
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.report.model import Report

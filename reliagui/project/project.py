@@ -17,12 +17,12 @@ from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.cautions import cautions_about
-from reliagui.project.figures import doubt_about, figure_of
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
-from reliagui.project.resolving import BrokenLink, naming_sources, with_links_resolved
-from reliagui.project.varying import variants_of
-from reliagui.project.vocabulary import is_design_figure, source_words
+from reliagui.project.link_resolution import BrokenLink, naming_sources, with_links_resolved
+from reliagui.project.link_terms import is_design_figure, source_words
+from reliagui.project.named_value_inputs import variants_of
+from reliagui.project.result_lookup import doubt_about, figure_of
 from reliagui.report.model import Report
 from reliagui.studies.base import Result, Study
 from reliagui.studies.dependence import equipment_of

@@ -15,9 +15,9 @@ from reliagui.studies.base import Result
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
+from reliagui.tools.evaluate import Variants, on_its_own
 from reliagui.tools.uncertainty.bands import Uncertainty, uncertainty_keys
 from reliagui.tools.uncertainty.reporting import completed, with_uncertainty
-from reliagui.tools.variants import Variants, on_its_own
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
 

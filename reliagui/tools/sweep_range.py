@@ -12,7 +12,7 @@ from reliagui.core.quantities import TIME_UNITS
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
-from reliagui.tools.variants import Variants
+from reliagui.tools.evaluate import Variants
 
 _FACTOR, _LINEAR_SHARE = 4, 0.25
 _SMALL_SHARE = 0.2

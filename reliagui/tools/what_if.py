@@ -19,7 +19,7 @@ from reliagui.inputs.variables import Variable
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
 from reliagui.studies.base import Kind, Measure, Study
 from reliagui.studies.kinds import kind_of
-from reliagui.tools.variants import Variants, on_its_own
+from reliagui.tools.evaluate import Variants, on_its_own
 
 MOST_POINTS = 5000
 MOST_CURVES = 24

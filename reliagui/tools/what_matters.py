@@ -20,7 +20,7 @@ from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style,
 from reliagui.report.tornado import LabelledBars
 from reliagui.studies.base import Measure, Study
 from reliagui.studies.kinds import kind_of
-from reliagui.tools.variants import Variants, on_its_own
+from reliagui.tools.evaluate import Variants, on_its_own
 from reliagui.tools.what_if import chosen_measure
 
 MOST_INPUTS = 300

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 import reliagui
 from reliagui.files.opening import open_paths
+from reliagui.project.named_value_inputs import with_rates_ranged
 from reliagui.project.project import Project
-from reliagui.project.varying import with_rates_ranged
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.points import DRAWS
 from tests.benchmarks.logic import forget

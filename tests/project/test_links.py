@@ -14,9 +14,9 @@ from reliagui.inputs.fields import Share
 from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
-from reliagui.project.offers import offers_of
+from reliagui.project.link_candidates import offers_of
+from reliagui.project.link_resolution import fitted
 from reliagui.project.project import CaseId, Project
-from reliagui.project.resolving import fitted
 from reliagui.report.model import Table
 from reliagui.studies.base import Result
 from reliagui.studies.kinds import kind_named

@@ -11,15 +11,15 @@ from reliagui.files.exports import workbook_of
 from reliagui.inputs.case import Variation
 from reliagui.inputs.fields import try_to
 from reliagui.project.graph import CaseId
+from reliagui.project.named_value_inputs import variants_of
 from reliagui.project.project import Project
-from reliagui.project.varying import variants_of
 from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
 from reliagui.report.tornado import end_labels_of
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools import what_matters
+from reliagui.tools.evaluate import on_its_own
 from reliagui.tools.sweep_range import suggested_range
-from reliagui.tools.variants import on_its_own
 from reliagui.tools.what_if import _sweep
 from reliagui.tools.what_matters import what_matters_blocks
 from tests.helpers import exactly, machine, solved, study

@@ -10,10 +10,10 @@ from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.project.following import Lost, with_numbers_kept
 from reliagui.project.graph import model_of
+from reliagui.project.link_terms import noun_of
+from reliagui.project.link_updates import Lost, with_numbers_kept
 from reliagui.project.project import Project
-from reliagui.project.vocabulary import noun_of
 
 KEEP, BREAK, CANCEL = "Delete, and keep the numbers", "Delete, and break the links", "Cancel"
 _MOST_LISTED = 6

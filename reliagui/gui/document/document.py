@@ -14,9 +14,9 @@ from reliagui.gui.document.linked_values import LinkedValues
 from reliagui.gui.document.view_state import Place
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
-from reliagui.project.copying import joined
-from reliagui.project.following import Lost, followed
 from reliagui.project.graph import TABLE_KEYS, CaseId
+from reliagui.project.link_updates import Lost, followed
+from reliagui.project.merge import joined
 from reliagui.project.project import Project
 
 

@@ -11,8 +11,8 @@ from reliagui.gui.document.runner import Runner
 from reliagui.inputs.links import VALUES, Link, Resolved, Use, link_in, resolved, with_values
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.graph import Graph
+from reliagui.project.link_terms import source_words
 from reliagui.project.project import CaseId, Project
-from reliagui.project.vocabulary import source_words
 
 Found = Mapping[Link, Resolved | Refusal]
 WAITING, BROKEN = "…", "no value"

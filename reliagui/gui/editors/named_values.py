@@ -29,8 +29,8 @@ from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.project.graph import model_of
+from reliagui.project.link_terms import noun_of
 from reliagui.project.project import CaseId, Project
-from reliagui.project.vocabulary import noun_of
 from reliagui.report.model import Report
 from reliagui.studies.base import Kind, Result, Study
 

@@ -7,7 +7,7 @@ from reliagui.core.problems import Location
 from reliagui.inputs.links import link_in
 from reliagui.inputs.schema import Inputs, field_at
 from reliagui.inputs.typed import AsTyped, value_at
-from reliagui.project.vocabulary import source_words
+from reliagui.project.link_terms import source_words
 from reliagui.studies.kinds import kind_named
 
 

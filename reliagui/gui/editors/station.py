@@ -15,7 +15,7 @@ from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Numeric, Share
 from reliagui.inputs.links import Link, Resolved
 from reliagui.inputs.typed import AsTyped
-from reliagui.project.figures import unit_of_key
+from reliagui.project.result_lookup import unit_of_key
 
 _LABEL_WIDTH = 128
 _RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")

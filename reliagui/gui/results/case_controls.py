@@ -6,7 +6,7 @@ from reliagui.gui.inputs.forms.form import Picker, location_name
 from reliagui.gui.results.solving import Solved
 from reliagui.inputs.typed import with_value
 from reliagui.studies.base import Study
-from reliagui.tools.variants import Variants
+from reliagui.tools.evaluate import Variants
 
 
 class CaseControls(QWidget):

@@ -24,8 +24,8 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
+from reliagui.project.named_value_inputs import variants_of
 from reliagui.project.project import CaseId, Project
-from reliagui.project.varying import variants_of
 from reliagui.report.diagrams.diagram import Annotation
 from reliagui.report.model import Note
 

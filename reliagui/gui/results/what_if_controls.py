@@ -9,8 +9,8 @@ from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable
 from reliagui.studies.base import Study
+from reliagui.tools.evaluate import Variants, on_its_own
 from reliagui.tools.sweep_range import suggested_range
-from reliagui.tools.variants import Variants, on_its_own
 
 
 class _VariationRow:

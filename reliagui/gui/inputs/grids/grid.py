@@ -16,7 +16,7 @@ from reliagui.gui.inputs.grids.model import GridModel, Index
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.inputs.grids.table import GridTable
 from reliagui.gui.widgets.basic import Label, button, column, row
-from reliagui.project.vocabulary import source_words
+from reliagui.project.link_terms import source_words
 
 if TYPE_CHECKING:
     from reliagui.gui.inputs.import_dialog import Source

@@ -15,7 +15,7 @@ from reliagui.inputs.fields import Number, Numeric, try_to
 from reliagui.inputs.links import VALUES, Link, Resolved
 from reliagui.inputs.named_values import AnyQuantity
 from reliagui.inputs.typed import unused_name
-from reliagui.project.vocabulary import source_words
+from reliagui.project.link_terms import source_words
 
 JUMP_KEYS = "Ctrl+J"
 INVITATION = "Type = to link it to a named value or to a result."

@@ -14,9 +14,9 @@ from reliagui.gui.document.runner import Job
 from reliagui.gui.widgets.basic import Label, action, button, column, row, sentence, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, Link, Resolved
-from reliagui.project.offers import offers_of, sources_for
+from reliagui.project.link_candidates import offers_of, sources_for
+from reliagui.project.link_terms import figure_words, noun_of
 from reliagui.project.project import CaseId, Project
-from reliagui.project.vocabulary import figure_words, noun_of
 
 _MOST_SHOWN = 500
 _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)

@@ -12,7 +12,7 @@ from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.inputs.variables import Variable
 from reliagui.project.graph import CaseId
 from reliagui.studies.base import Study
-from reliagui.tools.variants import Variants, on_its_own
+from reliagui.tools.evaluate import Variants, on_its_own
 
 if TYPE_CHECKING:
     from reliagui.project.project import Project

@@ -7,8 +7,8 @@ from reliagui.core.problems import Location
 from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, with_values
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.project.copying import varied_values_renamed
 from reliagui.project.graph import TABLE_KEYS, CaseId, Graph, model_of
+from reliagui.project.merge import varied_values_renamed
 
 
 class Lost(NamedTuple):

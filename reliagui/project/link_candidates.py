@@ -8,11 +8,11 @@ from reliagui.core.problems import Refusal
 from reliagui.core.progress import checkpoint
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, Time
 from reliagui.inputs.links import VALUES, Link, Resolved, dimensions_for
-from reliagui.project.figures import ROW_TABLES, keys_of, upper_bound_of
 from reliagui.project.graph import CaseId, Graph
+from reliagui.project.link_resolution import fitted
+from reliagui.project.link_terms import GROUPS, TERMS, Sense
 from reliagui.project.project import Project
-from reliagui.project.resolving import fitted
-from reliagui.project.vocabulary import GROUPS, TERMS, Sense
+from reliagui.project.result_lookup import ROW_TABLES, keys_of, upper_bound_of
 
 _FIRST = (VALUES, "outage_log", "life_data", "field_record")
 """The usual sources, which are also the quickest to work out."""
