@@ -29,23 +29,6 @@ def test_a_chain_at_its_edges(transitions, failed, words):
     assert words in findings(solved("markov", **chain(*transitions, failed=failed)))
 
 
-@pytest.mark.parametrize(
-    ("counts", "words"),
-    [
-        ([(100, 0, 0)], "No misoperation is recorded for A. The true rate may still be up to 3.622 %."),
-        ([(100, 0, 0), (50, 0, 0)], "up to 3.622 % for A and 7.112 % for B."),
-        ([(95, 5, 0), (190, 0, 10)], "A and B tie: each misoperated in 5 % of its actions."),
-        ([(95, 5, 0), (96, 4, 0)], "to judge. The bounds overlap those of B, so that order is not sure."),
-        ([(100, 1, 1), (200, 2, 2), (5, 5, 0)], "misoperation is likelier for C (at least 18.71 %) than for any type"),
-        ([(0, 50, 0), (96, 4, 0), (0, 0, 0)], "100 %), the most of the types with enough actions to judge. Too few"),
-    ],
-)
-def test_a_record_at_its_edges(counts, words):
-    keys = ("name", "correct", "false", "refused")
-    devices = [dict(zip(keys, (name, *row), strict=True)) for name, row in zip("ABC", counts, strict=False)]
-    assert words in findings(solved("field_record", period="1 yr", devices=devices))
-
-
 def test_what_is_certain_in_a_chain_is_exactly_1():
     safe = solved("markov", **chain(("u", "v", "1 /yr"), ("v", "u", "1 /yr"), ("u", "d", 0), failed="d"))
     assert set(safe.failed_by[:, 1]) == set(safe.failed_at[:, 1]) == {1}

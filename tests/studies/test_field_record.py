@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.helpers import every_block, exactly, example_case, findings, page, solved
+from tests.helpers import every_block, exactly, example_case, finding, finding_keys, page, solved
 
 
 def test_the_six_month_record():
@@ -14,7 +14,7 @@ def test_the_six_month_record():
     assert reclosers.dependability_bounds == pytest.approx((0.945451, 0.971511), abs=1e-6)
     assert reclosers.incorrect_operations_per_yr == 104
     assert (idle.dependability, idle.dependability_bounds) == (None, (0, 1))
-    assert "Too few actions to judge (under 20): DRRI, DASf and PRBM" in findings(result)
+    assert finding(result, "too_few_actions") == {"names": ["DRRI", "DASf", "PRBM"]}
     assert page(result, "Dependability")[1].shown(2) == ["DRRI", "no data", "0 %", "100 %"]
 
 
@@ -38,3 +38,41 @@ def test_rates_per_device_need_the_number_in_service():
     keys = [f"{kind}_per_device_per_yr" for kind in ("refusals", "false_operations", "incorrect_operations")]
     assert [getattr(counted, key) for key in keys] == [6 / 80, 2 / 80, 8 / 80]
     assert [getattr(uncounted, key) for key in keys] == [None] * 3
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        (
+            [(100, 0, 0), (50, 0, 0)],
+            {
+                "no_misoperation": {"names": ["A", "B"], "rate": 0},
+                "upper_bound": {"bounds": exactly({"A": 1 - 0.025 ** (1 / 100), "B": 1 - 0.025 ** (1 / 50)}, 1e-9)},
+            },
+        ),
+        ([(95, 5, 0), (190, 0, 10)], {"highest_misoperation_rate": {"names": ["A", "B"], "rate": 0.05}}),
+        (
+            [(95, 5, 0), (96, 4, 0)],
+            {"highest_misoperation_rate": {"names": ["A"], "rate": 0.05}, "order_not_sure": {"names": ["B"]}},
+        ),
+        (
+            [(100, 1, 1), (200, 2, 2), (5, 5, 0)],
+            {
+                "highest_misoperation_rate": {"names": ["A", "B"], "rate": 2 / 102},
+                "too_few_actions": {"names": ["C"]},
+                "worse_despite_few_actions": {"lower_bounds": exactly({"C": 0.187086}, 1e-5)},
+            },
+        ),
+        (
+            [(0, 50, 0), (96, 4, 0), (0, 0, 0)],
+            {"highest_misoperation_rate": {"names": ["A"], "rate": 1}, "too_few_actions": {"names": ["C"]}},
+        ),
+        ([(3, 1, 0)], {"too_few_actions": {"names": ["A"]}}),
+    ],
+)
+def test_the_findings_at_their_edges(counts, expected):
+    keys = ("name", "correct", "false", "refused")
+    devices = [dict(zip(keys, (name, *row), strict=True)) for name, row in zip("ABC", counts, strict=False)]
+    result = solved("field_record", period="1 yr", devices=devices)
+    assert finding_keys(result) == list(expected)
+    assert {key: finding(result, key) for key in expected} == expected

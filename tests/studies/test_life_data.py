@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from reliagui.solvers.statistics.weibull_fit import median_ranks
-from tests.helpers import every_block, exactly, findings, refusal, solved
+from tests.helpers import every_block, exactly, finding, finding_keys, findings, refusal, solved
 
 COSTS = {"planned": 1, "failure": 8}
 
@@ -79,26 +79,31 @@ def test_extreme_data_give_every_page(sample):
 
 
 @pytest.mark.parametrize(
-    ("result", "words"),
+    ("result", "key"),
     [
-        (lambda: drawn(3), "Wear-out is shown"),
-        (lambda: drawn(3, costs=COSTS), "Replace at"),
-        (lambda: drawn(0.5, costs=COSTS), "Run to failure: by this fit"),
-        (lambda: drawn(0.5), "Items fail early"),
-        (lambda: drawn(1), "will do"),
-        (lambda: drawn(1.25, costs={"planned": 1, "failure": 50}), "do not yet justify"),
-        (lambda: drawn(3, costs={"planned": 2, "failure": 2}), "costs no more than"),
-        (lambda: drawn(2, costs={"planned": 1, "failure": 1.05}), "saves as much as 1 %"),
-        (lambda: drawn(4, 3000, 0.004, costs={"planned": 1, "failure": 3}), "No item has reached that age"),
-        (lambda: drawn(3, 8, 1), "With only 8 failures"),
-        (lambda: lives([], [8760]), "up to 3.69 a year: use that, not 0"),
-        (lambda: lives([7, 7]), "two different ages"),
+        (lambda: drawn(3), "wear_out"),
+        (lambda: drawn(3, costs=COSTS), "replace_at"),
+        (lambda: drawn(0.5, costs=COSTS), "run_to_failure_no_ageing"),
+        (lambda: drawn(0.5), "early_failures"),
+        (lambda: drawn(1), "constant_rate"),
+        (lambda: drawn(1.25, costs={"planned": 1, "failure": 50}), "replacement_not_justified"),
+        (lambda: drawn(3, costs={"planned": 2, "failure": 2}), "run_to_failure_cheap_failure"),
+        (lambda: drawn(2, costs={"planned": 1, "failure": 1.05}), "run_to_failure_small_saving"),
+        (lambda: drawn(4, 3000, 0.004, costs={"planned": 1, "failure": 3}), "age_not_reached"),
+        (lambda: drawn(3, 8, 1), "few_failures"),
+        (lambda: lives([], [8760]), "no_failure"),
+        (lambda: lives([7, 7]), "no_fit"),
     ],
 )
-def test_the_findings_at_their_edges(result, words):
-    text = findings(result())
-    assert words in text
-    assert not ("Replace at" in text and ("will do" in text or "Run to failure" in text))
+def test_the_findings_at_their_edges(result, key):
+    keys = finding_keys(result())
+    assert key in keys
+    if "replace_at" in keys:
+        assert not [other for other in keys if other == "constant_rate" or other.startswith("run_to_failure")]
+
+
+def test_without_a_failure_the_upper_bound_is_advised():
+    assert finding(lives([], [8760]), "upper_bound") == {"failures_per_yr": exactly(-np.log(0.025), 1e-9)}
 
 
 def test_impossible_ages_are_refused():

@@ -1,7 +1,6 @@
 """What a log may be missing, and what a station made from a log leaves out. Each piece of advice is followed."""
 
 import datetime
-import re
 
 import numpy as np
 import pytest
@@ -9,9 +8,8 @@ import pytest
 from reliagui.inputs.typed import with_value
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
-from reliagui.project.reporting import report_of
 from reliagui.studies.records.outage_log.conversions import station_from
-from tests.helpers import exactly, findings, solved
+from tests.helpers import exactly, finding, finding_keys, notes, solved
 
 STATION = CaseId("station", 0)
 
@@ -34,7 +32,7 @@ def steady(unit, without=(0, 0), every=30):
 
 
 def question(raw):
-    return [note for note in report_of(solved("outage_log", **raw)).findings() if "Is data missing?" in note.text]
+    return [note for note in notes(solved("outage_log", **raw)) if note.key in ("gap_in_log", "gap_of_unit")]
 
 
 @pytest.mark.parametrize("empty", [(0, 730), (400, 1130), (1096, 1826), (1500, 1826)])
@@ -42,12 +40,11 @@ def question(raw):
 @pytest.mark.parametrize("every", [30, 120])
 def test_empty_years_are_questioned_and_make_no_trend(empty, units, every):
     raw = log([event for unit in "AB" for event in steady(unit, empty if unit in units else (0, 0), every)])
-    said = findings(solved("outage_log", **raw))
-    assert "rarer" not in said and "faster" not in said
+    assert not [key for key in finding_keys(solved("outage_log", **raw)) if key.endswith("_trend")]
     if every == 30 or empty in ((0, 730), (1096, 1826)):
         (note,) = question(raw)
         assert note.warning
-        assert ("no event of any kind" if units == "AB" else "no event of A from") in note.text
+        assert {gap.unit for gap in note.values["gaps"]} == {None if units == "AB" else "A"}
 
 
 @pytest.mark.parametrize("empty", [(0, 730), (1096, 1826)])
@@ -55,25 +52,23 @@ def test_cutting_off_the_gap_gives_the_rate_that_was_promised(empty):
     raw = log(steady("A", empty) + steady("B", empty))
     (note,) = question(raw)
     shorter = with_value(raw, note.remedy.location, note.remedy.value)
-    promised = float(re.search(r"would be ([\d.]+) a year", note.text)[1])
+    promised = note.values["rate_without"]
     assert solved("outage_log", **shorter).pooled.failures_per_yr == exactly(promised, 0.01)
     assert solved("outage_log", **shorter).checks == question(shorter) == []
 
 
 def test_a_unit_without_any_event_among_busy_units_is_questioned():
-    assert (
-        "no event of C from 2021-01-01 to 2026-01-01" in question(log(steady("A") + steady("B"), units="ABC"))[0].text
-    )
+    (gap,) = question(log(steady("A") + steady("B"), units="ABC"))[0].values["gaps"]
+    assert (gap.unit, gap.hours) == ("C", 1826 * 24)
     assert not question(log(outages("A", [100, 900]), units="ABC"))
 
 
 def test_a_real_trend_is_still_reported():
     overhauls = outages("A", range(100, 1826, 180), "planned", 5)
     raw = log(steady("A", (1096, 1826)) + overhauls, units="A")
-    assert "become rarer on A" in findings(solved("outage_log", **raw))
+    assert finding(solved("outage_log", **raw), "falling_trend") == {"names": ["A"]}
     rising = outages("A", [*range(10, 800, 100), *range(810, 1090, 8)])
-    said = findings(solved("outage_log", **log(rising, units="A")))
-    assert "coming faster on A" in said and "Is data missing?" in said
+    assert {"rising_trend", "gap_in_log"} <= set(finding_keys(solved("outage_log", **log(rising, units="A"))))
 
 
 def test_quiet_seasons_and_chance_are_seldom_questioned():
@@ -94,8 +89,7 @@ def made(raw, pooled=False):
 
 
 def warnings_of(content):
-    (report,) = [report for report in Project(content).reports() if report.subject == "Station"]
-    return [note for note in report.findings() if note.warning]
+    return [note for note in notes(Project(content).report(STATION)) if note.warning]
 
 
 def test_a_capital_overhaul_is_told_apart_from_the_ordinary_years():
@@ -103,8 +97,7 @@ def test_a_capital_overhaul_is_told_apart_from_the_ordinary_years():
     content, told = made(log([*planned, *outages("A", [300.1, 700.1]), *outages("B", [200.2, 650, 1000])], 1095))
     (note,) = warnings_of(content)
     assert note.text == told
-    assert "A an overhaul of 1,648 h every year. That mean includes one planned outage of 150 days on A" in told
-    assert "enter 448 h under Overhaul" in told and "enter 150 d for A" in told
+    assert [note.values[key] for key in ("yearly_h", "ordinary_h", "longest_h")] == exactly([1648, 448, 150 * 24])
     before = Project(content).result(STATION).lole_h
     for typed, is_worse in (("448 h", False), ("150 d", True)):
         changed = with_value(content, (*STATION, "machines", 0, "overhaul"), typed)
@@ -113,35 +106,30 @@ def test_a_capital_overhaul_is_told_apart_from_the_ordinary_years():
 
 
 @pytest.mark.parametrize(
-    ("planned", "days", "pooled", "words"),
+    ("planned", "days", "pooled", "expected"),
     [
-        (outages("A", [100], "planned", 150), 365, False, "one planned outage of 150 days"),
-        (outages("A", [100], "planned", 40), 365, True, "A and B an overhaul of 480 h every year"),
-        (outages("A", [100], "planned", 40), 365, True, "enter 40 d for A, in a row of its own"),
-        (outages("A", [100, 1200], "planned", 150), 1826, False, "2 long planned outages"),
-        (
-            outages("A", [30], "planned", 14),
-            90,
-            False,
-            "scaled up from 336 h of planned outage in a log of only 90 days",
-        ),
-        (outages("A", [100, 465, 830], "planned", 70), 1095, False, ""),
-        (outages("A", [100], "planned", 21), 365, False, ""),
+        (outages("A", [100], "planned", 150), 365, False, {"long": 1, "longest_h": 150 * 24}),
+        (outages("A", [100], "planned", 40), 365, True, {"machines": ["A and B"], "yearly_h": 480, "longest_h": 960}),
+        (outages("A", [100, 1200], "planned", 150), 1826, False, {"long": 2}),
+        (outages("A", [30], "planned", 14), 90, False, {"planned_h": 336}),
+        (outages("A", [100, 465, 830], "planned", 70), 1095, False, None),
+        (outages("A", [100], "planned", 21), 365, False, None),
     ],
 )
-def test_only_an_overhaul_that_is_not_yearly_is_remarked_on(planned, days, pooled, words):
-    _, told = made(log([*planned, *outages("A", [10.1]), *outages("B", [70.2])], days), pooled)
-    assert words in told and ("overhaul" in told) is bool(words)
+def test_only_an_overhaul_that_is_not_yearly_is_remarked_on(planned, days, pooled, expected):
+    content, _ = made(log([*planned, *outages("A", [10.1]), *outages("B", [70.2])], days), pooled)
+    found = [note.values for note in warnings_of(content) if note.key in ("uneven_overhaul", "overhaul_from_short_log")]
+    assert [{key: values[key] for key in expected or ()} for values in found] == ([expected] if expected else [])
 
 
 @pytest.mark.parametrize("pooled", [False, True])
-@pytest.mark.parametrize(("lag", "when"), [(0.002, "within 15 minutes"), (0, "on the same day")])
-def test_simultaneous_trips_are_offered_as_a_common_cause(pooled, lag, when):
+@pytest.mark.parametrize("lag", [0.002, 0])
+def test_simultaneous_trips_are_offered_as_a_common_cause(pooled, lag):
     together = np.array([200, 500, 900]) + 100 * lag
     content, told = made(log(outages("A", [50, *together]) + outages("B", [700, *together + lag]), 1095), pooled)
     (note,) = warnings_of(content)
     assert note.text == told
-    assert f"on 3 occasions in the log 2 units tripped {when}" in told and "enter 1 /yr as Common cause" in told
+    assert note.values == {"sizes": [2, 2, 2], "per_yr": 1, "is_by_day": not lag}
     changed = with_value(content, (*STATION, *note.remedy.location), note.remedy.value)
     assert Project(changed).result(STATION).lole_h > 10 * Project(content).result(STATION).lole_h
     assert not warnings_of(changed)
@@ -153,5 +141,5 @@ def test_outages_that_began_before_the_log_are_not_simultaneous():
 
 def test_a_station_repeats_the_question_about_missing_data():
     content, told = made(log(steady("A", (1096, 1826)) + steady("B", (1096, 1826))))
-    assert "Is data missing?" in told
-    assert [note.remedy for note in warnings_of(content)] == [None]
+    (note,) = warnings_of(content)
+    assert (note.key, note.text, note.remedy) == ("gap_in_log", told, None)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from reliagui.studies.records.outage_log import inputs
 from reliagui.studies.records.outage_log.checks import Oddity
-from tests.helpers import every_block, exactly, findings, page, refusal, solved
+from tests.helpers import every_block, exactly, finding, finding_keys, findings, page, refusal, solved
 
 BEGINNING = datetime.datetime(2022, 12, 31)
 
@@ -160,34 +160,36 @@ def failures(starts, unit="G"):
 
 def test_only_a_clear_trend_is_reported():
     planned = [event("planned", start, start + 1) for start in range(5, 1000, 100)]
-    assert "coming faster on G" in findings(of(*planned, *failures(range(800, 990, 30))))
-    assert "become rarer on G" in findings(of(*planned, *failures(range(10, 200, 30))))
-    steady = findings(of(*failures(range(50, 1000, 100))))
-    assert not any(words in steady for words in ("faster", "rarer", "Too few", "reserve", "Checks"))
+    assert finding(of(*planned, *failures(range(800, 990, 30))), "rising_trend") == {"names": ["G"]}
+    assert finding(of(*planned, *failures(range(10, 200, 30))), "falling_trend") == {"names": ["G"]}
+    assert finding_keys(of(*failures(range(50, 1000, 100)))) == ["highest_outage_rate"]
     late = [row for unit in "GHIJ" for row in failures([950], unit)]
-    assert "over all units together" in findings(of(*planned, *late, units="GHIJ"))
+    assert "rising_pooled_trend" in finding_keys(of(*planned, *late, units="GHIJ"))
 
 
-def test_the_lead_is_true_at_zero_at_a_tie_and_without_service():
-    assert "No forced outage is recorded in 1,000 h of service. The true rate may still be up to 32.3" in findings(of())
-    assert "deratings alone give an EFORd of 5 %" in findings(of(event("forced", 0, 100, available=50)))
-    assert "No unit was in service" in findings(of(event("reserve", 0)))
-    assert "100 %. Never in service" in findings(of(event("forced", 0)))
-    assert "G and H have the same" in findings(of(*failures([5]), *failures([9], "H"), units="GH"))
-    assert "not sure" in findings(of(*failures([5]), units="GH"))
-    assert "not sure" not in findings(of(*failures(range(0, 1000, 50)), units="GH"))
-    assert "overlap those of H" in findings(of(*failures([5, 50]), *failures([9], "H"), units="GH"))
+def test_the_verdict_is_true_at_zero_at_a_tie_and_without_service():
+    assert finding(of(), "no_forced_outage") == {"service_h": 1000}
+    assert finding(of(), "upper_bound") == {"failures_per_yr": exactly(32.3146, 1e-5)}
+    assert finding(of(event("forced", 0, 100, available=50)), "deratings_only") == {"eford": exactly(0.05)}
+    assert finding_keys(of(event("reserve", 0)))[0] == "no_service"
+    always_out = of(event("forced", 0))
+    assert finding(always_out, "highest_outage_rate") == {"names": ["G"], "eford": 1}
+    assert finding(always_out, "never_in_service") == {"names": ["G"]}
+    assert finding(of(*failures([5]), *failures([9], "H"), units="GH"), "highest_outage_rate")["names"] == ["G", "H"]
+    assert finding(of(*failures([5]), units="GH"), "order_not_sure") == {"names": ["H"]}
+    assert "order_not_sure" not in finding_keys(of(*failures(range(0, 1000, 50)), units="GH"))
+    assert finding(of(*failures([5, 50]), *failures([9], "H"), units="GH"), "order_not_sure") == {"names": ["H"]}
 
 
 def test_for_is_called_misleading_only_when_it_is():
     standing = [event("reserve", start, start + 90) for start in range(0, 1000, 100)]
-    assert "G is mostly in reserve, so its FOR" in findings(of(*standing, event("forced", 95, 160)))
-    assert "mostly in reserve" not in findings(of(*standing))
+    assert finding(of(*standing, event("forced", 95, 160)), "mostly_in_reserve") == {"names": ["G"]}
+    assert "mostly_in_reserve" not in finding_keys(of(*standing))
 
 
 def test_a_crowded_timeline_shows_its_end_and_says_so(monkeypatch):
     result = of(*failures([24, 48, 72]), hours=96)
-    monkeypatch.setattr("reliagui.studies.records.outage_log.pages._DRAWN_SPANS", 5)
+    monkeypatch.setattr("reliagui.studies.records.outage_log.pages.MOST_SPANS_IN_A_TIMELINE", 5)
     (chart,) = page(result, "Timeline")
     assert "from 2023-01-02 00:00" in chart.title
     assert [(series.label, len(series.bounds)) for series in chart.series] == [("Service", 2), ("Forced", 2)]
@@ -200,4 +202,4 @@ def test_causes_share_out_the_lost_hours():
         event("forced", 100, 120, cause="seal ", available=50),
     )
     assert {cause: loss.forced_h for cause, loss in result.causes.items()} == {"Seal": 40, "Governor": 10}
-    assert "went to Seal: 80 %" in findings(result)
+    assert finding(result, "main_cause") == {"causes": ["Seal"], "share": exactly(0.8)}

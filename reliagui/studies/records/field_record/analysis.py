@@ -1,3 +1,5 @@
+"""The dependability, security and intensities of each type of device, with their confidence bounds."""
+
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +13,11 @@ Bounds = tuple[float, float]
 
 @dataclass(frozen=True)
 class DeviceFigures:
-    """A share with nothing to divide by is None. Intensities are for all the devices of the type together."""
+    """The figures of one type of device. Each field is a JSON key.
+
+    A share with nothing to divide by is None. An intensity is a number of events a year, for all the devices of the
+    type together unless its name says "per device".
+    """
 
     correct_share: float | None
     false_share: float | None
@@ -31,7 +37,7 @@ class DeviceFigures:
     incorrect_operations_per_yr: float
     incorrect_operations_per_yr_bounds: Bounds
     refusals_per_device_per_yr: float | None
-    """This and the rest are for one device, and are None unless the number in service is given."""
+    """This field and the following ones are None unless the number of devices in service is given."""
     refusals_per_device_per_yr_bounds: Bounds | None
     false_operations_per_device_per_yr: float | None
     false_operations_per_device_per_yr_bounds: Bounds | None
@@ -48,12 +54,13 @@ class RecordResult(Result[FieldRecord]):
 
     @cached_property
     def overall(self) -> DeviceFigures:
+        """The figures of all the types together."""
         return self._figures(
             *(sum(getattr(d, key) for d in self.study.devices) for key in ("correct", "false", "refused"))
         )
 
     def per_device(self, device: Device, key: str) -> tuple[float, Bounds]:
-        """An intensity and its bounds for one device in service, or for all together if their number is not given."""
+        """Return an intensity and its bounds for one device, or for all together if their number is not given."""
         figures, count = self.devices[device.name], device.in_service or 1
         low, high = getattr(figures, f"{key}_bounds")
         return getattr(figures, key) / count, (low / count, high / count)

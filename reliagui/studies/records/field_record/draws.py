@@ -17,8 +17,10 @@ _SHARES = {
     "false_share": ("false operations", ("false",), _ALL, False),
     "refused_share": ("refusals", ("refused",), _ALL, False),
 }
-"""The events, the counts that hold them and their trials, and whether the figure is the rest."""
+"""For each share: the name of its events, the counts that add up to those events, the counts that add up to the trials,
+and whether the figure is the complement, 1 minus the share of those events."""
 _COUNTS = {"refusals": ("refused",), "false_operations": ("false",), "incorrect_operations": ("false", "refused")}
+"""For each intensity, the counts that add up to its events."""
 
 
 class RecordSampler(Sampler[RecordResult]):
@@ -33,16 +35,16 @@ class RecordSampler(Sampler[RecordResult]):
             return sum(getattr(device, count) for count in counts)
 
         if key in _SHARES:
-            events, hits, trials, is_rest = _SHARES[key]
-            figure = partial(_share, total(hits), total(trials), is_rest)
+            events, hits, trials, is_complement = _SHARES[key]
+            figure = partial(_share, total(hits), total(trials), is_complement)
         else:
             events, devices = stem.replace("_", " "), device.in_service if "_per_device" in key else 1
             figure = partial(_intensity, total(_COUNTS[stem]), devices or 1)
         return Estimate({(device.name, events): f"{device.name} ({events})"}, figure)
 
 
-def _share(hits: int, trials: int, is_rest: bool, _: RecordResult, point: float) -> float:
-    return drawn_share(trials - hits, trials, 1 - point) if is_rest else drawn_share(hits, trials, point)
+def _share(hits: int, trials: int, is_complement: bool, _: RecordResult, point: float) -> float:
+    return drawn_share(trials - hits, trials, 1 - point) if is_complement else drawn_share(hits, trials, point)
 
 
 def _intensity(events: int, devices: int, result: RecordResult, point: float) -> float:

@@ -1,3 +1,5 @@
+"""The inputs of a field record: how often each type of device acted correctly, acted falsely or refused to act."""
+
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
@@ -18,6 +20,10 @@ class Device(Inputs):
         int | None,
         Count("In service", "How many were in service. With it, intensities are also given per device.", least=1),
     ] = None
+
+    @property
+    def actions(self) -> int:
+        return self.correct + self.false + self.refused
 
 
 class FieldRecord(Study):

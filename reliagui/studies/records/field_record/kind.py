@@ -1,3 +1,5 @@
+"""The field record as a kind of study."""
+
 from reliagui.studies.base import Kind
 from reliagui.studies.records.field_record.analysis import RecordResult
 from reliagui.studies.records.field_record.draws import RecordSampler

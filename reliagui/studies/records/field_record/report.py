@@ -1,3 +1,5 @@
+"""The key figures, the pages and the method of a field record."""
+
 from dataclasses import replace
 from functools import partial
 
@@ -23,17 +25,17 @@ from reliagui.report.model import (
 from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.records.field_record.analysis import RecordResult
-from reliagui.studies.records.field_record.findings import findings
+from reliagui.studies.records.field_record.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.records.field_record.inputs import FieldRecord
 
-_DRAWN, _MOST_BANDS = 20, 3
+_MOST_TYPES_IN_A_CHART, _MOST_CURVES, _MOST_BANDS = 20, 8, 3
 _NO_DATA = "no data"
 _SHARES = (
     Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
     Measure("security", "Security", "", Style.PERCENT, "correct / (correct + false)"),
     Measure("misoperation_rate", "Misoperation rate", "", Style.PERCENT, "(false + refused) / all actions"),
 )
-INTENSITIES = {
+_INTENSITIES = {
     "refusals_per_yr": "Refusals",
     "false_operations_per_yr": "False operations",
     "incorrect_operations_per_yr": "Incorrect operations",
@@ -57,7 +59,7 @@ def measures(study: FieldRecord) -> list[Measure]:
                 label=f"{device.name}: {m.label}",
                 read=partial(read, device.name, m.key),
             )
-            for device in study.devices[:_DRAWN]
+            for device in study.devices[:_MOST_TYPES_IN_A_CHART]
             for m in _SHARES[:2]
         ),
     ]
@@ -72,13 +74,13 @@ def report(result: RecordResult) -> Report:
             Page(
                 "Shares",
                 measure.label,
-                partial(_bounded, result, measure),
+                partial(_share_with_bounds, result, measure),
                 role=Role.WHY if measure is _SHARES[-1] else Role.DETAIL,
             )
             for measure in _SHARES
         ),
         Page("Intensities", "Intensities", partial(_intensities, result), role=Role.KEY),
-        Page("Intensities", "Risk over time", deferred(Chart, partial(_risk, result))),
+        Page("Intensities", "Risk over time", deferred(Chart, partial(_risk_over_time, result))),
     ]
     method = [
         "; ".join(f"{measure.label} is {measure.help}" for measure in _SHARES) + ".",
@@ -89,13 +91,14 @@ def report(result: RecordResult) -> Report:
         f"number in service where "
         "that is given. The risk by time t is 1 − exp(−intensity·t).",
         "Actions are taken as independent, and intensities as constant.",
-        "Left out: hidden failures that met no demand, since a refusal shows only on one, and any trend in the period.",
     ]
     return Report(
         [replace(f, value=_NO_DATA) if f.value is None else f for f in figures],
         partial(findings, result),
         pages,
         method,
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
     )
 
 
@@ -103,10 +106,14 @@ def _cell(value: float | None) -> Cell:
     return _NO_DATA if value is None else value
 
 
+def _title_of_first(title: str, shown: int, types: int) -> str:
+    return f"{title}, first {shown} types" if types > shown else title
+
+
 def _shares(result: RecordResult) -> list[Block]:
     kinds, names = ("correct", "false", "refused"), list(result.devices)
     shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
-    drawn = np.array(shares[:_DRAWN], dtype=float)
+    drawn = np.array(shares[:_MOST_TYPES_IN_A_CHART], dtype=float)
     series = [
         Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
         for i, kind in enumerate(kinds)
@@ -117,16 +124,14 @@ def _shares(result: RecordResult) -> list[Block]:
         *(Column(k.capitalize(), Style.PERCENT) for k in kinds),
     ]
     rows: list[list[Cell]] = [
-        [d.name, d.correct + d.false + d.refused, *map(_cell, row)]
-        for d, row in zip(result.study.devices, shares, strict=True)
+        [d.name, d.actions, *map(_cell, row)] for d, row in zip(result.study.devices, shares, strict=True)
     ]
-    title = "Share of each kind of action" + f", first {_DRAWN} types" * (len(names) > _DRAWN)
     chart = Chart(
-        title,
+        _title_of_first("Share of each kind of action", _MOST_TYPES_IN_A_CHART, len(names)),
         Axis("Device"),
         Axis("Share of actions", style=Style.PERCENT),
         series,
-        categories=names[:_DRAWN],
+        categories=names[:_MOST_TYPES_IN_A_CHART],
         stacked=True,
     )
     return [chart, Table("Shares", columns, rows, keys=names)]
@@ -135,7 +140,9 @@ def _shares(result: RecordResult) -> list[Block]:
 def _ranked_chart(
     result: RecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
 ) -> Chart:
-    names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[:_DRAWN]
+    names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[
+        :_MOST_TYPES_IN_A_CHART
+    ]
     estimates = np.array([values[name][0] for name in names], dtype=float)
     bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
     return Chart(
@@ -147,7 +154,7 @@ def _ranked_chart(
     )
 
 
-def _bounded(result: RecordResult, measure: Measure) -> list[Block]:
+def _share_with_bounds(result: RecordResult, measure: Measure) -> list[Block]:
     values = {
         name: (getattr(f, measure.key), getattr(f, f"{measure.key}_bounds")) for name, f in result.devices.items()
     }
@@ -167,7 +174,7 @@ def _intensities(result: RecordResult) -> list[Block]:
     devices = result.study.devices
     rows: list[list[Cell]] = []
     for device in devices:
-        for key, label in INTENSITIES.items():
+        for key, label in _INTENSITIES.items():
             value, bounds = result.per_device(device, key)
             rows.append([device.name, label, value, *bounds, "one device" if device.in_service else "all together"])
     columns = [Column("Device", Style.TEXT), Column("Of", Style.TEXT)]
@@ -176,17 +183,20 @@ def _intensities(result: RecordResult) -> list[Block]:
         Column("For", Style.TEXT),
     ]
     # Only like can be ranked against like.
-    each = all(device.in_service for device in devices)
+    is_per_device = all(device.in_service for device in devices)
     key = "incorrect_operations_per_yr"
-    values = {d.name: result.per_device(d if each else d.model_copy(update={"in_service": None}), key) for d in devices}
-    axis = Axis("Incorrect operations" + " per device" * each, "/yr")
+    values = {
+        d.name: result.per_device(d if is_per_device else d.model_copy(update={"in_service": None}), key)
+        for d in devices
+    }
+    axis = Axis("Incorrect operations per device" if is_per_device else "Incorrect operations", "/yr")
     note = f"Chi-square bounds at {percent(result.study.confidence)} confidence."
     return [_ranked_chart(result, axis, dict(values)), Table("Intensities", columns, rows, note)]
 
 
-def _risk(result: RecordResult) -> list[Block]:
+def _risk_over_time(result: RecordResult) -> list[Block]:
     rates, bounds = {}, []
-    for device in result.study.devices[:8]:
+    for device in result.study.devices[:_MOST_CURVES]:
         rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")
         bounds.append(np.array([lower, upper]) / HOURS_PER_YEAR)
         words = [*(["one device"] if device.in_service else []), *([] if rate else ["upper bound"])]
@@ -196,9 +206,10 @@ def _risk(result: RecordResult) -> list[Block]:
     series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
     # More bands would cover one another, so then only the highest curve has one.
     is_few, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
-    label = f"{percent(result.study.confidence)} bounds" + f" of {series[highest].label}" * (not is_few)
+    confidence = percent(result.study.confidence)
+    label = f"{confidence} bounds" if is_few else f"{confidence} bounds of {series[highest].label}"
     for number in range(len(rates)) if is_few else [highest]:
         low, high = -np.expm1(-np.outer(bounds[number], hours))
         series[number] = replace(series[number], band=(times, low, high), band_label=label)
-    title = "Risk of at least one incorrect operation" + ", first 8 types" * (len(result.devices) > 8)
+    title = _title_of_first("Risk of at least one incorrect operation", _MOST_CURVES, len(result.devices))
     return [Chart(title, axis, Axis("Risk", style=Style.PROBABILITY), series)]

@@ -1,3 +1,5 @@
+"""A constant failure rate, a Weibull fit and the best age of replacement, from life data."""
+
 import math
 from functools import cached_property
 
@@ -13,7 +15,10 @@ Bounds = tuple[float, float]
 
 
 class LifeResult(Result[LifeData]):
-    """Without a Weibull fit, every figure that needs one is None."""
+    """The figures of life data. Without a Weibull fit, every figure that needs one is None.
+
+    B10 is the age by which 10 % of the items have failed. Bounds are two-sided, at the study's confidence.
+    """
 
     keys = (
         "failures",
@@ -103,7 +108,7 @@ class LifeResult(Result[LifeData]):
 
     @property
     def cost_per_yr(self) -> float | None:
-        """Of one item in service: replaced at the best age, or run to failure if there is none."""
+        """The cost of one item in service, when it is replaced at the best age, or run to failure if there is none."""
         if self.replace_at_h is None:
             return self.run_to_failure_cost_per_yr
         return float(self.costs_per_yr(np.array([self.replace_at_h]))[0])

@@ -1,3 +1,5 @@
+"""The inputs of life data: the age of each item, whether it failed, and the costs of replacing one."""
+
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 

@@ -1,3 +1,5 @@
+"""Life data as a kind of study."""
+
 from reliagui.studies.base import Kind
 from reliagui.studies.records.life_data.analysis import LifeResult
 from reliagui.studies.records.life_data.draws import LifeSampler

@@ -1,3 +1,5 @@
+"""The key figures, the pages and the method of life data."""
+
 from dataclasses import replace
 from functools import partial
 
@@ -27,10 +29,19 @@ from reliagui.report.palette import BLUE, GREY, ORANGE
 from reliagui.solvers.statistics.weibull_fit import median_ranks
 from reliagui.studies.base import Measure
 from reliagui.studies.records.life_data.analysis import LifeResult
-from reliagui.studies.records.life_data.findings import advises_replacement, age_text, age_unit, findings, replacement
+from reliagui.studies.records.life_data.findings import (
+    ASSUMPTIONS,
+    advises_replacement,
+    age_text,
+    age_unit,
+    findings,
+    replacement_advice,
+    verdict,
+)
 from reliagui.studies.records.life_data.inputs import LifeData
 
 _PLOT_REACH = 30
+"""The probability plot shows ages up to this factor beyond those of the data."""
 _NO_FIT = Note("A Weibull fit needs failures at two different ages.")
 _RATE = Measure("failures_per_yr", "Constant rate", "/yr", help="Failures divided by the time in service of all items.")
 _SHAPE = Measure("shape", "Weibull shape", help="Above 1 the failure rate rises with age, and below 1 it falls.")
@@ -62,10 +73,15 @@ def report(result: LifeResult) -> Report:
         "Points that bend away from the line suggest more than one way of failing.",
         "The age of replacement T minimises (planned·R(T) + failure·(1 − R(T)))/∫₀ᵀR, the long-run cost of one place "
         "in service, without discounting. A replaced item is as good as new.",
-        "Left out: items are taken as alike, as watched from new, and as removed for reasons that have nothing to do "
-        "with their condition. Failures from before the records began make lives look longer if they are missing.",
     ]
-    return Report(_key_figures(result), partial(findings, result), pages, method)
+    return Report(
+        _key_figures(result),
+        partial(findings, result),
+        pages,
+        method,
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
+    )
 
 
 def _key_figures(result: LifeResult) -> list[KeyFigure]:
@@ -154,9 +170,9 @@ def _ranks(result: LifeResult) -> list[Block]:
 
 
 def _replacement(result: LifeResult) -> list[Block]:
-    fit, best, advice = result.fit, result.replace_at_h, replacement(result)
+    fit, best = result.fit, result.replace_at_h
     if not (fit and result.run_to_failure_cost_per_yr):
-        return [replace(advice, window_only=False)]
+        return [replace(advice, window_only=False) for advice in replacement_advice(result)]
     unit, size = age_unit(result)
     last = min(fit.age_at(0.99), 10 * result.oldest_h)
     is_drawn = best is not None and best < 3 * last

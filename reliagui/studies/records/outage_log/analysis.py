@@ -1,3 +1,5 @@
+"""The results of an outage log: the indices of each unit and of all units, and what the log may be missing."""
+
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -19,7 +21,7 @@ from reliagui.studies.records.outage_log.unit_record import UnitRecord, record_o
 
 @dataclass
 class Loss:
-    """A derating counts as its equivalent hours."""
+    """What the events of one cause cost. A derating counts as its equivalent hours of full outage."""
 
     events: int = 0
     forced_h: float = 0.0
@@ -56,14 +58,14 @@ class LogResult(Result[OutageLog]):
         return records
 
     def by_year(self, unit: str | None = None) -> dict[int, Indices]:
-        """By calendar year, of one unit or pooled."""
+        """Return the indices by calendar year, of one unit or of all units together."""
         years = np.sum(list(self._yearly_tallies.values()), axis=0) if unit is None else self._yearly_tallies[unit]
         tallies = enumerate(years.tolist(), self.study.start.year)
         return {year: indices_of(Tally(*tally), self.study.confidence) for year, tally in tallies}
 
     @cached_property
     def causes(self) -> dict[str, Loss]:
-        """The most hours first. Capitals make no difference, and events without a cause are under ""."""
+        """The loss by cause, the most hours first. Capitals make no difference, and "" stands for no cause."""
         losses: dict[str, Loss] = defaultdict(Loss)
         spellings: dict[str, str] = {}
         for record in self.records.values():
@@ -113,6 +115,7 @@ class LogResult(Result[OutageLog]):
         return {name: record.tallies(cuts) for name, record in self.records.items()}
 
     def _warn(self) -> None:
+        """Add the warnings that a script must get although it reads no report."""
         warning = f"the log has {self.oddities}; the report lists them under Checks"
         if self.oddities and warning not in self.warnings:
             self.warnings.append(warning)

@@ -10,7 +10,7 @@ from reliagui.studies.records.outage_log.unit_record import UnitRecord
 
 
 class Oddity(Enum):
-    """Each value says it of a number of events."""
+    """A way in which an event is irregular. Its value follows a count, as in "2 events listed twice"."""
 
     DUPLICATE = "listed twice"
     OVERLAP = "overlapping another"
@@ -23,13 +23,15 @@ class Oddity(Enum):
 
 
 class Check(NamedTuple):
+    """An irregular event, by its row in the log. `other_row` is the event that it repeats or overlaps."""
+
     row: int
     oddity: Oddity
     other_row: int | None = None
 
 
 def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
-    """Outages and reserve are checked against each other, and deratings against deratings."""
+    """Yield a unit's irregular events. Outages and reserve are compared with each other, and so are deratings."""
     seen: dict[object, int] = {}
     longest: dict[bool, tuple[int, int]] = {}
     first, last = record.history.edges[[0, -1]].tolist()

@@ -10,7 +10,7 @@ from reliagui.inputs.links import Link, link_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Note
 from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.findings import never_closed
+from reliagui.studies.records.outage_log.findings import events_without_end
 from reliagui.studies.records.outage_log.indices import Indices
 from reliagui.studies.records.outage_log.station_cautions import station_cautions
 
@@ -53,23 +53,26 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
     notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
     station = {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}
     told = [caution] if caution and not assumed else []
-    told += [f"In the log: {note.text}" for note in never_closed(result)]
+    told += [f"In the log: {note.text}" for note in events_without_end(result)]
     told += [note.text for note in station_cautions(station, lambda _: result)]
     return station, "\n\n".join(told)
 
 
 def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:
+    """Return the sentence on figures that are not a unit's own, or "" if all are."""
     if is_assumed:
         return "The log gives no outage rate and no repair time, so those are assumed."
-    borrowing = [name for name, unit in result.units.items() if not has_outage_figures(unit)]
-    if pooled or not borrowing:
+    without_figures = [name for name, unit in result.units.items() if not has_outage_figures(unit)]
+    if pooled or not without_figures:
         return ""
-    lack = "no forced outage" + ", or no service" * any(result.units[name].forced_outages for name in borrowing)
-    return f"The pooled outage rate and repair time stand in for {listed(borrowing)}, with {lack} at the time."
+    lack = "no forced outage"
+    if any(result.units[name].forced_outages for name in without_figures):
+        lack = "no forced outage, or no service"
+    return f"The pooled outage rate and repair time stand in for {listed(without_figures)}, with {lack} at the time."
 
 
 def outgrown_loans(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
-    """A warning for each machine that follows the pooled figures although its unit now has figures of its own.
+    """Yield a warning for each machine that follows the pooled figures although its unit now has figures of its own.
 
     The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that names none.
     """
@@ -77,15 +80,16 @@ def outgrown_loans(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Ite
         own = link_in(machine.get("overhaul"))
         if not own or own.kind != "outage_log" or own.row is None:
             continue
-        borrowed = {
+        pooled_keys = {
             key: figure
             for key, figure in _OUTAGE_FIGURES.items()
             if link_in(machine.get(key)) == own._replace(result=f"pooled.{figure}", row=None)
         }
-        if borrowed and has_outage_figures(unit := log_of(own).units[own.row]):
-            links = {key: own._replace(result=figure).stored for key, figure in borrowed.items()}
+        if pooled_keys and has_outage_figures(unit := log_of(own).units[own.row]):
+            links = {key: own._replace(result=figure).stored for key, figure in pooled_keys.items()}
             text = (
                 f"{machine.get('name', own.row)} still takes pooled figures, although the log now has "
                 f"{counted(unit.forced_outages, 'forced outage')} of its own, with an EFORd of {percent(unit.eford)}."
             )
-            yield Note(text, warning=True, remedy=Remedy("Use its own", ("machines", position), machine | links))
+            remedy = Remedy("Use its own", ("machines", position), machine | links)
+            yield Note(text, warning=True, remedy=remedy, key="unit_has_own_figures", values={"unit": own.row})

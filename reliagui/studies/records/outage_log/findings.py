@@ -1,9 +1,9 @@
-"""What an outage log means, in sentences."""
+"""The verdict, the findings and the assumptions of an outage log."""
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from reliagui.core.formatting import counted, duration, listed, number, percent, whole
+from reliagui.core.formatting import counted, duration, listed, listed_as, number, percent, whole
 from reliagui.core.problems import Remedy
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import leaders
@@ -15,47 +15,122 @@ from reliagui.studies.records.outage_log.gaps import Gap, hours_in_gaps, trend_o
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, Indices
 
 FEW_OUTAGES = 5
-_BY_CHANCE = 40
-"""One steady unit in so many passes the limit."""
+"""The figures of a unit with fewer forced outages than this get a warning."""
+_UNITS_PER_FALSE_TREND = 40
+"""By chance, one in so many units with a constant failure rate passes the upper limit of the trend test."""
 _OVERSTATED = 1.1
+"""A forced outage rate of this many times the EFORd is called misleading."""
+
+ASSUMPTIONS = (
+    Note("Every unit is taken to exist for the whole period.", key="units_exist_throughout"),
+    Note(
+        "Times are taken as written, so an event across a change to or from summer time is wrong by one hour "
+        "unless its times carry offsets.",
+        key="times_as_written",
+    ),
+)
+
+
+def verdict(result: LogResult) -> Note:
+    """Return which unit has the highest outage rate when it is needed (EFORd)."""
+    pooled = result.pooled
+    if pooled.eford is None:
+        text = "No unit was in service or on forced outage in the period, so there is no outage rate."
+        return Note(text, key="no_service")
+    if not pooled.forced_outages:
+        text = f"No forced outage is recorded in {number(pooled.service_h)} h of service."
+        return Note(text, key="no_forced_outage", values={"service_h": pooled.service_h})
+    rates = _outage_rates(result)
+    worst = leaders(rates)
+    rate, bounds = percent(rates[worst[0]]), result.units[worst[0]].eford_bounds
+    with_bounds = f"{rate} ({percent(bounds[0])} to {percent(bounds[1])})" if bounds else rate
+    if len(rates) == 1:
+        text = f"{worst[0]} has an outage rate when needed (EFORd) of {with_bounds}."
+    elif len(worst) == 1:
+        text = f"{worst[0]} has the highest outage rate when needed (EFORd), {with_bounds}."
+    elif len(worst) == len(rates):
+        text = f"{listed(worst)} have the same outage rate when needed (EFORd), {rate}."
+    else:
+        text = f"{listed(worst)} have the highest outage rate when needed (EFORd), {rate}."
+    return Note(text, key="highest_outage_rate", values={"names": worst, "eford": rates[worst[0]]})
 
 
 def findings(result: LogResult) -> list[Note]:
-    doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
-    checks = [Note(f"The log has {result.oddities}: see Checks.", warning=doubtful)] if result.oddities else []
-    doubts = [*never_closed(result), *missing_data(result), *_trends(result), *_reserve(result), *_thin_data(result)]
-    return [Note(_lead(result)), *doubts, *_cause(result), *checks]
+    return [
+        *_limits_of_the_verdict(result),
+        *events_without_end(result),
+        *missing_data(result),
+        *_trends(result),
+        *_mostly_in_reserve(result),
+        *_too_little_data(result),
+        *_main_cause(result),
+        *_irregular_events(result),
+    ]
 
 
-def never_closed(result: LogResult) -> Iterator[Note]:
-    """An outage without an end that later events of its unit fall within is most likely over."""
+def _outage_rates(result: LogResult) -> dict[str, float]:
+    return {name: unit.eford for name, unit in result.units.items() if unit.eford is not None}
+
+
+def _limits_of_the_verdict(result: LogResult) -> Iterator[Note]:
+    """Yield what the confidence bounds add: a rate of 0 may be higher, and a ranking may be chance."""
+    pooled = result.pooled
+    if pooled.eford is None:
+        return
+    if not pooled.forced_outages:
+        assert pooled.failures_per_yr_bounds
+        upper_bound = pooled.failures_per_yr_bounds[1]
+        text = f"The true rate may still be up to {number(upper_bound, 3)} a year."
+        yield Note(text, key="upper_bound", values={"failures_per_yr": upper_bound})
+        if pooled.eford:
+            text = f"Forced deratings alone give an EFORd of {percent(pooled.eford)}."
+            yield Note(text, key="deratings_only", values={"eford": pooled.eford})
+        return
+    rates = _outage_rates(result)
+    worst, *tied = leaders(rates)
+    close = [name for name in rates if name != worst and _bounds_overlap(result.units[name], result.units[worst])]
+    if close and not tied:
+        text = f"The bounds overlap those of {listed(close, 3)}, so that order is not sure."
+        yield Note(text, key="order_not_sure", values={"names": close})
+
+
+def _bounds_overlap(other: Indices, worst: Indices) -> bool:
+    """A unit without an outage has no bounds on its outage rate, so then the failure rates decide."""
+    if other.eford_bounds and worst.eford_bounds:
+        return other.eford_bounds[1] >= worst.eford_bounds[0]
+    own, highest = other.failures_per_yr_bounds, worst.failures_per_yr_bounds
+    return bool(own and highest and own[1] >= highest[0])
+
+
+def events_without_end(result: LogResult) -> Iterator[Note]:
+    """Yield a warning for open events that later events of their unit fall within. They are most likely over."""
     events = result.study.events
     covering = {check.other_row for check in result.checks if check.oddity is Oddity.OVERLAP}
-    rows = sorted(row for row in covering if row is not None and events[row].end is None)
-    if rows:
-        named = listed([f"row {whole(row + 1)} ({events[row].unit})" for row in rows], 4)
-        yield Note(
-            f"Give an end to the event{'s' * (len(rows) > 1)} in {named}. Without one, an event lasts to the end of "
-            "the log, although its unit has later events.",
-            warning=True,
+    if rows := sorted(row for row in covering if row is not None and events[row].end is None):
+        places = listed_as("row", [f"{whole(row + 1)} ({events[row].unit})" for row in rows], 4)
+        text = (
+            f"Enter the end in {places}. Without an end, an event lasts to the end of the log, although its unit has "
+            "later events."
         )
+        yield Note(text, warning=True, key="event_without_end", values={"rows": rows})
 
 
 def missing_data(result: LogResult) -> Iterator[Note]:
-    """Yield one question for the gaps of the whole log, and one for those of single units."""
-    common, own = ([gap for gap in result.gaps if (gap.unit is None) is is_common] for is_common in (True, False))
-    if common:
+    """Yield one question for the gaps of the whole log, and one for the gaps of single units."""
+    if common := [gap for gap in result.gaps if gap.unit is None]:
         times = listed([_gap_text(gap) for gap in common], 3)
         remedy = _shorter_period(result, common)
         advice = "Add the missing events, or change the period." if remedy else "Add the missing events."
-        text = f"Is data missing? The log has no event of any kind {times}. {_effect(result, common, None)} {advice}"
-        yield Note(text, warning=True, remedy=remedy)
-    if own:
+        effect, rate = _effect_of_gaps(result, common, None)
+        text = f"Is data missing? The log has no event of any kind {times}. {effect} {advice}"
+        yield Note(text, warning=True, remedy=remedy, key="gap_in_log", values={"gaps": common, "rate_without": rate})
+    if own := [gap for gap in result.gaps if gap.unit is not None]:
         times = listed([f"of {gap.unit} {_gap_text(gap)}" for gap in own], 3)
         unit = own[0].unit if len({gap.unit for gap in own}) == 1 else None
         advice = "Add the missing events. Give a unit that is new or retired a log of its own."
-        text = f"Is data missing? The log has no event {times}. {_effect(result, result.gaps, unit)} {advice}"
-        yield Note(text, warning=True)
+        effect, rate = _effect_of_gaps(result, result.gaps, unit)
+        text = f"Is data missing? The log has no event {times}. {effect} {advice}"
+        yield Note(text, warning=True, key="gap_of_unit", values={"gaps": own, "rate_without": rate})
 
 
 def _gap_text(gap: Gap) -> str:
@@ -63,22 +138,22 @@ def _gap_text(gap: Gap) -> str:
     return f"from {start:%Y-%m-%d} to {end:%Y-%m-%d} ({duration(gap.hours, 2)})"
 
 
-def _effect(result: LogResult, gaps: list[Gap], unit: str | None) -> str:
+def _effect_of_gaps(result: LogResult, gaps: list[Gap], unit: str | None) -> tuple[str, float | None]:
+    """Return the sentences on how the gaps count, and the failures a year that there would be without the gaps."""
     indices = result.pooled if unit is None else result.units[unit]
     records = result.records.values() if unit is None else [result.records[unit]]
     service_h = indices.service_h - sum(hours_in_gaps(gaps, record) for record in records)
+    counting = "That time counts as service without a failure."
     if not indices.forced_outages or service_h < 1:
-        return "That time counts as service without a failure."
-    rate = "the failure rate" if len(result.units) == 1 else f"the failure rate of {unit or 'all units together'}"
-    return (
-        f"That time counts as service without a failure. Without that time, {rate} would be "
-        f"{number(indices.forced_outages * HOURS_PER_YEAR / service_h, 3)} a year instead of "
-        f"{number(indices.failures_per_yr, 3)}."
-    )
+        return counting, None
+    rate = indices.forced_outages * HOURS_PER_YEAR / service_h
+    name = "the failure rate" if len(result.units) == 1 else f"the failure rate of {unit or 'all units together'}"
+    now = number(indices.failures_per_yr, 3)
+    return f"{counting} Without that time, {name} would be {number(rate, 3)} a year instead of {now}.", rate
 
 
 def _shorter_period(result: LogResult, gaps: list[Gap]) -> Remedy | None:
-    """Offer to cut off a gap at an end of the log, at a midnight that keeps every event."""
+    """Return the edit that cuts off a gap at an end of the log, at a midnight that keeps every event."""
     start, end = gaps[-1].moments
     if end == result.study.end and (day := datetime.combine(start, time()) + timedelta(days=1)) < end:
         return Remedy(f"End the log on {day_text(day)}", ("to",), day_text(day))
@@ -86,41 +161,6 @@ def _shorter_period(result: LogResult, gaps: list[Gap]) -> Remedy | None:
     if start == result.study.start and (day := datetime.combine(end - timedelta(seconds=1), time())) > start:
         return Remedy(f"Begin the log on {day_text(day)}", ("from",), day_text(day))
     return None
-
-
-def _lead(result: LogResult) -> str:
-    pooled = result.pooled
-    if pooled.eford is None:
-        return "No unit was in service or on forced outage in the period, so there is no outage rate."
-    if not pooled.forced_outages:
-        assert pooled.failures_per_yr_bounds
-        text = (
-            f"No forced outage is recorded in {number(pooled.service_h)} h of service. "
-            f"The true rate may still be up to {number(pooled.failures_per_yr_bounds[1], 3)} a year."
-        )
-        return text + f" Forced deratings alone give an EFORd of {percent(pooled.eford)}." * bool(pooled.eford)
-    rates = {name: unit.eford for name, unit in result.units.items() if unit.eford is not None}
-    worst = leaders(rates)
-    rate, bounds = percent(rates[worst[0]]), result.units[worst[0]].eford_bounds
-    if len(worst) > 1:
-        place = "the highest" if len(worst) < len(rates) else "the same"
-        return f"{listed(worst)} have {place} outage rate when needed (EFORd), {rate}."
-    rate += f" ({percent(bounds[0])} to {percent(bounds[1])})" if bounds else ""
-    if len(rates) == 1:
-        return f"{worst[0]} has an outage rate when needed (EFORd) of {rate}."
-    text = f"{worst[0]} has the highest outage rate when needed (EFORd), {rate}."
-    others = {name: result.units[name] for name in rates if name != worst[0]}
-    if close := [name for name, other in others.items() if _could_reach(other, result.units[worst[0]])]:
-        text += f" The bounds overlap those of {listed(close, 3)}, so that order is not sure."
-    return text
-
-
-def _could_reach(other: Indices, worst: Indices) -> bool:
-    """A unit without an outage has no bounds on its outage rate, so the failure rates decide."""
-    if other.eford_bounds and worst.eford_bounds:
-        return other.eford_bounds[1] >= worst.eford_bounds[0]
-    own, highest = other.failures_per_yr_bounds, worst.failures_per_yr_bounds
-    return bool(own and highest and own[1] >= highest[0])
 
 
 def _trends(result: LogResult) -> Iterator[Note]:
@@ -132,48 +172,72 @@ def _trends(result: LogResult) -> Iterator[Note]:
         pooled = trend_outside(result.gaps, list(result.records.values()))
     if rising := [name for name, trend in trends.items() if trend > TREND_LIMIT]:
         text = f"Failures are coming faster on {listed(rising)}, so the average of the period understates today's rate."
-        if len(trends) >= _BY_CHANCE / 4:
-            text += f" One steady unit in {_BY_CHANCE} shows this by chance."
-        yield Note(text, warning=True)
+        if len(trends) >= _UNITS_PER_FALSE_TREND / 4:
+            text += f" One steady unit in {_UNITS_PER_FALSE_TREND} shows this by chance."
+        yield Note(text, warning=True, key="rising_trend", values={"names": rising})
     elif (pooled or 0) > TREND_LIMIT:
-        yield Note("Failures are coming faster over all units together, though no single unit shows it.", warning=True)
+        text = "Failures are coming faster over all units together, though no single unit shows it."
+        yield Note(text, warning=True, key="rising_pooled_trend")
     if falling := [name for name, trend in trends.items() if trend < -TREND_LIMIT]:
-        yield Note(f"Failures have become rarer on {listed(falling)}, so the average overstates today's rate.")
+        text = f"Failures have become rarer on {listed(falling)}, so the average overstates today's rate."
+        yield Note(text, key="falling_trend", values={"names": falling})
 
 
-def _is_overstated(unit: Indices) -> bool:
-    return unit.reserve_h > unit.service_h and (unit.forced_outage_rate or 0) > _OVERSTATED * (unit.eford or 0)
-
-
-def _reserve(result: LogResult) -> Iterator[Note]:
-    names = [name for name, unit in result.units.items() if _is_overstated(unit)]
+def _mostly_in_reserve(result: LogResult) -> Iterator[Note]:
+    names = [
+        name
+        for name, unit in result.units.items()
+        if unit.reserve_h > unit.service_h and (unit.forced_outage_rate or 0) > _OVERSTATED * (unit.eford or 0)
+    ]
+    if not names:
+        return
     if len(names) == 1:
         unit = result.units[names[0]]
-        yield Note(
+        text = (
             f"{names[0]} is mostly in reserve, so its FOR of {percent(unit.forced_outage_rate)} overstates "
             f"its risk when called on. Use its EFORd, {percent(unit.eford)}."
         )
-    elif names:
-        yield Note(f"{listed(names)} are mostly in reserve, so FOR overstates their risk when called on. Use EFORd.")
+    else:
+        text = f"{listed(names)} are mostly in reserve, so FOR overstates their risk when called on. Use EFORd."
+    yield Note(text, key="mostly_in_reserve", values={"names": names})
 
 
-def _thin_data(result: LogResult) -> Iterator[Note]:
+def _too_little_data(result: LogResult) -> Iterator[Note]:
     if idle := [name for name, unit in result.units.items() if not unit.service_h]:
-        yield Note(f"Never in service in the period, and so without a failure rate: {listed(idle)}.", warning=True)
+        text = f"Never in service in the period, and so without a failure rate: {listed(idle)}."
+        yield Note(text, warning=True, key="never_in_service", values={"names": idle})
     few = [name for name, unit in result.units.items() if unit.service_h and unit.forced_outages < FEW_OUTAGES]
-    if few and result.pooled.forced_outages:
-        advice = "Go by the bounds"
-        if result.pooled.forced_outages >= FEW_OUTAGES:
-            advice += f", or pool the {counted(result.pooled.forced_outages, 'outage')} if the units are alike"
-        yield Note(f"Too few forced outages to judge (under {FEW_OUTAGES}): {listed(few)}. {advice}.", warning=True)
+    outages = result.pooled.forced_outages
+    if few and outages:
+        if outages >= FEW_OUTAGES:
+            advice = f"Use the confidence bounds, or pool the {counted(outages, 'outage')} if the units are alike."
+        else:
+            advice = "Use the confidence bounds."
+        text = f"There are too few forced outages to judge {listed(few)} (fewer than {FEW_OUTAGES}). {advice}"
+        yield Note(text, warning=True, key="few_outages", values={"names": few})
 
 
-def _cause(result: LogResult) -> Iterator[Note]:
-    forced = {cause: loss.forced_h for cause, loss in result.causes.items() if loss.forced_h}
-    named = {cause: hours for cause, hours in forced.items() if cause}
-    if named and len(forced) > 1:
-        top, total = leaders(named), sum(forced.values())
-        share = f"{number(100 * named[top[0]] / total, 2)} %{' each' * (len(top) > 1)}"
-        hours = "forced hours" + ", with deratings," * bool(result.pooled.forced_derated_h)
-        text = f"Of the causes given, the most {hours} went to {listed(top, 3)}: {share}."
-        yield Note(text + (f" {number(100 * forced[''] / total, 2)} % have no cause." if "" in forced else ""))
+def _main_cause(result: LogResult) -> Iterator[Note]:
+    forced_h = {cause: loss.forced_h for cause, loss in result.causes.items() if loss.forced_h}
+    named = {cause: hours for cause, hours in forced_h.items() if cause}
+    if not named or len(forced_h) == 1:
+        return
+    causes, total = leaders(named), sum(forced_h.values())
+    share = named[causes[0]] / total
+    amount = f"{number(100 * share, 2)} % each" if len(causes) > 1 else f"{number(100 * share, 2)} %"
+    if result.pooled.forced_derated_h:
+        text = f"Of the causes given, the most forced hours, with deratings, went to {listed(causes, 3)}: {amount}."
+    else:
+        text = f"Of the causes given, the most forced hours went to {listed(causes, 3)}: {amount}."
+    yield Note(text, key="main_cause", values={"causes": causes, "share": share})
+    if "" in forced_h:
+        share = forced_h[""] / total
+        text = f"No cause is given for {number(100 * share, 2)} % of the forced hours."
+        yield Note(text, key="hours_without_cause", values={"share": share})
+
+
+def _irregular_events(result: LogResult) -> Iterator[Note]:
+    if result.checks:
+        is_doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
+        text = f"The log has {result.oddities}: see Checks."
+        yield Note(text, warning=is_doubtful, key="irregular_events", values={"count": len(result.checks)})

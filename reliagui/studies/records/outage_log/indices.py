@@ -10,10 +10,11 @@ from reliagui.solvers.statistics.confidence_bounds import count_bounds, mean_tim
 
 Bounds = tuple[float, float]
 TREND_LIMIT = 1.96
+"""With a constant failure rate, Laplace's statistic stays within plus or minus this in 95 % of logs."""
 
 
 class Tally(NamedTuple):
-    """What adds up over units and over years."""
+    """The hours and the counts from which the indices follow. They can be added over units and over years."""
 
     service_h: float
     reserve_h: float
@@ -37,16 +38,19 @@ def total_of(tallies: Iterable[Tally]) -> Tally:
 
 @dataclass(frozen=True)
 class Indices:
-    """A figure with nothing to divide by is None, and so are bounds that need an outage when there was none."""
+    """The indices of one unit or of several together. Each field is a JSON key.
+
+    A figure with nothing to divide by is None, and so are bounds that need an outage when there was none.
+    """
 
     service_h: float
     reserve_h: float
     forced_h: float
     planned_h: float
     forced_derated_h: float
-    """EFDH."""
+    """Equivalent forced derated hours (EFDH)."""
     forced_derated_in_reserve_h: float
-    """EFDHRS."""
+    """The part of those hours that fell in reserve shutdown (EFDHRS)."""
     planned_derated_h: float
     forced_outages: int
     starts: int
@@ -72,6 +76,14 @@ class Indices:
 
 
 def indices_of(tally: Tally, confidence: float) -> Indices:
+    """Return the indices, with two-sided bounds at this confidence.
+
+    With the service hours SH, the forced outage hours FOH and the demand factor f of IEEE 762:
+
+        FOR = FOH / (FOH + SH)
+        EFOR = (FOH + EFDH) / (FOH + SH + EFDHRS)
+        EFORd = (f·FOH + EFDH − EFDHRS) / (SH + f·FOH)
+    """
     service, reserve, forced, planned = tally[:4]
     period, outages = service + reserve + forced + planned, round(tally.forced_outages)
     derated = tally.forced_derated_in_service_h + tally.forced_derated_in_reserve_h
@@ -118,7 +130,10 @@ def laplace_statistic(age_shares: float, outages: float) -> float | None:
 
 
 def _demand_factor(tally: Tally) -> float:
-    """The share of forced hours in which the unit was needed: w/(w + starts/SH), w = n/FOH + attempted starts/RSH."""
+    """Return f, the share of the forced hours in which the unit was needed.
+
+    f = w / (w + starts/SH), where w = outages/FOH + attempted starts/RSH and RSH is the hours in reserve.
+    """
     if not (tally.reserve_h and tally.forced_h and tally.starts):
         return 1.0
     leaving = tally.forced_outages / tally.forced_h + (tally.starts + tally.failed_starts) / tally.reserve_h

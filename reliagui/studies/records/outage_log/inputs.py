@@ -1,3 +1,5 @@
+"""The inputs of an outage log: a period, the generating units, and their events."""
+
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache

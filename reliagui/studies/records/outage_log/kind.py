@@ -1,3 +1,5 @@
+"""The outage log as a kind of study."""
+
 from datetime import date
 
 from reliagui.studies.base import Kind

@@ -15,8 +15,8 @@ from reliagui.studies.records.outage_log.checks import Oddity
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, Indices
 from reliagui.studies.records.outage_log.inputs import EVENT_KINDS
 
-_DRAWN = 20
-_DRAWN_SPANS = 10_000
+_MOST_BARS = 20
+MOST_SPANS_IN_A_TIMELINE = 10_000
 POOLED = "All units, pooled"
 MEANINGS = {
     "eford": "The chance that capacity is forced out when it is needed. A station model takes this one.",
@@ -54,6 +54,13 @@ _COLUMNS = {
     "failed_starts": Column("Failed starts", Style.COUNT),
 }
 _STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": PURPLE}
+_TIMELINE = (
+    (State.SERVICE, "Service", GREEN),
+    (State.RESERVE, "Reserve", SKY),
+    (None, "Derated", ORANGE),
+    (State.PLANNED, "Planned", PURPLE),
+    (State.FORCED, "Forced", VERMILION),
+)
 _TREATMENTS = {
     Oddity.DUPLICATE: "Repeats row {}: counted once",
     Oddity.OVERLAP: "Overlaps row {}: the time counts once",
@@ -67,24 +74,31 @@ _TREATMENTS = {
 
 
 def _with_pooled(result: LogResult) -> list[tuple[str, Indices]]:
-    return [*result.units.items(), *[(POOLED, result.pooled)] * (len(result.units) > 1)]
+    rows = list(result.units.items())
+    return [*rows, (POOLED, result.pooled)] if len(rows) > 1 else rows
 
 
-def _table(title: str, of: str, rows: Sequence[tuple[str, Indices]], keys: str, note: str = "") -> Table:
-    """A key that ends in ± is followed by its bounds."""
-    columns = [Column(of, Style.TEXT)]
+def _table(
+    title: str,
+    row_heading: str,
+    rows: Sequence[tuple[str, Indices]],
+    keys: Sequence[str],
+    note: str = "",
+    with_bounds: Sequence[str] = (),
+) -> Table:
+    """Return a table of some indices. Each of those in `with_bounds` is followed by its two confidence bounds."""
+    columns = [Column(row_heading, Style.TEXT)]
     cells: list[list[Cell]] = [[name] for name, _ in rows]
-    for marked in keys.split():
-        key = marked.rstrip("±")
+    for key in keys:
         own = _COLUMNS[key]
         columns.append(Column(own.label, own.style, own.unit, MEANINGS.get(key, "")))
-        if marked != key:
-            is_second = any(column.label == "At least" for column in columns)
-            bound = partial(Column, style=own.style, unit=own.unit, help=f"A bound of {own.label}.", is_aside=is_second)
+        if key in with_bounds:
+            is_aside = key != with_bounds[0]
+            bound = partial(Column, style=own.style, unit=own.unit, help=f"A bound of {own.label}.", is_aside=is_aside)
             columns += [bound("At least"), bound("At most")]
         for row, (_, indices) in zip(cells, rows, strict=True):
             row.append(getattr(indices, key))
-            if marked != key:
+            if key in with_bounds:
                 row += getattr(indices, f"{key}_bounds") or (None, None)
     return Table(title, columns, cells, note)
 
@@ -98,11 +112,10 @@ def _bars(title: str, axis: Axis, rows: Mapping[str, Indices], key: str, of: str
 
 def _ranked(result: LogResult, axis: Axis, key: str) -> Chart:
     ranked = sorted(result.units.items(), key=lambda item: -(getattr(item[1], key) or 0))
-    title = (
-        f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
-        + f": the highest {_DRAWN} units" * (len(ranked) > _DRAWN)
-    )
-    return _bars(title, axis, dict(ranked[:_DRAWN]), key)
+    title = f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
+    if len(ranked) > _MOST_BARS:
+        title = f"{title}: the highest {_MOST_BARS} units"
+    return _bars(title, axis, dict(ranked[:_MOST_BARS]), key)
 
 
 def _bounds_note(result: LogResult) -> str:
@@ -110,23 +123,26 @@ def _bounds_note(result: LogResult) -> str:
 
 
 def outage_rates(result: LogResult) -> list[Block]:
-    keys = "eford± efor forced_outage_rate±"
+    keys, with_bounds = ("eford", "efor", "forced_outage_rate"), ("eford", "forced_outage_rate")
     return [
         _ranked(result, Axis("EFORd", style=Style.PERCENT), "eford"),
-        _table("Outage rates", "Unit", _with_pooled(result), keys, _bounds_note(result)),
+        _table("Outage rates", "Unit", _with_pooled(result), keys, _bounds_note(result), with_bounds),
     ]
 
 
 def failures_and_repairs(result: LogResult) -> list[Block]:
-    keys = "forced_outages failures_per_yr± repair_h± overhaul_h trend"
+    keys = ("forced_outages", "failures_per_yr", "repair_h", "overhaul_h", "trend")
+    with_bounds = ("failures_per_yr", "repair_h")
     return [
         _ranked(result, Axis("Failures in a year of service"), "failures_per_yr"),
-        _table("Failures and repairs", "Unit", _with_pooled(result), keys, _bounds_note(result)),
+        _table("Failures and repairs", "Unit", _with_pooled(result), keys, _bounds_note(result), with_bounds),
     ]
 
 
 def _first_units(result: LogResult, title: str) -> tuple[list[str], str]:
-    return list(result.units)[:_DRAWN], title + f", first {_DRAWN} units" * (len(result.units) > _DRAWN)
+    """Return the units that a chart has room for, and a title that says so if they are not all."""
+    names = list(result.units)
+    return names[:_MOST_BARS], f"{title}, first {_MOST_BARS} units" if len(names) > _MOST_BARS else title
 
 
 def hours(result: LogResult) -> list[Block]:
@@ -145,20 +161,20 @@ def hours(result: LogResult) -> list[Block]:
             categories=names,
             stacked=True,
         ),
-        _table("Hours", "Unit", _with_pooled(result), f"{' '.join(_STATE_TONES)} availability equivalent_availability"),
+        _table("Hours", "Unit", _with_pooled(result), (*_STATE_TONES, "availability", "equivalent_availability")),
     ]
 
 
 def deratings_and_starts(result: LogResult) -> list[Block]:
-    keys = "forced_derated_h forced_derated_in_reserve_h planned_derated_h starts failed_starts"
+    keys = ("forced_derated_h", "forced_derated_in_reserve_h", "planned_derated_h", "starts", "failed_starts")
     note = "Equivalent derated hours: forced (EFDH), the part of those in reserve (EFDHRS), and planned (EPDH)."
     return [_table("Deratings and starts", "Unit", _with_pooled(result), keys, note)]
 
 
-def _stretches(history: History, label: str, since: int) -> list[tuple[float, float]]:
-    """When a unit was in a state, in days since 1970."""
+def _stretches(history: History, state: State | None, since: int) -> list[tuple[float, float]]:
+    """Return when a unit was in a state, or derated if that is None, in days since 1970."""
     is_derated = history.forced_loss + history.planned_loss > 0
-    inside = is_derated if label == "Derated" else history.states == State[label.upper()]
+    inside = is_derated if state is None else history.states == state
     inside &= history.edges[1:] > since
     changes = (
         history.edges[np.flatnonzero(np.diff(inside, prepend=False, append=False))].clip(since) / 86_400
@@ -169,18 +185,12 @@ def _stretches(history: History, label: str, since: int) -> list[tuple[float, fl
 def timeline(result: LogResult) -> list[Block]:
     names, title = _first_units(result, "Timeline")
     edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
-    since = int(edges[-_DRAWN_SPANS:][0])
+    since = int(edges[-MOST_SPANS_IN_A_TIMELINE:][0])
     if since > edges[0]:
         title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
     series = []
-    for label, tone in {
-        "Service": GREEN,
-        "Reserve": SKY,
-        "Derated": ORANGE,
-        "Planned": PURPLE,
-        "Forced": VERMILION,
-    }.items():
-        own = [_stretches(result.records[name].history, label, since) for name in names]
+    for state, label, tone in _TIMELINE:
+        own = [_stretches(result.records[name].history, state, since) for name in names]
         if spans := [span for stretches in own for span in stretches]:
             rows = np.repeat(np.arange(len(names)), list(map(len, own)))
             series.append(Series(label, rows, [start for start, _ in spans], "spans", spans, tone))
@@ -191,20 +201,24 @@ def by_year(result: LogResult) -> list[Block]:
     study, years = result.study, result.by_year()
     cut = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
     cut |= {study.end.year}
-    labels = {year: f"{year}{' (part)' * (year in cut)}" for year in years}
+    labels = {year: f"{year} (part)" if year in cut else str(year) for year in years}
     pooled = {labels[year]: indices for year, indices in years.items()}
-    keys = "forced_outages failures_per_yr± forced_h planned_h eford availability"
+    keys = ("forced_outages", "failures_per_yr", "forced_h", "planned_h", "eford", "availability")
+    with_bounds = ("failures_per_yr",)
     note = f"An outage counts in the year in which it began, and its hours where they fell. {_bounds_note(result)}"
-    title = "Failure rate by year, with bounds" + f": the last {_DRAWN} years" * (len(years) > _DRAWN)
+    title = "Failure rate by year, with bounds"
+    if len(years) > _MOST_BARS:
+        title = f"{title}: the last {_MOST_BARS} years"
+    table_title = "By year, pooled" if len(study.units) > 1 else "By year"
     axis = Axis("Failures in a year of service")
     blocks: list[Block] = [
-        _bars(title, axis, dict(list(pooled.items())[-_DRAWN:]), "failures_per_yr", "Year"),
-        _table("By year" + ", pooled" * (len(study.units) > 1), "Year", list(pooled.items()), keys, note),
+        _bars(title, axis, dict(list(pooled.items())[-_MOST_BARS:]), "failures_per_yr", "Year"),
+        _table(table_title, "Year", list(pooled.items()), keys, note, with_bounds),
     ]
     if len(study.units) > 1 and len(years) > 1:
         names, title = _first_units(result, "By unit and year")
         rows = [(f"{name}, {labels[year]}", own) for name in names for year, own in result.by_year(name).items()]
-        blocks.append(_table(title, "Unit and year", rows, keys))
+        blocks.append(_table(title, "Unit and year", rows, keys, with_bounds=with_bounds))
     return blocks
 
 
@@ -212,12 +226,14 @@ def causes(result: LogResult) -> list[Block]:
     if not any(result.causes):
         return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
     losses = list(result.causes.items())
-    names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_DRAWN]]
+    names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_MOST_BARS]]
     series = [
         Series(_COLUMNS[key].label, range(len(drawn)), [getattr(loss, key) for loss in drawn], "bars", tone=tone)
         for key, tone in (("forced_h", VERMILION), ("planned_h", PURPLE))
     ]
-    title = "Hours lost by cause" + f": the highest {_DRAWN} of {whole(len(names))}" * (len(names) > _DRAWN)
+    title = "Hours lost by cause"
+    if len(names) > _MOST_BARS:
+        title = f"{title}: the highest {_MOST_BARS} of {whole(len(names))}"
     columns = [Column("Cause", Style.TEXT), Column("Events", Style.COUNT), _COLUMNS["forced_h"], _COLUMNS["planned_h"]]
     rows: list[list[Cell]] = [
         [name, loss.events, loss.forced_h, loss.planned_h, loss.mwh]
@@ -225,7 +241,7 @@ def causes(result: LogResult) -> list[Block]:
     ]
     note = "A derating counts as its equivalent hours. Time that events share goes to the one that keeps it."
     return [
-        Chart(title, Axis("Cause"), Axis("Hours lost"), series, categories=names[:_DRAWN], stacked=True),
+        Chart(title, Axis("Cause"), Axis("Hours lost"), series, categories=names[:_MOST_BARS], stacked=True),
         Table("Hours lost by cause", [*columns, Column("Energy not available", unit="MWh")], rows, note),
     ]
 

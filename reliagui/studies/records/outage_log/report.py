@@ -1,3 +1,5 @@
+"""The key figures, the list of pages and the method of an outage log."""
+
 from dataclasses import replace
 from functools import partial
 
@@ -7,7 +9,7 @@ from reliagui.report.model import Chart, Page, Report, Role, Style, deferred
 from reliagui.studies.base import Measure
 from reliagui.studies.records.outage_log import pages
 from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.findings import findings
+from reliagui.studies.records.outage_log.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT
 from reliagui.studies.records.outage_log.inputs import OutageLog
 
@@ -38,9 +40,10 @@ def measures(study: OutageLog) -> list[Measure]:
 
 def report(result: LogResult) -> Report:
     study = result.study
-    labels = ("EFORd", "availability", "failures in service", "mean repair time")
-    pooled = ", pooled" * (len(study.units) > 1)
-    figures = [measure.figure(result, label + pooled) for measure, label in zip(measures(study), labels, strict=False)]
+    labels = ["EFORd", "availability", "failures in service", "mean repair time"]
+    if len(study.units) > 1:
+        labels = [f"{label}, pooled" for label in labels]
+    figures = [measure.figure(result, label) for measure, label in zip(measures(study), labels, strict=False)]
     listing = [
         Page("Indices", "Outage rates", partial(pages.outage_rates, result), role=Role.WHY | Role.KEY),
         Page("Indices", "Failures and repairs", partial(pages.failures_and_repairs, result), role=Role.KEY),
@@ -69,8 +72,8 @@ def report(result: LogResult) -> Report:
         "The trend is Laplace's statistic on the service hours at which outages began. "
         f"A steady rate stays within ±{TREND_LIMIT} in 95 % of logs. A long time without any event may be missing "
         "data. The figures count that time as service, but the findings on a trend leave it out.",
-        "Left out: every unit is taken to exist for the whole period, and times are taken as written, so an event "
-        "across a change to or from summer time is an hour out unless its times carry offsets.",
     ]
     shown = [replace(figure, value="no data") if figure.value is None else figure for figure in figures]
-    return Report(shown, partial(findings, result), listing, method)
+    return Report(
+        shown, partial(findings, result), listing, method, verdict=partial(verdict, result), assumptions=ASSUMPTIONS
+    )

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from reliagui.core.formatting import counted, listed, number, plain, whole
 from reliagui.core.problems import Remedy, quoted
@@ -17,6 +18,7 @@ from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN
 from reliagui.studies.station.inputs.station import Station
 
 _LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
+"""A shorter planned outage is never questioned. In a log of under two years, one of the second length always is."""
 _UNEVEN = 1.5
 """An overhaul of this many times the yearly mean is not one that comes every year."""
 _MOST_NOTES = 3
@@ -31,18 +33,18 @@ def station_cautions(station: AsTyped, log_of: Callable[[Link], LogResult]) -> I
             overhauls[link].append(str(machine.get("name", "")))
         if link := _log_link(machine, "forced_outage_rate") or _log_link(machine, "failure"):
             failing[link._replace(result="pooled.eford", row=None)] += 1 if machine.get("count", 1) == 1 else 2
-    texts = [(names, _uneven_overhaul(log_of(link), link.row, names)) for link, names in overhauls.items()]
-    uneven = [(names, text) for names, text in texts if text]
-    yield from (Note(text, warning=True) for _, text in uneven[:_MOST_NOTES])
-    if others := [name for names, _ in uneven[_MOST_NOTES:] for name in names]:
-        yield Note(f"The yearly overhaul of {listed(others)} is also a mean of unlike years.", warning=True)
+    uneven = [note for link, names in overhauls.items() for note in _uneven_overhaul(log_of(link), link.row, names)]
+    yield from uneven[:_MOST_NOTES]
+    if others := [name for note in uneven[_MOST_NOTES:] for name in note.values["machines"]]:
+        text = f"The yearly overhaul of {listed(others)} is also a mean of unlike years."
+        yield Note(text, warning=True, key="more_uneven_overhauls", values={"machines": others})
     has_common_cause = try_to(value_field(Station, ("common_cause",)).read, station.get("common_cause", 0)) != 0
     for link, machines in failing.items():
         log = log_of(link)
         if machines > 1 and not has_common_cause:
             yield from _independent_trips(log)
         for note in missing_data(log):
-            yield Note(f"In the log {quoted(log.study.name)}: {note.text}", warning=True)
+            yield replace(note, text=f"In the log {quoted(log.study.name)}: {note.text}", remedy=None)
 
 
 def _log_link(machine: AsTyped, key: str) -> Link | None:
@@ -50,8 +52,8 @@ def _log_link(machine: AsTyped, key: str) -> Link | None:
     return link if link and link.kind == "outage_log" else None
 
 
-def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> str:
-    """Return why the mean planned time of this unit, or of all, stands for no real year. Empty if it does."""
+def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> Iterator[Note]:
+    """Yield a warning if the mean planned time of this unit, or of all units, stands for no real year."""
     indices = log.pooled if unit is None else log.units[unit]
     yearly, years = indices.overhaul_h, log.period_h / HOURS_PER_YEAR
     given = f"The station gives {listed(machines, 3)} an overhaul of {number(yearly)} h every year."
@@ -63,23 +65,28 @@ def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> s
         if hours >= least
     ]
     if years < 1 / _UNEVEN and yearly:
-        return (
+        text = (
             f"{given} That is scaled up from {number(indices.planned_h)} h of planned outage in a log of only "
             f"{_days(log.period_h)}. Enter the real yearly time under Overhaul."
         )
+        values = {"machines": machines, "yearly_h": yearly, "planned_h": indices.planned_h}
+        yield Note(text, warning=True, key="overhaul_from_short_log", values=values)
+        return
     if not long:
-        return ""
+        return
     longest, owner = max(long)
     ordinary = max(0.0, indices.planned_h - sum(hours for hours, _ in long)) * HOURS_PER_YEAR / indices.period_h
     outages = f"one planned outage of {_days(longest)} on {owner}"
     if len(long) > 1:
         outages = f"{whole(len(long))} long planned outages, the longest {_days(longest)} on {owner}"
     where = f"for {owner}" if owner in machines else f"for {owner}, in a row of its own"
-    return (
+    text = (
         f"{given} That mean includes {outages}, which the log does not show to come every year. "
         f"For an ordinary year, enter {number(round(ordinary))} h under Overhaul. For the year of the long outage, "
         f"duplicate the case and enter {number(longest / 24, 3)} d {where}."
     )
+    values = {"machines": machines, "yearly_h": yearly, "ordinary_h": ordinary, "longest_h": longest, "long": len(long)}
+    yield Note(text, warning=True, key="uneven_overhaul", values=values)
 
 
 def _days(hours: float) -> str:
@@ -99,4 +106,6 @@ def _independent_trips(log: LogResult) -> Iterator[Note]:
         f"may be much too low. To see the effect, enter {number(rate)} /yr as Common cause. That fails every machine "
         "at once, and adds to the outage rates, which already count these trips."
     )
-    yield Note(text, warning=True, remedy=Remedy("Add this common cause", ("common_cause",), f"{plain(rate)} /yr"))
+    remedy = Remedy("Add this common cause", ("common_cause",), f"{plain(rate)} /yr")
+    values = {"sizes": trips.sizes, "per_yr": rate, "is_by_day": trips.is_by_day}
+    yield Note(text, warning=True, remedy=remedy, key="simultaneous_trips", values=values)

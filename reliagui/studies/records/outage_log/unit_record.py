@@ -15,7 +15,7 @@ _STATES = {"forced": State.FORCED, "failed_start": State.FORCED, "planned": Stat
 
 
 def year_cuts(study: OutageLog) -> Integers:
-    """The ends of the period, and each New Year within it."""
+    """Return the two ends of the period and each New Year within it, in seconds since 1970."""
     new_years = [datetime(year + 1, 1, 1) for year in range(study.start.year, study.end.year)]
     return np.unique([seconds_of(moment) for moment in (study.start, *new_years, study.end)])
 
@@ -28,10 +28,10 @@ class UnitRecord:
     events: Events
     history: History
     failed_starts: Integers
-    """When they were. One that is listed twice is one attempt."""
+    """The times of the failed starts, in seconds since 1970. A start that is listed twice is one attempt."""
 
     def tallies(self, cuts: Integers) -> Floats:
-        """A row of the fields of a Tally for each stretch between two cuts. An outage counts where it begins."""
+        """Return the fields of a Tally as a row for each stretch between two cuts. An outage counts where it begins."""
         history = self.history
         stretches = np.searchsorted(cuts, history.edges[:-1], "right") - 1
         seconds = {state: history.seconds * (history.states == state) for state in State}
@@ -56,7 +56,7 @@ class UnitRecord:
         return list((np.bincount(number[is_planned], history.seconds[is_planned]) / SECONDS_PER_HOUR).tolist())
 
     def hours_lost(self) -> Floats:
-        """By event: the outage hours that it keeps, or its equivalent derated hours."""
+        """Return for each event the outage hours that are counted for it, or its equivalent derated hours."""
         history, lost = self.history, np.zeros(len(self.rows))
         for owners, shares in (
             (history.outages, 1.0),
