@@ -159,9 +159,9 @@ def test_the_warning_follows_an_edit_that_leaves_every_number_as_it_was():
 
 
 def test_a_linked_part_is_neither_out_for_good_nor_immortal():
-    main = " ".join(note.text for note in notes_of({"teleprotection": MAINS}))
-    assert "for good" not in main
-    assert "That leaves out the outages of E, because a linked probability has no frequency." in main
+    main = {note.key: note.values for note in notes_of({"teleprotection": MAINS})}
+    assert "permanently_out" not in main
+    assert main["outages_not_counted"] == {"names": ["E"]}
     assert "for ever" not in " ".join(note.text for note in notes_of(both()))
 
 

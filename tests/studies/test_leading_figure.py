@@ -1,14 +1,13 @@
 import pytest
 
-from reliagui.core.formatting import percent, probability
 from reliagui.inputs.typed import with_value
 from reliagui.inputs.variables import variables_of
 from reliagui.project.reporting import report_of
 from reliagui.studies.kinds import kind_of
-from tests.helpers import exactly, findings, page, solved
+from tests.helpers import exactly, finding, finding_keys, findings, notes, page, solved
 from tests.models import diagram, group, part, tree
 
-# The supply fails least often, but it is the slowest to mend.
+# The supply fails least often, but it is the slowest to repair.
 REPAIRED = [part("line", "1 yr", repair="1 h"), part("supply", "20 yr", repair="200 h")]
 # Just after its test the relay looks better than the fuse.
 TESTED = [part("relay", "2 yr", test_interval="26 wk"), {"name": "fuse", "probability": 0.002}]
@@ -23,7 +22,7 @@ def in_series(kind, parts, *groups, members=None, **more):
 
 
 def warnings(result):
-    return [note for note in report_of(result).findings() if note.warning]
+    return [note for note in notes(result) if note.warning]
 
 
 @KINDS
@@ -33,8 +32,8 @@ def test_everything_follows_the_leading_figure(kind, parts, worst):
     report, leading = report_of(result), kind_of(result.study).measures(result.study)[0]
     assert leading.of(result) == result.unavailability != result.top_chances[0]
     assert report.figures[0].value == (result.availability if parts is REPAIRED else result.unavailability)
-    assert f"Improve {worst} first" in findings(result)
-    assert f"of the {leading.label.lower()}," in findings(result)
+    assert finding(result, "improve_first")["name"] == worst
+    assert f"of the {leading.label.lower()}." in findings(result)
     assert report.annotations()[worst].heat == 1
     assert page(result, "Importance")[1].rows[0][0] == page(result, "Cut sets")[0].rows[0][0] == worst
 
@@ -47,8 +46,8 @@ def test_following_the_advice_gives_what_it_says(kind, worst):
     now, other = in_series(kind, [worst, TESTED[1] | {"probability": 1e-4}]), TESTED[1] | {"probability": 1e-4}
     pair = group("pair", "parallel" if kind == "teleprotection" else "and", worst["name"], "copy")
     doubled = in_series(kind, [worst, other, worst | {"name": "copy"}], pair, members=["pair", "fuse"])
-    assert f"it accounts for {percent(1 - 1e-4 / now.unavailability)} of" in findings(now)
-    assert f"from {probability(now.unavailability)} to {probability(doubled.unavailability)}." in findings(now)
+    assert finding(now, "improve_first")["share"] == exactly(1 - 1e-4 / now.unavailability, 1e-7)
+    assert finding(now, "duplicate")["after"] == exactly(doubled.unavailability, 1e-7)
     importance = now.focus.importance
     assert (importance.reduction[0], importance.achievement[0]) == exactly(
         (now.unavailability / 1e-4, 1 / now.unavailability), 1e-7
@@ -58,22 +57,22 @@ def test_following_the_advice_gives_what_it_says(kind, worst):
 @KINDS
 def test_a_missing_repair_time_is_named(kind):
     result = in_series(kind, [*REPAIRED, part("mast")])
-    assert [note.text[:45] for note in warnings(result)] == ["mast has no repair time, so there is no avail"]
+    assert [(note.key, note.values) for note in warnings(result)] == [("no_repair", {"names": ["mast"]})]
     assert result.unavailability is None
-    mended = in_series(kind, [*REPAIRED, part("mast", repair="1 d")])
-    assert (warnings(mended), mended.unavailability > 0) == ([], True)
-    assert "mast has no repair time and no test" in findings(in_series(kind, [*TESTED, part("mast")]))
+    changed = in_series(kind, [*REPAIRED, part("mast", repair="1 d")])
+    assert (warnings(changed), changed.unavailability > 0) == ([], True)
+    assert finding(in_series(kind, [*TESTED, part("mast")]), "no_repair_or_test") == {"names": ["mast"]}
     assert not warnings(in_series(kind, [part("a"), part("mast")]))
 
 
 def test_a_standby_group_is_named_as_the_obstacle():
     result = solved("teleprotection", **diagram(REPAIRED, group("S", "standby", "line", "supply"), target=0.99))
-    assert "a standby group has no availability: S." in findings(result)
-    assert (result.meets_target, "cannot be judged" in findings(result)) == (None, True)
+    assert finding(result, "standby_without_availability") == {"names": ["S"]}
+    assert (result.meets_target, finding_keys(result)[0]) == (None, "target_not_judged")
 
 
 def test_a_repair_time_that_nothing_uses_is_pointed_out():
-    assert "no effect without monitoring" in findings(in_series("automation", [TESTED[0] | {"repair": "8 h"}]))
+    assert "repair_without_effect" in finding_keys(in_series("automation", [TESTED[0] | {"repair": "8 h"}]))
 
 
 @KINDS
@@ -93,10 +92,10 @@ def test_the_remedy_for_a_broken_test_cycle_ends_the_warning(kind, intervals, mi
     result = in_series(kind, parts, time=mission)
     (warning,) = warnings(result)
     assert warning.remedy.value == better
-    mended = solved(kind, **with_value(result.study.typed, warning.remedy.location, better))
-    assert not warnings(mended)
+    changed = solved(kind, **with_value(result.study.typed, warning.remedy.location, better))
+    assert not warnings(changed)
     if len(parts) == 1:
-        assert mended.unavailability == exactly(in_series(kind, parts, time=intervals[0]).unavailability, 1e-9)
+        assert changed.unavailability == exactly(in_series(kind, parts, time=intervals[0]).unavailability, 1e-9)
 
 
 def test_tests_that_change_nothing_have_no_cycle():
@@ -117,7 +116,7 @@ def test_tests_that_change_nothing_have_no_cycle():
 )
 def test_the_verdict_comes_first(kind, target, words):
     result = in_series(kind, [part("a", "999 h", repair="1 h")], target=target)
-    verdict = report_of(result).findings()[0]
+    verdict = notes(result)[0]
     assert verdict.text.startswith(words)
     assert verdict.passed is result.meets_target is words.startswith("Meets")
 
@@ -131,7 +130,7 @@ def test_with_too_many_tests_the_mission_time_leads_and_says_so():
     result = in_series("automation", [part("a", test_interval="1 s")])
     assert (result.mean_probability, result.mean_shares) == (None, None)
     assert "of the top probability" in findings(result)
-    assert "The mean probability is left out" in findings(result)
+    assert "mean_left_out" in finding_keys(result)
 
 
 def test_unlike_members_of_a_common_cause_vary_apart():

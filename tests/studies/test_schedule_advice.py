@@ -1,14 +1,12 @@
 """Advice on test schedules is followed, to see that it gives what it says."""
 
 import random
-import re
 from itertools import combinations
 
 import pytest
 
-from reliagui.core.formatting import percent, probability
-from reliagui.studies.logic.fault_tree.findings import findings as notes_of
-from tests.helpers import exactly, findings, solved
+from reliagui.core.formatting import percent
+from tests.helpers import exactly, finding, finding_keys, findings, notes, solved
 from tests.models import diagram, group, part, tree
 
 
@@ -22,21 +20,21 @@ def pair(kind, first=None, second=None, time="4 yr", both=None, failure="90 yr",
 
 KINDS = pytest.mark.parametrize("kind", ["automation", "teleprotection"])
 SLOW = {"test_duration": "48 h"}
+STAGGERING, MORE_TESTS = {"stagger", "spread_tests"}, {"target_remedy", "more_tests", "more_tests_do_not_help"}
 
 
 @KINDS
 def test_relays_that_are_out_for_tests_together_are_staggered_not_improved(kind):
     now, instant, staggered = pair(kind, both=SLOW), pair(kind), pair(kind, second={"first_test": "6 mo"}, both=SLOW)
-    said = findings(now)
-    assert "Improve" not in said
-    assert f"tests accounts for {percent(1 - instant.unavailability / now.unavailability)} of the mean" in said
-    assert "A first test of b at 6 mo would cut" in said
-    assert f"from {probability(now.unavailability)} to {probability(staggered.unavailability)}." in said
-    assert "at the same time" not in findings(staggered)
+    assert "improve_first" not in finding_keys(now)
+    assert finding(now, "tests_first")["share"] == exactly(1 - instant.unavailability / now.unavailability)
+    after = exactly(staggered.unavailability)
+    assert finding(now, "stagger") == {"name": "b", "first_test_h": 4380, "before": now.unavailability, "after": after}
+    assert not STAGGERING.intersection(finding_keys(staggered))
 
 
 def test_the_button_staggers():
-    (remedy,) = [note.remedy for note in notes_of(pair("automation", both=SLOW)) if note.remedy]
+    (remedy,) = [note.remedy for note in notes(pair("automation", both=SLOW)) if note.remedy]
     assert (remedy.location, remedy.value) == (("events", 1, "first_test"), "6 mo")
 
 
@@ -48,37 +46,36 @@ def test_two_ends_are_staggered_together():
         groups = group("T", "series", "P", "Q"), group("P", "parallel", "a", "b"), group("Q", "parallel", "c", "d")
         return solved("teleprotection", **diagram(parts, *groups, time="4 yr"))
 
-    said, spread = findings(ends({}, {}, {}, {})), ends(*({"first_test": f"{months} mo"} for months in (3, 6, 9, 12)))
-    assert "a, b, c and d are out for tests at the same time. First tests in that order, at 3 mo and" in said
-    assert f"to {probability(spread.unavailability)}." in said
+    advice = finding(ends({}, {}, {}, {}), "spread_tests")
+    spread = ends(*({"first_test": f"{months} mo"} for months in (3, 6, 9, 12)))
+    assert (advice["names"], advice["step_h"]) == (list("abcd"), 2190)
+    assert advice["after"] == exactly(spread.unavailability)
 
 
 def test_parts_in_series_are_best_tested_together():
     parts = [part(name, "900 yr", test_interval="1 yr", **SLOW) for name in "ab"]
-    said = findings(solved("automation", **tree(parts, group("T", "or", "a", "b"), time="4 yr")))
-    assert "Look first at the tests of a and b" in said
-    assert "first test" not in said
+    result = solved("automation", **tree(parts, group("T", "or", "a", "b"), time="4 yr"))
+    assert finding(result, "tests_first")["names"] == ["a", "b"]
+    assert not STAGGERING.intersection(finding_keys(result))
 
 
 def test_short_tests_are_not_mentioned():
-    assert "for tests" not in findings(pair("automation", both={"test_duration": "1 s"}))
+    assert not {"tests_first", "time_out_for_tests"} & set(
+        finding_keys(pair("automation", both={"test_duration": "1 s"}))
+    )
 
 
 @KINDS
-@pytest.mark.parametrize(("target", "outcome"), [(2e-5, "meets"), (1e-6, "still misses")])
-def test_a_missed_target_is_held_against_twice_the_tests(kind, target, outcome):
-    better = probability(pair(kind, both={"test_interval": "6 mo"}).unavailability)
-    name = "probability" if kind == "automation" else "unavailability"
-    words = (
-        f"Testing every tested part twice as often would give a mean {name} of {better}, which {outcome} the target."
-    )
-    assert words in findings(pair(kind, target=target))
-    assert "twice" not in findings(pair(kind, target=0.01))
-    assert "twice" not in findings(pair(kind, time="4.5 yr", target=target))
+@pytest.mark.parametrize(("target", "key"), [(2e-5, "target_remedy"), (1e-6, "more_tests")])
+def test_a_missed_target_is_held_against_twice_the_tests(kind, target, key):
+    better = exactly(pair(kind, both={"test_interval": "6 mo"}).unavailability)
+    assert finding(pair(kind, target=target), key) == {"names": ["a", "b"], "first_tests": [], "after": better}
+    assert not MORE_TESTS.intersection(finding_keys(pair(kind, target=0.01)))
+    assert not MORE_TESTS.intersection(finding_keys(pair(kind, time="4.5 yr", target=target)))
 
 
 def test_more_tests_do_not_help_what_they_cannot_find():
-    assert "would not help" in findings(pair("automation", both={"test_coverage": 0}, target=1e-9))
+    assert "more_tests_do_not_help" in finding_keys(pair("automation", both={"test_coverage": 0}, target=1e-9))
 
 
 @KINDS
@@ -96,14 +93,14 @@ def test_more_tests_do_not_help_what_they_cannot_find():
 )
 def test_a_mission_needs_a_cycle_from_test_to_test(kind, second, time, better):
     remedies = [note.remedy.value for note in pair(kind, second=second, time=time).cautions]
-    assert remedies == [better] * bool(better)
+    assert remedies == ([better] if better else [])
     assert not pair(kind, second=second, time=better or time).cautions
 
 
 def test_one_staggered_cycle_is_30_percent_too_good():
     first = pair("automation", second={"first_test": "6 mo"}, time="1 yr", failure="1e6 yr")
     assert first.mean_probability == exactly(0.7 * 5 / 24 * 1e-12, 1e-5)
-    assert "not yet that of a scheme in service" in findings(first)
+    assert "no_typical_test_cycle" in finding_keys(first)
 
 
 def test_common_causes_are_named_together():
@@ -116,7 +113,7 @@ def test_common_causes_are_named_together():
 
 def test_the_whole_is_not_its_own_weak_point():
     result = solved("teleprotection", **diagram([part("a"), part("b")], group("S", "standby", "a", "b")))
-    assert "Improve" not in findings(result)
+    assert "improve_first" not in finding_keys(result)
 
 
 @KINDS
@@ -164,23 +161,34 @@ def test_advice_on_more_tests_gives_what_it_says(kind):
         names, redundant = [row["name"] for row in parts], rng.random() < 0.3
         before = joined(kind, parts, redundant).unavailability
         target = before * rng.choice([0.3, 0.7, 0.95])
-        said = findings(joined(kind, parts, redundant, target=target))
-        if found := re.search(r"Testing (.*) twice as often would give .*? of (\S+), which (meets|still misses)", said):
-            named = re.findall(r"p\d", found[1])
-            chosen = named if found[1].startswith("only") else [name for name in names if name not in named]
-            first_tests = re.findall(r"p\d", said.partition("also halve")[2].partition(".")[0])
-            after = joined(kind, halved(parts, chosen, first_tests), redundant, target=target)
-            assert float(found[2]) == pytest.approx(after.unavailability, rel=1e-3)
+        said = {note.key: note.values for note in notes(joined(kind, parts, redundant, target=target))}
+        for key in said.keys() & {"target_remedy", "more_tests"}:
+            chosen = said[key]["names"]
+            after = joined(kind, halved(parts, chosen, said[key]["first_tests"]), redundant, target=target)
+            assert said[key]["after"] == exactly(after.unavailability, 1e-9)
             assert after.unavailability < before
-            assert after.meets_target == (found[3] == "meets")
-            seen |= {found[1].split()[0], found[3]}
-        if len(parts) < 5 and "which meets" not in said:
+            assert after.meets_target == (key == "target_remedy")
+            seen |= {key, "all" if len(chosen) == len(names) else "some"}
+        if len(parts) < 5 and "target_remedy" not in said:
             subsets = [chosen for size in (1, 2, 3) for chosen in combinations(names, size)]
             best = min(joined(kind, halved(parts, chosen, chosen), redundant).unavailability for chosen in subsets)
-            assert best > (before * (1 - 1e-9) if "would not help" in said else target)
-    assert {"only", "every", "meets", "still misses"} <= seen
+            assert best > (before * (1 - 1e-9) if "more_tests_do_not_help" in said else target)
+    assert seen == {"some", "all", "target_remedy", "more_tests"}
+
+
+@pytest.mark.parametrize(
+    ("slow", "words"), [(0, "every tested part"), (1, "every tested part except p0"), (3, "only p3 and p4")]
+)
+def test_advice_on_more_tests_names_all_the_parts_that_it_changes(slow, words):
+    parts = [
+        part(f"p{i}", "1e5 yr", test_interval="1 yr", test_duration="1 d", first_test=f"{i + 1} mo")
+        for i in range(slow)
+    ]
+    parts += [part(f"p{i}", "100 yr", test_interval="1 yr") for i in range(slow, 5)]
+    target = 0.85 * joined("automation", parts).unavailability if slow == 3 else 1e-6
+    assert f"Testing {words} twice as often would give" in findings(joined("automation", parts, target=target))
 
 
 def test_no_schedule_is_advised_that_the_case_would_refuse():
     cause = {"name": "Design", "model": "mgl", "members": ["a", "b"], "factors": [0.001]}
-    assert "first test" not in findings(pair("automation", both=SLOW, common_causes=[cause]))
+    assert not STAGGERING.intersection(finding_keys(pair("automation", both=SLOW, common_causes=[cause])))

@@ -13,7 +13,7 @@ from reliagui.solvers.lifetimes.laws import exponential
 from reliagui.solvers.lifetimes.standby import Standby, standby
 from reliagui.solvers.logic import birnbaum
 from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
-from tests.helpers import every_block, exactly, findings, page, refusal, solved
+from tests.helpers import every_block, exactly, finding, findings, page, refusal, solved
 from tests.models import diagram, group, part, tree
 from tests.studies import plain_schemes as plain
 
@@ -82,7 +82,7 @@ def test_shares_without_the_diagram_of_differences(monkeypatch):
 def test_tests_alone_can_put_a_part_out():
     result = link([part("a", 0, test_interval="100 h", test_duration="4 h", first_test="0 h")], time="1000 h")
     assert (result.unavailability, result.unreliability, result.outages_per_yr) == (exactly(0.04), 0, None)
-    assert "a is a single point" in findings(result)
+    assert finding(result, "single_points")["parts"] == ["a"]
 
 
 def test_the_common_part_is_tested_like_the_first_of_equal_members():

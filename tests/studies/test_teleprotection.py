@@ -14,7 +14,7 @@ from reliagui.solvers.logic import building
 from reliagui.solvers.logic.network import distances
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
-from tests.helpers import every_block, exactly, example_case, findings, overlapping, page, refusal, solved
+from tests.helpers import every_block, exactly, example_case, finding, overlapping, page, refusal, solved
 from tests.models import diagram, group, mesh, part
 
 
@@ -26,7 +26,7 @@ def test_the_microwave_link_as_published():
     formula, _, polynomial = (note.text for note in page(result, "Formula"))
     assert polynomial == "2R⁶ + R⁷ − 3R⁸ + R⁹"
     assert formula == "link works when (x1 or (x2 and x3)) and (x4 or x5) and x6 and x7 and x8 and x9"
-    assert "x6, x7, x8 and x9 are single points of failure" in findings(result)
+    assert finding(result, "single_points")["parts"] == ["x6", "x7", "x8", "x9"]
 
 
 def random_diagram(seed):

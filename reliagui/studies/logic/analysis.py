@@ -15,6 +15,7 @@ from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import are_tied
 from reliagui.inputs.links import Resolved
+from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.laws import Law, chances_of
 from reliagui.solvers.logic.building import diagram_of
@@ -74,6 +75,8 @@ class LogicResult(Result[_Study]):
         self.upkeep, self.mission_time = upkeep, mission_time
         self.cautions = cautions(upkeep, mission_time)
         self.warnings += [note.text for note in self.cautions]
+        self.omissions: list[Note] = []
+        """Why a figure that was read is missing."""
 
     @property
     def in_service(self) -> System | None:
@@ -94,7 +97,7 @@ class LogicResult(Result[_Study]):
                 return self.at_mission_end
             return averaged_over(system, self.mission_time)
         except TooLarge as refusal:
-            self.warnings.append(f"The {self.figure_names[Basis.MEAN]} is left out: {refusal}.")
+            self._omit("mean_left_out", f"The {self.figure_names[Basis.MEAN]} is left out: {refusal}.")
             return None
 
     @cached_property
@@ -241,8 +244,12 @@ class LogicResult(Result[_Study]):
         try:
             return self.minimal_cuts.count if self.minimal_cuts else None
         except TooLarge as refusal:
-            self.warnings.append(f"The cut sets are not counted: {refusal}.")
+            self._omit("cut_sets_not_counted", f"The cut sets are not counted: {refusal}.")
             return None
+
+    def _omit(self, key: str, reason: str) -> None:
+        self.omissions.append(Note(reason, warning=True, key=key))
+        self.warnings.append(reason)
 
 
 def _is_within(probability: float, allowed: float) -> bool:

@@ -1,6 +1,7 @@
 """Warnings about repairs and tests that are missing, without effect, or cut short by the mission."""
 
 import math
+from collections.abc import Iterator
 
 from reliagui.core.formatting import listed, plain
 from reliagui.core.problems import Remedy
@@ -15,37 +16,46 @@ _SETTLING_CYCLES = 3
 
 
 def cautions(upkeep: Upkeep, mission_time: float) -> list[Note]:
-    """Those that change the figures come first."""
-    missing, idle = (Note(text(upkeep), warning=True) for text in (_missing_repair, _idle_repair))
-    return [note for note in (missing, *_broken_cycle(upkeep, mission_time), idle) if note.text]
+    """Return the warnings. Those that change the figures come first."""
+    return [*_missing_repair(upkeep), *_broken_cycle(upkeep, mission_time), *_idle_repair(upkeep)]
 
 
-def _missing_repair(upkeep: Upkeep) -> str:
-    """A scheme without any repair or test is taken to be meant so."""
+def _missing_repair(upkeep: Upkeep) -> Iterator[Note]:
+    """Warn of parts that are never restored, unless the case has no repair or test at all, which is taken as meant."""
     if not (upkeep.repaired or upkeep.tested):
-        return ""
-    if upkeep.standby:
-        return f"Repairs and tests are left out, since a standby group has no availability: {listed(upkeep.standby)}."
-    if not upkeep.unrepaired:
-        return ""
-    names = f"{listed(upkeep.unrepaired)} {'has' if len(upkeep.unrepaired) == 1 else 'have'}"
-    if upkeep.basis is Basis.MEAN:
-        return f"{names} no repair time and no test, so a failure there lasts to the end of the mission."
-    return f"{names} no repair time, so there is no availability, and weak points are ranked at the mission time."
+        return
+    if groups := list(upkeep.standby):
+        text = f"Repairs and tests are left out, since a standby group has no availability: {listed(groups)}."
+        yield Note(text, warning=True, key="standby_without_availability", values={"names": groups})
+    elif names := upkeep.unrepaired:
+        subject, verb = listed(names), "has" if len(names) == 1 else "have"
+        if upkeep.basis is Basis.MEAN:
+            key = "no_repair_or_test"
+            text = f"{subject} {verb} no repair time and no test, so a failure there lasts to the end of the mission."
+        else:
+            key = "no_repair"
+            text = (
+                f"{subject} {verb} no repair time, so there is no availability, and weak points are ranked at the "
+                "mission time."
+            )
+        yield Note(text, warning=True, key=key, values={"names": names})
 
 
-def _idle_repair(upkeep: Upkeep) -> str:
-    names = [part.name for part in upkeep.tested if part.repair and part.monitoring is None]
-    if not names:
-        return ""
-    return f"The repair time of {listed(names)} has no effect without monitoring: a test mends what it finds at once."
+def _idle_repair(upkeep: Upkeep) -> Iterator[Note]:
+    if names := [part.name for part in upkeep.tested if part.repair and part.monitoring is None]:
+        text = (
+            f"The repair time of {listed(names)} has no effect without monitoring: a failure that a test finds is "
+            "repaired at once."
+        )
+        yield Note(text, warning=True, key="repair_without_effect", values={"names": names})
 
 
-def _broken_cycle(upkeep: Upkeep, mission_time: float) -> list[Note]:
+def _broken_cycle(upkeep: Upkeep, mission_time: float) -> Iterator[Note]:
+    """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is."""
     laws = {part.name: part.tested(part.failure or 0, Settled) for part in upkeep.tested}
     laws = {name: law for name, law in laws.items() if law.has_cycle}
     if upkeep.basis is not Basis.MEAN or not laws:
-        return []
+        return
     cycle = common_cycle(law.interval for law in laws.values())
     whole = max(1, round(mission_time / cycle)) * cycle
     is_whole = bool(mission_time) and is_whole_multiple(mission_time, cycle)
@@ -53,16 +63,25 @@ def _broken_cycle(upkeep: Upkeep, mission_time: float) -> list[Note]:
         settled = max(laws[name].first_test + _SETTLING_CYCLES * laws[name].interval for name in starting)
         whole = math.ceil(round(settled / cycle, 9)) * cycle
     elif is_whole:
-        return []
-    better = as_time(whole)
-    names, cause = starting, " from one test to the next, so the mean is not yet that of a scheme in service"
-    if not is_whole:
+        return
+    if is_whole:
+        key, names = "no_typical_test_cycle", starting
+        text = (
+            f"The mission does not cover whole test cycles of {listed(names, 4)} from one test to the next, so the "
+            "mean is not yet that of a scheme in service."
+        )
+    else:
         cut = [name for name in laws if not (mission_time and is_whole_multiple(mission_time, laws[name].interval))]
-        names = [name for name in cut if is_whole_multiple(whole, laws[name].interval)]
-        cause = ", which biases the mean"
-    text = f"The mission does not cover whole test cycles of {listed(names, 4)}{cause}."
-    remedy = Remedy(f"Use {better}", ("mission_time",), better)
-    return [Note(f"{text} A mission of {better} covers them.", warning=True, remedy=remedy)]
+        key, names = "broken_test_cycle", [name for name in cut if is_whole_multiple(whole, laws[name].interval)]
+        text = f"The mission does not cover whole test cycles of {listed(names, 4)}, which biases the mean."
+    better = as_time(whole)
+    yield Note(
+        f"{text} A mission of {better} covers them.",
+        warning=True,
+        remedy=Remedy(f"Use {better}", ("mission_time",), better),
+        key=key,
+        values={"names": names, "mission_h": whole},
+    )
 
 
 def as_time(hours: float) -> str:

@@ -1,6 +1,6 @@
-"""The sentences that a block diagram and a fault tree share: the verdict, weak points, outages and warnings."""
+"""The findings that a block diagram and a fault tree share: the target, the weak points and the outages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reliagui.core.formatting import (
@@ -22,97 +22,128 @@ from reliagui.studies.logic.upkeep import Basis
 
 
 def described(name: str, labels: Mapping[str, str]) -> str:
+    """Return the name, with its description in brackets if it has one."""
     return f"{name} ({labels[name]})" if labels.get(name) else name
 
 
-def framed(result: LogicResult[Any], sentences: Iterable[str], *more: Note) -> list[Note]:
-    """The sentences as one paragraph, after the verdict and before the warnings."""
-    paragraph, verdict = Note(" ".join(filter(None, sentences))), _verdict(result)
-    said = {note.text for note in result.cautions}
-    others = [Note(warning, warning=True) for warning in result.warnings if warning not in said]
-    return [*verdict, paragraph, *result.cautions, *more, *others]
+def in_reading_order(result: LogicResult[Any], notes: Sequence[Note]) -> list[Note]:
+    """Return the findings and then the warnings, led by those of the result that say why its figures may mislead."""
+    findings, warnings = [note for note in notes if not note.warning], [note for note in notes if note.warning]
+    return [*findings, *result.cautions, *warnings, *result.omissions]
 
 
-def _verdict(result: LogicResult[Any]) -> list[Note]:
-    target, allowed, focus = result.target, result.allowed_by_target, result.held_to_target
+def target_verdict(result: LogicResult[Any]) -> Iterator[Note]:
+    """Yield whether the target is met, if the case has a target."""
+    target, allowed, judged = result.target, result.allowed_by_target, result.held_to_target
     if target is None or allowed is None:
-        return []
-    if focus is None:
-        return [Note("The target cannot be judged: there is no availability or mean to hold against it.", warning=True)]
-    is_long_run = focus is result.long_run
+        return
+    if judged is None:
+        text = "The target cannot be judged: there is no availability or mean to hold against it."
+        yield Note(text, warning=True, key="target_not_judged")
+        return
+    is_long_run = judged is result.long_run
     if target > allowed:
         name, shown = "availability" if is_long_run else "mean availability", percent
-        figure = AgainstTarget(focus.working, target, result.meets_target, is_minimum=True)
+        figure = AgainstTarget(judged.working, target, result.meets_target, is_minimum=True)
     else:
         name, shown = result.figure_names[Basis.LONG_RUN if is_long_run else Basis.MEAN], probability
-        figure = AgainstTarget(focus.top, target, result.meets_target)
-    wanted, found = shown(figure.target), shown(figure)
-    text = f"{'Meets' if result.meets_target else 'Misses'} the target {name} of {wanted}, with {found}."
-    return [Note(text, passed=result.meets_target)]
+        figure = AgainstTarget(judged.top, target, result.meets_target)
+    if result.meets_target:
+        text = f"Meets the target {name} of {shown(figure.target)}, with {shown(figure)}."
+    else:
+        text = f"Misses the target {name} of {shown(figure.target)}, with {shown(figure)}."
+    yield Note(text, passed=result.meets_target, key="target", values={"target": target, "figure": float(figure)})
 
 
-def outages(result: LogicResult[Any]) -> str:
+def single_points(result: LogicResult[Any]) -> Note:
+    """Return the sentence on single points of failure, for a structure that can both work and fail."""
+    singles = result.single_points or []
+    if not singles and dependences_in(result.study):
+        text = "Equipment that the linked parts share may be a single point of failure."
+        return Note(text, key="shared_single_point")
+    if not singles:
+        return Note("There is no single point of failure.", key="no_single_point")
+    causes = [name for name in singles if _is_common_cause(result, name)]
+    parts = [name for name in singles if name not in causes]
+    if not causes:
+        names = listed(parts)
+    elif not parts:
+        names = listed_as("The common cause", causes, 3)
+    elif len(parts) < 6:
+        names = listed([*parts, listed_as("the common cause", causes, 3)])
+    else:
+        names = f"{listed(parts)}, and {listed_as('the common cause', causes, 3)}"
+    text = f"{names} is a single point of failure." if len(singles) == 1 else f"{names} are single points of failure."
+    return Note(text, key="single_points", values={"parts": parts, "common_causes": causes})
+
+
+def advice(result: LogicResult[Any], labels: Mapping[str, str]) -> Iterator[Note]:
+    """Yield what to improve first, and what other test schedules would give. `labels` has an entry for every part."""
+    schedule = ScheduleAdvice(result)
+    if not schedule.comes_first:
+        yield from _first_to_improve(result, labels)
+    yield from schedule.time_out()
+    yield from schedule.more_often()
+    yield from schedule.staggering()
+
+
+def outages(result: LogicResult[Any]) -> Iterator[Note]:
+    """Yield how often a repaired scheme is out in the long run, and for how long."""
     long_run = result.long_run
     if not long_run or not long_run.outages_per_yr:
-        return ""
-    # What is mostly out seldom goes out, so its frequency would make it seem reliable.
+        return
+    # A scheme that is out most of the time seldom goes out, so its frequency would make it seem reliable.
     if long_run.top > 0.5:
-        return f"Even with repair it works only {percent(long_run.working)} of the time."
-    often, length = how_often(long_run.outages_per_yr), duration(long_run.outage_h, 2)
-    text = f"With repair it goes out {often}, for {length} on average."
+        text = f"Even with repair it works only {percent(long_run.working)} of the time."
+        yield Note(text, key="mostly_out", values={"availability": long_run.working})
+        return
+    per_yr, hours = long_run.outages_per_yr, long_run.outage_h
+    text = f"With repair it goes out {how_often(per_yr)}, for {duration(hours, 2)} on average."
+    yield Note(text, key="outages", values={"per_yr": per_yr, "duration_h": hours})
     if linked := result.linked_probabilities:
-        text += f" That leaves out the outages of {listed(linked, 3)}, because a linked probability has no frequency."
-    elif long_run.out_for_good:
-        text += f" Besides, with probability {probability(long_run.out_for_good, 3)} it is out for good."
-    return text
+        text = f"The outages of {listed(linked, 3)} are not counted, because a linked probability has no frequency."
+        yield Note(text, key="outages_not_counted", values={"names": linked})
+    elif permanent := long_run.out_for_good:
+        text = f"With probability {probability(permanent, 3)} it is permanently out, which no repair ends."
+        yield Note(text, key="permanently_out", values={"probability": permanent})
 
 
-def single_points(result: LogicResult[Any]) -> str:
-    """For a structure that can both work and fail."""
-    singles = result.single_points or []
-    causes = [name for name in singles if _is_common_cause(result, name)]
-    if not singles and dependences_in(result.study):
-        return "Equipment that the linked parts share may be a single point of failure."
-    if not singles:
-        return "There is no single point of failure."
-    parts = [name for name in singles if name not in causes]
-    shared = [listed_as("the common cause", causes, 3)] * bool(causes)
-    names = listed([*parts, *shared]) if len(parts) < 6 else ", and ".join([listed(parts), *shared])
-    text = f"{names} {'is a single point' if len(singles) == 1 else 'are single points'} of failure."
-    return f"T{text[1:]}" if singles == causes else text
-
-
-def advice(result: LogicResult[Any], labels: Mapping[str, str]) -> tuple[str, list[Note]]:
-    """What to do first, by the leading figure, and any change that one click makes. `labels` has every part."""
-    schedule = ScheduleAdvice(result)
-    first = "" if schedule.comes_first else _first_to_improve(result, labels)
-    return " ".join(filter(None, [first, schedule.time_out(), schedule.more_often()])), schedule.staggering()
-
-
-def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> str:
-    names, focus = result.model.names, result.focus
-    shares = {event: share for event, share in enumerate(focus.shares.tolist()) if share > 0}
+def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> Iterator[Note]:
+    """Yield the event with the largest share of the leading figure, and what a duplicate of that part would give."""
+    names = result.model.names
+    shares = {event: share for event, share in enumerate(result.focus.shares.tolist()) if share > 0}
     if not shares:
-        return ""
-    first, *equals = leaders(shares)
-    name = names[first]
-    is_member = any(name in cause.members for cause in result.study.common_causes)
+        return
+    first, *tied = leaders(shares)
+    name, equals = names[first], [names[event] for event in tied]
     if name in result.outline.branches and len(names) == 1:
-        return ""  # A standby group is one block, and here the only one.
-    action = (
-        f"Tackle the common cause {name}" if _is_common_cause(result, name) else f"Improve {described(name, labels)}"
-    )
-    text = f"{action} first" + (f", or equally {listed([names[event] for event in equals], 3)}" if equals else "")
-    subject = "its own failures account" if is_member else "it accounts"
-    text += f": {subject} for {share_of(shares[first])} of the {result.figure_name}"
-    if name not in labels or is_member:
-        return f"{text}."
-    doubled = focus.with_duplicate(first)
-    before, after = probability(result.beside_target(focus.top)), probability(result.beside_target(doubled))
-    if doubled < focus.top and before != after:
-        alike = ", tested at the same times," * bool(result.basis is Basis.MEAN and result.parts[name].test_interval)
-        text += f", and an independent duplicate{alike} would cut that from {before} to {after}"
-    return f"{text}."
+        return  # A standby group is one block, and here the only one.
+    is_member = any(name in cause.members for cause in result.study.common_causes)
+    share = f"{share_of(shares[first])} of the {result.figure_name}"
+    if _is_common_cause(result, name):
+        text = f"Tackle the common cause {name} first: it accounts for {share}."
+    elif is_member:
+        text = f"Improve {described(name, labels)} first: its own failures account for {share}."
+    else:
+        text = f"Improve {described(name, labels)} first: it accounts for {share}."
+    if equals:
+        text += f" The share is the same for {listed(equals, 3)}."
+    yield Note(text, key="improve_first", values={"name": name, "share": shares[first], "equals": equals})
+    if name in labels and not is_member:
+        yield from _gain_from_duplicate(result, first)
+
+
+def _gain_from_duplicate(result: LogicResult[Any], event: int) -> Iterator[Note]:
+    name, before, after = result.model.names[event], result.focus.top, result.focus.with_duplicate(event)
+    shown_before, shown_after = probability(result.beside_target(before)), probability(result.beside_target(after))
+    if not after < before or shown_before == shown_after:
+        return
+    change = f"the {result.figure_name} from {shown_before} to {shown_after}"
+    if result.basis is Basis.MEAN and result.parts[name].test_interval:
+        text = f"An independent duplicate of {name}, tested at the same times, would cut {change}."
+    else:
+        text = f"An independent duplicate of {name} would cut {change}."
+    yield Note(text, key="duplicate", values={"name": name, "before": before, "after": after})
 
 
 def _is_common_cause(result: LogicResult[Any], name: str) -> bool:

@@ -21,7 +21,9 @@ LONG_RUN = (
 def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
     _, availability, lost, outages = LONG_RUN
     figures = [availability.figure(result, "availability, with repair"), lost.figure(result, "out of service")]
-    return figures + [outages.figure(result, "outages")] * (result.outages_per_yr is not None)
+    if result.outages_per_yr is not None:
+        figures.append(outages.figure(result, "outages"))
+    return figures
 
 
 def method_of_tests(upkeep: Upkeep) -> list[str]:
@@ -36,8 +38,8 @@ def method_of_tests(upkeep: Upkeep) -> list[str]:
         text.append("A tested part has q = 1 − (1 − γ)·exp(−λ·age), where γ is its failure on demand. Tests find all.")
     if tested:
         slow = [part.name for part in tested if part.test_duration]
-        length = f"Each test takes {listed(slow)} out of service for its duration" if slow else "Tests take no time"
-        text[0] += f" The age restarts just after each test. {length}, and what a test finds is mended at once."
+        length = f"Each test takes {listed(slow)} out of service for its duration." if slow else "Tests take no time."
+        text[0] += f" The age restarts just after each test. {length} A failure that a test finds is repaired at once."
     if any(part.age for part in upkeep.in_effect):
         text.append("A part with a present age has the reliability R(age + t)/R(age).")
     return text

@@ -85,8 +85,10 @@ def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
 
 
 def captioned(result: LogicResult[Any], picture: Diagram, has_figures: bool = False) -> Diagram:
-    figures = f"Figures are probabilities {result.basis.value}. " * has_figures
-    return replace(picture, note=f"{figures}Darker means more of the {result.figure_name}. {picture.note}".strip())
+    """Return the picture with a note that explains its shading, and its figures if it has any."""
+    sentences = [f"Figures are probabilities {result.basis.value}."] if has_figures else []
+    sentences += [f"Darker means more of the {result.figure_name}.", picture.note]
+    return replace(picture, note=" ".join(sentences).strip())
 
 
 def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:

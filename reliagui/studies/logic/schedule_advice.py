@@ -1,7 +1,7 @@
 """What other test schedules would do to the mean: no time out for tests, staggered tests, and twice as many."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain, combinations
 from typing import Any
 
@@ -39,77 +39,92 @@ class ScheduleAdvice:
         share = self.share_of_time_out
         return share >= _WORTH_SAYING and share > min(0.5, self._result.focus.shares.max())
 
-    def time_out(self) -> str:
+    def time_out(self) -> Iterator[Note]:
+        """Yield the share of the mean that is due to time out of service for tests, if it is worth saying."""
         if self.share_of_time_out < _WORTH_SAYING:
-            return ""
+            return
         share = f"{share_of(self.share_of_time_out)} of the {self._result.figure_name}"
+        names = [part.name for part in self._by_share(self._slow)]
         if self.comes_first:
-            names = listed([part.name for part in self._by_share(self._slow)], 3)
-            return f"Look first at the tests of {names}: time out of service for tests accounts for {share}."
-        return f"Time out of service for tests accounts for {share}."
+            key = "tests_first"
+            text = f"Look first at the tests of {listed(names, 3)}: time out of service for tests accounts for {share}."
+        else:
+            key, text = "time_out_for_tests", f"Time out of service for tests accounts for {share}."
+        yield Note(text, key=key, values={"names": names, "share": self.share_of_time_out})
 
-    def staggering(self) -> list[Note]:
-        """Of the two parts that matter most and are out for tests together, one moves by half an interval."""
+    def staggering(self) -> Iterator[Note]:
+        """Yield first tests that keep parts from being out for their tests together, if that is worth doing.
+
+        It looks at the parts with the largest shares that have one schedule. The second of them moves by half an
+        interval. If that does not help, all of them are spread over the interval.
+        """
         if self.share_of_time_out < _WORTH_SAYING:
-            return []
+            return
         together: dict[tuple[float, float], list[Part]] = defaultdict(list)
         for part in self._by_share(self._slow):
             together[_schedule_of(part)].append(part)
         for (interval, first), parts in together.items():
             if len(parts) > 1:
                 later = (first + interval / 2) % interval or interval
-                return self._moved(parts[1], parts[0], later) or self._spread(parts, interval)
-        return []
+                if note := self._moved(parts[1], parts[0], later) or self._spread(parts, interval):
+                    yield note
+                return
 
-    def _moved(self, part: Part, other: Part, first_test: float) -> list[Note]:
+    def _moved(self, part: Part, other: Part, first_test: float) -> Note | None:
         result, moved = self._result, self._variant({part.name: {"first_test": first_test}})
         if not moved or moved.focus.top > (1 - _WORTH_SAYING) * result.focus.top:
-            return []
+            return None
         when = as_time(first_test)
         text = (
             f"{other.name} and {part.name} are out for tests at the same time. A first test of {part.name} at {when} "
             f"would cut the {result.figure_name} from {_top(result)} to {_top(moved)}."
         )
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
-        return [Note(text, warning=True, remedy=remedy)]
+        values = {"name": part.name, "first_test_h": first_test, "before": result.focus.top, "after": moved.focus.top}
+        return Note(text, warning=True, remedy=remedy, key="stagger", values=values)
 
-    def _spread(self, parts: list[Part], interval: float) -> list[Note]:
-        """Moving one is no use while another pair, such as the far end's, is still out together."""
-        result = self._result
+    def _spread(self, parts: list[Part], interval: float) -> Note | None:
+        """Spread the first tests evenly. Moving one is no use while another pair is still out together."""
+        result, names = self._result, [part.name for part in parts]
         if not 2 < len(parts) <= _MOST_SPREAD:
-            return []
+            return None
         step = interval / len(parts)
-        spread = self._variant({part.name: {"first_test": turn * step} for turn, part in enumerate(parts, 1)})
+        spread = self._variant({name: {"first_test": turn * step} for turn, name in enumerate(names, 1)})
         if not spread or spread.focus.top > (1 - _WORTH_SAYING) * result.focus.top:
-            return []
+            return None
         text = (
-            f"{listed([part.name for part in parts], _MOST_SPREAD)} are out for tests at the same time. First tests "
+            f"{listed(names, _MOST_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
             f"from {_top(result)} to {_top(spread)}."
         )
-        return [Note(text, warning=True)]
+        values = {"names": names, "step_h": step, "before": result.focus.top, "after": spread.focus.top}
+        return Note(text, warning=True, key="spread_tests", values=values)
 
-    def more_often(self) -> str:
-        """Only where a target is missed, and not while the mission biases the comparison."""
+    def more_often(self) -> Iterator[Note]:
+        """Yield what testing twice as often would give, if the target is missed and the mission does not bias that."""
         result = self._result
         is_biased = any(note.remedy for note in result.cautions)
         if not self._tested or result.meets_target is not False or is_biased:
-            return ""
+            return
         choices, is_complete = self._choices_to_double()
         tried: list[tuple[list[Part], LogicResult[Any]]] = []
         for parts in choices:
             if changed := self._variant({part.name: _twice_as_often(part) for part in parts}):
                 tried.append((parts, changed))
                 if changed.meets_target:
-                    return self._gain_from_doubling(parts, changed)
+                    yield self._gain_from_doubling(parts, changed)
+                    return
         if not tried or self.comes_first:
-            return ""
+            return
         parts, best = min(tried, key=lambda trial: (float(f"{trial[1].focus.top:.9e}"), len(trial[0])))
         if best.focus.top < result.focus.top and not are_tied(best.focus.top, result.focus.top):
-            return self._gain_from_doubling(parts, best)
+            yield self._gain_from_doubling(parts, best)
+            return
         if is_complete and len(tried) == len(choices) and len(self._tested) > 1:
-            return "Testing twice as often would not help, whichever parts are chosen."
-        return f"Testing {self._named(tried[0][0])} twice as often would not help."
+            text = "Testing twice as often would not help, whichever parts are chosen."
+        else:
+            text = f"Testing {self._named(tried[0][0])} twice as often would not help."
+        yield Note(text, key="more_tests_do_not_help")
 
     def _choices_to_double(self) -> tuple[list[list[Part]], bool]:
         """Sets of parts to try, and whether they are all the sets that there are.
@@ -133,7 +148,7 @@ class ScheduleAdvice:
         else:
             quick = [part for part in possible if not part.test_duration]
             slow = [unit for unit in units if unit[0].test_duration]
-            others = [quick] * bool(quick and slow)
+            others = [quick] if quick and slow else []
             for rank in range(_MOST_TRIALS):
                 others += units[rank : rank + 1]
                 others += ([*quick, *unit] for unit in slow[rank : rank + 1] if quick and len(slow) > 1)
@@ -142,21 +157,24 @@ class ScheduleAdvice:
         is_complete = len(units) <= _MOST_COMBINED and len(affordable) == len(others)
         return [possible, *affordable] if possible else [], is_complete
 
-    def _gain_from_doubling(self, parts: list[Part], changed: LogicResult[Any]) -> str:
+    def _gain_from_doubling(self, parts: list[Part], changed: LogicResult[Any]) -> Note:
         result = self._result
         assert result.target is not None
         if result.target == result.allowed_by_target:
             figure = f"a {result.figure_name} of {_top(changed)}"
         else:
             figure = f"a mean availability of {percent(changed.against_target('availability', changed.focus.working))}"
-        outcome = "meets" if changed.meets_target else "still misses"
-        at_medians = " at the medians" if uncertain_in(type(result.study), result.study.typed) else ""
-        text = (
-            f"Testing {self._named(parts)} twice as often would give {figure}, which {outcome} the target{at_medians}."
-        )
+        names = self._named(parts)
+        if not changed.meets_target:
+            text = f"Testing {names} twice as often would give {figure}, which still misses the target."
+        elif uncertain_in(type(result.study), result.study.typed):
+            text = f"Testing {names} twice as often would give {figure}, which meets the target at the medians."
+        else:
+            text = f"Testing {names} twice as often would give {figure}, which meets the target."
         if staggered := [part.name for part in parts if part.first_test]:
             text += f" For that, also halve the time to the first test of {listed(staggered, len(staggered))}."
-        return text
+        values = {"names": [part.name for part in parts], "first_tests": staggered, "after": changed.focus.top}
+        return Note(text, key="target_remedy" if changed.meets_target else "more_tests", values=values)
 
     def _named(self, parts: list[Part]) -> str:
         """In full, since the advice cannot be followed without all the names."""

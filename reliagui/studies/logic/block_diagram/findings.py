@@ -1,34 +1,58 @@
-"""What a block diagram's results mean, in sentences."""
+"""The verdict, the findings and the assumptions of a block diagram."""
 
 import math
+from collections.abc import Iterator
 
 from reliagui.core.formatting import listed
 from reliagui.report.model import Note
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
-from reliagui.studies.logic.findings import advice, framed, outages, single_points
+from reliagui.studies.logic.findings import advice, in_reading_order, outages, single_points, target_verdict
 from reliagui.studies.logic.upkeep import Basis
+
+ASSUMPTIONS = (
+    Note("Parts fail independently, unless they are entered in a common cause.", key="independent_failures"),
+    Note("Equipment that is not in the diagram never fails.", key="complete_model"),
+    Note("A repair never waits for a crew.", key="no_waiting_for_repair"),
+    Note("False commands are not counted.", key="no_false_commands"),
+)
+
+
+def verdict(result: LinkResult) -> Note:
+    return next(_conclusions(result))
 
 
 def findings(result: LinkResult) -> list[Note]:
-    in_effect, idle = {part.name for part in result.upkeep.in_effect}, []
+    _, *notes = _conclusions(result)
+    if result.can_fail:
+        notes += advice(result, {part.name: part.label for part in result.study.components})
+    if result.can_fail and result.single_points is not None:
+        notes += [*outages(result), *_infinite_mttf(result)]
+    return in_reading_order(result, [*notes, *_unused_parts(result)])
+
+
+def _conclusions(result: LinkResult) -> Iterator[Note]:
+    """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
+    yield from target_verdict(result)
+    if not result.can_fail:
+        yield Note("It cannot fail, so the MTTF is infinite.", key="cannot_fail")
+    elif result.single_points is None:
+        yield Note("It never works: the parts that are failed for certain are enough to fail it.", key="always_failed")
+    else:
+        yield single_points(result)
+
+
+def _infinite_mttf(result: LinkResult) -> Iterator[Note]:
+    if result.basis is not Basis.MISSION_END or not math.isinf(result.mttf_h):
+        return
+    if linked := result.linked_probabilities:
+        text = f"The MTTF is infinite only because the links give no failure rate for {listed(linked, 3)}."
+        yield Note(text, key="infinite_mttf_by_links", values={"names": linked})
+    else:
+        yield Note("It may work for ever, so the MTTF is infinite.", key="infinite_mttf")
+
+
+def _unused_parts(result: LinkResult) -> Iterator[Note]:
+    in_effect = {part.name for part in result.upkeep.in_effect}
     if unused := [name for name in result.unused if name not in in_effect]:
         text = f"Not in the diagram, and so without effect: {listed(unused)}. Reuse puts a part in it."
-        idle.append(Note(text, warning=True))
-    what_to_do, changes = advice(result, {part.name: part.label for part in result.study.components})
-    return framed(result, _sentences(result, what_to_do), *changes, *idle)
-
-
-def _sentences(result: LinkResult, what_to_do: str) -> list[str]:
-    if not result.can_fail:
-        return ["It cannot fail, so the MTTF is infinite."]
-    if result.single_points is None:
-        return ["It never works: the parts that are failed for certain are enough to fail it.", what_to_do]
-    return [single_points(result), what_to_do, outages(result), _endless_life(result)]
-
-
-def _endless_life(result: LinkResult) -> str:
-    if result.basis is not Basis.MISSION_END or not math.isinf(result.mttf_h):
-        return ""
-    if linked := result.linked_probabilities:
-        return f"The MTTF is infinite only because the links give no failure rate for {listed(linked, 3)}."
-    return "It may work for ever, so the MTTF is infinite."
+        yield Note(text, warning=True, key="unused_parts", values={"names": unused})

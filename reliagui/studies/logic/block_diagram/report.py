@@ -31,7 +31,7 @@ from reliagui.studies.base import Measure, figure_table
 from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
-from reliagui.studies.logic.block_diagram.findings import findings
+from reliagui.studies.logic.block_diagram.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.block_diagram.formula import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
 from reliagui.studies.logic.block_diagram.inputs import Teleprotection
 from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
@@ -124,6 +124,8 @@ def report(result: LinkResult) -> Report:
         picture=lambda: pages.captioned(result, block_diagram(result.outline, "", pages.shading(result))),
         annotations=partial(pages.shading, result),
         parts=partial(_parts, result),
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
     )
 
 
@@ -148,14 +150,14 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
             return times, hazard_of(link.system, hours) * (HOURS_PER_YEAR if in_years else 1)
         return times, link.system.outputs(hours)[row, 0]
 
-    values, unit = curve_of(result)[1], f"/{axis.unit}" * (row == 2)
+    values, unit = curve_of(result)[1], f"/{axis.unit}" if row == 2 else ""
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
     log = row == 0 and bool(0 < values[-1] < 0.01)
-    aside = ", without repair or tests" * bool(result.upkeep.repaired or result.upkeep.tested)
+    is_maintained = result.upkeep.repaired or result.upkeep.tested
     return [
         Chart(
-            f"{name} over time{aside}",
+            f"{name} over time, without repair or tests" if is_maintained else f"{name} over time",
             axis,
             Axis(name, unit, log, style),
             [Series(name, times, values, redrawn=curve_of)],
@@ -165,7 +167,7 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
             name,
             [Column("Time", unit=axis.unit), Column(name, style, unit)],
             rows_of(times[::5], values[::5]),
-            "A dash means that it has no value at that time." * bool(np.isnan(values[::5]).any()),
+            "A dash means that it has no value at that time." if np.isnan(values[::5]).any() else "",
         ),
     ]
 
@@ -175,12 +177,12 @@ def _figures(result: LinkResult) -> list[Block]:
     if result.over_time:
         return [figure_table("All figures", [*(_MEAN if upkeep.tested else LONG_RUN), *unrepaired], result)]
     if upkeep.standby:
-        reason = f"are not defined with a standby group ({listed(upkeep.standby)})"
+        reason = f"Availability and outages are not defined with a standby group ({listed(upkeep.standby)})."
     elif upkeep.tested:
-        reason = "are left out, since the mission holds too many tests"
+        reason = "Availability and outages are left out, since the mission holds too many tests."
     else:
-        reason = f"need a repair time for {listed(upkeep.unrepaired)}"
-    return [Note(f"Availability and outages {reason}."), figure_table("All figures", unrepaired, result)]
+        reason = f"Availability and outages need a repair time for {listed(upkeep.unrepaired)}."
+    return [Note(reason), figure_table("All figures", unrepaired, result)]
 
 
 def _formula(result: LinkResult) -> list[Block]:
@@ -234,8 +236,4 @@ def _method(result: LinkResult) -> list[str]:
             "member's failure frequency, and fails all the members at once. It is a block of its own in cut sets and "
             "importance, and is tested, monitored and repaired like that member (the first, among equals)."
         )
-    return [
-        *text,
-        "Left out: parts that are not in the diagram, waiting for a crew, false commands, and any dependence between "
-        "parts that is not entered as a common cause.",
-    ]
+    return text

@@ -1,37 +1,52 @@
-"""What a fault tree's results mean, in sentences."""
+"""The verdict, the findings and the assumptions of a fault tree."""
+
+from collections.abc import Iterator
 
 from reliagui.core.formatting import how_often, listed
 from reliagui.report.model import Note
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
-from reliagui.studies.logic.findings import advice, framed, outages, single_points
+from reliagui.studies.logic.findings import advice, in_reading_order, outages, single_points, target_verdict
+
+ASSUMPTIONS = (
+    Note("Events are independent, unless they are entered in a common cause.", key="independent_failures"),
+    Note("Causes that are not in the tree never occur.", key="complete_model"),
+    Note("The order in which events occur does not matter.", key="no_sequences"),
+)
+
+
+def verdict(result: SchemeResult) -> Note:
+    return next(_conclusions(result))
 
 
 def findings(result: SchemeResult) -> list[Note]:
+    _, *notes = _conclusions(result)
+    notes += advice(result, {event.name: event.label for event in result.study.events})
+    return in_reading_order(result, [*notes, *outages(result), *_unused_events(result)])
+
+
+def _conclusions(result: SchemeResult) -> Iterator[Note]:
+    """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
+    yield from target_verdict(result)
+    if per_yr := result.unanswered_demands_per_yr:
+        text = f"A demand goes unanswered {how_often(per_yr)}."
+        yield Note(text, key="unanswered_demands", values={"per_yr": per_yr})
+    if not result.can_fail:
+        yield Note("The top event cannot occur.", key="cannot_fail")
+    elif result.single_points is not None:
+        yield single_points(result)
+    elif result.model.structure.has_negation(result.top):
+        yield Note("The top event occurs even while everything works that can.", key="occurs_without_failures")
+    else:
+        text = "The top event is certain: events that have occurred for certain are enough for it."
+        yield Note(text, key="always_failed")
+
+
+def _unused_events(result: SchemeResult) -> Iterator[Note]:
     study = result.study
-    labels = {event.name: event.label for event in study.events}
-    demands = result.unanswered_demands_per_yr
-    what_to_do, changes = advice(result, labels)
-    sentences = [
-        f"A demand goes unanswered {how_often(demands)}." if demands else "",
-        _structure(result),
-        what_to_do,
-        outages(result),
-    ]
     # A member that is under no gate still counts in the size of its group, except in the beta model of like members.
     counted = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
     counted += [part.name for part in result.upkeep.in_effect]
-    in_effect, idle = {study.top, *study.functions, *counted, *result.outline.uses}, []
-    if unused := [name for name in labels if name not in in_effect]:
+    in_effect = {study.top, *study.functions, *counted, *result.outline.uses}
+    if unused := [event.name for event in study.events if event.name not in in_effect]:
         text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."
-        idle.append(Note(text, warning=True))
-    return framed(result, sentences, *changes, *idle)
-
-
-def _structure(result: SchemeResult) -> str:
-    if not result.can_fail:
-        return "The top event cannot occur."
-    if result.single_points is not None:
-        return single_points(result)
-    if result.model.structure.has_negation(result.top):
-        return "The top event occurs even while everything works that can."
-    return "The top event is certain: events that have occurred for certain are enough for it."
+        yield Note(text, warning=True, key="unused_parts", values={"names": unused})

@@ -27,7 +27,7 @@ from reliagui.studies.base import Measure
 from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
 from reliagui.studies.logic.fault_tree.diagram import fault_tree
-from reliagui.studies.logic.fault_tree.findings import findings
+from reliagui.studies.logic.fault_tree.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.fault_tree.inputs import Automation
 from reliagui.studies.logic.findings import described
 from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
@@ -47,7 +47,8 @@ def measures(study: Automation) -> list[Measure]:
         Basis.MEAN: [_MEAN, _AT_END],
         Basis.LONG_RUN: [*LONG_RUN, _MEAN, _AT_END],
     }
-    return by_basis[study.upkeep.basis] + [_DEMANDS] * (study.demand_rate is not None)
+    figures = by_basis[study.upkeep.basis]
+    return figures if study.demand_rate is None else [*figures, _DEMANDS]
 
 
 def _headline(result: SchemeResult) -> list[KeyFigure]:
@@ -79,6 +80,8 @@ def report(result: SchemeResult) -> Report:
         picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result)), has_figures=True),
         annotations=partial(_annotations, result),
         parts=partial(_parts, result),
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
     )
 
 
@@ -127,7 +130,7 @@ def _gates(result: SchemeResult) -> list[Block]:
         ]
         for gate in gates
     ]
-    note = "At the mission time." * is_at_end
+    note = "At the mission time." if is_at_end else ""
     return [Table("Probability of each gate", columns, rows, note, [gate.name for gate in gates])]
 
 
@@ -184,8 +187,4 @@ def _method(result: SchemeResult) -> list[str]:
             "Where beta members differ, the common event has beta times the smallest of their probabilities at each "
             "moment, and each keeps the rest of its own."
         )
-    return [
-        *text,
-        "Left out: causes that are not in the tree, the order in which events occur, and any dependence between "
-        "events that is not entered as a common cause.",
-    ]
+    return text
