@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
-from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 from reliagui.studies.markov.diagram import state_diagram
 from tests.helpers import overlapping
 from tests.models import diagram, part

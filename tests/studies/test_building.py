@@ -6,11 +6,11 @@ from itertools import product
 import pytest
 
 from reliagui.core.problems import Refusal
-from reliagui.studies.logic import building
-from reliagui.studies.logic.clipping import clipped
-from reliagui.studies.logic.editing import Occurrence, fresh_name
-from reliagui.studies.logic.outline import BLOCKS, TREE, Outline
-from reliagui.studies.logic.placing import Target
+from reliagui.studies.logic.edits import operations
+from reliagui.studies.logic.edits.copying import clipped
+from reliagui.studies.logic.edits.editing import Occurrence, fresh_name
+from reliagui.studies.logic.edits.placing import Target
+from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline
 
 
 def blocks(top, causes=None, **groups):
@@ -70,35 +70,35 @@ def test_a_copy_gets_the_next_name(name, taken, fresh):
     ],
 )
 def test_a_move_means_what_its_mark_says(name, onto, way, formula):
-    assert_means(END.of(building.moved(END, [at(END, name)], Target(at(END, onto), way)).raw), formula)
+    assert_means(END.of(operations.moved(END, [at(END, name)], Target(at(END, onto), way)).raw), formula)
 
 
 def test_a_copied_end_has_a_common_cause_of_its_own():
     top = at(END, "End A")
-    after = END.of(building.pasted(END, clipped(END, [top]), Target(top, "series")).raw)
+    after = END.of(operations.pasted(END, clipped(END, [top]), Target(top, "series")).raw)
     assert after.members[after.top] == ["End A", "End B"]
     assert causes_in(after.raw) == {"Design": ["r1", "r2"], "Design 2": ["r3", "r4"]}
 
 
 def test_a_copy_of_one_member_joins_the_common_cause():
-    outcome = building.duplicated(END, [at(END, "r2")])
+    outcome = operations.duplicated(END, [at(END, "r2")])
     assert causes_in(outcome.raw) == {"Design": ["r1", "r2", "r3"]}
     assert "now includes r3" in outcome.remark
 
 
 @pytest.mark.parametrize("name", ["r1", "Mains"])
 def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
-    left = END.of(building.without(END, [at(END, name)]).raw)
+    left = END.of(operations.without(END, [at(END, name)]).raw)
     assert not left.causes
-    outcome = building.pasted(left, clipped(END, [at(END, name)], left), Target(at(left, "DC A"), "series"))
+    outcome = operations.pasted(left, clipped(END, [at(END, name)], left), Target(at(left, "DC A"), "series"))
     assert causes_in(outcome.raw) == {"Design": ["r1", "r2"]}
     assert END.of(outcome.raw).leaves == END.leaves
 
 
 def test_cutting_one_place_of_a_shared_part_moves_that_same_part():
     outline = blocks("t", t=("parallel", "p", "q"), p=("series", "a", "dc"), q=("series", "b", "dc"))
-    left = outline.of(building.without(outline, [at(outline, "dc")]).raw)
-    outcome = building.pasted(left, clipped(outline, [at(outline, "dc")], left), Target(at(left, "a"), "parallel"))
+    left = outline.of(operations.without(outline, [at(outline, "dc")]).raw)
+    outcome = operations.pasted(left, clipped(outline, [at(outline, "dc")], left), Target(at(left, "a"), "parallel"))
     assert outline.of(outcome.raw).uses["dc"] == 2
 
 
@@ -106,16 +106,16 @@ def test_another_case_keeps_its_own_things_of_the_same_name():
     other = blocks("Mains", Mains=("series", "r1", "z"))
     other.raw["components"][0]["probability"] = 0.5
     clipping, target = clipped(END, [at(END, "Mains")]), Target(at(other, "z"), "series")
-    copy = other.of(building.pasted(other, clipping, target).raw)
+    copy = other.of(operations.pasted(other, clipping, target).raw)
     assert (copy.members["Mains 2"], causes_in(copy.raw)) == (["r3", "r2"], {"Design": ["r3", "r2"]})
-    same = building.pasted(other, clipping, target, same_parts=True)
+    same = operations.pasted(other, clipping, target, same_parts=True)
     assert other.of(same.raw).members == {"Mains": ["r1", "z", "Mains 2"], "Mains 2": ["r1", "r2"]}
     assert "keeps its own values for r1" in same.remark
     assert "Design is left out" in same.remark
 
 
 def test_a_group_that_the_user_named_outlives_its_second_member():
-    assert "Mains" in END.of(building.without(END, [at(END, "r1")]).raw).branches
+    assert "Mains" in END.of(operations.without(END, [at(END, "r1")]).raw).branches
 
 
 @pytest.mark.parametrize("words", [BLOCKS, TREE])
@@ -124,7 +124,7 @@ def test_no_run_of_edits_breaks_the_structure_or_loses_a_part(words):
     ways = ["series", "parallel"] if words is BLOCKS else ["under", "among"]
     for _ in range(40):
         outline = Outline({}, words)
-        outline = outline.of(building.with_part(outline, [Occurrence("")], ways[0]).raw)
+        outline = outline.of(operations.with_part(outline, [Occurrence("")], ways[0]).raw)
         for _ in range(25):
             places = [Occurrence(outline.top)]
             places += [Occurrence(m, (p, n)) for p, members in outline.members.items() for n, m in enumerate(members)]
@@ -134,12 +134,12 @@ def test_no_run_of_edits_breaks_the_structure_or_loses_a_part(words):
             )
             edit, arguments = draw.choice(
                 [
-                    (building.with_part, ([spot], ways[0])),
-                    (building.duplicated, ([spot],)),
-                    (building.moved, ([spot], target)),
-                    (building.moved, ([spot], target)),
-                    (building.shifted, ([spot], draw.choice((-1, 1)))),
-                    (building.pasted, (clipped(outline, [spot]), target, draw.random() < 0.5)),
+                    (operations.with_part, ([spot], ways[0])),
+                    (operations.duplicated, ([spot],)),
+                    (operations.moved, ([spot], target)),
+                    (operations.moved, ([spot], target)),
+                    (operations.shifted, ([spot], draw.choice((-1, 1)))),
+                    (operations.pasted, (clipped(outline, [spot]), target, draw.random() < 0.5)),
                 ]
             )
             try:
@@ -162,7 +162,7 @@ def shape_of(outline, name):
 
 
 def after_duplicating(outline, *names):
-    outcome = building.duplicated(outline, [at(outline, name) for name in names])
+    outcome = operations.duplicated(outline, [at(outline, name) for name in names])
     assert len(outcome.also_selected) == len(names)
     return shape_of(outline.of(outcome.raw), outline.top)
 
@@ -183,5 +183,5 @@ def test_several_events_are_each_duplicated_under_their_own_gate():
 
 
 def test_the_copies_of_several_members_join_their_common_cause():
-    outcome = building.duplicated(END, [at(END, "r1"), at(END, "r2")])
+    outcome = operations.duplicated(END, [at(END, "r1"), at(END, "r2")])
     assert causes_in(outcome.raw) == {"Design": ["r1", "r2", "r3", "r4"]}

@@ -11,7 +11,7 @@ from reliagui.inputs.ranges import uncertain_in
 from reliagui.solvers.lifetimes.laws import Fixed, Repairable, Weibull
 from reliagui.solvers.lifetimes.periodic_tests import Tested
 from reliagui.studies.logic.fault_tree.inputs import Automation, CommonCause, Event, Gate
-from reliagui.studies.logic.parts import are_alike
+from reliagui.studies.logic.inputs.parts import are_alike
 
 _MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")

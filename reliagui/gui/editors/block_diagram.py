@@ -16,13 +16,13 @@ from reliagui.gui.widgets.basic import Label, column, row
 from reliagui.inputs.fields import Text
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagrams.diagram import Diagram, Point
-from reliagui.studies.logic import building, editing
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.block_diagram.inputs import KINDS
+from reliagui.studies.logic.edits import editing, operations
+from reliagui.studies.logic.edits.placing import Way
 from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
-from reliagui.studies.logic.law_forms import COMPONENT_LAWS
-from reliagui.studies.logic.outline import BLOCKS, Outline
-from reliagui.studies.logic.placing import Way
+from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 _FIELD_WIDTH = 75
 _ADDING: tuple[tuple[Way, str], ...] = (("series", "Ctrl+Right"), ("parallel", "Ctrl+Down"))
@@ -125,7 +125,7 @@ class Editor(LogicEditor):
 
         add = self.commands.adding
         adding = [
-            add(f"+ {KINDS[way]}", partial(building.with_part, way=way), keys, f"Add a part in {way}")
+            add(f"+ {KINDS[way]}", partial(operations.with_part, way=way), keys, f"Add a part in {way}")
             for way, keys in _ADDING
         ]
         self._convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")

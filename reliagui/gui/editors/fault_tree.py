@@ -9,11 +9,11 @@ from reliagui.gui.inputs.forms.form import inline
 from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets.basic import column, panel, row
 from reliagui.report.diagrams.diagram import Diagram, Point
-from reliagui.studies.logic import building
+from reliagui.studies.logic.edits import operations
 from reliagui.studies.logic.fault_tree.diagram import fault_tree, gates_to_fold
 from reliagui.studies.logic.fault_tree.inputs import KINDS
-from reliagui.studies.logic.law_forms import EVENT_LAWS
-from reliagui.studies.logic.outline import TREE, Outline
+from reliagui.studies.logic.inputs.law_forms import EVENT_LAWS
+from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 
 class Editor(LogicEditor):
@@ -44,8 +44,8 @@ class Editor(LogicEditor):
 
         add = self.commands.adding
         adding = [
-            add("+ Event", partial(building.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
-            add("+ Gate", building.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
+            add("+ Event", partial(operations.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
+            add("+ Gate", operations.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
         ]
         fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
         self.arrange(row(*fields, None), adding)

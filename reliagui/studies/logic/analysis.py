@@ -24,11 +24,10 @@ from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.logic.system import System
 from reliagui.studies.base import Result, Study
 from reliagui.studies.logic.cautions import cautions
-from reliagui.studies.logic.focus import Focus, Importance, Instant, averaged_over
-from reliagui.studies.logic.long_run import LongRun
-from reliagui.studies.logic.outline import Outline
-from reliagui.studies.logic.parts import Part
-from reliagui.studies.logic.upkeep import Basis, Upkeep
+from reliagui.studies.logic.inputs.maintenance import Basis, Upkeep
+from reliagui.studies.logic.inputs.outline import Outline
+from reliagui.studies.logic.inputs.parts import Part
+from reliagui.studies.logic.probability import Focus, Importance, Instant, LongRun, averaged_over
 
 _Study = TypeVar("_Study", bound=Study)
 

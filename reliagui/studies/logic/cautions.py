@@ -9,7 +9,7 @@ from reliagui.core.quantities import size_of
 from reliagui.report.model import Note
 from reliagui.solvers.lifetimes.laws import Settled
 from reliagui.solvers.lifetimes.periodic_tests import common_cycle, is_whole_multiple
-from reliagui.studies.logic.upkeep import Basis, Upkeep
+from reliagui.studies.logic.inputs.maintenance import Basis, Upkeep
 
 _SETTLING_CYCLES = 3
 """After a first cycle that is unlike the others, so that it weighs no more than a quarter."""

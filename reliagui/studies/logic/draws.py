@@ -13,7 +13,7 @@ from reliagui.core.ties import are_tied
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import Draws, Judged, Sampler, within
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
 
 TESTS = ("test_interval", "first_test", "test_coverage", "test_duration")
 WEIBULL = within("weibull", "shape", "scale", "coefficient")

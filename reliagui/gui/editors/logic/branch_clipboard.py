@@ -6,7 +6,7 @@ from dataclasses import asdict
 from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
-from reliagui.studies.logic.clipping import Clipping
+from reliagui.studies.logic.edits.copying import Clipping
 
 _FORMAT = "application/x-reliagui-branch-1"
 

@@ -11,7 +11,7 @@ from reliagui.gui.editors.logic import overlays
 from reliagui.gui.editors.logic.drops import Drop, Manner
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.report.diagrams.diagram import Point, Shape
-from reliagui.studies.logic.editing import Occurrence
+from reliagui.studies.logic.edits.editing import Occurrence
 
 _Modifier = Qt.KeyboardModifier
 _DIRECTIONS: dict[int, tuple[int, int]] = {

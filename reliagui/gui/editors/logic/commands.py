@@ -18,12 +18,12 @@ from reliagui.gui.editors.logic.name_search import ReuseDialog
 from reliagui.gui.editors.logic.panes import StatusLine, toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.report.diagrams.diagram import Point
-from reliagui.studies.logic import building
-from reliagui.studies.logic.building import Outcome
-from reliagui.studies.logic.clipping import clipped
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.outline import BLOCKS, Outline, Words
-from reliagui.studies.logic.placing import Target, Way
+from reliagui.studies.logic.edits import operations
+from reliagui.studies.logic.edits.copying import clipped
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.edits.operations import Outcome
+from reliagui.studies.logic.edits.placing import Target, Way
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, Words
 
 Edit = Callable[[Outline, Sequence[Occurrence]], Outcome]
 _Key = QKeySequence.StandardKey
@@ -74,9 +74,9 @@ class Commands(QObject):
 
         self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
         for kind, title in editor.kinds.items():
-            self.make.addAction(self.edit(title, partial(building.made, kind=kind), label=f"make {title}"))
+            self.make.addAction(self.edit(title, partial(operations.made, kind=kind), label=f"make {title}"))
         self.plain("Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M")
-        self.duplicate = self.edit("Duplicate", building.duplicated, "Ctrl+D", "Add a separate copy, as redundancy")
+        self.duplicate = self.edit("Duplicate", operations.duplicated, "Ctrl+D", "Add a separate copy, as redundancy")
         self.cut = self.plain("Cut", self._cut, _Key.Cut, "Take the selection out, to paste it somewhere else")
         self.copy = self.plain("Copy", self._copy, _Key.Copy, "Copy the selection and all that is under it")
         self.paste = self._menu("Paste", "Paste at the selection: as a separate copy (Ctrl+V), or as the same parts")
@@ -84,13 +84,13 @@ class Commands(QObject):
             self.paste.addAction(self.plain(text, partial(self._paste, way, same_parts), keys))
         self.reuse = self.plain("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place")
         self._beginning += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
-        self.remove = self.edit("Remove", building.without, "Del", "Remove the selection from this place")
+        self.remove = self.edit("Remove", operations.without, "Del", "Remove the selection from this place")
         self.share = self.plain(
             "Common cause", self._share, "Ctrl+K", f"Let one cause fail the selected {editor.words.leaves} together"
         )
         self.shifts = [
-            self.edit("Move earlier", partial(building.shifted, by=-1)),
-            self.edit("Move later", partial(building.shifted, by=1)),
+            self.edit("Move earlier", partial(operations.shifted, by=-1)),
+            self.edit("Move later", partial(operations.shifted, by=1)),
         ]
         for shift, arrows in zip(self.shifts, (("Alt+Left", "Alt+Up"), ("Alt+Right", "Alt+Down")), strict=True):
             shift.setShortcuts([QKeySequence(keys) for keys in arrows])
@@ -157,7 +157,7 @@ class Commands(QObject):
 
     def _cut(self) -> None:
         before, spots = self._editor.outline, self._editor.spots
-        if self.apply("cut", building.without) and self._editor.outline is not before:
+        if self.apply("cut", operations.without) and self._editor.outline is not before:
             branch_clipboard.put(clipped(before, spots, left=self._editor.outline))
 
     def _paste(self, way: Way, same_parts: bool) -> None:
@@ -170,7 +170,7 @@ class Commands(QObject):
             spot = spots[-1]
             is_beside = way == "under" and (spot.name not in outline.branches or is_original(outline, spot.name))
             fitting = clipping.fitted_to(outline, self._editor.case.kind.model)
-            return building.pasted(outline, fitting, Target(spot, "among" if is_beside else way), same_parts)
+            return operations.pasted(outline, fitting, Target(spot, "among" if is_beside else way), same_parts)
 
         def is_original(outline: Outline, name: str) -> bool:
             return name in clipping.tops and outline.row(name) == clipping.outline.row(name)
@@ -183,18 +183,18 @@ class Commands(QObject):
         dialog = ReuseDialog(self._canvas, [*unused_first, *outline.branches], self._editor.reuse_ways)
         if dialog.run():
             way = self._editor.reuse_ways[dialog.way.currentIndex()][0]
-            self.apply("reuse", partial(building.reused, name=dialog.name.currentText(), way=way))
+            self.apply("reuse", partial(operations.reused, name=dialog.name.currentText(), way=way))
 
     def _share(self) -> None:
         members = self._canvas.selected_names
-        if self.apply("common cause", lambda outline, _: building.with_common_cause(outline, members)):
+        if self.apply("common cause", lambda outline, _: operations.with_common_cause(outline, members)):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
     def _dropped(self, target: Target, manner: Manner, outline: Outline, spots: Sequence[Occurrence]) -> Outcome:
         target = target._replace(spot=self._editor.where_used(target.spot))
         if manner == "move":
-            return building.moved(outline, spots, target)
-        return building.pasted(outline, clipped(outline, spots), target, same_parts=manner == "same")
+            return operations.moved(outline, spots, target)
+        return operations.pasted(outline, clipped(outline, spots), target, same_parts=manner == "same")
 
     def _drop_at(self, point: Point, manner: Manner) -> Drop | None:
         """The drop is tried out, so that the mark promises only what will happen."""

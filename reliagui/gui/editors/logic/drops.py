@@ -3,9 +3,9 @@
 from typing import Literal, NamedTuple
 
 from reliagui.report.diagrams.diagram import Diagram, Point, Shape
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.outline import Outline
-from reliagui.studies.logic.placing import Target, Way
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.edits.placing import Target, Way
+from reliagui.studies.logic.inputs.outline import Outline
 
 Manner = Literal["move", "copy", "same"]
 Edge = Literal["left", "right", "top", "bottom", "inside"]

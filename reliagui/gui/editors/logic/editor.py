@@ -19,12 +19,12 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import action, button, column, panel, row
 from reliagui.report.diagrams.diagram import Diagram, Point, keys_in
-from reliagui.studies.logic import placing
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.law_forms import LawForm
-from reliagui.studies.logic.lighting import lit_by
-from reliagui.studies.logic.outline import Outline, Words
-from reliagui.studies.logic.placing import Way
+from reliagui.studies.logic.drawing.highlighting import lit_by
+from reliagui.studies.logic.edits import placing
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.edits.placing import Way
+from reliagui.studies.logic.inputs.law_forms import LawForm
+from reliagui.studies.logic.inputs.outline import Outline, Words
 
 _MARGINS = 44
 """Around the picture, and a scroll bar."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.studies.logic.outline import Outline
+from reliagui.studies.logic.inputs.outline import Outline
 
 _MOST_PEEKED, _MOST_SHOWN_WHOLE = 40, 120
 

@@ -15,9 +15,9 @@ from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel, sentence, tooltip
 from reliagui.inputs.schema import field_at, fields_of
 from reliagui.inputs.typed import value_at, with_value
-from reliagui.studies.logic import editing
-from reliagui.studies.logic.law_forms import Keys, LawForm, law_of, with_law
-from reliagui.studies.logic.outline import Outline, Words
+from reliagui.studies.logic.edits import editing
+from reliagui.studies.logic.inputs.law_forms import Keys, LawForm, law_of, with_law
+from reliagui.studies.logic.inputs.outline import Outline, Words
 
 _CELL_WIDTH = 125
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}

@@ -12,8 +12,8 @@ from reliagui.gui.inputs.forms.form import FieldEdit, LiveEdit, location_name
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.studies.logic import editing
-from reliagui.studies.logic.outline import Outline, Words
+from reliagui.studies.logic.edits import editing
+from reliagui.studies.logic.inputs.outline import Outline, Words
 
 
 class PartEdit(FieldEdit):

@@ -16,11 +16,11 @@ from reliagui.inputs.fields import Choice
 from reliagui.inputs.listing import columns_of
 from reliagui.inputs.schema import field_at
 from reliagui.inputs.typed import AsTyped, value_at, with_value
-from reliagui.studies.logic import editing
-from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.law_forms import LawForm, law_of, with_law
-from reliagui.studies.logic.outline import BLOCKS, TREE, Outline, Words
+from reliagui.studies.logic.edits import editing
+from reliagui.studies.logic.edits.copying import Clipping, brought_in, clipped
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.inputs.law_forms import LawForm, law_of, with_law
+from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, Words
 
 _SHOWN_WHEN_USED = ("initially_failed", "delay")
 

@@ -14,10 +14,9 @@ from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
 from reliagui.studies.logic.block_diagram.inputs import CommonCause, Group, Teleprotection
-from reliagui.studies.logic.focus import Focus
-from reliagui.studies.logic.long_run import LongRun
-from reliagui.studies.logic.parts import Part
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.inputs.parts import Part
+from reliagui.studies.logic.probability import Focus, LongRun
 
 _DEEPEST_STANDBY = 3
 

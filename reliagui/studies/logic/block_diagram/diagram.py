@@ -8,8 +8,8 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Shape, text_width, wrapped
 from reliagui.report.palette import BLUE, PURPLE, SKY
 from reliagui.studies.logic.block_diagram.network_layout import network_layout
-from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
-from reliagui.studies.logic.outline import Outline
+from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.inputs.outline import Outline
 
 _Place = tuple[str, int] | None
 _GAP, _PAD, _CAPTION = 12, 7, 17

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from reliagui.core.formatting import listed
 from reliagui.report.model import Note
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
-from reliagui.studies.logic.findings import advice, in_reading_order, outages, single_points, target_verdict
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.report.findings import advice, in_reading_order, outages, single_points, target_verdict
 
 ASSUMPTIONS = (
     Note("Parts fail independently, unless they are entered in a common cause.", key="independent_failures"),

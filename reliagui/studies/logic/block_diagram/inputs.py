@@ -13,9 +13,9 @@ from reliagui.inputs.fields import Choice, Count, Described, Names, Share, Text,
 from reliagui.inputs.schema import Inputs
 from reliagui.solvers.logic.network import distances
 from reliagui.studies.base import Study
-from reliagui.studies.logic.outline import BLOCKS, Outline, vote_problem
-from reliagui.studies.logic.parts import TARGET, Branch, Part, common_cause_problems
-from reliagui.studies.logic.upkeep import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Upkeep
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, vote_problem
+from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
 
 MOST_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}

@@ -28,15 +28,15 @@ from reliagui.report.model import (
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
-from reliagui.studies.logic import pages, set_pages
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.block_diagram.findings import ASSUMPTIONS, findings, verdict
-from reliagui.studies.logic.block_diagram.formula import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
 from reliagui.studies.logic.block_diagram.inputs import Teleprotection
-from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
-from reliagui.studies.logic.paging import in_parts
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.block_diagram.structure_function import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
+from reliagui.studies.logic.drawing.paging import in_parts
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.report import pages, set_pages
+from reliagui.studies.logic.report.measures import LONG_RUN, long_run_figures, method_of_tests
 
 _STEPS = 100
 _MEAN = (

@@ -15,10 +15,9 @@ from reliagui.solvers.logic.structure import FALSE, TRUE, Structure, reached_fro
 from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
 from reliagui.studies.logic.fault_tree.inputs import Automation, Event, Gate
-from reliagui.studies.logic.focus import Focus
-from reliagui.studies.logic.long_run import LongRun
-from reliagui.studies.logic.parts import are_alike
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.inputs.parts import are_alike
+from reliagui.studies.logic.probability import Focus, LongRun
 
 
 class SchemeResult(LogicResult[Automation]):

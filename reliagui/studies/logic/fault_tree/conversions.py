@@ -16,7 +16,7 @@ from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.logic.structure import Structure
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
 from reliagui.studies.logic.block_diagram.inputs import CommonCause, Group
-from reliagui.studies.logic.parts import Part
+from reliagui.studies.logic.inputs.parts import Part
 
 MOST_NETWORK_CUTS = 2000
 

@@ -16,8 +16,8 @@ from reliagui.report.diagrams.diagram import (
 )
 from reliagui.report.diagrams.parts import UNOPENED_GATE
 from reliagui.report.palette import BLUE
-from reliagui.studies.logic.cause_tags import TAG_HEIGHT, tag_under, tag_width
-from reliagui.studies.logic.outline import Outline
+from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.inputs.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
 """A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""

@@ -26,7 +26,7 @@ from reliagui.studies.logic.draws import (
     verdicts,
 )
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
 
 _DRAWN = ("probability", "failure", "repair", "demand_failure", "monitoring", "initially_failed")
 _DEMANDS, _UNANSWERED = ("demand_rate",), "unanswered_demands_per_yr"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reliagui.core.formatting import how_often, listed
 from reliagui.report.model import Note
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
-from reliagui.studies.logic.findings import advice, in_reading_order, outages, single_points, target_verdict
+from reliagui.studies.logic.report.findings import advice, in_reading_order, outages, single_points, target_verdict
 
 ASSUMPTIONS = (
     Note("Events are independent, unless they are entered in a common cause.", key="independent_failures"),

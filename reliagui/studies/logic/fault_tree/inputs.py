@@ -13,9 +13,9 @@ from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, 
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.solvers.lifetimes.laws import Law, Repairable
 from reliagui.studies.base import Study
-from reliagui.studies.logic.outline import TREE, Outline, vote_problem
-from reliagui.studies.logic.parts import TARGET, Branch, Part, common_cause_problems
-from reliagui.studies.logic.upkeep import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Upkeep
+from reliagui.studies.logic.inputs.outline import TREE, Outline, vote_problem
+from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
 MOST_SUBSET_MEMBERS = 12

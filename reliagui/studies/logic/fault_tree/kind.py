@@ -1,5 +1,5 @@
 from reliagui.studies.base import Kind
-from reliagui.studies.logic.building import STARTING_RATE
+from reliagui.studies.logic.edits.operations import STARTING_RATE
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
 from reliagui.studies.logic.fault_tree.draws import TreeSampler
 from reliagui.studies.logic.fault_tree.inputs import Automation

@@ -24,15 +24,15 @@ from reliagui.report.model import (
 )
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.studies.base import Measure
-from reliagui.studies.logic import pages, set_pages
+from reliagui.studies.logic.drawing.paging import in_parts
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
 from reliagui.studies.logic.fault_tree.diagram import fault_tree
 from reliagui.studies.logic.fault_tree.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.fault_tree.inputs import Automation
-from reliagui.studies.logic.findings import described
-from reliagui.studies.logic.measures import LONG_RUN, long_run_figures, method_of_tests
-from reliagui.studies.logic.paging import in_parts
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.report import pages, set_pages
+from reliagui.studies.logic.report.findings import described
+from reliagui.studies.logic.report.measures import LONG_RUN, long_run_figures, method_of_tests
 
 _AT_END = Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time.")
 _MEAN = Measure(

@@ -6,7 +6,7 @@ from reliagui.core.formatting import plain
 from reliagui.core.problems import Location, Refusal, quoted
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
-from reliagui.studies.logic.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
+from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
 from reliagui.studies.records.field_record.analysis import RecordResult
 from reliagui.studies.records.field_record.inputs import Device
 

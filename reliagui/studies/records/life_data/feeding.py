@@ -5,7 +5,7 @@ from typing import NamedTuple
 from reliagui.core.problems import Location
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
-from reliagui.studies.logic.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
+from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
 
 _TABLES = {"teleprotection": ("components", COMPONENT_LAWS), "automation": ("events", EVENT_LAWS)}
 

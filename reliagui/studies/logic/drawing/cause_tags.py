@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Annotation, Shape, joint_key, text_width, wrapped
 from reliagui.report.palette import PURPLE
-from reliagui.studies.logic.outline import TREE, Outline
+from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 TAG_HEIGHT = 17
 

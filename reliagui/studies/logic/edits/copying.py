@@ -10,9 +10,9 @@ from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.schema import Inputs, field_at, fields_of
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.studies.logic import editing, placing
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.outline import BLOCKS, TREE, Outline, members_of
+from reliagui.studies.logic.edits import editing, placing
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, members_of
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from reliagui.inputs.fields import Rate, Time, try_to
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
-from reliagui.studies.logic.outline import BLOCKS, Outline, Words, members_of
-from reliagui.studies.logic.parts import Part
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, Words, members_of
+from reliagui.studies.logic.inputs.parts import Part
 
 _COPIED_DIGITS = 6
 

@@ -6,7 +6,7 @@ from reliagui.core.formatting import listed
 from reliagui.report.model import KeyFigure, Style
 from reliagui.studies.base import Measure
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.upkeep import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Upkeep
 
 LONG_RUN = (
     Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),

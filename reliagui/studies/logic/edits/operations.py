@@ -6,11 +6,11 @@ from typing import NamedTuple
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.studies.logic import editing, placing
-from reliagui.studies.logic.clipping import Clipping, brought_in, clipped
-from reliagui.studies.logic.editing import Occurrence
-from reliagui.studies.logic.outline import BLOCKS, Outline
-from reliagui.studies.logic.placing import Target, Way
+from reliagui.studies.logic.edits import editing, placing
+from reliagui.studies.logic.edits.copying import Clipping, brought_in, clipped
+from reliagui.studies.logic.edits.editing import Occurrence
+from reliagui.studies.logic.edits.placing import Target, Way
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 Spots = Sequence[Occurrence]
 STARTING_RATE, _STARTING_BETA = "0.01 /yr", "5 %"

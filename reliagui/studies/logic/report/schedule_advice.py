@@ -12,8 +12,8 @@ from reliagui.inputs.ranges import uncertain_in
 from reliagui.report.model import Note
 from reliagui.studies.logic.analysis import LogicResult
 from reliagui.studies.logic.cautions import as_time
-from reliagui.studies.logic.parts import Part
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.inputs.parts import Part
 
 _WORTH_SAYING = 0.1
 """As a share of the mean."""

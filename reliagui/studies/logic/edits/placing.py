@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.typed import AsTyped, with_value
-from reliagui.studies.logic import editing
-from reliagui.studies.logic.editing import Edited, Occurrence
-from reliagui.studies.logic.outline import BLOCKS, Outline
+from reliagui.studies.logic.edits import editing
+from reliagui.studies.logic.edits.editing import Edited, Occurrence
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 Way = Literal["series", "parallel", "under", "among", "instead"]
 """`under` is inside a branch, and `among` is as one more member of the branch around, whatever its kind."""

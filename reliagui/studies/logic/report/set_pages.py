@@ -13,7 +13,7 @@ from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Ta
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.focus import Focus
+from reliagui.studies.logic.probability import Focus
 
 LISTED_SETS = 10_000
 _FIRST_SETS = 200

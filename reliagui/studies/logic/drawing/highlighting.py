@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reliagui.report.diagrams.diagram import Diagram
-from reliagui.studies.logic.outline import Outline
+from reliagui.studies.logic.inputs.outline import Outline
 
 
 def lit_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -> set[str]:

@@ -16,7 +16,7 @@ from reliagui.inputs.typed import AsTyped, unused_name
 from reliagui.report.diagrams.diagram import Diagram, Shape
 from reliagui.report.diagrams.parts import SOME_PAGE, Part, numbered_triangle, triangle_size
 from reliagui.report.palette import BLUE
-from reliagui.studies.logic.outline import TREE, Outline
+from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 MOST_PARTS = 999
 _MOST_MEMBERS = 100

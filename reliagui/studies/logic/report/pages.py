@@ -12,8 +12,8 @@ from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Styl
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.findings import described
-from reliagui.studies.logic.focus import Focus
+from reliagui.studies.logic.probability import Focus
+from reliagui.studies.logic.report.findings import described
 
 _BARS = 10
 _CURVE_POINTS = 200

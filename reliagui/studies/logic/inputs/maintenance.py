@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 
 from reliagui.solvers.lifetimes.laws import Weibull
-from reliagui.studies.logic.parts import Part, are_alike
+from reliagui.studies.logic.inputs.parts import Part, are_alike
 
 
 class Basis(Enum):

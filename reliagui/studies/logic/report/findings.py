@@ -17,8 +17,8 @@ from reliagui.core.ties import leaders
 from reliagui.report.model import Note
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.schedule_advice import ScheduleAdvice
-from reliagui.studies.logic.upkeep import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.report.schedule_advice import ScheduleAdvice
 
 
 def described(name: str, labels: Mapping[str, str]) -> str:
