@@ -1,77 +1,18 @@
-from PySide6.QtWidgets import QWidget
+"""The editor of a field record: its period, the table of actions, and Use in a model."""
 
 from reliagui.core.formatting import percent
-from reliagui.core.problems import Location, Refusal
+from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.replaced import replaced_inputs
+from reliagui.gui.editors.use_in_model import UseInModelDialog
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.form import Form, Picker
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
-from reliagui.inputs.links import Link
-from reliagui.inputs.typed import AsTyped
-from reliagui.project.graph import CaseId
-from reliagui.studies.records.field_record import carrying
 from reliagui.studies.records.field_record.analysis import RecordResult
-
-
-class CarryDialog(dialogs.FormDialog):
-    def __init__(self, parent: QWidget, result: RecordResult, content: AsTyped, device: int) -> None:
-        super().__init__(
-            parent,
-            "Use in a model",
-            "Links an input of another case to a measured figure. It then follows this record.",
-        )
-        self._result, self._content = result, content
-        self.device, self.figure, self.bound, self.target = map(Picker, ("Device", "Figure", "Take", "Into"))
-        self.device.offer([(index, item.name) for index, item in enumerate(result.study.devices)], device)
-        self.figure.offer(list(carrying.FIGURES.items()), "refusal_probability")
-        self.bound.offer(
-            [(False, "the estimate"), (True, f"the upper bound at {percent(result.study.confidence)}")], False
-        )
-        self.value, self.replaced = Label(bold=True, wrap=True), Label(wrap=True)
-        self._chosen: Location | None = None
-        self.target.picked.connect(self._choose)
-        for picker in (self.device, self.figure, self.bound, self.target):
-            self.form.addRow(picker.accessibleName(), picker)
-            picker.picked.connect(self._refresh)
-        self.form.addRow("Value now", self.value)
-        self.form.addRow("Replaces", self.replaced)
-        self._refresh()
-
-    def measured(self) -> tuple[Link, str]:
-        device = self._result.study.devices[self.device.currentIndex()]
-        return carrying.measured(self._result, device, str(self.figure.value), bool(self.bound.value))
-
-    def carried(self) -> tuple[AsTyped, CaseId]:
-        """The file with the link in it, and the case that took it."""
-        target = self._targets[self.target.currentIndex()]
-        content = carrying.carried(self._content, target, self.measured()[0])
-        return content, CaseId(str(target.location[0]), int(target.location[1]))
-
-    def check(self) -> None:
-        self.measured()
-
-    def _choose(self, position: int) -> None:
-        self._chosen = self._targets[position].location
-
-    def _refresh(self) -> None:
-        self._targets = carrying.targets_in(self._content, str(self.figure.value))
-        locations = [target.location for target in self._targets]
-        if self._chosen is None or self._chosen not in locations:
-            position = carrying.likely_target(self._content, self._targets, self.device.currentText())
-        else:
-            position = locations.index(self._chosen)
-        self.target.offer(list(enumerate(target.title for target in self._targets)), position)
-        try:
-            self.value.say(self.measured()[1], "ink")
-            self.replaced.setText(replaced_inputs(self._content, self.carried()[0], locations[position]))
-        except Refusal as refusal:
-            self.value.say(str(refusal), "warning")
-            self.replaced.clear()
-        self.make_room()
+from reliagui.studies.records.field_record.conversions import FIGURES, measured_law
+from reliagui.studies.records.use_in_model import FAULT_TREE, MeasuredLaw
 
 
 class Editor(BaseEditor):
@@ -84,15 +25,15 @@ class Editor(BaseEditor):
         form = Form(case, 90)
         form.add("period")
         form.add("confidence")
-        carry = action(
-            self, "Use in a model…", self._carry, None, "Link another case to a measured rate or probability"
+        use = action(
+            self, "Use in a model…", self._use_in_model, None, "Link another case to a measured rate or probability"
         )
-        self.study_actions.append(carry)
-        layout = column(form, self.devices, row(button(carry), None), None)
+        self.study_actions.append(use)
+        layout = column(form, self.devices, row(button(use), None), None)
         layout.setStretch(1, 1000)
         self.set_scrolling_layout(layout)
 
-    def _carry(self) -> None:
+    def _use_in_model(self) -> None:
         case, document = self.case, self.case.document
         try:
             with document.project.naming(case.id):
@@ -101,6 +42,14 @@ class Editor(BaseEditor):
             dialogs.show_refusal(self, "The record has to be put right first.", refusal)
             return
         assert isinstance(result, RecordResult)
-        dialog = CarryDialog(self, result, document.content, next(iter(self.devices.table.selected_rows()), 0))
-        if dialog.run():
-            document.edit("use in a model", *dialog.carried())
+        devices = result.study.devices
+        device, figure, bound = Picker("Device"), Picker("Figure"), Picker("Take")
+        selected = min(next(iter(self.devices.table.selected_rows()), 0), len(devices) - 1)
+        device.offer(list(enumerate(item.name for item in devices)), selected)
+        figure.offer(list(FIGURES.items()), "refusal_probability")
+        bound.offer([(False, "the estimate"), (True, f"the upper bound at {percent(result.study.confidence)}")], False)
+
+        def chosen_law() -> MeasuredLaw:
+            return measured_law(result, devices[device.currentIndex()], str(figure.value), bool(bound.value))
+
+        UseInModelDialog(self, document, [device, figure, bound], chosen_law, FAULT_TREE).run_and_link()

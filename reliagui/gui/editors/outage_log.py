@@ -1,3 +1,6 @@
+"""The editor of an outage log: its period, its events and units, and Make a station."""
+
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
@@ -17,7 +20,7 @@ from reliagui.gui.inputs.units.selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.inputs.fields import try_to
+from reliagui.inputs.fields import Value, try_to
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.records.outage_log.analysis import LogResult
@@ -58,47 +61,36 @@ class _Events(RecordGrid):
         return Choices(first_date=first, last_date=last, known_capacities=capacities)
 
 
-class AssumedFigures(dialogs.FormDialog):
-    def __init__(self, parent: QWidget) -> None:
-        explanation = (
-            "The log has no forced outage, or no service, so it gives no outage rate and no repair time. "
-            "Enter those of similar units. The overhauls still come from the log."
-        )
+class MissingInputsDialog(dialogs.FormDialog):
+    """Asks for the inputs of a station that the log does not have. `fields` gives each one's label and field."""
+
+    def __init__(self, parent: QWidget, explanation: str, fields: Mapping[str, tuple[str, Value]]) -> None:
         super().__init__(parent, "Make a station", explanation)
-        self.edits = {key: UnitEdit(value_field(Machine, (key,))) for key in ("forced_outage_rate", "repair")}
-        for key, edit in self.edits.items():
-            self.form.addRow(value_field(Machine, (key,)).label, edit)
+        self._fields = fields
+        self.edits = {key: UnitEdit(field) for key, (_, field) in fields.items()}
+        for key, (label, _) in fields.items():
+            self.edits[key].setAccessibleName(label)
+            self.form.addRow(Label(label), self.edits[key])
 
     def typed(self) -> AsTyped:
         return {key: edit.units.stored for key, edit in self.edits.items()}
 
     def check(self) -> None:
         for key, stored in self.typed().items():
-            field = value_field(Machine, (key,))
+            label, field = self._fields[key]
             try:
                 field.read("" if stored is None else stored)
             except Refusal as refusal:
-                raise Refusal(*refusal.placed(field.label)) from None
+                raise Refusal(*refusal.placed(label)) from None
 
 
-class Capacities(dialogs.FormDialog):
-    def __init__(self, parent: QWidget, names: list[str]) -> None:
-        super().__init__(parent, "Make a station", "A station needs each unit's capacity. The log will keep them too.")
-        self._field = value_field(Unit, ("capacity",))
-        self.edits = {name: UnitEdit(self._field) for name in names}
-        for name, edit in self.edits.items():
-            edit.setAccessibleName(f"Capacity of {name}")
-            self.form.addRow(Label(name), edit)
-
-    def typed(self) -> AsTyped:
-        return {name: edit.units.stored for name, edit in self.edits.items()}
-
-    def check(self) -> None:
-        for name, stored in self.typed().items():
-            try:
-                self._field.read("" if stored is None else stored)
-            except Refusal as refusal:
-                raise Refusal(*refusal.placed(name)) from None
+def assumed_figures_dialog(parent: QWidget) -> MissingInputsDialog:
+    explanation = (
+        "The log has no forced outage, or no service, so it gives no outage rate and no repair time. "
+        "Enter those of similar units. The overhauls still come from the log."
+    )
+    fields = {key: value_field(Machine, (key,)) for key in ("forced_outage_rate", "repair")}
+    return MissingInputsDialog(parent, explanation, {key: (field.label, field) for key, field in fields.items()})
 
 
 class Editor(BaseEditor):
@@ -112,8 +104,8 @@ class Editor(BaseEditor):
         events = GridRows(case.kind, "events")
         columns = {key: events.column(key, weight=weight) for key, weight in _EVENT_COLUMNS.items()}
         columns["unit"].suggestions = lambda: [unit["name"] for unit in case.raw.get("units", []) if unit.get("name")]
-        bring = action(self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept")
-        extras = (Label("Events", bold=True), button(bring))
+        import_table = action(self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept")
+        extras = (Label("Events", bold=True), button(import_table))
         self.events: _Events = _Events(case, events, list(columns.values()), *extras)
         units = _Units(case.kind, "units", stem="Unit")
         self.units = Grid(case, units, [units.column("name"), units.column("capacity")], Label("Units", bold=True))
@@ -123,7 +115,7 @@ class Editor(BaseEditor):
         self.set_scrolling_layout(layout)
 
     def _station_button(self) -> QToolButton:
-        """A click makes it by unit. The arrow also offers the pooled figures."""
+        """Return the button. A click gives each machine its unit's figures, and the arrow offers pooled figures."""
         tips = ("Add a station with a machine for each unit, linked to this log", "Give every machine the same figures")
         self.study_actions += [
             action(self, title, partial(self._make_station, pooled), None, tips[pooled])
@@ -140,12 +132,14 @@ class Editor(BaseEditor):
         table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MOST_UNITS_IN_VIEW)))
 
     def _ask_for_capacities(self) -> bool:
-        """False if the user gives up. More than fit in a dialog are left to the table, which takes a paste."""
+        """Return False if the user cancels. If there are too many for a dialog, the table of units must be used."""
         units = self.case.raw.get("units", [])
         unsized = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
         if not 0 < len(unsized) <= _MOST_CAPACITIES_ASKED:
             return True
-        dialog = Capacities(self, unsized)
+        capacity = value_field(Unit, ("capacity",))
+        explanation = "A station needs each unit's capacity. The log will keep them too."
+        dialog = MissingInputsDialog(self, explanation, {name: (name, capacity) for name in unsized})
         if not dialog.run():
             return False
         typed = dialog.typed()
@@ -168,7 +162,7 @@ class Editor(BaseEditor):
             return
         result, (station, caution) = done
         if not has_outage_figures(result.pooled):
-            dialog = AssumedFigures(self)
+            dialog = assumed_figures_dialog(self)
             if not dialog.run():
                 return
             station, caution = station_from(result, pooled, dialog.typed())

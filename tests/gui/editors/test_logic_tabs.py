@@ -184,7 +184,7 @@ def test_build_a_tree_and_a_record_and_carry_a_figure(user):
     assert user.figures()[0] == "95 %"
 
     def carry(dialog):
-        dialog.target.setCurrentIndex(dialog.target.findText("Case 1: E1"))
+        dialog.destination.setCurrentIndex(dialog.destination.findText("Case 1: E1"))
         QTest.mouseClick(dialog.buttons.buttons()[0], LEFT)
 
     with user.answering(carry):

@@ -1,5 +1,7 @@
 import pytest
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QComboBox, QMenu
 
 from reliagui.project.project import CaseId
 from tests.helpers import exactly, example_case
@@ -134,14 +136,26 @@ def test_imported_lives_feed_a_weibull_part(user, tmp_path):
     assert user.figures() and (weibull.shape, weibull.scale) == (exactly(fit.shape), exactly(fit.scale_h))
 
 
+def pick(dialog, name, text):
+    (box,) = [box for box in dialog.findChildren(QComboBox) if box.accessibleName() == name]
+    QTest.keyClick(box, Qt.Key.Key_Home)
+    for _ in range(box.findText(text)):
+        QTest.keyClick(box, Qt.Key.Key_Down)
+    assert box.currentText() == text
+
+
 def test_an_existing_part_keeps_its_repair_under_a_constant_rate(user):
     tree = {"name": "T", "mission_time": "1 yr", "top": "g", "gates": [{"name": "g", "kind": "or", "members": ["e"]}]}
     tree["events"] = [{"name": "e", "failure": "1 yr", "repair": "5 h"}]
     user.window.document.reset({"life_data": [example_case("life_data", "chargers")], "automation": [tree]})
     user.open_tab("Records")
-    with user.answering(
-        lambda dialog: (dialog.law.setCurrentIndex(1), dialog.part.setCurrentIndex(1), dialog.accept())
-    ):
+
+    def take_the_rate(dialog):
+        pick(dialog, "Law", "Constant rate")
+        pick(dialog, "Into", "T: e")
+        dialog.accept()
+
+    with user.answering(take_the_rate):
         user.click("Use in a model…")
     link = {"life_data": "Battery chargers", "result": "failures_per_yr"}
     assert user.raw["events"] == [{"name": "e", "failure": link, "repair": "5 h"}]
@@ -193,9 +207,8 @@ def test_a_record_overwrites_no_part_unasked_and_says_what_it_would_replace(user
     seen = []
 
     def look(dialog):
-        seen.append((dialog.target.currentText(), dialog.replaced.text()))
-        dialog.target.setCurrentIndex(0)
-        dialog.target.picked.emit(0)
+        seen.append((dialog.destination.currentText(), dialog.replaced.text()))
+        pick(dialog, "Into", dialog.destination.itemText(0))
         seen.append(dialog.replaced.text())
         QApplication.processEvents()
         assert dialog.replaced.height() >= dialog.replaced.heightForWidth(dialog.replaced.width())

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from reliagui.files.examples import examples_of
-from reliagui.gui.editors.outage_log import AssumedFigures
+from reliagui.gui.editors.outage_log import assumed_figures_dialog
 from reliagui.gui.inputs.forms.form import FieldEdit
 from reliagui.gui.inputs.grids.table import GridTable
 from reliagui.studies.kinds import KIND_KEYS
@@ -240,7 +240,7 @@ def test_the_values_of_a_what_if_show_their_unit(user):
 
 
 def test_a_dialog_has_the_same_selector(user):
-    dialog = AssumedFigures(user.window)
+    dialog = assumed_figures_dialog(user.window)
     dialog.show()
     for edit in dialog.edits.values():
         QTest.keyClicks(edit, "2")

@@ -1,0 +1,103 @@
+"""Use in a model: links the failure law of a component, an event or a protection to the results of a record."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from reliagui.core.problems import Location
+from reliagui.inputs.links import Link
+from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
+from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
+
+BLOCK_DIAGRAM, FAULT_TREE, _TEST_INTERVAL = "teleprotection", "automation", "test_interval"
+_TABLES = {FAULT_TREE: "events", BLOCK_DIAGRAM: "components"}
+_LAWS = {FAULT_TREE: EVENT_LAWS, BLOCK_DIAGRAM: COMPONENT_LAWS}
+
+
+class LawType(Enum):
+    PROBABILITY = auto()
+    CONSTANT_RATE = auto()
+    WEIBULL = auto()
+
+
+class MeasuredLaw(NamedTuple):
+    """A failure law that a record gives."""
+
+    equipment: str
+    """The name of what was observed."""
+    type: LawType
+    links: tuple[Link, ...]
+    """The link to the probability or the rate, or the links to the Weibull shape and scale."""
+    value_now: str
+    """What the links give at present, for the user to read."""
+
+
+class Destination(NamedTuple):
+    """A component, an event or a protection that can take a law. Its case may not exist yet."""
+
+    title: str
+    location: Location
+    """Within the whole file, so it begins with the kind of the case and its position."""
+
+
+def destinations_in(content: AsTyped, law_type: LawType, new_kind: str) -> list[Destination]:
+    """Return everything in the file that can take this type of law, and last the first row of a new case."""
+    found = []
+    for kind, table in _TABLES.items():
+        for position, case in enumerate(content.get(kind, [])):
+            for number, row in enumerate(case.get(table, [])):
+                title = " ".join(filter(None, [f"{case.get('name', '')}:", row.get("name"), row.get("label")]))
+                found.append(Destination(title, (kind, position, table, number)))
+    if law_type is LawType.CONSTANT_RATE:
+        for position, case in enumerate(content.get(_TEST_INTERVAL, [])):
+            name = case.get("name", "")
+            found.append(Destination(f"{name}: primary protection", (_TEST_INTERVAL, position, "primary")))
+            found.append(Destination(f"{name}: back-up protection", (_TEST_INTERVAL, position, "backup")))
+    title = "a new fault tree" if new_kind == FAULT_TREE else "a new block diagram"
+    return [*found, Destination(title, (new_kind, len(content.get(new_kind, [])), _TABLES[new_kind], 0))]
+
+
+def likely_destination(content: AsTyped, destinations: list[Destination], equipment: str) -> Destination:
+    """Return the row that has the equipment's name, or else the new case, which overwrites nothing."""
+    for destination in destinations:
+        row = value_at(content, destination.location, {})
+        if equipment.casefold() in (str(row.get(key, "")).casefold() for key in ("name", "label")):
+            return destination
+    return destinations[-1]
+
+
+def with_measured_law(content: AsTyped, destination: Destination, law: MeasuredLaw) -> AsTyped:
+    """Return the file with the links in place. The row keeps what its new law allows, such as its repair or tests."""
+    kind, case = str(destination.location[0]), destination.location[:2]
+    if value_at(content, case) is None:
+        content = with_value(content, case, _new_case(content, kind, law.equipment))
+    row = value_at(content, destination.location, {})
+    inputs = _inputs_for(row, law.type)
+    if kind in _LAWS:
+        present = law_of(row, _LAWS[kind])
+        if inputs[-1] not in (*present.needs, *present.allows):
+            row = with_law(row, next(form for form in _LAWS[kind] if inputs[-1] in form.needs))
+    for keys, link in zip(inputs, law.links, strict=True):
+        row = with_value(row, keys, link.stored)
+    changed: AsTyped = with_value(content, destination.location, row)
+    return changed
+
+
+def _inputs_for(row: AsTyped, law_type: LawType) -> list[tuple[str, ...]]:
+    """Return the keys of the row that take the law's links."""
+    if law_type is LawType.WEIBULL:
+        return [("weibull", "shape"), ("weibull", "scale")]
+    if law_type is LawType.CONSTANT_RATE:
+        return [("failure",)]
+    return [("demand_failure",)] if "test_interval" in row else [("probability",)]
+
+
+def _new_case(content: AsTyped, kind: str, equipment: str) -> AsTyped:
+    """Return a case that holds nothing but the equipment."""
+    if kind == FAULT_TREE:
+        name, top, mission_time = f"{equipment} scheme", f"{equipment} scheme fails", "1 yr"
+        structure = {"gates": [{"name": top, "kind": "or", "members": [equipment]}]}
+    else:
+        name, top, mission_time = equipment, f"{equipment} system", "10 yr"
+        structure = {"groups": [{"name": top, "kind": "series", "members": [equipment]}]}
+    name = unused_name(name, [case.get("name") for case in content.get(kind, [])])
+    return {"name": name, "mission_time": mission_time, "top": top, **structure, _TABLES[kind]: [{"name": equipment}]}
