@@ -10,6 +10,7 @@ from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.studies.records.field_record.analysis import RecordResult
 from reliagui.studies.records.field_record.conversions import FIGURES, measured_law
 from reliagui.studies.records.use_in_model import FAULT_TREE, MeasuredLaw
@@ -26,7 +27,12 @@ class Editor(BaseEditor):
         form.add("period")
         form.add("confidence")
         use = action(
-            self, "Use in a model…", self._use_in_model, None, "Link another case to a measured rate or probability"
+            self,
+            "Use in a model…",
+            self._use_in_model,
+            None,
+            "Link another case to a measured rate or probability",
+            icon=Icon.CONVERT,
         )
         self.study_actions.append(use)
         layout = column(form, self.devices, row(button(use), None), None)

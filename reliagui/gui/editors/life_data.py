@@ -10,6 +10,7 @@ from reliagui.gui.inputs.forms.form import Form, Picker
 from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.inputs.import_dialog import Source
 from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.studies.records.life_data.analysis import LifeResult
 from reliagui.studies.records.life_data.conversions import measured_laws
@@ -35,7 +36,12 @@ class Editor(BaseEditor):
         rows = GridRows(case.kind, "items")
         columns = [rows.column(key, weight=weight) for key, weight in _COLUMNS.items()]
         import_table = action(
-            self, "Import…", lambda: self.items.import_file(), None, "Read ages, or dates, from a table"
+            self,
+            "Import…",
+            lambda: self.items.import_file(),
+            None,
+            "Read ages, or dates, from a table",
+            icon=Icon.IMPORT,
         )
         self.items: _Items = _Items(case, rows, columns, Label("Items", bold=True), button(import_table))
         form = Form(case)
@@ -43,7 +49,12 @@ class Editor(BaseEditor):
         form.add("costs", "failure", placeholder="cost")
         form.add("confidence")
         use = action(
-            self, "Use in a model…", self._use_in_model, None, "Give this law to a part of a diagram or a tree"
+            self,
+            "Use in a model…",
+            self._use_in_model,
+            None,
+            "Give this law to a part of a diagram or a tree",
+            icon=Icon.CONVERT,
         )
         self.study_actions.append(use)
         layout = column(self.items, form, row(button(use), None))

@@ -19,6 +19,7 @@ from reliagui.gui.inputs.import_dialog import Source
 from reliagui.gui.inputs.units.selector import UnitEdit
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.fields import Value, try_to
 from reliagui.inputs.schema import value_field
@@ -104,7 +105,9 @@ class Editor(BaseEditor):
         events = GridRows(case.kind, "events")
         columns = {key: events.column(key, weight=weight) for key, weight in _EVENT_COLUMNS.items()}
         columns["unit"].suggestions = lambda: [unit["name"] for unit in case.raw.get("units", []) if unit.get("name")]
-        import_table = action(self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept")
+        import_table = action(
+            self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept", icon=Icon.IMPORT
+        )
         extras = (Label("Events", bold=True), button(import_table))
         self.events: _Events = _Events(case, events, list(columns.values()), *extras)
         units = _Units(case.kind, "units", stem="Unit")
@@ -116,13 +119,13 @@ class Editor(BaseEditor):
 
     def _station_button(self) -> QToolButton:
         """Return the button. A click gives each machine its unit's figures, and the arrow offers pooled figures."""
-        tips = ("Add a station with a machine for each unit, linked to this log", "Give every machine the same figures")
-        self.study_actions += [
-            action(self, title, partial(self._make_station, pooled), None, tips[pooled])
-            for pooled, title in ((False, "Make a station"), (True, "Make a station, pooled"))
-        ]
-        made, menu = button(self.study_actions[0]), QMenu(self)
-        menu.addActions(self.study_actions[1:])
+        tip = "Add a station with a machine for each unit, linked to this log"
+        by_unit = action(self, "Make a station", partial(self._make_station, False), None, tip, icon=Icon.CONVERT)
+        tip = "Give every machine the same figures"
+        pooled = action(self, "Make a station, pooled", partial(self._make_station, True), None, tip)
+        self.study_actions += [by_unit, pooled]
+        made, menu = button(by_unit), QMenu(self)
+        menu.addAction(pooled)
         made.setMenu(menu)
         made.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         return made
