@@ -40,8 +40,12 @@ ROW_LIMITS = (
     RowLimit("station", "load", None, MOST_STEPS, "steps", "use a longer step or a shorter period"),
     RowLimit("test_plan", "lines", test_plan.Line, test_plan.MOST_LINES, "lines", "plan each region by itself"),
     RowLimit("markov", "states", markov.State, markov.MOST_STATES, "states", "merge states that behave alike"),
-    RowLimit("outage_log", "events", outage_log.Event, outage_log.MOST_EVENTS, "events", "split the log by period"),
-    RowLimit("outage_log", "units", outage_log.Unit, outage_log.MOST_UNITS, "units", "split the log by plant"),
+    RowLimit(
+        "outage_log", "events", outage_log.OutageEvent, outage_log.MOST_EVENTS, "events", "split the log by period"
+    ),
+    RowLimit(
+        "outage_log", "units", outage_log.GeneratingUnit, outage_log.MOST_UNITS, "units", "split the log by plant"
+    ),
     RowLimit("life_data", "items", life_data.Item, life_data.MOST_ROWS, "rows", "give like items a count"),
 )
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from reliagui.studies.records.outage_log import inputs
-from reliagui.studies.records.outage_log.checks import Oddity
+from reliagui.studies.records.outage_log.checks import Irregularity
 from tests.helpers import every_block, exactly, finding, finding_keys, findings, page, refusal, solved
 
 BEGINNING = datetime.datetime(2022, 12, 31)
@@ -111,7 +111,7 @@ def test_every_oddity_is_listed_with_its_row():
     twice = event("forced", 10, 20)
     others = [event("planned", 15, 30), event("forced", -9, 0), event("forced", 990, 1010), event("forced", 50, 50)]
     result = of(twice, twice, *others, event("planned", 500, available=40))
-    odd = Oddity
+    odd = Irregularity
     expected = [(1, odd.DUPLICATE, 0), (2, odd.OVERLAP, 0), (3, odd.OUTSIDE, None), (4, odd.CUT, None)]
     assert result.checks == [*expected, (5, odd.NO_TIME, None), (6, odd.OPEN, None)]
     assert page(result, "Checks")[0].rows[0][:3] == [2, "G", "Repeats row 1: counted once"]

@@ -11,7 +11,7 @@ from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.icons import Icon
-from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.analysis import FieldRecordResult
 from reliagui.studies.records.field_record.conversions import FIGURES, measured_law
 from reliagui.studies.records.use_in_model import FAULT_TREE, MeasuredLaw
 
@@ -47,7 +47,7 @@ class Editor(BaseEditor):
         except Refusal as refusal:
             dialogs.show_refusal(self, "The record has to be put right first.", refusal)
             return
-        assert isinstance(result, RecordResult)
+        assert isinstance(result, FieldRecordResult)
         devices = result.study.devices
         device, figure, bound = Picker("Device"), Picker("Figure"), Picker("Take")
         selected = min(next(iter(self.devices.table.selected_rows()), 0), len(devices) - 1)

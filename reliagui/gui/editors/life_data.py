@@ -12,7 +12,7 @@ from reliagui.gui.inputs.import_dialog import Source
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
-from reliagui.studies.records.life_data.analysis import LifeResult
+from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.life_data.conversions import measured_laws
 from reliagui.studies.records.use_in_model import BLOCK_DIAGRAM, LawType, MeasuredLaw
 
@@ -68,7 +68,7 @@ class Editor(BaseEditor):
         def fitted_laws() -> dict[LawType, MeasuredLaw]:
             with project.naming(case):
                 result = project.result(case)
-            assert isinstance(result, LifeResult)
+            assert isinstance(result, LifeDataResult)
             return measured_laws(result)
 
         if not (laws := wait_for(self, "Fitting", fitted_laws, "There is no law to use yet.")):

@@ -24,10 +24,10 @@ from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.fields import Value, try_to
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.conversions import has_outage_figures, station_from
 from reliagui.studies.records.outage_log.editing import with_register, with_units_renamed, without_events_of
-from reliagui.studies.records.outage_log.inputs import Unit
+from reliagui.studies.records.outage_log.inputs import GeneratingUnit
 from reliagui.studies.station.inputs.station import Machine
 
 _EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
@@ -54,7 +54,7 @@ class _Events(RecordGrid):
 
     def _known(self) -> Choices:
         """A period that was typed for a log without events is meant for the register."""
-        case, read = self.model.case, value_field(Unit, ("capacity",)).read
+        case, read = self.model.case, value_field(GeneratingUnit, ("capacity",)).read
         capacities = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in case.shown.get("units", [])}
         first, last = (str(case.raw.get(key, "")) for key in ("from", "to"))
         if self.model.rows or (first, last) == (case.kind.blank["from"], case.kind.blank["to"]):
@@ -140,7 +140,7 @@ class Editor(BaseEditor):
         unsized = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
         if not 0 < len(unsized) <= _MOST_CAPACITIES_ASKED:
             return True
-        capacity = value_field(Unit, ("capacity",))
+        capacity = value_field(GeneratingUnit, ("capacity",))
         explanation = "A station needs each unit's capacity. The log will keep them too."
         dialog = MissingInputsDialog(self, explanation, {name: (name, capacity) for name in unsized})
         if not dialog.run():
@@ -155,10 +155,10 @@ class Editor(BaseEditor):
             return
         project, case, failed = self.case.document.project, self.case.id, "The station was not made."
 
-        def solved() -> tuple[LogResult, tuple[AsTyped, str]]:
+        def solved() -> tuple[OutageLogResult, tuple[AsTyped, str]]:
             with project.naming(case):
                 result = project.result(case)
-            assert isinstance(result, LogResult)
+            assert isinstance(result, OutageLogResult)
             return result, station_from(result, pooled)
 
         if not (done := wait_for(self, "Adding up the log", solved, failed)):

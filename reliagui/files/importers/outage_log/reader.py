@@ -22,7 +22,7 @@ from reliagui.files.tables.columns import LOG
 from reliagui.files.tables.date_columns import ABSENT, UNREAD
 from reliagui.files.tables.reading import Choices
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, Unit
+from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, GeneratingUnit
 
 _STILL_OPEN = re.compile(
     r"(still )?(open|out|on-?going|active)|in progress|tb[acd]|[29]999-.*|.*[./][29]999( .*)?", re.I
@@ -62,7 +62,7 @@ class _Register:
         if not table.rows:
             return
         names = unit_names(table)
-        if (limit := limit_on(Unit)) and (count := len(set(names.values()) - {""})) > limit.most:
+        if (limit := limit_on(GeneratingUnit)) and (count := len(set(names.values()) - {""})) > limit.most:
             raise TooLarge(limit.cause(count))
         starts, ends = self._times()
         self._capacities = capacities(table, names)

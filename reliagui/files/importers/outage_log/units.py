@@ -11,7 +11,7 @@ from reliagui.files.importers.rows.reader import SUMMARY_ROW
 from reliagui.files.tables.columns import LOG, heading_row
 from reliagui.files.tables.reading import Choices
 from reliagui.inputs.schema import unknown, value_field
-from reliagui.studies.records.outage_log.inputs import Unit
+from reliagui.studies.records.outage_log.inputs import GeneratingUnit
 
 ONLY_UNIT = "Unit 1"
 _BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[\s_#.-]+(?=\d)")
@@ -60,7 +60,7 @@ def capacities(table: RecordTable, names: dict[int, str]) -> dict[str, float | N
     given = dict(table.choices.capacities)
     for name, text in given.items():
         try:
-            found[name] = value_field(Unit, ("capacity",)).read(text)
+            found[name] = value_field(GeneratingUnit, ("capacity",)).read(text)
         except Refusal as refusal:
             table.reading.ask(f"for the capacity of {quoted(name)}, {refusal}", flags="--capacity")
         if name not in (known := list(dict.fromkeys(names.values()))):

@@ -45,7 +45,7 @@ class DeviceFigures:
     incorrect_operations_per_device_per_yr_bounds: Bounds | None
 
 
-class RecordResult(Result[FieldRecord]):
+class FieldRecordResult(Result[FieldRecord]):
     keys = ("devices",)
 
     @cached_property

@@ -3,7 +3,7 @@
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.links import Link
-from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.analysis import FieldRecordResult
 from reliagui.studies.records.field_record.inputs import Device
 from reliagui.studies.records.use_in_model import LawType, MeasuredLaw
 
@@ -15,7 +15,7 @@ FIGURES = {
 }
 
 
-def measured_law(result: RecordResult, device: Device, figure: str, upper_bound: bool) -> MeasuredLaw:
+def measured_law(result: FieldRecordResult, device: Device, figure: str, upper_bound: bool) -> MeasuredLaw:
     """Return the law from one of the `FIGURES` of a type of device: from its estimate, or from its upper bound."""
     figures, is_rate = result.devices[device.name], figure != "refusal_probability"
     if is_rate and device.in_service is None:

@@ -5,7 +5,7 @@ from functools import partial
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import drawn_count, drawn_share
 from reliagui.studies.draws import Estimate, Sampler
-from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.analysis import FieldRecordResult
 
 _ALL = ("correct", "false", "refused")
 _SHARES = {
@@ -23,7 +23,7 @@ _COUNTS = {"refusals": ("refused",), "false_operations": ("false",), "incorrect_
 """For each intensity, the counts that add up to its events."""
 
 
-class RecordSampler(Sampler[RecordResult]):
+class FieldRecordSampler(Sampler[FieldRecordResult]):
     def estimate(self, row: str | None, key: str) -> Estimate | None:
         """A share and a rate of the same events move together."""
         device = next((device for device in self.base.study.devices if device.name == row), None)
@@ -43,9 +43,9 @@ class RecordSampler(Sampler[RecordResult]):
         return Estimate({(device.name, events): f"{device.name} ({events})"}, figure)
 
 
-def _share(hits: int, trials: int, is_complement: bool, _: RecordResult, point: float) -> float:
+def _share(hits: int, trials: int, is_complement: bool, _: FieldRecordResult, point: float) -> float:
     return drawn_share(trials - hits, trials, 1 - point) if is_complement else drawn_share(hits, trials, point)
 
 
-def _intensity(events: int, devices: int, result: RecordResult, point: float) -> float:
+def _intensity(events: int, devices: int, result: FieldRecordResult, point: float) -> float:
     return drawn_count(events + 0.5, point) * HOURS_PER_YEAR / result.study.period / devices

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reliagui.core.formatting import listed, percent
 from reliagui.core.ties import leaders
 from reliagui.report.model import Note
-from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.analysis import FieldRecordResult
 
 FEW_ACTIONS = 20
 """A type of device with fewer actions than this is not ranked against the others."""
@@ -19,7 +19,7 @@ ASSUMPTIONS = (
 )
 
 
-def verdict(result: RecordResult) -> Note:
+def verdict(result: FieldRecordResult) -> Note:
     """Return which type of device misoperates most, among the types with enough actions."""
     rates = _misoperation_rates(result)
     if not rates:
@@ -39,7 +39,7 @@ def verdict(result: RecordResult) -> Note:
     return Note(text, key="highest_misoperation_rate", values=values)
 
 
-def findings(result: RecordResult) -> list[Note]:
+def findings(result: FieldRecordResult) -> list[Note]:
     rates = _misoperation_rates(result)
     if not rates:
         return []
@@ -49,7 +49,7 @@ def findings(result: RecordResult) -> list[Note]:
     return notes
 
 
-def _misoperation_rates(result: RecordResult) -> dict[str, float]:
+def _misoperation_rates(result: FieldRecordResult) -> dict[str, float]:
     """Return the rate of each type of device that has enough actions to be ranked."""
     ranked = (device.name for device in result.study.devices if device.actions >= FEW_ACTIONS)
     return {name: result.devices[name].misoperation_rate or 0 for name in ranked}
@@ -62,7 +62,7 @@ def _too_few_actions(names: list[str]) -> Note:
     return Note(text, warning=True, key="too_few_actions", values={"names": names})
 
 
-def _upper_bounds(result: RecordResult, names: list[str]) -> Note:
+def _upper_bounds(result: FieldRecordResult, names: list[str]) -> Note:
     bounds = {name: result.devices[name].misoperation_rate_bounds[1] for name in names}
     if len(names) == 1:
         text = f"The true rate may still be up to {percent(bounds[names[0]])}."
@@ -71,7 +71,7 @@ def _upper_bounds(result: RecordResult, names: list[str]) -> Note:
     return Note(text, key="upper_bound", values={"bounds": bounds})
 
 
-def _overlapping_bounds(result: RecordResult, rates: dict[str, float]) -> Iterator[Note]:
+def _overlapping_bounds(result: FieldRecordResult, rates: dict[str, float]) -> Iterator[Note]:
     bounds = {name: result.devices[name].misoperation_rate_bounds for name in rates}
     worst = leaders(rates)
     lower_bound = max(bounds[name][0] for name in worst)
@@ -80,7 +80,7 @@ def _overlapping_bounds(result: RecordResult, rates: dict[str, float]) -> Iterat
         yield Note(text, key="order_not_sure", values={"names": close})
 
 
-def _clearly_worse(result: RecordResult, unranked: list[str], ranked: list[str]) -> Iterator[Note]:
+def _clearly_worse(result: FieldRecordResult, unranked: list[str], ranked: list[str]) -> Iterator[Note]:
     """Yield a warning if a few actions already prove a type to be worse than every ranked type."""
     bounds = {name: device.misoperation_rate_bounds for name, device in result.devices.items()}
     highest = max(bounds[name][1] for name in ranked)

@@ -24,7 +24,7 @@ from reliagui.report.model import (
 )
 from reliagui.report.palette import BLUE, ORANGE, VERMILION
 from reliagui.studies.base import Measure
-from reliagui.studies.records.field_record.analysis import RecordResult
+from reliagui.studies.records.field_record.analysis import FieldRecordResult
 from reliagui.studies.records.field_record.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.records.field_record.inputs import FieldRecord
 
@@ -43,7 +43,7 @@ _INTENSITIES = {
 
 
 def measures(study: FieldRecord) -> list[Measure]:
-    def read(name: str | None, key: str, result: RecordResult) -> float | None:
+    def read(name: str | None, key: str, result: FieldRecordResult) -> float | None:
         return getattr(result.overall if name is None else result.devices.get(name), key, None)
 
     figures = [
@@ -65,7 +65,7 @@ def measures(study: FieldRecord) -> list[Measure]:
     ]
 
 
-def report(result: RecordResult) -> Report:
+def report(result: FieldRecordResult) -> Report:
     study = result.study
     figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
     pages = [
@@ -110,7 +110,7 @@ def _title_of_first(title: str, shown: int, types: int) -> str:
     return f"{title}, first {shown} types" if types > shown else title
 
 
-def _shares(result: RecordResult) -> list[Block]:
+def _shares(result: FieldRecordResult) -> list[Block]:
     kinds, names = ("correct", "false", "refused"), list(result.devices)
     shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
     drawn = np.array(shares[:_MOST_TYPES_IN_A_CHART], dtype=float)
@@ -138,7 +138,7 @@ def _shares(result: RecordResult) -> list[Block]:
 
 
 def _ranked_chart(
-    result: RecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
+    result: FieldRecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
 ) -> Chart:
     names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[
         :_MOST_TYPES_IN_A_CHART
@@ -154,7 +154,7 @@ def _ranked_chart(
     )
 
 
-def _share_with_bounds(result: RecordResult, measure: Measure) -> list[Block]:
+def _share_with_bounds(result: FieldRecordResult, measure: Measure) -> list[Block]:
     values = {
         name: (getattr(f, measure.key), getattr(f, f"{measure.key}_bounds")) for name, f in result.devices.items()
     }
@@ -170,7 +170,7 @@ def _share_with_bounds(result: RecordResult, measure: Measure) -> list[Block]:
     ]
 
 
-def _intensities(result: RecordResult) -> list[Block]:
+def _intensities(result: FieldRecordResult) -> list[Block]:
     devices = result.study.devices
     rows: list[list[Cell]] = []
     for device in devices:
@@ -194,7 +194,7 @@ def _intensities(result: RecordResult) -> list[Block]:
     return [_ranked_chart(result, axis, dict(values)), Table("Intensities", columns, rows, note)]
 
 
-def _risk_over_time(result: RecordResult) -> list[Block]:
+def _risk_over_time(result: FieldRecordResult) -> list[Block]:
     rates, bounds = {}, []
     for device in result.study.devices[:_MOST_CURVES]:
         rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")

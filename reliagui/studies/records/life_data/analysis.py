@@ -14,7 +14,7 @@ from reliagui.studies.records.life_data.inputs import LifeData
 Bounds = tuple[float, float]
 
 
-class LifeResult(Result[LifeData]):
+class LifeDataResult(Result[LifeData]):
     """The figures of life data. Without a Weibull fit, every figure that needs one is None.
 
     B10 is the age by which 10 % of the items have failed. Bounds are two-sided, at the study's confidence.

@@ -3,11 +3,11 @@
 from reliagui.core.formatting import duration, number
 from reliagui.core.problems import Refusal
 from reliagui.inputs.links import Link
-from reliagui.studies.records.life_data.analysis import LifeResult
+from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.use_in_model import LawType, MeasuredLaw
 
 
-def measured_laws(result: LifeResult) -> dict[LawType, MeasuredLaw]:
+def measured_laws(result: LifeDataResult) -> dict[LawType, MeasuredLaw]:
     """Return the Weibull law if there is a fit, and then the constant rate."""
     if not result.failures:
         upper_bound = f"{number(result.failures_per_yr_bounds[1], 3)} /yr"

@@ -11,14 +11,14 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.statistics.confidence_bounds import drawn_count
 from reliagui.studies.draws import Draws, Estimate, Judged, Modelled, Sampler, SolvedOnce, within
-from reliagui.studies.records.life_data.analysis import LifeResult
-from reliagui.studies.records.life_data.inputs import Costs, LifeData
+from reliagui.studies.records.life_data.analysis import LifeDataResult
+from reliagui.studies.records.life_data.inputs import LifeData, ReplacementCosts
 
 _FITTED = ("shape", "scale_h", "b10_h", "mean_life_h", "replace_at_h", "cost_per_yr", "run_to_failure_cost_per_yr")
 _PRICED = ("replace_at_h", "cost_per_yr")
 
 
-class _SameFit(SolvedOnce[LifeResult]):
+class _SameFit(SolvedOnce[LifeDataResult]):
     figures = ("shape", "scale_h", "b10_h", "failures_per_yr", *_PRICED)
     changes = dict.fromkeys(within("costs", "planned", "failure"), _PRICED)
     modelled = Modelled(frozenset(changes), within("items", "age", "failed", "count", "label") | {"confidence"})
@@ -33,17 +33,17 @@ class _SameFit(SolvedOnce[LifeResult]):
         prices = (draws.at(("costs", key), getattr(study.costs, key)).tolist() for key in ("planned", "failure"))
         for planned, failure in zip(*prices, strict=True):
             checkpoint()
-            costs = Costs.model_construct(planned=planned, failure=failure)
-            results.append(LifeResult(study.model_copy(update={"costs": costs})))
+            costs = ReplacementCosts.model_construct(planned=planned, failure=failure)
+            results.append(LifeDataResult(study.model_copy(update={"costs": costs})))
             results[-1].fit = self.example.fit
         return {key: np.array([getattr(result, key) for result in results], float) for key in keys}
 
 
-class LifeSampler(Sampler[LifeResult]):
+class LifeDataSampler(Sampler[LifeDataResult]):
     fast_paths = (_SameFit,)
 
-    def solved(self, study: LifeData) -> LifeResult:
-        result = LifeResult(study)
+    def solved(self, study: LifeData) -> LifeDataResult:
+        result = LifeDataResult(study)
         if study.items == self.base.study.items:
             result.fit = self.base.fit
         return result
@@ -60,14 +60,14 @@ class LifeSampler(Sampler[LifeResult]):
         return None
 
 
-def _constant_rate(result: LifeResult, point: float) -> float:
+def _constant_rate(result: LifeDataResult, point: float) -> float:
     return drawn_count(result.failures + 0.5, point) * HOURS_PER_YEAR / result.service_h
 
 
-def _fitted(key: str, result: LifeResult, *points: float) -> float | None:
+def _fitted(key: str, result: LifeDataResult, *points: float) -> float | None:
     if (fit := result.fit) is None:
         return None
-    drawn = LifeResult(result.study)
+    drawn = LifeDataResult(result.study)
     drawn.fit = fit.moved(*map(NormalDist().inv_cdf, points))
     figure: float | None = getattr(drawn, key)
     return figure

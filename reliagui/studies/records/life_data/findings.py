@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reliagui.core.formatting import counted, duration, number
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
-from reliagui.studies.records.life_data.analysis import LifeResult
+from reliagui.studies.records.life_data.analysis import LifeDataResult
 
 FEW_FAILURES = 10
 _WORTHWHILE_SAVING = 0.01
@@ -21,33 +21,33 @@ ASSUMPTIONS = (
 )
 
 
-def age_unit(result: LifeResult) -> tuple[str, float]:
+def age_unit(result: LifeDataResult) -> tuple[str, float]:
     """Return the unit for ages and its size in hours. Short ages are often running hours, so they stay in hours."""
     return ("yr", HOURS_PER_YEAR) if result.oldest_h >= 2 * HOURS_PER_YEAR else ("h", 1.0)
 
 
-def age_text(result: LifeResult, hours: float | None) -> str:
+def age_text(result: LifeDataResult, hours: float | None) -> str:
     return f"{number(hours, 3)} h" if age_unit(result)[0] == "h" else duration(hours)
 
 
-def shows_wear_out(result: LifeResult) -> bool:
+def shows_wear_out(result: LifeDataResult) -> bool:
     """Return whether even the lower bound of the Weibull shape is above 1."""
     return result.shape_bounds is not None and result.shape_bounds[0] > 1
 
 
-def advises_replacement(result: LifeResult) -> bool:
+def advises_replacement(result: LifeDataResult) -> bool:
     return shows_wear_out(result) and _saving(result) >= _WORTHWHILE_SAVING
 
 
-def verdict(result: LifeResult) -> Note:
+def verdict(result: LifeDataResult) -> Note:
     return _conclusions(result)[0]
 
 
-def findings(result: LifeResult) -> list[Note]:
+def findings(result: LifeDataResult) -> list[Note]:
     return [*_conclusions(result)[1:], *_cautions(result)]
 
 
-def _conclusions(result: LifeResult) -> list[Note]:
+def _conclusions(result: LifeDataResult) -> list[Note]:
     """Return the sentences that answer the case. With costs the question is when to replace, so that comes first."""
     if not result.fit:
         return list(_without_fit(result))
@@ -58,18 +58,18 @@ def _conclusions(result: LifeResult) -> list[Note]:
     return list(_ageing(result))
 
 
-def _saving(result: LifeResult) -> float:
+def _saving(result: LifeDataResult) -> float:
     """Return the share of the cost of running to failure that replacement at the best age saves."""
     best, to_failure = result.cost_per_yr, result.run_to_failure_cost_per_yr
     return 1 - best / to_failure if best and to_failure else 0.0
 
 
-def _rate_with_bounds(result: LifeResult) -> str:
+def _rate_with_bounds(result: LifeDataResult) -> str:
     low, high = (number(bound, 3) for bound in result.failures_per_yr_bounds)
     return f"{number(result.failures_per_yr, 3)} a year ({low} to {high})"
 
 
-def _without_fit(result: LifeResult) -> Iterator[Note]:
+def _without_fit(result: LifeDataResult) -> Iterator[Note]:
     if result.failures:
         values = {"failures_per_yr": result.failures_per_yr}
         yield Note(f"A constant rate would be {_rate_with_bounds(result)}.", key="constant_rate", values=values)
@@ -85,7 +85,7 @@ def _without_fit(result: LifeResult) -> Iterator[Note]:
     yield Note(text, key="oldest_age", values={"age_h": result.oldest_h})
 
 
-def _ageing(result: LifeResult) -> Iterator[Note]:
+def _ageing(result: LifeDataResult) -> Iterator[Note]:
     assert result.shape_bounds
     low, high = result.shape_bounds
     shape = f"{number(result.shape)} ({number(low)} to {number(high)})"
@@ -104,7 +104,7 @@ def _ageing(result: LifeResult) -> Iterator[Note]:
         yield Note(text, key="constant_rate", values={"failures_per_yr": result.failures_per_yr, **values})
 
 
-def replacement_advice(result: LifeResult) -> Iterator[Note]:
+def replacement_advice(result: LifeDataResult) -> Iterator[Note]:
     """Yield whether and when to replace items, or what is lacking to tell."""
     costs, age, saving = result.study.costs, result.replace_at_h, _saving(result)
     if result.shape is None:
@@ -124,7 +124,7 @@ def replacement_advice(result: LifeResult) -> Iterator[Note]:
         yield from _best_age(result, age, saving)
 
 
-def _best_age(result: LifeResult, age_h: float, saving: float) -> Iterator[Note]:
+def _best_age(result: LifeDataResult, age_h: float, saving: float) -> Iterator[Note]:
     age, values = age_text(result, age_h), {"age_h": age_h, "saving": saving}
     share = f"{number(100 * saving, 2)} %" if saving < 0.995 else "over 99 %"
     if not shows_wear_out(result):
@@ -143,7 +143,7 @@ def _best_age(result: LifeResult, age_h: float, saving: float) -> Iterator[Note]
         yield Note(text, key="overdue", values={"count": overdue})
 
 
-def _cautions(result: LifeResult) -> Iterator[Note]:
+def _cautions(result: LifeDataResult) -> Iterator[Note]:
     """Yield the reasons to doubt a Weibull fit."""
     if not result.fit:
         return

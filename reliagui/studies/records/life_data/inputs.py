@@ -23,7 +23,7 @@ class Item(Inputs):
     label: Annotated[str, Text("Item", "A serial number or a place, if you wish.", may_be_empty=True)] = ""
 
 
-class Costs(Inputs):
+class ReplacementCosts(Inputs):
     planned: Annotated[
         float, Number("Replacement cost", "What it costs to replace an item that works.", may_be_zero=False)
     ]
@@ -38,7 +38,7 @@ class LifeData(Study):
     confidence: Annotated[
         float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
     ] = by_default("95 %")
-    costs: Annotated[Costs | None, Described("Costs")] = None
+    costs: Annotated[ReplacementCosts | None, Described("Costs")] = None
     items: Annotated[tuple[Item, ...], Described("Items", noun="item")]
 
     @model_validator(mode="before")

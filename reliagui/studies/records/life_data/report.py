@@ -28,7 +28,7 @@ from reliagui.report.model import (
 from reliagui.report.palette import BLUE, GREY, ORANGE
 from reliagui.solvers.statistics.weibull_fit import median_ranks
 from reliagui.studies.base import Measure
-from reliagui.studies.records.life_data.analysis import LifeResult
+from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.life_data.findings import (
     ASSUMPTIONS,
     advises_replacement,
@@ -55,7 +55,7 @@ def measures(study: LifeData) -> list[Measure]:
     return [*([_REPLACEMENT, _COST] if study.costs else []), _SHAPE, _SCALE, _B10, _RATE]
 
 
-def report(result: LifeResult) -> Report:
+def report(result: LifeDataResult) -> Report:
     pages = [
         Page("Fit", "Weibull plot", partial(_probability_plot, result), role=Role.KEY),
         Page("Fit", "Failure rate by age", deferred(Chart, partial(_hazard, result))),
@@ -84,7 +84,7 @@ def report(result: LifeResult) -> Report:
     )
 
 
-def _key_figures(result: LifeResult) -> list[KeyFigure]:
+def _key_figures(result: LifeDataResult) -> list[KeyFigure]:
     def age(measure: Measure, label: str) -> KeyFigure:
         unit, size = age_unit(result)
         return replace(measure.figure(result, label), value=(measure.of(result) or 0) / size, unit=unit)
@@ -97,7 +97,7 @@ def _key_figures(result: LifeResult) -> list[KeyFigure]:
     return [age(_REPLACEMENT, "replace at"), *fitted] if advises_replacement(result) else [*fitted, rate]
 
 
-def _estimates(result: LifeResult) -> Table:
+def _estimates(result: LifeDataResult) -> Table:
     unit, size = age_unit(result)
     rows: list[list[Cell]] = []
     if result.shape_bounds:
@@ -118,7 +118,7 @@ def _estimates(result: LifeResult) -> Table:
     return Table("Estimates", columns, rows, note)
 
 
-def _probability_plot(result: LifeResult) -> list[Block]:
+def _probability_plot(result: LifeDataResult) -> list[Block]:
     fit, confidence = result.fit, result.study.confidence
     if not fit:
         return [_NO_FIT, _estimates(result)]
@@ -140,7 +140,7 @@ def _probability_plot(result: LifeResult) -> list[Block]:
     return [Chart("Weibull probability plot", Axis("Age", unit, log=True), paper, series), _estimates(result)]
 
 
-def _hazard(result: LifeResult) -> list[Block]:
+def _hazard(result: LifeDataResult) -> list[Block]:
     if not result.fit:
         return [_NO_FIT]
     unit, size = age_unit(result)
@@ -158,7 +158,7 @@ def _hazard(result: LifeResult) -> list[Block]:
     return [Chart(title, Axis("Age", unit), Axis("Failure rate", "/yr"), series)]
 
 
-def _ranks(result: LifeResult) -> list[Block]:
+def _ranks(result: LifeDataResult) -> list[Block]:
     if not result.failures:
         return [Note("No item has failed, so there is nothing to rank.")]
     unit, size = age_unit(result)
@@ -169,7 +169,7 @@ def _ranks(result: LifeResult) -> list[Block]:
     return [Table("Ranks, adjusted for the survivors", columns, rows_of(ages / size, adjusted, ranks), note)]
 
 
-def _replacement(result: LifeResult) -> list[Block]:
+def _replacement(result: LifeDataResult) -> list[Block]:
     fit, best = result.fit, result.replace_at_h
     if not (fit and result.run_to_failure_cost_per_yr):
         return [replace(advice, window_only=False) for advice in replacement_advice(result)]

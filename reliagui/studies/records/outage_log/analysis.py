@@ -11,16 +11,16 @@ from reliagui.core.formatting import counted, listed
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.statistics.unit_history import Floats, State
 from reliagui.studies.base import Result
-from reliagui.studies.records.outage_log.checks import Check, Oddity, checks_of
+from reliagui.studies.records.outage_log.checks import IrregularEvent, Irregularity, irregular_events
 from reliagui.studies.records.outage_log.gaps import Gap, gaps_in
-from reliagui.studies.records.outage_log.indices import Indices, Tally, indices_of, total_of
+from reliagui.studies.records.outage_log.indices import Tally, UnitIndices, indices_of, total_of
 from reliagui.studies.records.outage_log.inputs import OutageLog
 from reliagui.studies.records.outage_log.simultaneous import SimultaneousTrips, simultaneous_trips
 from reliagui.studies.records.outage_log.unit_record import UnitRecord, record_of, year_cuts
 
 
 @dataclass
-class Loss:
+class LossByCause:
     """What the events of one cause cost. A derating counts as its equivalent hours of full outage."""
 
     events: int = 0
@@ -30,16 +30,16 @@ class Loss:
     """NaN if one of the units has no capacity."""
 
 
-class LogResult(Result[OutageLog]):
+class OutageLogResult(Result[OutageLog]):
     keys = ("units", "pooled")
 
     @cached_property
-    def units(self) -> dict[str, Indices]:
+    def units(self) -> dict[str, UnitIndices]:
         self._warn()
         return {name: indices_of(tally, self.study.confidence) for name, tally in self.tallies.items()}
 
     @cached_property
-    def pooled(self) -> Indices:
+    def pooled(self) -> UnitIndices:
         self._warn()
         return indices_of(total_of(self.tallies.values()), self.study.confidence)
 
@@ -57,16 +57,16 @@ class LogResult(Result[OutageLog]):
             records[unit.name] = record_of(unit, rows[unit.name], self.study.events, cuts)
         return records
 
-    def by_year(self, unit: str | None = None) -> dict[int, Indices]:
+    def by_year(self, unit: str | None = None) -> dict[int, UnitIndices]:
         """Return the indices by calendar year, of one unit or of all units together."""
         years = np.sum(list(self._yearly_tallies.values()), axis=0) if unit is None else self._yearly_tallies[unit]
         tallies = enumerate(years.tolist(), self.study.start.year)
         return {year: indices_of(Tally(*tally), self.study.confidence) for year, tally in tallies}
 
     @cached_property
-    def causes(self) -> dict[str, Loss]:
+    def causes(self) -> dict[str, LossByCause]:
         """The loss by cause, the most hours first. Capitals make no difference, and "" stands for no cause."""
-        losses: dict[str, Loss] = defaultdict(Loss)
+        losses: dict[str, LossByCause] = defaultdict(LossByCause)
         spellings: dict[str, str] = {}
         for record in self.records.values():
             checkpoint()
@@ -83,15 +83,17 @@ class LogResult(Result[OutageLog]):
         return dict(sorted(losses.items(), key=lambda item: -item[1].forced_h - item[1].planned_h))
 
     @cached_property
-    def checks(self) -> list[Check]:
-        found = (check for record in self.records.values() for check in checks_of(self.study, record))
+    def checks(self) -> list[IrregularEvent]:
+        found = (check for record in self.records.values() for check in irregular_events(self.study, record))
         return sorted(found, key=lambda check: check.row)
 
     @cached_property
     def oddities(self) -> str:
         """How many events there are of each oddity, or "" for none."""
         counts = Counter(check.oddity for check in self.checks)
-        return listed([f"{counted(counts[odd], 'event')} {odd.value}" for odd in Oddity if counts[odd]], len(Oddity))
+        return listed(
+            [f"{counted(counts[odd], 'event')} {odd.value}" for odd in Irregularity if counts[odd]], len(Irregularity)
+        )
 
     @property
     def period_h(self) -> float:

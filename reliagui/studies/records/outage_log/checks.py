@@ -9,7 +9,7 @@ from reliagui.studies.records.outage_log.inputs import OutageLog
 from reliagui.studies.records.outage_log.unit_record import UnitRecord
 
 
-class Oddity(Enum):
+class Irregularity(Enum):
     """A way in which an event is irregular. Its value follows a count, as in "2 events listed twice"."""
 
     DUPLICATE = "listed twice"
@@ -22,15 +22,15 @@ class Oddity(Enum):
     RESERVE_WITH_LOSS = "in reserve with less than the full capacity"
 
 
-class Check(NamedTuple):
+class IrregularEvent(NamedTuple):
     """An irregular event, by its row in the log. `other_row` is the event that it repeats or overlaps."""
 
     row: int
-    oddity: Oddity
+    oddity: Irregularity
     other_row: int | None = None
 
 
-def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
+def irregular_events(study: OutageLog, record: UnitRecord) -> Iterator[IrregularEvent]:
     """Yield a unit's irregular events. Outages and reserve are compared with each other, and so are deratings."""
     seen: dict[object, int] = {}
     longest: dict[bool, tuple[int, int]] = {}
@@ -41,26 +41,26 @@ def checks_of(study: OutageLog, record: UnitRecord) -> Iterator[Check]:
         event = study.events[row]
         available = event.available or 0
         if start >= last or (end <= first and start < first):
-            yield Check(row, Oddity.OUTSIDE)
+            yield IrregularEvent(row, Irregularity.OUTSIDE)
             continue
         if (original := seen.setdefault((start, end, event.kind, available), row)) != row:
-            yield Check(row, Oddity.DUPLICATE, original)
+            yield IrregularEvent(row, Irregularity.DUPLICATE, original)
             continue
         if start == end:
-            yield Check(row, Oddity.NO_TIME)
+            yield IrregularEvent(row, Irregularity.NO_TIME)
             continue
         if start < first or end > last:
-            yield Check(row, Oddity.CUT)
+            yield IrregularEvent(row, Irregularity.CUT)
         if event.end is None:
-            yield Check(row, Oddity.OPEN)
+            yield IrregularEvent(row, Irregularity.OPEN)
         is_derating = available > 0 and state != State.RESERVE
         if is_derating and available == record.unit.capacity:
-            yield Check(row, Oddity.NO_LOSS)
+            yield IrregularEvent(row, Irregularity.NO_LOSS)
             continue
         if state == State.RESERVE and 0 < available < (record.unit.capacity or 0):
-            yield Check(row, Oddity.RESERVE_WITH_LOSS)
+            yield IrregularEvent(row, Irregularity.RESERVE_WITH_LOSS)
         reach, other = longest.get(is_derating, (start, row))
         if start < reach:
-            yield Check(row, Oddity.OVERLAP, other)
+            yield IrregularEvent(row, Irregularity.OVERLAP, other)
         if end > reach:
             longest[is_derating] = end, row

@@ -9,21 +9,21 @@ from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import Link, link_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Note
-from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.findings import events_without_end
-from reliagui.studies.records.outage_log.indices import Indices
+from reliagui.studies.records.outage_log.indices import UnitIndices
 from reliagui.studies.records.outage_log.station_cautions import station_cautions
 
 _OUTAGE_FIGURES = {"forced_outage_rate": "eford", "repair": "repair_h"}
 """A machine's keys, and the results of a log that they take."""
 
 
-def has_outage_figures(indices: Indices) -> bool:
+def has_outage_figures(indices: UnitIndices) -> bool:
     """Whether there is a repair time, and an outage rate that is neither never nor always."""
     return bool(indices.forced_outages and indices.service_h)
 
 
-def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None) -> tuple[AsTyped, str]:
+def station_from(result: OutageLogResult, pooled: bool, assumed: AsTyped | None = None) -> tuple[AsTyped, str]:
     """Return the case, and the paragraphs that the user must be told of it.
 
     `assumed` has the machine's keys that the log cannot give.
@@ -58,7 +58,7 @@ def station_from(result: LogResult, pooled: bool, assumed: AsTyped | None = None
     return station, "\n\n".join(told)
 
 
-def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:
+def _caution(result: OutageLogResult, pooled: bool, is_assumed: bool) -> str:
     """Return the sentence on figures that are not a unit's own, or "" if all are."""
     if is_assumed:
         return "The log gives no outage rate and no repair time, so those are assumed."
@@ -71,7 +71,7 @@ def _caution(result: LogResult, pooled: bool, is_assumed: bool) -> str:
     return f"The pooled outage rate and repair time stand in for {listed(without_figures)}, with {lack} at the time."
 
 
-def outgrown_loans(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
+def outdated_pooled_figures(station: AsTyped, log_of: Callable[[Link], OutageLogResult]) -> Iterator[Note]:
     """Yield a warning for each machine that follows the pooled figures although its unit now has figures of its own.
 
     The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that names none.

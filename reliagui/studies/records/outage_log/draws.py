@@ -5,14 +5,14 @@ from functools import partial
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import drawn_count
 from reliagui.studies.draws import Estimate, Sampler
-from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.indices import Indices
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
+from reliagui.studies.records.outage_log.indices import UnitIndices
 
 _OUTAGE_RATES = ("forced_outage_rate", "efor", "eford")
 _AVAILABILITIES = ("availability", "equivalent_availability")
 
 
-class LogSampler(Sampler[LogResult]):
+class OutageLogSampler(Sampler[OutageLogResult]):
     def estimate(self, row: str | None, key: str) -> Estimate | None:
         indices = self.base.pooled if row is None else self.base.units.get(row)
         if indices is None:
@@ -31,15 +31,15 @@ class LogSampler(Sampler[LogResult]):
         return None
 
 
-def _failure_rate(indices: Indices, _: LogResult, point: float) -> float:
+def _failure_rate(indices: UnitIndices, _: OutageLogResult, point: float) -> float:
     return drawn_count(indices.forced_outages + 0.5, point) * HOURS_PER_YEAR / indices.service_h
 
 
-def _repair_time(indices: Indices, _: LogResult, point: float) -> float:
+def _repair_time(indices: UnitIndices, _: OutageLogResult, point: float) -> float:
     return indices.forced_h / drawn_count(indices.forced_outages, point)
 
 
-def _share_of_time(indices: Indices, key: str, _: LogResult, failing: float, repairing: float) -> float:
+def _share_of_time(indices: UnitIndices, key: str, _: OutageLogResult, failing: float, repairing: float) -> float:
     """The odds of an outage rate move with the failure rate times the repair time, and so do the forced hours."""
     factor = drawn_count(indices.forced_outages + 0.5, failing) / drawn_count(indices.forced_outages, repairing)
     share: float = getattr(indices, key)

@@ -9,10 +9,10 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import leaders
 from reliagui.inputs.moments import day_text
 from reliagui.report.model import Note
-from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.checks import Oddity
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
+from reliagui.studies.records.outage_log.checks import Irregularity
 from reliagui.studies.records.outage_log.gaps import Gap, hours_in_gaps, trend_outside
-from reliagui.studies.records.outage_log.indices import TREND_LIMIT, Indices
+from reliagui.studies.records.outage_log.indices import TREND_LIMIT, UnitIndices
 
 FEW_OUTAGES = 5
 """The figures of a unit with fewer forced outages than this get a warning."""
@@ -31,7 +31,7 @@ ASSUMPTIONS = (
 )
 
 
-def verdict(result: LogResult) -> Note:
+def verdict(result: OutageLogResult) -> Note:
     """Return which unit has the highest outage rate when it is needed (EFORd)."""
     pooled = result.pooled
     if pooled.eford is None:
@@ -55,7 +55,7 @@ def verdict(result: LogResult) -> Note:
     return Note(text, key="highest_outage_rate", values={"names": worst, "eford": rates[worst[0]]})
 
 
-def findings(result: LogResult) -> list[Note]:
+def findings(result: OutageLogResult) -> list[Note]:
     return [
         *_limits_of_the_verdict(result),
         *events_without_end(result),
@@ -68,11 +68,11 @@ def findings(result: LogResult) -> list[Note]:
     ]
 
 
-def _outage_rates(result: LogResult) -> dict[str, float]:
+def _outage_rates(result: OutageLogResult) -> dict[str, float]:
     return {name: unit.eford for name, unit in result.units.items() if unit.eford is not None}
 
 
-def _limits_of_the_verdict(result: LogResult) -> Iterator[Note]:
+def _limits_of_the_verdict(result: OutageLogResult) -> Iterator[Note]:
     """Yield what the confidence bounds add: a rate of 0 may be higher, and a ranking may be chance."""
     pooled = result.pooled
     if pooled.eford is None:
@@ -94,7 +94,7 @@ def _limits_of_the_verdict(result: LogResult) -> Iterator[Note]:
         yield Note(text, key="order_not_sure", values={"names": close})
 
 
-def _bounds_overlap(other: Indices, worst: Indices) -> bool:
+def _bounds_overlap(other: UnitIndices, worst: UnitIndices) -> bool:
     """A unit without an outage has no bounds on its outage rate, so then the failure rates decide."""
     if other.eford_bounds and worst.eford_bounds:
         return other.eford_bounds[1] >= worst.eford_bounds[0]
@@ -102,10 +102,10 @@ def _bounds_overlap(other: Indices, worst: Indices) -> bool:
     return bool(own and highest and own[1] >= highest[0])
 
 
-def events_without_end(result: LogResult) -> Iterator[Note]:
+def events_without_end(result: OutageLogResult) -> Iterator[Note]:
     """Yield a warning for open events that later events of their unit fall within. They are most likely over."""
     events = result.study.events
-    covering = {check.other_row for check in result.checks if check.oddity is Oddity.OVERLAP}
+    covering = {check.other_row for check in result.checks if check.oddity is Irregularity.OVERLAP}
     if rows := sorted(row for row in covering if row is not None and events[row].end is None):
         places = listed_as("row", [f"{whole(row + 1)} ({events[row].unit})" for row in rows], 4)
         text = (
@@ -115,7 +115,7 @@ def events_without_end(result: LogResult) -> Iterator[Note]:
         yield Note(text, warning=True, key="event_without_end", values={"rows": rows})
 
 
-def missing_data(result: LogResult) -> Iterator[Note]:
+def missing_data(result: OutageLogResult) -> Iterator[Note]:
     """Yield one question for the gaps of the whole log, and one for the gaps of single units."""
     if common := [gap for gap in result.gaps if gap.unit is None]:
         times = listed([_gap_text(gap) for gap in common], 3)
@@ -138,7 +138,7 @@ def _gap_text(gap: Gap) -> str:
     return f"from {start:%Y-%m-%d} to {end:%Y-%m-%d} ({duration(gap.hours, 2)})"
 
 
-def _effect_of_gaps(result: LogResult, gaps: list[Gap], unit: str | None) -> tuple[str, float | None]:
+def _effect_of_gaps(result: OutageLogResult, gaps: list[Gap], unit: str | None) -> tuple[str, float | None]:
     """Return the sentences on how the gaps count, and the failures a year that there would be without the gaps."""
     indices = result.pooled if unit is None else result.units[unit]
     records = result.records.values() if unit is None else [result.records[unit]]
@@ -152,7 +152,7 @@ def _effect_of_gaps(result: LogResult, gaps: list[Gap], unit: str | None) -> tup
     return f"{counting} Without that time, {name} would be {number(rate, 3)} a year instead of {now}.", rate
 
 
-def _shorter_period(result: LogResult, gaps: list[Gap]) -> Remedy | None:
+def _shorter_period(result: OutageLogResult, gaps: list[Gap]) -> Remedy | None:
     """Return the edit that cuts off a gap at an end of the log, at a midnight that keeps every event."""
     start, end = gaps[-1].moments
     if end == result.study.end and (day := datetime.combine(start, time()) + timedelta(days=1)) < end:
@@ -163,7 +163,7 @@ def _shorter_period(result: LogResult, gaps: list[Gap]) -> Remedy | None:
     return None
 
 
-def _trends(result: LogResult) -> Iterator[Note]:
+def _trends(result: OutageLogResult) -> Iterator[Note]:
     """A gap at either end of the log would look like a trend, so the time in gaps is left out."""
     trends = {name: unit.trend for name, unit in result.units.items() if unit.trend is not None}
     pooled = result.pooled.trend
@@ -183,7 +183,7 @@ def _trends(result: LogResult) -> Iterator[Note]:
         yield Note(text, key="falling_trend", values={"names": falling})
 
 
-def _mostly_in_reserve(result: LogResult) -> Iterator[Note]:
+def _mostly_in_reserve(result: OutageLogResult) -> Iterator[Note]:
     names = [
         name
         for name, unit in result.units.items()
@@ -202,7 +202,7 @@ def _mostly_in_reserve(result: LogResult) -> Iterator[Note]:
     yield Note(text, key="mostly_in_reserve", values={"names": names})
 
 
-def _too_little_data(result: LogResult) -> Iterator[Note]:
+def _too_little_data(result: OutageLogResult) -> Iterator[Note]:
     if idle := [name for name, unit in result.units.items() if not unit.service_h]:
         text = f"Never in service in the period, and so without a failure rate: {listed(idle)}."
         yield Note(text, warning=True, key="never_in_service", values={"names": idle})
@@ -217,7 +217,7 @@ def _too_little_data(result: LogResult) -> Iterator[Note]:
         yield Note(text, warning=True, key="few_outages", values={"names": few})
 
 
-def _main_cause(result: LogResult) -> Iterator[Note]:
+def _main_cause(result: OutageLogResult) -> Iterator[Note]:
     forced_h = {cause: loss.forced_h for cause, loss in result.causes.items() if loss.forced_h}
     named = {cause: hours for cause, hours in forced_h.items() if cause}
     if not named or len(forced_h) == 1:
@@ -236,8 +236,8 @@ def _main_cause(result: LogResult) -> Iterator[Note]:
         yield Note(text, key="hours_without_cause", values={"share": share})
 
 
-def _irregular_events(result: LogResult) -> Iterator[Note]:
+def _irregular_events(result: OutageLogResult) -> Iterator[Note]:
     if result.checks:
-        is_doubtful = any(check.oddity in (Oddity.DUPLICATE, Oddity.OVERLAP) for check in result.checks)
+        is_doubtful = any(check.oddity in (Irregularity.DUPLICATE, Irregularity.OVERLAP) for check in result.checks)
         text = f"The log has {result.oddities}: see Checks."
         yield Note(text, warning=is_doubtful, key="irregular_events", values={"count": len(result.checks)})

@@ -37,7 +37,7 @@ def total_of(tallies: Iterable[Tally]) -> Tally:
 
 
 @dataclass(frozen=True)
-class Indices:
+class UnitIndices:
     """The indices of one unit or of several together. Each field is a JSON key.
 
     A figure with nothing to divide by is None, and so are bounds that need an outage when there was none.
@@ -75,7 +75,7 @@ class Indices:
         return self.service_h + self.reserve_h + self.forced_h + self.planned_h
 
 
-def indices_of(tally: Tally, confidence: float) -> Indices:
+def indices_of(tally: Tally, confidence: float) -> UnitIndices:
     """Return the indices, with two-sided bounds at this confidence.
 
     With the service hours SH, the forced outage hours FOH and the demand factor f of IEEE 762:
@@ -99,7 +99,7 @@ def indices_of(tally: Tally, confidence: float) -> Indices:
         return bounds[0] * factor, bounds[1] * factor
 
     per_year = HOURS_PER_YEAR / service if service else None
-    return Indices(
+    return UnitIndices(
         service,
         reserve,
         forced,

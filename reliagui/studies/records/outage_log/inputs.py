@@ -24,7 +24,7 @@ EVENT_KINDS = {"forced": "Forced", "failed_start": "Failed start", "planned": "P
 _KIND_HELP = "Forced; a failed start; planned work; or reserve, when the unit is shut down because it is not needed."
 
 
-class Unit(Inputs):
+class GeneratingUnit(Inputs):
     name: Annotated[str, Text("Unit", "List every unit, also one that had no event.")]
     capacity: Annotated[
         float | None,
@@ -32,7 +32,7 @@ class Unit(Inputs):
     ] = None
 
 
-class Event(Inputs):
+class OutageEvent(Inputs):
     unit: Annotated[str, Text("Unit", "One of the log's units.")]
     kind: Annotated[str, Choice("Kind", _KIND_HELP, options=EVENT_KINDS)]
     start: Annotated[datetime, Moment("Start", "A date, with a time if it is known: 2024-03-31 14:30.")]
@@ -55,8 +55,8 @@ class OutageLog(Study):
     confidence: Annotated[
         float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
     ] = by_default("95 %")
-    units: Annotated[tuple[Unit, ...], Described("Units", noun="unit")]
-    events: Annotated[tuple[Event, ...], Described("Events", noun="event")] = ()
+    units: Annotated[tuple[GeneratingUnit, ...], Described("Units", noun="unit")]
+    events: Annotated[tuple[OutageEvent, ...], Described("Events", noun="event")] = ()
 
     @model_validator(mode="before")
     @classmethod

@@ -3,12 +3,12 @@
 from datetime import date
 
 from reliagui.studies.base import Kind
-from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.draws import LogSampler
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
+from reliagui.studies.records.outage_log.draws import OutageLogSampler
 from reliagui.studies.records.outage_log.inputs import OutageLog
 from reliagui.studies.records.outage_log.report import measures, report
 
 _YEAR = date.today().year
 _BLANK = {"from": f"{_YEAR - 1}-01-01", "to": f"{_YEAR}-01-01", "units": [], "events": []}
 
-KIND = Kind("Outage log", OutageLog, LogResult, measures, report, _BLANK, sampler=LogSampler)
+KIND = Kind("Outage log", OutageLog, OutageLogResult, measures, report, _BLANK, sampler=OutageLogSampler)

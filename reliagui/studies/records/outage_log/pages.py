@@ -10,9 +10,9 @@ from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
 from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
 from reliagui.solvers.statistics.unit_history import History, State
-from reliagui.studies.records.outage_log.analysis import LogResult
-from reliagui.studies.records.outage_log.checks import Oddity
-from reliagui.studies.records.outage_log.indices import TREND_LIMIT, Indices
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
+from reliagui.studies.records.outage_log.checks import Irregularity
+from reliagui.studies.records.outage_log.indices import TREND_LIMIT, UnitIndices
 from reliagui.studies.records.outage_log.inputs import EVENT_KINDS
 
 _MOST_BARS = 20
@@ -62,18 +62,18 @@ _TIMELINE = (
     (State.FORCED, "Forced", VERMILION),
 )
 _TREATMENTS = {
-    Oddity.DUPLICATE: "Repeats row {}: counted once",
-    Oddity.OVERLAP: "Overlaps row {}: the time counts once",
-    Oddity.OUTSIDE: "Outside the period: not counted",
-    Oddity.CUT: "Partly outside the period: cut to it",
-    Oddity.OPEN: "No end: runs to the end of the period",
-    Oddity.NO_TIME: "Ends as it starts: no hours, and no outage",
-    Oddity.NO_LOSS: "All the capacity is available: nothing is lost",
-    Oddity.RESERVE_WITH_LOSS: "Counted as reserve: a derating needs a row of its own",
+    Irregularity.DUPLICATE: "Repeats row {}: counted once",
+    Irregularity.OVERLAP: "Overlaps row {}: the time counts once",
+    Irregularity.OUTSIDE: "Outside the period: not counted",
+    Irregularity.CUT: "Partly outside the period: cut to it",
+    Irregularity.OPEN: "No end: runs to the end of the period",
+    Irregularity.NO_TIME: "Ends as it starts: no hours, and no outage",
+    Irregularity.NO_LOSS: "All the capacity is available: nothing is lost",
+    Irregularity.RESERVE_WITH_LOSS: "Counted as reserve: a derating needs a row of its own",
 }
 
 
-def _with_pooled(result: LogResult) -> list[tuple[str, Indices]]:
+def _with_pooled(result: OutageLogResult) -> list[tuple[str, UnitIndices]]:
     rows = list(result.units.items())
     return [*rows, (POOLED, result.pooled)] if len(rows) > 1 else rows
 
@@ -81,7 +81,7 @@ def _with_pooled(result: LogResult) -> list[tuple[str, Indices]]:
 def _table(
     title: str,
     row_heading: str,
-    rows: Sequence[tuple[str, Indices]],
+    rows: Sequence[tuple[str, UnitIndices]],
     keys: Sequence[str],
     note: str = "",
     with_bounds: Sequence[str] = (),
@@ -103,14 +103,14 @@ def _table(
     return Table(title, columns, cells, note)
 
 
-def _bars(title: str, axis: Axis, rows: Mapping[str, Indices], key: str, of: str = "Unit") -> Chart:
+def _bars(title: str, axis: Axis, rows: Mapping[str, UnitIndices], key: str, of: str = "Unit") -> Chart:
     values = np.array([getattr(indices, key) for indices in rows.values()], float)
     bounds = [getattr(indices, f"{key}_bounds") or (np.nan, np.nan) for indices in rows.values()]
     bars = Series(axis.label, np.arange(len(rows)), values, "bars", bounds)
     return Chart(title, Axis(of), axis, [bars], categories=list(rows))
 
 
-def _ranked(result: LogResult, axis: Axis, key: str) -> Chart:
+def _ranked(result: OutageLogResult, axis: Axis, key: str) -> Chart:
     ranked = sorted(result.units.items(), key=lambda item: -(getattr(item[1], key) or 0))
     title = f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
     if len(ranked) > _MOST_BARS:
@@ -118,11 +118,11 @@ def _ranked(result: LogResult, axis: Axis, key: str) -> Chart:
     return _bars(title, axis, dict(ranked[:_MOST_BARS]), key)
 
 
-def _bounds_note(result: LogResult) -> str:
+def _bounds_note(result: OutageLogResult) -> str:
     return f"Bounds at {percent(result.study.confidence)} confidence. A dash means that the log has no data for it."
 
 
-def outage_rates(result: LogResult) -> list[Block]:
+def outage_rates(result: OutageLogResult) -> list[Block]:
     keys, with_bounds = ("eford", "efor", "forced_outage_rate"), ("eford", "forced_outage_rate")
     return [
         _ranked(result, Axis("EFORd", style=Style.PERCENT), "eford"),
@@ -130,7 +130,7 @@ def outage_rates(result: LogResult) -> list[Block]:
     ]
 
 
-def failures_and_repairs(result: LogResult) -> list[Block]:
+def failures_and_repairs(result: OutageLogResult) -> list[Block]:
     keys = ("forced_outages", "failures_per_yr", "repair_h", "overhaul_h", "trend")
     with_bounds = ("failures_per_yr", "repair_h")
     return [
@@ -139,13 +139,13 @@ def failures_and_repairs(result: LogResult) -> list[Block]:
     ]
 
 
-def _first_units(result: LogResult, title: str) -> tuple[list[str], str]:
+def _first_units(result: OutageLogResult, title: str) -> tuple[list[str], str]:
     """Return the units that a chart has room for, and a title that says so if they are not all."""
     names = list(result.units)
     return names[:_MOST_BARS], f"{title}, first {_MOST_BARS} units" if len(names) > _MOST_BARS else title
 
 
-def hours(result: LogResult) -> list[Block]:
+def hours(result: OutageLogResult) -> list[Block]:
     names, title = _first_units(result, "How the period was spent")
     units = [result.units[name] for name in names]
     series = [
@@ -165,7 +165,7 @@ def hours(result: LogResult) -> list[Block]:
     ]
 
 
-def deratings_and_starts(result: LogResult) -> list[Block]:
+def deratings_and_starts(result: OutageLogResult) -> list[Block]:
     keys = ("forced_derated_h", "forced_derated_in_reserve_h", "planned_derated_h", "starts", "failed_starts")
     note = "Equivalent derated hours: forced (EFDH), the part of those in reserve (EFDHRS), and planned (EPDH)."
     return [_table("Deratings and starts", "Unit", _with_pooled(result), keys, note)]
@@ -182,7 +182,7 @@ def _stretches(history: History, state: State | None, since: int) -> list[tuple[
     return list(zip(changes[::2], changes[1::2], strict=True))
 
 
-def timeline(result: LogResult) -> list[Block]:
+def timeline(result: OutageLogResult) -> list[Block]:
     names, title = _first_units(result, "Timeline")
     edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
     since = int(edges[-MOST_SPANS_IN_A_TIMELINE:][0])
@@ -197,7 +197,7 @@ def timeline(result: LogResult) -> list[Block]:
     return [Chart(title, Axis("Unit"), Axis("Date", style=Style.DATE), series, categories=names)]
 
 
-def by_year(result: LogResult) -> list[Block]:
+def by_year(result: OutageLogResult) -> list[Block]:
     study, years = result.study, result.by_year()
     cut = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
     cut |= {study.end.year}
@@ -222,7 +222,7 @@ def by_year(result: LogResult) -> list[Block]:
     return blocks
 
 
-def causes(result: LogResult) -> list[Block]:
+def causes(result: OutageLogResult) -> list[Block]:
     if not any(result.causes):
         return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
     losses = list(result.causes.items())
@@ -246,7 +246,7 @@ def causes(result: LogResult) -> list[Block]:
     ]
 
 
-def checks(result: LogResult) -> list[Block]:
+def checks(result: OutageLogResult) -> list[Block]:
     if not result.checks:
         return [Note("Every event lies within the period and has an end, and none overlaps or repeats another.")]
 

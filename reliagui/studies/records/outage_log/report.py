@@ -8,7 +8,7 @@ from reliagui.inputs.moments import day_text
 from reliagui.report.model import Chart, Page, Report, Role, Style, deferred
 from reliagui.studies.base import Measure
 from reliagui.studies.records.outage_log import pages
-from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT
 from reliagui.studies.records.outage_log.inputs import OutageLog
@@ -25,7 +25,7 @@ _FIGURES = (
 
 
 def measures(study: OutageLog) -> list[Measure]:
-    def read(name: str | None, key: str, result: LogResult) -> float | None:
+    def read(name: str | None, key: str, result: OutageLogResult) -> float | None:
         return getattr(result.pooled if name is None else result.units.get(name), key, None)
 
     names = [unit.name for unit in study.units[:_MEASURED_UNITS]] if len(study.units) > 1 else []
@@ -38,7 +38,7 @@ def measures(study: OutageLog) -> list[Measure]:
     ]
 
 
-def report(result: LogResult) -> Report:
+def report(result: OutageLogResult) -> Report:
     study = result.study
     labels = ["EFORd", "availability", "failures in service", "mean repair time"]
     if len(study.units) > 1:

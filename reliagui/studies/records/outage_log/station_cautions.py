@@ -12,7 +12,7 @@ from reliagui.inputs.links import Link, link_in
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Note
-from reliagui.studies.records.outage_log.analysis import LogResult
+from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.findings import missing_data
 from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN
 from reliagui.studies.station.inputs.station import Station
@@ -24,7 +24,7 @@ _UNEVEN = 1.5
 _MOST_NOTES = 3
 
 
-def station_cautions(station: AsTyped, log_of: Callable[[Link], LogResult]) -> Iterator[Note]:
+def station_cautions(station: AsTyped, log_of: Callable[[Link], OutageLogResult]) -> Iterator[Note]:
     """Yield the warnings that hold for the station as it is. Each ends when its advice is followed."""
     overhauls: dict[Link, list[str]] = defaultdict(list)
     failing: Counter[Link] = Counter()
@@ -52,7 +52,7 @@ def _log_link(machine: AsTyped, key: str) -> Link | None:
     return link if link and link.kind == "outage_log" else None
 
 
-def _uneven_overhaul(log: LogResult, unit: str | None, machines: list[str]) -> Iterator[Note]:
+def _uneven_overhaul(log: OutageLogResult, unit: str | None, machines: list[str]) -> Iterator[Note]:
     """Yield a warning if the mean planned time of this unit, or of all units, stands for no real year."""
     indices = log.pooled if unit is None else log.units[unit]
     yearly, years = indices.overhaul_h, log.period_h / HOURS_PER_YEAR
@@ -93,7 +93,7 @@ def _days(hours: float) -> str:
     return f"{number(hours / 24, 3)} days"
 
 
-def _independent_trips(log: LogResult) -> Iterator[Note]:
+def _independent_trips(log: OutageLogResult) -> Iterator[Note]:
     if (trips := log.simultaneous_trips) is None:
         return
     rate = float(plain(len(trips.sizes) * HOURS_PER_YEAR / log.period_h, 3))

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliagui.inputs.moments import seconds_of
 from reliagui.solvers.statistics.unit_history import NO_EVENT, Events, Floats, History, Integers, State, history_of
-from reliagui.studies.records.outage_log.inputs import Event, OutageLog, Unit
+from reliagui.studies.records.outage_log.inputs import GeneratingUnit, OutageEvent, OutageLog
 
 SECONDS_PER_HOUR = 3600
 _STATES = {"forced": State.FORCED, "failed_start": State.FORCED, "planned": State.PLANNED, "reserve": State.RESERVE}
@@ -22,7 +22,7 @@ def year_cuts(study: OutageLog) -> Integers:
 
 @dataclass(frozen=True)
 class UnitRecord:
-    unit: Unit
+    unit: GeneratingUnit
     rows: Sequence[int]
     """Where its events stand in the log."""
     events: Events
@@ -68,7 +68,7 @@ class UnitRecord:
         return lost / SECONDS_PER_HOUR
 
 
-def record_of(unit: Unit, rows: Sequence[int], log: Sequence[Event], cuts: Integers) -> UnitRecord:
+def record_of(unit: GeneratingUnit, rows: Sequence[int], log: Sequence[OutageEvent], cuts: Integers) -> UnitRecord:
     own, last = [log[row] for row in rows], int(cuts[-1])
     starts = np.array([seconds_of(event.start) for event in own], np.int64)
     ends = np.array([seconds_of(event.end) if event.end else last for event in own], np.int64)
