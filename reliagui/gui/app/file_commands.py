@@ -14,7 +14,7 @@ from reliagui.files.formats import TABLE_FILES
 from reliagui.files.opening import Opened, is_table, naming_file, open_paths
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.recovery import Recovery
-from reliagui.gui.document.view_state import place_in, remember_place
+from reliagui.gui.document.view_state import remember_view_state, view_state_of
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 
@@ -67,7 +67,7 @@ class FileCommands:
         self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
         if opened.path:
             self._remember(opened.path)
-            self._document.revisited.emit(place_in(opened.path))
+            self._document.view_restored.emit(view_state_of(opened.path))
         if opened.warnings:
             dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
@@ -94,7 +94,7 @@ class FileCommands:
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:
-        self._remember_place()
+        self._remember_view_state()
         if not self._document.is_modified:
             return True
         answer = dialogs.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Discard", "Cancel"])
@@ -131,9 +131,9 @@ class FileCommands:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]
         QSettings().setValue("recent", "\n".join(map(str, paths)))
 
-    def _remember_place(self) -> None:
-        if self._document.path and (place := self._document.place()):
-            remember_place(self._document.path, place)
+    def _remember_view_state(self) -> None:
+        if self._document.path and (view_state := self._document.view_state()):
+            remember_view_state(self._document.path, view_state)
 
     def _changed_on_disk(self, path: Path) -> bool:
         try:
@@ -153,5 +153,5 @@ class FileCommands:
         if written:
             self._document.mark_saved(path, written)
             self._remember(path)
-            self._remember_place()
+            self._remember_view_state()
         return bool(written)

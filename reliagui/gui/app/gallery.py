@@ -14,7 +14,7 @@ from reliagui.gui.widgets.basic import ElidedLabel, Label, column, panel, toolti
 class QuestionCards(QWidget):
     """A button for each example of some kinds."""
 
-    asked = Signal(object)
+    chosen = Signal(object)
 
     def __init__(self, kind_keys: Sequence[str], columns: int = 2) -> None:
         super().__init__()
@@ -35,7 +35,7 @@ class QuestionCards(QWidget):
         lines.setContentsMargins(10, 6, 8, 6)
         card.setLayout(lines)
         card.setMinimumHeight(lines.sizeHint().height())
-        card.clicked.connect(partial(self.asked.emit, question))
+        card.clicked.connect(partial(self.chosen.emit, question))
         return card
 
 
@@ -47,7 +47,7 @@ class Gallery(QDialog):
         sections = column(margin=2)
         for tab in TABS:
             cards = QuestionCards(tab.kinds)
-            cards.asked.connect(self._take)
+            cards.chosen.connect(self._take)
             sections.addWidget(Label(tab.title, "muted", scale=1.1, bold=True))
             sections.addWidget(cards)
             sections.addSpacing(6)
@@ -68,7 +68,7 @@ class Gallery(QDialog):
         self.accept()
 
 
-def ask_question(parent: QWidget) -> Question | None:
+def choose_example(parent: QWidget) -> Question | None:
     gallery = Gallery(parent)
     gallery.exec()
     gallery.deleteLater()

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QTe
 from reliagui.bundled import MANUAL
 from reliagui.core.formatting import counted
 from reliagui.files.validation import recompute, validation_report
-from reliagui.gui.app.manual_search import Section, search, word_start
+from reliagui.gui.app.manual_search import ManualSection, search, word_start
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import Messages, PageView
@@ -35,11 +35,11 @@ from reliagui.report.palette import ORANGE
 _PICTURE_WIDTH = 760
 
 
-class _Reader(QTextBrowser):
+class _ManualBrowser(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.setOpenExternalLinks(True)
-        self.sourceChanged.connect(self._space_out)
+        self.sourceChanged.connect(self._add_spacing)
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         if kind != QTextDocument.ResourceType.ImageResource:
@@ -52,7 +52,7 @@ class _Reader(QTextBrowser):
         image.setDevicePixelRatio(ratio)
         return image
 
-    def point_out(self, words: list[str], heading: str) -> None:
+    def highlight(self, words: list[str], heading: str) -> None:
         """Marks the words all over the page, and scrolls to the first of them under the heading."""
         document, marks = self.document(), []
         pattern = QRegularExpression("|".join(map(word_start, words)))
@@ -74,7 +74,7 @@ class _Reader(QTextBrowser):
         if not first.isNull() and self.cursorRect(first).bottom() > self.viewport().height():
             bar.setValue(bar.value() + self.cursorRect(first).top() - self.viewport().height() // 2)
 
-    def _space_out(self) -> None:
+    def _add_spacing(self) -> None:
         """Qt sets Markdown very tight."""
         document = self.document()
         document.setDocumentMargin(16)
@@ -95,13 +95,13 @@ class _Reader(QTextBrowser):
             block = block.next()
 
 
-class Manual(QDialog):
+class ManualWindow(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("ReliaGUI manual")
         links = re.findall(r"\[([^]]+)]\(([\w-]+\.md)\)", (MANUAL / "index.md").read_text(encoding="utf-8"))
         self._pages = [page for _, page in links]
-        self.contents, self.reader = QListWidget(), _Reader()
+        self.contents, self.reader = QListWidget(), _ManualBrowser()
         self.contents.addItems([title for title, _ in links])
         self.query, self.hits = QLineEdit(placeholderText="Search", clearButtonEnabled=True), QListWidget()
         self.query.setAccessibleName("Search the manual")
@@ -109,7 +109,7 @@ class Manual(QDialog):
         self.hits.setAlternatingRowColors(True)
         self.hits.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.hits.hide()
-        self._found: list[Section] = []
+        self._found: list[ManualSection] = []
         self.count = Label(tone="muted", wrap=True)
         side = panel(column(self.query, self.contents, self.hits, self.count))
         side.setFixedWidth(230)
@@ -155,11 +155,11 @@ class Manual(QDialog):
     def _show_hit(self, number: int) -> None:
         if 0 <= number < len(self._found):
             self.turn_to(self._found[number].page)
-            self.reader.point_out(self.query.text().split(), self._found[number].heading)
+            self.reader.highlight(self.query.text().split(), self._found[number].heading)
 
 
-def show_manual(window: QWidget, page: str) -> Manual:
-    manual = window.findChild(Manual) or Manual(window)
+def show_manual(window: QWidget, page: str) -> ManualWindow:
+    manual = window.findChild(ManualWindow) or ManualWindow(window)
     manual.query.clear()
     manual.turn_to(page)
     manual.show()
@@ -172,7 +172,7 @@ def search_manual(window: QWidget) -> None:
     show_manual(window, "index.md").start_search()
 
 
-class Validation(QDialog):
+class ValidationWindow(QDialog):
     def __init__(self, parent: QWidget, report: Report) -> None:
         super().__init__(parent)
         self.setWindowTitle("Validation")
@@ -199,4 +199,4 @@ def show_validation(window: QWidget) -> None:
     if report := wait_for(
         window, "Recomputing", lambda: validation_report(recompute()), "The validation could not run."
     ):
-        Validation(window, report).show()
+        ValidationWindow(window, report).show()

@@ -19,7 +19,7 @@ KEEP, BREAK, CANCEL = "Delete, and keep the numbers", "Delete, and break the lin
 _MOST_LISTED = 6
 
 
-def settle_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[Lost]) -> AsTyped | None:
+def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[Lost]) -> AsTyped | None:
     answer = dialogs.ask(window, _question(content, lost), [KEEP, BREAK, CANCEL])
     if answer != KEEP:
         return content if answer == BREAK else None

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.file_commands import FileCommands
-from reliagui.gui.app.lost_links import settle_lost_links
+from reliagui.gui.app.lost_links import ask_about_lost_links
 from reliagui.gui.app.menus import build_menus
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.workspace import Workspace
@@ -28,7 +28,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.document = Document(self)
-        self.document.settle_lost_links = partial(settle_lost_links, self, self.document)
+        self.document.ask_about_lost_links = partial(ask_about_lost_links, self, self.document)
         self.runner = Runner(self)
         self.files = FileCommands(self, self.document)
         self.tabs = Workspace(self.document, self.runner)
@@ -54,7 +54,7 @@ class MainWindow(QMainWindow):
     def exports(self) -> "ExportCommands":
         from reliagui.gui.app.export_commands import ExportCommands
 
-        return ExportCommands(self, self.document, lambda: self.tab.focus, self.announce)
+        return ExportCommands(self, self.document, lambda: self.tab.case_id, self.announce)
 
     def announce(self, message: str) -> None:
         self.statusBar().showMessage(message, _MESSAGE_MS)

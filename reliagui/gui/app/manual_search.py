@@ -15,14 +15,14 @@ _FOR_DEVELOPERS = ("architecture.md", "performance.md")
 
 
 @dataclass(frozen=True)
-class Section:
+class ManualSection:
     page: str
     page_title: str
     heading: str
     text: str
 
 
-def search(pages: Sequence[str], query: str) -> list[Section]:
+def search(pages: Sequence[str], query: str) -> list[ManualSection]:
     """Those with the start of a word for each word of the query.
 
     First comes the opening of a page that has the words in its title. Then a match in a heading counts most, and after
@@ -30,7 +30,7 @@ def search(pages: Sequence[str], query: str) -> list[Section]:
     """
     patterns = [re.compile(word_start(word), re.IGNORECASE) for word in query.split()]
 
-    def score(section: Section) -> tuple[bool, bool, float]:
+    def score(section: ManualSection) -> tuple[bool, bool, float]:
         is_opening = section.heading == section.page_title
         is_about_it = is_opening and all(pattern.search(section.page_title) for pattern in patterns)
         weight = sum(
@@ -58,9 +58,9 @@ def word_start(word: str) -> str:
 
 
 @cache
-def _sections_of(page: str) -> list[Section]:
+def _sections_of(page: str) -> list[ManualSection]:
     parts = list(_split_at_headings((MANUAL / page).read_text(encoding="utf-8")))
-    return [Section(page, parts[0][0], heading, text) for heading, text in parts]
+    return [ManualSection(page, parts[0][0], heading, text) for heading, text in parts]
 
 
 def _split_at_headings(markdown: str) -> Iterator[tuple[str, str]]:

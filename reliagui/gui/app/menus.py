@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
 from reliagui.gui.app.file_commands import FileCommands
-from reliagui.gui.app.gallery import ask_question
+from reliagui.gui.app.gallery import choose_example
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.widgets.basic import action, menu_text
@@ -130,7 +130,7 @@ def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction, listed: li
     """Those of the editor in view, in place of the ones that were `listed` last."""
     for command in listed:
         menu.removeAction(command)
-    listed[:] = tabs.tab.editor.study_actions if tabs.tab.focus else []
+    listed[:] = tabs.tab.editor.study_actions if tabs.tab.case_id else []
     menu.insertActions(before, listed)
 
 
@@ -143,7 +143,7 @@ def _list_recent(files: FileCommands, menu: QMenu) -> None:
 
 
 def _open_example(tabs: Workspace, files: FileCommands) -> None:
-    if (question := ask_question(tabs.window())) and files.open_example(question.example):
+    if (question := choose_example(tabs.window())) and files.open_example(question.example):
         tabs.show_case(question.kind_key, 0)
         tabs.tab.results.picker.choose(question.page)
 

@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 _CARD_WIDTH = 440
 
 
-def _following(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
+def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
     """Keeps comparisons pointing at a case that is renamed, and drops one that is deleted."""
     for index, raw in enumerate(content.get(kind_key, [])):
         if old in raw.get("compare_with", []):
@@ -70,18 +70,18 @@ class StudyTab(QWidget):
         """With `values` it also has the page of named values."""
         super().__init__()
         self.kind_keys, self._document = kind_keys, document
-        self.focus: CaseId | None = None
+        self.case_id: CaseId | None = None
         self._wanted: CaseId | None = None
         self._shown_count = 0
         self._editors: dict[str, BaseEditor] = {}
-        self._listed: list[CaseId] = []
+        self._case_ids: list[CaseId] = []
 
         self.case_list = QComboBox()
         self.case_list.setAccessibleName("Case")
         self.case_list.setToolTip(tooltip("The cases of this tab. Duplicate one to try a change beside the original."))
         self.case_list.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.case_list.setMinimumWidth(100)
-        self.case_list.activated.connect(lambda position: self.show_case(*self._listed[position]))
+        self.case_list.activated.connect(lambda position: self.show_case(*self._case_ids[position]))
         self.case_actions = {
             "new": action(self, "New case", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
             "duplicate": action(self, "Duplicate case", self.duplicate, None, "Copy this case, to try a change"),
@@ -104,13 +104,13 @@ class StudyTab(QWidget):
         inputs.setStretch(1, 1)
         self.inputs = panel(inputs)
         share = editor_class(kind_keys[0]).width_share
-        self._work = Splitter(
+        self._splitter = Splitter(
             kind_keys[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
         )
         self._stack = QStackedWidget()
-        self._stack.addWidget(self._work)
-        self._empty = column()
-        self._stack.addWidget(panel(self._empty))
+        self._stack.addWidget(self._splitter)
+        self._empty_layout = column()
+        self._stack.addWidget(panel(self._empty_layout))
         self.pages = QTabBar(expanding=False, documentMode=True)
         self.pages.hide()
         self.values: ValuesPage | None = None
@@ -122,16 +122,16 @@ class StudyTab(QWidget):
             self._stack.addWidget(self.values)
             for title in ("Logs and records", "Named values"):
                 self.pages.addTab(title)
-            self.pages.currentChanged.connect(self._turn)
+            self.pages.currentChanged.connect(self._on_page_change)
             self.pages.show()
         document.changed.connect(self._refresh)
-        document.replaced.connect(self._forget)
+        document.replaced.connect(self._forget_case)
         self._refresh()
 
     @property
     def editor(self) -> BaseEditor:
-        assert self.focus
-        return self._editors[self.focus.kind]
+        assert self.case_id
+        return self._editors[self.case_id.kind]
 
     @property
     def shows_values(self) -> bool:
@@ -147,34 +147,38 @@ class StudyTab(QWidget):
         self._add_case(kind_key, kind_named(kind_key).blank)
 
     def duplicate(self) -> None:
-        if self.focus:
-            if self.editor.case.raw is self._document.starters.get(self.focus.kind):
-                self._document.duplicated_starters.add(self.focus.kind)
+        if self.case_id:
+            if self.editor.case.raw is self._document.starters.get(self.case_id.kind):
+                self._document.duplicated_starters.add(self.case_id.kind)
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
             self._document.add_cases(
-                self.focus.kind, [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
+                self.case_id.kind, [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
             )
 
     def rename(self) -> None:
-        if self.focus:
+        if self.case_id:
             case = self.editor.case
             name, accepted = QInputDialog.getText(self, "Rename case", "Name", text=case.raw.get("name", ""))
             if accepted and name.strip() and name.strip() != case.raw.get("name"):
                 old, new = case.raw.get("name", ""), unused_name(name.strip(), self._names())
-                content = with_value(self._document.content, (*self.focus, "name"), new)
-                self._document.edit("rename case", _following(content, case.kind.key, old, new), self.focus)
+                content = with_value(self._document.content, (*self.case_id, "name"), new)
+                self._document.edit(
+                    "rename case", _with_comparisons_updated(content, case.kind.key, old, new), self.case_id
+                )
 
     def delete(self) -> None:
-        if self.focus:
-            content = with_value(self._document.content, self.focus, None)
+        if self.case_id:
+            content = with_value(self._document.content, self.case_id, None)
             self._document.edit(
-                "delete case", _following(content, self.focus.kind, self.editor.case.raw.get("name", "")), self.focus
+                "delete case",
+                _with_comparisons_updated(content, self.case_id.kind, self.editor.case.raw.get("name", "")),
+                self.case_id,
             )
 
     def compare(self) -> None:
         from reliagui.tools.compare import FIRST_PAGE
 
-        if self.focus:
+        if self.case_id:
             case = self.editor.case
             if not case.get(("compare_with",)):
                 # A starter that the user has not worked from would be the baseline, and go into the file.
@@ -215,52 +219,54 @@ class StudyTab(QWidget):
     def _names(self) -> list[str]:
         return [raw.get("name", "") for key in self.kind_keys for raw in self._document.cases(key)]
 
-    def _turn(self) -> None:
+    def _on_page_change(self) -> None:
         self.results.set_active(self.isVisible() and not self.shows_values)
         self._refresh()
 
-    def _forget(self) -> None:
-        self.focus = self._wanted = None
+    def _forget_case(self) -> None:
+        self.case_id = self._wanted = None
 
     def _refresh(self) -> None:
-        self._listed = [CaseId(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))]
+        self._case_ids = [
+            CaseId(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))
+        ]
         names = self._names()
         if len(self.kind_keys) > 1:
-            names = [_with_kind(key, name) for (key, _), name in zip(self._listed, names, strict=True)]
+            names = [_with_kind(key, name) for (key, _), name in zip(self._case_ids, names, strict=True)]
         if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
             self.case_list.clear()
             self.case_list.addItems(names)
-        if self.shows_values or not self._listed:
-            self.focus = None
+        if self.shows_values or not self._case_ids:
+            self.case_id = None
             self.results.follow(None)
-            if not (self.shows_values or self._empty.count()):
-                self._empty.addWidget(self._invitation())
+            if not (self.shows_values or self._empty_layout.count()):
+                self._empty_layout.addWidget(self._empty_page())
             self._stack.setCurrentIndex(2 if self.shows_values else 1)
             return
         self._stack.setCurrentIndex(0)
-        wanted = self._wanted or self._listed[0]
-        if wanted not in self._listed:
-            wanted = next((focus for focus in reversed(self._listed) if focus.kind == wanted.kind), self._listed[0])
-        is_another = wanted != self.focus or len(self._listed) != self._shown_count
-        self.focus, self._wanted, self._shown_count = wanted, wanted, len(self._listed)
-        self.case_list.setCurrentIndex(self._listed.index(wanted))
+        wanted = self._wanted or self._case_ids[0]
+        if wanted not in self._case_ids:
+            wanted = next((other for other in reversed(self._case_ids) if other.kind == wanted.kind), self._case_ids[0])
+        is_another = wanted != self.case_id or len(self._case_ids) != self._shown_count
+        self.case_id, self._wanted, self._shown_count = wanted, wanted, len(self._case_ids)
+        self.case_list.setCurrentIndex(self._case_ids.index(wanted))
         if wanted.kind not in self._editors:
             case = Case(self._document, kind_named(wanted.kind), self)
             self._editors[wanted.kind] = editor_class(wanted.kind)(case)
             self._editor_stack.addWidget(self.editor)
             tab_through(self._bar, *self._editors.values(), self.notes)
         self._editor_stack.setCurrentWidget(self.editor)
-        self._work.switch_to(wanted.kind, [self.editor.width_share, 100 - self.editor.width_share])
+        self._splitter.switch_to(wanted.kind, [self.editor.width_share, 100 - self.editor.width_share])
         self.results.follow(self.editor.case)
-        self.editor.case.look_at(wanted.position, is_another)
+        self.editor.case.load(wanted.position, is_another)
         self.notes.show_case(self.editor.case)
 
-    def _invitation(self) -> QWidget:
+    def _empty_page(self) -> QWidget:
         starts = [QPushButton(f"Start an empty case: {kind_named(key).title.lower()}") for key in self.kind_keys]
         for start, key in zip(starts, self.kind_keys, strict=True):
             start.clicked.connect(partial(self.add_blank, key))
         examples = QuestionCards(self.kind_keys, columns=1)
-        examples.asked.connect(self._add_example)
+        examples.chosen.connect(self._add_example)
         examples.setMinimumWidth(_CARD_WIDTH)
         heading = Label("This file has no case of this kind yet.", scale=1.2)
         choices = heading, *starts, Label("Or add an example and change it:", "muted"), examples

@@ -6,7 +6,7 @@ from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
-from reliagui.gui.document.view_state import Place
+from reliagui.gui.document.view_state import ViewState
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import column, panel
@@ -26,11 +26,11 @@ class Workspace(QTabWidget):
         self._holders = [column() for _ in TABS]
         for tab, holder in zip(TABS, self._holders, strict=True):
             self.addTab(panel(holder), tab.title)
-        document.focused.connect(self.show_case)
+        document.case_edited.connect(self.show_case)
         document.revealed.connect(self._reveal)
         document.replaced.connect(self._show_first_case)
-        document.revisited.connect(self._go_to)
-        document.place = self._place
+        document.view_restored.connect(self._go_to)
+        document.view_state = self._view_state
         self.currentChanged.connect(lambda: self.tab)
 
     @property
@@ -58,7 +58,7 @@ class Workspace(QTabWidget):
         if self.tab.values and self.tab.shows_values:
             self.tab.values.grid.import_file()
             return
-        if not self.tab.focus:
+        if not self.tab.case_id:
             self.tab.add_blank(self.tab.kind_keys[0])
         grids = [grid for grid in self.tab.editor.findChildren(Grid) if grid.isVisible() and grid.model.source.can_grow]
         if grid := next((grid for grid in grids if grid.table.hasFocus()), grids[0] if grids else None):
@@ -73,16 +73,22 @@ class Workspace(QTabWidget):
         elif row:
             self.tab.editor.case.select(row)
 
-    def _place(self) -> Place | None:
+    def _view_state(self) -> ViewState | None:
         tab = self.tab
         return (
-            Place(tab.focus.kind, tab.editor.case.raw.get("name", ""), tab.results.picker.title) if tab.focus else None
+            ViewState(tab.case_id.kind, tab.editor.case.raw.get("name", ""), tab.results.picker.title)
+            if tab.case_id
+            else None
         )
 
-    def _go_to(self, place: Place | None) -> None:
-        if place and place.kind in KIND_KEYS and (case := self.document.project.named(place.kind, place.case)):
+    def _go_to(self, view_state: ViewState | None) -> None:
+        if (
+            view_state
+            and view_state.kind in KIND_KEYS
+            and (case := self.document.project.named(view_state.kind, view_state.case))
+        ):
             self.show_case(*case)
-            self.tab.results.picker.choose(place.page)
+            self.tab.results.picker.choose(view_state.page)
 
     def _show_first_case(self) -> None:
         filled = [i for i, tab in enumerate(TABS) if any(self.document.cases(key) for key in tab.kinds)]

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from reliagui.core.problems import Location, Problem, Remedy, Sharing
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.linked_values import are_the_same
+from reliagui.gui.document.linked_values import are_same_objects
 from reliagui.inputs.links import VALUES, Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.project.project import CaseId
@@ -43,11 +43,11 @@ class Case(QObject):
     def id(self) -> CaseId:
         return CaseId(self.kind.key, self.index)
 
-    def look_at(self, index: int, is_another: bool) -> None:
+    def load(self, index: int, is_another: bool) -> None:
         raw = value_at(self.document.content, (self.kind.key, index), {})
         graph, node = self.document.project.graph, CaseId(self.kind.key, index)
         sources = [graph.typed(source) for source in graph.needed_by([node])[1:]] if raw else []
-        if raw is self.raw and are_the_same(sources, self._sources) and not is_another:
+        if raw is self.raw and are_same_objects(sources, self._sources) and not is_another:
             return
         self.index, self.raw, self.annotations, self._sources = index, raw, {}, sources
         self.shown = self.with_values_shown(raw)

@@ -14,17 +14,17 @@ from reliagui.project.graph import Graph
 from reliagui.project.link_terms import source_words
 from reliagui.project.project import CaseId, Project
 
-Found = Mapping[Link, Resolved | Refusal]
+LinkValues = Mapping[Link, Resolved | Refusal]
 WAITING, BROKEN = "…", "no value"
 
 
-class _Known(NamedTuple):
+class _KnownValue(NamedTuple):
     value: Resolved | Refusal
     sources: list[AsTyped]
     """All that it was worked out from. It holds while the file has these very objects."""
 
 
-def found_for(project: Project, node: CaseId) -> Found:
+def found_for(project: Project, node: CaseId) -> LinkValues:
     """What each link of a case gives. This solves, so it is for a background job."""
     found: dict[Link, Resolved | Refusal] = {}
     for link in filter(None, (link_in(use.stored) for use in project.graph.uses(node))):
@@ -35,7 +35,7 @@ def found_for(project: Project, node: CaseId) -> Found:
     return found
 
 
-def are_the_same(first: list[AsTyped], second: list[AsTyped]) -> bool:
+def are_same_objects(first: list[AsTyped], second: list[AsTyped]) -> bool:
     return len(first) == len(second) and all(map(is_, first, second))
 
 
@@ -45,28 +45,28 @@ class LinkedValues(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.runner = Runner(self)
-        """For the jobs on `aside`."""
+        """For the jobs on `side_project`."""
         self._project = Project({})
-        self._aside = Project({})
-        self._known: dict[Link, _Known] = {}
+        self._side_project = Project({})
+        self._known: dict[Link, _KnownValue] = {}
         self._upstream: dict[tuple[str, str], list[CaseId]] = {}
 
     def follow(self, project: Project, is_another_file: bool = False) -> None:
         self._project, self._upstream = project, {}
         if is_another_file:
-            self._known, self._aside = {}, Project({})
+            self._known, self._side_project = {}, Project({})
 
-    def aside(self) -> Project:
+    def side_project(self) -> Project:
         """The file with results of its own, for work beside the results panel, whose results are on another thread."""
-        if self._aside.content is not self._project.content:
-            self._aside = self._aside.edited(self._project.content)
-        return self._aside
+        if self._side_project.content is not self._project.content:
+            self._side_project = self._side_project.edited(self._project.content)
+        return self._side_project
 
-    def learn(self, graph: Graph, found: Found) -> None:
+    def learn(self, graph: Graph, found: LinkValues) -> None:
         sources = {key: graph.needed_by(graph.called(*key)) for key in {(link.kind, link.name) for link in found}}
         is_news = any(self.value(link) is None for link in found)
         for link, value in found.items():
-            self._known[link] = _Known(value, [graph.typed(node) for node in sources[link.kind, link.name]])
+            self._known[link] = _KnownValue(value, [graph.typed(node) for node in sources[link.kind, link.name]])
         if is_news:
             self.learned.emit()
 
@@ -81,7 +81,7 @@ class LinkedValues(QObject):
             except Refusal as refusal:
                 return refusal
         known = self._known.get(link)
-        is_current = known and are_the_same(known.sources, [graph.typed(node) for node in self._upstream[key]])
+        is_current = known and are_same_objects(known.sources, [graph.typed(node) for node in self._upstream[key]])
         return known.value if known and is_current else None
 
     def shown(self, raw: AsTyped, uses: list[Use]) -> AsTyped:

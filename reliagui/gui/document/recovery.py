@@ -15,7 +15,7 @@ from reliagui.core.problems import Refusal
 from reliagui.files import study_file
 from reliagui.files.disk import patiently, remove_if_possible, write_atomically
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.view_state import Place, place_from
+from reliagui.gui.document.view_state import ViewState, view_state_from
 from reliagui.inputs.typed import AsTyped
 
 _DELAY_MS = 500
@@ -33,14 +33,14 @@ def _lock_for(copy: Path) -> QLockFile:
 
 
 @dataclass(frozen=True)
-class Unsaved:
+class RecoveryCopy:
     copy: Path
     name: str
     when: datetime
     content: AsTyped
     path: Path | None
     fingerprint: str
-    place: Place | None
+    view_state: ViewState | None
 
 
 class Recovery(QObject):
@@ -57,7 +57,7 @@ class Recovery(QObject):
         document.changed.connect(self._schedule)
         document.status_changed.connect(self._schedule)
 
-    def left_behind(self) -> Iterator[Unsaved]:
+    def left_behind(self) -> Iterator[RecoveryCopy]:
         """Copies whose window is gone, newest first. One that cannot be read is left where it is."""
         found = []
         for copy in self._copy.parent.glob(f"*{study_file.SUFFIX}"):
@@ -69,14 +69,14 @@ class Recovery(QObject):
                 origin = json.loads(data.partition(b"\n")[0][1:])
                 path = Path(origin["path"]) if origin["path"] else None
                 when = datetime.fromtimestamp(copy.stat().st_mtime)
-                content, place = study_file.parse(data), place_from(origin.get("place"))
-                found.append(Unsaved(copy, origin["name"], when, content, path, origin["fingerprint"], place))
+                content, view_state = study_file.parse(data), view_state_from(origin.get("place"))
+                found.append(RecoveryCopy(copy, origin["name"], when, content, path, origin["fingerprint"], view_state))
             lock.unlock()
         return iter(sorted(found, key=lambda unsaved: unsaved.when, reverse=True))
 
-    def adopt(self, unsaved: Unsaved) -> None:
+    def adopt(self, unsaved: RecoveryCopy) -> None:
         self._document.reset(unsaved.content, unsaved.path, unsaved.fingerprint, modified=True)
-        self._document.revisited.emit(unsaved.place)
+        self._document.view_restored.emit(unsaved.view_state)
         self._lock.tryLock(0)
         with contextlib.suppress(OSError):
             patiently(lambda: unsaved.copy.replace(self._copy))
@@ -104,7 +104,7 @@ class Recovery(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         origin = {"name": document.name, "path": str(document.path or ""), "fingerprint": document.fingerprint}
-        self._writer.submit(self._write, {**origin, "place": document.place()}, document.work())
+        self._writer.submit(self._write, {**origin, "place": document.view_state()}, document.work())
 
     def _write(self, origin: dict[str, object], content: AsTyped) -> None:
         # The origin is a comment, so the copy is an ordinary study file that can also be opened by hand.

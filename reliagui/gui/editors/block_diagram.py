@@ -8,7 +8,7 @@ from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.drops import Drop, drop_on_blocks
 from reliagui.gui.editors.logic.editor import LogicEditor
-from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows, ReadableGrid
+from reliagui.gui.editors.logic.tables import ContentWidthGrid, KindColumn, KindSpecificColumn, NamedRows
 from reliagui.gui.inputs.forms.form import FieldEdit, Picker, inline
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
@@ -41,7 +41,7 @@ class _EndColumn(GridColumn):
         return {**row, "ends": ends}
 
 
-class _LinkRows(GridRows):
+class _NetworkLinkRows(GridRows):
     def key_of(self, row: AsTyped, index: int) -> str:
         return str(row.get("member", ""))
 
@@ -59,32 +59,32 @@ class _LinkRows(GridRows):
         return {"ends": ["", ""]}
 
 
-class _Networks(QWidget):
+class _NetworkLinksPage(QWidget):
     """The links of one network group."""
 
     def __init__(self, case: Case) -> None:
         super().__init__()
         self._case, self._name = case, ""
-        self._rows = _LinkRows(case.kind, "groups", 0, "links")
+        self._rows = _NetworkLinkRows(case.kind, "groups", 0, "links")
         member = self._rows.column("member")
         member.suggestions = lambda: Outline(case.raw, BLOCKS).names
         self.picker = Picker("Network")
-        self.picker.picked.connect(self.look_at)
+        self.picker.picked.connect(self.show_network)
         # These come first, so that the table and fields already point at the right group when they refresh.
-        case.changed.connect(self._point)
+        case.changed.connect(self._bind_to_network)
         self.ends = [FieldEdit(case, ("groups", 0, key)) for key in ("from", "to")]
         self.grid = Grid(case, self._rows, [_EndColumn(0), _EndColumn(1), member], buttons=False)
         settings = row(Label("Network"), self.picker, Label("joins"), self.ends[0], Label("to"), self.ends[1], margin=2)
         self.setLayout(column(settings, self.grid, spacing=2))
 
-    def look_at(self, name: str) -> None:
+    def show_network(self, name: str) -> None:
         self._name = name
-        self._point()
+        self._bind_to_network()
         self.grid.model.refresh()
         for edit in self.ends:
             edit.refresh()
 
-    def _point(self) -> None:
+    def _bind_to_network(self) -> None:
         groups = self._case.get(("groups",), [])
         networks = {
             group.get("name", ""): index for index, group in enumerate(groups) if group.get("kind") == "network"
@@ -111,20 +111,20 @@ class Editor(LogicEditor):
         columns = [
             groups.column("name", weight=14),
             KindColumn(groups.column("kind")),
-            ForKinds(groups.column("members", weight=34), "series", "parallel", "vote", "standby"),
-            ForKinds(groups.column("needed", weight=3), "vote"),
-            ForKinds(groups.column("switch_success", weight=3), "standby"),
+            KindSpecificColumn(groups.column("members", weight=34), "series", "parallel", "vote", "standby"),
+            KindSpecificColumn(groups.column("needed", weight=3), "vote"),
+            KindSpecificColumn(groups.column("switch_success", weight=3), "standby"),
         ]
-        self.groups = ReadableGrid(case, groups, columns, buttons=False)
+        self.groups = ContentWidthGrid(case, groups, columns, buttons=False)
         self.tables.add_table("Groups", "groups", self.groups)
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [causes.column("name", weight=16), causes.column("members", weight=30), causes.column("beta")]
-        self.tables.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
-        self.networks = _Networks(case)
+        self.tables.add_table("Common causes", "common_causes", ContentWidthGrid(case, causes, columns, buttons=False))
+        self.networks = _NetworkLinksPage(case)
         self.tables.addTab(self.networks, "Network links")
 
-        add = self.commands.adding
-        adding = [
+        add = self.commands.add_insertion
+        adding_actions = [
             add(f"+ {KINDS[way]}", partial(operations.with_part, way=way), keys, f"Add a part in {way}")
             for way, keys in _ADDING
         ]
@@ -134,10 +134,10 @@ class Editor(LogicEditor):
             for key in ("mission_time", "target", "reliability_level")
             for widget in inline(case, key, _FIELD_WIDTH)
         ]
-        self.arrange(row(*fields, None, self._convert), adding)
+        self.arrange(row(*fields, None, self._convert), adding_actions)
         self.setMinimumWidth(sum(widget.sizeHint().width() for widget in fields[::2]) + 3 * _FIELD_WIDTH + 40)
         self.canvas.picked.connect(self._show_links_of)
-        case.changed.connect(self._offer_links)
+        case.changed.connect(self._update_links_tab)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window the results need the room, and the command is still in the Study menu."""
@@ -157,10 +157,10 @@ class Editor(LogicEditor):
         else:
             super().edit_properties(key, typed)
 
-    def _offer_links(self) -> None:
+    def _update_links_tab(self) -> None:
         has_network = "network" in map(self.outline.kind_of, self.outline.branches)
         self.tables.setTabVisible(self.tables.indexOf(self.networks), has_network)
 
     def _show_links_of(self, name: str) -> None:
         if self.outline.kind_of(name) == "network":
-            self.networks.look_at(name)
+            self.networks.show_network(name)

@@ -4,7 +4,7 @@ from functools import partial
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.drops import Drop, drop_on_tree
 from reliagui.gui.editors.logic.editor import LogicEditor
-from reliagui.gui.editors.logic.tables import ForKinds, KindColumn, NamedRows, ReadableGrid
+from reliagui.gui.editors.logic.tables import ContentWidthGrid, KindColumn, KindSpecificColumn, NamedRows
 from reliagui.gui.inputs.forms.form import inline
 from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.widgets.basic import column, panel, row
@@ -28,9 +28,9 @@ class Editor(LogicEditor):
             gates.column("label", weight=20),
             KindColumn(gates.column("kind")),
             gates.column("members", weight=28),
-            ForKinds(gates.column("needed", weight=3), "vote"),
+            KindSpecificColumn(gates.column("needed", weight=3), "vote"),
         ]
-        gate_grid = ReadableGrid(case, gates, columns, buttons=False)
+        gate_grid = ContentWidthGrid(case, gates, columns, buttons=False)
         functions = row(*inline(case, "functions", None), margin=2)
         self.tables.add_table("Gates", "gates", panel(column(gate_grid, functions, spacing=0)), also="functions")
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
@@ -40,15 +40,15 @@ class Editor(LogicEditor):
             causes.column("model"),
             causes.column("factors"),
         ]
-        self.tables.add_table("Common causes", "common_causes", ReadableGrid(case, causes, columns, buttons=False))
+        self.tables.add_table("Common causes", "common_causes", ContentWidthGrid(case, causes, columns, buttons=False))
 
-        add = self.commands.adding
-        adding = [
+        add = self.commands.add_insertion
+        adding_actions = [
             add("+ Event", partial(operations.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
             add("+ Gate", operations.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
         ]
         fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
-        self.arrange(row(*fields, None), adding)
+        self.arrange(row(*fields, None), adding_actions)
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
         return fault_tree(outline, root, self.case.annotations, faults, folded)

@@ -40,7 +40,7 @@ _ABOUT = (
 )
 
 
-class _Table(Study):
+class _NamedValuesStudy(Study):
     """The file's list in the shape of a case with one table, which is what a Grid edits. It is never solved."""
 
     kind: ClassVar[str] = VALUES
@@ -52,7 +52,7 @@ class _ValuesCase(Case):
     can_name_values = False
 
     def __init__(self, document: Document, parent: QWidget) -> None:
-        kind = Kind("Named values", _Table, Result, lambda _: (), lambda _: Report((), tuple, (), ()), {})
+        kind = Kind("Named values", _NamedValuesStudy, Result, lambda _: (), lambda _: Report((), tuple, (), ()), {})
         super().__init__(document, kind, parent)
 
     def follow_document(self) -> None:
@@ -68,7 +68,7 @@ class _ValuesCase(Case):
             self.document.edit(label, {**self.document.content, VALUES: rows}, CaseId(VALUES, 0), gesture)
 
 
-class _Rows(GridRows):
+class _NamedValueRows(GridRows):
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         """The links of cases are followed by the document; these are the table's own."""
 
@@ -85,7 +85,7 @@ class ValuesPage(QWidget):
         super().__init__()
         self._document, self._runner = document, runner
         self.case = _ValuesCase(document, self)
-        rows = _Rows(self.case.kind, VALUES, stem="Value")
+        rows = _NamedValueRows(self.case.kind, VALUES, stem="Value")
         value = ValueColumn(rows.column("value").field, ("value",), weight=14)
         bring = action(self, "Import from a study file…", self._import, None, "Copy named values from another file")
         columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]

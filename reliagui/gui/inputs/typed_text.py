@@ -35,14 +35,18 @@ def stored_for(field: Value, text: str, unit: str) -> object:
         return link.stored
     if field.units and text.endswith(NO_UNIT):
         text, unit = text.removesuffix(NO_UNIT).strip(), ""
-    return field.from_typing(_exchanged(field, text, unit, typed=True), unit) if text else None
+    return field.from_typing(_with_marks_swapped(field, text, unit, typed=True), unit) if text else None
 
 
 def shown_for(field: Value, stored: object) -> str:
     """The text that gives `stored` when it is typed."""
     if isinstance(field, Numeric) and (link := link_in(stored)):
         return link_text(link)
-    return "" if stored is None else _with_own_mark(field, _exchanged(field, field.as_typed(stored), "", typed=False))
+    return (
+        ""
+        if stored is None
+        else _with_own_mark(field, _with_marks_swapped(field, field.as_typed(stored), "", typed=False))
+    )
 
 
 def shown_under(field: Value, stored: object, unit: str) -> str:
@@ -119,8 +123,8 @@ def _with_own_mark(field: Value, text: str) -> str:
     return "".join(map(with_comma, pieces)) if len(pieces) == 1 or split_range(text) else text
 
 
-def _exchanged(field: Value, text: str, unit: str, typed: bool) -> str:
-    def exchanged(value: str) -> str:
+def _with_marks_swapped(field: Value, text: str, unit: str, typed: bool) -> str:
+    def swapped(value: str) -> str:
         parts = split_number(value)
         own_unit = standard_unit(parts[1]) if parts else None
         if not parts or own_unit is None or not has_two_readings(parts[0]):
@@ -130,4 +134,4 @@ def _exchanged(field: Value, text: str, unit: str, typed: bool) -> str:
         digits = parts[0].lstrip("+-")
         return value.replace(digits, digits.translate(_OTHER_MARK), 1)
 
-    return "".join(map(exchanged, _BETWEEN_VALUES.split(text))) if field.has_numbers and _writes_comma() else text
+    return "".join(map(swapped, _BETWEEN_VALUES.split(text))) if field.has_numbers and _writes_comma() else text

@@ -16,7 +16,7 @@ def dialog_of(user, qtbot):
     made = []
 
     def make(is_pdf=True):
-        made.append(ExportDialog(user.window, user.window.document, user.window.tab.focus, is_pdf, {}))
+        made.append(ExportDialog(user.window, user.window.document, user.window.tab.case_id, is_pdf, {}))
         made[-1].show()
         return previewed(qtbot, made[-1])
 

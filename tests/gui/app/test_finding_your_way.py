@@ -2,7 +2,7 @@ import pytest
 
 from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of, questions_of
-from reliagui.gui.app.help import Manual
+from reliagui.gui.app.help import ManualWindow
 from reliagui.gui.app.manual_search import search
 from reliagui.project.project import CaseId, Project
 from reliagui.studies.kinds import KIND_KEYS
@@ -34,7 +34,7 @@ def test_every_example_has_a_question_and_the_page_that_it_names(kind):
 
 def test_the_manual_is_searched_as_you_type(user):
     user.menu("Help", "Search the manual")
-    manual = user.window.findChild(Manual)
+    manual = user.window.findChild(ManualWindow)
     user.qtbot.keyClicks(manual.query, "RECONSTRUCTION transitions")
     assert "The transitions are a reconstruction" in manual.reader.toPlainText()
     marked = {mark.cursor.selectedText().lower() for mark in manual.reader.extraSelections()}

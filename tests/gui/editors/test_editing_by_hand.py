@@ -137,7 +137,7 @@ def test_a_name_that_is_taken_or_escaped_is_not_applied(user):
     user.type("Relay\n")
     assert "already in use" in user.editor.properties.hint.text()
     user.type(" room\x1b")
-    assert (user.editor.spot.name, steps(user)) == ("Switch", 0)
+    assert (user.editor.current_occurrence.name, steps(user)) == ("Switch", 0)
     user.type("Relay room\n")
     assert (user.editor.outline.members["Top"], steps(user)) == (["Relay", "Battery", "Relay room"], 1)
 
@@ -183,10 +183,10 @@ def test_a_cut_set_lights_up_even_inside_a_folded_gate(user):
         table.view.setFocus()
         cell = table.view.visualRect(table.model.index(rows.index(text), 0))
         QTest.mouseClick(table.view.viewport(), LEFT, pos=cell.center())
-        assert canvas.lit == {*text.split(", "), *gates, "Not cleared"}
-        assert all(map(canvas.shape_of, canvas.lit))
+        assert canvas.highlighted == {*text.split(", "), *gates, "Not cleared"}
+        assert all(map(canvas.shape_of, canvas.highlighted))
     select(user, "No start")
-    assert not canvas.lit
+    assert not canvas.highlighted
     assert steps(user) == 0
 
 

@@ -113,7 +113,7 @@ def test_duplicate_reuse_rename_collapse_and_remove(user):
     user.press("Space")
     assert "x2" not in [shape.key for shape in user.editor.canvas.diagram.shapes]
     user.press("Right")
-    assert user.editor.spot.name in ("x4", "x5")
+    assert user.editor.current_occurrence.name in ("x4", "x5")
 
 
 def test_one_law_for_many_parts(user):
@@ -201,7 +201,7 @@ def test_find_reaches_gates_outside_the_top_and_deep_in_a_chain(user):
     user.give("automation", **gate_chain(2000))
     user.press("Ctrl+F")
     user.type("e1500\n")
-    assert user.editor.spot == ("e1500", ("g1500", 0))
+    assert user.editor.current_occurrence == ("e1500", ("g1500", 0))
     assert user.figures()[0] == "0.6667"
 
 

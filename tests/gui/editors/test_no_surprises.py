@@ -43,7 +43,7 @@ def test_a_new_block_stays_selected_when_it_is_named(user, tab, near, add):
     select(user, near)
     tool(user, add)
     user.type("Relay\n")
-    assert user.editor.spot.name == "Relay"
+    assert user.editor.current_occurrence.name == "Relay"
     user.press("Del")
     assert user.editor.outline.names == before
 
@@ -51,7 +51,7 @@ def test_a_new_block_stays_selected_when_it_is_named(user, tab, near, add):
 def test_enter_in_the_table_keeps_the_selection_and_the_properties_take_it(user):
     user.open_tab("Teleprotection")
     user.enter("components", 1, 0, "Relay\n")
-    assert user.editor.spot.name == "Relay"
+    assert user.editor.current_occurrence.name == "Relay"
     select(user, "Relay")
     user.press("Return")
     user.type("\t7 /yr\n")

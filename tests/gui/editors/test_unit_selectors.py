@@ -20,7 +20,7 @@ def heading(user, table, column):
 
 
 def column_of(user, table, label):
-    return [item.label for item in user.find(table).cells.columns].index(label)
+    return [item.label for item in user.find(table).grid_model.columns].index(label)
 
 
 def pick(user, unit):
@@ -93,7 +93,7 @@ def test_another_unit_in_the_heading_changes_values_only_on_request(user):
     assert user.raw is before
     user.click("Replace the unit of 2 values")
     assert column(user, "failure") == ["0.001 /h", "0.002 /h", "500 h"]
-    assert not user.editor.machines.unit_offer.isVisible()
+    assert not user.editor.machines.unit_change_bar.isVisible()
     user.menu("Edit", "Undo")
     assert user.raw == before
 
@@ -262,7 +262,7 @@ def test_every_field_and_column_stores_a_bare_number_with_the_unit_on_show(user,
             assert edit.shown_text() == f"0.7 {edit.units.text().split()[0]}".removesuffix(" 0–1")
             checked += 1
     for table in user.editor.findChildren(GridTable):
-        model = table.cells
+        model = table.grid_model
         for position, item in enumerate(model.columns):
             if len(item.units) > 1 and model.rows and item.applies_to(model.rows[0]):
                 unit = model.headerData(position, Qt.Orientation.Horizontal).split("\n")[1].split()[0]

@@ -33,7 +33,7 @@ def reopened(content):
 
 def check_result(window):
     """The fresh solve starts from the saved bytes, and so shares no cache and no object with the window."""
-    project, case, results = Project(reopened(window.document.content)), window.tab.focus, window.tab.results
+    project, case, results = Project(reopened(window.document.content)), window.tab.case_id, window.tab.results
     if case is None:
         return
     try:

@@ -70,7 +70,7 @@ class Chooser:
             inside = 0 if surface is walker.window else inside + 1
             if not inside:
                 refused = refused + 1 if walker.window.tab.results.problems.messages else 0
-                away = 0 if (case := walker.window.tab.focus) and case.kind == kind else away + 1
+                away = 0 if (case := walker.window.tab.case_id) and case.kind == kind else away + 1
             if inside and (not controls or self._random.random() < inside / 40):
                 yield ("close",)
             elif not inside and away > _STAY:

@@ -126,7 +126,7 @@ class Walker:
     def _wait(self):
         """The pause after which the window solves the case. Until then, steps act on a result that is out of date."""
         yield self._pump.fire_timers
-        state = self.window.document.project, self.window.tab.focus, self.window.tab.results.page.blocks
+        state = self.window.document.project, self.window.tab.case_id, self.window.tab.results.page.blocks
         is_new = not self._checked or state[:2] != self._checked[:2] or state[2] is not self._checked[2]
         is_cancelled = self._pump.has_cancelled or self.window.tab.results.again.isVisible()
         self._checked, self._pump.has_cancelled = state, False

@@ -11,7 +11,7 @@ from reliagui.studies.logic.edits.copying import Clipping
 _FORMAT = "application/x-reliagui-branch-1"
 
 
-def put(clipping: Clipping, beside_cells: bool = False) -> None:
+def copy_branch(clipping: Clipping, beside_cells: bool = False) -> None:
     """Other programs get the names, or the cells that have just been copied."""
     data, before = QMimeData(), QApplication.clipboard().mimeData()
     data.setText("\n".join(clipping.outline.upwards(clipping.tops)))
@@ -22,7 +22,7 @@ def put(clipping: Clipping, beside_cells: bool = False) -> None:
     QApplication.clipboard().setMimeData(data)
 
 
-def held() -> Clipping | None:
+def pasted_branch() -> Clipping | None:
     data = QApplication.clipboard().mimeData()
     if not data or not data.hasFormat(_FORMAT):
         return None

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPa
 from PySide6.QtWidgets import QApplication
 
 from reliagui.gui.editors.logic import overlays
-from reliagui.gui.editors.logic.drops import Drop, Manner
+from reliagui.gui.editors.logic.drops import Drop, DropAction
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.report.diagrams.diagram import Point, Shape
 from reliagui.studies.logic.edits.editing import Occurrence
@@ -36,16 +36,16 @@ class OutlineCanvas(DiagramCanvas):
     def __init__(self) -> None:
         super().__init__(least_scale=SMALLEST_SCALE)
         self.copy_action.setShortcut(QKeySequence("Ctrl+Shift+C"))
-        self.drop_at: Callable[[Point, Manner], Drop | None] = lambda *_: None
+        self.drop_at: Callable[[Point, DropAction], Drop | None] = lambda *_: None
         self.drop: Drop | None = None
-        self.lit: Collection[str] = ()
+        self.highlighted: Collection[str] = ()
         """Keys that stand out while all else is dimmed."""
         self._places: dict[str, tuple[str, int] | None] = {}
-        self._grip: tuple[Occurrence, QPoint] | None = None
+        self._press: tuple[Occurrence, QPoint] | None = None
         """What the button went down on, and where."""
-        self._pointer: QPoint | None = None
+        self._drag_position: QPoint | None = None
         """During a drag."""
-        self._manner: Manner = "move"
+        self._drop_action: DropAction = "move"
         self._scrolling = QTimer(self, interval=30)
         self._scrolling.timeout.connect(self._scroll_at_edge)
 
@@ -73,7 +73,7 @@ class OutlineCanvas(DiagramCanvas):
             names = self.selected_names
             self.also_selected = [name for name in names if name != key and key in names]
         self.selection = key
-        if (shape := self.shape) and not self._grip:
+        if (shape := self.shape) and not self._press:
             self.reveal(shape)
         self.viewport().update()
 
@@ -107,19 +107,19 @@ class OutlineCanvas(DiagramCanvas):
         self.clipboard_wanted.emit("paste")
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        if self.lit:
-            overlays.paint_lit(painter, self.diagram, self.lit, QRectF(rect))
-        if self._pointer is not None:
+        if self.highlighted:
+            overlays.paint_highlight(painter, self.diagram, self.highlighted, QRectF(rect))
+        if self._drag_position is not None:
             carried = [shape for name in self.selected_names if (shape := self.shape_of(name))]
-            overlays.paint_drag(painter, carried if self._manner == "move" else [], self.drop)
-            overlays.paint_caption(painter, self.drop, self._pointer, self.viewport().rect())
+            overlays.paint_drag(painter, carried if self._drop_action == "move" else [], self.drop)
+            overlays.paint_caption(painter, self.drop, self._drag_position, self.viewport().rect())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.resized.emit()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        self._let_go()
+        self._end_drag()
         super().focusOutEvent(event)
 
     def pick_at(self, position: QPoint) -> None:
@@ -127,13 +127,13 @@ class OutlineCanvas(DiagramCanvas):
         self.choose(Occurrence(shape.key, shape.place) if shape else Occurrence(""))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        position, extending = event.position().toPoint(), _extends(event)
+        position, extending = event.position().toPoint(), _extends_selection(event)
         shape, is_left = self.shape_at(position), event.button() == Qt.MouseButton.LeftButton
-        self._let_go()
+        self._end_drag()
         spot = Occurrence(shape.key, shape.place) if shape and shape.key else None
         # The outermost frame has nowhere to move to, so dragging it pans.
         if spot and is_left and (spot.place or extending):
-            self._grip = spot, position
+            self._press = spot, position
             if not extending:
                 self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
         elif spot and not is_left and spot.name in self.selected_names:
@@ -143,35 +143,35 @@ class OutlineCanvas(DiagramCanvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         position = event.position().toPoint()
-        if not self._grip:
+        if not self._press:
             super().mouseMoveEvent(event)
-        elif self._pointer is not None:
-            self._hover(position, event.modifiers())
-        elif (position - self._grip[1]).manhattanLength() >= QApplication.startDragDistance():
-            spot = self._grip[0]
+        elif self._drag_position is not None:
+            self._drag_to(position, event.modifiers())
+        elif (position - self._press[1]).manhattanLength() >= QApplication.startDragDistance():
+            spot = self._press[0]
             self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
             self._scrolling.start()
-            self._hover(position, event.modifiers())
+            self._drag_to(position, event.modifiers())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if not self._grip:
+        if not self._press:
             super().mouseReleaseEvent(event)
             return
-        spot, names, was_dragged = self._grip[0], self.selected_names, self._pointer is not None
+        spot, names, was_dragged = self._press[0], self.selected_names, self._drag_position is not None
         if was_dragged:
-            self._hover(event.position().toPoint(), event.modifiers())
+            self._drag_to(event.position().toPoint(), event.modifiers())
         drop = self.drop
-        self._let_go()
+        self._end_drag()
         if drop and not drop.refusal:
-            self.dropped.emit(drop.target, self._manner)
-        elif not was_dragged and _extends(event) and spot.name in names:
+            self.dropped.emit(drop.target, self._drop_action)
+        elif not was_dragged and _extends_selection(event) and spot.name in names:
             rest = [name for name in names if name != spot.name] or [""]
             self.choose(Occurrence(rest[-1], self._places.get(rest[-1])), rest)
         elif not was_dragged:
-            self.choose(spot, names if _extends(event) else ())
+            self.choose(spot, names if _extends_selection(event) else ())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if _extends(event) or event.button() != Qt.MouseButton.LeftButton:
+        if _extends_selection(event) or event.button() != Qt.MouseButton.LeftButton:
             self.mousePressEvent(event)
         else:
             self.double_clicked.emit()
@@ -179,48 +179,50 @@ class OutlineCanvas(DiagramCanvas):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         current, key = self.shape, event.key()
         if key == Qt.Key.Key_Escape:
-            self._let_go() if self._grip else self.choose(Occurrence(""))
-        elif self._pointer is not None:
-            self._hover(self._pointer, QApplication.queryKeyboardModifiers())
+            self._end_drag() if self._press else self.choose(Occurrence(""))
+        elif self._drag_position is not None:
+            self._drag_to(self._drag_position, QApplication.queryKeyboardModifiers())
         elif key == Qt.Key.Key_PageUp and current and current.place:
             self.choose(Occurrence(current.place[0]))
         elif key in _DIRECTIONS and not event.modifiers() & _Modifier.ControlModifier:
             if target := self._neighbour(current, _DIRECTIONS[key]):
-                self.choose(Occurrence(target.key, target.place), self.selected_names if _extends(event) else ())
+                self.choose(
+                    Occurrence(target.key, target.place), self.selected_names if _extends_selection(event) else ()
+                )
         else:
             super().keyPressEvent(event)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        if self._pointer is not None:
-            self._hover(self._pointer, QApplication.queryKeyboardModifiers())
+        if self._drag_position is not None:
+            self._drag_to(self._drag_position, QApplication.queryKeyboardModifiers())
 
-    def _hover(self, position: QPoint, modifiers: Qt.KeyboardModifier) -> None:
+    def _drag_to(self, position: QPoint, modifiers: Qt.KeyboardModifier) -> None:
         is_copy, is_shifted = modifiers & _Modifier.ControlModifier, modifiers & _Modifier.ShiftModifier
-        self._pointer, self._manner = position, ("same" if is_shifted else "copy") if is_copy else "move"
+        self._drag_position, self._drop_action = position, ("same" if is_shifted else "copy") if is_copy else "move"
         is_inside = self.viewport().rect().contains(position)
-        self.drop = self.drop_at(self.scene_point(position), self._manner) if is_inside else None
+        self.drop = self.drop_at(self.scene_point(position), self._drop_action) if is_inside else None
         is_refused = self.drop and self.drop.refusal
         self.viewport().setCursor(Qt.CursorShape.ForbiddenCursor if is_refused else Qt.CursorShape.ClosedHandCursor)
         self.viewport().update()
 
-    def _let_go(self) -> None:
-        self._grip = self._pointer = self.drop = None
+    def _end_drag(self) -> None:
+        self._press = self._drag_position = self.drop = None
         self._scrolling.stop()
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
         self.viewport().update()
 
     def _scroll_at_edge(self) -> None:
-        if self._pointer is None:
+        if self._drag_position is None:
             return
         axes = (
-            (self.horizontalScrollBar(), self._pointer.x(), self.viewport().width()),
-            (self.verticalScrollBar(), self._pointer.y(), self.viewport().height()),
+            (self.horizontalScrollBar(), self._drag_position.x(), self.viewport().width()),
+            (self.verticalScrollBar(), self._drag_position.y(), self.viewport().height()),
         )
         for bar, at, length in axes:
             before = bar.value()
             bar.setValue(before + _SCROLLING_STEP * ((at > length - _SCROLLING_EDGE) - (at < _SCROLLING_EDGE)))
             if bar.value() != before:
-                self._hover(self._pointer, QApplication.keyboardModifiers())
+                self._drag_to(self._drag_position, QApplication.keyboardModifiers())
 
     def _neighbour(self, current: Shape | None, direction: tuple[int, int]) -> Shape | None:
         boxes = [shape for shape in self.diagram.shapes if shape.form == "box" and shape.key]
@@ -228,15 +230,15 @@ class OutlineCanvas(DiagramCanvas):
             inside = (shape for shape in boxes if current is None or current.contains(shape.centre))
             return min(inside, key=lambda shape: (shape.place is not None, shape.x), default=None)
 
-        def effort(shape: Shape) -> float:
+        def distance(shape: Shape) -> float:
             dx, dy = shape.centre[0] - current.centre[0], shape.centre[1] - current.centre[1]
             ahead, aside = dx * direction[0] + dy * direction[1], abs(dx * direction[1] + dy * direction[0])
             overlap = (shape.width + current.width if direction[0] else shape.height + current.height) / 2
             return ahead + 3 * aside if ahead >= overlap else math.inf
 
-        nearest = min(boxes, key=effort)
-        return nearest if effort(nearest) < math.inf else None
+        nearest = min(boxes, key=distance)
+        return nearest if distance(nearest) < math.inf else None
 
 
-def _extends(event: QMouseEvent | QKeyEvent) -> bool:
+def _extends_selection(event: QMouseEvent | QKeyEvent) -> bool:
     return bool(event.modifiers() & (_Modifier.ControlModifier | _Modifier.ShiftModifier))

@@ -13,7 +13,7 @@ from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic import branch_clipboard
 from reliagui.gui.editors.logic.canvas import OutlineCanvas
-from reliagui.gui.editors.logic.drops import Drop, Manner
+from reliagui.gui.editors.logic.drops import Drop, DropAction
 from reliagui.gui.editors.logic.name_search import ReuseDialog
 from reliagui.gui.editors.logic.panes import StatusLine, toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
@@ -40,7 +40,7 @@ _TREE_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
 )
 
 
-class Host(Protocol):
+class CommandHost(Protocol):
     """What the commands need of their editor."""
 
     words: ClassVar[Words]
@@ -52,45 +52,51 @@ class Host(Protocol):
     status: StatusLine
 
     @property
-    def spots(self) -> list[Occurrence]: ...
+    def selected_occurrences(self) -> list[Occurrence]: ...
     @property
     def is_empty(self) -> bool: ...
     def where_used(self, spot: Occurrence) -> Occurrence: ...
     def drop_at(self, point: Point) -> Drop | None: ...
     def show_and_choose(self, spot: Occurrence, others: Sequence[str]) -> None: ...
     def edit_properties(self, key: str) -> None: ...
-    def tell(self, remark: str) -> None: ...
+    def show_remark(self, remark: str) -> None: ...
 
 
-class Commands(QObject):
-    def __init__(self, editor: Host) -> None:
+class StructureCommands(QObject):
+    def __init__(self, editor: CommandHost) -> None:
         super().__init__(editor.canvas)
         self._editor, self._canvas = editor, editor.canvas
-        self._on_selection: list[QAction] = []
-        self._beginning: list[QAction] = []
+        self._actions_on_selection: list[QAction] = []
+        self._starting_actions: list[QAction] = []
         """These also begin an empty picture."""
         self._pastes = _BLOCK_PASTES if editor.words is BLOCKS else _TREE_PASTES
         self._last_drop: tuple[object, str] = None, ""
 
         self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
         for kind, title in editor.kinds.items():
-            self.make.addAction(self.edit(title, partial(operations.made, kind=kind), label=f"make {title}"))
-        self.plain("Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M")
-        self.duplicate = self.edit("Duplicate", operations.duplicated, "Ctrl+D", "Add a separate copy, as redundancy")
-        self.cut = self.plain("Cut", self._cut, _Key.Cut, "Take the selection out, to paste it somewhere else")
-        self.copy = self.plain("Copy", self._copy, _Key.Copy, "Copy the selection and all that is under it")
+            self.make.addAction(self.add_edit(title, partial(operations.made, kind=kind), label=f"make {title}"))
+        self.add_command(
+            "Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M"
+        )
+        self.duplicate = self.add_edit(
+            "Duplicate", operations.duplicated, "Ctrl+D", "Add a separate copy, as redundancy"
+        )
+        self.cut = self.add_command("Cut", self._cut, _Key.Cut, "Take the selection out, to paste it somewhere else")
+        self.copy = self.add_command("Copy", self._copy, _Key.Copy, "Copy the selection and all that is under it")
         self.paste = self._menu("Paste", "Paste at the selection: as a separate copy (Ctrl+V), or as the same parts")
         for text, way, same_parts, keys in self._pastes:
-            self.paste.addAction(self.plain(text, partial(self._paste, way, same_parts), keys))
-        self.reuse = self.plain("Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place")
-        self._beginning += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
-        self.remove = self.edit("Remove", operations.without, "Del", "Remove the selection from this place")
-        self.share = self.plain(
+            self.paste.addAction(self.add_command(text, partial(self._paste, way, same_parts), keys))
+        self.reuse = self.add_command(
+            "Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place"
+        )
+        self._starting_actions += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
+        self.remove = self.add_edit("Remove", operations.without, "Del", "Remove the selection from this place")
+        self.share = self.add_command(
             "Common cause", self._share, "Ctrl+K", f"Let one cause fail the selected {editor.words.leaves} together"
         )
         self.shifts = [
-            self.edit("Move earlier", partial(operations.shifted, by=-1)),
-            self.edit("Move later", partial(operations.shifted, by=1)),
+            self.add_edit("Move earlier", partial(operations.shifted, by=-1)),
+            self.add_edit("Move later", partial(operations.shifted, by=1)),
         ]
         for shift, arrows in zip(self.shifts, (("Alt+Left", "Alt+Up"), ("Alt+Right", "Alt+Down")), strict=True):
             shift.setShortcuts([QKeySequence(keys) for keys in arrows])
@@ -99,21 +105,25 @@ class Commands(QObject):
         self._canvas.dropped.connect(self._drop)
         self._canvas.clipboard_wanted.connect(self._from_edit_menu)
 
-    def plain(self, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = "") -> QAction:
-        self._on_selection.append(action(self._canvas, text, run, keys, tip, local=True))
-        return self._on_selection[-1]
+    def add_command(
+        self, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = ""
+    ) -> QAction:
+        self._actions_on_selection.append(action(self._canvas, text, run, keys, tip, local=True))
+        return self._actions_on_selection[-1]
 
-    def edit(self, text: str, edit: Edit, keys: str | None = None, tip: str = "", label: str = "") -> QAction:
-        return self.plain(text, partial(self.apply, label or text.replace("+", "add").lower(), edit), keys, tip)
+    def add_edit(self, text: str, edit: Edit, keys: str | None = None, tip: str = "", label: str = "") -> QAction:
+        return self.add_command(text, partial(self.apply, label or text.replace("+", "add").lower(), edit), keys, tip)
 
-    def adding(self, text: str, edit: Edit, keys: str, tip: str) -> QAction:
-        self._beginning.append(self.edit(text, edit, keys, tip))
-        return self._beginning[-1]
+    def add_insertion(self, text: str, edit: Edit, keys: str, tip: str) -> QAction:
+        self._starting_actions.append(self.add_edit(text, edit, keys, tip))
+        return self._starting_actions[-1]
 
-    def offered(self, adding: Sequence[QAction], others: Sequence[QAction]) -> tuple[QMenu, QToolBar]:
+    def build_menu_and_toolbar(
+        self, adding_actions: Sequence[QAction], others: Sequence[QAction]
+    ) -> tuple[QMenu, QToolBar]:
         """The menu has them all, and is also that of a right click. The toolbar has the most used."""
         canvas, menu = self._canvas, QMenu("More", self._canvas)
-        shaping = [*adding, self.make.menuAction(), self.duplicate, self.share]
+        shaping = [*adding_actions, self.make.menuAction(), self.duplicate, self.share]
         moving = [self.cut, self.copy, self.paste.menuAction(), self.remove, self.reuse, *self.shifts]
         for section in (shaping, moving, others, [canvas.fit_action, *canvas.picture_actions]):
             menu.addActions(section)
@@ -123,45 +133,47 @@ class Commands(QObject):
         return menu, toolbar_of(shaping, [self.remove, menu.menuAction()])
 
     def enable(self) -> None:
-        editor, has_selection = self._editor, bool(self._editor.spots)
-        for command in self._on_selection:
-            command.setEnabled(has_selection or (editor.is_empty and command in self._beginning))
+        editor, has_selection = self._editor, bool(self._editor.selected_occurrences)
+        for command in self._actions_on_selection:
+            command.setEnabled(has_selection or (editor.is_empty and command in self._starting_actions))
         self.remove.setEnabled(has_selection or self._canvas.selection in editor.outline.causes)
 
     def apply(self, label: str, edit: Edit) -> bool:
         editor, before = self._editor, self._editor.outline
         try:
-            outcome = edit(before, editor.spots or [Occurrence("" if editor.is_empty else self._canvas.selection)])
+            outcome = edit(
+                before, editor.selected_occurrences or [Occurrence("" if editor.is_empty else self._canvas.selection)]
+            )
         except Refusal as refusal:
             editor.status.say(f"{sentence(str(refusal))}.", "error")
             return False
         editor.case.replace(outcome.raw, label)
         editor.show_and_choose(outcome.selected, outcome.also_selected)
         if outcome.remark:
-            editor.tell(outcome.remark)
+            editor.show_remark(outcome.remark)
         return True
 
     def _menu(self, title: str, tip: str) -> QMenu:
         menu = QMenu(title, self._canvas)
         menu.menuAction().setToolTip(tooltip(tip))
-        self._on_selection.append(menu.menuAction())
+        self._actions_on_selection.append(menu.menuAction())
         return menu
 
     def _from_edit_menu(self, verb: str) -> None:
         {"cut": self.cut, "copy": self.copy, "paste": self.paste.actions()[0]}[verb].trigger()
 
     def _copy(self) -> None:
-        clipping = clipped(self._editor.outline, self._editor.spots)
-        branch_clipboard.put(clipping)
+        clipping = clipped(self._editor.outline, self._editor.selected_occurrences)
+        branch_clipboard.copy_branch(clipping)
         self._editor.status.say(f"Copied {listed(clipping.tops, 3)}. Select a place, and paste.", "muted")
 
     def _cut(self) -> None:
-        before, spots = self._editor.outline, self._editor.spots
+        before, spots = self._editor.outline, self._editor.selected_occurrences
         if self.apply("cut", operations.without) and self._editor.outline is not before:
-            branch_clipboard.put(clipped(before, spots, left=self._editor.outline))
+            branch_clipboard.copy_branch(clipped(before, spots, left=self._editor.outline))
 
     def _paste(self, way: Way, same_parts: bool) -> None:
-        if (clipping := branch_clipboard.held()) is None:
+        if (clipping := branch_clipboard.pasted_branch()) is None:
             self._editor.status.say("There is nothing to paste: first copy a part or a branch.", "warning")
             return
 
@@ -190,26 +202,28 @@ class Commands(QObject):
         if self.apply("common cause", lambda outline, _: operations.with_common_cause(outline, members)):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
-    def _dropped(self, target: Target, manner: Manner, outline: Outline, spots: Sequence[Occurrence]) -> Outcome:
+    def _dropped(
+        self, target: Target, drop_action: DropAction, outline: Outline, spots: Sequence[Occurrence]
+    ) -> Outcome:
         target = target._replace(spot=self._editor.where_used(target.spot))
-        if manner == "move":
+        if drop_action == "move":
             return operations.moved(outline, spots, target)
-        return operations.pasted(outline, clipped(outline, spots), target, same_parts=manner == "same")
+        return operations.pasted(outline, clipped(outline, spots), target, same_parts=drop_action == "same")
 
-    def _drop_at(self, point: Point, manner: Manner) -> Drop | None:
+    def _drop_at(self, point: Point, drop_action: DropAction) -> Drop | None:
         """The drop is tried out, so that the mark promises only what will happen."""
-        editor, spots = self._editor, self._editor.spots
+        editor, spots = self._editor, self._editor.selected_occurrences
         drop = editor.drop_at(point)
-        if drop is None or (manner == "move" and drop.target.spot in spots):
+        if drop is None or (drop_action == "move" and drop.target.spot in spots):
             return None
-        trial = editor.outline.raw, spots, drop.target, manner
+        trial = editor.outline.raw, spots, drop.target, drop_action
         if trial != self._last_drop[0]:
             try:
-                self._dropped(drop.target, manner, editor.outline, spots)
+                self._dropped(drop.target, drop_action, editor.outline, spots)
                 self._last_drop = trial, ""
             except Refusal as refusal:
                 self._last_drop = trial, str(refusal)
-        return drop._replace(caption=f"{_VERBS[manner]} {drop.caption}", refusal=self._last_drop[1])
+        return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=self._last_drop[1])
 
-    def _drop(self, target: Target, manner: Manner) -> None:
-        self.apply(_VERBS[manner].lower(), partial(self._dropped, target, manner))
+    def _drop(self, target: Target, drop_action: DropAction) -> None:
+        self.apply(_VERBS[drop_action].lower(), partial(self._dropped, target, drop_action))

@@ -7,7 +7,7 @@ from reliagui.studies.logic.edits.editing import Occurrence
 from reliagui.studies.logic.edits.placing import Target, Way
 from reliagui.studies.logic.inputs.outline import Outline
 
-Manner = Literal["move", "copy", "same"]
+DropAction = Literal["move", "copy", "same"]
 Edge = Literal["left", "right", "top", "bottom", "inside"]
 _AROUND_THE_WHOLE = 60
 

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QLayout
 
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, OutlineCanvas
-from reliagui.gui.editors.logic.commands import Commands
+from reliagui.gui.editors.logic.commands import StructureCommands
 from reliagui.gui.editors.logic.drops import Drop
 from reliagui.gui.editors.logic.folding import Folding
-from reliagui.gui.editors.logic.panes import STARTING_ADVICE, Finder, LowerPane, StatusLine
-from reliagui.gui.editors.logic.properties import Properties
+from reliagui.gui.editors.logic.panes import STARTING_ADVICE, LowerPane, NameFinder, StatusLine
+from reliagui.gui.editors.logic.properties import PropertiesPanel
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
@@ -47,15 +47,15 @@ class LogicEditor(BaseEditor):
         self.status = StatusLine()
         self.outline = Outline({}, self.words)
         self._folding = Folding()
-        self._is_untouched = True
-        self._finder = Finder()
+        self._is_starting_view = True
+        self._finder = NameFinder()
         self.finder = self._finder.box
-        self.commands = Commands(self)
+        self.commands = StructureCommands(self)
         self.back = action(self, "Up", self._go_up, None, "Show the level above, or the top")
-        self._collapse = self.commands.plain("Collapse", self._toggle_shut, "Space")
+        self._collapse = self.commands.add_command("Collapse", self._toggle_collapsed, "Space")
         self.addAction(action(self, "Find", self._finder.start, "Ctrl+F"))
 
-        self.properties = Properties(case, self.words, self.laws, self.kinds)
+        self.properties = PropertiesPanel(case, self.words, self.laws, self.kinds)
         self.tables = LowerPane(case, self.properties)
         self.parts = parts_grid(case, self.words, self.laws, self.leaf_stem)
         self.tables.add_table(self.words.leaves.capitalize(), self.words.leaves, self.parts)
@@ -84,7 +84,7 @@ class LogicEditor(BaseEditor):
         """The branches to fold for the picture to fit."""
         return set()
 
-    def arrange(self, settings: QLayout, adding: Sequence[QAction]) -> None:
+    def arrange(self, settings: QLayout, adding_actions: Sequence[QAction]) -> None:
         commands, canvas = self.commands, self.canvas
         properties = action(canvas, "Properties", self.edit_properties, local=True)
         properties.setShortcuts([QKeySequence(keys) for keys in ("Return", "Enter", "F2")])
@@ -92,10 +92,14 @@ class LogicEditor(BaseEditor):
             properties,
             action(canvas, f"Select all {self.words.leaves}", self._select_all, "Ctrl+A", local=True),
             self._collapse,
-            commands.plain("Show from here", lambda: self._show_from(self.spot.name), "Ctrl+Return"),
-            commands.plain("Make this the top", lambda: self.case.set(("top",), self.spot.name or None, "top")),
+            commands.add_command(
+                "Show from here", lambda: self._show_from(self.current_occurrence.name), "Ctrl+Return"
+            ),
+            commands.add_command(
+                "Make this the top", lambda: self.case.set(("top",), self.current_occurrence.name or None, "top")
+            ),
         ]
-        self.menu, self.toolbar = commands.offered(adding, others)
+        self.menu, self.toolbar = commands.build_menu_and_toolbar(adding_actions, others)
 
         self._back_button = button(self.back)
         larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
@@ -113,13 +117,13 @@ class LogicEditor(BaseEditor):
         return not self._folding.root and not self.outline.row(self.outline.top)
 
     @property
-    def spot(self) -> Occurrence:
+    def current_occurrence(self) -> Occurrence:
         """What is selected on the picture. Its name is empty when nothing is."""
         shape = self.canvas.shape
         return Occurrence(shape.key, shape.place) if shape else Occurrence("")
 
     @property
-    def spots(self) -> list[Occurrence]:
+    def selected_occurrences(self) -> list[Occurrence]:
         """The selected parts and branches that are in the picture."""
         drawn = {shape.key for shape in self.canvas.diagram.shapes}
         names = drawn.intersection(self.canvas.selected_names) - self.outline.causes.keys()
@@ -132,8 +136,8 @@ class LogicEditor(BaseEditor):
         is_on_show = spot.place is None and spot.name != self.outline.top
         return Occurrence(spot.name, self.outline.place_of(spot.name)) if is_on_show else spot
 
-    def tell(self, remark: str) -> None:
-        self.status.tell(remark)
+    def show_remark(self, remark: str) -> None:
+        self.status.show_remark(remark)
 
     def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
         if spot.place and spot.place[0] in self._folding.folded:
@@ -163,7 +167,7 @@ class LogicEditor(BaseEditor):
 
     def _on_resize(self) -> None:
         self.tables.share_height()
-        if self._is_untouched:
+        if self._is_starting_view:
             self._show_from(self._folding.root)
 
     def _reset(self) -> None:
@@ -174,20 +178,20 @@ class LogicEditor(BaseEditor):
     def _redraw(self) -> None:
         case, canvas, is_first = self.case, self.canvas, not self.canvas.diagram.title
         if case.raw is not self.outline.raw:
-            self._take(Outline(case.raw, self.words))
+            self._set_outline(Outline(case.raw, self.words))
         outline = self.outline
         self._folding.drop_lost_root(outline)
         if is_first:
             self._folding.start(self._too_wide_for_view())
-        canvas.show_diagram(self._drawn(self._folding.shut), refit=is_first)
+        canvas.show_diagram(self._drawn(self._folding.closed), refit=is_first)
         if is_first:
             canvas.show_start()
-            self._is_untouched = True
-            self.status.advise(is_folded=bool(self._folding.folded))
+            self._is_starting_view = True
+            self.status.show_advice(is_folded=bool(self._folding.folded))
         if is_first and {**case.raw, "name": ""} == {**case.kind.blank, "name": ""}:
             canvas.choose(Occurrence(next(iter(outline.leaves))))
             canvas.setFocus()
-            self.tell(STARTING_ADVICE)
+            self.show_remark(STARTING_ADVICE)
         self._back_button.setVisible(bool(self._folding.root))
         self._follow_selection()
 
@@ -204,47 +208,47 @@ class LogicEditor(BaseEditor):
         return self.draw(self._shown, self._folding.root, self.outline.faulty(self.case.problems), folded)
 
     def _enlarge(self) -> None:
-        enlarge(self.canvas, self._drawn(self._folding.shut_in_whole(self.outline)))
+        enlarge(self.canvas, self._drawn(self._folding.closed_in_overview(self.outline)))
 
     def _unfold(self) -> None:
-        self._folding.folded, self._is_untouched = self._folding.shut_in_whole(self.outline), False
+        self._folding.folded, self._is_starting_view = self._folding.closed_in_overview(self.outline), False
         self._redraw()
         self.canvas.fit(whole=True)
 
-    def _take(self, outline: Outline) -> None:
+    def _set_outline(self, outline: Outline) -> None:
         before, after = [*self.outline.names, *self.outline.causes], [*outline.names, *outline.causes]
         if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self.canvas.diagram.title:
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
                 self._follow_name(old, new)  # In a table, or by Undo.
         self._folding.fold_large_paste(self.outline, outline)
-        self.outline, self._is_untouched = outline, False
-        self.status.advise(is_empty=not outline.top)
+        self.outline, self._is_starting_view = outline, False
+        self.status.show_advice(is_empty=not outline.top)
         self._finder.offer(after)
 
     def _on_select(self, key: str) -> None:
-        may_peek = self._folding.folded and not self.canvas.hasFocus()
-        if may_peek and self._folding.peek(self.outline, keys_in(key) or [key]):
-            self._is_untouched = False
+        may_open = self._folding.folded and not self.canvas.hasFocus()
+        if may_open and self._folding.open_temporarily(self.outline, keys_in(key) or [key]):
+            self._is_starting_view = False
             self._redraw()
         self.canvas.select(key)
         self._follow_selection()
-        self.status.name_lit(members := keys_in(key))
+        self.status.list_highlighted(members := keys_in(key))
         for shape in filter(None, map(self.canvas.shape_of, reversed(members))):
             self.canvas.reveal(shape)
 
     def _on_pick(self) -> None:
-        self._folding.keep_peeked_open()
-        self._is_untouched = False
+        self._folding.keep_open()
+        self._is_starting_view = False
         self._follow_selection()
 
     def _follow_selection(self) -> None:
-        outline, name = self.outline, self.spot.name
-        self.canvas.lit = lit_by(outline, self.canvas.diagram, keys_in(self.canvas.selection))
+        outline, name = self.outline, self.current_occurrence.name
+        self.canvas.highlighted = lit_by(outline, self.canvas.diagram, keys_in(self.canvas.selection))
         self.properties.show_for(outline, self.canvas.selected_names)
         self.commands.enable()
         self._collapse.setEnabled(name in outline.branches)
-        self._collapse.setText("Expand" if self._is_shut(name) else "Collapse")
+        self._collapse.setText("Expand" if self._is_closed(name) else "Collapse")
 
     def _show_from(self, name: str) -> None:
         self._folding.root, self.canvas.diagram = name, Diagram("", [])
@@ -259,31 +263,31 @@ class LogicEditor(BaseEditor):
 
     def _select_all(self) -> None:
         """Those of the selected branch, or else of the whole case."""
-        outline, name = self.outline, self.spot.name
+        outline, name = self.outline, self.current_occurrence.name
         inside = outline.upwards([name]) if name in outline.branches else outline.leaves
         if parts := [name for name in inside if name in outline.leaves]:
             self.canvas.choose(Occurrence(parts[-1]), parts)
 
-    def _is_shut(self, name: str) -> bool:
+    def _is_closed(self, name: str) -> bool:
         is_open = any(shape.place and shape.place[0] == name for shape in self.canvas.diagram.shapes)
         return bool(self.outline.members.get(name)) and not is_open
 
     def _on_double_click(self) -> None:
-        self._toggle_shut() if self._is_shut(self.spot.name) else self.edit_properties()
+        self._toggle_collapsed() if self._is_closed(self.current_occurrence.name) else self.edit_properties()
 
     def _go_up(self) -> None:
         self._show_from((self.outline.place_of(self._folding.root) or ("", 0))[0])
 
-    def _toggle_shut(self) -> None:
-        name = self.spot.name
+    def _toggle_collapsed(self) -> None:
+        name = self.current_occurrence.name
         location = (*self.outline.location(name), "collapsed")
-        if not self._is_shut(name):
+        if not self._is_closed(name):
             self.case.set(location, True, "collapse")
             return
         self._folding.folded.discard(name)
         self.case.set(location, None, "expand")
         self._redraw()
-        if self._is_shut(name):
+        if self._is_closed(name):
             self._show_from(name)
         elif shape := self.canvas.shape:
             self.canvas.reveal_branch(shape)

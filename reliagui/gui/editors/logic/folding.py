@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.logic.inputs.outline import Outline
 
-_MOST_PEEKED, _MOST_SHOWN_WHOLE = 40, 120
+_MOST_TEMPORARILY_OPEN, _MOST_SHOWN_WHOLE = 40, 120
 
 
 class Folding:
@@ -14,20 +14,20 @@ class Folding:
         """A branch that is on show in place of the top."""
         self.folded: set[str] = set()
         """Branches that are shut only to fit the view, unlike collapsed ones."""
-        self._peeked: set[str] = set()
+        self._temporarily_open: set[str] = set()
         """Folded ones that are open for now, to show what is selected in a table."""
 
     @property
-    def shut(self) -> set[str]:
-        return self.folded - self._peeked
+    def closed(self) -> set[str]:
+        return self.folded - self._temporarily_open
 
     def start(self, folded: set[str]) -> None:
-        self.folded, self._peeked = folded, set()
+        self.folded, self._temporarily_open = folded, set()
 
-    def keep_peeked_open(self) -> None:
-        self.start(self.shut)
+    def keep_open(self) -> None:
+        self.start(self.closed)
 
-    def shut_in_whole(self, outline: Outline) -> set[str]:
+    def closed_in_overview(self, outline: Outline) -> set[str]:
         """What stays folded when the whole is asked for: a large tree would shrink to a line."""
         return self.folded if len(outline.names) > _MOST_SHOWN_WHOLE else set()
 
@@ -37,13 +37,13 @@ class Folding:
             shown = with_value(shown, (*outline.location(self.root), "collapsed"), None)
         return outline if shown is outline.raw else outline.of(shown)
 
-    def peek(self, outline: Outline, names: Sequence[str]) -> bool:
+    def open_temporarily(self, outline: Outline, names: Sequence[str]) -> bool:
         """Opens the way to those parts or common causes, and tells whether that changed anything."""
         parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
         above = outline.above(parts, self.root or outline.top) & self.folded
-        if above == self._peeked or len(above) > _MOST_PEEKED:
+        if above == self._temporarily_open or len(above) > _MOST_TEMPORARILY_OPEN:
             return False
-        self._peeked = above
+        self._temporarily_open = above
         return True
 
     def follow_name(self, old: str, new: str) -> None:

@@ -8,7 +8,7 @@ from reliagui.gui.inputs.forms.form import Picker
 from reliagui.gui.widgets.dialogs import FormDialog
 
 
-def name_finder(names: Sequence[str] = ()) -> QComboBox:
+def name_combo_box(names: Sequence[str] = ()) -> QComboBox:
     """A list of names that narrows as the user types any part of one."""
     box = QComboBox()
     box.setEditable(True)
@@ -26,7 +26,7 @@ class ReuseDialog(FormDialog):
     def __init__(self, parent: QWidget, names: Sequence[str], ways: Sequence[tuple[str, str]]) -> None:
         super().__init__(parent, "Reuse", "It stays one and the same thing, however many places it is drawn in.")
         self._names = names
-        self.name, self.way = name_finder(names), Picker("Where")
+        self.name, self.way = name_combo_box(names), Picker("Where")
         self.way.offer(ways, ways[0][0])
         self.form.addRow("Reuse", self.name)
         self.form.addRow("Where", self.way)

@@ -13,14 +13,14 @@ from reliagui.report.diagrams.painter import font
 from reliagui.report.palette import GREEN, VERMILION
 
 
-def paint_lit(painter: QPainter, diagram: Diagram, keys: Collection[str], visible: QRectF) -> None:
+def paint_highlight(painter: QPainter, diagram: Diagram, keys: Collection[str], visible: QRectF) -> None:
     boxes = [_box(shape) for shape in diagram.shapes if shape.key in keys and shape.form in ("box", "frame", "state")]
     everything, holes = QPainterPath(), QPainterPath()
     everything.addRect(visible.adjusted(-2, -2, 2, 2))
     holes.setFillRule(Qt.FillRule.WindingFill)
     for box in filter(visible.intersects, boxes):
         holes.addRect(box)
-    painter.fillPath(everything.subtracted(holes), _veil())
+    painter.fillPath(everything.subtracted(holes), _dimming_colour())
     painter.setPen(QPen(QColor(current_theme().tone(VERMILION)), 3))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for box in boxes:
@@ -29,7 +29,7 @@ def paint_lit(painter: QPainter, diagram: Diagram, keys: Collection[str], visibl
 
 def paint_drag(painter: QPainter, leaving: Sequence[Shape], drop: Drop | None) -> None:
     for shape in leaving:
-        painter.fillRect(_box(shape).adjusted(-4, -4, 4, 4), _veil())
+        painter.fillRect(_box(shape).adjusted(-4, -4, 4, 4), _dimming_colour())
     if drop is None or drop.refusal:
         return
     colour, box = QColor(current_theme().tone(GREEN)), _box(drop.shape).adjusted(-2, -2, 2, 2)
@@ -71,7 +71,7 @@ def _box(shape: Shape) -> QRectF:
     return QRectF(shape.x, shape.y, shape.width, shape.height)
 
 
-def _veil() -> QColor:
+def _dimming_colour() -> QColor:
     colour = QColor(current_theme().paper)
     colour.setAlphaF(0.66)
     return colour

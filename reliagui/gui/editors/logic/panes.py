@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QTabWidget, QTo
 
 from reliagui.core.formatting import listed
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.logic.name_search import name_finder
+from reliagui.gui.editors.logic.name_search import name_combo_box
 from reliagui.gui.widgets.basic import Label, tooltip
 from reliagui.gui.widgets.icons import ICON_SIZE
 
@@ -83,25 +83,25 @@ class StatusLine(Label):
         self.setFixedHeight(2 * self.fontMetrics().height())
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    def advise(self, is_empty: bool = False, is_folded: bool = False) -> None:
+    def show_advice(self, is_empty: bool = False, is_folded: bool = False) -> None:
         self.say(_EMPTY_ADVICE if is_empty else _FOLDED_ADVICE if is_folded else _ADVICE, "muted")
         self.setToolTip("")
 
-    def tell(self, remark: str) -> None:
+    def show_remark(self, remark: str) -> None:
         self.say(remark, "warning")
         self.setToolTip(tooltip(remark))
 
-    def name_lit(self, members: Sequence[str]) -> None:
+    def list_highlighted(self, members: Sequence[str]) -> None:
         if members:
             self.say(f"{_LIT}{listed(members, 8)}.", "muted")
         elif self.text().startswith(_LIT):
-            self.advise()
+            self.show_advice()
 
 
-class Finder:
+class NameFinder:
     def __init__(self) -> None:
         self._names: list[str] = []
-        self.box: QComboBox = name_finder()
+        self.box: QComboBox = name_combo_box()
         self.box.setAccessibleName("Find")
         self.box.setToolTip(tooltip("Find anything by name, including what is outside the top (Ctrl+F)."))
         if line := self.box.lineEdit():

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QLineEdit, QScr
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.logic.property_fields import NameEdit, OccursBox, PartEdit
+from reliagui.gui.editors.logic.property_fields import HouseEventBox, NameEdit, SelectionFieldEdit
 from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Picker
 from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel, sentence, tooltip
 from reliagui.inputs.schema import field_at, fields_of
@@ -25,7 +25,7 @@ _WIDE_BELOW = {"label": 9, "members": 9, "failure": 6}
 """Fields that take two columns while there are fewer fields than this. A failure rate may be a range."""
 
 
-class Properties(QScrollArea):
+class PropertiesPanel(QScrollArea):
     left = Signal()
     """Enter or Escape: back to the picture."""
     renamed = Signal(str, str)
@@ -185,13 +185,13 @@ class Properties(QScrollArea):
             name.textEdited.connect(self.explain)
             return name
         if keys == ("house",):
-            return OccursBox(self._case, locations)
+            return HouseEventBox(self._case, locations)
         if keys == ("model",):
             box = ChoiceBox(self._case, locations[0])
             box.refresh()
             return box
         is_part = self._table == self._outline.words.leaves
-        return PartEdit(self._case, locations, self._is_needed(keys) if is_part else lambda _: False)
+        return SelectionFieldEdit(self._case, locations, self._is_needed(keys) if is_part else lambda _: False)
 
     def _is_needed(self, keys: Keys) -> Callable[[Location], bool]:
         return lambda row: keys in law_of(self._case.get(row, {}), self._laws).needs

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from reliagui.core.problems import Location, Refusal
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.forms.form import FieldEdit, LiveEdit, location_name
+from reliagui.gui.inputs.forms.form import FieldEdit, LiveLineEdit, location_name
 from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped, value_at, with_value
@@ -16,7 +16,7 @@ from reliagui.studies.logic.edits import editing
 from reliagui.studies.logic.inputs.outline import Outline, Words
 
 
-class PartEdit(FieldEdit):
+class SelectionFieldEdit(FieldEdit):
     """One value of one or several rows. It is empty while they differ."""
 
     def __init__(self, case: Case, locations: Sequence[Location], is_needed_by: Callable[[Location], bool]) -> None:
@@ -53,7 +53,7 @@ class PartEdit(FieldEdit):
         self.case.replace(raw, self.field.label.lower(), self.gesture)
 
 
-class NameEdit(LiveEdit):
+class NameEdit(LiveLineEdit):
     """Renames everywhere as it is typed. While the text is empty or another's name, the old name stays."""
 
     renaming = Signal(str, str)
@@ -111,7 +111,7 @@ class NameEdit(LiveEdit):
             self._is_typing = False
 
 
-class OccursBox(QCheckBox):
+class HouseEventBox(QCheckBox):
     """The switch of a house event."""
 
     def __init__(self, case: Case, locations: Sequence[Location]) -> None:

@@ -69,8 +69,8 @@ class LawColumn(GridColumn):
 class LawValueColumn(GridColumn):
     """Takes input only in rows whose law has it."""
 
-    def __init__(self, plain: GridColumn, laws: tuple[LawForm, ...]) -> None:
-        super().__init__(plain.field, plain.keys, weight=11)
+    def __init__(self, original: GridColumn, laws: tuple[LawForm, ...]) -> None:
+        super().__init__(original.field, original.keys, weight=11)
         self._laws = laws
 
     def applies_to(self, row: AsTyped) -> bool:
@@ -116,8 +116,8 @@ def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str) -
 class KindColumn(GridColumn):
     """Changing the kind also brings or drops the keys that go with it."""
 
-    def __init__(self, plain: GridColumn) -> None:
-        super().__init__(plain.field, plain.keys)
+    def __init__(self, original: GridColumn) -> None:
+        super().__init__(original.field, original.keys)
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         kind = self.field.from_typing(text.strip())
@@ -125,9 +125,9 @@ class KindColumn(GridColumn):
         return editing.as_kind(row, str(kind)) if kind in self.field.options else super().written(row, text)
 
 
-class ForKinds(GridColumn):
-    def __init__(self, plain: GridColumn, *kinds: str) -> None:
-        super().__init__(plain.field, plain.keys, weight=plain.weight)
+class KindSpecificColumn(GridColumn):
+    def __init__(self, original: GridColumn, *kinds: str) -> None:
+        super().__init__(original.field, original.keys, weight=original.weight)
         self._kinds = kinds
 
     def applies_to(self, row: AsTyped) -> bool:
@@ -137,15 +137,15 @@ class ForKinds(GridColumn):
 _MEASURED_ROWS, _WIDEST_IN_LETTERS, _PADDING = 60, 45, 14
 
 
-class ReadableTable(GridTable):
+class ContentWidthTable(GridTable):
     """Scrolls sideways before it cuts a name or a number short."""
 
     def __init__(self, model: GridModel) -> None:
         super().__init__(model)
-        model.dataChanged.connect(self._fit_columns)
+        model.dataChanged.connect(self.fit_columns)
 
-    def _fit_columns(self) -> None:
-        metrics, model, positions = self.fontMetrics(), self.cells, self._visible_columns()
+    def fit_columns(self) -> None:
+        metrics, model, positions = self.fontMetrics(), self.grid_model, self.visible_columns()
         numbers = range(0, len(model.rows), len(model.rows) // _MEASURED_ROWS + 1)
         needs = {}
         for position in positions:
@@ -161,20 +161,20 @@ class ReadableTable(GridTable):
             self.setColumnWidth(position, need + spare * model.columns[position].weight // total)
 
 
-class PartsTable(ReadableTable):
+class PartsTable(ContentWidthTable):
     """The columns on show differ from case to case, so whole rows travel by their keys and not by position."""
 
     @property
     def _outline(self) -> Outline:
-        return Outline(self.cells.case.raw, TREE if self.cells.source.location == (TREE.leaves,) else BLOCKS)
+        return Outline(self.grid_model.case.raw, TREE if self.grid_model.source.location == (TREE.leaves,) else BLOCKS)
 
     def copy(self) -> None:
         super().copy()
-        if spots := [Occurrence(self.cells.rows[number].get("name", "")) for number in self._whole_rows()]:
-            branch_clipboard.put(clipped(self._outline, spots), beside_cells=True)
+        if spots := [Occurrence(self.grid_model.rows[number].get("name", "")) for number in self._whole_rows()]:
+            branch_clipboard.copy_branch(clipped(self._outline, spots), beside_cells=True)
 
     def paste(self) -> None:
-        if (clipping := branch_clipboard.held()) is None:
+        if (clipping := branch_clipboard.pasted_branch()) is None:
             super().paste()
             return
         try:
@@ -183,14 +183,14 @@ class PartsTable(ReadableTable):
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
     def _whole_rows(self) -> list[int]:
-        selected, positions = self._selected(), self._visible_columns()
+        selected, positions = self.selected_cells(), self.visible_columns()
         numbers = self.selected_rows()
         is_whole = all((number, position) in selected for number in numbers for position in positions)
         return numbers if is_whole else []
 
     def _paste_rows(self, clipping: Clipping) -> None:
         """They are added, with their common causes. Only rows that are selected whole are written over."""
-        model, outline, source = self.cells, self._outline, clipping.outline
+        model, outline, source = self.grid_model, self._outline, clipping.outline
         names = [name for name in source.upwards(clipping.tops) if name in source.leaves]
         parts = clipped(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
         if not (replaced := self._whole_rows()):
@@ -209,8 +209,8 @@ class PartsTable(ReadableTable):
         model.write(cells, "paste", model.source.put(outline.raw, rows))
 
 
-class ReadableGrid(Grid):
-    table_type = ReadableTable
+class ContentWidthGrid(Grid):
+    table_type = ContentWidthTable
 
 
 class PartsGrid(Grid):

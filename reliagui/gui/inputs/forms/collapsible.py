@@ -64,14 +64,14 @@ class Fold(QWidget):
 
     def _show(self) -> None:
         is_open = self.toggle.isChecked()
-        values = [] if is_open else [*filter(None, map(self._worded, self._fields)), *self._rows()]
+        values = [] if is_open else [*filter(None, map(self._summary_of, self._fields)), *self._rows()]
         self.toggle.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.toggle.setText(self._title if is_open or values else f"{self._title}: none")
         self.values.say("  ·  ".join(values))
         self.values.setVisible(bool(values))
         self._content.setVisible(is_open)
 
-    def _worded(self, widget: FieldEdit | ChoiceBox) -> str:
+    def _summary_of(self, widget: FieldEdit | ChoiceBox) -> str:
         """A default counts too, unless it is zero or a choice that nothing here depends on yet."""
         is_set, label = self._case.get(widget.location) is not None, sentence(widget.field.label)
         if isinstance(widget, ChoiceBox):

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidge
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.doubted import doubt_at
-from reliagui.gui.inputs.forms.undo_steps import Visit
-from reliagui.gui.inputs.links.common import INVITATION
+from reliagui.gui.inputs.forms.undo_steps import UndoSteps
+from reliagui.gui.inputs.links.common import LINK_HELP
 from reliagui.gui.inputs.links.field_link import FieldLink
 from reliagui.gui.inputs.typed_text import shown_for, shown_under, split_unit, stored_for
 from reliagui.gui.inputs.units.selector import UnitSelector
@@ -39,18 +39,18 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
     widget.setProperty("invalid", invalid)
 
 
-class LiveEdit(QLineEdit):
+class LiveLineEdit(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
-        self.visit = Visit(self)
-        self.editingFinished.connect(self.visit.end)
+        self.undo_steps = UndoSteps(self)
+        self.editingFinished.connect(self.undo_steps.end)
 
     @property
     def gesture(self) -> object:
-        return self.visit.gesture
+        return self.undo_steps.gesture
 
 
-class FieldEdit(LiveEdit):
+class FieldEdit(LiveLineEdit):
     """One value of a case. Its `hint` shows the other reading of the value, or why it is refused."""
 
     def __init__(self, case: Case, location: Location, placeholder: str = "") -> None:
@@ -114,12 +114,12 @@ class FieldEdit(LiveEdit):
             self.units.follow(self.own_unit(), is_linked)
             text = self.shown_text()
             if text and not is_linked:
-                text = self._beside_unit(self.stored) if text == shown_for(self.field, self.stored) else text
+                text = self._text_without_unit(self.stored) if text == shown_for(self.field, self.stored) else text
             if self.text() != text:
                 self.setText(text)
                 self.setCursorPosition(0)
             if self._default is not None and not self._placeholder:
-                self.setPlaceholderText(self._beside_unit(self._default))
+                self.setPlaceholderText(self._text_without_unit(self._default))
         self._explain()
 
     def take_values_of(self, item: Value, unit: str) -> None:
@@ -129,7 +129,7 @@ class FieldEdit(LiveEdit):
             self.units.forget_choice()
         self.field = self.units.field = replace(self.field, item=item, unit=unit)
 
-    def _beside_unit(self, stored: object) -> str:
+    def _text_without_unit(self, stored: object) -> str:
         """Without the unit, if it is the one that the selector shows."""
         text = shown_under(self.field, stored, self.units.unit)
         parts = split_unit(text)
@@ -151,9 +151,9 @@ class FieldEdit(LiveEdit):
 
     def _enter(self, text: str) -> None:
         """A step of undo of its own."""
-        self.visit.end()
+        self.undo_steps.end()
         self._store(text)
-        self.visit.end()
+        self.undo_steps.end()
         self.refresh()
 
     def _enter_exactly(self, text: str) -> None:
@@ -167,7 +167,7 @@ class FieldEdit(LiveEdit):
 
     def _explain(self) -> None:
         self._write_hint()
-        lines = [self.hint.text() * self.hint.isHidden(), self.field.help, INVITATION * bool(self.linking)]
+        lines = [self.hint.text() * self.hint.isHidden(), self.field.help, LINK_HELP * bool(self.linking)]
         self.setToolTip(tooltip("\n".join(filter(None, lines))))
         if self.linking:
             self.linking.refresh()

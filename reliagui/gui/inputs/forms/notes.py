@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reliagui.files.credits import has_stale_credit
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.forms.undo_steps import Visit
+from reliagui.gui.inputs.forms.undo_steps import UndoSteps
 from reliagui.gui.widgets.basic import Label, column, row
 
 _LEAST_LINES, _MOST_LINES = 2, 4
@@ -20,7 +20,7 @@ class _NotesEdit(QPlainTextEdit):
 
     def __init__(self) -> None:
         super().__init__()
-        self.visit = Visit(self)
+        self.undo_steps = UndoSteps(self)
         self.setObjectName("notes")
         self.setAccessibleName("Notes")
         self.setPlaceholderText("Sources and remarks. They go into reports.")
@@ -75,6 +75,6 @@ class Notes(QWidget):
         if self._case and not self._is_busy:
             text, self._is_busy = self.edit.toPlainText(), True
             try:
-                self._case.set(("notes",), text if text.strip() else None, "notes", self.edit.visit.gesture)
+                self._case.set(("notes",), text if text.strip() else None, "notes", self.edit.undo_steps.gesture)
             finally:
                 self._is_busy = False

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 
-class Visit(QObject):
+class UndoSteps(QObject):
     """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
 
     def __init__(self, field: QWidget) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTableView
 
 from reliagui.gui.inputs.grids.model import GridModel
-from reliagui.gui.inputs.links.common import JUMP_KEYS, can_be_named, name_value
+from reliagui.gui.inputs.links.common import GO_TO_SOURCE_KEYS, can_be_named, name_value
 from reliagui.gui.inputs.typed_text import link_text
 from reliagui.gui.widgets.basic import action
 from reliagui.inputs.links import Link, Resolved, as_plain
@@ -24,7 +24,7 @@ class CellLinks(QObject):
         if not any(column.link_fields for column in model.columns):
             return
         self._link_to = action(table, "Link to…\t=", self.pick, local=True)
-        self._go_to = action(table, "Go to source", self._jump, JUMP_KEYS, local=True)
+        self._go_to = action(table, "Go to source", self._go_to_source, GO_TO_SOURCE_KEYS, local=True)
         self._unlink = action(table, "Unlink, keeping the number", self._keep_numbers, local=True)
         table.setIconSize(QSize(CHAIN_WIDTH - 6, CHAIN_WIDTH - 6))
         table.installEventFilter(self)
@@ -89,7 +89,7 @@ class CellLinks(QObject):
         for command in (self._go_to, self._unlink):
             command.setEnabled(self._current() is not None)
 
-    def _jump(self) -> None:
+    def _go_to_source(self) -> None:
         if link := self._current():
             self._model.case.document.reveal(link)
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
 )
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.grids.header import UnitOffer
+from reliagui.gui.inputs.grids.header import UnitChangeBar
 from reliagui.gui.inputs.grids.model import GridModel, Index
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.inputs.grids.table import GridTable
@@ -33,7 +33,7 @@ class Grid(QWidget):
         super().__init__()
         self._case = case
         self._notice = ""
-        self._explained: tuple[int, int] | None = None
+        self._hinted_cell: tuple[int, int] | None = None
         self.model = GridModel(case, source, columns)
         self.table = self.table_type(self.model)
         self.table.paste_whole_table = self._paste_with_headings
@@ -44,14 +44,14 @@ class Grid(QWidget):
         row_buttons = [button(item, labelled=False) for item in self.table.row_actions if buttons]
         for made in row_buttons:
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.unit_offer = UnitOffer(self.model, self.table)
-        layout = column(self.table, self.unit_offer, self.hint, spacing=2)
+        self.unit_change_bar = UnitChangeBar(self.model, self.table)
+        layout = column(self.table, self.unit_change_bar, self.hint, spacing=2)
         if row_buttons or extras:
             layout.insertLayout(0, row(*extras, None, *row_buttons, spacing=2))
         layout.setStretchFactor(self.table, 1)
         self.setLayout(layout)
         self.table.selectionModel().currentChanged.connect(self._on_current)
-        self.model.dataChanged.connect(self._explain)
+        self.model.dataChanged.connect(self._show_hint)
         self.model.noticed.connect(self._take_notice)
         self.table.pressed.connect(self._drop_notice)
         case.changed.connect(self._drop_notice)
@@ -59,19 +59,19 @@ class Grid(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """A click on a complaint goes to its cell, which may be far out of view."""
-        if self._explained and self.hint.geometry().contains(event.position().toPoint()):
-            index = self.model.index(*self._explained)
+        if self._hinted_cell and self.hint.geometry().contains(event.position().toPoint()):
+            index = self.model.index(*self._hinted_cell)
             self.table.setFocus()
             self.table.setCurrentIndex(index)
             self.table.scrollTo(index)
         else:
             super().mousePressEvent(event)
 
-    def begin_editing(self, number: int, position: int, typed: str = "", return_to: QWidget | None = None) -> None:
+    def begin_editing(self, number: int, position: int, typed: str = "", return_widget: QWidget | None = None) -> None:
         self.table.setFocus()
         self.table.setCurrentIndex(self.model.index(number, position))
         self.model.select_row(number)
-        self.table.return_to = return_to
+        self.table.return_widget = return_widget
         if typed == "=" and self.table.links.can_link(self.table.currentIndex()):
             self.table.links.pick()
             return
@@ -103,7 +103,7 @@ class Grid(QWidget):
 
         def fit() -> None:
             self.table.setMaximumHeight(self.table.height_for(max(5, self.model.rowCount() + 1)))
-            lines = 4 if self.unit_offer.isHidden() and not self.model.doubts else 8
+            lines = 4 if self.unit_change_bar.isHidden() and not self.model.doubts else 8
             self.setMaximumHeight(self.table.maximumHeight() + lines * self.fontMetrics().height())
 
         self.model.dataChanged.connect(fit)
@@ -111,8 +111,8 @@ class Grid(QWidget):
         self._case.changed.connect(fit)
 
     def _on_current(self, current: Index) -> None:
-        self._explain()
-        if QApplication.focusWidget() is self.table and not self.table.is_stepping:
+        self._show_hint()
+        if QApplication.focusWidget() is self.table and not self.table.is_moving_by_enter:
             self.model.select_row(current.row())
 
     def follow_selection(self, key: str) -> None:
@@ -128,16 +128,16 @@ class Grid(QWidget):
 
     def _take_notice(self, notice: str) -> None:
         self._notice = notice
-        self._explain()
+        self._show_hint()
 
     def _drop_notice(self) -> None:
         if self._notice:
             self._take_notice("")
 
-    def _explain(self) -> None:
+    def _show_hint(self) -> None:
         current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
         cell = (current.row(), current.column())
-        self._explained = None
+        self._hinted_cell = None
         raw = self.model.shown_at(cell[0])
         item = self.model.columns[cell[1]]
         reading = item.reading(raw) if raw and cell not in errors and cell not in doubts else ""
@@ -151,7 +151,7 @@ class Grid(QWidget):
             marked = errors if cell in errors or (errors and cell not in doubts) else doubts
             number, position = cell if cell in marked else min(marked)
             place = f"Row {number + 1}, {self.model.columns[position].label}"
-            self._explained = number, position
+            self._hinted_cell = number, position
             self.hint.say(f"{place}: {marked[number, position]}", "error" if marked is errors else "warning")
         else:
             self.hint.say("")

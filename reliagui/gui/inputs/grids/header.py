@@ -91,7 +91,7 @@ class UnitHeader(QHeaderView):
         return position if has_choice and self.selector_area(position).adjusted(-4, -2, 4, 4).contains(point) else -1
 
 
-class UnitOffer(QWidget):
+class UnitChangeBar(QWidget):
     def __init__(self, model: GridModel, table: QWidget) -> None:
         super().__init__()
         self._model, self._table = model, table

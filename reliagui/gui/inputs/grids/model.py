@@ -13,7 +13,7 @@ from reliagui.gui.document.linked_values import WAITING
 from reliagui.gui.inputs.doubted import doubts_of
 from reliagui.gui.inputs.grids.column_units import ColumnUnits
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
-from reliagui.gui.inputs.links.common import INVITATION, hover_text, link_colour, link_icon
+from reliagui.gui.inputs.links.common import LINK_HELP, hover_text, link_colour, link_icon
 from reliagui.gui.inputs.typed_text import typed_link
 from reliagui.gui.inputs.units.menu import unit_help, unit_label
 from reliagui.gui.widgets.basic import sentence, tooltip
@@ -40,7 +40,7 @@ class GridModel(QAbstractTableModel):
         self.rows: list[AsTyped] = []
         self.shown_rows: list[AsTyped] = []
         """With a value to show in the place of each link."""
-        self.linked_texts: dict[int, str] = {}
+        self.longest_texts: dict[int, str] = {}
         """By column, the longest range, or value that a link shows."""
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
@@ -65,8 +65,8 @@ class GridModel(QAbstractTableModel):
         self.units.follow(rows)
         self.errors = self._by_cell(self.case.problems)
         self.doubts = self._by_cell(doubts_of(self.case))
-        if (linked := self._linked_texts()) != self.linked_texts:
-            self.linked_texts = linked
+        if (linked := self._longest_texts()) != self.longest_texts:
+            self.longest_texts = linked
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
@@ -75,14 +75,14 @@ class GridModel(QAbstractTableModel):
     def _show_units(self) -> None:
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
 
-    def _linked_texts(self) -> dict[int, str]:
+    def _longest_texts(self) -> dict[int, str]:
         longest: dict[int, str] = {}
         pairs = zip(self.rows, self.shown_rows, strict=False) if self.shown_rows is not self.rows else ()
         for row, shown in pairs:
             for position, column in enumerate(self.columns) if row is not shown else ():
                 if column.link(row):
                     # While a value is being worked out its column stays as wide as it was.
-                    text = self.linked_texts.get(position, "") if column.text(shown) == WAITING else column.text(shown)
+                    text = self.longest_texts.get(position, "") if column.text(shown) == WAITING else column.text(shown)
                     longest[position] = max(longest.get(position, ""), text, key=len)
         for position, column in enumerate(self.columns):
             stored = map(column.stored, self.rows[:_MEASURED_ROWS]) if isinstance(column.field, Numeric) else ()
@@ -173,7 +173,7 @@ class GridModel(QAbstractTableModel):
                 error
                 or doubt
                 or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
-                + f"\n{INVITATION}" * bool(column.link_fields)
+                + f"\n{LINK_HELP}" * bool(column.link_fields)
             )
         if role == _Role.TextAlignmentRole and isinstance(column.field, Numeric):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -204,7 +204,7 @@ class GridModel(QAbstractTableModel):
                 rows[number] = column.linked(rows[number], link, self.case.document.linked.value(link))
             else:
                 rows[number] = column.written(rows[number], text)
-        notice = self._keep_names_apart(raw, before, rows) or notice
+        notice = self._make_names_unique(raw, before, rows) or notice
         keys, selection = self.keys(), self.case.selection
         if rows != before:
             raw = self.source.renamed(self.source.put(raw, rows), _renames(before, rows))
@@ -213,7 +213,7 @@ class GridModel(QAbstractTableModel):
             self.select_row(keys.index(selection))
         self.noticed.emit(notice)
 
-    def _keep_names_apart(self, raw: AsTyped, before: Sequence[AsTyped], rows: list[AsTyped]) -> str:
+    def _make_names_unique(self, raw: AsTyped, before: Sequence[AsTyped], rows: list[AsTyped]) -> str:
         """Changes `rows`, and says how. Once two rows share a name, nothing tells which one a reference meant."""
         old = {number: row.get("name") for number, row in enumerate(before)}
         named = {number: row["name"] for number, row in enumerate(rows) if "name" in row}

@@ -36,14 +36,14 @@ _NAME_LETTERS = 28
 class GridTable(QTableView):
     def __init__(self, model: GridModel) -> None:
         super().__init__()
-        self.cells = model
+        self.grid_model = model
         self.open_editor: CellEditor | None = None
         self.paste_whole_table: Callable[[list[list[str]]], bool] = lambda _: False
         """Takes over a paste that has its own headings."""
-        self._run_start: int | None = None
-        self.return_to: QWidget | None = None
+        self._tab_start_column: int | None = None
+        self.return_widget: QWidget | None = None
         """The diagram from which the editing of this row was begun. Enter and Escape go back to it."""
-        self.is_stepping = False
+        self.is_moving_by_enter = False
         """Enter is moving the cursor on, which chooses nothing."""
         self.focus_frame = FocusFrame(self)
         self.headings = UnitHeader(self, model)
@@ -79,17 +79,17 @@ class GridTable(QTableView):
             ]
         self.links = CellLinks(self, model)
         delegate.link_wanted.connect(self.links.pick)
-        self._needing_rows = [cut, copy, fill, *self.row_actions]
-        self._enable()
-        self.selectionModel().selectionChanged.connect(self._enable)
-        self.selectionModel().currentRowChanged.connect(self._stay)
-        self.pressed.connect(self._end_run)
-        self.pressed.connect(self._stay)
-        model.dataChanged.connect(self._enable)
+        self._actions_needing_rows = [cut, copy, fill, *self.row_actions]
+        self._enable_actions()
+        self.selectionModel().selectionChanged.connect(self._enable_actions)
+        self.selectionModel().currentRowChanged.connect(self._forget_return_widget)
+        self.pressed.connect(self._forget_tab_start)
+        self.pressed.connect(self._forget_return_widget)
+        model.dataChanged.connect(self._enable_actions)
         model.case.switched.connect(self.selectionModel().clear)
         model.case.changed.connect(self._close_stale_editor)
         model.units.chosen.connect(self._read_entry_again)
-        model.modelReset.connect(self._fit_columns)
+        model.modelReset.connect(self.fit_columns)
         model.headerDataChanged.connect(self._on_header_change)
 
     def sizeHint(self) -> QSize:
@@ -103,29 +103,31 @@ class GridTable(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, current = event.key(), self.currentIndex()
-        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape) and self.return_to:
-            self.return_to.setFocus()
-            self._stay()
+        if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape) and self.return_widget:
+            self.return_widget.setFocus()
+            self._forget_return_widget()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and current.isValid():
             # As in a spreadsheet, Enter after a run of Tabs returns to the column where the run began.
-            position = current.column() if self._run_start is None else self._run_start
-            self.is_stepping = True
-            self.setCurrentIndex(self.cells.index(min(current.row() + 1, self.cells.rowCount() - 1), position))
-            self.is_stepping = False
+            position = current.column() if self._tab_start_column is None else self._tab_start_column
+            self.is_moving_by_enter = True
+            self.setCurrentIndex(
+                self.grid_model.index(min(current.row() + 1, self.grid_model.rowCount() - 1), position)
+            )
+            self.is_moving_by_enter = False
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             (self.delete_rows if self.selectionModel().selectedRows() and self.row_actions else self.clear_cells)()
         elif key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab) and current.isValid():
-            self._tab(1 if key == Qt.Key.Key_Tab else -1)
+            self._move_by_tab(1 if key == Qt.Key.Key_Tab else -1)
             return
         else:
             super().keyPressEvent(event)
         if not event.text().isprintable() or key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._run_start = self._run_start if key == Qt.Key.Key_Shift else None
+            self._tab_start_column = self._tab_start_column if key == Qt.Key.Key_Shift else None
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
         if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
-            self._stay()
+            self._forget_return_widget()
             if not self.selectionModel().hasSelection():
                 self.selectionModel().select(self.currentIndex(), QItemSelectionModel.SelectionFlag.Select)
 
@@ -137,24 +139,24 @@ class GridTable(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit_columns()
+        self.fit_columns()
 
     def show_columns(self, shown: Callable[[GridColumn], bool]) -> None:
-        wanted = [not shown(item) for item in self.cells.columns]
+        wanted = [not shown(item) for item in self.grid_model.columns]
         if wanted != [self.isColumnHidden(position) for position in range(len(wanted))]:
             for position, hidden in enumerate(wanted):
                 self.setColumnHidden(position, hidden)
-            self._fit_columns()
+            self.fit_columns()
 
     def copy(self) -> None:
-        if not (cells := self._selected()):
+        if not (cells := self.selected_cells()):
             return
         numbers, positions = sorted({number for number, _ in cells}), sorted({position for _, position in cells})
         links = {
             (down, across): link_text(link)
             for down, n in enumerate(numbers)
             for across, p in enumerate(positions)
-            if (n, p) in cells and (link := self.cells.link_at(n, p))
+            if (n, p) in cells and (link := self.grid_model.link_at(n, p))
         }
         clipboard.copy_cells(([self._cell(n, p) if (n, p) in cells else "" for p in positions] for n in numbers), links)
 
@@ -165,9 +167,9 @@ class GridTable(QTableView):
         save_as(self, self.objectName(), ".csv", lambda: as_csv(self._whole_table(), QLocale().decimalPoint()))
 
     def _whole_table(self) -> list[list[Cell]]:
-        positions = self._visible_columns()
-        body = ([self._cell(number, position) for position in positions] for number in range(len(self.cells.rows)))
-        return [[self.cells.columns[position].heading for position in positions], *body]
+        positions = self.visible_columns()
+        body = ([self._cell(number, position) for position in positions] for number in range(len(self.grid_model.rows)))
+        return [[self.grid_model.columns[position].heading for position in positions], *body]
 
     def cut(self) -> None:
         self.copy()
@@ -175,7 +177,7 @@ class GridTable(QTableView):
 
     def paste(self) -> None:
         try:
-            self._paste(clipboard.pasted_cells(), self._selected())
+            self._paste(clipboard.pasted_cells(), self.selected_cells())
         except Refusal as refusal:
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
@@ -187,15 +189,15 @@ class GridTable(QTableView):
         links = clipboard.pasted_links()
 
         def text_for(down: int, across: int, position: int) -> str:
-            link = links.get((down, across)) if self.cells.columns[position].link_fields else None
+            link = links.get((down, across)) if self.grid_model.columns[position].link_fields else None
             return link or block[down][across]
 
         if len(block) == len(block[0]) == 1 and len(selected) > 1:
-            filled = (cell for cell in sorted(selected) if cell[0] < len(self.cells.rows))
-            self.cells.write(((*cell, text_for(0, 0, cell[1])) for cell in filled), "paste")
+            filled = (cell for cell in sorted(selected) if cell[0] < len(self.grid_model.rows))
+            self.grid_model.write(((*cell, text_for(0, 0, cell[1])) for cell in filled), "paste")
             return
-        top, left = min(selected, default=(len(self.cells.rows), 0))
-        positions = [position for position in self._visible_columns() if position >= left]
+        top, left = min(selected, default=(len(self.grid_model.rows), 0))
+        positions = [position for position in self.visible_columns() if position >= left]
         if any(text for texts in block for text in texts[len(positions) :]):
             raise Refusal(
                 f"It has {max(map(len, block))} columns, and there are {len(positions)} from the selected cell on"
@@ -205,90 +207,91 @@ class GridTable(QTableView):
             for down, texts in enumerate(block)
             for across, position in enumerate(positions[: len(texts)])
         )
-        self.cells.write(cells, "paste")
+        self.grid_model.write(cells, "paste")
 
     def fill_down(self) -> None:
-        cells = sorted(cell for cell in self._selected() if cell[0] < len(self.cells.rows))
+        cells = sorted(cell for cell in self.selected_cells() if cell[0] < len(self.grid_model.rows))
         if cells:
             single_row = cells[0][0] == cells[-1][0]
-            source = self.cells.row_at(max(0, cells[0][0] - single_row))
-            texts = ((n, p, self.cells.columns[p].text(source, self.cells.row_at(n))) for n, p in cells)
-            self.cells.write(texts, "fill down")
+            source = self.grid_model.row_at(max(0, cells[0][0] - single_row))
+            texts = ((n, p, self.grid_model.columns[p].text(source, self.grid_model.row_at(n))) for n, p in cells)
+            self.grid_model.write(texts, "fill down")
 
     def clear_cells(self) -> None:
-        self.cells.write(((*cell, "") for cell in self._selected()), "clear cells")
+        self.grid_model.write(((*cell, "") for cell in self.selected_cells()), "clear cells")
 
     def delete_rows(self) -> None:
         if numbers := self.selected_rows():
-            self.cells.remove(set(numbers))
+            self.grid_model.remove(set(numbers))
 
     def duplicate_rows(self) -> None:
         if numbers := self.selected_rows():
-            rows = self.cells.rows
-            source, copies = self.cells.source, []
-            taken = {*source.reserved_names(self.cells.case.raw), *(item.get("name", "") for item in rows)}
+            rows = self.grid_model.rows
+            source, copies = self.grid_model.source, []
+            taken = {*source.reserved_names(self.grid_model.case.raw), *(item.get("name", "") for item in rows)}
             for number in numbers:
                 copies.append(dict(rows[number]))
                 if "name" in rows[number]:
                     copies[-1]["name"] = source.free_name(rows[number]["name"], taken)[0]
                     taken.add(copies[-1]["name"])
-            self.cells.rearrange([*rows[: numbers[-1] + 1], *copies, *rows[numbers[-1] + 1 :]], "duplicate rows")
+            self.grid_model.rearrange([*rows[: numbers[-1] + 1], *copies, *rows[numbers[-1] + 1 :]], "duplicate rows")
 
     def move_rows(self, by: int) -> None:
-        numbers, rows = self.selected_rows(), list(self.cells.rows)
+        numbers, rows = self.selected_rows(), list(self.grid_model.rows)
         if not numbers or numbers[0] + by < 0 or numbers[-1] + by >= len(rows):
             return
         for number in numbers[::-by]:
             rows[number], rows[number + by] = rows[number + by], rows[number]
-        self.cells.rearrange(rows, "move rows")
-        self.setCurrentIndex(self.cells.index(numbers[0] + by, max(0, self.currentIndex().column())))
+        self.grid_model.rearrange(rows, "move rows")
+        self.setCurrentIndex(self.grid_model.index(numbers[0] + by, max(0, self.currentIndex().column())))
         for number in numbers:
             whole_row = QItemSelection(
-                self.cells.index(number + by, 0), self.cells.index(number + by, len(self.cells.columns) - 1)
+                self.grid_model.index(number + by, 0),
+                self.grid_model.index(number + by, len(self.grid_model.columns) - 1),
             )
             self.selectionModel().select(whole_row, QItemSelectionModel.SelectionFlag.Select)
 
     def selected_rows(self) -> list[int]:
-        return sorted({number for number, _ in self._selected() if number < len(self.cells.rows)})
+        return sorted({number for number, _ in self.selected_cells() if number < len(self.grid_model.rows)})
 
-    def _selected(self) -> set[tuple[int, int]]:
+    def selected_cells(self) -> set[tuple[int, int]]:
         return {(index.row(), index.column()) for index in self.selectedIndexes()}
 
     def _cell(self, number: int, position: int) -> Cell:
-        item, raw = self.cells.columns[position], self.cells.shown_at(number)
-        stored = item.stored(raw) if number < len(self.cells.rows) else None
+        item, raw = self.grid_model.columns[position], self.grid_model.shown_at(number)
+        stored = item.stored(raw) if number < len(self.grid_model.rows) else None
         stored = as_plain(stored) if isinstance(stored, Resolved) else stored
         # Under a heading with a unit, a plain number would take that unit when it is pasted back.
         if isinstance(stored, int | float) and type(stored) is not bool and (len(item.units) < 2 or not item.unit):
             return stored
         return None if stored is None else item.text(raw)
 
-    def _visible_columns(self) -> list[int]:
-        return [position for position in range(len(self.cells.columns)) if not self.isColumnHidden(position)]
+    def visible_columns(self) -> list[int]:
+        return [position for position in range(len(self.grid_model.columns)) if not self.isColumnHidden(position)]
 
-    def _tab(self, by: int) -> None:
-        current, positions = self.currentIndex(), self._visible_columns()
+    def _move_by_tab(self, by: int) -> None:
+        current, positions = self.currentIndex(), self.visible_columns()
         place = positions.index(current.column()) if current.column() in positions else 0
         number, place = divmod(current.row() * len(positions) + place + by, len(positions))
-        if self._run_start is None:
-            self._run_start = current.column()
-        if 0 <= number < self.cells.rowCount():
-            self.setCurrentIndex(self.cells.index(number, positions[place]))
-            self._run_start = self._run_start if number == current.row() else None
+        if self._tab_start_column is None:
+            self._tab_start_column = current.column()
+        if 0 <= number < self.grid_model.rowCount():
+            self.setCurrentIndex(self.grid_model.index(number, positions[place]))
+            self._tab_start_column = self._tab_start_column if number == current.row() else None
         else:
-            self._run_start = None
+            self._tab_start_column = None
             QWidget.focusNextPrevChild(self, by > 0)
 
-    def _enable(self) -> None:
+    def _enable_actions(self) -> None:
         parts = self.selectionModel().selection()
-        has_rows = any(parts.at(index).top() < len(self.cells.rows) for index in range(parts.count()))
-        for command in self._needing_rows:
+        has_rows = any(parts.at(index).top() < len(self.grid_model.rows) for index in range(parts.count()))
+        for command in self._actions_needing_rows:
             command.setEnabled(has_rows)
 
     def _choose_unit(self) -> None:
         if not (current := self.currentIndex()).isValid():
             return
-        if not self.cells.columns[current.column()].has_unit_per_cell:
+        if not self.grid_model.columns[current.column()].has_unit_per_cell:
             self.headings.open_menu(current.column())
             return
         if not self.open_editor:
@@ -307,23 +310,23 @@ class GridTable(QTableView):
     def _hold_editor(self, editor: CellEditor) -> None:
         self.open_editor = editor
 
-    def _stay(self) -> None:
-        self.return_to = None
+    def _forget_return_widget(self) -> None:
+        self.return_widget = None
 
-    def _end_run(self) -> None:
-        self._run_start = None
+    def _forget_tab_start(self) -> None:
+        self._tab_start_column = None
 
     def _close_stale_editor(self) -> None:
-        if self.open_editor and not self.cells.is_writing:
+        if self.open_editor and not self.grid_model.is_writing:
             self.closeEditor(self.open_editor, _Hint.NoHint)
 
     def _on_header_change(self, orientation: Qt.Orientation) -> None:
         if orientation == Qt.Orientation.Horizontal:
-            self._fit_columns()
+            self.fit_columns()
 
-    def _fit_columns(self) -> None:
+    def fit_columns(self) -> None:
         """Every heading, name and linked value fits, and the rest of the width is shared by weight."""
-        columns = {position: self.cells.columns[position] for position in self._visible_columns()}
+        columns = {position: self.grid_model.columns[position] for position in self.visible_columns()}
         least = self._least_widths()
         spare = max(0, self.viewport().width() - sum(least.values()))
         total = sum(item.weight for item in columns.values())
@@ -331,17 +334,17 @@ class GridTable(QTableView):
             self.setColumnWidth(position, least[position] + spare * item.weight // total)
 
     def _least_widths(self) -> dict[int, int]:
-        columns, letter = self.cells.columns, self.fontMetrics().averageCharWidth()
+        columns, letter = self.grid_model.columns, self.fontMetrics().averageCharWidth()
         least = {
             position: max(self.headings.width_for(position), letter * columns[position].weight * 4 // 5)
-            for position in self._visible_columns()
+            for position in self.visible_columns()
         }
-        for position in least.keys() & self.cells.linked_texts.keys():
-            width = self.fontMetrics().horizontalAdvance(self.cells.linked_texts[position])
+        for position in least.keys() & self.grid_model.longest_texts.keys():
+            width = self.fontMetrics().horizontalAdvance(self.grid_model.longest_texts[position])
             least[position] = max(least[position], width + CHAIN_WIDTH + 12)
-        if 0 in least and self.cells.rows:
-            invitation = self.cells.index(len(self.cells.rows), 0).data() or ""
-            names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.cells.shown_rows[:50]]
+        if 0 in least and self.grid_model.rows:
+            invitation = self.grid_model.index(len(self.grid_model.rows), 0).data() or ""
+            names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.grid_model.shown_rows[:50]]
             least[0] = max(
                 least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in [invitation, *names])
             )

@@ -17,8 +17,8 @@ from reliagui.inputs.named_values import AnyQuantity
 from reliagui.inputs.typed import unused_name
 from reliagui.project.link_terms import source_words
 
-JUMP_KEYS = "Ctrl+J"
-INVITATION = "Type = to link it to a named value or to a result."
+GO_TO_SOURCE_KEYS = "Ctrl+J"
+LINK_HELP = "Type = to link it to a named value or to a result."
 
 
 def link_colour() -> QColor:
@@ -48,7 +48,9 @@ def hover_text(document: Document, link: Link) -> str:
     lines = [f"Linked to {source_words(link)}"]
     if isinstance(value, Resolved):
         lines += [str(value), value.notes]
-    return "\n".join(filter(None, [*lines, f"Click the chain or press {JUMP_KEYS} to go there. Typing ends the link."]))
+    return "\n".join(
+        filter(None, [*lines, f"Click the chain or press {GO_TO_SOURCE_KEYS} to go there. Typing ends the link."])
+    )
 
 
 def can_be_named(field: Numeric, stored: object) -> bool:

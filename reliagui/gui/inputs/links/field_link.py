@@ -8,7 +8,14 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, Q
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.links.common import JUMP_KEYS, can_be_named, hover_text, link_colour, link_icon, name_value
+from reliagui.gui.inputs.links.common import (
+    GO_TO_SOURCE_KEYS,
+    can_be_named,
+    hover_text,
+    link_colour,
+    link_icon,
+    name_value,
+)
 from reliagui.gui.inputs.typed_text import link_text, shown_for
 from reliagui.gui.inputs.units.menu import UNIT_KEYS
 from reliagui.gui.inputs.units.selector import UnitSelector
@@ -38,7 +45,7 @@ class FieldLink(QObject):
         self._edit, self._case, self._field, self._stored, self._enter = edit, case, field, stored, enter
         self._units = units
         self._chain: QAction | None = None
-        self.go_to = action(edit, "Go to source", self._jump, JUMP_KEYS, local=True)
+        self.go_to = action(edit, "Go to source", self._go_to_source, GO_TO_SOURCE_KEYS, local=True)
         edit.installEventFilter(self)
 
     @property
@@ -51,7 +58,7 @@ class FieldLink(QObject):
         self.go_to.setEnabled(link is not None)
         if link and not self._chain:
             self._chain = edit.addAction(link_icon(), QLineEdit.ActionPosition.TrailingPosition)
-            self._chain.triggered.connect(self._jump)
+            self._chain.triggered.connect(self._go_to_source)
         if self._chain:
             self._chain.setVisible(link is not None)
         if link and self._chain:
@@ -124,7 +131,7 @@ class FieldLink(QObject):
     def _take(self, link: Link) -> None:
         self._enter(link_text(link))
 
-    def _jump(self) -> None:
+    def _go_to_source(self) -> None:
         if (link := self.link) and not self._edit.window().isModal():
             self._case.document.reveal(link)
 

@@ -35,19 +35,19 @@ class LinkPicker(QFrame):
         """`user` is the case that wants the link. `name_it` turns the field's present value into a named one."""
         super().__init__(parent, Qt.WindowType.Popup)
         self._document, self._fields, self._take, self._name_it = document, fields, take, name_it
-        self._project = document.linked.aside()
+        self._project = document.linked.side_project()
         self._groups: dict[str, list[Resolved]] = {}
         self._links: dict[QTreeWidgetItem, Resolved] = {}
-        self._present: Link | None = None
+        self._current_link: Link | None = None
         self._unsolved: list[str] = []
-        self._is_looking, self._is_awaited = True, False
+        self._is_searching, self._is_enter_pending = True, False
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)
 
         self.search = QLineEdit(placeholderText=f"Link {fields[0].label} to…  Type to search")
         self.search.setAccessibleName("Search the sources")
         self.search.installEventFilter(self)
-        self.search.textChanged.connect(self._list)
+        self.search.textChanged.connect(self._fill_list)
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setAccessibleName("Sources")
         self.tree.setHeaderHidden(True)
@@ -66,17 +66,17 @@ class LinkPicker(QFrame):
             footer.addWidget(button(action(self, "&Name this value…", self._name, None, help_text)))
         self.setLayout(column(self.search, self.tree, footer, margin=6))
 
-        self._job = Job(partial(self._look, self._project, sources_for(self._project.graph, user)), self._end)
+        self._job = Job(partial(self._find_sources, self._project, sources_for(self._project.graph, user)), self._end)
         document.linked.runner.start(self._job)
-        self._list()
+        self._fill_list()
 
     @property
     def is_busy(self) -> bool:
-        return self._is_looking
+        return self._is_searching
 
-    def open_at(self, field: QRect, present: Link | None) -> None:
-        """Under the field's place on the screen, or above it if there is no room. It starts on the `present` link."""
-        self._present = present
+    def open_at(self, field: QRect, current_link: Link | None) -> None:
+        """Show the list under the field, or above it if there is no room, with `current_link` selected."""
+        self._current_link = current_link
         room, line = self.screen().availableGeometry(), self.fontMetrics().height()
         self.resize(min(32 * line, room.width()), min(21 * line, room.height()))
         top = field.bottom() + 1 if field.bottom() + self.height() <= room.bottom() else field.top() - self.height()
@@ -87,32 +87,34 @@ class LinkPicker(QFrame):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.close()
-        elif not self._steer(event):
+        elif not self._handle_navigation_key(event):
             self.search.keyPressEvent(event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        return isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._steer(event)
+        return (
+            isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._handle_navigation_key(event)
+        )
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._document.linked.runner.job is self._job:
             self._document.linked.runner.cancel()
         super().closeEvent(event)
 
-    def _steer(self, event: QKeyEvent) -> bool:
+    def _handle_navigation_key(self, event: QKeyEvent) -> bool:
         if event.key() in _MOVING_KEYS:
-            self._present = None
+            self._current_link = None
             # Called, and not sent: Qt passes a sent key that the list cannot use up to this frame again, without end.
             self.tree.keyPressEvent(event)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
             # A quick typist may be ahead of the list.
-            self._is_awaited = self._is_looking and bool(self.search.text().strip())
+            self._is_enter_pending = self._is_searching and bool(self.search.text().strip())
             self._choose(self.tree.currentItem())
         else:
             return False
         event.accept()  # Otherwise a key that the list has ignored would go on from the search box to this frame.
         return True
 
-    def _look(self, project: Project, sources: list[CaseId]) -> Iterator[Callable[[], None]]:
+    def _find_sources(self, project: Project, sources: list[CaseId]) -> Iterator[Callable[[], None]]:
         """Runs in the background."""
         named = [source for source in sources if source.kind == VALUES]
         values = [offer for source in named for offer in offers_of(project, source, self._fields)]
@@ -127,27 +129,27 @@ class LinkPicker(QFrame):
     def _add(self, title: str, offers: list[Resolved]) -> None:
         if offers:
             self._groups[title] = offers
-            self._list(keep_place=True)
-            if self._is_awaited:
+            self._fill_list(keep_place=True)
+            if self._is_enter_pending:
                 self._choose(self.tree.currentItem())
 
     def _end(self, outcome: BaseException | None) -> None:
-        self._is_looking = False
-        self._list(keep_place=True)
+        self._is_searching = False
+        self._fill_list(keep_place=True)
         if isinstance(outcome, Exception):
             self.note.say(f"The list is not complete: {outcome}", "error")
 
-    def _list(self, _: str = "", keep_place: bool = False) -> None:
+    def _fill_list(self, _: str = "", keep_place: bool = False) -> None:
         chosen = self.tree.currentItem()
         current = self._links.get(chosen) if chosen and keep_place else None
-        self._is_awaited &= keep_place
-        self._present = self._present if keep_place else None
-        wanted = self._present or (current.link if current is not None else None)
+        self._is_enter_pending &= keep_place
+        self._current_link = self._current_link if keep_place else None
+        wanted = self._current_link or (current.link if current is not None else None)
         words, found = self.search.text().casefold().lstrip("=").split(), 0
         self._links = {}
         self.tree.clear()
         for title, offers in self._groups.items():
-            fitting = [offer for offer in offers if all(word in _searched(title, offer) for word in words)]
+            fitting = [offer for offer in offers if all(word in _search_text(title, offer) for word in words)]
             # A name that is typed in full comes before longer ones that contain it.
             fitting.sort(key=lambda offer: _label(offer).casefold().split() != words)
             if shown := fitting[: max(0, _MOST_SHOWN - found)]:
@@ -156,7 +158,7 @@ class LinkPicker(QFrame):
         if self._links:
             first = next(iter(self._links))
             self.tree.setCurrentItem(next((item for item, offer in self._links.items() if offer.link == wanted), first))
-        self.note.say(self._state(found))
+        self.note.say(self._status_text(found))
 
     def _add_group(self, title: str, offers: list[Resolved]) -> None:
         group = QTreeWidgetItem(self.tree, [title])
@@ -172,8 +174,8 @@ class LinkPicker(QFrame):
             item.setToolTip(0, tooltip(f"{offer.source}\n{offer.notes}".strip()))
             self._links[item] = offer
 
-    def _state(self, found: int) -> str:
-        if self._is_looking:
+    def _status_text(self, found: int) -> str:
+        if self._is_searching:
             return "Looking through the cases…"
         if found > _MOST_SHOWN:
             return f"The first {_MOST_SHOWN} of {whole(found)}. Type to narrow them down."
@@ -187,7 +189,7 @@ class LinkPicker(QFrame):
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item in self._links:
             offer = self._links[item]
-            self._is_awaited = False
+            self._is_enter_pending = False
             self.close()
             self._document.linked.learn(self._project.graph, {offer.link: offer})
             self._take(offer.link)
@@ -203,5 +205,5 @@ def _label(offer: Resolved) -> str:
     return offer.link.name if offer.link.kind == VALUES else words if offer.link.row else sentence(words)
 
 
-def _searched(title: str, offer: Resolved) -> str:
+def _search_text(title: str, offer: Resolved) -> str:
     return f"{'' if offer.link.kind == VALUES else title} {_label(offer)} {offer.link.result} {offer.notes}".casefold()
