@@ -107,7 +107,7 @@ def test_the_bounds_are_those_of_chi_square_and_f():
     assert unit.forced_outage_rate_bounds == exactly(tuple(odds / (1 + odds)), 1e-9)
 
 
-def test_every_oddity_is_listed_with_its_row():
+def test_every_irregular_event_is_listed_with_its_row():
     twice = event("forced", 10, 20)
     others = [event("planned", 15, 30), event("forced", -9, 0), event("forced", 990, 1010), event("forced", 50, 50)]
     result = of(twice, twice, *others, event("planned", 500, available=40))

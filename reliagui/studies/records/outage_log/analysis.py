@@ -88,11 +88,12 @@ class OutageLogResult(Result[OutageLog]):
         return sorted(found, key=lambda check: check.row)
 
     @cached_property
-    def oddities(self) -> str:
-        """How many events there are of each oddity, or "" for none."""
-        counts = Counter(check.oddity for check in self.checks)
+    def irregularities_text(self) -> str:
+        """How many events there are of each irregularity, or "" for none."""
+        counts = Counter(check.irregularity for check in self.checks)
         return listed(
-            [f"{counted(counts[odd], 'event')} {odd.value}" for odd in Irregularity if counts[odd]], len(Irregularity)
+            [f"{counted(counts[kind], 'event')} {kind.value}" for kind in Irregularity if counts[kind]],
+            len(Irregularity),
         )
 
     @property
@@ -118,8 +119,8 @@ class OutageLogResult(Result[OutageLog]):
 
     def _warn(self) -> None:
         """Add the warnings that a script must get although it reads no report."""
-        warning = f"the log has {self.oddities}; the report lists them under Checks"
-        if self.oddities and warning not in self.warnings:
+        warning = f"the log has {self.irregularities_text}; the report lists them under Checks"
+        if self.irregularities_text and warning not in self.warnings:
             self.warnings.append(warning)
         warning = "the log has a long time without any event; the report asks whether data is missing"
         if self.gaps and warning not in self.warnings:

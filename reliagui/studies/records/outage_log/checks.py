@@ -26,7 +26,7 @@ class IrregularEvent(NamedTuple):
     """An irregular event, by its row in the log. `other_row` is the event that it repeats or overlaps."""
 
     row: int
-    oddity: Irregularity
+    irregularity: Irregularity
     other_row: int | None = None
 
 

@@ -105,7 +105,7 @@ def _bounds_overlap(other: UnitIndices, worst: UnitIndices) -> bool:
 def events_without_end(result: OutageLogResult) -> Iterator[Note]:
     """Yield a warning for open events that later events of their unit fall within. They are most likely over."""
     events = result.study.events
-    covering = {check.other_row for check in result.checks if check.oddity is Irregularity.OVERLAP}
+    covering = {check.other_row for check in result.checks if check.irregularity is Irregularity.OVERLAP}
     if rows := sorted(row for row in covering if row is not None and events[row].end is None):
         places = listed_as("row", [f"{whole(row + 1)} ({events[row].unit})" for row in rows], 4)
         text = (
@@ -238,6 +238,8 @@ def _main_cause(result: OutageLogResult) -> Iterator[Note]:
 
 def _irregular_events(result: OutageLogResult) -> Iterator[Note]:
     if result.checks:
-        is_doubtful = any(check.oddity in (Irregularity.DUPLICATE, Irregularity.OVERLAP) for check in result.checks)
-        text = f"The log has {result.oddities}: see Checks."
+        is_doubtful = any(
+            check.irregularity in (Irregularity.DUPLICATE, Irregularity.OVERLAP) for check in result.checks
+        )
+        text = f"The log has {result.irregularities_text}: see Checks."
         yield Note(text, warning=is_doubtful, key="irregular_events", values={"count": len(result.checks)})

@@ -253,7 +253,7 @@ def checks(result: OutageLogResult) -> list[Block]:
     def row(index: int) -> list[Cell]:
         check = result.checks[index]
         event = result.study.events[check.row]
-        treatment = _TREATMENTS[check.oddity].format(whole((check.other_row or 0) + 1))
+        treatment = _TREATMENTS[check.irregularity].format(whole((check.other_row or 0) + 1))
         end = moment_text(event.end) if event.end else ""
         return [check.row + 1, event.unit, treatment, EVENT_KINDS[event.kind], moment_text(event.start), end]
 
