@@ -12,7 +12,7 @@ import numpy as np
 
 from reliagui.core.problems import Problem, TooLarge
 from reliagui.files.disk import marked_encoding
-from reliagui.files.limits import ROW_LIMITS, RowLimit
+from reliagui.files.limits import RowLimit, limits_of
 from reliagui.inputs.schema import row_title
 from reliagui.inputs.typed import AsTyped
 
@@ -33,8 +33,8 @@ def check_lengths(data: bytes, names: Collection[str] = ()) -> None:
     problems = []
     for kind, position, text in _cases(data):
         case = _named(text)
-        for limit in ROW_LIMITS if not names or case.get("name") in names else ():
-            if limit.kind == kind and (count := _length(text, limit)) > limit.most:
+        for limit in limits_of(kind) if not names or case.get("name") in names else ():
+            if (count := _length(text, limit)) > limit.most:
                 problems.append(Problem(limit.cause(count), place=f"{kind} {row_title(case, position)}, {limit.key}"))
     if problems:
         raise TooLarge(*problems)

@@ -6,17 +6,19 @@ import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, ClassVar, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from reliagui.core.problems import Location, Problem, Refusal, Remedy, quoted
-from reliagui.inputs.fields import Described, Value
+from reliagui.inputs.fields import Described, ListLimit, Value
 from reliagui.inputs.typed import AsTyped, value_at
 
 
 class Inputs(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    limit: ClassVar[ListLimit | None] = None
+    """For the row of a table, how many such rows a case may have."""
 
     @classmethod
     def sorts_of(cls, rows: Sequence[AsTyped], case: AsTyped) -> list[object]:
@@ -67,7 +69,19 @@ def value_field(model: type[Inputs], location: Location) -> Value:
     return field
 
 
+@cache
+def list_limits(model: type[Inputs]) -> Mapping[str, ListLimit]:
+    """Return the limits on the lengths of a model's lists, by the key of the list."""
+    return {
+        key: limit for key, declared in fields_of(model).items() if (limit := (declared.inner or declared.field).limit)
+    }
+
+
 def validated(model: type[_Inputs], raw: AsTyped) -> _Inputs:
+    """Return the typed values as a model, or refuse them. A list that is too long is refused before it is read."""
+    for key, limit in list_limits(model).items():
+        if isinstance(items := raw.get(key), list) and len(items) > limit.most:
+            raise Refusal(Problem(limit.cause(len(items)), (key,)))
     try:
         return model.model_validate(raw)
     except ValidationError as error:

@@ -6,7 +6,8 @@ import time
 from pathlib import Path
 
 from reliagui.files import study_file
-from reliagui.files.limits import ROW_LIMITS
+from reliagui.files.limits import limits_of
+from reliagui.studies.kinds import KIND_KEYS
 from tests.benchmarks.measuring import ROOT, verdict
 from tests.helpers import example
 from tests.long_tables import FORMS, rows_of, study_text
@@ -39,7 +40,7 @@ def past_each_limit():
         arguments = [example("station", "Three").path, "--load"] if table == "load" else []
         for form, written in FORMS.items():
             yield _refusal(f"{table}, {count:,} rows of {form}", f"a.{form}", written(rows), *arguments)
-    for limit in ROW_LIMITS:
+    for limit in [limit for kind in KIND_KEYS for limit in limits_of(kind)]:
         count = max(limit.most + 1, 100_000)
         text = study_text(limit.kind, limit.key, count)
         yield _refusal(f"{limit.key}, {count:,} in a study file", "a.relia", text.encode())

@@ -11,9 +11,10 @@ from reliagui.files.importers import lives
 from reliagui.files.importers.lines import read_register
 from reliagui.files.importers.load import reader
 from reliagui.files.importers.outage_log import reader as log
-from reliagui.files.limits import ROW_LIMITS
+from reliagui.files.limits import limits_of
 from reliagui.files.tables import table_file, text
 from reliagui.files.tables.reading import Choices, book_from
+from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import example, machine, run
 from tests.long_tables import FORMS, as_csv, rows_of, study_text
 
@@ -136,7 +137,9 @@ def test_the_real_limit_of_a_load(capsys, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("inline", [True, False])
-@pytest.mark.parametrize("limit", ROW_LIMITS, ids=lambda limit: limit.key)
+@pytest.mark.parametrize(
+    "limit", [limit for kind in KIND_KEYS for limit in limits_of(kind)], ids=lambda limit: limit.key
+)
 def test_a_long_list_is_refused_before_the_study_file_is_parsed(capsys, tmp_path, monkeypatch, limit, inline):
     monkeypatch.setattr(study_file, "parse", None)
     monkeypatch.setattr(opening, "_QUICKLY_PARSED_BYTES", 0)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from pydantic import Field
 from pydantic_core import CoreSchema, core_schema
 
+from reliagui.core.formatting import whole
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.plausible import Usual
 
@@ -19,6 +20,22 @@ def by_default(typed: object) -> Any:
     return Field(default=typed, validate_default=True)
 
 
+class ListLimit(NamedTuple):
+    """The greatest length that a list of a case may have."""
+
+    most: int
+    noun: str
+    """What the list holds, in the plural."""
+    advice: str
+    """What a user with a longer list can do, as a clause."""
+
+    def cause(self, count: int | None = None) -> str:
+        """Return the reason for a refusal. Without a `count`, the rest of the list has not been read."""
+        if count is None:
+            return f"it has more than the limit of {whole(self.most)} {self.noun}; {self.advice}"
+        return f"there are {whole(count)}, and the limit is {whole(self.most)} {self.noun}; {self.advice}"
+
+
 @dataclass(frozen=True, eq=False)
 class Described:
     """A field that holds other fields: a nested table, or a list of rows that are each called a `noun`."""
@@ -26,6 +43,8 @@ class Described:
     label: str
     help: str = ""
     noun: str = field(default="", kw_only=True)
+    limit: ClassVar[ListLimit | None] = None
+    """For a list of numbers, how long it may be. A list of rows has the `limit` of its row class."""
 
 
 @dataclass(frozen=True, eq=False)
