@@ -4,10 +4,10 @@ import json
 import re
 import tomllib
 import uuid
-from collections import deque
 
 import tomli_w
 
+from reliagui.core.cache import Cache, Identity
 from reliagui.core.progress import checkpoint
 from reliagui.inputs.typed import AsTyped
 
@@ -15,7 +15,7 @@ _LONG = 10_000
 """Values, and so many are handled at a time."""
 _OPENING = re.compile(r"\nload *= *\[")
 _NOT_OF_NUMBERS = re.compile(r"[^-+0-9.eE, \t\r\n]")
-_recently_written: deque[tuple[list[object], str]] = deque(maxlen=4)
+_recently_written: Cache[str] = Cache(4)
 """The recovery copy is written after every edit, and the load is then still the same object."""
 
 
@@ -88,7 +88,7 @@ def _numbers(text: str, start: int, end: int) -> list[float] | None:
 
 def _written(load: list[object]) -> str:
     """Empty for a list that holds anything but numbers."""
-    if text := next((text for known, text in tuple(_recently_written) if known is load), ""):
+    if text := _recently_written.get(Identity(load)):
         return text
     pieces = ["[\n"]
     for first in range(0, len(load), _LONG):
@@ -97,5 +97,6 @@ def _written(load: list[object]) -> str:
         if not set(map(type, values)) <= {int, float}:
             return ""
         pieces.append("".join([f"    {value!r},\n" for value in values]))
-    _recently_written.append((load, text := "".join([*pieces, "]"])))
+    text = "".join([*pieces, "]"])
+    _recently_written.put(Identity(load), text)
     return text

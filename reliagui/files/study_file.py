@@ -6,9 +6,9 @@ from typing import Any
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files import long_loads
 from reliagui.files.disk import marked_encoding
-from reliagui.inputs.links import VALUES, Resolved, as_plain, link_in, with_values
+from reliagui.inputs.links import VALUES, Resolved, as_plain, link_in
 from reliagui.inputs.schema import misshapen, unknown
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, with_values
 from reliagui.project.graph import TABLE_KEYS, model_of
 from reliagui.project.project import Project
 

@@ -5,17 +5,17 @@ A kind of study never meets one. Its case is validated with a `Resolved` value i
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
+from reliagui.core.cache import Cache, Identity
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Location, Refusal, quoted
 from reliagui.core.quantities import Dimension, read_quantity, split_number
 from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time, YearlyTime
 from reliagui.inputs.schema import Declared, Inputs, fields_of
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, with_values
 from reliagui.report.model import Abridged
 
 VALUES = "value"
@@ -24,7 +24,7 @@ _EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailabilit
 _SHOWN_DIGITS = 5
 _LONG = 5000
 Form = type | tuple[type, ...]
-_long_tables: deque[tuple[list[object], Form, list[int]]] = deque(maxlen=6)
+_long_tables: Cache[list[int]] = Cache(6)
 """A case is searched again after every edit, and its long table is then most often still the same object."""
 
 
@@ -147,24 +147,6 @@ def with_links_back(model: type[Inputs], raw: AsTyped) -> AsTyped:
     return with_values(raw, {use.location: use.stored.link.stored for use in resolved_in(model, raw)})
 
 
-def with_values(raw: AsTyped, values: Mapping[Location, object]) -> AsTyped:
-    """A copy with many existing values replaced, which copies each table only once. With none, `raw` itself."""
-    changed: AsTyped = _replaced(raw, values)
-    return changed
-
-
-def _replaced(raw: Any, values: Mapping[Location, object]) -> Any:
-    if not values or () in values:
-        return values.get((), raw)
-    within: dict[Any, dict[Location, object]] = {}
-    for location, value in values.items():
-        within.setdefault(location[0], {})[location[1:]] = value
-    changed = raw.copy()
-    for part, inner in within.items():
-        changed[part] = _replaced(raw[part], inner)
-    return changed
-
-
 def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
     """The kinds of quantity that a field takes."""
     if isinstance(field, Time):
@@ -201,18 +183,19 @@ def fields_holding(form: Form, model: type[Inputs], raw: object, location: Locat
 
 
 def _rows_to_search(form: Form, model: type[Inputs], rows: object) -> list[int]:
-    """A column at a time, which passes quickly over a log of 200,000 events."""
+    """Return the numbers of the rows that may hold a value of this form."""
     if not isinstance(rows, list):
         return []
-    for known, known_form, numbers in tuple(_long_tables):
-        if known is rows and known_form is form:
-            return numbers
+    search = partial(_rows_holding, form, model, rows)
+    return _long_tables.get_or_compute((Identity(rows), form), search) if len(rows) > _LONG else search()
+
+
+def _rows_holding(form: Form, model: type[Inputs], rows: list[object]) -> list[int]:
+    # A column at a time, which passes quickly over a log of 200,000 events.
     holders = (form, dict, list)
     found: set[int] = set()
     for key in _numeric_fields(model):
         found.update(i for i, row in enumerate(rows) if isinstance(row, dict) and isinstance(row.get(key), holders))
-    if len(rows) > _LONG:
-        _long_tables.append((rows, form, sorted(found)))
     return sorted(found)
 
 

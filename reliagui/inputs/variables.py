@@ -37,10 +37,9 @@ class Variable:
             for value, default in zip(typed, self.defaults or [None] * len(typed), strict=True)
         ]
 
-    def set_to(self, raw: AsTyped, stored: object) -> AsTyped:
-        for location in self.locations:
-            raw = with_value(raw, location, stored)
-        return raw
+    def set_to(self, stored: object) -> dict[Location, object]:
+        """Return the changes that put this value at each of the locations."""
+        return dict.fromkeys(self.locations, stored)
 
 
 def row_name(row: AsTyped, index: int) -> str:

@@ -1,28 +1,27 @@
-"""Warnings about a case that only the cases it links to can give."""
+"""Warnings about a case that need the results of the cases it links to."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
 from reliagui.inputs.links import Link, link_in
-from reliagui.project.graph import CaseId
+from reliagui.project.graph import CaseId, Graph
 from reliagui.report.model import Note
-
-if TYPE_CHECKING:
-    from reliagui.project.project import Project
+from reliagui.studies.base import Result
 
 
-def cautions_about(project: Project, case: CaseId) -> list[Note]:
-    links = (link_in(use.stored) for use in project.graph.uses(case))
+def cautions_about(graph: Graph, case: CaseId, result_of: Callable[[CaseId], Result[Any]]) -> list[Note]:
+    """Return the warnings for a station that takes its figures from an outage log. Other cases have none."""
+    links = (link_in(use.stored) for use in graph.uses(case))
     if case.kind != "station" or not any(link and link.kind == "outage_log" for link in links):
         return []
+    # A kind is imported only when a file uses it, to keep the launch quick.
     from reliagui.studies.records.outage_log.analysis import OutageLogResult
     from reliagui.studies.records.outage_log.conversions import outdated_pooled_figures
     from reliagui.studies.records.outage_log.station_cautions import station_cautions
 
     def log_of(link: Link) -> OutageLogResult:
-        result = project.result(project.graph.source_of(link))
+        result = result_of(graph.source_of(link))
         assert isinstance(result, OutageLogResult)
         return result
 
-    return [*outdated_pooled_figures(project.typed(case), log_of), *station_cautions(project.typed(case), log_of)]
+    return [*outdated_pooled_figures(graph.typed(case), log_of), *station_cautions(graph.typed(case), log_of)]

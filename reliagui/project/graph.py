@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from reliagui.core.cache import Identity
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.links import VALUES, Link, Use, link_in, links_in
 from reliagui.inputs.named_values import NamedValue
@@ -33,8 +34,8 @@ class Graph:
         """What the `earlier` one found in a case is kept for as long as that case is the same object."""
         self.content = content
         known = earlier._uses if earlier else {}
-        present = (id(self.typed(node)) for node in self.nodes)
-        self._uses: dict[int, tuple[AsTyped, list[Use]]] = {key: known[key] for key in present if key in known}
+        present = (Identity(self.typed(node)) for node in self.nodes)
+        self._uses: dict[Identity, list[Use]] = {key: known[key] for key in present if key in known}
 
     @cached_property
     def nodes(self) -> list[CaseId]:
@@ -54,9 +55,9 @@ class Graph:
         return self.uses_in(model_of(node.kind), self.typed(node))
 
     def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[Use]:
-        if id(typed) not in self._uses:
-            self._uses[id(typed)] = typed, links_in(model, typed)
-        return self._uses[id(typed)][1]
+        if (key := Identity(typed)) not in self._uses:
+            self._uses[key] = links_in(model, typed)
+        return self._uses[key]
 
     def links(self) -> Iterator[tuple[CaseId, Use, Link]]:
         """Every well-formed link of the file, with where it stands."""

@@ -7,8 +7,8 @@ from dataclasses import replace
 from reliagui.core.problems import Location, Problem, Refusal, quoted
 from reliagui.core.quantities import read_quantity, read_rate
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
-from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, restated, with_values
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, restated
+from reliagui.inputs.typed import AsTyped, with_values
 
 _DIMENSIONS = {
     "none": "a plain number",

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from reliagui.core.problems import Location
-from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, with_values
+from reliagui.inputs.links import VALUES, Link, Resolved, as_plain
 from reliagui.inputs.schema import fields_of
-from reliagui.inputs.typed import AsTyped, value_at, with_value
+from reliagui.inputs.typed import AsTyped, value_at, with_value, with_values
 from reliagui.project.graph import TABLE_KEYS, CaseId, Graph, model_of
 from reliagui.project.merge import varied_values_renamed
 

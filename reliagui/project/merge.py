@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from reliagui.core.problems import Location
-from reliagui.inputs.links import VALUES, with_values
-from reliagui.inputs.typed import AsTyped, unused_name
+from reliagui.inputs.links import VALUES
+from reliagui.inputs.typed import AsTyped, unused_name, with_values
 from reliagui.project.graph import TABLE_KEYS, CaseId, Graph
 
 

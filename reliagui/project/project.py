@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+from reliagui.core.cache import Cache
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.core.progress import checkpoint, step
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.links import VALUES, Link, Resolved, as_plain, resolved
 from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import fields_of, place_of, validated
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, Changes, with_values
 from reliagui.project.cautions import cautions_about
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import Graph, model_of
 from reliagui.project.link_resolution import BrokenLink, naming_sources, with_links_resolved
 from reliagui.project.link_terms import is_design_figure, source_words
-from reliagui.project.named_value_inputs import variants_of
+from reliagui.project.named_value_inputs import named_inputs
 from reliagui.project.result_lookup import doubt_about, figure_of
 from reliagui.report.model import Report
 from reliagui.studies.base import Result, Study
 from reliagui.studies.dependence import equipment_of
 from reliagui.studies.kinds import kind_named, study_from
+from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.uncertainty.sources import origin_of_figure, origin_of_value
+
+_MOST_RESULTS = 10_000
 
 
 class Project:
@@ -43,15 +46,14 @@ class Project:
         self._settled: dict[CaseId, Study | AsTyped | Refusal] = {}
         """With its links resolved: the study of a case, the row of a named value, or why there is none."""
         self._values: dict[Link, Resolved] = {}
-        self._results: dict[CaseId, tuple[AsTyped, Result[Any]]] = dict(earlier._results) if earlier else {}
-        """The latest result at each place, and the resolved inputs that it holds for."""
+        self._results: Cache[Result[Any]] = earlier._results.copy() if earlier else Cache(_MOST_RESULTS)
+        """Each case has one slot. The key is the kind of the case and its numeric inputs, with the links resolved."""
 
     def edited(self, content: AsTyped) -> Project:
         """The next snapshot. The two share their results, so one that is still being worked out is not lost."""
         later = Project(content, self)
         later._results = self._results
-        for gone in set(self._results.copy()) - {*self.cases, *later.cases}:
-            self._results.pop(gone, None)
+        self._results.keep_only({*self.cases, *later.cases})
         return later
 
     @cached_property
@@ -94,13 +96,20 @@ class Project:
     def result(self, case: CaseId) -> Result[Any]:
         study = self.study(case)
         inputs = {key: value for key, value in study.typed.items() if key not in fields_of(CaseInputs)}
-        result = self._kept_for(case, inputs) or kind_named(case.kind).solve(study)
-        if result.study is not study:
-            # At most a name, notes, a source or the settings of a tool differ, so all that was computed still holds.
-            result = copy.copy(result)
-            result.study, result.warnings = study, list(result.warnings)
-        self._results[case] = inputs, result
+        # A duplicated or moved case finds its result in another slot.
+        known = self._results.get((case.kind, inputs), slot=case)
+        result = known.for_study(study) if known else kind_named(case.kind).solve(study)
+        self._results.put((case.kind, inputs), result, slot=case)
         return result
+
+    def base_case(self, case: CaseId) -> BaseCase:
+        """Return a case as the tools vary it, with the named values that it depends on."""
+
+        def study_after(changes: Changes) -> Study:
+            return Project(with_values(self.content, changes), self).study(case)
+
+        result = self.result(case)
+        return BaseCase(result.study, result, named_inputs(self.graph, case, self.named_value, study_after))
 
     def value_of(self, link: Link) -> Resolved:
         """What a link gives. It solves the source, and what that links to, as far as is needed."""
@@ -138,8 +147,8 @@ class Project:
         from reliagui.project.reporting import report_of  # With it come all the tools.
 
         result = self.result(case)
-        compared, cautions = partial(self.compared, case), cautions_about(self, case)
-        return report_of(result, compared, unused_tools, variants_of(self, case), cautions)
+        compared, cautions = partial(self.compared, case), cautions_about(self.graph, case, self.result)
+        return report_of(result, compared, unused_tools, self.base_case(case), cautions)
 
     def reports(self, cases: Sequence[CaseId] | None = None) -> list[Report]:
         """Of all the cases by default, with each problem named by its case."""
@@ -188,7 +197,7 @@ class Project:
         raw = with_links_resolved(self.typed(node), uses, value_of)
         with naming_sources(uses):
             if node.kind != VALUES:
-                _, kept = self._results.get(node, (None, None))
+                kept = self._results.latest(node)
                 return kept.study if kept and kept.study.typed is raw else study_from(kind_named(node.kind), raw)
             name = validated(NamedValue, raw).name
         if len(self.graph.called(VALUES, name)) > 1:
@@ -205,11 +214,3 @@ class Project:
     def _place(self, node: CaseId, problem: Problem) -> str:
         within = place_of(model_of(node.kind), self.typed(node), problem.location)
         return ", ".join(filter(None, [self.graph.title(node), within]))
-
-    def _kept_for(self, case: CaseId, inputs: AsTyped) -> Result[Any] | None:
-        """Its own place first; after a case is added, removed or duplicated the result is at another."""
-        known, result = self._results.get(case, (None, None))
-        if known == inputs:
-            return result
-        kept = self._results.copy().items()
-        return next((result for place, (known, result) in kept if place.kind == case.kind and known == inputs), None)

@@ -1,57 +1,71 @@
-"""What every kind of study has: validated inputs, a result with named figures, and a report."""
+"""What every kind of study has: validated inputs, a result, and key figures."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import copy
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
+from reliagui.core.cache import Cache
 from reliagui.inputs.case import CaseInputs
-from reliagui.inputs.typed import AsTyped
-from reliagui.report.model import Block, Column, KeyFigure, Report, Style, Table
-from reliagui.studies.draws import Sampler
+from reliagui.report.model import Column, KeyFigure, Style, Table
+
+_CACHED_BY_TOOLS = 32
 
 
 class Study(CaseInputs):
     """The validated, frozen inputs of one case."""
 
     kind: ClassVar[str]
+    """The key under which a study file lists the cases of this kind."""
 
 
 _Study = TypeVar("_Study", bound=Study)
 
 
 class Result(Generic[_Study]):
-    """Each JSON key is an attribute, computed when it is first read."""
+    """The results of one study. Each JSON key in `keys` is an attribute, which is computed when it is first read."""
 
     keys: ClassVar[tuple[str, ...]]
 
     def __init__(self, study: _Study) -> None:
         self.study = study
         self.warnings: list[str] = []
-        """Why a result that was asked for is missing."""
-        self.identity = object()
-        """A copy that differs only in its name or notes has the same."""
+        """Sentences for scripts and the command line, such as why a figure is missing."""
+        self.cache: Cache[Any] = Cache(_CACHED_BY_TOOLS)
+        """What the tools have worked out from this result. The copies that `for_study` makes share it."""
         self.kept: dict[str, Any] = {}
-        """What the tools have worked out from it."""
         self.uncertainty: Any = None
-        """`reliagui.solve` puts the tool here that gives the two figures below."""
+        """The class that gives `bands` and `chance_of_meeting_target`. It is a tool, so `reliagui.solve` sets it."""
 
     @property
     def bands(self) -> Any:
-        """By key figure. None when nothing is uncertain."""
+        """The uncertainty band of each key figure, or None when no input is uncertain."""
         return self.uncertainty(self).bands
 
     @property
     def chance_of_meeting_target(self) -> Any:
+        """The share of the draws that meet the target, or None without a target or without uncertain inputs."""
         return self.uncertainty(self).chance_of_meeting_target
 
     def against_target(self, key: str, value: float) -> float:
-        """The value of a key figure, as an `AgainstTarget` if the case has a target for that figure."""
+        """Return the value of a key figure, as an `AgainstTarget` if the case has a target for that figure."""
         return value
 
+    def for_study(self, study: _Study) -> Self:
+        """Return this result, with all that it has computed, for a study that has the same numeric inputs.
+
+        The two studies may differ in their names, their notes, the sources of their values and their tools' settings.
+        """
+        if study is self.study:
+            return self
+        result = copy.copy(self)
+        result.study, result.warnings = study, list(self.warnings)
+        return result
+
     def of_variant(self, study: _Study) -> Result[_Study]:
-        """Solves a changed copy of this case. A kind that makes a plan keeps this one's."""
+        """Solves a changed copy of this case. `Kind.solve_variant` replaces this."""
         return type(self)(study)
 
 
@@ -65,9 +79,9 @@ class Measure:
     style: Style = Style.NUMBER
     help: str = ""
     read: Callable[[Any], float | None] | None = None
-    """Without it, the result's attribute named by `key`."""
+    """Reads the figure from a result. By default, the figure is the result's attribute named by `key`."""
     sheet_label: str = ""
-    """In the name of a sheet, if not the label."""
+    """A shorter label for the name of a worksheet, if one is needed."""
 
     def of(self, result: Result[Any]) -> float | None:
         value: float | None = self.read(result) if self.read else getattr(result, self.key)
@@ -78,28 +92,8 @@ class Measure:
 
 
 def figure_table(title: str, measures: Sequence[Measure], result: Result[Any]) -> Table:
-    """Key figures, each with its unit and its definition."""
+    """Return a table of key figures, each with its unit and its definition."""
     columns = [Column("Figure", Style.TEXT), Column("Value"), Column("Unit", Style.TEXT)]
     columns.append(Column("Meaning", Style.TEXT, is_aside=True))
     rows = [[measure.label, measure.of(result), measure.unit, measure.help] for measure in measures]
     return Table(title, columns, rows, row_styles=[measure.style for measure in measures])
-
-
-@dataclass(frozen=True)
-class Kind:
-    title: str
-    model: type[Study]
-    solve: type[Result[Any]]
-    measures: Callable[[Any], Sequence[Measure]]
-    """The key figures that a study has, the leading one first."""
-    report: Callable[[Any], Report]
-    blank: AsTyped
-    starts: Mapping[str, AsTyped] | None = None
-    """By title, the cases that New offers, where there is more than the blank one."""
-    compared: Callable[[Sequence[Any]], Sequence[Block]] | None = None
-    """What Compare says first about the results of several cases."""
-    sampler: type[Sampler[Any]] = Sampler
-
-    @property
-    def key(self) -> str:
-        return self.model.kind

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,9 +25,7 @@ from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
-
-if TYPE_CHECKING:
-    from reliagui.studies.base import Measure
+from reliagui.studies.base import Measure
 
 _Result = TypeVar("_Result")
 VERDICT = "meets_target"

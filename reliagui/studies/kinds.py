@@ -5,7 +5,8 @@ from importlib import import_module
 from reliagui.core.problems import Refusal
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.base import Kind, Study
+from reliagui.studies.base import Study
+from reliagui.studies.kind import Kind
 
 _MODULES = {
     "station": "reliagui.studies.station.kind",

@@ -13,8 +13,9 @@ from reliagui.core.problems import Refusal, quoted
 from reliagui.core.quantities import size_of
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table, deferred
 from reliagui.report.verdict import doubted
-from reliagui.studies.base import Kind, Result
+from reliagui.studies.base import Result
 from reliagui.studies.dependence import dependences_in
+from reliagui.studies.kind import Kind
 from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.bands import finish
 from reliagui.tools.uncertainty.comparing import Contest

@@ -1,13 +1,14 @@
-"""A case as What if and What matters most see it: values that can be set, and the study that then follows."""
+"""The one way to solve a changed copy of a case. What if, What matters most and the draws all use `evaluate`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from reliagui.core.problems import Problem, Refusal
+from reliagui.inputs.links import VALUES
 from reliagui.inputs.schema import place_of
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, Changes, with_values
 from reliagui.inputs.variables import Variable, variables_of
 from reliagui.studies.base import Measure, Result, Study
 from reliagui.studies.kinds import kind_of, study_from
@@ -19,56 +20,100 @@ class Overruling(Protocol):
 
     @property
     def input_overruled(self) -> str:
-        """Which and why, as a clause. Empty when none is."""
+        """A clause that says which input is set aside and why, or "" if none is."""
 
 
 @runtime_checkable
 class HasImpliedInputs(Protocol):
+    """A study in which an empty input has a value all the same, such as the peak of a listed load."""
+
     @property
     def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
-        """By key, a label and a value for each empty input that has a present value all the same."""
+        """The label and the value of each such input, by its key."""
 
 
-class Outcome(NamedTuple):
-    figures: list[float | None]
-    overruled: str
+class NamedInputs(NamedTuple):
+    """The named values that a case depends on, directly or through the cases that it links to."""
+
+    values: Mapping[str, object]
+    variables: Sequence[Variable]
+    relinked: Callable[[AsTyped, Mapping[str, object]], Study]
+    """Returns the study of a typed case after its links are followed again, with new values for some names."""
 
 
 @dataclass(frozen=True)
-class Variants:
+class BaseCase:
+    """The case from which a tool makes its variants.
+
+    A change is located by the keys and row numbers of the case. The location of a named value is `(VALUES, name)`.
+    """
+
     study: Study
-    raw: AsTyped
-    """The case with its links resolved, and under "value", by name, the named values that it depends on."""
-    named: Sequence[Variable]
-    """Those named values."""
-    study_of: Callable[[AsTyped], Study]
-    """From a changed `raw`. It follows the links anew, so a named value moves all its uses."""
-    base: Result[Any] | None = None
-    """The case's own result, whose plan the variants keep."""
+    solved: Result[Any] | None = None
+    """The result of the study, if the caller has it already."""
+    named: NamedInputs | None = None
+    base: Any = None
+
+    @cached_property
+    def result(self) -> Result[Any]:
+        return self.solved or kind_of(self.study).solve(self.study)
+
+    @property
+    def raw(self) -> AsTyped:
+        """The present value at every location that a change can name."""
+        return {**self.study.typed, VALUES: self.named.values} if self.named else self.study.typed
 
     @property
     def variables(self) -> list[Variable]:
+        """The numeric inputs that a tool can vary, with the named values first."""
         own = variables_of(type(self.study), self.study.typed)
         implied = self.study.implied_inputs if isinstance(self.study, HasImpliedInputs) else {}
         for position, variable in enumerate(own):
             if variable.key in implied:
                 label, value = implied[variable.key]
                 own[position] = replace(variable, label=label, defaults=(value,))
-        return [*self.named, *own]
+        return [*self.named.variables, *own] if self.named else own
 
-    def outcome(self, raw: AsTyped, measures: Sequence[Measure]) -> Outcome:
-        """The key figures of a variant. A refusal names the field as the window does."""
-        kind = kind_of(self.study)
-        try:
-            result = (self.base.of_variant if self.base else kind.solve)(self.study_of(raw))
-            overruled = result.input_overruled if isinstance(result, Overruling) else ""
-            return Outcome([measure.of(result) for measure in measures], overruled)
-        except Refusal as refusal:
-            problem = refusal.problems[0]
-            place = place_of(kind.model, raw, problem.location, labels=True)
-            raise Refusal(Problem(problem.cause, place=place)) from None
+    def study_with(self, changes: Changes) -> Study:
+        """Return the validated study with these changes, or refuse it. A named value changes in all its uses."""
+        named = {str(location[1]): value for location, value in changes.items() if location[0] == VALUES}
+        if not (named and self.named):
+            return study_from(kind_of(self.study), with_values(self.study.typed, changes))
+        own = {location: value for location, value in changes.items() if location[0] != VALUES}
+        return self.named.relinked(with_values(self.study.typed, own), named)
 
 
-def on_its_own(study: Study) -> Variants:
-    """For a case that depends on no named value."""
-    return Variants(study, study.typed, (), partial(study_from, kind_of(study)))
+def evaluate(base: BaseCase, changes: Changes, is_draw: bool = False) -> Result[Any]:
+    """Return the result of the base case with these changes, or refuse the changed case.
+
+    `is_draw` says that the changes are a draw of the uncertain inputs. See `Kind.solve_variant` for what is then kept.
+    """
+    if not changes:
+        return base.result
+    kind, study = kind_of(base.study), base.study_with(changes)
+    if kind.solve_variant:
+        return kind.solve_variant(base.result, study, is_draw)
+    result: Result[Any] = kind.sampler(base.result).solved(study) if is_draw else base.result.of_variant(study)
+    return result
+
+
+class VariantFigures(NamedTuple):
+    figures: list[float | None]
+    overruled: str
+    """See `Overruling`."""
+
+
+def figures_with(base: BaseCase, changes: Changes, measures: Sequence[Measure]) -> VariantFigures:
+    """Return some key figures of the changed case. A refusal names its field by the label that the window shows."""
+    try:
+        result = evaluate(base, changes)
+        overruled = result.input_overruled if isinstance(result, Overruling) else ""
+        return VariantFigures([measure.of(result) for measure in measures], overruled)
+    except Refusal as refusal:
+        problem = refusal.problems[0]
+        place = place_of(type(base.study), with_values(base.raw, changes), problem.location, labels=True)
+        raise Refusal(Problem(problem.cause, place=place)) from None
+
+
+Variants = BaseCase
+on_its_own = BaseCase

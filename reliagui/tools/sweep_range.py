@@ -12,7 +12,7 @@ from reliagui.core.quantities import TIME_UNITS
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
-from reliagui.tools.evaluate import Variants
+from reliagui.tools.evaluate import BaseCase
 
 _FACTOR, _LINEAR_SHARE = 4, 0.25
 _SMALL_SHARE = 0.2
@@ -25,23 +25,23 @@ class HasTypicalValues(Protocol):
         """Return a size that suits this case for an input that is empty or 0, in the unit of its field."""
 
 
-def suggested_range(variable: Variable, variants: Variants) -> AsTyped:
+def suggested_range(variable: Variable, base: BaseCase) -> AsTyped:
     """Return the settings of a sweep around the present value, or around all the values of a column.
 
     An end that the case would refuse, such as a derated capacity above the full capacity, is moved inwards.
     """
-    field, stored = variable.field, variable.shown_values(variants.raw)
+    field, stored = variable.field, variable.shown_values(base.raw)
     present = [value for value in stored if value is not None and _is_sized(field, value)]
     unit = field.shown_unit(present[0]) if present else _unit_from_zero(field)
     amounts = [amount for value in present if (amount := try_to(lambda each: field.amount_in(each, unit), value))]
-    typical = variants.study.typical_value(variable.key) if isinstance(variants.study, HasTypicalValues) else None
+    typical = base.study.typical_value(variable.key) if isinstance(base.study, HasTypicalValues) else None
 
     def text(amount: float, digits: int = 12) -> str:
         return plain(amount, digits) if isinstance(field, Number) else f"{plain(amount, digits)} {unit}".strip()
 
     def is_valid(amount: float) -> bool:
         try:
-            variants.study_of(variable.set_to(variants.raw, field.from_typing(text(amount), unit)))
+            base.study_with(variable.set_to(field.from_typing(text(amount), unit)))
         except Refusal:
             return False
         return True

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,13 @@ from reliagui.core.quantities import unit_of
 from reliagui.inputs.case import POINTS, Variation
 from reliagui.inputs.fields import Count, Number
 from reliagui.inputs.links import VALUES
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, Changes
 from reliagui.inputs.variables import Variable
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
-from reliagui.studies.base import Kind, Measure, Study
+from reliagui.studies.base import Measure, Study
+from reliagui.studies.kind import Kind
 from reliagui.studies.kinds import kind_of
-from reliagui.tools.evaluate import Variants, on_its_own
+from reliagui.tools.evaluate import BaseCase, figures_with
 
 MOST_POINTS = 5000
 MOST_CURVES = 24
@@ -53,18 +55,19 @@ def chosen_measure(kind: Kind, study: Study, key: str) -> Measure:
     return measure
 
 
-def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block]:
+def what_if_blocks(base: Any, bridge: BaseCase | None = None) -> list[Block]:
+    base = bridge or base
+    study = base.study
     kind, plan = kind_of(study), study.what_if
     if not plan.vary.input:
         return [Note("Choose an input to vary, and the key figure is drawn against it.")]
-    variants = variants or on_its_own(study)
-    raw, variables = variants.raw, variants.variables
+    raw, variables = base.raw, base.variables
     first = _sweep(plan.vary, "vary", variables, raw)
     second = _sweep(plan.against, "against", variables, raw) if plan.against.input else None
     _check_size(first, second)
     # An input that the case leaves empty, such as a load, can bring key figures with it.
     try:
-        widened = variants.study_of(_variant(raw, first, 0, second, 0))
+        widened = base.study_with(_changes(first, 0, second, 0))
     except Refusal:
         widened = study
     measure = chosen_measure(kind, widened, study.what_if_figure)
@@ -79,7 +82,7 @@ def what_if_blocks(study: Study, variants: Variants | None = None) -> list[Block
         point = first.caption(i) + (f" and {second.caption(j)}" if second else "")
         with step("What if", done / len(points)):
             try:
-                figures[i, j], why = variants.outcome(_variant(raw, first, i, second, j), measures)
+                figures[i, j], why = figures_with(base, _changes(first, i, second, j), measures)
                 overruled += [(point, why)] if why else []
             except Refusal as refusal:
                 figures[i, j] = [None] * len(measures)
@@ -131,9 +134,9 @@ def _finer(measure: Measure) -> Style:
     return Style.PRECISE if measure.style is Style.NUMBER else measure.style
 
 
-def _variant(raw: AsTyped, first: Sweep, i: int, second: Sweep | None, j: int) -> AsTyped:
-    raw = first.variable.set_to(raw, first.values[i])
-    return second.variable.set_to(raw, second.values[j]) if second else raw
+def _changes(first: Sweep, i: int, second: Sweep | None, j: int) -> Changes:
+    changes = first.variable.set_to(first.values[i])
+    return changes | second.variable.set_to(second.values[j]) if second else changes
 
 
 def _check_size(first: Sweep, second: Sweep | None) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from reliagui.core.quantities import read_quantity
 from reliagui.inputs.case import FACTOR
 from reliagui.inputs.fields import Count, Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, Resolved
-from reliagui.inputs.typed import value_at, with_value
+from reliagui.inputs.typed import value_at
 from reliagui.inputs.variables import Variable
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style, Table
 from reliagui.report.tornado import LabelledBars
-from reliagui.studies.base import Measure, Study
+from reliagui.studies.base import Measure
 from reliagui.studies.kinds import kind_of
-from reliagui.tools.evaluate import Variants, on_its_own
+from reliagui.tools.evaluate import BaseCase, figures_with
 from reliagui.tools.what_if import chosen_measure
 
 MOST_INPUTS = 300
@@ -35,14 +35,16 @@ class _Effect(NamedTuple):
     """Infinite when a move leaves the figure without a finite value, as when an optimum disappears."""
 
 
-def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[Block]:
-    kind, variants = kind_of(study), variants or on_its_own(study)
+def what_matters_blocks(variants: Any, bridge: BaseCase | None = None) -> list[Block]:
+    variants = bridge or variants
+    study = variants.study
+    kind = kind_of(study)
     try:
         factor = FACTOR.read(study.what_matters.factor)
     except Refusal as refusal:
         raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
     measure = chosen_measure(kind, study, study.what_matters_figure)
-    (base,), overruled = variants.outcome(variants.raw, [measure])
+    (base,), overruled = figures_with(variants, {}, [measure])
     if base is None or not math.isfinite(base):
         return [Note(f"{measure.label} has no finite value in this case, so nothing can be ranked by it.")]
     variables, by_column = _inputs(variants)
@@ -87,16 +89,15 @@ def what_matters_blocks(study: Study, variants: Variants | None = None) -> list[
     return blocks
 
 
-def _effect(variants: Variants, variable: Variable, measure: Measure, base: float, factor: float) -> _Effect:
+def _effect(variants: BaseCase, variable: Variable, measure: Measure, base: float, factor: float) -> _Effect:
     field, present = variable.field, variable.shown_values(variants.raw)
     typed, figures, reached = [], [], [base]
     for scale in (1 / factor, factor):
-        variant, figure, values = variants.raw, None, _moved(field, present, scale)
-        for location, value in zip(variable.locations, values, strict=True):
-            variant = with_value(variant, location, value)
+        figure, values = None, _moved(field, present, scale)
+        changes = dict(zip(variable.locations, values, strict=True))
         # A move that makes the case invalid says nothing about the figure.
         with contextlib.suppress(Refusal):
-            (figure,) = variants.outcome(variant, [measure]).figures
+            (figure,) = figures_with(variants, changes, [measure]).figures
             reached.append(math.inf if figure is None else figure)
         figures.append(figure)
         typed.append(_described(field, values))
@@ -106,7 +107,7 @@ def _effect(variants: Variants, variable: Variable, measure: Measure, base: floa
     )
 
 
-def _inputs(variants: Variants) -> tuple[list[Variable], bool]:
+def _inputs(variants: BaseCase) -> tuple[list[Variable], bool]:
     """Single values, or whole columns when those are too many. Empty inputs and zeros have nothing to scale.
 
     A named value stands for all the inputs that link to it.

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import reliagui
 from reliagui.files.opening import open_paths
-from reliagui.project.named_value_inputs import with_rates_ranged
+from reliagui.project.default_ranges import with_rates_ranged
 from reliagui.project.project import Project
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.points import DRAWS

@@ -14,10 +14,10 @@ from reliagui.files.importers.load.reader import read_load
 from reliagui.files.importers.rows.columns import roles_of
 from reliagui.files.importers.rows.reader import read_rows
 from reliagui.files.tables.reading import Choices, book_from
-from reliagui.inputs.links import resolved_in, with_values
+from reliagui.inputs.links import resolved_in
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of, validated
-from reliagui.inputs.typed import value_at
+from reliagui.inputs.typed import value_at, with_values
 from reliagui.project.project import Project
 from reliagui.project.reporting import report_of
 from reliagui.report.delimited import as_csv

@@ -6,8 +6,9 @@ import pytest
 
 from reliagui.files import study_file
 from reliagui.inputs.fields import try_to
-from reliagui.inputs.links import VALUES, fields_holding, with_values
+from reliagui.inputs.links import VALUES, fields_holding
 from reliagui.inputs.named_values import AnyQuantity
+from reliagui.inputs.typed import with_values
 from reliagui.project.graph import Graph, model_of
 from reliagui.project.project import Project
 from reliagui.project.reporting import json_results

@@ -6,7 +6,8 @@ import pytest
 from reliagui.core.quantities import read_quantity
 from reliagui.files import study_file
 from reliagui.inputs.fields import try_to
-from reliagui.inputs.links import fields_holding, with_values
+from reliagui.inputs.links import fields_holding
+from reliagui.inputs.typed import with_values
 from reliagui.project.graph import model_of
 from reliagui.project.project import Project
 from reliagui.tools.uncertainty.bands import Uncertainty, finish

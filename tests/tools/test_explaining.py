@@ -6,9 +6,9 @@ from reliagui.project.project import Project
 from reliagui.report.model import Chart, Note, Table
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.differences import differing_inputs
-from reliagui.tools.what_matters import what_matters_blocks
 from tests.helpers import exactly, machine, study
 from tests.models import diagram, part
+from tests.tools.pages import what_matters
 
 
 def compared(kind, first, second):
@@ -34,7 +34,7 @@ def test_curves_in_hours_and_in_years_are_laid_over_in_one_unit():
 
 def test_the_tornado_ranks_by_effect():
     raw = diagram([part("a", "1 /yr"), part("b", "10 yr")], {"name": "t", "kind": "series", "members": ["a", "b"]})
-    chart, table = what_matters_blocks(study("teleprotection", **raw, what_matters={"figure": "mttf_h", "factor": "2"}))
+    chart, table = what_matters(study("teleprotection", **raw, what_matters={"figure": "mttf_h", "factor": "2"}))
     assert (list(chart.categories), chart.baseline) == (["a: Failure", "b: Failure"], exactly(8760 / 1.1))
     assert table.rows[0] == ["a: Failure", "0.5 /yr", exactly(8760 / 0.6), "2 /yr", exactly(8760 / 2.1)]
 
@@ -43,18 +43,18 @@ def test_the_tornado_ranks_by_effect():
 def test_every_kind_can_be_compared_and_explained(key):
     first = reliagui.load(examples_of(key)[0].path)[0]
     holds_only_facts = key == "outage_log"
-    assert [type(block) for block in what_matters_blocks(first)] == [Note if holds_only_facts else Chart, Table]
+    assert [type(block) for block in what_matters(first)] == [Note if holds_only_facts else Chart, Table]
     assert isinstance(compared(key, first.typed, examples_of(key)[-1].content()[key][0])[0], Table)
 
 
 def test_members_of_a_common_cause_move_together():
-    _, table = what_matters_blocks(reliagui.load(examples_of("teleprotection")[2].path)[0])
+    _, table = what_matters(reliagui.load(examples_of("teleprotection")[2].path)[0])
     assert all(row[2] and row[4] for row in table.rows)
 
 
 def test_an_input_that_removes_the_optimum_ranks_first():
     sides = {"primary": {"monitoring": "85 %"}, "backup": {"monitoring": "100 %"}}
-    note, chart, table = what_matters_blocks(study("test_interval", **sides, what_matters={"figure": "optimum_h"}))
+    note, chart, table = what_matters(study("test_interval", **sides, what_matters={"figure": "optimum_h"}))
     assert (table.rows[0][0], table.rows[0][3:]) == ("Primary: Monitoring", ["100 %", None])
     assert "Primary: Monitoring" in note.text
     assert chart.categories[0] == "Primary: Monitoring (no finite value)"
@@ -111,7 +111,7 @@ def test_a_figure_that_no_case_has_is_not_compared():
 
 def test_a_small_count_is_moved_and_found_to_matter():
     devices = [{"name": "A", "correct": 100, "false": 0, "refused": 1}]
-    _, table = what_matters_blocks(study("field_record", period="1 yr", devices=devices))
+    _, table = what_matters(study("field_record", period="1 yr", devices=devices))
     assert table.rows[0] == ["A: Refused", "0", 1, "2", exactly(100 / 102)]
 
 

@@ -14,10 +14,10 @@ from reliagui.core.problems import Refusal
 from reliagui.core.quantities import read_quantity
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Numeric, Share, Time
-from reliagui.inputs.links import fields_holding, item_field, with_values
+from reliagui.inputs.links import fields_holding, item_field
 from reliagui.inputs.ranges import range_around
 from reliagui.inputs.schema import fields_of
-from reliagui.inputs.typed import value_at
+from reliagui.inputs.typed import value_at, with_values
 from reliagui.project.project import CaseId, Project
 from reliagui.report.gantt import WEEKLY_RISK, Gantt
 from reliagui.report.model import Chart

@@ -11,59 +11,57 @@ from reliagui.files.exports import workbook_of
 from reliagui.inputs.case import Variation
 from reliagui.inputs.fields import try_to
 from reliagui.project.graph import CaseId
-from reliagui.project.named_value_inputs import variants_of
 from reliagui.project.project import Project
 from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
 from reliagui.report.tornado import end_labels_of
 from reliagui.studies.kinds import KIND_KEYS
-from reliagui.tools import what_matters
-from reliagui.tools.evaluate import on_its_own
+from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.sweep_range import suggested_range
 from reliagui.tools.what_if import _sweep
-from reliagui.tools.what_matters import what_matters_blocks
 from tests.helpers import exactly, machine, solved, study
+from tests.tools.pages import what_matters
 
 
 def cases_of(kind):
     for example in examples_of(kind):
         project = Project(content := example.content())
-        yield from (variants_of(project, CaseId(kind, position)) for position in range(len(content[kind])))
+        yield from (project.base_case(CaseId(kind, position)) for position in range(len(content[kind])))
     if kind == "test_interval":
-        yield on_its_own(study(kind))
+        yield BaseCase(study(kind))
 
 
 @pytest.mark.parametrize("kind", KIND_KEYS)
 def test_every_sweep_spans_the_present_values_and_has_valid_ends(kind):
     seen = set()
-    for variants in cases_of(kind):
-        for variable in variants.variables:
-            field, present = variable.field, variable.shown_values(variants.raw)
+    for base in cases_of(kind):
+        for variable in base.variables:
+            field, present = variable.field, variable.shown_values(base.raw)
             if (likeness := (variable.key, str(present))) in seen:
                 continue
             seen.add(likeness)
-            if variable.key == "peak_load" and variants.study.load is None:
+            if variable.key == "peak_load" and base.study.load is None:
                 continue  # There is nothing to scale, and the page says so.
-            plan = suggested_range(variable, variants)
+            plan = suggested_range(variable, base)
             row = {"row": variable.row} if variable.row else {}
-            sweep = _sweep(Variation(input=variable.key, **row, **plan), "vary", [variable], variants.raw)
+            sweep = _sweep(Variation(input=variable.key, **row, **plan), "vary", [variable], base.raw)
             low, high = min(sweep.amounts), max(sweep.amounts)
             amounts = [field.amount_in(value, sweep.unit) for value in present if value is not None]
             for value in filter(None, present):
                 # A whole column cannot always take the value of one row, such as a capacity below a derated one.
                 is_inside = low * 0.999 <= field.amount_in(value, sweep.unit) <= high * 1.001
-                assert is_inside or not try_to(variants.study_of, variable.set_to(variants.raw, value)), variable.label
+                assert is_inside or not try_to(base.study_with, variable.set_to(value)), variable.label
             assert low == 0 or 0 not in amounts, (variable.label, plan)
             if len(set(amounts)) == 1 and amounts[0] and plan["spacing"] != "list":
                 assert amounts[0] / 4.01 < low < high < amounts[0] * 4.01, (variable.label, plan)
             for end in (sweep.values[0], sweep.values[-1]):
-                assert try_to(variants.study_of, variable.set_to(variants.raw, end)), (variable.label, plan)
+                assert try_to(base.study_with, variable.set_to(end)), (variable.label, plan)
     assert seen
 
 
 def proposed(case, key):
-    variants = on_its_own(case)
-    return list(suggested_range(next(v for v in variants.variables if v.key == key), variants).values())
+    base = BaseCase(case)
+    return list(suggested_range(next(v for v in base.variables if v.key == key), base).values())
 
 
 def test_the_values_that_are_proposed():
@@ -81,13 +79,13 @@ LOAD = [60, 90, 100, 70]
 
 
 def test_the_tornado_scales_a_listed_load():
-    _, table = what_matters_blocks(study("station", machines=FLEET, load=LOAD))
+    _, table = what_matters(study("station", machines=FLEET, load=LOAD))
     lower, higher = (solved("station", machines=FLEET, load=[mw * by for mw in LOAD]).lole_h for by in (0.8, 1.25))
     assert table.rows[0] == ["Peak load", "80 MW", exactly(lower), "125 MW", exactly(higher)]
 
 
 def test_the_worse_end_of_each_bar_names_the_value_with_more_failures():
-    chart, _ = what_matters_blocks(study("station", machines=FLEET, load=LOAD))
+    chart, _ = what_matters(study("station", machines=FLEET, load=LOAD))
     labels = {(chart.categories[label.row], label.is_left): label.text for label in end_labels_of(chart)}
     assert (labels["A: Failure", True], labels["A: Failure", False]) == ("1,250 h", "800 h")
     assert (labels["B: Failure", True], labels["B: Failure", False]) == ("6.4 /yr", "10 /yr")
@@ -95,7 +93,7 @@ def test_the_worse_end_of_each_bar_names_the_value_with_more_failures():
 
 @pytest.mark.parametrize("inches", [(5, 3), (10, 5)])
 def test_the_labels_are_drawn_inside_the_axes(inches):
-    chart, _ = what_matters_blocks(study("station", machines=FLEET, load=LOAD))
+    chart, _ = what_matters(study("station", machines=FLEET, load=LOAD))
     drawing = ChartDrawing(Figure(inches))
     drawing.show(chart, LIGHT)
     drawing.figure.savefig(io.BytesIO(), format="png")
@@ -108,7 +106,7 @@ def test_the_labels_are_drawn_inside_the_axes(inches):
 
 def test_two_bars_on_one_side_share_a_label():
     best = solved("test_interval").optimum_h
-    chart, _ = what_matters_blocks(
+    chart, _ = what_matters(
         study("test_interval", interval=f"{best} h", what_matters={"figure": "at_interval.availability"})
     )
     (label,) = [each for each in end_labels_of(chart) if chart.categories[each.row] == "Interval in use"]
@@ -116,15 +114,15 @@ def test_two_bars_on_one_side_share_a_label():
 
 
 def test_a_column_of_rates_and_mean_times_moves_one_way(monkeypatch):
-    monkeypatch.setattr(what_matters, "MOST_INPUTS", 2)
-    _, table = what_matters_blocks(study("station", machines=FLEET, load=LOAD))
+    monkeypatch.setattr("reliagui.tools.what_matters.MOST_INPUTS", 2)
+    _, table = what_matters(study("station", machines=FLEET, load=LOAD))
     row = next(row for row in table.rows if row[0].startswith("Failure"))
     worse = [machine("A", count=2, failure="800 h"), machine("B", 50, "10 /yr")]
     assert row[1:3] == ["800 to 876 h", exactly(solved("station", machines=worse, load=LOAD).lole_h)]
 
 
 def test_a_default_clearing_time_is_moved_as_the_form_shows_it():
-    rows = {row[0]: row for row in what_matters_blocks(study("test_interval"))[-1].rows}
+    rows = {row[0]: row for row in what_matters(study("test_interval"))[-1].rows}
     assert rows["Primary: Clearing time"][1::2] == ["66.67 ms", "104.2 ms"]
 
 

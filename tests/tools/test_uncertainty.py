@@ -10,7 +10,7 @@ from reliagui.core.problems import Refusal
 from reliagui.files.examples import examples_of
 from reliagui.inputs.ranges import Z_95
 from reliagui.inputs.schema import value_field
-from reliagui.project.named_value_inputs import with_rates_ranged
+from reliagui.project.default_ranges import with_rates_ranged
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.report.dossier import Chapter

@@ -1,9 +1,9 @@
 import pytest
 
 from reliagui.report.model import Note
-from reliagui.tools.what_matters import what_matters_blocks
 from tests.fleets import distinct_lines, planned
 from tests.helpers import exactly, example_case, machine, page, solved, study
+from tests.tools.pages import what_matters
 
 
 def what_if(figure="", **plan):
@@ -33,7 +33,7 @@ def test_an_input_that_the_case_leaves_empty():
 
 def test_what_matters_starts_on_the_figure_of_the_verdict():
     def title(**more):
-        return what_matters_blocks(study("station", machines=[machine()], **more))[-1].title
+        return what_matters(study("station", machines=[machine()], **more))[-1].title
 
     assert title(load=50) == "What moves LOLE most"
     assert title() == "What moves Expected output most"
@@ -57,7 +57,7 @@ def test_a_curve_that_is_flat_below_the_least_budget_says_why():
     costs = [row[1] for row in table.rows]
     assert costs[0] == costs[1] == costs[2] > costs[3]
     assert not isinstance(page(against(f"{least}; {least + 5}"), "What if")[0], Note)
-    assert "below the fewest tests permitted" in what_matters_blocks(against("1").study)[0].text
+    assert "below the fewest tests permitted" in what_matters(against("1").study)[0].text
 
 
 def test_a_point_without_a_result_is_said_and_the_rest_stand():

@@ -12,7 +12,7 @@ from reliagui.inputs.links import VALUES, Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.project.project import CaseId
 from reliagui.report.diagrams.diagram import Annotation
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 
 
 class Case(QObject):

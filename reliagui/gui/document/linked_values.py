@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Runner
-from reliagui.inputs.links import VALUES, Link, Resolved, Use, link_in, resolved, with_values
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.links import VALUES, Link, Resolved, Use, link_in, resolved
+from reliagui.inputs.typed import AsTyped, with_values
 from reliagui.project.graph import Graph
 from reliagui.project.link_terms import source_words
 from reliagui.project.project import CaseId, Project

@@ -32,7 +32,8 @@ from reliagui.project.graph import model_of
 from reliagui.project.link_terms import noun_of
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Report
-from reliagui.studies.base import Kind, Result, Study
+from reliagui.studies.base import Result, Study
+from reliagui.studies.kind import Kind
 
 _ABOUT = (
     "Type a rate or a time here once, with where it comes from. Then type = in any numeric field to link to it. "

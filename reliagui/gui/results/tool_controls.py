@@ -11,7 +11,7 @@ from reliagui.gui.inputs.forms.form import FieldEdit, Picker
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, menu_text, row, tooltip
-from reliagui.project.named_value_inputs import rates_to_range, with_rates_ranged
+from reliagui.project.default_ranges import rates_to_range, with_rates_ranged
 from reliagui.studies.base import Study
 
 

@@ -1,4 +1,4 @@
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.markov.analysis import MarkovResult
 from reliagui.studies.markov.draws import MarkovSampler
 from reliagui.studies.markov.inputs import Markov

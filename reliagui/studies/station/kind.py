@@ -1,6 +1,6 @@
 """The station as a kind of study."""
 
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.draws.sampler import StationSampler
 from reliagui.studies.station.inputs.station import Station

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.core.problems import Location, Refusal
+from reliagui.core.problems import Refusal
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import TIME_UNITS, size_of
 from reliagui.inputs.fields import Number, Share, Time
-from reliagui.inputs.links import dimensions_for, with_values
+from reliagui.inputs.links import dimensions_for
 from reliagui.inputs.ranges import amounts_at
+from reliagui.inputs.typed import Changes
 from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Result, Study
 from reliagui.studies.draws import Draws, FastPath
-from reliagui.studies.kinds import kind_of, study_from
+from reliagui.tools.evaluate import BaseCase, evaluate
 from reliagui.tools.uncertainty.sources import Feed, Key, Ranged, Sources
 
 Reader = Callable[[Result[Any]], Any]
@@ -34,6 +35,7 @@ class CaseDraws:
         self.sources, self._points, self._linked = sources, points, linked
         self.refusal = ""
         """The first reason why a draw had no result."""
+        self._base = BaseCase(sources.study, sources.result)
         self._places = [feed.location for feed in sources.feeds]
         self._paths: dict[bytes, list[FastPath[Any]]] = {}
         self._valid_span: tuple[Floats, Floats] | None = None
@@ -154,18 +156,20 @@ class CaseDraws:
             return None
 
     def _solved(self, draw: int) -> Result[Any]:
-        result: Result[Any] = self.sources.sampler.solved(self._study(self._amounts(range(draw, draw + 1))[:, 0]))
-        return result
+        return evaluate(self._base, self._changes(self._amounts(range(draw, draw + 1))[:, 0]), is_draw=True)
 
     def _study(self, amounts: Floats) -> Study:
+        return self._base.study_with(self._changes(amounts))
+
+    def _changes(self, amounts: Floats) -> Changes:
+        """Return the amounts of one draw as they would be typed."""
         checkpoint()
         if not np.isfinite(amounts).all():
             raise Refusal("a linked input has no finite value")
-        values: dict[Location, object] = {
+        return {
             feed.location: f"{amount!r} {unit}" if (unit := _unit_of(feed)) else amount
             for feed, amount in zip(self.sources.feeds, amounts.tolist(), strict=True)
         }
-        return study_from(kind_of(self.sources.study), with_values(self.sources.study.typed, values))
 
     def _amounts(self, draws: range) -> Floats:
         rows = (

@@ -122,7 +122,7 @@ def simulation_of(sources: Sources) -> Simulation:
 
     A case and its unchanged copy share a result but not their draws, so one is kept for each.
     """
-    kept: dict[Hashable, Simulation] = sources.result.kept.setdefault("simulations", {})
-    same = (known for known in kept.copy().values() if known.sources.signature == sources.signature)
-    simulation = kept[sources.case] = next(same, None) or Simulation(sources)
+    simulation: Simulation = sources.result.cache.get_or_compute(
+        (Simulation, sources.signature), partial(Simulation, sources), slot=(Simulation, sources.case)
+    )
     return simulation

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+from reliagui.core.cache import Identity
 from reliagui.core.problems import Location, quoted
 from reliagui.core.quantities import Range, read_range, unit_of
 from reliagui.inputs.fields import Numeric
@@ -114,7 +115,7 @@ class Sources:
             for case in cases
             for feed in case.feeds
         )
-        return (*(case.result.identity for case in cases), *origins)
+        return (*(Identity(case.result.cache) for case in cases), *origins)
 
     def label_of(self, variate: Variate) -> str:
         is_elsewhere = variate.case and variate.case != self.case
@@ -154,10 +155,8 @@ def _in_a_sentence(label: str) -> str:
 
 
 def sources_of(result: Result[Any]) -> Sources:
-    kept: Sources | None = result.kept.get("sources")
-    if kept is None or kept.study is not result.study:
-        kept = result.kept["sources"] = Sources(result)
-    return kept
+    sources: Sources = result.cache.get_or_compute(Identity(result.study), partial(Sources, result), slot=Sources)
+    return sources
 
 
 def origin_of_value(name: str, value: object) -> Ranged | Linked | None:

@@ -16,7 +16,7 @@ from reliagui.inputs.schema import Inputs, fields_of, unknown, value_field
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.dossier import NOTES
 from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 from reliagui.studies.station.inputs import load_sheet
 from reliagui.studies.station.inputs.load_fields import with_load

@@ -12,7 +12,7 @@ from reliagui.inputs.links import Link, item_field, link_in
 from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 
 
 class GridColumn:

@@ -1,4 +1,4 @@
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.logic.block_diagram.analysis import LinkResult
 from reliagui.studies.logic.block_diagram.draws import LinkSampler
 from reliagui.studies.logic.block_diagram.inputs import Teleprotection

@@ -1,4 +1,4 @@
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.logic.edits.operations import STARTING_RATE
 from reliagui.studies.logic.fault_tree.analysis import SchemeResult
 from reliagui.studies.logic.fault_tree.draws import TreeSampler

@@ -1,4 +1,4 @@
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_interval.analysis import IntervalResult
 from reliagui.studies.protection.test_interval.draws import IntervalSampler
 from reliagui.studies.protection.test_interval.inputs import MY_LINE, IntervalStudy

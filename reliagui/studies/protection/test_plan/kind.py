@@ -1,4 +1,4 @@
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_plan.analysis import PlanResult
 from reliagui.studies.protection.test_plan.draws import PlanSampler
 from reliagui.studies.protection.test_plan.inputs import PlanStudy

@@ -1,6 +1,6 @@
 """The field record as a kind of study."""
 
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.records.field_record.analysis import FieldRecordResult
 from reliagui.studies.records.field_record.draws import FieldRecordSampler
 from reliagui.studies.records.field_record.inputs import FieldRecord

@@ -1,6 +1,6 @@
 """Life data as a kind of study."""
 
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.life_data.draws import LifeDataSampler
 from reliagui.studies.records.life_data.inputs import LifeData

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from reliagui.studies.base import Kind
+from reliagui.studies.kind import Kind
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.draws import OutageLogSampler
 from reliagui.studies.records.outage_log.inputs import OutageLog
