@@ -48,7 +48,7 @@ def test_following_the_advice_gives_what_it_says(kind, worst):
     doubled = in_series(kind, [worst, other, worst | {"name": "copy"}], pair, members=["pair", "fuse"])
     assert finding(now, "improve_first")["share"] == exactly(1 - 1e-4 / now.unavailability, 1e-7)
     assert finding(now, "duplicate")["after"] == exactly(doubled.unavailability, 1e-7)
-    importance = now.focus.importance
+    importance = now.leading.importance
     assert (importance.reduction[0], importance.achievement[0]) == exactly(
         (now.unavailability / 1e-4, 1 / now.unavailability), 1e-7
     )

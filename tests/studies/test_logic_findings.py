@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from reliagui.solvers.lifetimes.hazard import hazard_of
+from reliagui.solvers.logic.hazard import hazard_of
 from reliagui.studies.kinds import kind_of
 from tests.helpers import exactly, finding, finding_keys, findings, notes, page, solved
 from tests.models import diagram, group, part, tree

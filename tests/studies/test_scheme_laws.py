@@ -8,10 +8,10 @@ from scipy.integrate import quad
 from scipy.special import gammainc
 
 from reliagui.report.diagrams.diagram import joint_key
-from reliagui.solvers.lifetimes.hazard import hazard_of
 from reliagui.solvers.lifetimes.laws import exponential
 from reliagui.solvers.lifetimes.standby import Standby, standby
 from reliagui.solvers.logic import birnbaum
+from reliagui.solvers.logic.hazard import hazard_of
 from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
 from tests.helpers import every_block, exactly, finding, findings, page, refusal, solved
 from tests.models import diagram, group, part, tree
@@ -58,7 +58,7 @@ def test_random_diagrams_against_every_state(seed):
     result = link([*map(plain.typed, parts)], *groups[::-1], time="1000 h", common_causes=causes)
     times, weights = plain.nodes(parts, [])
     top, shares = plain.mean_and_shares(gates, members, plain.diagram_chances(parts, members, beta, times), weights)
-    if result.upkeep.tested or not result.upkeep.unrepaired:
+    if result.maintenance.tested or not result.maintenance.unrepaired:
         assert result.unavailability == exactly(top, 1e-8)
         assert {name: result.downtime_shares.get(name, 0) for name in shares} == exactly(shares, 1e-6)
     bare = [{key: row[key] for key in row if key in ("name", "failure", "probability", "shape", "scale", "age")}

@@ -12,10 +12,10 @@ import numpy as np
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Refusal, quoted
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
-from reliagui.files.open_psa.units import HOURS, Unit, Value, calculated, in_unit, unclear, unit_on
+from reliagui.files.open_psa.units import HOURS, ExpressionValue, OpenPsaUnit, calculated, in_unit, unclear, unit_on
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.logic.fault_tree.inputs import Event
+from reliagui.studies.logic.fault_tree.inputs import PrimaryEvent
 
 _LAWS = {"exponential": (-1, 1), "GLM": (0, -1, -1, 1), "Weibull": (1, 0, 1, 1), "periodic-test": (-1, 1, 1, 1)}
 """The dimension of each argument: 1 for a time, and -1 for a rate."""
@@ -68,8 +68,8 @@ _MEANS: dict[tuple[str, int], Callable[..., float]] = {
 class Expressions:
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
         self._definitions, self._mission_hours = definitions, mission_hours
-        self._values: dict[Definition, Value | None] = {}
-        self._units_in_use: dict[Definition, Unit] = {}
+        self._values: dict[Definition, ExpressionValue | None] = {}
+        self._units_in_use: dict[Definition, OpenPsaUnit] = {}
         self.converted: list[str] = []
         """Names with a value in years or FIT."""
         self.partly_converted: list[str] = []
@@ -107,15 +107,15 @@ class Expressions:
             self.frozen.append(owner.name)
         return {"probability": value.number if value.number > 1e-305 else 0.0}
 
-    def value(self, element: Element, owner: Definition) -> Value:
+    def value(self, element: Element, owner: Definition) -> ExpressionValue:
         tag = element.tag
         if tag in ("float", "int", "bool"):
-            return self._in_unit(Value(_literal(element, owner)), unit_on(element, owner), owner)
+            return self._in_unit(ExpressionValue(_literal(element, owner)), unit_on(element, owner), owner)
         if tag in ("system-mission-time", "mission-time"):
             unit = unit_on(element, owner)
             if unit.dimension < 0:
                 raise owner.refusal(f"the mission time cannot be in {quoted(unit.name)}")
-            return Value(self._mission_hours, 1, unit if unit.dimension else HOURS)
+            return ExpressionValue(self._mission_hours, 1, unit if unit.dimension else HOURS)
         if tag == "parameter":
             return self._reference(element, owner)
         if tag == "histogram":
@@ -128,7 +128,7 @@ class Expressions:
             if numbers[-1] < 0:
                 raise owner.refusal(f"the time in {quoted(tag)} is negative")
             number = float(_checked(tag, numbers[:-1], 1, owner)[1].law.at(np.array(numbers[-1:]))[0, 0])
-            return Value(number, math.nan if any(argument.power for argument in arguments) else 0)
+            return ExpressionValue(number, math.nan if any(argument.power for argument in arguments) else 0)
         return calculated(tag, arguments, self._calculated(tag, numbers, owner), owner)
 
     def _calculated(self, tag: str, numbers: list[float], owner: Definition) -> float:
@@ -144,7 +144,7 @@ class Expressions:
             raise owner.refusal(f"{quoted(tag)} of {', '.join(map(plain, numbers))} has no finite value")
         return number
 
-    def _arguments(self, element: Element, owner: Definition) -> list[Value]:
+    def _arguments(self, element: Element, owner: Definition) -> list[ExpressionValue]:
         tag, arguments = element.tag, [self.value(argument, owner) for argument in contents(element)]
         if tag not in _LAWS:
             return arguments
@@ -162,7 +162,7 @@ class Expressions:
             self.partly_converted.append(owner.name)
         return arguments
 
-    def _reference(self, element: Element, owner: Definition) -> Value:
+    def _reference(self, element: Element, owner: Definition) -> ExpressionValue:
         """A unit on a reference is that of the parameter, so it has to agree with every other statement of it."""
         parameter = self._definitions.find(["parameter"], element, owner)
         declared, own = unit_on(parameter.element, parameter), unit_on(element, owner)
@@ -180,12 +180,14 @@ class Expressions:
             raise parameter.refusal("it is defined in terms of itself, in a cycle")
         return self._in_unit(value, unit, parameter, is_passed_on=not len(only_content(parameter)))
 
-    def _in_unit(self, value: Value, unit: Unit, owner: Definition, is_passed_on: bool = False) -> Value:
+    def _in_unit(
+        self, value: ExpressionValue, unit: OpenPsaUnit, owner: Definition, is_passed_on: bool = False
+    ) -> ExpressionValue:
         if unit.size != 1:
             self.converted.append(owner.name)
         return in_unit(value, unit, owner, is_passed_on)
 
-    def _histogram_mean(self, element: Element, owner: Definition) -> Value:
+    def _histogram_mean(self, element: Element, owner: Definition) -> ExpressionValue:
         """Σ (xᵢ − xᵢ₋₁)·Eᵢ / (xₙ − x₀), for bins with the upper bounds xᵢ and the values Eᵢ."""
         self.averaged.append(owner.name)
         self.histograms.append(owner.name)
@@ -224,7 +226,7 @@ def _literal(element: Element, owner: Definition) -> float:
     return number
 
 
-def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, Event]:
+def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, PrimaryEvent]:
     """A built-in law whose clock runs `pace` times as fast as the mission's."""
 
     def rate(index: int) -> str:
@@ -243,7 +245,7 @@ def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> 
     else:
         keys = {"failure": rate(0), "test_interval": time(1), "first_test": time(2)}
     try:
-        return keys, validated(Event, {"name": owner.name, **keys})
+        return keys, validated(PrimaryEvent, {"name": owner.name, **keys})
     except Refusal as refusal:
         problem = refusal.problems[0]
         raise owner.refusal(f"in {quoted(tag)}, {problem.location[-1]} {problem.cause}") from None

@@ -13,7 +13,7 @@ from reliagui.core.problems import Refusal, quoted
 from reliagui.files.open_psa.definitions import Definition
 
 
-class Unit(NamedTuple):
+class OpenPsaUnit(NamedTuple):
     name: str = ""
     size: float = 1
     """In hours, or per hour."""
@@ -21,12 +21,12 @@ class Unit(NamedTuple):
     """1 for a time, and -1 for a rate."""
 
 
-class Value(NamedTuple):
+class ExpressionValue(NamedTuple):
     number: float
     """At the mission time."""
     power: float = 0
     """It is proportional to this power of the mission time; NaN when it depends on it in another way."""
-    unit: Unit = Unit()
+    unit: OpenPsaUnit = OpenPsaUnit()
     """What it was converted from."""
 
     @property
@@ -34,34 +34,36 @@ class Value(NamedTuple):
         return self.unit.size != 1
 
 
-HOURS = Unit("hours", 1, 1)
+HOURS = OpenPsaUnit("hours", 1, 1)
 _UNITS = {
     unit.name: unit
     for unit in (
         HOURS,
-        Unit("hours-1", 1, -1),
-        Unit("years", 8760, 1),
-        Unit("years-1", 1 / 8760, -1),
-        Unit("fit", 1e-9, -1),
-        *map(Unit, ("", "bool", "int", "float", "demands")),
+        OpenPsaUnit("hours-1", 1, -1),
+        OpenPsaUnit("years", 8760, 1),
+        OpenPsaUnit("years-1", 1 / 8760, -1),
+        OpenPsaUnit("fit", 1e-9, -1),
+        *map(OpenPsaUnit, ("", "bool", "int", "float", "demands")),
     )
 }
 _OF_LIKE_VALUES = ("add", "sub", "neg", "abs", "min", "max", "mean", "uniform-deviate", "histogram")
 
 
-def unit_on(element: Element, owner: Definition) -> Unit:
+def unit_on(element: Element, owner: Definition) -> OpenPsaUnit:
     name = element.get("unit", "").strip()
     if name.lower() not in _UNITS:
         raise owner.refusal(f"the unit {quoted(name)} is not one of {', '.join(filter(None, _UNITS))}")
     return _UNITS[name.lower()]
 
 
-def in_unit(value: Value, unit: Unit, owner: Definition, is_passed_on: bool = False) -> Value:
+def in_unit(
+    value: ExpressionValue, unit: OpenPsaUnit, owner: Definition, is_passed_on: bool = False
+) -> ExpressionValue:
     """A value that is said to be in `unit`. One that was calculated from values with units is already in hours."""
     if not unit.dimension:
         return value
     if not value.unit.dimension:
-        return Value(value.number * unit.size, value.power, unit)
+        return ExpressionValue(value.number * unit.size, value.power, unit)
     if unit.size == 1 and not value.is_converted:
         return value._replace(unit=unit)
     may_convert_by_hand = unit.size != 1 and not value.is_converted and not is_passed_on
@@ -73,31 +75,33 @@ def in_unit(value: Value, unit: Unit, owner: Definition, is_passed_on: bool = Fa
     return value
 
 
-def calculated(tag: str, arguments: Sequence[Value], number: float, owner: Definition) -> Value:
+def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, owner: Definition) -> ExpressionValue:
     """The result of an operation, with the unit and the dependence on time that follow from its arguments."""
     power = _power(tag, [argument.power for argument in arguments])
     if tag in ("mul", "div", "gamma-deviate"):
-        return _product(tag, arguments, Value(number, power), owner)
+        return _product(tag, arguments, ExpressionValue(number, power), owner)
     if tag in ("normal-deviate", "lognormal-deviate") and (tag, len(arguments)) != ("lognormal-deviate", 2):
-        return Value(number, power, arguments[0].unit)
+        return ExpressionValue(number, power, arguments[0].unit)
     converted = next((argument for argument in arguments if argument.is_converted), None)
     if converted is None:
         stated = (argument.unit for argument in arguments if argument.unit.dimension and tag in _OF_LIKE_VALUES)
-        return Value(number, power, next(stated, Unit()))
+        return ExpressionValue(number, power, next(stated, OpenPsaUnit()))
     unlike = any(argument.number and argument.unit.dimension != converted.unit.dimension for argument in arguments)
     if unlike or tag not in _OF_LIKE_VALUES:
         raise unclear(converted, f"in {quoted(tag)}", owner)
-    return Value(number, power, converted.unit)
+    return ExpressionValue(number, power, converted.unit)
 
 
-def unclear(value: Value, where: str, owner: Definition) -> Refusal:
+def unclear(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
     return owner.refusal(
         f"a value in {quoted(value.unit.name)} has no clear meaning {where}; give every time and rate there its "
         "unit, or all of them in hours"
     )
 
 
-def _product(tag: str, arguments: Sequence[Value], result: Value, owner: Definition) -> Value:
+def _product(
+    tag: str, arguments: Sequence[ExpressionValue], result: ExpressionValue, owner: Definition
+) -> ExpressionValue:
     signs = [1, *[-1 if tag == "div" else 1] * (len(arguments) - 1)]
     terms = list(zip(arguments, signs, strict=True))
     dimension = sum(sign * term.unit.dimension for term, sign in terms)
@@ -107,13 +111,15 @@ def _product(tag: str, arguments: Sequence[Value], result: Value, owner: Definit
     converted = next((term for term in stated if term.is_converted), None)
     size = math.prod(term.unit.size**sign for term, sign in terms)
     if converted is None or not result.number:
-        return result._replace(unit=Unit((converted or stated[0]).unit.name, size, dimension))
+        return result._replace(unit=OpenPsaUnit((converted or stated[0]).unit.name, size, dimension))
     log_factor = sum(sign * math.log(abs(term.number)) for term, sign in terms if not term.unit.dimension)
     if abs(log_factor - math.log(size)) < 0.005:  # Converted by hand, with a year of 8,760 to 8,784 h.
-        return Value(result.number / size, result.power, Unit("hours" if dimension > 0 else "hours-1", 1, dimension))
+        return ExpressionValue(
+            result.number / size, result.power, OpenPsaUnit("hours" if dimension > 0 else "hours-1", 1, dimension)
+        )
     if abs(log_factor - math.log(size) * math.log(365, 8760)) < 0.005:  # To days, on the way to hours.
         raise unclear(converted, f"in {quoted(tag)}", owner)
-    return result._replace(unit=Unit(converted.unit.name, size, dimension))
+    return result._replace(unit=OpenPsaUnit(converted.unit.name, size, dimension))
 
 
 def _power(tag: str, powers: list[float]) -> float:

@@ -10,7 +10,7 @@ from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
 from reliagui.inputs.ranges import uncertain_in
 from reliagui.solvers.lifetimes.laws import Fixed, Repairable, Weibull
 from reliagui.solvers.lifetimes.periodic_tests import Tested
-from reliagui.studies.logic.fault_tree.inputs import Automation, CommonCause, Event, Gate
+from reliagui.studies.logic.fault_tree.inputs import Automation, CommonCauseGroup, Gate, PrimaryEvent
 from reliagui.studies.logic.inputs.parts import are_alike
 
 _MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
@@ -70,7 +70,7 @@ def _aged(law: Weibull, scale: float) -> Element:
     return _in_range(_node("sub", _number(1), working))
 
 
-def _probability(event: Event) -> Element:
+def _probability(event: PrimaryEvent) -> Element:
     law = event.law
     if isinstance(law, Tested):
         return _tested(law)
@@ -85,7 +85,7 @@ def _probability(event: Event) -> Element:
     return _aged(law, scale) if law.age else _law("Weibull", scale, law.shape, law.delay)
 
 
-def _unlike_causes(study: Automation) -> list[CommonCause]:
+def _unlike_causes(study: Automation) -> list[CommonCauseGroup]:
     events = {event.name: event for event in study.events}
     return [cause for cause in study.common_causes if not are_alike([events[name] for name in cause.members])]
 
@@ -179,7 +179,7 @@ class _Writer:
     def _reference(self, name: str) -> Element:
         return _node(self._kinds[name], name=self._names[name])
 
-    def _definition(self, item: Gate | Event, body: Element) -> Element:
+    def _definition(self, item: Gate | PrimaryEvent, body: Element) -> Element:
         label = item.label or ("" if self._names[item.name] == item.name else item.name)
         return _node(f"define-{self._kinds[item.name]}", *_label(label), body, name=self._names[item.name])
 
@@ -210,7 +210,7 @@ class _Writer:
             return _node("or" if gate.needed == 1 else "and", *arguments)
         return _node("atleast", *arguments, min=str(gate.needed))
 
-    def _group(self, cause: CommonCause, member: Event) -> Element:
+    def _group(self, cause: CommonCauseGroup, member: PrimaryEvent) -> Element:
         size = len(cause.members)
         levels = range({"beta": size, "mgl": 2}.get(cause.model, 1), size + 1)
         values = [*cause.factors, *[0.0] * size]
@@ -226,7 +226,7 @@ class _Writer:
             model=_MODELS[cause.model],
         )
 
-    def _spelt_out(self, cause: CommonCause, members: list[Event]) -> list[Element]:
+    def _spelt_out(self, cause: CommonCauseGroup, members: list[PrimaryEvent]) -> list[Element]:
         """Each member becomes a gate over its own event and the common one. Returns the definitions of those."""
         shared, common = self._identifier(f"{cause.name}_probability"), self._identifier(cause.name)
         smallest = _node("mul", _number(cause.factors[0]), _node("min", *map(_probability, members)))

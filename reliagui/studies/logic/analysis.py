@@ -24,10 +24,16 @@ from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.logic.system import System
 from reliagui.studies.base import Result, Study
 from reliagui.studies.logic.cautions import cautions
-from reliagui.studies.logic.inputs.maintenance import Basis, Upkeep
+from reliagui.studies.logic.inputs.maintenance import Basis, Maintenance
 from reliagui.studies.logic.inputs.outline import Outline
 from reliagui.studies.logic.inputs.parts import Part
-from reliagui.studies.logic.probability import Focus, Importance, Instant, LongRun, averaged_over
+from reliagui.studies.logic.probability import (
+    Importance,
+    LongRunProbability,
+    PointProbability,
+    TopProbability,
+    averaged_over,
+)
 
 _Study = TypeVar("_Study", bound=Study)
 
@@ -69,10 +75,10 @@ class LogicResult(Result[_Study]):
     figure_names: Mapping[Basis, str]
     """What the probability of being failed is called on each basis."""
 
-    def __init__(self, study: _Study, upkeep: Upkeep, mission_time: float) -> None:
+    def __init__(self, study: _Study, maintenance: Maintenance, mission_time: float) -> None:
         super().__init__(study)
-        self.upkeep, self.mission_time = upkeep, mission_time
-        self.cautions = cautions(upkeep, mission_time)
+        self.maintenance, self.mission_time = maintenance, mission_time
+        self.cautions = cautions(maintenance, mission_time)
         self.warnings += [note.text for note in self.cautions]
         self.omissions: list[Note] = []
         """Why a figure that was read is missing."""
@@ -83,12 +89,12 @@ class LogicResult(Result[_Study]):
         raise NotImplementedError
 
     @property
-    def long_run(self) -> LongRun | None:
+    def long_run(self) -> LongRunProbability | None:
         """When everything that ages is repaired, and nothing is tested."""
         raise NotImplementedError
 
     @cached_property
-    def mean(self) -> Focus | None:
+    def mean(self) -> TopProbability | None:
         try:
             if not (system := self.in_service):
                 return None
@@ -102,24 +108,24 @@ class LogicResult(Result[_Study]):
     @cached_property
     def basis(self) -> Basis:
         """The choice that the headline, the findings, the shading and every ranking follow."""
-        return Basis.MISSION_END if self.upkeep.basis is Basis.MEAN and not self.mean else self.upkeep.basis
+        return Basis.MISSION_END if self.maintenance.basis is Basis.MEAN and not self.mean else self.maintenance.basis
 
     @property
-    def focus(self) -> Focus:
+    def leading(self) -> TopProbability:
         if self.basis is Basis.MISSION_END:
             return self.at_mission_end
-        focus = self.mean if self.basis is Basis.MEAN else self.long_run
-        assert focus
-        return focus
+        figure = self.mean if self.basis is Basis.MEAN else self.long_run
+        assert figure
+        return figure
 
     @property
     def figure_name(self) -> str:
         return self.figure_names[self.basis]
 
     @property
-    def over_time(self) -> Focus | None:
+    def over_time(self) -> TopProbability | None:
         """The share of the time for which it is failed: the mean with tests, and otherwise the long run."""
-        return self.mean if self.upkeep.tested else self.long_run
+        return self.mean if self.maintenance.tested else self.long_run
 
     @property
     def unavailability(self) -> float | None:
@@ -145,14 +151,14 @@ class LogicResult(Result[_Study]):
     def downtime_shares(self) -> dict[str, float] | None:
         return self.shares_of(self.over_time)
 
-    def shares_of(self, focus: Focus | None) -> dict[str, float] | None:
+    def shares_of(self, figure: TopProbability | None) -> dict[str, float] | None:
         """By name, the share of that probability that goes if the part or common cause is made perfect."""
-        if not focus or not focus.top:
+        if not figure or not figure.top:
             return None
-        return dict(zip(self.model.names, focus.shares.tolist(), strict=True))
+        return dict(zip(self.model.names, figure.shares.tolist(), strict=True))
 
     @property
-    def held_to_target(self) -> Focus | None:
+    def compared_with_target(self) -> TopProbability | None:
         return self.over_time
 
     @property
@@ -162,9 +168,9 @@ class LogicResult(Result[_Study]):
 
     @property
     def meets_target(self) -> bool | None:
-        if (allowed := self.allowed_by_target) is None or not (focus := self.held_to_target):
+        if (allowed := self.allowed_by_target) is None or not (figure := self.compared_with_target):
             return None
-        return _is_within(focus.top, allowed)
+        return _is_within(figure.top, allowed)
 
     def against_target(self, key: str, value: float) -> float:
         if (allowed := self.allowed_by_target) is None:
@@ -172,11 +178,11 @@ class LogicResult(Result[_Study]):
         # With fixed probabilities, the figures at the mission time are the same as those that are judged.
         if key in ("unavailability", "mean_probability", "unreliability", "probability"):
             return self.beside_target(value)
-        focus = self.over_time if key == "availability" else self.at_mission_end if key == "reliability" else None
-        if focus is None:
+        figure = self.over_time if key == "availability" else self.at_mission_end if key == "reliability" else None
+        if figure is None:
             return value
         least = float(1 - Decimal(repr(allowed)))
-        return AgainstTarget(value, least, _is_within(focus.top, allowed), is_minimum=True)
+        return AgainstTarget(value, least, _is_within(figure.top, allowed), is_minimum=True)
 
     def beside_target(self, failed: float) -> float:
         """A probability of being failed, for print."""
@@ -187,7 +193,7 @@ class LogicResult(Result[_Study]):
     def linked_probabilities(self) -> list[str]:
         """The parts in effect whose probability comes from a link, which does not say how often they fail."""
         rows = self.outline.of(self.study.typed).leaves  # A kept result may have been solved with typed values.
-        names = (part.name for part in self.upkeep.in_effect if part.probability)
+        names = (part.name for part in self.maintenance.in_effect if part.probability)
         return [name for name in names if isinstance(rows[name]["probability"], Resolved)]
 
     @cached_property
@@ -200,8 +206,8 @@ class LogicResult(Result[_Study]):
         return chances_of(self.model.laws, np.array([self.mission_time]))[:, :, 0]
 
     @cached_property
-    def at_mission_end(self) -> Instant:
-        return Instant(self.system.diagram, self.chances)
+    def at_mission_end(self) -> PointProbability:
+        return PointProbability(self.system.diagram, self.chances)
 
     @property
     def top_chances(self) -> tuple[float, float]:
@@ -223,7 +229,7 @@ class LogicResult(Result[_Study]):
     @property
     def _every_way_to_fail(self) -> System:
         """A tested part can also be out for its test, or fail on demand."""
-        return (self.upkeep.tested and self.in_service) or self.system
+        return (self.maintenance.tested and self.in_service) or self.system
 
     @cached_property
     def can_fail(self) -> bool:

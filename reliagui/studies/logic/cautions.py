@@ -9,27 +9,31 @@ from reliagui.core.quantities import size_of
 from reliagui.report.model import Note
 from reliagui.solvers.lifetimes.laws import Settled
 from reliagui.solvers.lifetimes.periodic_tests import common_cycle, is_whole_multiple
-from reliagui.studies.logic.inputs.maintenance import Basis, Upkeep
+from reliagui.studies.logic.inputs.maintenance import Basis, Maintenance
 
 _SETTLING_CYCLES = 3
 """After a first cycle that is unlike the others, so that it weighs no more than a quarter."""
 
 
-def cautions(upkeep: Upkeep, mission_time: float) -> list[Note]:
+def cautions(maintenance: Maintenance, mission_time: float) -> list[Note]:
     """Return the warnings. Those that change the figures come first."""
-    return [*_missing_repair(upkeep), *_broken_cycle(upkeep, mission_time), *_idle_repair(upkeep)]
+    return [
+        *_missing_repair(maintenance),
+        *_broken_cycle(maintenance, mission_time),
+        *_repair_without_effect(maintenance),
+    ]
 
 
-def _missing_repair(upkeep: Upkeep) -> Iterator[Note]:
+def _missing_repair(maintenance: Maintenance) -> Iterator[Note]:
     """Warn of parts that are never restored, unless the case has no repair or test at all, which is taken as meant."""
-    if not (upkeep.repaired or upkeep.tested):
+    if not (maintenance.repaired or maintenance.tested):
         return
-    if groups := list(upkeep.standby):
+    if groups := list(maintenance.standby):
         text = f"Repairs and tests are left out, since a standby group has no availability: {listed(groups)}."
         yield Note(text, warning=True, key="standby_without_availability", values={"names": groups})
-    elif names := upkeep.unrepaired:
+    elif names := maintenance.unrepaired:
         subject, verb = listed(names), "has" if len(names) == 1 else "have"
-        if upkeep.basis is Basis.MEAN:
+        if maintenance.basis is Basis.MEAN:
             key = "no_repair_or_test"
             text = f"{subject} {verb} no repair time and no test, so a failure there lasts to the end of the mission."
         else:
@@ -41,8 +45,8 @@ def _missing_repair(upkeep: Upkeep) -> Iterator[Note]:
         yield Note(text, warning=True, key=key, values={"names": names})
 
 
-def _idle_repair(upkeep: Upkeep) -> Iterator[Note]:
-    if names := [part.name for part in upkeep.tested if part.repair and part.monitoring is None]:
+def _repair_without_effect(maintenance: Maintenance) -> Iterator[Note]:
+    if names := [part.name for part in maintenance.tested if part.repair and part.monitoring is None]:
         text = (
             f"The repair time of {listed(names)} has no effect without monitoring: a failure that a test finds is "
             "repaired at once."
@@ -50,11 +54,11 @@ def _idle_repair(upkeep: Upkeep) -> Iterator[Note]:
         yield Note(text, warning=True, key="repair_without_effect", values={"names": names})
 
 
-def _broken_cycle(upkeep: Upkeep, mission_time: float) -> Iterator[Note]:
+def _broken_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Note]:
     """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is."""
-    laws = {part.name: part.tested(part.failure or 0, Settled) for part in upkeep.tested}
+    laws = {part.name: part.tested(part.failure or 0, Settled) for part in maintenance.tested}
     laws = {name: law for name, law in laws.items() if law.has_cycle}
-    if upkeep.basis is not Basis.MEAN or not laws:
+    if maintenance.basis is not Basis.MEAN or not laws:
         return
     cycle = common_cycle(law.interval for law in laws.values())
     whole = max(1, round(mission_time / cycle)) * cycle

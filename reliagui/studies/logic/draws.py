@@ -40,7 +40,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
     def judged(self) -> Judged | None:
         """In the terms of the target, so an availability where that is one."""
         base = self.base
-        if base.target is None or base.allowed_by_target is None or not base.held_to_target:
+        if base.target is None or base.allowed_by_target is None or not base.compared_with_target:
             return None
         if self._is_tree and base.basis is not Basis.LONG_RUN:
             return Judged("mean_probability", target=base.allowed_by_target)

@@ -36,7 +36,7 @@ class Importance:
             return cls(birnbaum, gain / total, if_failed / total, total / if_working, if_working)
 
 
-class Focus:
+class TopProbability:
     diagram: DecisionDiagram
 
     @property
@@ -87,7 +87,7 @@ class Focus:
         return float(self.mean_of(top))
 
 
-class Instant(Focus):
+class PointProbability(TopProbability):
     def __init__(self, diagram: DecisionDiagram, chances: Floats) -> None:
         self.diagram, self.chances = diagram, chances
 
@@ -126,7 +126,7 @@ class Instant(Focus):
         return figure(self.chances[:, :, None])[..., 0]
 
 
-class Mean(Focus):
+class MeanProbability(TopProbability):
     """Each figure is worked out at every moment and then averaged: events that are tested together rise together."""
 
     def __init__(self, system: System, until: float) -> None:
@@ -183,13 +183,13 @@ class Mean(Focus):
         return self._average.values[1:].reshape(3, -1)
 
 
-def averaged_over(system: System, until: float) -> Focus:
+def averaged_over(system: System, until: float) -> TopProbability:
     if system.is_constant(until):
-        return Instant(system.diagram, chances_of(system.laws, np.array([until]))[:, :, 0])
-    return Mean(system, until)
+        return PointProbability(system.diagram, chances_of(system.laws, np.array([until]))[:, :, 0])
+    return MeanProbability(system, until)
 
 
-class LongRun(Instant):
+class LongRunProbability(PointProbability):
     def __init__(self, system: System, has_negation: bool = False) -> None:
         """The laws of `system` do not change with time."""
         self.with_flows = chances_of(system.laws, np.zeros(1), rows=3)
@@ -204,7 +204,7 @@ class LongRun(Instant):
         return float(self.diagram.evaluate(self.with_flows)[2, 0, 0]) * HOURS_PER_YEAR
 
     @cached_property
-    def out_for_good(self) -> float:
+    def permanent_unavailability(self) -> float:
         """The part of the unavailability that no repair ends, because parts with a fixed probability cause it."""
         return float(self.diagram.evaluate(self._all_repaired[:, :, None])[0, 0, 0])
 

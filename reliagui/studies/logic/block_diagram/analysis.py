@@ -13,15 +13,15 @@ from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
-from reliagui.studies.logic.block_diagram.inputs import CommonCause, Group, Teleprotection
+from reliagui.studies.logic.block_diagram.inputs import BetaFactorGroup, BlockGroup, Teleprotection
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.inputs.parts import Part
-from reliagui.studies.logic.probability import Focus, LongRun
+from reliagui.studies.logic.probability import LongRunProbability, TopProbability
 
 _DEEPEST_STANDBY = 3
 
 
-class LinkResult(LogicResult[Teleprotection]):
+class BlockDiagramResult(LogicResult[Teleprotection]):
     keys = (
         "reliability",
         "unreliability",
@@ -40,7 +40,7 @@ class LinkResult(LogicResult[Teleprotection]):
     )
 
     def __init__(self, study: Teleprotection) -> None:
-        super().__init__(study, study.upkeep, study.mission_time)
+        super().__init__(study, study.maintenance, study.mission_time)
         self.outline, self.target = study.outline, study.target
         self.parts = {part.name: part for part in study.components}
         self.groups = {group.name: group for group in study.groups}
@@ -82,14 +82,14 @@ class LinkResult(LogicResult[Teleprotection]):
     def path_sets(self) -> int:
         return self.minimal_paths.count
 
-    def shares_of(self, focus: Focus | None) -> dict[str, float] | None:
-        shares = super().shares_of(focus)
+    def shares_of(self, figure: TopProbability | None) -> dict[str, float] | None:
+        shares = super().shares_of(figure)
         return shares and shares | dict.fromkeys(self.unused, 0.0)
 
     @cached_property
     def in_service(self) -> System | None:
         """Repaired parts are at their long-run values. A standby group has no model of repairs or tests."""
-        if self.upkeep.standby:
+        if self.maintenance.standby:
             return None
         causes = {cause.name: cause for cause in self.study.common_causes}
         taken: dict[str, float] = {}
@@ -107,10 +107,10 @@ class LinkResult(LogicResult[Teleprotection]):
         return System(self.system.diagram, tuple(laws))
 
     @cached_property
-    def long_run(self) -> LongRun | None:
-        return LongRun(self.in_service) if self.upkeep.has_long_run and self.in_service else None
+    def long_run(self) -> LongRunProbability | None:
+        return LongRunProbability(self.in_service) if self.maintenance.has_long_run and self.in_service else None
 
-    def smallest_member(self, cause: CommonCause) -> Part:
+    def smallest_member(self, cause: BetaFactorGroup) -> Part:
         """The one whose tests and repair the common cause has: the first of those that fail least often."""
         return self.parts[leaders({name: -_rate_of(self.parts[name]) for name in cause.members})[0]]
 
@@ -147,7 +147,7 @@ class LinkResult(LogicResult[Teleprotection]):
                 model.nodes[name] = model.add_event(name, self._lifetimes[name])
         return model
 
-    def _group_node(self, model: LogicModel, group: Group, depth: int) -> int:
+    def _group_node(self, model: LogicModel, group: BlockGroup, depth: int) -> int:
         """The structure is one of failures, so a series group fails when any member does."""
         structure = model.structure
         try:

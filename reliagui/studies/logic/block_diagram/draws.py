@@ -18,7 +18,7 @@ from reliagui.solvers.lifetimes.laws import Settled, chances_of, exponential
 from reliagui.solvers.logic.system import System
 from reliagui.solvers.quadrature import averaged
 from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, SolvedOnce, solved_once, within
-from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.draws import (
     IN_SERVICE,
     TESTS,
@@ -33,7 +33,7 @@ _BATCH_FLOATS = 2**21
 _FOR_EVER = 1e250
 
 
-class _ManySchemes(FastPath[LinkResult]):
+class _DrawnDiagrams(FastPath[BlockDiagramResult]):
     modelled = Modelled(
         uncertain=within("components", "probability", "failure", "repair", "demand_failure", "monitoring")
         | {"common_causes.beta", "target", "reliability_level"},
@@ -49,14 +49,14 @@ class _ManySchemes(FastPath[LinkResult]):
     def keys(self) -> Collection[str]:
         example = self.example
         _, shared = _moved(example, self.places)
-        if example.upkeep.standby or any(example.parts[name].failure is None for name in shared):
+        if example.maintenance.standby or any(example.parts[name].failure is None for name in shared):
             return ()
         keys = ["unreliability", "reliability"]
         # The fixed grid of the mean life is too coarse for a law that ages.
         if not any(part.weibull for part in example.parts.values()):
             keys += ["mttf_h", "time_to_level_h"]
         if example.over_time and example.mission_time:
-            keys += IN_SERVICE if example.upkeep.tested else (*IN_SERVICE, "outages_per_yr")
+            keys += IN_SERVICE if example.maintenance.tested else (*IN_SERVICE, "outages_per_yr")
             keys += [VERDICT] if has_verdict(example) else []
         return keys
 
@@ -72,25 +72,25 @@ class _ManySchemes(FastPath[LinkResult]):
         return figures | ({"outages_per_yr": flow[0] * HOURS_PER_YEAR} if flow else {})
 
 
-class _SameScheme(SolvedOnce[LinkResult]):
+class _SameDiagram(SolvedOnce[BlockDiagramResult]):
     figures = ("unreliability", "reliability", "mttf_h", "time_to_level_h", "outages_per_yr", VERDICT, *IN_SERVICE)
     changes = MappingProxyType({"target": [VERDICT], "reliability_level": ["time_to_level_h"]})
-    modelled = solved_once(changes, _ManySchemes.modelled, "groups.switch_success")
+    modelled = solved_once(changes, _DrawnDiagrams.modelled, "groups.switch_success")
 
     @cached_property
     def keys(self) -> Collection[str]:
         return [VERDICT] if has_verdict(self.example) else []
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        assert self.example.held_to_target
-        return {VERDICT: verdicts(self.example, draws, self.example.held_to_target.top)}
+        assert self.example.compared_with_target
+        return {VERDICT: verdicts(self.example, draws, self.example.compared_with_target.top)}
 
 
-class LinkSampler(LogicSampler):
-    fast_paths = (_SameScheme, _ManySchemes)
+class BlockDiagramSampler(LogicSampler):
+    fast_paths = (_SameDiagram, _DrawnDiagrams)
 
 
-def _moved(example: LinkResult, places: Collection[Location]) -> tuple[set[str], set[str]]:
+def _moved(example: BlockDiagramResult, places: Collection[Location]) -> tuple[set[str], set[str]]:
     """The parts whose laws differ between draws, and those of them that are in a common cause."""
     names = {example.study.components[int(place[1])].name for place in places if place[0] == "components"}
     shared = {
@@ -105,7 +105,7 @@ def _moved(example: LinkResult, places: Collection[Location]) -> tuple[set[str],
 class _Schemes:
     """The scheme in each of some draws. Times have a row for each draw, or one row for all."""
 
-    def __init__(self, example: LinkResult, draws: Draws) -> None:
+    def __init__(self, example: BlockDiagramResult, draws: Draws) -> None:
         self._example, self._draws = example, draws
         self._rows = {name: row for row, name in enumerate(example.parts)}
         names, shared = _moved(example, draws.values)
@@ -146,11 +146,11 @@ class _Schemes:
     def over_time(self) -> Floats:
         """The shares of the time that it is failed and working, and without tests the flow into failure."""
         example, count = self._example, self._draws.count
-        if not example.upkeep.tested:
+        if not example.maintenance.tested:
             return self.top(np.zeros((1, 1)), np.zeros(1), rows=3)[:, :, 0]
         assert example.in_service
         # The pieces must be short enough for the highest rate of any draw.
-        tests = [replace(part.tested(0, Settled), hidden=self._speeds.max()) for part in example.upkeep.tested]
+        tests = [replace(part.tested(0, Settled), hidden=self._speeds.max()) for part in example.maintenance.tested]
         edges = System(example.system.diagram, (*example.in_service.laws, *tests)).first_pieces(example.mission_time)
 
         def figures(times: Floats, during: Floats) -> Floats:
@@ -218,7 +218,7 @@ class _Schemes:
         return np.take_along_axis(by_member, smallest[None, None], axis=0)[0]  # type: ignore[no-any-return]
 
     def _part(self, name: str, rate: Floats, times: Floats, during: Floats | None, is_common: bool) -> Floats:
-        """q, r and the flow, as `LinkResult.in_service` and the laws define them. Only the long run needs the flow."""
+        """q, r and the flow,. Only the long run needs the flow."""
         part, nothing = self._example.parts[name], np.zeros((len(rate), times.shape[1]))
         if part.probability is not None:
             failed = self._at(name, "probability") + nothing

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from reliagui.core.formatting import listed
 from reliagui.report.model import Note
-from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report.findings import advice, in_reading_order, outages, single_points, target_verdict
 
@@ -17,11 +17,11 @@ ASSUMPTIONS = (
 )
 
 
-def verdict(result: LinkResult) -> Note:
+def verdict(result: BlockDiagramResult) -> Note:
     return next(_conclusions(result))
 
 
-def findings(result: LinkResult) -> list[Note]:
+def findings(result: BlockDiagramResult) -> list[Note]:
     _, *notes = _conclusions(result)
     if result.can_fail:
         notes += advice(result, {part.name: part.label for part in result.study.components})
@@ -30,7 +30,7 @@ def findings(result: LinkResult) -> list[Note]:
     return in_reading_order(result, [*notes, *_unused_parts(result)])
 
 
-def _conclusions(result: LinkResult) -> Iterator[Note]:
+def _conclusions(result: BlockDiagramResult) -> Iterator[Note]:
     """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
     yield from target_verdict(result)
     if not result.can_fail:
@@ -41,7 +41,7 @@ def _conclusions(result: LinkResult) -> Iterator[Note]:
         yield single_points(result)
 
 
-def _infinite_mttf(result: LinkResult) -> Iterator[Note]:
+def _infinite_mttf(result: BlockDiagramResult) -> Iterator[Note]:
     if result.basis is not Basis.MISSION_END or not math.isinf(result.mttf_h):
         return
     if linked := result.linked_probabilities:
@@ -51,8 +51,8 @@ def _infinite_mttf(result: LinkResult) -> Iterator[Note]:
         yield Note("It may work for ever, so the MTTF is infinite.", key="infinite_mttf")
 
 
-def _unused_parts(result: LinkResult) -> Iterator[Note]:
-    in_effect = {part.name for part in result.upkeep.in_effect}
+def _unused_parts(result: BlockDiagramResult) -> Iterator[Note]:
+    in_effect = {part.name for part in result.maintenance.in_effect}
     if unused := [name for name in result.unused if name not in in_effect]:
         text = f"Not in the diagram, and so without effect: {listed(unused)}. Reuse puts a part in it."
         yield Note(text, warning=True, key="unused_parts", values={"names": unused})

@@ -13,7 +13,7 @@ from reliagui.inputs.fields import Choice, Count, Described, Names, Share, Text,
 from reliagui.inputs.schema import Inputs
 from reliagui.solvers.logic.network import distances
 from reliagui.studies.base import Study
-from reliagui.studies.logic.inputs.maintenance import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, vote_problem
 from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
 
@@ -21,12 +21,12 @@ MOST_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}
 
 
-class Link(Inputs):
+class NetworkLink(Inputs):
     ends: Annotated[tuple[str, ...], Names("Ends", "The two nodes that it joins.")]
     member: Annotated[str, Text("Part", "The component or group that the link is made of.")]
 
 
-class Group(Branch):
+class BlockGroup(Branch):
     kind: Annotated[str, Choice("Kind", "How the members work together.", options=KINDS)]
     needed: Annotated[int | None, Count("Needed", "For k out of n: how many members must work.", least=1)] = None
     switch_success: Annotated[
@@ -40,7 +40,7 @@ class Group(Branch):
     ] = None
     source: Annotated[str | None, Text("From", "The node at one end of the network."), Field(alias="from")] = None
     target: Annotated[str | None, Text("To", "The node at its other end."), Field(alias="to")] = None
-    links: Annotated[tuple[Link, ...], Described("Links", noun="link")] = ()
+    links: Annotated[tuple[NetworkLink, ...], Described("Links", noun="link")] = ()
 
     @property
     def ends(self) -> tuple[tuple[str, str], ...]:
@@ -79,7 +79,7 @@ class Group(Branch):
                 yield ("to",), f"no path of links leads from {quoted(self.source)} to {quoted(self.target)}"
 
 
-class CommonCause(Inputs):
+class BetaFactorGroup(Inputs):
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
     members: Annotated[tuple[str, ...], Names("Members", "Components, with commas between them.")]
     beta: Annotated[float, Share("Beta", "The share of the smallest member's hazard that fails all at once.", "%")]
@@ -105,18 +105,18 @@ class Teleprotection(Study):
     ] = by_default("90 %")
     target: Annotated[float | None, TARGET] = None
     components: Annotated[tuple[Part, ...], Described("Components", noun="component")]
-    groups: Annotated[tuple[Group, ...], Described("Groups", noun="group")] = ()
-    common_causes: Annotated[tuple[CommonCause, ...], Described("Common causes", noun="common cause")] = ()
+    groups: Annotated[tuple[BlockGroup, ...], Described("Groups", noun="group")] = ()
+    common_causes: Annotated[tuple[BetaFactorGroup, ...], Described("Common causes", noun="common cause")] = ()
 
     @property
     def outline(self) -> Outline:
         return Outline(self.typed, BLOCKS)
 
     @property
-    def upkeep(self) -> Upkeep:
+    def maintenance(self) -> Maintenance:
         used = set(self.outline.upwards([self.top]))
         standby = [group.name for group in self.groups if group.kind == "standby" and group.name in used]
-        return Upkeep(self.components, used, [cause.members for cause in self.common_causes], standby)
+        return Maintenance(self.components, used, [cause.members for cause in self.common_causes], standby)
 
     def problems(self) -> Iterator[Problem]:
         outline = self.outline

@@ -26,9 +26,9 @@ from reliagui.report.model import (
     time_axis,
 )
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes.hazard import hazard_of
+from reliagui.solvers.logic.hazard import hazard_of
 from reliagui.studies.base import Measure, figure_table
-from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.block_diagram.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.block_diagram.inputs import Teleprotection
@@ -55,9 +55,9 @@ _MEAN = (
 
 
 def measures(study: Teleprotection) -> list[Measure]:
-    basis, unrepaired = study.upkeep.basis, _without_repair(study)
+    basis, unrepaired = study.maintenance.basis, _without_repair(study)
     if basis is Basis.MISSION_END:
-        is_judged = study.target is not None and study.upkeep.has_long_run
+        is_judged = study.target is not None and study.maintenance.has_long_run
         return [*unrepaired, *(LONG_RUN if is_judged or any(part.repair for part in study.components) else ())]
     # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
     apart = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
@@ -75,7 +75,7 @@ def _without_repair(study: Teleprotection) -> list[Measure]:
     ]
 
 
-def _headline(result: LinkResult) -> list[KeyFigure]:
+def _headline(result: BlockDiagramResult) -> list[KeyFigure]:
     study, span = result.study, duration(result.mission_time)
     if result.basis is Basis.LONG_RUN:
         return long_run_figures(result)
@@ -91,7 +91,7 @@ def _headline(result: LinkResult) -> list[KeyFigure]:
     ]
 
 
-def report(result: LinkResult) -> Report:
+def report(result: BlockDiagramResult) -> Report:
     labels = {part.name: part.label for part in result.study.components}
     curves = [
         Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True, role=Role.MIRROR),
@@ -100,7 +100,7 @@ def report(result: LinkResult) -> Report:
         Page("Curves", "All figures", partial(_figures, result), role=Role.KEY),
     ]
     if result.basis is Basis.MEAN:
-        teeth = partial(pages.saw_tooth, result, "Unavailability over time", "Unavailability", "Unavailability")
+        teeth = partial(pages.probability_curve, result, "Unavailability over time", "Unavailability", "Unavailability")
         curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, teeth), overlay=True))
     weak_points = [
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
@@ -129,14 +129,14 @@ def report(result: LinkResult) -> Report:
     )
 
 
-def _parts(result: LinkResult, width: float, height: float) -> list[Part]:
+def _parts(result: BlockDiagramResult, width: float, height: float) -> list[Part]:
     shading = pages.shading(result)
     return in_parts(
         result.outline, lambda part: pages.captioned(result, block_diagram(part, "", shading)), width, height
     )
 
 
-def _curve(result: LinkResult, row: int) -> list[Block]:
+def _curve(result: BlockDiagramResult, row: int) -> list[Block]:
     mission, name = result.mission_time, ("Unreliability", "Reliability", "Hazard rate")[row]
     # Far enough to see the curve fall, in whole mission times so that the table has round numbers.
     life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
@@ -145,7 +145,7 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     axis, times = time_axis(hours)
     in_years = axis.unit == "yr"
 
-    def curve_of(link: LinkResult) -> tuple[Floats, Floats]:
+    def curve_of(link: BlockDiagramResult) -> tuple[Floats, Floats]:
         if row == 2:
             return times, hazard_of(link.system, hours) * (HOURS_PER_YEAR if in_years else 1)
         return times, link.system.outputs(hours)[row, 0]
@@ -154,7 +154,7 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     style = Style.NUMBER if row == 2 else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
     log = row == 0 and bool(0 < values[-1] < 0.01)
-    is_maintained = result.upkeep.repaired or result.upkeep.tested
+    is_maintained = result.maintenance.repaired or result.maintenance.tested
     return [
         Chart(
             f"{name} over time, without repair or tests" if is_maintained else f"{name} over time",
@@ -172,20 +172,20 @@ def _curve(result: LinkResult, row: int) -> list[Block]:
     ]
 
 
-def _figures(result: LinkResult) -> list[Block]:
-    upkeep, unrepaired = result.upkeep, _without_repair(result.study)
+def _figures(result: BlockDiagramResult) -> list[Block]:
+    maintenance, unrepaired = result.maintenance, _without_repair(result.study)
     if result.over_time:
-        return [figure_table("All figures", [*(_MEAN if upkeep.tested else LONG_RUN), *unrepaired], result)]
-    if upkeep.standby:
-        reason = f"Availability and outages are not defined with a standby group ({listed(upkeep.standby)})."
-    elif upkeep.tested:
+        return [figure_table("All figures", [*(_MEAN if maintenance.tested else LONG_RUN), *unrepaired], result)]
+    if maintenance.standby:
+        reason = f"Availability and outages are not defined with a standby group ({listed(maintenance.standby)})."
+    elif maintenance.tested:
         reason = "Availability and outages are left out, since the mission holds too many tests."
     else:
-        reason = f"Availability and outages need a repair time for {listed(upkeep.unrepaired)}."
+        reason = f"Availability and outages need a repair time for {listed(maintenance.unrepaired)}."
     return [Note(reason), figure_table("All figures", unrepaired, result)]
 
 
-def _formula(result: LinkResult) -> list[Block]:
+def _formula(result: BlockDiagramResult) -> list[Block]:
     formulas = boolean_formulas(result)
     blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:50]]
     if len(formulas) > 50:
@@ -201,7 +201,7 @@ def _formula(result: LinkResult) -> list[Block]:
     ]
 
 
-def _method(result: LinkResult) -> list[str]:
+def _method(result: BlockDiagramResult) -> list[str]:
     study = result.study
     kinds = {group.kind for group in study.groups}
     text = [
@@ -210,7 +210,7 @@ def _method(result: LinkResult) -> list[str]:
         "Reliability, hazard rate and MTTF ignore repair and tests. For availability every part is repaired at once, "
         "by its own crew, to as good as new, and is at its long-run value; with tests it is the mean over the mission.",
         f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
-        *method_of_tests(result.upkeep),
+        *method_of_tests(result.maintenance),
     ]
     if any(part.weibull for part in study.components):
         text.append("A Weibull part has R = exp(−(t/scale)^shape), or R = exp(−coefficient·t^shape) with t in hours.")

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from reliagui.studies.logic.block_diagram.analysis import LinkResult
+from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 
 POLYNOMIAL_PARTS = 64
 _INLINE_LENGTH = 300
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def boolean_formulas(result: LinkResult) -> list[tuple[str, str]]:
+def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
     """When the top works, then each group that was too long to spell out in place."""
     inline: dict[str, str] = {}
     apart = []

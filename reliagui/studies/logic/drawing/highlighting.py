@@ -6,7 +6,7 @@ from reliagui.report.diagrams.diagram import Diagram
 from reliagui.studies.logic.inputs.outline import Outline
 
 
-def lit_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -> set[str]:
+def highlighted_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -> set[str]:
     """The members, each shut branch that hides one, and in a tree the gates that they make occur."""
     if not members:
         return set()
@@ -31,3 +31,7 @@ def lit_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -> set[st
 def _strikes(cause: str, part: str, members: Sequence[str]) -> bool:
     subsets = (name[len(cause) + 2 : -1] for name in members if name.startswith(f"{cause} ["))
     return cause in members or any(f" {part} " in f" {subset} " for subset in subsets)
+
+
+# Former names, until the editors use the new ones.
+lit_by = highlighted_by

@@ -16,7 +16,7 @@ from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, members
 
 
 @dataclass(frozen=True)
-class Clipping:
+class CopiedRows:
     is_tree: bool
     tops: list[str]
     joined: str
@@ -30,7 +30,7 @@ class Clipping:
     def outline(self) -> Outline:
         return Outline(self.rows, TREE if self.is_tree else BLOCKS)
 
-    def fitted_to(self, outline: Outline, model: type[Inputs]) -> Clipping:
+    def fitted_to(self, outline: Outline, model: type[Inputs]) -> CopiedRows:
         """Parts also pass between a block diagram and a tree. Their common causes do not."""
         source, key = self.outline, outline.words.leaves
         if source.words is outline.words:
@@ -42,17 +42,17 @@ class Clipping:
         for row in rows:
             if foreign := row.keys() - fields_of(inner).keys():
                 raise Refusal(f"{quoted(row['name'])} has {listed(sorted(foreign))}, which no {outline.words.leaf} has")
-        return Clipping(not self.is_tree, self.tops, "", {key: rows}, [])
+        return CopiedRows(not self.is_tree, self.tops, "", {key: rows}, [])
 
 
-class Arrival(NamedTuple):
+class AddedCopies(NamedTuple):
     outline: Outline
     """The case with the new rows, which are not yet placed anywhere."""
     tops: list[str]
     remarks: list[str]
 
 
-def clipped(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> Clipping:
+def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> CopiedRows:
     """For a cut, `left` is the case without the spots: whatever is still there remains one and the same."""
     tops = list(dict.fromkeys(spot.name for spot in spots if outline.row(spot.name)))
     inside = dict.fromkeys(name for name in outline.upwards(tops) if outline.row(name))
@@ -68,20 +68,20 @@ def clipped(outline: Outline, spots: Sequence[Occurrence], left: Outline | None 
         outline.words.leaves: [outline.leaves[name] for name in leaves if name in outline.leaves],
         "common_causes": causes,
     }
-    return Clipping(outline.words is TREE, tops, placing.joint_of(outline, spots), rows, shared)
+    return CopiedRows(outline.words is TREE, tops, placing.joint_of(outline, spots), rows, shared)
 
 
-def brought_in(outline: Outline, clipping: Clipping, same_parts: bool = False) -> Arrival:
+def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) -> AddedCopies:
     """As a separate copy, or as the parts of the same names wherever the case has them."""
-    source, words = clipping.outline, outline.words
-    taken, inside = outline.taken, source.upwards(clipping.tops)
-    same = _already_here(outline, clipping, same_parts)
+    source, words = copied.outline, outline.words
+    taken, inside = outline.taken, source.upwards(copied.tops)
+    same = _already_here(outline, copied, same_parts)
     new = [name for name in inside if name not in same and source.row(name)]
     # A name that is free is kept, so none of them may be made up for another row.
     names = {name: name for name in new} | editing.fresh_names(filter(taken.__contains__, new), taken.union(inside))
     added: dict[str, list[AsTyped]] = {words.branches: [], words.leaves: []}
     for old in new:
-        row = {**editing.row_following(source.row(old), names), "name": names[old]}
+        row = {**editing.with_members_renamed(source.row(old), names), "name": names[old]}
         added[words.branches if old in source.branches else words.leaves].append(row)
     raw = {**outline.raw, **{key: [*outline.raw.get(key, []), *rows] for key, rows in added.items() if rows}}
     kept = [name for name in inside if name in same and name in source.leaves]
@@ -93,14 +93,14 @@ def brought_in(outline: Outline, clipping: Clipping, same_parts: bool = False) -
         if names.keys() & set(cause["members"]):
             outline, remark = _with_cause(outline, source, cause, names)
             remarks.append(remark)
-    return Arrival(outline, [names.get(name, name) for name in clipping.tops], remarks)
+    return AddedCopies(outline, [names.get(name, name) for name in copied.tops], remarks)
 
 
-def _already_here(outline: Outline, clipping: Clipping, same_parts: bool) -> set[str]:
+def _already_here(outline: Outline, copied: CopiedRows, same_parts: bool) -> set[str]:
     """A name alone does not make two branches one: every case has a "series 1"."""
-    source, same = clipping.outline, set[str]()
-    shared = set(clipping.shared)
-    for name in source.upwards(clipping.tops):
+    source, same = copied.outline, set[str]()
+    shared = set(copied.shared)
+    for name in source.upwards(copied.tops):
         here, there = outline.row(name), source.row(name)
         if name in source.leaves:
             is_same = name in outline.leaves if same_parts else name in shared and here == there
@@ -133,3 +133,8 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
     name = editing.fresh_name(name, outline.taken) if name in outline.taken else name
     raw = editing.with_row(outline.raw, "common_causes", {**cause, "name": name, "members": members})
     return outline.of(raw), f"{listed(members, 3)} share the common cause {name}."
+
+
+# Former names, until the editors use the new ones.
+Clipping = CopiedRows
+clipped, brought_in = copy_of, with_copies

@@ -139,14 +139,14 @@ def with_kind(outline: Outline, name: str, kind: str) -> AsTyped:
     return changed
 
 
-def following(raw: AsTyped, words: Words, names: Mapping[str, str]) -> AsTyped:
+def with_references_renamed(raw: AsTyped, words: Words, names: Mapping[str, str]) -> AsTyped:
     """Makes every reference follow names that have changed."""
     if not names:
         return raw
     raw = {
         **raw,
         **{
-            key: [row_following(row, names) for row in raw[key]]
+            key: [with_members_renamed(row, names) for row in raw[key]]
             for key in (words.branches, "common_causes")
             if key in raw
         },
@@ -164,10 +164,10 @@ def renamed(outline: Outline, old: str, new: str) -> AsTyped:
     raw = with_value(outline.raw, (*outline.location(old), "name"), new)
     if old in outline.causes:
         return with_row_renamed(raw, "common_causes", old, new)
-    return following(raw, outline.words, {old: new})
+    return with_references_renamed(raw, outline.words, {old: new})
 
 
-def unreferenced(raw: AsTyped, words: Words, names: Collection[str]) -> AsTyped:
+def without_references(raw: AsTyped, words: Words, names: Collection[str]) -> AsTyped:
     """Removes every reference to names that are gone, and a common cause that is then common to nothing."""
 
     def pruned(row: AsTyped) -> AsTyped:
@@ -186,7 +186,7 @@ def unreferenced(raw: AsTyped, words: Words, names: Collection[str]) -> AsTyped:
     return changed
 
 
-def row_following(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
+def with_members_renamed(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
     if "links" in row:
         links = [
             {**link, "member": names[link["member"]]} if link.get("member") in names else link for link in row["links"]
@@ -201,4 +201,8 @@ def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTy
     keeping = [after.top, *raw.get("functions", []), *(other for other in after.branches if other not in candidates)]
     gone = candidates - set(after.upwards(keeping))
     tables = {key: [row for row in raw[key] if row.get("name") not in gone] for key in before.words[:2] if key in raw}
-    return unreferenced({**raw, **tables}, before.words, gone)
+    return without_references({**raw, **tables}, before.words, gone)
+
+
+# Former names, until the editors use the new ones.
+following, unreferenced = with_references_renamed, without_references

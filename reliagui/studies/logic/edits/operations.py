@@ -7,9 +7,9 @@ from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.logic.edits import editing, placing
-from reliagui.studies.logic.edits.copying import Clipping, brought_in, clipped
+from reliagui.studies.logic.edits.copying import CopiedRows, copy_of, with_copies
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.edits.placing import Target, Way
+from reliagui.studies.logic.edits.placing import Destination, Way
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 Spots = Sequence[Occurrence]
@@ -17,7 +17,7 @@ STARTING_RATE, _STARTING_BETA = "0.01 /yr", "5 %"
 """Illustrative. They let a new case be calculated from its first moment."""
 
 
-class Outcome(NamedTuple):
+class EditResult(NamedTuple):
     raw: AsTyped
     selected: Occurrence
     remark: str = ""
@@ -25,16 +25,16 @@ class Outcome(NamedTuple):
     also_selected: Sequence[str] = ()
 
 
-def with_part(outline: Outline, spots: Spots, way: Way) -> Outcome:
+def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
     """In series or parallel with the selection. In a tree it goes under the gate, or next to the event."""
     outline, spot = _as_one(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
     outline, name = _new_leaf(outline, spot.name)
     is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
-    target = Target(spot, "under") if is_extended else _target(outline, spot, way)
-    return Outcome(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
+    target = Destination(spot, "under") if is_extended else _target(outline, spot, way)
+    return EditResult(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
 
 
-def with_gate(outline: Outline, spots: Spots) -> Outcome:
+def with_gate(outline: Outline, spots: Spots) -> EditResult:
     """Of the other kind than its parent, since like under like adds nothing, and with a first event."""
     spot = spots[-1]
     parent = spot.name if spot.name in outline.branches or not spot.place else spot.place[0]
@@ -42,10 +42,10 @@ def with_gate(outline: Outline, spots: Spots) -> Outcome:
     name, kind = editing.fresh_name("G1", outline.taken), "and" if outline.kind_of(parent) == "or" else "or"
     outline = outline.of(editing.with_row(outline.raw, "gates", {"name": name, "kind": kind, "members": [event]}))
     edited = placing.placed(outline, [name], _target(outline, spot, "under"))
-    return Outcome(*edited, f"Its first event, {event}, starts with copied values.")
+    return EditResult(*edited, f"Its first event, {event}, starts with copied values.")
 
 
-def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
+def made(outline: Outline, spots: Spots, kind: str) -> EditResult:
     """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself.
 
     A vote of one member could never be met, so that member gets copies too.
@@ -55,7 +55,7 @@ def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
     if spot.name not in outline.branches:
         copies = []
         for _ in range({"vote": 2, "network": 0, "not": 0}.get(kind, 1)):
-            outline, tops, remarks = brought_in(outline, clipped(outline, [spot]))
+            outline, tops, remarks = with_copies(outline, copy_of(outline, [spot]))
             copies += tops
         stem = f"{kind} 1" if outline.words is BLOCKS else "G1"
         raw, spot = editing.wrapped_in(outline, spot, {"name": stem, "kind": ""}, copies)
@@ -63,19 +63,19 @@ def made(outline: Outline, spots: Spots, kind: str) -> Outcome:
     elif kind == "vote" and len(members := outline.members.get(spot.name, [])) == 1:
         only = Occurrence(members[0], (spot.name, 0))
         for _ in range(2):
-            outline = outline.of(pasted(outline, clipped(outline, [only]), Target(only, "among")).raw)
+            outline = outline.of(pasted(outline, copy_of(outline, [only]), Destination(only, "among")).raw)
         remarks.append(f"{only.name} now has two copies to vote with.")
     if kind == "vote":
         needed = outline.row(spot.name).get("needed", 2)
         remarks.append(f"{spot.name} needs {needed} of its members; change that under Needed.")
     if kind == "network":
         remarks.append("List its links under Network links.")
-    return Outcome(editing.with_kind(outline, spot.name, kind), spot, " ".join(remarks))
+    return EditResult(editing.with_kind(outline, spot.name, kind), spot, " ".join(remarks))
 
 
-def duplicated(outline: Outline, spots: Spots) -> Outcome:
+def duplicated(outline: Outline, spots: Spots) -> EditResult:
     """Each in its own place. The copies are then selected."""
-    outcomes: list[Outcome] = []
+    outcomes: list[EditResult] = []
     before = outline
     for name, place in sorted(spots, key=lambda spot: spot.place[1] if spot.place else 0):
         # The copies that have joined its branch stand before it, and have moved it along.
@@ -84,60 +84,60 @@ def duplicated(outline: Outline, spots: Spots) -> Outcome:
         outline = outline.of(outcomes[-1].raw)
     remark = " ".join(dict.fromkeys(outcome.remark for outcome in outcomes if outcome.remark))
     copies = [outcome.selected.name for outcome in outcomes]
-    return Outcome(outline.raw, outcomes[-1].selected, remark, copies if len(copies) > 1 else ())
+    return EditResult(outline.raw, outcomes[-1].selected, remark, copies if len(copies) > 1 else ())
 
 
-def _with_copy(outline: Outline, spot: Occurrence) -> Outcome:
+def _with_copy(outline: Outline, spot: Occurrence) -> EditResult:
     """As one more member of a gate or of a redundant group, and otherwise in parallel."""
-    clipping = clipped(outline, [spot])
+    copied = copy_of(outline, [spot])
     if outline.words is BLOCKS:
         is_redundant = spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby")
-        return pasted(outline, clipping, Target(spot, "among" if is_redundant else "parallel"))
-    outcome = pasted(outline, clipping, Target(spot, "among"))
+        return pasted(outline, copied, Destination(spot, "among" if is_redundant else "parallel"))
+    outcome = pasted(outline, copied, Destination(spot, "among"))
     if spot.place is None and outcome.selected.place:
         return outcome._replace(raw=editing.with_kind(outline.of(outcome.raw), outcome.selected.place[0], "and"))
     return outcome
 
 
-def pasted(outline: Outline, clipping: Clipping, target: Target, same_parts: bool = False) -> Outcome:
-    if not clipping.tops:
+def pasted(outline: Outline, copied: CopiedRows, target: Destination, same_parts: bool = False) -> EditResult:
+    if not copied.tops:
         raise Refusal("what was selected is only a name, so there is nothing to copy")
-    outline, tops, remarks = brought_in(outline, clipping, same_parts)
-    return Outcome(*placing.placed(outline, tops, target, clipping.joined), " ".join(remarks))
+    outline, tops, remarks = with_copies(outline, copied, same_parts)
+    return EditResult(*placing.placed(outline, tops, target, copied.joined), " ".join(remarks))
 
 
-def reused(outline: Outline, spots: Spots, name: str, way: Way) -> Outcome:
+def reused(outline: Outline, spots: Spots, name: str, way: Way) -> EditResult:
     outline, spot = _as_one(outline, spots)
-    return Outcome(*placing.placed(outline, [name], _target(outline, spot, way)))
+    return EditResult(*placing.placed(outline, [name], _target(outline, spot, way)))
 
 
-def moved(outline: Outline, spots: Spots, target: Target) -> Outcome:
+def moved(outline: Outline, spots: Spots, target: Destination) -> EditResult:
     raw, first = placing.moved(outline, spots, target)
     names = [spot.name for spot in spots]
-    return Outcome(raw, first, also_selected=names if first.name in names else ())
+    return EditResult(raw, first, also_selected=names if first.name in names else ())
 
 
-def shifted(outline: Outline, spots: Spots, by: int) -> Outcome:
+def shifted(outline: Outline, spots: Spots, by: int) -> EditResult:
     """One place earlier or later among its neighbours."""
     spot, names = spots[0] if by < 0 else spots[-1], [spot.name for spot in spots]
     parent, position = spot.place or ("", 0)
     members = outline.members.get(parent, ())
     if not 0 <= position + by < len(members) or outline.kind_of(parent) == "network":
-        return Outcome(outline.raw, spot, also_selected=names)
+        return EditResult(outline.raw, spot, also_selected=names)
     neighbour = Occurrence(members[position + by], (parent, position + by))
-    edited = placing.moved(outline, spots, Target(neighbour, "among", before=by < 0), keep_joint=False)
-    return Outcome(*edited, also_selected=names)
+    edited = placing.moved(outline, spots, Destination(neighbour, "among", before=by < 0), keep_joint=False)
+    return EditResult(*edited, also_selected=names)
 
 
-def without(outline: Outline, spots: Spots) -> Outcome:
+def without(outline: Outline, spots: Spots) -> EditResult:
     if spots[0].name in outline.causes:
-        return Outcome(with_value(outline.raw, outline.location(spots[0].name), None), Occurrence(""))
+        return EditResult(with_value(outline.raw, outline.location(spots[0].name), None), Occurrence(""))
     raw, nearest = placing.removed(outline, spots)
     gone = [name for name in outline.causes if name not in outline.of(raw).causes]
-    return Outcome(raw, nearest, f"The common cause {listed(gone)} went with its members." if gone else "")
+    return EditResult(raw, nearest, f"The common cause {listed(gone)} went with its members." if gone else "")
 
 
-def with_common_cause(outline: Outline, selected: Sequence[str]) -> Outcome:
+def with_common_cause(outline: Outline, selected: Sequence[str]) -> EditResult:
     """Among the selected parts, or those of the selected branch. They join a cause that one of them already has."""
     members = [name for name in outline.upwards(selected) if name in outline.leaves]
     if len(members) < 2:
@@ -148,11 +148,11 @@ def with_common_cause(outline: Outline, selected: Sequence[str]) -> Outcome:
     if existing:
         members = list(dict.fromkeys([*outline.causes[existing[0]]["members"], *members]))
         raw = with_value(outline.raw, (*outline.location(existing[0]), "members"), members)
-        return Outcome(raw, Occurrence(existing[0]))
+        return EditResult(raw, Occurrence(existing[0]))
     name = editing.fresh_name("CCF 1", outline.taken)
     share: AsTyped = {"beta": _STARTING_BETA} if outline.words is BLOCKS else {"factors": [_STARTING_BETA]}
     raw = editing.with_row(outline.raw, "common_causes", {"name": name, "members": members, **share})
-    return Outcome(raw, Occurrence(name), f"A beta of {_STARTING_BETA} is only a start: type your own.")
+    return EditResult(raw, Occurrence(name), f"A beta of {_STARTING_BETA} is only a start: type your own.")
 
 
 def _as_one(outline: Outline, spots: Spots) -> tuple[Outline, Occurrence]:
@@ -171,5 +171,9 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
     )
 
 
-def _target(outline: Outline, spot: Occurrence, way: Way) -> Target:
-    return Target(spot, "among" if way == "under" and spot.name not in outline.branches else way)
+def _target(outline: Outline, spot: Occurrence, way: Way) -> Destination:
+    return Destination(spot, "among" if way == "under" and spot.name not in outline.branches else way)
+
+
+# Former names, until the editors use the new ones.
+Outcome = EditResult

@@ -17,13 +17,13 @@ _GAP = "\0gap"
 """Stands in for what is leaving, so that positions hold until the edit is complete."""
 
 
-class Target(NamedTuple):
+class Destination(NamedTuple):
     spot: Occurrence
     way: Way
     before: bool = False
 
 
-def placed(outline: Outline, names: Sequence[str], target: Target, joined: str = "") -> Edited:
+def placed(outline: Outline, names: Sequence[str], target: Destination, joined: str = "") -> Edited:
     """Puts things that the case has at the target. Blocks that were `joined` in series or parallel stay so."""
     spot, way, before = target
     if len(names) > 1 and joined not in ("", way):
@@ -49,7 +49,7 @@ def placed(outline: Outline, names: Sequence[str], target: Target, joined: str =
     return _inserted(outline.of(raw), around.name, 0 if before else 1, names)
 
 
-def moved(outline: Outline, spots: Sequence[Occurrence], target: Target, keep_joint: bool = True) -> Edited:
+def moved(outline: Outline, spots: Sequence[Occurrence], target: Destination, keep_joint: bool = True) -> Edited:
     names = [spot.name for spot in spots]
     if target.spot in spots or any(spot.place is None for spot in spots):
         raise Refusal(f"{quoted(names[0])} cannot go inside or beside itself")
@@ -128,13 +128,15 @@ def _gaps_closed(outline: Outline) -> AsTyped:
     words, leaving = outline.words, {_GAP}
     while leaving:
         parents = [name for name, members in outline.members.items() if leaving.intersection(members)]
-        outline, leaving = outline.of(editing.unreferenced(outline.raw, words, leaving)), set()
+        outline, leaving = outline.of(editing.without_references(outline.raw, words, leaving)), set()
         for parent in parents if words is BLOCKS else ():
             members = outline.members[parent]
             is_bare_frame = len(members) == 1 and _is_unnamed(outline, parent) and members[0] != parent
             if is_bare_frame or (not members and outline.kind_of(parent) in _PLAIN):
                 raw = with_value(outline.raw, outline.location(parent), None)
-                outline = outline.of(editing.following(raw, words, {parent: members[0]} if members else {}))
+                outline = outline.of(
+                    editing.with_references_renamed(raw, words, {parent: members[0]} if members else {})
+                )
                 leaving |= set() if members else {parent}
     return outline.raw
 
@@ -149,3 +151,7 @@ def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
     if spot.name in (members := outline.members.get(parent, ())):
         return Occurrence(spot.name, (parent, members.index(spot.name)))
     return Occurrence(spot.name, outline.place_of(spot.name))
+
+
+# Former names, until the editors use the new ones.
+Target = Destination

@@ -14,13 +14,13 @@ from reliagui.solvers.lifetimes.laws import Fixed, Law, Settled, chances_of
 from reliagui.solvers.logic.structure import FALSE, TRUE, Structure, reached_from
 from reliagui.solvers.logic.system import System
 from reliagui.studies.logic.analysis import LogicModel, LogicResult
-from reliagui.studies.logic.fault_tree.inputs import Automation, Event, Gate
+from reliagui.studies.logic.fault_tree.inputs import Automation, Gate, PrimaryEvent
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.inputs.parts import are_alike
-from reliagui.studies.logic.probability import Focus, LongRun
+from reliagui.studies.logic.probability import LongRunProbability, TopProbability
 
 
-class SchemeResult(LogicResult[Automation]):
+class FaultTreeResult(LogicResult[Automation]):
     keys = (
         "probability",
         "birnbaum",
@@ -38,7 +38,7 @@ class SchemeResult(LogicResult[Automation]):
     )
 
     def __init__(self, study: Automation) -> None:
-        super().__init__(study, study.upkeep, study.mission_time)
+        super().__init__(study, study.maintenance, study.mission_time)
         self.outline, self.target = study.outline, study.target
         self.parts = {event.name: event for event in study.events}
         self.model = _events_of(study, lambda event: event.law)
@@ -76,14 +76,14 @@ class SchemeResult(LogicResult[Automation]):
         return self.system
 
     @cached_property
-    def long_run(self) -> LongRun | None:
-        if not self.upkeep.has_long_run:
+    def long_run(self) -> LongRunProbability | None:
+        if not self.maintenance.has_long_run:
             return None
         laws = _events_of(self.study, _settled).laws
-        return LongRun(System(self.system.diagram, tuple(laws)), self.model.structure.has_negation(self.top))
+        return LongRunProbability(System(self.system.diagram, tuple(laws)), self.model.structure.has_negation(self.top))
 
     @property
-    def held_to_target(self) -> Focus | None:
+    def compared_with_target(self) -> TopProbability | None:
         return self.long_run if self.basis is Basis.LONG_RUN else self.mean
 
     @property
@@ -126,11 +126,11 @@ class SchemeResult(LogicResult[Automation]):
         return self._by_gate(self.at_mission_end)
 
     @cached_property
-    def gates_in_focus(self) -> dict[str, float]:
+    def leading_gate_probabilities(self) -> dict[str, float]:
         """On the basis of the leading figure. A gate outside the top is left out if it has no long run."""
         if self.basis is Basis.MISSION_END:
             return self.gate_probabilities
-        found = self._by_gate(self.focus)
+        found = self._by_gate(self.leading)
         if self.basis is Basis.LONG_RUN:
             unsettled = {event.name for event in self.study.events if not _has_long_run(event)}
             for cause in self.study.common_causes:
@@ -153,29 +153,29 @@ class SchemeResult(LogicResult[Automation]):
         for cause in (cause for cause in self.study.common_causes if cause.model != "beta"):
             for name in cause.members:
                 common = [nodes[node].number for node in nodes[self.model.nodes[name]].inputs[1:]]
-                found[cause.name, name] = float(self.focus.mean_of(partial(any_of, common)))
+                found[cause.name, name] = float(self.leading.mean_of(partial(any_of, common)))
         return found
 
-    def _by_gate(self, focus: Focus) -> dict[str, float]:
+    def _by_gate(self, figure: TopProbability) -> dict[str, float]:
         outline, nodes = self.outline, self.model.nodes
         tops = [nodes[name] for name in outline.branches if not outline.uses[name]]
         reached = reached_from(self.model.structure.nodes, tops)
         # A gate that dropped out of its parent, for instance beside a house event, has to be a top of its own.
         tops += [nodes[name] for name in outline.branches if nodes[name] not in reached]
         diagram = self.model.system(tops, [nodes[name] for name in outline.branches]).diagram
-        found = dict(zip(outline.branches, focus.outputs_of(diagram)[len(tops) :].tolist(), strict=True))
+        found = dict(zip(outline.branches, figure.outputs_of(diagram)[len(tops) :].tolist(), strict=True))
         return {name: self.beside_target(q) if name == self.study.top else q for name, q in found.items()}
 
 
-def _has_long_run(event: Event) -> bool:
+def _has_long_run(event: PrimaryEvent) -> bool:
     return not event.test_interval and bool(event.repair or isinstance(event.lifetime, Fixed))
 
 
-def _settled(event: Event) -> Law:
+def _settled(event: PrimaryEvent) -> Law:
     return Settled(event.failure or 0, event.repair) if event.repair else event.law
 
 
-def _events_of(study: Automation, law_of: Callable[[Event], Law]) -> LogicModel:
+def _events_of(study: Automation, law_of: Callable[[PrimaryEvent], Law]) -> LogicModel:
     """Each event's own failure, and then those of the common causes."""
     events = {event.name: event for event in study.events}
     laws = {name: law_of(event) for name, event in events.items()}

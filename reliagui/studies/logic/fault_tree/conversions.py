@@ -14,16 +14,16 @@ from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.network import disconnection_plan
 from reliagui.solvers.logic.structure import Structure
-from reliagui.studies.logic.block_diagram.analysis import LinkResult
-from reliagui.studies.logic.block_diagram.inputs import CommonCause, Group
+from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
+from reliagui.studies.logic.block_diagram.inputs import BetaFactorGroup, BlockGroup
 from reliagui.studies.logic.inputs.parts import Part
 
 MOST_NETWORK_CUTS = 2000
 
 
-def from_block_diagram(result: LinkResult) -> AsTyped:
+def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
     """With the same repairs and tests. Without any, the tree's top probability is the diagram's unreliability."""
-    study, model, upkeep = result.study, result.model, result.upkeep
+    study, model, maintenance = result.study, result.model, result.maintenance
     laws = dict(zip(model.names, model.laws, strict=True))
     taken = {*result.outline.names, *laws}
     causes = [cause for cause in study.common_causes if cause.name in laws]
@@ -71,7 +71,7 @@ def from_block_diagram(result: LinkResult) -> AsTyped:
             "The figure may differ slightly from the diagram's: a common cause splits its members' probability here, "
             "and their rate there."
         )
-    if upkeep.tested and (upkeep.repaired or any(part.monitoring for part in upkeep.tested)):
+    if maintenance.tested and (maintenance.repaired or any(part.monitoring for part in maintenance.tested)):
         notes.append(
             "Repaired parts start working here, and at their long-run values there, so the mean may differ slightly."
         )
@@ -92,7 +92,7 @@ def from_block_diagram(result: LinkResult) -> AsTyped:
     }
 
 
-def _splits_exactly(result: LinkResult, cause: CommonCause, laws: Mapping[str, Law]) -> bool:
+def _splits_exactly(result: BlockDiagramResult, cause: BetaFactorGroup, laws: Mapping[str, Law]) -> bool:
     """Whether the shares of the hazard can be written as plain events of their own."""
     if any(result.parts[name].repair or result.parts[name].test_interval for name in cause.members):
         return False
@@ -122,7 +122,7 @@ def _law_keys(law: Law) -> AsTyped:
     return {"weibull": {"shape": law.shape, "scale": scale}} | ({"age": f"{plain(law.age, 14)} h"} if law.age else {})
 
 
-def _cuts(group: Group) -> list[list[str]]:
+def _cuts(group: BlockGroup) -> list[list[str]]:
     order, plan = disconnection_plan(group.ends, group.source, group.target)
     structure = Structure()
     top = structure.planned(plan, [structure.event() for _ in order])

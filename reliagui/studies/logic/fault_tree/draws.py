@@ -25,7 +25,7 @@ from reliagui.studies.logic.draws import (
     in_service_figures,
     verdicts,
 )
-from reliagui.studies.logic.fault_tree.analysis import SchemeResult
+from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult
 from reliagui.studies.logic.inputs.maintenance import Basis
 
 _DRAWN = ("probability", "failure", "repair", "demand_failure", "monitoring", "initially_failed")
@@ -33,11 +33,11 @@ _DEMANDS, _UNANSWERED = ("demand_rate",), "unanswered_demands_per_yr"
 _BATCH_FLOATS = 2**21
 
 
-def _unanswered(example: SchemeResult, draws: Draws, mean: Floats | float) -> Floats:
+def _unanswered(example: FaultTreeResult, draws: Draws, mean: Floats | float) -> Floats:
     return mean * draws.at(_DEMANDS, example.study.demand_rate) * HOURS_PER_YEAR
 
 
-class _ManyTrees(FastPath[SchemeResult]):
+class _DrawnTrees(FastPath[FaultTreeResult]):
     """For uncertain events that have constant rates and are in no common cause."""
 
     modelled = Modelled(
@@ -136,7 +136,7 @@ class _ManyTrees(FastPath[SchemeResult]):
         return [draws.at((*row, key), getattr(part, key))[:, None] for key in _DRAWN]
 
     def _chances(self, draws: Draws, row: Location, times: Floats, during: Floats | None) -> Floats:
-        """q and r of one event, as `Event.law` defines them."""
+        """q and r of one event, as `PrimaryEvent.law` defines them."""
         part = self.example.parts[self._parts[row]]
         chance, failure, repair, on_demand, monitoring, at_start = self._values(draws, row)
         if part.probability is not None:
@@ -160,10 +160,10 @@ def _repairable(failure: Floats, repair: Floats, at_start: Floats | float, times
     return np.array([at_start * fresh + failure * settled, (1 - at_start) * fresh + repair * settled])
 
 
-class _SameTree(SolvedOnce[SchemeResult]):
+class _SameTree(SolvedOnce[FaultTreeResult]):
     figures = ("probability", "mean_probability", "outages_per_yr", _UNANSWERED, VERDICT, *IN_SERVICE)
     changes = MappingProxyType({"target": [VERDICT], "demand_rate": [_UNANSWERED]})
-    modelled = solved_once(changes, _ManyTrees.modelled)
+    modelled = solved_once(changes, _DrawnTrees.modelled)
 
     @cached_property
     def keys(self) -> Collection[str]:
@@ -172,12 +172,12 @@ class _SameTree(SolvedOnce[SchemeResult]):
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         example, figures = self.example, {}
-        if example.held_to_target:
-            figures[VERDICT] = verdicts(example, draws, example.held_to_target.top)
+        if example.compared_with_target:
+            figures[VERDICT] = verdicts(example, draws, example.compared_with_target.top)
         if example.mean:
             figures[_UNANSWERED] = _unanswered(example, draws, example.mean.top)
         return figures
 
 
-class TreeSampler(LogicSampler):
-    fast_paths = (_SameTree, _ManyTrees)
+class FaultTreeSampler(LogicSampler):
+    fast_paths = (_SameTree, _DrawnTrees)

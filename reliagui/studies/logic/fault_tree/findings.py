@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reliagui.core.formatting import how_often, listed
 from reliagui.report.model import Note
-from reliagui.studies.logic.fault_tree.analysis import SchemeResult
+from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult
 from reliagui.studies.logic.report.findings import advice, in_reading_order, outages, single_points, target_verdict
 
 ASSUMPTIONS = (
@@ -14,17 +14,17 @@ ASSUMPTIONS = (
 )
 
 
-def verdict(result: SchemeResult) -> Note:
+def verdict(result: FaultTreeResult) -> Note:
     return next(_conclusions(result))
 
 
-def findings(result: SchemeResult) -> list[Note]:
+def findings(result: FaultTreeResult) -> list[Note]:
     _, *notes = _conclusions(result)
     notes += advice(result, {event.name: event.label for event in result.study.events})
     return in_reading_order(result, [*notes, *outages(result), *_unused_events(result)])
 
 
-def _conclusions(result: SchemeResult) -> Iterator[Note]:
+def _conclusions(result: FaultTreeResult) -> Iterator[Note]:
     """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
     yield from target_verdict(result)
     if per_yr := result.unanswered_demands_per_yr:
@@ -41,11 +41,11 @@ def _conclusions(result: SchemeResult) -> Iterator[Note]:
         yield Note(text, key="always_failed")
 
 
-def _unused_events(result: SchemeResult) -> Iterator[Note]:
+def _unused_events(result: FaultTreeResult) -> Iterator[Note]:
     study = result.study
     # A member that is under no gate still counts in the size of its group, except in the beta model of like members.
     counted = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
-    counted += [part.name for part in result.upkeep.in_effect]
+    counted += [part.name for part in result.maintenance.in_effect]
     in_effect = {study.top, *study.functions, *counted, *result.outline.uses}
     if unused := [event.name for event in study.events if event.name not in in_effect]:
         text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."

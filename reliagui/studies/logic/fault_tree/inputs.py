@@ -13,7 +13,7 @@ from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, 
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.solvers.lifetimes.laws import Law, Repairable
 from reliagui.studies.base import Study
-from reliagui.studies.logic.inputs.maintenance import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import TREE, Outline, vote_problem
 from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
 
@@ -49,7 +49,7 @@ class Shares(Value):
         return not isinstance(stored, dict)
 
 
-class Event(Part):
+class PrimaryEvent(Part):
     initially_failed: Annotated[
         float | None, Share("Failed at start", "The chance that a repaired event starts failed.")
     ] = None
@@ -89,7 +89,7 @@ class Gate(Branch):
 _MODELS = {"beta": "Beta", "mgl": "MGL", "alpha": "Alpha", "phi": "Phi"}
 
 
-class CommonCause(Inputs):
+class CommonCauseGroup(Inputs):
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
     members: Annotated[
         tuple[str, ...], Names("Members", "Events, with commas between them. Only in the beta model may they differ.")
@@ -151,16 +151,18 @@ class Automation(Study):
     ] = None
     target: Annotated[float | None, TARGET] = None
     gates: Annotated[tuple[Gate, ...], Described("Gates", noun="gate")]
-    events: Annotated[tuple[Event, ...], Described("Events", noun="event")]
-    common_causes: Annotated[tuple[CommonCause, ...], Described("Common causes", noun="common cause")] = ()
+    events: Annotated[tuple[PrimaryEvent, ...], Described("Events", noun="event")]
+    common_causes: Annotated[tuple[CommonCauseGroup, ...], Described("Common causes", noun="common cause")] = ()
 
     @property
     def outline(self) -> Outline:
         return Outline(self.typed, TREE)
 
     @property
-    def upkeep(self) -> Upkeep:
-        return Upkeep(self.events, self.outline.upwards([self.top]), [cause.members for cause in self.common_causes])
+    def maintenance(self) -> Maintenance:
+        return Maintenance(
+            self.events, self.outline.upwards([self.top]), [cause.members for cause in self.common_causes]
+        )
 
     def problems(self) -> Iterator[Problem]:
         outline = self.outline

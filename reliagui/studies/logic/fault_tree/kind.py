@@ -1,7 +1,7 @@
 from reliagui.studies.kind import Kind
 from reliagui.studies.logic.edits.operations import STARTING_RATE
-from reliagui.studies.logic.fault_tree.analysis import SchemeResult
-from reliagui.studies.logic.fault_tree.draws import TreeSampler
+from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult
+from reliagui.studies.logic.fault_tree.draws import FaultTreeSampler
 from reliagui.studies.logic.fault_tree.inputs import Automation
 from reliagui.studies.logic.fault_tree.report import measures, report
 
@@ -11,4 +11,4 @@ _BLANK = {
     "gates": [{"name": "Scheme fails", "kind": "or", "members": ["E1"]}],
     "events": [{"name": "E1", "failure": STARTING_RATE}],
 }
-KIND = Kind("Fault tree", Automation, SchemeResult, measures, report, _BLANK, sampler=TreeSampler)
+KIND = Kind("Fault tree", Automation, FaultTreeResult, measures, report, _BLANK, sampler=FaultTreeSampler)

@@ -25,7 +25,7 @@ from reliagui.report.model import (
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.studies.base import Measure
 from reliagui.studies.logic.drawing.paging import in_parts
-from reliagui.studies.logic.fault_tree.analysis import SchemeResult
+from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult
 from reliagui.studies.logic.fault_tree.diagram import fault_tree
 from reliagui.studies.logic.fault_tree.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.fault_tree.inputs import Automation
@@ -47,11 +47,11 @@ def measures(study: Automation) -> list[Measure]:
         Basis.MEAN: [_MEAN, _AT_END],
         Basis.LONG_RUN: [*LONG_RUN, _MEAN, _AT_END],
     }
-    figures = by_basis[study.upkeep.basis]
+    figures = by_basis[study.maintenance.basis]
     return figures if study.demand_rate is None else [*figures, _DEMANDS]
 
 
-def _headline(result: SchemeResult) -> list[KeyFigure]:
+def _headline(result: FaultTreeResult) -> list[KeyFigure]:
     when = duration(result.mission_time)
     demands = [_DEMANDS.figure(result, "unanswered demands")] if result.study.demand_rate is not None else []
     if result.basis is Basis.LONG_RUN:
@@ -62,9 +62,11 @@ def _headline(result: SchemeResult) -> list[KeyFigure]:
     return [at_end, _MEAN.figure(result, "mean over that time"), *demands]
 
 
-def report(result: SchemeResult) -> Report:
+def report(result: FaultTreeResult) -> Report:
     labels = {event.name: event.label for event in result.study.events}
-    curve = partial(pages.saw_tooth, result, "Probability of the top event over time", "Top event", "Probability")
+    curve = partial(
+        pages.probability_curve, result, "Probability of the top event over time", "Top event", "Probability"
+    )
     shown = [
         Page("Over time", "Over time", deferred(Chart, curve), overlay=True),
         Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
@@ -85,7 +87,7 @@ def report(result: SchemeResult) -> Report:
     )
 
 
-def _parts(result: SchemeResult, width: float, height: float) -> list[Part]:
+def _parts(result: FaultTreeResult, width: float, height: float) -> list[Part]:
     figures = _annotations(result)
     return in_parts(
         result.outline,
@@ -95,7 +97,7 @@ def _parts(result: SchemeResult, width: float, height: float) -> list[Part]:
     )
 
 
-def _annotations(result: SchemeResult) -> dict[str, Annotation]:
+def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
     found = pages.shading(result)
     for cause in result.study.common_causes:
         for name in cause.members:
@@ -106,18 +108,18 @@ def _annotations(result: SchemeResult) -> dict[str, Annotation]:
         meaning = f"That an event of {cause_name} has failed {name} with others, {result.basis.value}"
         found[joint_key([cause_name, name])] = Annotation(probability(chance, 4), None, meaning)
     try:
-        gates = result.gates_in_focus
+        gates = result.leading_gate_probabilities
     except TooLarge:
-        gates = {result.study.top: result.beside_target(result.focus.top)}
+        gates = {result.study.top: result.beside_target(result.leading.top)}
     return found | {
         name: Annotation(probability(q, 4), None, f"Probability {probability(q)} {result.basis.value}")
         for name, q in gates.items()
     }
 
 
-def _gates(result: SchemeResult) -> list[Block]:
+def _gates(result: FaultTreeResult) -> list[Block]:
     gates, is_at_end = result.study.gates, result.basis is Basis.MISSION_END
-    chances = {result.basis: result.gates_in_focus, Basis.MISSION_END: result.gate_probabilities}
+    chances = {result.basis: result.leading_gate_probabilities, Basis.MISSION_END: result.gate_probabilities}
     columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT)]
     columns += [
         Column("Probability" if is_at_end else basis.value.capitalize(), Style.PROBABILITY) for basis in chances
@@ -134,7 +136,7 @@ def _gates(result: SchemeResult) -> list[Block]:
     return [Table("Probability of each gate", columns, rows, note, [gate.name for gate in gates])]
 
 
-def _functions(result: SchemeResult) -> Sequence[Block | Deferred]:
+def _functions(result: FaultTreeResult) -> Sequence[Block | Deferred]:
     states = result.function_states
     if states is None:
         return [
@@ -164,7 +166,7 @@ def _functions(result: SchemeResult) -> Sequence[Block | Deferred]:
     return [diagram, Table("Function states", columns, rows, note, list(states))]
 
 
-def _method(result: SchemeResult) -> list[str]:
+def _method(result: FaultTreeResult) -> list[str]:
     study = result.study
     text = [
         "The tree is solved exactly as a binary decision diagram, with no rare-event approximation. A name used twice "
@@ -172,7 +174,7 @@ def _method(result: SchemeResult) -> list[str]:
         "The mean is the top probability averaged over time, not the top of averaged events. Unanswered demands are "
         "the demand rate times that mean, so demands come at random and neither reveal nor mend a failure.",
         f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
-        *method_of_tests(result.upkeep),
+        *method_of_tests(result.maintenance),
     ]
     if any(event.repair for event in study.events):
         text.append("A repaired event starts working, unless stated otherwise, and is mended by its own crew.")

@@ -15,7 +15,7 @@ class Basis(Enum):
     MEAN = "on average over the mission"
 
 
-class Upkeep:
+class Maintenance:
     def __init__(
         self, parts: Sequence[Part], used: Iterable[str], causes: Iterable[Sequence[str]], standby: Sequence[str] = ()
     ) -> None:

@@ -34,7 +34,7 @@ def in_reading_order(result: LogicResult[Any], notes: Sequence[Note]) -> list[No
 
 def target_verdict(result: LogicResult[Any]) -> Iterator[Note]:
     """Yield whether the target is met, if the case has a target."""
-    target, allowed, judged = result.target, result.allowed_by_target, result.held_to_target
+    target, allowed, judged = result.target, result.allowed_by_target, result.compared_with_target
     if target is None or allowed is None:
         return
     if judged is None:
@@ -103,7 +103,7 @@ def outages(result: LogicResult[Any]) -> Iterator[Note]:
     if linked := result.linked_probabilities:
         text = f"The outages of {listed(linked, 3)} are not counted, because a linked probability has no frequency."
         yield Note(text, key="outages_not_counted", values={"names": linked})
-    elif permanent := long_run.out_for_good:
+    elif permanent := long_run.permanent_unavailability:
         text = f"With probability {probability(permanent, 3)} it is permanently out, which no repair ends."
         yield Note(text, key="permanently_out", values={"probability": permanent})
 
@@ -111,7 +111,7 @@ def outages(result: LogicResult[Any]) -> Iterator[Note]:
 def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> Iterator[Note]:
     """Yield the event with the largest share of the leading figure, and what a duplicate of that part would give."""
     names = result.model.names
-    shares = {event: share for event, share in enumerate(result.focus.shares.tolist()) if share > 0}
+    shares = {event: share for event, share in enumerate(result.leading.shares.tolist()) if share > 0}
     if not shares:
         return
     first, *tied = leaders(shares)
@@ -134,7 +134,7 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> It
 
 
 def _gain_from_duplicate(result: LogicResult[Any], event: int) -> Iterator[Note]:
-    name, before, after = result.model.names[event], result.focus.top, result.focus.with_duplicate(event)
+    name, before, after = result.model.names[event], result.leading.top, result.leading.with_duplicate(event)
     shown_before, shown_after = probability(result.beside_target(before)), probability(result.beside_target(after))
     if not after < before or shown_before == shown_after:
         return

@@ -6,7 +6,7 @@ from reliagui.core.formatting import listed
 from reliagui.report.model import KeyFigure, Style
 from reliagui.studies.base import Measure
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.inputs.maintenance import Upkeep
+from reliagui.studies.logic.inputs.maintenance import Maintenance
 
 LONG_RUN = (
     Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),
@@ -26,8 +26,8 @@ def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
     return figures
 
 
-def method_of_tests(upkeep: Upkeep) -> list[str]:
-    tested, text = upkeep.tested, []
+def method_of_tests(maintenance: Maintenance) -> list[str]:
+    tested, text = maintenance.tested, []
     if any(part.monitoring or part.test_coverage is not None for part in tested):
         text.append(
             "A tested part has q = 1 − (1 − γ)·exp(−λ(1 − m)·(c·age + (1 − c)·t))·(1 − d). Here γ is its failure on "
@@ -40,6 +40,6 @@ def method_of_tests(upkeep: Upkeep) -> list[str]:
         slow = [part.name for part in tested if part.test_duration]
         length = f"Each test takes {listed(slow)} out of service for its duration." if slow else "Tests take no time."
         text[0] += f" The age restarts just after each test. {length} A failure that a test finds is repaired at once."
-    if any(part.age for part in upkeep.in_effect):
+    if any(part.age for part in maintenance.in_effect):
         text.append("A part with a present age has the reliability R(age + t)/R(age).")
     return text

@@ -12,7 +12,7 @@ from reliagui.report.model import Axis, Block, Chart, Column, Note, Series, Styl
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.probability import Focus
+from reliagui.studies.logic.probability import TopProbability
 from reliagui.studies.logic.report.findings import described
 
 _BARS = 10
@@ -21,13 +21,13 @@ _CURVE_POINTS = 200
 
 def ranked(result: LogicResult[Any]) -> list[int]:
     """Events by criticality, and in their own order where that is equal but for rounding."""
-    keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.focus.importance.criticality)]
+    keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.leading.importance.criticality)]
     return sorted(range(len(keys)), key=lambda event: -keys[event])
 
 
 def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, str]) -> list[Block]:
-    focus, order, figure, when = result.focus, ranked(result), result.figure_name, result.basis.value
-    found, names = focus.importance, [described(result.model.names[event], labels) for event in order]
+    leading, order, figure, when = result.leading, ranked(result), result.figure_name, result.basis.value
+    found, names = leading.importance, [described(result.model.names[event], labels) for event in order]
     if not order:
         return [Note("There is no basic event to rank.")]
     columns = [
@@ -38,10 +38,10 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
         Column("RAW", help=f"Risk achievement worth: how many times as high the {figure} is with it failed."),
         Column("RRW", help=f"Risk reduction worth: how many times lower the {figure} is with it perfect."),
     ]
-    values = [focus.failed, found.birnbaum, found.criticality, found.achievement, found.reduction]
+    values = [leading.failed, found.birnbaum, found.criticality, found.achievement, found.reduction]
     note = f"Of the {figure}; every figure is taken {when}."
     if result.cut_sets is not None and (cuts := result.minimal_cuts):
-        shares, is_exact = _fussell_vesely(focus, cuts)
+        shares, is_exact = _fussell_vesely(leading, cuts)
         if not is_exact:
             note += " With so many cut sets, Fussell-Vesely is only a share of their summed probabilities."
         meaning = "The chance that a cut set holding it has occurred, given system failure."
@@ -52,27 +52,30 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
     shown = order[:_BARS]
 
     def redrawn(other: LogicResult[Any]) -> tuple[Any, Any]:
-        return np.arange(len(shown)), other.focus.shares[shown]
+        return np.arange(len(shown)), other.leading.shares[shown]
 
     bars = Series("Criticality", np.arange(len(shown)), found.criticality[shown], "bars", redrawn=redrawn)
     share = Axis(f"Share of the {figure}", style=Style.PERCENT)
     return [Chart("What to improve first", Axis(noun), share, [bars], categories=names[:_BARS]), table]
 
 
-def _fussell_vesely(focus: Focus, cuts: MinimalSets) -> tuple[Floats, bool]:
+def _fussell_vesely(leading: TopProbability, cuts: MinimalSets) -> tuple[Floats, bool]:
     """And whether it is exact."""
     if cuts.has_unions:
-        held, total = focus.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1])), np.float64(focus.top)
+        held, total = (
+            leading.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1])),
+            np.float64(leading.top),
+        )
     else:
-        held = focus.mean_of(lambda chances: cuts.summed_with_each(chances[0]), cuts.nodes)
-        total = np.float64(focus.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
+        held = leading.mean_of(lambda chances: cuts.summed_with_each(chances[0]), cuts.nodes)
+        total = np.float64(leading.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
     with np.errstate(invalid="ignore", divide="ignore"):
         return held / total, cuts.has_unions
 
 
 def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
-    focus, figure, when = result.focus, result.figure_name, result.basis.value
-    shares = np.nan_to_num(focus.shares, posinf=0, neginf=0)
+    leading, figure, when = result.leading, result.figure_name, result.basis.value
+    shares = np.nan_to_num(leading.shares, posinf=0, neginf=0)
     most = shares.max(initial=0) or 1
     return {
         name: Annotation(
@@ -80,7 +83,7 @@ def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
             max(0, share) / most,
             f"Failed with probability {probability(chance)} {when}; {_roughly(share)} of the {figure}",
         )
-        for name, chance, share in zip(result.model.names, focus.failed.tolist(), shares.tolist(), strict=True)
+        for name, chance, share in zip(result.model.names, leading.failed.tolist(), shares.tolist(), strict=True)
     }
 
 
@@ -91,7 +94,7 @@ def captioned(result: LogicResult[Any], picture: Diagram, has_figures: bool = Fa
     return replace(picture, note=" ".join(sentences).strip())
 
 
-def saw_tooth(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:
+def probability_curve(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:
     """The probability of being failed over the mission, with repairs and tests, and its mean."""
     system, until = result.in_service, result.mission_time
     if not until or not system:

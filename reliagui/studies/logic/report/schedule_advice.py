@@ -27,17 +27,17 @@ _WORK_FOR_TRIALS = 20_000_000
 class ScheduleAdvice:
     def __init__(self, result: LogicResult[Any]) -> None:
         self._result = result
-        self._tested = result.upkeep.tested if result.basis is Basis.MEAN and result.focus.top else []
+        self._tested = result.maintenance.tested if result.basis is Basis.MEAN and result.leading.top else []
         self._slow = [part for part in self._tested if part.test_duration]
         instant = self._slow and self._variant({part.name: {"test_duration": None} for part in self._slow})
-        self.share_of_time_out = 1 - instant.focus.top / result.focus.top if instant else 0.0
+        self.share_of_time_out = 1 - instant.leading.top / result.leading.top if instant else 0.0
         """Of the mean, what would go if tests took no time."""
 
     @property
     def comes_first(self) -> bool:
         """It is most of the mean, or more than any part accounts for."""
         share = self.share_of_time_out
-        return share >= _WORTH_SAYING and share > min(0.5, self._result.focus.shares.max())
+        return share >= _WORTH_SAYING and share > min(0.5, self._result.leading.shares.max())
 
     def time_out(self) -> Iterator[Note]:
         """Yield the share of the mean that is due to time out of service for tests, if it is worth saying."""
@@ -72,7 +72,7 @@ class ScheduleAdvice:
 
     def _moved(self, part: Part, other: Part, first_test: float) -> Note | None:
         result, moved = self._result, self._variant({part.name: {"first_test": first_test}})
-        if not moved or moved.focus.top > (1 - _WORTH_SAYING) * result.focus.top:
+        if not moved or moved.leading.top > (1 - _WORTH_SAYING) * result.leading.top:
             return None
         when = as_time(first_test)
         text = (
@@ -80,7 +80,12 @@ class ScheduleAdvice:
             f"would cut the {result.figure_name} from {_top(result)} to {_top(moved)}."
         )
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
-        values = {"name": part.name, "first_test_h": first_test, "before": result.focus.top, "after": moved.focus.top}
+        values = {
+            "name": part.name,
+            "first_test_h": first_test,
+            "before": result.leading.top,
+            "after": moved.leading.top,
+        }
         return Note(text, warning=True, remedy=remedy, key="stagger", values=values)
 
     def _spread(self, parts: list[Part], interval: float) -> Note | None:
@@ -90,14 +95,14 @@ class ScheduleAdvice:
             return None
         step = interval / len(parts)
         spread = self._variant({name: {"first_test": turn * step} for turn, name in enumerate(names, 1)})
-        if not spread or spread.focus.top > (1 - _WORTH_SAYING) * result.focus.top:
+        if not spread or spread.leading.top > (1 - _WORTH_SAYING) * result.leading.top:
             return None
         text = (
             f"{listed(names, _MOST_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
             f"from {_top(result)} to {_top(spread)}."
         )
-        values = {"names": names, "step_h": step, "before": result.focus.top, "after": spread.focus.top}
+        values = {"names": names, "step_h": step, "before": result.leading.top, "after": spread.leading.top}
         return Note(text, warning=True, key="spread_tests", values=values)
 
     def more_often(self) -> Iterator[Note]:
@@ -116,8 +121,8 @@ class ScheduleAdvice:
                     return
         if not tried or self.comes_first:
             return
-        parts, best = min(tried, key=lambda trial: (float(f"{trial[1].focus.top:.9e}"), len(trial[0])))
-        if best.focus.top < result.focus.top and not are_tied(best.focus.top, result.focus.top):
+        parts, best = min(tried, key=lambda trial: (float(f"{trial[1].leading.top:.9e}"), len(trial[0])))
+        if best.leading.top < result.leading.top and not are_tied(best.leading.top, result.leading.top):
             yield self._gain_from_doubling(parts, best)
             return
         if is_complete and len(tried) == len(choices) and len(self._tested) > 1:
@@ -152,7 +157,7 @@ class ScheduleAdvice:
             for rank in range(_MOST_TRIALS):
                 others += units[rank : rank + 1]
                 others += ([*quick, *unit] for unit in slow[rank : rank + 1] if quick and len(slow) > 1)
-        work = result.focus.points * len(result.system.diagram.table)
+        work = result.leading.points * len(result.system.diagram.table)
         affordable = others[: min(_MOST_TRIALS, max(1, _WORK_FOR_TRIALS // work))]
         is_complete = len(units) <= _MOST_COMBINED and len(affordable) == len(others)
         return [possible, *affordable] if possible else [], is_complete
@@ -163,7 +168,9 @@ class ScheduleAdvice:
         if result.target == result.allowed_by_target:
             figure = f"a {result.figure_name} of {_top(changed)}"
         else:
-            figure = f"a mean availability of {percent(changed.against_target('availability', changed.focus.working))}"
+            figure = (
+                f"a mean availability of {percent(changed.against_target('availability', changed.leading.working))}"
+            )
         names = self._named(parts)
         if not changed.meets_target:
             text = f"Testing {names} twice as often would give {figure}, which still misses the target."
@@ -173,7 +180,7 @@ class ScheduleAdvice:
             text = f"Testing {names} twice as often would give {figure}, which meets the target."
         if staggered := [part.name for part in parts if part.first_test]:
             text += f" For that, also halve the time to the first test of {listed(staggered, len(staggered))}."
-        values = {"names": [part.name for part in parts], "first_tests": staggered, "after": changed.focus.top}
+        values = {"names": [part.name for part in parts], "first_tests": staggered, "after": changed.leading.top}
         return Note(text, key="target_remedy" if changed.meets_target else "more_tests", values=values)
 
     def _named(self, parts: list[Part]) -> str:
@@ -188,7 +195,7 @@ class ScheduleAdvice:
         return f"only {listed(names, len(names))}"
 
     def _by_share(self, parts: list[Part]) -> list[Part]:
-        shares = self._result.shares_of(self._result.focus) or {}
+        shares = self._result.shares_of(self._result.leading) or {}
         return sorted(parts, key=lambda part: -round(shares.get(part.name, 0), 6))
 
     def _variant(self, changes: Mapping[str, Mapping[str, float | None]]) -> LogicResult[Any] | None:
@@ -198,13 +205,12 @@ class ScheduleAdvice:
         study = result.study.model_copy(update={result.outline.words.leaves: parts})
         if any(study.problems()):
             return None
-        variant = result.of_variant(study)
-        assert isinstance(variant, LogicResult)
+        variant = type(result)(study)
         return variant if variant.basis is Basis.MEAN else None
 
 
 def _top(result: LogicResult[Any]) -> str:
-    return probability(result.beside_target(result.focus.top))
+    return probability(result.beside_target(result.leading.top))
 
 
 def _twice_as_often(part: Part) -> dict[str, float | None]:

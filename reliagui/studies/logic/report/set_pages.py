@@ -13,7 +13,7 @@ from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Ta
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.probability import Focus
+from reliagui.studies.logic.probability import TopProbability
 
 LISTED_SETS = 10_000
 _FIRST_SETS = 200
@@ -47,13 +47,13 @@ class _Likeliest:
 
 
 def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
-    cuts, focus = result.minimal_cuts, result.focus
+    cuts, leading = result.minimal_cuts, result.leading
     if cuts is None:
         text = "Cut sets are not defined for a tree with negation. Its probability and importance are still exact."
         return [Note(text)]
-    total = float(focus.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
-    length = min(cuts.count, LISTED_SETS, max(_FIRST_SETS, _AVERAGING_WORK // focus.points))
-    members, chance_of = _ranked_cuts(cuts, focus, length)
+    total = float(leading.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
+    length = min(cuts.count, LISTED_SETS, max(_FIRST_SETS, _AVERAGING_WORK // leading.points))
+    members, chance_of = _ranked_cuts(cuts, leading, length)
 
     def row(number: int) -> list[Cell]:
         chance = chance_of(number)
@@ -63,7 +63,7 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
     columns.append(Column("Probability", Style.PROBABILITY, help=f"That all of it has failed, {result.basis.value}."))
     columns.append(Column("Share", Style.PERCENT, help="Of the sum over all minimal cut sets."))
     note = f"{_extent(cuts, length, 'cut set')} Probabilities are taken {result.basis.value}."
-    if focus.points > 1 and length < cuts.count:
+    if leading.points > 1 and length < cuts.count:
         note += " The sets were chosen by the product of their members' means."
     counts = cuts.count_by_order(_ORDERS)
     orders: list[list[Cell]] = [[str(order), count] for order, count in enumerate(counts) if count]
@@ -75,14 +75,14 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
 
 
 def _ranked_cuts(
-    cuts: MinimalSets, focus: Focus, length: int
+    cuts: MinimalSets, leading: TopProbability, length: int
 ) -> tuple[Callable[[int], list[int]], Callable[[int], float]]:
     """By row, the events and the probability. The mean of a product is not the product of the means."""
-    members = _Likeliest(cuts, focus.failed, length)
-    if focus.points == 1 or not length:
-        return members, lambda row: float(focus.failed[members(row)].prod())
+    members = _Likeliest(cuts, leading.failed, length)
+    if leading.points == 1 or not length:
+        return members, lambda row: float(leading.failed[members(row)].prod())
     sets = [members(row) for row in range(length)]
-    means = focus.mean_of(lambda chances: np.array([chances[0, events].prod(axis=0) for events in sets]), length)
+    means = leading.mean_of(lambda chances: np.array([chances[0, events].prod(axis=0) for events in sets]), length)
     keys = [float(f"{mean:.9e}") for mean in means]
     order = sorted(range(length), key=lambda row: -keys[row])
     return lambda row: sets[order[row]], lambda row: float(means[order[row]])
