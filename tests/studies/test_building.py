@@ -88,7 +88,7 @@ def test_a_copy_of_one_member_joins_the_common_cause():
 
 @pytest.mark.parametrize("name", ["r1", "Mains"])
 def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
-    left = END.of(operations.without(END, [at(END, name)]).raw)
+    left = END.of(operations.removed(END, [at(END, name)]).raw)
     assert not left.causes
     outcome = operations.pasted(left, copy_of(END, [at(END, name)], left), Destination(at(left, "DC A"), "series"))
     assert causes_in(outcome.raw) == {"Design": ["r1", "r2"]}
@@ -97,7 +97,7 @@ def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
 
 def test_cutting_one_place_of_a_shared_part_moves_that_same_part():
     outline = blocks("t", t=("parallel", "p", "q"), p=("series", "a", "dc"), q=("series", "b", "dc"))
-    left = outline.of(operations.without(outline, [at(outline, "dc")]).raw)
+    left = outline.of(operations.removed(outline, [at(outline, "dc")]).raw)
     outcome = operations.pasted(
         left, copy_of(outline, [at(outline, "dc")], left), Destination(at(left, "a"), "parallel")
     )
@@ -117,7 +117,7 @@ def test_another_case_keeps_its_own_things_of_the_same_name():
 
 
 def test_a_group_that_the_user_named_outlives_its_second_member():
-    assert "Mains" in END.of(operations.without(END, [at(END, "r1")]).raw).branches
+    assert "Mains" in END.of(operations.removed(END, [at(END, "r1")]).raw).branches
 
 
 @pytest.mark.parametrize("words", [BLOCKS, TREE])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from reliagui.core.problems import Location
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
-from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS, EVENT_LAWS, law_of, with_law
+from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS, EVENT_LAWS, form_of, in_form
 
 BLOCK_DIAGRAM, FAULT_TREE, _TEST_INTERVAL = "teleprotection", "automation", "test_interval"
 _TABLES = {FAULT_TREE: "events", BLOCK_DIAGRAM: "components"}
@@ -73,9 +73,9 @@ def with_measured_law(content: AsTyped, destination: Destination, law: MeasuredL
     row = value_at(content, destination.location, {})
     inputs = _inputs_for(row, law.type)
     if kind in _LAWS:
-        present = law_of(row, _LAWS[kind])
+        present = form_of(row, _LAWS[kind])
         if inputs[-1] not in (*present.needs, *present.allows):
-            row = with_law(row, next(form for form in _LAWS[kind] if inputs[-1] in form.needs))
+            row = in_form(row, next(form for form in _LAWS[kind] if inputs[-1] in form.needs))
     for keys, link in zip(inputs, law.links, strict=True):
         row = with_value(row, keys, link.stored)
     changed: AsTyped = with_value(content, destination.location, row)

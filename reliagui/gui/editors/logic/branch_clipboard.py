@@ -6,12 +6,12 @@ from dataclasses import asdict
 from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
-from reliagui.studies.logic.edits.copying import Clipping
+from reliagui.studies.logic.edits.copying import CopiedRows
 
 _FORMAT = "application/x-reliagui-branch-1"
 
 
-def copy_branch(clipping: Clipping, beside_cells: bool = False) -> None:
+def copy_branch(clipping: CopiedRows, beside_cells: bool = False) -> None:
     """Other programs get the names, or the cells that have just been copied."""
     data, before = QMimeData(), QApplication.clipboard().mimeData()
     data.setText("\n".join(clipping.outline.upwards(clipping.tops)))
@@ -22,11 +22,11 @@ def copy_branch(clipping: Clipping, beside_cells: bool = False) -> None:
     QApplication.clipboard().setMimeData(data)
 
 
-def pasted_branch() -> Clipping | None:
+def pasted_branch() -> CopiedRows | None:
     data = QApplication.clipboard().mimeData()
     if not data or not data.hasFormat(_FORMAT):
         return None
     try:
-        return Clipping(**json.loads(bytes(data.data(_FORMAT).data())))
+        return CopiedRows(**json.loads(bytes(data.data(_FORMAT).data())))
     except (ValueError, TypeError):
         return None  # The window that it came from has closed.

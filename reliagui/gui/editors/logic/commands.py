@@ -19,13 +19,13 @@ from reliagui.gui.editors.logic.panes import StatusLine, toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
 from reliagui.report.diagrams.diagram import Point
 from reliagui.studies.logic.edits import operations
-from reliagui.studies.logic.edits.copying import clipped
+from reliagui.studies.logic.edits.copying import copy_of
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.edits.operations import Outcome
-from reliagui.studies.logic.edits.placing import Target, Way
-from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, Words
+from reliagui.studies.logic.edits.operations import EditResult
+from reliagui.studies.logic.edits.placing import Destination, Way
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, OutlineTerms
 
-Edit = Callable[[Outline, Sequence[Occurrence]], Outcome]
+Edit = Callable[[Outline, Sequence[Occurrence]], EditResult]
 _Key = QKeySequence.StandardKey
 _VERBS = {"move": "Move", "copy": "Copy", "same": "Reuse"}
 _BLOCK_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
@@ -43,7 +43,7 @@ _TREE_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
 class CommandHost(Protocol):
     """What the commands need of their editor."""
 
-    words: ClassVar[Words]
+    words: ClassVar[OutlineTerms]
     kinds: ClassVar[Mapping[str, str]]
     reuse_ways: ClassVar[Sequence[tuple[Way, str]]]
     case: Case
@@ -74,7 +74,7 @@ class StructureCommands(QObject):
 
         self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
         for kind, title in editor.kinds.items():
-            self.make.addAction(self.add_edit(title, partial(operations.made, kind=kind), label=f"make {title}"))
+            self.make.addAction(self.add_edit(title, partial(operations.made_into, kind=kind), label=f"make {title}"))
         self.add_command(
             "Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M"
         )
@@ -90,7 +90,7 @@ class StructureCommands(QObject):
             "Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place"
         )
         self._starting_actions += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
-        self.remove = self.add_edit("Remove", operations.without, "Del", "Remove the selection from this place")
+        self.remove = self.add_edit("Remove", operations.removed, "Del", "Remove the selection from this place")
         self.share = self.add_command(
             "Common cause", self._share, "Ctrl+K", f"Let one cause fail the selected {editor.words.leaves} together"
         )
@@ -163,26 +163,26 @@ class StructureCommands(QObject):
         {"cut": self.cut, "copy": self.copy, "paste": self.paste.actions()[0]}[verb].trigger()
 
     def _copy(self) -> None:
-        clipping = clipped(self._editor.outline, self._editor.selected_occurrences)
+        clipping = copy_of(self._editor.outline, self._editor.selected_occurrences)
         branch_clipboard.copy_branch(clipping)
         self._editor.status.say(f"Copied {listed(clipping.tops, 3)}. Select a place, and paste.", "muted")
 
     def _cut(self) -> None:
         before, spots = self._editor.outline, self._editor.selected_occurrences
-        if self.apply("cut", operations.without) and self._editor.outline is not before:
-            branch_clipboard.copy_branch(clipped(before, spots, left=self._editor.outline))
+        if self.apply("cut", operations.removed) and self._editor.outline is not before:
+            branch_clipboard.copy_branch(copy_of(before, spots, left=self._editor.outline))
 
     def _paste(self, way: Way, same_parts: bool) -> None:
         if (clipping := branch_clipboard.pasted_branch()) is None:
             self._editor.status.say("There is nothing to paste: first copy a part or a branch.", "warning")
             return
 
-        def pasted(outline: Outline, spots: Sequence[Occurrence]) -> Outcome:
+        def pasted(outline: Outline, spots: Sequence[Occurrence]) -> EditResult:
             # A gate that is pasted on its original goes beside that, and not inside.
             spot = spots[-1]
             is_beside = way == "under" and (spot.name not in outline.branches or is_original(outline, spot.name))
             fitting = clipping.fitted_to(outline, self._editor.case.kind.model)
-            return operations.pasted(outline, fitting, Target(spot, "among" if is_beside else way), same_parts)
+            return operations.pasted(outline, fitting, Destination(spot, "among" if is_beside else way), same_parts)
 
         def is_original(outline: Outline, name: str) -> bool:
             return name in clipping.tops and outline.row(name) == clipping.outline.row(name)
@@ -203,12 +203,12 @@ class StructureCommands(QObject):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
     def _dropped(
-        self, target: Target, drop_action: DropAction, outline: Outline, spots: Sequence[Occurrence]
-    ) -> Outcome:
+        self, target: Destination, drop_action: DropAction, outline: Outline, spots: Sequence[Occurrence]
+    ) -> EditResult:
         target = target._replace(spot=self._editor.where_used(target.spot))
         if drop_action == "move":
             return operations.moved(outline, spots, target)
-        return operations.pasted(outline, clipped(outline, spots), target, same_parts=drop_action == "same")
+        return operations.pasted(outline, copy_of(outline, spots), target, same_parts=drop_action == "same")
 
     def _drop_at(self, point: Point, drop_action: DropAction) -> Drop | None:
         """The drop is tried out, so that the mark promises only what will happen."""
@@ -225,5 +225,5 @@ class StructureCommands(QObject):
                 self._last_drop = trial, str(refusal)
         return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=self._last_drop[1])
 
-    def _drop(self, target: Target, drop_action: DropAction) -> None:
+    def _drop(self, target: Destination, drop_action: DropAction) -> None:
         self.apply(_VERBS[drop_action].lower(), partial(self._dropped, target, drop_action))

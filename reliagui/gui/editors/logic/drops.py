@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from reliagui.report.diagrams.diagram import Diagram, Point, Shape
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.edits.placing import Target, Way
+from reliagui.studies.logic.edits.placing import Destination, Way
 from reliagui.studies.logic.inputs.outline import Outline
 
 DropAction = Literal["move", "copy", "same"]
@@ -13,7 +13,7 @@ _AROUND_THE_WHOLE = 60
 
 
 class Drop(NamedTuple):
-    target: Target
+    target: Destination
     shape: Shape
     edge: Edge
     caption: str
@@ -38,7 +38,7 @@ def drop_on_blocks(outline: Outline, diagram: Diagram, point: Point) -> Drop | N
     caption = f"in series, {side} {shape.key}" if is_series else f"in parallel with {shape.key}"
     if not is_series and shape.place and outline.kind_of(shape.place[0]) in ("vote", "standby"):
         way, caption = "among", f"into {shape.place[0]}, {side} {shape.key}"
-    return Drop(Target(Occurrence(shape.key, shape.place), way, is_before), shape, edge, caption)
+    return Drop(Destination(Occurrence(shape.key, shape.place), way, is_before), shape, edge, caption)
 
 
 def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | None:
@@ -50,10 +50,10 @@ def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | Non
         return None
     box, spot = boxes[nearest.key, nearest.place], Occurrence(nearest.key, nearest.place)
     if spot.name in outline.branches:
-        return Drop(Target(spot, "under"), box, "inside", f"under {spot.name}")
+        return Drop(Destination(spot, "under"), box, "inside", f"under {spot.name}")
     is_before = point[1] < box.centre[1]
     caption = f"under {spot.place[0]}" if spot.place else f"beside {spot.name}"
-    return Drop(Target(spot, "among", is_before), box, "top" if is_before else "bottom", caption)
+    return Drop(Destination(spot, "among", is_before), box, "top" if is_before else "bottom", caption)
 
 
 def _depths(shape: Shape, point: Point) -> dict[Edge, float]:

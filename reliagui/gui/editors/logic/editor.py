@@ -19,12 +19,12 @@ from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import action, button, column, panel, row
 from reliagui.report.diagrams.diagram import Diagram, Point, keys_in
-from reliagui.studies.logic.drawing.highlighting import lit_by
+from reliagui.studies.logic.drawing.highlighting import highlighted_by
 from reliagui.studies.logic.edits import placing
 from reliagui.studies.logic.edits.editing import Occurrence
 from reliagui.studies.logic.edits.placing import Way
 from reliagui.studies.logic.inputs.law_forms import LawForm
-from reliagui.studies.logic.inputs.outline import Outline, Words
+from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 _MARGINS = 44
 """Around the picture, and a scroll bar."""
@@ -32,7 +32,7 @@ _MARGINS = 44
 
 class LogicEditor(BaseEditor):
     width_share = 54
-    words: ClassVar[Words]
+    words: ClassVar[OutlineTerms]
     laws: ClassVar[tuple[LawForm, ...]]
     kinds: ClassVar[Mapping[str, str]]
     leaf_stem: ClassVar[str]
@@ -244,7 +244,7 @@ class LogicEditor(BaseEditor):
 
     def _follow_selection(self) -> None:
         outline, name = self.outline, self.current_occurrence.name
-        self.canvas.highlighted = lit_by(outline, self.canvas.diagram, keys_in(self.canvas.selection))
+        self.canvas.highlighted = highlighted_by(outline, self.canvas.diagram, keys_in(self.canvas.selection))
         self.properties.show_for(outline, self.canvas.selected_names)
         self.commands.enable()
         self._collapse.setEnabled(name in outline.branches)

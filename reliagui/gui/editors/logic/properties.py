@@ -16,8 +16,8 @@ from reliagui.gui.widgets.basic import ElidedLabel, Label, clear, column, panel,
 from reliagui.inputs.schema import field_at, fields_of
 from reliagui.inputs.typed import value_at, with_value
 from reliagui.studies.logic.edits import editing
-from reliagui.studies.logic.inputs.law_forms import Keys, LawForm, law_of, with_law
-from reliagui.studies.logic.inputs.outline import Outline, Words
+from reliagui.studies.logic.inputs.law_forms import Keys, LawForm, form_of, in_form
+from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 _CELL_WIDTH = 125
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
@@ -31,7 +31,7 @@ class PropertiesPanel(QScrollArea):
     renamed = Signal(str, str)
     """About to be, from and to."""
 
-    def __init__(self, case: Case, words: Words, laws: tuple[LawForm, ...], kinds: Mapping[str, str]) -> None:
+    def __init__(self, case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], kinds: Mapping[str, str]) -> None:
         super().__init__()
         self._case, self._laws, self._kinds = case, laws, kinds
         self._outline = Outline({}, words)
@@ -145,7 +145,7 @@ class PropertiesPanel(QScrollArea):
         if len(rows) == 1:
             yield ("name",)
         if self._table == words.leaves:
-            laws = list(dict.fromkeys(law_of(row, self._laws) for row in rows))
+            laws = list(dict.fromkeys(form_of(row, self._laws) for row in rows))
             own = [keys for keys in _keys_of(laws[0]) if all(keys in _keys_of(law) for law in laws)]
             # A value that the law does not allow is shown too, or it could not be cleared.
             every = dict.fromkeys(keys for law in self._laws for keys in _keys_of(law))
@@ -194,7 +194,7 @@ class PropertiesPanel(QScrollArea):
         return SelectionFieldEdit(self._case, locations, self._is_needed(keys) if is_part else lambda _: False)
 
     def _is_needed(self, keys: Keys) -> Callable[[Location], bool]:
-        return lambda row: keys in law_of(self._case.get(row, {}), self._laws).needs
+        return lambda row: keys in form_of(self._case.get(row, {}), self._laws).needs
 
     def _arrange(self) -> None:
         self._columns, line, position = self._fitting_columns, 0, 0
@@ -210,7 +210,7 @@ class PropertiesPanel(QScrollArea):
     def _offer(self) -> None:
         rows, is_part = [self._case.get(row) for row in self._rows], self._table == self._outline.words.leaves
         if is_part:
-            titles = {law_of(row, self._laws).title for row in rows}
+            titles = {form_of(row, self._laws).title for row in rows}
             self.picker.offer([(law.title, law.title) for law in self._laws], titles.pop() if len(titles) == 1 else "")
         elif rows:
             self.picker.offer(list(self._kinds.items()), rows[0].get("kind"))
@@ -223,8 +223,8 @@ class PropertiesPanel(QScrollArea):
             row = value_at(raw, location)
             if law is None:
                 raw = with_value(raw, location, editing.as_kind(row, value))
-            elif law != law_of(row, self._laws):
-                raw = with_value(raw, location, with_law(row, law))
+            elif law != form_of(row, self._laws):
+                raw = with_value(raw, location, in_form(row, law))
         self._case.replace(raw, self._picker_label.text().lower())
         missing = (key for key in self.fields if self._case.get((*self._rows[0], *key.split("."))) == "")
         if key := next(missing, None):

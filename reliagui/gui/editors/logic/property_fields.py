@@ -13,7 +13,7 @@ from reliagui.gui.widgets.basic import Label, sentence, tooltip
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.studies.logic.edits import editing
-from reliagui.studies.logic.inputs.outline import Outline, Words
+from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 
 class SelectionFieldEdit(FieldEdit):
@@ -58,7 +58,7 @@ class NameEdit(LiveLineEdit):
 
     renaming = Signal(str, str)
 
-    def __init__(self, case: Case, words: Words, row: Location) -> None:
+    def __init__(self, case: Case, words: OutlineTerms, row: Location) -> None:
         super().__init__()
         self._case, self._words, self._location = case, words, (*row, "name")
         self._before: AsTyped = case.raw

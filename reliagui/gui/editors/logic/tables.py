@@ -17,10 +17,10 @@ from reliagui.inputs.listing import columns_of
 from reliagui.inputs.schema import field_at
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 from reliagui.studies.logic.edits import editing
-from reliagui.studies.logic.edits.copying import Clipping, brought_in, clipped
+from reliagui.studies.logic.edits.copying import CopiedRows, copy_of, with_copies
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.inputs.law_forms import LawForm, law_of, with_law
-from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, Words
+from reliagui.studies.logic.inputs.law_forms import LawForm, form_of, in_form
+from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, OutlineTerms
 
 _SHOWN_WHEN_USED = ("initially_failed", "delay")
 
@@ -28,7 +28,7 @@ _SHOWN_WHEN_USED = ("initially_failed", "delay")
 class NamedRows(GridRows):
     """Rows that other rows refer to by name."""
 
-    def __init__(self, case: Case, words: Words, key: str, stem: str, **defaults: object) -> None:
+    def __init__(self, case: Case, words: OutlineTerms, key: str, stem: str, **defaults: object) -> None:
         super().__init__(case.kind, key, stem=stem)
         self._words, self._defaults = words, defaults
 
@@ -38,14 +38,16 @@ class NamedRows(GridRows):
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         reserved = self.reserved_names(raw)
-        return editing.following(raw, self._words, {old: new for old, new in names.items() if old not in reserved})
+        return editing.with_references_renamed(
+            raw, self._words, {old: new for old, new in names.items() if old not in reserved}
+        )
 
     def reserved_names(self, raw: AsTyped) -> Collection[str]:
         outline = Outline(raw, self._words)
         return {*(outline.branches if self.location == (self._words.leaves,) else outline.leaves), *outline.causes}
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
-        return editing.unreferenced(raw, self._words, names - set(Outline(raw, self._words).names))
+        return editing.without_references(raw, self._words, names - set(Outline(raw, self._words).names))
 
 
 class LawColumn(GridColumn):
@@ -57,13 +59,13 @@ class LawColumn(GridColumn):
         self._laws = laws
 
     def stored(self, row: AsTyped) -> object:
-        return law_of(row, self._laws).title
+        return form_of(row, self._laws).title
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         law = next(
             (law for law in self._laws if text.strip() and law.title.lower().startswith(text.strip().lower())), None
         )
-        return with_law(row, law) if law and law != law_of(row, self._laws) else row
+        return in_form(row, law) if law and law != form_of(row, self._laws) else row
 
 
 class LawValueColumn(GridColumn):
@@ -74,7 +76,7 @@ class LawValueColumn(GridColumn):
         self._laws = laws
 
     def applies_to(self, row: AsTyped) -> bool:
-        law = law_of(row, self._laws)
+        law = form_of(row, self._laws)
         return self.keys in (*law.needs, *law.allows) or self.stored(row) is not None
 
     def is_wanted_by(self, row: AsTyped) -> bool:
@@ -83,7 +85,7 @@ class LawValueColumn(GridColumn):
     def written(self, row: AsTyped, text: str) -> AsTyped:
         changed = super().written(row, text)
         # An emptied cell must not turn the row into another law.
-        if value_at(changed, self.keys) is None and self.keys in law_of(row, self._laws).needs:
+        if value_at(changed, self.keys) is None and self.keys in form_of(row, self._laws).needs:
             changed = with_value(changed, self.keys, False if self.keys == ("house",) else "")
         return changed
 
@@ -91,7 +93,7 @@ class LawValueColumn(GridColumn):
         return super().owns(keys) and (keys != ("weibull",) or self.keys[-1] == "shape")
 
 
-def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str) -> Grid:
+def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem: str) -> Grid:
     rows = NamedRows(case, words, words.leaves, stem)
     model = field_at(case.kind.model, (words.leaves,)).inner
     assert model
@@ -106,7 +108,7 @@ def parts_grid(case: Case, words: Words, laws: tuple[LawForm, ...], stem: str) -
     )
 
     def show_used_columns() -> None:
-        parts = list({(law_of(row, laws).title, *row): row for row in grid.model.rows or [{}]}.values())
+        parts = list({(form_of(row, laws).title, *row): row for row in grid.model.rows or [{}]}.values())
         grid.table.show_columns(lambda item: not isinstance(item, LawValueColumn) or any(map(item.is_wanted_by, parts)))
 
     case.changed.connect(show_used_columns)
@@ -171,7 +173,7 @@ class PartsTable(ContentWidthTable):
     def copy(self) -> None:
         super().copy()
         if spots := [Occurrence(self.grid_model.rows[number].get("name", "")) for number in self._whole_rows()]:
-            branch_clipboard.copy_branch(clipped(self._outline, spots), beside_cells=True)
+            branch_clipboard.copy_branch(copy_of(self._outline, spots), beside_cells=True)
 
     def paste(self) -> None:
         if (clipping := branch_clipboard.pasted_branch()) is None:
@@ -188,13 +190,13 @@ class PartsTable(ContentWidthTable):
         is_whole = all((number, position) in selected for number in numbers for position in positions)
         return numbers if is_whole else []
 
-    def _paste_rows(self, clipping: Clipping) -> None:
+    def _paste_rows(self, clipping: CopiedRows) -> None:
         """They are added, with their common causes. Only rows that are selected whole are written over."""
         model, outline, source = self.grid_model, self._outline, clipping.outline
         names = [name for name in source.upwards(clipping.tops) if name in source.leaves]
-        parts = clipped(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
+        parts = copy_of(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
         if not (replaced := self._whole_rows()):
-            arrival = brought_in(outline, parts)
+            arrival = with_copies(outline, parts)
             model.commit(arrival.outline.raw, "paste")
             model.noticed.emit(" ".join([f"Added {listed(arrival.tops, 3)}.", *arrival.remarks]))
             self.scrollToBottom()

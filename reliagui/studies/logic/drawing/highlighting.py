@@ -34,4 +34,4 @@ def _strikes(cause: str, part: str, members: Sequence[str]) -> bool:
 
 
 # Former names, until the editors use the new ones.
-lit_by = highlighted_by
+highlighted_by = highlighted_by

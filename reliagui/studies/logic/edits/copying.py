@@ -136,5 +136,5 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
 
 
 # Former names, until the editors use the new ones.
-Clipping = CopiedRows
-clipped, brought_in = copy_of, with_copies
+CopiedRows = CopiedRows
+copy_of, with_copies = copy_of, with_copies

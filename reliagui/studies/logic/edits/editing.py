@@ -11,7 +11,7 @@ from reliagui.inputs.fields import Rate, Time, try_to
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
-from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, Words, members_of
+from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, OutlineTerms, members_of
 from reliagui.studies.logic.inputs.parts import Part
 
 _COPIED_DIGITS = 6
@@ -139,7 +139,7 @@ def with_kind(outline: Outline, name: str, kind: str) -> AsTyped:
     return changed
 
 
-def with_references_renamed(raw: AsTyped, words: Words, names: Mapping[str, str]) -> AsTyped:
+def with_references_renamed(raw: AsTyped, words: OutlineTerms, names: Mapping[str, str]) -> AsTyped:
     """Makes every reference follow names that have changed."""
     if not names:
         return raw
@@ -167,7 +167,7 @@ def renamed(outline: Outline, old: str, new: str) -> AsTyped:
     return with_references_renamed(raw, outline.words, {old: new})
 
 
-def without_references(raw: AsTyped, words: Words, names: Collection[str]) -> AsTyped:
+def without_references(raw: AsTyped, words: OutlineTerms, names: Collection[str]) -> AsTyped:
     """Removes every reference to names that are gone, and a common cause that is then common to nothing."""
 
     def pruned(row: AsTyped) -> AsTyped:
@@ -205,4 +205,4 @@ def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTy
 
 
 # Former names, until the editors use the new ones.
-following, unreferenced = with_references_renamed, without_references
+with_references_renamed, without_references = with_references_renamed, without_references

@@ -45,7 +45,7 @@ def with_gate(outline: Outline, spots: Spots) -> EditResult:
     return EditResult(*edited, f"Its first event, {event}, starts with copied values.")
 
 
-def made(outline: Outline, spots: Spots, kind: str) -> EditResult:
+def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
     """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself.
 
     A vote of one member could never be met, so that member gets copies too.
@@ -129,7 +129,7 @@ def shifted(outline: Outline, spots: Spots, by: int) -> EditResult:
     return EditResult(*edited, also_selected=names)
 
 
-def without(outline: Outline, spots: Spots) -> EditResult:
+def removed(outline: Outline, spots: Spots) -> EditResult:
     if spots[0].name in outline.causes:
         return EditResult(with_value(outline.raw, outline.location(spots[0].name), None), Occurrence(""))
     raw, nearest = placing.removed(outline, spots)
@@ -176,4 +176,4 @@ def _target(outline: Outline, spot: Occurrence, way: Way) -> Destination:
 
 
 # Former names, until the editors use the new ones.
-Outcome = EditResult
+EditResult = EditResult

@@ -154,4 +154,4 @@ def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
 
 
 # Former names, until the editors use the new ones.
-Target = Destination
+Destination = Destination

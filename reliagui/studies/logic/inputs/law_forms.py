@@ -43,14 +43,14 @@ EVENT_LAWS = (
 )
 
 
-def law_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
+def form_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
     marked = [law for law in laws if value_at(row, law.needs[-1]) is not None]
     if marked:
         return marked[-1]
     return next(law for law in laws if _SHAPE in law.needs) if "weibull" in row else laws[0]
 
 
-def with_law(row: AsTyped, law: LawForm) -> AsTyped:
+def in_form(row: AsTyped, law: LawForm) -> AsTyped:
     """Keeps what carries over. A rate becomes the equal Weibull law of shape 1; the rest is left to fill in."""
     suggested: dict[Keys, object] = {("house",): False}
     if rate := try_to(read_rate, row.get("failure")):

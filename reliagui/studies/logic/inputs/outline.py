@@ -15,15 +15,15 @@ from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 
 
-class Words(NamedTuple):
+class OutlineTerms(NamedTuple):
     branches: str
     leaves: str
     branch: str
     leaf: str
 
 
-BLOCKS = Words("groups", "components", "group", "component")
-TREE = Words("gates", "events", "gate", "event")
+BLOCKS = OutlineTerms("groups", "components", "group", "component")
+TREE = OutlineTerms("gates", "events", "gate", "event")
 
 
 def members_of(branch: AsTyped) -> list[str]:
@@ -35,7 +35,7 @@ def members_of(branch: AsTyped) -> list[str]:
 @dataclass(frozen=True)
 class Outline:
     raw: AsTyped
-    words: Words
+    words: OutlineTerms
 
     @cached_property
     def branches(self) -> dict[str, AsTyped]:
