@@ -129,10 +129,20 @@ def test_simultaneous_trips_are_offered_as_a_common_cause(pooled, lag):
     content, told = made(log(outages("A", [50, *together]) + outages("B", [700, *together + lag]), 1095), pooled)
     (note,) = warnings_of(content)
     assert note.text == told
-    assert note.values == {"sizes": [2, 2, 2], "per_yr": 1, "is_by_day": not lag}
+    assert note.values == {"sizes": [2, 2, 2], "per_yr": 1, "together_h_per_yr": exactly(24), "is_by_day": not lag}
     changed = with_value(content, (*STATION, *note.remedy.location), note.remedy.value)
     assert Project(changed).result(STATION).lole_h > 10 * Project(content).result(STATION).lole_h
     assert not warnings_of(changed)
+    assert "trips_counted_twice" in finding_keys(Project(changed).report(STATION))
+
+
+@pytest.mark.parametrize(("units", "days"), [("AB", 1 / 12), ("ABC", 2)])
+def test_a_common_cause_is_not_offered_for_short_trips_or_trips_of_some_units(units, days):
+    together = [event for unit in "AB" for event in outages(unit, [200.2, 500.2, 900.2], length=days)]
+    alone = [event for at, unit in enumerate(units) for event in outages(unit, [50.1 + 9 * at, 700 + 9 * at], length=2)]
+    (note,) = warnings_of(made(log(together + alone, 1095, units))[0])
+    assert note.remedy is None
+    assert note.values["together_h_per_yr"] == exactly(24 * days, 0.01)
 
 
 def test_outages_that_began_before_the_log_are_not_simultaneous():

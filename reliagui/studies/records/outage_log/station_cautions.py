@@ -14,7 +14,7 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Note
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.findings import missing_data
-from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN
+from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN, SimultaneousTrips
 from reliagui.studies.station.inputs.station import Station
 
 _LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
@@ -22,10 +22,16 @@ _LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
 _UNEVEN = 1.5
 """An overhaul of this many times the yearly mean is not one that comes every year."""
 _MOST_NOTES = 3
+_OVERSTATED = 2
+"""A common cause is not advised if it would keep machines out together for this many times the logged hours."""
+_TRIPS_COUNTED_TWICE = Note(
+    "The outage rates from the log already count its simultaneous trips, so the common cause counts them again.",
+    key="trips_counted_twice",
+)
 
 
 def station_cautions(station: AsTyped, log_of: Callable[[Link], OutageLogResult]) -> Iterator[Note]:
-    """Yield the warnings that hold for the station as it is. Each ends when its advice is followed."""
+    """Yield the warnings that hold for the station as it is. A warning ends when its advice is followed."""
     overhauls: dict[Link, list[str]] = defaultdict(list)
     failing: Counter[Link] = Counter()
     for machine in station.get("machines", []):
@@ -41,8 +47,8 @@ def station_cautions(station: AsTyped, log_of: Callable[[Link], OutageLogResult]
     has_common_cause = try_to(value_field(Station, ("common_cause",)).read, station.get("common_cause", 0)) != 0
     for link, machines in failing.items():
         log = log_of(link)
-        if machines > 1 and not has_common_cause:
-            yield from _independent_trips(log)
+        if machines > 1 and (trips := log.simultaneous_trips):
+            yield _TRIPS_COUNTED_TWICE if has_common_cause else _independent_trips(log, trips)
         for note in missing_data(log):
             yield replace(note, text=f"In the log {quoted(log.study.name)}: {note.text}", remedy=None)
 
@@ -93,19 +99,28 @@ def _days(hours: float) -> str:
     return f"{number(hours / 24, 3)} days"
 
 
-def _independent_trips(log: OutageLogResult) -> Iterator[Note]:
-    if (trips := log.simultaneous_trips) is None:
-        return
-    rate = float(plain(len(trips.sizes) * HOURS_PER_YEAR / log.period_h, 3))
+def _independent_trips(log: OutageLogResult, trips: SimultaneousTrips) -> Note:
+    """Return the warning on simultaneous trips. It offers a common cause only if that would describe them well."""
+    years, occasions = log.period_h / HOURS_PER_YEAR, len(trips.sizes)
     fewest, most = min(trips.sizes), max(trips.sizes)
     units = f"{whole(most)} units" if fewest == most else f"{whole(fewest)} to {whole(most)} units"
     when = "on the same day" if trips.is_by_day else f"within {WINDOW_MIN} minutes"
+    rate, together = float(plain(occasions / years, 3)), trips.together_h / years
     text = (
-        f"The station takes its machines to fail independently, but on {counted(len(trips.sizes), 'occasion')} in the "
-        f"log {units} tripped {when}. Chance would explain {number(trips.by_chance, 2)} such occasions, so the risk "
-        f"may be much too low. To see the effect, enter {number(rate)} /yr as Common cause. That fails every machine "
-        "at once, and adds to the outage rates, which already count these trips."
+        f"The station takes its machines to fail independently, but on {counted(occasions, 'occasion')} in the log "
+        f"{units} tripped {when}. Chance would explain {number(trips.by_chance, 2)} such occasions. These trips kept "
+        f"at least two units out together for {number(together, 2)} h a year."
     )
-    remedy = Remedy("Add this common cause", ("common_cause",), f"{plain(rate)} /yr")
-    values = {"sizes": trips.sizes, "per_yr": rate, "is_by_day": trips.is_by_day}
-    yield Note(text, warning=True, remedy=remedy, key="simultaneous_trips", values=values)
+    # After a common cause has failed n machines, k of them stay out for the mean repair time divided by k.
+    modelled_h = occasions * (log.pooled.repair_h or 0) * sum(1 / k for k in range(2, len(log.units) + 1))
+    if fewest == len(log.units) and modelled_h <= _OVERSTATED * trips.together_h:
+        advice = f"The risk may therefore be much too low. To see the effect, enter {number(rate)} /yr as Common cause."
+        remedy = Remedy("Add this common cause", ("common_cause",), f"{plain(rate)} /yr")
+    else:
+        advice = (
+            "The LOLE may be too low by about that time. Common cause would overstate the effect, because it fails "
+            "every machine for a full repair time."
+        )
+        remedy = None
+    values = {"sizes": trips.sizes, "per_yr": rate, "together_h_per_yr": together, "is_by_day": trips.is_by_day}
+    return Note(f"{text} {advice}", warning=True, remedy=remedy, key="simultaneous_trips", values=values)
