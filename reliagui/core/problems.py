@@ -31,6 +31,8 @@ class Problem:
     remedy: Remedy | None = None
     flags: str = ""
     """The options that settle it on the command line. The window has a control instead, and never shows them."""
+    ambiguous_number: str = ""
+    """The digits that have two readings, such as 2,125, if those are the cause."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause

@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Literal
 
-from reliagui.core.problems import Refusal, quoted
+from reliagui.core.problems import Problem, Refusal, quoted
 
 HOURS_PER_YEAR = 8760.0
 
@@ -175,7 +175,8 @@ def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
         small, large = digits.replace(",", ".").rstrip("0").rstrip("."), digits.replace(",", "")
         # A fourth decimal settles it under any locale.
         advice = f"{digits}0 or {large}" if has_two_readings(small) else "the one you mean"
-        raise Refusal(f"{quoted(digits)} could mean {small} or {large}; write {advice}")
+        cause = f"{quoted(digits)} could mean {small} or {large}; write {advice}"
+        raise Refusal(Problem(cause, ambiguous_number=digits))
     mark = decimal_mark_of(digits) or decimal_mark or "."
     mantissa, _, exponent = digits.lower().partition("e")
     integer, _, decimals = mantissa.partition(mark)
@@ -292,8 +293,8 @@ def read_fraction(value: object) -> float:
         raise Refusal(f'{quoted(value)} is not a fraction; write it like 0.9 or "90 %"')
     if not quantity.unit and split_range(value):
         if (spread := read_range(value)).high >= 1:
-            advice = f'; for percentages write "{value} %"' * (1 < spread.high < 100)
-            raise Refusal(f"the range {quoted(value)} must end below 1 (100 %){advice}")
+            cause = f"the range {quoted(value)} must end below 1 (100 %)"
+            raise Refusal(f'{cause}; for percentages write "{value} %"' if 1 < spread.high < 100 else cause)
         return spread.median(is_fraction=True).value
     if not 0 <= quantity.exact <= 1:
         meant_percent = not quantity.unit and 1 < quantity.amount <= 100

@@ -53,7 +53,7 @@ class UncertaintyView(Inputs):
 
 def origin_note(source: str, remarks: str = "") -> str:
     """For the notes of a case that is made from another. It is worded to stay true however the case is edited."""
-    return f"Made from {source}." + f" Before any later edits: {remarks}" * bool(remarks)
+    return f"Made from {source}. Before any later edits: {remarks}" if remarks else f"Made from {source}."
 
 
 class CaseInputs(Inputs):

@@ -13,6 +13,7 @@ from reliagui.inputs.links import dimensions_for, resolved_in
 from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of, place_of, value_field
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.unit_slips import slips_among
+from reliagui.report.model import Note
 
 _MOST_WARNINGS = 3
 _MOST_COMPARED_ROWS = 20_000
@@ -84,16 +85,29 @@ def _unusual(model: type[Inputs], raw: object, location: Location = ()) -> Itera
             yield Problem(doubt, here)
 
 
+def doubt_notes(study: CaseInputs) -> list[Note]:
+    """Return a warning for each of the first few doubts, for a report. It names each field by its label."""
+    return [replace(note, text=note.text[:1].upper() + note.text[1:]) for note in _warnings(study, labels=True)]
+
+
 def warnings_of(study: CaseInputs, labels: bool = False) -> list[str]:
-    """The first few doubts, each with its place: by its keys or, for a report, by its labels."""
+    """Return the same warnings for the command line, which names each field by its key in the file."""
+    return [note.text for note in _warnings(study, labels)]
+
+
+def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
     model, raw = type(study), study.typed
     linked = (Problem(use.stored.doubt, use.location) for use in resolved_in(model, raw) if use.stored.doubt)
     doubts = [*linked, *doubts_in(model, raw)]
-    placed = (replace(doubt, place=place_of(model, raw, doubt.location, labels)) for doubt in doubts[:_MOST_WARNINGS])
-    warnings = [f"{doubt}." for doubt in placed]
-    if len(doubts) > _MOST_WARNINGS:
-        warnings[-1] += f" Check {counted(len(doubts) - _MOST_WARNINGS, 'more unusual value')} too."
-    return warnings
+    notes = []
+    for position, doubt in enumerate(doubts[:_MOST_WARNINGS], 1):
+        text = f"{place_of(model, raw, doubt.location, labels)}: {doubt.cause}."
+        unlisted = len(doubts) - position if position == _MOST_WARNINGS else 0
+        if unlisted:
+            text += f" Check {counted(unlisted, 'more unusual value')} too."
+        values = {"location": doubt.location, "unlisted": unlisted}
+        notes.append(Note(text, warning=True, key="doubtful_value", values=values))
+    return notes
 
 
 def _mostly_out(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> str:

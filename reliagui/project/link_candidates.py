@@ -63,7 +63,7 @@ def _senses_for(field: Numeric) -> tuple[Sense, ...]:
         by_unit: dict[str, Sense] = {"MW": "power", "/yr": "rate"}
         return (by_unit.get(field.unit, "number"),)
     if isinstance(field, Share):
-        return ("success share",) if field.label in _SUCCESSES else ("failure share",)
+        return ("success share",) if field.is_success or field.label in _SUCCESSES else ("failure share",)
     if isinstance(field, Rate):
         return ("rate", "life") if field.time_means.startswith("between") else ("repair",)
     if isinstance(field, Time):

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from reliagui.core.cache import Cache
+from reliagui.core.problems import Location
 from reliagui.inputs.case import CaseInputs
 from reliagui.report.model import Column, KeyFigure, Style, Table
 
+PartGroup = Mapping[Location, str]
+"""Parts that fail independently of each other: where the inputs of each part are, and what a sentence calls it."""
 _CACHED_BY_TOOLS = 32
 
 
@@ -19,6 +22,14 @@ class Study(CaseInputs):
 
     kind: ClassVar[str]
     """The key under which a study file lists the cases of this kind."""
+
+    def independent_parts(self) -> Sequence[PartGroup] | None:
+        """Return the groups of parts that the result takes as independent, or None if the kind models no equipment.
+
+        A part is located by the key of a field, or by the key of a table and a row number. `studies.dependence` warns
+        if two parts of one group link to the same equipment.
+        """
+        return None
 
 
 _Study = TypeVar("_Study", bound=Study)

@@ -7,13 +7,14 @@ therefore remembers the `Equipment` that it describes. Records and typed named v
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location, quoted
 from reliagui.inputs.links import resolved_in
-from reliagui.studies.base import Study
+from reliagui.report.model import Note
+from reliagui.studies.base import PartGroup, Study
 
 _MOST_WARNINGS = 3
 
@@ -33,7 +34,11 @@ class Equipment:
 class Dependence(NamedTuple):
     reason: str
     """A clause that can follow "because"."""
-    warning: str
+    note: Note
+
+    @property
+    def warning(self) -> str:
+        return self.note.text
 
 
 def equipment_of(study: Study) -> Equipment | None:
@@ -56,33 +61,34 @@ def dependences_in(study: Study) -> list[Dependence]:
     found += map(_inherited, dict.fromkeys(unsure))
     if len(found) > _MOST_WARNINGS:
         last = found[_MOST_WARNINGS - 1]
-        found[_MOST_WARNINGS - 1 :] = [last._replace(warning=f"{last.warning} More parts have this problem too.")]
+        note = replace(last.note, text=f"{last.note.text} More parts have this problem too.")
+        found[_MOST_WARNINGS - 1 :] = [Dependence(last.reason, note)]
     return found
 
 
 def _between(parts: Sequence[str], cases: Sequence[Equipment]) -> Dependence:
     names = listed([quoted(case.name) for case in cases], 3)
     reason = f"{listed(parts, 4)} depend on the same {'case' if len(cases) == 1 else 'cases'}, {names}"
-    return Dependence(
-        reason,
+    text = (
         f"{reason[0].upper()}{reason[1:]}, but the result treats them as independent. If they share that equipment, "
         "they fail together, and the result can be far too good. Enter the shared equipment once, as a part or a "
         "common cause of this case, and take it out of the linked figures. If each has its own equipment, link each to "
-        "its own copy of that case.",
+        "its own copy of that case."
     )
+    values = {"parts": list(parts), "cases": [case.name for case in cases]}
+    return Dependence(reason, Note(text, warning=True, key="dependent_parts", values=values))
 
 
 def _inherited(name: str) -> Dependence:
     reason = f"the linked case {quoted(name)} treats dependent parts as independent"
-    return Dependence(reason, f"This result may be wrong, because {reason}. See the warning in that case.")
+    text = f"This result may be wrong, because {reason}. See the warning in that case."
+    return Dependence(reason, Note(text, warning=True, key="dependent_parts_in_source", values={"case": name}))
 
 
-_Group = dict[Location, str]
-"""Parts that fail independently of each other: where the inputs of each are, and what a sentence calls it."""
-
-
-def _independent_parts(study: Any) -> list[_Group] | None:
+def _independent_parts(study: Any) -> list[PartGroup] | None:
     """None for a kind that models no equipment."""
+    if (groups := study.independent_parts()) is not None:
+        return list(groups)
     if study.kind in ("teleprotection", "automation"):
         outline = study.outline
         used = outline.upwards([outline.top, *getattr(study, "functions", ())])
@@ -102,7 +108,7 @@ def _independent_parts(study: Any) -> list[_Group] | None:
     return None
 
 
-def _equipment_behind(study: Study, groups: Iterable[_Group]) -> dict[Location, list[Equipment]]:
+def _equipment_behind(study: Study, groups: Iterable[PartGroup]) -> dict[Location, list[Equipment]]:
     """By part, the cases that it links to directly or through named values."""
     places = {place for group in groups for place in group}
     behind: dict[Location, list[Equipment]] = {}
@@ -114,7 +120,7 @@ def _equipment_behind(study: Study, groups: Iterable[_Group]) -> dict[Location, 
 
 
 def _shared(
-    behind: dict[Location, list[Equipment]], groups: Iterable[_Group]
+    behind: dict[Location, list[Equipment]], groups: Iterable[PartGroup]
 ) -> Iterator[tuple[Sequence[str], list[Equipment]]]:
     """Each set of parts that depend on the same cases, with the outermost of those cases."""
     by_parts: dict[tuple[str, ...], dict[Equipment, None]] = {}

@@ -65,7 +65,7 @@ class Numeric(Value):
         return f"(median {formatting.number(float(median.amount))} {median.unit}".strip() + ")"
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        if unit and (ends := split_range(text)) and not (split_number(ends[1]) or "  ")[1]:
+        if unit and (ends := split_range(text)) and quantities.are_bare_numbers(ends[1]):
             return f"{text} {unit}"
         parts = split_number(text)
         if not parts or parts[1]:
@@ -109,7 +109,10 @@ class Rate(Numeric):
     """A rate, or its mean time."""
 
     time_means: str = "on average"
+    """The words that follow its mean time where that is shown, such as "between failures"."""
     may_be_zero: bool = True
+    is_repair: bool = field(default=False, kw_only=True)
+    """Its mean time is how long something lasts, such as a repair or a test, and not the time between two events."""
 
     def read(self, stored: object) -> float:
         self.check_range(stored)
@@ -241,6 +244,8 @@ class Share(Numeric):
     may_be_one: bool = True
     is_downtime: bool = field(default=False, kw_only=True)
     """It may also be given as the time that is lost in a year, such as "5 min/yr"."""
+    is_success: bool = field(default=False, kw_only=True)
+    """It is a probability of working, and not of failing."""
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -295,7 +300,7 @@ class Number(Numeric):
         parts = split_number(stored) if isinstance(stored, str) and not split_range(stored) else None
         is_foreign = parts is not None and _is_word(parts[1]) and quantities.standard_unit(parts[1]) is None
         if is_foreign or (quantity := read_quantity(stored)).unit not in ("", self._standard_unit):
-            raise Refusal(f"{quoted(stored)} must be a plain number" + _of(self.unit))
+            raise Refusal(f"{quoted(stored)} must be a plain number" + _unit_phrase(self.unit))
         value = float(quantity.amount)
         if value < 0 <= self.least:
             raise Refusal(f"{quoted(stored)} is negative")
@@ -337,7 +342,8 @@ class Count(Number):
         """By at least 1, or a small count would stay as it is and seem not to matter."""
         count = self.read(stored)
         moved = round(count * factor)
-        return max(int(self.least), moved if moved != count else count + (factor > 1) - (factor < 1))
+        step = 1 if factor > 1 else -1 if factor < 1 else 0
+        return max(int(self.least), moved if moved != count else count + step)
 
 
 def _read_downtime(stored: object) -> float:
@@ -353,5 +359,5 @@ def _is_word(text: str) -> bool:
     return text.isalpha() or text.startswith("in ")
 
 
-def _of(unit: str) -> str:
+def _unit_phrase(unit: str) -> str:
     return f" {unit}" if unit.startswith("per ") else f" of {unit}" if unit else ""

@@ -58,7 +58,10 @@ class Names(Value):
 
     def as_typed(self, stored: object) -> str:
         names = stored if isinstance(stored, list) else []
-        return "; ".join(names) + ";" * (len(names) == 1) if any("," in name for name in names) else ", ".join(names)
+        if not any("," in name for name in names):
+            return ", ".join(names)
+        # The semicolon after a single name shows that its comma separates nothing.
+        return f"{names[0]};" if len(names) == 1 else "; ".join(names)
 
     def has_shape(self, stored: object) -> bool:
         return isinstance(stored, list) and all(isinstance(name, str) for name in stored)
