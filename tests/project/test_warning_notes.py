@@ -18,6 +18,8 @@ def test_dependent_parts_name_the_case_that_they_share():
     link = {"markov": "Penstock", "result": "mttf_h"}
     penstock = {
         "name": "Penstock",
+        "initial": "up",
+        "mission_time": "1 yr",
         "states": [{"name": "up"}, {"name": "down", "failed": True}],
         "transitions": [{"from": "up", "to": "down", "rate": "1 /yr"}],
     }
