@@ -12,7 +12,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
-from reliagui.tools.uncertainty.points import DRAWS, points_for
+from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.simulation import Simulation
 from reliagui.tools.uncertainty.sources import Key, Ranged, Sources
 

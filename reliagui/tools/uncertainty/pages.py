@@ -14,8 +14,8 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, band_of, percentiles
-from reliagui.tools.uncertainty.points import DRAWS
-from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread, shares_of_spread
+from reliagui.tools.uncertainty.sampling import DRAWS
+from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread, shares_of_spread
 from reliagui.tools.uncertainty.showing import as_in_headline
 
 _BINS = 28

@@ -14,10 +14,10 @@ from reliagui.report.verdict import split_verdict
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
+from reliagui.tools.uncertainty.common_causes import drawn_apart
 from reliagui.tools.uncertainty.curves import BandedPage
-from reliagui.tools.uncertainty.ranking import FEWEST_DRAWS, has_spread
+from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread
 from reliagui.tools.uncertainty.showing import as_in_headline
-from reliagui.tools.uncertainty.twins import drawn_apart
 
 TITLE = "Uncertainty"
 

@@ -16,7 +16,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.case_draws import CaseDraws, Reader
-from reliagui.tools.uncertainty.points import DRAWS, points_for
+from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.sources import Key, Linked, Sources
 
 _BATCH, _FEW = 128, 2

@@ -15,7 +15,7 @@ from reliagui.studies.base import Result
 from reliagui.studies.draws import in_draws
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty
-from reliagui.tools.uncertainty.points import DRAWS
+from reliagui.tools.uncertainty.sampling import DRAWS
 
 
 class Verdicts:

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Problem, Refusal
 from reliagui.inputs.fields import Described, Flag, Number, Share, Text, by_default
-from reliagui.inputs.observed import ObservedCount, ObservedTime
+from reliagui.inputs.fields.observed import ObservedCount, ObservedTime
 from reliagui.inputs.schema import Inputs
 from reliagui.studies.base import Study
 

@@ -12,8 +12,8 @@ from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Described, Share, Text, by_default
+from reliagui.inputs.fields.observed import ObservedNumber
 from reliagui.inputs.moments import Moment, day_text
-from reliagui.inputs.observed import ObservedNumber
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.studies.base import Study
 
