@@ -17,16 +17,16 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.project.project import CaseId, Project
 
 
-class Standing(Enum):
+class ImportStatus(Enum):
     NEW = "new"
     SAME = "already here"
     OTHER_NOTES = "same value, other source"
     DIFFERENT = "differs"
 
 
-class Offered(NamedTuple):
+class IncomingValue(NamedTuple):
     row: AsTyped
-    standing: Standing
+    standing: ImportStatus
     present: object
     """The value that has this name in the open file."""
 
@@ -46,15 +46,17 @@ def values_in(path: Path) -> list[AsTyped]:
     ]
 
 
-def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[Offered]:
+def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[IncomingValue]:
     by_name = {row.get("name"): row for row in present}
 
-    def offered(row: AsTyped) -> Offered:
+    def offered(row: AsTyped) -> IncomingValue:
         if (own := by_name.get(row["name"])) is None:
-            return Offered(row, Standing.NEW, None)
+            return IncomingValue(row, ImportStatus.NEW, None)
         if _meaning(own.get("value")) != _meaning(row["value"]):
-            return Offered(row, Standing.DIFFERENT, own.get("value"))
-        return Offered(row, Standing.SAME if own.get("notes") == row["notes"] else Standing.OTHER_NOTES, own["value"])
+            return IncomingValue(row, ImportStatus.DIFFERENT, own.get("value"))
+        return IncomingValue(
+            row, ImportStatus.SAME if own.get("notes") == row["notes"] else ImportStatus.OTHER_NOTES, own["value"]
+        )
 
     return list(map(offered, incoming))
 

@@ -10,7 +10,7 @@ from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric, Value, try_to
 from reliagui.inputs.links import dimensions_for, resolved_in
-from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of, place_of, value_field
+from reliagui.inputs.schema import FieldDeclaration, Inputs, field_at, fields_of, place_of, value_field
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.unit_slips import slips_among
 from reliagui.report.model import Note
@@ -126,8 +126,8 @@ def _mostly_out(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> st
 
 
 @cache
-def _watched(model: type[Inputs]) -> dict[str, Declared]:
-    def is_watched(declared: Declared) -> bool:
+def _watched(model: type[Inputs]) -> dict[str, FieldDeclaration]:
+    def is_watched(declared: FieldDeclaration) -> bool:
         if declared.inner:
             return bool(_watched(declared.inner))
         return isinstance(declared.field, Value) and declared.field.can_be_doubted

@@ -14,7 +14,7 @@ from reliagui.core.formatting import plain
 from reliagui.core.problems import Location, Refusal, quoted
 from reliagui.core.quantities import Dimension, read_quantity, split_number
 from reliagui.inputs.fields import Described, Number, Numeric, Rate, Share, Time, YearlyTime
-from reliagui.inputs.schema import Declared, Inputs, fields_of
+from reliagui.inputs.schema import FieldDeclaration, Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, with_values
 from reliagui.report.model import Abridged
 
@@ -125,7 +125,7 @@ def as_plain(value: Any) -> str | float | int:
     return str(value) if isinstance(value, str) else int(value) if isinstance(value, int) else float(value)
 
 
-class Use(NamedTuple):
+class FieldEntry(NamedTuple):
     """A numeric field of a case, and what it holds."""
 
     location: Location
@@ -133,12 +133,12 @@ class Use(NamedTuple):
     stored: Any
 
 
-def links_in(model: type[Inputs], raw: object) -> list[Use]:
+def links_in(model: type[Inputs], raw: object) -> list[FieldEntry]:
     """The fields that hold a link, well formed or not. The case may be half finished."""
     return list(fields_holding(dict, model, raw))
 
 
-def resolved_in(model: type[Inputs], raw: object) -> list[Use]:
+def resolved_in(model: type[Inputs], raw: object) -> list[FieldEntry]:
     return list(fields_holding(Resolved, model, raw))
 
 
@@ -161,7 +161,7 @@ def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
     return ("none", "percent", "rate", "time", "power", "time per year", "price")
 
 
-def fields_holding(form: Form, model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Use]:
+def fields_holding(form: Form, model: type[Inputs], raw: object, location: Location = ()) -> Iterator[FieldEntry]:
     """The numeric fields whose value is of this form."""
     if not isinstance(raw, dict):
         return
@@ -174,12 +174,12 @@ def fields_holding(form: Form, model: type[Inputs], raw: object, location: Locat
                 yield from fields_holding(form, declared.inner, raw[key][index], (*here, index))
         elif item := item_field(field):
             items = enumerate(stored) if isinstance(stored, list) else ()
-            yield from (Use((*here, index), item, value) for index, value in items if isinstance(value, form))
+            yield from (FieldEntry((*here, index), item, value) for index, value in items if isinstance(value, form))
         elif isinstance(field, Numeric) and field.noun:
             named = stored.items() if isinstance(stored, dict) else ()
-            yield from (Use((*here, name), field, value) for name, value in named if isinstance(value, form))
+            yield from (FieldEntry((*here, name), field, value) for name, value in named if isinstance(value, form))
         elif isinstance(field, Numeric) and isinstance(stored, form):
-            yield Use(here, field, stored)
+            yield FieldEntry(here, field, stored)
 
 
 def _rows_to_search(form: Form, model: type[Inputs], rows: object) -> list[int]:
@@ -206,8 +206,8 @@ def item_field(field: Described) -> Numeric | None:
 
 
 @cache
-def _numeric_fields(model: type[Inputs]) -> dict[str, Declared]:
-    def has_numbers(declared: Declared) -> bool:
+def _numeric_fields(model: type[Inputs]) -> dict[str, FieldDeclaration]:
+    def has_numbers(declared: FieldDeclaration) -> bool:
         if declared.inner:
             return bool(_numeric_fields(declared.inner))
         return isinstance(declared.field, Numeric) or item_field(declared.field) is not None

@@ -8,7 +8,7 @@ from reliagui.core.formatting import counted
 from reliagui.core.quantities import unit_of
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Value
-from reliagui.inputs.links import Resolved, Use, as_plain, resolved_in
+from reliagui.inputs.links import FieldEntry, Resolved, as_plain, resolved_in
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, field_at, fields_of, place_of
 from reliagui.inputs.typed import AsTyped, value_at
@@ -50,7 +50,7 @@ def linked_table(study: CaseInputs) -> Table | None:
 def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
     """One line for the rows of a table that each take the figure of their own name from one source."""
     model, raw = type(study), study.typed
-    alike: dict[object, list[tuple[Use, list[Any]]]] = {}
+    alike: dict[object, list[tuple[FieldEntry, list[Any]]]] = {}
     for use, row in zip(resolved_in(model, raw), rows, strict=True):
         link, location = use.stored.link, use.location
         is_own = link.row is not None and link.row == value_at(raw, (*location[:2], "name"))

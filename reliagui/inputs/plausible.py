@@ -17,7 +17,7 @@ _LIKE_MACHINES = 50
 
 
 @dataclass(frozen=True)
-class Usual:
+class UsualSpan:
     """In hours for a time and for the mean time of a rate, and otherwise in the field's own terms."""
 
     least: float = 0
@@ -39,29 +39,31 @@ class Usual:
 
 
 # The published studies go up to 0.75 failures an hour for a machine, and 0.1 for a part.
-MACHINE_FAILURES = Usual(1, "more than one failure an hour", undone_by="repair", like_rows=_LIKE_MACHINES, typical=2000)
-FAILURES = Usual(_DAY / 3, "more than three failures a day", typical=10 * HOURS_PER_YEAR)
-FAULTS = Usual(_DAY, "more than one fault a day", typical=HOURS_PER_YEAR)
-COMMON_CAUSES = Usual(_WEEK, "more than one such event a week")
-LIFE = Usual(_DAY / 3, "a life of less than 8 hours", typical=10 * HOURS_PER_YEAR)
-REPAIR = Usual(
+MACHINE_FAILURES = UsualSpan(
+    1, "more than one failure an hour", undone_by="repair", like_rows=_LIKE_MACHINES, typical=2000
+)
+FAILURES = UsualSpan(_DAY / 3, "more than three failures a day", typical=10 * HOURS_PER_YEAR)
+FAULTS = UsualSpan(_DAY, "more than one fault a day", typical=HOURS_PER_YEAR)
+COMMON_CAUSES = UsualSpan(_WEEK, "more than one such event a week")
+LIFE = UsualSpan(_DAY / 3, "a life of less than 8 hours", typical=10 * HOURS_PER_YEAR)
+REPAIR = UsualSpan(
     _SECOND, "a repair in less than a second", 3 * HOURS_PER_YEAR, "a repair of more than 3 years", typical=10
 )
-MACHINE_REPAIR = Usual(
+MACHINE_REPAIR = UsualSpan(
     15 * _MINUTE, "a repair in less than 15 minutes", REPAIR.most, REPAIR.above, like_rows=_LIKE_MACHINES, typical=50
 )
-MANUAL_WORK = Usual(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work", typical=2)
-CLEARING = Usual(
+MANUAL_WORK = UsualSpan(_MINUTE, "less than a minute's work", HOURS_PER_YEAR / 2, "more than 6 months' work", typical=2)
+CLEARING = UsualSpan(
     _SECOND / 1000,
     "a fault cleared in less than 1 ms",
     _MINUTE,
     "a fault left on for more than a minute",
     typical=_SECOND / 10,
 )
-OVERHAUL = Usual(like_rows=_LIKE_MACHINES, typical=3 * _WEEK)
-TEST_INTERVAL = Usual(
+OVERHAUL = UsualSpan(like_rows=_LIKE_MACHINES, typical=3 * _WEEK)
+TEST_INTERVAL = UsualSpan(
     _DAY, "more than one test a day", 50 * HOURS_PER_YEAR, "more than 50 years between tests", typical=HOURS_PER_YEAR
 )
-OUTAGE_SHARE = Usual(most=0.5, above="out of service more than half the time")
-CAPACITY = Usual(most=5000, above="more than 5000 MW from one machine")
-LARGE_SHARE = Usual(0.0101, "no more than 1 in 100")
+OUTAGE_SHARE = UsualSpan(most=0.5, above="out of service more than half the time")
+CAPACITY = UsualSpan(most=5000, above="more than 5000 MW from one machine")
+LARGE_SHARE = UsualSpan(0.0101, "no more than 1 in 100")

@@ -8,7 +8,7 @@ from typing import Any
 from reliagui.core.formatting import plain
 from reliagui.core.quantities import Range, read_quantity, read_range, size_of, split_range
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
-from reliagui.inputs.links import Resolved, Use, fields_holding
+from reliagui.inputs.links import FieldEntry, Resolved, fields_holding
 from reliagui.inputs.schema import Inputs, field_at
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.variables import variables_of
@@ -36,7 +36,7 @@ def is_spread(stored: object) -> bool:
     return bool(found and found.low != found.high)
 
 
-def uncertain_in(model: type[Inputs], raw: AsTyped) -> list[Use]:
+def uncertain_in(model: type[Inputs], raw: AsTyped) -> list[FieldEntry]:
     """Of a case with its links resolved."""
     return [use for use in fields_holding(_Uncertain, model, raw) if use.field.takes_range]
 
@@ -69,7 +69,7 @@ def range_around(stored: object, field: Numeric, factor: float) -> str:
     return f"{plain(ends[0], digits)} to {plain(ends[1], digits)} {quantity.unit}".strip()
 
 
-def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
+def certain_rates(model: Any, raw: AsTyped) -> list[FieldEntry]:
     """The rates, mean times and chances of failure that are single values, in a case with its links resolved.
 
     Defaults count, and zeros do not.
@@ -83,7 +83,7 @@ def certain_rates(model: Any, raw: AsTyped) -> list[Use]:
             stored = value_at(raw, place, default)
             if _is_certain_rate(field, place[-1], stored):
                 shown = field.default_on_show(stored) if stored is default else stored
-                found[place] = Use(place, field, shown)
+                found[place] = FieldEntry(place, field, shown)
     return list(found.values())
 
 

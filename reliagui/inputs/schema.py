@@ -30,7 +30,7 @@ _Inputs = TypeVar("_Inputs", bound=Inputs)
 
 
 @dataclass(frozen=True)
-class Declared:
+class FieldDeclaration:
     field: Described
     default: object
     required: bool
@@ -39,7 +39,7 @@ class Declared:
 
 
 @cache
-def fields_of(model: type[Inputs]) -> Mapping[str, Declared]:
+def fields_of(model: type[Inputs]) -> Mapping[str, FieldDeclaration]:
     """By their keys in the file."""
     model.model_rebuild()
     declared = {}
@@ -49,7 +49,7 @@ def fields_of(model: type[Inputs]) -> Mapping[str, Declared]:
         inner = next((kind for kind in kinds if get_origin(kind) is None and _is_inputs(kind)), None)
         default = None if info.is_required() else info.default
         many = inner is not None and get_origin(info.annotation) is tuple
-        declared[info.alias or name] = Declared(field, default, info.is_required(), inner, many)
+        declared[info.alias or name] = FieldDeclaration(field, default, info.is_required(), inner, many)
     return declared
 
 
@@ -57,7 +57,7 @@ def _is_inputs(kind: object) -> bool:
     return isinstance(kind, type) and issubclass(kind, Inputs)
 
 
-def field_at(model: type[Inputs], location: Location) -> Declared:
+def field_at(model: type[Inputs], location: Location) -> FieldDeclaration:
     key, *rest = (part for part in location if isinstance(part, str))
     declared = fields_of(model)[key]
     return field_at(declared.inner, tuple(rest)) if rest and declared.inner else declared

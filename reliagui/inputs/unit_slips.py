@@ -17,7 +17,7 @@ _NEAR = 3
 _HOURS_AND_YEARS = {"/h": "/yr", "/yr": "/h", "h": "yr", "yr": "h"}
 
 
-class Slip(NamedTuple):
+class UnitSlip(NamedTuple):
     row: int
     other: int
     """The nearest of the values that it is compared with."""
@@ -33,7 +33,7 @@ class _Entry(NamedTuple):
     unit: str
 
 
-def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[Slip]:
+def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
     """The values fall into groups with wide gaps between them. The largest group is taken to be right."""
     read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
     entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
@@ -64,7 +64,7 @@ def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[Slip]:
             meant = f"{entry.amount} {unit}"
             found = _read(field, meant)
             if found and right[0].hours / _NEAR <= found[0] <= right[-1].hours * _NEAR and not field.doubt(meant):
-                yield Slip(entry.row, nearest.row, factor, unit)
+                yield UnitSlip(entry.row, nearest.row, factor, unit)
                 break
 
 

@@ -8,7 +8,7 @@ from reliagui.core.problems import Location
 from reliagui.core.ties import are_tied
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Numeric, try_to
-from reliagui.inputs.schema import Declared, Inputs, field_at, fields_of
+from reliagui.inputs.schema import FieldDeclaration, Inputs, field_at, fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 
 
@@ -88,7 +88,7 @@ def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric
                 yield (key, *keys), label, field, default
 
 
-def _in_rows(key: str, declared: Declared, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
+def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
     """Rows that are named together in `alike` vary together in the values that they share, and so stay equal."""
     assert declared.inner
     numbers = {row.get("name"): index for index, row in enumerate(rows)}

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from reliagui.inputs.links import Link, link_in
-from reliagui.project.graph import CaseId, Graph
+from reliagui.project.graph import CaseId, LinkGraph
 from reliagui.report.model import Note
 from reliagui.studies.base import Result
 
 
-def cautions_about(graph: Graph, case: CaseId, result_of: Callable[[CaseId], Result[Any]]) -> list[Note]:
+def cautions_about(graph: LinkGraph, case: CaseId, result_of: Callable[[CaseId], Result[Any]]) -> list[Note]:
     """Return the warnings for a station that takes its figures from an outage log. Other cases have none."""
     links = (link_in(use.stored) for use in graph.uses(case))
     if case.kind != "station" or not any(link and link.kind == "outage_log" for link in links):

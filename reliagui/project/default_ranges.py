@@ -1,13 +1,13 @@
 """Gives every certain rate of a case a range, so that a user can see the uncertainty without typing each range."""
 
-from reliagui.inputs.links import VALUES, Use, link_in
+from reliagui.inputs.links import VALUES, FieldEntry, link_in
 from reliagui.inputs.ranges import certain_rates, range_around
 from reliagui.inputs.typed import AsTyped, value_at, with_values
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
 
 
-def rates_to_range(project: Project, case: CaseId) -> list[Use]:
+def rates_to_range(project: Project, case: CaseId) -> list[FieldEntry]:
     """Return the rates of a case that have no range, located in the file.
 
     For a rate that links to a named value, the named value is returned. A rate that links to a result is left out.
@@ -19,7 +19,7 @@ def rates_to_range(project: Project, case: CaseId) -> list[Use]:
             place = (*project.graph.source_of(link), "value")
             stored = value_at(project.content, place)
         if not link:
-            found[place] = Use(place, use.field, stored)
+            found[place] = FieldEntry(place, use.field, stored)
     return list(found.values())
 
 

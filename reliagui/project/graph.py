@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from reliagui.core.cache import Identity
 from reliagui.core.problems import Refusal, quoted
-from reliagui.inputs.links import VALUES, Link, Use, link_in, links_in
+from reliagui.inputs.links import VALUES, FieldEntry, Link, link_in, links_in
 from reliagui.inputs.named_values import NamedValue
 from reliagui.inputs.schema import Inputs, row_title, unknown
 from reliagui.inputs.typed import AsTyped
@@ -29,13 +29,13 @@ def model_of(kind_key: str) -> type[Inputs]:
     return NamedValue if kind_key == VALUES else kind_named(kind_key).model
 
 
-class Graph:
-    def __init__(self, content: AsTyped, earlier: Graph | None = None) -> None:
+class LinkGraph:
+    def __init__(self, content: AsTyped, earlier: LinkGraph | None = None) -> None:
         """What the `earlier` one found in a case is kept for as long as that case is the same object."""
         self.content = content
         known = earlier._uses if earlier else {}
         present = (Identity(self.typed(node)) for node in self.nodes)
-        self._uses: dict[Identity, list[Use]] = {key: known[key] for key in present if key in known}
+        self._uses: dict[Identity, list[FieldEntry]] = {key: known[key] for key in present if key in known}
 
     @cached_property
     def nodes(self) -> list[CaseId]:
@@ -50,16 +50,16 @@ class Graph:
     def title(self, node: CaseId) -> str:
         return f"{node.kind} {row_title(self.typed(node), node.position)}"
 
-    def uses(self, node: CaseId) -> list[Use]:
+    def uses(self, node: CaseId) -> list[FieldEntry]:
         """Its fields that hold a link."""
         return self.uses_in(model_of(node.kind), self.typed(node))
 
-    def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[Use]:
+    def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[FieldEntry]:
         if (key := Identity(typed)) not in self._uses:
             self._uses[key] = links_in(model, typed)
         return self._uses[key]
 
-    def links(self) -> Iterator[tuple[CaseId, Use, Link]]:
+    def links(self) -> Iterator[tuple[CaseId, FieldEntry, Link]]:
         """Every well-formed link of the file, with where it stands."""
         for node in self.nodes:
             yield from ((node, use, link) for use in self.uses(node) if (link := link_in(use.stored)))

@@ -8,9 +8,9 @@ from reliagui.core.problems import Refusal
 from reliagui.core.progress import checkpoint
 from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, Time
 from reliagui.inputs.links import VALUES, Link, Resolved, dimensions_for
-from reliagui.project.graph import CaseId, Graph
-from reliagui.project.link_resolution import fitted
-from reliagui.project.link_terms import GROUPS, TERMS, Sense
+from reliagui.project.graph import CaseId, LinkGraph
+from reliagui.project.link_resolution import fitted_to_field
+from reliagui.project.link_terms import GROUPS, TERMS, Meaning
 from reliagui.project.project import Project
 from reliagui.project.result_lookup import ROW_TABLES, keys_of, upper_bound_of
 
@@ -20,7 +20,7 @@ _SUCCESSES = ("Changeover", "Reliability level", "Target")
 """The labels of the shares that are a chance of working."""
 
 
-def sources_for(graph: Graph, user: CaseId | None) -> list[CaseId]:
+def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
     """All but those that would close a circle."""
     barred = set(graph.depending_on(user)) if user else set()
     free = (node for node in graph.nodes if node not in barred)
@@ -50,17 +50,17 @@ def _values(project: Project, links: Iterable[Link]) -> Iterator[Resolved]:
 
 def fits(value: Resolved, field: Numeric) -> bool:
     try:
-        field.read(fitted(value, field))
+        field.read(fitted_to_field(value, field))
     except Refusal:
         return False
     return True
 
 
-def _senses_for(field: Numeric) -> tuple[Sense, ...]:
+def _senses_for(field: Numeric) -> tuple[Meaning, ...]:
     if isinstance(field, Count):
         return ()
     if isinstance(field, Number):
-        by_unit: dict[str, Sense] = {"MW": "power", "/yr": "rate"}
+        by_unit: dict[str, Meaning] = {"MW": "power", "/yr": "rate"}
         return (by_unit.get(field.unit, "number"),)
     if isinstance(field, Share):
         return ("success share",) if field.is_success or field.label in _SUCCESSES else ("failure share",)
@@ -68,10 +68,10 @@ def _senses_for(field: Numeric) -> tuple[Sense, ...]:
         return ("rate", "life") if field.time_means.startswith("between") else ("repair",)
     if isinstance(field, Time):
         return ("time", "life", "repair")
-    return get_args(Sense) if "none" in dimensions_for(field) else ("rate", "life", "repair")
+    return get_args(Meaning) if "none" in dimensions_for(field) else ("rate", "life", "repair")
 
 
-def _results(project: Project, source: CaseId, name: str, senses: set[Sense]) -> Iterator[Link]:
+def _results(project: Project, source: CaseId, name: str, senses: set[Meaning]) -> Iterator[Link]:
     """Only the results of the right sense are computed."""
     if not senses:
         return

@@ -7,7 +7,7 @@ from dataclasses import replace
 from reliagui.core.problems import Location, Problem, Refusal, quoted
 from reliagui.core.quantities import read_quantity, read_rate
 from reliagui.inputs.fields import Numeric, Rate, Share, try_to
-from reliagui.inputs.links import VALUES, Link, Resolved, Use, dimensions_for, read_link, restated
+from reliagui.inputs.links import VALUES, FieldEntry, Link, Resolved, dimensions_for, read_link, restated
 from reliagui.inputs.typed import AsTyped, with_values
 
 _DIMENSIONS = {
@@ -44,7 +44,7 @@ def link_words(link: Link) -> str:
     return f"{link.kind} {quoted(link.name)}{row}" + (f", result {quoted(link.result)}" if link.result else "")
 
 
-def with_links_resolved(raw: AsTyped, uses: Sequence[Use], value_of: Callable[[Link], Resolved]) -> AsTyped:
+def with_links_resolved(raw: AsTyped, uses: Sequence[FieldEntry], value_of: Callable[[Link], Resolved]) -> AsTyped:
     """Every value that comes from outside a case enters it here."""
     values: dict[Location, object] = {}
     problems: list[Problem] = []
@@ -53,7 +53,7 @@ def with_links_resolved(raw: AsTyped, uses: Sequence[Use], value_of: Callable[[L
         link = None
         try:
             link = read_link(use.stored)
-            values[use.location] = fitted(value_of(link), use.field)
+            values[use.location] = fitted_to_field(value_of(link), use.field)
         except Refusal as refusal:
             cause = refusal.problems[0].cause
             problems.append(Problem(f"the link to {link_words(link)} fails: {cause}" if link else cause, use.location))
@@ -66,7 +66,7 @@ def with_links_resolved(raw: AsTyped, uses: Sequence[Use], value_of: Callable[[L
     return with_values(raw, values)
 
 
-def fitted(value: Resolved, field: Numeric) -> Resolved:
+def fitted_to_field(value: Resolved, field: Numeric) -> Resolved:
     """Refuses the wrong kind of quantity. A named value may also be whatever could be typed, such as a rate of 0."""
     dimension, wanted = read_quantity(value).dimension, dimensions_for(field)
     could_be_typed = value.link.kind == VALUES and dimension == "none" and try_to(field.read, value) is not None
@@ -83,7 +83,7 @@ def fitted(value: Resolved, field: Numeric) -> Resolved:
 
 
 @contextmanager
-def naming_sources(uses: Sequence[Use]) -> Iterator[None]:
+def naming_sources(uses: Sequence[FieldEntry]) -> Iterator[None]:
     """A problem with a value that the user did not type there says where the value came from."""
     try:
         yield

@@ -5,17 +5,17 @@ from typing import Literal, NamedTuple
 from reliagui.inputs.links import VALUES, Link
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
-Sense = Literal["rate", "life", "repair", "time", "failure share", "success share", "number", "power"]
+Meaning = Literal["rate", "life", "repair", "time", "failure share", "success share", "number", "power"]
 """Finer than a unit: a repair time is no time between failures, and a reliability is no probability of failure."""
 
 
-class Term(NamedTuple):
+class ResultTerm(NamedTuple):
     words: str
-    sense: Sense
+    sense: Meaning
 
 
-def _terms(sense: Sense, **words: str) -> dict[str, Term]:
-    return {key: Term(text, sense) for key, text in words.items()}
+def _terms(sense: Meaning, **words: str) -> dict[str, ResultTerm]:
+    return {key: ResultTerm(text, sense) for key, text in words.items()}
 
 
 TERMS = {

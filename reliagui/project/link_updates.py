@@ -7,11 +7,11 @@ from reliagui.core.problems import Location
 from reliagui.inputs.links import VALUES, Link, Resolved, as_plain
 from reliagui.inputs.schema import fields_of
 from reliagui.inputs.typed import AsTyped, value_at, with_value, with_values
-from reliagui.project.graph import TABLE_KEYS, CaseId, Graph, model_of
+from reliagui.project.graph import TABLE_KEYS, CaseId, LinkGraph, model_of
 from reliagui.project.merge import varied_values_renamed
 
 
-class Lost(NamedTuple):
+class LostLink(NamedTuple):
     """A link that led somewhere before an edit, and does not after it."""
 
     node: CaseId
@@ -19,7 +19,7 @@ class Lost(NamedTuple):
     link: Link
 
 
-def followed(before: Graph, content: AsTyped) -> tuple[AsTyped, list[Lost]]:
+def with_links_updated(before: LinkGraph, content: AsTyped) -> tuple[AsTyped, list[LostLink]]:
     """The edited content with its links brought up to date."""
     names: dict[tuple[str, object], str] = {}
     gone: set[tuple[str, object]] = set()
@@ -41,22 +41,22 @@ def followed(before: Graph, content: AsTyped) -> tuple[AsTyped, list[Lost]]:
     if not (names or gone or rows):
         return content, []
 
-    after = Graph(content, before)
+    after = LinkGraph(content, before)
     changes: dict[Location, object] = {}
     for node in after.nodes:
         changes |= varied_values_renamed(node, after.typed(node), names)
-    lost: list[Lost] = []
+    lost: list[LostLink] = []
     for node, use, link in after.links():
         source = (link.kind, link.name)
         moved = _with_row_followed(link._replace(name=names.get(source, link.name)), rows.get(source, {}))
         if moved is None or source in gone:
-            lost.append(Lost(node, use.location, link))
+            lost.append(LostLink(node, use.location, link))
         elif moved != link:
             changes[*node, *use.location] = moved.stored
     return with_values(content, changes), lost
 
 
-def with_numbers_kept(content: AsTyped, lost: Sequence[Lost], values: Mapping[Link, Resolved]) -> AsTyped:
+def with_numbers_kept(content: AsTyped, lost: Sequence[LostLink], values: Mapping[Link, Resolved]) -> AsTyped:
     """Each link gives way to its value, and the notes of its case say where the number came from."""
     content = with_values(content, {(*item.node, *item.location): as_plain(values[item.link]) for item in lost})
     for node, link in dict.fromkeys((item.node, item.link) for item in lost):

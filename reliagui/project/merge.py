@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from reliagui.core.problems import Location
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_values
-from reliagui.project.graph import TABLE_KEYS, CaseId, Graph
+from reliagui.project.graph import TABLE_KEYS, CaseId, LinkGraph
 
 
 def with_only(content: AsTyped, cases: Iterable[CaseId]) -> AsTyped:
     """A file of these cases, and of the cases and named values that they need."""
-    needed = set(Graph(content).needed_by(cases))
+    needed = set(LinkGraph(content).needed_by(cases))
     return {
         key: [raw for position, raw in enumerate(value) if (key, position) in needed] if key in TABLE_KEYS else value
         for key, value in content.items()
@@ -23,7 +23,7 @@ def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
     A named value that both have alike is kept once. Any other name that both use gets a number in `added`:
     always with `distinct`, and otherwise only if it is a named value or something links to it.
     """
-    own, other = Graph(content), Graph(added)
+    own, other = LinkGraph(content), LinkGraph(added)
     linked = {(link.kind, link.name) for graph in (own, other) for _, _, link in graph.links()}
     taken = {name for graph in (own, other) for node in graph.nodes if isinstance(name := _name(graph, node), str)}
     alike: set[CaseId] = set()
@@ -47,11 +47,11 @@ def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
     return whole
 
 
-def _name(graph: Graph, node: CaseId) -> object:
+def _name(graph: LinkGraph, node: CaseId) -> object:
     return graph.typed(node).get("name")
 
 
-def _renamed(graph: Graph, names: Mapping[CaseId, str]) -> AsTyped:
+def _renamed(graph: LinkGraph, names: Mapping[CaseId, str]) -> AsTyped:
     new_names = {(node.kind, _name(graph, node)): name for node, name in names.items()}
     changes: dict[Location, object] = {(*node, "name"): name for node, name in names.items()}
     for node, use, link in graph.links():

@@ -8,13 +8,13 @@ from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import VALUES, as_plain, link_in, with_links_back
 from reliagui.inputs.typed import AsTyped, Changes
 from reliagui.inputs.variables import Variable
-from reliagui.project.graph import CaseId, Graph, model_of
+from reliagui.project.graph import CaseId, LinkGraph, model_of
 from reliagui.studies.base import Study
 from reliagui.tools.evaluate import NamedInputs
 
 
 def named_inputs(
-    graph: Graph, case: CaseId, value_at_position: Callable[[int], object], study_after: Callable[[Changes], Study]
+    graph: LinkGraph, case: CaseId, value_at_position: Callable[[int], object], study_after: Callable[[Changes], Study]
 ) -> NamedInputs | None:
     """Return the named values behind a case, or None if there are none.
 
@@ -41,7 +41,7 @@ def variants_of(project: Any, case: CaseId) -> Any:
     return project.base_case(case)
 
 
-def _fields_of_uses(graph: Graph, needed: list[CaseId]) -> dict[str, Numeric]:
+def _fields_of_uses(graph: LinkGraph, needed: list[CaseId]) -> dict[str, Numeric]:
     """Return the nearest field that uses each named value.
 
     A named value is varied as that field would be: a mean time may be given as a rate, and a count stays whole.

@@ -18,7 +18,7 @@ from reliagui.inputs.schema import fields_of, place_of, validated
 from reliagui.inputs.typed import AsTyped, Changes, with_values
 from reliagui.project.cautions import cautions_about
 from reliagui.project.graph import CaseId as CaseId
-from reliagui.project.graph import Graph, model_of
+from reliagui.project.graph import LinkGraph, model_of
 from reliagui.project.link_resolution import BrokenLink, naming_sources, with_links_resolved
 from reliagui.project.link_terms import is_design_figure, source_words
 from reliagui.project.named_value_inputs import named_inputs
@@ -42,7 +42,7 @@ class Project:
     def __init__(self, content: AsTyped, earlier: Project | None = None) -> None:
         """It starts with the results of the `earlier` one, and uses each for as long as its inputs are the same."""
         self.content = content
-        self.graph: Graph = Graph(content, earlier.graph if earlier else None)
+        self.graph: LinkGraph = LinkGraph(content, earlier.graph if earlier else None)
         self._settled: dict[CaseId, Study | AsTyped | Refusal] = {}
         """With its links resolved: the study of a case, the row of a named value, or why there is none."""
         self._values: dict[Link, Resolved] = {}

@@ -62,8 +62,8 @@ def what_if_blocks(base: Any, bridge: BaseCase | None = None) -> list[Block]:
     if not plan.vary.input:
         return [Note("Choose an input to vary, and the key figure is drawn against it.")]
     raw, variables = base.raw, base.variables
-    first = _sweep(plan.vary, "vary", variables, raw)
-    second = _sweep(plan.against, "against", variables, raw) if plan.against.input else None
+    first = sweep_of(plan.vary, "vary", variables, raw)
+    second = sweep_of(plan.against, "against", variables, raw) if plan.against.input else None
     _check_size(first, second)
     # An input that the case leaves empty, such as a load, can bring key figures with it.
     try:
@@ -149,7 +149,7 @@ def _check_size(first: Sweep, second: Sweep | None) -> None:
         raise Refusal(f"What if is limited to {MOST_CURVES} curves and {formatting.whole(MOST_POINTS)} points in all.")
 
 
-def _sweep(variation: Variation, side: str, variables: Sequence[Variable], raw: AsTyped) -> Sweep:
+def sweep_of(variation: Variation, side: str, variables: Sequence[Variable], raw: AsTyped) -> Sweep:
     def refusal(key: str, cause: object) -> Refusal:
         return Refusal(Problem(str(cause), ("what_if", side, key), side.capitalize()))
 

@@ -9,7 +9,7 @@ from reliagui.inputs.fields import try_to
 from reliagui.inputs.links import VALUES, fields_holding
 from reliagui.inputs.named_values import AnyQuantity
 from reliagui.inputs.typed import with_values
-from reliagui.project.graph import Graph, model_of
+from reliagui.project.graph import LinkGraph, model_of
 from reliagui.project.project import Project
 from reliagui.project.reporting import json_results
 from reliagui.report.text import as_text
@@ -18,7 +18,7 @@ FROZEN = sorted((Path(__file__).parents[1] / "files" / "frozen").glob("*.relia")
 
 
 def with_every_number_linked(content):
-    graph, values, changes = Graph(content), list(content.get(VALUES, [])), {}
+    graph, values, changes = LinkGraph(content), list(content.get(VALUES, [])), {}
     for node in Project(content).cases:
         for use in fields_holding((str, int, float), model_of(node.kind), graph.typed(node)):
             if try_to(AnyQuantity("").read, use.stored) and use.field.label != "Rate":

@@ -15,7 +15,7 @@ from reliagui.inputs.links import Link, resolved
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
 from reliagui.project.link_candidates import offers_of
-from reliagui.project.link_resolution import fitted
+from reliagui.project.link_resolution import fitted_to_field
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Table
 from reliagui.studies.base import Result
@@ -374,7 +374,7 @@ def test_only_what_makes_sense_in_a_field_is_offered(kind, location, offered, no
 
 
 def test_a_probability_that_passes_one_by_rounding_is_one():
-    assert fitted(resolved(1 + 2e-16, Link("markov", "M", "unreliability"), ""), Share("")) == 1
+    assert fitted_to_field(resolved(1 + 2e-16, Link("markov", "M", "unreliability"), ""), Share("")) == 1
 
 
 def test_a_value_near_one_is_not_shown_as_one():

@@ -18,7 +18,7 @@ from reliagui.report.tornado import end_labels_of
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.sweep_range import suggested_range
-from reliagui.tools.what_if import _sweep
+from reliagui.tools.what_if import sweep_of
 from tests.helpers import exactly, machine, solved, study
 from tests.tools.pages import what_matters
 
@@ -44,7 +44,7 @@ def test_every_sweep_spans_the_present_values_and_has_valid_ends(kind):
                 continue  # There is nothing to scale, and the page says so.
             plan = suggested_range(variable, base)
             row = {"row": variable.row} if variable.row else {}
-            sweep = _sweep(Variation(input=variable.key, **row, **plan), "vary", [variable], base.raw)
+            sweep = sweep_of(Variation(input=variable.key, **row, **plan), "vary", [variable], base.raw)
             low, high = min(sweep.amounts), max(sweep.amounts)
             amounts = [field.amount_in(value, sweep.unit) for value in present if value is not None]
             for value in filter(None, present):

@@ -12,14 +12,14 @@ from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.project.graph import model_of
 from reliagui.project.link_terms import noun_of
-from reliagui.project.link_updates import Lost, with_numbers_kept
+from reliagui.project.link_updates import LostLink, with_numbers_kept
 from reliagui.project.project import Project
 
 KEEP, BREAK, CANCEL = "Delete, and keep the numbers", "Delete, and break the links", "Cancel"
 _MOST_LISTED = 6
 
 
-def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[Lost]) -> AsTyped | None:
+def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[LostLink]) -> AsTyped | None:
     answer = dialogs.ask(window, _question(content, lost), [KEEP, BREAK, CANCEL])
     if answer != KEEP:
         return content if answer == BREAK else None
@@ -42,7 +42,7 @@ def _source(link: Link) -> str:
     return f"{noun_of(link.kind)} “{link.name}”" + (f", {link.row}" if link.row else "")
 
 
-def _question(content: AsTyped, lost: list[Lost]) -> str:
+def _question(content: AsTyped, lost: list[LostLink]) -> str:
     lines = []
     for node, location, _ in lost[:_MOST_LISTED]:
         typed = value_at(content, node)

@@ -15,7 +15,7 @@ from reliagui.gui.document.view_state import ViewState
 from reliagui.inputs.links import Link
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.project.graph import TABLE_KEYS, CaseId
-from reliagui.project.link_updates import Lost, followed
+from reliagui.project.link_updates import LostLink, with_links_updated
 from reliagui.project.merge import joined
 from reliagui.project.project import Project
 
@@ -36,7 +36,7 @@ class Document(QObject):
         super().__init__(parent)
         self.project = Project({})
         self.linked = LinkedValues(self)
-        self.ask_about_lost_links: Callable[[AsTyped, list[Lost]], AsTyped | None] = lambda content, _: content
+        self.ask_about_lost_links: Callable[[AsTyped, list[LostLink]], AsTyped | None] = lambda content, _: content
         """Decides on an edit that deletes a source of links: it gives the content to take, or None to refuse."""
         self.path: Path | None = None
         self.fingerprint = ""
@@ -120,7 +120,7 @@ class Document(QObject):
             content = without_stale_credit(began, content, *case_id)
         if content == self.content:
             return
-        content, lost = followed(self.project.graph, content)
+        content, lost = with_links_updated(self.project.graph, content)
         if (settled := self.ask_about_lost_links(content, lost) if lost else content) is not None:
             self.history.push(_EditCommand(self, label, settled, case_id, gesture))
 

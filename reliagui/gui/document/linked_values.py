@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, Signal
 
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Runner
-from reliagui.inputs.links import VALUES, Link, Resolved, Use, link_in, resolved
+from reliagui.inputs.links import VALUES, FieldEntry, Link, Resolved, link_in, resolved
 from reliagui.inputs.typed import AsTyped, with_values
-from reliagui.project.graph import Graph
+from reliagui.project.graph import LinkGraph
 from reliagui.project.link_terms import source_words
 from reliagui.project.project import CaseId, Project
 
@@ -62,7 +62,7 @@ class LinkedValues(QObject):
             self._side_project = self._side_project.edited(self._project.content)
         return self._side_project
 
-    def learn(self, graph: Graph, found: LinkValues) -> None:
+    def learn(self, graph: LinkGraph, found: LinkValues) -> None:
         sources = {key: graph.needed_by(graph.called(*key)) for key in {(link.kind, link.name) for link in found}}
         is_news = any(self.value(link) is None for link in found)
         for link, value in found.items():
@@ -84,11 +84,11 @@ class LinkedValues(QObject):
         is_current = known and are_same_objects(known.sources, [graph.typed(node) for node in self._upstream[key]])
         return known.value if known and is_current else None
 
-    def shown(self, raw: AsTyped, uses: list[Use]) -> AsTyped:
+    def shown(self, raw: AsTyped, uses: list[FieldEntry]) -> AsTyped:
         """With a value to show in the place of each link: rounded, or a word if there is none."""
         return with_values(raw, {use.location: self._to_show(use) for use in uses})
 
-    def _to_show(self, use: Use) -> Any:
+    def _to_show(self, use: FieldEntry) -> Any:
         if not (link := link_in(use.stored)):
             return BROKEN
         value = self.value(link)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 from reliagui.core.formatting import counted
 from reliagui.core.problems import Location, Problem, Refusal
 from reliagui.files import value_lists
-from reliagui.files.value_lists import Offered, Standing
+from reliagui.files.value_lists import ImportStatus, IncomingValue
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.linked_values import found_for
@@ -170,7 +170,7 @@ def _row_name(typed: AsTyped, location: Location) -> str:
 
 
 class ValueImportDialog(FormDialog):
-    def __init__(self, parent: QWidget, file_name: str, offers: list[Offered]) -> None:
+    def __init__(self, parent: QWidget, file_name: str, offers: list[IncomingValue]) -> None:
         explanation = (
             f"The ticked values of {file_name} are copied into this file. "
             "One that replaces a value of the same name moves every input that links to it."
@@ -188,12 +188,12 @@ class ValueImportDialog(FormDialog):
         self._rows: list[tuple[QTreeWidgetItem, AsTyped]] = []
         for row, standing, present in offers:
             differs = f"is {'a link' if link_in(present) else present or 'empty'} now"
-            texts = [row["name"], str(row["value"]), differs if standing is Standing.DIFFERENT else standing.value]
+            texts = [row["name"], str(row["value"]), differs if standing is ImportStatus.DIFFERENT else standing.value]
             item = QTreeWidgetItem(self.list, [*texts, row["notes"]])
             item.setToolTip(3, tooltip(row["notes"]))
             # Nothing of the user's own is replaced unless they tick it.
-            item.setCheckState(0, Qt.CheckState.Checked if standing is Standing.NEW else Qt.CheckState.Unchecked)
-            item.setDisabled(standing is Standing.SAME)
+            item.setCheckState(0, Qt.CheckState.Checked if standing is ImportStatus.NEW else Qt.CheckState.Unchecked)
+            item.setDisabled(standing is ImportStatus.SAME)
             self._rows.append((item, row))
         for position in range(3):
             self.list.resizeColumnToContents(position)

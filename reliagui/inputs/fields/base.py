@@ -12,7 +12,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Refusal, quoted
-from reliagui.inputs.plausible import Usual
+from reliagui.inputs.plausible import UsualSpan
 
 
 def by_default(typed: object) -> Any:
@@ -52,7 +52,7 @@ class Value(Described):
     """A field that the user types. It is stored as typed, and `read` gives its meaning or refuses it."""
 
     unit: str = ""
-    usual: Usual | None = field(default=None, kw_only=True)
+    usual: UsualSpan | None = field(default=None, kw_only=True)
     """A value outside this span is accepted with a warning."""
     has_numbers: ClassVar[bool] = False
     """Whether the user's decimal mark matters in its text."""

@@ -19,7 +19,7 @@ from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Result, Study
 from reliagui.studies.draws import Draws, FastPath
 from reliagui.tools.evaluate import BaseCase, evaluate
-from reliagui.tools.uncertainty.sources import Feed, Key, Ranged, Sources
+from reliagui.tools.uncertainty.sources import Key, RangeOrigin, Sources, UncertainField
 
 Reader = Callable[[Result[Any]], Any]
 _MOST_EXAMPLES = 8
@@ -173,7 +173,7 @@ class CaseDraws:
 
     def _amounts(self, draws: range) -> Floats:
         rows = (
-            self._ranged[row] if isinstance(feed.origin, Ranged) else self._linked[feed.origin.key]
+            self._ranged[row] if isinstance(feed.origin, RangeOrigin) else self._linked[feed.origin.key]
             for row, feed in enumerate(self.sources.feeds)
         )
         return np.array([row[draws.start : draws.stop] for row in rows], float)
@@ -186,7 +186,7 @@ class CaseDraws:
         return {
             row: amounts_at(origin.spread, field, ndtri(self._points[origin.variate.key]))
             for row, (_, field, origin) in enumerate(self.sources.feeds)
-            if isinstance(origin, Ranged)
+            if isinstance(origin, RangeOrigin)
         }
 
 
@@ -203,11 +203,11 @@ def _path_for(key: Hashable, paths: Sequence[FastPath[Any]]) -> FastPath[Any] | 
         return None
 
 
-def _unit_of(feed: Feed) -> str:
-    return feed.origin.spread.unit if isinstance(feed.origin, Ranged) else feed.origin.unit
+def _unit_of(feed: UncertainField) -> str:
+    return feed.origin.spread.unit if isinstance(feed.origin, RangeOrigin) else feed.origin.unit
 
 
-def _as_read(feed: Feed, amounts: Floats) -> Floats:
+def _as_read(feed: UncertainField, amounts: Floats) -> Floats:
     unit = _unit_of(feed)
     values = amounts if isinstance(feed.field, Number) else amounts * float(size_of(unit))
     is_mean_time = unit in TIME_UNITS and not isinstance(feed.field, Time) and len(dimensions_for(feed.field)) == 2

@@ -9,18 +9,18 @@ from collections.abc import Hashable, Iterator
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location, Sharing
 from reliagui.report.model import Note
-from reliagui.tools.uncertainty.sources import Feed, Ranged, Sources
+from reliagui.tools.uncertainty.sources import RangeOrigin, Sources, UncertainField
 
 _SIZES = ("failure", "probability")
 
 
-def drawn_apart(sources: Sources) -> Iterator[Note]:
+def unshared_range_warnings(sources: Sources) -> Iterator[Note]:
     feeds = {feed.location: feed for feed in sources.feeds}
     for cause, members in sources.sampler.common_causes().items():
         for key in _SIZES:
-            alike: dict[Hashable, list[tuple[Feed, Ranged]]] = {}
+            alike: dict[Hashable, list[tuple[UncertainField, RangeOrigin]]] = {}
             for feed in filter(None, (feeds.get((*row, key)) for row in members)):
-                if isinstance(feed.origin, Ranged) and feed.origin.variate.case == sources.case:
+                if isinstance(feed.origin, RangeOrigin) and feed.origin.variate.case == sources.case:
                     alike.setdefault(feed.origin.spread.meaning, []).append((feed, feed.origin))
             for twins in alike.values():
                 if len({origin.variate.key for _, origin in twins}) > 1:

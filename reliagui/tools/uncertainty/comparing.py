@@ -14,7 +14,7 @@ from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
 from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.simulation import Simulation
-from reliagui.tools.uncertainty.sources import Key, Ranged, Sources
+from reliagui.tools.uncertainty.sources import Key, RangeOrigin, Sources
 
 _TURN = 16
 
@@ -26,7 +26,7 @@ def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
     for case in cases:
         aliases.append({})
         for origin in (feed.origin for feed in case.feeds):
-            if isinstance(origin, Ranged) and origin.variate.case == case.case:
+            if isinstance(origin, RangeOrigin) and origin.variate.case == case.case:
                 key = origin.variate.key
                 first = first_with.setdefault((key[2:], origin.spread.meaning), key)
                 # A case that also links to the other has both ranges, and they stay two.

@@ -14,7 +14,7 @@ from reliagui.report.verdict import split_verdict
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
-from reliagui.tools.uncertainty.common_causes import drawn_apart
+from reliagui.tools.uncertainty.common_causes import unshared_range_warnings
 from reliagui.tools.uncertainty.curves import BandedPage
 from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread
 from reliagui.tools.uncertainty.showing import as_in_headline
@@ -121,7 +121,7 @@ class _Headline:
             if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
         sources = self._uncertainty.sources
-        return [*notes, *sources.sampler.cautions(), *drawn_apart(sources), *self._what_to_measure()]
+        return [*notes, *sources.sampler.cautions(), *unshared_range_warnings(sources), *self._what_to_measure()]
 
     def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
         """A figure that is a text takes them in hours, and gives each end the unit that suits it."""

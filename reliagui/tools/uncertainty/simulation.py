@@ -17,7 +17,7 @@ from reliagui.studies.base import Measure, Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.case_draws import CaseDraws, Reader
 from reliagui.tools.uncertainty.sampling import DRAWS, points_for
-from reliagui.tools.uncertainty.sources import Key, Linked, Sources
+from reliagui.tools.uncertainty.sources import Key, LinkOrigin, Sources
 
 _BATCH, _FEW = 128, 2
 
@@ -88,7 +88,7 @@ class Simulation:
             self._cases[id(sources)] = CaseDraws(sources, self.points, self._linked)
         return self._cases[id(sources)]
 
-    def _is_quick(self, linked: Linked) -> bool:
+    def _is_quick(self, linked: LinkOrigin) -> bool:
         """A link may name any result, and a fast path knows only its own figures and the key figures."""
         if not linked.source:
             return True
@@ -97,7 +97,7 @@ class Simulation:
             return False
         return case.is_batched(key) or any(measure.key == key for measure in kind_of(study).measures(study))
 
-    def _extend(self, linked: Linked, until: int) -> None:
+    def _extend(self, linked: LinkOrigin, until: int) -> None:
         done, case, key = self._linked[linked.key], self._case(linked.source), linked.link.result
         if not (draws := range(len(done), until)):
             return
@@ -107,13 +107,13 @@ class Simulation:
             values = [case.one_by_one({key: partial(self._figure, linked, draw)}, [draw])[key][0] for draw in draws]
         done[draws.start : draws.stop] = [math.nan if value is None else value for value in values]
 
-    def _figure(self, linked: Linked, draw: int, result: Result[Any]) -> float | None:
+    def _figure(self, linked: LinkOrigin, draw: int, result: Result[Any]) -> float | None:
         if linked.estimate:
             return linked.estimate.at(result, *(self.points[variate.key][draw] for variate in linked.variates))
         return _amount(linked, result)
 
 
-def _amount(linked: Linked, result: Result[Any]) -> float:
+def _amount(linked: LinkOrigin, result: Result[Any]) -> float:
     return float(read_quantity(linked.read(result)).amount)
 
 

@@ -12,7 +12,7 @@ from reliagui.core.cache import Identity
 from reliagui.core.problems import Location, quoted
 from reliagui.core.quantities import Range, read_range, unit_of
 from reliagui.inputs.fields import Numeric
-from reliagui.inputs.links import VALUES, Link, Resolved, Use
+from reliagui.inputs.links import VALUES, FieldEntry, Link, Resolved
 from reliagui.inputs.ranges import is_spread, uncertain_in
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.variables import row_name
@@ -33,13 +33,13 @@ class Variate(NamedTuple):
     given: str
 
 
-class Ranged(NamedTuple):
+class RangeOrigin(NamedTuple):
     variate: Variate
     spread: Range
 
 
 @dataclass(frozen=True, eq=False)
-class Linked:
+class LinkOrigin:
     """An uncertain figure of another case."""
 
     source: Sources
@@ -62,12 +62,12 @@ class Linked:
         ]
 
 
-class Feed(NamedTuple):
+class UncertainField(NamedTuple):
     """An uncertain field, and where its draws come from."""
 
     location: Location
     field: Numeric
-    origin: Ranged | Linked
+    origin: RangeOrigin | LinkOrigin
 
 
 class Sources:
@@ -81,28 +81,29 @@ class Sources:
         return bool(self.feeds)
 
     @cached_property
-    def feeds(self) -> list[Feed]:
+    def feeds(self) -> list[UncertainField]:
         uses = uncertain_in(type(self.study), self.study.typed)
         origins = {use.location: self._origin(use) for use in uses}
         tied = self.sampler.tied_rows() if uses else {}
         leaders = {place: (*tied.get(place[:2], place[:2]), *place[2:]) for place in origins}
         return [
-            Feed(use.location, use.field, origins.get(leaders[use.location], origins[use.location])) for use in uses
+            UncertainField(use.location, use.field, origins.get(leaders[use.location], origins[use.location]))
+            for use in uses
         ]
 
     @cached_property
-    def upstream(self) -> dict[Key, Linked]:
+    def upstream(self) -> dict[Key, LinkOrigin]:
         """Every uncertain figure that it takes, however indirectly, each after those that it takes itself."""
-        found: dict[Key, Linked] = {}
+        found: dict[Key, LinkOrigin] = {}
         for feed in self.feeds:
-            if isinstance(feed.origin, Linked) and feed.origin.key not in found:
+            if isinstance(feed.origin, LinkOrigin) and feed.origin.key not in found:
                 found |= {**feed.origin.source.upstream, feed.origin.key: feed.origin}
         return found
 
     @cached_property
     def variates(self) -> dict[Key, Variate]:
         cases = [self, *(linked.source for linked in self.upstream.values())]
-        typed = (feed.origin.variate for case in cases for feed in case.feeds if isinstance(feed.origin, Ranged))
+        typed = (feed.origin.variate for case in cases for feed in case.feeds if isinstance(feed.origin, RangeOrigin))
         recorded = (variate for linked in self.upstream.values() for variate in linked.variates)
         return {variate.key: variate for variate in (*typed, *recorded)}
 
@@ -111,7 +112,7 @@ class Sources:
         """With the results that it names, this settles every draw."""
         cases = [self, *(linked.source for linked in self.upstream.values())]
         origins = (
-            (feed.location, feed.origin if isinstance(feed.origin, Ranged) else feed.origin.key)
+            (feed.location, feed.origin if isinstance(feed.origin, RangeOrigin) else feed.origin.key)
             for case in cases
             for feed in case.feeds
         )
@@ -121,9 +122,9 @@ class Sources:
         is_elsewhere = variate.case and variate.case != self.case
         return f"{variate.label} in {quoted(variate.case[1])}" if is_elsewhere and variate.case else variate.label
 
-    def _origin(self, use: Use) -> Ranged | Linked:
+    def _origin(self, use: FieldEntry) -> RangeOrigin | LinkOrigin:
         if isinstance(use.stored, Resolved):
-            origin: Ranged | Linked = use.stored.origin
+            origin: RangeOrigin | LinkOrigin = use.stored.origin
             return origin
         raw = self.study.typed
         place, (table, *within) = place_of(type(self.study), raw, use.location, labels=True), use.location
@@ -134,7 +135,7 @@ class Sources:
             place = f"{own} ({use.field.noun})" if use.field.noun else f"{owner or own} ({_in_a_sentence(own)})"
         spread = read_range(use.stored)
         key = (*self.case, self._named_place(use.location))
-        return Ranged(Variate(key, place, self.case, use.stored), spread)
+        return RangeOrigin(Variate(key, place, self.case, use.stored), spread)
 
     def _named_place(self, location: Location) -> Key:
         """With rows by their names, so that it is the same place in a copy that has one more row."""
@@ -159,17 +160,17 @@ def sources_of(result: Result[Any]) -> Sources:
     return sources
 
 
-def origin_of_value(name: str, value: object) -> Ranged | Linked | None:
+def origin_of_value(name: str, value: object) -> RangeOrigin | LinkOrigin | None:
     """Of a named value. All its uses share one draw."""
     if isinstance(value, Resolved):
-        origin: Ranged | Linked | None = value.origin
+        origin: RangeOrigin | LinkOrigin | None = value.origin
         return origin
     if not is_spread(value):
         return None
-    return Ranged(Variate((VALUES, name), f"{name} (named value)", None, str(value)), read_range(value))
+    return RangeOrigin(Variate((VALUES, name), f"{name} (named value)", None, str(value)), read_range(value))
 
 
-def origin_of_figure(result: Result[Any], link: Link, read: Callable[[Result[Any]], str | float]) -> Linked | None:
+def origin_of_figure(result: Result[Any], link: Link, read: Callable[[Result[Any]], str | float]) -> LinkOrigin | None:
     source = sources_of(result)
     group, _, key = link.result.rpartition(".")
     row = link.row if link.row is not None else group.partition(".")[2] or None
@@ -177,4 +178,4 @@ def origin_of_figure(result: Result[Any], link: Link, read: Callable[[Result[Any
     if not source and not estimate:
         return None
     source.upstream  # noqa: B018  Found now, a link at a time, a long chain needs no deep recursion.
-    return Linked(source, link, read, unit_of(read(result)), estimate)
+    return LinkOrigin(source, link, read, unit_of(read(result)), estimate)

@@ -8,7 +8,7 @@ from reliagui.files.tables.cells import RawCell, Row, cell_at, check_calculated,
 from reliagui.inputs.fields import Choice, Number, Value, try_to
 from reliagui.inputs.listing import NOT_INPUTS, columns_of
 from reliagui.inputs.ranges import is_spread
-from reliagui.inputs.schema import Declared, Inputs, fields_of, unknown
+from reliagui.inputs.schema import FieldDeclaration, Inputs, fields_of, unknown
 from reliagui.inputs.typed import AsTyped
 
 Keys = tuple[str, ...]
@@ -53,7 +53,7 @@ def settings_from(model: type[Inputs], rows: Sequence[Row]) -> AsTyped:
     return {key: value for key, value in settings.items() if value != {} or fields_of(model)[key].default is None}
 
 
-def _settings_of(model: type[Inputs]) -> Iterator[tuple[str, Keys, Declared]]:
+def _settings_of(model: type[Inputs]) -> Iterator[tuple[str, Keys, FieldDeclaration]]:
     for key, declared in fields_of(model).items():
         if key in NOT_INPUTS or declared.many:
             continue

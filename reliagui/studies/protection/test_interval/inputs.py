@@ -14,7 +14,7 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""
 
 
-def _step(label: str, help_text: str, unit: str = "h", usual: plausible.Usual = plausible.MANUAL_WORK) -> Rate:
+def _step(label: str, help_text: str, unit: str = "h", usual: plausible.UsualSpan = plausible.MANUAL_WORK) -> Rate:
     """Something that must end, so its rate cannot be 0."""
     return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual)
 
