@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from reliagui.core.problems import TooLarge
-from reliagui.solvers.adequacy.fleet import Bank, Fleet
+from reliagui.solvers.adequacy.chain.states import Bank, Fleet
 from reliagui.solvers.markov import iterative, transient
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.gth import steady_state

@@ -3,10 +3,10 @@ import random
 import numpy as np
 import pytest
 
-from reliagui.solvers.adequacy.bank import Bank
-from reliagui.solvers.adequacy.fleet import Fleet
-from reliagui.solvers.adequacy.methods import priority_crews, reduced_fleet
-from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.adequacy.chain import priority_crews, reduced_fleet
+from reliagui.solvers.adequacy.chain.states import Fleet
+from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.system import Plant
 from reliagui.solvers.markov.iterative import NotConverged
 from tests.helpers import exactly, machine, solved
 from tests.models import distinct_machines

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from reliagui.solvers.adequacy.deconvolution import Curve
+from reliagui.solvers.adequacy.methods.deconvolution import Curve
 from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewSum
 from reliagui.studies.station import credit
 from tests.helpers import exactly, machine, solved

@@ -7,8 +7,8 @@ import pytest
 
 from reliagui.core.problems import Refusal
 from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
-from reliagui.solvers.adequacy.fleet import Bank, Fleet
-from reliagui.solvers.adequacy.plant import Method, Plant
+from reliagui.solvers.adequacy.chain.states import Bank, Fleet
+from reliagui.solvers.adequacy.system import Method, Plant
 from tests.helpers import exactly, findings, machine, page, refusal, solved
 from tests.models import distinct_machines
 

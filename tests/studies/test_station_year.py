@@ -63,8 +63,8 @@ def random_station(chance, coupling):
 @pytest.mark.parametrize("load", LOADS)
 def test_the_year_agrees_with_a_calculation_by_hand(load, coupling, monkeypatch):
     # Small stations would all be solved as chains, and then the other methods would not be tried.
-    monkeypatch.setattr("reliagui.solvers.adequacy.fleet.Fleet.effort", 1e8)
-    monkeypatch.setattr("reliagui.solvers.adequacy.plant._SMALL_CHAIN", 0)
+    monkeypatch.setattr("reliagui.solvers.adequacy.chain.states.Fleet.effort", 1e8)
+    monkeypatch.setattr("reliagui.solvers.adequacy.system._SMALL_CHAIN", 0)
     chance, (keys, *steps) = random.Random(load + coupling), LOADS[load]
     raw = random_station(chance, coupling) | keys | chance.choice([{}, {"load_uncertainty": "5 %"}])
     result = solved("station", **raw, costs={"lost_load": 900, "lost_output": 7, "fixed": 1000})

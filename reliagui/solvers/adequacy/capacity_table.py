@@ -16,7 +16,7 @@ import numpy as np
 from reliagui.core.formatting import whole
 from reliagui.core.problems import TooLarge
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.machines import Bank
 from reliagui.solvers.arrays import Floats, Integers
 
 MOST_LEVELS = 2**22

@@ -13,7 +13,8 @@ from reliagui.core.formatting import AgainstTarget, plain, whole
 from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
-from reliagui.solvers.adequacy.exposure import is_within
+from reliagui.solvers.adequacy.indices import Risk, scaled
+from reliagui.solvers.adequacy.risk_curve import is_within
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.studies.station import credit, planning
 from reliagui.studies.station.inputs.limits import rounding_problem
@@ -21,7 +22,6 @@ from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.load_years import LoadYears, YearResult, covers_several_years
 from reliagui.studies.station.present import AllPresent
-from reliagui.studies.station.risk import Risk, scaled
 from reliagui.studies.station.year import Overhaul, Year
 
 FIRST_LOSS_STATES = 4096

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.core.progress import checkpoint, step
-from reliagui.solvers.adequacy.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
-from reliagui.solvers.adequacy.exposure import Exposure, Period
+from reliagui.solvers.adequacy.indices import Risk
+from reliagui.solvers.adequacy.methods.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_MS
-from reliagui.solvers.adequacy.plant import Method, Plant
+from reliagui.solvers.adequacy.risk_curve import Exposure, Period
+from reliagui.solvers.adequacy.system import Method, Plant
 from reliagui.solvers.arrays import Flags, Integers
 from reliagui.studies.station.present import AllPresent
-from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Year, in_ms
 
 _MOST_EFFORT = 30e9

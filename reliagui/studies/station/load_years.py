@@ -9,10 +9,10 @@ import numpy as np
 
 from reliagui.core.formatting import listed
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.solvers.adequacy.exposure import is_within
+from reliagui.solvers.adequacy.indices import Risk
+from reliagui.solvers.adequacy.risk_curve import is_within
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.studies.station.inputs.load import LoadSeries
-from reliagui.studies.station.risk import Risk
 
 WHOLE_YEAR_SHARE = 0.9
 """A year that has this share of its hours is scaled up for the rest. Less than that could be a single season."""

@@ -10,12 +10,12 @@ from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
+from reliagui.solvers.adequacy.indices import Risk
 from reliagui.solvers.adequacy.overhauls import packing
 from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
 from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner, YearLoad
 from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.present import AllPresent
-from reliagui.studies.station.risk import Risk
 from reliagui.studies.station.year import Overhaul, Year, in_ms, moments_of, year_hours
 
 _MOST_WINDOWS_TRIED = 12

@@ -21,16 +21,16 @@ from reliagui.solvers.adequacy.capacity_table import (
     common_step,
     in_megawatts,
 )
-from reliagui.solvers.adequacy.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
-from reliagui.solvers.adequacy.fleet import Fleet
-from reliagui.solvers.adequacy.plant import MOST_EFFORT, Method
+from reliagui.solvers.adequacy.chain.states import Fleet
+from reliagui.solvers.adequacy.indices import Risk, scalings_for
+from reliagui.solvers.adequacy.methods.deconvolution import MANY_UNITS, Curve, TakenOut, Unit
+from reliagui.solvers.adequacy.system import MOST_EFFORT, Method
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov import transient
 from reliagui.studies.base import Result
 from reliagui.studies.station.inputs.limits import rounding_problem
 from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.inputs.station import Station
-from reliagui.studies.station.risk import Risk, scalings_for
 
 TRANSIENT_STATES = 2**18
 _TIME_STEPS = 120

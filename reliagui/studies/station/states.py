@@ -23,8 +23,8 @@ from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Deferred, Note, OnDemand, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
-from reliagui.solvers.adequacy.fleet import Move
-from reliagui.solvers.adequacy.plant import MOST_STATES
+from reliagui.solvers.adequacy.chain.states import Move
+from reliagui.solvers.adequacy.system import MOST_STATES
 from reliagui.studies.station.analysis import StationResult
 
 DIAGRAM_STATES = 32

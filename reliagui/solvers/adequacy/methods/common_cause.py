@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.capacity_table import Levels, machine_values
+from reliagui.solvers.adequacy.machines import Bank
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.transient import propagator
 

@@ -13,9 +13,9 @@ from reliagui.core.progress import checkpoint, step
 from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
 from reliagui.solvers.adequacy.overhauls import packing
 from reliagui.solvers.adequacy.overhauls.calendar import DAY_MS, WEEK_STARTS, Job, changes, most_at_once
-from reliagui.solvers.adequacy.overhauls.costs import Cost, Demand, ExactEnergy, SmoothedEnergy, Spent, Unevenness
+from reliagui.solvers.adequacy.overhauls.objectives import Cost, Demand, ExactEnergy, SmoothedEnergy, Spent, Unevenness
 from reliagui.solvers.adequacy.overhauls.search import ACTIVITY, Search
-from reliagui.solvers.adequacy.plant import Method, Plant
+from reliagui.solvers.adequacy.system import Method, Plant
 from reliagui.solvers.arrays import Floats, Integers
 
 _MOST_SLOTS = 600

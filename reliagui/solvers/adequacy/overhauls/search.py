@@ -13,7 +13,7 @@ import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
-from reliagui.solvers.adequacy.overhauls.costs import Cost, Spent, State
+from reliagui.solvers.adequacy.overhauls.objectives import Cost, Spent, State
 from reliagui.solvers.arrays import Floats, Integers
 
 ACTIVITY = "Planning the overhauls"

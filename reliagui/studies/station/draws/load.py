@@ -8,9 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from reliagui.core.progress import checkpoint
+from reliagui.solvers.adequacy.batches.indices import Bracket, DrawnRisk, LaidLoad, are_within
 from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.studies.station.draws.risk import Bracket, DrawnRisk, LaidLoad, are_within
 
 _ROUGH_HALVINGS = 60
 

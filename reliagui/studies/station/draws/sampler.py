@@ -8,11 +8,11 @@ from types import MappingProxyType
 from typing import Any
 
 from reliagui.report.gantt import WEEKLY_RISK
+from reliagui.solvers.adequacy.batches.indices import are_within
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, solved_once
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.draws.risk import are_within
-from reliagui.studies.station.draws.stations import COSTS, FIRST_LOSS, LOADS, ManyStations, allowed_hours, yearly_costs
+from reliagui.studies.station.draws.fast_path import COSTS, FIRST_LOSS, LOADS, ManyStations, allowed_hours, yearly_costs
 from reliagui.studies.station.draws.years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR
 from reliagui.studies.station.inputs.station import Station
 

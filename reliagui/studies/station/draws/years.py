@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from reliagui.solvers.adequacy.batches.indices import DrawnRisk, LaidLoad, are_within
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.draws.risk import DrawnRisk, LaidLoad, are_within
 from reliagui.studies.station.year import Year
 
 WORST_YEAR, EVERY_YEAR = "worst_year_lole_h", "meets_target_every_year"

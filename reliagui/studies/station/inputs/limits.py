@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Problem, Remedy
-from reliagui.solvers.adequacy.plant import MOST_STATES
+from reliagui.solvers.adequacy.system import MOST_STATES
 
 if TYPE_CHECKING:
     from reliagui.studies.station.inputs.station import Station

@@ -8,7 +8,7 @@ from typing import Annotated
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, YearlyTime
 from reliagui.inputs.schema import Inputs
-from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.machines import Bank
 from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, weeks_inside
 from reliagui.studies.station.inputs.overhaul_fields import Weeks, Window
 from reliagui.studies.station.year import in_ms

@@ -12,10 +12,10 @@ from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.report.model import Table
-from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.capacity_table import common_step
-from reliagui.solvers.adequacy.fleet import Fleet
-from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.adequacy.chain.states import Fleet
+from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.system import Plant
 from reliagui.studies.base import Study
 from reliagui.studies.station.inputs.limits import size_problems
 from reliagui.studies.station.inputs.load import Clock, LoadSeries

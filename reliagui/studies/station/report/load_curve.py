@@ -4,9 +4,9 @@ import numpy as np
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Chart, Mark, Series
+from reliagui.solvers.adequacy.indices import scaled
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.risk import scaled
 
 _POINTS = 400
 _DECADES_BELOW = 2

@@ -3,7 +3,7 @@
 from reliagui.core.formatting import counted, number, percent, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
-from reliagui.solvers.adequacy.plant import Method
+from reliagui.solvers.adequacy.system import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.load_years import covers_several_years

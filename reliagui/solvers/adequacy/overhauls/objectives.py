@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.adequacy.system import Plant
 from reliagui.solvers.arrays import Floats, Integers
 
 State = NDArray[Any]

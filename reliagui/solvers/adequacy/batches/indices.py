@@ -11,10 +11,10 @@ import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import in_megawatts
-from reliagui.solvers.adequacy.exposure import is_within
+from reliagui.solvers.adequacy.indices import Risk, scaled
+from reliagui.solvers.adequacy.risk_curve import is_within
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.risk import Risk, scaled
 from reliagui.studies.station.year import Year
 
 _HALVINGS = 200

@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reliagui.solvers.adequacy.bank import Bank
-from reliagui.solvers.adequacy.methods import priority_crews
+from reliagui.solvers.adequacy.chain import priority_crews
+from reliagui.solvers.adequacy.machines import Bank
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov import sparse_lu
 from reliagui.solvers.markov.chain import Chain

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
-from reliagui.solvers.adequacy.exposure import Exposure, Period
+from reliagui.solvers.adequacy.risk_curve import Exposure, Period
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.inputs.load import LoadSeries
 

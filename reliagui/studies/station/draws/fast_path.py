@@ -9,17 +9,17 @@ import numpy as np
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.gantt import WEEKLY_RISK
+from reliagui.solvers.adequacy.batches.capacity import Chained, Convolved, rates_in
+from reliagui.solvers.adequacy.batches.indices import DrawnRisk, LaidLoad, are_within
 from reliagui.solvers.adequacy.capacity_table import in_megawatts
+from reliagui.solvers.adequacy.indices import scaled, scalings_for
 from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
-from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.adequacy.system import Plant
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, within
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.draws.load import MovedRisk
-from reliagui.studies.station.draws.risk import DrawnRisk, LaidLoad, are_within
-from reliagui.studies.station.draws.tables import Chained, Convolved, rates_in
 from reliagui.studies.station.draws.years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, DrawnYears
-from reliagui.studies.station.risk import scaled, scalings_for
 from reliagui.studies.station.year import Year
 
 COSTS = within("costs", "lost_load", "lost_output", "fixed")

@@ -16,10 +16,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.bank import Bank
 from reliagui.solvers.adequacy.capacity_table import Levels, check_level_count, machine_values, whole_steps
-from reliagui.solvers.adequacy.fleet import Fleet
-from reliagui.solvers.adequacy.methods import common_cause, reduced_fleet, shared_crews
+from reliagui.solvers.adequacy.chain import reduced_fleet
+from reliagui.solvers.adequacy.chain.states import Fleet
+from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.methods import common_cause, shared_crews
 from reliagui.solvers.arrays import Integers
 
 MOST_STATES = 2**22

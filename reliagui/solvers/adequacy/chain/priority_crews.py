@@ -23,7 +23,7 @@ from functools import reduce
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.bank import Bank
+from reliagui.solvers.adequacy.machines import Bank
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.iterative import NotConverged
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.solvers.adequacy.exposure import Period
+from reliagui.solvers.adequacy.risk_curve import Period
 from reliagui.solvers.arrays import Floats
 
 MANY_UNITS = 40

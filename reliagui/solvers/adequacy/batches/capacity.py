@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.bank import Bank
-from reliagui.solvers.adequacy.fleet import Event
-from reliagui.solvers.adequacy.plant import Plant
+from reliagui.solvers.adequacy.chain.states import Event
+from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.system import Plant
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.solvers.markov.gth import steady_states
 from reliagui.studies.draws import Draws

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.solvers.adequacy.fleet import Fleet
+from reliagui.solvers.adequacy.chain.states import Fleet
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
