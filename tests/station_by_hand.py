@@ -28,17 +28,24 @@ class ByHand:
     def _chain(self, number):
         study = self.study
         units = [row for (row, _), is_out in zip(self.units, self.sets[number], strict=True) if not is_out]
-        ways = [[0, *[1] * bool(unit.derated), *[2] * bool(unit.bank.failure or study.common_cause)] for unit in units]
+        ways = [
+            [0, *[1] * bool(unit.derated), *[2] * bool(unit.group.failure_rate or study.common_cause)] for unit in units
+        ]
         states = list(itertools.product(*ways))
         index, rates = {state: place for place, state in enumerate(states)}, np.zeros((len(states), len(states)))
         crews = study.repair_crews or len(units)
         for state in states:
             failed = [i for i, condition in enumerate(state) if condition == 2]
             rates[index[state], -1] += study.common_cause
-            for i, bank in enumerate(unit.bank for unit in units):
+            for i, group in enumerate(unit.group for unit in units):
                 served = min(1, crews / max(1, len(failed))) if study.crew_rule == "shared" else i in failed[:crews]
-                own = {(0, 2): bank.failure, (1, 2): bank.failure, (0, 1): bank.derating, (1, 0): bank.restoring}
-                for (before, after), rate in {**own, (2, 0): bank.repair * served}.items():
+                own = {
+                    (0, 2): group.failure_rate,
+                    (1, 2): group.failure_rate,
+                    (0, 1): group.derating_rate,
+                    (1, 0): group.restoration_rate,
+                }
+                for (before, after), rate in {**own, (2, 0): group.repair_rate * served}.items():
                     if state[i] == before and rate:
                         rates[index[state], index[*state[:i], after, *state[i + 1 :]]] += rate
         capacity = [sum((*u.capacities, 0)[c] for u, c in zip(units, state, strict=True)) for state in states]

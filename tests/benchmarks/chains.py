@@ -17,11 +17,11 @@ def station(count):
 
 
 def against_dense():
-    chain = station(12).fleet.chain
+    chain = station(12).model.plant.states.chain
     matrix = chain.dense().T - np.diag(chain.leaving)
     matrix[0] = 1
     dense = seconds(lambda: np.linalg.solve(matrix, np.eye(1, chain.size)[0]))
-    yield faster("12 machines, 2 crews", seconds(lambda: station(12).fleet.probabilities, 9), dense, 50)
+    yield faster("12 machines, 2 crews", seconds(lambda: station(12).model.plant.state_probabilities, 9), dense, 50)
 
 
 _ALONE = """
@@ -30,11 +30,11 @@ import scipy.sparse.linalg
 import reliagui
 (study,) = reliagui.load(sys.argv[1])
 start = time.perf_counter()
-fleet = reliagui.solve(study).fleet
-fleet.probabilities
+plant = reliagui.solve(study).model.plant
+plant.state_probabilities
 spent = time.perf_counter() - start
 peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")) * 1024
-print(json.dumps([spent, peak, sum(len(move.rates) for move in fleet.moves())]))
+print(json.dumps([spent, peak, sum(len(batch.rates) for batch in plant.states.batches())]))
 """
 
 
@@ -55,21 +55,22 @@ def growth():
         yield within(f"{count} against 18, ns a transition", 1e9 * time / moves, 1e9 * base_time / base_moves, 2)
         yield within(f"{count} against 18, bytes a transition", memory / moves, base_memory / base_moves, 2)
     yield (
-        f"20 machines: largest relative error {(error := _error_of(station(20).fleet)):.2g} (1e-12: "
+        f"20 machines: largest relative error {(error := _error_of(station(20).model.plant)):.2g} (1e-12: "
         f"{verdict(error < 1e-12)})"
     )
 
 
-def _error_of(fleet):
+def _error_of(plant):
     """Against the same balance equations iterated to a standstill in extended precision."""
     from scipy.sparse import csr_array
 
-    chain, found = fleet.chain, fleet.probabilities
+    chain, found = plant.states.chain, plant.state_probabilities
     rates = chain.rates.astype(np.longdouble)
     leaving = np.zeros(chain.size, dtype=np.longdouble)
     np.add.at(leaving, chain.sources, rates)
     matrix = csr_array((rates / leaving[chain.targets], (chain.targets, chain.sources)), shape=(chain.size, chain.size))
-    layers = [(rows, matrix[rows]) for rows in (np.flatnonzero(fleet.failed == k) for k in range(len(fleet.banks) + 1))]
+    failed = plant.states.failed
+    layers = [(rows, matrix[rows]) for rows in (np.flatnonzero(failed == k) for k in range(failed.max() + 1))]
     exact = found.astype(np.longdouble)
     for _ in range(150):
         for rows, block in layers:
@@ -96,11 +97,11 @@ def against_storm():
     need("stormpy")
     result = station(18)
     lines = ["ctmc", "module station", *(f"f{i} : [0..1] init 0;" for i in range(18))]
-    for i, bank in enumerate(result.fleet.banks):
+    for i, group in enumerate(result.model.fleet.groups):
         ahead = " + ".join(["0", *(f"f{j}" for j in range(i))])
         lines += [
-            f"[] f{i}=0 -> {bank.failure!r} : (f{i}'=1);",
-            f"[] f{i}=1 & {ahead} < 2 -> {bank.repair!r} : (f{i}'=0);",
+            f"[] f{i}=0 -> {group.failure_rate!r} : (f{i}'=1);",
+            f"[] f{i}=1 & {ahead} < 2 -> {group.repair_rate!r} : (f{i}'=0);",
         ]
     with tempfile.TemporaryDirectory() as folder:
         (model := Path(folder) / "station.prism").write_text("\n".join([*lines, "endmodule"]))
@@ -108,7 +109,9 @@ def against_storm():
         whole = seconds(lambda: printed.extend(python("-c", _STORM, model).split()[-2:]), 1)
         ours = seconds(lambda: python("-m", "reliagui", "run", _saved(folder, 18), "--json"))
     assert np.isclose(float(printed[1]), result.all_working, rtol=1e-3)
-    yield faster("18 machines, 2 crews", seconds(lambda: station(18).fleet.probabilities), float(printed[0]), 15)
+    yield faster(
+        "18 machines, 2 crews", seconds(lambda: station(18).model.plant.state_probabilities), float(printed[0]), 15
+    )
     yield faster("the same as whole processes", ours, whole, 3)
 
 
@@ -145,7 +148,10 @@ def against_gen_adequacy():
 
         def theirs(case=case, loads=loads):
             units = [
-                Generator(m.capacity, m.bank.alone()[0], 1 / m.failure + 1 / m.repair, m.count) for m in case.machines
+                Generator(
+                    m.capacity, m.group.independent_probabilities().running, 1 / m.failure + 1 / m.repair, m.count
+                )
+                for m in case.machines
             ]
             system = SingleNodeSystem(units, loads)
             return system.lole(), system.epns()

@@ -37,7 +37,9 @@ def fixed_overhauls():
                 out = sum((week - start) % 52 * 168 < row.overhaul for start in row.overhaul_weeks)
                 cycle = 1 / row.failure + 1 / row.repair
                 if out < row.count:
-                    units.append(Generator(row.capacity, row.bank.alone()[0], cycle, row.count - out))
+                    units.append(
+                        Generator(row.capacity, row.group.independent_probabilities().running, cycle, row.count - out)
+                    )
             system = SingleNodeSystem(units, loads)
             totals += system.lole(), 168 * system.epns()
         return totals
@@ -76,16 +78,16 @@ def wind_farms():
     for counts, rule in (((120, 150), "priority"), ((150, 150), "shared")):
         rows = [machine("A", 2, "180 h", "20 h", count=counts[0]), machine("B", 3, "1980 h", "20 h", count=counts[1])]
         case = study("station", machines=rows, repair_crews=2, crew_rule=rule, common_cause="0.05 /yr")
-        fleet = reliagui.solve(case).fleet
-        chain = fleet.chain
+        plant = reliagui.solve(case).model.plant
+        chain = plant.states.chain
         rates = csr_array((chain.rates, (chain.targets, chain.sources)), shape=(chain.size, chain.size))
         balance = (rates - diags_array(chain.leaving)).tocsc()
         # The last state is fixed at 1, which also takes out the one dense row: the quickest way to use the LU.
         matrix, right = balance[:-1, :-1], -balance[:-1, [-1]].toarray()
         theirs = seconds(lambda matrix=matrix, right=right: splu(matrix).solve(right))
-        ours = seconds(lambda case=case: reliagui.solve(case).fleet.probabilities)
+        ours = seconds(lambda case=case: reliagui.solve(case).model.plant.state_probabilities)
         yield within(f"{sum(counts)} turbines, {rule} crews, s", ours, theirs, 3)
-        chances = fleet.probabilities
+        chances = plant.state_probabilities
         seen = chances > 1e-290
         error = np.abs((rates @ chances)[seen] / (chances * chain.leaving)[seen] - 1).max()
         yield f"  each state balances within {error:.1g}, down to a probability of {chances[seen].min():.1g}"

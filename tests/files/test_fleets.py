@@ -13,7 +13,10 @@ from tests.helpers import exactly, run, study
 def banks(data, **choices):
     """Count, capacity, share of time failed and repair hours of each row."""
     machines = study("station", machines=reading(data, **choices).checked()).machines
-    return [(m.count, m.capacity, exactly(m.bank.alone()[2]), m.repair and exactly(1 / m.repair)) for m in machines]
+    return [
+        (m.count, m.capacity, exactly(m.group.independent_probabilities().failed), m.repair and exactly(1 / m.repair))
+        for m in machines
+    ]
 
 
 def notes(data, **choices):

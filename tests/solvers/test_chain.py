@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from reliagui.core.problems import TooLarge
-from reliagui.solvers.adequacy.chain.states import Bank, Fleet
+from reliagui.solvers.adequacy.chain.states import FleetStates
+from reliagui.solvers.adequacy.chain.steady_state import steady_state as steady_state_of
+from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
 from reliagui.solvers.markov import iterative, transient
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.gth import steady_state
@@ -123,13 +125,13 @@ def test_propagator_and_its_average():
 
 @pytest.mark.parametrize(("shared", "common_cause", "derated"), [(False, 0, 0), (True, 1e-6, 0), (False, 1e-5, 2)])
 def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, derated):
-    banks = [Bank(1 + i % 2, 1e-6 * (i + 1), 0.3 / (i + 1), 0.01 * (i < derated), 0.1) for i in range(8)]
-    fleet = Fleet(banks, 2, shared, common_cause)
-    assert fleet.size > 1000
-    assert fleet.probabilities == exactly(fleet.chain.long_run())
+    groups = [MachineGroup(1 + i % 2, 1e-6 * (i + 1), 0.3 / (i + 1), 0.01 * (i < derated), 0.1) for i in range(8)]
+    states = FleetStates(Fleet(tuple(groups), 2, shared, common_cause))
+    assert states.size > 1000
+    assert steady_state_of(states) == exactly(states.chain.long_run())
 
 
 def test_a_solver_that_has_not_converged_gives_no_number(monkeypatch):
     monkeypatch.setattr(iterative, "MOST_ROUNDS", 1)
     with pytest.raises(iterative.NotConverged, match="did not converge"):
-        _ = Fleet([Bank(1, 1e-3 * (i + 1), 0.05) for i in range(14)], 5).probabilities
+        steady_state_of(FleetStates(Fleet(tuple(MachineGroup(1, 1e-3 * (i + 1), 0.05) for i in range(14)), 5)))

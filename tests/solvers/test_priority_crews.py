@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 
 from reliagui.solvers.adequacy.chain import priority_crews, reduced_fleet
-from reliagui.solvers.adequacy.chain.states import Fleet
-from reliagui.solvers.adequacy.machines import Bank
-from reliagui.solvers.adequacy.system import Plant
+from reliagui.solvers.adequacy.chain.states import FleetStates
+from reliagui.solvers.adequacy.chain.steady_state import ChainShape, by_elimination, by_iteration, steady_state
+from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
 from reliagui.solvers.markov.iterative import NotConverged
 from tests.helpers import exactly, machine, solved
 from tests.models import distinct_machines
 
 
-def banks_of(counts, wear=1.0, derated=0):
+def groups_of(counts, wear=1.0, derated=0):
     draw = random.Random(len(counts)).uniform
-    return [
-        Bank(count, wear / draw(100, 1000), 1 / draw(10, 50), *((1 / 300, 1 / 20) if row < derated else ()))
+    return tuple(
+        MachineGroup(count, wear / draw(100, 1000), 1 / draw(10, 50), *((1 / 300, 1 / 20) if row < derated else ()))
         for row, count in enumerate(counts)
-    ]
+    )
 
 
 @pytest.mark.parametrize("crews", [1, 2, 3])
@@ -25,39 +25,43 @@ def banks_of(counts, wear=1.0, derated=0):
 @pytest.mark.parametrize("wear", [0.01, 1, 10])
 @pytest.mark.parametrize(("counts", "derated"), [([1] * 9, 0), ([3, 1, 4, 2, 2], 0), ([1, 2, 1, 1, 2], 3)])
 def test_moments_agree_with_elimination_in_every_state(counts, derated, wear, common_cause, crews):
-    fleet = Fleet(banks_of(counts, wear, derated), crews, False, common_cause)
-    assert fleet.by_moments() == exactly(fleet.chain.long_run(), 1e-13)
+    states = FleetStates(Fleet(groups_of(counts, wear, derated), crews, False, common_cause))
+    assert priority_crews.steady_state(states) == exactly(by_elimination(states), 1e-13)
 
 
 def test_moments_agree_with_the_iteration_on_a_large_fleet():
-    fleet = Fleet(banks_of([1] * 15), 2)
-    assert fleet.is_solved_by_moments()
-    assert np.abs(fleet.probabilities / fleet._iterated() - 1).max() < 1e-13
+    states = FleetStates(Fleet(groups_of([1] * 15), 2))
+    assert ChainShape(states).suits_moments()
+    assert np.abs(steady_state(states) / by_iteration(states) - 1).max() < 1e-13
 
 
-def test_moments_that_cancel_give_no_number_and_another_method_takes_over(monkeypatch):
-    monkeypatch.setattr(priority_crews, "_LONGEST_ROW", 99)
-    fleet = Fleet(banks_of([60, 3, 2]), 1)
+def test_moments_that_cancel_give_no_number_and_another_solver_takes_over(monkeypatch):
+    states = FleetStates(Fleet(groups_of([60, 3, 2]), 1))
     with pytest.raises(NotConverged):
-        fleet.by_moments()
-    assert fleet.is_solved_by_moments()
-    assert fleet.probabilities == exactly(fleet.chain.long_run(), 1e-9)
+        priority_crews.steady_state(states)
+    monkeypatch.setattr(priority_crews, "applies", lambda _: True)
+    assert ChainShape(states).suits_moments()
+    assert steady_state(states) == exactly(by_elimination(states), 1e-9)
 
 
-@pytest.mark.parametrize("odd", [Bank(1, 1e-9, 1e-7), Bank(1, 0, 0.1), Bank(1, 1e-3, 0.1, 1e3, 1e3)])
+@pytest.mark.parametrize(
+    "odd", [MachineGroup(1, 1e-9, 1e-7), MachineGroup(1, 0, 0.1), MachineGroup(1, 1e-3, 0.1, 1e3, 1e3)]
+)
 def test_rates_far_apart_are_not_left_to_the_moments(odd):
-    assert not Fleet([*banks_of([1] * 10), odd], 2).is_solved_by_moments()
+    assert priority_crews.applies(Fleet(groups_of([1] * 10), 2))
+    assert not priority_crews.applies(Fleet((*groups_of([1] * 10), odd), 2))
 
 
 def test_independent_machines_seen_without_some_are_the_smaller_fleet():
-    plant, counts = Plant(Fleet(banks_of([3, 1, 4, 2], derated=3)), [(1, 0)] * 4), np.array([1, 0, 3, 2])
-    assert reduced_fleet._seen_without(plant.fleet, counts) == exactly(plant.with_only(counts).fleet.probabilities)
+    whole, counts = FleetStates(Fleet(groups_of([3, 1, 4, 2], derated=3))), np.array([1, 0, 3, 2])
+    marginal = reduced_fleet.marginal_distribution(whole, steady_state(whole), counts)
+    assert marginal == exactly(steady_state(FleetStates(whole.fleet.with_only(counts))))
 
 
 def test_a_cut_that_loses_too_much_is_noticed():
-    fleet = Fleet(banks_of([20, 20, 20], 0.2), 2)
+    states = FleetStates(Fleet(groups_of([20, 20, 20], 0.2), 2))
     with pytest.raises(NotConverged):
-        reduced_fleet._iterated(fleet, fleet.probabilities, fleet.failed < 6, 1e-15)
+        reduced_fleet.truncated_steady_state(states, steady_state(states), states.failed < 6, 1e-15)
 
 
 def long_rows(*lives):

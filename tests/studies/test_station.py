@@ -115,8 +115,8 @@ def test_every_fast_path_agrees_with_the_plain_chain(machines, coupling, loads):
     leaving = [flow[changes & (capacity[chain.sources] == mw)].sum() for mw in result.table.capacity]
     assert result.table.frequency == exactly(leaving, 1e-10)
     gain = unserved(capacity) - unserved(capacity - output[:, 0] + machines[0]["capacity"])
-    if machines[0]["count"] == 1 == len(result.lumps[0]):
-        assert result.energy_not_served_mwh[0] == pytest.approx(gain, rel=1e-6, abs=1e-12)
+    if machines[0]["count"] == 1 == len(result.model.rows_by_group[0]):
+        assert result.without_overhauls.eens_caused_mwh[0] == pytest.approx(gain, rel=1e-6, abs=1e-12)
     if len(set(loads)) == 1:
         assert result.mean_time_to_first_loss_h == exactly(chain.mean_time_to(capacity < loads[0]), 1e-9)
     assert every_block(result)

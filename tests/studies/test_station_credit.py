@@ -4,10 +4,30 @@ import random
 
 import pytest
 
-from reliagui.solvers.adequacy.methods.deconvolution import Curve
-from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewSum
-from reliagui.studies.station import credit
-from tests.helpers import exactly, machine, solved
+from reliagui.solvers.adequacy.methods.independent import IndependentMethod
+from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewsMethod
+from reliagui.studies.station.analysis import StationResult
+from tests.helpers import exactly, machine, study
+
+
+class WithoutDeconvolution(IndependentMethod):
+    def deconvolved_credits(self, indices, removals):
+        return ()
+
+    def deconvolved_eens_caused(self, indices):
+        return ()
+
+
+class CountingDeconvolution(IndependentMethod):
+    def deconvolved_credits(self, indices, removals):
+        found = list(super().deconvolved_credits(indices, removals))
+        self.left_over = len(removals) - len(found)
+        return found
+
+
+class WithEveryQueue(SharedCrewsMethod):
+    def empty_sum(self, ratings, frequencies, negligible):
+        return super().empty_sum(ratings, frequencies, 0)
 
 
 def mixed_station(seed, peak):
@@ -24,26 +44,19 @@ def mixed_station(seed, peak):
 
 @pytest.mark.parametrize("peak", [0.3, 0.6, 0.8, 0.95, 1.3, 4])
 @pytest.mark.parametrize("seed", range(2))
-def test_independent_machines_are_taken_out_of_the_same_tables(seed, peak, monkeypatch):
-    raw, solved_again, original = mixed_station(seed, peak), [], credit._credits
-    monkeypatch.setattr(credit, "_credits", lambda *given: solved_again.extend(given[-1]) or original(*given))
-    quick = solved("station", **raw)
-    credits, caused = quick.capacity_credit_mw, quick.energy_not_served_mwh
-    assert peak < 0.8 or len(solved_again) < 5
-    monkeypatch.setattr(Curve, "can_hold", lambda *_: False)
-    slow = solved("station", **raw)
-    assert credits == pytest.approx(slow.capacity_credit_mw, rel=1e-8, abs=1e-7)
-    assert caused == exactly(slow.energy_not_served_mwh, 1e-8)
+def test_independent_machines_are_taken_out_of_the_same_tables(seed, peak):
+    station = study("station", **mixed_station(seed, peak))
+    quick, slow = (StationResult(station, method=method) for method in (CountingDeconvolution, WithoutDeconvolution))
+    assert quick.capacity_credit_mw == pytest.approx(slow.capacity_credit_mw, rel=1e-8, abs=1e-7)
+    assert peak < 0.8 or quick.assessment.method.left_over < 5
+    assert quick.without_overhauls.eens_caused_mwh == exactly(slow.without_overhauls.eens_caused_mwh, 1e-8)
 
 
 @pytest.mark.parametrize("crews", [1, 4])
 @pytest.mark.parametrize("load", [60, 130, 200])
-def test_shared_crews_leave_out_only_queues_that_change_no_credit(crews, load, monkeypatch):
+def test_shared_crews_leave_out_only_queues_that_change_no_credit(crews, load):
     rows = [machine(f"G{i}", 1 + i % 7, f"{2000 + 50 * i} h", "30 h") for i in range(36)]
-    raw = {"machines": rows, "load": load, "repair_crews": crews, "crew_rule": "shared"}
-    quick = solved("station", **raw)
-    credits, caused = quick.capacity_credit_mw, quick.energy_not_served_mwh
-    monkeypatch.setattr(SharedCrewSum, "ignoring", lambda total, _: total)
-    slow = solved("station", **raw)
-    assert credits == exactly(slow.capacity_credit_mw, 1e-10)
-    assert caused == exactly(slow.energy_not_served_mwh, 1e-10)
+    station = study("station", machines=rows, load=load, repair_crews=crews, crew_rule="shared")
+    quick, slow = (StationResult(station, method=method) for method in (SharedCrewsMethod, WithEveryQueue))
+    assert quick.capacity_credit_mw == exactly(slow.capacity_credit_mw, 1e-10)
+    assert quick.without_overhauls.eens_caused_mwh == exactly(slow.without_overhauls.eens_caused_mwh, 1e-10)

@@ -36,8 +36,9 @@ def test_hours_cut_into_five_minute_steps_give_the_same_results(more):
     hourly = solved(load=hours, lole_target="200 h", **more)
     finer = solved(load=[mw for mw in hours for _ in range(12)], load_step="5 min", lole_target="200 h", **more)
     assert finer.is_year
-    for key in ("lolp", "lole_h", "lole_d", "eens_mwh", "lolf", "largest_peak_mw", "energy_not_served_mwh"):
+    for key in ("lolp", "lole_h", "lole_d", "eens_mwh", "lolf", "largest_peak_mw"):
         assert getattr(finer, key) == pytest.approx(getattr(hourly, key), rel=1e-10), key
+    assert finer.without_overhauls.eens_caused_mwh == pytest.approx(hourly.without_overhauls.eens_caused_mwh, rel=1e-10)
 
 
 @pytest.mark.parametrize(

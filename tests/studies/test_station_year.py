@@ -6,7 +6,24 @@ import pytest
 from reliagui.project.project import Project
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Table
-from tests.helpers import every_block, exactly, example, example_case, findings, machine, notes, page, refusal, solved
+from reliagui.solvers.adequacy.methods.common_cause import CommonCauseMethod
+from reliagui.solvers.adequacy.methods.full_chain import FullChainMethod
+from reliagui.solvers.adequacy.methods.independent import IndependentMethod
+from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewsMethod
+from reliagui.studies.station.analysis import StationResult
+from tests.helpers import (
+    every_block,
+    exactly,
+    example,
+    example_case,
+    findings,
+    machine,
+    notes,
+    page,
+    refusal,
+    solved,
+    study,
+)
 from tests.station_by_hand import ByHand
 
 WEEK = [70, 90, 110, 105, 60, -10, 40]
@@ -59,15 +76,22 @@ def random_station(chance, coupling):
     return {"machines": rows, **COUPLINGS[coupling]}
 
 
+def without_states_if_possible(system):
+    """Coupled stations this small would all be solved as chains, and the other methods would not be tried."""
+    return next(
+        method(system)
+        for method in (IndependentMethod, SharedCrewsMethod, CommonCauseMethod, FullChainMethod)
+        if method.applies_to(system)
+    )
+
+
 @pytest.mark.parametrize("coupling", COUPLINGS)
 @pytest.mark.parametrize("load", LOADS)
-def test_the_year_agrees_with_a_calculation_by_hand(load, coupling, monkeypatch):
-    # Small stations would all be solved as chains, and then the other methods would not be tried.
-    monkeypatch.setattr("reliagui.solvers.adequacy.chain.states.Fleet.effort", 1e8)
-    monkeypatch.setattr("reliagui.solvers.adequacy.system._SMALL_CHAIN", 0)
+def test_the_year_agrees_with_a_calculation_by_hand(load, coupling):
     chance, (keys, *steps) = random.Random(load + coupling), LOADS[load]
     raw = random_station(chance, coupling) | keys | chance.choice([{}, {"load_uncertainty": "5 %"}])
-    result = solved("station", **raw, costs={"lost_load": 900, "lost_output": 7, "fixed": 1000})
+    station = study("station", **raw, costs={"lost_load": 900, "lost_output": 7, "fixed": 1000})
+    result = StationResult(station, method=without_states_if_possible)
     weeks = list(result.overhaul_weeks.values())
     expected = ByHand(result.study, weeks, *steps)
     assert result.expected_output_mw == exactly(expected.expected_output_mw(), 1e-10)

@@ -1,3 +1,5 @@
+"""The editor of a station: its machines, its load, and folds for the rarer inputs."""
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,7 +25,7 @@ _WEEK_KEYS = ("overhaul_window", "overhaul_weeks")
 
 
 class _FailureColumn(GridColumn):
-    """Takes a rate, a mean time or, marked by %, a forced outage rate."""
+    """One column for two keys: `failure`, which is a rate or a mean time, and `forced_outage_rate`, marked by %."""
 
     def __init__(self, rate: GridColumn, outage: GridColumn) -> None:
         super().__init__(rate.field, rate.keys, weight=12)
@@ -70,7 +72,7 @@ class _FailureColumn(GridColumn):
 
 
 class _OverhaulColumn(GridColumn):
-    """Emptying it also takes away the weeks, which would have nothing to apply to."""
+    """The length of an overhaul. Emptying it also takes away the weeks, which would have nothing to apply to."""
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         changed = super().written(row, text)
@@ -78,6 +80,8 @@ class _OverhaulColumn(GridColumn):
 
 
 class _WeeksColumn(GridColumn):
+    """The window or the pinned weeks, which only a row with an overhaul can be given."""
+
     def applies_to(self, row: AsTyped) -> bool:
         return "overhaul" in row or self.stored(row) is not None
 
@@ -89,12 +93,13 @@ def _as_markov_model(result: Any) -> AsTyped:
 
 
 def _in_words(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
-    """Each row that has a value besides its name."""
+    """Return a line of text for each row that has a value besides its name."""
     name, *others = grid.model.columns
     worded = []
     for machine in rows:
         values = [f"{item.heading} {text}" for item in others if (text := item.text(machine))]
-        worded += [f"{name.text(machine)}: {', '.join(values)}"] * bool(values)
+        if values:
+            worded.append(f"{name.text(machine)}: {', '.join(values)}")
     return worded
 
 
@@ -132,7 +137,7 @@ class Editor(BaseEditor):
         case.changed.connect(self._refresh)
 
     def _named_rows(self) -> tuple[GridRows, GridColumn]:
-        """The machines again, for a table of their rarer inputs."""
+        """Return the machines again, with a fixed name, for a table of their rarer inputs."""
         rows = GridRows(self.case.kind, "machines")
         rows.can_grow = False
         name = rows.column("name")

@@ -14,14 +14,14 @@ from reliagui.gui.widgets.basic import action, button, row
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.schema import value_field
 from reliagui.studies.station.inputs.load import Clock, LoadSeries
-from reliagui.studies.station.inputs.load_fields import Listed, already_read, clock_problems, with_load
+from reliagui.studies.station.inputs.load_fields import ListedLoad, already_read, clock_problems, with_load
 
 _READ_AT_ONCE = 50_000
 """A longer list is left for the solver's thread to read."""
 
 
 class LoadEdit(FieldEdit):
-    """Shows a listed load as a summary, and takes one from the clipboard."""
+    """The field of the load. It shows a listed load as a summary, and takes such a load from the clipboard."""
 
     def __init__(self, case: Case, location: Location) -> None:
         super().__init__(case, location)
@@ -87,8 +87,9 @@ class LoadEdit(FieldEdit):
             self.hint.say(self._describe(self.stored))
 
     def _describe(self, stored: list[object]) -> str:
+        """Return the peak and the dates of a listed load. A long list is described once the solver has read it."""
         values = try_to(self.field.read, stored) if len(stored) <= _READ_AT_ONCE else already_read(stored)
-        if not isinstance(values, Listed):
+        if not isinstance(values, ListedLoad):
             if len(stored) > _READ_AT_ONCE:
                 self._retry.start()
             return ""
@@ -100,7 +101,7 @@ class LoadEdit(FieldEdit):
                 values.array, step_h or 1, try_to(value_field(model, ("load_clock",)).read, clock) or Clock()
             )
             dates = series.dates_text if step_h and not any(clock_problems(series)) else ""
-            left_out = f"{counted(series.missing_steps, 'step')} left out" * bool(series.missing_steps)
+            left_out = f"{counted(series.missing_steps, 'step')} left out" if series.missing_steps else ""
             parts = [f"peak {number(float(values.array.max()), 6)} MW", dates, left_out]
             self._described, self._description = (values, step, clock), ", ".join(filter(None, parts))
         return self._description
@@ -116,7 +117,7 @@ def add_load_rows(form: Form, load: LoadEdit) -> None:
 
 
 def _add_row_for_series(form: Form, load: LoadEdit, key: str, placeholder: str = "") -> None:
-    """A constant load has no use for it, so it shows only with a series, or while it has a value or the focus."""
+    """Add a row that shows only with a listed load, or while it has a value or the focus."""
     field = form.add(key, placeholder=placeholder)
     items = (form.itemAtPosition(form.rowCount() - 1, place) for place in range(3))
     widgets = [widget for item in items if item and (widget := item.widget())]

@@ -1,122 +1,125 @@
-"""A load against the capacity tables of the periods that it falls in: what is lost, and what would change that."""
+"""LOLE and EENS as functions of the load, and the searches for the load or the firm capacity that gives a set risk.
+
+Firm capacity is capacity that is always available, so adding it is the same as taking it off every load.
+"""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
-from reliagui.solvers.arrays import Floats
+from reliagui.solvers.adequacy.machines import PerDraw
+from reliagui.solvers.adequacy.system import LoadDuration
 
 _ROUNDING = 1e-12
-_ROUGH_STEPS = 15
+_ROUGH_HALVINGS = 15
+MOST_HALVINGS = 200
 
 
-class Period(NamedTuple):
-    table: CapacityTable
-    loads: Floats
-    """Ascending."""
-    hours: Floats
-    """The expected time at each."""
-
-
-def is_within(hours: float, allowed: float) -> bool:
+def is_within(hours: PerDraw, allowed: PerDraw) -> Any:
+    """Return whether a LOLE meets its target but for rounding: a bool, or one for each draw."""
     return hours <= allowed * (1 + _ROUNDING)
 
 
 @dataclass(frozen=True)
-class Exposure:
-    periods: Sequence[Period]
+class RiskCurve:
+    periods: Sequence[tuple[CapacityTable, LoadDuration]]
 
-    def hours_lost(self, less: float = 0) -> float:
-        checkpoint()
-        return sum(float(table.loss_probability(mw - less) @ hours) for table, mw, hours in self.periods)
+    def lole_h(self, firm_mw: float = 0) -> float:
+        return self._lole_h_if(np.subtract, firm_mw)
 
-    def energy_lost(self, less: float = 0) -> float:
-        return sum(float(table.shortfall(mw - less) @ hours) for table, mw, hours in self.periods)
+    def eens_mwh(self, firm_mw: float = 0) -> float:
+        return sum(float(table.shortfall(load.mw - firm_mw) @ load.hours) for table, load in self.periods)
 
     def negligible_probability(self) -> float:
-        """States this rare change the energy lost only by rounding, even with all the capacity added to the load."""
-        most = sum(float((np.abs(mw) + table.capacity[-1]) @ hours) for table, mw, hours in self.periods)
-        return 1e-14 * self.energy_lost() / most if most else 0.0
+        """Return a probability that changes EENS only by rounding, even with all the capacity added to the load."""
+        most = sum(float((np.abs(load.mw) + table.capacity[-1]) @ load.hours) for table, load in self.periods)
+        return 1e-14 * self.eens_mwh() / most if most else 0.0
 
-    def largest_scale(self, allowed: float) -> float:
-        """The highest factor on the load that loses at most this many hours."""
-        positive = [Period(table, mw[mw > 0], hours[mw > 0]) for table, mw, hours in self.periods if mw[-1] > 0]
-        if is_within(sum(float(period.hours.sum()) for period in positive), allowed):
+    def largest_load_scale(self, allowed_h: float) -> float:
+        """Return the highest factor on the load with which LOLE is at most `allowed_h`. It may be infinite."""
+        positive = [(table, mw[mw > 0], hours[mw > 0]) for table, (mw, hours) in self.periods if mw[-1] > 0]
+        if is_within(sum(float(hours.sum()) for _, _, hours in positive), allowed_h):
             return math.inf
-        hopeless = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
-        low = self._furthest(allowed, np.multiply, 0, hopeless)
-        # The answer is where the next load touches a level.
+        all_lost = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
+        scale = self._last_within(allowed_h, np.multiply, 0, all_lost)
+        # LOLE is a staircase, so the exact answer is where the next load touches a level.
         touching = (
-            np.append(table.capacity, math.inf)[table.levels_short_of(mw * low)] / mw for table, mw, _ in positive
+            np.append(table.capacity, math.inf)[table.levels_short_of(mw * scale)] / mw for table, mw, _ in positive
         )
         with np.errstate(over="ignore"):
-            return min(float(scales.min()) for scales in touching) if low else 0.0
+            return min(float(scales.min()) for scales in touching) if scale else 0.0
 
-    def firm_capacity(self, allowed: float) -> float:
-        """The least to take off every load so as to lose at most this many hours."""
-        if is_within(self.hours_lost(), allowed):
+    def firm_mw_for_lole(self, allowed_h: float) -> float:
+        """Return the least firm capacity with which LOLE is at most `allowed_h`. It is 0 if LOLE already is."""
+        if is_within(self.lole_h(), allowed_h):
             return 0.0
-        peak = max(float(period.loads[-1]) for period in self.periods)
-        enough = self._furthest(allowed, np.subtract, peak, 0)
+        peak = max(float(load.mw[-1]) for _, load in self.periods)
+        enough = self._last_within(allowed_h, np.subtract, peak, 0)
         return round(enough, 11 - math.floor(math.log10(peak))) or enough
 
-    def _furthest(self, allowed: float, moved: np.ufunc, inside: float, outside: float) -> float:
-        """Bisects for the last x at which the loads `moved(mw, x)` lose at most this many hours.
+    def firm_mw_for_eens(self, eens_mwh: float) -> float:
+        """Return the firm capacity with which EENS has this value. It is negative if EENS is lower now.
 
-        Once no load passes more than one level within the bracket, only the few that pass one are looked at.
+        This is Newton's method on log EENS, whose slope is −LOLE/EENS, kept inside a bracket by bisection.
+        """
+        now = self.eens_mwh()
+        if math.isclose(now, eens_mwh, rel_tol=_ROUNDING):
+            return 0.0
+        none_lost = max(float(load.mw[-1] - table.capacity[0]) for table, load in self.periods)
+        if eens_mwh <= 0:
+            return none_lost
+        all_lost = min(float(load.mw[0] - table.capacity[-1]) for table, load in self.periods)
+        low = 0.0 if now > eens_mwh else all_lost - eens_mwh / sum(float(load.hours.sum()) for _, load in self.periods)
+        high, firm_mw, energy = none_lost, 0.0, now
+        precision = 1e-10 * (none_lost - min(all_lost, low))
+        for _ in range(MOST_HALVINGS):
+            low, high = (firm_mw, high) if energy > eens_mwh else (low, min(high, firm_mw))
+            hours = self.lole_h(firm_mw)
+            move = (math.log(energy) - math.log(eens_mwh)) * energy / hours if energy and hours else math.inf
+            if min(abs(move), high - low) <= precision:
+                return firm_mw + move if abs(move) <= precision else firm_mw
+            firm_mw = firm_mw + move if low < firm_mw + move < high else (low + high) / 2
+            energy = self.eens_mwh(firm_mw)
+        return firm_mw
+
+    def _lole_h_if(self, change: np.ufunc, x: float) -> float:
+        """Return LOLE with each load replaced by `change(load, x)`."""
+        checkpoint()
+        return sum(float(table.loss_probability(change(load.mw, x)) @ load.hours) for table, load in self.periods)
+
+    def _last_within(self, allowed_h: float, change: np.ufunc, inside: float, outside: float) -> float:
+        """Bisect from `inside` towards `outside` for the last x at which the loads `change(load, x)` meet the target.
+
+        Once no load passes more than one level within the bracket, only the few that pass a level are looked at.
         """
 
-        def lost(x: float) -> float:
-            checkpoint()
-            return sum(float(table.loss_probability(moved(mw, x)) @ hours) for table, mw, hours in self.periods)
+        def is_met(x: float) -> bool:
+            return bool(is_within(self._lole_h_if(change, x), allowed_h))
 
-        def holds(x: float) -> bool:
-            return is_within(lost(x), allowed)
-
-        inside, outside = _bisected(holds, inside, outside, _ROUGH_STEPS)
+        inside, outside = _bisected(is_met, inside, outside, _ROUGH_HALVINGS)
         passing = []
-        for table, mw, hours in self.periods:
-            before, after = (table.levels_short_of(moved(mw, end)) for end in (inside, outside))
+        for table, (mw, hours) in self.periods:
+            before, after = (table.levels_short_of(change(mw, end)) for end in (inside, outside))
             which = np.flatnonzero(after != before)
             if np.any(after[which] - (levels := before[which]) != 1):
-                return _bisected(holds, inside, outside)[0]
+                return _bisected(is_met, inside, outside)[0]
             passing.append([mw[which], table.capacity[levels], table.probability[levels] * hours[which]])
-        already, (loads, capacities, more) = lost(inside), np.concatenate(passing, axis=1)
+        already_h, (loads, capacities, more_h) = self._lole_h_if(change, inside), np.concatenate(passing, axis=1)
         return _bisected(
-            lambda x: is_within(already + more @ (moved(loads, x) > capacities), allowed), inside, outside
+            lambda x: is_within(already_h + more_h @ (change(loads, x) > capacities), allowed_h), inside, outside
         )[0]
 
-    def relief_for(self, energy: float) -> float:
-        """What to take off every load so as to lose this much energy. Negative if less is lost now."""
-        now = self.energy_lost()
-        if math.isclose(now, energy, rel_tol=_ROUNDING):
-            return 0.0
-        safe = max(float(mw[-1] - table.capacity[0]) for table, mw, _ in self.periods)
-        if energy <= 0:
-            return safe
-        hopeless = min(float(mw[0] - table.capacity[-1]) for table, mw, _ in self.periods)
-        low = 0.0 if now > energy else hopeless - energy / sum(float(period.hours.sum()) for period in self.periods)
-        high, less, lost = safe, 0.0, now
-        precision = 1e-10 * (safe - min(hopeless, low))
-        # Newton's method on the logarithm, whose slope is −LOLE/EENS, within a bracket.
-        for _ in range(200):
-            low, high = (less, high) if lost > energy else (low, min(high, less))
-            hours = self.hours_lost(less)
-            move = (math.log(lost) - math.log(energy)) * lost / hours if lost and hours else math.inf
-            if min(abs(move), high - low) <= precision:
-                return less + move if abs(move) <= precision else less
-            less = less + move if low < less + move < high else (low + high) / 2
-            lost = self.energy_lost(less)
-        return less
 
-
-def _bisected(holds: Callable[[float], bool], inside: float, outside: float, steps: int = 200) -> tuple[float, float]:
-    for _ in range(steps):
+def _bisected(
+    holds: Callable[[float], bool], inside: float, outside: float, halvings: int = MOST_HALVINGS
+) -> tuple[float, float]:
+    """Narrow a bracket whose condition `holds` at `inside` and not at `outside`."""
+    for _ in range(halvings):
         if abs(outside - inside) <= 1e-13 * max(inside, outside):
             break
         middle = (inside + outside) / 2

@@ -1,229 +1,276 @@
-"""A fleet with its capacities: chooses the method that suits its shape, and solves it with any machines absent.
+"""What is assessed: a plant, the load on it, and the periods in which the plant stays the same.
 
-Effort is a count of operations, each about a nanosecond. It comes from the shape alone, so that a choice or a refusal
-is the same on every computer.
+A system is only data. It does not know which method will solve it.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from fractions import Fraction
 from functools import cached_property
+from itertools import compress, groupby
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.capacity_table import Levels, check_level_count, machine_values, whole_steps
-from reliagui.solvers.adequacy.chain import reduced_fleet
-from reliagui.solvers.adequacy.chain.states import Fleet
-from reliagui.solvers.adequacy.machines import Bank
-from reliagui.solvers.adequacy.methods import common_cause, shared_crews
-from reliagui.solvers.arrays import Integers
+from reliagui.solvers.adequacy.capacity_table import Rating, common_increment, in_megawatts
+from reliagui.solvers.adequacy.chain.states import FleetStates
+from reliagui.solvers.adequacy.chain.steady_state import steady_state
+from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
+from reliagui.solvers.arrays import Floats, Integers
 
-MOST_STATES = 2**22
-MOST_CELLS = 2**24
-MOST_EFFORT = 60e9
-_SMALL_CHAIN = 64
+_NORMAL_IN_SEVEN_STEPS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 
 
-class Method(Enum):
-    INDEPENDENT = auto()
+class Feature(Enum):
+    """What a system can have beyond independent machines. A method names those that it models, and takes no other."""
+
+    PRIORITY_CREWS = auto()
     SHARED_CREWS = auto()
     COMMON_CAUSE = auto()
-    CHAIN = auto()
 
 
-class Choice(NamedTuple):
-    method: Method
-    effort: float
-    """Of one solve. Infinite when every method is past its limit."""
+class Configuration(NamedTuple):
+    """The machines that are in service at some time, and what each can deliver then."""
 
+    counts: Integers
+    """By group. A machine on overhaul is not counted."""
+    ratings: tuple[Rating, ...]
+    """By group."""
 
-class PartialSum(Protocol):
-    """The capacity of some of the machines, to which more can be added."""
+    @property
+    def installed(self) -> int:
+        """The capacity in increments with all these machines running."""
+        return sum(count * rating.running for count, rating in zip(self.counts.tolist(), self.ratings, strict=True))
 
-    def plus(self, bank: int, count: int) -> PartialSum: ...
+    @property
+    def ratings_in_service(self) -> tuple[Rating, ...]:
+        """The ratings for the groups of `Plant.with_only(counts)`."""
+        return tuple(compress(self.ratings, self.counts)) or (Rating(0, 0),)
 
-    def levels(self, beside: tuple[int, int] | None = None) -> Levels:
-        """`beside` is a bank and a condition: the distribution is then given that one more machine is in it."""
+    def without_one(self, group: int) -> Configuration:
+        counts = self.counts.copy()
+        counts[group] -= 1
+        return Configuration(counts, self.ratings)
 
 
 @dataclass(frozen=True, eq=False)
 class Plant:
+    """A fleet with its nameplate capacities."""
+
     fleet: Fleet
-    steps: Sequence[tuple[int, int]]
-    """The capacity of a machine of each bank, running and derated."""
+    ratings: tuple[Rating, ...]
+    """By group."""
+    increment_mw: Fraction = Fraction(1)
+
+    @classmethod
+    def of(cls, fleet: Fleet, capacities_mw: Sequence[tuple[Fraction, Fraction]]) -> Plant:
+        """Make a plant from the exact running and derated capacity of one machine of each group."""
+        increment = common_increment(mw for pair in capacities_mw for mw in pair)
+        ratings = tuple(
+            Rating(int(running / increment), int(derated / increment)) for running, derated in capacities_mw
+        )
+        return cls(fleet, ratings, increment)
 
     @cached_property
     def counts(self) -> Integers:
-        return np.array([bank.count for bank in self.fleet.banks])
+        """The number of machines in each group."""
+        return np.array([group.count for group in self.fleet.groups])
+
+    @property
+    def all_in_service(self) -> Configuration:
+        return Configuration(self.counts, self.ratings)
 
     @cached_property
     def installed(self) -> int:
-        return sum(bank.count * running for bank, (running, _) in zip(self.fleet.banks, self.steps, strict=True))
+        """The installed capacity in increments."""
+        return self.all_in_service.installed
 
     @property
-    def most_levels(self) -> int:
-        return min(self.installed + 1, self.fleet.size)
+    def installed_mw(self) -> float:
+        return float(self.installed * self.increment_mw)
 
-    @cached_property
-    def choice(self) -> Choice:
-        fleet, machines = self.fleet, int(self.counts.sum())
-        if not fleet.crews and not fleet.common_cause:
-            return Choice(Method.INDEPENDENT, len(fleet.banks) * (4e4 + 4 * min(self.most_levels, MOST_STATES)))
-        chain = Choice(Method.CHAIN, fleet.effort if fleet.size <= MOST_STATES else math.inf)
-        if fleet.size <= _SMALL_CHAIN or not self.has_shortcut:
-            return chain
-        if fleet.crews:
-            cells = shared_crews.cells_needed(fleet.banks, self.steps)
-            shortcut = Choice(Method.SHARED_CREWS, machines * (1e4 * machines + 4 * min(cells, 2**62)))
-        else:
-            cells = len(common_cause.quadrature(fleet.banks, fleet.common_cause)[0]) * (self.installed + 1)
-            shortcut = Choice(Method.COMMON_CAUSE, machines * (1e5 + 6 * min(cells, 2**62)))
-        return shortcut if cells <= MOST_CELLS and shortcut.effort <= min(chain.effort, MOST_EFFORT) else chain
-
-    @property
-    def method(self) -> Method:
-        return self.choice.method
-
-    @property
-    def has_shortcut(self) -> bool:
-        """Whether the coupling is of a kind that needs no state space."""
-        return not self.fleet.crews or (self.fleet.shared and not self.fleet.common_cause)
-
-    def counting_machines(self) -> Plant:
-        """With one step for each working machine."""
-        return Plant(self.fleet, [(1, 1)] * len(self.steps))
-
-    def effort_of(self, sets: int, additions: float) -> float:
-        """For solving several sets, each of which takes some additions of a machine beyond what it shares."""
-        if self.method is Method.CHAIN:
-            return sets * self.choice.effort / 2
-        parts = len(self.steps) if self.method is Method.INDEPENDENT else int(self.counts.sum())
-        return self.choice.effort * (1 + sets * additions / parts)
-
-    def additions_for(self, sets: Integers) -> int:
-        """How many `sums` makes for these sets, beyond those that all of them share."""
-        if len(sets) == 1:
-            return 0
-        halves, common = (sets[: len(sets) // 2], sets[len(sets) // 2 :]), sets.min(axis=0)
-        count = np.count_nonzero if self.method is Method.INDEPENDENT else np.sum
-        return sum(int(count(half.min(axis=0) - common)) + self.additions_for(half) for half in halves)
-
-    @cached_property
-    def shares(self) -> list[tuple[float, float, float]]:
-        """For a machine of each bank, the probabilities that it is running, derated and failed."""
-        fleet = self.fleet
-        if not fleet.crews:
-            # To one machine, a common cause is only a further way to fail.
-            return [replace(bank, failure=bank.failure + fleet.common_cause).alone() for bank in fleet.banks]
-        if self.has_shortcut:
-            return shared_crews.shares_of(fleet.banks, fleet.crews)
-        shares = []
-        for index, (bank, (failed, derated)) in enumerate(zip(fleet.banks, fleet.conditions, strict=True)):
-            own = fleet.by_bank(fleet.probabilities, index).sum(axis=(0, 2)) / bank.count
-            shares.append((float(own @ (bank.count - failed - derated)), float(own @ derated), float(own @ failed)))
-        return shares
-
-    @cached_property
-    def state_steps(self) -> Integers:
-        """The capacity in each state of the chain."""
-        by_bank = []
-        for bank, own, (failed, derated) in zip(self.fleet.banks, self.steps, self.fleet.conditions, strict=True):
-            steps = whole_steps(own, self.installed)
-            running = bank.count - failed - derated
-            by_bank.append(running.astype(steps.dtype) * steps[0] + derated.astype(steps.dtype) * steps[1])
-        return self.fleet.total(by_bank)
-
-    def levels(self, sets: Integers, flows: bool = True, negligible: float = 0) -> Iterator[Levels]:
-        """For each row of `sets`, which says how many machines of each bank are present.
-
-        Without `flows` there are only probabilities, which is quicker. Neighbouring sets should be alike.
-        States that together are less probable than `negligible` may be left out.
-        """
-        if self.method is not Method.CHAIN:
-            return (total.levels() for total in self.sums(sets, flows, negligible))
-        return (self._chain_levels(counts, flows, negligible) for counts in sets)
+    def ratings_in_mw(self, ratings: Sequence[Rating]) -> Floats:
+        """Return the running and the derated capacity for each rating, with the shape (groups, 2)."""
+        return in_megawatts(np.array(ratings, object).ravel(), self.increment_mw).reshape(-1, 2)
 
     def with_only(self, counts: Integers) -> Plant:
+        """Return the plant with this many machines in each group. A group without machines is left out."""
         if np.array_equal(counts, self.counts):
             return self
-        present = np.flatnonzero(counts).tolist()
-        if not present:
-            return Plant(Fleet([Bank(1, 0, 0)]), [(0, 0)])
-        banks = [replace(self.fleet.banks[index], count=int(counts[index])) for index in present]
-        return Plant(replace(self.fleet, banks=banks), [self.steps[index] for index in present])
-
-    def sums(self, sets: Integers, flows: bool, negligible: float = 0) -> Iterator[PartialSum]:
-        """What the sets have in common is added once, and so on for each half of them: n·log n additions, not n²."""
-        # Small capacities first keep the running table short for longest.
-        order = np.array(sorted(range(len(self.steps)), key=lambda bank: self.steps[bank][0]))
-
-        def completed(total: PartialSum, missing: Integers) -> Iterator[PartialSum]:
-            common = missing.min(axis=0)
-            places = np.flatnonzero(common).tolist()
-            for done, place in enumerate(places):
-                checkpoint("Building the capacity table", done / len(places))
-                total = total.plus(int(order[place]), int(common[place]))
-            if len(missing) == 1:
-                yield total
-                return
-            missing = missing - common
-            yield from completed(total, missing[: len(missing) // 2])
-            yield from completed(total, missing[len(missing) // 2 :])
-
-        empty = self._empty[flows] if flows in self._empty else self._start(flows)
-        if negligible and isinstance(empty, shared_crews.SharedCrewSum):
-            empty = empty.ignoring(negligible)
-        return completed(empty, sets[:, order])
+        # A chain needs a group, so a plant without machines gets one that has no capacity and never fails.
+        fleet = self.fleet.with_only(counts) if counts.any() else Fleet((MachineGroup(1, 0, 0),))
+        return Plant(fleet, Configuration(counts, self.ratings).ratings_in_service, self.increment_mw)
 
     @cached_property
-    def _empty(self) -> dict[bool, PartialSum]:
-        return {}
+    def states(self) -> FleetStates:
+        """The Markov chain that defines the plant's behaviour. It may be far too large to solve."""
+        return FleetStates(self.fleet)
 
-    def _start(self, flows: bool) -> PartialSum:
-        fleet = self.fleet
+    @cached_property
+    def state_probabilities(self) -> Floats:
+        """The steady state of `states`. It is kept here so that every system with this plant shares one solve."""
+        return steady_state(self.states)
+
+    @cached_property
+    def state_capacity_mw(self) -> Floats:
+        """The available capacity in each of the `states`."""
+        return in_megawatts(self.states.capacities(self.ratings), self.increment_mw)
+
+
+class ChronologicalLoad(Protocol):
+    """A load in equal time steps, which repeats as a cycle."""
+
+    @property
+    def mw(self) -> Floats: ...
+
+    @property
+    def step_h(self) -> float: ...
+
+    @property
+    def hours(self) -> float:
+        """The length of all the steps together."""
+
+    @property
+    def days(self) -> Integers:
+        """For each step, a number for its day."""
+
+    def daily_highest(self, by_step: Floats) -> Floats:
+        """Return the highest of these values in each day."""
+
+
+class LoadLevel(NamedTuple):
+    """One outcome of the load forecast: a factor on the whole load."""
+
+    factor: float
+    probability: float
+
+    def scaled(self, loads: Floats) -> Floats:
+        """Trimming the last bits keeps a load that should equal a capacity from landing just above it."""
+        if self.factor == 1 or (largest := float(np.abs(loads).max()) * self.factor) < 1e-9:
+            return loads * self.factor
+        return np.round(loads * self.factor, 12 - math.floor(math.log10(largest)))
+
+
+def load_levels(deviation: float | None) -> tuple[LoadLevel, ...]:
+    """Return the levels of a forecast whose standard deviation is this fraction of the load.
+
+    The normal distribution is taken in seven steps, at 1 + k·σ for k = −3 to 3, as in Billinton and Allan,
+    Reliability Evaluation of Power Systems, 2nd edition, chapter 2.
+    """
+    if not deviation:
+        return (LoadLevel(1.0, 1.0),)
+    return tuple(LoadLevel(1 + k * deviation, weight) for k, weight in enumerate(_NORMAL_IN_SEVEN_STEPS, -3))
+
+
+class LoadDuration(NamedTuple):
+    """A load without its order in time."""
+
+    mw: Floats
+    """Ascending."""
+    hours: Floats
+    """The expected time at each load."""
+
+    def hours_above(self, capacities_mw: Floats) -> Floats:
+        """Return the hours of lost load if the capacity stayed at each of these values."""
+        return _sums_from_each(self.hours)[self.mw.searchsorted(capacities_mw, "right")]
+
+    def energy_above(self, capacities_mw: Floats) -> Floats:
+        """Return the MWh not served if the capacity stayed at each of these values. Only positive terms are added."""
+        first_lost, hours_from = self.mw.searchsorted(capacities_mw, "right"), _sums_from_each(self.hours)
+        above_each_load = np.append(_sums_from_each(hours_from[1:-1] * np.diff(self.mw)), 0)
+        up_to_first_lost = np.append(self.mw, 0)[first_lost] - capacities_mw
+        return np.asarray(above_each_load[first_lost] + hours_from[first_lost] * up_to_first_lost)
+
+
+def _sums_from_each(values: Floats) -> Floats:
+    """Return the sum from each entry to the end, and then 0."""
+    return np.append(values[::-1].cumsum()[::-1], 0)
+
+
+class Period(NamedTuple):
+    """The time steps that have one configuration. They need not follow each other."""
+
+    configuration: Configuration
+    steps: Integers
+    """Indices into the load."""
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSystem:
+    """A plant with its load. Each period is taken to be in a steady state of its own."""
+
+    plant: Plant
+    load: ChronologicalLoad
+    periods: Sequence[Period]
+    """Each step of the load is in one period. Neighbours in this list should be alike, which saves work."""
+    load_levels: Sequence[LoadLevel] = load_levels(None)
+
+    @classmethod
+    def without_overhauls(cls, plant: Plant, load: ChronologicalLoad, deviation: float | None = None) -> PowerSystem:
+        """Make a system with one period. `deviation` is as for `load_levels`."""
+        return cls(plant, load, [Period(plant.all_in_service, np.arange(len(load.mw)))], load_levels(deviation))
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        fleet, features = self.plant.fleet, set()
         if fleet.crews:
-            self._empty[flows] = shared_crews.SharedCrewSum.empty(fleet.banks, self.steps, fleet.crews, flows)
-        elif fleet.common_cause:
-            self._empty[flows] = common_cause.CommonCauseSum.empty(fleet.banks, self.steps, fleet.common_cause, flows)
-        else:
-            check_level_count(fleet.banks, self.steps, self.most_levels)
-            nothing = Levels(whole_steps([0], self.installed), np.eye(3 if flows else 1, 1))
-            self._empty[flows] = _IndependentSum(self.fleet.banks, self.steps, nothing, {})
-        return self._empty[flows]
+            features.add(Feature.SHARED_CREWS if fleet.crews_are_shared else Feature.PRIORITY_CREWS)
+        if fleet.common_cause_rate:
+            features.add(Feature.COMMON_CAUSE)
+        return frozenset(features)
 
-    def _chain_levels(self, counts: Integers, flows: bool, negligible: float) -> Levels:
-        plant = self.with_only(counts)
-        if negligible and plant is not self:
-            chances = reduced_fleet.probabilities(plant.fleet, self.fleet, counts, negligible)
-        else:
-            chances = plant.fleet.probabilities
-        return Levels.of_states(plant.state_steps, chances, plant.fleet.transitions() if flows else None)
+    @property
+    def configurations(self) -> list[Configuration]:
+        """By period."""
+        return [period.configuration for period in self.periods]
+
+    @cached_property
+    def distinct_ratings(self) -> list[tuple[Rating, ...]]:
+        """The different `ratings` that the periods have."""
+        return list(dict.fromkeys(ratings for ratings, _ in counts_by_ratings(self.configurations)))
+
+    @cached_property
+    def time_shares(self) -> Floats:
+        """The fraction of the time that each period takes."""
+        return np.array([len(period.steps) / len(self.load.mw) for period in self.periods])
+
+    def counting_machines(self) -> PowerSystem:
+        """Return the system in which the capacity in increments is the number of machines that work."""
+        ones = (Rating(1, 1),) * len(self.plant.ratings)
+        return replace(self, periods=[Period(Configuration(own.counts, ones), steps) for own, steps in self.periods])
+
+    def scaled_loads(self) -> Iterator[tuple[Floats, float]]:
+        """Yield the MW of every step at each load level, with the probability of that level."""
+        for level in self.load_levels:
+            checkpoint()
+            yield level.scaled(self.load.mw), level.probability
+
+    @cached_property
+    def load_durations(self) -> list[LoadDuration]:
+        """By period."""
+        return self.load_durations_of([period.steps for period in self.periods])
+
+    def load_durations_of(self, sets_of_steps: Sequence[Integers]) -> list[LoadDuration]:
+        """Return the load in each set of time steps, over all the load levels."""
+        parts: list[list[tuple[Floats, Floats]]] = [[] for _ in sets_of_steps]
+        for loads, probability in self.scaled_loads():
+            for own, steps in zip(parts, sets_of_steps, strict=True):
+                mw, count = np.unique(loads[steps], return_counts=True)
+                own.append((mw, count.astype(float) * (probability * self.load.step_h)))
+        durations = []
+        for own in parts:
+            mw, hours = (np.concatenate(column) for column in zip(*own, strict=True))
+            order = mw.argsort(kind="stable")
+            durations.append(LoadDuration(mw[order], hours[order]))
+        return durations
 
 
-class _IndependentSum(NamedTuple):
-    banks: Sequence[Bank]
-    steps: Sequence[tuple[int, int]]
-    total: Levels
-    known: dict[tuple[int, int], Levels]
-
-    def plus(self, bank: int, count: int) -> _IndependentSum:
-        return _IndependentSum(self.banks, self.steps, self.total.plus(self._several(bank, count)), self.known)
-
-    def levels(self, beside: tuple[int, int] | None = None) -> Levels:
-        return self.total
-
-    def _several(self, bank: int, count: int) -> Levels:
-        if (bank, count) not in self.known:
-            self.known[bank, count] = self._several(bank, 1).times(count) if count > 1 else self._one(bank)
-        return self.known[bank, count]
-
-    def _one(self, index: int) -> Levels:
-        bank, own = self.banks[index], (*self.steps[index], 0)
-        values = machine_values(bank, self.steps[index], np.array(bank.alone()))[: len(self.total.values)]
-        steps = sorted(set(own))
-        return Levels(np.array(steps, self.total.steps.dtype), values @ [[a == b for b in steps] for a in own])
+def counts_by_ratings(configurations: Iterable[Configuration]) -> Iterator[tuple[tuple[Rating, ...], Integers]]:
+    """Yield each run of configurations with the same ratings: those, and the counts as (configurations, groups)."""
+    for ratings, run in groupby(configurations, key=lambda configuration: configuration.ratings):
+        yield ratings, np.array([configuration.counts for configuration in run])

@@ -1,45 +1,57 @@
-"""A station over its year. Each set of absent machines is a steady state of its own, and figures are time averages."""
+"""The results of a station: its inputs as a system, the assessment of that system, and the figures of the study."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.core.formatting import AgainstTarget, plain, whole
-from reliagui.core.problems import TooLarge
+from reliagui.core.problems import Refusal, TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.solvers.adequacy import time_dependent
+from reliagui.solvers.adequacy.assessment import Assessment, MethodChoice, assess, choose_method
 from reliagui.solvers.adequacy.capacity_table import CapacityTable
-from reliagui.solvers.adequacy.indices import Risk, scaled
+from reliagui.solvers.adequacy.indices import LoadIndices
+from reliagui.solvers.adequacy.machines import PerDraw
+from reliagui.solvers.adequacy.methods.base import Removal
 from reliagui.solvers.adequacy.risk_curve import is_within
-from reliagui.solvers.arrays import Floats, Integers
-from reliagui.studies.station import credit, planning
-from reliagui.studies.station.inputs.limits import rounding_problem
+from reliagui.solvers.adequacy.system import PowerSystem
+from reliagui.solvers.arrays import Floats
+from reliagui.studies.base import Result
+from reliagui.studies.station import planning
+from reliagui.studies.station.inputs.limits import offering_rounding
 from reliagui.studies.station.inputs.load import LoadSeries
+from reliagui.studies.station.inputs.plant import PlantModel
 from reliagui.studies.station.inputs.station import Station
-from reliagui.studies.station.load_years import LoadYears, YearResult, covers_several_years
-from reliagui.studies.station.present import AllPresent
+from reliagui.studies.station.load_years import LoadYears, YearResult
 from reliagui.studies.station.year import Overhaul, Year
 
 FIRST_LOSS_STATES = 4096
-MOST_ROWS_IN_A_YEAR = 2**24
-"""Over the capacity tables of all its periods."""
+TRANSIENT_STATES = 2**18
+WORST_YEAR, EVERY_YEAR = "worst_year_lole_h", "meets_target_every_year"
+PEAK_EVERY_YEAR, FIRM_EVERY_YEAR = "largest_peak_every_year_mw", "firm_mw_lacking_every_year"
+"""The attributes of a result that judge each year of a long load."""
+CREDIT_LEFT_OUT = (
+    "The capacity credit is left out: it solves the station again for each row and each set of overhauls, "
+    "which here would take too long."
+)
 
 
 class YearlyCost(NamedTuple):
-    lost_load: float
-    lost_output: float
-    fixed: float
+    lost_load: PerDraw
+    lost_output: PerDraw
+    fixed: PerDraw
 
 
-class StationResult(AllPresent):
-    """Results that need a load are None without one, and cover the load's whole length.
+class StationResult(Result[Station]):
+    """Each figure is a mean over time, in which each set of machines on overhaul has a steady state of its own.
 
-    Those that need a frequency are None unless the study `has_frequencies`. What is inherited is for all machines
-    present.
+    Figures that need a load are None without one, and cover the load's whole length. Those that need a frequency are
+    None unless the study `has_frequencies`.
     """
 
     keys = (
@@ -61,10 +73,11 @@ class StationResult(AllPresent):
         "first_year_short",
     )
 
-    def __init__(self, study: Station, held: Sequence[Overhaul] = ()) -> None:
-        """`held` is a plan to keep. Only machines that are not in it are planned."""
+    def __init__(self, study: Station, held: Sequence[Overhaul] = (), method: MethodChoice = choose_method) -> None:
+        """`held` is an overhaul plan to keep. Only the machines that are not in it are planned."""
         super().__init__(study)
-        self._held = held
+        self.model = study.plant_model()
+        self._held, self._method = held, method
         if study.capacity_step:
             self.warnings.append(f"Capacities are rounded to the nearest {plain(study.capacity_step)} MW.")
         if study.load is not None and not study.has_frequencies:
@@ -82,13 +95,55 @@ class StationResult(AllPresent):
     def against_target(self, key: str, value: float) -> float:
         if key == "lole_h":
             return AgainstTarget(value, self._allowed_h, self.meets_target)
-        if key == "worst_year_lole_h" and self.load_years:
+        if key == WORST_YEAR and self.load_years:
             return AgainstTarget(value, self.study.lole_target, self.load_years.worst.meets_target)
         return value
 
+    # The load
+
+    @cached_property
+    def series(self) -> LoadSeries | None:
+        """The load with its clock, scaled to the peak if one is given, and filling a year if overhauls need that."""
+        series, peak = self.study.covered_series, self.study.peak_load
+        return series.scaled_to(peak) if series and peak else series
+
+    @cached_property
+    def system_load(self) -> LoadSeries:
+        """The load that the solvers get. A station without a load has a year of 0 MW."""
+        return self.series or LoadSeries.constant(0)
+
+    @property
+    def loads(self) -> Floats | None:
+        return None if self.series is None else self.series.mw
+
+    @property
+    def hours(self) -> float:
+        return 0 if self.series is None else self.series.hours
+
+    @property
+    def years(self) -> float:
+        return 1 if self.series is None else self.series.years
+
+    @property
+    def peak_mw(self) -> float:
+        return 0 if self.series is None else float(self.series.mw.max())
+
+    @property
+    def is_year(self) -> bool:
+        return self.series is not None and self.series.is_year
+
+    @cached_property
+    def constant_load(self) -> float | None:
+        return float(self.loads[0]) if self.loads is not None and np.ptp(self.loads) == 0 else None
+
+    # The overhaul plan, and the assessments with and without it
+
     @cached_property
     def overhauls(self) -> list[Overhaul]:
-        return planning.overhauls_of(self, self._held)
+        with offering_rounding(self.model):
+            return planning.overhauls_of(
+                self.study, Year(self.model, self.system_load), self.without_overhauls, self._held
+            )
 
     @property
     def overhaul_weeks(self) -> dict[str, list[int]]:
@@ -96,120 +151,158 @@ class StationResult(AllPresent):
 
     @cached_property
     def year(self) -> Year:
-        """Without a load, of 8,760 hours."""
-        return Year(self.series or LoadSeries.constant(0), self.overhauls, self.bank_of)
+        return Year(self.model, self.system_load, self.overhauls)
 
     @cached_property
-    def sets(self) -> Integers:
-        """For each period, how many machines of each bank are present."""
-        return self.plant.counts - self.year.absent
+    def assessment(self) -> Assessment:
+        if not self.overhauls:
+            return self.without_overhauls
+        return assess(self.year.system(self.study.load_uncertainty), self._method, self.study.has_frequencies)
 
     @cached_property
+    def without_overhauls(self) -> Assessment:
+        """Unless the study `has_frequencies`, the frequencies in its table mean nothing."""
+        return self.assess_without_overhauls(self.model)
+
+    def assess_without_overhauls(self, model: PlantModel) -> Assessment:
+        """Return the assessment of this station's load on a plant, such as its own with other groups."""
+        return assess(
+            PowerSystem.without_overhauls(model.plant, self.system_load, self.study.load_uncertainty), self._method
+        )
+
+    # The available capacity
+
+    @property
+    def installed_mw(self) -> float:
+        return self.model.plant.installed_mw
+
+    @property
+    def table(self) -> CapacityTable:
+        """The capacity table with no machine on overhaul."""
+        with offering_rounding(self.model):
+            return self.without_overhauls.capacity.tables[0]
+
+    @property
     def period_tables(self) -> list[CapacityTable]:
-        if not self.overhauls:
-            return [self.table]
-        tables, rows = [], 0
-        for table in self.tables(self.sets, self.study.has_frequencies):
-            tables.append(table)
-            rows += len(table.capacity)
-            if rows * len(self.sets) > MOST_ROWS_IN_A_YEAR * len(tables):
-                cause = f"the tables of the year would pass the limit of {whole(MOST_ROWS_IN_A_YEAR)} rows in all"
-                size = 10.0 ** math.ceil(math.log10(self.installed_mw * len(self.sets) / MOST_ROWS_IN_A_YEAR))
-                raise TooLarge(rounding_problem(cause, size))
-        return tables
+        with offering_rounding(self.model):
+            return self.assessment.capacity.tables
 
-    @cached_property
-    def risk(self) -> Risk | None:
-        if self.series is None:
-            return None
-        if not self.overhauls:
-            return self.risk_when_present
-        return Risk(self.series, self.period_tables, self.year.steps, self.scalings)
-
-    @cached_property
-    def output_by_period(self) -> Floats:
-        if not self.fleet.crews or not self.overhauls:
-            return np.asarray(self.sets @ self.output_per_machine)
-        return np.array([table.capacity @ table.probability for table in self.period_tables])
-
-    @cached_property
+    @property
     def expected_output_mw(self) -> float:
-        return float(self.year.shares @ self.output_by_period)
+        with offering_rounding(self.model):
+            return self.assessment.capacity.mean_mw
+
+    @property
+    def output_without_overhauls_mw(self) -> float:
+        """The expected available MW with no machine on overhaul."""
+        return self.without_overhauls.capacity.mean_mw
 
     @cached_property
     def machines_working(self) -> list[float]:
-        working = np.zeros(self.study.machine_count + 1)
-        by_period = self.plant.counting_machines().levels(self.sets, flows=False)
-        for share, levels in zip(self.year.shares, by_period, strict=True):
-            working[levels.steps] += share * levels.values[0]
-        return list(np.where(working < 1e-305, 0, working).tolist())
+        return list(self.assessment.capacity.machines_working.tolist())
 
     @property
     def all_working(self) -> float:
         return self.machines_working[-1]
 
+    def output_over_time(self) -> tuple[Floats, Floats]:
+        """Return hours from a start with all machines running, and the expected MW at each."""
+        if not self.study.has_frequencies:
+            raise Refusal(f"Output over time is not known, as {self.study.without_repair_time}.")
+        if self.model.crews and self.model.state_count > TRANSIENT_STATES:
+            raise TooLarge(f"With repair crews, output over time is shown for up to {whole(TRANSIENT_STATES)} states.")
+        long_run = self.without_overhauls.capacity.machine_probabilities
+        return time_dependent.mean_capacity_over_time(self.model.plant, long_run)
+
+    # The loss of load
+
+    @cached_property
+    def indices(self) -> LoadIndices | None:
+        with offering_rounding(self.model):
+            return None if self.series is None else self.assessment.indices
+
+    @property
+    def indices_without_overhauls(self) -> LoadIndices:
+        with offering_rounding(self.model):
+            return self.without_overhauls.indices
+
     @property
     def lolp(self) -> float | None:
-        return self.risk.lolp if self.risk else None
+        return self.indices.lolp if self.indices else None
+
+    @property
+    def share_carried(self) -> float:
+        """1 − LOLP, right in its own digits."""
+        return self.indices.supply_probability if self.indices else 1.0
 
     @property
     def lole_h(self) -> float | None:
-        return self.risk.lole_h if self.risk else None
+        return self.indices.lole_h if self.indices else None
 
     @property
     def lole_d(self) -> float | None:
         """The sum of each day's highest LOLP. Part of a day counts as a day."""
-        return self.risk.lole_d if self.study.has_days and self.risk else None
+        return self.indices.lole_d if self.study.has_days and self.indices else None
 
     @property
     def eens_mwh(self) -> float | None:
-        return self.risk.eens_mwh if self.risk else None
+        return self.indices.eens_mwh if self.indices else None
 
     @property
     def lolf(self) -> float | None:
-        return self.risk.lolf if self.study.has_frequencies and self.risk else None
+        return self.indices.lolf if self.study.has_frequencies and self.indices else None
+
+    @property
+    def has_first_loss(self) -> bool:
+        """Whether the mean time to first loss is defined. It needs a constant load, repair times and no overhauls."""
+        return self.constant_load is not None and self.study.has_frequencies and not self.study.has_overhauls
 
     @cached_property
     def mean_time_to_first_loss_h(self) -> float | None:
-        """From all running, for a constant load and no overhauls."""
-        if self.constant_load is None or not self.study.has_frequencies or self.study.has_overhauls:
+        """From a start with all machines running."""
+        if not self.has_first_loss:
             return None
-        if self.fleet.size > FIRST_LOSS_STATES:
+        plant, levels = self.model.plant, self.without_overhauls.system.load_levels
+        if plant.states.size > FIRST_LOSS_STATES:
             self.warnings.append(
                 f"The mean time to first loss is left out: its limit is {whole(FIRST_LOSS_STATES)} states, "
-                f"and this station has {whole(self.fleet.size)}."
+                f"and this station has {whole(plant.states.size)}."
             )
             return None
-        times: dict[int, float] = {}
-        mean = 0.0
-        for factor, weight in self.scalings:
-            is_short = self.state_capacity < scaled(np.array([self.constant_load]), factor)
-            if (states := int(is_short.sum())) not in times:
-                times[states] = self.fleet.chain.mean_time_to(is_short)
-            mean += weight * times[states]
-        return mean
+        loads_mw = np.concatenate([level.scaled(self.system_load.mw[:1]) for level in levels])
+        probabilities = np.array([level.probability for level in levels])
+        chain, capacity_mw = plant.states.chain, plant.state_capacity_mw
+        return float(time_dependent.mean_time_to_first_loss(chain, capacity_mw, loads_mw, probabilities))
+
+    # The target, for the mean of the whole load
 
     @property
     def meets_target(self) -> bool | None:
         """Whether the mean LOLE of the whole load is within the target."""
-        return is_within(self.risk.lole_h, self._allowed_h) if self.risk else None
+        return is_within(self.indices.lole_h, self._allowed_h) if self.indices else None
 
     @cached_property
     def largest_peak_mw(self) -> float | None:
         """The highest peak of this load's shape that keeps LOLE within the yearly target, with the plan as it is."""
-        if self.risk is None or self.peak_mw <= 0:
+        if self.indices is None or self.peak_mw <= 0:
             return None
-        return float(f"{self.peak_mw * self.risk.exposure.largest_scale(self._allowed_h):.15g}")
+        return float(f"{self.peak_mw * self.indices.risk_curve.largest_load_scale(self._allowed_h):.15g}")
 
     @cached_property
     def firm_mw_lacking(self) -> float | None:
-        """The least capacity that would meet the target if it were always there."""
-        return self.risk.exposure.firm_capacity(self._allowed_h) if self.risk else None
+        """The least capacity that would meet the target if it were always available."""
+        return self.indices.risk_curve.firm_mw_for_lole(self._allowed_h) if self.indices else None
+
+    @property
+    def _allowed_h(self) -> float:
+        return self.study.lole_target * self.years
+
+    # The target, for each year of a long load
 
     @cached_property
     def load_years(self) -> LoadYears | None:
         """None unless the load covers two years or more."""
-        return self._years_of(self.risk) if self.risk else None
+        return self._years_of(self.indices) if self.indices else None
 
     @property
     def by_year(self) -> list[YearResult] | None:
@@ -234,70 +327,78 @@ class StationResult(AllPresent):
     @property
     def verdict_key(self) -> str:
         """The attribute that holds the verdict."""
-        return "meets_target_every_year" if covers_several_years(self.series) else "meets_target"
+        return EVERY_YEAR if self.study.covers_several_years else "meets_target"
 
     @property
     def meets_target_without_overhauls(self) -> bool:
-        years = self._years_of(self.risk_when_present)
-        return is_within(self.risk_when_present.lole_h, self._allowed_h) and not (years and years.missed)
+        years = self._years_of(self.indices_without_overhauls)
+        return is_within(self.indices_without_overhauls.lole_h, self._allowed_h) and not (years and years.missed)
 
     @cached_property
     def largest_peak_every_year_mw(self) -> float | None:
         if self.load_years is None or self.largest_peak_mw is None:
             return self.largest_peak_mw
-        return float(f"{self.peak_mw * self.load_years.largest_scale(self.largest_peak_mw / self.peak_mw):.15g}")
+        return float(f"{self.peak_mw * self.load_years.largest_load_scale(self.largest_peak_mw / self.peak_mw):.15g}")
 
     @cached_property
     def firm_mw_lacking_every_year(self) -> float | None:
-        return self.load_years.firm_capacity(self.firm_mw_lacking or 0) if self.load_years else self.firm_mw_lacking
+        return self.load_years.firm_mw_for_lole(self.firm_mw_lacking or 0) if self.load_years else self.firm_mw_lacking
 
     @cached_property
     def spare_mw(self) -> float:
         """Load that can be added to every step with the target still met in every year; the most, if it is certain."""
-        assert self.risk
-        assert self.loads is not None
+        assert self.indices
+        loads = self.system_load.mw
         # With this much more, every step is lost. The firm capacity that is then lacking is the part that was too much.
-        highest_factor = max(factor for factor, _ in self.scalings)
-        excess = 1 + self.installed_mw - min(0.0, float(self.loads.min()) * highest_factor)
-        lacking = self.risk.exposure_in(np.ones(len(self.loads), bool), excess).firm_capacity(self._allowed_h)
+        highest_factor = max(level.factor for level in self.assessment.system.load_levels)
+        excess = 1 + self.installed_mw - min(0.0, float(loads.min()) * highest_factor)
+        lacking = self.indices.risk_curve_in(np.ones(len(loads), bool), excess).firm_mw_for_lole(self._allowed_h)
         if self.load_years:
-            lacking = self.load_years.firm_capacity(lacking, excess)
+            lacking = self.load_years.firm_mw_for_lole(lacking, excess)
         if not lacking:
             return math.inf
         return max(0.0, round(excess - lacking, 9 - math.floor(math.log10(excess)))) / highest_factor
 
-    def _years_of(self, risk: Risk) -> LoadYears | None:
-        if self.series is None or not covers_several_years(self.series):
+    def _years_of(self, indices: LoadIndices) -> LoadYears | None:
+        if self.series is None or not self.series.covers_several_years:
             return None
-        return LoadYears(self.series, risk, self.study.lole_target)
+        return LoadYears(self.series, indices, self.study.lole_target)
+
+    # What the machines are worth
 
     @cached_property
     def capacity_credit_mw(self) -> dict[str, float] | None:
-        if self.risk is None:
+        """By row, the firm MW that could take the place of its last machine at the same EENS."""
+        if self.indices is None:
             return None
-        credits = credit.by_row(self, self.risk, self.year)
+        last_overhaul = {overhaul.row: (overhaul.week, overhaul.hours) for overhaul in self.overhauls}
+        # Machines of one group that have the same overhaul have the same credit.
+        machines = [(group, *last_overhaul.get(row, (0, 0.0))) for row, group in enumerate(self.model.group_of_row)]
+        distinct = sorted(set(machines))
+        removals = [
+            Removal(group, partial(self.year.is_in_overhaul, week, hours) if hours else None)
+            for group, week, hours in distinct
+        ]
+        with offering_rounding(self.model):
+            credits = self.assessment.capacity_credits_mw(removals)
         if credits is None:
-            self.warnings.append(credit.TOO_LARGE)
+            self.warnings.append(CREDIT_LEFT_OUT)
             return None
-        return dict(zip(self.study.row_names, credits, strict=True))
+        credit_of = dict(zip(distinct, credits, strict=True))
+        return {name: credit_of[machine] for name, machine in zip(self.study.row_names, machines, strict=True)}
 
     @cached_property
     def yearly_cost(self) -> YearlyCost | None:
-        if (costs := self.study.costs) is None:
+        if (prices := self.study.costs) is None:
             return None
-        not_served = self.risk.eens_mwh / self.years if costs.lost_load and self.risk else 0.0
-        not_made = max(0.0, self.installed_mw - self.expected_output_mw) * HOURS_PER_YEAR
-        return YearlyCost(costs.lost_load * not_served, costs.lost_output * not_made, costs.fixed)
+        eens_mwh = self.indices.eens_mwh if prices.lost_load and self.indices else 0.0
+        return YearlyCost(*map(float, self.cost_at(dict(prices), eens_mwh, self.expected_output_mw)))
 
     @property
     def cost_per_yr(self) -> float | None:
         return None if self.yearly_cost is None else sum(self.yearly_cost)
 
-    @property
-    def share_carried(self) -> float:
-        """1 − LOLP, in its own digits."""
-        return self.risk.share_carried if self.risk else 1.0
-
-    @property
-    def _allowed_h(self) -> float:
-        return self.study.lole_target * self.years
+    def cost_at(self, prices: Mapping[str, PerDraw], eens_mwh: PerDraw, output_mw: PerDraw) -> YearlyCost:
+        """Return the yearly cost for these results. `prices` has the keys of the study's `costs`."""
+        not_served, not_made = eens_mwh / self.years, np.maximum(0, self.installed_mw - output_mw) * HOURS_PER_YEAR
+        return YearlyCost(prices["lost_load"] * not_served, prices["lost_output"] * not_made, prices["fixed"])

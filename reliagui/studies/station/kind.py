@@ -5,7 +5,8 @@ from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.draws.sampler import StationSampler
 from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.report.comparison import compared
-from reliagui.studies.station.report.pages import measures, report
+from reliagui.studies.station.report.measures import measures
+from reliagui.studies.station.report.pages import report
 
 KIND = Kind(
     "Station",

@@ -9,9 +9,9 @@ import numpy as np
 
 from reliagui.core.formatting import listed
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.solvers.adequacy.indices import Risk
+from reliagui.solvers.adequacy.indices import LoadIndices
 from reliagui.solvers.adequacy.risk_curve import is_within
-from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.inputs.load import LoadSeries
 
 WHOLE_YEAR_SHARE = 0.9
@@ -21,6 +21,8 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True)
 class YearResult:
+    """The figures of one year. They are scaled up for its missing hours if it `is_whole`."""
+
     year: int
     """The calendar year, or without dates the number of the year, from 1."""
     hours: float
@@ -29,10 +31,6 @@ class YearResult:
     lole_h: float
     eens_mwh: float
     meets_target: bool
-
-
-def covers_several_years(series: LoadSeries | None) -> bool:
-    return series is not None and series.span_h >= 2 * HOURS_PER_YEAR
 
 
 def years_text(years: Sequence[int], is_dated: bool) -> str:
@@ -47,8 +45,8 @@ def years_text(years: Sequence[int], is_dated: bool) -> str:
 class LoadYears:
     """Calendar years if the load has dates, and otherwise blocks of 8,760 h. A year without any step is left out."""
 
-    def __init__(self, series: LoadSeries, risk: Risk, target_h: float) -> None:
-        self._series, self._risk, self._target_h = series, risk, target_h
+    def __init__(self, series: LoadSeries, indices: LoadIndices, target_h: float) -> None:
+        self._series, self._indices, self._target_h = series, indices, target_h
         self.is_dated = series.local_starts is not None
         if series.local_starts is None:
             year_of_step = (series.starts_h // HOURS_PER_YEAR).astype(np.int64) + 1
@@ -56,43 +54,51 @@ class LoadYears:
             year_of_step = series.local_starts.astype("datetime64[Y]").astype(np.int64) + 1970
         years, positions, steps = np.unique(year_of_step, return_inverse=True, return_counts=True)
         self._years: list[int] = years.tolist()
-        self.position_of_step: Integers = positions
+        self._position_of_step: Integers = positions
         self._hours = steps * series.step_h
         lengths = np.array([8784 if self.is_dated and calendar.isleap(year) else 8760 for year in self._years])
         self._is_whole = self._hours >= WHOLE_YEAR_SHARE * lengths
-        self.scaling = np.where(self._is_whole, lengths / self._hours, 1.0)
+        self.scalings = np.where(self._is_whole, lengths / self._hours, 1.0)
+        """For each year, the factor that scales its figures up for its missing hours."""
+
+    def is_in(self, position: int) -> Flags:
+        """Return, for each step, whether it is in the year that has this position in `results`."""
+        return np.asarray(self._position_of_step == position)
 
     @cached_property
     def results(self) -> list[YearResult]:
-        lole, eens = (self._summed(each).tolist() for each in (self._risk.lolp_by_step, self._risk.shortfall_by_step))
+        lole, eens = (
+            self._summed(each).tolist() for each in (self._indices.lolp_by_step, self._indices.shortfall_by_step)
+        )
         rows = zip(self._years, self._hours.tolist(), self._is_whole.tolist(), lole, eens, strict=True)
         return [YearResult(*row, meets_target=is_within(row[3], self._target_h)) for row in rows]
 
     @property
     def missed(self) -> list[int]:
+        """The years that miss the target."""
         return [result.year for result in self.results if not result.meets_target]
 
     @property
     def worst(self) -> YearResult:
         return max(self.results, key=lambda result: result.lole_h)
 
-    def largest_scale(self, at_most: float) -> float:
+    def largest_load_scale(self, at_most: float) -> float:
         """Return the highest factor on the load, up to `at_most`, at which every year meets the target."""
         scale, tried = at_most, set[int]()
         while (year := self._worst_untried(tried, scale=min(scale, 1e100) * (1 - _ROUNDING))) is not None:
-            exposure = self._risk.exposure_in(self.position_of_step == year)
-            scale = min(scale, exposure.largest_scale(self._target_h / self.scaling[year]))
+            curve = self._indices.risk_curve_in(self.is_in(year))
+            scale = min(scale, curve.largest_load_scale(self._target_h / self.scalings[year]))
         return scale
 
-    def firm_capacity(self, at_least: float, added_mw: float = 0.0) -> float:
+    def firm_mw_for_lole(self, at_least: float, added_mw: float = 0.0) -> float:
         """Return the least firm MW, from `at_least` up, with which every year meets the target.
 
         `added_mw` is first added to the load of every step.
         """
         firm, tried = at_least, set[int]()
         while (year := self._worst_untried(tried, added_mw=added_mw - firm * (1 + _ROUNDING))) is not None:
-            exposure = self._risk.exposure_in(self.position_of_step == year, added_mw)
-            firm = max(firm, exposure.firm_capacity(self._target_h / self.scaling[year]))
+            curve = self._indices.risk_curve_in(self.is_in(year), added_mw)
+            firm = max(firm, curve.firm_mw_for_lole(self._target_h / self.scalings[year]))
         return firm
 
     def _worst_untried(self, tried: set[int], scale: float = 1.0, added_mw: float = 0.0) -> int | None:
@@ -100,7 +106,7 @@ class LoadYears:
 
         What makes the worst year pass usually makes all pass, so few years need a search of their own.
         """
-        lole = self._summed(self._risk.lolp_if_changed(scale, added_mw))
+        lole = self._summed(self._indices.lolp_if_changed(scale, added_mw))
         lole[list(tried)] = 0
         if is_within(float(lole.max()), self._target_h):
             return None
@@ -108,4 +114,5 @@ class LoadYears:
         return worst
 
     def _summed(self, by_step: Floats) -> Floats:
-        return np.asarray(np.bincount(self.position_of_step, by_step) * self._series.step_h * self.scaling)
+        """Return the time integral of these values over each year."""
+        return np.asarray(np.bincount(self._position_of_step, by_step) * self._series.step_h * self.scalings)

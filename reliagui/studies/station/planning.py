@@ -3,20 +3,19 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.schema import fields_of
-from reliagui.solvers.adequacy.capacity_table import CapacityTable
-from reliagui.solvers.adequacy.indices import Risk
+from reliagui.solvers.adequacy.assessment import Assessment, assess
 from reliagui.solvers.adequacy.overhauls import packing
-from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, Job
-from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner, YearLoad
+from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, HOUR_MS, WEEK_MS, OverhaulTask, in_ms
+from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner
 from reliagui.studies.station.inputs.station import Station
-from reliagui.studies.station.present import AllPresent
-from reliagui.studies.station.year import Overhaul, Year, in_ms, moments_of, year_hours
+from reliagui.studies.station.year import Overhaul, Year
 
 _MOST_WINDOWS_TRIED = 12
 _NO_BEARING = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
@@ -24,28 +23,28 @@ recent_plans: deque[tuple[dict[str, object], list[Overhaul]]] = deque(maxlen=8)
 """So that an undo, a new price or a new target does not plan again."""
 
 
-def overhauls_of(present: AllPresent, held: Sequence[Overhaul]) -> list[Overhaul]:
-    """In table order. Those that are `held` count as pinned."""
+def overhauls_of(study: Station, year: Year, without_overhauls: Assessment, held: Sequence[Overhaul]) -> list[Overhaul]:
+    """Return the plan, in the order of the table. `year` has no overhauls yet, and those that are `held` stay."""
     kept = {(overhaul.row, overhaul.machine): overhaul.week for overhaul in held}
     pinned = [
         Overhaul(row, index, machine.overhaul, week, bool(week))
-        for row, machine in enumerate(present.study.machines)
+        for row, machine in enumerate(study.machines)
         if machine.overhaul
         for index, pin in enumerate(machine.pins)
         for week in [pin or kept.get((row, index), 0)]
     ]
     if all(overhaul.is_pinned for overhaul in pinned):
         return pinned
-    inputs = {key: value for key, value in present.study if key not in _NO_BEARING} | {"pinned": pinned}
+    inputs = {key: value for key, value in study if key not in _NO_BEARING} | {"pinned": pinned}
     plan = next((plan for known, plan in tuple(recent_plans) if known == inputs), None)
     if plan is None:
-        plan = _planned(present, pinned)
+        plan = _planned(study, year, without_overhauls, pinned)
         recent_plans.append((inputs, plan))
     return plan
 
 
 def settings_of(study: Station) -> list[object]:
-    """What the plan is made from, apart from the risk."""
+    """Return what the plan is made from, apart from the risk."""
     return [study.overhauls_at_once, *((row.overhaul, row.overhaul_window) for row in study.machines)]
 
 
@@ -56,31 +55,26 @@ def weeks_by_row(study: Station, plan: Sequence[Overhaul]) -> list[list[int]]:
     return weeks
 
 
-def _planned(present: AllPresent, overhauls: list[Overhaul]) -> list[Overhaul]:
-    study, series = present.study, present.series
-    year = year_hours(series) * HOUR_MS
-    allowed = [machine.start_weeks(year) for machine in study.machines]
-    jobs = [
-        Job(present.bank_of[row], in_ms(hours), (week - 1,) if is_pinned else allowed[row])
+def _planned(study: Station, year: Year, without_overhauls: Assessment, overhauls: list[Overhaul]) -> list[Overhaul]:
+    """Return the plan with the least EENS. If no load is ever lost, return a plan that spreads the overhauls evenly."""
+    year_ms, group_of_row = year.hours * HOUR_MS, year.model.group_of_row
+    allowed = [machine.start_weeks(year_ms) for machine in study.machines]
+    tasks = [
+        OverhaulTask(group_of_row[row], in_ms(hours), (week - 1,) if is_pinned else allowed[row])
         for row, _, hours, week, is_pinned in overhauls
     ]
-    planner = Planner(present.plant, jobs, year, study.overhauls_at_once)
+    planner = Planner(without_overhauls, tasks, year_ms, study.overhauls_at_once)
     try:
-        if series is None or not present.installed_mw or not present.risk_when_present.eens_mwh:
-            plan = _with_weeks(overhauls, planner.evenly())
-            if series is None or not present.installed_mw or not _is_at_risk(present, plan):
+        if study.load is None or not year.model.plant.installed_mw:
+            return _with_weeks(overhauls, planner.level_plan())
+        if not without_overhauls.indices.eens_mwh:
+            plan = _with_weeks(overhauls, planner.level_plan())
+            system = replace(year, overhauls=plan).system(study.load_uncertainty)
+            if not assess(system, frequencies=False).indices.eens_mwh:
                 return plan
-        load = YearLoad(series.mw / float(present.step), moments_of(series), present.scalings)
-        return _with_weeks(overhauls, planner.for_load(load))
+        return _with_weeks(overhauls, planner.least_eens_plan(year.moments))
     except DoesNotFit:
-        raise Refusal(_why_not(study, overhauls, jobs, year)) from None
-
-
-def _is_at_risk(present: AllPresent, plan: list[Overhaul]) -> bool:
-    assert present.series
-    year = Year(present.series, plan, present.bank_of)
-    tables: list[CapacityTable] = list(present.tables(present.plant.counts - year.absent, flows=False))
-    return bool(Risk(present.series, tables, year.steps, present.scalings).eens_mwh)
+        raise Refusal(_why_not(study, overhauls, tasks, year_ms)) from None
 
 
 def _with_weeks(overhauls: list[Overhaul], weeks: list[int]) -> list[Overhaul]:
@@ -89,25 +83,29 @@ def _with_weeks(overhauls: list[Overhaul], weeks: list[int]) -> list[Overhaul]:
     return [own if own.is_pinned else own._replace(week=next(free)[1]) for own in overhauls]
 
 
-def _why_not(study: Station, overhauls: list[Overhaul], jobs: list[Job], year: int) -> Problem:
-    """Names the constraint that binds: the one without which a plan fits."""
+def _why_not(study: Station, overhauls: list[Overhaul], tasks: list[OverhaulTask], year: int) -> Problem:
+    """Name the constraint that binds, which is the one without which a plan fits."""
     limit = study.overhauls_at_once
     assert limit
 
     def fits(windows: bool, pins: bool, but_row: int | None = None) -> bool:
-        def weeks(job: Job, overhaul: Overhaul) -> tuple[int, ...]:
+        def weeks(task: OverhaulTask, overhaul: Overhaul) -> tuple[int, ...]:
             if pins and overhaul.is_pinned:
-                return job.weeks
+                return task.weeks
             is_bound = windows and overhaul.row != but_row
             return (study.machines[overhaul.row].start_weeks(year) if is_bound else ()) or ANY_WEEK
 
-        relaxed = [job._replace(weeks=weeks(job, own)) for job, own in zip(jobs, overhauls, strict=True)]
+        relaxed = [task._replace(weeks=weeks(task, own)) for task, own in zip(tasks, overhauls, strict=True)]
         return packing.packed(relaxed, year, limit) is not None
 
     if not fits(windows=False, pins=False):
-        weeks = whole(sum(math.ceil(job.length / WEEK_MS) for job in jobs))
-        parts = ", as each starts a week of its own," * any(job.length % WEEK_MS for job in jobs)
-        cause = f"the overhauls take {weeks} weeks in all{parts} and do not fit in a year"
+        weeks = whole(sum(math.ceil(task.length / WEEK_MS) for task in tasks))
+        if any(task.length % WEEK_MS for task in tasks):
+            cause = (
+                f"the overhauls take {weeks} weeks in all, as each starts a week of its own, and do not fit in a year"
+            )
+        else:
+            cause = f"the overhauls take {weeks} weeks in all and do not fit in a year"
         way_out = "shorten them"
     elif fits(windows=False, pins=True):
         rows = sorted({own.row for own in overhauls if study.machines[own.row].overhaul_window and not own.is_pinned})
@@ -120,6 +118,6 @@ def _why_not(study: Station, overhauls: list[Overhaul], jobs: list[Job], year: i
     else:
         cause = "the overhauls do not fit in their windows and around the pinned ones"
         way_out = "widen an overhaul_window and remove some overhaul_weeks"
-    enough = packing.lowest_limit(jobs, year)
+    enough = packing.lowest_limit(tasks, year)
     remedy = Remedy(f"Allow {enough} at once", ("overhauls_at_once",), enough)
     return Problem(f"with {limit} at a time, {cause}; allow {enough}, or {way_out}", remedy.location, remedy=remedy)

@@ -1,11 +1,12 @@
 """What the outages of each row's machines cost.
 
-Like rows are solved as one bank. Under priority crews they still differ, because a later row waits longer. The total
-for a bank's first rows comes from a chain with the bank cut after them, and a row's own figure is the difference of
-two totals.
+Like rows are solved as one group. With priority for the crews they still differ, because a later row waits longer. The
+total for a group's first rows comes from a plant in which the group is split after them, and a row's own figure is the
+difference of two such totals.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,102 +15,115 @@ import numpy as np
 from reliagui.core.formatting import whole
 from reliagui.core.problems import TooLarge
 from reliagui.core.progress import step
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.solvers.adequacy.assessment import Assessment
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.station.present import AllPresent
+from reliagui.studies.station.analysis import StationResult
+from reliagui.studies.station.inputs.plant import PlantModel
 
-MOST_CUTS = 300
-MOST_CUT_STATES = 2**22
-"""Over all the chains that tell like rows apart."""
-_UNLUMPED_STATES = 2**14
+MOST_SPLITS = 300
+MOST_SPLIT_STATES = 2**22
+"""The limit for all the chains together that tell like rows apart."""
+MOST_STATES_BY_ROW = 2**14
+"""Up to this size, one chain with a group for each row is quicker than the splits."""
 
 
-class Entry(NamedTuple):
-    """Rows whose machines have the same figures. They are `rows[first:stop]` of a bank."""
+class RankedRows(NamedTuple):
+    """Rows whose machines have the same figures. They are `rows[first:stop]` of a group."""
 
-    bank: int
+    group: int
     first: int
     stop: int
 
 
 class Ranking:
-    def __init__(self, result: AllPresent) -> None:
-        self._result, study = result, result.study
-        self.by_priority = bool(study.crews) and study.crew_rule == "priority"
-        self.entries: list[Entry] = []
-        for bank, rows in enumerate(result.lumps):
+    """The figures are for forced outages, with no machine on overhaul."""
+
+    def __init__(self, result: StationResult) -> None:
+        self._result, self._model = result, result.model
+        self.by_priority = self._model.has_priority
+        self.entries: list[RankedRows] = []
+        for group, rows in enumerate(self._model.rows_by_group):
             size = 1 if self.by_priority else len(rows)
-            self.entries += [Entry(bank, first, first + size) for first in range(0, len(rows), size)]
+            self.entries += [RankedRows(group, first, first + size) for first in range(0, len(rows), size)]
 
-    def names(self, entry: Entry) -> list[str]:
-        return [self._result.study.machines[row].name for row in self._rows(entry)]
+    def names(self, entry: RankedRows) -> list[str]:
+        return [self._model.machines[row].name for row in self._rows(entry)]
 
-    def count(self, entry: Entry) -> int:
-        return sum(self._result.study.machines[row].count for row in self._rows(entry))
+    def count(self, entry: RankedRows) -> int:
+        return sum(self._model.machines[row].count for row in self._rows(entry))
 
     @property
-    def longest_waiting(self) -> list[Entry]:
-        """Those that can lose the most: the last row of each bank, or all its rows if none of them ever waits."""
-        result, banks = self._result, self._result.fleet.banks
-        can_fail = np.cumsum([bank.count * bool(bank.failure or result.study.common_cause) for bank in banks])
+    def longest_waiting(self) -> list[RankedRows]:
+        """The entries that can lose the most: the last row of each group, or all its rows if none ever waits."""
+        fleet, rows_by_group = self._model.fleet, self._model.rows_by_group
+        can_fail = np.cumsum([group.count if fleet.can_fail(group) else 0 for group in fleet.groups])
         return [
             entry
             for entry in self.entries
-            if entry.stop == len(result.lumps[entry.bank]) or can_fail[entry.bank] <= (result.study.crews or 0)
+            if entry.stop == len(rows_by_group[entry.group]) or can_fail[entry.group] <= (fleet.crews or 0)
         ]
 
-    def outages(self, entries: Sequence[Entry]) -> Floats:
-        """For one machine of each entry, on average: the share of time failed, and the MWh a year that it loses."""
-
-        def read(result: AllPresent, bank: int) -> list[float]:
-            return [result.shares[bank][2], result.energy_lost_mwh[bank]]
-
+    def outages(self, entries: Sequence[RankedRows]) -> Floats:
+        """Return two columns for the average machine of each entry: the share of time failed, and MWh lost a year."""
         # No machine waits for a later one, so the later ones need not be in the chain.
-        return self._per_machine(entries, read, with_later_rows=False)
+        return self._per_machine(entries, _outage, with_later_rows=False)
 
     def energy_not_served_mwh(self) -> Floats | None:
-        """For one machine of every entry. None when that is past the limits."""
+        """Return the EENS that one machine of each entry causes, or None if that is past the limits."""
         try:
-            return self._per_machine(self.entries, lambda r, bank: [r.energy_not_served_mwh[bank]], True)[:, 0]
+            caused = self._per_machine(self.entries, lambda own, group: [own.eens_caused_mwh[group]], True)
         except TooLarge:
             return None
+        return caused[:, 0]
 
-    def _rows(self, entry: Entry) -> list[int]:
-        return self._result.lumps[entry.bank][entry.first : entry.stop]
+    def _rows(self, entry: RankedRows) -> Sequence[int]:
+        return self._model.rows_by_group[entry.group][entry.first : entry.stop]
 
     @cached_property
-    def _unlumped(self) -> AllPresent | None:
-        """One bank for each row, where that is small enough to be the quicker way."""
-        study = self._result.study
-        lumps = [[row] for row in range(len(study.machines))]
-        return AllPresent(study, lumps) if study.lumped_fleet(lumps).size <= _UNLUMPED_STATES else None
+    def _by_row(self) -> Assessment | None:
+        model = self._model.with_a_group_for_each_row()
+        return self._result.assess_without_overhauls(model) if model.state_count <= MOST_STATES_BY_ROW else None
 
     def _per_machine(
-        self, entries: Sequence[Entry], read: Callable[[AllPresent, int], list[float]], with_later_rows: bool
+        self, entries: Sequence[RankedRows], read: Callable[[Assessment, int], list[float]], with_later_rows: bool
     ) -> Floats:
-        result = self._result
-        if len(self.entries) == len(result.lumps):
-            return np.array([read(result, entry.bank) for entry in entries])
-        if self._unlumped:
-            return np.array([read(self._unlumped, self._rows(entry)[0]) for entry in entries])
-        ends = sorted({(entry.bank, end) for entry in entries for end in (entry.first, entry.stop) if end})
-        cuts = {
-            (bank, end): self._cut(bank, end, with_later_rows) for bank, end in ends if end < len(result.lumps[bank])
+        """Return a row for each entry. `read` gives the figures for one machine of a group."""
+        result, rows_by_group = self._result, self._model.rows_by_group
+        if len(self.entries) == len(rows_by_group):
+            return np.array([read(result.without_overhauls, entry.group) for entry in entries])
+        if self._by_row:
+            return np.array([read(self._by_row, self._rows(entry)[0]) for entry in entries])
+        ends = sorted({(entry.group, end) for entry in entries for end in (entry.first, entry.stop) if end})
+        splits = {
+            (group, end): self._split(group, end, with_later_rows)
+            for group, end in ends
+            if end < len(rows_by_group[group])
         }
-        if len(cuts) > MOST_CUTS or sum(result.study.lumped_fleet(cut).size for cut in cuts.values()) > MOST_CUT_STATES:
+        if len(splits) > MOST_SPLITS or sum(model.state_count for model in splits.values()) > MOST_SPLIT_STATES:
             raise TooLarge(
-                f"Like rows differ in their wait for a crew, and telling these apart is past the limit of {MOST_CUTS} "
-                f"rows or {whole(MOST_CUT_STATES)} states. Enter like machines as one row with a count."
+                f"Like rows differ in their wait for a crew, and telling these apart is past the limit of "
+                f"{MOST_SPLITS} rows or {whole(MOST_SPLIT_STATES)} states. Enter like machines as one row with a count."
             )
         totals: dict[tuple[int, int], Floats] = {}
-        for done, (bank, end) in enumerate(ends):
+        for done, (group, end) in enumerate(ends):
             with step("Ranking the machines", done / len(ends)):
-                part = AllPresent(result.study, cuts[bank, end]) if (bank, end) in cuts else result
-                totals[bank, end] = np.array(read(part, bank)) * part.fleet.banks[bank].count
-        return np.array(
-            [(totals[e.bank, e.stop] - totals.get((e.bank, e.first), 0)) / self.count(e) for e in entries]
-        ).clip(min=0)
+                # A model keeps its solved chain, so each is let go as soon as it has been read.
+                model = splits.pop((group, end), None)
+                assessment = result.assess_without_overhauls(model) if model else result.without_overhauls
+                totals[group, end] = np.array(read(assessment, group)) * assessment.system.plant.counts[group]
+        differences = [totals[own.group, own.stop] - totals.get((own.group, own.first), 0) for own in entries]
+        return np.array([total / self.count(own) for total, own in zip(differences, entries, strict=True)]).clip(min=0)
 
-    def _cut(self, bank: int, end: int, with_later_rows: bool) -> list[list[int]]:
-        lumps = self._result.lumps
-        later = [lumps[bank][end:], *lumps[bank + 1 :]]
-        return [*lumps[:bank], lumps[bank][:end], *(later if with_later_rows else [])]
+    def _split(self, group: int, end: int, with_later_rows: bool) -> PlantModel:
+        """Return the model in which this group ends after its first `end` rows."""
+        groups = self._model.rows_by_group
+        later = [groups[group][end:], *groups[group + 1 :]] if with_later_rows else []
+        return replace(self._model, grouping=[*groups[:group], groups[group][:end], *later])
+
+
+def _outage(assessment: Assessment, group: int) -> list[float]:
+    plant, machine = assessment.system.plant, assessment.capacity.machine_probabilities[group]
+    running, derated = plant.ratings[group]
+    failed_mw, derated_mw = float(running * plant.increment_mw), float((running - derated) * plant.increment_mw)
+    return [machine.failed, HOURS_PER_YEAR * (machine.failed * failed_mw + machine.derated * derated_mw)]

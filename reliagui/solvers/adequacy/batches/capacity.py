@@ -1,146 +1,173 @@
-"""A station's capacity tables in many draws at once: by convolution, or from a small chain for each draw."""
+"""The available capacity in a batch of draws: by convolution, or from a small Markov chain with an axis of draws."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.chain.states import Event
-from reliagui.solvers.adequacy.machines import Bank
-from reliagui.solvers.adequacy.system import Plant
-from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.solvers.markov.gth import steady_states
-from reliagui.studies.draws import Draws
-from reliagui.studies.station.inputs.station import Station
+from reliagui.solvers.adequacy.capacity_table import NET_FALL, PROBABILITY, machine_rows, with_machines
+from reliagui.solvers.adequacy.chain.states import Cause, FleetStates
+from reliagui.solvers.adequacy.machines import FAILED, Fleet, MachineGroup
+from reliagui.solvers.adequacy.methods.convolution import sums_of
+from reliagui.solvers.adequacy.methods.full_chain import FullChainMethod
+from reliagui.solvers.adequacy.methods.independent import IndependentMethod
+from reliagui.solvers.adequacy.system import PowerSystem, counts_by_ratings
+from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.markov.chain import Chain
 
-Rates = dict[Event, Floats]
-"""Each is by row of machines and by draw."""
-
-
-def rates_in(study: Station, draws: Draws) -> Rates:
-    by_row = []
-    for row, machine in enumerate(study.machines):
-        place, bank = ("machines", row), machine.bank
-        failure, repair = draws.at((*place, "failure"), bank.failure), draws.at((*place, "repair"), bank.repair)
-        if machine.forced_outage_rate is not None:
-            share = draws.at((*place, "forced_outage_rate"), machine.forced_outage_rate)
-            failure = repair * share / (1 - share)
-        derating = draws.at((*place, "derated", "failure"), bank.derating)
-        by_row.append([failure, repair, derating, draws.at((*place, "derated", "repair"), bank.restoring)])
-    failure, repair, derating, restoring = np.swapaxes(by_row, 0, 1)
-    rates: Rates = {"failure": failure, "repair": repair, "derating": derating, "restoring": restoring}
-    return rates | {"common cause": draws.at(("common_cause",), study.common_cause)[None]}
+_MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
 
 
-class Convolved:
-    """Independent machines that are either running or failed."""
-
-    def __init__(self, plant: Plant, rates: Rates) -> None:
-        self._steps, self._counts = [running for running, _ in plant.steps], plant.counts
-        failure, repair = rates["failure"], np.where(rates["failure"], rates["repair"], 1)
-        self._working, self._failed = repair / (failure + repair), failure / (failure + repair)
-        self._flow = self._working * failure
-
-    @property
-    def none_failed(self) -> Floats:
-        return np.asarray((self._working ** self._counts[:, None]).prod(axis=0))
-
-    def output(self, present: Integers) -> Floats:
-        """The expected steps of capacity, by row of `present` and by draw."""
-        return np.asarray(present * self._steps @ self._working)
-
-    def tables(self, present: Integers, flows: bool) -> Iterator[Floats]:
-        """For each row of `present`, the first one or two rows of `Levels`, by level from 0 and by draw."""
-        nothing = np.zeros((1 + flows, 1, self._working.shape[1]))
-        nothing[0] = 1
-        return self._completed(nothing, present)
-
-    def _completed(self, table: Floats, missing: Integers) -> Iterator[Floats]:
-        """What the periods have in common is added once, and so for each half of them."""
-        common = missing.min(axis=0)
-        for row in np.argsort(self._steps, kind="stable").tolist():
-            for _ in range(common[row]):
-                table = self._plus(table, row)
-        if len(missing) == 1:
-            yield table
-            return
-        for half in np.array_split(missing - common, 2):
-            yield from self._completed(table, half)
-
-    def _plus(self, table: Floats, row: int) -> Floats:
-        checkpoint()
-        (rows, levels, count), step = table.shape, self._steps[row]
-        grown = np.empty((rows, levels + step, count))
-        grown[:, levels:] = 0
-        np.multiply(table, self._failed[row], out=grown[:, :levels])
-        grown[:, step:] += table * self._working[row]
-        if rows > 1 and step:
-            falling = table[0] * self._flow[row]
-            grown[1, :levels] += falling
-            grown[1, step:] -= falling
-        return grown
+def choose_batch_method(system: PowerSystem, prefers_chain: bool) -> type[BatchCapacity] | None:
+    """Return the class that solves this system in batches, or None if its draws must be solved one by one."""
+    plant = system.plant
+    if plant.installed >= _MOST_LEVELS or plant.fleet.machine_count > _MOST_MACHINES:
+        return None
+    # The tables have a row for each level up to the nameplate capacity.
+    if system.distinct_ratings != [plant.ratings]:
+        return None
+    has_chain = FullChainMethod.applies_to(system) and plant.states.size <= _MOST_STATES
+    if IndependentMethod.applies_to(system) and not (has_chain and prefers_chain):
+        return BatchConvolution
+    return BatchChain if has_chain else None
 
 
-class Chained:
-    """Any station of few states. Every rate of its chain is a fixed multiple of one rate of a machine."""
+class BatchCapacity(ABC):
+    def __init__(self, system: PowerSystem, drawn: Fleet) -> None:
+        """`system` is that of one draw. `drawn` is its fleet with an array for each rate, 0 where that draw has 0."""
+        self._system, self._plant, self._drawn = system, system.plant, drawn
 
-    def __init__(self, plant: Plant, rates: Rates) -> None:
-        self._rates, self._count = rates, rates["failure"].shape[1]
-        events: Sequence[Event] = ("failure", "repair", "derating", "restoring")
-        banks = [
-            Bank(bank.count, *(float(rates[event][row].any()) for event in events))
-            for row, bank in enumerate(plant.fleet.banks)
-        ]
-        self._plant = Plant(
-            replace(plant.fleet, banks=banks, common_cause=float(rates["common cause"].any())), plant.steps
-        )
-        self._solved: dict[bytes, tuple[Integers, Floats, Floats]] = {}
+    @abstractmethod
+    def distributions(self, frequencies: bool) -> Iterator[Floats]:
+        """Yield, for each period, the rows of a `CapacityDistribution` with the shape (rows, levels from 0, draws).
+
+        The rows are PROBABILITY and, with `frequencies`, NET_FALL.
+        """
 
     @property
-    def none_failed(self) -> Floats:
-        return np.asarray(self._steady(self._plant.counts)[1][self._plant.fleet.failed == 0].sum(axis=0))
+    def mean_mw(self) -> Floats:
+        """The expected available capacity, as a mean over time."""
+        return self._system.time_shares @ self._mean_by_period() * float(self._plant.increment_mw)
 
     @property
-    def state_steps(self) -> Integers:
-        return self._plant.state_steps
+    def all_working(self) -> Floats:
+        """The fraction of the time in which no machine is failed or on overhaul."""
+        is_complete = [np.array_equal(own.counts, self._plant.counts) for own in self._system.configurations]
+        return np.asarray(self._system.time_shares @ is_complete * self._none_failed())
 
-    def output(self, present: Integers) -> Floats:
-        return np.array([steps @ chances for steps, chances, _ in map(self._steady, present)])
+    @abstractmethod
+    def _mean_by_period(self) -> Floats:
+        """Return the expected capacity in increments, with the shape (periods, draws)."""
 
-    def tables(self, present: Integers, flows: bool) -> Iterator[Floats]:
-        for steps, *by_state in map(self._steady, present):
-            table = np.zeros((steps.max() + 1, 1 + flows, self._count))
-            np.add.at(table, steps, np.stack(by_state[: 1 + flows], axis=1))
-            yield table.swapaxes(0, 1)
+    @abstractmethod
+    def _none_failed(self) -> Floats:
+        """Return the probability that no machine is failed while all are in service."""
 
-    def mean_time_to(self, is_short: Flags) -> Floats:
-        """From all running. If every loss lasted 1 h and ended there, it would be the odds against a loss."""
-        if is_short[0]:
-            return np.zeros(self._count)
-        from_safe = self._matrices(self._plant.counts)[:, ~is_short]
-        renewed = np.pad(from_safe[:, :, ~is_short], [(0, 0), (0, 1), (0, 1)])
-        renewed[:, :-1, -1], renewed[:, -1, 0] = from_safe[:, :, is_short].sum(axis=2), 1
-        chances = steady_states(renewed)
-        with np.errstate(divide="ignore"):
-            return np.asarray(chances[:, :-1].sum(axis=1) / chances[:, -1])
 
-    def _steady(self, counts: Integers) -> tuple[Integers, Floats, Floats]:
-        """By state: its capacity, and in each draw its probability and its net flow downwards, as in `Levels`."""
-        if (key := counts.tobytes()) not in self._solved:
+class BatchConvolution(BatchCapacity):
+    """For independent machines."""
+
+    def distributions(self, frequencies: bool) -> Iterator[Floats]:
+        ratings, rows = self._plant.ratings, 2 if frequencies else 1
+        groups = zip(self._drawn.groups, ratings, self._probabilities, strict=True)
+        machines = [machine_rows(group, rating, own, frequencies)[:rows] for group, rating, own in groups]
+
+        def plus(values: Floats, group: int, count: int) -> Floats:
+            return with_machines(values, machines[group], ratings[group], count)
+
+        empty = np.zeros((rows, 1, self._probabilities.shape[-1]))
+        empty[PROBABILITY] = 1
+        return sums_of(empty, plus, ratings, self._counts)
+
+    def _mean_by_period(self) -> Floats:
+        return np.asarray(self._counts @ np.einsum("gs,gsd->gd", self._plant.ratings, self._probabilities[:, :FAILED]))
+
+    def _none_failed(self) -> Floats:
+        return np.asarray((self._probabilities[:, :FAILED].sum(axis=1) ** self._plant.counts[:, None]).prod(axis=0))
+
+    @cached_property
+    def _counts(self) -> Integers:
+        ((_, counts),) = counts_by_ratings(self._system.configurations)
+        return counts
+
+    @cached_property
+    def _probabilities(self) -> Floats:
+        """For one machine, with the shape (groups, states, draws)."""
+        return np.array([group.independent_probabilities() for group in self._drawn.groups])
+
+
+class _SolvedChain(NamedTuple):
+    chain: Chain
+    capacities: Integers
+    """By state, in increments."""
+    probabilities: Floats
+    """The shape is (draws, states), as in `Chain`."""
+
+
+class BatchChain(BatchCapacity):
+    """For a few machines that are coupled in any way."""
+
+    def __init__(self, system: PowerSystem, drawn: Fleet) -> None:
+        super().__init__(system, drawn)
+        self._solutions: dict[bytes, _SolvedChain] = {}
+
+    @property
+    def chain(self) -> Chain:
+        """The chain of the plant's `states`, with an axis of draws."""
+        return self._solved(self._plant.counts).chain
+
+    def distributions(self, frequencies: bool) -> Iterator[Floats]:
+        for configuration in self._system.configurations:
+            chain, capacities, probabilities = self._solved(configuration.counts)
+            values = np.zeros((2 if frequencies else 1, capacities.max() + 1, len(probabilities)))
+            np.add.at(values[PROBABILITY], capacities, probabilities.T)
+            if frequencies:
+                before, after = capacities[chain.sources], capacities[chain.targets]
+                falls = after < before
+                flows = (probabilities[:, chain.sources[falls]] * chain.rates[:, falls]).T
+                np.add.at(values[NET_FALL], after[falls], flows)
+                np.subtract.at(values[NET_FALL], before[falls], flows)
+            yield values
+
+    def _mean_by_period(self) -> Floats:
+        solutions = (self._solved(configuration.counts) for configuration in self._system.configurations)
+        return np.array([own.probabilities @ own.capacities for own in solutions])
+
+    def _none_failed(self) -> Floats:
+        return np.asarray(self._solved(self._plant.counts).probabilities[:, self._plant.states.failed == 0].sum(axis=1))
+
+    def _solved(self, counts: Integers) -> _SolvedChain:
+        if (key := counts.tobytes()) not in self._solutions:
             checkpoint()
-            steps, matrices = self._plant.with_only(counts).state_steps, self._matrices(counts)
-            chances = steady_states(matrices)
-            falling = chances[:, :, None] * matrices * (steps < steps[:, None])
-            self._solved[key] = steps, chances.T, (falling.sum(axis=1) - falling.sum(axis=2)).T
-        return self._solved[key]
+            plant = self._plant.with_only(counts)
+            chain = self._chain_of(plant.fleet, np.flatnonzero(counts).tolist())
+            self._solutions[key] = _SolvedChain(chain, plant.states.capacities(plant.ratings), chain.long_run())
+        return self._solutions[key]
 
-    def _matrices(self, counts: Integers) -> Floats:
-        fleet, rows = self._plant.with_only(counts).fleet, np.flatnonzero(counts)
-        matrices = np.zeros((self._count, fleet.size, fleet.size))
-        for move in fleet.moves():
-            rate = self._rates[move.event][0 if move.event == "common cause" else rows[move.bank]]
-            matrices[:, move.sources, move.targets] += np.outer(rate, move.rates)
-        return matrices
+    def _chain_of(self, fleet: Fleet, numbers: list[int]) -> Chain:
+        """Return the chain of a fleet whose groups have these numbers in the whole plant.
+
+        Each rate of the chain is a fixed multiple of one drawn rate. A fleet whose rates are all 1 gives the multiples.
+        """
+        states, draws = FleetStates(_with_unit_rates(fleet)), len(self._drawn.common_cause_rate)
+        sources, targets, rates = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros((draws, 0))]
+        for batch in states.batches():
+            owner = self._drawn if batch.cause is Cause.COMMON_CAUSE else self._drawn.groups[numbers[batch.group]]
+            sources.append(batch.sources)
+            targets.append(batch.targets)
+            rates.append(np.outer(getattr(owner, batch.cause.value), batch.rates))
+        return Chain.of(states.size, np.concatenate(sources), np.concatenate(targets), np.hstack(rates))
+
+
+def _with_unit_rates(fleet: Fleet) -> Fleet:
+    def unit(group: MachineGroup) -> MachineGroup:
+        rates = group.failure_rate, group.repair_rate, group.derating_rate, group.restoration_rate
+        return MachineGroup(group.count, *(float(rate > 0) for rate in rates))
+
+    return replace(fleet, groups=tuple(map(unit, fleet.groups)), common_cause_rate=float(fleet.common_cause_rate > 0))

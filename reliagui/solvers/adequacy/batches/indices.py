@@ -1,274 +1,284 @@
-"""The load indices that are no plain sums over the capacity table, in many draws at once. See `Risk` for each."""
+"""The loss-of-load indices in a batch of draws. `LoadIndices` and `RiskCurve` have the definitions."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.capacity_table import in_megawatts
-from reliagui.solvers.adequacy.indices import Risk, scaled
-from reliagui.solvers.adequacy.risk_curve import is_within
-from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.year import Year
+from reliagui.solvers.adequacy.batches.grid import LoadOnGrid, LoadSums, StackedTables, WeightedLoads
+from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
+from reliagui.solvers.adequacy.risk_curve import MOST_HALVINGS, is_within
+from reliagui.solvers.arrays import Floats, Integers
 
-_HALVINGS = 200
+_ROUGH_HALVINGS = 60
 
 
-def are_within(hours: Floats | float, allowed: Floats) -> Flags:
-    return np.asarray(is_within(hours, allowed))  # type: ignore[arg-type]
+class _Search(NamedTuple):
+    """A search in each draw for the last x at which the loads `change(load, x)` meet the target."""
+
+    change: np.ufunc
+    allowed_h: Floats
+    """By draw."""
+    draws: Integers
+    """The draws that need the search."""
+    inside: float
+    """Here the target is met in all of those draws."""
+    outside: float
+    """Here it is met in none."""
 
 
-class Bracket(NamedTuple):
-    """The state of a bisection in each draw."""
+class _Brackets(NamedTuple):
+    """A search after its first halvings. A load is *open* in a draw if it passes a level within that draw's bracket."""
 
     inside: Floats
     outside: Floats
-    settled: Floats
-    """The hours lost by the loads that pass no level between the two ends."""
-    loads: Floats
-    """The other loads."""
-    entries: Integers
-    """For each of those a column: its draw, its number among the positive loads, and its entry at each end."""
+    settled_h: Floats
+    """By draw, the hours lost by the loads that are not open."""
+    open_mw: Floats
+    open_places: Integers
+    """Four rows, for each open load: its draw, its index among the positive loads, and the levels short at each end."""
 
 
-class LaidLoad:
-    """Where the load falls among the levels of capacity, which no draw changes.
+class BatchIndices(ABC):
+    """Each figure has one value for each of `count` draws, or a single value if it is the same in all."""
 
-    The tables of the periods are laid end to end, each with an entry for 0 to all of its levels.
-    """
-
-    def __init__(self, base: StationResult, year: Year, is_chosen: Flags | None = None) -> None:
-        """With `is_chosen` it has only those steps, and serves only the indices that ignore their order."""
-        self._steps = year.steps if is_chosen is None else [steps[is_chosen[steps]] for steps in year.steps]
-        self.year, self.series, self._scalings = year, year.series, base.scalings
-        self.step_mw, self.levels = float(base.step), in_megawatts(np.arange(base.plant.installed + 1), base.step)
-        self.width = len(self.levels) + 1
-
-    @cached_property
-    def demands(self) -> list[tuple[Floats, Floats]]:
-        return Risk(self.series, (), (), self._scalings).demands_of(self._steps)
-
-    @cached_property
-    def positive(self) -> tuple[Floats, Floats, Integers]:
-        """The loads above 0 of all periods, the hours at each, and where its table starts."""
-        loads, hours = (np.concatenate(column) for column in zip(*self.demands, strict=True))
-        starts = np.repeat(self.width * np.arange(len(self.demands)), [len(mw) for mw, _ in self.demands])
-        return loads[loads > 0], hours[loads > 0], starts[loads > 0]
-
-    @cached_property
-    def distinct(self) -> tuple[Floats, Integers, Integers]:
-        """The distinct loads of each period, where the table of each starts, and the number of each step's load.
-
-        A step that is not chosen has the number −1.
-        """
-        numbers, count, loads, starts = np.full(len(self.series.mw), -1), 0, [], []
-        for period, steps in enumerate(self._steps):
-            own, number = np.unique(self.series.mw[steps], return_inverse=True)
-            numbers[steps] = number + count
-            count += len(own)
-            loads.append(own)
-            starts.append(np.full(len(own), period * self.width))
-        return np.concatenate(loads), np.concatenate(starts), numbers
-
-    @cached_property
-    def distinct_hours(self) -> Floats:
-        numbers = self.distinct[2]
-        return np.asarray(np.bincount(numbers[numbers >= 0]) * self.series.step_h, np.float64)
-
-    @cached_property
-    def hours_by_entry(self) -> Floats:
-        """The expected hours for which the load falls on each entry of the tables."""
-        loads, hours, starts = self.positive
-        return np.bincount(starts + self.levels.searchsorted(loads), hours, self.width * len(self._steps))  # type: ignore[return-value]
-
-    @cached_property
-    def distinct_rises(self) -> tuple[Integers, Integers, Integers]:
-        """The numbers of a distinct load and of the load before it, and how many steps have that pair."""
-        numbers, count = self.distinct[2], len(self.distinct[0])
-        pairs, steps = np.unique(numbers * count + np.roll(numbers, 1), return_counts=True)
-        return pairs // count, pairs % count, steps
-
-    @cached_property
-    def daily_peaks(self) -> tuple[Integers, Integers]:
-        """The number of the highest load of each day and period, and where each day begins among them."""
-        _, starts, numbers = self.distinct
-        days, numbers = np.divmod(np.unique(self.series.days.astype(int) * len(starts) + numbers), len(starts))
-        is_peak = np.append((np.diff(days) != 0) | (np.diff(starts[numbers]) != 0), True)
-        return numbers[is_peak], np.flatnonzero(np.diff(days[is_peak], prepend=-1))
-
-    @cached_property
-    def places(self) -> list[tuple[Integers, float]]:
-        """For each scaling of the load, the entry of each step, and its weight."""
-        starts = np.empty(len(self.series.mw), int)
-        for period, steps in enumerate(self.year.steps):
-            starts[steps] = period * self.width
-        mw = self.series.mw
-        return [(starts + self.levels.searchsorted(scaled(mw, factor)), weight) for factor, weight in self._scalings]
-
-
-class DrawnRisk:
-    def __init__(self, load: LaidLoad, tables: Sequence[Floats], count: int) -> None:
-        """`tables` are by period, each as `Convolved.tables` gives it. One column may stand for all `count` draws."""
+    def __init__(self, load: LoadOnGrid, tables: StackedTables, count: int) -> None:
         self._load, self._tables, self._count = load, tables, count
-        self._columns = np.arange(count) % tables[0].shape[2]
+        self._columns = np.arange(count) % tables.draws
+        """The column of the tables for each draw."""
 
-    def against(self, load: LaidLoad) -> DrawnRisk:
-        """The same tables against another load."""
-        other = self._with_load(load)
-        other._below = self._below
-        return other
-
-    def _with_load(self, load: LaidLoad) -> DrawnRisk:
-        return DrawnRisk(load, self._tables, self._count)
+    @abstractmethod
+    def against(self, load: LoadOnGrid) -> BatchIndices:
+        """Return the indices of the same tables for a part of the load."""
 
     @property
-    def lole_h(self) -> Floats:
-        return np.asarray((self._load.hours_by_entry @ self._below)[self._columns])
+    @abstractmethod
+    def lole_h(self) -> Floats: ...
 
     @property
     def lole_d(self) -> Floats:
-        days = self._load.series.days
-        order = days.argsort(kind="stable")
-        firsts = np.flatnonzero(np.diff(days[order], prepend=-1))
-        return self._expected(lambda places: np.maximum.reduceat(self._below[places[order]], firsts).sum(axis=0))
+        peaks, first_of_day = self._load.daily_peaks
+        by_level = (
+            probability * np.maximum.reduceat(self._read(self._tables.below, places[peaks]), first_of_day).sum(axis=0)
+            for places, probability in self._places()
+        )
+        return np.asarray(sum(by_level))
 
     @property
     def lolf(self) -> Floats:
-        def losses(places: Integers) -> Floats:
-            return self._losses(lambda sums: sums[places], lambda sums: sums[np.roll(places, 1)]).sum(axis=0)  # type: ignore[no-any-return]
+        now, before, steps = self._load.successions
+        by_level = (weight * steps @ self._losses(places[now], places[before]) for places, weight in self._places())
+        return np.asarray(sum(by_level))
 
-        return self._expected(losses)
-
-    def _losses(self, now: Callable[[Floats], Floats], before: Callable[[Floats], Floats]) -> Floats:
-        """By step and draw. `now` and `before` pick the entries of each step, and of the step before it.
-
-        Where a loss is likely, both terms are summed from the other side, which keeps their digits.
-        """
-        lolp = now(self._below)
-        crossing, rises = now(self._crossing), lolp - before(self._below)
-        if lolp.max() >= 0.5:
-            carried, crossing_above = self._from_above
-            crossing = np.where(lolp < 0.5, crossing, -now(crossing_above))
-            rises = np.where(lolp < 0.5, rises, before(carried) - now(carried))
-        return np.asarray(crossing.clip(0) * self._load.series.step_h + rises.clip(0))
-
-    @cached_property
-    def _crossing(self) -> Floats:
-        return self._summed(1)
-
-    @cached_property
-    def _from_above(self) -> tuple[Floats, Floats]:
-        return self._summed(0, True), self._summed(1, True)
-
-    def largest_scale(self, allowed: Floats) -> Floats:
-        is_endless = are_within(float(self._hours_and_starts[0].sum()), allowed)
+    def largest_load_scale(self, allowed_h: Floats) -> Floats:
+        loads = self._positive
+        is_endless = is_within(float(loads.hours.sum()), allowed_h)
         if is_endless.all():
             return np.full(self._count, math.inf)
-        beyond = min(1e290, 2 * self._load.levels[-1] / self._extreme_loads[0])
-        return np.where(
-            is_endless, math.inf, self._furthest(allowed, np.multiply, 0, beyond, np.flatnonzero(~is_endless))
-        )
+        all_lost = min(1e290, 2 * self._load.levels_mw[-1] / float(loads.mw[loads.mw > 0].min()))
+        search = _Search(np.multiply, allowed_h, np.flatnonzero(~is_endless), 0.0, all_lost)
+        return np.where(is_endless, math.inf, self._last_within(search))
 
-    def firm_capacity(self, allowed: Floats, is_met: Flags) -> Floats:
+    def firm_mw_for_lole(self, allowed_h: Floats) -> Floats:
+        is_met = is_within(self.lole_h, allowed_h)
         if is_met.all():
             return np.zeros(self._count)
-        peak = self._extreme_loads[1]
-        enough = self._furthest(allowed, np.subtract, peak, 0, np.flatnonzero(~is_met))
+        peak = float(self._positive.mw.max())
+        enough = self._last_within(_Search(np.subtract, allowed_h, np.flatnonzero(~is_met), peak, 0.0))
         rounded = enough.round(11 - math.floor(math.log10(peak)))
         return np.where(is_met, 0, np.where(rounded, rounded, enough))
 
-    @cached_property
-    def _below(self) -> Floats:
-        return self._summed(0)
+    @abstractmethod
+    def _places(self) -> Iterator[tuple[Integers, float]]:
+        """Yield, for each level of the load forecast, where the distinct loads are read, and its probability."""
 
-    def _summed(self, row: int, from_above: bool = False) -> Floats:
-        """By entry and draw, the sum of a row of the tables over the levels below the entry, or over the rest."""
-        sums = np.zeros((len(self._tables), self._load.width, self._tables[0].shape[2]))
-        for own, table in zip(sums, self._tables, strict=True):
-            levels = table.shape[1]
-            if from_above:
-                own[:levels] = table[row, ::-1].cumsum(axis=0)[::-1]
-            else:
-                table[row].cumsum(axis=0, out=own[1 : levels + 1])
-                own[levels + 1 :] = own[levels]
-        return sums.reshape(-1, sums.shape[2])
+    @abstractmethod
+    def _read(self, table: Floats, places: Integers) -> Floats:
+        """Return the values of a cumulative array at some of those places, with the shape (loads, draws)."""
 
-    def _expected(self, figure: Callable[[Integers], Floats]) -> Floats:
-        return np.asarray(sum(weight * figure(places) for places, weight in self._load.places))
+    @property
+    @abstractmethod
+    def _positive(self) -> WeightedLoads:
+        """The loads above 0 at all the levels of the load forecast."""
 
-    def _furthest(self, allowed: Floats, moved: np.ufunc, first: float, beyond: float, wanted: Integers) -> Floats:
-        """Bisects, in these draws, for the last x at which the loads `moved(mw, x)` lose at most this many hours."""
-        return self._closed(allowed, moved, wanted, self._opened(allowed, moved, first, beyond, wanted))
+    @abstractmethod
+    def _first_halvings(self, search: _Search) -> _Brackets:
+        """Narrow the brackets until few loads are open."""
 
-    def _opened(self, allowed: Floats, moved: np.ufunc, first: float, beyond: float, wanted: Integers) -> Bracket:
-        """The first halvings, which the draws that have the same bracket share."""
-        loads, hours, starts = self._load.positive
-        inside, outside = np.full(self._count, float(first)), np.full(self._count, float(beyond))
-        settled, passing = np.zeros(self._count), []
-        for group, *ends in self._brackets(allowed, moved, wanted, first, beyond):
-            near, far = (self._entries(moved(loads, end)) for end in ends)
-            inside[group], outside[group] = ends
-            below = self._below[np.ix_((starts + near)[near == far], self._columns[group])]
-            settled[group] = hours[near == far] @ below
-            which = np.flatnonzero(near != far)
-            passing.append([group.repeat(len(which)), *np.tile([which, near[which], far[which]], len(group))])
-        entries = np.concatenate(passing, axis=1)
-        return Bracket(inside, outside, settled, loads[entries[1]], entries)
+    def _losses(self, now: Integers, before: Integers) -> Floats:
+        """Return the expected number of losses in a step, from its places and those of the step before it."""
+        tables, read = self._tables, self._read
+        lolp = read(tables.below, now)
+        falls, rises = read(tables.frequency_from_below, now), lolp - read(tables.below, before)
+        if lolp.max() >= 0.5:
+            # Where a loss is likely, both terms keep their digits only if they are summed from above.
+            falls = np.where(lolp < 0.5, falls, read(tables.frequency_from_above, now))
+            rises = np.where(lolp < 0.5, rises, read(tables.at_least, before) - read(tables.at_least, now))
+        return np.asarray(falls.clip(0) * self._load.system.load.step_h + rises.clip(0))
 
-    def _closed(self, allowed: Floats, moved: np.ufunc, wanted: Integers, bracket: Bracket) -> Floats:
-        """Each draw goes its own way, with only those loads that still pass a level within its bracket."""
-        inside, outside, settled, loads, (draw, which, near, far) = bracket
-        hours, starts = self._hours_and_starts
-        for _ in range(_HALVINGS):
+    def _last_within(self, search: _Search) -> Floats:
+        """Bisect in each draw. After the first halvings, only the loads that are still open are looked at."""
+        inside, outside, settled_h, mw, (draw, which, near, far) = self._first_halvings(search)
+        _, hours, starts = self._positive
+        for _ in range(MOST_HALVINGS):
             checkpoint()
-            if (np.abs(outside - inside) <= 1e-13 * np.maximum(inside, outside))[wanted].all():
+            if (np.abs(outside - inside) <= 1e-13 * np.maximum(inside, outside))[search.draws].all():
                 break
             middle = (inside + outside) / 2
-            entries = self._entries(moved(loads, middle[draw]))
-            places = (starts[which] + entries) * self._below.shape[1] + self._columns[draw]
-            lost = hours[which] * self._below.ravel()[places]
-            holds = are_within(settled + np.bincount(draw, lost, self._count), allowed)
-            inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
-            near, far = np.where(holds[draw], entries, near), np.where(holds[draw], far, entries)
+            short = self._load.levels_short_of(search.change(mw, middle[draw]))
+            places = (starts[which] + short) * self._tables.draws + self._columns[draw]
+            lost_h = hours[which] * self._tables.below.ravel()[places]
+            is_met = is_within(settled_h + np.bincount(draw, lost_h, self._count), search.allowed_h)
+            inside, outside = np.where(is_met, middle, inside), np.where(is_met, outside, middle)
+            near, far = np.where(is_met[draw], short, near), np.where(is_met[draw], far, short)
             is_open = near != far
-            settled += np.bincount(draw, lost * ~is_open, self._count)
-            loads, draw, which, near, far = (each[is_open] for each in (loads, draw, which, near, far))
+            settled_h += np.bincount(draw, lost_h * ~is_open, self._count)
+            mw, draw, which, near, far = (each[is_open] for each in (mw, draw, which, near, far))
         return inside
 
-    @property
-    def _extreme_loads(self) -> tuple[float, float]:
-        """The lowest above 0, and the highest."""
-        loads = self._load.positive[0]
-        return float(loads.min()), float(loads.max())
+
+class CertainLoadIndices(BatchIndices):
+    """For a load that is the same in every draw. A place is an entry, which is a whole row of the tables."""
+
+    def against(self, load: LoadOnGrid) -> CertainLoadIndices:
+        return CertainLoadIndices(load, self._tables, self._count)
+
+    @cached_property
+    def lole_h(self) -> Floats:
+        return self._load.hours_by_entry @ self._tables.below
+
+    def _places(self) -> Iterator[tuple[Integers, float]]:
+        return zip(self._load.entries, (level.probability for level in self._load.system.load_levels), strict=True)
+
+    def _read(self, table: Floats, places: Integers) -> Floats:
+        return table[places]
 
     @property
-    def _hours_and_starts(self) -> tuple[Floats, Integers]:
-        return self._load.positive[1:]
+    def _positive(self) -> WeightedLoads:
+        return self._load.positive
 
-    def _brackets(
-        self, allowed: Floats, moved: np.ufunc, draws: Integers, inside: float, outside: float
-    ) -> Iterator[tuple[Integers, float, float]]:
-        """Groups of draws, each with a bracket in which the peak moves by at most a level."""
-        loads, hours, starts = self._load.positive
-        waiting, peak = [(draws, inside, outside)], loads.max()
+    def _first_halvings(self, search: _Search) -> _Brackets:
+        mw, hours, starts = self._positive
+        inside, outside = np.full(self._count, search.inside), np.full(self._count, search.outside)
+        settled_h, opened = np.zeros(self._count), []
+        for draws, *ends in self._shared_brackets(search):
+            near, far = (self._load.levels_short_of(search.change(mw, end)) for end in ends)
+            inside[draws], outside[draws] = ends
+            lolp = self._tables.below[np.ix_((starts + near)[near == far], self._columns[draws])]
+            settled_h[draws] = hours[near == far] @ lolp
+            which = np.flatnonzero(near != far)
+            opened.append([draws.repeat(len(which)), *np.tile([which, near[which], far[which]], len(draws))])
+        open_places = np.concatenate(opened, axis=1)
+        return _Brackets(inside, outside, settled_h, mw[open_places[1]], open_places)
+
+    def _shared_brackets(self, search: _Search) -> Iterator[tuple[Integers, float, float]]:
+        """Yield sets of draws, each with a bracket in which the peak moves by at most one increment.
+
+        Draws that have the same bracket share the work of halving it.
+        """
+        (mw, hours, starts), change = self._positive, search.change
+        waiting, peak = [(search.draws, search.inside, search.outside)], mw.max()
         while waiting:
             checkpoint()
             draws, inside, outside = waiting.pop()
             middle = (inside + outside) / 2
-            if abs(moved(peak, inside) - moved(peak, outside)) <= self._load.step_mw or middle in (inside, outside):
+            is_narrow = abs(change(peak, inside) - change(peak, outside)) <= self._load.increment_mw
+            if is_narrow or middle in (inside, outside):
                 yield draws, inside, outside
                 continue
-            places = starts + self._entries(moved(loads, middle))
-            holds = are_within(hours @ self._below[np.ix_(places, self._columns[draws])], allowed[draws])
-            halves = (draws[holds], middle, outside), (draws[~holds], inside, middle)
+            entries = starts + self._load.levels_short_of(change(mw, middle))
+            lolp = self._tables.below[np.ix_(entries, self._columns[draws])]
+            is_met = is_within(hours @ lolp, search.allowed_h[draws])
+            halves = (draws[is_met], middle, outside), (draws[~is_met], inside, middle)
             waiting += [half for half in halves if len(half[0])]
 
-    def _entries(self, loads: Floats) -> Integers:
-        """How many levels are short of each. A load that is above a level only by rounding is carried by it."""
-        return np.asarray(np.ceil(loads * ((1 - 1e-14) / self._load.step_mw)).clip(0, self._load.width - 1).astype(int))
+
+class DrawnLoadIndices(BatchIndices):
+    """For a load whose size or forecast error is drawn. A place is an index into the flattened tables, for one draw."""
+
+    def __init__(self, load: LoadOnGrid, tables: StackedTables, factors: Floats, probabilities: Floats) -> None:
+        """`factors` multiply the load, with the shape (forecast levels, draws). `probabilities` are by level."""
+        super().__init__(load, tables, factors.shape[1])
+        self._factors, self._probabilities = factors, probabilities
+
+    def against(self, load: LoadOnGrid) -> DrawnLoadIndices:
+        return DrawnLoadIndices(load, self._tables, self._factors, self._probabilities)
+
+    @cached_property
+    def lole_h(self) -> Floats:
+        return self._load.distinct.hours @ self._lolp
+
+    def sums(self, by_week: bool) -> LoadSums:
+        return LoadSums(self.lole_h, self._eens_mwh(), self._weekly_lole_h() if by_week else None)
+
+    def _eens_mwh(self) -> Floats:
+        """The shortfall is the area under the cumulative probability, from 0 to the load."""
+        (mw, hours, starts), tables, increment = self._load.distinct, self._tables, self._load.increment_mw
+        energy = np.zeros(self._count)
+        for (places, probability), factors in zip(self._places(), self._factors, strict=True):
+            highest_short_mw = (places // tables.draws - starts[:, None] - 1) * increment
+            beyond_mw = (np.outer(mw, factors) - highest_short_mw).clip(0)
+            shortfall = tables.area.take(places) * increment + tables.below.take(places) * beyond_mw
+            energy += probability * hours @ shortfall
+        return energy
+
+    def _weekly_lole_h(self) -> Floats:
+        hours = np.zeros((WEEKS, len(self._load.distinct.mw)))
+        np.add.at(hours, (self._load.weeks, self._load.numbers), self._load.system.load.step_h)
+        return hours @ self._lolp
+
+    @cached_property
+    def _lolp(self) -> Floats:
+        """By distinct load and draw."""
+        return np.asarray(sum(weight * self._tables.below.take(places) for places, weight in self._places()))
+
+    def _places(self) -> Iterator[tuple[Integers, float]]:
+        mw, _, starts = self._load.distinct
+        for factors, probability in zip(self._factors, self._probabilities, strict=True):
+            checkpoint()
+            entries = starts[:, None] + self._load.levels_short_of(np.outer(mw, factors))
+            yield entries * self._tables.draws + self._columns, probability
+
+    def _read(self, table: Floats, places: Integers) -> Floats:
+        return table.take(places)
+
+    @cached_property
+    def _positive(self) -> WeightedLoads:
+        """Here `mw` has the shape (loads, draws)."""
+        mw, hours, starts = self._load.distinct
+        return WeightedLoads(
+            (self._factors[:, None] * mw[mw > 0, None]).reshape(-1, self._count),
+            np.outer(self._probabilities, hours[mw > 0]).ravel(),
+            np.tile(starts[mw > 0], len(self._probabilities)),
+        )
+
+    def _first_halvings(self, search: _Search) -> _Brackets:
+        """Each draw halves its own bracket, until its peak moves by only a part of an increment."""
+        (mw, hours, starts), change, draws, tables = self._positive, search.change, search.draws, self._tables
+        mw = mw[:, draws]
+        peaks, offsets = mw.max(axis=0), starts[:, None] * tables.draws + self._columns[draws]
+
+        def lolp(levels_short: Integers) -> Floats:
+            return np.asarray(tables.below.take(levels_short * tables.draws + offsets))
+
+        ends = np.repeat([[search.inside], [search.outside]], self._count, axis=1)
+        inside, outside = ends[:, draws]
+        for _ in range(_ROUGH_HALVINGS):
+            checkpoint()
+            if (np.abs(change(peaks, inside) - change(peaks, outside)) <= self._load.increment_mw / 4).all():
+                break
+            middle = (inside + outside) / 2
+            is_met = is_within(hours @ lolp(self._load.levels_short_of(change(mw, middle))), search.allowed_h[draws])
+            inside, outside = np.where(is_met, middle, inside), np.where(is_met, outside, middle)
+        near, far = (self._load.levels_short_of(change(mw, end)) for end in (inside, outside))
+        settled_h, is_open = np.zeros(self._count), near != far
+        settled_h[draws], ends[:, draws] = hours @ (lolp(near) * ~is_open), (inside, outside)
+        which, column = is_open.nonzero()
+        open_places = np.array([draws[column], which, near[is_open], far[is_open]])
+        return _Brackets(ends[0], ends[1], settled_h, mw[is_open], open_places)

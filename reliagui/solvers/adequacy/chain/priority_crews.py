@@ -1,17 +1,21 @@
 """Steady state of a fleet whose crews go by priority, by a direct method whose work grows as the number of states.
 
-While earlier banks hold every crew, a bank only fails and derates. Its *moments* diagonalise that: the chance that a
-given set of machines all work decays at σ, the sum of their failure rates. Repairs disturb this only in the *free*
-states of the earlier banks, those with fewer failed than there are crews, and these are few.
+While earlier groups hold every crew, a group only fails and derates. Its *moments* diagonalise that: the probability
+that a given set of machines all work decays at σ, the sum of their failure rates. Repairs disturb this only in the
+*free* states of the earlier groups, which have fewer failed machines than there are crews. Those states are few, so
+the repairs are a correction of low rank (Hager, "Updating the inverse of a matrix", SIAM Review 31, 1989).
 
-So, for each moment of the banks after k, the first k banks obey u·(σ − Q) = f + s, where the source s lies on their
-free states. There u = g + s·G with a small matrix G, and the g and G of k banks follow from those of k − 1. One pass up
-the banks gives g, one pass down gives s, and with no bank left u = (f + s)/σ. A common cause adds its rate to every σ.
+For each moment of the groups after k, the first k groups obey u·(σ − Q) = f + s. Here Q is their generator, f is the
+right-hand side, and the source s lies on their free states. On those states u = g + s·G, where g is the solution
+without a source and the small matrix G is the Green's function. The g and G of k groups follow from those of k − 1.
+One pass up the groups gives g, one pass down gives s, and with no group left u = (f + s)/σ. A common cause adds its
+rate to every σ.
 
-Going back from moments to states subtracts, which spoils small probabilities. So the solve is repeated on what is left
+Going back from moments to states subtracts, which spoils small probabilities. So the solve is repeated on the residual
 of the balance equations, until every state's inflow equals its outflow to the last digits of its own size.
 
-Here the first bank is the highest digit of a state, and the last axis of an array runs over the later banks.
+Inside this module the first group is the highest digit of a state, and the last axis of an array runs over the
+moments of the later groups. Rates are per hour.
 """
 
 from __future__ import annotations
@@ -23,81 +27,89 @@ from functools import reduce
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.chain.states import FleetStates, GroupStates
+from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.iterative import NotConverged
 
-Conditions = tuple[Integers, Integers]
-"""How many of a bank are failed, and how many derated, in each of its own states."""
-
 _ROUNDING = 2e-15
 _LEAST_GAIN = 30
+"""A round of refinement that divides the residual by less than this has stalled."""
 _MOST_STALLS = 5
 _SMALLEST = 1e-280
-_GROUP_STATES = 32
+_BLOCK_STATES = 32
 _SMALL_MATRIX = 10
-_LONGEST_ROW = 8
-_SPREAD = 1e4
+_LARGEST_GROUP = 8
+_WIDEST_RATE_RATIO = 1e4
 
 
-def suits(banks: Sequence[Bank]) -> bool:
-    """The moments of a long row cancel too much. Beside far faster machines, a slow one would hide its errors."""
-    speeds = [bank.failure + bank.repair for bank in banks]
-    speeds += [bank.failure + bank.derating + bank.restoring for bank in banks if bank.derating]
-    return all(bank.failure and bank.count <= _LONGEST_ROW for bank in banks) and max(speeds) < _SPREAD * min(speeds)
+def applies(fleet: Fleet) -> bool:
+    """The moments of a large group cancel too much. Beside far faster machines, a slow one would hide its errors."""
+    if not fleet.crews or fleet.crews_are_shared:
+        return False
+    rates = [rate for group in fleet.groups for rate in group.relaxation_rates()]
+    are_small = all(group.failure_rate and group.count <= _LARGEST_GROUP for group in fleet.groups)
+    return are_small and max(rates) < _WIDEST_RATE_RATIO * min(rates)
 
 
-def effort(banks: Sequence[Bank], conditions: Sequence[Conditions], crews: int, negligible: float = 0) -> float:
-    """Roughly how many operations a solve takes."""
-    size = later = math.prod(len(failed) for failed, _ in conditions)
-    free_by_failed, factoring, each_round = np.ones(1), 0.0, 50.0 * size
-    for failed, _ in conditions:
-        later //= len(failed)
-        unknowns = free_by_failed.sum() * len(failed)
+def effort(states: FleetStates, negligible: float = 0) -> float:
+    """Return roughly how many operations `steady_state` takes."""
+    fleet, later = states.fleet, states.size
+    assert fleet.crews
+    free_by_failed, factoring, each_round = np.ones(1), 0.0, 50.0 * states.size
+    for own in states.groups:
+        later //= own.size
+        unknowns = free_by_failed.sum() * own.size
         factoring += later * unknowns**2 * (10 + unknowns / 5)
         each_round += later * unknowns**2 * 4
-        free_by_failed = np.convolve(free_by_failed, np.bincount(failed))[:crews]
+        free_by_failed = np.convolve(free_by_failed, np.bincount(own.failed))[: fleet.crews]
     # The rarer it is that all are failed, the more rounds that state needs for its digits.
-    machines = sum(bank.count for bank in banks)
-    waiting = math.lgamma(machines + 1) - machines * math.log(crews)
-    rarity = -waiting - sum(bank.count * math.log(max(bank.alone()[2], _SMALLEST)) for bank in banks)
-    rarity = min(rarity, -math.log(negligible)) if negligible else rarity
+    log_waiting = math.lgamma(fleet.machine_count + 1) - fleet.machine_count * math.log(fleet.crews)
+    log_all_failed = sum(
+        group.count * math.log(max(group.independent_probabilities().failed, _SMALLEST)) for group in fleet.groups
+    )
+    rarity = -log_waiting - log_all_failed
+    if negligible:
+        rarity = min(rarity, -math.log(negligible))
     return float(factoring + each_round * max(2, rarity / 13))
 
 
-def steady_state(
-    banks: Sequence[Bank], conditions: Sequence[Conditions], crews: int, common_cause: float, negligible: float = 0
-) -> Floats:
-    """With the first bank as the lowest digit. The probabilities may be off by `negligible` in all."""
+def steady_state(states: FleetStates, negligible: float = 0) -> Floats:
+    """Return the probability of each of the `states`. The errors may add up to `negligible`."""
     with np.errstate(all="ignore"):
         try:
-            probabilities = _Queue(banks, conditions, crews, common_cause).refined(negligible)
+            probabilities = _MomentSolver(states).refined_steady_state(negligible)
         except np.linalg.LinAlgError:
             raise NotConverged from None
-    return probabilities.reshape([len(failed) for failed, _ in conditions]).T.ravel()
+    return probabilities.reshape(states.radices).T.ravel()
 
 
-class _Stage:
-    """One bank, behind earlier ones whose free states have these `places` and this many failed `ahead`."""
+class _GroupStep:
+    """The step from the groups before one group to the groups with it.
 
-    def __init__(self, bank: Bank, conditions: Conditions, crews: int, places: Integers, ahead: Integers) -> None:
-        failed, derated = conditions
-        self.size, self.places = len(failed), places
-        self.wear, repaired = bank.wear_and_repair(failed, derated)
-        self.to_moments, self.decay = _moments(bank, failed, derated)
+    In the subscripts, x and y are free states of the earlier groups, e and f are moments of this group, b is a moment
+    of the later groups, and s counts right-hand sides.
+    """
+
+    def __init__(self, group: MachineGroup, own: GroupStates, crews: int, free: Integers, ahead: Integers) -> None:
+        """`free` are the free states of the earlier groups, and `ahead` is the number of failed machines in each."""
+        self.size, self.free = own.size, free
+        self.crewless_rates, is_repair = _crewless_rates_and_repairs(group, own)
+        self.to_moments, self.decay_rates = _moments(group, own)
         self.to_states: Floats = np.asarray(np.linalg.inv(self.to_moments), float)
-        self.repair_rates = bank.repair * np.minimum(failed, crews - ahead[:, None])
-        self.repairs = self.repair_rates[:, :, None] * repaired
-        generators = self.repair_rates[:, :, None] * (repaired - np.eye(self.size))
+        self.repair_rates = group.repair_rate * np.minimum(own.failed, crews - ahead[:, None])
+        self.repairs = self.repair_rates[:, :, None] * is_repair
+        generators = self.repair_rates[:, :, None] * (is_repair - np.eye(self.size))
         # A repair keeps the total, which is moment 0.
         self._moment_repairs = (self.to_states @ generators @ self.to_moments)[:, :, 1:]
-        self._earlier, self._own = np.nonzero(ahead[:, None] + failed < crews)
-        self.next_places = places[self._earlier] * self.size + self._own
-        self.next_ahead = ahead[self._earlier] + failed[self._own]
+        # The pairs of an earlier free state and a state of this group that are still free.
+        self._earlier, self._own = np.nonzero(ahead[:, None] + own.failed < crews)
+        self.next_free = free[self._earlier] * self.size + self._own
+        self.next_ahead = ahead[self._earlier] + own.failed[self._own]
 
     def factor(self, green: Floats) -> Floats:
-        """From the G of the earlier banks, the G with this one."""
-        free = len(self.places)
+        """Return the G with this group, from the G of the earlier groups. G has the shape (free, free, later)."""
+        free = len(self.free)
         self._green = green.reshape(free, free, self.size, -1)
         unknowns = free * (self.size - 1)
         loop = np.einsum("xyeb,yef->xeyfb", self._green[:, :, 1:], -self._moment_repairs[:, 1:], order="C")
@@ -109,7 +121,10 @@ class _Stage:
         return self.with_repairs(from_each_free)
 
     def with_repairs(self, unrepaired: Floats) -> Floats:
-        """From u on the earlier free states if this bank had no repairs, u on the free states with it. Overwrites."""
+        """Return u on the free states with this group, with the shape (s, free, b).
+
+        `unrepaired` is u on the earlier free states if this group had no repairs, as (s, x, e, b). It is overwritten.
+        """
         source = self._source_of_repairs(unrepaired)
         for moment in range(1, self.size):
             unrepaired[:, :, moment] += _product(source[:, :, moment - 1], self._green[:, :, moment])
@@ -119,7 +134,7 @@ class _Stage:
         return found
 
     def source_before(self, unforced: Floats, source: Floats) -> Floats:
-        """From g on the earlier free states, and s on those with this bank: s on the earlier ones."""
+        """Return s on the earlier free states, from g on those states and s on the free states with this group."""
         by_state = np.zeros(unforced.shape[1:])
         by_state[self._earlier, self._own] = source
         before = self.to_moments.T @ by_state
@@ -128,45 +143,49 @@ class _Stage:
         return np.asarray(before.reshape(len(before), -1))
 
     def _source_of_repairs(self, unrepaired: Floats) -> Floats:
+        """Return the source on the earlier free states that stands for this group's repairs, as (s, x, f, b)."""
         first = np.einsum("sxeb,xef->sxfb", unrepaired, self._moment_repairs)
         return _product(first.reshape(len(first), -1, first.shape[-1]), self._feedback).reshape(first.shape)
 
 
-class _Queue:
-    def __init__(
-        self, banks: Sequence[Bank], conditions: Sequence[Conditions], crews: int, common_cause: float
-    ) -> None:
-        self._stages: list[_Stage] = []
-        self._common_cause = common_cause
-        places = ahead = np.zeros(1, int)
-        for bank, own in zip(banks, conditions, strict=True):
-            self._stages.append(stage := _Stage(bank, own, crews, places, ahead))
-            places, ahead = stage.next_places, stage.next_ahead
-        groups = list(_grouped(self._stages))
-        self._to_moments = [reduce(_kron, (stage.to_moments for stage in group)) for group in groups]
-        self._to_states = [reduce(_kron, (stage.to_states for stage in group)) for group in groups]
-        self._wear = [reduce(_kron_sum, (stage.wear for stage in group)) for group in groups]
-        self._leaving = _totals([wear.sum(axis=1) for wear in self._wear]) + common_cause
+class _MomentSolver:
+    """The factored balance equations of one fleet."""
+
+    def __init__(self, states: FleetStates) -> None:
+        fleet = states.fleet
+        assert fleet.crews
+        self._stages: list[_GroupStep] = []
+        self._common_cause_rate: float = fleet.common_cause_rate
+        free = ahead = np.zeros(1, int)
+        for group, own in zip(fleet.groups, states.groups, strict=True):
+            self._stages.append(stage := _GroupStep(group, own, fleet.crews, free, ahead))
+            free, ahead = stage.next_free, stage.next_ahead
+        blocks = list(_in_blocks(self._stages))
+        self._to_moments = [reduce(_kron, (stage.to_moments for stage in block)) for block in blocks]
+        self._to_states = [reduce(_kron, (stage.to_states for stage in block)) for block in blocks]
+        self._crewless_rates = [reduce(_kron_sum, (stage.crewless_rates for stage in block)) for block in blocks]
+        self._leaving = _totals([rates.sum(axis=1) for rates in self._crewless_rates]) + self._common_cause_rate
         for stage, leaving in zip(self._stages, self._by_stage(self._leaving), strict=True):
-            leaving[stage.places] += stage.repair_rates[:, :, None]
-        # Moment 0 is the total. It has no equation, and no source reaches it.
-        self._lasting = 1 / (_totals([stage.decay for stage in self._stages]) + common_cause)
-        self._lasting[0] = 0
-        green = self._lasting
+            leaving[stage.free] += stage.repair_rates[:, :, None]
+        # This is 1/σ. Moment 0 is the total: it has no equation, and no source reaches it.
+        self._decay_times = 1 / (_totals([stage.decay_rates for stage in self._stages]) + self._common_cause_rate)
+        self._decay_times[0] = 0
+        green = self._decay_times
         for stage in self._stages:
             checkpoint("Solving the chain")
             green = stage.factor(green)
 
-    def refined(self, negligible: float) -> Floats:
-        probabilities = self._states_from(np.eye(1, len(self._lasting))[0])
+    def refined_steady_state(self, negligible: float) -> Floats:
+        """Solve, and then use iterative refinement until each state balances or the errors are `negligible`."""
+        probabilities = self._solve(np.eye(1, len(self._decay_times))[0])
         anchor, least, stalls = int(probabilities.argmax()), math.inf, 0
         while True:
             outflow = probabilities * self._leaving
-            excess = self._inflow(probabilities) - outflow
+            residual = self._inflow(probabilities) - outflow
             # The rounding of probable states would drown the errors of improbable ones.
-            excess *= np.abs(excess) > _ROUNDING * outflow
-            excess[anchor] = 0
-            errors = np.abs(excess) / self._leaving
+            residual *= np.abs(residual) > _ROUNDING * outflow
+            residual[anchor] = 0
+            errors = np.abs(residual) / self._leaving
             unbalanced = float(errors.sum())
             # Among millions of states, the rounding of a few is always just over the threshold.
             is_balanced = unbalanced <= negligible or (errors <= 2 * _ROUNDING * probabilities).all()
@@ -177,70 +196,85 @@ class _Queue:
             if stalls > _MOST_STALLS or not _SMALLEST < unbalanced < 1:
                 raise NotConverged
             least = min(least, unbalanced)
-            excess[anchor] = -excess.sum()
-            probabilities += self._states_from(_transformed(excess, self._to_moments) * self._lasting)
+            residual[anchor] = -residual.sum()
+            probabilities += self._solve(_transformed(residual, self._to_moments) * self._decay_times)
 
-    def _states_from(self, unforced: Floats) -> Floats:
-        """From f/σ."""
+    def _solve(self, unforced: Floats) -> Floats:
+        """Return u by state, from f/σ by moment."""
         checkpoint()
         by_stage, found = [], unforced
         for stage in self._stages:
-            by_stage.append(found.reshape(1, len(stage.places), stage.size, -1))
+            by_stage.append(found.reshape(1, len(stage.free), stage.size, -1))
             found = stage.with_repairs(by_stage[-1].copy())
         source = np.zeros(found.shape[1:])
         for stage in reversed(self._stages):
             source = stage.source_before(by_stage.pop(), source)
-        return _transformed(unforced + source[0] * self._lasting, self._to_states)
+        return _transformed(unforced + source[0] * self._decay_times, self._to_states)
 
     def _inflow(self, probabilities: Floats) -> Floats:
+        """Return the flow into each state, per hour."""
         inflow, earlier = np.zeros(len(probabilities)), 1
-        for wear in self._wear:
-            inflow += _along(probabilities, wear, earlier)
-            earlier *= len(wear)
-        for stage, chances, into in zip(
+        for rates in self._crewless_rates:
+            inflow += _along(probabilities, rates, earlier)
+            earlier *= len(rates)
+        for stage, sources, into in zip(
             self._stages, self._by_stage(probabilities), self._by_stage(inflow), strict=True
         ):
-            into[stage.places] += stage.repairs.transpose(0, 2, 1) @ chances[stage.places]
-        inflow[-1] += self._common_cause * probabilities.sum()
+            into[stage.free] += stage.repairs.transpose(0, 2, 1) @ sources[stage.free]
+        inflow[-1] += self._common_cause_rate * probabilities.sum()
         return inflow
 
     def _by_stage(self, values: Floats) -> Iterator[Floats]:
-        """Views as (earlier banks, this bank, later banks)."""
+        """Yield, for each group, a view of `values` as (earlier groups, this group, later groups)."""
         earlier = 1
         for stage in self._stages:
             yield values.reshape(earlier, stage.size, -1)
             earlier *= stage.size
 
 
-def _moments(bank: Bank, failed: Integers, derated: Integers) -> tuple[Floats, Floats]:
-    """The eigenvectors of a bank without repairs, by state and moment, and their rates of decay.
+def _crewless_rates_and_repairs(group: MachineGroup, own: GroupStates) -> tuple[Floats, Floats]:
+    """Return two matrices over a group's states: the rates that need no crew, and a 1 for each repair."""
 
-    One machine has two besides the constant: that it works, and how far it leans to running or to derated. Moment
-    (i, j) sums the products of the first over i machines and of the second over j others.
+    def step(more_failed: int, more_derated: int) -> Floats:
+        failed_fits = own.failed - own.failed[:, None] == more_failed
+        return np.asarray(failed_fits & (own.derated - own.derated[:, None] == more_derated), float)
+
+    from_running = own.running[:, None] * (group.failure_rate * step(1, 0) + group.derating_rate * step(0, 1))
+    from_derated = own.derated[:, None] * (group.failure_rate * step(1, -1) + group.restoration_rate * step(0, -1))
+    return from_running + from_derated, step(-1, 0)
+
+
+def _moments(group: MachineGroup, own: GroupStates) -> tuple[Floats, Floats]:
+    """Return the eigenvectors of a group without repairs, by state and moment, and their rates of decay.
+
+    One machine has two eigenvectors besides the constant. The first says that it works, and the second how far it
+    leans to running or to derated. Moment (i, j) sums the products of the first over i machines and of the second
+    over j others. The moments are in the order of the states, with i for `failed` and j for `derated`.
     """
-    switching = bank.derating + bank.restoring
-    vectors = np.empty((len(failed), len(failed)))
-    for state, (down, reduced) in enumerate(zip(failed.tolist(), derated.tolist(), strict=True)):
-        terms = np.zeros((bank.count + 2, bank.count + 2))
+    switching = group.derating_rate + group.restoration_rate
+    vectors = np.empty((own.size, own.size))
+    for state, (running, derated) in enumerate(zip(own.running.tolist(), own.derated.tolist(), strict=True)):
+        terms = np.zeros((group.count + 2, group.count + 2))
         terms[1, 1] = 1
-        for lean in [bank.derating] * (bank.count - down - reduced) + [-bank.restoring] * reduced:
+        for lean in [group.derating_rate] * running + [-group.restoration_rate] * derated:
             terms[1:, 1:] += terms[:-1, 1:] + terms[1:, :-1] * (lean / (switching or 1))
-        vectors[state] = terms[failed + 1, derated + 1]
-    return vectors, (failed + derated) * bank.failure + derated * switching
+        vectors[state] = terms[own.failed + 1, own.derated + 1]
+    return vectors, (own.failed + own.derated) * group.failure_rate + own.derated * switching
 
 
-def _grouped(stages: Sequence[_Stage]) -> Iterator[list[_Stage]]:
-    """Neighbours whose joint matrix is small, since one dense product is quicker than a pass for each."""
-    group: list[_Stage] = []
+def _in_blocks(stages: Sequence[_GroupStep]) -> Iterator[list[_GroupStep]]:
+    """Yield neighbours whose joint matrix is small, since one dense product is quicker than a pass for each."""
+    block: list[_GroupStep] = []
     for stage in stages:
-        if group and stage.size * math.prod(each.size for each in group) > _GROUP_STATES:
-            yield group
-            group = []
-        group.append(stage)
-    yield group
+        if block and stage.size * math.prod(each.size for each in block) > _BLOCK_STATES:
+            yield block
+            block = []
+        block.append(stage)
+    yield block
 
 
 def _kron(first: Floats, second: Floats) -> Floats:
+    """Return the Kronecker product. For small matrices this is quicker than `np.kron`."""
     return (first[:, None, :, None] * second[:, None, :]).reshape(len(first) * len(second), -1)
 
 
@@ -249,24 +283,26 @@ def _kron_sum(first: Floats, second: Floats) -> Floats:
 
 
 def _totals(by_digit: Sequence[Floats]) -> Floats:
+    """Return, for each state, the sum of one value for each of its digits."""
     return reduce(lambda later, own: np.add.outer(own, later).ravel(), reversed(by_digit))
 
 
 def _along(values: Floats, matrix: Floats, earlier: int) -> Floats:
-    """The product with a matrix for the digit that has `earlier` states above it."""
+    """Return the product with a matrix for the digit that has `earlier` states above it."""
     if earlier * len(matrix) == len(values):
         return (values.reshape(earlier, -1) @ matrix).ravel()
     return (matrix.T @ values.reshape(earlier, len(matrix), -1)).ravel()
 
 
 def _transformed(values: Floats, by_digit: Sequence[Floats]) -> Floats:
+    """Return the product with the Kronecker product of the matrices, without forming it."""
     for matrix in by_digit:  # Each product moves the highest digit to the lowest place.
         values = (values.reshape(len(matrix), -1).T @ matrix).ravel()
     return values
 
 
 def _product(left: Floats, right: Floats) -> Floats:
-    """Of many pairs of matrices, stacked along the last axis."""
+    """Return the products of many pairs of matrices, which are stacked along the last axis."""
     if min(len(left), len(right)) <= _SMALL_MATRIX:
         return np.asarray(np.einsum("ijb,jkb->ikb", left, right))
     stacks = [np.ascontiguousarray(np.moveaxis(side, -1, 0)) for side in (left, right)]
@@ -274,7 +310,10 @@ def _product(left: Floats, right: Floats) -> Floats:
 
 
 def _inverse(matrices: Floats) -> Floats:
-    """Overwrites. LAPACK takes longer over a call than Gauss-Jordan over a small matrix, for all at once."""
+    """Return the inverses of matrices that are stacked along the last axis. `matrices` may be overwritten.
+
+    For small matrices, Gauss-Jordan elimination of all at once is quicker than one LAPACK call for each.
+    """
     if len(matrices) > _SMALL_MATRIX:
         return np.ascontiguousarray(np.moveaxis(np.linalg.inv(np.moveaxis(matrices, -1, 0)), 0, -1))
     for pivot, row in enumerate(matrices):

@@ -1,92 +1,108 @@
 """The steady state of a fleet with some machines absent, where only its probable states count.
 
 The whole fleet, seen without those machines, is nearly the answer. It starts the iteration, and it shows which states
-are too rare to need a place in the chain. The flow that this cuts off is checked afterwards.
+are too rare to need a place in the chain. The flow that this truncation cuts off is checked afterwards.
 """
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from reliagui.solvers.adequacy.chain.states import Fleet
+from reliagui.solvers.adequacy.chain import priority_crews
+from reliagui.solvers.adequacy.chain.states import FleetStates, GroupStates
+from reliagui.solvers.adequacy.chain.steady_state import ChainShape, steady_state
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
-Batch = tuple[Integers, Integers, Floats]
+_Transitions = tuple[Integers, Integers, Floats]
 _PRECISION = 1e-12
 _MARGIN = 1e3
-"""States this much rarer than what is negligible are kept, as the guess is only near. So much more may be cut off."""
+"""The guess is not exact, so states are kept down to negligible/_MARGIN, and negligible·_MARGIN may be cut off."""
 
 
-def probabilities(fleet: Fleet, whole: Fleet, counts: Integers, negligible: float) -> Floats:
-    """`fleet` has `counts` of the machines in each bank of `whole`."""
+def approximate_steady_state(
+    reduced: FleetStates, whole: FleetStates, guess: Callable[[], Floats], negligible: float
+) -> Floats:
+    """Return the probabilities of the `reduced` fleet, with errors that add up to about `negligible`.
+
+    `guess` gives the `marginal_distribution` of the `whole` fleet. It is called only if an iteration gains from it.
+    """
+    shape = ChainShape(reduced)
     with contextlib.suppress(NotConverged):
-        if fleet.is_solved_by_moments(negligible):
-            return fleet.by_moments(negligible)
-        if fleet.gains_from_a_guess and whole.gains_from_a_guess:
-            guess = _seen_without(whole, counts)
-            return _iterated(fleet, guess, guess > negligible / _MARGIN, negligible * _MARGIN)
-    return fleet.probabilities
+        if shape.suits_moments(negligible):
+            return priority_crews.steady_state(reduced, negligible)
+        if shape.gains_from_a_guess and ChainShape(whole).gains_from_a_guess:
+            start = guess()
+            return truncated_steady_state(reduced, start, start > negligible / _MARGIN, negligible * _MARGIN)
+    return steady_state(reduced)
 
 
-def _seen_without(whole: Fleet, counts: Integers) -> Floats:
-    """The distribution of the other machines, when some of each bank are picked at random and ignored."""
-    chances, earlier = whole.probabilities, 1
-    for bank, count, (failed, derated) in zip(whole.banks, counts.tolist(), whole.conditions, strict=True):
-        for before in range(bank.count, count, -1):
-            by_state = chances.reshape(-1, len(failed), earlier)
-            ((fewer_failed, fewer_derated),) = replace(whole, banks=[replace(bank, count=before - 1)]).conditions
-            fewer = np.zeros((len(by_state), len(fewer_failed), earlier))
-            for machines, down, reduced in ((before - failed - derated, 0, 0), (failed, 1, 0), (derated, 0, 1)):
-                own = np.flatnonzero(machines)
-                places = fewer_failed.searchsorted(failed[own] - down) + derated[own] - reduced
-                fewer[:, places] += by_state[:, own] * (machines[own, None] / before)
-            chances, failed, derated = fewer.ravel(), fewer_failed, fewer_derated
-        earlier *= len(failed)
-    return chances
+def marginal_distribution(whole: FleetStates, probabilities: Floats, counts: Integers) -> Floats:
+    """Return the distribution of the states of `counts` machines, which are picked at random from each group.
+
+    `probabilities` are those of the `whole` fleet. The result is indexed by the states of the fleet of `counts`.
+    """
+    earlier = 1
+    for group, count, own in zip(whole.fleet.groups, counts.tolist(), whole.groups, strict=True):
+        for before in range(group.count, count, -1):
+            # The one machine that is ignored is running, failed or derated, in proportion to their numbers.
+            by_digit = probabilities.reshape(-1, own.size, earlier)
+            fewer = GroupStates.of(replace(group, count=before - 1), whole.fleet.can_fail(group))
+            summed = np.zeros((len(by_digit), fewer.size, earlier))
+            for machines, less_failed, less_derated in ((own.running, 0, 0), (own.failed, 1, 0), (own.derated, 0, 1)):
+                digits = np.flatnonzero(machines)
+                targets = fewer.index_of(own.failed[digits] - less_failed, own.derated[digits] - less_derated)
+                summed[:, targets] += by_digit[:, digits] * (machines[digits, None] / before)
+            probabilities, own = summed.ravel(), fewer
+        earlier *= own.size
+    return probabilities
 
 
-def _iterated(fleet: Fleet, guess: Floats, kept: Flags, most_cut_off: float) -> Floats:
-    kept = kept | (guess == guess.max())
-    states, moves = np.flatnonzero(kept), _within(kept, fleet.transitions())
-    if not kept.all():
+def truncated_steady_state(states: FleetStates, guess: Floats, is_kept: Flags, most_cut_off: float) -> Floats:
+    """Solve the chain on the states that are kept, by iteration from `guess`. The other states get 0.
+
+    Raises `NotConverged` if the next transition leaves those states with a probability above `most_cut_off`.
+    """
+    is_kept = is_kept | (guess == guess.max())
+    kept, transitions = np.flatnonzero(is_kept), _within(is_kept, states.transitions())
+    if not is_kept.all():
         # A cut can leave states that are never reached or never left, and these would stall the iteration.
-        is_linked = _linked_both_ways(moves, len(states), int(guess[states].argmax()))
-        states, moves = states[is_linked], _within(is_linked, moves)
-    if len(states) < 2:
+        communicates = _communicating_with(int(guess[kept].argmax()), transitions, len(kept))
+        kept, transitions = kept[communicates], _within(communicates, transitions)
+    if len(kept) < 2:
         raise NotConverged
-    chances = np.zeros(fleet.size)
-    chain = LayeredChain(fleet.layer[states], lambda: moves, fleet.is_deep)
-    chances[states] = chain.steady_state(guess[states], _PRECISION)
-    if len(states) < fleet.size and _share_cut_off(fleet, chances) > most_cut_off:
+    probabilities = np.zeros(states.size)
+    chain = LayeredChain(states.layers[kept], lambda: transitions, ChainShape(states).is_deep)
+    probabilities[kept] = chain.steady_state(guess[kept], _PRECISION)
+    if len(kept) < states.size and _probability_cut_off(states, probabilities) > most_cut_off:
         raise NotConverged
-    return chances
+    return probabilities
 
 
-def _share_cut_off(fleet: Fleet, chances: Floats) -> float:
-    """The probability that the next move is to a state that was left out."""
-    is_inside, leaving, cut_off = chances > 0, np.zeros(fleet.size), np.zeros(fleet.size)
-    for sources, targets, rates in fleet.transitions():
+def _probability_cut_off(states: FleetStates, probabilities: Floats) -> float:
+    """Return the probability that the next transition leads to a state that was left out."""
+    is_inside, leaving, cut_off = probabilities > 0, np.zeros(states.size), np.zeros(states.size)
+    for sources, targets, rates in states.transitions():
         inside = np.flatnonzero(is_inside[sources])
         leaving[sources[inside]] += rates[inside]
         cut_off[sources[inside]] += rates[inside] * ~is_inside[targets[inside]]
-    return float(chances[is_inside] @ (cut_off[is_inside] / leaving[is_inside]))
+    return float(probabilities[is_inside] @ (cut_off[is_inside] / leaving[is_inside]))
 
 
-def _within(kept: Flags, moves: Iterable[Batch]) -> list[Batch]:
-    """The moves between the states that are kept, which are numbered anew."""
-    place, inner = kept.cumsum() - 1, []
-    for sources, targets, rates in moves:
-        stays = np.flatnonzero(kept[sources] & kept[targets])
-        inner.append((place[sources[stays]], place[targets[stays]], rates[stays]))
+def _within(is_kept: Flags, transitions: Iterable[_Transitions]) -> list[_Transitions]:
+    """Return the transitions between the states that are kept, which are numbered anew."""
+    numbers, inner = is_kept.cumsum() - 1, []
+    for sources, targets, rates in transitions:
+        stays = np.flatnonzero(is_kept[sources] & is_kept[targets])
+        inner.append((numbers[sources[stays]], numbers[targets[stays]], rates[stays]))
     return inner
 
 
-def _linked_both_ways(moves: Iterable[Batch], size: int, state: int) -> Flags:
+def _communicating_with(state: int, transitions: Iterable[_Transitions], size: int) -> Flags:
     from scipy.sparse import csgraph, csr_array
 
-    sources, targets, rates = map(np.concatenate, zip(*moves, strict=True))
+    sources, targets, rates = map(np.concatenate, zip(*transitions, strict=True))
     labels = csgraph.connected_components(csr_array((rates, (sources, targets)), (size, size)), connection="strong")[1]
     return np.asarray(labels == labels[state])

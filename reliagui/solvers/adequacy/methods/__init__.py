@@ -1,1 +1,1 @@
-"""The methods that give the capacity table of a station."""
+"""The methods that assess a system. `base.py` says what a method must give."""

@@ -1,8 +1,12 @@
-"""Machines with their own crews and a common cause, without a state space.
+"""Machines with crews of their own and a common cause, without a state space.
 
-Given the time t since the cause last struck, the machines are independent chains that all started failed. That time
-is exponential, so the capacity is ∫ β·exp(−βt)·(their convolution at t) dt. The trapezoid rule in log time converges
-geometrically on it, and adds only positive terms.
+Given the time t since the common cause last occurred, the machines are independent chains that all started failed.
+That time is exponential with the cause's rate β, so the distribution of the capacity is
+
+    ∫ β·exp(−βt)·(the convolution of the machines at t) dt.
+
+The trapezoid rule in log time converges geometrically on this integral, and adds only positive terms (Trefethen and
+Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56, 2014).
 """
 
 from __future__ import annotations
@@ -10,89 +14,110 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.capacity_table import Levels, machine_values
-from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.capacity_table import (
+    DEPARTURE,
+    NET_FALL,
+    PROBABILITY,
+    CapacityDistribution,
+    Rating,
+    machine_rows,
+    with_machines,
+)
+from reliagui.solvers.adequacy.machines import FAILED, Fleet, MachineGroup
+from reliagui.solvers.adequacy.methods.convolution import MOST_CELLS, MOST_EFFORT, ConvolutionMethod
+from reliagui.solvers.adequacy.system import Configuration, Feature
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.transient import propagator
 
-_BLOCK_CELLS = 2**15
+
+class CommonCauseMethod(ConvolutionMethod):
+    name = "common_cause"
+    models = needs = frozenset({Feature.COMMON_CAUSE})
+
+    @cached_property
+    def effort(self) -> float:
+        installed = max(Configuration(self.plant.counts, own).installed for own in self.system.distinct_ratings)
+        cells = len(self._quadrature[0]) * (installed + 1)
+        effort = self.fleet.machine_count * (1e5 + 6 * cells) if cells <= MOST_CELLS else math.inf
+        return effort if effort <= MOST_EFFORT else math.inf
+
+    def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _CommonCauseSum:
+        groups = zip(self.fleet.groups, ratings, self._recoveries, strict=True)
+        machines = [machine_rows(group, rating, recovery, frequencies) for group, rating, recovery in groups]
+        times, weights = self._quadrature
+        values = np.zeros((len(machines[0]), 1, len(times)))
+        values[PROBABILITY] = 1
+        return _CommonCauseSum(ratings, self.fleet.common_cause_rate, weights, machines, values)
+
+    @cached_property
+    def _quadrature(self) -> tuple[Floats, Floats]:
+        return _quadrature(self.fleet)
+
+    @cached_property
+    def _recoveries(self) -> list[Floats]:
+        return [_recovery(group, self._quadrature[0]) for group in self.fleet.groups]
 
 
-def quadrature(banks: Sequence[Bank], rate: float) -> tuple[Floats, Floats]:
-    """Times since the last strike, and their weights."""
-    # The narrowest integrand is about 1/√n wide in log time, where n counts the moves that its state needs.
-    moves = sum(bank.count * (1 + bool(bank.derating)) for bank in banks)
-    spacing = min(0.2, 0.8 / math.sqrt(moves))
-    fastest = rate + sum(bank.count * (bank.failure + bank.repair + bank.derating + bank.restoring) for bank in banks)
-    speeds = [bank.failure + bank.repair for bank in banks]
-    speeds += [bank.failure + bank.derating + bank.restoring for bank in banks if bank.derating]
-    first, last = -math.log(4 * fastest), math.log(2 * moves + 60) - math.log(rate)
+@dataclass(frozen=True, eq=False)
+class _CommonCauseSum:
+    """The capacity of some machines at each time since the common cause."""
+
+    ratings: Sequence[Rating]
+    common_cause_rate: float
+    weights: Floats
+    """By time."""
+    machines: Sequence[Floats]
+    """The `machine_rows` of each group, with the shape (rows, 3, times)."""
+    values: Floats
+    """The rows of a `CapacityDistribution`, with the shape (rows, levels, times)."""
+
+    def plus(self, group: int, count: int) -> _CommonCauseSum:
+        return replace(self, values=with_machines(self.values, self.machines[group], self.ratings[group], count))
+
+    def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
+        weights = self.weights * self.machines[given[0]][PROBABILITY, given[1]] if given else self.weights
+        total = self.values @ (weights / weights.sum())
+        if len(total) > 1:
+            # The common cause itself takes the capacity from every level to 0.
+            flow = self.common_cause_rate * total[PROBABILITY, 1:]
+            total[NET_FALL, 0] += flow.sum()
+            total[NET_FALL, 1:] -= flow
+            total[DEPARTURE, 1:] += flow
+        return CapacityDistribution(np.arange(total.shape[1]), total)
+
+
+def _quadrature(fleet: Fleet) -> tuple[Floats, Floats]:
+    """Return hours since the common cause, and their weights, which add up to 1."""
+    groups, rate = fleet.groups, fleet.common_cause_rate
+    # The narrowest integrand is about 1/√n wide in log time, where n counts the transitions that its state needs.
+    transitions = sum(group.count * (2 if group.derating_rate else 1) for group in groups)
+    spacing = min(0.2, 0.8 / math.sqrt(transitions))
+    fastest = rate + sum(
+        own.count * (own.failure_rate + own.repair_rate + own.derating_rate + own.restoration_rate) for own in groups
+    )
+    slowest = min(own for group in groups for own in group.relaxation_rates())
+    first, last = -math.log(4 * fastest), math.log(2 * transitions + 60) - math.log(rate)
     # Before anything can have happened, the grid thins out doubly exponentially.
     grid = np.arange(-3.6, last - first + 1, spacing)
     log_times = first + grid - np.exp(-grid)
-    strikes = np.exp(log_times + math.log(rate))
-    weights = strikes * np.exp(-strikes) * (1 + np.exp(-grid))
-    # Once every machine has settled, all later times are one.
-    settled = min(
-        int(np.searchsorted(log_times, math.log(45 + math.log(moves)) - math.log(min(speeds)))), len(grid) - 1
-    )
+    scaled_times = np.exp(log_times + math.log(rate))
+    weights = scaled_times * np.exp(-scaled_times) * (1 + np.exp(-grid))
+    # Once every machine has settled, one time stands for all the later ones.
+    log_settled = math.log(45 + math.log(transitions)) - math.log(slowest)
+    settled = min(int(np.searchsorted(log_times, log_settled)), len(grid) - 1)
     weights = np.append(weights[:settled], weights[settled:].sum())
     return np.exp(log_times[: settled + 1]), weights / weights.sum()
 
 
-@dataclass(frozen=True, eq=False)
-class CommonCauseSum:
-    steps: Sequence[tuple[int, int]]
-    rate: float
-    weights: Floats
-    machines: Sequence[Floats]
-    """For a machine of each bank, the rows of `Levels` by condition and time."""
-    values: Floats
-    """The rows of `Levels` by time and step."""
-
-    @classmethod
-    def empty(cls, banks: Sequence[Bank], steps: Sequence[tuple[int, int]], rate: float, flows: bool) -> CommonCauseSum:
-        times, weights = quadrature(banks, rate)
-        values = np.zeros((3 if flows else 1, len(times), 1))
-        values[0] = 1
-        machines = [machine_values(bank, own, _recovery(bank, times)) for bank, own in zip(banks, steps, strict=True)]
-        return cls(steps, rate, weights, [machine[: len(values)] for machine in machines], values)
-
-    def plus(self, bank: int, count: int) -> CommonCauseSum:
-        values, own = self.values, self.machines[bank]
-        ways = [(step, own[:, way, :, None]) for way, step in enumerate((*self.steps[bank], 0)) if own[0, way].any()]
-        for _ in range(count):
-            checkpoint()
-            rows, times, width = values.shape
-            total, block = np.zeros((rows, times, width + self.steps[bank][0])), max(1, _BLOCK_CELLS // width)
-            for start in range(0, times, block):
-                some = slice(start, start + block)
-                for step, factors in ways:
-                    total[:, some, step : step + width] += factors[0, some] * values[:, some]
-                    if rows > 1:
-                        total[1:, some, step : step + width] += factors[1:, some] * values[0, some]
-            values = total
-        return replace(self, values=values)
-
-    def levels(self, beside: tuple[int, int] | None = None) -> Levels:
-        weights = self.weights * self.machines[beside[0]][0, beside[1]] if beside else self.weights
-        total = (weights / weights.sum()) @ self.values
-        if len(total) > 1:
-            struck = self.rate * total[0, 1:]
-            total[1, 0] += struck.sum()
-            total[1, 1:] -= struck
-            total[2, 1:] += struck
-        return Levels(np.arange(total.shape[1]), total)
-
-
-def _recovery(bank: Bank, times: Floats) -> Floats:
-    """The probabilities that a machine is running, derated and failed, at times after it was failed."""
-    if bank.derating:
-        rates = np.array([[0, bank.derating, bank.failure], [bank.restoring, 0, bank.failure], [bank.repair, 0, 0]])
-        return np.asarray(propagator(rates, times)[0][:, 2].T)
-    (working, _, failed), exponent = bank.alone(), -(bank.failure + bank.repair) * times
+def _recovery(group: MachineGroup, times: Floats) -> Floats:
+    """Return the probability of each state of a machine at these hours after its failure, as (3, times)."""
+    failure, repair = group.failure_rate, group.repair_rate
+    if group.derating_rate:
+        rates = np.array([[0, group.derating_rate, failure], [group.restoration_rate, 0, failure], [repair, 0, 0]])
+        return np.asarray(propagator(rates, times)[0][:, FAILED].T)
+    (working, _, failed), exponent = group.independent_probabilities(), -(failure + repair) * times
     return np.array([-working * np.expm1(exponent), 0 * times, failed + working * np.exp(exponent)])

@@ -1,139 +1,185 @@
 """Machines that share c crews equally, without a state space.
 
-The crews are a processor-sharing queue, so a state's weight is the product of its machines' own weights and of
-W(k) = Π max(1, j/c) over j = 1 … k failed. The capacity is convolved apart for each k, and W is applied last.
+The crews are a processor-sharing queue in a closed network, so the steady state has a product form (Baskett, Chandy,
+Muntz and Palacios, Journal of the ACM 22, 1975). The weight of a state with k machines failed is the product of its
+machines' independent probabilities and of
 
-Each k keeps its distribution *given* k, with the logarithm of its weight beside it, since W can pass the range of a
-float. A repair from k failed is slowed by W(k − 1)/W(k), so its flow is counted with k − 1.
+    W(k) = Π max(1, j/c) over j = 1 … k.
+
+So the capacity is convolved separately for each k, and W is applied last. Each k keeps its distribution *given* k, with
+the logarithm of its weight beside it, since W can pass the range of a float. A repair from k failed is slowed by
+W(k − 1)/W(k), so its flow is counted with k − 1.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.adequacy.capacity_table import FAILED, Levels, machine_values
-from reliagui.solvers.adequacy.machines import Bank
+from reliagui.solvers.adequacy.capacity_table import (
+    PROBABILITY,
+    CapacityDistribution,
+    Rating,
+    machine_rows,
+    product_rule,
+)
+from reliagui.solvers.adequacy.machines import FAILED, MachineGroup, MachineProbabilities
+from reliagui.solvers.adequacy.methods.convolution import MOST_CELLS, MOST_EFFORT, ConvolutionMethod
+from reliagui.solvers.adequacy.system import Feature
 from reliagui.solvers.arrays import Floats
 
 
+class SharedCrewsMethod(ConvolutionMethod):
+    name = "shared_crews"
+    models = needs = frozenset({Feature.SHARED_CREWS})
+
+    @cached_property
+    def effort(self) -> float:
+        machines = self.fleet.machine_count
+        cells = max(_most_cells(self.fleet.groups, ratings) for ratings in self.system.distinct_ratings)
+        effort = machines * (1e4 * machines + 4 * cells) if cells <= MOST_CELLS else math.inf
+        return effort if effort <= MOST_EFFORT else math.inf
+
+    @cached_property
+    def machine_probabilities(self) -> list[MachineProbabilities]:
+        return _machine_probabilities(self.fleet.groups, np.zeros(1), self._crews)
+
+    def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _SharedCrewSum:
+        margin = max(rating.running for rating in ratings) if frequencies else 0
+        values = np.zeros((3 if frequencies else 1, margin + 1))
+        values[PROBABILITY, margin] = 1
+        most_failed = self._most_failed(negligible) if negligible else self.fleet.machine_count
+        return _SharedCrewSum(
+            self.fleet.groups, ratings, self._crews, most_failed, margin, np.zeros(1), [(-margin, values)]
+        )
+
+    @property
+    def _crews(self) -> int:
+        assert self.fleet.crews
+        return self.fleet.crews
+
+    def _most_failed(self, negligible: float) -> int:
+        """Return a number of failed machines that is passed with a negligible probability, whichever are absent."""
+        probabilities = _number_failed(_with_groups(np.zeros(1), self.fleet.groups), self._crews)
+        return int((probabilities[::-1].cumsum() >= negligible).sum()) - 1
+
+
 @dataclass(frozen=True, eq=False)
-class SharedCrewSum:
-    banks: Sequence[Bank]
-    steps: Sequence[tuple[int, int]]
+class _SharedCrewSum:
+    """The capacity of some machines, for each number k of them that are failed."""
+
+    groups: Sequence[MachineGroup]
+    ratings: Sequence[Rating]
     crews: int
+    most_failed: int
+    """Higher values of k are left out."""
     margin: int
-    """Room below each distribution for the flow into the levels of one more failure."""
-    logs: Floats
+    """The empty levels below each distribution, which take the flow into the levels of one more failure."""
+    log_weights: Floats
+    """By k, the logarithm of its probability if the machines were independent."""
     by_failed: Sequence[tuple[int, Floats]]
-    """The first step, and the rows of `Levels` from there on."""
-    most_failed: int | None = None
+    """By k, the lowest level, and from there on the rows of a `CapacityDistribution` given k."""
 
-    @classmethod
-    def empty(cls, banks: Sequence[Bank], steps: Sequence[tuple[int, int]], crews: int, flows: bool) -> SharedCrewSum:
-        margin = max(running for running, _ in steps) * flows
-        values = np.zeros((3 if flows else 1, margin + 1))
-        values[0, margin] = 1
-        return cls(banks, steps, crews, margin, np.zeros(1), [(-margin, values)])
-
-    def ignoring(self, negligible: float) -> SharedCrewSum:
-        """Stops at a number failed that is passed with less than this probability, whoever is absent."""
-        logs = np.zeros(1)
-        for bank in self.banks:
-            for _ in range(bank.count):
-                logs = _with_machine(logs, bank)
-        at_least = _weights(logs, self.crews)[::-1].cumsum()
-        return replace(self, most_failed=int((at_least >= negligible).sum()) - 1)
-
-    def plus(self, bank: int, count: int) -> SharedCrewSum:
+    def plus(self, group: int, count: int) -> _SharedCrewSum:
         total = self
         for _ in range(count):
             checkpoint()
-            total = total._plus_one(bank)
+            total = total._plus_one(group)
         return total
 
-    def levels(self, beside: tuple[int, int] | None = None) -> Levels:
-        weights = _weights(self.logs, self.crews, beside is not None and beside[1] == FAILED)
+    def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
+        weights = _number_failed(self.log_weights, self.crews, given is not None and given[1] == FAILED)
         low = min(first for first, _ in self.by_failed)
         high = max(first + values.shape[1] for first, values in self.by_failed)
         total = np.zeros((len(self.by_failed[0][1]), high - low))
         for weight, (first, values) in zip(weights.tolist(), self.by_failed, strict=True):
             if weight:
                 total[:, first - low : first - low + values.shape[1]] += weight * values
-        return Levels(np.arange(low, high), total)
+        return CapacityDistribution(np.arange(low, high), total)
 
-    def _plus_one(self, index: int) -> SharedCrewSum:
-        bank, steps, rows = self.banks[index], self.steps[index], len(self.by_failed[0][1])
-        own = machine_values(bank, steps, np.array(bank.alone()))[:rows]
-        logs = _with_machine(self.logs, bank)[: None if self.most_failed is None else self.most_failed + 1]
-        stays = np.exp(self.logs - logs[: len(self.logs)]).tolist()
-        rises = (np.exp(self.logs[: len(logs) - 1] - logs[1:]) * own[0, FAILED]).tolist()
-        working = [(step, Levels.product_rule(own[:, way])) for way, step in enumerate(steps) if own[0, way]]
+    def _plus_one(self, index: int) -> _SharedCrewSum:
+        """Afterwards k are failed if k were before and the new machine works, or if k − 1 were and it is failed."""
+        group, rating, rows = self.groups[index], self.ratings[index], len(self.by_failed[0][1])
+        machine = machine_rows(group, rating, np.array(group.independent_probabilities()), rows > 1)
+        log_weights = _with_machine(self.log_weights, group)[: self.most_failed + 1]
+        # The factors on the old distributions for k and for k − 1.
+        from_same = np.exp(self.log_weights - log_weights[: len(self.log_weights)]).tolist()
+        ratios = np.exp(self.log_weights[: len(log_weights) - 1] - log_weights[1:])
+        from_fewer = (ratios * machine[PROBABILITY, FAILED]).tolist()
+        working = [(level, product_rule(machine[:, own])) for own, level in enumerate(rating) if machine[0, own]]
         by_failed = []
-        for failed in range(len(logs)):
+        for failed in range(len(log_weights)):
             terms = []
-            if failed < len(stays):
+            if failed < len(from_same):
                 first, values = self.by_failed[failed]
-                terms += [(first + step, np.dot(stays[failed] * rule, values)) for step, rule in working]
-            if failed and rises[failed - 1]:
-                terms.append((self.by_failed[failed - 1][0], rises[failed - 1] * self.by_failed[failed - 1][1]))
+                terms += [(first + level, np.dot(from_same[failed] * rule, values)) for level, rule in working]
+            if failed and from_fewer[failed - 1]:
+                terms.append((self.by_failed[failed - 1][0], from_fewer[failed - 1] * self.by_failed[failed - 1][1]))
             low = min(start for start, _ in terms)
             total = np.zeros((rows, max(start + term.shape[1] for start, term in terms) - low))
             for start, term in terms:
                 total[:, start - low : start - low + term.shape[1]] += term
-            if rows > 1 and failed < len(stays):
-                into_failed = own[1:, FAILED, None] * (stays[failed] * values[0, self.margin :])
-                total[1:, first + self.margin - low : first + values.shape[1] - low] += into_failed
+            if rows > 1 and failed < len(from_same):
+                # The new machine's failure and its repair are counted with the number that was failed before.
+                flows = machine[1:, FAILED, None] * (from_same[failed] * values[PROBABILITY, self.margin :])
+                total[1:, first + self.margin - low : first + values.shape[1] - low] += flows
             by_failed.append((low, total))
-        return replace(self, logs=logs, by_failed=by_failed)
+        return replace(self, log_weights=log_weights, by_failed=by_failed)
 
 
-def cells_needed(banks: Sequence[Bank], steps: Sequence[tuple[int, int]]) -> int:
-    """At most this many pairs of a number failed and a capacity."""
-    each = [(*pair, bank) for bank, pair in zip(banks, steps, strict=True) for _ in range(bank.count)]
-    highest = sorted((running for running, _, _ in each), reverse=True)
-    lowest = sorted(derated if bank.derating else running for running, derated, bank in each)
-    spreads = (
-        (len(each) - place) * (high - low) for place, (high, low) in enumerate(zip(highest, lowest, strict=True))
-    )
-    return sum(spreads) + (len(each) + 1) * (highest[0] + 1)
+def _most_cells(groups: Sequence[MachineGroup], ratings: Sequence[Rating]) -> int:
+    """Return an upper bound on the pairs of a number failed and a level of capacity."""
+    machines = [(group, rating) for group, rating in zip(groups, ratings, strict=True) for _ in range(group.count)]
+    highest = sorted((rating.running for _, rating in machines), reverse=True)
+    lowest = sorted(rating.derated if group.derating_rate else rating.running for group, rating in machines)
+    # With j machines working, the capacity lies between the sums of the j lowest and of the j highest.
+    pairs = enumerate(zip(highest, lowest, strict=True))
+    spreads = sum((len(machines) - place) * (high - low) for place, (high, low) in pairs)
+    return spreads + (len(machines) + 1) * (highest[0] + 1)
 
 
-def shares_of(banks: Sequence[Bank], crews: int) -> list[tuple[float, float, float]]:
-    """For a machine of each bank, the probabilities that it is running, derated and failed."""
+def _machine_probabilities(groups: Sequence[MachineGroup], others: Floats, crews: int) -> list[MachineProbabilities]:
+    """Return the steady state of one machine of each of these groups. `others` are the log weights of the rest.
 
-    def with_all(logs: Floats, more: Sequence[Bank]) -> Floats:
-        checkpoint()
-        for bank in more:
-            for _ in range(bank.count):
-                logs = _with_machine(logs, bank)
-        return logs
-
-    def within(some: Sequence[Bank], others: Floats) -> list[tuple[float, float, float]]:
-        if len(some) > 1:
-            first, second = some[: len(some) // 2], some[len(some) // 2 :]
-            return within(first, with_all(others, second)) + within(second, with_all(others, first))
-        others = with_all(others, [replace(some[0], count=some[0].count - 1)])
-        wait = _weights(others, crews) @ np.maximum(1, np.arange(1, len(others) + 1) / crews)
-        weights = np.array(some[0].alone()) * (1, 1, wait)
-        running, derated, failed = (weights / weights.sum()).tolist()
-        return [(running, derated, failed)]
-
-    return within(banks, np.zeros(1))
+    The odds that the machine is failed are its independent odds times E[max(1, (k + 1)/c)], where k of the other
+    machines are failed in the fleet without it. Halving the groups shares the sums over the other machines.
+    """
+    if len(groups) > 1:
+        first, second = groups[: len(groups) // 2], groups[len(groups) // 2 :]
+        of_first = _machine_probabilities(first, _with_groups(others, second), crews)
+        return of_first + _machine_probabilities(second, _with_groups(others, first), crews)
+    (group,) = groups
+    others = _with_groups(others, [replace(group, count=group.count - 1)])
+    slowdown = _number_failed(others, crews) @ np.maximum(1, np.arange(1, len(others) + 1) / crews)
+    weights = np.array(group.independent_probabilities()) * (1, 1, slowdown)
+    return [MachineProbabilities(*(weights / weights.sum()).tolist())]
 
 
-def _with_machine(logs: Floats, bank: Bank) -> Floats:
-    running, derated, failed = bank.alone()
+def _with_groups(log_weights: Floats, groups: Sequence[MachineGroup]) -> Floats:
+    checkpoint()
+    for group in groups:
+        for _ in range(group.count):
+            log_weights = _with_machine(log_weights, group)
+    return log_weights
+
+
+def _with_machine(log_weights: Floats, group: MachineGroup) -> Floats:
+    """Add one machine to the log probabilities of each number of independent machines failed."""
+    running, derated, failed = group.independent_probabilities()
     if not failed:
-        return logs
-    as_many, one_more = logs + np.log(running + derated), logs + np.log(failed)
+        return log_weights
+    as_many, one_more = log_weights + np.log(running + derated), log_weights + np.log(failed)
     return np.asarray(np.logaddexp(np.append(as_many, -np.inf), np.append(-np.inf, one_more)))
 
 
-def _weights(logs: Floats, crews: int, one_more_failed: bool = False) -> Floats:
-    logs = logs + np.cumsum(np.log(np.maximum(1, (np.arange(len(logs)) + one_more_failed) / crews)))
+def _number_failed(log_weights: Floats, crews: int, one_more_failed: bool = False) -> Floats:
+    """Apply W to the independent log probabilities, and return the probability of each number failed."""
+    in_repair = np.arange(len(log_weights)) + one_more_failed
+    logs = log_weights + np.cumsum(np.log(np.maximum(1, in_repair / crews)))
     weights = np.exp(logs - logs.max())
     return np.asarray(weights / weights.sum())

@@ -14,28 +14,37 @@ WEEK_STARTS = np.arange(WEEKS, dtype=np.int64) * WEEK_MS
 ANY_WEEK = tuple(range(WEEKS))
 
 
-class Job(NamedTuple):
-    """One machine's overhaul."""
+class OverhaulTask(NamedTuple):
+    """One machine's overhaul, before it has a week."""
 
-    bank: int
+    group: int
     length: int
+    """In ms."""
     weeks: tuple[int, ...]
-    """Those in which it may start."""
+    """The weeks in which it may start. A pinned overhaul has only one."""
+
+
+def in_ms(hours: float) -> int:
+    """Return the length of an overhaul, which is at least 1 ms."""
+    return max(1, round(hours * HOUR_MS))
 
 
 def covers(length: int, moments: Integers, year: int) -> Flags:
-    """For each start week, which moments of the year lie in the overhaul."""
+    """Return whether each moment lies in an overhaul of this length, with the shape (start weeks, moments)."""
     return np.asarray((moments - WEEK_STARTS[:, None]) % year < length)
 
 
 def weeks_inside(length: int, first: int, last: int, year: int) -> tuple[int, ...]:
-    """The starts that keep an overhaul wholly within these weeks, which may run over the year's end."""
+    """Return the start weeks that keep an overhaul wholly within these weeks, which may run over the year's end."""
     room = (last + 1 - first) * WEEK_MS + year * (last < first)
     return tuple(week for week in ANY_WEEK if (week - first) * WEEK_MS % year + length <= room)
 
 
 def most_at_once(lengths: Sequence[int], weeks: Sequence[int], year: int) -> tuple[int, Flags]:
-    """The week at whose start the most are out, and which they are. Overlaps begin only where an overhaul does."""
+    """Return the week at whose start the most overhauls are under way, and a flag for each of those overhauls.
+
+    The starts of the weeks are enough, because an overlap begins only where an overhaul does.
+    """
     since = (WEEK_STARTS[:, None] - np.array(weeks, np.int64) * WEEK_MS) % year
     out = since < np.array(lengths, np.int64)
     week = int(out.sum(axis=1).argmax())
@@ -43,6 +52,6 @@ def most_at_once(lengths: Sequence[int], weeks: Sequence[int], year: int) -> tup
 
 
 def changes(lengths: Sequence[int], starts: Integers, year: int) -> Integers:
-    """The start of the year, and every moment at which one of these overhauls starts or ends."""
+    """Return the start of the year, and every moment at which one of these overhauls starts or ends."""
     ends = (starts + np.array(lengths, np.int64)) % year
     return np.unique(np.concatenate([[0], starts.ravel(), ends.ravel()]))

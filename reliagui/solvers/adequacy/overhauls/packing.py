@@ -1,7 +1,8 @@
 """Fits overhauls under a limit on how many are out at once, as an integer programme.
 
-Like jobs share one variable for each start week: how many of them start then. The solver stops after a fixed number
-of nodes, never a fixed time.
+Like tasks form a class, and x(class, week) is how many of them start in that week. The x of a class add up to its
+size, and at the start of each week the x that are under way add up to at most the limit. The solver stops after a
+fixed number of nodes and never after a fixed time, so that the plan is the same on every computer.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,54 +11,62 @@ from typing import Any
 import numpy as np
 
 from reliagui.core.progress import uninterruptible
-from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, Job, covers
+from reliagui.solvers.adequacy.overhauls.calendar import WEEK_STARTS, WEEKS, OverhaulTask, covers
 from reliagui.solvers.arrays import Floats
 
 _NODES = 300
 
 
-def packed(jobs: Sequence[Job], year: int, limit: int, costs: Mapping[Job, Floats] | None = None) -> list[int] | None:
-    """Start weeks within the limit, or None. With each job's cost by start week, those with the lowest sum."""
-    groups = _groups(jobs, year, costs is not None)
-    objective = np.zeros((len(groups), WEEKS))
+def packed(
+    tasks: Sequence[OverhaulTask], year: int, limit: int, costs: Mapping[OverhaulTask, Floats] | None = None
+) -> list[int] | None:
+    """Return start weeks that keep within the limit, or None if none are found.
+
+    `costs` gives the cost of each task by start week. The weeks then have the lowest sum of those costs.
+    """
+    classes = _like_tasks(tasks, year, costs is not None)
+    objective = np.zeros((len(classes), WEEKS))
     if costs:
-        objective = np.array([costs[jobs[members[0]]] for members in groups])
+        objective = np.array([costs[tasks[members[0]]] for members in classes])
         objective -= objective.min(axis=1, keepdims=True)
         objective = np.minimum(objective / (np.median(objective[objective > 0]) if objective.any() else 1), 1e6)
-    solution = _solved(jobs, year, groups, np.append(objective, 0), limit, limit)
+    solution = _solved(tasks, year, classes, np.append(objective, 0), limit, limit)
     if solution is None:
         return None
-    weeks = [0] * len(jobs)
-    for members, starting in zip(groups, solution[:-1].reshape(-1, WEEKS), strict=True):
-        for job, week in zip(members, np.repeat(np.arange(WEEKS), starting).tolist(), strict=True):
-            weeks[job] = week
+    weeks = [0] * len(tasks)
+    for members, starting in zip(classes, solution[:-1].reshape(-1, WEEKS), strict=True):
+        for task, week in zip(members, np.repeat(np.arange(WEEKS), starting).tolist(), strict=True):
+            weeks[task] = week
     return weeks
 
 
-def lowest_limit(jobs: Sequence[Job], year: int) -> int:
-    """The fewest at once for which a plan was found."""
-    groups = _groups(jobs, year, False)
-    solution = _solved(jobs, year, groups, np.append(np.zeros(len(groups) * WEEKS), 1), 1, len(jobs))
-    return len(jobs) if solution is None else int(solution[-1])
+def lowest_limit(tasks: Sequence[OverhaulTask], year: int) -> int:
+    """Return the lowest limit on overhauls at once for which a plan is found."""
+    classes = _like_tasks(tasks, year, False)
+    solution = _solved(tasks, year, classes, np.append(np.zeros(len(classes) * WEEKS), 1), 1, len(tasks))
+    return len(tasks) if solution is None else int(solution[-1])
 
 
-def _groups(jobs: Sequence[Job], year: int, by_cost: bool) -> list[list[int]]:
-    groups: dict[object, list[int]] = {}
-    for index, job in enumerate(jobs):
-        likeness = job if by_cost else (covers(job.length, WEEK_STARTS, year).tobytes(), job.weeks)
-        groups.setdefault(likeness, []).append(index)
-    return list(groups.values())
+def _like_tasks(tasks: Sequence[OverhaulTask], year: int, by_cost: bool) -> list[list[int]]:
+    """Return the indices of the tasks in each class. Without costs, it does not matter whose overhaul a task is."""
+    classes: dict[object, list[int]] = {}
+    for index, task in enumerate(tasks):
+        likeness = task if by_cost else (covers(task.length, WEEK_STARTS, year).tobytes(), task.weeks)
+        classes.setdefault(likeness, []).append(index)
+    return list(classes.values())
 
 
-def _solved(jobs: Sequence[Job], year: int, groups: list[list[int]], objective: Floats, low: int, high: int) -> Any:
-    """The last variable is the limit, between `low` and `high`."""
+def _solved(
+    tasks: Sequence[OverhaulTask], year: int, classes: list[list[int]], objective: Floats, low: int, high: int
+) -> Any:
+    """Return x, flattened, and then the limit, a variable between `low` and `high`. None if no plan is found."""
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    sizes, kinds = np.array([len(members) for members in groups]), [jobs[members[0]] for members in groups]
-    allowed = np.array([np.isin(np.arange(WEEKS), job.weeks) for job in kinds])
-    out = np.hstack([*(covers(job.length, WEEK_STARTS, year).T for job in kinds), -np.ones((WEEKS, 1))])
-    started = sparse.hstack([sparse.kron(sparse.eye(len(groups)), np.ones((1, WEEKS))), np.zeros((len(groups), 1))])
+    sizes, kinds = np.array([len(members) for members in classes]), [tasks[members[0]] for members in classes]
+    allowed = np.array([np.isin(np.arange(WEEKS), task.weeks) for task in kinds])
+    out = np.hstack([*(covers(task.length, WEEK_STARTS, year).T for task in kinds), -np.ones((WEEKS, 1))])
+    started = sparse.hstack([sparse.kron(sparse.eye(len(classes)), np.ones((1, WEEKS))), np.zeros((len(classes), 1))])
     found = uninterruptible(
         lambda: milp(
             objective,

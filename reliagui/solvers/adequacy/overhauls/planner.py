@@ -1,25 +1,30 @@
-"""Chooses what a plan is judged by, and how much of the search can afford the exact figure."""
+"""Plans the overhauls: chooses the objective, and decides how much of the search can afford the exact EENS."""
 
 import contextlib
 import math
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint, step
-from reliagui.solvers.adequacy.capacity_table import CapacityTable, Levels
+from reliagui.solvers.adequacy.assessment import Assessment
 from reliagui.solvers.adequacy.overhauls import packing
-from reliagui.solvers.adequacy.overhauls.calendar import DAY_MS, WEEK_STARTS, Job, changes, most_at_once
-from reliagui.solvers.adequacy.overhauls.objectives import Cost, Demand, ExactEnergy, SmoothedEnergy, Spent, Unevenness
-from reliagui.solvers.adequacy.overhauls.search import ACTIVITY, Search
-from reliagui.solvers.adequacy.system import Method, Plant
-from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.adequacy.overhauls.calendar import DAY_MS, WEEK_STARTS, OverhaulTask, changes, most_at_once
+from reliagui.solvers.adequacy.overhauls.objectives import (
+    EffortSpent,
+    ExactEens,
+    LevelCapacity,
+    Objective,
+    SlottedLoad,
+    SmoothedEens,
+)
+from reliagui.solvers.adequacy.overhauls.search import ACTIVITY, PlanSearch
+from reliagui.solvers.arrays import Integers
 
 _MOST_SLOTS = 600
 _EXACT_EFFORT, _COUPLED_EXACT_EFFORT = 2e8, 3e9
+"""What may be spent on exact tables. Coupled machines get more, because the smoothed EENS suits them less."""
 _MOST_PACKED_BY_COST = 60
 
 
@@ -27,70 +32,70 @@ class DoesNotFit(Exception):
     """No plan keeps within the limit on overhauls at once."""
 
 
-class YearLoad(NamedTuple):
-    loads: Floats
-    """In steps of capacity."""
-    moments: Integers
-    """When each starts, within its year."""
-    scalings: Sequence[tuple[float, float]]
-
-
 class Planner:
-    def __init__(self, plant: Plant, jobs: Sequence[Job], year: int, limit: int | None) -> None:
-        self._plant, self._jobs, self._year, self._limit = plant, jobs, year, limit or len(jobs)
-        lengths = sorted({job.length for job in jobs})
+    """A plan is the start week of each task, from 0."""
+
+    def __init__(self, assessment: Assessment, tasks: Sequence[OverhaulTask], year: int, limit: int | None) -> None:
+        """`assessment` is of the system without overhauls. `year` is in ms, and `limit` is on overhauls at once."""
+        self._assessment, self._plant = assessment, assessment.system.plant
+        self._tasks, self._year, self._limit = tasks, year, limit or len(tasks)
+        lengths = sorted({task.length for task in tasks})
         self._slots = changes(lengths, WEEK_STARTS[:, None], year)
         if len(self._slots) > _MOST_SLOTS:
             # With this many different lengths, a day counts as out if its start is.
             self._slots = np.arange(0, year, DAY_MS)
 
-    def evenly(self) -> list[int]:
-        """Start weeks that keep the capacity on overhaul level."""
-        return self._searched(Unevenness(self._plant, np.diff(self._slots, append=self._year) / self._year))
+    def level_plan(self) -> list[int]:
+        """Return a plan that keeps the capacity on overhaul level."""
+        return self._best_plan(LevelCapacity(self._plant, np.diff(self._slots, append=self._year) / self._year))
 
-    def for_load(self, load: YearLoad) -> list[int]:
-        """Start weeks with the least energy not served."""
-        plant, slots = self._plant, self._slots
-        demand = Demand(load.loads, slots.searchsorted(load.moments, "right") - 1, len(slots), load.scalings)
-        budget = _EXACT_EFFORT if plant.method is Method.INDEPENDENT else _COUPLED_EXACT_EFFORT
-        affordable = int(budget / (plant.choice.effort + 3e5))
-        possible = math.prod(count + 1 for count in Counter(job.bank for job in self._jobs).values())
+    def least_eens_plan(self, moments: Integers) -> list[int]:
+        """Return the plan with the least EENS that is found. `moments` say when in the year each load step starts."""
+        system, method, plant, tasks = self._assessment.system, self._assessment.method, self._plant, self._tasks
+        slots = self._slots.searchsorted(moments, "right") - 1
+        load = SlottedLoad(system.load.mw / float(plant.increment_mw), slots, len(self._slots), system.load_levels)
+        budget = _EXACT_EFFORT if plant.fleet.is_independent else _COUPLED_EXACT_EFFORT
+        affordable_sets = int(budget / (method.effort + 3e5))
+        possible_sets = math.prod(count + 1 for count in Counter(task.group for task in tasks).values())
 
-        def exact() -> ExactEnergy:
-            return ExactEnergy(plant, demand, _shortfall, self._limit, min(possible, affordable))
+        def exact() -> ExactEens:
+            return ExactEens(method, load, self._limit, min(possible_sets, affordable_sets))
 
-        if possible <= affordable:
-            return self._searched(exact())
-        with step(ACTIVITY, 0):
-            # Waiting for a crew counts as a higher outage rate. What a common cause loses hardly depends on the plan.
-            shares = plant.shares if plant.fleet.crews else [bank.alone() for bank in plant.fleet.banks]
-        out = sum(plant.steps[job.bank][0] * job.length / self._year for job in self._jobs)
-        weeks = self._searched(SmoothedEnergy(plant, shares, demand, out))
-        if affordable >= 8 * len(self._jobs):
-            with contextlib.suppress(Spent):
-                return self._search(exact()).improved(weeks, rough=False)
+        if possible_sets <= affordable_sets:
+            return self._best_plan(exact())
+        weeks = self._best_plan(self._smoothed(load))
+        if affordable_sets >= 8 * len(tasks):
+            with contextlib.suppress(EffortSpent):
+                return self._search(exact()).improved(weeks, accepts_worse=False)
         return weeks
 
-    def _search(self, cost: Cost) -> Search:
-        return Search(self._jobs, self._slots, self._year, self._limit, cost)
+    def _smoothed(self, load: SlottedLoad) -> SmoothedEens:
+        """Waiting for a crew counts as a higher outage rate. What a common cause loses hardly depends on the plan."""
+        plant = self._plant
+        if plant.fleet.crews:
+            with step(ACTIVITY, 0):
+                machines = self._assessment.capacity.machine_probabilities
+        else:
+            machines = [group.independent_probabilities() for group in plant.fleet.groups]
+        mean_on_overhaul = sum(plant.ratings[task.group].running * task.length / self._year for task in self._tasks)
+        return SmoothedEens(plant, machines, load, mean_on_overhaul)
 
-    def _searched(self, cost: Cost) -> list[int]:
+    def _search(self, objective: Objective) -> PlanSearch:
+        return PlanSearch(self._tasks, self._slots, self._year, self._limit, objective)
+
+    def _best_plan(self, objective: Objective) -> list[int]:
         checkpoint(ACTIVITY, 0)
-        jobs, year, limit = self._jobs, self._year, self._limit
-        fixed = [job for job in jobs if len(job.weeks) == 1]
-        if most_at_once([job.length for job in fixed], [job.weeks[0] for job in fixed], year)[1].sum() > limit:
+        tasks, year, limit = self._tasks, self._year, self._limit
+        pinned = [task for task in tasks if len(task.weeks) == 1]
+        if most_at_once([task.length for task in pinned], [task.weeks[0] for task in pinned], year)[1].sum() > limit:
             raise DoesNotFit
-        search = self._search(cost)
+        search = self._search(objective)
         weeks = search.greedy()
-        is_crowded = sum(job.length for job in jobs) > 0.4 * year
-        if (weeks is None or (limit == 1 and is_crowded)) and len(set(jobs)) <= _MOST_PACKED_BY_COST:
-            # One at a time, the jobs' costs simply add up, and the programme's plan is the best there is.
-            costs = {job: search.alone.get(job, np.zeros(len(WEEK_STARTS))) for job in jobs}
-            weeks = packing.packed(jobs, year, limit, costs) or weeks
-        if (weeks := weeks or packing.packed(jobs, year, limit)) is None:
+        is_crowded = sum(task.length for task in tasks) > 0.4 * year
+        if (weeks is None or (limit == 1 and is_crowded)) and len(set(tasks)) <= _MOST_PACKED_BY_COST:
+            # One at a time, the tasks' costs simply add up, and the programme's plan is the best there is.
+            costs = {task: search.costs_alone.get(task, np.zeros(len(WEEK_STARTS))) for task in tasks}
+            weeks = packing.packed(tasks, year, limit, costs) or weeks
+        if (weeks := weeks or packing.packed(tasks, year, limit)) is None:
             raise DoesNotFit
         return search.improved(weeks)
-
-
-def _shortfall(levels: Levels, loads: Floats) -> Floats:
-    return CapacityTable(levels, Fraction(1)).shortfall(loads)

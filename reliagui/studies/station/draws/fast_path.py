@@ -1,50 +1,49 @@
-"""The key figures of a station in many draws at once."""
+"""The key figures of a station in many draws at once. `StationResult` has the definition of each."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.gantt import WEEKLY_RISK
-from reliagui.solvers.adequacy.batches.capacity import Chained, Convolved, rates_in
-from reliagui.solvers.adequacy.batches.indices import DrawnRisk, LaidLoad, are_within
-from reliagui.solvers.adequacy.capacity_table import in_megawatts
-from reliagui.solvers.adequacy.indices import scaled, scalings_for
-from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
-from reliagui.solvers.adequacy.system import Plant
-from reliagui.solvers.arrays import Floats, Integers
+from reliagui.solvers.adequacy.batches.capacity import BatchCapacity, BatchChain, choose_batch_method
+from reliagui.solvers.adequacy.batches.grid import LoadOnGrid, LoadSums, StackedTables
+from reliagui.solvers.adequacy.batches.indices import BatchIndices, CertainLoadIndices, DrawnLoadIndices
+from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
+from reliagui.solvers.adequacy.risk_curve import is_within
+from reliagui.solvers.adequacy.system import LoadLevel, PowerSystem, load_levels
+from reliagui.solvers.adequacy.time_dependent import mean_time_to_first_loss
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, within
-from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.draws.load import MovedRisk
-from reliagui.studies.station.draws.years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, DrawnYears
+from reliagui.studies.station.analysis import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, StationResult
+from reliagui.studies.station.inputs.machine import failure_rate_for
 from reliagui.studies.station.year import Year
 
 COSTS = within("costs", "lost_load", "lost_output", "fixed")
 LOADS = frozenset({"load", "peak_load", "load_uncertainty"})
-_MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
-_BATCH_FLOATS = 2**22
 FIRST_LOSS = "mean_time_to_first_loss_h"
 _OF_THE_YEARS = (WORST_YEAR, EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR)
-_BY_STEP = {"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking", *_OF_THE_YEARS}
-"""These need the tables of all the periods at once."""
+_FROM_STACKED_TABLES = frozenset({"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking", *_OF_THE_YEARS})
+"""These figures need the tables of all the periods at once."""
+_BATCH_FLOATS = 2**22
+"""The draws are taken in parts, so that no array is much larger than this."""
 
 
 def allowed_hours(result: StationResult, draws: Draws) -> Floats:
+    """Return the LOLE target of each draw, for the whole length of the load."""
     return draws.at(("lole_target",), result.study.lole_target) * result.years
 
 
 def yearly_costs(result: StationResult, draws: Draws, eens_mwh: Floats | float, output_mw: Floats | float) -> Floats:
-    """See `StationResult.yearly_cost`."""
-    price = {key: draws.at(("costs", key), value) for key, value in result.study.costs or ()}
-    not_served, not_made = eens_mwh / result.years, np.maximum(0, result.installed_mw - output_mw) * HOURS_PER_YEAR
-    return np.asarray(price["lost_load"] * not_served + price["lost_output"] * not_made + price["fixed"])
+    prices = {key: draws.at(("costs", key), value) for key, value in result.study.costs or ()}
+    return np.asarray(sum(result.cost_at(prices, eens_mwh, output_mw)))
 
 
 class ManyStations(FastPath[StationResult]):
-    """Independent machines are convolved, and a small station of any kind has a chain for each draw."""
+    """For uncertain rates and an uncertain load, with the capacities and the overhaul plan of the example."""
 
     modelled = Modelled(
         uncertain=within("machines", "failure", "repair", "forced_outage_rate", "derated.failure", "derated.repair")
@@ -60,193 +59,179 @@ class ManyStations(FastPath[StationResult]):
     @cached_property
     def keys(self) -> Collection[str]:
         example, study = self.example, self.example.study
-        if example.plant.installed >= _MOST_LEVELS or study.machine_count > _MOST_MACHINES:
+        if self._method is None:
             return ()
-        if not self._is_small and not self._is_independent:
-            return ()
-        is_steady = example.constant_load is not None and not study.has_overhauls
-        keys = {"expected_output_mw": True, "all_working": True, "cost_per_yr": study.costs is not None}
+        is_given = {"expected_output_mw": True, "all_working": True, "cost_per_yr": study.costs is not None}
         if example.series is not None:
-            keys |= dict.fromkeys(("lole_h", "lolp", "eens_mwh", VERDICT, WEEKLY_RISK, "firm_mw_lacking"), True)
-            keys |= {"lole_d": study.has_days, "lolf": study.has_frequencies, "largest_peak_mw": example.peak_mw > 0}
-            keys[FIRST_LOSS] = self._is_small and is_steady and study.has_frequencies
+            is_given |= dict.fromkeys(("lole_h", "lolp", "eens_mwh", VERDICT, WEEKLY_RISK, "firm_mw_lacking"), True)
+            is_given |= {"lole_d": study.has_days, "lolf": study.has_frequencies}
+            is_given["largest_peak_mw"] = example.peak_mw > 0
+            is_given[FIRST_LOSS] = self._method is BatchChain and example.has_first_loss
         if example.load_years:
-            keys |= dict.fromkeys(_OF_THE_YEARS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
-        return [key for key, is_given in keys.items() if is_given]
+            is_given |= dict.fromkeys(_OF_THE_YEARS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
+        return [key for key, is_known in is_given.items() if is_known]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        size = self.example.plant.installed + 1
-        if self._moves_load:
-            size = size * len(self._present) if self._moves_rates else 1
-            size = max(size, 16 * len(self._load.distinct_rises[0]))
-        elif _BY_STEP.intersection(keys):
-            size = max(size * len(self._present), len(self._year.series.mw))
-        parts = [self._figures(part, keys) for part in draws.in_parts(_BATCH_FLOATS // size)]
+        parts = [self._figures(part, keys) for part in draws.in_parts(_BATCH_FLOATS // self._floats_per_draw(keys))]
         return {key: np.concatenate([part[key] for part in parts]) for key in keys}
+
+    def _floats_per_draw(self, keys: Collection[str]) -> int:
+        one_table = self._system.plant.installed + 1
+        all_tables = one_table * len(self._system.periods)
+        if self._has_drawn_load:
+            return max(all_tables if self._has_drawn_rates else 1, 16 * len(self._load.successions[0]))
+        return max(all_tables, len(self._system.load.mw)) if _FROM_STACKED_TABLES.intersection(keys) else one_table
 
     def _figures(self, draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
         example = self.example
-        machines = self._machines(draws) if self._moves_rates else self._certain_machines
-        output = self._year.shares @ machines.output(self._present) * float(example.step)
-        complete = self._year.shares @ (self._present == self._plant.counts).all(axis=1)
-        figures = {"expected_output_mw": output, "all_working": complete * machines.none_failed}
+        capacity = self._capacity(draws) if self._has_drawn_rates else self._certain_capacity
+        figures = {"expected_output_mw": capacity.mean_mw, "all_working": capacity.all_working}
         if example.series is not None and not figures.keys() >= set(keys):
-            tables = machines.tables(self._present, "lolf" in keys) if self._moves_rates else self._certain_tables
-            figures |= self._against_load(tables, draws, keys)
+            distributions = capacity.distributions("lolf" in keys) if self._has_drawn_rates else self._certain_tables
+            figures |= self._against_load(distributions, draws, keys)
         if FIRST_LOSS in keys:
-            assert isinstance(machines, Chained)
-            figures[FIRST_LOSS] = self._first_loss(machines, draws)
+            assert isinstance(capacity, BatchChain)
+            figures[FIRST_LOSS] = self._first_loss(capacity, draws)
         if example.study.costs:
-            figures["cost_per_yr"] = yearly_costs(example, draws, figures.get("eens_mwh", 0), output)
+            eens_mwh = figures.get("eens_mwh", 0)
+            figures["cost_per_yr"] = yearly_costs(example, draws, eens_mwh, figures["expected_output_mw"])
         return {key: np.broadcast_to(values, (draws.count, *values.shape[1:])) for key, values in figures.items()}
 
-    def _machines(self, draws: Draws) -> Chained | Convolved:
-        return (Chained if self._is_small else Convolved)(self._plant, rates_in(self.example.study, draws))
+    def _against_load(self, distributions: Iterable[Floats], draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
+        load, by_week = self._load, WEEKLY_RISK in keys
+        if not self._has_drawn_load and not _FROM_STACKED_TABLES.intersection(keys):
+            return self._from_sums(load.sums(distributions, by_week), draws)
+        distributions = list(distributions)
+        tables = StackedTables(distributions, load.width)
+        certain = CertainLoadIndices(load, tables, draws.count)
+        drawn = DrawnLoadIndices(load, tables, *self._load_factors(draws)) if self._has_drawn_load else None
+        figures = self._from_sums(drawn.sums(by_week) if drawn else load.sums(distributions, by_week), draws)
+        indices = drawn or certain
+        figures |= {key: getattr(indices, key) for key in ("lolf", "lole_d") if key in keys}
+        if "largest_peak_mw" in keys or PEAK_EVERY_YEAR in keys:
+            # The largest peak depends on the shape of the load and on its forecast error, but not on its size.
+            if ("load_uncertainty",) in self.places:
+                figures |= self._largest_peaks(indices, self._peaks(draws), draws, keys)
+            else:
+                figures |= self._largest_peaks(certain, self.example.peak_mw, draws, keys)
+        if "firm_mw_lacking" in keys or FIRM_EVERY_YEAR in keys:
+            figures |= self._firm_capacities(indices, draws, keys)
+        if WORST_YEAR in keys or EVERY_YEAR in keys:
+            by_year = [indices.against(year).lole_h * scaling for year, scaling in self._years]
+            figures[WORST_YEAR] = np.max(by_year, axis=0)
+            figures[EVERY_YEAR] = figures[VERDICT] * is_within(figures[WORST_YEAR], self._targets(draws))
+        return figures
+
+    def _from_sums(self, sums: LoadSums, draws: Draws) -> dict[str, Floats]:
+        example = self.example
+        figures = {"lole_h": sums.lole_h, "lolp": sums.lole_h / example.hours, "eens_mwh": sums.eens_mwh}
+        figures[VERDICT] = is_within(sums.lole_h, allowed_hours(example, draws)).astype(float)
+        if sums.weekly_lole_h is not None:
+            figures[WEEKLY_RISK] = self._year.per_average_year(sums.weekly_lole_h.T)
+        return figures
+
+    def _largest_peaks(
+        self, indices: BatchIndices, peaks_mw: Floats | float, draws: Draws, keys: Collection[str]
+    ) -> dict[str, Floats]:
+        """`peaks_mw` are those of the load that `indices` has."""
+        scale, targets = indices.largest_load_scale(allowed_hours(self.example, draws)), self._targets(draws)
+        figures = {"largest_peak_mw": peaks_mw * scale}
+        if PEAK_EVERY_YEAR in keys:
+            by_year = [indices.against(year).largest_load_scale(targets / scaling) for year, scaling in self._years]
+            figures[PEAK_EVERY_YEAR] = peaks_mw * np.min([scale, *by_year], axis=0)
+        return figures
+
+    def _firm_capacities(self, indices: BatchIndices, draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
+        firm_mw, targets = indices.firm_mw_for_lole(allowed_hours(self.example, draws)), self._targets(draws)
+        figures = {"firm_mw_lacking": firm_mw}
+        if FIRM_EVERY_YEAR in keys:
+            by_year = [indices.against(year).firm_mw_for_lole(targets / scaling) for year, scaling in self._years]
+            figures[FIRM_EVERY_YEAR] = np.max([firm_mw, *by_year], axis=0)
+        return figures
+
+    def _first_loss(self, capacity: BatchChain, draws: Draws) -> Floats:
+        factors, probabilities = self._load_factors(draws)
+        distinct, places = np.unique(factors.ravel(), return_inverse=True)
+        load = np.array([self.example.constant_load])
+        loads_mw = np.concatenate([LoadLevel(factor, 1).scaled(load) for factor in distinct])[places]
+        state_mw = self._system.plant.state_capacity_mw
+        return np.asarray(
+            mean_time_to_first_loss(capacity.chain, state_mw, loads_mw.reshape(factors.shape), probabilities)
+        )
+
+    def _capacity(self, draws: Draws) -> BatchCapacity:
+        assert self._method
+        return self._method(self._system, self._drawn_fleet(draws))
 
     @cached_property
-    def _certain_machines(self) -> Chained | Convolved:
-        return self._machines(Draws(1, {}))
+    def _certain_capacity(self) -> BatchCapacity:
+        return self._capacity(Draws(1, {}))
 
     @cached_property
     def _certain_tables(self) -> list[Floats]:
-        return list(self._certain_machines.tables(self._present, flows=True))
+        return list(self._certain_capacity.distributions(frequencies=True))
 
-    def _scalings(self, draws: Draws) -> tuple[Floats, Floats]:
-        """The factors on the example's load, by scaling and by draw, and the probability of each scaling."""
-        example, study = self.example, self.example.study
-        deviations = draws.at(("load_uncertainty",), study.load_uncertainty).tolist()
-        factors, weights = np.transpose([scalings_for(deviation) for deviation in deviations])
-        return factors * (self._peaks(draws) / example.peak_mw if example.peak_mw else 1), weights[:, 0]
+    def _drawn_fleet(self, draws: Draws) -> Fleet:
+        fleet, groups = self._system.plant.fleet, []
+        for row, (machine, group) in enumerate(zip(self.example.study.machines, fleet.groups, strict=True)):
+            place = ("machines", row)
+            repair = draws.at((*place, "repair"), group.repair_rate)
+            if machine.forced_outage_rate is None:
+                failure = draws.at((*place, "failure"), group.failure_rate)
+            else:
+                failure = failure_rate_for(draws.at((*place, "forced_outage_rate"), machine.forced_outage_rate), repair)
+            derating = draws.at((*place, "derated", "failure"), group.derating_rate)
+            restoration = draws.at((*place, "derated", "repair"), group.restoration_rate)
+            groups.append(MachineGroup(group.count, failure, repair, derating, restoration))
+        common_cause = draws.at(("common_cause",), fleet.common_cause_rate)
+        return replace(fleet, groups=tuple(groups), common_cause_rate=common_cause)
+
+    def _load_factors(self, draws: Draws) -> tuple[Floats, Floats]:
+        """Return the factors on the example's load, as (forecast levels, draws), and the probability of each level."""
+        example = self.example
+        deviations = draws.at(("load_uncertainty",), example.study.load_uncertainty).tolist()
+        factors, probabilities = np.transpose([load_levels(deviation) for deviation in deviations])
+        return factors * (self._peaks(draws) / example.peak_mw if example.peak_mw else 1), probabilities[:, 0]
 
     def _peaks(self, draws: Draws) -> Floats:
         return draws.at(("peak_load",) if self.example.study.peak_load else ("load",), self.example.peak_mw)
 
-    def _first_loss(self, machines: Chained, draws: Draws) -> Floats:
-        """Draws in which the same states are short of the load are solved together."""
-        capacity, mean = in_megawatts(machines.state_steps, self.example.step), np.zeros(draws.count)
-        load, ordered = np.array([self.example.constant_load]), np.sort(capacity)
-        for factors, weight in zip(*self._scalings(draws), strict=True):
-            distinct, number = np.unique(factors, return_inverse=True)
-            loads = np.concatenate([scaled(load, factor) for factor in distinct])[number]
-            for states in np.unique(short := ordered.searchsorted(loads)):
-                times = machines.mean_time_to(capacity < loads[short == states][0])
-                mean += weight * np.where(short == states, times, 0)
-        return mean
-
-    def _against_load(self, tables: Iterable[Floats], draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
-        example, allowed = self.example, allowed_hours(self.example, draws)
-        if self._moves_load or _BY_STEP.intersection(keys):
-            tables = list(tables)
-        risk = sized = DrawnRisk(self._load, tables, draws.count) if isinstance(tables, list) else None
-        if self._moves_load:
-            risk = MovedRisk(self._load, list(tables), *self._scalings(draws))
-            lole, eens = risk.lole_h, risk.eens_mwh
-            weekly = risk.weekly_hours if WEEKLY_RISK in keys else np.zeros((WEEKS, 1))
-        else:
-            lole, eens, weekly = self._sums(tables, draws.count, WEEKLY_RISK in keys)
-        is_met = are_within(lole, allowed)
-        figures = {"lole_h": lole, "lolp": lole / example.hours, "eens_mwh": eens, VERDICT: is_met.astype(float)}
-        figures[WEEKLY_RISK] = weekly.T + self._weeks_left_out
-        if risk is None or sized is None:
-            return figures
-        target = draws.at(("lole_target",), example.study.lole_target)
-        if "largest_peak_mw" in keys or PEAK_EVERY_YEAR in keys:
-            # The largest peak depends on the shape of the load and on its forecast error, but not on its size.
-            has_drawn_error = ("load_uncertainty",) in self.places
-            shape, peaks = (risk, self._peaks(draws)) if has_drawn_error else (sized, example.peak_mw)
-            largest = figures["largest_peak_mw"] = peaks * shape.largest_scale(allowed)
-            if PEAK_EVERY_YEAR in keys:
-                figures[PEAK_EVERY_YEAR] = np.minimum(largest, peaks * self._years.largest_scale(shape, target))
-        if "firm_mw_lacking" in keys or FIRM_EVERY_YEAR in keys:
-            firm = figures["firm_mw_lacking"] = risk.firm_capacity(allowed, is_met)
-            if FIRM_EVERY_YEAR in keys:
-                figures[FIRM_EVERY_YEAR] = np.maximum(firm, self._years.firm_capacity(risk, target))
-        if WORST_YEAR in keys or EVERY_YEAR in keys:
-            worst = figures[WORST_YEAR] = self._years.worst_lole(risk)
-            figures[EVERY_YEAR] = (is_met & are_within(worst, target)).astype(float)
-        return figures | {key: getattr(risk, key) for key in ("lolf", "lole_d") if key in keys}
-
-    def _sums(self, tables: Iterable[Floats], count: int, by_week: bool) -> tuple[Floats, Floats, Floats]:
-        """LOLE, EENS and the weekly LOLE of a certain load, as sums over the levels of probability × a weight."""
-        sums, weekly = np.zeros((2, count)), np.zeros((WEEKS, count))
-        for period, table in enumerate(tables):
-            sums += self._weights[period][:, : table.shape[1]] @ table[0]
-            if by_week:
-                weeks, weights = self._weekly_weights[period]
-                weekly[weeks] += weights[:, : table.shape[1]] @ table[0]
-        return sums[0], sums[1], weekly
+    def _targets(self, draws: Draws) -> Floats:
+        """Return the LOLE target of each draw, in hours a year."""
+        return draws.at(("lole_target",), self.example.study.lole_target)
 
     @cached_property
-    def _moves_load(self) -> bool:
+    def _has_drawn_load(self) -> bool:
         return any(place[0] in LOADS for place in self.places)
 
     @cached_property
-    def _moves_rates(self) -> bool:
+    def _has_drawn_rates(self) -> bool:
         return any(place[0] in ("machines", "common_cause") for place in self.places)
 
-    @property
-    def _is_independent(self) -> bool:
-        example = self.example
-        return not (
-            example.fleet.crews or example.fleet.common_cause or any(row.derated for row in example.study.machines)
-        )
-
     @cached_property
-    def _is_small(self) -> bool:
-        """Whether each draw gets a chain."""
-        rows, states = self.example.study.machines, 1
-        for row in rows:
-            states *= (row.count + 1) * (row.count + 2) // 2 if row.derated else row.count + 1
-        is_mended = all(row.bank.repair and (row.bank.restoring or not row.derated) for row in rows)
-        is_needed = not self._is_independent or self.example.constant_load is not None
-        return states <= _MOST_STATES and is_mended and is_needed
-
-    @cached_property
-    def _plant(self) -> Plant:
-        """By rows and not by banks, since rows that are alike at their medians differ in a draw."""
-        return self.example.study.plant([[row] for row in range(len(self.example.study.machines))])
+    def _method(self) -> type[BatchCapacity] | None:
+        """Only a chain gives the mean time to first loss."""
+        return choose_batch_method(self._system, prefers_chain=self.example.has_first_loss)
 
     @cached_property
     def _year(self) -> Year:
-        return Year(self.example.year.series, self.example.overhauls, list(range(len(self._plant.steps))))
+        """Rows that are alike in the example may differ in another draw, so each row is a group of its own."""
+        return replace(self.example.year, model=self.example.model.with_a_group_for_each_row())
 
     @cached_property
-    def _years(self) -> DrawnYears:
-        return DrawnYears(self.example, self._year)
+    def _system(self) -> PowerSystem:
+        return self._year.system(self.example.study.load_uncertainty)
 
     @cached_property
-    def _present(self) -> Integers:
-        return np.asarray(self._plant.counts - self._year.absent)
+    def _load(self) -> LoadOnGrid:
+        return LoadOnGrid(self._system, self._year.weeks)
 
     @cached_property
-    def _load(self) -> LaidLoad:
-        return LaidLoad(self.example, self._year)
-
-    @cached_property
-    def _weights(self) -> list[Floats]:
-        """For each period and level: the hours and the energy that are lost if the capacity stays there."""
-        levels, found = self._load.levels, []
-        for loads, hours in self._load.demands:
-            above = loads.searchsorted(levels, "right")
-            hours_above = np.append(hours[::-1].cumsum()[::-1], 0)
-            beyond_load = np.append((hours_above[1:-1] * np.diff(loads))[::-1].cumsum()[::-1], [0, 0])
-            energy = beyond_load[above] + hours_above[above] * (np.append(loads, 0)[above] - levels)
-            found.append(np.array([hours_above[above], energy]))
-        return found
-
-    @cached_property
-    def _weekly_weights(self) -> list[tuple[Integers, Floats]]:
-        """For each period, its weeks, and for each of those and each level the hours of an average year."""
-        series, width, found = self._year.series, self._load.width, []
-        for steps in self._year.steps:
-            weeks, number = np.unique(self._year.weeks[steps], return_inverse=True)
-            hours = np.zeros((len(weeks), width))
-            for places, weight in self._load.places:
-                np.add.at(hours, (number, places[steps] % width), weight * series.step_h / series.years)
-            found.append((weeks, hours[:, ::-1].cumsum(axis=1)[:, -2::-1].copy()))
-        return found
-
-    @cached_property
-    def _weeks_left_out(self) -> Floats:
-        """Not a number for a week that the load leaves out, and otherwise 0."""
-        return self._year.by_week(np.zeros(len(self._year.series.mw)))
+    def _years(self) -> list[tuple[LoadOnGrid, float]]:
+        """The load of each year, and the factor that scales its LOLE up for its missing hours."""
+        years = self.example.load_years
+        assert years
+        return [
+            (LoadOnGrid(self._system, self._year.weeks, years.is_in(position)), scaling)
+            for position, scaling in enumerate(years.scalings.tolist())
+        ]

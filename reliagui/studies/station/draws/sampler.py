@@ -1,19 +1,26 @@
-"""Draws of a station. They keep its overhaul plan."""
+"""Draws of a station's uncertain inputs. They keep its overhaul plan, and reuse what those inputs cannot change."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
 
 from reliagui.report.gantt import WEEKLY_RISK
-from reliagui.solvers.adequacy.batches.indices import are_within
+from reliagui.solvers.adequacy.assessment import Assessment
+from reliagui.solvers.adequacy.risk_curve import is_within
+from reliagui.solvers.adequacy.system import load_levels
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, solved_once
-from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.draws.fast_path import COSTS, FIRST_LOSS, LOADS, ManyStations, allowed_hours, yearly_costs
-from reliagui.studies.station.draws.years import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR
+from reliagui.studies.station.analysis import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, StationResult
+from reliagui.studies.station.draws.fast_path import (
+    COSTS,
+    FIRST_LOSS,
+    LOADS,
+    ManyStations,
+    allowed_hours,
+    yearly_costs,
+)
 from reliagui.studies.station.inputs.station import Station
 
 _VERDICTS, _PEAKS = (VERDICT, EVERY_YEAR), ("largest_peak_mw", PEAK_EVERY_YEAR)
@@ -22,6 +29,8 @@ _RISKS = ("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", WORST_YEAR, FIRST_LOSS
 
 
 class _SameStation(SolvedOnce[StationResult]):
+    """For an uncertain price, target or size of the load, which leave some figures the same in every draw."""
+
     figures = ("expected_output_mw", "all_working", "cost_per_yr", *_VERDICTS, *_PEAKS, *_FIRM, *_RISKS)
     changes = MappingProxyType(
         dict.fromkeys(COSTS, ("cost_per_yr",))
@@ -42,12 +51,8 @@ class _SameStation(SolvedOnce[StationResult]):
         if "cost_per_yr" in keys:
             figures["cost_per_yr"] = yearly_costs(example, draws, example.eens_mwh or 0, example.expected_output_mw)
         if VERDICT in keys:
-            figures[VERDICT] = are_within(example.lole_h or 0, allowed_hours(example, draws)).astype(float)
+            figures[VERDICT] = is_within(example.lole_h or 0, allowed_hours(example, draws)).astype(float)
         return figures
-
-
-def _from_base(name: str) -> Any:
-    return property(lambda result: getattr(result.base, name))
 
 
 class _SameMachines(StationResult):
@@ -55,23 +60,31 @@ class _SameMachines(StationResult):
 
     def __init__(self, study: Station, base: StationResult) -> None:
         super().__init__(study, base.overhauls)
-        self.base, self.plant, self.fleet = base, base.plant, base.fleet
+        self.model, self._base = base.model, base
 
-    table = _from_base("table")
-    sets = _from_base("sets")
-    period_tables = _from_base("period_tables")
-    output_by_period = _from_base("output_by_period")
-    expected_output_mw = _from_base("expected_output_mw")
-    machines_working = _from_base("machines_working")
+    @cached_property
+    def assessment(self) -> Assessment:
+        return self._with_own_load(self._base.assessment)
+
+    @cached_property
+    def without_overhauls(self) -> Assessment:
+        return self._with_own_load(self._base.without_overhauls)
+
+    def _with_own_load(self, assessment: Assessment) -> Assessment:
+        return assessment.with_load(self.system_load, load_levels(self.study.load_uncertainty))
 
 
 class _SameRisk(_SameMachines):
     """A draw whose load is also that of the medians."""
 
-    series = _from_base("series")
-    year = _from_base("year")
-    risk = _from_base("risk")
-    mean_time_to_first_loss_h = _from_base("mean_time_to_first_loss_h")
+    def __init__(self, study: Station, base: StationResult) -> None:
+        super().__init__(study, base)
+        self.series, self.year = base.series, base.year
+        self.assessment, self.without_overhauls = base.assessment, base.without_overhauls
+
+    @cached_property
+    def mean_time_to_first_loss_h(self) -> float | None:
+        return self._base.mean_time_to_first_loss_h
 
 
 _AFTER_THE_RISK = frozenset({"costs", "lole_target"})

@@ -1,1 +1,1 @@
-"""The inputs of a station, and the checks between them."""
+"""The inputs of a station. `station.py` has the case, and `plant.py` turns its machines into the solvers' plant."""

@@ -1,20 +1,70 @@
-"""Why a station is too large, and the ways out that work for this one."""
+"""Why a station is too large to solve, and the ways out that work for this station."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from contextlib import contextmanager
+from dataclasses import replace
 
 from reliagui.core.formatting import plain, whole
-from reliagui.core.problems import Problem, Remedy
-from reliagui.solvers.adequacy.system import MOST_STATES
+from reliagui.core.problems import Problem, Remedy, TooLarge
+from reliagui.solvers.adequacy.assessment import METHODS, choose_method
+from reliagui.solvers.adequacy.capacity_table import TooManyLevels
+from reliagui.solvers.adequacy.methods.full_chain import MOST_STATES
+from reliagui.solvers.adequacy.system import PowerSystem
+from reliagui.studies.station.inputs.load import LoadSeries
+from reliagui.studies.station.inputs.plant import PlantModel
 
-if TYPE_CHECKING:
-    from reliagui.studies.station.inputs.station import Station
+
+@contextmanager
+def offering_rounding(model: PlantModel) -> Iterator[None]:
+    """Turn the solver's refusal of a capacity table that is too long into one that offers to round the capacities."""
+    try:
+        yield
+    except TooManyLevels as refusal:
+        size = 10.0 ** math.ceil(math.log10(model.plant.installed_mw / refusal.advisable_levels))
+        raise TooLarge(_rounding_problem(str(refusal), size)) from None
 
 
-def rounding_problem(cause: str, size: float) -> Problem:
+def size_problems(model: PlantModel) -> Iterator[Problem]:
+    """Yield a problem if coupled machines are past the limits of every method. It names only ways out that fit."""
+    if not model.is_coupled or _fits(model):
+        return
+    fleet, system = model.fleet, _system(model)
+    has_method_without_states = sum(method.applies_to(system) for method in METHODS) > 1
+    if has_method_without_states and (size := _sufficient_rounding(model)):
+        yield _rounding_problem(f"{whole(fleet.machine_count)} coupled machines are past the limit", size)
+        return
+    ways, remedy = [], None
+    if _fits(replace(model, machines=sorted(model.machines, key=lambda row: repr(row.likeness)))):
+        ways.append("put like rows next to each other")
+    if len(fleet.groups) > 4 and fleet.machine_count < 3 * len(fleet.groups):
+        ways.append("enter similar machines as one row with a count")
+    if model.crews and _fits(replace(model, crew_rule="shared")):
+        ways.append('set crew_rule to "shared"')
+        remedy = Remedy("Share the crews equally", ("crew_rule",), "shared")
+    elif model.crews and model.common_cause and _fits(replace(model, crew_rule="shared", common_cause=0.0)):
+        if model.has_priority:
+            ways.append('do without the common cause and set crew_rule to "shared"')
+        else:
+            ways.append("do without the common cause")
+    if _fits(replace(model, machines=[row.model_copy(update={"derated": None}) for row in model.machines])):
+        ways.append("leave out the derated states")
+    if not model.crews:
+        ways.append("do without the common cause")
+    elif _fits(replace(model, repair_crews=None)):
+        ways.append("do without the limit on crews")
+    else:
+        ways.append("do without the common cause and the limit on crews")
+    causes = [f"it couples the machines into {whole(model.state_count)} states, and the limit is {whole(MOST_STATES)}"]
+    if has_method_without_states:
+        causes.append("they are also too many for the method that needs no states")
+    location = ("repair_crews",) if model.crews else ("common_cause",)
+    yield Problem("; ".join([*causes, ", or ".join(ways)]), location, remedy=remedy)
+
+
+def _rounding_problem(cause: str, size: float) -> Problem:
     return Problem(
         f"the capacities have so many decimals that {cause}; set capacity_step to round them, "
         f"for example to {plain(size)} MW",
@@ -23,43 +73,18 @@ def rounding_problem(cause: str, size: float) -> Problem:
     )
 
 
-def size_problems(study: Station) -> Iterator[Problem]:
-    if not study.is_coupled or _fits(study):
-        return
-    plant = study.plant()
-    if plant.has_shortcut and (size := _sufficient_rounding(study)):
-        yield rounding_problem(f"{whole(study.machine_count)} coupled machines are past the limit", size)
-        return
-    ways, remedy = [], None
-    if _fits(study, machines=tuple(sorted(study.machines, key=lambda row: repr(row.likeness)))):
-        ways.append("put like rows next to each other")
-    if len(plant.fleet.banks) > 4 and study.machine_count < 3 * len(plant.fleet.banks):
-        ways.append("enter similar machines as one row with a count")
-    if study.crews and _fits(study, crew_rule="shared"):
-        ways.append('set crew_rule to "shared"')
-        remedy = Remedy("Share the crews equally", ("crew_rule",), "shared")
-    elif study.crews and study.common_cause and _fits(study, crew_rule="shared", common_cause=0.0):
-        ways.append("do without the common cause" + ' and set crew_rule to "shared"' * (study.crew_rule != "shared"))
-    if _fits(study, machines=tuple(row.model_copy(update={"derated": None}) for row in study.machines)):
-        ways.append("leave out the derated states")
-    if study.crews and _fits(study, repair_crews=None):
-        ways.append("do without the limit on crews")
-    else:
-        ways.append("do without the common cause" + " and the limit on crews" * bool(study.crews))
-    cause = f"it couples the machines into {whole(plant.fleet.size)} states, and the limit is {whole(MOST_STATES)}"
-    if plant.has_shortcut:
-        cause += "; they are also too many for the method that needs no states"
-    location = ("repair_crews",) if study.crews else ("common_cause",)
-    yield Problem(f"{cause}; {', or '.join(ways)}", location, remedy=remedy)
+def _system(model: PlantModel) -> PowerSystem:
+    """The limits of the methods do not depend on the load."""
+    return PowerSystem.without_overhauls(model.plant, LoadSeries.constant(0))
 
 
-def _fits(study: Station, **changes: object) -> bool:
-    return math.isfinite(study.model_copy(update=changes).plant().choice.effort)
+def _fits(model: PlantModel) -> bool:
+    return math.isfinite(choose_method(_system(model)).effort)
 
 
-def _sufficient_rounding(study: Station) -> float | None:
-    """The finest power of ten that helps, if that is no more than a tenth of the mean capacity."""
-    mean = sum(row.count * row.capacity for row in study.machines) / study.machine_count
+def _sufficient_rounding(model: PlantModel) -> float | None:
+    """Return the finest power of ten that helps, if that is no more than a tenth of the mean capacity."""
+    mean = sum(row.count * row.capacity for row in model.machines) / model.fleet.machine_count
     coarsest = math.floor(math.log10(mean / 10)) if mean > 1e-200 else 0
     sizes = (float(f"1e{power}") for power in range(coarsest - 3, coarsest + 1))
-    return next((size for size in sizes if _fits(study, capacity_step=size)), None)
+    return next((size for size in sizes if _fits(replace(model, capacity_step=size))), None)

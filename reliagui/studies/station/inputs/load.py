@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -26,16 +27,20 @@ Breaks = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class Clock:
+    """When the steps of a load take place. The empty clock has no dates and no gaps."""
+
     start: datetime.datetime | None = None
     """When the first step starts, in the load's own local time."""
     gaps: Breaks = ()
-    """How many steps are left out."""
+    """The places where steps are missing, each with the number of missing steps."""
     changes: Breaks = ()
-    """How many minutes the clocks go forward, or back if negative, as for summer time."""
+    """The places where the clocks change, as for summer time, each with the minutes forward, or back if negative."""
 
 
 @dataclass(frozen=True, eq=False)
 class LoadSeries:
+    """A load in equal steps. It is constant within a step, and its gaps are not among the steps."""
+
     mw: Floats
     step_h: float = 1.0
     clock: Clock = field(default_factory=Clock)
@@ -43,6 +48,15 @@ class LoadSeries:
     @classmethod
     def constant(cls, mw: float) -> LoadSeries:
         return cls(np.full(int(HOURS_PER_YEAR), mw))
+
+    def filling_a_year(self) -> LoadSeries:
+        """Return this short load repeated with its gaps, up to the last step that starts within 8,760 h."""
+        cycles, steps = math.ceil(HOURS_PER_YEAR / self.span_h), len(self.mw)
+        starts = np.add.outer(np.arange(cycles) * self.span_h, self.starts_h).ravel()
+        count = int(starts.searchsorted(HOURS_PER_YEAR - 1e-6))
+        gaps = [(cycle * steps + after, size) for cycle in range(cycles) for after, size in self.clock.gaps]
+        clock = replace(self.clock, gaps=tuple(gap for gap in gaps if gap[0] < count))
+        return replace(self, mw=np.resize(self.mw, count), clock=clock)
 
     def scaled_to(self, peak: float) -> LoadSeries:
         if peak == self.mw.max():
@@ -57,7 +71,7 @@ class LoadSeries:
 
     @property
     def span_h(self) -> float:
-        """From the start of the first step to the end of the last, with the gaps."""
+        """The time from the start of the first step to the end of the last, with the gaps."""
         return self._hours_in(len(self.mw) + self.missing_steps)
 
     @property
@@ -67,6 +81,14 @@ class LoadSeries:
     @property
     def is_year(self) -> bool:
         return self.hours in YEAR_LENGTHS
+
+    @property
+    def is_shorter_than_a_year(self) -> bool:
+        return self.span_h < YEAR_LENGTHS[0]
+
+    @property
+    def covers_several_years(self) -> bool:
+        return self.span_h >= 2 * HOURS_PER_YEAR
 
     @property
     def years(self) -> float:
@@ -95,21 +117,21 @@ class LoadSeries:
         return np.asarray(dates - dates.min())
 
     def daily_highest(self, by_step: Floats) -> Floats:
-        """The highest of these values in each day that has a step."""
+        """Return the highest of these values in each day that has a step."""
         highest = np.full(int(self.days.max()) + 1, -np.inf)
         np.maximum.at(highest, self.days, by_step)
         return np.asarray(highest[highest > -np.inf])
 
     @property
     def length_text(self) -> str:
-        """Such as "8,760 hours" or "17,520 steps of 30 min"."""
+        """The length in words, such as "8,760 hours" or "17,520 steps of 30 min"."""
         if self.step_h == 1:
             return counted(len(self.mw), "hour")
         return f"{counted(len(self.mw), 'step')} of {step_text(self.step_h)}"
 
     @property
     def dates_text(self) -> str:
-        """From the start of the first step to the end of the last; empty without dates."""
+        """The dates from the start of the first step to the end of the last. It is empty if there are no dates."""
         if self.local_starts is None:
             return ""
         first, last = self.local_starts[0].item(), self.local_starts[-1].item()
@@ -131,19 +153,25 @@ class LoadSeries:
 
     @cached_property
     def _elapsed_ms(self) -> Integers:
-        """Whole milliseconds, so that rounding never moves a step over midnight."""
+        """The start of each step in whole milliseconds, so that rounding never moves a step over midnight."""
         slots = np.arange(len(self.mw)) + self._accumulated(self.clock.gaps)
         return np.asarray(np.rint(slots * float(self._exact_step_h * 3_600_000)), np.int64)
 
     def _accumulated(self, breaks: Breaks) -> Integers:
+        """Return, for each step, the sum of the breaks that come before it."""
         sizes = np.zeros(len(self.mw), np.int64)
         for after, size in breaks:
             sizes[after] += size
         return np.cumsum(sizes)
 
 
+def year_hours(series: LoadSeries | None) -> int:
+    """Return the length of the year in which overhauls repeat. Gaps count, since they are part of the calendar."""
+    return int(series.span_h if series and series.span_h in YEAR_LENGTHS else HOURS_PER_YEAR)
+
+
 def _to_14_digits(values: Floats) -> Floats:
-    """A whole number over a power of ten is correctly rounded, for as long as both are exact: up to 1e22."""
+    """Round to 14 digits. A whole number over a power of ten is correctly rounded while both are exact, to 1e22."""
     decimals = 13 - np.floor(np.log10(np.abs(values), where=values != 0, out=np.zeros(len(values)))).astype(int)
     scale = np.array([float(10**power) for power in range(23)])[decimals.clip(0, 22)]
     rounded = np.rint(values * scale) / scale
@@ -153,7 +181,7 @@ def _to_14_digits(values: Floats) -> Floats:
 
 
 def step_text(hours: float) -> str:
-    """A step as it is typed: "5 min", "1 h" or "1 d"."""
+    """Return a step as it is typed: "5 min", "1 h" or "1 d"."""
     seconds = round(hours * 3600, 3)
     size, unit = next(((size, unit) for size, unit in _STEP_UNITS if not seconds % size), (1, "s"))
     return f"{plain(seconds / size)} {unit}"

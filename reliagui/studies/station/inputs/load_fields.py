@@ -35,25 +35,26 @@ _CHUNK = 20_000
 _LISTED_VALUE = Number("Load", unit="MW", least=-1e15, certain=True)
 
 
-class Listed(tuple[float, ...]):
-    """The values of a listed load."""
+class ListedLoad(tuple[float, ...]):
+    """The MW of each step of a load, as a tuple for comparing and as an `array` for computing."""
 
     array: Floats
 
 
-_recently_read: deque[tuple[list[object], Listed]] = deque(maxlen=4)
+_recently_read: deque[tuple[list[object], ListedLoad]] = deque(maxlen=4)
 """A case is read again after every edit, and its list of a million values is then still the same object."""
 
 
-def already_read(stored: object) -> Listed | None:
+def already_read(stored: object) -> ListedLoad | None:
+    """Return the values of a list that was read a short while ago, or None."""
     return next((values for known, values in tuple(_recently_read) if known is stored), None)
 
 
 @dataclass(frozen=True, eq=False)
-class Load(Number):
+class LoadField(Number):
     """One number, or a list with one for each step. Listed values may be negative, as a net load is."""
 
-    def read(self, stored: object) -> float | Listed:  # type: ignore[override]
+    def read(self, stored: object) -> float | ListedLoad:  # type: ignore[override]
         if not isinstance(stored, list):
             return super().read(stored)
         if not 1 <= len(stored) <= MOST_STEPS:
@@ -62,7 +63,7 @@ class Load(Number):
             chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK)]
             # Making a million floats again would keep the window waiting.
             are_floats = set(map(type, stored)) == {float}
-            values = Listed(stored if are_floats else chain.from_iterable(chunk.tolist() for chunk in chunks))
+            values = ListedLoad(stored if are_floats else chain.from_iterable(chunk.tolist() for chunk in chunks))
             values.array = np.concatenate(chunks)
             values.array.flags.writeable = False
             _recently_read.append((stored, values))
@@ -90,6 +91,8 @@ def _read_chunk(stored: list[object], first: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class LoadStep(Time):
+    """The time that each value of a listed load stands for."""
+
     @property
     def takes_range(self) -> bool:
         return False
@@ -104,12 +107,14 @@ class LoadStep(Time):
         return "for each value"
 
     def can_vary(self, stored: object) -> bool:
-        """It says what the values mean, and is no assumption to be tried."""
+        """The step says what the values mean. It is not an assumption that the tools could vary."""
         return False
 
 
 @dataclass(frozen=True, eq=False)
 class LoadClock(Value):
+    """The table that gives a listed load its start, its gaps and its changes of the clocks."""
+
     def read(self, stored: object) -> Clock:
         if not isinstance(stored, dict):
             raise Refusal(f'{quoted(stored)} must be a table, such as {{ start = "2031-01-01 00:00" }}')
@@ -143,6 +148,7 @@ def _breaks(stored: AsTyped, key: str, sizes: range, form: str) -> Breaks:
 
 
 def clock_problems(series: LoadSeries) -> Iterator[Problem]:
+    """Yield the ways in which a load's clock does not fit its steps."""
     count = len(series.mw)
     for key, breaks in (("gaps", series.clock.gaps), ("changes", series.clock.changes)):
         if breaks and (last := max(breaks)[0]) >= count:
@@ -153,7 +159,7 @@ def clock_problems(series: LoadSeries) -> Iterator[Problem]:
 
 
 def clock_as_typed(series: LoadSeries) -> AsTyped:
-    """The keys of a station that say when this load's values apply."""
+    """Return the keys of a station that say when this load's values apply."""
     clock = {
         "start": series.clock.start and moment_text(series.clock.start),
         "gaps": [list(pair) for pair in series.clock.gaps],
@@ -164,5 +170,5 @@ def clock_as_typed(series: LoadSeries) -> AsTyped:
 
 
 def with_load(station: AsTyped, load: AsTyped) -> AsTyped:
-    """The station with another load, and nothing left of the former one's clock or source."""
+    """Return the station with another load, and without the former load's clock or source."""
     return {key: value for key, value in station.items() if key not in LOAD_KEYS} | load

@@ -13,10 +13,11 @@ ELAPSED = Column("Since the start", Style.PRECISE, "h")
 LENGTH = Column("Step", Style.TEXT)
 LOAD = Column("Load", Style.PRECISE, "MW")
 BLOCK_ROWS = 1_000_000
-"""A sheet has too few rows for the longest load, so it goes on in further columns."""
+"""A sheet has too few rows for the longest load, so such a load goes on in further columns."""
 
 
 def load_table(series: LoadSeries, has_days: bool) -> Table:
+    """Return the sheet. `has_days` says whether the station gives LOLE on daily peaks, which an import must keep."""
     count = len(series.mw)
     # A bare list of hours that ends within a day has no daily peaks, so a load that has them must state its step.
     is_bare = series.step_h == 1 and series.clock == Clock() and not (has_days and count % 24)

@@ -8,13 +8,19 @@ from typing import Annotated
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, YearlyTime
 from reliagui.inputs.schema import Inputs
-from reliagui.solvers.adequacy.machines import Bank
-from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, weeks_inside
-from reliagui.studies.station.inputs.overhaul_fields import Weeks, Window
-from reliagui.studies.station.year import in_ms
+from reliagui.solvers.adequacy.machines import MachineGroup, PerDraw
+from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, in_ms, weeks_inside
+from reliagui.studies.station.inputs.overhaul_fields import WeekList, WeekWindow
+
+
+def failure_rate_for(forced_outage_rate: PerDraw, repair_rate: PerDraw) -> PerDraw:
+    """Return λ = μ·FOR/(1 − FOR), in the unit of the repair rate μ."""
+    return repair_rate * forced_outage_rate / (1 - forced_outage_rate)
 
 
 class Derated(Inputs):
+    """The state in which a machine works at a lower capacity."""
+
     capacity: Annotated[float, Number("Derated capacity", "What one machine delivers while derated.", "MW")]
     failure: Annotated[
         float,
@@ -35,6 +41,8 @@ class Derated(Inputs):
 
 
 class Machine(Inputs):
+    """One or more identical machines. After validation, rates are per hour and times are in hours."""
+
     name: Annotated[str, Text("Machine", "A name for this machine, or for several identical ones.")]
     count: Annotated[int, Count("Count", "How many identical machines this row stands for.", least=1)] = 1
     capacity: Annotated[
@@ -84,11 +92,13 @@ class Machine(Inputs):
     ] = None
     overhaul_window: Annotated[
         tuple[int, int] | None,
-        Window("Overhaul window", "The first and last week, such as 14 to 40. A planned overhaul lies wholly inside."),
+        WeekWindow(
+            "Overhaul window", "The first and last week, such as 14 to 40. A planned overhaul lies wholly inside."
+        ),
     ] = None
     overhaul_weeks: Annotated[
         tuple[int | None, ...],
-        Weeks("Pinned weeks", "Start weeks, 1 to 52, for the row's machines in order. The rest are planned."),
+        WeekList("Pinned weeks", "Start weeks, 1 to 52, for the row's machines in order. The rest are planned."),
     ] = ()
 
     @property
@@ -97,35 +107,35 @@ class Machine(Inputs):
         return [*self.overhaul_weeks, *[None] * self.count][: self.count]
 
     def start_weeks(self, year_ms: int) -> tuple[int, ...]:
-        """Those open to the planner, from 0."""
+        """Return the start weeks that are open to the planner, from 0."""
         if not self.overhaul or not self.overhaul_window:
             return ANY_WEEK
         first, last = self.overhaul_window
         return weeks_inside(in_ms(self.overhaul), first - 1, last - 1, year_ms)
 
     @property
-    def likeness(self) -> tuple[Bank, tuple[float, float]]:
-        """Machines with the same are interchangeable while they are present."""
-        return replace(self.bank, count=0), self.capacities
+    def likeness(self) -> tuple[MachineGroup, tuple[float, float]]:
+        """The rates and the capacities. Machines that have the same are interchangeable while they are in service."""
+        return replace(self.group, count=0), self.capacities
 
     @property
-    def is_untimed(self) -> bool:
-        """It is known what share of the time it is failed, but not how often or for how long."""
+    def lacks_repair_time(self) -> bool:
+        """Whether only the forced outage rate is known, and not how often or for how long the machine is failed."""
         return self.repair is None and bool(self.forced_outage_rate)
 
     @property
     def failure_rate(self) -> float | None:
-        return None if self.is_untimed else self.bank.failure
+        return None if self.lacks_repair_time else self.group.failure_rate
 
     @property
-    def bank(self) -> Bank:
-        """For an untimed machine only the ratio of the two rates means anything."""
-        repair, share = 1.0 if self.is_untimed else self.repair or 0.0, self.forced_outage_rate
-        failure = (self.failure or 0.0) if share is None else repair * share / (1 - share)
-        derating, restoring = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
-        return Bank(self.count, failure, repair, derating, restoring)
+    def group(self) -> MachineGroup:
+        """The row as the solvers take it. If it `lacks_repair_time`, only the ratio of its two rates has a meaning."""
+        repair, share = 1.0 if self.lacks_repair_time else self.repair or 0.0, self.forced_outage_rate
+        failure = (self.failure or 0.0) if share is None else failure_rate_for(share, repair)
+        derating, restoration = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
+        return MachineGroup(self.count, failure, repair, derating, restoration)
 
     @property
     def capacities(self) -> tuple[float, float]:
-        """Running and derated."""
+        """The running and the derated capacity, in MW."""
         return self.capacity, self.derated.capacity if self.derated else 0.0

@@ -9,10 +9,11 @@ from reliagui.inputs.fields import Value
 from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
 
 PLANNED = "auto"
-"""Holds the place of a machine whose week is planned, before one whose week is given."""
+"""This word holds the place of a machine whose week is planned, before one whose week is given."""
 
 
 def pins_as_typed(weeks: Sequence[int | None]) -> list[int | str] | None:
+    """Return start weeks in the form of the study file, or None if no week is pinned."""
     typed: list[int | str] = [week or PLANNED for week in weeks]
     while typed and typed[-1] == PLANNED:
         typed.pop()
@@ -20,7 +21,9 @@ def pins_as_typed(weeks: Sequence[int | None]) -> list[int | str] | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Weeks(Value):
+class WeekList(Value):
+    """The start weeks of a row's machines, from 1. A machine whose week is to be planned has None."""
+
     def read(self, stored: object) -> tuple[int | None, ...]:
         if not isinstance(stored, list):
             raise Refusal(f"{quoted(stored)} must be a list of weeks, such as [7, 28]")
@@ -37,7 +40,9 @@ class Weeks(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Window(Weeks):
+class WeekWindow(WeekList):
+    """The first and the last week of the time in which an overhaul must lie."""
+
     def read(self, stored: object) -> tuple[int, int]:
         weeks = self.from_typing(stored) if isinstance(stored, str) else stored
         if not isinstance(weeks, list) or len(weeks) != 2:
@@ -46,7 +51,7 @@ class Window(Weeks):
         return _week(weeks[0]), _week(weeks[1])
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        """What is not two numbers stays as it was typed, to be corrected."""
+        """Return the two weeks. Any other text stays as it was typed, so that the user can correct it."""
         week = r"(?:weeks?|wk|w)?\s*([0-9]{1,9})"
         pair = re.fullmatch(rf"{week}(?:\s*(?:to|\.\.+|[-–—…,;])\s*|\s+){week}", text.strip("[] ").lower())
         return [int(number) for number in pair.groups()] if pair else text

@@ -1,9 +1,8 @@
+"""The inputs of a station, and the checks between them."""
+
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from fractions import Fraction
 from typing import Annotated, ClassVar
 
 from reliagui.core.formatting import listed, whole
@@ -12,24 +11,21 @@ from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.report.model import Table
-from reliagui.solvers.adequacy.capacity_table import common_step
-from reliagui.solvers.adequacy.chain.states import Fleet
-from reliagui.solvers.adequacy.machines import Bank
-from reliagui.solvers.adequacy.system import Plant
 from reliagui.studies.base import Study
 from reliagui.studies.station.inputs.limits import size_problems
-from reliagui.studies.station.inputs.load import Clock, LoadSeries
-from reliagui.studies.station.inputs.load_fields import Listed, Load, LoadClock, LoadStep, clock_problems
+from reliagui.studies.station.inputs.load import Clock, LoadSeries, year_hours
+from reliagui.studies.station.inputs.load_fields import ListedLoad, LoadClock, LoadField, LoadStep, clock_problems
 from reliagui.studies.station.inputs.load_sheet import load_table
 from reliagui.studies.station.inputs.machine import Machine as Machine
 from reliagui.studies.station.inputs.overhaul_checks import overhaul_problems
-from reliagui.studies.station.load_years import covers_several_years
-from reliagui.studies.station.year import filling_a_year, is_short
+from reliagui.studies.station.inputs.plant import PlantModel
 
 MOST_MACHINES = 2000
 
 
-class Costs(Inputs):
+class StationCosts(Inputs):
+    """The prices from which the yearly cost is found, in the user's own currency."""
+
     lost_load: Annotated[float, Number("Lost load", "What one MWh of load that is not served costs.", "per MWh")] = 0
     lost_output: Annotated[
         float, Number("Lost output", "What one MWh costs that outages and overhauls keep from being made.", "per MWh")
@@ -41,12 +37,14 @@ _RULES = {"priority": "In table order", "shared": "Shared equally"}
 
 
 class Station(Study):
+    """One case of a station. After validation, rates are per hour, times are in hours and power is in MW."""
+
     kind: ClassVar[str] = "station"
 
     machines: Annotated[tuple[Machine, ...], Described("Machines", noun="machine")]
     load: Annotated[
         float | tuple[float, ...] | None,
-        Load("Load", "A constant load. For one that varies, copy it from a spreadsheet and paste it here.", "MW"),
+        LoadField("Load", "A constant load. For one that varies, copy it from a spreadsheet and paste it here.", "MW"),
     ] = None
     load_step: Annotated[
         float, LoadStep("Load step", "The time that each value of a listed load stands for: 1 min to 1 d.", "min")
@@ -67,7 +65,7 @@ class Station(Study):
     overhauls_at_once: Annotated[
         int | None, Count("Overhauls at once", "The most machines on overhaul together. Empty: any number.", least=1)
     ] = None
-    costs: Annotated[Costs | None, Described("Costs")] = None
+    costs: Annotated[StationCosts | None, Described("Costs")] = None
     repair_crews: Annotated[
         int | None, Count("Repair crews", "How many repairs can go on at once. Empty: one crew per machine.", least=1)
     ] = None
@@ -101,7 +99,7 @@ class Station(Study):
 
     @property
     def row_names(self) -> list[str]:
-        """A name that an earlier row has is followed by the row's number."""
+        """A distinct name for each row. A name that an earlier row has is followed by the row's number."""
         names: dict[str, None] = {}
         for row, machine in enumerate(self.machines):
             name = machine.name
@@ -116,51 +114,46 @@ class Station(Study):
 
     @property
     def has_frequencies(self) -> bool:
-        """Probabilities need only each machine's outage rate. How often and how long need its repair time too."""
-        return not any(machine.is_untimed for machine in self.machines)
+        """Whether frequencies and durations are known. They need repair times, and probabilities do not."""
+        return not any(machine.lacks_repair_time for machine in self.machines)
 
     @property
     def without_repair_time(self) -> str:
         """Why there are no frequencies, as a clause."""
-        names = [quoted(machine.name) for machine in self.machines if machine.is_untimed]
+        names = [quoted(machine.name) for machine in self.machines if machine.lacks_repair_time]
         if len(names) == len(self.machines) > 3:
             return "no machine has a repair time"
         return f"{listed(names, 3)} {'has' if len(names) == 1 else 'have'} no repair time"
 
     @property
-    def crews(self) -> int | None:
-        """None when no machine ever waits for one."""
-        can_fail = sum(machine.count for machine in self.machines if machine.bank.failure or self.common_cause)
-        return self.repair_crews if self.repair_crews and self.repair_crews < can_fail else None
+    def covers_several_years(self) -> bool:
+        """Whether the load is so long that each of its years is judged by itself."""
+        return (series := self.load_series) is not None and series.covers_several_years
 
     @property
     def verdict_figure(self) -> str:
-        if covers_several_years(self.load_series):
+        if self.covers_several_years:
             return "worst_year_lole_h"
         return "" if self.load is None else "lole_h"
 
     @property
-    def is_coupled(self) -> bool:
-        return bool(self.crews or self.common_cause)
-
-    @property
     def load_series(self) -> LoadSeries | None:
         """The load before any scaling. One number stands for 8,760 equal hours."""
-        if isinstance(self.load, Listed):
+        if isinstance(self.load, ListedLoad):
             return LoadSeries(self.load.array, self.load_step, self.load_clock or Clock())
         return LoadSeries.constant(self.load) if isinstance(self.load, float) else None
 
     @property
     def repeats_load(self) -> bool:
-        """Overhauls need a year, which a typical day or week is repeated to fill."""
+        """Whether a short load, such as a typical week, is repeated to fill the year that overhauls need."""
         series = self.load_series if self.has_overhauls else None
-        return series is not None and is_short(series)
+        return series is not None and series.is_shorter_than_a_year
 
     @property
     def covered_series(self) -> LoadSeries | None:
         """The load that the results cover, before any scaling."""
         series = self.load_series
-        return filling_a_year(series) if series and self.repeats_load else series
+        return series.filling_a_year() if series and self.repeats_load else series
 
     @property
     def has_days(self) -> bool:
@@ -172,7 +165,7 @@ class Station(Study):
     @property
     def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
         """The tools vary a listed load by its peak."""
-        peak = float(self.load.array.max()) if isinstance(self.load, Listed) else 0
+        peak = float(self.load.array.max()) if isinstance(self.load, ListedLoad) else 0
         return {"peak_load": ("Peak load", peak)} if peak > 0 else {}
 
     def typical_value(self, key: str) -> float | None:
@@ -198,44 +191,8 @@ class Station(Study):
         series = self.load_series if isinstance(self.load, tuple) else None
         return [load_table(series, self.has_days)] if series else []
 
-    def lumps(self) -> list[list[int]]:
-        """Rows whose machines are interchangeable. Under a priority rule they must also be neighbours."""
-        by_priority = bool(self.crews) and self.crew_rule == "priority"
-        lumps: dict[object, list[int]] = {}
-        previous, run = None, 0
-        for row, machine in enumerate(self.machines):
-            likeness = machine.likeness
-            run += by_priority and likeness != previous
-            lumps.setdefault((likeness, run), []).append(row)
-            previous = likeness
-        return list(lumps.values())
-
-    def fleet_of(self, banks: list[Bank]) -> Fleet:
-        return Fleet(banks, self.crews, self.crew_rule == "shared", self.common_cause)
-
-    def lumped_fleet(self, lumps: list[list[int]] | None = None) -> Fleet:
-        counts = [(rows[0], sum(self.machines[row].count for row in rows)) for rows in lumps or self.lumps()]
-        return self.fleet_of([replace(self.machines[row].bank, count=count) for row, count in counts])
-
-    def capacities_of(self, lumps: list[list[int]]) -> list[tuple[Fraction, Fraction]]:
-        """For a machine of each, running and derated, as exact decimals after any rounding."""
-        size = Fraction(repr(self.capacity_step or 0))
-
-        def exact(mw: float) -> Fraction:
-            return math.floor(Fraction(repr(mw)) / size + Fraction(1, 2)) * size if size else Fraction(repr(mw))
-
-        return [
-            (exact(running), exact(derated))
-            for running, derated in (self.machines[rows[0]].capacities for rows in lumps)
-        ]
-
-    def plant(self, lumps: list[list[int]] | None = None) -> Plant:
-        lumps = lumps or self.lumps()
-        capacities = self.capacities_of(lumps)
-        step = common_step(mw for pair in capacities for mw in pair)
-        return Plant(
-            self.lumped_fleet(lumps), [(int(running / step), int(derated / step)) for running, derated in capacities]
-        )
+    def plant_model(self) -> PlantModel:
+        return PlantModel(self.machines, self.repair_crews, self.crew_rule, self.common_cause, self.capacity_step)
 
     def problems(self) -> Iterator[Problem]:
         problems = [problem for row in range(len(self.machines)) for problem in self._machine_problems(row)]
@@ -255,8 +212,10 @@ class Station(Study):
             cause = f"there are {whole(self.machine_count)}, and the limit is {whole(MOST_MACHINES)} machines"
             yield Problem(f"{cause}; leave out the smallest, or split the system", ("machines",))
         else:
-            yield from overhaul_problems(self)
-            yield from () if problems else size_problems(self)
+            year_h = year_hours(series)
+            yield from overhaul_problems(self.machines, self.typed["machines"], self.overhauls_at_once, year_h)
+            if not problems:
+                yield from size_problems(self.plant_model())
 
     def _coupling_problems(self) -> Iterator[Problem]:
         for key in ("repair_crews", "common_cause"):
@@ -272,10 +231,15 @@ class Station(Study):
         elif machine.failure is not None and machine.forced_outage_rate is not None:
             yield Problem("give either this or forced_outage_rate, not both", ("machines", row, "failure"))
         can_fail = machine.failure or machine.forced_outage_rate or self.common_cause
-        if can_fail and not machine.repair and not machine.is_untimed:
-            missing = "it is missing" + "; only a forced outage rate can do without it" * bool(machine.failure)
-            yield Problem(missing if machine.repair is None else never, ("machines", row, "repair"))
-        if derated and machine.is_untimed:
+        if can_fail and not machine.repair and not machine.lacks_repair_time:
+            if machine.repair is not None:
+                cause = never
+            elif machine.failure:
+                cause = "it is missing; only a forced outage rate can do without it"
+            else:
+                cause = "it is missing"
+            yield Problem(cause, ("machines", row, "repair"))
+        if derated and machine.lacks_repair_time:
             cause = "it is missing, and a derated state needs it; enter it, or leave derated out"
             yield Problem(cause, ("machines", row, "repair"))
         if derated and derated.capacity > machine.capacity:

@@ -15,7 +15,7 @@ def compared(results: Sequence[StationResult]) -> list[Block]:
     """Return the verdict on the cases, the findings, and a table. Costs are measured from the first case."""
     if not (table := _table(results)):
         return []
-    notes = list(_against_target(results)) if all(result.risk for result in results) else []
+    notes = list(_against_target(results)) if all(result.indices for result in results) else []
     notes += [*_cost_differences(results), *_break_even(results)]
     if notes:
         # Where some case has no load, the first difference in cost is the verdict.
@@ -79,7 +79,7 @@ def _cost_differences(results: Sequence[StationResult]) -> Iterator[Note]:
 
 def _break_even(results: Sequence[StationResult]) -> Iterator[Note]:
     """Yield the price of lost load at which two cases cost the same. It is the least certain input of the choice."""
-    priced = [(r, r.study.costs, r.yearly_cost) for r in results if r.risk and r.study.costs and r.yearly_cost]
+    priced = [(r, r.study.costs, r.yearly_cost) for r in results if r.indices and r.study.costs and r.yearly_cost]
     if len(results) != 2 or len(priced) != 2:
         return
     (safer, prices, own), (_, other_prices, other) = sorted(priced, key=lambda case: case[2].lost_load)
@@ -97,15 +97,17 @@ def _break_even(results: Sequence[StationResult]) -> Iterator[Note]:
 def _table(results: Sequence[StationResult]) -> Table | None:
     """Return None if no case has a load or a cost."""
     columns: dict[Column, list[Cell]] = {}
-    if any(result.risk for result in results):
-        columns[Column("LOLE", unit="h/yr")] = [mean_lole(r) if r.risk else None for r in results]
+    if any(result.indices for result in results):
+        columns[Column("LOLE", unit="h/yr")] = [mean_lole(r) if r.indices else None for r in results]
         if any(result.load_years for result in results):
             worst = [r.against_target("worst_year_lole_h", r.worst_year_lole_h or 0) for r in results]
             columns[Column("LOLE in the worst year", unit="h")] = [
                 lole if r.load_years else None for r, lole in zip(results, worst, strict=True)
             ]
         columns[Column("Target", Style.TEXT)] = [
-            f"{number(judged_lole(r).target)} h: {'met' if r.meets_target_every_year else 'missed'}" if r.risk else ""
+            f"{number(judged_lole(r).target)} h: {'met' if r.meets_target_every_year else 'missed'}"
+            if r.indices
+            else ""
             for r in results
         ]
     costs = [result.cost_per_yr for result in results]

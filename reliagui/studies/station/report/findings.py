@@ -28,7 +28,7 @@ _PRACTICALLY_NEVER = 1e-3
 
 def findings(result: StationResult) -> list[Note]:
     notes = []
-    if result.risk:
+    if result.indices:
         notes += [*target_findings(result), *_supply(result)]
     elif result.installed_mw:
         notes.append(Note("Enter a load to see how often it is met.", key="no_load"))
@@ -39,9 +39,14 @@ def findings(result: StationResult) -> list[Note]:
 
 def _supply(result: StationResult) -> Iterator[Note]:
     """Yield how often and for how long the load is lost."""
-    assert result.risk
+    assert result.indices
     assert result.loads is not None
-    peak_mw, installed_mw, lolp, carried = result.peak_mw, result.installed_mw, result.risk.lolp, result.share_carried
+    peak_mw, installed_mw, lolp, carried = (
+        result.peak_mw,
+        result.installed_mw,
+        result.indices.lolp,
+        result.share_carried,
+    )
     load, installed = _load_text(result), f"{as_given(installed_mw, peak_mw)} MW"
     values = {"peak_mw": peak_mw, "installed_mw": installed_mw, "lolp": lolp, "share_carried": carried}
     if result.loads.min() > installed_mw and not carried:
@@ -81,13 +86,13 @@ def _load_text(result: StationResult) -> str:
 
 def _overhauls(result: StationResult) -> Note | None:
     """Return what the overhauls add to the risk, or without a load what they take off the output."""
-    if result.risk is None:
-        taken = result.output_when_present - result.expected_output_mw
+    if result.indices is None:
+        taken = result.output_without_overhauls_mw - result.expected_output_mw
         if taken <= 1e-9 * result.installed_mw:
             return None
         text = f"Overhauls take {number(taken, 3)} MW off the expected output."
         return Note(text, key="overhauls_take_output", values={"taken_mw": taken})
-    without = result.risk_when_present
+    without = result.indices_without_overhauls
     before, after = AgainstTarget(without.lole_h / result.years, result.study.lole_target), mean_lole(result)
     if after > before and not are_tied(before, after):
         are_to_blame = not result.meets_target_every_year and result.meets_target_without_overhauls
@@ -100,8 +105,8 @@ def _overhauls(result: StationResult) -> Note | None:
             text = f"Overhauls raise the LOLE {rise}."
         values = {"without_h": before, "with_h": after, "met_only_without": are_to_blame}
         return Note(text, key="overhauls_raise_lole", values=values)
-    added = (result.risk.eens_mwh - without.eens_mwh) / result.years
-    if added > 0 and not are_tied(result.risk.eens_mwh, without.eens_mwh):
+    added = (result.indices.eens_mwh - without.eens_mwh) / result.years
+    if added > 0 and not are_tied(result.indices.eens_mwh, without.eens_mwh):
         text = f"Overhauls add no hours of lost load, but {number(added, 3)} MWh a year to the energy not served."
         return Note(text, key="overhauls_raise_eens", values={"added_mwh": added})
     return Note("Overhauls add nothing to the risk.", key="overhauls_add_nothing")

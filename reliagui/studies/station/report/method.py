@@ -1,34 +1,41 @@
 """How a station was solved, and what was assumed."""
 
+from collections.abc import Callable
+
 from reliagui.core.formatting import counted, number, percent, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
-from reliagui.solvers.adequacy.system import Method
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.load import LoadSeries
-from reliagui.studies.station.load_years import covers_several_years
+
+_METHODS: dict[str, Callable[[StationResult], str]] = {
+    "independent": lambda _: (
+        "The machines are independent, each with its own repair crew; their capacities are convolved."
+    ),
+    "shared_crews": lambda _: (
+        "Shared crews give a product form, so capacities are convolved apart for each number failed."
+    ),
+    "common_cause": lambda _: "Capacities are convolved at each time since the common cause, and integrated over it.",
+    "full_chain": lambda result: (
+        "The machines are coupled, so they are solved as one Markov chain of "
+        f"{counted(result.model.state_count, 'state')}, like ones lumped."
+    ),
+}
+"""The description of each method, by its `name`."""
 
 
 def method(result: StationResult) -> list[str]:
     """Return the paragraphs that describe the calculation."""
-    study = result.study
+    study, model = result.study, result.model
     text = ["Each machine fails and is repaired at constant rates. Figures are long-run values unless a time is given."]
-    if result.plant.method is Method.CHAIN:
-        states = counted(result.fleet.size, "state")
-        text.append(f"The machines are coupled, so they are solved as one Markov chain of {states}, like ones lumped.")
-    elif result.plant.method is Method.SHARED_CREWS:
-        text.append("Shared crews give a product form, so capacities are convolved apart for each number failed.")
-    elif result.plant.method is Method.COMMON_CAUSE:
-        text.append("Capacities are convolved at each time since the common cause, and integrated over it.")
-    else:
-        text.append("The machines are independent, each with its own repair crew; their capacities are convolved.")
-    if study.crews and study.crew_rule == "priority":
+    text.append(_METHODS[result.assessment.method.name](result))
+    if model.crews and model.has_priority:
         text.append(
-            f"With {counted(study.crews, 'crew')}, the first failed machines in table order are under repair and the "
+            f"With {counted(model.crews, 'crew')}, the first failed machines in table order are under repair and the "
             "rest wait. A crew leaves its job when an earlier row fails."
         )
-    elif study.crews:
-        text.append(f"All failed machines share {counted(study.crews, 'crew')} equally, which slows each repair.")
+    elif model.crews:
+        text.append(f"All failed machines share {counted(model.crews, 'crew')} equally, which slows each repair.")
     if study.common_cause:
         text.append("A common cause fails every machine that is still working, at once.")
     if any(machine.derated for machine in study.machines):
@@ -42,7 +49,7 @@ def method(result: StationResult) -> list[str]:
         text.append("A forced outage rate FOR becomes the failure rate μ·FOR/(1 − FOR).")
     if result.series is not None:
         text.append(_load_method(result.series, study.has_frequencies))
-    if covers_several_years(result.series):
+    if study.covers_several_years:
         text.append(
             "The load covers several years, so the target must be met by each year as well as by their mean. A year is "
             "a calendar year if the load has dates, and otherwise 8,760 hours. The machines are the same in every year."

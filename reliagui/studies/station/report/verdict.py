@@ -13,7 +13,7 @@ from reliagui.studies.station.load_years import LoadYears, years_text
 
 def verdict(result: StationResult) -> Note:
     """Return whether the target is met. A station without a load has its mean availability instead."""
-    if result.risk is None:
+    if result.indices is None:
         return _availability(result)
     years, is_met = result.load_years, bool(result.meets_target_every_year)
     lole, target = judged_lole(result), f"the target of {number(mean_lole(result).target)} h a year"

@@ -1,27 +1,62 @@
-"""What the machines are worth: the pages of their capacity credit and of the yearly cost."""
+"""The pages on what the machines cost and are worth: their ranking, their capacity credit and the yearly cost."""
 
 import numpy as np
 
+from reliagui.core.formatting import listed
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table
-from reliagui.studies.station import credit
-from reliagui.studies.station.analysis import StationResult
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table, rows_of
+from reliagui.studies.station.analysis import CREDIT_LEFT_OUT, StationResult
+from reliagui.studies.station.ranking import Ranking
+from reliagui.studies.station.report.capacity_pages import title_without_overhauls
+from reliagui.studies.station.report.measures import per_load
 
 _BARS = 15
 
 
+def ranking_blocks(result: StationResult) -> list[Block]:
+    ranking = Ranking(result)
+    failed, lost = ranking.outages(ranking.entries).T
+    not_served = None if result.loads is None else ranking.energy_not_served_mwh()
+    cost, unit = (lost, "MWh/yr") if not_served is None else (not_served, f"MWh{per_load(result.system_load)}")
+    order = np.argsort(-cost, kind="stable")
+    names = [listed(ranking.names(ranking.entries[entry]), 3) for entry in order]
+    columns = [Column("Machine", Style.TEXT), Column("Failed", Style.PERCENT), Column("Output lost", unit="MWh/yr")]
+    values = [names, failed[order], lost[order]]
+    if ranking.by_priority:
+        note = "For one machine of each row, on average. Later machines wait longer for a crew."
+    else:
+        note = "For one machine of each row."
+    if not_served is not None:
+        columns.append(Column("EENS caused", unit=unit))
+        values.append(cost[order])
+        note += " EENS caused is what its missing capacity would have served, with the other machines as they are."
+    elif result.loads is not None:
+        note += " EENS caused is left out: it would take too long with this many rows."
+    if result.study.has_overhauls:
+        note += " These are forced outages only, with all machines present."
+    axis = Axis(columns[-1].label, unit)
+    bars = Series(axis.label, np.arange(len(names))[:_BARS], cost[order][:_BARS], "bars")
+    title = title_without_overhauls("Energy that each machine's outages cost", result)
+    return [
+        Chart(title, Axis("Machine"), axis, [bars], categories=names[:_BARS]),
+        Table("Cost by machine", columns, rows_of(*values), note),
+    ]
+
+
 def credit_blocks(result: StationResult) -> list[Block]:
     if (credits := result.capacity_credit_mw) is None:
-        return [Note(credit.TOO_LARGE)]
-    capacities = [float(result.capacities[bank][0]) for bank in result.bank_of]
+        return [Note(CREDIT_LEFT_OUT)]
+    capacities = [float(result.model.capacities_mw[group][0]) for group in result.model.group_of_row]
     rows: list[list[Cell]] = [
         [name, mw, firm, firm / mw if mw else None]
         for (name, firm), mw in zip(credits.items(), capacities, strict=True)
     ]
     columns = [Column("Machine", Style.TEXT), Column("Capacity", Style.PRECISE, "MW"), Column("Credit", unit="MW")]
     note = "The firm capacity, always available, that could replace the last machine of the row at the same EENS."
-    note += " The other overhauls stay where they are." * result.study.has_overhauls
-    note += " No load is ever lost here, so it is only what would keep that so." * (not result.eens_mwh)
+    if result.study.has_overhauls:
+        note += " The other overhauls stay where they are."
+    if not result.eens_mwh:
+        note += " No load is ever lost here, so it is only what would keep that so."
     table = Table("Capacity credit", [*columns, Column("Share", Style.PERCENT)], rows, note)
     largest = np.argsort(-np.array(capacities), kind="stable")[:_BARS]
     series = [
@@ -49,5 +84,6 @@ def cost_blocks(result: StationResult) -> list[Block]:
         ["Total", "", "", sum(cost)],
     ]
     note = "Lost output is the installed capacity less the expected output, whatever the load."
-    note += " There is no load, so none is lost." * (not_served is None)
+    if not_served is None:
+        note += " There is no load, so none is lost."
     return [Table("Yearly cost", [*columns, Column("Cost", unit="per year")], rows, note)]

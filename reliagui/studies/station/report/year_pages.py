@@ -12,19 +12,19 @@ from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Role, 
 from reliagui.report.palette import VERMILION
 from reliagui.solvers.adequacy.overhauls.calendar import HOUR_MS, WEEK_STARTS, WEEKS
 from reliagui.studies.station.analysis import StationResult
-from reliagui.studies.station.inputs.overhaul_checks import crowding
+from reliagui.studies.station.inputs.overhaul_checks import crowding_problems
 from reliagui.studies.station.inputs.overhaul_fields import pins_as_typed
-from reliagui.studies.station.load_years import WHOLE_YEAR_SHARE, covers_several_years
-from reliagui.studies.station.year import Year, is_short
+from reliagui.studies.station.load_years import WHOLE_YEAR_SHARE
+from reliagui.studies.station.year import Year
 
 
 def year_pages(result: StationResult) -> list[Page]:
-    """None unless something changes through a year."""
+    """Return no pages unless something changes through a year."""
     series, has_overhauls = result.series, result.study.has_overhauls
-    if not has_overhauls and (series is None or is_short(series) or result.constant_load is not None):
+    if not has_overhauls and (series is None or series.is_shorter_than_a_year or result.constant_load is not None):
         return []
     pages = [Page("Year", "Year", deferred(Gantt, lambda: [gantt_of(result)]), role=Role.WHY)]
-    if covers_several_years(series):
+    if result.study.covers_several_years:
         pages.insert(0, Page("Year", "Year by year", partial(_years, result), overlay=True, role=Role.WHY | Role.KEY))
     if has_overhauls:
         pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
@@ -32,7 +32,8 @@ def year_pages(result: StationResult) -> list[Page]:
 
 
 def gantt_of(result: StationResult) -> Gantt:
-    study, year, risk = result.study, result.year, result.risk
+    """Return the chart of the year. The user can drag an overhaul in it, which pins its week."""
+    study, year, indices = result.study, result.year, result.indices
     rows, names = [row for row, machine in enumerate(study.machines) if machine.overhaul], study.row_names
     lane_of = {row: lane for lane, row in enumerate(rows)}
     bars = []
@@ -41,6 +42,8 @@ def gantt_of(result: StationResult) -> Gantt:
         bars.append(Bar(lane_of[row], f"{names[row]} #{label}" if label else names[row], label, week, hours, is_pinned))
 
     def pinning(edited: Sequence[Bar]) -> Edit:
+        """Return the edit of the case that gives it the pinned weeks of these bars."""
+
         def edit(raw: AsTyped) -> AsTyped:
             if [row.get("name") for row in raw["machines"]] != [machine.name for machine in study.machines]:
                 return raw  # The chart is from before an edit of the rows.
@@ -52,33 +55,35 @@ def gantt_of(result: StationResult) -> Gantt:
         return edit
 
     def objection(edited: Sequence[Bar]) -> str:
-        pins = [(rows[bar.lane], bar.week) for bar in edited if bar.is_pinned]
-        return next((problem.cause for problem in crowding(study, pins)), "")
+        """Return why these bars are not allowed, or an empty text."""
+        pins = [(study.machines[rows[bar.lane]], bar.week) for bar in edited if bar.is_pinned]
+        return next((problem.cause for problem in crowding_problems(pins, study.overhauls_at_once, year.hours)), "")
 
-    capacity = (result.plant.counts - year.absent_after_change) @ np.array(result.capacities, float)[:, 0]
+    capacity = year.in_service_after_change @ np.array(result.model.capacities_mw, float)[:, 0]
     least = capacity[year.changes.searchsorted(WEEK_STARTS, "right") - 1]
+    if not bars:
+        title = "Load and risk by week"
+    else:
+        title = "Overhauls, load and risk through the year" if indices else "Overhauls"
     return Gantt(
-        "Overhauls, load and risk through the year"
-        if bars and risk
-        else "Overhauls"
-        if bars
-        else "Load and risk by week",
+        title,
         [Lane(names[row], study.machines[row].overhaul_window) for row in rows],
         bars,
         year.hours,
         year.series.clock.start,
         list(zip((year.changes / HOUR_MS).tolist(), capacity.tolist(), strict=True)),
         least.tolist(),
-        year.weekly_highest(year.series.mw).tolist() if risk else [],
+        year.weekly_highest(year.series.mw).tolist() if indices else [],
         _hours_lost(result),
         pinning,
         objection,
-        _hours_lost if risk else None,
+        _hours_lost if indices else None,
         years=_years_laid_over(year),
     )
 
 
 def _years_laid_over(year: Year) -> str:
+    """Return the years that the chart lays over each other, or an empty text if there is only one."""
     series = year.series
     if series.span_h <= year.hours:
         return ""
@@ -124,8 +129,9 @@ def _years(result: StationResult) -> list[Block]:
 
 
 def _hours_lost(result: StationResult) -> list[float]:
-    year, risk = result.year, result.risk
-    return year.by_week(risk.lolp_by_step * year.series.step_h).tolist() if risk else []
+    """Return the LOLE of each week of an average year."""
+    year, indices = result.year, result.indices
+    return year.by_week(indices.lolp_by_step * year.series.step_h).tolist() if indices else []
 
 
 def _plan(result: StationResult) -> list[Block]:
@@ -136,23 +142,21 @@ def _plan(result: StationResult) -> list[Block]:
     rows: list[list[Cell]] = []
     for bar, overhaul in sorted(zip(gantt.bars, result.overhauls, strict=True), key=lambda pair: pair[0].week):
         allowed = result.study.machines[overhaul.row].start_weeks(gantt.year_h * HOUR_MS)
-        state = "planned" if not bar.is_pinned else "pinned" + ", outside its window" * (bar.week - 1 not in allowed)
+        if not bar.is_pinned:
+            state = "planned"
+        else:
+            state = "pinned" if bar.week - 1 in allowed else "pinned, outside its window"
         dates = gantt.dates_of(bar) if gantt.start else ()
         rows.append([bar.name, bar.week, gantt.weeks_of(bar)[-1], *dates, bar.hours / 24, state])
-    first = f"Week 1 starts {'with the load' if result.series else 'the year'}"
-    return [
-        Table(
-            "Overhauls",
-            columns,
-            rows,
-            f"{first}, and an overhaul that passes week 52 goes on in week 1.",
-            is_work_list=True,
-        )
-    ]
+    if result.series:
+        note = "Week 1 starts with the load, and an overhaul that passes week 52 goes on in week 1."
+    else:
+        note = "Week 1 starts the year, and an overhaul that passes week 52 goes on in week 1."
+    return [Table("Overhauls", columns, rows, note, is_work_list=True)]
 
 
 def _weeks(result: StationResult) -> list[Block]:
-    gantt, year, risk = gantt_of(result), result.year, result.risk
+    gantt, year, indices = gantt_of(result), result.year, result.indices
     out = np.bincount([week - 1 for bar in gantt.bars for week in gantt.weeks_of(bar)], minlength=WEEKS)
     columns: dict[Column, Sequence[Cell]] = {Column("Week", Style.COUNT): range(1, WEEKS + 1)}
     if gantt.start:
@@ -161,11 +165,11 @@ def _weeks(result: StationResult) -> list[Block]:
         columns[Column("On overhaul", Style.COUNT)] = out.tolist()
         help_text = "The least that is not on overhaul, before any failure."
         columns[Column("Capacity left", Style.PRECISE, "MW", help_text)] = gantt.least_capacity
-    note = f"Week 52 has {number(gantt.year_h / 24 - 51 * 7)} days. " * (gantt.year_h > WEEKS * WEEK_H)
-    if risk:
+    note = f"Week 52 has {number(gantt.year_h / 24 - 51 * 7)} days. " if gantt.year_h > WEEKS * WEEK_H else ""
+    if indices:
         columns[Column("Peak load", unit="MW")] = gantt.peaks
         columns[Column("LOLE", unit="h")] = gantt.hours_lost
-        columns[Column("EENS", unit="MWh")] = year.by_week(risk.shortfall_by_step * year.series.step_h).tolist()
+        columns[Column("EENS", unit="MWh")] = year.by_week(indices.shortfall_by_step * year.series.step_h).tolist()
         if gantt.years:
             note += f"The table covers {gantt.years}: each week has its highest peak, and its mean LOLE and EENS."
         elif not result.is_year:

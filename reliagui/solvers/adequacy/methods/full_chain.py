@@ -1,0 +1,82 @@
+"""Machines that are coupled in any way, as one Markov chain. The solvers for the chain are in `chain/`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from reliagui.core.progress import step
+from reliagui.solvers.adequacy.capacity_table import CapacityDistribution
+from reliagui.solvers.adequacy.chain.reduced_fleet import approximate_steady_state, marginal_distribution
+from reliagui.solvers.adequacy.chain.steady_state import ChainShape
+from reliagui.solvers.adequacy.indices import LoadIndices
+from reliagui.solvers.adequacy.machines import MachineProbabilities
+from reliagui.solvers.adequacy.methods.base import RANKING, Method
+from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewsMethod
+from reliagui.solvers.adequacy.system import Configuration, Feature
+from reliagui.solvers.arrays import Floats
+
+MOST_STATES = 2**22
+
+
+class FullChainMethod(Method):
+    name = "full_chain"
+    models = frozenset({Feature.PRIORITY_CREWS, Feature.SHARED_CREWS, Feature.COMMON_CAUSE})
+
+    @cached_property
+    def effort(self) -> float:
+        states = self.plant.states
+        return ChainShape(states).effort if states.size <= MOST_STATES else math.inf
+
+    def effort_of_removals(self, count: int) -> float:
+        # With one machine less, a chain has about half the states.
+        return count * len(self.system.periods) * self.effort / 2
+
+    @cached_property
+    def machine_probabilities(self) -> list[MachineProbabilities]:
+        """The chain is solved for these only where there is no closed form."""
+        if not self.fleet.crews:
+            return super().machine_probabilities
+        if SharedCrewsMethod.applies_to(self.system):
+            return SharedCrewsMethod(self.system).machine_probabilities
+        states, found = self.plant.states, []
+        for index, (group, own) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
+            per_machine = states.marginal(self.plant.state_probabilities, index) / group.count
+            found.append(MachineProbabilities(*(float(per_machine @ machines) for machines in own)))
+        return found
+
+    def distributions(
+        self, configurations: Sequence[Configuration], frequencies: bool, negligible: float = 0
+    ) -> Iterator[CapacityDistribution]:
+        return (self._distribution(configuration, frequencies, negligible) for configuration in configurations)
+
+    def eens_caused_mwh(self, indices: LoadIndices) -> list[float]:
+        plant, states, (load,) = self.plant, self.plant.states, self.system.load_durations
+        not_served, ratings_mw = load.energy_above(plant.state_capacity_mw), plant.ratings_in_mw(plant.ratings)
+        caused = []
+        for index, (group, own) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
+            with step(RANKING, index / len(states.groups)):
+                (running_mw, derated_mw), energy = ratings_mw[index], 0.0
+                for machines, missing_mw in ((own.failed, running_mw), (own.derated, running_mw - derated_mw)):
+                    if machines.any():
+                        served = not_served - load.energy_above(plant.state_capacity_mw + missing_mw)
+                        by_own_state = states.marginal(plant.state_probabilities * served, index)
+                        energy += float(by_own_state @ machines) / group.count
+                caused.append(energy)
+        return caused
+
+    def _distribution(self, configuration: Configuration, frequencies: bool, negligible: float) -> CapacityDistribution:
+        whole, plant = self.plant, self.plant.with_only(configuration.counts)
+
+        def guess() -> Floats:
+            return marginal_distribution(whole.states, whole.state_probabilities, configuration.counts)
+
+        if negligible and plant is not whole:
+            probabilities = approximate_steady_state(plant.states, whole.states, guess, negligible)
+        else:
+            probabilities = plant.state_probabilities
+        capacities = plant.states.capacities(configuration.ratings_in_service)
+        return CapacityDistribution.of_states(
+            capacities, probabilities, plant.states.transitions() if frequencies else None
+        )

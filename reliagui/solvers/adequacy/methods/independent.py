@@ -1,0 +1,168 @@
+"""Independent machines: the capacity table is the convolution of their own distributions.
+
+This is the recursive algorithm of Billinton and Allan, Reliability Evaluation of Power Systems, 2nd edition, chapters
+2 and 3. With many groups, the worth of a machine is read from the finished tables by `deconvolution.py`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reliagui.core.progress import checkpoint
+from reliagui.solvers.adequacy.capacity_table import (
+    MOST_LEVELS,
+    CapacityDistribution,
+    Rating,
+    TooManyLevels,
+    level_array,
+    machine_rows,
+)
+from reliagui.solvers.adequacy.indices import LoadIndices
+from reliagui.solvers.adequacy.methods.base import FINDING_CREDITS, MOST_CREDIT_EFFORT, RANKING, Removal
+from reliagui.solvers.adequacy.methods.convolution import ConvolutionMethod
+from reliagui.solvers.adequacy.methods.deconvolution import Deconvolution, GridCurve
+from reliagui.solvers.adequacy.system import Configuration, PowerSystem
+from reliagui.solvers.arrays import Integers
+
+_MANY_MACHINES = 40
+"""For fewer distinct machines, solving again is as quick as deconvolution."""
+_PRIME = 33_554_393
+
+
+class _IndependentSum(NamedTuple):
+    total: CapacityDistribution
+    of_group: Callable[[int, int], CapacityDistribution]
+    """Returns the distribution for a group and a number of its machines."""
+
+    def plus(self, group: int, count: int) -> _IndependentSum:
+        return _IndependentSum(self.total.plus(self.of_group(group, count)), self.of_group)
+
+    def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
+        return self.total
+
+
+class IndependentMethod(ConvolutionMethod):
+    name = "independent"
+
+    def __init__(self, system: PowerSystem) -> None:
+        super().__init__(system)
+        self._empty_sums: dict[tuple[tuple[Rating, ...], bool], _IndependentSum] = {}
+
+    @cached_property
+    def effort(self) -> float:
+        """It is always finite. Whether a table is too long shows only when it is built."""
+        levels = max(map(self._most_levels, self.system.distinct_ratings))
+        return len(self.fleet.groups) * (4e4 + 4 * min(levels, MOST_LEVELS))
+
+    def additions_for(self, counts: Integers) -> int:
+        """The machines of a group are added in one step."""
+        return int(np.count_nonzero(counts))
+
+    def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _IndependentSum:
+        if (key := (ratings, frequencies)) not in self._empty_sums:
+            self._check_level_count(ratings)
+            self._empty_sums[key] = self._new_sum(ratings, frequencies)
+        return self._empty_sums[key]
+
+    def capacity_credits_mw(self, indices: LoadIndices, removals: Sequence[Removal]) -> list[float] | None:
+        found = dict(self.deconvolved_credits(indices, removals))
+        rest = [index for index in range(len(removals)) if index not in found]
+        if (solved_again := super().capacity_credits_mw(indices, [removals[index] for index in rest])) is None:
+            return None
+        found.update(zip(rest, solved_again, strict=True))
+        return [found[index] for index in range(len(removals))]
+
+    def eens_caused_mwh(self, indices: LoadIndices) -> list[float]:
+        found, groups = dict(self.deconvolved_eens_caused(indices)), range(len(self.fleet.groups))
+        rest = [group for group in groups if group not in found]
+        found.update(zip(rest, self.eens_caused_in(rest, indices), strict=True))
+        return [found[group] for group in groups]
+
+    def deconvolved_credits(self, indices: LoadIndices, removals: Sequence[Removal]) -> Iterator[tuple[int, float]]:
+        """Yield the index and the credit in MW of each removal for which deconvolution is quicker and exact."""
+        system, increment = self.system, float(self.plant.increment_mw)
+        effort = len(removals) * sum(3e5 + 100 * len(load.mw) for load in system.load_durations)
+        if not self._can_deconvolve(indices, len(removals)) or effort > MOST_CREDIT_EFFORT:
+            return
+        if (eens_mwh := indices.risk_curve.eens_mwh()) < 1e-250:
+            return
+        periods = indices.risk_curve.periods
+        curves = [GridCurve(table, load, increment) for table, load in periods]
+        for index, removal in enumerate(removals):
+            checkpoint(FINDING_CREDITS, index / len(removals))
+            in_service: list[GridCurve] = []
+            on_overhaul: list[GridCurve] = []
+            for part in removal.split_periods(system):
+                table, load = periods[part.period]
+                curve = curves[part.period] if part.load is load else GridCurve(table, part.load, increment)
+                (in_service if part.is_in_service else on_overhaul).append(curve)
+            without = self._deconvolution(removal.group, in_service, on_overhaul)
+            if in_service and (credit := without.firm_capacity_for(eens_mwh / increment)) is not None:
+                yield index, credit * increment
+
+    def deconvolved_eens_caused(self, indices: LoadIndices) -> Iterator[tuple[int, float]]:
+        """Yield each group for which deconvolution is quicker and exact, with its `eens_caused_mwh`."""
+        groups, increment = len(self.fleet.groups), float(self.plant.increment_mw)
+        if not self._can_deconvolve(indices, groups):
+            return
+        curves = [GridCurve(table, load, increment) for table, load in indices.risk_curve.periods]
+        for group in range(groups):
+            checkpoint(RANKING, group / groups)
+            if (caused := self._deconvolution(group, curves, []).eens_caused()) is not None:
+                yield group, caused * increment
+
+    def _can_deconvolve(self, indices: LoadIndices, machines: int) -> bool:
+        """One series serves all the periods, so a machine must have the same rating in each."""
+        if machines < _MANY_MACHINES or len(self.system.distinct_ratings) > 1:
+            return False
+        return GridCurve.can_hold([table for table, _ in indices.risk_curve.periods], float(self.plant.increment_mw))
+
+    def _deconvolution(self, group: int, in_service: list[GridCurve], on_overhaul: list[GridCurve]) -> Deconvolution:
+        rating = self.system.distinct_ratings[0][group]
+        return Deconvolution(rating, self.machine_probabilities[group], in_service, on_overhaul)
+
+    def _new_sum(self, ratings: tuple[Rating, ...], frequencies: bool) -> _IndependentSum:
+        groups, zero = self.fleet.groups, level_array([0], Configuration(self.plant.counts, ratings).installed)
+
+        @cache
+        def of_one(group: int) -> CapacityDistribution:
+            probabilities, by_state = np.array(groups[group].independent_probabilities()), ratings[group].by_state
+            rows, levels = (
+                machine_rows(groups[group], ratings[group], probabilities, frequencies),
+                sorted(set(by_state)),
+            )
+            state_has_level = [[own == level for level in levels] for own in by_state]
+            return CapacityDistribution(np.array(levels, zero.dtype), rows @ state_has_level)
+
+        nothing = CapacityDistribution(zero, np.eye(3 if frequencies else 1, 1))
+        return _IndependentSum(nothing, cache(lambda group, count: of_one(group).times(count)))
+
+    def _most_levels(self, ratings: tuple[Rating, ...]) -> int:
+        return min(Configuration(self.plant.counts, ratings).installed + 1, self.plant.states.size)
+
+    def _check_level_count(self, ratings: tuple[Rating, ...]) -> None:
+        """Refuse a table that is too long before it is built.
+
+        The possible sums are counted as the bits of an integer, modulo a prime, and only over as many machines as
+        cannot underflow. Both can only make the count too low, so a refusal is certain.
+        """
+        if self._most_levels(ratings) <= MOST_LEVELS:
+            return
+        sums, least_probability, mask = 1, 1.0, (1 << _PRIME) - 1
+        for group, rating in zip(self.fleet.groups, ratings, strict=True):
+            states = zip(rating.by_state, group.independent_probabilities(), strict=True)
+            shifts, probabilities = zip(*((level % _PRIME, own) for level, own in states if own), strict=True)
+            for _ in range(group.count if len(shifts) > 1 else 0):
+                checkpoint()
+                if (least_probability := least_probability * min(probabilities)) < 1e-300:
+                    return
+                shifted = 0
+                for shift in shifts:
+                    shifted |= sums << shift
+                sums = (shifted & mask) | (shifted >> _PRIME)
+                if sums.bit_count() > MOST_LEVELS:
+                    raise TooManyLevels
