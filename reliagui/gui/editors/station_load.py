@@ -11,6 +11,7 @@ from reliagui.gui.inputs.forms.form import FieldEdit, Form
 from reliagui.gui.inputs.typed_text import stored_for
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import action, button, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.schema import value_field
 from reliagui.studies.station.inputs.load import Clock, LoadSeries
@@ -108,8 +109,12 @@ class LoadEdit(FieldEdit):
 
 
 def add_load_rows(form: Form, load: LoadEdit) -> None:
-    paste = action(load, "Paste load", load.paste_series, None, "Take a load that varies from the clipboard")
-    from_file = action(load, "Import load…", load.import_series, None, "Take a load that varies from a file")
+    paste = action(
+        load, "Paste load", load.paste_series, None, "Take a load that varies from the clipboard", icon=Icon.PASTE
+    )
+    from_file = action(
+        load, "Import load…", load.import_series, None, "Take a load that varies from a file", icon=Icon.IMPORT
+    )
     form.add_row("Load", load, load.hint)
     form.addLayout(row(button(paste), button(from_file), None), form.rowCount(), 1, 1, 2)
     _add_row_for_series(form, load, "load_step")

@@ -87,11 +87,6 @@ class StationResult(Result[Station]):
         if study.load is None and study.costs and study.costs.lost_load:
             self.warnings.append("There is no load, so the cost has nothing for lost load.")
 
-    def of_variant(self, study: Station) -> StationResult:
-        """The plan stays as it is, unless the variant changes an overhaul."""
-        is_kept = planning.settings_of(study) == planning.settings_of(self.study)
-        return StationResult(study, self.overhauls if is_kept else ())
-
     def against_target(self, key: str, value: float) -> float:
         if key == "lole_h":
             return AgainstTarget(value, self._allowed_h, self.meets_target)

@@ -7,6 +7,7 @@ from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.report.comparison import compared
 from reliagui.studies.station.report.measures import measures
 from reliagui.studies.station.report.pages import report
+from reliagui.studies.station.variants import solve_variant
 
 KIND = Kind(
     "Station",
@@ -17,4 +18,5 @@ KIND = Kind(
     blank={"machines": []},
     compared=compared,
     sampler=StationSampler,
+    solve_variant=solve_variant,
 )

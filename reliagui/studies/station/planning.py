@@ -1,11 +1,11 @@
 """The weeks of a station's overhauls: as pinned, or planned."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from reliagui.core.cache import Cache
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import CaseInputs
@@ -19,28 +19,26 @@ from reliagui.studies.station.year import Overhaul, Year
 
 _MOST_WINDOWS_TRIED = 12
 _NO_BEARING = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
-recent_plans: deque[tuple[dict[str, object], list[Overhaul]]] = deque(maxlen=8)
-"""So that an undo, a new price or a new target does not plan again."""
+"""The inputs that cannot change a plan."""
+recent_plans: Cache[list[Overhaul]] = Cache(8)
+"""The latest plans by their inputs, so that an undo, a new price or a new target does not plan again."""
 
 
 def overhauls_of(study: Station, year: Year, without_overhauls: Assessment, held: Sequence[Overhaul]) -> list[Overhaul]:
     """Return the plan, in the order of the table. `year` has no overhauls yet, and those that are `held` stay."""
     kept = {(overhaul.row, overhaul.machine): overhaul.week for overhaul in held}
-    pinned = [
+    # An overhaul that is still to be planned has the week 0.
+    overhauls = [
         Overhaul(row, index, machine.overhaul, week, bool(week))
         for row, machine in enumerate(study.machines)
         if machine.overhaul
         for index, pin in enumerate(machine.pins)
         for week in [pin or kept.get((row, index), 0)]
     ]
-    if all(overhaul.is_pinned for overhaul in pinned):
-        return pinned
-    inputs = {key: value for key, value in study if key not in _NO_BEARING} | {"pinned": pinned}
-    plan = next((plan for known, plan in tuple(recent_plans) if known == inputs), None)
-    if plan is None:
-        plan = _planned(study, year, without_overhauls, pinned)
-        recent_plans.append((inputs, plan))
-    return plan
+    if all(overhaul.is_pinned for overhaul in overhauls):
+        return overhauls
+    inputs = {key: value for key, value in study if key not in _NO_BEARING} | {"overhauls": overhauls}
+    return recent_plans.get_or_compute(inputs, lambda: _planned(study, year, without_overhauls, overhauls))
 
 
 def settings_of(study: Station) -> list[object]:
@@ -78,7 +76,7 @@ def _planned(study: Station, year: Year, without_overhauls: Assessment, overhaul
 
 
 def _with_weeks(overhauls: list[Overhaul], weeks: list[int]) -> list[Overhaul]:
-    """The planned machines of a row are alike, so they take its weeks in order."""
+    """Return the overhauls with these weeks, from 0. The planned machines of a row take its weeks in order."""
     free = iter(sorted((own.row, week + 1) for own, week in zip(overhauls, weeks, strict=True) if not own.is_pinned))
     return [own if own.is_pinned else own._replace(week=next(free)[1]) for own in overhauls]
 

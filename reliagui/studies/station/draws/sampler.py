@@ -1,4 +1,4 @@
-"""Draws of a station's uncertain inputs. They keep its overhaul plan, and reuse what those inputs cannot change."""
+"""What the uncertainty tool needs to know about a station: its fast paths, and the figure that it is judged by."""
 
 from __future__ import annotations
 
@@ -7,9 +7,7 @@ from functools import cached_property
 from types import MappingProxyType
 
 from reliagui.report.gantt import WEEKLY_RISK
-from reliagui.solvers.adequacy.assessment import Assessment
 from reliagui.solvers.adequacy.risk_curve import is_within
-from reliagui.solvers.adequacy.system import load_levels
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, solved_once
 from reliagui.studies.station.analysis import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, StationResult
@@ -21,7 +19,6 @@ from reliagui.studies.station.draws.fast_path import (
     allowed_hours,
     yearly_costs,
 )
-from reliagui.studies.station.inputs.station import Station
 
 _VERDICTS, _PEAKS = (VERDICT, EVERY_YEAR), ("largest_peak_mw", PEAK_EVERY_YEAR)
 _FIRM = ("firm_mw_lacking", FIRM_EVERY_YEAR)
@@ -55,52 +52,8 @@ class _SameStation(SolvedOnce[StationResult]):
         return figures
 
 
-class _SameMachines(StationResult):
-    """A draw whose machines are those of the medians. So are its capacity tables, which are not built again."""
-
-    def __init__(self, study: Station, base: StationResult) -> None:
-        super().__init__(study, base.overhauls)
-        self.model, self._base = base.model, base
-
-    @cached_property
-    def assessment(self) -> Assessment:
-        return self._with_own_load(self._base.assessment)
-
-    @cached_property
-    def without_overhauls(self) -> Assessment:
-        return self._with_own_load(self._base.without_overhauls)
-
-    def _with_own_load(self, assessment: Assessment) -> Assessment:
-        return assessment.with_load(self.system_load, load_levels(self.study.load_uncertainty))
-
-
-class _SameRisk(_SameMachines):
-    """A draw whose load is also that of the medians."""
-
-    def __init__(self, study: Station, base: StationResult) -> None:
-        super().__init__(study, base)
-        self.series, self.year = base.series, base.year
-        self.assessment, self.without_overhauls = base.assessment, base.without_overhauls
-
-    @cached_property
-    def mean_time_to_first_loss_h(self) -> float | None:
-        return self._base.mean_time_to_first_loss_h
-
-
-_AFTER_THE_RISK = frozenset({"costs", "lole_target"})
-_AFTER_THE_TABLES = _AFTER_THE_RISK | LOADS
-
-
 class StationSampler(Sampler[StationResult]):
     fast_paths = (_SameStation, ManyStations)
-
-    def solved(self, study: Station) -> StationResult:
-        changed = {key for key, stored in study.typed.items() if stored is not self.base.study.typed.get(key)}
-        if changed <= _AFTER_THE_RISK:
-            return _SameRisk(study, self.base)
-        if changed <= _AFTER_THE_TABLES:
-            return _SameMachines(study, self.base)
-        return StationResult(study, self.base.overhauls)
 
     @property
     def judged(self) -> Judged:

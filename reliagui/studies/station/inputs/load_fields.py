@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import datetime
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
+from reliagui.core.cache import Cache, Identity
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.core.progress import checkpoint
-from reliagui.inputs.fields import Number, Time, Value
+from reliagui.inputs.fields import ListLimit, Number, Time, Value
 from reliagui.inputs.moments import moment_text
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
@@ -41,24 +41,26 @@ class ListedLoad(tuple[float, ...]):
     array: Floats
 
 
-_recently_read: deque[tuple[list[object], ListedLoad]] = deque(maxlen=4)
+_recently_read: Cache[ListedLoad] = Cache(4)
 """A case is read again after every edit, and its list of a million values is then still the same object."""
 
 
 def already_read(stored: object) -> ListedLoad | None:
     """Return the values of a list that was read a short while ago, or None."""
-    return next((values for known, values in tuple(_recently_read) if known is stored), None)
+    return _recently_read.get(Identity(stored))
 
 
 @dataclass(frozen=True, eq=False)
 class LoadField(Number):
     """One number, or a list with one for each step. Listed values may be negative, as a net load is."""
 
+    limit = ListLimit(MOST_STEPS, "steps", "use a longer step or a shorter period")
+
     def read(self, stored: object) -> float | ListedLoad:  # type: ignore[override]
         if not isinstance(stored, list):
             return super().read(stored)
-        if not 1 <= len(stored) <= MOST_STEPS:
-            raise Refusal(f"it has {whole(len(stored))} steps; the limits are 1 and {whole(MOST_STEPS)}")
+        if not stored:
+            raise Refusal("it has no steps; enter at least one value")
         if (values := already_read(stored)) is None:
             chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK)]
             # Making a million floats again would keep the window waiting.
@@ -66,7 +68,7 @@ class LoadField(Number):
             values = ListedLoad(stored if are_floats else chain.from_iterable(chunk.tolist() for chunk in chunks))
             values.array = np.concatenate(chunks)
             values.array.flags.writeable = False
-            _recently_read.append((stored, values))
+            _recently_read.put(Identity(stored), values)
         return values
 
     def has_shape(self, stored: object) -> bool:

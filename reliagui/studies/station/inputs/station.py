@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Annotated, ClassVar
 
-from reliagui.core.formatting import listed, whole
+from reliagui.core.formatting import listed
 from reliagui.core.problems import Problem, quoted
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
@@ -19,8 +19,6 @@ from reliagui.studies.station.inputs.load_sheet import load_table
 from reliagui.studies.station.inputs.machine import Machine as Machine
 from reliagui.studies.station.inputs.overhaul_checks import overhaul_problems
 from reliagui.studies.station.inputs.plant import PlantModel
-
-MOST_MACHINES = 2000
 
 
 class StationCosts(Inputs):
@@ -208,9 +206,8 @@ class Station(Study):
             yield Problem(cause, ("load_uncertainty",))
         if not self.machines:
             yield Problem("add at least one machine", ("machines",))
-        elif self.machine_count > MOST_MACHINES:
-            cause = f"there are {whole(self.machine_count)}, and the limit is {whole(MOST_MACHINES)} machines"
-            yield Problem(f"{cause}; leave out the smallest, or split the system", ("machines",))
+        elif Machine.limit and self.machine_count > Machine.limit.most:
+            yield Problem(Machine.limit.cause(self.machine_count), ("machines",))
         else:
             year_h = year_hours(series)
             yield from overhaul_problems(self.machines, self.typed["machines"], self.overhauls_at_once, year_h)
