@@ -161,7 +161,7 @@ def against_gen_adequacy():
 
 def interval_search():
     result = solved("test_interval")
-    events, *tests = result.model.matrices
+    events, tests = result.model.untested.dense(), result.model.test_moves
 
     def hour_by_hour():
         for hours in range(1, 10_001):

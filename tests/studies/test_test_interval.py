@@ -17,7 +17,7 @@ def test_the_published_base_case():
     assert (at.availability, at.unavailability) == pytest.approx((0.9939739, 0.0055657), abs=5e-8)
     small = (at.dependability, at.abnormal_unavailability, at.unwanted_operation)
     assert small == exactly((4.6040423e-4, 1.3115819e-8, 4.6829101e-9), 1e-7)
-    assert len(result.model.arcs) == 49
+    assert len(result.model.transitions) == 49
 
 
 def test_the_example_rebuilds_table_three():
@@ -28,7 +28,7 @@ def test_the_example_rebuilds_table_three():
 
 def test_the_calendar_schedule_against_stepping_through_cycles():
     result = solved("test_interval", schedule="calendar", interval="1000 h")
-    events, *tests = result.model.matrices
+    events, tests = result.model.untested.dense(), result.model.test_moves
     step = expm((events - np.diag(events.sum(axis=1))) * 0.05)
     state, total = np.eye(17)[0], np.zeros(17)
     for half in range(6):
@@ -71,7 +71,7 @@ def test_every_state_and_arc_of_the_diagram_has_room_for_its_label(model):
 def test_as_a_markov_model_it_gives_the_same_states():
     result = solved("test_interval", interval="6 yr", model="extended", **MONITORED)
     chain = solved("markov", **from_test_interval(result))
-    assert chain.probabilities == exactly(result.model.at(np.array([52_560.0])).states[0])
+    assert chain.model.probabilities == exactly(result.model.at(np.array([52_560.0])).states[0])
 
 
 def test_a_percentage_needs_its_sign():

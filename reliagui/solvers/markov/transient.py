@@ -17,6 +17,7 @@ Control 23(3), 1978.
 import math
 from collections import deque
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -67,6 +68,26 @@ def propagator(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
     return transition, mean
 
 
+def propagator_at_rising_times(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """Return the same as `propagator`, shape (k, draws, n, n), for `rates` (draws, n, n) and `times` (k, draws).
+
+    Each time is the one before plus a gap. With A(t) = exp(Q·t) and its integral S(t),
+
+        A(t + g) = A(t)·A(g)   and   S(t + g) = S(t) + A(t)·S(g),
+
+    so only the distinct gaps need an exponential. The times must be positive, and rise along their first axis.
+    """
+    gaps, gap_of = np.unique(np.diff(times, axis=0, prepend=0), axis=0, return_inverse=True)
+    gap_transitions, gap_means = propagator(rates, gaps)
+    gap_integrals = gap_means * gaps[..., None, None]
+    first, *later = gap_of.ravel()
+    transitions, integrals = [gap_transitions[first]], [gap_integrals[first]]
+    for gap in later:
+        integrals.append(integrals[-1] + transitions[-1] @ gap_integrals[gap])
+        transitions.append(transitions[-1] @ gap_transitions[gap])
+    return np.array(transitions), np.array(integrals) / times[..., None, None]
+
+
 def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Floats) -> Floats:
     """Return p(t) @ `readings` at `steps` + 1 equally spaced times from 0 to `horizon`, from the state `start`.
 
@@ -77,9 +98,12 @@ def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Fl
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon == 0:
         return np.stack([state @ readings] * (steps + 1), axis=-2)
-    if _needs_uniformisation(chain, fastest * horizon):
+    if chain.has_draws:
+        transition, _ = _propagator_of_draws(chain, horizon / steps)
+    elif _needs_uniformisation(chain, fastest * horizon):
         return _uniformised_readings(chain, state, np.linspace(0, fastest * horizon, steps + 1), readings)
-    transition = deque(_doubling_transition_matrices(chain, fastest, horizon / steps), maxlen=1).pop()
+    else:
+        transition = deque(_doubling_transition_matrices(chain, fastest, horizon / steps), maxlen=1).pop()
     rows = [state[..., None, :]]
     for _ in range(steps):
         rows.append(rows[-1] @ transition)
@@ -96,7 +120,7 @@ def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
     if fastest * horizon < 1e-300:
         return state
     if chain.has_draws:
-        return propagator(chain.dense(), np.array(horizon))[1][:, start]
+        return _propagator_of_draws(chain, horizon)[1][:, start]
     if _needs_uniformisation(chain, fastest * horizon):
         return _uniformised_mean(chain, state, fastest * horizon)
     doublings = _doublings(fastest, horizon)
@@ -104,6 +128,12 @@ def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
     for transition in islice(_doubling_transition_matrices(chain, fastest, horizon), doublings):
         mean = (mean + mean @ transition) / 2
     return np.asarray(mean / mean.sum())
+
+
+@lru_cache(2)
+def _propagator_of_draws(chain: Chain, time: float) -> tuple[Floats, Floats]:
+    """It is cached, because one computation gives both the state at the end of a mission and its mean."""
+    return propagator(np.ascontiguousarray(chain.dense()), np.array(time))
 
 
 def _certainly_in(chain: Chain, start: int) -> Floats:
@@ -114,8 +144,6 @@ def _certainly_in(chain: Chain, start: int) -> Floats:
 
 def _needs_uniformisation(chain: Chain, jumps: float) -> bool:
     """Return whether to uniformise over the whole time, for which Λ·t is `jumps`. Raises TooLarge if nothing serves."""
-    if chain.has_draws:
-        return False
     sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
     if chain.size > DENSE_STATES and sparse_work > _MOST_SPARSE_WORK:
         raise TooLarge(
@@ -134,11 +162,11 @@ def _doubling_transition_matrices(chain: Chain, fastest: float, time: float) -> 
     """Yield exp(Q·h) for a short step h, for twice that, and so on up to `time`."""
     squarings = _doublings(fastest, time)
     scaled = _jump_matrix(chain.dense(), fastest) * math.ldexp(fastest * time, -squarings)
-    if chain.size > _SPARSE_STATES and not chain.has_draws:
+    if chain.size > _SPARSE_STATES:
         from scipy.sparse import csr_array
 
         scaled = csr_array(scaled)
-    term = np.broadcast_to(np.eye(chain.size), scaled.shape)
+    term = np.eye(chain.size)
     total = term.copy()
     # Far states first appear in late terms, so the series runs until no entry changes in its own digits.
     for order in range(1, 200):

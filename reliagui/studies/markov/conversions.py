@@ -9,6 +9,9 @@ from reliagui.studies.protection.test_interval.diagram import position
 from reliagui.studies.protection.test_interval.model import ABNORMAL, parameters_of
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
+from reliagui.studies.test_interval.analysis import IntervalResult
+from reliagui.studies.test_interval.diagram import position
+from reliagui.studies.test_interval.model import ABNORMAL, SHARE_SYMBOLS, TEST_SYMBOLS
 
 MOST_STATION_STATES = 256
 
@@ -22,9 +25,7 @@ def from_test_interval(result: IntervalResult) -> AsTyped:
     study, model = result.study, result.model
     names = [f"{number} {state.short}" for number, state in enumerate(model.states, 1)]
     interval = study.typed.get("interval") or f"{plain(result.optimum_h or HOURS_PER_YEAR, 4)} h"
-    parameters = {
-        name: value if name.startswith("MT") else _rate(value) for name, value in parameters_of(study).items()
-    }
+    parameters = {name: value if name in SHARE_SYMBOLS else _rate(value) for name, value in model.parameters.items()}
     notes = (
         "The states of index IV, a fault that both protections miss, are marked as failed. Tests come at the rate 1/T."
     )
@@ -40,8 +41,8 @@ def from_test_interval(result: IntervalResult) -> AsTyped:
             for index, (name, state) in enumerate(zip(names, model.states, strict=True))
         ],
         "transitions": [
-            {"from": names[source], "to": names[target], "rate": "1/T" if symbol.startswith("θ") else symbol}
-            for source, target, symbol in model.arcs
+            {"from": names[source], "to": names[target], "rate": "1/T" if symbol in TEST_SYMBOLS else symbol}
+            for source, target, symbol in model.transitions
         ],
     }
 

@@ -1,24 +1,22 @@
 """Draws of a Markov model. Small chains are solved for all the draws together."""
 
 import math
-from collections.abc import Collection, Mapping
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property, partial
 
 import numpy as np
 
-from reliagui.core.problems import Refusal
-from reliagui.core.progress import checkpoint
-from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.problems import Refusal
+from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.markov.alike_chains import AlikeChains
-from reliagui.solvers.markov.transient import propagator
 from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, within
-from reliagui.studies.markov.analysis import MarkovResult, settled
+from reliagui.studies.markov.analysis import MarkovResult
 from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import RATE, is_quantity
+from reliagui.studies.markov.model import MarkovModel
 
 _MOST_STATES = 40
-_OVER_TIME = ("unavailability", "mean_unavailability", "unreliability")
+"""A larger chain is solved draw by draw."""
 
 
 class _SmallChains(FastPath[MarkovResult]):
@@ -31,30 +29,38 @@ class _SmallChains(FastPath[MarkovResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        if len(self.example.names) > _MOST_STATES:
-            return ()
-        return ["mttf_h", "long_run_unavailability", "failures_per_yr", *_OVER_TIME, *self._state_keys]
+        return self._readers.keys() if len(self.example.names) <= _MOST_STATES else ()
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         rates = self._rates(draws)
-        # A formula may be 0 in some draws, and those have a chain of another shape.
-        shapes: dict[bytes, list[int]] = {}
-        for draw in np.flatnonzero(~np.isnan(rates).any(axis=1)).tolist():
-            shapes.setdefault((rates[draw] > 0).tobytes(), []).append(draw)
+        is_valid = ~np.isnan(rates).any(axis=1)
         figures = {key: np.full(draws.count, math.nan) for key in keys}
-        for alike in shapes.values():
-            checkpoint()
-            found = self._figures(rates[alike], keys)
+        if is_valid.any():
+            model = self.example.model_with(rates[is_valid])
             for key in keys:
-                figures[key][alike] = found[key]
+                checkpoint()
+                figures[key][is_valid] = self._readers[key](model)
         return figures
 
-    @property
-    def _state_keys(self) -> list[str]:
-        return [f"long_run.{name}" for name in self.example.names]
+    @cached_property
+    def _readers(self) -> dict[str, Callable[[MarkovModel], Floats]]:
+        """By its key, how each figure is read from a model with an axis of draws."""
+
+        def long_run(state: int, model: MarkovModel) -> Floats:
+            return model.probabilities[:, state]
+
+        return {
+            "mttf_h": lambda model: model.mttf_h,
+            "long_run_unavailability": lambda model: model.long_run_unavailability,
+            "failures_per_yr": lambda model: model.failures_per_yr,
+            "mean_unavailability": lambda model: model.mean_unavailability,
+            "unavailability": lambda model: model.failed_at(steps=1)[:, -1, 0],
+            "unreliability": lambda model: model.failed_by(steps=1)[:, -1, 0],
+            **{f"long_run.{name}": partial(long_run, state) for state, name in enumerate(self.example.names)},
+        }
 
     def _rates(self, draws: Draws) -> Floats:
-        """(draws, transitions). Not a number where a formula is refused."""
+        """Return the rates per hour, shape (draws, transitions). A rate is NaN where its formula is refused."""
         study = self.example.study
         drawn = [(str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"]
         parameters = [
@@ -80,31 +86,6 @@ class _SmallChains(FastPath[MarkovResult]):
         except Refusal as refusal:
             self.refusal = self.refusal or str(refusal)
             return math.nan
-
-    def _figures(self, rates: Floats, keys: Collection[str]) -> dict[str, Floats]:
-        example, size = self.example, len(self.example.names)
-        matrices = np.zeros((len(rates), size, size))
-        for (source, target), rate in zip(example.ends, rates.T, strict=True):
-            matrices[:, source, target] += rate * (source != target)
-        chains = AlikeChains(matrices)
-        shares = chains.long_run(example.start)
-        entering = matrices[:, :, example.failed].sum(axis=2) * ~example.failed
-        figures = dict(zip(self._state_keys, shares.T, strict=True)) | {
-            "mttf_h": chains.mean_time_to(example.failed, example.start),
-            "long_run_unavailability": self._failed(shares),
-            "failures_per_yr": (shares * entering).sum(axis=1) * HOURS_PER_YEAR,
-        }
-        if not figures.keys() >= set(keys):
-            mission = np.array(example.study.mission_time)
-            ahead, average = propagator(matrices, mission)
-            stopped, _ = propagator(chains.stopped_at(example.failed).rates, mission)
-            figures |= zip(
-                _OVER_TIME, (self._failed(p[:, example.start]) for p in (ahead, average, stopped)), strict=True
-            )
-        return figures
-
-    def _failed(self, shares: Floats) -> Floats:
-        return settled(shares @ np.column_stack([self.example.failed, ~self.example.failed]))[:, 0]
 
 
 class MarkovSampler(Sampler[MarkovResult]):

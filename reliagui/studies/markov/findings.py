@@ -12,10 +12,10 @@ _LISTED_CLASSES, _LISTED_FAILURES = 6, 3
 
 
 def findings(result: MarkovResult) -> list[Note]:
-    reached, classes = result.chain.reachable_from(result.start), result.chain.closed_classes(result.start)
+    reached, classes = result.model.chain.reachable_from(result.start), result.model.chain.closed_classes(result.start)
     sentences = [_first_failure(result, reached), _outages(result, classes), _ending(result, reached, classes)]
     notes = [Note(" ".join(filter(None, sentences))), *(Note(warning, True) for warning in result.warnings)]
-    if unreached := sorted(set(range(result.chain.size)) - set(reached)):
+    if unreached := sorted(set(range(result.model.chain.size)) - set(reached)):
         notes.append(Note(f"Unreachable from the initial state: {_named(result, unreached)}.", warning=True))
     return notes
 
@@ -34,14 +34,14 @@ def _first_failure(result: MarkovResult, reached: list[int]) -> str:
         return f"The first failure comes after {duration(result.mttf_h)} on average."
     if not failed[reached].any():
         return "No failed state can be reached, so the MTTF is infinite."
-    if all(failed[members[0]] for members in result.chain.stopped_at(failed).closed_classes(result.start)):
+    if all(failed[members[0]] for members in result.model.chain.stopped_at(failed).closed_classes(result.start)):
         return "It fails in the end, but the MTTF is too long to calculate with."
     return "The system may never fail, so the MTTF is infinite."
 
 
 def _outages(result: MarkovResult, classes: list[list[int]]) -> str:
     """Only a class with both working and failed states goes on failing and being repaired."""
-    failed, chances = result.failed, result.probabilities
+    failed, chances = result.failed, result.model.probabilities
     cycling = [state for members in classes if len(set(failed[members])) > 1 for state in members]
     lost = [state for members in classes if failed[members].all() for state in members]
     sentences = []
@@ -76,7 +76,7 @@ def _kinds_of_failure(result: MarkovResult, share: float) -> str:
 
 def _ending(result: MarkovResult, reached: list[int], classes: list[list[int]]) -> str:
     if len(classes) > 1:
-        chances = [float(result.probabilities[members].sum()) for members in classes]
+        chances = [float(result.model.probabilities[members].sum()) for members in classes]
         likeliest = sorted(zip(chances, classes, strict=True), key=lambda pair: -pair[0])
         shares = [f"{{{_named(result, members, 4)}}} with {percent(chance)}" for chance, members in likeliest]
         lead = f"It ends in one of {len(classes)} closed classes, so the long run depends on the initial state"

@@ -88,7 +88,7 @@ def report(result: MarkovResult) -> Report:
     when = duration(result.study.mission_time)
     labels = ["mean time to failure", "failed in the long run", f"fails within {when}", f"failed at {when}"]
     # A large chain's results over time can take a while, and the headline does not wait for them.
-    shown = _FIGURES if result.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
+    shown = _FIGURES if result.model.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
     pages = [
         Page("Long run", "Long run", partial(_long_run, result), role=Role.KEY),
         Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True, role=Role.WHY),
@@ -99,7 +99,7 @@ def report(result: MarkovResult) -> Report:
         Page("Matrix", "Equations", partial(_equations, result), role=Role.APPENDIX),
     ]
     method = [
-        f"A continuous-time Markov chain of {counted(result.chain.size, 'state')}. Every rate is constant, "
+        f"A continuous-time Markov chain of {counted(result.model.chain.size, 'state')}. Every rate is constant, "
         "so the time in a state is exponential. A parameter stands for its value in hours or per hour.",
         "The long run is the limit from the initial state. It and the MTTF come from an elimination without "
         "subtraction, and results over time from uniformisation, so small probabilities keep their own digits.",
@@ -111,7 +111,7 @@ def report(result: MarkovResult) -> Report:
 
 
 def _long_run(result: MarkovResult) -> list[Block]:
-    chances, leaving = result.probabilities, result.chain.leaving
+    chances, leaving = result.model.probabilities, result.model.chain.leaving
     with np.errstate(divide="ignore"):
         stay = 1 / leaving
     columns = [
@@ -129,7 +129,7 @@ def _long_run(result: MarkovResult) -> list[Block]:
         f"Failure frequency, from working into failed states: {number(result.failures_per_yr)} /yr.",
         result.names,
     )
-    return [_bars(result, chances, "Long-run probability", "Probability", attrgetter("probabilities")), table]
+    return [_bars(result, chances, "Long-run probability", "Probability", attrgetter("model.probabilities")), table]
 
 
 def _bars(
@@ -203,8 +203,8 @@ def _transitions(result: MarkovResult) -> list[Transition]:
 
 def _matrix(result: MarkovResult, symbols: bool) -> list[Block]:
     most = SYMBOL_STATES if symbols else MATRIX_STATES
-    if result.chain.size > most:
-        return too_many_states("The matrix in symbols" if symbols else "The matrix", most, result.chain.size)
+    if result.model.chain.size > most:
+        return too_many_states("The matrix in symbols" if symbols else "The matrix", most, result.model.chain.size)
     return [matrix_table(result.names, _transitions(result), symbols)]
 
 

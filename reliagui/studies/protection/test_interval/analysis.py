@@ -1,9 +1,15 @@
+"""The results of a test-interval study: the best interval, the intervals near it, and the figures at each.
+
+Intervals are in hours. A search scans the whole span of intervals, and then refines the best point of the scan.
+"""
+
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -11,19 +17,26 @@ import numpy as np
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import crossing, refined_minimum
 from reliagui.studies.base import Result
-from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
-from reliagui.studies.protection.test_interval.model import UNAVAILABILITY, Model, Outcome
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
+from reliagui.studies.test_interval.model import LineModel, LongRun, parameters_of
 
 SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
-FLAT = 1.05
+"""The intervals of the scan and of the curves, 24 in each decade."""
+NEAR_BEST = 1.05
 """An interval is near the best when its unavailability, or its cost, is within this factor of the lowest."""
 _NEXT_TO_NEVER = 1e12
+"""An interval that is so long that it stands for no tests."""
 
-Objective = Callable[[Outcome], Floats]
+Objective = Callable[[LongRun], Floats]
+"""A figure to minimise, at each interval."""
+_not_ready: Objective = attrgetter("not_ready")
+_unavailability: Objective = attrgetter("unavailability")
 
 
 @dataclass(frozen=True)
-class Indices:
+class IntervalFigures:
+    """The long-run figures at one interval: the paper's five indices, the yearly events, and their cost."""
+
     availability: float
     dependability: float
     unavailability: float
@@ -36,23 +49,25 @@ class Indices:
 
 
 class IntervalResult(Result[IntervalStudy]):
+    """The solved case. `model` may be given, to solve the same inputs under other assumptions."""
+
     keys = ("optimum_h", "at_optimum", "at_interval", "near_best_h", "cheapest_h", "recommended_h", "decided_by")
 
-    def __init__(self, study: IntervalStudy, model: Model | None = None) -> None:
+    def __init__(self, study: IntervalStudy, model: LineModel | None = None) -> None:
         super().__init__(study)
-        self.model = model or Model(study, study.schedule == "calendar", study.model == "extended")
+        self.model = model or LineModel(parameters_of(study), study.schedule == "calendar", study.model == "extended")
 
     @cached_property
     def optimum_h(self) -> float | None:
         """The interval with the highest availability; None when availability still rises at 1,000,000 h."""
-        return _unless_endless(self._best(_not_ready))
+        return _unless_still_falling(self._best(_not_ready))
 
     @cached_property
-    def at_optimum(self) -> Indices | None:
+    def at_optimum(self) -> IntervalFigures | None:
         return self.at(self.optimum_h)
 
     @cached_property
-    def at_interval(self) -> Indices | None:
+    def at_interval(self) -> IntervalFigures | None:
         return self.at(self.study.interval)
 
     @cached_property
@@ -62,12 +77,12 @@ class IntervalResult(Result[IntervalStudy]):
 
     @cached_property
     def has_costs(self) -> bool:
-        """Costs of events that never happen cannot tell one interval from another."""
+        """Whether cost decides. It does not if only events that never happen have a cost."""
         return any(self.study.prices) and bool(self._cost(self.curves).any())
 
     @cached_property
     def cheapest_h(self) -> float | None:
-        return _unless_endless(self._best(self._cost)) if self.has_costs else None
+        return _unless_still_falling(self._best(self._cost)) if self.has_costs else None
 
     @cached_property
     def recommended_h(self) -> float | None:
@@ -98,8 +113,8 @@ class IntervalResult(Result[IntervalStudy]):
         return self.recommended_h or (math.inf if self.never_testing_is_best else LONGEST_INTERVAL)
 
     @cached_property
-    def at_recommended(self) -> Indices:
-        return self._indices(self.followed_h)
+    def at_recommended(self) -> IntervalFigures:
+        return self._figures_at(self.followed_h)
 
     @cached_property
     def near_recommended_h(self) -> tuple[float, float]:
@@ -110,7 +125,7 @@ class IntervalResult(Result[IntervalStudy]):
 
     @cached_property
     def never_testing_is_best(self) -> bool:
-        """Where the search ends at its longest interval, whether no tests at all do better still."""
+        """Whether making no tests is at least as good as the longest interval of the search."""
         longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEXT_TO_NEVER]))
         return bool(never <= longest)
 
@@ -123,22 +138,25 @@ class IntervalResult(Result[IntervalStudy]):
         return IntervalResult(self.study, replace(self.model, common_causes=False))
 
     @cached_property
-    def curves(self) -> Outcome:
+    def curves(self) -> LongRun:
+        """The figures at each interval of `SCAN`."""
         return self.model.at(SCAN)
 
-    def at(self, interval: float | None) -> Indices | None:
-        return None if interval is None else self._indices(interval)
+    def at(self, interval: float | None) -> IntervalFigures | None:
+        return None if interval is None else self._figures_at(interval)
 
-    def _indices(self, interval: float) -> Indices:
-        outcome = self.model.at(np.array([interval]))
-        figures = [*outcome.indices[0].tolist(), *outcome.per_year[0].tolist()]
-        return Indices(*figures, float(self._cost(outcome)[0]) if any(self.study.prices) else None)  # type: ignore[call-arg]
+    def _figures_at(self, interval: float) -> IntervalFigures:
+        long_run = self.model.at(np.array([interval]))
+        figures = [*long_run.indices[0].tolist(), *long_run.per_year[0].tolist()]
+        figures.append(float(self._cost(long_run)[0]) if any(self.study.prices) else None)
+        return IntervalFigures(*figures)
 
-    def _cost(self, outcome: Outcome) -> Floats:
-        return np.asarray(outcome.per_year @ self.study.prices)
+    def _cost(self, long_run: LongRun) -> Floats:
+        return long_run.cost(self.study.prices)
 
-    def _objective(self, outcome: Outcome) -> Floats:
-        return self._cost(outcome) if self.has_costs else _not_ready(outcome)
+    def _objective(self, long_run: LongRun) -> Floats:
+        """Return what the recommendation minimises."""
+        return self._cost(long_run) if self.has_costs else long_run.not_ready
 
     def _of_intervals(self, objective: Objective) -> Callable[[Floats], Floats]:
         return lambda intervals: objective(self.model.at(intervals))
@@ -147,9 +165,9 @@ class IntervalResult(Result[IntervalStudy]):
         return refined_minimum(self._of_intervals(objective), SCAN, objective(self.curves))
 
     def _near(self, objective: Objective, centre: float) -> tuple[float, float]:
-        """How far the interval can move each way from `centre` before the objective is 5 % higher."""
+        """Return the shortest and the longest interval about `centre` at which the objective is 5 % higher."""
         function = self._of_intervals(objective)
-        level = FLAT * float(function(np.array([centre]))[0])
+        level = NEAR_BEST * float(function(np.array([centre]))[0])
         outside = SCAN[objective(self.curves) > level]
         shorter, longer = outside[outside < centre], outside[outside > centre]
         step = SCAN[1] / SCAN[0]
@@ -164,14 +182,6 @@ class IntervalResult(Result[IntervalStudy]):
         return shortest, longest
 
 
-def _not_ready(outcome: Outcome) -> Floats:
-    """1 − availability, without the subtraction."""
-    return np.asarray(outcome.states[:, 1:].sum(axis=1))
-
-
-def _unavailability(outcome: Outcome) -> Floats:
-    return outcome.indices[:, UNAVAILABILITY]
-
-
-def _unless_endless(interval: float) -> float | None:
+def _unless_still_falling(interval: float) -> float | None:
+    """Return the best interval of a search, or None if the search ended at its longest interval."""
     return None if interval >= LONGEST_INTERVAL else interval

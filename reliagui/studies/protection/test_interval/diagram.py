@@ -7,7 +7,7 @@ from reliagui.report.diagrams.diagram import Diagram, Point
 from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.protection.test_interval.model import NUMERALS, Model
+from reliagui.studies.test_interval.model import NUMERALS, TEST_SYMBOLS, LineModel
 
 _TONES = (GREEN, BLUE, ORANGE, VERMILION, PURPLE)
 _LEGEND = "Green is index I, blue II, yellow III, orange IV and pink V. P is the primary and B the back-up."
@@ -24,7 +24,7 @@ def position(state: int) -> Point:
     return column * 122, row * 74
 
 
-def state_diagram(model: Model, interval: float, probabilities: Floats) -> Diagram:
+def state_diagram(model: LineModel, interval: float, probabilities: Floats) -> Diagram:
     nodes = [
         Node(
             str(index + 1),
@@ -35,10 +35,10 @@ def state_diagram(model: Model, interval: float, probabilities: Floats) -> Diagr
         for index, (state, chance) in enumerate(zip(model.states, probabilities, strict=True))
     ]
     arcs = []
-    for source, target, symbol in model.arcs:
-        if symbol.startswith("θ") and math.isinf(interval):
+    for source, target, symbol in model.transitions:
+        if symbol in TEST_SYMBOLS and math.isinf(interval):
             rate = "never"
-        elif symbol.startswith("θ") and model.calendar:
+        elif symbol in TEST_SYMBOLS and model.calendar:
             rate = f"every {number(interval)} h"
         else:
             rate = f"= {number(model.rates.get(symbol, 1 / interval))} /h"

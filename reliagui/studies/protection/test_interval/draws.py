@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import fields, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
-from reliagui.core.formatting import duration, number
-from reliagui.core.problems import Location
-from reliagui.core.progress import checkpoint
-from reliagui.inputs.schema import Inputs
+from reliagui.formatting import duration, number
+from reliagui.progress import checkpoint
 from reliagui.report.model import Note, Style
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import lowest_of_each
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, in_draws, within
-from reliagui.studies.protection.test_interval.analysis import FLAT, Indices, IntervalResult
-from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
-from reliagui.studies.protection.test_interval.model import UNAVAILABILITY, Outcome
+from reliagui.studies.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult, Objective
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
+from reliagui.studies.test_interval.model import PARAMETER_PLACES, LongRun
 
-_INDICES = [field.name for field in fields(Indices)]
+_FIGURE_KEYS = [field.name for field in fields(IntervalFigures)]
 _PRICES = ("test", "backup_clears", "both_miss")
 _REGRET = "regret"
 _MOSTLY = 0.8
@@ -32,119 +29,123 @@ COMMON_CAUSES = within("common_cause", "line_and_primary", "line_and_backup", "b
 COSTS = within("costs", *_PRICES)
 
 
-class _HeldAdvice(IntervalResult):
-    """A draw, which is also judged at the interval that was recommended at the medians."""
+class _DrawResult(IntervalResult):
+    """The result of one draw, which is also judged at the interval that was recommended at the medians."""
 
-    def __init__(self, study: IntervalStudy, base: IntervalResult) -> None:
+    def __init__(self, study: IntervalStudy, at_medians: IntervalResult) -> None:
         super().__init__(study)
-        self.advised = base
+        self.at_medians = at_medians
 
     @property
     def regret(self) -> float:
-        intervals = np.array([self.advised.followed_h, self.recommended_h or LONGEST_INTERVAL])
-        outcome = self.model.at(intervals)
-        losses = self._cost(outcome) if self.advised.has_costs else outcome.indices[:, UNAVAILABILITY]
-        return float(_excess(*losses))
+        long_run = self.model.at(np.array([self.at_medians.followed_h, self.recommended_h or LONGEST_INTERVAL]))
+        return float(_regret(*_loss(long_run, self.study.prices, self.at_medians)))
 
 
-def _excess(held: Floats, best: Floats) -> Floats:
-    return np.asarray(np.where(held > best, held / np.where(best, best, 1e-300), 1) - 1)
+def _loss(long_run: LongRun, prices: tuple[float, float, float] | Floats, at_medians: IntervalResult) -> Floats:
+    """Return the figure by which the findings call an interval near the best: its cost, or else its unavailability."""
+    return long_run.cost(prices) if at_medians.has_costs else long_run.unavailability
 
 
-class _Lines:
-    """The line in each of some draws."""
+def _regret(recommended: Floats, best: Floats) -> Floats:
+    """Return the share by which the loss at the recommended interval is above that at the draw's own best one."""
+    return np.asarray(np.where(recommended > best, recommended / np.where(best, best, 1e-300), 1) - 1)
 
-    def __init__(self, example: _HeldAdvice, draws: Draws) -> None:
+
+class _DrawnLine:
+    """The figures of `_DrawResult` in many draws, each of the shape (draws,). Intervals are in hours."""
+
+    def __init__(self, example: _DrawResult, draws: Draws) -> None:
         self._example, self._draws = example, draws
-        self._prices = np.transpose([self._at("costs", key) for key in _PRICES])
-        self._events = example.model.events_of(self._with_draws(example.study, ()))
-        self._outcomes: dict[bytes, Outcome] = {}
-        self._places: dict[str, Floats] = {}
+        certain = example.model.parameters
+        drawn = {symbol: draws.at(place, certain[symbol]) for symbol, place in PARAMETER_PLACES.items()}
+        self._model = replace(example.model, parameters=drawn)
+        prices = zip(_PRICES, example.study.prices, strict=True)
+        self._prices = np.column_stack([draws.at(("costs", key), price) for key, price in prices])
+        self._solved: dict[bytes, LongRun] = {}
 
     def figure(self, key: str) -> Floats:
-        place, _, index = key.partition(".")
-        if key == _REGRET:
-            return _excess(*(self._loss(self._outcome(hours)) for hours in (self._held, self._recommended)))
-        if not index:
-            hours = {"optimum_h": "_optimum", "cheapest_h": "_cheapest", "recommended_h": "_recommended"}[key]
-            return self._endless(getattr(self, hours), key == "recommended_h")
-        if place not in self._places:
-            hours = {"at_interval": "_in_use", "at_optimum": "_optimum", "at_recommended": "_held"}[place]
-            outcome = self._outcome(getattr(self, hours))
-            self._places[place] = np.column_stack([outcome.indices, outcome.per_year, self._cost(outcome)])
-            if place == "at_optimum":
-                self._places[place][self._optimum >= LONGEST_INTERVAL] = math.nan
-        return self._places[place][:, _INDICES.index(index)]
-
-    def _with_draws(self, inputs: Inputs, location: Location) -> Inputs:
-        """A copy that holds an array in the place of each uncertain value."""
-        changes: dict[str, object] = {}
-        for key, value in inputs:
-            if isinstance(value, Inputs):
-                changes[key] = self._with_draws(value, (*location, key))
-            elif isinstance(value, float):
-                changes[key] = self._draws.at((*location, key), value)
-        return inputs.model_copy(update=changes)
-
-    def _at(self, *location: str) -> Floats:
-        certain: Any = self._example.study
-        for key in location:
-            certain = getattr(certain, key, None)
-        return self._draws.at(location, certain)
-
-    def _only_drawn(self, *keys: str) -> bool:
-        return all(place[0] in keys for place in self._draws.values)
-
-    def _outcome(self, hours: Floats) -> Outcome:
-        checkpoint()
-        if (key := hours.tobytes()) not in self._outcomes:
-            self._outcomes[key] = self._example.model.at(hours, self._events)
-        return self._outcomes[key]
-
-    def _cost(self, outcome: Outcome) -> Floats:
-        return np.asarray((outcome.per_year * self._prices).sum(axis=1))
-
-    def _loss(self, outcome: Outcome) -> Floats:
-        """What the findings hold an interval to when they say that it is near the best."""
-        return self._cost(outcome) if self._example.advised.has_costs else outcome.indices[:, UNAVAILABILITY]
-
-    def _best(self, objective: Callable[[Outcome], Floats]) -> Floats:
-        ends = SHORTEST_INTERVAL, LONGEST_INTERVAL
-        return lowest_of_each(lambda hours: objective(self._outcome(hours)), *ends, self._draws.count)
-
-    def _endless(self, hours: Floats, may_be_limit: bool) -> Floats:
-        is_limited = may_be_limit and self._example.study.longest_interval is not None
-        return hours if is_limited else np.where(hours >= LONGEST_INTERVAL, math.inf, hours)
+        """Return the figure with a key such as "optimum_h" or "at_optimum.availability"."""
+        name, _, part = key.partition(".")
+        found = getattr(self, name)
+        return np.asarray(found[part] if part else found)
 
     @property
-    def _in_use(self) -> Floats:
-        return self._at("interval")
+    def optimum_h(self) -> Floats:
+        return _infinite_at_the_end(self._optimum)
 
     @property
-    def _held(self) -> Floats:
-        return np.full(self._draws.count, self._example.advised.followed_h)
+    def cheapest_h(self) -> Floats:
+        return _infinite_at_the_end(self._cheapest)
+
+    @property
+    def recommended_h(self) -> Floats:
+        has_limit = self._example.study.longest_interval is not None
+        return self._own_best if has_limit else _infinite_at_the_end(self._own_best)
+
+    @cached_property
+    def at_interval(self) -> dict[str, Floats]:
+        return self._figures_at(self._draws.at(("interval",), self._example.study.interval))
+
+    @cached_property
+    def at_optimum(self) -> dict[str, Floats]:
+        has_optimum = self._optimum < LONGEST_INTERVAL
+        return {key: np.where(has_optimum, values, math.nan) for key, values in self._figures_at(self._optimum).items()}
+
+    @cached_property
+    def at_recommended(self) -> dict[str, Floats]:
+        return self._figures_at(self._followed)
+
+    @property
+    def regret(self) -> Floats:
+        followed, best = (self._long_run(intervals) for intervals in (self._followed, self._own_best))
+        at_medians = self._example.at_medians
+        return _regret(_loss(followed, self._prices, at_medians), _loss(best, self._prices, at_medians))
+
+    @property
+    def _followed(self) -> Floats:
+        """The interval that was recommended at the medians."""
+        return np.full(self._draws.count, self._example.at_medians.followed_h)
 
     @cached_property
     def _optimum(self) -> Floats:
-        if self._only_drawn("costs", "interval", "longest_interval"):
-            return np.full(self._draws.count, self._example.optimum_h or LONGEST_INTERVAL)
-        return self._best(lambda outcome: outcome.states[:, 1:].sum(axis=1))
+        return self._minimum_of(lambda long_run: long_run.not_ready)
 
     @cached_property
     def _cheapest(self) -> Floats:
-        if self._only_drawn("interval", "longest_interval"):
-            return np.full(self._draws.count, self._example.cheapest_h or LONGEST_INTERVAL)
-        return self._best(self._cost)
+        return self._minimum_of(lambda long_run: long_run.cost(self._prices))
 
     @cached_property
-    def _recommended(self) -> Floats:
+    def _own_best(self) -> Floats:
+        """The best permitted interval of each draw."""
         best = self._cheapest if self._example.has_costs else self._optimum
-        if self._example.study.longest_interval is None:
+        if (limit := self._example.study.longest_interval) is None:
             return best
-        return np.minimum(np.where(best >= LONGEST_INTERVAL, math.inf, best), self._at("longest_interval"))
+        return np.minimum(_infinite_at_the_end(best), self._draws.at(("longest_interval",), limit))
+
+    def _minimum_of(self, objective: Objective) -> Floats:
+        ends = SHORTEST_INTERVAL, LONGEST_INTERVAL
+        return lowest_of_each(lambda intervals: objective(self._long_run(intervals)), *ends, self._draws.count)
+
+    def _figures_at(self, intervals: Floats) -> dict[str, Floats]:
+        long_run = self._long_run(intervals)
+        columns = [*long_run.indices.T, *long_run.per_year.T, long_run.cost(self._prices)]
+        return dict(zip(_FIGURE_KEYS, columns, strict=True))
+
+    def _long_run(self, intervals: Floats) -> LongRun:
+        """Solve the draws, or recall them: the searches for the optimum and for the lowest cost share their scan."""
+        checkpoint()
+        if (key := intervals.tobytes()) not in self._solved:
+            self._solved[key] = self._model.at(intervals)
+        return self._solved[key]
 
 
-class _ManyLines(FastPath[_HeldAdvice]):
+def _infinite_at_the_end(intervals: Floats) -> Floats:
+    """A search that ends at its longest interval has found no best interval."""
+    return np.where(intervals >= LONGEST_INTERVAL, math.inf, intervals)
+
+
+class _LineFastPath(FastPath[_DrawResult]):
     modelled = Modelled(
         uncertain=within("primary", *_PROTECTION)
         | within("backup", *_PROTECTION)
@@ -162,18 +163,18 @@ class _ManyLines(FastPath[_HeldAdvice]):
             places.append("at_interval")
         if self.example.has_costs:
             keys.add("cheapest_h")
-        return keys | {f"{place}.{index}" for place in places for index in _INDICES}
+        return keys | {f"{place}.{index}" for place in places for index in _FIGURE_KEYS}
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        lines = _Lines(self.example, draws)
-        return {key: lines.figure(key) for key in keys}
+        line = _DrawnLine(self.example, draws)
+        return {key: line.figure(key) for key in keys}
 
 
 class IntervalSampler(Sampler[IntervalResult]):
-    fast_paths = (_ManyLines,)
+    fast_paths = (_LineFastPath,)
 
     def solved(self, study: IntervalStudy) -> IntervalResult:
-        return _HeldAdvice(study, self.base)
+        return _DrawResult(study, self.base)
 
     def when_missing(self, key: Hashable, drawn: IntervalResult) -> float | None:
         """Where no routine tests are best, the interval is infinite."""
@@ -204,7 +205,7 @@ class IntervalSampler(Sampler[IntervalResult]):
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
         regret = figures[_REGRET]
-        near = int((regret <= FLAT - 1).sum())
+        near = int((regret <= NEAR_BEST - 1).sum())
         holds, advised = near >= _MOSTLY * len(regret), self.base.recommended_h
         advice = f"testing every {duration(advised)}" if advised else "making no routine tests"
         text = (
@@ -212,6 +213,6 @@ class IntervalSampler(Sampler[IntervalResult]):
             f"the best {'cost' if self.base.has_costs else 'unavailability'} in {in_draws(near, len(regret))}."
         )
         worst = float(np.sort(regret)[math.ceil(0.95 * len(regret)) - 1])
-        if worst > FLAT - 1 and math.isfinite(worst):
+        if worst > NEAR_BEST - 1 and math.isfinite(worst):
             text += f" In 95 % of them it is within {number(math.ceil(100 * worst))} %."
         return [Note(text, warning=not holds)]

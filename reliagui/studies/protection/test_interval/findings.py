@@ -4,8 +4,8 @@ import math
 
 from reliagui.core.formatting import duration, how_often, listed, number
 from reliagui.report.model import Note
-from reliagui.studies.protection.test_interval.analysis import FLAT, Indices, IntervalResult
-from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL
+from reliagui.studies.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL
 
 _MUCH_HIGHER = 1.5
 
@@ -84,16 +84,16 @@ def _in_use(result: IntervalResult) -> str:
         return "The interval in use is the recommended one."
     testing = f"Testing {every(interval)}, as now,"
     if result.has_costs and now.cost_per_yr is not None and then.cost_per_yr is not None:
-        if now.cost_per_yr > FLAT * then.cost_per_yr:
+        if now.cost_per_yr > NEAR_BEST * then.cost_per_yr:
             return f"{testing} costs {number(now.cost_per_yr - then.cost_per_yr, 3)} a year more."
     elif now.unavailability and not then.unavailability:
         return f"{testing} is all that takes a protection out."
-    elif now.unavailability > FLAT * then.unavailability:
+    elif now.unavailability > NEAR_BEST * then.unavailability:
         return f"{testing} leaves a protection out {number(now.unavailability / then.unavailability, 3)} times as long."
     return "" if _past_the_limit(result) else f"{testing} leaves less than 5 % to gain."
 
 
-def _quoted_figures(result: IntervalResult) -> tuple[float, Indices]:
+def _quoted_figures(result: IntervalResult) -> tuple[float, IntervalFigures]:
     """Faults are quoted at the interval in use, or without one at the recommendation."""
     interval = result.study.interval or result.followed_h
     return interval, result.at_interval or result.at_recommended

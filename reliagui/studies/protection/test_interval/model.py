@@ -1,53 +1,64 @@
-"""The states and transitions of a line with a primary protection P and a remote back-up B.
+"""The Markov model of a line with a primary protection P and a remote back-up B, which are tested periodically.
 
-The transitions are a reconstruction: they follow the paper's text and fit its printed figures.
+The transitions are a reconstruction: they follow the source paper's text and fit its printed figures. The page on
+validation names that paper. Rates are per hour and intervals in hours.
+
+Tests come at random, at the rate 1/T, or on a calendar. Random tests are transitions of the chain like any other. On a
+calendar the chain runs without tests for T/2, a test then moves it at once, and the two protections take turns.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.markov.gth import steady_states
-from reliagui.solvers.markov.transient import propagator
-from reliagui.studies.protection.test_interval.inputs import IntervalStudy
+from reliagui.solvers.markov.chain import Chain
+from reliagui.solvers.markov.gth import steady_state
+from reliagui.solvers.markov.transient import propagator, propagator_at_rising_times
+from reliagui.studies.test_interval.inputs import IntervalStudy
 
 AVAILABILITY, DEPENDABILITY, UNAVAILABILITY, ABNORMAL, UNWANTED = range(5)
+"""The paper's five indices. Each is the sum of the probabilities of some states."""
 NUMERALS = ("I", "II", "III", "IV", "V")
 
 
-class State(NamedTuple):
+class LineState(NamedTuple):
+    """One state of the line and its protections, and the index that it counts in."""
+
     short: str
     meaning: str
     counts_in: int
 
 
 STATES = (
-    State("Ready", "Line energised; primary and back-up ready", AVAILABILITY),
-    State("Fault", "Line faulted; both protections ready", DEPENDABILITY),
-    State("P test", "Primary under test", UNAVAILABILITY),
-    State("P hidden", "Primary failed, unnoticed", UNAVAILABILITY),
-    State("P repair", "Primary under repair", UNAVAILABILITY),
-    State("B hidden", "Back-up failed, unnoticed", UNAVAILABILITY),
-    State("B repair", "Back-up under repair", UNAVAILABILITY),
-    State("B test", "Back-up under test", UNAVAILABILITY),
-    State("Isolated", "Line isolated for repair; both protections ready", DEPENDABILITY),
-    State("Fault, P out", "Line faulted with the primary out; the back-up clears it", DEPENDABILITY),
-    State("Fault, B out", "Line faulted with the back-up out; the primary clears it", DEPENDABILITY),
-    State("Isolated, P out", "Line isolated for repair; primary out", DEPENDABILITY),
-    State("Isolated, B out", "Line isolated for repair; back-up out", DEPENDABILITY),
-    State("Wider outage", "Line and a neighbour isolated by the second back-up", ABNORMAL),
-    State("Fault, both out", "Line faulted with both protections out", ABNORMAL),
-    State("Both in repair", "Line energised; both protections under repair", UNAVAILABILITY),
-    State("Isolated, both out", "Line isolated, neighbour restored; both protections out", UNWANTED),
-    State("Both hidden", "Both protections failed, unnoticed", UNAVAILABILITY),
+    LineState("Ready", "Line energised; primary and back-up ready", AVAILABILITY),
+    LineState("Fault", "Line faulted; both protections ready", DEPENDABILITY),
+    LineState("P test", "Primary under test", UNAVAILABILITY),
+    LineState("P hidden", "Primary failed, unnoticed", UNAVAILABILITY),
+    LineState("P repair", "Primary under repair", UNAVAILABILITY),
+    LineState("B hidden", "Back-up failed, unnoticed", UNAVAILABILITY),
+    LineState("B repair", "Back-up under repair", UNAVAILABILITY),
+    LineState("B test", "Back-up under test", UNAVAILABILITY),
+    LineState("Isolated", "Line isolated for repair; both protections ready", DEPENDABILITY),
+    LineState("Fault, P out", "Line faulted with the primary out; the back-up clears it", DEPENDABILITY),
+    LineState("Fault, B out", "Line faulted with the back-up out; the primary clears it", DEPENDABILITY),
+    LineState("Isolated, P out", "Line isolated for repair; primary out", DEPENDABILITY),
+    LineState("Isolated, B out", "Line isolated for repair; back-up out", DEPENDABILITY),
+    LineState("Wider outage", "Line and a neighbour isolated by the second back-up", ABNORMAL),
+    LineState("Fault, both out", "Line faulted with both protections out", ABNORMAL),
+    LineState("Both in repair", "Line energised; both protections under repair", UNAVAILABILITY),
+    LineState("Isolated, both out", "Line isolated, neighbour restored; both protections out", UNWANTED),
+    LineState("Both hidden", "Both protections failed, unnoticed", UNAVAILABILITY),
 )
 
-_Arcs = dict[str, list[tuple[int, int]]]
-_PUBLISHED: _Arcs = {
+_Transitions = dict[str, list[tuple[int, int]]]
+"""By the symbol of its rate, each transition's source and target, with the states numbered from 1 as in the paper."""
+_PUBLISHED: _Transitions = {
     "Fc": [(1, 2), (3, 10), (4, 10), (5, 10), (6, 11), (7, 11), (8, 11)],
     "Rc": [(9, 1), (12, 5), (13, 7)],
     "Fp": [(9, 12), (11, 15), (13, 17)],
@@ -72,133 +83,197 @@ _PUBLISHED: _Arcs = {
     "Fpb": [(1, 16), (9, 17)],
     "Fccc": [(1, 15)],
 }
-_EXTENSION: _Arcs = {
+_EXTENSION: _Transitions = {
     "Fb*(1-MTb)": [(4, 18)],
     "Fp*(1-MTp)": [(6, 18)],
     "θp": [(18, 6)],
     "θb": [(18, 4)],
     "Fc": [(18, 15), (16, 15)],
 }
-_VANISHING = 1e-200
-BADLY_CLEARED = [10 - 1, 15 - 1]
-"""The states that a fault enters when it is left to the back-up, and when both miss it."""
+_PUBLISHED_STATES = 17
+TEST_SYMBOLS = ("θp", "θb")
+"""A test of the primary, and a test of the back-up."""
+_BADLY_CLEARED = (10, 15)
+"""The states, numbered from 1, that a fault enters when it is left to the back-up and when both protections miss it."""
+
+PARAMETER_PLACES: dict[str, tuple[str, ...]] = {
+    "Fc": ("line_faults",),
+    "Rc": ("line_repair",),
+    "Sn": ("primary", "clearing"),
+    "Sbn": ("backup", "clearing"),
+    "Fp": ("primary", "failure"),
+    "MTp": ("primary", "monitoring"),
+    "Rt": ("primary", "test"),
+    "Rr": ("primary", "repair"),
+    "Fb": ("backup", "failure"),
+    "MTb": ("backup", "monitoring"),
+    "Rbt": ("backup", "test"),
+    "Rbr": ("backup", "repair"),
+    "Rbp": ("joint_repair",),
+    "Sb": ("second_backup_clearing",),
+    "Sm": ("manual_switching",),
+    "Fcc": ("common_cause", "line_and_primary"),
+    "Fbcc": ("common_cause", "line_and_backup"),
+    "Fpb": ("common_cause", "both_protections"),
+    "Fccc": ("common_cause", "all_three"),
+}
+"""By the paper's symbol, where each parameter is in a study. All are rates, except the two monitored shares."""
+SHARE_SYMBOLS = ("MTp", "MTb")
 
 
 def parameters_of(study: IntervalStudy) -> dict[str, float]:
-    """By the paper's symbols; rates are per hour."""
-    primary, backup, common = study.primary, study.backup, study.common_cause
-    return {
-        "Fc": study.line_faults, "Rc": study.line_repair, "Sn": primary.clearing, "Sbn": backup.clearing,
-        "Fp": primary.failure, "MTp": primary.monitoring, "Rt": primary.test, "Rr": primary.repair,
-        "Fb": backup.failure, "MTb": backup.monitoring, "Rbt": backup.test, "Rbr": backup.repair,
-        "Rbp": study.joint_repair, "Sb": study.second_backup_clearing, "Sm": study.manual_switching,
-        "Fcc": common.line_and_primary, "Fbcc": common.line_and_backup, "Fpb": common.both_protections,
-        "Fccc": common.all_three,
-    }  # fmt: skip
+    """Return the study's value of each symbol in `PARAMETER_PLACES`."""
+    return {symbol: attrgetter(".".join(place))(study) for symbol, place in PARAMETER_PLACES.items()}
 
 
-class Outcome(NamedTuple):
-    """One row for each interval."""
+class LongRun(NamedTuple):
+    """The long-run figures of a line at n test intervals."""
 
     states: Floats
+    """The probability of each state, shape (n, states)."""
     indices: Floats
+    """The five indices, shape (n, 5)."""
     per_year: Floats
-    """Tests, faults left to the back-up, and faults that both miss."""
+    """The tests, the faults left to the back-up and the faults that both protections miss, shape (n, 3)."""
+
+    @property
+    def not_ready(self) -> Floats:
+        """1 − availability, without the subtraction."""
+        return np.asarray(self.states[:, 1:].sum(axis=1))
+
+    @property
+    def unavailability(self) -> Floats:
+        return self.indices[:, UNAVAILABILITY]
+
+    def cost(self, prices: tuple[float, float, float] | Floats) -> Floats:
+        """Return the yearly cost at the `prices` of the three events of `per_year`, shape (3,) or (n, 3)."""
+        return np.asarray(np.vecdot(self.per_year, prices))
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    study: IntervalStudy
+class LineModel:
+    """One line, or many that differ only in their parameters, such as the draws of a line or the lines of a fleet."""
+
+    parameters: Mapping[str, Any]
+    """By symbol. Either each is a float, or each is an array of the shape (draws,)."""
     calendar: bool
     extended: bool
+    """Whether to add the state in which both protections have failed unnoticed, and faults during a joint repair."""
     perfect_backup: bool = False
+    """Whether the back-up never fails and is never out for a test."""
     common_causes: bool = True
 
     @property
-    def states(self) -> tuple[State, ...]:
-        return STATES if self.extended else STATES[:17]
+    def states(self) -> tuple[LineState, ...]:
+        return STATES if self.extended else STATES[:_PUBLISHED_STATES]
 
     @cached_property
-    def arcs(self) -> list[tuple[int, int, str]]:
-        """Source and target, counted from 0, and the symbol of the rate."""
+    def transitions(self) -> list[tuple[int, int, str]]:
+        """The source and the target of each, counted from 0, and the symbol of its rate."""
         tables = (_PUBLISHED, _EXTENSION) if self.extended else (_PUBLISHED,)
-        arcs = [(a - 1, b - 1, symbol) for table in tables for symbol, pairs in table.items() for a, b in pairs]
-        return [arc for arc in arcs if not (self.perfect_backup and arc == (0, 7, "θb"))]
+        found = [(a - 1, b - 1, symbol) for table in tables for symbol, pairs in table.items() for a, b in pairs]
+        if self.perfect_backup:
+            found.remove((0, 7, "θb"))
+        return found
 
     @cached_property
-    def rates(self) -> dict[str, float]:
-        """Of every symbol but the two for tests."""
-        return self._rates_of(self.study)
-
-    def _rates_of(self, study: IntervalStudy) -> dict[str, float]:
-        rates = parameters_of(study)
+    def rates(self) -> dict[str, Any]:
+        """The value of every symbol in `transitions`, except the two for tests."""
+        rates = dict(self.parameters)
         if self.perfect_backup:
-            rates |= dict.fromkeys(("Fb", "Fbcc", "Fpb", "Fccc"), 0.0)
+            rates |= {symbol: 0 * rates[symbol] for symbol in ("Fb", "Fbcc", "Fpb", "Fccc")}
         if not self.common_causes:
-            rates |= dict.fromkeys(("Fcc", "Fbcc", "Fpb", "Fccc"), 0.0)
+            rates |= {symbol: 0 * rates[symbol] for symbol in ("Fcc", "Fbcc", "Fpb", "Fccc")}
         for side in "pb":
             failure, monitored = rates[f"F{side}"], rates[f"MT{side}"]
             rates |= {f"F{side}*MT{side}": failure * monitored, f"F{side}*(1-MT{side})": failure * (1 - monitored)}
         return rates
 
-    def events_of(self, drawn: Any) -> Floats:
-        """The rates without tests in each draw, from a study that holds an array in the place of each number."""
-        rates = self._rates_of(drawn)
-        events = np.zeros((len(drawn.line_faults), len(self.states), len(self.states)))
-        for source, target, symbol in self.arcs:
-            events[:, source, target] += rates.get(symbol, 0)
-        return events
-
-    def at(self, intervals: Floats, drawn_events: Floats | None = None) -> Outcome:
-        """An infinite interval means no tests. With `drawn_events`, each interval is for a draw of its own."""
-        events, is_tested = self.matrices[0] if drawn_events is None else drawn_events, np.isfinite(intervals)
-        tested, untested = (events, events) if drawn_events is None else (events[is_tested], events[~is_tested])
-        states, tests = np.empty((len(intervals), len(self.states))), np.zeros(len(intervals))
-        if is_tested.any():
-            states[is_tested], tests[is_tested] = self._tested(tested, intervals[is_tested])
-        if not is_tested.all():
-            states[~is_tested] = _untested(untested)
-        flows = np.column_stack([tests / intervals, (states[:, None] @ events[..., BADLY_CLEARED])[:, 0]])
-        return Outcome(states, states @ np.eye(5)[[state.counts_in for state in self.states]], flows * HOURS_PER_YEAR)
-
-    def _tested(self, events: Floats, intervals: Floats) -> tuple[Floats, Floats]:
-        """The chances of the states, and the tests made in one interval."""
-        _, primary_tests, backup_tests = self.matrices
-        if self.calendar:
-            return on_calendar(self.matrices[1:], *propagator(events, intervals / 2))
-        states = steady_states(events + (primary_tests + backup_tests) / intervals[:, None, None])
-        return states, states @ (primary_tests + backup_tests).sum(axis=1)
+    @cached_property
+    def untested(self) -> Chain:
+        """The chain without routine tests."""
+        sources, targets, symbols = zip(*(row for row in self.transitions if row[2] not in TEST_SYMBOLS), strict=True)
+        return Chain.of(len(self.states), sources, targets, np.array([self.rates[symbol] for symbol in symbols]).T)
 
     @cached_property
-    def matrices(self) -> Floats:
-        """The rates without tests, and where a test of each protection leads."""
-        matrices = np.zeros((3, len(self.states), len(self.states)))
-        for source, target, symbol in self.arcs:
-            layer = {"θp": 1, "θb": 2}.get(symbol, 0)
-            matrices[layer, source, target] += 1 if layer else self.rates[symbol]
-        return matrices
+    def test_moves(self) -> Floats:
+        """For the primary and the back-up, a 1 where its test leads from one state to another: shape (2, from, to).
 
+        A test that falls due in any other state is skipped.
+        """
+        moves = np.zeros((len(TEST_SYMBOLS), len(self.states), len(self.states)))
+        for source, target, symbol in self.transitions:
+            if symbol in TEST_SYMBOLS:
+                moves[TEST_SYMBOLS.index(symbol), source, target] = 1
+        return moves
 
-def _untested(events: Floats) -> Floats:
-    # On a line without faults nothing ends a hidden failure. A vanishing way back gives the limit.
-    rates = events.copy()
-    rates[~rates.any(axis=-1), 0] = _VANISHING
-    states = steady_states(rates)
-    return np.where(states < _VANISHING**0.5, 0.0, states)
+    def at(self, intervals: Floats) -> LongRun:
+        """Return the figures at n intervals, where infinity means no tests. With draws, each draw has one interval."""
+        states, tests = self._on_calendar(intervals) if self.calendar else self._with_random_tests(intervals)
+        per_hour = np.column_stack([tests / intervals, self._badly_cleared(states)])
+        return LongRun(states, states @ self._index_of_states, per_hour * HOURS_PER_YEAR)
 
+    def badly_cleared_per_year(self, intervals: Floats) -> Floats:
+        """Return the last two figures of `LongRun.per_year`, shape (k, draws, 2), for draws that are on a calendar.
 
-def on_calendar(tests: Floats, ahead: Floats, average: Floats) -> tuple[Floats, Floats]:
-    """Time averages over the repeating cycle, and the tests made in one cycle, for any batch of lines and intervals.
+        Each draw is solved at k rising intervals, shape (k, draws), which takes far less work than k calls of `at`.
+        """
+        states, _ = self._over_the_cycle(*propagator_at_rising_times(self._untested_rates, intervals / 2))
+        return self._badly_cleared(states) * HOURS_PER_YEAR
 
-    `tests` holds where a test of the primary and of the back-up leads. `ahead` is exp(Q·T/2) and `average` its mean
-    over the half interval. The state before a test of the primary is the steady state of J_p·ahead·J_b·ahead.
-    """
-    jumps = [test + np.diag(1 - test.sum(axis=1)) for test in tests]
-    cycle = jumps[0] @ ahead @ jumps[1] @ ahead
-    # On a line without faults, the way back from hidden failures can be too unlikely for a float to hold.
-    cycle[..., 0] += 1e-290
-    before_primary = steady_states(cycle)[..., None, :]
-    before_backup = before_primary @ jumps[0] @ ahead
-    states = (before_primary @ jumps[0] + before_backup @ jumps[1]) @ average / 2
-    made = before_primary @ tests[0].sum(axis=1) + before_backup @ tests[1].sum(axis=1)
-    return states[..., 0, :], made[..., 0]
+    def _with_random_tests(self, intervals: Floats) -> tuple[Floats, Floats]:
+        """Return the state probabilities, shape (n, states), and the tests that are made in one interval."""
+        untested, (_, sources, targets) = self.untested, self.test_moves.nonzero()
+        rates = np.empty((len(intervals), len(untested.sources) + len(sources)), order="F")
+        rates[:, : len(untested.sources)], rates[:, len(untested.sources) :] = untested.rates, 1 / intervals[:, None]
+        tested = Chain(untested.size, np.append(untested.sources, sources), np.append(untested.targets, targets), rates)
+        states = tested.long_run()
+        return states, states[:, sources].sum(axis=1)
+
+    def _on_calendar(self, intervals: Floats) -> tuple[Floats, Floats]:
+        """Return the same as `_with_random_tests`, for tests on a calendar."""
+        states, tests = np.empty((len(intervals), len(self.states))), np.zeros(len(intervals))
+        is_tested = np.isfinite(intervals)
+        if not is_tested.all():
+            states[:] = self.untested.long_run()
+        if is_tested.any():
+            rates = self._untested_rates[is_tested] if self.untested.has_draws else self._untested_rates
+            states[is_tested], tests[is_tested] = self._over_the_cycle(*propagator(rates, intervals[is_tested] / 2))
+        return states, tests
+
+    def _over_the_cycle(self, transition: Floats, mean: Floats) -> tuple[Floats, Floats]:
+        """Return the mean state probabilities over the repeating cycle of a calendar, and the tests in one cycle.
+
+        `transition` is A = exp(Q·T/2) of the chain without tests, and `mean` is its mean M over that half interval.
+        Both have the shape (…, states, states). With the jumps J_p and J_b that the two tests make, the probabilities
+        u just before a test of the primary, and v just before a test of the back-up, satisfy
+
+            u = u·J_p·A·J_b·A,   v = u·J_p·A,   and the mean over the cycle is (u·J_p + v·J_b)·M / 2.
+        """
+        is_made = self.test_moves.sum(axis=2)
+        primary_jump, backup_jump = self.test_moves + np.eye(len(self.states)) * (1 - is_made[:, None])
+        cycle = primary_jump @ transition @ backup_jump @ transition
+        # On a line without faults, the way back from hidden failures can be too unlikely for a float to hold.
+        cycle[..., 0] += 1e-290
+        before_primary = steady_state(cycle)[..., None, :]
+        before_backup = before_primary @ primary_jump @ transition
+        states = (before_primary @ primary_jump + before_backup @ backup_jump) @ mean / 2
+        tests = before_primary @ is_made[0] + before_backup @ is_made[1]
+        return states[..., 0, :], tests[..., 0]
+
+    def _badly_cleared(self, states: Floats) -> Floats:
+        """Return the faults per hour that are left to the back-up and that both protections miss, shape (…, 2)."""
+        return np.asarray((states[..., None, :] @ self._rates_into_badly_cleared)[..., 0, :])
+
+    @cached_property
+    def _untested_rates(self) -> Floats:
+        return np.ascontiguousarray(self.untested.dense())
+
+    @cached_property
+    def _rates_into_badly_cleared(self) -> Floats:
+        return self._untested_rates[..., [state - 1 for state in _BADLY_CLEARED]]
+
+    @cached_property
+    def _index_of_states(self) -> Floats:
+        """A 1 where a state counts in an index, shape (states, 5)."""
+        return np.eye(len(NUMERALS))[[state.counts_in for state in self.states]]

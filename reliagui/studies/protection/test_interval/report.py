@@ -26,11 +26,11 @@ from reliagui.report.model import (
 )
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
-from reliagui.studies.protection.test_interval.analysis import SCAN, IntervalResult
-from reliagui.studies.protection.test_interval.diagram import state_diagram
-from reliagui.studies.protection.test_interval.findings import findings
-from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
-from reliagui.studies.protection.test_interval.model import AVAILABILITY, NUMERALS, UNAVAILABILITY, Model
+from reliagui.studies.test_interval.analysis import SCAN, IntervalResult
+from reliagui.studies.test_interval.diagram import state_diagram
+from reliagui.studies.test_interval.findings import findings
+from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
+from reliagui.studies.test_interval.model import AVAILABILITY, NUMERALS, UNAVAILABILITY
 
 _INTERVAL = Axis("Test interval", "h", log=True)
 
@@ -243,7 +243,7 @@ def _cost(result: IntervalResult) -> list[Block]:
     sparse = SCAN[shown][::-4][::-1]
 
     def redrawn(other: IntervalResult) -> tuple[Floats, Floats]:
-        return sparse, other.model.at(sparse).per_year @ other.study.prices
+        return sparse, other.model.at(sparse).cost(other.study.prices)
 
     series = [Series("Total", SCAN[shown], parts.sum(axis=1), redrawn=redrawn)]
     series += [
@@ -267,7 +267,9 @@ def _assumptions(result: IntervalResult) -> list[Block]:
     study, own = result.study, result.model
     variants = {
         f"{'Calendar' if calendar else 'Random'}, {'extended' if extended else 'published'}"
-        + " (this case)" * ((calendar, extended) == (own.calendar, own.extended)): Model(study, calendar, extended)
+        + " (this case)" * ((calendar, extended) == (own.calendar, own.extended)): replace(
+            own, calendar=calendar, extended=extended
+        )
         for calendar in (False, True)
         for extended in (False, True)
     }

@@ -14,9 +14,9 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.optimize.knapsack import Allocation
 from reliagui.studies.base import Result
-from reliagui.studies.protection.test_plan.due import Schedule
-from reliagui.studies.protection.test_plan.faults import FaultModel
-from reliagui.studies.protection.test_plan.inputs import PlanStudy
+from reliagui.studies.test_plan.due import Schedule
+from reliagui.studies.test_plan.faults import FleetFaults
+from reliagui.studies.test_plan.inputs import PlanStudy
 
 TESTS_A_CYCLE = 2
 _SMALL_FLEET = 200
@@ -151,7 +151,7 @@ class PlanResult(Result[PlanStudy]):
     @cached_property
     def without_common_causes(self) -> Totals:
         """Of the same plan."""
-        faults = FaultModel(self.study, common_causes=False).on_offer()
+        faults = FleetFaults(self.study, common_causes=False).at_allowed_intervals()
         return self._totals(self.tests_per_yr, faults[self.rows, self.choice])
 
     @cached_property
@@ -168,7 +168,7 @@ class PlanResult(Result[PlanStudy]):
     @cached_property
     def faults(self) -> Floats:
         """By row and interval on offer, a line's yearly faults that are left to the back-up, and that both miss."""
-        return FaultModel(self.study).on_offer()
+        return FleetFaults(self.study).at_allowed_intervals()
 
     @cached_property
     def tests(self) -> Floats:
@@ -245,7 +245,7 @@ class PlanResult(Result[PlanStudy]):
         numbers = {hours: number for number, hours in enumerate(self.study.intervals)}
         faults = self.faults[np.arange(len(intervals)), [numbers.get(hours, 0) for hours in intervals]]
         if others := [row for row, hours in enumerate(intervals) if hours not in numbers]:
-            faults[others] = FaultModel(self.study).at(others, [intervals[row] for row in others])
+            faults[others] = FleetFaults(self.study).at(others, [intervals[row] for row in others])
         return np.asarray(faults)
 
     def _totals(self, tests: float, faults: Floats) -> Totals:

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Hashable, Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.ranges import uncertain_in
-from reliagui.inputs.schema import Inputs
+from reliagui.progress import checkpoint
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
@@ -24,11 +24,11 @@ from reliagui.studies.draws import (
     solved_once,
     within,
 )
-from reliagui.studies.protection.test_interval.draws import COMMON_CAUSES, COSTS
-from reliagui.studies.protection.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
-from reliagui.studies.protection.test_plan.faults import FaultModel, faults_in_draws
-from reliagui.studies.protection.test_plan.findings import change, cost_name, is_in_use
-from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, PlanStudy
+from reliagui.studies.test_interval.draws import COMMON_CAUSES, COSTS
+from reliagui.studies.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
+from reliagui.studies.test_plan.faults import FleetFaults, LineInputs, faults_of_lines
+from reliagui.studies.test_plan.findings import change, cost_name, is_in_use
+from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, SIDES, Line, PlanStudy
 
 _YEARS_BETWEEN = "years_between_misses"
 _SHARE_OF_TODAY = "share_of_today"
@@ -45,13 +45,13 @@ class _HeldPlan(PlanResult):
         self.longest_permitted = base.longest_permitted
 
     def _faults_in_use(self, intervals: list[float]) -> Floats:
-        return FaultModel(self.study).at(range(len(intervals)), intervals)
+        return FleetFaults(self.study).at(range(len(intervals)), intervals)
 
     @cached_property
     def planned(self) -> Totals:
         """Each row is solved at just the intervals that it has."""
         groups = self._base.groups
-        faults = FaultModel(self.study).at([g.row for g in groups], [self.study.intervals[g.number] for g in groups])
+        faults = FleetFaults(self.study).at([g.row for g in groups], [self.study.intervals[g.number] for g in groups])
         return self._totals(self._base.tests_per_yr, np.repeat(faults, [group.lines for group in groups], axis=0))
 
 
@@ -74,7 +74,8 @@ class _ManyFleets(FastPath[PlanResult]):
         figures = {key: np.full(draws.count, getattr(example, key)) for key in _HELD}
         if figures.keys() >= set(keys):
             return figures
-        fleet, weights = _DrawnFleet(study, draws, self._certain_faults), _drawn(study.costs, draws, "costs")
+        fleet = _DrawnFleet(study, draws, self._certain_faults)
+        weights = {key: draws.at(("costs", key), weight) for key, weight in study.costs}
         faults, weighted = np.zeros((2, 2, draws.count))
         for row, number, lines in example.groups:
             own = lines * fleet.faults(row, np.full(draws.count, study.intervals[number]))
@@ -116,7 +117,7 @@ class _DrawnFleet:
 
     def faults(self, row: int, hours: Floats) -> Floats:
         """Of one line of the row: the faults left to the back-up and those that both miss, each by draw."""
-        study, draws, line = self._study, self._draws, self._study.lines[row]
+        draws, line = self._draws, self._study.lines[row]
         sides, rates = (line.primary, line.backup), draws.at(("lines", row, "line_faults"), line.line_faults)
         known = self._drawn
         if not (
@@ -125,9 +126,17 @@ class _DrawnFleet:
             known, draws, rates, hours = self._certain, Draws(1, {}), rates[:1], hours[:1]
         if (key := (sides, rates.tobytes(), hours.tobytes())) not in known:
             checkpoint()
-            relays = [_drawn(study.relay_types[name], draws, "relays", self._rows[name]) for name in sides]
-            known[key] = faults_in_draws(rates, relays, _drawn(study.common_cause, draws, "common_cause"), hours).T
+            known[key] = faults_of_lines(self._inputs_of(line, rates, draws), hours[:, None])[:, 0].T
         return known[key]
+
+    def _inputs_of(self, line: Line, line_faults: Floats, draws: Draws) -> LineInputs:
+        inputs: dict[tuple[str, ...], Floats] = {("line_faults",): line_faults}
+        for key, rate in self._study.common_cause:
+            inputs["common_cause", key] = draws.at(("common_cause", key), rate)
+        for side, relay in zip(SIDES, self._study.relays_of(line), strict=True):
+            for key in PROTECTION_KEYS:
+                inputs[side, key] = draws.at(("relays", self._rows[relay.name], key), getattr(relay, key))
+        return inputs
 
 
 class _SamePlan(SolvedOnce[PlanResult]):
@@ -170,18 +179,12 @@ class PlanSampler(Sampler[PlanResult]):
         return [Note(f"The plan beats the intervals in use in {in_draws(int((shares < 1).sum()), len(shares))}{band}.")]
 
 
-def _cost(weights: Any, tests: float | Floats, faults: Floats) -> Floats:
-    return np.asarray(weights.test * tests + weights.backup_clears * faults[0] + weights.both_miss * faults[1])
+def _cost(weights: Mapping[str, Floats], tests: float | Floats, faults: Floats) -> Floats:
+    return np.asarray(weights["test"] * tests + weights["backup_clears"] * faults[0] + weights["both_miss"] * faults[1])
 
 
 def _share_of_today(result: PlanResult) -> float | None:
     return result.cost_per_yr / result.in_use.cost_per_yr if result.in_use and result.in_use.cost_per_yr else None
-
-
-def _drawn(inputs: Inputs, draws: Draws, *place: str | int) -> Any:
-    """A copy that holds an array of draws in the place of each number."""
-    numbers = {key: draws.at((*place, key), value) for key, value in inputs if isinstance(value, int | float)}
-    return inputs.model_copy(update=numbers)
 
 
 def _years_between(result: PlanResult) -> float:
