@@ -123,6 +123,13 @@ def test_propagator_and_its_average():
     assert average[1] @ generator(chain) * 40 == pytest.approx(ahead[1] - np.eye(5), abs=1e-12)
 
 
+def test_rising_times_agree_with_a_propagator_for_each():
+    rates = np.array([random_chain(seed, 5, 0.7, decades=12).dense() for seed in range(3)])
+    times = np.outer([1.0, 2, 3, 5, 7, 12], [1, 1, 8760])
+    found, expected = transient.propagator_at_rising_times(rates, times), transient.propagator(rates, times)
+    assert np.array(found) == exactly(np.array(expected), 1e-11)
+
+
 @pytest.mark.parametrize(("shared", "common_cause", "derated"), [(False, 0, 0), (True, 1e-6, 0), (False, 1e-5, 2)])
 def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, derated):
     groups = [MachineGroup(1 + i % 2, 1e-6 * (i + 1), 0.3 / (i + 1), 0.01 * (i < derated), 0.1) for i in range(8)]

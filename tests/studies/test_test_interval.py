@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -72,6 +74,21 @@ def test_as_a_markov_model_it_gives_the_same_states():
     result = solved("test_interval", interval="6 yr", model="extended", **MONITORED)
     chain = solved("markov", **from_test_interval(result))
     assert chain.model.probabilities == exactly(result.model.at(np.array([52_560.0])).states[0])
+
+
+@pytest.mark.parametrize("schedule", ["random", "calendar"])
+def test_unlike_lines_that_are_solved_together_have_their_own_figures(schedule):
+    """One has no faults and no tests, so its chain has an absorbing state that the others lack."""
+    lines = [{}, MONITORED, {"line_faults": 0, "common_cause": MY_LINE["common_cause"]}]
+    models = [solved("test_interval", schedule=schedule, model="extended", **line).model for line in lines]
+    parameters = {symbol: np.array([model.parameters[symbol] for model in models]) for symbol in models[0].parameters}
+    intervals = np.array([780, 50_000, np.inf])
+    together = replace(models[0], parameters=parameters).at(intervals)
+    for row, model in enumerate(models):
+        alone = model.at(intervals[[row]])
+        assert together.states[row] == exactly(alone.states[0])
+        assert together.per_year[row] == exactly(alone.per_year[0])
+    assert together.states[2, -1] == 1
 
 
 def test_a_percentage_needs_its_sign():

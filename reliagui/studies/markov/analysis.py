@@ -1,6 +1,8 @@
+"""The results of a Markov model, with the names of its states."""
+
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,13 +17,19 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 from reliagui.studies.base import Result
 from reliagui.studies.markov.expressions import Amount
-from reliagui.studies.markov.inputs import Markov
+from reliagui.studies.markov.inputs import MarkovStudy, MarkovTransition
 from reliagui.studies.markov.model import MarkovModel
 
 TIME_STEPS = 200
+"""The steps of the curves over the mission."""
 
 
-class MarkovResult(Result[Markov]):
+class MarkovResult(Result[MarkovStudy]):
+    """The solved case. States are numbered in the order of the table, and a figure over time is None past its limit.
+
+    `ends` and `rates` give the source, the target and the rate per hour of each row of the table of transitions.
+    """
+
     keys = (
         "long_run",
         "long_run_unavailability",
@@ -33,7 +41,7 @@ class MarkovResult(Result[Markov]):
         "failures_per_yr",
     )
 
-    def __init__(self, study: Markov) -> None:
+    def __init__(self, study: MarkovStudy) -> None:
         super().__init__(study)
         self.names = [state.name for state in study.states]
         index = {name: position for position, name in enumerate(self.names)}
@@ -43,35 +51,15 @@ class MarkovResult(Result[Markov]):
         self.rates = [amount.value for amount in amounts]
         self.ends = [(index[transition.source], index[transition.target]) for transition in study.transitions]
         self.model = self.model_with(self.rates)
-
-        if loops := [quoted(t.source) for t in study.transitions if t.source == t.target]:
-            self.warnings.append(f"A transition from a state to itself has no effect: {listed(loops)}.")
-        pairs = zip(study.transitions, amounts, strict=True)
-        if timed := [f"{quoted(t.source)} → {quoted(t.target)}" for t, amount in pairs if amount.hours > 0]:
-            self.warnings.append(
-                f"In {counted(len(timed), 'transition')} the rate is a time, taken as so many per hour: "
-                f"{listed(timed, 3)}. For a mean time, write 1 / time."
-            )
-        if hasty := self._hasty_failures(amounts):
-            self.warnings.append(
-                f"The initial state is left more than three times a day by {listed(hasty, 3)}. "
-                "A number without a unit counts per hour: check the value and its unit."
-            )
+        self.warnings += _doubtful_transitions(study, amounts)
+        self.over_time_refusal = ""
+        """Why a figure over time is missing, once one has been found to be past the solver's limit."""
 
     def model_with(self, rates: ArrayLike) -> MarkovModel:
         """Return the model at other rates per hour, shape (transitions,) or (draws, transitions)."""
         sources, targets = [source for source, _ in self.ends], [target for _, target in self.ends]
         chain = Chain.of(len(self.names), sources, targets, rates)
         return MarkovModel(chain, self.start, self.failed, self.study.mission_time)
-
-    def _hasty_failures(self, amounts: list[Amount]) -> list[str]:
-        """Other fast transitions are repairs and switching, or have a unit that shows that they are meant."""
-        return [
-            f"{quoted(self.names[source])} → {quoted(self.names[target])} ({number(amount.value)} /h)"
-            for (source, target), amount in zip(self.ends, amounts, strict=True)
-            if source == self.start != target and not self.failed[source] and amount.value and amount.hours <= 0
-            if (self.failed[target] or not amount.hours) and FAILURES.doubt(1 / amount.value)
-        ]
 
     @cached_property
     def long_run(self) -> dict[str, float]:
@@ -129,6 +117,39 @@ class MarkovResult(Result[Markov]):
         try:
             return figure()
         except TooLarge as refusal:
-            if str(refusal) not in self.warnings:
-                self.warnings.append(str(refusal))
+            if not self.over_time_refusal:
+                self.over_time_refusal = str(refusal)
+                self.warnings.append(self.over_time_refusal)
             return None
+
+
+def _doubtful_transitions(study: MarkovStudy, rates: list[Amount]) -> Iterator[str]:
+    """Yield a warning for each kind of transition that is valid, but is probably not what the user meant."""
+    transitions = list(zip(study.transitions, rates, strict=True))
+    if loops := [quoted(row.source) for row in study.transitions if row.source == row.target]:
+        yield f"A transition from a state to itself has no effect: {listed(loops)}."
+    if timed := [_arrow(row) for row, rate in transitions if rate.hours > 0]:
+        yield (
+            f"In {counted(len(timed), 'transition')} the rate is a time, taken as so many per hour: "
+            f"{listed(timed, 3)}. For a mean time, write 1 / time."
+        )
+    failed = {state.name for state in study.states if state.failed}
+
+    def is_first_failure(row: MarkovTransition, rate: Amount) -> bool:
+        """Other fast transitions are repairs and switching, or have a unit that shows that they are meant."""
+        leaves_initial_state = row.source == study.initial != row.target and row.source not in failed
+        return leaves_initial_state and rate.hours <= 0 and (row.target in failed or not rate.hours)
+
+    if too_fast := [
+        f"{_arrow(row)} ({number(rate.value)} /h)"
+        for row, rate in transitions
+        if is_first_failure(row, rate) and rate.value and FAILURES.doubt(1 / rate.value)
+    ]:
+        yield (
+            f"The initial state is left more than three times a day by {listed(too_fast, 3)}. "
+            "A number without a unit counts per hour: check the value and its unit."
+        )
+
+
+def _arrow(transition: MarkovTransition) -> str:
+    return f"{quoted(transition.source)} → {quoted(transition.target)}"

@@ -17,11 +17,12 @@ MOST_STATION_STATES = 256
 
 
 def _rate(per_hour: float) -> str:
-    """In whichever unit spells it shorter."""
+    """Return a rate as it would be typed: per hour or per year, whichever is shorter."""
     return min(f"{plain(per_hour, 15)} /h", f"{plain(per_hour * HOURS_PER_YEAR, 15)} /yr", key=len)
 
 
 def from_test_interval(result: IntervalResult) -> AsTyped:
+    """Return the chain of a line with random tests, at the interval in use or else at the optimum."""
     study, model = result.study, result.model
     names = [f"{number} {state.short}" for number, state in enumerate(model.states, 1)]
     interval = study.typed.get("interval") or f"{plain(result.optimum_h or HOURS_PER_YEAR, 4)} h"
@@ -29,10 +30,11 @@ def from_test_interval(result: IntervalResult) -> AsTyped:
     notes = (
         "The states of index IV, a fault that both protections miss, are marked as failed. Tests come at the rate 1/T."
     )
+    if model.calendar:
+        notes += " A calendar schedule is not a Markov chain, so the results differ from it."
     return {
         "name": f"{study.name} (random tests)" if model.calendar else study.name,
-        "notes": notes
-        + (" A calendar schedule is not a Markov chain, so the results differ from it." * model.calendar),
+        "notes": notes,
         "initial": names[0],
         "mission_time": "1 yr",
         "parameters": {"T": interval, **parameters},

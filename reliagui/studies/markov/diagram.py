@@ -1,4 +1,4 @@
-"""The state diagram of a case as it was typed, right or wrong."""
+"""The state diagram of a case as it was typed, whether or not the case is valid."""
 
 from collections.abc import Sequence
 
@@ -14,14 +14,19 @@ MOST_STATES, MOST_ARCS = 64, 400
 
 
 def transition_key(row: int) -> str:
+    """Return the key of a transition's arrow in the diagram. No name of a state can be the same."""
     return f"\0transition {row}"
 
 
 def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
+    """Return the diagram, in which each state that has one of the `problems` is marked."""
     states, transitions = raw.get("states", []), raw.get("transitions", [])
     if len(states) > MOST_STATES or len(transitions) > MOST_ARCS:
-        note = f"The diagram is drawn for up to {MOST_STATES} states and {MOST_ARCS} transitions; this case has "
-        return Diagram("State diagram", [], note=f"{note}{whole(len(states))} and {whole(len(transitions))}.")
+        note = (
+            f"The diagram is drawn for up to {MOST_STATES} states and {MOST_ARCS} transitions; this case has "
+            f"{whole(len(states))} and {whole(len(transitions))}."
+        )
+        return Diagram("State diagram", [], note=note)
     faulty = {
         problem.location[1] for problem in problems if problem.location[:1] == ("states",) and problem.location[1:]
     }
@@ -29,7 +34,7 @@ def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
     for row, state in enumerate(states):
         name, failed = state.get("name", ""), state.get("failed") is True
         starts = name == raw.get("initial")
-        detail = ", ".join(["start"] * starts + ["failed"] * failed)
+        detail = ", ".join(word for word, applies in (("start", starts), ("failed", failed)) if applies)
         if name:
             nodes[name] = Node(name, name, detail, name, VERMILION if failed else BLUE, starts, row in faulty)
     arcs = []

@@ -19,7 +19,9 @@ _MOST_STATES = 40
 """A larger chain is solved draw by draw."""
 
 
-class _SmallChains(FastPath[MarkovResult]):
+class _MarkovFastPath(FastPath[MarkovResult]):
+    """Solves the draws of a small chain together."""
+
     modelled = Modelled(
         uncertain=frozenset({"parameters", "transitions.rate"}),
         certain=within("states", "name", "failed", "position")
@@ -89,7 +91,9 @@ class _SmallChains(FastPath[MarkovResult]):
 
 
 class MarkovSampler(Sampler[MarkovResult]):
-    fast_paths = (_SmallChains,)
+    """A Markov model is judged by its mean time to failure."""
+
+    fast_paths = (_MarkovFastPath,)
 
     @property
     def judged(self) -> Judged:

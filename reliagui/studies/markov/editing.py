@@ -1,4 +1,7 @@
-"""Edits to a chain that keep its states, transitions and parameters in step."""
+"""Edits to a typed Markov model that keep its states, transitions and parameters consistent.
+
+Each takes the case as it was typed, `raw`, which may be invalid, and returns a changed copy.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -23,13 +26,14 @@ def without_positions(raw: AsTyped) -> AsTyped:
 
 
 def with_new_state(raw: AsTyped) -> tuple[AsTyped, str]:
+    """Return the case with one more state, and the name of that state."""
     states = raw.get("states", [])
     name = unused_name("State", {state.get("name") for state in states}, numbered=True)
     return {"initial": name, **raw, "states": [*states, {"name": name}]}, name
 
 
 def following_states(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
-    """Makes everything else follow states that have been renamed."""
+    """Return the case with every reference to a renamed state brought up to date. `names` maps old to new."""
     if not names:
         return raw
     before = raw.get("transitions", [])
@@ -45,6 +49,7 @@ def following_states(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
 
 
 def without_states(raw: AsTyped, names: Collection[str]) -> AsTyped:
+    """Return the case without these states and their transitions."""
     states = [state for state in raw.get("states", []) if state.get("name") not in names]
     transitions = [
         row for row in raw.get("transitions", []) if row.get("from") not in names and row.get("to") not in names
@@ -55,7 +60,7 @@ def without_states(raw: AsTyped, names: Collection[str]) -> AsTyped:
 
 
 def parameter_name(wanted: str, taken: Collection[str]) -> str:
-    """One that a formula reads as a single name, so that the formulas can follow its next change too."""
+    """Return an unused name like `wanted` that a formula reads as one name, so that formulas can follow a renaming."""
     stem = re.sub(r"\W", "_", wanted)
     name = stem = stem if NAME.fullmatch(stem) else f"p{stem}"
     number = 1
@@ -66,12 +71,14 @@ def parameter_name(wanted: str, taken: Collection[str]) -> str:
 
 
 def units_in_rates(raw: AsTyped) -> set[str]:
-    """A parameter of such a name would turn "2 /yr" into a division."""
+    """Return the units that the rates use. A parameter of such a name would turn "2 /yr" into a division."""
     rates = {row["rate"] for row in raw.get("transitions", []) if isinstance(row.get("rate"), str)}
     return {word for rate in rates if is_quantity(rate, raw.get("parameters", {})) for word in NAME.findall(rate)[-1:]}
 
 
 def following_parameters(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
+    """Return the case with renamed parameters replaced in every formula. `names` maps old to new."""
+
     def followed(row: AsTyped) -> AsTyped:
         rate = row.get("rate")
         is_formula = isinstance(rate, str) and not is_quantity(rate, names)

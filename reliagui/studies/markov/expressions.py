@@ -28,12 +28,15 @@ _LONGEST = 20_000
 
 
 class Amount(NamedTuple):
+    """A number with its dimension. Times are in hours, and rates are per hour."""
+
     value: float
     hours: float = 0
     """The power of hours in its unit: 1 for a time and −1 for a rate."""
 
 
 def evaluate(text: str, parameters: Mapping[str, Amount]) -> Amount:
+    """Return the value of a formula. Raises Refusal, with the cause."""
     if len(text) > _LONGEST:
         raise Refusal(f"the expression is longer than the limit of {_LONGEST} characters")
     try:
@@ -49,6 +52,8 @@ def evaluate(text: str, parameters: Mapping[str, Amount]) -> Amount:
 
 
 def with_names_changed(text: str, names: Mapping[str, str]) -> str:
+    """Return the formula with its parameters renamed. The name of a function is left as it is."""
+
     def changed(token: re.Match[str]) -> str:
         return token[0] if text[token.end() :].lstrip().startswith("(") else names.get(token[0], token[0])
 
@@ -62,6 +67,16 @@ def _finite(value: float, hours: float) -> Amount:
 
 
 class _Parser:
+    """A recursive-descent parser that evaluates as it reads. Its grammar is:
+
+        sum     = product {("+" | "-") product}
+        product = signed {("*" | "/") signed}
+        signed  = ("+" | "-") signed | atom ["**" signed]
+        atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+
+    The tokens are held in reverse, so that the next one is the last.
+    """
+
     def __init__(self, text: str, parameters: Mapping[str, Amount]) -> None:
         self._tokens = [_SAME_AS.get(token, token) for token in reversed(_TOKEN.findall(text))]
         self._parameters = parameters
@@ -74,6 +89,7 @@ class _Parser:
         return amount
 
     def _take(self, *wanted: str) -> str:
+        """Remove and return the next token if it is one of `wanted`. Otherwise return ""."""
         return self._tokens.pop() if self._tokens and self._tokens[-1] in wanted else ""
 
     def _sum(self) -> Amount:
@@ -137,6 +153,7 @@ class _Parser:
         return self._closed(_finite(_FUNCTIONS[name](*(argument.value for argument in arguments)), hours))
 
     def _closed(self, amount: Amount) -> Amount:
+        """Take the closing bracket that must follow `amount`."""
         if not self._take(")"):
             raise self._unexpected(self._tokens[-1]) if self._tokens else Refusal("a bracket is not closed")
         return amount

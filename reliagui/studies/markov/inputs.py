@@ -1,3 +1,5 @@
+"""The inputs of a Markov model: its states, its named parameters, and its transitions with their rates."""
+
 from __future__ import annotations
 
 import math
@@ -32,11 +34,12 @@ from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 
 MOST_STATES = 5000
 _FASTEST = 1e15
+"""The highest rate, per hour."""
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters(Numeric):
-    """A table of named values. The methods take one of the values."""
+    """The field for the table of named parameters. Its methods take the value of one parameter."""
 
     def read(self, stored: object) -> Amount:
         quantity = read_quantity(stored)
@@ -69,13 +72,14 @@ class Parameters(Numeric):
 
 
 @dataclass(frozen=True, eq=False)
-class Formula(Numeric):
-    """A number per hour, a rate or mean time with its unit, or arithmetic on the parameters."""
+class RateFormula(Numeric):
+    """The field for a rate: a number per hour, a rate or a mean time with its unit, or arithmetic on the parameters."""
 
     def read(self, stored: object) -> str | float:
         return stored if isinstance(stored, str) else float(read_quantity(stored).amount)
 
     def rate(self, stored: object, parameters: Mapping[str, Amount]) -> Amount:
+        """Return the rate per hour. Raises Refusal if it is negative or past the limits."""
         if not isinstance(stored, str):
             amount = Amount(float(read_quantity(stored).amount))
         elif is_quantity(stored, parameters):
@@ -100,7 +104,7 @@ class Formula(Numeric):
 
 
 def is_quantity(text: str, parameters: Container[str]) -> bool:
-    """Whether it is like "2 /yr" rather than like "1/d", where d should be a parameter."""
+    """Return whether the text is a number with a unit, such as "2 /yr", and not a formula, such as "1/d"."""
     parts = split_number(text)
     if split_range(text):
         return True
@@ -118,6 +122,8 @@ def is_quantity(text: str, parameters: Container[str]) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Position(Value):
+    """The field for the place of a state in the diagram."""
+
     def read(self, stored: Any) -> tuple[float, float]:
         if not self.has_shape(stored):
             raise Refusal(f"{quoted(stored)} must be two numbers below a million, such as [120, 40]")
@@ -128,7 +134,7 @@ class Position(Value):
         return is_pair and all(type(n) in (int, float) and math.fabs(n) < 1e6 for n in stored)  # type: ignore[attr-defined]
 
 
-RATE = Formula(
+RATE = RateFormula(
     "Rate",
     "A number per hour, a value with a unit (2 /yr, 10 h), or arithmetic on the parameters: 2*lambda, 1/repair.",
     "/h",
@@ -138,13 +144,13 @@ PARAMETERS = Parameters(
 )
 
 
-class State(Inputs):
+class MarkovState(Inputs):
     name: Annotated[str, Text("State", "A name of its own.")]
     failed: Annotated[bool, Flag("Failed", "Tick the states in which the system counts as failed.")] = False
     position: Annotated[tuple[float, float] | None, Position("Position")] = None
 
 
-class Transition(Inputs):
+class MarkovTransition(Inputs):
     source: Annotated[str, Text("From", "The state that it leaves."), Field(alias="from")]
     target: Annotated[str, Text("To", "The state that it enters."), Field(alias="to")]
     rate: Annotated[str | float, RATE]
@@ -157,20 +163,22 @@ class Transition(Inputs):
         return [None if source == target else source for source, target in ends]
 
 
-class Markov(Study):
+class MarkovStudy(Study):
+    """The validated inputs of one Markov model."""
+
     kind: ClassVar[str] = "markov"
 
     initial: Annotated[str, Text("Initial state", "The state at time 0.")]
     mission_time: Annotated[
         float, Time("Mission time", "The time at which reliability is wanted.", "yr", True, certain=True)
     ]
-    states: Annotated[tuple[State, ...], Described("States", noun="state")]
+    states: Annotated[tuple[MarkovState, ...], Described("States", noun="state")]
     parameters: Annotated[dict[str, Amount], PARAMETERS] = by_default({})
-    transitions: Annotated[tuple[Transition, ...], Described("Transitions", noun="transition")] = ()
+    transitions: Annotated[tuple[MarkovTransition, ...], Described("Transitions", noun="transition")] = ()
 
     @cached_property
     def rates(self) -> list[Amount | Refusal]:
-        """Of each transition."""
+        """The rate of each transition, or the reason why its formula is refused."""
         known: dict[str | float, Amount | Refusal] = {}
         for transition in self.transitions:
             if transition.rate not in known:
@@ -209,13 +217,13 @@ class Markov(Study):
 
 
 def rate_in(raw: Mapping[str, Any], stored: object) -> float | None:
-    """The rate of a transition in a case that may be half finished."""
+    """Return a rate per hour in a case that may be unfinished, or None if it cannot be read."""
     amount = try_to(partial(RATE.rate, parameters=_parameters_in(raw)), stored)
     return None if amount is None else float(amount.value)
 
 
 def times_as_rates(raw: Mapping[str, Any]) -> dict[str, str]:
-    """Each formula that gives a time where a rate belongs, with its inverse."""
+    """Return each formula that gives a time where a rate belongs, with the formula of its inverse."""
     parameters = _parameters_in(raw)
     if not any(amount.hours for amount in parameters.values()):
         return {}

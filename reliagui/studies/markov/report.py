@@ -1,3 +1,5 @@
+"""The key figures and the pages of a Markov model."""
+
 from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
@@ -35,10 +37,11 @@ from reliagui.studies.base import Measure
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
 from reliagui.studies.markov.diagram import state_diagram
 from reliagui.studies.markov.findings import findings
-from reliagui.studies.markov.inputs import RATE, Markov
+from reliagui.studies.markov.inputs import RATE, MarkovStudy
 
 _BARS = 15
 _MEASURED_STATES = 40
+"""The long-run probabilities of the first so many states are key figures too."""
 _FIGURES = (
     Measure("mttf_h", "MTTF", "h", help="The mean time from the initial state to the first failed state."),
     Measure(
@@ -65,7 +68,7 @@ _FIGURES = (
 )
 
 
-def measures(study: Markov) -> list[Measure]:
+def measures(study: MarkovStudy) -> list[Measure]:
     def long_run(name: str, result: MarkovResult) -> float | None:
         return result.long_run.get(name)
 
@@ -139,12 +142,13 @@ def _bars(
     label: str,
     of_draw: Callable[[MarkovResult], Floats] | None = None,
 ) -> Chart:
+    """Return a bar for each of the likeliest states. `of_draw` reads the same figures from a draw, for a band."""
     shown = np.sort(np.argsort(-chances, kind="stable")[:_BARS])
     wide = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
     places = np.arange(len(shown))
     redrawn = (lambda other: (places, of_draw(other)[shown])) if of_draw else None
     return Chart(
-        title + (f" of the {_BARS} likeliest states" if len(chances) > _BARS else ""),
+        f"{title} of the {_BARS} likeliest states" if len(chances) > _BARS else title,
         Axis("State"),
         Axis(label, log=wide, style=Style.PROBABILITY),
         [Series(label, places, chances[shown], "bars", redrawn=redrawn)],
@@ -155,7 +159,7 @@ def _bars(
 def _time_in_states(result: MarkovResult) -> list[Block]:
     shares, span = result.mission_shares, result.study.mission_time
     if shares is None:
-        return [Note(result.warnings[-1], warning=True)]
+        return [Note(result.over_time_refusal, warning=True)]
     columns = [Column("State", Style.TEXT), Column("Time", unit="h"), Column("Share", Style.PROBABILITY)]
     note = (
         f"The mean unavailability, which is the share in failed states, is {probability(result.mean_unavailability)}."
@@ -166,13 +170,12 @@ def _time_in_states(result: MarkovResult) -> list[Block]:
 
 
 def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
+    """Return the curves of unreliability and unavailability or, if not `of_failure`, of their complements."""
     names = ("Unreliability", "Unavailability") if of_failure else ("Reliability", "Availability")
-    curves = {
-        name: values[:, 0 if of_failure else 1]
-        for name, values in zip(names, (result.failed_by, result.failed_at), strict=True)
-        if values is not None
-    }
-    notes: list[Block] = [Note(result.warnings[-1], warning=True)] if len(curves) < 2 else []
+    readers = dict(zip(names, (attrgetter("failed_by"), attrgetter("failed_at")), strict=True))
+    column = 0 if of_failure else 1
+    curves = {name: pairs[:, column] for name, read in readers.items() if (pairs := read(result)) is not None}
+    notes: list[Block] = [Note(result.over_time_refusal, warning=True)] if len(curves) < 2 else []
     if not curves:
         return notes
     axis, times = time_axis(np.linspace(0, result.study.mission_time, TIME_STEPS + 1))
@@ -181,8 +184,8 @@ def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
     title = f"{' and '.join(names).capitalize()} over time"
 
     def redrawn(name: str, other: MarkovResult) -> tuple[Floats, Floats] | None:
-        values = other.failed_by if name == names[0] else other.failed_at
-        return None if values is None else (times, values[:, 0 if of_failure else 1])
+        pairs = readers[name](other)
+        return None if pairs is None else (times, pairs[:, column])
 
     series = [Series(name, times, values, redrawn=partial(redrawn, name)) for name, values in curves.items()]
     columns = [Column("Time", unit=axis.unit), *(Column(name, Style.PROBABILITY) for name in curves)]

@@ -20,11 +20,13 @@ _CELLS = (
 
 
 def position(state: int) -> Point:
+    """Return the centre of a state, counted from 0, in the diagram."""
     column, row = _CELLS[state]
     return column * 122, row * 74
 
 
 def state_diagram(model: LineModel, interval: float, probabilities: Floats) -> Diagram:
+    """Return the diagram for one interval in hours, with the `probabilities` of the states as tooltips."""
     nodes = [
         Node(
             str(index + 1),

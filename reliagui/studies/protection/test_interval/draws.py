@@ -23,7 +23,9 @@ from reliagui.studies.test_interval.model import PARAMETER_PLACES, LongRun
 _FIGURE_KEYS = [field.name for field in fields(IntervalFigures)]
 _PRICES = ("test", "backup_clears", "both_miss")
 _REGRET = "regret"
+"""The key of the share by which following the recommendation is worse than the best interval of a draw."""
 _MOSTLY = 0.8
+"""The recommendation holds if it is near the best in this share of the draws."""
 _PROTECTION = ("failure", "monitoring", "test", "repair", "clearing")
 COMMON_CAUSES = within("common_cause", "line_and_primary", "line_and_backup", "both_protections", "all_three")
 COSTS = within("costs", *_PRICES)
@@ -146,6 +148,8 @@ def _infinite_at_the_end(intervals: Floats) -> Floats:
 
 
 class _LineFastPath(FastPath[_DrawResult]):
+    """Solves the draws of a line together, and searches for the best interval of each."""
+
     modelled = Modelled(
         uncertain=within("primary", *_PROTECTION)
         | within("backup", *_PROTECTION)
@@ -171,6 +175,8 @@ class _LineFastPath(FastPath[_DrawResult]):
 
 
 class IntervalSampler(Sampler[IntervalResult]):
+    """The recommendation is made once, at the medians, and each draw is judged at that interval."""
+
     fast_paths = (_LineFastPath,)
 
     def solved(self, study: IntervalStudy) -> IntervalResult:
@@ -188,7 +194,6 @@ class IntervalSampler(Sampler[IntervalResult]):
 
     @property
     def further_measures(self) -> list[Measure]:
-        """The recommendation is made once, at the medians."""
 
         def held(key: str, result: IntervalResult) -> float | None:
             figure: float | None = getattr(result.at(self.base.followed_h), key)

@@ -1,3 +1,8 @@
+"""The inputs of a test-interval study: a line, its two protections, their common causes and the costs.
+
+The defaults are the base case of the source paper. Every duration is read as a rate per hour, which is 1 / its mean.
+"""
+
 from __future__ import annotations
 
 from collections.abc import Iterator
@@ -14,16 +19,16 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""
 
 
-def _step(label: str, help_text: str, unit: str = "h", usual: plausible.UsualSpan = plausible.MANUAL_WORK) -> Rate:
-    """Something that must end, so its rate cannot be 0."""
+def _duration(label: str, help_text: str, unit: str = "h", usual: plausible.Usual = plausible.MANUAL_WORK) -> Rate:
+    """Return the field for an activity that must end, so that its rate cannot be 0."""
     return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual)
 
 
-def _common(label: str, help_text: str) -> Rate:
+def _common_cause_rate(label: str, help_text: str) -> Rate:
     return Rate(label, help_text, "/h", "between events", usual=plausible.COMMON_CAUSES)
 
 
-_CLEARING = _step(
+_CLEARING = _duration(
     "Clearing time",
     "How long this protection takes to clear a fault. Symbols Sn and Sbn.",
     "ms",
@@ -32,6 +37,8 @@ _CLEARING = _step(
 
 
 class Protection(Inputs):
+    """One protection of the line. The primary and the back-up differ only in their default clearing time."""
+
     failure: Annotated[
         float,
         Rate(
@@ -51,11 +58,11 @@ class Protection(Inputs):
             usual=plausible.LARGE_SHARE,
         ),
     ] = by_default("0 %")
-    test: Annotated[float, _step("Test duration", "How long a routine test keeps it out. Symbols Rt and Rbt.")] = (
+    test: Annotated[float, _duration("Test duration", "How long a routine test keeps it out. Symbols Rt and Rbt.")] = (
         by_default("1 h")
     )
-    repair: Annotated[float, _step("Repair duration", "How long its repair takes. Symbols Rr and Rbr.")] = by_default(
-        "2 h"
+    repair: Annotated[float, _duration("Repair duration", "How long its repair takes. Symbols Rr and Rbr.")] = (
+        by_default("2 h")
     )
     clearing: Annotated[float, _CLEARING]
 
@@ -73,16 +80,22 @@ class Backup(Protection):
 
 
 LineAndPrimary = Annotated[
-    float, _common("Line and primary", "One event faults the line and fails the primary. Symbol Fcc.")
+    float, _common_cause_rate("Line and primary", "One event faults the line and fails the primary. Symbol Fcc.")
 ]
 LineAndBackup = Annotated[
-    float, _common("Line and back-up", "One event faults the line and fails the back-up. Symbol Fbcc.")
+    float, _common_cause_rate("Line and back-up", "One event faults the line and fails the back-up. Symbol Fbcc.")
 ]
-BothProtections = Annotated[float, _common("Both protections", "One event fails both protections. Symbol Fpb.")]
-AllThree = Annotated[float, _common("All three", "One event faults the line and fails both protections. Symbol Fccc.")]
+BothProtections = Annotated[
+    float, _common_cause_rate("Both protections", "One event fails both protections. Symbol Fpb.")
+]
+AllThree = Annotated[
+    float, _common_cause_rate("All three", "One event faults the line and fails both protections. Symbol Fccc.")
+]
 
 
 class CommonCause(Inputs):
+    """The rates of the events that strike more than one of the line and its two protections."""
+
     line_and_primary: LineAndPrimary = by_default("1e-6 /h")
     line_and_backup: LineAndBackup = by_default("1e-6 /h")
     both_protections: BothProtections = by_default("1e-6 /h")
@@ -91,10 +104,12 @@ class CommonCause(Inputs):
 
 NO_COMMON_CAUSE = dict.fromkeys(CommonCause.model_fields, "0 /h")
 MY_LINE: AsTyped = {"schedule": "calendar", "model": "extended", "common_cause": NO_COMMON_CAUSE}
-"""What suits a real line. It is written into a new case, as the defaults of a file are the paper's."""
+"""The settings that suit a real line. A new case has them written in, because a file's defaults are the paper's."""
 
 
 class Costs(Inputs):
+    """The cost of each event. One that is left empty counts as 0."""
+
     test: Annotated[float | None, Number("One test", "The cost of testing one protection once, in any currency.")] = (
         None
     )
@@ -119,6 +134,8 @@ _MODEL = Choice(
 
 
 class IntervalStudy(Study):
+    """The validated inputs of one line."""
+
     kind: ClassVar[str] = "test_interval"
 
     line_faults: Annotated[
@@ -127,8 +144,8 @@ class IntervalStudy(Study):
             "Line faults", "How often the line has a fault. Symbol Fc.", "/yr", "between faults", usual=plausible.FAULTS
         ),
     ] = by_default("2 /yr")
-    line_repair: Annotated[float, _step("Line repair", "How long the line takes to repair. Symbol Rc.")] = by_default(
-        "2 h"
+    line_repair: Annotated[float, _duration("Line repair", "How long the line takes to repair. Symbol Rc.")] = (
+        by_default("2 h")
     )
     interval: Annotated[
         float | None,
@@ -153,11 +170,11 @@ class IntervalStudy(Study):
     primary: Annotated[Primary, Described("Primary")] = by_default({})
     backup: Annotated[Backup, Described("Back-up")] = by_default({})
     joint_repair: Annotated[
-        float, _step("Joint repair", "How long it takes to repair both protections. Symbol Rbp.")
+        float, _duration("Joint repair", "How long it takes to repair both protections. Symbol Rbp.")
     ] = by_default("2 h")
     second_backup_clearing: Annotated[
         float,
-        _step(
+        _duration(
             "Second back-up",
             "How long the second back-up takes to clear a fault. Symbol Sb.",
             "ms",
@@ -165,13 +182,14 @@ class IntervalStudy(Study):
         ),
     ] = by_default("250 ms")
     manual_switching: Annotated[
-        float, _step("Manual switching", "How long it takes to restore the healthy neighbour by hand. Symbol Sm.")
+        float, _duration("Manual switching", "How long it takes to restore the healthy neighbour by hand. Symbol Sm.")
     ] = by_default("2 h")
     common_cause: Annotated[CommonCause, Described("Common cause")] = by_default({})
     costs: Annotated[Costs, Described("Cost")] = by_default({})
 
     @property
     def prices(self) -> tuple[float, float, float]:
+        """The costs of a test, of a fault that is left to the back-up, and of a fault that both protections miss."""
         return self.costs.test or 0, self.costs.backup_clears or 0, self.costs.both_miss or 0
 
     @property

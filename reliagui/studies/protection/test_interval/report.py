@@ -1,3 +1,5 @@
+"""The key figures and the pages of a test-interval study."""
+
 import math
 from dataclasses import astuple, replace
 from functools import partial
@@ -24,36 +26,67 @@ from reliagui.report.model import (
     deferred,
     rows_of,
 )
-from reliagui.solvers.arrays import Floats
+from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Measure
-from reliagui.studies.test_interval.analysis import SCAN, IntervalResult
+from reliagui.studies.test_interval.analysis import SCAN, IntervalFigures, IntervalResult
 from reliagui.studies.test_interval.diagram import state_diagram
 from reliagui.studies.test_interval.findings import findings
 from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
-from reliagui.studies.test_interval.model import AVAILABILITY, NUMERALS, UNAVAILABILITY
+from reliagui.studies.test_interval.model import (
+    ABNORMAL,
+    AVAILABILITY,
+    DEPENDABILITY,
+    NUMERALS,
+    UNAVAILABILITY,
+    UNWANTED,
+)
 
 _INTERVAL = Axis("Test interval", "h", log=True)
 
 
-def _index(key: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
-    help_text = f"Share of time with {meaning}. The paper calls it {key.replace('_', ' ')}."
-    numeral = label.rpartition("(")[2].rstrip(")")
-    return Measure(key, label, "", style, help_text, sheet_label=f"{numeral} {key.replace('_', ' ').capitalize()}")
+def _index(index: int, key: str, name: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
+    """Return one of the five indices. `name` is the paper's, which can mislead, so a page shows `label`."""
+    numeral, help_text = NUMERALS[index], f"Share of time with {meaning}. The paper calls it {name}."
+    return Measure(key, f"{label} ({numeral})", "", style, help_text, sheet_label=f"{numeral} {name.capitalize()}")
 
 
 _FIGURES = (
-    _index("availability", "All ready (I)", "the line energised and both protections ready"),
-    _index("dependability", "Line in repair (II)", "the line out for a fault that one protection clears"),
+    _index(AVAILABILITY, "availability", "availability", "All ready", "the line energised and both protections ready"),
     _index(
-        "unavailability", "Protection out (III)", "the line energised and a protection failed or out", Style.PERCENT
+        DEPENDABILITY,
+        "dependability",
+        "dependability",
+        "Line in repair",
+        "the line out for a fault that one protection clears",
     ),
-    _index("abnormal_unavailability", "Wider outage (IV)", "a neighbour out too, for a fault that both miss"),
-    _index("unwanted_operation", "Line and both out (V)", "the line isolated and both protections out"),
+    _index(
+        UNAVAILABILITY,
+        "unavailability",
+        "unavailability",
+        "Protection out",
+        "the line energised and a protection failed or out",
+        Style.PERCENT,
+    ),
+    _index(
+        ABNORMAL,
+        "abnormal_unavailability",
+        "abnormal unavailability",
+        "Wider outage",
+        "a neighbour out too, for a fault that both miss",
+    ),
+    _index(
+        UNWANTED,
+        "unwanted_operation",
+        "unwanted operation",
+        "Line and both out",
+        "the line isolated and both protections out",
+    ),
     Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection."),
     Measure("left_to_backup_per_yr", "Faults left to the back-up", "/yr", help="Faults that find the primary out."),
     Measure("both_miss_per_yr", "Faults that both miss", "/yr", help="Faults that find both protections out."),
-    Measure("cost_per_yr", "Cost", "/yr", help="Tests and badly cleared faults, at the costs entered."),
 )
+"""In the order of the fields of `IntervalFigures`, which end with the cost."""
+_COST = Measure("cost_per_yr", "Cost", "/yr", help="Tests and badly cleared faults, at the costs entered.")
 _OPTIMUM = Measure("optimum_h", "Optimum interval", "h", Style.ROUGH, "The interval with the highest availability.")
 _RECOMMENDED = Measure(
     "recommended_h",
@@ -63,10 +96,17 @@ _RECOMMENDED = Measure(
     "The cheapest interval, or without costs the optimum, and never longer than permitted.",
 )
 _DECIDED_BY = {"availability": "for availability", "cost": "for the lowest cost", "limit": "the longest permitted"}
+_VARIANTS = {
+    (False, False): "Random, published",
+    (False, True): "Random, extended",
+    (True, False): "Calendar, published",
+    (True, True): "Calendar, extended",
+}
+"""By whether the tests follow a calendar, and whether the model is extended."""
 
 
 def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
-    return _FIGURES if any(study.prices) else _FIGURES[:-1]
+    return (*_FIGURES, _COST) if any(study.prices) else _FIGURES
 
 
 def measures(study: IntervalStudy) -> list[Measure]:
@@ -93,7 +133,7 @@ def measures(study: IntervalStudy) -> list[Measure]:
 
 
 def report(result: IntervalResult) -> Report:
-    order = sorted(range(5), key=lambda index: index != UNAVAILABILITY)
+    order = sorted(range(len(NUMERALS)), key=lambda index: index != UNAVAILABILITY)
     pages = [_curve_page(result, index) for index in order]
     pages += [
         Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
@@ -125,53 +165,41 @@ def _headline(result: IntervalResult) -> list[KeyFigure]:
     if optimum is None:
         figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:
-        in_calendar_units = f": {duration(optimum)}" if optimum != advised and optimum >= 72 else ""
-        figures.append(_OPTIMUM.figure(result, f"paper's optimum{in_calendar_units}"))
+        adds_days = optimum != advised and optimum >= 72
+        label = f"paper's optimum: {duration(optimum)}" if adds_days else "paper's optimum"
+        figures.append(_OPTIMUM.figure(result, label))
     then = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
-    for words, place in ((then, "at_recommended"), ("in use", "at_interval")):
-        indices = getattr(result, place)
-        if indices and result.has_costs:
-            figures.append(
-                KeyFigure(
-                    f"yearly cost {words}",
-                    indices.cost_per_yr,
-                    "",
-                    Style.ROUGH,
-                    _FIGURES[-1].help,
-                    f"{place}.cost_per_yr",
-                )
-            )
-        elif indices:
-            help_text = f"Index III. {_FIGURES[UNAVAILABILITY].help}"
-            figures.append(
-                KeyFigure(
-                    f"protection out {words}",
-                    indices.unavailability,
-                    "",
-                    Style.PERCENT,
-                    help_text,
-                    f"{place}.unavailability",
-                )
-            )
+    figures.append(_deciding_figure(result, result.at_recommended, "at_recommended", then))
+    if result.at_interval:
+        figures.append(_deciding_figure(result, result.at_interval, "at_interval", "in use"))
     return figures
 
 
-def _places(result: IntervalResult) -> dict[str, float]:
-    """The intervals that tables give figures at. The optimum has no place of its own when it is the recommendation."""
+def _deciding_figure(result: IntervalResult, at: IntervalFigures, key: str, when: str) -> KeyFigure:
+    """Return the cost at one interval if cost decides, and otherwise the unavailability."""
+    if result.has_costs:
+        return KeyFigure(f"yearly cost {when}", at.cost_per_yr, "", Style.ROUGH, _COST.help, f"{key}.cost_per_yr")
+    help_text = f"Index III. {_FIGURES[UNAVAILABILITY].help}"
+    return KeyFigure(f"protection out {when}", at.unavailability, "", Style.PERCENT, help_text, f"{key}.unavailability")
+
+
+def _named_intervals(result: IntervalResult, with_recommended: bool = True) -> dict[str, float]:
+    """Return the intervals at which tables give figures. The optimum is left out where it is the recommendation."""
     advised, optimum = result.recommended_h, result.optimum_h
-    places = {
-        "Recommended": result.followed_h,
+    intervals = {
+        "Recommended": result.followed_h if with_recommended else None,
         "In use": result.study.interval,
         "Paper's optimum": None if optimum == advised else optimum,
     }
-    return {name: hours for name, hours in places.items() if hours}
+    return {name: hours for name, hours in intervals.items() if hours}
 
 
-def _intervals(places: dict[str, float]) -> list[Cell]:
-    return ["no tests" if math.isinf(hours) else hours for hours in places.values()]
+def _interval_cells(named: dict[str, float]) -> list[Cell]:
+    return ["no tests" if math.isinf(hours) else hours for hours in named.values()]
 
 
 def _is_beyond_the_search(result: IntervalResult) -> bool:
+    """Return whether the best interval is finite, but longer than any that is tried."""
     return result.recommended_h is None and math.isfinite(result.followed_h)
 
 
@@ -181,45 +209,44 @@ def _untested_note(result: IntervalResult) -> str:
 
 
 def _marks(result: IntervalResult) -> list[Mark]:
+    """Return the chart's band of intervals that are near the best, and a line for each named interval."""
     shortest, longest = result.near_recommended_h
-    band = Mark(f"{'Cost within' if result.has_costs else 'Within'} 5 %", shortest, min(longest, LONGEST_INTERVAL))
-    lines = _places(result)
-    if result.recommended_h is None:
-        del lines["Recommended"]
+    band = Mark("Cost within 5 %" if result.has_costs else "Within 5 %", shortest, min(longest, LONGEST_INTERVAL))
+    lines = _named_intervals(result, with_recommended=result.recommended_h is not None)
     if result.study.longest_interval and result.decided_by != "limit":
         lines["Longest permitted"] = result.study.longest_interval
     marks = [Mark(f"{name}: {duration(hours)}", hours) for name, hours in lines.items()]
     return [band, *marks] if shortest < LONGEST_INTERVAL else marks
 
 
-def _shown(result: IntervalResult) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-    """Very short intervals would flatten the part of the curves that matters."""
-    marked = [result.near_recommended_h[0], *_places(result).values()]
+def _shown_in_charts(result: IntervalResult) -> Flags:
+    """Return which intervals of `SCAN` a chart shows. Very short ones would flatten the part that matters."""
+    marked = [result.near_recommended_h[0], *_named_intervals(result).values()]
     return np.asarray(min(min(marked) / 8, 1000) <= SCAN)
 
 
 def _curve(result: IntervalResult, index: int) -> list[Block]:
-    figure, shown = _FIGURES[index], _shown(result)
+    figure, shown = _FIGURES[index], _shown_in_charts(result)
     values = result.curves.indices[shown, index]
     log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
     axis = Axis("Share of time", log=log, style=figure.style)
     title = f"{figure.label} against the test interval"
-    sparse = SCAN[shown][::-4][::-1]
+    coarse = SCAN[shown][::-4][::-1]
     series = Series(
-        figure.label, SCAN[shown], values, redrawn=lambda other: (sparse, other.model.at(sparse).indices[:, index])
+        figure.label, SCAN[shown], values, redrawn=lambda other: (coarse, other.model.at(coarse).indices[:, index])
     )
     return [Chart(title, _INTERVAL, axis, [series], _marks(result))]
 
 
 def _indices(result: IntervalResult) -> list[Block]:
-    places = _places(result)
-    values = [astuple(at) for at in map(result.at, places.values()) if at]
+    named = _named_intervals(result)
+    values = [astuple(at) for at in map(result.at, named.values()) if at]
     figures = _figures(result.study)
-    rows: list[list[Cell]] = [["Interval", *_intervals(places), "h", ""]]
+    rows: list[list[Cell]] = [["Interval", *_interval_cells(named), "h", ""]]
     rows += [[m.label, *(column[i] for column in values), m.unit, m.help] for i, m in enumerate(figures)]
     columns = [
         Column("Figure", Style.TEXT),
-        *map(Column, places),
+        *map(Column, named),
         Column("Unit", Style.TEXT),
         Column("Meaning", Style.TEXT, is_aside=True),
     ]
@@ -228,7 +255,7 @@ def _indices(result: IntervalResult) -> list[Block]:
 
 
 def _cost(result: IntervalResult) -> list[Block]:
-    study, shown = result.study, _shown(result)
+    study, shown = result.study, _shown_in_charts(result)
     if not any(study.prices):
         return [
             Note(
@@ -240,21 +267,21 @@ def _cost(result: IntervalResult) -> list[Block]:
         return [Note("These costs come to 0 at every interval.")]
     names = ["Tests", "Left to the back-up", "Both miss"]
     parts = result.curves.per_year[shown] * study.prices
-    sparse = SCAN[shown][::-4][::-1]
+    coarse = SCAN[shown][::-4][::-1]
 
     def redrawn(other: IntervalResult) -> tuple[Floats, Floats]:
-        return sparse, other.model.at(sparse).cost(other.study.prices)
+        return coarse, other.model.at(coarse).cost(other.study.prices)
 
     series = [Series("Total", SCAN[shown], parts.sum(axis=1), redrawn=redrawn)]
     series += [
         Series(name, SCAN[shown], part, "dashed") for name, part in zip(names, parts.T, strict=True) if part.any()
     ]
-    places = _places(result)
+    named = _named_intervals(result)
     if result.cheapest_h and result.cheapest_h != result.recommended_h:
-        places["Cheapest, but not permitted"] = result.cheapest_h
-    at = result.model.at(np.array(list(places.values()))).per_year * study.prices
+        named["Cheapest, but not permitted"] = result.cheapest_h
+    at = result.model.at(np.array(list(named.values()))).per_year * study.prices
     columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
-    rows = rows_of(list(places), _intervals(places), *at.T, at.sum(axis=1))
+    rows = rows_of(list(named), _interval_cells(named), *at.T, at.sum(axis=1))
     return [
         Chart(
             "Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, _marks(result)
@@ -264,15 +291,12 @@ def _cost(result: IntervalResult) -> list[Block]:
 
 
 def _assumptions(result: IntervalResult) -> list[Block]:
+    """Return the table of the same line under each other schedule and model."""
     study, own = result.study, result.model
-    variants = {
-        f"{'Calendar' if calendar else 'Random'}, {'extended' if extended else 'published'}"
-        + " (this case)" * ((calendar, extended) == (own.calendar, own.extended)): replace(
-            own, calendar=calendar, extended=extended
-        )
-        for calendar in (False, True)
-        for extended in (False, True)
-    }
+    variants = {}
+    for (calendar, extended), name in _VARIANTS.items():
+        is_own = (calendar, extended) == (own.calendar, own.extended)
+        variants[f"{name} (this case)" if is_own else name] = replace(own, calendar=calendar, extended=extended)
     variants["This case with a perfect back-up"] = replace(own, perfect_backup=True)
     if study.has_common_causes:
         variants["This case without common causes"] = replace(own, common_causes=False)
@@ -301,12 +325,12 @@ def _diagram(result: IntervalResult) -> list[Block]:
 
 
 def _states(result: IntervalResult) -> list[Block]:
-    places = _places(result)
+    named = _named_intervals(result)
     states = result.model.states
     numbers = list(range(1, len(states) + 1))
     columns = [Column("State", Style.COUNT), Column("Meaning", Style.TEXT), Column("Index", Style.TEXT)]
-    columns += [Column(name, Style.PROBABILITY) for name in places]
-    chances = result.model.at(np.array(list(places.values()))).states
+    columns += [Column(name, Style.PROBABILITY) for name in named]
+    chances = result.model.at(np.array(list(named.values()))).states
     rows = rows_of(numbers, [s.meaning for s in states], [NUMERALS[s.counts_in] for s in states], *chances)
     return [Table("Probability of each state", columns, rows, _untested_note(result), keys=list(map(str, numbers)))]
 

@@ -1,8 +1,22 @@
+"""The best test interval for each line of a fleet, within a yearly budget of tests.
+
+A line with the interval T, in years, takes 2/T tests a year, and its yearly cost is
+
+    test·2/T + importance·(backup_clears·faults left to the back-up + both_miss·faults that both protections miss).
+
+The plan minimises the fleet's cost, which is a multiple-choice knapsack problem. Three words are used throughout:
+
+- A *row* of the register stands for `count` like lines.
+- An *option* is the place of an interval in `study.intervals`, in which the longest comes first.
+- A *choice* gives each line its option, shape (lines,).
+"""
+
 from __future__ import annotations
 
 import math
 from collections import Counter
 from dataclasses import dataclass
+from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -19,26 +33,45 @@ from reliagui.studies.test_plan.faults import FleetFaults
 from reliagui.studies.test_plan.inputs import PlanStudy
 
 TESTS_A_CYCLE = 2
+"""In each interval a line has one test of its primary and one of its back-up."""
 _SMALL_FLEET = 200
+"""Up to this many lines, the curve against the budget is solved at further budgets."""
 
 
 @dataclass(frozen=True)
 class Totals:
+    """A whole fleet's yearly figures under one choice of intervals."""
+
     tests_per_yr: float
     cost_per_yr: float
     left_to_backup_per_yr: float
     both_miss_per_yr: float
 
 
-class Group(NamedTuple):
+class LineGroup(NamedTuple):
+    """The lines of one row to which the plan gives the same option."""
+
     row: int
-    number: int
-    """Of the interval on offer."""
+    option: int
     lines: int
 
 
+class Reason(Enum):
+    """Why lines have their interval. The first three shorten it, and the others leave it at the longest permitted."""
+
+    IMPORTANCE = auto()
+    HIDDEN_FAILURES = auto()
+    COMMON_CAUSES = auto()
+    LIMIT = auto()
+    ONLY_INTERVAL = auto()
+    NO_HIDDEN_FAILURES = auto()
+    TESTS_DO_NOT_PAY = auto()
+    LOW_IMPORTANCE = auto()
+    NO_BUDGET = auto()
+
+
 class PlanResult(Result[PlanStudy]):
-    """A row of the register stands for `count` lines. A *choice* gives each line the number of an interval on offer."""
+    """The solved plan, with the plans that it is compared with."""
 
     keys = (
         "plan",
@@ -79,6 +112,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def in_use(self) -> Totals | None:
+        """The totals at today's intervals. None unless every line has an interval in use."""
         intervals = [line.interval for line in self.study.lines if line.interval]
         if len(intervals) < len(self.study.lines):
             return None
@@ -87,12 +121,13 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def uniform(self) -> Totals:
-        return self.totals_of(self._uniform_choice)
+        """The totals of the best plan that gives all lines one interval."""
+        return self.totals_of(self.uniform_choice)
 
     @cached_property
     def uniform_h(self) -> float:
-        """The one interval of `uniform`. Lines with a shorter limit keep to that."""
-        return self.study.intervals[int(self._uniform_choice.min())]
+        """The one interval of `uniform`. Lines with a shorter limit keep to that limit."""
+        return self.study.intervals[int(self.uniform_choice.min())]
 
     @cached_property
     def choice(self) -> Integers:
@@ -104,7 +139,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def unlimited(self) -> Totals:
-        """The plan when the budget is no object."""
+        """The totals of the best plan without a budget."""
         return self.totals_of(self.allocation.cheapest)
 
     @property
@@ -114,6 +149,7 @@ class PlanResult(Result[PlanStudy]):
 
     @property
     def input_overruled(self) -> str:
+        """Why the plan does not respond to the budget, for the tools that vary it. Empty if it does respond."""
         if not self.is_short:
             return ""
         return (
@@ -127,17 +163,42 @@ class PlanResult(Result[PlanStudy]):
         return [sorted(part.tolist()) for part in np.split(hours, np.flatnonzero(np.diff(self.rows)) + 1)]
 
     @cached_property
-    def groups(self) -> list[Group]:
-        """The lines of each row that share an interval, in the order of the register and shortest first."""
+    def groups(self) -> list[LineGroup]:
+        """The groups of lines, in the order of the register and within a row the shortest interval first."""
         counts = Counter(zip(self.rows.tolist(), self.choice.tolist(), strict=True))
-        groups = (Group(row, number, lines) for (row, number), lines in counts.items())
-        return sorted(groups, key=lambda group: (group.row, -group.number))
+        groups = (LineGroup(row, option, lines) for (row, option), lines in counts.items())
+        return sorted(groups, key=lambda group: (group.row, -group.option))
+
+    def reason_for(self, group: LineGroup) -> Reason:
+        """Return why a group of lines has its planned interval."""
+        study, line = self.study, self.study.lines[group.row]
+        importance = self._effect_of_importance[group.row]
+        hides_failures = any(relay.hides_failures for relay in study.relays_of(line))
+        if group.option > self.longest_permitted[group.row]:
+            if importance > 0:
+                return Reason.IMPORTANCE
+            return Reason.HIDDEN_FAILURES if hides_failures else Reason.COMMON_CAUSES
+        if study.limit_of(line) and group.option:
+            return Reason.LIMIT
+        if len(study.intervals) == 1:
+            return Reason.ONLY_INTERVAL
+        if not hides_failures:
+            return Reason.NO_HIDDEN_FAILURES
+        if self.costs[group.row].argmin() == group.option:
+            return Reason.TESTS_DO_NOT_PAY
+        return Reason.LOW_IMPORTANCE if importance < 0 else Reason.NO_BUDGET
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether every line has its planned interval already."""
+        return all(set(self.plan[line.name]) == {line.interval} for line in self.study.lines)
 
     @cached_property
-    def pull_of_importance(self) -> Integers:
-        """By row: 1 where its importance earns a shorter interval than the fleet's median would, -1 a longer, else 0.
+    def _effect_of_importance(self) -> Integers:
+        """By row, 1 if its importance earns it a shorter interval than the fleet's median would, −1 if a longer, else
+        0.
 
-        Both are the intervals that a line would pick if it had to buy its tests at the plan's marginal price.
+        Both intervals are those that a line would pick if it had to buy its tests at the plan's marginal price.
         """
         median = np.full(len(self.importances), np.quantile(self.importances[self.rows], 0.5, method="lower"))
         charge = self.allocation.price(self.study.budget) * self.tests
@@ -150,7 +211,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def without_common_causes(self) -> Totals:
-        """Of the same plan."""
+        """The totals of the same plan if there were no common causes."""
         faults = FleetFaults(self.study, common_causes=False).at_allowed_intervals()
         return self._totals(self.tests_per_yr, faults[self.rows, self.choice])
 
@@ -161,18 +222,18 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def longest_permitted(self) -> Integers:
-        """By row, the number of the longest interval on offer within its limit."""
+        """By row, the option of the longest interval within its limit."""
         limits = [limit.hours if (limit := self.study.limit_of(line)) else math.inf for line in self.study.lines]
         return np.asarray((np.array(self.study.intervals) > np.array(limits)[:, None]).sum(axis=1))
 
     @cached_property
     def faults(self) -> Floats:
-        """By row and interval on offer, a line's yearly faults that are left to the back-up, and that both miss."""
+        """A line's yearly faults that are left to the back-up and that both miss, shape (rows, options, 2)."""
         return FleetFaults(self.study).at_allowed_intervals()
 
     @cached_property
     def tests(self) -> Floats:
-        """A line's tests a year at each interval on offer."""
+        """A line's yearly tests under each option."""
         return np.array(self._exact_tests, float)
 
     @cached_property
@@ -180,7 +241,7 @@ class PlanResult(Result[PlanStudy]):
         return np.array([line.importance for line in self.study.lines], float)
 
     def costs_at(self, importances: Floats) -> Floats:
-        """A line's yearly cost by row and interval on offer, infinite past its limit."""
+        """Return a line's yearly cost, shape (rows, options), at these importances. It is infinite past a limit."""
         costs = self.study.costs.test * self.tests + importances[:, None] * (self.faults @ self._fault_weights)
         return np.where(np.arange(len(self.tests)) < self.longest_permitted[:, None], np.inf, costs)
 
@@ -200,7 +261,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def frontier(self) -> tuple[Floats, Floats]:
-        """Tests and cost of the plans met by always buying the step that saves most for its tests.
+        """The yearly tests and costs of the plans that come from always buying the step that saves most for its tests.
 
         Each is the best plan for its own number of tests.
         """
@@ -212,7 +273,7 @@ class PlanResult(Result[PlanStudy]):
         return start.tests_per_yr + np.append(0, added.cumsum()), self.unlimited.cost_per_yr + still_to_save
 
     def curve(self, most_tests: float) -> tuple[Floats, Floats]:
-        """Tests and cost of best plans up to some number of tests, by rising tests."""
+        """Return the yearly tests and costs of best plans up to `most_tests`, by rising tests."""
         plans = [self.planned]
         # In a small fleet the frontier's plans lie far apart, and there are better ones between them.
         if len(self.rows) <= _SMALL_FLEET:
@@ -223,13 +284,14 @@ class PlanResult(Result[PlanStudy]):
         return tests, costs
 
     @cached_property
-    def _uniform_choice(self) -> Integers:
-        choices = [np.maximum(self.allocation.lightest, number) for number in range(len(self.tests))]
+    def uniform_choice(self) -> Integers:
+        choices = [np.maximum(self.allocation.lightest, option) for option in range(len(self.tests))]
         affordable = [choice for choice in choices if self.allocation.fits(choice, self.study.budget)]
         return min(affordable or choices[:1], key=lambda choice: self.totals_of(choice).cost_per_yr)
 
     @cached_property
     def _exact_tests(self) -> list[Fraction]:
+        """`tests` as fractions, so that a plan which just fits the budget is not lost to rounding."""
         return [TESTS_A_CYCLE * Fraction(HOURS_PER_YEAR) / Fraction(repr(hours)) for hours in self.study.intervals]
 
     @property
@@ -242,13 +304,14 @@ class PlanResult(Result[PlanStudy]):
         )
 
     def _faults_in_use(self, intervals: list[float]) -> Floats:
-        numbers = {hours: number for number, hours in enumerate(self.study.intervals)}
-        faults = self.faults[np.arange(len(intervals)), [numbers.get(hours, 0) for hours in intervals]]
-        if others := [row for row, hours in enumerate(intervals) if hours not in numbers]:
+        """Return the faults of each row at its own interval, shape (rows, 2). An option is not solved again."""
+        options = {hours: option for option, hours in enumerate(self.study.intervals)}
+        faults = self.faults[np.arange(len(intervals)), [options.get(hours, 0) for hours in intervals]]
+        if others := [row for row, hours in enumerate(intervals) if hours not in options]:
             faults[others] = FleetFaults(self.study).at(others, [intervals[row] for row in others])
         return np.asarray(faults)
 
     def _totals(self, tests: float, faults: Floats) -> Totals:
-        """From the faults of each line."""
+        """Return the totals from the yearly tests and the faults of each line, shape (lines, 2)."""
         risk = math.fsum(self.importances[self.rows] * (faults @ self._fault_weights))
         return Totals(tests, self.study.costs.test * tests + risk, *map(math.fsum, faults.T))

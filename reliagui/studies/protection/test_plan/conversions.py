@@ -11,7 +11,7 @@ from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES
 
 
 def single_line(result: PlanResult, row: int) -> AsTyped:
-    """At its planned interval, so that its figures in use are those of the plan."""
+    """Return a row's case at its shortest planned interval, so that its figures in use are those of the plan."""
     study = result.study
     line, typed = study.lines[row], study.typed["lines"][row]
     types = {relay["name"]: relay for relay in study.typed["relays"]}
@@ -40,6 +40,7 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
 
 
 def _as_typed(hours: float) -> str:
+    """Return an interval in whole years or months if it is such, and otherwise in hours."""
     sizes = (("yr", HOURS_PER_YEAR), ("mo", HOURS_PER_YEAR / 12))
     unit, size = next(((unit, size) for unit, size in sizes if hours % size == 0), ("h", 1))
     return f"{plain(hours / size, 15)} {unit}"

@@ -27,21 +27,22 @@ from reliagui.studies.draws import (
 from reliagui.studies.test_interval.draws import COMMON_CAUSES, COSTS
 from reliagui.studies.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
 from reliagui.studies.test_plan.faults import FleetFaults, LineInputs, faults_of_lines
-from reliagui.studies.test_plan.findings import change, cost_name, is_in_use
+from reliagui.studies.test_plan.findings import change, cost_name
 from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, SIDES, Line, PlanStudy
 
 _YEARS_BETWEEN = "years_between_misses"
 _SHARE_OF_TODAY = "share_of_today"
 _FOR_PLANNING = ("budget", "relays.longest_interval", "lines.longest_interval")
 """These only choose the plan, so they change no figure of a draw."""
-_HELD = ("tests_per_yr", "least_tests_per_yr")
-_FIGURES = ("cost_per_yr", "left_to_backup_per_yr", "both_miss_per_yr", _YEARS_BETWEEN, _SHARE_OF_TODAY, *_HELD)
+_SAME_IN_EVERY_DRAW = ("tests_per_yr", "least_tests_per_yr")
 
 
-class _HeldPlan(PlanResult):
+class _DrawResult(PlanResult):
+    """The result of one draw, which keeps the plan and the single interval that were chosen at the medians."""
+
     def __init__(self, study: PlanStudy, base: PlanResult) -> None:
         super().__init__(study)
-        self.choice, self._uniform_choice, self._base = base.choice, base._uniform_choice, base
+        self.choice, self.uniform_choice, self._base = base.choice, base.uniform_choice, base
         self.longest_permitted = base.longest_permitted
 
     def _faults_in_use(self, intervals: list[float]) -> Floats:
@@ -51,11 +52,13 @@ class _HeldPlan(PlanResult):
     def planned(self) -> Totals:
         """Each row is solved at just the intervals that it has."""
         groups = self._base.groups
-        faults = FleetFaults(self.study).at([g.row for g in groups], [self.study.intervals[g.number] for g in groups])
+        faults = FleetFaults(self.study).at([g.row for g in groups], [self.study.intervals[g.option] for g in groups])
         return self._totals(self._base.tests_per_yr, np.repeat(faults, [group.lines for group in groups], axis=0))
 
 
-class _ManyFleets(FastPath[PlanResult]):
+class _FleetFastPath(FastPath[PlanResult]):
+    """Solves each line of the plan for all the draws together."""
+
     modelled = Modelled(
         uncertain=within("relays", *PROTECTION_KEYS)
         | within("lines", "line_faults", "importance", "interval")
@@ -67,18 +70,25 @@ class _ManyFleets(FastPath[PlanResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        return _FIGURES
+        return (
+            "cost_per_yr",
+            "left_to_backup_per_yr",
+            "both_miss_per_yr",
+            _YEARS_BETWEEN,
+            _SHARE_OF_TODAY,
+            *_SAME_IN_EVERY_DRAW,
+        )
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         example, study = self.example, self.example.study
-        figures = {key: np.full(draws.count, getattr(example, key)) for key in _HELD}
+        figures = {key: np.full(draws.count, getattr(example, key)) for key in _SAME_IN_EVERY_DRAW}
         if figures.keys() >= set(keys):
             return figures
         fleet = _DrawnFleet(study, draws, self._certain_faults)
         weights = {key: draws.at(("costs", key), weight) for key, weight in study.costs}
         faults, weighted = np.zeros((2, 2, draws.count))
-        for row, number, lines in example.groups:
-            own = lines * fleet.faults(row, np.full(draws.count, study.intervals[number]))
+        for row, option, lines in example.groups:
+            own = lines * fleet.faults(row, np.full(draws.count, study.intervals[option]))
             faults += own
             weighted += draws.at(("lines", row, "importance"), study.lines[row].importance) * own
         cost = _cost(weights, example.tests_per_yr, weighted)
@@ -90,7 +100,7 @@ class _ManyFleets(FastPath[PlanResult]):
             return figures | {_YEARS_BETWEEN: 1 / faults[1]}
 
     def _in_use(self, fleet: "_DrawnFleet", draws: Draws) -> tuple[Floats, Floats]:
-        """The tests a year and the weighted faults at today's intervals."""
+        """Return the yearly tests, shape (draws,), and the faults times importance, shape (2, draws), in use today."""
         tests, weighted = np.zeros(draws.count), np.zeros((2, draws.count))
         for row, line in enumerate(self.example.study.lines):
             hours = draws.at(("lines", row, "interval"), line.interval)
@@ -116,7 +126,10 @@ class _DrawnFleet:
         self._has_uncertain_cause = any(place[0] == "common_cause" for place in draws.values)
 
     def faults(self, row: int, hours: Floats) -> Floats:
-        """Of one line of the row: the faults left to the back-up and those that both miss, each by draw."""
+        """Return a line's yearly faults that are left to the back-up and that both miss, shape (2, draws).
+
+        `hours` is its interval in each draw. The shape is (2, 1) if nothing about the line is uncertain.
+        """
         draws, line = self._draws, self._study.lines[row]
         sides, rates = (line.primary, line.backup), draws.at(("lines", row, "line_faults"), line.line_faults)
         known = self._drawn
@@ -139,22 +152,25 @@ class _DrawnFleet:
         return inputs
 
 
-class _SamePlan(SolvedOnce[PlanResult]):
-    figures = _FIGURES
+class _PlanningInputsFastPath(SolvedOnce[PlanResult]):
+    """For a case in which only the budget or the limits are uncertain, so that every draw has the same figures."""
+
     changes = dict.fromkeys(_FOR_PLANNING, ())
-    modelled = solved_once(changes, _ManyFleets.modelled)
+    modelled = solved_once(changes, _FleetFastPath.modelled)
 
 
 class PlanSampler(Sampler[PlanResult]):
-    fast_paths = (_SamePlan, _ManyFleets)
+    """The plan is made once, at the medians, and each draw is judged under that plan."""
+
+    fast_paths = (_PlanningInputsFastPath, _FleetFastPath)
 
     def solved(self, study: PlanStudy) -> PlanResult:
-        return _HeldPlan(study, self.base)
+        return _DrawResult(study, self.base)
 
     @property
     def further_measures(self) -> list[Measure]:
         measures = [Measure(_YEARS_BETWEEN, "Time between faults missed by both", "yr", read=_years_between)]
-        if self.base.in_use and self.base.in_use.cost_per_yr and not is_in_use(self.base):
+        if self.base.in_use and self.base.in_use.cost_per_yr and not self.base.is_in_use:
             label = f"{cost_name(self.base.study).capitalize()} over today's"
             measures.append(Measure(_SHARE_OF_TODAY, label, read=_share_of_today))
         return measures
@@ -192,7 +208,7 @@ def _years_between(result: PlanResult) -> float:
 
 
 def frontier_in_draw(base: PlanResult, most_tests: float, drawn: PlanResult) -> tuple[Floats, Floats]:
-    """What the plans along the frontier of `base` cost in a draw, up to some number of tests."""
+    """Return the yearly tests of the plans on the frontier of `base`, up to `most_tests`, and their costs in a draw."""
     steps, tests = base.allocation.steps, base.frontier[0]
     rows, costs = base.rows[steps.items], drawn.costs_at(drawn.importances)
     saved = costs[rows, steps.sources] - costs[rows, steps.targets]

@@ -1,6 +1,7 @@
-"""When each protection is due, and the workload by year, levelled by bringing tests forward.
+"""The schedule of a plan: when each protection is due, and the workload of each year.
 
-Years count from the case's own "as of" date, so nothing here depends on the day on which it is computed.
+The years are levelled by bringing tests forward in steps of half a year. They count from the case's own "as of" date,
+so nothing here depends on the day on which it is computed. Intervals are in hours.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -25,14 +27,18 @@ from reliagui.studies.protection.test_plan.inputs import Line, PlanStudy
 Day = datetime.date
 _MONTH = HOURS_PER_YEAR / 12
 _FEWEST_YEARS, _MOST_YEARS = 5, 30
-_MOST_FOR_REPEATS = 4
-_STAND_IN = Day(2001, 1, 1)
-"""Where a case has no date at all, only the number of each year is shown."""
+_MOST_SHIFT_OF_REPEATS = 4
+"""The most half-years by which a line's later tests are brought forward, beyond the shift of its next tests."""
+_START_WITHOUT_DATES = Day(2001, 1, 1)
+"""The start of a case that has no date at all. Only the number of each year is then shown."""
 
 
 @lru_cache(maxsize=50_000)
 def after(day: Day, hours: float) -> Day:
-    """Whole months go by the calendar, so that 4 years after 1 March is 1 March. Other times are cut to days."""
+    """Return the day that is `hours` after `day`, or before it if they are negative.
+
+    Whole months go by the calendar, so that 4 years after 1 March is 1 March. Other times are cut to whole days.
+    """
     from dateutil.relativedelta import relativedelta
 
     months = hours / _MONTH
@@ -41,32 +47,43 @@ def after(day: Day, hours: float) -> Day:
     return later
 
 
-class Due(NamedTuple):
-    """One protection of one line."""
+class _Deadline(NamedTuple):
+    """The day on which one protection is due, and the last day within its limit. Either is None if unknown."""
 
     side: str
     due: Day | None
-    """None without a date of the last test."""
     limit: Day | None
 
 
 class PlannedTest(NamedTuple):
+    """The next test of one protection of one line. `side`, `due` and `limit` are those of its `_Deadline`."""
+
     line: Line
     number: int
-    """Which of the row's lines, from 1."""
+    """Which of the row's lines it is, counted from 1."""
     interval: float
     side: str
     due: Day | None
     limit: Day | None
     planned: Day
     following: Day
-    """The test after that."""
+    """The day of the test after the planned one."""
     only_staggers: bool = False
-    """Whether the test after that comes early, just to set the line's protections half an interval apart again."""
+    """Whether the following test comes early, only to set the line's protections half an interval apart again."""
+
+
+class DueStatus(Enum):
+    """How the next test of a protection stands on the day on which the schedule starts."""
+
+    ON_TIME = auto()
+    BROUGHT_FORWARD = auto()
+    OVERDUE = auto()
+    PAST_LIMIT = auto()
+    UNDATED = auto()
 
 
 class _Shift(NamedTuple):
-    """By how many half-years a line's next two tests are brought forward, and all its later ones by how many more."""
+    """The half-years by which a line's next two tests are brought forward, and its later tests further still."""
 
     next_tests: int
     repeats: int
@@ -76,33 +93,36 @@ _NO_SHIFT = _Shift(0, 0)
 
 
 @dataclass(frozen=True)
-class _Cycle:
-    """The tests of one line, which move together so that its protections stay half an interval apart."""
+class _ProtectionPair:
+    """The two protections of one line. Their tests move together, so that they stay half an interval apart."""
 
     line: Line
     number: int
     interval: float
-    dues: tuple[Due, Due]
-    """The earlier first."""
+    deadlines: tuple[_Deadline, _Deadline]
+    """The earlier one comes first."""
     latest: tuple[Day, Day]
-    """The days for them before any levelling."""
+    """The days of those two tests before any levelling."""
 
     @property
     def is_tested_at_once(self) -> bool:
-        """Two overdue protections are tested together once, and then move half an interval apart again."""
+        """Whether both protections are overdue, so that they are tested together once and then move apart again."""
         return 24 * (self.latest[1] - self.latest[0]).days < self.interval / 4
 
     def days(self, half_years_forward: int, start: Day) -> tuple[Day, Day]:
+        """Return the days of the next two tests when they are brought forward, but not to before `start`."""
         first, second = (max(start, after(day, -6 * _MONTH * half_years_forward)) for day in self.latest)
         return first, second
 
 
 class Schedule:
+    """The levelled schedule for the planned intervals of each row, which take `tests_per_yr` on average."""
+
     def __init__(self, study: PlanStudy, intervals_by_row: Sequence[Sequence[float]], tests_per_yr: float) -> None:
         self._study, self._intervals = study, intervals_by_row
         dates = [line.last_tested for line in study.lines if line.last_tested]
         self.as_of = study.as_of or max(dates, default=None)
-        self._start = self.as_of or _STAND_IN
+        self._start = self.as_of or _START_WITHOUT_DATES
         longest = max(max(hours) for hours in intervals_by_row) / HOURS_PER_YEAR
         self.years = min(max(math.ceil(longest), _FEWEST_YEARS), _MOST_YEARS)
         self.level = math.ceil(tests_per_yr - 1e-9)
@@ -111,75 +131,88 @@ class Schedule:
     @cached_property
     def tests(self) -> list[PlannedTest]:
         """The next test of each protection, in the order planned."""
-        tests = []
-        for cycle, shift in zip(self._cycles, self._shifts, strict=True):
-            days = zip(cycle.days(shift.next_tests, self._start), self._repeats_begin(cycle, shift), strict=True)
-            for due, (day, following) in zip(cycle.dues, days, strict=True):
-                staggers = cycle.is_tested_at_once and due is cycle.dues[1]
-                tests.append(PlannedTest(cycle.line, cycle.number, cycle.interval, *due, day, following, staggers))
-        return sorted(tests, key=lambda test: (test.planned, test.due or Day.max))
+        planned = []
+        for pair, shift in zip(self._pairs, self._shifts, strict=True):
+            days = zip(pair.days(shift.next_tests, self._start), self._following_days(pair, shift), strict=True)
+            for due, (day, following) in zip(pair.deadlines, days, strict=True):
+                staggers = pair.is_tested_at_once and due is pair.deadlines[1]
+                planned.append(PlannedTest(pair.line, pair.number, pair.interval, *due, day, following, staggers))
+        return sorted(planned, key=lambda test: (test.planned, test.due or Day.max))
 
     @cached_property
     def overdue(self) -> int:
-        return sum(self.is_past(due.due) for cycle in self._cycles for due in cycle.dues)
+        return sum(self.is_past(due.due) for pair in self._pairs for due in pair.deadlines)
 
     @cached_property
     def past_their_limit(self) -> int:
-        return sum(self.is_past(due.limit) for cycle in self._cycles for due in cycle.dues)
+        return sum(self.is_past(due.limit) for pair in self._pairs for due in pair.deadlines)
 
     @cached_property
     def workload_as_due(self) -> Integers:
-        return self._workload([_NO_SHIFT] * len(self._cycles))
+        """The tests in each year without levelling."""
+        return self._workload([_NO_SHIFT] * len(self._pairs))
 
     @cached_property
     def workload(self) -> Integers:
+        """The tests in each year."""
         return self._workload(self._shifts)
 
+    def status_of(self, test: PlannedTest) -> DueStatus:
+        if test.due is None:
+            return DueStatus.UNDATED
+        if self.is_past(test.due):
+            return DueStatus.PAST_LIMIT if self.is_past(test.limit) else DueStatus.OVERDUE
+        return DueStatus.BROUGHT_FORWARD if test.planned < test.due else DueStatus.ON_TIME
+
     def may_wait(self, test: PlannedTest) -> bool:
-        """Whether its following test is in the first year, which could do without it and keep every interval."""
+        """Return whether the following test is in the first year, which could do without it and keep every interval."""
         return test.only_staggers and test.interval >= HOURS_PER_YEAR and self.year_of(test.following) == 1
 
     def is_past(self, day: Day | None) -> bool:
         return day is not None and day < self._start
 
     def year_of(self, day: Day) -> int:
-        """From 1."""
+        """Return the year of the schedule that holds a day, counted from 1."""
         return math.floor(self._half_years_to(day)) // 2 + 1
 
     def start_of(self, year: int) -> Day:
         return after(self._start, (year - 1) * HOURS_PER_YEAR)
 
     @cached_property
-    def _cycles(self) -> list[_Cycle]:
-        cycles = []
+    def _pairs(self) -> list[_ProtectionPair]:
+        pairs = []
         for line, intervals in zip(self._study.lines, self._intervals, strict=True):
             checkpoint()
             for number, interval in enumerate(intervals, 1):
-                dues = self._dues(line, interval)
-                cycles.append(_Cycle(line, number, interval, dues, self._latest(dues, interval)))
-        return cycles
+                deadlines = self._deadlines(line, interval)
+                pairs.append(_ProtectionPair(line, number, interval, deadlines, self._latest_days(deadlines, interval)))
+        return pairs
 
-    def _dues(self, line: Line, interval: float) -> tuple[Due, Due]:
+    def _deadlines(self, line: Line, interval: float) -> tuple[_Deadline, _Deadline]:
         last = line.last_tested
         if last is None:
-            return Due("primary", None, None), Due("backup", None, None)
+            return _Deadline("primary", None, None), _Deadline("backup", None, None)
         # The back-up's test half an interval after the primary's is taken as done once its day has passed.
         backup = after(last, interval / 2)
         if self.is_past(backup):
             backup = after(last, 1.5 * interval)
-        dues = [Due("primary", after(last, interval), None), Due("backup", backup, None)]
+        deadlines = [_Deadline("primary", after(last, interval), None), _Deadline("backup", backup, None)]
         if (limit := self._study.limit_of(line)) and limit.hours <= LONGEST_INTERVAL:
             # Its last test followed the interval in use, not the plan's, and its limit counts from then.
             half = (line.interval or interval) / 2
             since_primary = half if self.is_past(after(last, half)) else -half
             ends = after(last, limit.hours), after(last, since_primary + limit.hours)
-            dues = [Due(due.side, min(due.due or end, end), end) for due, end in zip(dues, ends, strict=True)]
-        first, second = sorted(dues, key=lambda due: due.due or last)
+            deadlines = [
+                _Deadline(due.side, min(due.due or end, end), end) for due, end in zip(deadlines, ends, strict=True)
+            ]
+        first, second = sorted(deadlines, key=lambda due: due.due or last)
         return first, second
 
-    def _latest(self, dues: tuple[Due, Due], interval: float) -> tuple[Day, Day]:
-        """As late as they are due and half an interval apart, but what is overdue comes at once."""
-        first_due, second_due = dues[0].due, dues[1].due
+    def _latest_days(self, deadlines: tuple[_Deadline, _Deadline], interval: float) -> tuple[Day, Day]:
+        """Return the latest days that keep both deadlines and are half an interval apart. What is overdue comes at
+        once.
+        """
+        first_due, second_due = deadlines[0].due, deadlines[1].due
         if first_due is None or second_due is None:
             # Both protections of a line without a date get their turn within one interval.
             first = after(self._start, 6 * _MONTH * (math.ceil(interval / HOURS_PER_YEAR) - 1))
@@ -192,55 +225,59 @@ class Schedule:
         return first, half_later if (second - half_later).days > 3 else second
 
     def _half_years_to(self, day: Day) -> float:
+        """Return the calendar half-years from the start to a day, with their fraction."""
         start = self._start
         whole = (12 * (day.year - start.year) + day.month - start.month) // 6
         whole -= day < after(start, 6 * _MONTH * whole)
         begins, ends = (after(start, 6 * _MONTH * count) for count in (whole, whole + 1))
         return whole + (day - begins) / (ends - begins)
 
-    def _repeats_begin(self, cycle: _Cycle, shift: _Shift) -> tuple[Day, Day]:
-        """The test that follows each of the line's next two."""
-        first, second = cycle.days(shift.next_tests, self._start)
+    def _following_days(self, pair: _ProtectionPair, shift: _Shift) -> tuple[Day, Day]:
+        """Return the days of the tests that follow the line's next two."""
+        first, second = pair.days(shift.next_tests, self._start)
         sooner = 6 * _MONTH * shift.repeats
-        if cycle.is_tested_at_once:
-            return after(first, cycle.interval - sooner), after(first, cycle.interval / 2 - sooner)
-        return after(first, cycle.interval - sooner), after(second, cycle.interval - sooner)
+        if pair.is_tested_at_once:
+            return after(first, pair.interval - sooner), after(first, pair.interval / 2 - sooner)
+        return after(first, pair.interval - sooner), after(second, pair.interval - sooner)
 
     def _by_half_year(self, days: Sequence[Day], count: int, every: float = math.inf) -> Integers:
-        """How many tests fall in each half-year, when they come on these days and then `every` so many hours."""
+        """Return the tests in each of `count` half-years, if they come on `days` and then `every` so many hours."""
         ahead = np.arange(count + 1)[:, None] - np.array([self._half_years_to(day) for day in days])
         before_edge = ahead > 0 if math.isinf(every) else np.ceil(ahead / (every / (6 * _MONTH)) - 1e-9).clip(0)
         return np.asarray(np.diff(before_edge.sum(axis=1)), np.int32)
 
     def _workload(self, shifts: Sequence[_Shift]) -> Integers:
         halves = np.zeros(2 * self.years, int)
-        for cycle, shift in zip(self._cycles, shifts, strict=True):
+        for pair, shift in zip(self._pairs, shifts, strict=True):
             checkpoint()
-            halves += self._by_half_year(cycle.days(shift.next_tests, self._start), len(halves))
-            halves += self._by_half_year(self._repeats_begin(cycle, shift), len(halves), cycle.interval)
+            halves += self._by_half_year(pair.days(shift.next_tests, self._start), len(halves))
+            halves += self._by_half_year(self._following_days(pair, shift), len(halves), pair.interval)
         return np.asarray(halves[::2] + halves[1::2])
 
-    def _options(self, cycle: _Cycle) -> tuple[Sequence[_Shift], Integers]:
-        """The shifts open to a line, and its tests by year under each. Less than a cycle is enough."""
-        period = cycle.interval / (6 * _MONTH)
-        room = min(math.floor(self._half_years_to(cycle.latest[0])), math.ceil(period) - 1)
-        shifts, table = _shifts_within(room, min(math.ceil(period / 2) - 1, _MOST_FOR_REPEATS))
-        count = 2 * self.years + room + _MOST_FOR_REPEATS
+    def _options(self, pair: _ProtectionPair) -> tuple[Sequence[_Shift], Integers]:
+        """Return the shifts that are open to a line, and its tests under each, shape (shifts, years).
+
+        A shift of a whole interval would only repeat a smaller one.
+        """
+        period = pair.interval / (6 * _MONTH)
+        most_shift = min(math.floor(self._half_years_to(pair.latest[0])), math.ceil(period) - 1)
+        shifts, table = _shifts_within(most_shift, min(math.ceil(period / 2) - 1, _MOST_SHIFT_OF_REPEATS))
+        count = 2 * self.years + most_shift + _MOST_SHIFT_OF_REPEATS
         halves = np.arange(2 * self.years)
-        next_tests = self._by_half_year(cycle.latest, count)
-        repeats = self._by_half_year(self._repeats_begin(cycle, _NO_SHIFT), count, cycle.interval)
+        next_tests = self._by_half_year(pair.latest, count)
+        repeats = self._by_half_year(self._following_days(pair, _NO_SHIFT), count, pair.interval)
         loads = next_tests[table[:, :1] + halves] + repeats[table.sum(axis=1, keepdims=True) + halves]
         return shifts, loads[:, ::2] + loads[:, 1::2]
 
     @cached_property
     def _shifts(self) -> list[_Shift]:
-        options = [self._options(cycle) for cycle in self._cycles]
+        options = [self._options(pair) for pair in self._pairs]
         chosen = levelled([loads for _, loads in options], self.level)
         return [shifts[number] for (shifts, _), number in zip(options, chosen, strict=True)]
 
 
 @cache
 def _shifts_within(next_tests: int, repeats: int) -> tuple[list[_Shift], Integers]:
-    """The smallest first, as a list and as a table."""
+    """Return all the shifts up to these sizes, the smallest first, as a list and as an array."""
     shifts = sorted((_Shift(*pair) for pair in product(range(next_tests + 1), range(repeats + 1))), key=sum)
     return shifts, np.array(shifts)

@@ -9,10 +9,10 @@ from reliagui.core.formatting import counted, duration, how_often, listed, liste
 from reliagui.core.problems import quoted
 from reliagui.core.ties import are_tied
 from reliagui.report.model import Note
-from reliagui.studies.protection.test_interval.findings import every, most_of
-from reliagui.studies.protection.test_plan.analysis import Group, PlanResult, Totals
-from reliagui.studies.protection.test_plan.due import PlannedTest, Schedule
-from reliagui.studies.protection.test_plan.inputs import PlanStudy
+from reliagui.studies.test_interval.findings import every, most_of
+from reliagui.studies.test_plan.analysis import PlanResult, Totals
+from reliagui.studies.test_plan.inputs import PlanStudy
+from reliagui.ties import are_tied
 
 _MORE = 1.2
 """The larger budget that the findings try."""
@@ -38,10 +38,6 @@ def change(before: float, after: float, down: str, up: str) -> str:
 def one_interval(result: PlanResult) -> str:
     is_cut = result.study.intervals[int(result.longest_permitted.max())] < result.uniform_h
     return f"{duration(result.uniform_h)} for all" + " (or the limit)" * is_cut
-
-
-def is_in_use(result: PlanResult) -> bool:
-    return all(set(result.plan[line.name]) == {line.interval} for line in result.study.lines)
 
 
 def findings(result: PlanResult) -> list[Note]:
@@ -108,7 +104,7 @@ def _against_today(result: PlanResult) -> str:
         missed = "No fault is then missed by both protections"
     if now is None:
         return f"{missed}."
-    if is_in_use(result):
+    if result.is_in_use:
         return f"That is the plan in use. {missed}."
     if how_often(now.both_miss_per_yr) != how_often(then.both_miss_per_yr):
         missed += f", against {how_often(now.both_miss_per_yr).removeprefix('about ')} now"
@@ -220,33 +216,6 @@ def _common_causes(result: PlanResult) -> str:
     }
     parts = [f"{share} of the faults {which}" for which, share in shares.items() if share]
     return f"Common causes make up {listed(parts)}. Check that their rates fit your lines." if parts else ""
-
-
-def reason(result: PlanResult, group: Group) -> str:
-    """Why these lines have their interval, in a few words."""
-    study = result.study
-    line, pull = study.lines[group.row], result.pull_of_importance[group.row]
-    if group.number > result.longest_permitted[group.row]:
-        hidden = any(relay.hides_failures for relay in study.relays_of(line))
-        return "importance" if pull > 0 else "hidden failures" if hidden else "common causes"
-    limit = study.limit_of(line)
-    if limit and group.number:
-        return f"at its limit ({limit.relay})" if limit.relay else "at its limit"
-    if len(study.intervals) == 1:
-        return "the only one on offer"
-    if not any(relay.hides_failures for relay in study.relays_of(line)):
-        return "no hidden failures"
-    if result.costs[group.row].argmin() == group.number:
-        return "more tests would not pay"
-    return "low importance" if pull < 0 else "no budget for more"
-
-
-def status(schedule: Schedule, test: PlannedTest) -> str:
-    if test.due is None:
-        return "no date of last test"
-    if schedule.is_past(test.due):
-        return "OVERDUE, past its limit" if schedule.is_past(test.limit) else "OVERDUE"
-    return "brought forward" if test.planned < test.due else ""
 
 
 def workload_note(result: PlanResult) -> str:

@@ -1,3 +1,5 @@
+"""The inputs of a test plan: the relay types, the register of lines, the allowed intervals and the budget."""
+
 from __future__ import annotations
 
 import datetime
@@ -36,6 +38,8 @@ PROTECTION_KEYS = ("failure", "monitoring", "test", "repair")
 
 @dataclass(frozen=True, eq=False)
 class Interval(Time):
+    """The field for one test interval, which must be within the span that the line model is solved for."""
+
     def read(self, stored: object) -> float:
         hours = super().read(stored)
         if not SHORTEST_INTERVAL <= hours <= LONGEST_INTERVAL:
@@ -45,14 +49,14 @@ class Interval(Time):
 
 @dataclass(frozen=True, eq=False)
 class Intervals(Value):
-    """A list that is typed as "1; 2; 5 yr", where a bare number takes the next unit that is written."""
+    """The field for the allowed intervals. It is typed as "1; 2; 5 yr", where a bare number takes the next unit."""
 
     item: ClassVar[Interval] = Interval("Interval", unit="yr", certain=True)
 
     has_numbers: ClassVar[bool] = True
 
     def read(self, stored: object) -> tuple[float, ...]:
-        """Longest first, and each once."""
+        """Return the distinct intervals in hours, the longest first."""
         if not isinstance(stored, list) or not stored:
             raise Refusal(f'{quoted(stored)} must be a list of at least one time, such as ["1 yr", "4 yr"]')
         if len(stored) > MOST_INTERVALS:
@@ -100,6 +104,8 @@ def _duration(label: str, help_text: str) -> Rate:
 
 
 class Relay(Inputs):
+    """A type of relay. Its durations are read as rates per hour."""
+
     name: Annotated[str, Text("Relay type", "A name for the lines to refer to.")]
     failure: Annotated[
         float,
@@ -130,6 +136,8 @@ class Relay(Inputs):
 
 
 class Line(Inputs):
+    """A row of the register: one line, or `count` like lines."""
+
     name: Annotated[str, Text("Line", "A line, or a group of like lines.")]
     line_faults: Annotated[
         float, Rate("Faults", "How often the line has a fault.", "/yr", "between faults", usual=plausible.FAULTS)
@@ -148,6 +156,8 @@ class Line(Inputs):
 
 
 class Weights(Inputs):
+    """What a test and each kind of badly cleared fault count for in the cost that the plan minimises."""
+
     test: Annotated[float, Number("One test", "The cost of testing one protection once, in money or as a weight.")] = 0
     backup_clears: Annotated[
         float, Number("Back-up clears", "The cost or weight of a fault that is left to the back-up.")
@@ -156,6 +166,8 @@ class Weights(Inputs):
 
 
 class FleetCommonCause(Inputs):
+    """The common causes of the line model, which are the same for every line and 0 by default."""
+
     line_and_primary: LineAndPrimary = by_default("0 /h")
     line_and_backup: LineAndBackup = by_default("0 /h")
     both_protections: BothProtections = by_default("0 /h")
@@ -163,17 +175,21 @@ class FleetCommonCause(Inputs):
 
 
 def plain_name(name: str) -> str:
-    """Without what differs by a slip of the hand: capitals, spaces and hyphens."""
+    """Return a name without what typing errors often change: capitals, spaces and hyphens."""
     return "".join(name.casefold().replace("-", " ").split())
 
 
 class Limit(NamedTuple):
+    """The longest interval that is permitted for a line."""
+
     hours: float
     relay: str
-    """The type that sets it; empty for the line's own."""
+    """The relay type that sets the limit. It is empty if the limit is the line's own."""
 
 
 class PlanStudy(Study):
+    """The validated inputs of one plan."""
+
     kind: ClassVar[str] = "test_plan"
 
     budget: Annotated[
@@ -215,7 +231,7 @@ class PlanStudy(Study):
         return self.relay_types[line.primary], self.relay_types[line.backup]
 
     def limit_of(self, line: Line) -> Limit | None:
-        """The shortest of the line's own limit and those of its relays."""
+        """Return the shortest of the line's own limit and those of its relay types, if there is any."""
         limits = [(line.longest_interval, ""), *((r.longest_interval, r.name) for r in self.relays_of(line))]
         return min((Limit(hours, relay) for hours, relay in limits if hours), default=None)
 
@@ -229,7 +245,7 @@ class PlanStudy(Study):
         yield from repeated_names("relays", [relay.name for relay in self.relays])
         yield from repeated_names("lines", [line.name for line in self.lines])
         yield from self._unknown_types()
-        yield from self._limits_below_the_offer()
+        yield from self._limits_below_every_interval()
 
     def _unknown_types(self) -> Iterator[Problem]:
         cause = cache(lambda name: unknown(name, list(self.relay_types), "is not a relay type"))
@@ -242,7 +258,7 @@ class PlanStudy(Study):
                         remedy = Remedy(f"Use {quoted(known)}", ("lines", index, side), known)
                     yield Problem(cause(name), ("lines", index, side), remedy=remedy)
 
-    def _limits_below_the_offer(self) -> Iterator[Problem]:
+    def _limits_below_every_interval(self) -> Iterator[Problem]:
         shortest = self.intervals[-1]
         rows = {relay.name: index for index, relay in enumerate(self.relays)}
         stranded: dict[tuple[Location, float], list[str]] = {}

@@ -1,9 +1,11 @@
+"""The key figures of a test plan, and its pages on the intervals and the budget."""
+
 from functools import partial
 
-import numpy as np
-
-from reliagui.core.formatting import number, whole
-from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.formatting import number, whole
+from reliagui.inputs.listing import input_tables
+from reliagui.inputs.schema import fields_of
+from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import (
     Axis,
     Block,
@@ -12,7 +14,6 @@ from reliagui.report.model import (
     Column,
     KeyFigure,
     Mark,
-    Note,
     OnDemand,
     Page,
     Report,
@@ -22,25 +23,29 @@ from reliagui.report.model import (
     Table,
 )
 from reliagui.studies.base import Measure
-from reliagui.studies.protection.test_plan.analysis import PlanResult, Totals
-from reliagui.studies.protection.test_plan.draws import frontier_in_draw
-from reliagui.studies.protection.test_plan.findings import (
-    change,
-    cost_name,
-    findings,
-    one_interval,
-    reason,
-    status,
-    workload_note,
-)
-from reliagui.studies.protection.test_plan.inputs import SIDES, PlanStudy
-from reliagui.studies.protection.test_plan.summary import first_year, summary_tables
+from reliagui.studies.test_plan.analysis import LineGroup, PlanResult, Reason, Totals
+from reliagui.studies.test_plan.draws import frontier_in_draw
+from reliagui.studies.test_plan.findings import change, cost_name, findings, one_interval
+from reliagui.studies.test_plan.inputs import Line, PlanStudy
+from reliagui.studies.test_plan.summary import due_list, first_year, workload
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
 _LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")
 _MISSED = Measure("both_miss_per_yr", "Missed by both", "/yr", help="Faults that find both protections out.")
 _LEAST = Measure("least_tests_per_yr", "Fewest tests permitted", "/yr", help="At the longest permitted intervals.")
 _BUDGET_FACTORS = (0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2)
+"""The other budgets that a table tries, as multiples of the case's own."""
+_REASONS = {
+    Reason.IMPORTANCE: "importance",
+    Reason.HIDDEN_FAILURES: "hidden failures",
+    Reason.COMMON_CAUSES: "common causes",
+    Reason.LIMIT: "at its limit",
+    Reason.ONLY_INTERVAL: "the only one on offer",
+    Reason.NO_HIDDEN_FAILURES: "no hidden failures",
+    Reason.TESTS_DO_NOT_PAY: "more tests would not pay",
+    Reason.LOW_IMPORTANCE: "low importance",
+    Reason.NO_BUDGET: "no budget for more",
+}
 
 
 def _cost(study: PlanStudy) -> Measure:
@@ -56,12 +61,16 @@ def report(result: PlanResult) -> Report:
     pages = [
         Page("Plan", "Plan by line", partial(_by_line, result), role=Role.KEY),
         Page("Budget", "Risk against budget", partial(_against_budget, result), overlay=True, role=Role.WHY),
-        Page("Workload", "Workload by year", partial(_workload, result)),
+        Page("Workload", "Workload by year", partial(workload, result)),
         Page("First year", "First year", lambda: [first_year(result)]),
-        Page("Due list", "Due list", partial(_due_list, result)),
+        Page("Due list", "Due list", partial(due_list, result)),
     ]
     return Report(
-        _headline(result), partial(findings, result), pages, _METHOD, in_summary=partial(summary_tables, result)
+        _headline(result),
+        partial(findings, result),
+        pages,
+        _METHOD,
+        in_summary=lambda: [first_year(result), _by_line_with_inputs(result)],
     )
 
 
@@ -69,7 +78,9 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
     def gain(other: Totals, than: str) -> KeyFigure:
         text = change(other.both_miss_per_yr, result.both_miss_per_yr, "fewer", "more")
         help_text = f"Faults that both miss, whatever the line's importance: {number(other.both_miss_per_yr)} /yr."
-        return KeyFigure(f"missed {'than' if text else 'as'} {than}", text or "As many", help=help_text)
+        if not text:
+            return KeyFigure(f"missed as {than}", "As many", help=help_text)
+        return KeyFigure(f"missed than {than}", text, help=help_text)
 
     missed = result.both_miss_per_yr
     if 0 < missed < 1:
@@ -101,7 +112,7 @@ def _by_line(result: PlanResult) -> list[Block]:
         "plan": Column("Plan", unit="yr", help="The interval between tests of each protection."),
         "in use": Column("In use", unit="yr"),
         "reason": Column("Why", Style.TEXT),
-        "share": Column(f"Share of {cost_name(study).split()[-1]}", Style.ROUGH, "%", _cost(study).help),
+        "share": Column("Share of cost" if study.costs.test else "Share of risk", Style.ROUGH, "%", _cost(study).help),
         "missed": Column("Both miss", Style.ROUGH, "/yr", _MISSED.help),
         "left": Column("Back-up clears", Style.ROUGH, "/yr", _LEFT.help),
     }
@@ -112,24 +123,51 @@ def _by_line(result: PlanResult) -> list[Block]:
 
     def row(index: int) -> list[Cell]:
         group = result.groups[index]
-        line, cost = study.lines[group.row], group.lines * float(result.costs[group.row, group.number])
-        left, missed = (group.lines * result.faults[group.row, group.number]).tolist()
+        line, cost = study.lines[group.row], group.lines * float(result.costs[group.row, group.option])
+        left, missed = (group.lines * result.faults[group.row, group.option]).tolist()
         cells: dict[str, Cell] = {
             "line": line.name,
             "count": group.lines,
-            "plan": _in_years(study.intervals[group.number]),
+            "plan": _in_years(study.intervals[group.option]),
             "in use": _in_years(line.interval),
-            "reason": reason(result, group),
+            "reason": _reason(result, group),
             "share": 100 * cost / result.cost_per_yr if cost else 0.0,
             "missed": missed,
             "left": left,
         }
         return [cells[key] for key in columns]
 
-    note = "Figures are for all the lines of a row together." * ("count" in columns)
+    note = "Figures are for all the lines of a row together." if "count" in columns else ""
     keys = [study.lines[group.row].name for group in result.groups]
     rows = OnDemand(len(result.groups), row)
     return [Table("Plan by line", list(columns.values()), rows, note, keys, is_work_list=True)]
+
+
+def _by_line_with_inputs(result: PlanResult) -> Table:
+    """Return the register with each group's interval, which a summary prints in place of the register itself."""
+    title, fields = fields_of(PlanStudy)["lines"].field.label, fields_of(Line)
+    count, last_tested = fields["count"].field.label, fields["last_tested"].field.label
+    register = next(table for table in input_tables(result.study) if table.title == title)
+    kept = {position: column for position, column in enumerate(register.columns) if column.label != last_tested}
+    rows: list[list[Cell]] = []
+    for group in result.groups:
+        # The plan may divide a row of like lines between two intervals.
+        cells = [group.lines if column.label == count else register.rows[group.row][at] for at, column in kept.items()]
+        rows.append([*cells, result.study.intervals[group.option] / HOURS_PER_YEAR, _REASONS[result.reason_for(group)]])
+    if len(kept) < len(register.columns):
+        note = "The full report also has each line's risk and the date of its last test."
+    else:
+        note = "The full report also has each line's risk."
+    columns = [*kept.values(), Column("Plan", unit="yr"), Column("Why", Style.TEXT)]
+    return Table("Plan by line, with its inputs", columns, rows, note, is_work_list=True, stands_for=title)
+
+
+def _reason(result: PlanResult, group: LineGroup) -> str:
+    """Return the reason in a few words, with the relay type that sets the limit where that is the reason."""
+    reason, limit = result.reason_for(group), result.study.limit_of(result.study.lines[group.row])
+    return (
+        f"{_REASONS[reason]} ({limit.relay})" if reason is Reason.LIMIT and limit and limit.relay else _REASONS[reason]
+    )
 
 
 def _against_budget(result: PlanResult) -> list[Block]:
@@ -141,7 +179,7 @@ def _against_budget(result: PlanResult) -> list[Block]:
 
 
 def _marked_plans(result: PlanResult) -> dict[str, Totals]:
-    """The single interval is left out where it is the one in use, which it would hide."""
+    """Return the plans that the chart marks. The single interval is left out if it is in use, as it would hide that."""
     plans = {"This plan": result.planned, "Intervals in use": result.in_use}
     if result.uniform != result.in_use:
         plans[one_interval(result)] = result.uniform
@@ -149,6 +187,7 @@ def _marked_plans(result: PlanResult) -> dict[str, Totals]:
 
 
 def _other_plans(result: PlanResult) -> dict[str, Totals]:
+    """Return the best plans for other budgets, by their labels."""
     budget, least, today = result.study.budget, result.least_tests_per_yr, result.in_use
     plans = {}
     if today and least <= today.tests_per_yr != budget:
@@ -168,78 +207,6 @@ def _budget_chart(result: PlanResult) -> Chart:
     series += [Series(name, [plan.tests_per_yr], [plan.cost_per_yr], "points") for name, plan in marked.items()]
     marks = [Mark("Budget", study.budget)] if study.budget <= 4 * result.unlimited.tests_per_yr else []
     return Chart(f"{label} against the budget", Axis("Tests", "per year"), Axis(label, "per year"), series, marks)
-
-
-def _workload(result: PlanResult) -> list[Block]:
-    schedule = result.schedule
-    years = np.arange(1, schedule.years + 1)
-    series = [
-        Series("Levelled", years, schedule.workload, "bars"),
-        Series("Without levelling", years, schedule.workload_as_due, "points"),
-        Series("Budget", [0.7, schedule.years + 0.3], [result.study.budget] * 2, "dashed"),
-    ]
-    if result.study.budget > 3 * schedule.workload_as_due.max():
-        series.pop()
-    year_axis = Axis(f"Year from {schedule.as_of}" if schedule.as_of else "Year", style=Style.COUNT)
-    chart = Chart("Tests in each year", year_axis, Axis("Tests", style=Style.COUNT), series)
-    columns = [Column("Year", Style.COUNT), *[Column("From", Style.TEXT, holds_days=True)] * bool(schedule.as_of)]
-    columns += [Column(line.label, Style.COUNT) for line in series[:2]]
-    rows: list[list[Cell]] = [
-        [year, *[str(schedule.start_of(year))] * bool(schedule.as_of), levelled, as_due]
-        for year, levelled, as_due in np.column_stack([years, schedule.workload, schedule.workload_as_due]).tolist()
-    ]
-    return [chart, Note(workload_note(result)), Table("Workload by year", columns, rows)]
-
-
-def _due_list(result: PlanResult) -> list[Block]:
-    study, schedule = result.study, result.schedule
-    has_dates = any(line.last_tested for line in study.lines)
-    has_limits = any(test.limit for test in schedule.tests)
-    shown = {
-        "Planned": bool(schedule.as_of),
-        "Year": not schedule.as_of,
-        "Line": True,
-        "Protection": True,
-        "Status": has_dates,
-        "Due": has_dates,
-        "Limit": has_limits,
-        "Every": True,
-        "Then": bool(schedule.as_of),
-    }
-    not_plain = {"Year": Column("Year", Style.COUNT), "Every": Column("Every", unit="yr", is_aside=True)}
-    not_plain |= {label: Column(label, Style.TEXT, holds_days=True) for label in ("Planned", "Due")}
-    not_plain |= {label: Column(label, Style.TEXT, holds_days=True, is_aside=True) for label in ("Limit", "Then")}
-    labels = [label for label, wanted in shown.items() if wanted]
-
-    def row(index: int) -> list[Cell]:
-        test = schedule.tests[index]
-        line = test.line
-        cells: dict[str, Cell] = {
-            "Planned": str(test.planned),
-            "Year": schedule.year_of(test.planned),
-            "Line": line.name + f" ({test.number} of {line.count})" * (line.count > 1),
-            "Protection": SIDES[test.side],
-            "Status": status(schedule, test),
-            "Due": str(test.due or ""),
-            "Limit": str(test.limit or ""),
-            "Every": _in_years(test.interval),
-            "Then": str(test.following),
-        }
-        return [cells[label] for label in labels]
-
-    columns = [not_plain.get(label, Column(label, Style.TEXT)) for label in labels]
-    title = f"Due list as of {schedule.as_of}" if schedule.as_of else "Due list"
-    sentences = [f"The next test of each protection{', and then the one after it' * bool(schedule.as_of)}."]
-    if has_dates:
-        sentences.append(
-            "The register has no date for a back-up: it is due half a planned interval from its primary, "
-            "or sooner at its limit."
-        )
-    if has_dates and not study.as_of:
-        sentences.append("With no as-of date, the list starts on the day of the latest test.")
-    if not all(line.last_tested for line in study.lines):
-        sentences.append("Lines without a date are spread over one interval, and may be due sooner.")
-    return [Table(title, columns, OnDemand(len(schedule.tests), row), " ".join(sentences), is_work_list=True)]
 
 
 _METHOD = (
