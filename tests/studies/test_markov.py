@@ -9,7 +9,7 @@ from reliagui.core.problems import Refusal
 from reliagui.studies.markov.conversions import from_station
 from reliagui.studies.markov.expressions import Amount, evaluate, with_names_changed
 from reliagui.studies.markov.inputs import PARAMETERS
-from tests.helpers import exactly, example_case, findings, machine, page, refusal, solved
+from tests.helpers import exactly, example_case, finding, machine, page, refusal, solved
 
 
 def chain(*transitions, failed="", states="", **more):
@@ -63,17 +63,17 @@ def test_the_five_state_relay():
     states = [state | {"failed": True} if state["name"] == "Operating unneeded" else state for state in case["states"]]
     either = solved("markov", **case | {"states": states})
     assert either.mttf_h == exactly(440_390)
-    assert "it fails about once in 50 years" in findings(either)
-    assert '"Needed while unready" about once in 100 years' in findings(either)
-    assert '"Operating unneeded" about once in 100 years' in findings(either)
+    assert finding(either, "failure_frequency")["per_yr"] == pytest.approx(1 / 50, rel=0.02)
+    kinds = {"Needed while unready": 1 / 100, "Operating unneeded": 1 / 100}
+    assert finding(either, "kinds_of_failure")["per_yr"] == pytest.approx(kinds, rel=0.05)
 
 
 def test_classes_and_unreachable_states_are_named():
     result = solved("markov", **chain(("S", "A", 1), ("S", "B", 3), failed="B", states="Z"))
     assert result.long_run == exactly({"S": 0, "A": 0.25, "B": 0.75, "Z": 0})
     assert result.mttf_h == math.inf
-    assert '{"A"} with 25 %' in findings(result)
-    assert 'Unreachable from the initial state: "Z"' in findings(result)
+    assert finding(result, "closed_classes")["probabilities"] == exactly({("B",): 0.75, ("A",): 0.25})
+    assert finding(result, "unreachable_states") == {"states": ["Z"]}
 
 
 def test_five_thousand_stiff_states_give_the_long_run_and_say_why_not_the_curves():
@@ -127,7 +127,9 @@ def test_any_text_gives_a_finite_value_or_a_refusal(text):
 
 
 def test_a_time_used_as_a_rate_is_pointed_out():
-    assert "write 1 / time" in findings(solved("markov", **chain(("a", "b", "2*fix"), parameters={"fix": "8 h"})))
+    result = solved("markov", **chain(("a", "b", "2*fix"), parameters={"fix": "8 h"}))
+    assert finding(result, "times_as_rates") == {"transitions": [("a", "b")]}
+    assert len(result.warnings) == 1
 
 
 def test_renaming_touches_whole_names_only():

@@ -7,7 +7,7 @@ from dateutil.relativedelta import relativedelta
 
 from reliagui.studies.protection.test_plan.report import report
 from tests.fleets import distinct_lines, line, planned
-from tests.helpers import findings, page
+from tests.helpers import finding, page
 
 AS_OF = datetime.date(2026, 1, 1)
 
@@ -48,7 +48,12 @@ def test_a_campaign_is_spread_over_the_years():
     result = planned([line(count=12, last_tested="2025-12-01")], 6, intervals=["4 yr"], as_of=AS_OF)
     assert result.schedule.workload_as_due.tolist() == [0, 12, 0, 12, 0]
     assert result.schedule.workload.tolist() == [6] * 5
-    assert page(result, "Workload by year")[1].text == "The busiest year has 6 tests, against 12 without levelling."
+    assert page(result, "Workload by year")[1].values == {
+        "busiest": 6,
+        "busiest_as_due": 12,
+        "years_over_budget": [],
+        "overdue": 0,
+    }
     assert Counter(row["Status"] for row in due_list(result)) == {"brought forward": 12, "": 12}
 
 
@@ -60,8 +65,9 @@ def test_repeats_are_levelled_where_the_next_tests_cannot_move():
 
 def test_a_backlog_that_cannot_be_levelled_is_named():
     result = planned([line(count=4, last_tested="2010-01-01")], 2, intervals=["4 yr"], as_of=AS_OF)
-    assert "over the budget; year 1 holds 8 overdue tests." in page(result, "Workload by year")[1].text
-    assert "8 tests are overdue on 2026-01-01." in findings(result)
+    workload = page(result, "Workload by year")[1].values
+    assert (workload["years_over_budget"][0], workload["overdue"]) == (1, 8)
+    assert finding(result, "overdue") == {"tests": 8, "past_limit": 0}
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -102,7 +108,7 @@ def test_without_any_date_there_are_only_years(every):
 
 def test_a_repeat_that_only_staggers_is_not_called_necessary():
     result = planned([line(count=3, last_tested="2020-01-01")], 6, intervals=["1 yr"], as_of=AS_OF)
-    assert "first year to 9 tests, over the budget, or to 6 without 3 repeats that may wait." in findings(result)
+    assert finding(result, "catching_up") == {"first_year_tests": 9, "may_wait": 3}
     (table,) = page(result, "First year")
     assert Counter((row[0], row[-1]) for row in table.rows) == {
         ("2026-01-01", "overdue"): 6,
@@ -113,7 +119,7 @@ def test_a_repeat_that_only_staggers_is_not_called_necessary():
 @pytest.mark.parametrize(("every", "last_tested"), [("6 mo", "2020-01-01"), ("1 yr", "2025-09-01")])
 def test_no_test_may_wait_that_its_interval_needs(every, last_tested):
     result = planned([line(last_tested=last_tested)], 4, intervals=[every], as_of=AS_OF)
-    assert "may wait" not in str(list(page(result, "First year")[0].rows)) + findings(result)
+    assert not any(map(result.schedule.may_wait, result.schedule.tests))
 
 
 def test_a_fault_reveals_a_failed_backup_and_page_1_says_so():
@@ -121,4 +127,4 @@ def test_a_fault_reveals_a_failed_backup_and_page_1_says_so():
     relays = [{"name": "Mid", "failure": "100 yr"}]
     result = planned([line(faults="10 /yr")], 1, intervals=["12 yr"], relays=relays)
     assert result.both_miss_per_yr == pytest.approx(2 * 0.01**2 / 10, rel=0.05)
-    assert "fault is taken to reveal a failed back-up" in report(result).method[-1]
+    assert report(result).assumptions[0].key == "faults_reveal_backup"

@@ -3,9 +3,10 @@ import re
 import pytest
 
 from reliagui.project.reporting import report_of
+from reliagui.studies.protection.test_plan.analysis import Reason
 from reliagui.studies.protection.test_plan.findings import change
 from tests.fleets import distinct_lines, line, planned
-from tests.helpers import every_block, findings, page
+from tests.helpers import every_block, exactly, finding, finding_keys, findings, notes, page
 
 
 def headline(result):
@@ -13,9 +14,7 @@ def headline(result):
 
 
 def reasons(result):
-    (table,) = page(result, "Plan by line")
-    why = [column.label for column in table.columns].index("Why")
-    return [row[why] for row in table.rows]
+    return [result.reason_for(group) for group in result.groups]
 
 
 def test_the_headline_gives_both_gains_and_the_budget_used():
@@ -36,28 +35,36 @@ def test_a_change_at_its_edges():
 
 def test_a_shortfall_leads_and_the_budget_that_it_names_is_enough():
     lines = [line(primary="Old", count=10)]
-    first = report_of(planned(lines, 2)).findings()[0]
-    assert first.warning
-    assert first.text.startswith("The budget is 1.333 tests a year short. The limits alone need 3.333 a year")
-    assert first.text.endswith("A budget of 3.334 would cover them.")
+    short = planned(lines, 2)
+    assert (notes(short)[0].key, notes(short)[0].warning) == ("budget_short", True)
+    assert finding(short, "budget_short") == exactly({"tests_per_yr": 4 / 3})
+    assert finding(short, "tests_needed") == exactly(
+        {"tests_per_yr": 10 / 3, "enough_budget": 3.334, "has_limits": True}
+    )
+    assert "A budget of 3.334 would cover them." in findings(short)
     assert [planned(lines, budget).is_short for budget in (3.333, 10 / 3, 3.334)] == [True, False, False]
-    assert "Even the longest interval on offer needs 1 a year" in findings(planned([line(count=6)], 0))
+    assert finding(planned([line(count=6)], 0), "tests_needed") == {
+        "tests_per_yr": 1,
+        "enough_budget": 1,
+        "has_limits": False,
+    }
 
 
 @pytest.mark.parametrize(("count", "budget"), [(30, 15), (1, 0.2), (2, 2.9), (3, 5.9)])
 def test_a_larger_budget_gains_what_is_said(count, budget):
     lines = distinct_lines(count, primary="Mid", backup="Mid")
     result = planned(lines, budget)
-    larger, gain = re.search(r"budget of (\d+) the weighted risk would be ([\d.]+) % lower", findings(result)).groups()
-    assert 100 * (1 - planned(lines, int(larger)).cost_per_yr / result.cost_per_yr) == pytest.approx(float(gain), 0.05)
+    larger = finding(result, "larger_budget")
+    assert planned(lines, larger["budget"]).cost_per_yr == exactly(larger["cost_per_yr"])
+    assert larger["cost_per_yr"] < result.cost_per_yr
 
 
 def test_a_budget_that_is_not_needed():
-    assert "no shorter interval is on offer" in findings(planned([line()], 100))
+    assert "no_shorter_interval" in finding_keys(planned([line()], 100))
     dear = planned([line()], 100, costs={"test": 1e6})
-    assert "Test the line every 12 years." in findings(dear)
-    assert "A larger budget would not lower the cost." in findings(dear)
-    assert reasons(dear) == ["more tests would not pay"]
+    assert finding(dear, "plan") == {"lines_by_interval_h": {12 * 8760: 1}}
+    assert "budget_is_enough" in finding_keys(dear)
+    assert reasons(dear) == [Reason.TESTS_DO_NOT_PAY]
 
 
 def test_a_plan_that_is_in_use_already():
@@ -68,19 +75,22 @@ def test_a_plan_that_is_in_use_already():
 
 def test_like_lines_that_only_swap_intervals_gain_nothing():
     lines = [line("A", interval="4 yr"), line("B", interval="2 yr")]
-    assert "is the same as with the intervals in use" in findings(planned(lines, 1.5, intervals=["2 yr", "4 yr"]))
+    costs = finding(planned(lines, 1.5, intervals=["2 yr", "4 yr"]), "cost_against_today")
+    assert (costs["planned"], costs["broken_rule"]) == (exactly(costs["today"]), None)
 
 
 @pytest.mark.parametrize(
     ("lines", "budget", "more", "why"),
     [
-        ([line(interval="1 yr")], 1, {}, "they take 2 tests a year, which is over the budget"),
-        ([line(interval="6 mo")], 9, {}, "not all of them are on offer"),
-        ([line(primary="Old", interval="12 yr")], 9, {"costs": {"test": 1e6}}, "not all of them are permitted"),
+        ([line(interval="1 yr")], 1, {}, "budget"),
+        ([line(interval="6 mo")], 9, {}, "intervals"),
+        ([line(primary="Old", interval="12 yr")], 9, {"costs": {"test": 1e6}}, "limits"),
     ],
 )
 def test_intervals_in_use_that_do_better_break_a_rule(lines, budget, more, why):
-    assert f"higher than with the intervals in use, but {why}." in findings(planned(lines, budget, **more))
+    costs = finding(planned(lines, budget, **more), "cost_against_today")
+    assert costs["planned"] > costs["today"]
+    assert costs["broken_rule"] == why
 
 
 def test_more_faults_missed_for_a_lower_risk_is_not_called_a_gain():
@@ -88,8 +98,8 @@ def test_more_faults_missed_for_a_lower_risk_is_not_called_a_gain():
     result = planned(lines, 2.17)
     assert result.cost_per_yr < result.in_use.cost_per_yr
     assert "% more missed than today" in headline(result)[1]
-    assert "also counts the lines' importance and faults left to the back-up." in findings(result)
-    assert "More faults" not in findings(planned([line(interval="1 yr")], 1))
+    assert finding(result, "more_missed") == {"also_counted": ["importance", "backup_clears"]}
+    assert "more_missed" not in finding_keys(planned([line(interval="1 yr")], 1))
 
 
 @pytest.mark.parametrize(
@@ -99,7 +109,7 @@ def test_more_faults_missed_for_a_lower_risk_is_not_called_a_gain():
 def test_nothing_at_stake_takes_the_fewest_tests(lines, more):
     result = planned(lines, 5, **more)
     assert result.tests_per_yr == result.least_tests_per_yr
-    assert "is 0 at every interval" in findings(result)
+    assert "nothing_at_stake" in finding_keys(result)
     assert not re.search("never|nan|∞", findings(result) + "".join(headline(result)))
     assert every_block(result)
 
@@ -116,14 +126,16 @@ def test_each_reason_holds():
     ]
     result = planned(lines, 3.5)
     assert reasons(result) == [
-        "at its limit (Old)",
-        "at its limit",
-        "no hidden failures",
-        "importance",
-        "hidden failures",
-        "low importance",
-        "no budget for more",
+        Reason.LIMIT,
+        Reason.LIMIT,
+        Reason.NO_HIDDEN_FAILURES,
+        Reason.IMPORTANCE,
+        Reason.HIDDEN_FAILURES,
+        Reason.LOW_IMPORTANCE,
+        Reason.NO_BUDGET,
     ]
+    (table,) = page(result, "Plan by line")
+    assert [row[2] for row in table.rows[:3]] == ["at its limit (Old)", "at its limit", "no hidden failures"]
 
     def interval_with(number, **changed):
         rows = [row | changed if index == number else row for index, row in enumerate(lines)]
@@ -136,34 +148,32 @@ def test_each_reason_holds():
 
 
 def test_like_importances_are_never_the_reason():
-    assert not any("importance" in why for why in reasons(planned(distinct_lines(30, importance=9), 15)))
+    assert not {Reason.IMPORTANCE, Reason.LOW_IMPORTANCE} & set(reasons(planned(distinct_lines(30, importance=9), 15)))
 
 
 def test_warnings_about_the_register():
     lines = [line("A", primary="Old", interval="7 yr", last_tested="2030-01-01"), line("B", primary="Old")]
-    text = findings(planned(lines, 2, as_of="2026-01-01"))
-    assert 'longer than permitted on "A".' in text
-    assert 'The last test of "A" is after the as-of date' in text
-    assert 'Enter the interval in use of "B"' in text
+    result = planned(lines, 2, as_of="2026-01-01")
+    assert finding(result, "past_limits") == finding(result, "tested_after_as_of") == {"lines": ["A"]}
+    assert finding(result, "enter_intervals") == {"lines": ["B"]}
     at_the_edge = [line(primary="Old", interval="6 yr", last_tested="2026-01-01")]
-    assert not [note for note in report_of(planned(at_the_edge, 2, as_of="2026-01-01")).findings() if note.warning]
+    assert not [note for note in notes(planned(at_the_edge, 2, as_of="2026-01-01")) if note.warning]
 
 
 def test_common_causes_that_dominate_are_named():
-    assert "over 99 % of the faults that both miss" in findings(
-        planned([line()], 2, common_cause={"all_three": "1 /yr"})
-    )
-    assert "Common causes" not in findings(planned([line()], 2, common_cause={"all_three": "1e-12 /h"}))
+    dominated = planned([line()], 2, common_cause={"all_three": "1 /yr"})
+    assert finding(dominated, "common_causes_dominate")["share_both_miss"] > 0.99
+    assert "common_causes_dominate" not in finding_keys(planned([line()], 2, common_cause={"all_three": "1e-12 /h"}))
 
 
 def test_a_single_interval_on_offer_is_its_own_reason():
-    assert reasons(planned([line()], 9, intervals=["4 yr"])) == ["the only one on offer"]
+    assert reasons(planned([line()], 9, intervals=["4 yr"])) == [Reason.ONLY_INTERVAL]
 
 
 def test_a_backlog_that_breaks_the_budget_is_in_the_findings():
     def with_budget(budget):
         return planned([line(count=4, last_tested="2010-01-01")], budget, intervals=["4 yr"], as_of="2026-01-01")
 
-    assert "first year to 8 tests, over the budget." in findings(with_budget(7))
+    assert finding(with_budget(7), "catching_up") == {"first_year_tests": 8, "may_wait": 0}
     assert with_budget(7).schedule.workload[0] >= 8
-    assert "first year" not in findings(with_budget(8))
+    assert "catching_up" not in finding_keys(with_budget(8))

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliagui.core.formatting import counted, listed, number
-from reliagui.core.problems import TooLarge, quoted
+from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.inputs.plausible import FAILURES
-from reliagui.problems import TooLarge, quoted
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 from reliagui.studies.base import Result
+from reliagui.studies.markov.cautions import doubtful_transitions
 from reliagui.studies.markov.expressions import Amount
-from reliagui.studies.markov.inputs import MarkovStudy, MarkovTransition
+from reliagui.studies.markov.inputs import MarkovStudy
 from reliagui.studies.markov.model import MarkovModel
 
 TIME_STEPS = 200
@@ -51,7 +49,8 @@ class MarkovResult(Result[MarkovStudy]):
         self.rates = [amount.value for amount in amounts]
         self.ends = [(index[transition.source], index[transition.target]) for transition in study.transitions]
         self.model = self.model_with(self.rates)
-        self.warnings += _doubtful_transitions(study, amounts)
+        self.cautions = list(doubtful_transitions(study, amounts))
+        self.warnings += [note.text for note in self.cautions]
         self.over_time_refusal = ""
         """Why a figure over time is missing, once one has been found to be past the solver's limit."""
 
@@ -100,6 +99,14 @@ class MarkovResult(Result[MarkovStudy]):
     def failures_per_yr(self) -> float:
         return float(self.model.failures_per_yr)
 
+    @property
+    def failures_by_state(self) -> Floats:
+        """For each state, the long-run failures a year that begin by entering it."""
+        chain = self.model.chain
+        entering = ~self.failed[chain.sources] & self.failed[chain.targets]
+        flows = self.model.probabilities[chain.sources[entering]] * chain.rates[entering] * HOURS_PER_YEAR
+        return np.bincount(chain.targets[entering], flows, chain.size).astype(float)
+
     @cached_property
     def mission_shares(self) -> Floats | None:
         return self._unless_too_large(lambda: self.model.mission_shares)
@@ -121,35 +128,3 @@ class MarkovResult(Result[MarkovStudy]):
                 self.over_time_refusal = str(refusal)
                 self.warnings.append(self.over_time_refusal)
             return None
-
-
-def _doubtful_transitions(study: MarkovStudy, rates: list[Amount]) -> Iterator[str]:
-    """Yield a warning for each kind of transition that is valid, but is probably not what the user meant."""
-    transitions = list(zip(study.transitions, rates, strict=True))
-    if loops := [quoted(row.source) for row in study.transitions if row.source == row.target]:
-        yield f"A transition from a state to itself has no effect: {listed(loops)}."
-    if timed := [_arrow(row) for row, rate in transitions if rate.hours > 0]:
-        yield (
-            f"In {counted(len(timed), 'transition')} the rate is a time, taken as so many per hour: "
-            f"{listed(timed, 3)}. For a mean time, write 1 / time."
-        )
-    failed = {state.name for state in study.states if state.failed}
-
-    def is_first_failure(row: MarkovTransition, rate: Amount) -> bool:
-        """Other fast transitions are repairs and switching, or have a unit that shows that they are meant."""
-        leaves_initial_state = row.source == study.initial != row.target and row.source not in failed
-        return leaves_initial_state and rate.hours <= 0 and (row.target in failed or not rate.hours)
-
-    if too_fast := [
-        f"{_arrow(row)} ({number(rate.value)} /h)"
-        for row, rate in transitions
-        if is_first_failure(row, rate) and rate.value and FAILURES.doubt(1 / rate.value)
-    ]:
-        yield (
-            f"The initial state is left more than three times a day by {listed(too_fast, 3)}. "
-            "A number without a unit counts per hour: check the value and its unit."
-        )
-
-
-def _arrow(transition: MarkovTransition) -> str:
-    return f"{quoted(transition.source)} → {quoted(transition.target)}"

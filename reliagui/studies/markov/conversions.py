@@ -6,12 +6,9 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.protection.test_interval.analysis import IntervalResult
 from reliagui.studies.protection.test_interval.diagram import position
-from reliagui.studies.protection.test_interval.model import ABNORMAL, parameters_of
+from reliagui.studies.protection.test_interval.model import ABNORMAL, SHARE_SYMBOLS, TEST_SYMBOLS
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
-from reliagui.studies.test_interval.analysis import IntervalResult
-from reliagui.studies.test_interval.diagram import position
-from reliagui.studies.test_interval.model import ABNORMAL, SHARE_SYMBOLS, TEST_SYMBOLS
 
 MOST_STATION_STATES = 256
 

@@ -6,8 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from reliagui.problems import Refusal
-from reliagui.progress import checkpoint
+from reliagui.core.problems import Refusal
+from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, within
 from reliagui.studies.markov.analysis import MarkovResult

@@ -1,6 +1,7 @@
-"""What a Markov model's results mean, in sentences."""
+"""What a Markov model's results mean, in sentences: its verdict, its findings and its assumptions."""
 
 import math
+from collections.abc import Iterator
 
 from reliagui.core.formatting import duration, how_often, listed, percent
 from reliagui.core.problems import quoted
@@ -10,78 +11,125 @@ from reliagui.studies.markov.analysis import MarkovResult
 
 _LISTED_CLASSES, _LISTED_FAILURES = 6, 3
 
+ASSUMPTIONS = (
+    Note("Every rate is constant, so wear is left out.", key="no_wear"),
+    Note("Work at fixed times is left out.", key="no_fixed_times"),
+    Note("Every state and transition that is not drawn is left out.", key="only_what_is_drawn"),
+)
+
+
+def verdict(result: MarkovResult) -> Note:
+    """Return the mean time to failure, or the reason why it is 0 or infinite."""
+    chain, failed = result.model.chain, result.failed
+    if not failed.any():
+        return Note("No state is marked as failed.", key="no_failed_state")
+    if failed[result.start]:
+        return Note("The initial state is itself failed, so the MTTF is 0.", key="starts_failed")
+    if not math.isinf(result.mttf_h):
+        text = f"The first failure comes after {duration(result.mttf_h)} on average."
+        return Note(text, key="first_failure", values={"mttf_h": result.mttf_h})
+    if not failed[chain.reachable_from(result.start)].any():
+        return Note("No failed state can be reached, so the MTTF is infinite.", key="cannot_fail")
+    if all(failed[members[0]] for members in chain.stopped_at(failed).closed_classes(result.start)):
+        return Note("The system fails in the end, but the MTTF is too long to calculate with.", key="mttf_too_long")
+    return Note("The system may never fail, so the MTTF is infinite.", key="may_never_fail")
+
 
 def findings(result: MarkovResult) -> list[Note]:
-    reached, classes = result.model.chain.reachable_from(result.start), result.model.chain.closed_classes(result.start)
-    sentences = [_first_failure(result, reached), _outages(result, classes), _ending(result, reached, classes)]
-    notes = [Note(" ".join(filter(None, sentences))), *(Note(warning, True) for warning in result.warnings)]
-    if unreached := sorted(set(range(result.model.chain.size)) - set(reached)):
-        notes.append(Note(f"Unreachable from the initial state: {_named(result, unreached)}.", warning=True))
+    chain = result.model.chain
+    reached, classes = chain.reachable_from(result.start), chain.closed_classes(result.start)
+    notes = []
+    if not result.failed.any():
+        text = "Tick Failed for a state to get the MTTF, reliability and availability."
+        notes.append(Note(text, key="mark_a_failed_state"))
+    notes += _repeated_failures(result, classes)
+    notes += _permanent_failure(result, classes)
+    notes += _where_it_ends(result, reached, classes)
+    notes += result.cautions
+    if result.over_time_refusal:
+        notes.append(Note(result.over_time_refusal, warning=True, key="too_large_over_time"))
+    if unreached := sorted(set(range(chain.size)) - set(reached)):
+        text = f"Unreachable from the initial state: {_listed_states(result, unreached)}."
+        notes.append(Note(text, warning=True, key="unreachable_states", values={"states": _names(result, unreached)}))
     return notes
 
 
-def _named(result: MarkovResult, states: list[int], most: int = 6) -> str:
-    return listed([quoted(result.names[state]) for state in states], most)
+def _repeated_failures(result: MarkovResult, classes: list[list[int]]) -> Iterator[Note]:
+    """Describe the closed classes with both working and failed states, which go on failing and being repaired.
 
-
-def _first_failure(result: MarkovResult, reached: list[int]) -> str:
-    failed = result.failed
-    if not failed.any():
-        return "No state is marked as failed. Tick Failed for one to get the MTTF, reliability and availability."
-    if failed[result.start]:
-        return "The initial state is itself failed, so the MTTF is 0."
-    if not math.isinf(result.mttf_h):
-        return f"The first failure comes after {duration(result.mttf_h)} on average."
-    if not failed[reached].any():
-        return "No failed state can be reached, so the MTTF is infinite."
-    if all(failed[members[0]] for members in result.model.chain.stopped_at(failed).closed_classes(result.start)):
-        return "It fails in the end, but the MTTF is too long to calculate with."
-    return "The system may never fail, so the MTTF is infinite."
-
-
-def _outages(result: MarkovResult, classes: list[list[int]]) -> str:
-    """Only a class with both working and failed states goes on failing and being repaired."""
-    failed, chances = result.failed, result.model.probabilities
+    The figures hold on the condition that the system ends in one of those classes.
+    """
+    failed, probabilities = result.failed, result.model.probabilities
     cycling = [state for members in classes if len(set(failed[members])) > 1 for state in members]
-    lost = [state for members in classes if failed[members].all() for state in members]
-    sentences = []
-    if share := float(chances[cycling].sum()):
-        frequency = result.failures_per_yr / HOURS_PER_YEAR / share
-        down, up = (float(chances[cycling] @ flags[cycling]) / share for flags in (failed, ~failed))
-        certain = len(cycling) == sum(map(len, classes))
-        lead = "In the long run" if certain else "If it goes on failing and being repaired,"
-        # What is mostly failed seldom fails anew, so its frequency would make it seem reliable.
-        if down > 0.5:
-            sentences.append(f"{lead} it works only {percent(up)} of the time.")
-        elif frequency:
-            often, stay = how_often(frequency * HOURS_PER_YEAR), duration(down / frequency, 2)
-            sentences.append(f"{lead} it fails {often}, for {stay} on average.")
-            sentences.append(_kinds_of_failure(result, share))
-    if lost and len(lost) == sum(map(len, classes)):
-        sentences.append("It ends up failed for good.")
-    elif lost:
-        sentences.append(f"It ends up failed for good with a chance of {percent(float(chances[lost].sum()))}.")
-    return " ".join(filter(None, sentences))
+    if not (chance := float(probabilities[cycling].sum())):
+        return
+    per_year = result.failures_per_yr / chance
+    down, up = (float(probabilities[cycling] @ flags[cycling]) / chance for flags in (failed, ~failed))
+    is_certain = len(cycling) == sum(map(len, classes))
+    # What is mostly failed seldom fails anew, so its frequency would make it seem reliable.
+    if down > 0.5:
+        if is_certain:
+            text = f"In the long run the system works only {percent(up)} of the time."
+        else:
+            text = f"If the system goes on failing and being repaired, it works only {percent(up)} of the time."
+        yield Note(text, key="mostly_failed", values={"availability": up, "is_certain": is_certain})
+    elif per_hour := per_year / HOURS_PER_YEAR:
+        down_time = down / per_hour
+        often, stay = how_often(per_year), duration(down_time, 2)
+        if is_certain:
+            text = f"In the long run the system fails {often}, for {stay} on average."
+        else:
+            text = f"If the system goes on failing and being repaired, it fails {often}, for {stay} on average."
+        values = {"per_yr": per_year, "down_time_h": down_time, "is_certain": is_certain}
+        yield Note(text, key="failure_frequency", values=values)
+        yield from _kinds_of_failure(result, chance)
 
 
-def _kinds_of_failure(result: MarkovResult, share: float) -> str:
-    """The figures count all the failed states together, although the question may be about one of them."""
-    yearly = result.failures_by_state / share
+def _kinds_of_failure(result: MarkovResult, chance_of_cycling: float) -> Iterator[Note]:
+    """Tell the failed states apart. The figures count them together, although the question may be about one of them."""
+    yearly = result.failures_by_state / chance_of_cycling
     states = sorted(yearly.nonzero()[0].tolist(), key=lambda state: -yearly[state])
-    if len(states) < 2:
-        return ""
-    kinds = [f"{quoted(result.names[state])} {how_often(yearly[state])}" for state in states]
-    return f"These figures count every failed state: it enters {listed(kinds, _LISTED_FAILURES)}."
+    if len(states) > 1:
+        per_year = {result.names[state]: float(yearly[state]) for state in states}
+        kinds = [f"{quoted(name)} {how_often(frequency)}" for name, frequency in per_year.items()]
+        text = f"These figures count every failed state: the system enters {listed(kinds, _LISTED_FAILURES)}."
+        yield Note(text, key="kinds_of_failure", values={"per_yr": per_year})
 
 
-def _ending(result: MarkovResult, reached: list[int], classes: list[list[int]]) -> str:
+def _permanent_failure(result: MarkovResult, classes: list[list[int]]) -> Iterator[Note]:
+    """Give the chance of ending in a closed class that has only failed states."""
+    lost = [state for members in classes if result.failed[members].all() for state in members]
+    if len(lost) == sum(map(len, classes)):
+        yield Note("The system ends up failed for good.", key="permanent_failure", values={"probability": 1.0})
+    elif lost:
+        chance = float(result.model.probabilities[lost].sum())
+        text = f"The system ends up failed for good with a chance of {percent(chance)}."
+        yield Note(text, key="permanent_failure", values={"probability": chance})
+
+
+def _where_it_ends(result: MarkovResult, reached: list[int], classes: list[list[int]]) -> Iterator[Note]:
+    """Name the closed classes, unless the chain keeps coming back to every state that it can reach."""
     if len(classes) > 1:
-        chances = [float(result.model.probabilities[members].sum()) for members in classes]
-        likeliest = sorted(zip(chances, classes, strict=True), key=lambda pair: -pair[0])
-        shares = [f"{{{_named(result, members, 4)}}} with {percent(chance)}" for chance, members in likeliest]
-        lead = f"It ends in one of {len(classes)} closed classes, so the long run depends on the initial state"
-        return f"{lead}: {listed(shares, _LISTED_CLASSES)}."
-    if len(classes[0]) < len(reached):
-        where = "the absorbing state" if len(classes[0]) == 1 else "the closed class of"
-        return f"In the end it stays in {where} {_named(result, classes[0])}."
-    return ""
+        ends = [(members, float(result.model.probabilities[members].sum())) for members in classes]
+        ends.sort(key=lambda end: -end[1])
+        shares = [f"{{{_listed_states(result, members, 4)}}} with {percent(chance)}" for members, chance in ends]
+        text = (
+            f"The system ends in one of {len(classes)} closed classes, so the long run depends on the initial state: "
+            f"{listed(shares, _LISTED_CLASSES)}."
+        )
+        chances = {tuple(_names(result, members)): chance for members, chance in ends}
+        yield Note(text, key="closed_classes", values={"probabilities": chances})
+    elif len(members := classes[0]) < len(reached):
+        if len(members) == 1:
+            text = f"In the end the system stays in the absorbing state {_listed_states(result, members)}."
+        else:
+            text = f"In the end the system stays in the closed class of {_listed_states(result, members)}."
+        yield Note(text, key="final_states", values={"states": _names(result, members)})
+
+
+def _names(result: MarkovResult, states: list[int]) -> list[str]:
+    return [result.names[state] for state in states]
+
+
+def _listed_states(result: MarkovResult, states: list[int], most: int = 6) -> str:
+    return listed([quoted(name) for name in _names(result, states)], most)

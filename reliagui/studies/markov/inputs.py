@@ -150,6 +150,9 @@ class MarkovState(Inputs):
     position: Annotated[tuple[float, float] | None, Position("Position")] = None
 
 
+State = MarkovState
+
+
 class MarkovTransition(Inputs):
     source: Annotated[str, Text("From", "The state that it leaves."), Field(alias="from")]
     target: Annotated[str, Text("To", "The state that it enters."), Field(alias="to")]

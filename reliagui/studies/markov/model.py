@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliagui.quantities import HOURS_PER_YEAR
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Flags, Floats
 from reliagui.solvers.markov import transient
 from reliagui.solvers.markov.chain import Chain

@@ -36,7 +36,7 @@ from reliagui.solvers.markov.transient import DENSE_STATES
 from reliagui.studies.base import Measure
 from reliagui.studies.markov.analysis import TIME_STEPS, MarkovResult
 from reliagui.studies.markov.diagram import state_diagram
-from reliagui.studies.markov.findings import findings
+from reliagui.studies.markov.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.markov.inputs import RATE, MarkovStudy
 
 _BARS = 15
@@ -107,10 +107,17 @@ def report(result: MarkovResult) -> Report:
         "The long run is the limit from the initial state. It and the MTTF come from an elimination without "
         "subtraction, and results over time from uniformisation, so small probabilities keep their own digits.",
         "Unreliability stops at the first failed state; unavailability allows for repair.",
-        "Left out: wear, work at fixed times, and every state and transition that is not drawn.",
     ]
     figures = [measure.figure(result, label) for measure, label in zip(shown, labels, strict=False)]
-    return Report(figures, partial(findings, result), pages, method, partial(state_diagram, result.study.typed))
+    return Report(
+        figures,
+        partial(findings, result),
+        pages,
+        method,
+        partial(state_diagram, result.study.typed),
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
+    )
 
 
 def _long_run(result: MarkovResult) -> list[Block]:

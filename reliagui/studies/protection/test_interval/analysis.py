@@ -17,8 +17,8 @@ import numpy as np
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import crossing, refined_minimum
 from reliagui.studies.base import Result
-from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
-from reliagui.studies.test_interval.model import LineModel, LongRun, parameters_of
+from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
+from reliagui.studies.protection.test_interval.model import LineModel, LongRun, parameters_of
 
 SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
 """The intervals of the scan and of the curves, 24 in each decade."""

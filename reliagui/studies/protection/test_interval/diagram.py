@@ -7,7 +7,7 @@ from reliagui.report.diagrams.diagram import Diagram, Point
 from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
 from reliagui.report.palette import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.test_interval.model import NUMERALS, TEST_SYMBOLS, LineModel
+from reliagui.studies.protection.test_interval.model import NUMERALS, TEST_SYMBOLS, LineModel
 
 _TONES = (GREEN, BLUE, ORANGE, VERMILION, PURPLE)
 _LEGEND = "Green is index I, blue II, yellow III, orange IV and pink V. P is the primary and B the back-up."

@@ -9,16 +9,16 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from reliagui.formatting import duration, number
-from reliagui.progress import checkpoint
+from reliagui.core.formatting import duration, number
+from reliagui.core.progress import checkpoint
 from reliagui.report.model import Note, Style
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import lowest_of_each
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, in_draws, within
-from reliagui.studies.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult, Objective
-from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
-from reliagui.studies.test_interval.model import PARAMETER_PLACES, LongRun
+from reliagui.studies.protection.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult, Objective
+from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
+from reliagui.studies.protection.test_interval.model import PARAMETER_PLACES, LongRun
 
 _FIGURE_KEYS = [field.name for field in fields(IntervalFigures)]
 _PRICES = ("test", "backup_clears", "both_miss")
@@ -111,10 +111,14 @@ class _DrawnLine:
 
     @cached_property
     def _optimum(self) -> Floats:
+        if self._only_drawn("costs", "interval", "longest_interval"):
+            return np.full(self._draws.count, self._example.optimum_h or LONGEST_INTERVAL)
         return self._minimum_of(lambda long_run: long_run.not_ready)
 
     @cached_property
     def _cheapest(self) -> Floats:
+        if self._only_drawn("interval", "longest_interval"):
+            return np.full(self._draws.count, self._example.cheapest_h or LONGEST_INTERVAL)
         return self._minimum_of(lambda long_run: long_run.cost(self._prices))
 
     @cached_property
@@ -124,6 +128,10 @@ class _DrawnLine:
         if (limit := self._example.study.longest_interval) is None:
             return best
         return np.minimum(_infinite_at_the_end(best), self._draws.at(("longest_interval",), limit))
+
+    def _only_drawn(self, *keys: str) -> bool:
+        """Return whether these are the only uncertain inputs. A search that does not depend on them is made once."""
+        return all(place[0] in keys for place in self._draws.values)
 
     def _minimum_of(self, objective: Objective) -> Floats:
         ends = SHORTEST_INTERVAL, LONGEST_INTERVAL
@@ -213,11 +221,14 @@ class IntervalSampler(Sampler[IntervalResult]):
         near = int((regret <= NEAR_BEST - 1).sum())
         holds, advised = near >= _MOSTLY * len(regret), self.base.recommended_h
         advice = f"testing every {duration(advised)}" if advised else "making no routine tests"
-        text = (
-            f"The recommendation {'holds' if holds else 'does not hold'} across the draws: {advice} is within 5 % of "
-            f"the best {'cost' if self.base.has_costs else 'unavailability'} in {in_draws(near, len(regret))}."
-        )
+        figure = "cost" if self.base.has_costs else "unavailability"
+        evidence = f"{advice} is within 5 % of the best {figure} in {in_draws(near, len(regret))}"
+        if holds:
+            text = f"The recommendation holds across the draws: {evidence}."
+        else:
+            text = f"The recommendation does not hold across the draws: {evidence}."
         worst = float(np.sort(regret)[math.ceil(0.95 * len(regret)) - 1])
         if worst > NEAR_BEST - 1 and math.isfinite(worst):
             text += f" In 95 % of them it is within {number(math.ceil(100 * worst))} %."
-        return [Note(text, warning=not holds)]
+        values = {"holds": holds, "near_best": near, "draws": len(regret), "regret_p95": worst}
+        return [Note(text, warning=not holds, key="recommendation_in_draws", values=values)]

@@ -20,7 +20,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.gth import steady_state
 from reliagui.solvers.markov.transient import propagator, propagator_at_rising_times
-from reliagui.studies.test_interval.inputs import IntervalStudy
+from reliagui.studies.protection.test_interval.inputs import IntervalStudy
 
 AVAILABILITY, DEPENDABILITY, UNAVAILABILITY, ABNORMAL, UNWANTED = range(5)
 """The paper's five indices. Each is the sum of the probabilities of some states."""

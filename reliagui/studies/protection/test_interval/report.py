@@ -28,11 +28,11 @@ from reliagui.report.model import (
 )
 from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Measure
-from reliagui.studies.test_interval.analysis import SCAN, IntervalFigures, IntervalResult
-from reliagui.studies.test_interval.diagram import state_diagram
-from reliagui.studies.test_interval.findings import findings
-from reliagui.studies.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
-from reliagui.studies.test_interval.model import (
+from reliagui.studies.protection.test_interval.analysis import SCAN, IntervalFigures, IntervalResult
+from reliagui.studies.protection.test_interval.diagram import state_diagram
+from reliagui.studies.protection.test_interval.findings import ASSUMPTIONS, findings, verdict
+from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, IntervalStudy
+from reliagui.studies.protection.test_interval.model import (
     ABNORMAL,
     AVAILABILITY,
     DEPENDABILITY,
@@ -142,7 +142,14 @@ def report(result: IntervalResult) -> Report:
         Page("States", "Diagram", deferred(Diagram, partial(_diagram, result)), role=Role.APPENDIX),
         Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),
     ]
-    return Report(_headline(result), partial(findings, result), pages, _method(result))
+    return Report(
+        _headline(result),
+        partial(findings, result),
+        pages,
+        _method(result),
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
+    )
 
 
 def _curve_page(result: IntervalResult, index: int) -> Page:
@@ -356,6 +363,4 @@ def _method(result: IntervalResult) -> list[str]:
         "scan on a log scale and refined. "
         "The recommendation is the cheapest interval, or without costs that optimum, and is "
         "never longer than the limit entered. No compliance with any standard is claimed.",
-        "Left out: relays that wear out, failures that a test causes or misses, and false trips. Every line fault is "
-        "taken to reveal a failed back-up, even if the primary clears it; if not, both miss more.",
     ]

@@ -8,8 +8,6 @@ import numpy as np
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.ranges import uncertain_in
-from reliagui.progress import checkpoint
-from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
@@ -24,17 +22,25 @@ from reliagui.studies.draws import (
     solved_once,
     within,
 )
-from reliagui.studies.test_interval.draws import COMMON_CAUSES, COSTS
-from reliagui.studies.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
-from reliagui.studies.test_plan.faults import FleetFaults, LineInputs, faults_of_lines
-from reliagui.studies.test_plan.findings import change, cost_name
-from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, SIDES, Line, PlanStudy
+from reliagui.studies.protection.test_interval.draws import COMMON_CAUSES, COSTS
+from reliagui.studies.protection.test_plan.analysis import TESTS_A_CYCLE, PlanResult, Totals
+from reliagui.studies.protection.test_plan.faults import FleetFaults, LineInputs, faults_of_lines
+from reliagui.studies.protection.test_plan.findings import change, cost_name
+from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES, Line, PlanStudy
 
 _YEARS_BETWEEN = "years_between_misses"
 _SHARE_OF_TODAY = "share_of_today"
 _FOR_PLANNING = ("budget", "relays.longest_interval", "lines.longest_interval")
 """These only choose the plan, so they change no figure of a draw."""
 _SAME_IN_EVERY_DRAW = ("tests_per_yr", "least_tests_per_yr")
+_FIGURES = (
+    "cost_per_yr",
+    "left_to_backup_per_yr",
+    "both_miss_per_yr",
+    _YEARS_BETWEEN,
+    _SHARE_OF_TODAY,
+    *_SAME_IN_EVERY_DRAW,
+)
 
 
 class _DrawResult(PlanResult):
@@ -70,14 +76,7 @@ class _FleetFastPath(FastPath[PlanResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        return (
-            "cost_per_yr",
-            "left_to_backup_per_yr",
-            "both_miss_per_yr",
-            _YEARS_BETWEEN,
-            _SHARE_OF_TODAY,
-            *_SAME_IN_EVERY_DRAW,
-        )
+        return _FIGURES
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         example, study = self.example, self.example.study
@@ -155,6 +154,7 @@ class _DrawnFleet:
 class _PlanningInputsFastPath(SolvedOnce[PlanResult]):
     """For a case in which only the budget or the limits are uncertain, so that every draw has the same figures."""
 
+    figures = _FIGURES
     changes = dict.fromkeys(_FOR_PLANNING, ())
     modelled = solved_once(changes, _FleetFastPath.modelled)
 
@@ -183,16 +183,24 @@ class PlanSampler(Sampler[PlanResult]):
             "An uncertain budget or limit does not widen the bands, because the plan is made for its median. "
             "To be sure that the plan keeps to the budget or limit, enter its lowest value."
         )
-        return [Note(text)]
+        return [Note(text, key="planned_for_the_median")]
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
         """Both plans meet the same rates in a draw, so the gain can be sure where neither figure is."""
         shares = figures.get(_SHARE_OF_TODAY)
         if shares is None or not np.isfinite(shares).all():
             return []
-        low, high = (change(1, end, "lower", "higher") or "the same" for end in np.quantile(shares, [0.05, 0.95]))
-        band = f": in 90 % of them its {cost_name(self.base.study)} is from {low} to {high}" * (low != high)
-        return [Note(f"The plan beats the intervals in use in {in_draws(int((shares < 1).sum()), len(shares))}{band}.")]
+        better, ends = int((shares < 1).sum()), np.quantile(shares, [0.05, 0.95]).tolist()
+        low, high = (change(1, end, "lower", "higher") or "the same" for end in ends)
+        if low == high:
+            text = f"The plan beats the intervals in use in {in_draws(better, len(shares))}."
+        else:
+            text = (
+                f"The plan beats the intervals in use in {in_draws(better, len(shares))}: "
+                f"in 90 % of them its {cost_name(self.base.study)} is from {low} to {high}."
+            )
+        values = {"better": better, "draws": len(shares), "share_p05": ends[0], "share_p95": ends[1]}
+        return [Note(text, key="gain_in_draws", values=values)]
 
 
 def _cost(weights: Mapping[str, Floats], tests: float | Floats, faults: Floats) -> Floats:

@@ -11,13 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliagui.core.progress import checkpoint
-from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.schema import validated
-from reliagui.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.test_interval.inputs import IntervalStudy
-from reliagui.studies.test_interval.model import PARAMETER_PLACES, LineModel, parameters_of
-from reliagui.studies.test_plan.inputs import PROTECTION_KEYS, SIDES, FleetCommonCause, Line, PlanStudy, Relay
+from reliagui.studies.protection.test_interval.inputs import IntervalStudy
+from reliagui.studies.protection.test_interval.model import PARAMETER_PLACES, LineModel, parameters_of
+from reliagui.studies.protection.test_plan.inputs import (
+    PROTECTION_KEYS,
+    SIDES,
+    FleetCommonCause,
+    Line,
+    PlanStudy,
+    Relay,
+)
 
 _BATCH = 32
 """The number of lines that are solved together. Their matrices fit the processor's cache."""

@@ -1,230 +1,313 @@
-"""What a plan means, in sentences."""
+"""What a test plan means, in sentences: its verdict, its findings and its assumptions."""
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
-from reliagui.core.formatting import counted, duration, how_often, listed, listed_as, number, whole
+from reliagui.core.formatting import counted, duration, how_often, listed, number, whole
 from reliagui.core.problems import quoted
 from reliagui.core.ties import are_tied
 from reliagui.report.model import Note
-from reliagui.studies.test_interval.findings import every, most_of
-from reliagui.studies.test_plan.analysis import PlanResult, Totals
-from reliagui.studies.test_plan.inputs import PlanStudy
-from reliagui.ties import are_tied
+from reliagui.studies.protection.test_interval.findings import (
+    FAULTS_REVEAL_BACKUP,
+    NO_WEAR,
+    dominant_share,
+    every,
+    share_in_words,
+)
+from reliagui.studies.protection.test_plan.analysis import PlanResult, Totals
+from reliagui.studies.protection.test_plan.inputs import PlanStudy
 
-_MORE = 1.2
-"""The larger budget that the findings try."""
+_LARGER_BUDGET = 1.2
+"""The larger budget that the findings try, as a multiple of the case's own."""
+_MOST_LISTED_INTERVALS = 4
+
+ASSUMPTIONS = (
+    FAULTS_REVEAL_BACKUP,
+    NO_WEAR,
+    Note("A test causes no failure.", key="harmless_tests"),
+    Note("Outages of the line for a test, and travel, are left out.", key="no_outages_or_travel"),
+    Note(
+        "The limits are the numbers entered, and no compliance with any standard is claimed.", key="limits_as_entered"
+    ),
+)
 
 
 def cost_name(study: PlanStudy) -> str:
-    """While tests are free, what the plan minimises is only the weighted faults."""
+    """Return the name of what the plan minimises. While tests are free, that is only the weighted faults."""
     return "cost" if study.costs.test else "weighted risk"
 
 
 def change(before: float, after: float, down: str, up: str) -> str:
-    """Such as "34 % fewer"; "" for no change. Nothing short of all rounds to 100 %."""
+    """Return such as "34 % fewer", or "" for no change. Only a fall to exactly 0 is called 100 %."""
     if are_tied(before, after):
         return ""
     if not before:
         return up
     share = abs(after / before - 1)
-    if after < before:
-        return f"{'over 99' if after and share > 0.99 else number(100 * share, 2)} % {down}"
-    return f"{number(100 * share, 2)} % {up}"
+    if after > before:
+        return f"{number(100 * share, 2)} % {up}"
+    return f"over 99 % {down}" if after and share > 0.99 else f"{number(100 * share, 2)} % {down}"
 
 
 def one_interval(result: PlanResult) -> str:
-    is_cut = result.study.intervals[int(result.longest_permitted.max())] < result.uniform_h
-    return f"{duration(result.uniform_h)} for all" + " (or the limit)" * is_cut
+    """Return the name of the best plan that has a single interval."""
+    if result.study.intervals[int(result.longest_permitted.max())] < result.uniform_h:
+        return f"{duration(result.uniform_h)} for all (or the limit)"
+    return f"{duration(result.uniform_h)} for all"
+
+
+def verdict(result: PlanResult) -> Note:
+    """Return the plan, or the shortfall if no plan fits the budget."""
+    if not result.is_short:
+        return _plan(result)
+    shortfall = result.least_tests_per_yr - result.study.budget
+    text = f"The budget is {_tests_a_year(shortfall)} short."
+    return Note(text, warning=True, key="budget_short", values={"tests_per_yr": shortfall})
 
 
 def findings(result: PlanResult) -> list[Note]:
-    sentences = [_plan(result), _against_today(result), _against_one_interval(result), _more_missed(result)]
-    sentences.append(_budget(result))
-    notes = [Note(" ".join(filter(None, sentences)))]
-    if result.is_short:
-        notes.insert(0, Note(_shortfall(result), warning=True))
-    warnings = [_past_limits(result), _overdue(result), _late_dates(result.study), _common_causes(result)]
-    if text := " ".join(filter(None, warnings)):
-        notes.append(Note(text, warning=True))
-    if result.in_use is None:
-        missing = [quoted(line.name) for line in result.study.lines if line.interval is None]
-        which = "each line" if len(missing) == len(result.study.lines) else listed(missing, 3)
-        notes.append(Note(f"Enter the interval in use of {which} to see what the plan gains.", window_only=True))
+    notes = [*_shortfall(result), _plan(result)] if result.is_short else []
+    notes += [*_against_today(result), *_against_one_interval(result), *_more_missed(result), *_larger_budget(result)]
+    notes += [*_past_limits(result.study), *_overdue(result), *_late_dates(result.study), *_common_causes(result)]
+    if missing := [line.name for line in result.study.lines if line.interval is None]:
+        which = "each line" if len(missing) == len(result.study.lines) else _listed_lines(missing)
+        text = f"Enter the interval in use of {which} to see what the plan gains."
+        notes.append(Note(text, window_only=True, key="enter_intervals", values={"lines": missing}))
     return notes
 
 
-def _tests(per_year: float) -> str:
-    return f"{number(per_year)} test{'s' * (number(per_year) != '1')} a year"
-
-
-def _rounded_up(tests: float) -> str:
-    """So that a budget of this figure is enough."""
-    scale = 10 ** max(0, 3 - math.floor(math.log10(tests)))
-    return number(math.ceil(tests * scale * (1 - 1e-12)) / scale)
-
-
-def _shortfall(result: PlanResult) -> str:
-    needed, budget = result.least_tests_per_yr, result.study.budget
-    cause = "The limits alone need" if result.longest_permitted.any() else "Even the longest interval on offer needs"
-    enough = _rounded_up(needed)
-    # Where the need was rounded down, a budget of that figure would still be short.
-    advice = f" A budget of {enough} would cover them." if enough != number(needed) else ""
-    return (
-        f"The budget is {_tests(needed - budget)} short. {cause} {number(needed)} a year, "
-        f"so the plan is the longest permitted intervals.{advice}"
-    )
-
-
-def _plan(result: PlanResult) -> str:
-    lines_at = Counter(result.choice.tolist())
-    if len(lines_at) == 1:
-        count = result.study.line_count
-        which = "the line" if count == 1 else "both lines" if count == 2 else f"all {whole(count)} lines"
-        return f"Test {which} {every(result.study.intervals[result.choice[0]])}."
-    numbers = sorted(lines_at, reverse=True)
-    if len(numbers) > 4:
-        ends = [(lines_at[n], every(result.study.intervals[n])) for n in (numbers[0], numbers[-1])]
-        between = len(result.choice) - ends[0][0] - ends[1][0]
-        return (
-            f"Test {counted(ends[0][0], 'line')} {ends[0][1]}, {whole(ends[1][0])} {ends[1][1]}, "
-            f"and the other {whole(between)} in between."
-        )
-    counts = [counted(lines_at[numbers[0]], "line"), *(whole(lines_at[n]) for n in numbers[1:])]
-    parts = [f"{count} {every(result.study.intervals[n])}" for count, n in zip(counts, numbers, strict=True)]
-    return f"Test {listed(parts)}."
-
-
-def _against_today(result: PlanResult) -> str:
-    now, then, name = result.in_use, result.planned, cost_name(result.study)
-    missed = f"Both protections then miss a fault {how_often(then.both_miss_per_yr)}"
-    if not then.both_miss_per_yr:
-        missed = "No fault is then missed by both protections"
-    if now is None:
-        return f"{missed}."
-    if result.is_in_use:
-        return f"That is the plan in use. {missed}."
-    if how_often(now.both_miss_per_yr) != how_often(then.both_miss_per_yr):
-        missed += f", against {how_often(now.both_miss_per_yr).removeprefix('about ')} now"
-    difference = change(now.cost_per_yr, then.cost_per_yr, "lower", "higher")
-    text = f"The {name} is {f'{difference} than' if difference else 'the same as'} with the intervals in use"
-    if difference.endswith("higher"):
-        return f"{missed}. {text}, {_why_not_those(result, now)}."
-    return f"{missed}. {text}, which take {_tests(now.tests_per_yr)}."
-
-
-def _why_not_those(result: PlanResult, now: Totals) -> str:
-    """The plan is the best there is, so intervals that do better must break one of its rules."""
-    if now.tests_per_yr > result.study.budget and not are_tied(now.tests_per_yr, result.study.budget):
-        return f"but they take {_tests(now.tests_per_yr)}, which is over the budget"
-    return "but not all of them are " + ("permitted" if _lines_past_limits(result.study) else "on offer")
-
-
-def _against_one_interval(result: PlanResult) -> str:
-    if result.is_short or len(np.unique(result.choice)) == 1:
-        return ""
-    gain = change(result.uniform.cost_per_yr, result.cost_per_yr, "lower", "higher")
-    if not gain:
-        return f"One interval, {one_interval(result)}, does as well."
-    if result.in_use and are_tied(result.in_use.cost_per_yr, result.uniform.cost_per_yr):
-        return ""
-    follows_a_gain = result.in_use and result.cost_per_yr < 0.999 * result.in_use.cost_per_yr
-    subject = "It" if follows_a_gain else f"The {cost_name(result.study)}"
-    return f"{subject} is {gain} than with the best single interval, {one_interval(result)}."
-
-
-def _more_missed(result: PlanResult) -> str:
-    """The headline counts missed faults alike, so it can show a loss where the plan gains."""
-    study, planned = result.study, result.planned
-    others = [
-        other
-        for other in (result.in_use, None if result.is_short else result.uniform)
-        if other
-        and change(other.both_miss_per_yr, planned.both_miss_per_yr, "fewer", "more").endswith("more")
-        and change(other.cost_per_yr, planned.cost_per_yr, "lower", "higher").endswith("lower")
-    ]
+def _plan(result: PlanResult) -> Note:
+    """Return how many lines get each interval, the shortest first."""
+    counts = sorted(Counter(result.choice.tolist()).items(), reverse=True)
+    lines_by_interval = {result.study.intervals[option]: lines for option, lines in counts}
+    (shortest, first), *others = lines_by_interval.items()
     if not others:
-        return ""
-    counts = {
-        "the lines' importance": len(set(result.importances.tolist())) > 1,
-        "faults left to the back-up": study.costs.backup_clears > 0,
-        "the cost of tests": study.costs.test > 0,
-    }
-    weighed = listed([name for name, is_counted in counts.items() if is_counted])
-    return f"More faults can be missed for a lower {cost_name(study)} because that also counts {weighed}."
+        which = {1: "the line", 2: "both lines"}.get(first, f"all {whole(first)} lines")
+        text = f"Test {which} {every(shortest)}."
+    elif len(lines_by_interval) > _MOST_LISTED_INTERVALS:
+        longest, last = others[-1]
+        text = (
+            f"Test {counted(first, 'line')} {every(shortest)}, {whole(last)} {every(longest)}, "
+            f"and the other {whole(len(result.choice) - first - last)} in between."
+        )
+    else:
+        parts = [f"{counted(first, 'line')} {every(shortest)}"]
+        parts += [f"{whole(lines)} {every(interval)}" for interval, lines in others]
+        text = f"Test {listed(parts)}."
+    return Note(text, key="plan", values={"lines_by_interval_h": lines_by_interval})
 
 
-def _budget(result: PlanResult) -> str:
+def _shortfall(result: PlanResult) -> Iterator[Note]:
+    needed, has_limits = result.least_tests_per_yr, bool(result.longest_permitted.any())
+    if has_limits:
+        text = f"The limits alone need {_tests_a_year(needed)}, so the plan is the longest permitted intervals."
+    else:
+        text = (
+            f"Even the longest interval on offer needs {_tests_a_year(needed)}, "
+            "so the plan is the longest permitted intervals."
+        )
+    # Where the need is printed rounded down, a budget of that figure would still be short.
+    scale = 10 ** max(0, 3 - math.floor(math.log10(needed)))
+    enough = math.ceil(needed * scale * (1 - 1e-12)) / scale
+    if number(enough) != number(needed):
+        text += f" A budget of {number(enough)} would cover them."
+    values = {"tests_per_yr": needed, "enough_budget": enough, "has_limits": has_limits}
+    yield Note(text, warning=True, key="tests_needed", values=values)
+
+
+def _against_today(result: PlanResult) -> Iterator[Note]:
+    """Give the faults that both protections miss under the plan, and compare the plan with the intervals in use."""
+    if result.is_in_use:
+        yield Note("That is the plan in use.", key="plan_is_in_use")
+    today = None if result.is_in_use else result.in_use
+    yield _missed_faults(result.both_miss_per_yr, today.both_miss_per_yr if today else None)
+    if today:
+        yield _cost_against_today(result, today)
+
+
+def _missed_faults(planned: float, today: float | None) -> Note:
+    """Return the faults a year that both protections miss. Today's figure is added if it reads differently."""
+    if planned:
+        clause = f"Both protections then miss a fault {how_often(planned)}"
+    else:
+        clause = "No fault is then missed by both protections"
+    if today is None or how_often(today) == how_often(planned):
+        text = f"{clause}."
+    else:
+        text = f"{clause}, against {how_often(today)} now."
+    return Note(text, key="missed_faults", values={"planned_per_yr": planned, "today_per_yr": today})
+
+
+def _cost_against_today(result: PlanResult, today: Totals) -> Note:
+    name, tests = cost_name(result.study), _tests_a_year(today.tests_per_yr)
+    difference, broken_rule = change(today.cost_per_yr, result.cost_per_yr, "lower", "higher"), None
+    if not difference:
+        text = f"The {name} is the same as with the intervals in use, which take {tests}."
+    elif result.cost_per_yr < today.cost_per_yr:
+        text = f"The {name} is {difference} than with the intervals in use, which take {tests}."
+    # The plan is the best there is, so intervals that do better must break one of its rules.
+    elif _is_lower(result.study.budget, today.tests_per_yr):
+        broken_rule = "budget"
+        text = (
+            f"The {name} is {difference} than with the intervals in use, "
+            f"but they take {tests}, which is over the budget."
+        )
+    elif _lines_past_limits(result.study):
+        broken_rule = "limits"
+        text = f"The {name} is {difference} than with the intervals in use, but not all of them are permitted."
+    else:
+        broken_rule = "intervals"
+        text = f"The {name} is {difference} than with the intervals in use, but not all of them are on offer."
+    values = {"planned": result.cost_per_yr, "today": today.cost_per_yr, "broken_rule": broken_rule}
+    return Note(text, key="cost_against_today", values=values)
+
+
+def _against_one_interval(result: PlanResult) -> Iterator[Note]:
+    if result.is_short or len(np.unique(result.choice)) == 1:
+        return
+    uniform = result.uniform.cost_per_yr
+    values = {"planned": result.cost_per_yr, "uniform": uniform, "interval_h": result.uniform_h}
+    if not (gain := change(uniform, result.cost_per_yr, "lower", "higher")):
+        yield Note(
+            f"One interval, {one_interval(result)}, does as well.", key="one_interval_does_as_well", values=values
+        )
+    elif not (result.in_use and are_tied(result.in_use.cost_per_yr, uniform)):
+        text = f"The {cost_name(result.study)} is {gain} than with the best single interval, {one_interval(result)}."
+        yield Note(text, key="cost_against_one_interval", values=values)
+
+
+def _more_missed(result: PlanResult) -> Iterator[Note]:
+    """Explain a plan that costs less and misses more faults, which the headline alone would show as a loss."""
+    study = result.study
+    others = filter(None, [result.in_use, None if result.is_short else result.uniform])
+    if not any(
+        _is_lower(other.both_miss_per_yr, result.both_miss_per_yr) and _is_lower(result.cost_per_yr, other.cost_per_yr)
+        for other in others
+    ):
+        return
+    also_counted = {}
+    if len(set(result.importances.tolist())) > 1:
+        also_counted["importance"] = "the lines' importance"
+    if study.costs.backup_clears > 0:
+        also_counted["backup_clears"] = "faults left to the back-up"
+    if study.costs.test > 0:
+        also_counted["test"] = "the cost of tests"
+    names = listed(list(also_counted.values()))
+    text = f"More faults can be missed for a lower {cost_name(study)} because that also counts {names}."
+    yield Note(text, key="more_missed", values={"also_counted": list(also_counted)})
+
+
+def _larger_budget(result: PlanResult) -> Iterator[Note]:
     study, name = result.study, cost_name(result.study)
     if result.is_short:
-        return ""
+        return
     if not np.any(result.costs[np.isfinite(result.costs)]):
-        return f"The {name} is 0 at every interval, so the plan takes the fewest tests."
-    if np.array_equal(result.choice, result.allocation.cheapest):
-        if (result.choice == len(study.intervals) - 1).all():
-            return "A larger budget would not help, as no shorter interval is on offer."
-        return f"A larger budget would not lower the {name}."
-    # The next plan of the frontier is sure to be better, where a fifth more may buy nothing.
-    tests, _ = result.frontier
-    next_plan = tests[np.searchsorted(tests, study.budget * (1 + 1e-9), side="right").clip(max=len(tests) - 1)]
-    larger = math.ceil(max(min(_MORE * study.budget, tests[-1]), next_plan) * (1 - 1e-12))
-    gain = change(result.cost_per_yr, result.best_within(larger).cost_per_yr, "lower", "higher")
-    return f"With a budget of {whole(larger)} the {name} would be {gain} than planned." if gain else ""
+        yield Note(f"The {name} is 0 at every interval, so the plan takes the fewest tests.", key="nothing_at_stake")
+    elif not np.array_equal(result.choice, result.allocation.cheapest):
+        # The next plan of the frontier is sure to be better, where a fifth more may buy nothing.
+        tests, _ = result.frontier
+        next_plan = tests[np.searchsorted(tests, study.budget * (1 + 1e-9), side="right").clip(max=len(tests) - 1)]
+        larger = math.ceil(max(min(_LARGER_BUDGET * study.budget, tests[-1]), next_plan) * (1 - 1e-12))
+        cost = result.best_within(larger).cost_per_yr
+        if gain := change(result.cost_per_yr, cost, "lower", "higher"):
+            text = f"With a budget of {whole(larger)} the {name} would be {gain} than planned."
+            yield Note(text, key="larger_budget", values={"budget": larger, "cost_per_yr": cost})
+    elif (result.choice == len(study.intervals) - 1).all():
+        yield Note("A larger budget would not help, as no shorter interval is on offer.", key="no_shorter_interval")
+    else:
+        yield Note(f"A larger budget would not lower the {name}.", key="budget_is_enough")
 
 
 def _lines_past_limits(study: PlanStudy) -> list[str]:
     limits = ((line, study.limit_of(line)) for line in study.lines)
-    return [quoted(line.name) for line, limit in limits if limit and line.interval and line.interval > limit.hours]
+    return [line.name for line, limit in limits if limit and line.interval and line.interval > limit.hours]
 
 
-def _past_limits(result: PlanResult) -> str:
-    names = _lines_past_limits(result.study)
-    return f"The interval in use is longer than permitted on {listed(names, 3)}." if names else ""
+def _past_limits(study: PlanStudy) -> Iterator[Note]:
+    if names := _lines_past_limits(study):
+        text = f"The interval in use is longer than permitted on {_listed_lines(names)}."
+        yield Note(text, warning=True, key="past_limits", values={"lines": names})
 
 
-def _overdue(result: PlanResult) -> str:
+def _overdue(result: PlanResult) -> Iterator[Note]:
+    """Count the overdue tests, and say so if catching up takes the first year over the budget."""
     if not any(line.last_tested for line in result.study.lines) or not result.schedule.overdue:
-        return ""
+        return
     schedule = result.schedule
-    verb = "is" if schedule.overdue == 1 else "are"
-    text = f"At the planned intervals {counted(schedule.overdue, 'test')} {verb} overdue on {schedule.as_of}"
-    text += f", {whole(schedule.past_their_limit)} past the limit." if schedule.past_their_limit else "."
+    tests = "1 test is" if schedule.overdue == 1 else f"{whole(schedule.overdue)} tests are"
+    if past := schedule.past_their_limit:
+        text = f"At the planned intervals {tests} overdue on {schedule.as_of}, {whole(past)} past the limit."
+    else:
+        text = f"At the planned intervals {tests} overdue on {schedule.as_of}."
+    yield Note(text, warning=True, key="overdue", values={"tests": schedule.overdue, "past_limit": past})
+
     if schedule.workload_as_due[0] <= max(math.ceil(result.study.budget), schedule.level):
-        return text
+        return
     first_year = int(schedule.workload[0])
-    text += f" Catching up takes the first year to {whole(first_year)} tests, over the budget"
     if waiting := sum(map(schedule.may_wait, schedule.tests)):
-        text += f", or to {whole(first_year - waiting)} without {counted(waiting, 'repeat')} that may wait"
-    return f"{text}."
+        text = (
+            f"Catching up takes the first year to {whole(first_year)} tests, over the budget, "
+            f"or to {whole(first_year - waiting)} without {counted(waiting, 'repeat')} that may wait."
+        )
+    else:
+        text = f"Catching up takes the first year to {whole(first_year)} tests, over the budget."
+    yield Note(text, warning=True, key="catching_up", values={"first_year_tests": first_year, "may_wait": waiting})
 
 
-def _late_dates(study: PlanStudy) -> str:
+def _late_dates(study: PlanStudy) -> Iterator[Note]:
     start = study.as_of
-    names = [quoted(line.name) for line in study.lines if start and line.last_tested and line.last_tested > start]
-    return f"The last test of {listed(names, 3)} is after the as-of date; check both." if names else ""
+    if names := [line.name for line in study.lines if start and line.last_tested and line.last_tested > start]:
+        text = f"The last test of {_listed_lines(names)} is after the as-of date; check both."
+        yield Note(text, warning=True, key="tested_after_as_of", values={"lines": names})
 
 
-def _common_causes(result: PlanResult) -> str:
+def _common_causes(result: PlanResult) -> Iterator[Note]:
+    """Warn if common causes make up most of the badly cleared faults."""
     if not result.study.has_common_causes:
-        return ""
-    planned, without = result.planned, result.without_common_causes
-    shares = {
-        "left to the back-up": most_of(planned.left_to_backup_per_yr, without.left_to_backup_per_yr),
-        "that both miss": most_of(planned.both_miss_per_yr, without.both_miss_per_yr),
-    }
-    parts = [f"{share} of the faults {which}" for which, share in shares.items() if share]
-    return f"Common causes make up {listed(parts)}. Check that their rates fit your lines." if parts else ""
+        return
+    left, missed = result.without_common_causes.left_to_backup_per_yr, result.without_common_causes.both_miss_per_yr
+    share_left = dominant_share(result.left_to_backup_per_yr, left)
+    share_missed = dominant_share(result.both_miss_per_yr, missed)
+    parts = []
+    if share_left:
+        parts.append(f"{share_in_words(share_left, not left)} of the faults left to the back-up")
+    if share_missed:
+        parts.append(f"{share_in_words(share_missed, not missed)} of the faults that both miss")
+    if parts:
+        text = f"Common causes make up {listed(parts)}. Check that their rates fit your lines."
+        values = {"share_left_to_backup": share_left, "share_both_miss": share_missed}
+        yield Note(text, warning=True, key="common_causes_dominate", values=values)
 
 
-def workload_note(result: PlanResult) -> str:
-    schedule, budget = result.schedule, result.study.budget
-    before, after = int(schedule.workload_as_due.max()), int(schedule.workload.max())
-    text = f"The busiest year has {counted(after, 'test')}"
-    text += f", against {whole(before)} without levelling." if after < before else "."
-    if over := [str(year) for year, tests in enumerate(schedule.workload, 1) if tests > math.ceil(budget)]:
-        text += f" {listed_as('Year', over)} {'are' if len(over) > 1 else 'is'} over the budget"
-        holds_overdue = over[0] == "1" and schedule.overdue
-        text += f"; year 1 holds {counted(schedule.overdue, 'overdue test')}." if holds_overdue else "."
-    return text
+def workload_note(result: PlanResult) -> Note:
+    """Return the note under the chart of the workload: the busiest year, and the years that are over the budget."""
+    schedule = result.schedule
+    as_due, levelled = int(schedule.workload_as_due.max()), int(schedule.workload.max())
+    if levelled < as_due:
+        sentences = [f"The busiest year has {counted(levelled, 'test')}, against {whole(as_due)} without levelling."]
+    else:
+        sentences = [f"The busiest year has {counted(levelled, 'test')}."]
+    over = [year for year, tests in enumerate(schedule.workload, 1) if tests > math.ceil(result.study.budget)]
+    if len(over) == 1:
+        sentences.append(f"Year {over[0]} is over the budget.")
+    elif over:
+        sentences.append(f"Years {listed([str(year) for year in over])} are over the budget.")
+    if 1 in over and schedule.overdue:
+        sentences.append(f"Year 1 holds {counted(schedule.overdue, 'overdue test')}.")
+    values = {"busiest": levelled, "busiest_as_due": as_due, "years_over_budget": over, "overdue": schedule.overdue}
+    return Note(" ".join(sentences), key="workload", values=values)
+
+
+def _is_lower(first: float, second: float) -> bool:
+    return first < second and not are_tied(first, second)
+
+
+def _tests_a_year(tests: float) -> str:
+    return "1 test a year" if number(tests) == "1" else f"{number(tests)} tests a year"
+
+
+def _listed_lines(names: list[str]) -> str:
+    return listed([quoted(name) for name in names], 3)

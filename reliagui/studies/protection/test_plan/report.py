@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from reliagui.formatting import number, whole
+from reliagui.core.formatting import number, whole
+from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of
-from reliagui.quantities import HOURS_PER_YEAR
 from reliagui.report.model import (
     Axis,
     Block,
@@ -23,11 +23,18 @@ from reliagui.report.model import (
     Table,
 )
 from reliagui.studies.base import Measure
-from reliagui.studies.test_plan.analysis import LineGroup, PlanResult, Reason, Totals
-from reliagui.studies.test_plan.draws import frontier_in_draw
-from reliagui.studies.test_plan.findings import change, cost_name, findings, one_interval
-from reliagui.studies.test_plan.inputs import Line, PlanStudy
-from reliagui.studies.test_plan.summary import due_list, first_year, workload
+from reliagui.studies.protection.test_plan.analysis import LineGroup, PlanResult, Reason, Totals
+from reliagui.studies.protection.test_plan.draws import frontier_in_draw
+from reliagui.studies.protection.test_plan.findings import (
+    ASSUMPTIONS,
+    change,
+    cost_name,
+    findings,
+    one_interval,
+    verdict,
+)
+from reliagui.studies.protection.test_plan.inputs import Line, PlanStudy
+from reliagui.studies.protection.test_plan.summary import due_list, first_year, workload
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
 _LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")
@@ -71,6 +78,8 @@ def report(result: PlanResult) -> Report:
         pages,
         _METHOD,
         in_summary=lambda: [first_year(result), _by_line_with_inputs(result)],
+        verdict=partial(verdict, result),
+        assumptions=ASSUMPTIONS,
     )
 
 
@@ -229,7 +238,4 @@ _METHOD = (
     "again. To level the years, a line's next tests or their repeats are brought forward "
     "in steps of half a year, and never put off. Levelling is a search, and may miss a more even schedule. The risk "
     "figures are for the plan once it runs, without the catching up.",
-    "Left out: outages of the line for a test, travel, failures that a test causes, and relays that wear out. Every "
-    "line fault is taken to reveal a failed back-up, even if the primary clears it; if not, both miss more. Limits "
-    "are the numbers entered. No compliance with any standard is claimed.",
 )

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.formatting import whole
-from reliagui.quantities import HOURS_PER_YEAR
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
-from reliagui.studies.test_plan.analysis import PlanResult
-from reliagui.studies.test_plan.due import DueStatus, PlannedTest
-from reliagui.studies.test_plan.findings import workload_note
-from reliagui.studies.test_plan.inputs import SIDES
+from reliagui.core.formatting import whole
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, OnDemand, Series, Style, Table
+from reliagui.studies.protection.test_plan.analysis import PlanResult
+from reliagui.studies.protection.test_plan.due import DueStatus, PlannedTest
+from reliagui.studies.protection.test_plan.findings import workload_note
+from reliagui.studies.protection.test_plan.inputs import SIDES
 
 _IN_DUE_LIST = {
     DueStatus.ON_TIME: "",
@@ -47,7 +47,7 @@ def workload(result: PlanResult) -> list[Block]:
     cells[Column(levelled.label, Style.COUNT)] = schedule.workload.tolist()
     cells[Column(as_due.label, Style.COUNT)] = schedule.workload_as_due.tolist()
     table = Table("Workload by year", list(cells), list(zip(*cells.values(), strict=True)))
-    return [chart, Note(workload_note(result)), table]
+    return [chart, workload_note(result), table]
 
 
 def first_year(result: PlanResult) -> Table:
