@@ -16,11 +16,11 @@ FAULTS_REVEAL_BACKUP = Note(
     "protections miss more faults.",
     key="faults_reveal_backup",
 )
-NO_WEAR = Note("Relays do not wear out.", key="no_wear")
+NO_WEAR = Note("Relays are taken not to wear out.", key="no_wear")
 ASSUMPTIONS = (
     FAULTS_REVEAL_BACKUP,
     NO_WEAR,
-    Note("A test finds every failure and causes none.", key="perfect_tests"),
+    Note("A test is taken to find every failure and to cause none.", key="perfect_tests"),
     Note("False trips are left out.", key="no_false_trips"),
 )
 

@@ -27,7 +27,7 @@ _MOST_LISTED_INTERVALS = 4
 ASSUMPTIONS = (
     FAULTS_REVEAL_BACKUP,
     NO_WEAR,
-    Note("A test causes no failure.", key="harmless_tests"),
+    Note("A test is taken to cause no failure.", key="harmless_tests"),
     Note("Outages of the line for a test, and travel, are left out.", key="no_outages_or_travel"),
     Note(
         "The limits are the numbers entered, and no compliance with any standard is claimed.", key="limits_as_entered"
