@@ -6,6 +6,7 @@ from reliagui.files.examples import questions_of
 from reliagui.project.project import CaseId, Project
 from reliagui.report.model import Table
 from reliagui.studies.kinds import KIND_KEYS
+from tests.helpers import finding
 
 
 def opened(words):
@@ -21,7 +22,7 @@ def test_the_relay_is_unready_when_needed_as_often_as_its_table_says():
     yearly = next(row[2] for row in table.rows if row[0] == "Needed while unready")
     assert result.failures_per_yr == pytest.approx(yearly)
     assert result.mttf_h / 8760 == pytest.approx(1 / yearly, rel=0.01)
-    assert "it fails about once in 100 years" in report.findings()[0].text
+    assert finding(report, "failure_frequency")["per_yr"] == pytest.approx(1 / 100, rel=0.05)
 
 
 @pytest.mark.parametrize(("words", "other"), [("second repair crew", "Two crews"), ("spare worth", "No spare")])

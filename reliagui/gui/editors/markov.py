@@ -1,4 +1,7 @@
+"""The editor of a Markov model: the state diagram above tables of the states, the transitions and the parameters."""
+
 from collections.abc import Collection, Sequence
+from itertools import count
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QTabWidget
@@ -15,13 +18,18 @@ from reliagui.gui.inputs.grids.source import GridColumn, GridRows, ValueColumn
 from reliagui.gui.results.diagram_view import view_buttons
 from reliagui.gui.widgets.basic import Label, Splitter, button, column, menu_text, panel, row
 from reliagui.inputs.fields import Text
-from reliagui.inputs.typed import AsTyped, unused_name
+from reliagui.inputs.typed import AsTyped
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import transition_key
 from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in, times_as_rates
 
+_TITLES = {"states": "States", "transitions": "Transitions", "parameters": "Parameters"}
+"""The title of each table, by its key in the study file."""
 
-class _States(GridRows):
+
+class _StateRows(GridRows):
+    """The states. The transitions follow when one is renamed or removed."""
+
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         return editing.following_states(raw, names)
 
@@ -29,13 +37,15 @@ class _States(GridRows):
         return editing.without_states(raw, names)
 
 
-class _Transitions(GridRows):
+class _TransitionRows(GridRows):
+    """The transitions. Selecting a row selects its arrow in the diagram."""
+
     def key_of(self, row: AsTyped, index: int) -> str:
         return transition_key(index)
 
 
-class _Parameters(GridRows):
-    """The file has a table of names and values, where a name cannot be empty or repeat."""
+class _ParameterRows(GridRows):
+    """The parameters as rows. The file holds them as one mapping, in which a name cannot be empty or repeat."""
 
     def get(self, raw: AsTyped) -> list[AsTyped]:
         return [
@@ -54,11 +64,8 @@ class _Parameters(GridRows):
         return {**raw, "parameters": table}
 
     def new_row(self, raw: AsTyped, rows: Sequence[AsTyped]) -> AsTyped:
-        return {
-            "name": unused_name("p", {item.get("name", "").replace("p", "p ", 1) for item in rows}, True).replace(
-                " ", ""
-            )
-        }
+        taken = {item.get("name") for item in rows}
+        return {"name": next(name for number in count(1) if (name := f"p{number}") not in taken)}
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         return editing.following_parameters(super().renamed(raw, names), names)
@@ -81,12 +88,17 @@ class _Parameters(GridRows):
 
 
 class _RateColumn(GridColumn):
+    """The column of rates, which shows the value of a formula as a cell's other reading."""
+
     def __init__(self, case: Case) -> None:
         super().__init__(RATE, ("rate",), weight=14)
         self._case = case
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
-        """If a parameter is named like the heading's unit, "2 /d" would be arithmetic. The unit is then spelt out."""
+        """Return the row with the typed rate.
+
+        If a parameter is named like the heading's unit, "2 /d" would be arithmetic. The unit is then spelt out.
+        """
         word, parameters = self.unit.removeprefix("/"), self._case.raw.get("parameters", {})
         if word in parameters and are_bare_numbers(text):
             spellings = (other for other, unit in TIME_UNITS.items() if unit == word and other not in parameters)
@@ -108,7 +120,7 @@ class Editor(BaseEditor):
         self.canvas.name_wanted.connect(self._edit_name)
         self._note = Label(tone="muted", wrap=True, scale=0.92)
 
-        states, transitions = _States(case.kind, "states", stem="State"), _Transitions(case.kind, "transitions")
+        states, transitions = _StateRows(case.kind, "states", stem="State"), _TransitionRows(case.kind, "transitions")
         ends = [transitions.column("from"), transitions.column("to")]
         for end in ends:
             end.suggestions = self._state_names
@@ -117,14 +129,14 @@ class Editor(BaseEditor):
             ValueColumn(PARAMETERS, ("value",), title="Value"),
         ]
         self.grids = {
-            "States": Grid(case, states, [states.column("name", weight=30), states.column("failed")], buttons=False),
-            "Transitions": Grid(case, transitions, [*ends, _RateColumn(case)], buttons=False),
-            "Parameters": Grid(case, _Parameters(case.kind, "parameters"), values, buttons=False),
+            "states": Grid(case, states, [states.column("name", weight=30), states.column("failed")], buttons=False),
+            "transitions": Grid(case, transitions, [*ends, _RateColumn(case)], buttons=False),
+            "parameters": Grid(case, _ParameterRows(case.kind, "parameters"), values, buttons=False),
         }
         self.tables = QTabWidget()
         self.tables.setDocumentMode(True)
-        for title, grid in self.grids.items():
-            self.tables.addTab(grid, title)
+        for key, grid in self.grids.items():
+            self.tables.addTab(grid, _TITLES[key])
 
         self.initial = Picker("Initial state", "The state at time 0.")
         self.initial.setObjectName("initial")
@@ -135,13 +147,13 @@ class Editor(BaseEditor):
         drawing = column(tools, self.canvas, self._note, spacing=2)
         drawing.setStretch(1, 1)
         splitter = Splitter("markov-editor", Qt.Orientation.Vertical, [panel(drawing), self.tables], [58, 42])
-        self._slip, self._invert = Label(tone="warning", wrap=True), QPushButton()
+        self._time_warning, self._invert = Label(tone="warning", wrap=True), QPushButton()
         self._invert.clicked.connect(self._invert_time)
-        offer = row(self._slip, self._invert)
+        offer = row(self._time_warning, self._invert)
         offer.setStretch(0, 1)
-        self._offer = panel(offer)
+        self._time_offer = panel(offer)
         self._inverses: dict[str, str] = {}
-        layout = column(settings, splitter, self._offer)
+        layout = column(settings, splitter, self._time_offer)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         case.changed.connect(self._refresh)
@@ -158,17 +170,18 @@ class Editor(BaseEditor):
             "Double-click to add a state. Drag a state onto another to add a transition, or elsewhere to move it."
         )
         self._note.say(self.canvas.diagram.note or gestures)
-        for index, title in enumerate(self.grids):
-            self.tables.setTabText(index, f"{title} ⚠" if self.case.problem_at((title.lower(),)) else title)
+        for index, key in enumerate(self.grids):
+            self.tables.setTabText(index, f"{_TITLES[key]} ⚠" if self.case.problem_at((key,)) else _TITLES[key])
 
         self._inverses = times_as_rates(self.case.raw)
-        self._offer.setVisible(bool(self._inverses))
+        self._time_offer.setVisible(bool(self._inverses))
         if self._inverses:
             time, inverse = next(iter(self._inverses.items()))
-            self._slip.say(f"{quoted(time)} is a time, but stands where a rate belongs.")
-            self._invert.setText(menu_text(f"Use {inverse if len(inverse) < 30 else 'its inverse'}"))
+            self._time_warning.say(f"{quoted(time)} is a time, but stands where a rate belongs.")
+            self._invert.setText(menu_text(f"Use {inverse}" if len(inverse) < 30 else "Use its inverse"))
 
     def _invert_time(self) -> None:
+        """Replace a formula that gives a time by its inverse, in every transition that has it."""
         time, inverse = next(iter(self._inverses.items()))
         rows = [
             {**item, "rate": inverse} if item.get("rate") == time else item for item in self.case.raw["transitions"]
@@ -179,12 +192,12 @@ class Editor(BaseEditor):
 
     def _show_table_of(self, key: str) -> None:
         if key:
-            self.tables.setCurrentWidget(self.grids["States" if key in self._state_names() else "Transitions"])
+            self.tables.setCurrentWidget(self.grids["states" if key in self._state_names() else "transitions"])
 
     def _edit_rate(self, transition: int, typed: str) -> None:
-        self.tables.setCurrentWidget(self.grids["Transitions"])
-        self.grids["Transitions"].begin_editing(transition, 2, typed, self.canvas)
+        self.tables.setCurrentWidget(self.grids["transitions"])
+        self.grids["transitions"].begin_editing(transition, 2, typed, self.canvas)
 
     def _edit_name(self, state: int, typed: str) -> None:
-        self.tables.setCurrentWidget(self.grids["States"])
-        self.grids["States"].begin_editing(state, 0, typed, self.canvas)
+        self.tables.setCurrentWidget(self.grids["states"])
+        self.grids["states"].begin_editing(state, 0, typed, self.canvas)

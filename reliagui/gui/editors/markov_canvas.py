@@ -1,4 +1,4 @@
-"""The state diagram as an editor."""
+"""The state diagram of a Markov model, edited with the mouse and the keyboard."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from reliagui.gui.document.case import Case
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.widgets.basic import action
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
@@ -18,6 +19,11 @@ from reliagui.studies.markov.diagram import state_diagram, transition_key
 
 
 class StateCanvas(DiagramCanvas):
+    """Dragging a state moves it, or adds a transition if it is dropped on another state.
+
+    Text is typed in the tables: `rate_wanted` and `name_wanted` ask for that, with the row and what was typed so far.
+    """
+
     rate_wanted = Signal(int, str)
     name_wanted = Signal(int, str)
 
@@ -25,22 +31,26 @@ class StateCanvas(DiagramCanvas):
         super().__init__(least_scale=0.5)
         self._case = case
         self._drawn: object = None
-        self._held: tuple[Shape, QPoint] | None = None
+        self._dragged: tuple[Shape, QPoint] | None = None
         self._preview: Diagram | None = None
-        self.tools = [
-            action(self, "Add state", self._add_state, "Ins", "Add a state", local=True),
-            action(
-                self,
-                "Failed",
-                self._toggle_failed,
-                "Space",
-                "Mark the selected state as failed, or as working",
-                local=True,
-            ),
-            action(self, "Delete selected", self._delete, "Del", "Delete the selected state or transition", local=True),
-            action(self, "Tidy", self._tidy, None, "Lay the states out automatically"),
-        ]
-        self._more = [action(self, "Edit", self._edit, "F2", local=True), action(self, "Start here", self._start_here)]
+        add = action(self, "Add state", self._add_state, "Ins", "Add a state", local=True, icon=Icon.ADD)
+        failed = action(
+            self, "Failed", self._toggle_failed, "Space", "Mark the selected state as failed, or as working", local=True
+        )
+        delete = action(
+            self,
+            "Delete selected",
+            self._delete,
+            "Del",
+            "Delete the selected state or transition",
+            local=True,
+            icon=Icon.DELETE,
+        )
+        tidy = action(self, "Tidy", self._tidy, None, "Lay the states out automatically", icon=Icon.TIDY)
+        edit = action(self, "Edit", self._edit, "F2", local=True)
+        start_here = action(self, "Start here", self._start_here)
+        self.tools, self._menu_only = [add, failed, delete, tidy], [edit, start_here]
+        self._need_a_state, self._need_a_selection = [failed, start_here], [delete, edit]
         self.picked.connect(case.select)
         self.typed.connect(self._edit)
         case.selected.connect(self.select)
@@ -51,9 +61,9 @@ class StateCanvas(DiagramCanvas):
     def select(self, key: str) -> None:
         super().select(key)
         is_state = self._state_row() is not None
-        for command in (self.tools[1], self._more[1]):
+        for command in self._need_a_state:
             command.setEnabled(is_state)
-        for command in (self.tools[2], self._more[0]):
+        for command in self._need_a_selection:
             command.setEnabled(is_state or self._transition_row() is not None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -61,15 +71,15 @@ class StateCanvas(DiagramCanvas):
         shape = self.shape_at(position)
         if shape and event.button() == Qt.MouseButton.LeftButton:
             self.pick_at(position)
-            self._held = shape, position
+            self._dragged = shape, position
         else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not self._held:
+        if not self._dragged:
             super().mouseMoveEvent(event)
             return
-        shape, target, (x, y) = self._held[0], *self._drop_at(event.position().toPoint())
+        shape, target, (x, y) = self._dragged[0], *self._drop_at(event.position().toPoint())
         if target:
             self._preview = Diagram("", [], [Link([shape.centre, target.centre], arrow=True, key="new")])
         else:
@@ -77,19 +87,21 @@ class StateCanvas(DiagramCanvas):
         self.viewport().update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if not self._held:
+        if not self._dragged:
             super().mouseReleaseEvent(event)
             return
-        position, (shape, start) = event.position().toPoint(), self._held
+        position, (shape, start) = event.position().toPoint(), self._dragged
         target, centre = self._drop_at(position)
-        self._held = self._preview = None
+        self._dragged = self._preview = None
         self.viewport().update()
         if target:
-            raw, rows = self._frozen(), self._case.get(("transitions",), [])
+            raw, rows = self._with_present_positions(), self._case.get(("transitions",), [])
             self._case.replace({**raw, "transitions": [*rows, {"from": shape.key, "to": target.key}]}, "add transition")
             self.rate_wanted.emit(len(rows), "")
         elif (position - start).manhattanLength() >= QApplication.startDragDistance():
-            self._case.replace(editing.with_positions(self._frozen(), {shape.key: centre}), "move state")
+            self._case.replace(
+                editing.with_positions(self._with_present_positions(), {shape.key: centre}), "move state"
+            )
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.pick_at(event.position().toPoint())
@@ -101,7 +113,7 @@ class StateCanvas(DiagramCanvas):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions([*self.tools, *self._more])
+        menu.addActions([*self.tools, *self._menu_only])
         menu.addSeparator()
         menu.addActions([self.fit_action, *self.picture_actions])
         menu.popup(event.globalPos())
@@ -112,14 +124,12 @@ class StateCanvas(DiagramCanvas):
             paint_diagram(painter, self._preview, current_theme(), "new")
 
     def _drop_at(self, position: QPoint) -> tuple[Shape | None, Point]:
-        """The other state under the pointer, and where the held state's centre would go."""
-        assert self._held
-        (shape, start), target = self._held, self.shape_at(position)
+        """Return the other state under the pointer, if any, and where the dragged state's centre would go."""
+        assert self._dragged
+        (shape, start), target = self._dragged, self.shape_at(position)
         (x, y), (x0, y0) = self.scene_point(position), self.scene_point(start)
-        return target if target and target.key != shape.key else None, (
-            shape.centre[0] + x - x0,
-            shape.centre[1] + y - y0,
-        )
+        centre = shape.centre[0] + x - x0, shape.centre[1] + y - y0
+        return (target if target and target.key != shape.key else None), centre
 
     def _reset(self) -> None:
         self._drawn, self.selection = None, ""
@@ -135,8 +145,8 @@ class StateCanvas(DiagramCanvas):
             self._drawn = drawn
             self.select(self.selection)
 
-    def _frozen(self) -> AsTyped:
-        """Once the user arranges anything, every state stays where it is."""
+    def _with_present_positions(self) -> AsTyped:
+        """Return the case with every state fixed where it is now, as it must be once the user arranges anything."""
         return editing.with_positions(self._case.raw, {shape.key: shape.centre for shape in self.diagram.shapes})
 
     def _state_row(self) -> int | None:
@@ -150,7 +160,7 @@ class StateCanvas(DiagramCanvas):
         return next((row for row in rows if transition_key(row) == self.selection), None)
 
     def _add_state(self, centre: Point | None = None) -> None:
-        raw, name = editing.with_new_state(self._frozen() if centre else self._case.raw)
+        raw, name = editing.with_new_state(self._with_present_positions() if centre else self._case.raw)
         self._case.replace(editing.with_positions(raw, {name: centre}) if centre else raw, "add state")
         self._case.select(name)
         self.name_wanted.emit(len(raw["states"]) - 1, "")

@@ -1,3 +1,5 @@
+"""The editor of a test-interval study: the line, its two protections, and folded sections for the rarer inputs."""
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
@@ -10,7 +12,7 @@ from reliagui.gui.widgets.basic import Label, column, row, tooltip
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.schema import fields_of
 from reliagui.studies.markov.conversions import from_test_interval
-from reliagui.studies.protection.test_interval.inputs import CommonCause, Costs, Protection
+from reliagui.studies.protection.test_interval.inputs import EventCosts, LineCommonCause, Protection
 
 _LABEL_WIDTH = 116
 
@@ -22,8 +24,8 @@ class Editor(BaseEditor):
         line.add("interval", placeholder="not given")
         line.add("longest_interval", placeholder="no limit")
         assumptions = self._form(("schedule",), ("model",))
-        costs = self._form(*(("costs", key) for key in fields_of(Costs)))
-        common = self._form(*(("common_cause", key) for key in fields_of(CommonCause)))
+        costs = self._form(*(("costs", key) for key in fields_of(EventCosts)))
+        common = self._form(*(("common_cause", key) for key in fields_of(LineCommonCause)))
         rare = self._form(("joint_repair",), ("second_backup_clearing",), ("manual_switching",))
         protections = self._protections()
         sections = {"Common causes": common, "Costs": costs, "Joint repair and switching": rare}
@@ -38,7 +40,7 @@ class Editor(BaseEditor):
         return form
 
     def _protections(self) -> QGridLayout:
-        """Side by side, each with its other reading under it."""
+        """Return the fields of the two protections side by side, each with its value in other units under it."""
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         grid.setColumnMinimumWidth(0, _LABEL_WIDTH)

@@ -1,3 +1,5 @@
+"""The editor of a test plan: the budget, the register of lines, the relay types, the weights and the common causes."""
+
 import datetime
 from collections.abc import Sequence
 from functools import partial
@@ -17,6 +19,7 @@ from reliagui.gui.inputs.grids.source import GridRows
 from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.protection.test_plan.analysis import PlanResult
@@ -35,6 +38,7 @@ _LINE_COLUMNS = {
     "longest_interval": 6,
     "count": 3,
 }
+"""The columns in order, each with its share of the width."""
 _RELAY_COLUMNS = {"name": 20, "failure": 9, "monitoring": 8, "test": 7, "repair": 7, "longest_interval": 7}
 
 
@@ -42,9 +46,11 @@ def _types_in(raw: AsTyped) -> list[str]:
     return [relay["name"] for relay in raw.get("relays", []) if relay.get("name")]
 
 
-class _Relays(GridRows):
+class _RelayRows(GridRows):
+    """The relay types. When one is renamed, the lines that use it follow."""
+
     def key_of(self, row: AsTyped, index: int) -> str:
-        """Only lines are selected, and a type may share its name with one."""
+        """Return no key, because only lines are selected, and a type may share its name with a line."""
         return ""
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
@@ -52,9 +58,11 @@ class _Relays(GridRows):
         return super().renamed({**raw, "lines": lines} if names and lines else raw, names)
 
 
-class _Lines(GridRows):
+class _LineRows(GridRows):
+    """The lines of the register."""
+
     def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
-        """With its first date, a plan gets today as its as-of date. It then stays until the user changes it."""
+        """Return the case with these rows. With its first date, a plan gets today as its as-of date."""
         is_first_date = _has_dates(rows) and not _has_dates(self.get(raw)) and "as_of" not in raw
         return super().put({**raw, "as_of": datetime.date.today()} if is_first_date else raw, rows)
 
@@ -63,9 +71,10 @@ def _has_dates(lines: Sequence[AsTyped]) -> bool:
     return any("last_tested" in line for line in lines)
 
 
-class _RelayTypes(Grid):
+class _RelayGrid(Grid):
+    """The table of relay types. After an import, the lines take the spelling of the imported types."""
+
     def _import(self, source: Source) -> None:
-        """The lines take the spelling of the imported types."""
         if (rows := rows_after_import(self, self.model, source)) is not None:
             raw = self.model.source.put(self.model.case.raw, rows)
             if names := respelling(raw.get("lines", []), _types_in(raw)):
@@ -73,7 +82,9 @@ class _RelayTypes(Grid):
             self.model.commit(raw, "import table")
 
 
-class _Register(Grid):
+class _LineGrid(Grid):
+    """The table of lines. An import offers to add the relay types that the case does not have yet."""
+
     def _import(self, source: Source) -> None:
         case, rows = self.model.case, self.model.source
         types = _types_in(case.raw)
@@ -83,16 +94,16 @@ class _Register(Grid):
             return
         reading, is_added = taken
         raw = rows.put(case.raw, [*(self.model.rows if is_added else []), *reading.values])
-        if (new := unknown_types(reading.values, types)) and self._wants(new):
+        if (new := unknown_types(reading.values, types)) and self._confirm_new_types(new):
             raw = with_value(raw, ("relays",), [*raw.get("relays", []), *({"name": name} for name in new)])
         self.model.commit(raw, "import table")
 
-    def _wants(self, types: Sequence[str]) -> bool:
+    def _confirm_new_types(self, types: Sequence[str]) -> bool:
         question = (
             f"The register has {counted(len(types), 'new relay type')}: {listed(list(map(quoted, types)))}. "
             "Add a row for each, for you to enter its MTBF?"
         )
-        return dialogs.ask(self, question, ["Add", "Do not add"]) == "Add"
+        return dialogs.confirm(self, question, "Add", "Do not add")
 
 
 class Editor(BaseEditor):
@@ -102,11 +113,18 @@ class Editor(BaseEditor):
         super().__init__(case)
         settings = self._settings()
         self.lines = self._register()
-        types = _Relays(case.kind, "relays", stem="Type")
+        types = _RelayRows(case.kind, "relays", stem="Type")
         columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
-        bring = action(self, "Import…", lambda: self.relays.import_file(), None, "Read the types from a spreadsheet")
-        bring.setIconText("Import types")
-        self.relays: Grid = _RelayTypes(case, types, columns, Label("Relay types", bold=True), button(bring))
+        import_action = action(
+            self,
+            "Import…",
+            lambda: self.relays.import_file(),
+            None,
+            "Read the types from a spreadsheet",
+            icon=Icon.IMPORT,
+        )
+        import_action.setIconText("Import types")
+        self.relays: Grid = _RelayGrid(case, types, columns, Label("Relay types", bold=True), button(import_action))
         self.relays.model.dataChanged.connect(self._fit_relays)
         weights = self._fold("Weights or costs", "costs", Weights)
         causes = self._fold("Common causes", "common_cause", FleetCommonCause)
@@ -122,29 +140,36 @@ class Editor(BaseEditor):
         beside = row(budget.hint, Label("Primary and back-up are a test each.", tone="muted", wrap=True))
         beside.setStretch(1, 1)
         form.add_row(budget.field.label, budget, beside)
-        offer = FieldEdit(self.case, ("intervals",))
-        offer.setMaximumWidth(3 * FIELD_WIDTH)
-        form.addWidget(Label(offer.field.label), form.rowCount(), 0)
-        form.addWidget(offer, form.rowCount() - 1, 1, 1, 2)
+        intervals = FieldEdit(self.case, ("intervals",))
+        intervals.setMaximumWidth(3 * FIELD_WIDTH)
+        form.addWidget(Label(intervals.field.label), form.rowCount(), 0)
+        form.addWidget(intervals, form.rowCount() - 1, 1, 1, 2)
         as_of = FieldEdit(self.case, ("as_of",), "the latest test")
-        today = action(self, "Today", self._set_today, None, "Start the due list from today")
+        today = action(self, "Today", self._set_today, None, "Start the due list from today", icon=Icon.TODAY)
         beside = row(button(today), as_of.hint)
         beside.setStretch(1, 1)
         form.add_row(as_of.field.label, as_of, beside)
         return form
 
     def _register(self) -> Grid:
-        lines = _Lines(self.case.kind, "lines", stem="Line")
+        lines = _LineRows(self.case.kind, "lines", stem="Line")
         columns = {key: lines.column(key, weight=weight) for key, weight in _LINE_COLUMNS.items()}
         for side in SIDES:
             columns[side].suggestions = lambda: _types_in(self.case.raw)
-        bring = action(self, "Import…", lambda: self.lines.import_file(), None, "Read the lines from a spreadsheet")
-        extras: list[QWidget] = [Label("Lines", bold=True), button(bring)]
+        import_action = action(
+            self,
+            "Import…",
+            lambda: self.lines.import_file(),
+            None,
+            "Read the lines from a spreadsheet",
+            icon=Icon.IMPORT,
+        )
+        extras: list[QWidget] = [Label("Lines", bold=True), button(import_action)]
         extras.append(self.offer_conversion("test_interval", self._selected_line, "Open as single line"))
-        self._open = self.study_actions[-1]
-        self._open.setIconText("Open line")
-        self._open.setToolTip("Add the selected line as a test-interval case, at its planned interval")
-        return _Register(self.case, lines, list(columns.values()), *extras)
+        self._open_line = self.study_actions[-1]
+        self._open_line.setIconText("Open line")
+        self._open_line.setToolTip("Add the selected line as a test-interval case, at its planned interval")
+        return _LineGrid(self.case, lines, list(columns.values()), *extras)
 
     def _fold(self, title: str, table: str, model: type[Inputs]) -> Fold:
         form = Form(self.case, _LABEL_WIDTH)
@@ -159,9 +184,10 @@ class Editor(BaseEditor):
         self.case.set(("as_of",), datetime.date.today(), "as of")
 
     def _fit_relays(self) -> None:
+        """Give the table of relay types the height of its rows, from two to six, and leave the rest to the lines."""
         table = self.relays.table
         table.setFixedHeight(table.height_for(min(max(self.relays.model.rowCount(), 2), 6)))
 
     def _refresh(self) -> None:
         names = [line.get("name") for line in self.case.raw.get("lines", [])]
-        self._open.setEnabled(bool(self.case.selection) and self.case.selection in names)
+        self._open_line.setEnabled(bool(self.case.selection) and self.case.selection in names)

@@ -43,7 +43,7 @@ class Steps(NamedTuple):
     rates: Floats
 
 
-class _Stage(NamedTuple):
+class _ItemStage(NamedTuple):
     """What the dynamic programme did for one item, so that the best choice can be traced back."""
 
     item: int
@@ -154,7 +154,7 @@ class _Core:
         items, gain_rates, loss_rates = self._in_order()
         weights: Integers = np.zeros(1, np.int64)
         costs: Floats = np.zeros(1)
-        history: list[_Stage] = []
+        history: list[_ItemStage] = []
         best_cost, best_stage, best_state = 0.0, -1, 0
         for item, gain_rate, loss_rate in zip(items, gain_rates, loss_rates, strict=True):
             options = np.flatnonzero(
@@ -177,7 +177,7 @@ class _Core:
             if improved:
                 alive[fitting - 1] = True
                 best_stage, best_state = len(history), int(alive[: fitting - 1].sum())
-            history.append(_Stage(int(item), options, before, kept[alive].astype(np.int32)))
+            history.append(_ItemStage(int(item), options, before, kept[alive].astype(np.int32)))
             weights, costs = weights[alive], costs[alive]
             if not len(weights):
                 break
@@ -201,7 +201,7 @@ class _Core:
         return items[order], later_gains[1:], later_losses[1:]
 
 
-def _traced_back(history: Sequence[_Stage], state: int) -> list[tuple[int, int]]:
+def _traced_back(history: Sequence[_ItemStage], state: int) -> list[tuple[int, int]]:
     changes = []
     for stage in reversed(history):
         change, state = divmod(int(stage.origins[state]), stage.states_before)

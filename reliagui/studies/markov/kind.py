@@ -1,3 +1,5 @@
+"""The Markov model as a kind of study."""
+
 from reliagui.studies.kind import Kind
 from reliagui.studies.markov.analysis import MarkovResult
 from reliagui.studies.markov.draws import MarkovSampler

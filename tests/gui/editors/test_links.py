@@ -197,8 +197,8 @@ def test_a_property_of_several_parts_links(user):
 
 def test_a_markov_parameter_shows_its_value_in_the_table_and_the_rates(user):
     start_on(user, "markov")
-    assert user.editor.grids["Parameters"].model.index(0, 1).data() == "0.002 /h"
-    assert "= 0.002 /h" in user.editor.grids["Transitions"].model.index(0, 2).data(Qt.ItemDataRole.ToolTipRole)
+    assert user.editor.grids["parameters"].model.index(0, 1).data() == "0.002 /h"
+    assert "= 0.002 /h" in user.editor.grids["transitions"].model.index(0, 2).data(Qt.ItemDataRole.ToolTipRole)
 
 
 def test_naming_a_value_is_one_step(user):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from reliagui.core.formatting import duration, how_often, listed, number
+from reliagui.core.formatting import duration, every, how_often, listed, number
 from reliagui.report.model import Note
 from reliagui.studies.protection.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult
 from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL
@@ -12,8 +12,8 @@ _MUCH_HIGHER = 1.5
 """The extended model is pointed out if both protections miss more than this many times as many faults in it."""
 
 FAULTS_REVEAL_BACKUP = Note(
-    "Every line fault is taken to reveal a failed back-up, even if the primary clears the fault; if it does not, both "
-    "protections miss more faults.",
+    "Every line fault is taken to reveal a failed back-up, even if the primary clears it; if not, "
+    "both miss more faults.",
     key="faults_reveal_backup",
 )
 NO_WEAR = Note("Relays are taken not to wear out.", key="no_wear")
@@ -30,11 +30,6 @@ _WHY_NO_TESTS = {
     "tests_cost_more": "No routine test pays: at these costs a test saves less than it costs.",
     "faults_reveal": "No routine test pays: line faults expose hidden failures sooner than tests pay off.",
 }
-
-
-def every(hours: float) -> str:
-    """Return such as "every year" or "every 4 years"."""
-    return f"every {duration(hours).removeprefix('1 ')}"
 
 
 def dominant_share(whole: float, without: float) -> float | None:

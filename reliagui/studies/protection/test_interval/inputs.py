@@ -93,7 +93,7 @@ AllThree = Annotated[
 ]
 
 
-class CommonCause(Inputs):
+class LineCommonCause(Inputs):
     """The rates of the events that strike more than one of the line and its two protections."""
 
     line_and_primary: LineAndPrimary = by_default("1e-6 /h")
@@ -102,12 +102,12 @@ class CommonCause(Inputs):
     all_three: AllThree = by_default("1e-9 /h")
 
 
-NO_COMMON_CAUSE = dict.fromkeys(CommonCause.model_fields, "0 /h")
+NO_COMMON_CAUSE = dict.fromkeys(LineCommonCause.model_fields, "0 /h")
 MY_LINE: AsTyped = {"schedule": "calendar", "model": "extended", "common_cause": NO_COMMON_CAUSE}
 """The settings that suit a real line. A new case has them written in, because a file's defaults are the paper's."""
 
 
-class Costs(Inputs):
+class EventCosts(Inputs):
     """The cost of each event. One that is left empty counts as 0."""
 
     test: Annotated[float | None, Number("One test", "The cost of testing one protection once, in any currency.")] = (
@@ -184,8 +184,8 @@ class IntervalStudy(Study):
     manual_switching: Annotated[
         float, _duration("Manual switching", "How long it takes to restore the healthy neighbour by hand. Symbol Sm.")
     ] = by_default("2 h")
-    common_cause: Annotated[CommonCause, Described("Common cause")] = by_default({})
-    costs: Annotated[Costs, Described("Cost")] = by_default({})
+    common_cause: Annotated[LineCommonCause, Described("Common cause")] = by_default({})
+    costs: Annotated[EventCosts, Described("Cost")] = by_default({})
 
     @property
     def prices(self) -> tuple[float, float, float]:

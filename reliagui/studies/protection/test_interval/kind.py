@@ -1,3 +1,5 @@
+"""The test interval of one line as a kind of study."""
+
 from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_interval.analysis import IntervalResult
 from reliagui.studies.protection.test_interval.draws import IntervalSampler

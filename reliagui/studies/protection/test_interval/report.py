@@ -166,9 +166,7 @@ def _curve_page(result: IntervalResult, index: int) -> Page:
 def _headline(result: IntervalResult) -> list[KeyFigure]:
     advised, optimum = result.recommended_h, result.optimum_h
     label = f"recommended: {_DECIDED_BY[result.decided_by]}"
-    figures = [
-        KeyFigure(label, duration(advised) if advised else "No tests", help=_RECOMMENDED.help, key=_RECOMMENDED.key)
-    ]
+    figures = [KeyFigure(label, advised or "No tests", "", Style.DURATION, _RECOMMENDED.help, _RECOMMENDED.key)]
     if optimum is None:
         figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:

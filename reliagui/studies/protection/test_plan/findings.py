@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reliagui.core.formatting import counted, duration, how_often, listed, number, whole
+from reliagui.core.formatting import counted, duration, every, how_often, listed, number, rounded_up, whole
 from reliagui.core.problems import quoted
 from reliagui.core.ties import are_tied
 from reliagui.report.model import Note
@@ -14,7 +14,6 @@ from reliagui.studies.protection.test_interval.findings import (
     FAULTS_REVEAL_BACKUP,
     NO_WEAR,
     dominant_share,
-    every,
     share_in_words,
 )
 from reliagui.studies.protection.test_plan.analysis import PlanResult, Totals
@@ -29,9 +28,7 @@ ASSUMPTIONS = (
     NO_WEAR,
     Note("A test is taken to cause no failure.", key="harmless_tests"),
     Note("Outages of the line for a test, and travel, are left out.", key="no_outages_or_travel"),
-    Note(
-        "The limits are the numbers entered, and no compliance with any standard is claimed.", key="limits_as_entered"
-    ),
+    Note("No compliance with any standard is claimed.", key="no_compliance"),
 )
 
 
@@ -110,8 +107,7 @@ def _shortfall(result: PlanResult) -> Iterator[Note]:
             "so the plan is the longest permitted intervals."
         )
     # Where the need is printed rounded down, a budget of that figure would still be short.
-    scale = 10 ** max(0, 3 - math.floor(math.log10(needed)))
-    enough = math.ceil(needed * scale * (1 - 1e-12)) / scale
+    enough = rounded_up(needed)
     if number(enough) != number(needed):
         text += f" A budget of {number(enough)} would cover them."
     values = {"tests_per_yr": needed, "enough_budget": enough, "has_limits": has_limits}

@@ -1,3 +1,5 @@
+"""The test plan of a fleet as a kind of study."""
+
 from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_plan.analysis import PlanResult
 from reliagui.studies.protection.test_plan.draws import PlanSampler

@@ -5,7 +5,6 @@ from functools import partial
 from reliagui.core.formatting import number, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.inputs.listing import input_tables
-from reliagui.inputs.schema import fields_of
 from reliagui.report.model import (
     Axis,
     Block,
@@ -33,7 +32,7 @@ from reliagui.studies.protection.test_plan.findings import (
     one_interval,
     verdict,
 )
-from reliagui.studies.protection.test_plan.inputs import Line, PlanStudy
+from reliagui.studies.protection.test_plan.inputs import PlanStudy
 from reliagui.studies.protection.test_plan.summary import due_list, first_year, workload
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
@@ -154,21 +153,19 @@ def _by_line(result: PlanResult) -> list[Block]:
 
 def _by_line_with_inputs(result: PlanResult) -> Table:
     """Return the register with each group's interval, which a summary prints in place of the register itself."""
-    title, fields = fields_of(PlanStudy)["lines"].field.label, fields_of(Line)
-    count, last_tested = fields["count"].field.label, fields["last_tested"].field.label
-    register = next(table for table in input_tables(result.study) if table.title == title)
-    kept = {position: column for position, column in enumerate(register.columns) if column.label != last_tested}
+    register = next(table for table in input_tables(result.study) if table.key == "lines")
+    kept = {position: column for position, column in enumerate(register.columns) if column.key != "last_tested"}
     rows: list[list[Cell]] = []
     for group in result.groups:
         # The plan may divide a row of like lines between two intervals.
-        cells = [group.lines if column.label == count else register.rows[group.row][at] for at, column in kept.items()]
+        cells = [group.lines if column.key == "count" else register.rows[group.row][at] for at, column in kept.items()]
         rows.append([*cells, result.study.intervals[group.option] / HOURS_PER_YEAR, _REASONS[result.reason_for(group)]])
     if len(kept) < len(register.columns):
         note = "The full report also has each line's risk and the date of its last test."
     else:
         note = "The full report also has each line's risk."
     columns = [*kept.values(), Column("Plan", unit="yr"), Column("Why", Style.TEXT)]
-    return Table("Plan by line, with its inputs", columns, rows, note, is_work_list=True, stands_for=title)
+    return Table("Plan by line, with its inputs", columns, rows, note, is_work_list=True, stands_for=register.key)
 
 
 def _reason(result: PlanResult, group: LineGroup) -> str:
