@@ -26,7 +26,7 @@ from reliagui.core.quantities import (
     unit_of,
 )
 from reliagui.inputs.case import repeated_names
-from reliagui.inputs.fields import Described, Flag, Numeric, Rate, Text, Time, Value, by_default, try_to
+from reliagui.inputs.fields import Described, Flag, ListLimit, Numeric, Rate, Text, Time, Value, by_default, try_to
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.base import Study
@@ -145,12 +145,11 @@ PARAMETERS = Parameters(
 
 
 class MarkovState(Inputs):
+    limit = ListLimit(MOST_STATES, "states", "merge states that behave alike")
+
     name: Annotated[str, Text("State", "A name of its own.")]
     failed: Annotated[bool, Flag("Failed", "Tick the states in which the system counts as failed.")] = False
     position: Annotated[tuple[float, float] | None, Position("Position")] = None
-
-
-State = MarkovState
 
 
 class MarkovTransition(Inputs):
@@ -194,11 +193,8 @@ class MarkovStudy(Study):
 
     def problems(self) -> Iterator[Problem]:
         names = [state.name for state in self.states]
-        if not 0 < len(names) <= MOST_STATES:
-            limit = f"there are {formatting.whole(len(names))}, and the limit is {formatting.whole(MOST_STATES)} states"
-            yield Problem(
-                f"{limit}; merge states that behave alike" if names else "add at least one state", ("states",)
-            )
+        if not names:
+            yield Problem("add at least one state", ("states",))
             return
         yield from repeated_names("states", names)
         known = set(names)

@@ -44,6 +44,11 @@ class _DrawResult(IntervalResult):
         return float(_regret(*_loss(long_run, self.study.prices, self.at_medians)))
 
 
+def solve_variant(base: IntervalResult, study: IntervalStudy, is_draw: bool) -> IntervalResult:
+    """Solve a changed copy of a case. A draw keeps the recommendation of `base`."""
+    return _DrawResult(study, base) if is_draw else IntervalResult(study)
+
+
 def _loss(long_run: LongRun, prices: tuple[float, float, float] | Floats, at_medians: IntervalResult) -> Floats:
     """Return the figure by which the findings call an interval near the best: its cost, or else its unavailability."""
     return long_run.cost(prices) if at_medians.has_costs else long_run.unavailability
@@ -186,9 +191,6 @@ class IntervalSampler(Sampler[IntervalResult]):
     """The recommendation is made once, at the medians, and each draw is judged at that interval."""
 
     fast_paths = (_LineFastPath,)
-
-    def solved(self, study: IntervalStudy) -> IntervalResult:
-        return _DrawResult(study, self.base)
 
     def when_missing(self, key: Hashable, drawn: IntervalResult) -> float | None:
         """Where no routine tests are best, the interval is infinite."""

@@ -2,7 +2,7 @@
 
 from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_interval.analysis import IntervalResult
-from reliagui.studies.protection.test_interval.draws import IntervalSampler
+from reliagui.studies.protection.test_interval.draws import IntervalSampler, solve_variant
 from reliagui.studies.protection.test_interval.inputs import MY_LINE, IntervalStudy
 from reliagui.studies.protection.test_interval.report import measures, report
 
@@ -16,4 +16,5 @@ KIND = Kind(
     blank=MY_LINE,
     starts=_STARTS,
     sampler=IntervalSampler,
+    solve_variant=solve_variant,
 )

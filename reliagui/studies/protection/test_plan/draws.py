@@ -62,6 +62,11 @@ class _DrawResult(PlanResult):
         return self._totals(self._base.tests_per_yr, np.repeat(faults, [group.lines for group in groups], axis=0))
 
 
+def solve_variant(base: PlanResult, study: PlanStudy, is_draw: bool) -> PlanResult:
+    """Solve a changed copy of a case. A draw keeps the plan of `base`, and any other copy is planned again."""
+    return _DrawResult(study, base) if is_draw else PlanResult(study)
+
+
 class _FleetFastPath(FastPath[PlanResult]):
     """Solves each line of the plan for all the draws together."""
 
@@ -163,9 +168,6 @@ class PlanSampler(Sampler[PlanResult]):
     """The plan is made once, at the medians, and each draw is judged under that plan."""
 
     fast_paths = (_PlanningInputsFastPath, _FleetFastPath)
-
-    def solved(self, study: PlanStudy) -> PlanResult:
-        return _DrawResult(study, self.base)
 
     @property
     def further_measures(self) -> list[Measure]:

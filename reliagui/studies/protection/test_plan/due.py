@@ -11,7 +11,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -276,7 +276,7 @@ class Schedule:
         return [shifts[number] for (shifts, _), number in zip(options, chosen, strict=True)]
 
 
-@cache
+@lru_cache(maxsize=256)
 def _shifts_within(next_tests: int, repeats: int) -> tuple[list[_Shift], Integers]:
     """Return all the shifts up to these sizes, the smallest first, as a list and as an array."""
     shifts = sorted((_Shift(*pair) for pair in product(range(next_tests + 1), range(repeats + 1))), key=sum)

@@ -9,15 +9,13 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Annotated, ClassVar, NamedTuple
 
-from pydantic import field_validator
-
 from reliagui.core.formatting import duration, listed, whole
 from reliagui.core.problems import Location, Problem, Refusal, Remedy, quoted
 from reliagui.core.quantities import unit_of
 from reliagui.inputs import plausible
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.dates import Date
-from reliagui.inputs.fields import Count, Described, Number, Rate, Share, Text, Time, Value, by_default
+from reliagui.inputs.fields import Count, Described, ListLimit, Number, Rate, Share, Text, Time, Value, by_default
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.studies.base import Study
 from reliagui.studies.protection.test_interval.inputs import (
@@ -30,6 +28,8 @@ from reliagui.studies.protection.test_interval.inputs import (
 )
 
 MOST_LINES = 10_000
+_LINE_LIMIT = ListLimit(MOST_LINES, "lines", "plan each region by itself")
+"""It holds for the rows, and for the lines that they stand for."""
 MOST_INTERVALS = 40
 SIDES = {"primary": "Primary", "backup": "Back-up"}
 PROTECTION_KEYS = ("failure", "monitoring", "test", "repair")
@@ -138,6 +138,8 @@ class Relay(Inputs):
 class Line(Inputs):
     """A row of the register: one line, or `count` like lines."""
 
+    limit = _LINE_LIMIT
+
     name: Annotated[str, Text("Line", "A line, or a group of like lines.")]
     line_faults: Annotated[
         float, Rate("Faults", "How often the line has a fault.", "/yr", "between faults", usual=plausible.FAULTS)
@@ -208,13 +210,6 @@ class PlanStudy(Study):
     costs: Annotated[Weights, Described("Weight")] = by_default({})
     common_cause: Annotated[FleetCommonCause, Described("Common cause")] = by_default({})
 
-    @field_validator("lines", mode="before")
-    @classmethod
-    def _refuse_before_reading(cls, rows: object) -> object:
-        if isinstance(rows, list) and len(rows) > MOST_LINES:
-            raise Refusal(_too_many(len(rows)))
-        return rows
-
     @cached_property
     def relay_types(self) -> dict[str, Relay]:
         return {relay.name: relay for relay in self.relays}
@@ -241,7 +236,7 @@ class PlanStudy(Study):
         if not self.lines:
             yield Problem("add at least one line", ("lines",))
         if self.line_count > MOST_LINES:
-            yield Problem(_too_many(self.line_count), ("lines",))
+            yield Problem(_LINE_LIMIT.cause(self.line_count), ("lines",))
         yield from repeated_names("relays", [relay.name for relay in self.relays])
         yield from repeated_names("lines", [line.name for line in self.lines])
         yield from self._unknown_types()
@@ -272,7 +267,3 @@ class PlanStudy(Study):
                 f"{duration(shortest, 6)}; offer a shorter one for {listed(names, 3)}"
             )
             yield Problem(cause, (*row, "longest_interval"))
-
-
-def _too_many(count: int) -> str:
-    return f"there are {whole(count)}, and the limit is {whole(MOST_LINES)} lines; plan each region by itself"
