@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 from reliagui.project.reporting import report_of
 from reliagui.report.charts.figure import ChartDrawing
 from reliagui.report.palette import LIGHT
-from reliagui.studies.protection.test_plan.due import after
 from reliagui.studies.protection.test_plan.faults import solve_batch
+from reliagui.studies.protection.test_plan.schedule import after
 from tests.benchmarks.measuring import seconds, within
 from tests.fleets import distinct_lines, planned
 from tests.helpers import page

@@ -19,7 +19,7 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""
 
 
-def _duration(label: str, help_text: str, unit: str = "h", usual: plausible.Usual = plausible.MANUAL_WORK) -> Rate:
+def _duration(label: str, help_text: str, unit: str = "h", usual: plausible.UsualSpan = plausible.MANUAL_WORK) -> Rate:
     """Return the field for an activity that must end, so that its rate cannot be 0."""
     return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual)
 

@@ -28,9 +28,9 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.optimize.knapsack import Allocation
 from reliagui.studies.base import Result
-from reliagui.studies.protection.test_plan.due import Schedule
 from reliagui.studies.protection.test_plan.faults import FleetFaults
 from reliagui.studies.protection.test_plan.inputs import PlanStudy
+from reliagui.studies.protection.test_plan.schedule import Schedule
 
 TESTS_A_CYCLE = 2
 """In each interval a line has one test of its primary and one of its back-up."""

@@ -33,7 +33,7 @@ from reliagui.studies.protection.test_plan.findings import (
     verdict,
 )
 from reliagui.studies.protection.test_plan.inputs import PlanStudy
-from reliagui.studies.protection.test_plan.summary import due_list, first_year, workload
+from reliagui.studies.protection.test_plan.schedule_pages import due_list, first_year, workload
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
 _LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")

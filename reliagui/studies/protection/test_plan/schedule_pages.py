@@ -9,9 +9,9 @@ from reliagui.core.formatting import whole
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, OnDemand, Series, Style, Table
 from reliagui.studies.protection.test_plan.analysis import PlanResult
-from reliagui.studies.protection.test_plan.due import DueStatus, PlannedTest
 from reliagui.studies.protection.test_plan.findings import workload_note
 from reliagui.studies.protection.test_plan.inputs import SIDES
+from reliagui.studies.protection.test_plan.schedule import DueStatus, PlannedTest
 
 _IN_DUE_LIST = {
     DueStatus.ON_TIME: "",
