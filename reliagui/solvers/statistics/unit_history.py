@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 NO_EVENT = -1
 
 
-class State(IntEnum):
+class UnitState(IntEnum):
     SERVICE = 0
     RESERVE = 1
     FORCED = 2
@@ -22,7 +22,7 @@ class State(IntEnum):
 
 
 @dataclass(frozen=True)
-class Events:
+class UnitEvents:
     """The events of one unit. Each array has the shape (events,).
 
     Times are whole seconds, so that an event which starts as another ends leaves no gap.
@@ -36,7 +36,7 @@ class Events:
 
 
 @dataclass(frozen=True)
-class History:
+class UnitHistory:
     """A period cut into spans within which nothing changes. `edges` are in seconds, and the rest is by span."""
 
     edges: Integers
@@ -54,14 +54,14 @@ class History:
     def seconds(self) -> Integers:
         return np.diff(self.edges)
 
-    def entries(self, state: State) -> NDArray[np.bool_]:
+    def entries(self, state: UnitState) -> NDArray[np.bool_]:
         """Return a flag for each span, which marks the first span of each unbroken stretch in a state."""
         inside: NDArray[np.bool_] = self.states == state
         inside[1:] &= self.states[:-1] != state
         return inside
 
 
-def history_of(events: Events, cuts: Integers) -> History:
+def history_of(events: UnitEvents, cuts: Integers) -> UnitHistory:
     """Return the history from the first of `cuts` to the last, in seconds. No span crosses a cut.
 
     A span that several outages cover is charged to the one that began first, and on a tie to a forced one. Without an
@@ -77,9 +77,9 @@ def history_of(events: Events, cuts: Integers) -> History:
         numbers = numbers[np.lexsort([rank[numbers] for rank in reversed(ranks)])]
         return np.append(numbers, NO_EVENT)[_first_covering(firsts[numbers], lasts[numbers], len(edges) - 1)]
 
-    is_reserve, is_derating = events.states == State.RESERVE, events.available > 0
+    is_reserve, is_derating = events.states == UnitState.RESERVE, events.available > 0
     outages = first_ranked(~is_reserve & ~is_derating, events.starts, events.states)
-    states = np.where(first_ranked(is_reserve, events.starts) == NO_EVENT, State.SERVICE, State.RESERVE)
+    states = np.where(first_ranked(is_reserve, events.starts) == NO_EVENT, UnitState.SERVICE, UnitState.RESERVE)
     is_out = outages != NO_EVENT
     states[is_out] = events.states[outages[is_out]]
 
@@ -87,11 +87,11 @@ def history_of(events: Events, cuts: Integers) -> History:
         np.where(
             is_out, NO_EVENT, first_ranked(is_derating & (events.states == state), events.available, events.starts)
         )
-        for state in (State.FORCED, State.PLANNED)
+        for state in (UnitState.FORCED, UnitState.PLANNED)
     )
     kept = np.append(events.available, 1.0)  # NO_EVENT reads the last item.
     forced_loss = np.maximum(kept[planned] - kept[forced], 0)
-    return History(edges, states, outages, forced_loss, 1 - kept[planned], forced, planned)
+    return UnitHistory(edges, states, outages, forced_loss, 1 - kept[planned], forced, planned)
 
 
 def _first_covering(firsts: Integers, lasts: Integers, spans: int) -> Integers:

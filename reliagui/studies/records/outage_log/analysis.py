@@ -9,7 +9,7 @@ import numpy as np
 
 from reliagui.core.formatting import counted, listed
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.statistics.unit_history import Floats, State
+from reliagui.solvers.statistics.unit_history import Floats, UnitState
 from reliagui.studies.base import Result
 from reliagui.studies.records.outage_log.checks import IrregularEvent, Irregularity, irregular_events
 from reliagui.studies.records.outage_log.gaps import Gap, gaps_in
@@ -76,7 +76,7 @@ class OutageLogResult(Result[OutageLog]):
                     loss = losses[spellings.setdefault(cause.casefold(), cause)]
                     loss.events += 1
                     loss.mwh += hours * (record.unit.capacity or math.nan)
-                    if state == State.FORCED:
+                    if state == UnitState.FORCED:
                         loss.forced_h += hours
                     else:
                         loss.planned_h += hours

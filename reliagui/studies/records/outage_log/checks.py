@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from reliagui.solvers.statistics.unit_history import State
+from reliagui.solvers.statistics.unit_history import UnitState
 from reliagui.studies.records.outage_log.inputs import OutageLog
 from reliagui.studies.records.outage_log.unit_record import UnitRecord
 
@@ -53,11 +53,11 @@ def irregular_events(study: OutageLog, record: UnitRecord) -> Iterator[Irregular
             yield IrregularEvent(row, Irregularity.CUT)
         if event.end is None:
             yield IrregularEvent(row, Irregularity.OPEN)
-        is_derating = available > 0 and state != State.RESERVE
+        is_derating = available > 0 and state != UnitState.RESERVE
         if is_derating and available == record.unit.capacity:
             yield IrregularEvent(row, Irregularity.NO_LOSS)
             continue
-        if state == State.RESERVE and 0 < available < (record.unit.capacity or 0):
+        if state == UnitState.RESERVE and 0 < available < (record.unit.capacity or 0):
             yield IrregularEvent(row, Irregularity.RESERVE_WITH_LOSS)
         reach, other = longest.get(is_derating, (start, row))
         if start < reach:

@@ -12,7 +12,7 @@ import numpy as np
 from reliagui.core.progress import checkpoint
 from reliagui.inputs.moments import EPOCH
 from reliagui.solvers.arrays import Floats, Integers
-from reliagui.solvers.statistics.unit_history import State
+from reliagui.solvers.statistics.unit_history import UnitState
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, laplace_statistic
 from reliagui.studies.records.outage_log.unit_record import UnitRecord
 
@@ -113,9 +113,9 @@ def _quiet_stretches(records: Sequence[UnitRecord]) -> tuple[Integers, Integers]
 def _age_shares(record: UnitRecord, gaps: Sequence[Gap]) -> Floats:
     """Return the service age at each forced outage, as a share of all the unit's service outside the gaps."""
     history = record.history
-    service = np.append(0, np.cumsum(history.seconds * (history.states == State.SERVICE)))
+    service = np.append(0, np.cumsum(history.seconds * (history.states == UnitState.SERVICE)))
     ages = service - _seconds_in_gaps(gaps, record, history.edges)
-    return np.asarray(ages[:-1][history.entries(State.FORCED)] / ages[-1]) if ages[-1] > 0 else np.zeros(0)
+    return np.asarray(ages[:-1][history.entries(UnitState.FORCED)] / ages[-1]) if ages[-1] > 0 else np.zeros(0)
 
 
 def _seconds_in_gaps(gaps: Sequence[Gap], record: UnitRecord, until: Integers) -> Integers:

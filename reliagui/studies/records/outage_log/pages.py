@@ -9,7 +9,7 @@ from reliagui.core.formatting import percent, whole
 from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
 from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
-from reliagui.solvers.statistics.unit_history import History, State
+from reliagui.solvers.statistics.unit_history import UnitHistory, UnitState
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.checks import Irregularity
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, UnitIndices
@@ -55,11 +55,11 @@ _COLUMNS = {
 }
 _STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": PURPLE}
 _TIMELINE = (
-    (State.SERVICE, "Service", GREEN),
-    (State.RESERVE, "Reserve", SKY),
+    (UnitState.SERVICE, "Service", GREEN),
+    (UnitState.RESERVE, "Reserve", SKY),
     (None, "Derated", ORANGE),
-    (State.PLANNED, "Planned", PURPLE),
-    (State.FORCED, "Forced", VERMILION),
+    (UnitState.PLANNED, "Planned", PURPLE),
+    (UnitState.FORCED, "Forced", VERMILION),
 )
 _TREATMENTS = {
     Irregularity.DUPLICATE: "Repeats row {}: counted once",
@@ -171,7 +171,7 @@ def deratings_and_starts(result: OutageLogResult) -> list[Block]:
     return [_table("Deratings and starts", "Unit", _with_pooled(result), keys, note)]
 
 
-def _stretches(history: History, state: State | None, since: int) -> list[tuple[float, float]]:
+def _stretches(history: UnitHistory, state: UnitState | None, since: int) -> list[tuple[float, float]]:
     """Return when a unit was in a state, or derated if that is None, in days since 1970."""
     is_derated = history.forced_loss + history.planned_loss > 0
     inside = is_derated if state is None else history.states == state

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliagui.solvers.arrays import Integers
-from reliagui.solvers.statistics.unit_history import History, State
+from reliagui.solvers.statistics.unit_history import UnitHistory, UnitState
 from reliagui.studies.records.outage_log.unit_record import UnitRecord
 
 WINDOW_MIN = 15
@@ -51,9 +51,9 @@ def simultaneous_trips(records: Sequence[UnitRecord]) -> SimultaneousTrips | Non
     return SimultaneousTrips(sizes, together_h, by_chance, is_by_day)
 
 
-def _forced_outages(history: History) -> tuple[Integers, Integers]:
+def _forced_outages(history: UnitHistory) -> tuple[Integers, Integers]:
     """Return the starts and ends of a unit's forced outages, without one that was under way when the period began."""
-    changes = history.edges[np.flatnonzero(np.diff(history.states == State.FORCED, prepend=False, append=False))]
+    changes = history.edges[np.flatnonzero(np.diff(history.states == UnitState.FORCED, prepend=False, append=False))]
     starts, ends = changes[::2], changes[1::2]
     is_inside = starts > history.edges[0]
     return starts[is_inside], ends[is_inside]

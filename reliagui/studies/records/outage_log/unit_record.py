@@ -7,11 +7,24 @@ from datetime import datetime
 import numpy as np
 
 from reliagui.inputs.moments import seconds_of
-from reliagui.solvers.statistics.unit_history import NO_EVENT, Events, Floats, History, Integers, State, history_of
+from reliagui.solvers.statistics.unit_history import (
+    NO_EVENT,
+    Floats,
+    Integers,
+    UnitEvents,
+    UnitHistory,
+    UnitState,
+    history_of,
+)
 from reliagui.studies.records.outage_log.inputs import GeneratingUnit, OutageEvent, OutageLog
 
 SECONDS_PER_HOUR = 3600
-_STATES = {"forced": State.FORCED, "failed_start": State.FORCED, "planned": State.PLANNED, "reserve": State.RESERVE}
+_STATES = {
+    "forced": UnitState.FORCED,
+    "failed_start": UnitState.FORCED,
+    "planned": UnitState.PLANNED,
+    "reserve": UnitState.RESERVE,
+}
 
 
 def year_cuts(study: OutageLog) -> Integers:
@@ -25,8 +38,8 @@ class UnitRecord:
     unit: GeneratingUnit
     rows: Sequence[int]
     """Where its events stand in the log."""
-    events: Events
-    history: History
+    events: UnitEvents
+    history: UnitHistory
     failed_starts: Integers
     """The times of the failed starts, in seconds since 1970. A start that is listed twice is one attempt."""
 
@@ -34,16 +47,16 @@ class UnitRecord:
         """Return the fields of a Tally as a row for each stretch between two cuts. An outage counts where it begins."""
         history = self.history
         stretches = np.searchsorted(cuts, history.edges[:-1], "right") - 1
-        seconds = {state: history.seconds * (history.states == state) for state in State}
-        outages, starts = history.entries(State.FORCED), history.entries(State.SERVICE)
+        seconds = {state: history.seconds * (history.states == state) for state in UnitState}
+        outages, starts = history.entries(UnitState.FORCED), history.entries(UnitState.SERVICE)
         starts[0] = False
-        ages = np.cumsum(seconds[State.SERVICE])
+        ages = np.cumsum(seconds[UnitState.SERVICE])
         aged = outages & (ages[-1] > 0)
 
         def summed(by_span: Sequence[object]) -> Floats:
             return np.array([np.bincount(stretches, np.asarray(values, float), len(cuts) - 1) for values in by_span])
 
-        derated = [history.forced_loss * seconds[State.SERVICE], history.forced_loss * seconds[State.RESERVE]]
+        derated = [history.forced_loss * seconds[UnitState.SERVICE], history.forced_loss * seconds[UnitState.RESERVE]]
         hours = summed([*seconds.values(), *derated, history.planned_loss * history.seconds]) / SECONDS_PER_HOUR
         failed_starts = np.diff(np.searchsorted(self.failed_starts, cuts))
         ageing = summed([aged, aged * ages / max(ages[-1], 1)])
@@ -52,7 +65,7 @@ class UnitRecord:
     def planned_outages_h(self) -> list[float]:
         """Return the length of each unbroken stretch of planned outage."""
         history = self.history
-        is_planned, number = history.states == State.PLANNED, np.cumsum(history.entries(State.PLANNED)) - 1
+        is_planned, number = history.states == UnitState.PLANNED, np.cumsum(history.entries(UnitState.PLANNED)) - 1
         return list((np.bincount(number[is_planned], history.seconds[is_planned]) / SECONDS_PER_HOUR).tolist())
 
     def hours_lost(self) -> Floats:
@@ -72,7 +85,7 @@ def record_of(unit: GeneratingUnit, rows: Sequence[int], log: Sequence[OutageEve
     own, last = [log[row] for row in rows], int(cuts[-1])
     starts = np.array([seconds_of(event.start) for event in own], np.int64)
     ends = np.array([seconds_of(event.end) if event.end else last for event in own], np.int64)
-    events = Events(
+    events = UnitEvents(
         starts,
         np.maximum(starts, ends),
         np.array([_STATES[event.kind] for event in own], np.int64),
