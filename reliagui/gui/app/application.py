@@ -18,6 +18,41 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.report.locale import follow_locale
 
+_BATCH_MS = 100
+
+
+class Application(QApplication):
+    def __init__(self, arguments: list[str]) -> None:
+        self._waiting: list[Path] = []
+        self._open: Callable[[Sequence[Path]], None] | None = None
+        super().__init__(arguments)
+        # The Finder sends the files of one selection one by one, and Open-PSA files belong together.
+        self._batch_timer = QTimer(self, singleShot=True, interval=_BATCH_MS)
+        self._batch_timer.timeout.connect(self._open_waiting_files)
+
+    def open_files_with(self, open_files: Callable[[Sequence[Path]], None], first: Sequence[Path]) -> None:
+        """Opens `first` with any that have arrived so far, and later ones as they come."""
+        self._open = open_files
+        self._waiting[:0] = first
+        self._open_waiting_files()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self._waiting.append(Path(event.file()))
+            self._batch_timer.start()
+            return True
+        return super().event(event)
+
+    def _open_waiting_files(self) -> None:
+        if not (self._open and self._waiting):
+            return
+        if self.activeModalWidget():  # The study must not change under a question about it.
+            self._batch_timer.start()
+            return
+        # macOS repeats the arguments as events.
+        paths, self._waiting = list(dict.fromkeys(path.absolute() for path in self._waiting)), []
+        self._open(paths)
+
 
 def run(files: Sequence[Path]) -> int:
     application = Application(sys.argv[:1])
@@ -78,39 +113,3 @@ def _collect_garbage_on_gui_thread(application: QApplication) -> None:
     timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)
     timer.start()
-
-
-_BATCH_MS = 100
-
-
-class Application(QApplication):
-    def __init__(self, arguments: list[str]) -> None:
-        self._waiting: list[Path] = []
-        self._open: Callable[[Sequence[Path]], None] | None = None
-        super().__init__(arguments)
-        # The Finder sends the files of one selection one by one, and Open-PSA files belong together.
-        self._batch_timer = QTimer(self, singleShot=True, interval=_BATCH_MS)
-        self._batch_timer.timeout.connect(self._open_waiting_files)
-
-    def open_files_with(self, open_files: Callable[[Sequence[Path]], None], first: Sequence[Path]) -> None:
-        """Opens `first` with any that have arrived so far, and later ones as they come."""
-        self._open = open_files
-        self._waiting[:0] = first
-        self._open_waiting_files()
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent) and event.file():
-            self._waiting.append(Path(event.file()))
-            self._batch_timer.start()
-            return True
-        return super().event(event)
-
-    def _open_waiting_files(self) -> None:
-        if not (self._open and self._waiting):
-            return
-        if self.activeModalWidget():  # The study must not change under a question about it.
-            self._batch_timer.start()
-            return
-        # macOS repeats the arguments as events.
-        paths, self._waiting = list(dict.fromkeys(path.absolute() for path in self._waiting)), []
-        self._open(paths)

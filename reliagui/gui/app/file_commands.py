@@ -59,17 +59,13 @@ class FileCommands:
         saved_to = self._document.path if was_modified and not self._document.is_modified else None
         if opened.path and saved_to and is_same_file(opened.path, saved_to):
             return  # The user has just saved over the very file, so what is open is newer than what was read.
-        if (
-            opened.with_ranges
-            and dialogs.ask(self._window, _DEVIATES, ("Keep as ranges", "Use the means")) != "Use the means"
-        ):
+        if opened.with_ranges and dialogs.confirm(self._window, _DEVIATES, "Keep as ranges", "Use the means"):
             opened = opened.with_ranges
         self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
         if opened.path:
             self._remember(opened.path)
             self._document.view_restored.emit(view_state_of(opened.path))
-        if opened.warnings:
-            dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
+        self._show_warnings(opened)
 
     def open_example(self, example: Example) -> bool:
         if opened := self.may_discard():
@@ -84,9 +80,10 @@ class FileCommands:
             question = (
                 f"{path.name} has been changed by someone else since you opened it. Overwriting loses their changes."
             )
-            answer = dialogs.ask(self._window, question, ["Save as…", "Overwrite", "Cancel"])
-            if answer != "Overwrite":
-                return answer == "Save as…" and self.save_as()
+            answers = {"save_as": "Save as…", "overwrite": "Overwrite", "cancel": "Cancel"}
+            answer = dialogs.ask(self._window, question, answers)
+            if answer != "overwrite":
+                return answer == "save_as" and self.save_as()
         return self._write(path)
 
     def save_as(self) -> bool:
@@ -97,8 +94,9 @@ class FileCommands:
         self._remember_view_state()
         if not self._document.is_modified:
             return True
-        answer = dialogs.ask(self._window, f"Save the changes to {self._document.name}?", ["Save", "Discard", "Cancel"])
-        return answer == "Discard" or (answer == "Save" and self.save())
+        answers = {"save": "Save", "discard": "Discard", "cancel": "Cancel"}
+        answer = dialogs.ask(self._window, f"Save the changes to {self._document.name}?", answers)
+        return answer == "discard" or (answer == "save" and self.save())
 
     def offer_recovery(self) -> bool:
         found = wait_for(self._window, "Looking for unsaved work", self.recovery.left_behind, "It was not read.")
@@ -107,11 +105,12 @@ class FileCommands:
                 f"ReliaGUI did not close properly. Unsaved work on {unsaved.name} "
                 f"was kept on {unsaved.when:%Y-%m-%d at %H:%M}. Do you want it back?"
             )
-            answer = dialogs.ask(self._window, question, ["Recover", "Discard", "Ask next time"])
-            if answer == "Recover":
+            answers = {"recover": "Recover", "discard": "Discard", "later": "Ask next time"}
+            answer = dialogs.ask(self._window, question, answers)
+            if answer == "recover":
                 self.recovery.adopt(unsaved)
                 return True
-            if answer == "Discard":
+            if answer == "discard":
                 remove_if_possible(unsaved.copy)
         return False
 
@@ -124,8 +123,11 @@ class FileCommands:
 
         if (opened := ask_content(self._window, path)) and self.may_discard():
             self._document.reset(opened.content, modified=True)
-            if opened.warnings:
-                dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
+            self._show_warnings(opened)
+
+    def _show_warnings(self, opened: Opened) -> None:
+        if opened.warnings:
+            dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
     def _remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]

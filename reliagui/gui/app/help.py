@@ -25,7 +25,7 @@ from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import Messages, PageView
 from reliagui.gui.widgets.basic import Label, action, column, panel, row
-from reliagui.gui.widgets.icons import give_icon
+from reliagui.gui.widgets.icons import Icon, give_icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.report.diagrams.painter import blend
@@ -105,7 +105,7 @@ class ManualWindow(QDialog):
         self.contents.addItems([title for title, _ in links])
         self.query, self.hits = QLineEdit(placeholderText="Search", clearButtonEnabled=True), QListWidget()
         self.query.setAccessibleName("Search the manual")
-        give_icon(self.query.addAction(QIcon(), QLineEdit.ActionPosition.LeadingPosition), "search-line")
+        give_icon(self.query.addAction(QIcon(), QLineEdit.ActionPosition.LeadingPosition), Icon.SEARCH)
         self.hits.setAlternatingRowColors(True)
         self.hits.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.hits.hide()
@@ -143,8 +143,10 @@ class ManualWindow(QDialog):
             self.hits.addItem(f"{section.heading}\n   {place}")
         self.contents.setVisible(not is_searching)
         self.hits.setVisible(is_searching)
-        found = counted(len(self._found), "section") if self._found else "No section has all these words."
-        self.count.say(found * is_searching)
+        if self._found:
+            self.count.say(counted(len(self._found), "section"))
+        else:
+            self.count.say("No section has all these words." if is_searching else "")
         self.reader.setExtraSelections([])
         self._next_hit()
 

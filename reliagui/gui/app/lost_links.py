@@ -15,14 +15,14 @@ from reliagui.project.link_terms import noun_of
 from reliagui.project.link_updates import LostLink, with_numbers_kept
 from reliagui.project.project import Project
 
-KEEP, BREAK, CANCEL = "Delete, and keep the numbers", "Delete, and break the links", "Cancel"
+ANSWERS = {"keep": "Delete, and keep the numbers", "break": "Delete, and break the links", "cancel": "Cancel"}
 _MOST_LISTED = 6
 
 
 def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[LostLink]) -> AsTyped | None:
-    answer = dialogs.ask(window, _question(content, lost), [KEEP, BREAK, CANCEL])
-    if answer != KEEP:
-        return content if answer == BREAK else None
+    answer = dialogs.ask(window, _question(content, lost), ANSWERS)
+    if answer != "keep":
+        return content if answer == "break" else None
     before = Project(document.content)  # With results of its own, as the window's may be at work on another thread.
 
     def numbers() -> dict[Link, Resolved]:
@@ -39,7 +39,8 @@ def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, 
 
 
 def _source(link: Link) -> str:
-    return f"{noun_of(link.kind)} “{link.name}”" + (f", {link.row}" if link.row else "")
+    case = f"{noun_of(link.kind)} “{link.name}”"
+    return f"{case}, {link.row}" if link.row else case
 
 
 def _question(content: AsTyped, lost: list[LostLink]) -> str:
@@ -47,7 +48,8 @@ def _question(content: AsTyped, lost: list[LostLink]) -> str:
     for node, location, _ in lost[:_MOST_LISTED]:
         typed = value_at(content, node)
         lines.append(f"•  {typed.get('name', '')}: {place_of(model_of(node.kind), typed, location, labels=True)}")
-    lines += [f"•  and {len(lost) - _MOST_LISTED} more"] * (len(lost) > _MOST_LISTED)
+    if len(lost) > _MOST_LISTED:
+        lines.append(f"•  and {len(lost) - _MOST_LISTED} more")
     sources = listed(list(dict.fromkeys(_source(item.link) for item in lost)), 3)
     heading = f"{counted(len(lost), 'input links', 'inputs link')} to what is being deleted ({sources}):"
     return "\n\n".join([heading, "\n".join(lines), "A number that is kept stays as it is now, and follows nothing."])

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.lost_links import ask_about_lost_links
-from reliagui.gui.app.menus import build_menus
+from reliagui.gui.app.menus import Menus
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.document.document import Document
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from reliagui.gui.app.export_commands import ExportCommands
 
 _MESSAGE_MS = 15_000
+_NAME_WIDTH = 480
 
 
 class MainWindow(QMainWindow):
@@ -36,7 +37,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.tabs)
         self.file_label = Label(tone="muted")
         self.tabs.setCornerWidget(self.file_label)
-        self.commands = build_menus(self, self.tabs, self.files, lambda: self.exports)
+        self._menus = Menus(self, self.tabs, self.files, lambda: self.exports)
         self.setAcceptDrops(True)
         self._restore_geometry()
 
@@ -44,7 +45,7 @@ class MainWindow(QMainWindow):
         self.document.status_changed.connect(self._show_status)
         self.files.recovery.failed.connect(self.announce)
         self._show_status()
-        _ = self.tab
+        _ = self.tab  # Reading it builds the first tab.
 
     @property
     def tab(self) -> StudyTab:
@@ -91,5 +92,5 @@ class MainWindow(QMainWindow):
     def _show_status(self) -> None:
         document = self.document
         self.setWindowTitle(f"{document.path.name} – ReliaGUI" if document.path else "ReliaGUI")
-        name = document.path.name if document.path else document.name
-        self.file_label.say(f"{wrapped(name, 480, 1)}{' (not saved)' if document.is_modified else ''}  ")
+        name = wrapped(document.path.name if document.path else document.name, _NAME_WIDTH, 1)
+        self.file_label.say(f"{name} (not saved)  " if document.is_modified else f"{name}  ")

@@ -15,7 +15,7 @@ from reliagui.gui.app.gallery import choose_example
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.widgets.basic import action, menu_text
-from reliagui.gui.widgets.icons import ICON_SIZE, give_icon
+from reliagui.gui.widgets.icons import ICON_SIZE, Icon, give_icon
 from reliagui.gui.widgets.theme import APPEARANCES, apply_appearance
 from reliagui.version import __version__
 
@@ -23,102 +23,136 @@ if TYPE_CHECKING:
     from reliagui.gui.app.export_commands import ExportCommands
 
 _Key = QKeySequence.StandardKey
-_TOOLBAR = (
-    ("New", "Open", "Save"),
-    ("Undo", "Redo"),
-    ("Import table", "Export to Excel", "PDF report"),
-    ("Examples", "Manual for this tab"),
-)
 
 
-def build_menus(
-    window: QMainWindow, tabs: Workspace, files: FileCommands, exports: Callable[[], "ExportCommands"]
-) -> dict[str, QAction]:
-    """Returns the commands by their plain names."""
-    commands: dict[str, QAction] = {}
-    bar = window.menuBar()
+class Menus:
+    """Fills the menu bar and the toolbar of the main window."""
 
-    def add(
-        menu: QMenu, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = ""
+    def __init__(
+        self, window: QMainWindow, tabs: Workspace, files: FileCommands, exports: Callable[[], "ExportCommands"]
+    ) -> None:
+        """`exports` is called only when the user exports, so that the code for it is not loaded at the start."""
+        self._window, self._tabs, self._files, self._exports = window, tabs, files, exports
+        file_buttons, examples, table_buttons = self._file_menu()
+        history_buttons = self._edit_menu()
+        self._study_menu()
+        self._view_menu()
+        manual = self._help_menu()
+        self._toolbar(file_buttons, history_buttons, table_buttons, [examples, manual])
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        run: Callable[[], object],
+        keys: _Key | str | None = None,
+        help_text: str = "",
+        icon: Icon | None = None,
     ) -> QAction:
-        made = commands[text.replace("&", "").rstrip("…")] = action(window, text, run, keys, tip)
-        menu.addAction(made)
-        return made
+        command = action(self._window, text, run, keys, help_text, icon=icon)
+        menu.addAction(command)
+        return command
 
-    menu = bar.addMenu("&File")
-    add(menu, "&New", lambda: tabs.start_blank() if files.new() else None, _Key.New, "Start an empty study file")
-    add(menu, "&Open…", files.choose_and_open, _Key.Open, "Open a file")
-    recent = menu.addMenu("Open &recent")
-    recent.aboutToShow.connect(partial(_list_recent, files, recent))
-    add(menu, "&Examples…", partial(_open_example, tabs, files), None, "Worked cases, by the question that they answer")
-    menu.addSeparator()
-    add(menu, "&Save", files.save, _Key.Save, "Save your cases of every tab in one file")
-    add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
-    menu.addSeparator()
-    add(menu, "&Import table…", tabs.import_table, "Ctrl+I", "Read the table in view from a spreadsheet or a CSV file")
-    add(menu, "Export to E&xcel…", lambda: exports().to_excel(), "Ctrl+E", "Inputs, results and charts as a workbook")
-    add(menu, "&PDF report…", lambda: exports().to_pdf(), "Ctrl+P", "A report to hand on")
-    add(menu, "Export Open-PSA…", lambda: exports().to_open_psa())
-    menu.addSeparator()
-    add(menu, "&Quit", window.close, "Ctrl+Q")
+    def _file_menu(self) -> tuple[list[QAction], QAction, list[QAction]]:
+        """Return the commands for the toolbar: those for the study file, Examples, and those for import and export."""
+        menu, tabs, files, exports = self._window.menuBar().addMenu("&File"), self._tabs, self._files, self._exports
+        add = partial(self._add, menu)
+        new = add("&New", partial(_new_file, tabs, files), _Key.New, "Start an empty study file", Icon.NEW_FILE)
+        open_file = add("&Open…", files.choose_and_open, _Key.Open, "Open a file", Icon.OPEN)
+        recent = menu.addMenu("Open &recent")
+        recent.aboutToShow.connect(partial(_list_recent, files, recent))
+        help_text = "Worked cases, by the question that they answer"
+        examples = add("&Examples…", partial(_open_example, tabs, files), None, help_text, Icon.EXAMPLES)
+        menu.addSeparator()
+        save = add("&Save", files.save, _Key.Save, "Save your cases of every tab in one file", Icon.SAVE)
+        add("Save &as…", files.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        help_text = "Read the table in view from a spreadsheet or a CSV file"
+        import_table = add("&Import table…", tabs.import_table, "Ctrl+I", help_text, Icon.IMPORT)
+        help_text = "Inputs, results and charts as a workbook"
+        excel = add("Export to E&xcel…", lambda: exports().to_excel(), "Ctrl+E", help_text, Icon.EXCEL)
+        pdf = add("&PDF report…", lambda: exports().to_pdf(), "Ctrl+P", "A report to hand on", Icon.PDF)
+        add("Export Open-PSA…", lambda: exports().to_open_psa())
+        menu.addSeparator()
+        add("&Quit", self._window.close, "Ctrl+Q")
+        return [new, open_file, save], examples, [import_table, excel, pdf]
 
-    menu = bar.addMenu("&Edit")
-    history = tabs.document.history
-    commands["Undo"], commands["Redo"] = (
-        history.createUndoAction(window, "&Undo"),
-        history.createRedoAction(window, "&Redo"),
-    )
-    commands["Undo"].setShortcuts(_Key.Undo)
-    commands["Redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
-    for name in ("Undo", "Redo"):
-        give_icon(commands[name])
-        commands[name].setIconText(name)
-        menu.addAction(commands[name])
-    menu.addSeparator()
-    for text, keys in (("Cu&t", "Ctrl+X"), ("&Copy", "Ctrl+C"), ("&Paste", "Ctrl+V")):
-        # The shortcut is only shown: each widget handles the keys itself.
-        shown = QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
-        add(menu, f"{text}\t{shown}", partial(_on_focused_widget, text.replace("&", "").lower()))
+    def _edit_menu(self) -> list[QAction]:
+        """Return Undo and Redo, for the toolbar."""
+        menu, history = self._window.menuBar().addMenu("&Edit"), self._tabs.document.history
+        undo, redo = history.createUndoAction(self._window, "&Undo"), history.createRedoAction(self._window, "&Redo")
+        undo.setShortcuts(_Key.Undo)
+        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        for command, button_text, icon in ((undo, "Undo", Icon.UNDO), (redo, "Redo", Icon.REDO)):
+            give_icon(command, icon)
+            command.setIconText(button_text)
+            menu.addAction(command)
+        menu.addSeparator()
+        for text, keys, method, icon in (
+            ("Cu&t", "Ctrl+X", "cut", Icon.CUT),
+            ("&Copy", "Ctrl+C", "copy", Icon.COPY),
+            ("&Paste", "Ctrl+V", "paste", Icon.PASTE),
+        ):
+            # The shortcut is only shown: each widget handles the keys itself.
+            shown = QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+            self._add(menu, f"{text}\t{shown}", partial(_call_on_focused_widget, method), icon=icon)
+        return [undo, redo]
 
-    study = bar.addMenu("&Study")
-    add(study, "&New case", lambda: tabs.tab.add_blank(tabs.tab.kind_keys[0]), "Ctrl+T")
-    add(study, "&Duplicate case", lambda: tabs.tab.duplicate(), "Ctrl+Shift+D")
-    add(study, "&Rename case…", lambda: tabs.tab.rename())
-    add(study, "De&lete case", lambda: tabs.tab.delete())
-    add(study, "Co&mpare cases", lambda: tabs.tab.compare())
-    add(study, "N&otes on this case", lambda: tabs.tab.notes.edit.setFocus())
-    study.addSeparator()
-    study.aboutToShow.connect(partial(_list_own_commands, tabs, study, study.addSeparator(), []))
-    add(study, "&Cancel calculation", tabs.runner.cancel, "Ctrl+.")
+    def _study_menu(self) -> None:
+        menu, tabs = self._window.menuBar().addMenu("&Study"), self._tabs
+        add = partial(self._add, menu)
+        add("&New case", lambda: tabs.tab.add_blank(tabs.tab.kind_keys[0]), "Ctrl+T", icon=Icon.ADD)
+        add("&Duplicate case", lambda: tabs.tab.duplicate(), "Ctrl+Shift+D", icon=Icon.COPY)
+        add("&Rename case…", lambda: tabs.tab.rename(), icon=Icon.RENAME)
+        add("De&lete case", lambda: tabs.tab.delete(), icon=Icon.DELETE)
+        add("Co&mpare cases", lambda: tabs.tab.compare(), icon=Icon.COMPARE)
+        add("N&otes on this case", lambda: tabs.tab.notes.edit.setFocus())
+        menu.addSeparator()
+        menu.aboutToShow.connect(partial(_list_editor_commands, tabs, menu, menu.addSeparator(), []))
+        add("&Cancel calculation", tabs.runner.cancel, "Ctrl+.")
 
-    menu = bar.addMenu("&View")
-    for index, tab in enumerate(TABS):
-        add(menu, tab.title, partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
-    menu.addSeparator()
-    group = QActionGroup(window)
-    for key, text in APPEARANCES.items():
-        choice = group.addAction(add(menu, text, partial(_choose_appearance, key)))
-        choice.setCheckable(True)
-        choice.setChecked(QSettings().value("appearance", "system") == key)
+    def _view_menu(self) -> None:
+        menu = self._window.menuBar().addMenu("&View")
+        for index, tab in enumerate(TABS):
+            self._add(menu, tab.title, partial(self._tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+        menu.addSeparator()
+        group = QActionGroup(self._window)
+        for key, text in APPEARANCES.items():
+            choice = group.addAction(self._add(menu, text, partial(_choose_appearance, key)))
+            choice.setCheckable(True)
+            choice.setChecked(QSettings().value("appearance", "system") == key)
 
-    menu = bar.addMenu("&Help")
-    add(menu, "&Manual for this tab", lambda: _help().show_manual(window, TABS[tabs.currentIndex()].manual_page), "F1")
-    add(menu, "&Search the manual…", lambda: _help().search_manual(window), "Shift+F1")
-    add(menu, "&Five-minute start", lambda: _help().show_manual(window, "start.md"))
-    add(menu, "&Validation", lambda: _help().show_validation(window))
-    add(menu, "&About ReliaGUI", partial(_about, window))
+    def _help_menu(self) -> QAction:
+        """Return the command that opens the manual, for the toolbar."""
+        window, tabs = self._window, self._tabs
+        add = partial(self._add, window.menuBar().addMenu("&Help"))
 
-    toolbar = window.addToolBar("Main")
-    toolbar.setMovable(False)
-    toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    toolbar.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
-    toolbar.toggleViewAction().setVisible(False)
-    commands["Manual for this tab"].setIconText("Help")
-    for names in _TOOLBAR:
-        if toolbar.actions():
-            toolbar.addSeparator()
-        toolbar.addActions([commands[name] for name in names])
-    return commands
+        def show_page_of_tab() -> None:
+            _help().show_manual(window, TABS[tabs.currentIndex()].manual_page)
+
+        manual = add("&Manual for this tab", show_page_of_tab, "F1", icon=Icon.MANUAL)
+        manual.setIconText("Help")
+        add("&Search the manual…", lambda: _help().search_manual(window), "Shift+F1", icon=Icon.SEARCH)
+        add("&Five-minute start", lambda: _help().show_manual(window, "start.md"))
+        add("&Validation", lambda: _help().show_validation(window))
+        add("&About ReliaGUI", partial(_about, window))
+        return manual
+
+    def _toolbar(self, *sections: list[QAction]) -> None:
+        toolbar = self._window.addToolBar("Main")
+        toolbar.setMovable(False)
+        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        toolbar.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
+        toolbar.toggleViewAction().setVisible(False)
+        for section in sections:
+            if toolbar.actions():
+                toolbar.addSeparator()
+            toolbar.addActions(section)
+
+
+def _new_file(tabs: Workspace, files: FileCommands) -> None:
+    if files.new():
+        tabs.start_blank()
 
 
 def _help() -> ModuleType:
@@ -126,7 +160,7 @@ def _help() -> ModuleType:
     return import_module("reliagui.gui.app.help")
 
 
-def _list_own_commands(tabs: Workspace, menu: QMenu, before: QAction, listed: list[QAction]) -> None:
+def _list_editor_commands(tabs: Workspace, menu: QMenu, before: QAction, listed: list[QAction]) -> None:
     """Those of the editor in view, in place of the ones that were `listed` last."""
     for command in listed:
         menu.removeAction(command)
@@ -148,7 +182,7 @@ def _open_example(tabs: Workspace, files: FileCommands) -> None:
         tabs.tab.results.picker.choose(question.page)
 
 
-def _on_focused_widget(method: str) -> None:
+def _call_on_focused_widget(method: str) -> None:
     if run := getattr(QApplication.focusWidget(), method, None):
         run()
 

@@ -1,6 +1,5 @@
 """One tab: its cases, the editor of the chosen one, and its results."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from reliagui.files.examples import Question
 from reliagui.gui.app.gallery import QuestionCards
-from reliagui.gui.app.tabs import TABS, editor_class
+from reliagui.gui.app.tabs import Tab, editor_class
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.runner import Runner
@@ -38,7 +37,7 @@ from reliagui.gui.widgets.basic import (
     tooltip,
 )
 from reliagui.gui.widgets.focus import tab_through
-from reliagui.gui.widgets.icons import give_icon
+from reliagui.gui.widgets.icons import Icon, give_icon
 from reliagui.inputs.links import VALUES
 from reliagui.inputs.typed import AsTyped, unused_name, with_value
 from reliagui.project.graph import CaseId
@@ -48,6 +47,8 @@ if TYPE_CHECKING:
     from reliagui.gui.editors.named_values import ValuesPage
 
 _CARD_WIDTH = 440
+_MOST_COMPARED = 5
+_CASES_PAGE, _VALUES_PAGE = 0, 1
 
 
 def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
@@ -59,17 +60,11 @@ def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: st
     return content
 
 
-def _with_kind(kind_key: str, name: str) -> str:
-    """The kind that its tab is named after goes without saying."""
-    title = kind_named(kind_key).title
-    return name if any(tab.title == title for tab in TABS) else f"{title}: {name}"
-
-
 class StudyTab(QWidget):
-    def __init__(self, kind_keys: Sequence[str], document: Document, runner: Runner, values: bool = False) -> None:
-        """With `values` it also has the page of named values."""
+    def __init__(self, tab: Tab, document: Document, runner: Runner) -> None:
         super().__init__()
-        self.kind_keys, self._document = kind_keys, document
+        self._tab, self._document = tab, document
+        self.kind_keys = tab.kinds
         self.case_id: CaseId | None = None
         self._wanted: CaseId | None = None
         self._shown_count = 0
@@ -82,40 +77,28 @@ class StudyTab(QWidget):
         self.case_list.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.case_list.setMinimumWidth(100)
         self.case_list.activated.connect(lambda position: self.show_case(*self._case_ids[position]))
-        self.case_actions = {
-            "new": action(self, "New case", lambda: self.add_blank(self.kind_keys[0]), None, "Start an empty case"),
-            "duplicate": action(self, "Duplicate case", self.duplicate, None, "Copy this case, to try a change"),
-            "rename": action(self, "Rename case…", self.rename, None, "Rename this case"),
-            "delete": action(self, "Delete case", self.delete, None, "Delete this case. Undo brings it back"),
-            "compare": action(self, "Compare", self.compare, None, "Put this case beside the others"),
-        }
         self.case_menu = self._case_menu()
-        menu = menu_button(self.case_menu, "Case", "stack-line")
-        menu.setToolTip(tooltip("Start, duplicate, rename or delete a case"))
-        menu.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        bar = row(menu, self.case_list, button(self.case_actions["compare"]), spacing=4)
-        bar.setStretch(1, 1)
-
         self._editor_stack = QStackedWidget()
         self.results = ResultsPanel(runner)
         self.notes = Notes()
-        self._bar = panel(bar)
+        self._bar = self._case_bar()
         inputs = column(self._bar, self._editor_stack, self.notes, margin=6, spacing=4)
         inputs.setStretch(1, 1)
         self.inputs = panel(inputs)
-        share = editor_class(kind_keys[0]).width_share
+        share = editor_class(tab.kinds[0]).width_share
         self._splitter = Splitter(
-            kind_keys[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
+            tab.kinds[0], Qt.Orientation.Horizontal, [self.inputs, self.results], [share, 100 - share]
         )
         self._stack = QStackedWidget()
         self._stack.addWidget(self._splitter)
         self._empty_layout = column()
-        self._stack.addWidget(panel(self._empty_layout))
+        self._empty_holder = panel(self._empty_layout)
+        self._stack.addWidget(self._empty_holder)
         self.pages = QTabBar(expanding=False, documentMode=True)
         self.pages.hide()
         self.values: ValuesPage | None = None
         self.setLayout(column(self.pages, self._stack, spacing=0))
-        if values:
+        if tab.has_named_values:
             from reliagui.gui.editors import named_values
 
             self.values = named_values.ValuesPage(document, runner)
@@ -135,12 +118,12 @@ class StudyTab(QWidget):
 
     @property
     def shows_values(self) -> bool:
-        return self.pages.currentIndex() == 1
+        return self.pages.currentIndex() == _VALUES_PAGE
 
     def show_case(self, kind_key: str, index: int) -> None:
         if kind_key != VALUES:
             self._wanted = CaseId(kind_key, index)
-        self.pages.setCurrentIndex(int(kind_key == VALUES))
+        self.pages.setCurrentIndex(_VALUES_PAGE if kind_key == VALUES else _CASES_PAGE)
         self._refresh()
 
     def add_blank(self, kind_key: str) -> None:
@@ -186,7 +169,7 @@ class StudyTab(QWidget):
                 starter = None if is_copied else self._document.starters.get(case.kind.key)
                 unused = [raw["name"] for raw in self._document.cases(case.kind.key) if raw is starter]
                 names = [name for name in case.other_names() if name not in unused]
-                case.set(("compare_with",), names[:5] or None, "compare")
+                case.set(("compare_with",), names[:_MOST_COMPARED] or None, "compare")
             self.results.picker.choose(FIRST_PAGE)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -197,19 +180,34 @@ class StudyTab(QWidget):
         if not event.spontaneous():
             self.results.set_active(False)
 
+    def _case_bar(self) -> QWidget:
+        menu = menu_button(self.case_menu, "Case", Icon.CASE)
+        menu.setToolTip(tooltip("Start, duplicate, rename or delete a case"))
+        menu.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        compare = action(self, "Compare", self.compare, None, "Put this case beside the others", icon=Icon.COMPARE)
+        bar = row(menu, self.case_list, button(compare), spacing=4)
+        bar.setStretch(1, 1)
+        return panel(bar)
+
     def _case_menu(self) -> QMenu:
         menu = QMenu(self)
-        also = [key for tab in TABS if self.kind_keys[0] in tab.kinds for key in tab.also_new]
-        if len(offered := [*self.kind_keys, *also]) == 1:
-            menu.addAction(self.case_actions["new"])
+        offered = [*self.kind_keys, *self._tab.also_new]
+        if len(offered) == 1:
+            add_blank = partial(self.add_blank, offered[0])
+            menu.addAction(action(self, "New case", add_blank, None, "Start an empty case", icon=Icon.ADD))
         else:
             starts = menu.addMenu("New case")
             starts.setObjectName("new_case")
-            give_icon(starts.menuAction())
+            give_icon(starts.menuAction(), Icon.ADD)
             for kind in map(kind_named, offered):
                 for title, start in (kind.starts or {kind.title: kind.blank}).items():
                     starts.addAction(action(self, title, partial(self._add_case, kind.key, start)))
-        menu.addActions([self.case_actions[key] for key in ("duplicate", "rename", "delete")])
+        for text, run, help_text, icon in (
+            ("Duplicate case", self.duplicate, "Copy this case, to try a change", Icon.COPY),
+            ("Rename case…", self.rename, "Rename this case", Icon.RENAME),
+            ("Delete case", self.delete, "Delete this case. Undo brings it back", Icon.DELETE),
+        ):
+            menu.addAction(action(self, text, run, None, help_text, icon=icon))
         return menu
 
     def _add_case(self, kind_key: str, start: AsTyped) -> None:
@@ -226,24 +224,28 @@ class StudyTab(QWidget):
     def _forget_case(self) -> None:
         self.case_id = self._wanted = None
 
-    def _refresh(self) -> None:
-        self._case_ids = [
-            CaseId(key, index) for key in self.kind_keys for index in range(len(self._document.cases(key)))
-        ]
-        names = self._names()
-        if len(self.kind_keys) > 1:
-            names = [_with_kind(key, name) for (key, _), name in zip(self._case_ids, names, strict=True)]
-        if names != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
+    def _list_cases(self) -> None:
+        self._case_ids, labels = [], []
+        for key in self.kind_keys:
+            needs_kind = len(self.kind_keys) > 1 and key != self._tab.main_kind
+            for index, raw in enumerate(self._document.cases(key)):
+                name = raw.get("name", "")
+                self._case_ids.append(CaseId(key, index))
+                labels.append(f"{kind_named(key).title}: {name}" if needs_kind else name)
+        if labels != [self.case_list.itemText(position) for position in range(self.case_list.count())]:
             self.case_list.clear()
-            self.case_list.addItems(names)
+            self.case_list.addItems(labels)
+
+    def _refresh(self) -> None:
+        self._list_cases()
         if self.shows_values or not self._case_ids:
             self.case_id = None
             self.results.follow(None)
             if not (self.shows_values or self._empty_layout.count()):
                 self._empty_layout.addWidget(self._empty_page())
-            self._stack.setCurrentIndex(2 if self.shows_values else 1)
+            self._stack.setCurrentWidget(self.values if self.values and self.shows_values else self._empty_holder)
             return
-        self._stack.setCurrentIndex(0)
+        self._stack.setCurrentWidget(self._splitter)
         wanted = self._wanted or self._case_ids[0]
         if wanted not in self._case_ids:
             wanted = next((other for other in reversed(self._case_ids) if other.kind == wanted.kind), self._case_ids[0])

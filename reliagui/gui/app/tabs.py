@@ -12,15 +12,18 @@ class Tab(NamedTuple):
     manual_page: str
     also_new: tuple[str, ...] = ()
     """Kinds of another tab that its New menu offers too."""
+    main_kind: str = ""
+    """The kind that a tab with several kinds is named after. Its cases are listed without the name of their kind."""
+    has_named_values: bool = False
 
 
 TABS = (
     Tab("Station", ("station",), "station.md"),
     Tab("Teleprotection", ("teleprotection",), "teleprotection.md"),
-    Tab("Test interval", ("test_interval", "test_plan"), "test-interval.md"),
+    Tab("Test interval", ("test_interval", "test_plan"), "test-interval.md", main_kind="test_interval"),
     Tab("Automation", ("automation",), "automation.md", also_new=("field_record",)),
     Tab("Markov model", ("markov",), "markov.md"),
-    Tab("Records", ("outage_log", "life_data", "field_record"), "records.md"),
+    Tab("Records", ("outage_log", "life_data", "field_record"), "records.md", has_named_values=True),
 )
 
 _EDITOR_MODULES = {

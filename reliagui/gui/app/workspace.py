@@ -13,9 +13,6 @@ from reliagui.gui.widgets.basic import column, panel
 from reliagui.inputs.links import VALUES
 from reliagui.studies.kinds import KIND_KEYS
 
-_WITH_VALUES = len(TABS) - 1
-"""The Records tab."""
-
 
 class Workspace(QTabWidget):
     def __init__(self, document: Document, runner: Runner) -> None:
@@ -38,13 +35,13 @@ class Workspace(QTabWidget):
         """The tab in view. Each is built when it is first needed."""
         index = self.currentIndex()
         if index not in self._built:
-            self._built[index] = StudyTab(TABS[index].kinds, self.document, self.runner, index == _WITH_VALUES)
+            self._built[index] = StudyTab(TABS[index], self.document, self.runner)
             self._holders[index].addWidget(self._built[index])
         return self._built[index]
 
     def show_case(self, kind_key: str, index: int) -> None:
-        homes = (position for position, tab in enumerate(TABS) if kind_key in tab.kinds)
-        self.setCurrentIndex(_WITH_VALUES if kind_key == VALUES else next(homes))
+        is_home = [tab.has_named_values if kind_key == VALUES else kind_key in tab.kinds for tab in TABS]
+        self.setCurrentIndex(is_home.index(True))
         self.tab.show_case(kind_key, index)
 
     def start_blank(self) -> None:

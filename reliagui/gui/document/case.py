@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from reliagui.core.problems import Location, Problem, Remedy, Sharing
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.linked_values import are_same_objects
+from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.links import VALUES, Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.project.project import CaseId
@@ -37,11 +38,20 @@ class Case(QObject):
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
+        self._doubts: tuple[AsTyped | None, dict[Location, Problem]] = None, {}
+        """The value of `shown` that the doubts were found for, and those doubts."""
         document.linked.learned.connect(self._show_values)
 
     @property
     def id(self) -> CaseId:
         return CaseId(self.kind.key, self.index)
+
+    @property
+    def doubts(self) -> Mapping[Location, Problem]:
+        """The values that are valid but unusual. They are found once for all the fields and tables of the case."""
+        if self._doubts[0] is not self.shown:
+            self._doubts = self.shown, {doubt.location: doubt for doubt in doubts_in(self.kind.model, self.shown)}
+        return self._doubts[1]
 
     def load(self, index: int, is_another: bool) -> None:
         raw = value_at(self.document.content, (self.kind.key, index), {})

@@ -19,13 +19,11 @@ from reliagui.report.diagrams.diagram import Diagram, Point
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.block_diagram.inputs import KINDS
 from reliagui.studies.logic.edits import editing, operations
-from reliagui.studies.logic.edits.placing import Way
 from reliagui.studies.logic.fault_tree.conversions import from_block_diagram
 from reliagui.studies.logic.inputs.law_forms import COMPONENT_LAWS
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 _FIELD_WIDTH = 75
-_ADDING: tuple[tuple[Way, str], ...] = (("series", "Ctrl+Right"), ("parallel", "Ctrl+Down"))
 
 
 class _EndColumn(GridColumn):
@@ -124,9 +122,13 @@ class Editor(LogicEditor):
         self.tables.addTab(self.networks, "Network links")
 
         add = self.commands.add_insertion
+        in_series, in_parallel = (
+            partial(operations.with_part, way="series"),
+            partial(operations.with_part, way="parallel"),
+        )
         adding_actions = [
-            add(f"+ {KINDS[way]}", partial(operations.with_part, way=way), keys, f"Add a part in {way}")
-            for way, keys in _ADDING
+            add("+ Series", "add series", in_series, "Ctrl+Right", "Add a part in series"),
+            add("+ Parallel", "add parallel", in_parallel, "Ctrl+Down", "Add a part in parallel"),
         ]
         self._convert = self.offer_conversion("automation", from_block_diagram, "Open as fault tree")
         fields = [

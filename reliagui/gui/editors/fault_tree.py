@@ -44,8 +44,14 @@ class Editor(LogicEditor):
 
         add = self.commands.add_insertion
         adding_actions = [
-            add("+ Event", partial(operations.with_part, way="under"), "Ctrl+Down", "Add an event at the selection"),
-            add("+ Gate", operations.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
+            add(
+                "+ Event",
+                "add event",
+                partial(operations.with_part, way="under"),
+                "Ctrl+Down",
+                "Add an event at the selection",
+            ),
+            add("+ Gate", "add gate", operations.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
         ]
         fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
         self.arrange(row(*fields, None), adding_actions)

@@ -22,6 +22,7 @@ from reliagui.gui.inputs.grids.source import GridRows, ValueColumn
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, Splitter, action, button, column, panel, sentence, tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.fields import Described
 from reliagui.inputs.links import VALUES, Link, link_in
@@ -88,7 +89,14 @@ class ValuesPage(QWidget):
         self.case = _ValuesCase(document, self)
         rows = _NamedValueRows(self.case.kind, VALUES, stem="Value")
         value = ValueColumn(rows.column("value").field, ("value",), weight=14)
-        bring = action(self, "Import from a study file…", self._import, None, "Copy named values from another file")
+        bring = action(
+            self,
+            "Import from a study file…",
+            self._import,
+            None,
+            "Copy named values from another file",
+            icon=Icon.IMPORT,
+        )
         columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]
         self.grid = Grid(self.case, rows, columns, button(bring))
         self.heading = Label(bold=True, wrap=True)
@@ -148,8 +156,12 @@ class ValuesPage(QWidget):
                 QTreeWidgetItem(self.uses, [f"{noun_of(node.kind)}: {typed.get('name', '')}", sentence(place)])
                 self._users.append((node, _row_name(typed, use.location)))
         self.uses.resizeColumnToContents(0)
-        count = counted(len(self._users), "input") if self._users else "no input"
-        self.heading.say(f"{name} is used by {count}" if name else "Select a value to see where it is used")
+        if not name:
+            self.heading.say("Select a value to see where it is used")
+        elif self._users:
+            self.heading.say(f"{name} is used by {counted(len(self._users), 'input')}")
+        else:
+            self.heading.say(f"{name} is used by no input")
 
     def _go_to_use(self, item: QTreeWidgetItem) -> None:
         node, row = self._users[self.uses.indexOfTopLevelItem(item)]
@@ -187,9 +199,9 @@ class ValueImportDialog(FormDialog):
         self.list.setPalette(palette)
         self._rows: list[tuple[QTreeWidgetItem, AsTyped]] = []
         for row, standing, present in offers:
-            differs = f"is {'a link' if link_in(present) else present or 'empty'} now"
-            texts = [row["name"], str(row["value"]), differs if standing is ImportStatus.DIFFERENT else standing.value]
-            item = QTreeWidgetItem(self.list, [*texts, row["notes"]])
+            item = QTreeWidgetItem(
+                self.list, [row["name"], str(row["value"]), _state_here(standing, present), row["notes"]]
+            )
             item.setToolTip(3, tooltip(row["notes"]))
             # Nothing of the user's own is replaced unless they tick it.
             item.setCheckState(0, Qt.CheckState.Checked if standing is ImportStatus.NEW else Qt.CheckState.Unchecked)
@@ -212,3 +224,12 @@ class ValueImportDialog(FormDialog):
         for item, _ in self._rows:
             if not item.isDisabled():
                 item.setCheckState(0, Qt.CheckState.Checked)
+
+
+def _state_here(standing: ImportStatus, present: object) -> str:
+    """Return how an imported value compares with `present`, the value of the same name in the open file."""
+    if standing is not ImportStatus.DIFFERENT:
+        return standing.value
+    if link_in(present):
+        return "is a link now"
+    return f"is {present} now" if present else "is empty now"

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QToolButton, QWidget
 from reliagui.core.problems import quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.widgets.basic import action, button, column, panel
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import with_links_back
@@ -40,15 +41,16 @@ class BaseEditor(QWidget):
                     result = project.result(case)
                     raw = with_links_back(kind_named(kind_key).model, function(result))
                     name, sources = quoted(result.study.name), result.study.notes
-                    notes = origin_note(name, raw.get("notes", "")) + f"\nNotes on {name}: {sources}" * bool(sources)
+                    notes = origin_note(name, raw.get("notes", ""))
+                    if sources:
+                        notes += f"\nNotes on {name}: {sources}"
                     return {**raw, "notes": notes}
 
             if made := wait_for(self, "Converting", converted, "The case was not converted."):
                 self.case.document.add_cases(kind_key, [made], title[:1].lower() + title[1:])
 
-        self.study_actions.append(
-            action(self, title, convert, None, "Add an editable copy of this case to the other tab")
-        )
+        help_text = "Add an editable copy of this case to the other tab"
+        self.study_actions.append(action(self, title, convert, None, help_text, icon=Icon.CONVERT))
         return button(self.study_actions[-1])
 
     def set_scrolling_layout(self, layout: QLayout) -> None:

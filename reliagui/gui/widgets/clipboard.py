@@ -79,4 +79,6 @@ def _in_full(cell: RawCell, shown: str) -> str:
         return shown or text_of(cell)
     digits, _, unit = text_of(cell).partition(" ")
     # A fourth decimal keeps 1.125 from being asked about as a thousand.
-    return f"{digits}{'0' * has_two_readings(digits)} {unit}".strip()
+    if has_two_readings(digits):
+        digits += "0"
+    return f"{digits} {unit}".strip()

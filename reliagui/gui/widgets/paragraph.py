@@ -32,7 +32,7 @@ class Paragraph(Label):
         return min(max(1, lines), self.most_lines) * self.fontMetrics().lineSpacing()
 
     def sizeHint(self) -> QSize:
-        return QSize(0, self.fontMetrics().lineSpacing() * bool(self.most_lines))
+        return QSize(0, self.fontMetrics().lineSpacing() if self.most_lines else 0)
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()

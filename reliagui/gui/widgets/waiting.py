@@ -14,6 +14,7 @@ from reliagui.gui.widgets import dialogs
 
 _Value = TypeVar("_Value")
 _QUICK_MS = 90
+_FILE_TYPES = {".png": "PNG image", ".svg": "SVG drawing", ".csv": "CSV table"}
 
 
 def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure: str) -> _Value | None:
@@ -42,7 +43,8 @@ def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure
         dialog.canceled.connect(runner.cancel)
         dialog.show()
         while not outcomes:
-            dialog.setLabelText(f"{job.activity or activity}…" + (f" {job.fraction:.0%}" if job.fraction else ""))
+            doing = job.activity or activity
+            dialog.setLabelText(f"{doing}… {job.fraction:.0%}" if job.fraction else f"{doing}…")
             loop.exec()
         dialog.hide()
         dialog.deleteLater()
@@ -55,10 +57,7 @@ def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure
     return values[0] if values and not outcomes[0] else None
 
 
-_KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".csv": "CSV table"}
-
-
 def save_as(parent: QWidget, name: str, suffix: str, content: Callable[[], bytes], in_background: bool = False) -> None:
-    if path := dialogs.file_to_save(parent, f"Save as {_KINDS[suffix]}", name, _KINDS[suffix], suffix):
+    if path := dialogs.file_to_save(parent, f"Save as {_FILE_TYPES[suffix]}", name, _FILE_TYPES[suffix], suffix):
         ready = None if in_background else content()
         wait_for(parent, "Saving", lambda: write_atomically(path, ready or content()), "The file was not saved.")

@@ -88,7 +88,7 @@ def test_a_file_reopens_where_it_was_left(start, tmp_path):
 
 
 def test_compare_leaves_out_a_starter_that_was_never_worked_from(user, tmp_path):
-    user.window.tab.case_actions["new"].trigger()
+    user.click("New")
     user.enter("machines", 0, 0, "U\t1\t40\t2 /yr\t50 h\n")
     user.click("Duplicate")
     user.click("Compare")

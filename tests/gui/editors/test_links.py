@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 from reliagui.files import study_file
-from reliagui.gui.app.lost_links import BREAK, KEEP
+from reliagui.gui.app.lost_links import ANSWERS
 from reliagui.gui.document.linked_values import BROKEN, WAITING
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.links.picker import LinkPicker
@@ -237,7 +237,7 @@ def test_renames_of_values_cases_and_rows_are_followed(user):
     assert document.content == content
 
 
-@pytest.mark.parametrize("answer", [KEEP, BREAK, "Cancel"])
+@pytest.mark.parametrize("answer", [ANSWERS["keep"], ANSWERS["break"], "Cancel"])
 def test_deleting_a_source_asks(user, answer):
     document = start_on(user, "markov")
     with user.answering(answer) as seen:
@@ -245,12 +245,12 @@ def test_deleting_a_source_asks(user, answer):
     assert 'Tree: event "supply", Probability' in seen[0]
     assert len(document.cases("markov")) == (answer == "Cancel")
     user.window.tabs.show_case("automation", 0)
-    if answer == BREAK:
+    if answer == ANSWERS["break"]:
         assert '"Supply" is not in this file' in user.problems()
         assert "no value" in user.shown("events")[2]
     else:
         assert top(document) == exactly(top_probability())
-    if answer == KEEP:
+    if answer == ANSWERS["keep"]:
         assert user.raw["events"][2]["probability"] == exactly(0.002 / 0.102)
         assert user.raw["notes"] == "0.019608 was kept from Markov model “Supply”: long-run unavailability."
         assert study_file.parse(study_file.serialise(document.work())) == document.work()
@@ -261,11 +261,11 @@ def test_deleting_a_source_asks(user, answer):
 def test_deleting_a_row_or_a_value_asks_too(user):
     document = start_on(user, "field_record")
     user.cell("devices", 0, 0)
-    with user.answering(KEEP):
+    with user.answering(ANSWERS["keep"]):
         user.click("Delete row")
     open_values(user)
     user.cell("value", 0, 0)
-    with user.answering(KEEP):
+    with user.answering(ANSWERS["keep"]):
         user.click("Delete row")
     assert [row["name"] for row in document.content["value"]] == ["Rate"]
     assert top(document) == exactly(top_probability())

@@ -84,7 +84,7 @@ class OutlineCanvas(DiagramCanvas):
         self._least_scale = SMALLEST_SCALE if fits else LEGIBLE_SCALE
         self.fit()
         if root := next((s for s in self.diagram.shapes if s.key and s.place is None and s.form != "state"), None):
-            self.centerOn(root.x + (root.form != "frame") * root.width / 2, root.centre[1])
+            self.centerOn(root.x if root.form == "frame" else root.centre[0], root.centre[1])
 
     def reveal_branch(self, shape: Shape) -> None:
         """As much of it as fits, with its head in any case."""
@@ -179,7 +179,10 @@ class OutlineCanvas(DiagramCanvas):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         current, key = self.shape, event.key()
         if key == Qt.Key.Key_Escape:
-            self._end_drag() if self._press else self.choose(Occurrence(""))
+            if self._press:
+                self._end_drag()
+            else:
+                self.choose(Occurrence(""))
         elif self._drag_position is not None:
             self._drag_to(self._drag_position, QApplication.queryKeyboardModifiers())
         elif key == Qt.Key.Key_PageUp and current and current.place:

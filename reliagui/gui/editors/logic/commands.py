@@ -17,6 +17,7 @@ from reliagui.gui.editors.logic.drops import Drop, DropAction
 from reliagui.gui.editors.logic.name_search import ReuseDialog
 from reliagui.gui.editors.logic.panes import StatusLine, toolbar_of
 from reliagui.gui.widgets.basic import action, sentence, tooltip
+from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Point
 from reliagui.studies.logic.edits import operations
 from reliagui.studies.logic.edits.copying import copy_of
@@ -74,29 +75,27 @@ class StructureCommands(QObject):
 
         self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
         for kind, title in editor.kinds.items():
-            self.make.addAction(self.add_edit(title, partial(operations.made_into, kind=kind), label=f"make {title}"))
-        self.add_command(
-            "Make…", lambda: self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft())), "Ctrl+M"
-        )
-        self.duplicate = self.add_edit(
-            "Duplicate", operations.duplicated, "Ctrl+D", "Add a separate copy, as redundancy"
-        )
-        self.cut = self.add_command("Cut", self._cut, _Key.Cut, "Take the selection out, to paste it somewhere else")
-        self.copy = self.add_command("Copy", self._copy, _Key.Copy, "Copy the selection and all that is under it")
+            self.make.addAction(self.add_edit(title, f"make {title}", partial(operations.made_into, kind=kind)))
+        self.add_command("Make…", self._open_make_menu, "Ctrl+M")
+        help_text = "Add a separate copy, as redundancy"
+        self.duplicate = self.add_edit("Duplicate", "duplicate", operations.duplicated, "Ctrl+D", help_text, Icon.COPY)
+        help_text = "Take the selection out, to paste it somewhere else"
+        self.cut = self.add_command("Cut", self._cut, _Key.Cut, help_text, Icon.CUT)
+        help_text = "Copy the selection and all that is under it"
+        self.copy = self.add_command("Copy", self._copy, _Key.Copy, help_text, Icon.COPY)
         self.paste = self._menu("Paste", "Paste at the selection: as a separate copy (Ctrl+V), or as the same parts")
         for text, way, same_parts, keys in self._pastes:
             self.paste.addAction(self.add_command(text, partial(self._paste, way, same_parts), keys))
-        self.reuse = self.add_command(
-            "Reuse…", self._reuse, "Ctrl+R", "Use something that already exists in one more place"
-        )
+        help_text = "Use something that already exists in one more place"
+        self.reuse = self.add_command("Reuse…", self._reuse, "Ctrl+R", help_text)
         self._starting_actions += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
-        self.remove = self.add_edit("Remove", operations.removed, "Del", "Remove the selection from this place")
-        self.share = self.add_command(
-            "Common cause", self._share, "Ctrl+K", f"Let one cause fail the selected {editor.words.leaves} together"
-        )
+        help_text = "Remove the selection from this place"
+        self.remove = self.add_edit("Remove", "remove", operations.removed, "Del", help_text, Icon.DELETE)
+        help_text = f"Let one cause fail the selected {editor.words.leaves} together"
+        self.share = self.add_command("Common cause", self._share, "Ctrl+K", help_text)
         self.shifts = [
-            self.add_edit("Move earlier", partial(operations.shifted, by=-1)),
-            self.add_edit("Move later", partial(operations.shifted, by=1)),
+            self.add_edit("Move earlier", "move earlier", partial(operations.shifted, by=-1)),
+            self.add_edit("Move later", "move later", partial(operations.shifted, by=1)),
         ]
         for shift, arrows in zip(self.shifts, (("Alt+Left", "Alt+Up"), ("Alt+Right", "Alt+Down")), strict=True):
             shift.setShortcuts([QKeySequence(keys) for keys in arrows])
@@ -106,17 +105,35 @@ class StructureCommands(QObject):
         self._canvas.clipboard_wanted.connect(self._from_edit_menu)
 
     def add_command(
-        self, text: str, run: Callable[[], object], keys: _Key | str | None = None, tip: str = ""
+        self,
+        text: str,
+        run: Callable[[], object],
+        keys: _Key | str | None = None,
+        help_text: str = "",
+        icon: Icon | None = None,
     ) -> QAction:
-        self._actions_on_selection.append(action(self._canvas, text, run, keys, tip, local=True))
-        return self._actions_on_selection[-1]
+        """Return a new command that is enabled while something is selected."""
+        command = action(self._canvas, text, run, keys, help_text, local=True, icon=icon)
+        self._actions_on_selection.append(command)
+        return command
 
-    def add_edit(self, text: str, edit: Edit, keys: str | None = None, tip: str = "", label: str = "") -> QAction:
-        return self.add_command(text, partial(self.apply, label or text.replace("+", "add").lower(), edit), keys, tip)
+    def add_edit(
+        self,
+        text: str,
+        undo_text: str,
+        edit: Edit,
+        keys: str | None = None,
+        help_text: str = "",
+        icon: Icon | None = None,
+    ) -> QAction:
+        """Return a new command that applies `edit` to the selection."""
+        return self.add_command(text, partial(self.apply, undo_text, edit), keys, help_text, icon)
 
-    def add_insertion(self, text: str, edit: Edit, keys: str, tip: str) -> QAction:
-        self._starting_actions.append(self.add_edit(text, edit, keys, tip))
-        return self._starting_actions[-1]
+    def add_insertion(self, text: str, undo_text: str, edit: Edit, keys: str, help_text: str) -> QAction:
+        """Return a new command that adds something to the diagram. It also works on an empty diagram."""
+        command = self.add_edit(text, undo_text, edit, keys, help_text)
+        self._starting_actions.append(command)
+        return command
 
     def build_menu_and_toolbar(
         self, adding_actions: Sequence[QAction], others: Sequence[QAction]
@@ -158,6 +175,9 @@ class StructureCommands(QObject):
         menu.menuAction().setToolTip(tooltip(tip))
         self._actions_on_selection.append(menu.menuAction())
         return menu
+
+    def _open_make_menu(self) -> None:
+        self.make.popup(self._canvas.mapToGlobal(self._canvas.rect().topLeft()))
 
     def _from_edit_menu(self, verb: str) -> None:
         {"cut": self.cut, "copy": self.copy, "paste": self.paste.actions()[0]}[verb].trigger()

@@ -12,12 +12,14 @@ from reliagui.gui.editors.logic.canvas import LEGIBLE_SCALE, SMALLEST_SCALE, Out
 from reliagui.gui.editors.logic.commands import StructureCommands
 from reliagui.gui.editors.logic.drops import Drop
 from reliagui.gui.editors.logic.folding import Folding
-from reliagui.gui.editors.logic.panes import STARTING_ADVICE, LowerPane, NameFinder, StatusLine
+from reliagui.gui.editors.logic.name_search import NameFinder
+from reliagui.gui.editors.logic.panes import STARTING_ADVICE, LowerPane, StatusLine
 from reliagui.gui.editors.logic.properties import PropertiesPanel
 from reliagui.gui.editors.logic.tables import parts_grid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import action, button, column, panel, row
+from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Diagram, Point, keys_in
 from reliagui.studies.logic.drawing.highlighting import highlighted_by
 from reliagui.studies.logic.edits import placing
@@ -48,10 +50,11 @@ class LogicEditor(BaseEditor):
         self.outline = Outline({}, self.words)
         self._folding = Folding()
         self._is_starting_view = True
+        self._is_drawn = False
         self._finder = NameFinder()
         self.finder = self._finder.box
         self.commands = StructureCommands(self)
-        self.back = action(self, "Up", self._go_up, None, "Show the level above, or the top")
+        self.back = action(self, "Up", self._go_up, None, "Show the level above, or the top", icon=Icon.UP)
         self._collapse = self.commands.add_command("Collapse", self._toggle_collapsed, "Space")
         self.addAction(action(self, "Find", self._finder.start, "Ctrl+F"))
 
@@ -102,7 +105,7 @@ class LogicEditor(BaseEditor):
         self.menu, self.toolbar = commands.build_menu_and_toolbar(adding_actions, others)
 
         self._back_button = button(self.back)
-        larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window")
+        larger = action(canvas, "Enlarge", self._enlarge, None, "Fill the window", icon=Icon.ENLARGE)
         views = [button(command, labelled=False) for command in (canvas.fit_action, larger)]
         under = row(self.status, self._back_button, self.finder, *views, spacing=2)
         under.setStretch(0, 1)
@@ -173,16 +176,20 @@ class LogicEditor(BaseEditor):
     def _reset(self) -> None:
         self._folding.root = self.canvas.selection = ""
         self.canvas.also_selected = []
-        self.canvas.diagram = Diagram("", [])
+        self._clear_diagram()
+
+    def _clear_diagram(self) -> None:
+        self.canvas.diagram, self._is_drawn = Diagram("", []), False
 
     def _redraw(self) -> None:
-        case, canvas, is_first = self.case, self.canvas, not self.canvas.diagram.title
+        case, canvas, is_first = self.case, self.canvas, not self._is_drawn
         if case.raw is not self.outline.raw:
             self._set_outline(Outline(case.raw, self.words))
         outline = self.outline
         self._folding.drop_lost_root(outline)
         if is_first:
             self._folding.start(self._too_wide_for_view())
+        self._is_drawn = True
         canvas.show_diagram(self._drawn(self._folding.closed), refit=is_first)
         if is_first:
             canvas.show_start()
@@ -217,7 +224,7 @@ class LogicEditor(BaseEditor):
 
     def _set_outline(self, outline: Outline) -> None:
         before, after = [*self.outline.names, *self.outline.causes], [*outline.names, *outline.causes]
-        if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self.canvas.diagram.title:
+        if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self._is_drawn:
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
                 self._follow_name(old, new)  # In a table, or by Undo.
@@ -251,7 +258,8 @@ class LogicEditor(BaseEditor):
         self._collapse.setText("Expand" if self._is_closed(name) else "Collapse")
 
     def _show_from(self, name: str) -> None:
-        self._folding.root, self.canvas.diagram = name, Diagram("", [])
+        self._folding.root = name
+        self._clear_diagram()
         self._redraw()
 
     def _select_rows_on_canvas(self) -> None:
@@ -273,7 +281,10 @@ class LogicEditor(BaseEditor):
         return bool(self.outline.members.get(name)) and not is_open
 
     def _on_double_click(self) -> None:
-        self._toggle_collapsed() if self._is_closed(self.current_occurrence.name) else self.edit_properties()
+        if self._is_closed(self.current_occurrence.name):
+            self._toggle_collapsed()
+        else:
+            self.edit_properties()
 
     def _go_up(self) -> None:
         self._show_from((self.outline.place_of(self._folding.root) or ("", 0))[0])

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from reliagui.core.problems import Refusal, quoted
 from reliagui.gui.inputs.forms.form import Picker
+from reliagui.gui.widgets.basic import tooltip
 from reliagui.gui.widgets.dialogs import FormDialog
 
 
@@ -20,6 +21,27 @@ def name_combo_box(names: Sequence[str] = ()) -> QComboBox:
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
     return box
+
+
+class NameFinder:
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self.box: QComboBox = name_combo_box()
+        self.box.setAccessibleName("Find")
+        self.box.setToolTip(tooltip("Find anything by name, including what is outside the top (Ctrl+F)."))
+        if line := self.box.lineEdit():
+            line.setPlaceholderText("Find…")
+
+    def offer(self, names: list[str]) -> None:
+        if names != self._names:
+            self._names = names
+            self.box.clear()
+            self.box.addItems(names)
+            self.box.setCurrentIndex(-1)
+
+    def start(self) -> None:
+        self.box.setFocus()
+        self.box.clearEditText()
 
 
 class ReuseDialog(FormDialog):

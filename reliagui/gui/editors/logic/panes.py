@@ -4,13 +4,17 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QTabWidget, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QToolBar, QToolButton, QWidget
 
 from reliagui.core.formatting import listed
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.logic.name_search import name_combo_box
-from reliagui.gui.widgets.basic import Label, tooltip
+from reliagui.gui.widgets.basic import Label, Tone, tooltip
 from reliagui.gui.widgets.icons import ICON_SIZE
+
+_ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
+_EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
+_FOLDED_ADVICE = "Double-click a triangle to open it."
+STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
 
 
 def toolbar_of(*sections: Sequence[QAction]) -> QToolBar:
@@ -70,21 +74,22 @@ class LowerPane(QTabWidget):
             self.setTabText(self.indexOf(table), f"{title} ⚠" if has_problem else title)
 
 
-_ADVICE = "Drag to move, Ctrl+drag to copy. Type to rename."
-_EMPTY_ADVICE = "Nothing is drawn. Add something, or paste."
-_FOLDED_ADVICE = "Double-click a triangle to open it."
-STARTING_ADVICE = "The rate is only a start: type a name, Tab, and your own."
-_LIT = "Lit: "
-
-
 class StatusLine(Label):
     def __init__(self) -> None:
+        self._lists_highlighted = False
         super().__init__(tone="muted", wrap=True, scale=0.92)
         self.setFixedHeight(2 * self.fontMetrics().height())
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    def say(self, text: str, tone: Tone | None = None) -> None:
+        self._lists_highlighted = False
+        super().say(text, tone)
+
     def show_advice(self, is_empty: bool = False, is_folded: bool = False) -> None:
-        self.say(_EMPTY_ADVICE if is_empty else _FOLDED_ADVICE if is_folded else _ADVICE, "muted")
+        if is_empty:
+            self.say(_EMPTY_ADVICE, "muted")
+        else:
+            self.say(_FOLDED_ADVICE if is_folded else _ADVICE, "muted")
         self.setToolTip("")
 
     def show_remark(self, remark: str) -> None:
@@ -93,27 +98,7 @@ class StatusLine(Label):
 
     def list_highlighted(self, members: Sequence[str]) -> None:
         if members:
-            self.say(f"{_LIT}{listed(members, 8)}.", "muted")
-        elif self.text().startswith(_LIT):
+            self.say(f"Lit: {listed(members, 8)}.", "muted")
+            self._lists_highlighted = True
+        elif self._lists_highlighted:
             self.show_advice()
-
-
-class NameFinder:
-    def __init__(self) -> None:
-        self._names: list[str] = []
-        self.box: QComboBox = name_combo_box()
-        self.box.setAccessibleName("Find")
-        self.box.setToolTip(tooltip("Find anything by name, including what is outside the top (Ctrl+F)."))
-        if line := self.box.lineEdit():
-            line.setPlaceholderText("Find…")
-
-    def offer(self, names: list[str]) -> None:
-        if names != self._names:
-            self._names = names
-            self.box.clear()
-            self.box.addItems(names)
-            self.box.setCurrentIndex(-1)
-
-    def start(self) -> None:
-        self.box.setFocus()
-        self.box.clearEditText()

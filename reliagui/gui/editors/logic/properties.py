@@ -130,10 +130,13 @@ class PropertiesPanel(QScrollArea):
             return f"Click something in the picture. Ctrl+click several {outline.words.leaves} to set them together."
         if len(names) > 1:
             return f"What you enter goes to all {len(names)}: {listed(names, 5)}."
-        facts = [f"One and the same in {outline.uses[names[0]]} places."] * (outline.uses[names[0]] > 1)
-        facts += [f"Shares the common cause {cause}." for cause in [outline.cause_of.get(names[0])] if cause]
-        result = self._case.annotations.get(names[0])
-        facts += [f"{line.rstrip('.')}." for line in result.tooltip.splitlines()] if result else []
+        name, facts = names[0], []
+        if outline.uses[name] > 1:
+            facts.append(f"One and the same in {outline.uses[name]} places.")
+        if cause := outline.cause_of.get(name):
+            facts.append(f"Shares the common cause {cause}.")
+        if result := self._case.annotations.get(name):
+            facts += [f"{line.rstrip('.')}." for line in result.tooltip.splitlines()]
         return " ".join(facts)
 
     def _keys(self) -> Iterator[Keys]:
@@ -172,7 +175,7 @@ class PropertiesPanel(QScrollArea):
             caption = ElidedLabel(widget.accessibleName(), "muted", scale=0.92)
             caption.setToolTip(tooltip(widget.accessibleName()))
             is_wide = key == "name" or len(wanted) < _WIDE_BELOW.get(key, 0)
-            self._cells.append((panel(column(caption, widget, spacing=0)), 1 + is_wide))
+            self._cells.append((panel(column(caption, widget, spacing=0)), 2 if is_wide else 1))
         self._arrange()
         for earlier, later in pairwise([self.picker, *self.fields.values()]):
             QWidget.setTabOrder(earlier, later)
@@ -210,22 +213,24 @@ class PropertiesPanel(QScrollArea):
     def _offer(self) -> None:
         rows, is_part = [self._case.get(row) for row in self._rows], self._table == self._outline.words.leaves
         if is_part:
-            titles = {form_of(row, self._laws).title for row in rows}
-            self.picker.offer([(law.title, law.title) for law in self._laws], titles.pop() if len(titles) == 1 else "")
+            used = {self._laws.index(form_of(row, self._laws)) for row in rows}
+            options = [(position, law.title) for position, law in enumerate(self._laws)]
+            self.picker.offer(options, used.pop() if len(used) == 1 else None)
         elif rows:
             self.picker.offer(list(self._kinds.items()), rows[0].get("kind"))
         self._picker_label.say("Law" if is_part else "Kind")
         self.picker.setAccessibleName(self._picker_label.text())
 
-    def _pick(self, value: str) -> None:
-        raw, law = self._case.raw, next((law for law in self._laws if law.title == value), None)
+    def _pick(self, choice: int | str) -> None:
+        """Give the selected rows another failure law (by its position in the list) or another kind (by its key)."""
+        raw = self._case.raw
         for location in self._rows:
             row = value_at(raw, location)
-            if law is None:
-                raw = with_value(raw, location, editing.as_kind(row, value))
-            elif law != form_of(row, self._laws):
-                raw = with_value(raw, location, in_form(row, law))
-        self._case.replace(raw, self._picker_label.text().lower())
+            if isinstance(choice, str):
+                raw = with_value(raw, location, editing.as_kind(row, choice))
+            elif self._laws[choice] != form_of(row, self._laws):
+                raw = with_value(raw, location, in_form(row, self._laws[choice]))
+        self._case.replace(raw, "kind" if isinstance(choice, str) else "law")
         missing = (key for key in self.fields if self._case.get((*self._rows[0], *key.split("."))) == "")
         if key := next(missing, None):
             self.begin(key)

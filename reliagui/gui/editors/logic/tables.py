@@ -23,6 +23,8 @@ from reliagui.studies.logic.inputs.law_forms import LawForm, form_of, in_form
 from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, OutlineTerms
 
 _SHOWN_WHEN_USED = ("initially_failed", "delay")
+_MEASURED_ROWS, _WIDEST_IN_LETTERS = 60, 45
+_PADDING, _LINK_ICON_WIDTH = 14, 22
 
 
 class NamedRows(GridRows):
@@ -108,7 +110,7 @@ def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem:
     )
 
     def show_used_columns() -> None:
-        parts = list({(form_of(row, laws).title, *row): row for row in grid.model.rows or [{}]}.values())
+        parts = list({(form_of(row, laws), *row): row for row in grid.model.rows or [{}]}.values())
         grid.table.show_columns(lambda item: not isinstance(item, LawValueColumn) or any(map(item.is_wanted_by, parts)))
 
     case.changed.connect(show_used_columns)
@@ -136,9 +138,6 @@ class KindSpecificColumn(GridColumn):
         return not row or row.get("kind") in self._kinds or self.stored(row) is not None
 
 
-_MEASURED_ROWS, _WIDEST_IN_LETTERS, _PADDING = 60, 45, 14
-
-
 class ContentWidthTable(GridTable):
     """Scrolls sideways before it cuts a name or a number short."""
 
@@ -155,7 +154,9 @@ class ContentWidthTable(GridTable):
             texts = ["", *(item.text(model.shown_at(number)) for number in numbers)]
             widest = max(map(metrics.horizontalAdvance, sorted(texts, key=len)[-4:]))
             has_link = any(model.link_at(number, position) for number in numbers)
-            need = min(widest, _WIDEST_IN_LETTERS * metrics.averageCharWidth()) + _PADDING + 22 * has_link
+            need = min(widest, _WIDEST_IN_LETTERS * metrics.averageCharWidth()) + _PADDING
+            if has_link:
+                need += _LINK_ICON_WIDTH
             needs[position] = max(need, self.headings.width_for(position))
         spare = max(0, self.viewport().width() - sum(needs.values()))
         total = sum(model.columns[position].weight for position in positions)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidge
 
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.doubted import doubt_at
 from reliagui.gui.inputs.forms.undo_steps import UndoSteps
 from reliagui.gui.inputs.links.common import LINK_HELP
 from reliagui.gui.inputs.links.field_link import FieldLink
@@ -167,14 +166,15 @@ class FieldEdit(LiveLineEdit):
 
     def _explain(self) -> None:
         self._write_hint()
-        lines = [self.hint.text() * self.hint.isHidden(), self.field.help, LINK_HELP * bool(self.linking)]
+        lines = [self.hint.text() if self.hint.isHidden() else "", self.field.help, LINK_HELP if self.linking else ""]
         self.setToolTip(tooltip("\n".join(filter(None, lines))))
         if self.linking:
             self.linking.refresh()
 
     @property
     def doubt(self) -> str:
-        return doubt_at(self.case, self.location)
+        doubt = self.case.doubts.get(self.location)
+        return doubt.cause if doubt else ""
 
     def _write_hint(self) -> None:
         problem, stored = self.case.problem_at(self.location), self.stored

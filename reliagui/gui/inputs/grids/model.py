@@ -10,7 +10,6 @@ from PySide6.QtGui import QColor
 from reliagui.core.problems import Problem, quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import WAITING
-from reliagui.gui.inputs.doubted import doubts_of
 from reliagui.gui.inputs.grids.column_units import ColumnUnits
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.inputs.links.common import LINK_HELP, hover_text, link_colour, link_icon
@@ -28,6 +27,8 @@ _Role = Qt.ItemDataRole
 NO_PARENT = QModelIndex()
 
 _MEASURED_ROWS = 100
+_WEIGHT_FOR_LONG_PROMPT = 10
+_MOST_NOTICES = 2
 
 
 class GridModel(QAbstractTableModel):
@@ -64,7 +65,7 @@ class GridModel(QAbstractTableModel):
             (self.endInsertRows if after > before else self.endRemoveRows)()
         self.units.follow(rows)
         self.errors = self._by_cell(self.case.problems)
-        self.doubts = self._by_cell(doubts_of(self.case))
+        self.doubts = self._by_cell(self.case.doubts.values())
         if (linked := self._longest_texts()) != self.longest_texts:
             self.longest_texts = linked
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
@@ -150,7 +151,7 @@ class GridModel(QAbstractTableModel):
             return "" if is_new else column.text(row)
         if role == _Role.DisplayRole:
             if is_new:
-                return "" if index.column() else f"add {self.source.noun}" if self.columns[0].weight > 9 else "add…"
+                return "" if index.column() else self._new_row_prompt()
             return column.text(row)
         if role == _Role.ForegroundRole and is_new:
             return QColor(current_theme().muted)
@@ -169,15 +170,13 @@ class GridModel(QAbstractTableModel):
         if role == _Role.BackgroundRole and not is_new and not column.applies_to(row):
             return QColor(current_theme().grid)
         if role == _Role.ToolTipRole:
-            return tooltip(
-                error
-                or doubt
-                or f"{'' if is_new else column.text(row)} {column.reading(row)}\n{column.field.help}".strip()
-                + f"\n{LINK_HELP}" * bool(column.link_fields)
-            )
+            return tooltip(error or doubt or _cell_help(column, row, is_new))
         if role == _Role.TextAlignmentRole and isinstance(column.field, Numeric):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
+
+    def _new_row_prompt(self) -> str:
+        return f"add {self.source.noun}" if self.columns[0].weight >= _WEIGHT_FOR_LONG_PROMPT else "add…"
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         if role == _Role.CheckStateRole:
@@ -228,7 +227,10 @@ class GridModel(QAbstractTableModel):
             if name != wanted:
                 rows[number] = {**rows[number], "name": name}
                 notices.append(f"{quoted(wanted)} {reason}, so row {number + 1} is named {quoted(name)}.")
-        return " ".join(notices[:2]) + f" So are {len(notices) - 2} more renamed." * (len(notices) > 2)
+        if (more := len(notices) - _MOST_NOTICES) > 0:
+            last = "One more row is renamed." if more == 1 else f"{more} more rows are renamed."
+            notices = [*notices[:_MOST_NOTICES], last]
+        return " ".join(notices)
 
     def commit(self, raw: AsTyped, label: str, gesture: object = None) -> None:
         self.is_writing = True
@@ -244,6 +246,13 @@ class GridModel(QAbstractTableModel):
 
     def rearrange(self, rows: list[AsTyped], label: str) -> None:
         self.commit(self.source.put(self.case.raw, rows), label)
+
+
+def _cell_help(column: GridColumn, row: AsTyped, is_new: bool) -> str:
+    """Return the tooltip of a cell that has no problem: its value in full, and the help of its column."""
+    value = "" if is_new else column.text(row)
+    help_text = f"{value} {column.reading(row)}\n{column.field.help}".strip()
+    return f"{help_text}\n{LINK_HELP}" if column.link_fields else help_text
 
 
 def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, str]:

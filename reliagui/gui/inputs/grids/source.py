@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from reliagui.core.problems import Location
-from reliagui.files.importers.rows.columns import Role, roles_of
 from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.links import Link, item_field, link_in
@@ -13,6 +12,9 @@ from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
 from reliagui.studies.kind import Kind
+
+if TYPE_CHECKING:
+    from reliagui.files.importers.rows.columns import Role
 
 
 class GridColumn:
@@ -130,8 +132,10 @@ class GridRows:
             value_field(self.kind.model, location), keys, None if default == () else default, title, weight
         )
 
-    def roles(self, columns: Sequence[GridColumn]) -> list[Role]:
+    def roles(self, columns: Sequence[GridColumn]) -> list["Role"]:
         """What the columns of an imported table can stand for."""
+        from reliagui.files.importers.rows.columns import Role, roles_of  # Not at the top, to keep the launch quick.
+
         inner = field_at(self.kind.model, self.location).inner
         return (
             roles_of(inner)

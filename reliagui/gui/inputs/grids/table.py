@@ -1,6 +1,7 @@
 """An input table that behaves like a spreadsheet."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, QSize, Qt
 from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence, QResizeEvent
@@ -21,6 +22,7 @@ from reliagui.gui.inputs.units.menu import UNIT_KEYS
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.focus import FocusFrame
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.waiting import save_as
 from reliagui.inputs.links import Resolved, as_plain
@@ -61,22 +63,15 @@ class GridTable(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        cut = action(self, "Cut", self.cut, _Key.Cut, local=True)
-        copy = action(self, "Copy", self.copy, _Key.Copy, local=True)
+        cut = action(self, "Cut", self.cut, _Key.Cut, local=True, icon=Icon.CUT)
+        copy = action(self, "Copy", self.copy, _Key.Copy, local=True, icon=Icon.COPY)
         action(self, "Copy table with headings", self.copy_table, local=True)
         action(self, "Save table as CSV…", self.save_table, local=True)
-        action(self, "Paste", self.paste, _Key.Paste, local=True)
+        action(self, "Paste", self.paste, _Key.Paste, local=True, icon=Icon.PASTE)
         fill = action(self, "Fill down", self.fill_down, "Ctrl+D", local=True)
         self._unit_command = action(self, "Choose the unit…", self._choose_unit, UNIT_KEYS, local=True)
         self._unit_command.setVisible(any(len(item.field.units) > 1 for item in model.columns))
-        self.row_actions: list[QAction] = []
-        if model.source.can_grow:
-            self.row_actions = [
-                action(self, "Duplicate row", self.duplicate_rows, "Ctrl++", "Copy the selected rows", local=True),
-                action(self, "Delete row", self.delete_rows, "Ctrl+-", "Delete the selected rows", local=True),
-                action(self, "Move up", lambda: self.move_rows(-1), "Alt+Up", "Move the rows up", local=True),
-                action(self, "Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", local=True),
-            ]
+        self.row_actions = self._make_row_actions() if model.source.can_grow else []
         self.links = CellLinks(self, model)
         delegate.link_wanted.connect(self.links.pick)
         self._actions_needing_rows = [cut, copy, fill, *self.row_actions]
@@ -91,6 +86,15 @@ class GridTable(QTableView):
         model.units.chosen.connect(self._read_entry_again)
         model.modelReset.connect(self.fit_columns)
         model.headerDataChanged.connect(self._on_header_change)
+
+    def _make_row_actions(self) -> list[QAction]:
+        command = partial(action, self, local=True)
+        return [
+            command("Duplicate row", self.duplicate_rows, "Ctrl++", "Copy the selected rows", icon=Icon.COPY),
+            command("Delete row", self.delete_rows, "Ctrl+-", "Delete the selected rows", icon=Icon.DELETE),
+            command("Move up", lambda: self.move_rows(-1), "Alt+Up", "Move the rows up", icon=Icon.UP),
+            command("Move down", lambda: self.move_rows(1), "Alt+Down", "Move the rows down", icon=Icon.DOWN),
+        ]
 
     def sizeHint(self) -> QSize:
         return QSize(300, self.height_for(4))
@@ -115,7 +119,10 @@ class GridTable(QTableView):
             )
             self.is_moving_by_enter = False
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            (self.delete_rows if self.selectionModel().selectedRows() and self.row_actions else self.clear_cells)()
+            if self.selectionModel().selectedRows() and self.row_actions:
+                self.delete_rows()
+            else:
+                self.clear_cells()
         elif key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab) and current.isValid():
             self._move_by_tab(1 if key == Qt.Key.Key_Tab else -1)
             return
@@ -212,8 +219,8 @@ class GridTable(QTableView):
     def fill_down(self) -> None:
         cells = sorted(cell for cell in self.selected_cells() if cell[0] < len(self.grid_model.rows))
         if cells:
-            single_row = cells[0][0] == cells[-1][0]
-            source = self.grid_model.row_at(max(0, cells[0][0] - single_row))
+            first, last = cells[0][0], cells[-1][0]
+            source = self.grid_model.row_at(max(0, first - 1) if first == last else first)
             texts = ((n, p, self.grid_model.columns[p].text(source, self.grid_model.row_at(n))) for n, p in cells)
             self.grid_model.write(texts, "fill down")
 

@@ -21,6 +21,7 @@ from reliagui.gui.inputs.units.menu import UNIT_KEYS
 from reliagui.gui.inputs.units.selector import UnitSelector
 from reliagui.gui.widgets import clipboard
 from reliagui.gui.widgets.basic import action, tooltip
+from reliagui.gui.widgets.icons import Icon
 from reliagui.inputs.fields import Numeric
 from reliagui.inputs.links import Link, Resolved, as_plain, link_in
 
@@ -138,10 +139,16 @@ class FieldLink(QObject):
     def _show_menu(self, position: QPoint) -> None:
         menu = self._edit.createStandardContextMenu()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        own = {"edit-cut": self.cut, "edit-copy": self.copy, "edit-paste": self.paste}
+        # By Qt's object names: the standard commands that must also carry a link.
+        own = {
+            "edit-cut": (self.cut, Icon.CUT),
+            "edit-copy": (self.copy, Icon.COPY),
+            "edit-paste": (self.paste, Icon.PASTE),
+        }
         for item in menu.actions():
-            if run := own.get(item.objectName()):
-                in_place = action(menu, item.text(), run)
+            if item.objectName() in own:
+                run, icon = own[item.objectName()]
+                in_place = action(menu, item.text(), run, icon=icon)
                 in_place.setEnabled(item.isEnabled() or (self.link is not None and run != self.paste))
                 menu.insertAction(item, in_place)
                 menu.removeAction(item)

@@ -179,12 +179,15 @@ class LinkPicker(QFrame):
             return "Looking through the cases…"
         if found > _MOST_SHOWN:
             return f"The first {_MOST_SHOWN} of {whole(found)}. Type to narrow them down."
-        left_out = f" Left out, as they have problems: {listed(self._unsolved, 3)}." * bool(self._unsolved)
         if found:
-            return f"Enter makes the link.{left_out}"
-        if self._groups:
-            return f"Nothing that fits has these words.{left_out}"
-        return f"Nothing in this file fits yet. Named values and records are in the Records tab.{left_out}"
+            status = "Enter makes the link."
+        elif self._groups:
+            status = "Nothing that fits has these words."
+        else:
+            status = "Nothing in this file fits yet. Named values and records are in the Records tab."
+        if self._unsolved:
+            return f"{status} Left out, as they have problems: {listed(self._unsolved, 3)}."
+        return status
 
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item in self._links:
@@ -201,8 +204,10 @@ class LinkPicker(QFrame):
 
 
 def _label(offer: Resolved) -> str:
+    if offer.link.kind == VALUES:
+        return offer.link.name
     words = figure_words(offer.link)
-    return offer.link.name if offer.link.kind == VALUES else words if offer.link.row else sentence(words)
+    return words if offer.link.row else sentence(words)
 
 
 def _search_text(title: str, offer: Resolved) -> str:

@@ -47,10 +47,10 @@ def short_label(field: Value, unit: str) -> str:
 
 
 def unit_label(field: Value, unit: str) -> str:
-    """It says so when a rate field is read the other way than its name suggests."""
+    """Return the text of a selector. It names the meaning if that is not the usual one, as in "yr (mean time)"."""
     reading = _reading(field, unit)
-    usual = _reading(field, (item_field(field) or field).unit)
-    return f"{unit} ({reading})" if reading and reading != usual else short_label(field, unit)
+    is_usual = dimension_of(unit) == dimension_of((item_field(field) or field).unit)
+    return f"{unit} ({reading})" if reading and not is_usual else short_label(field, unit)
 
 
 def unit_help(field: Value, unit: str) -> str:
@@ -67,9 +67,9 @@ def unit_menu(
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     choices = QActionGroup(menu)
     offered = units if current in units else [*units, current]
-    for reading, group in groupby(offered, lambda unit: _reading(field, unit) or dimension_of(unit)):
+    for _, group in groupby(offered, dimension_of):
         members = list(group)
-        menu.addSection(reading.capitalize() if _reading(field, members[0]) else "")
+        menu.addSection(_reading(field, members[0]).capitalize())
         for unit in members:
             text = f"{number} {unit}".strip() or short_label(field, unit)
             choice = choices.addAction(action(menu, f"{text}\t{_name(field, unit)}", partial(choose, unit)))
