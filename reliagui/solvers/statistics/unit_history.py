@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from reliagui.solvers.arrays import Flags, Floats, Integers
+
 NO_EVENT = -1
 
 
@@ -54,9 +53,9 @@ class UnitHistory:
     def seconds(self) -> Integers:
         return np.diff(self.edges)
 
-    def entries(self, state: UnitState) -> NDArray[np.bool_]:
+    def entries(self, state: UnitState) -> Flags:
         """Return a flag for each span, which marks the first span of each unbroken stretch in a state."""
-        inside: NDArray[np.bool_] = self.states == state
+        inside: Flags = self.states == state
         inside[1:] &= self.states[:-1] != state
         return inside
 
@@ -71,7 +70,7 @@ def history_of(events: UnitEvents, cuts: Integers) -> UnitHistory:
     edges = np.unique(np.concatenate([cuts, starts, ends]))
     firsts, lasts = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
 
-    def first_ranked(chosen: NDArray[np.bool_], *ranks: Integers | Floats) -> Integers:
+    def first_ranked(chosen: Flags, *ranks: Integers | Floats) -> Integers:
         """Return for each span the `chosen` event that covers it and has the lowest `ranks`, or NO_EVENT."""
         numbers = np.flatnonzero(chosen)
         numbers = numbers[np.lexsort([rank[numbers] for rank in reversed(ranks)])]

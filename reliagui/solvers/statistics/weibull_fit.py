@@ -10,10 +10,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from reliagui.solvers.arrays import Flags, Floats
+
 _LARGEST_LOG = 700.0
 _LATTICE = 610, 377
 """Two successive Fibonacci numbers: the number of points, and the stride of their second coordinate."""

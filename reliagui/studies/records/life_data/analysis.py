@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.solvers.arrays import Flags, Floats
 from reliagui.solvers.statistics.confidence_bounds import count_bounds
-from reliagui.solvers.statistics.weibull_fit import Flags, Floats, WeibullFit, fit_weibull
+from reliagui.solvers.statistics.weibull_fit import WeibullFit, fit_weibull
 from reliagui.studies.base import Result
 from reliagui.studies.records.life_data.inputs import LifeData
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from reliagui.core.formatting import counted, listed
 from reliagui.core.progress import checkpoint
-from reliagui.solvers.statistics.unit_history import Floats, UnitState
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.statistics.unit_history import UnitState
 from reliagui.studies.base import Result
 from reliagui.studies.records.outage_log.checks import IrregularEvent, Irregularity, irregular_events
 from reliagui.studies.records.outage_log.gaps import Gap, gaps_in
