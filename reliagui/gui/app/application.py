@@ -1,4 +1,4 @@
-"""Starts the window."""
+"""Starts the Qt application and its main window, and receives the files that the operating system asks it to open."""
 
 import gc
 import sys
@@ -22,6 +22,8 @@ _BATCH_MS = 100
 
 
 class Application(QApplication):
+    """The Qt application. It collects files to open: from the command line, and on macOS as events at any time."""
+
     def __init__(self, arguments: list[str]) -> None:
         self._waiting: list[Path] = []
         self._open: Callable[[Sequence[Path]], None] | None = None
@@ -31,7 +33,7 @@ class Application(QApplication):
         self._batch_timer.timeout.connect(self._open_waiting_files)
 
     def open_files_with(self, open_files: Callable[[Sequence[Path]], None], first: Sequence[Path]) -> None:
-        """Opens `first` with any that have arrived so far, and later ones as they come."""
+        """Open `first` together with the files that have arrived so far, and later files as they arrive."""
         self._open = open_files
         self._waiting[:0] = first
         self._open_waiting_files()
@@ -55,6 +57,7 @@ class Application(QApplication):
 
 
 def run(files: Sequence[Path]) -> int:
+    """Show the main window, open `files`, and return the exit status when the window closes."""
     application = Application(sys.argv[:1])
     configure(application)
     sys.excepthook = report_unexpected
@@ -71,6 +74,7 @@ def run(files: Sequence[Path]) -> int:
 
 
 def configure(application: QApplication) -> None:
+    """Apply the settings that every window needs: names, style, locale and garbage collection."""
     application.setOrganizationName("ReliaGUI")
     application.setApplicationName("ReliaGUI")
     application.setDesktopFileName("reliagui")
@@ -90,13 +94,17 @@ def configure(application: QApplication) -> None:
 
 
 def report_unexpected(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    """Show an exception that nothing has caught, and keep the window open."""
     if sys.stderr:
         traceback.print_exception(error)
     dialogs.show_unexpected(error)
 
 
 def _collect_garbage_on_gui_thread(application: QApplication) -> None:
-    """Python collects cycles on whichever thread allocates, and a widget destroyed off the GUI thread crashes Qt."""
+    """Run Python's cycle collector from a timer.
+
+    Python would otherwise collect on any thread, and a widget that is destroyed outside the GUI thread crashes Qt.
+    """
     ticks_since_dialog = 0
 
     def collect() -> None:

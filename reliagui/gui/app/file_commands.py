@@ -1,4 +1,4 @@
-"""New, Open, Save and their questions. None of them loses work without the user's say."""
+"""The commands New, Open and Save. Each of them asks the user before it discards unsaved work."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -32,6 +32,7 @@ class FileCommands:
         self.recovery = Recovery(document)
 
     def new(self) -> bool:
+        """Empty the document. Return False if the user cancels."""
         if proceed := self.may_discard():
             self._document.reset({})
         return proceed
@@ -41,6 +42,7 @@ class FileCommands:
             self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
+        """Open a study file, a table, or the files of one Open-PSA model."""
         dialogs.start_beside(paths[0])
         if len(paths) == 1 and is_table(paths[0]):
             self._open_table(paths[0])
@@ -73,6 +75,7 @@ class FileCommands:
         return opened
 
     def save(self) -> bool:
+        """Return whether the study file was saved."""
         path = self._document.path
         if path is None:
             return self.save_as()
@@ -91,6 +94,7 @@ class FileCommands:
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:
+        """Return whether the document may be replaced or closed. If it has changes, the user is asked to save them."""
         self._remember_view_state()
         if not self._document.is_modified:
             return True
@@ -99,6 +103,7 @@ class FileCommands:
         return answer == "discard" or (answer == "save" and self.save())
 
     def offer_recovery(self) -> bool:
+        """Offer the work that a crashed window left behind, and return whether the user took it."""
         found = wait_for(self._window, "Looking for unsaved work", self.recovery.left_behind, "It was not read.")
         for unsaved in found or ():
             question = (

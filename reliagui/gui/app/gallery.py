@@ -1,4 +1,4 @@
-"""The examples, as the questions that they answer."""
+"""The gallery of examples. Each example is shown as the question that it answers."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,7 +12,7 @@ from reliagui.gui.widgets.basic import ElidedLabel, Label, column, panel, toolti
 
 
 class QuestionCards(QWidget):
-    """A button for each example of some kinds."""
+    """A grid with one button for each example of the given kinds of study."""
 
     chosen = Signal(object)
 
@@ -40,6 +40,8 @@ class QuestionCards(QWidget):
 
 
 class Gallery(QDialog):
+    """The dialog of File > Examples, with one section for each tab."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Examples")
@@ -69,6 +71,7 @@ class Gallery(QDialog):
 
 
 def choose_example(parent: QWidget) -> Question | None:
+    """Return the example that the user chooses, or None if the user cancels."""
     gallery = Gallery(parent)
     gallery.exec()
     gallery.deleteLater()

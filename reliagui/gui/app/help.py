@@ -1,4 +1,4 @@
-"""The manual and the validation, both offline."""
+"""The windows of the Help menu: the manual with its search, and the validation. Both work offline."""
 
 import re
 from typing import Any
@@ -36,6 +36,8 @@ _PICTURE_WIDTH = 760
 
 
 class _ManualBrowser(QTextBrowser):
+    """Shows one Markdown page of the manual."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setOpenExternalLinks(True)
@@ -53,7 +55,7 @@ class _ManualBrowser(QTextBrowser):
         return image
 
     def highlight(self, words: list[str], heading: str) -> None:
-        """Marks the words all over the page, and scrolls to the first of them under the heading."""
+        """Mark the words on the whole page, and scroll to the first of them under `heading`."""
         document, marks = self.document(), []
         pattern = QRegularExpression("|".join(map(word_start, words)))
         found = document.find(pattern, 0)
@@ -75,7 +77,7 @@ class _ManualBrowser(QTextBrowser):
             bar.setValue(bar.value() + self.cursorRect(first).top() - self.viewport().height() // 2)
 
     def _add_spacing(self) -> None:
-        """Qt sets Markdown very tight."""
+        """Add margins to headings and tables, which Qt sets very close together."""
         document = self.document()
         document.setDocumentMargin(16)
         for table in document.rootFrame().childFrames():
@@ -96,6 +98,8 @@ class _ManualBrowser(QTextBrowser):
 
 
 class ManualWindow(QDialog):
+    """The manual, with its list of pages and a search box."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("ReliaGUI manual")
@@ -161,6 +165,7 @@ class ManualWindow(QDialog):
 
 
 def show_manual(window: QWidget, page: str) -> ManualWindow:
+    """Show a page in the manual's window, which is reused if it is already open."""
     manual = window.findChild(ManualWindow) or ManualWindow(window)
     manual.query.clear()
     manual.turn_to(page)
@@ -175,6 +180,8 @@ def search_manual(window: QWidget) -> None:
 
 
 class ValidationWindow(QDialog):
+    """Shows the published figures beside the figures that this machine computes."""
+
     def __init__(self, parent: QWidget, report: Report) -> None:
         super().__init__(parent)
         self.setWindowTitle("Validation")

@@ -1,7 +1,7 @@
-"""Loads the window's code, without the work that libraries do at each import for features that are not used here.
+"""Imports the window's code and starts it, and skips slow start-up work of libraries that ReliaGUI does not need.
 
-The first window is kept small too: dialogs, table readers and exports are imported by the commands that use them, and
-reports and Matplotlib by the first background job.
+The first window also imports little. Dialogs, table readers and exports are imported by the commands that use them.
+Reports and Matplotlib are imported by the first background job.
 """
 
 import builtins
@@ -22,6 +22,9 @@ def launch(files: Sequence[Path]) -> int:
 
 
 def _load_qt_without_features() -> None:
-    """For `from __feature__ import`, PySide hooks `import` and reads the source of every module loaded after it."""
+    """Import Qt and remove its import hook.
+
+    PySide installs the hook to support `from __feature__ import`, and it reads the source of every later module.
+    """
     import_module("PySide6.QtCore")
     builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)

@@ -1,4 +1,4 @@
-"""Asks before an edit deletes something that other inputs link to."""
+"""Asks the user what to do when an edit deletes a case or a value that other inputs link to."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -20,6 +20,7 @@ _MOST_LISTED = 6
 
 
 def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[LostLink]) -> AsTyped | None:
+    """Return the content that the edit should give, or None if the user cancels the edit."""
     answer = dialogs.ask(window, _question(content, lost), ANSWERS)
     if answer != "keep":
         return content if answer == "break" else None

@@ -1,3 +1,5 @@
+"""The main window, which joins the document, the tabs, the menus and the background runner."""
+
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -49,6 +51,7 @@ class MainWindow(QMainWindow):
 
     @property
     def tab(self) -> StudyTab:
+        """The tab in view."""
         return self.tabs.tab
 
     @cached_property
@@ -58,6 +61,7 @@ class MainWindow(QMainWindow):
         return ExportCommands(self, self.document, lambda: self.tab.case_id, self.announce)
 
     def announce(self, message: str) -> None:
+        """Show a message in the status bar for a short time."""
         self.statusBar().showMessage(message, _MESSAGE_MS)
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -1,4 +1,4 @@
-"""Finds the sections of the manual that hold some words."""
+"""The search of the manual, which finds and ranks the sections that contain the words of a query."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -11,11 +11,13 @@ from reliagui.bundled import MANUAL
 _HEADING_WEIGHT = 10
 _MOST_COUNTED = 8
 _FOR_DEVELOPERS = ("architecture.md", "performance.md")
-"""They mention every feature, and explain none."""
+"""These pages rank last, because they mention every feature but explain none."""
 
 
 @dataclass(frozen=True)
 class ManualSection:
+    """The text of a page from one heading to the next. `page` is the name of the file."""
+
     page: str
     page_title: str
     heading: str
@@ -23,10 +25,10 @@ class ManualSection:
 
 
 def search(pages: Sequence[str], query: str) -> list[ManualSection]:
-    """Those with the start of a word for each word of the query.
+    """Return the sections that contain every word of the query as the start of a word, with the best first.
 
-    First comes the opening of a page that has the words in its title. Then a match in a heading counts most, and after
-    it how often the section, and its page, use the words.
+    The introduction of a page whose title has all the words comes first. After that, a match in a heading counts most,
+    and then how often the section and its page use the words.
     """
     patterns = [re.compile(word_start(word), re.IGNORECASE) for word in query.split()]
 
@@ -44,7 +46,7 @@ def search(pages: Sequence[str], query: str) -> list[ManualSection]:
 
     @cache
     def share_of_page(pattern: re.Pattern[str], page: str) -> float:
-        """Of its sections, those that have the word."""
+        """Return the share of the page's sections that contain the word."""
         return fmean(bool(pattern.search(section.text)) for section in _sections_of(page))
 
     sections = (section for page in pages for section in _sections_of(page))
@@ -53,7 +55,7 @@ def search(pages: Sequence[str], query: str) -> list[ManualSection]:
 
 
 def word_start(word: str) -> str:
-    """A pattern that both Python and Qt read."""
+    """Return a regular expression for `word` at the start of a word. It is valid in both Python and Qt."""
     return rf"(?<![A-Za-z]){re.escape(word)}"
 
 
@@ -64,7 +66,7 @@ def _sections_of(page: str) -> list[ManualSection]:
 
 
 def _split_at_headings(markdown: str) -> Iterator[tuple[str, str]]:
-    """Each heading with its text as the reader sees it, the heading included."""
+    """Yield each heading and the text of its section. The text includes the heading and has no Markdown marks."""
     lines: list[str] = []
     is_code = False
     for line in markdown.splitlines():

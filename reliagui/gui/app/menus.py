@@ -156,12 +156,12 @@ def _new_file(tabs: Workspace, files: FileCommands) -> None:
 
 
 def _help() -> ModuleType:
-    """Loaded when it is first asked for, to keep the start quick."""
+    """Return the module of the Help menu. It is imported at first use, to keep the launch quick."""
     return import_module("reliagui.gui.app.help")
 
 
 def _list_editor_commands(tabs: Workspace, menu: QMenu, before: QAction, listed: list[QAction]) -> None:
-    """Those of the editor in view, in place of the ones that were `listed` last."""
+    """Put the commands of the editor in view into the menu, in place of those that were `listed` last time."""
     for command in listed:
         menu.removeAction(command)
     listed[:] = tabs.tab.editor.study_actions if tabs.tab.case_id else []

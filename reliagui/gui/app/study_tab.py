@@ -1,4 +1,4 @@
-"""One tab: its cases, the editor of the chosen one, and its results."""
+"""One tab of the main window: the list of its cases, the editor of the chosen case, and the results of that case."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -52,7 +52,7 @@ _CASES_PAGE, _VALUES_PAGE = 0, 1
 
 
 def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: str = "") -> AsTyped:
-    """Keeps comparisons pointing at a case that is renamed, and drops one that is deleted."""
+    """Return the content with a case's `new` name in every comparison. Without `new`, the case is removed from them."""
     for index, raw in enumerate(content.get(kind_key, [])):
         if old in raw.get("compare_with", []):
             names = [name for name in (new if name == old else name for name in raw["compare_with"]) if name]
@@ -61,12 +61,16 @@ def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: st
 
 
 class StudyTab(QWidget):
+    """Shows one case at a time. It has one editor for each kind of study, and builds it at first use."""
+
     def __init__(self, tab: Tab, document: Document, runner: Runner) -> None:
         super().__init__()
         self._tab, self._document = tab, document
         self.kind_keys = tab.kinds
         self.case_id: CaseId | None = None
+        """The case in view. It is None if the tab has no case or shows the named values."""
         self._wanted: CaseId | None = None
+        """The case to show when the tab next shows a case. If it has been deleted, a neighbour is shown."""
         self._shown_count = 0
         self._editors: dict[str, BaseEditor] = {}
         self._case_ids: list[CaseId] = []
@@ -159,6 +163,10 @@ class StudyTab(QWidget):
             )
 
     def compare(self) -> None:
+        """Show the comparison.
+
+        If the case is not yet compared with any case, it is compared with the others of its kind.
+        """
         from reliagui.tools.compare import FIRST_PAGE
 
         if self.case_id:
@@ -264,6 +272,7 @@ class StudyTab(QWidget):
         self.notes.show_case(self.editor.case)
 
     def _empty_page(self) -> QWidget:
+        """Return the page for a tab without cases, which offers an empty case and the examples."""
         starts = [QPushButton(f"Start an empty case: {kind_named(key).title.lower()}") for key in self.kind_keys]
         for start, key in zip(starts, self.kind_keys, strict=True):
             start.clicked.connect(partial(self.add_blank, key))

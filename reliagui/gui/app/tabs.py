@@ -7,6 +7,8 @@ from reliagui.gui.inputs.editor import BaseEditor
 
 
 class Tab(NamedTuple):
+    """The description of a tab. `kinds` has the keys of the kinds of study whose cases it shows."""
+
     title: str
     kinds: tuple[str, ...]
     manual_page: str
@@ -40,6 +42,6 @@ _EDITOR_MODULES = {
 
 
 def editor_class(kind_key: str) -> type[BaseEditor]:
-    """An editor is imported when its kind is first shown, to keep the launch quick."""
+    """Return the editor of a kind of study. It is imported at first use, to keep the launch quick."""
     editor: type[BaseEditor] = import_module(_EDITOR_MODULES[kind_key]).Editor
     return editor

@@ -1,4 +1,4 @@
-"""The row of tabs, which follows the document."""
+"""The row of tabs. It brings a case into view when the case is edited, undone or opened."""
 
 from PySide6.QtWidgets import QTabWidget
 
@@ -45,13 +45,13 @@ class Workspace(QTabWidget):
         self.tab.show_case(kind_key, index)
 
     def start_blank(self) -> None:
-        """An empty case for an empty file, with nothing to undo. Left untouched, it is not saved with other work."""
+        """Add an empty case to an empty file, without a step of undo. The case is saved only once it is edited."""
         key = self.tab.kind_keys[0]
         self.tab.add_blank(key)
         self.document.start_with({key: self.document.cases(key)[0]})
 
     def import_table(self) -> None:
-        """Into the table that has the focus, or else the first one in view."""
+        """Import into the input table that has the focus, or else into the first table in view."""
         if self.tab.values and self.tab.shows_values:
             self.tab.values.grid.import_file()
             return
@@ -64,6 +64,7 @@ class Workspace(QTabWidget):
             dialogs.tell(self, "There is no table in view to import into.", [])
 
     def _reveal(self, kind_key: str, index: int, row: str) -> None:
+        """Show a case or a named value, and select the row with this name."""
         self.show_case(kind_key, index)
         if kind_key == VALUES and self.tab.values:
             self.tab.values.show_value(index)

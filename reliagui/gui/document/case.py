@@ -1,13 +1,14 @@
-"""The case that an editor is looking at."""
+"""The case in view, as its editor and its results see it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Signal
 
+from reliagui.core.cache import Cache, Identity
 from reliagui.core.problems import Location, Problem, Remedy, Sharing
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.linked_values import are_same_objects
+from reliagui.gui.document.linked_values import identities_of
 from reliagui.inputs.doubts import doubts_in
 from reliagui.inputs.links import VALUES, Link
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
@@ -17,14 +18,21 @@ from reliagui.studies.kind import Kind
 
 
 class Case(QObject):
+    """A handle on one case of the document. Widgets read the case from it, and send their changes through it.
+
+    The handle stays when the user chooses another case of the same kind, so the widgets are built only once.
+    """
+
     changed = Signal()
+    """The inputs of the case, or a source of its links, have changed."""
     switched = Signal()
-    """Another case has taken its place. `changed` follows."""
+    """The handle now stands for another case. `changed` is emitted next."""
     checked = Signal()
-    """`problems` or `shown` is up to date."""
+    """`problems` or `shown` has been updated."""
     annotated = Signal()
     """`annotations` has results for the present inputs."""
     selected = Signal(str)
+    """The row or shape with this key has been selected."""
     can_name_values: ClassVar[bool] = True
 
     def __init__(self, document: Document, kind: Kind, parent: QObject) -> None:
@@ -32,14 +40,14 @@ class Case(QObject):
         self.document, self.kind = document, kind
         self.index = 0
         self.raw: AsTyped = {}
+        """The inputs as they were typed, with their links. They are never changed in place."""
         self.shown: AsTyped = {}
         """`raw` with a value to show in the place of each link."""
-        self._sources: list[AsTyped] = []
+        self._sources: list[Identity] = []
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
         self.selection = ""
-        self._doubts: tuple[AsTyped | None, dict[Location, Problem]] = None, {}
-        """The value of `shown` that the doubts were found for, and those doubts."""
+        self._doubts: Cache[Mapping[Location, Problem]] = Cache(1)
         document.linked.learned.connect(self._show_values)
 
     @property
@@ -49,15 +57,19 @@ class Case(QObject):
     @property
     def doubts(self) -> Mapping[Location, Problem]:
         """The values that are valid but unusual. They are found once for all the fields and tables of the case."""
-        if self._doubts[0] is not self.shown:
-            self._doubts = self.shown, {doubt.location: doubt for doubt in doubts_in(self.kind.model, self.shown)}
-        return self._doubts[1]
+        return self._doubts.get_or_compute(
+            Identity(self.shown), lambda: {doubt.location: doubt for doubt in doubts_in(self.kind.model, self.shown)}
+        )
 
     def load(self, index: int, is_another: bool) -> None:
+        """Read the case at `index` from the document.
+
+        `is_another` says that it is not the case that was read before.
+        """
         raw = value_at(self.document.content, (self.kind.key, index), {})
         graph, node = self.document.project.graph, CaseId(self.kind.key, index)
-        sources = [graph.typed(source) for source in graph.needed_by([node])[1:]] if raw else []
-        if raw is self.raw and are_same_objects(sources, self._sources) and not is_another:
+        sources = identities_of(graph, graph.needed_by([node])[1:]) if raw else []
+        if raw is self.raw and sources == self._sources and not is_another:
             return
         self.index, self.raw, self.annotations, self._sources = index, raw, {}, sources
         self.shown = self.with_values_shown(raw)
@@ -67,7 +79,7 @@ class Case(QObject):
         self.changed.emit()
 
     def user_at(self, row: int) -> CaseId | None:
-        """What would depend on a link that is made in this row of a table."""
+        """Return the case or named value that would depend on a link made in this row of a table."""
         return self.id
 
     def with_values_shown(self, raw: AsTyped) -> AsTyped:
@@ -89,16 +101,21 @@ class Case(QObject):
         self.replace(with_value(self.raw, location, value), label, gesture)
 
     def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:
+        """Replace the inputs, as one step of undo with the text `label`. See `Document.edit` for `gesture`."""
         self.document.edit(label, with_value(self.document.content, self.id, raw), self.id, gesture)
 
     def apply(self, remedy: Remedy) -> None:
+        """Make the edit that a message offers as a button."""
         if isinstance(remedy, Sharing):
             self._share(remedy)
         else:
             self.set(remedy.location, remedy.value, remedy.label.lower())
 
     def _share(self, remedy: Sharing) -> None:
-        """A copy of the case takes the value that the first one made, so that the two are compared on equal draws."""
+        """Turn a value into a named value, and link the remedy's locations to it.
+
+        An equal named value is reused, so that a case and its copy are compared on the same draws.
+        """
         values, name = self.document.cases(VALUES), remedy.name
         if not any((row.get("name"), row.get("value")) == (name, remedy.value) for row in values):
             name = unused_name(name, [row.get("name") for row in values])
@@ -109,11 +126,13 @@ class Case(QObject):
         self.document.edit(remedy.label.lower(), content, self.id)
 
     def mark(self, problems: Sequence[Problem]) -> None:
+        """Set the problems that the fields and cells show."""
         if problems or self.problems:
             self.problems = problems
             self.checked.emit()
 
     def problem_at(self, location: Location) -> Problem | None:
+        """Return the first problem at this location or inside it."""
         return next((problem for problem in self.problems if problem.location[: len(location)] == location), None)
 
     def select(self, key: str) -> None:

@@ -21,29 +21,36 @@ from reliagui.project.project import Project
 
 
 class Document(QObject):
+    """The open study file, with its undo history. `content` is never changed in place, so undo keeps snapshots."""
+
     changed = Signal()
     replaced = Signal()
-    """Another file has taken its place."""
+    """Another file has been opened, or a new one started."""
     case_edited = Signal(str, int)
-    """An edit, undo or redo has touched this case, so it should be in view."""
+    """An edit, undo or redo has changed the case with this kind and index, so the case should come into view."""
     revealed = Signal(str, int, str)
     """The user wants to see the source of a link: a case or a named value, and the name of a row in it."""
     status_changed = Signal()
+    """The path of the file, or whether it has unsaved changes, has changed."""
     view_restored = Signal(object)
-    """The file has been opened again, and was left at this Place."""
+    """A file has been opened again. The argument is the ViewState in which it was left, or None."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.project = Project({})
         self.linked = LinkedValues(self)
         self.ask_about_lost_links: Callable[[AsTyped, list[LostLink]], AsTyped | None] = lambda content, _: content
-        """Decides on an edit that deletes a source of links: it gives the content to take, or None to refuse."""
+        """Is called for an edit that deletes a source of links. It returns the content to use, or None to cancel."""
         self.path: Path | None = None
         self.fingerprint = ""
+        """A hash of the file as it was read or saved, to notice a change by another program."""
         self.view_state: Callable[[], ViewState | None] = lambda: None
-        """What is in view."""
+        """Returns what is in view. The window sets this function."""
         self.starters: dict[str, AsTyped] = {}
-        """By kind, the examples that the window opened on. An edit makes a new object, so identity means untouched."""
+        """The starter of each kind: the example or empty case that the window shows before the user has any.
+
+        An edit makes a new object, so a case that is still this very object has not been edited.
+        """
         self.duplicated_starters: set[str] = set()
         """The kinds whose starter the user has copied, and so may want to compare with."""
         self._gesture: tuple[object, AsTyped] = None, {}
@@ -67,7 +74,10 @@ class Document(QObject):
         return list(self.content.get(kind_key, []))
 
     def work(self) -> AsTyped:
-        """What is saved and exported: all but the starters that nothing needs. With nothing else, the one in view."""
+        """Return the content to save or export.
+
+        Starters are left out unless a link or a comparison needs them. If no case remains, the starter in view is kept.
+        """
         content, spare, graph = self.content, {}, self.project.graph
         own = (node for node in graph.nodes if graph.typed(node) is not self.starters.get(node.kind))
         needed = {id(graph.typed(node)) for node in graph.needed_by(own)}
@@ -86,6 +96,7 @@ class Document(QObject):
         self.starters = starters
 
     def reset(self, content: AsTyped, path: Path | None = None, fingerprint: str = "", modified: bool = False) -> None:
+        """Replace the whole file, and clear the undo history."""
         self.project, self.path, self.fingerprint = Project(content), path, fingerprint
         self.starters, self.duplicated_starters, self._gesture = {}, set(), (None, {})
         self.linked.follow(self.project, is_another_file=True)
@@ -109,7 +120,11 @@ class Document(QObject):
         self.status_changed.emit()
 
     def edit(self, label: str, content: AsTyped, case_id: CaseId | None = None, gesture: object = None) -> None:
-        """Edits with the same `gesture`, such as the keystrokes in one field, are one step of undo."""
+        """Replace the content, as a step of undo with the text `label`. `case_id` is the case to bring into view.
+
+        `gesture` is any object that stands for one action of the user, such as typing in one field. Consecutive edits
+        with the same gesture merge into one step. Links follow the cases and values that the edit renames.
+        """
         if gesture is None or gesture is not self._gesture[0]:
             self._gesture = gesture, self.content
         if case_id:
@@ -133,11 +148,12 @@ class Document(QObject):
             self.history.endMacro()
 
     def reveal(self, link: Link) -> None:
+        """Bring the source of a link into view."""
         if source := self.project.named(link.kind, link.name):
             self.revealed.emit(*source, link.row or "")
 
     def add_cases(self, kind_key: str, added: Sequence[AsTyped], label: str) -> None:
-        """Under names of their own."""
+        """Add cases, and rename those whose name is in use."""
         cases = self.cases(kind_key)
         case_id = CaseId(kind_key, len(cases))
         for raw in added:
@@ -145,7 +161,7 @@ class Document(QObject):
         self.edit(label, {**self.content, kind_key: cases}, case_id)
 
     def add_from(self, other: AsTyped, kind_key: str, label: str) -> None:
-        """All the cases and named values of another file. Its first case of this kind comes into view."""
+        """Add all the cases and named values of another file, and show its first case of this kind."""
         added = {key: value for key, value in other.items() if key in TABLE_KEYS}
         self.edit(label, joined(self.content, added, distinct=True), CaseId(kind_key, len(self.cases(kind_key))))
 
@@ -158,6 +174,8 @@ class Document(QObject):
 
 
 class _EditCommand(QUndoCommand):
+    """One step of undo, which holds the whole content before and after the edit."""
+
     def __init__(self, document: Document, label: str, after: AsTyped, case_id: CaseId | None, gesture: object) -> None:
         super().__init__(label)
         self._document, self._case_id, self._gesture = document, case_id, gesture

@@ -1,11 +1,15 @@
-"""What the links of the open file give, for fields to show. The GUI thread never solves a case to find out."""
+"""The values of the links in the open file, for fields and cells to show.
 
-from collections.abc import Mapping
-from operator import is_
+A link to a result needs a solve, which must not run on the GUI thread. So background jobs report the values that they
+find, and a field shows `WAITING` until then.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from reliagui.core.cache import Identity
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Runner
 from reliagui.inputs.links import VALUES, FieldEntry, Link, Resolved, link_in, resolved
@@ -20,12 +24,12 @@ WAITING, BROKEN = "…", "no value"
 
 class _KnownValue(NamedTuple):
     value: Resolved | Refusal
-    sources: list[AsTyped]
-    """All that it was worked out from. It holds while the file has these very objects."""
+    sources: list[Identity]
+    """The cases and named values that it was computed from. The value is valid until one of them is edited."""
 
 
 def found_for(project: Project, node: CaseId) -> LinkValues:
-    """What each link of a case gives. This solves, so it is for a background job."""
+    """Return the value of each link of a case. This may solve other cases, so call it in a background job."""
     found: dict[Link, Resolved | Refusal] = {}
     for link in filter(None, (link_in(use.stored) for use in project.graph.uses(node))):
         try:
@@ -35,43 +39,50 @@ def found_for(project: Project, node: CaseId) -> LinkValues:
     return found
 
 
-def are_same_objects(first: list[AsTyped], second: list[AsTyped]) -> bool:
-    return len(first) == len(second) and all(map(is_, first, second))
+def identities_of(graph: LinkGraph, nodes: Iterable[CaseId]) -> list[Identity]:
+    """Return a key that stays equal until one of these cases or named values is edited."""
+    return [Identity(graph.typed(node)) for node in nodes]
 
 
 class LinkedValues(QObject):
     learned = Signal()
+    """The value of a link has become known."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.runner = Runner(self)
-        """For the jobs on `side_project`."""
+        """Runs the jobs that use `side_project`."""
         self._project = Project({})
         self._side_project = Project({})
         self._known: dict[Link, _KnownValue] = {}
         self._upstream: dict[tuple[str, str], list[CaseId]] = {}
 
     def follow(self, project: Project, is_another_file: bool = False) -> None:
+        """Take the project as it is after an edit, or after another file has been opened."""
         self._project, self._upstream = project, {}
         if is_another_file:
             self._known, self._side_project = {}, Project({})
 
     def side_project(self) -> Project:
-        """The file with results of its own, for work beside the results panel, whose results are on another thread."""
+        """Return a Project with the same content but its own results.
+
+        A job can use it while the results panel solves the main Project on another thread.
+        """
         if self._side_project.content is not self._project.content:
             self._side_project = self._side_project.edited(self._project.content)
         return self._side_project
 
     def learn(self, graph: LinkGraph, found: LinkValues) -> None:
+        """Store the values that a background job has found for the file as it was in `graph`."""
         sources = {key: graph.needed_by(graph.called(*key)) for key in {(link.kind, link.name) for link in found}}
         is_news = any(self.value(link) is None for link in found)
         for link, value in found.items():
-            self._known[link] = _KnownValue(value, [graph.typed(node) for node in sources[link.kind, link.name]])
+            self._known[link] = _KnownValue(value, identities_of(graph, sources[link.kind, link.name]))
         if is_news:
             self.learned.emit()
 
     def value(self, link: Link) -> Resolved | Refusal | None:
-        """None while it is being worked out."""
+        """Return the value of a link, or the reason why it has none. Return None while it is being computed."""
         graph, key = self._project.graph, (link.kind, link.name)
         if key not in self._upstream:
             self._upstream[key] = graph.needed_by(graph.called(*key))
@@ -81,11 +92,10 @@ class LinkedValues(QObject):
             except Refusal as refusal:
                 return refusal
         known = self._known.get(link)
-        is_current = known and are_same_objects(known.sources, [graph.typed(node) for node in self._upstream[key]])
-        return known.value if known and is_current else None
+        return known.value if known and known.sources == identities_of(graph, self._upstream[key]) else None
 
     def shown(self, raw: AsTyped, uses: list[FieldEntry]) -> AsTyped:
-        """With a value to show in the place of each link: rounded, or a word if there is none."""
+        """Return `raw` with each link replaced by its rounded value, or by `WAITING` or `BROKEN`."""
         return with_values(raw, {use.location: self._to_show(use) for use in uses})
 
     def _to_show(self, use: FieldEntry) -> Any:

@@ -34,6 +34,8 @@ def _lock_for(copy: Path) -> QLockFile:
 
 @dataclass(frozen=True)
 class RecoveryCopy:
+    """Unsaved work that an earlier window left behind. `copy` is the recovery file, and `path` the user's file."""
+
     copy: Path
     name: str
     when: datetime
@@ -44,6 +46,11 @@ class RecoveryCopy:
 
 
 class Recovery(QObject):
+    """Writes the recovery copy shortly after each edit, on a thread of its own.
+
+    A lock file beside the copy shows other windows that its window is still running.
+    """
+
     failed = Signal(str)
 
     def __init__(self, document: Document) -> None:
@@ -58,7 +65,10 @@ class Recovery(QObject):
         document.status_changed.connect(self._schedule)
 
     def left_behind(self) -> Iterator[RecoveryCopy]:
-        """Copies whose window is gone, newest first. One that cannot be read is left where it is."""
+        """Return the copies whose window is gone, newest first.
+
+        A copy that cannot be read is skipped, and not deleted.
+        """
         found = []
         for copy in self._copy.parent.glob(f"*{study_file.SUFFIX}"):
             lock = _lock_for(copy)
@@ -75,6 +85,7 @@ class Recovery(QObject):
         return iter(sorted(found, key=lambda unsaved: unsaved.when, reverse=True))
 
     def adopt(self, unsaved: RecoveryCopy) -> None:
+        """Open a copy that was left behind, and make it this window's copy."""
         self._document.reset(unsaved.content, unsaved.path, unsaved.fingerprint, modified=True)
         self._document.view_restored.emit(unsaved.view_state)
         self._lock.tryLock(0)
@@ -82,7 +93,7 @@ class Recovery(QObject):
             patiently(lambda: unsaved.copy.replace(self._copy))
 
     def close(self) -> None:
-        """The user has saved the work or let it go."""
+        """Remove the copy, because the user has saved the work or discarded it."""
         self._document.changed.disconnect(self._schedule)
         self._document.status_changed.disconnect(self._schedule)
         self._timer.stop()

@@ -16,17 +16,17 @@ from reliagui.core.progress import Cancelled, checkpoint, watched_by
 from reliagui.core.scratch import NoScratchSpace
 
 Work = Callable[[], Iterator[Callable[[], None]]]
-"""A generator that runs in the background, and yields calls to be made on the GUI thread."""
+"""A generator function that runs in the background. It yields functions, which are called on the GUI thread."""
 
 _LONGEST_PAUSE_S = 0.1
-"""In case the window is itself waiting for something that the job holds, such as a module half loaded."""
+"""A paused job goes on after this time, in case the window is waiting for it, for example to finish an import."""
 _may_go_on = Event()
 _may_go_on.set()
 
 
 @contextmanager
 def jobs_paused() -> Iterator[None]:
-    """Jobs wait at their next checkpoint. Taking turns with one at the interpreter makes the window twice as slow."""
+    """Make all jobs wait at their next checkpoint. The window is half as fast while it shares the interpreter."""
     _may_go_on.clear()
     try:
         yield
@@ -36,14 +36,17 @@ def jobs_paused() -> Iterator[None]:
 
 @dataclass(eq=False)
 class Job:
+    """One piece of background work, with its progress."""
+
     work: Work
     ended: Callable[[BaseException | None], None]
-    """Called with None, a Refusal, Cancelled or an unexpected error; not called when a newer job takes over."""
+    """Is called with None, a Refusal, Cancelled or an unexpected error. It is not called if the job is dropped."""
     activity: str = ""
     fraction: float | None = None
     cancelled: bool = False
 
     def watch(self, activity: str | None, fraction: float | None) -> None:
+        """Record the progress. It is called at each checkpoint of the work, and raises Cancelled to stop the work."""
         if not _may_go_on.is_set():
             _may_go_on.wait(_LONGEST_PAUSE_S)
         if self.cancelled:
@@ -53,6 +56,8 @@ class Job:
 
 
 class Runner(QObject):
+    """Runs one job at a time on its own thread."""
+
     _delivered = Signal(object, object)
 
     def __init__(self, parent: QObject) -> None:
@@ -67,11 +72,13 @@ class Runner(QObject):
         self._thread.submit(self._run, job)
 
     def drop(self) -> None:
+        """Stop the current job without calling its `ended`."""
         if self.job:
             self.job.cancelled = True
         self.job = None
 
     def cancel(self) -> None:
+        """Stop the current job, and call its `ended` with Cancelled."""
         if job := self.job:
             self.drop()
             job.ended(Cancelled())

@@ -1,4 +1,7 @@
-"""Where each file was left. It is kept with the settings, so that looking around never changes a file."""
+"""Remembers the case and the page that were in view when each file was closed.
+
+This is kept in the user's settings, so that looking at a file never changes it.
+"""
 
 import json
 from pathlib import Path
@@ -10,12 +13,15 @@ _MOST_FILES = 100
 
 
 class ViewState(NamedTuple):
+    """What is in view: the key of a kind of study, the name of a case, and a page of its results."""
+
     kind: str
     case: str
     page: str
 
 
 def view_state_from(stored: object) -> ViewState | None:
+    """Return the ViewState that was stored as JSON, or None if `stored` has another shape."""
     fits = isinstance(stored, list) and len(stored) == len(ViewState._fields)
     return ViewState(*map(str, stored)) if fits and isinstance(stored, list) else None
 

@@ -1,1 +1,1 @@
-"""One editor for each kind of study. Each module is named after its kind and defines `Editor`."""
+"""The editors. Each kind of study has a module with a class `Editor`, which `gui/app/tabs.py` lists."""

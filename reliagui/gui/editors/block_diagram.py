@@ -1,3 +1,5 @@
+"""The editor of a reliability block diagram, in the Teleprotection tab."""
+
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
@@ -27,6 +29,8 @@ _FIELD_WIDTH = 75
 
 
 class _EndColumn(GridColumn):
+    """One of the two end nodes of a network link."""
+
     def __init__(self, side: int) -> None:
         super().__init__(
             Text(("Node", "To node")[side], "A substation or junction. Links work both ways."), ("ends", side)
@@ -44,7 +48,7 @@ class _NetworkLinkRows(GridRows):
         return str(row.get("member", ""))
 
     def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
-        """A name that is new becomes a component, so that a network can be typed in one go."""
+        """Store the links. An unknown name becomes a new component, so that a network can be typed in one table."""
         before = Outline(raw, BLOCKS)
         raw = super().put(raw, rows)
         for name in dict.fromkeys(
@@ -58,7 +62,7 @@ class _NetworkLinkRows(GridRows):
 
 
 class _NetworkLinksPage(QWidget):
-    """The links of one network group."""
+    """The page that edits the links and the two terminal nodes of one network group."""
 
     def __init__(self, case: Case) -> None:
         super().__init__()
@@ -83,6 +87,7 @@ class _NetworkLinksPage(QWidget):
             edit.refresh()
 
     def _bind_to_network(self) -> None:
+        """Point the table and the fields at the chosen network, whose position in the case may have changed."""
         groups = self._case.get(("groups",), [])
         networks = {
             group.get("name", ""): index for index, group in enumerate(groups) if group.get("kind") == "network"
@@ -142,7 +147,7 @@ class Editor(LogicEditor):
         case.changed.connect(self._update_links_tab)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """In a narrow window the results need the room, and the command is still in the Study menu."""
+        """Hide the conversion button in a narrow window. Its command is still in the Study menu."""
         self._convert.setVisible(self.width() >= self.minimumWidth() + self._convert.sizeHint().width())
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
@@ -152,7 +157,7 @@ class Editor(LogicEditor):
         return drop_on_blocks(self.outline, self.canvas.diagram, point)
 
     def edit_properties(self, key: str = "name", typed: str = "") -> None:
-        """The properties of a network are its links, unless a name is being typed."""
+        """Open the properties. For a network, open its links, unless the user has begun to type a name."""
         if self.outline.kind_of(self.canvas.selection) == "network" and not typed:
             self.tables.setCurrentWidget(self.networks)
             self.networks.grid.table.setFocus()

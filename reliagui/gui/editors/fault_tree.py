@@ -1,3 +1,5 @@
+"""The editor of a fault tree, in the Automation tab."""
+
 from collections.abc import Collection, Mapping
 from functools import partial
 

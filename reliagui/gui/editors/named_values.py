@@ -1,4 +1,4 @@
-"""The named values of the file, and where each is used."""
+"""The page that edits the file's named values and lists their uses, and the dialog that imports named values."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -43,7 +43,7 @@ _ABOUT = (
 
 
 class _NamedValuesStudy(Study):
-    """The file's list in the shape of a case with one table, which is what a Grid edits. It is never solved."""
+    """The list of named values in the shape of a study, so that a Grid can edit it. It is never solved."""
 
     kind: ClassVar[str] = VALUES
 
@@ -51,6 +51,8 @@ class _NamedValuesStudy(Study):
 
 
 class _ValuesCase(Case):
+    """Presents the named values of the file to the Grid as if they were a case."""
+
     can_name_values = False
 
     def __init__(self, document: Document, parent: QWidget) -> None:
@@ -72,7 +74,7 @@ class _ValuesCase(Case):
 
 class _NamedValueRows(GridRows):
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
-        """The links of cases are followed by the document; these are the table's own."""
+        """Update the links from one named value to another. The document updates the links of the cases."""
 
         def followed(row: AsTyped) -> AsTyped:
             link = link_in(row.get("value"))
@@ -83,6 +85,8 @@ class _NamedValueRows(GridRows):
 
 
 class ValuesPage(QWidget):
+    """The table of named values, beside the list of the inputs that link to the selected value."""
+
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
         self._document, self._runner = document, runner
@@ -128,7 +132,7 @@ class ValuesPage(QWidget):
             self._runner.start(Job(partial(self._check, self._document.project), self._end))
 
     def _check(self, project: Project) -> Iterator[Callable[[], None]]:
-        """In the background, since a named value may link to a result."""
+        """Find the problems of the values. This runs in the background, because a value may link to a result."""
         problems: list[Problem] = []
         for position in range(len(project.content.get(VALUES, []))):
             try:
@@ -177,11 +181,14 @@ class ValuesPage(QWidget):
 
 
 def _row_name(typed: AsTyped, location: Location) -> str:
+    """Return the name of the table row that holds this location, or "" if it is not in a table."""
     row = value_at(typed, location[:2]) if len(location) > 2 else None
     return str(row.get("name", "")) if isinstance(row, dict) else ""
 
 
 class ValueImportDialog(FormDialog):
+    """Lets the user tick the named values to copy from another study file."""
+
     def __init__(self, parent: QWidget, file_name: str, offers: list[IncomingValue]) -> None:
         explanation = (
             f"The ticked values of {file_name} are copied into this file. "

@@ -1,3 +1,5 @@
+"""The base class of the editors. Each kind of study has one editor, in `gui/editors`."""
+
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -15,23 +17,26 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.studies.kinds import kind_named
 
 _LEAST_WIDTH = 430
-"""A form scrolls down, but should not have to scroll across."""
+"""A form may scroll down, but it should not have to scroll sideways."""
 
 
 class BaseEditor(QWidget):
-    """Edits one case. It keeps no inputs of its own: it shows `case.raw` and sends changes to `case`."""
+    """The editor of one case. It stores no inputs: it shows `case.raw`, and sends every change to `case`."""
 
     width_share: ClassVar[int] = 38
-    """Percent of the window's width that it starts with."""
+    """The editor's share of the window's width at the start, in percent."""
 
     def __init__(self, case: Case) -> None:
         super().__init__()
         self.case = case
         self.study_actions: list[QAction] = []
-        """Commands of its own for the Study menu."""
+        """The commands that the editor adds to the Study menu."""
 
     def offer_conversion(self, kind_key: str, function: Callable[[Any], AsTyped], title: str) -> QToolButton:
-        """A command that adds this case as one of another kind."""
+        """Add a command that copies this case as a case of another kind, and return a button for it.
+
+        `function` takes the result of this case and returns the inputs of the new case.
+        """
 
         def convert() -> None:
             project, case = self.case.document.project, self.case.id

@@ -1,7 +1,8 @@
-"""Between what the user types and what is stored.
+"""Converts between the text that the user types and the value that is stored in the study file.
 
-A file reads 2.125 as a decimal and asks about 2,125, on any machine. To someone who writes a decimal comma it is the
-other way round, so for them the two marks are exchanged in just those numbers, on the way in and on the way out.
+A study file reads 2.125 as a decimal number and refuses 2,125 as ambiguous, on every machine. A user whose locale has a
+decimal comma expects the opposite. For that user, the point and the comma are swapped in such numbers, both when they
+are typed and when they are shown. A *bare* number is a number without a unit.
 """
 
 import json
@@ -29,7 +30,7 @@ _QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 
 
 def stored_for(field: Value, text: str, unit: str) -> object:
-    """What to store for typed text: None for an empty field, and a bare number with the unit that was showing."""
+    """Return the value to store for typed text. A bare number takes `unit`, and empty text gives None."""
     text = text.strip()
     if isinstance(field, Numeric) and (link := typed_link(text)):
         return link.stored
@@ -39,7 +40,7 @@ def stored_for(field: Value, text: str, unit: str) -> object:
 
 
 def shown_for(field: Value, stored: object) -> str:
-    """The text that gives `stored` when it is typed."""
+    """Return the text that gives `stored` when it is typed."""
     if isinstance(field, Numeric) and (link := link_in(stored)):
         return link_text(link)
     return (
@@ -50,7 +51,7 @@ def shown_for(field: Value, stored: object) -> str:
 
 
 def shown_under(field: Value, stored: object, unit: str) -> str:
-    """The text that gives `stored` where a bare number takes `unit`. So a number without a unit must say so."""
+    """Return the text that gives `stored` where a bare number would take `unit`. A value without a unit says so."""
     item, items = item_field(field), stored if isinstance(stored, list) else []
     if unit and item and any(are_bare_numbers(item.as_typed(value)) for value in items):
         return "; ".join(shown_under(item, value, unit) for value in items)
@@ -64,7 +65,10 @@ def shown_under(field: Value, stored: object, unit: str) -> str:
 
 
 def split_unit(text: str) -> tuple[str, str] | None:
-    """The numbers of "4 /yr", "1 to 4 /yr" or "1; 4 /yr", and their unit. None unless they share one known unit."""
+    """Return the numbers and the unit of "4 /yr", "1 to 4 /yr" or "1; 4 /yr".
+
+    Return None unless they share one unit.
+    """
     if are_bare_numbers(numbers := text.strip().removesuffix(NO_UNIT).strip()):
         return numbers, ""
     *first, last = _BETWEEN_VALUES.split(text)
@@ -77,12 +81,12 @@ def split_unit(text: str) -> tuple[str, str] | None:
 
 
 def link_text(link: Link) -> str:
-    """How a link passes through whatever moves text between cells. The user sees its value instead."""
+    """Return a link as text, in which form it is pasted or written into a cell. The user never sees this text."""
     return f"={json.dumps(link.stored, ensure_ascii=False)}"
 
 
 def typed_link(text: str) -> Link | None:
-    """Also "=Relay" for a named value, as it may come from a spreadsheet."""
+    """Return the link that a text stands for, if any. The text is from `link_text`, or is "=Name" for a named value."""
     if not text.startswith("=") or not (rest := text[1:].strip()):
         return None
     try:
@@ -92,7 +96,7 @@ def typed_link(text: str) -> Link | None:
 
 
 def as_shown(problem: Problem) -> Problem:
-    """A question about a number, with the mark that the user sees in it."""
+    """Return the problem, with an ambiguous number written as the user typed it."""
     if not _writes_comma():
         return problem
 
@@ -109,7 +113,7 @@ def _writes_comma() -> bool:
 
 
 def _with_own_mark(field: Value, text: str) -> str:
-    """112.5 as 112,5, which is read back the same. Lists and formulas keep their points: commas part their values."""
+    """Return "112,5" for "112.5" if the locale has a decimal comma. Lists and formulas keep their points."""
     if not _writes_comma() or not isinstance(field, Rate | Time | Share | Number):
         return text
 
@@ -124,6 +128,11 @@ def _with_own_mark(field: Value, text: str) -> str:
 
 
 def _with_marks_swapped(field: Value, text: str, unit: str, typed: bool) -> str:
+    """Swap point and comma in each ambiguous number, if the locale has a decimal comma.
+
+    `typed` says that the text comes from the user, and not from the file.
+    """
+
     def swapped(value: str) -> str:
         parts = split_number(value)
         own_unit = standard_unit(parts[1]) if parts else None

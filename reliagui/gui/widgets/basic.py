@@ -1,4 +1,7 @@
-"""Small widgets and helpers. Qt reads markup in labels, tooltips and menus; these keep users' text as text."""
+"""Small widgets, and functions that make commands, buttons and layouts.
+
+Qt reads markup in labels, tooltips and menus. `Label`, `tooltip` and `menu_text` keep the user's text as plain text.
+"""
 
 import html
 from collections.abc import Callable
@@ -22,25 +25,31 @@ from reliagui.gui.widgets.icons import ICON_SIZE, Icon, give_icon
 from reliagui.gui.widgets.theme import current_theme
 
 Tone = Literal["ink", "muted", "error", "warning"]
+"""The name of a text colour in the theme."""
 
 # A Mac keyboard has neither key.
 _KEYS_FOR = {"Del": ["Del", "Backspace"], "Ins": ["Ctrl+Shift+N", "Ins"]}
 
 
 def tooltip(text: str) -> str:
+    """Return plain text as a tooltip. Long lines are wrapped."""
     wrapping = "pre-wrap" if max(map(len, text.split("\n"))) > 60 else "pre"
     return f'<p style="white-space:{wrapping}">{html.escape(text)}</p>' if text else ""
 
 
 def menu_text(text: str) -> str:
+    """Return plain text for a menu, where Qt would read "&" as the mark of a shortcut."""
     return text.replace("&", "&&")
 
 
 def sentence(text: str) -> str:
+    """Return the text with a capital first letter."""
     return text[:1].upper() + text[1:]
 
 
 class Label(QLabel):
+    """A label for plain text, whose colour follows the theme."""
+
     def __init__(self, text: str = "", tone: Tone = "ink", wrap: bool = False, scale: float = 1, bold: bool = False):
         super().__init__()
         self._tone: Tone = tone
@@ -55,6 +64,7 @@ class Label(QLabel):
         self.say(text)
 
     def say(self, text: str, tone: Tone | None = None) -> None:
+        """Set the text, and the colour if `tone` is given."""
         self.setText(text)
         self._tone = tone or self._tone
         self._recolour()
@@ -75,7 +85,7 @@ class Label(QLabel):
 
 
 class ElidedLabel(Label):
-    """One line that ends in an ellipsis when there is no room for all of it."""
+    """A label of one line, which ends in an ellipsis if the text does not fit."""
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -112,7 +122,7 @@ def action(
     local: bool = False,
     icon: Icon | None = None,
 ) -> QAction:
-    """With `local`, the shortcut works only while `owner` has the focus."""
+    """Return a command that calls `run`. With `local`, its shortcut works only while `owner` has the focus."""
     made = QAction(text, owner)
     give_icon(made, icon or "")
     made.triggered.connect(lambda: run())
@@ -130,7 +140,7 @@ def action(
 
 
 def button(default_action: QAction, labelled: bool = True) -> QToolButton:
-    """Without its label it shows only the icon, and the words are on hover."""
+    """Return a button for a command. If it is not `labelled`, it shows only the icon, and the text is its tooltip."""
     made = QToolButton()
     made.setDefaultAction(default_action)
     if default_action.icon().isNull():
@@ -141,7 +151,7 @@ def button(default_action: QAction, labelled: bool = True) -> QToolButton:
 
 
 def menu_button(menu: QMenu, text: str, icon_name: str) -> QToolButton:
-    """An icon that opens a menu."""
+    """Return a button with an icon that opens a menu."""
     made, face = QToolButton(), QAction(text, menu)
     give_icon(face, icon_name)
     made.setDefaultAction(face)
@@ -163,25 +173,28 @@ def _filled(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], mar
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
-    """None is a gap that stretches."""
+    """Return a horizontal layout of the items. An item that is None is a gap that stretches."""
     layout = QHBoxLayout()
     _filled(layout, items, margin, spacing)
     return layout
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    """Return a vertical layout of the items. An item that is None is a gap that stretches."""
     layout = QVBoxLayout()
     _filled(layout, items, margin, spacing)
     return layout
 
 
 def panel(layout: QLayout) -> QWidget:
+    """Return a plain widget that holds the layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def clear(layout: QLayout) -> None:
+    """Delete all the widgets of a layout."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()
@@ -189,7 +202,7 @@ def clear(layout: QLayout) -> None:
 
 
 class Splitter(QSplitter):
-    """Remembers where the user leaves it."""
+    """A splitter that stores its position in the user's settings, under its name."""
 
     def __init__(self, name: str, orientation: Qt.Orientation, widgets: list[QWidget], shares: list[int]) -> None:
         super().__init__(orientation)
@@ -201,7 +214,7 @@ class Splitter(QSplitter):
         self.splitterMoved.connect(self._remember)
 
     def switch_to(self, name: str, shares: list[int]) -> None:
-        """Takes the position that is remembered under another name, or else these shares."""
+        """Take another name, and the position that is stored under it. If none is stored, use `shares`."""
         if self._setting == f"splitters/{name}":
             return
         self._setting = f"splitters/{name}"

@@ -1,4 +1,4 @@
-"""Cells to and from the clipboard, in the tab-separated form that spreadsheets use."""
+"""Copies cells to the clipboard and reads them from it, in the tab-separated form that spreadsheets use."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,10 @@ _LINKS = "application/x-reliagui-links"
 
 
 def copy_cells(rows: Iterable[Sequence[Cell]], links: Mapping[tuple[int, int], str] | None = None) -> None:
-    """Other programs get the values. `links`, by row and column of the block, are for a paste in this one."""
+    """Put the values of the cells on the clipboard.
+
+    `links` has the text of each link, by its row and column in the block. Only ReliaGUI reads the links.
+    """
     text = as_delimited(rows, "\t", QLocale().decimalPoint())
     if not links:
         QApplication.clipboard().setText(text)
@@ -29,6 +32,7 @@ def copy_cells(rows: Iterable[Sequence[Cell]], links: Mapping[tuple[int, int], s
 
 
 def pasted_links() -> dict[tuple[int, int], str]:
+    """Return the links that were copied with the cells, by row and column."""
     data = QApplication.clipboard().mimeData()
     if not data or not data.hasFormat(_LINKS):
         return {}
@@ -36,13 +40,13 @@ def pasted_links() -> dict[tuple[int, int], str]:
 
 
 def pasted_link() -> str:
-    """If the clipboard holds one linked cell and nothing else."""
+    """Return the link if the clipboard holds exactly one linked cell, and otherwise ""."""
     link = pasted_links().get((0, 0), "")
     return link if link and [len(cells) for cells in pasted_cells()] == [1] else ""
 
 
 def pasted_cells() -> list[list[str]]:
-    """Split at tabs only, so that a decimal comma stays in its cell."""
+    """Return the rows on the clipboard. They are split only at tabs, so that a decimal comma stays in its cell."""
     block = _displayed_cells()
     if sheet := exact_sheet():
         for shown, row in zip(block, sheet.rows, strict=False):
@@ -51,7 +55,7 @@ def pasted_cells() -> list[list[str]]:
 
 
 def exact_sheet() -> Sheet | None:
-    """The cells with all their digits, if Excel offers them. Its plain text has only the digits that it displays."""
+    """Return the copied cells with all their digits, if Excel offers them. Its plain text has only the digits shown."""
     from reliagui.files.tables.workbooks.book import workbook
 
     mime = QApplication.clipboard().mimeData()
@@ -75,6 +79,7 @@ def _displayed_cells() -> list[list[str]]:
 
 
 def _in_full(cell: RawCell, shown: str) -> str:
+    """Return the text of a cell with all its digits. `shown` is the text that the spreadsheet displayed."""
     if not isinstance(cell, float | Quantity):
         return shown or text_of(cell)
     digits, _, unit = text_of(cell).partition(" ")

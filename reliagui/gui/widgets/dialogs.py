@@ -1,4 +1,4 @@
-"""Questions, messages and file choosers."""
+"""The common dialogs: small forms, questions, messages and file choosers."""
 
 import platform
 import traceback
@@ -18,7 +18,7 @@ _SHOWN_PROBLEMS = 6
 
 
 class FormDialog(QDialog):
-    """A small form with OK and Cancel. It stays open, with the reason, while `check` refuses."""
+    """A small form with OK and Cancel. If `check` raises a Refusal, the dialog stays open and shows the reason."""
 
     def __init__(self, parent: QWidget, title: str, explanation: str) -> None:
         super().__init__(parent)
@@ -32,12 +32,12 @@ class FormDialog(QDialog):
         self.setLayout(column(Label(explanation, "muted", wrap=True), self.form, self.error, self.buttons, margin=12))
 
     def make_room(self) -> None:
-        """For a wrapped text that has grown."""
+        """Make the dialog taller if a wrapped text in it has grown."""
         if self.isVisible():
             self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def check(self) -> None:
-        """Raises a Refusal when the form is not yet right."""
+        """Raise a Refusal if the entries are not acceptable."""
 
     def accept(self) -> None:
         try:
@@ -48,6 +48,7 @@ class FormDialog(QDialog):
             super().accept()
 
     def run(self) -> bool:
+        """Show the dialog, and return whether the user accepted it."""
         # The buttons are made before the fields, and so would take the first keys.
         first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole) if self.form.rowCount() else None
         if not self.focusWidget() and first and (field := first.widget()):
@@ -90,6 +91,7 @@ def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> boo
 def tell(
     parent: QWidget, headline: str, lines: Sequence[str], icon: QMessageBox.Icon = QMessageBox.Icon.Information
 ) -> None:
+    """Show a message. If there are many lines, the first ones are shown and the rest are under Details."""
     box = _box(parent, icon, "\n\n".join([headline, *lines[:_SHOWN_PROBLEMS]]))
     if len(lines) > _SHOWN_PROBLEMS:
         box.setDetailedText("\n".join(lines[:1000]))
@@ -105,7 +107,10 @@ def show_refusal(parent: QWidget, headline: str, refusal: Refusal) -> None:
 
 
 def show_unexpected(error: BaseException) -> None:
-    """Not modal, and one at a time, so that an error that repeats cannot lock the user out of saving."""
+    """Show an internal error.
+
+    The box is not modal and only one is shown at a time, so that a repeating error cannot stop the user from saving.
+    """
     if any(widget.objectName() == "unexpected" and widget.isVisible() for widget in QApplication.topLevelWidgets()):
         return
     details = f"ReliaGUI {__version__} on {platform.platform()}\n\n{''.join(traceback.format_exception(error))}"
@@ -134,7 +139,7 @@ def _folder() -> Path:
 
 
 def start_beside(path: Path) -> None:
-    """Makes its folder the one that the next file dialog starts in."""
+    """Make the next file dialog start in the folder of this file."""
     QSettings().setValue("folder", str(path.absolute().parent))
 
 
@@ -153,6 +158,7 @@ def files_to_open(parent: QWidget, title: str, filters: str, several: bool = Fal
 
 
 def file_to_save(parent: QWidget, title: str, name: str, kind: str, suffix: str) -> Path | None:
+    """Return the path that the user chooses, or None. `name` is suggested, and `kind` describes the type of file."""
     stem = "".join(" " if character in '<>:"/\\|?*' or character < " " else character for character in name)
     dialog = QFileDialog(parent, title, str(_folder()), f"{kind} (*{suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

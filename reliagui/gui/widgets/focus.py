@@ -1,4 +1,4 @@
-"""Where the typing goes: a frame that shows it, and the order in which Tab moves it."""
+"""Helpers for the keyboard focus: a frame that shows it, and the order in which Tab moves it."""
 
 from itertools import pairwise
 
@@ -48,7 +48,7 @@ class FocusFrame(QWidget):
 
 
 def tab_through(*parts: QWidget) -> None:
-    """Tab visits the parts in this order. Qt's own order is that in which they joined the window."""
+    """Make Tab visit the widgets inside `parts` in the order of the parts. Qt would use the order of creation."""
     first = parts[0]
     chain = [first]
     while (following := chain[-1].nextInFocusChain()) and following is not first:

@@ -1,7 +1,6 @@
 """Icons from the Remix Icon font, in the colours of the theme.
 
-The font comes with QtAwesome. Importing that loads Qt modules and a dozen fonts that nothing here needs, which costs
-0.2 s at every start, so only this font is read from it.
+The font comes with QtAwesome. Only the font file is read, because importing QtAwesome takes 0.2 s at every start.
 """
 
 import json
@@ -91,6 +90,7 @@ def give_icon(command: QAction, name: str = "") -> None:
 
 
 def recolour_icons() -> None:
+    """Draw the icon of every command again, after the theme has changed."""
     for widget in QApplication.allWidgets():
         for command in widget.actions():
             if name := command.property(_NAME):
@@ -99,6 +99,7 @@ def recolour_icons() -> None:
 
 @cache
 def picture(name: str, colour: str, size: int = ICON_SIZE, ratio: float = 1) -> QPixmap:
+    """Return the glyph with this name as a square picture. `ratio` is the screen's device pixel ratio."""
     family, characters = _font()
     font, made = QFont(family), QPixmap(round(size * ratio), round(size * ratio))
     font.setPixelSize(made.width())
@@ -123,6 +124,7 @@ def _icon(name: str, ink: str, faded: str) -> QIcon:
 
 @cache
 def _font() -> tuple[str, dict[str, str]]:
+    """Load the font. Return its family, and the hexadecimal code of each glyph by name."""
     package = find_spec("qtawesome")
     assert package and package.submodule_search_locations
     fonts = Path(next(iter(package.submodule_search_locations))) / "fonts"

@@ -1,4 +1,7 @@
-"""Wrapped text that takes the room it is given. What does not fit ends in an ellipsis, and is all there on hover."""
+"""A label for wrapped text in limited room.
+
+Text that does not fit ends in an ellipsis, and the tooltip has all of it.
+"""
 
 import re
 
@@ -9,13 +12,17 @@ from PySide6.QtWidgets import QSizePolicy
 from reliagui.gui.widgets.basic import Label, Tone, tooltip
 
 _LONGEST = 3000
-"""More characters than any screen shows in a few lines."""
+"""Longer text is cut before it is wrapped, since no screen shows more in a few lines."""
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|/|(?:ms|s|min|h|d|wk|mo|yr|MWh?)\b)")
+"""The space between a number and its unit, where a line must not break."""
 
 
 class Paragraph(Label):
     def __init__(self, most_lines: int = 0, tone: Tone = "ink", scale: float = 1, bold: bool = False) -> None:
-        """With `most_lines` it asks for the height of its text, up to that. Without, it asks for nothing."""
+        """With `most_lines`, the label asks for the height of its text up to that limit.
+
+        With 0, it asks for no room.
+        """
         self.most_lines = most_lines
         super().__init__(tone=tone, scale=scale, bold=bold, wrap=bool(most_lines))
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -38,6 +45,7 @@ class Paragraph(Label):
         return self.sizeHint()
 
     def lines(self) -> list[str]:
+        """Return the lines that are painted."""
         room, metrics = self.contentsRect(), self.fontMetrics()
         lines, fitting = self._wrapped(room.width()), room.height() // metrics.lineSpacing()
         if 0 < fitting < len(lines):

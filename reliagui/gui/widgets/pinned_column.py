@@ -6,7 +6,10 @@ from PySide6.QtWidgets import QFrame, QTableView
 
 
 class PinnedColumn(QObject):
-    """A second view of the first columns lies over the table. A click on it scrolls back, and so lands on them."""
+    """Lays a second view of the first `count` columns over a table that is scrolled sideways.
+
+    A click on that view scrolls the table back, so the click reaches the real cell.
+    """
 
     def __init__(self, table: QTableView) -> None:
         super().__init__(table)
@@ -18,7 +21,7 @@ class PinnedColumn(QObject):
 
     @property
     def width(self) -> int:
-        """0 while nothing is pinned. A column that would leave no room for the others is not."""
+        """The width of the pinned columns. It is 0 if the table is not scrolled, or if they would hide most of it."""
         table = self._table
         width = sum(map(table.columnWidth, range(self.count)))
         return width if table.horizontalScrollBar().value() and width <= 0.6 * table.viewport().width() else 0

@@ -1,4 +1,4 @@
-"""Light and dark appearance."""
+"""The light and the dark appearance of the window."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ _BOXES = (_Element.PE_IndicatorCheckBox, _Element.PE_IndicatorItemViewItemCheck)
 
 
 class _DarkStyle(QProxyStyle):
-    """Fusion outlines a box in a shade darker than the window, which on a dark one cannot be seen."""
+    """The Fusion style with lighter outlines for check boxes and radio buttons, which are otherwise too dark to see."""
 
     def drawPrimitive(
         self, element: QStyle.PrimitiveElement, option: Any, painter: QPainter, widget: QWidget | None = None
@@ -38,10 +38,12 @@ def current_theme() -> Theme:
 
 
 def warning_paper() -> QColor:
+    """Return the background colour of a field whose value is unusual."""
     return blend(current_theme().paper, current_theme().tone(ORANGE), 0.22)
 
 
 def apply_appearance(appearance: str) -> None:
+    """Set the style and the colours of the whole application. `appearance` is a key of `APPEARANCES`."""
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = appearance == "dark" or (appearance != "light" and system_is_dark)
     theme = DARK if dark else LIGHT

@@ -1,4 +1,4 @@
-"""Waits for one long task, such as opening or exporting a file, while the window stays alive."""
+"""Runs a long task, such as opening or saving a file, while the window stays responsive and offers Cancel."""
 
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -14,11 +14,15 @@ from reliagui.gui.widgets import dialogs
 
 _Value = TypeVar("_Value")
 _QUICK_MS = 90
+"""A task that ends within this time shows no progress dialog."""
 _FILE_TYPES = {".png": "PNG image", ".svg": "SVG drawing", ".csv": "CSV table"}
 
 
 def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure: str) -> _Value | None:
-    """None when it was cancelled, or refused; a refusal is shown under the headline `failure`."""
+    """Run `task` on another thread, and return its value. Return None if it is cancelled or refused.
+
+    `activity` is the text of the progress dialog. A Refusal is shown under the headline `failure`.
+    """
     values: list[_Value] = []
     outcomes: list[BaseException | None] = []
     loop, runner, timer = QEventLoop(), Runner(parent), QTimer()
@@ -58,6 +62,10 @@ def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure
 
 
 def save_as(parent: QWidget, name: str, suffix: str, content: Callable[[], bytes], in_background: bool = False) -> None:
+    """Ask for a file name, and write `content()` to that file.
+
+    `content` is called on the GUI thread, where widgets can be drawn, unless `in_background` is set.
+    """
     if path := dialogs.file_to_save(parent, f"Save as {_FILE_TYPES[suffix]}", name, _FILE_TYPES[suffix], suffix):
         ready = None if in_background else content()
         wait_for(parent, "Saving", lambda: write_atomically(path, ready or content()), "The file was not saved.")

@@ -120,9 +120,9 @@ def test_each_case_keeps_its_own_headings(user):
     assert heading(user, "machines", FAILURE) == "/h"
     user.click("New")
     user.enter("machines", 0, FAILURE, "500 h\n")
-    user.window.document.focused.emit("station", 0)
+    user.window.document.case_edited.emit("station", 0)
     assert heading(user, "machines", FAILURE) == "/h"
-    user.window.document.focused.emit("station", 1)
+    user.window.document.case_edited.emit("station", 1)
     assert heading(user, "machines", FAILURE) == "/yr"
 
 

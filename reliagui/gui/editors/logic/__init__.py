@@ -1,1 +1,5 @@
-"""What the block-diagram and fault-tree editors share."""
+"""What the editors of block diagrams and of fault trees share.
+
+A *part* (or leaf) is a component or a basic event. A *branch* is a group or a gate. One part or branch can be drawn in
+several places, and each of those is an *occurrence*.
+"""

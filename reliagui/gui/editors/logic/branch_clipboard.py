@@ -1,4 +1,4 @@
-"""Branches and whole rows on the system clipboard, so that they also pass from one window to another."""
+"""Copies branches and whole rows through the system clipboard, so that they can be pasted in another window too."""
 
 import json
 from dataclasses import asdict
@@ -12,7 +12,10 @@ _FORMAT = "application/x-reliagui-branch-1"
 
 
 def copy_branch(clipping: CopiedRows, beside_cells: bool = False) -> None:
-    """Other programs get the names, or the cells that have just been copied."""
+    """Put parts and branches on the clipboard.
+
+    Other programs get their names. With `beside_cells`, they get the cells that have just been copied instead.
+    """
     data, before = QMimeData(), QApplication.clipboard().mimeData()
     data.setText("\n".join(clipping.outline.upwards(clipping.tops)))
     if beside_cells and before:
@@ -23,6 +26,7 @@ def copy_branch(clipping: CopiedRows, beside_cells: bool = False) -> None:
 
 
 def pasted_branch() -> CopiedRows | None:
+    """Return the parts and branches on the clipboard, or None if it holds something else."""
     data = QApplication.clipboard().mimeData()
     if not data or not data.hasFormat(_FORMAT):
         return None

@@ -1,4 +1,4 @@
-"""A block diagram or fault tree on which things are selected and dragged, by mouse or by arrow keys."""
+"""The view of a block diagram or a fault tree, in which the user selects and drags with the mouse or the keys."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -21,14 +21,16 @@ _DIRECTIONS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Down: (0, 1),
 }
 SMALLEST_SCALE, LEGIBLE_SCALE = 0.72, 0.85
-"""A picture may shrink to the first to be seen whole. One that has to be scrolled anyway opens at the second."""
+"""A diagram shrinks as far as SMALLEST_SCALE to fit the view. If it still does not fit, it opens at LEGIBLE_SCALE."""
 _SCROLLING_EDGE, _SCROLLING_STEP = 14, 12
 
 
 class OutlineCanvas(DiagramCanvas):
+    """A diagram with selection and drag and drop. It changes nothing itself, and reports to the editor by signals."""
+
     double_clicked = Signal()
     dropped = Signal(object, str)
-    """The selection was let go at this Target, in this Manner."""
+    """The selection was dropped at this Destination, with this DropAction."""
     clipboard_wanted = Signal(str)
     """Cut, Copy or Paste was chosen in the Edit menu."""
     resized = Signal()
@@ -39,12 +41,13 @@ class OutlineCanvas(DiagramCanvas):
         self.drop_at: Callable[[Point, DropAction], Drop | None] = lambda *_: None
         self.drop: Drop | None = None
         self.highlighted: Collection[str] = ()
-        """Keys that stand out while all else is dimmed."""
+        """The keys of the shapes that stand out, such as a cut set. All other shapes are dimmed."""
         self._places: dict[str, tuple[str, int] | None] = {}
+        """For each name that has been selected, the parent and the position of the occurrence that was chosen."""
         self._press: tuple[Occurrence, QPoint] | None = None
-        """What the button went down on, and where."""
+        """The occurrence on which the mouse button was pressed, and the position of the press."""
         self._drag_position: QPoint | None = None
-        """During a drag."""
+        """The position of the pointer during a drag, and otherwise None."""
         self._drop_action: DropAction = "move"
         self._scrolling = QTimer(self, interval=30)
         self._scrolling.timeout.connect(self._scroll_at_edge)
@@ -58,11 +61,12 @@ class OutlineCanvas(DiagramCanvas):
         return [name for name in (*self.also_selected, self.selection) if name]
 
     def shape_of(self, name: str) -> Shape | None:
-        """The occurrence that was chosen; if that has gone, another one of the same name."""
+        """Return the shape of the chosen occurrence of a name. If that is gone, return another shape with the name."""
         named = [s for s in self.diagram.shapes if name and s.key == name and s.form in ("box", "frame", "state")]
         return next((shape for shape in named if shape.place == self._places.get(name)), named[0] if named else None)
 
     def choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
+        """Select an occurrence and the names in `others` as if the user had clicked them, and emit `picked`."""
         self._places[spot.name] = spot.place
         self.selection, self.also_selected = spot.name, [name for name in others if name != spot.name]
         self.select(spot.name)
@@ -78,7 +82,10 @@ class OutlineCanvas(DiagramCanvas):
         self.viewport().update()
 
     def show_start(self) -> None:
-        """Whole if that is legible, and otherwise from the top of a tree or the left end of a diagram."""
+        """Show the whole diagram if it is then legible.
+
+        Otherwise show the top of a tree, or the left end of a diagram.
+        """
         room, (_, _, width, height) = self.maximumViewportSize(), self.diagram.bounds()
         fits = min(room.width() / width, room.height() / height) >= SMALLEST_SCALE
         self._least_scale = SMALLEST_SCALE if fits else LEGIBLE_SCALE
@@ -87,7 +94,7 @@ class OutlineCanvas(DiagramCanvas):
             self.centerOn(root.x if root.form == "frame" else root.centre[0], root.centre[1])
 
     def reveal_branch(self, shape: Shape) -> None:
-        """As much of it as fits, with its head in any case."""
+        """Scroll to show the branch's own shape, and as many of its members as fit."""
         for member in self.diagram.shapes:
             if member.place and member.place[0] == shape.key:
                 self.reveal(member)
@@ -228,6 +235,7 @@ class OutlineCanvas(DiagramCanvas):
                 self._drag_to(self._drag_position, QApplication.keyboardModifiers())
 
     def _neighbour(self, current: Shape | None, direction: tuple[int, int]) -> Shape | None:
+        """Return the nearest box in the direction of an arrow key. A step sideways counts three times."""
         boxes = [shape for shape in self.diagram.shapes if shape.form == "box" and shape.key]
         if current is None or current.form == "frame":
             inside = (shape for shape in boxes if current is None or current.contains(shape.centre))

@@ -1,4 +1,4 @@
-"""The commands that change the structure. Each acts on the selection of the picture, as one step of undo."""
+"""The commands that change the structure of a block diagram or a fault tree."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar
 
+from reliagui.core.cache import Cache, Identity
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.case import Case
@@ -27,6 +28,7 @@ from reliagui.studies.logic.edits.placing import Destination, Way
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, OutlineTerms
 
 Edit = Callable[[Outline, Sequence[Occurrence]], EditResult]
+"""A change of structure. It takes the present structure and the selected occurrences."""
 _Key = QKeySequence.StandardKey
 _VERBS = {"move": "Move", "copy": "Copy", "same": "Reuse"}
 _BLOCK_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
@@ -35,6 +37,7 @@ _BLOCK_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
     ("The same parts in series", "series", True, "Ctrl+Shift+V"),
     ("The same parts in parallel", "parallel", True, "Ctrl+Alt+Shift+V"),
 )
+"""The entries of the Paste menu: text, placement, whether the same parts are used again, and shortcut."""
 _TREE_PASTES: tuple[tuple[str, Way, bool, _Key | str], ...] = (
     ("A copy", "under", False, _Key.Paste),
     ("The same events", "under", True, "Ctrl+Shift+V"),
@@ -64,14 +67,16 @@ class CommandHost(Protocol):
 
 
 class StructureCommands(QObject):
+    """Makes the commands, and runs them. Each acts on the selection in the diagram, as one step of undo."""
+
     def __init__(self, editor: CommandHost) -> None:
         super().__init__(editor.canvas)
         self._editor, self._canvas = editor, editor.canvas
         self._actions_on_selection: list[QAction] = []
         self._starting_actions: list[QAction] = []
-        """These also begin an empty picture."""
+        """The commands that also work on an empty diagram."""
         self._pastes = _BLOCK_PASTES if editor.words is BLOCKS else _TREE_PASTES
-        self._last_drop: tuple[object, str] = None, ""
+        self._drop_refusal: Cache[str] = Cache(1)
 
         self.make = self._menu("Make", "Change how the selection works (Ctrl+M)")
         for kind, title in editor.kinds.items():
@@ -138,7 +143,7 @@ class StructureCommands(QObject):
     def build_menu_and_toolbar(
         self, adding_actions: Sequence[QAction], others: Sequence[QAction]
     ) -> tuple[QMenu, QToolBar]:
-        """The menu has them all, and is also that of a right click. The toolbar has the most used."""
+        """Return the context menu, which has all the commands, and the toolbar, which has the most used ones."""
         canvas, menu = self._canvas, QMenu("More", self._canvas)
         shaping = [*adding_actions, self.make.menuAction(), self.duplicate, self.share]
         moving = [self.cut, self.copy, self.paste.menuAction(), self.remove, self.reuse, *self.shifts]
@@ -150,12 +155,14 @@ class StructureCommands(QObject):
         return menu, toolbar_of(shaping, [self.remove, menu.menuAction()])
 
     def enable(self) -> None:
+        """Enable the commands that can act on the present selection."""
         editor, has_selection = self._editor, bool(self._editor.selected_occurrences)
         for command in self._actions_on_selection:
             command.setEnabled(has_selection or (editor.is_empty and command in self._starting_actions))
         self.remove.setEnabled(has_selection or self._canvas.selection in editor.outline.causes)
 
     def apply(self, label: str, edit: Edit) -> bool:
+        """Apply an edit to the selection, and return whether it was possible. A refusal is shown in the status line."""
         editor, before = self._editor, self._editor.outline
         try:
             outcome = edit(
@@ -225,25 +232,31 @@ class StructureCommands(QObject):
     def _dropped(
         self, target: Destination, drop_action: DropAction, outline: Outline, spots: Sequence[Occurrence]
     ) -> EditResult:
+        """Return the result of dropping the selected occurrences at the target."""
         target = target._replace(spot=self._editor.where_used(target.spot))
         if drop_action == "move":
             return operations.moved(outline, spots, target)
         return operations.pasted(outline, copy_of(outline, spots), target, same_parts=drop_action == "same")
 
     def _drop_at(self, point: Point, drop_action: DropAction) -> Drop | None:
-        """The drop is tried out, so that the mark promises only what will happen."""
+        """Return the drop at this point. The edit is tried first, so that the mark shows if it would be refused."""
         editor, spots = self._editor, self._editor.selected_occurrences
         drop = editor.drop_at(point)
         if drop is None or (drop_action == "move" and drop.target.spot in spots):
             return None
-        trial = editor.outline.raw, spots, drop.target, drop_action
-        if trial != self._last_drop[0]:
+        target = drop.target
+
+        def try_drop() -> str:
             try:
-                self._dropped(drop.target, drop_action, editor.outline, spots)
-                self._last_drop = trial, ""
+                self._dropped(target, drop_action, editor.outline, spots)
             except Refusal as refusal:
-                self._last_drop = trial, str(refusal)
-        return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=self._last_drop[1])
+                return str(refusal)
+            return ""
+
+        refusal = self._drop_refusal.get_or_compute(
+            (Identity(editor.outline.raw), spots, target, drop_action), try_drop
+        )
+        return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=refusal)
 
     def _drop(self, target: Destination, drop_action: DropAction) -> None:
         self.apply(_VERBS[drop_action].lower(), partial(self._dropped, target, drop_action))

@@ -1,4 +1,4 @@
-"""Where something that is dragged would land if it were let go at a point."""
+"""Finds where a dragged part or branch would land if it were dropped at a point of the diagram."""
 
 from typing import Literal, NamedTuple
 
@@ -8,11 +8,15 @@ from reliagui.studies.logic.edits.placing import Destination, Way
 from reliagui.studies.logic.inputs.outline import Outline
 
 DropAction = Literal["move", "copy", "same"]
+"""What a drop does: it moves the selection, adds a separate copy, or uses the same parts in one more place."""
 Edge = Literal["left", "right", "top", "bottom", "inside"]
 _AROUND_THE_WHOLE = 60
+"""A drop within this distance outside the outermost frame counts as a drop on that frame."""
 
 
 class Drop(NamedTuple):
+    """A possible drop: its place in the structure, the edge of a shape to mark, and the words beside the pointer."""
+
     target: Destination
     shape: Shape
     edge: Edge
@@ -21,7 +25,10 @@ class Drop(NamedTuple):
 
 
 def drop_on_blocks(outline: Outline, diagram: Diagram, point: Point) -> Drop | None:
-    """The left and right of a block or frame mean series, and its top and bottom parallel."""
+    """Return the drop in a block diagram.
+
+    The left and right edges mean series, and the top and bottom mean parallel.
+    """
     shapes = [shape for shape in diagram.shapes if shape.key and shape.form in ("box", "frame")]
     near = [shape for shape in shapes if min(_depths(shape, point).values()) >= -3 or _in_gap(shape, point)]
     whole = [shape for shape in shapes if shape.place is None and shape.contains(point, _AROUND_THE_WHOLE)]
@@ -42,7 +49,7 @@ def drop_on_blocks(outline: Outline, diagram: Diagram, point: Point) -> Drop | N
 
 
 def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | None:
-    """On a gate it goes under that gate, and on an event above or below that event."""
+    """Return the drop in a fault tree. It goes under a gate, or before or after an event."""
     boxes = {(shape.key, shape.place): shape for shape in diagram.shapes if shape.form == "box"}
     near = [shape for shape in diagram.shapes if (shape.key, shape.place) in boxes and shape.contains(point, 18)]
     nearest = max(near, key=lambda shape: min(_depths(shape, point).values()), default=None)
@@ -57,12 +64,12 @@ def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | Non
 
 
 def _depths(shape: Shape, point: Point) -> dict[Edge, float]:
-    """How far inside each edge the point is."""
+    """Return how far the point is inside each edge of the shape. The distance is negative outside."""
     x, y = point[0] - shape.x, point[1] - shape.y
     return {"left": x, "right": shape.width - x, "top": y, "bottom": shape.height - y}
 
 
 def _in_gap(shape: Shape, point: Point) -> bool:
-    """On the stub of wire at either side."""
+    """Return whether the point is on the short wire at the left or the right of the shape."""
     depths = _depths(shape, point)
     return min(depths["top"], depths["bottom"]) >= 0 and min(depths["left"], depths["right"]) >= -6

@@ -1,4 +1,8 @@
-"""An editor in which the picture is edited, with the inputs of the selection under it, and tables for bulk entry."""
+"""The base class of the block-diagram and fault-tree editors.
+
+The user edits the diagram directly. Under it are the properties of the selection, and tables for entering many rows. A
+*part* is a component or a basic event, and a *branch* is a group or a gate.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
@@ -29,16 +33,21 @@ from reliagui.studies.logic.inputs.law_forms import LawForm
 from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 _MARGINS = 44
-"""Around the picture, and a scroll bar."""
+"""The pixels that the margins of the diagram and a scroll bar take from the width."""
 
 
 class LogicEditor(BaseEditor):
+    """Keeps the canvas, the properties panel and the tables in step with the case and with each other."""
+
     width_share = 54
     words: ClassVar[OutlineTerms]
     laws: ClassVar[tuple[LawForm, ...]]
     kinds: ClassVar[Mapping[str, str]]
+    """The label of each kind of branch, by its key."""
     leaf_stem: ClassVar[str]
+    """The name of the first new part. Later parts count on from it."""
     reuse_ways: ClassVar[Sequence[tuple[Way, str]]]
+    """The places that the Reuse dialog offers, each with its label."""
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -50,6 +59,7 @@ class LogicEditor(BaseEditor):
         self.outline = Outline({}, self.words)
         self._folding = Folding()
         self._is_starting_view = True
+        """True until the user edits or selects something. Until then, a resize fits the diagram again."""
         self._is_drawn = False
         self._finder = NameFinder()
         self.finder = self._finder.box
@@ -78,16 +88,19 @@ class LogicEditor(BaseEditor):
         case.switched.connect(self._reset)
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
+        """Return the diagram from `root` down. `faults` has a message for each name that has a problem."""
         raise NotImplementedError
 
     def drop_at(self, point: Point) -> Drop | None:
+        """Return where the selection would land if it were dropped at this point of the diagram."""
         raise NotImplementedError
 
     def too_wide(self, outline: Outline, root: str, width: float) -> set[str]:
-        """The branches to fold for the picture to fit."""
+        """Return the branches to fold so that the diagram fits in this width."""
         return set()
 
     def arrange(self, settings: QLayout, adding_actions: Sequence[QAction]) -> None:
+        """Lay out the editor. A subclass calls it last, with its row of fields and its commands that add things."""
         commands, canvas = self.commands, self.canvas
         properties = action(canvas, "Properties", self.edit_properties, local=True)
         properties.setShortcuts([QKeySequence(keys) for keys in ("Return", "Enter", "F2")])
@@ -121,13 +134,13 @@ class LogicEditor(BaseEditor):
 
     @property
     def current_occurrence(self) -> Occurrence:
-        """What is selected on the picture. Its name is empty when nothing is."""
+        """The occurrence that was selected last. Its name is empty if nothing is selected."""
         shape = self.canvas.shape
         return Occurrence(shape.key, shape.place) if shape else Occurrence("")
 
     @property
     def selected_occurrences(self) -> list[Occurrence]:
-        """The selected parts and branches that are in the picture."""
+        """The selected parts and branches in the diagram, without those that are inside a selected branch."""
         drawn = {shape.key for shape in self.canvas.diagram.shapes}
         names = drawn.intersection(self.canvas.selected_names) - self.outline.causes.keys()
         shapes = filter(None, map(self.canvas.shape_of, names))
@@ -135,7 +148,7 @@ class LogicEditor(BaseEditor):
         return placing.outermost(self.outline, spots) if len(spots) > 1 else spots
 
     def where_used(self, spot: Occurrence) -> Occurrence:
-        """A branch may be on show by itself, but an edit belongs where it is used."""
+        """Return the place of a branch in its parent, if the branch is shown by itself. An edit applies there."""
         is_on_show = spot.place is None and spot.name != self.outline.top
         return Occurrence(spot.name, self.outline.place_of(spot.name)) if is_on_show else spot
 
@@ -143,6 +156,7 @@ class LogicEditor(BaseEditor):
         self.status.show_remark(remark)
 
     def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
+        """Bring an occurrence into view, and select it together with the names in `others`."""
         if spot.place and spot.place[0] in self._folding.folded:
             self._folding.folded.remove(spot.place[0])
             self._redraw()
@@ -157,6 +171,7 @@ class LogicEditor(BaseEditor):
         self.finder.setCurrentIndex(-1)
 
     def edit_properties(self, key: str = "name", typed: str = "") -> None:
+        """Move the focus to a field of the properties panel, and start it with the text `typed`."""
         if self.properties.fields:
             self.tables.setCurrentWidget(self.properties)
             self.properties.begin(key, typed)
@@ -223,6 +238,7 @@ class LogicEditor(BaseEditor):
         self.canvas.fit(whole=True)
 
     def _set_outline(self, outline: Outline) -> None:
+        """Take the structure of the case after an edit. The selection and the folding follow a single rename."""
         before, after = [*self.outline.names, *self.outline.causes], [*outline.names, *outline.causes]
         if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self._is_drawn:
             old = gone.pop()
@@ -258,6 +274,7 @@ class LogicEditor(BaseEditor):
         self._collapse.setText("Expand" if self._is_closed(name) else "Collapse")
 
     def _show_from(self, name: str) -> None:
+        """Show the diagram from this branch down, or from the top if the name is empty."""
         self._folding.root = name
         self._clear_diagram()
         self._redraw()
@@ -270,7 +287,7 @@ class LogicEditor(BaseEditor):
             self._follow_selection()
 
     def _select_all(self) -> None:
-        """Those of the selected branch, or else of the whole case."""
+        """Select all the parts of the selected branch, or else of the whole case."""
         outline, name = self.outline, self.current_occurrence.name
         inside = outline.upwards([name]) if name in outline.branches else outline.leaves
         if parts := [name for name in inside if name in outline.leaves]:

@@ -1,4 +1,4 @@
-"""Which part of a large diagram or tree is on show. None of this is part of the case."""
+"""Keeps track of which branches of a large diagram or tree are in view. This state is not saved with the case."""
 
 from collections.abc import Sequence
 
@@ -9,36 +9,42 @@ _MOST_TEMPORARILY_OPEN, _MOST_SHOWN_WHOLE = 40, 120
 
 
 class Folding:
+    """The branches that the editor has *folded* to fit the view. A branch that the user *collapses* is in the case."""
+
     def __init__(self) -> None:
         self.root = ""
-        """A branch that is on show in place of the top."""
+        """The branch that is shown in place of the top, or ""."""
         self.folded: set[str] = set()
-        """Branches that are shut only to fit the view, unlike collapsed ones."""
         self._temporarily_open: set[str] = set()
-        """Folded ones that are open for now, to show what is selected in a table."""
+        """The folded branches that are open only to show what is selected in a table."""
 
     @property
     def closed(self) -> set[str]:
+        """The folded branches that are drawn closed now."""
         return self.folded - self._temporarily_open
 
     def start(self, folded: set[str]) -> None:
         self.folded, self._temporarily_open = folded, set()
 
     def keep_open(self) -> None:
+        """Unfold the branches that are temporarily open."""
         self.start(self.closed)
 
     def closed_in_overview(self, outline: Outline) -> set[str]:
-        """What stays folded when the whole is asked for: a large tree would shrink to a line."""
+        """Return the branches that stay folded when the user asks for the whole tree.
+
+        A large tree would be illegible.
+        """
         return self.folded if len(outline.names) > _MOST_SHOWN_WHOLE else set()
 
     def with_root_open(self, outline: Outline, shown: AsTyped) -> Outline:
-        """`shown` is the case with the values of its links."""
+        """Return the outline to draw, in which `root` is not collapsed. `shown` is the case with its links' values."""
         if self.root:
             shown = with_value(shown, (*outline.location(self.root), "collapsed"), None)
         return outline if shown is outline.raw else outline.of(shown)
 
     def open_temporarily(self, outline: Outline, names: Sequence[str]) -> bool:
-        """Opens the way to those parts or common causes, and tells whether that changed anything."""
+        """Open the branches above these parts or common causes, and return whether that changed anything."""
         parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
         above = outline.above(parts, self.root or outline.top) & self.folded
         if above == self._temporarily_open or len(above) > _MOST_TEMPORARILY_OPEN:
@@ -51,9 +57,11 @@ class Folding:
         self.folded = {new if name == old else name for name in self.folded}
 
     def fold_large_paste(self, before: Outline, after: Outline) -> None:
+        """Fold the new branches if an edit has added many at once."""
         if len(after.names) - len(before.names) > _MOST_SHOWN_WHOLE:
             self.folded |= after.branches.keys() - before.branches.keys() - {after.top}
 
     def drop_lost_root(self, outline: Outline) -> None:
+        """Go back to the top if `root` has been deleted or has become the top."""
         if self.root not in outline.branches or self.root == outline.top:
             self.root = ""

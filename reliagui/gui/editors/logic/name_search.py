@@ -1,3 +1,5 @@
+"""The controls that find a part or a branch by its name: the Find box and the Reuse dialog."""
+
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -10,7 +12,7 @@ from reliagui.gui.widgets.dialogs import FormDialog
 
 
 def name_combo_box(names: Sequence[str] = ()) -> QComboBox:
-    """A list of names that narrows as the user types any part of one."""
+    """Return a list of names that narrows as the user types any part of a name."""
     box = QComboBox()
     box.setEditable(True)
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -24,6 +26,8 @@ def name_combo_box(names: Sequence[str] = ()) -> QComboBox:
 
 
 class NameFinder:
+    """The Find box under the diagram."""
+
     def __init__(self) -> None:
         self._names: list[str] = []
         self.box: QComboBox = name_combo_box()
@@ -45,6 +49,8 @@ class NameFinder:
 
 
 class ReuseDialog(FormDialog):
+    """Asks which existing part or branch to use in one more place, and where to put it."""
+
     def __init__(self, parent: QWidget, names: Sequence[str], ways: Sequence[tuple[str, str]]) -> None:
         super().__init__(parent, "Reuse", "It stays one and the same thing, however many places it is drawn in.")
         self._names = names

@@ -1,4 +1,4 @@
-"""What is painted over the picture for a moment: the mark of a drop, and a cut set that is lit."""
+"""Paints the temporary marks over a diagram: a highlighted cut set, and the target of a drag."""
 
 from collections.abc import Collection, Sequence
 
@@ -14,6 +14,7 @@ from reliagui.report.palette import GREEN, VERMILION
 
 
 def paint_highlight(painter: QPainter, diagram: Diagram, keys: Collection[str], visible: QRectF) -> None:
+    """Outline the shapes with these keys, and dim the rest of the visible area."""
     boxes = [_box(shape) for shape in diagram.shapes if shape.key in keys and shape.form in ("box", "frame", "state")]
     everything, holes = QPainterPath(), QPainterPath()
     everything.addRect(visible.adjusted(-2, -2, 2, 2))
@@ -28,6 +29,7 @@ def paint_highlight(painter: QPainter, diagram: Diagram, keys: Collection[str], 
 
 
 def paint_drag(painter: QPainter, leaving: Sequence[Shape], drop: Drop | None) -> None:
+    """Dim the shapes that are being moved, and mark the edge at which they would land."""
     for shape in leaving:
         painter.fillRect(_box(shape).adjusted(-4, -4, 4, 4), _dimming_colour())
     if drop is None or drop.refusal:
@@ -48,7 +50,7 @@ def paint_drag(painter: QPainter, leaving: Sequence[Shape], drop: Drop | None) -
 
 
 def paint_caption(painter: QPainter, drop: Drop | None, pointer: QPoint, room: QRect) -> None:
-    """Beside the pointer, and at full size whatever the zoom."""
+    """Write beside the pointer what the drop would do, or why it is refused. The text ignores the zoom."""
     if drop is None:
         return
     theme, metrics = current_theme(), QFontMetrics(font(FONT_PIXELS))

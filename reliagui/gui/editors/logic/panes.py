@@ -1,4 +1,4 @@
-"""The frame of the editor: its toolbar, and the tabs under the picture."""
+"""The parts of the editor around the diagram: the toolbar, the status line, and the tabs under the diagram."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,10 @@ def toolbar_of(*sections: Sequence[QAction]) -> QToolBar:
 
 
 class LowerPane(QTabWidget):
-    """The properties take the height that they need, and a table half, until the user moves the divider."""
+    """The tabs under the diagram.
+
+    Until the user moves the divider, the properties take the height that they need, and a table takes half the height.
+    """
 
     def __init__(self, case: Case, properties: QWidget) -> None:
         super().__init__()
@@ -50,12 +53,16 @@ class LowerPane(QTabWidget):
         case.changed.connect(self._flag_problems)
 
     def under(self, picture: QWidget) -> QSplitter:
+        """Return a splitter with `picture` above these tabs."""
         self.splitter.addWidget(picture)
         self.splitter.addWidget(self)
         return self.splitter
 
     def add_table(self, title: str, key: str, table: QWidget, also: str = "") -> None:
-        """`also` is the key of a field that stands with the table."""
+        """Add a tab for the list `key` of the case.
+
+        Its title warns of a problem in that list or in the input `also`.
+        """
         self.addTab(table, title)
         self._titles[table] = title, [key, also] if also else [key]
 
@@ -75,6 +82,8 @@ class LowerPane(QTabWidget):
 
 
 class StatusLine(Label):
+    """The text under the diagram: advice, a remark on the last edit, or the names of the highlighted parts."""
+
     def __init__(self) -> None:
         self._lists_highlighted = False
         super().__init__(tone="muted", wrap=True, scale=0.92)

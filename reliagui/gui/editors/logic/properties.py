@@ -1,4 +1,4 @@
-"""The inputs of what is selected in the picture: only those that its law or its kind has."""
+"""The panel that edits what is selected in the diagram. It shows only the inputs of its failure law or its kind."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -22,25 +22,26 @@ from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 _CELL_WIDTH = 125
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
 _WIDE_BELOW = {"label": 9, "members": 9, "failure": 6}
-"""Fields that take two columns while there are fewer fields than this. A failure rate may be a range."""
+"""These fields take two columns if the panel has fewer fields than the number. A failure rate may be a long range."""
 
 
 class PropertiesPanel(QScrollArea):
     left = Signal()
-    """Enter or Escape: back to the picture."""
+    """The user has pressed Enter or Escape, so the focus should return to the diagram."""
     renamed = Signal(str, str)
-    """About to be, from and to."""
+    """The selection is about to be renamed. The arguments are the old name and the new name."""
 
     def __init__(self, case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], kinds: Mapping[str, str]) -> None:
         super().__init__()
         self._case, self._laws, self._kinds = case, laws, kinds
         self._outline = Outline({}, words)
         self._rows: list[Location] = []
+        """The locations of the selected rows in the case."""
         self._on_show: object = None
         self._cells: list[tuple[QWidget, int]] = []
         self._columns = 0
         self.fields: dict[str, QWidget] = {}
-        """By key, such as "weibull.shape"."""
+        """The fields in view, by their keys, such as "weibull.shape"."""
         self.picker = Picker("Law")
         self.picker.setObjectName("law")
         self.picker.setMinimumContentsLength(12)
@@ -61,12 +62,15 @@ class PropertiesPanel(QScrollArea):
         application.focusChanged.connect(self.explain)
 
     def sizeHint(self) -> QSize:
-        """Two rows of fields and a hint, whatever is selected, so that the picture holds still."""
+        """Ask for two rows of fields and a hint, whatever is selected, so that the diagram keeps its size."""
         line = self.fontMetrics().height()
         return QSize(300, 2 * (line + self.picker.sizeHint().height()) + line + 16)
 
     def show_for(self, outline: Outline, names: Sequence[str]) -> None:
-        """Several parts are edited together. Of anything else, only one at a time."""
+        """Show the fields for these names.
+
+        Several parts can be edited together, but only one branch or common cause.
+        """
         self._outline = outline
         is_editable = all(name in outline.leaves for name in names) or (len(names) == 1 and names[0] in outline.taken)
         self._rows = [outline.location(name) for name in names] if is_editable else []
@@ -78,6 +82,7 @@ class PropertiesPanel(QScrollArea):
         self.explain()
 
     def begin(self, key: str = "name", typed: str = "") -> None:
+        """Move the focus to a field, and replace its text with `typed` if that is given."""
         widget = self.fields.get(key) or next(iter(self.fields.values()), None)
         if widget:
             widget.setFocus()
@@ -87,7 +92,7 @@ class PropertiesPanel(QScrollArea):
                 widget.insert(typed)
 
     def explain(self) -> None:
-        """One line: about the field that has the focus, or else the first fault."""
+        """Update the hint: a problem or a doubt if there is one, or else help on the focused field or the selection."""
         hints = {widget: hint for widget in self.fields.values() if (hint := getattr(widget, "hint", None))}
         focused = next((widget for widget in hints if widget.hasFocus()), None)
         problem = next(filter(None, map(self._case.problem_at, self._rows)), None)
@@ -122,6 +127,7 @@ class PropertiesPanel(QScrollArea):
 
     @property
     def _table(self) -> str:
+        """The key of the list that holds the selected rows, or ""."""
         return str(self._rows[0][0]) if self._rows else ""
 
     def _summary(self) -> str:
@@ -140,6 +146,7 @@ class PropertiesPanel(QScrollArea):
         return " ".join(facts)
 
     def _keys(self) -> Iterator[Keys]:
+        """Yield the keys of the fields to show for the selection."""
         words, rows = self._outline.words, [self._case.get(location) for location in self._rows]
         if not rows:
             return
@@ -211,6 +218,7 @@ class PropertiesPanel(QScrollArea):
             self._grid.setColumnStretch(number, int(number < self._columns))
 
     def _offer(self) -> None:
+        """Fill the combo box with the failure laws for a part, or with the kinds for a branch."""
         rows, is_part = [self._case.get(row) for row in self._rows], self._table == self._outline.words.leaves
         if is_part:
             used = {self._laws.index(form_of(row, self._laws)) for row in rows}

@@ -1,4 +1,4 @@
-"""The fields of the properties panel."""
+"""The special fields of the properties panel, which edit the selection of a block diagram or a fault tree."""
 
 from collections.abc import Callable, Sequence
 
@@ -17,7 +17,7 @@ from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 
 class SelectionFieldEdit(FieldEdit):
-    """One value of one or several rows. It is empty while they differ."""
+    """Edits the same input in one or several selected rows. It is empty while their values differ."""
 
     def __init__(self, case: Case, locations: Sequence[Location], is_needed_by: Callable[[Location], bool]) -> None:
         super().__init__(case, locations[0])
@@ -26,7 +26,7 @@ class SelectionFieldEdit(FieldEdit):
         self.refresh()
 
     def _start_afresh(self) -> None:
-        """After a deletion the next part has the same location, and so this same field."""
+        """Reset the field for a new selection. After a deletion, the next part has the same location and field."""
         self.units.forget_choice()
         self.refresh()
 
@@ -40,7 +40,7 @@ class SelectionFieldEdit(FieldEdit):
         return "" if self._values_differ else super().shown_text()
 
     def own_unit(self) -> str | None:
-        """Several parts have one only if they all agree."""
+        """Return the unit that all the selected rows share, or None."""
         values = [value_at(self.case.shown, location) for location in self._locations]
         units = {None if value in (None, "") else self.field.shown_unit(value) for value in values}
         return units.pop() if len(units) == 1 else None
@@ -54,7 +54,10 @@ class SelectionFieldEdit(FieldEdit):
 
 
 class NameEdit(LiveLineEdit):
-    """Renames everywhere as it is typed. While the text is empty or another's name, the old name stays."""
+    """Renames a row and all references to it at each keystroke.
+
+    While the text is empty or in use, the old name stays.
+    """
 
     renaming = Signal(str, str)
 
@@ -89,7 +92,7 @@ class NameEdit(LiveLineEdit):
             super().keyPressEvent(event)
 
     def focusNextPrevChild(self, next: bool) -> bool:
-        """A name that is refused holds the cursor, so that the reason is seen."""
+        """Keep the focus while the name is refused, so that the user sees the reason."""
         return bool(self.refusal) or super().focusNextPrevChild(next)
 
     def _rename(self, text: str) -> None:
@@ -112,7 +115,7 @@ class NameEdit(LiveLineEdit):
 
 
 class HouseEventBox(QCheckBox):
-    """The switch of a house event."""
+    """The check box that says whether a house event occurs."""
 
     def __init__(self, case: Case, locations: Sequence[Location]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The tables of parts, branches and common causes."""
+"""The tables under a block diagram or a fault tree: parts (components or events), branches and common causes."""
 
 from collections.abc import Collection, Sequence
 from itertools import chain, count
@@ -28,7 +28,7 @@ _PADDING, _LINK_ICON_WIDTH = 14, 22
 
 
 class NamedRows(GridRows):
-    """Rows that other rows refer to by name."""
+    """Parts or branches. Other rows refer to them by name, so a rename or a removal updates those references."""
 
     def __init__(self, case: Case, words: OutlineTerms, key: str, stem: str, **defaults: object) -> None:
         super().__init__(case.kind, key, stem=stem)
@@ -53,6 +53,8 @@ class NamedRows(GridRows):
 
 
 class LawColumn(GridColumn):
+    """The failure law of a part. The law is not stored: it follows from which inputs the row has."""
+
     def __init__(self, laws: tuple[LawForm, ...]) -> None:
         options = {law.title: law.title for law in laws}
         super().__init__(
@@ -71,7 +73,7 @@ class LawColumn(GridColumn):
 
 
 class LawValueColumn(GridColumn):
-    """Takes input only in rows whose law has it."""
+    """A parameter of a failure law. It can be edited only in the rows whose law has that parameter."""
 
     def __init__(self, original: GridColumn, laws: tuple[LawForm, ...]) -> None:
         super().__init__(original.field, original.keys, weight=11)
@@ -82,6 +84,7 @@ class LawValueColumn(GridColumn):
         return self.keys in (*law.needs, *law.allows) or self.stored(row) is not None
 
     def is_wanted_by(self, row: AsTyped) -> bool:
+        """Return whether this row is a reason to show the column."""
         return self.stored(row) is not None if self.keys[0] in _SHOWN_WHEN_USED else self.applies_to(row)
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
@@ -96,6 +99,7 @@ class LawValueColumn(GridColumn):
 
 
 def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem: str) -> Grid:
+    """Return the table of parts. It shows only the columns that the failure laws of its rows use."""
     rows = NamedRows(case, words, words.leaves, stem)
     model = field_at(case.kind.model, (words.leaves,)).inner
     assert model
@@ -118,7 +122,7 @@ def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem:
 
 
 class KindColumn(GridColumn):
-    """Changing the kind also brings or drops the keys that go with it."""
+    """The kind of a branch. Changing it also adds or removes the inputs that belong to the kind."""
 
     def __init__(self, original: GridColumn) -> None:
         super().__init__(original.field, original.keys)
@@ -130,6 +134,8 @@ class KindColumn(GridColumn):
 
 
 class KindSpecificColumn(GridColumn):
+    """An input that only some kinds of branch have."""
+
     def __init__(self, original: GridColumn, *kinds: str) -> None:
         super().__init__(original.field, original.keys, weight=original.weight)
         self._kinds = kinds
@@ -139,7 +145,7 @@ class KindSpecificColumn(GridColumn):
 
 
 class ContentWidthTable(GridTable):
-    """Scrolls sideways before it cuts a name or a number short."""
+    """A table whose columns are as wide as their contents. It scrolls sideways if they do not fit."""
 
     def __init__(self, model: GridModel) -> None:
         super().__init__(model)
@@ -165,7 +171,7 @@ class ContentWidthTable(GridTable):
 
 
 class PartsTable(ContentWidthTable):
-    """The columns on show differ from case to case, so whole rows travel by their keys and not by position."""
+    """The table of parts. Whole rows are copied with their keys, because the visible columns differ between cases."""
 
     @property
     def _outline(self) -> Outline:
@@ -186,13 +192,14 @@ class PartsTable(ContentWidthTable):
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
     def _whole_rows(self) -> list[int]:
+        """Return the selected rows if all their cells are selected, and otherwise an empty list."""
         selected, positions = self.selected_cells(), self.visible_columns()
         numbers = self.selected_rows()
         is_whole = all((number, position) in selected for number in numbers for position in positions)
         return numbers if is_whole else []
 
     def _paste_rows(self, clipping: CopiedRows) -> None:
-        """They are added, with their common causes. Only rows that are selected whole are written over."""
+        """Add the copied parts with their common causes. If whole rows are selected, overwrite those rows."""
         model, outline, source = self.grid_model, self._outline, clipping.outline
         names = [name for name in source.upwards(clipping.tops) if name in source.leaves]
         parts = copy_of(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)

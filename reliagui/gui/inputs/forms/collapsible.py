@@ -1,4 +1,4 @@
-"""A section of rare inputs that can be folded away, and then shows its values."""
+"""A section of rarely used inputs. While it is collapsed, it shows a summary of their values."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ _INDENT = 24
 
 
 class Fold(QWidget):
-    """It opens by itself for a case that uses its inputs, and for a problem inside."""
+    """A collapsible section. It opens by itself for a case that uses its inputs, and when one of them has a problem."""
 
     def __init__(
         self,
@@ -27,7 +27,10 @@ class Fold(QWidget):
         in_use: Callable[[], bool],
         rows: Callable[[], list[str]] = list,
     ):
-        """The values of its fields are found here. `rows` words those of its tables."""
+        """`holds` says whether an input is in the section, and `in_use` whether the case sets any of them.
+
+        The summary lists the fields in `content`, and then the texts that `rows` returns for the tables in it.
+        """
         super().__init__()
         self.toggle = QToolButton()
         self.toggle.setCheckable(True)
@@ -50,6 +53,8 @@ class Fold(QWidget):
 
     @classmethod
     def around(cls, case: Case, title: str, form: Form) -> "Fold":
+        """Return a section that holds just one form."""
+
         def in_use() -> bool:
             return any(case.get(location) is not None for location in form.locations)
 
@@ -72,7 +77,10 @@ class Fold(QWidget):
         self._content.setVisible(is_open)
 
     def _summary_of(self, widget: FieldEdit | ChoiceBox) -> str:
-        """A default counts too, unless it is zero or a choice that nothing here depends on yet."""
+        """Return a field's label and value for the summary, or "" to leave the field out.
+
+        A default is listed too, unless it is zero, or is a choice in a section that the case does not use.
+        """
         is_set, label = self._case.get(widget.location) is not None, sentence(widget.field.label)
         if isinstance(widget, ChoiceBox):
             return f"{label}: {widget.currentText()}" if is_set or self._in_use() else ""

@@ -1,4 +1,7 @@
-"""Form fields that are built from a case's declared inputs."""
+"""Single fields, and the form that lays them out. A field takes its label, unit and help from the declared input.
+
+A *location* is the path of keys to an input within a case, such as ("machines", 0, "capacity").
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,6 +32,7 @@ def location_name(location: Location) -> str:
 
 
 def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None:
+    """Colour the background of a widget whose value is refused, or is `doubtful` (valid but unusual)."""
     palette = QPalette()
     if invalid:
         palette.setColor(QPalette.ColorRole.Base, QColor(current_theme().error_paper))
@@ -39,6 +43,8 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
 
 
 class LiveLineEdit(QLineEdit):
+    """A line edit that writes to the document at each keystroke. One entry is one step of undo."""
+
     def __init__(self) -> None:
         super().__init__()
         self.undo_steps = UndoSteps(self)
@@ -50,7 +56,7 @@ class LiveLineEdit(QLineEdit):
 
 
 class FieldEdit(LiveLineEdit):
-    """One value of a case. Its `hint` shows the other reading of the value, or why it is refused."""
+    """Edits one value of a case. Its `hint` label shows the value in another form, or why the value is refused."""
 
     def __init__(self, case: Case, location: Location, placeholder: str = "") -> None:
         super().__init__()
@@ -76,7 +82,7 @@ class FieldEdit(LiveLineEdit):
         case.checked.connect(self._explain)
 
     def cut(self) -> None:
-        """The Edit menu calls these three by name."""
+        """The Edit menu calls `cut`, `copy` and `paste` on the widget that has the focus."""
         if self.linking:
             self.linking.cut()
         else:
@@ -96,18 +102,19 @@ class FieldEdit(LiveLineEdit):
 
     @property
     def stored(self) -> object:
-        """For a link, the value that it gives."""
+        """The value in the case, or else the default. For a link, it is the value that the link gives."""
         return value_at(self.case.shown, self.location, self._default)
 
     def shown_text(self) -> str:
-        """With its unit."""
+        """Return the value as text, with its unit."""
         return shown_for(self.field, self.stored)
 
     def own_unit(self) -> str | None:
-        """The unit that the value is written in. None while the field is empty."""
+        """Return the unit that the value is written in, or None if the field is empty."""
         return None if self.stored in (None, "") else self.field.shown_unit(self.stored)
 
     def refresh(self) -> None:
+        """Show the value that the case has. The text is left alone while the user is typing it."""
         if not self._typing:
             is_linked = link_in(self._as_typed()) is not None
             self.units.follow(self.own_unit(), is_linked)
@@ -122,14 +129,14 @@ class FieldEdit(LiveLineEdit):
         self._explain()
 
     def take_values_of(self, item: Value, unit: str) -> None:
-        """For a field that holds values of another input, whose bare numbers are in `unit`."""
+        """Make this field accept values of the input `item`, as in What if. A bare number then takes `unit`."""
         assert isinstance(self.field, NumbersAsText)
         if self.field.item is not item:
             self.units.forget_choice()
         self.field = self.units.field = replace(self.field, item=item, unit=unit)
 
     def _text_without_unit(self, stored: object) -> str:
-        """Without the unit, if it is the one that the selector shows."""
+        """Return a value as text, and leave out its unit if the selector already shows that unit."""
         text = shown_under(self.field, stored, self.units.unit)
         parts = split_unit(text)
         is_on_show = parts and parts[1] and self.units.unit in (parts[1], self.field.shown_unit(f"1 {parts[1]}"))
@@ -149,14 +156,14 @@ class FieldEdit(LiveLineEdit):
         return self.case.get(self.location, self._default)
 
     def _enter(self, text: str) -> None:
-        """A step of undo of its own."""
+        """Store a text as if it had been typed, as a separate step of undo."""
         self.undo_steps.end()
         self._store(text)
         self.undo_steps.end()
         self.refresh()
 
     def _enter_exactly(self, text: str) -> None:
-        """A bare number is taken as it stands."""
+        """Do as `_enter`, but do not give a bare number the unit of the selector."""
         self.units.unit = ""
         self._enter(text)
 
@@ -165,6 +172,7 @@ class FieldEdit(LiveLineEdit):
             self.refresh()
 
     def _explain(self) -> None:
+        """Update the hint, the tooltip and the mark of a link."""
         self._write_hint()
         lines = [self.hint.text() if self.hint.isHidden() else "", self.field.help, LINK_HELP if self.linking else ""]
         self.setToolTip(tooltip("\n".join(filter(None, lines))))
@@ -173,6 +181,7 @@ class FieldEdit(LiveLineEdit):
 
     @property
     def doubt(self) -> str:
+        """Why the value is unusual, or "" if it is not."""
         doubt = self.case.doubts.get(self.location)
         return doubt.cause if doubt else ""
 
@@ -197,7 +206,7 @@ class FieldEdit(LiveLineEdit):
 
 
 def inline(case: Case, key: str, width: int | None = 80) -> tuple[Label, FieldEdit]:
-    """A label and its field for a one-line form, where the field's hint is in its tooltip."""
+    """Return a label and its field for a form of one line. The field's hint then appears in its tooltip."""
     edit = FieldEdit(case, (key,))
     if width:
         edit.setFixedWidth(width)
@@ -205,9 +214,10 @@ def inline(case: Case, key: str, width: int | None = 80) -> tuple[Label, FieldEd
 
 
 class Picker(QComboBox):
-    """A combo box that the mouse wheel does not change in passing."""
+    """A combo box whose entries have values. The mouse wheel does not change it, so scrolling a form is safe."""
 
     picked = Signal(object)
+    """The user has chosen the entry with this value."""
 
     def __init__(self, name: str, help_text: str = "") -> None:
         super().__init__()
@@ -226,6 +236,7 @@ class Picker(QComboBox):
         return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
 
     def offer(self, options: Sequence[tuple[object, str]], current: object) -> None:
+        """Set the entries, as pairs of value and label, and select the entry whose value is `current`."""
         self._values, labels = [value for value, _ in options], [label for _, label in options]
         if labels != self._labels:
             self._labels = labels
@@ -240,6 +251,8 @@ class Picker(QComboBox):
 
 
 class ChoiceBox(Picker):
+    """Edits one input of a case that has a fixed list of options."""
+
     def __init__(self, case: Case, location: Location) -> None:
         field = value_field(case.kind.model, location)
         assert isinstance(field, Choice)
@@ -259,7 +272,7 @@ class ChoiceBox(Picker):
 
 
 class Form(QGridLayout):
-    """Rows of label, field and hint."""
+    """A layout with one row for each input: its label, its field and its hint."""
 
     def __init__(self, case: Case, label_width: int = 0) -> None:
         super().__init__()
@@ -271,6 +284,7 @@ class Form(QGridLayout):
         self.setColumnMinimumWidth(0, label_width)
 
     def add(self, *location: str, placeholder: str = "") -> QWidget:
+        """Add the row for the input at this location, and return its field."""
         is_choice = isinstance(value_field(self._case.kind.model, location), Choice)
         widget = ChoiceBox(self._case, location) if is_choice else FieldEdit(self._case, location, placeholder)
         self.locations.append(location)

@@ -1,4 +1,4 @@
-"""The notes on the case in view."""
+"""The box under the editor, in which the user keeps notes on the case in view."""
 
 import math
 
@@ -16,7 +16,7 @@ _MARGIN = 2
 
 
 class _NotesEdit(QPlainTextEdit):
-    """It grows with its text, by whole lines."""
+    """A text box that grows with its text, by whole lines."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,6 +50,8 @@ class _NotesEdit(QPlainTextEdit):
 
 
 class Notes(QWidget):
+    """The notes of a case. A warning appears if they still credit an example whose inputs have been changed."""
+
     def __init__(self) -> None:
         super().__init__()
         self._case: Case | None = None

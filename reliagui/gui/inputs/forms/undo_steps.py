@@ -1,4 +1,4 @@
-"""What every field that writes to the document as it is typed in has in common."""
+"""Connects a text field to the document's undo history, in place of the field's own history."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -6,15 +6,17 @@ from PySide6.QtWidgets import QWidget
 
 
 class UndoSteps(QObject):
-    """Leaves Undo and Redo to the document, and counts one visit to the field as one step of undo."""
+    """Passes the Undo and Redo keys on to the window, and makes one step of all typing until the focus leaves."""
 
     def __init__(self, field: QWidget) -> None:
         super().__init__(field)
         self.gesture = object()
+        """Edits that are made with the same object merge into one step. See `Document.edit`."""
         field.setAcceptDrops(False)  # A dropped file is for the window to open.
         field.installEventFilter(self)
 
     def end(self) -> None:
+        """End the current step of undo."""
         self.gesture = object()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

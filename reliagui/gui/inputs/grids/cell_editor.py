@@ -1,4 +1,4 @@
-"""Draws and edits one cell of an input table."""
+"""The line edit that opens in a cell of an input table, and the delegate that opens it and handles its keys."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPalette
@@ -25,9 +25,10 @@ _LEAVING_KEYS = (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.
 
 
 class CellEditor(QLineEdit):
-    """Each keystroke is applied to the case as it was when editing began, so Escape can put that back."""
+    """Edits one cell. Each keystroke is applied to the case as it was when editing began, so Escape can restore it."""
 
     chosen = Signal()
+    """The user has chosen one of the suggestions."""
 
     def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
         super().__init__(parent)
@@ -65,6 +66,7 @@ class CellEditor(QLineEdit):
             completer.complete(self.rect().adjusted(0, 0, 70, 0))
 
     def apply(self) -> None:
+        """Write the text to the case."""
         if self._entry != self._applied and not self._finished:
             self._applied = self._entry
             cells = [] if self._applied == self._original else [(*self._cell, self._applied)]
@@ -72,20 +74,24 @@ class CellEditor(QLineEdit):
             self._model.select_row(self._cell[0])
 
     def read_again(self) -> None:
-        """After the unit of the column has changed under a number that is still being typed."""
+        """Write the text again, because the unit of the column has changed while the number is being typed."""
         if self.text() != self._original:
             self._applied = self._original
             self.apply()
 
     def revert(self) -> None:
+        """Restore the value that the cell had when editing began."""
         self._model.write([], self._column.label.lower(), self._base, self)
         self.finish()
 
     def finish(self) -> None:
+        """Stop writing to the case."""
         self._finished = True
 
 
 class CellDelegate(QStyledItemDelegate):
+    """Opens a CellEditor, and gives the keys that end an entry to the table."""
+
     opened = Signal(CellEditor)
     link_wanted = Signal()
     unit_wanted = Signal()
@@ -106,12 +112,13 @@ class CellDelegate(QStyledItemDelegate):
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """The editor has its text from the start, and must keep it while the model changes under it."""
+        """Do nothing. The editor has its text from the start, and must keep it while the model changes."""
 
     def setModelData(self, editor: QWidget, model: object, index: Index) -> None:
-        """Every keystroke is already in the model."""
+        """Do nothing. Every keystroke has already been written to the model."""
 
     def _is_for_a_menu(self, event: QFocusEvent) -> bool:
+        """Return whether the editor is losing the focus to a menu, or to a click on its column's unit selector."""
         if event.reason() != Qt.FocusReason.MouseFocusReason:
             return event.reason() == Qt.FocusReason.PopupFocusReason
         header = self._table.horizontalHeader()

@@ -1,4 +1,4 @@
-"""Lets the cells of an input table hold links."""
+"""Lets the cells of an input table link to named values and results."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ CHAIN_WIDTH = 18
 
 
 class CellLinks(QObject):
-    """The = key, the click on a chain, and the commands of a table's menu."""
+    """Handles the = key, a click on a cell's chain icon, and the link commands in the table's context menu."""
 
     def __init__(self, table: QTableView, model: GridModel) -> None:
         super().__init__(table)
@@ -38,7 +38,7 @@ class CellLinks(QObject):
         return is_editable and bool(self._model.columns[index.column()].link_fields)
 
     def pick(self) -> None:
-        """For the current cell, and the other selected cells of its column."""
+        """Open the list of sources. The choice goes to the current cell and the other selected cells of its column."""
         from reliagui.gui.inputs.links.picker import LinkPicker
 
         table, model, index = self._table, self._model, self._table.currentIndex()
@@ -94,6 +94,7 @@ class CellLinks(QObject):
             self._model.case.document.reveal(link)
 
     def _keep_numbers(self) -> None:
+        """Replace each selected link by the value that it gives now."""
         model, values = self._model, {}
         for cell in self._selected():
             link = model.link_at(*cell)

@@ -1,4 +1,4 @@
-"""The units in the headings of an input table. Within one case, only the user changes them."""
+"""Keeps the unit in each column heading of an input table. A number that is typed without a unit takes that unit."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,10 @@ _INSPECTED_ROWS = 1000
 
 
 class ColumnUnits(QObject):
-    """A case keeps its headings while its file is open. They are not saved, since every value has its own unit."""
+    """Sets the units from the values when a case is first shown. After that, only the user changes them.
+
+    Each case keeps its units while the file is open. They are not saved, because every stored value has its own unit.
+    """
 
     changed = Signal()
     chosen = Signal(int, str)
@@ -28,6 +31,7 @@ class ColumnUnits(QObject):
         case.document.replaced.connect(self._leave_file)
 
     def follow(self, rows: Sequence[AsTyped]) -> None:
+        """Update the units after the table has been refreshed with these rows."""
         name = self._case.raw.get("name")
         if self._is_another_case:
             self._is_another_case = False

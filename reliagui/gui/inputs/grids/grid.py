@@ -1,4 +1,4 @@
-"""An input table with its buttons, its hint and its import."""
+"""The widget that editors use for a list of inputs: a table with its buttons, its hint line and its import."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
@@ -23,13 +23,14 @@ if TYPE_CHECKING:
 
 
 class Grid(QWidget):
-    """A table with its row buttons, and a line that explains the current cell."""
+    """An input table with its row buttons, and a line that explains the current cell or the first problem."""
 
     table_type: ClassVar[type[GridTable]] = GridTable
 
     def __init__(
         self, case: Case, source: GridRows, columns: Sequence[GridColumn], *extras: QWidget, buttons: bool = True
     ):
+        """`extras` are widgets to put above the table. With `buttons`, the buttons for rows stand beside them."""
         super().__init__()
         self._case = case
         self._notice = ""
@@ -58,7 +59,7 @@ class Grid(QWidget):
         case.selected.connect(self.follow_selection)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A click on a complaint goes to its cell, which may be far out of view."""
+        """Go to the cell of a problem when its message is clicked, since the cell may be far out of view."""
         if self._hinted_cell and self.hint.geometry().contains(event.position().toPoint()):
             index = self.model.index(*self._hinted_cell)
             self.table.setFocus()
@@ -68,6 +69,10 @@ class Grid(QWidget):
             super().mousePressEvent(event)
 
     def begin_editing(self, number: int, position: int, typed: str = "", return_widget: QWidget | None = None) -> None:
+        """Open the editor of the cell in row `number` and column `position`, starting with the text `typed`.
+
+        Enter and Escape then move the focus to `return_widget`.
+        """
         self.table.setFocus()
         self.table.setCurrentIndex(self.model.index(number, position))
         self.model.select_row(number)
@@ -86,6 +91,7 @@ class Grid(QWidget):
             self._import(source)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
+        """Import pasted cells as a table if they have headings, and return whether they had."""
         from reliagui.gui.inputs.grids.importing import pasted_table
 
         if source := pasted_table(self.model, block):
@@ -93,13 +99,13 @@ class Grid(QWidget):
         return source is not None
 
     def _import(self, source: "Source") -> None:
-        """Files and pasted tables both come here, so a grid with a reader of its own overrides this."""
+        """Import a file or a pasted table. A grid that has its own reader overrides this."""
         from reliagui.gui.inputs.grids.importing import import_rows
 
         import_rows(self, self.model, source)
 
     def hug_rows(self) -> None:
-        """Grow with the rows, instead of taking all the room that there is."""
+        """Limit the height to what the rows need, so that the table does not take all the free room."""
 
         def fit() -> None:
             self.table.setMaximumHeight(self.table.height_for(max(5, self.model.rowCount() + 1)))
@@ -116,7 +122,7 @@ class Grid(QWidget):
             self.model.select_row(current.row())
 
     def follow_selection(self, key: str) -> None:
-        """Unless the user is at work in this very table."""
+        """Select the row with this key, unless the user is working in this table."""
         if self.model.is_writing or self.table.hasFocus() or self.table.open_editor:
             return
         keys, current = self.model.keys(), self.table.currentIndex()
@@ -135,6 +141,7 @@ class Grid(QWidget):
             self._take_notice("")
 
     def _show_hint(self) -> None:
+        """Show a notice about the last entry, or else the current value in another form, or else a problem."""
         current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
         cell = (current.row(), current.column())
         self._hinted_cell = None

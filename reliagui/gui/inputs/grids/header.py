@@ -1,4 +1,4 @@
-"""The headings of an input table, each with its unit selector under it."""
+"""The column headings of an input table with their unit selectors, and the bar that follows a change of unit."""
 
 from functools import partial
 
@@ -16,6 +16,8 @@ _PADDING = 3
 
 
 class UnitHeader(QHeaderView):
+    """A header that paints a unit selector under the label of each column that has a unit."""
+
     opening = Signal()
     """A menu of units is about to open."""
 
@@ -32,7 +34,7 @@ class UnitHeader(QHeaderView):
         return max(label + 12, self._selector_width(position) + 4)
 
     def selector_area(self, position: int) -> QRect:
-        """Empty for a column without a unit."""
+        """Return the rectangle of a column's selector. It is empty for a column without a unit."""
         width, line = self._selector_width(position), self.fontMetrics().height()
         left = self.sectionViewportPosition(position) + (self.sectionSize(position) - width) // 2
         return QRect(left, _PADDING + line, width, line)
@@ -86,12 +88,15 @@ class UnitHeader(QHeaderView):
         return selector_width(self.fontMetrics(), label, len(item.units) > 1) if item.units else 0
 
     def _selector_at(self, point: QPoint) -> int:
+        """Return the column whose selector is at this point, or -1."""
         position = self.logicalIndexAt(point)
         has_choice = position >= 0 and len(self._model.columns[position].units) > 1
         return position if has_choice and self.selector_area(position).adjusted(-4, -2, 4, 4).contains(point) else -1
 
 
 class UnitChangeBar(QWidget):
+    """Appears after the unit of a column is changed. It says that the values stay, and offers to replace their unit."""
+
     def __init__(self, model: GridModel, table: QWidget) -> None:
         super().__init__()
         self._model, self._table = model, table

@@ -1,4 +1,7 @@
-"""The model behind an input table. Its last row is empty, and typing there adds a row."""
+"""The Qt model of an input table. Its last row is empty, and typing there adds a row.
+
+In this package, `number` is the index of a row and `position` is the index of a column.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -32,20 +35,23 @@ _MOST_NOTICES = 2
 
 
 class GridModel(QAbstractTableModel):
+    """Shows a list of a case as cells, and writes typed text back to the case."""
+
     noticed = Signal(str)
-    """Why an entry was not taken as it was typed, or "" when it was."""
+    """Gives the reason why an entry was not stored as it was typed, or "" if it was."""
 
     def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
         super().__init__(case)
         self.case, self.source, self.columns = case, source, columns
         self.rows: list[AsTyped] = []
         self.shown_rows: list[AsTyped] = []
-        """With a value to show in the place of each link."""
+        """The same as `rows`, with a value to show in the place of each link."""
         self.longest_texts: dict[int, str] = {}
-        """By column, the longest range, or value that a link shows."""
+        """For each column, its longest range or linked value. The column is made wide enough for that text."""
         self.errors: dict[tuple[int, int], str] = {}
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
+        """True while this table's own edit is being applied to the case."""
         self.units = ColumnUnits(case, columns, self)
         self.units.changed.connect(self._show_units)
         case.changed.connect(self.refresh)
@@ -92,6 +98,7 @@ class GridModel(QAbstractTableModel):
         return longest
 
     def _by_cell(self, problems: Iterable[Problem]) -> dict[tuple[int, int], str]:
+        """Return the message of each problem in this table, by row and column."""
         cells: dict[tuple[int, int], str] = {}
         for problem in problems:
             if found := self.source.locate(self.case.raw, problem.location):
@@ -104,7 +111,7 @@ class GridModel(QAbstractTableModel):
         return [self.source.key_of(row, number) for number, row in enumerate(self.rows)]
 
     def select_row(self, number: int) -> None:
-        """Makes it the selection of the whole case, which the diagram shows."""
+        """Make this row the selection of the case, so that a diagram shows it too."""
         if 0 <= number < len(self.rows):
             self.case.select(self.source.key_of(self.rows[number], number))
 
@@ -187,7 +194,10 @@ class GridModel(QAbstractTableModel):
     def write(
         self, cells: Iterable[tuple[int, int, str]], label: str, base: AsTyped | None = None, gesture: object = None
     ) -> None:
-        """Write texts into cells of `base`, or of the case as it is, adding rows as needed."""
+        """Write texts into cells, as one step of undo with the text `label`. Rows are added as needed.
+
+        Each cell is a row, a column and a text. They are written into `base`, or else into the case as it is now.
+        """
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
         rows, notice = list(before), ""
@@ -213,7 +223,10 @@ class GridModel(QAbstractTableModel):
         self.noticed.emit(notice)
 
     def _make_names_unique(self, raw: AsTyped, before: Sequence[AsTyped], rows: list[AsTyped]) -> str:
-        """Changes `rows`, and says how. Once two rows share a name, nothing tells which one a reference meant."""
+        """Rename the rows in `rows` whose new name is in use, and return a notice about that.
+
+        Names must be unique, because other inputs refer to a row by its name.
+        """
         old = {number: row.get("name") for number, row in enumerate(before)}
         named = {number: row["name"] for number, row in enumerate(rows) if "name" in row}
         changed = {number: name for number, name in named.items() if name != old.get(number)}
@@ -245,6 +258,7 @@ class GridModel(QAbstractTableModel):
         self.commit(self.source.removed(self.source.put(self.case.raw, kept), gone), "delete rows")
 
     def rearrange(self, rows: list[AsTyped], label: str) -> None:
+        """Replace all the rows, as one step of undo with the text `label`."""
         self.commit(self.source.put(self.case.raw, rows), label)
 
 
@@ -256,7 +270,7 @@ def _cell_help(column: GridColumn, row: AsTyped, is_new: bool) -> str:
 
 
 def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, str]:
-    """References follow a name only when it is unique before and after; otherwise two things would merge."""
+    """Return the new name for each old name. A name counts only if it is unique, or else two rows would merge."""
     old, new = Counter(row.get("name") for row in before), Counter(row.get("name") for row in after)
     pairs = ((was.get("name"), now.get("name")) for was, now in zip(before, after, strict=False))
     renames = {was: now for was, now in pairs if was and now and was != now and old[was] == new[now] == 1}

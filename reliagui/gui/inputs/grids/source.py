@@ -1,4 +1,7 @@
-"""How the rows and columns of an input table map onto a case."""
+"""Describes how the rows and columns of an input table correspond to the inputs of a case.
+
+Editors subclass `GridRows` and `GridColumn` where a table needs more than a plain list of values.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class GridColumn:
+    """One column. `keys` is the path to its value within a row, and `weight` is its share of the spare width."""
+
     has_unit_per_cell: ClassVar[bool] = False
 
     def __init__(self, field: Value, keys: Location, default: object = None, title: str = "", weight: int = 10) -> None:
@@ -32,7 +37,10 @@ class GridColumn:
 
     @property
     def heading(self) -> str:
-        """For a copy of the table, in which every value carries its unit unless that is fixed."""
+        """The heading for a copy of the table.
+
+        It has the unit only if that is fixed, since other values carry theirs.
+        """
         return f"{self.label} ({self.unit})" if self.unit and isinstance(self.field, Number) else self.label
 
     @property
@@ -40,16 +48,16 @@ class GridColumn:
         return self.field.units
 
     def unit_for(self, row: AsTyped) -> str:
-        """The unit that a bare number takes in this row."""
+        """Return the unit that a bare number takes in this row."""
         return self.unit
 
     def unit_in(self, row: AsTyped) -> str | None:
-        """The unit that the cell is written in. None if it is empty."""
+        """Return the unit that the cell is written in, or None if the cell is empty."""
         stored = self.stored(row)
         return None if stored in (None, "") else self.field.shown_unit(stored)
 
     def starting_unit(self, rows: Sequence[AsTyped]) -> str:
-        """The unit in which the whole column is written, and otherwise the field's own."""
+        """Return the unit that all the values of the column share, or else the field's default unit."""
         own = (row for row in rows if self.applies_to(row) and not self.link(row))
         units = {self.unit_in(row) for row in own}
         unit = units.pop() if len(units) == 1 else None
@@ -57,12 +65,12 @@ class GridColumn:
 
     @property
     def link_fields(self) -> list[Numeric]:
-        """A cell can link to what fits any of these."""
+        """The fields that a link in this column may fit. The list is empty if the column takes no links."""
         field = item_field(self.field) or self.field
         return [field] if isinstance(field, Numeric) else []
 
     def link(self, row: AsTyped) -> Link | None:
-        """In a list of numbers it is the first that can be a link."""
+        """Return the link in the cell, if any. In a list of numbers, only the first can be a link."""
         stored = self.stored(row) if self.link_fields else None
         return link_in(stored[0] if isinstance(stored, list) and stored else stored)
 
@@ -70,23 +78,26 @@ class GridColumn:
         return value_at(row, self.keys, self.default)
 
     def text(self, row: AsTyped, for_row: AsTyped | None = None) -> str:
-        """What gives the cell's value when it is typed in this row, or in `for_row`."""
+        """Return the text that gives the cell's value when it is typed in this row, or else in `for_row`."""
         unit = self.unit_for(row if for_row is None else for_row)
         return link_text(link) if (link := self.link(row)) else shown_under(self.field, self.stored(row), unit)
 
     def reading(self, row: AsTyped) -> str:
+        """Return the value in another form, such as the mean time for a rate, or ""."""
         stored = self.stored(row)
         return "" if stored is None else try_to(self.field.hint, stored) or ""
 
     def applies_to(self, row: AsTyped) -> bool:
+        """Return whether the cell can be edited in this row."""
         return not self.read_only
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
+        """Return a copy of the row with typed text stored in this column."""
         changed: AsTyped = with_value(row, self.keys, stored_for(self.field, text, self.unit_for(row)))
         return changed
 
     def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
-        """`value` is what the link gives, if that is known."""
+        """Return a copy of the row with a link in this column. `value` is what the link gives, if that is known."""
         changed: AsTyped = with_value(row, self._link_keys, link.stored)
         return changed
 
@@ -99,11 +110,12 @@ class GridColumn:
         return (*self.keys, 0) if item_field(self.field) else self.keys
 
     def owns(self, keys: Location) -> bool:
+        """Return whether a problem at these keys of a row belongs to this column."""
         return bool(keys) and self.keys[: len(keys)] == keys[: len(self.keys)]
 
 
 class ValueColumn(GridColumn):
-    """Its rows are quantities of different kinds, so each cell has a unit selector and the heading has none."""
+    """A column whose rows hold different quantities. Each cell has a unit selector, and the heading has none."""
 
     has_unit_per_cell = True
 
@@ -116,7 +128,10 @@ class ValueColumn(GridColumn):
 
 
 class GridRows:
-    """A list of tables in a case. Subclasses keep the rest of the case in step with renames and removals."""
+    """The list of rows at a location in a case. New rows are named after `stem`.
+
+    Subclasses update the rest of the case when a row is renamed or removed.
+    """
 
     def __init__(self, kind: Kind, *location: str | int, stem: str = "") -> None:
         self.kind = kind
@@ -126,6 +141,7 @@ class GridRows:
         self.can_grow = True
 
     def column(self, *keys: str, title: str = "", weight: int = 10) -> GridColumn:
+        """Return the column for the input at these keys of a row."""
         location = (*self.location, *keys)
         default = field_at(self.kind.model, location).default
         return GridColumn(
@@ -157,27 +173,29 @@ class GridRows:
         return {"name": unused_name(self.stem, taken, numbered=True) if name in taken else name}
 
     def reserved_names(self, raw: AsTyped) -> Collection[str]:
-        """Names outside this table that none of its rows may have."""
+        """Return the names outside this table that its rows must not have."""
         return ()
 
     def free_name(self, wanted: str, taken: Collection[str]) -> tuple[str, str]:
-        """The nearest name that a row can have, and why it is not `wanted`."""
+        """Return the nearest name that a row can have, and the reason to give if that is not `wanted`."""
         return unused_name(wanted, taken), "is already in use"
 
     def key_of(self, row: AsTyped, index: int) -> str:
-        """The key of the row's shape in a diagram."""
+        """Return the key of the row's shape in a diagram."""
         return str(row.get("name", ""))
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
+        """Return the case with its references updated. `names` has the new name for each old name."""
         for old, new in names.items():
             raw = with_row_renamed(raw, str(self.location[0]), old, new)
         return raw
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
+        """Return the case without its references to the rows that had these names."""
         return raw
 
     def locate(self, raw: AsTyped, location: Location) -> tuple[int, Location] | None:
-        """The row of a problem, and its keys within the row."""
+        """Return the row of a problem and its keys within that row, or None if the problem is not in this table."""
         rest = location[len(self.location) :]
         if location[: len(self.location)] == self.location and rest and isinstance(rest[0], int):
             return rest[0], rest[1:]

@@ -1,4 +1,4 @@
-"""An input table that behaves like a spreadsheet."""
+"""The view of an input table, with the keys and the clipboard commands of a spreadsheet."""
 
 from collections.abc import Callable
 from functools import partial
@@ -41,12 +41,13 @@ class GridTable(QTableView):
         self.grid_model = model
         self.open_editor: CellEditor | None = None
         self.paste_whole_table: Callable[[list[list[str]]], bool] = lambda _: False
-        """Takes over a paste that has its own headings."""
+        """Is offered each pasted block first, and returns True if it has imported the block as a table."""
         self._tab_start_column: int | None = None
+        """The column in which the user began to press Tab. Enter returns to it in the next row."""
         self.return_widget: QWidget | None = None
-        """The diagram from which the editing of this row was begun. Enter and Escape go back to it."""
+        """The diagram from which the editing of this row began. Enter and Escape move the focus back to it."""
         self.is_moving_by_enter = False
-        """Enter is moving the cursor on, which chooses nothing."""
+        """True while Enter moves the cursor, which must not change the selection in the diagram."""
         self.focus_frame = FocusFrame(self)
         self.headings = UnitHeader(self, model)
         self.setHorizontalHeader(self.headings)
@@ -217,6 +218,7 @@ class GridTable(QTableView):
         self.grid_model.write(cells, "paste")
 
     def fill_down(self) -> None:
+        """Copy the first selected row's cells to the rows below. With one row selected, copy from the row above."""
         cells = sorted(cell for cell in self.selected_cells() if cell[0] < len(self.grid_model.rows))
         if cells:
             first, last = cells[0][0], cells[-1][0]
@@ -265,6 +267,7 @@ class GridTable(QTableView):
         return {(index.row(), index.column()) for index in self.selectedIndexes()}
 
     def _cell(self, number: int, position: int) -> Cell:
+        """Return the value of a cell for the clipboard or a CSV file."""
         item, raw = self.grid_model.columns[position], self.grid_model.shown_at(number)
         stored = item.stored(raw) if number < len(self.grid_model.rows) else None
         stored = as_plain(stored) if isinstance(stored, Resolved) else stored
@@ -307,7 +310,7 @@ class GridTable(QTableView):
             self.open_editor.units.open_menu()
 
     def _take_focus(self) -> None:
-        """A menu gives the focus back to where it was."""
+        """Take the focus before a menu opens, because the menu gives the focus back to where it was."""
         (self.open_editor or self).setFocus()
 
     def _read_entry_again(self, position: int) -> None:
@@ -324,6 +327,7 @@ class GridTable(QTableView):
         self._tab_start_column = None
 
     def _close_stale_editor(self) -> None:
+        """Close the cell editor if something else, such as Undo, has changed the case."""
         if self.open_editor and not self.grid_model.is_writing:
             self.closeEditor(self.open_editor, _Hint.NoHint)
 
@@ -332,7 +336,7 @@ class GridTable(QTableView):
             self.fit_columns()
 
     def fit_columns(self) -> None:
-        """Every heading, name and linked value fits, and the rest of the width is shared by weight."""
+        """Make room for every heading, name and linked value, and share the spare width by the columns' weights."""
         columns = {position: self.grid_model.columns[position] for position in self.visible_columns()}
         least = self._least_widths()
         spare = max(0, self.viewport().width() - sum(least.values()))

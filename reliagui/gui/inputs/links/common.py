@@ -1,4 +1,4 @@
-"""What linked fields and cells have in common: their mark, their words, and naming a value."""
+"""What linked fields and linked cells share: the chain icon, the tooltip, and the command that names a value."""
 
 from collections.abc import Callable
 from functools import cache
@@ -44,6 +44,7 @@ def _chain(colour: str) -> QIcon:
 
 
 def hover_text(document: Document, link: Link) -> str:
+    """Return the tooltip of a linked field or cell."""
     value = document.linked.value(link)
     lines = [f"Linked to {source_words(link)}"]
     if isinstance(value, Resolved):
@@ -54,10 +55,13 @@ def hover_text(document: Document, link: Link) -> str:
 
 
 def can_be_named(field: Numeric, stored: object) -> bool:
+    """Return whether the value is valid both in its field and as a named value."""
     return try_to(field.read, stored) is not None and try_to(AnyQuantity("").read, stored) is not None
 
 
 class NameDialog(FormDialog):
+    """Asks for the name and the source of a new named value."""
+
     def __init__(self, parent: QWidget, document: Document, name: str, value: object) -> None:
         explanation = f"{value} becomes a named value, listed in the Records tab, and this field links to it."
         super().__init__(parent, "Name this value", explanation)
@@ -79,7 +83,7 @@ class NameDialog(FormDialog):
 def name_value(
     parent: QWidget, document: Document, name: str, field: Numeric, stored: object, take: Callable[[Link], None]
 ) -> None:
-    """The new value and the link to it are one step of undo."""
+    """Ask for a name, add `stored` as a named value, and call `take` with the link to it, as one step of undo."""
     is_power = isinstance(field, Number) and field.unit == "MW" and not isinstance(stored, str)
     value = f"{stored} MW" if is_power else stored
     dialog = NameDialog(parent, document, name, value)

@@ -1,4 +1,4 @@
-"""Lets a one-line field hold a link."""
+"""Lets a single field link to a named value or a result."""
 
 from collections.abc import Callable
 from functools import partial
@@ -30,7 +30,7 @@ _ERASING_KEYS = (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)
 
 
 class FieldLink(QObject):
-    """The = key, the chain, the menu and the clipboard of a line edit."""
+    """Handles the = key, the chain icon, the context menu and the clipboard of a line edit."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class FieldLink(QObject):
         enter: Callable[[str], None],
         units: UnitSelector,
     ) -> None:
-        """`enter` puts in a text as if it had been typed."""
+        """`stored` returns the field's value as it is in the file. `enter` stores a text as if it had been typed."""
         super().__init__(edit)
         self._edit, self._case, self._field, self._stored, self._enter = edit, case, field, stored, enter
         self._units = units
@@ -54,7 +54,7 @@ class FieldLink(QObject):
         return link_in(self._stored())
 
     def refresh(self) -> None:
-        """After the field has set its own palette and tooltip."""
+        """Show or hide the marks of a link. Call it after the field has set its own palette and tooltip."""
         link, edit = self.link, self._edit
         self.go_to.setEnabled(link is not None)
         if link and not self._chain:

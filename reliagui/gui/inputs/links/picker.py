@@ -1,4 +1,4 @@
-"""The list that opens when = is typed in a numeric field: what fits it, by case."""
+"""The list that opens when = is typed in a numeric field. It offers the named values and results that fit the field."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -23,6 +23,8 @@ _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_Pa
 
 
 class LinkPicker(QFrame):
+    """A pop-up with a search box and a list. A background job fills the list, one case at a time."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -32,7 +34,10 @@ class LinkPicker(QFrame):
         take: Callable[[Link], None],
         name_it: Callable[[], None] | None = None,
     ) -> None:
-        """`user` is the case that wants the link. `name_it` turns the field's present value into a named one."""
+        """`user` is the case that gets the link, and `take` is called with the link that the user chooses.
+
+        If `name_it` is given, a button calls it to turn the field's present value into a named value.
+        """
         super().__init__(parent, Qt.WindowType.Popup)
         self._document, self._fields, self._take, self._name_it = document, fields, take, name_it
         self._project = document.linked.side_project()
@@ -101,6 +106,7 @@ class LinkPicker(QFrame):
         super().closeEvent(event)
 
     def _handle_navigation_key(self, event: QKeyEvent) -> bool:
+        """Move in the list or choose from it, and return whether the key was one for that."""
         if event.key() in _MOVING_KEYS:
             self._current_link = None
             # Called, and not sent: Qt passes a sent key that the list cannot use up to this frame again, without end.
@@ -115,7 +121,7 @@ class LinkPicker(QFrame):
         return True
 
     def _find_sources(self, project: Project, sources: list[CaseId]) -> Iterator[Callable[[], None]]:
-        """Runs in the background."""
+        """Find the values that fit. This runs in the background, and yields the calls that add them to the list."""
         named = [source for source in sources if source.kind == VALUES]
         values = [offer for source in named for offer in offers_of(project, source, self._fields)]
         yield partial(self._add, "Named values", values)
@@ -140,6 +146,7 @@ class LinkPicker(QFrame):
             self.note.say(f"The list is not complete: {outcome}", "error")
 
     def _fill_list(self, _: str = "", keep_place: bool = False) -> None:
+        """List the values that match the search. With `keep_place`, the selected value stays selected."""
         chosen = self.tree.currentItem()
         current = self._links.get(chosen) if chosen and keep_place else None
         self._is_enter_pending &= keep_place

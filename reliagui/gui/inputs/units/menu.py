@@ -1,4 +1,4 @@
-"""How a unit selector looks and what its menu offers. Column headings and single fields share this."""
+"""The labels, the painting and the menu of a unit selector. Column headings and single fields share them."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -43,6 +43,7 @@ def is_unit_key(event: QKeyEvent) -> bool:
 
 
 def short_label(field: Value, unit: str) -> str:
+    """Return the unit, or the words that stand for no unit."""
     return unit or ("0–1" if _is_share(field) else "no unit")
 
 
@@ -62,7 +63,7 @@ def unit_help(field: Value, unit: str) -> str:
 def unit_menu(
     parent: QWidget, field: Value, units: Sequence[str], current: str, choose: Callable[[str], None], number: str = ""
 ) -> QMenu:
-    """With `number`, each entry shows the value that choosing it gives."""
+    """Return a menu that calls `choose` with a unit. With `number`, each entry shows that number in its unit."""
     menu = QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     choices = QActionGroup(menu)
@@ -114,7 +115,7 @@ def _name(field: Value, unit: str) -> str:
 
 
 def _reading(field: Value, unit: str) -> str:
-    """Empty unless the field takes both a rate and a mean time."""
+    """Return what a value in this unit means, such as "mean time". It is "" unless the field takes a rate or a time."""
     field = item_field(field) or field
     is_rate = isinstance(field, Numeric) and dimensions_for(field) == ("rate", "time")
     return _READINGS.get(dimension_of(unit), "") if is_rate else ""

@@ -1,4 +1,4 @@
-"""The unit at the right end of a one-line field."""
+"""The unit selector at the right end of a single field. A *bare* number is a number typed without a unit."""
 
 from functools import partial
 
@@ -34,8 +34,9 @@ class UnitSelector(QAbstractButton):
         super().__init__(edit)
         self._edit, self.field = edit, field
         self.unit = field.unit
-        """What a bare number takes. A unit that is typed does not change it until the entry is finished."""
+        """The unit that a bare number takes. A typed unit does not change it until the entry is finished."""
         self._chosen: str | None = None
+        """The unit that the user last chose from the menu. An empty field keeps it."""
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
@@ -53,7 +54,7 @@ class UnitSelector(QAbstractButton):
 
     @property
     def unit_on_show(self) -> str:
-        """That of the text, if it has one of its own."""
+        """The unit that is typed in the field, or else `unit`."""
         if not self.has_choice or not (text := self._edit.text().strip()):
             return self.unit
         stored = self.stored
@@ -61,19 +62,19 @@ class UnitSelector(QAbstractButton):
 
     @property
     def stored(self) -> object:
-        """What the text of the field stands for."""
+        """The value that the text of the field stands for."""
         return stored_for(self.field, self._edit.text(), self.unit)
 
     def text_with_unit(self) -> str:
         return shown_for(self.field, self.stored) if self.has_choice else self._edit.text()
 
     def text_to_store(self) -> str:
-        """It means the same whatever unit a bare number would take."""
+        """Return the text with its unit written out, so that its meaning does not depend on any selector."""
         text = self._edit.text()
         return f"{text.strip()} {self.unit or NO_UNIT}" if are_bare_numbers(text) else text
 
     def follow(self, own_unit: str | None, is_linked: bool = False) -> None:
-        """Shows the unit of the field's value. A link shows its unit in its text, and has its chain in this place."""
+        """Show the unit of the field's value. For a link the selector is hidden, and the chain icon takes its place."""
         if own_unit is None or not (own_unit in self.field.units or self._fits(f"1 {own_unit}")):
             own_unit = self.field.unit if self._chosen is None else self._chosen
         self.unit, self._is_linked = own_unit, is_linked
@@ -107,7 +108,7 @@ class UnitSelector(QAbstractButton):
 
     @property
     def _numbers(self) -> str:
-        """What a choice of unit applies to."""
+        """The text of the field without its unit, or "" if a choice of unit cannot apply to it."""
         parts = None if self._is_linked else split_unit(self._edit.text())
         return parts[0] if parts else ""
 
@@ -142,6 +143,7 @@ class UnitSelector(QAbstractButton):
         self._place()
 
     def _place(self) -> None:
+        """Update the label, and move the selector to the right end of the field."""
         edit, metrics, field, unit = self._edit, self.fontMetrics(), self.field, self.unit_on_show
         label = unit_label(field, unit)
         room = edit.width() - metrics.horizontalAdvance(max(edit.text(), _ROOM_FOR_NUMBER, key=len)) - 10
