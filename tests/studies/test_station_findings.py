@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from reliagui.core.formatting import how_often
+from reliagui.solvers.adequacy.assessment import METHODS
 from reliagui.studies.station import ranking
+from reliagui.studies.station.report.pages import report
 from tests.helpers import exactly, finding, finding_keys, findings, machine, page, solved
 
 
@@ -124,3 +126,35 @@ def test_the_table_has_the_verdicts_peak_and_firm_capacity():
 def test_a_flat_list_of_loads_has_a_mean_time_to_first_loss():
     rows = page(solved("station", machines=[machine()], load=[50] * 24), "Load indices")[0].rows
     assert rows[-1][:2] == ["Mean time to first loss", exactly(1000)]
+
+
+def assumed(result):
+    return {note.key: note.values for note in report(result).assumptions}
+
+
+def test_faster_repair_helps_only_with_a_failure_rate_and_the_report_says_so():
+    def station(repair, **failure):
+        return solved(
+            "station", machines=[{"name": "G", "count": 2, "capacity": 60, "repair": repair, **failure}], load=50
+        )
+
+    slow, fast = (station(repair, forced_outage_rate="5 %") for repair in ("100 h", "50 h"))
+    assert (fast.lole_h, fast.lolf) == (exactly(slow.lole_h), exactly(2 * slow.lolf))
+    assert assumed(slow)["forced_outage_rate_is_fixed"] == {"names": ["G"]}
+    same, advised = (station(repair, failure="1900 h") for repair in ("100 h", "50 h"))
+    assert same.lole_h == exactly(slow.lole_h)
+    assert advised.lole_h < 0.3 * same.lole_h
+    assert "forced_outage_rate_is_fixed" not in assumed(advised)
+
+
+def test_only_rows_with_an_outage_rate_and_a_repair_time_are_named_as_fixed():
+    rows = [unit("A"), machine("B"), {"name": "C", "capacity": 5, "forced_outage_rate": "1 %"}, unit("D", share=0)]
+    assert assumed(solved("station", machines=rows))["forced_outage_rate_is_fixed"] == {"names": ["A"]}
+
+
+def test_each_method_has_its_own_description():
+    couplings = [{}, {"repair_crews": 1, "crew_rule": "shared"}, {"common_cause": "1 /yr"}, {"repair_crews": 1}]
+    rows = [machine(f"G{size}", size) for size in range(1, 11)]
+    results = [solved("station", machines=rows, **coupling) for coupling in couplings]
+    assert {type(result.assessment.method) for result in results} == set(METHODS)
+    assert len({report(result).method[1] for result in results}) == len(METHODS)

@@ -1,8 +1,9 @@
 """How a station was solved, and what was assumed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from reliagui.core.formatting import counted, number, percent, whole
+from reliagui.core.formatting import counted, listed, number, percent, whole
+from reliagui.core.problems import quoted
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Note
 from reliagui.studies.station.analysis import StationResult
@@ -65,16 +66,29 @@ def method(result: StationResult) -> list[str]:
 
 
 def assumptions(result: StationResult) -> list[Note]:
-    """Return what the model of this case leaves out."""
+    """Return what the model of this case holds fixed or leaves out."""
     if result.study.has_overhauls:
         maintenance = Note("Every overhaul ends on time.", key="no_overruns")
     else:
         maintenance = Note("No machine is out for planned maintenance.", key="no_overhauls")
     return [
+        *_fixed_outage_rates(result),
         maintenance,
         Note("Fuel and water never limit the output.", key="no_energy_limit"),
         Note("The network never fails and never limits the output.", key="no_network"),
     ]
+
+
+def _fixed_outage_rates(result: StationResult) -> Iterator[Note]:
+    """Yield a caution for rows with a forced outage rate and a repair time, whose faster repair would seem useless."""
+    machines = result.study.machines
+    if names := [machine.name for machine in machines if machine.forced_outage_rate and machine.repair]:
+        rows = "each machine" if len(names) == len(machines) else listed([quoted(name) for name in names], 3)
+        text = (
+            f"The forced outage rate of {rows} is held fixed, so a shorter repair time gives shorter but more frequent "
+            "outages. To study faster repair, enter a failure rate instead."
+        )
+        yield Note(text, key="forced_outage_rate_is_fixed", values={"names": names})
 
 
 def _overhaul_method(result: StationResult) -> list[str]:
