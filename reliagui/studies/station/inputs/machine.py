@@ -37,7 +37,11 @@ class Derated(Inputs):
     repair: Annotated[
         float,
         Rate(
-            "Restoring", "The mean time back to full output, or its rate. No crew needed.", "h", usual=plausible.REPAIR
+            "Restoring",
+            "The mean time back to full output, or its rate. No crew needed.",
+            "h",
+            usual=plausible.REPAIR,
+            is_repair=True,
         ),
     ]
 
@@ -81,6 +85,7 @@ class Machine(Inputs):
             "h",
             "each",
             usual=plausible.MACHINE_REPAIR,
+            is_repair=True,
         ),
     ] = None
     derated: Annotated[Derated | None, Described("Derated state")] = None

@@ -11,7 +11,7 @@ from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Count, Described, LossOfLoadTime, Number, Rate, Share, Text, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.report.model import Table
-from reliagui.studies.base import Study
+from reliagui.studies.base import PartGroup, Study
 from reliagui.studies.station.inputs.limits import size_problems
 from reliagui.studies.station.inputs.load import Clock, LoadSeries, year_hours
 from reliagui.studies.station.inputs.load_fields import ListedLoad, LoadClock, LoadField, LoadStep, clock_problems
@@ -188,6 +188,9 @@ class Station(Study):
     def series_tables(self) -> list[Table]:
         series = self.load_series if isinstance(self.load, tuple) else None
         return [load_table(series, self.has_days)] if series else []
+
+    def independent_parts(self) -> list[PartGroup]:
+        return [{("machines", row): quoted(machine.name) for row, machine in enumerate(self.machines)}]
 
     def plant_model(self) -> PlantModel:
         return PlantModel(self.machines, self.repair_crews, self.crew_rule, self.common_cause, self.capacity_step)
