@@ -1,5 +1,6 @@
 """Every method that applies to a system gives the same assessment of it."""
 
+import pickle
 import random
 from dataclasses import replace
 
@@ -115,3 +116,10 @@ def test_another_load_is_assessed_on_the_same_tables():
     assert second.capacity.tables is first.capacity.tables
     assert second.indices.eens_mwh == assess(PowerSystem.without_overhauls(plant, load, 0.05)).indices.eens_mwh
     assert second.indices.eens_mwh < first.indices.eens_mwh
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_assessment_can_be_sent_to_another_process(method):
+    assessment = assess(PowerSystem.without_overhauls(plant_of(**COUPLINGS[method]), LOAD), method)
+    lolf = assessment.indices.lolf
+    assert pickle.loads(pickle.dumps(assessment)).indices.lolf == lolf

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from reliagui.core.formatting import listed
 from reliagui.report.chain_pages import Transition
-from reliagui.solvers.adequacy.chain.states import Cause, TransitionBatch
+from reliagui.solvers.adequacy.chain.states import Cause, FleetStates, TransitionBatch
 from reliagui.solvers.adequacy.machines import DERATED, FAILED, RUNNING, MachineProbabilities
 from reliagui.solvers.adequacy.system import Plant
 from reliagui.studies.station.analysis import StationResult
@@ -37,10 +37,8 @@ class StateSpace:
         ]
         self._capacities_mw = [model.capacities_mw[model.group_of_row[row]] for row in rows]
         self._fleet = replace(model.fleet, groups=tuple(replace(study.machines[row].group, count=1) for row in rows))
-        # If each group is one machine already, the chain that the results come from is not solved again.
-        is_same = model.fleet.groups == self._fleet.groups
-        self._plant = model.plant if is_same else Plant.of(self._fleet, self._capacities_mw)
-        self.size = self._plant.states.size
+        self._model = model
+        self.size = FleetStates(self._fleet).size
 
     def code(self, number: int) -> str:
         """Return the code of a state. The first machine is its rightmost digit."""
@@ -92,6 +90,13 @@ class StateSpace:
         if self._has_overhauls:
             return f"{note} The states are for all machines present, with none on overhaul."
         return note
+
+    @cached_property
+    def _plant(self) -> Plant:
+        """If each group is one machine already, this is the results' own plant, whose chain is not solved again."""
+        if self._model.fleet.groups == self._fleet.groups:
+            return self._model.plant
+        return Plant.of(self._fleet, self._capacities_mw)
 
     def _machine_states(self, number: int) -> list[int]:
         """Return RUNNING, DERATED or FAILED for each machine."""

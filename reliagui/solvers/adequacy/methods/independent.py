@@ -6,8 +6,8 @@ This is the recursive algorithm of Billinton and Allan, Reliability Evaluation o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from reliagui.solvers.adequacy.indices import LoadIndices
 from reliagui.solvers.adequacy.methods.base import FINDING_CREDITS, MOST_CREDIT_EFFORT, RANKING, Removal
 from reliagui.solvers.adequacy.methods.convolution import ConvolutionMethod
 from reliagui.solvers.adequacy.methods.deconvolution import Deconvolution, GridCurve
-from reliagui.solvers.adequacy.system import Configuration, PowerSystem
+from reliagui.solvers.adequacy.system import Configuration, Plant, PowerSystem
 from reliagui.solvers.arrays import Integers
 
 _MANY_MACHINES = 40
@@ -33,13 +33,34 @@ _MANY_MACHINES = 40
 _PRIME = 33_554_393
 
 
+class _GroupDistributions:
+    """The distribution of any number of the machines of one group. Each is built once, since many sums need it."""
+
+    def __init__(self, plant: Plant, ratings: tuple[Rating, ...], frequencies: bool) -> None:
+        self._groups, self._ratings, self._frequencies = plant.fleet.groups, ratings, frequencies
+        self._known: dict[tuple[int, int], CapacityDistribution] = {}
+        zero = level_array([0], Configuration(plant.counts, ratings).installed)
+        self.of_no_machine = CapacityDistribution(zero, np.eye(3 if frequencies else 1, 1))
+
+    def of(self, group: int, count: int) -> CapacityDistribution:
+        if (group, count) not in self._known:
+            self._known[group, count] = self.of(group, 1).times(count) if count > 1 else self._of_one(group)
+        return self._known[group, count]
+
+    def _of_one(self, index: int) -> CapacityDistribution:
+        group, rating = self._groups[index], self._ratings[index]
+        rows = machine_rows(group, rating, np.array(group.independent_probabilities()), self._frequencies)
+        levels = sorted(set(rating.by_state))
+        state_has_level = [[own == level for level in levels] for own in rating.by_state]
+        return CapacityDistribution(np.array(levels, self.of_no_machine.levels.dtype), rows @ state_has_level)
+
+
 class _IndependentSum(NamedTuple):
     total: CapacityDistribution
-    of_group: Callable[[int, int], CapacityDistribution]
-    """Returns the distribution for a group and a number of its machines."""
+    groups: _GroupDistributions
 
     def plus(self, group: int, count: int) -> _IndependentSum:
-        return _IndependentSum(self.total.plus(self.of_group(group, count)), self.of_group)
+        return _IndependentSum(self.total.plus(self.groups.of(group, count)), self.groups)
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
         return self.total
@@ -65,7 +86,8 @@ class IndependentMethod(ConvolutionMethod):
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _IndependentSum:
         if (key := (ratings, frequencies)) not in self._empty_sums:
             self._check_level_count(ratings)
-            self._empty_sums[key] = self._new_sum(ratings, frequencies)
+            groups = _GroupDistributions(self.plant, ratings, frequencies)
+            self._empty_sums[key] = _IndependentSum(groups.of_no_machine, groups)
         return self._empty_sums[key]
 
     def capacity_credits_mw(self, indices: LoadIndices, removals: Sequence[Removal]) -> list[float] | None:
@@ -124,22 +146,6 @@ class IndependentMethod(ConvolutionMethod):
     def _deconvolution(self, group: int, in_service: list[GridCurve], on_overhaul: list[GridCurve]) -> Deconvolution:
         rating = self.system.distinct_ratings[0][group]
         return Deconvolution(rating, self.machine_probabilities[group], in_service, on_overhaul)
-
-    def _new_sum(self, ratings: tuple[Rating, ...], frequencies: bool) -> _IndependentSum:
-        groups, zero = self.fleet.groups, level_array([0], Configuration(self.plant.counts, ratings).installed)
-
-        @cache
-        def of_one(group: int) -> CapacityDistribution:
-            probabilities, by_state = np.array(groups[group].independent_probabilities()), ratings[group].by_state
-            rows, levels = (
-                machine_rows(groups[group], ratings[group], probabilities, frequencies),
-                sorted(set(by_state)),
-            )
-            state_has_level = [[own == level for level in levels] for own in by_state]
-            return CapacityDistribution(np.array(levels, zero.dtype), rows @ state_has_level)
-
-        nothing = CapacityDistribution(zero, np.eye(3 if frequencies else 1, 1))
-        return _IndependentSum(nothing, cache(lambda group, count: of_one(group).times(count)))
 
     def _most_levels(self, ratings: tuple[Rating, ...]) -> int:
         return min(Configuration(self.plant.counts, ratings).installed + 1, self.plant.states.size)
