@@ -1,4 +1,4 @@
-"""What a study file is exported as."""
+"""Exports the cases of a study file as a workbook, a PDF or an Open-PSA file."""
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,8 +9,8 @@ from reliagui.core import formatting
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.case_charts import risk_through_the_year, with_shared_lines
-from reliagui.report.dossier import Chapter, Contents, Dossier, Section, SideBySide
+from reliagui.report.comparison import SideBySide, risk_through_the_year, with_shared_lines
+from reliagui.report.dossier import Chapter, Contents, Dossier, Section
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Chart, Cover, Report, Role
 from reliagui.studies.base import Result, Study
@@ -27,7 +27,7 @@ _FULL = Contents()
 
 
 def usual_title(names: Sequence[str]) -> str:
-    """For a report on cases of these names that was given none."""
+    """Return the title of a document on cases with these names, for a file that has no title."""
     return listed(names) if len(names) <= 2 else "Reliability studies"
 
 
@@ -48,7 +48,7 @@ def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents =
 
 
 def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
-    """The cases of one kind, with those that they are compared with."""
+    """Return the comparison of these cases of one kind and of those that they are compared with, if there are two."""
     first, kind = chapters[0], kind_of(chapters[0].report.study)
 
     def results() -> list[Result[Any]]:
@@ -68,15 +68,16 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     def why() -> Chart | None:
         return _why_of_all(comparison, {result.study.name: Chapter(kind.report(result)) for result in results()})
 
-    units = {measure.label: measure.unit for measure in kind.measures(first.report.study)}
-    return SideBySide(first.report.subject, figures, differences, curves, why, lead_alike, units, comparison.chances)
+    return SideBySide(
+        first.report.subject, figures, differences, curves, comparison.key_figures, why, lead_alike, comparison.chances
+    )
 
 
 def _why_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Chart | None:
-    """One chart with a curve for each case, if the same page explains them all."""
+    """Return one chart with a curve for each case, if the same page explains all their verdicts."""
     own = {name: chapter.why for name, chapter in chapters.items() if chapter.why}
     pages = [page for page, _ in own.values()]
-    if len(own) < len(chapters) or len({page.title for page in pages}) != 1:
+    if len(own) < len(chapters) or len({page.identifier for page in pages}) != 1:
         return None
     years = {name: year for name, (_, year) in own.items() if isinstance(year, Gantt) and len(year.hours_lost)}
     if len(years) == len(own):
@@ -94,7 +95,7 @@ def workbook_of(content: AsTyped, reports: Sequence[Report], contents: Contents 
 
 
 def sheets_of(content: AsTyped, reports: Sequence[Report], contents: Contents) -> list[str]:
-    """The names of those that `workbook_of` would write."""
+    """Return the names of the sheets that `workbook_of` would write."""
     from reliagui.report.excel.workbook import sheet_names
 
     return sheet_names(dossier_of(content, reports, contents), _writer_of(contents))
@@ -121,7 +122,7 @@ def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str, content
 
 @contextmanager
 def local_numbers() -> Iterator[None]:
-    """Outside the window only a PDF follows the locale, because scripts read all the rest."""
+    """Write numbers with the marks of the locale. Outside the window only a PDF does so, as scripts read the rest."""
     with suppress(ImportError):  # Writing the PDF reports that.
         from reliagui.report.locale import follow_locale
 
@@ -143,7 +144,7 @@ def open_psa_of(studies: Sequence[Study]) -> bytes:
 
 
 def open_psa_losses(studies: Sequence[Study]) -> list[str]:
-    """What `open_psa_of` cannot carry, in sentences."""
+    """Return sentences that say what `open_psa_of` has to leave out."""
     from reliagui.files.open_psa.writer import not_carried
     from reliagui.studies.logic.fault_tree.inputs import Automation
 

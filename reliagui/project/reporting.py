@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import warnings_of
 from reliagui.inputs.listing import LINKED, input_tables, linked_table
-from reliagui.report.dossier import LEFT_OUT, NOTES
 from reliagui.report.model import Note, Page, Report, Role
-from reliagui.report.verdict import doubted
-from reliagui.studies.base import Result
+from reliagui.report.verdict import doubted, split_verdict
+from reliagui.studies.base import Result, Study
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.compare import Comparison
@@ -21,6 +21,9 @@ from reliagui.tools.uncertainty.reporting import completed, with_uncertainty
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
 
+WHAT_IF_PAGE, WHAT_MATTERS_PAGE = "what_if", "what_matters"
+"""The keys of the pages of those two tools."""
+
 
 def report_of(
     result: Result[Any],
@@ -29,38 +32,36 @@ def report_of(
     variants: Variants | None = None,
     cautions: Sequence[Note] = (),
 ) -> Report:
-    """`compared` gives the results that Compare puts side by side."""
+    """Return the kind's own report with the pages of the tools, the inputs, and the warnings that any kind can have.
+
+    `compared` gives the results that Compare puts side by side. `unused_tools` is for the window: it offers every
+    tool, and leaves the draws to be solved in steps. `cautions` are warnings about the case's links.
+    """
     study = result.study
     kind = kind_of(study)
-    report = _with_verdict_in_findings(kind.report(result))
-    pages, variants = list(report.pages), replace(variants or on_its_own(study), base=result)
+    report = _with_fields(kind.report(result))
+    variants = replace(variants or on_its_own(study), base=result)
     sources = [linked] if (linked := linked_table(study)) else []
+    pages = list(report.pages)
     if sources and unused_tools:
         # The window has the inputs in its editor; a document has this table among them.
         pages.append(Page(LINKED, LINKED, lambda: sources))
     if unused_tools or study.what_if.vary.input:
-        pages.append(Page("What if", "What if", lambda: what_if_blocks(study, variants), role=Role.TOOL))
+        what_if = partial(what_if_blocks, study, variants)
+        pages.append(Page("What if", "What if", what_if, role=Role.TOOL, key=WHAT_IF_PAGE))
     if unused_tools or study.what_matters.in_reports:
-        pages.append(Page("What if", "What matters most", lambda: what_matters_blocks(study, variants), role=Role.TOOL))
+        what_matters = partial(what_matters_blocks, study, variants)
+        pages.append(Page("What if", "What matters most", what_matters, role=Role.TOOL, key=WHAT_MATTERS_PAGE))
     report = with_uncertainty(replace(report, pages=pages), result, invites=unused_tools)
     pages = list(report.pages)
     if unused_tools or study.compare_with:
-        pages += (replace(page, role=Role.COMPARISON) for page in Comparison(kind, compared).pages(report.pages))
-    notes = [NOTES + study.notes] if study.notes else []
-
-    def findings() -> list[Note]:
-        doubts = (Note(text[:1].upper() + text[1:], warning=True) for text in warnings_of(study, labels=True))
-        dependences = dependences_in(study)
-        own = doubted(report.findings(), dependences[0].reason) if dependences else report.findings()
-        return [*own, *(Note(found.warning, warning=True) for found in dependences), *cautions, *doubts]
-
+        pages += Comparison(kind, compared).pages(report.pages)
     whole = replace(
-        report,
-        findings=findings,
+        _with_warnings(report, study, cautions),
         title=study.name,
         subject=kind.title,
         pages=pages,
-        method=[*report.method, *notes],
+        notes=study.notes,
         inputs=lambda: [*input_tables(study), *sources],
         sources=sources,
         inputs_as_numbers=lambda: [*number_tables(study), *sources],
@@ -71,14 +72,34 @@ def report_of(
     return whole if unused_tools else completed(whole)
 
 
-def _with_verdict_in_findings(report: Report) -> Report:
-    """Return the report as the renderers read it: its verdict leads the findings, its assumptions end the method."""
-    left_out = [LEFT_OUT + " ".join(note.text for note in report.assumptions)] if report.assumptions else []
+def _with_warnings(report: Report, study: Study, cautions: Sequence[Note]) -> Report:
+    """Return the report with the warnings about dependent parts and unusual values. The first also doubt a pass."""
+
+    def verdict() -> Note | None:
+        own, dependences = report.verdict(), dependences_in(study)
+        return doubted(own, dependences[0].reason) if own and dependences else own
+
+    def findings() -> list[Note]:
+        dependent = (Note(found.warning, warning=True, key="dependent_parts") for found in dependences_in(study))
+        texts = warnings_of(study, labels=True)
+        unusual = (Note(text[:1].upper() + text[1:], warning=True, key="unusual_value") for text in texts)
+        return [*report.findings(), *dependent, *cautions, *unusual]
+
+    return replace(report, verdict=verdict, findings=findings)
+
+
+def _with_fields(report: Report) -> Report:
+    """Return the report of a kind that still has its verdict among its findings, with the fields filled in."""
+    if report.assumptions:
+        return report
+    parts = cache(lambda: (own, report.findings()) if (own := report.verdict()) else split_verdict(report.findings()))
+    left_out = [text.removeprefix("Left out: ") for text in report.method if text.startswith("Left out: ")]
     return replace(
         report,
-        verdict=lambda: None,
-        findings=lambda: [*filter(None, [report.verdict()]), *report.findings()],
-        method=[*report.method, *left_out],
+        verdict=lambda: parts()[0],
+        findings=lambda: parts()[1],
+        method=[text for text in report.method if not text.startswith("Left out: ")],
+        assumptions=[Note(text[:1].upper() + text[1:]) for text in left_out],
     )
 
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, Flag, auto
 from functools import cached_property
-from typing import Any, Literal, TypeVar, overload
+from itertools import groupby
+from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 from reliagui.core import formatting
 from reliagui.core.problems import Problem, Refusal, Remedy
+from reliagui.core.progress import checkpoint
 from reliagui.report.column_format import format_for
 from reliagui.report.diagrams.diagram import Annotation, Diagram
 from reliagui.report.diagrams.parts import Part
@@ -21,6 +23,8 @@ Cell = str | int | float | None
 Numbers = Sequence[float] | Any
 _Item = TypeVar("_Item")
 
+AT_THE_MEDIANS = "at_the_medians"
+"""The key of the caution that a margin or a remedy leaves no room for the uncertainty of the inputs."""
 CASES_COMPARED = "cases_compared"
 """The key of a table with a row for each compared case. Its second column is the figure that judges the cases."""
 
@@ -190,6 +194,41 @@ class Note:
     @property
     def marked(self) -> str:
         return {None: "", "met": "✔ ", "unsure": "⚠ ", "missed": "✖ "}[self.standing] + self.text
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is ordinary text, with no mark, colour or button of its own."""
+        return not (self.warning or self.window_only or self.remedy) and self.passed is None
+
+    def followed_by(self, sentence: str) -> Note:
+        """Return the same note with one more sentence at its end."""
+        return replace(self, text=f"{self.text} {sentence}")
+
+
+class Conclusion(NamedTuple):
+    """The verdict of a case and its findings."""
+
+    verdict: Note | None
+    findings: Sequence[Note]
+
+    @property
+    def notes(self) -> list[Note]:
+        """The verdict and then the findings."""
+        return [self.verdict, *self.findings] if self.verdict else list(self.findings)
+
+
+def as_paragraph(notes: Iterable[Note]) -> str:
+    """Return the texts of the notes as one paragraph."""
+    return " ".join(note.text for note in notes)
+
+
+def in_paragraphs(notes: Iterable[Note]) -> list[Note]:
+    """Return the notes for print: each run of plain notes becomes one paragraph, and the others stand alone."""
+    paragraphs: list[Note] = []
+    for is_plain, run in groupby(notes, key=lambda note: note.is_plain):
+        own = list(run)
+        paragraphs += [Note(as_paragraph(own))] if is_plain else own
+    return paragraphs
 
 
 @dataclass(frozen=True)
@@ -403,6 +442,11 @@ class Page:
     key: str = ""
     """The identifier by which code finds the page. Only a page that code looks for needs one."""
 
+    @property
+    def identifier(self) -> str:
+        """What tells the page from the others of its report, and pairs it with the same page of another case."""
+        return self.key or self.title
+
     def blocks(self, without: PictureKinds = ()) -> Sequence[Block]:
         """Return what the page shows, without computing the kinds of picture that the output leaves out.
 
@@ -420,6 +464,16 @@ class Page:
         except Refusal as refusal:
             return refusal.problems
         return [block for block in blocks if not isinstance(block, without)]
+
+    def printed_blocks(self, without: PictureKinds = ()) -> list[Block]:
+        """Return the `blocks` that belong in a document."""
+        checkpoint(f"Writing {self.title}")
+        return [block for block in self.blocks(without) if not (isinstance(block, Note) and block.window_only)]
+
+
+def page_named(pages: Iterable[Page], name: str) -> Page | None:
+    """Return the page that has this key, as code names it, or this title, as the user picked it."""
+    return next((page for page in pages if name and name in (page.key, page.title)), None)
 
 
 @dataclass(frozen=True)
@@ -457,6 +511,17 @@ class Report:
     """The one sentence that answers the question of the case. It is not among the `findings`."""
     assumptions: Sequence[Note] = ()
     """What the model of this case leaves out, one sentence each and the most important first."""
+    notes: str = ""
+    """What the user has written about the case."""
+
+    def conclusion(self) -> Conclusion:
+        """Compute the verdict and the findings."""
+        return Conclusion(self.verdict(), self.findings())
+
+    @property
+    def method_and_assumptions(self) -> list[str]:
+        """The paragraphs of the method, and one more with the assumptions."""
+        return [*self.method, as_paragraph(self.assumptions)] if self.assumptions else list(self.method)
 
 
 @dataclass(frozen=True)

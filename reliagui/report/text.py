@@ -1,17 +1,18 @@
-"""A report for the terminal."""
+"""Writes a report as plain text, for the terminal."""
 
 import textwrap
 from collections.abc import Iterator
 
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem
-from reliagui.report.model import ALL_PICTURES, Note, Report, Style, Table
+from reliagui.report.model import ALL_PICTURES, Note, Report, Style, Table, in_paragraphs
 
 _WIDTH = 100
 _MOST_COLUMNS = 12
 
 
 def as_text(report: Report, most_rows: int = 25) -> str:
+    """Return the report without its pictures, and with at most `most_rows` rows of each table of results."""
     return "\n".join(_lines(report, most_rows))
 
 
@@ -22,8 +23,9 @@ def _lines(report: Report, most_rows: int) -> Iterator[str]:
     yield from (f"  {figure.text:>{width}}  {figure.label}{figure.band_aside}" for figure in report.figures)
     if report.band_note:
         yield f"  In brackets: {report.band_note}."
-    for finding in report.findings():
-        yield from ("", _paragraph(finding))
+    verdict, findings = report.conclusion()
+    for note in filter(None, [verdict, *in_paragraphs(findings)]):
+        yield from ("", _paragraph(note))
     for table in report.sources:
         yield from _table(table, len(table.rows))
     for page in report.pages:
@@ -33,8 +35,14 @@ def _lines(report: Report, most_rows: int) -> Iterator[str]:
             elif isinstance(block, Problem) or (isinstance(block, Note) and not block.window_only):
                 yield from ("", _paragraph(block))
     yield from ("", "Method and assumptions")
-    yield from (textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ") for text in report.method)
+    yield from map(_list_item, report.method_and_assumptions)
+    if report.notes:
+        yield _list_item(f"Notes on this case: {report.notes}")
     yield ""
+
+
+def _list_item(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ")
 
 
 def _paragraph(block: Note | Problem) -> str:

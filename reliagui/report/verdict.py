@@ -1,4 +1,4 @@
-"""Tells a case's conclusion from the rest of its findings."""
+"""Qualifies a verdict that a target is met, where there is a reason to doubt it."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,27 @@ from reliagui.report.model import Note
 
 _FULL_STOP = re.compile(r"\. ")
 _SHORTENED_WORD = re.compile(r"\b(?:St|Mt|Ft|No|Nr|Gen|Aux|Sub|Tr|Co|Ltd|Inc|no|nr|vs|[A-Za-z]\.[A-Za-z])$")
+
+
+def doubted(verdict: Note, reason: str) -> Note:
+    """Return the verdict with a sentence that doubts it, if it says that a target is met.
+
+    The `reason` is a clause that can follow "because".
+    """
+    if not verdict.passed:
+        return verdict
+    return replace(verdict.followed_by(f"This is not sure, because {reason}."), is_unsure=True)
+
+
+def with_unsure_cases(verdict: Note, unsure: Sequence[str]) -> Note:
+    """Return the verdict on several cases with a sentence that names those that may miss their targets after all."""
+    if not unsure:
+        return verdict
+    if len(unsure) == 1:
+        sentence = f"However, it is not sure that {unsure[0]} meets its target."
+    else:
+        sentence = f"However, it is not sure that {listed(unsure, 3)} meet their targets."
+    return replace(verdict.followed_by(sentence), is_unsure=True)
 
 
 def split_verdict(findings: Sequence[Note]) -> tuple[Note | None, list[Note]]:
@@ -26,22 +47,6 @@ def split_verdict(findings: Sequence[Note]) -> tuple[Note | None, list[Note]]:
         return source, others
     first, rest = _first_sentence(source.text)
     return replace(source, text=first), [Note(rest), *others] if rest else others
-
-
-def doubted(notes: Sequence[Note], reason: str) -> list[Note]:
-    """The same notes, but a verdict that the target is met is not sure. The `reason` can follow "because"."""
-
-    def qualified(note: Note) -> Note:
-        first, rest = _first_sentence(note.text)
-        text = f"{first.removesuffix('.')}; this is not sure, because {reason}. {rest}"
-        return replace(note, text=text.rstrip(), is_unsure=True)
-
-    return [qualified(note) if note.passed else note for note in notes]
-
-
-def but_not_sure(unsure: Sequence[str], passing: Sequence[str]) -> str:
-    """Ends a sentence on the cases that pass. It names the unsure ones, unless that is all of them."""
-    return ", but that is not sure" + f" for {listed(unsure, 3)}" * (len(unsure) < len(passing)) if unsure else ""
 
 
 def _first_sentence(text: str) -> tuple[str, str]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from reliagui.core.problems import Refusal, quoted
 from reliagui.core.quantities import size_of
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Style, Table, deferred
+from reliagui.report.comparison import KEY_FIGURES_COMPARED, ComparedFigure, ComparedFigures
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Role, Style, Table, deferred
 from reliagui.report.verdict import doubted
 from reliagui.studies.base import Result
 from reliagui.studies.dependence import dependences_in
@@ -27,21 +28,44 @@ _EARLY_DRAWS = 64
 
 
 class Comparison:
+    """Builds the pages of Compare for some cases of one kind."""
+
     def __init__(self, kind: Kind, results: Callable[[], Sequence[Result[Any]]]) -> None:
-        """Each change is measured from the first of the `results`, which are solved when a page needs them."""
+        """The `results` are solved when a page needs them. Each change is measured from the first of them."""
         self._kind, self._solve = kind, results
 
     def pages(self, own: Sequence[Page], with_chances: bool = True) -> list[Page]:
-        figures = partial(self._figures, with_chances)
-        builders: dict[str, Callable[[], list[Block]]] = {FIRST_PAGE: figures, "Inputs that differ": self._inputs}
-        first, *others = (Page(GROUP, title, partial(self._or_invitation, build)) for title, build in builders.items())
-        if curves := [page.title for page in own if page.overlay][:2]:
-            overlaid = partial(self._or_invitation, partial(self._curves, curves))
-            others.append(Page(GROUP, "Curves compared", deferred(Chart, overlaid)))
-        return [replace(first, draws=self._draws) if with_chances else first, *others]
+        """Return the pages of the key figures, of the inputs that differ and, if there are any, of the curves.
+
+        `own` are the pages of the first case, from which the curves are chosen. Without `with_chances`, the first page
+        leaves out how often one case beats another in the draws.
+        """
+        page = partial(Page, GROUP, role=Role.COMPARISON)
+        figures = partial(self._or_invitation, partial(self._figures, with_chances))
+        pages = [
+            page(FIRST_PAGE, figures, draws=self._draws if with_chances else None, key=KEY_FIGURES_COMPARED),
+            page("Inputs that differ", partial(self._or_invitation, self._inputs), key="inputs_that_differ"),
+        ]
+        if curves := [page.identifier for page in own if page.overlay][:2]:
+            overlaid = deferred(Chart, partial(self._or_invitation, partial(self._curves, curves)))
+            pages.append(page("Curves compared", overlaid, key="curves_compared"))
+        return pages
+
+    def key_figures(self) -> ComparedFigures:
+        """Return every key figure for which at least one case has a value."""
+        by_case = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
+        figures = []
+        for key in dict.fromkeys(key for measures in by_case for key in measures):
+            own = [measures.get(key) for measures in by_case]
+            values = [m.of(result) if m else None for m, result in zip(own, self._results, strict=True)]
+            if any(value is not None for value in values):
+                present = [measure for measure in own if measure]
+                units = list(dict.fromkeys(measure.unit for measure in present))
+                figures.append(ComparedFigure(present[0].label, units, present[0].style, values))
+        return ComparedFigures([result.study.name for result in self._results], figures)
 
     def chances(self) -> list[Block]:
-        """What all the draws say, for a document, which has its own place for that."""
+        """Solve all the draws and return what they say. A document has its own place for this."""
         finish(self._draws())
         with suppress(Refusal):
             return Contest(self._results).blocks() if len(self._results) > 1 else []
@@ -73,42 +97,40 @@ class Comparison:
         blocks = self._verdicts.qualified(self._kind.compared(self._results), with_chances)
         if blocks and isinstance(blocks[0], Note) and self._dependences:
             name, reason = next(iter(self._dependences.items()))
-            return [*doubted([blocks[0]], f"in {name}, {reason}"), *blocks[1:]]
+            return [doubted(blocks[0], f"in {name}, {reason}"), *blocks[1:]]
         return blocks
 
     @cached_property
     def _dependences(self) -> dict[str, str]:
-        """By the quoted name of a case, why its figures are not sure."""
+        """The reason why the figures of a case are not sure, by the quoted name of the case."""
         studies = (result.study for result in self._results)
         return {quoted(study.name): found.reason for study in studies for found in dependences_in(study)[:1]}
 
     def _figures(self, with_chances: bool) -> list[Block]:
-        own = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
-        measures = {key: measure for found in reversed(own) for key, measure in found.items()}
-        columns = [Column("Figure", Style.TEXT), Column(self._results[0].study.name)]
-        for other in self._results[1:]:
-            columns += [Column(other.study.name), Column("Change", Style.PERCENT, help="Relative to the first case.")]
-        rows, styles = [], []
-        for key in dict.fromkeys(key for found in own for key in found):
-            values = [
-                found[key].of(result) if key in found else None
-                for found, result in zip(own, self._results, strict=True)
-            ]
-            if all(value is None for value in values):
-                continue
-            units = list(dict.fromkeys(found[key].unit for found in own if key in found))
-            row: list[Cell] = [Axis(measures[key].label, " against ".join(units)).heading, values[0]]
-            for value in values[1:]:
-                row += [value, _change(values[0], value) if len(units) == 1 else None]
+        table = self._figure_table()
+        blocks = self._conclusion(with_chances)
+        if with_chances:
+            blocks += Contest(self._results).blocks()
+        return [*blocks, table]
+
+    def _figure_table(self) -> Table:
+        """Return a table with a row for each figure. After the first case, each has its values and their changes."""
+        compared = self.key_figures()
+        first_name, *other_names = compared.names
+        columns = [Column("Figure", Style.TEXT), Column(first_name)]
+        for name in other_names:
+            columns += [Column(name), Column("Change", Style.PERCENT, help="Relative to the first case.")]
+        rows = []
+        for figure in compared.figures:
+            first, *others = figure.values
+            row: list[Cell] = [figure.heading, first]
+            for value in others:
+                row += [value, _change(first, value) if len(figure.units) == 1 else None]
             rows.append(row)
-            styles.append(measures[key].style)
-        notes = [f"Each change is from {self._results[0].study.name}."]
+        notes = [f"Each change is from {first_name}."]
         notes += (f"The figures of {name} are not sure, because {why}." for name, why in self._dependences.items())
-        return [
-            *self._conclusion(with_chances),
-            *(Contest(self._results).blocks() if with_chances else ()),
-            Table(FIRST_PAGE, columns, rows, " ".join(notes), row_styles=styles),
-        ]
+        styles = [figure.style for figure in compared.figures]
+        return Table(FIRST_PAGE, columns, rows, " ".join(notes), row_styles=styles, key=KEY_FIGURES_COMPARED)
 
     def _inputs(self) -> list[Block]:
         studies = [result.study for result in self._results]
@@ -116,15 +138,16 @@ class Comparison:
         columns = [Column("Input", Style.TEXT), *(Column(study.name, Style.TEXT) for study in studies)]
         return [Table("Inputs that differ", columns, differing)] if differing else [Note("The inputs are the same.")]
 
-    def _curves(self, titles: Sequence[str]) -> list[Block]:
+    def _curves(self, identifiers: Sequence[str]) -> list[Block]:
+        """Return a chart for each of these pages, which has the first curve of that page for each case."""
         reports = [self._kind.report(result) for result in self._results]
         blocks: list[Block] = []
-        for title in titles:
+        for identifier in identifiers:
             charts = {
                 result.study.name: block
                 for result, report in zip(self._results, reports, strict=True)
                 for page in report.pages
-                if page.title == title
+                if page.identifier == identifier
                 for block in page.blocks()[:1]
                 if isinstance(block, Chart)
             }
@@ -143,8 +166,14 @@ class Comparison:
         return blocks
 
 
-def _change(before: float | None, after: float | None) -> float | None:
-    if before is None or after is None or not (math.isfinite(before) and math.isfinite(after)):
+def _change(before: Cell, after: Cell) -> float | None:
+    """Return the relative change, or None if there is none to give."""
+    if not (
+        isinstance(before, int | float)
+        and isinstance(after, int | float)
+        and math.isfinite(before)
+        and math.isfinite(after)
+    ):
         return None
     if math.isclose(before, after, rel_tol=1e-11):
         return 0.0
@@ -152,4 +181,5 @@ def _change(before: float | None, after: float | None) -> float | None:
 
 
 def _converted(values: Any, axis: Axis, wanted: Axis) -> Any:
+    """Return the values of one axis in the unit of another."""
     return np.asarray(values, float) * float(size_of(axis.unit) / size_of(wanted.unit))

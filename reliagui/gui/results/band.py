@@ -14,18 +14,18 @@ from reliagui.gui.widgets.basic import Tone, Veil, column, menu_text, panel, row
 from reliagui.gui.widgets.icons import picture
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.report.model import Note
+from reliagui.report.model import Conclusion, Note, as_paragraph
 from reliagui.report.palette import BLUE, GREEN, ORANGE
-from reliagui.report.verdict import split_verdict
 
 _NARROW = 560
 _LINES, _LINES_IF_NARROW = 10.6, 13.6
 _MARK = 20
 _MARGIN = 10
+NO_CONCLUSION = Conclusion(None, ())
 
 
 class Findings(QWidget):
-    """As much of the findings as fits, over a line for the warnings and a button that leads to all of them."""
+    """Shows as much of the findings as fits, over a line for the warnings and a button that leads to all of them."""
 
     remedied = Signal(object)
 
@@ -44,30 +44,30 @@ class Findings(QWidget):
         layout = column(self._sentences, footer, spacing=2)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self.show_messages([])
+        self.show_conclusion(NO_CONCLUSION)
 
     @property
     def text(self) -> str:
         return "\n".join(note.text for note in self.messages)
 
-    def show_messages(self, findings: Sequence[Note]) -> None:
-        self.messages = list(findings)
-        verdict, others = split_verdict(findings)
-        self._sentences.say(" ".join(note.text for note in others if not note.warning))
+    def show_conclusion(self, conclusion: Conclusion) -> None:
+        """Show the findings. The verdict stands elsewhere, but its warning and its remedy count here."""
+        self.messages = conclusion.notes
+        self._sentences.say(as_paragraph(note for note in conclusion.findings if not note.warning))
         # The one that the button belongs to comes first, since there may be room for no other.
-        warnings = sorted((note for note in others if note.warning), key=lambda note: not note.remedy)
+        warnings = sorted((note for note in conclusion.findings if note.warning), key=lambda note: not note.remedy)
         self.warning.most_lines = 2 if self._sentences.text() else 4
         self.warning.say(" ".join(f"⚠ {note.text}" for note in warnings))
-        self._remedy = next((note.remedy for note in findings if note.remedy), None)
+        self._remedy = next((note.remedy for note in self.messages if note.remedy), None)
         self.fix.setVisible(self._remedy is not None)
         self.fix.setText(menu_text(self._remedy.label) if self._remedy else "")
-        count = len(warnings) + bool(verdict and verdict.warning)
+        count = sum(note.warning for note in self.messages)
         self.more.setText(f"⚠ {counted(count, 'warning')}" if count else "All findings")
-        self.more.setVisible(bool(findings))
+        self.more.setVisible(bool(self.messages))
 
 
 class Band(QWidget):
-    """While an input is refused, the problems take the place of the verdict and the findings."""
+    """Shows the verdict, the key figures and the findings. While an input is refused, it shows the problems."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -93,11 +93,11 @@ class Band(QWidget):
             widget.hide()
         self._fix_height()
 
-    def show_findings(self, findings: Sequence[Note]) -> None:
-        self.findings.show_messages(findings)
+    def show_conclusion(self, conclusion: Conclusion) -> None:
+        self.findings.show_conclusion(conclusion)
         self._old_verdict.hide()
         if not self.problems.messages:
-            self._lead_with(split_verdict(findings)[0])
+            self._lead_with(conclusion.verdict)
 
     def show_problems(self, problems: Sequence[Problem], lead: str = "") -> None:
         had_problems = bool(self.problems.messages)
@@ -105,7 +105,7 @@ class Band(QWidget):
         self._problem_area.setVisible(bool(problems))
         self.findings.setVisible(not problems)
         if problems:
-            self.show_findings([])
+            self.show_conclusion(NO_CONCLUSION)
             self._lead_with(Note(lead, warning=True))
         elif had_problems:
             self._lead_with(None)

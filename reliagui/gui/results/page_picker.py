@@ -21,7 +21,7 @@ from reliagui.gui.widgets.basic import action, button, column, menu_text, panel,
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.icons import ICON_SIZE, give_icon, picture
 from reliagui.gui.widgets.theme import current_theme
-from reliagui.report.model import Page
+from reliagui.report.model import Page, page_named
 
 _TITLE = Qt.ItemDataRole.UserRole
 _GROUP = Qt.ItemDataRole.UserRole + 1
@@ -104,6 +104,8 @@ class PagePicker(QWidget):
     def __init__(self, view: QWidget) -> None:
         super().__init__()
         self.title = ""
+        """The title of the chosen page. For a page that is not offered yet, the name that it was chosen by."""
+        self._pages: Sequence[Page] = ()
         self.groups: dict[str, list[str]] = {}
         self._rows: dict[str, int] = {}
         self._headings: dict[str, QStandardItem] = {}
@@ -142,6 +144,8 @@ class PagePicker(QWidget):
         self.drop_down.stepped.connect(self.step)
 
     def offer(self, pages: Sequence[Page], title: str) -> None:
+        """List these pages, and mark the one with this title."""
+        self._pages = pages
         groups: dict[str, list[str]] = {}
         for page in pages:
             groups.setdefault(page.group, []).append(page.title)
@@ -150,7 +154,9 @@ class PagePicker(QWidget):
             self._fill()
         self._show(title)
 
-    def choose(self, title: str) -> None:
+    def choose(self, name: str) -> None:
+        """Turn to the page that has this key or title."""
+        title = page.title if (page := page_named(self._pages, name)) else name
         if title != self.title:
             self._show(title)
             self.picked.emit()
@@ -213,7 +219,7 @@ class PagePicker(QWidget):
 
     @property
     def _group(self) -> str:
-        """Of the page on show, or "" if that stands under no heading."""
+        """The group of the chosen page, or "" if that page stands under no heading."""
         return next((group for group in self._headings if self.title in self.groups[group]), "")
 
     def _on_current(self, index: QModelIndex) -> None:

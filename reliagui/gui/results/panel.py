@@ -13,11 +13,11 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
-from reliagui.gui.results.band import Band
+from reliagui.gui.results.band import NO_CONCLUSION, Band
 from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import PageView
-from reliagui.gui.results.solving import FINDINGS, Solved, solve
+from reliagui.gui.results.solving import FINDINGS_PAGE, Solved, solve
 from reliagui.gui.results.tool_controls import CompareControls, TornadoControls, UncertaintyControls
 from reliagui.gui.results.what_if_controls import WhatIfControls
 from reliagui.gui.widgets import dialogs
@@ -26,22 +26,30 @@ from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.named_value_inputs import variants_of
 from reliagui.project.project import CaseId, Project
+from reliagui.project.reporting import WHAT_IF_PAGE, WHAT_MATTERS_PAGE
 from reliagui.report.diagrams.diagram import Annotation
-from reliagui.report.model import Note
+from reliagui.report.model import Conclusion, Page, Role
+from reliagui.tools.uncertainty.reporting import ALL_BANDS_PAGE, UNCERTAINTY_PAGE
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350
 _LEAST_WIDTH = 380
 _CONTROLS: dict[str, type[CaseControls]] = {
-    "What if": WhatIfControls,
-    "What matters most": TornadoControls,
-    "Compare": CompareControls,
-    "Uncertainty": UncertaintyControls,
+    WHAT_IF_PAGE: WhatIfControls,
+    WHAT_MATTERS_PAGE: TornadoControls,
+    UNCERTAINTY_PAGE: UncertaintyControls,
+    ALL_BANDS_PAGE: UncertaintyControls,
 }
-"""By the title of a page, or else by its group."""
+"""The controls that stand over the page of a tool, by the key of the page."""
+
+
+def _controls_of(page: Page) -> type[CaseControls] | None:
+    return CompareControls if page.role is Role.COMPARISON else _CONTROLS.get(page.key)
 
 
 class ResultsPanel(QWidget):
+    """Solves the case in the background whenever it changes, and shows its verdict and the chosen page."""
+
     def __init__(self, runner: Runner) -> None:
         super().__init__()
         self._runner = runner
@@ -53,7 +61,8 @@ class ResultsPanel(QWidget):
         """The file as it was when the problems on show were found."""
         self._job: Job | None = None
         self.solved: Solved | None = None
-        self._controls: dict[tuple[str, str], CaseControls] = {}
+        self._controls: dict[tuple[str, type[CaseControls] | None], CaseControls] = {}
+        """The controls that have been built, by the kind of case and their class."""
         self._stale: set[QWidget] = set()
 
         self.band, self.page = Band(), PageView()
@@ -88,7 +97,7 @@ class ResultsPanel(QWidget):
         self.again.clicked.connect(self._start)
         self.go_on.clicked.connect(self._start)
         self.picker.picked.connect(self._turn_page)
-        self.findings.more.clicked.connect(lambda: self.picker.choose(FINDINGS))
+        self.findings.more.clicked.connect(lambda: self.picker.choose(FINDINGS_PAGE))
         self.page.picked.connect(self._pick)
         self.page.edited.connect(self._edit)
         for source in (self.problems, self.findings, self.page.messages):
@@ -160,7 +169,10 @@ class ResultsPanel(QWidget):
             self._pulse.start(_PATIENCE_MS)
 
     def _work(self, case: Case, project: Project, case_id: CaseId, title: str) -> Iterator[Callable[[], None]]:
-        """Runs in the background. The headline comes first, and waits for nothing else."""
+        """Solve the case in the background, and yield each update for the GUI thread to make.
+
+        The key figures come first, and wait for nothing else.
+        """
         if found := found_for(project, case_id):
             yield partial(case.document.linked.learn, project.graph, found)
         solved = self.solved
@@ -177,25 +189,25 @@ class ResultsPanel(QWidget):
         yield partial(self._show_headline, solved, page.title)
         if page is not solved.report.pages[0]:
             # The main page is quick, but the verdict must not wait for one such as What if.
-            yield partial(self._show_findings, solved.findings)
+            yield partial(self._show_conclusion, solved.conclusion)
         solved.build(page.title)
         yield partial(self._show_page, solved, page.title)
         if solved.report.annotations and not case.annotations:
             yield partial(self._annotate, case, solved.report.annotations())
-        yield partial(self._show_findings, solved.findings)
+        yield partial(self._show_conclusion, solved.conclusion)
         if solved.report.draws or page.draws:
             yield partial(setattr, self, "_is_drawing", True)
             yield from (partial(self._show_draws, solved, page.title) for _ in solved.drawing(page))
 
     def _show_draws(self, solved: Solved, title: str) -> None:
         self._show_bands(solved)
-        self._show_findings(solved.findings)
+        self._show_conclusion(solved.conclusion)
         self._show_page(solved, title)
 
     def _show_bands(self, solved: Solved) -> None:
-        """Their line is kept while they are still to come, so that nothing jumps."""
+        """Show the bands under the key figures. Their line is kept while they are to come, so that nothing jumps."""
         figures, note = solved.banded or (solved.report.figures, "")
-        waiting = "…" * (solved.report.draws is not None and not note)
+        waiting = "…" if solved.report.draws and not note else ""
         self.headline.show_ranges([figure.band_text or waiting for figure in figures])
         self.band_note.say(note and f"Under the key figures: {note}")
         self.band_note.setVisible(solved.report.draws is not None)
@@ -227,10 +239,10 @@ class ResultsPanel(QWidget):
 
     def _show_controls(self, solved: Solved, title: str) -> None:
         assert self._case
-        tool = title if title in _CONTROLS else solved.page(title).group
-        key = (self._case.kind.key, tool)
-        if tool in _CONTROLS and key not in self._controls:
-            self._controls[key] = _CONTROLS[tool](self._case)
+        wanted = _controls_of(solved.page(title))
+        key = (self._case.kind.key, wanted)
+        if wanted and key not in self._controls:
+            self._controls[key] = wanted(self._case)
             self._control_holder.addWidget(self._controls[key])
         for other, controls in self._controls.items():
             controls.setVisible(other == key)
@@ -259,8 +271,8 @@ class ResultsPanel(QWidget):
         case.annotations = annotations
         case.annotated.emit()
 
-    def _show_findings(self, findings: list[Note]) -> None:
-        self.band.show_findings(findings)
+    def _show_conclusion(self, conclusion: Conclusion) -> None:
+        self.band.show_conclusion(conclusion)
         self._freshen(self.findings)
 
     def _end(self, outcome: BaseException | None) -> None:
@@ -323,7 +335,7 @@ class ResultsPanel(QWidget):
             self.picker.hide()
             self.band_note.hide()
             self.headline.hide()
-            self.band.show_findings([])
+            self.band.show_conclusion(NO_CONCLUSION)
         if self.findings in self._stale:
             self.band.grey_verdict()
         for widget in self._stale:

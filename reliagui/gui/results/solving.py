@@ -8,32 +8,44 @@ from typing import Any
 
 from reliagui.gui.results.chart_loading import load_charts
 from reliagui.project.project import CaseId, Project
-from reliagui.report.model import Block, KeyFigure, Note, Page, Report
+from reliagui.report.model import Block, Conclusion, KeyFigure, Note, Page, Report, page_named
 from reliagui.studies.base import Result
 
-FINDINGS = "Findings"
+FINDINGS_PAGE = "findings"
+"""The key of the page that has the verdict and every finding in full."""
+_FINDINGS_TITLE = "Findings"
 _REFRESH_S = 0.7
 
 
 @dataclass
 class Solved:
+    """A solved case, with the parts of its report that the window has built so far."""
+
     project: Project
     case: CaseId
     result: Result[Any]
     report: Report
     pages: dict[str, list[Block]] = field(default_factory=dict)
+    """The blocks of the pages that are built, by title."""
     banded: tuple[Sequence[KeyFigure], str] | None = None
+    """The key figures with their bands so far, and a note on those bands."""
 
     @cached_property
+    def conclusion(self) -> Conclusion:
+        return self.report.conclusion()
+
+    @property
     def findings(self) -> list[Note]:
-        return list(self.report.findings())
+        """The verdict and the findings, as their page lists them."""
+        return self.conclusion.notes
 
     @property
     def listed_pages(self) -> list[Page]:
-        return [Page(FINDINGS, FINDINGS, lambda: self.findings), *self.report.pages]
+        return [Page(_FINDINGS_TITLE, _FINDINGS_TITLE, lambda: self.findings, key=FINDINGS_PAGE), *self.report.pages]
 
-    def page(self, title: str) -> Page:
-        return next((page for page in self.listed_pages if page.title == title), self.report.pages[0])
+    def page(self, name: str) -> Page:
+        """Return the page that has this key or title, or else the main page."""
+        return page_named(self.listed_pages, name) or self.report.pages[0]
 
     def build(self, title: str) -> None:
         if title not in self.pages or self.page(title).draws:
@@ -41,7 +53,7 @@ class Solved:
             load_charts()  # Matplotlib is slow to load, and here the window need not wait.
 
     def drawing(self, page: Page) -> Iterator[None]:
-        """Solves the draws of the headline and then of a page. It yields now and then, with all brought up to date."""
+        """Solve the draws of the key figures and then of a page. Yield now and then, with everything up to date."""
         is_behind = self.report.draws is not None
         for draws in filter(None, (self.report.draws, page.draws)):
             shown = time.monotonic()
@@ -58,8 +70,8 @@ class Solved:
 
     def _take_draws(self, page: Page) -> None:
         self.banded = self.report.banded() if self.report.banded else None
-        self.findings = list(self.report.findings())
-        self.pages[FINDINGS] = list(self.findings)
+        self.conclusion = self.report.conclusion()
+        self.pages[_FINDINGS_TITLE] = list(self.findings)
         if page.draws:
             blocks, shown = list(page.blocks()), self.pages.get(page.title, [])
             # A page that has not changed stays the same list, and so is not drawn again.
@@ -68,6 +80,10 @@ class Solved:
 
 
 def solve(project: Project, case: CaseId) -> Solved:
+    """Solve a case, and return its report for the window, which has a page for every tool and one for the method."""
     report = project.report(case, unused_tools=True)
-    method = Page("Method", "Method", lambda: [Note(text) for text in report.method])
+    paragraphs = report.method_and_assumptions
+    if report.notes:
+        paragraphs.append(f"Notes on this case: {report.notes}")
+    method = Page("Method", "Method", lambda: [Note(text) for text in paragraphs], key="method")
     return Solved(project, case, project.result(case), replace(report, pages=[*report.pages, method]))

@@ -6,22 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from reliagui.core.formatting import whole
+from reliagui.report.comparison import SideBySide
 from reliagui.report.dossier import (
-    NOTES,
     ONLY_A_SUMMARY,
     VERDICT_SHADES,
     Chapter,
     Contents,
     Dossier,
     Section,
-    SideBySide,
 )
 from reliagui.report.excel.charts import spans_table
 from reliagui.report.excel.gantt_sheet import insert_gantt
-from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.excel.input_marks import CLOSING, NOTES, OPENING, TABLE
 from reliagui.report.excel.workbook import KEPT_WHEN_CUT, SHEET_ROWS, Writer
 from reliagui.report.gantt import Gantt
-from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table
+from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table, as_paragraph, in_paragraphs
 from reliagui.report.palette import BLUE, LIGHT
 
 _OWN_SHEETS = 3
@@ -96,7 +95,7 @@ class SummaryWriter(Writer):
             self._comparison(comparison, dossier.verdict_on(comparison))
         for number, chapter in enumerate(dossier.chapters, 1):
             self._title(f"{number} {chapter.heading}")
-            if verdict := chapter.conclusion[0]:
+            if verdict := chapter.conclusion.verdict:
                 self._verdict(verdict)
             if chapter.report.band_note or not dossier.comparison_of(chapter):
                 self._figures(chapter)
@@ -108,7 +107,7 @@ class SummaryWriter(Writer):
         if verdict:
             self._verdict(verdict)
         self._figures(chapter)
-        for note in findings:
+        for note in in_paragraphs(findings):
             self._paragraph_of(note.marked)
         for comparison in comparisons:
             self._comparison(comparison, comparison.conclusion or comparison.extremes)
@@ -119,14 +118,14 @@ class SummaryWriter(Writer):
         for sheet in sheets.values():
             sheet.fit_to_pages(1, 0)
         self._results(chapter, prefix, contents)
-        if chapter.left_out:
+        if chapter.assumptions:
             self._title("What the model leaves out")
-            self._paragraph_of(chapter.left_out)
+            self._paragraph_of(chapter.assumptions)
         if Section.INPUTS in contents:
             self._inputs(chapter, [*inputs, *series], sheets)
         if Section.METHOD in contents:
             self._title("Method and assumptions")
-            for text in chapter.method:
+            for text in report.method:
                 self._paragraph_of(text, self._muted)
 
     def _inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
@@ -138,10 +137,11 @@ class SummaryWriter(Writer):
                 self._put(self._front, self._line, 1, sheet.name)
                 self._line += 1
             else:
-                self._front_table(replace(table, title=TABLE + table.title), SHEET_ROWS // 2)
+                self._front_table(replace(table, title=TABLE + table.title), self._bold, SHEET_ROWS // 2)
         self._line += 1
         self._paragraph_of(CLOSING, self._muted)
-        self._paragraph_of(chapter.notes and NOTES + chapter.notes)
+        if chapter.report.notes:
+            self._paragraph_of(NOTES + chapter.report.notes)
 
     def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
         """The chart that shows why goes on the front, and its numbers under the tables."""
@@ -166,7 +166,7 @@ class SummaryWriter(Writer):
         sheet.fit_to_pages(1, 0)
         widths = _fitted_widths(blocks)
         for table in blocks:
-            row = self._stacked(sheet, table, row, widths)
+            row = self._stacked(sheet, table, row, widths, self._section)
             if table.note:
                 self._put(sheet, row, 0, table.note)
             row += 1 + bool(table.note)
@@ -177,34 +177,38 @@ class SummaryWriter(Writer):
             sheet.set_column(position, position, width)
 
     def _stacked(
-        self, sheet: Any, table: Table, top: int, widths: Sequence[int], most_rows: int = KEPT_WHEN_CUT
+        self, sheet: Any, table: Table, top: int, widths: Sequence[int], title_look: Any, most_rows: int = KEPT_WHEN_CUT
     ) -> int:
         """Returns the first free row. Its texts wrap, since the tables of a sheet share their columns."""
         count = min(len(table.rows), most_rows)
-        cut = f" (the first {whole(count)} of {whole(len(table.rows))} rows)" * (count < len(table.rows))
+        title = table.title
+        if count < len(table.rows):
+            title = f"{title} (the first {whole(count)} of {whole(len(table.rows))} rows)"
         rows = map(table.shown, range(0 if self._names_only else count))
         has_remark = _has_remark(table)
         for row, cells in enumerate(([column.heading for column in table.columns], *rows), top + 1):
             wrapping = cells[:-1] if has_remark else cells
             lines = max(1 + len(cell) // widths[min(at, len(widths) - 1)] for at, cell in enumerate(wrapping))
             sheet.set_row(row, min(409, 15 * lines))
-        self._put(sheet, top, 0, table.title + cut, look=self._bold if table.title.startswith(TABLE) else self._section)
+        self._put(sheet, top, 0, title, look=title_look)
         self._grid(sheet, table, top + 1, count, self._wrapped, has_remark)
         return top + count + 2
 
-    def _front_table(self, table: Table, most_rows: int = KEPT_WHEN_CUT) -> None:
-        self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, most_rows)
+    def _front_table(self, table: Table, title_look: Any, most_rows: int = KEPT_WHEN_CUT) -> None:
+        self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, title_look, most_rows)
         self._paragraph_of(table.note, self._muted)
 
-    def _comparison(self, comparison: SideBySide, verdict: Sequence[Note]) -> None:
+    def _comparison(self, comparison: SideBySide, conclusion: Sequence[Note]) -> None:
+        """Write the comparison of the cases of one kind. The first note of the `conclusion` is its verdict."""
         self._line += 1
-        for note in verdict:
-            self._verdict(note)
-        for note in comparison.chances:
-            self._paragraph_of(note.text)
+        if conclusion:
+            self._verdict(conclusion[0])
+        for note in in_paragraphs(conclusion[1:]):
+            self._paragraph_of(note.marked)
+        self._paragraph_of(as_paragraph(comparison.chances))
         few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
         for table in (*comparison.tables, *few):
-            self._front_table(table)
+            self._front_table(table, self._section)
         for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _DIFFERENCES):
             self._paragraph_of(
                 f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted

@@ -15,12 +15,12 @@ from reliagui.core.problems import Problem
 from reliagui.core.progress import checkpoint
 from reliagui.core.scratch import scratch_folder
 from reliagui.report.diagrams.diagram import Diagram
-from reliagui.report.dossier import NOTES, Contents, Dossier, Section, section_of
+from reliagui.report.dossier import Chapter, Contents, Dossier, Section, section_of
 from reliagui.report.excel.charts import chart_cells, spans_table
 from reliagui.report.excel.gantt_sheet import write_gantt
-from reliagui.report.excel.input_marks import CLOSING, OPENING, TABLE
+from reliagui.report.excel.input_marks import CLOSING, NOTES, OPENING, TABLE
 from reliagui.report.gantt import Gantt
-from reliagui.report.model import Cell, Chart, KeyFigure, Note, Report, Style, Table
+from reliagui.report.model import Cell, Chart, KeyFigure, Note, Style, Table, in_paragraphs
 
 SHEET_ROWS = 2**20 - 4
 KEPT_WHEN_CUT = 10_000
@@ -213,9 +213,10 @@ class FullWriter(Writer):
         self._say(dossier.cover.title, self._large)
         self._say(dossier.cover.byline)
         for number, chapter in enumerate(dossier.chapters, 1):
-            self._report(chapter.report, f"{number} " * (len(dossier.chapters) > 1), dossier.contents)
+            self._case(chapter, f"{number} " if len(dossier.chapters) > 1 else "", dossier.contents)
 
-    def _report(self, report: Report, prefix: str, contents: Contents) -> None:
+    def _case(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
+        report = chapter.report
         self._line += 1
         self._say(f"{prefix}{report.subject}: {report.title}", self._large)
         if report.band_note:
@@ -226,8 +227,9 @@ class FullWriter(Writer):
             self._put(self._summary, self._line, 1, figure.value, figure.style)
             self._put(self._summary, self._line, 2, figure.unit)
             self._say(figure.label[:1].upper() + figure.label[1:], self._bold)
-        for finding in report.findings():
-            self._say(finding.text)
+        verdict, findings = chapter.conclusion
+        for note in filter(None, [verdict, *in_paragraphs(findings)]):
+            self._say(note.text)
         if Section.INPUTS in contents:
             self._say(f"{OPENING}{report.subject}: {report.title}", self._heading)
             for table in (*report.inputs(), *report.series()):
@@ -235,8 +237,8 @@ class FullWriter(Writer):
                 self._put(self._summary, self._line, 1, sheet.name)
                 self._link(TABLE + table.title, sheet)
             self._say(CLOSING)
-            for text in (text for text in report.method if text.startswith(NOTES)):
-                self._say(text)
+            if report.notes:
+                self._say(NOTES + report.notes)
         self._say("Sheets and notes", self._heading)
         for page in (page for page in report.pages if section_of(page) in contents):
             checkpoint(f"Writing {page.title}")
@@ -256,7 +258,7 @@ class FullWriter(Writer):
                     self._say(f"{page.title}: {block.text if isinstance(block, Note) else block}")
         if Section.METHOD in contents:
             self._say("Method and assumptions", self._heading)
-            for text in (text for text in report.method if not text.startswith(NOTES)):
+            for text in report.method_and_assumptions:
                 self._say(text)
 
     def _say(self, text: str, look: Any = None) -> None:

@@ -185,7 +185,7 @@ class _Layout:
         chart = leading if self._is_single else None if is_on_overview else own
         if self._is_single:
             stretch = 0 if allowance.has_small_chart else first_page.stretch_of(chart, allowance.turns_to_inputs)
-            first_page.put_why(paper, chart, chapter.left_out, 0, may_turn=True, stretch=stretch)
+            first_page.put_why(paper, chart, chapter.assumptions, 0, may_turn=True, stretch=stretch)
         elif chart:
             put_chart(paper, chart, stretch=0 if allowance.has_small_chart else 0.8)
         drawn = [chart, own if source is chapter else None, leading if self._overview_has_chart else None]
@@ -196,7 +196,7 @@ class _Layout:
             paper.new_page()
 
     def _notes(self, paper: Paper, chapter: Chapter, most_letters: int = _ALL) -> None:
-        if notes := chapter.notes:
+        if notes := chapter.report.notes:
             paper.heading("Notes on this case")
             paper.text(notes if len(notes) <= most_letters else f"{notes[:most_letters]}… (The full report has all.)")
 
@@ -212,9 +212,9 @@ class _Layout:
             return
         scope = {1: "", 2: ", for both cases"}.get(len(alike), f", for all {len(alike)} cases")
         paper.heading(f"Method and assumptions{scope}", SECTION)
-        for text in dict.fromkeys(text for own in alike for text in own.method):
-            names = [own.report.title for own in alike if text in own.method]
-            paper.text(f"{listed(names, _ALL)}: " * (len(names) < len(alike)) + text, SMALL, after=3)
+        for text in dict.fromkeys(text for own in alike for text in own.report.method):
+            names = [own.report.title for own in alike if text in own.report.method]
+            paper.text(f"{listed(names, _ALL)}: {text}" if len(names) < len(alike) else text, SMALL, after=3)
 
     def _diagram(self, parts: Sequence[Part], paper: Paper) -> None:
         if parts:

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 
 from reliagui.core.formatting import counted
-from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier, SideBySide
+from reliagui.report.comparison import KEY_FIGURES_COMPARED, SideBySide
+from reliagui.report.dossier import VERDICT_SHADES, Chapter, Dossier
 from reliagui.report.gantt import Gantt
-from reliagui.report.model import Block, Chart, Cover, KeyFigure, Note, Table
+from reliagui.report.model import AT_THE_MEDIANS, Block, Chart, Cover, KeyFigure, Note, Table, in_paragraphs
 from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE
 from reliagui.report.pdf.paper import BODY, CAPTION, SECTION, SMALL, Paper, broken, height_of, text_width
 from reliagui.report.pdf.pictures import heights_of, put_chart
 from reliagui.report.pdf.tables import put_table
-from reliagui.report.verdict import split_verdict
 
 SIGNATURES_HEIGHT = 92
 _LEFT_OUT = "What the model leaves out"
 _VERDICT_PIXELS = 15
 _DIFFERENCES, _COMPARED_CASES = 6, 30
-_SHORT_VERDICT, _LONGEST_VERDICT = 240, 600
+_LONGEST_VERDICT = 600
 _FEW_CASES, _DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
@@ -41,7 +41,7 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
     _key_figures(paper, chapter.figures)
     if band_note := chapter.report.band_note:
         paper.text(f"In blue: {band_note}.", SMALL, LIGHT.muted)
-    for note in findings[:most_findings]:
+    for note in in_paragraphs(findings[:most_findings]):
         put_note(paper, note, BODY + 1)
     if more := findings[most_findings:]:
         warnings = sum(note.warning for note in more)
@@ -51,14 +51,11 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
 def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads: bool, most_figures: int) -> None:
     """Where it `leads`, its conclusion is the verdict of the whole document."""
     notes = dossier.verdict_on(comparison) if leads else comparison.conclusion
-    if leads and notes and len(notes[0].text) > _SHORT_VERDICT:
-        verdict, rest = split_verdict(notes[:1])
-        notes = [*filter(None, [verdict]), *rest, *notes[1:]]
     if leads and notes:
         _verdict(paper, notes.pop(0))
     elif not leads:
         paper.heading("Side by side", SECTION)
-    for note in (*notes, *comparison.chances):
+    for note in (*in_paragraphs(notes), *in_paragraphs(comparison.chances)):
         put_note(paper, note)
     if comparison.leading_table:
         put_table(
@@ -69,7 +66,7 @@ def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads
 def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
     """A long list of figures would crowd out the chart. A list of cases is worth that."""
     table = comparison.leading_table
-    return most_figures if table and table.title == comparison.figures.title else _COMPARED_CASES
+    return most_figures if table and table.key == KEY_FIGURES_COMPARED else _COMPARED_CASES
 
 
 def put_differences(paper: Paper, comparison: SideBySide) -> None:
@@ -108,7 +105,7 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: i
     """The first page of a document of several cases. Returns whether the leading chart found room on it."""
     put_title(paper, dossier.cover)
     subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
-    left_out: dict[str, None] = {}
+    assumptions: list[str] = []
     for subject in subjects:
         chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
         if len(subjects) > 1:
@@ -122,36 +119,39 @@ def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: i
         for chapter in chapters:
             # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
             is_in_table = comparison and not are_few and not comparison.leads_with_key_figures
-            findings = [note for note in chapter.conclusion[1] if note not in shared]
+            findings = [note for note in chapter.conclusion.findings if note not in shared]
             if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
                 paper.heading(chapter.report.title)
-                verdict = None if same_verdict else chapter.conclusion[0]
+                verdict = None if same_verdict else chapter.conclusion.verdict
                 leads = chapter is dossier.leader and not comparison
                 if verdict and leads:
                     _verdict(paper, verdict)
                 elif verdict:
                     put_note(paper, verdict)
                 _in_brief(paper, chapter, findings, has_figures, (are_few and not is_tight) or leads)
-            if chapter.left_out:
-                left_out[f"{subject}: " * (len(subjects) > 1) + chapter.left_out] = None
+            if chapter.assumptions:
+                assumptions.append(f"{subject}: {chapter.assumptions}" if len(subjects) > 1 else chapter.assumptions)
         paper.heading("In each case")
         if same_verdict:
             put_note(paper, same_verdict)
         _put_doubts(paper, [note for note in shared if note != same_verdict])
         paper.forget_headings()
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
-        paper.text(f"With the figures: {band_note}." * bool(band_note), SMALL, LIGHT.muted)
+        if band_note:
+            paper.text(f"With the figures: {band_note}.", SMALL, LIGHT.muted)
     chart = dossier.leading_chart[0] if dossier.leading_chart else None
-    return put_why(paper, chart, "\n".join(left_out), leaving, may_turn=False, stretch=stretch_of(chart, True))
+    return put_why(
+        paper, chart, "\n".join(dict.fromkeys(assumptions)), leaving, may_turn=False, stretch=stretch_of(chart, True)
+    )
 
 
 def _shared_verdict(chapters: Sequence[Chapter]) -> Note | None:
-    first, *others = (chapter.conclusion[0] for chapter in chapters)
+    first, *others = (chapter.conclusion.verdict for chapter in chapters)
     return first if others and all(verdict == first for verdict in others) else None
 
 
 def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
-    first, *others = (chapter.conclusion[1] for chapter in chapters)
+    first, *others = (chapter.conclusion.findings for chapter in chapters)
     return [note for note in first if note.warning and others and all(note in findings for findings in others)]
 
 
@@ -162,7 +162,14 @@ def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figu
         _key_figures(paper, chapter.figures, 14)
     elif has_figures or has_bands:
         paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
-    _put_doubts(paper, [note for at, note in enumerate(findings) if note.warning or (has_bands and not at)])
+    leading = _findings_on_the_bands(findings) if has_bands else []
+    _put_doubts(paper, in_paragraphs([*leading, *(note for note in findings[len(leading) :] if note.warning)]))
+
+
+def _findings_on_the_bands(findings: Sequence[Note]) -> Sequence[Note]:
+    """Return the first finding, or all up to the caution that a margin or a remedy holds only at the medians."""
+    last = next((place for place, note in enumerate(findings) if note.key == AT_THE_MEDIANS), 0)
+    return findings[: last + 1]
 
 
 def _put_doubts(paper: Paper, doubts: Sequence[Note]) -> None:

@@ -79,7 +79,7 @@ class Contest:
         for name, values in zip(names[1:], others, strict=True):
             tied = np.isclose(values, first, rtol=1e-11, atol=0)
             lost, won = (int((~tied & (sign * a < sign * b)).sum()) for a, b in ((first, values), (values, first)))
-            notes.append(Note(findings.contest(measure, (names[0], name), (lost, won), int(tied.sum()), count)))
+            notes.append(findings.contest(measure, (names[0], name), (lost, won), int(tied.sum()), count))
             with np.errstate(invalid="ignore"):
                 gaps = percentiles(np.where(tied, 0, values - first), 0.05, 0.5, 0.95).tolist()
             rows.append([name, *(round(n / count, 3) for n in (won, lost)), *gaps])
@@ -102,7 +102,7 @@ class Contest:
             for name, costs in zip(names[1:], others, strict=True):
                 savings = np.where(np.isclose(costs, first, rtol=1e-11, atol=0), 0, first - costs)
                 if savings.any():
-                    yield Note(findings.saving((names[0], name), savings))
+                    yield findings.saving((names[0], name), savings)
 
     def _values(self, key: str, count: int) -> list[Floats]:
         return [

@@ -1,4 +1,4 @@
-"""The band about a main curve."""
+"""Adds the 90 % band of the draws to the main curves of a page."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ _FEWEST = 16
 
 
 class BandedPage:
+    """A page whose curves get bands as the draws come in. Only a curve that has `redrawn` gets one."""
+
     def __init__(self, page: Page, simulation: Simulation) -> None:
         self._page, self._simulation = page, simulation
 
@@ -48,9 +50,8 @@ class BandedPage:
         if isinstance(block, Gantt) and len(weeks := self._simulation.kept(WEEKLY_RISK)) >= _FEWEST:
             found = [hours for hours in weeks if not np.isnan(hours).all()]
             low, high, label = _band(found, len(weeks), block.weeks)
-            return replace(
-                block, band=(low.tolist(), high.tolist()), band_label=label + ", plan held" * bool(block.bars)
-            )
+            label = f"{label}, plan held" if block.bars else label
+            return replace(block, band=(low.tolist(), high.tolist()), band_label=label)
         if not isinstance(block, Chart):
             return block
         series, edges = list(block.series), []
@@ -65,14 +66,15 @@ class BandedPage:
 
 
 def _band(found: Sequence[Floats], draws: int, points: int) -> tuple[Floats, Floats, str]:
-    """The draws that gave no curve rank above those that did."""
+    """Return the lower edge, the upper edge and the label of a band. Draws without a curve rank above the others."""
     void = draws - len(found)
     low, high = percentiles(np.vstack([*found, np.full((void, points), np.nan)]), 0.05, 0.95)
-    return low, high, f"90 % band, {counted(draws, 'draw')}" + f", {void} void" * bool(void)
+    label = f"90 % band, {counted(draws, 'draw')}"
+    return low, high, f"{label}, {void} void" if void else label
 
 
 def _as_line(series: Series) -> list[Series]:
-    """A record's own bounds give their shading to the band of the ranges, and stay as its two edges."""
+    """Return a record's own confidence limits as dashed lines, since the band of the draws takes their shading."""
     if not series.band:
         return []
     x, low, high = series.band

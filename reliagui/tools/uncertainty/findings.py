@@ -1,4 +1,4 @@
-"""The sentences about draws."""
+"""Words what the draws of the uncertain inputs say."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.core.formatting import counted, listed, number, whole
+from reliagui.core.formatting import counted, listed, number, rounded, whole, whole_percent
 from reliagui.core.problems import quoted
-from reliagui.report.model import KeyFigure, Note
-from reliagui.report.verdict import split_verdict
+from reliagui.report.model import AT_THE_MEDIANS, KeyFigure, Note
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
@@ -27,46 +26,71 @@ _SURE = 0.85
 """The least share of the draws that is worded as 9 of 10."""
 _TIED = 0.03
 """Shares of the spread that the draws cannot tell apart."""
+_JUST_MEET_THE_TARGET = ("target_margin", "target_remedy")
+"""The keys of the findings that are worked out so that the target is only just met."""
 
 
 def so_far(count: int) -> str:
+    """Return the draws that are done as a phrase, such as "the first 64 of 1,024 draws"."""
     return counted(count, "draw") if count == DRAWS else f"the first {whole(count)} of {whole(DRAWS)} draws"
 
 
-def unfinished(count: int) -> str:
-    return f" {whole(count)} of the {whole(DRAWS)} draws are done." * (count < DRAWS)
+def with_progress(note: Note, count: int) -> Note:
+    """Return the note with a sentence on how many draws are done, unless all are."""
+    return note.followed_by(f"{whole(count)} of the {whole(DRAWS)} draws are done.") if count < DRAWS else note
 
 
 def is_sure(met: Floats) -> bool:
+    """Return whether the target is met in enough draws. `met` is 1, 0 or NaN for each draw."""
     return bool((met == 1).sum() >= _SURE * len(met))
 
 
-def likely(verdict: Note, met: Floats) -> Note:
+def add_confidence(verdict: Note, met: Floats) -> Note:
+    """Return the verdict on a target with a sentence that says in how many draws the target is met.
+
+    `met` is 1 for a draw that meets the target, 0 for one that misses it, and NaN for one without a result.
+    """
     hits = int((met == 1).sum())
-    chance = in_draws(hits, len(met))
-    partly = " so far" * (len(met) < DRAWS)
-    unknown = int(np.isnan(met).sum())
-    without = f" Counted as misses: {counted(unknown, 'draw')} without a result." * bool(unknown)
-    first, rest = split_verdict([verdict])
-    assert first
     is_unsure = bool(verdict.passed) and not is_sure(met)
     is_contradicted = is_unsure if verdict.passed else 2 * hits > len(met)
-    joint = "; but it" if is_contradicted else "; it"
-    text = f"{first.text.removesuffix('.')}{joint} meets the target in {chance}{partly}.{unfinished(len(met))}{without}"
+    share = in_draws(hits, len(met)) if len(met) == DRAWS else f"{in_draws(hits, len(met))} so far"
+    sentence = f"However, the target is met in {share}." if is_contradicted else f"The target is met in {share}."
+    values = {**verdict.values, "draws": len(met), "draws_that_meet_target": hits}
+    return replace(verdict.followed_by(sentence), is_unsure=is_unsure, values=values)
+
+
+def with_cautions_on_verdict(findings: Sequence[Note], met: Floats) -> list[Note]:
+    """Return the findings with what a reader must know about the draws behind the verdict on a target."""
+    cautions = []
+    if len(met) < DRAWS:
+        text = f"{whole(len(met))} of the {whole(DRAWS)} draws are done."
+        cautions.append(Note(text, key="draws_done", values={"draws": len(met)}))
+    if unknown := int(np.isnan(met).sum()):
+        text = f"The target counts as missed in {counted(unknown, 'draw')} without a result."
+        cautions.append(Note(text, key="draws_without_result", values={"draws": unknown}))
+    notes = [*cautions, *findings]
     # A margin or a remedy is worked out to just meet the target, so about half the draws may miss it.
-    caution = ["That is at the medians, with no margin for the uncertainty."] * bool(rest)
-    return replace(verdict, text=" ".join([text, *(note.text for note in rest), *caution]), is_unsure=is_unsure)
+    if places := [place for place, note in enumerate(notes) if note.key in _JUST_MEET_THE_TARGET]:
+        caution = Note("That is at the medians, with no margin for the uncertainty.", key=AT_THE_MEDIANS)
+        notes.insert(places[-1] + 1, caution)
+    return notes
 
 
 def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
+    """Return a warning if the figure is infinite or missing in some draws. `reason` is why the first one is missing."""
     infinite, missing = int(np.isinf(values).sum()), int(np.isnan(values).sum())
-    if not infinite and not missing:
+    draws = counted(len(values), "draw")
+    if infinite and missing:
+        text = f"{measure.label} is infinite in {whole(infinite)} and has no value in {whole(missing)} of {draws}."
+    elif infinite:
+        text = f"{measure.label} is infinite in {whole(infinite)} of {draws}."
+    elif missing:
+        text = f"{measure.label} has no value in {whole(missing)} of {draws}."
+    else:
         return []
-    counts = [f"is infinite in {whole(infinite)}"] * bool(infinite) + [f"has no value in {whole(missing)}"] * bool(
-        missing
-    )
-    text = f"{measure.label} {' and '.join(counts)} of {counted(len(values), 'draw')}. Such draws rank above the rest."
-    return [Note(text + f" The first reason: {reason}." * bool(missing and reason), warning=True)]
+    counts = {"figure": measure.key, "infinite": infinite, "missing": missing, "draws": len(values)}
+    note = Note(f"{text} Such draws rank above the rest.", warning=True, key="draws_not_finite", values=counts)
+    return [note.followed_by(f"The first reason: {reason}.") if missing and reason else note]
 
 
 def spanned(measure: Measure, low: float | None, high: float | None, count: int) -> str:
@@ -80,39 +104,53 @@ def spanned(measure: Measure, low: float | None, high: float | None, count: int)
     return f"In 90 % of {draws}, {measure.label} is {band}{unit}."
 
 
-def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> str:
-    """`ranked` has the inputs by falling share."""
-    if len(ranked) == 1:
-        return f"All the spread of {measure.label} comes from {ranked[0][0]}."
+def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> Note:
+    """Return the finding on which input causes most of the spread. `ranked` has the inputs by falling share."""
     most = ranked[0][1]
-    if most < 0.1:
-        return f"No single input causes even a tenth of the spread of {measure.label}."
     leaders = [label for label, share in ranked if share >= most - _TIED]
-    if len(leaders) == 1:
-        return f"Measure next: {leaders[0]}. It causes {round(100 * most)} % of the spread of {measure.label}."
-    names = listed(leaders, 3)
-    return f"Measure next: {names}. Each causes about {round(100 * most)} % of the spread of {measure.label}."
+    share = whole_percent(most)
+    if len(ranked) == 1:
+        text = f"All the spread of {measure.label} comes from {leaders[0]}."
+    elif most < 0.1:
+        text, leaders = f"No single input causes even a tenth of the spread of {measure.label}.", []
+    elif len(leaders) == 1:
+        text = f"Measure next: {leaders[0]}. It causes {share} of the spread of {measure.label}."
+    else:
+        text = f"Measure next: {listed(leaders, 3)}. Each causes about {share} of the spread of {measure.label}."
+    return Note(text, key="measure_next", values={"inputs": leaders, "share": most})
 
 
-def contest(measure: Measure, names: tuple[str, str], wins: tuple[int, int], ties: int, total: int) -> str:
-    """`wins` are those of each case. Draws in which either has no result belong to neither."""
-    unknown = total - sum(wins) - ties
+def contest(measure: Measure, names: tuple[str, str], wins: tuple[int, int], ties: int, total: int) -> Note:
+    """Return the finding on how often one case beats another.
+
+    `wins` counts the draws that each case wins. A draw in which either case has no result belongs to neither.
+    """
+    values = {"cases": names, "wins": wins, "ties": ties, "draws": total}
     names = quoted(names[0]), quoted(names[1])
     if ties == total:
-        return f"{names[0]} and {names[1]} have the same {measure.label} in {in_draws(total, total)}."
+        text = f"{names[0]} and {names[1]} have the same {measure.label} in {in_draws(total, total)}."
+        return Note(text, key="contest", values=values)
     winner = int(wins[1] >= wins[0])
-    text = f"{names[winner]} beats {names[1 - winner]} on {measure.label} in {in_draws(wins[winner], total)}."
-    text += f" They tie in {in_draws(ties, total)}." * bool(ties)
-    return text + f" One of them has no value in {counted(unknown, 'draw')}." * bool(unknown)
+    sentences = [f"{names[winner]} beats {names[1 - winner]} on {measure.label} in {in_draws(wins[winner], total)}."]
+    if ties:
+        sentences.append(f"They tie in {in_draws(ties, total)}.")
+    if unknown := total - sum(wins) - ties:
+        sentences.append(f"One of them has no value in {counted(unknown, 'draw')}.")
+    return Note(" ".join(sentences), key="contest", values=values)
 
 
-def saving(names: tuple[str, str], savings: Floats) -> str:
-    """`savings` are those of the second case, a year, in each draw."""
+def saving(names: tuple[str, str], savings: Floats) -> Note:
+    """Return the finding on how often the second case is the cheaper. `savings` is its yearly saving in each draw."""
     cheaper, dearer = int((savings > 0).sum()), int((savings < 0).sum())
-    share = in_draws(max(cheaper, dearer), len(savings))
-    text = f"{quoted(names[1])} costs {'less' if cheaper >= dearer else 'more'} than {quoted(names[0])} in {share}"
+    first, second = map(quoted, names)
+    if cheaper >= dearer:
+        text = f"{second} costs less than {first} in {in_draws(cheaper, len(savings))}."
+    else:
+        text = f"{second} costs more than {first} in {in_draws(dearer, len(savings))}."
+    values = {"cases": names, "cheaper": cheaper, "dearer": dearer, "draws": len(savings)}
+    note = Note(text, key="saving_in_draws", values=values)
     if unknown := int(np.isnan(savings).sum()):
-        return f"{text}. One of them has no cost in {counted(unknown, 'draw')}."
+        return note.followed_by(f"One of them has no cost in {counted(unknown, 'draw')}.")
     ends = percentiles(savings, 0.95, 0.05).tolist()
-    best, worst = (f"{number(float(f'{abs(end):.3g}'))} {'less' if end > 0 else 'more'}" for end in ends)
-    return f"{text}. The 90 % band is from {best} to {worst} a year." if best != worst else f"{text}."
+    best, worst = (f"{number(rounded(abs(end), 3))} {'less' if end > 0 else 'more'}" for end in ends)
+    return note.followed_by(f"The 90 % band is from {best} to {worst} a year.") if best != worst else note

@@ -8,7 +8,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliagui.core.formatting import listed, whole
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, KeyFigure, Mark, Note, Series, Style, Table
+from reliagui.report.model import (
+    Axis,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    KeyFigure,
+    Mark,
+    Note,
+    Series,
+    Style,
+    Table,
+    with_unit,
+)
 from reliagui.report.palette import GREEN, VERMILION
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
@@ -29,11 +42,13 @@ INVITATION = Note(
 
 
 def chosen_measure(uncertainty: Uncertainty) -> Measure:
+    """Return the figure that the user chose for the Uncertainty page, or else the one that judges the case."""
     measures = uncertainty.measures
     return measures.get(uncertainty.result.study.uncertainty.figure) or measures[uncertainty.judged.key]
 
 
 def distribution_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) -> list[Block]:
+    """Return the Uncertainty page: the band of the chosen figure, its histogram, and what causes its spread."""
     chosen, simulation = chosen_measure(uncertainty), uncertainty.simulation
     measure, size = as_in_headline(chosen, headline, uncertainty.result)
     if not len(values := simulation.so_far(measure.key) / size):
@@ -49,19 +64,23 @@ def distribution_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] 
         return [Note(f"{summary} Inputs are ranked from {FEWEST_DRAWS} draws on."), *odd, *chart]
     ranked = ranked_inputs(uncertainty, values)
     return [
-        Note(f"{summary} {advice(measure, ranked)}"),
+        Note(f"{summary} {advice(measure, ranked).text}"),
         *odd,
         *chart,
         _ranking_table(measure, ranked),
     ]
 
 
-def advice(measure: Measure, ranked: list[tuple[str, str, float | None]]) -> str:
+def advice(measure: Measure, ranked: list[tuple[str, str, float | None]]) -> Note:
+    """Return the finding on which of the `ranked_inputs` to measure next."""
     return findings.what_to_measure(measure, [(label, share or 0) for label, _, share in ranked])
 
 
 def ranked_inputs(uncertainty: Uncertainty, values: Floats) -> list[tuple[str, str, float | None]]:
-    """Each with what is given for it and its share. The two variates of a Weibull fit are one input."""
+    """Return the label of each uncertain input, its range as text and its share of the spread, largest share first.
+
+    The two variates of a Weibull fit are one input.
+    """
     sources, points = uncertainty.sources, uncertainty.simulation.points
     variates = list(sources.variates.values())
     totals: dict[object, tuple[str, str, float]] = {}
@@ -82,13 +101,22 @@ def _ranking_table(measure: Measure, ranked: list[tuple[str, str, float | None]]
     rows: list[list[Cell]] = [[label, share and round(share, 2), given] for label, given, share in ranked]
     rest = round(100 * (1 - sum(share or 0 for *_, share in ranked)))
     unranked = sum(share is None for *_, share in ranked)
-    note = f"The other {rest} % comes from inputs acting together" * (rest >= 3 and len(ranked) > 1)
-    note += f", and from the {whole(unranked)} with a dash, which matter least" * bool(note and unranked)
-    note = " ".join([f"{note}." * bool(note), _OF_THE_VARIANCE * (len(ranked) > 1)]).strip()
+    if len(ranked) == 1:
+        note = ""
+    elif rest < 3:
+        note = _OF_THE_VARIANCE
+    elif unranked:
+        note = (
+            f"The other {rest} % comes from inputs acting together, and from the {whole(unranked)} with a dash, "
+            f"which matter least. {_OF_THE_VARIANCE}"
+        )
+    else:
+        note = f"The other {rest} % comes from inputs acting together. {_OF_THE_VARIANCE}"
     return Table(f"What causes the spread of {measure.label}", columns, rows, note, rows_in_summary=5)
 
 
 def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Chart:
+    """Return a histogram of the draws. A target lies on the edge of a bin, and each side of it has its colour."""
     judged, finite = uncertainty.judged, values[np.isfinite(values)]
     target = judged.target if measure.key == judged.key else None
     log = bool(finite.min() > 0 and finite.max() > 8 * finite.min())
@@ -120,6 +148,7 @@ def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Ch
 
 
 def band_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) -> list[Block]:
+    """Return the table of the percentiles of every key figure, in the units that the `headline` uses."""
     result = uncertainty.result
     bands = [(measure, uncertainty.band(key)) for key, measure in uncertainty.key_figures.items()]
     done = [(as_in_headline(measure, headline, result), band) for measure, band in bands if band]
@@ -128,19 +157,24 @@ def band_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) ->
     headings = ["Ordinary result", "5 %", "Median", "95 %", "Mean"]
     columns = [Column("Figure", Style.TEXT), *map(Column, headings), Column("Draws", Style.COUNT)]
     is_odd = any(band.infinite or band.missing for _, band in done)
-    columns += [Column("Infinite", Style.COUNT), Column("No value", Style.COUNT)] * is_odd
+    if is_odd:
+        columns += [Column("Infinite", Style.COUNT), Column("No value", Style.COUNT)]
     rows: list[list[Cell]] = [
         [
-            Axis(shown.measure.label, shown.measure.unit).heading,
+            with_unit(shown.measure.label, shown.measure.unit),
             *map(shown.value, (shown.measure.of(result), band.p05, band.p50, band.p95, band.mean)),
             *map(whole, (band.draws, band.infinite, band.missing)[: 3 if is_odd else 1]),
         ]
         for shown, band in done
     ]
     note = "The ordinary result is for the median of each range, and need not be the median of the draws."
-    note += " Draws that are infinite or have no value rank above all the others." * is_odd
+    if is_odd:
+        note += " Draws that are infinite or have no value rank above all the others."
     if waiting := [measure.label for measure, band in bands if not band]:
         note += f" No draws are done yet for {listed(waiting)}."
     fewest = min(band.draws for _, band in done)
-    title = "90 % bands of the key figures" + f", some from {findings.so_far(fewest)}" * (fewest < DRAWS)
+    if fewest < DRAWS:
+        title = f"90 % bands of the key figures, some from {findings.so_far(fewest)}"
+    else:
+        title = "90 % bands of the key figures"
     return [Table(title, columns, rows, note, row_styles=[shown.measure.style for shown, _ in done])]

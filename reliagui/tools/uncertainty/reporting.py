@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report, Role
-from reliagui.report.verdict import split_verdict
+from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
@@ -20,14 +20,21 @@ from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread
 from reliagui.tools.uncertainty.showing import as_in_headline
 
 TITLE = "Uncertainty"
+UNCERTAINTY_PAGE, ALL_BANDS_PAGE = "uncertainty", "all_bands"
+"""The keys of the tool's two pages."""
 
 
 def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Report:
-    """`invites` offers the page also when nothing is uncertain."""
+    """Return the report with the bands, the pages and the findings that come from the draws.
+
+    With `invites`, a case in which nothing is uncertain gets a page that says how to enter a range.
+    """
     uncertainty = Uncertainty(result)
     if not uncertainty:
-        invitation = [Page(TITLE, TITLE, lambda: [pages.INVITATION])] * (invites and not uncertainty.is_record)
-        return replace(report, pages=_inserted(report.pages, invitation))
+        if not invites or uncertainty.is_record:
+            return report
+        invitation = Page(TITLE, TITLE, lambda: [pages.INVITATION], key=UNCERTAINTY_PAGE)
+        return replace(report, pages=_inserted(report.pages, [invitation]))
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     shown = [
@@ -42,17 +49,20 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
             partial(pages.distribution_blocks, uncertainty, report.figures),
             role=Role.TOOL,
             draws=partial(simulation.run, chosen),
+            key=UNCERTAINTY_PAGE,
         ),
         Page(
             TITLE,
             "All bands",
             partial(pages.band_blocks, uncertainty, report.figures),
             draws=partial(simulation.run, every),
+            key=ALL_BANDS_PAGE,
         ),
     ]
     return replace(
         report,
         pages=_inserted(shown, own),
+        verdict=headline.verdict,
         findings=headline.findings,
         draws=headline.draws,
         banded=headline.figures,
@@ -65,13 +75,13 @@ def _is_main(page: Page, report: Report) -> bool:
 
 
 def _inserted(shown: Sequence[Page], own: Sequence[Page]) -> list[Page]:
-    """Straight after the main pages."""
+    """Return the pages with the tool's `own` placed after the first group."""
     place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
     return [*shown[:place], *own, *shown[place:]]
 
 
 def completed(report: Report) -> Report:
-    """For a document: the headline's draws are solved now, and those of each page when it is built."""
+    """Return the report for a document: the key figures' draws are solved now, and a page's when it is built."""
     if report.draws and report.banded:
         finish(report.draws())
         figures, note = report.banded()
@@ -85,9 +95,11 @@ def _finished(page: Page) -> Sequence[Block | Deferred]:
 
 
 class _Headline:
+    """Gives the verdict, the key figures and the findings of a report, each with the draws that are done so far."""
+
     def __init__(self, uncertainty: Uncertainty, report: Report) -> None:
         self._uncertainty, self._simulation = uncertainty, uncertainty.simulation
-        self._figures, self._notes = report.figures, cache(report.findings)
+        self._figures, self._verdict, self._findings = report.figures, cache(report.verdict), cache(report.findings)
 
     def draws(self) -> Iterator[None]:
         uncertainty = self._uncertainty
@@ -105,16 +117,15 @@ class _Headline:
                 figures.append(figure)
         return figures, f"90 % bands from {findings.so_far(min(counts))}" if counts else ""
 
+    def verdict(self) -> Note | None:
+        verdict, met = self._verdict(), self._target_met()
+        return findings.add_confidence(verdict, met) if verdict and len(met) else verdict
+
     def findings(self) -> list[Note]:
-        simulation, notes = self._simulation, list(self._notes())
-        if len(met := simulation.so_far(self._uncertainty.verdict_key)):
-            notes = [note if note.passed is None else findings.likely(note, met) for note in notes]
-        further = {measure.key: simulation.so_far(measure.key) for measure in self._further}
-        if done := min(map(len, further.values()), default=0):
-            own = self._uncertainty.sources.sampler.findings(further)
-            own = [replace(note, text=note.text + findings.unfinished(done)) for note in own]
-            verdict, rest = split_verdict(notes)
-            notes = [verdict, *own, *rest] if verdict and own else [*notes, *own]
+        simulation, notes = self._simulation, list(self._findings())
+        if len(met := self._target_met()):
+            notes = findings.with_cautions_on_verdict(notes, met)
+        notes = [*self._findings_of_the_kind(), *notes]
         for measure in self._shown:
             values, ordinary = simulation.so_far(measure.key), measure.of(self._uncertainty.result)
             # A figure that is never finite, with or without draws, is no news.
@@ -122,6 +133,20 @@ class _Headline:
                 notes += findings.not_finite(measure, values, simulation.refusal)
         sources = self._uncertainty.sources
         return [*notes, *sources.sampler.cautions(), *unshared_range_warnings(sources), *self._what_to_measure()]
+
+    def _target_met(self) -> Floats:
+        """Return for each draw so far whether it meets the target. Without a verdict on a target there are none."""
+        verdict = self._verdict()
+        if verdict is None or verdict.passed is None:
+            return np.empty(0)
+        return self._simulation.so_far(self._uncertainty.verdict_key)
+
+    def _findings_of_the_kind(self) -> list[Note]:
+        """Return what the kind itself concludes from the draws, such as how well its advice holds in them."""
+        further = {measure.key: self._simulation.so_far(measure.key) for measure in self._further}
+        done = min(map(len, further.values()), default=0)
+        notes = self._uncertainty.sources.sampler.findings(further) if done else []
+        return [*notes[:-1], findings.with_progress(notes[-1], done)] if notes else []
 
     def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
         """A figure that is a text takes them in hours, and gives each end the unit that suits it."""
@@ -133,14 +158,13 @@ class _Headline:
     def _what_to_measure(self) -> list[Note]:
         uncertainty = self._uncertainty
         if uncertainty.is_record:
-            return [
-                Note("The bands cover only the ranges that were typed. The record's own uncertainty is in its bounds.")
-            ]
+            text = "The bands cover only the ranges that were typed. The record's own uncertainty is in its bounds."
+            return [Note(text, key="bands_of_record")]
         measure = uncertainty.measures[uncertainty.judged.key]
         values = self._simulation.so_far(measure.key)
         if len(values) < FEWEST_DRAWS or not has_spread(values):
             return []
-        return [Note(pages.advice(measure, pages.ranked_inputs(uncertainty, values)))]
+        return [pages.advice(measure, pages.ranked_inputs(uncertainty, values))]
 
     @property
     def _shown(self) -> list[Measure]:
