@@ -39,7 +39,7 @@ def page(result, title):
 def notes(source):
     """The verdict and the findings of a result or of a report."""
     report = source if isinstance(source, Report) else report_of(source)
-    return [*filter(None, [report.verdict()]), *report.findings()]
+    return report.conclusion().notes
 
 
 def finding_keys(source):

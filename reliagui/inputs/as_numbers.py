@@ -1,4 +1,4 @@
-"""The inputs of a case as a spreadsheet wants them: numbers, with the unit in the heading or in the next cell."""
+"""Lists the inputs of a case for a spreadsheet: as numbers, with the unit in the heading or in the next cell."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +10,7 @@ from reliagui.core.problems import Refusal
 from reliagui.core.quantities import Quantity, read_quantity, size_of
 from reliagui.inputs.case import CaseInputs
 from reliagui.inputs.fields import Number, Numeric, Rate, Value
-from reliagui.inputs.listing import PARAMETERS, SETTINGS, columns_of, input_tables, settings_of
+from reliagui.inputs.listing import PARAMETERS_KEY, SETTINGS_KEY, columns_of, input_tables, settings_of
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
@@ -20,18 +20,17 @@ _VALUE_AND_UNIT = (Column("Value", Style.PRECISE), Column("Unit", Style.TEXT))
 
 
 def number_tables(study: CaseInputs) -> list[Table]:
-    """The same tables as `input_tables`. What is no plain quantity, such as a formula, stays text."""
-    declared = fields_of(type(study)).values()
-    models = {own.field.label: own.inner for own in declared if own.inner and own.many}
+    """Return the tables of `input_tables` with numbers in their cells. A formula or a range stays text."""
+    models = {key: own.inner for key, own in fields_of(type(study)).items() if own.inner and own.many}
     tables = []
     for table in input_tables(study):
-        if table.title in models:
-            table = replace(_in_numbers(table, models[table.title]), is_importable=True)
-        elif table.title == SETTINGS:
-            table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], list(_settings(study)))
-        elif table.title == PARAMETERS:
+        if table.key in models:
+            table = replace(_in_numbers(table, models[table.key]), is_importable=True)
+        elif table.key == SETTINGS_KEY:
+            table = replace(table, columns=[table.columns[0], *_VALUE_AND_UNIT], rows=list(_settings(study)))
+        elif table.key == PARAMETERS_KEY:
             rows = [[name, *_split(value)] for name, value in table.rows]
-            table = Table(table.title, [table.columns[0], *_VALUE_AND_UNIT], rows)
+            table = replace(table, columns=[table.columns[0], *_VALUE_AND_UNIT], rows=rows)
         tables.append(table)
     return tables
 
@@ -48,7 +47,7 @@ def _settings(study: CaseInputs) -> Iterator[list[Cell]]:
 
 
 def _numeric_settings(model: type[Inputs], raw: AsTyped, prefix: str = "") -> Iterator[tuple[str, tuple[Any, str]]]:
-    """By label, what is stored and the unit of a bare number."""
+    """Yield the label of each numeric setting, with what is stored and the unit that a bare number has."""
     for key, declared in fields_of(model).items():
         field, stored = declared.field, raw.get(key, declared.default)
         if declared.inner and not declared.many and isinstance(stored, Mapping):
@@ -71,20 +70,23 @@ def _split(cell: Cell) -> tuple[Cell, str]:
 
 
 def _in_numbers(table: Table, model: type[Inputs]) -> Table:
-    fields = {field.label: field for _, field, _ in columns_of(model)}
+    fields = {".".join(keys): field for keys, field, _ in columns_of(model)}
     columns, cells = [], []
     for column, own in zip(table.columns, zip(*table.rows, strict=True), strict=True):
-        field = fields[column.label]
+        field = fields[column.key]
         if field.has_numbers and not isinstance(field, Number):
             unit, own = _in_one_unit(field, own)
-            column = Column(column.label, Style.PRECISE, unit)
+            column = replace(column, style=Style.PRECISE, unit=unit)
         columns.append(column)
         cells.append(own)
     return replace(table, columns=columns, rows=list(zip(*cells, strict=True)))
 
 
 def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, ...]]:
-    """Of their own units, the commonest in which all are round numbers: 3 wk and 10 d become days."""
+    """Return one unit for a column, and its cells as numbers in that unit.
+
+    Of the units that the cells use, it is the commonest in which all are round numbers: 3 wk and 10 d become days.
+    """
     quantities = [_quantity(cell) for cell in cells]
     given = [quantity for quantity in quantities if quantity]
     others = [cell for cell, quantity in zip(cells, quantities, strict=True) if cell and not quantity]
@@ -102,6 +104,7 @@ def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, 
 
 
 def _amount(field: Value, quantity: Quantity, unit: str) -> float | None:
+    """Return the quantity in this unit, or None if it cannot have it. A rate may be given as a mean time."""
     dimensions = {quantity.dimension, replace(quantity, unit=unit).dimension}
     exact: Fraction = quantity.exact
     if dimensions == {"rate", "time"} and isinstance(field, Rate) and exact:

@@ -1,4 +1,4 @@
-"""The inputs of any case as tables, for reports and comparisons."""
+"""Lists the inputs of any case as tables, for reports and comparisons."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -16,11 +16,18 @@ from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 SETTINGS, PARAMETERS, LINKED, LINKS_OF = "Settings", "Parameters", "Linked inputs", "Links of "
-"""The titles of the tables that no field names."""
+"""The titles of the tables that no field names. The importer of exported workbooks finds the tables by them."""
+SETTINGS_KEY, PARAMETERS_KEY, LINKS_KEY, LINKED_KEY = "settings", "parameters", "links", "linked_inputs"
+"""The keys of those tables. Any other table of inputs has the key of its list in the file."""
+_LINK_COLUMNS = (
+    Column("Node", Style.TEXT, key="from"),
+    Column("To node", Style.TEXT, key="to"),
+    Column("Part", Style.TEXT, key="member"),
+)
 
 
 class _Setting(Written):
-    """All its digits, of which a page shows fewer."""
+    """The text of a setting with all its digits. A page shows the shorter `on_page`."""
 
     on_page: str
 
@@ -30,25 +37,30 @@ class _Setting(Written):
 
 
 def linked_inputs(study: CaseInputs) -> list[tuple[str, Resolved]]:
-    """Each by its label."""
+    """Return the label and the value of each input that is a link."""
     model, raw = type(study), study.typed
     places = ((place_of(model, raw, use.location, labels=True), use.stored) for use in resolved_in(model, raw))
     return [(place[:1].upper() + place[1:], value) for place, value in places]
 
 
 def linked_table(study: CaseInputs) -> Table | None:
+    """Return the table that says where each linked input comes from, or None if the case has no links."""
     if not (linked := linked_inputs(study)):
         return None
-    headings = ["Input", "Value", "Source", *["Notes on the source"] * any(value.notes for _, value in linked)]
+    headings = ["Input", "Value", "Source"]
+    if any(value.notes for _, value in linked):
+        headings.append("Notes on the source")
     rows: list[list[Any]] = [[label, value, value.source, value.notes][: len(headings)] for label, value in linked]
-    rounded = any(value.shown != str(value) for _, value in linked)
-    note = "Each follows its source." + " The calculation takes all the digits." * rounded
-    table = Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note)
+    if any(value.shown != str(value) for _, value in linked):
+        note = "Each follows its source. The calculation takes all the digits."
+    else:
+        note = "Each follows its source."
+    table = Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note, key=LINKED_KEY)
     return replace(table, in_brief=replace(table, rows=list(_by_column(study, rows))))
 
 
 def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
-    """One line for the rows of a table that each take the figure of their own name from one source."""
+    """Yield the `rows`, with one row for a whole column of inputs that each take their own figure from one source."""
     model, raw = type(study), study.typed
     alike: dict[object, list[tuple[FieldEntry, list[Any]]]] = {}
     for use, row in zip(resolved_in(model, raw), rows, strict=True):
@@ -68,27 +80,33 @@ def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
 
 
 def input_tables(study: CaseInputs) -> list[Table]:
+    """Return the single settings, each list of rows, the links of each network, and the parameters, as typed."""
     model, raw = type(study), study.typed
     settings = [[label, text] for label, text in settings_of(model, raw, summaries=study.summaries())]
-    tables = [Table(SETTINGS, [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings, key="settings")]
+    tables = [Table(SETTINGS, [Column("Input", Style.TEXT), Column("Value", Style.TEXT)], settings, key=SETTINGS_KEY)]
     for key, declared in fields_of(model).items():
         if declared.inner and declared.many and raw.get(key):
             tables.append(_rows_table(key, declared.field.label, declared.inner, raw[key]))
     for group in raw.get("groups", []):
         links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
-        tables.append(
-            Table(LINKS_OF + group["name"], [Column(label, Style.TEXT) for label in ("Node", "To node", "Part")], links)
-        )
+        tables.append(Table(LINKS_OF + group["name"], _LINK_COLUMNS, links, key=LINKS_KEY))
     named = raw.get("parameters", {}).items()
     parameters = [[name, Written(value) if type(value) is str else value] for name, value in named]
-    tables.append(Table(PARAMETERS, [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)], parameters))
+    tables.append(
+        Table(
+            PARAMETERS,
+            [Column("Parameter", Style.TEXT), Column("Value", Style.PRECISE)],
+            parameters,
+            key=PARAMETERS_KEY,
+        )
+    )
     return [table for table in tables if table.rows]
 
 
 def settings_of(
     model: type[Inputs], raw: AsTyped, prefix: str = "", summaries: Mapping[str, str] | None = None
 ) -> Iterator[tuple[str, str]]:
-    """Every single value that is set or has a default, as a label and its text."""
+    """Yield the label and the text of every single value that is set or has a default."""
     for key, declared in fields_of(model).items():
         field, stored = declared.field, raw.get(key, declared.default)
         if key not in raw and isinstance(field, Value):
@@ -115,7 +133,7 @@ def _setting(field: Value, stored: object) -> _Setting:
 
 
 def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:
-    """The keys, field and default of each value in a row."""
+    """Yield the keys, the field and the default of each value that a row of this model can have."""
     for key, declared in fields_of(model).items():
         if isinstance(declared.field, Value) and key not in ("position", "collapsed"):
             yield (key,), declared.field, declared.default
@@ -124,8 +142,10 @@ def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, ob
 
 
 def _rows_table(key: str, title: str, model: type[Inputs], rows: list[AsTyped]) -> Table:
+    """Return a list of rows as a table, with the columns that any of the rows uses."""
+
     def is_used(keys: tuple[str, ...]) -> bool:
-        """The factors of a common cause mean nothing without its model, also where that is the default."""
+        # The factors of a common cause mean nothing without its model, also where that is the default.
         return keys == ("model",) or any(value_at(row, keys) is not None for row in rows)
 
     used = [column for column in columns_of(model) if is_used(column[0])]
@@ -134,13 +154,11 @@ def _rows_table(key: str, title: str, model: type[Inputs], rows: list[AsTyped]) 
         stored = value_at(row, keys, default)
         if stored is None or stored == ():
             return None
-        return (
-            field.read(stored)
-            if isinstance(field, Number) and not is_spread(stored)
-            else stored
-            if type(stored) in (int, float) or isinstance(stored, Resolved)
-            else (Written if field.has_numbers else str)(field.as_typed(stored))
-        )
+        if isinstance(field, Number) and not is_spread(stored):
+            return field.read(stored)
+        if type(stored) in (int, float) or isinstance(stored, Resolved):
+            return stored
+        return Written(field.as_typed(stored)) if field.has_numbers else str(field.as_typed(stored))
 
     columns = [
         Column(field.label, Style.PRECISE, field.unit, key=".".join(keys))

@@ -8,7 +8,7 @@ from typing import Any
 
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import warnings_of
-from reliagui.inputs.listing import LINKED, input_tables, linked_table
+from reliagui.inputs.listing import LINKED, LINKED_KEY, input_tables, linked_table
 from reliagui.report.model import Note, Page, Report, Role
 from reliagui.report.verdict import doubted, split_verdict
 from reliagui.studies.base import Result, Study
@@ -45,7 +45,7 @@ def report_of(
     pages = list(report.pages)
     if sources and unused_tools:
         # The window has the inputs in its editor; a document has this table among them.
-        pages.append(Page(LINKED, LINKED, lambda: sources))
+        pages.append(Page(LINKED, LINKED, lambda: sources, key=LINKED_KEY))
     if unused_tools or study.what_if.vary.input:
         what_if = partial(what_if_blocks, study, variants)
         pages.append(Page("What if", "What if", what_if, role=Role.TOOL, key=WHAT_IF_PAGE))

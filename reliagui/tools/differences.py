@@ -1,10 +1,10 @@
-"""The inputs in which cases differ. Values are compared by what they mean, so 4 % is 0.04 and 1 d is 24 h."""
+"""Finds the inputs in which cases differ. Values are compared by meaning, so 4 % is 0.04 and 1 d is 24 h."""
 
 from collections.abc import Iterator, Sequence
 
 from reliagui.core.quantities import read_range
 from reliagui.inputs.fields import Numeric, Value
-from reliagui.inputs.listing import NOT_INPUTS, input_tables, linked_inputs
+from reliagui.inputs.listing import NOT_INPUTS, SETTINGS_KEY, input_tables, linked_inputs
 from reliagui.inputs.ranges import is_spread
 from reliagui.inputs.schema import Inputs, fields_of
 from reliagui.inputs.typed import AsTyped
@@ -15,7 +15,7 @@ _PRESENT = "yes"
 
 
 def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
-    """For each, its label and how each case has it."""
+    """Return a row for each input that differs: its label, and then its text in each case."""
     texts = [dict(_flattened(study)) for study in studies]
     meanings = [dict(_flattened(_spelled_one_way(study))) for study in studies]
     differing = [
@@ -23,22 +23,37 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
         for label in dict.fromkeys(label for found in meanings for label in found)
         if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
     ]
-    differing = _with_added_rows_in_one_line(differing, studies) + _differing_orders(studies)
+    differing = _with_added_rows_in_one_line(differing, studies)
+    return [
+        *differing,
+        *_differing_orders(studies),
+        *_differing_sources(studies),
+        *_differing_loads(studies, differing),
+    ]
+
+
+def _differing_sources(studies: Sequence[Study]) -> Iterator[list[str]]:
+    """Yield a row for each input that the cases do not all take from the same source."""
     sources = [{label: value.source for label, value in linked_inputs(study)} for study in studies]
     for label in dict.fromkeys(label for found in sources for label in found):
         if len({found.get(label) for found in sources}) > 1:
-            differing.append([f"{label}: source", *(found.get(label, "not linked") for found in sources)])
-    loads = [(study.typed.get("load"), study.typed.get("load_clock")) for study in studies]
-    if isinstance(loads[0][0], list) and not any(row[0] == "Load" for row in differing):
-        # Their summaries are the same, which the loads need not be.
-        for part, name in enumerate(("values", "gaps or changes of the clocks")):
-            if any(load[part] != loads[0][part] for load in loads):
-                differing.append(["Load", *[f"{name} differ"] * len(studies)])
-    return differing
+            yield [f"{label}: source", *(found.get(label, "not linked") for found in sources)]
+
+
+def _differing_loads(studies: Sequence[Study], differing: Sequence[Sequence[str]]) -> Iterator[list[str]]:
+    """Yield rows on load series that differ although their summaries are the same, and so are not in `differing`."""
+    if not isinstance(studies[0].typed.get("load"), list):
+        return
+    label = fields_of(type(studies[0]))["load"].field.label
+    if any(row[0] == label for row in differing):
+        return
+    for key, text in (("load", "values differ"), ("load_clock", "gaps or changes of the clocks differ")):
+        if any(study.typed.get(key) != studies[0].typed.get(key) for study in studies):
+            yield [label, *[text] * len(studies)]
 
 
 def _with_added_rows_in_one_line(differing: list[list[str]], studies: Sequence[Study]) -> list[list[str]]:
-    """A part that only one case has is one difference, however many values it has."""
+    """Return the differences with one line for a row that only one case has, however many values the row has."""
     lines = {label: cells for label, *cells in differing}
     for study in studies:
         for row, values in _rows(study):
@@ -50,7 +65,7 @@ def _with_added_rows_in_one_line(differing: list[list[str]], studies: Sequence[S
 
 
 def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
-    """The order of the rows is an input only where crews serve them in it."""
+    """Return a row on the order of the machines, if that differs and repair crews serve the machines in order."""
     typed = [study.typed for study in studies]
     if not any(raw.get("repair_crews") and raw.get("crew_rule") != "shared" for raw in typed):
         return []
@@ -61,13 +76,14 @@ def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
 
 
 def _spelled_one_way(study: Study) -> Study:
+    """Return a copy of the study in which values that mean the same are also typed the same."""
     copy = study.model_copy()
     copy._typed = _meanings(type(study), study.typed)
     return copy
 
 
 def _meanings(model: type[Inputs], typed: AsTyped) -> AsTyped:
-    """With the defaults written out."""
+    """Return the inputs with each value in its standard form, and with the defaults written out."""
     meant = dict(typed)
     for key, declared in fields_of(model).items():
         stored = typed.get(key, declared.default)
@@ -100,24 +116,30 @@ def _meaning(field: Value, stored: object) -> object:
 
 
 def _flattened(study: Study) -> Iterator[tuple[str, str]]:
-    """Every input by a label that is the same from case to case."""
+    """Yield the label and the text of every input. The label is the same from case to case."""
     for row, values in _rows(study):
-        yield from [(row, _PRESENT)] * bool(row)
+        if row:
+            yield row, _PRESENT
         yield from ((label, cell) for label, _, cell in values)
 
 
 def _rows(study: Study) -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
-    """The label of each row, and of its values the label, the heading and the text. The settings are no row."""
+    """Yield the label of each row of inputs, with the label, the column heading and the text of each of its values.
+
+    The single settings come as one row without a label.
+    """
     for table in input_tables(study):
-        if table.title == "Settings":
+        if table.key == SETTINGS_KEY:
             yield "", [(str(label), "", Style.TEXT.show(text)) for label, text in table.rows]
             continue
-        named = 2 if table.columns[0].label in ("From", "Node") else 1
+        # A transition or a link has no name, and is known by its two ends.
+        named = 2 if table.columns[0].key == "from" else 1
         seen: dict[str, int] = {}
         for number in range(len(table.rows)):
             cells = [Style.TEXT.show(cell) for cell in table.rows[number]]
             name = " → ".join(cells[:named])
             seen[name] = seen.get(name, 0) + 1
-            name += f" ({seen[name]})" * (seen[name] > 1)
+            if seen[name] > 1:
+                name = f"{name} ({seen[name]})"
             values = zip(table.columns[named:], cells[named:], strict=True)
             yield f"{table.title}: {name}", [(f"{name}: {c.heading}", c.heading, cell) for c, cell in values if cell]

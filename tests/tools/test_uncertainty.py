@@ -27,7 +27,6 @@ from tests.helpers import exactly, machine, refusal, solved
 
 RANDOM = np.random.default_rng(5)
 MANY = 400_000
-AT_THE_MEDIANS = "That is at the medians, with no margin for the uncertainty."
 
 
 def lognormal(low, high):
@@ -422,13 +421,18 @@ def test_a_chance_is_never_rounded_to_none_or_all(count, words):
 
 def test_sentences_at_ties_and_with_few_draws():
     lole = Measure("lole_h", "LOLE")
-    assert "a and b. Each causes about 41 %" in findings.what_to_measure(lole, [("a", 0.41), ("b", 0.4), ("c", 0.1)])
-    assert findings.what_to_measure(lole, [("a", 0.04), ("b", 0.03)]).startswith("No single input")
-    assert findings.what_to_measure(lole, [("a", 0.9)]) == "All the spread of LOLE comes from a."
-    verdict = findings.likely(Note("Misses it, with 2.5 h. Add 3 MW.", passed=False), np.array([1, 0, 0, 0]))
-    chance = "it meets the target in 1 of 4 draws so far. 4 of the 1,024 draws are done."
-    assert verdict.text == f"Misses it, with 2.5 h; {chance} Add 3 MW. {AT_THE_MEDIANS}"
-    assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100)
+    tied = findings.what_to_measure(lole, [("a", 0.41), ("b", 0.4), ("c", 0.1)])
+    assert tied.values["inputs"] == ["a", "b"] and "a and b. Each causes about 41 %" in tied.text
+    assert findings.what_to_measure(lole, [("a", 0.04), ("b", 0.03)]).values["inputs"] == []
+    assert findings.what_to_measure(lole, [("a", 0.9)]).text == "All the spread of LOLE comes from a."
+    met = np.array([1, 0, 0, np.nan])
+    verdict = findings.add_confidence(Note("Misses it, with 2.5 h.", passed=False), met)
+    assert verdict.text == "Misses it, with 2.5 h. The target is met in 1 of 4 draws so far."
+    notes = findings.with_cautions_on_verdict([Note("Add 3 MW.", key="target_remedy"), Note("So.", key="other")], met)
+    keys = ["draws_done", "draws_without_result", "target_remedy", "at_the_medians", "other"]
+    assert [note.key for note in notes] == keys
+    assert findings.with_cautions_on_verdict([Note("So.")], np.ones(1024)) == [Note("So.")]
+    assert "They tie in 3 of 10 draws" in findings.contest(lole, ("A", "B"), (70, 0), 30, 100).text
 
 
 def test_draws_are_kept_for_a_new_note_and_not_for_a_wider_range():
@@ -491,18 +495,18 @@ def test_a_range_differs_from_its_median_but_not_from_itself_in_another_unit():
 
 
 @pytest.mark.parametrize(
-    ("passed", "hits", "mark", "joint", "tenths"),
+    ("passed", "hits", "mark", "opening", "tenths"),
     [
-        (True, 200, "⚠", "; but", 2),
-        (True, 870, "⚠", "; but", 8),
-        (True, 871, "✔", ";", 9),
-        (False, 820, "✖", "; but", 8),
-        (False, 200, "✖", ";", 2),
+        (True, 200, "⚠", "However, the", 2),
+        (True, 870, "⚠", "However, the", 8),
+        (True, 871, "✔", "The", 9),
+        (False, 820, "✖", "However, the", 8),
+        (False, 200, "✖", "The", 2),
     ],
 )
-def test_a_verdict_says_when_the_draws_go_the_other_way(passed, hits, mark, joint, tenths):
-    verdict = findings.likely(Note("So it is.", passed=passed), np.arange(1024) < hits)
-    assert verdict.marked == f"{mark} So it is{joint} it meets the target in {tenths} of 10 draws."
+def test_a_verdict_says_when_the_draws_go_the_other_way(passed, hits, mark, opening, tenths):
+    verdict = findings.add_confidence(Note("So it is.", passed=passed), np.arange(1024) < hits)
+    assert verdict.marked == f"{mark} So it is. {opening} target is met in {tenths} of 10 draws."
 
 
 def one_machine(outage_rate):

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QWidget
 
 from reliagui.gui.widgets.basic import ElidedLabel, Label, action, button, column, menu_button, row, tooltip
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import save_as
 
 
@@ -19,7 +20,7 @@ class BlockView(QWidget):
         self.note = Label(tone="muted", wrap=True, scale=0.92)
         self.menu = QMenu(self)
         self.menu.addActions([*shown, *commands])
-        more = menu_button(self.menu, "Copy, save and more", "more-fill")
+        more = menu_button(self.menu, "Copy, save and more", Icon.MORE)
         body.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         body.customContextMenuRequested.connect(lambda point: self.menu.popup(body.mapToGlobal(point)))
         header = row(self.title, *(button(command, labelled=False) for command in shown), more, spacing=2)

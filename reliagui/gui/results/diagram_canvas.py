@@ -22,6 +22,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QTool
 
 from reliagui.gui.widgets.basic import action, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
+from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import save_as
 from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
@@ -52,7 +53,9 @@ class DiagramCanvas(QGraphicsView):
         self.setDragMode(QGraphicsView.DragMode.ScrollHandDrag)
         self.setTransformationAnchor(QGraphicsView.ViewportAnchor.AnchorUnderMouse)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
-        self.fit_action = action(self, "Fit", partial(self.fit, True), "0", "Show the whole diagram", local=True)
+        self.fit_action = action(
+            self, "Fit", partial(self.fit, True), "0", "Show the whole diagram", local=True, icon=Icon.FIT
+        )
         self.copy_action = action(self, "Copy picture", self.copy_picture, QKeySequence.StandardKey.Copy, local=True)
         self.picture_actions = [
             action(self, "Zoom in (wheel)", partial(self.zoom, 1.25), "+", local=True),

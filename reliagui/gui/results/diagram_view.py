@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QDialog, QToolButton, QWidget
 from reliagui.gui.results.block_view import BlockView
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
 from reliagui.gui.widgets.basic import action, button, column
+from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Diagram
 
 
@@ -16,7 +17,16 @@ class DiagramView(BlockView):
         self.canvas.picked.connect(self.picked)
         shown = [self.canvas.fit_action]
         if can_enlarge:
-            shown.append(action(self, "Enlarge", lambda: enlarge(self, self.canvas.diagram), None, "Fill the window"))
+            shown.append(
+                action(
+                    self,
+                    "Enlarge",
+                    lambda: enlarge(self, self.canvas.diagram),
+                    None,
+                    "Fill the window",
+                    icon=Icon.ENLARGE,
+                )
+            )
         self.arrange(self.canvas, self.canvas.picture_actions, shown)
 
     def show_block(self, block: Diagram) -> None:
@@ -32,7 +42,9 @@ class DiagramView(BlockView):
 
 def view_buttons(canvas: DiagramCanvas) -> list[QToolButton]:
     """Fit and Enlarge, for a diagram inside an editor."""
-    larger = action(canvas, "Enlarge", lambda: enlarge(canvas, canvas.diagram), None, "Fill the window")
+    larger = action(
+        canvas, "Enlarge", lambda: enlarge(canvas, canvas.diagram), None, "Fill the window", icon=Icon.ENLARGE
+    )
     return [button(canvas.fit_action, labelled=False), button(larger, labelled=False)]
 
 

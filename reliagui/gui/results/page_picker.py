@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QListView, QMenu, QStyledItemDe
 
 from reliagui.gui.widgets.basic import action, button, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.focus import FocusFrame
-from reliagui.gui.widgets.icons import ICON_SIZE, give_icon, picture
+from reliagui.gui.widgets.icons import ICON_SIZE, Icon, picture
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.model import Page, page_named
 
@@ -124,12 +124,12 @@ class PagePicker(QWidget):
         for chooser in (self.list, self.drop_down):
             chooser.setAccessibleName("Result pages")
         steps = [
-            action(self, "Previous page", lambda: self.step(-1), "Alt+PgUp", "Previous page of results"),
-            action(self, "Next page", lambda: self.step(1), "Alt+PgDown", "Next page of results"),
+            action(
+                self, "Previous page", lambda: self.step(-1), "Alt+PgUp", "Previous page of results", icon=Icon.PREVIOUS
+            ),
+            action(self, "Next page", lambda: self.step(1), "Alt+PgDown", "Next page of results", icon=Icon.NEXT),
         ]
         self.addActions(steps)
-        for command, name in zip(steps, ("arrow-left-s-line", "arrow-right-s-line"), strict=True):
-            give_icon(command, name)
         bar = row(self.drop_down, *(button(command, labelled=False) for command in steps), spacing=2)
         bar.setStretch(0, 1)
         self._bar = panel(bar)

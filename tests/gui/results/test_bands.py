@@ -20,7 +20,7 @@ def test_a_typed_range_takes_the_shown_unit_and_brings_bands(user):
     low, high = map(float, bands(user)[[f.key for f in user.results.headline.figures].index("lole_h")].split(" to "))
     assert (round(low), round(high)) == (10, 40)
     assert user.results.band_note.text() == "Under the key figures: 90 % bands from 1,024 draws"
-    assert "; it meets the target in 95 of 100 draws" in user.results.findings.text
+    assert "The target is met in 95 of 100 draws" in user.results.findings.text
 
 
 def test_one_button_gives_every_rate_a_range_and_undo_takes_them_back(user):
