@@ -85,7 +85,7 @@ def test_the_verdict_the_key_figures_and_compare_agree(kind):
         verdicts = [project.result(case).meets_target for case in project.cases]
         report = project.report(project.cases[0])
         label, target, figure = re.search(
-            rf"target (\w+) of {NUMBER}, with {NUMBER}", report.findings()[0].text
+            rf"target (\w+) of {NUMBER}, with {NUMBER}", report.conclusion().notes[0].text
         ).groups()
         assert read(target) in (allowed, 1 - allowed)
         assert meets(label, figure, allowed) == verdicts[0]
@@ -119,7 +119,7 @@ def test_a_station_agrees_with_its_verdict_everywhere():
         project = Project({"station": [cases[0] | {"compare_with": ["Y"]}, cases[1]]})
         verdicts = [project.result(case).meets_target for case in project.cases]
         report = project.report(project.cases[0])
-        hours = {read(text) for text in re.findall(rf"{NUMBER} h\b", report.findings()[0].text)[:2]}
+        hours = {read(text) for text in re.findall(rf"{NUMBER} h\b", report.conclusion().notes[0].text)[:2]}
         assert allowed in hours
         assert (max(hours) == allowed) == verdicts[0]
         figure = next(figure for figure in report.figures if figure.key == "lole_h")

@@ -23,7 +23,7 @@ def _whole_report(count):
         after.cache_clear()
         report = report_of(planned(lines, 0.6137 * count, as_of="2026-01-01"))
         blocks = [block for item in report.pages for block in item.blocks()]
-        return report.findings(), [list(getattr(block, "rows", ())) for block in blocks]
+        return report.conclusion(), [list(getattr(block, "rows", ())) for block in blocks]
 
     return work
 

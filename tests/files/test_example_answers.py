@@ -32,7 +32,7 @@ def test_a_question_about_a_gain_opens_a_comparison(words, other):
 
 @pytest.mark.parametrize("words", ["two routes enough", "six years enough", "meet its availability target"])
 def test_a_question_of_enough_gets_a_verdict(words):
-    assert opened(words)[1].findings()[0].passed is not None
+    assert opened(words)[1].verdict().passed is not None
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,10 @@ def test_page_1_is_the_decision_and_the_inputs_follow(qapp, key):
     (chapter,) = exports.dossier_of(content, Project(content).reports()).chapters
     pages = pages_of(content, WITHOUT_DIAGRAM, paper="Letter")
     assert len(pages) <= 2
-    wanted = [chapter.conclusion[0].text, chapter.figures[0].text, chapter.why[1].title, chapter.left_out]
+    wanted = [chapter.conclusion[0].text, chapter.figures[0].text, chapter.why[1].title, chapter.assumptions]
     assert [text for text in wanted if not text or words(text) not in words(pages[0])] == []
     assert [
-        text for text in ("Inputs", chapter.notes, "Prepared", "Checked") if text not in words("".join(pages))
+        text for text in ("Inputs", chapter.report.notes, "Prepared", "Checked") if text not in words("".join(pages))
     ] == []
 
 
@@ -120,8 +120,8 @@ def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, 
         ((0.1, 0.001), 'Only "B" meets its target.'),
         ((0.001, 0.1, 0.002), 'Only "A" and "C" meet their targets.'),
         ((0.1, 0.2), "No case meets its target."),
-        ((0.1, "0.004 to 0.02"), 'Only "B" meets its target, but that is not sure.'),
-        ((0.001, "0.004 to 0.02"), 'Each case meets its target, but that is not sure for "B".'),
+        ((0.1, "0.004 to 0.02"), 'Only "B" meets its target. However, it is not sure that "B" meets its target.'),
+        ((0.001, "0.004 to 0.02"), 'Each case meets its target. However, it is not sure that "B" meets its target.'),
     ],
 )
 def test_schemes_with_targets_lead_with_those_that_meet_them(qapp, chances, sentence):
@@ -215,7 +215,7 @@ def test_cases_with_different_mission_times_are_not_ranked():
 
 def test_an_unsure_verdict_has_its_bands_on_the_common_first_page(qapp):
     first = words(pages_of(example("station", "How sure").content())[0])
-    assert len(re.findall(r"meets the target in \d+ of 10 draws", first)) == 2
+    assert len(re.findall(r"target is met in \d+ of 10 draws", first)) == 2
     assert "90 % bands" in first
 
 
@@ -252,7 +252,10 @@ def test_a_comparison_that_no_case_passes_names_the_closest(counts, passed, sent
     cases = [{"machines": [unit | {"count": count}], "load": 50} for count in counts]
     content = stations(*zip("ABC", cases, strict=False))
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
-    assert [(note.passed, note.text) for note in comparison.conclusion] == [(passed, sentence)]
+    assert (comparison.conclusion[0].passed, " ".join(note.text for note in comparison.conclusion)) == (
+        passed,
+        sentence,
+    )
 
 
 NARROW_PASS = {"name": "G", "count": 3, "capacity": 60, "failure": "0.0005 to 0.002 /h", "repair": "5 to 20 h"}
@@ -262,9 +265,9 @@ JUDGED = {"load": 100, "lole_target": "3 h"}
 @pytest.mark.parametrize(
     ("counts", "sentence"),
     [
-        ((3, 3), "⚠ Every case meets the target, but that is not sure."),
-        ((4, 3), '⚠ Every case meets the target, but that is not sure for "B".'),
-        ((2, 3), 'Only "B" meets the target, but that is not sure.'),
+        ((3, 3), '⚠ Every case meets the target. However, it is not sure that "A" and "B" meet their targets.'),
+        ((4, 3), '⚠ Every case meets the target. However, it is not sure that "B" meets its target.'),
+        ((2, 3), 'Only "B" meets the target. However, it is not sure that "B" meets its target.'),
         ((4, 5), "✔ Every case meets the target."),
         ((2, 4), 'Only "B" meets the target.'),
     ],
@@ -281,7 +284,10 @@ def test_a_pass_is_not_sure_either_for_a_compared_case_that_the_report_leaves_ou
     content = stations(("A", first), ("B", {"machines": [NARROW_PASS], **JUDGED}))
     report = Project(content).reports()[0]
     (comparison,) = exports.dossier_of(content, [report]).comparisons
-    assert comparison.conclusion[0].text == 'Every case meets the target, but that is not sure for "B".'
+    assert (
+        comparison.conclusion[0].text
+        == 'Every case meets the target. However, it is not sure that "B" meets its target.'
+    )
     page = next(page for page in report.pages if page.title == "Key figures compared")
     assert 'by "B" in 6 of 10 draws' in page.blocks()[1].text
 
@@ -367,7 +373,7 @@ def test_two_priced_stations_have_a_break_even_price(fixed, price, even):
     content = second_unit("2 %", fixed, price)
     (comparison,) = exports.dossier_of(content, Project(content).reports()).comparisons
     sentence = f'"B" pays for itself if lost load is worth over {even} per MWh. It is priced at 10.'
-    assert [note.text for note in comparison.conclusion[1:]] == [sentence] * bool(even)
+    assert [note.text for note in comparison.conclusion if note.key == "break_even"] == ([sentence] if even else [])
 
 
 @pytest.mark.parametrize(("peak", "warnings"), [(99.999, 1), (50, 0)])
@@ -415,7 +421,7 @@ def test_two_unsure_schemes_and_their_differences_are_signed_on_page_1(qapp):
 
     cases = [scheme("As built", "1 yr", ["DC North"]), scheme("Improved", "6 mo", ["DC North", "DC North 2"])]
     first = words(pages_of({"value": [{"name": "Relay", "value": "0.002 to 0.01 /yr"}], "teleprotection": cases})[0])
-    for expected in ("Components: DC North 2", "but it meets the target in 7 of 10 draws", "Checked"):
+    for expected in ("Components: DC North 2", "However, the target is met in 7 of 10 draws", "Checked"):
         assert expected in first
 
 

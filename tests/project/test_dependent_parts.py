@@ -38,7 +38,7 @@ def both(first="Main 1", second="Main 2", kind="teleprotection", cases=MAINS, **
 
 def notes_of(content, kind="teleprotection"):
     project = Project(content)
-    return project.report([case for case in project.cases if case.kind == kind][-1]).findings()
+    return project.report([case for case in project.cases if case.kind == kind][-1]).conclusion().notes
 
 
 def said(content, kind="teleprotection"):
@@ -52,7 +52,7 @@ def test_a_shared_case_at_any_depth_is_a_warning_and_no_sure_pass(kind, sources)
     verdict = notes_of(content, kind)[0]
     assert verdict.standing == "unsure"
     assert "no single point" not in notes_of(content, kind)[1].text
-    assert verdict.text.endswith(f"this is not sure, because {SHARED}.")
+    assert verdict.text.endswith(f"This is not sure, because {SHARED}.")
     assert said(content, kind).startswith(f"{SHARED}, but the result treats them as independent.")
 
 
@@ -153,9 +153,9 @@ def test_compare_says_whose_figures_are_not_sure():
 def test_the_warning_follows_an_edit_that_leaves_every_number_as_it_was():
     copies = both("End", "End 2", cases=[END, END | {"name": "End 2"}])
     project = Project(copies)
-    assert project.report(project.cases[-1]).findings()[0].standing == "met"
+    assert project.report(project.cases[-1]).conclusion().notes[0].standing == "met"
     later = project.edited(both("End", "End", cases=copies["teleprotection"][:2]))
-    assert later.report(later.cases[-1]).findings()[0].standing == "unsure"
+    assert later.report(later.cases[-1]).conclusion().notes[0].standing == "unsure"
 
 
 def test_a_linked_part_is_neither_out_for_good_nor_immortal():
@@ -167,4 +167,4 @@ def test_a_linked_part_is_neither_out_for_good_nor_immortal():
 
 def test_a_scheme_of_uncertain_fixed_probabilities_can_be_held_against_a_target():
     uncertain = series("U", {"name": "a", "probability": "0.0001 to 0.001"}, target="99 %")
-    assert "meets the target in" in notes_of({"teleprotection": [uncertain]})[0].text
+    assert "target is met in" in notes_of({"teleprotection": [uncertain]})[0].text

@@ -255,7 +255,9 @@ def test_an_input_that_needs_no_new_solve_gets_none(kind, title, place, monkeypa
 def test_a_plan_says_that_an_uncertain_limit_is_not_in_its_bands():
     def said(values):
         plan = {"name": "P", **with_values(CASES["test_plan"]["two types"], values)}
-        return " ".join(note.text for note in Project({"test_plan": [plan]}).report(CaseId("test_plan", 0)).findings())
+        return " ".join(
+            note.text for note in Project({"test_plan": [plan]}).report(CaseId("test_plan", 0)).conclusion().notes
+        )
 
     assert "limit does not widen the bands" in said({("relays", 0, "longest_interval"): "3 to 6 yr"})
     assert "does not widen" not in said({("costs", "test"): "100 to 900"})
@@ -292,7 +294,7 @@ def test_the_draws_of_a_verdict_on_several_years_judge_every_year():
     row = {"name": "G", "count": 2, "capacity": 60, "forced_outage_rate": "0.95 to 1.05 %"}
     station = {"name": "S", "machines": [row], "load": [50] * 730 + [70] * 365, "load_step": "1 d"}
     project, case = Project({"station": [station | {"lole_target": "100 h"}]}), CaseId("station", 0)
-    assert "meets the target in none of the 1,024 draws" in project.report(case).findings()[0].text
+    assert "target is met in none of the 1,024 draws" in project.report(case).conclusion().notes[0].text
     assert Uncertainty(project.result(case)).chance_of_meeting_target == 1
 
 

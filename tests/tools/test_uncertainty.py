@@ -343,7 +343,9 @@ def test_a_plan_says_how_sure_its_gain_is():
         return {"name": "P", "budget": 2, "relays": [{"name": "a", "failure": mtbf}], "lines": [line]}
 
     def said(raw):
-        return " ".join(note.text for note in Project({"test_plan": [raw]}).report(CaseId("test_plan", 0)).findings())
+        return " ".join(
+            note.text for note in Project({"test_plan": [raw]}).report(CaseId("test_plan", 0)).conclusion().notes
+        )
 
     ends = [result_of("test_plan", test_plan=[plan(mtbf)]) for mtbf in ("10 yr", "90 yr")]
     most, least = sorted((round(100 - 100 * end.cost_per_yr / end.in_use.cost_per_yr) for end in ends), reverse=True)
@@ -361,7 +363,7 @@ def test_infinite_and_missing_draws_are_counted_and_keep_their_ranks():
     found = json.loads(json.dumps(json_results(result_of(**content)), allow_nan=False))
     assert found["bands"]["mean_probability"]["missing"] in (51, 52)
     assert found["chance_of_meeting_target"] == pytest.approx(0.95, abs=0.002)
-    said = " ".join(note.text for note in Project(content).report(CaseId("automation", 0)).findings())
+    said = " ".join(note.text for note in Project(content).report(CaseId("automation", 0)).conclusion().notes)
     assert "Counted as misses: 5" in said and "shorter than the test interval" in said
 
 
@@ -406,7 +408,7 @@ def test_compare_has_common_draws_for_what_stands_unchanged():
 @pytest.mark.parametrize(("mtbf", "words"), [("45 to 55 yr", "holds across"), ("1 to 2500 yr", "does not hold")])
 def test_the_test_interval_says_whether_its_recommendation_holds(mtbf, words):
     line = {"name": "L", "primary": {"failure": mtbf}}
-    notes = Project({"test_interval": [line]}).report(CaseId("test_interval", 0)).findings()
+    notes = Project({"test_interval": [line]}).report(CaseId("test_interval", 0)).conclusion().notes
     assert any(f"The recommendation {words}" in note.text for note in notes)
 
 
@@ -585,13 +587,13 @@ def test_a_band_is_worded_whichever_ends_it_has(ends, said):
 
 def test_the_findings_say_what_to_measure_next():
     content = {"automation": [tree({"probability": "0.1 to 10 %"}, {"probability": "0.9 to 1.1 %"})]}
-    assert Project(content).report(CaseId("automation", 0)).findings()[-1].text.startswith("Measure next: e0 (")
+    assert Project(content).report(CaseId("automation", 0)).conclusion().notes[-1].text.startswith("Measure next: e0 (")
 
 
 def test_a_draw_with_a_negative_rate_is_counted_with_its_reason():
     content = {"markov": [chain(*PAIR, f="1 /yr", c="0.5 to 2", r="1 d")]}
     assert result_of("markov", **content).bands["mttf_h"].missing == 512
-    said = " ".join(note.text for note in Project(content).report(CaseId("markov", 0)).findings())
+    said = " ".join(note.text for note in Project(content).report(CaseId("markov", 0)).conclusion().notes)
     assert 'The first reason: "2*f*(1-c)" gives a negative rate' in said
 
 
@@ -628,7 +630,7 @@ def test_a_summary_has_the_ranking_under_the_distribution():
 def test_twins_of_a_common_cause_that_are_drawn_apart_get_a_warning(second, model, is_warned):
     cause = {"name": "batch", "members": ["e0", "e1"], "model": model, "factors": [0.1]}
     case = tree({"probability": "1 to 4 %"}, {"probability": second}, kind="and", common_causes=[cause])
-    notes = Project({"automation": [case]}).report(CaseId("automation", 0)).findings()
+    notes = Project({"automation": [case]}).report(CaseId("automation", 0)).conclusion().notes
     assert any("e0 and e1 have the same range" in note.text for note in notes) == is_warned
 
 

@@ -14,8 +14,8 @@ from reliagui.files.tables.reading import Choices
 from reliagui.inputs.listing import LINKED, LINKS_OF, PARAMETERS, SETTINGS
 from reliagui.inputs.schema import Inputs, fields_of, unknown, value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.kind import Kind
 from reliagui.report.excel.input_marks import CLOSING, NOTES, OPENING, TABLE
+from reliagui.studies.kind import Kind
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 from reliagui.studies.station.inputs import load_sheet
 from reliagui.studies.station.inputs.load_fields import with_load
