@@ -40,7 +40,7 @@ def study(tmp_path):
 @pytest.fixture(autouse=True)
 def all_work_is_long(monkeypatch):
     monkeypatch.setattr(console, "_QUIET_S", 0)
-    monkeypatch.setattr(console, "_REFRESH_S", 0)
+    monkeypatch.setattr(console, "REFRESH_SECONDS", 0)
 
 
 def run_with(monkeypatch, stdout, stderr, *arguments):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
+from reliagui.core.cache import Identity
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Problem, quoted
 from reliagui.report.comparison import SideBySide
@@ -68,7 +69,7 @@ class Chapter:
         self.report = report
         self.heading = f"{report.subject}: {report.title}"
         self.assumptions = as_paragraph(report.assumptions)
-        self._blocks: dict[tuple[int, PictureKinds], list[Block]] = {}
+        self._blocks: dict[tuple[Identity, PictureKinds], list[Block]] = {}
 
     @cached_property
     def conclusion(self) -> Conclusion:
@@ -85,11 +86,13 @@ class Chapter:
         return self.report.inputs()
 
     def blocks(self, page: Page, without: PictureKinds = ()) -> list[Block]:
-        if (id(page), ()) in self._blocks:
-            return [block for block in self._blocks[id(page), ()] if not isinstance(block, without)]
-        if (id(page), without) not in self._blocks:
-            self._blocks[id(page), without] = page.printed_blocks(without)
-        return self._blocks[id(page), without]
+        """Return the printed blocks of one of the report's pages, without these kinds of picture."""
+        whole, wanted = (Identity(page), ()), (Identity(page), without)
+        if whole in self._blocks:
+            return [block for block in self._blocks[whole] if not isinstance(block, without)]
+        if wanted not in self._blocks:
+            self._blocks[wanted] = page.printed_blocks(without)
+        return self._blocks[wanted]
 
     def pages_in(self, section: Section) -> list[Page]:
         return [page for page in self.report.pages if section_of(page) is section]

@@ -2,6 +2,8 @@ import pytest
 
 from reliagui.core.problems import Remedy
 from reliagui.files.examples import examples_of
+from reliagui.project.project import Project
+from reliagui.report.comparison import KEY_FIGURES_COMPARED
 from reliagui.report.model import Note, Report, in_paragraphs
 from reliagui.report.text import as_text
 from reliagui.report.verdict import doubted, with_unsure_cases
@@ -51,3 +53,18 @@ def test_the_text_report_has_the_verdict_apart_and_ends_with_the_assumptions_and
         "- Fuel never runs out. The network never fails.",
         "- Notes on this case: From the log.",
     ]
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.title)
+def test_every_verdict_finding_and_assumption_has_an_identifier(example):
+    project = Project(example.content())
+    for case in project.cases:
+        report = project.report(case, unused_tools=True)
+        if report.draws:
+            next(report.draws(), None)
+        verdict, findings = report.conclusion()
+        assert verdict and report.assumptions
+        assert verdict.key not in [note.key for note in findings]
+        compared = [page for page in report.pages if page.key == KEY_FIGURES_COMPARED]
+        comparison = [block for page in compared for block in page.printed_blocks() if isinstance(block, Note)]
+        assert [note.text for note in (verdict, *findings, *report.assumptions, *comparison) if not note.key] == []

@@ -6,7 +6,7 @@ from reliagui.gui.inputs.forms.form import Picker, location_name
 from reliagui.gui.results.solving import Solved
 from reliagui.inputs.typed import with_value
 from reliagui.studies.base import Study
-from reliagui.tools.evaluate import Variants
+from reliagui.tools.evaluate import BaseCase
 
 
 class CaseControls(QWidget):
@@ -15,7 +15,7 @@ class CaseControls(QWidget):
     def __init__(self, case: Case) -> None:
         super().__init__()
         self.case = case
-        self.variants: Variants | None = None
+        self.base: BaseCase | None = None
         """Of the study that `refresh` is given."""
         self.solved: Solved | None = None
         """Where that study comes from. While an input is refused, it is older than the document."""

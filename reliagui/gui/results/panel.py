@@ -24,7 +24,6 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
-from reliagui.project.named_value_inputs import variants_of
 from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import WHAT_IF_PAGE, WHAT_MATTERS_PAGE
 from reliagui.report.diagrams.diagram import Annotation
@@ -248,7 +247,7 @@ class ResultsPanel(QWidget):
             controls.setVisible(other == key)
         if key in self._controls:
             self._controls[key].solved = solved
-            self._controls[key].variants = variants_of(solved.project, solved.case)
+            self._controls[key].base = solved.project.base_case(solved.case)
             self._controls[key].refresh(solved.result.study)
 
     def _show_page(self, solved: Solved, title: str) -> None:

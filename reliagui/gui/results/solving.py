@@ -14,7 +14,8 @@ from reliagui.studies.base import Result
 FINDINGS_PAGE = "findings"
 """The key of the page that has the verdict and every finding in full."""
 _FINDINGS_TITLE = "Findings"
-_REFRESH_S = 0.7
+REFRESH_SECONDS = 0.7
+"""How often the window is brought up to date while draws are solved."""
 
 
 @dataclass
@@ -58,7 +59,7 @@ class Solved:
         for draws in filter(None, (self.report.draws, page.draws)):
             shown = time.monotonic()
             for _ in draws():
-                is_behind = time.monotonic() - shown < _REFRESH_S
+                is_behind = time.monotonic() - shown < REFRESH_SECONDS
                 if not is_behind:
                     self._take_draws(page)
                     yield

@@ -9,7 +9,7 @@ from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
 from reliagui.inputs.variables import Variable
 from reliagui.studies.base import Study
-from reliagui.tools.evaluate import Variants, on_its_own
+from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.sweep_range import suggested_range
 
 
@@ -17,7 +17,7 @@ class _VariationRow:
     def __init__(self, case: Case, side: str, figure: FigurePicker, grid: QGridLayout) -> None:
         self._case, self._location, self._figure = case, ("what_if", side), figure
         self._variables: dict[object, Variable] = {}
-        self._variants: Variants | None = None
+        self._base: BaseCase | None = None
         self.input = Picker(side.capitalize(), "The input to vary. The case itself is not changed.")
         self.input.setObjectName(f"what_if.{side}.input")
         self.input.picked.connect(self._choose)
@@ -36,8 +36,8 @@ class _VariationRow:
         for position, widget in enumerate(cells):
             grid.addWidget(widget, line, position)
 
-    def refresh(self, variables: list[Variable], variants: Variants) -> None:
-        self._variants = variants
+    def refresh(self, variables: list[Variable], base: BaseCase) -> None:
+        self._base = base
         plan = self._case.get(self._location, {})
         self._variables = {(variable.key, variable.row): variable for variable in variables}
         options = [(("", None), "nothing"), *((key, variable.label) for key, variable in self._variables.items())]
@@ -48,7 +48,7 @@ class _VariationRow:
         self._range.setVisible(chosen and not listed)
         self._spacing.refresh()
         if variable := self._variables.get((plan.get("input", ""), plan.get("row"))):
-            own = variable.field.shown_unit(variable.stored(variants.raw))
+            own = variable.field.shown_unit(variable.stored(base.raw))
             typed = (unit_of(text) for text in str(plan.get("values", "")).split(";"))
             self._list.take_values_of(variable.field, next(filter(None, typed), own))
             for end in self._edits[:2]:
@@ -60,8 +60,8 @@ class _VariationRow:
 
     def _choose(self, key: tuple[str, str | None]) -> None:
         plan = None
-        if self._variants and (variable := self._variables.get(tuple(key))):
-            plan = {"input": variable.key, **suggested_range(variable, self._variants)}
+        if self._base and (variable := self._variables.get(tuple(key))):
+            plan = {"input": variable.key, **suggested_range(variable, self._base)}
             plan |= {"row": variable.row} if variable.row else {}
             plan |= {"points": "3"} if self._location[1] == "against" else {}
         self._figure.set_beside(self._location[1], plan, "what if")
@@ -87,10 +87,10 @@ class WhatIfControls(CaseControls):
     def refresh(self, study: Study) -> None:
         self.figure.refresh(study, study.what_if_figure)
         self.all_figures.setChecked(study.what_if.all_figures)
-        variants = self.variants or on_its_own(study)
-        variables = variants.variables
+        base = self.base or BaseCase(study)
+        variables = base.variables
         for line in self.rows:
-            line.refresh(variables, variants)
+            line.refresh(variables, base)
 
     def _tabulate_all(self) -> None:
         self.case.set(("what_if", "all_figures"), self.all_figures.isChecked() or None, "what if")

@@ -283,10 +283,8 @@ class _Layout:
             _put_plan(paper, work, allowance)
         paper.heading("Inputs", SECTION)
         if Section.INPUTS in contents:
-            included = {table.stands_for for table in work}
-            inputs = [
-                table.in_brief or table for table in chapter.inputs if not {table.title, table.key} & included - {""}
-            ]
+            included = {table.stands_for for table in work if table.stands_for}
+            inputs = [table.in_brief or table for table in chapter.inputs if table.key not in included]
             put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, _ELSEWHERE)
             left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
             self._notes(paper, chapter, allowance.letters_of_notes)

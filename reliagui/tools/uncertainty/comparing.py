@@ -1,4 +1,4 @@
-"""How often one case beats another, on common draws."""
+"""Finds how often one case beats another, when both are solved with the same draws (common random numbers)."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ _TURN = 16
 
 
 def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
-    """Values that they share have one draw, and so have ranges that stand unchanged in the same place."""
+    """Return for each case the random points of its uncertain inputs.
+
+    A value that the cases share gets the same points in each. So does a range that stands unchanged in the same place.
+    """
     first_with: dict[Key, Key] = {}
     aliases: list[dict[Key, Key]] = []
     for case in cases:
@@ -37,21 +40,21 @@ def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
 
 
 class Contest:
-    """Each case against the first, by the figure that the first is judged by, and by cost if all have one."""
+    """Compares each case with the first, draw by draw: by the figure that judges it, and by cost if all have one."""
 
     def __init__(self, results: Sequence[Result[Any]]) -> None:
         self._cases = [Uncertainty(result) for result in results]
         self._simulations: list[Simulation] = []
         if any(self._cases):
             signature = [case.sources.signature for case in self._cases]
-            known, self._simulations = results[0].kept.get("contest", (None, []))
-            if known != signature:
-                sources = [case.sources for case in self._cases]
-                self._simulations = list(map(Simulation, sources, common_points(sources)))
-                results[0].kept["contest"] = signature, self._simulations
+            self._simulations = results[0].cache.get_or_compute((Contest, signature), self._simulate, slot=Contest)
+
+    def _simulate(self) -> list[Simulation]:
+        sources = [case.sources for case in self._cases]
+        return list(map(Simulation, sources, common_points(sources)))
 
     def draws(self) -> Iterator[None]:
-        """The cases take turns, so that there is something to show early."""
+        """Solve the draws in steps. The cases take turns, so that there is something to show early."""
         drawn = [(case, run) for case, run in zip(self._cases, self._simulations, strict=False) if case]
         until = _TURN if self._measure else DRAWS + 1
         while until <= DRAWS:
@@ -60,10 +63,16 @@ class Contest:
             until += min(until, 4 * _TURN)
 
     def blocks(self) -> list[Block]:
+        """Return the findings and the table of differences, from the draws that every case has done."""
         if not self._simulations:
             return []
         if not (measure := self._measure):
-            return [Note("The cases are not compared draw by draw, as they have no key figure in common to judge by.")]
+            return [
+                Note(
+                    "The cases are not compared draw by draw, as they have no key figure in common to judge by.",
+                    key="no_contest",
+                )
+            ]
         count = min(
             run.count(key)
             for case, run in zip(self._cases, self._simulations, strict=True)
@@ -96,7 +105,7 @@ class Contest:
         ]
 
     def _savings(self, names: Sequence[str], count: int) -> Iterator[Note]:
-        """A case that is the more reliable in every draw may still be the cheaper in only some."""
+        """Yield how often each case is cheaper than the first. The more reliable case need not be the cheaper."""
         for key in self._keys[1:]:
             first, *others = self._values(key, count)
             for name, costs in zip(names[1:], others, strict=True):
@@ -126,6 +135,7 @@ class Contest:
 
     @property
     def _keys(self) -> list[str]:
+        """The key of the figure that judges the cases, and then that of the cost if every case has one."""
         costs = [case.sources.sampler.cost_key for case in self._cases]
         keys = [self._measure and self._measure.key, costs[0] if all(costs) else None]
         return [key for key in keys if key]

@@ -41,7 +41,7 @@ def test_one_button_gives_every_rate_a_range_and_undo_takes_them_back(user):
 
 
 def test_cancelling_keeps_the_draws_so_far_and_they_can_go_on(user, qtbot, monkeypatch):
-    monkeypatch.setattr("reliagui.gui.results.solving._REFRESH_S", 0.02)
+    monkeypatch.setattr("reliagui.gui.results.solving.REFRESH_SECONDS", 0.02)
     rows = [machine(failure="1 to 4 /yr", count=2)]
     user.window.document.reset({"station": [{"name": "S", "machines": rows, "load": "40 to 60"}]})
     note = user.results.band_note
