@@ -1,0 +1,59 @@
+"""What a report is. A kind of study says once what to show, and the window and the exports each render that.
+
+A `Report` has a verdict, key figures, findings, assumptions and pages. A `Page` has blocks: notes, tables and pictures.
+Every string in a report is plain text, never markup. Code outside this package imports these names from here.
+"""
+
+from reliagui.report.model.charts import Axis, Chart, Mark, Series, time_axis
+from reliagui.report.model.figures import Abridged, Cell, KeyFigure, Style, Written, with_unit
+from reliagui.report.model.notes import AT_THE_MEDIANS, Conclusion, Note, as_paragraph, in_paragraphs
+from reliagui.report.model.pages import (
+    ALL_PICTURES,
+    Block,
+    Cover,
+    Deferred,
+    Page,
+    Picture,
+    PictureKinds,
+    Report,
+    Role,
+    deferred,
+    page_named,
+)
+from reliagui.report.model.tables import CASES_COMPARED, Column, Numbers, OnDemand, Table, rows_of
+
+__all__ = [
+    "ALL_PICTURES",
+    "AT_THE_MEDIANS",
+    "CASES_COMPARED",
+    "Abridged",
+    "Axis",
+    "Block",
+    "Cell",
+    "Chart",
+    "Column",
+    "Conclusion",
+    "Cover",
+    "Deferred",
+    "KeyFigure",
+    "Mark",
+    "Note",
+    "Numbers",
+    "OnDemand",
+    "Page",
+    "Picture",
+    "PictureKinds",
+    "Report",
+    "Role",
+    "Series",
+    "Style",
+    "Table",
+    "Written",
+    "as_paragraph",
+    "deferred",
+    "in_paragraphs",
+    "page_named",
+    "rows_of",
+    "time_axis",
+    "with_unit",
+]

@@ -1,0 +1,69 @@
+"""The charts of a report, as data. `report.charts` draws them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from reliagui.report.model.figures import Style, with_unit
+from reliagui.report.model.tables import Numbers
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    log: bool = False
+    style: Style = Style.NUMBER
+    weibull: bool = False
+    """For shares that have failed, the upright axis of Weibull probability paper."""
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.label, self.unit)
+
+
+def time_axis(hours: Any) -> tuple[Axis, Any]:
+    """An axis in hours or in years, whichever suits, and the times in its unit."""
+    return (Axis("Time", "yr"), hours / 8760) if hours[-1] >= 2 * 8760 else (Axis("Time", "h"), hours)
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Numbers
+    y: Numbers
+    look: Literal["line", "dashed", "points", "steps", "bars", "dots", "spans"] = "line"
+    bounds: Sequence[tuple[float, float]] = ()
+    """For bars by category, a whisker on each. For spans, where each begins and ends in the category that x counts."""
+    tone: int | None = None
+    """A colour of its own instead of the next one."""
+    redrawn: Callable[[Any], tuple[Numbers, Numbers] | None] | None = None
+    """For a main curve: its x and y in the result of a draw. Every draw must give the same x."""
+    band: tuple[Numbers, Numbers, Numbers] | None = None
+    """Some x, with the 5th and 95th percentiles of y at each."""
+    band_label: str = ""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A vertical line at `x`, or a band from `x` to `until`."""
+
+    label: str
+    x: float
+    until: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With `categories`, x counts them from 0 and the bars lie on their side, starting from `baseline`."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    marks: Sequence[Mark] = ()
+    categories: Sequence[str] = ()
+    stacked: bool = False
+    baseline: float = 0.0

@@ -1,0 +1,76 @@
+"""The sentences of a report: its verdict, findings, warnings and assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, Literal, NamedTuple
+
+from reliagui.core.problems import Remedy
+
+AT_THE_MEDIANS = "at_the_medians"
+"""The key of the caution that a margin or a remedy leaves no room for the uncertainty of the inputs."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A sentence or a paragraph."""
+
+    text: str
+    warning: bool = False
+    window_only: bool = False
+    """An invitation or a limit of the view, which has no place in a document."""
+    passed: bool | None = None
+    """For a verdict against a target, whether that is met."""
+    remedy: Remedy | None = None
+    """An edit that would end the warning."""
+    is_unsure: bool = False
+    """The target is met at the medians, but too many draws miss it."""
+    key: str = ""
+    """The identifier of a verdict, a finding or an assumption. Code and tests find it by this, never by its text."""
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The numbers and names that the text quotes, by name."""
+
+    @property
+    def standing(self) -> Literal["met", "unsure", "missed"] | None:
+        return None if self.passed is None else "missed" if not self.passed else "unsure" if self.is_unsure else "met"
+
+    @property
+    def marked(self) -> str:
+        return {None: "", "met": "✔ ", "unsure": "⚠ ", "missed": "✖ "}[self.standing] + self.text
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is ordinary text, with no mark, colour or button of its own."""
+        return not (self.warning or self.window_only or self.remedy) and self.passed is None
+
+    def followed_by(self, sentence: str) -> Note:
+        """Return the same note with one more sentence at its end."""
+        return replace(self, text=f"{self.text} {sentence}")
+
+
+class Conclusion(NamedTuple):
+    """The verdict of a case and its findings."""
+
+    verdict: Note | None
+    findings: Sequence[Note]
+
+    @property
+    def notes(self) -> list[Note]:
+        """The verdict and then the findings."""
+        return [self.verdict, *self.findings] if self.verdict else list(self.findings)
+
+
+def as_paragraph(notes: Iterable[Note]) -> str:
+    """Return the texts of the notes as one paragraph."""
+    return " ".join(note.text for note in notes)
+
+
+def in_paragraphs(notes: Iterable[Note]) -> list[Note]:
+    """Return the notes for print: each run of plain notes becomes one paragraph, and the others stand alone."""
+    paragraphs: list[Note] = []
+    for is_plain, run in groupby(notes, key=lambda note: note.is_plain):
+        own = list(run)
+        paragraphs += [Note(as_paragraph(own))] if is_plain else own
+    return paragraphs

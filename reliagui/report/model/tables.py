@@ -1,0 +1,112 @@
+"""The tables of a report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar, overload
+
+from reliagui.report.model.figures import Cell, Style, with_unit
+
+Numbers = Sequence[float] | Any
+_Item = TypeVar("_Item")
+CASES_COMPARED = "cases_compared"
+"""The key of a table with a row for each compared case. Its second column is the figure that judges the cases."""
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    style: Style = Style.NUMBER
+    unit: str = ""
+    help: str = ""
+    holds_days: bool = False
+    """Its text is dates such as 2024-03-31, which a workbook stores as dates."""
+    is_aside: bool = False
+    """It explains the other columns or follows from them, so a narrow window may leave it to the row's tooltip."""
+    key: str = ""
+    """The identifier by which code finds the column. A column of inputs has the key of its field in the file."""
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.label, self.unit)
+
+
+@dataclass(frozen=True)
+class OnDemand(Sequence[_Item]):
+    """A sequence whose items are computed when they are read, so that it can be a billion long."""
+
+    length: int
+    item: Callable[[int], _Item]
+
+    def __len__(self) -> int:
+        return self.length
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[_Item]: ...
+    def __getitem__(self, index: int | slice) -> _Item | Sequence[_Item]:
+        if isinstance(index, slice):
+            return [self.item(i) for i in range(self.length)[index]]
+        return self.item(range(self.length)[index])
+
+
+def rows_of(*columns: Numbers) -> Sequence[Sequence[Cell]]:
+    """Table rows from arrays or lists of equal length."""
+
+    def row(index: int) -> list[Cell]:
+        cells = [column[index] for column in columns]
+        return [cell.item() if hasattr(cell, "item") else cell for cell in cells]
+
+    return OnDemand(len(columns[0]), row)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    keys: Sequence[str] = ()
+    """For each row, the key of the diagram shape that it belongs to."""
+    row_styles: Sequence[Style] = ()
+    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
+    is_work_list: bool = False
+    """Each row is something to do, so a document prints it as fully as a table of inputs."""
+    is_importable: bool = False
+    """It can be read back as inputs, from a sheet that holds nothing else."""
+    rows_in_summary: int = 0
+    """Of a tool's ranking, how many a summary has under the tool's chart."""
+    stands_for: str = ""
+    """The key of a table of inputs that it includes, and that a summary therefore does not print again."""
+    sheet_name: str = ""
+    """Of its sheet, if not the title."""
+    in_brief: Table | None = None
+    """What the PDF's summary prints in its place."""
+    key: str = ""
+    """The identifier by which code finds the table. A table of inputs has the key of its list in the file."""
+
+    def style_of(self, row: int, column: int) -> Style:
+        own = self.columns[column].style
+        return self.row_styles[row] if self.row_styles and own not in (Style.TEXT, Style.PERCENT) else own
+
+    def shown(self, row: int) -> list[str]:
+        if self.row_styles:
+            return [self.style_of(row, column).alone(cell) for column, cell in enumerate(self.rows[row])]
+        return [show(cell) for show, cell in zip(self._formats, self.rows[row], strict=False)]
+
+    def sample(self, most: int) -> list[int]:
+        """About so many rows, from all over the table."""
+        # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
+        count = min(len(self.rows), most) if isinstance(self.keys, OnDemand) else len(self.rows)
+        return sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
+
+    @cached_property
+    def _formats(self) -> list[Callable[[Cell], str]]:
+        rows = [self.rows[number] for number in self.sample(max(4, min(60, 2000 // max(1, len(self.columns)))))]
+        return [
+            column.style.for_all(row[position] for row in rows if position < len(row))
+            for position, column in enumerate(self.columns)
+        ]
