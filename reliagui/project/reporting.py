@@ -9,8 +9,7 @@ from typing import Any
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import doubt_notes
 from reliagui.inputs.listing import LINKED, LINKED_KEY, input_tables, linked_table
-from reliagui.report.model import Note, Page, Report, Role
-from reliagui.report.verdict import doubted
+from reliagui.report.model import Note, Page, Report, Role, doubted
 from reliagui.studies.base import Result, Study
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import kind_of

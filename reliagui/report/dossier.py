@@ -26,8 +26,8 @@ from reliagui.report.model import (
     Role,
     Table,
     as_paragraph,
+    with_unsure_cases,
 )
-from reliagui.report.verdict import with_unsure_cases
 
 ONLY_A_SUMMARY = "This summary has the main results. The full report has further tables and charts."
 VERDICT_SHADES = {"met": "#e6f5f0", "unsure": "#fdf3df", "missed": "#fdeeec", None: "#e9f2f9"}

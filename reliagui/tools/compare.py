@@ -12,8 +12,7 @@ import numpy as np
 from reliagui.core.problems import Refusal, quoted
 from reliagui.core.quantities import size_of
 from reliagui.report.comparison import KEY_FIGURES_COMPARED, ComparedFigure, ComparedFigures
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Role, Style, Table, deferred
-from reliagui.report.verdict import doubted
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Page, Role, Style, Table, deferred, doubted
 from reliagui.studies.base import Result
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kind import Kind

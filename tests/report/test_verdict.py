@@ -4,9 +4,8 @@ from reliagui.core.problems import Remedy
 from reliagui.files.examples import examples_of
 from reliagui.project.project import Project
 from reliagui.report.comparison import KEY_FIGURES_COMPARED
-from reliagui.report.model import Note, Report, in_paragraphs
+from reliagui.report.model import Note, Report, doubted, in_paragraphs, with_unsure_cases
 from reliagui.report.text import as_text
-from reliagui.report.verdict import doubted, with_unsure_cases
 from reliagui.studies.kinds import KIND_KEYS
 
 EXAMPLES = [example for kind in KIND_KEYS for example in examples_of(kind)]

@@ -6,7 +6,15 @@ Every string in a report is plain text, never markup. Code outside this package 
 
 from reliagui.report.model.charts import Axis, Chart, Mark, Series, time_axis
 from reliagui.report.model.figures import Abridged, Cell, KeyFigure, Style, Written, with_unit
-from reliagui.report.model.notes import AT_THE_MEDIANS, Conclusion, Note, as_paragraph, in_paragraphs
+from reliagui.report.model.notes import (
+    AT_THE_MEDIANS,
+    Conclusion,
+    Note,
+    as_paragraph,
+    doubted,
+    in_paragraphs,
+    with_unsure_cases,
+)
 from reliagui.report.model.pages import (
     ALL_PICTURES,
     Block,
@@ -51,9 +59,11 @@ __all__ = [
     "Written",
     "as_paragraph",
     "deferred",
+    "doubted",
     "in_paragraphs",
     "page_named",
     "rows_of",
     "time_axis",
     "with_unit",
+    "with_unsure_cases",
 ]

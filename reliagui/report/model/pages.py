@@ -9,8 +9,7 @@ from typing import Any
 
 from reliagui.core.problems import Problem, Refusal
 from reliagui.core.progress import checkpoint
-from reliagui.report.diagrams.diagram import Annotation, Diagram
-from reliagui.report.diagrams.parts import Part
+from reliagui.report.diagrams.diagram import Annotation, Diagram, Part
 from reliagui.report.gantt import Gantt
 from reliagui.report.model.charts import Chart
 from reliagui.report.model.figures import KeyFigure

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import quoted
-from reliagui.report.diagrams.diagram import Diagram
-from reliagui.report.diagrams.parts import Part
+from reliagui.report.diagrams.diagram import Diagram, Part
 from reliagui.report.dossier import ONLY_A_SUMMARY, Chapter, Dossier, Section
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Role, Table

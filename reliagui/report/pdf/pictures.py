@@ -11,9 +11,15 @@ from PySide6.QtSvg import QSvgRenderer
 from reliagui.core.formatting import listed_as
 from reliagui.report.charts.figure import chart_image
 from reliagui.report.charts.gantt_figure import gantt_image, least_height
-from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Diagram
+from reliagui.report.diagrams.diagram import (
+    SMALL_FONT_PIXELS,
+    UNOPENED_GATE,
+    Diagram,
+    Part,
+    numbered_triangle,
+    triangle_size,
+)
 from reliagui.report.diagrams.painter import paint_diagram
-from reliagui.report.diagrams.parts import UNOPENED_GATE, Part, numbered_triangle, triangle_size
 from reliagui.report.diagrams.tiles import Tile, tiles_of
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Chart

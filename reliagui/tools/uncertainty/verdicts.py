@@ -7,8 +7,7 @@ from typing import Any
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import quoted
-from reliagui.report.model import Block, Note
-from reliagui.report.verdict import with_unsure_cases
+from reliagui.report.model import Block, Note, with_unsure_cases
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Result
 from reliagui.studies.draws import in_draws

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliagui.core.formatting import duration, listed, number, percent
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.report.diagrams.parts import Part
+from reliagui.report.diagrams.diagram import Part
 from reliagui.report.model import (
     Axis,
     Block,

@@ -13,8 +13,7 @@ from reliagui.core.formatting import listed, percent
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import read_fraction
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.report.diagrams.diagram import Diagram, Shape
-from reliagui.report.diagrams.parts import SOME_PAGE, Part, numbered_triangle, triangle_size
+from reliagui.report.diagrams.diagram import SOME_PAGE, Diagram, Part, Shape, numbered_triangle, triangle_size
 from reliagui.report.palette import BLUE
 from reliagui.studies.logic.inputs.outline import TREE, Outline
 

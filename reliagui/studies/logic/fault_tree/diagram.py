@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from reliagui.report.diagrams.diagram import (
     SMALL_FONT_PIXELS,
+    UNOPENED_GATE,
     Annotation,
     Diagram,
     Form,
@@ -14,7 +15,6 @@ from reliagui.report.diagrams.diagram import (
     text_width,
     wrapped,
 )
-from reliagui.report.diagrams.parts import UNOPENED_GATE
 from reliagui.report.palette import BLUE
 from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.inputs.outline import Outline

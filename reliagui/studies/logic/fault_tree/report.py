@@ -4,9 +4,8 @@ from functools import partial
 from reliagui.core.formatting import duration, number, probability
 from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.report.diagrams.diagram import Annotation, Diagram, joint_key
+from reliagui.report.diagrams.diagram import Annotation, Diagram, Part, joint_key
 from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
-from reliagui.report.diagrams.parts import Part
 from reliagui.report.model import (
     Block,
     Cell,
