@@ -31,7 +31,3 @@ def highlighted_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -
 def _strikes(cause: str, part: str, members: Sequence[str]) -> bool:
     subsets = (name[len(cause) + 2 : -1] for name in members if name.startswith(f"{cause} ["))
     return cause in members or any(f" {part} " in f" {subset} " for subset in subsets)
-
-
-# Former names, until the editors use the new ones.
-highlighted_by = highlighted_by

@@ -133,8 +133,3 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
     name = editing.fresh_name(name, outline.taken) if name in outline.taken else name
     raw = editing.with_row(outline.raw, "common_causes", {**cause, "name": name, "members": members})
     return outline.of(raw), f"{listed(members, 3)} share the common cause {name}."
-
-
-# Former names, until the editors use the new ones.
-CopiedRows = CopiedRows
-copy_of, with_copies = copy_of, with_copies

@@ -202,7 +202,3 @@ def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTy
     gone = candidates - set(after.upwards(keeping))
     tables = {key: [row for row in raw[key] if row.get("name") not in gone] for key in before.words[:2] if key in raw}
     return without_references({**raw, **tables}, before.words, gone)
-
-
-# Former names, until the editors use the new ones.
-with_references_renamed, without_references = with_references_renamed, without_references

@@ -173,7 +173,3 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
 
 def _target(outline: Outline, spot: Occurrence, way: Way) -> Destination:
     return Destination(spot, "among" if way == "under" and spot.name not in outline.branches else way)
-
-
-# Former names, until the editors use the new ones.
-EditResult = EditResult

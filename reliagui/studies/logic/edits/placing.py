@@ -151,7 +151,3 @@ def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
     if spot.name in (members := outline.members.get(parent, ())):
         return Occurrence(spot.name, (parent, members.index(spot.name)))
     return Occurrence(spot.name, outline.place_of(spot.name))
-
-
-# Former names, until the editors use the new ones.
-Destination = Destination
