@@ -127,7 +127,8 @@ class Expressions:
         if tag in _LAWS:
             if numbers[-1] < 0:
                 raise owner.refusal(f"the time in {quoted(tag)} is negative")
-            number = float(_checked(tag, numbers[:-1], 1, owner)[1].law.at(np.array(numbers[-1:]))[0, 0])
+            _, event = _checked(tag, numbers[:-1], 1, owner)
+            number = float(event.failure_mode().law().at(np.array(numbers[-1:]))[0, 0])
             return ExpressionValue(number, math.nan if any(argument.power for argument in arguments) else 0)
         return calculated(tag, arguments, self._calculated(tag, numbers, owner), owner)
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 from reliagui.core.formatting import listed, plain
 from reliagui.files.open_psa.definitions import MISSION_ATTRIBUTE
 from reliagui.inputs.ranges import uncertain_in
-from reliagui.solvers.lifetimes.laws import Fixed, Repairable, Weibull
+from reliagui.solvers.lifetimes.laws import LARGEST_LOG, Fixed, Parameter, Repairable, Weibull
 from reliagui.solvers.lifetimes.periodic_tests import Tested
 from reliagui.studies.logic.fault_tree.inputs import Automation, CommonCauseGroup, Gate, PrimaryEvent
 from reliagui.studies.logic.inputs.parts import are_alike
@@ -34,11 +34,11 @@ def _label(text: str) -> list[Element]:
     return [label] if label.text else []
 
 
-def _number(value: float) -> Element:
+def _number(value: Parameter) -> Element:
     return _node("float", value=repr(float(value)))
 
 
-def _law(tag: str, *numbers: float) -> Element:
+def _law(tag: str, *numbers: Parameter) -> Element:
     return _node(tag, *map(_number, numbers), _node("system-mission-time"))
 
 
@@ -71,7 +71,7 @@ def _aged(law: Weibull, scale: float) -> Element:
 
 
 def _probability(event: PrimaryEvent) -> Element:
-    law = event.law
+    law = event.failure_mode().law()
     if isinstance(law, Tested):
         return _tested(law)
     if isinstance(law, Repairable):
@@ -81,7 +81,7 @@ def _probability(event: PrimaryEvent) -> Element:
     assert isinstance(law, Weibull)
     if not event.weibull:
         return _law("exponential", event.failure or 0)
-    scale = event.weibull.scale or math.exp(min(law.log_scale, 690))
+    scale = event.weibull.scale or math.exp(min(float(law.log_scale), LARGEST_LOG))
     return _aged(law, scale) if law.age else _law("Weibull", scale, law.shape, law.delay)
 
 
@@ -92,7 +92,7 @@ def _unlike_causes(study: Automation) -> list[CommonCauseGroup]:
 
 def not_carried(study: Automation) -> list[str]:
     """What the format has no place for, a sentence each."""
-    laws = {event.name: event.law for event in study.events}
+    laws = {event.name: event.failure_mode().law() for event in study.events}
     tested = {name: law for name, law in laws.items() if isinstance(law, Tested)}
     formulas = [name for name, law in tested.items() if law.coverage < 1 or isinstance(law.announced, Repairable)]
     formulas += [name for name, law in laws.items() if isinstance(law, Weibull) and law.age]

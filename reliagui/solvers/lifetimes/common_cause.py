@@ -167,7 +167,7 @@ def split_hazard(members: Sequence[Fixed | Weibull], beta: float) -> tuple[Law, 
 def _log_hazard(law: Fixed | Weibull) -> float:
     """Return the logarithm of the hazard, up to a term that is the same for laws of one shape and age."""
     if isinstance(law, Weibull):
-        return -law.shape * law.log_scale
+        return -law.shape * float(law.log_scale)
     return math.log(-math.log1p(-law.failed)) if law.working else math.inf
 
 

@@ -8,6 +8,10 @@ A law gives three figures at each time:
 
 Laws are immutable and hashable, so equal laws are evaluated once.
 
+A field of the type `Parameter` may instead be an array of shape (draws, 1), with one value for each draw of an
+uncertain input. `at` and `between_tests` then take times of shape (1, n) or (draws, n), and return (3, draws, n).
+Such a law is not hashable, and offers only those two methods, `scales` and `jumps`.
+
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapters 2 and 8.
 """
 
@@ -20,10 +24,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.solvers.arrays import Floats
+from reliagui.solvers.arrays import Flags, Floats
 
 LARGEST_LOG = 690
 """Logarithms are cut off here, a little below the 709.8 at which `exp` overflows."""
+
+Parameter = float | Floats
+"""One number, or an array of shape (draws, 1)."""
+
+
+def is_nonzero(parameter: Parameter | Flags) -> bool:
+    """Return whether the parameter differs from 0 in any draw."""
+    return bool(parameter.any() if isinstance(parameter, np.ndarray) else parameter)
+
+
+def _stacked(times: Floats, failed: Parameter, working: Parameter, flow: Parameter) -> Floats:
+    """Return the three figures as one array, each with a value for every time and draw."""
+    values = np.empty((3, *np.broadcast(times, failed, flow).shape))
+    values[0], values[1], values[2] = failed, working, flow
+    return values
 
 
 class Jumps(NamedTuple):
@@ -87,11 +106,11 @@ class Law:
 class Fixed(Law):
     """A probability that does not change with time. `failed` is q and `working` is r."""
 
-    failed: float
-    working: float
+    failed: Parameter
+    working: Parameter
 
     def at(self, times: Floats) -> Floats:
-        return np.multiply.outer([self.failed, self.working, 0], np.ones_like(times))
+        return _stacked(times, self.failed, self.working, 0.0)
 
     def share_of_hazard(self, share: float) -> Fixed:
         """Return the law with `share` of the cumulative hazard −log r, which has r^share."""
@@ -108,17 +127,17 @@ NEVER_FAILS = Fixed(0.0, 1.0)
 class Settled(Law):
     """A repaired component in its steady state: q = λ/(λ + μ), with the rates λ of `failure` and μ of `repair`."""
 
-    failure: float
-    repair: float
+    failure: Parameter
+    repair: Parameter
 
     def at(self, times: Floats) -> Floats:
         total_rate = self.failure + self.repair
         working = self.repair / total_rate
-        return np.multiply.outer([self.failure / total_rate, working, self.failure * working], np.ones_like(times))
+        return _stacked(times, self.failure / total_rate, working, self.failure * working)
 
     @property
     def repair_rate(self) -> float:
-        return self.repair
+        return float(self.repair)
 
 
 class Unrepaired(Law):
@@ -143,9 +162,23 @@ class Weibull(Unrepaired):
     """
 
     shape: float
-    log_scale: float
+    log_scale: Parameter
     delay: float = 0.0
     age: float = 0.0
+
+    @property
+    def has_constant_rate(self) -> bool:
+        return self.shape == 1 and not self.delay
+
+    def at(self, times: Floats) -> Floats:
+        if not self.has_constant_rate or is_nonzero(np.abs(self.log_scale) > LARGEST_LOG):
+            return super().at(times)
+        # The most common law by far needs none of the logarithms of `hazards`.
+        rate = np.exp(-self.log_scale)
+        with np.errstate(over="ignore"):
+            log_working = -rate * times
+        working = np.exp(log_working)
+        return np.array([-np.expm1(log_working), working, rate * working])
 
     def hazards(self, times: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
@@ -160,6 +193,9 @@ class Weibull(Unrepaired):
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
+        if isinstance(self.log_scale, np.ndarray):
+            finite = self.log_scale[np.isfinite(self.log_scale)]
+            return ((float(finite.min()), self.shape), (float(finite.max()), self.shape))
         if not self.age:
             return ((self.log_scale, self.shape),)
         # From its present age H grows like t at first and like t^shape later. The scale is where it reaches 1.
@@ -175,7 +211,7 @@ class Weibull(Unrepaired):
     @property
     def mean(self) -> float:
         """The mean life of a new component without a delay, scale·Γ(1 + 1/shape)."""
-        return math.exp(max(-LARGEST_LOG, min(709, self.log_scale + math.lgamma(1 + 1 / self.shape))))
+        return math.exp(max(-LARGEST_LOG, min(709, float(self.log_scale) + math.lgamma(1 + 1 / self.shape))))
 
     def jumps(self, until: float) -> Sequence[Jumps]:
         return [Jumps(1, self.delay)] if 0 < self.delay < until else []
@@ -185,9 +221,14 @@ class Weibull(Unrepaired):
         return replace(self, log_scale=self.log_scale - math.log(share) / self.shape) if share else NEVER_FAILS
 
 
-def exponential(rate: float) -> Fixed | Weibull:
+def exponential(rate: Parameter) -> Fixed | Weibull:
     """Return the law of a constant failure rate without repair, r = exp(−rate·t)."""
-    return Weibull(1.0, -math.log(rate)) if rate else NEVER_FAILS
+    if not is_nonzero(rate):
+        return NEVER_FAILS
+    if not isinstance(rate, np.ndarray):
+        return Weibull(1.0, -math.log(rate))
+    with np.errstate(divide="ignore"):
+        return Weibull(1.0, -np.log(rate))
 
 
 @dataclass(frozen=True)
@@ -197,13 +238,13 @@ class Repairable(Law):
     q(t) = q(0)·exp(−(λ + μ)·t) + λ/(λ + μ)·(1 − exp(−(λ + μ)·t)),   with q(0) = `initially_failed`
     """
 
-    failure: float
-    repair: float
-    initially_failed: float = 0.0
+    failure: Parameter
+    repair: Parameter
+    initially_failed: Parameter = 0.0
 
     @property
     def repair_rate(self) -> float:
-        return self.repair
+        return float(self.repair)
 
     @property
     def can_fail(self) -> bool:
@@ -212,7 +253,8 @@ class Repairable(Law):
     def at(self, times: Floats) -> Floats:
         total_rate = self.failure + self.repair
         with np.errstate(over="ignore"):
-            start, settled = np.exp(-total_rate * times), -np.expm1(-total_rate * times) / (total_rate or 1)
+            exponent = -total_rate * times
+            start, settled = np.exp(exponent), np.expm1(exponent) / -np.where(total_rate, total_rate, 1)
         working = (1 - self.initially_failed) * start + self.repair * settled
         return np.array([self.initially_failed * start + self.failure * settled, working, self.failure * working])
 

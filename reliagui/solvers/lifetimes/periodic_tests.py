@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Jumps, Law, exponential
+from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Jumps, Law, Parameter, exponential, is_nonzero
 
 _SAME_TIME = 1e-12
 """A time this close to a test, relative to its own size, is that test's time."""
@@ -34,10 +34,10 @@ class Tested(Law):
     The age restarts, and the duration begins, just after the moment of the test. So `at` that moment gives the peak.
     """
 
-    hidden: float
+    hidden: Parameter
     interval: float
     first_test: float
-    on_demand: float = 0.0
+    on_demand: Parameter = 0.0
     coverage: float = 1.0
     duration: float = 0.0
     announced: Law = NEVER_FAILS
@@ -48,7 +48,7 @@ class Tested(Law):
 
     @property
     def is_always_failed(self) -> bool:
-        return self.on_demand == 1
+        return bool(self.on_demand == 1)
 
     def at(self, times: Floats) -> Floats:
         return self.between_tests(times, times * (1 - _SAME_TIME))
@@ -70,15 +70,16 @@ class Tested(Law):
     @property
     def has_cycle(self) -> bool:
         """Whether the tests change q at all."""
-        return bool(self.hidden * self.coverage or self.duration)
+        return is_nonzero(self.hidden * self.coverage) or bool(self.duration)
+
+    @property
+    def has_start_up(self) -> bool:
+        """Whether the stretch before the first test is unlike the later cycles."""
+        return not (self.first_test == 0 or (math.isclose(self.first_test, self.interval) and not self.duration))
 
     def is_starting_until(self, time: float) -> bool:
-        """Return whether a mission of this `time` sees only the start-up, and so no typical cycle.
-
-        That is so when the stretch before the first test is unlike the later cycles, and none of those has ended.
-        """
-        is_typical = self.first_test == 0 or (math.isclose(self.first_test, self.interval) and not self.duration)
-        return not is_typical and time < (self.first_test + self.interval) * (1 - _SAME_TIME)
+        """Return whether a mission of this `time` sees only the start-up, because no typical cycle has ended."""
+        return self.has_start_up and time < (self.first_test + self.interval) * (1 - _SAME_TIME)
 
     def jumps(self, until: float) -> Sequence[Jumps]:
         if not self.has_cycle:
@@ -86,8 +87,8 @@ class Tested(Law):
         tests = math.ceil(min(1e18, max(0, until - self.first_test) / self.interval))
         return [Jumps(tests, self.first_test, self.interval, self.duration)]
 
-    def exposure(self, times: Floats, during: Floats) -> Floats:
-        """Return the cumulative hazard of the hidden failures that no test has yet found, shape (n,).
+    def _exposure(self, times: Floats, during: Floats) -> Floats:
+        """Return the cumulative hazard of the hidden failures that no test has yet found.
 
         It is infinite during a test. `during` is as in `Law.between_tests`.
         """
@@ -97,12 +98,12 @@ class Tested(Law):
         with np.errstate(over="ignore"):
             exposure = self.hidden * (self.coverage * age + (1 - self.coverage) * times)
         if self.duration:
-            exposure[was_tested & (during - last_test < self.duration)] = np.inf
+            return np.where(was_tested & (during - last_test < self.duration), np.inf, exposure)
         return np.asarray(exposure)
 
     def _undetected(self, times: Floats, during: Floats) -> tuple[Floats, Floats]:
         """Return q and r without the announced failures."""
-        exposure = self.exposure(times, during)
+        exposure = self._exposure(times, during)
         return self.on_demand - (1 - self.on_demand) * np.expm1(-exposure), (1 - self.on_demand) * np.exp(-exposure)
 
 

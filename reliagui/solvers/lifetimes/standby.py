@@ -47,7 +47,7 @@ def standby(members: tuple[Law, ...], success: float) -> Law:
     """
     if len(members) == 1:
         return members[0]
-    log_scales = [law.log_scale for law in members if isinstance(law, Weibull) and law.shape == 1]
+    log_scales = [float(law.log_scale) for law in members if isinstance(law, Weibull) and law.shape == 1]
     if len(log_scales) == len(members) and success > 1e-6 and max(map(abs, log_scales)) < _MODERATE_LOG:
         return ExponentialStandby(tuple(np.exp(np.negative(log_scales)).tolist()), success)
     return Standby(members[0], standby(members[1:], success), success)

@@ -8,7 +8,7 @@ mean life, L. N. Trefethen and J. A. C. Weideman, "The exponentially convergent 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,28 +64,12 @@ class System(Law):
         return [scale for law in self.laws for scale in law.scales]
 
     def mean_life(self) -> float:
-        """Return the mean time to failure, ∫₀^∞ r dt, by the trapezoid rule in log t. The laws must have no repair."""
+        """Return the mean time to failure, ∫₀^∞ r dt. The laws must have no repair."""
         at_start, in_the_end = self.outputs(np.array([0, np.inf]))[1, 0]
         if in_the_end or not at_start:
             return math.inf if in_the_end else 0.0
-        early, late = self.log_span
         step = 0.5 / max(1, *(shape for _, shape in self.scales))
-
-        def total(places: Floats) -> float:
-            # Before `early` the steps grow, since r is all but constant there.
-            squeeze = np.exp(early - places)
-            times = np.exp(places - squeeze)
-            return float((self.outputs(times)[1, 0] * times * (1 + squeeze)).sum())
-
-        first = early - 5
-        count = math.ceil((late - first) / step) + 1
-        area = step * total(first + step * np.arange(count))
-        for _ in range(12):
-            between = step * total(first + step * (np.arange(count) + 0.5))
-            if abs(area - between) <= 1e-8 * area:
-                return (area + between) / 2
-            area, step, count = (area + between) / 2, step / 2, 2 * count
-        raise Refusal("the integral for the mean time to failure did not converge")
+        return float(area_under(lambda times: self.outputs(times)[1, 0], self.log_span, step, 1e-8))
 
     def time_to_fall_to(self, level: float) -> float:
         """Return the time at which r falls to `level`: 0 if it starts no higher, and infinite if it stays above."""
@@ -111,7 +95,7 @@ class System(Law):
 
     def stretches(self, until: float) -> Floats:
         """Return the rising times, from 0 to `until`, between which every law is smooth. Raises TooLarge."""
-        series = {jumps for law in set(self.laws) for jumps in law.jumps(until)}
+        series = {jumps for law in self.laws for jumps in law.jumps(until)}
         if (count := sum(number for number, *_ in {jumps[:3] for jumps in series})) > MOST_TESTS:
             raise TooLarge(
                 f"the mission holds {whole(count)} tests, and the limit for its mean and curve is {whole(MOST_TESTS)}"
@@ -121,7 +105,7 @@ class System(Law):
             for jumps in series
             for offset in {0, jumps.length}
         ]
-        times = np.unique(np.concatenate([[0], *moments]))
+        times = np.unique(np.concatenate([[0], *moments]).clip(min=0))
         times = np.append(times[times < until * (1 - 1e-12)], until)
         return np.asarray(times[np.append(True, np.diff(times) > 1e-12 * times[1:])])
 
@@ -171,3 +155,30 @@ class System(Law):
         log_scales, shapes = np.array(self.scales).T
         early = float((log_scales - (np.log(len(shapes)) + 3) / shapes).min()) - 2
         return max(early, -500), min(float(np.logaddexp.reduce(log_scales + np.log(800) / shapes)), 705)
+
+
+def area_under(
+    reliability: Callable[[Floats], Floats], log_span: tuple[float, float], step: float, tolerance: float
+) -> Floats:
+    """Return ∫₀^∞ r dt by the trapezoid rule in log t. `reliability` maps n times to r, shape (…, n).
+
+    `log_span` is as in `System.log_span`. The `step` in log t is halved until two estimates agree to the relative
+    `tolerance`. Each halving squares the error, so the result is far better than that.
+    """
+    early, late = log_span
+
+    def total(places: Floats) -> Floats:
+        # Before `early` the steps grow, since r is all but constant there.
+        squeeze = np.exp(early - places)
+        times = np.exp(places - squeeze)
+        return np.asarray(reliability(times) @ (times * (1 + squeeze)))
+
+    first = early - 5
+    count = math.ceil((late - first) / step) + 1
+    area = step * total(first + step * np.arange(count))
+    for _ in range(12):
+        between = step * total(first + step * (np.arange(count) + 0.5))
+        if np.all(np.abs(area - between) <= tolerance * area):
+            return (area + between) / 2
+        area, step, count = (area + between) / 2, step / 2, 2 * count
+    raise Refusal("the integral for the mean time to failure did not converge")

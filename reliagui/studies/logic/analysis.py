@@ -22,11 +22,11 @@ from reliagui.solvers.logic.building import diagram_of
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.logic.system import System
-from reliagui.studies.base import Result, Study
+from reliagui.studies.base import Result
 from reliagui.studies.logic.cautions import cautions
-from reliagui.studies.logic.inputs.maintenance import Basis, Maintenance
-from reliagui.studies.logic.inputs.outline import Outline
+from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.inputs.parts import Part
+from reliagui.studies.logic.inputs.study import LogicStudy
 from reliagui.studies.logic.probability import (
     Importance,
     LongRunProbability,
@@ -35,7 +35,7 @@ from reliagui.studies.logic.probability import (
     averaged_over,
 )
 
-_Study = TypeVar("_Study", bound=Study)
+_Study = TypeVar("_Study", bound=LogicStudy)
 
 
 @dataclass
@@ -67,18 +67,19 @@ class LogicModel:
 
 class LogicResult(Result[_Study]):
     model: LogicModel
-    outline: Outline
     top: int
-    target: float | None
+    """The node of the top in the structure of the `model`."""
     parts: Mapping[str, Part]
     """Components or events, by name."""
     figure_names: Mapping[Basis, str]
     """What the probability of being failed is called on each basis."""
 
-    def __init__(self, study: _Study, maintenance: Maintenance, mission_time: float) -> None:
+    def __init__(self, study: _Study) -> None:
         super().__init__(study)
-        self.maintenance, self.mission_time = maintenance, mission_time
-        self.cautions = cautions(maintenance, mission_time)
+        self.outline, self.maintenance = study.outline, study.maintenance
+        self.mission_time, self.target = study.mission_time, study.target
+        self.cautions = cautions(self.maintenance, self.mission_time)
+        """Warnings about repairs, tests and the mission time, which are known before anything is solved."""
         self.warnings += [note.text for note in self.cautions]
         self.omissions: list[Note] = []
         """Why a figure that was read is missing."""

@@ -7,8 +7,7 @@ from reliagui.core.formatting import listed, plain
 from reliagui.core.problems import Remedy
 from reliagui.core.quantities import size_of
 from reliagui.report.model import Note
-from reliagui.solvers.lifetimes.laws import Settled
-from reliagui.solvers.lifetimes.periodic_tests import common_cycle, is_whole_multiple
+from reliagui.solvers.lifetimes.periodic_tests import Tested, common_cycle, is_whole_multiple
 from reliagui.studies.logic.inputs.maintenance import Basis, Maintenance
 
 _SETTLING_CYCLES = 3
@@ -56,8 +55,7 @@ def _repair_without_effect(maintenance: Maintenance) -> Iterator[Note]:
 
 def _broken_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Note]:
     """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is."""
-    laws = {part.name: part.tested(part.failure or 0, Settled) for part in maintenance.tested}
-    laws = {name: law for name, law in laws.items() if law.has_cycle}
+    laws = cyclic_laws(maintenance)
     if maintenance.basis is not Basis.MEAN or not laws:
         return
     cycle = common_cycle(law.interval for law in laws.values())
@@ -88,7 +86,13 @@ def _broken_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Not
     )
 
 
+def cyclic_laws(maintenance: Maintenance) -> dict[str, Tested]:
+    """Return the laws of the parts whose tests change their probability of being failed, by name."""
+    laws = {part.name: maintenance.modes[part.name].law() for part in maintenance.tested}
+    return {name: law for name, law in laws.items() if isinstance(law, Tested) and law.has_cycle}
+
+
 def as_time(hours: float) -> str:
-    """As it would be typed: in the largest unit of which it is a whole number."""
+    """Return a time as it would be typed, in the largest unit of which it is a whole number."""
     unit = next((unit for unit in ("yr", "mo", "wk", "d") if is_whole_multiple(hours, float(size_of(unit)))), "h")
     return f"{plain(hours / float(size_of(unit)))} {unit}"

@@ -192,16 +192,18 @@ def averaged_over(system: System, until: float) -> TopProbability:
 class LongRunProbability(PointProbability):
     def __init__(self, system: System, has_negation: bool = False) -> None:
         """The laws of `system` do not change with time."""
-        self.with_flows = chances_of(system.laws, np.zeros(1), rows=3)
-        super().__init__(system.diagram, self.with_flows[:2, :, 0])
+        self.system = system
+        self._with_flows = chances_of(system.laws, np.zeros(1), rows=3)
+        super().__init__(system.diagram, self._with_flows[:2, :, 0])
         self._has_negation = has_negation
 
     @cached_property
     def outages_per_yr(self) -> float | None:
         """None where a repair can also begin an outage, or a common cause takes more failures than a member has."""
-        if self._has_negation or np.any(self.with_flows[2] < 0):
+        under_top = [event for event in self.diagram.event_at if event >= 0]
+        if self._has_negation or np.any(self._with_flows[2, under_top] < 0):
             return None
-        return float(self.diagram.evaluate(self.with_flows)[2, 0, 0]) * HOURS_PER_YEAR
+        return float(self.diagram.evaluate(self._with_flows)[2, 0, 0]) * HOURS_PER_YEAR
 
     @cached_property
     def permanent_unavailability(self) -> float:
@@ -217,4 +219,4 @@ class LongRunProbability(PointProbability):
 
     @property
     def _all_repaired(self) -> Floats:
-        return np.where(self.with_flows[2, :, 0] > 0, [[0.0], [1.0]], self.chances)
+        return np.where(self._with_flows[2, :, 0] > 0, [[0.0], [1.0]], self.chances)

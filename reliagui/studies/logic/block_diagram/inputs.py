@@ -12,10 +12,10 @@ from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Names, Share, Text, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.solvers.logic.network import distances
-from reliagui.studies.base import Study
 from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, vote_problem
-from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
+from reliagui.studies.logic.inputs.parts import Branch, Part, common_cause_problems
+from reliagui.studies.logic.inputs.study import TARGET, LogicStudy
 
 MOST_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}
@@ -85,7 +85,7 @@ class BetaFactorGroup(Inputs):
     beta: Annotated[float, Share("Beta", "The share of the smallest member's hazard that fails all at once.", "%")]
 
 
-class Teleprotection(Study):
+class Teleprotection(LogicStudy):
     kind: ClassVar[str] = "teleprotection"
 
     mission_time: Annotated[

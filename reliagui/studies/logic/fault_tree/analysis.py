@@ -1,22 +1,21 @@
+"""The result of a fault tree: the probabilities of its top event, its gates and its function states."""
+
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property, partial
-from itertools import combinations
 from types import MappingProxyType
 
 import numpy as np
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.lifetimes.common_cause import Scaled, split_probability
-from reliagui.solvers.lifetimes.laws import Fixed, Law, Settled, chances_of
-from reliagui.solvers.logic.structure import FALSE, TRUE, Structure, reached_from
+from reliagui.solvers.lifetimes.laws import chances_of
+from reliagui.solvers.logic.structure import reached_from
 from reliagui.solvers.logic.system import System
-from reliagui.studies.logic.analysis import LogicModel, LogicResult
-from reliagui.studies.logic.fault_tree.inputs import Automation, Gate, PrimaryEvent
+from reliagui.studies.logic.analysis import LogicResult
+from reliagui.studies.logic.fault_tree.inputs import Automation
+from reliagui.studies.logic.fault_tree.model import events_model, function_state_nodes, tree_model
 from reliagui.studies.logic.inputs.maintenance import Basis
-from reliagui.studies.logic.inputs.parts import are_alike
 from reliagui.studies.logic.probability import LongRunProbability, TopProbability
 
 
@@ -38,21 +37,11 @@ class FaultTreeResult(LogicResult[Automation]):
     )
 
     def __init__(self, study: Automation) -> None:
-        super().__init__(study, study.maintenance, study.mission_time)
-        self.outline, self.target = study.outline, study.target
+        super().__init__(study)
         self.parts = {event.name: event for event in study.events}
-        self.model = _events_of(study, lambda event: event.law)
-        structure, nodes = self.model.structure, self.model.nodes
-        gates = {gate.name: gate for gate in study.gates}
-        for name in self.outline.upwards(gates):
-            if name in gates:
-                nodes[name] = _gate_node(structure, gates[name], [nodes[member] for member in gates[name].members])
-        self.top = nodes[study.top]
-        intact, self._states = TRUE, []
-        for name in study.functions:
-            self._states.append(structure.all_of([intact, nodes[name]]))
-            intact = structure.all_of([intact, structure.negated(nodes[name])])
-        self._states.insert(0, intact)
+        self.model = tree_model(study, self.maintenance.modes)
+        self.top = self.model.nodes[study.top]
+        self._states = function_state_nodes(self.model, study.functions)
 
     @property
     def probability(self) -> float:
@@ -79,7 +68,7 @@ class FaultTreeResult(LogicResult[Automation]):
     def long_run(self) -> LongRunProbability | None:
         if not self.maintenance.has_long_run:
             return None
-        laws = _events_of(self.study, _settled).laws
+        laws = events_model(self.study, self.maintenance.modes, steady=True).laws
         return LongRunProbability(System(self.system.diagram, tuple(laws)), self.model.structure.has_negation(self.top))
 
     @property
@@ -108,12 +97,12 @@ class FaultTreeResult(LogicResult[Automation]):
         rising = chances_of(self.model.laws, now, rows=3)[2, :, 0]
         falling = np.array([law.recovery(now)[0] for law in self.model.laws])
         # What an unlike member keeps beside its common cause can have a negative flow, which is one the other way.
-        failing, mending = rising.clip(min=0) - falling.clip(max=0), falling.clip(min=0) - rising.clip(max=0)
+        failing, repairing = rising.clip(min=0) - falling.clip(max=0), falling.clip(min=0) - rising.clip(max=0)
         shares = list((self.function_states or {}).values())
 
         def rate(source: int, target: int) -> float | None:
             return (
-                diagram.flow(source, target, self.chances, failing, mending) / shares[source]
+                diagram.flow(source, target, self.chances, failing, repairing) / shares[source]
                 if shares[source]
                 else None
             )
@@ -132,7 +121,7 @@ class FaultTreeResult(LogicResult[Automation]):
             return self.gate_probabilities
         found = self._by_gate(self.leading)
         if self.basis is Basis.LONG_RUN:
-            unsettled = {event.name for event in self.study.events if not _has_long_run(event)}
+            unsettled = {name for name, mode in self.maintenance.modes.items() if not mode.has_steady_state}
             for cause in self.study.common_causes:
                 unsettled.update(cause.members if unsettled.intersection(cause.members) else ())
             for name in self.outline.upwards(self.outline.branches):
@@ -165,50 +154,3 @@ class FaultTreeResult(LogicResult[Automation]):
         diagram = self.model.system(tops, [nodes[name] for name in outline.branches]).diagram
         found = dict(zip(outline.branches, figure.outputs_of(diagram)[len(tops) :].tolist(), strict=True))
         return {name: self.beside_target(q) if name == self.study.top else q for name, q in found.items()}
-
-
-def _has_long_run(event: PrimaryEvent) -> bool:
-    return not event.test_interval and bool(event.repair or isinstance(event.lifetime, Fixed))
-
-
-def _settled(event: PrimaryEvent) -> Law:
-    return Settled(event.failure or 0, event.repair) if event.repair else event.law
-
-
-def _events_of(study: Automation, law_of: Callable[[PrimaryEvent], Law]) -> LogicModel:
-    """Each event's own failure, and then those of the common causes."""
-    events = {event.name: event for event in study.events}
-    laws = {name: law_of(event) for name, event in events.items()}
-    shared: list[tuple[str, Law, tuple[str, ...]]] = []
-    for cause in study.common_causes:
-        whole = [laws[name] for name in cause.members]
-        if not are_alike([events[name] for name in cause.members]):
-            common, own = split_probability(whole, cause.factors[0])
-            laws |= zip(cause.members, own, strict=True)
-            shared.append((cause.name, common, cause.members))
-            continue
-        shares = cause.shares()
-        laws |= {name: Scaled(laws[name], shares[1]) for name in cause.members}
-        for size, share in shares.items():
-            for subset in combinations(cause.members, size) if size > 1 else ():
-                name = cause.name if size == len(cause.members) else f"{cause.name} [{' '.join(subset)}]"
-                shared.append((name, Scaled(whole[0], share), subset))
-    model = LogicModel()
-    causes = {
-        name: [model.add_event(name, laws[name]) if event.house is None else TRUE if event.house else FALSE]
-        for name, event in events.items()
-    }
-    for name, law, members in shared:
-        node = model.add_event(name, law)
-        for member in members:
-            causes[member].append(node)
-    model.nodes |= {name: model.structure.any_of(nodes) for name, nodes in causes.items()}
-    return model
-
-
-def _gate_node(structure: Structure, gate: Gate, inputs: list[int]) -> int:
-    if gate.kind == "not":
-        return structure.negated(inputs[0])
-    if gate.kind == "xor":
-        return structure.odd_of(inputs)
-    return structure.at_least({"and": len(inputs), "or": 1}.get(gate.kind) or gate.needed or 1, inputs)

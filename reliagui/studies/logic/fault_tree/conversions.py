@@ -94,7 +94,7 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
 
 def _splits_exactly(result: BlockDiagramResult, cause: BetaFactorGroup, laws: Mapping[str, Law]) -> bool:
     """Whether the shares of the hazard can be written as plain events of their own."""
-    if any(result.parts[name].repair or result.parts[name].test_interval for name in cause.members):
+    if any(result.modes[name].is_repaired or result.modes[name].tests for name in cause.members):
         return False
     return isinstance(laws[cause.name], Fixed | Weibull)
 
@@ -107,7 +107,7 @@ def _event_of(part: Part, typed: AsTyped) -> AsTyped:
     """A tree has no repaired Weibull law. In the long run only the mean life matters."""
     if not _is_renewed(part):
         return dict(typed)
-    lifetime = part.lifetime
+    lifetime = part.failure_mode().lifetime
     failure = f"{plain(lifetime.mean, 14)} h" if isinstance(lifetime, Weibull) else 0
     return {key: value for key, value in typed.items() if key not in ("weibull", "age")} | {"failure": failure}
 

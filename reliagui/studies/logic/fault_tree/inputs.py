@@ -11,11 +11,10 @@ from reliagui.core.quantities import read_fraction
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
 from reliagui.inputs.schema import Inputs, unknown
-from reliagui.solvers.lifetimes.laws import Law, Repairable
-from reliagui.studies.base import Study
 from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import TREE, Outline, vote_problem
-from reliagui.studies.logic.inputs.parts import TARGET, Branch, Part, common_cause_problems
+from reliagui.studies.logic.inputs.parts import Branch, Part, common_cause_problems
+from reliagui.studies.logic.inputs.study import TARGET, LogicStudy
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
 MOST_SUBSET_MEMBERS = 12
@@ -59,18 +58,6 @@ class PrimaryEvent(Part):
     house: Annotated[
         bool | None, Flag("Occurs", "A house event is a switch: it has occurred for certain, or never does.")
     ] = None
-
-    @property
-    def failure_free(self) -> float:
-        return self.delay or 0
-
-    @property
-    def law(self) -> Law:
-        if self.test_interval:
-            return self.tested(self.failure or 0, Repairable)
-        if self.repair or self.initially_failed:
-            return Repairable(self.failure or 0, self.repair or 0, self.initially_failed or 0)
-        return self.lifetime
 
     def problems(self, *laws: str) -> Iterator[tuple[Location, str]]:
         yield from super().problems("house")
@@ -135,7 +122,7 @@ class CommonCauseGroup(Inputs):
             yield ("members",), f"the limit for this model is {MOST_SUBSET_MEMBERS} members; the beta model has none"
 
 
-class Automation(Study):
+class Automation(LogicStudy):
     kind: ClassVar[str] = "automation"
 
     mission_time: Annotated[

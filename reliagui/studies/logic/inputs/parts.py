@@ -3,32 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated
 
 from reliagui.core.problems import Location, Problem, quoted
 from reliagui.inputs import plausible
 from reliagui.inputs.fields import Described, Flag, Names, Number, Rate, Share, Text, Time
 from reliagui.inputs.schema import Inputs, unknown
-from reliagui.solvers.lifetimes.laws import NEVER_FAILS, Fixed, Law, Weibull, exponential
-from reliagui.solvers.lifetimes.periodic_tests import Tested
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.lifetimes.failure_mode import FailureMode, ProofTests
+from reliagui.solvers.lifetimes.laws import Fixed, Weibull, exponential
 
-
-@dataclass(frozen=True, eq=False)
-class _Target(Share):
-    def from_typing(self, text: str, unit: str = "") -> object:
-        """A bare 99.95 can only be an availability in per cent."""
-        stored = super().from_typing(text, unit)
-        return f"{text} %" if isinstance(stored, int | float) and 50 < stored <= 100 else stored
-
-
-TARGET = _Target(
-    "Target",
-    "Optional. The lowest availability that will do, such as 99.99 %, or the highest mean probability of being "
-    "failed, such as 0.001, or the most time lost, such as 50 min/yr.",
-    is_downtime=True,
-)
 _GOES_ONLY_WITH = {
     "test_interval": "failure",
     **dict.fromkeys(("first_test", "demand_failure", "monitoring", "test_coverage", "test_duration"), "test_interval"),
@@ -113,32 +98,29 @@ class Part(Named):
         float | None, Time("Test duration", "How long each test takes it out of service. Empty: no time.", "h", True)
     ] = None
 
-    @property
-    def lifetime(self) -> Fixed | Weibull:
-        """From its present age, leaving repair and tests aside."""
-        if self.probability is not None:
-            return Fixed(self.probability, 1 - self.probability)
-        law = self.weibull.law if self.weibull else exponential(self.failure or 0)
-        return law.started(self.age or 0, self.failure_free) if isinstance(law, Weibull) else law
+    def failure_mode(self, drawn: Mapping[str, Floats] | None = None) -> FailureMode:
+        """Return how the part fails and is restored. Only this method reads a law from the optional keys.
 
-    @property
-    def failure_free(self) -> float:
-        """The age before which it cannot fail."""
-        return 0.0
-
-    def tested(self, failure: float, repaired: Callable[[float, float], Law]) -> Tested:
-        """Its tests and monitoring at that rate. `repaired` makes the law of announced failures from both rates."""
-        assert self.test_interval
-        monitoring = self.monitoring or 0
-        return Tested(
-            failure * (1 - monitoring),
-            self.test_interval,
-            self.test_interval if self.first_test is None else self.first_test,
-            self.demand_failure or 0,
-            1 if self.test_coverage is None else self.test_coverage,
-            self.test_duration or 0,
-            repaired(failure * monitoring, self.repair or 0) if failure * monitoring else NEVER_FAILS,
-        )
+        `drawn` replaces the values of some keys with arrays of shape (draws, 1).
+        """
+        given = {key: value for key, value in {**vars(self), **(drawn or {})}.items() if value is not None}
+        if "probability" in given:
+            return FailureMode(Fixed(given["probability"], 1 - given["probability"]))
+        rate = given.get("failure", 0.0)
+        lifetime = self.weibull.law if self.weibull else exponential(rate)
+        if self.weibull and isinstance(lifetime, Weibull):
+            rate, lifetime = 1 / lifetime.mean, lifetime.started(given.get("age", 0.0), given.get("delay", 0.0))
+        tests = None
+        if self.test_interval:
+            tests = ProofTests(
+                interval=self.test_interval,
+                first=given.get("first_test", self.test_interval),
+                coverage=given.get("test_coverage", 1.0),
+                duration=given.get("test_duration", 0.0),
+                on_demand=given.get("demand_failure", 0.0),
+                monitoring=given.get("monitoring", 0.0),
+            )
+        return FailureMode(lifetime, rate, given.get("repair", 0.0), given.get("initially_failed", 0.0), tests)
 
     @property
     def likeness(self) -> object:

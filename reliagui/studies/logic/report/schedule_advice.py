@@ -219,6 +219,7 @@ def _twice_as_often(part: Part) -> dict[str, float | None]:
 
 
 def _schedule_of(part: Part) -> tuple[float, float]:
-    """Its interval and its first test."""
-    assert part.test_interval
-    return part.test_interval, part.test_interval if part.first_test is None else part.first_test
+    """Return the test interval of a tested part, and the time of its first test."""
+    tests = part.failure_mode().tests
+    assert tests
+    return tests.interval, tests.first

@@ -1,0 +1,97 @@
+"""A system in many draws of its uncertain inputs, solved together on one decision diagram. Times are in hours."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reliagui.core.progress import checkpoint
+from reliagui.solvers.arrays import Floats
+from reliagui.solvers.lifetimes.laws import Law, Parameter, chances_of
+from reliagui.solvers.logic.system import System, area_under
+from reliagui.solvers.quadrature import averaged
+
+_BATCH_FLOATS = 2**21
+_START_AND_END = np.array([[0, 1e250]])
+"""The end is finite, because a rate that is 0 in some draw cannot be multiplied by an infinite time."""
+_BISECTIONS = 42
+
+
+class DrawnSystem:
+    """The first output of a `System` in `count` draws. Each method is that of `System`, with an axis of draws.
+
+    `drawn` replaces the laws of some events, by their numbers, with laws whose parameters are arrays.
+    """
+
+    def __init__(self, system: System, drawn: Mapping[int, Law], count: int) -> None:
+        self._system = replace(system, laws=tuple(drawn.get(event, law) for event, law in enumerate(system.laws)))
+        self._drawn, self._count = drawn, count
+        self._certain = [event for event in range(len(system.laws)) if event not in drawn]
+
+    def at(self, time: float, rows: int = 2) -> Floats:
+        """Return q and r at one time, shape (2, draws), or with `rows` = 3 the failure flow as well."""
+        return self._outputs(np.array([[time]]), rows=rows)[:, :, 0]
+
+    def means(self, until: float, rows: int = 2) -> Floats:
+        """Return the means of q and r over (0, `until`), shape (2, draws), or with `rows` = 1 only that of q."""
+        if self._system.is_constant(until):
+            return self.at(until)[:rows]
+        size = rows * self._count
+
+        def figures(times: Floats, during: Floats) -> Floats:
+            return self._outputs(times[None], during)[:rows].reshape(size, -1)
+
+        return averaged(figures, size, self._system.first_pieces(until), 1e-8).values.reshape(rows, -1).clip(max=1)
+
+    def mean_life(self) -> Floats:
+        """Return the mean time to failure, shape (draws,). The laws must have constant rates and no repair."""
+        at_start, in_the_end = self._outputs(_START_AND_END)[1].T
+        is_finite = (in_the_end == 0) & (at_start > 0)
+        if not is_finite.any():
+            return np.where(in_the_end > 0, math.inf, 0.0)
+
+        def reliability(times: Floats) -> Floats:
+            return np.asarray(self._outputs(times[None])[1] * is_finite[:, None])
+
+        return np.where(in_the_end > 0, math.inf, area_under(reliability, self._system.log_span, 0.4, 1e-7))
+
+    def time_to_fall_to(self, level: Parameter) -> Floats:
+        """Return the time at which r falls to `level`, shape (draws,), by bisection in log t."""
+
+        def margin(times: Floats) -> Floats:
+            failed, working = self._outputs(times)
+            return np.asarray(np.where(level > 0.5, (1 - level) - failed, working - level))
+
+        at_start, in_the_end = margin(_START_AND_END).T
+        if not self._system.scales:
+            return np.where(at_start <= 0, 0, math.inf)
+        early, late = self._system.log_span
+        low, high = np.full((self._count, 1), early - 60), np.full((self._count, 1), late)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            is_above = margin(np.exp(middle)) > 0
+            low, high = np.where(is_above, middle, low), np.where(is_above, high, middle)
+        return np.where(at_start <= 0, 0, np.where(in_the_end >= -1e-15, math.inf, np.exp(high[:, 0])))
+
+    def _outputs(self, times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:
+        """Return q and r, shape (2, draws, n), or with `rows` = 3 the failure flow as well.
+
+        `times` has the shape (1, n), or (draws, n) if each draw has its own. `during` is as in `Law.between_tests`.
+        """
+        laws, count = self._system.laws, self._count
+        certain_laws = [laws[event] for event in self._certain]
+        width, found = max(1, _BATCH_FLOATS // (max(1, len(laws)) * count)), []
+        for start in range(0, times.shape[1], width):
+            checkpoint()
+            now, stretch = times[:, start : start + width], None if during is None else during[start : start + width]
+            chances = np.empty((rows, len(laws), count, now.shape[1]))
+            certain = chances_of(certain_laws, now.ravel(), stretch, rows)
+            chances[:, self._certain] = certain.reshape(rows, len(certain_laws), *now.shape)
+            for event, law in self._drawn.items():
+                chances[:, event] = (law.at(now) if stretch is None else law.between_tests(now, stretch))[:rows]
+            top = self._system.diagram.evaluate(chances.reshape(rows, len(laws), count * now.shape[1]))[:, 0]
+            found.append(top.reshape(rows, count, -1))
+        values = np.concatenate(found, axis=2)
+        values[:2] = values[:2].clip(max=1)
+        return values

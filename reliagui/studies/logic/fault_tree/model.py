@@ -1,0 +1,76 @@
+"""Turns a fault tree into a structure of independent events, each with its failure law."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+from reliagui.solvers.lifetimes.common_cause import Scaled, split_probability
+from reliagui.solvers.lifetimes.failure_mode import FailureMode
+from reliagui.solvers.lifetimes.laws import Law
+from reliagui.solvers.logic.structure import FALSE, TRUE, Structure
+from reliagui.studies.logic.analysis import LogicModel
+from reliagui.studies.logic.fault_tree.inputs import Automation, Gate
+from reliagui.studies.logic.inputs.parts import are_alike
+
+
+def tree_model(study: Automation, modes: Mapping[str, FailureMode]) -> LogicModel:
+    """Return the model of every gate and event of the tree, also of those that are not under the top."""
+    model, gates = events_model(study, modes), {gate.name: gate for gate in study.gates}
+    for name in study.outline.upwards(gates):
+        if gate := gates.get(name):
+            model.nodes[name] = _gate_node(model.structure, gate, [model.nodes[member] for member in gate.members])
+    return model
+
+
+def function_state_nodes(model: LogicModel, functions: tuple[str, ...]) -> list[int]:
+    """Add the function states to the structure, and return their nodes.
+
+    The first is that no function is lost. Then comes, for each function, that it is the first one that is lost.
+    """
+    structure, intact, states = model.structure, TRUE, []
+    for name in functions:
+        states.append(structure.all_of([intact, model.nodes[name]]))
+        intact = structure.all_of([intact, structure.negated(model.nodes[name])])
+    return [intact, *states]
+
+
+def events_model(study: Automation, modes: Mapping[str, FailureMode], steady: bool = False) -> LogicModel:
+    """Return the model without its gates. `steady` is as in `FailureMode.law`.
+
+    Each event's own failure comes first, and then the events of the common causes. The node of a member is the OR of
+    its own failure and of the common events that include it. A house event is a constant.
+    """
+    events = {event.name: event for event in study.events}
+    laws = {name: modes[name].law(steady) for name in events}
+    shared: list[tuple[str, Law, tuple[str, ...]]] = []
+    for cause in study.common_causes:
+        whole = [laws[name] for name in cause.members]
+        if not are_alike([events[name] for name in cause.members]):
+            common, own = split_probability(whole, cause.factors[0])
+            laws |= zip(cause.members, own, strict=True)
+            shared.append((cause.name, common, cause.members))
+            continue
+        shares = cause.shares()
+        laws |= {name: Scaled(laws[name], shares[1]) for name in cause.members}
+        for size, share in shares.items():
+            for subset in combinations(cause.members, size) if size > 1 else ():
+                name = cause.name if size == len(cause.members) else f"{cause.name} [{' '.join(subset)}]"
+                shared.append((name, Scaled(whole[0], share), subset))
+    model = LogicModel()
+    causes = {
+        name: [model.add_event(name, laws[name]) if event.house is None else TRUE if event.house else FALSE]
+        for name, event in events.items()
+    }
+    for name, law, members in shared:
+        node = model.add_event(name, law)
+        for member in members:
+            causes[member].append(node)
+    model.nodes |= {name: model.structure.any_of(nodes) for name, nodes in causes.items()}
+    return model
+
+
+def _gate_node(structure: Structure, gate: Gate, inputs: list[int]) -> int:
+    if gate.kind == "not":
+        return structure.negated(inputs[0])
+    if gate.kind == "xor":
+        return structure.odd_of(inputs)
+    return structure.at_least({"and": len(inputs), "or": 1}.get(gate.kind) or gate.needed or 1, inputs)
