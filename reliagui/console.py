@@ -15,8 +15,10 @@ from reliagui.core.progress import watched_by
 
 # Windows reports a write to a closed pipe as an invalid argument.
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)
-_QUIET_S, _REFRESH_S = 1.0, 0.1
-"""Work that ends within the first of these times shows no progress."""
+QUIET_S = 1.0
+"""Work that ends within this time shows no progress."""
+REFRESH_S = 0.1
+"""The shortest time between two updates of the progress line."""
 
 
 class OutputClosed(Exception):
@@ -32,14 +34,14 @@ class _ProgressLine:
         self._fraction: float | None = None
 
     def start(self) -> None:
-        self._activity, self._fraction, self._due = "Working", None, time.monotonic() + _QUIET_S
+        self._activity, self._fraction, self._due = "Working", None, time.monotonic() + QUIET_S
 
     def watch(self, activity: str | None, fraction: float | None) -> None:
         if activity is not None:
             self._activity, self._fraction = activity, fraction
         if (now := time.monotonic()) < self._due:
             return
-        self._due = now + _REFRESH_S
+        self._due = now + REFRESH_S
         done = "" if self._fraction is None else f" {int(100 * self._fraction)} %"
         self._draw(_fitted(self._activity, _columns() - len(done) - 4) + "..." + done)
 

@@ -39,8 +39,8 @@ def study(tmp_path):
 
 @pytest.fixture(autouse=True)
 def all_work_is_long(monkeypatch):
-    monkeypatch.setattr(console, "_QUIET_S", 0)
-    monkeypatch.setattr(console, "REFRESH_SECONDS", 0)
+    monkeypatch.setattr(console, "QUIET_S", 0)
+    monkeypatch.setattr(console, "REFRESH_S", 0)
 
 
 def run_with(monkeypatch, stdout, stderr, *arguments):
@@ -64,7 +64,7 @@ def test_nothing_is_shown_when_stderr_is_piped(monkeypatch, study):
 
 
 def test_short_work_shows_nothing(monkeypatch, study):
-    monkeypatch.setattr(console, "_QUIET_S", 3600)
+    monkeypatch.setattr(console, "QUIET_S", 3600)
     assert "\r" not in run_with(monkeypatch, io.StringIO(), Terminal(), study, "--json")[1].getvalue()
 
 

@@ -105,9 +105,11 @@ def _problem(model: type[Inputs], error: Mapping[str, Any]) -> Problem:
     return Problem(f"{quoted(error['input'])} must be {wanted}", location)
 
 
-def unknown(name: str, known: list[str], complaint: str) -> str:
+def unknown(name: str, known: list[str], complaint: str, otherwise: str = "") -> str:
+    """Return the cause of a refusal for an unknown name. It suggests a similar known name, or else says `otherwise`."""
     close = difflib.get_close_matches(name[:100], known[:300], 1)
-    return f"{quoted(name)} {complaint}" + (f"; did you mean {quoted(close[0])}?" if close else "")
+    advice = f"did you mean {quoted(close[0])}?" if close else otherwise
+    return f"{quoted(name)} {complaint}; {advice}" if advice else f"{quoted(name)} {complaint}"
 
 
 def row_title(row: object, index: int) -> str:

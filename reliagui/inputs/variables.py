@@ -14,19 +14,22 @@ from reliagui.inputs.typed import AsTyped, value_at, with_value
 
 @dataclass(frozen=True)
 class Variable:
+    """A numeric input that a tool can vary. It may stand for several locations, which then change together."""
+
     key: str
+    """The keys that lead to it, joined by dots, such as "machines.repair". What if settings store this."""
     row: str | None
+    """The name of its row, or None for a single field or a whole column."""
     label: str
     field: Numeric
     locations: tuple[Location, ...]
     defaults: tuple[object, ...] = ()
-    """For each location, what holds when nothing is typed there. A primary and a back-up differ in these."""
-
-    @property
-    def is_group(self) -> bool:
-        return len(self.locations) > 1
+    """The value at each location when nothing is typed there. A primary and a back-up differ in these."""
+    is_pair: bool = False
+    """It is the same field of two tables, such as a primary and its back-up."""
 
     def stored(self, raw: AsTyped) -> Any:
+        """Return the value at its first location."""
         return value_at(raw, self.locations[0], self.defaults[0] if self.defaults else None)
 
     def shown_values(self, raw: AsTyped) -> list[Any]:
@@ -43,14 +46,16 @@ class Variable:
 
 
 def row_name(row: AsTyped, index: int) -> str:
+    """Return what a row is called: its name, or the two ends of a transition, or its number."""
     if "name" not in row and "from" in row and "to" in row:
         return f"{row['from']} → {row['to']}"
     return str(row.get("name") or f"row {index + 1}")
 
 
 def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
+    """Return every numeric input of a case, in the order of its fields."""
     found: list[Variable] = []
-    twins: dict[type[Inputs], str] = {}
+    first_of_family: dict[type[Inputs], str] = {}
     for key, declared in fields_of(model).items():
         described = declared.field
         if key in fields_of(CaseInputs):
@@ -60,45 +65,52 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
         elif isinstance(described, Numeric) and not isinstance(raw.get(key), list) and described.can_vary(raw.get(key)):
             found.append(Variable(key, None, described.label, described, ((key,),), (declared.default,)))
         elif declared.inner and declared.many:
-            found += _in_rows(
-                key, declared, raw.get(key, []), [row.get("members", []) for row in raw.get("common_causes", [])]
-            )
+            members = [cause.get("members", []) for cause in raw.get("common_causes", [])]
+            found += _in_rows(key, declared, raw.get(key, []), members)
         elif declared.inner:
             # Tables that derive from one class, like a primary and a back-up, can also be varied together.
             family = declared.inner.__bases__[0]
-            twin = twins.setdefault(family, key) if family is not Inputs else key
-            for keys, label, field, default in _leaves(declared.inner):
+            first = first_of_family.setdefault(family, key) if family is not Inputs else key
+            for keys, label, field, default in _numeric_leaves(declared.inner):
                 name = ".".join(keys)
                 found.append(
                     Variable(f"{key}.{name}", None, f"{described.label}: {label}", field, ((key, *keys),), (default,))
                 )
-                if twin != key:
-                    both = ((twin, *keys), (key, *keys))
+                if first != key:
+                    both = ((first, *keys), (key, *keys))
                     defaults = (field_at(model, both[0]).default, default)
-                    found.append(Variable(f"{twin}+{key}.{name}", None, f"Both: {label}", field, both, defaults))
+                    pair = Variable(
+                        f"{first}+{key}.{name}", None, f"Both: {label}", field, both, defaults, is_pair=True
+                    )
+                    found.append(pair)
     return found
 
 
-def _leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric, object]]:
+def _numeric_leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric, object]]:
+    """Yield the keys, label, field and default of each numeric field, also in nested tables but not in rows."""
     for key, declared in fields_of(model).items():
         if isinstance(declared.field, Numeric):
             yield (key,), declared.field.label, declared.field, declared.default
         elif declared.inner and not declared.many:
-            for keys, label, field, default in _leaves(declared.inner):
+            for keys, label, field, default in _numeric_leaves(declared.inner):
                 yield (key, *keys), label, field, default
 
 
 def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
-    """Rows that are named together in `alike` vary together in the values that they share, and so stay equal."""
+    """Return a variable for each numeric column of a table, and then one for each filled cell.
+
+    Rows that are named together in `alike`, as the members of a common cause are, vary together in the values that they
+    share, and so stay equal.
+    """
     assert declared.inner
     numbers = {row.get("name"): index for index, row in enumerate(rows)}
-    fellows = {
+    partners = {
         name: [numbers[other] for other in names if other in numbers and other != name]
         for names in alike
         for name in names
     }
     columns, cells = [], []
-    for keys, label, field, default in _leaves(declared.inner):
+    for keys, label, field, default in _numeric_leaves(declared.inner):
         name = ".".join((key, *keys))
         values = [value_at(row, keys, default) for row in rows]
         filled = [index for index, value in enumerate(values) if value is not None and field.can_vary(value)]
@@ -112,21 +124,21 @@ def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], alike: l
             row = row_name(rows[index], index)
             row = f"{row} (row {index + 1})" if row in seen else row
             seen.add(row)
-            together = [other for other in fellows.get(row, []) if _are_equal(field, values[index], values[other])]
-            title = f"{row}{' and its like' * bool(together)}: {label}"
+            together = [other for other in partners.get(row, []) if _are_equal(field, values[index], values[other])]
+            title = f"{row} and its like: {label}" if together else f"{row}: {label}"
             locations = tuple((key, n, *keys) for n in (index, *together))
             cells.append(Variable(name, row, title, field, locations, (default,) * len(locations)))
     return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
 
 
 def _are_equal(field: Numeric, first: object, second: object) -> bool:
-    """Whatever their units."""
+    """Return whether two stored values are the same quantity, whatever their units."""
     amounts = [try_to(field.read, stored) for stored in (first, second)]
     return first == second or (all(isinstance(amount, float) for amount in amounts) and are_tied(*amounts))
 
 
 def with_row_renamed(raw: AsTyped, table: str, old: str, new: str) -> AsTyped:
-    """Keeps a What if pointing at its row."""
+    """Return the case with its What if settings pointing at the new name of a row."""
     for side in ("vary", "against"):
         variation = value_at(raw, ("what_if", side), {})
         if variation.get("row") == old and variation.get("input", "").split(".")[0] == table:

@@ -15,23 +15,28 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 TABLE_KEYS = (VALUES, *KIND_KEYS)
+"""The keys of a study file whose rows can link and be linked to."""
+_MOST_NAMED = 12
 
 
 class CaseId(NamedTuple):
-    """A case or, with the kind `VALUES`, a named value."""
+    """The place of a case in a file or, with the kind `VALUES`, the place of a named value."""
 
     kind: str
     position: int
-    """Among the cases of that kind."""
+    """Its index among the cases of that kind."""
 
 
 def model_of(kind_key: str) -> type[Inputs]:
+    """Return the class that declares the fields of a kind of case, or of a named value."""
     return NamedValue if kind_key == VALUES else kind_named(kind_key).model
 
 
 class LinkGraph:
+    """The links of one snapshot of a file. A *node* is a case or a named value."""
+
     def __init__(self, content: AsTyped, earlier: LinkGraph | None = None) -> None:
-        """What the `earlier` one found in a case is kept for as long as that case is the same object."""
+        """A case that is still the same object as in the `earlier` graph is not searched for links again."""
         self.content = content
         known = earlier._uses if earlier else {}
         present = (Identity(self.typed(node)) for node in self.nodes)
@@ -39,7 +44,7 @@ class LinkGraph:
 
     @cached_property
     def nodes(self) -> list[CaseId]:
-        """In the order of the file."""
+        """The cases and named values, in the order of the file."""
         tables = ((key, rows) for key, rows in self.content.items() if key in TABLE_KEYS)
         return [CaseId(key, position) for key, rows in tables for position in range(len(rows))]
 
@@ -48,26 +53,30 @@ class LinkGraph:
         return typed
 
     def title(self, node: CaseId) -> str:
+        """Return what a refusal calls the node, such as `station "North"`."""
         return f"{node.kind} {row_title(self.typed(node), node.position)}"
 
     def uses(self, node: CaseId) -> list[FieldEntry]:
-        """Its fields that hold a link."""
+        """Return the fields of a node that hold a link."""
         return self.uses_in(model_of(node.kind), self.typed(node))
 
     def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[FieldEntry]:
+        """Return the fields that hold a link in a typed case, which need not be in the file."""
         if (key := Identity(typed)) not in self._uses:
             self._uses[key] = links_in(model, typed)
         return self._uses[key]
 
     def links(self) -> Iterator[tuple[CaseId, FieldEntry, Link]]:
-        """Every well-formed link of the file, with where it stands."""
+        """Yield every well-formed link of the file, with the node and the field that hold it."""
         for node in self.nodes:
             yield from ((node, use, link) for use in self.uses(node) if (link := link_in(use.stored)))
 
     def called(self, kind_key: str, name: str) -> list[CaseId]:
+        """Return the nodes of this kind that have this name. A file that is being edited may have several."""
         return self._by_name.get((kind_key, name), [])
 
     def source_of(self, link: Link) -> CaseId:
+        """Return the one node that a link names, or refuse the link."""
         if link.kind not in TABLE_KEYS:
             raise Refusal(unknown(link.kind, list(TABLE_KEYS), "is not a kind of study"))
         found = self.called(link.kind, link.name)
@@ -81,16 +90,16 @@ class LinkGraph:
         return found[0]
 
     def sources(self, node: CaseId) -> list[CaseId]:
-        """What it links to directly."""
+        """Return the nodes that this node links to directly."""
         links = filter(None, (link_in(use.stored) for use in self.uses(node)))
         return list(dict.fromkeys(source for link in links for source in self.called(link.kind, link.name)))
 
     def needed_by(self, nodes: Iterable[CaseId]) -> list[CaseId]:
-        """These, and all that they link to, however indirectly. The nearest come first."""
+        """Return these nodes and all that they link to, however indirectly. The nearest come first."""
         return _reached(nodes, self.sources)
 
     def depending_on(self, node: CaseId) -> list[CaseId]:
-        """It, and all that links to it, however indirectly."""
+        """Return this node and all that link to it, however indirectly."""
         users: dict[CaseId, list[CaseId]] = {}
         for user in self.nodes:
             for source in self.sources(user):
@@ -100,9 +109,10 @@ class LinkGraph:
     def sources_first(
         self, start: CaseId, is_done: Callable[[CaseId], bool]
     ) -> Iterator[tuple[CaseId, dict[CaseId, str]]]:
-        """Each node after its sources, with those of them that lead back to it and the way round, in words.
+        """Yield `start` and the nodes that it needs, each after its own sources (a depth-first postorder).
 
-        It keeps its own stack, so a chain may be of any length.
+        Each node comes with those of its sources that lead back to it, and for each a text that names the circle. Nodes
+        that are done are skipped. The search keeps its own stack, so a chain may be of any length.
         """
         path, waiting = {start: 0}, [(start, iter(self.sources(start)))]
         circles: dict[CaseId, dict[CaseId, str]] = {}
@@ -116,16 +126,17 @@ class LinkGraph:
                 circle = [member for member, _ in waiting[path[source] :]]
                 for index, member in enumerate(circle):
                     following = circle[(index + 1) % len(circle)]
-                    circles.setdefault(member, {})[following] = self._way_round(circle, index)
+                    circles.setdefault(member, {})[following] = self._circle_in_words(circle, index)
             elif not is_done(source):
                 path[source] = len(waiting)
                 waiting.append((source, iter(self.sources(source))))
 
-    def _way_round(self, circle: list[CaseId], start: int) -> str:
-        named = [circle[(start + step) % len(circle)] for step in range(min(len(circle), 12))]
+    def _circle_in_words(self, circle: list[CaseId], start: int) -> str:
+        named = [circle[(start + step) % len(circle)] for step in range(min(len(circle), _MOST_NAMED))]
         names = [quoted(self.typed(node).get("name")) for node in named]
-        more = [f"{len(circle) - len(named)} more"] * (len(circle) > len(named))
-        return " → ".join([*names, *more, names[0]])
+        if len(circle) > len(named):
+            names.append(f"{len(circle) - len(named)} more")
+        return " → ".join([*names, names[0]])
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, str], list[CaseId]]:
@@ -137,6 +148,7 @@ class LinkGraph:
 
 
 def _reached(start: Iterable[CaseId], neighbours: Callable[[CaseId], Iterable[CaseId]]) -> list[CaseId]:
+    """Return the nodes that can be reached from `start`, in breadth-first order."""
     order = list(dict.fromkeys(start))
     seen = set(order)
     for node in order:

@@ -14,34 +14,37 @@ from reliagui.project.link_terms import GROUPS, TERMS, Meaning
 from reliagui.project.project import Project
 from reliagui.project.result_lookup import ROW_TABLES, keys_of, upper_bound_of
 
-_FIRST = (VALUES, "outage_log", "life_data", "field_record")
-"""The usual sources, which are also the quickest to work out."""
+_USUAL_SOURCES = (VALUES, "outage_log", "life_data", "field_record")
+"""These kinds are listed first. They are also the quickest to solve."""
 _SUCCESSES = ("Changeover", "Reliability level", "Target")
 """The labels of the shares that are a chance of working."""
 
 
 def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
-    """All but those that would close a circle."""
+    """Return the cases and named values that `user` may link to, which are all that would not close a circle."""
     barred = set(graph.depending_on(user)) if user else set()
     free = (node for node in graph.nodes if node not in barred)
-    return sorted(free, key=lambda node: _FIRST.index(node.kind) if node.kind in _FIRST else len(_FIRST))
+    return sorted(
+        free, key=lambda node: _USUAL_SOURCES.index(node.kind) if node.kind in _USUAL_SOURCES else len(_USUAL_SOURCES)
+    )
 
 
 def offers_of(project: Project, source: CaseId, fields: Sequence[Numeric]) -> list[Resolved]:
-    """What fits any of the fields. It refuses if the source cannot be solved."""
+    """Return the values of a source that fit any of the fields. Refuse if the source cannot be solved."""
     name = str(project.typed(source).get("name"))
-    senses = {sense for field in fields for sense in _senses_for(field)}
-    links = [Link(VALUES, name)] if source.kind == VALUES else _results(project, source, name, senses)
+    meanings = {meaning for field in fields for meaning in _meanings_for(field)}
+    links = [Link(VALUES, name)] if source.kind == VALUES else _results(project, source, name, meanings)
     offers = []
     for value in _values(project, links):
-        # Where none was recorded, the upper bound is the honest figure.
-        for offer in [value, *_values(project, [upper_bound_of(value.link)] * bool(value.doubt))]:
-            if any(fits(offer, field) for field in fields):
-                offers.append(offer)
-    return offers
+        offers.append(value)
+        if value.doubt:
+            # No event was recorded, so the upper confidence bound is the cautious figure.
+            offers += _values(project, [upper_bound_of(value.link)])
+    return [offer for offer in offers if any(fits(offer, field) for field in fields)]
 
 
 def _values(project: Project, links: Iterable[Link]) -> Iterator[Resolved]:
+    """Yield what each link gives, and skip the links that give nothing."""
     for link in links:
         checkpoint()
         with contextlib.suppress(Refusal):
@@ -49,6 +52,7 @@ def _values(project: Project, links: Iterable[Link]) -> Iterator[Resolved]:
 
 
 def fits(value: Resolved, field: Numeric) -> bool:
+    """Return whether a linked value has the right kind of unit for a field, and is within its limits."""
     try:
         field.read(fitted_to_field(value, field))
     except Refusal:
@@ -56,7 +60,8 @@ def fits(value: Resolved, field: Numeric) -> bool:
     return True
 
 
-def _senses_for(field: Numeric) -> tuple[Meaning, ...]:
+def _meanings_for(field: Numeric) -> tuple[Meaning, ...]:
+    """Return the meanings that a result may have, to be offered for this field."""
     if isinstance(field, Count):
         return ()
     if isinstance(field, Number):
@@ -71,14 +76,14 @@ def _senses_for(field: Numeric) -> tuple[Meaning, ...]:
     return get_args(Meaning) if "none" in dimensions_for(field) else ("rate", "life", "repair")
 
 
-def _results(project: Project, source: CaseId, name: str, senses: set[Meaning]) -> Iterator[Link]:
-    """Only the results of the right sense are computed."""
-    if not senses:
+def _results(project: Project, source: CaseId, name: str, meanings: set[Meaning]) -> Iterator[Link]:
+    """Yield links to the results of a case that have one of these meanings. No other result is computed."""
+    if not meanings:
         return
     result = project.result(source)
 
     def wanted(keys: Sequence[str]) -> list[str]:
-        return [key for key, term in TERMS.items() if key in keys and term.sense in senses]
+        return [key for key, term in TERMS.items() if key in keys and term.meaning in meanings]
 
     for key in [*(key for key in (*ROW_TABLES, *GROUPS) if key in result.keys), *wanted(result.keys)]:
         try:

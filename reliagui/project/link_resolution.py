@@ -10,7 +10,7 @@ from reliagui.inputs.fields import Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, FieldEntry, Link, Resolved, dimensions_for, read_link, restated
 from reliagui.inputs.typed import AsTyped, with_values
 
-_DIMENSIONS = {
+_DIMENSION_WORDS = {
     "none": "a plain number",
     "percent": "a percentage",
     "rate": "a rate",
@@ -19,7 +19,7 @@ _DIMENSIONS = {
     "time per year": "a time per year",
     "price": "a price per MWh",
 }
-_NEEDS = {
+_NEEDED_WORDS = {
     ("time",): "a time",
     ("time", "time per year"): "a time",
     ("none", "percent", "time per year"): "a fraction",
@@ -28,16 +28,20 @@ _NEEDS = {
     ("none", "price"): "a price per MWh",
     ("none", "power"): "a number of MW",
 }
+"""What a field needs, in words, by the dimensions that it takes."""
 
 
 class BrokenLink(Refusal):
-    """`root` is the first problem of a chain of links, so that a message does not grow with the chain."""
+    """A refusal because a link gives no value.
+
+    `root` is the first problem of a chain of links, so that a message does not grow with the chain.
+    """
 
     root = ""
 
 
 def link_words(link: Link) -> str:
-    """With the keys of the file, as every refusal names things."""
+    """Return a link as a refusal names it, with the keys of the file."""
     if link.kind == VALUES:
         return f"the named value {quoted(link.name)}"
     row = f", row {quoted(link.row)}" if link.row is not None else ""
@@ -45,7 +49,10 @@ def link_words(link: Link) -> str:
 
 
 def with_links_resolved(raw: AsTyped, uses: Sequence[FieldEntry], value_of: Callable[[Link], Resolved]) -> AsTyped:
-    """Every value that comes from outside a case enters it here."""
+    """Return the case with a value in place of each link, or refuse with the problems of all its links.
+
+    Every value that comes from outside a case enters it here.
+    """
     values: dict[Location, object] = {}
     problems: list[Problem] = []
     root = ""
@@ -67,12 +74,15 @@ def with_links_resolved(raw: AsTyped, uses: Sequence[FieldEntry], value_of: Call
 
 
 def fitted_to_field(value: Resolved, field: Numeric) -> Resolved:
-    """Refuses the wrong kind of quantity. A named value may also be whatever could be typed, such as a rate of 0."""
+    """Return a linked value in the form that a field takes, or refuse the wrong kind of quantity.
+
+    A named value may also be whatever could be typed in the field, such as a rate of 0 without a unit.
+    """
     dimension, wanted = read_quantity(value).dimension, dimensions_for(field)
     could_be_typed = value.link.kind == VALUES and dimension == "none" and try_to(field.read, value) is not None
     if dimension not in wanted and not could_be_typed:
-        needed = _NEEDS.get(wanted, "a plain number")
-        raise Refusal(f"it gives {_DIMENSIONS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
+        needed = _NEEDED_WORDS.get(wanted, "a plain number")
+        raise Refusal(f"it gives {_DIMENSION_WORDS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
     if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
         # In a formula the unit of "2 /d" could be taken for a parameter.
         return restated(value, read_rate(value))
@@ -84,7 +94,7 @@ def fitted_to_field(value: Resolved, field: Numeric) -> Resolved:
 
 @contextmanager
 def naming_sources(uses: Sequence[FieldEntry]) -> Iterator[None]:
-    """A problem with a value that the user did not type there says where the value came from."""
+    """Add the link to each problem that is raised inside about a linked value."""
     try:
         yield
     except Refusal as refusal:

@@ -6,16 +6,18 @@ from reliagui.inputs.links import VALUES, Link
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 Meaning = Literal["rate", "life", "repair", "time", "failure share", "success share", "number", "power"]
-"""Finer than a unit: a repair time is no time between failures, and a reliability is no probability of failure."""
+"""What a result measures. This is finer than its unit: a repair time is not a time between failures."""
 
 
 class ResultTerm(NamedTuple):
+    """What the window calls a result, and what the result measures."""
+
     words: str
-    sense: Meaning
+    meaning: Meaning
 
 
-def _terms(sense: Meaning, **words: str) -> dict[str, ResultTerm]:
-    return {key: ResultTerm(text, sense) for key, text in words.items()}
+def _terms(meaning: Meaning, **words: str) -> dict[str, ResultTerm]:
+    return {key: ResultTerm(text, meaning) for key, text in words.items()}
 
 
 TERMS = {
@@ -75,31 +77,35 @@ TERMS = {
     **_terms("number", shape="Weibull shape"),
     **_terms("power", expected_output_mw="expected output", largest_peak_mw="largest peak load"),
 }
-"""In the order in which they are offered."""
+"""The results that the window offers, by their JSON keys and in the order in which they are offered."""
 GROUPS = {
     "pooled": "all units pooled",
     "at_interval": "at the interval in use",
     "at_optimum": "at the optimum",
     "in_use": "at the intervals in use",
 }
-"""Results that hold a set of figures."""
+"""The results that hold a set of figures, with the words for each."""
 _BOUNDS = {"0": "lower bound", "1": "upper bound"}
 
 
 def is_design_figure(link: Link) -> bool:
-    """Such as a recommended test interval, which says nothing about whether the source's equipment is failed."""
+    """Return whether a link names a figure that says nothing about whether equipment is failed.
+
+    A recommended test interval is such a figure.
+    """
     term = TERMS.get(link.result.rpartition(".")[2])
-    return term is not None and term.sense in ("time", "number", "power")
+    return term is not None and term.meaning in ("time", "number", "power")
 
 
 def noun_of(kind_key: str) -> str:
+    """Return the title of a kind of case, or of the named values."""
     if kind_key == VALUES:
         return "Named value"
     return kind_named(kind_key).title if kind_key in KIND_KEYS else kind_key
 
 
 def figure_words(link: Link) -> str:
-    """Such as "G1, mean repair time"."""
+    """Return the result that a link names in words, such as "G1, mean repair time"."""
     parts = link.result.split(".")
     if len(parts) > 1 and parts[-2].endswith("_bounds") and parts[-1] in _BOUNDS:
         key = parts[-2].removesuffix("_bounds")
@@ -109,5 +115,5 @@ def figure_words(link: Link) -> str:
 
 
 def source_words(link: Link) -> str:
-    """Such as "Outage log “2021 to 2023”: G1, mean repair time"."""
+    """Return a whole link in words, such as "Outage log “2021 to 2023”: G1, mean repair time"."""
     return ": ".join(filter(None, [f"{noun_of(link.kind)} “{link.name}”", figure_words(link)]))

@@ -19,28 +19,19 @@ class LostLink(NamedTuple):
     link: Link
 
 
+class _SourceChanges(NamedTuple):
+    """What an edit did to the cases and named values. Each is known by its kind and by its name before the edit."""
+
+    new_names: dict[tuple[str, object], str]
+    deleted: set[tuple[str, object]]
+    changed_rows: dict[tuple[str, object], dict[str, str | None]]
+
+
 def with_links_updated(before: LinkGraph, content: AsTyped) -> tuple[AsTyped, list[LostLink]]:
-    """The edited content with its links brought up to date."""
-    names: dict[tuple[str, object], str] = {}
-    gone: set[tuple[str, object]] = set()
-    rows: dict[tuple[str, object], dict[str, str | None]] = {}
-    for kind in TABLE_KEYS:
-        was, now = before.content.get(kind, []), content.get(kind, [])
-        if was is now:
-            continue
-        present = {str(case.get("name")): case for case in now}
-        renamed = _renames(was, now)
-        for case in was:
-            name = str(case.get("name"))
-            if name in renamed:
-                names[kind, name] = renamed[name]
-            elif name not in present:
-                gone.add((kind, name))
-            elif len(before.called(kind, name)) == 1 and (changed := _changed_rows(kind, case, present[name])):
-                rows[kind, name] = changed
+    """Return the edited content with its links following what was renamed, and the links whose source is gone."""
+    names, gone, rows = _source_changes(before, content)
     if not (names or gone or rows):
         return content, []
-
     after = LinkGraph(content, before)
     changes: dict[Location, object] = {}
     for node in after.nodes:
@@ -57,17 +48,42 @@ def with_links_updated(before: LinkGraph, content: AsTyped) -> tuple[AsTyped, li
 
 
 def with_numbers_kept(content: AsTyped, lost: Sequence[LostLink], values: Mapping[Link, Resolved]) -> AsTyped:
-    """Each link gives way to its value, and the notes of its case say where the number came from."""
+    """Return the content with each lost link replaced by its last value.
+
+    The notes of its case say where the number came from.
+    """
     content = with_values(content, {(*item.node, *item.location): as_plain(values[item.link]) for item in lost})
     for node, link in dict.fromkeys((item.node, item.link) for item in lost):
         value, notes = values[link], value_at(content, (*node, "notes"), "")
-        said = f"{value.shown} was kept from {value.source}." + f" {value.notes}" * bool(value.notes)
-        content = with_value(content, (*node, "notes"), f"{notes} {said}".strip())
+        origin = f"{value.shown} was kept from {value.source}."
+        content = with_value(content, (*node, "notes"), f"{notes} {origin} {value.notes}".strip())
     return content
 
 
+def _source_changes(before: LinkGraph, content: AsTyped) -> _SourceChanges:
+    changes = _SourceChanges({}, set(), {})
+    for kind in TABLE_KEYS:
+        was, now = before.content.get(kind, []), content.get(kind, [])
+        if was is now:
+            continue
+        present = {str(case.get("name")): case for case in now}
+        renamed = _renames(was, now)
+        for case in was:
+            name = str(case.get("name"))
+            if name in renamed:
+                changes.new_names[kind, name] = renamed[name]
+            elif name not in present:
+                changes.deleted.add((kind, name))
+            elif len(before.called(kind, name)) == 1 and (rows := _changed_rows(kind, case, present[name])):
+                changes.changed_rows[kind, name] = rows
+    return changes
+
+
 def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, str]:
-    """A row is renamed when nothing else about it changes. Otherwise it may be another thing in the same place."""
+    """Return the new name of each renamed row, by its old name.
+
+    A row counts as renamed only if nothing else about it changes. Otherwise it may be another thing in the same place.
+    """
     if len(before) != len(after):
         return {}
     old, new = ({str(row.get("name")) for row in rows} for rows in (before, after))
@@ -80,7 +96,7 @@ def _renames(before: Sequence[AsTyped], after: Sequence[AsTyped]) -> dict[str, s
 
 
 def _changed_rows(kind_key: str, before: AsTyped, after: AsTyped) -> dict[str, str | None]:
-    """The new name of each row that has lost its own, or None when the row is gone."""
+    """Return the new name of each row of a case that has lost its name, or None for a row that is gone."""
     changed: dict[str, str | None] = {}
     for key in _named_tables(kind_key):
         was, now = before.get(key, []), after.get(key, [])
@@ -91,12 +107,14 @@ def _changed_rows(kind_key: str, before: AsTyped, after: AsTyped) -> dict[str, s
 
 
 def _named_tables(kind_key: str) -> Iterator[str]:
+    """Yield the keys of a kind's tables whose rows have names."""
     for key, declared in fields_of(model_of(kind_key)).items() if kind_key != VALUES else ():
         if declared.many and declared.inner and "name" in fields_of(declared.inner):
             yield key
 
 
 def _with_row_followed(link: Link, rows: Mapping[str, str | None]) -> Link | None:
+    """Return the link with the new name of the row that it names, or None if that row is gone."""
     if link.row is not None:
         row = rows.get(link.row, link.row)
         return None if row is None else link._replace(row=row)

@@ -9,7 +9,7 @@ from reliagui.project.graph import TABLE_KEYS, CaseId, LinkGraph
 
 
 def with_only(content: AsTyped, cases: Iterable[CaseId]) -> AsTyped:
-    """A file of these cases, and of the cases and named values that they need."""
+    """Return a file with only these cases, and the cases and named values that they need."""
     needed = set(LinkGraph(content).needed_by(cases))
     return {
         key: [raw for position, raw in enumerate(value) if (key, position) in needed] if key in TABLE_KEYS else value
@@ -18,9 +18,9 @@ def with_only(content: AsTyped, cases: Iterable[CaseId]) -> AsTyped:
 
 
 def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
-    """Two files as one, in which each link still leads where it did.
+    """Return two files as one, in which each link still leads where it did.
 
-    A named value that both have alike is kept once. Any other name that both use gets a number in `added`:
+    A named value that is the same in both files is kept once. Any other name that both use gets a number in `added`:
     always with `distinct`, and otherwise only if it is a named value or something links to it.
     """
     own, other = LinkGraph(content), LinkGraph(added)
@@ -38,13 +38,13 @@ def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
             names[node] = unused_name(name, taken)
             taken.add(names[node])
     added = _renamed(other, names)
-    whole = dict(content)
+    both = dict(content)
     for key, value in added.items():
         if key in TABLE_KEYS:
-            whole[key] = [*content.get(key, []), *(raw for index, raw in enumerate(value) if (key, index) not in alike)]
+            both[key] = [*content.get(key, []), *(raw for index, raw in enumerate(value) if (key, index) not in alike)]
         else:
-            whole.setdefault(key, value)
-    return whole
+            both.setdefault(key, value)
+    return both
 
 
 def _name(graph: LinkGraph, node: CaseId) -> object:
@@ -52,6 +52,7 @@ def _name(graph: LinkGraph, node: CaseId) -> object:
 
 
 def _renamed(graph: LinkGraph, names: Mapping[CaseId, str]) -> AsTyped:
+    """Return the content with these new names, also in the links and the tools' settings that use them."""
     new_names = {(node.kind, _name(graph, node)): name for node, name in names.items()}
     changes: dict[Location, object] = {(*node, "name"): name for node, name in names.items()}
     for node, use, link in graph.links():
@@ -68,7 +69,7 @@ def _renamed(graph: LinkGraph, names: Mapping[CaseId, str]) -> AsTyped:
 def varied_values_renamed(
     node: CaseId, typed: AsTyped, names: Mapping[tuple[str, object], str]
 ) -> dict[Location, object]:
-    """The changes that keep a case's What if pointing at its named value."""
+    """Return the changes that keep a case's What if settings pointing at a renamed named value."""
     plan = typed.get("what_if")
     sides = plan.items() if isinstance(plan, dict) else ()
     return {

@@ -40,17 +40,17 @@ class Project:
     """
 
     def __init__(self, content: AsTyped, earlier: Project | None = None) -> None:
-        """It starts with the results of the `earlier` one, and uses each for as long as its inputs are the same."""
+        """Start with the results of the `earlier` snapshot. Each is used as long as its inputs are the same."""
         self.content = content
         self.graph: LinkGraph = LinkGraph(content, earlier.graph if earlier else None)
-        self._settled: dict[CaseId, Study | AsTyped | Refusal] = {}
-        """With its links resolved: the study of a case, the row of a named value, or why there is none."""
+        self._resolved: dict[CaseId, Study | AsTyped | Refusal] = {}
+        """The study of each case and the row of each named value, with the links resolved, or why there is none."""
         self._values: dict[Link, Resolved] = {}
         self._results: Cache[Result[Any]] = earlier._results.copy() if earlier else Cache(_MOST_RESULTS)
         """Each case has one slot. The key is the kind of the case and its numeric inputs, with the links resolved."""
 
     def edited(self, content: AsTyped) -> Project:
-        """The next snapshot. The two share their results, so one that is still being worked out is not lost."""
+        """Return the next snapshot. The two share their results, so a result still being computed is not lost."""
         later = Project(content, self)
         later._results = self._results
         self._results.keep_only({*self.cases, *later.cases})
@@ -58,35 +58,40 @@ class Project:
 
     @cached_property
     def cases(self) -> list[CaseId]:
-        """In the order of the file."""
+        """The cases in the order of the file, without the named values."""
         return [node for node in self.graph.nodes if node.kind != VALUES]
 
     def typed(self, case: CaseId) -> AsTyped:
         return self.graph.typed(case)
 
     def named(self, kind_key: str, name: str) -> CaseId | None:
+        """Return the first case of this kind that has this name, or None."""
         return next(iter(self.graph.called(kind_key, name)), None)
 
     @contextmanager
     def naming(self, case: CaseId) -> Iterator[None]:
-        """Adds the case, row and key to every problem raised inside."""
+        """Add the case, the row and the key to every problem that is raised inside."""
         try:
             yield
         except Refusal as refusal:
             raise Refusal(*(replace(p, place=self._place(case, p)) for p in refusal.problems)) from None
 
     def study(self, case: CaseId) -> Study:
-        study = self._settle(case)
+        """Return the validated inputs of a case, or refuse them."""
+        study = self._resolve(case)
         assert isinstance(study, Study)
         return study
 
     def studies(self, cases: Sequence[CaseId] | None = None) -> list[Study]:
-        """Of all the cases by default. Refuses with the problems of all of them, and of what they link to, at once."""
+        """Return the studies of these cases, or of all cases.
+
+        One refusal lists the problems of all of them, and of all that they link to.
+        """
         problems: list[Problem] = []
         for node in self.graph.nodes if cases is None else self.graph.needed_by(cases):
             try:
                 with self.naming(node):
-                    self._settle(node)
+                    self._resolve(node)
             except Refusal as refusal:
                 problems += refusal.problems
         if problems:
@@ -94,6 +99,7 @@ class Project:
         return [self.study(case) for case in (self.cases if cases is None else cases) if case.kind != VALUES]
 
     def result(self, case: CaseId) -> Result[Any]:
+        """Return the result of a case. A new name, a new note or a tool's settings do not solve it again."""
         study = self.study(case)
         inputs = {key: value for key, value in study.typed.items() if key not in fields_of(CaseInputs)}
         # A duplicated or moved case finds its result in another slot.
@@ -112,38 +118,27 @@ class Project:
         return BaseCase(result.study, result, named_inputs(self.graph, case, self.named_value, study_after))
 
     def value_of(self, link: Link) -> Resolved:
-        """What a link gives. It solves the source, and what that links to, as far as is needed."""
+        """Return what a link gives. This solves its source, and what that links to, as far as is needed."""
         if link not in self._values:
             source = self.graph.source_of(link)
             try:
-                settled = self._settle(source)
-                if source.kind != VALUES:
-                    self.result(source)
+                found = self.named_value(source.position) if source.kind == VALUES else self.result(source)
             except Refusal as refusal:
                 raise self._broken_by(source, refusal) from None
-            if isinstance(settled, dict):
-                value = settled["value"]
-                origin = f"From {value.source}." if isinstance(value, Resolved) else ""
-                notes = f"{origin} {settled.get('notes', '')}".strip()
-                doubt = value.doubt if isinstance(value, Resolved) else ""
-                draws = origin_of_value(link.name, value)
-                equipment = value.equipment if isinstance(value, Resolved) else None
+            if isinstance(found, Result):
+                self._values[link] = _linked_figure(link, found)
             else:
-                value, notes = figure_of(self.result(source), link), ""
-                doubt = doubt_about(self.result(source), link, value)
-                draws = origin_of_figure(self.result(source), link, partial(figure_of, link=link))
-                equipment = None if is_design_figure(link) else equipment_of(settled)
-            self._values[link] = resolved(as_plain(value), link, source_words(link), notes, doubt, draws, equipment)
+                self._values[link] = _linked_value(link, found, self.typed(source).get("notes", ""))
         return self._values[link]
 
     def named_value(self, position: int) -> Any:
-        """As it was typed or, if it is a link, as that gives it."""
-        row = self._settle(CaseId(VALUES, position))
+        """Return a named value as it was typed or, if it is a link, as that link gives it."""
+        row = self._resolve(CaseId(VALUES, position))
         assert isinstance(row, dict)
         return row["value"]
 
     def report(self, case: CaseId, unused_tools: bool = False) -> Report:
-        """`unused_tools` adds the pages of tools that are not set up yet."""
+        """Return the whole report of a case. `unused_tools` adds the pages of tools that are not set up yet."""
         from reliagui.project.reporting import report_of  # With it come all the tools.
 
         result = self.result(case)
@@ -151,7 +146,7 @@ class Project:
         return report_of(result, compared, unused_tools, self.base_case(case), cautions)
 
     def reports(self, cases: Sequence[CaseId] | None = None) -> list[Report]:
-        """Of all the cases by default, with each problem named by its case."""
+        """Return the reports of these cases, or of all cases. Each problem is named by its case."""
         self.studies(cases)
         cases = self.cases if cases is None else cases
         reports = []
@@ -161,7 +156,10 @@ class Project:
         return reports
 
     def compared(self, case: CaseId) -> list[Result[Any]]:
-        """A case and those it is compared with. In the file's order, so that a copy is measured from its original."""
+        """Return the results of a case and of those that it is compared with.
+
+        They are in the order of the file, so that a copy is measured from its original.
+        """
         chosen = {case}
         for name in self.study(case).compare_with:
             if (other := self.named(case.kind, name)) is None:
@@ -173,20 +171,21 @@ class Project:
                 results.append(self.result(other))
         return results
 
-    def _settle(self, wanted: CaseId) -> Study | AsTyped:
-        if wanted not in self._settled:
-            for node, circles in self.graph.sources_first(wanted, self._settled.__contains__):
+    def _resolve(self, wanted: CaseId) -> Study | AsTyped:
+        """Return the study of a case or the row of a named value, after resolving all that it links to."""
+        if wanted not in self._resolved:
+            for node, circles in self.graph.sources_first(wanted, self._resolved.__contains__):
                 checkpoint()
                 try:
-                    self._settled[node] = self._checked(node, circles)
+                    self._resolved[node] = self._validated(node, circles)
                 except Refusal as refusal:
-                    self._settled[node] = refusal
-        if isinstance(settled := self._settled[wanted], Refusal):
-            raise settled.with_traceback(None)
-        return settled
+                    self._resolved[node] = refusal
+        if isinstance(outcome := self._resolved[wanted], Refusal):
+            raise outcome.with_traceback(None)
+        return outcome
 
-    def _checked(self, node: CaseId, circles: Mapping[CaseId, str]) -> Study | AsTyped:
-        """All its sources are settled, but for those in `circles`."""
+    def _validated(self, node: CaseId, circles: Mapping[CaseId, str]) -> Study | AsTyped:
+        """Resolve the links of one node and validate it. Its sources are done, except those in `circles`."""
 
         def value_of(link: Link) -> Resolved:
             if way_round := circles.get(self.graph.source_of(link)):
@@ -205,6 +204,7 @@ class Project:
         return raw
 
     def _broken_by(self, source: CaseId, refusal: Refusal) -> BrokenLink:
+        """Return the refusal for a link whose source is refused. It names the first problem of the chain."""
         first = refusal.problems[0]
         root = (isinstance(refusal, BrokenLink) and refusal.root) or f"{self._place(source, first)}: {first.cause}"
         broken = BrokenLink(f"first put right {root}")
@@ -214,3 +214,25 @@ class Project:
     def _place(self, node: CaseId, problem: Problem) -> str:
         within = place_of(model_of(node.kind), self.typed(node), problem.location)
         return ", ".join(filter(None, [self.graph.title(node), within]))
+
+
+def _linked_value(link: Link, value: object, notes: str) -> Resolved:
+    """Return a named value as a link gives it. A named value that is itself a link passes on what that link knows."""
+    origin = origin_of_value(link.name, value)
+    if not isinstance(value, Resolved):
+        return resolved(as_plain(value), link, source_words(link), notes.strip(), origin=origin)
+    notes = f"From {value.source}. {notes}".strip()
+    return resolved(as_plain(value), link, source_words(link), notes, value.doubt, origin, value.equipment)
+
+
+def _linked_figure(link: Link, result: Result[Any]) -> Resolved:
+    """Return a figure of a result as a link gives it."""
+    value = figure_of(result, link)
+    return resolved(
+        as_plain(value),
+        link,
+        source_words(link),
+        doubt=doubt_about(result, link, value),
+        origin=origin_of_figure(result, link, partial(figure_of, link=link)),
+        equipment=None if is_design_figure(link) else equipment_of(result.study),
+    )

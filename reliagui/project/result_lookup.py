@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import fields, is_dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -15,31 +15,21 @@ from reliagui.inputs.schema import unknown
 from reliagui.studies.base import Result
 
 ROW_TABLES = ("devices", "units")
-"""Results that hold a whole set of figures for each row. A set is a dataclass, and a link with a `row` names one of its
-fields."""
+"""The results that hold a dataclass of figures for each row. A link with a `row` names one of its fields."""
 _OUTAGE_RATES = ("forced_outage_rate", "efor", "eford")
 _NONE_RECORDED = "its link gives 0 because none was recorded, and 0 claims that it never happens"
 
 
 def figure_of(result: Result[Any], link: Link) -> str | float:
-    """As it would be typed, with all its digits."""
-    table = next((key for key in ROW_TABLES if key in result.keys), None)
-    if not link.result:
-        keys = keys_of(next(iter(getattr(result, table).values()), None)) if table else result.keys
-        raise Refusal(f"it names no result; add result = with one of {listed(list(keys), 30)}")
-    path, row = link.result, link.row
-    if table and path.split(".")[0] not in result.keys:
-        rows = getattr(result, table)
-        if row is None and path.split(".")[0] in keys_of(next(iter(rows.values()), None)):
-            pooled = f", or take result = {quoted(f'pooled.{path}')}" * ("pooled" in result.keys)
-            raise Refusal(f"it names no row; choose among {listed([quoted(name) for name in rows])}{pooled}")
-        path = path if row is None else f"{table}.{path}"
+    """Return the number that a link names as it would be typed, with its unit and all its digits.
 
+    `link.result` is a path of keys and list positions with dots between them. `link.row` picks an entry of the first
+    mapping on that path that has it.
+    """
+    path, row = _full_path(result, link), link.row
     node: Any = result
     unit = ""
-    while path or row is not None:
-        if node is None:
-            break
+    while node is not None and (path or row is not None):
         keys = keys_of(node)
         if row is not None and isinstance(node, Mapping):
             if row in node:
@@ -50,22 +40,45 @@ def figure_of(result: Result[Any], link: Link) -> str | float:
         if not path:
             raise Refusal(f"{quoted(link.result)} is not given by row; leave out row = {quoted(row)}")
         if (key := _first_key(path, keys)) is None:
-            there = f"; there are {listed(keys, 30)}" if keys else ""
-            cause = unknown(path.split(".")[0], keys, "is not one of its results")
-            raise Refusal(cause if cause.endswith("?") else cause + there)
+            choices = f"there are {listed(keys, 30)}" if keys else ""
+            raise Refusal(unknown(path.split(".")[0], keys, "is not one of its results", otherwise=choices))
         # The keys of a mapping are the user's names, which say nothing about a unit.
         if not isinstance(node, Mapping) or key in result.keys:
-            unit = unit_of_key(key) or (unit_of_key(key.replace("_bounds", "_h")) if _is_of_hours(key, keys) else unit)
-        node, path = part_of(node, key), path[len(key) + 1 :]
+            unit = unit_of_key(key, keys) or unit
+        node, path = _entry_of(node, key), path[len(key) + 1 :]
     return _as_typed(node, unit, link)
 
 
+def _full_path(result: Result[Any], link: Link) -> str:
+    """Return the path from the result to the figure. A link with a row may leave out the key of the table of rows."""
+    table = next((key for key in ROW_TABLES if key in result.keys), None)
+    first_key = link.result.split(".")[0]
+    if link.result and (not table or first_key in result.keys):
+        return link.result
+    rows = getattr(result, table) if table else {}
+    keys = keys_of(next(iter(rows.values()), None)) if table else list(result.keys)
+    if not link.result:
+        raise Refusal(f"it names no result; add result = with one of {listed(keys, 30)}")
+    if link.row is not None:
+        return f"{table}.{link.result}"
+    if first_key not in keys:
+        return link.result
+    names = listed([quoted(name) for name in rows])
+    if "pooled" in result.keys:
+        raise Refusal(f"it names no row; choose among {names}, or take result = {quoted(f'pooled.{link.result}')}")
+    raise Refusal(f"it names no row; choose among {names}")
+
+
 def upper_bound_of(link: Link) -> Link:
+    """Return the link to the upper confidence bound of the same figure."""
     return link._replace(result=f"{link.result}_bounds.1")
 
 
 def doubt_about(result: Result[Any], link: Link, figure: str | float) -> str:
-    """A record that has seen no event estimates 0, which a model would take for never."""
+    """Return why a linked figure may mislead, or "".
+
+    A record that has seen no event estimates a rate of 0, which a model would take to mean never.
+    """
     if read_quantity(figure).amount:
         return ""
     try:
@@ -75,11 +88,16 @@ def doubt_about(result: Result[Any], link: Link, figure: str | float) -> str:
     return f"{_NONE_RECORDED}; its upper bound, {resolved(bound, link, '').shown}, is the cautious choice"
 
 
-def unit_of_key(key: str) -> str:
-    return "/yr" if "_per_yr" in key else "h" if re.search(r"_h(_|$)", key) else ""
+def unit_of_key(key: str, siblings: Container[str] = ()) -> str:
+    """Return the unit that a JSON key names, or "". The bounds of a figure, such as scale_bounds, have its unit."""
+    if "_per_yr" in key:
+        return "/yr"
+    are_bounds_in_hours = key.endswith("_bounds") and key.replace("_bounds", "_h") in siblings
+    return "h" if are_bounds_in_hours or re.search(r"_h(_|$)", key) else ""
 
 
 def keys_of(node: Any) -> list[str]:
+    """Return the keys by which a path can go on from a part of a result. A single number has none."""
     if isinstance(node, Result):
         return list(node.keys)
     if is_dataclass(node):
@@ -89,23 +107,19 @@ def keys_of(node: Any) -> list[str]:
     return [str(index) for index in range(len(node))] if isinstance(node, list | tuple) else []
 
 
-def part_of(node: Any, key: str) -> Any:
+def _entry_of(node: Any, key: str) -> Any:
     if isinstance(node, Mapping):
         return node[key]
     return node[int(key)] if isinstance(node, list | tuple) else getattr(node, key)
 
 
 def _first_key(path: str, keys: list[str]) -> str | None:
-    """The longest that fits, since the name of a state may have a dot in it."""
+    """Return the key with which a path begins. The longest is taken, since a state's name may have a dot in it."""
     return max((key for key in keys if path == key or path.startswith(f"{key}.")), key=len, default=None)
 
 
-def _is_of_hours(key: str, siblings: list[str]) -> bool:
-    """As scale_bounds are of scale_h."""
-    return key.endswith("_bounds") and key.replace("_bounds", "_h") in siblings
-
-
 def _as_typed(node: Any, unit: str, link: Link) -> str | float:
+    """Return the end of a path as a value with its unit, or refuse what is not one finite number."""
     if node is None or (isinstance(node, float) and not math.isfinite(node)):
         raise Refusal(f"{quoted(link.result)} has no value there (null): it is undefined or infinite")
     if keys := keys_of(node):

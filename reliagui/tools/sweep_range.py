@@ -14,13 +14,19 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
 from reliagui.tools.evaluate import BaseCase
 
-_FACTOR, _LINEAR_SHARE = 4, 0.25
+_FACTOR = 4
+"""A logarithmic sweep goes from the value divided by this to the value multiplied by it."""
+_LINEAR_SHARE = 0.25
+"""A linear sweep goes this share of the value down and up."""
 _SMALL_SHARE = 0.2
-_MOST_RETREATS = 6
+"""A fraction up to this is swept logarithmically, like a rate."""
+_MOST_HALVINGS = 6
 
 
 @runtime_checkable
 class HasTypicalValues(Protocol):
+    """A study that knows what size its inputs usually have."""
+
     def typical_value(self, key: str) -> float | None:
         """Return a size that suits this case for an input that is empty or 0, in the unit of its field."""
 
@@ -31,7 +37,7 @@ def suggested_range(variable: Variable, base: BaseCase) -> AsTyped:
     An end that the case would refuse, such as a derated capacity above the full capacity, is moved inwards.
     """
     field, stored = variable.field, variable.shown_values(base.raw)
-    present = [value for value in stored if value is not None and _is_sized(field, value)]
+    present = [value for value in stored if value is not None and _is_finite_and_not_zero(field, value)]
     unit = field.shown_unit(present[0]) if present else _unit_from_zero(field)
     amounts = [amount for value in present if (amount := try_to(lambda each: field.amount_in(each, unit), value))]
     typical = base.study.typical_value(variable.key) if isinstance(base.study, HasTypicalValues) else None
@@ -66,16 +72,17 @@ def _is_given(stored: object) -> bool:
     return stored is not None
 
 
-def _is_sized(field: Numeric, stored: object) -> bool:
+def _is_finite_and_not_zero(field: Numeric, stored: object) -> bool:
     return try_to(lambda value: field.amount_in(value, field.shown_unit(value)), stored) not in (None, 0, math.inf)
 
 
 def _unit_from_zero(field: Numeric) -> str:
-    """A mean time cannot say "never", so a sweep that starts there is one of the rate."""
+    """Return the unit of a sweep that starts at 0. A mean time cannot say "never", so the rate is swept."""
     return "/yr" if isinstance(field, Rate) else field.unit
 
 
 def _counts(field: Count, present: list[int], typical: float | None) -> list[int]:
+    """Return whole numbers around the present counts, or up to a typical count if the input is empty."""
     least = int(field.least)
     if not present:
         return sorted({round(count) for count in np.geomspace(max(least, 1), typical or 4, 6).tolist()})
@@ -100,7 +107,10 @@ def _around(field: Numeric, unit: str, low: float, high: float) -> tuple[bool, f
 
 
 def _without_a_value(field: Numeric, unit: str, typical: float | None) -> tuple[bool, float, float]:
-    """Start at 0 if the input can be 0, since that is what an empty price or rate means."""
+    """Return what `_around` returns, for an input that is empty or 0.
+
+    The sweep starts at 0 if the input can be 0, since that is what an empty price or rate means.
+    """
     if typical and unit == "MW":
         return _around(field, unit, typical, typical)
     if isinstance(field, Share):
@@ -111,13 +121,14 @@ def _without_a_value(field: Numeric, unit: str, typical: float | None) -> tuple[
 
 
 def _valid_end(end: float, inner: Sequence[float], is_log: bool, is_valid: Callable[[float], bool]) -> float:
-    """Halve the way to the nearer present value, then to the farther one, until the case accepts the value.
+    """Return an end of the sweep that the case accepts.
 
-    If it accepts none, the end stays, and the sweep will say why it has no result there.
+    The way to the nearer present value is halved again and again, and then the way to the farther one. If the case
+    accepts none of these values, the end stays, and the sweep will say why it has no result there.
     """
     tried = end
     for middle in dict.fromkeys(inner):
-        for _ in range(_MOST_RETREATS):
+        for _ in range(_MOST_HALVINGS):
             if is_valid(tried):
                 return tried
             tried = math.sqrt(tried * middle) if is_log else (tried + middle) / 2

@@ -2,13 +2,14 @@
 
 import contextlib
 import math
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliagui.core.formatting import listed, number, percent, probability
-from reliagui.core.problems import Problem, Refusal
+from reliagui.core.problems import Location, Problem, Refusal
 from reliagui.core.progress import step
 from reliagui.core.quantities import read_quantity
 from reliagui.inputs.case import FACTOR
@@ -19,118 +20,134 @@ from reliagui.inputs.variables import Variable
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style, Table
 from reliagui.report.tornado import LabelledBars
 from reliagui.studies.base import Measure
-from reliagui.studies.kinds import kind_of
 from reliagui.tools.evaluate import BaseCase, figures_with
-from reliagui.tools.what_if import chosen_measure
+from reliagui.tools.what_if import chosen_measure, finer_style
 
 MOST_INPUTS = 300
 _BARS = 12
 
 
 class _Effect(NamedTuple):
+    """What one input does to the key figure. Each list has the lower value of the input first."""
+
     label: str
-    typed: list[str]
+    shown_values: list[str]
     figures: list[float | None]
     swing: float
-    """Infinite when a move leaves the figure without a finite value, as when an optimum disappears."""
+    """The span of the figure. It is infinite if a move leaves no finite figure, as when an optimum disappears."""
 
 
-def what_matters_blocks(variants: Any, bridge: BaseCase | None = None) -> list[Block]:
-    variants = bridge or variants
-    study = variants.study
-    kind = kind_of(study)
+def what_matters_blocks(base: Any, bridge: BaseCase | None = None) -> list[Block]:
+    """Return the page for the case's settings: any warnings, a tornado chart and a table of all the inputs."""
+    base = bridge or base
     try:
-        factor = FACTOR.read(study.what_matters.factor)
+        factor = FACTOR.read(base.study.what_matters.factor)
     except Refusal as refusal:
         raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
-    measure = chosen_measure(kind, study, study.what_matters_figure)
-    (base,), overruled = figures_with(variants, {}, [measure])
-    if base is None or not math.isfinite(base):
-        return [Note(f"{measure.label} has no finite value in this case, so nothing can be ranked by it.")]
-    variables, by_column = _inputs(variants)
+    measure = chosen_measure(base.study, base.study.what_matters_figure)
+    (present,), overruled = figures_with(base, {}, [measure])
+    if present is None or not math.isfinite(present):
+        text = f"{measure.label} has no finite value in this case, so nothing can be ranked by it."
+        return [Note(text, key="no_finite_figure")]
+    variables, is_by_column = _inputs(base)
     effects = []
     for done, variable in enumerate(variables):
         with step("Moving each input", done / len(variables)):
-            effects.append(_effect(variants, variable, measure, base, factor))
+            effects.append(_effect(base, variable, measure, present, factor))
     effects.sort(key=lambda effect: -effect.swing)
 
-    drawn = [effect for effect in effects[:_BARS] if effect.swing]
-    heights = np.array([effect.figures for effect in drawn], float).reshape(-1, 2)
-    heights[np.isinf(heights)] = np.nan
-    series = [
-        LabelledBars(label, np.arange(len(drawn)), heights[:, side], "bars", end_labels=[e.typed[side] for e in drawn])
-        for side, label in enumerate(("Lower value of the input", "Higher value of the input"))
+    sentences = [
+        f"Now {measure.style.show(present)} {measure.unit}".strip() + ".",
+        f"Each input is divided and multiplied by {number(factor)} as it is written.",
+        "A higher rate means more events, and a higher mean time means fewer.",
     ]
-    style = Style.PRECISE if measure.style is Style.NUMBER else measure.style
-    columns = [Column("Input", Style.TEXT), Column("Lower value", Style.TEXT), Column("Gives", style, measure.unit)]
-    columns += [Column("Higher value", Style.TEXT), Column("Gives", style, measure.unit)]
-    rows: list[list[Cell]] = [[e.label, e.typed[0], e.figures[0], e.typed[1], e.figures[1]] for e in effects]
-    note = (
-        f"Now {measure.style.show(base)} {measure.unit}".strip()
-        + f". Each input is divided and multiplied by {number(factor)} as it is written. "
-        "A higher rate means more events, and a higher mean time means fewer."
-    )
-    note += " A count moves by at least 1." * any(isinstance(variable.field, Count) for variable in variables)
-    note += " Whole columns move together, as there are many inputs." * by_column
-    note += " A dash means no result at that value." * any(None in effect.figures for effect in effects)
+    if any(isinstance(variable.field, Count) for variable in variables):
+        sentences.append("A count moves by at least 1.")
+    if is_by_column:
+        sentences.append("Whole columns move together, as there are many inputs.")
+    if any(None in effect.figures for effect in effects):
+        sentences.append("A dash means no result at that value.")
     title = f"What moves {measure.label} most"
-    axis = Axis(measure.label, measure.unit, style=measure.style)
-    labels = [effect.label + " (no finite value)" * math.isinf(effect.swing) for effect in drawn]
-    chart = Chart(title, Axis("Input"), axis, series, categories=labels, baseline=base)
-    unmoved = Note(f"None of the inputs listed changes {measure.label} when it is moved by this factor.")
-    blocks: list[Block] = [chart if drawn else unmoved, Table(title, columns, rows, note)]
+    table = _table(title, effects, measure, " ".join(sentences))
+    return [*_warnings(effects, measure, overruled), _tornado(title, effects, measure, present), table]
+
+
+def _warnings(effects: Sequence[_Effect], measure: Measure, overruled: str) -> Iterator[Note]:
+    if names := [effect.label for effect in effects if math.isinf(effect.swing)]:
+        text = f"{measure.label} no longer has a finite value after a move of these, which rank first: {listed(names)}."
+        yield Note(text, warning=True, key="decisive_inputs", values={"names": names})
     if overruled:
-        blocks.insert(0, Note(f"In this case {overruled}.", warning=True))
-    if decisive := [effect.label for effect in effects if math.isinf(effect.swing)]:
-        text = (
-            f"{measure.label} no longer has a finite value after a move of these, which rank first: {listed(decisive)}."
-        )
-        blocks.insert(0, Note(text, warning=True))
-    return blocks
+        yield Note(f"In this case {overruled}.", warning=True, key="input_overruled")
 
 
-def _effect(variants: BaseCase, variable: Variable, measure: Measure, base: float, factor: float) -> _Effect:
-    field, present = variable.field, variable.shown_values(variants.raw)
-    typed, figures, reached = [], [], [base]
+def _tornado(title: str, effects: Sequence[_Effect], measure: Measure, present: float) -> Chart | Note:
+    """Return a chart of the largest effects, or a note if no input has any."""
+    if not (drawn := [effect for effect in effects[:_BARS] if effect.swing]):
+        text = f"None of the inputs listed changes {measure.label} when it is moved by this factor."
+        return Note(text, key="no_effect")
+    heights = np.array([effect.figures for effect in drawn], float)
+    heights[np.isinf(heights)] = np.nan
+    series = []
+    for side, label in enumerate(("Lower value of the input", "Higher value of the input")):
+        ends = [effect.shown_values[side] for effect in drawn]
+        series.append(LabelledBars(label, np.arange(len(drawn)), heights[:, side], "bars", end_labels=ends))
+    labels = [f"{effect.label} (no finite value)" if math.isinf(effect.swing) else effect.label for effect in drawn]
+    axis = Axis(measure.label, measure.unit, style=measure.style)
+    return Chart(title, Axis("Input"), axis, series, categories=labels, baseline=present)
+
+
+def _table(title: str, effects: Sequence[_Effect], measure: Measure, note: str) -> Table:
+    gives = Column("Gives", finer_style(measure), measure.unit)
+    columns = [Column("Input", Style.TEXT), Column("Lower value", Style.TEXT), gives]
+    columns += [Column("Higher value", Style.TEXT), gives]
+    rows: list[list[Cell]] = [
+        [label, values[0], figures[0], values[1], figures[1]] for label, values, figures, _ in effects
+    ]
+    return Table(title, columns, rows, note)
+
+
+def _effect(base: BaseCase, variable: Variable, measure: Measure, present: float, factor: float) -> _Effect:
+    """Solve the case with one input moved down and up. `present` is the figure of the unchanged case."""
+    field, stored = variable.field, variable.shown_values(base.raw)
+    shown_values, figures, reached = [], [], [present]
     for scale in (1 / factor, factor):
-        figure, values = None, _moved(field, present, scale)
-        changes = dict(zip(variable.locations, values, strict=True))
+        figure, values = None, _moved(field, stored, scale)
         # A move that makes the case invalid says nothing about the figure.
         with contextlib.suppress(Refusal):
-            (figure,) = figures_with(variants, changes, [measure]).figures
+            (figure,) = figures_with(base, dict(zip(variable.locations, values, strict=True)), [measure]).figures
             reached.append(math.inf if figure is None else figure)
         figures.append(figure)
-        typed.append(_described(field, values))
+        shown_values.append(_described(field, values))
     lowest, highest = min(reached), max(reached)
-    return _Effect(
-        variable.label, typed, figures, 0 if math.isclose(lowest, highest, rel_tol=1e-11) else highest - lowest
-    )
+    swing = 0 if math.isclose(lowest, highest, rel_tol=1e-11) else highest - lowest
+    return _Effect(variable.label, shown_values, figures, swing)
 
 
-def _inputs(variants: BaseCase) -> tuple[list[Variable], bool]:
-    """Single values, or whole columns when those are too many. Empty inputs and zeros have nothing to scale.
-
-    A named value stands for all the inputs that link to it.
-    """
-    study = variants.study
-
-    def movable(variable: Variable) -> bool:
-        stored = variable.stored(variants.raw)
-        values = (value_at(variants.raw, location) for location in variable.locations)
-        if all(isinstance(value, Resolved) and value.link.kind == VALUES for value in values):
-            return False
-        is_count = isinstance(variable.field, Count) and study.kind != "field_record"
-        amount = try_to(lambda value: variable.field.amount_in(value, variable.field.shown_unit(value)), stored)
-        return not is_count and amount not in (None, 0, math.inf)
-
-    variables = [v for v in variants.variables if "+" not in v.key and movable(v)]
-    in_rows = {variable.key for variable in variants.variables if variable.row and len(variable.locations[0]) > 2}
-    singles = list({frozenset(v.locations): v for v in reversed(variables) if v.row or v.key not in in_rows}.values())[
-        ::-1
-    ]
+def _inputs(base: BaseCase) -> tuple[list[Variable], bool]:
+    """Return the inputs to move, and whether they are whole columns because single values would be too many."""
+    every = base.variables
+    movable = [variable for variable in every if not variable.is_pair and _is_movable(variable, base)]
+    column_keys = {variable.key for variable in every if variable.row and len(variable.locations[0]) > 2}
+    # Rows that move together have the same locations, and the first of them stands for all.
+    singles: dict[frozenset[Location], Variable] = {}
+    for variable in reversed(movable):
+        if variable.row or variable.key not in column_keys:
+            singles[frozenset(variable.locations)] = variable
     if len(singles) <= MOST_INPUTS:
-        return singles, False
-    return [variable for variable in variables if not variable.row or variable.key not in in_rows], True
+        return list(reversed(singles.values())), False
+    return [variable for variable in movable if not variable.row or variable.key not in column_keys], True
+
+
+def _is_movable(variable: Variable, base: BaseCase) -> bool:
+    """Return whether an input is ranked. An empty input, a zero and "never" have nothing to scale."""
+    field, raw = variable.field, base.raw
+    values = (value_at(raw, location) for location in variable.locations)
+    if all(isinstance(value, Resolved) and value.link.kind == VALUES for value in values):
+        return False  # The named value is moved in their place.
+    if isinstance(field, Count) and base.study.kind != "field_record":
+        return False  # Elsewhere a count is part of the structure, such as a number of machines.
+    amount = try_to(lambda value: field.amount_in(value, field.shown_unit(value)), variable.stored(raw))
+    return amount not in (None, 0, math.inf)
 
 
 def _moved(field: Numeric, present: list[object], scale: float) -> list[object]:

@@ -56,7 +56,7 @@ def test_an_input_that_removes_the_optimum_ranks_first():
     sides = {"primary": {"monitoring": "85 %"}, "backup": {"monitoring": "100 %"}}
     note, chart, table = what_matters(study("test_interval", **sides, what_matters={"figure": "optimum_h"}))
     assert (table.rows[0][0], table.rows[0][3:]) == ("Primary: Monitoring", ["100 %", None])
-    assert "Primary: Monitoring" in note.text
+    assert "Primary: Monitoring" in note.values["names"]
     assert chart.categories[0] == "Primary: Monitoring (no finite value)"
 
 

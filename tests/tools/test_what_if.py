@@ -52,17 +52,17 @@ def test_a_curve_that_is_flat_below_the_least_budget_says_why():
 
     least = against("1").least_tests_per_yr
     note, _, table = page(against(f"1; 2; {least}; {least + 5}"), "What if")
-    assert note.text.startswith("At 2 points, from 1")
+    assert (note.key, len(note.values["points"])) == ("input_overruled", 2)
     assert f"below the fewest tests permitted, {least:.4g} a year" in note.text
     costs = [row[1] for row in table.rows]
     assert costs[0] == costs[1] == costs[2] > costs[3]
     assert not isinstance(page(against(f"{least}; {least + 5}"), "What if")[0], Note)
-    assert "below the fewest tests permitted" in what_matters(against("1").study)[0].text
+    assert what_matters(against("1").study)[0].key == "input_overruled"
 
 
 def test_a_point_without_a_result_is_said_and_the_rest_stand():
     note, _, table = what_if(vary={"input": "machines.count", "values": "1; 5000"})
-    assert isinstance(note, Note)
+    assert note.key == "points_refused"
     assert "limit is 2,000" in note.text
     assert [row[1] for row in table.rows] == [exactly(100 / 1.01), None]
 
