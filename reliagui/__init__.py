@@ -16,7 +16,10 @@ __all__ = ["build", "load", "solve"]
 
 
 def load(path: str | PathLike[str]) -> list[Study]:
-    """The studies in a file, with their links followed. Bad input raises ValueError with one line for each problem."""
+    """Return the studies in a file, with their links followed.
+
+    Bad input raises ValueError, with one line for each problem.
+    """
     import warnings
     from pathlib import Path
 
@@ -30,7 +33,7 @@ def load(path: str | PathLike[str]) -> list[Study]:
 
 
 def build(content: Mapping[str, Any]) -> list[Study]:
-    """The studies of a dict shaped like a study file, in which `format` may be left out. Otherwise as `load`."""
+    """Return the studies of a dict that is shaped like a study file, as `load` does. `format` may be left out."""
     from reliagui.files.study_file import built
     from reliagui.project.project import Project
 
@@ -38,7 +41,7 @@ def build(content: Mapping[str, Any]) -> list[Study]:
 
 
 def solve(study: Study) -> Any:
-    """The results of a study: an object with one attribute for each JSON key, computed when first read."""
+    """Return the results of a study: an object with one attribute for each JSON key, computed when first read."""
     from reliagui.studies.dependence import dependences_in
     from reliagui.studies.kinds import kind_of
     from reliagui.tools.uncertainty.bands import Uncertainty

@@ -1,3 +1,5 @@
+"""Runs the `reliagui` command for `python -m reliagui`."""
+
 import sys
 
 from reliagui.cli import main

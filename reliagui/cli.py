@@ -23,6 +23,7 @@ _MOST_PROBLEMS = 100
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     console.use_utf8()
     # Before NumPy loads. Its threads wait for one another, which on a busy computer made a plan seven times as slow.
@@ -250,16 +251,20 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
-    """Only a single study file may be saved over itself."""
+    """Refuse an output that would overwrite an input or another output.
+
+    Only a single, whole study file may be saved over itself.
+    """
     from reliagui.files.disk import is_same_file
 
     if options.summary and not (options.xlsx or options.pdf):
         raise Refusal("--summary: it shortens an export, so give --pdf or --xlsx with it")
     inputs = [path for path in (*options.files, options.load) if path]
-    whole_study = len(options.files) == 1 and not options.case and options.files[0].suffix.lower() == ".relia"
+    is_whole_study = len(options.files) == 1 and not options.case and options.files[0].suffix.lower() == ".relia"
     for flag in ("save", "xlsx", "pdf", "open_psa"):
         if path := getattr(options, flag):
-            if any(is_same_file(path, other) for other in inputs[flag == "save" and whole_study :]):
+            protected = inputs[1:] if flag == "save" and is_whole_study else inputs
+            if any(is_same_file(path, other) for other in protected):
                 raise Refusal(f"--{flag.replace('_', '-')}: {path} is already in use here, and would be overwritten")
             inputs.append(path)
 

@@ -22,7 +22,7 @@ REFRESH_S = 0.1
 
 
 class OutputClosed(Exception):
-    """The reader wants no more, as with `| head`."""
+    """The reader of the output wants no more, as with `| head`."""
 
 
 class _ProgressLine:
@@ -50,7 +50,7 @@ class _ProgressLine:
             self._draw("")
 
     def _draw(self, text: str) -> None:
-        """The cursor is left at the start of the line, where the next message begins."""
+        """Write over the line. The cursor is left at its start, where the next message begins."""
         blanks, self._width = " " * (self._width - _width_of(text)), _width_of(text)
         with contextlib.suppress(OSError):
             _write(sys.stderr, f"\r{text}{blanks}\r")
@@ -61,7 +61,7 @@ _line = _ProgressLine()
 
 @contextlib.contextmanager
 def showing_progress() -> Iterator[None]:
-    """Long work inside it shows its progress on stderr, but only if that is a terminal."""
+    """Show the progress of long work inside on stderr, but only if that is a terminal."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield
         return
@@ -85,7 +85,7 @@ def _width_of(text: str) -> int:
 
 
 def _fitted(text: str, columns: int) -> str:
-    """A line that wraps cannot be written over. The text may hold a user's name, with any character in it."""
+    """Return a text that is printable and fits the width, because a line that wraps cannot be written over."""
     text = "".join(letter if letter.isprintable() else " " for letter in text[: max(0, columns)])
     while text and _width_of(text) > columns:
         text = text[:-1]
@@ -93,13 +93,14 @@ def _fitted(text: str, columns: int) -> str:
 
 
 def use_utf8() -> None:
-    """Redirected output on Windows would otherwise use a code page that has no λ."""
+    """Make both streams UTF-8. Redirected output on Windows would otherwise use a code page that has no λ."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
 
 
 def show(output: str) -> None:
+    """Write the command's output to stdout."""
     from reliagui.files.disk import reason_of
 
     _line.clear()
@@ -112,14 +113,14 @@ def show(output: str) -> None:
 
 
 def remark(message: object) -> None:
-    """The work goes on whether or not anyone reads it."""
+    """Write a message to stderr. The work goes on even if that fails."""
     _line.clear()
     with contextlib.suppress(OSError):
         _write(sys.stderr, str(message), "\n")
 
 
 def flush() -> None:
-    """For what others have printed, such as the help."""
+    """Flush what other code has printed, such as the help."""
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             _write(stream)

@@ -17,7 +17,7 @@ class Remedy:
 
 @dataclass(frozen=True, kw_only=True)
 class Sharing(Remedy):
-    """Its value gets a name, and its location and the `others` link to that."""
+    """A remedy that makes its value a named value, and links its location and the `others` to that."""
 
     name: str
     others: tuple[Location, ...]
@@ -25,6 +25,8 @@ class Sharing(Remedy):
 
 @dataclass(frozen=True)
 class Problem:
+    """One thing that is wrong with an input. `location` is for the program, and `place` says the same in words."""
+
     cause: str
     location: Location = ()
     place: str = ""
@@ -50,6 +52,7 @@ class Refusal(ValueError):
         super().__init__("\n".join(map(str, self.problems)))
 
     def placed(self, place: str) -> list[Problem]:
+        """Return the problems with this place."""
         return [replace(problem, place=place) for problem in self.problems]
 
 
@@ -58,7 +61,7 @@ class TooLarge(Refusal):
 
 
 def quoted(value: object) -> str:
-    """A user's value for use in a one-line message."""
+    """Return a user's value in quotation marks, shortened for a one-line message."""
     value = getattr(value, "shown", value)  # What a link gives has more digits than a message needs.
     text = " ".join((str(value).lower() if isinstance(value, bool) else str(value)).splitlines())
     return f'"{text if len(text) <= 120 else text[:117] + "…"}"'

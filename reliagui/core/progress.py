@@ -9,21 +9,23 @@ from typing import TypeVar
 
 _Outcome = TypeVar("_Outcome")
 Watcher = Callable[[str | None, float | None], None]
+"""Is called at each checkpoint with the activity and the fraction that is done. None means no news."""
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 class Cancelled(BaseException):
-    """Raised by a watcher. Not an Exception, so that no handler on the way up swallows it."""
+    """A watcher raises this to stop a job. It is not an Exception, so that no handler swallows it on the way up."""
 
 
 def checkpoint(activity: str | None = None, fraction: float | None = None) -> None:
-    """Call often in long loops: this is where a cancelled job stops."""
+    """Report progress, and stop here if the job is cancelled. Long loops must call this often."""
     if watcher := _watcher.get():
         watcher(activity, fraction)
 
 
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Send the checkpoints of the work inside to a watcher."""
     token = _watcher.set(watcher)
     try:
         yield
@@ -33,7 +35,7 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 
 @contextmanager
 def step(activity: str, fraction: float) -> Iterator[None]:
-    """One step of a longer job. Work inside it stays cancellable but does not report its own progress."""
+    """Mark one step of a longer job. The work inside can be cancelled, but does not report its own progress."""
     checkpoint(activity, fraction)
     outer = _watcher.get()
     with watched_by(lambda *_: outer(None, None) if outer else None):
@@ -41,7 +43,10 @@ def step(activity: str, fraction: float) -> Iterator[None]:
 
 
 def uninterruptible(work: Callable[[], _Outcome]) -> _Outcome:
-    """Runs a library call that has no checkpoints aside. A cancelled job leaves it to finish unheard."""
+    """Run a library call that has no checkpoints on another thread, and return its result.
+
+    A cancelled job stops waiting, and the call finishes in the background.
+    """
     if _watcher.get() is None:
         return work()
     outcome: Future[_Outcome] = Future()

@@ -1,4 +1,4 @@
-"""Text such as "2 /yr", "50 years" or "500 FIT" to numbers. Times are in hours and rates per hour."""
+"""Reads text such as "2 /yr", "50 years" or "500 FIT" as numbers. Times are in hours, and rates are per hour."""
 
 import math
 import re
@@ -32,6 +32,7 @@ _SPELLINGS = {
     "yr": "y a yrs year years annum",
 }
 TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+"""The standard unit for each spelling of a unit of time."""
 _KNOWN = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr, /1e6 h or FIT"
 _SHORTEST_TIME, _LONGEST_TIME = 1e-15, 1e300
 _LONGEST_TEXT = 200
@@ -69,6 +70,8 @@ Dimension = Literal["none", "time", "rate", "percent", "power", "time per year",
 
 @dataclass(frozen=True)
 class Quantity:
+    """A number with its unit, exactly as it was written."""
+
     amount: Decimal
     unit: str
     """The standard spelling: "", "%", "MW", "per MWh", "FIT", "FPMH", or one like "yr", "/yr" or "h/yr"."""
@@ -79,11 +82,12 @@ class Quantity:
 
     @property
     def exact(self) -> Fraction:
+        """The same as `value`, without rounding."""
         return Fraction(self.amount) * size_of(self.unit)
 
     @property
     def value(self) -> float:
-        """In hours, per hour, MW or as a fraction. A time per year is the fraction of the year."""
+        """The amount in hours, per hour, in MW or as a fraction. A time per year is a fraction of the year."""
         return float(self.exact)
 
 
@@ -97,12 +101,13 @@ class Range:
 
     @property
     def meaning(self) -> str:
-        """In hours, per hour or plain numbers, and so the same for one range in two units."""
+        """A text that is the same for two ranges that differ only in their units."""
         low, high = Quantity(self.low, self.unit), Quantity(self.high, self.unit)
         unit = {"time": " h", "rate": " /h"}.get(low.dimension, "")
         return f"{low.value:.11e} to {high.value:.11e}{unit}"
 
     def median(self, is_fraction: bool = False) -> Quantity:
+        """Return the geometric mean of the ends or, for a fraction, the value at the geometric mean of the odds."""
         middle = (self.low * self.high).sqrt()
         if is_fraction or self.unit == "%":
             whole = 100 if self.unit else 1
@@ -111,6 +116,7 @@ class Range:
 
 
 def dimension_of(unit: str) -> Dimension:
+    """Return the kind of quantity that a standard unit measures."""
     if unit in _NAMED_RATES or unit.startswith("/"):
         return "rate"
     others: dict[str, Dimension] = {"": "none", "%": "percent", "MW": "power", "per MWh": "price"}
@@ -118,6 +124,7 @@ def dimension_of(unit: str) -> Dimension:
 
 
 def size_of(unit: str) -> Fraction:
+    """Return the size of a standard unit in hours, per hour, or as a fraction."""
     if unit.startswith("/"):
         return 1 / _HOURS_IN[unit[1:]]
     if unit.endswith("/yr") and (hours := _HOURS_IN.get(unit.removesuffix("/yr"))):
@@ -126,6 +133,7 @@ def size_of(unit: str) -> Fraction:
 
 
 def standard_unit(text: str) -> str | None:
+    """Return the standard spelling of a unit, or None if the unit is unknown."""
     text = text.strip().lower()
     if text in TIME_UNITS:
         return TIME_UNITS[text]
@@ -144,23 +152,23 @@ def standard_unit(text: str) -> str | None:
 
 
 def split_number(text: str) -> tuple[str, str] | None:
-    """The leading number of a text, and what follows it."""
+    """Return the leading number of a text and what follows it, or None if it does not begin with a number."""
     match = _LEADING_NUMBER.fullmatch(text.strip().replace("−", "-")) if len(text) <= _LONGEST_TEXT else None
     return (match[1], match[2]) if match else None
 
 
 def are_bare_numbers(text: str) -> bool:
-    """Whether it is a number, a range or a list of numbers, without any unit."""
+    """Return whether a text is a number, a range or a list of numbers, without any unit."""
     return all((parts := split_number(item)) and not parts[1] for item in _BETWEEN_NUMBERS.split(text))
 
 
 def has_two_readings(digits: str) -> bool:
-    """Whether the one separator in a number could mark decimals or thousands, as in 1,000."""
+    """Return whether the one separator in a number could mark decimals or thousands, as in 1,000."""
     return bool(_TWO_READINGS.fullmatch(digits))
 
 
 def decimal_mark_of(digits: str) -> str | None:
-    """The decimal mark that a number's own spelling proves, if any."""
+    """Return the decimal mark that a number's own spelling proves, or None."""
     marks = [character for character in digits if character in ".,"]
     if not marks or has_two_readings(digits):
         return None
@@ -170,7 +178,7 @@ def decimal_mark_of(digits: str) -> str | None:
 
 
 def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
-    """A number with either decimal mark. `decimal_mark` settles the spellings that have two readings."""
+    """Return a number with either decimal mark. `decimal_mark` settles the spellings that have two readings."""
     if has_two_readings(digits) and "," in digits and not decimal_mark:
         small, large = digits.replace(",", ".").rstrip("0").rstrip("."), digits.replace(",", "")
         # A fourth decimal settles it under any locale.
@@ -195,6 +203,7 @@ def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
 
 
 def read_quantity(value: object) -> Quantity:
+    """Return a stored value as a quantity, or refuse it. A range gives its median."""
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise Refusal(f"{quoted(value)} is not a number")
     if isinstance(value, float) and not math.isfinite(value):
@@ -216,7 +225,7 @@ def read_quantity(value: object) -> Quantity:
 
 
 def split_range(value: object) -> tuple[str, str] | None:
-    """The ends of "1 to 4 /yr", each with its unit. An end that has none takes that of the other."""
+    """Return the ends of a range such as "1 to 4 /yr", or None. An end without a unit takes that of the other."""
     ends = _TO.split(value.strip()) if isinstance(value, str) and len(value) <= _LONGEST_TEXT else []
     if len(ends) != 2 or not (low := split_number(ends[0])) or not (high := split_number(ends[1])):
         return None
@@ -224,14 +233,14 @@ def split_range(value: object) -> tuple[str, str] | None:
 
 
 def check_spelling_of_range(text: str) -> None:
-    """For a text that cannot be read, such as "1-4 /yr"."""
+    """Refuse a text that looks like a misspelt range, such as "1-4 /yr", and say how to write it."""
     meant = _NEARLY_TO.sub(" to ", text, count=1) if len(text) <= _LONGEST_TEXT else text
     if meant != text and (ends := split_range(meant)) and all(map(_has_known_unit, ends)):
         raise Refusal(f"{quoted(text)} is not a number; if it is a range, write {quoted(meant)}")
 
 
 def _without_leading_word(text: str) -> str:
-    """Advice for "MTBF 20 years", as a data sheet has it."""
+    """Return the advice for a text such as "MTBF 20 years", as a data sheet has it, or ""."""
     found = _NAMED_FIGURE.fullmatch(text.strip()) if len(text) <= _LONGEST_TEXT else None
     is_readable = found and all(map(_has_known_unit, split_range(found[1]) or [found[1]]))
     return f"; write just {quoted(found[1])}" if found and is_readable else ""
@@ -243,7 +252,7 @@ def _has_known_unit(text: str) -> bool:
 
 
 def read_range(value: object) -> Range:
-    """In the unit of its upper end."""
+    """Return a range in the unit of its upper end, or refuse it."""
     if not (ends := split_range(value)):
         raise Refusal(f'{quoted(value)} is not a range such as "1 to 4 /yr"')
     low, high = map(read_quantity, ends)
@@ -260,7 +269,7 @@ def read_range(value: object) -> Range:
 
 
 def unit_of(value: object) -> str:
-    """The standard unit that a value is written in, or "" when it has none that is known."""
+    """Return the standard unit that a value is written in, or "" if it has no known unit."""
     parts = split_number(value) if isinstance(value, str) else None
     unit = standard_unit(parts[1]) if parts else ""
     if unit is None and (ends := split_range(value)):
@@ -269,7 +278,7 @@ def unit_of(value: object) -> str:
 
 
 def read_rate(value: object) -> float:
-    """A rate per hour, from a rate or from its mean time."""
+    """Return a rate per hour, from a rate or from its mean time."""
     quantity = _read_timed(value, ("rate", "time"), 'a rate such as "2 /yr" or a mean time such as "10 h"')
     if quantity.dimension == "time" and not quantity.amount:
         raise Refusal(f"{quoted(value)} as a mean time would be an infinite rate; for never, write a rate of 0")
@@ -281,6 +290,7 @@ def read_rate(value: object) -> float:
 
 
 def read_time(value: object) -> float:
+    """Return a time in hours."""
     quantity = _read_timed(value, ("time",), 'a time such as "10 h" or "2 yr"')
     if quantity.amount:
         _check_span(value, quantity.exact)
@@ -288,6 +298,7 @@ def read_time(value: object) -> float:
 
 
 def read_fraction(value: object) -> float:
+    """Return a number from 0 to 1, from a fraction or a percentage."""
     quantity = read_quantity(value)
     if quantity.dimension not in ("none", "percent"):
         raise Refusal(f'{quoted(value)} is not a fraction; write it like 0.9 or "90 %"')

@@ -18,7 +18,10 @@ _ABANDONED_AFTER_S = 24 * 3600
 
 
 class NoScratchSpace(OSError):
-    """Not a Refusal: it is no fault of the case, so no page or sweep may carry on without the result."""
+    """A temporary file could not be written.
+
+    This is not a Refusal. It is no fault of the case, so no page or sweep may carry on without the result.
+    """
 
 
 def own_prefix() -> str:
@@ -55,6 +58,7 @@ def _has_ended(process: int) -> bool:
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
+    """Yield a temporary folder, and remove it afterwards. Folders that killed processes left are removed too."""
     try:
         for abandoned in abandoned_in(Path(tempfile.gettempdir())):
             shutil.rmtree(abandoned, ignore_errors=True)

@@ -13,6 +13,6 @@ def are_tied(first: float, second: float) -> bool:
 
 
 def leaders(figures: Mapping[_Key, float]) -> list[_Key]:
-    """Every key that has the highest figure, in the order given."""
+    """Return every key that has the highest figure, in the order given."""
     highest = max(figures.values(), default=0.0)
     return [key for key, figure in figures.items() if are_tied(figure, highest)]

@@ -26,6 +26,8 @@ _Output = TypeVar("_Output")
 
 
 class Batch:
+    """The cases of one `reliagui run`. Making it reads the files and validates the cases, or refuses them."""
+
     def __init__(self, paths: Sequence[Path], tables: TableOptions, load: Path | None, cases: Sequence[str]) -> None:
         self.content: AsTyped = {}
         """All the files as one, with the load in place."""
@@ -65,10 +67,11 @@ class Batch:
         return self._each(Project.report)
 
     def chosen(self, content: AsTyped) -> AsTyped:
-        """With only the cases that were asked for, and what they link to."""
+        """Return the content with only the cases that were asked for, and what they link to."""
         return with_only(content, self._wanted) if self._cases else content
 
     def warnings(self) -> Iterator[str]:
+        """Yield the warnings so far. Reading a result can add to them, so call this last."""
         yield from self._warnings
         for path, project, solved in self._solved:
             result = project.result(solved)
@@ -80,6 +83,7 @@ class Batch:
             yield from (f"{case}: {found.warning}" for found in dependences_in(result.study))
 
     def json_studies(self, only: Sequence[str]) -> list[dict[str, Any]]:
+        """Return the kind, the name and the results of each case. `only` limits the results to these keys."""
         known = list(dict.fromkeys(key for result in self.results for key in (*result.keys, *uncertainty_keys(result))))
         if wrong := [key for key in only if key not in known]:
             complaint = f"is not a result of these studies, which have {', '.join(known) or 'none'}"
@@ -102,6 +106,7 @@ class Batch:
         return "\n".join(lines)
 
     def _add(self, paths: list[Path], tables: TableOptions) -> None:
+        """Read the files of one model, and add its cases."""
         opened, path = open_paths(paths, tables, self._cases), paths[0]
         self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
         content = opened.content
@@ -123,7 +128,11 @@ class Batch:
                 self._solved.append((path, project, case))
 
     def _loaded(self, station: AsTyped) -> AsTyped:
-        """A table that does not tell its step takes the station's, unless that belongs to another listed load."""
+        """Return a station with the new load.
+
+        If the load's table does not tell its step, the station's own step applies, unless that belongs to another
+        listed load.
+        """
         assert self._load
         load = self._load.typed() | {"load_source": self._load.source(self._load_name)}
         if self._load.step_is_assumed and "load_step" in station and not isinstance(station.get("load"), list):
@@ -133,6 +142,7 @@ class Batch:
         return with_load(station, load)
 
     def _each(self, render: Callable[[Project, CaseId], _Output]) -> list[_Output]:
+        """Return an output for each case. A refusal names the file and the case."""
         outputs = []
         for path, project, case in self._solved:
             with naming_file(path), project.naming(case):

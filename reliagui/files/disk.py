@@ -61,7 +61,7 @@ def _stored_bytes(path: Path) -> bytes:
 
 
 def _up_to_the_limit(file: BinaryIO) -> bytes:
-    """In pieces, because read() first takes all the memory that it is asked for, and Windows really sets it aside."""
+    """Read a file in pieces, because read() first takes all the memory that it is asked for."""
     data = bytearray()
     while len(data) <= MOST_BYTES and (piece := file.read(2**20)):
         data += piece
@@ -75,7 +75,10 @@ def _opened(path: Path) -> BinaryIO:
 
 
 def patiently(step: Callable[[], _Outcome]) -> _Outcome:
-    """On Windows and on shared drives, a virus scanner or a sync program holds a file for a moment."""
+    """Return `step()`, and try again for about three seconds if permission is denied.
+
+    On Windows and on shared drives, a virus scanner or a sync program may hold a file for a moment.
+    """
     for pause in _PAUSES_S:
         with contextlib.suppress(PermissionError):
             return step()
@@ -89,7 +92,7 @@ def remove_if_possible(path: Path) -> None:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark names, or that zero bytes between letters give away."""
+    """Return the encoding that a byte-order mark names, or that zero bytes between letters show, or None."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -113,10 +116,10 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 
 def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
-    """Afterwards `read_bytes` gives either all of `data` or all that the file held before.
+    """Write a file so that `read_bytes` afterwards gives either all of `data` or all of the old content.
 
-    An existing file keeps its owner, group, permissions, extended attributes and hard links. It is replaced in one
-    step if a new file can have all of those, or if it `is_private` to this program. Otherwise it is overwritten.
+    An existing file keeps its owner, group, permissions, extended attributes and hard links. It is replaced in one step
+    if a new file can have all of those, or if it `is_private` to this program. Otherwise it is overwritten.
     """
     target = Path(os.path.realpath(path))
     _remove_abandoned(target.parent, _TEMPORARY_SUFFIX)
@@ -184,6 +187,7 @@ def _whole_content(target: Path) -> bytes:
 
 
 def _overwrite(target: Path, data: bytes, old: bytes, copy_of_old: Path) -> None:
+    """Write into the existing file, with `copy_of_old` as its backup. After an error, put the old content back."""
     backup = copy_of_old.with_suffix(BACKUP_SUFFIX)
     with patiently(lambda: FileIO(target, "r+")) as file:
         patiently(lambda: os.replace(copy_of_old, backup))
@@ -200,6 +204,7 @@ def _overwrite(target: Path, data: bytes, old: bytes, copy_of_old: Path) -> None
 
 
 def reason_of(error: OSError) -> str:
+    """Return the cause of an error of the file system as a plain clause."""
     if isinstance(error, PermissionError):
         return "the file or its folder is read-only or protected, or another program has the file open"
     reasons: dict[int | None, str] = {

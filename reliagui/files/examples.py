@@ -24,22 +24,24 @@ class Example:
 
 
 def examples_of(kind_key: str) -> list[Example]:
-    """The one that the tab opens on comes first."""
+    """Return the examples of a kind. The one that its tab opens on comes first."""
     return [Example(path) for path in sorted((RESOURCES / "examples" / kind_key).glob(f"*{study_file.SUFFIX}"))]
 
 
 @dataclass(frozen=True)
 class Question:
+    """A question in the gallery of examples, and the example that answers it."""
+
     text: str
     kind_key: str
-    """Of the case that answers it."""
+    """The kind of the case that answers it."""
     example: Example
     page: str = ""
     """The page of results that answers it, unless that is the first."""
 
 
 def questions_of(kind_key: str) -> list[Question]:
-    """One for each example. An example that has been given none comes last, under its title."""
+    """Return a question for each example. An example that has none comes last, with its title as the text."""
     listed = tomllib.loads((RESOURCES / "examples" / "questions.toml").read_text(encoding="utf-8")).get(kind_key, {})
     examples = {example.path.stem: example for example in examples_of(kind_key)}
     asked = [

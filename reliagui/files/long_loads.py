@@ -1,4 +1,7 @@
-"""TOML with loads of a million values. The TOML libraries take seconds over those, so a token stands in for each."""
+"""Reads and writes TOML with loads of a million values, over which the TOML libraries would take seconds.
+
+The libraries see a short token in place of each long load, and the load itself is converted here.
+"""
 
 import json
 import re
@@ -12,7 +15,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.inputs.typed import AsTyped
 
 _LONG = 10_000
-"""Values, and so many are handled at a time."""
+"""A load with more values than this is long. It is also how many values are converted at a time."""
 _OPENING = re.compile(r"\nload *= *\[")
 _NOT_OF_NUMBERS = re.compile(r"[^-+0-9.eE, \t\r\n]")
 _recently_written: Cache[str] = Cache(4)
@@ -20,7 +23,7 @@ _recently_written: Cache[str] = Cache(4)
 
 
 def loads(text: str) -> AsTyped:
-    """The same as tomllib.loads."""
+    """Return the same as `tomllib.loads`."""
     lists: dict[str, list[float]] = {}
     pieces, done = [], 0
     for opening in _OPENING.finditer(text):
@@ -48,7 +51,7 @@ def loads(text: str) -> AsTyped:
 
 
 def dumps(content: AsTyped) -> str:
-    """The same as tomli_w.dumps."""
+    """Return the same as `tomli_w.dumps`."""
     texts: dict[str, str] = {}
     stations = []
     for station in _stations(content):
@@ -68,7 +71,10 @@ def _stations(content: AsTyped) -> list[AsTyped]:
 
 
 def _numbers(text: str, start: int, end: int) -> list[float] | None:
-    """Every JSON number is a TOML number. None for a list that holds anything else, such as a comment."""
+    """Return the numbers between two positions, or None if there is anything else, such as a comment.
+
+    Every JSON number is also a TOML number, so the quicker JSON parser reads them.
+    """
     values: list[float] = []
     while start < end:
         checkpoint("Reading the load")
@@ -87,7 +93,7 @@ def _numbers(text: str, start: int, end: int) -> list[float] | None:
 
 
 def _written(load: list[object]) -> str:
-    """Empty for a list that holds anything but numbers."""
+    """Return a list of numbers as TOML, or "" if it holds anything but numbers."""
     if text := _recently_written.get(Identity(load)):
         return text
     pieces = ["[\n"]

@@ -16,6 +16,7 @@ _BACKUP_NAMED = re.compile(re.escape(_NOTICE) + rb"([^\0]{0,4000}?)(\.reliagui-[
 
 
 def overwrite(file: FileIO, data: bytes, backup: Path) -> None:
+    """Replace the content of an open file. Its beginning, which holds the notice meanwhile, is written last."""
     notice = _NOTICE + os.fsencode(backup) + b"\n"
     _write_at(file, 0, notice)
     os.fsync(file.fileno())

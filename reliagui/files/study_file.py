@@ -21,7 +21,7 @@ MIGRATIONS: dict[int, Callable[[AsTyped], AsTyped]] = {}
 
 
 def parse(data: bytes) -> AsTyped:
-    """The content of a study file, without its `format`. Its cases are not yet validated."""
+    """Return the content of a study file, without its `format`. Its cases are not yet validated."""
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:
@@ -34,15 +34,15 @@ def parse(data: bytes) -> AsTyped:
         raise Refusal(f"it is not valid TOML: {cause}") from None
     except RecursionError:
         raise Refusal("it is not valid TOML for a study: its brackets are nested too deeply") from None
-    return _outlined(content)
+    return _checked_outline(content)
 
 
 def built(content: object) -> AsTyped:
-    """The content of a file from a script's dict. It is a copy, so the script may go on changing its own."""
+    """Return the content of a file from a script's dict. It is a copy, so the script may go on changing its own."""
     if not isinstance(content, Mapping):
         raise Refusal(f"the content must be a dict shaped like a study file, not a {type(content).__name__}")
     plain: AsTyped = _as_in_toml(content)
-    return _outlined({"format": FORMAT, **plain})
+    return _checked_outline({"format": FORMAT, **plain})
 
 
 def serialise(content: AsTyped) -> bytes:
@@ -51,7 +51,7 @@ def serialise(content: AsTyped) -> bytes:
 
 
 def check_editable(content: AsTyped) -> None:
-    """Wrong values can be opened and put right in the window; a wrong structure cannot."""
+    """Refuse a file whose structure no form can show. Wrong values are allowed, as the user can correct them."""
     project = Project(content)
     for node in project.graph.nodes:
         links = {use.location: "" for use in project.graph.uses(node) if link_in(use.stored)}
@@ -62,7 +62,7 @@ def check_editable(content: AsTyped) -> None:
 
 
 def _as_in_toml(value: Any) -> Any:
-    """Tuples and NumPy's arrays and numbers become lists and plain numbers. None leaves a key out."""
+    """Return a value with only the types of TOML. Tuples and arrays become lists, and None leaves a key out."""
     if isinstance(value, Mapping):
         return {str(key): _as_in_toml(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range):
@@ -72,7 +72,8 @@ def _as_in_toml(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _outlined(content: AsTyped) -> AsTyped:
+def _checked_outline(content: AsTyped) -> AsTyped:
+    """Return the content in the present format, or refuse it if its top-level keys are wrong."""
     content = _migrated(content)
     if problems := list(_outline_problems(content)):
         raise Refusal(*problems)

@@ -18,6 +18,8 @@ from reliagui.project.project import CaseId, Project
 
 
 class ImportStatus(Enum):
+    """How a named value of the other file compares with the open file. The values are shown to the user."""
+
     NEW = "new"
     SAME = "already here"
     OTHER_NOTES = "same value, other source"
@@ -25,6 +27,8 @@ class ImportStatus(Enum):
 
 
 class IncomingValue(NamedTuple):
+    """A named value of the other file."""
+
     row: AsTyped
     standing: ImportStatus
     present: object
@@ -32,7 +36,7 @@ class IncomingValue(NamedTuple):
 
 
 def values_in(path: Path) -> list[AsTyped]:
-    """A value that is a link there comes as its number, since a file refers to no other file."""
+    """Return the named values of a file. A link comes as its number, since no file refers to another file."""
     with naming_file(path):
         project = Project(study_file.parse(read_bytes(path)))
         rows = project.content.get(VALUES, [])
@@ -47,6 +51,7 @@ def values_in(path: Path) -> list[AsTyped]:
 
 
 def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[IncomingValue]:
+    """Return each incoming row with how it compares to the present row of the same name."""
     by_name = {row.get("name"): row for row in present}
 
     def offered(row: AsTyped) -> IncomingValue:
@@ -62,13 +67,14 @@ def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[IncomingVa
 
 
 def with_rows_taken(present: list[AsTyped], taken: Iterable[AsTyped]) -> list[AsTyped]:
-    """Each replaces the row of its name, so links to it stay, or is added at the end."""
+    """Return the rows with each taken row in place of the one of its name, or else added at the end."""
     waiting = {row["name"]: row for row in taken}
     replaced = [waiting.pop(row.get("name"), row) for row in present]
     return [*replaced, *waiting.values()]
 
 
 def _meaning(stored: object) -> object:
+    """Return a value that is equal for the same quantity or range in different units."""
     if is_spread(stored):
         return read_range(stored).meaning
     quantity = try_to(read_quantity, stored)

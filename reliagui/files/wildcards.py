@@ -9,12 +9,16 @@ _EXCEL_LOCK = "~$"
 
 
 def is_pattern(path: Path) -> bool:
-    """Elsewhere than on Windows, a file may really have such a name."""
-    return any(mark in part for part in path.parts[bool(path.anchor) :] for mark in "*?") and not os.path.lexists(path)
+    """Return whether a path has a wildcard and is not the name of a real file, as it can be outside Windows."""
+    parts = path.parts[1:] if path.anchor else path.parts
+    return any(mark in part for part in parts for mark in "*?") and not os.path.lexists(path)
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:
-    """A pattern that matches nothing is kept, so that it is refused by name."""
+    """Return the paths with each pattern replaced by its matches.
+
+    A pattern that matches nothing is kept, so that it is refused by name.
+    """
     return [match for path in paths for match in (is_pattern(path) and _matches(path)) or [path]]
 
 

@@ -15,7 +15,7 @@ _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
 
 
 class Variation(Inputs):
-    """Kept as text, so that a half-finished What if never blocks the results of its case."""
+    """The What if settings of one input. They stay text, so that unfinished settings never block a result."""
 
     input: Annotated[str, Text("Input", "The input to vary, or a whole column of a table.", may_be_empty=True)] = ""
     row: Annotated[str | None, Text("Row")] = None
@@ -33,6 +33,8 @@ FACTOR = Number("Factor", least=1.000001, most=1e6)
 
 
 class WhatIf(Inputs):
+    """The settings of What if: the figure to plot, and the one or two inputs to vary."""
+
     figure: Annotated[str, Text("Show", "The key figure to plot.", may_be_empty=True)] = ""
     vary: Annotated[Variation, Described("Vary")] = by_default({})
     against: Annotated[Variation, Described("Against")] = by_default({})
@@ -40,6 +42,8 @@ class WhatIf(Inputs):
 
 
 class WhatMatters(Inputs):
+    """The settings of What matters most."""
+
     figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
     factor: Annotated[
         str, NumbersAsText("Factor", "Each input is divided and multiplied by this.", may_be_empty=True)
@@ -48,15 +52,19 @@ class WhatMatters(Inputs):
 
 
 class UncertaintyView(Inputs):
+    """The settings of the Uncertainty page."""
+
     figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
 
 
 def origin_note(source: str, remarks: str = "") -> str:
-    """For the notes of a case that is made from another. It is worded to stay true however the case is edited."""
+    """Return the notes of a case that is made from another. They stay true however the case is edited."""
     return f"Made from {source}. Before any later edits: {remarks}" if remarks else f"Made from {source}."
 
 
 class CaseInputs(Inputs):
+    """The fields that every kind of case has. None of them changes a result."""
+
     name: Annotated[str, Text("Name")]
     notes: Annotated[str, Text("Notes", "Sources and remarks. They go into reports.", may_be_empty=True)] = ""
     what_if: Annotated[WhatIf, Described("What if")] = by_default({})
@@ -67,37 +75,42 @@ class CaseInputs(Inputs):
 
     @property
     def typed(self) -> AsTyped:
-        """The case as it was typed."""
+        """The case as it was typed, with a value in place of each link."""
         return self._typed
 
     @property
     def verdict_figure(self) -> str:
-        """The key figure that the verdict is about, where that is not the leading one."""
+        """The key of the figure that the verdict is about, or "" if that is the leading key figure."""
         return ""
 
     @property
     def what_if_figure(self) -> str:
-        """Empty for the leading one. A tool that is set up without naming a figure has that, in old files too."""
+        """The key of the figure that What if plots, or "" for the leading key figure.
+
+        Settings that name an input but no figure mean the leading figure, as they do in old files.
+        """
         return self.what_if.figure or ("" if self.what_if.vary.input else self.verdict_figure)
 
     @property
     def what_matters_figure(self) -> str:
+        """The key of the figure by which the inputs are ranked, or "" for the leading key figure."""
         return self.what_matters.figure or ("" if self.what_matters.in_reports else self.verdict_figure)
 
     def summaries(self) -> Mapping[str, str]:
-        """By key, what a list of the inputs shows in place of a value that is too long. Empty to leave it out."""
+        """Return, by key, what a list of the inputs shows in place of a long value. "" leaves the value out."""
         return {}
 
     def series_tables(self) -> list[Table]:
-        """Those long inputs in full, for a workbook."""
+        """Return those long values in full, for a workbook."""
         return []
 
     def problems(self) -> Iterator[Problem]:
-        """What is wrong between fields that are each valid."""
+        """Yield what is wrong between fields that are each valid."""
         return iter(())
 
 
 def repeated_names(key: str, names: Sequence[str], taken: Sequence[str] = ()) -> Iterator[Problem]:
+    """Yield a problem for each row of the table `key` whose name is in an earlier row or in `taken`."""
     seen = set(taken)
     for index, name in enumerate(names):
         if name in seen:

@@ -1,4 +1,4 @@
-"""Values that are allowed but that hardly any real plant has, found from the declared fields of any case."""
+"""Finds doubtful values in any case. They are allowed, but hardly any real plant has them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,12 +20,13 @@ _MOST_COMPARED_ROWS = 20_000
 
 
 def doubts_in(model: type[Inputs], raw: AsTyped) -> list[Problem]:
-    """At most one for each value. The case may be half finished."""
+    """Return at most one doubt for each value of a case. The case may be half finished."""
     slips = {slip.location: slip for slip in _unlike_their_rows(model, raw)}
     return [*slips.values(), *(doubt for doubt in _unusual(model, raw) if doubt.location not in slips)]
 
 
 def _unlike_their_rows(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
+    """Yield the values that would fit among those of similar rows if they had another unit."""
     for rows in _like_rows(model, raw):
         inner = field_at(model, rows[0]).inner
         assert inner
@@ -43,7 +44,10 @@ def _unlike_their_rows(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
 
 
 def _like_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
-    """The rows of each table, and tables that derive from one class, such as a primary and its back-up."""
+    """Yield each group of rows that should have similar values.
+
+    A group is rows of one table, or tables that derive from one class, such as a primary and its back-up.
+    """
     groups: dict[object, list[Location]] = defaultdict(list)
     for key, declared in fields_of(model).items():
         stored = raw.get(key)
@@ -60,6 +64,7 @@ def _like_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
 
 @cache
 def _timed_fields(model: type[Inputs]) -> list[tuple[Location, Numeric]]:
+    """Return the fields of a row that hold a time or a rate, with the keys that lead to each."""
     found: list[tuple[Location, Numeric]] = []
     for key, declared in fields_of(model).items():
         if declared.inner and not declared.many:
@@ -70,9 +75,10 @@ def _timed_fields(model: type[Inputs]) -> list[tuple[Location, Numeric]]:
 
 
 def _unusual(model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Problem]:
+    """Yield the values that lie outside the usual span of their field."""
     if not isinstance(raw, dict):
         return
-    for key, declared in _watched(model).items():
+    for key, declared in _doubtable_fields(model).items():
         stored, here = raw.get(key), (*location, key)
         if declared.inner and declared.many and isinstance(stored, list):
             for index, row in enumerate(stored):
@@ -111,13 +117,13 @@ def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
 
 
 def _mostly_out(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> str:
-    """Two rates that are each usual may still be absurd together."""
-    other = field.usual.undone_by if field.usual else ""
+    """Return a doubt if a failure rate is above its repair rate, although each is usual by itself."""
+    other = field.usual.repair_key if field.usual else ""
     if not other or raw.get(key) is None or raw.get(other) is None:
         return ""
-    undoing = value_field(model, (other,))
-    failure, repair = try_to(field.read, raw[key]), try_to(undoing.read, raw[other])
-    if not failure or not repair or failure <= repair * (1 + 1e-9) or undoing.doubt(raw[other]):
+    repair_field = value_field(model, (other,))
+    failure, repair = try_to(field.read, raw[key]), try_to(repair_field.read, raw[other])
+    if not failure or not repair or failure <= repair * (1 + 1e-9) or repair_field.doubt(raw[other]):
         return ""
     return (
         f"{quoted(raw[key])} with a repair of {quoted(raw[other])} is out of service "
@@ -126,10 +132,12 @@ def _mostly_out(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> st
 
 
 @cache
-def _watched(model: type[Inputs]) -> dict[str, FieldDeclaration]:
-    def is_watched(declared: FieldDeclaration) -> bool:
+def _doubtable_fields(model: type[Inputs]) -> dict[str, FieldDeclaration]:
+    """Return the fields of a model that can be doubted, directly or in their tables."""
+
+    def can_be_doubted(declared: FieldDeclaration) -> bool:
         if declared.inner:
-            return bool(_watched(declared.inner))
+            return bool(_doubtable_fields(declared.inner))
         return isinstance(declared.field, Value) and declared.field.can_be_doubted
 
-    return {key: declared for key, declared in fields_of(model).items() if is_watched(declared)}
+    return {key: declared for key, declared in fields_of(model).items() if can_be_doubted(declared)}

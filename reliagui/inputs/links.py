@@ -23,12 +23,16 @@ VALUES = "value"
 _EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailability" }'
 _SHOWN_DIGITS = 5
 _LONG = 5000
+"""The search of a table with more rows than this is cached."""
 Form = type | tuple[type, ...]
+"""The class or classes of the stored values that a search looks for."""
 _long_tables: Cache[list[int]] = Cache(6)
 """A case is searched again after every edit, and its long table is then most often still the same object."""
 
 
 class Link(NamedTuple):
+    """A reference to a named value, or to a result of another case. `kind` and `name` are those of its source."""
+
     kind: str
     name: str
     result: str = ""
@@ -36,11 +40,13 @@ class Link(NamedTuple):
 
     @property
     def stored(self) -> AsTyped:
+        """The link as a study file holds it."""
         row = {} if self.row is None else {"row": self.row}
         return {self.kind: self.name, **row, **({"result": self.result} if self.result else {})}
 
 
 def read_link(stored: Mapping[str, Any]) -> Link:
+    """Return the link that a stored table describes, or refuse a malformed one."""
     kinds = [key for key in stored if key not in ("row", "result")]
     if not kinds:
         raise Refusal(f"a link starts with what it links to, such as {_EXAMPLES}")
@@ -54,7 +60,7 @@ def read_link(stored: Mapping[str, Any]) -> Link:
 
 
 def link_in(stored: object) -> Link | None:
-    """The link that a numeric field holds, if it holds one that is well formed."""
+    """Return the link that a numeric field holds, or None if it holds no well-formed link."""
     try:
         return read_link(stored) if isinstance(stored, dict) else None
     except Refusal:
@@ -68,16 +74,17 @@ class Resolved(Abridged):
     source: str
     """The link in words."""
     notes: str
+    """The notes of the named value that it comes from."""
     doubt: str
-    """Why it may mislead, if there is a reason to think so."""
+    """Why the value may mislead, or ""."""
     origin: Any = None
-    """If it is uncertain, where its draws come from."""
+    """Where its draws come from, if it is uncertain. See `tools.uncertainty.sources`."""
     equipment: Any = None
-    """If it describes the equipment of another case, that case and those behind it."""
+    """The case whose equipment it describes, if there is one. See `studies.dependence`."""
 
     @property
     def shown(self) -> str:
-        """A named value as it was typed, and a result without its last digits."""
+        """The value for a reader: a named value as it was typed, and a result without its last digits."""
         text = str(self).replace("e-0", "e-")
         parts = split_number(text)
         if not parts or isinstance(self, int) or (self.link.kind == VALUES and len(parts[0]) < 15):
@@ -110,6 +117,7 @@ def resolved(
     origin: object = None,
     equipment: object = None,
 ) -> Resolved:
+    """Return a str, an int or a float that equals `value` and remembers its link."""
     made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
     made.link, made.source, made.notes, made.doubt, made.origin = link, source, notes, doubt, origin
     made.equipment = equipment
@@ -117,11 +125,12 @@ def resolved(
 
 
 def restated(value: Resolved, amount: float) -> Resolved:
-    """Another form of the same value, with all that it remembers."""
+    """Return another form of the same value, with all that it remembers."""
     return resolved(amount, value.link, value.source, value.notes, value.doubt, value.origin, value.equipment)
 
 
 def as_plain(value: Any) -> str | float | int:
+    """Return the value without what it remembers."""
     return str(value) if isinstance(value, str) else int(value) if isinstance(value, int) else float(value)
 
 
@@ -134,21 +143,22 @@ class FieldEntry(NamedTuple):
 
 
 def links_in(model: type[Inputs], raw: object) -> list[FieldEntry]:
-    """The fields that hold a link, well formed or not. The case may be half finished."""
+    """Return the fields that hold a link, well formed or not. The case may be half finished."""
     return list(fields_holding(dict, model, raw))
 
 
 def resolved_in(model: type[Inputs], raw: object) -> list[FieldEntry]:
+    """Return the fields that hold the value of a link."""
     return list(fields_holding(Resolved, model, raw))
 
 
 def with_links_back(model: type[Inputs], raw: AsTyped) -> AsTyped:
-    """A case made from resolved values, with links again wherever one of them has been taken over unchanged."""
+    """Return the case with each resolved value replaced by the link that gave it."""
     return with_values(raw, {use.location: use.stored.link.stored for use in resolved_in(model, raw)})
 
 
 def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
-    """The kinds of quantity that a field takes."""
+    """Return the kinds of quantity that a field takes."""
     if isinstance(field, Time):
         return ("time", "time per year") if isinstance(field, YearlyTime) else ("time",)
     if isinstance(field, Share):
@@ -162,7 +172,7 @@ def dimensions_for(field: Numeric) -> tuple[Dimension, ...]:
 
 
 def fields_holding(form: Form, model: type[Inputs], raw: object, location: Location = ()) -> Iterator[FieldEntry]:
-    """The numeric fields whose value is of this form."""
+    """Yield the numeric fields of a case or a row whose stored value is an instance of `form`."""
     if not isinstance(raw, dict):
         return
     for key, declared in _numeric_fields(model).items():
@@ -200,13 +210,15 @@ def _rows_holding(form: Form, model: type[Inputs], rows: list[object]) -> list[i
 
 
 def item_field(field: Described) -> Numeric | None:
-    """A field that is a short list of numbers declares its `item`, and each of them may then be a link."""
+    """Return the field of one item, if this field is a short list of numbers. Each item may then be a link."""
     item = getattr(field, "item", None)
     return item if isinstance(item, Numeric) else None
 
 
 @cache
 def _numeric_fields(model: type[Inputs]) -> dict[str, FieldDeclaration]:
+    """Return the fields of a model that hold numbers, directly or in their tables."""
+
     def has_numbers(declared: FieldDeclaration) -> bool:
         if declared.inner:
             return bool(_numeric_fields(declared.inner))

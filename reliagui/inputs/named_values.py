@@ -11,7 +11,7 @@ from reliagui.inputs.schema import Inputs
 
 @dataclass(frozen=True, eq=False)
 class AnyQuantity(Numeric):
-    """Its range is checked by each field that links to it."""
+    """A field for a number with any unit. Its limits are checked by each field that links to it."""
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -34,6 +34,8 @@ class AnyQuantity(Numeric):
 
 
 class NamedValue(Inputs):
+    """One row of the named values of a file."""
+
     name: Annotated[str, Text("Name", "A name of its own. Links to it follow when it is renamed.")]
     value: Annotated[
         Quantity, AnyQuantity("Value", "A time (100 yr), a rate (0.01 /yr), a percentage or a plain number.")

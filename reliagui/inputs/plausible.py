@@ -18,21 +18,23 @@ _LIKE_MACHINES = 50
 
 @dataclass(frozen=True)
 class UsualSpan:
-    """In hours for a time and for the mean time of a rate, and otherwise in the field's own terms."""
+    """The usual values of a field: in hours for a time or the mean time of a rate, and otherwise in its own unit."""
 
     least: float = 0
     below: str = ""
     """What a smaller value amounts to. It completes '"3.4 /h" is …'."""
     most: float = math.inf
     above: str = ""
-    undone_by: str = ""
-    """For a rate of failure, the key beside it whose rate should be the faster."""
+    """What a larger value amounts to."""
+    repair_key: str = ""
+    """For a failure rate, the key of the repair rate beside it, which should be the higher rate."""
     like_rows: float = LIKE_ROWS
+    """The factor by which a value may differ from the nearest value in a similar row."""
     typical: float = 0
     """Of two rows that disagree, the one nearer to this is taken to be right."""
 
     def doubt(self, value: float) -> str:
-        """Zero and never are always meant."""
+        """Return `below` or `above` for a value outside the span, or "". Zero and never are taken as meant."""
         if 0 < value < self.least * (1 - 1e-9):
             return self.below
         return self.above if self.most * (1 + 1e-9) < value < math.inf else ""
@@ -40,7 +42,7 @@ class UsualSpan:
 
 # The published studies go up to 0.75 failures an hour for a machine, and 0.1 for a part.
 MACHINE_FAILURES = UsualSpan(
-    1, "more than one failure an hour", undone_by="repair", like_rows=_LIKE_MACHINES, typical=2000
+    1, "more than one failure an hour", repair_key="repair", like_rows=_LIKE_MACHINES, typical=2000
 )
 FAILURES = UsualSpan(_DAY / 3, "more than three failures a day", typical=10 * HOURS_PER_YEAR)
 FAULTS = UsualSpan(_DAY, "more than one fault a day", typical=HOURS_PER_YEAR)

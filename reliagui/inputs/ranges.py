@@ -18,6 +18,8 @@ Z_95 = 1.6448536269514722
 
 
 class _MayVary(type):
+    """A metaclass that lets `isinstance`, and so `fields_holding`, pick out uncertain values."""
+
     def __instancecheck__(cls, stored: Any) -> bool:
         if isinstance(stored, Resolved):
             return stored.origin is not None
@@ -29,7 +31,7 @@ class _Uncertain(metaclass=_MayVary):
 
 
 def is_spread(stored: object) -> bool:
-    """Whether it is a range whose ends differ."""
+    """Return whether a stored value is a range whose ends differ."""
     if not isinstance(stored, str) or not ("to" in stored.lower() or "–" in stored):
         return False
     found = try_to(read_range, stored)
@@ -37,12 +39,16 @@ def is_spread(stored: object) -> bool:
 
 
 def uncertain_in(model: type[Inputs], raw: AsTyped) -> list[FieldEntry]:
-    """Of a case with its links resolved."""
+    """Return the uncertain fields of a case whose links are resolved."""
     return [use for use in fields_holding(_Uncertain, model, raw) if use.field.takes_range]
 
 
 def amounts_at(spread: Range, field: Numeric, scores: Any) -> Any:
-    """In the range's unit, at standard normal scores. The logarithm is normal, or for a fraction that of the odds."""
+    """Return the values of a range at an array of standard normal scores, in the range's unit.
+
+    The value is lognormal: ln x = (ln low + ln high)/2 + z (ln high - ln low)/(2 Z_95). For a fraction, the odds x/(1 -
+    x) take the place of x, so the value is logit-normal.
+    """
     import numpy as np
 
     low, high = float(spread.low), float(spread.high)
@@ -57,7 +63,10 @@ def _between(low: float, high: float, scores: Any) -> Any:
 
 
 def range_around(stored: object, field: Numeric, factor: float) -> str:
-    """With this value as its median, and the value or a fraction's odds divided and multiplied by `factor`."""
+    """Return a range with this value as its median and `factor` as its error factor.
+
+    For a fraction, it is the odds that are divided and multiplied by the factor.
+    """
     quantity = read_quantity(stored)
     amount, whole = float(quantity.amount), float(1 / size_of(quantity.unit))
     if isinstance(field, Share):
@@ -70,9 +79,9 @@ def range_around(stored: object, field: Numeric, factor: float) -> str:
 
 
 def certain_rates(model: Any, raw: AsTyped) -> list[FieldEntry]:
-    """The rates, mean times and chances of failure that are single values, in a case with its links resolved.
+    """Return the rates, mean times and failure probabilities that are single values.
 
-    Defaults count, and zeros do not.
+    The links of the case must be resolved. Defaults count, and zeros do not.
     """
     found = {}
     for variable in variables_of(model, raw):

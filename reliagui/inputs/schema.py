@@ -16,13 +16,18 @@ from reliagui.inputs.typed import AsTyped, value_at
 
 
 class Inputs(BaseModel):
+    """A frozen table of validated fields: a case, a row, or a nested table. Each annotation declares a field."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     limit: ClassVar[ListLimit | None] = None
     """For the row of a table, how many such rows a case may have."""
 
     @classmethod
     def sorts_of(cls, rows: Sequence[AsTyped], case: AsTyped) -> list[object]:
-        """For the rows of a table as typed: those of one sort should have similar values. None is like no other."""
+        """Return a label for each typed row. Rows with equal labels should have similar values.
+
+        A row that is labelled None is compared with no other.
+        """
         return [""] * len(rows)
 
 
@@ -31,16 +36,20 @@ _Inputs = TypeVar("_Inputs", bound=Inputs)
 
 @dataclass(frozen=True)
 class FieldDeclaration:
+    """What a model declares about one of its fields."""
+
     field: Described
     default: object
     required: bool
     inner: type[Inputs] | None
+    """The model of its nested table or of its rows, or None for a single value."""
     many: bool
+    """Whether it is a list of rows."""
 
 
 @cache
 def fields_of(model: type[Inputs]) -> Mapping[str, FieldDeclaration]:
-    """By their keys in the file."""
+    """Return the fields of a model by their keys in the file."""
     model.model_rebuild()
     declared = {}
     for name, info in model.model_fields.items():
@@ -58,12 +67,20 @@ def _is_inputs(kind: object) -> bool:
 
 
 def field_at(model: type[Inputs], location: Location) -> FieldDeclaration:
+    """Return the declaration of the field at a location."""
     key, *rest = (part for part in location if isinstance(part, str))
     declared = fields_of(model)[key]
     return field_at(declared.inner, tuple(rest)) if rest and declared.inner else declared
 
 
+def field_labels(model: type[Inputs], location: Location) -> list[str]:
+    """Return the label of each field on the way to a location."""
+    ends = (depth for depth, part in enumerate(location, 1) if isinstance(part, str))
+    return [field_at(model, location[:end]).field.label for end in ends]
+
+
 def value_field(model: type[Inputs], location: Location) -> Value:
+    """Return the field at a location, which must be one that the user types."""
     field = field_at(model, location).field
     assert isinstance(field, Value), location
     return field
@@ -89,6 +106,7 @@ def validated(model: type[_Inputs], raw: AsTyped) -> _Inputs:
 
 
 def _problem(model: type[Inputs], error: Mapping[str, Any]) -> Problem:
+    """Return one of pydantic's errors as a problem in this program's words."""
     location: Location = error["loc"]
     if error["type"] == "value_error":
         cause = error["ctx"]["error"]
@@ -113,6 +131,7 @@ def unknown(name: str, known: list[str], complaint: str, otherwise: str = "") ->
 
 
 def row_title(row: object, index: int) -> str:
+    """Return what follows a row's noun in a refusal: its quoted name, its two ends, or its number."""
     if isinstance(row, dict) and row.get("name"):
         return quoted(row["name"])
     if isinstance(row, dict) and row.get("from") and row.get("to"):
@@ -121,7 +140,7 @@ def row_title(row: object, index: int) -> str:
 
 
 def place_of(model: type[Inputs], raw: AsTyped, location: Location, labels: bool = False) -> str:
-    """Names rows by their names, and fields by their keys or, for the window, by their labels."""
+    """Return a location in words. Rows have their names, and fields their keys or, for the window, their labels."""
     words: list[str] = []
     keys: list[str] = []
     owner: type[Inputs] | None = model
@@ -138,7 +157,7 @@ def place_of(model: type[Inputs], raw: AsTyped, location: Location, labels: bool
 
 
 def misshapen(model: type[Inputs], raw: object, location: Location = ()) -> Iterator[Location]:
-    """Values that no form could show, such as a number where a list of rows belongs."""
+    """Yield the locations of values that no form could show, such as a number where a list of rows belongs."""
     if not isinstance(raw, dict):
         yield location
         return

@@ -18,10 +18,13 @@ _HOURS_AND_YEARS = {"/h": "/yr", "/yr": "/h", "h": "yr", "yr": "h"}
 
 
 class UnitSlip(NamedTuple):
+    """A value that probably has the wrong unit."""
+
     row: int
     other: int
-    """The nearest of the values that it is compared with."""
+    """The row with the nearest of the values that it is compared with."""
     factor: float
+    """The ratio of the two values, the larger over the smaller."""
     likely_unit: str
 
 
@@ -34,7 +37,11 @@ class _Entry(NamedTuple):
 
 
 def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
-    """The values fall into groups with wide gaps between them. The largest group is taken to be right."""
+    """Yield the probable unit slips in one column.
+
+    The sorted values are split into groups at each wide gap. One group is taken to be right: a usual one before an
+    unusual one, and then the largest.
+    """
     read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
     entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
     if len(entries) < 2:
@@ -45,13 +52,13 @@ def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
             groups.append([])
         groups[-1].append(entry)
 
-    def trust(group: list[_Entry]) -> tuple[bool, int, float, int]:
+    def credibility(group: list[_Entry]) -> tuple[bool, int, float, int]:
         is_usual = not all(field.doubt(values[entry.row]) for entry in group)
         typical = field.usual.typical if field.usual else 0
-        oddness = abs(math.log(group[len(group) // 2].hours) - math.log(typical)) if typical else 0
-        return is_usual, len(group), -oddness, -min(entry.row for entry in group)
+        distance = abs(math.log(group[len(group) // 2].hours) - math.log(typical)) if typical else 0
+        return is_usual, len(group), -distance, -min(entry.row for entry in group)
 
-    right = max(groups, key=trust)
+    right = max(groups, key=credibility)
     units = [unit for unit, _ in Counter(entry.unit for entry in right).most_common()]
     for entry in (entry for group in groups if group is not right for entry in group):
         nearest = right[0] if entry.hours < right[0].hours else right[-1]
@@ -70,7 +77,10 @@ def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
 
 @lru_cache(2**16, typed=True)
 def _read(field: Numeric, stored: str | float) -> tuple[float, str, str] | None:
-    """Remembered, because a table asks again for every row at every keystroke. Zero and never are always meant."""
+    """Return the hours, the digits and the unit of a time or a rate, or None for zero, never and anything else.
+
+    It is cached, because a table asks again for every row at every keystroke.
+    """
     quantity = try_to(read_quantity, stored)
     if not quantity or quantity.amount <= 0 or (not quantity.unit and try_to(field.read, stored) is None):
         return None

@@ -79,10 +79,8 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
                 if first != key:
                     both = ((first, *keys), (key, *keys))
                     defaults = (field_at(model, both[0]).default, default)
-                    pair = Variable(
-                        f"{first}+{key}.{name}", None, f"Both: {label}", field, both, defaults, is_pair=True
-                    )
-                    found.append(pair)
+                    pair = f"{first}+{key}.{name}"
+                    found.append(Variable(pair, None, f"Both: {label}", field, both, defaults, is_pair=True))
     return found
 
 

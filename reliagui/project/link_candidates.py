@@ -24,9 +24,8 @@ def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
     """Return the cases and named values that `user` may link to, which are all that would not close a circle."""
     barred = set(graph.depending_on(user)) if user else set()
     free = (node for node in graph.nodes if node not in barred)
-    return sorted(
-        free, key=lambda node: _USUAL_SOURCES.index(node.kind) if node.kind in _USUAL_SOURCES else len(_USUAL_SOURCES)
-    )
+    ranks = {kind: rank for rank, kind in enumerate(_USUAL_SOURCES)}
+    return sorted(free, key=lambda node: ranks.get(node.kind, len(ranks)))
 
 
 def offers_of(project: Project, source: CaseId, fields: Sequence[Numeric]) -> list[Resolved]:

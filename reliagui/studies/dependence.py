@@ -21,7 +21,7 @@ _MOST_WARNINGS = 3
 
 @dataclass(frozen=True)
 class Equipment:
-    """A case that models equipment."""
+    """A case that models equipment. Two of these are equal if they name the same case."""
 
     kind: str
     name: str
@@ -32,6 +32,8 @@ class Equipment:
 
 
 class Dependence(NamedTuple):
+    """One reason why a result may be wrong, with the warning that explains it."""
+
     reason: str
     """A clause that can follow "because"."""
     note: Note
@@ -42,7 +44,7 @@ class Dependence(NamedTuple):
 
 
 def equipment_of(study: Study) -> Equipment | None:
-    """None for a record, which is data that any number of parts may use."""
+    """Return the equipment that a case models, or None for a record, which any number of parts may use."""
     if (groups := _independent_parts(study)) is None:
         return None
     behind = _equipment_behind(study, groups)
@@ -53,7 +55,7 @@ def equipment_of(study: Study) -> Equipment | None:
 
 
 def dependences_in(study: Study) -> list[Dependence]:
-    """The first few reasons why the result may be wrong."""
+    """Return the first few reasons why the result of a study may be wrong."""
     groups = _independent_parts(study) or []
     behind = _equipment_behind(study, groups)
     found = [_between(parts, cases) for parts, cases in _shared(behind, groups)]
@@ -109,7 +111,7 @@ def _independent_parts(study: Any) -> list[PartGroup] | None:
 
 
 def _equipment_behind(study: Study, groups: Iterable[PartGroup]) -> dict[Location, list[Equipment]]:
-    """By part, the cases that it links to directly or through named values."""
+    """Return the cases that each part links to, directly or through named values."""
     places = {place for group in groups for place in group}
     behind: dict[Location, list[Equipment]] = {}
     for use in resolved_in(type(study), study.typed):
@@ -122,7 +124,7 @@ def _equipment_behind(study: Study, groups: Iterable[PartGroup]) -> dict[Locatio
 def _shared(
     behind: dict[Location, list[Equipment]], groups: Iterable[PartGroup]
 ) -> Iterator[tuple[Sequence[str], list[Equipment]]]:
-    """Each set of parts that depend on the same cases, with the outermost of those cases."""
+    """Yield each set of parts that depend on the same cases, with the outermost of those cases."""
     by_parts: dict[tuple[str, ...], dict[Equipment, None]] = {}
     for group in groups:
         places = [place for place in group if place in behind]
@@ -139,6 +141,7 @@ def _shared(
 
 
 def _at_any_depth(cases: Iterable[Equipment]) -> list[Equipment]:
+    """Return these cases and all the cases behind them."""
     order = list(dict.fromkeys(cases))
     seen = set(order)
     for case in order:

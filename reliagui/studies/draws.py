@@ -29,27 +29,29 @@ from reliagui.studies.base import Measure
 
 _Result = TypeVar("_Result")
 VERDICT = "meets_target"
+"""The JSON key that says whether a case meets its target."""
 
 
 @dataclass(frozen=True)
 class Draws:
-    """Some draws of each uncertain field, as that field reads them: per hour, in hours, or as a fraction."""
+    """A batch of draws: `count` values of each uncertain field, per hour, in hours, or as a fraction."""
 
     count: int
     values: Mapping[Location, Floats]
 
     def at(self, location: Location, certain: float | None) -> Floats:
+        """Return a field's value in each draw, shape (count,). A field that is not uncertain has `certain`, or else 0."""
         return self.values[location] if location in self.values else np.full(self.count, certain or 0.0, float)
 
     def in_parts(self, most: int) -> Iterator[Draws]:
-        """Of at most so many draws each, but at least one."""
+        """Yield the same draws in batches of at most `most`, and of at least one."""
         for start in range(0, self.count, size := max(1, most)):
             values = {place: drawn[start : start + size] for place, drawn in self.values.items()}
             yield Draws(min(size, self.count - start), values)
 
 
 class Judged(NamedTuple):
-    """The key figure by which a case is judged."""
+    """The key figure by which a case is judged, with its direction and its target."""
 
     key: str
     higher_is_better: bool = False
@@ -57,21 +59,21 @@ class Judged(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """How a figure of a record varies by the chance of what happened to be recorded."""
+    """The sampling distribution of a figure that is estimated from a record."""
 
     variates: Mapping[tuple[str, ...], str]
-    """The independent things that it depends on, each with its words. Figures that name the same one move together."""
+    """The independent random numbers behind it, with their labels. Figures that share one move together."""
     at: Callable[..., float | None]
-    """The figure, from the record's result and a number between 0 and 1 for each variate."""
+    """Returns the figure, given the record's result and a number between 0 and 1 for each variate."""
 
 
 def within(table: str, *keys: str) -> frozenset[str]:
-    """The names of some inputs of one table."""
+    """Return the names of some inputs of one table."""
     return frozenset(f"{table}.{key}" for key in keys)
 
 
 def input_name(model: type[Inputs], location: Location) -> str:
-    """An entry of a list, or of a table of parameters, has the name of that whole field."""
+    """Return the name of the input at a location. An entry of a list or of the parameters has its field's name."""
     keys: list[str] = []
     owner: type[Inputs] | None = model
     for part in location:
@@ -82,9 +84,10 @@ def input_name(model: type[Inputs], location: Location) -> str:
 
 
 def inputs_set(model: type[Inputs], raw: AsTyped, prefix: str = "") -> set[str]:
-    """The names of the inputs and tables that a case or a row has, apart from its notes and the tools' settings."""
+    """Return the names of the inputs and tables that a case or a row sets, but not its notes or tool settings."""
     found, fields = set(), fields_of(model)
-    for key in raw.keys() - fields_of(CaseInputs).keys() if issubclass(model, CaseInputs) else raw:
+    ignored = fields_of(CaseInputs).keys() if issubclass(model, CaseInputs) else ()
+    for key in raw.keys() - ignored:
         found.add(name := prefix + key)
         if (inner := fields[key].inner) and raw[key]:
             for row in raw[key] if fields[key].many else [raw[key]]:
@@ -97,18 +100,18 @@ class Modelled:
     """The inputs that a fast path models."""
 
     uncertain: frozenset[str]
-    """These may be uncertain, or have one value."""
+    """The inputs that may be uncertain, or have one value."""
     certain: frozenset[str]
-    """These may have one value."""
+    """The inputs that must have one value."""
     in_certain_rows: frozenset[str] = frozenset()
-    """These may have one value, but only in a row in which nothing is uncertain."""
+    """The inputs that must have one value, and may be set only in a row in which nothing is uncertain."""
 
     @property
     def names(self) -> frozenset[str]:
         return self.uncertain | self.certain | self.in_certain_rows
 
     def covers(self, study: CaseInputs, places: Collection[Location]) -> bool:
-        """Whether it models the whole case, when the fields at these places are uncertain."""
+        """Return whether the fast path models the whole case, when the fields at these places are uncertain."""
         model = type(study)
         if not {input_name(model, place) for place in places} <= self.uncertain:
             return False
@@ -123,11 +126,12 @@ class Modelled:
 
 
 def _with_tables(names: Iterable[str]) -> set[str]:
+    """Return these names together with those of the tables that hold them."""
     return {name.rsplit(".", depth)[0] for name in names for depth in range(name.count(".") + 1)}
 
 
 class FastPath(Generic[_Result]):
-    """Gives some figures for many draws together."""
+    """A way to compute some figures for a whole batch of draws with array operations."""
 
     modelled: ClassVar[Modelled]
 
@@ -146,24 +150,24 @@ class FastPath(Generic[_Result]):
         return ()
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        """At least these figures, with one entry for each draw. A curve has a row for each draw."""
+        """Return at least these figures, each of shape (draws,). A curve has the shape (draws, points)."""
         raise NotImplementedError
 
     def is_constant(self, key: Hashable) -> bool:
-        """Whether a key figure or a curve is the same in every draw, so that it is read from the example alone."""
+        """Return whether a key figure or a curve is the same in every draw. It is then read from the example."""
         return False
 
 
 class SolvedOnce(FastPath[_Result]):
-    """For uncertain inputs that act only after the model is solved, such as a price or a target."""
+    """A fast path for uncertain inputs that act only after the model is solved, such as a price or a target."""
 
     figures: ClassVar[Collection[str]]
-    """The key figures that were considered for `changes`. Any other is solved in each draw."""
+    """The key figures that `changes` accounts for. Any other figure is solved in each draw."""
     changes: ClassVar[Mapping[str, Collection[str]]]
     """For each of those inputs, the key figures that depend on it."""
 
     def is_constant(self, key: Hashable) -> bool:
-        """The key of a curve is not a str. Such a curve is also checked against its value at the medians."""
+        """A curve, whose key is not a str, counts as constant. The caller checks that against the medians."""
         return not isinstance(key, str) or (key in self.figures and key not in self._changed)
 
     @cached_property
@@ -173,11 +177,17 @@ class SolvedOnce(FastPath[_Result]):
 
 
 def solved_once(changes: Mapping[str, Collection[str]], others: Modelled, *more: str) -> Modelled:
-    """The inputs of a `SolvedOnce`. Its one solve is an ordinary one, so all that are known may have one value."""
+    """Return the inputs that a `SolvedOnce` models.
+
+    The keys of `changes` may be uncertain. Its one solve is an ordinary one, so any input of `others` or of `more` may
+    be set to one value.
+    """
     return Modelled(frozenset(changes), others.names.union(more).difference(changes))
 
 
 class Sampler(Generic[_Result]):
+    """What a kind tells the uncertainty tool about one case. Each default suits a kind with nothing to add."""
+
     fast_paths: ClassVar[Sequence[type[FastPath[Any]]]] = ()
     """Each figure is taken from the first of these that models the case and gives that figure."""
 
@@ -190,12 +200,12 @@ class Sampler(Generic[_Result]):
         return type(self.base)(study)  # type: ignore[call-arg]
 
     def when_missing(self, key: Hashable, drawn: _Result) -> float | None:
-        """What a draw counts as when its result has None for this figure. None means that the draw has no value."""
+        """Return what a draw counts as when its result has None for this figure, or None for no value."""
         return None
 
     @property
     def judged(self) -> Judged | None:
-        """None for the leading key figure, the lower the better."""
+        """The figure by which the case is judged. None means the leading key figure, where lower is better."""
         return None
 
     @property
@@ -205,39 +215,40 @@ class Sampler(Generic[_Result]):
 
     @property
     def cost_key(self) -> str | None:
-        """The key figure that is a yearly cost, where the case is judged by another."""
+        """The key figure that is a yearly cost, if the case is judged by another figure."""
         return None
 
     @property
     def further_measures(self) -> Sequence[Measure]:
-        """Figures of a draw that are no key figures, which the headline or `findings` needs."""
+        """The figures that are not key figures, but whose draws the headline or `findings` needs."""
         return ()
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
-        """From the draws of the `further_measures`."""
+        """Return the kind's own findings, given the draws of its `further_measures`."""
         return []
 
     def cautions(self) -> list[Note]:
-        """What the draws of this case leave out. These notes follow the findings."""
+        """Return notes on what the draws of this case leave out. They follow the findings."""
         return []
 
     def tied_rows(self) -> Mapping[Location, Location]:
-        """Rows that must stay equal to another, and so take its draws."""
+        """Return, for each row that must stay equal to another row, the row whose draws it takes."""
         return {}
 
     def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
-        """By its name, the rows of each cause's members, with their names. The smallest member sets its size."""
+        """Return the rows and names of the members of each common cause, by the name of the cause."""
         return {}
 
     def estimate(self, row: str | None, key: str) -> Estimate | None:
-        """For a record, the uncertainty of one of its figures."""
+        """Return the sampling distribution of one figure of a record. A kind that is no record has none."""
         return None
 
 
 def in_draws(count: int, total: int) -> str:
-    """Such as "7 of 10 draws", with as many more digits as it takes not to round to none or all."""
+    """Return a phrase such as "7 of 10 draws", with enough digits that it does not round to none or all."""
     if count in (0, total):
-        return f"{'all' if count else 'none of the'} {formatting.counted(total, 'draw')}"
+        draws = formatting.counted(total, "draw")
+        return f"all {draws}" if count else f"none of the {draws}"
     for scale in (10, 100):
         if 0.8 <= count * scale / total <= scale - 0.8 and total >= scale:
             return f"{round(count * scale / total)} of {scale} draws"

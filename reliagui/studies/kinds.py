@@ -34,6 +34,7 @@ def kind_of(study: Study) -> Kind:
 
 
 def study_from(kind: Kind, raw: AsTyped) -> Study:
+    """Return the validated study of a typed case whose links are resolved, or refuse it with all its problems."""
     study = validated(kind.model, raw)
     study._typed = raw
     if problems := list(study.problems()):

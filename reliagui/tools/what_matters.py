@@ -145,7 +145,7 @@ def _is_movable(variable: Variable, base: BaseCase) -> bool:
     if all(isinstance(value, Resolved) and value.link.kind == VALUES for value in values):
         return False  # The named value is moved in their place.
     if isinstance(field, Count) and base.study.kind != "field_record":
-        return False  # Elsewhere a count is part of the structure, such as a number of machines.
+        return False  # Outside a field record, a count is part of the structure, such as a number of machines.
     amount = try_to(lambda value: field.amount_in(value, field.shown_unit(value)), variable.stored(raw))
     return amount not in (None, 0, math.inf)
 

@@ -1,4 +1,4 @@
-"""What every field has."""
+"""The base classes of all fields."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from reliagui.inputs.plausible import UsualSpan
 
 
 def by_default(typed: object) -> Any:
-    """A default written as a user would type it."""
+    """Return a field's default, which is written as a user would type it."""
     return Field(default=typed, validate_default=True)
 
 
@@ -58,6 +58,7 @@ class Value(Described):
     """Whether the user's decimal mark matters in its text."""
 
     def read(self, stored: object) -> Any:
+        """Return the meaning of a stored value, or refuse it."""
         raise NotImplementedError
 
     @property
@@ -70,36 +71,39 @@ class Value(Described):
         return self.usual is not None
 
     def doubt(self, stored: object) -> str:
-        """Why a value that is allowed may still be a slip, or "" when there is no reason to think so."""
+        """Return why a value that is allowed may still be a mistake, or ""."""
         return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
 
     def as_judged(self, value: float) -> float:
-        """In the terms of its `usual` span."""
+        """Return a value that was read in the terms of the field's `usual` span."""
         return value
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        """What to store for text typed into a field that shows `unit`."""
+        """Return what to store for text that is typed into a field that shows `unit`."""
         return text
 
     def as_typed(self, stored: object) -> str:
+        """Return a stored value as the text of its field."""
         return str(stored)
 
     def other_reading(self, stored: object) -> str:
+        """Return the same value in other terms, such as the mean time of a rate, or ""."""
         return ""
 
     def shown_unit(self, stored: object) -> str:
-        """The unit that `stored` is written in, or the field's own unit if it is empty."""
+        """Return the unit that `stored` is written in, or the field's own unit if it is empty."""
         return ""
 
     def hint(self, stored: object) -> str:
-        """What stands beside the value."""
+        """Return the text that stands beside the value in a form."""
         return self.other_reading(stored)
 
     def default_on_show(self, default: object) -> object:
+        """Return a default as a form shows it."""
         return default
 
     def has_shape(self, stored: object) -> bool:
-        """Whether a form can show this, right or wrong."""
+        """Return whether a form can show this value, right or wrong."""
         return not isinstance(stored, list | dict)
 
     def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
@@ -108,7 +112,7 @@ class Value(Described):
 
 @lru_cache(2**15, typed=True)
 def _doubt(described: Value, stored: str | float) -> str:
-    """Remembered, because a table asks again for every row at every keystroke."""
+    """Return `Value.doubt`. It is cached, because a table asks again for every row at every keystroke."""
     value = try_to(described.read, stored)
     if not described.usual or not value or not isinstance(value, int | float):
         return ""
@@ -117,7 +121,7 @@ def _doubt(described: Value, stored: str | float) -> str:
 
 
 def try_to(read: Callable[[object], Any], stored: object) -> Any:
-    """None in place of a refusal, for callers that only decorate."""
+    """Return `read(stored)`, or None if that is refused."""
     try:
         return read(stored)
     except Refusal:

@@ -33,7 +33,7 @@ class Numeric(Value):
 
     has_numbers: ClassVar[bool] = True
     certain: bool = field(default=False, kw_only=True)
-    """It is a setting or a fact, and so takes no range."""
+    """Whether it is a setting or a fact, and so takes no range."""
 
     @property
     def takes_range(self) -> bool:
@@ -41,15 +41,15 @@ class Numeric(Value):
 
     @property
     def units(self) -> tuple[str, ...]:
-        """A field that is of no particular kind takes any quantity, unless its own unit is that of a rate."""
+        """The units on offer. A field of no particular kind takes any quantity, unless it has a rate's unit."""
         return (*RATE_UNITS, *TIME_UNITS) if self.unit else ("", "%", *RATE_UNITS, *TIME_UNITS)
 
     def with_implied_unit(self, number: str) -> str | None:
-        """A number that is stored without a unit, written with one. None if no unit is implied."""
+        """Return a number that is stored without a unit, written with one. None means that none is implied."""
         return f"{number} {self.unit}" if self.unit and try_to(self.read, number) is not None else None
 
     def check_range(self, stored: object) -> None:
-        """Each end of a range must be a value that the field takes."""
+        """Refuse a range if the field takes none, or if one of its ends is not a value that the field takes."""
         if ends := split_range(stored):
             if not self.takes_range:
                 raise Refusal(f"{quoted(stored)} is a range, and this takes one value")
@@ -87,26 +87,27 @@ class Numeric(Value):
         return unit_of(stored) or self.unit
 
     def can_vary(self, stored: object) -> bool:
+        """Return whether What if and What matters most may change this value."""
         return True
 
     def amount_in(self, stored: object, unit: str) -> float:
-        """The value as a number of `unit`."""
+        """Return the value as a number of `unit`."""
         return float(Fraction(self.read(stored)) / size_of(unit))
 
     def converted(self, stored: object, unit: str, digits: int = 12) -> str:
-        """The same value, or the same range, written in `unit`."""
+        """Return the same value, or the same range, written in `unit`."""
         ends = sorted(self.amount_in(end, unit) for end in split_range(stored) or [stored])
         return f"{' to '.join(formatting.plain(end, digits) for end in ends)} {unit}"
 
     def scaled(self, stored: object, factor: float) -> object:
-        """The number as written times `factor`, kept within the field's range."""
+        """Return the number as it is written times `factor`, kept within the field's limits."""
         quantity = read_quantity(stored)
         return self.from_typing(formatting.plain(float(quantity.amount) * factor), quantity.unit)
 
 
 @dataclass(frozen=True, eq=False)
 class Rate(Numeric):
-    """A rate, or its mean time."""
+    """A rate, which may also be typed as its mean time. It is read per hour."""
 
     time_means: str = "on average"
     """The words that follow its mean time where that is shown, such as "between failures"."""
@@ -144,7 +145,7 @@ class Rate(Numeric):
         return f"= {time} {self.time_means}"
 
     def default_on_show(self, default: object) -> object:
-        """In the field's own unit, although a published default may be exact only as a rate."""
+        """Return a default in the field's own unit, although a published one may be exact only as a rate."""
         if unit_of(default) in ("", self.unit):
             return default
         return f"{formatting.plain(self.amount_in(default, self.unit), 5)} {self.unit}"
@@ -158,6 +159,8 @@ class Rate(Numeric):
 
 @dataclass(frozen=True, eq=False)
 class Time(Numeric):
+    """A length of time. It is read in hours."""
+
     may_be_zero: bool = False
 
     @property
@@ -238,7 +241,7 @@ class LossOfLoadTime(YearlyTime):
 
 @dataclass(frozen=True, eq=False)
 class Share(Numeric):
-    """A fraction or a percentage."""
+    """A fraction, which may also be typed as a percentage. It is read as a number from 0 to 1."""
 
     may_be_zero: bool = True
     may_be_one: bool = True
@@ -282,7 +285,7 @@ class Share(Numeric):
 
 @dataclass(frozen=True, eq=False)
 class Number(Numeric):
-    """Stored as a plain number. It may be written with its `unit`, and with no other."""
+    """A plain number. It may be typed with its `unit`, and with no other."""
 
     may_be_zero: bool = True
     least: float = 0
@@ -328,6 +331,8 @@ class Number(Numeric):
 
 @dataclass(frozen=True, eq=False)
 class Count(Number):
+    """A whole number."""
+
     @property
     def takes_range(self) -> bool:
         return False
@@ -339,7 +344,7 @@ class Count(Number):
         return int(value)
 
     def scaled(self, stored: object, factor: float) -> object:
-        """By at least 1, or a small count would stay as it is and seem not to matter."""
+        """Return the scaled count. It moves by at least 1, or a small count would seem not to matter."""
         count = self.read(stored)
         moved = round(count * factor)
         step = 1 if factor > 1 else -1 if factor < 1 else 0
@@ -347,7 +352,10 @@ class Count(Number):
 
 
 def _read_downtime(stored: object) -> float:
-    """As a fraction of the year. From one half up, a target would be taken for an availability."""
+    """Return a time lost per year as a fraction of the year.
+
+    A half or more is refused, because such a target would be taken for an availability.
+    """
     if split_range(stored):
         raise Refusal(f"{quoted(stored)} is a range, and a time lost per year takes one value")
     if not 0 <= (share := read_quantity(stored).value) < 0.5:

@@ -7,6 +7,8 @@ from reliagui.inputs.fields import Count, Number, Numeric, Time
 
 @dataclass(frozen=True, eq=False)
 class Observed(Numeric):
+    """A numeric field that takes no range, and that no tool varies."""
+
     @property
     def takes_range(self) -> bool:
         return False

@@ -42,12 +42,14 @@ class NumbersAsText(Text):
         return unit_of(str(stored).split(";")[-1].split(", ")[-1]) or self.unit
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        """A unit at the end belongs to all of the values."""
+        """Return the text with the unit at its end, where it belongs to all of the values."""
         return f"{text} {unit}" if unit and len(self.units) > 1 and are_bare_numbers(text) else text
 
 
 @dataclass(frozen=True, eq=False)
 class Names(Value):
+    """A list of names, which is typed with commas or semicolons between them."""
+
     def read(self, stored: object) -> tuple[str, ...]:
         if not isinstance(stored, list) or not self.has_shape(stored):
             raise Refusal(f'{quoted(stored)} must be a list of names, such as ["a", "b"]')
@@ -69,6 +71,8 @@ class Names(Value):
 
 @dataclass(frozen=True, eq=False)
 class Flag(Value):
+    """A yes or a no."""
+
     def read(self, stored: object) -> bool:
         if not isinstance(stored, bool):
             raise Refusal(f"{quoted(stored)} must be true or false, without quotation marks")
@@ -84,8 +88,10 @@ class Flag(Value):
 
 @dataclass(frozen=True, eq=False)
 class Choice(Value):
+    """One of a few options."""
+
     options: Mapping[str, str] = field(default_factory=dict)
-    """What is stored, and what the user sees for it."""
+    """The label of each option, by the text that is stored for it."""
 
     def read(self, stored: object) -> str:
         if not isinstance(stored, str) or stored not in self.options:
@@ -93,7 +99,7 @@ class Choice(Value):
         return stored
 
     def from_typing(self, text: str, unit: str = "") -> object:
-        """The first letters are enough."""
+        """Return the option that the text names. The first letters of its label are enough."""
         fitting = (key for key, label in self.options.items() if label.lower().startswith(text.lower()))
         return text.lower() if text.lower() in self.options else next(fitting, text) if text else text
 

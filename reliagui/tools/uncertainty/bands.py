@@ -1,4 +1,4 @@
-"""From draws to bands, and to the chance of meeting a target."""
+"""The uncertainty bands of a result's key figures, and its probability of meeting the target."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ _VERDICT = Measure(VERDICT, "Meets the target")
 
 @dataclass(frozen=True)
 class Band:
-    """Draws without a result rank above all others. A percentile among them is None, and so then is the mean."""
+    """The 5th, 50th and 95th percentiles and the mean of a figure, with the counts of its draws.
+
+    Draws without a result rank above all others. A percentile among them is None, and the mean is then None too.
+    """
 
     p05: float | None
     p50: float | None
@@ -35,12 +38,16 @@ class Band:
     missing: int
 
     def __getitem__(self, key: str) -> Any:
-        """So that a script may read it as it reads the JSON."""
+        """Return an attribute by name, so that a script may read a band as it reads the JSON."""
         return vars(self)[key]
 
 
 def percentiles(values: Floats, *shares: float) -> Floats:
-    """Along the first axis, where draw i of n stands at (i + ½)/n. Infinite and missing draws keep their ranks."""
+    """Return the percentiles at these shares (0 to 1) along the first axis, with one row for each share.
+
+    Sorted draw i of n stands at the share (i + ½)/n, which is Hazen's plotting position. Unlike in NumPy's function,
+    infinite and missing draws keep their ranks.
+    """
     ordered, found = np.sort(values, axis=0), []
     for share in shares:
         place = min(max(share * len(ordered) - 0.5, 0), len(ordered) - 1)
@@ -59,11 +66,12 @@ def band_of(values: Floats) -> Band:
 
 
 def finish(steps: Iterator[None]) -> None:
+    """Run all the steps of a simulation."""
     deque(steps, maxlen=0)
 
 
 class Uncertainty:
-    """Of one result. It is false when nothing is uncertain."""
+    """The uncertainty analysis of one result. It is false when nothing is uncertain."""
 
     def __init__(self, result: Result[Any]) -> None:
         self.result, self.sources = result, sources_of(result)
@@ -82,6 +90,7 @@ class Uncertainty:
 
     @cached_property
     def measures(self) -> dict[str, Measure]:
+        """The key figures, and the further figures whose draws the kind needs, by their keys."""
         return self.key_figures | {measure.key: measure for measure in self.sources.sampler.further_measures}
 
     @cached_property
@@ -90,12 +99,12 @@ class Uncertainty:
 
     @property
     def is_record(self) -> bool:
-        """It holds what was observed, and no rates."""
+        """Whether the case holds what was observed, and not a model with rates."""
         return type(self.sources.sampler).estimate is not Sampler.estimate
 
     @property
     def verdict(self) -> list[Measure]:
-        """Empty without a target."""
+        """The verdict as a figure to draw, in a list that is empty without a target."""
         return [] if getattr(self.result, VERDICT, None) is None else [replace(_VERDICT, key=self.verdict_key)]
 
     @property
@@ -103,11 +112,12 @@ class Uncertainty:
         return self.sources.sampler.verdict_key
 
     def band(self, key: str) -> Band | None:
-        """From the draws that are done."""
+        """Return the band of a figure from the draws that are done, or None before the first draw."""
         return band_of(self.simulation.so_far(key)) if self.simulation.count(key) else None
 
     @property
     def bands(self) -> dict[str, Band] | None:
+        """The band of each key figure from all the draws, or None when nothing is uncertain."""
         if not self:
             return None
         finish(self.simulation.run([*self.key_figures.values(), *([_VERDICT] if self.verdict else [])]))
@@ -123,5 +133,5 @@ class Uncertainty:
 
 
 def uncertainty_keys(result: Result[Any]) -> tuple[str, ...]:
-    """The JSON keys that come after the kind's own."""
+    """Return the JSON keys that follow the kind's own."""
     return (BANDS, CHANCE) if VERDICT in result.keys else (BANDS,)

@@ -22,13 +22,14 @@ from reliagui.tools.evaluate import BaseCase, evaluate
 from reliagui.tools.uncertainty.sources import Key, RangeOrigin, Sources, UncertainField
 
 Reader = Callable[[Result[Any]], Any]
-_MOST_EXAMPLES = 8
+_MOST_PATTERNS = 8
+"""Each pattern of inputs at 0 or 100 % needs its own fast paths. Draws with further patterns are solved one by one."""
 
 
 class CaseDraws:
-    """Those of the cases that it links to must be done first. A figure is None in a draw that has no value for it.
+    """Solves draws of one case. The draws of the cases that it links to must be done first.
 
-    *Amounts* are the drawn values in the units in which they were typed, with a row for each uncertain field.
+    *Amounts* are the drawn values in the units in which they were typed, with the shape (uncertain fields, draws).
     """
 
     def __init__(self, sources: Sources, points: Mapping[Key, Floats], linked: Mapping[Key, list[float]]) -> None:
@@ -41,14 +42,18 @@ class CaseDraws:
         self._valid_span: tuple[Floats, Floats] | None = None
 
     def is_fast(self, key: Hashable) -> bool:
-        """A forecast from the medians. It decides how many draws are taken in one step, and never their values."""
-        return _path_for(key, self._forecast) is not None
+        """Return whether a fast path is expected to give a figure, judged from the medians.
+
+        This decides how many draws are taken in one step, and never their values.
+        """
+        return _path_for(key, self._expected_paths) is not None
 
     def is_batched(self, key: Hashable) -> bool:
-        """As `is_fast`, but only for a figure that a fast path names."""
-        return any(key in path.keys for path in self._forecast)
+        """Return whether a fast path names this figure among those that it computes."""
+        return any(key in path.keys for path in self._expected_paths)
 
     def one_by_one(self, readers: Mapping[Any, Reader], draws: Sequence[int]) -> dict[Any, list[Any]]:
+        """Return each figure in each draw, by ordinary solves. A figure is None where a draw has no value."""
         figures: dict[Any, list[Any]] = {key: [] for key in readers}
         for draw in draws if readers else ():
             checkpoint()
@@ -58,7 +63,7 @@ class CaseDraws:
         return figures
 
     def together(self, readers: Mapping[Any, Reader], draws: range) -> dict[Any, list[Any]]:
-        """The same figures as `one_by_one` gives."""
+        """Return the same figures as `one_by_one`, by fast paths where they apply."""
         amounts = self._amounts(draws)
         values = np.array([_as_read(feed, row) for feed, row in zip(self.sources.feeds, amounts, strict=True)])
         # An input that is exactly 0 or 100 % can change the shape of the model, so such draws form their own group.
@@ -67,10 +72,10 @@ class CaseDraws:
         for column in np.flatnonzero(self._are_valid(amounts)).tolist():
             groups.setdefault(edges[:, column].tobytes(), []).append(column)
         figures: dict[Any, list[Any]] = {key: [None] * len(draws) for key in readers}
-        for shape, columns in groups.items():
+        for pattern, columns in groups.items():
             numbers = [draws[column] for column in columns]
             batch = Draws(len(columns), dict(zip(self._places, values[:, columns], strict=True)))
-            found = self._by_fast_paths(self._paths_for(shape, numbers[0]), readers, batch)
+            found = self._by_fast_paths(self._paths_for(pattern, numbers[0]), readers, batch)
             found |= self.one_by_one({key: readers[key] for key in readers if key not in found}, numbers)
             for key, own in found.items():
                 for column, figure in zip(columns, own, strict=True):
@@ -80,6 +85,7 @@ class CaseDraws:
     def _by_fast_paths(
         self, paths: Sequence[FastPath[Any]], readers: Mapping[Any, Reader], draws: Draws
     ) -> dict[Any, list[Any]]:
+        """Return those of the figures that one of the paths can give."""
         chosen, figures = {key: _path_for(key, paths) for key in readers}, {}
         for path in paths:
             keys = [key for key in readers if chosen[key] is path]
@@ -93,22 +99,23 @@ class CaseDraws:
                 self.refusal = self.refusal or path.refusal
         return figures
 
-    def _paths_for(self, shape: bytes, draw: int) -> list[FastPath[Any]]:
-        """Built from the first draw of that shape."""
-        if shape not in self._paths:
-            if len(self._paths) >= _MOST_EXAMPLES:
+    def _paths_for(self, pattern: bytes, draw: int) -> list[FastPath[Any]]:
+        """Return the fast paths for one pattern of inputs at 0 or 100 %, built from its first draw."""
+        if pattern not in self._paths:
+            if len(self._paths) >= _MOST_PATTERNS:
                 return []
             example = self._unless_refused(self._solved, draw)
-            self._paths[shape] = [path(example, self._places) for path in self._covering] if example else []
-        return self._paths[shape]
+            self._paths[pattern] = [path(example, self._places) for path in self._covering] if example else []
+        return self._paths[pattern]
 
     @cached_property
     def _covering(self) -> list[type[FastPath[Any]]]:
+        """The kind's fast paths that model this whole case."""
         paths = self.sources.sampler.fast_paths if self.sources else ()
         return [path for path in paths if path.modelled.covers(self.sources.study, self._places)]
 
     @cached_property
-    def _forecast(self) -> list[FastPath[Any]]:
+    def _expected_paths(self) -> list[FastPath[Any]]:
         return [path(self.sources.result, self._places) for path in self._covering]
 
     @cached_property
@@ -116,16 +123,17 @@ class CaseDraws:
         return np.array([isinstance(feed.field, Share) for feed in self.sources.feeds])
 
     def _are_valid(self, amounts: Floats) -> Flags:
-        """By draw, whether the ordinary solve would accept its inputs.
+        """Return whether the ordinary solve would accept the inputs of each draw.
 
-        A limit is broken first by the lowest or the highest amounts. So only if one of those two cases is refused
-        is each draw checked. A fast path must itself check a limit that lies between two uncertain inputs.
+        A limit is broken first by the lowest or the highest amounts. So each draw is checked only if one of those two
+        cases is refused. A fast path must itself check a limit that lies between two uncertain inputs.
         """
         if np.isfinite(amounts).all() and self._is_span_valid(amounts):
             return np.ones(amounts.shape[1], bool)
         return np.array([self._unless_refused(self._study, own) is not None for own in amounts.T])
 
     def _is_span_valid(self, amounts: Floats) -> bool:
+        """Return whether the case is valid with all amounts at their lowest, and with all at their highest."""
         low, high = amounts.min(axis=1), amounts.max(axis=1)
         if self._valid_span:
             low, high = np.minimum(low, self._valid_span[0]), np.maximum(high, self._valid_span[1])
@@ -149,6 +157,7 @@ class CaseDraws:
         return self._unless_refused(read, result)
 
     def _unless_refused(self, work: Callable[[Any], Any], given: Any) -> Any:
+        """Return `work(given)`, or None if that is refused. The first reason is kept."""
         try:
             return work(given)
         except Refusal as refusal:
@@ -180,7 +189,7 @@ class CaseDraws:
 
     @cached_property
     def _ranged(self) -> dict[int, Floats]:
-        """By the number of the field, the amounts of a typed range in all the draws."""
+        """The amounts of each typed range in all the draws, by the position of its field."""
         from scipy.special import ndtri
 
         return {
@@ -208,6 +217,7 @@ def _unit_of(feed: UncertainField) -> str:
 
 
 def _as_read(feed: UncertainField, amounts: Floats) -> Floats:
+    """Return amounts as their field reads them: per hour, in hours, or as a fraction."""
     unit = _unit_of(feed)
     values = amounts if isinstance(feed.field, Number) else amounts * float(size_of(unit))
     is_mean_time = unit in TIME_UNITS and not isinstance(feed.field, Time) and len(dimensions_for(feed.field)) == 2

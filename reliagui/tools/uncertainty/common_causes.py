@@ -1,39 +1,41 @@
-"""Warns of members of a common cause that have one range, typed in each.
+"""Warns when the same range is typed separately for several members of a common cause.
 
-They are drawn apart and the cause follows the smallest, so it is too small in most draws. The band is then too hopeful,
-not only too narrow.
+The members are then drawn independently. The rate of the cause follows the smallest member, so it is too small in most
+draws, and the band is too optimistic.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator, Mapping
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location, Sharing
 from reliagui.report.model import Note
-from reliagui.tools.uncertainty.sources import RangeOrigin, Sources, UncertainField
+from reliagui.tools.uncertainty.sources import RangeOrigin, Sources, Variate
 
-_SIZES = ("failure", "probability")
+_SIZE_KEYS = ("failure", "probability")
+"""The keys of the inputs that set the size of a common cause."""
 
 
 def unshared_range_warnings(sources: Sources) -> Iterator[Note]:
-    feeds = {feed.location: feed for feed in sources.feeds}
+    """Yield a warning for each set of members of one common cause that have equal ranges with separate draws."""
+    fields = {field.location: field for field in sources.feeds}
     for cause, members in sources.sampler.common_causes().items():
-        for key in _SIZES:
-            alike: dict[Hashable, list[tuple[UncertainField, RangeOrigin]]] = {}
-            for feed in filter(None, (feeds.get((*row, key)) for row in members)):
-                if isinstance(feed.origin, RangeOrigin) and feed.origin.variate.case == sources.case:
-                    alike.setdefault(feed.origin.spread.meaning, []).append((feed, feed.origin))
-            for twins in alike.values():
-                if len({origin.variate.key for _, origin in twins}) > 1:
-                    places = [feed.location for feed, _ in twins]
-                    yield _warning(cause, [members[place[:2]] for place in places], places, twins[0][1].variate.given)
+        for key in _SIZE_KEYS:
+            by_range: dict[str, dict[Location, Variate]] = {}
+            for field in filter(None, (fields.get((*row, key)) for row in members)):
+                if isinstance(origin := field.origin, RangeOrigin) and origin.variate.case == sources.case:
+                    by_range.setdefault(origin.spread.meaning, {})[field.location] = origin.variate
+            for variates in by_range.values():
+                if len({variate.key for variate in variates.values()}) > 1:
+                    yield _warning(cause, [members[place[:2]] for place in variates], variates)
 
 
-def _warning(cause: str, members: list[str], places: list[Location], given: str) -> Note:
+def _warning(cause: str, members: list[str], variates: Mapping[Location, Variate]) -> Note:
     names = listed(members, 3)
     text = (
         f"{names} have the same range but are drawn apart, which understates the common cause {cause} in the bands. "
         "If they are of one type, give them one named value."
     )
-    name = f"{str(places[0][-1]).capitalize()} of {names}"
-    remedy = Sharing("Share one value", places[0], given, name=name, others=tuple(places[1:]))
-    return Note(text, warning=True, remedy=remedy)
+    first, *others = variates
+    name = f"{str(first[-1]).capitalize()} of {names}"
+    remedy = Sharing("Share one value", first, variates[first].given, name=name, others=tuple(others))
+    return Note(text, warning=True, remedy=remedy, key="unshared_ranges", values={"cause": cause, "names": members})

@@ -1,4 +1,4 @@
-"""The random numbers behind the draws. They are the same for the same file."""
+"""The random numbers behind the draws: a scrambled Sobol sequence with a fixed seed, so a file's bands never change."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -9,13 +9,14 @@ from reliagui.solvers.arrays import Floats
 from reliagui.tools.uncertainty.sources import Key
 
 DRAWS = 1024
+"""A power of 2, as a Sobol sequence needs in order to be balanced."""
 _SEED = 1979
 _BITS = 30
 _MOST_DIMENSIONS = 2048
 
 
 def points_for(keys: Iterable[Key]) -> dict[Key, Floats]:
-    """For each variate, a number strictly between 0 and 1 in each draw."""
+    """Return `DRAWS` numbers strictly between 0 and 1 for each variate."""
     keys = list(dict.fromkeys(keys))
     sobol, shuffling = _sobol(min(len(keys), _MOST_DIMENSIONS)), np.random.default_rng(_SEED)
     # Further variates take the same evenly spread numbers, each in a random order of its own.
@@ -25,6 +26,7 @@ def points_for(keys: Iterable[Key]) -> dict[Key, Floats]:
 
 @lru_cache(8)
 def _sobol(dimensions: int) -> Floats:
+    """Return the points with shape (dimensions, DRAWS). Each is moved to the middle of its cell, so that none is 0."""
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, bits=_BITS, seed=_SEED).random(DRAWS)

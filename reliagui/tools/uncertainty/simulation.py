@@ -1,4 +1,4 @@
-"""Solves the draws of a case, as far as they are asked for. What is done is kept, also when a job is cancelled."""
+"""The Monte Carlo simulation of a case. It goes only as far as it is asked, and a cancelled job loses no draws."""
 
 from __future__ import annotations
 
@@ -19,15 +19,22 @@ from reliagui.tools.uncertainty.case_draws import CaseDraws, Reader
 from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.sources import Key, LinkOrigin, Sources
 
-_BATCH, _FEW = 128, 2
+_BATCH = 128
+"""The draws in one step of a fast path."""
+_SMALL_BATCH = 16
+"""The draws in one step of a fast path that must wait for a linked case to be solved draw by draw."""
+_FEW = 2
+"""The draws in one step of ordinary solves."""
 
 
 class Simulation:
+    """The draws of each figure of one case that are done so far. The `run` methods add to them in steps."""
+
     def __init__(self, sources: Sources, points: Mapping[Key, Floats] | None = None) -> None:
-        """`points` are given where several cases are to have common draws."""
+        """`points` replace the case's own random numbers, where several cases are to have common draws."""
         self.sources, self._given = sources, points
         self._linked: dict[Key, list[float]] = {key: [] for key in sources.upstream}
-        self._cases: dict[int, CaseDraws] = {}
+        self._cases: dict[Sources, CaseDraws] = {}
         self._done: dict[Hashable, list[Any]] = {}
 
     @cached_property
@@ -36,38 +43,40 @@ class Simulation:
 
     @property
     def refusal(self) -> str:
+        """The first reason why a draw had no result, or ""."""
         return next((case.refusal for case in tuple(self._cases.values()) if case.refusal), "")
 
     def so_far(self, key: Hashable) -> Floats:
-        """One entry for each draw that is done. It is not a number where the draw has no result."""
+        """Return a figure in each draw that is done. It is NaN where the draw has no result."""
         return np.array(self._done.get(key, ()), float)
 
     def kept(self, key: Hashable) -> list[Any]:
+        """Return the same as `so_far` in a list, for what is not one number, such as a curve."""
         return list(self._done.get(key, ()))
 
     def count(self, key: Hashable) -> int:
         return len(self._done.get(key, ()))
 
     def is_fast(self, key: Hashable) -> bool:
-        """Whether a fast path is expected to give this figure."""
+        """Return whether a fast path is expected to give this figure."""
         return self._case(self.sources).is_fast(key)
 
     def run(self, measures: Sequence[Measure], until: int = DRAWS) -> Iterator[None]:
-        """Yields whenever more draws are done."""
+        """Solve these key figures up to `until` draws, and yield after each step."""
         return self.run_readers({measure.key: measure.of for measure in measures}, until)
 
     def run_readers(self, readers: Mapping[Any, Reader], until: int, blank: Any = math.nan) -> Iterator[None]:
-        """By a fast path for those that have one. `blank` is kept for a draw in which a reader finds nothing."""
+        """As `run`, for anything that can be read from a result. `blank` stands for a reader's None."""
         if not (waiting := {key: reader for key, reader in readers.items() if self.count(key) < until}):
             return
         case = self._case(self.sources)
         if fast := {key: reader for key, reader in waiting.items() if self.is_fast(key)}:
-            size = _BATCH if all(map(self._is_quick, self.sources.upstream.values())) else _BATCH // 8
+            size = _BATCH if all(map(self._has_fast_path, self.sources.upstream.values())) else _SMALL_BATCH
             yield from self._stepped(list(fast), partial(case.together, fast), size, until, blank)
         yield from self.run_each({key: reader for key, reader in waiting.items() if key not in fast}, until, blank)
 
     def run_each(self, readers: Mapping[Any, Reader], until: int, blank: Any = math.nan) -> Iterator[None]:
-        """By an ordinary solve of each draw."""
+        """As `run_readers`, but by an ordinary solve of each draw, and never by a fast path."""
         return self._stepped(list(readers), partial(self._case(self.sources).one_by_one, readers), _FEW, until, blank)
 
     def _stepped(
@@ -77,19 +86,22 @@ class Simulation:
             draws = range(start, min(start + size, until))
             with step(f"Draw {whole(start + 1)} of {whole(until)}", start / until):
                 for linked in self.sources.upstream.values():
-                    self._extend(linked, draws.stop)
+                    self._draw_link(linked, draws.stop)
                 for key, values in figures(draws).items():
                     kept = [blank if value is None else value for value in values]
                     self._done.setdefault(key, [])[draws.start : draws.stop] = kept
             yield
 
     def _case(self, sources: Sources) -> CaseDraws:
-        if id(sources) not in self._cases:
-            self._cases[id(sources)] = CaseDraws(sources, self.points, self._linked)
-        return self._cases[id(sources)]
+        if sources not in self._cases:
+            self._cases[sources] = CaseDraws(sources, self.points, self._linked)
+        return self._cases[sources]
 
-    def _is_quick(self, linked: LinkOrigin) -> bool:
-        """A link may name any result, and a fast path knows only its own figures and the key figures."""
+    def _has_fast_path(self, linked: LinkOrigin) -> bool:
+        """Return whether a linked figure needs no solve for each draw.
+
+        A link may name any result, but a fast path knows only its own figures and the key figures.
+        """
         if not linked.source:
             return True
         case, study, key = self._case(linked.source), linked.source.study, linked.link.result
@@ -97,11 +109,12 @@ class Simulation:
             return False
         return case.is_batched(key) or any(measure.key == key for measure in kind_of(study).measures(study))
 
-    def _extend(self, linked: LinkOrigin, until: int) -> None:
+    def _draw_link(self, linked: LinkOrigin, until: int) -> None:
+        """Compute a linked figure up to `until` draws."""
         done, case, key = self._linked[linked.key], self._case(linked.source), linked.link.result
         if not (draws := range(len(done), until)):
             return
-        if linked.source and self._is_quick(linked):
+        if linked.source and self._has_fast_path(linked):
             values = case.together({key: partial(_amount, linked)}, draws)[key]
         else:
             values = [case.one_by_one({key: partial(self._figure, linked, draw)}, [draw])[key][0] for draw in draws]
@@ -118,9 +131,9 @@ def _amount(linked: LinkOrigin, result: Result[Any]) -> float:
 
 
 def simulation_of(sources: Sources) -> Simulation:
-    """It is kept with the result, so a new note or another page draws nothing again.
+    """Return the simulation of a case. It is cached with the result, so another page draws nothing again.
 
-    A case and its unchanged copy share a result but not their draws, so one is kept for each.
+    A case and its unchanged copy share a result but not their draws, so each has its own slot in the cache.
     """
     simulation: Simulation = sources.result.cache.get_or_compute(
         (Simulation, sources.signature), partial(Simulation, sources), slot=(Simulation, sources.case)
