@@ -12,7 +12,7 @@ from reliagui.gui.widgets.basic import action
 from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
+from reliagui.report.diagrams.diagram import Connector, Diagram, Point, Shape
 from reliagui.report.diagrams.painter import paint_diagram
 from reliagui.studies.markov import editing
 from reliagui.studies.markov.diagram import state_diagram, transition_key
@@ -81,7 +81,7 @@ class StateCanvas(DiagramCanvas):
             return
         shape, target, (x, y) = self._dragged[0], *self._drop_at(event.position().toPoint())
         if target:
-            self._preview = Diagram("", [], [Link([shape.centre, target.centre], arrow=True, key="new")])
+            self._preview = Diagram("", [], [Connector([shape.centre, target.centre], arrow=True, key="new")])
         else:
             self._preview = Diagram("", [replace(shape, x=x - shape.width / 2, y=y - shape.height / 2)])
         self.viewport().update()

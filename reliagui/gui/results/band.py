@@ -66,7 +66,7 @@ class Findings(QWidget):
         self.more.setVisible(bool(self.messages))
 
 
-class Band(QWidget):
+class VerdictPanel(QWidget):
     """Shows the verdict, the key figures and the findings. While an input is refused, it shows the problems."""
 
     def __init__(self) -> None:

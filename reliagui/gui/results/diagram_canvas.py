@@ -25,7 +25,7 @@ from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.theme import current_theme
 from reliagui.gui.widgets.waiting import save_as
-from reliagui.report.diagrams.diagram import Diagram, Link, Point, Shape
+from reliagui.report.diagrams.diagram import Connector, Diagram, Point, Shape
 from reliagui.report.diagrams.painter import paint_diagram
 from reliagui.report.palette import LIGHT
 
@@ -108,7 +108,7 @@ class DiagramCanvas(QGraphicsView):
         found = [shape for shape in self.diagram.shapes if (shape.key or shape.tooltip) and shape.contains(point)]
         return min(found, key=lambda shape: shape.width * shape.height, default=None)
 
-    def link_at(self, position: QPoint) -> Link | None:
+    def link_at(self, position: QPoint) -> Connector | None:
         point = self.scene_point(position)
         distances = [(_distance(link, point), link) for link in self.diagram.links if link.tooltip]
         distance, link = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
@@ -186,7 +186,7 @@ class DiagramCanvas(QGraphicsView):
         return super().viewportEvent(event)
 
 
-def _distance(link: Link, point: Point) -> float:
+def _distance(link: Connector, point: Point) -> float:
     if link.label_at and math.dist(link.label_at, point) < 9:
         return 0
 

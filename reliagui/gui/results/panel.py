@@ -13,7 +13,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
-from reliagui.gui.results.band import NO_CONCLUSION, Band
+from reliagui.gui.results.band import NO_CONCLUSION, VerdictPanel
 from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import PageView
@@ -64,7 +64,7 @@ class ResultsPanel(QWidget):
         """The controls that have been built, by the kind of case and their class."""
         self._stale: set[QWidget] = set()
 
-        self.band, self.page = Band(), PageView()
+        self.band, self.page = VerdictPanel(), PageView()
         self.headline, self.findings, self.problems = self.band.headline, self.band.findings, self.band.problems
         self._activity, self.progress = ElidedLabel(tone="muted"), QProgressBar()
         self.progress.setTextVisible(False)

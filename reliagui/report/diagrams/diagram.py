@@ -72,7 +72,7 @@ class Annotation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Link:
+class Connector:
     points: Sequence[Point]
     arrow: bool = False
     label: str = ""
@@ -87,7 +87,7 @@ class Link:
 class Diagram:
     title: str
     shapes: Sequence[Shape]
-    links: Sequence[Link] = ()
+    links: Sequence[Connector] = ()
     note: str = ""
 
     def bounds(self, margin: float = 12) -> tuple[float, float, float, float]:
@@ -155,7 +155,7 @@ def numbered_triangle(number: int, x: float, y: float) -> list[Shape]:
 
 
 @dataclass(frozen=True)
-class Part:
+class DiagramPart:
     """Parts count from 1, in the order in which they are given."""
 
     diagram: Diagram

@@ -11,8 +11,8 @@ from reliagui.report.diagrams.arc_routing import Router, inside
 from reliagui.report.diagrams.diagram import (
     LINE_HEIGHT,
     SMALL_FONT_PIXELS,
+    Connector,
     Diagram,
-    Link,
     Point,
     Shape,
     text_width,
@@ -24,7 +24,7 @@ _LABEL_SPOTS = (0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8, 0.44, 0.56, 0.14, 0.33, 0
 
 
 @dataclass(frozen=True)
-class Node:
+class GraphNode:
     key: str
     text: str
     detail: str = ""
@@ -45,7 +45,7 @@ class Arc:
 
 def graph_diagram(
     title: str,
-    nodes: Sequence[Node],
+    nodes: Sequence[GraphNode],
     arcs: Sequence[Arc],
     positions: Mapping[str, Point] | None = None,
     note: str = "",
@@ -114,7 +114,7 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
     return centres
 
 
-def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
+def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Connector]:
     router, index = Router(list(shapes.values())), {key: i for i, key in enumerate(shapes)}
     between = Counter(frozenset((arc.source, arc.target)) for arc in arcs)
     curves = [
@@ -129,7 +129,7 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Link]:
             taken = np.vstack([taken, spot])
         at = None if spot is None else (float(spot[0] + spot[2]) / 2, float(spot[1] + spot[3]) / 2)
         points = [(x, y) for x, y in curve.tolist()]
-        links.append(Link(points, True, arc.label, at, arc.tooltip, arc.key, (arc.source, arc.target)))
+        links.append(Connector(points, True, arc.label, at, arc.tooltip, arc.key, (arc.source, arc.target)))
     return links
 
 

@@ -13,8 +13,8 @@ from reliagui.report.diagrams.diagram import (
     FONT_PIXELS,
     LINE_HEIGHT,
     SMALL_FONT_PIXELS,
+    Connector,
     Diagram,
-    Link,
     Shape,
     text_width,
 )
@@ -67,12 +67,12 @@ def paint_diagram(
 
     chosen = {selected, *also} - {""}
 
-    def picked(link: Link) -> bool:
+    def picked(link: Connector) -> bool:
         return bool(selected) and (selected in link.ends or selected == link.key)
 
     fading = any(selected in link.ends for link in links)
 
-    def ink(link: Link) -> QColor:
+    def ink(link: Connector) -> QColor:
         if picked(link):
             return QColor(theme.tone(BLUE))
         return blend(theme.paper, theme.muted, 0.3 if fading else 1)
@@ -95,12 +95,12 @@ def paint_diagram(
             _shape(painter, shape, theme, shape.key in chosen, readable)
 
 
-def _crosses(link: Link, left: float, top: float, right: float, bottom: float) -> bool:
+def _crosses(link: Connector, left: float, top: float, right: float, bottom: float) -> bool:
     xs, ys = zip(*link.points, strict=True)
     return bool(min(xs) <= right and max(xs) >= left and min(ys) <= bottom and max(ys) >= top)
 
 
-def _line(painter: QPainter, link: Link, colour: QColor, width: float) -> None:
+def _line(painter: QPainter, link: Connector, colour: QColor, width: float) -> None:
     painter.setPen(QPen(colour, width))
     painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in link.points]))
     if link.arrow:

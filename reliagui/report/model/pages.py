@@ -9,7 +9,7 @@ from typing import Any
 
 from reliagui.core.problems import Problem, Refusal
 from reliagui.core.progress import checkpoint
-from reliagui.report.diagrams.diagram import Annotation, Diagram, Part
+from reliagui.report.diagrams.diagram import Annotation, Diagram, DiagramPart
 from reliagui.report.gantt import Gantt
 from reliagui.report.model.charts import Chart
 from reliagui.report.model.figures import KeyFigure
@@ -128,7 +128,7 @@ class Report:
     banded: Callable[[], tuple[Sequence[KeyFigure], str]] | None = None
     """The `figures` with their bands so far, and what those are."""
     band_note: str = ""
-    parts: Callable[[float, float], Sequence[Part]] | None = None
+    parts: Callable[[float, float], Sequence[DiagramPart]] | None = None
     """The `picture` in parts of at most this width and height."""
     inputs_as_numbers: Callable[[], Sequence[Table]] = field(default=tuple)
     in_summary: Callable[[], Sequence[Table]] | None = None

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import quoted
-from reliagui.report.diagrams.diagram import Diagram, Part
+from reliagui.report.diagrams.diagram import Diagram, DiagramPart
 from reliagui.report.dossier import ONLY_A_SUMMARY, Chapter, Dossier, Section
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Role, Table
@@ -133,11 +133,11 @@ class _Layout:
                 return other
         return paper
 
-    def _parts(self, chapter: Chapter) -> Sequence[Part]:
+    def _parts(self, chapter: Chapter) -> Sequence[DiagramPart]:
         report = chapter.report
         if Section.DIAGRAM not in self._contents or not report.picture:
             return []
-        return report.parts(*room_for_a_part(*self._size)) if report.parts else [Part(report.picture())]
+        return report.parts(*room_for_a_part(*self._size)) if report.parts else [DiagramPart(report.picture())]
 
     def _first_page(self) -> Paper:
         """Figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay."""
@@ -215,14 +215,14 @@ class _Layout:
             names = [own.report.title for own in alike if text in own.report.method]
             paper.text(f"{listed(names, _ALL)}: {text}" if len(names) < len(alike) else text, SMALL, after=3)
 
-    def _diagram(self, parts: Sequence[Part], paper: Paper) -> None:
+    def _diagram(self, parts: Sequence[DiagramPart], paper: Paper) -> None:
         if parts:
             paper.forget_headings()
             if len(parts) > 1:
                 paper.heading("Diagram", SECTION)
             put_parts(paper, parts)
 
-    def _summary(self, chapter: Chapter, parts: Sequence[Part]) -> list[Paper]:
+    def _summary(self, chapter: Chapter, parts: Sequence[DiagramPart]) -> list[Paper]:
         allowance = self._allowance(chapter)
         fill = partial(self._in_short, chapter, allowance)
         for own in dict.fromkeys([allowance, replace(allowance, turns_to_inputs=False)]) if len(parts) <= 1 else ():
@@ -268,7 +268,7 @@ class _Layout:
     def _takes_one_page(self, chapter: Chapter, allowance: _Allowance) -> bool:
         return len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1
 
-    def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[Part], paper: Paper) -> None:
+    def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[DiagramPart], paper: Paper) -> None:
         contents = self._contents
         self._decision(paper, chapter, allowance)
         if allowance.turns_to_inputs:
@@ -310,7 +310,7 @@ class _Layout:
             paper.text(ONLY_A_SUMMARY, SMALL, LIGHT.muted)
         self._signatures(paper)
 
-    def _in_full(self, chapter: Chapter, parts: Sequence[Part], paper: Paper) -> None:
+    def _in_full(self, chapter: Chapter, parts: Sequence[DiagramPart], paper: Paper) -> None:
         drawn = self._decision(paper, chapter)
         self._leave_page_1(paper)
         paper.heading("Inputs", SECTION)

@@ -15,7 +15,7 @@ from reliagui.report.diagrams.diagram import (
     SMALL_FONT_PIXELS,
     UNOPENED_GATE,
     Diagram,
-    Part,
+    DiagramPart,
     numbered_triangle,
     triangle_size,
 )
@@ -78,7 +78,7 @@ def room_for_a_part(width: float, height: float) -> tuple[float, float]:
     return width / DIAGRAM_SCALE, (height - _AROUND_DIAGRAM) / DIAGRAM_SCALE
 
 
-def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
+def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
     if len(parts) == 1:
         put_diagram(paper, parts[0].diagram)
         return
@@ -87,7 +87,7 @@ def put_parts(paper: Paper, parts: Sequence[Part]) -> None:
     def page_of(number: int) -> int:
         return paper.first_number + index_of[number]
 
-    def paint_heading(number: int, part: Part, box: QRectF, painter: QPainter) -> None:
+    def paint_heading(number: int, part: DiagramPart, box: QRectF, painter: QPainter) -> None:
         paint_diagram(painter, Diagram("", numbered_triangle(number, box.left(), box.top() + 2)), LIGHT)
         title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, True)[0]
         write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)

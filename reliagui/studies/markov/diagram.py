@@ -6,7 +6,7 @@ from reliagui.core.formatting import number, whole
 from reliagui.core.problems import Problem
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagrams.diagram import Diagram, wrapped
-from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.palette import BLUE, VERMILION
 from reliagui.studies.markov.inputs import RATE, rate_in
 
@@ -36,7 +36,7 @@ def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
         starts = name == raw.get("initial")
         detail = ", ".join(word for word, applies in (("start", starts), ("failed", failed)) if applies)
         if name:
-            nodes[name] = Node(name, name, detail, name, VERMILION if failed else BLUE, starts, row in faulty)
+            nodes[name] = GraphNode(name, name, detail, name, VERMILION if failed else BLUE, starts, row in faulty)
     arcs = []
     for row, transition in enumerate(transitions):
         source, target = transition.get("from", ""), transition.get("to", "")

@@ -5,7 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from reliagui.inputs.links import Resolved, link_in
 from reliagui.inputs.typed import AsTyped
-from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Annotation, Diagram, Link, Shape, text_width, wrapped
+from reliagui.report.diagrams.diagram import (
+    SMALL_FONT_PIXELS,
+    Annotation,
+    Connector,
+    Diagram,
+    Shape,
+    text_width,
+    wrapped,
+)
 from reliagui.report.palette import BLUE, PURPLE, SKY
 from reliagui.studies.logic.block_diagram.network_layout import network_layout
 from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
@@ -26,10 +34,10 @@ class _Piece:
     height: float
     wire: float
     shapes: list[Shape] = field(default_factory=list)
-    links: list[Link] = field(default_factory=list)
+    links: list[Connector] = field(default_factory=list)
     parts: list[tuple["_Piece", float, float]] = field(default_factory=list)
 
-    def placed(self, x: float, y: float) -> Iterator[Shape | Link]:
+    def placed(self, x: float, y: float) -> Iterator[Shape | Connector]:
         yield from (replace(shape, x=shape.x + x, y=shape.y + y) for shape in self.shapes)
         yield from (replace(link, points=[(a + x, b + y) for a, b in link.points]) for link in self.links)
         for part, across, down in self.parts:
@@ -49,12 +57,12 @@ def block_diagram(
     items = list(piece.placed(0, 0))
     ends = [Shape("dot", x - 3, piece.wire - 3, 6, 6) for x in (-10, piece.width + 10)]
     leads = [
-        Link([(-10, piece.wire), (0, piece.wire)]),
-        Link([(piece.width, piece.wire), (piece.width + 10, piece.wire)]),
+        Connector([(-10, piece.wire), (0, piece.wire)]),
+        Connector([(piece.width, piece.wire), (piece.width + 10, piece.wire)]),
     ]
     shapes, links = (
         [item for item in items if isinstance(item, Shape)],
-        [item for item in items if isinstance(item, Link)],
+        [item for item in items if isinstance(item, Connector)],
     )
     note = "A double outline marks one part that is drawn in several places."
     note += " A tag names a common cause, which acts in series with each of its members." * bool(outline.causes)
@@ -111,7 +119,7 @@ class _Layout:
         frame = Shape(
             "frame", 0, 0, width, height, caption, "", name, place, self._tooltip(name), faulty=name in self._faults
         )
-        leads = [Link([(0, wire), (left, wire)]), Link([(width - left, wire), (width, wire)])]
+        leads = [Connector([(0, wire), (left, wire)]), Connector([(width - left, wire), (width, wire)])]
         return _Piece(width, height, wire, [frame], leads, [(inner, left, _CAPTION)])
 
     def _block(self, name: str, place: _Place, compact: bool = False) -> Shape:
@@ -155,14 +163,14 @@ class _Layout:
         shapes = [replace(shape, key="") for shape in graph.nodes]
         for block, (x, y) in zip(blocks, graph.centres, strict=True):
             shapes.append(replace(block, x=x - block.width / 2, y=y - block.height / 2))
-        links = [Link(points) for points in graph.wires]
+        links = [Connector(points) for points in graph.wires]
         left, top, width, height = Diagram("", shapes, links).bounds(4)
         ends = {shape.key: shape for shape in graph.nodes}
         if source in ends and target in ends and source != target and (target, target) not in pairs:
             wire = ends[source].centre[1]
             links += [
-                Link([(left, wire), (ends[source].x, wire)]),
-                Link([(ends[target].x + ends[target].width, wire), (left + width, wire)]),
+                Connector([(left, wire), (ends[source].x, wire)]),
+                Connector([(ends[target].x + ends[target].width, wire), (left + width, wire)]),
             ]
         else:
             wire = top + height / 2
@@ -174,7 +182,7 @@ def _across(parts: list[_Piece]) -> _Piece:
     piece = _Piece(-_GAP, max(wire - part.wire + part.height for part in parts), wire)
     for part in parts:
         if piece.parts:
-            piece.links.append(Link([(piece.width, wire), (piece.width + _GAP, wire)]))
+            piece.links.append(Connector([(piece.width, wire), (piece.width + _GAP, wire)]))
         piece.parts.append((part, piece.width + _GAP, wire - part.wire))
         piece.width += _GAP + part.width
     return piece
@@ -189,13 +197,13 @@ def _down(parts: list[_Piece], switched: bool) -> _Piece:
         left, top = (width + contact - part.width) / 2, piece.height + _PAD
         wire = top + part.wire
         if switched and position:
-            piece.links += [Link([(0, wire), (6, wire), (19, wire - 8)]), Link([(20, wire), (left, wire)])]
+            piece.links += [Connector([(0, wire), (6, wire), (19, wire - 8)]), Connector([(20, wire), (left, wire)])]
         else:
-            piece.links.append(Link([(0, wire), (left, wire)]))
-        piece.links.append(Link([(left + part.width, wire), (width, wire)]))
+            piece.links.append(Connector([(0, wire), (left, wire)]))
+        piece.links.append(Connector([(left + part.width, wire), (width, wire)]))
         piece.parts.append((part, left, top))
         piece.height = top + part.height
         wires.append(wire)
-    piece.links += [Link([(x, wires[0]), (x, wires[-1])]) for x in (0, width)]
+    piece.links += [Connector([(x, wires[0]), (x, wires[-1])]) for x in (0, width)]
     piece.wire = (wires[0] + wires[-1]) / 2
     return piece

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliagui.core.formatting import duration, listed, number, percent
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.report.diagrams.diagram import Part
+from reliagui.report.diagrams.diagram import DiagramPart
 from reliagui.report.model import (
     Axis,
     Block,
@@ -129,7 +129,7 @@ def report(result: BlockDiagramResult) -> Report:
     )
 
 
-def _parts(result: BlockDiagramResult, width: float, height: float) -> list[Part]:
+def _parts(result: BlockDiagramResult, width: float, height: float) -> list[DiagramPart]:
     shading = pages.shading(result)
     return in_parts(
         result.outline, lambda part: pages.captioned(result, block_diagram(part, "", shading)), width, height

@@ -13,7 +13,7 @@ from reliagui.core.formatting import listed, percent
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import read_fraction
 from reliagui.inputs.typed import AsTyped, unused_name
-from reliagui.report.diagrams.diagram import SOME_PAGE, Diagram, Part, Shape, numbered_triangle, triangle_size
+from reliagui.report.diagrams.diagram import SOME_PAGE, Diagram, DiagramPart, Shape, numbered_triangle, triangle_size
 from reliagui.report.palette import BLUE
 from reliagui.studies.logic.inputs.outline import TREE, Outline
 
@@ -50,7 +50,7 @@ class _Cut:
     opened: tuple[str, ...] = ()
 
 
-def in_parts(outline: Outline, draw: Callable[[Outline], Diagram], width: float, height: float) -> list[Part]:
+def in_parts(outline: Outline, draw: Callable[[Outline], Diagram], width: float, height: float) -> list[DiagramPart]:
     """Every branch is opened exactly once. Only a network can come out larger than `width` by `height`."""
     return _Pager(outline, draw, width, height).parts()
 
@@ -61,10 +61,10 @@ class _Pager:
         self._more = unused_name("more", outline.taken)
         """The name of what stands for the members that go on in another part."""
 
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[DiagramPart]:
         outline = self._outline
         if outline.top not in outline.branches:
-            return [Part(self._draw(outline))]
+            return [DiagramPart(self._draw(outline))]
         starts, cuts = [_Start(outline.top)], list[_Cut]()
         number_of = {starts[0]: 1}
         for start in starts:
@@ -86,7 +86,7 @@ class _Pager:
             for target in set(targets.values()):
                 sources.setdefault(target, []).append(number)
         return [
-            Part(self._finished(cut, targets, len(cuts) > 1), targets, sources.get(number, ()))
+            DiagramPart(self._finished(cut, targets, len(cuts) > 1), targets, sources.get(number, ()))
             for number, (cut, targets) in enumerate(zip(cuts, leads, strict=True), 1)
         ]
 

@@ -8,9 +8,9 @@ from reliagui.report.diagrams.diagram import (
     SMALL_FONT_PIXELS,
     UNOPENED_GATE,
     Annotation,
+    Connector,
     Diagram,
     Form,
-    Link,
     Shape,
     text_width,
     wrapped,
@@ -99,7 +99,7 @@ class _Layout:
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
         self._outline, self._annotations, self._faults = outline, annotations, faults
         self.shapes: list[Shape] = []
-        self.links: list[Link] = []
+        self.links: list[Connector] = []
 
     def size(self, root: str) -> int:
         return sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
@@ -134,7 +134,7 @@ class _Layout:
             x += _column_width(column) + _GAP
         for gate in item.gates:
             drops.append(self.place(gate, x, bus + _DROP))
-            self.links.append(Link([(drops[-1], bus), (drops[-1], bus + _DROP)]))
+            self.links.append(Connector([(drops[-1], bus), (drops[-1], bus + _DROP)]))
             x += gate.span + _GAP
         middle = (drops[0] + drops[-1]) / 2 if drops else left
         middle = min(max(middle, left + item.width / 2), left + item.span - item.width / 2)
@@ -146,9 +146,9 @@ class _Layout:
             self.shapes.append(
                 Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
             )
-            self.links.append(Link([(middle, top + item.height), (middle, bus if drops else symbol_top)]))
+            self.links.append(Connector([(middle, top + item.height), (middle, bus if drops else symbol_top)]))
         if drops:
-            self.links.append(Link([(min(drops[0], middle), bus), (max(drops[-1], middle), bus)]))
+            self.links.append(Connector([(min(drops[0], middle), bus), (max(drops[-1], middle), bus)]))
         return middle
 
     @staticmethod
@@ -162,7 +162,7 @@ class _Layout:
         for event in events:
             level, event.width = top + event.height / 2, width
             form: Form = "house" if "house" in self._outline.row(event.name) else "circle"
-            self.links.append(Link([(x, level), (x + _INDENT - 2, level)]))
+            self.links.append(Connector([(x, level), (x + _INDENT - 2, level)]))
             symbol = Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE)
             if event.name in self._outline.branches:
                 tooltip = f"{self._outline.kind_of(event.name).upper()} gate, not opened here"
@@ -173,7 +173,7 @@ class _Layout:
             if event.name in self._outline.cause_of:
                 self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._faults))
                 top += TAG_HEIGHT
-        self.links.append(Link([(x, bus), (x, level)]))
+        self.links.append(Connector([(x, bus), (x, level)]))
 
     def _item(self, name: str, place: tuple[str, int] | None) -> _Item:
         row = self._outline.row(name)

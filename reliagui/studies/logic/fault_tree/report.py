@@ -4,8 +4,8 @@ from functools import partial
 from reliagui.core.formatting import duration, number, probability
 from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.report.diagrams.diagram import Annotation, Diagram, Part, joint_key
-from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.diagram import Annotation, Diagram, DiagramPart, joint_key
+from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.model import (
     Block,
     Cell,
@@ -86,7 +86,7 @@ def report(result: FaultTreeResult) -> Report:
     )
 
 
-def _parts(result: FaultTreeResult, width: float, height: float) -> list[Part]:
+def _parts(result: FaultTreeResult, width: float, height: float) -> list[DiagramPart]:
     figures = _annotations(result)
     return in_parts(
         result.outline,
@@ -145,7 +145,8 @@ def _functions(result: FaultTreeResult) -> Sequence[Block | Deferred]:
             )
         ]
     nodes = [
-        Node(name, name, probability(q), tone=GREEN if name == "normal" else VERMILION) for name, q in states.items()
+        GraphNode(name, name, probability(q), tone=GREEN if name == "normal" else VERMILION)
+        for name, q in states.items()
     ]
     rows: list[list[Cell]] = [["normal", states["normal"], None, None]]
     arcs = []

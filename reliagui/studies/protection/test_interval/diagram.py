@@ -4,7 +4,7 @@ import math
 
 from reliagui.core.formatting import number, probability
 from reliagui.report.diagrams.diagram import Diagram, Point
-from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.palette import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.protection.test_interval.model import NUMERALS, TEST_SYMBOLS, LineModel
@@ -28,7 +28,7 @@ def position(state: int) -> Point:
 def state_diagram(model: LineModel, interval: float, probabilities: Floats) -> Diagram:
     """Return the diagram for one interval in hours, with the `probabilities` of the states as tooltips."""
     nodes = [
-        Node(
+        GraphNode(
             str(index + 1),
             f"{index + 1} {state.short}",
             tooltip=f"{state.meaning}\nIndex {NUMERALS[state.counts_in]}, probability {probability(float(chance))}",

@@ -7,7 +7,7 @@ from functools import partial
 from reliagui.core import formatting
 from reliagui.report.chain_pages import MATRIX_STATES, SYMBOL_STATES, equations_table, matrix_table, too_many_states
 from reliagui.report.diagrams.diagram import Diagram
-from reliagui.report.diagrams.graph_layout import Arc, Node, graph_diagram
+from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Deferred, Note, OnDemand, Page, Role, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
 from reliagui.solvers.adequacy.methods.full_chain import MOST_STATES
@@ -109,7 +109,7 @@ def _diagram(result: StationResult, space: StateSpace) -> list[Block]:
         tone = VERMILION if capacity < peak else GREEN if number == space.size - 1 else BLUE
         megawatts = f"{formatting.as_given(capacity, peak)} MW"
         tooltip = f"State {number}: {megawatts}, probability {probability}"
-        nodes.append(Node(codes[number], codes[number], megawatts, tooltip, tone))
+        nodes.append(GraphNode(codes[number], codes[number], megawatts, tooltip, tone))
     arcs, has_rates = [], result.study.has_frequencies
     for source, target, rate, symbol in space.transitions:
         value = f"{symbol} = {formatting.number(rate)} /h" if has_rates else symbol
