@@ -13,18 +13,17 @@ from PySide6.QtWidgets import QApplication, QWidget
 from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.machines.reader import MACHINES
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.files.validation import manual_figures, recompute
 from reliagui.gui.app.application import configure
 from reliagui.gui.app.gallery import Gallery
 from reliagui.gui.app.main_window import MainWindow
 from reliagui.gui.editors.load_dialog import LoadDialog
 from reliagui.gui.editors.logic.editor import LogicEditor
-from reliagui.gui.inputs.import_dialog import ImportDialog, Wanted
+from reliagui.gui.inputs.import_dialog import ImportDialog
 from reliagui.gui.widgets.theme import apply_appearance
-from reliagui.studies.station.inputs.station import Machine
 
 SHOTS = {
     "station": ("station", 0, ""),
@@ -140,12 +139,12 @@ def main() -> None:
             save(window, name)
         save_link_list(window)
         save_dialog(Gallery(window), "examples")
-        book, roles = book_from(TABLE.encode()), roles_of(Machine)
-        dialog = ImportDialog(window, lambda _: book, Wanted.rows("machine", roles), book, read_rows(book, roles), True)
+        book = book_from(TABLE.encode())
+        dialog = ImportDialog(window, lambda _: book, MACHINES, book, MACHINES.read(book, Answers()), True)
         dialog.resize(860, 420)
         save_dialog(dialog, "import")
         book = book_from(zonal_load().encode())
-        dialog = LoadDialog(window, lambda _: book, book, read_load(book, Choices(load_columns=["sum"])))
+        dialog = LoadDialog(window, lambda _: book, book, read_load(book, Answers(load_columns=["sum"])))
         save_dialog(dialog, "load")
         window.close()
     check_pictures()

@@ -6,11 +6,12 @@ import io
 import openpyxl
 
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 
 
-def read(data, **choices):
-    return read_load(book_from(data if isinstance(data, bytes) else data.encode()), Choices(**choices))
+def read(data, **answers):
+    return read_load(book_from(data if isinstance(data, bytes) else data.encode()), Answers(**answers))
 
 
 def stamped(hours, values=None, form="%Y-%m-%d %H:%M", start="2031-01-31 22:00", heading="Time,Load (MW)"):

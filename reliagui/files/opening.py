@@ -1,15 +1,19 @@
-"""Opens whatever the window and the command line open."""
+"""Opens a study file, a table or an Open-PSA model, for the window, the command line and `reliagui.load`.
+
+The readers of tables and of Open-PSA are imported late, so that the window starts without them.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files import study_file
 from reliagui.files.disk import fingerprint, read_bytes
 from reliagui.files.formats import WHAT_OPENS, is_meant_as_study
+from reliagui.files.tables.questions import Answers
 from reliagui.inputs.typed import AsTyped
 
 if TYPE_CHECKING:
@@ -18,75 +22,84 @@ if TYPE_CHECKING:
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 LOAD_KEYS = ("load", "time")
+"""The keys of `--column KEY=HEADING` that belong to the table of `--load`."""
 _QUICKLY_PARSED_BYTES = 2**18
 
 
-@dataclass(frozen=True)
 class TableOptions:
-    """Answers, given beforehand, to what the window would ask about a table."""
+    """The command line's answers for all the tables of one run, and a record of the tables that they were used for."""
 
-    encoding: str = ""
-    decimal_mark: str | None = None
-    sheet: str | None = None
-    load_sheet: str | None = None
-    load_columns: Sequence[str] = ()
-    as_hourly: bool = False
-    columns: Sequence[tuple[str, str]] = ()
-    """Pairs of a key and a heading. Those with one of `LOAD_KEYS` are for the load, and the rest for the file."""
-    units: Sequence[tuple[str, str]] = ()
-    """Pairs of a heading and a unit, for whichever table has that heading."""
-    skip_incomplete: bool = False
-    date_order: str | None = None
-    gaps: str | None = None
-    load_rows: Sequence[str] = ()
-    load_times: str | None = None
-    load_step: float | None = None
-    first_date: str = ""
-    last_date: str = ""
-    kinds: Sequence[tuple[str, str]] = ()
-    capacities: Sequence[tuple[str, str]] = ()
-    whole_days: bool = False
-    outliers: str | None = None
-    _records_read: set[str] = field(default_factory=set, init=False, compare=False)
-    _tables_read: list[Sequence[str]] = field(default_factory=list, init=False, compare=False)
+    def __init__(self, *earlier: Any, **flags: Any) -> None:
+        """`flags` are the fields of `Answers`, and `encoding` and `load_sheet`. Any others are ignored."""
+        if earlier:  # Until cli.py has changed over.
+            names = ("encoding", "decimal_mark", "sheet", "load_sheet", "load_columns", "as_hourly")
+            flags |= dict(zip(names, earlier, strict=True))
+            flags |= {"named_columns": flags.pop("columns"), "named_units": flags.pop("units")}
+        self.encoding: str = flags.get("encoding", "")
+        self._load_sheet: str | None = flags.get("load_sheet")
+        given = {own.name: flags[own.name] for own in fields(Answers) if own.name in flags}
+        self._answers = replace(
+            Answers(**given), kinds=dict(flags.get("kinds", ())), capacities=dict(flags.get("capacities", ()))
+        )
+        self._kinds_read: set[str] = set()
+        self._headings_read: list[Sequence[str]] = []
 
-    def note_headings(self, headings: Sequence[str]) -> None:
-        self._tables_read.append(headings)
+    @property
+    def for_case(self) -> Answers:
+        """The answers for a table that makes a case."""
+        named = [(key, heading) for key, heading in self._answers.named_columns if key not in LOAD_KEYS]
+        return replace(self._answers, named_columns=named)
 
-    def note_record(self, kind_key: str) -> None:
-        self._records_read.add(kind_key)
+    @property
+    def for_load(self) -> Answers:
+        named = [(key, heading) for key, heading in self._answers.named_columns if key in LOAD_KEYS]
+        loads = [*self._answers.load_columns, *(heading for key, heading in named if key == "load")]
+        return replace(self._answers, sheet=self._load_sheet, named_columns=named, load_columns=loads)
+
+    def note_table(self, headings: Sequence[str], kind: str = "") -> None:
+        """Record a table that was read, and the kind of case that it makes."""
+        self._headings_read.append(headings)
+        self._kinds_read.add(kind)
 
     def unused_answers(self, is_all_read: bool) -> Iterator[Problem]:
-        """An answer that fits none of the tables would otherwise be dropped without a word."""
-        of_logs = {"--from": self.first_date, "--capacity": self.capacities, "--whole-days": self.whole_days}
-        for flag, answer in {**of_logs, "--to": self.last_date, "--kind": self.kinds}.items():
-            is_used = "outage_log" in self._records_read if flag in of_logs else self._records_read
-            if answer and is_all_read and not is_used:
+        """Yield a problem for each answer that fits none of the tables, so that it is not dropped without a word."""
+        answers, logs, records = self._answers, {"outage_log"}, {"outage_log", "life_data"}
+        for flag, answer, kinds in (
+            ("--from", answers.first_date, logs),
+            ("--capacity", answers.capacities, logs),
+            ("--whole-days", answers.whole_days, logs),
+            ("--to", answers.last_date, records),
+            ("--kind", answers.kinds, records),
+        ):
+            if answer and is_all_read and not kinds & self._kinds_read:
                 yield Problem("none of the files is a register of outages", place=flag)
-        if not self._tables_read and not is_all_read:
+        if not self._headings_read and not is_all_read:
             return
-        if self.columns and not self._tables_read:
+        if answers.named_columns and not self._headings_read:
             yield Problem("none of the files is a table", place="--column")
-        for heading, _ in self.units:
+        for heading, _ in answers.named_units:
             from reliagui.files.tables.headings import columns_called
 
-            if not any(columns_called(heading, headings) for headings in self._tables_read):
+            if not any(columns_called(heading, headings) for headings in self._headings_read):
                 yield Problem(f"no table has a column {quoted(heading)}", place="--unit")
 
 
 @dataclass(frozen=True)
 class Opened:
+    """What a file holds, in the shape of a study file."""
+
     content: AsTyped
     warnings: Sequence[str] = field(default_factory=list)
     path: Path | None = None
-    """Set for a study file, which can be saved back in place."""
+    """It is set only for a study file, which can be saved back in place."""
     fingerprint: str = ""
     with_ranges: "Opened | None" = None
-    """On offer for an Open-PSA model: the same with its lognormal deviates as ranges."""
+    """For an Open-PSA model with lognormal deviates, the same model with those deviates as ranges."""
 
 
 @contextmanager
 def naming_file(path: Path) -> Iterator[None]:
+    """Put the name of a file before the place of each problem in a refusal."""
     try:
         yield
     except Refusal as refusal:
@@ -102,7 +115,7 @@ def is_open_psa(path: Path) -> bool:
 
 
 def models_in(paths: Sequence[Path]) -> list[list[Path]]:
-    """Each file by itself, except that all the Open-PSA files are one model."""
+    """Return the files of each model. Each file is a model, except that all the Open-PSA files together are one."""
     models = [[path] for path in paths if not is_open_psa(path)]
     if xml := [path for path in paths if is_open_psa(path)]:
         models.insert(paths.index(xml[0]), xml)
@@ -142,89 +155,42 @@ def open_paths(
         raise Refusal(f"its format is not one that is read. {WHAT_OPENS}")
 
 
-def station_of(path: Path, machines: list[AsTyped]) -> AsTyped:
-    return {"title": path.stem, "station": [{"name": path.stem, "machines": machines}]}
-
-
 def load_from(path: Path, tables: TableOptions) -> "LoadReading":
-    """Refused if the table leaves any doubt."""
+    """Return the load in a table, or refuse it with its open questions."""
     from reliagui.files.importers.load.reader import read_load
-    from reliagui.files.tables.reading import Choices
     from reliagui.files.tables.table_file import TableFile
 
-    choices = Choices(
-        tables.load_sheet,
-        tables.decimal_mark,
-        load_columns=[*tables.load_columns, *(heading for key, heading in tables.columns if key == "load")],
-        as_hourly=tables.as_hourly,
-        date_order=tables.date_order,
-        gaps=tables.gaps,
-        outliers=tables.outliers,
-        load_rows=tables.load_rows,
-        load_times=tables.load_times,
-        load_step=tables.load_step,
-        named_columns=[(key, heading) for key, heading in tables.columns if key in LOAD_KEYS],
-        named_units=tables.units,
-    )
     with naming_file(path):
         file = TableFile(path)
-        file.check_size(lambda book: read_load(book, choices), tables.encoding)
-        reading = read_load(file(tables.encoding), choices)
-        tables.note_headings(reading.headings)
+        file.check_size(lambda excerpt: read_load(excerpt, tables.for_load), tables.encoding)
+        reading = read_load(file(tables.encoding), tables.for_load)
+        tables.note_table(reading.headings)
         reading.checked()
         return reading
 
 
 def _open_table(path: Path, tables: TableOptions) -> Opened:
+    from reliagui.files.importers.exported.cases import ExportedCases, exported_cases, notes_on_one_table
+    from reliagui.files.importers.registry import recognise
     from reliagui.files.tables.table_file import TableFile
 
-    file = TableFile(path)
-    # The options remember which tables they were used for, and an excerpt is not one of those.
-    file.check_size(lambda book: _case_from(path, book, replace(tables)), tables.encoding)
-    return _case_from(path, file(tables.encoding), tables)
+    file, answers = TableFile(path), tables.for_case
+    wants_one_table = answers.sheet or answers.named_columns or answers.first_date or answers.last_date
 
+    def exported_from(book: "Book") -> ExportedCases | None:
+        return None if wants_one_table else exported_cases(book)
 
-def _case_from(path: Path, book: "Book", tables: TableOptions) -> Opened:
-    from reliagui.files.importers.exported.cases import exported_cases, notes_on_one_table
-    from reliagui.files.importers.lines import is_register
-    from reliagui.files.importers.registry import record_kind
-    from reliagui.files.importers.rows.columns import roles_of
-    from reliagui.files.importers.rows.reader import check_row_count, read_rows
-    from reliagui.files.tables.reading import Choices
-    from reliagui.studies.protection.test_plan.inputs import Line
-    from reliagui.studies.station.inputs.station import Machine
-
-    choices = Choices(
-        tables.sheet,
-        tables.decimal_mark,
-        named_columns=[(key, heading) for key, heading in tables.columns if key not in LOAD_KEYS],
-        named_units=tables.units,
-        skip_incomplete=tables.skip_incomplete,
-        date_order=tables.date_order,
-        first_date=tables.first_date,
-        last_date=tables.last_date,
-        kinds=tables.kinds,
-        capacities=tables.capacities,
-        whole_days=tables.whole_days,
-    )
-    wants_one_table = tables.sheet or choices.named_columns or tables.first_date or tables.last_date
-    if not wants_one_table and (exported := exported_cases(book)):
+    file.check_size(lambda part: exported_from(part) or recognise(part, answers).read(part, answers), tables.encoding)
+    book = file(tables.encoding)
+    if exported := exported_from(book):
         return Opened(exported.content, exported.notes)
-    if kind := record_kind(book, choices):
-        record = kind.read(book, choices)
-        tables.note_headings(record.headings)
-        tables.note_record(kind.key)
-        record.checked()
-        return Opened(kind.content(path.stem, record), [*record.notes, *notes_on_one_table(book)])
-    reading = read_rows(book, roles_of(Machine), choices)
-    tables.note_headings(reading.headings)
-    if reading.questions and is_register(book, choices):
-        check_row_count(reading.sheet.rows, reading.sheet.unread_rows, roles_of(Line))
-        raise Refusal(
-            "it is a register of lines, and a test plan also needs a budget and each relay type's MTBF; "
-            "open it in the window, enter those and save a study file"
-        )
-    return Opened(station_of(path, reading.checked()), [*reading.notes, *notes_on_one_table(book)])
+    importer = recognise(book, answers)
+    reading = importer.read(book, answers)
+    tables.note_table(reading.headings, importer.kind)
+    if importer.needs_window:
+        raise Refusal(importer.needs_window)
+    reading.checked()
+    return Opened(importer.content(path.stem, reading), [*reading.notes, *notes_on_one_table(book)])
 
 
 def _open_psa(paths: Sequence[Path]) -> Opened:

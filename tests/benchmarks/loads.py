@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from reliagui.core.problems import Refusal
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.gui.editors.load_dialog import LoadDialog
 from tests.benchmarks.measuring import seconds, within
 from tests.benchmarks.window import _longest_stall, _until, _window
@@ -31,7 +32,7 @@ def _table(rows):
 
 def ten_years():
     one, ten = _table(_A_YEAR), _table(10 * _A_YEAR)
-    times = [seconds(lambda table=table: read_load(book_from(table)).checked(), 2) for table in (ten, one)]
+    times = [seconds(lambda table=table: read_load(book_from(table), Answers()).checked(), 2) for table in (ten, one)]
     yield within("ten years of five-minute rows, s against one year", *times, 15)
     start = time.perf_counter()
     try:

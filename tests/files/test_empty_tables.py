@@ -1,17 +1,15 @@
 """Files with nothing to take, and rows of units, in every importer."""
 
-from functools import partial
-
 import pytest
 
 from reliagui.core.problems import Refusal
-from reliagui.files.importers.lines import read_register
+from reliagui.files.importers.lines import read_lines
 from reliagui.files.importers.lives import read_lives
 from reliagui.files.importers.load.reader import read_load
 from reliagui.files.importers.outage_log.reader import read_log
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.registry import importer_of_rows
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.studies.station.inputs.station import Machine
 from tests.files.test_tables import xlsx
 from tests.helpers import example, run
@@ -29,11 +27,11 @@ EMPTY = {
 }
 TABLES = {
     "machines": (
-        lambda book, choices: read_rows(book, roles_of(Machine), choices),
+        importer_of_rows(Machine).read,
         "Name,Count,Capacity (MW),FOR\nA,2,60,0.04\nB,1,80,0.02",
     ),
     "lines": (
-        partial(read_register, ()),
+        read_lines,
         "Line,Faults per year,Primary,Back-up,Last tested\nNorth,2,S,N,2024-05-17\nSouth,1,N,S,2023-02-14",
     ),
     "log": (read_log, "Unit,Kind,Start,End\nG,forced,2023-01-14,2023-01-15\nG,planned,2023-05-14,2023-05-20"),
@@ -42,8 +40,8 @@ TABLES = {
 }
 
 
-def values(importer, data, **choices):
-    return TABLES[importer][0](book_from(data), Choices(**choices)).checked()
+def values(importer, data, **answers):
+    return TABLES[importer][0](book_from(data), Answers(**answers)).checked()
 
 
 @pytest.mark.parametrize("importer", TABLES)

@@ -11,9 +11,9 @@ import reliagui
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.registry import importer_of_rows
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.inputs.links import resolved_in
 from reliagui.inputs.listing import input_tables
 from reliagui.inputs.schema import fields_of, validated
@@ -43,7 +43,7 @@ def test_exported_input_tables_import_again_unchanged(item):
             table = next(table for table in input_tables(study) if table.title == declared.field.label)
             csv = book_from(as_csv([[column.heading for column in table.columns], *table.rows], ","))
             for source in (book, csv):
-                rows = read_rows(source, roles_of(declared.inner), Choices(declared.field.label)).checked()
+                rows = importer_of_rows(declared.inner).read(source, Answers(declared.field.label)).checked()
                 typed = [{k: v for k, v in row.items() if k != "position"} for row in study.typed[key]]
                 for read, row in zip(rows, typed, strict=True):
                     # A spreadsheet holds 15 digits, and a linked result has 17.
@@ -53,7 +53,7 @@ def test_exported_input_tables_import_again_unchanged(item):
                     read = with_values(read, {use.location: use.stored for use in linked})
                     assert validated(declared.inner, read) == validated(declared.inner, row)
     if isinstance(getattr(study, "load", None), tuple):
-        assert tuple(read_load(book).checked()) == study.load
+        assert tuple(read_load(book, Answers()).checked()) == study.load
 
 
 def test_a_workbook_has_real_numbers_frozen_headings_and_native_charts(capsys, tmp_path):

@@ -10,17 +10,17 @@ from tests.files.test_tables import reading
 from tests.helpers import exactly, run, study
 
 
-def banks(data, **choices):
+def banks(data, **answers):
     """Count, capacity, share of time failed and repair hours of each row."""
-    machines = study("station", machines=reading(data, **choices).checked()).machines
+    machines = study("station", machines=reading(data, **answers).checked()).machines
     return [
         (m.count, m.capacity, exactly(m.group.independent_probabilities().failed), m.repair and exactly(1 / m.repair))
         for m in machines
     ]
 
 
-def notes(data, **choices):
-    return " ".join(reading(data, **choices).notes)
+def notes(data, **answers):
+    return " ".join(reading(data, **answers).notes)
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def test_stamps_without_a_year_still_show_a_gap():
 
 
 def test_no_year_is_made_up_for_other_tables():
-    assert date_columns.read_stamps(["6 Jan 18:00"]).days("dmy").tolist() == [date_columns.UNREAD]
+    assert date_columns.read_timestamps(["6 Jan 18:00"]).days("dmy").tolist() == [date_columns.UNREAD]
 
 
 def test_local_dates_go_before_stamps_whose_cells_say_utc():
@@ -79,7 +79,7 @@ def test_the_question_about_columns_points_out_the_total():
 
 def test_the_decimal_mark_is_asked_for_once():
     reading = read(table("Time;Load", (f"{s.start.isoformat()};550.000" for s in STEPS)))
-    assert [question.flags for question in reading.questions] == ["--decimal-mark"]
+    assert [question.flags for question in reading.obstacles] == ["--decimal-mark"]
 
 
 @pytest.mark.parametrize("form", ["TP{1}", "{1}시", "{0:02}-{1:02}", "Hora {1}", "HE{1} (MW)"])

@@ -24,8 +24,8 @@ FORMS = ("%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p", "%H:%M", "
 FORMS += ("%d%b%Y:%H:%M:%S", "%A %d %B %Y %H.%M", "%Y-%m-%d %H:%M:%S.000 +0100", "%Y/%m/%d %H", "%Y%m%d%H%M")
 
 
-def asked(data, **choices):
-    return " ".join(problem.with_flags for problem in read(data, **choices).questions)
+def asked(data, **answers):
+    return " ".join(problem.with_flags for problem in read(data, **answers).obstacles)
 
 
 def said(reading):
@@ -126,7 +126,7 @@ def test_the_step_comes_from_the_table(data, step_h):
 )
 def test_a_doubt_is_asked_and_not_guessed(data, words):
     assert words in asked(data)
-    assert not [problem for problem in read(data).questions if "--" in str(problem)]
+    assert not [problem for problem in read(data).obstacles if "--" in str(problem)]
 
 
 def test_gaps_are_filled_or_skipped():
@@ -172,8 +172,8 @@ def test_day_and_month_take_the_order_that_gives_even_steps():
 
 
 def test_which_end_of_its_step_a_time_marks():
-    def start(hours, heading="Time,MW", **choices):
-        return read(stamped(hours, start="2031-01-06", heading=heading), **choices).series.clock.start.hour
+    def start(hours, heading="Time,MW", **answers):
+        return read(stamped(hours, start="2031-01-06", heading=heading), **answers).series.clock.start.hour
 
     assert (start(range(1, 25)), start(range(1, 25), load_times="start"), start(range(1, 24))) == (0, 1, 1)
     assert (start(range(5, 9), "Hour ending,MW"), start(range(5, 9), load_times="end")) == (4, 4)
@@ -305,11 +305,11 @@ def test_a_meters_faults_can_be_filled_like_gaps():
     st.lists(st.tuples(st.integers(0, 120), st.text(',;"\n\t.%0-e9 /:(#é²', max_size=9)), max_size=4),
     st.sampled_from([{}, {"gaps": "skip", "load_rows": ["sum"]}, {"as_hourly": True}, {"load_step": 0.5}]),
 )
-def test_a_damaged_table_gives_a_load_or_a_refusal(data, damage, choices):
+def test_a_damaged_table_gives_a_load_or_a_refusal(data, damage, answers):
     for position, junk in damage:
         data = data[:position] + junk + data[position + 2 :]
     try:
-        assert all(map(math.isfinite, read(data, **choices).checked()))
+        assert all(map(math.isfinite, read(data, **answers).checked()))
     except Refusal as refusal:
         assert str(refusal)
 

@@ -8,12 +8,13 @@ import reliagui
 from reliagui.core.problems import TooLarge
 from reliagui.files import long_lists, opening, study_file
 from reliagui.files.importers import lives
-from reliagui.files.importers.lines import read_register
+from reliagui.files.importers.lines import read_lines
 from reliagui.files.importers.load import reader
 from reliagui.files.importers.outage_log import reader as log
 from reliagui.files.limits import limits_of
 from reliagui.files.tables import table_file, text
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import example, machine, run
 from tests.long_tables import FORMS, as_csv, rows_of, study_text
@@ -106,14 +107,14 @@ def test_too_many_units_are_refused_before_the_dates_are_read(tmp_path, monkeypa
 
 
 def test_one_line_too_many_is_refused_before_any_value_is_read(monkeypatch):
-    monkeypatch.setattr("reliagui.files.importers.rows.reader.RowReader", None)
+    monkeypatch.setattr("reliagui.files.importers.rows.reader.RowParser", None)
     with pytest.raises(TooLarge, match="10,000 lines"):
-        read_register((), book_from(as_csv(rows_of("lines", 10_001))), Choices())
+        read_lines(book_from(as_csv(rows_of("lines", 10_001))), Answers())
 
 
 def test_a_register_at_its_limit_is_taken_whole():
     book = book_from(as_csv(dressed(rows_of("lines", 10_000))))
-    assert len(read_register((), book, Choices()).checked()) == 10_000
+    assert len(read_lines(book, Answers()).checked()) == 10_000
 
 
 def test_too_many_cells_are_refused_before_they_are_split(monkeypatch):

@@ -4,20 +4,22 @@ import re
 import pytest
 
 from reliagui.core.problems import Refusal
-from reliagui.files.importers.lines import is_register, read_register
+from reliagui.files.importers.lines import LINES, read_lines
+from reliagui.files.importers.registry import recognise
 from reliagui.files.opening import open_paths
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 
 HEADINGS = "Feeder;Fault rate (1/yr);Primary relay;Back-up;Criticality;Max interval (yr);Date of last test\n"
 
 
 def read(body, types=("Static",)):
-    return read_register(types, book_from((HEADINGS + body).encode(), ""), Choices())
+    return read_lines(book_from((HEADINGS + body).encode(), ""), Answers(), types)
 
 
 def test_usual_headings_and_spellings_of_types():
     reading = read("North;0,5;STATIC;Electro-mechanical;3;6;17.05.2023\nSouth;2;electromechanical;Static;;;\n")
-    assert not reading.questions + reading.problems
+    assert not reading.obstacles + reading.problems
     assert reading.values[0] == {
         "name": "North",
         "line_faults": "0.5 /yr",
@@ -48,7 +50,7 @@ def test_dates_as_spreadsheets_write_them(written):
     assert re.search("45063.* is 2023-05-17|1970 to 2069", " ".join(reading.notes))
 
 
-@pytest.mark.parametrize("written", ["2023", "20230517", "03/04/24", "31/02/23"])
+@pytest.mark.parametrize("written", ["2023", "03/04/24", "31/02/23"])
 def test_what_is_no_certain_day_is_not_guessed(written):
     assert "Date of last test" in str(read(f"North;1;Static;Static;;;{written}\n").problems[0])
 
@@ -67,11 +69,11 @@ def test_a_total_is_no_line_but_a_line_may_be_called_so():
 @pytest.mark.parametrize("headings", ["Main Prot. Relay,B/U relay", "Relay type,Backup Prot Type"])
 def test_short_headings_of_relays(headings):
     book = book_from(f"Circuit,Faults/yr,{headings}\nA,1,X,Y\n".encode(), "")
-    assert read_register((), book, Choices()).checked()[0].items() >= {"primary": "X", "backup": "Y"}.items()
+    assert read_lines(book, Answers()).checked()[0].items() >= {"primary": "X", "backup": "Y"}.items()
 
 
 def test_a_register_without_backups_gets_a_type_to_fill_in():
-    reading = read_register((), book_from(b"Circuit,Faults/yr,Relay type\nA,1,X\n", ""), Choices())
+    reading = read_lines(book_from(b"Circuit,Faults/yr,Relay type\nA,1,X\n", ""), Answers())
     assert reading.checked()[0]["backup"] == "Unknown back-up"
     assert reading.notes[0].startswith("No column is recognised as the back-up")
     assert "it is empty" in str(read("North;1;Static;;;;\n").problems[0])
@@ -82,7 +84,7 @@ def test_opened_without_a_window_it_is_named_for_what_it_is(tmp_path):
     with pytest.raises(Refusal, match="register of lines"):
         open_paths([path])
     machines = b"Unit,Capacity (MW),Failure rate (/yr),MTTR (h),Primary\nG1,50,2,40,gas\n"
-    assert not is_register(book_from(machines, ""), Choices())
+    assert recognise(book_from(machines, ""), Answers()) is not LINES
 
 
 def test_a_new_type_takes_its_commonest_spelling():

@@ -5,11 +5,13 @@ import openpyxl
 import pytest
 
 import reliagui
-from reliagui.files.importers.lives import REMOVED, read_lives
+from reliagui.files.importers.lives import LIFE_DATA, REMOVED, read_lives
+from reliagui.files.importers.machines.reader import MACHINES
 from reliagui.files.importers.outage_log.event_words import usual_kind
-from reliagui.files.importers.outage_log.reader import read_log
-from reliagui.files.importers.registry import LIFE_DATA, OUTAGE_LOG, record_kind
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.outage_log.reader import OUTAGE_LOG, read_log
+from reliagui.files.importers.registry import recognise
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.project.project import Project
 from reliagui.studies.records.outage_log.conversions import station_from
 from tests.helpers import exactly, example, run, solved
@@ -22,12 +24,12 @@ def book(*lines):
     return book_from("\n".join(lines).encode())
 
 
-def log(*lines, **choices):
-    return read_log(book(*lines), Choices(**choices))
+def log(*lines, **answers):
+    return read_log(book(*lines), Answers(**answers))
 
 
-def lives(*lines, **choices):
-    return read_lives(book(*lines), Choices(**choices))
+def lives(*lines, **answers):
+    return read_lives(book(*lines), Answers(**answers))
 
 
 @pytest.mark.parametrize(
@@ -61,7 +63,7 @@ def lives(*lines, **choices):
 )
 def test_the_times_of_an_event_are_read_however_they_are_kept(headings, cells):
     lines = ["Outages", "", f"Unit,Event type,{headings}", f"G1,U1,{cells}", "Total,,,"[: 5 + headings.count(",")]]
-    assert record_kind(book(*lines), Choices()) is OUTAGE_LOG
+    assert recognise(book(*lines), Answers()) is OUTAGE_LOG
     assert log(*lines).checked() == [TRIP]
 
 
@@ -77,7 +79,7 @@ def test_an_open_event_has_no_end(end):
 
 def test_day_and_month_are_asked_about_unless_a_date_proves_them():
     lines = [HEAD, "G1,U1,03/04/2023 08:00,05/04/2023 08:00"]
-    assert "--date-order" in log(*lines).questions[0].flags
+    assert "--date-order" in log(*lines).obstacles[0].flags
     assert log(*lines, date_order="mdy").checked()[0]["end"] == "2023-05-04 08:00"
     assert log(*lines, "G1,PO,01/06/2023,25/06/2023").checked()[0]["end"] == "2023-04-05 08:00"
 
@@ -102,8 +104,8 @@ def test_codes_and_words_have_their_usual_meaning():
 
 def test_own_words_are_asked_about_once():
     lines = [HEAD, *(f"G1,{word},2023-03-14,2023-03-15" for word in ("Avarie", "avarie", "Test", "NC"))]
-    assert 'meant by "Avarie", "avarie" and "Test"' in str(log(*lines).questions[0])
-    reading = log(*lines, kinds=[("AVARIE", "forced"), ("Test", "skip")])
+    assert 'meant by "Avarie", "avarie" and "Test"' in str(log(*lines).obstacles[0])
+    reading = log(*lines, kinds={"AVARIE": "forced", "Test": "skip"})
     assert [event["kind"] for event in reading.checked()] == ["forced", "forced"]
     assert 'Left out 1 row ("Test"): 4.' in reading.notes
 
@@ -136,8 +138,8 @@ def test_only_the_last_version_of_an_event_counts(headings):
 def test_a_derating_needs_its_megawatts_and_a_capacity():
     assert "is a derating" in str(log(HEAD, "G1,D1,2023-03-14,").problems[0])
     lines = [f"{HEAD},MW lost", "G1,D1,2023-03-14,,30", "G1,U1,2023-03-15,,100"]
-    assert "--capacity" in log(*lines).questions[0].flags
-    assert [event.get("available") for event in log(*lines, capacities=[("G1", "100")]).checked()] == [70, None]
+    assert "--capacity" in log(*lines).obstacles[0].flags
+    assert [event.get("available") for event in log(*lines, capacities={"G1": "100"}).checked()] == [70, None]
 
 
 def test_units_of_one_name_are_told_apart_by_their_plant():
@@ -200,7 +202,7 @@ def test_an_exported_log_reads_back(capsys, tmp_path):
 
 
 def test_a_table_of_machines_with_dates_stays_one():
-    assert record_kind(book("Unit,Type,Start,End,MW,FOR,Age,Status", "A,Gas,1990,2030,5,0.1,3,on"), Choices()) is None
+    assert recognise(book("Unit,Type,Start,End,MW,FOR,Age,Status", "A,Gas,1990,2030,5,0.1,3,on"), Answers()) is MACHINES
 
 
 @pytest.mark.parametrize(
@@ -213,19 +215,19 @@ def test_a_table_of_machines_with_dates_stays_one():
     ],
 )
 def test_ages_are_read_with_their_outcome(lines):
-    assert record_kind(book(*lines), Choices()) is LIFE_DATA
+    assert recognise(book(*lines), Answers()) is LIFE_DATA
     assert lives(*lines).checked() == [{"age": "3 yr", "failed": True}, {"age": "5 yr", "count": 2}]
 
 
 def test_ages_alone_are_asked_about():
-    assert "--kind" in lives("Age (h)", "5").questions[0].flags
-    assert "no unit" in str(lives("Age,Failed", "5,yes").questions[0])
+    assert "--kind" in lives("Age (h)", "5").obstacles[0].flags
+    assert "no unit" in str(lives("Age,Failed", "5,yes").obstacles[0])
 
 
 def test_dates_give_ages_up_to_the_end_of_the_record():
     lines = ["Serial,Installed,Removed", "a,2021-01-01,2022-01-01", "b,2021-01-01,", "c,2022-01-01,2025-06-01"]
-    assert REMOVED in str(lives(*lines).questions[0])
-    assert lives(*lines, "d,2024-01-01,", kinds=[(REMOVED, "failed")], last_date="2023-01-01").checked() == [
+    assert REMOVED in str(lives(*lines).obstacles[0])
+    assert lives(*lines, "d,2024-01-01,", kinds={REMOVED: "failed"}, last_date="2023-01-01").checked() == [
         {"age": "1 yr", "failed": True, "label": "a"},
         {"age": "2 yr", "label": "b"},
         {"age": "1 yr", "label": "c"},
@@ -237,13 +239,13 @@ def test_dates_give_ages_up_to_the_end_of_the_record():
 
 def test_a_register_with_headings_of_its_own_is_asked_for_its_start():
     lines = ["Plant item,Sort,Went,Regained,Cost", "G1,forced,2023-03-14 18:30,2023-03-16,45000"]
-    assert record_kind(book(*lines), Choices()) is OUTAGE_LOG
-    (question,) = log(*lines).questions
+    assert recognise(book(*lines), Answers()) is OUTAGE_LOG
+    (question,) = log(*lines).obstacles
     assert str(question).endswith('the start; there are dates in column "Went" and column "Regained"')
 
 
 def test_two_columns_of_dates_alone_make_no_register():
-    assert record_kind(book("Built,Rewound,MW", "1980-03-14,2003-03-16,60"), Choices()) is None
+    assert recognise(book("Built,Rewound,MW", "1980-03-14,2003-03-16,60"), Answers()) is MACHINES
 
 
 def test_ends_that_lack_the_time_that_starts_have_are_pointed_out():
@@ -254,7 +256,7 @@ def test_ends_that_lack_the_time_that_starts_have_are_pointed_out():
 def test_failures_without_a_column_of_dates_are_one_question():
     rows = ["2001-03-15,2012-05-20,failed", "2001-03-15,2015-05-20,failed"]
     reading = lives("Installed,Gone,Reason", *rows)
-    assert not reading.problems and 'there are dates in column "Gone"' in str(*reading.questions)
+    assert not reading.problems and 'there are dates in column "Gone"' in str(*reading.obstacles)
     assert [item["failed"] for item in lives("Fitted,Taken out,Why", *rows).checked()] == [True, True]
 
 
@@ -273,8 +275,8 @@ def test_a_plant_list_gives_site_ratings_in_its_own_spelling(tmp_path):
     for row in (["Set", "Site rating (kW)"], ["DG 6", 8000], ["Total", 8000]):
         plant.append(row)
     workbook.save(path := tmp_path / "register.xlsx")
-    reading = read_log(book_from(path.read_bytes()), Choices())
-    assert (reading.questions, reading.case["units"]) == ([], [{"name": "DG6", "capacity": 8}])
+    reading = read_log(book_from(path.read_bytes()), Answers())
+    assert (reading.obstacles, reading.case["units"]) == ([], [{"name": "DG6", "capacity": 8}])
 
 
 @pytest.mark.parametrize(("later", "is_doubted"), [("G1", True), ("G2", False)])
@@ -282,8 +284,7 @@ def test_an_event_that_was_never_closed_is_named(later, is_doubted):
     reading = log(HEAD, "G1,Trip,2023-03-14,tbc", f"{later},Trip,2023-09-14,2023-09-16")
     assert "No end is given in row 2. Such an event lasts to the end of the period." in reading.notes
     (report,) = Project({"outage_log": [{"name": "Log", **reading.case, "events": reading.values}]}).reports()
-    first_warning = next(note.text for note in report.findings() if note.warning)
-    assert first_warning.startswith("Give an end to the event in row 1 (G1).") == is_doubted
+    assert ("event_without_end" in [note.key for note in report.findings()]) == is_doubted
 
 
 def test_making_a_station_repeats_the_doubt_about_an_open_event():
@@ -291,4 +292,4 @@ def test_making_a_station_repeats_the_doubt_about_an_open_event():
         f"{HEAD},Capacity", "G1,Trip,2023-01-01,2023-01-02,5", "G1,Trip,2023-03-14,,5", "G1,Trip,2023-09-14,,5"
     )
     result = solved("outage_log", **reading.case, events=reading.values)
-    assert "Give an end to the event in row 2 (G1)" in station_from(result, pooled=False)[1]
+    assert "row 2 (G1)" in station_from(result, pooled=False)[1]

@@ -6,9 +6,9 @@ import reliagui
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.registry import importer_of_rows
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.inputs.schema import fields_of, validated
 from reliagui.project.project import Project
 from reliagui.report.dossier import Contents, Section
@@ -171,13 +171,13 @@ def test_a_summary_workbook_is_short_and_imports_again(item):
     assert len(book.sheets) <= 5
     for key, declared in fields_of(type(study)).items():
         if declared.many and getattr(study, key) and not any(getattr(row, "links", ()) for row in getattr(study, key)):
-            rows = read_rows(book, roles_of(declared.inner), Choices(declared.field.label)).checked()
+            rows = importer_of_rows(declared.inner).read(book, Answers(declared.field.label)).checked()
             for read, row in zip(rows, getattr(study, key), strict=True):
                 for name, value in dict(validated(declared.inner, read)).items():
                     own = getattr(row, name)
                     assert name == "position" or value == (exactly(own, 1e-13) if isinstance(own, float) else own)
     if isinstance(getattr(study, "load", None), tuple):
-        assert tuple(read_load(book).checked()) == study.load
+        assert tuple(read_load(book, Answers()).checked()) == study.load
 
 
 def test_inputs_are_numbers_with_their_unit_in_the_heading_or_the_next_cell():
@@ -227,7 +227,7 @@ def test_a_range_stays_a_range_in_a_summary_workbook():
     data = workbook_of(stations(("A", {"machines": machines, "common_cause": "0.01 to 0.1 /yr"})))
     assert [cell.value for cell in opened(data)["Machines"]["C"]] == ["Failure (h)", "1 to 4 /yr", 1000]
     assert ("Common cause", "0.01 to 0.1 /yr") in {row[:2] for row in opened(data)["Summary"].values}
-    rows = read_rows(book_from(data), roles_of(Machine)).checked()
+    rows = importer_of_rows(Machine).read(book_from(data), Answers()).checked()
     assert [row["failure"] for row in rows] == ["1 to 4 /yr", "1000 h"]
 
 

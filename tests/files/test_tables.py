@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from reliagui.core.problems import Refusal
 from reliagui.files.importers.load.reader import read_load
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
-from reliagui.files.tables.reading import Choices, book_from
+from reliagui.files.importers.registry import importer_of_rows
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.table_file import book_from
 from reliagui.studies.station.inputs.station import Machine
 from tests.helpers import exactly, run, study
 from tests.loads import stamped
@@ -20,19 +20,19 @@ CLEAN = "Machine,Capacity (MW),Failure rate (1/yr),MTTR (h)\nGé 1,62.5,2.5,48\n
 MEANT = [("Gé 1", 62.5, 2.5 / 8760, 1 / 48), ("ST", 1200, 4 / 8760, 1 / 72.5)]
 
 
-def reading(data, **choices):
-    return read_rows(
-        book_from(data if isinstance(data, bytes) else data.encode()), roles_of(Machine), Choices(**choices)
+def reading(data, **answers):
+    return importer_of_rows(Machine).read(
+        book_from(data if isinstance(data, bytes) else data.encode()), Answers(**answers)
     )
 
 
-def machines(data, **choices):
-    rows = study("station", machines=reading(data, **choices).checked()).machines
+def machines(data, **answers):
+    rows = study("station", machines=reading(data, **answers).checked()).machines
     return [(row.name, *map(exactly, (row.capacity, row.failure_rate, row.repair))) for row in rows]
 
 
-def load(data, **choices):
-    return read_load(book_from(data if isinstance(data, bytes) else data.encode()), Choices(**choices))
+def load(data, **answers):
+    return read_load(book_from(data if isinstance(data, bytes) else data.encode()), Answers(**answers))
 
 
 def xlsx(**sheets):
@@ -145,7 +145,7 @@ def test_a_workbook_that_unpacks_to_an_absurd_size():
 
 def test_the_users_choices_settle_a_question():
     assert (
-        machines(CLEAN.replace(" (1/yr)", "").replace("MTTR", "Zeit"), units={2: "/yr"}, meanings={3: "Repair"})
+        machines(CLEAN.replace(" (1/yr)", "").replace("MTTR", "Zeit"), units={2: "/yr"}, column_keys={3: "repair"})
         == MEANT
     )
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from reliagui.core.problems import Refusal, TooLarge
-from reliagui.files.tables.reading import book_from
+from reliagui.files.tables.table_file import book_from
 from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE
 from tests.files.test_fleets import banks, notes
 from tests.files.test_tables import xlsx

@@ -6,9 +6,9 @@ import random
 import openpyxl
 import pytest
 
+from reliagui.core.dates import read_date
 from reliagui.core.problems import Refusal
 from reliagui.files import study_file
-from reliagui.inputs.dates import read_date
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import with_value
 from reliagui.project.project import CaseId, Project

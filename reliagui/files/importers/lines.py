@@ -1,103 +1,112 @@
-"""Reads a register of lines, whose dates and relay types are written as people write them."""
+"""The importer for the lines of a test plan, whose dates and relay types are written as people write them."""
 
 import datetime
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from reliagui.core.dates import (
+    DAY_FIRST,
+    TWO_DIGIT_YEARS,
+    date_parts,
+    has_two_digit_year,
+    is_written_with_points,
+    parse_time,
+    proven_order,
+    read_date,
+    split_date,
+)
 from reliagui.core.formatting import listed
 from reliagui.core.problems import quoted
-from reliagui.core.progress import checkpoint
-from reliagui.files.importers.registry import has_machines
-from reliagui.files.importers.rows.columns import recognised, roles_of
-from reliagui.files.importers.rows.reader import find_headings, read_rows
-from reliagui.files.tables.cells import Book, Sheet, cell_at, text_of
-from reliagui.files.tables.date_columns import from_number
-from reliagui.files.tables.headings import heading_of
-from reliagui.files.tables.reading import Choices, Reading
-from reliagui.inputs.dates import proves_day_first, read_date
+from reliagui.files.importers.base import CaseImporter, Evidence, Importer
+from reliagui.files.importers.machines.reader import read_machines
+from reliagui.files.importers.rows.columns import columns_for
+from reliagui.files.importers.rows.reader import RowsReader
+from reliagui.files.limits import limit_on
+from reliagui.files.tables.cells import Book, RawCell, Row, cell_at, text_of
+from reliagui.files.tables.columns import find_heading_row
+from reliagui.files.tables.date_columns import ORDER_NAMES, ambiguous_dates, date_from_number, order_question
+from reliagui.files.tables.questions import Answers
+from reliagui.files.tables.reading import Reading
+from reliagui.files.tables.sheet_choice import allowed_sheets
+from reliagui.files.tables.table import SourceTable
 from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.protection.test_plan.inputs import SIDES, Line, plain_name
 
+COLUMNS = columns_for(Line)
 UNKNOWN_BACKUP = "Unknown back-up"
-_SHORT_YEAR = re.compile(r"(\d\d?([-/. ])(?:\d\d?|[A-Za-z]{3,9})\2)(\d\d)")
 _NO_DATE = ("-", "–", "—", "?", "n/a", "na", "n.a.", "none", "unknown", "not known")
-_LAST_SHORT_YEAR = 69
-_SERIAL_DAY = re.compile(r"[2-7]\d{4}([.,]\d+)?")
 
 
-def is_register(book: Book, choices: Choices) -> bool:
-    """Whether a table that is opened by itself holds lines, and not machines or a record."""
-    roles = roles_of(Line)
-    sheets = [sheet for sheet in book.sheets if choices.sheet in (None, sheet.name) or not sheet.name]
-    for sheet in sheets if not any(map(has_machines, sheets)) else ():
-        if number := find_headings(sheet, roles)[1]:
-            found = recognised([heading_of(cell) for cell in sheet.rows[number - 1][:300]], roles)
-            keys = {role.key for role in found if role}
-            if "primary" in keys and keys & {"backup", "line_faults", "last_tested"}:
-                return True
-    return False
-
-
-def plan_of(name: str, lines: list[AsTyped]) -> AsTyped:
-    """A study file's content. The budget and each type's MTBF are still to be entered."""
-    plan: AsTyped = {"name": name, "relays": [{"name": relay} for relay in unknown_types(lines, ())], "lines": lines}
-    if any("last_tested" in line for line in lines):
-        plan["as_of"] = datetime.date.today()
-    return {"title": name, "test_plan": [plan]}
-
-
-def read_register(types: Sequence[str], book: Book, choices: Choices) -> Reading:
+def read_lines(book: Book, answers: Answers, types: Sequence[str] = ()) -> Reading:
     """`types` are the relay types that the case has already."""
-    roles = {role.key: role for role in roles_of(Line)}
-    backup = roles["backup"]
-    reading = read_rows(book, list((roles | {"backup": replace(backup, required=False)}).values()), choices)
-    has_backups = backup.field.label in reading.meanings
-    if not reading.questions:
-        # Only now is it known which column holds the dates, and whether there is one of back-ups.
-        roles["backup"] = replace(backup, required=has_backups)
-        columns = [n for n, meaning in enumerate(reading.meanings) if meaning == roles["last_tested"].field.label]
-        dated, notes = _with_dates(reading.sheet, columns)
-        sheets = [dated if sheet is reading.sheet else sheet for sheet in book.sheets]
-        again = replace(choices, sheet=dated.name, heading_row=reading.heading_row)
-        reading = read_rows(replace(book, sheets=sheets), list(roles.values()), again)
-        reading.notes += notes
-    if reading.values and not has_backups:
-        reading.values = [line | {"backup": UNKNOWN_BACKUP} for line in reading.values]
-        reading.notes.insert(
-            0,
-            f"No column is recognised as the back-up. Choose it if there is one; if not, every line gets the type "
-            f"{quoted(UNKNOWN_BACKUP)}, whose MTBF you enter.",
-        )
-    if respelt := respelling(reading.values, types):
-        reading.values = with_types_renamed(reading.values, respelt)
-        reading.notes.append(
-            f"Read as one type: {listed([f'{quoted(a)} and {quoted(b)}' for a, b in respelt.items()])}."
-        )
-    if new := unknown_types(reading.values, types):
-        reading.notes.append(f"Relay types that this plan does not have yet: {listed(list(map(quoted, new)))}.")
-    return reading
+    return _LinesReader(book, answers, types).read()
+
+
+def read_register(types: Sequence[str], book: Book, answers: Answers) -> Reading:
+    """The earlier name of `read_lines`, until the editor of test plans has changed over."""
+    return read_lines(book, answers, types)
+
+
+def lines_importer(types: Sequence[str]) -> Importer:
+    """Return the importer for a plan that has these relay types."""
+    return replace(LINES, read=partial(read_lines, types=types))
+
+
+class _LinesReader(RowsReader):
+    def __init__(self, book: Book, answers: Answers, types: Sequence[str]) -> None:
+        super().__init__(book, answers, COLUMNS, limit_on(Line))
+        self._types = types
+
+    def after_answered_columns(self) -> None:
+        """A table may have no column for the back-ups. If it has one, every line needs a back-up."""
+        self.specs["backup"] = replace(self.specs["backup"], required=self.table.has("backup"))
+
+    def is_summary(self, row: Row, first_text: str, is_complete: bool) -> bool:
+        return all(cell_at(row, column) == "" for column in self.table.columns(*SIDES))
+
+    def read_rows(self) -> None:
+        date_notes = _convert_dates(self.table)
+        super().read_rows()
+        self.reading.notes += date_notes
+        self._settle_types()
+
+    def _settle_types(self) -> None:
+        reading = self.reading
+        if reading.values and not self.table.has("backup"):
+            reading.values = [line | {"backup": UNKNOWN_BACKUP} for line in reading.values]
+            reading.notes.insert(
+                0,
+                f"No column is recognised as the back-up. Choose it if there is one; if not, every line gets the type "
+                f"{quoted(UNKNOWN_BACKUP)}, whose MTBF you enter.",
+            )
+        if respelt := respelling(reading.values, self._types):
+            reading.values = with_types_renamed(reading.values, respelt)
+            pairs = [f"{quoted(written)} and {quoted(meant)}" for written, meant in respelt.items()]
+            reading.notes.append(f"Read as one type: {listed(pairs)}.")
+        if new := unknown_types(reading.values, self._types):
+            reading.notes.append(f"Relay types that this plan does not have yet: {listed(list(map(quoted, new)))}.")
 
 
 def unknown_types(lines: Sequence[AsTyped], types: Sequence[str]) -> list[str]:
+    """Return the relay types that the lines name and that are not among `types`."""
     named = dict.fromkeys(line[side] for line in lines for side in SIDES if line.get(side))
     return [name for name in named if name not in types]
 
 
 def respelling(lines: Sequence[AsTyped], types: Sequence[str]) -> dict[str, str]:
-    """What each slip in the lines' types stands for: a type of the case, or else the commonest spelling."""
+    """Return the type that each misspelt type stands for: a type of the case, or else the most frequent spelling."""
     named = Counter(line[side] for line in lines for side in SIDES if isinstance(line.get(side), str))
     preferred = [*types, *(name for name, _ in named.most_common())]
-    spellings = {_plainly(name): name for name in reversed(preferred)}
-    return {name: best for name in named if name not in types and (best := spellings[_plainly(name)]) != name}
+    spellings = {_comparable(name): name for name in reversed(preferred)}
+    return {name: best for name in named if name not in types and (best := spellings[_comparable(name)]) != name}
 
 
-def _plainly(name: str) -> str:
-    """The same also for a name with a final full stop, or with another Unicode form of its letters."""
+def _comparable(name: str) -> str:
+    """Return a form of a name that ignores capitals, spacing, a final full stop and the Unicode form of its letters."""
     return plain_name(unicodedata.normalize("NFKC", name).rstrip("."))
 
 
@@ -105,36 +114,90 @@ def with_types_renamed(lines: Sequence[AsTyped], names: Mapping[str, str]) -> li
     return [line | {side: names[line[side]] for side in SIDES if line.get(side) in names} for line in lines]
 
 
-def _with_dates(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, list[str]]:
-    """With the cells of these columns made into dates where they can be, and notes on how."""
-    cells = {cell_at(row, column) for row in sheet.rows for column in columns}
-    serial = {cell: from_number(cell) for cell in cells if _SERIAL_DAY.fullmatch(text_of(cell))}
-    texts = {cell: _with_century(cell) for cell in cells - serial.keys() if isinstance(cell, str)}
-    slashed = {cell: text for cell, text in texts.items() if "." not in text[:3]}
-    # 03/04/2024 goes by the order of day and month that the other dates prove, if they agree.
-    orders = {proves_day_first(text) for text in slashed.values()} - {None}
-    day_first = orders.pop() if len(orders) == 1 else None
-    read = partial(read_date, day_first=day_first)
-    dates = serial | texts | {cell: try_to(read, text) or text for cell, text in slashed.items()}
+def _convert_dates(table: SourceTable) -> list[str]:
+    """Turn the cells under "last tested" into dates where that needs no guess, and return notes on how.
+
+    Any other cell stays as it is, and the field then says what is wrong with it.
+    """
+    columns = table.columns("last_tested")
+    cells = list(dict.fromkeys(cell for column in columns for cell in table.cells(column)))
+    day_numbers = {
+        cell: date for cell in cells if isinstance(date := date_from_number(cell), datetime.date) and date != cell
+    }
+    written = {cell: date for cell in cells if cell not in day_numbers and (date := _written_date(cell))}
     notes = []
-    if undated := sorted(cell for cell in texts if cell.lower() in _NO_DATE):
-        dates |= dict.fromkeys(undated, "")
+    if undated := sorted(cell for cell in cells if isinstance(cell, str) and cell.lower() in _NO_DATE):
         notes.append(f"Read as no date of the last test: {listed(list(map(quoted, undated)))}.")
-    if day_first is not None:
-        notes.append(f"Dates are read with the {'day' if day_first else 'month'} first, as some must be.")
-    if serial:
-        first = min(serial, key=text_of)
-        notes.append(f"Numbers are read as Excel's dates: {text_of(first)} is {read_date(serial[first])}.")
-    if any(cell != text for cell, text in texts.items()):
-        years = f"{1901 + _LAST_SHORT_YEAR} to {2000 + _LAST_SHORT_YEAR}"
+    order = _order_of_dates(table, [date for date in written.values() if not is_written_with_points(date)], notes)
+    if day_numbers:
+        first = min(day_numbers, key=text_of)
+        notes.append(f"Numbers are read as Excel's dates: {text_of(first)} is {day_numbers[first]:%Y-%m-%d}.")
+    if any(map(has_two_digit_year, written.values())):
+        years = f"{TWO_DIGIT_YEARS[0]} to {TWO_DIGIT_YEARS[-1]}"
         notes.append(f"Two-digit years are taken to come last in a date, and to mean {years}.")
-    rows = []
-    for row in sheet.rows:
-        checkpoint()
-        rows.append([dates.get(cell, cell) if column in columns else cell for column, cell in enumerate(row)])
-    return replace(sheet, rows=rows), notes
+    if worded := [cell for cell, date in written.items() if str(cell)[0].isalpha() and not str(cell).startswith(date)]:
+        notes.append(f"A word before a date is taken as the day of the week, as in {quoted(worded[0])}.")
+    dates: dict[RawCell, RawCell] = {**day_numbers, **dict.fromkeys(undated, "")}
+    for cell, date in written.items():
+        text = _with_century(date)
+        dates[cell] = try_to(partial(read_date, order=None if is_written_with_points(date) else order), text) or text
+    for column in columns:
+        table.replace_cells(column, dates)
+    return notes
 
 
-def _with_century(text: str) -> str:
-    match = _SHORT_YEAR.fullmatch(text)
-    return f"{match[1]}{20 if int(match[3]) <= _LAST_SHORT_YEAR else 19}{match[3]}" if match else text
+def _written_date(cell: RawCell) -> str:
+    """Return the date in a cell that holds a date and perhaps a time, or "" for any other cell."""
+    if isinstance(cell, datetime.date):
+        return ""
+    date, rest = split_date(text_of(date_from_number(cell)))
+    is_mistyped = rest[:1].isdigit() and not date.isdigit()
+    return date if date_parts(date, DAY_FIRST) and not is_mistyped and (not rest or parse_time(rest)) else ""
+
+
+def _order_of_dates(table: SourceTable, dates: Sequence[str], notes: list[str]) -> str | None:
+    """Return the order of day and month that the dates prove, if they agree, and else the order that the user chose."""
+    chosen, proven = table.answers.date_order, {proven_order(date) for date in dates} - {None}
+    if len(proven) == 1:
+        order = proven.pop()
+        assert order
+        notes.append(f"Dates are read with the {ORDER_NAMES[order]}, as some must be.")
+        return order
+    if ambiguous_dates(dates):
+        table.reading.offer(order_question(chosen, "not known"))
+    return chosen
+
+
+def _with_century(date: str) -> str:
+    parts = date_parts(date, DAY_FIRST)
+    return f"{date[:-2]}{parts[0]}" if parts and has_two_digit_year(date) else date
+
+
+def _evidence(book: Book, answers: Answers) -> Evidence:
+    for sheet in allowed_sheets(book, answers):
+        keys = find_heading_row(sheet, COLUMNS).columns.keys()
+        # A list of machines can also have a "Primary" (its fuel) and a "Failure rate".
+        if "primary" in keys and keys & {"backup", "line_faults", "last_tested"}:
+            return Evidence.HEADINGS if read_machines(book, answers).obstacles else Evidence.NONE
+    return Evidence.NONE
+
+
+def _plan(reading: Reading) -> AsTyped:
+    """Return a test plan whose budget, and the MTBF of each relay type, are still to be entered."""
+    lines = reading.values
+    plan: AsTyped = {"relays": [{"name": relay} for relay in unknown_types(lines, ())], "lines": lines}
+    if any("last_tested" in line for line in lines):
+        plan["as_of"] = datetime.date.today()
+    return plan
+
+
+LINES = CaseImporter(
+    "line",
+    COLUMNS,
+    read_lines,
+    kind="test_plan",
+    case=_plan,
+    evidence=_evidence,
+    needs_window="it is a register of lines, and a test plan also needs a budget and each relay type's MTBF; "
+    "open it in the window, enter those and save a study file",
+)

@@ -1,29 +1,69 @@
-"""Reads the ages of failures and survivors, or the dates that give them."""
+"""The importer for a table of lives: the ages of failures and survivors, or the dates that give those ages."""
 
 import re
+from dataclasses import replace
 
+from reliagui.core.dates import HOUR
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Refusal, quoted
 from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import HOURS_PER_YEAR, size_of, unit_of
-from reliagui.files.importers.load.reading import HOUR
-from reliagui.files.importers.records.dates import DateColumns, chosen_moment, is_date, other_dates, text_at
-from reliagui.files.importers.records.table import RecordReading, RecordTable
-from reliagui.files.importers.rows.reader import SUMMARY_ROW
-from reliagui.files.tables.cells import Book, RawCell
-from reliagui.files.tables.columns import LIVES
+from reliagui.files.importers.base import CaseImporter, Evidence
+from reliagui.files.importers.outage_log.columns import COLUMNS as LOG_COLUMNS
+from reliagui.files.importers.records.dates import (
+    DateColumns,
+    answered_time,
+    date_heading,
+    day_at,
+    is_date,
+    unused_dates,
+)
+from reliagui.files.importers.records.table import RecordTable, record_column
+from reliagui.files.tables.cells import UNITS_OF_TIME, Book, RawCell, Row, Sheet
+from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.date_columns import ABSENT, UNREAD
 from reliagui.files.tables.headings import words
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.questions import Answers, Question, Topic
+from reliagui.files.tables.reading import Reading
+from reliagui.files.tables.sheet_choice import allowed_sheets
+from reliagui.files.tables.table import SUMMARY_ROW
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.records.life_data.inputs import MOST_ROWS, Item
 
+COLUMNS = (
+    record_column(
+        "age",
+        "Age",
+        r"(service|item)?(age|life|lifetime)(atfailure|atremoval|inservice)?|ttf|timetofailure"
+        r"|(time|hours|years|months|days)(inservice|run)|(service|operating|running|run)(time|hours|years)",
+        r"time|hours|years|months|days",
+        units=UNITS_OF_TIME,
+    ),
+    record_column(
+        "failed",
+        "Failed or not",
+        r"(has)?failed|failure|fs|fors|failedorsuspended",
+        r"status|state|outcome|event|result|(removal)?reason|(why|reasonfor)(removed|removal)?",
+    ),
+    record_column("survived", "Survived or not", r"(right|is)?(censored|censor|suspended|suspension|survived|running)"),
+    record_column("count", "Count", r"count|quantity|qty|(number|no)(of(items|units)|instate)|frequency"),
+    record_column(
+        "installed", "Installed", date_heading("install(ed|ation)?|commission(ed|ing)|(put)?in(to)?service|fitted")
+    ),
+    record_column(
+        "removed",
+        "Removed",
+        date_heading("removed|removal|replaced|replacement|retired|decommissioned|takenout|outofservice|scrapped"),
+    ),
+    record_column("failed_on", "Failed on", r"(date(of)?(failed|failure)|(failed|failure)(on|date))"),
+    record_column("label", "Item", r"item|serial(no|number)?|sn|id|tag|name|(asset|unit|device|part)(id|no)?|location"),
+)
 OUTCOMES = {"failed": "Failed", "survived": "Did not fail"}
 REMOVED, STILL_IN, FAILURE_DATE = "removed, with no reason given", "still in service", "with a date of failure"
-"""These stand in for the word of a row that has none."""
+"""These take the place of the word in a row that has only dates. The user can answer them like any other word."""
 _YES, _NO = re.compile(r"yes|y|true|1|x|ja|oui"), re.compile(r"no|n|false|0|nein|non")
-_FAILED = re.compile(rf"f|fail(ed|ure)?|fault|faulty|defect(ive)?|broken|dead|{FAILURE_DATE}")
+_FAILED = re.compile(r"f|fail(ed|ure)?|fault|faulty|defect(ive)?|broken|dead")
 _SURVIVED = re.compile(
     r"s|c|ok|good|suspen(ded|sion)|(right )?censored|surviv(ed|or|ing)|not failed|preventive|planned|upgraded?"
     r"|(still )?(running|working|operating|active|in service|in use)"
@@ -32,36 +72,46 @@ _DATES = ("installed", "removed", "failed_on")
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
-def read_lives(book: Book, choices: Choices) -> RecordReading:
-    table = RecordTable(book, choices, LIVES)
-    columns = table.columns
-    if "failed" in columns and any(map(is_date, table.sample(columns["failed"]))):
-        columns["failed_on"] = columns.pop("failed")
-    for key in (*_DATES * ("age" in columns), *["survived"] * ("failed" in columns)):
-        columns.pop(key, None)
-    table.take_choices()
-    key = "age" if "age" in table.columns else "installed"
-    if key not in table.columns:
-        cause = f"no column is recognised as the age, or as the date installed; {table.seen}"
-        table.reading.ask(cause, flags="--column age=HEADING or installed=HEADING")
-    if not table.reading.questions:
-        table.skip("no item", lambda number: _is_remark(table, number))
-        table.check_size(MOST_ROWS)
-        table.skip_incomplete(lambda number: table.is_empty(number, key))
+def read_lives(book: Book, answers: Answers) -> Reading:
+    """Return the items as its values."""
+    table = RecordTable(book, answers, COLUMNS)
+    table.settle_columns(_recognise_columns(table))
+    key = "age" if table.has("age") else "installed"
+    if not table.has(key):
+        cause = f"no column is recognised as the age, or as the date installed; {table.list_of_headings}"
+        table.reading.refuse(cause, "--column age=HEADING or installed=HEADING")
+    if not table.reading.obstacles:
+        table.leave_out("no item", map(_is_remark, table.rows))
+        table.check_length(MOST_ROWS)
+        table.leave_out_incomplete([value == "" for value in table.values_of(key)])
         _read_items(table)
     return table.finish()
 
 
-def _is_remark(table: RecordTable, number: int) -> bool:
-    filled = [str(cell) for cell in table.rows[number] if cell != ""]
+def _recognise_columns(table: RecordTable) -> dict[str, int]:
+    """Return the column of each key. Ages go before dates, and a column "Failed" may hold the dates of the failures."""
+    columns = {key: found[0] for key, found in table.matched_columns().items()}
+    if "failed" in columns and any(map(is_date, table.first_cells(columns["failed"]))):
+        columns["failed_on"] = columns.pop("failed")
+    if "failed" in columns:
+        columns.pop("survived", None)
+    return {key: column for key, column in columns.items() if not ("age" in columns and key in _DATES)}
+
+
+def _is_remark(row: Row) -> bool:
+    filled = [str(cell) for cell in row if cell != ""]
     return bool(SUMMARY_ROW.fullmatch(filled[0])) or (len(filled) == 1 and len(re.findall("[a-z]{3,}", filled[0])) > 1)
 
 
 def _outcomes(table: RecordTable) -> dict[int, str]:
-    key = "failed" if "failed" in table.columns else "survived"
-    has_dates = "removed" in table.columns or "failed_on" in table.columns
-    marks = {words(table.text(number, key)) for number in table.rows} - {""}
+    """Return by row number a key of OUTCOMES, or "" while the row's word is still to be explained."""
+    key = "failed" if table.has("failed") else "survived"
+    has_dates = table.has("removed", "failed_on")
+    marks = set(map(words, set(table.texts_of(key)))) - {""}
     blank_means_no = bool(marks) and all(_YES.fullmatch(mark) or _FAILED.fullmatch(mark) for mark in marks)
+    outcomes_of_dates = {FAILURE_DATE: "failed", STILL_IN: "survived"}
+    if table.has("failed_on"):
+        outcomes_of_dates[REMOVED] = "survived"
 
     def word_of(number: int) -> str:
         if (word := table.text(number, key)) or not has_dates:
@@ -71,24 +121,24 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
         return STILL_IN if table.is_empty(number, "removed") else REMOVED
 
     def usual(word: str) -> str:
+        if word in outcomes_of_dates:
+            return outcomes_of_dates[word]
         text = words(word)
         if _YES.fullmatch(text) or _NO.fullmatch(text) or (not text and blank_means_no):
             return "failed" if bool(_YES.fullmatch(text)) == (key == "failed") else "survived"
-        if word == REMOVED and "failed_on" in table.columns:
-            return "survived"
         return "failed" if _FAILED.fullmatch(text) else "survived" if _SURVIVED.fullmatch(text) else ""
 
-    return table.meanings_of(word_of, usual, OUTCOMES)
+    return table.kinds_of(list(map(word_of, table.row_numbers)), usual, OUTCOMES)
 
 
 def _read_items(table: RecordTable) -> None:
     outcomes = _outcomes(table)
-    if "failed" in outcomes.values() and not table.columns.keys() & {"age", "removed", "failed_on"}:
-        cause = f"no column is recognised as the date of failure or of removal; {other_dates(table)}"
-        table.reading.ask(cause, flags="--column removed=HEADING or failed_on=HEADING")
+    if "failed" in outcomes.values() and not table.has("age", "removed", "failed_on"):
+        cause = f"no column is recognised as the date of failure or of removal; {unused_dates(table)}"
+        table.reading.refuse(cause, "--column removed=HEADING or failed_on=HEADING")
         return
-    ages = _written_ages(table) if "age" in table.columns else _ages_from_dates(table, outcomes)
-    for number in table.rows:
+    ages = _written_ages(table) if table.has("age") else _ages_from_dates(table, outcomes)
+    for number in table.row_numbers:
         checkpoint()
         item: AsTyped = {"age": ages[number]}
         if outcomes[number] == "failed":
@@ -107,10 +157,11 @@ def _read_items(table: RecordTable) -> None:
 
 
 def _written_ages(table: RecordTable) -> dict[int, str]:
+    """Return the ages by row number, as they would be typed. An age that cannot be read gets a question mark."""
     ages = {}
-    for number in table.rows:
+    for number in table.row_numbers:
         checkpoint()
-        unit = unit_of(table.text(number, "age")) or table.reading.units[table.columns["age"]] or "h"
+        unit = unit_of(table.text(number, "age")) or table.reading.units[table.column_of["age"]] or "h"
         ages[number] = f"{table.text(number, 'age')} ?"
         if table.is_empty(number, "age"):
             table.complain(number, "age", "it is empty", "--skip-incomplete")
@@ -123,32 +174,34 @@ def _written_ages(table: RecordTable) -> dict[int, str]:
 
 
 def _date_cells(table: RecordTable, key: str) -> list[RawCell]:
-    years = {number for number in table.rows if _YEAR.fullmatch(table.text(number, key))}
-    if years:
-        table.reading.notes.append(f"In {table.reading.column_place(table.columns[key])}, a year means its 1 July.")
-    return [
-        f"{table.text(n, key)}-07-01" if n in years else "" if table.is_empty(n, key) else table.cell(n, key)
-        for n in table.rows
-    ]
+    """Return a column of dates, in which a year alone has become the middle of that year."""
+    texts = table.texts_of(key)
+    if any(map(_YEAR.fullmatch, texts)):
+        table.reading.notes.append(f"In {table.place(table.column_of[key])}, a year means its 1 July.")
+    cells = zip(texts, table.values_of(key), strict=True)
+    return [f"{text}-07-01" if _YEAR.fullmatch(text) else cell for text, cell in cells]
 
 
 def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, str]:
-    """Lives are cut at the last date of the record, so one that failed after it becomes a survivor in `outcomes`."""
+    """Return the ages by row number, censored at the last date of the record.
+
+    An item that failed after that date is changed to a survivor in `outcomes`.
+    """
     reading, dates = table.reading, DateColumns(table, {key: _date_cells(table, key) for key in _DATES})
-    times = {key: dict(zip(table.rows, dates.seconds(key).tolist(), strict=True)) for key in _DATES}
-    reading.doubts.add("last_date")
+    times = {key: dict(zip(table.row_numbers, dates.seconds(key).tolist(), strict=True)) for key in _DATES}
     latest = max((time for own in times.values() for time in own.values() if time > ABSENT), default=0)
-    chosen = chosen_moment(table, table.choices.last_date, "to")
+    question = Question(Topic.LAST_DATE, "Record ends", "--to", answer=table.answers.last_date)
+    chosen = answered_time(table, question)
     last = latest if chosen is None else chosen
-    reading.period = "", text_at(last, True)
+    reading.offer(replace(question, placeholder=day_at(last)))
     if chosen is None:
         reading.notes.append(
-            f"Items still in service are aged up to {reading.period[1]}, the latest date in the table. "
+            f"Items still in service are aged up to {day_at(last)}, the latest date in the table. "
             "If the record runs longer, give its last date, or lives come out too short."
         )
-    table.skip("installed after the last date", lambda number: times["installed"][number] > last)
+    table.leave_out("installed after the last date", [times["installed"][n] > last for n in table.row_numbers])
     ages = {}
-    for number in table.rows:
+    for number in table.row_numbers:
         key = "removed" if times["failed_on"][number] == ABSENT else "failed_on"
         start, end = times["installed"][number], times[key][number]
         ages[number] = "?"
@@ -160,9 +213,33 @@ def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, 
         elif end == ABSENT and outcomes[number] == "failed":
             table.complain(number, key, "the item failed, so it needs the date")
         elif ABSENT < end < start:
-            table.complain(number, key, f"{text_at(end, True)} is before it was installed, {text_at(start, True)}")
+            table.complain(number, key, f"{day_at(end)} is before it was installed, {day_at(start)}")
         else:
             if end == ABSENT or end > last:
                 end, outcomes[number] = last, "survived"
             ages[number] = f"{plain((end - start) / HOUR / HOURS_PER_YEAR, 7)} yr"
     return ages
+
+
+def _evidence(book: Book, answers: Answers) -> Evidence:
+    if any(key in ("age", "installed") for key, _ in answers.named_columns):
+        return Evidence.NAMED_COLUMN
+    return Evidence.HEADINGS if any(map(_has_headings_of_lives, allowed_sheets(book, answers))) else Evidence.NONE
+
+
+def _has_headings_of_lives(sheet: Sheet) -> bool:
+    keys = find_heading_row(sheet, COLUMNS).columns.keys()
+    if not (keys & {"age", "installed"} and keys & {"failed", "survived", "removed", "failed_on"}):
+        return False
+    # A list of machines can also have an age and a status, but it has capacities too.
+    return not ("age" in keys and "capacity" in find_heading_row(sheet, LOG_COLUMNS).columns)
+
+
+LIFE_DATA = CaseImporter(
+    "item",
+    COLUMNS,
+    read_lives,
+    kind="life_data",
+    case=lambda reading: {"items": reading.values},
+    evidence=_evidence,
+)

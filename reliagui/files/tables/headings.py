@@ -1,4 +1,4 @@
-"""What a column heading says: a name and a unit."""
+"""Splits the heading of a column into a name and a unit, and finds the column that a user names."""
 
 import re
 import unicodedata
@@ -51,15 +51,17 @@ class Heading:
     unit: str
     """Standard if known, "" if there is none, and otherwise as written."""
     whole: str
-    """The name with any unit left in it."""
+    """All the words of the heading in lower case, including those of its unit."""
 
 
 def words(text: str) -> str:
+    """Return a text in lower case, with single spaces in the place of its punctuation."""
     return " ".join(re.findall(r"[^\W_]+|#", text.lower()))
 
 
 @lru_cache(4096)
 def heading_of(cell: RawCell) -> Heading:
+    """Return the name and the unit in a heading such as "MTTR (h)", "failures_per_year" or "λ ×10⁻⁶/h"."""
     written = text_of(cell)[:400].strip()
     text = " ".join(written.split())[:200]
     rest = (
@@ -109,13 +111,13 @@ def heading_of(cell: RawCell) -> Heading:
 
 
 def _exponent(superscript: re.Match[str]) -> str:
-    """Any other superscript marks a footnote."""
+    """Return a superscript as a power with ^, or "" if it marks a footnote."""
     is_power = superscript[0].startswith("⁻") or superscript.string[: superscript.start()].endswith("10")
     return f"^{superscript[0]}" if is_power else ""
 
 
 def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
-    """The columns that the user means: by their heading, failing that by its words alone, or by their number."""
+    """Return the columns that the user means: by their heading, or else by its words alone, or else by their number."""
     text = " ".join(wanted.split())
     tests: tuple[Callable[[str], bool], ...] = (
         lambda heading: heading == text,
@@ -130,12 +132,13 @@ def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
 
 
 def unit_in(text: str) -> str:
+    """Return the standard spelling of a unit as headings write it, or "" if the text is no unit."""
     text = _TIMES_WORDS.sub("", text.strip().lower().removeprefix("in ").strip("()[]. "))
     return _LOOSE_UNITS.get(text.replace(".", "")) or unit_named(text) or _scaled_rate(text)
 
 
 def _scaled_rate(text: str) -> str:
-    """A rate such as 10^-6/h, per 100 years or % per 1000 h, as a factor and a standard unit."""
+    """Return a rate such as 10^-6/h, per 100 years or % per 1000 h as a factor and a standard unit, or ""."""
     match = _SCALED_RATE.fullmatch(text.strip())
     if not match or not (unit := unit_named(f"/{match['unit']}")):
         return ""
@@ -147,12 +150,13 @@ def _scaled_rate(text: str) -> str:
 
 
 def split_scale(unit: str) -> tuple[Decimal, str]:
+    """Return the factor and the standard unit of a unit such as "×0.01 /yr"."""
     scaled = re.fullmatch(r"×([\d.]+) (\S+)", unit)
     return (Decimal(scaled[1]), scaled[2]) if scaled else (Decimal(1), unit)
 
 
 def with_unit_row(headings: Sequence[RawCell], under: Sequence[RawCell]) -> list[RawCell] | None:
-    """The headings with the units from a row of their own, if `under` is one."""
+    """Return the headings with their units if the row `under` them is a row of units, and else None."""
     units = [text_of(cell).strip("()[]") for cell in under]
     if not any(units) or not all(unit_in(unit) or _NO_UNIT.fullmatch(unit) for unit in units):
         return None

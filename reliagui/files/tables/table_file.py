@@ -8,11 +8,14 @@ from pathlib import Path
 from reliagui.core.problems import TooLarge
 from reliagui.files.disk import read_bytes
 from reliagui.files.tables.cells import Book
-from reliagui.files.tables.reading import book_from
-from reliagui.files.tables.text import text_excerpt
+from reliagui.files.tables.text import text_book, text_excerpt
 from reliagui.files.tables.workbooks.book import is_workbook, is_zipped, workbook
 
 QUICKLY_READ_BYTES = 2**17
+
+
+def book_from(data: bytes, encoding: str = "") -> Book:
+    return workbook(data) if is_workbook(data) else text_book(data, encoding)
 
 
 class TableFile:

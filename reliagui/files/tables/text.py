@@ -1,4 +1,4 @@
-"""CSV, tab-separated and aligned text."""
+"""Splits CSV, tab-separated and aligned text into cells."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ from reliagui.report.delimited import without_guard
 
 _GAPS = ("  ", " ")
 _DELIMITERS = ("\t", ";", "|", ",", *_GAPS)
-_LIKELY_READINGS = {",": ".,", ";": ",", "\t": ""}
+_SETTLED_SEPARATORS = {",": ".,", ";": ",", "\t": ""}
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
@@ -54,7 +54,11 @@ def text_excerpt(data: bytes, encoding: str = "") -> Book:
 
 
 def text_book(data: bytes, encoding: str = "") -> Book:
-    """Tries the byte-order mark, then UTF-8, then the Windows code page. Statistical guessers misread short tables."""
+    """Return the cells of a text file.
+
+    Without an `encoding`, the byte-order mark is tried, then UTF-8, and then the Windows code page. Libraries that
+    guess the encoding from statistics misread short tables.
+    """
     windows = locale.getencoding() if sys.platform == "win32" else "cp1252"
     eastern = [name for name in ("cp932", "gb18030") if _EASTERN_UNIT.encode(name) in data[:10_000]]
     for name in [encoding] if encoding else [marked_encoding(data) or "utf-8", *eastern, windows, "latin-1"]:
@@ -64,18 +68,15 @@ def text_book(data: bytes, encoding: str = "") -> Book:
             if encoding or marked_encoding(data):
                 raise Refusal(f"it is not text in the encoding {quoted(name)}") from None
             continue
-        notes = (
-            []
-            if encoding or name.startswith("utf")
-            else [f"It is not UTF-8, so it is read as {name}; check the names."]
-        )
+        is_certain = encoding or name.startswith("utf")
+        notes = [] if is_certain else [f"It is not UTF-8, so it is read as {name}; check the names."]
         rows, delimiter = split_text(text)
-        return Book([Sheet("", rows)], name, _LIKELY_READINGS.get(delimiter, "."), notes)
+        return Book([Sheet("", rows)], name, _SETTLED_SEPARATORS.get(delimiter, "."), notes)
     raise AssertionError("latin-1 decodes anything")
 
 
 def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str, ...]], str]:
-    """The rows, and their delimiter, which is "" for a single column."""
+    """Return the rows of a text and their delimiter, which is "" for a single column."""
     text = text.rstrip("\0")
     if "\0" in text:
         raise Refusal("it is neither text nor a workbook (xlsx, xlsm, xls or ods)")
@@ -89,9 +90,11 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
         check_size(0, text.count(delimiter) + text.count("\n"))
     rows: list[tuple[str, ...]] = []
     cells = 0
+    has_guards = "'" in text
     try:
         for row in _rows(text, delimiter):
-            rows.append(tuple([without_guard(cell.strip()) for cell in row]))
+            stripped = map(str.strip, row)
+            rows.append(tuple(map(without_guard, stripped) if has_guards else stripped))
             cells += len(row)
             if not len(rows) % 500:
                 checkpoint("Reading the table")
@@ -112,6 +115,7 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _likeliest_delimiter(sample: str) -> str:
+    """Return the delimiter that splits the most lines into equally many cells, or "" for a single column."""
     sample = _QUOTED_CELL.sub(lambda cell: " ".join(cell[0].splitlines()), sample)
     lines = [line for line in sample.splitlines() if line.strip()][:_SAMPLE_LINES]
     if 2 * sum(bool(_ONE_POWER.fullmatch(line.strip())) for line in lines) > len(lines):

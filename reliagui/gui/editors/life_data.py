@@ -1,7 +1,7 @@
 """The editor of life data: the table of items, the costs, and Use in a model."""
 
-from reliagui.files.importers.registry import LIFE_DATA
-from reliagui.files.tables.columns import LIVES
+from reliagui.files.importers.lives import COLUMNS as LIVES
+from reliagui.files.importers.lives import LIFE_DATA
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.editors.use_in_model import UseInModelDialog

@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from reliagui.core.problems import Refusal
-from reliagui.files.importers.registry import OUTAGE_LOG
-from reliagui.files.tables.columns import LOG
-from reliagui.files.tables.reading import Choices
+from reliagui.files.importers.outage_log.columns import COLUMNS as LOG
+from reliagui.files.importers.outage_log.reader import OUTAGE_LOG
+from reliagui.files.tables.questions import Answers as Choices
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
 from reliagui.gui.inputs.editor import BaseEditor

@@ -1,9 +1,10 @@
 """Shows how a table is being read, and lets the user change that before anything is taken."""
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QLocale, Qt, QTimer
 from PySide6.QtGui import QColor
@@ -12,8 +13,11 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QDialogButtonBox,
+    QFrame,
     QLayout,
+    QLineEdit,
     QPlainTextEdit,
+    QScrollArea,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -21,14 +25,16 @@ from PySide6.QtWidgets import (
 
 from reliagui.core.formatting import counted
 from reliagui.files.formats import TABLE_FILES
-from reliagui.files.importers.machines.columns import UNDECIDED
-from reliagui.files.importers.rows.columns import Role
-from reliagui.files.importers.rows.reader import read_rows
+from reliagui.files.importers.base import Importer
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Sheet, cell_at, text_of
-from reliagui.files.tables.reading import Choices, Reading
+from reliagui.files.tables.columns import ColumnSpec, HeadingRow, find_heading_row
+from reliagui.files.tables.questions import AnswerOption, Answers, Topic
+from reliagui.files.tables.reading import Reading
+from reliagui.files.tables.table import column_options, unit_options
 from reliagui.files.tables.table_file import TableFile
 from reliagui.files.tables.text import split_text
 from reliagui.gui.inputs.forms.form import Picker
+from reliagui.gui.inputs.question_panel import UNANSWERED, QuestionPanel, offer_options
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, column, row, sentence
 from reliagui.gui.widgets.clipboard import exact_sheet
@@ -39,32 +45,44 @@ _ENCODINGS = {
     "utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic",
     "cp1253": "Greek", "cp1254": "Turkish", "cp1257": "Baltic", "gb18030": "Chinese", "cp932": "Japanese",
 }  # fmt: skip
+_PICKER_LINES = ("Use as", "Unit")
 _SHOWN_ROWS, _SHOWN_COLUMNS = 60, 100
-_FAILED = "The table was not read."
+_WITH_OWN_CONTROL = (Topic.SHEET, Topic.COLUMN, Topic.UNIT)
+"""The preview always has a control for these, so the panel of questions leaves them out."""
+NOT_READ = "The table was not read."
 
 Source = Callable[[str], Book]
-"""Gives the cells in an encoding, or for "" in the one that is recognised."""
+"""Returns the cells of a file or of the clipboard in an encoding, or for "" in the encoding that is recognised."""
 
 
-@dataclass(frozen=True)
-class Wanted:
-    noun: str
-    read: Callable[[Book, Choices], Reading]
-    units: Mapping[str, Sequence[str]]
-    """What a column can mean, and the units that it can then have."""
+class Imported(NamedTuple):
+    reading: Reading
+    is_added: bool
+    """Whether its rows are added to those that the case has, instead of replacing them."""
+
+
+class Wanted(Importer):
+    """The earlier name of an importer, until the editor of test plans has changed over."""
+
+    def __init__(self, noun: str, read: Any, units: Any) -> None:
+        super().__init__(noun, units, read)
 
     @classmethod
-    def rows(cls, noun: str, roles: Sequence[Role]) -> "Wanted":
-        return cls(noun, lambda book, choices: read_rows(book, roles, choices), {r.field.label: r.units for r in roles})
+    def rows(cls, noun: str, roles: Any) -> "Wanted":
+        return cls(noun, None, roles)
+
+    @property
+    def units(self) -> Any:
+        return self.columns
 
 
 def from_clipboard() -> Source:
     if sheet := exact_sheet():
-        return lambda _: Book([sheet], likely_readings="")
+        return lambda _: Book([sheet], settled_separators="")
     text, mark = QApplication.clipboard().text(), QLocale().decimalPoint()
     # Cells that were copied on this machine are written in its locale.
     readings = mark + ("." if mark == "," else ",")
-    return lambda _: Book([Sheet("", split_text(text, "\t" if "\t" in text else None)[0])], likely_readings=readings)
+    return lambda _: Book([Sheet("", split_text(text, "\t" if "\t" in text else None)[0])], settled_separators=readings)
 
 
 def from_chosen_file(parent: QWidget, title: str) -> Source | None:
@@ -74,172 +92,208 @@ def from_chosen_file(parent: QWidget, title: str) -> Source | None:
     return TableFile(paths[0])
 
 
-def first_reading(parent: QWidget, source: Source, wanted: Wanted) -> tuple[Book, Reading] | None:
+def pasted_headings(block: list[list[str]], columns: Sequence[ColumnSpec]) -> HeadingRow:
+    """Return the best row of headings at the top of pasted cells. Pasted CSV text has arrived as a single column."""
+    lines = block[:3] if max(map(len, block)) > 1 else split_text("\n".join(cells[0] for cells in block[:3]))[0]
+    return find_heading_row(Sheet("", lines if len(block) > 1 else []), columns)
+
+
+def first_reading(parent: QWidget, source: Source, importer: Importer) -> tuple[Book, Reading] | None:
+    """Read the table without any answers. The result is None if it is refused, or if the user cancels."""
+
     def read() -> tuple[Book, Reading]:
         if isinstance(source, TableFile):
-            source.check_size(lambda excerpt: wanted.read(excerpt, Choices()))
-        return (book := source("")), wanted.read(book, Choices())
+            source.check_size(lambda excerpt: importer.read(excerpt, Answers()))
+        return (book := source("")), importer.read(book, Answers())
 
-    return wait_for(parent, "Reading", read, _FAILED)
+    return wait_for(parent, "Reading", read, NOT_READ)
 
 
-def ask_import(
-    parent: QWidget, source: Source, wanted: Wanted, can_append: bool = False, quiet: bool = False
-) -> tuple[Reading, bool] | None:
-    """What was read, and whether to add it to the rows there are. With `quiet`, a plain table needs no preview."""
-    first = first_reading(parent, source, wanted)
-    if first is None:
-        return None
-    if quiet and not (first[1].questions or first[1].problems or first[1].notes):
-        return first[1], False
-    dialog = ImportDialog(parent, source, wanted, *first, can_append)
-    accepted = dialog.exec()
-    dialog.deleteLater()
-    return (dialog.reading, dialog.append.isChecked()) if accepted else None
+def ask_import(parent: QWidget, source: Source, importer: Importer, can_append: bool = False) -> Imported | None:
+    """Show the preview of a table, and return what the user takes from it."""
+    first = first_reading(parent, source, importer)
+    return ImportDialog(parent, source, importer, *first, can_append).run() if first else None
 
 
 class ImportDialog(QDialog):
+    """The preview for any importer. Each answer reads the table again, and all the controls then show that reading."""
+
     def __init__(
-        self, parent: QWidget, source: Source, wanted: Wanted, book: Book, reading: Reading, can_append: bool
+        self, parent: QWidget, source: Source, importer: Importer, book: Book, reading: Reading, can_append: bool
     ) -> None:
         super().__init__(parent)
-        self._source, self._wanted, self._book, self.reading = source, wanted, book, reading
-        self._choices = Choices()
-        self.setWindowTitle(f"Import {wanted.noun}s")
-        self.sheet, self.encoding, self.mark, self.heading_row = map(
-            Picker, ("Sheet", "Encoding", "Decimal mark", "Headings")
-        )
-        self.sheet.picked.connect(lambda name: self._reread(Choices(name, self._choices.decimal_mark)))
-        self.encoding.picked.connect(lambda name: self._reread(self._choices, name))
-        self.mark.picked.connect(lambda mark: self._reread(replace(self._choices, decimal_mark=mark)))
-        self.heading_row.picked.connect(
-            lambda number: self._reread(replace(self._choices, heading_row=number, meanings={}, units={}))
-        )
-        pickers = [
-            *[self.sheet] * (len(book.sheets) > 1),
-            *[self.encoding] * bool(book.encoding),
-            self.mark,
-            self.heading_row,
-        ]
-        for picker in pickers:
-            picker.setMinimumContentsLength(14)
+        self._source, self._importer, self._book, self.reading = source, importer, book, reading
+        self._shown_answers = self._answers = Answers()
+        """The answers that gave the reading in view, and those with all that the user has said since."""
+        self._new_encoding, self._is_reading = "", False
+        self._column_order: list[int] = []
+        self.setWindowTitle(f"Import {importer.noun}s")
+        settings = self._settings()
         self.preview = QTableWidget()
         self.preview.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.preview.setTabKeyNavigation(False)
+        self.questions, middle = self._middle()
+        self.questions.answered.connect(self._answer)
+        self.verdict = Label(bold=True)
         self.messages = QPlainTextEdit(readOnly=True)
         self.messages.setFixedHeight(7 * self.fontMetrics().height())
         self.skip_incomplete = QCheckBox()
-        self.skip_incomplete.clicked.connect(lambda on: self._reread(replace(self._choices, skip_incomplete=on)))
+        self.skip_incomplete.clicked.connect(lambda on: self._change(replace(self._answers, skip_incomplete=on)))
         self.append = QCheckBox("Add to the present rows, instead of replacing them")
-        self.append.setVisible(False)
-        self.verdict = Label(bold=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.take = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        settings = row(*(part for picker in pickers for part in (Label(picker.accessibleName()), picker)), None)
-        self.setLayout(
-            column(
-                settings,
-                *self._middle(),
-                self.verdict,
-                self.messages,
-                row(self.skip_incomplete, self.append, None, buttons),
-                margin=10,
-            )
-        )
+        last_line = row(self.skip_incomplete, self.append, None, buttons)
+        self.setLayout(column(settings, middle, self.verdict, self.messages, last_line, margin=10))
         self.append.setVisible(can_append)
-        self.resize(960, 580)
         self._show()
+        self.resize(*((1180, 640) if self.questions.controls else (960, 580)))
 
-    def _middle(self) -> list[QWidget | QLayout]:
-        """What stands between the settings and the verdict."""
-        return [self.preview]
+    def run(self) -> Imported | None:
+        accepted = self.exec()
+        self.deleteLater()
+        return Imported(self.reading, self.append.isChecked()) if accepted else None
 
-    def _reread(self, choices: Choices, encoding: str = "") -> None:
-        def read() -> tuple[Book, Reading]:
-            book = self._source(encoding) if encoding else self._book
-            return book, self._wanted.read(book, choices)
+    def _settings(self) -> QLayout:
+        """Return the line with the controls that every table has."""
+        self.sheet, self.encoding, self.mark, self.heading_row = map(
+            Picker, ("Sheet", "Encoding", "Decimal mark", "Headings")
+        )
+        self.sheet.picked.connect(partial(self._answer, Topic.SHEET, None))
+        self.encoding.picked.connect(lambda name: self._change(self._answers, name))
+        self.mark.picked.connect(lambda mark: self._change(replace(self._answers, decimal_mark=mark)))
+        self.heading_row.picked.connect(
+            lambda number: self._change(replace(self._answers, heading_row=number, column_keys={}, units={}))
+        )
+        pickers = [self.mark, self.heading_row]
+        if self._book.encoding:
+            pickers.insert(0, self.encoding)
+        if len(self._book.sheets) > 1:
+            pickers.insert(0, self.sheet)
+        for picker in pickers:
+            picker.setMinimumContentsLength(14)
+        return row(*(part for picker in pickers for part in (Label(picker.accessibleName()), picker)), None)
 
-        if done := wait_for(self, "Reading", read, _FAILED):
-            (self._book, self.reading), self._choices = done, choices
-        self._show()
+    def _middle(self) -> tuple[QuestionPanel, QLayout]:
+        """Return the panel of questions, and the layout in which it stands with the preview."""
+        panel = QuestionPanel(controls_a_line=1)
+        self._side = QScrollArea(widgetResizable=True)
+        self._side.setFrameShape(QFrame.Shape.NoFrame)
+        self._side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._side.setFixedWidth(21 * self.fontMetrics().height())
+        self._side.setWidget(panel)
+        panel.has_questions.connect(self._side.setVisible)
+        return panel, row(self.preview, self._side)
 
-    def _choose(self, position: int, is_unit: bool, value: str) -> None:
-        choices = replace(self._choices, sheet=self.reading.sheet.name, heading_row=self.reading.heading_row)
-        if is_unit:
-            choices = replace(choices, units={**choices.units, position: value})
-        else:
-            settled = {place: meaning for place, meaning in enumerate(self.reading.meanings) if meaning != UNDECIDED}
-            choices = replace(choices, meanings={**settled, position: value})
-        # The picker that is speaking is about to be replaced.
-        QTimer.singleShot(0, self, partial(self._reread, choices))
+    # Answers
+
+    def _answer(self, topic: Topic, subject: str | int | None, value: Any) -> None:
+        self._change(self.reading.answers_with(self._answers, topic, subject, value))
+
+    def _change(self, answers: Answers, encoding: str = "") -> None:
+        self._answers, self._new_encoding = answers, encoding or self._new_encoding
+        # The control that is speaking may be replaced by the new reading, so its signal has to return first.
+        QTimer.singleShot(0, self, self._catch_up)
+
+    def _catch_up(self) -> None:
+        """Read the table until the preview shows every answer. More answers can arrive while it is being read."""
+        while not self._is_reading and (self._answers != self._shown_answers or self._new_encoding):
+            answers, encoding, self._new_encoding = self._answers, self._new_encoding, ""
+            self._is_reading = True
+            try:
+                done = wait_for(self, "Reading", partial(self._read, answers, encoding), NOT_READ)
+            finally:
+                self._is_reading = False
+            if done:
+                (self._book, self.reading), self._shown_answers = done, answers
+            else:
+                self._answers = self._shown_answers
+            self._show()
+
+    def _read(self, answers: Answers, encoding: str) -> tuple[Book, Reading]:
+        book = self._source(encoding) if encoding else self._book
+        return book, self._importer.read(book, answers)
+
+    def accept(self) -> None:
+        """An answer that is still being typed counts, so the preview is brought up to date first."""
+        if isinstance(edit := self.focusWidget(), QLineEdit):
+            edit.editingFinished.emit()
+        self._catch_up()
+        if not self.reading.obstacles and not self._is_reading:
+            super().accept()
+
+    # The reading
 
     def _show(self) -> None:
-        reading, book = self.reading, self._book
+        reading, book, answers = self.reading, self._book, self._shown_answers
         self.sheet.offer([(sheet.name, sheet.name) for sheet in book.sheets], reading.sheet.name)
         self.encoding.offer(list({book.encoding: book.encoding.upper(), **_ENCODINGS}.items()), book.encoding)
-        self.mark.offer(
-            [(None, "from the cells"), (".", "point: 1,234.5"), (",", "comma: 1.234,5")], self._choices.decimal_mark
-        )
+        marks = [(None, "from the cells"), (".", "point: 1,234.5"), (",", "comma: 1.234,5")]
+        self.mark.offer(marks, answers.decimal_mark)
         numbers = range(min(HEADING_ROWS, len(reading.sheet.rows)) + 1)
-        self.heading_row.offer(
-            [(number, f"in row {number}" if number else "none") for number in numbers], reading.heading_row
-        )
+        self.heading_row.offer([(n, f"in row {n}" if n else "none") for n in numbers], reading.heading_row)
         self._fill_preview()
-        self.messages.setPlainText(
-            "\n".join([*(f"{sentence(str(p))}." for p in (*reading.questions, *reading.problems)), *reading.notes])
-        )
+        self.questions.show_questions([q for q in reading.questions if q.topic not in _WITH_OWN_CONTROL])
+        self.questions.follow_in_tab_order(self.heading_row)
+        problems = [f"{sentence(str(problem))}." for problem in (*reading.obstacles, *reading.problems)]
+        self.messages.setPlainText("\n".join([*problems, *self._notes()]))
         self.skip_incomplete.setText(f"Leave out {counted(reading.incomplete_rows, 'incomplete row')}")
-        self.skip_incomplete.setChecked(self._choices.skip_incomplete)
+        self.skip_incomplete.setChecked(answers.skip_incomplete)
         self.skip_incomplete.setVisible(bool(reading.incomplete_rows))
-        self.take.setEnabled(not reading.questions)
-        if reading.questions:
+        self.take.setEnabled(not reading.obstacles)
+        if reading.obstacles:
             self.verdict.say("This has to be settled first:", "error")
+        elif reading.problems:
+            flaws = counted(len(reading.problems), "problem")
+            self.verdict.say(f"{self._summary()}, with {flaws} that will be marked in the table.", "warning")
         else:
-            flawed = f", with {counted(len(reading.problems), 'problem')} that will be marked in the table" * bool(
-                reading.problems
-            )
-            self.verdict.say(
-                f"{counted(len(reading.values), self._wanted.noun)}{flawed}.", "warning" if flawed else "ink"
-            )
+            self.verdict.say(f"{self._summary()}.", "ink")
+
+    def _summary(self) -> str:
+        return counted(len(self.reading.values), self._importer.noun)
+
+    def _notes(self) -> Sequence[str]:
+        return self.reading.notes
 
     def _fill_preview(self) -> None:
         reading, table = self.reading, self.preview
         rows = reading.sheet.rows[reading.heading_row : reading.heading_row + _SHOWN_ROWS]
         count = min(len(reading.headings), _SHOWN_COLUMNS)
         # In a wide table the columns in use come first, so that they are in view. The order then stays put.
-        if not self._choices.meanings and not self._choices.units:
-            self._order = sorted(range(count), key=lambda position: count > 7 and not reading.meanings[position])
+        if not self._shown_answers.column_keys and not self._shown_answers.units:
+            self._column_order = sorted(
+                range(count), key=lambda position: count > 7 and not reading.column_keys[position]
+            )
+        specs = {spec.key: spec for spec in self._importer.columns}
         table.clear()
-        table.setColumnCount(len(self._order))
+        table.setColumnCount(len(self._column_order))
         table.setRowCount(len(rows) + 2)
         table.setHorizontalHeaderLabels(
-            [reading.headings[position] or f"Column {position + 1}" for position in self._order]
+            [reading.headings[position] or f"Column {position + 1}" for position in self._column_order]
         )
-        table.setVerticalHeaderLabels(["Use as", "Unit", *(str(reading.heading_row + n + 1) for n in range(len(rows)))])
-        for place, position in enumerate(self._order):
-            meaning, units = reading.meanings[position], self._wanted.units.get(reading.meanings[position], ())
-            options = [("", "not used"), *((label, label) for label in self._wanted.units)]
-            self._add_picker(0, place, options, meaning, partial(self._choose, position, False))
-            if units:
-                options = [("", "as in the cells"), *((unit, "fraction" if unit == "p.u." else unit) for unit in units)]
-                self._add_picker(1, place, options, reading.units[position], partial(self._choose, position, True))
+        table.setVerticalHeaderLabels([*_PICKER_LINES, *(str(reading.heading_row + n + 1) for n in range(len(rows)))])
+        for place, position in enumerate(self._column_order):
+            key = reading.column_keys[position]
+            self._add_picker(place, Topic.COLUMN, column_options(specs.values()), key)
+            if key and specs[key].units:
+                self._add_picker(place, Topic.UNIT, unit_options(specs[key]), reading.units[position])
             # A spreadsheet gives every date a time, which says something only where one is not midnight.
             times = {cell.time() for cells in rows if isinstance(cell := cell_at(cells, position), datetime.datetime)}
-            midnight = " 00:00:00" * (times == {datetime.time()})
+            midnight = " 00:00:00" if times == {datetime.time()} else ""
             for number, cells in enumerate(rows, 2):
                 item = QTableWidgetItem(text_of(cell_at(cells, position)).removesuffix(midnight)[:200])
-                item.setForeground(QColor(current_theme().ink if meaning else current_theme().muted))
+                item.setForeground(QColor(current_theme().ink if key else current_theme().muted))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignVCenter)
                 table.setItem(number, place, item)
             table.setColumnWidth(place, max(140, min(260, table.horizontalHeader().sectionSizeHint(place))))
 
-    def _add_picker(
-        self, line: int, place: int, options: Sequence[tuple[str, str]], value: str, choose: Callable[[str], None]
-    ) -> None:
-        picker = Picker(("Use as", "Unit")[line])
-        picker.setPlaceholderText("choose…" if value == UNDECIDED else value)
-        picker.offer(options, value)
-        picker.picked.connect(choose)
+    def _add_picker(self, place: int, topic: Topic, options: Sequence[AnswerOption], answer: str) -> None:
+        """Put a list into one of the two lines above the cells of a column."""
+        position, line = self._column_order[place], 0 if topic is Topic.COLUMN else 1
+        is_undecided = topic is Topic.COLUMN and self.reading.is_undecided(position)
+        picker = Picker(_PICKER_LINES[line])
+        picker.setPlaceholderText(UNANSWERED if is_undecided else answer)  # A unit need not be among the options.
+        offer_options(picker, options, None if is_undecided else answer)
+        picker.picked.connect(partial(self._answer, topic, position))
         self.preview.setCellWidget(line, place, picker)

@@ -69,8 +69,8 @@ def test_several_load_columns_are_summed_on_request(user):
 
     def both(dialog):
         for column in (0, 1):
-            dialog.preview.cellWidget(0, column).picked.emit("Load")
-            user.qtbot.waitUntil(lambda column=column: dialog.reading.meanings[column] == "Load")
+            dialog.preview.cellWidget(0, column).picked.emit("load")
+            user.qtbot.waitUntil(lambda column=column: dialog.reading.column_keys[column] == "load")
         dialog.take.click()
 
     with user.answering(both):

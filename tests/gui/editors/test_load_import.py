@@ -12,11 +12,12 @@ from tests.loads import stamped
 
 
 def pick(dialog, label, text):
-    picker = dialog.controls[label]
+    picker = next(own for own in dialog.questions.controls.values() if own.accessibleName() == label)
     assert picker.isVisible()
     picker.showPopup()
     picker.view().setCurrentIndex(picker.model().index(picker.findText(text, Qt.MatchFlag.MatchStartsWith), 0))
     QTest.keyClick(picker.view(), Qt.Key.Key_Return)
+    QApplication.processEvents()
     assert "--" not in dialog.messages.toPlainText()
 
 

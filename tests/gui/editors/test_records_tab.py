@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QMenu
 
+from reliagui.files.tables.questions import Topic
 from reliagui.project.project import CaseId
 from tests.helpers import exactly, example_case
 
@@ -34,11 +35,18 @@ def test_the_preview_of_a_register_has_a_control_for_each_doubt(user, tmp_path):
 
     def settle(dialog):
         assert not dialog.take.isEnabled() and "--" not in dialog.messages.toPlainText()
-        for name, answer in {"Dates": "dmy", "End date": True, "Meaning of Reduced": "forced"}.items():
-            dialog.controls[name].picked.emit(answer)
-        for name, text in {"Capacity of G1": "100", "From": "2023-04-01", "To": "2023-05-01"}.items():
-            dialog.controls[name].setText(text)
-            dialog.controls[name].editingFinished.emit()
+        controls = dialog.questions.controls
+        picked = {(Topic.DATE_ORDER, None): "dmy", (Topic.WHOLE_DAYS, None): True, (Topic.WORD, "Reduced"): "forced"}
+        typed = {
+            (Topic.CAPACITY, "G1"): "100",
+            (Topic.FIRST_DATE, None): "2023-04-01",
+            (Topic.LAST_DATE, None): "2023-05-01",
+        }
+        for question, answer in picked.items():
+            controls[question].picked.emit(answer)
+        for question, text in typed.items():
+            controls[question].setText(text)
+            controls[question].editingFinished.emit()
         user.qtbot.waitUntil(dialog.take.isEnabled)
         dialog.take.click()
 

@@ -1,0 +1,1 @@
+"""Reads whole cases back from a workbook that ReliaGUI exported."""

@@ -1,4 +1,8 @@
-"""Reads whole cases back from a workbook that was exported, as its cells stand now."""
+"""Reads whole cases back from an exported workbook, as its cells stand now.
+
+The lines and titles by which the inputs are found are part of the workbook's format. They are defined once, in
+`report/input_marks.py` and `inputs/listing.py`, for the writer and for this reader.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,10 +11,10 @@ from dataclasses import dataclass, field, replace
 from reliagui.core.formatting import counted, listed
 from reliagui.core.problems import Refusal, quoted
 from reliagui.files.importers.exported.cells import rows_from, settings_from, stored_for
-from reliagui.files.importers.rows.columns import roles_of
-from reliagui.files.importers.rows.reader import read_rows
+from reliagui.files.importers.load.reader import read_load
+from reliagui.files.importers.registry import importer_of_rows
 from reliagui.files.tables.cells import Book, Row, Sheet, cell_at, is_blank, text_of
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.questions import Answers
 from reliagui.inputs.listing import LINKED, LINKS_OF, PARAMETERS, SETTINGS
 from reliagui.inputs.schema import Inputs, fields_of, unknown, value_field
 from reliagui.inputs.typed import AsTyped
@@ -36,7 +40,7 @@ class ExportedCases:
 
 
 def exported_cases(book: Book) -> ExportedCases | None:
-    """None for any other table, and for an export without its inputs or from an earlier release."""
+    """Return the cases of an export, or None for any other table and for an export that lacks its inputs."""
     if book.encoding:
         return None
     found = ExportedCases()
@@ -60,8 +64,8 @@ def exported_cases(book: Book) -> ExportedCases | None:
 
 
 def notes_on_one_table(book: Book) -> list[str]:
-    """For a case that is made from one table, where the workbook seems to hold all of it."""
-    return [_ONLY_A_TABLE] * any(map(_has_byline, book.sheets))
+    """Return a warning if only one table is read from what seems to be an exported workbook."""
+    return [_ONLY_A_TABLE] if any(map(_has_byline, book.sheets)) else []
 
 
 def _has_byline(sheet: Sheet) -> bool:
@@ -73,7 +77,7 @@ def _first_text(row: Row) -> str:
 
 
 def _opening(sheet: Sheet, end: int) -> tuple[Kind, str, int]:
-    """The kind and name of the case whose inputs end at this row, and the row at which they begin."""
+    """Return the kind and the name of the case whose inputs end at this row, and the row at which they begin."""
     for index in reversed(range(end)):
         text = _first_text(sheet.rows[index])
         if text == CLOSING:
@@ -86,7 +90,7 @@ def _opening(sheet: Sheet, end: int) -> tuple[Kind, str, int]:
 
 
 def _tables(book: Book, sheet: Sheet, start: int, end: int) -> Iterator[tuple[str, Sheet]]:
-    """By title, each as a sheet on which the rows above its headings are blank."""
+    """Yield the title of each table of a case, and the table as a sheet on which the rows above it are blank."""
     rows = sheet.rows
     starts = [index for index in range(start, end) if _first_text(rows[index]).startswith(TABLE)]
     _check_blank(sheet, range(start + 1, [*starts, end][0]))
@@ -128,7 +132,7 @@ class _CaseReader:
         try:
             self._take(title, sheet)
         except Refusal as refusal:
-            place = f"sheet {quoted(sheet.name)}" + f", {title}" * (title not in sheet.name)
+            place = f"sheet {quoted(sheet.name)}" if title in sheet.name else f"sheet {quoted(sheet.name)}, {title}"
             raise Refusal(*(replace(p, place=f"{place}, {p.place}".rstrip(", ")) for p in refusal.problems)) from None
 
     def _take(self, title: str, sheet: Sheet) -> None:
@@ -158,14 +162,13 @@ class _CaseReader:
             raise Refusal(unknown(title, [SETTINGS, *self._lists], "is not a table of this case"))
 
     def _recognised(self, model: type[Inputs], sheet: Sheet) -> list[AsTyped]:
-        reading = read_rows(replace(self._book, sheets=[sheet]), roles_of(model), Choices())
+        """Return the rows of a table whose headings were changed, by importing it like any other table."""
+        reading = importer_of_rows(model).read(replace(self._book, sheets=[sheet]), Answers())
         self.notes += (f"Sheet {quoted(sheet.name)}: {note}" for note in reading.notes)
         return reading.checked()
 
     def _take_load(self, sheet: Sheet, headings: Row, rows: Sequence[Row]) -> None:
-        """The settings only describe a listed load, unless a number has been typed over that description."""
-        from reliagui.files.importers.load.reader import read_load
-
+        """Take the sheet with the load, unless the user has typed a number over its description in the settings."""
         if isinstance(self.case.get("load"), int | float):
             self.notes.append(f"The load in the settings is a number, so the sheet {quoted(sheet.name)} is not read.")
             self.case = with_load(self.case, {"load": self.case["load"]})
@@ -175,6 +178,6 @@ class _CaseReader:
         if is_plain and len(loads) == len(rows) and all(isinstance(load, float) for load in loads):
             self.case["load"] = loads
             return
-        reading = read_load(replace(self._book, sheets=[sheet]))
+        reading = read_load(replace(self._book, sheets=[sheet]), Answers())
         self.notes += (f"Sheet {quoted(sheet.name)}: {note}" for note in reading.notes)
         self.case |= reading.typed()

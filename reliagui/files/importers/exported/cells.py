@@ -15,7 +15,7 @@ Keys = tuple[str, ...]
 
 
 def stored_for(field: Value, cell: RawCell, unit: str = "") -> object:
-    """`unit` is that of the heading, or of the next cell."""
+    """Return a cell as the case stores it. `unit` is that of its heading, or that in the next cell."""
     check_calculated(cell)
     text = text_of(cell)
     if isinstance(field, Choice):
@@ -31,7 +31,7 @@ def _without(unit: str, text: str) -> str:
 
 
 def settings_from(model: type[Inputs], rows: Sequence[Row]) -> AsTyped:
-    """Each row has a label, a value and perhaps a unit."""
+    """Return the settings of a case from rows that each have a label, a value and perhaps a unit."""
     known = {label: (keys, declared) for label, keys, declared in _settings_of(model)}
     settings: AsTyped = {}
     seen = set()
@@ -54,6 +54,7 @@ def settings_from(model: type[Inputs], rows: Sequence[Row]) -> AsTyped:
 
 
 def _settings_of(model: type[Inputs]) -> Iterator[tuple[str, Keys, FieldDeclaration]]:
+    """Yield the label, the keys and the declaration of each setting."""
     for key, declared in fields_of(model).items():
         if key in NOT_INPUTS or declared.many:
             continue
@@ -65,7 +66,7 @@ def _settings_of(model: type[Inputs]) -> Iterator[tuple[str, Keys, FieldDeclarat
 
 
 def _is_default(field: Value, default: object, stored: object) -> bool:
-    """Some are shown rounded, so one that was left alone has to stay the default to keep its digits."""
+    """Return whether a value is the default as it is shown. It then stays the default, and keeps all its digits."""
     shown = field.default_on_show(default)
     if shown is None or (meaning := try_to(field.read, shown)) is None:
         return False
@@ -73,7 +74,7 @@ def _is_default(field: Value, default: object, stored: object) -> bool:
 
 
 def rows_from(model: type[Inputs], headings: Row, rows: Sequence[Row]) -> list[AsTyped] | None:
-    """None if a column is not as it was exported, since its meaning then has to be recognised."""
+    """Return the rows of a table, or None if a column is not as it was exported and so has to be recognised."""
     known = {field.label: (keys, field) for keys, field, _ in columns_of(model)}
     columns = []
     for heading in map(text_of, headings):
@@ -96,6 +97,7 @@ def rows_from(model: type[Inputs], headings: Row, rows: Sequence[Row]) -> list[A
 
 
 def _owner(typed: AsTyped, keys: Keys) -> AsTyped:
+    """Return the dict that holds the last of the `keys`, and make it if it is not there."""
     for key in keys[:-1]:
         typed = typed.setdefault(key, {})
     return typed

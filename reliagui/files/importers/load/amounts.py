@@ -1,4 +1,4 @@
-"""The numbers of a load's columns."""
+"""Reads the numbers in a load's columns."""
 
 import math
 import re
@@ -7,15 +7,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.files.importers.load.reading import Body, in_chunks, is_missing
-from reliagui.files.tables.cells import Numbers, RawCell, is_blank, text_of
+from reliagui.files.importers.load.reading import (
+    MEGAWATTS_IN,
+    LoadTable,
+    is_missing,
+)
+from reliagui.files.tables.arrays import in_chunks
+from reliagui.files.tables.cells import RawCell, text_of
+from reliagui.files.tables.numbers import NumberReader
+from reliagui.files.tables.table import TOO_MANY_CELLS
 from reliagui.solvers.arrays import Floats
 
-MEGAWATTS_IN = {
-    "W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "Wh": 1e-6, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3,
-    "TWh": 1e6, "万kW": 10.0,
-}  # fmt: skip
-"""For an energy, over one hour."""
 _MOST_PROBLEMS = 20
 _LARGEST = 1e12
 _NO_VALUE_CODES = (-999, -9999, -99999, -999999, -999.9, -9999.9, -999.99, -9999.99)
@@ -24,17 +26,18 @@ _PLAIN = {
     "": re.compile(r"-?[0-9]{1,11}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?"),
     ",": re.compile(r"-?(?:[0-9]{1,11}|[1-9][0-9]{0,2}(?:\.[0-9]{3}){1,2})(?:,[0-9]+)?"),
 }
-"""By decimal mark, the numbers that need no further thought."""
+"""By decimal mark, the numbers that have only one reading. They take the fast path."""
 
 
-def read_amounts(body: Body, readers: Mapping[int, Numbers], units: Mapping[int, str]) -> Floats:
-    """A column for each reader, in that column's own unit. NaN where there is no value."""
-    problems = _overlong_rows(body)
-    amounts = np.empty((len(body.rows), len(readers)))
+def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
+    """Return a matrix with a column for each number reader, in that column's unit. NaN marks a missing value."""
+    problems = [Problem(TOO_MANY_CELLS, place=f"row {number}") for number in table.overlong_rows()[:3]]
+    readers = table.number_readers
+    amounts = np.empty((len(table.rows), len(readers)))
     for place, (column, reader) in enumerate(readers.items()):
-        mark = reader.mark or ("." if reader.likely_readings[:1] == "." else "")
+        mark = reader.mark or ("." if reader.settled_separators[:1] == "." else "")
         is_plain = _PLAIN[mark].fullmatch
-        for first, cells in in_chunks(body.cells(column), "Reading the load"):
+        for first, cells in in_chunks(table.cells(column), "Reading the load"):
             values = []
             for cell in cells:
                 if isinstance(cell, str) and is_plain(cell):
@@ -43,7 +46,7 @@ def read_amounts(body: Body, readers: Mapping[int, Numbers], units: Mapping[int,
                 try:
                     values.append(_amount(cell, reader, units[column]))
                 except Refusal as refusal:
-                    problems += refusal.placed(body.place(first + len(values), column))
+                    problems += refusal.placed(table.cell_place(first + len(values), column))
                     values.append(math.nan)
                     # One choice, such as the decimal mark, settles every cell that names it.
                     if len(problems) >= _MOST_PROBLEMS or problems[-1].flags:
@@ -54,8 +57,8 @@ def read_amounts(body: Body, readers: Mapping[int, Numbers], units: Mapping[int,
     return amounts
 
 
-def without_no_value_codes(amounts: Floats) -> list[float]:
-    """Blanks codes such as -9999 in columns that are otherwise never negative, and returns those that it found."""
+def blank_no_value_codes(amounts: Floats) -> list[float]:
+    """Replace codes such as -9999 by NaN, in columns that are otherwise never negative. Return the codes found."""
     found: set[float] = set()
     for column in amounts.T:
         negative = column < 0
@@ -65,13 +68,14 @@ def without_no_value_codes(amounts: Floats) -> list[float]:
     return sorted(found)
 
 
-def tidied(values: Floats) -> Floats:
-    """Without the last bits that arithmetic leaves, so that 0.1 + 0.2 MW is a load of 0.3 MW."""
+def without_round_off(values: Floats) -> Floats:
+    """Return the values rounded to 14 digits of the largest, so that 0.1 + 0.2 MW is a load of 0.3 MW."""
     largest = float(np.abs(values).max(initial=0, where=np.isfinite(values)))
     return np.round(values, min(20, 13 - math.floor(math.log10(largest)))) if largest else values
 
 
-def _amount(cell: RawCell, reader: Numbers, unit: str) -> float:
+def _amount(cell: RawCell, reader: NumberReader, unit: str) -> float:
+    """Return one cell in the `unit` of its column."""
     if is_missing(cell):
         return math.nan
     if isinstance(cell, float) and abs(cell) < _LARGEST:
@@ -82,10 +86,3 @@ def _amount(cell: RawCell, reader: Numbers, unit: str) -> float:
     if not quantity.unit:
         return float(quantity.amount)
     return float(f"{float(quantity.amount) * MEGAWATTS_IN[quantity.unit] / MEGAWATTS_IN[unit or 'MW']:.15g}")
-
-
-def _overlong_rows(body: Body) -> list[Problem]:
-    width = len(body.headings)
-    cause = "it has more cells than there are headings; a number may have been split at its comma"
-    overlong = [index for index, row in enumerate(body.rows) if len(row) > width and not is_blank(row[width:])]
-    return [Problem(cause, place=f"row {body.numbers[index]}") for index in overlong[:3]]

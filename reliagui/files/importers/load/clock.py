@@ -1,70 +1,87 @@
-"""When each row starts, from the columns that tell the time."""
+"""Works out when each row of a load starts, from the columns that tell the time."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from reliagui.core.dates import DAY, DAY_FIRST, HOUR
 from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.files.importers.load import periods, summer_time
-from reliagui.files.importers.load.layout import Across
-from reliagui.files.importers.load.reading import DAY, HOUR, Body, LoadReading, coded, distinct, doubt, occurrences
-from reliagui.files.importers.load.steps import Times, to_whole_minutes, usual_step
+from reliagui.files.importers.load import periods, questions, summer_time
+from reliagui.files.importers.load.layout import DayPerRow
+from reliagui.files.importers.load.reading import (
+    LoadReading,
+    LoadTable,
+)
+from reliagui.files.importers.load.steps import RowTimes, to_whole_minutes, usual_step
 from reliagui.files.importers.load.time_columns import BEGINNING, ENDING, TimeColumns, is_universal, stamp_cells
-from reliagui.files.tables import date_columns
+from reliagui.files.tables.arrays import distinct, factorize, last_filled, occurrences
 from reliagui.files.tables.cells import text_of
-from reliagui.files.tables.date_columns import ABSENT, UNREAD, Stamps
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.date_columns import (
+    ABSENT,
+    ORDER_NAMES,
+    UNREAD,
+    Timestamps,
+    ambiguous_dates,
+    is_period,
+    order_is_open,
+    possible_orders,
+    read_timestamps,
+    split_periods,
+    zone_offset,
+)
+from reliagui.files.tables.questions import Unanswered
 from reliagui.solvers.arrays import Flags, Integers
-
-_ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
 class TableClock:
     def __init__(
         self,
-        body: Body,
+        table: LoadTable,
         columns: TimeColumns,
-        across: Across | None,
+        across: DayPerRow | None,
         zones: Integers,
         is_filled: Flags,
-        choices: Choices,
     ) -> None:
-        """`zones` tell apart the rows of a table without dates. With `across`, `is_filled` is by cell."""
-        self._body, self._columns, self._across, self._choices = body, columns, across, choices
+        """`zones` tells apart the rows of a table without dates. `is_filled` says which rows have a load, or with
+        `across` which cells have one.
+        """
+        self._table, self._columns, self._across, self._answers = table, columns, across, table.answers
         self._zones, self._is_filled = zones, is_filled
-        self._step = round(choices.load_step * HOUR) if choices.load_step else None
-        self._stamps: dict[int, Stamps] = {}
-        self._range_ends: Stamps | None = None
+        self._step = round(self._answers.load_step * HOUR) if self._answers.load_step else None
+        self._stamps: dict[int, Timestamps] = {}
+        self._period_ends: Timestamps | None = None
         for column in (columns.stamp, columns.time_of_day, columns.end, columns.universal):
             if column is not None:
-                cells = stamp_cells(body, column, body.cells(column))
-                if 2 * sum(map(date_columns.is_range, sample := body.sample(column))) > len(sample):
-                    cells, ends = date_columns.range_ends(cells)
-                    self._range_ends = self._range_ends or date_columns.read_stamps(ends)
-                self._stamps[column] = date_columns.read_stamps(cells)
+                cells = stamp_cells(table, column, table.cells(column))
+                if 2 * sum(map(is_period, sample := table.sample(column))) > len(sample):
+                    cells, ends = split_periods(cells)
+                    self._period_ends = self._period_ends or read_timestamps(ends)
+                self._stamps[column] = read_timestamps(cells)
 
-    def times(self, reading: LoadReading) -> Times:
+    def times(self, reading: LoadReading) -> RowTimes:
         return self._times(self._date_order(reading), reading)
 
     def _date_order(self, reading: LoadReading) -> str:
+        """Return the order of day and month: as the user chose it, as the dates prove it, or as it gives even steps."""
         column = self._columns.stamp
         if column is None:
-            return "dmy"
-        orders = self._stamps[column].orders
+            return DAY_FIRST
+        orders = possible_orders(self._stamps[column].dates)
         if len(orders) > 1:
-            reading.doubts.add("date_order")
-        if self._choices.date_order or len(orders) == 1:
-            return self._choices.date_order or orders[0]
+            reading.offer(questions.date_order(self._answers))
+        if self._answers.date_order or len(orders) == 1:
+            return self._answers.date_order or orders[0]
         even = [order for order in orders if self._is_even(order, LoadReading(reading.sheet))]
-        dates = self._stamps[column].dates
-        example = quoted(next(date for date in dates if date_columns.has_two_orders(date)))
+        example = ambiguous_dates(self._stamps[column].dates)[0]
         if len(even) != 1:
-            cause = f"dates such as {example} could have the day or the month first; choose their order"
-            raise doubt(cause, "--date-order dmy or mdy", f"column {self._body.name(column)}")
-        reading.notes.append(f"Dates such as {example} are read with the {_ORDERS[even[0]]}, which gives even steps.")
+            raise Unanswered(questions.date_order(self._answers), order_is_open(example), self._table.place(column))
+        reading.notes.append(
+            f"Dates such as {quoted(example)} are read with the {ORDER_NAMES[even[0]]}, which gives even steps."
+        )
         return even[0]
 
     def _is_even(self, order: str, scratch: LoadReading) -> bool:
+        """Return whether an order gives even steps, apart from the start of summer time. Notes go to `scratch`."""
         try:
             times = self._times(order, scratch)
         except Refusal:
@@ -76,13 +93,13 @@ class TableClock:
             for i in uneven[:20]
         )
 
-    def _times(self, order: str, reading: LoadReading) -> Times:
-        body, columns = self._body, self._columns
+    def _times(self, order: str, reading: LoadReading) -> RowTimes:
+        table, columns = self._table, self._columns
         days, is_dated = None, True
         if columns.stamp is not None:
             days, is_dated = self._days(columns.stamp, order), self._stamps[columns.stamp].has_years
         elif "day" in columns.parts:
-            days, is_dated = periods.days_from_parts(body, columns.parts)
+            days, is_dated = periods.days_from_parts(table, columns.parts)
         if self._across:
             days = occurrences(self._zones) * DAY if days is None else days
             count = len(self._across.columns)
@@ -92,33 +109,35 @@ class TableClock:
         timed = columns.stamp if columns.time_of_day is None else columns.time_of_day
         if {"hour", "minute", "period", "index"} & columns.parts.keys():
             if days is None:
-                times, is_known = periods.running_times(body, columns.parts, self._zones, self._step)
+                times, is_known = periods.running_times(table, columns.parts, self._zones, self._step)
                 reading.step_is_assumed = not is_known
                 return times
-            times = periods.times_within_days(body, columns.parts, days, is_dated, self._is_filled, self._step)
+            times = periods.times_within_days(table, columns.parts, days, is_dated, self._is_filled, self._step)
             if not times.step:
                 times = self._of_stamps(times, columns.parts.get("hour", columns.used[-1]), order, reading)
         elif timed is None or (
-            not self._range_ends and days is not None and (self._stamps[timed].time_of_day <= 0).all()
+            not self._period_ends and days is not None and (self._stamps[timed].time_of_day <= 0).all()
         ):
             assert days is not None
             times = self._of_dates(days, is_dated, timed)
         else:
             seconds = self._time_of_day(timed)
             local = periods.unwrapped(seconds, self._zones, (DAY,)) if days is None else days + seconds
-            times = self._of_stamps(Times(local, 0, is_dated and days is not None), timed, order, reading)
+            times = self._of_stamps(RowTimes(local, 0, is_dated and days is not None), timed, order, reading)
         return self._with_universal(times, timed, order)
 
-    def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> Times:
-        """Dates alone: a row for each day or, with a chosen step, the day's rows in their order."""
+    def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> RowTimes:
+        """Return the times of rows that have only dates: one row a day, or with a chosen step the rows of a day in
+        turn.
+        """
         if column is not None:
             self._time_of_day(column)
         if self._step and self._step < DAY:
             return periods.of_periods(days, occurrences(self._zones, days), self._step, is_dated, self._is_filled)
-        return Times(days, usual_step(days) or DAY, is_dated)
+        return RowTimes(days, usual_step(days) or DAY, is_dated)
 
-    def _of_stamps(self, marks: Times, column: int, order: str, reading: LoadReading) -> Times:
-        """From times that may mark either end of their steps."""
+    def _of_stamps(self, marks: RowTimes, column: int, order: str, reading: LoadReading) -> RowTimes:
+        """Return the starts of the steps, from times that may mark either their starts or their ends."""
         local, closes_day = _with_closing_midnights(to_whole_minutes(marks.local))
         lengths = self._lengths(local, order)
         step = usual_step(local, lengths)
@@ -127,10 +146,10 @@ class TableClock:
         if lengths is not None:
             return replace(marks, local=local, step=step, lengths=lengths)
         step = self._step_of_values(local, step)
-        name = self._body.headings[column].whole
-        reading.doubts.add("load_times")
-        if self._choices.load_times or BEGINNING.search(name) or ENDING.search(name):
-            ends = self._choices.load_times == "end" if self._choices.load_times else not BEGINNING.search(name)
+        name = self._table.headings[column].whole
+        reading.offer(questions.start_or_end(self._answers))
+        if self._answers.load_times or BEGINNING.search(name) or ENDING.search(name):
+            ends = self._answers.load_times == "end" if self._answers.load_times else not BEGINNING.search(name)
         else:
             has_24 = column in self._stamps and (self._stamps[column].time_of_day == DAY).any()
             fills_days = step < DAY and local.min() % DAY == step and local.max() % DAY == 0
@@ -140,7 +159,7 @@ class TableClock:
         return replace(marks, local=local - step * ends, step=step, marked_ends=ends)
 
     def _step_of_values(self, local: Integers, step: int) -> int:
-        """Some tables have a row for every quarter of an hour, but a load only in every second one."""
+        """Return the step of the filled rows. Some tables have a row every 15 minutes but a load only every 30."""
         filled = distinct(local[self._is_filled])
         if step >= HOUR or len(filled) < 12 or self._is_filled.all():
             return step
@@ -148,7 +167,8 @@ class TableClock:
         return coarser if step < coarser <= HOUR else step
 
     def _lengths(self, local: Integers, order: str) -> Integers | None:
-        ends = self._range_ends or (None if self._columns.end is None else self._stamps[self._columns.end])
+        """Return the length of each row, or None if the table does not give the ends."""
+        ends = self._period_ends or (None if self._columns.end is None else self._stamps[self._columns.end])
         if ends is None:
             return None
         days, seconds = ends.days(order), np.maximum(ends.time_of_day, 0)
@@ -156,16 +176,18 @@ class TableClock:
         # An end may be written as the last minute or second of its step.
         return np.asarray(np.where(lengths % 300 >= 240, (lengths // 300 + 1) * 300, lengths))
 
-    def _with_universal(self, times: Times, timed: int | None, order: str) -> Times:
+    def _with_universal(self, times: RowTimes, timed: int | None, order: str) -> RowTimes:
+        """Add the times in UTC, if a second column, a column of zones or the offsets in column `timed` give them."""
         columns = self._columns
         offsets: Integers | None = None
         if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():
             return times
         if columns.universal is not None:
             own = self._stamps[columns.universal]
-            name = self._body.headings[columns.universal].whole
+            name = self._table.headings[columns.universal].whole
             ends = not BEGINNING.search(name) and (times.marked_ends or bool(ENDING.search(name)))
-            other_order = order if len(own.orders) > 1 else own.orders[0]
+            orders = possible_orders(own.dates)
+            other_order = order if len(orders) > 1 else orders[0]
             universal = to_whole_minutes(
                 self._days(columns.universal, other_order) + self._time_of_day(columns.universal)
             )
@@ -173,10 +195,10 @@ class TableClock:
             if (np.abs(offsets) > DAY).any():
                 offsets = None
         elif columns.zone is not None:
-            zones, codes = coded(self._body.cells(columns.zone))
-            offsets = np.array([date_columns.zone_offset(text_of(zone)) for zone in zones], np.int64)[codes]
+            zones, codes = factorize(self._table.cells(columns.zone))
+            offsets = np.array([zone_offset(text_of(zone)) for zone in zones], np.int64)[codes]
             offsets = offsets if np.ptp(offsets) else None
-        elif timed is not None and is_universal(self._body, timed) and (self._stamps[timed].offsets == ABSENT).all():
+        elif timed is not None and is_universal(self._table, timed) and (self._stamps[timed].offsets == ABSENT).all():
             offsets = np.zeros_like(times.local)
         elif timed is not None:
             offsets = self._stamps[timed].offsets
@@ -187,25 +209,24 @@ class TableClock:
 
     def _days(self, column: int, order: str) -> Integers:
         own = self._stamps[column]
-        days = own.days(order) if own.has_years else own.days_of_any_year(order)
-        days = days[periods.last_filled(days != ABSENT)]
-        self._refuse(
-            column, days <= ABSENT, "is not a date" + f" with the {_ORDERS[order]}" * bool(self._choices.date_order)
-        )
+        days = own.days(order) if own.has_years else own.days_of_typical_year(order)
+        days = days[last_filled(days != ABSENT)]  # A date is often written only on the first row of its day.
+        complaint = f"is not a date with the {ORDER_NAMES[order]}" if self._answers.date_order else "is not a date"
+        self._refuse(column, days <= ABSENT, complaint)
         return days
 
     def _time_of_day(self, column: int) -> Integers:
         own = self._stamps[column]
-        is_empty = (own.time_of_day == ABSENT) & (own.days("dmy") == ABSENT)
+        is_empty = (own.time_of_day == ABSENT) & (own.days(DAY_FIRST) == ABSENT)
         self._refuse(column, (own.time_of_day == UNREAD) | is_empty, "is not a time")
         return np.maximum(own.time_of_day, 0)
 
     def _refuse(self, column: int, is_wrong: Flags, complaint: str) -> None:
-        cells = self._body.cells(column) if is_wrong.any() else []
+        cells = self._table.cells(column) if is_wrong.any() else []
         problems = [
             Problem(
                 f"{quoted(text_of(cells[row]))} {complaint}" if cells[row] != "" else "it is empty",
-                place=self._body.place(row, column),
+                place=self._table.cell_place(row, column),
             )
             for row in np.flatnonzero(is_wrong)[:5].tolist()
         ]
@@ -214,7 +235,7 @@ class TableClock:
 
 
 def _with_closing_midnights(local: Integers) -> tuple[Integers, bool]:
-    """Some write the midnight that ends a day under that day's date, so that 00:00 follows 23:00 of the same date."""
+    """Move each midnight to the next day if 00:00 follows 23:00 of the same date, and say whether that was done."""
     changes = np.flatnonzero(np.diff(local)) + 1
     arrivals = changes[local[changes] % DAY == 0]
     back = local[arrivals - 1] - local[arrivals]

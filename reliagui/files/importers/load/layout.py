@@ -1,4 +1,4 @@
-"""Where a load stands in a sheet: its headings, its rows, and whether a day's steps run across."""
+"""Finds where a load stands in a sheet: its headings, its rows, and whether a day's steps run across the columns."""
 
 import re
 from collections.abc import Sequence
@@ -7,18 +7,27 @@ from itertools import pairwise
 
 import numpy as np
 
+from reliagui.core.dates import DAY, HOUR
 from reliagui.files.importers.load.columns import LOAD_NAMES, unit_of_heading
-from reliagui.files.importers.load.reading import DAY, HOUR, Body, in_chunks, is_missing
-from reliagui.files.importers.rows.reader import SUMMARY_ROW
-from reliagui.files.tables import date_columns
+from reliagui.files.importers.load.reading import (
+    LoadTable,
+    is_missing,
+)
+from reliagui.files.tables.arrays import in_chunks
 from reliagui.files.tables.cells import HEADING_ROWS, RawCell, Row, Sheet, cell_at, is_blank, looks_numeric, text_of
+from reliagui.files.tables.date_columns import (
+    has_date,
+    has_date_or_time,
+    time_of_day,
+)
 from reliagui.files.tables.headings import Heading, heading_of, with_unit_row
+from reliagui.files.tables.table import BLANK, HEADINGS_AGAIN, REMARK, SUMMARY_ROW
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.inputs import load_sheet
 
 _EXTREMES = re.compile(r"peak|max|maximum|min|minimum|avg", re.IGNORECASE)
 _LONGEST_PREAMBLE = 12
-"""Rows with numbers in them, such as "Year, 2031", that may stand above the headings."""
+"""How many rows with numbers in them, such as "Year, 2031", may stand above the headings."""
 _NUMBERED = re.compile(
     r"(h|he|hr|hour|hour[ _]?ending|hora|heure|ora|stunde|uur|p|sp|tp|((trading|settlement) )?period|interval|hh|q)?"
     r"[ _.]?(?P<number>\d{1,3})( ?[h시時时]| ?[-–] ?\d\d?)?( ?[(\[][kMG]Wh?[)\]])?",
@@ -29,8 +38,8 @@ _TWICE = re.compile(r"(\D*\d\d?) ?([ABX*])((?::00)*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Across:
-    """A row for each day, and a column for each of its steps."""
+class DayPerRow:
+    """The layout that has a row for each day, and a column for each of its steps of `step` seconds."""
 
     columns: list[int]
     step: int
@@ -38,7 +47,7 @@ class Across:
     """The position of a column that is only for the hour that is repeated when summer time ends."""
 
     def in_order(self, amounts: Floats) -> Floats:
-        """Each day's steps from the left, and NaN after its last."""
+        """Return the amounts with each day's steps from the left, and NaN after its last step."""
         if (spare := self.repeated) is not None:
             is_usual = np.nan_to_num(amounts[:, spare]) == 0
             amounts[is_usual, spare:] = np.roll(amounts[is_usual, spare:], -1, axis=1)
@@ -48,14 +57,17 @@ class Across:
 
 
 def heading_row(sheet: Sheet) -> int:
-    """Of the rows above the numbers, the one that has words over the most columns of numbers. 0 if there is none."""
+    """Return the number of the row that has words over the most columns of numbers, or 0 if there is none.
+
+    Other tables are found by their known headings, with `find_heading_row`. A load may be headed by any name.
+    """
     top = sheet.rows[:HEADING_ROWS]
     filled = [row for row in sheet.rows[: HEADING_ROWS + 40] if not is_blank(row)]
     lower = filled[len(filled) // 2 :]
     width = max(map(len, lower), default=0)
     numeric = [c for c in range(width) if 3 * sum(_is_data(cell_at(row, c)) for row in lower) >= len(lower)]
+    # A row of words waits until numbers follow it. Words with no numbers under them are a total or a remark.
     scores: dict[int, tuple[int, bool]] = {}
-    """Of the rows of words that have numbers under them. Words with none are a total or a remark."""
     waiting: dict[int, tuple[int, bool]] = {}
     data_rows = 0
     for number, row in enumerate(top, 1):
@@ -65,7 +77,7 @@ def heading_row(sheet: Sheet) -> int:
         words = sum(_is_word(cell) and not _is_data(cell) and not is_missing(cell) for cell in cells)
         is_named = words and any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
         # After some numbers, only a row that names a load is a heading; a mistyped value is not.
-        if words and not date_columns.has_date(cells[0]) and (not data_rows or is_named or words > 1):
+        if words and not has_date(cells[0]) and (not data_rows or is_named or words > 1):
             waiting[number] = (len(set(row) - {""}) + words, bool(is_named))
         elif not (waiting or data_rows) and _is_numbered(row, lower):
             waiting[number] = (len(row), False)
@@ -83,7 +95,7 @@ def heading_row(sheet: Sheet) -> int:
 
 
 def _is_data(cell: RawCell) -> bool:
-    return looks_numeric(cell) or date_columns.is_moment(cell)
+    return looks_numeric(cell) or has_date_or_time(cell)
 
 
 def holds_data(row: Row) -> bool:
@@ -98,7 +110,7 @@ def _is_word(cell: RawCell) -> bool:
 
 
 def _is_numbered(row: Row, lower: Sequence[Row]) -> bool:
-    """Headings that are all numbers: they count the columns, or leave the corner over the times empty."""
+    """Return whether a row of numbers is headings: they count the columns, or leave the corner over the times empty."""
     texts = [text_of(cell) for cell in row]
     if len(row) < 2 or not all(text.isdigit() for text in texts[1:]) or row in lower:
         return False
@@ -108,14 +120,14 @@ def _is_numbered(row: Row, lower: Sequence[Row]) -> bool:
     return len(row) > 2 and counts_up and texts[:2] in (["0", "1"], ["1", "2"])
 
 
-def score(sheet: Sheet) -> int:
-    """How much a sheet looks like a load: 1 for mere numbers, and more for times and for names."""
+def sheet_score(sheet: Sheet) -> int:
+    """Return how much a sheet looks like a load: 1 for mere numbers, and more for times and for names."""
     number = heading_row(sheet)
     names = [heading_of(cell).whole for cell in sheet.rows[number - 1]] if number else []
     if not any(any(map(looks_numeric, row)) for row in sheet.rows[number : number + 5]):
         return 0
     is_exported = sheet.name.endswith((load_sheet.HOURLY_TITLE, load_sheet.TITLE))
-    has_times = any(date_columns.is_moment(cell) for row in sheet.rows[number : number + 3] for cell in row[:3])
+    has_times = any(has_date_or_time(cell) for row in sheet.rows[number : number + 3] for cell in row[:3])
     return (
         1
         + has_times
@@ -125,8 +137,11 @@ def score(sheet: Sheet) -> int:
     )
 
 
-def steps_across(headings: Sequence[Heading]) -> Across | None:
-    """Headings such as HE1 to HE24, 1 to 48 or 00:15 to 24:00. The day that summer time ends may have more."""
+def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
+    """Return the layout if the headings are like HE1 to HE24, 1 to 48 or 00:15 to 24:00, and else None.
+
+    There may be further columns for the day on which summer time ends.
+    """
     if len(headings) < 24:
         return None
     texts, second = [heading.text for heading in headings], None
@@ -137,70 +152,69 @@ def steps_across(headings: Sequence[Heading]) -> Across | None:
     across = _across(texts)
     if across and second is not None and across.step == HOUR and len(across.columns) == 24:
         columns = sorted([*across.columns, second])
-        return Across(columns, HOUR, columns.index(second))
+        return DayPerRow(columns, HOUR, columns.index(second))
     return across
 
 
-def _across(texts: Sequence[str]) -> Across | None:
+def _across(texts: Sequence[str]) -> DayPerRow | None:
     numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED.fullmatch(text))}
     has_label = not all(map(str.isdigit, texts))
     numbers = list(numbered.values())
     if has_label and numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
         for count in (24, 48, 96, 144, 288):
             if len(numbers) in (count, count + count // 24):
-                return Across(list(numbered), DAY // count)
+                return DayPerRow(list(numbered), DAY // count)
     times = {column: _time_heading(text) for column, text in enumerate(texts)}
     timed = {column: seconds for column, seconds in times.items() if seconds is not None}
     steps = {(later - earlier) % DAY for earlier, later in pairwise(timed.values())}
     if len(steps) == 1 and (step := steps.pop()) * len(timed) in (DAY, DAY + HOUR):
-        return Across(list(timed), step) if next(iter(timed.values())) <= step else None
+        return DayPerRow(list(timed), step) if next(iter(timed.values())) <= step else None
     return None
 
 
 def _time_heading(text: str) -> int | None:
     if text == "25:00":
         return DAY + HOUR
-    return None if date_columns.has_date(text) else date_columns.time_of_day(text)
+    return None if has_date(text) else time_of_day(text)
 
 
-def data_rows(body: Body, time_columns: Sequence[int], load_columns: Sequence[int]) -> tuple[Body, list[str]]:
-    """Without blank rows, totals, remarks and repeated headings, which are listed."""
+def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns: Sequence[int]) -> None:
+    """Remove the blank rows, totals, remarks and repeated headings."""
     lead = time_columns[0] if time_columns else 0
     needed = max(lead, min(load_columns))
-    headings = [heading.text for heading in body.headings]
-    is_list = len(headings) == 1
     reasons: dict[int, str] = {}
-    for first, chunk in in_chunks(body.rows, "Reading the load"):
+    for first, chunk in in_chunks(table.rows, "Reading the load"):
         for index, row in enumerate(chunk, first):
             if len(row) > needed and (not isinstance(cell := row[lead], str) or cell[:1].isdigit()):
                 continue
-            if reason := _reason_to_skip(row, headings, time_columns, load_columns):
-                reasons[index] = reason
-    kept = [index for index in range(len(body.rows)) if index not in reasons]
+            if reason := _reason_to_skip(table, row, time_columns, load_columns):
+                reasons[table.row_numbers[index]] = reason
+    if not reasons:
+        return
+    kept = [number for number in table.row_numbers if number not in reasons]
     if kept and not time_columns:
-        # With no time to tell, what stands between two loads is in the place of one.
-        inner = {index: reason for index, reason in reasons.items() if kept[0] < index < kept[-1]}
-        blanks_are_loads = is_list and 2 * len(inner) < len(kept)
-        for index, reason in inner.items():
-            if reason == "a remark" or (reason == "blank" and blanks_are_loads):
-                del reasons[index]
-        kept = [index for index in range(len(body.rows)) if index not in reasons]
-    last = kept[-1] if kept else -1
-    skipped = [f"{body.numbers[i]} ({reason})" for i, reason in reasons.items() if reason != "blank" or i < last]
-    return body.only(kept), skipped
+        # With no time to tell, a row between two loads stands in the place of a load.
+        inner = {number: reason for number, reason in reasons.items() if kept[0] < number < kept[-1]}
+        blanks_are_loads = len(table.headings) == 1 and 2 * len(inner) < len(kept)
+        for number, reason in inner.items():
+            if reason == REMARK or (reason == BLANK and blanks_are_loads):
+                del reasons[number]
+    last = kept[-1] if kept else 0
+    table.skip({number: reason for number, reason in reasons.items() if reason != BLANK or number < last})
+    table.keep([number <= last for number in table.row_numbers])  # Blank rows at the end need no note.
 
 
-def _reason_to_skip(row: Row, headings: list[str], time_columns: Sequence[int], load_columns: Sequence[int]) -> str:
+def _reason_to_skip(table: LoadTable, row: Row, time_columns: Sequence[int], load_columns: Sequence[int]) -> str:
     if is_blank(row):
-        return "blank"
+        return BLANK
     times = [cell_at(row, column) for column in time_columns]
     loads = [cell_at(row, column) for column in load_columns]
-    if times and (date_columns.has_date(times[0]) or (_is_data(times[0]) and len(row) > 1)):
+    if times and (has_date(times[0]) or (_is_data(times[0]) and len(row) > 1)):
         return ""
-    if [" ".join(text_of(cell).split()) for cell in row] == headings:
-        return "the headings again"
+    if table.repeats_headings(row):
+        return HEADINGS_AGAIN
     for cell in row[: max(1, min(load_columns))]:
         if isinstance(cell, str) and (SUMMARY_ROW.match(cell) or _EXTREMES.fullmatch(cell.strip(" :"))):
             return cell[:30]
     is_error = not times and any(cell != "" and (is_missing(cell) or not _is_word(cell)) for cell in loads)
-    return "" if is_error or any(map(_is_data, [*times, *loads])) else "a remark"
+    return "" if is_error or any(map(_is_data, [*times, *loads])) else REMARK

@@ -1,17 +1,27 @@
-"""Times that are plain numbers: Year, Month and Day; hours and settlement periods; running counts."""
+"""Reads times that are plain numbers: year, month and day; hours and settlement periods; running counts.
+
+`parts` is always `TimeColumns.parts`, which gives the column of "year", "hour", "period" and so on.
+"""
 
 import datetime
 import re
 
 import numpy as np
 
-from reliagui.core.problems import quoted
-from reliagui.files.importers.load import summer_time
-from reliagui.files.importers.load.reading import DAY, EPOCH, HOUR, Body, coded, distinct, doubt, occurrences
-from reliagui.files.importers.load.steps import Times, usual_step
+from reliagui.core.dates import DAY, EPOCH, HOUR, month_number
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.files.importers.load import questions, summer_time
+from reliagui.files.importers.load.reading import (
+    LoadTable,
+)
+from reliagui.files.importers.load.steps import RowTimes, usual_step
 from reliagui.files.importers.load.time_columns import BEGINNING, COUNTER
-from reliagui.files.tables import date_columns
+from reliagui.files.tables.arrays import distinct, factorize, last_filled, occurrences
 from reliagui.files.tables.cells import text_of
+from reliagui.files.tables.date_columns import (
+    ABSENT,
+)
+from reliagui.files.tables.questions import Unanswered
 from reliagui.solvers.arrays import Flags, Floats, Integers
 
 _PERIODS_A_DAY = (24, 48, 96, 144, 288, 1440)
@@ -20,29 +30,26 @@ _CHANGE_AT = 2 * HOUR
 """Periods only count the time since midnight, so the hour at which the clocks change is a convention."""
 
 
-def numbers_in(body: Body, column: int, carried_down: bool = False) -> Floats:
-    cells, codes = coded(body.cells(column))
+def numbers_in(table: LoadTable, column: int, carried_down: bool = False) -> Floats:
+    """Return the numbers of a column of times. With `carried_down`, an empty cell repeats the cell above it."""
+    cells, codes = factorize(table.cells(column))
     numbers = np.full(len(cells), np.nan)
     for position, text in enumerate(map(text_of, cells)):
-        if month := date_columns.month_number(text):
+        if month := month_number(text):
             numbers[position] = month
         elif found := COUNTER.fullmatch(text):
             numbers[position] = float(found[1].replace(",", "."))
         elif text or not carried_down or not position:
-            raise doubt(f"{quoted(text)} is not a time", place=body.place(int(np.argmax(codes == position)), column))
+            place = table.cell_place(int(np.argmax(codes == position)), column)
+            raise Refusal(Problem(f"{quoted(text)} is not a time", place=place))
     values = numbers[codes]
     return np.asarray(values[last_filled(~np.isnan(values))])
 
 
-def last_filled(is_filled: Flags) -> Integers:
-    """For each row, the nearest at or above it that is filled: a date is often written only on its day's first row."""
-    return np.maximum.accumulate(np.where(is_filled, np.arange(len(is_filled)), 0))
-
-
-def days_from_parts(body: Body, parts: dict[str, int]) -> tuple[Integers, bool]:
-    """Each row's midnight, and whether these are dates of the calendar."""
+def days_from_parts(table: LoadTable, parts: dict[str, int]) -> tuple[Integers, bool]:
+    """Return each row's midnight, and whether these are dates of the calendar."""
     numbers = {
-        key: numbers_in(body, parts[key], carried_down=True).astype(np.int64)
+        key: numbers_in(table, parts[key], carried_down=True).astype(np.int64)
         for key in ("year", "month", "week", "day")
         if key in parts
     }
@@ -70,25 +77,28 @@ def days_from_parts(body: Body, parts: dict[str, int]) -> tuple[Integers, bool]:
             midnights.append((datetime.datetime(date // 10**8, date // 10**6 % 100, date % 10**6) - EPOCH).days * DAY)
         except ValueError:
             row = int(np.argmax(codes == position))
-            raise doubt("there is no such date", place=body.place(row, parts["day"])) from None
+            raise Refusal(Problem("there is no such date", place=table.cell_place(row, parts["day"]))) from None
     return np.array(midnights, np.int64)[codes], is_dated
 
 
 def times_within_days(
-    body: Body, parts: dict[str, int], days: Integers, is_dated: bool, is_filled: Flags, step: int | None
-) -> Times:
-    """From each row's midnight and its hour, minute or period. `step` is the user's, for periods of unknown length."""
+    table: LoadTable, parts: dict[str, int], days: Integers, is_dated: bool, is_filled: Flags, step: int | None
+) -> RowTimes:
+    """Return the times from each row's midnight and its hour, minute or period.
+
+    `step` is the user's answer, for periods whose length the table does not show.
+    """
     column = parts.get("hour", parts.get("period", parts.get("minute", 0)))
-    name, numbers = body.headings[column].whole, numbers_in(body, column)
+    name, numbers = table.headings[column].whole, numbers_in(table, column)
     first = 0 if numbers.min() < 1 or (BEGINNING.search(name) and numbers.max() < 24) else 1
     if "hour" not in parts and "period" not in parts:
         return _of_seconds(days, numbers * 60, is_dated)
     if "hour" in parts and "minute" in parts:
-        minutes = numbers_in(body, parts["minute"])
+        minutes = numbers_in(table, parts["minute"])
         hours = numbers - (first == 1 and numbers.max() == 24 and minutes[numbers == 24].any())
         return _of_seconds(days, hours * HOUR + minutes * 60, is_dated)
     if name == "time" and numbers.max() <= 1:
-        return _of_seconds(days, numbers * DAY, is_dated)
+        return _of_seconds(days, numbers * DAY, is_dated)  # A spreadsheet's fractions of a day.
     apart = np.diff(np.unique(numbers))
     is_every_few_hours = (
         "hour" in parts and len(apart) and apart[0] > 1 and not np.ptp(apart) and apart[0] * (len(apart) + 1) == 24
@@ -98,11 +108,11 @@ def times_within_days(
     positions = numbers.astype(np.int64) - first
     if "hour" in parts and numbers.max() > 25:
         if 100 <= numbers.max() <= 2400 and (numbers % 100 < 60).all() and not (numbers % 5).any():
-            return _of_seconds(days, numbers // 100 * HOUR + numbers % 100 * 60, is_dated)
-        if np.ptp(positions * HOUR - days) < DAY < np.ptp(days) + DAY:
-            return Times(days + (positions - positions[days == days.min()].max() - 1) % 24 * HOUR, HOUR, is_dated)
+            return _of_seconds(days, numbers // 100 * HOUR + numbers % 100 * 60, is_dated)  # Such as 1430.
+        if np.ptp(positions * HOUR - days) < DAY < np.ptp(days) + DAY:  # The hours run on from day to day.
+            return RowTimes(days + (positions - positions[days == days.min()].max() - 1) % 24 * HOUR, HOUR, is_dated)
     elif "hour" in parts:
-        within = numbers_in(body, parts["period"]).astype(np.int64) if "period" in parts else np.ones(1, np.int64)
+        within = numbers_in(table, parts["period"]).astype(np.int64) if "period" in parts else np.ones(1, np.int64)
         count = int(np.ptp(within)) + 1
         if count in (1, 2, 4, 6, 12, 60) and within.min() in (0, 1):
             positions = positions * count + within - within.min()
@@ -110,33 +120,37 @@ def times_within_days(
                 return _of_seconds(days, numbers * HOUR, is_dated)
             return of_periods(days, positions, HOUR // count, is_dated, is_filled)
         positions, column = within - min(1, within.min()), parts["period"]
-    step = step or _period_length(body, column, days, positions)
+    step = step or _period_length(table, column, days, positions)
     return of_periods(days, positions, step, is_dated, is_filled)
 
 
-def _of_seconds(days: Integers, seconds: Floats, is_dated: bool) -> Times:
-    """A step of 0 marks them as stamps, of which it is still to be settled whether they start or end their steps."""
-    return Times(days + np.rint(seconds / 60).astype(np.int64) * 60, 0, is_dated)
+def _of_seconds(days: Integers, seconds: Floats, is_dated: bool) -> RowTimes:
+    """Return times of day. Their step of 0 says that it is still open whether they start or end their steps."""
+    return RowTimes(days + np.rint(seconds / 60).astype(np.int64) * 60, 0, is_dated)
 
 
-def _period_length(body: Body, column: int, days: Integers, positions: Integers) -> int:
+def _period_length(table: LoadTable, column: int, days: Integers, positions: Integers) -> int:
+    """Return the length of a period in seconds, from how many periods a day has."""
     most = int(positions.max()) + 1
     whole_days = len(distinct(days[positions == most - 1]))
-    if most < 46 and whole_days < 2 and np.ptp(days) == 0 and _HALF_HOURS.search(body.headings[column].whole):
+    if most < 46 and whole_days < 2 and np.ptp(days) == 0 and _HALF_HOURS.search(table.headings[column].whole):
         return HOUR // 2
     for count in _PERIODS_A_DAY:
         if most in (count, count - count // 24, count + count // 24):
             return DAY // count
     if 1440 % most == 0 and whole_days > 1:
         return DAY // most
-    if _HALF_HOURS.search(body.headings[column].whole) and most <= 50:
+    if _HALF_HOURS.search(table.headings[column].whole) and most <= 50:
         return HOUR // 2
     cause = f"its periods run to {most}, which does not tell how long one is; choose the step"
-    raise doubt(cause, "--load-step, such as --load-step 30min", f"column {body.name(column)}")
+    raise Unanswered(questions.step(table.answers, "30min"), cause, table.place(column))
 
 
-def of_periods(days: Integers, positions: Integers, step: int, is_dated: bool, is_filled: Flags) -> Times:
-    """Periods count from 0 at midnight, so a day on which the clocks change has an hour's worth more or fewer."""
+def of_periods(days: Integers, positions: Integers, step: int, is_dated: bool, is_filled: Flags) -> RowTimes:
+    """Return the times of periods that count from 0 at midnight.
+
+    A day on which the clocks change has an hour of periods more or fewer.
+    """
     elapsed = positions * step
     midnights, which = np.unique(days, return_inverse=True)
     lengths = np.zeros(len(midnights), np.int64)
@@ -150,36 +164,39 @@ def of_periods(days: Integers, positions: Integers, step: int, is_dated: bool, i
     is_later = elapsed >= _CHANGE_AT
     shifts = HOUR * is_later * (is_short[which].astype(np.int64) - is_long[which])
     # Blank cells past the end of a day are there only for the longest day.
-    local = np.where(~is_filled & (elapsed + shifts >= DAY), date_columns.ABSENT, days + elapsed + shifts)
+    local = np.where(~is_filled & (elapsed + shifts >= DAY), ABSENT, days + elapsed + shifts)
     second_pass = is_long[which] & is_later & (elapsed < _CHANGE_AT + HOUR)
-    return Times(local, step, is_dated, second_pass=second_pass if is_long.any() else None)
+    return RowTimes(local, step, is_dated, second_pass=second_pass if is_long.any() else None)
 
 
-def running_times(body: Body, parts: dict[str, int], zones: Integers, step: int | None) -> tuple[Times, bool]:
-    """Without dates: a running count, or hours or periods that start again each day. Also if the step is known."""
+def running_times(table: LoadTable, parts: dict[str, int], zones: Integers, step: int | None) -> tuple[RowTimes, bool]:
+    """Return the times of a table without dates, and whether the table or the user has given its step.
+
+    Its rows have a running count, or hours or periods that start again each day.
+    """
     key = next(key for key in ("hour", "period", "minute", "index") if key in parts)
-    numbers, name = numbers_in(body, parts[key]), body.headings[parts[key]].whole
+    numbers, name = numbers_in(table, parts[key]), table.headings[parts[key]].whole
     if key == "hour" and "minute" in parts:
-        numbers = numbers + numbers_in(body, parts["minute"]) / 60
+        numbers = numbers + numbers_in(table, parts["minute"]) / 60
     if key in ("hour", "minute"):
         minutes = np.rint(numbers * (60 if key == "hour" else 1)).astype(np.int64)
         seconds = unwrapped(minutes * 60, zones, (DAY, 7 * DAY))
-        return Times(seconds, usual_step(seconds) or HOUR, is_dated=False), True
+        return RowTimes(seconds, usual_step(seconds) or HOUR, is_dated=False), True
     counts = np.rint(numbers).astype(np.int64)
     if (numbers % 1).any() or np.diff(distinct(counts)).min(initial=1 if np.ptp(counts) == 0 else 2) > 1:
         cause = "its numbers have no unit; choose the step that each row stands for"
-        raise doubt(cause, "--load-step, such as --load-step 15min", f"column {body.name(parts[key])}")
+        raise Unanswered(questions.step(table.answers), cause, table.place(parts[key]))
     cycle = int(np.ptp(counts)) + 1
     running = unwrapped(counts, zones, (cycle,) if cycle in (*_PERIODS_A_DAY, 168) else ())
     if not step and cycle in _PERIODS_A_DAY and np.ptp(running) >= cycle:
         step = DAY // cycle
     elif not step and _HALF_HOURS.search(name):
         step = HOUR // 2
-    return Times(running * (step or HOUR), step or HOUR, is_dated=False), step is not None
+    return RowTimes(running * (step or HOUR), step or HOUR, is_dated=False), step is not None
 
 
 def unwrapped(values: Integers, zones: Integers, cycles: tuple[int, ...]) -> Integers:
-    """Times that start again after each day or week, made to run on within each zone."""
+    """Return times that start again after one of the `cycles`, such as a day, made to run on within each zone."""
     cycle = next((cycle for cycle in cycles if np.ptp(values) <= cycle), 0)
     if not cycle:
         return values

@@ -1,103 +1,116 @@
 """The table that a load is read from, and what reading it gives."""
 
-import datetime
 import re
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any
 
-import numpy as np
-
-from reliagui.core.formatting import listed
-from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.core.progress import checkpoint
-from reliagui.files.tables.cells import RawCell, Row, cell_at, text_of
-from reliagui.files.tables.headings import Heading, columns_called
+from reliagui.core.problems import quoted
+from reliagui.files.tables.cells import NO_VALUE, Book, RawCell, Row, cell_at, text_of
+from reliagui.files.tables.columns import ColumnSpec
+from reliagui.files.tables.questions import Answers, Topic
 from reliagui.files.tables.reading import Reading
-from reliagui.inputs.moments import moment_text
+from reliagui.files.tables.table import SourceTable
 from reliagui.inputs.typed import AsTyped
-from reliagui.solvers.arrays import Integers
 from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.inputs.load_fields import clock_as_typed
 
-LOAD, TIME = "Load", "Time"
-HOUR, DAY = 3600, 86_400
-EPOCH = datetime.datetime(1970, 1, 1)
-"""Times are whole seconds from here."""
-MISSING = re.compile(r"|[-–—.?]+|#?n/?[ade]|n\.[ad]\.?|nan|null|none|missing|empty|no data", re.IGNORECASE)
+MEGAWATTS_IN = {
+    "W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "Wh": 1e-6, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3,
+    "TWh": 1e6, "万kW": 10.0,
+}  # fmt: skip
+"""The MW in each unit. An energy is taken over one hour."""
+LOAD, TIME = "load", "time"
+COLUMNS = (
+    ColumnSpec(LOAD, "Load", units=tuple(MEGAWATTS_IN), can_repeat=True),
+    ColumnSpec(TIME, "Time", can_repeat=True),
+)
+"""They have no patterns, because a load may be headed by any name. Their cells tell which columns they are."""
+SUM, FIRST = "sum", "first"
+"""The answers that sum all the zones, and that keep the first of the rows with one time."""
+ASSUMED_STEP = "The table does not tell its step, so each row is taken as one hour."
 _NO_READING = re.compile(
     r"bad( (input|data|value|quality))?|invalid|error|err|i/o timeout|comms? (fail(ure)?|lost)|(calc|scan) (failed|off)"
     r"|not connect(ed)?|intf shut|pt created",
     re.IGNORECASE,
 )
 """What a SCADA historian writes in place of a value."""
-_CHUNK = 20_000
-_Item = TypeVar("_Item")
-_Key = TypeVar("_Key", bound=Hashable)
 
 
 @dataclass
 class LoadReading(Reading):
     series: LoadSeries | None = None
-    """Also while only the gaps are still to be settled, so that they can be seen."""
+    """It is there already while only the gaps are still to be settled, so that the preview can show them."""
     taken: str = ""
-    """Which columns were taken, and which others could have been the load."""
+    """The sentences that say which columns were taken, and which others could have been the load."""
     step_is_assumed: bool = False
-    doubts: set[str] = field(default_factory=set)
-    """Those that this table raises, settled or not: date_order, gaps, load_times, sum and first."""
-    candidates: list[int] = field(default_factory=list)
-    """The columns that could be the load."""
-    stacks: dict[int, list[str]] = field(default_factory=dict)
-    """The columns that tell zones or scenarios apart, with their values."""
 
     @property
     def description(self) -> str:
-        assumed = " The table does not tell its step, so each row is taken as one hour." * self.step_is_assumed
-        return f"{self.taken} It has {self.series.summary}.{assumed}" if self.series else self.taken
+        if not self.series:
+            return self.taken
+        description = f"{self.taken} It has {self.series.summary}."
+        return f"{description} {ASSUMED_STEP}" if self.step_is_assumed else description
 
     def source(self, file_name: str) -> str:
-        """Where the load is from and what was done to it, for a checker. Without a name it was pasted."""
-        sheet = f", sheet {quoted(self.sheet.name)}" * bool(self.sheet.name and file_name)
-        origin = f'Imported from "{file_name}"{sheet}.' if file_name else "Pasted."
+        """Return where the load is from and what was done to it, for a checker. Without a file it was pasted."""
+        if not file_name:
+            origin = "Pasted."
+        elif self.sheet.name:
+            origin = f'Imported from "{file_name}", sheet {quoted(self.sheet.name)}.'
+        else:
+            origin = f'Imported from "{file_name}".'
         return " ".join(filter(None, [origin, self.taken, *self.notes]))
 
     def typed(self) -> AsTyped:
-        """The keys of a station that hold the load."""
+        """Return the keys of a station that hold the load."""
         values = self.checked()
         assert self.series
         return {"load": values, **clock_as_typed(self.series)}
 
+    def answers_with(self, answers: Answers, topic: Topic, subject: str | int | None, value: Any) -> Answers:
+        chosen = [] if value is None else list(value) if isinstance(value, tuple) else [value]
+        if topic is Topic.LOAD_COLUMNS and value in (SUM, None):
+            return replace(answers, load_columns=chosen, column_keys={})
+        if topic is Topic.LOAD_COLUMNS:
+            others = {column: "" if key == LOAD else key for column, key in enumerate(self.column_keys)}
+            return replace(answers, column_keys=others | dict.fromkeys(chosen, LOAD))
+        if topic is Topic.LOAD_ROWS and (question := self.question(topic, subject)):
+            replaced = {option.value for option in question.options}
+            if subject is not None and chosen and value != SUM:
+                replaced.discard(SUM)  # It may still be the answer for another column.
+            return replace(answers, load_rows=[*(own for own in answers.load_rows if own not in replaced), *chosen])
+        return super().answers_with(answers, topic, subject, value)
 
-@dataclass
-class Body:
-    """The rows under the headings."""
 
-    headings: Sequence[Heading]
-    rows: Sequence[Row]
-    numbers: Sequence[int]
-    """Of each row in the sheet, counted from 1."""
+class LoadTable(SourceTable):
+    """Its columns are judged by a sample of the rows, because a load can have millions of them."""
 
-    def only(self, kept: Sequence[int]) -> "Body":
-        if len(kept) == len(self.rows):
-            return self
-        return Body(self.headings, [self.rows[i] for i in kept], [self.numbers[i] for i in kept])
+    reading: LoadReading
 
-    def cells(self, column: int) -> list[RawCell]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+    def __init__(self, book: Book, answers: Answers, reading: LoadReading, heading_row: int) -> None:
+        super().__init__(book, answers, reading, COLUMNS, heading_row)
+        self.possible_loads: list[int] = []
+        """The columns that could be the load, with the most likely first."""
 
-    def sample(self, column: int) -> list[RawCell]:
-        """Some cells from the top and some from all the way down, without the empty ones."""
-        cells = (cell_at(row, column) for row in self.sampled_rows)
-        return [cell for cell in cells if not is_missing(cell)]
+    def keep(self, is_kept: Sequence[bool]) -> None:
+        super().keep(is_kept)
+        vars(self).pop("sampled_rows", None)
 
     @cached_property
     def sampled_rows(self) -> list[Row]:
+        """The first rows, and a few hundred from all the way down."""
         # An odd stride does not fall in with the hours of a day, or with rows that are filled in turn.
         return [*self.rows[:60], *self.rows[60 :: 2 * (len(self.rows) // 600) + 1]]
 
-    def is_abbreviated_place(self, column: int) -> bool:
-        """Whether a heading such as NO or HR stands over measurements, and so is a country, not a number or hour."""
+    def sample(self, column: int) -> list[RawCell]:
+        """Return a column's cells in the sampled rows, without those that have no value."""
+        cells = (cell_at(row, column) for row in self.sampled_rows)
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def is_country_code(self, column: int) -> bool:
+        """Return whether a heading such as NO or HR stands over measurements, and so is no number or hour."""
         if len(self.headings[column].whole) != 2:
             return False
         try:
@@ -108,77 +121,10 @@ class Body:
         is_time = not any(value % 5 or value % 100 >= 60 for value in values)
         return is_large and not is_time and values != sorted(values) and 4 * len(set(values)) > len(values)
 
-    def name(self, column: int) -> str:
-        return quoted(self.headings[column].text) if self.headings[column].text else str(column + 1)
-
-    def names(self, columns: Iterable[int], most: int = 30) -> str:
-        return listed([self.name(column) for column in columns], most)
-
-    def place(self, row: int, column: int) -> str:
-        return f"row {self.numbers[row]}, column {self.name(column)}"
-
-    def column_called(self, wanted: str) -> int:
-        found = columns_called(wanted, [heading.text for heading in self.headings])
-        if len(found) > 1:
-            numbers = listed([str(column + 1) for column in found])
-            raise doubt(f"{quoted(wanted)} fits {self.names(found)}; give its whole heading, or its number: {numbers}")
-        if not found:
-            raise doubt(f"there is no column {quoted(wanted)}, only {self.names(range(len(self.headings)))}")
-        return found[0]
-
-
-def doubt(cause: str, flags: str = "", place: str = "") -> Refusal:
-    return Refusal(Problem(cause, place=place, flags=flags))
+    def cell_place(self, index: int, column: int) -> str:
+        """Return the place of a cell for a message. `index` counts the rows that are left, from 0."""
+        return f"row {self.row_numbers[index]}, {self.place(column)}"
 
 
 def is_missing(cell: RawCell) -> bool:
-    return isinstance(cell, str) and bool(MISSING.fullmatch(cell) or _NO_READING.fullmatch(cell))
-
-
-def in_chunks(items: Sequence[_Item], activity: str) -> Iterator[tuple[int, Sequence[_Item]]]:
-    """Pieces with their positions, so that long work can be cancelled and leaves the window time to draw."""
-    for first in range(0, len(items), _CHUNK):
-        checkpoint(activity, first / len(items))
-        yield first, items[first : first + _CHUNK]
-
-
-def coded(items: Sequence[_Key]) -> tuple[list[_Key], Integers]:
-    """The distinct items in their order, and for each item its position among them."""
-    known: dict[_Key, int] = {}
-    codes = np.empty(len(items), np.int64)
-    for first, chunk in in_chunks(items, "Reading the load"):
-        codes[first : first + len(chunk)] = [known.setdefault(item, len(known)) for item in chunk]
-    return list(known), codes
-
-
-def distinct(values: Integers) -> Integers:
-    """In ascending order. On a million values this is many times faster than the hashing in np.unique."""
-    ordered = np.sort(values)
-    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
-
-
-def commonest(values: Integers) -> int:
-    """The smallest on a tie."""
-    found, counts = np.unique(values, return_counts=True)
-    return int(found[counts.argmax()])
-
-
-def occurrences(*keys: Integers) -> Integers:
-    """For each row, how many rows above it have the same keys."""
-    order = np.lexsort(keys)
-    is_first = np.zeros(len(order), bool)
-    is_first[:1] = True
-    for key in keys:
-        is_first[1:] |= np.diff(key[order]) != 0
-    positions = np.arange(len(order))
-    counts = np.empty(len(order), np.int64)
-    counts[order] = positions - np.maximum.accumulate(np.where(is_first, positions, 0))
-    return counts
-
-
-def moment_of(seconds: int) -> datetime.datetime:
-    return EPOCH + datetime.timedelta(seconds=int(seconds))
-
-
-def time_text(seconds: int) -> str:
-    return moment_text(moment_of(seconds))
+    return isinstance(cell, str) and bool(NO_VALUE.fullmatch(cell) or _NO_READING.fullmatch(cell))

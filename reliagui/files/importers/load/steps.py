@@ -1,44 +1,47 @@
-"""The step of a load, from the times of its rows."""
+"""The times of the rows of a load, and the step that they show."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from reliagui.core.dates import DAY
 from reliagui.core.formatting import duration
-from reliagui.files.importers.load.reading import DAY, commonest, distinct, doubt
+from reliagui.core.problems import Refusal
+from reliagui.files.tables.arrays import distinct, mode, run_lengths
 from reliagui.solvers.arrays import Flags, Integers
 from reliagui.studies.station.inputs.load import LONGEST_STEP_S, SHORTEST_STEP_S
 
 LONG_RUN = 24
-"""So many equal steps in a row are no accident."""
+"""A run of this many equal steps is a step of the table, and not a series of gaps."""
 
 
 @dataclass
-class Times:
-    """When each row starts, in seconds."""
+class RowTimes:
+    """When each row starts, in seconds. Each array has an element for each row."""
 
     local: Integers
     step: int
     is_dated: bool = True
+    """Whether the times are those of the calendar. If not, only their differences mean anything."""
     universal: Integers | None = None
-    """The same on a clock that never changes, where the table gives that."""
+    """The same times on a clock without summer time, if the table gives offsets or UTC."""
     second_pass: Flags | None = None
     """The rows that the table itself puts in the hour that is repeated when summer time ends."""
     lengths: Integers | None = None
-    """Where each row has its end as well."""
+    """The length of each row, if the table gives the ends too."""
     marked_ends: bool = False
     """Whether the table's own times are those at which the steps end."""
 
     @property
     def keys(self) -> Integers:
-        """Equal for rows that the table puts at the same time."""
+        """Numbers that are equal for the rows that the table puts at the same time."""
         if self.universal is not None:
             return self.universal
         return self.local if self.second_pass is None else 2 * self.local + self.second_pass
 
 
 def to_whole_minutes(times: Integers) -> Integers:
-    """Loggers and spreadsheets miss the minute by a little, and some write the end of a day as 23:59."""
+    """Return the times rounded to minutes where they miss them slightly, and with 23:59 as the end of its day."""
     moments = distinct(times)
     steps = np.diff(moments)
     if (moments % 60).any() and len(steps) and (np.ptp(steps) or steps[0] % 60 == 0):
@@ -51,12 +54,14 @@ def to_whole_minutes(times: Integers) -> Integers:
 
 
 def usual_step(times: Integers, lengths: Integers | None = None) -> int | None:
-    """The commonest step, or a finer one that part of the table has. None for a single time of unknown length."""
+    """Return the most frequent step, or a finer one that part of the table has. A single time without a length gives
+    None.
+    """
     steps = np.diff(distinct(times))
-    length = 0 if lengths is None else max(0, commonest(lengths))
+    length = 0 if lengths is None else max(0, mode(lengths))
     if not len(steps):
         return _checked(length) if length else None
-    step = commonest(steps)
+    step = mode(steps)
     sizes, counts = np.unique(steps[(steps < step) & (step % steps == 0)], return_counts=True)
     for size, count in zip(sizes.tolist(), counts.tolist(), strict=True):
         if 5 * count >= len(steps) or (count >= LONG_RUN and (run_lengths(steps)[steps == size] >= LONG_RUN).any()):
@@ -64,13 +69,9 @@ def usual_step(times: Integers, lengths: Integers | None = None) -> int | None:
     return _checked(length if length and step % length == 0 else step)
 
 
-def run_lengths(values: Integers) -> Integers:
-    """For each value, how many equal ones stand together with it."""
-    runs = np.cumsum(np.append(0, values[1:] != values[:-1]))[: len(values)]
-    return np.asarray(np.bincount(runs)[runs])
-
-
 def _checked(step: int) -> int:
     if not SHORTEST_STEP_S <= step <= LONGEST_STEP_S:
-        raise doubt(f"its rows are {duration(step / 3600)} apart, and a load's step must be from one minute to one day")
+        raise Refusal(
+            f"its rows are {duration(step / 3600)} apart, and a load's step must be from one minute to one day"
+        )
     return step

@@ -1,4 +1,4 @@
-"""Tells the hours that summer time skips and repeats from gaps and duplicates, by the dates of the tz database."""
+"""Tells the hours that summer time skips and repeats from gaps and duplicates, using the tz database."""
 
 import datetime
 from functools import cache
@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reliagui.files.importers.load.reading import DAY, HOUR, distinct, moment_of, occurrences
-from reliagui.files.importers.load.steps import Times
+from reliagui.core.dates import DAY, HOUR, moment_of
+from reliagui.files.importers.load.steps import RowTimes
+from reliagui.files.tables.arrays import distinct, occurrences
 from reliagui.solvers.arrays import Flags, Integers
 
 _COMMON_ZONES = (
@@ -20,29 +21,33 @@ _OTHER_ZONES = (
     "Europe/Moscow", "Europe/Istanbul", "Asia/Jerusalem", "Asia/Beirut", "Asia/Amman", "Asia/Tehran", "Africa/Cairo",
     "Africa/Casablanca", "Africa/Windhoek",
 )  # fmt: skip
-"""One for each set of dates on which clocks change."""
+"""There is one zone for each set of dates on which clocks change."""
 
 
-class Change(NamedTuple):
+class _ClockChange(NamedTuple):
     start: int
-    """Of the hour that is repeated, or of the time without a value."""
+    """The local time at which the repeated hour, or the time without a value, begins."""
     stop: int
     forward: int
     """Seconds; negative when the clocks go back."""
 
 
 def is_night(times: Integers) -> Flags:
-    """When clocks are changed, with an hour to spare for times that mark the ends of their steps."""
+    """Return whether each time is between 22:00 and 05:00, which is when clocks are changed."""
     return np.asarray((times + 2 * HOUR) % DAY < 7 * HOUR)
 
 
 def begins_on(midnight: int) -> bool:
+    """Return whether summer time begins anywhere on the day that starts at `midnight`."""
     zones = (*_COMMON_ZONES, *_OTHER_ZONES)
     return any(_forward(zone, midnight - HOUR, midnight + DAY // 2) == HOUR for zone in zones)
 
 
-def on_one_clock(times: Times, groups: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
-    """Each row's time on a clock that never changes, and which rows are kept: not the blanks of a skipped hour."""
+def without_summer_time(times: RowTimes, groups: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
+    """Return each row's time on a clock that never changes, and which rows to keep.
+
+    The empty rows that some tables have for the skipped hour are not kept. `groups` gives the zone of each row.
+    """
     local, is_kept = times.local, np.ones(len(times.local), bool)
     if HOUR % times.step or not (times.is_dated or times.second_pass is not None):
         return local, is_kept
@@ -67,8 +72,8 @@ def on_one_clock(times: Times, groups: Integers, is_filled: Flags) -> tuple[Inte
     return universal, is_kept
 
 
-def _passes(times: Times, groups: Integers) -> Integers:
-    """0 for a row's first time round, and 1 for its second. In a table that runs backwards the second comes first."""
+def _passes(times: RowTimes, groups: Integers) -> Integers:
+    """Return 0 for the first row with a time and 1 for the second. A table that runs backwards has the second first."""
     if times.second_pass is not None:
         return np.asarray(occurrences(groups, times.keys) + times.second_pass)
     steps = np.diff(times.local)
@@ -76,32 +81,36 @@ def _passes(times: Times, groups: Integers) -> Integers:
     return occurrences(groups[order], times.local[order])[order]
 
 
-def _repeated_hours(repeated: Integers, step: int) -> list[Change]:
+def _repeated_hours(repeated: Integers, step: int) -> list[_ClockChange]:
+    """Return a change back for each night hour whose times occur twice."""
     runs = np.split(repeated, np.flatnonzero(np.diff(repeated) > HOUR) + 1) if 0 < len(repeated) < 10**5 else []
     starts = [
         int(run[0]) if len(run) * step == HOUR else int(run[0]) // HOUR * HOUR
         for run in runs
         if np.ptp(run) < HOUR and is_night(run[0])
     ]
-    return [Change(start, start + HOUR, -HOUR) for start in starts]
+    return [_ClockChange(start, start + HOUR, -HOUR) for start in starts]
 
 
-def _holes(moments: Integers, step: int) -> list[Change]:
-    """Of an hour or more. Where part of the table has a longer step, that is the one that counts."""
+def _holes(moments: Integers, step: int) -> list[_ClockChange]:
+    """Return the gaps of an hour or more. Where part of the table has a longer step, that step is no gap."""
     steps = np.diff(moments)
     before, after = np.append(step, steps[:-1]), np.append(steps[1:], step)
     own_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
     found = np.flatnonzero(steps - own_steps >= HOUR)
-    return [Change(int(moments[i] + own_steps[i]), int(moments[i + 1]), HOUR) for i in found]
+    return [_ClockChange(int(moments[i] + own_steps[i]), int(moments[i + 1]), HOUR) for i in found]
 
 
-def _best_zone(suspects: list[Change], span: int) -> tuple[str, list[Change]]:
-    """The zone that explains the most. A rare zone needs two, unless the table is too short to have them."""
-    best: tuple[str, list[Change]] = ("", [])
-    for zone in (*_COMMON_ZONES, *_OTHER_ZONES) if suspects else ():
+def _best_zone(candidates: list[_ClockChange], span: int) -> tuple[str, list[_ClockChange]]:
+    """Return the time zone that explains the most candidates, and those candidates.
+
+    A rare zone has to explain two, unless the `span` of the table is too short to have two changes.
+    """
+    best: tuple[str, list[_ClockChange]] = ("", [])
+    for zone in (*_COMMON_ZONES, *_OTHER_ZONES) if candidates else ():
         by_day = {
             (change.start + DAY // 2) // DAY: change
-            for change in suspects
+            for change in candidates
             if _forward(zone, change.start - HOUR - 1, change.stop + HOUR) == change.forward
         }
         is_enough = zone in _COMMON_ZONES or len(by_day) > 1 or span < 120 * DAY
@@ -110,24 +119,25 @@ def _best_zone(suspects: list[Change], span: int) -> tuple[str, list[Change]]:
     return best
 
 
-def _alternate(suspects: list[Change]) -> bool:
-    """Forward and back in turn, months apart, is summer time whatever the dates."""
-    pairs = list(pairwise(suspects))
+def _alternate(candidates: list[_ClockChange]) -> bool:
+    """Return whether the changes go forward and back in turn, months apart, which shows summer time on any dates."""
+    pairs = list(pairwise(candidates))
     return bool(pairs) and all(a.forward != b.forward and b.start - a.start > 80 * DAY for a, b in pairs)
 
 
-def _hidden_changes(zone: str, holes: list[Change], changes: list[Change]) -> list[Change]:
-    """Those of the table's zone that fall inside a true gap, and so make it an hour shorter or longer."""
+def _hidden_changes(zone: str, holes: list[_ClockChange], changes: list[_ClockChange]) -> list[_ClockChange]:
+    """Return the zone's changes that fall inside a true gap, and so make that gap an hour shorter or longer."""
     hidden = []
     for hole in holes if zone else ():
         if forward := _forward(zone, hole.start - 1, hole.stop):
             near = [change for change in changes if hole.start - DAY < change.start < hole.stop + DAY]
-            hidden += [hole._replace(forward=forward)] * (not near)
+            if not near:
+                hidden.append(hole._replace(forward=forward))
     return hidden
 
 
 def _forward(zone: str, earlier: int, later: int) -> int:
-    """How many seconds the zone's clocks go forward between two of its local times."""
+    """Return how many seconds the zone's clocks go forward between two of its local times."""
     before, after = (_zone(zone).utcoffset(moment_of(time)) or datetime.timedelta() for time in (earlier, later))
     return round((after - before).total_seconds())
 

@@ -1,4 +1,4 @@
-"""Which columns tell the time. Dates and times are known by their cells, and plain numbers by their headings."""
+"""Finds the columns that tell the time. Dates are known by their cells, and plain numbers by their headings."""
 
 import datetime
 import re
@@ -6,31 +6,42 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from reliagui.core.dates import DAY, month_number
 from reliagui.core.problems import quoted
+from reliagui.files.importers.load import questions
 from reliagui.files.importers.load.columns import LOAD_NAMES, unit_of_heading
-from reliagui.files.importers.load.reading import DAY, TIME, Body, doubt
-from reliagui.files.tables import date_columns
+from reliagui.files.importers.load.reading import (
+    TIME,
+    LoadTable,
+)
 from reliagui.files.tables.cells import RawCell, cell_at, text_of
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.date_columns import (
+    ABSENT,
+    date_from_number,
+    has_date,
+    time_of_day,
+    zone_offset,
+)
+from reliagui.files.tables.questions import Answers, Unanswered
 
 COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst|\s?-\s?\d\d?)?", re.IGNORECASE)
-"""Such as 7, HE07, 02X for the hour that is repeated, or 6-7."""
+"""A cell that counts hours or periods, such as 7, HE07, 6-7, or 02X for the hour that is repeated."""
 ENDING = re.compile(r"end(ing|ed|e|time)?\b|\bend|\b(he|to|bis|until|fin)\b")
 BEGINNING = re.compile(r"start|begin|\b(hb|from|von|anfang|d[ée]but)\b")
 _UNIVERSAL = re.compile(r"(utc|gmt)(?! ?[+-] ?0?[1-9]|.bst)", re.IGNORECASE)
 _AT_GREENWICH = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|\+00:?00)$")
 _TIME_NAMES = re.compile(r"time|date|datum|zeit|fecha|stamp|epoch|\b(mtu|when|ts|ds|dt|data)\b")
-_OF_THE_FILE = re.compile(r"updat|creat|publish|modif|chang|issue|retriev|\brun\b|version")
-_OF = r"((opr|oper|operating|delivery|trading|trade|settlement|market|mkt|local) ?)?"
+_PUBLICATION_TIME = re.compile(r"updat|creat|publish|modif|chang|issue|retriev|\brun\b|version")
+_QUALIFIER = r"((opr|oper|operating|delivery|trading|trade|settlement|market|mkt|local) ?)?"
 _PARTS = {
     "year": r"year|yr|yyyy|jahr|année|annee|año|ano|anno",
     "month": r"month|mon|mo|mm|monat|mois|mes|mese",
     "week": r"week|wk|woche",
     "day": r"day|dd|dy|day of (the )?(month|year)|doy|tag|jour|d[ií]a|giorno",
-    "hour": rf"{_OF}(hours?|hr|h|hh|he|hb|stunde|heures?|hora|ora|uur|godzina|godz)"
+    "hour": rf"{_QUALIFIER}(hours?|hr|h|hh|he|hb|stunde|heures?|hora|ora|uur|godzina|godz)"
     r"( ?(end|ending|beginning|start|starting|number|no|of (the )?(day|year)))?( [a-z]{1,2}[sdp]t)?|time h",
     "minute": r"minutes?|min|time min",
-    "period": rf"{_OF}(period|interval|sp|tp|isp|ptu|half ?hour|quarter ?hour|slot|(time )?block|periodo)"
+    "period": rf"{_QUALIFIER}(period|interval|sp|tp|isp|ptu|half ?hour|quarter ?hour|slot|(time )?block|periodo)"
     r"( ?(id|no|number))?",
     "index": r"index|no|nr|#|t|time|step|time ?step",
 }
@@ -38,6 +49,8 @@ _PARTS = {
 
 @dataclass
 class TimeColumns:
+    """The positions of the columns that tell the time. A table has only some of them."""
+
     stamp: int | None = None
     """Dates, with or without their times."""
     time_of_day: int | None = None
@@ -57,75 +70,75 @@ class TimeColumns:
         return [column for column in columns if column is not None]
 
 
-def is_universal(body: Body, column: int) -> bool:
-    """By its heading, or because all its cells say so."""
-    is_marked = all(_AT_GREENWICH.search(text_of(cell)) for cell in body.sample(column))
-    return is_marked or bool(_UNIVERSAL.search(body.headings[column].text))
+def is_universal(table: LoadTable, column: int) -> bool:
+    """Return whether a column is in UTC, by its heading or because all its cells say so."""
+    is_marked = all(_AT_GREENWICH.search(text_of(cell)) for cell in table.sample(column))
+    return is_marked or bool(_UNIVERSAL.search(table.headings[column].text))
 
 
-def stamp_cells(body: Body, column: int, cells: Sequence[RawCell]) -> Sequence[RawCell]:
-    """With serial days and Unix times made into dates, where the heading says that they are times."""
-    sample = body.sample(column)
-    if not _mostly(sample, lambda cell: date_columns.from_number(cell) is not cell):
+def stamp_cells(table: LoadTable, column: int, cells: Sequence[RawCell]) -> Sequence[RawCell]:
+    """Return the cells of a column of times, with a spreadsheet's day numbers and Unix times made into dates."""
+    sample = table.sample(column)
+    if not _mostly(sample, lambda cell: date_from_number(cell) is not cell):
         return cells
     # Megawatts can be of the size of serial days, but they jump by more than 1 from row to row.
-    moments = [
-        moment for cell in sample[:60] if isinstance(moment := date_columns.from_number(cell), datetime.datetime)
-    ]
+    moments = [moment for cell in sample[:60] if isinstance(moment := date_from_number(cell), datetime.datetime)]
     jumps = sum(abs(later - earlier).total_seconds() > DAY for earlier, later in pairwise(moments))
-    return cells if 2 * jumps > len(moments) else [date_columns.from_number(cell) for cell in cells]
+    return cells if 2 * jumps > len(moments) else [date_from_number(cell) for cell in cells]
 
 
-def time_columns(body: Body, choices: Choices, loads: Collection[int]) -> TimeColumns:
-    """`loads` are columns that are already known to hold the load."""
-    chosen = [column for column, meaning in choices.meanings.items() if meaning == TIME]
-    chosen += [body.column_called(heading) for key, heading in choices.named_columns if key == "time"]
-    is_chosen = bool(chosen or choices.meanings)
-    columns = sorted(chosen) if is_chosen else [column for column in range(len(body.headings)) if column not in loads]
-    samples = {column: _sample(body, column, is_chosen) for column in columns}
-    dated = [column for column in columns if _mostly(samples[column], date_columns.has_date)]
-    timed = [
-        column for column in columns if _mostly(samples[column], lambda c: date_columns.time_of_day(c) is not None)
-    ]
+def time_columns(table: LoadTable, answers: Answers, loads: Collection[int]) -> TimeColumns:
+    """Return the columns that the user chose for the time, or else those that are recognised.
+
+    `loads` are the columns that are already known to hold the load.
+    """
+    chosen = [column for column, key in answers.column_keys.items() if key == TIME]
+    chosen += [table.column_called(heading) for key, heading in answers.named_columns if key == TIME]
+    is_chosen = bool(chosen or answers.column_keys)
+    columns = sorted(chosen) if is_chosen else [column for column in range(len(table.headings)) if column not in loads]
+    samples = {column: _sample(table, column, is_chosen) for column in columns}
+    dated = [column for column in columns if _mostly(samples[column], has_date)]
+    timed = [column for column in columns if _mostly(samples[column], lambda c: time_of_day(c) is not None)]
     found = TimeColumns(unused=[*dated, *timed])
 
     def varies(column: int) -> bool:
-        return len({date_columns.time_of_day(cell) for cell in samples[column]}) > 1
+        return len({time_of_day(cell) for cell in samples[column]}) > 1
 
     def rank(column: int) -> tuple[bool, ...]:
-        name = body.headings[column].whole
+        """Return a key that sorts first the column that best gives the local start of a step."""
+        name = table.headings[column].whole
         is_constant = len(set(samples[column])) == 1
-        return bool(_OF_THE_FILE.search(name)), is_constant, is_universal(body, column), _is_end(name)
+        return bool(_PUBLICATION_TIME.search(name)), is_constant, is_universal(table, column), _is_end(name)
 
     dated.sort(key=rank)
     whole = [c for c in dated if c in timed and varies(c) and rank(c)[:2] <= rank(dated[0])[:2]]
     dates = [column for column in dated if not (column in timed and varies(column))]
     clock_times = sorted((column for column in timed if column not in dated and varies(column)), key=rank)
-    parts = _parts(body, [column for column in columns if column not in found.unused], samples)
+    parts = _parts(table, [column for column in columns if column not in found.unused], samples)
 
-    local = [column for column in whole if not is_universal(body, column)]
+    local = [column for column in whole if not is_universal(table, column)]
     within_day = {key: parts[key] for key in ("hour", "minute", "period") if key in parts}
     if local or (whole and not (dates and (clock_times or within_day))):
         found.stamp = whole[0]
-        found.end = _end_beside(body, whole)
+        found.end = _end_beside(table, whole)
     else:
         found.stamp = dates[0] if dates else None
         found.time_of_day = clock_times[0] if clock_times else None
-        found.end = _end_beside(body, clock_times)
+        found.end = _end_beside(table, clock_times)
         of_the_date = {key: column for key, column in parts.items() if key not in (*within_day, "index")}
         found.parts = ({} if dates else of_the_date) | ({} if clock_times else within_day)
         if not (clock_times or within_day):
             spare = [column for column in columns if column not in (*found.unused, *of_the_date.values())]
             day_column = dates[0] if dates else of_the_date.get("day")
             days = set() if day_column is None else set(samples[day_column])
-            found.parts |= _unnamed_counter(body, spare, parts, days, is_chosen)
-    if found.stamp is not None and not is_universal(body, found.stamp):
-        found.universal = next((column for column in whole if is_universal(body, column)), None)
+            found.parts |= _unnamed_counter(table, spare, parts, days, is_chosen)
+    if found.stamp is not None and not is_universal(table, found.stamp):
+        found.universal = next((column for column in whole if is_universal(table, column)), None)
     if found.stamp is not None:
-        found.zone = next((column for column in columns if _is_zone(body, column)), None)
+        found.zone = next((column for column in columns if _is_zone(table, column)), None)
     found.unused += parts.values()
-    if not (found.used or choices.as_hourly or choices.load_step):
-        _refuse_unread_times(body, columns, is_chosen)
+    if not (found.used or answers.as_hourly or answers.load_step):
+        _refuse_unread_times(table, columns, is_chosen)
     return found
 
 
@@ -134,8 +147,9 @@ def _mostly(sample: Sequence[RawCell], is_so: Callable[[RawCell], object]) -> bo
     return 2 * sum(bool(is_so(cell)) for cell in sample) > len(sample)
 
 
-def _sample(body: Body, column: int, is_chosen: bool) -> Sequence[RawCell]:
-    heading, sample = body.headings[column], body.sample(column)
+def _sample(table: LoadTable, column: int, is_chosen: bool) -> Sequence[RawCell]:
+    """Return a sample of a column in which numbers remain only if they could be times."""
+    heading, sample = table.headings[column], table.sample(column)
     is_named = is_chosen or bool(_TIME_NAMES.search(heading.whole))
     is_numbers = _mostly(
         sample, lambda cell: re.fullmatch(r"-?[\d.,]+", text_of(cell)) and text_of(cell).count(".") < 2
@@ -145,31 +159,33 @@ def _sample(body: Body, column: int, is_chosen: bool) -> Sequence[RawCell]:
     if not is_chosen and (unit_of_heading(heading) or LOAD_NAMES.search(heading.whole)):
         return []
     if is_named:
-        return stamp_cells(body, column, sample)
-    return [cell for cell in sample if not date_columns.has_date(cell) or column == 0 < len(body.headings) - 1]
+        return stamp_cells(table, column, sample)
+    return [cell for cell in sample if not has_date(cell) or column == 0 < len(table.headings) - 1]
 
 
 def _is_end(name: str) -> bool:
     return bool(ENDING.search(name)) and not BEGINNING.search(name)
 
 
-def _end_beside(body: Body, ranked: Sequence[int]) -> int | None:
-    if not ranked or _is_end(body.headings[ranked[0]].whole):
+def _end_beside(table: LoadTable, ranked: Sequence[int]) -> int | None:
+    """Return the column of ends that belongs to the first of the `ranked` columns, if there is one."""
+    if not ranked or _is_end(table.headings[ranked[0]].whole):
         return None
-    alike = (column for column in ranked[1:] if is_universal(body, column) == is_universal(body, ranked[0]))
-    return next((column for column in alike if _is_end(body.headings[column].whole)), None)
+    alike = (column for column in ranked[1:] if is_universal(table, column) == is_universal(table, ranked[0]))
+    return next((column for column in alike if _is_end(table.headings[column].whole)), None)
 
 
-def _parts(body: Body, columns: Sequence[int], samples: dict[int, Sequence[RawCell]]) -> dict[str, int]:
+def _parts(table: LoadTable, columns: Sequence[int], samples: dict[int, Sequence[RawCell]]) -> dict[str, int]:
+    """Return the columns whose headings name a part of a time, such as "year" or "hour", and whose cells fit."""
     parts: dict[str, int] = {}
     for column in columns:
-        name, texts = body.headings[column].whole, [text_of(cell) for cell in samples[column]]
+        name, texts = table.headings[column].whole, [text_of(cell) for cell in samples[column]]
         key = next((key for key, names in _PARTS.items() if re.fullmatch(names, name)), None)
-        if key and body.is_abbreviated_place(column):
+        if key and table.is_country_code(column):
             continue
         if key == "month" and key in parts:
             key = "minute"
-        is_months = key == "month" and _mostly(texts, lambda text: date_columns.month_number(str(text)))
+        is_months = key == "month" and _mostly(texts, lambda text: month_number(str(text)))
         is_zeros = key in ("period", "minute") and len(set(texts)) == 1 and "hour" in parts
         if key and not is_zeros and (is_months or _mostly(texts, lambda text: COUNTER.fullmatch(str(text)))):
             parts.setdefault(key, column)
@@ -180,16 +196,16 @@ def _parts(body: Body, columns: Sequence[int], samples: dict[int, Sequence[RawCe
 
 
 def _unnamed_counter(
-    body: Body, spare: Sequence[int], parts: dict[str, int], dates: Collection[RawCell], is_chosen: bool
+    table: LoadTable, spare: Sequence[int], parts: dict[str, int], dates: Collection[RawCell], is_chosen: bool
 ) -> dict[str, int]:
-    """A column that counts the steps of each day or, where there are no dates, all the rows."""
+    """Return, as a part of the time, a column that counts the steps of each day or, without dates, all the rows."""
     for column in spare:
-        heading = body.headings[column]
-        if len(body.headings) == 1 or (
+        heading = table.headings[column]
+        if len(table.headings) == 1 or (
             not is_chosen and (unit_of_heading(heading) or LOAD_NAMES.search(heading.whole))
         ):
             continue
-        texts = [text_of(cell_at(row, column)) for row in body.rows[:3000]]
+        texts = [text_of(cell_at(row, column)) for row in table.rows[:3000]]
         numbers = {int(text) for text in texts if text.isascii() and text.isdigit()}
         if dates:
             counts = bool(numbers) and numbers - {0} == set(range(1, max(numbers) + 1)) and 23 <= max(numbers) <= 300
@@ -207,21 +223,19 @@ def _unnamed_counter(
     return {}
 
 
-def _is_zone(body: Body, column: int) -> bool:
-    is_named = re.fullmatch(r"time ?zone|tz|(utc )?offset", body.headings[column].whole)
-    return bool(is_named) and _mostly(
-        body.sample(column), lambda c: date_columns.zone_offset(text_of(c)) > date_columns.ABSENT
-    )
+def _is_zone(table: LoadTable, column: int) -> bool:
+    is_named = re.fullmatch(r"time ?zone|tz|(utc )?offset", table.headings[column].whole)
+    return bool(is_named) and _mostly(table.sample(column), lambda c: zone_offset(text_of(c)) > ABSENT)
 
 
-def _refuse_unread_times(body: Body, columns: Sequence[int], is_chosen: bool) -> None:
-    """Taking such rows as hours would be wrong by the factor of their real step."""
+def _refuse_unread_times(table: LoadTable, columns: Sequence[int], is_chosen: bool) -> None:
+    """Ask for the step if a column seems to hold times that cannot be read. Taking its rows as hours could be wrong."""
     for column in columns:
-        sample, heading = [text_of(cell) for cell in body.sample(column)], body.headings[column]
+        sample, heading = [text_of(cell) for cell in table.sample(column)], table.headings[column]
         is_named = _TIME_NAMES.search(heading.whole) and not (
             LOAD_NAMES.search(heading.whole) or unit_of_heading(heading)
         )
         is_text = _mostly(sample, lambda text: re.search(r"\d\D+\d+\D+\d", str(text)) and ":" in str(text))
-        if len(set(sample)) > 1 and len(body.headings) > 1 and (is_chosen or is_named or is_text):
+        if len(set(sample)) > 1 and len(table.headings) > 1 and (is_chosen or is_named or is_text):
             cause = f"{quoted(sample[0])} is not read as a time; choose the step that each row stands for"
-            raise doubt(cause, "--load-step, such as --load-step 15min", f"column {body.name(column)}")
+            raise Unanswered(questions.step(table.answers), cause, table.place(column))

@@ -1,55 +1,53 @@
-"""Puts the values in the order of their times, on even steps, and settles what is missing or there twice."""
+"""Puts a load's values in the order of their times and on even steps, and settles what is missing or repeated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reliagui.core.dates import HOUR, moment_of, moment_text
 from reliagui.core.formatting import counted, duration, listed, listed_as, number, whole
-from reliagui.core.problems import TooLarge
+from reliagui.core.problems import Problem, Refusal, TooLarge
 from reliagui.core.progress import checkpoint
-from reliagui.files.importers.load import summer_time
-from reliagui.files.importers.load.amounts import tidied
-from reliagui.files.importers.load.long_format import FIRST, SUM, Stack
+from reliagui.files.importers.load import questions, summer_time
+from reliagui.files.importers.load.amounts import without_round_off
+from reliagui.files.importers.load.long_format import Zones
 from reliagui.files.importers.load.reading import (
-    HOUR,
+    FIRST,
+    SUM,
     LoadReading,
-    commonest,
-    distinct,
-    doubt,
-    moment_of,
-    occurrences,
-    time_text,
 )
-from reliagui.files.importers.load.steps import LONG_RUN, Times, run_lengths
-from reliagui.files.importers.load.totals import totals_among
-from reliagui.files.tables.reading import Choices
+from reliagui.files.importers.load.steps import LONG_RUN, RowTimes
+from reliagui.files.importers.load.totals import note_on_totals, totals_among
+from reliagui.files.tables.arrays import distinct, mode, occurrences, run_lengths
+from reliagui.files.tables.questions import Answers, Topic, Unanswered
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.inputs.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
 from reliagui.studies.station.inputs.outliers import dropouts_in, spikes_in
 
-_GAPS = "--gaps fill or --gaps skip"
 _MOST_SLIP = 120
+"""How many seconds early or late a logger's time may be."""
 _MOST_CELLS = 60_000_000
 
 
 @dataclass(frozen=True)
-class Entries:
-    """The values of a table, each with its time and its place."""
+class _Values:
+    """The values of a table with their times and places. Each array has an element for each value."""
 
     times: Integers
-    """On a clock that never changes."""
+    """On a clock without summer time."""
     local: Integers
     lengths: Integers
     """0 where the table gives none."""
     groups: Integers
+    """The position of each value's zone."""
     amounts: Floats
-    """A column for each of the table's that are summed."""
+    """It has a column for each of the table's columns that are summed."""
     numbers: Integers
-    """Of their rows in the sheet."""
+    """The numbers of their rows in the sheet."""
 
-    def at(self, index: Integers | Flags) -> "Entries":
-        return Entries(*(values[index] for values in vars(self).values()))
+    def at(self, index: Integers | Flags) -> "_Values":
+        return _Values(*(array[index] for array in vars(self).values()))
 
     @property
     def is_filled(self) -> Flags:
@@ -57,228 +55,259 @@ class Entries:
 
 
 class Timeline:
-    def __init__(self, times: Times, stack: Stack, choices: Choices, reading: LoadReading) -> None:
-        self._times, self._stack, self._choices, self._reading = times, stack, choices, reading
+    """Makes the series. A slot is a step of the finished load, counted from the first time in the table."""
+
+    def __init__(self, times: RowTimes, zones: Zones, answers: Answers, reading: LoadReading) -> None:
+        self._times, self._zones, self._answers, self._reading = times, zones, answers, reading
         self._step = times.step
-        self._fewest = ""
-        """Which zone lacks the most, for the messages about gaps."""
+        self._sparsest_zone = ""
+        """The words in brackets that name the zone with the fewest values, for the messages about gaps."""
 
     def series(self, amounts: Floats, numbers: Integers, are_energies: Sequence[bool]) -> LoadSeries:
-        """`amounts` are MW, or MWh in the columns that `are_energies`."""
-        entries = self._on_even_steps(self._without_repeats(self._sorted(amounts, numbers)))
-        spans = self._spans(entries)
+        """Return the load. `amounts` are MW, or MWh in the columns that `are_energies`. `numbers` are their rows."""
+        values = self._on_even_steps(self._without_repeats(self._sorted(amounts, numbers)))
+        spans = self._spans(values)
         if any(are_energies):
             hours = np.where(are_energies, (spans * self._step / HOUR)[:, None], 1)
-            entries = replace(entries, amounts=tidied(entries.amounts / hours))
+            values = replace(values, amounts=without_round_off(values.amounts / hours))
             if (hours != 1).any():
                 self._reading.notes.append("The values are energies, and are divided by their steps to give MW.")
-        entries = self._held(entries, spans)
-        moments, firsts, which = np.unique(entries.times, return_index=True, return_inverse=True)
+        values = self._repeated_over_spans(values, spans)
+        moments, firsts, which = np.unique(values.times, return_index=True, return_inverse=True)
         slots = (moments - moments[0]) // self._step
-        parts = self._parts(entries, which, len(moments))
-        self._settle_outliers(parts, entries.numbers[firsts])
-        kept, mw = self._settle_gaps(slots, parts, entries.at(firsts))
+        parts = self._summands(values, which, len(moments))
+        self._settle_outliers(parts, values.numbers[firsts])
+        kept, mw = self._settle_gaps(slots, parts, values.at(firsts))
         if len(kept) > MOST_STEPS:
             raise TooLarge(f"it has {whole(len(kept))} steps, and the limit is {whole(MOST_STEPS)}")
-        offsets = (entries.local - entries.times)[firsts][np.searchsorted(slots, kept, side="right") - 1]
+        offsets = (values.local - values.times)[firsts][np.searchsorted(slots, kept, side="right") - 1]
         start = moment_of(moments[0] + kept[0] * self._step + offsets[0]) if self._times.is_dated else None
         changes = breaks_in(np.diff(offsets) // 60) if start else ()
         if changes:
-            days = [time_text(moments[0] + kept[after] * self._step + offsets[after])[:10] for after, _ in changes[:9]]
-            more = f" and {whole(len(changes) - 8)} more days" * (len(changes) > 8)
-            self._reading.notes.append(
-                f"The clocks change, as for summer time, on {listed(list(dict.fromkeys(days[:8])), 8)}{more}."
-            )
+            days = [_time_text(moments[0] + kept[after] * self._step + offsets[after])[:10] for after, _ in changes[:8]]
+            shown = listed(list(dict.fromkeys(days)), 8)
+            if len(changes) > 8:
+                note = f"The clocks change, as for summer time, on {shown} and {whole(len(changes) - 8)} more days."
+            else:
+                note = f"The clocks change, as for summer time, on {shown}."
+            self._reading.notes.append(note)
         return LoadSeries(mw, self._step / HOUR, Clock(start, breaks_in(np.diff(kept) - 1), changes))
 
-    def _sorted(self, amounts: Floats, numbers: Integers) -> Entries:
-        times, groups = self._times, self._stack.groups
+    def _sorted(self, amounts: Floats, numbers: Integers) -> _Values:
+        times, groups = self._times, self._zones.groups
         lengths = np.zeros_like(times.local) if times.lengths is None else times.lengths
-        entries = Entries(times.local, times.local, lengths, groups, amounts, numbers)
+        values = _Values(times.local, times.local, lengths, groups, amounts, numbers)
         if times.universal is None:
-            universal, is_kept = summer_time.on_one_clock(times, groups, entries.is_filled)
-            entries = replace(entries, times=universal).at(is_kept)
+            universal, is_kept = summer_time.without_summer_time(times, groups, values.is_filled)
+            values = replace(values, times=universal).at(is_kept)
         else:
-            entries = replace(entries, times=times.universal)
-        if len(self._stack.names) == 1 and (np.diff(entries.times) < 0).any():
+            values = replace(values, times=times.universal)
+        if len(self._zones.names) == 1 and (np.diff(values.times) < 0).any():
             self._reading.notes.append("The rows are not in the order of their times, and are sorted.")
-        return entries.at(np.lexsort((~entries.is_filled, entries.times)))
+        return values.at(np.lexsort((~values.is_filled, values.times)))
 
-    def _without_repeats(self, entries: Entries) -> Entries:
-        is_repeat = occurrences(entries.groups, entries.times) > 0
-        repeats = np.flatnonzero(is_repeat & entries.is_filled)
+    def _without_repeats(self, values: _Values) -> _Values:
+        is_repeat = occurrences(values.groups, values.times) > 0
+        repeats = np.flatnonzero(is_repeat & values.is_filled)
         if len(repeats):
-            self._reading.doubts.add("first")
-            repeat = repeats[0]
-            first = np.argmax((entries.times == entries.times[repeat]) & (entries.groups == entries.groups[repeat]))
-            what = f"row {entries.numbers[repeat]} repeats the time of row {entries.numbers[first]}"
-            what += (
-                f", {time_text(entries.local[repeat] + self._step * self._times.marked_ends)}" * self._times.is_dated
-            )
-            what += f", and {counted(len(repeats) - 1, 'more row')} a time above" * (len(repeats) > 1)
-            if FIRST not in self._choices.load_rows:
-                raise doubt(f"{what}; put the table right, or keep the first row of each time", "--load-rows first")
+            question = self._reading.question(Topic.LOAD_ROWS) or questions.repeated_times(self._answers, False)
+            self._reading.offer(question)
+            what = self._repeats_text(values, repeats)
+            if FIRST not in self._answers.load_rows:
+                cause = f"{what}; put the table right, or keep the first row of each time"
+                raise Unanswered(replace(question, flag="--load-rows first"), cause)
             self._reading.notes.append(f"Only the first row of each time is kept: {what}.")
-        return entries.at(~is_repeat)
+        return values.at(~is_repeat)
 
-    def _on_even_steps(self, entries: Entries) -> Entries:
-        entries, is_between = self._snapped(entries)
-        strays = entries.numbers[is_between & entries.is_filled]
+    def _repeats_text(self, values: _Values, repeats: Integers) -> str:
+        """Return a list of clauses: the first row that repeats a time, that time, and how many more rows do so."""
+        repeat = repeats[0]
+        first = np.argmax((values.times == values.times[repeat]) & (values.groups == values.groups[repeat]))
+        clauses = [f"row {values.numbers[repeat]} repeats the time of row {values.numbers[first]}"]
+        if self._times.is_dated:
+            clauses.append(_time_text(values.local[repeat] + (self._step if self._times.marked_ends else 0)))
+        if len(repeats) > 1:
+            clauses.append(f"and {counted(len(repeats) - 1, 'more row')} a time above")
+        return ", ".join(clauses)
+
+    def _on_even_steps(self, values: _Values) -> _Values:
+        values, is_between = self._snapped(values)
+        strays = values.numbers[is_between & values.is_filled]
         step = step_text(self._step / HOUR)
         if len(strays):
-            self._reading.doubts.add("gaps")
+            self._reading.offer(questions.gaps(self._answers))
             what = f"{counted(len(strays), 'row')} between the steps of {step}, first in row {strays.min()}"
             if 3 * len(strays) > len(is_between):
-                raise doubt(f"its times are not evenly spaced: it has {what}; put the table right")
-            if self._choices.gaps:
+                raise Refusal(f"its times are not evenly spaced: it has {what}; put the table right")
+            if self._answers.gaps:
                 self._reading.notes.append(f"Left out: {what}.")
             else:
                 cause = f"it has {what}; choosing what to do with gaps leaves such rows out"
-                self._reading.ask(cause, flags=_GAPS)
+                self._reading.ask(questions.gaps(self._answers), cause)
         elif is_between.any():
             self._reading.notes.append(f"There is a load every {step}; the rows between have none, and are left out.")
-        return entries.at(~is_between)
+        return values.at(~is_between)
 
-    def _snapped(self, entries: Entries) -> tuple[Entries, Flags]:
-        """A logger's row that is a little early or late stands for its step, unless another row does. Also the rest."""
-        phase = commonest(entries.times[entries.is_filled] % self._step)
-        late = (entries.times - phase + self._step // 2) % self._step - self._step // 2
+    def _snapped(self, values: _Values) -> tuple[_Values, Flags]:
+        """Move times that are a little early or late onto their steps. Also return which values lie between steps."""
+        phase = mode(values.times[values.is_filled] % self._step)
+        late = (values.times - phase + self._step // 2) % self._step - self._step // 2
         if not late.any():
-            return entries, late != 0
+            return values, late != 0
         nearest_first = np.argsort(np.abs(late), kind="stable")
         is_nearest = np.empty(len(late), bool)
-        is_nearest[nearest_first] = (
-            occurrences(entries.groups[nearest_first], (entries.times - late)[nearest_first]) == 0
-        )
+        is_nearest[nearest_first] = occurrences(values.groups[nearest_first], (values.times - late)[nearest_first]) == 0
         shifts = late * (is_nearest & (np.abs(late) <= min(_MOST_SLIP, self._step // 4)))
         if shifts.any():
             moved, most = counted(int(np.count_nonzero(shifts)), "time"), duration(np.abs(shifts).max() / HOUR)
             self._reading.notes.append(f"Moved onto even steps: {moved}, by at most {most}.")
-        return replace(entries, times=entries.times - shifts, local=entries.local - shifts), late != shifts
+        return replace(values, times=values.times - shifts, local=values.local - shifts), late != shifts
 
-    def _spans(self, entries: Entries) -> Integers:
-        """How many steps each value stands for: more than one where part of the table has a longer step."""
-        moments, which = np.unique(entries.times, return_inverse=True)
+    def _spans(self, values: _Values) -> Integers:
+        """Return how many steps each value stands for, which is more than one where part of the table has a longer
+        step.
+        """
+        moments, which = np.unique(values.times, return_inverse=True)
         apart = np.diff(moments) // self._step
         if not len(apart) or (apart == 1).all():
             return np.ones(len(which), np.int64)
         if self._times.lengths is not None:
             room = np.append(apart, apart[-1])[which]
-            return np.where(entries.lengths == room * self._step, room, 1)
+            return np.where(values.lengths == room * self._step, room, 1)
         spans = np.where((run_lengths(apart) >= LONG_RUN - 1) & (apart * self._step <= HOUR), apart, 1)
         return np.asarray(
             (np.append(spans[0], spans) if self._times.marked_ends else np.append(spans, spans[-1]))[which]
         )
 
-    def _held(self, entries: Entries, spans: Integers) -> Entries:
+    def _repeated_over_spans(self, values: _Values, spans: Integers) -> _Values:
         if (spans == 1).all():
-            return entries
-        if spans.sum() > MOST_STEPS * len(self._stack.names):
+            return values
+        if spans.sum() > MOST_STEPS * len(self._zones.names):
             raise TooLarge(f"at its shortest step it has more than the limit of {whole(MOST_STEPS)} steps")
         longer = listed([step_text(span * self._step / HOUR) for span in distinct(spans[spans > 1]).tolist()])
         self._reading.notes.append(f"The step changes. Values for {longer} are repeated to fill their time.")
         index = np.repeat(np.arange(len(spans)), spans)
         shifts = occurrences(index) * (-self._step if self._times.marked_ends else self._step)
-        held = entries.at(index)
+        held = values.at(index)
         return replace(held, times=held.times + shifts, local=held.local + shifts)
 
-    def _parts(self, entries: Entries, which: Integers, count: int) -> Floats:
-        """A row for each time, and a column for each series that goes into the sum."""
-        names = self._stack.names
-        if count * len(names) * entries.amounts.shape[1] > _MOST_CELLS:
+    def _summands(self, values: _Values, which: Integers, count: int) -> Floats:
+        """Return a matrix with a row for each time, and a column for each series that goes into the sum."""
+        names = self._zones.names
+        if count * len(names) * values.amounts.shape[1] > _MOST_CELLS:
             raise TooLarge(f"its {whole(len(names))} zones at {whole(count)} times are too many to sum")
-        parts = np.full((count, len(names), entries.amounts.shape[1]), np.nan)
-        parts[which, entries.groups] = entries.amounts
+        parts = np.full((count, len(names), values.amounts.shape[1]), np.nan)
+        parts[which, values.groups] = values.amounts
         if empty := [name for name, is_so in zip(names, np.isnan(parts).all(axis=(0, 2)), strict=True) if is_so]:
-            raise doubt(f"there are no loads for {listed(empty)}; choose the others", "--load-rows HEADING=VALUE")
+            cause = f"there are no loads for {listed(empty)}; choose the others"
+            raise Refusal(Problem(cause, flags="--load-rows HEADING=VALUE"))
         counts = (~np.isnan(parts).all(axis=2)).sum(axis=0)
         if counts.min() < counts.max():
-            self._fewest = f" ({names[counts.argmin()]} has only {whole(int(counts.min()))} of {whole(count)} times)"
-        is_asked = SUM in self._choices.load_rows
-        totals = totals_among(parts.sum(axis=2), names, "--load-rows HEADING=VALUE, repeated" if is_asked else None)
-        if totals:
-            what = (
-                f"{listed([names[total] for total in totals])}: {'each' if totals[1:] else 'it'} is a total of others"
+            self._sparsest_zone = (
+                f" ({names[counts.argmin()]} has only {whole(int(counts.min()))} of {whole(count)} times)"
             )
-            self._reading.notes.append(f"Left out of the sum: {what}." if is_asked else f"The sum counts twice {what}.")
-        return np.delete(parts, totals if is_asked else [], axis=1).reshape(count, -1)
+        # Zones that were picked one by one are all summed, with a warning if one of them is a total.
+        sums_all, question = SUM in self._answers.load_rows, None
+        if sums_all and self._zones.question:
+            question = replace(self._zones.question, flag="--load-rows HEADING=VALUE, repeated")
+        if totals := totals_among(parts.sum(axis=2), names, question):
+            self._reading.notes.append(note_on_totals([names[total] for total in totals], sums_all))
+        return np.delete(parts, totals if sums_all else [], axis=1).reshape(count, -1)
 
     def _settle_outliers(self, parts: Floats, numbers: Integers) -> None:
-        """They are more often a fault of the meter than a load. Blanks them in `parts`, if that is chosen."""
+        """Point out single spikes and zeros, which are often faults of the meter, or blank them in `parts` if so
+        chosen.
+        """
         mw = parts.sum(axis=1)
         spikes, zeros = spikes_in(mw), dropouts_in(mw)
         for found, noun in ((spikes, "spike"), (zeros, "zero")):
             if not len(found):
                 continue
-            self._reading.doubts.add("outliers")
+            self._reading.offer(questions.outliers(self._answers))
             rows = listed_as("row", [str(row) for row in numbers[found].tolist()], 4)
-            if self._choices.outliers == "gaps":
+            if self._answers.outliers == "gaps":
                 parts[found] = np.nan
                 note = f"Taken as missing: {counted(len(found), noun)}, in {rows}."
             elif found is spikes:
-                note = f"Check the peak of {number(float(mw[found].max()), 7)} MW: the load is over twice its usual "
-                note += f"highest in {rows}."
+                peak = number(float(mw[found].max()), 7)
+                note = f"Check the peak of {peak} MW: the load is over twice its usual highest in {rows}."
             else:
-                note = f"Check the load of 0 in {counted(len(found), 'step')} ({rows}): it is counted as a load, "
-                note += "but may mean a missing value."
+                steps = counted(len(found), "step")
+                note = (
+                    f"Check the load of 0 in {steps} ({rows}): it is counted as a load, but may mean a missing value."
+                )
             self._reading.notes.append(note)
 
-    def _settle_gaps(self, slots: Integers, parts: Floats, firsts: Entries) -> tuple[Integers, Floats]:
-        """The slots that the load has, and its MW in them."""
+    def _settle_gaps(self, slots: Integers, parts: Floats, firsts: _Values) -> tuple[Integers, Floats]:
+        """Return the slots that the load has, and its MW in them."""
         is_whole = np.asarray(~np.isnan(parts).any(axis=1))
         if not is_whole.any():
-            raise doubt(f"there is no time at which all that is summed has a value{self._fewest}; choose less to sum")
+            raise Refusal(
+                f"there is no time at which all that is summed has a value{self._sparsest_zone}; choose less to sum"
+            )
         kept, mw = slots[is_whole], parts[is_whole].sum(axis=1)
-        mw = tidied(mw) if parts.shape[1] > 1 else mw
+        mw = without_round_off(mw) if parts.shape[1] > 1 else mw
         missing = int(slots[-1]) + 1 - len(kept)
         if not missing:
             return kept, mw
-        self._reading.doubts.add("gaps")
+        self._reading.offer(questions.gaps(self._answers))
         what = self._gaps_text(slots, is_whole, firsts)
-        if not self._choices.gaps:
-            self._reading.ask(f"{what}; fill the gaps along a straight line, or skip them", flags=_GAPS)
-        elif self._choices.gaps == "skip":
+        if not self._answers.gaps:
+            self._reading.ask(
+                questions.gaps(self._answers), f"{what}; fill the gaps along a straight line, or skip them"
+            )
+        elif self._answers.gaps == "skip":
             self._reading.notes.append(f"The gaps are skipped: {what}.")
+        elif kept[-1] - kept[0] >= MOST_STEPS:
+            cause = f"{what}; filled, it would pass the limit of {whole(MOST_STEPS)} steps"
+            self._reading.ask(questions.gaps(self._answers, "--gaps skip"), cause)
         else:
-            if kept[-1] - kept[0] >= MOST_STEPS:
-                self._reading.ask(
-                    f"{what}; filled, it would pass the limit of {whole(MOST_STEPS)} steps", flags="--gaps skip"
-                )
-                return kept, mw
-            at_ends = int(kept[0] + slots[-1] - kept[-1])
-            ends = f" At the start or the end a line has no second point, so {counted(at_ends, 'step')} there stay out."
-            self._reading.notes.append(f"The gaps are filled along straight lines: {what}.{ends * bool(at_ends)}")
-            every = np.arange(kept[0], kept[-1] + 1)
-            filled = np.zeros(len(every))
-            for part in parts.T:
-                checkpoint()
-                filled += np.interp(every, slots[~np.isnan(part)], part[~np.isnan(part)])
-            filled = tidied(filled)
-            filled[kept - kept[0]] = mw
-            return every, filled
+            note = f"The gaps are filled along straight lines: {what}."
+            if at_ends := int(kept[0] + slots[-1] - kept[-1]):
+                steps = counted(at_ends, "step")
+                note += f" At the start or the end a line has no second point, so {steps} there stay out."
+            self._reading.notes.append(note)
+            return _interpolated(slots, parts, kept, mw)
         return kept, mw
 
-    def _gaps_text(self, slots: Integers, is_whole: Flags, firsts: Entries) -> str:
+    def _gaps_text(self, slots: Integers, is_whole: Flags, firsts: _Values) -> str:
         sizes = np.diff(np.concatenate([[-1], slots[is_whole], [slots[-1] + 1]])) - 1
         gaps = np.flatnonzero(sizes)
         before = np.flatnonzero(is_whole)[gaps[0] - 1] if gaps[0] else None
         if before is None:
             where = f"at the start, in row {firsts.numbers[0]}"
+        elif self._times.is_dated:
+            where = f"after row {firsts.numbers[before]}, from {_time_text(firsts.local[before] + self._step)}"
         else:
             where = f"after row {firsts.numbers[before]}"
-            where += f", from {time_text(firsts.local[before] + self._step)}" * self._times.is_dated
         missing, step = int(sizes.sum()), step_text(self._step / HOUR)
-        steps = counted(int(slots[-1]) + 1, "step")
-        text = f"{whole(missing)} of {steps} of {step} {'have' if missing > 1 else 'has'} no load"
-        text += f" for part of the sum{self._fewest}" * bool(
-            self._fewest or np.isnan(firsts.amounts[firsts.is_filled]).any()
-        )
+        steps = f"{whole(missing)} of {counted(int(slots[-1]) + 1, 'step')} of {step}"
+        text = f"{steps} have no load" if missing > 1 else f"{steps} has no load"
+        if self._sparsest_zone or np.isnan(firsts.amounts[firsts.is_filled]).any():
+            text = f"{text} for part of the sum{self._sparsest_zone}"
         if len(gaps) == 1:
             return f"{text}, in a gap {where}"
         longest = duration(int(sizes.max()) * self._step / HOUR)
         return f"{text}, in {whole(len(gaps))} gaps of up to {longest}, the first {where}"
 
 
+def _interpolated(slots: Integers, parts: Floats, kept: Integers, mw: Floats) -> tuple[Integers, Floats]:
+    """Return every slot from the first kept one to the last, and its MW. Each summand is interpolated by itself."""
+    every = np.arange(kept[0], kept[-1] + 1)
+    filled = np.zeros(len(every))
+    for part in parts.T:
+        checkpoint()
+        filled += np.interp(every, slots[~np.isnan(part)], part[~np.isnan(part)])
+    filled = without_round_off(filled)
+    filled[kept - kept[0]] = mw
+    return every, filled
+
+
+def _time_text(seconds: int) -> str:
+    return moment_text(moment_of(seconds))
+
+
 def breaks_in(sizes: Integers) -> Breaks:
+    """Return the sizes that are not 0, each with the number of steps before it. `sizes` lie between the steps."""
     after = np.flatnonzero(sizes)
     return tuple(zip((after + 1).tolist(), sizes[after].tolist(), strict=True))

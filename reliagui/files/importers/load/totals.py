@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reliagui.files.importers.load.reading import doubt
+from reliagui.core.formatting import listed
+from reliagui.files.tables.questions import Question, Unanswered
 from reliagui.solvers.arrays import Floats
 
 _TOTAL_NAMES = re.compile(r"total|\b(sum|summe|gesamt|system|all|national)\b", re.IGNORECASE)
@@ -14,10 +15,10 @@ _ROUNDING, _NEARLY, _WHEN_NAMED = 0.002, 0.03, 0.25
 _MOST_ROWS, _MOST_FITTED = 3000, 80
 
 
-def totals_among(zones: Floats, names: Sequence[str], flags: str | None) -> list[int]:
-    """The positions of the totals in a matrix with a column for each zone.
+def totals_among(zones: Floats, names: Sequence[str], question: Question | None) -> list[int]:
+    """Return the positions of the totals in a matrix that has a row for each time and a column for each zone.
 
-    One that is only close to the sum of the others is a doubt, which `flags` settle; with None it is let pass.
+    A zone that only may be a total raises the `question` what to sum. Without a question it counts as a zone.
     """
     zones = zones[:: len(zones) // _MOST_ROWS + 1]
     is_complete = ~np.isnan(zones).any(axis=1)
@@ -35,28 +36,34 @@ def totals_among(zones: Floats, names: Sequence[str], flags: str | None) -> list
         is_exact = distance <= _ROUNDING and (is_named or len(others) > 1)
         if is_exact or (distance <= _WHEN_NAMED and is_named and len(others) > 1):
             return sorted([*totals, zone])
-        if flags is not None and distance <= _NEARLY and len(others) > 2:
+        if question and distance <= _NEARLY and len(others) > 2:
             cause = f"{names[zone]} is close to the sum of the others, so it may be their total; choose what to sum"
-            raise doubt(cause, flags)
+            raise Unanswered(question, cause)
     largest = names[parts[-1]] if parts[1:] else ""
-    if flags is not None and [name for name in map(names.__getitem__, parts) if _TOTAL_NAMES.search(name)] == [largest]:
-        raise doubt(
-            f"{largest} is not the sum of the others, but by its name may include them; choose what to sum", flags
-        )
+    if question and [name for name in map(names.__getitem__, parts) if _TOTAL_NAMES.search(name)] == [largest]:
+        cause = f"{largest} is not the sum of the others, but by its name may include them; choose what to sum"
+        raise Unanswered(question, cause)
     return sorted(totals)
 
 
+def note_on_totals(names: Sequence[str], are_left_out: bool) -> str:
+    reason = "each is a total of others" if len(names) > 1 else "it is a total of others"
+    if are_left_out:
+        return f"Left out of the sum: {listed(names)}: {reason}."
+    return f"The sum counts twice {listed(names)}: {reason}."
+
+
 def _distance(total: Floats, summed: Floats) -> float:
-    """Relative, and such that a few faulty rows do not count. Rounding to whole MW does not either."""
+    """Return how far a total is from a sum, relative to its mean. A few faulty rows and rounding to MW do not count."""
     size = float(np.abs(total).mean())
     rounding = 1.0 if size > 50 and (total == np.rint(total)).all() else 0.0
     return max(0.0, float(np.quantile(np.abs(total - summed), 0.9)) - rounding) / size if size else np.inf
 
 
 def _subtotals(zones: Floats, ascending: list[int]) -> list[int]:
-    """Sums of some of the smaller zones: a least-squares fit gives each a weight of 0 or 1.
+    """Return the zones that are sums of some smaller zones, to which a least-squares fit gives weights of 0 or 1.
 
-    Zones that are fixed shares of one shape may add up by chance. They have no unique fit, and so are not taken.
+    Zones that are fixed shares of one shape may add up by chance. They have no unique fit, and so are not returned.
     """
     totals: list[int] = []
     parts: list[int] = []
@@ -68,5 +75,6 @@ def _subtotals(zones: Floats, ascending: list[int]) -> list[int]:
             if is_sum and _distance(zones[:, zone], zones[:, parts] @ chosen) <= _ROUNDING:
                 totals.append(zone)
                 continue
-        parts += [zone] * bool(zones[:, zone].any())
+        if zones[:, zone].any():
+            parts.append(zone)
     return totals

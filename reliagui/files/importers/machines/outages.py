@@ -1,72 +1,71 @@
-"""Failure, repair and forced outage rate: any two give the third, and columns that repeat one must agree."""
+"""The outage data of one machine. Any two of failure, repair and forced outage rate give the third."""
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
-from typing import NamedTuple
 
 from reliagui.core.formatting import percent, plain
-from reliagui.core.quantities import Quantity, Range, read_range, size_of
-from reliagui.inputs.ranges import is_spread
-
-_SLACK = 0.005
-
-
-class Entry(NamedTuple):
-    heading: str
-    quantity: Quantity
-    stored: object
-
-    @property
-    def is_range(self) -> bool:
-        return is_spread(self.stored)
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The rates or fractions that lie in its range, or that would be written with these digits."""
-        amount = self.quantity.amount
-        half = Decimal(5).scaleb(int(amount.as_tuple().exponent) - 1) if amount else 0
-        spread = read_range(self.stored) if self.is_range else Range(amount - half, amount + half, self.quantity.unit)
-        low, high = (float(end) * float(size_of(spread.unit)) for end in (spread.low, spread.high))
-        return (1 / high, 1 / low) if self.quantity.dimension == "time" and amount else (low, high)
-
-    @property
-    def rate(self) -> float:
-        value = self.quantity.value
-        return 1 / value if self.quantity.dimension == "time" and value else value
-
-    def __str__(self) -> str:
-        return f'{self.stored if self.is_range else plain(float(self.quantity.amount))} in "{self.heading}"'
+from reliagui.core.quantities import Quantity, read_quantity, read_range, split_range, unit_of
+from reliagui.files.importers.rows.columns import FieldColumn
+from reliagui.files.importers.rows.rates import OUTAGE_KEYS, WrittenValue, overlap
+from reliagui.files.importers.rows.values import ParsedRow, RowParser, range_text
+from reliagui.files.tables.cells import RawCell, text_of
 
 
-def _overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:
-    return a[0] <= b[1] * (1 + _SLACK) and b[0] <= a[1] * (1 + _SLACK)
+class MachineParser(RowParser):
+    def spec_of_cell(self, cell: RawCell, spec: FieldColumn) -> FieldColumn:
+        # A percentage under "Failure" is a forced outage rate, as it is in the window's own Failure column.
+        if spec.key == "availability" or (spec.key == "failure" and unit_of(text_of(cell)) == "%"):
+            return self.specs["forced_outage_rate"]
+        return spec
+
+    def parse_cell(
+        self, parsed: ParsedRow, cell: RawCell, column: int, spec: FieldColumn
+    ) -> tuple[object, Quantity | None]:
+        stored, quantity = super().parse_cell(parsed, cell, column, spec)
+        if spec.key == "count" and stored == 0:
+            parsed.is_absent = True
+        if quantity and self.table.reading.column_keys[column] == "availability":
+            return self._unavailability(stored, quantity)
+        return stored, quantity
+
+    def _unavailability(self, stored: object, availability: Quantity) -> tuple[object, Quantity]:
+        if split_range(stored):
+            spread = read_range(stored)
+            ends = (f"{(100 if spread.unit else 1) - end:f} {spread.unit}" for end in (spread.high, spread.low))
+            text = range_text(*ends)
+            return text, read_quantity(text)
+        self.specs["availability"].field.read(stored)
+        share = Quantity((100 if availability.unit else 1) - availability.amount, availability.unit)
+        return self.specs["forced_outage_rate"].field.from_typing(plain(float(share.amount), 15), share.unit), share
+
+    def is_lookup_failure(self, cell: RawCell, spec: FieldColumn) -> bool:
+        return cell == "#N/A" and spec.key in OUTAGE_KEYS
+
+    def take_outages(
+        self, parsed: ParsedRow, failure: WrittenValue | None, repair: WrittenValue | None, share: WrittenValue | None
+    ) -> None:
+        if parsed.problems:
+            super().take_outages(parsed, failure, repair, share)
+            return
+        parsed.typed |= _outage_keys(failure, repair, share, parsed.contradicts)
+        if not parsed.problems and not parsed.typed.keys() & {"failure", "forced_outage_rate"}:
+            parsed.lacks("it has no outage data; give its failure and repair, or a forced outage rate")
+
+    def is_required(self, parsed: ParsedRow, spec: FieldColumn) -> bool:
+        return spec.required or (spec.key == "repair" and "failure" in parsed.typed)
 
 
-def most_exact(entries: list[Entry], complain: Callable[[str], None], repair: Entry | None = None) -> Entry | None:
-    """An MTBF that also counts the repair time agrees with its MTTF. A range says more than a value inside it."""
-    if not entries:
-        return None
-    entries = sorted(entries, key=lambda e: ("mtbf" in e.heading.lower(), (e.span[1] - e.span[0]) / (e.rate or 1)))
-    best = entries[0]
-    for other in entries[1:]:
-        cycle = (
-            (1 / (1 / rate + 1 / repair.rate) if rate else 0 for rate in best.span)
-            if repair and repair.rate
-            else best.span
-        )
-        low, high = cycle
-        if not _overlap(best.span, other.span) and not _overlap((low, high), other.span):
-            complain(f"{best} contradicts {other}")
-            return None
-    return next((entry for entry in entries if entry.is_range), best)
-
-
-def outage_keys(
-    failure: Entry | None, repair: Entry | None, share: Entry | None, complain: Callable[[str], None]
+def _outage_keys(
+    failure: WrittenValue | None,
+    repair: WrittenValue | None,
+    share: WrittenValue | None,
+    complain: Callable[[str], None],
 ) -> dict[str, object]:
-    """The keys of a machine. A failure of 0 says that it never fails."""
-    # Lists put a mean time of 0 where they have none.
+    """Return the keys of a machine for its failure, its repair and its forced outage rate (`share`).
+
+    A failure of 0 means that the machine never fails. If all three are given, they must agree.
+    """
+    # Published lists put a mean time of 0 where they have no data.
     failure, repair = (
         None if entry and entry.quantity.dimension == "time" and not entry.quantity.amount else entry
         for entry in (failure, repair)
@@ -81,7 +80,7 @@ def outage_keys(
         return {"failure": 0, "repair": repair.stored if repair and repair.quantity.amount else 0}
     if failure and repair and share and failure.rate > 0 and repair.rate > 0:
         (least, most), (slowest, fastest) = failure.span, repair.span
-        if not _overlap((least / (least + fastest), most / (most + slowest)), share.span):
+        if not overlap((least / (least + fastest), most / (most + slowest)), share.span):
             implied = percent(failure.rate / (failure.rate + repair.rate))
             complain(f"{share} contradicts {failure} and {repair}, which give {implied}")
             return {"repair": repair.stored}
@@ -98,9 +97,9 @@ def outage_keys(
 
 
 def _with_range_of_share(
-    failure: Entry, repair: Entry | None, share: Entry, complain: Callable[[str], None]
+    failure: WrittenValue, repair: WrittenValue | None, share: WrittenValue, complain: Callable[[str], None]
 ) -> dict[str, object]:
-    """Two keys that keep the spread of the forced outage rate."""
+    """Return two keys of a machine that keep the range of its forced outage rate."""
     if repair and (failure.is_range or repair.is_range):
         return {"failure": failure.stored, "repair": repair.stored}
     if repair:

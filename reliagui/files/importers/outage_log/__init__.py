@@ -1,0 +1,1 @@
+"""Reads an outage log as a plant keeps it."""

@@ -1,44 +1,103 @@
-"""Which columns and rows of a register count."""
+"""The columns of an outage log: their usual headings, and the cases that only their cells can decide."""
 
 import re
 from collections.abc import Sequence
 
-from reliagui.files.importers.outage_log.event_words import is_dropped, usual_kind
-from reliagui.files.importers.records.dates import is_date, is_time
-from reliagui.files.importers.records.table import RecordTable
-from reliagui.files.tables import date_columns
-from reliagui.files.tables.cells import RawCell, text_of
+from reliagui.files.importers.outage_log.event_words import usual_kind
+from reliagui.files.importers.records.dates import date_heading, is_date, is_time
+from reliagui.files.importers.records.table import RecordTable, record_column
+from reliagui.files.tables.cells import POWER_UNITS, UNITS_OF_TIME, RawCell, text_of
+from reliagui.files.tables.date_columns import is_period
 
+_MEGAWATTS, _POWER = tuple(POWER_UNITS), "(generation|gen)?(capacity|cap|power|output|mw)"
+_OBJECT = "(unit|machine|generator|gen|generatingunit|generationunit|asset|resource|powerresource|equipment)"
+
+COLUMNS = (
+    record_column(
+        "unit",
+        "Unit",
+        rf"{_OBJECT}(name)?|block|einheit|maschine|groupe|unité|unidad",
+        rf"{_OBJECT}(id|no|nr|number)|duid|set|name",
+    ),
+    record_column("plant", "Plant", r"(power)?(plant|station|site|facility)(name)?", rf"{_OBJECT}(code|eic)"),
+    record_column(
+        "kind",
+        "Kind",
+        r"kind|(event|outage|unavailability|gads|business)(type|kind|class|category|nature)(code)?"
+        r"|(type|kind|nature)of(event|outage|unavailability)|(event|gads|outage)code",
+        r"type|nature|art|typ|tipo",
+        r"category|class|classification|state|event|outage|code",
+    ),
+    record_column(
+        "start",
+        "Start",
+        r"start(ts|timeseries)",
+        date_heading(
+            "start|started|begin|began|beginning|from|out(ofservice)?|off(line)?|trip(ped|ping)?|stopped|shutdown"
+            "|desynchroni[sz](ed|ation)|beginn|von|début|debut|inicio"
+        ),
+        r"(event|outage)?(date|datetime|day|datum|timestamp)",
+    ),
+    record_column("start_time", "Start time"),
+    record_column(
+        "end",
+        "End",
+        r"end(ts|timeseries)",
+        date_heading("end|ended|finish|finished|stop|to|until|in|back|restored|restoration|ende|bis|fin"),
+        date_heading("(return|returned|back)(to|in)?(service)?|rts"),
+        date_heading("restart(ed)?|resumed|(re)?synchroni[sz](ed|ation)|revival|(back)?online")
+        + "|(date|time)+on|on(date|time)+",
+    ),
+    record_column("end_time", "End time"),
+    record_column("period", "Start and end", r"(unavailability|outage|time)?(period|interval)(start)?(end)?"),
+    record_column(
+        "duration",
+        "Duration",
+        r"(outage|event|total)?(duration|length|downtime|dauer|durée)|(outage|event)?(hours|hrs|days)(out|lost)?",
+        units=UNITS_OF_TIME,
+    ),
+    record_column(
+        "capacity",
+        "Capacity",
+        rf"(unit|net|installed|rated|nominal|nameplate|max|maximum|site)*({_POWER}|rating)(installed)?|nmc|pmax"
+        rf"|(unit)?size|installed|(nenn)?leistung",
+        rf"(net|gross)?(dependable|maximum){_POWER}|ndc",
+        units=_MEGAWATTS,
+    ),
+    record_column(
+        "available",
+        "Available",
+        rf"(net)?({_POWER})?(available|avail|remaining|deratedto)({_POWER}|qty)?|nac|verfügbar(eleistung)?",
+        rf"grossavailable{_POWER}|gac",
+        units=_MEGAWATTS,
+    ),
+    record_column(
+        "unavailable",
+        "Unavailable",
+        rf"({_POWER})?(unavailable|lost|loss|reduction|curtailment)({_POWER})?|unavailabilityvalue",
+        units=_MEGAWATTS,
+    ),
+    record_column(
+        "cause",
+        "Cause",
+        r"(root|outage|primary)?(cause|reason)|ursache|grund|causa",
+        r"(cause|reason)(code|text|description)",
+    ),
+    record_column("id", "Event number", r"mrid|instancecode", r"(event|outage|message)(id|no|number)|id"),
+    record_column("version", "Version", r"version|revision(number)?"),
+    record_column("status", "Status", r"(doc|event|outage)?status"),
+)
 _TIME_HEADING = re.compile(r"time|hour|zeit|uhrzeit|heure|hora")
 
 
-def refine_columns(table: RecordTable) -> None:
-    """Headings alone do not tell a date from a time of day, or a kind of event from a type of plant."""
-    columns = table.columns
-    for key in ("start", "end"):
-        found = table.candidates.get(key, [])
-        dated = [column for column in found if any(map(is_date, table.sample(column)))]
-        if timed := [column for column in found if column not in dated and any(map(is_time, table.sample(column)))]:
-            del columns[key]
-            columns[f"{key}_time"] = timed[0]
-        if dated:
-            columns[key] = dated[0]
-    free = [column for column in range(len(table.headings)) if column not in columns.values()]
-    if "start" not in columns and "period" not in columns:
-        if dated := [column for column in free if "dat" in table.headings[column].name]:
-            columns["start"] = dated[0]
-        elif "start_time" in columns:
-            columns["start"] = columns.pop("start_time")
-    _find_end_by_place(table)
-    free = [column for column in free if column not in columns.values()]
-    for key in ("start", "end"):
-        beside = columns.get(key, -2) + 1
-        if beside in free and _TIME_HEADING.fullmatch(table.headings[beside].name):
-            columns.setdefault(f"{key}_time", beside)
-    if "period" in columns and (
-        "start" in columns or not any(map(date_columns.is_range, table.sample(columns["period"])))
-    ):
-        del columns["period"]
+def recognise_columns(table: RecordTable) -> dict[str, int]:
+    """Return the column of each key.
+
+    Headings alone do not tell a date from a time of day, or a kind of event from a type of plant.
+    """
+    matched = table.matched_columns()
+    columns = {key: found[0] for key, found in matched.items()}
+    _find_times(table, matched, columns)
     if "unit" not in columns and "plant" in columns:
         columns["unit"] = columns.pop("plant")
     if "available" in columns:
@@ -46,59 +105,72 @@ def refine_columns(table: RecordTable) -> None:
     if "version" not in columns or "id" not in columns:
         columns.pop("version", None)
         columns.pop("id", None)
-    _find_kinds(table)
-    if table.headings and "unit" not in table.columns and 0 not in table.columns.values():
-        # Names repeat, and running numbers do not.
-        names = table.sample(0)
-        table.columns |= {"unit": 0} if len(set(names)) < len(names) else {}
+    if (kind := _column_of_kinds(table, columns)) is not None:
+        columns = {key: column for key, column in columns.items() if column != kind} | {"kind": kind}
+    if table.headings and "unit" not in columns and 0 not in columns.values():
+        names = table.first_cells(0)
+        if len(set(names)) < len(names):  # The names of units repeat, and running numbers do not.
+            columns["unit"] = 0
+    return columns
 
 
-def _find_end_by_place(table: RecordTable) -> None:
-    """Start and Stop may be said of the outage or of the machine, and Date may stand twice. The end is on the right."""
-    columns, starts = table.columns, table.candidates.get("start", [])
-    dated = [column for column in starts if any(map(is_date, table.sample(column)))]
-    timed = [column for column in starts if column not in dated and any(map(is_time, table.sample(column)))]
+def _dates_and_times(table: RecordTable, columns: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Return those of the columns that hold dates, and those that hold only times of day."""
+    dated = [column for column in columns if any(map(is_date, table.first_cells(column)))]
+    return dated, [c for c in columns if c not in dated and any(map(is_time, table.first_cells(c)))]
+
+
+def _find_times(table: RecordTable, matched: dict[str, list[int]], columns: dict[str, int]) -> None:
+    """Correct the `columns` for the start, the end, their times of day and the period."""
+    for key in ("start", "end"):
+        dated, timed = _dates_and_times(table, matched.get(key, []))
+        if timed:
+            del columns[key]
+            columns[f"{key}_time"] = timed[0]
+        if dated:
+            columns[key] = dated[0]
+    unused = [column for column in range(len(table.headings)) if column not in columns.values()]
+    if "start" not in columns and "period" not in columns:
+        if dated := [column for column in unused if "dat" in table.headings[column].name]:
+            columns["start"] = dated[0]
+        elif "start_time" in columns:
+            columns["start"] = columns.pop("start_time")
+    _find_end_by_position(table, matched.get("start", []), columns)
+    unused = [column for column in unused if column not in columns.values()]
+    for key in ("start", "end"):
+        beside = columns.get(key, -2) + 1
+        if beside in unused and _TIME_HEADING.fullmatch(table.headings[beside].name):
+            columns.setdefault(f"{key}_time", beside)
+    if "period" in columns and ("start" in columns or not any(map(is_period, table.first_cells(columns["period"])))):
+        del columns["period"]
+
+
+def _find_end_by_position(table: RecordTable, starts: Sequence[int], columns: dict[str, int]) -> None:
+    """Take the right-hand date as the end. "Date" may stand twice, and "Stop" may be said of the machine."""
+    dated, timed = _dates_and_times(table, starts)
     if len(dated) == 2 and not columns.keys() & {"end", "end_time", "duration", "period"}:
         columns["end"] = dated[1]
-        columns.update({"end_time": timed[1]} if len(timed) == 2 else {})
+        if len(timed) == 2:
+            columns["end_time"] = timed[1]
     elif dated and columns.get("end", dated[0]) < dated[0] and "stop" in table.headings[columns["end"]].name:
         opposite = {"start": "end", "end": "start", "start_time": "end_time", "end_time": "start_time"}
         columns.update({opposite[key]: columns.pop(key) for key in opposite if key in columns})
 
 
 def share_of_kinds(cells: Sequence[RawCell]) -> float:
+    """Return the share of the cells that hold a usual word for a kind of event."""
     return sum(bool(usual_kind(text_of(cell))) for cell in cells) / max(len(cells), 1)
 
 
-def _find_kinds(table: RecordTable) -> None:
-    def known_share(column: int) -> float:
-        return share_of_kinds(table.sample(column))
+def _column_of_kinds(table: RecordTable, columns: dict[str, int]) -> int | None:
+    """Return a column whose words tell the kinds, unless the column that is headed so has such words itself."""
 
-    columns = table.columns
+    def known_share(column: int) -> float:
+        return share_of_kinds(table.first_cells(column))
+
     if "kind" in columns and known_share(columns["kind"]):
-        return
+        return None
     taken = {column for key, column in columns.items() if key != "status"}
     others = [column for column in range(min(len(table.headings), 100)) if column not in taken]
-    enough = 0.8 if "kind" in columns else 0.3
-    if (best := max(others, key=known_share, default=None)) is not None and known_share(best) > enough:
-        table.columns = {key: column for key, column in columns.items() if column != best} | {"kind": best}
-
-
-def keep_last_versions(table: RecordTable) -> None:
-    """One version may have several rows, each with its own time and capacity, and each once for every area."""
-    if "id" in table.columns and "version" in table.columns:
-        # ENTSO-E's codes are unique. Others may be counted for each unit.
-        is_unique = table.headings[table.columns["id"]].name.replace(" ", "") in ("mrid", "instancecode")
-        events = {n: (table.text(n, "id") or n, is_unique or table.text(n, "unit")) for n in table.rows}
-        versions = {n: [int(part) for part in re.findall(r"\d{1,9}", table.text(n, "version"))] for n in table.rows}
-        last: dict[object, list[int]] = {}
-        for number, event in events.items():
-            last[event] = max(last.get(event, []), versions[number])
-        table.skip("an earlier version", lambda number: versions[number] < last[events[number]])
-        dropped = {events[number] for number in table.rows if is_dropped(table.text(number, "status"))}
-        table.skip("cancelled or withdrawn", lambda number: events[number] in dropped)
-        first: dict[object, int] = {}
-        keys = [key for key in table.columns if key != "cause"]
-        table.skip("the same version again", lambda n: first.setdefault(tuple(table.cell(n, k) for k in keys), n) != n)
-    elif "status" in table.columns:
-        table.skip("cancelled or withdrawn", lambda number: is_dropped(table.text(number, "status")))
+    best = max(others, key=known_share, default=None)
+    return best if best is not None and known_share(best) > (0.8 if "kind" in columns else 0.3) else None

@@ -12,8 +12,9 @@ _GADS = {
     "reserve": "rs",
     SKIP: "nc",
 }
+"""The event codes of NERC's Generating Availability Data System."""
 _CODES = {code: kind for kind, codes in _GADS.items() for code in codes.split()}
-_CODES |= {"fo": "forced", "a54": "forced", "a53": "planned"}
+_CODES |= {"fo": "forced", "a54": "forced", "a53": "planned"}  # A53 and A54 are ENTSO-E's codes.
 # The first that fits counts, so "unplanned maintenance" is forced.
 _WORDS = {
     "failed_start": r"(failed|unsuccessful) start( ?up)?|start(ing| ?up)? fail(ure|ed)?|fail(ure|ed)? to start",
@@ -23,11 +24,11 @@ _WORDS = {
     "planned": r"planned|scheduled|maintenance|overhaul|inspection|geplant|revision|wartung|planifiée?|programada",
 }
 _DERATING = re.compile(r"^(d[1-4pme]|pd)\b|derat|partial")
-_DROPPED = re.compile(r"cancell?ed|withdrawn|dismissed|deleted|a09|a13")
+_CANCELLED = re.compile(r"cancell?ed|withdrawn|dismissed|deleted|a09|a13")
 
 
 def usual_kind(word: str) -> str:
-    """Empty for a word that is not known, or that points two ways."""
+    """Return the kind of event that a word usually means, or "" if the word is unknown or could mean two kinds."""
     text = words(word)
     if (code := text.partition(" ")[0]) in _CODES:
         return _CODES[code]
@@ -40,5 +41,5 @@ def is_derating(word: str) -> bool:
     return bool(_DERATING.search(words(word)))
 
 
-def is_dropped(status: str) -> bool:
-    return bool(_DROPPED.fullmatch(status.lower()))
+def is_cancelled(status: str) -> bool:
+    return bool(_CANCELLED.fullmatch(status.lower()))

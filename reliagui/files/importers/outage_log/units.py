@@ -1,15 +1,17 @@
-"""The units of a register, and their capacities."""
+"""The generating units of an outage log, and their capacities."""
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
+from reliagui.files.importers.outage_log.columns import COLUMNS
 from reliagui.files.importers.records.table import RecordTable
-from reliagui.files.importers.rows.reader import SUMMARY_ROW
-from reliagui.files.tables.columns import LOG, heading_row
-from reliagui.files.tables.reading import Choices
+from reliagui.files.tables.columns import find_heading_row
+from reliagui.files.tables.questions import Answers, Question, Topic
+from reliagui.files.tables.table import SUMMARY_ROW
 from reliagui.inputs.schema import unknown, value_field
 from reliagui.studies.records.outage_log.inputs import GeneratingUnit
 
@@ -17,68 +19,80 @@ ONLY_UNIT = "Unit 1"
 _BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[\s_#.-]+(?=\d)")
 
 
-def _plainly(name: str) -> str:
-    """The same for "DG 6", "dg-6" and "DG6". What stands between two numbers stays, as "1-11" is not "11-1"."""
+def _comparable(name: str) -> str:
+    """Return one text for "DG 6", "dg-6" and "DG6". What stands between two numbers stays, as "1-11" is not "11-1"."""
     return _BEFORE_NUMBER.sub("", name.casefold())
 
 
-def unit_names(table: RecordTable) -> dict[int, str]:
-    """By row, in their commonest spelling. When two plants have a unit of one name, all are named with their plant."""
-    if "unit" not in table.columns:
+def unit_names(table: RecordTable) -> list[str]:
+    """Return the unit of each row, in its most frequent spelling."""
+    if not table.has("unit"):
         table.reading.notes.append(f"No column names a unit, so all the events are those of {quoted(ONLY_UNIT)}.")
-        return dict.fromkeys(table.rows, ONLY_UNIT)
-    names = {number: table.text(number, "unit") for number in table.rows}
-    if "plant" in table.columns:
-        pairs = {(table.text(number, "plant").casefold(), _plainly(name)) for number, name in names.items()}
-        at_plants = [name for plant, name in pairs if plant]
-        if len(at_plants) > len(set(at_plants)):
-            names = {number: name and f"{table.text(number, 'plant')} {name}".strip() for number, name in names.items()}
+        return [ONLY_UNIT] * len(table.rows)
+    names = _with_plants(table.texts_of("unit"), table.texts_of("plant"))
     spellings: dict[str, str] = {}
-    for name, _ in Counter(names.values()).most_common():
-        spellings.setdefault(_plainly(name), name)
-    if others := sorted(set(names.values()) - set(spellings.values())):
-        respelt = [f"{quoted(name)} as {quoted(spellings[_plainly(name)])}" for name in others]
+    usual = {name: spellings.setdefault(_comparable(name), name) for name, _ in Counter(names).most_common()}
+    if others := sorted(name for name in usual if usual[name] != name):
+        respelt = [f"{quoted(name)} as {quoted(usual[name])}" for name in others]
         table.reading.notes.append(f"Units are matched whatever their capitals and spacing: {listed(respelt)}.")
-    usual = {name: spellings[_plainly(name)] for name in set(names.values())}
-    return {number: usual[name] for number, name in names.items()}
+    return [usual[name] for name in names]
 
 
-def capacities(table: RecordTable, names: dict[int, str]) -> dict[str, float | None]:
-    """Of every unit: as the user gave it, or from its rows, or from a sheet that lists the units."""
+def _with_plants(names: list[str], plants: Sequence[str]) -> list[str]:
+    """Return all the names with their plants if two plants have a unit of one name, and else the names alone."""
+    pairs = {(plant.casefold(), _comparable(name)) for plant, name in set(zip(plants, names, strict=True)) if plant}
+    if len(pairs) == len({name for _, name in pairs}):
+        return names
+    return [name and f"{plant} {name}".strip() for plant, name in zip(plants, names, strict=True)]
+
+
+def capacity_question(table: RecordTable, unit: str) -> Question:
+    flag, answer = f'--capacity "{unit}=MW", or --column capacity=HEADING', table.answers.capacities.get(unit, "")
+    return Question(Topic.CAPACITY, unit, flag, answer=answer, subject=unit, unit="MW", group="Capacities (MW)")
+
+
+def unit_capacities(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
+    """Return the MW of every unit: as the user gave it, or from its rows, or from a sheet that lists the units."""
+    in_log = list(dict.fromkeys(names))
+    found: dict[str, float | None] = dict.fromkeys(filter(None, in_log))
+    found |= _from_own_rows(table, names) if table.has("capacity") else _from_other_sheet(table, set(found))
+    found = {name: mw or table.answers.known_capacities.get(name) for name, mw in found.items()}
+    for name, text in table.answers.capacities.items():
+        try:
+            found[name] = value_field(GeneratingUnit, ("capacity",)).read(text)
+        except Refusal as refusal:
+            question = replace(capacity_question(table, name), flag="--capacity")
+            table.reading.ask(question, f"for the capacity of {quoted(name)}, {refusal}")
+        if name not in in_log:
+            table.reading.notes.append(unknown(name, in_log, "is added as a unit without events").rstrip("?") + ".")
+    return found
+
+
+def _from_own_rows(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
     seen: dict[str, set[float]] = defaultdict(set)
-    for number, name in names.items() if "capacity" in table.columns else ():
+    for number, name in zip(table.row_numbers, names, strict=True):
         try:
             seen[name] |= {table.megawatts(number, "capacity") or 0} - {0}
         except Refusal as refusal:
             table.complain(number, "capacity", refusal)
-    found = {name: max(seen[name], default=None) for name in dict.fromkeys(names.values()) if name}
     if changing := [quoted(name) for name, own in seen.items() if len(own) > 1]:
         table.reading.notes.append(f"The capacity differs between rows, and the highest is taken: {listed(changing)}.")
-    if "capacity" not in table.columns:
-        found |= _from_other_sheet(table, set(found))
-    found = {name: mw or table.choices.known_capacities.get(name) for name, mw in found.items()}
-    given = dict(table.choices.capacities)
-    for name, text in given.items():
-        try:
-            found[name] = value_field(GeneratingUnit, ("capacity",)).read(text)
-        except Refusal as refusal:
-            table.reading.ask(f"for the capacity of {quoted(name)}, {refusal}", flags="--capacity")
-        if name not in (known := list(dict.fromkeys(names.values()))):
-            table.reading.notes.append(unknown(name, known, "is added as a unit without events").rstrip("?") + ".")
-    return found
+    return {name: max(own, default=None) for name, own in seen.items() if name}
 
 
 def _from_other_sheet(table: RecordTable, units: set[str]) -> dict[str, float | None]:
-    own = {_plainly(name): name for name in units}
+    own = {_comparable(name): name for name in units}
     for sheet in table.book.sheets:
-        columns = heading_row(sheet, LOG)[0]
+        columns = find_heading_row(sheet, COLUMNS).columns
         if sheet is table.reading.sheet or "start" in columns or not {"unit", "capacity"} <= columns.keys():
             continue
-        other = RecordTable(replace(table.book, sheets=[sheet]), Choices(None, table.choices.decimal_mark), LOG)
-        other.take_choices()
+        other = RecordTable(
+            replace(table.book, sheets=[sheet]), Answers(decimal_mark=table.answers.decimal_mark), COLUMNS
+        )
+        other.settle_columns({key: found[0] for key, found in other.matched_columns().items()})
         try:
-            names = {number: other.text(number, "unit") for number in other.rows}
-            found = {own.get(_plainly(name), name): other.megawatts(row, "capacity") for row, name in names.items()}
+            rows = zip(other.row_numbers, other.texts_of("unit"), strict=True)
+            found = {own.get(_comparable(name), name): other.megawatts(number, "capacity") for number, name in rows}
         except Refusal:
             continue
         if units & found.keys():

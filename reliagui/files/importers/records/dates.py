@@ -1,57 +1,72 @@
-"""The dates and times in a table of records, as seconds since 1970."""
+"""The dates and times in an outage log or a table of lives, as seconds since 1970."""
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
 
 import numpy as np
 
+from reliagui.core.dates import DAY, DAY_FIRST, day_text, moment_of, read_moment, seconds_of
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
-from reliagui.files.importers.load.reading import DAY
 from reliagui.files.importers.records.table import RecordTable
-from reliagui.files.tables import date_columns
 from reliagui.files.tables.cells import RawCell, looks_numeric, text_of
-from reliagui.files.tables.date_columns import ABSENT, UNREAD, Stamps
-from reliagui.inputs.moments import EPOCH, day_text, moment_text, read_moment, seconds_of
+from reliagui.files.tables.date_columns import (
+    ABSENT,
+    UNREAD,
+    ambiguous_dates,
+    date_from_number,
+    has_date,
+    order_is_open,
+    order_question,
+    possible_orders,
+    read_timestamps,
+)
+from reliagui.files.tables.questions import Question
 from reliagui.solvers.arrays import Integers
 
 _DAY_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,]\d")
 
 
-def text_at(seconds: int, is_short: bool = False) -> str:
-    return (day_text if is_short else moment_text)(EPOCH + timedelta(seconds=seconds))
+def date_heading(words: str) -> str:
+    """Return the pattern of a heading such as "Outage start date", in which `words` stand in the place of "start"."""
+    event, when = "(outage|event|unavailability|derate|curtailment|actual)*", "(date|time|stamp|day|datum|zeit|dt)*"
+    return rf"{event}{when}(of)?{event}({words})(of|at|on)?{event}{when}(utc|local|gmt|cet)?"
+
+
+def day_at(seconds: int) -> str:
+    """Return the text of a time, without its time of day if that is midnight."""
+    return day_text(moment_of(seconds))
 
 
 def is_date(cell: RawCell) -> bool:
-    return date_columns.has_date(date_columns.from_number(cell))
+    return has_date(date_from_number(cell))
 
 
 def holds_dates(cells: Sequence[RawCell]) -> bool:
-    """Most of them are written as dates. A number could be a spreadsheet's date, but is far more often a number."""
+    """Return whether most cells are written as dates. A number could be a spreadsheet's date, but seldom is."""
     written = [cell for cell in cells if not looks_numeric(cell)]
     return 2 * sum(map(is_date, written)) > len(cells)
 
 
-def other_dates(table: RecordTable) -> str:
-    """A clause for a question about a missing column, which names the unused columns that could be it."""
-    free = [column for column in range(min(len(table.headings), 100)) if column not in table.columns.values()]
-    dated = [table.reading.column_place(column) for column in free if holds_dates(table.sample(column))]
-    return f"there are dates in {listed(dated)}" if dated else table.seen
+def unused_dates(table: RecordTable) -> str:
+    """Return a clause for a message about a missing column of dates, which names the columns that could be it."""
+    unused = [column for column, key in enumerate(table.reading.column_keys[:100]) if not key]
+    dated = [table.place(column) for column in unused if holds_dates(table.first_cells(column))]
+    return f"there are dates in {listed(dated)}" if dated else table.list_of_headings
 
 
 def is_time(cell: RawCell) -> bool:
-    """A time of day alone."""
-    stamp = date_columns.read_stamps([_as_time(cell)])
+    """Return whether a cell holds a time of day and no date."""
+    stamp = read_timestamps([_as_time(cell)])
     return not stamp.dates[0] and bool(stamp.time_of_day[0] >= 0)
 
 
-def chosen_moment(table: RecordTable, text: str, name: str) -> int | None:
-    """An end of the period that the user gave, if any."""
+def answered_time(table: RecordTable, question: Question) -> int | None:
+    """Return the start or the end of the period if the user has given it. An unreadable date is asked for again."""
     try:
-        return seconds_of(read_moment(text)) if text else None
+        return seconds_of(read_moment(question.answer)) if question.answer else None
     except Refusal as refusal:
-        table.reading.ask(f"for the date {name}, {refusal}", flags=f"--{name}")
+        table.reading.ask(question, f"for the date {question.flag.removeprefix('--')}, {refusal}")
         return None
 
 
@@ -60,7 +75,7 @@ class DateColumns:
 
     def __init__(self, table: RecordTable, cells: Mapping[str, Sequence[RawCell]]) -> None:
         self._table = table
-        self._stamps = {key: date_columns.read_stamps(list(map(_as_date, own))) for key, own in cells.items()}
+        self._stamps = {key: read_timestamps(list(map(_as_date, own))) for key, own in cells.items()}
         self._order = self._date_order()
         self._has_offsets = False
 
@@ -71,13 +86,15 @@ class DateColumns:
         return bool(np.any(self._stamps[key].time_of_day > 0))
 
     def seconds(self, key: str, times: Sequence[RawCell] | None = None, days: Integers | None = None) -> Integers:
-        """ABSENT for an empty cell and UNREAD for a bad one. `times` is a column of times of day, if there is one, and
-        `days` stands in where such a time has no date.
+        """Return the time of each row, with ABSENT for an empty cell and UNREAD for a bad one.
+
+        `times` is a separate column with the times of day, if there is one. `days` gives the date of a time that has
+        none.
         """
         own, dates = self._stamps[key], self.days(key)
         clock, offsets = own.time_of_day, own.offsets
         if times is not None:
-            beside = date_columns.read_stamps(list(map(_as_time, times)))
+            beside = read_timestamps(list(map(_as_time, times)))
             is_given = beside.time_of_day != ABSENT
             clock, offsets = np.where(is_given, beside.time_of_day, clock), np.where(is_given, beside.offsets, offsets)
         if days is not None:
@@ -92,30 +109,31 @@ class DateColumns:
         return seconds
 
     def _date_order(self) -> str:
-        reading, chosen = self._table.reading, self._table.choices.date_order
+        reading, chosen = self._table.reading, self._table.answers.date_order
         dates = list(dict.fromkeys(date for own in self._stamps.values() for date in own.dates))
-        nothing = np.zeros(0, np.int64)
-        orders = Stamps(dates, nothing, nothing, nothing).orders
-        if len(orders) > 1 or chosen:
-            reading.doubts.add("date_order")
-        if chosen or len(orders) == 1:
-            return chosen or orders[0]
-        doubtful = [date for date in dates if date_columns.has_two_orders(date)]
-        if all("." in date for date in doubtful):
-            reading.notes.append(f"Dates with points, such as {quoted(doubtful[0])}, are read with the day first.")
+        orders = possible_orders(dates)
+        if chosen:
+            reading.offer(order_question(chosen))
+            return chosen
+        if len(orders) == 1:
+            return orders[0]
+        ambiguous = ambiguous_dates(dates)
+        if all("." in date for date in ambiguous):
+            reading.offer(order_question(DAY_FIRST))
+            reading.notes.append(f"Dates with points, such as {quoted(ambiguous[0])}, are read with the day first.")
         else:
-            cause = f"dates such as {quoted(doubtful[0])} could have the day or the month first; choose their order"
-            reading.ask(cause, flags="--date-order dmy or mdy")
-        return "dmy"
+            reading.ask(order_question(None), order_is_open(ambiguous[0]))
+        return DAY_FIRST
 
 
 def _as_date(cell: RawCell) -> RawCell:
+    """Return a number as a date if it can be one. The test for digits only saves time."""
     is_written = isinstance(cell, str) and not cell.replace(".", "", 1).replace(",", "", 1).isdigit()
-    return cell if is_written else date_columns.from_number(cell)
+    return cell if is_written else date_from_number(cell)
 
 
 def _as_time(cell: RawCell) -> RawCell:
-    """A spreadsheet holds a time of day as a fraction of the day."""
+    """Return a fraction of a day, which is how a spreadsheet holds a time of day, as a text such as "14:30"."""
     text = text_of(cell)
     if _DAY_FRACTION.fullmatch(text) or (isinstance(cell, float) and 0 < cell < 1):
         return "{}:{:02}".format(*divmod(round(float(text.replace(",", ".")) * 1440), 60))

@@ -1,28 +1,18 @@
-"""One row of a table as it would be typed."""
+"""Turns one row of a table into the row of a case, as if its cells had been typed into the window."""
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.core.quantities import (
-    Quantity,
-    has_two_readings,
-    read_quantity,
-    read_range,
-    split_number,
-    split_range,
-    unit_of,
-)
-from reliagui.files.importers.machines.columns import OUTAGE_KEYS, Columns
-from reliagui.files.importers.machines.outages import Entry, most_exact, outage_keys
-from reliagui.files.importers.rows.columns import Role
+from reliagui.core.quantities import Quantity, has_two_readings, read_quantity, split_number, split_range, unit_of
+from reliagui.files.importers.rows.columns import FieldColumn
+from reliagui.files.importers.rows.rates import OUTAGE_KEYS, WrittenValue, most_exact
 from reliagui.files.tables.cells import (
     POWER_UNITS,
-    Numbers,
     RawCell,
     Row,
     cell_at,
@@ -32,23 +22,24 @@ from reliagui.files.tables.cells import (
     text_of,
 )
 from reliagui.files.tables.headings import split_scale
-from reliagui.files.tables.reading import Reading
+from reliagui.files.tables.table import TOO_MANY_CELLS, SourceTable, row_place
 from reliagui.inputs.fields import Number, Numeric, Rate, Share, Time, try_to
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 
-NOTHING = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
-_OTHER_COLUMN = "--column KEY=HEADING takes just that column, and --column KEY= none"
+NO_NUMBER = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
+"""Texts that count as an empty cell. An error such as #N/A does not, so that a failed formula is reported."""
 
 
 @dataclass
-class RowValues:
-    number: int
+class ParsedRow:
     place: str
     typed: AsTyped
     problems: list[Problem] = field(default_factory=list)
+    outages: dict[str, list[WrittenValue]] = field(default_factory=lambda: {key: [] for key in OUTAGE_KEYS})
+    """The outage data wait here until all their columns have been read."""
     is_incomplete: bool = False
     is_absent: bool = False
-    """Its count is 0."""
+    """Whether it stands for nothing, as a machine with a count of 0 does."""
 
     def complain(self, cause: str, column: str = "", flags: str = "") -> None:
         self.problems.append(Problem(cause, place=f"{self.place}, {column}" if column else self.place, flags=flags))
@@ -57,109 +48,108 @@ class RowValues:
         self.is_incomplete = True
         self.complain(cause, column, "--skip-incomplete leaves such rows out")
 
+    def contradicts(self, cause: str, column: str = "") -> None:
+        self.complain(cause, column, "--column KEY=HEADING takes just that column, and --column KEY= none")
 
-class RowReader:
-    def __init__(
-        self, roles: Sequence[Role], columns: Columns, numbers: Mapping[int, Numbers], reading: Reading
-    ) -> None:
-        self._roles = {role.key: role for role in roles}
-        self._columns, self._numbers, self._reading = columns, numbers, reading
-        self._names = columns.with_key("name")
 
-    def read(self, number: int, row: Row) -> RowValues:
-        names = [text_of(cell_at(row, column)) for column in self._names]
-        place = f"row {number}" + (f" {quoted(names[0])}" if any(names) else "")
-        values = RowValues(number, place, {"name": f"Row {number}"} if "name" in self._roles else {})
-        if not is_blank(row[len(self._reading.headings) :]):
-            values.complain("it has more cells than there are headings; a number may have been split at its comma")
-            return values
-        outages: dict[str, list[Entry]] = {key: [] for key in OUTAGE_KEYS}
-        for column, role in self._columns.roles.items():
+class RowParser:
+    """Parses the rows of a table whose columns are settled. `MachineParser` overrides the public methods."""
+
+    def __init__(self, table: SourceTable, specs: Mapping[str, FieldColumn]) -> None:
+        self.table, self.specs = table, specs
+        self._columns = {column: specs[spec.key] for column, spec in table.used_columns.items()}
+        self._name_columns = table.columns("name")
+        self._defaults = {key: spec.default for key, spec in specs.items()}
+
+    def parse(self, number: int, row: Row) -> ParsedRow:
+        name = text_of(cell_at(row, self._name_columns[0])) if self._name_columns else ""
+        parsed = ParsedRow(row_place(number, name), {"name": f"Row {number}"} if "name" in self.specs else {})
+        if not is_blank(row[len(self.table.headings) :]):
+            parsed.complain(TOO_MANY_CELLS)
+            return parsed
+        for column, spec in self._columns.items():
             cell = cell_at(row, column)
-            if cell != "" and not (column in self._numbers and text_of(cell).lower() in NOTHING):
-                self._take_cell(values, cell, column, role, outages)
-        self._take_outages(values, outages)
-        if not values.problems:
-            self._check_complete(values)
-        defaults = {key: role.default for key, role in self._roles.items()}
-        values.typed = {key: value for key, value in values.typed.items() if (key, value) not in defaults.items()}
-        return values
+            if cell != "" and not (column in self.table.number_readers and text_of(cell).lower() in NO_NUMBER):
+                self._take_cell(parsed, cell, column, self.spec_of_cell(cell, spec))
+        repair = most_exact(parsed.outages["repair"], parsed.contradicts)
+        failure = most_exact(parsed.outages["failure"], parsed.contradicts, repair)
+        self.take_outages(parsed, failure, repair, most_exact(parsed.outages["forced_outage_rate"], parsed.contradicts))
+        if not parsed.problems:
+            self._check_complete(parsed)
+        parsed.typed = {key: value for key, value in parsed.typed.items() if (key, value) not in self._defaults.items()}
+        return parsed
 
-    def _take_cell(
-        self, values: RowValues, cell: RawCell, column: int, role: Role, outages: dict[str, list[Entry]]
-    ) -> None:
-        place, is_machines = self._reading.column_place(column), self._columns.is_machines
-        is_availability = role.key == "availability"
-        if is_availability or (role.key == "failure" and is_machines and unit_of(text_of(cell)) == "%"):
-            role = self._roles["forced_outage_rate"]  # As in the window's own Failure column.
+    def spec_of_cell(self, cell: RawCell, spec: FieldColumn) -> FieldColumn:
+        """Return what a cell gives, which is usually what its column holds."""
+        return spec
+
+    def _take_cell(self, parsed: ParsedRow, cell: RawCell, column: int, spec: FieldColumn) -> None:
+        """Put a cell into the row. An unreadable number is kept with a question mark, which the window marks."""
+        table = self.table
         try:
-            check_calculated(cell)
-            stored, quantity = self._stored(cell, column, role)
-            if quantity and is_availability and split_range(stored):
-                spread = read_range(stored)
-                ends = (f"{(100 if spread.unit else 1) - end:f} {spread.unit}" for end in (spread.high, spread.low))
-                quantity = read_quantity(stored := _range_of(*ends))
-            elif quantity and is_availability:
-                self._roles["availability"].field.read(stored)
-                quantity = Quantity((100 if quantity.unit else 1) - quantity.amount, quantity.unit)
-                stored = role.field.from_typing(plain(float(quantity.amount), 15), quantity.unit)
-            if quantity and role.key in outages:
+            stored, quantity = self.parse_cell(parsed, cell, column, spec)
+            if quantity and spec.key in OUTAGE_KEYS:
                 if quantity.amount:
-                    role.field.read(stored)
-                outages[role.key].append(Entry(self._reading.headings[column], quantity, stored))
+                    spec.field.read(stored)
+                parsed.outages[spec.key].append(WrittenValue(table.headings[column].text, quantity, stored))
                 return
-            values.is_absent |= is_machines and role.key == "count" and stored == 0
-            role.field.read(stored)
+            spec.field.read(stored)
         except Refusal as refusal:
-            if cell == "#N/A" and is_machines and role.key in outages:
-                values.lacks(str(refusal), place)
+            if self.is_lookup_failure(cell, spec):
+                parsed.lacks(str(refusal), table.place(column))
             else:
-                values.problems += refusal.placed(f"{values.place}, {place}")
-            stored = f"{text_of(cell)} ?" if column in self._numbers else text_of(cell)
-        if role.key != "name" and (earlier := value_at(values.typed, role.keys, stored)) != stored:
-            other = self._reading.column_place(next(iter(self._columns.with_key(role.key)), column))
-            values.complain(f"{quoted(stored)} contradicts {quoted(earlier)} in {other}", place, _OTHER_COLUMN)
+                parsed.problems += refusal.placed(f"{parsed.place}, {table.place(column)}")
+            stored = f"{text_of(cell)} ?" if column in table.number_readers else text_of(cell)
+        if spec.key == "name":
+            stored = " ".join(str(stored).split())
+        elif (earlier := value_at(parsed.typed, spec.location, stored)) != stored:
+            other = table.place(next(iter(table.columns(spec.key)), column))
+            parsed.contradicts(f"{quoted(stored)} contradicts {quoted(earlier)} in {other}", table.place(column))
             stored = ""
-        values.typed = with_value(
-            values.typed, role.keys, " ".join(str(stored).split()) if role.key == "name" else stored
-        )
+        parsed.typed = with_value(parsed.typed, spec.location, stored)
 
-    def _take_outages(self, values: RowValues, outages: dict[str, list[Entry]]) -> None:
-        def contradicts(cause: str) -> None:
-            values.complain(cause, flags=_OTHER_COLUMN)
+    def parse_cell(
+        self, parsed: ParsedRow, cell: RawCell, column: int, spec: FieldColumn
+    ) -> tuple[object, Quantity | None]:
+        """Return the value as the case stores it and, for a rate, a time or a fraction, also as a quantity."""
+        check_calculated(cell)
+        return self._stored(cell, column, spec)
 
-        repair = most_exact(outages["repair"], contradicts)
-        failure = most_exact(outages["failure"], contradicts, repair)
-        share = most_exact(outages["forced_outage_rate"], contradicts)
-        if not self._columns.is_machines or values.problems:
-            given = {"failure": failure, "repair": repair, "forced_outage_rate": None if failure else share}
-            values.typed |= {key: entry.stored for key, entry in given.items() if entry}
-            return
-        values.typed |= outage_keys(failure, repair, share, contradicts)
-        if not values.problems and not values.typed.keys() & {"failure", "forced_outage_rate"}:
-            values.lacks("it has no outage data; give its failure and repair, or a forced outage rate")
+    def is_lookup_failure(self, cell: RawCell, spec: FieldColumn) -> bool:
+        """Return whether a spreadsheet's error only means that the row has no such data, which makes it incomplete."""
+        return False
 
-    def _check_complete(self, values: RowValues) -> None:
-        needs_repair = self._columns.is_machines and "failure" in values.typed
-        for key, role in self._roles.items():
-            stored = value_at(values.typed, role.keys)
-            if stored is None and not (role.required or (needs_repair and key == "repair")):
-                continue
-            place = next(map(self._reading.column_place, self._columns.with_key(key)), "")
-            if stored is None:
-                values.lacks("it is empty" if place else f"it has no {role.field.label.lower()}", place)
+    def take_outages(
+        self, parsed: ParsedRow, failure: WrittenValue | None, repair: WrittenValue | None, share: WrittenValue | None
+    ) -> None:
+        """Put the outage data into the row. `share` is the forced outage rate."""
+        given = {"failure": failure, "repair": repair, "forced_outage_rate": None if failure else share}
+        parsed.typed |= {key: value.stored for key, value in given.items() if value}
+
+    def is_required(self, parsed: ParsedRow, spec: FieldColumn) -> bool:
+        return spec.required
+
+    def _check_complete(self, parsed: ParsedRow) -> None:
+        for key, spec in self.specs.items():
+            stored = value_at(parsed.typed, spec.location)
+            if stored is None and self.is_required(parsed, spec):
+                place = self._place_of(key)
+                parsed.lacks("it is empty" if place else f"it has no {spec.label.lower()}", place)
                 return
-            if key in OUTAGE_KEYS:
+            if stored is not None and key in OUTAGE_KEYS:
                 try:
-                    role.field.read(stored)
+                    spec.field.read(stored)
                 except Refusal as refusal:
-                    values.complain(str(refusal), place)
+                    parsed.complain(str(refusal), self._place_of(key))
 
-    def _stored(self, cell: RawCell, column: int, role: Role) -> tuple[object, Quantity | None]:
-        field = role.field
-        scale, unit = split_scale(self._reading.units[column])
+    def _place_of(self, key: str) -> str:
+        return next(map(self.table.place, self.table.columns(key)), "")
+
+    def _stored(self, cell: RawCell, column: int, spec: FieldColumn) -> tuple[object, Quantity | None]:
+        field = spec.field
+        scale, unit = split_scale(self.table.reading.units[column])
         if isinstance(field, Numeric) and (ends := split_range(cell)):
-            text = _range_of(*(self._stored(end, column, role)[0] for end in ends))
+            text = range_text(*(self._stored(end, column, spec)[0] for end in ends))
             field.check_range(text)
             return text, try_to(read_quantity, text) if isinstance(field, Rate | Time | Share) else None
         if isinstance(field, Rate | Time):
@@ -170,28 +160,34 @@ class RowReader:
             isinstance(field, Rate | Time | Share | Number) or looks_numeric(cell)
         ):
             if isinstance(field, Numeric) and text_of(cell).startswith("#"):
-                self._numbers[column].read(cell)
+                self.table.number_readers[column].read(cell)  # This refuses it as a spreadsheet's error.
             return field.from_typing(text_of(cell), "%" if unit == "%" and not isinstance(field, Numeric) else ""), None
-        own = self._numbers[column].read(cell)
+        # A unit in the cell goes before the unit of its column.
+        own = self.table.number_readers[column].read(cell)
         amount, unit = (own.amount, own.unit) if own.unit else (own.amount * scale, "" if unit == "p.u." else unit)
         if isinstance(field, Number):
             if unit in POWER_UNITS:
                 amount, unit = amount * POWER_UNITS[unit] if field.unit == "MW" else amount, ""
             return field.from_typing(f"{plain(float(amount), 15)} {unit}".rstrip()), None
         parts = split_number(cell) if isinstance(cell, str) and own.unit else None
-        if parts and not (has_two_readings(parts[0]) and (self._numbers[column].mark == "," or "," in parts[0])):
-            return cell, Quantity(amount, unit)
+        if parts and not (
+            has_two_readings(parts[0]) and (self.table.number_readers[column].mark == "," or "," in parts[0])
+        ):
+            return cell, Quantity(amount, unit)  # The field reads this text in the same way, so it stays as written.
         return field.from_typing(plain(float(amount), 15), unit), Quantity(amount, unit)
 
 
-def _range_of(low: object, high: object) -> str:
-    """With the unit once, where both ends have the same."""
+def range_text(low: object, high: object) -> str:
+    """Return a range as it is typed, with its unit only once if both ends have the same unit."""
     parts = split_number(str(low))
     return f"{parts[0] if parts and unit_of(low) == unit_of(high) else low} to {high}".strip()
 
 
 def _as_duration(cell: RawCell, unit: str) -> RawCell:
-    """8:30 is hours and minutes, except as text under a heading in minutes, where it could be minutes and seconds."""
+    """Return a cell such as 8:30 as a duration in hours and minutes, and any other cell as it is.
+
+    A text stays as it is under a heading in minutes or less, where it could mean minutes and seconds.
+    """
     if isinstance(cell, datetime.time):
         seconds = 3600 * cell.hour + 60 * cell.minute + cell.second
     elif isinstance(cell, str) and (clock := re.fullmatch(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?", cell)):

@@ -31,11 +31,11 @@ def workbook(data: bytes, as_excerpt: bool = False) -> Book:
     try:
         if not is_zipped(data):
             sheets = _xls_sheets(data) if data.startswith(_OLD_EXCEL) else xml_sheets(data)
-            return Book(list(sheets), likely_readings="")
+            return Book(list(sheets), settled_separators="")
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_unpacked_size(archive)
             sheets = (ods_sheets if "content.xml" in archive.namelist() else xlsx_sheets)(archive, as_excerpt)
-            return Book(list(sheets), likely_readings="")
+            return Book(list(sheets), settled_separators="")
     except (Refusal, MemoryError):
         raise
     except Exception as error:  # Each library raises its own kinds, and many built-in ones, for a damaged file.

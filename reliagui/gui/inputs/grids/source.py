@@ -4,8 +4,7 @@ Editors subclass `GridRows` and `GridColumn` where a table needs more than a pla
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from reliagui.core.problems import Location
 from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
@@ -15,9 +14,6 @@ from reliagui.inputs.schema import field_at, value_field
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 from reliagui.inputs.variables import with_row_renamed
 from reliagui.studies.kind import Kind
-
-if TYPE_CHECKING:
-    from reliagui.files.importers.rows.columns import Role
 
 
 class GridColumn:
@@ -148,16 +144,11 @@ class GridRows:
             value_field(self.kind.model, location), keys, None if default == () else default, title, weight
         )
 
-    def roles(self, columns: Sequence[GridColumn]) -> list["Role"]:
-        """What the columns of an imported table can stand for."""
-        from reliagui.files.importers.rows.columns import Role, roles_of  # Not at the top, to keep the launch quick.
+    def roles(self, columns: Sequence[GridColumn]) -> object:
+        """Only the editor of test plans still calls this."""
+        from reliagui.files.importers.lines import COLUMNS
 
-        inner = field_at(self.kind.model, self.location).inner
-        return (
-            roles_of(inner)
-            if inner and len(self.location) == 1
-            else [Role(c.keys, replace(c.field, label=c.label), required=True) for c in columns]
-        )
+        return COLUMNS
 
     def get(self, raw: AsTyped) -> list[AsTyped]:
         return list(value_at(raw, self.location, []))

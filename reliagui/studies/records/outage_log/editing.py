@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Mapping
 
+from reliagui.core.dates import read_moment
 from reliagui.inputs.fields import try_to
-from reliagui.inputs.moments import read_moment
 from reliagui.inputs.typed import AsTyped
 
 

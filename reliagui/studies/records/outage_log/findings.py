@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
+from reliagui.core.dates import day_text
 from reliagui.core.formatting import counted, duration, listed, listed_as, number, percent, whole
 from reliagui.core.problems import Remedy
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import leaders
-from reliagui.inputs.moments import day_text
 from reliagui.report.model import Note
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.checks import Irregularity

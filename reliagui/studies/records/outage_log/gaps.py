@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliagui.core.dates import EPOCH
 from reliagui.core.progress import checkpoint
-from reliagui.inputs.moments import EPOCH
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.statistics.unit_history import UnitState
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, laplace_statistic

@@ -8,12 +8,13 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, model_validator
 
+from reliagui.core.dates import day_text
 from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Problem, Refusal, Remedy, quoted
 from reliagui.inputs.case import repeated_names
+from reliagui.inputs.dates import Moment
 from reliagui.inputs.fields import Choice, Described, Share, Text, by_default
 from reliagui.inputs.fields.observed import ObservedNumber
-from reliagui.inputs.moments import Moment, day_text
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.studies.base import Study
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from reliagui.core.dates import moment_text
 from reliagui.core.formatting import percent, whole
-from reliagui.inputs.moments import moment_text
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, OnDemand, Series, Style, Table
 from reliagui.report.palette import GREEN, ORANGE, PURPLE, SKY, VERMILION
 from reliagui.solvers.statistics.unit_history import UnitHistory, UnitState

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+from reliagui.core.dates import day_text
 from reliagui.core.formatting import percent
-from reliagui.inputs.moments import day_text
 from reliagui.report.model import Chart, Page, Report, Role, Style, deferred
 from reliagui.studies.base import Measure
 from reliagui.studies.records.outage_log import pages

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from reliagui.inputs.moments import seconds_of
+from reliagui.core.dates import seconds_of
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.statistics.unit_history import NO_EVENT, UnitEvents, UnitHistory, UnitState, history_of
 from reliagui.studies.records.outage_log.inputs import GeneratingUnit, OutageEvent, OutageLog

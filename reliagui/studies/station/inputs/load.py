@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from reliagui.core.dates import moment_text
 from reliagui.core.formatting import as_given, counted, number, plain, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.inputs.moments import moment_text
 from reliagui.solvers.arrays import Floats, Integers
 
 MOST_STEPS = 2_000_000

@@ -11,11 +11,11 @@ from itertools import chain
 import numpy as np
 
 from reliagui.core.cache import Cache, Identity
+from reliagui.core.dates import moment_text
 from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.core.progress import checkpoint
 from reliagui.inputs.fields import ListLimit, Number, Time, Value
-from reliagui.inputs.moments import moment_text
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 from reliagui.solvers.arrays import Floats

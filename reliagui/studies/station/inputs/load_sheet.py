@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliagui.inputs.moments import moment_text
+from reliagui.core.dates import moment_text
 from reliagui.report.model import Cell, Column, OnDemand, Style, Table, rows_of
 from reliagui.studies.station.inputs.load import Clock, LoadSeries, step_text
 

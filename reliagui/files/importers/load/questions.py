@@ -1,0 +1,91 @@
+"""The questions that a load can raise. Where one is open, the step that cannot go on gives its text."""
+
+from collections.abc import Sequence
+
+from reliagui.files.importers.load.reading import FIRST, LOAD, SUM, LoadTable
+from reliagui.files.tables.date_columns import order_question
+from reliagui.files.tables.questions import AnswerOption, Answers, Question, Topic
+from reliagui.studies.station.inputs.load import step_text
+
+_SUM_OF_ALL = AnswerOption(SUM, "the sum, without totals")
+_SUM_OF_SOME = "the sum of some…"
+_STEP_MINUTES = (1, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440)
+_MOST_ZONES_OFFERED = 500
+
+
+def sums_all_columns(answers: Answers) -> bool:
+    return list(answers.load_columns) == [SUM] and not answers.column_keys
+
+
+def which_columns(table: LoadTable, flag: str = "--load-column NAME") -> Question:
+    headings = table.reading.headings
+    options = [AnswerOption(c, headings[c] or f"Column {c + 1}", can_combine=True) for c in table.possible_loads]
+    answer = SUM if sums_all_columns(table.answers) else _one_or_several(table.columns(LOAD))
+    return Question(Topic.LOAD_COLUMNS, "Load", flag, [_SUM_OF_ALL, *options], answer, combination=_SUM_OF_SOME)
+
+
+def which_zones(table: LoadTable, column: int, zones: Sequence[str]) -> Question:
+    """Return the question for a column that tells the `zones` or scenarios apart."""
+    heading, answered = table.reading.headings[column] or str(column + 1), table.answers.load_rows
+    options = [AnswerOption(f"{heading}={zone}", zone, can_combine=True) for zone in zones[:_MOST_ZONES_OFFERED]]
+    answer = _one_or_several([choice for choice in answered if choice.startswith(f"{heading}=")])
+    return Question(
+        Topic.LOAD_ROWS,
+        f"Rows by {heading}",
+        "--load-rows HEADING=VALUE",
+        [_SUM_OF_ALL, *options],
+        answer or (SUM if SUM in answered else None),
+        subject=column,
+        combination=_SUM_OF_SOME,
+    )
+
+
+def _one_or_several(values: Sequence[object]) -> object:
+    return tuple(values) if len(values) > 1 else next(iter(values), None)
+
+
+def repeated_times(answers: Answers, can_sum: bool, flag: str = "--load-rows first") -> Question:
+    options = [AnswerOption(FIRST, "keep the first")]
+    if can_sum:
+        options.append(AnswerOption(SUM, "sum them"))
+    answer = next((option.value for option in reversed(options) if option.value in answers.load_rows), None)
+    return Question(Topic.LOAD_ROWS, "Rows of one time", flag, options, answer)
+
+
+def date_order(answers: Answers) -> Question:
+    return order_question(answers.date_order, "from the steps")
+
+
+def gaps(answers: Answers, flag: str = "--gaps fill or --gaps skip") -> Question:
+    options = [AnswerOption("fill", "fill with a straight line"), AnswerOption("skip", "skip")]
+    return Question(Topic.GAPS, "Gaps", flag, options, answers.gaps)
+
+
+def outliers(answers: Answers) -> Question:
+    options = [AnswerOption(None, "keep"), AnswerOption("gaps", "take as gaps")]
+    return Question(Topic.OUTLIERS, "Spikes, zeros", "--outliers keep or gaps", options, answers.outliers)
+
+
+def start_or_end(answers: Answers) -> Question:
+    options = [AnswerOption(None, "from the table"), AnswerOption("start", "the start"), AnswerOption("end", "the end")]
+    return Question(Topic.LOAD_TIMES, "Times mark", "--load-times start or end", options, answers.load_times)
+
+
+def step(answers: Answers, example: str = "15min", is_assumed: bool = False) -> Question:
+    options = [AnswerOption(None, "1 h, assumed" if is_assumed else "from the times")]
+    options += (AnswerOption(minutes / 60, f"{step_text(minutes / 60)} a row") for minutes in _STEP_MINUTES)
+    return Question(Topic.LOAD_STEP, "Step", f"--load-step, such as --load-step {example}", options, answers.load_step)
+
+
+def offer_remaining(table: LoadTable) -> None:
+    """Offer the questions that every load has, and those that were answered.
+
+    An answer can stop the reading before its question comes up again, and the user must still be able to change it.
+    """
+    answers, reading = table.answers, table.reading
+    if len(table.possible_loads) > 1:
+        reading.offer(which_columns(table))
+    simple = (date_order(answers), gaps(answers), outliers(answers), start_or_end(answers))
+    reading.offer(
+        *(question for question in simple if question.answer), step(answers, is_assumed=reading.step_is_assumed)
+    )

@@ -1,0 +1,82 @@
+"""Reads the numbers in a column, whichever decimal mark they are written with."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from reliagui.core.problems import Problem, Refusal, quoted
+from reliagui.core.quantities import (
+    Quantity,
+    check_spelling_of_range,
+    decimal_mark_of,
+    has_two_readings,
+    read_digits,
+    split_number,
+    split_range,
+)
+from reliagui.files.tables.cells import Book, RawCell, Row, cell_at, check_calculated, unit_named
+
+_EVIDENCE_ROWS = 20_000
+
+
+def proven_marks(cells: Iterable[RawCell]) -> set[str]:
+    """Return the decimal marks that these cells show beyond doubt, as 1,5 and 1.234,5 show a comma."""
+    marks = set()
+    for cell in cells:
+        if not isinstance(cell, str) or not ("," in cell or "." in cell) or not (parts := split_number(cell)):
+            continue
+        if unit_named(parts[1]) is not None:
+            marks.add(decimal_mark_of(parts[0]) or "")
+        elif ends := split_range(cell):
+            marks |= proven_marks(ends)
+    return marks - {""}
+
+
+@dataclass
+class NumberReader:
+    """Reads the numbers of one column. 1,200 and 1.200 go by the marks that other cells prove."""
+
+    mark: str | None
+    """The decimal mark that the user chose or that the cells prove."""
+    settled_separators: str
+    """As in `Book`. They count only where there is no `mark`."""
+    assumed: str = ""
+    """An example of a reading that rests on the kind of file alone."""
+
+    def read(self, cell: RawCell) -> Quantity:
+        if isinstance(cell, Quantity):
+            return cell
+        if isinstance(cell, float):
+            return Quantity(read_digits(repr(cell), "."), "")
+        check_calculated(cell)
+        parts = split_number(cell) if isinstance(cell, str) else None
+        if parts is None or (unit := unit_named(parts[1])) is None:
+            check_spelling_of_range(str(cell))
+            if str(cell).startswith("#"):
+                raise Refusal(f"{quoted(cell)} is an error from the spreadsheet")
+            raise Refusal(f"{quoted(cell)} is not a number")
+        mark = self.mark
+        if mark is None and has_two_readings(parts[0]):
+            separator = parts[0][-4]
+            if separator not in self.settled_separators:
+                readings = f"{read_digits(parts[0], separator)} or {parts[0].replace(separator, '')}"
+                cause = f"{quoted(cell)} could mean {readings}; choose the decimal mark"
+                raise Refusal(Problem(cause, flags="--decimal-mark"))
+            mark = self.settled_separators[0]
+            if separator == ",":
+                self.assumed = f"{quoted(cell)} is read as {read_digits(parts[0], mark)}"
+        return Quantity(read_digits(parts[0], mark), unit)
+
+
+def number_readers(
+    book: Book, chosen_mark: str | None, rows: Sequence[Row], columns: Sequence[int]
+) -> dict[int, NumberReader]:
+    """Return a reader for each column. Its own cells settle its decimal mark, or else those of the other columns."""
+    proven = {column: proven_marks(cell_at(row, column) for row in islice(rows, _EVIDENCE_ROWS)) for column in columns}
+    anywhere = set().union(*proven.values())
+    readers = {}
+    for column in columns:
+        marks = proven[column] or anywhere
+        mark = chosen_mark or (next(iter(marks)) if len(marks) == 1 else None)
+        readers[column] = NumberReader(mark, "" if marks else book.settled_separators)
+    return readers
