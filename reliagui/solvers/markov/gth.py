@@ -33,9 +33,6 @@ def steady_state(rates: Floats) -> Floats:
     return _eliminate_in_panels(rates) if rates.ndim == 2 else _eliminate_together(rates)
 
 
-steady_states = steady_state
-
-
 def _eliminate_together(rates: Floats) -> Floats:
     """Solve many small chains in the same array operations. The weights are rescaled at each step, against overflow."""
     work = np.moveaxis(rates, (-2, -1), (0, 1)).copy()

@@ -1,7 +1,8 @@
 """The Markov model of a line with a primary protection P and a remote back-up B, which are tested periodically.
 
-The transitions are a reconstruction: they follow the source paper's text and fit its printed figures. The page on
-validation names that paper. Rates are per hour and intervals in hours.
+The model comes from a paper on the optimum routine test interval, whose symbols and numbers of states are kept. Its
+transitions are a reconstruction from the paper's text and printed figures, as docs/test-interval.md explains. Rates are
+per hour and intervals in hours.
 
 Tests come at random, at the rate 1/T, or on a calendar. Random tests are transitions of the chain like any other. On a
 calendar the chain runs without tests for T/2, a test then moves it at once, and the two protections take turns.

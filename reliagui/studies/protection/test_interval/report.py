@@ -1,4 +1,7 @@
-"""The key figures and the pages of a test-interval study."""
+"""The key figures and the pages of a test-interval study.
+
+"The paper" is the source of the model and of its five indices, which `model` describes.
+"""
 
 import math
 from dataclasses import astuple, replace
@@ -110,6 +113,7 @@ def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
 
 
 def measures(study: IntervalStudy) -> list[Measure]:
+    """Return the intervals that are found, and each figure at the interval in use and at the optimum."""
     def at(place: str, words: str) -> list[Measure]:
         def read(key: str, result: IntervalResult) -> float | None:
             return getattr(getattr(result, place), key, None)
