@@ -39,13 +39,15 @@ def _eliminate_together(rates: Floats) -> Floats:
     size = len(work)
     leaving = np.ones(work.shape[1:])
     for k in range(size - 1, 0, -1):
-        leaving[k] = work[k, :k].sum(axis=0)
-        work[:k, :k] += work[:k, k, None] * (work[k, :k] / leaving[k])
+        row, remaining = work[k, :k], work[:k, :k]
+        leaving[k] = pivot = np.add.reduce(row)
+        remaining += work[:k, k, None] * (row / pivot)
     weights = np.ones(work.shape[1:])
     for k in range(1, size):
-        inflow = (weights[:k] * work[:k, k]).sum(axis=0)
-        total = inflow + leaving[k]
-        weights[:k] *= leaving[k] / total
+        earlier, pivot = weights[:k], leaving[k]
+        inflow = np.add.reduce(earlier * work[:k, k])
+        total = inflow + pivot
+        earlier *= pivot / total
         weights[k] = inflow / total
     return np.asarray(np.moveaxis(weights / weights.sum(axis=0), 0, -1))
 

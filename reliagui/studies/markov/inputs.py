@@ -29,7 +29,7 @@ from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Described, Flag, ListLimit, Numeric, Rate, Text, Time, Value, by_default, try_to
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.base import Study
+from reliagui.studies.base import PartGroup, Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 
 MOST_STATES = 5000
@@ -190,6 +190,10 @@ class MarkovStudy(Study):
                 except Refusal as refusal:
                     known[transition.rate] = refusal
         return [known[transition.rate] for transition in self.transitions]
+
+    def independent_parts(self) -> list[PartGroup]:
+        """Return groups of one. The states say how the rates depend on each other, so none is taken as independent."""
+        return [{("parameters",): ""}, {("transitions",): ""}]
 
     def problems(self) -> Iterator[Problem]:
         names = [state.name for state in self.states]

@@ -13,7 +13,7 @@ from reliagui.inputs import plausible
 from reliagui.inputs.fields import Choice, Described, Number, Rate, Share, Time, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.base import Study
+from reliagui.studies.base import PartGroup, Study
 
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 """The span in which the optimum is sought, in hours."""
@@ -21,7 +21,7 @@ SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 1e6
 
 def _duration(label: str, help_text: str, unit: str = "h", usual: plausible.UsualSpan = plausible.MANUAL_WORK) -> Rate:
     """Return the field for an activity that must end, so that its rate cannot be 0."""
-    return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual)
+    return Rate(label, help_text, unit, "each", may_be_zero=False, usual=usual, is_repair=True)
 
 
 def _common_cause_rate(label: str, help_text: str) -> Rate:
@@ -195,6 +195,9 @@ class IntervalStudy(Study):
     @property
     def has_common_causes(self) -> bool:
         return any(rate for _, rate in self.common_cause)
+
+    def independent_parts(self) -> list[PartGroup]:
+        return [{("primary",): "the primary", ("backup",): "the back-up", ("line_faults",): "the line"}]
 
     def problems(self) -> Iterator[Problem]:
         if self.interval and not 1e-3 <= self.interval <= 1e12:

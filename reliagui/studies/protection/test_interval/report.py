@@ -114,6 +114,7 @@ def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
 
 def measures(study: IntervalStudy) -> list[Measure]:
     """Return the intervals that are found, and each figure at the interval in use and at the optimum."""
+
     def at(place: str, words: str) -> list[Measure]:
         def read(key: str, result: IntervalResult) -> float | None:
             return getattr(getattr(result, place), key, None)

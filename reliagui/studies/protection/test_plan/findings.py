@@ -209,7 +209,7 @@ def _larger_budget(result: PlanResult) -> Iterator[Note]:
         larger = math.ceil(max(min(_LARGER_BUDGET * study.budget, tests[-1]), next_plan) * (1 - 1e-12))
         cost = result.best_within(larger).cost_per_yr
         if gain := change(result.cost_per_yr, cost, "lower", "higher"):
-            text = f"With a budget of {whole(larger)} the {name} would be {gain} than planned."
+            text = f"A budget of {whole(larger)} would make the {name} {gain}."
             yield Note(text, key="larger_budget", values={"budget": larger, "cost_per_yr": cost})
     elif (result.choice == len(study.intervals) - 1).all():
         yield Note("A larger budget would not help, as no shorter interval is on offer.", key="no_shorter_interval")

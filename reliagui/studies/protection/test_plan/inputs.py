@@ -17,7 +17,7 @@ from reliagui.inputs.case import repeated_names
 from reliagui.inputs.dates import Date
 from reliagui.inputs.fields import Count, Described, ListLimit, Number, Rate, Share, Text, Time, Value, by_default
 from reliagui.inputs.schema import Inputs, unknown
-from reliagui.studies.base import Study
+from reliagui.studies.base import PartGroup, Study
 from reliagui.studies.protection.test_interval.inputs import (
     LONGEST_INTERVAL,
     SHORTEST_INTERVAL,
@@ -100,7 +100,7 @@ def _limit(whose: str) -> Time:
 
 
 def _duration(label: str, help_text: str) -> Rate:
-    return Rate(label, help_text, "h", "each", may_be_zero=False, usual=plausible.MANUAL_WORK)
+    return Rate(label, help_text, "h", "each", may_be_zero=False, usual=plausible.MANUAL_WORK, is_repair=True)
 
 
 class Relay(Inputs):
@@ -229,6 +229,12 @@ class PlanStudy(Study):
         """Return the shortest of the line's own limit and those of its relay types, if there is any."""
         limits = [(line.longest_interval, ""), *((r.longest_interval, r.name) for r in self.relays_of(line))]
         return min((Limit(hours, relay) for hours, relay in limits if hours), default=None)
+
+    def independent_parts(self) -> list[PartGroup]:
+        """Return each pair of relay types that protect a line together."""
+        rows = {relay.name: ("relays", row) for row, relay in enumerate(self.relays)}
+        pairs = dict.fromkeys((line.primary, line.backup) for line in self.lines)
+        return [{rows[name]: quoted(name) for name in pair} for pair in pairs]
 
     def problems(self) -> Iterator[Problem]:
         if not self.relays and not self.lines:
