@@ -8,7 +8,7 @@ from reliagui.solvers.adequacy.capacity_table import CapacityDistribution
 from reliagui.solvers.adequacy.chain.states import FleetStates
 from reliagui.solvers.adequacy.chain.steady_state import by_elimination, by_iteration, by_sparse_lu
 from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
-from tests.helpers import exactly, findings, machine, page, refusal, solved
+from tests.helpers import exactly, finding_keys, machine, page, refusal, solved
 from tests.models import distinct_machines
 
 SHARED = {"repair_crews": 2, "crew_rule": "shared"}
@@ -45,7 +45,7 @@ def test_many_distinct_coupled_machines(count, coupling):
     rows = [machine(f"G{i}", 1 + i % 5, f"{900 + i} h", "30 h") for i in range(count)]
     result = solved("station", machines=rows, load=2.7 * count, **coupling)
     assert result.table.capacity @ result.table.probability == exactly(result.expected_output_mw, 1e-10)
-    assert "The largest loss of output is at" in findings(result)
+    assert "costliest_machine" in finding_keys(result)
     assert "states" in page(result, "State list")[0].text
 
 

@@ -27,6 +27,8 @@ def is_within(hours: PerDraw, allowed: PerDraw) -> Any:
 
 @dataclass(frozen=True)
 class RiskCurve:
+    """The capacity table and the load of each period. LOLE = Σ LOLP(load)·hours, and EENS = Σ shortfall(load)·hours."""
+
     periods: Sequence[tuple[CapacityTable, LoadDuration]]
 
     def lole_h(self, firm_mw: float = 0) -> float:

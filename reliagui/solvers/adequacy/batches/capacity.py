@@ -39,6 +39,8 @@ def choose_batch_method(system: PowerSystem, prefers_chain: bool) -> type[BatchC
 
 
 class BatchCapacity(ABC):
+    """The results that do not depend on the load, for each draw of the rates."""
+
     def __init__(self, system: PowerSystem, drawn: Fleet) -> None:
         """`system` is that of one draw. `drawn` is its fleet with an array for each rate, 0 where that draw has 0."""
         self._system, self._plant, self._drawn = system, system.plant, drawn

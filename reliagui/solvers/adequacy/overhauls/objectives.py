@@ -31,6 +31,8 @@ class EffortSpent(Exception):
 
 
 class Objective(Protocol):
+    """The cost of a plan, as a sum over the slots."""
+
     effort: float
     """The effort of one call of `marginal_costs`."""
 

@@ -36,6 +36,8 @@ class _TrialPlan:
 
 
 class PlanSearch:
+    """The search for one objective. A plan is the start week of each task, from 0, and times are in ms."""
+
     def __init__(
         self, tasks: Sequence[OverhaulTask], slots: Integers, year: int, limit: int, objective: Objective
     ) -> None:
