@@ -11,6 +11,7 @@ from reliagui.studies.logic.edits.copying import copy_of
 from reliagui.studies.logic.edits.editing import Occurrence, fresh_name
 from reliagui.studies.logic.edits.placing import Destination
 from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline
+from tests.helpers import exactly, solved
 
 
 def blocks(top, causes=None, **groups):
@@ -178,10 +179,31 @@ def test_several_blocks_are_each_duplicated_in_their_own_place():
     assert after_duplicating(apart, "a", "b") == ("series", ("parallel", "a", "a 2"), ("parallel", "b", "b 2", "c"))
 
 
-def test_several_events_are_each_duplicated_under_their_own_gate():
-    raw = blocks("T", T=("or", "a", "G", "d"), G=("and", "b", "c")).raw
-    events = Outline({"top": "T", "events": raw["components"], "gates": raw["groups"]}, TREE)
-    assert after_duplicating(events, "a", "b", "d") == ("or", "a", "a 2", ("and", "b", "b 2", "c"), "d", "d 2")
+def as_tree(outline):
+    raw = outline.raw
+    return Outline({"top": raw["top"], "events": raw["components"], "gates": raw["groups"]}, TREE)
+
+
+def test_several_events_are_each_duplicated_in_their_own_place():
+    events = as_tree(blocks("T", T=("or", "a", "G", "d"), G=("and", "b", "c")))
+    expected = ("or", ("and", "a", "a 2"), ("and", "b", "b 2", "c"), ("and", "d", "d 2"))
+    assert after_duplicating(events, "a", "b", "d") == expected
+
+
+@pytest.mark.parametrize("name", ["a", "G", "T"])
+@pytest.mark.parametrize("inner", ["or", "and"])
+@pytest.mark.parametrize("kind", ["or", "and", "vote"])
+def test_a_duplicate_makes_the_top_event_less_likely(kind, inner, name):
+    events = [{"name": event, "probability": 0.1} for event in "abcd"]
+    top = {"name": "T", "kind": kind, "members": ["a", "G", "d"]} | ({"needed": 2} if kind == "vote" else {})
+    raw = {"mission_time": "1 yr", "top": "T", "events": events}
+    outline = Outline(raw | {"gates": [top, {"name": "G", "kind": inner, "members": ["b", "c"]}]}, TREE)
+    before = solved("automation", **outline.raw)
+    after = solved("automation", **operations.duplicated(outline, [at(outline, name)]).raw)
+    assert after.probability < before.probability
+    assert after.gate_probabilities["G"] == exactly(before.gate_probabilities["G"])
+    if name == "a":
+        assert after.probability == exactly(before.leading.with_duplicate(0))
 
 
 def test_the_copies_of_several_members_join_their_common_cause():

@@ -88,15 +88,11 @@ def duplicated(outline: Outline, spots: Spots) -> EditResult:
 
 
 def _with_copy(outline: Outline, spot: Occurrence) -> EditResult:
-    """As one more member of a gate or of a redundant group, and otherwise in parallel."""
-    copied = copy_of(outline, [spot])
+    """Add a redundant copy: in parallel, as one more member of a vote or standby group, or in a tree by an AND gate."""
+    way: Way = "and"
     if outline.words is BLOCKS:
-        is_redundant = spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby")
-        return pasted(outline, copied, Destination(spot, "among" if is_redundant else "parallel"))
-    outcome = pasted(outline, copied, Destination(spot, "among"))
-    if spot.place is None and outcome.selected.place:
-        return outcome._replace(raw=editing.with_kind(outline.of(outcome.raw), outcome.selected.place[0], "and"))
-    return outcome
+        way = "among" if spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby") else "parallel"
+    return pasted(outline, copy_of(outline, [spot]), Destination(spot, way))
 
 
 def pasted(outline: Outline, copied: CopiedRows, target: Destination, same_parts: bool = False) -> EditResult:

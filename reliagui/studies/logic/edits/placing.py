@@ -10,8 +10,12 @@ from reliagui.studies.logic.edits import editing
 from reliagui.studies.logic.edits.editing import Edited, Occurrence
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
-Way = Literal["series", "parallel", "under", "among", "instead"]
-"""`under` is inside a branch, and `among` is as one more member of the branch around, whatever its kind."""
+Way = Literal["series", "parallel", "and", "under", "among", "instead"]
+"""How something is put at an occurrence.
+
+`series`, `parallel` and `and` join it to the occurrence in a branch of that kind. `under` puts it inside that branch,
+`among` makes it one more member of the parent, whatever its kind, and `instead` replaces the occurrence.
+"""
 _PLAIN = ("series", "parallel")
 _GAP = "\0gap"
 """Stands in for what is leaving, so that positions hold until the edit is complete."""
@@ -44,7 +48,8 @@ def placed(outline: Outline, names: Sequence[str], target: Destination, joined: 
     if outline.kind_of(spot.name) == way and way not in map(outline.kind_of, names):
         return _inserted(outline, spot.name, 0 if before else len(outline.members[spot.name]), names)
     _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
-    branch = {"name": "G1", "kind": "or"} if way == "among" else {"name": f"{way} 1", "kind": way}
+    kind = "or" if way == "among" else way
+    branch = {"name": f"{kind} 1" if kind in _PLAIN else "G1", "kind": kind}
     raw, around = editing.wrapped_in(outline, spot, branch, [])
     return _inserted(outline.of(raw), around.name, 0 if before else 1, names)
 
