@@ -55,7 +55,7 @@ class Scaled(Law):
         return self.law.jumps(until)
 
     def _scaled(self, values: Floats) -> Floats:
-        values = self.factor * values
+        values = self.factor * values if self.factor else np.zeros_like(values)
         values[1] += 1 - self.factor
         return values
 
@@ -137,7 +137,9 @@ class Remainder(Law):
 
     @staticmethod
     def _minus(whole: Floats, common: Floats) -> Floats:
-        return np.array([np.maximum(whole[0] - common[0], 0), whole[1] + common[0], whole[2] - common[2]])
+        # With a Weibull shape below 1 both flows are infinite at time 0, and their difference has no value.
+        with np.errstate(invalid="ignore"):
+            return np.array([np.maximum(whole[0] - common[0], 0), whole[1] + common[0], whole[2] - common[2]])
 
 
 def split_probability(members: Sequence[Law], beta: float) -> tuple[Law, list[Law]]:
