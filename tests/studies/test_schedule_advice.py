@@ -103,6 +103,25 @@ def test_one_staggered_cycle_is_30_percent_too_good():
     assert "no_typical_test_cycle" in finding_keys(first)
 
 
+@KINDS
+@pytest.mark.parametrize(
+    "tests", [{"second": {"first_test": "6 mo"}}, {"second": {"first_test": "30 mo"}}, {"both": SLOW}]
+)
+def test_the_bias_of_the_first_test_cycle_is_stated(kind, tests):
+    short, longer = (pair(kind, **tests, time=f"{years} yr") for years in (4, 5))
+    fifth_year = 5 * longer.unavailability - 4 * short.unavailability
+    assert finding(short, "start_up") == {"mean": short.unavailability, "typical": exactly(fifth_year, 1e-8)}
+    assert "start_up" not in finding_keys(pair(kind, **tests, time="400 yr"))
+    assert "start_up" not in finding_keys(pair(kind))
+
+
+def test_a_target_that_only_the_first_test_cycle_meets_gets_a_warning():
+    staggered = {"second": {"first_test": "6 mo"}, "time": "40 yr"}
+    result = pair("automation", **staggered, target=1.001 * pair("automation", **staggered).unavailability)
+    assert result.meets_target
+    assert [note.key for note in notes(result) if note.warning] == ["start_up"]
+
+
 def test_common_causes_are_named_together():
     names = ["a", "b", "c", "d"]
     causes = [{"name": a + b, "members": [a, b], "beta": 0.1} for a, b in ("ab", "cd")]
@@ -118,7 +137,7 @@ def test_the_whole_is_not_its_own_weak_point():
 
 @KINDS
 def test_with_ranges_more_tests_are_promised_to_pass_only_at_the_medians(kind):
-    assert "which meets the target at the medians." in findings(pair(kind, failure="30 to 270 yr", target=2e-5))
+    assert {"target_remedy", "at_the_medians"} <= set(finding_keys(pair(kind, failure="30 to 270 yr", target=2e-5)))
 
 
 def joined(kind, parts, redundant=False, **more):

@@ -32,6 +32,7 @@ class Tested(Law):
     that monitoring reveals at once. For the `duration` of each test, r is 0.
 
     The age restarts, and the duration begins, just after the moment of the test. So `at` that moment gives the peak.
+    With a negative `first_test`, the component is already part of the way through a cycle at time 0.
     """
 
     hidden: Parameter

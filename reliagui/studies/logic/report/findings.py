@@ -85,6 +85,7 @@ def advice(result: LogicResult[Any], labels: Mapping[str, str]) -> Iterator[Note
     yield from schedule.time_out()
     yield from schedule.more_often()
     yield from schedule.staggering()
+    yield from schedule.start_up()
 
 
 def outages(result: LogicResult[Any]) -> Iterator[Note]:

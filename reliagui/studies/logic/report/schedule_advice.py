@@ -8,15 +8,17 @@ from typing import Any
 from reliagui.core.formatting import listed, percent, probability, share_of
 from reliagui.core.problems import Remedy
 from reliagui.core.ties import are_tied
-from reliagui.inputs.ranges import uncertain_in
 from reliagui.report.model import Note
+from reliagui.solvers.lifetimes.periodic_tests import Tested, is_whole_multiple
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.cautions import as_time
+from reliagui.studies.logic.cautions import as_time, cyclic_laws
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.inputs.parts import Part
 
 _WORTH_SAYING = 0.1
 """As a share of the mean."""
+_NOTABLE_START_UP = 0.02
+"""The relative difference from the mean of an established schedule that is worth a finding."""
 _MOST_SPREAD = 8
 _MOST_COMBINED, _MOST_TRIALS = 4, 14
 """Four parts have 14 subsets besides the whole."""
@@ -70,6 +72,33 @@ class ScheduleAdvice:
                     yield note
                 return
 
+    def start_up(self) -> Iterator[Note]:
+        """Yield the mean that the same tests would give if they had always been running, if that differs notably.
+
+        Every part is as good as new at time 0, so the stretch before a first test can be unlike the later cycles.
+        """
+        result = self._result
+        if not self._tested or self._is_mission_biased:
+            return
+        laws = cyclic_laws(result.maintenance)
+        changes = {name: {"first_test": _last_test_before_start(law)} for name, law in laws.items() if law.has_start_up}
+        established = self._variant(changes) if changes else None
+        if not established:
+            return
+        mean, typical = result.leading.top, established.leading.top
+        changes_verdict = established.meets_target != result.meets_target
+        if changes_verdict or abs(mean - typical) > _NOTABLE_START_UP * typical:
+            text = (
+                f"The first test cycle is unlike the later ones. With typical cycles throughout, the "
+                f"{result.figure_name} would be {_top(established)} instead of {_top(result)}."
+            )
+            yield Note(text, warning=changes_verdict, key="start_up", values={"mean": mean, "typical": typical})
+
+    @property
+    def _is_mission_biased(self) -> bool:
+        """Whether a warning already asks for another mission time, without which means cannot be compared."""
+        return any(note.remedy for note in self._result.cautions)
+
     def _moved(self, part: Part, other: Part, first_test: float) -> Note | None:
         result, moved = self._result, self._variant({part.name: {"first_test": first_test}})
         if not moved or moved.leading.top > (1 - _WORTH_SAYING) * result.leading.top:
@@ -108,8 +137,7 @@ class ScheduleAdvice:
     def more_often(self) -> Iterator[Note]:
         """Yield what testing twice as often would give, if the target is missed and the mission does not bias that."""
         result = self._result
-        is_biased = any(note.remedy for note in result.cautions)
-        if not self._tested or result.meets_target is not False or is_biased:
+        if not self._tested or result.meets_target is not False or self._is_mission_biased:
             return
         choices, is_complete = self._choices_to_double()
         tried: list[tuple[list[Part], LogicResult[Any]]] = []
@@ -174,8 +202,6 @@ class ScheduleAdvice:
         names = self._named(parts)
         if not changed.meets_target:
             text = f"Testing {names} twice as often would give {figure}, which still misses the target."
-        elif uncertain_in(type(result.study), result.study.typed):
-            text = f"Testing {names} twice as often would give {figure}, which meets the target at the medians."
         else:
             text = f"Testing {names} twice as often would give {figure}, which meets the target."
         if staggered := [part.name for part in parts if part.first_test]:
@@ -216,6 +242,11 @@ def _top(result: LogicResult[Any]) -> str:
 def _twice_as_often(part: Part) -> dict[str, float | None]:
     """The first test comes sooner too, so that staggered tests stay staggered."""
     return {"test_interval": _schedule_of(part)[0] / 2, "first_test": part.first_test and part.first_test / 2}
+
+
+def _last_test_before_start(law: Tested) -> float:
+    """Return the time of the last test, 0 or negative, that the part would have had if its tests had always run."""
+    return 0.0 if is_whole_multiple(law.first_test, law.interval) else law.first_test % law.interval - law.interval
 
 
 def _schedule_of(part: Part) -> tuple[float, float]:
