@@ -96,9 +96,9 @@ def doubt_notes(study: CaseInputs) -> list[Note]:
     return [replace(note, text=note.text[:1].upper() + note.text[1:]) for note in _warnings(study, labels=True)]
 
 
-def warnings_of(study: CaseInputs, labels: bool = False) -> list[str]:
+def warnings_of(study: CaseInputs) -> list[str]:
     """Return the same warnings for the command line, which names each field by its key in the file."""
-    return [note.text for note in _warnings(study, labels)]
+    return [note.text for note in _warnings(study, labels=False)]
 
 
 def _warnings(study: CaseInputs, labels: bool) -> list[Note]:

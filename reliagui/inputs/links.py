@@ -73,6 +73,8 @@ class Resolved(Abridged):
     link: Link
     source: str
     """The link in words."""
+    column_source: str
+    """The words for a whole column of such links, in which each row takes the figure of the row with its name."""
     notes: str
     """The notes of the named value that it comes from."""
     doubt: str
@@ -116,17 +118,18 @@ def resolved(
     doubt: str = "",
     origin: object = None,
     equipment: object = None,
+    column_source: str = "",
 ) -> Resolved:
     """Return a str, an int or a float that equals `value` and remembers its link."""
     made = _Text(value) if isinstance(value, str) else _Whole(value) if isinstance(value, int) else _Float(value)
     made.link, made.source, made.notes, made.doubt, made.origin = link, source, notes, doubt, origin
-    made.equipment = equipment
+    made.equipment, made.column_source = equipment, column_source
     return made
 
 
 def restated(value: Resolved, amount: float) -> Resolved:
     """Return another form of the same value, with all that it remembers."""
-    return resolved(amount, value.link, value.source, value.notes, value.doubt, value.origin, value.equipment)
+    return resolved(amount, **vars(value))
 
 
 def as_plain(value: Any) -> str | float | int:

@@ -73,10 +73,9 @@ def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
         if not others:
             yield first
             continue
-        table, own = field_at(model, use.location[:1]).field, use.stored.link.row
-        record, _, figure = use.stored.source.rpartition(f": {own}, ")
+        table = field_at(model, use.location[:1]).field
         label = f"{use.field.label} of {counted(len(others) + 1, table.noun)}"
-        yield [label, f"See {table.label}", f"{record}: each one's own {figure}", *first[3:]]
+        yield [label, f"See {table.label}", use.stored.column_source, *first[3:]]
 
 
 def input_tables(study: CaseInputs) -> list[Table]:

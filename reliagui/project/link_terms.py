@@ -64,7 +64,7 @@ TERMS = {
         mean_time_to_first_loss_h="mean time to first loss",
         mean_life_h="mean life",
     ),
-    **_terms("repair", repair_h="mean repair time"),
+    **_terms("repair", repair_h="mean repair time", outage_h="mean outage duration"),
     **_terms(
         "time",
         overhaul_h="planned outage a year",
@@ -78,6 +78,14 @@ TERMS = {
     **_terms("power", expected_output_mw="expected output", largest_peak_mw="largest peak load"),
 }
 """The results that the window offers, by their JSON keys and in the order in which they are offered."""
+_OWN_TERMS = {
+    "teleprotection": {
+        **_terms("life", mttf_h="mean time to failure without repair"),
+        **_terms("success share", reliability="reliability without repair"),
+        **_terms("failure share", unreliability="unreliability without repair"),
+    }
+}
+"""Other words for the results of one kind. These figures of a block diagram ignore its repairs and its tests."""
 GROUPS = {
     "pooled": "all units pooled",
     "at_interval": "at the interval in use",
@@ -110,10 +118,20 @@ def figure_words(link: Link) -> str:
     if len(parts) > 1 and parts[-2].endswith("_bounds") and parts[-1] in _BOUNDS:
         key = parts[-2].removesuffix("_bounds")
         parts[-2:] = [f"{key}_h" if f"{key}_h" in TERMS else key, _BOUNDS[parts[-1]]]
-    words = [TERMS[part].words if part in TERMS else GROUPS.get(part, part) for part in parts]
+    terms = TERMS | _OWN_TERMS.get(link.kind, {})
+    words = [terms[part].words if part in terms else GROUPS.get(part, part) for part in parts]
     return ", ".join(filter(None, [link.row, *words]))
 
 
 def source_words(link: Link) -> str:
     """Return a whole link in words, such as "Outage log “2021 to 2023”: G1, mean repair time"."""
-    return ": ".join(filter(None, [f"{noun_of(link.kind)} “{link.name}”", figure_words(link)]))
+    return ": ".join(filter(None, [_case_words(link), figure_words(link)]))
+
+
+def column_words(link: Link) -> str:
+    """Return the words for a column of links that differ only in their rows."""
+    return f"{_case_words(link)}: each one's own {figure_words(link._replace(row=None))}"
+
+
+def _case_words(link: Link) -> str:
+    return f"{noun_of(link.kind)} “{link.name}”"

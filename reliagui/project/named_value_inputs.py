@@ -1,7 +1,6 @@
 """Lets the tools vary the named values that a case depends on, also through other cases."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from reliagui.core.problems import Location
 from reliagui.inputs.fields import Numeric
@@ -35,10 +34,6 @@ def named_inputs(
         [Variable(VALUES, name, f"{name} (named value)", fields[name], ((VALUES, name),)) for name in nodes],
         relinked,
     )
-
-
-def variants_of(project: Any, case: CaseId) -> Any:
-    return project.base_case(case)
 
 
 def _fields_of_uses(graph: LinkGraph, needed: list[CaseId]) -> dict[str, Numeric]:

@@ -20,7 +20,7 @@ from reliagui.project.cautions import cautions_about
 from reliagui.project.graph import CaseId as CaseId
 from reliagui.project.graph import LinkGraph, model_of
 from reliagui.project.link_resolution import BrokenLink, naming_sources, with_links_resolved
-from reliagui.project.link_terms import is_design_figure, source_words
+from reliagui.project.link_terms import column_words, is_design_figure, source_words
 from reliagui.project.named_value_inputs import named_inputs
 from reliagui.project.result_lookup import doubt_about, figure_of
 from reliagui.report.model import Report
@@ -235,4 +235,5 @@ def _linked_figure(link: Link, result: Result[Any]) -> Resolved:
         doubt=doubt_about(result, link, value),
         origin=origin_of_figure(result, link, partial(figure_of, link=link)),
         equipment=None if is_design_figure(link) else equipment_of(result.study),
+        column_source=column_words(link),
     )

@@ -46,7 +46,6 @@ class Result(Generic[_Study]):
         """Sentences for scripts and the command line, such as why a figure is missing."""
         self.cache: Cache[Any] = Cache(_CACHED_BY_TOOLS)
         """What the tools have worked out from this result. The copies that `for_study` makes share it."""
-        self.kept: dict[str, Any] = {}
         self.uncertainty: Any = None
         """The class that gives `bands` and `chance_of_meeting_target`. It is a tool, so `reliagui.solve` sets it."""
 
@@ -74,10 +73,6 @@ class Result(Generic[_Study]):
         result = copy.copy(self)
         result.study, result.warnings = study, list(self.warnings)
         return result
-
-    def of_variant(self, study: _Study) -> Result[_Study]:
-        """Solves a changed copy of this case. `Kind.solve_variant` replaces this."""
-        return type(self)(study)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class Draws:
     values: Mapping[Location, Floats]
 
     def at(self, location: Location, certain: float | None) -> Floats:
-        """Return a field's value in each draw, shape (count,). A field that is not uncertain has `certain`, or else 0."""
+        """Return a field's value in each draw, shape (count,). A certain field has `certain`, or else 0."""
         return self.values[location] if location in self.values else np.full(self.count, certain or 0.0, float)
 
     def in_parts(self, most: int) -> Iterator[Draws]:

@@ -52,7 +52,6 @@ class BaseCase:
     solved: Result[Any] | None = None
     """The result of the study, if the caller has it already."""
     named: NamedInputs | None = None
-    base: Any = None
 
     @cached_property
     def result(self) -> Result[Any]:
@@ -93,7 +92,7 @@ def evaluate(base: BaseCase, changes: Changes, is_draw: bool = False) -> Result[
     kind, study = kind_of(base.study), base.study_with(changes)
     if kind.solve_variant:
         return kind.solve_variant(base.result, study, is_draw)
-    result: Result[Any] = kind.sampler(base.result).solved(study) if is_draw else base.result.of_variant(study)
+    result: Result[Any] = kind.sampler(base.result).solved(study) if is_draw else kind.solve(study)
     return result
 
 
@@ -113,7 +112,3 @@ def figures_with(base: BaseCase, changes: Changes, measures: Sequence[Measure]) 
         problem = refusal.problems[0]
         place = place_of(type(base.study), with_values(base.raw, changes), problem.location, labels=True)
         raise Refusal(Problem(problem.cause, place=place)) from None
-
-
-Variants = BaseCase
-on_its_own = BaseCase

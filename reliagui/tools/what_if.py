@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,9 +44,8 @@ def chosen_measure(study: Study, key: str) -> Measure:
     return measure
 
 
-def what_if_blocks(base: Any, bridge: BaseCase | None = None) -> list[Block]:
+def what_if_blocks(base: BaseCase) -> list[Block]:
     """Return the page for the case's What if settings: any warnings, a chart and a table."""
-    base = bridge or base
     settings = base.study.what_if
     if not settings.vary.input:
         return [Note("Choose an input to vary, and the key figure is drawn against it.", key="choose_input")]

@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,9 +37,8 @@ class _Effect(NamedTuple):
     """The span of the figure. It is infinite if a move leaves no finite figure, as when an optimum disappears."""
 
 
-def what_matters_blocks(base: Any, bridge: BaseCase | None = None) -> list[Block]:
+def what_matters_blocks(base: BaseCase) -> list[Block]:
     """Return the page for the case's settings: any warnings, a tornado chart and a table of all the inputs."""
-    base = bridge or base
     try:
         factor = FACTOR.read(base.study.what_matters.factor)
     except Refusal as refusal:

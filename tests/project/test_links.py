@@ -326,7 +326,7 @@ def test_reports_list_each_source():
     ]
     assert [tables(project, TREE, "Linked inputs")[0].shown(row)[1:] for row in range(3)] == [
         ["0.05", "Field record “Record”: Recloser, refusal probability"],
-        ["0.02469", "Teleprotection “Channel”: unreliability"],
+        ["0.02469", "Teleprotection “Channel”: unreliability without repair"],
         ["0.019608", "Markov model “Supply”: long-run unavailability"],
     ]
     assert "Linked inputs" not in [page.title for page in project.report(CaseId("teleprotection", 1)).pages]

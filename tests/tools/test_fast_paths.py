@@ -6,6 +6,7 @@ A new input fails here until a case in `fast_path_cases.py` sets it.
 import random
 from dataclasses import replace
 from operator import attrgetter
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -25,6 +26,7 @@ from reliagui.studies.draws import SolvedOnce, input_name, inputs_set
 from reliagui.studies.kinds import KIND_KEYS, kind_named
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.report.year_pages import gantt_of
+from reliagui.tools.uncertainty import case_draws
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
 from reliagui.tools.uncertainty.simulation import Simulation
 from tests.tools.fast_path_cases import CASES
@@ -117,13 +119,18 @@ def compare(uncertainty, what):
         readers |= curves_of(result)
     elif isinstance(result, StationResult) and result.series:
         readers[WEEKLY_RISK] = gantt_of(result).redrawn
+
+    def solved_afresh(base, changes, is_draw):
+        study = base.study_with(changes)
+        return StationResult(study, result.overhauls) if base.result is result else kind_named(study.kind).solve(study)
+
     fast, slow = Simulation(sources), Simulation(sources)
     readers = {key: reader for key, reader in readers.items() if fast.is_fast(key)}
     finish(fast.run_readers(readers, DRAWS))
     with pytest.MonkeyPatch.context() as patch:
         if isinstance(result, StationResult):
             # A draw of a station may borrow tables from the medians, so the reference borrows only the plan.
-            patch.setattr(sources.sampler, "solved", lambda study: StationResult(study, result.overhauls))
+            patch.setattr(case_draws, "evaluate", solved_afresh)
             readers |= {key: measure.of for key, measure in uncertainty.measures.items()}
             finish(slow.run_each(readers, DRAWS))
             patch.undo()
@@ -246,10 +253,9 @@ def test_the_draws_keep_a_crew_that_the_medians_do_not_need():
 def test_an_input_that_needs_no_new_solve_gets_none(kind, title, place, monkeypatch):
     raw = next(raw for known, raw in CASES[kind].items() if title in known and value_at(raw, place))
     uncertainty = uncertainty_of(kind, raw, ranged(use for use in numbers_in(kind, raw) if use.location == place))
-    sampler, solves = uncertainty.sources.sampler, []
-    monkeypatch.setattr(sampler, "solved", lambda study, solved=sampler.solved: solves.append(study) or solved(study))
+    monkeypatch.setattr(case_draws, "evaluate", solves := Mock(wraps=case_draws.evaluate))
     finish(uncertainty.simulation.run([*uncertainty.measures.values(), *uncertainty.verdict], 256))
-    assert len(solves) == 1
+    assert solves.call_count == 1
 
 
 def test_a_plan_says_that_an_uncertain_limit_is_not_in_its_bands():

@@ -363,8 +363,9 @@ def test_infinite_and_missing_draws_are_counted_and_keep_their_ranks():
     found = json.loads(json.dumps(json_results(result_of(**content)), allow_nan=False))
     assert found["bands"]["mean_probability"]["missing"] in (51, 52)
     assert found["chance_of_meeting_target"] == pytest.approx(0.95, abs=0.002)
-    said = " ".join(note.text for note in Project(content).report(CaseId("automation", 0)).conclusion().notes)
-    assert "Counted as misses: 5" in said and "shorter than the test interval" in said
+    said = {note.key: note for note in Project(content).report(CaseId("automation", 0)).conclusion().notes}
+    assert said["draws_without_result"].values["draws"] in (51, 52)
+    assert "shorter than the test interval" in said["draws_not_finite"].text
 
 
 def test_the_ranking_gives_each_inputs_share_of_the_variance():
