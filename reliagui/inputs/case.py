@@ -1,12 +1,13 @@
 """What a case of any kind holds besides its own inputs: a name, notes, and the settings of the tools."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import PrivateAttr
 
-from reliagui.core.problems import Location, Problem, quoted
-from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, NumbersAsText, Text, by_default
+from reliagui.core.problems import Location, Problem, Refusal, quoted
+from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, NumbersAsText, Text, Value, by_default
 from reliagui.inputs.schema import Inputs
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Table
@@ -57,6 +58,19 @@ class UncertaintyView(Inputs):
     figure: Annotated[str, Text("Key figure", may_be_empty=True)] = ""
 
 
+@dataclass(frozen=True, eq=False)
+class _UnitsByColumn(Value):
+    """A table of units, by keys such as "machines.failure". Only the window reads it, and no result depends on it."""
+
+    def read(self, stored: object) -> tuple[tuple[str, str], ...]:
+        if not isinstance(stored, dict) or not self.has_shape(stored):
+            raise Refusal('it must be a table of units, such as { "machines.failure" = "/h" }')
+        return tuple(stored.items())
+
+    def has_shape(self, stored: object) -> bool:
+        return isinstance(stored, dict) and all(isinstance(unit, str) for unit in stored.values())
+
+
 def origin_note(source: str, remarks: str = "") -> str:
     """Return the notes of a case that is made from another. They stay true however the case is edited."""
     return f"Made from {source}. Before any later edits: {remarks}" if remarks else f"Made from {source}."
@@ -71,6 +85,7 @@ class CaseInputs(Inputs):
     what_matters: Annotated[WhatMatters, Described("What matters most")] = by_default({})
     uncertainty: Annotated[UncertaintyView, Described("Uncertainty")] = by_default({})
     compare_with: Annotated[tuple[str, ...], Names("Compare with")] = ()
+    heading_units: Annotated[tuple[tuple[str, str], ...], _UnitsByColumn("Units in the headings")] = ()
     _typed: AsTyped = PrivateAttr(default_factory=dict)
 
     @property

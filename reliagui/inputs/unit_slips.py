@@ -1,6 +1,7 @@
 """Finds a value that is far from those of like rows, and that would fit among them if it had another unit."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -36,16 +37,50 @@ class _Entry(NamedTuple):
     unit: str
 
 
-def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
-    """Yield the probable unit slips in one column.
+def slips_among(field: Numeric, values: Sequence[object]) -> list[UnitSlip]:
+    """Return at most one likely slip for each of the values, which are those of one field in like rows."""
+    read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
+    entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
+    if len(entries) < 2:
+        return []
+    slips = [*_inverted_twins(field, values, entries), *_outside_the_main_group(field, values, entries)]
+    return list({slip.row: slip for slip in slips}.values())
+
+
+def _inverted_twins(field: Numeric, values: Sequence[object], entries: list[_Entry]) -> Iterator[UnitSlip]:
+    """Find a rate that was meant as a mean time, or the reverse, such as 40 /yr beside 50 yr.
+
+    The two rows have nearly the same number, and are far apart. The row that is further from a typical value is wrong.
+    """
+    by_unit: dict[str, list[_Entry]] = {}
+    for entry in entries:
+        by_unit.setdefault(entry.unit, []).append(entry)
+    typical = (field.usual.typical if field.usual else 0) or entries[len(entries) // 2].hours
+    for entry in entries:
+        inverse = entry.unit.removeprefix("/") if entry.unit.startswith("/") else f"/{entry.unit}"
+        if inverse not in by_unit or isinstance(values[entry.row], Resolved):
+            continue
+        meant, others = f"{entry.amount} {inverse}", by_unit[inverse]
+        if not (found := _read(field, meant)) or field.doubt(meant):
+            continue
+        after = bisect_left(others, found[0], key=lambda other: other.hours)
+        _, twin = min((_factor(other.hours, found[0]), other) for other in others[max(0, after - 1) : after + 1])
+        factor = _factor(entry.hours, twin.hours)
+        is_the_odd_one = _factor(entry.hours, typical) > _factor(twin.hours, typical)
+        if _factor(twin.hours, found[0]) <= _NEAR and factor >= LIKE_ROWS and is_the_odd_one:
+            yield UnitSlip(entry.row, twin.row, factor, inverse)
+
+
+def _factor(first: float, second: float) -> float:
+    return max(first / second, second / first)
+
+
+def _outside_the_main_group(field: Numeric, values: Sequence[object], entries: list[_Entry]) -> Iterator[UnitSlip]:
+    """Find the values outside the main group that would fit into it with another unit.
 
     The sorted values are split into groups at each wide gap. One group is taken to be right: a usual one before an
     unusual one, and then the largest.
     """
-    read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
-    entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
-    if len(entries) < 2:
-        return
     groups, gap = [[entries[0]]], field.usual.like_rows if field.usual else LIKE_ROWS
     for earlier, entry in pairwise(entries):
         if entry.hours >= earlier.hours * gap:
@@ -62,7 +97,7 @@ def slips_among(field: Numeric, values: Sequence[object]) -> Iterator[UnitSlip]:
     units = [unit for unit, _ in Counter(entry.unit for entry in right).most_common()]
     for entry in (entry for group in groups if group is not right for entry in group):
         nearest = right[0] if entry.hours < right[0].hours else right[-1]
-        factor = max(entry.hours / nearest.hours, nearest.hours / entry.hours)
+        factor = _factor(entry.hours, nearest.hours)
         # One other row is weak evidence, unless the rows are of one kind of plant.
         candidates = units if len(right) > 1 or factor >= CLEAR_GAP or gap < LIKE_ROWS else []
         if factor >= CLEAR_GAP and entry.unit in _HOURS_AND_YEARS:

@@ -48,7 +48,7 @@ def test_the_frozen_files_use_every_key():
         for location, _ in leaves(study_file.parse(path.read_bytes())):
             keys = tuple(part for part in location if isinstance(part, str))
             used |= {keys, keys[:2]}
-    shared = ("notes", "what_if", "what_matters", "compare_with", "uncertainty")
+    shared = ("notes", "what_if", "what_matters", "compare_with", "uncertainty", "heading_units")
     wanted = {keys for key in KIND_KEYS for keys in declared(kind_named(key).model, (key,)) if keys[1] not in shared}
     assert wanted - used == set()
 

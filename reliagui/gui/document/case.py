@@ -25,6 +25,8 @@ class Case(QObject):
 
     changed = Signal()
     """The inputs of the case, or a source of its links, have changed."""
+    about_to_switch = Signal()
+    """Another case is about to be loaded. Selections are cleared now, while `raw` still has the rows that they name."""
     switched = Signal()
     """The handle now stands for another case. `changed` is emitted next."""
     checked = Signal()
@@ -71,6 +73,8 @@ class Case(QObject):
         sources = identities_of(graph, graph.needed_by([node])[1:]) if raw else []
         if raw is self.raw and sources == self._sources and not is_another:
             return
+        if is_another:
+            self.about_to_switch.emit()
         self.index, self.raw, self.annotations, self._sources = index, raw, {}, sources
         self.shown = self.with_values_shown(raw)
         if is_another:

@@ -116,6 +116,7 @@ class ValuesPage(QWidget):
         self.setLayout(column(Splitter(VALUES, Qt.Orientation.Horizontal, [panel(left), panel(right)], [62, 38])))
         self.grid.table.selectionModel().currentRowChanged.connect(self._list_uses)
         document.changed.connect(self._refresh)
+        document.replaced.connect(self.case.about_to_switch)
         document.replaced.connect(self.case.switched)
 
     def show_value(self, position: int) -> None:
@@ -236,7 +237,7 @@ class ValueImportDialog(FormDialog):
 def _state_here(standing: ImportStatus, present: object) -> str:
     """Return how an imported value compares with `present`, the value of the same name in the open file."""
     if standing is not ImportStatus.DIFFERENT:
-        return standing.value
+        return str(standing.value)
     if link_in(present):
         return "is a link now"
     return f"is {present} now" if present else "is empty now"

@@ -1,16 +1,65 @@
 """Sets up the What if of a case."""
 
+import math
+from functools import partial
+
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from reliagui.core.quantities import unit_of
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Location
+from reliagui.core.quantities import are_bare_numbers, unit_of
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.forms.form import ChoiceBox, FieldEdit, Picker
+from reliagui.gui.inputs.typed_text import split_unit
 from reliagui.gui.results.case_controls import CaseControls, FigurePicker
 from reliagui.gui.widgets.basic import Label, panel, row, tooltip
+from reliagui.inputs.fields import Numeric, try_to
 from reliagui.inputs.variables import Variable
 from reliagui.studies.base import Study
 from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.sweep_range import suggested_range
+
+_CONVERTED_DIGITS = 6
+
+
+class _RangeEnds:
+    """The two ends of a range, which share one unit. Its selector stands at the upper end."""
+
+    def __init__(self, case: Case, location: Location) -> None:
+        self._case = case
+        self.start, self.stop = (FieldEdit(case, (*location, key)) for key in ("start", "stop"))
+        self._input: tuple[Numeric, str] | None = None
+        """The input that is varied, and the unit that the case has it in."""
+        for end, other in ((self.start, self.stop), (self.stop, self.start)):
+            end.editingFinished.connect(partial(self._give_unit, end, other))
+            end.units.entered.connect(partial(self._give_unit, end, other))
+
+    def take_values_of(self, field: Numeric, own_unit: str) -> None:
+        self._input = field, own_unit
+        units = [unit_of(self._case.get(end.location)) for end in (self.start, self.stop)]
+        shared = units[0] or units[1] or own_unit
+        for end in (self.start, self.stop):
+            end.take_values_of(field, shared)
+        # A file may have another unit at each end, and then each end shows its own.
+        self.start.units.set_shown_elsewhere(all(unit in ("", shared) for unit in units))
+
+    def _give_unit(self, end: FieldEdit, other: FieldEdit, entered: str = "") -> None:
+        """Bring the other end to the unit of this end.
+
+        A choice in the selector enters a bare number, and keeps both numbers. A typed unit converts the other value.
+        """
+        unit, text = unit_of(self._case.get(end.location)), self._case.get(other.location)
+        if not self._input or not unit:
+            return
+        field = self._input[0]
+        if unit_of(text) not in ("", unit) and (parts := split_unit(text)):
+            if are_bare_numbers(entered):
+                other.write(f"{parts[0]} {unit}")
+            elif (amount := try_to(partial(field.amount_in, unit=unit), text)) is not None and math.isfinite(amount):
+                other.write(f"{plain(amount, _CONVERTED_DIGITS)} {unit}")
+        self.take_values_of(*self._input)
+        other.units.forget_choice()
+        other.refresh()
 
 
 class _VariationRow:
@@ -23,9 +72,9 @@ class _VariationRow:
         self.input.picked.connect(self._choose)
         self._spacing = ChoiceBox(case, (*self._location, "spacing"))
         self._list = FieldEdit(case, (*self._location, "values"), "1; 2; 5")
-        self._edits = [FieldEdit(case, (*self._location, key)) for key in ("start", "stop", "points")]
-        self._edits[2].setFixedWidth(44)
-        self._range = panel(row(self._edits[0], Label("to"), self._edits[1], Label("in"), self._edits[2], spacing=4))
+        self._ends, self._points = _RangeEnds(case, self._location), FieldEdit(case, (*self._location, "points"))
+        self._points.setFixedWidth(44)
+        self._range = panel(row(self._ends.start, Label("to"), self._ends.stop, Label("in"), self._points, spacing=4))
         line = grid.rowCount()
         cells: list[QWidget] = [
             Label(side.capitalize()),
@@ -51,10 +100,8 @@ class _VariationRow:
             own = variable.field.shown_unit(variable.stored(base.raw))
             typed = (unit_of(text) for text in str(plan.get("values", "")).split(";"))
             self._list.take_values_of(variable.field, next(filter(None, typed), own))
-            for end in self._edits[:2]:
-                # An end that has no unit takes that of the other end.
-                end.take_values_of(variable.field, unit_of(plan.get("start")) or unit_of(plan.get("stop")) or own)
-        for edit in (self._list, *self._edits):
+            self._ends.take_values_of(variable.field, own)
+        for edit in (self._list, self._ends.start, self._ends.stop, self._points):
             if not edit.hasFocus():
                 edit.refresh()
 

@@ -267,8 +267,9 @@ class Share(Numeric):
         return share
 
     def shown_unit(self, stored: object) -> str:
-        is_fraction = not unit_of(stored) and bool(try_to(self.read, stored))
-        return "" if is_fraction or isinstance(stored, float) else super().shown_unit(stored)
+        """A number without a unit is a fraction, even one that is too large. Only a whole 0 is shown as usual."""
+        is_bare = isinstance(stored, int | float) or (isinstance(stored, str) and quantities.are_bare_numbers(stored))
+        return "" if is_bare and (isinstance(stored, float) or stored not in (0, "0")) else super().shown_unit(stored)
 
     def other_reading(self, stored: object) -> str:
         share = self.read(stored)

@@ -88,9 +88,10 @@ def test_typing_pasting_filling_and_ranges_take_the_unit_of_the_heading(user):
 def test_another_unit_in_the_heading_changes_values_only_on_request(user):
     user.click("New")
     user.enter("machines", 0, FAILURE, "0.001\n0.002\n500 h\n")
-    before = user.raw
+    machines = user.raw["machines"]
     pick_in_heading(user, "machines", FAILURE, "/h")
-    assert user.raw is before
+    before = user.raw
+    assert before["machines"] == machines
     user.click("Replace the unit of 2 values")
     assert column(user, "failure") == ["0.001 /h", "0.002 /h", "500 h"]
     assert not user.editor.machines.unit_change_bar.isVisible()
@@ -239,6 +240,26 @@ def test_the_values_of_a_what_if_show_their_unit(user):
     assert (user.raw["what_if"]["vary"]["values"], field.text()) == ("5; 10 d", "5; 10")
 
 
+def test_one_unit_serves_both_ends_of_a_what_if(user):
+    vary = {"input": "machines.failure", "spacing": "log", "start": "0.0001 /h", "stop": "0.01 /h"}
+    user.give("station", **{**user.raw, "what_if": {"vary": vary}})
+    user.open_page("What if")
+    start, stop = user.find("what_if.vary.start"), user.find("what_if.vary.stop")
+
+    def ends():
+        return [user.raw["what_if"]["vary"][key] for key in ("start", "stop")]
+
+    assert (start.units.isVisible(), stop.units.text()) == (False, "/h")
+    start.setFocus()
+    start.selectAll()
+    user.type("1/yr\t")
+    assert (ends(), stop.text(), stop.units.text()) == (["1/yr", "87.6 /yr"], "87.6", "/yr")
+    user.type("10\n")
+    assert ends() == ["1/yr", "10 /yr"]
+    pick_beside(user, stop, "/d")
+    assert (ends(), start.text(), start.units.isVisible()) == (["1 /d", "10 /d"], "1", False)
+
+
 def test_a_dialog_has_the_same_selector(user):
     dialog = assumed_figures_dialog(user.window)
     dialog.show()
@@ -269,3 +290,85 @@ def test_every_field_and_column_stores_a_bare_number_with_the_unit_on_show(user,
                 model.setData(model.index(0, position), "0.7")
                 assert model.index(0, position).data() == f"0.7 {unit}".removesuffix(" 0–1")
     assert checked
+
+
+def test_a_heading_takes_no_unit_from_its_values_and_keeps_the_users_choice(user, tmp_path):
+    machines = [{"name": "G", "capacity": 60, "failure": "500 h", "repair": "2 d"}]
+    user.give("station", machines=machines, load=50)
+    assert (heading(user, "machines", FAILURE), heading(user, "machines", REPAIR)) == ("/yr", "h")
+    figures = user.figures()
+    pick_in_heading(user, "machines", FAILURE, "/h")
+    user.save_as(tmp_path / "units.relia")
+    user.menu("File", "New")
+    assert heading(user, "machines", FAILURE) == "/yr"
+    user.open(tmp_path / "units.relia")
+    assert (heading(user, "machines", FAILURE), heading(user, "machines", REPAIR)) == ("/h", "h")
+    assert (user.raw["machines"], user.figures()) == (machines, figures)
+    pick_in_heading(user, "machines", FAILURE, "/yr")
+    assert "heading_units" not in user.raw
+    user.menu("Edit", "Undo")
+    assert heading(user, "machines", FAILURE) == "/h"
+
+
+def test_escape_takes_back_a_number_but_not_the_unit_chosen_while_it_was_typed(user):
+    user.enter("machines", 0, REPAIR, "2")
+    # Without a window manager, a menu would close the cell's editor.
+    user.editor.machines.model.choose_unit(REPAIR, "d")
+    assert column(user, "repair") == ["2 d"]
+    user.type("\x1b")
+    assert (column(user, "repair"), heading(user, "machines", REPAIR)) == (["10 h"], "d")
+
+
+def test_a_bare_number_over_a_value_in_another_unit_offers_that_unit(user):
+    two_parts(user, failure="50 yr", repair="2 d")
+    failure, bar = column_of(user, "components", "Failure"), user.editor.parts.unit_change_bar
+    user.enter("components", 0, failure, "40\n")
+    assert column(user, "failure", "components") == ["40 /yr", "0.1 /yr"]
+    user.click("Use 40 yr")
+    assert column(user, "failure", "components") == ["40 yr", "0.1 /yr"]
+    assert not bar.isVisible()
+    for row, text in ((1, "0.2\n"), (0, "30 /yr\n"), (1, "5 yr\n"), (1, "6\x1b")):
+        user.enter("components", row, failure, text)
+        assert not bar.isVisible()
+
+
+def test_pasted_numbers_can_take_back_the_units_of_their_cells(user):
+    machines = [{"name": "G", "capacity": 60, "forced_outage_rate": "1.271 %", "repair": "2 d"}]
+    user.give("station", machines=machines, load=50)
+    QApplication.clipboard().setText("1.5\t3")
+    user.cell("machines", 0, FAILURE)
+    user.press("Ctrl+V")
+    user.click("Use the previous units")
+    assert user.raw["machines"] == [machines[0] | {"forced_outage_rate": "1.5 %", "repair": "3 d"}]
+
+
+@pytest.mark.parametrize("between", [[], [{"name": "c", "failure": "1 /yr"}]], ids=["alone", "with a row between"])
+def test_a_rate_whose_twin_has_the_same_number_as_a_mean_time_is_pointed_out(user, between):
+    two_parts(user, failure="50 yr")
+    user.give("teleprotection", **{**user.raw, "components": [*user.raw["components"], *between]})
+    user.enter("components", 1, column_of(user, "components", "Failure"), "40\n")
+    assert list(user.editor.case.doubts) == [("components", 1, "failure")]
+    assert "check whether its unit should be yr" in user.editor.parts.hint.text()
+
+
+def test_a_target_starts_in_per_cent_and_a_fraction_typed_there_is_doubted(user):
+    two_parts(user, failure="0.2 /yr", repair="72 h")
+    target = user.find("target")
+    assert target.units.text() == "%"
+    user.fill("target", "99.99")
+    assert (user.raw["target"], target.doubt) == ("99.99 %", "")
+    user.fill("target", "0.9999")
+    user.wait()
+    assert user.raw["target"] == "0.9999 %"
+    assert "write 99.99 %" in target.doubt
+    assert "write 99.99 %" in user.results.findings.text
+
+
+def test_a_selector_keeps_its_unit_whatever_number_is_typed(user):
+    two_parts(user, failure="0.2 /yr", repair="72 h")
+    target = user.find("target")
+    pick_beside(user, target, "")
+    for number in ("99.99", "99", "0.9999"):
+        user.fill("target", number)
+        assert (user.raw["target"], target.units.text()) == (float(number), "0–1")
+        assert bool(user.problems()) == (float(number) > 1)

@@ -24,11 +24,14 @@ from tests.gui.random_use.controls import controls_of
 from tests.gui.random_use.samples import CLIPBOARDS, NUMBERS, TABLES, TEXTS
 
 _MOVING = ["Up", "Down", "Left", "Right", "PgUp", "PgDown", "Home", "End"]
+_SWITCHING_CASE = ["Ctrl+T", "Ctrl+Shift+D"]
+"""They put another case in view while the control has the focus and a selection. The walk then goes back."""
 KEYS = [
     *(held + key for held in ("", "Shift+", "Ctrl+") for key in _MOVING),
     *("Alt+Up", "Alt+Down", "Tab", "Shift+Backtab", "Return", "Enter", "Shift+Return", "Esc", "Space", "Shift+Space"),
     *("Del", "Backspace", "Ins", "F2", "F4", "=", "+", "-", "0", "7", "X"),
     *("Ctrl+A", "Ctrl+C", "Ctrl+X", "Ctrl+V", "Ctrl+Z", "Ctrl+Y"),
+    *_SWITCHING_CASE,
 ]
 _BURST = 5
 _LEAST_EDITS = 5
@@ -189,7 +192,9 @@ class Chooser:
                     return
                 yield "focus", again.address
             self._sent[family].add(deck[-1])
-            yield "press", deck.pop()
+            yield "press", (keys := deck.pop())
+            if keys in _SWITCHING_CASE:
+                yield "press", "Ctrl+Z"
 
     def _file_for(self, dialog):
         if self._random.random() < 0.15:

@@ -73,9 +73,10 @@ class CellEditor(QLineEdit):
             self._model.write(cells, self._column.label.lower(), self._base, self)
             self._model.select_row(self._cell[0])
 
-    def read_again(self) -> None:
-        """Write the text again, because the unit of the column has changed while the number is being typed."""
-        if self.text() != self._original:
+    def follow_unit(self, position: int) -> None:
+        """Keep a heading's new unit through the rest of this entry. A number that is being typed takes that unit."""
+        self._base = self._model.with_heading_unit(self._base, position, self._model.columns[position].unit)
+        if position == self._cell[1] and self.text() != self._original:
             self._applied = self._original
             self.apply()
 

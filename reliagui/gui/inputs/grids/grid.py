@@ -113,7 +113,8 @@ class Grid(QWidget):
             self.setMaximumHeight(self.table.maximumHeight() + lines * self.fontMetrics().height())
 
         self.model.dataChanged.connect(fit)
-        self.model.units.chosen.connect(fit)
+        self.unit_change_bar.appeared.connect(fit)
+        self.model.unit_chosen.connect(fit)
         self._case.changed.connect(fit)
 
     def _on_current(self, current: Index) -> None:

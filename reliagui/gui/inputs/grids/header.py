@@ -1,4 +1,4 @@
-"""The column headings of an input table with their unit selectors, and the bar that follows a change of unit."""
+"""The column headings of an input table with their unit selectors, and the bar that offers to correct a unit."""
 
 from functools import partial
 
@@ -43,7 +43,7 @@ class UnitHeader(QHeaderView):
         item = self._model.columns[position]
         if len(item.units) > 1:
             self.opening.emit()
-            menu = unit_menu(self, item.field, item.units, item.unit, partial(self._model.units.choose, position))
+            menu = unit_menu(self, item.field, item.units, item.unit, partial(self._model.choose_unit, position))
             menu.popup(self.viewport().mapToGlobal(self.selector_area(position).bottomLeft()))
 
     def sizeHint(self) -> QSize:
@@ -95,38 +95,65 @@ class UnitHeader(QHeaderView):
 
 
 class UnitChangeBar(QWidget):
-    """Appears after the unit of a column is changed. It says that the values stay, and offers to replace their unit."""
+    """A line under the table with a button that gives numbers another unit. It goes away at the next edit.
+
+    It appears when the unit of a column is changed, and when a bare number replaces a value that had another unit.
+    """
+
+    appeared = Signal()
 
     def __init__(self, model: GridModel, table: QWidget) -> None:
         super().__init__()
         self._model, self._table = model, table
         self._cells: list[tuple[int, int, str]] = []
-        self.message, self.button = Label(tone="muted", wrap=True), QPushButton()
+        """What the button writes: the row, the column and the text of each cell."""
+        self.message, self.button = Label(wrap=True), QPushButton()
         self.button.clicked.connect(self._accept)
         layout = row(self.message, self.button)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.hide()
-        model.units.chosen.connect(self._offer)
+        model.unit_chosen.connect(self._offer_new_unit)
+        model.units_replaced.connect(self._offer_old_units)
         model.case.changed.connect(self.hide)
 
-    def _offer(self, position: int, before: str) -> None:
+    def _offer_new_unit(self, position: int, before: str) -> None:
         model, item = self._model, self._model.columns[position]
-        self._cells = [
+        cells = [
             (number, position, parts[0])
             for number, values in enumerate(model.rows)
             if item.unit_in(values) == before and item.stored(values) != item.default
             if (parts := split_unit(shown_for(item.field, item.stored(values))))
         ]
-        self.setVisible(bool(self._cells))
-        if self._cells:
-            first = self._cells[0][2]
-            old, new = f"{first} {before}".strip(), f"{first} {item.unit}".strip()
-            values = counted(len(self._cells), "value")
-            self.message.say(f"{item.label}: the new unit is for the numbers that you type next. {old} stays as it is.")
-            self.button.setText(f"&Replace the unit of {values}")
-            self.button.setToolTip(tooltip(f"Keep each number and replace its unit, so that {old} becomes {new}."))
+        self.hide()
+        if cells:
+            old, new = f"{cells[0][2]} {before}".strip(), f"{cells[0][2]} {item.unit}".strip()
+            message = f"{item.label}: the new unit is for the numbers that you type next. {old} stays as it is."
+            self.message.say(message, "muted")
+            help_text = f"Keep each number and replace its unit, so that {old} becomes {new}."
+            self._show(cells, f"&Replace the unit of {counted(len(cells), 'value')}", help_text)
+
+    def _offer_old_units(self, cells: list[tuple[int, int, str]]) -> None:
+        number, position, meant = cells[0]
+        item = self._model.columns[position]
+        if len(cells) == 1:
+            stored, old_unit = item.text(self._model.row_at(number)), meant.rpartition(" ")[2]
+            message = f"Row {number + 1}, {item.label}: the value is now {stored}. Its unit was {old_unit} before."
+            self.message.say(message, "warning")
+            self._show(cells, f"&Use {meant}", "Keep the number, and give it the unit that the cell had before.")
+        else:
+            message = f"{len(cells)} numbers took the unit in their heading. Their cells had other units before."
+            self.message.say(message, "warning")
+            self._show(cells, "&Use the previous units", "Give each number the unit that its cell had before.")
+
+    def _show(self, cells: list[tuple[int, int, str]], button_text: str, help_text: str) -> None:
+        self._cells = cells
+        self.button.setText(button_text)
+        self.button.setToolTip(tooltip(help_text))
+        self.show()
+        self.appeared.emit()
 
     def _accept(self) -> None:
         self._table.setFocus()
         self._model.write(self._cells, "change of unit")
+        self.hide()

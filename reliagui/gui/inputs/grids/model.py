@@ -13,7 +13,6 @@ from PySide6.QtGui import QColor
 from reliagui.core.problems import Problem, quoted
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import WAITING
-from reliagui.gui.inputs.grids.column_units import ColumnUnits
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
 from reliagui.gui.inputs.links.common import LINK_HELP, hover_text, link_colour, link_icon
 from reliagui.gui.inputs.typed_text import typed_link
@@ -23,7 +22,7 @@ from reliagui.gui.widgets.theme import current_theme, warning_paper
 from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.links import Link
 from reliagui.inputs.ranges import is_spread
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.typed import AsTyped, with_value
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -39,6 +38,10 @@ class GridModel(QAbstractTableModel):
 
     noticed = Signal(str)
     """Gives the reason why an entry was not stored as it was typed, or "" if it was."""
+    unit_chosen = Signal(int, str)
+    """The user has chosen another unit in a heading. It gives the position of the column, and its previous unit."""
+    units_replaced = Signal(list)
+    """Bare numbers have replaced values in other units. It gives their cells, each with its number in the old unit."""
 
     def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
         super().__init__(case)
@@ -52,8 +55,6 @@ class GridModel(QAbstractTableModel):
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
         """True while this table's own edit is being applied to the case."""
-        self.units = ColumnUnits(case, columns, self)
-        self.units.changed.connect(self._show_units)
         case.changed.connect(self.refresh)
         case.checked.connect(self.refresh)
 
@@ -69,7 +70,7 @@ class GridModel(QAbstractTableModel):
         self.shown_rows = rows if self.case.shown is self.case.raw else self.source.get(self.case.shown)
         if after != before:
             (self.endInsertRows if after > before else self.endRemoveRows)()
-        self.units.follow(rows)
+        self._read_heading_units()
         self.errors = self._by_cell(self.case.problems)
         self.doubts = self._by_cell(self.case.doubts.values())
         if (linked := self._longest_texts()) != self.longest_texts:
@@ -79,8 +80,29 @@ class GridModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, after - 1)
 
-    def _show_units(self) -> None:
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
+    def choose_unit(self, position: int, unit: str) -> None:
+        """Set the unit in a column's heading. It is saved with the case, and changes no value."""
+        before = self.columns[position].unit
+        if unit != before:
+            self.commit(self.with_heading_unit(self.case.raw, position, unit), "unit of a column")
+            self.unit_chosen.emit(position, before)
+
+    def with_heading_unit(self, raw: AsTyped, position: int, unit: str) -> AsTyped:
+        """Return the case with this unit for a heading. The usual unit of a column is not stored."""
+        column = self.columns[position]
+        changed: AsTyped = with_value(
+            raw, self.source.unit_location(column), None if unit == column.field.unit else unit
+        )
+        return changed
+
+    def _read_heading_units(self) -> None:
+        """Give each heading the unit that the user has chosen, or else the usual unit. The values play no part."""
+        before = [column.unit for column in self.columns]
+        for column in self.columns:
+            chosen = self.case.get(self.source.unit_location(column))
+            column.unit = chosen if chosen in column.units else column.field.unit
+        if before != [column.unit for column in self.columns]:
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
 
     def _longest_texts(self) -> dict[int, str]:
         longest: dict[int, str] = {}
@@ -200,7 +222,7 @@ class GridModel(QAbstractTableModel):
         """
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
-        rows, notice = list(before), ""
+        rows, notice, in_old_units = list(before), "", []
         for number, position, text in cells:
             while text.strip() and self.source.can_grow and len(rows) <= number:
                 rows.append(self.source.new_row(raw, rows))
@@ -212,6 +234,8 @@ class GridModel(QAbstractTableModel):
             elif column.link_fields and (link := typed_link(text.strip())):
                 rows[number] = column.linked(rows[number], link, self.case.document.linked.value(link))
             else:
+                if number < len(before) and (old_unit := column.unit_replaced_by(rows[number], text)):
+                    in_old_units.append((number, position, f"{text.strip()} {old_unit}"))
                 rows[number] = column.written(rows[number], text)
         notice = self._make_names_unique(raw, before, rows) or notice
         keys, selection = self.keys(), self.case.selection
@@ -221,6 +245,8 @@ class GridModel(QAbstractTableModel):
         if selection and selection in keys:
             self.select_row(keys.index(selection))
         self.noticed.emit(notice)
+        if in_old_units:
+            self.units_replaced.emit(in_old_units)
 
     def _make_names_unique(self, raw: AsTyped, before: Sequence[AsTyped], rows: list[AsTyped]) -> str:
         """Rename the rows in `rows` whose new name is in use, and return a notice about that.

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import ClassVar
 
 from reliagui.core.problems import Location
+from reliagui.core.quantities import are_bare_numbers
 from reliagui.gui.inputs.typed_text import link_text, shown_under, stored_for
 from reliagui.inputs.fields import Choice, Number, Numeric, Value, try_to
 from reliagui.inputs.links import Link, item_field, link_in
@@ -52,12 +53,12 @@ class GridColumn:
         stored = self.stored(row)
         return None if stored in (None, "") else self.field.shown_unit(stored)
 
-    def starting_unit(self, rows: Sequence[AsTyped]) -> str:
-        """Return the unit that all the values of the column share, or else the field's default unit."""
-        own = (row for row in rows if self.applies_to(row) and not self.link(row))
-        units = {self.unit_in(row) for row in own}
-        unit = units.pop() if len(units) == 1 else None
-        return unit if unit is not None and unit in self.units else self.field.unit
+    def unit_replaced_by(self, row: AsTyped, text: str) -> str:
+        """Return the unit of the cell's value if `text` is a bare number that takes another unit, and otherwise ""."""
+        if len(self.units) < 2 or not are_bare_numbers(text.strip()) or text.strip() == "0" or self.link(row):
+            return ""
+        unit = self.unit_in(row) if value_at(row, self.keys) is not None or self.default is None else None
+        return unit if unit and unit != self.unit else ""
 
     @property
     def link_fields(self) -> list[Numeric]:
@@ -149,6 +150,10 @@ class GridRows:
         from reliagui.files.importers.lines import COLUMNS
 
         return COLUMNS
+
+    def unit_location(self, column: GridColumn) -> Location:
+        """Return where the case stores the unit that the user has chosen for a column's heading."""
+        return "heading_units", ".".join(key for key in (*self.location, *column.keys) if isinstance(key, str))
 
     def get(self, raw: AsTyped) -> list[AsTyped]:
         return list(value_at(raw, self.location, []))

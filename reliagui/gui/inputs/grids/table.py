@@ -82,9 +82,9 @@ class GridTable(QTableView):
         self.pressed.connect(self._forget_tab_start)
         self.pressed.connect(self._forget_return_widget)
         model.dataChanged.connect(self._enable_actions)
-        model.case.switched.connect(self.selectionModel().clear)
+        model.case.about_to_switch.connect(self.selectionModel().clear)
         model.case.changed.connect(self._close_stale_editor)
-        model.units.chosen.connect(self._read_entry_again)
+        model.unit_chosen.connect(self._follow_unit)
         model.modelReset.connect(self.fit_columns)
         model.headerDataChanged.connect(self._on_header_change)
 
@@ -313,9 +313,9 @@ class GridTable(QTableView):
         """Take the focus before a menu opens, because the menu gives the focus back to where it was."""
         (self.open_editor or self).setFocus()
 
-    def _read_entry_again(self, position: int) -> None:
-        if self.open_editor and self.currentIndex().column() == position:
-            self.open_editor.read_again()
+    def _follow_unit(self, position: int) -> None:
+        if self.open_editor:
+            self.open_editor.follow_unit(position)
 
     def _hold_editor(self, editor: CellEditor) -> None:
         self.open_editor = editor

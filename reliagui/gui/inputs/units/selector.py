@@ -37,6 +37,7 @@ class UnitSelector(QAbstractButton):
         """The unit that a bare number takes. A typed unit does not change it until the entry is finished."""
         self._chosen: str | None = None
         """The unit that the user last chose from the menu. An empty field keeps it."""
+        self._is_shown_elsewhere = False
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
@@ -55,7 +56,7 @@ class UnitSelector(QAbstractButton):
     @property
     def unit_on_show(self) -> str:
         """The unit that is typed in the field, or else `unit`."""
-        if not self.has_choice or not (text := self._edit.text().strip()):
+        if not self.has_choice or not (text := self._edit.text().strip()) or are_bare_numbers(text):
             return self.unit
         stored = self.stored
         return self.field.shown_unit(stored) if split_unit(text) and self._fits(stored) else self.unit
@@ -78,6 +79,11 @@ class UnitSelector(QAbstractButton):
         if own_unit is None or not (own_unit in self.field.units or self._fits(f"1 {own_unit}")):
             own_unit = self.field.unit if self._chosen is None else self._chosen
         self.unit, self._is_linked = own_unit, is_linked
+        self._place()
+
+    def set_shown_elsewhere(self, is_shown_elsewhere: bool) -> None:
+        """Hide the selector while that of another field stands for both."""
+        self._is_shown_elsewhere = is_shown_elsewhere
         self._place()
 
     def forget_choice(self) -> None:
@@ -149,7 +155,7 @@ class UnitSelector(QAbstractButton):
         room = edit.width() - metrics.horizontalAdvance(max(edit.text(), _ROOM_FOR_NUMBER, key=len)) - 10
         if selector_width(metrics, label, self.has_choice) > room:
             label = short_label(field, unit)
-        is_shown = bool(field.units) and not self._is_linked
+        is_shown = bool(field.units) and not self._is_linked and not self._is_shown_elsewhere
         width = selector_width(metrics, label, self.has_choice) if is_shown else 0
         self.setText(label)
         self.setToolTip(tooltip(unit_help(field, unit)) if self.has_choice else "")

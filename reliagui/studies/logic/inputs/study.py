@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from reliagui.inputs.fields import Share
+from reliagui.core.formatting import plain
+from reliagui.core.problems import quoted
+from reliagui.core.quantities import unit_of
+from reliagui.inputs.fields import Share, try_to
 from reliagui.studies.base import Study
 from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import Outline
@@ -11,16 +14,26 @@ from reliagui.studies.logic.inputs.outline import Outline
 
 @dataclass(frozen=True, eq=False)
 class _TargetField(Share):
-    def from_typing(self, text: str, unit: str = "") -> object:
-        """Read a bare number such as 99.95 as per cent, since it can only be an availability."""
-        stored = super().from_typing(text, unit)
-        return f"{text} %" if isinstance(stored, int | float) and 50 < stored <= 100 else stored
+    @property
+    def can_be_doubted(self) -> bool:
+        return True
+
+    def doubt(self, stored: object) -> str:
+        """Return a warning for a target such as 0.9999 %, which is most likely an availability typed as a fraction."""
+        share = try_to(self.read, stored) if unit_of(stored) == "%" else None
+        if not share or not 0.009 < share < 0.01:
+            return ""
+        return (
+            f"{quoted(stored)} is read as the highest probability of being failed; "
+            f"if it is an availability, write {plain(share * 10_000, 12)} %"
+        )
 
 
 TARGET = _TargetField(
     "Target",
     "Optional. The lowest availability that will do, such as 99.99 %, or the highest mean probability of being "
-    "failed, such as 0.001, or the most time lost, such as 50 min/yr.",
+    "failed, such as 0.1 %, or the most time lost, such as 50 min/yr.",
+    "%",
     is_downtime=True,
 )
 
