@@ -96,6 +96,7 @@ def _run_parser() -> argparse.ArgumentParser:
     group.add_argument("--sheet", metavar="NAME", help="the sheet with the machines or the record")
     group.add_argument(
         "--column",
+        dest="named_columns",
         metavar="KEY=HEADING",
         type=_key_and_heading,
         action="append",
@@ -104,6 +105,7 @@ def _run_parser() -> argparse.ArgumentParser:
     )
     group.add_argument(
         "--unit",
+        dest="named_units",
         metavar="HEADING=UNIT",
         type=_heading_and_unit,
         action="append",
@@ -113,7 +115,12 @@ def _run_parser() -> argparse.ArgumentParser:
     group.add_argument("--skip-incomplete", action="store_true", help="leave out rows that lack what is needed")
     group.add_argument("--load-sheet", metavar="NAME", help="the sheet with the load")
     group.add_argument(
-        "--load-column", metavar="NAME", action="append", default=[], help="repeat to sum some; `sum` for all"
+        "--load-column",
+        dest="load_columns",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="repeat to sum some; `sum` for all",
     )
     group.add_argument(
         "--load-rows",
@@ -142,13 +149,18 @@ def _add_record_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("for a register of outages or a table of lives")
     group.add_argument("--from", dest="first_date", metavar="DATE", default="", help="when the register begins")
     group.add_argument("--to", dest="last_date", metavar="DATE", default="", help="when it ends; a date means 00:00")
-    for flag, metavar, meaning in (
-        ("--kind", "WORD=KIND", "what a word means: forced, failed_start, planned, reserve, failed, survived or skip"),
-        ("--capacity", "UNIT=MW", "a unit's capacity"),
+    for flag, dest, metavar, meaning in (
+        (
+            "--kind",
+            "kinds",
+            "WORD=KIND",
+            "what a word means: forced, failed_start, planned, reserve, failed, survived or skip",
+        ),
+        ("--capacity", "capacities", "UNIT=MW", "a unit's capacity"),
     ):
         pair = partial(_pair, metavar)
         group.add_argument(
-            flag, metavar=metavar, type=pair, action="append", default=[], help=f"{meaning}; may be repeated"
+            flag, dest=dest, metavar=metavar, type=pair, action="append", default=[], help=f"{meaning}; may be repeated"
         )
     group.add_argument("--whole-days", action="store_true", help="an end date without a time includes that day")
 
@@ -213,28 +225,7 @@ def _run(options: argparse.Namespace) -> int:
     from reliagui.files.opening import TableOptions
 
     only = [key.strip() for keys in options.only for key in keys.split(",") if key.strip()]
-    tables = TableOptions(
-        options.encoding,
-        options.decimal_mark,
-        options.sheet,
-        options.load_sheet,
-        options.load_column,
-        options.as_hourly,
-        columns=options.column,
-        units=options.unit,
-        skip_incomplete=options.skip_incomplete,
-        date_order=options.date_order,
-        gaps=options.gaps,
-        outliers=options.outliers,
-        load_rows=options.load_rows,
-        load_times=options.load_times,
-        load_step=options.load_step,
-        first_date=options.first_date,
-        last_date=options.last_date,
-        kinds=options.kind,
-        capacities=options.capacity,
-        whole_days=options.whole_days,
-    )
+    tables = TableOptions(**vars(options))
     options.files = expanded(options.files)
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)
