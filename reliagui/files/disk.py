@@ -71,10 +71,10 @@ def _up_to_the_limit(file: BinaryIO) -> bytes:
 def _opened(path: Path) -> BinaryIO:
     if os.path.isdir(path):  # Windows would call it a matter of permission.
         raise IsADirectoryError(errno.EISDIR, "")
-    return patiently(lambda: path.open("rb")) if os.access(path, os.R_OK) else path.open("rb")
+    return with_retries(lambda: path.open("rb")) if os.access(path, os.R_OK) else path.open("rb")
 
 
-def patiently(step: Callable[[], _Outcome]) -> _Outcome:
+def with_retries(step: Callable[[], _Outcome]) -> _Outcome:
     """Return `step()`, and try again for about three seconds if permission is denied.
 
     On Windows and on shared drives, a virus scanner or a sync program may hold a file for a moment.
@@ -88,7 +88,7 @@ def patiently(step: Callable[[], _Outcome]) -> _Outcome:
 
 def remove_if_possible(path: Path) -> None:
     with contextlib.suppress(OSError):
-        patiently(path.unlink)
+        with_retries(path.unlink)
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -139,7 +139,7 @@ def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
             file.flush()
             os.fsync(file.fileno())
         if replaces:
-            patiently(lambda: os.replace(temporary, target))
+            with_retries(lambda: os.replace(temporary, target))
         else:
             _overwrite(target, data, content, temporary)
     except _NotRestored as error:
@@ -183,14 +183,14 @@ def _backup_of(target: Path) -> Path | None:
 
 
 def _whole_content(target: Path) -> bytes:
-    return patiently((_backup_of(target) or target).read_bytes)
+    return with_retries((_backup_of(target) or target).read_bytes)
 
 
 def _overwrite(target: Path, data: bytes, old: bytes, copy_of_old: Path) -> None:
     """Write into the existing file, with `copy_of_old` as its backup. After an error, put the old content back."""
     backup = copy_of_old.with_suffix(BACKUP_SUFFIX)
-    with patiently(lambda: FileIO(target, "r+")) as file:
-        patiently(lambda: os.replace(copy_of_old, backup))
+    with with_retries(lambda: FileIO(target, "r+")) as file:
+        with_retries(lambda: os.replace(copy_of_old, backup))
         try:
             overwrite(file, data, backup)
         except BaseException:

@@ -29,7 +29,7 @@ def examples_of(kind_key: str) -> list[Example]:
 
 
 @dataclass(frozen=True)
-class Question:
+class ExampleQuestion:
     """A question in the gallery of examples, and the example that answers it."""
 
     text: str
@@ -40,12 +40,14 @@ class Question:
     """The page of results that answers it, unless that is the first."""
 
 
-def questions_of(kind_key: str) -> list[Question]:
+def questions_of(kind_key: str) -> list[ExampleQuestion]:
     """Return a question for each example. An example that has none comes last, with its title as the text."""
     listed = tomllib.loads((RESOURCES / "examples" / "questions.toml").read_text(encoding="utf-8")).get(kind_key, {})
     examples = {example.path.stem: example for example in examples_of(kind_key)}
     asked = [
-        Question(row["question"], row.get("kind", kind_key), examples[stem], row.get("page", ""))
+        ExampleQuestion(row["question"], row.get("kind", kind_key), examples[stem], row.get("page", ""))
         for stem, row in listed.items()
     ]
-    return asked + [Question(other.title, kind_key, other) for stem, other in examples.items() if stem not in listed]
+    return asked + [
+        ExampleQuestion(other.title, kind_key, other) for stem, other in examples.items() if stem not in listed
+    ]

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFrame, QGridLayout, QPushButton, QScrollArea, QWidget
 
-from reliagui.files.examples import Question, questions_of
+from reliagui.files.examples import ExampleQuestion, questions_of
 from reliagui.gui.app.tabs import TABS
 from reliagui.gui.widgets.basic import ElidedLabel, Label, column, panel, tooltip
 
@@ -25,7 +25,7 @@ class QuestionCards(QWidget):
         for number, question in enumerate(question for key in kind_keys for question in questions_of(key)):
             grid.addWidget(self._card(question), *divmod(number, columns))
 
-    def _card(self, question: Question) -> QPushButton:
+    def _card(self, question: ExampleQuestion) -> QPushButton:
         card, title = QPushButton(autoDefault=True), question.example.title
         card.setAccessibleName(question.text)
         card.setAccessibleDescription(title)
@@ -45,7 +45,7 @@ class Gallery(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Examples")
-        self.question: Question | None = None
+        self.question: ExampleQuestion | None = None
         sections = column(margin=2)
         for tab in TABS:
             cards = QuestionCards(tab.kinds)
@@ -65,12 +65,12 @@ class Gallery(QDialog):
         self.setLayout(column(heading, invitation, area, buttons, margin=14))
         self.resize(min(860, parent.width() - 20), min(900, parent.height() - 20))
 
-    def _take(self, question: Question) -> None:
+    def _take(self, question: ExampleQuestion) -> None:
         self.question = question
         self.accept()
 
 
-def choose_example(parent: QWidget) -> Question | None:
+def choose_example(parent: QWidget) -> ExampleQuestion | None:
     """Return the example that the user chooses, or None if the user cancels."""
     gallery = Gallery(parent)
     gallery.exec()

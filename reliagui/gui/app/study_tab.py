@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reliagui.files.examples import Question
+from reliagui.files.examples import ExampleQuestion
 from reliagui.gui.app.gallery import QuestionCards
 from reliagui.gui.app.tabs import Tab, editor_class
 from reliagui.gui.document.case import Case
@@ -283,6 +283,6 @@ class StudyTab(QWidget):
         choices = heading, *starts, Label("Or add an example and change it:", "muted"), examples
         return panel(row(None, column(None, *choices, None, None), None))
 
-    def _add_example(self, question: Question) -> None:
+    def _add_example(self, question: ExampleQuestion) -> None:
         self._document.add_from(question.example.content(), question.kind_key, "add example")
         self.results.picker.choose(question.page)

@@ -13,7 +13,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer, Signal
 
 from reliagui.core.problems import Refusal
 from reliagui.files import study_file
-from reliagui.files.disk import patiently, remove_if_possible, write_atomically
+from reliagui.files.disk import remove_if_possible, with_retries, write_atomically
 from reliagui.gui.document.document import Document
 from reliagui.gui.document.view_state import ViewState, view_state_from
 from reliagui.inputs.typed import AsTyped
@@ -75,7 +75,7 @@ class Recovery(QObject):
             if copy == self._copy or not lock.tryLock(0):
                 continue
             with contextlib.suppress(OSError, ValueError, KeyError):
-                data = patiently(copy.read_bytes)
+                data = with_retries(copy.read_bytes)
                 origin = json.loads(data.partition(b"\n")[0][1:])
                 path = Path(origin["path"]) if origin["path"] else None
                 when = datetime.fromtimestamp(copy.stat().st_mtime)
@@ -90,7 +90,7 @@ class Recovery(QObject):
         self._document.view_restored.emit(unsaved.view_state)
         self._lock.tryLock(0)
         with contextlib.suppress(OSError):
-            patiently(lambda: unsaved.copy.replace(self._copy))
+            with_retries(lambda: unsaved.copy.replace(self._copy))
 
     def close(self) -> None:
         """Remove the copy, because the user has saved the work or discarded it."""
