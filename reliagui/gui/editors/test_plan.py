@@ -2,13 +2,12 @@
 
 import datetime
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
 from reliagui.core.formatting import counted, listed
 from reliagui.core.problems import quoted
-from reliagui.files.importers.lines import read_register, respelling, unknown_types, with_types_renamed
+from reliagui.files.importers.lines import lines_importer, respelling, unknown_types, with_types_renamed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.collapsible import Fold
@@ -16,7 +15,7 @@ from reliagui.gui.inputs.forms.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.importing import rows_after_import
 from reliagui.gui.inputs.grids.source import GridRows
-from reliagui.gui.inputs.import_dialog import Source, Wanted, ask_import
+from reliagui.gui.inputs.import_dialog import Source, ask_import
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import Label, action, button, column, row
 from reliagui.gui.widgets.icons import Icon
@@ -88,9 +87,7 @@ class _LineGrid(Grid):
     def _import(self, source: Source) -> None:
         case, rows = self.model.case, self.model.source
         types = _types_in(case.raw)
-        units = Wanted.rows(rows.noun, rows.roles(self.model.columns)).units
-        wanted = Wanted(rows.noun, partial(read_register, types), units)
-        if not (taken := ask_import(self, source, wanted, bool(self.model.rows))):
+        if not (taken := ask_import(self, source, lines_importer(types), bool(self.model.rows))):
             return
         reading, is_added = taken
         raw = rows.put(case.raw, [*(self.model.rows if is_added else []), *reading.values])

@@ -142,7 +142,7 @@ def report(result: IntervalResult) -> Report:
     pages = [_curve_page(result, index) for index in order]
     pages += [
         Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
-        Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY),
+        Page("Cost", "Cost", partial(_cost, result), overlay=True, role=Role.WHY | Role.KEY, key="cost"),
         Page("Assumptions", "Assumptions", partial(_assumptions, result), role=Role.KEY),
         Page("States", "Diagram", deferred(Diagram, partial(_diagram, result)), role=Role.APPENDIX),
         Page("States", "State probabilities", partial(_states, result), role=Role.APPENDIX),

@@ -69,7 +69,7 @@ def report(result: PlanResult) -> Report:
         Page("Budget", "Risk against budget", partial(_against_budget, result), overlay=True, role=Role.WHY),
         Page("Workload", "Workload by year", partial(workload, result)),
         Page("First year", "First year", lambda: [first_year(result)]),
-        Page("Due list", "Due list", partial(due_list, result)),
+        Page("Due list", "Due list", partial(due_list, result), key="due_list"),
     ]
     return Report(
         _headline(result),
