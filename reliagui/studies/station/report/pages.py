@@ -57,7 +57,7 @@ def _pages(result: StationResult) -> list[Page]:
         Page("Capacity", "Capacity table", partial(capacity_table_blocks, result), overlay=True, role=capacity_role),
     ]
     if result.series is not None:
-        pages.append(Page("Load", "Load indices", partial(indices_blocks, result), role=Role.KEY))
+        pages.append(Page("Load", "Load indices", partial(indices_blocks, result), role=Role.KEY, key="load_indices"))
         if has_steady_load:
             curve = deferred(Chart, partial(risk_against_load_blocks, result))
             pages.append(Page("Load", "Risk against load", curve, overlay=True, role=Role.WHY))
