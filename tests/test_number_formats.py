@@ -5,6 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reliagui.core import formatting
+from reliagui.core.rounding import AgainstTarget, rounded_down, rounded_up
+from reliagui.report.excel.workbook import number_format
 from reliagui.report.model import Column, KeyFigure, OnDemand, Style, Table, Written
 
 
@@ -109,3 +111,47 @@ def test_typed_values_have_their_thousands_marked_like_results(typed, english, g
     assert Style.TEXT.show(Written(typed)) == english
     request.getfixturevalue("decimal_comma")
     assert Style.TEXT.show(Written(typed)) == german.replace("_", formatting.THIN_SPACE)
+
+
+@pytest.mark.parametrize(
+    ("style", "value", "text", "code"),
+    [
+        (Style.NUMBER, 8.20451, "8.205", "#,##0.000"),
+        (Style.ROUGH, 8.20451, "8.20", "#,##0.00"),
+        (Style.NUMBER, 0.00099999, "0.001000", "#,##0.000000"),
+        (Style.NUMBER, 9.7059e-7, "9.706e-7", "0.000E+00"),
+        (Style.NUMBER, 122640.0, "122,640", "#,##0"),
+        (Style.PRECISE, 62.5, "62.5", "#,##0.0"),
+        (Style.PRECISE, 1.25e-6, "1.25e-6", "0.00E+00"),
+        (Style.PROBABILITY, 0.9991234, "0.999123", "#,##0.000000"),
+        (Style.PERCENT, 0.0136812, "1.368 %", "0.000%"),
+        (Style.PERCENT, 1.0, "100 %", "0%"),
+        (Style.NUMBER, AgainstTarget(2.40004, 2.4), "2.40004", "#,##0.00000"),
+    ],
+)
+def test_a_page_and_a_workbook_give_a_figure_the_same_digits(style, value, text, code):
+    assert (style.alone(value), number_format(value, style)) == (text, code)
+
+
+def test_many_nines_are_grouped_in_a_sentence_as_in_a_column():
+    chance = 1 - 1.25e-10
+    assert formatting.percent(chance) == Style.PERCENT.alone(chance) == "99.999\u202f999\u202f987\u202f5 %"
+
+
+def test_a_percentage_that_is_too_large_for_a_float_is_infinite():
+    assert column_of(Style.PERCENT, 1e308, 1 / 3) == ["∞ %", "33.33 %"]
+
+
+@pytest.mark.parametrize(
+    ("hours", "text", "how_often"),
+    [(8761, "1 year", "every year"), (789.6, "32.9 days", "every 32.9 days"), (0.5, "30 minutes", "every 30 minutes")],
+)
+def test_a_duration_is_a_number_of_hours_in_the_unit_that_suits_it(hours, text, how_often):
+    assert KeyFigure("", hours, style=Style.DURATION).text == text
+    assert formatting.every(hours) == how_often
+
+
+@given(st.floats(1e-300, 1e300))
+def test_rounding_to_the_safe_side_keeps_the_value_between_its_two_results(value):
+    assert rounded_down(value) * (1 - 1e-12) <= value <= rounded_up(value) * (1 + 1e-12)
+    assert rounded_up(value) - rounded_down(value) <= 1.001e-3 * value

@@ -8,7 +8,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from reliagui.core.formatting import AgainstTarget, number, percent, probability
+from reliagui.core.formatting import number, percent, probability
+from reliagui.core.rounding import AgainstTarget
 from reliagui.files import exports
 from reliagui.project.project import Project
 from reliagui.report.model import KeyFigure, Style, Table
@@ -40,7 +41,7 @@ def test_every_format_agrees_with_the_verdict(style):
         figure = AgainstTarget(value, allowed, is_met, is_minimum)
         assert figure == value
         target = read(style.show(figure.target))
-        for text in (style.show(figure), style.alone(figure), style.for_all([figure, 0.3, value / 7])(figure)):
+        for text in (style.show(figure), style.alone(figure), style.for_column([figure, 0.3, value / 7])(figure)):
             assert (read(text) >= target if is_minimum else read(text) <= target) == is_met, (text, target)
 
 

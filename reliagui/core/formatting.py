@@ -1,146 +1,91 @@
-"""Numbers as people read them: small ones keep their own digits, near-certain ones the digits that matter."""
+"""Writes numbers, durations and lists as text for people. `core.rounding` decides the digits.
+
+`plain` is for what is stored. All else follows the reader's locale, so that text is never read back.
+"""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from decimal import Decimal
-from functools import cached_property
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reliagui.core import rounding
+from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.rounding import USUAL_DIGITS, Rounded, Scale, round_for_print, with_given_digits
+
+# These are imported from here as well as from `core.rounding`.
+AgainstTarget = rounding.AgainstTarget
+rounded, rounded_up, rounded_down = rounding.rounded, rounding.rounded_up, rounding.rounded_down
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"
-LARGEST_WRITTEN_OUT = 1e9
-_USUAL_DIGITS, _ALL_DIGITS = 4, 17
+_MOST_UNGROUPED_DECIMALS = 6
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
 _LONG_WHOLE_PART = re.compile(r"(?<![\w.,])(?<![eE][-+])[1-9]\d{3,20}(?![\d,])")
 _marks: dict[int, str] = {}
 
 
 def use_marks(decimal: str = ".", thousands: str = ",") -> None:
-    """The marks of the reader's locale. With a decimal comma, thousands get a thin space, which nobody can misread."""
+    """Set the marks of the reader's locale. With a decimal comma, thousands get a thin space, which nobody misreads."""
     _marks.update(str.maketrans({".": decimal, ",": THIN_SPACE if decimal == "," else thousands}))
 
 
 def local(number_text: str) -> str:
-    """A number that Python wrote, with the reader's marks."""
+    """Return a number that Python wrote, with the reader's marks."""
     return number_text.translate(_marks)
 
 
 def local_decimals(text: str) -> str:
-    """For stored numbers, which have no mark for thousands and may stand in a list."""
+    """Return stored numbers with the reader's decimal mark. They may stand in a list, so commas are left alone."""
     return _DECIMAL_POINT.sub(local("."), text)
 
 
 def local_stored(text: str) -> str:
-    """For a typed value with its unit, range or formula: every digit is kept, and the thousands are marked."""
+    """Return a typed value, range or formula with the reader's marks for decimals and thousands, and every digit."""
     marked = _LONG_WHOLE_PART.sub(lambda found: local(f"{int(found[0]):,}"), text)
     return local_decimals(marked)
 
 
-def fixed(value: float, decimals: int) -> str:
-    """More than six decimals are in threes, so that nines can be counted."""
-    units, point, fraction = f"{value + 0.0:,.{decimals}f}".partition(".")
-    if decimals > 6:
-        fraction = _in_threes(fraction)
-    return local(units + point + fraction)
+def plain(value: float, digits: int = 12) -> str:
+    """Return a number as text that can be stored or typed back in. It does not follow the locale."""
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
-def scientific(value: float, digits: int) -> str:
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return local(f"{mantissa}e{int(exponent)}")
+def written(figure: Rounded, keeps_zeros: bool = False) -> str:
+    """Return a rounded number as text. A column or a key figure `keeps_zeros` at the end, and a sentence does not."""
+    value = figure.value or 0  # This drops the sign of −0.
+    layout = f".{figure.decimals}e" if figure.is_scientific else f",.{figure.decimals}f"
+    digits, _, exponent = format(value, layout).partition("e")
+    units, _, fraction = digits.partition(".")
+    if not keeps_zeros:
+        fraction = fraction.rstrip("0")
+    is_long = figure.decimals > _MOST_UNGROUPED_DECIMALS and len(fraction) > 4 and not figure.is_scientific
+    if is_long and (keeps_zeros or figure.is_near_one):
+        fraction = THIN_SPACE.join(fraction[start : start + 3] for start in range(0, len(fraction), 3))
+    text = local(f"{units}.{fraction}" if fraction else units)
+    if exponent:
+        text = f"{text}e{int(exponent)}"
+    return f"{text} %" if figure.is_percent else text
 
 
-def whole(value: int) -> str:
-    if abs(value) >= 10**21:
-        exponent = int(math.log10(abs(value)))
-        return local(f"{value / 10**exponent:.3f}e{exponent}")
-    return local(f"{value:,}")
-
-
-def is_written_out(value: float) -> bool:
-    """Other numbers get a power of ten."""
-    return 1e-3 <= abs(value) < LARGEST_WRITTEN_OUT
-
-
-def decimals_near_one(chance: float, as_percent: bool = False) -> int:
-    """As many as show three digits of its distance from 1; 0 for a chance that is not near it."""
-    if not (0.999 if as_percent else 0.99) < chance < 1:
-        return 0
-    return min(16, 2 - math.floor(math.log10(1 - chance))) - 2 * as_percent
-
-
-def number(value: float | None, digits: int = 4) -> str:
+def number(value: float | None, digits: int = USUAL_DIGITS, scale: Scale = "number") -> str:
+    """Return a number as it stands in a sentence. None and NaN are a dash."""
     if value is None or math.isnan(value):
         return NO_VALUE
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    if isinstance(value, Precise):
-        digits, value = max(digits, value.digits), value.printed
-    if value == 0:
-        return "0"
-    if not is_written_out(value) and abs(_rounded(value, digits)) != 1e-3:
-        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return local(f"{_trimmed(mantissa)}e{int(exponent)}")
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    return local(_trimmed(f"{without_idle_digits(value, digits):,.{decimals}f}"))
+    if math.isinf(100.0 * value if scale == "percent" else value):
+        infinity = "∞" if value > 0 else "−∞"
+        return f"{infinity} %" if scale == "percent" else infinity
+    return written(round_for_print(value, digits, scale))
 
 
-def without_idle_digits(value: float, digits: int) -> float:
-    """A large result keeps no more digits than a small one. A whole number may be a count or typed, and keeps all."""
-    digits = max(digits, 4)
-    if abs(value) < 10**digits or math.isclose(value, round(value), rel_tol=1e-13):
-        return value
-    return float(f"{value:.{digits}g}")
+def probability(value: float | None, digits: int = USUAL_DIGITS) -> str:
+    return number(value, digits, "probability")
 
 
-def as_given(value: float, *beside: float) -> str:
-    """An input in a sentence. A typed one keeps its digits.
-
-    A worked-out one, such as the median of a range, has four, or as many as tell it from the values `beside` it.
-    """
-    return number(_given(value, beside))
-
-
-def _given(value: float, beside: Sequence[float]) -> Precise:
-    if math.isclose(value, _rounded(value, 7), rel_tol=1e-12):
-        return Precise(_rounded(value, 7), 7)
-    gaps = [abs(value - other) for other in beside if not math.isclose(value, other, rel_tol=1e-12)]
-    leeway = min(gaps, default=math.inf) / 2
-    digits = max(_USUAL_DIGITS, _digits_to_keep(value, lambda rounded: abs(rounded - value) < leeway))
-    return Precise(_rounded(value, digits), digits)
-
-
-def _digits_to_keep(value: float, is_true: Callable[[float], bool]) -> int:
-    """The one rule of rounding: the fewest digits from which on the rounded value still says what is true."""
-    return next((digits + 1 for digits in range(_ALL_DIGITS - 1, 0, -1) if not is_true(_rounded(value, digits))), 1)
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
-
-
-def rounded_up(value: float) -> float:
-    """Return a positive value rounded up to the usual digits, so that a printed "enough" is really enough."""
-    return _rounded_towards(value, math.ceil)
-
-
-def rounded_down(value: float) -> float:
-    """Return a positive value rounded down to the usual digits, so that a printed limit really holds."""
-    return _rounded_towards(value, math.floor)
-
-
-def _rounded_towards(value: float, towards: Callable[[float], int]) -> float:
-    exponent = math.floor(math.log10(value)) + 1 - _USUAL_DIGITS
-    if value < LARGEST_WRITTEN_OUT:
-        exponent = min(0, exponent)
-    # Rounding to 13 digits first keeps a floating-point error from adding a whole step.
-    return float(f"{towards(_rounded(value / 10.0**exponent, 13))}e{exponent}")
-
-
-def rounded(value: float, digits: int) -> float:
-    """Return the value rounded to this many significant digits."""
-    return float(f"{value:.{digits}g}")
+def percent(value: float | None) -> str:
+    return number(value, USUAL_DIGITS, "percent")
 
 
 def whole_percent(share: float) -> str:
@@ -148,183 +93,106 @@ def whole_percent(share: float) -> str:
     return f"{round(100 * share)} %"
 
 
-def every(hours: float) -> str:
-    """Return how often something is done, such as "every month" or "every 2.5 years"."""
-    return f"every {duration(hours).removeprefix('1 ')}"
-
-
-class Precise(float):
-    """A number that `number`, `probability`, `percent`, tables and workbooks show with at least `digits` digits."""
-
-    digits: int
-
-    def __new__(cls, value: float, digits: int = 1) -> Precise:
-        made = super().__new__(cls, value)
-        made.digits = digits
-        return made
-
-    @property
-    def printed(self) -> float:
-        """The value that is rounded for print."""
-        return float(self)
-
-
-class AgainstTarget(Precise):
-    """A figure that is never printed on the wrong side of its target, nor equal to a target that it misses.
-
-    Print the target as `number(figure.target)`, or likewise as a probability or a percentage.
-    """
-
-    limit: float
-    is_minimum: bool
-    is_met: bool
-
-    def __new__(
-        cls, value: float, limit: float = 0.0, is_met: bool | None = None, is_minimum: bool = False
-    ) -> AgainstTarget:
-        """`is_met` is the verdict, which may forgive a rounding error. The limit is a maximum unless `is_minimum`."""
-        made = float.__new__(cls, value)
-        made.limit, made.is_minimum = limit, is_minimum
-        made.is_met = made._meets(value, limit) if is_met is None else is_met
-        return made
-
-    def likewise(self, value: float) -> AgainstTarget:
-        """Another value against the same target, such as the end of a band."""
-        return AgainstTarget(value, self.limit, is_minimum=self.is_minimum)
-
-    @cached_property
-    def target(self) -> Precise:
-        if self.limit == _rounded(self.limit, 12):
-            return Precise(self.limit, 12)
-        return _given(self.limit, [float(self), 1.0] if self.is_minimum else [float(self)])
-
-    @cached_property
-    def printed(self) -> float:
-        if self._agrees(self):
-            return float(self)
-        # The figure and the target differ only by a rounding error, so the verdict decides.
-        if self.is_met:
-            return float(self.target)
-        return self.target * (1 - 1e-15) if self.is_minimum else self.target * (1 + 1e-14)
-
-    @cached_property
-    def digits(self) -> int:  # type: ignore[override]
-        limits = [self.target, *([self.limit] if self.printed == self else [])]
-        return _digits_to_keep(
-            self.printed, lambda rounded: all(self._meets(rounded, limit) == self.is_met for limit in limits)
-        )
-
-    def _agrees(self, value: float) -> bool:
-        return self._meets(value, self.target) == self.is_met
-
-    def _meets(self, value: float, limit: float) -> bool:
-        return value >= limit if self.is_minimum else value <= limit
-
-
-def needs_more_digits(value: object, digits: int) -> bool:
-    """Whether a format of so many digits could misrepresent the value."""
-    return isinstance(value, Precise) and math.isfinite(value) and (value.digits > digits or value.printed != value)
-
-
-def plain(value: float, digits: int = 12) -> str:
-    """A number that can be stored or typed back in. It does not follow the locale."""
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
-
-
-def probability(value: float | None, digits: int = 4) -> str:
-    if value is None or not (decimals := decimals_near_one(value)):
-        return number(value, digits)
-    if isinstance(value, Precise):
-        decimals, value = max(decimals, value.digits), value.printed
-    if decimals <= 6:
-        return local(f"{value:.{decimals}f}".rstrip("0"))
-    fraction = f"{value:.{decimals}f}"[2:].rstrip("0")
-    return local("0." + (_in_threes(fraction) if len(fraction) > 4 else fraction))
-
-
-def percent(value: float | None) -> str:
-    if value is None or math.isnan(value):
-        return NO_VALUE
-    decimals = decimals_near_one(value, as_percent=True)
-    if isinstance(value, Precise) and needs_more_digits(value, _USUAL_DIGITS):
-        digits = max(value.digits, _USUAL_DIGITS, decimals + 2)
-        # A float times 100 could differ in the last of so many digits.
-        return local(f"{_trimmed(format(Decimal(plain(value.printed, digits)).scaleb(2), 'f'))} %")
-    if decimals:
-        return local(f"{_trimmed(f'{100 * value:.{decimals}f}')} %")
-    return f"{number(100 * value)} %"
-
-
 def share_of(value: float) -> str:
-    """A ratio of two results. Unlike a probability, its digits beside 100 % are only the rounding of the two."""
+    """Return a ratio of two results as a percentage. Its far digits near 100 % are rounding errors, and are dropped."""
     return percent(round(value, 7) if value > 0.5 else value)
 
 
-def duration(hours: float | None, digits: int = 3) -> str:
-    """A time in the unit that a person would choose for it."""
+def as_given(value: float, *beside: float) -> str:
+    """Return an input as a sentence quotes it: as it was typed, or with digits that tell it from those `beside` it."""
+    return number(with_given_digits(value, beside))
+
+
+def whole(value: int) -> str:
+    """Return a count. A count of states may be too large for a float, and then gets a power of ten."""
+    if abs(value) >= 10**21:
+        exponent = int(math.log10(abs(value)))
+        return local(f"{value / 10**exponent:.3f}e{exponent}")
+    return local(f"{value:,}")
+
+
+class TimeUnit(NamedTuple):
+    """A unit in which durations are written."""
+
+    symbol: str
+    singular: str
+    plural: str
+    hours: float
+    """Its length."""
+    from_hours: float
+    """The shortest duration that is written in it."""
+
+
+YEAR = TimeUnit("yr", "year", "years", HOURS_PER_YEAR, HOURS_PER_YEAR)
+HOUR = TimeUnit("h", "hour", "hours", 1, 1)
+_TIME_UNITS = (
+    YEAR,
+    TimeUnit("mo", "month", "months", 730, 3 * 730),
+    TimeUnit("d", "day", "days", 24, 3 * 24),
+    HOUR,
+    TimeUnit("min", "minute", "minutes", 1 / 60, 1 / 60),
+    TimeUnit("s", "second", "seconds", 1 / 3600, 1 / 3600),
+    TimeUnit("ms", "ms", "ms", 1 / 3.6e6, -math.inf),
+)
+
+
+def time_unit(hours: float) -> TimeUnit:
+    """Return the unit that a person would choose for a duration."""
+    if hours == 0 or not math.isfinite(hours):
+        return HOUR
+    return next(unit for unit in _TIME_UNITS if hours >= unit.from_hours)
+
+
+def hours_or_years(longest_hours: float) -> TimeUnit:
+    """Return the unit for times of operation up to this length. Days and months would disguise running hours."""
+    return YEAR if longest_hours >= 2 * YEAR.hours else HOUR
+
+
+def duration(hours: float | None, digits: int = 3, unit: TimeUnit | None = None) -> str:
+    """Return a duration such as "4.5 days", in the `unit` or else in the one that suits it."""
     if hours is None or not math.isfinite(hours):
         return number(hours)
-    for least, size, unit in _DURATIONS:
-        if hours >= least:
-            return _with_time_unit(number(hours / size, digits), unit)
-    return f"{number(hours * 3.6e6, digits)} ms" if hours else "0 hours"
+    unit = unit or time_unit(hours)
+    amount = number(hours / unit.hours, digits)
+    return f"{amount} {unit.singular if amount == '1' else unit.plural}"
 
 
-def duration_like(other: str, hours: float, digits: int) -> str:
-    """In the unit of another duration, if `other` is one."""
-    for _, size, unit in _DURATIONS:
-        if other.removesuffix("s").endswith(f" {unit}"):
-            return _with_time_unit(number(hours / size, digits), unit)
-    return duration(hours, digits)
+def duration_range(low: float, high: float, digits: int, unit: TimeUnit | None = None) -> str:
+    """Return two durations in hours as "3 to 5 days", or as "20 hours to 5 days" if they take different units."""
+    low_unit, high_unit = unit or time_unit(low), unit or time_unit(high)
+    start = number(low / low_unit.hours, digits) if low_unit == high_unit else duration(low, digits)
+    return f"{start} to {duration(high, digits, high_unit)}"
 
 
-def _with_time_unit(amount: str, unit: str) -> str:
-    return f"{amount} {unit}" + "s" * (amount != "1")
+def every(hours: float) -> str:
+    """Return how often something is done, such as "every year" or "every 2.5 years"."""
+    unit = time_unit(hours)
+    return f"every {unit.singular if rounded(hours / unit.hours, 3) == 1 else duration(hours)}"
+
+
+def how_often(per_year: float) -> str:
+    """Return a frequency in round words, such as "about once in 9 years"."""
+    if per_year > 1.05:
+        return f"about {number(rounded(per_year, 2), 2)} times a year"
+    if per_year > 0.95:
+        return "about once a year"
+    if per_year < 1e-300:
+        return "practically never" if per_year else "never"
+    return f"about once in {number(rounded(1 / per_year, 2), 2)} years"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
+    """Return a count with its noun, such as "1 draw" or "1,024 draws"."""
     return f"{whole(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
+    """Return names as "A, B and C". Those after the first `most` are only counted."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {whole(len(names) - most)} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def listed_as(noun: str, names: Sequence[str], most: int = 6) -> str:
-    """Such as "row 2" or "rows 2 and 5"."""
-    return f"{noun}{'s' * (len(names) > 1)} {listed(names, most)}"
-
-
-def how_often(per_year: float) -> str:
-    if per_year > 1.05:
-        return f"about {number(_two_digits(per_year), 2)} times a year"
-    if per_year > 0.95:
-        return "about once a year"
-    if per_year < 1e-300:
-        return "practically never" if per_year else "never"
-    return f"about once in {number(_two_digits(1 / per_year), 2)} years"
-
-
-def _two_digits(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
-_DURATIONS = (
-    (8760, 8760, "year"),
-    (2190, 730, "month"),
-    (72, 24, "day"),
-    (1, 1, "hour"),
-    (1 / 60, 1 / 60, "minute"),
-    (1 / 3600, 1 / 3600, "second"),
-)
-
-
-def _in_threes(fraction: str) -> str:
-    return THIN_SPACE.join(fraction[start : start + 3] for start in range(0, len(fraction), 3))
-
-
-def _trimmed(text: str) -> str:
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    """Return names after their noun, such as "row 2" or "rows 2 and 5"."""
+    return f"{noun}s {listed(names, most)}" if len(names) > 1 else f"{noun} {listed(names, most)}"

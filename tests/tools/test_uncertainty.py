@@ -599,18 +599,19 @@ def test_a_draw_with_a_negative_rate_is_counted_with_its_reason():
 
 
 @pytest.mark.parametrize(
-    ("value", "ends", "text"),
+    ("value", "style", "ends", "text"),
     [
-        (0.2, (0.109, None), "0.109 or more"),
-        (0.2, (0.109, math.inf), "0.109 or more"),
-        (0.2, (None, None), "no finite band"),
-        ("4.17 months", (83 * 24, 7.1 * 730), "2.7 to 7.1 months"),
-        ("2 years", (8760, math.inf), "1 year or more"),
-        ("No tests", (83 * 24, 2 * 8760), "83 days to 2 years"),
+        (0.2, Style.NUMBER, (0.109, None), "0.109 or more"),
+        (0.2, Style.NUMBER, (0.109, math.inf), "0.109 or more"),
+        (0.2, Style.NUMBER, (None, None), "no finite band"),
+        (4.17 * 730, Style.DURATION, (83 * 24, 7.1 * 730), "2.7 to 7.1 months"),
+        (2 * 8760, Style.DURATION, (8760, math.inf), "1 year or more"),
+        ("No tests", Style.DURATION, (83 * 24, 2 * 8760), "83 days to 2 years"),
+        ("No tests", Style.DURATION, (8760, 2 * 8760), "1 to 2 years"),
     ],
 )
-def test_the_band_under_a_figure_has_its_unit_and_may_be_open(value, ends, text):
-    assert KeyFigure("X", value, band=ends).band_text == text
+def test_the_band_under_a_figure_has_its_unit_and_may_be_open(value, style, ends, text):
+    assert KeyFigure("X", value, style=style, band=ends).band_text == text
 
 
 def test_a_summary_has_the_ranking_under_the_distribution():

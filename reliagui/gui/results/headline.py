@@ -6,23 +6,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from reliagui.core.formatting import number
 from reliagui.gui.widgets.basic import Label, tooltip
 from reliagui.gui.widgets.paragraph import Paragraph
-from reliagui.report.model import KeyFigure, Style
+from reliagui.report.model import KeyFigure
 
 _MOST_FIGURES = 5
 _SCALES = (1.7, 1.5, 1.3, 1.15, 1, 0.85)
 _SMALLEST_FOR_NAMES = 1.15
 """Below this the names give way, and not the numbers."""
 _GAP = 12
-
-
-def _in_full(figure: KeyFigure) -> str:
-    if not isinstance(figure.value, float):
-        return figure.text
-    scale, unit = (100, "%") if figure.style is Style.PERCENT else (1, figure.unit)
-    return f"{number(figure.value * scale, 15)} {unit}".strip()
 
 
 class Headline(QWidget):
@@ -54,7 +46,7 @@ class Headline(QWidget):
             value.say(figure.text)
             label.say(figure.label)
             for widget in (value, label):
-                widget.setToolTip(tooltip(f"{_in_full(figure)}: {figure.label}\n{figure.help}".strip()))
+                widget.setToolTip(tooltip(f"{figure.full_text}: {figure.label}\n{figure.help}".strip()))
         self._fit()
 
     def show_ranges(self, texts: Sequence[str]) -> None:

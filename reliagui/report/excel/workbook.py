@@ -10,9 +10,10 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from reliagui.core.formatting import AgainstTarget, Precise, decimals_near_one, needs_more_digits, whole
+from reliagui.core.formatting import whole
 from reliagui.core.problems import Problem
 from reliagui.core.progress import checkpoint
+from reliagui.core.rounding import AgainstTarget, round_for_print
 from reliagui.core.scratch import scratch_folder
 from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.dossier import Chapter, Contents, Dossier, Section, section_of
@@ -53,33 +54,20 @@ def as_workbook(dossier: Dossier, writer: type["Writer"]) -> bytes:
     return output.getvalue()
 
 
-def _number_format(value: float, style: Style) -> str:
-    size = abs(value)
-    if isinstance(value, Precise) and size and needs_more_digits(value, max(4, decimals_near_one(value))):
-        digits = min(15, max(value.digits, 4, decimals_near_one(value)))
-        if not 1e-3 <= size < 1e12:
-            return f"0.{'0' * (digits - 1)}E+00"
-        return f"#,##0.{'0' * max(1, digits - 1 - math.floor(math.log10(size)))}"
-    if style is Style.PERCENT:
-        return (
-            "0.00E+00%"
-            if 0 < size < 1e-5
-            else "0.0000000%"
-            if 0.9999 < size < 1
-            else "0.0000%"
-            if 0 < size < 0.01
-            else "0.00%"
-        )
-    if size and not 1e-3 <= size < 1e12:
-        return "0.000E+00"
-    if value == int(value):
+def number_format(value: float, style: Style) -> str:
+    """Return the format code that shows a cell with the digits that the rounding rule gives it."""
+    if style.scale != "percent" and (isinstance(value, int) or (value.is_integer() and abs(value) < 1e12)):
         return "#,##0"
-    if 0.999 < size < 1:
-        return "0." + "0" * min(15, 3 - math.floor(math.log10(1 - size)))
-    decimals = (6 if style is Style.PRECISE else 4) - math.floor(math.log10(size))
-    if style is Style.PRECISE:
-        decimals = len(f"{size:.{max(0, decimals)}f}".partition(".")[2].rstrip("0"))
-    return "#,##0" + ".".ljust(decimals + 1, "0") * (decimals > 0)
+    figure = round_for_print(value, style.digits, style.scale)
+    decimals = figure.decimals
+    if style is Style.PRECISE and not figure.is_scientific:
+        decimals = len(f"{figure.value:.{decimals}f}".partition(".")[2].rstrip("0"))
+    elif style is Style.PRECISE:
+        decimals = len(f"{figure.value:.{decimals}e}".partition("e")[0].partition(".")[2].rstrip("0"))
+    fraction = f".{'0' * decimals}" if decimals else ""
+    if figure.is_scientific:
+        return f"0{fraction}E+00%" if figure.is_percent else f"0{fraction}E+00"
+    return f"0{fraction}%" if figure.is_percent else f"#,##0{fraction}"
 
 
 def _cut_note(table: Table) -> str:
@@ -122,9 +110,11 @@ class Writer:
     def _put(
         self, sheet: Any, row: int, column: int, cell: Cell, style: Style = Style.NUMBER, look: Any = None
     ) -> None:
+        if style is Style.DURATION and cell is not None:
+            cell = style.show(cell)
         if isinstance(cell, int) and abs(cell) >= 2**53:
             cell = whole(cell) if abs(cell) > 1e300 else str(cell)
-        if isinstance(cell, float) and not math.isfinite(cell):
+        if isinstance(cell, float) and not math.isfinite(100 * cell if style is Style.PERCENT else cell):
             cell = None if math.isnan(cell) else style.show(cell)
         if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
             # XlsxWriter would take this for its own markup and write it unescaped.
@@ -134,7 +124,7 @@ class Writer:
                 row, column, cell if len(cell) <= _LONGEST_TEXT else f"{cell[:_LONGEST_TEXT]} … (cut)", look
             )
         elif cell is not None:
-            code = _number_format(cell, style)
+            code = number_format(cell, style)
             if code not in self._formats:
                 self._formats[code] = self._book.add_format({"num_format": code})
             sheet.write_number(row, column, cell, self._formats[code])
@@ -151,7 +141,7 @@ class Writer:
         for column, end in enumerate(figure.band or (), 3):
             if isinstance(figure.value, AgainstTarget) and end is not None:
                 end = figure.value.likewise(end)
-            self._put(sheet, row, column, figure.band_end(end) if isinstance(figure.value, str) else end, figure.style)
+            self._put(sheet, row, column, figure.band_end(end) if figure.style is Style.DURATION else end, figure.style)
 
     def _table(self, prefix: str, table: Table) -> Any:
         sheet = self._sheet(prefix + (table.sheet_name or table.title))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from reliagui.core.formatting import hours_or_years
 from reliagui.report.model.figures import Style, with_unit
 from reliagui.report.model.tables import Numbers
 
@@ -25,8 +26,9 @@ class Axis:
 
 
 def time_axis(hours: Any) -> tuple[Axis, Any]:
-    """An axis in hours or in years, whichever suits, and the times in its unit."""
-    return (Axis("Time", "yr"), hours / 8760) if hours[-1] >= 2 * 8760 else (Axis("Time", "h"), hours)
+    """Return an axis in hours or in years, whichever suits these rising times, and the times in its unit."""
+    unit = hours_or_years(hours[-1])
+    return Axis("Time", unit.symbol), hours / unit.hours
 
 
 @dataclass(frozen=True)

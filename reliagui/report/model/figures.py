@@ -9,13 +9,15 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from reliagui.core import formatting
-from reliagui.report.column_format import format_for
+from reliagui.core.rounding import TYPED_DIGITS, USUAL_DIGITS, Scale, column_rounding, rounded_band_end
 
 Cell = str | int | float | None
+_DURATION_BAND_DIGITS = 2
+_EPOCH = datetime.datetime(1970, 1, 1)
 
 
 class Abridged:
-    """A str or a number that a page shows without its last digits. A workbook and a copy get them all."""
+    """A str or a number that a page shows without its last digits. A workbook and a copy get all the digits."""
 
     @property
     def shown(self) -> str:
@@ -31,19 +33,34 @@ class Written(Abridged, str):
 
 
 class Style(Enum):
+    """What kind of value a cell holds. For a number, it chooses the digits and the scale of the rounding rule."""
+
     TEXT = auto()
+    """Text, or a number that is a name, such as a year."""
     COUNT = auto()
     ROUGH = auto()
+    """A number with three digits."""
     NUMBER = auto()
     PRECISE = auto()
+    """An input, which keeps the digits that it was typed with."""
     PROBABILITY = auto()
     PERCENT = auto()
+    """A fraction, which is shown times 100."""
     DURATION = auto()
     """Hours, which are shown in the unit that suits them, such as 4.5 days."""
     DATE = auto()
     """Days since the start of 1970, as Matplotlib counts them."""
 
+    @property
+    def digits(self) -> int:
+        return 3 if self is Style.ROUGH else TYPED_DIGITS if self is Style.PRECISE else USUAL_DIGITS
+
+    @property
+    def scale(self) -> Scale:
+        return "percent" if self is Style.PERCENT else "probability" if self is Style.PROBABILITY else "number"
+
     def show(self, value: Cell) -> str:
+        """Return a value as it stands in a sentence, without zeros at its end."""
         if isinstance(value, Abridged):
             return formatting.local_stored(value.shown)
         if isinstance(value, str):
@@ -55,46 +72,37 @@ class Style(Enum):
         if self is Style.DURATION:
             return formatting.duration(value)
         if self is Style.DATE:
-            return f"{datetime.datetime(1970, 1, 1) + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
-        if isinstance(value, int) and self not in (Style.PROBABILITY, Style.PERCENT):
+            return f"{_EPOCH + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
+        if isinstance(value, int) and self.scale == "number":
             return formatting.whole(value)
-        if self is Style.PROBABILITY:
-            return formatting.probability(value)
-        if self is Style.PERCENT:
-            return formatting.percent(value)
-        return formatting.number(value, {Style.ROUGH: 3, Style.PRECISE: 7}.get(self, 4))
+        return formatting.number(value, self.digits, self.scale)
 
     def alone(self, value: Cell) -> str:
-        """A figure by itself, with the digits that it has in a column, final zeros included."""
-        return self.show(value) if self is Style.PRECISE else self.for_all([value])(value)
+        """Return a figure that stands by itself, with the zeros at its end that it would have in a column."""
+        return self.show(value) if self is Style.PRECISE else self.for_column([value])(value)
 
-    def for_all(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:
-        """Shows cells in the one format that suits these."""
+    def for_column(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:
+        """Return a function that shows the cells of a column with the one precision that suits these `cells`."""
         if self in (Style.TEXT, Style.COUNT, Style.DURATION, Style.DATE):
             return self.show
-        scale, unit = (100, " %") if self is Style.PERCENT else (1, "")
-        numbers = [scale * number for number in map(_as_float, cells) if number is not None]
-        digits, certain = 3 if self is Style.ROUGH else 4, scale if self is Style.PROBABILITY or unit else None
-        chosen = format_for(numbers, digits, 7 if self is Style.PRECISE else digits, certain)
+        numbers = [number for number in map(_as_float, cells) if number is not None]
+        rounding = column_rounding(numbers, min(self.digits, USUAL_DIGITS), self.digits, self.scale)
 
         def show(cell: Cell) -> str:
-            number = None if _is_near_target(cell, digits, certain) else _as_float(cell)
-            text = None if number is None else chosen.show(scale * number)
-            return self.show(cell) if text is None else text + unit
+            number = _as_float(cell)
+            figure = None if number is None else rounding.of(number)
+            return self.show(cell) if figure is None else formatting.written(figure, keeps_zeros=True)
 
         return show
 
 
-def _is_near_target(cell: Cell, digits: int, certain: float | None) -> bool:
-    """Whether it needs more digits than its column gives it."""
-    if isinstance(cell, float) and certain == 1:
-        digits = max(digits, formatting.decimals_near_one(cell))
-    return formatting.needs_more_digits(cell, digits)
-
-
 def _as_float(cell: Cell) -> float | None:
-    is_number = isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 2**53)
-    return float(cell) if is_number and cell is not None and not isinstance(cell, Abridged) else None
+    """Return the number in a cell, or None if the precision of its column does not apply to it."""
+    if isinstance(cell, Abridged):
+        return None
+    if isinstance(cell, float):
+        return cell
+    return float(cell) if isinstance(cell, int) and abs(cell) < 2**53 else None
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -103,18 +111,36 @@ def with_unit(label: str, unit: str) -> str:
 
 @dataclass(frozen=True)
 class KeyFigure:
+    """One of the few large figures that stand under the verdict."""
+
     label: str
     value: Cell
+    """A number, or words in its place, such as "No tests"."""
     unit: str = ""
     style: Style = Style.NUMBER
     help: str = ""
     key: str = ""
-    """Of the measure that it shows, by which it gets its band."""
+    """The key of the measure that it shows. The uncertainty tool finds its band by this."""
     band: tuple[float | None, float | None] | None = None
-    """The 5th and 95th percentiles over the draws."""
+    """The 5th and 95th percentiles over the draws, in the unit of the value."""
+
+    @property
+    def text(self) -> str:
+        """The value with its unit."""
+        unit = self.unit if isinstance(self.value, int | float) else ""
+        return f"{self.style.alone(self.value)} {unit}".strip()
+
+    @property
+    def full_text(self) -> str:
+        """The value with all its digits, for a tooltip."""
+        if not isinstance(self.value, float) or self.style is Style.DURATION:
+            return self.text
+        factor, unit = (100, "%") if self.style is Style.PERCENT else (1, self.unit)
+        return f"{formatting.number(self.value * factor, 15)} {unit}".strip()
 
     @property
     def band_text(self) -> str:
+        """The band as "9 to 31", or "" if there is none."""
         if not self.band:
             return ""
         low, high = self.band
@@ -122,32 +148,24 @@ class KeyFigure:
             return "no finite band"
         if high is None or math.isinf(high):
             return f"{self.band_end(low)} or more"
-        start, end = self.band_end(low), self.band_end(high)
-        amount, _, unit = start.rpartition(" ")
-        is_one_unit = isinstance(self.value, str) and end.removesuffix("s").endswith(f" {unit.removesuffix('s')}")
-        return f"{amount if is_one_unit else start} to {end}"
+        if self.style is Style.DURATION:
+            return formatting.duration_range(low, high, _DURATION_BAND_DIGITS, self._time_unit)
+        return f"{self.band_end(low)} to {self.band_end(high)}"
 
     @property
     def band_aside(self) -> str:
+        """The band in brackets after a space, or "" if there is none."""
         return f" ({self.band_text})" if self.band else ""
 
     def band_end(self, end: float | None) -> str:
-        """A band is good to two or three digits, which near 1 are those of the distance from 1."""
+        """Return one end of the band as text."""
         if end is None or not math.isfinite(end):
             return formatting.number(end)
-        if isinstance(self.value, str):
-            return formatting.duration_like(self.value, end, 2)
-        if self.style in (Style.PROBABILITY, Style.PERCENT) and end > 0.9:
-            rough = float(formatting.plain(1 - float(f"{1 - end:.2g}"), 15))
-        else:
-            close = all(other is not None and abs(other - end) <= 0.02 * abs(end) for other in self.band or ())
-            rough = end if close else float(f"{end:.3g}")
-        if isinstance(self.value, formatting.AgainstTarget):
-            exact, rounded = self.value.likewise(end), self.value.likewise(rough)
-            return self.style.show(rounded if rounded.is_met == exact.is_met else exact)
-        return self.style.show(rough)
+        if self.style is Style.DURATION:
+            return formatting.duration(end, _DURATION_BAND_DIGITS, self._time_unit)
+        return self.style.show(rounded_band_end(end, self.band or (), self.style.scale, self.value))
 
     @property
-    def text(self) -> str:
-        unit = self.unit if isinstance(self.value, int | float) else ""
-        return f"{self.style.alone(self.value)} {unit}".strip()
+    def _time_unit(self) -> formatting.TimeUnit | None:
+        """The unit that a duration is shown in, which its band shares."""
+        return formatting.time_unit(self.value) if isinstance(self.value, int | float) else None

@@ -107,6 +107,6 @@ class Table:
     def _formats(self) -> list[Callable[[Cell], str]]:
         rows = [self.rows[number] for number in self.sample(max(4, min(60, 2000 // max(1, len(self.columns)))))]
         return [
-            column.style.for_all(row[position] for row in rows if position < len(row))
+            column.style.for_column(row[position] for row in rows if position < len(row))
             for position, column in enumerate(self.columns)
         ]

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.core.formatting import counted, listed, number, rounded, whole, whole_percent
+from reliagui.core.formatting import counted, listed, number, whole, whole_percent
 from reliagui.core.problems import quoted
+from reliagui.core.rounding import rounded
 from reliagui.report.model import AT_THE_MEDIANS, KeyFigure, Note
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
@@ -94,14 +95,15 @@ def not_finite(measure: Measure, values: Floats, reason: str) -> list[Note]:
 
 
 def spanned(measure: Measure, low: float | None, high: float | None, count: int) -> str:
+    """Return the sentence that gives the 90 % band of a figure, from `count` draws."""
     draws, unit = so_far(count), f" {measure.unit}".rstrip()
+    figure = KeyFigure(measure.label, None, style=measure.style, band=(low, high))
     if low is None or math.isinf(low):
         return f"{measure.label} has no band, as it has no finite value in at least 95 % of {draws}."
     if high is None or math.isinf(high):
-        start = measure.style.show(float(f"{low:.3g}") if low < 0.9 or measure.unit else low)
+        start = figure.band_end(low)
         return f"In {draws}, the 90 % band of {measure.label} starts at {start}{unit}, and has no upper end."
-    band = KeyFigure("", 0, style=measure.style, band=(low, high)).band_text
-    return f"In 90 % of {draws}, {measure.label} is {band}{unit}."
+    return f"In 90 % of {draws}, {measure.label} is {figure.band_text}{unit}."
 
 
 def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> Note:

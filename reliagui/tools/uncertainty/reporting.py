@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report, Role
+from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report, Role, Style
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
@@ -149,8 +149,8 @@ class _Headline:
         return [*notes[:-1], findings.with_progress(notes[-1], done)] if notes else []
 
     def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
-        """A figure that is a text takes them in hours, and gives each end the unit that suits it."""
-        if isinstance(figure.value, str):
+        """Return the ends of the band in the unit of the figure's value. A duration is in hours, as its draws are."""
+        if figure.style is Style.DURATION:
             return band.p05, band.p95
         shown = as_in_headline(self._uncertainty.measures[figure.key], [figure], self._uncertainty.result)
         return shown.value(band.p05), shown.value(band.p95)

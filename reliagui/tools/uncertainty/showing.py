@@ -1,4 +1,4 @@
-"""A figure's draws in the unit and format that the headline gives the figure."""
+"""Finds the unit in which the draws of a figure are shown, which is the unit of the key figure itself."""
 
 from __future__ import annotations
 
@@ -6,32 +6,31 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from reliagui.core.formatting import duration
+from reliagui.core.formatting import HOUR, YEAR, time_unit
 from reliagui.core.quantities import size_of
-from reliagui.report.model import KeyFigure
+from reliagui.report.model import KeyFigure, Style
 from reliagui.studies.base import Measure, Result
 
-_TIME_UNITS = {"year": "yr", "month": "mo", "day": "d"}
 
+class ShownMeasure(NamedTuple):
+    """A measure in the unit that the reader sees."""
 
-class Shown(NamedTuple):
     measure: Measure
-    """With the unit to show."""
     size: float
-    """Of that unit, in the one that the draws are in."""
+    """The size of that unit in the unit of the draws, such as 8,760 for years and draws in hours."""
 
     def value(self, drawn: float | None) -> float | None:
+        """Return a value of the draws in the unit that is shown."""
         return drawn and drawn / self.size
 
 
-def as_in_headline(measure: Measure, figures: Sequence[KeyFigure], result: Result[Any]) -> Shown:
-    """Only times differ: a headline may give hours as years, or as a text in the unit that suits them."""
+def as_in_headline(measure: Measure, figures: Sequence[KeyFigure], result: Result[Any]) -> ShownMeasure:
+    """Return the measure in the unit of its key figure. Only times differ: hours may be shown as days or years."""
     figure = next((figure for figure in figures if figure.key == measure.key), None)
-    if figure is None or measure.unit != "h":
-        return Shown(measure, 1)
-    if isinstance(figure.value, str):
-        hours = measure.of(result)
-        unit = _TIME_UNITS.get(duration(hours).rpartition(" ")[2].removesuffix("s"), "h") if hours else "yr"
-    else:
-        unit = figure.unit
-    return Shown(replace(measure, unit=unit), float(size_of(unit)))
+    if figure is None or measure.unit != HOUR.symbol:
+        return ShownMeasure(measure, 1)
+    if figure.style is not Style.DURATION:
+        return ShownMeasure(replace(measure, unit=figure.unit), float(size_of(figure.unit)))
+    hours = measure.of(result)
+    unit = time_unit(max(hours, HOUR.hours)) if hours else YEAR
+    return ShownMeasure(replace(measure, unit=unit.symbol), unit.hours)
