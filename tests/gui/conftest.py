@@ -1,3 +1,5 @@
+"""Fixtures that open the real window. Each test has its own settings and files, so tests can run in any order."""
+
 import gc
 
 import pytest
@@ -6,7 +8,9 @@ from PySide6.QtCore import QLocale, QSettings
 from reliagui.gui.app.application import configure
 from reliagui.gui.document import recovery
 from reliagui.gui.results import panel
+from reliagui.gui.widgets.theme import apply_appearance, current_theme
 from reliagui.report.locale import follow_locale
+from reliagui.report.palette import LIGHT
 from tests.gui.user import User
 
 
@@ -14,6 +18,7 @@ from tests.gui.user import User
 def application(qapp):
     QLocale.setDefault(QLocale.c())
     configure(qapp)
+    apply_appearance("light")  # Whatever the settings of this machine's user say.
     return qapp
 
 
@@ -31,6 +36,8 @@ def start(application, qtbot, tmp_path, monkeypatch):
         user.window.document.history.setClean()
         user.window.close()
         user.window.deleteLater()
+    if current_theme() is not LIGHT:
+        apply_appearance("light")  # The palette belongs to the application, and would reach the next test.
     application.clipboard().clear()  # Offscreen, Qt would free its data after Python has gone, and crash.
     qtbot.wait(1)
     gc.collect(1)

@@ -167,7 +167,7 @@ class StudyTab(QWidget):
 
         If the case is not yet compared with any case, it is compared with the others of its kind.
         """
-        from reliagui.tools.compare import FIRST_PAGE
+        from reliagui.report.comparison import KEY_FIGURES_COMPARED
 
         if self.case_id:
             case = self.editor.case
@@ -178,7 +178,7 @@ class StudyTab(QWidget):
                 unused = [raw["name"] for raw in self._document.cases(case.kind.key) if raw is starter]
                 names = [name for name in case.other_names() if name not in unused]
                 case.set(("compare_with",), names[:_MOST_COMPARED] or None, "compare")
-            self.results.picker.choose(FIRST_PAGE)
+            self.results.picker.choose(KEY_FIGURES_COMPARED)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()  # An undo brings its tab into view before it says that the case on show has gone.

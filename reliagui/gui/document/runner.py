@@ -18,7 +18,7 @@ from reliagui.core.scratch import NoScratchSpace
 Work = Callable[[], Iterator[Callable[[], None]]]
 """A generator function that runs in the background. It yields functions, which are called on the GUI thread."""
 
-_LONGEST_PAUSE_S = 0.1
+LONGEST_PAUSE_S = 0.1
 """A paused job goes on after this time, in case the window is waiting for it, for example to finish an import."""
 _may_go_on = Event()
 _may_go_on.set()
@@ -48,7 +48,7 @@ class Job:
     def watch(self, activity: str | None, fraction: float | None) -> None:
         """Record the progress. It is called at each checkpoint of the work, and raises Cancelled to stop the work."""
         if not _may_go_on.is_set():
-            _may_go_on.wait(_LONGEST_PAUSE_S)
+            _may_go_on.wait(LONGEST_PAUSE_S)
         if self.cancelled:
             raise Cancelled
         if activity:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QLocale
 
-from reliagui.core.problems import Problem
+from reliagui.core.problems import Problem, quoted
 from reliagui.core.quantities import (
     are_bare_numbers,
     decimal_mark_of,
@@ -26,7 +26,6 @@ from reliagui.inputs.links import VALUES, Link, item_field, link_in
 _OTHER_MARK = str.maketrans(".,", ",.")
 _BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")
 NO_UNIT = "(no unit)"
-_QUESTION = re.compile(r'"([+-]?[0-9]+),([0-9]{3})" could mean .*')
 
 
 def stored_for(field: Value, text: str, unit: str) -> object:
@@ -97,15 +96,11 @@ def typed_link(text: str) -> Link | None:
 
 def as_shown(problem: Problem) -> Problem:
     """Return the problem, with an ambiguous number written as the user typed it."""
-    if not _writes_comma():
+    if not problem.ambiguous_number or not _writes_comma():
         return problem
-
-    def question(match: re.Match[str]) -> str:
-        units, rest = match.groups()
-        small = f"{units},{rest}".rstrip("0").rstrip(",")
-        return f'"{units}.{rest}" could mean {small} or {units}{rest}; write the one you mean'
-
-    return replace(problem, cause=_QUESTION.sub(question, problem.cause))
+    digits = problem.ambiguous_number
+    typed, small, large = digits.translate(_OTHER_MARK), digits.rstrip("0").rstrip(","), digits.replace(",", "")
+    return replace(problem, cause=f"{quoted(typed)} could mean {small} or {large}; write the one you mean")
 
 
 def _writes_comma() -> bool:

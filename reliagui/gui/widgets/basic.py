@@ -124,7 +124,8 @@ def action(
 ) -> QAction:
     """Return a command that calls `run`. With `local`, its shortcut works only while `owner` has the focus."""
     made = QAction(text, owner)
-    give_icon(made, icon or "")
+    if icon:
+        give_icon(made, icon)
     made.triggered.connect(lambda: run())
     if isinstance(keys, str):
         made.setShortcuts([QKeySequence(key) for key in _KEYS_FOR.get(keys, [keys])])
@@ -150,10 +151,10 @@ def button(default_action: QAction, labelled: bool = True) -> QToolButton:
     return made
 
 
-def menu_button(menu: QMenu, text: str, icon_name: str) -> QToolButton:
+def menu_button(menu: QMenu, text: str, icon: Icon) -> QToolButton:
     """Return a button with an icon that opens a menu."""
     made, face = QToolButton(), QAction(text, menu)
-    give_icon(face, icon_name)
+    give_icon(face, icon)
     made.setDefaultAction(face)
     made.setMenu(menu)
     made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

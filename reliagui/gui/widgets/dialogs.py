@@ -64,13 +64,11 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
     return box
 
 
-def ask(parent: QWidget, question: str, answers: Mapping[_Answer, str] | Sequence[_Answer]) -> _Answer:
+def ask(parent: QWidget, question: str, answers: Mapping[_Answer, str]) -> _Answer:
     """Return the key of the answer that the user chooses. `answers` gives each key the text of its button.
 
     The first answer is the default, and Escape gives the last.
     """
-    if not isinstance(answers, Mapping):
-        answers = {answer: str(answer) for answer in answers}
     box = _box(parent, QMessageBox.Icon.Question, question)
     keys = list(answers)
     buttons = [box.addButton(answers[key], QMessageBox.ButtonRole.AcceptRole) for key in keys[:-1]]

@@ -16,34 +16,6 @@ from PySide6.QtWidgets import QApplication
 ICON_SIZE = 16
 _NAME = "icon_name"
 _GROUPS = (QPalette.ColorGroup.Active, QPalette.ColorGroup.Disabled)
-_BY_COMMAND = {
-    "file-line": ["New"],
-    "folder-open-line": ["Open"],
-    "save-line": ["Save"],
-    "arrow-go-back-line": ["Undo"],
-    "arrow-go-forward-line": ["Redo"],
-    "download-2-line": ["Import", "Import table", "Import load", "Import from a study file"],
-    "file-excel-2-line": ["Export to Excel"],
-    "file-text-line": ["PDF report"],
-    "lightbulb-line": ["Examples"],
-    "book-open-line": ["Manual for this tab"],
-    "search-line": ["Search the manual"],
-    "add-line": ["New case", "Add state"],
-    "file-copy-line": ["Duplicate", "Duplicate case", "Duplicate row", "Copy"],
-    "edit-line": ["Rename case"],
-    "delete-bin-line": ["Delete case", "Delete row", "Delete selected", "Remove"],
-    "scales-3-line": ["Compare", "Compare cases"],
-    "scissors-cut-line": ["Cut"],
-    "clipboard-line": ["Paste", "Paste load"],
-    "arrow-up-line": ["Move up", "Up"],
-    "arrow-down-line": ["Move down"],
-    "aspect-ratio-line": ["Fit"],
-    "fullscreen-line": ["Enlarge"],
-    "magic-line": ["Tidy"],
-    "calendar-line": ["Today"],
-    "share-box-line": ["Open as Markov model", "Open as fault tree", "Use in a model", "Make a station"],
-}
-_OF_COMMAND = {command: name for name, commands in _BY_COMMAND.items() for command in commands}
 
 
 class Icon(StrEnum):
@@ -80,13 +52,11 @@ class Icon(StrEnum):
     UP = "arrow-up-line"
 
 
-def give_icon(command: QAction, name: str = "") -> None:
-    """Without a name, a command gets the icon that every command with its text has, if any."""
-    if name := name or _OF_COMMAND.get(command.text().replace("&", "").partition("\t")[0].rstrip("…"), ""):
-        command.setProperty(_NAME, name)
-        colour = QApplication.palette().color
-        ink, faded = (colour(group, QPalette.ColorRole.ButtonText).name() for group in _GROUPS)
-        command.setIcon(_icon(name, ink, faded))
+def give_icon(command: QAction, icon: Icon) -> None:
+    """Give a command an icon, which `recolour_icons` keeps in the colours of the theme."""
+    command.setProperty(_NAME, icon.value)
+    ink, faded = (QApplication.palette().color(group, QPalette.ColorRole.ButtonText).name() for group in _GROUPS)
+    command.setIcon(_icon(icon.value, ink, faded))
 
 
 def recolour_icons() -> None:
@@ -94,7 +64,7 @@ def recolour_icons() -> None:
     for widget in QApplication.allWidgets():
         for command in widget.actions():
             if name := command.property(_NAME):
-                give_icon(command, name)
+                give_icon(command, Icon(name))
 
 
 @cache

@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtWidgets import QCheckBox
 
 from reliagui.bundled import MANUAL
 from reliagui.files.examples import examples_of, questions_of
@@ -29,7 +30,7 @@ def test_every_example_has_a_question_and_the_page_that_it_names(kind):
         assert question.text.endswith("?")
         if question.page:
             report = Project(question.example.content()).report(CaseId(question.kind_key, 0), unused_tools=True)
-            assert question.page in [page.title for page in report.pages]
+            assert question.page in [name for page in report.pages for name in (page.key, page.title)]
 
 
 def test_the_manual_is_searched_as_you_type(user):
@@ -70,7 +71,7 @@ def test_an_unticked_box_can_be_seen_in_the_dark(user):
     user.open_page("What if", "What matters most")
     try:
         user.menu("View", "Dark")
-        box = next(c for c in user.results._controls.values() if c.isVisible()).in_reports
+        box = next(box for box in user.results.findChildren(QCheckBox) if box.isVisible())
         image = box.grab().toImage()
         assert max(image.pixelColor(x, image.height() // 2).lightness() for x in range(6)) > 130
     finally:

@@ -8,14 +8,15 @@ def test_undo_from_another_tab_does_not_solve_the_case_that_it_removes(user, mon
     user.open_tab("Markov model")
     user.click("Start an empty case: markov model")
     user.open_tab("Station")
-    missing, work = [], panel.ResultsPanel._work
+    missing, solve = [], panel.solve
 
-    def watched(self, case, project, case_id, title):
+    def watched(project, case_id):
         missing.extend({case_id} - set(project.cases))
-        return work(self, case, project, case_id, title)
+        return solve(project, case_id)
 
-    monkeypatch.setattr(panel.ResultsPanel, "_work", watched)
-    monkeypatch.setattr(user.window.runner, "start", lambda job: (job.work(), job.ended(None)))
+    # Each job runs at once, so that a newer job cannot cancel it before it has looked for its case.
+    monkeypatch.setattr(panel, "solve", watched)
+    monkeypatch.setattr(user.window.runner, "start", lambda job: (list(job.work()), job.ended(None)))
     user.press("Ctrl+Z")
     assert not user.window.document.cases("markov")
     assert not missing

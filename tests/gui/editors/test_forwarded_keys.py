@@ -1,6 +1,7 @@
 """A key that one control hands to another is handled once, and never comes back."""
 
 import pytest
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.editors.test_links import FAILURE, picker_of, start_on
@@ -40,3 +41,31 @@ def test_an_empty_list_of_links_takes_any_key(user, key):
     assert picker.isVisible()
     assert picker.search.text() == "no such source"
     assert user.raw is before
+
+
+class KeyPresses(QObject):
+    """Lists the keys that Qt delivers to a widget."""
+
+    def __init__(self, widget):
+        super().__init__(widget)
+        self.keys = []
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.KeyPress:
+            self.keys.append(event.key())
+        return False
+
+
+@pytest.mark.parametrize(
+    ("key", "capacity", "cell"), [("Esc", 60, (0, 2)), ("Return", 75, (1, 2)), ("Tab", 75, (0, 3))]
+)
+def test_a_key_that_ends_an_entry_reaches_the_table_once(user, key, capacity, cell):
+    user.enter("machines", 0, 2, "75")
+    table = user.find("machines")
+    delivered = KeyPresses(table)
+    user.press(key)
+    assert (table.open_editor, user.raw["machines"][0]["capacity"]) == (None, capacity)
+    assert (table.currentIndex().row(), table.currentIndex().column()) == cell
+    # The cell's editor has called the table, so Qt must not pass the key up to it as well.
+    assert delivered.keys == []

@@ -24,7 +24,7 @@ def start(qapp):
 
 
 def test_a_job_waits_while_the_window_draws(start, monkeypatch):
-    monkeypatch.setattr(runner, "_LONGEST_PAUSE_S", 600)
+    monkeypatch.setattr(runner, "LONGEST_PAUSE_S", 600)
     with jobs_paused():
         begun = start()
         assert not begun.wait(0.2)
