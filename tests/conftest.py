@@ -15,6 +15,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _application_for_widgets(qapp):
+    """A PDF would otherwise start a Qt application without widgets, and a later test of the window would crash."""
+
+
 @pytest.fixture(autouse=True)
 def _collect_on_the_main_thread():
     """As the application does: a widget that is collected on a worker thread crashes Qt."""

@@ -14,20 +14,24 @@ from reliagui.report.palette import LIGHT
 from tests.gui.user import User
 
 
+def keep_settings_in(folder):
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    for form in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):  # Qt's file dialog uses the second.
+        QSettings.setPath(form, QSettings.Scope.UserScope, str(folder))
+
+
 @pytest.fixture(scope="session")
-def application(qapp):
+def application(qapp, tmp_path_factory):
+    keep_settings_in(tmp_path_factory.mktemp("settings"))
     QLocale.setDefault(QLocale.c())
     configure(qapp)
-    apply_appearance("light")  # Whatever the settings of this machine's user say.
     return qapp
 
 
 @pytest.fixture
 def start(application, qtbot, tmp_path, monkeypatch):
     """Opens windows whose settings and recovery copies are in a folder of their own."""
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    for form in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):  # Qt's file dialog uses the second.
-        QSettings.setPath(form, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    keep_settings_in(tmp_path / "settings")
     monkeypatch.setattr(recovery, "recovery_folder", lambda: tmp_path / "ReliaGUI" / "ReliaGUI" / "recovery")
     monkeypatch.setattr(panel, "TYPING_DELAY_MS", 1)
     users = []
