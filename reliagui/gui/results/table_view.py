@@ -10,13 +10,13 @@ from reliagui.core.formatting import listed, whole
 from reliagui.core.problems import Refusal
 from reliagui.gui.inputs.grids.model import Index
 from reliagui.gui.results.block_view import BlockView
-from reliagui.gui.results.column_fit import Need, fitted, roomy
 from reliagui.gui.results.table_model import TableModel, sorted_rows
 from reliagui.gui.widgets import clipboard, dialogs
 from reliagui.gui.widgets.basic import action, panel, row
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.waiting import save_as, wait_for
+from reliagui.report.column_fit import Need, fitted, roomy
 from reliagui.report.delimited import as_csv, as_delimited
 from reliagui.report.model import Cell, OnDemand, Style, Table
 
