@@ -1,91 +1,174 @@
-"""Shares the width of a result table among its columns, so that it scrolls sideways only as a last resort."""
+"""Chooses the widths of a table's columns, for the window, the PDF and the workbooks.
 
+`measure_columns` finds what each column needs. A `Medium` says how one output measures text and how far it lets a table
+be squeezed. To fit a width, the headings wrap first, then the padding shrinks, and then the widest texts give way.
+A number is never cut. All widths are in the medium's own unit: pixels, or letters in a workbook.
+"""
+
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-_PADDING, _TIGHT_PADDING = 18, 11
-_WIDEST_ONE_LINE = 90
-_WIDEST_TEXT, _NARROWEST_TEXT, _NARROWEST_ASIDE = 330, 88, 190
+from reliagui.core.progress import checkpoint
+from reliagui.report.model import Column, Style
+
 _MOST_WORDS_BROKEN = 12
 
 
-class Need(NamedTuple):
+class ColumnNeed(NamedTuple):
+    """What one column has to show."""
+
     heading: str
-    cells: int
-    """The width of its widest cell."""
+    widest_cell: float
     is_text: bool
     is_aside: bool = False
 
 
-class Fit(NamedTuple):
+class Spacing(NamedTuple):
+    """One way to set a table, more or less tightly."""
+
+    heading_lines: int | None
+    """The most lines of a heading. With None, it may break after every word."""
+    padding: float
+    unbroken: float = 0
+    """A heading up to this width stays on one line, even over narrower cells."""
+
+
+@dataclass(frozen=True)
+class Medium:
+    """How one output measures headings, and how far it lets a table be squeezed."""
+
+    heading_width: Callable[[str], float]
+    spacings: Sequence[Spacing]
+    """From the roomiest to the tightest."""
+    narrowest_text: float = 0
+    """A column of text gives way down to this width, and one that is an aside down to `narrowest_aside`."""
+    narrowest_aside: float = 0
+    widest_heading: float = math.inf
+    """At the tightest spacing, a heading makes its column no wider than this. The output then breaks its words."""
+
+
+class ColumnFit(NamedTuple):
+    """The layout of a table's columns."""
+
     headings: list[str]
-    widths: list[int]
-    """0 for a column that is left out."""
+    """The headings with their line breaks."""
+    widths: list[float]
+    """The widths, in which 0 stands for a column that is left out."""
     cuts_text: bool = False
+    """Whether some cells are wider than their column, and so must wrap or be cut."""
 
 
-def roomy(needs: Sequence[Need], width_of: Callable[[str], int]) -> Fit:
-    """A long heading takes two lines, so that it does not make a column of short numbers wide."""
-    return _fit(needs, width_of, 2, _PADDING, _WIDEST_ONE_LINE)
+def measure_columns(
+    columns: Sequence[Column], rows: Sequence[Sequence[str]], cell_width: Callable[[str], float]
+) -> list[ColumnNeed]:
+    """Return what each column needs to show these rows of text."""
+    needs = []
+    for position, column in enumerate(columns):
+        checkpoint()
+        widest = max(map(cell_width, {"", *(cells[position] for cells in rows)}))
+        needs.append(ColumnNeed(column.heading, widest, column.style is Style.TEXT, column.is_aside))
+    return needs
 
 
-def fitted(needs: Sequence[Need], width_of: Callable[[str], int], room: int) -> Fit:
-    """First the headings wrap further, then the padding shrinks, then long texts give way, and last the asides go."""
-    fit = roomy(needs, width_of)
-    for lines, padding in ((2, _PADDING), (2, _TIGHT_PADDING), (3, _TIGHT_PADDING)):
-        if sum(fit.widths) > room:
-            fit = _fit(needs, width_of, lines, padding)
-    if sum(fit.widths) <= room or not needs:
+def roomiest(needs: Sequence[ColumnNeed], medium: Medium) -> ColumnFit:
+    """Return the layout for unlimited room."""
+    return _spaced(needs, medium, medium.spacings[0])
+
+
+def tightest(needs: Sequence[ColumnNeed], medium: Medium) -> ColumnFit:
+    """Return the narrowest layout in which every cell still has one whole line."""
+    return _spaced(needs, medium, medium.spacings[-1])
+
+
+def least_widths(needs: Sequence[ColumnNeed], medium: Medium) -> list[float]:
+    """Return the widths below which the columns cannot go, once their texts have given way."""
+    fit, spacing = tightest(needs, medium), medium.spacings[-1]
+    least = []
+    for need, heading, width in zip(needs, fit.headings, fit.widths, strict=True):
+        narrowest = medium.narrowest_aside if need.is_aside else medium.narrowest_text
+        for_heading = _width_for_heading(heading, medium, spacing) + spacing.padding
+        least.append(min(width, max(narrowest, for_heading)) if need.is_text else width)
+    return least
+
+
+def fitted(needs: Sequence[ColumnNeed], medium: Medium, room: float) -> ColumnFit | None:
+    """Return the roomiest layout that fits the room, or None if none does."""
+    for spacing in medium.spacings:
+        fit = _spaced(needs, medium, spacing)
+        if sum(fit.widths) <= room:
+            return fit
+    least = least_widths(needs, medium)
+    return ColumnFit(fit.headings, _capped(fit.widths, least, room), cuts_text=True) if sum(least) <= room else None
+
+
+def widened(widths: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
+    """Return the widths with the spare room shared out, in proportion to what each lacks of its `wanted` width."""
+    lacking = [most - width for width, most in zip(widths, wanted, strict=True)]
+    share = min(1, max(0, room - sum(widths)) / (sum(lacking) or 1))
+    return [width + share * lack for width, lack in zip(widths, lacking, strict=True)]
+
+
+def fitted_or_scrolling(needs: Sequence[ColumnNeed], medium: Medium, room: float, widest: float) -> ColumnFit:
+    """Return a layout for a view that can scroll sideways, and that can show the asides in tooltips instead.
+
+    It scrolls only as a last resort. No column is then wider than `widest`.
+    """
+    if fit := fitted(needs, medium, room):
         return fit
-    least = [_least_width(*column, width_of) for column in zip(needs, fit.headings, fit.widths, strict=True)]
-    if sum(least) <= room:
-        return Fit(fit.headings, _capped(fit.widths, least, room), cuts_text=True)
     if any(need.is_aside for need in needs):
-        rest = fitted([need for need in needs if not need.is_aside], width_of, room)
-        headings, widths = iter(rest.headings), iter(rest.widths)
-        columns = [("", 0) if need.is_aside else (next(headings), next(widths)) for need in needs]
-        return Fit([heading for heading, _ in columns], [width for _, width in columns], rest.cuts_text)
-    # It scrolls in any case. The names are kept narrow enough to be pinned beside the rest.
-    fit = _fit(needs, width_of, 2, _TIGHT_PADDING)
-    scrolling = [max(least[0], min(fit.widths[0], 2 * room // 5)), *(min(w, _WIDEST_TEXT) for w in fit.widths[1:])]
-    return Fit(fit.headings, scrolling, scrolling != fit.widths)
+        rest = fitted_or_scrolling([need for need in needs if not need.is_aside], medium, room, widest)
+        kept = zip(rest.headings, rest.widths, strict=True)
+        columns = [("", 0) if need.is_aside else next(kept) for need in needs]
+        return ColumnFit([heading for heading, _ in columns], [width for _, width in columns], rest.cuts_text)
+    fit = _spaced(needs, medium, Spacing(2, medium.spacings[-1].padding))
+    # The names in the first column stay narrow enough to be pinned beside the rest.
+    names = max(least_widths(needs[:1], medium)[0], min(fit.widths[0], 2 * room // 5))
+    widths = [names, *(min(width, widest) for width in fit.widths[1:])]
+    return ColumnFit(fit.headings, widths, widths != fit.widths)
 
 
-def _least_width(need: Need, heading: str, width: int, width_of: Callable[[str], int]) -> int:
-    narrowest = _NARROWEST_ASIDE if need.is_aside else _NARROWEST_TEXT
-    return min(width, max(narrowest, _widest_line(heading, width_of) + _TIGHT_PADDING)) if need.is_text else width
+def _spaced(needs: Sequence[ColumnNeed], medium: Medium, spacing: Spacing) -> ColumnFit:
+    headings, widths = [], []
+    for need in needs:
+        heading = _wrapped(need.heading, medium, max(need.widest_cell, spacing.unbroken), spacing.heading_lines)
+        headings.append(heading)
+        widths.append(max(need.widest_cell, _width_for_heading(heading, medium, spacing)) + spacing.padding)
+    return ColumnFit(headings, widths)
 
 
-def _capped(widths: Sequence[int], least: Sequence[int], room: int) -> list[int]:
-    """The widest give way first."""
+def _width_for_heading(heading: str, medium: Medium, spacing: Spacing) -> float:
+    width = _widest_line(heading, medium)
+    return min(width, medium.widest_heading) if spacing == medium.spacings[-1] else width
 
-    def at_most(cap: int) -> list[int]:
+
+def _capped(widths: Sequence[float], least: Sequence[float], room: float) -> list[float]:
+    """Return the widths under the highest common cap at which they fit the room, so that the widest give way first."""
+
+    def at_most(cap: int) -> list[float]:
         return [max(low, min(width, cap)) for low, width in zip(least, widths, strict=True)]
 
-    return at_most(bisect_right(range(1, room + 1), room, key=lambda cap: sum(at_most(cap))))
+    return at_most(bisect_right(range(1, int(room) + 1), room, key=lambda cap: sum(at_most(cap))))
 
 
-def _fit(needs: Sequence[Need], width_of: Callable[[str], int], lines: int, padding: int, unbroken: int = 0) -> Fit:
-    headings = [_wrapped(need.heading, width_of, max(need.cells, unbroken), lines) for need in needs]
-    pairs = zip(needs, headings, strict=True)
-    return Fit(headings, [max(need.cells, _widest_line(heading, width_of)) + padding for need, heading in pairs])
-
-
-def _wrapped(heading: str, width_of: Callable[[str], int], width: int, most_lines: int) -> str:
-    """In as few lines as bring it within the width, or else as narrow as it can be."""
+def _wrapped(heading: str, medium: Medium, width: float, most_lines: int | None) -> str:
+    """Return the heading in as few lines as bring it within the width, or else as narrow as it can be."""
+    if most_lines is None:
+        return heading.replace(" ", "\n")
     words, best = heading.split(" ", _MOST_WORDS_BROKEN), heading
     for breaks in range(1, most_lines):
-        if _widest_line(best, width_of) <= width:
+        if _widest_line(best, medium) <= width:
             break
         ways = (
             "\n".join(" ".join(words[start:end]) for start, end in pairwise([0, *places, len(words)]))
             for places in combinations(range(1, len(words)), breaks)
         )
-        best = min([best, *ways], key=lambda way: _widest_line(way, width_of))
+        best = min([best, *ways], key=lambda way: _widest_line(way, medium))
     return best
 
 
-def _widest_line(text: str, width_of: Callable[[str], int]) -> int:
-    return max(map(width_of, text.split("\n")))
+def _widest_line(text: str, medium: Medium) -> float:
+    return max(map(medium.heading_width, text.split("\n")))

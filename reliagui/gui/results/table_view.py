@@ -16,22 +16,34 @@ from reliagui.gui.widgets.basic import action, panel, row
 from reliagui.gui.widgets.focus import FocusFrame
 from reliagui.gui.widgets.pinned_column import PinnedColumn
 from reliagui.gui.widgets.waiting import save_as, wait_for
-from reliagui.report.column_fit import Need, fitted, roomy
+from reliagui.report.column_fit import ColumnNeed, Medium, Spacing, fitted_or_scrolling, measure_columns, roomiest
 from reliagui.report.delimited import as_csv, as_delimited
 from reliagui.report.model import Cell, OnDemand, Style, Table
 
 MOST_ROWS = 2**20 - 1
 """The most that a spreadsheet takes under a heading. Longer tables are not sorted or copied whole."""
 _DIRECT_ROWS = 100_000
+"""The most rows that Qt scrolls by itself."""
 _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
 _WHEEL_TURN_PER_ROW = 40
 _ROWS_ALWAYS_IN_VIEW = 3
 _MOST_ROWS_WRAPPED = 60
+_SPACINGS = (
+    Spacing(2, padding=18, unbroken=90),
+    Spacing(2, padding=18),
+    Spacing(2, padding=11),
+    Spacing(3, padding=11),
+)
+"""Even with room to spare a long heading takes two lines, so that it does not make a column of short numbers wide."""
+_NARROWEST_TEXT, _NARROWEST_ASIDE, _WIDEST_WHEN_SCROLLING = 88, 190, 330
 
 
 class TableView(BlockView):
+    """Shows a `Table`. A very long one gets a scroll bar of its own, and Qt sees only the rows that are in view."""
+
     picked = Signal(str)
+    """The key of the row that the user picked."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -40,7 +52,7 @@ class TableView(BlockView):
         self.view.setModel(self.model)
         self.focus_frame = FocusFrame(self.view)
         self._wheel_turn = 0
-        """What is left of the wheel's steps. A touchpad sends many that are each less than a row."""
+        """The part of the wheel's turn that has not moved a row yet. A touchpad sends many such small steps."""
         self.view.setAlternatingRowColors(True)
         self.view.setWordWrap(False)
         self.view.setTabKeyNavigation(False)
@@ -52,7 +64,7 @@ class TableView(BlockView):
         header.setHighlightSections(False)
         header.sectionClicked.connect(self.sort_by)
         self._sorting: tuple[int, bool] | None = None
-        self._needs: list[Need] = []
+        self._needs: list[ColumnNeed] = []
         self.pinned = PinnedColumn(self.view)
         self.slider = QScrollBar(Qt.Orientation.Vertical)
         self.slider.valueChanged.connect(self._slide)
@@ -92,7 +104,7 @@ class TableView(BlockView):
             self.updateGeometry()
 
     def minimumSizeHint(self) -> QSize:
-        """A splitter does not allow for a note that wraps, which would then cover the rows."""
+        # A splitter does not allow for a note that wraps, which would then cover the rows.
         least = super().minimumSizeHint()
         if layout := self.layout():
             least.setHeight(max(least.height(), layout.minimumHeightForWidth(self.width())))
@@ -100,7 +112,7 @@ class TableView(BlockView):
 
     def wanted_size(self) -> QSize:
         rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)
-        width = sum(roomy(self._needs, self.fontMetrics().horizontalAdvance).widths)
+        width = round(sum(roomiest(self._needs, self._medium).widths))
         return QSize(width + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
@@ -136,6 +148,7 @@ class TableView(BlockView):
             QApplication.clipboard().setText(text)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Scroll a very long table for the wheel and the keys, which Qt would stop at the rows that it sees."""
         if len(self.table.rows) <= _DIRECT_ROWS:
             return False
         if event.type() == QEvent.Type.Resize and self._window_for(self.table) != self.model.window:
@@ -176,6 +189,7 @@ class TableView(BlockView):
         return len(self.table.rows) <= MOST_ROWS
 
     def _window_for(self, table: Table) -> int:
+        """Return how many rows Qt is given: all of an ordinary table, and of a very long one those that fit."""
         fitting = self.view.viewport().height() // self.view.verticalHeader().defaultSectionSize()
         return len(table.rows) if len(table.rows) <= _DIRECT_ROWS else max(1, fitting)
 
@@ -207,16 +221,17 @@ class TableView(BlockView):
             self.slider.setValue(self.model.offset * self.slider.maximum() // self._hidden_rows)
             self.slider.blockSignals(False)
 
+    @property
+    def _medium(self) -> Medium:
+        return Medium(self.fontMetrics().horizontalAdvance, _SPACINGS, _NARROWEST_TEXT, _NARROWEST_ASIDE)
+
     def _measure(self) -> None:
-        table, width_of = self.table, self.fontMetrics().horizontalAdvance
+        """Find what the columns need, from a sample of the rows, and how many columns stay pinned."""
+        table = self.table
         most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
         sample = [self.model.shown(number) for number in table.sample(most)]
-        self._needs = []
-        for position, column in enumerate(table.columns):
-            longest = sorted((cells[position] for cells in sample), key=len)[-3:]
-            width = max(map(width_of, ["", *longest]))
-            self._needs.append(Need(column.heading, width, column.style is Style.TEXT, column.is_aside))
-        # Up to the names, which in a list of work may come after a date.
+        self._needs = measure_columns(table.columns, sample, self.fontMetrics().horizontalAdvance)
+        # The columns up to the names are pinned, and the names in a list of work may come after a date.
         is_name = [column.style is Style.TEXT and not column.holds_days for column in table.columns[:2]]
         self.pinned.count = 2 if is_name == [False, True] else 1
 
@@ -225,16 +240,20 @@ class TableView(BlockView):
             return  # Loading a table can resize the view, and Qt crashes if its heading is measured just then.
         view = self.view
         frame, bar = 2 * view.frameWidth(), view.verticalScrollBar().sizeHint().width()
-        fit = fitted(self._needs, self.fontMetrics().horizontalAdvance, max(0, self.width() - frame - bar))
+        fit = fitted_or_scrolling(self._needs, self._medium, max(0, self.width() - frame - bar), _WIDEST_WHEN_SCROLLING)
         for position, width in enumerate(fit.widths):
             view.setColumnHidden(position, not width)
-            view.setColumnWidth(position, width)
+            view.setColumnWidth(position, round(width))
         self.model.headings = fit.headings
         self.model.left_out = [position for position, width in enumerate(fit.widths) if not width]
         left_out = [self.table.columns[position].heading for position in self.model.left_out]
         in_view = {column.heading for column, width in zip(self.table.columns, fit.widths, strict=False) if width}
-        other = "the other " * (not in_view.isdisjoint(left_out))
-        hint = f"Hover over a row for {other}{listed(left_out)}." if left_out else ""
+        if not left_out:
+            hint = ""
+        elif in_view.isdisjoint(left_out):
+            hint = f"Hover over a row for {listed(left_out)}."
+        else:
+            hint = f"Hover over a row for the other {listed(left_out)}."
         self.caption(self.table.title, f"{self.table.note} {hint}".strip())
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
         if view.wordWrap() or fit.cuts_text:
@@ -244,7 +263,7 @@ class TableView(BlockView):
         view.setMinimumHeight(view.horizontalHeader().sizeHint().height() + rows + frame + bar)
 
     def _fit_rows(self) -> None:
-        """In a short table a text that does not fit takes more lines. In a long one it is whole on hover."""
+        """Give more lines to a text that does not fit, if the table is short. In a long one the tooltip has it."""
         view, least = self.view, self.view.verticalHeader().defaultSectionSize()
         for number in range(len(self.table.rows) if len(self.table.rows) <= _MOST_ROWS_WRAPPED else 0):
             view.setRowHeight(number, max(least, view.sizeHintForRow(number)) if view.wordWrap() else least)

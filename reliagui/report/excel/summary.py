@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from reliagui.core.formatting import whole
+from reliagui.report.column_fit import Medium, Spacing, measure_columns, roomiest
 from reliagui.report.comparison import SideBySide
 from reliagui.report.dossier import (
     ONLY_A_SUMMARY,
@@ -30,7 +31,9 @@ _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
 _DIFFERENCES = 20
 _MOST_COLUMNS = 40
-_LEAST_LETTERS, _MEASURED_ROWS = 13, 200
+_NARROWEST, _MEASURED_ROWS = 16, 200
+_SHARED_SHEET = Medium(len, [Spacing(1, padding=3)], widest_heading=0)
+"""Headings wrap on this sheet, so only the cells decide the widths."""
 
 
 def _has_remark(table: Table) -> bool:
@@ -38,14 +41,15 @@ def _has_remark(table: Table) -> bool:
     return table.columns[-1].style is Style.TEXT and any(column.style is not Style.TEXT for column in table.columns)
 
 
-def _fitted_widths(tables: Sequence[Table]) -> list[int]:
-    """For tables that share the columns of a sheet. A long text wraps, and so does a long heading."""
-    letters = [_LEAST_LETTERS] * max([_MOST_COLUMNS, *(len(table.columns) for table in tables)])
+def _shared_widths(tables: Sequence[Table]) -> list[int]:
+    """Return the widths of the columns of a sheet on which these tables stand under each other."""
+    widths = [_NARROWEST] * max([_MOST_COLUMNS, *(len(table.columns) for table in tables)])
     for table in tables:
-        for cells in map(table.shown, range(min(len(table.rows), _MEASURED_ROWS))):
-            for position, cell in enumerate(cells[:-1] if _has_remark(table) else cells):
-                letters[position] = max(letters[position], len(cell))
-    return [min(count + 3, _WIDTHS[0]) for count in letters]
+        rows = [table.shown(number) for number in range(min(len(table.rows), _MEASURED_ROWS))]
+        needs = measure_columns(table.columns[:-1] if _has_remark(table) else table.columns, rows, len)
+        for position, width in enumerate(roomiest(needs, _SHARED_SHEET).widths):
+            widths[position] = max(widths[position], min(round(width), _WIDTHS[0]))
+    return widths
 
 
 class SummaryWriter(Writer):
@@ -164,7 +168,7 @@ class SummaryWriter(Writer):
         sheet, row = self._sheet(f"{prefix}Results"), 0
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        widths = _fitted_widths(blocks)
+        widths = _shared_widths(blocks)
         for table in blocks:
             row = self._stacked(sheet, table, row, widths, self._section)
             if table.note:

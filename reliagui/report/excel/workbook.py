@@ -15,6 +15,7 @@ from reliagui.core.problems import Problem
 from reliagui.core.progress import checkpoint
 from reliagui.core.rounding import AgainstTarget, round_for_print
 from reliagui.core.scratch import scratch_folder
+from reliagui.report.column_fit import Medium, Spacing, measure_columns, roomiest
 from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.dossier import Chapter, Contents, Dossier, Section, section_of
 from reliagui.report.excel.charts import chart_cells, spans_table
@@ -28,6 +29,9 @@ KEPT_WHEN_CUT = 10_000
 _LONGEST_TEXT = 32_000
 _DATA_ROW = 25
 """On the sheet of a chart, its numbers stand under it."""
+_OWN_SHEET = Medium(len, [Spacing(1, padding=4)], widest_heading=30)
+_NARROWEST, _WIDEST = 12, 90
+"""The widths of columns, in letters."""
 
 
 def sheet_names(dossier: Dossier, writer: type["Writer"]) -> list[str]:
@@ -162,9 +166,9 @@ class Writer:
         looks = [after_numbers.get(at, text_look or (None if own else self._right)) for at, own in enumerate(is_text)]
         if runs_on and len(looks) - 1 not in after_numbers:
             looks[-1] = None
+        wanted = roomiest(measure_columns(table.columns, sample, len), _OWN_SHEET).widths
         for position, column in enumerate(table.columns):
-            longest = max([min(len(column.heading), 30), *(len(cells[position]) for cells in sample)])
-            width = max(self._widths.get((sheet.name, position), 12), min(90, longest + 4))
+            width = max(self._widths.get((sheet.name, position), _NARROWEST), min(_WIDEST, wanted[position]))
             self._widths[sheet.name, position] = width
             sheet.set_column(position, position, width)
             look = self._heading if column.style is Style.TEXT else self._number_heading

@@ -1,4 +1,4 @@
-"""Tables on paper."""
+"""Lays tables out on the pages of a PDF."""
 
 import math
 from collections.abc import Sequence
@@ -7,21 +7,39 @@ from PySide6.QtCore import QRectF
 
 from reliagui.core.formatting import whole
 from reliagui.core.progress import checkpoint
+from reliagui.report.column_fit import (
+    ColumnNeed,
+    Medium,
+    Spacing,
+    fitted,
+    least_widths,
+    measure_columns,
+    roomiest,
+    tightest,
+    widened,
+)
 from reliagui.report.model import Style, Table
 from reliagui.report.palette import LIGHT
 from reliagui.report.pdf.paper import CAPTION, SMALL, Paper, broken, height_of, text_width
 
 _PAD, _LINE, _ROW_PAD = 5, 13, 3
-_MOST_BANDS, _GUTTER = 3, 18
+_MOST_GROUPS, _MOST_COLUMNS, _GUTTER = 3, 100, 18
 _LONGEST_CELL, _MOST_LINES = 2000, 24
 _KEPT_WHOLE, _FEWEST_APART = 12, 3
 """A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
 _KEPT_ABREAST = 18
 """Parts of so few rows that stand side by side are not broken either."""
+_PAPER = Medium(
+    heading_width=lambda heading: text_width(heading, SMALL, bold=True) + 1,
+    spacings=(Spacing(1, 2 * _PAD), Spacing(None, 2 * _PAD)),
+    narrowest_text=140,
+    narrowest_aside=140,
+    widest_heading=110,
+)
 
 
 def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in: str = "") -> None:
-    """Short, narrow ones share a row, and a short one is never cut."""
+    """Put several tables. Short, narrow ones stand side by side, and a short one is never cut."""
     waiting = list(tables)
     while waiting:
         widths: list[float] = []
@@ -40,76 +58,97 @@ def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in
         for position, table in enumerate(row):
             left, rows = sum(widths[:position]), [table.shown(number) for number in range(len(table.rows))]
             paper.y = top + paper.lines(left, top, widths[position], table.title, CAPTION, bold=True) + 3
-            _band(paper, table, rows, dict(enumerate(_widths(table, rows)[0])), left, 0)
+            _put_rows(paper, table, rows, dict(enumerate(_natural_widths(table, rows))), left, 0)
             bottom = max(bottom, paper.y)
         paper.y = bottom
 
 
 def _width_if_small(table: Table) -> float:
+    """Return the width of a table that may stand beside another, and infinity for any other table."""
     if table.note or len(table.rows) > _KEPT_WHOLE:
         return math.inf
     rows = [table.shown(number) for number in range(len(table.rows))]
     if any(len(cell.splitlines()) > 1 for cells in rows for cell in cells):
         return math.inf
-    return max(sum(_widths(table, rows)[0]), text_width(table.title, CAPTION, True))
+    return max(sum(_natural_widths(table, rows)), text_width(table.title, CAPTION, True))
 
 
 def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") -> None:
+    """Put a table under its title. `rest_is_in` is a clause that says where to find the rows after `most_rows`.
+
+    A table that is too wide goes on underneath in groups of columns. A long, narrow one is set in parts side by side.
+    """
     rows = []
     for number in range(min(len(table.rows), most_rows)):
         checkpoint()
-        rows.append([cell[:_LONGEST_CELL] + "…" * (len(cell) > _LONGEST_CELL) for cell in table.shown(number)])
-    natural, unwrapped, least = _widths(table, rows)
-    # A table that is too wide goes on in bands, each with the first column again.
-    bands = [[0]]
-    for position in range(1, len(least)):
-        if sum(least[other] for other in bands[-1]) + least[position] > paper.width and len(bands[-1]) > 1:
-            bands.append([0])
-        bands[-1].append(position)
+        rows.append(
+            [cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…" for cell in table.shown(number)]
+        )
+    needs = _needs(table, rows)
+    groups = _column_groups(least_widths(needs, _PAPER), paper.width)
     paper.heading(table.title)
-    if len(bands) > _MOST_BANDS:
+    if len(groups) > _MOST_GROUPS:
         wide = f"Its {whole(len(table.columns))} columns are too wide for the page; the Excel export has them."
         paper.text(wide, SMALL, LIGHT.muted)
         return
-    cut = f"The first {whole(len(rows))} of {whole(len(table.rows))} rows" + f"; {rest_is_in}" * bool(rest_is_in)
-    note = f"{cut}. " * (len(rows) < len(table.rows)) + table.note
+    note = _note_under(table, len(rows), rest_is_in)
     note_height = min(100, height_of(note, paper.width, SMALL)) + 4
-    narrow = natural if 2 * sum(natural) + _GUTTER <= paper.width else unwrapped
+    natural = roomiest(needs, _PAPER).widths
+    narrow = natural if 2 * sum(natural) + _GUTTER <= paper.width else tightest(needs, _PAPER).widths
     abreast = min(4, int((paper.width + _GUTTER) // (sum(narrow) + _GUTTER)), math.ceil(len(rows) / 6))
     if abreast > 1 and len(rows) > 9 and not any("\n" in cell for cells in rows for cell in cells):
         _abreast_by_page(paper, table, rows, dict(enumerate(narrow)), abreast, note_height)
-        bands = []
-    for band in bands:
-        # A heading that wraps costs one line, and a column of cells that wrap costs many.
-        is_roomy = sum(unwrapped[position] for position in band) <= paper.width
-        low, high = (unwrapped, natural) if is_roomy else (least, unwrapped)
-        wanted = sum(high[position] - low[position] for position in band)
-        share = min(1, max(0, paper.width - sum(low[position] for position in band)) / (wanted or 1))
-        widths = {position: low[position] + share * (high[position] - low[position]) for position in band}
-        _band(paper, table, rows, widths, 0, note_height)
+    else:
+        for group in groups:
+            widths = _fitted_widths([needs[position] for position in group], paper.width)
+            _put_rows(paper, table, rows, dict(zip(group, widths, strict=True)), 0, note_height)
     paper.text(note, SMALL, LIGHT.muted, after=2)
 
 
-def _widths(table: Table, rows: Sequence[Sequence[str]]) -> tuple[list[float], list[float], list[float]]:
-    """Of each column: with nothing wrapped, with only its heading wrapped, and the least that it can do with."""
-    natural, unwrapped, least = [], [], []
-    for position, column in enumerate(table.columns[:100]):
-        checkpoint()
-        content = max((text_width(cells[position], SMALL) for cells in rows), default=0) + 1
-        word = min(110, max(text_width(part, SMALL, True) for part in column.heading.split(" ")) + 1)
-        natural.append(max(content, text_width(column.heading, SMALL, True) + 1) + 2 * _PAD)
-        unwrapped.append(max(content, word) + 2 * _PAD)
-        least.append(max(min(content, 130) if column.style is Style.TEXT else content, word) + 2 * _PAD)
-    return natural, unwrapped, least
+def _needs(table: Table, rows: Sequence[Sequence[str]]) -> list[ColumnNeed]:
+    return measure_columns(table.columns[:_MOST_COLUMNS], rows, lambda cell: text_width(cell, SMALL) + 1)
+
+
+def _natural_widths(table: Table, rows: Sequence[Sequence[str]]) -> list[float]:
+    return roomiest(_needs(table, rows), _PAPER).widths
+
+
+def _column_groups(least: Sequence[float], room: float) -> list[list[int]]:
+    """Return the positions of the columns in groups that each fit the room. Each group repeats the first column."""
+    groups = [[0]]
+    for position in range(1, len(least)):
+        if sum(least[other] for other in groups[-1]) + least[position] > room and len(groups[-1]) > 1:
+            groups.append([0])
+        groups[-1].append(position)
+    return groups
+
+
+def _fitted_widths(needs: Sequence[ColumnNeed], room: float) -> list[float]:
+    """Return widths that fit the room. What is spare goes back to the headings, so that few of them wrap."""
+    fit = fitted(needs, _PAPER, room)
+    if fit is None:
+        return least_widths(needs, _PAPER)
+    return fit.widths if fit.cuts_text else widened(fit.widths, roomiest(needs, _PAPER).widths, room)
+
+
+def _note_under(table: Table, printed: int, rest_is_in: str) -> str:
+    """Return the table's note, after a sentence on the rows that are cut, if any are."""
+    if printed == len(table.rows):
+        return table.note
+    cut = f"The first {whole(printed)} of {whole(len(table.rows))} rows"
+    return f"{cut}; {rest_is_in}. {table.note}" if rest_is_in else f"{cut}. {table.note}"
 
 
 def _abreast_by_page(
-    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int, then: float
+    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int, following: float
 ) -> None:
-    """Each page is read to its end before the next. `then` is the height of what has to stay with the last rows."""
+    """Put the rows in `count` parts side by side, so that each page is read to its end before the next.
+
+    `following` is the height of what has to stay with the last rows.
+    """
     step = _LINE + _ROW_PAD
     headings = (broken(table.columns[at].heading, width - 2 * _PAD, SMALL, True) for at, width in widths.items())
-    around = step * (2 + max(map(len, headings))) + then
+    around = step * (2 + max(map(len, headings))) + following
     while rows:
         length = math.ceil(len(rows) / count)
         paper.keep(around + step * (length if length <= _KEPT_ABREAST else _KEPT_WHOLE))
@@ -121,20 +160,23 @@ def _abreast_by_page(
 
 
 def _abreast(paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], count: int) -> None:
-    """A long, narrow table in several parts side by side."""
+    """Put the rows of one page in `count` parts side by side."""
     length = math.ceil(len(rows) / count)
     top = bottom = paper.y
     for part, start in enumerate(range(0, len(rows), length)):
         paper.y = top
-        _band(paper, table, rows[start : start + length], widths, part * (sum(widths.values()) + _GUTTER), 0)
+        _put_rows(paper, table, rows[start : start + length], widths, part * (sum(widths.values()) + _GUTTER), 0)
         bottom = max(bottom, paper.y)
     paper.y = bottom
 
 
-def _band(
-    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], left: float, then: float
+def _put_rows(
+    paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: dict[int, float], left: float, following: float
 ) -> None:
-    """`then` is the height of what has to stay with the last rows."""
+    """Put the rows under their headings, which are repeated on each new page.
+
+    `widths` has the columns to show, by position. `following` is the height of what has to stay with the last rows.
+    """
 
     def lines_of(cells: Sequence[str], bold: bool = False) -> list[Sequence[str]]:
         checkpoint()
@@ -161,7 +203,7 @@ def _band(
         left_over = len(body) - number
         is_ending = left_over == _FEWEST_APART or (not number and left_over <= _KEPT_WHOLE)
         together = body[number:] if is_ending else body[number : number + (1 if number else _FEWEST_APART)]
-        needed = sum(map(height, together)) + then * is_ending + height(heading) * (not number)
+        needed = sum(map(height, together)) + following * is_ending + height(heading) * (not number)
         paper.keep(min(needed, max(paper.height / 3, height(cells) + height(heading))))
         if not number or not paper.y:
             put_row(heading, True)
