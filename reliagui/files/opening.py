@@ -23,18 +23,15 @@ if TYPE_CHECKING:
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 LOAD_KEYS = ("load", "time")
 """The keys of `--column KEY=HEADING` that belong to the table of `--load`."""
-_QUICKLY_PARSED_BYTES = 2**18
+QUICKLY_PARSED_BYTES = 2**18
+"""A larger study file is checked against the limits before it is parsed."""
 
 
 class TableOptions:
     """The command line's answers for all the tables of one run, and a record of the tables that they were used for."""
 
-    def __init__(self, *earlier: Any, **flags: Any) -> None:
-        """`flags` are the fields of `Answers`, and `encoding` and `load_sheet`. Any others are ignored."""
-        if earlier:  # Until cli.py has changed over.
-            names = ("encoding", "decimal_mark", "sheet", "load_sheet", "load_columns", "as_hourly")
-            flags |= dict(zip(names, earlier, strict=True))
-            flags |= {"named_columns": flags.pop("columns"), "named_units": flags.pop("units")}
+    def __init__(self, **flags: Any) -> None:
+        """Take the parsed flags, of which the fields of `Answers`, `encoding` and `load_sheet` concern tables."""
         self.encoding: str = flags.get("encoding", "")
         self._load_sheet: str | None = flags.get("load_sheet")
         given = {own.name: flags[own.name] for own in fields(Answers) if own.name in flags}
@@ -143,7 +140,7 @@ def open_paths(
         if is_table(path):
             return _open_table(path, tables or TableOptions())
         data = read_bytes(path)
-        if to_solve is not None and len(data) > _QUICKLY_PARSED_BYTES:
+        if to_solve is not None and len(data) > QUICKLY_PARSED_BYTES:
             from reliagui.files.long_lists import check_lengths
 
             check_lengths(data, to_solve)

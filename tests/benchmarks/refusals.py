@@ -34,7 +34,17 @@ def _refusal(what, name, data, *arguments):
     return f"{what}: {spent:.2g} s with start-up (at most {TARGET_S}: {verdict(spent <= TARGET_S)})"
 
 
+def _logs_that_are_read_whole():
+    """An excerpt cannot show that these are too long."""
+    headings, *rows = rows_of("events", _TABLE_ROWS["events"])
+    yield "500,001 events with a status", [[*headings, "Status"], *([*row, "Active"] for row in rows)]
+    yield "500,001 events with versions", [[*headings, "ID", "Version"], *([*row, i, 1] for i, row in enumerate(rows))]
+    yield "100,000 units", [headings, *([f"U{i}", *row[1:]] for i, row in enumerate(rows[:100_000]))]
+
+
 def past_each_limit():
+    for name, rows in _logs_that_are_read_whole():
+        yield _refusal(f"{name}, as csv", "a.csv", FORMS["csv"](rows))
     for table, count in _TABLE_ROWS.items():
         rows = rows_of(table, count)
         arguments = [example("station", "Three").path, "--load"] if table == "load" else []

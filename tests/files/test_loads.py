@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from reliagui.core.problems import Refusal
 from reliagui.files import study_file
-from reliagui.files.tables import text
 from reliagui.studies.station.inputs import load_sheet
 from reliagui.studies.station.inputs.load import Clock
 from tests.helpers import run
@@ -159,7 +158,7 @@ def test_a_filled_load_past_the_limit_is_refused_at_once():
 
 
 def test_rows_past_the_limit_are_not_read(monkeypatch):
-    monkeypatch.setattr(text, "_rows", None)
+    monkeypatch.setattr("csv.reader", None)
     with pytest.raises(Refusal, match="2,000,000 rows"):
         read("1,2\n" * 2_100_000)
 

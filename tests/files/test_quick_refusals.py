@@ -98,6 +98,21 @@ def test_rows_that_are_left_out_do_not_count(tmp_path, low_limits):
     assert len(taken(tmp_path, "events", "csv", as_csv(events))) == MOST
 
 
+def versioned(rows, events, status="Active"):
+    """A log in which the rows are the versions of this many events. The first event's last row has the status."""
+    headings, *rows = rows_of("events", rows)
+    numbered = [["U1", *row[1:], i % events, i // events, "Active"] for i, row in enumerate(rows)]
+    numbered[(len(rows) - 1) // events * events][-1] = status
+    return as_csv([[*headings, "Event ID", "Version", "Status"], *numbered])
+
+
+def test_only_the_current_versions_count_towards_the_limit(tmp_path, low_limits):
+    assert len(taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST))) == MOST
+    assert len(taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST + 1, "Cancelled"))) == MOST
+    with pytest.raises(ValueError, match="more events than the limit for this table, which is 2,500"):
+        taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST + 1))
+
+
 def test_too_many_units_are_refused_before_the_dates_are_read(tmp_path, monkeypatch):
     monkeypatch.setattr(log, "DateColumns", None)
     monkeypatch.setattr(table_file, "QUICKLY_READ_BYTES", 2**30)
@@ -118,7 +133,7 @@ def test_a_register_at_its_limit_is_taken_whole():
 
 
 def test_too_many_cells_are_refused_before_they_are_split(monkeypatch):
-    monkeypatch.setattr(text, "_rows", None)
+    monkeypatch.setattr("csv.reader", None)
     with pytest.raises(TooLarge, match="30,000,000 cells"):
         text.split_text(("," * 999 + "\n") * 30_001, ",")
 
@@ -143,7 +158,7 @@ def test_the_real_limit_of_a_load(capsys, tmp_path, monkeypatch):
 )
 def test_a_long_list_is_refused_before_the_study_file_is_parsed(capsys, tmp_path, monkeypatch, limit, inline):
     monkeypatch.setattr(study_file, "parse", None)
-    monkeypatch.setattr(opening, "_QUICKLY_PARSED_BYTES", 0)
+    monkeypatch.setattr(opening, "QUICKLY_PARSED_BYTES", 0)
     (path := tmp_path / "long.relia").write_text(study_text(limit.kind, limit.key, limit.most + 1, inline))
     cause = f"there are {limit.most + 1:,}, and the limit is {limit.most:,} {limit.noun}; {limit.way_out}"
     assert run(capsys, path) == (2, "", f'{path}: {limit.kind} "Long", {limit.key}: {cause}\n')

@@ -24,7 +24,6 @@ from reliagui.files.importers.base import CaseImporter, Evidence, Importer
 from reliagui.files.importers.machines.reader import read_machines
 from reliagui.files.importers.rows.columns import columns_for
 from reliagui.files.importers.rows.reader import RowsReader
-from reliagui.files.limits import limit_on
 from reliagui.files.tables.cells import Book, RawCell, Row, cell_at, text_of
 from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.date_columns import ORDER_NAMES, ambiguous_dates, date_from_number, order_question
@@ -46,11 +45,6 @@ def read_lines(book: Book, answers: Answers, types: Sequence[str] = ()) -> Readi
     return _LinesReader(book, answers, types).read()
 
 
-def read_register(types: Sequence[str], book: Book, answers: Answers) -> Reading:
-    """The earlier name of `read_lines`, until the editor of test plans has changed over."""
-    return read_lines(book, answers, types)
-
-
 def lines_importer(types: Sequence[str]) -> Importer:
     """Return the importer for a plan that has these relay types."""
     return replace(LINES, read=partial(read_lines, types=types))
@@ -58,7 +52,7 @@ def lines_importer(types: Sequence[str]) -> Importer:
 
 class _LinesReader(RowsReader):
     def __init__(self, book: Book, answers: Answers, types: Sequence[str]) -> None:
-        super().__init__(book, answers, COLUMNS, limit_on(Line))
+        super().__init__(book, answers, COLUMNS, Line.limit)
         self._types = types
 
     def after_answered_columns(self) -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 from reliagui.core.formatting import counted, listed
 from reliagui.core.problems import Problem, Refusal, quoted
@@ -25,6 +26,7 @@ SUMMARY_ROW = re.compile(
 BLANK, HEADINGS_AGAIN, REMARK = "blank", "the headings again", "a remark"
 """The reasons for skipping a row that all kinds of table share."""
 TOO_MANY_CELLS = "it has more cells than there are headings; a number may have been split at its comma"
+_ASCII_WORD = re.compile("[!-~]*")
 
 
 class SourceTable:
@@ -178,10 +180,12 @@ class SourceTable:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
     def texts(self, column: int) -> list[str]:
-        """Return `cells` as `clean_text`."""
+        """Return `cells` as `clean_text`. For speed, only the distinct cells that need it are cleaned."""
         cells = self.cells(column)
         checkpoint()
-        return list(map({cell: clean_text(cell) for cell in set(cells)}.__getitem__, cells))
+        unclean = (cell for cell in set(cells) if not (isinstance(cell, str) and _ASCII_WORD.fullmatch(cell)))
+        cleaned: dict[RawCell, Any] = {cell: clean_text(cell) for cell in unclean}
+        return [cleaned.get(cell, cell) for cell in cells]
 
     def replace_cells(self, column: int, replacements: Mapping[RawCell, RawCell]) -> None:
         """Put other values into a column. The sheet of the reading gets them too, so that the preview shows them."""

@@ -12,6 +12,7 @@ from reliagui.files.tables.text import text_book, text_excerpt
 from reliagui.files.tables.workbooks.book import is_workbook, is_zipped, workbook
 
 QUICKLY_READ_BYTES = 2**17
+"""A larger file is first checked by an excerpt."""
 
 
 def book_from(data: bytes, encoding: str = "") -> Book:
@@ -19,6 +20,8 @@ def book_from(data: bytes, encoding: str = "") -> Book:
 
 
 class TableFile:
+    """Reads its file once, and keeps the cells for as long as the encoding stays the same."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._latest: tuple[str, Book] | None = None

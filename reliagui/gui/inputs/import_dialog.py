@@ -61,21 +61,6 @@ class Imported(NamedTuple):
     """Whether its rows are added to those that the case has, instead of replacing them."""
 
 
-class Wanted(Importer):
-    """The earlier name of an importer, until the editor of test plans has changed over."""
-
-    def __init__(self, noun: str, read: Any, units: Any) -> None:
-        super().__init__(noun, units, read)
-
-    @classmethod
-    def rows(cls, noun: str, roles: Any) -> "Wanted":
-        return cls(noun, None, roles)
-
-    @property
-    def units(self) -> Any:
-        return self.columns
-
-
 def from_clipboard() -> Source:
     if sheet := exact_sheet():
         return lambda _: Book([sheet], settled_separators="")

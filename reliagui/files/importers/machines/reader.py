@@ -14,7 +14,6 @@ from reliagui.files.importers.machines.outages import MachineParser
 from reliagui.files.importers.rows.rates import OUTAGE_KEYS
 from reliagui.files.importers.rows.reader import RowsReader
 from reliagui.files.importers.rows.values import ParsedRow
-from reliagui.files.limits import limit_on
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Row, Sheet, cell_at, looks_numeric
 from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.questions import Answers
@@ -32,7 +31,7 @@ def read_machines(book: Book, answers: Answers) -> Reading:
 
 class _MachinesReader(RowsReader):
     def __init__(self, book: Book, answers: Answers) -> None:
-        super().__init__(book, answers, COLUMNS, limit_on(Machine))
+        super().__init__(book, answers, COLUMNS, Machine.limit)
         self._total_mw = self._subtotal_mw = 0.0
         """The capacity of all the machines so far, and of those since the last row with a total."""
 

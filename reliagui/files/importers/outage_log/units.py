@@ -29,7 +29,9 @@ def unit_names(table: RecordTable) -> list[str]:
     if not table.has("unit"):
         table.reading.notes.append(f"No column names a unit, so all the events are those of {quoted(ONLY_UNIT)}.")
         return [ONLY_UNIT] * len(table.rows)
-    names = _with_plants(table.texts_of("unit"), table.texts_of("plant"))
+    names = table.texts_of("unit")
+    if table.has("plant"):
+        names = _with_plants(names, table.texts_of("plant"))
     spellings: dict[str, str] = {}
     usual = {name: spellings.setdefault(_comparable(name), name) for name, _ in Counter(names).most_common()}
     if others := sorted(name for name in usual if usual[name] != name):

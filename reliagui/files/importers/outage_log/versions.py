@@ -18,7 +18,8 @@ def keep_current_rows(table: RecordTable, most_events: int) -> None:
     One version may have several rows, each with its own time and capacity. Some publishers repeat a row for each area.
     """
     if not (table.has("id") and table.has("version")):
-        table.leave_out(_CANCELLED, _are_cancelled(table))
+        if table.has("status"):
+            table.leave_out(_CANCELLED, _are_cancelled(table))
         return
     _check_count(table, most_events)
     events, written = _events(table), table.texts_of("version")

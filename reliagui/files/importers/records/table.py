@@ -73,7 +73,10 @@ class RecordTable(SourceTable):
 
     def values_of(self, key: str) -> list[RawCell]:
         """Return `cells_of`, with "" for a cell such as "n/a"."""
-        return ["" if isinstance(cell, str) and NO_VALUE.fullmatch(cell) else cell for cell in self.cells_of(key)]
+        cells = self.cells_of(key)
+        texts = {cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit()}
+        empty = set(filter(NO_VALUE.fullmatch, texts)) - {""}
+        return ["" if cell in empty else cell for cell in cells] if empty else cells
 
     def texts_of(self, key: str) -> list[str]:
         return self.texts(self.column_of[key]) if key in self.column_of else [""] * len(self.rows)

@@ -9,7 +9,7 @@ from typing import Any
 from reliagui.core.problems import Refusal, TooLarge
 from reliagui.files.tables.cells import Book, RawCell, Sheet
 from reliagui.files.tables.workbooks.ods import ods_sheets
-from reliagui.files.tables.workbooks.sheets import Merge, SheetBuilder, number_reader
+from reliagui.files.tables.workbooks.sheets import MergedRange, SheetBuilder, format_reader
 from reliagui.files.tables.workbooks.xlsx import xlsx_sheets
 from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE, xml_sheets
 
@@ -27,7 +27,7 @@ def is_zipped(data: bytes) -> bool:
 
 
 def workbook(data: bytes, as_excerpt: bool = False) -> Book:
-    """With `as_excerpt`, a long sheet of a zipped workbook has only its first and its last rows."""
+    """Return the cells of a workbook. With `as_excerpt`, a long xlsx or ods sheet has only its first and last rows."""
     try:
         if not is_zipped(data):
             sheets = _xls_sheets(data) if data.startswith(_OLD_EXCEL) else xml_sheets(data)
@@ -45,6 +45,7 @@ def workbook(data: bytes, as_excerpt: bool = False) -> Book:
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    """Refuse an archive that would fill the memory, before any of it is unpacked."""
     parts = archive.infolist()
     # Sheets are streamed, but the other XML parts are held whole.
     held = [
@@ -77,11 +78,13 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
         if isinstance(cell.value, str):
             return cell.value.strip()
         code = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", "")
-        return number_reader(code or "yyyy" * (cell.ctype == xlrd.XL_CELL_DATE), bool(book.datemode))(cell.value)
+        return format_reader(code or "yyyy" * (cell.ctype == xlrd.XL_CELL_DATE), bool(book.datemode))(cell.value)
 
     for sheet in book.sheets():
         builder = SheetBuilder(sheet.name, bool(sheet.visibility))
-        builder.merges = [Merge(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
+        builder.merges = [
+            MergedRange(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells
+        ]
         builder.hidden_columns = {column for column, about in sheet.colinfo_map.items() if about.hidden}
         for index, row in enumerate(sheet.get_rows()):
             builder.add(index, list(map(converted, row)), bool(getattr(sheet.rowinfo_map.get(index), "hidden", False)))

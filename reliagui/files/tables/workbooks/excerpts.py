@@ -44,7 +44,7 @@ def excerpt_of(source: IO[bytes], markup: Markup) -> tuple[bytes, list[int]]:
 
 
 def _whole_rows(source: IO[bytes], markup: Markup) -> Iterator[tuple[bytes, bool]]:
-    """Yield pieces that end with a row, or else with a sheet or the file, which the flag tells."""
+    """Yield pieces of XML that end with a row, a sheet or the file, each with whether it ends a sheet or the file."""
     rest = b""
     while chunk := source.read(max(_CHUNK_BYTES, len(rest))):
         checkpoint("Reading the workbook")

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets."""
+"""Reads OpenDocument spreadsheets (ods), one row at a time."""
 
 import datetime
 import io
@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
 from reliagui.files.tables.workbooks.excerpts import ODS, excerpt_of
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
+from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -53,6 +53,7 @@ def _sheets(content: IO[bytes]) -> Iterator[Sheet]:
 
 
 def _count(element: Element, what: str) -> int:
+    """Return an attribute such as "rows-repeated" or "columns-spanned", which is 1 where it is left out."""
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
@@ -61,6 +62,7 @@ def _is_hidden(element: Element) -> bool:
 
 
 def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
+    """Return the cells of a row, and tell the builder of its merged cells. Empty cells at its end are not expanded."""
     row: list[RawCell] = []
     blank = 0
     for cell in element:
@@ -68,7 +70,7 @@ def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
         if value != "":
             left, tall, wide = len(row) + blank, _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if tall * wide > 1:
-                builder.merges.append(Merge(index, left, index + tall - 1, left + wide - 1))
+                builder.merges.append(MergedRange(index, left, index + tall - 1, left + wide - 1))
             row += [*[""] * blank, *[value] * repeats]
             check_size(0, 1000 * len(row))
         blank = min(MOST_COLUMNS, blank + repeats) if value == "" else 0
@@ -87,12 +89,12 @@ def _cell(cell: Element) -> RawCell:
     if text.startswith(("#", "Err:")) and text.strip("#"):
         return text if text.startswith("#") else f"#{text}"
     if kind in ("float", "currency", "percentage"):
-        return number_reader("%" * (kind == "percentage"))(float(cell.attrib[f"{_OFFICE}value"]))
+        return format_reader("%" if kind == "percentage" else "")(float(cell.attrib[f"{_OFFICE}value"]))
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
     if kind == "time" and (parts := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", ""))):
         days = (int(parts[1]) + int(parts[2]) / 60 + float(parts[3]) / 3600) / 24
-        return number_reader("h:mm")(days) if days < 1 else hours(days)
+        return format_reader("h:mm")(days) if days < 1 else hours_in(days)
     if kind == "boolean":
         return "yes" if cell.get(f"{_OFFICE}boolean-value") == "true" else "no"
     return text

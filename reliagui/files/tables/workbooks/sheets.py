@@ -29,8 +29,8 @@ _FIRST_DATE = 3000
 """Fewer days than this, shown as a time, are a duration. More are a date of which only the time shows."""
 
 
-class Merge(NamedTuple):
-    """Rows and columns count from 0, and the last ones are included."""
+class MergedRange(NamedTuple):
+    """The cells that are merged into one. Rows and columns count from 0, and the last ones are included."""
 
     top: int
     left: int
@@ -38,17 +38,18 @@ class Merge(NamedTuple):
     right: int
 
 
-def _plain(value: float) -> float:
+def _with_15_digits(value: float) -> float:
     return float(f"{value:.15g}")
 
 
-def hours(days: float) -> Quantity:
+def hours_in(days: float) -> Quantity:
+    """Return a duration that a spreadsheet holds in days as a quantity in hours."""
     return Quantity(Decimal(f"{days * 24:.12g}"), "h")
 
 
 @lru_cache(1024)
-def number_reader(number_format: str, from_1904: bool = False) -> Callable[[float], RawCell]:
-    """What a stored number means in a cell of this format."""
+def format_reader(number_format: str, from_1904: bool = False) -> Callable[[float], RawCell]:
+    """Return the function that gives the meaning of a stored number in a cell with this number format."""
     first = number_format.partition(";")[0]
     codes = _LITERALS.sub("", first.lower()).replace("general", "")
 
@@ -56,14 +57,14 @@ def number_reader(number_format: str, from_1904: bool = False) -> Callable[[floa
         if not 0 <= days < 2_900_000:
             return "#VALUE!"
         if 1 <= days < _FIRST_DATE and not re.search("[dy]", codes):
-            return hours(days)
+            return hours_in(days)
         # Excel counts 29 February 1900, which never was.
         epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 31 if days < 60 else 30)
         found = epoch + datetime.timedelta(seconds=round(days * 86400))
         return found.time() if days < 1 else found
 
     if re.search(r"\[[hms]", codes):
-        return hours
+        return hours_in
     if re.search("[dmyhs]", codes):
         return moment
     if "%" in codes:
@@ -71,7 +72,7 @@ def number_reader(number_format: str, from_1904: bool = False) -> Callable[[floa
     suffix = _UNIT_SUFFIX.fullmatch(first)
     if unit := suffix and unit_named(re.sub(r'["\\]', "", suffix[1])):
         return lambda value: Quantity(Decimal(f"{value:.15g}"), unit)
-    return _plain
+    return _with_15_digits
 
 
 def column_letters(column: int) -> str:
@@ -79,10 +80,12 @@ def column_letters(column: int) -> str:
 
 
 class SheetBuilder:
+    """Collects the rows of one sheet from any kind of workbook, and then resolves its merged and hidden cells."""
+
     def __init__(self, name: str, is_hidden: bool = False) -> None:
         self.name, self.is_hidden = name, is_hidden
         self.rows: list[Row] = []
-        self.merges: list[Merge] = []
+        self.merges: list[MergedRange] = []
         self.hidden_columns: set[int] = set()
         self._hidden_rows: list[int] = []
         self._inherited: set[tuple[int, int]] = set()
@@ -128,8 +131,8 @@ class SheetBuilder:
             notes.append("The sheet that is read is a hidden one.")
         return Sheet(self.name, self.rows, self.is_hidden, notes, frozenset(self._inherited))
 
-    def _join_headings(self, merges: Iterable[Merge]) -> None:
-        """Headings in two tiers, such as "Capacity" over "Min" and "Max", become one in the lower row."""
+    def _join_headings(self, merges: Iterable[MergedRange]) -> None:
+        """Join headings in two tiers, such as "Capacity" over "Min" and "Max", into the lower of their two rows."""
         near_top = [merge for merge in merges if merge.top < min(HEADING_ROWS, len(self.rows) - 1)]
         for top in sorted({merge.top for merge in near_top if merge.bottom == merge.top + 1}):
             upper, lower = self.rows[top], self.rows[top + 1]
@@ -147,8 +150,12 @@ class SheetBuilder:
             self.rows[top] = ()
             return
 
-    def _spread(self, merge: Merge) -> bool:
-        """A row with nothing of its own is only the lower part of a tall one. Text that spans columns is a title."""
+    def _spread(self, merge: MergedRange) -> bool:
+        """Copy a merged cell into each of its rows, and return whether it has several.
+
+        An empty row is only the lower part of a tall row, and stays empty. A text that spans columns is a title, and
+        stays in the first column.
+        """
         cell = cell_at(self.rows[merge.top], merge.left)
         if cell == "":
             return False

@@ -1,4 +1,4 @@
-"""Office Open XML, transitional and strict.
+"""Reads Excel workbooks (xlsx and xlsm), which are Office Open XML in its transitional or its strict form.
 
 Sheets are streamed here because openpyxl's streaming mode shows neither merged cells nor hidden rows, takes a formula
 with no value for an empty cell, and cannot open a strict file. Namespaces are ignored, which is all that strict needs.
@@ -19,7 +19,7 @@ from xml.parsers import expat
 from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
 from reliagui.files.tables.workbooks.excerpts import XLSX, excerpt_of
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, hours, number_reader
+from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
@@ -39,7 +39,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[
     from_1904 = any(part.get("date1904") in _TRUE for part in book.iterfind("{*}workbookPr"))
     never_calculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
     formats = _number_formats(_tree(archive, by_kind["styles"])) if "styles" in by_kind else []
-    readers = {str(style): number_reader(code, from_1904) for style, code in enumerate(formats)}
+    readers = {str(style): format_reader(code, from_1904) for style, code in enumerate(formats)}
     strings: Callable[[int], str] = list[str]().__getitem__
     if by_kind.get("sharedStrings") in archive.namelist():
         source = archive.open(by_kind["sharedStrings"])
@@ -80,7 +80,7 @@ def _tree(archive: zipfile.ZipFile, path: str) -> Element:
 
 
 def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """By id, the kind and the path of each part that this one refers to."""
+    """Return by id the kind and the path of each part of the archive that this part refers to."""
     folder, name = posixpath.split(part)
     related = {}
     for link in _tree(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
@@ -90,6 +90,7 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _number_formats(styles: Element) -> list[str]:
+    """Return the number format of each cell style."""
     own = {int(item.get("numFmtId", 0)): item.get("formatCode", "") for item in styles.iterfind("{*}numFmts/*")}
     codes = _BUILT_IN_FORMATS | own
     return [codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*")]
@@ -97,6 +98,7 @@ def _number_formats(styles: Element) -> list[str]:
 
 @cache
 def _column(letters: str) -> int:
+    """Return the position from 0 of a column such as "AB"."""
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
@@ -105,9 +107,9 @@ def _column(letters: str) -> int:
     return number - 1
 
 
-def _corners(reference: str) -> Merge:
+def _corners(reference: str) -> MergedRange:
     corners = [(int(row) - 1, _column(letters)) for letters, row in re.findall(r"([A-Z]+)\$?(\d+)", reference)]
-    return Merge(*corners[0], *corners[-1])
+    return MergedRange(*corners[0], *corners[-1])
 
 
 def _unescaped(text: str) -> str:
@@ -115,7 +117,7 @@ def _unescaped(text: str) -> str:
 
 
 class _Stream:
-    """Gathers the text of values, without the phonetic hints that may follow it."""
+    """A streaming XML parser that gathers the text of values, without the phonetic hints that may follow it."""
 
     def __init__(self) -> None:
         self._text = ""
@@ -165,6 +167,8 @@ class _Stream:
 
 
 class _SharedStrings(_Stream):
+    """Reads the list of texts to which the cells of all the sheets refer by number."""
+
     def __init__(self) -> None:
         super().__init__()
         self.found: list[str] = []
@@ -176,6 +180,8 @@ class _SharedStrings(_Stream):
 
 
 class _Cells(_Stream):
+    """Reads one sheet into a builder. `readers` gives the meaning of a number by its style, and `size` is in bytes."""
+
     def __init__(
         self,
         builder: SheetBuilder,
@@ -185,7 +191,7 @@ class _Cells(_Stream):
     ) -> None:
         super().__init__()
         self._builder, self._strings, self._readers, self._size = builder, strings, readers, size
-        self._plain = number_reader("")
+        self._plain = format_reader("")
         self._row: list[RawCell] = []
         self._index = self._column = -1
         self._attributes: dict[str, str] = {}
@@ -243,10 +249,10 @@ class _Cells(_Stream):
 
     @staticmethod
     def _iso_moment(text: str) -> RawCell:
-        """Strict files write dates and times as text."""
+        """Return a date, a time or a duration from the ISO 8601 text that a strict file has for it."""
         if length := re.fullmatch(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", text):
             days, whole_hours, minutes, seconds = (float(part or 0) for part in length.groups())
-            return hours(days + whole_hours / 24 + minutes / 1440 + seconds / 86400)
+            return hours_in(days + whole_hours / 24 + minutes / 1440 + seconds / 86400)
         dated = text if "-" in text else f"1899-12-30T{text.lstrip('T')}"
         moment = datetime.datetime.fromisoformat(dated).replace(tzinfo=None) + datetime.timedelta(seconds=0.5)
         moment = moment.replace(microsecond=0)

@@ -1,11 +1,11 @@
-"""Excel's "XML Spreadsheet" format, which it also puts on the clipboard, with every digit of each number."""
+"""Reads Excel's "XML Spreadsheet" format, which Excel also puts on the clipboard, with every digit of each number."""
 
 import datetime
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, Merge, SheetBuilder, number_reader
+from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{NAMESPACE}}}"
@@ -32,7 +32,7 @@ def xml_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _numbered(parent: Element, tag: str, extent: str) -> Iterator[tuple[int, int, Element]]:
-    """Each element with the first and last index that it covers. Empty ones are left out of the file."""
+    """Yield each element with the first and the last index that it covers. The file leaves out empty elements."""
     last = -1
     for element in parent.iterfind(f"{_SS}{tag}"):
         first = int(element.get(f"{_SS}Index", last + 2)) - 1
@@ -53,7 +53,7 @@ def _read_table(table: Element, formats: dict[str | None, str], builder: SheetBu
             styles = (part.get(f"{_SS}StyleID") for part in (cell, row, columns.get(left, table), table))
             cells += [*[""] * (left - len(cells)), _cell(cell, formats.get(next(filter(None, styles), None), ""))]
             if (down := int(cell.get(f"{_SS}MergeDown", 0))) or right > left:
-                builder.merges.append(Merge(index, left, index + down, right))
+                builder.merges.append(MergedRange(index, left, index + down, right))
         builder.add(index, cells, row.get(f"{_SS}Hidden") == "1")
 
 
@@ -63,12 +63,12 @@ def _cell(cell: Element, number_format: str) -> RawCell:
         return UNCALCULATED if cell.get(f"{_SS}Formula") else ""
     kind, text = data.get(f"{_SS}Type"), "".join(data.itertext()).strip()
     if kind == "Number":
-        return number_reader(number_format)(float(text))
+        return format_reader(number_format)(float(text))
     if kind == "DateTime":
         moment = datetime.datetime.fromisoformat(text)
         if moment.year > 1900:
             return moment
         # A time or a duration is written as a date in Excel's first days, which include 29 February 1900.
         days = (moment - datetime.datetime(1899, 12, 31)) / datetime.timedelta(days=1)
-        return number_reader("h:mm")(days + (days >= 60))
+        return format_reader("h:mm")(days + (days >= 60))
     return ("yes" if text == "1" else "no") if kind == "Boolean" else text

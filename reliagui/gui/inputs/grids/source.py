@@ -145,16 +145,6 @@ class GridRows:
             value_field(self.kind.model, location), keys, None if default == () else default, title, weight
         )
 
-    def roles(self, columns: Sequence[GridColumn]) -> object:
-        """Only the editor of test plans still calls this."""
-        from reliagui.files.importers.lines import COLUMNS
-
-        return COLUMNS
-
-    def unit_location(self, column: GridColumn) -> Location:
-        """Return where the case stores the unit that the user has chosen for a column's heading."""
-        return "heading_units", ".".join(key for key in (*self.location, *column.keys) if isinstance(key, str))
-
     def get(self, raw: AsTyped) -> list[AsTyped]:
         return list(value_at(raw, self.location, []))
 
