@@ -102,8 +102,8 @@ def sheets_of(content: AsTyped, reports: Sequence[Report], contents: Contents) -
 
 
 def _writer_of(contents: Contents) -> "type[Writer]":
+    from reliagui.report.excel.full import FullWriter
     from reliagui.report.excel.summary import SummaryWriter
-    from reliagui.report.excel.workbook import FullWriter
 
     return SummaryWriter if contents.is_summary else FullWriter
 

@@ -18,8 +18,7 @@ from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kind import Kind
 from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.bands import finish
-from reliagui.tools.uncertainty.comparing import Contest
-from reliagui.tools.uncertainty.verdicts import Verdicts
+from reliagui.tools.uncertainty.comparing import Contest, Verdicts
 
 GROUP, FIRST_PAGE = "Compare", "Key figures compared"
 _INVITATION = "Tick the cases to compare this one with. To try a change, Duplicate this case first."

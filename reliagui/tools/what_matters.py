@@ -17,8 +17,7 @@ from reliagui.inputs.fields import Count, Numeric, Rate, Share, try_to
 from reliagui.inputs.links import VALUES, Resolved
 from reliagui.inputs.typed import value_at
 from reliagui.inputs.variables import Variable
-from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Style, Table
-from reliagui.report.tornado import LabelledBars
+from reliagui.report.model import Axis, Block, Cell, Chart, Column, LabelledBars, Note, Style, Table
 from reliagui.studies.base import Measure
 from reliagui.tools.evaluate import BaseCase, figures_with
 from reliagui.tools.what_if import chosen_measure, finer_style

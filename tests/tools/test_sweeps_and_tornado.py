@@ -13,8 +13,8 @@ from reliagui.inputs.fields import try_to
 from reliagui.project.graph import CaseId
 from reliagui.project.project import Project
 from reliagui.report.charts.figure import ChartDrawing
+from reliagui.report.model import end_labels_of
 from reliagui.report.palette import LIGHT
-from reliagui.report.tornado import end_labels_of
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.sweep_range import suggested_range

@@ -13,13 +13,17 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.document.linked_values import found_for
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
-from reliagui.gui.results.band import NO_CONCLUSION, VerdictPanel
-from reliagui.gui.results.case_controls import CaseControls
 from reliagui.gui.results.page_picker import PagePicker
 from reliagui.gui.results.page_view import PageView
 from reliagui.gui.results.solving import FINDINGS_PAGE, Solved, solve
-from reliagui.gui.results.tool_controls import CompareControls, TornadoControls, UncertaintyControls
-from reliagui.gui.results.what_if_controls import WhatIfControls
+from reliagui.gui.results.tool_controls import (
+    CaseControls,
+    CompareControls,
+    TornadoControls,
+    UncertaintyControls,
+    WhatIfControls,
+)
+from reliagui.gui.results.verdict_panel import NO_CONCLUSION, VerdictPanel
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
 from reliagui.inputs.schema import place_of

@@ -9,12 +9,11 @@ from matplotlib.text import Annotation
 
 from reliagui.report.charts.axes import TYPE_POINTS, keep_ticks_within, place_labels, prepare_axis, short_label
 from reliagui.report.charts.legend import LEGEND_POINTS, ChartLegend, legend_width
-from reliagui.report.charts.reading import reading_at
 from reliagui.report.charts.series import Entry, SeriesPainter
+from reliagui.report.charts.tooltips import reading_at
 from reliagui.report.diagrams.diagram import text_width
-from reliagui.report.model import Chart, Style
+from reliagui.report.model import Chart, Style, end_labels_of
 from reliagui.report.palette import LIGHT, Theme
-from reliagui.report.tornado import end_labels_of
 
 _Span = tuple[float, float]
 _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11

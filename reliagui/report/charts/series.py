@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from reliagui.report.charts import weibull_paper
 from reliagui.report.charts.axes import TYPE_POINTS, limits_of, short_label
-from reliagui.report.model import Chart, Numbers, Series
+from reliagui.report.model import Chart, LabelledBars, Numbers, Series, end_labels_of
 from reliagui.report.palette import GREEN, Theme
-from reliagui.report.tornado import LabelledBars, end_labels_of
 
 Entry = tuple[Any, str]
 """Of the legend: what is drawn, and its label."""

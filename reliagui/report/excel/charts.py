@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from reliagui.report.model import Axis, Chart, Column, Series, Style, Table, rows_of
+from reliagui.report.model import Axis, Chart, Column, LabelledBars, Series, Style, Table, rows_of
 from reliagui.report.palette import LIGHT
-from reliagui.report.tornado import LabelledBars
 
 _CHART_POINTS = 32_000
 

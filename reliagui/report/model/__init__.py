@@ -4,7 +4,7 @@ A `Report` has a verdict, key figures, findings, assumptions and pages. A `Page`
 Every string in a report is plain text, never markup. Code outside this package imports these names from here.
 """
 
-from reliagui.report.model.charts import Axis, Chart, Mark, Series, time_axis
+from reliagui.report.model.charts import Axis, Chart, LabelledBars, Mark, Series, end_labels_of, time_axis
 from reliagui.report.model.figures import Abridged, Cell, KeyFigure, Style, Written, with_unit
 from reliagui.report.model.notes import (
     AT_THE_MEDIANS,
@@ -44,6 +44,7 @@ __all__ = [
     "Cover",
     "Deferred",
     "KeyFigure",
+    "LabelledBars",
     "Mark",
     "Note",
     "Numbers",
@@ -60,6 +61,7 @@ __all__ = [
     "as_paragraph",
     "deferred",
     "doubted",
+    "end_labels_of",
     "in_paragraphs",
     "page_named",
     "rows_of",

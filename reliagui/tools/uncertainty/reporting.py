@@ -16,8 +16,8 @@ from reliagui.tools.uncertainty import findings, pages
 from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
 from reliagui.tools.uncertainty.common_causes import unshared_range_warnings
 from reliagui.tools.uncertainty.curves import BandedPage
+from reliagui.tools.uncertainty.display_units import as_in_headline
 from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread
-from reliagui.tools.uncertainty.showing import as_in_headline
 
 TITLE = "Uncertainty"
 UNCERTAINTY_PAGE, ALL_BANDS_PAGE = "uncertainty", "all_bands"

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from reliagui.report.model import Chart, Series
-from reliagui.report.tornado import LabelledBars
+from reliagui.report.model import Chart, LabelledBars, Series
 
 
 def reading_at(chart: Chart, x: float, y: float) -> str:
