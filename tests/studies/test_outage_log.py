@@ -150,7 +150,7 @@ def test_a_wrong_event_is_refused_by_name(wrong, words):
 
 def test_an_empty_period_and_too_many_events_are_refused(monkeypatch):
     assert "is not after the log begins" in refusal("outage_log", **log(hours=0))
-    monkeypatch.setattr(inputs, "MOST_EVENTS", 2)
+    monkeypatch.setattr(inputs.OutageEvent, "limit", inputs.OutageEvent.limit._replace(most=2))
     assert "events: there are 3, and the limit is 2" in refusal("outage_log", **log(*[event("forced", 5)] * 3))
 
 

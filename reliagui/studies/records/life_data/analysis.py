@@ -122,3 +122,11 @@ class LifeDataResult(Result[LifeData]):
     def costs_per_yr(self, replacement_ages: Floats) -> Floats:
         assert self.fit and self.study.costs
         return self.fit.cost_rate(replacement_ages, self.study.costs.planned, self.study.costs.failure) * HOURS_PER_YEAR
+
+
+def solve_variant(base: LifeDataResult, study: LifeData, is_draw: bool) -> LifeDataResult:
+    """Solve a changed copy of a case. The Weibull fit is kept if the items are the same."""
+    result = LifeDataResult(study)
+    if study.items == base.study.items:
+        result.fit = base.fit
+    return result

@@ -12,7 +12,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.statistics.confidence_bounds import drawn_count
 from reliagui.studies.draws import Draws, Estimate, Judged, Modelled, Sampler, SolvedOnce, within
 from reliagui.studies.records.life_data.analysis import LifeDataResult
-from reliagui.studies.records.life_data.inputs import LifeData, ReplacementCosts
+from reliagui.studies.records.life_data.inputs import ReplacementCosts
 
 _FITTED = ("shape", "scale_h", "b10_h", "mean_life_h", "replace_at_h", "cost_per_yr", "run_to_failure_cost_per_yr")
 _PRICED = ("replace_at_h", "cost_per_yr")
@@ -41,12 +41,6 @@ class _SameFit(SolvedOnce[LifeDataResult]):
 
 class LifeDataSampler(Sampler[LifeDataResult]):
     fast_paths = (_SameFit,)
-
-    def solved(self, study: LifeData) -> LifeDataResult:
-        result = LifeDataResult(study)
-        if study.items == self.base.study.items:
-            result.fit = self.base.fit
-        return result
 
     @property
     def judged(self) -> Judged:

@@ -1,13 +1,11 @@
 """The inputs of life data: the age of each item, whether it failed, and the costs of replacing one."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
-from pydantic import model_validator
-
-from reliagui.core.formatting import plain, whole
-from reliagui.core.problems import Problem, Refusal
-from reliagui.inputs.fields import Described, Flag, Number, Share, Text, by_default
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Problem
+from reliagui.inputs.fields import Described, Flag, ListLimit, Number, Share, Text, by_default
 from reliagui.inputs.fields.observed import ObservedCount, ObservedTime
 from reliagui.inputs.schema import Inputs
 from reliagui.studies.base import Study
@@ -17,6 +15,8 @@ OLDEST_H = 1e15
 
 
 class Item(Inputs):
+    limit = ListLimit(MOST_ROWS, "rows", "give like items a count")
+
     age: Annotated[float, ObservedTime("Age", "Its time in service: at the failure, or so far.", "yr", True)]
     failed: Annotated[bool, Flag("Failed", "No if it is still running, or was removed while it worked.")] = False
     count: Annotated[int, ObservedCount("Count", "How many items the row stands for.", least=1, most=1e9)] = 1
@@ -40,14 +40,6 @@ class LifeData(Study):
     ] = by_default("95 %")
     costs: Annotated[ReplacementCosts | None, Described("Costs")] = None
     items: Annotated[tuple[Item, ...], Described("Items", noun="item")]
-
-    @model_validator(mode="before")
-    @classmethod
-    def _within_limits(cls, typed: Any) -> Any:
-        if isinstance(rows := typed.get("items"), list) and len(rows) > MOST_ROWS:
-            cause = f"there are {whole(len(rows))} rows, and the limit is {whole(MOST_ROWS)}; give like items a count"
-            raise Refusal(Problem(cause, ("items",)))
-        return typed
 
     def problems(self) -> Iterator[Problem]:
         if not self.items:

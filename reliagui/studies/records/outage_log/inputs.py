@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
 from itertools import islice
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from reliagui.core.dates import day_text
-from reliagui.core.formatting import plain, whole
-from reliagui.core.problems import Problem, Refusal, Remedy, quoted
+from reliagui.core.formatting import plain
+from reliagui.core.problems import Problem, Remedy, quoted
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.dates import Moment
-from reliagui.inputs.fields import Choice, Described, Share, Text, by_default
+from reliagui.inputs.fields import Choice, Described, ListLimit, Share, Text, by_default
 from reliagui.inputs.fields.observed import ObservedNumber
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.studies.base import Study
@@ -26,6 +26,8 @@ _KIND_HELP = "Forced; a failed start; planned work; or reserve, when the unit is
 
 
 class GeneratingUnit(Inputs):
+    limit = ListLimit(MOST_UNITS, "units", "split the log by plant")
+
     name: Annotated[str, Text("Unit", "List every unit, also one that had no event.")]
     capacity: Annotated[
         float | None,
@@ -34,6 +36,8 @@ class GeneratingUnit(Inputs):
 
 
 class OutageEvent(Inputs):
+    limit = ListLimit(MOST_EVENTS, "events", "split the log by period")
+
     unit: Annotated[str, Text("Unit", "One of the log's units.")]
     kind: Annotated[str, Choice("Kind", _KIND_HELP, options=EVENT_KINDS)]
     start: Annotated[datetime, Moment("Start", "A date, with a time if it is known: 2024-03-31 14:30.")]
@@ -58,14 +62,6 @@ class OutageLog(Study):
     ] = by_default("95 %")
     units: Annotated[tuple[GeneratingUnit, ...], Described("Units", noun="unit")]
     events: Annotated[tuple[OutageEvent, ...], Described("Events", noun="event")] = ()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _within_limits(cls, typed: Any) -> Any:
-        for key, most in (("events", MOST_EVENTS), ("units", MOST_UNITS)):
-            if isinstance(rows := typed.get(key), list) and len(rows) > most:
-                raise Refusal(Problem(f"there are {whole(len(rows))}, and the limit is {whole(most)}", (key,)))
-        return typed
 
     def problems(self) -> Iterator[Problem]:
         if self.end <= self.start:
