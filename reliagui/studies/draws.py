@@ -50,7 +50,7 @@ class Draws:
             yield Draws(min(size, self.count - start), values)
 
 
-class Judged(NamedTuple):
+class Criterion(NamedTuple):
     """The key figure by which a case is judged, with its direction and its target."""
 
     key: str
@@ -58,7 +58,7 @@ class Judged(NamedTuple):
     target: float | None = None
 
 
-class Estimate(NamedTuple):
+class SamplingDistribution(NamedTuple):
     """The sampling distribution of a figure that is estimated from a record."""
 
     variates: Mapping[tuple[str, ...], str]
@@ -96,7 +96,7 @@ def inputs_set(model: type[Inputs], raw: AsTyped, prefix: str = "") -> set[str]:
 
 
 @dataclass(frozen=True)
-class Modelled:
+class ModelledInputs:
     """The inputs that a fast path models."""
 
     uncertain: frozenset[str]
@@ -133,7 +133,7 @@ def _with_tables(names: Iterable[str]) -> set[str]:
 class FastPath(Generic[_Result]):
     """A way to compute some figures for a whole batch of draws with array operations."""
 
-    modelled: ClassVar[Modelled]
+    modelled: ClassVar[ModelledInputs]
 
     def __init__(self, example: _Result, places: Collection[Location]) -> None:
         """`example` is the result of one draw, and `places` are those of the uncertain fields.
@@ -176,13 +176,13 @@ class SolvedOnce(FastPath[_Result]):
         return {key for place in self.places for key in self.changes[input_name(model, place)]}
 
 
-def solved_once(changes: Mapping[str, Collection[str]], others: Modelled, *more: str) -> Modelled:
+def solved_once(changes: Mapping[str, Collection[str]], others: ModelledInputs, *more: str) -> ModelledInputs:
     """Return the inputs that a `SolvedOnce` models.
 
     The keys of `changes` may be uncertain. Its one solve is an ordinary one, so any input of `others` or of `more` may
     be set to one value.
     """
-    return Modelled(frozenset(changes), others.names.union(more).difference(changes))
+    return ModelledInputs(frozenset(changes), others.names.union(more).difference(changes))
 
 
 class Sampler(Generic[_Result]):
@@ -204,7 +204,7 @@ class Sampler(Generic[_Result]):
         return None
 
     @property
-    def judged(self) -> Judged | None:
+    def judged(self) -> Criterion | None:
         """The figure by which the case is judged. None means the leading key figure, where lower is better."""
         return None
 
@@ -239,7 +239,7 @@ class Sampler(Generic[_Result]):
         """Return the rows and names of the members of each common cause, by the name of the cause."""
         return {}
 
-    def estimate(self, row: str | None, key: str) -> Estimate | None:
+    def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
         """Return the sampling distribution of one figure of a record. A kind that is no record has none."""
         return None
 

@@ -13,7 +13,7 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.ties import are_tied
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.failure_mode import FailureMode
-from reliagui.studies.draws import Draws, Judged, Sampler, within
+from reliagui.studies.draws import Criterion, Draws, Sampler, within
 from reliagui.studies.logic.analysis import LogicResult
 
 TESTS = ("test_interval", "first_test", "test_coverage", "test_duration")
@@ -51,14 +51,14 @@ class LogicSampler(Sampler[LogicResult[Any]]):
     """Tells the uncertainty tool which figure the target judges, and which parts belong together."""
 
     @property
-    def judged(self) -> Judged | None:
+    def judged(self) -> Criterion | None:
         """The figure in the terms of the target, so the availability if the target is one."""
         base = self.base
         if base.target is None or base.allowed_by_target is None or not base.compared_with_target:
             return None
         if base.target > base.allowed_by_target:
-            return Judged("availability", True, base.target)
-        return Judged("unavailability", target=base.target)
+            return Criterion("availability", True, base.target)
+        return Criterion("unavailability", target=base.target)
 
     def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
         base, table = self.base, self.base.outline.words.leaves

@@ -9,7 +9,7 @@ import numpy as np
 from reliagui.core.problems import Refusal
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, within
+from reliagui.studies.draws import Criterion, Draws, FastPath, ModelledInputs, Sampler, within
 from reliagui.studies.markov.analysis import MarkovResult
 from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import RATE, is_quantity
@@ -22,7 +22,7 @@ _MOST_STATES = 40
 class _MarkovFastPath(FastPath[MarkovResult]):
     """Solves the draws of a small chain together."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=frozenset({"parameters", "transitions.rate"}),
         certain=within("states", "name", "failed", "position")
         | within("transitions", "from", "to")
@@ -96,5 +96,5 @@ class MarkovSampler(Sampler[MarkovResult]):
     fast_paths = (_MarkovFastPath,)
 
     @property
-    def judged(self) -> Judged:
-        return Judged("mttf_h", higher_is_better=True)
+    def judged(self) -> Criterion:
+        return Criterion("mttf_h", higher_is_better=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
-from reliagui.studies.draws import VERDICT, Judged, Sampler
+from reliagui.studies.draws import VERDICT, Criterion, Sampler
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.simulation import Simulation, simulation_of
 from reliagui.tools.uncertainty.sources import sources_of
@@ -94,8 +94,8 @@ class Uncertainty:
         return self.key_figures | {measure.key: measure for measure in self.sources.sampler.further_measures}
 
     @cached_property
-    def judged(self) -> Judged:
-        return self.sources.sampler.judged or Judged(next(iter(self.key_figures)))
+    def judged(self) -> Criterion:
+        return self.sources.sampler.judged or Criterion(next(iter(self.key_figures)))
 
     @property
     def is_record(self) -> bool:

@@ -19,7 +19,7 @@ from reliagui.solvers.arrays import Flags, Floats
 from reliagui.studies.base import Result, Study
 from reliagui.studies.draws import Draws, FastPath
 from reliagui.tools.evaluate import BaseCase, evaluate
-from reliagui.tools.uncertainty.sources import Key, RangeOrigin, Sources, UncertainField
+from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertainField, UncertaintySources
 
 Reader = Callable[[Result[Any]], Any]
 _MOST_PATTERNS = 8
@@ -32,7 +32,9 @@ class CaseDraws:
     *Amounts* are the drawn values in the units in which they were typed, with the shape (uncertain fields, draws).
     """
 
-    def __init__(self, sources: Sources, points: Mapping[Key, Floats], linked: Mapping[Key, list[float]]) -> None:
+    def __init__(
+        self, sources: UncertaintySources, points: Mapping[Key, Floats], linked: Mapping[Key, list[float]]
+    ) -> None:
         self.sources, self._points, self._linked = sources, points, linked
         self.refusal = ""
         """The first reason why a draw had no result."""

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Mapping
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location, Sharing
 from reliagui.report.model import Note
-from reliagui.tools.uncertainty.sources import RangeOrigin, Sources, Variate
+from reliagui.tools.uncertainty.sources import RangeOrigin, UncertaintySources, Variate
 
 _SIZE_KEYS = ("failure", "probability")
 """The keys of the inputs that set the size of a common cause."""
 
 
-def unshared_range_warnings(sources: Sources) -> Iterator[Note]:
+def unshared_range_warnings(sources: UncertaintySources) -> Iterator[Note]:
     """Yield a warning for each set of members of one common cause that have equal ranges with separate draws."""
     fields = {field.location: field for field in sources.feeds}
     for cause, members in sources.sampler.common_causes().items():

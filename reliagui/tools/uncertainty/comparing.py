@@ -17,12 +17,12 @@ from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
 from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.simulation import Simulation
-from reliagui.tools.uncertainty.sources import Key, RangeOrigin, Sources
+from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertaintySources
 
 _TURN = 16
 
 
-def common_points(cases: Sequence[Sources]) -> list[dict[Key, Floats]]:
+def common_points(cases: Sequence[UncertaintySources]) -> list[dict[Key, Floats]]:
     """Return for each case the random points of its uncertain inputs.
 
     A value that the cases share gets the same points in each. So does a range that stands unchanged in the same place.

@@ -17,7 +17,7 @@ from reliagui.studies.base import Measure, Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.case_draws import CaseDraws, Reader
 from reliagui.tools.uncertainty.sampling import DRAWS, points_for
-from reliagui.tools.uncertainty.sources import Key, LinkOrigin, Sources
+from reliagui.tools.uncertainty.sources import Key, LinkOrigin, UncertaintySources
 
 _BATCH = 128
 """The draws in one step of a fast path."""
@@ -30,11 +30,11 @@ _FEW = 2
 class Simulation:
     """The draws of each figure of one case that are done so far. The `run` methods add to them in steps."""
 
-    def __init__(self, sources: Sources, points: Mapping[Key, Floats] | None = None) -> None:
+    def __init__(self, sources: UncertaintySources, points: Mapping[Key, Floats] | None = None) -> None:
         """`points` replace the case's own random numbers, where several cases are to have common draws."""
         self.sources, self._given = sources, points
         self._linked: dict[Key, list[float]] = {key: [] for key in sources.upstream}
-        self._cases: dict[Sources, CaseDraws] = {}
+        self._cases: dict[UncertaintySources, CaseDraws] = {}
         self._done: dict[Hashable, list[Any]] = {}
 
     @cached_property
@@ -92,7 +92,7 @@ class Simulation:
                     self._done.setdefault(key, [])[draws.start : draws.stop] = kept
             yield
 
-    def _case(self, sources: Sources) -> CaseDraws:
+    def _case(self, sources: UncertaintySources) -> CaseDraws:
         if sources not in self._cases:
             self._cases[sources] = CaseDraws(sources, self.points, self._linked)
         return self._cases[sources]
@@ -130,7 +130,7 @@ def _amount(linked: LinkOrigin, result: Result[Any]) -> float:
     return float(read_quantity(linked.read(result)).amount)
 
 
-def simulation_of(sources: Sources) -> Simulation:
+def simulation_of(sources: UncertaintySources) -> Simulation:
     """Return the simulation of a case. It is cached with the result, so another page draws nothing again.
 
     A case and its unchanged copy share a result but not their draws, so each has its own slot in the cache.

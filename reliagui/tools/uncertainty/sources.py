@@ -17,7 +17,7 @@ from reliagui.inputs.ranges import is_spread, uncertain_in
 from reliagui.inputs.schema import field_labels
 from reliagui.inputs.variables import row_name
 from reliagui.studies.base import Result
-from reliagui.studies.draws import Estimate, Sampler
+from reliagui.studies.draws import Sampler, SamplingDistribution
 from reliagui.studies.kinds import kind_of
 
 Key = tuple[Hashable, ...]
@@ -46,12 +46,12 @@ class RangeOrigin(NamedTuple):
 class LinkOrigin:
     """The origin of draws that come from an uncertain figure of another case."""
 
-    source: Sources
+    source: UncertaintySources
     link: Link
     read: Callable[[Result[Any]], str | float]
     """Reads the figure from a result of the source, as it would be typed."""
     unit: str
-    estimate: Estimate | None
+    estimate: SamplingDistribution | None
     """The sampling distribution of the figure, if the source is a record."""
 
     @property
@@ -76,7 +76,7 @@ class UncertainField(NamedTuple):
     origin: RangeOrigin | LinkOrigin
 
 
-class Sources:
+class UncertaintySources:
     """The sources of uncertainty of one result. It is false when nothing is uncertain."""
 
     def __init__(self, result: Result[Any]) -> None:
@@ -174,9 +174,11 @@ def _in_a_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[:1].lower() + label[1:]
 
 
-def sources_of(result: Result[Any]) -> Sources:
+def sources_of(result: Result[Any]) -> UncertaintySources:
     """Return the sources of uncertainty of a result, which are cached with it."""
-    sources: Sources = result.cache.get_or_compute(Identity(result.study), partial(Sources, result), slot=Sources)
+    sources: UncertaintySources = result.cache.get_or_compute(
+        Identity(result.study), partial(UncertaintySources, result), slot=UncertaintySources
+    )
     return sources
 
 

@@ -10,7 +10,7 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.failure_mode import FailureMode
 from reliagui.solvers.logic.drawn_system import DrawnSystem
-from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, SolvedOnce, solved_once, within
+from reliagui.studies.draws import VERDICT, Draws, FastPath, ModelledInputs, SolvedOnce, solved_once, within
 from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.inputs import BetaFactorGroup
 from reliagui.studies.logic.block_diagram.model import with_common_causes
@@ -29,7 +29,7 @@ from reliagui.studies.logic.draws import (
 class _DrawnDiagrams(FastPath[BlockDiagramResult]):
     """Solves the draws together, if every uncertain part has a constant rate or a fixed probability."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=within("components", "probability", "failure", "repair", "demand_failure", "monitoring")
         | {"common_causes.beta", "target", "reliability_level"},
         certain=within("components", "name", "label", "age", *TESTS)

@@ -10,7 +10,7 @@ from reliagui.core.problems import Location
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.drawn_system import DrawnSystem
-from reliagui.studies.draws import VERDICT, Draws, FastPath, Judged, Modelled, SolvedOnce, solved_once, within
+from reliagui.studies.draws import VERDICT, Criterion, Draws, FastPath, ModelledInputs, SolvedOnce, solved_once, within
 from reliagui.studies.logic.draws import (
     IN_SERVICE,
     TESTS,
@@ -36,7 +36,7 @@ def _unanswered(example: FaultTreeResult, draws: Draws, mean: Floats | float) ->
 class _DrawnTrees(FastPath[FaultTreeResult]):
     """Solves the draws together, if no uncertain event has a Weibull law or is in a common cause."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=within("events", *_DRAWN) | {"demand_rate", "target"},
         certain=within("events", "name", "label", "age", *TESTS)
         | within("gates", "name", "label", "members", "collapsed", "kind", "needed")
@@ -112,10 +112,10 @@ class FaultTreeSampler(LogicSampler):
     fast_paths = (_SameTree, _DrawnTrees)
 
     @property
-    def judged(self) -> Judged | None:
+    def judged(self) -> Criterion | None:
         judged = super().judged
         if judged and self.base.basis is not Basis.LONG_RUN:
-            return Judged("mean_probability", target=self.base.allowed_by_target)
+            return Criterion("mean_probability", target=self.base.allowed_by_target)
         return judged
 
     def tied_rows(self) -> Mapping[Location, Location]:

@@ -15,7 +15,7 @@ from reliagui.report.model import Note, Style
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.optimize.scalar_search import lowest_of_each
 from reliagui.studies.base import Measure
-from reliagui.studies.draws import Draws, FastPath, Judged, Modelled, Sampler, in_draws, within
+from reliagui.studies.draws import Criterion, Draws, FastPath, ModelledInputs, Sampler, in_draws, within
 from reliagui.studies.protection.test_interval.analysis import NEAR_BEST, IntervalFigures, IntervalResult, Objective
 from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, SHORTEST_INTERVAL, IntervalStudy
 from reliagui.studies.protection.test_interval.model import PARAMETER_PLACES, LongRun
@@ -163,7 +163,7 @@ def _infinite_at_the_end(intervals: Floats) -> Floats:
 class _LineFastPath(FastPath[_DrawResult]):
     """Solves the draws of a line together, and searches for the best interval of each."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=within("primary", *_PROTECTION)
         | within("backup", *_PROTECTION)
         | COMMON_CAUSES
@@ -198,9 +198,9 @@ class IntervalSampler(Sampler[IntervalResult]):
         return math.inf if is_interval else None
 
     @property
-    def judged(self) -> Judged:
+    def judged(self) -> Criterion:
         index = "cost_per_yr" if self.base.has_costs else "unavailability"
-        return Judged(f"{'at_interval' if self.base.study.interval else 'at_recommended'}.{index}")
+        return Criterion(f"{'at_interval' if self.base.study.interval else 'at_recommended'}.{index}")
 
     @property
     def further_measures(self) -> list[Measure]:

@@ -14,7 +14,7 @@ from reliagui.studies.base import Measure
 from reliagui.studies.draws import (
     Draws,
     FastPath,
-    Modelled,
+    ModelledInputs,
     Sampler,
     SolvedOnce,
     in_draws,
@@ -70,7 +70,7 @@ def solve_variant(base: PlanResult, study: PlanStudy, is_draw: bool) -> PlanResu
 class _FleetFastPath(FastPath[PlanResult]):
     """Solves each line of the plan for all the draws together."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=within("relays", *PROTECTION_KEYS)
         | within("lines", "line_faults", "importance", "interval")
         | COMMON_CAUSES

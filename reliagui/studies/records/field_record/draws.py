@@ -4,7 +4,7 @@ from functools import partial
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import drawn_count, drawn_share
-from reliagui.studies.draws import Estimate, Sampler
+from reliagui.studies.draws import Sampler, SamplingDistribution
 from reliagui.studies.records.field_record.analysis import FieldRecordResult
 
 _ALL = ("correct", "false", "refused")
@@ -24,7 +24,7 @@ _COUNTS = {"refusals": ("refused",), "false_operations": ("false",), "incorrect_
 
 
 class FieldRecordSampler(Sampler[FieldRecordResult]):
-    def estimate(self, row: str | None, key: str) -> Estimate | None:
+    def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
         """A share and a rate of the same events move together."""
         device = next((device for device in self.base.study.devices if device.name == row), None)
         stem = key.removesuffix("_per_yr").removesuffix("_per_device")
@@ -40,7 +40,7 @@ class FieldRecordSampler(Sampler[FieldRecordResult]):
         else:
             events, devices = stem.replace("_", " "), device.in_service if "_per_device" in key else 1
             figure = partial(_intensity, total(_COUNTS[stem]), devices or 1)
-        return Estimate({(device.name, events): f"{device.name} ({events})"}, figure)
+        return SamplingDistribution({(device.name, events): f"{device.name} ({events})"}, figure)
 
 
 def _share(hits: int, trials: int, is_complement: bool, _: FieldRecordResult, point: float) -> float:

@@ -10,7 +10,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.statistics.confidence_bounds import drawn_count
-from reliagui.studies.draws import Draws, Estimate, Judged, Modelled, Sampler, SolvedOnce, within
+from reliagui.studies.draws import Criterion, Draws, ModelledInputs, Sampler, SamplingDistribution, SolvedOnce, within
 from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.life_data.inputs import ReplacementCosts
 
@@ -21,7 +21,7 @@ _PRICED = ("replace_at_h", "cost_per_yr")
 class _SameFit(SolvedOnce[LifeDataResult]):
     figures = ("shape", "scale_h", "b10_h", "failures_per_yr", *_PRICED)
     changes = dict.fromkeys(within("costs", "planned", "failure"), _PRICED)
-    modelled = Modelled(frozenset(changes), within("items", "age", "failed", "count", "label") | {"confidence"})
+    modelled = ModelledInputs(frozenset(changes), within("items", "age", "failed", "count", "label") | {"confidence"})
 
     @cached_property
     def keys(self) -> Collection[str]:
@@ -43,14 +43,14 @@ class LifeDataSampler(Sampler[LifeDataResult]):
     fast_paths = (_SameFit,)
 
     @property
-    def judged(self) -> Judged:
-        return Judged("cost_per_yr") if self.base.study.costs else Judged("failures_per_yr")
+    def judged(self) -> Criterion:
+        return Criterion("cost_per_yr") if self.base.study.costs else Criterion("failures_per_yr")
 
-    def estimate(self, row: str | None, key: str) -> Estimate | None:
+    def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
         if key == "failures_per_yr":
-            return Estimate({("rate",): "Failure rate"}, _constant_rate)
+            return SamplingDistribution({("rate",): "Failure rate"}, _constant_rate)
         if key in _FITTED:
-            return Estimate({("shape",): "Weibull fit", ("scale",): "Weibull fit"}, partial(_fitted, key))
+            return SamplingDistribution({("shape",): "Weibull fit", ("scale",): "Weibull fit"}, partial(_fitted, key))
         return None
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import drawn_count
-from reliagui.studies.draws import Estimate, Sampler
+from reliagui.studies.draws import Sampler, SamplingDistribution
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.indices import UnitIndices
 
@@ -13,7 +13,7 @@ _AVAILABILITIES = ("availability", "equivalent_availability")
 
 
 class OutageLogSampler(Sampler[OutageLogResult]):
-    def estimate(self, row: str | None, key: str) -> Estimate | None:
+    def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
         indices = self.base.pooled if row is None else self.base.units.get(row)
         if indices is None:
             return None
@@ -23,11 +23,11 @@ class OutageLogSampler(Sampler[OutageLogResult]):
             {(*whose, "repairs"): f"{name} (repair time)"},
         )
         if key == "failures_per_yr":
-            return Estimate(failures, partial(_failure_rate, indices))
+            return SamplingDistribution(failures, partial(_failure_rate, indices))
         if key == "repair_h":
-            return Estimate(repairs, partial(_repair_time, indices))
+            return SamplingDistribution(repairs, partial(_repair_time, indices))
         if key in (*_OUTAGE_RATES, *_AVAILABILITIES) and indices.forced_outages:
-            return Estimate(failures | repairs, partial(_share_of_time, indices, key))
+            return SamplingDistribution(failures | repairs, partial(_share_of_time, indices, key))
         return None
 
 

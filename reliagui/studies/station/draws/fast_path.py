@@ -17,7 +17,7 @@ from reliagui.solvers.adequacy.risk_curve import is_within
 from reliagui.solvers.adequacy.system import LoadLevel, PowerSystem, load_levels
 from reliagui.solvers.adequacy.time_dependent import mean_time_to_first_loss
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.draws import VERDICT, Draws, FastPath, Modelled, within
+from reliagui.studies.draws import VERDICT, Draws, FastPath, ModelledInputs, within
 from reliagui.studies.station.analysis import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, StationResult
 from reliagui.studies.station.inputs.machine import failure_rate_for
 from reliagui.studies.station.year import Year
@@ -45,7 +45,7 @@ def yearly_costs(result: StationResult, draws: Draws, eens_mwh: Floats | float, 
 class ManyStations(FastPath[StationResult]):
     """For uncertain rates and an uncertain load, with the capacities and the overhaul plan of the example."""
 
-    modelled = Modelled(
+    modelled = ModelledInputs(
         uncertain=within("machines", "failure", "repair", "forced_outage_rate", "derated.failure", "derated.repair")
         | COSTS
         | LOADS

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from reliagui.report.gantt import WEEKLY_RISK
 from reliagui.solvers.adequacy.risk_curve import is_within
 from reliagui.solvers.arrays import Floats
-from reliagui.studies.draws import VERDICT, Draws, Judged, Sampler, SolvedOnce, solved_once
+from reliagui.studies.draws import VERDICT, Criterion, Draws, Sampler, SolvedOnce, solved_once
 from reliagui.studies.station.analysis import EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR, WORST_YEAR, StationResult
 from reliagui.studies.station.draws.fast_path import (
     COSTS,
@@ -56,12 +56,12 @@ class StationSampler(Sampler[StationResult]):
     fast_paths = (_SameStation, ManyStations)
 
     @property
-    def judged(self) -> Judged:
+    def judged(self) -> Criterion:
         if self.base.series is None:
-            return Judged("expected_output_mw", higher_is_better=True)
+            return Criterion("expected_output_mw", higher_is_better=True)
         if self.base.verdict_key == EVERY_YEAR:
-            return Judged(WORST_YEAR, target=self.base.study.lole_target)
-        return Judged("lole_h", target=self.base.study.lole_target * self.base.years)
+            return Criterion(WORST_YEAR, target=self.base.study.lole_target)
+        return Criterion("lole_h", target=self.base.study.lole_target * self.base.years)
 
     @property
     def verdict_key(self) -> str:
