@@ -148,10 +148,12 @@ def test_a_wrong_event_is_refused_by_name(wrong, words):
     assert words in refusal("outage_log", **log(event("forced", 5) | wrong))
 
 
-def test_an_empty_period_and_too_many_events_are_refused(monkeypatch):
+def test_an_empty_period_and_too_many_events_are_refused():
     assert "is not after the log begins" in refusal("outage_log", **log(hours=0))
-    monkeypatch.setattr(inputs.OutageEvent, "limit", inputs.OutageEvent.limit._replace(most=2))
-    assert "events: there are 3, and the limit is 2" in refusal("outage_log", **log(*[event("forced", 5)] * 3))
+    too_many = [event("forced", 5)] * (inputs.MOST_EVENTS + 1)
+    assert "events: there are 500,001, and the limit is 500,000" in refusal(
+        "outage_log", **log() | {"events": too_many}
+    )
 
 
 def failures(starts, unit="G"):
