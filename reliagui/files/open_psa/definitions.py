@@ -35,9 +35,11 @@ _REMARKS = ("label", "attributes")
 
 @dataclass(eq=False)
 class Definition:
+    """One named gate, event, parameter or common-cause group. `scope` names the containers around it."""
+
     kind: str
     name: str
-    """A public name as it is, and a private one with the path of its containers."""
+    """The name itself if it is public, and with the path of its containers if it is private."""
     element: Element
     scope: tuple[str, ...]
 
@@ -54,11 +56,12 @@ class Definition:
 
 
 def contents(element: Element) -> list[Element]:
-    """Without labels and attributes, which carry no mathematics."""
+    """Return the children of an element, without labels and attributes, which carry no mathematics."""
     return [child for child in element if child.tag not in _REMARKS]
 
 
 def parsed(data: bytes) -> Element:
+    """Return the root of an Open-PSA file, with namespaces removed from the tags. Any other file is refused."""
     try:
         # The parser itself knows no multi-byte code page such as Shift JIS.
         declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)", data)
@@ -78,6 +81,8 @@ def parsed(data: bytes) -> Element:
 
 @dataclass
 class Definitions:
+    """All that the files of one model define."""
+
     title: str = ""
     in_order: list[Definition] = field(default_factory=list)
     members: dict[Definition, list[Definition]] = field(default_factory=dict)
@@ -85,12 +90,13 @@ class Definitions:
     event_trees: list[str] = field(default_factory=list)
     """The names of event trees and of what serves only them. None of it is read."""
     mission_hours: dict[str, float] = field(default_factory=dict)
-    """By fault tree, for those that were exported from here."""
+    """The mission time of each fault tree that ReliaGUI exported, by its name."""
     shadowed: dict[str, str] = field(default_factory=dict)
     """Names that were taken as public, each with the private name of an enclosing container that is spelt the same."""
     _known: dict[tuple[str, str], Definition] = field(default_factory=dict)
 
     def read(self, root: Element) -> None:
+        """Add the definitions of one file."""
         stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(contents(root))]
         while stack:
             checkpoint()
@@ -116,7 +122,11 @@ class Definitions:
         return (definition for definition in self.in_order if definition.kind == kind)
 
     def find(self, kinds: Sequence[str], reference: Element, user: Definition) -> Definition:
-        """A name of the user's own container, or else a public one or a full path. Never an enclosing container's."""
+        """Return the definition that a reference inside `user` means.
+
+        A name of the user's own container comes first, and then a public name or a full path. A private name of an
+        enclosing container is never meant.
+        """
         name = reference.get("name", "")
 
         def within(scope: tuple[str, ...]) -> Definition | None:
@@ -148,6 +158,7 @@ class Definitions:
 
 
 def _mission_hours(tree: Element) -> float | None:
+    """Return the mission time that an exported fault tree states, or None."""
     attribute = tree.find(f"attributes/attribute[@name='{MISSION_ATTRIBUTE}']")
     label = _MISSION_LABEL.fullmatch(tree.findtext("label") or "")
     text = attribute.get("value", "") if attribute is not None else label[1] if label else None

@@ -1,4 +1,4 @@
-"""Lognormal deviates as ranges, for whoever wants to keep their spread."""
+"""Turns the lognormal deviates of an Open-PSA model into ranges, so that their spread is kept."""
 
 import math
 from statistics import NormalDist
@@ -22,7 +22,10 @@ _ARGUMENTS: dict[str, dict[int, Location]] = {
 
 
 class Deviates:
-    """One that stands in a parameter or a group becomes a named value, so that all its uses move together."""
+    """Collects the ranges of one model.
+
+    A deviate in a parameter or in a common-cause group becomes a named value, so that all its uses move together.
+    """
 
     def __init__(self, definitions: Definitions, expressions: Expressions) -> None:
         self._definitions, self._expressions = definitions, expressions
@@ -32,7 +35,10 @@ class Deviates:
         """Names whose deviates are now ranges."""
 
     def ranged(self, law: AsTyped, element: Element, owner: Definition, is_shared: bool = False) -> AsTyped:
-        """`law` holds the means. A deviate that is only part of a formula stays at its mean."""
+        """Return the keys of an event with ranges in place of the means in `law`.
+
+        A deviate that is only part of a formula stays at its mean.
+        """
         source, at = self._followed(element, owner)
         places: dict[Location, Element] = {("probability",): source}
         if source.tag in _ARGUMENTS:
@@ -45,12 +51,14 @@ class Deviates:
         return law
 
     def _followed(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
+        """Return the expression that a chain of parameters leads to, and the definition that holds it."""
         while element.tag == "parameter":
             owner = self._definitions.find(["parameter"], element, owner)
             element = only_content(owner)
         return element, owner
 
     def _range(self, law: AsTyped, place: Location, deviate: Element, holder: Definition) -> str:
+        """Return the deviate's 5th to 95th percentile as text, or "" if the field could not take that range."""
         _, spread, *level = (self._expressions.value(argument, holder).number for argument in contents(deviate))
         if level and not (spread > 1 and 0.5 < level[0] < 1):
             return ""
@@ -64,6 +72,7 @@ class Deviates:
         return f"{plain(low, 6)} to {plain(high, 6)} {quantity.unit}".strip()
 
     def _link(self, holder: Definition, text: str) -> AsTyped:
+        """Return a link to the named value of a deviate, which is made when it is first needed."""
         if (holder, text) not in self._names:
             name = self._names[holder, text] = unused_name(holder.name, set(self._names.values()))
             self.values.append({"name": name, "value": text, "notes": "A lognormal deviate of the Open-PSA model."})

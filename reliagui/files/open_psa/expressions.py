@@ -1,4 +1,4 @@
-"""Open-PSA expressions as the laws of events."""
+"""Evaluates Open-PSA expressions, and turns the expression of a basic event into the keys of its failure law."""
 
 import math
 import operator
@@ -66,6 +66,8 @@ _MEANS: dict[tuple[str, int], Callable[..., float]] = {
 
 
 class Expressions:
+    """Evaluates the expressions of one model at its mission time, and records what the user should be told."""
+
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
         self._definitions, self._mission_hours = definitions, mission_hours
         self._values: dict[Definition, ExpressionValue | None] = {}
@@ -81,7 +83,7 @@ class Expressions:
         """Events whose dependence on time could not be kept."""
 
     def law(self, element: Element, owner: Definition) -> AsTyped:
-        """The keys of an event with this probability."""
+        """Return the keys of an event with this expression. One that is no built-in law becomes a fixed probability."""
         value = self.value(element, owner)
         if value.is_converted:
             raise unclear(value, "as a probability", owner)
@@ -108,6 +110,7 @@ class Expressions:
         return {"probability": value.number if value.number > 1e-305 else 0.0}
 
     def value(self, element: Element, owner: Definition) -> ExpressionValue:
+        """Return the value of an expression at the mission time. A random deviate counts as its mean."""
         tag = element.tag
         if tag in ("float", "int", "bool"):
             return self._in_unit(ExpressionValue(_literal(element, owner)), unit_on(element, owner), owner)
@@ -146,6 +149,7 @@ class Expressions:
         return number
 
     def _arguments(self, element: Element, owner: Definition) -> list[ExpressionValue]:
+        """Return the values of an element's arguments. For a built-in law, check their number and their units."""
         tag, arguments = element.tag, [self.value(argument, owner) for argument in contents(element)]
         if tag not in _LAWS:
             return arguments
@@ -164,7 +168,7 @@ class Expressions:
         return arguments
 
     def _reference(self, element: Element, owner: Definition) -> ExpressionValue:
-        """A unit on a reference is that of the parameter, so it has to agree with every other statement of it."""
+        """Return the value of a parameter. A unit on the reference must agree with every other statement of it."""
         parameter = self._definitions.find(["parameter"], element, owner)
         declared, own = unit_on(parameter.element, parameter), unit_on(element, owner)
         unit = own if own.dimension or (own.name and declared.size != 1) else declared
@@ -189,7 +193,7 @@ class Expressions:
         return in_unit(value, unit, owner, is_passed_on)
 
     def _histogram_mean(self, element: Element, owner: Definition) -> ExpressionValue:
-        """Σ (xᵢ − xᵢ₋₁)·Eᵢ / (xₙ − x₀), for bins with the upper bounds xᵢ and the values Eᵢ."""
+        """Return Σ (xᵢ − xᵢ₋₁)·Eᵢ / (xₙ − x₀), for bins with the upper bounds xᵢ and the values Eᵢ."""
         self.averaged.append(owner.name)
         self.histograms.append(owner.name)
         parts = contents(element)
@@ -205,6 +209,7 @@ class Expressions:
 
 
 def only_content(definition: Definition) -> Element:
+    """Return the one formula or expression of a definition, and refuse it if it has none or several."""
     found = contents(definition.element)
     if len(found) != 1:
         what = (
@@ -228,7 +233,7 @@ def _literal(element: Element, owner: Definition) -> float:
 
 
 def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, PrimaryEvent]:
-    """A built-in law whose clock runs `pace` times as fast as the mission's."""
+    """Return the keys and the validated event of a built-in law whose time is `pace` times the mission time."""
 
     def rate(index: int) -> str:
         return f"{numbers[index] * pace!r} /h"

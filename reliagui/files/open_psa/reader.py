@@ -1,4 +1,4 @@
-"""One or several Open-PSA files as one fault-tree case."""
+"""Turns the definitions of an Open-PSA model into one typed fault-tree case."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
@@ -19,12 +19,12 @@ _MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-fa
 
 
 def case_from(definitions: Definitions) -> tuple[AsTyped, list[str]]:
-    """The case, and warnings about how it was read."""
+    """Return the case, and warnings about how it was read."""
     return _read(_Reader(definitions))
 
 
 def case_with_ranges(definitions: Definitions) -> tuple[AsTyped, list[AsTyped], list[str]] | None:
-    """With its lognormal deviates as ranges: the case, its named values and the warnings. None if it has none."""
+    """Return the case with its lognormal deviates as ranges, its named values and the warnings, or None without any."""
     if not any(True for definition in definitions.in_order for _ in definition.element.iter("lognormal-deviate")):
         return None
     reader = _Reader(definitions, keeps_ranges=True)
@@ -40,6 +40,8 @@ def _read(reader: "_Reader") -> tuple[AsTyped, list[str]]:
 
 
 class _Reader:
+    """Builds the rows of the case from the definitions."""
+
     def __init__(self, definitions: Definitions, keeps_ranges: bool = False) -> None:
         self._definitions, self._keeps_ranges = definitions, keeps_ranges
         self._hours = next(iter(definitions.mission_hours.values()), MISSION_HOURS)
@@ -74,8 +76,12 @@ class _Reader:
             )
         gates = [gate.name for gate in definitions.of_kind("gate")]
         if not gates:
-            lack = "it has an event tree, which is not read, and" if definitions.event_trees else "it defines"
-            raise Refusal(f"{lack} no gate; open it together with the file that holds the fault tree")
+            lack = (
+                "it has an event tree, which is not read, and no gate"
+                if definitions.event_trees
+                else "it defines no gate"
+            )
+            raise Refusal(f"{lack}; open it together with the file that holds the fault tree")
         # With every gate used there is a cycle, which the study's own check then names.
         tops = [name for name in gates if name not in self._used] or gates[:1]
         warnings = self._warnings(tops, undefined)
@@ -88,6 +94,7 @@ class _Reader:
         return self.deviates.ranged(law, element, owner, is_shared) if self._keeps_ranges else law
 
     def _warnings(self, tops: Sequence[str], undefined: Sequence[str]) -> list[str]:
+        """Return a sentence for each way in which the case differs from the files. `tops` are the unused gates."""
         definitions, expressions = self._definitions, self._expressions
         kept = set(self.deviates.kept)
         other_missions = [tree for tree, hours in definitions.mission_hours.items() if hours != self._hours]
@@ -135,7 +142,7 @@ class _Reader:
         ]
 
     def _add_gate(self, gate: Definition) -> None:
-        """Nested formulas become gates of their own, named after this one."""
+        """Add the row of a gate. Each nested formula becomes a gate of its own, named after this one."""
         waiting = [(_named(gate), only_content(gate))]
         while waiting:
             checkpoint()
@@ -160,6 +167,7 @@ class _Reader:
             row |= {"kind": "or", "members": members} if is_bare else self._connective(formula, members, gate)
 
     def _connective(self, formula: Element, members: list[str], gate: Definition) -> AsTyped:
+        """Return the kind and members of a gate for a formula. A kind that a tree lacks is built from helper gates."""
         tag = formula.tag
         if not members or len(members) != _ARITY.get(tag, len(members)):
             raise gate.refusal(f"{quoted(tag)} cannot take {len(members)} arguments")
@@ -187,15 +195,18 @@ class _Reader:
         return {"kind": "and", "members": conditions or [self._house(gate, True)]}
 
     def _part_name(self, gate: Definition) -> str:
+        """Return a new name for a helper of this gate."""
         self._parts[gate.name] = self._parts.get(gate.name, 0) + 1
         self._taken.add(name := unused_name(f"{gate.name}/{self._parts[gate.name]}", self._taken))
         return name
 
     def _house(self, gate: Definition, value: bool) -> str:
+        """Add a house event for a constant in a formula, and return its name."""
         self._events.append({"name": self._part_name(gate), "house": value})
         return str(self._events[-1]["name"])
 
     def _common_cause(self, group: Definition) -> AsTyped:
+        """Return the row of a common-cause group, and add its members as events."""
         element, members = group.element, self._definitions.members[group]
         if (model := _MODELS.get(element.get("model", ""))) is None:
             raise group.refusal(f"the model {quoted(element.get('model', ''))} is not supported")

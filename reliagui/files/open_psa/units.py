@@ -16,18 +16,20 @@ from reliagui.files.open_psa.definitions import Definition
 class OpenPsaUnit(NamedTuple):
     name: str = ""
     size: float = 1
-    """In hours, or per hour."""
+    """The size of the unit in hours, or per hour."""
     dimension: int = 0
     """1 for a time, and -1 for a rate."""
 
 
 class ExpressionValue(NamedTuple):
+    """The value of an expression, with how it depends on the mission time and the unit that it came from."""
+
     number: float
-    """At the mission time."""
+    """The value at the mission time."""
     power: float = 0
     """It is proportional to this power of the mission time; NaN when it depends on it in another way."""
     unit: OpenPsaUnit = OpenPsaUnit()
-    """What it was converted from."""
+    """The unit that it was converted from."""
 
     @property
     def is_converted(self) -> bool:
@@ -50,6 +52,7 @@ _OF_LIKE_VALUES = ("add", "sub", "neg", "abs", "min", "max", "mean", "uniform-de
 
 
 def unit_on(element: Element, owner: Definition) -> OpenPsaUnit:
+    """Return the unit that an element states."""
     name = element.get("unit", "").strip()
     if name.lower() not in _UNITS:
         raise owner.refusal(f"the unit {quoted(name)} is not one of {', '.join(filter(None, _UNITS))}")
@@ -59,7 +62,7 @@ def unit_on(element: Element, owner: Definition) -> OpenPsaUnit:
 def in_unit(
     value: ExpressionValue, unit: OpenPsaUnit, owner: Definition, is_passed_on: bool = False
 ) -> ExpressionValue:
-    """A value that is said to be in `unit`. One that was calculated from values with units is already in hours."""
+    """Return a value that is said to be in `unit`, in hours. One that was calculated from units already is."""
     if not unit.dimension:
         return value
     if not value.unit.dimension:
@@ -76,7 +79,7 @@ def in_unit(
 
 
 def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, owner: Definition) -> ExpressionValue:
-    """The result of an operation, with the unit and the dependence on time that follow from its arguments."""
+    """Return the result of an operation, with the unit and the dependence on time that follow from its arguments."""
     power = _power(tag, [argument.power for argument in arguments])
     if tag in ("mul", "div", "gamma-deviate"):
         return _product(tag, arguments, ExpressionValue(number, power), owner)
@@ -93,6 +96,7 @@ def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, ow
 
 
 def unclear(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
+    """Return the refusal of a converted value in a place where its unit could be meant in two ways."""
     return owner.refusal(
         f"a value in {quoted(value.unit.name)} has no clear meaning {where}; give every time and rate there its "
         "unit, or all of them in hours"
@@ -102,6 +106,7 @@ def unclear(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
 def _product(
     tag: str, arguments: Sequence[ExpressionValue], result: ExpressionValue, owner: Definition
 ) -> ExpressionValue:
+    """Return the result of a product or a quotient with its unit."""
     signs = [1, *[-1 if tag == "div" else 1] * (len(arguments) - 1)]
     terms = list(zip(arguments, signs, strict=True))
     dimension = sum(sign * term.unit.dimension for term, sign in terms)

@@ -1,4 +1,4 @@
-"""A fault-tree case as an Open-PSA file."""
+"""Writes a fault-tree case as an Open-PSA file."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_open_psa(study: Automation) -> bytes:
-    """The top comes first. The format has no mission time, so an attribute holds it, and a label for people."""
+    """Return the file, with the top gate first. The format has no mission time, so an attribute and a label hold it."""
     return _Writer(study).document()
 
 
@@ -39,20 +39,22 @@ def _number(value: Parameter) -> Element:
 
 
 def _law(tag: str, *numbers: Parameter) -> Element:
+    """Return a built-in law with these arguments, at the mission time."""
     return _node(tag, *map(_number, numbers), _node("system-mission-time"))
 
 
 def _in_range(formula: Element) -> Element:
-    """It is a probability anyway, but SCRAM checks that by interval arithmetic, which cannot tell."""
+    """Clamp a probability to 0…1. SCRAM checks the range by interval arithmetic, which cannot tell without this."""
     return _node("max", _number(0), _node("min", _number(1), formula))
 
 
 def _either(first: Element, second: Element) -> Element:
-    """a + (1 − a)·b, which keeps the digits of small probabilities."""
+    """Return the probability of either of two events as a + (1 − a)·b, which keeps the digits of small ones."""
     return _in_range(_node("add", first, _node("mul", _node("sub", _number(1), deepcopy(first)), second)))
 
 
 def _tested(law: Tested) -> Element:
+    """Return the expression of a tested event. The format's periodic test has no coverage or monitoring."""
     found = _law("periodic-test", law.hidden * law.coverage, law.interval, law.first_test)
     if law.coverage < 1:
         found = _either(_law("exponential", law.hidden * (1 - law.coverage)), found)
@@ -64,6 +66,7 @@ def _tested(law: Tested) -> Element:
 
 
 def _aged(law: Weibull, scale: float) -> Element:
+    """Return 1 − R(age + t)/R(age) as a formula, since the format's Weibull law has no present age."""
     lived = _node("div", _node("add", _number(law.age), _node("system-mission-time")), _number(scale))
     before = _node("pow", _number(law.age / scale), _number(law.shape))
     working = _node("exp", _node("sub", before, _node("pow", lived, _number(law.shape))))
@@ -71,6 +74,7 @@ def _aged(law: Weibull, scale: float) -> Element:
 
 
 def _probability(event: PrimaryEvent) -> Element:
+    """Return the expression for the probability of a basic event."""
     law = event.failure_mode().law()
     if isinstance(law, Tested):
         return _tested(law)
@@ -91,7 +95,7 @@ def _unlike_causes(study: Automation) -> list[CommonCauseGroup]:
 
 
 def not_carried(study: Automation) -> list[str]:
-    """What the format has no place for, a sentence each."""
+    """Return a sentence for each thing in the case that the format has no place for."""
     laws = {event.name: event.failure_mode().law() for event in study.events}
     tested = {name: law for name, law in laws.items() if isinstance(law, Tested)}
     formulas = [name for name, law in tested.items() if law.coverage < 1 or isinstance(law.announced, Repairable)]
@@ -122,6 +126,8 @@ def not_carried(study: Automation) -> list[str]:
 
 
 class _Writer:
+    """Builds the XML of one case, with names that the format allows."""
+
     def __init__(self, study: Automation) -> None:
         self._study = study
         self._taken: set[str] = set()
@@ -166,7 +172,7 @@ class _Writer:
         return bytes(tostring(root, "utf-8", xml_declaration=True)) + b"\n"
 
     def _identifier(self, name: str) -> str:
-        """Within the format's rules for names, and distinct whatever the letter case."""
+        """Return a new name that follows the format's rules, and differs from the others in any letter case."""
         stem = re.sub(r"[^A-Za-z0-9_-]|-(?![A-Za-z0-9_])", "_", name)
         stem = candidate = stem if re.match("[A-Za-z]", stem) else f"n{stem}"
         number = 1
@@ -184,7 +190,7 @@ class _Writer:
         return _node(f"define-{self._kinds[item.name]}", *_label(label), body, name=self._names[item.name])
 
     def _helper(self, stem: str, formula: Element) -> Element:
-        """A gate of its own, since not every tool reads nested formulas."""
+        """Add a gate for a formula, and return a reference to it. Not every tool reads nested formulas."""
         name = self._identifier(stem)
         self._extra.append(_node("define-gate", formula, name=name))
         return _node("gate", name=name)
@@ -227,7 +233,10 @@ class _Writer:
         )
 
     def _spelt_out(self, cause: CommonCauseGroup, members: list[PrimaryEvent]) -> list[Element]:
-        """Each member becomes a gate over its own event and the common one. Returns the definitions of those."""
+        """Write a common cause of unlike members as plain events, and return their definitions.
+
+        Each member becomes an OR gate over its own event and the common one.
+        """
         shared, common = self._identifier(f"{cause.name}_probability"), self._identifier(cause.name)
         smallest = _node("mul", _number(cause.factors[0]), _node("min", *map(_probability, members)))
         found = [

@@ -1,1 +1,1 @@
-"""Block diagrams and fault trees. The modules directly in this package serve both."""
+"""Block diagrams and fault trees. Each has its own package, and all the other modules here serve both."""

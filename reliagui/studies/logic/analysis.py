@@ -1,4 +1,8 @@
-"""What a block diagram and a fault tree both compute, and which of their figures leads."""
+"""The figures that a block diagram and a fault tree both have, and the choice of the one that leads.
+
+The top is the whole diagram, or the top event of a tree. Times are in hours. q is the probability of being failed, and
+r is 1 − q.
+"""
 
 from __future__ import annotations
 
@@ -40,24 +44,26 @@ _Study = TypeVar("_Study", bound=LogicStudy)
 
 @dataclass
 class LogicModel:
-    """A structure whose events are failures, with a name and a law for each."""
+    """A Boolean structure whose events are failures, with a name and a law for each event."""
 
     structure: Structure = field(default_factory=Structure)
     names: list[str] = field(default_factory=list)
     laws: list[Law] = field(default_factory=list)
     nodes: dict[str, int] = field(default_factory=dict)
-    """Of each named part, group or gate."""
+    """The node in the structure of each named part, group or gate."""
 
     def add_event(self, name: str, law: Law) -> int:
+        """Add an event, and return its node."""
         self.names.append(name)
         self.laws.append(law)
         return self.structure.event()
 
     def system(self, tops: Sequence[int], kept: Sequence[int] = (), split: bool = True) -> System:
+        """Return the system whose outputs are the `tops` and then the `kept` nodes. See `diagram_of`."""
         return System(diagram_of(self.structure, tops, kept, split), tuple(self.laws))
 
     def single_points(self, system: System) -> list[str] | None:
-        """Events that can occur, and then fail it while all else works that can. None if it is failed even so."""
+        """Return the events that can occur and then fail the system alone, or None if it is always failed."""
         failed = np.array([law.is_always_failed for law in system.laws], dtype=float)
         if system.diagram.evaluate(np.array([failed, 1 - failed])[:, :, None])[0, 0, 0]:
             return None
@@ -66,11 +72,13 @@ class LogicModel:
 
 
 class LogicResult(Result[_Study]):
+    """The base of both results. A subclass sets `model`, `top` and `parts`, and gives `in_service` and `long_run`."""
+
     model: LogicModel
     top: int
     """The node of the top in the structure of the `model`."""
     parts: Mapping[str, Part]
-    """Components or events, by name."""
+    """The components or events, by name."""
     figure_names: Mapping[Basis, str]
     """What the probability of being failed is called on each basis."""
 
@@ -86,16 +94,17 @@ class LogicResult(Result[_Study]):
 
     @property
     def in_service(self) -> System | None:
-        """With its repairs and tests, over time. None if they cannot be modelled."""
+        """The system with its repairs and tests. None if they cannot be modelled."""
         raise NotImplementedError
 
     @property
     def long_run(self) -> LongRunProbability | None:
-        """When everything that ages is repaired, and nothing is tested."""
+        """The steady state. None unless every part that can fail over time is repaired, and no part is tested."""
         raise NotImplementedError
 
     @cached_property
     def mean(self) -> TopProbability | None:
+        """The mean over the mission, with repairs and tests. None if it cannot be modelled or has too many tests."""
         try:
             if not (system := self.in_service):
                 return None
@@ -108,11 +117,12 @@ class LogicResult(Result[_Study]):
 
     @cached_property
     def basis(self) -> Basis:
-        """The choice that the headline, the findings, the shading and every ranking follow."""
+        """The basis of the leading figure, which the headline, the findings, the shading and every ranking follow."""
         return Basis.MISSION_END if self.maintenance.basis is Basis.MEAN and not self.mean else self.maintenance.basis
 
     @property
     def leading(self) -> TopProbability:
+        """The top probability on that basis."""
         if self.basis is Basis.MISSION_END:
             return self.at_mission_end
         figure = self.mean if self.basis is Basis.MEAN else self.long_run
@@ -121,11 +131,12 @@ class LogicResult(Result[_Study]):
 
     @property
     def figure_name(self) -> str:
+        """What the report calls the leading figure."""
         return self.figure_names[self.basis]
 
     @property
     def over_time(self) -> TopProbability | None:
-        """The share of the time for which it is failed: the mean with tests, and otherwise the long run."""
+        """The share of the time for which the top is failed: the mean with tests, and otherwise the long run."""
         return self.mean if self.maintenance.tested else self.long_run
 
     @property
@@ -153,13 +164,14 @@ class LogicResult(Result[_Study]):
         return self.shares_of(self.over_time)
 
     def shares_of(self, figure: TopProbability | None) -> dict[str, float] | None:
-        """By name, the share of that probability that goes if the part or common cause is made perfect."""
+        """Return, for each part and common cause, the share of that probability that goes if it never fails."""
         if not figure or not figure.top:
             return None
         return dict(zip(self.model.names, figure.shares.tolist(), strict=True))
 
     @property
     def compared_with_target(self) -> TopProbability | None:
+        """The probability that the target judges."""
         return self.over_time
 
     @property
@@ -174,6 +186,7 @@ class LogicResult(Result[_Study]):
         return _is_within(figure.top, allowed)
 
     def against_target(self, key: str, value: float) -> float:
+        """Return a key figure with the target that decides how many digits it is shown with."""
         if (allowed := self.allowed_by_target) is None:
             return value
         # With fixed probabilities, the figures at the mission time are the same as those that are judged.
@@ -186,7 +199,7 @@ class LogicResult(Result[_Study]):
         return AgainstTarget(value, least, _is_within(figure.top, allowed), is_minimum=True)
 
     def beside_target(self, failed: float) -> float:
-        """A probability of being failed, for print."""
+        """Return a probability of being failed that is shown with enough digits to stay on its side of the target."""
         allowed = self.allowed_by_target
         return failed if allowed is None else AgainstTarget(failed, allowed, _is_within(failed, allowed))
 
@@ -199,11 +212,12 @@ class LogicResult(Result[_Study]):
 
     @cached_property
     def system(self) -> System:
+        """The top with the laws of the `model`."""
         return self.model.system([self.top])
 
     @cached_property
     def chances(self) -> Floats:
-        """q and r of each event at the mission time."""
+        """The q and r of each event at the mission time, shape (2, events)."""
         return chances_of(self.model.laws, np.array([self.mission_time]))[:, :, 0]
 
     @cached_property
@@ -212,6 +226,7 @@ class LogicResult(Result[_Study]):
 
     @property
     def top_chances(self) -> tuple[float, float]:
+        """The q and r of the top at the mission time."""
         return self.at_mission_end.top_chances
 
     @cached_property
@@ -220,16 +235,17 @@ class LogicResult(Result[_Study]):
 
     @property
     def importance(self) -> Importance:
-        """At the mission time."""
+        """The importance measures at the mission time."""
         return self.at_mission_end.importance
 
     @cached_property
     def single_points(self) -> list[str] | None:
+        """The names of the single points of failure. None if the top is failed even without any of them."""
         return self.model.single_points(self._every_way_to_fail)
 
     @property
     def _every_way_to_fail(self) -> System:
-        """A tested part can also be out for its test, or fail on demand."""
+        """The system with its tests if it has any, since a part can also be out for a test, or fail on demand."""
         return (self.maintenance.tested and self.in_service) or self.system
 
     @cached_property
@@ -241,12 +257,12 @@ class LogicResult(Result[_Study]):
 
     @cached_property
     def minimal_cuts(self) -> MinimalSets | None:
-        """None with negation, where a cut set has no plain meaning."""
+        """The minimal cut sets. None with negation, where a cut set has no plain meaning."""
         return None if self.model.structure.has_negation(self.top) else MinimalSets(self.system.diagram)
 
     @cached_property
     def cut_sets(self) -> int | None:
-        """How many minimal ones there are."""
+        """The number of minimal cut sets."""
         try:
             return self.minimal_cuts.count if self.minimal_cuts else None
         except TooLarge as refusal:
@@ -254,6 +270,7 @@ class LogicResult(Result[_Study]):
             return None
 
     def _omit(self, key: str, reason: str) -> None:
+        """Record why a figure is missing, for the report and for the command line."""
         self.omissions.append(Note(reason, warning=True, key=key))
         self.warnings.append(reason)
 

@@ -1,4 +1,4 @@
-"""Warnings about repairs and tests that are missing, without effect, or cut short by the mission."""
+"""Warnings about repairs and tests that are missing, have no effect, or are cut short by the mission."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from reliagui.solvers.lifetimes.periodic_tests import Tested, common_cycle, is_w
 from reliagui.studies.logic.inputs.maintenance import Basis, Maintenance
 
 _SETTLING_CYCLES = 3
-"""After a first cycle that is unlike the others, so that it weighs no more than a quarter."""
+"""The number of cycles to ask for after a first one that is unlike them, so that it weighs no more than a quarter."""
 
 
 def cautions(maintenance: Maintenance, mission_time: float) -> list[Note]:

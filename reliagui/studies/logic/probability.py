@@ -1,4 +1,9 @@
-"""The one probability by which a scheme is judged and its weak points are ranked: at an instant, or on average."""
+"""The probability that the top is failed, and the importance of each event: at one time, or as a mean over time.
+
+"Chances" are the q and r of every event, shape (2, events) or (2, events, times), as in `solvers.lifetimes.laws`.
+
+Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 5.
+"""
 
 from __future__ import annotations
 
@@ -16,31 +21,41 @@ from reliagui.solvers.logic.system import System
 from reliagui.solvers.quadrature import Average
 
 _CANCELLATION = 1e-4
+"""A difference that is below this share of its terms has lost digits, and is computed again directly."""
 _BATCH_FLOATS = 2**21
 
 
 @dataclass(frozen=True)
 class Importance:
-    """One value for each event. Ratios to a top probability of 0 are not a number."""
+    """The importance measures, each with one value for each event. A ratio to a top probability of 0 is NaN."""
 
     birnbaum: Floats
+    """Q(event failed) − Q(event working), where Q is the top probability."""
     criticality: Floats
+    """The share of Q that goes if the event never occurs."""
     achievement: Floats
+    """The risk achievement worth, Q(event failed) / Q."""
     reduction: Floats
+    """The risk reduction worth, Q / Q(event working)."""
     if_working: Floats
+    """Q(event working)."""
 
     @classmethod
     def of(cls, top: float, birnbaum: Floats, gain: Floats, if_working: Floats, if_failed: Floats) -> Importance:
+        """Return the measures from the top probability, its `gain` if each event never occurs, and its conditionals."""
         total = np.float64(top)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             return cls(birnbaum, gain / total, if_failed / total, total / if_working, if_working)
 
 
 class TopProbability:
+    """The probability of the top on one basis. The report reads all three bases through this interface."""
+
     diagram: DecisionDiagram
 
     @property
     def top(self) -> float:
+        """The probability that the top is failed."""
         raise NotImplementedError
 
     @property
@@ -63,22 +78,28 @@ class TopProbability:
 
     @property
     def points(self) -> int:
-        """At how many times `mean_of` reads a figure."""
+        """The number of times at which `mean_of` evaluates a figure."""
         return 1
 
     def mean_of(self, figure: Callable[[Floats], Floats], size: int = 1) -> Floats:
-        """`figure` maps the events' (2, events, times) chances to (…, times), with `size` numbers a time on the way."""
+        """Return any figure of the events' chances on this basis.
+
+        `figure` maps chances of shape (2, events, times) to an array of shape (…, times). `size` is the number of
+        floats that it needs for each time, which limits a batch.
+        """
         raise NotImplementedError
 
     def outputs_of(self, diagram: DecisionDiagram) -> Floats:
-        """The same probability for each output of another diagram of these events."""
+        """Return the q of each output of another decision diagram of the same events, on this basis."""
         return self.mean_of(lambda chances: diagram.evaluate(chances)[0]).clip(max=1)
 
     def with_duplicate(self, event: int) -> float:
-        """The top probability if the event needed an independent copy of itself to occur too."""
-        return self._with(event, lambda failed, working: (failed**2, working * (1 + failed)))
+        """Return the top probability if the event counted only together with an independent copy of itself."""
+        return self._top_if(event, lambda failed, working: (failed**2, working * (1 + failed)))
 
-    def _with(self, event: int, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> float:
+    def _top_if(self, event: int, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> float:
+        """Return the top probability after `change` has given the event a new q and r."""
+
         def top(chances: Floats) -> Floats:
             changed = chances.copy()
             changed[:, event] = change(*chances[:, event])
@@ -88,6 +109,8 @@ class TopProbability:
 
 
 class PointProbability(TopProbability):
+    """The probability at one time, from the events' chances at that time."""
+
     def __init__(self, diagram: DecisionDiagram, chances: Floats) -> None:
         self.diagram, self.chances = diagram, chances
 
@@ -127,11 +150,14 @@ class PointProbability(TopProbability):
 
 
 class MeanProbability(TopProbability):
-    """Each figure is worked out at every moment and then averaged: events that are tested together rise together."""
+    """The mean probability over the mission.
+
+    Each figure is computed at every moment and then averaged, because events that are tested together rise together.
+    """
 
     def __init__(self, system: System, until: float) -> None:
         self.diagram, self._system, self._until = system.diagram, system, until
-        system.stretches(until)  # Refuses too many tests now, while another focus can still be chosen.
+        system.stretches(until)  # Refuses too many tests now, while another basis can still be chosen.
 
     @cached_property
     def top(self) -> float:
@@ -157,9 +183,9 @@ class MeanProbability(TopProbability):
         top, (_, birnbaum, gain) = float(self._average.values[0]), self._by_event
         if_working, if_failed = top - gain, top + birnbaum - gain
         for event in np.flatnonzero(if_working < _CANCELLATION * top):
-            if_working[event] = self._with(int(event), lambda failed, _: (0 * failed, 0 * failed + 1))
+            if_working[event] = self._top_if(int(event), lambda failed, _: (0 * failed, 0 * failed + 1))
         for event in np.flatnonzero(if_failed < _CANCELLATION * top):
-            if_failed[event] = self._with(int(event), lambda failed, _: (0 * failed + 1, 0 * failed))
+            if_failed[event] = self._top_if(int(event), lambda failed, _: (0 * failed + 1, 0 * failed))
         return Importance.of(top, birnbaum, gain, if_working, if_failed)
 
     @property
@@ -180,16 +206,20 @@ class MeanProbability(TopProbability):
 
     @property
     def _by_event(self) -> Floats:
+        """The means of each event's q, of its Birnbaum importance and of their product, shape (3, events)."""
         return self._average.values[1:].reshape(3, -1)
 
 
 def averaged_over(system: System, until: float) -> TopProbability:
+    """Return the mean probability from time 0 to `until`. Raises TooLarge if there are too many tests."""
     if system.is_constant(until):
         return PointProbability(system.diagram, chances_of(system.laws, np.array([until]))[:, :, 0])
     return MeanProbability(system, until)
 
 
 class LongRunProbability(PointProbability):
+    """The steady state of a repaired system, which also has an outage frequency and a mean outage duration."""
+
     def __init__(self, system: System, has_negation: bool = False) -> None:
         """The laws of `system` do not change with time."""
         self.system = system
@@ -199,7 +229,11 @@ class LongRunProbability(PointProbability):
 
     @cached_property
     def outages_per_yr(self) -> float | None:
-        """None where a repair can also begin an outage, or a common cause takes more failures than a member has."""
+        """The frequency with which the top fails.
+
+        It is None with negation, where a repair can also begin an outage. It is also None if a common cause takes more
+        failures than one of its members has.
+        """
         under_top = [event for event in self.diagram.event_at if event >= 0]
         if self._has_negation or np.any(self._with_flows[2, under_top] < 0):
             return None
@@ -219,4 +253,5 @@ class LongRunProbability(PointProbability):
 
     @property
     def _all_repaired(self) -> Floats:
+        """The events' chances if every repaired part were working."""
         return np.where(self._with_flows[2, :, 0] > 0, [[0.0], [1.0]], self.chances)

@@ -1,1 +1,1 @@
-"""The reliability of a link, from its block diagram."""
+"""Reliability block diagrams, which the study file and the window call teleprotection."""

@@ -1,4 +1,7 @@
-"""Lays out a block diagram as it was typed, right or wrong: series across, everything else down."""
+"""Lays out a block diagram as it was typed, valid or not. Sizes are in pixels.
+
+The members of a series group stand side by side, and those of other groups one above the other.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -38,6 +41,7 @@ class _Piece:
     parts: list[tuple["_Piece", float, float]] = field(default_factory=list)
 
     def placed(self, x: float, y: float) -> Iterator[Shape | Connector]:
+        """Yield its shapes and wires and those of its parts, with its origin at (x, y)."""
         yield from (replace(shape, x=shape.x + x, y=shape.y + y) for shape in self.shapes)
         yield from (replace(link, points=[(a + x, b + y) for a, b in link.points]) for link in self.links)
         for part, across, down in self.parts:
@@ -50,6 +54,7 @@ def block_diagram(
     annotations: Mapping[str, Annotation] | None = None,
     faults: Mapping[str, str] | None = None,
 ) -> Diagram:
+    """Return the picture from `root`, or from the top. `faults` has the text of each row's problem, by name."""
     root = root or outline.top
     if not root:
         return Diagram("Block diagram", [])
@@ -65,18 +70,19 @@ def block_diagram(
         [item for item in items if isinstance(item, Connector)],
     )
     note = "A double outline marks one part that is drawn in several places."
-    note += " A tag names a common cause, which acts in series with each of its members." * bool(outline.causes)
+    if outline.causes:
+        note += " A tag names a common cause, which acts in series with each of its members."
     return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
 
 
-def _kind_of(group: AsTyped, members: int) -> str:
+def _kind_in_words(group: AsTyped, members: int) -> str:
     if group.get("kind") == "vote":
         return f"{group.get('needed', '?')} out of {members}"
     return str(group.get("kind", "?"))
 
 
 def _main_values(part: AsTyped) -> str:
-    """For a block with no description. A value that was copied along and not changed is then in plain sight."""
+    """Return the values to show on a block without a description, so that a copied value is in plain sight."""
     texts = {
         key: value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value)
         for key in ("failure", "probability", "repair", "test_interval")
@@ -89,12 +95,15 @@ def _main_values(part: AsTyped) -> str:
 
 
 class _Layout:
+    """Builds the pieces of one picture, from the root down."""
+
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
         self._outline, self._annotations, self._faults = outline, annotations, faults
         self._opened: set[str] = set()
         self._causes = outline.cause_of
 
     def piece(self, name: str, place: _Place, depth: int) -> _Piece:
+        """Return the drawing of a part or a closed group as one block, or of an open group as a frame around its members."""
         group, members = self._outline.branches.get(name), self._outline.members.get(name)
         # A group is opened once: that ends cycles, and keeps groups that share groups from multiplying.
         if group is None or not members or group.get("collapsed") is True or name in self._opened or depth > _DEEPEST:
@@ -110,9 +119,9 @@ class _Layout:
             inner = self._network(name, group)
         else:
             parts = [self.piece(member, (name, position), depth + 1) for position, member in enumerate(members)]
-            inner = _across(parts) if kind == "series" else _down(parts, switched=kind == "standby")
+            inner = _side_by_side(parts) if kind == "series" else _stacked(parts, switched=kind == "standby")
         caption = wrapped(name, 200, 1) + (
-            "" if kind in ("series", "parallel") else f": {_kind_of(group, len(members))}"
+            "" if kind in ("series", "parallel") else f": {_kind_in_words(group, self._outline.member_count(name))}"
         )
         width = max(inner.width + 2 * _PAD, text_width(caption, SMALL_FONT_PIXELS) + 12)
         left, wire, height = (width - inner.width) / 2, _CAPTION + inner.wire, _CAPTION + inner.height + _PAD
@@ -123,9 +132,10 @@ class _Layout:
         return _Piece(width, height, wire, [frame], leads, [(inner, left, _CAPTION)])
 
     def _block(self, name: str, place: _Place, compact: bool = False) -> Shape:
+        """Return the box of a part or a closed group. A `compact` one, on a network's link, has only the name."""
         outline, row = self._outline, self._outline.row(name)
         is_group, shared = name in outline.branches, outline.uses[name] > 1
-        label = f"{_kind_of(row, len(outline.members[name]))} group" if is_group else row.get("label", "")
+        label = f"{_kind_in_words(row, outline.member_count(name))} group" if is_group else row.get("label", "")
         text, detail = (
             wrapped(f"+ {name}" if is_group else name, 110),
             "" if compact else wrapped(label if row else "unknown", 92),
@@ -152,9 +162,11 @@ class _Layout:
         return "\n".join(filter(None, lines))
 
     def _network(self, name: str, group: AsTyped) -> _Piece:
+        """Return the drawing of a network's nodes and links, or only their number if there are too many."""
         rows = [(row, link) for row, link in enumerate(group["links"]) if len(link.get("ends", [])) == 2]
         if not rows or len(rows) > _MOST_LINKS:
-            text = f"{len(group['links'])} links" + ", too many to draw" * bool(rows)
+            count = len(group["links"])
+            text = f"{count} links, too many to draw" if rows else f"{count} links"
             return _Piece(190, 30, 15, [Shape("label", 0, 0, 190, 30, text)])
         blocks = [self._block(link.get("member", ""), (name, row), compact=True) for row, link in rows]
         source, target = group.get("from", ""), group.get("to", "")
@@ -177,7 +189,8 @@ class _Layout:
         return _Piece(width, height, wire - top, parts=[(_Piece(width, height, 0, shapes, links), -left, -top)])
 
 
-def _across(parts: list[_Piece]) -> _Piece:
+def _side_by_side(parts: list[_Piece]) -> _Piece:
+    """Join pieces in series, on one wire."""
     wire = max(part.wire for part in parts)
     piece = _Piece(-_GAP, max(wire - part.wire + part.height for part in parts), wire)
     for part in parts:
@@ -188,9 +201,9 @@ def _across(parts: list[_Piece]) -> _Piece:
     return piece
 
 
-def _down(parts: list[_Piece], switched: bool) -> _Piece:
-    """With `switched`, each spare hangs on an open contact."""
-    contact = 20 * switched
+def _stacked(parts: list[_Piece], switched: bool) -> _Piece:
+    """Join pieces in parallel. With `switched`, each piece after the first is a spare behind an open contact."""
+    contact = 20 if switched else 0
     width = max(part.width for part in parts) + 2 * _PAD + contact
     piece, wires = _Piece(width, -_PAD, 0), []
     for position, part in enumerate(parts):

@@ -1,3 +1,5 @@
+"""The validated inputs of a reliability block diagram: components, groups of them, and common causes."""
+
 from __future__ import annotations
 
 from collections import Counter
@@ -22,11 +24,15 @@ KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "stan
 
 
 class NetworkLink(Inputs):
+    """One link of a network group. It works in both directions while its member works."""
+
     ends: Annotated[tuple[str, ...], Names("Ends", "The two nodes that it joins.")]
     member: Annotated[str, Text("Part", "The component or group that the link is made of.")]
 
 
 class BlockGroup(Branch):
+    """Components or other groups that work in series, in parallel, by a vote, in standby or as a network."""
+
     kind: Annotated[str, Choice("Kind", "How the members work together.", options=KINDS)]
     needed: Annotated[int | None, Count("Needed", "For k out of n: how many members must work.", least=1)] = None
     switch_success: Annotated[
@@ -36,6 +42,7 @@ class BlockGroup(Branch):
             "For standby: the chance that each changeover succeeds. Empty: 100 %.",
             "%",
             usual=plausible.LARGE_SHARE,
+            is_success=True,
         ),
     ] = None
     source: Annotated[str | None, Text("From", "The node at one end of the network."), Field(alias="from")] = None
@@ -80,12 +87,16 @@ class BlockGroup(Branch):
 
 
 class BetaFactorGroup(Inputs):
+    """A common cause of components, by the beta-factor model."""
+
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
     members: Annotated[tuple[str, ...], Names("Members", "Components, with commas between them.")]
     beta: Annotated[float, Share("Beta", "The share of the smallest member's hazard that fails all at once.", "%")]
 
 
 class Teleprotection(LogicStudy):
+    """One block diagram."""
+
     kind: ClassVar[str] = "teleprotection"
 
     mission_time: Annotated[
@@ -101,6 +112,7 @@ class Teleprotection(LogicStudy):
             False,
             False,
             usual=plausible.LARGE_SHARE,
+            is_success=True,
         ),
     ] = by_default("90 %")
     target: Annotated[float | None, TARGET] = None
@@ -131,6 +143,7 @@ class Teleprotection(LogicStudy):
         yield from problems or (*self._mixed_causes(parts), *self._standby_problems(outline))
 
     def _mixed_causes(self, parts: dict[str, Part]) -> Iterator[Problem]:
+        """Refuse a common cause of a fixed probability and a part that fails over time."""
         for row, cause in enumerate(self.common_causes):
             by_law = {parts[name].probability is None: name for name in reversed(cause.members)}
             if len(by_law) > 1:
@@ -141,7 +154,7 @@ class Teleprotection(LogicStudy):
                 )
 
     def _standby_problems(self, outline: Outline) -> Iterator[Problem]:
-        """A spare cannot be cold in one place and ageing in another."""
+        """Refuse a part of a standby group that is also used elsewhere, since a cold spare cannot also be ageing."""
         active = outline.upwards([self.top])
         uses = Counter(member for name in active for member in outline.members.get(name, ()))
         in_common = {name for cause in self.common_causes for name in cause.members}

@@ -1,3 +1,5 @@
+"""The block diagram as a kind of study."""
+
 from reliagui.studies.kind import Kind
 from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.draws import BlockDiagramSampler

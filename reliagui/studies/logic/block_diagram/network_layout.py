@@ -25,21 +25,25 @@ _SWEEPS = 6
 
 
 class NetworkLayout(NamedTuple):
+    """The shapes of the nodes, and the places of the blocks and wires, in pixels."""
+
     nodes: Sequence[Shape]
     centres: Sequence[Point]
-    """Of each link's block."""
+    """The centre of each link's block."""
     wires: Sequence[Sequence[Point]]
     """Two for each link: from each of its ends to its block."""
 
 
 @dataclass(eq=False)
 class _Slot:
+    """The room that one node, block or passing wire takes in a column."""
+
     column: int
     width: float
     height: float
     x: float = 0.0
     y: float = 0.0
-    """Of its centre."""
+    """x and y are those of its centre."""
     neighbours: list[_Slot] = field(default_factory=list)
 
 
@@ -47,7 +51,10 @@ class _Slot:
 def network_layout(
     ends: tuple[tuple[str, str], ...], sizes: tuple[Point, ...], source: str, target: str
 ) -> NetworkLayout:
-    """`sizes` are those of the blocks. The source is alone at the left and the target at the right, both at y = 0."""
+    """Return the layout for links with these `ends`, whose blocks have these `sizes`.
+
+    The source is alone at the left and the target at the right, both at y = 0.
+    """
     layer_of = _layers(ends, source, target)
     texts = {name: wrapped(name, 90, 3) for name in layer_of}
     nodes = {
@@ -75,11 +82,11 @@ def network_layout(
 
 
 def _layers(ends: Sequence[tuple[str, str]], source: str, target: str) -> dict[str, int]:
-    """By distance from the source. What cannot be reached from there follows, and the target comes last."""
+    """Return the layer of each node: its distance from the source. Unreachable nodes follow, and the target is last."""
     names = list(dict.fromkeys(name for pair in ends for name in pair))
     others = [pair for pair in ends if target not in pair]
     layer_of: dict[str, int] = {}
-    for start in [source] * (source in names) + names:
+    for start in [source, *names] if source in names else names:
         if start not in layer_of and start != target:
             first = max(layer_of.values(), default=-1) + 1
             layer_of |= {name: first + steps for name, steps in distances(others, start).items()}
@@ -89,7 +96,7 @@ def _layers(ends: Sequence[tuple[str, str]], source: str, target: str) -> dict[s
 
 
 def _path(a: _Slot, b: _Slot, size: Point) -> list[_Slot]:
-    """The left end, the block in the next column, a slot in each further column that it passes, and the other end."""
+    """Return the slots of a link: its left end, its block, one in each column that it passes, and its right end."""
     left, right = sorted((a, b), key=lambda slot: slot.column)
     passing = (_Slot(column, 0, _WIRE_SLOT) for column in range(left.column + 2, right.column))
     path = [left, _Slot(left.column + 1, *size), *passing, right]
@@ -100,7 +107,7 @@ def _path(a: _Slot, b: _Slot, size: Point) -> list[_Slot]:
 
 
 def _order(columns: list[list[_Slot]]) -> None:
-    """Sorts each column by the mean rank of each slot's neighbours, and keeps the order with the fewest crossings."""
+    """Sort each column by the mean rank of each slot's neighbours, and keep the order with the fewest crossings."""
 
     def ranked(column: list[_Slot]) -> None:
         for rank, slot in enumerate(column):
@@ -130,7 +137,7 @@ def _crossings(columns: Sequence[Sequence[_Slot]]) -> int:
 
 
 def _make_rungs(columns: list[list[_Slot]], paths: Sequence[Sequence[_Slot]]) -> None:
-    """A link between neighbours in one column stands upright between them, as in a bridge."""
+    """Stand a link between two neighbours in one column upright between them, as in a bridge."""
     for first, block, *_, last in paths:
         if first.column == last.column:
             column = columns[first.column]
@@ -142,6 +149,7 @@ def _make_rungs(columns: list[list[_Slot]], paths: Sequence[Sequence[_Slot]]) ->
 
 
 def _set_heights(columns: Sequence[Sequence[_Slot]], terminals: Sequence[_Slot]) -> None:
+    """Move each slot towards the mean height of its neighbours, in sweeps, and keep the terminals at 0."""
     for column in columns:
         _stack(column, [0.0] * len(column))
     for sweep in range(2 * _SWEEPS):
@@ -150,7 +158,7 @@ def _set_heights(columns: Sequence[Sequence[_Slot]], terminals: Sequence[_Slot])
 
 
 def _stack(column: Sequence[_Slot], wanted: Sequence[float]) -> None:
-    """Puts the slots as near to the wanted heights as their order and sizes allow, by pooling adjacent violators."""
+    """Put the slots as near to the wanted heights as their order and sizes allow, by pooling adjacent violators."""
     offsets = [0.0]
     for upper, lower in pairwise(column):
         offsets.append(offsets[-1] + (upper.height + lower.height) / 2 + _BETWEEN_SLOTS)
@@ -167,7 +175,7 @@ def _stack(column: Sequence[_Slot], wanted: Sequence[float]) -> None:
 
 
 def _set_columns(columns: Sequence[Sequence[_Slot]]) -> dict[int, float]:
-    """Sets each x, and returns half the width of each column."""
+    """Set the x of each slot, and return half the width of each column."""
     reach, left = {}, 0.0
     for column in columns:
         reach[column[0].column] = half = max(slot.width for slot in column) / 2
@@ -179,15 +187,16 @@ def _set_columns(columns: Sequence[Sequence[_Slot]]) -> dict[int, float]:
 
 
 def _wires(path: Sequence[_Slot], reach: dict[int, float]) -> list[list[Point]]:
+    """Return the two wires of a link, one from each end to its block. `reach` is half the width of each column."""
     first, block, *onward = path
     last = onward[-1]
 
     def side(slot: _Slot, direction: int, drop: float = 0) -> list[Point]:
-        """From its outline to the edge of its column."""
+        """Return the wire from the outline of a slot to the edge of its column."""
         return [(slot.x + direction * half, slot.y + drop) for half in (slot.width / 2, reach[slot.column])]
 
     def leaving(node: _Slot, towards: _Slot, is_second: bool = False) -> list[Point]:
-        """Where a node is narrower than its column, its wires fan out within its slot."""
+        """Return the start of a wire at a node. If the node is narrower than its column, its wires fan out."""
         direction = 1 if towards.column > node.column else -1
         heights = sorted(other.y for other in node.neighbours if other.column == towards.column)
         spread = min(node.height, reach[node.column] - node.width / 2)

@@ -1,10 +1,13 @@
+"""The report of a block diagram: its key figures, its pages and its method."""
+
 import math
 from dataclasses import replace
+from enum import Enum
 from functools import partial
 
 import numpy as np
 
-from reliagui.core.formatting import duration, listed, number, percent
+from reliagui.core.formatting import duration, listed, number, percent, rounded
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.diagrams.diagram import DiagramPart
 from reliagui.report.model import (
@@ -39,6 +42,7 @@ from reliagui.studies.logic.report import pages, set_pages
 from reliagui.studies.logic.report.measures import LONG_RUN, long_run_figures, method_of_tests
 
 _STEPS = 100
+_MOST_FORMULAS = 50
 _MEAN = (
     Measure(
         "unavailability",
@@ -54,7 +58,14 @@ _MEAN = (
 )
 
 
+class _Curve(Enum):
+    UNRELIABILITY = "Unreliability"
+    RELIABILITY = "Reliability"
+    HAZARD_RATE = "Hazard rate"
+
+
 def measures(study: Teleprotection) -> list[Measure]:
+    """Return the key figures that the case has, with the leading one first."""
     basis, unrepaired = study.maintenance.basis, _without_repair(study)
     if basis is Basis.MISSION_END:
         is_judged = study.target is not None and study.maintenance.has_long_run
@@ -65,6 +76,7 @@ def measures(study: Teleprotection) -> list[Measure]:
 
 
 def _without_repair(study: Teleprotection) -> list[Measure]:
+    """Return the unreliability, the reliability, the MTTF and the time to the reliability level."""
     level, aside = percent(study.reliability_level), "without repair or tests"
     failing, working = "The chance of failing within the mission time", "The chance of working all through the mission"
     return [
@@ -94,14 +106,16 @@ def _headline(result: BlockDiagramResult) -> list[KeyFigure]:
 def report(result: BlockDiagramResult) -> Report:
     labels = {part.name: part.label for part in result.study.components}
     curves = [
-        Page("Curves", "Reliability", partial(_curve, result, 1), overlay=True, role=Role.MIRROR),
-        Page("Curves", "Unreliability", partial(_curve, result, 0), overlay=True),
-        Page("Curves", "Hazard rate", partial(_curve, result, 2), overlay=True),
-        Page("Curves", "All figures", partial(_figures, result), role=Role.KEY),
+        Page("Curves", "Reliability", partial(_curve, result, _Curve.RELIABILITY), overlay=True, role=Role.MIRROR),
+        Page("Curves", "Unreliability", partial(_curve, result, _Curve.UNRELIABILITY), overlay=True),
+        Page("Curves", "Hazard rate", partial(_curve, result, _Curve.HAZARD_RATE), overlay=True),
+        Page("Curves", "All figures", partial(_all_figures, result), role=Role.KEY),
     ]
     if result.basis is Basis.MEAN:
-        teeth = partial(pages.probability_curve, result, "Unavailability over time", "Unavailability", "Unavailability")
-        curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, teeth), overlay=True))
+        blocks = partial(
+            pages.probability_curve, result, "Unavailability over time", "Unavailability", "Unavailability"
+        )
+        curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, blocks), overlay=True))
     weak_points = [
         Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
         Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
@@ -130,30 +144,33 @@ def report(result: BlockDiagramResult) -> Report:
 
 
 def _parts(result: BlockDiagramResult, width: float, height: float) -> list[DiagramPart]:
+    """Return the shaded diagram in parts that each fit a page of this size."""
     shading = pages.shading(result)
     return in_parts(
         result.outline, lambda part: pages.captioned(result, block_diagram(part, "", shading)), width, height
     )
 
 
-def _curve(result: BlockDiagramResult, row: int) -> list[Block]:
-    mission, name = result.mission_time, ("Unreliability", "Reliability", "Hazard rate")[row]
+def _curve(result: BlockDiagramResult, curve: _Curve) -> list[Block]:
+    """Return the chart and the table of one curve over time, without repair or tests."""
+    mission, name = result.mission_time, curve.value
     # Far enough to see the curve fall, in whole mission times so that the table has round numbers.
     life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
-    span = mission or float(f"{life or HOURS_PER_YEAR:.1g}")
+    span = mission or rounded(life or HOURS_PER_YEAR, 1)
     hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
     axis, times = time_axis(hours)
     in_years = axis.unit == "yr"
 
-    def curve_of(link: BlockDiagramResult) -> tuple[Floats, Floats]:
-        if row == 2:
-            return times, hazard_of(link.system, hours) * (HOURS_PER_YEAR if in_years else 1)
-        return times, link.system.outputs(hours)[row, 0]
+    def curve_of(solved: BlockDiagramResult) -> tuple[Floats, Floats]:
+        if curve is _Curve.HAZARD_RATE:
+            return times, hazard_of(solved.system, hours) * (HOURS_PER_YEAR if in_years else 1)
+        failed, working = solved.system.outputs(hours)[:, 0]
+        return times, working if curve is _Curve.RELIABILITY else failed
 
-    values, unit = curve_of(result)[1], f"/{axis.unit}" if row == 2 else ""
-    style = Style.NUMBER if row == 2 else Style.PROBABILITY
+    values, unit = curve_of(result)[1], f"/{axis.unit}" if curve is _Curve.HAZARD_RATE else ""
+    style = Style.NUMBER if curve is _Curve.HAZARD_RATE else Style.PROBABILITY
     marks = [Mark("Mission time", mission / (HOURS_PER_YEAR if in_years else 1))]
-    log = row == 0 and bool(0 < values[-1] < 0.01)
+    log = curve is _Curve.UNRELIABILITY and bool(0 < values[-1] < 0.01)
     is_maintained = result.maintenance.repaired or result.maintenance.tested
     return [
         Chart(
@@ -172,7 +189,8 @@ def _curve(result: BlockDiagramResult, row: int) -> list[Block]:
     ]
 
 
-def _figures(result: BlockDiagramResult) -> list[Block]:
+def _all_figures(result: BlockDiagramResult) -> list[Block]:
+    """Return the table of all key figures, and the reason if the case has no availability."""
     maintenance, unrepaired = result.maintenance, _without_repair(result.study)
     if result.over_time:
         return [figure_table("All figures", [*(_MEAN if maintenance.tested else LONG_RUN), *unrepaired], result)]
@@ -186,10 +204,11 @@ def _figures(result: BlockDiagramResult) -> list[Block]:
 
 
 def _formula(result: BlockDiagramResult) -> list[Block]:
+    """Return the structure function in words, and the reliability polynomial of a small diagram."""
     formulas = boolean_formulas(result)
-    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:50]]
-    if len(formulas) > 50:
-        blocks.append(Note(f"{number(len(formulas) - 50)} more groups are left out here."))
+    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:_MOST_FORMULAS]]
+    if len(formulas) > _MOST_FORMULAS:
+        blocks.append(Note(f"{number(len(formulas) - _MOST_FORMULAS)} more groups are left out here."))
     if len(result.model.names) > POLYNOMIAL_PARTS:
         return [*blocks, Note(f"The polynomial is shown for up to {POLYNOMIAL_PARTS} parts.")]
     counted = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"
@@ -202,6 +221,7 @@ def _formula(result: BlockDiagramResult) -> list[Block]:
 
 
 def _method(result: BlockDiagramResult) -> list[str]:
+    """Return the paragraphs of the method that apply to this case."""
     study = result.study
     kinds = {group.kind for group in study.groups}
     text = [

@@ -1,4 +1,4 @@
-"""The structure in words and as a polynomial."""
+"""The structure function of a block diagram, in words and as a reliability polynomial."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
-    """When the top works, then each group that was too long to spell out in place."""
+    """Return (name, condition for working) for the top, and then for each group that is too long to write in place."""
     inline: dict[str, str] = {}
     apart = []
     for name in result.outline.upwards([result.study.top]):
@@ -33,6 +33,7 @@ def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
 
 
 def polynomial_text(coefficients: Sequence[int]) -> str:
+    """Return a polynomial in R, such as "2R − R²", from its coefficients by rising power."""
     text = ""
     for power, coefficient in enumerate(coefficients):
         if coefficient:

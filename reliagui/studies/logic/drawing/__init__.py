@@ -1,0 +1,1 @@
+"""What the pictures of block diagrams and of fault trees share."""

@@ -1,4 +1,4 @@
-"""A common cause in a picture: a tag on each member, since the member also fails whenever the cause occurs."""
+"""Draws a common cause as a tag under each member, since the member also fails whenever the cause occurs."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,7 @@ TAG_HEIGHT = 17
 
 
 def tag_text(outline: Outline, member: str, annotations: Mapping[str, Annotation]) -> str:
-    """In a tree, with the probability that the member's own figure leaves out."""
+    """Return the text of a member's tag. In a tree it has the probability that the member's own figure leaves out."""
     cause = outline.cause_of.get(member)
     if cause is None:
         return ""
@@ -23,12 +23,13 @@ def tag_text(outline: Outline, member: str, annotations: Mapping[str, Annotation
 
 
 def tag_width(outline: Outline, member: str) -> float:
-    """With room for a figure, so that the picture holds still when results arrive."""
+    """Return the width of a member's tag, with room for a figure, so that the picture holds still as results arrive."""
     text = tag_text(outline, member, {})
     return text_width(text, SMALL_FONT_PIXELS) + (64 if outline.words is TREE else 10) if text else 0
 
 
 def tag_under(box: Shape, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> Shape:
+    """Return the tag for the box of a member. `faults` has the text of each row's problem, by name."""
     cause = outline.cause_of[box.key]
     row, result = outline.causes[cause], annotations.get(cause, Annotation())
     lines = [f"{cause}: fails {', '.join(row['members'])} together", faults.get(cause, ""), result.tooltip]

@@ -1,4 +1,7 @@
-"""Breaks a fault tree at its gates, or a block diagram at its groups, into parts that each fit a page."""
+"""Breaks a fault tree at its gates, or a block diagram at its groups, into parts that each fit a printed page.
+
+A numbered triangle (the transfer symbol) marks where a branch goes on in another part.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 MOST_PARTS = 999
 _MOST_MEMBERS = 100
-"""In one part. No page holds more, and the layouts open that many without folding any."""
+"""The most members in one part. No page holds more, and the layouts open that many without folding any."""
 _MODELS = {"beta": "beta factor", "mgl": "multiple Greek letters", "alpha": "alpha factors", "phi": "phi factors"}
 _TRIANGLE = 24
 
@@ -33,17 +36,23 @@ class _Start(NamedTuple):
 
 @dataclass(frozen=True)
 class _Excerpt(Outline):
+    """The outline of one part, which counts uses and members as the `whole` case does."""
+
     whole: Outline
 
     @cached_property
     def uses(self) -> Counter[str]:
-        """A repeat stays one although its twin is on another page."""
+        """The uses on all pages, so that a repeated name is marked even if its other use is on another page."""
         return self.whole.uses
+
+    def member_count(self, branch: str) -> int:
+        """Count the members on all pages, since a vote is out of all of them."""
+        return self.whole.member_count(branch)
 
 
 @dataclass(frozen=True)
-class _Cut:
-    """One part: the members of its `start` up to `stop`, and the branches under those that are `opened`."""
+class _Extent:
+    """What one part shows: the members of its `start` up to `stop`, and the branches under them that are `opened`."""
 
     start: _Start
     stop: int
@@ -51,11 +60,13 @@ class _Cut:
 
 
 def in_parts(outline: Outline, draw: Callable[[Outline], Diagram], width: float, height: float) -> list[DiagramPart]:
-    """Every branch is opened exactly once. Only a network can come out larger than `width` by `height`."""
+    """Return the parts, in which every branch is opened exactly once. Only a network can exceed the given size."""
     return _Pager(outline, draw, width, height).parts()
 
 
 class _Pager:
+    """Fills one part after another, starting at the top, each with as much as fits."""
+
     def __init__(self, outline: Outline, draw: Callable[[Outline], Diagram], width: float, height: float) -> None:
         self._outline, self._draw, self._size = outline, draw, (width, height)
         self._more = unused_name("more", outline.taken)
@@ -65,7 +76,7 @@ class _Pager:
         outline = self._outline
         if outline.top not in outline.branches:
             return [DiagramPart(self._draw(outline))]
-        starts, cuts = [_Start(outline.top)], list[_Cut]()
+        starts, cuts = [_Start(outline.top)], list[_Extent]()
         number_of = {starts[0]: 1}
         for start in starts:
             if len(cuts) == MOST_PARTS:
@@ -73,102 +84,102 @@ class _Pager:
             checkpoint("Paging the diagram")
             cuts.append(self._largest(start, number_of))
             number_of |= {_Start(name): len(cuts) for name in cuts[-1].opened}
-            for onward in self._onward(cuts[-1]).values():
-                if onward not in number_of:
-                    starts.append(onward)
-                    number_of[onward] = len(starts)
+            for continuations in self._continuations(cuts[-1]).values():
+                if continuations not in number_of:
+                    starts.append(continuations)
+                    number_of[continuations] = len(starts)
         leads = [
-            {key: number_of[start] for key, start in self._onward(cut).items() if number_of[start] <= len(cuts)}
-            for cut in cuts
+            {
+                key: number_of[start]
+                for key, start in self._continuations(extent).items()
+                if number_of[start] <= len(cuts)
+            }
+            for extent in cuts
         ]
         sources: dict[int, list[int]] = {}
         for number, targets in enumerate(leads, 1):
             for target in set(targets.values()):
                 sources.setdefault(target, []).append(number)
         return [
-            DiagramPart(self._finished(cut, targets, len(cuts) > 1), targets, sources.get(number, ()))
-            for number, (cut, targets) in enumerate(zip(cuts, leads, strict=True), 1)
+            DiagramPart(self._finished(extent, targets, len(cuts) > 1), targets, sources.get(number, ()))
+            for number, (extent, targets) in enumerate(zip(cuts, leads, strict=True), 1)
         ]
 
-    def _largest(self, start: _Start, drawn: Mapping[_Start, int]) -> _Cut:
+    def _largest(self, start: _Start, drawn: Mapping[_Start, int]) -> _Extent:
+        """Return the most that fits from this start. Branches that are `drawn` in another part stay closed."""
         outline = self._outline
         count = len(outline.members[start.name])
-        cut = _Cut(start, count)
-        if outline.kind_of(start.name) != "network" and not self._fits(cut):
+        extent = _Extent(start, count)
+        if outline.kind_of(start.name) != "network" and not self._fits(extent):
             stops = range(start.first + 2, min(count, start.first + _MOST_MEMBERS))
-            fitting = bisect_left(stops, True, key=lambda stop: not self._fits(_Cut(start, stop)))
-            cut = _Cut(start, start.first + 1 + fitting)
-        waiting = list(outline.members[start.name][start.first : cut.stop])
+            fitting = bisect_left(stops, True, key=lambda stop: not self._fits(_Extent(start, stop)))
+            extent = _Extent(start, start.first + 1 + fitting)
+        waiting = list(outline.members[start.name][start.first : extent.stop])
         for name in waiting:
-            if name in outline.branches and name not in cut.opened and _Start(name) not in drawn:
-                wider = replace(cut, opened=(*cut.opened, name))
+            if name in outline.branches and name not in extent.opened and _Start(name) not in drawn:
+                wider = replace(extent, opened=(*extent.opened, name))
                 if self._fits(wider):
-                    cut = wider
+                    extent = wider
                     waiting += outline.members[name]
-        return cut
+        return extent
 
-    def _fits(self, cut: _Cut) -> bool:
-        if len(self._members(cut)) > _MOST_MEMBERS:
+    def _fits(self, extent: _Extent) -> bool:
+        if len(self._members(extent)) > _MOST_MEMBERS:
             return False
-        _, _, width, height = self._draw(self._excerpt(cut, {})).bounds()
+        _, _, width, height = self._draw(self._excerpt(extent, {})).bounds()
         return width <= self._size[0] and height <= self._size[1]
 
-    def _members(self, cut: _Cut) -> list[str]:
+    def _members(self, extent: _Extent) -> list[str]:
         members = self._outline.members
-        own = members[cut.start.name][cut.start.first : cut.stop]
-        return [*own, *(member for name in cut.opened for member in members[name])]
+        own = members[extent.start.name][extent.start.first : extent.stop]
+        return [*own, *(member for name in extent.opened for member in members[name])]
 
-    def _onward(self, cut: _Cut) -> dict[str, _Start]:
-        """By the name of each thing that the part leaves shut, where it goes on."""
+    def _continuations(self, extent: _Extent) -> dict[str, _Start]:
+        """Return where each branch that the part leaves closed goes on, by its name."""
         outline = self._outline
-        shut = {name: _Start(name) for name in self._members(cut) if name in outline.branches}
-        if cut.stop < len(outline.members[cut.start.name]):
-            shut[self._more] = _Start(cut.start.name, cut.stop)
-        return {name: start for name, start in shut.items() if name not in cut.opened}
+        collapsed = {name: _Start(name) for name in self._members(extent) if name in outline.branches}
+        if extent.stop < len(outline.members[extent.start.name]):
+            collapsed[self._more] = _Start(extent.start.name, extent.stop)
+        return {name: start for name, start in collapsed.items() if name not in extent.opened}
 
-    def _excerpt(self, cut: _Cut, labels: Mapping[str, str]) -> Outline:
-        """The part as a case of its own, in which each shut branch is a leaf."""
-        outline, words, onward = self._outline, self._outline.words, self._onward(cut)
-        branches = [{**outline.branches[name], "collapsed": False} for name in (cut.start.name, *cut.opened)]
+    def _excerpt(self, extent: _Extent, labels: Mapping[str, str]) -> Outline:
+        """Return the part as a case of its own, in which each closed branch is a leaf."""
+        outline, words, continuations = self._outline, self._outline.words, self._continuations(extent)
+        branches = [{**outline.branches[name], "collapsed": False} for name in (extent.start.name, *extent.opened)]
         if branches[0].get("kind") != "network":
-            members = outline.members[cut.start.name][cut.start.first : cut.stop]
-            branches[0]["members"] = [*members, *[self._more] * (self._more in onward)]
-        leaves = [outline.leaves[name] for name in dict.fromkeys(self._members(cut)) if name in outline.leaves]
+            members = list(outline.members[extent.start.name][extent.start.first : extent.stop])
+            branches[0]["members"] = [*members, self._more] if self._more in continuations else members
+        leaves = [outline.leaves[name] for name in dict.fromkeys(self._members(extent)) if name in outline.leaves]
         causes = dict.fromkeys(outline.cause_of[row["name"]] for row in leaves if row["name"] in outline.cause_of)
-        for name in onward:
+        for name in continuations:
             label = ": ".join(filter(None, [labels.get(name, SOME_PAGE), outline.row(name).get("label")]))
             leaves.append({"name": name, "label": label})
         raw = {
-            "top": cut.start.name,
+            "top": extent.start.name,
             words.branches: branches,
             words.leaves: leaves,
             "common_causes": [outline.causes[name] for name in causes],
         }
         return _Excerpt(raw, words, outline)
 
-    def _finished(self, cut: _Cut, targets: Mapping[str, int], is_one_of_several: bool) -> Diagram:
-        outline, (name, first) = self._outline, cut.start
-        onward, count = self._onward(cut), len(outline.members[name])
-        excerpt = self._excerpt(cut, {key: "not drawn" for key in onward if key not in targets})
+    def _finished(self, extent: _Extent, targets: Mapping[str, int], is_one_of_several: bool) -> Diagram:
+        """Return the picture of a part, with its title and notes. `targets` are the numbers of the parts it leads to."""
+        outline, (name, first) = self._outline, extent.start
+        continuations, count = self._continuations(extent), len(outline.members[name])
+        excerpt = self._excerpt(extent, {key: "not drawn" for key in continuations if key not in targets})
         diagram = self._draw(excerpt)
         shapes = self._with_triangles(diagram.shapes, targets)
         title = name if is_one_of_several else diagram.title
-        if (first, cut.stop) != (0, count):
-            title += f", members {first + 1} to {cut.stop} of {count}"
-            # A vote is out of all the members, not of those on this page.
-            shown = f" out of {len(excerpt.members[name])}"
-            shapes = [
-                replace(shape, text=shape.text.replace(shown, f" out of {count}")) if shape.key == name else shape
-                for shape in shapes
-            ]
-        notes = [diagram.note] * (cut.start == _Start(outline.top))
+        if (first, extent.stop) != (0, count):
+            title += f", members {first + 1} to {extent.stop} of {count}"
+        notes = [diagram.note] if extent.start == _Start(outline.top) else []
         notes += map(_cause_in_words, excerpt.causes.values())
-        if len(targets) < len(onward):
+        if len(targets) < len(continuations):
             notes.append(f"Only {MOST_PARTS} parts are drawn. The inputs list every {outline.words.branch}.")
         return Diagram(title, shapes, diagram.links, " ".join(notes))
 
     def _with_triangles(self, shapes: Sequence[Shape], targets: Mapping[str, int]) -> list[Shape]:
-        """In a tree a triangle takes the place of the event's circle. On a block it stands at the foot."""
+        """Add the triangles. In a tree, one replaces the circle of an event. On a block, it stands at the foot."""
         marked: list[Shape] = []
         triangles: list[Shape] = []
         for shape in shapes:

@@ -1,4 +1,4 @@
-"""What is cut or copied from a block diagram or fault tree, and how it joins a case."""
+"""Copies parts and branches out of a block diagram or fault tree, and adds such copies to a case."""
 
 from __future__ import annotations
 
@@ -17,21 +17,24 @@ from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, members
 
 @dataclass(frozen=True)
 class CopiedRows:
+    """The content of the clipboard after a cut or a copy."""
+
     is_tree: bool
     tops: list[str]
+    """The names that were selected."""
     joined: str
-    """Series or parallel, if the tops were neighbours in such a group."""
+    """The kind of their group, if they were members of one series or parallel group. Otherwise it is empty."""
     rows: AsTyped
-    """As in a case: all under the tops, their common causes, and the other members of those."""
+    """Tables as in a case, with all that is under the tops, their common causes, and the other members of those."""
     shared: list[str]
-    """What the rest of the scheme also uses, so that a copy goes on sharing it."""
+    """The names that the rest of the case also uses, and that a copy therefore goes on sharing."""
 
     @property
     def outline(self) -> Outline:
         return Outline(self.rows, TREE if self.is_tree else BLOCKS)
 
     def fitted_to(self, outline: Outline, model: type[Inputs]) -> CopiedRows:
-        """Parts also pass between a block diagram and a tree. Their common causes do not."""
+        """Return the rows for a case of either kind. Only parts pass between a block diagram and a fault tree."""
         source, key = self.outline, outline.words.leaves
         if source.words is outline.words:
             return self
@@ -46,6 +49,8 @@ class CopiedRows:
 
 
 class AddedCopies(NamedTuple):
+    """The result of adding copied rows to a case, with the new names of the tops and remarks for the user."""
+
     outline: Outline
     """The case with the new rows, which are not yet placed anywhere."""
     tops: list[str]
@@ -53,7 +58,10 @@ class AddedCopies(NamedTuple):
 
 
 def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> CopiedRows:
-    """For a cut, `left` is the case without the spots: whatever is still there remains one and the same."""
+    """Return the selection and all that is under it.
+
+    For a cut, `left` is the case without the selection. A part that is still there stays shared with the copy.
+    """
     tops = list(dict.fromkeys(spot.name for spot in spots if outline.row(spot.name)))
     inside = dict.fromkeys(name for name in outline.upwards(tops) if outline.row(name))
     if left:
@@ -72,7 +80,7 @@ def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None 
 
 
 def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) -> AddedCopies:
-    """As a separate copy, or as the parts of the same names wherever the case has them."""
+    """Add the rows as separate copies. With `same_parts`, a part whose name the case has is that same part."""
     source, words = copied.outline, outline.words
     taken, inside = outline.taken, source.upwards(copied.tops)
     same = _already_here(outline, copied, same_parts)
@@ -97,7 +105,10 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
 
 
 def _already_here(outline: Outline, copied: CopiedRows, same_parts: bool) -> set[str]:
-    """A name alone does not make two branches one: every case has a "series 1"."""
+    """Return the copied names that mean something that the case already has.
+
+    A name alone does not make two branches the same, since every case has a "series 1".
+    """
     source, same = copied.outline, set[str]()
     shared = set(copied.shared)
     for name in source.upwards(copied.tops):
@@ -113,7 +124,10 @@ def _already_here(outline: Outline, copied: CopiedRows, same_parts: bool) -> set
 
 
 def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mapping[str, str]) -> tuple[Outline, str]:
-    """Copies of all its members get a cause of their own. Copies of some share it with the others."""
+    """Give the copies their common cause, and return the new outline and a remark for the user.
+
+    Copies of all the members get a cause of their own. Copies of only some share the cause with the other members.
+    """
     copies = [names[member] for member in cause["members"] if member in names]
     new = set(names.values())
     others = [

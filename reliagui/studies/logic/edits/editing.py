@@ -1,4 +1,7 @@
-"""Edits made on the picture of a block diagram or fault tree. Each returns the new case and what to select."""
+"""The basic edits of a typed block diagram or fault tree: new names, new rows, and references to names.
+
+No function changes its arguments. Each returns a new case.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -18,17 +21,22 @@ _COPIED_DIGITS = 6
 
 
 class Occurrence(NamedTuple):
-    """One occurrence of a name: `place` is its parent and its position there, or None at the top."""
+    """One place in which a name is used. The parameters called `spot` are occurrences.
+
+    `place` is the name of the parent and the position among its members. It is None for the top, and for a name that
+    nothing uses.
+    """
 
     name: str
     place: tuple[str, int] | None = None
 
 
 Edited = tuple[AsTyped, Occurrence]
+"""The case after an edit, and what to select in it."""
 
 
 def fresh_name(stem: str, taken: Collection[str]) -> str:
-    """x10 after x9, "Relay B" after "Relay A", and "Relay 2" after "Relay"."""
+    """Return an unused name like `stem`: "x10" after "x9", "Relay B" after "Relay A", or "Relay 2" after "Relay"."""
     if re.search(r"[ _0-9-][A-Y]$", stem) and stem in taken:
         lettered = (stem[:-1] + letter for letter in ascii_uppercase if letter > stem[-1])
         return next((name for name in lettered if name not in taken), None) or unused_name(stem, taken)
@@ -40,7 +48,7 @@ def fresh_name(stem: str, taken: Collection[str]) -> str:
 
 
 def fresh_names(stems: Iterable[str], taken: Collection[str]) -> dict[str, str]:
-    """Each series is searched for its last number only once, so that thousands of rows take no time."""
+    """Return an unused name for each stem. Each numbered series is searched only once, so many rows are quick."""
     used, latest, names = set(taken), dict[str, int](), {}
     for stem in stems:
         base = stem.rstrip("0123456789")
@@ -53,6 +61,7 @@ def fresh_names(stems: Iterable[str], taken: Collection[str]) -> dict[str, str]:
 
 
 def with_row(raw: AsTyped, key: str, row: AsTyped) -> AsTyped:
+    """Return the case with one more row in the table `key`."""
     return {**raw, key: [*raw.get(key, []), row]}
 
 
@@ -62,7 +71,11 @@ def with_members(outline: Outline, name: str, members: list[str]) -> AsTyped:
 
 
 def new_leaf(outline: Outline, near: str, starter: AsTyped) -> tuple[Outline, str]:
-    """With the law of the last leaf at or under `near`, or else of the last one of all, or else of the starter."""
+    """Add a leaf that is not yet used anywhere, and return the new outline and the name of the leaf.
+
+    It copies the values of the last leaf at or under `near`, or else of the last leaf of the case, or else of the
+    `starter`.
+    """
     name = fresh_name(starter["name"], outline.taken)
     neighbours = [starter, *outline.leaves.values(), *map(outline.leaves.get, outline.upwards([near]))]
     like = next(row for row in reversed(neighbours) if row)
@@ -71,7 +84,10 @@ def new_leaf(outline: Outline, near: str, starter: AsTyped) -> tuple[Outline, st
 
 
 def _in_own_units(model: type[Inputs], row: AsTyped) -> AsTyped:
-    """A number that is typed over a copied value must not take the unit of the neighbour that it was copied from."""
+    """Return the row with each rate and time in its field's usual unit.
+
+    Otherwise a number that is typed over a copied value would take the unit of the neighbour.
+    """
     changed = dict(row)
     for key, declared in fields_of(model).items():
         field, stored = declared.field, row.get(key)
@@ -83,6 +99,7 @@ def _in_own_units(model: type[Inputs], row: AsTyped) -> AsTyped:
 
 
 def replaced(outline: Outline, spot: Occurrence, name: str) -> AsTyped:
+    """Return the case with another name in the place of the occurrence."""
     if spot.place is None:
         return {**outline.raw, "top": name} if outline.top in (spot.name, "") else outline.raw
     parent, position = spot.place
@@ -93,7 +110,7 @@ def replaced(outline: Outline, spot: Occurrence, name: str) -> AsTyped:
 
 
 def wrapped_in(outline: Outline, spot: Occurrence, branch: AsTyped, others: list[str]) -> Edited:
-    """Puts a new branch in the spot, holding what was there and `others`. Selects the new branch."""
+    """Put a new branch in the place of the occurrence, holding it and the `others`, and select that branch."""
     name = fresh_name(branch["name"], outline.taken)
     raw = with_row(
         replaced(outline, spot, name), outline.words.branches, {**branch, "name": name, "members": [spot.name, *others]}
@@ -102,7 +119,7 @@ def wrapped_in(outline: Outline, spot: Occurrence, branch: AsTyped, others: list
 
 
 def gathered(outline: Outline, spot: Occurrence, others: Collection[str]) -> Edited:
-    """Several members of one branch as a new branch of the same kind, which changes nothing in the logic."""
+    """Move several members of a branch into a new branch of the same kind, which does not change the logic."""
     parent, names = spot.place[0] if spot.place else "", {spot.name, *others}
     members, kind = outline.members.get(parent, ()), outline.row(parent).get("kind")
     if not names <= set(members) or kind not in ("series", "parallel", "and", "or"):
@@ -117,7 +134,7 @@ def gathered(outline: Outline, spot: Occurrence, others: Collection[str]) -> Edi
 
 
 def as_kind(branch: AsTyped, kind: str) -> AsTyped:
-    """With the same members, and the keys that the new kind needs."""
+    """Return the row of a branch as another kind, with the same members and the keys that the new kind needs."""
     if branch.get("kind") == kind:
         return branch
     members = members_of(branch)
@@ -140,7 +157,7 @@ def with_kind(outline: Outline, name: str, kind: str) -> AsTyped:
 
 
 def with_references_renamed(raw: AsTyped, words: OutlineTerms, names: Mapping[str, str]) -> AsTyped:
-    """Makes every reference follow names that have changed."""
+    """Return the case with every reference changed from an old name to its new one. `names` maps old to new."""
     if not names:
         return raw
     raw = {
@@ -159,6 +176,7 @@ def with_references_renamed(raw: AsTyped, words: OutlineTerms, names: Mapping[st
 
 
 def renamed(outline: Outline, old: str, new: str) -> AsTyped:
+    """Return the case with a branch, leaf or common cause renamed everywhere."""
     if new in outline.taken:
         raise Refusal(f"{quoted(new)} is already in use. To make the two one and the same, use Reuse")
     raw = with_value(outline.raw, (*outline.location(old), "name"), new)
@@ -168,7 +186,7 @@ def renamed(outline: Outline, old: str, new: str) -> AsTyped:
 
 
 def without_references(raw: AsTyped, words: OutlineTerms, names: Collection[str]) -> AsTyped:
-    """Removes every reference to names that are gone, and a common cause that is then common to nothing."""
+    """Remove every reference to the names, and each common cause that is then left with fewer than two members."""
 
     def pruned(row: AsTyped) -> AsTyped:
         if "links" in row:
@@ -187,6 +205,7 @@ def without_references(raw: AsTyped, words: OutlineTerms, names: Collection[str]
 
 
 def with_members_renamed(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
+    """Return the row of a branch or common cause with its members changed from old names to new ones."""
     if "links" in row:
         links = [
             {**link, "member": names[link["member"]]} if link.get("member") in names else link for link in row["links"]
@@ -196,7 +215,7 @@ def with_members_renamed(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
 
 
 def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTyped:
-    """Drops the names, and what was under them, if nothing uses them any more."""
+    """Delete the rows of the names, and of all that was under them `before`, unless something still uses them."""
     after, candidates = Outline(raw, before.words), set(before.upwards(names))
     keeping = [after.top, *raw.get("functions", []), *(other for other in after.branches if other not in candidates)]
     gone = candidates - set(after.upwards(keeping))

@@ -1,4 +1,8 @@
-"""What each command of the block-diagram and fault-tree editors does to a case, given what is selected."""
+"""One function for each command of the block-diagram and fault-tree editors.
+
+Each takes the outline of the case and what is selected, and returns the changed case. It raises a Refusal if the
+command is not possible there. `editing`, `placing` and `copying` have the steps that these are made of.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,11 +17,14 @@ from reliagui.studies.logic.edits.placing import Destination, Way
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 Spots = Sequence[Occurrence]
+"""The selected occurrences, in the order of the picture."""
 STARTING_RATE, _STARTING_BETA = "0.01 /yr", "5 %"
-"""Illustrative. They let a new case be calculated from its first moment."""
+"""Illustrative values, which let a new case be calculated from its first moment."""
 
 
 class EditResult(NamedTuple):
+    """The case after a command, and what to select in it."""
+
     raw: AsTyped
     selected: Occurrence
     remark: str = ""
@@ -26,7 +33,7 @@ class EditResult(NamedTuple):
 
 
 def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
-    """In series or parallel with the selection. In a tree it goes under the gate, or next to the event."""
+    """Add a new part in series or in parallel with the selection. In a tree, add it under or beside it."""
     outline, spot = _as_one(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
     outline, name = _new_leaf(outline, spot.name)
     is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
@@ -35,7 +42,7 @@ def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
 
 
 def with_gate(outline: Outline, spots: Spots) -> EditResult:
-    """Of the other kind than its parent, since like under like adds nothing, and with a first event."""
+    """Add a gate with a first event. It is an AND under an OR and otherwise an OR, since like gates add nothing."""
     spot = spots[-1]
     parent = spot.name if spot.name in outline.branches or not spot.place else spot.place[0]
     outline, event = _new_leaf(outline, spot.name)
@@ -46,9 +53,10 @@ def with_gate(outline: Outline, spots: Spots) -> EditResult:
 
 
 def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
-    """A branch changes its kind. Several things become such a branch, and so does one part, with copies of itself.
+    """Make the selection a branch of this kind.
 
-    A vote of one member could never be met, so that member gets copies too.
+    A branch changes its kind. Several members become a new branch, and so does one part, with copies of itself. A vote
+    of one member could never be met, so that member gets copies too.
     """
     outline, spot = _as_one(outline, spots)
     remarks: list[str] = []
@@ -74,7 +82,7 @@ def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
 
 
 def duplicated(outline: Outline, spots: Spots) -> EditResult:
-    """Each in its own place. The copies are then selected."""
+    """Give each selected part or branch a redundant copy in its own place, and select the copies."""
     outcomes: list[EditResult] = []
     before = outline
     for name, place in sorted(spots, key=lambda spot: spot.place[1] if spot.place else 0):
@@ -96,6 +104,7 @@ def _with_copy(outline: Outline, spot: Occurrence) -> EditResult:
 
 
 def pasted(outline: Outline, copied: CopiedRows, target: Destination, same_parts: bool = False) -> EditResult:
+    """Put copied rows at the target, as separate copies or with `same_parts` as the parts of the same names."""
     if not copied.tops:
         raise Refusal("what was selected is only a name, so there is nothing to copy")
     outline, tops, remarks = with_copies(outline, copied, same_parts)
@@ -103,18 +112,20 @@ def pasted(outline: Outline, copied: CopiedRows, target: Destination, same_parts
 
 
 def reused(outline: Outline, spots: Spots, name: str, way: Way) -> EditResult:
+    """Use an existing part or branch in one more place, at the selection."""
     outline, spot = _as_one(outline, spots)
     return EditResult(*placing.placed(outline, [name], _target(outline, spot, way)))
 
 
 def moved(outline: Outline, spots: Spots, target: Destination) -> EditResult:
+    """Move the selection to the target."""
     raw, first = placing.moved(outline, spots, target)
     names = [spot.name for spot in spots]
     return EditResult(raw, first, also_selected=names if first.name in names else ())
 
 
 def shifted(outline: Outline, spots: Spots, by: int) -> EditResult:
-    """One place earlier or later among its neighbours."""
+    """Move the selection one place earlier (`by` = −1) or later (+1) among the members of its parent."""
     spot, names = spots[0] if by < 0 else spots[-1], [spot.name for spot in spots]
     parent, position = spot.place or ("", 0)
     members = outline.members.get(parent, ())
@@ -126,6 +137,7 @@ def shifted(outline: Outline, spots: Spots, by: int) -> EditResult:
 
 
 def removed(outline: Outline, spots: Spots) -> EditResult:
+    """Remove the selection from its place, or delete the selected common cause."""
     if spots[0].name in outline.causes:
         return EditResult(with_value(outline.raw, outline.location(spots[0].name), None), Occurrence(""))
     raw, nearest = placing.removed(outline, spots)
@@ -134,7 +146,7 @@ def removed(outline: Outline, spots: Spots) -> EditResult:
 
 
 def with_common_cause(outline: Outline, selected: Sequence[str]) -> EditResult:
-    """Among the selected parts, or those of the selected branch. They join a cause that one of them already has."""
+    """Give the selected parts, or those under a selected branch, a common cause, or add them to the one they have."""
     members = [name for name in outline.upwards(selected) if name in outline.leaves]
     if len(members) < 2:
         raise Refusal(f"a common cause needs two or more {outline.words.leaves}; select them with Ctrl+click")
@@ -152,6 +164,7 @@ def with_common_cause(outline: Outline, selected: Sequence[str]) -> EditResult:
 
 
 def _as_one(outline: Outline, spots: Spots) -> tuple[Outline, Occurrence]:
+    """Return the selection as one occurrence. Several members of a branch are gathered into a new branch for that."""
     if len(spots) == 1:
         return outline, spots[0]
     parent = spots[0].place[0] if spots[0].place else ""
@@ -168,4 +181,5 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
 
 
 def _target(outline: Outline, spot: Occurrence, way: Way) -> Destination:
+    """Return the destination at an occurrence. Nothing can go under a leaf, so it goes beside the leaf."""
     return Destination(spot, "among" if way == "under" and spot.name not in outline.branches else way)

@@ -1,4 +1,4 @@
-"""Putting blocks and branches somewhere, moving them and taking them out."""
+"""Puts parts and branches in a place of a block diagram or fault tree, moves them, and takes them out."""
 
 import re
 from collections.abc import Sequence
@@ -18,17 +18,19 @@ Way = Literal["series", "parallel", "and", "under", "among", "instead"]
 """
 _PLAIN = ("series", "parallel")
 _GAP = "\0gap"
-"""Stands in for what is leaving, so that positions hold until the edit is complete."""
+"""A name that stands in for a member that is leaving, so that positions hold until the edit is complete."""
 
 
 class Destination(NamedTuple):
+    """Where something is put: at an occurrence, in one of the ways, and before or after it."""
+
     spot: Occurrence
     way: Way
     before: bool = False
 
 
 def placed(outline: Outline, names: Sequence[str], target: Destination, joined: str = "") -> Edited:
-    """Puts things that the case has at the target. Blocks that were `joined` in series or parallel stay so."""
+    """Put existing parts or branches at the target. Blocks that were `joined` in series or in parallel stay so."""
     spot, way, before = target
     if len(names) > 1 and joined not in ("", way):
         group = {"name": editing.fresh_name(f"{joined} 1", outline.taken), "kind": joined, "members": list(names)}
@@ -55,6 +57,7 @@ def placed(outline: Outline, names: Sequence[str], target: Destination, joined: 
 
 
 def moved(outline: Outline, spots: Sequence[Occurrence], target: Destination, keep_joint: bool = True) -> Edited:
+    """Move the occurrences to the target. With `keep_joint`, blocks in series or in parallel stay so."""
     names = [spot.name for spot in spots]
     if target.spot in spots or any(spot.place is None for spot in spots):
         raise Refusal(f"{quoted(names[0])} cannot go inside or beside itself")
@@ -64,7 +67,7 @@ def moved(outline: Outline, spots: Sequence[Occurrence], target: Destination, ke
 
 
 def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
-    """Takes out these occurrences, and whatever is then used nowhere. Selects what is nearest to the first."""
+    """Take out the occurrences, delete what is then used nowhere, and select the nearest neighbour of the first."""
     names = [spot.name for spot in spots]
     raw = _with_gaps(outline, [spot for spot in spots if spot.place]).raw
     if Occurrence(outline.top) in spots:
@@ -78,14 +81,14 @@ def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
 
 
 def joint_of(outline: Outline, spots: Sequence[Occurrence]) -> str:
-    """Series or parallel, if the spots are members of one such group."""
+    """Return "series" or "parallel" if the occurrences are members of one such group, and otherwise ""."""
     parents = {spot.place[0] if spot.place else "" for spot in spots}
     kind = outline.kind_of(parents.pop()) if len(parents) == 1 else ""
     return kind if kind in _PLAIN else ""
 
 
 def outermost(outline: Outline, spots: Sequence[Occurrence]) -> list[Occurrence]:
-    """Without those that lie inside another of them, in the order of the picture."""
+    """Return the occurrences that do not lie inside another of them, in the order of the picture."""
     inside = set(outline.upwards(spot.name for spot in spots))
     order = {name: rank for rank, name in enumerate(outline.upwards([outline.top, *outline.names]))}
     kept = [spot for spot in spots if not spot.place or spot.place[0] not in inside] or list(spots[:1])
@@ -93,7 +96,7 @@ def outermost(outline: Outline, spots: Sequence[Occurrence]) -> list[Occurrence]
 
 
 def _as_top(outline: Outline, names: Sequence[str]) -> Edited:
-    """The first things in an empty picture."""
+    """Make the names the top of an empty case, under a new branch if they need one."""
     is_blocks = outline.words is BLOCKS
     if len(names) == 1 and (is_blocks or names[0] in outline.branches):
         return {**outline.raw, "top": names[0]}, Occurrence(names[0])
@@ -129,7 +132,7 @@ def _with_gaps(outline: Outline, spots: Sequence[Occurrence]) -> Outline:
 
 
 def _gaps_closed(outline: Outline) -> AsTyped:
-    """A group that is left empty goes too, and so does the frame around a single block unless the user named it."""
+    """Remove the gaps. In a block diagram, also remove empty groups, and unnamed groups that hold one block."""
     words, leaving = outline.words, {_GAP}
     while leaving:
         parents = [name for name, members in outline.members.items() if leaving.intersection(members)]
@@ -147,11 +150,13 @@ def _gaps_closed(outline: Outline) -> AsTyped:
 
 
 def _is_unnamed(outline: Outline, group: str) -> bool:
+    """Return whether a group still has the name that the editor made up, and no description."""
     is_plain = outline.kind_of(group) in _PLAIN and not outline.row(group).get("label")
     return is_plain and bool(re.fullmatch(r"(series|parallel) \d+", group))
 
 
 def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
+    """Return the occurrence with its position after an edit, or else the first occurrence of its name."""
     parent = spot.place[0] if spot.place else ""
     if spot.name in (members := outline.members.get(parent, ())):
         return Occurrence(spot.name, (parent, members.index(spot.name)))

@@ -1,1 +1,1 @@
-"""How likely an automation scheme is to fail, from its fault tree."""
+"""Fault trees, which the study file and the window call automation."""

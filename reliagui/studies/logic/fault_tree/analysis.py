@@ -20,6 +20,8 @@ from reliagui.studies.logic.probability import LongRunProbability, TopProbabilit
 
 
 class FaultTreeResult(LogicResult[Automation]):
+    """The figures of a fault tree. The laws of its `system` include repair and tests."""
+
     keys = (
         "probability",
         "birnbaum",
@@ -45,7 +47,7 @@ class FaultTreeResult(LogicResult[Automation]):
 
     @property
     def probability(self) -> float:
-        """Of the top event at the mission time."""
+        """The probability of the top event at the mission time."""
         return self.top_chances[0]
 
     @property
@@ -83,7 +85,7 @@ class FaultTreeResult(LogicResult[Automation]):
 
     @cached_property
     def function_states(self) -> dict[str, float] | None:
-        """`normal` when no listed function is lost, and otherwise the first one that is."""
+        """The probability that no function is lost ("normal"), and that each function is the first one lost."""
         if not self.study.functions:
             return None
         values = self.model.system(self._states).diagram.evaluate(self.chances[:, :, None])[0, :, 0].clip(max=1)
@@ -111,12 +113,12 @@ class FaultTreeResult(LogicResult[Automation]):
 
     @cached_property
     def gate_probabilities(self) -> dict[str, float]:
-        """At the mission time."""
+        """The probability of each gate at the mission time."""
         return self._by_gate(self.at_mission_end)
 
     @cached_property
     def leading_gate_probabilities(self) -> dict[str, float]:
-        """On the basis of the leading figure. A gate outside the top is left out if it has no long run."""
+        """The probability of each gate on the leading basis. In the long run, gates that have none are left out."""
         if self.basis is Basis.MISSION_END:
             return self.gate_probabilities
         found = self._by_gate(self.leading)
@@ -132,7 +134,10 @@ class FaultTreeResult(LogicResult[Automation]):
 
     @cached_property
     def common_by_member(self) -> dict[tuple[str, str], float]:
-        """By cause and member, on the leading basis: that any common event of the member has occurred. Beta has one."""
+        """The probability, on the leading basis, that any common event of a member has occurred.
+
+        The keys are (cause, member). The beta model is left out, since it has only one common event.
+        """
         nodes, found = self.model.structure.nodes, {}
 
         def any_of(events: list[int], chances: Floats) -> Floats:
@@ -146,6 +151,7 @@ class FaultTreeResult(LogicResult[Automation]):
         return found
 
     def _by_gate(self, figure: TopProbability) -> dict[str, float]:
+        """Return the probability of each gate on the basis of that figure."""
         outline, nodes = self.outline, self.model.nodes
         tops = [nodes[name] for name in outline.branches if not outline.uses[name]]
         reached = reached_from(self.model.structure.nodes, tops)

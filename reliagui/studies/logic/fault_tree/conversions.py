@@ -22,7 +22,11 @@ MOST_NETWORK_CUTS = 2000
 
 
 def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
-    """With the same repairs and tests. Without any, the tree's top probability is the diagram's unreliability."""
+    """Return the typed fault tree of a block diagram, with the same repairs and tests.
+
+    Without repairs or tests, the top probability of the tree is the unreliability of the diagram. The notes of the tree
+    say where the two models differ.
+    """
     study, model, maintenance = result.study, result.model, result.maintenance
     laws = dict(zip(model.names, model.laws, strict=True))
     taken = {*result.outline.names, *laws}
@@ -93,18 +97,19 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
 
 
 def _splits_exactly(result: BlockDiagramResult, cause: BetaFactorGroup, laws: Mapping[str, Law]) -> bool:
-    """Whether the shares of the hazard can be written as plain events of their own."""
+    """Return whether the cause and what its members keep can be written as plain events, with the same hazards."""
     if any(result.modes[name].is_repaired or result.modes[name].tests for name in cause.members):
         return False
     return isinstance(laws[cause.name], Fixed | Weibull)
 
 
 def _is_renewed(part: Part | None) -> bool:
+    """Return whether a part has a Weibull lifetime and a repair, which a fault tree cannot model."""
     return bool(part and part.weibull and part.repair)
 
 
 def _event_of(part: Part, typed: AsTyped) -> AsTyped:
-    """A tree has no repaired Weibull law. In the long run only the mean life matters."""
+    """Return the row of a part as an event. A repaired Weibull part gets the constant rate of its mean life."""
     if not _is_renewed(part):
         return dict(typed)
     lifetime = part.failure_mode().lifetime
@@ -113,6 +118,7 @@ def _event_of(part: Part, typed: AsTyped) -> AsTyped:
 
 
 def _law_keys(law: Law) -> AsTyped:
+    """Return the keys of an event that has this lifetime."""
     if isinstance(law, Fixed):
         return {"probability": law.failed}
     assert isinstance(law, Weibull)
@@ -123,6 +129,7 @@ def _law_keys(law: Law) -> AsTyped:
 
 
 def _cuts(group: BlockGroup) -> list[list[str]]:
+    """Return the minimal cut sets of a network, as the names of their members."""
     order, plan = disconnection_plan(group.ends, group.source, group.target)
     structure = Structure()
     top = structure.planned(plan, [structure.event() for _ in order])

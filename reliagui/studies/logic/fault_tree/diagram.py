@@ -1,4 +1,7 @@
-"""Lays out a fault tree as it was typed, right or wrong. Events and shut gates hang in columns, to save width."""
+"""Lays out a fault tree as it was typed, valid or not. Sizes are in pixels.
+
+Open gates stand side by side under their parent. Events and closed gates hang in columns, to save width.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -20,7 +23,7 @@ from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag
 from reliagui.studies.logic.inputs.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
-"""A larger tree would be miles wide, so only its upper gates are opened and the rest get a transfer symbol."""
+"""A larger tree would be far too wide, so only its upper gates are opened and the rest get a transfer symbol."""
 _DRAWN_BY_CHOICE, _DEEPEST = 2000, 130
 _GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
 _INDENT = 2 * _CIRCLE
@@ -31,6 +34,8 @@ _NO_RESULT = Annotation()
 
 @dataclass
 class _Item:
+    """One occurrence of a gate or event, with the size of its box."""
+
     name: str
     place: tuple[str, int] | None
     text: str
@@ -41,6 +46,7 @@ class _Item:
     depth: int = 0
     members: list["_Item"] = field(default_factory=list)
     span: float = 0
+    """The width that it needs with all that is drawn under it."""
 
     @property
     def gates(self) -> list["_Item"]:
@@ -48,7 +54,7 @@ class _Item:
 
     @property
     def columns(self) -> list[list["_Item"]]:
-        """Many members take several, so that together they have about the shape of a window."""
+        """The events and closed gates under it. Many take several columns, to have about the shape of a window."""
         hanging = [member for member in self.members if not member.is_open]
         count = math.ceil(len(hanging) / max(_SHORT_COLUMN, math.sqrt(2.5 * len(hanging))))
         length = math.ceil(len(hanging) / count) if count else 1
@@ -60,7 +66,7 @@ def _column_width(column: list[_Item]) -> float:
 
 
 def gates_to_fold(outline: Outline, root: str, width: float) -> set[str]:
-    """Those to leave shut so that the picture is no wider than this. The root is always open."""
+    """Return the gates to leave closed so that the picture is no wider than `width`. The root is always open."""
     layout = _Layout(outline, {}, {})
     whole = layout.measure(root, ())
     level_by_level = [whole]
@@ -83,36 +89,44 @@ def fault_tree(
     faults: Mapping[str, str] | None = None,
     folded: Collection[str] = (),
 ) -> Diagram:
-    """`folded` gates are shut as if they were collapsed."""
+    """Return the picture from `root`, or from the top, with the `folded` gates closed.
+
+    `faults` has the text of each row's problem, by name.
+    """
     root = root or outline.top
     if not root:
         return Diagram("Fault tree", [])
     layout = _Layout(outline, annotations or {}, faults or {})
     layout.place(layout.measure(root, folded), 0, 0)
     note = "A double outline marks a repeat."
-    note += UNOPENED_GATE * any(shape.form == "transfer" for shape in layout.shapes)
-    note += " An event occurs by itself, or by the common cause on its tag." * bool(outline.causes)
+    if any(shape.form == "transfer" for shape in layout.shapes):
+        note += UNOPENED_GATE
+    if outline.causes:
+        note += " An event occurs by itself, or by the common cause on its tag."
     return Diagram("Fault tree", layout.shapes, layout.links, note)
 
 
 class _Layout:
+    """Builds one picture in two passes: `measure` finds the widths, and `place` adds the shapes and lines."""
+
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
         self._outline, self._annotations, self._faults = outline, annotations, faults
         self.shapes: list[Shape] = []
         self.links: list[Connector] = []
 
     def size(self, root: str) -> int:
+        """Return the number of gate inputs under the root."""
         return sum(len(self._outline.members.get(name, ())) for name in self._outline.upwards([root]))
 
     def measure(self, root: str, folded: Collection[str]) -> _Item:
-        """Breadth first, so that a gate used twice is opened where it is nearest the top."""
+        """Return the tree of items. It is built breadth first, so a gate that is used twice opens nearest the top."""
         # With gates folded, the user decides which are open, and the limit only keeps the picture quick to draw.
         room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if self.size(root) <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
         queue, opened = [self._item(root, None)], set()
         for item in queue:
             gate = self._outline.branches.get(item.name)
-            is_shut = gate is None or gate.get("collapsed") is True or item.name in folded
-            if is_shut or item.name in opened or len(queue) > room or item.depth > _DEEPEST:
+            is_closed = gate is None or gate.get("collapsed") is True or item.name in folded
+            if is_closed or item.name in opened or len(queue) > room or item.depth > _DEEPEST:
                 continue
             item.is_open = True
             opened.add(item.name)
@@ -124,7 +138,7 @@ class _Layout:
         return queue[0]
 
     def place(self, item: _Item, left: float, top: float) -> float:
-        """Returns the x at which the line from its parent arrives."""
+        """Draw an item and all that is under it, and return the x at which the line from its parent arrives."""
         x = left + (item.span - self._members_width(item)) / 2
         symbol_top = top + item.height + 5
         bus, drops = symbol_top + _SYMBOL + _DROP, []
@@ -142,7 +156,8 @@ class _Layout:
         if gate_row := self._outline.branches.get(item.name):
             form = _FORMS.get(gate_row.get("kind"), "circle") if item.is_open else "transfer"
             vote = f"≥{gate_row.get('needed', '?')}" if form == "vote" else ""
-            tooltip = f"{str(gate_row.get('kind', '?')).upper()} gate" + ("" if item.is_open else ", not opened here")
+            kind = str(gate_row.get("kind", "?")).upper()
+            tooltip = f"{kind} gate" if item.is_open else f"{kind} gate, not opened here"
             self.shapes.append(
                 Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
             )
@@ -157,6 +172,7 @@ class _Layout:
         return sum(widths) + _GAP * max(0, len(widths) - 1)
 
     def _hang(self, events: list[_Item], x: float, bus: float) -> None:
+        """Draw one column of events and closed gates, on a line that drops at x from the height `bus`."""
         top, level = bus + _DROP, bus
         width = max(event.width for event in events)
         for event in events:
@@ -191,7 +207,7 @@ class _Layout:
         name, outline = item.name, self._outline
         row, result, repeated = outline.row(name), self._annotations.get(name, _NO_RESULT), outline.uses[name] > 1
         if name in outline.branches and not item.is_open:
-            # A shut gate is as dark as the darkest event that it hides.
+            # A closed gate is as dark as the darkest event that it hides.
             heats = (self._annotations.get(inner, _NO_RESULT).heat for inner in outline.upwards([name]))
             result = result._replace(heat=max((heat for heat in heats if heat is not None), default=None))
         if name in outline.branches:

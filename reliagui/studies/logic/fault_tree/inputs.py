@@ -1,3 +1,5 @@
+"""The validated inputs of a fault tree: gates, events and common-cause groups."""
+
 from __future__ import annotations
 
 import math
@@ -11,6 +13,7 @@ from reliagui.core.quantities import read_fraction
 from reliagui.inputs.case import repeated_names
 from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Rate, Share, Text, Time, Value
 from reliagui.inputs.schema import Inputs, unknown
+from reliagui.studies.base import PartGroup
 from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import TREE, Outline, vote_problem
 from reliagui.studies.logic.inputs.parts import Branch, Part, common_cause_problems
@@ -22,6 +25,8 @@ MOST_SUBSET_MEMBERS = 12
 
 @dataclass(frozen=True, eq=False)
 class Shares(Value):
+    """The field for the factors of a common cause: a list of fractions, typed with semicolons between them."""
+
     has_numbers: ClassVar[bool] = True
     item: ClassVar[Share] = Share("Factor")
 
@@ -49,6 +54,8 @@ class Shares(Value):
 
 
 class PrimaryEvent(Part):
+    """A basic event, which has a failure law, or a house event, which is a switch."""
+
     initially_failed: Annotated[
         float | None, Share("Failed at start", "The chance that a repaired event starts failed.")
     ] = None
@@ -65,7 +72,7 @@ class PrimaryEvent(Part):
         if self.weibull and self.repair is not None:
             yield ("repair",), "it does not go with weibull"
         if self.test_interval and self.initially_failed is not None:
-            yield ("initially_failed",), "it does not go with test_interval, where the test mends it"
+            yield ("initially_failed",), "it does not go with test_interval, where the test repairs it"
 
 
 class Gate(Branch):
@@ -77,6 +84,8 @@ _MODELS = {"beta": "Beta", "mgl": "MGL", "alpha": "Alpha", "phi": "Phi"}
 
 
 class CommonCauseGroup(Inputs):
+    """A common cause of basic events, by the beta-factor, multiple Greek letter, alpha-factor or phi-factor model."""
+
     name: Annotated[str, Text("Name", "A name for the shared cause.")]
     members: Annotated[
         tuple[str, ...], Names("Members", "Events, with commas between them. Only in the beta model may they differ.")
@@ -93,7 +102,11 @@ class CommonCauseGroup(Inputs):
     ]
 
     def shares(self) -> dict[int, float]:
-        """For each size of subset, the share of a member's probability that one such subset has."""
+        """Return, for each size k of a subset, the share Q_k/Q of a member's probability that one such subset has.
+
+        With m members, the alpha model has k·α_k / (C(m − 1, k − 1)·Σ j·α_j). The multiple Greek letter model has
+        ρ_2⋯ρ_k·(1 − ρ_(k+1)) / C(m − 1, k − 1).
+        """
         size, factors = len(self.members), self.factors
         if self.model == "beta":
             return {1: 1 - factors[0], size: factors[0]}
@@ -123,6 +136,8 @@ class CommonCauseGroup(Inputs):
 
 
 class Automation(LogicStudy):
+    """One fault tree."""
+
     kind: ClassVar[str] = "automation"
 
     mission_time: Annotated[
@@ -150,6 +165,13 @@ class Automation(LogicStudy):
         return Maintenance(
             self.events, self.outline.upwards([self.top]), [cause.members for cause in self.common_causes]
         )
+
+    @property
+    def tops(self) -> list[str]:
+        return [self.top, *self.functions]
+
+    def independent_parts(self) -> list[PartGroup]:
+        return [{**parts, ("demand_rate",): "the demand rate"} for parts in super().independent_parts()]
 
     def problems(self) -> Iterator[Problem]:
         outline = self.outline

@@ -1,3 +1,5 @@
+"""The fault tree as a kind of study."""
+
 from reliagui.studies.kind import Kind
 from reliagui.studies.logic.edits.operations import STARTING_RATE
 from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult

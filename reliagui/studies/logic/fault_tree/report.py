@@ -1,3 +1,5 @@
+"""The report of a fault tree: its key figures, its pages and its method."""
+
 from collections.abc import Sequence
 from functools import partial
 
@@ -41,6 +43,7 @@ _DEMANDS = Measure("unanswered_demands_per_yr", "Unanswered demands", "/yr", hel
 
 
 def measures(study: Automation) -> list[Measure]:
+    """Return the key figures that the case has, with the leading one first."""
     by_basis = {
         Basis.MISSION_END: [_AT_END, _MEAN],
         Basis.MEAN: [_MEAN, _AT_END],
@@ -87,6 +90,7 @@ def report(result: FaultTreeResult) -> Report:
 
 
 def _parts(result: FaultTreeResult, width: float, height: float) -> list[DiagramPart]:
+    """Return the tree with its figures, in parts that each fit a page of this size."""
     figures = _annotations(result)
     return in_parts(
         result.outline,
@@ -97,6 +101,7 @@ def _parts(result: FaultTreeResult, width: float, height: float) -> list[Diagram
 
 
 def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
+    """Return the figure, the darkness and the tooltip of each event, common-cause tag and gate in the picture."""
     found = pages.shading(result)
     for cause in result.study.common_causes:
         for name in cause.members:
@@ -117,6 +122,7 @@ def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
 
 
 def _gates(result: FaultTreeResult) -> list[Block]:
+    """Return the table of the gates' probabilities, on the leading basis and at the mission time."""
     gates, is_at_end = result.study.gates, result.basis is Basis.MISSION_END
     chances = {result.basis: result.leading_gate_probabilities, Basis.MISSION_END: result.gate_probabilities}
     columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT)]
@@ -136,6 +142,7 @@ def _gates(result: FaultTreeResult) -> list[Block]:
 
 
 def _functions(result: FaultTreeResult) -> Sequence[Block | Deferred]:
+    """Return the state diagram and the table of the function states."""
     states = result.function_states
     if states is None:
         return [
@@ -167,17 +174,18 @@ def _functions(result: FaultTreeResult) -> Sequence[Block | Deferred]:
 
 
 def _method(result: FaultTreeResult) -> list[str]:
+    """Return the paragraphs of the method that apply to this case."""
     study = result.study
     text = [
         "The tree is solved exactly as a binary decision diagram, with no rare-event approximation. A name used twice "
         "is one event. Events are independent unless they share a common cause.",
         "The mean is the top probability averaged over time, not the top of averaged events. Unanswered demands are "
-        "the demand rate times that mean, so demands come at random and neither reveal nor mend a failure.",
+        "the demand rate times that mean, so demands come at random and neither reveal nor repair a failure.",
         f"The advice, the shading, importance and cut sets follow the {result.figure_name}.",
         *method_of_tests(result.maintenance),
     ]
     if any(event.repair for event in study.events):
-        text.append("A repaired event starts working, unless stated otherwise, and is mended by its own crew.")
+        text.append("A repaired event starts working, unless stated otherwise, and is repaired by its own crew.")
     if any(event.weibull for event in study.events):
         text.append(
             "A Weibull event has q = 1 − exp(−(t/scale)^shape), or 1 − exp(−coefficient·t^shape) with t in hours."

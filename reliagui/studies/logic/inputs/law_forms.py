@@ -1,4 +1,8 @@
-"""The laws as the user picks them. A row has no key for its law: the law shows in which keys it has."""
+"""The failure laws that the user picks from, and the keys that each one shows in a form.
+
+A row has no key for its law. This module finds the form of a row as it is typed, even an incomplete one. The
+mathematics of a valid row comes from `Part.failure_mode`.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +12,12 @@ from reliagui.inputs.fields import try_to
 from reliagui.inputs.typed import AsTyped, value_at, with_value
 
 Keys = tuple[str, ...]
+"""The place of a value in a row, such as ("weibull", "shape")."""
 
 
 class LawForm(NamedTuple):
+    """A law in the list, with the keys that it needs and the optional keys that it allows."""
+
     title: str
     needs: tuple[Keys, ...]
     allows: tuple[Keys, ...] = ()
@@ -44,6 +51,7 @@ EVENT_LAWS = (
 
 
 def form_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
+    """Return the form of a row: the last of the `laws` whose last needed key the row has."""
     marked = [law for law in laws if value_at(row, law.needs[-1]) is not None]
     if marked:
         return marked[-1]
@@ -51,7 +59,11 @@ def form_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
 
 
 def in_form(row: AsTyped, law: LawForm) -> AsTyped:
-    """Keeps what carries over. A rate becomes the equal Weibull law of shape 1; the rest is left to fill in."""
+    """Return the row with the keys of another law, keeping the values that carry over.
+
+    A failure rate becomes the equal Weibull law of shape 1. Any other needed value is left empty, for the user to fill
+    in.
+    """
     suggested: dict[Keys, object] = {("house",): False}
     if rate := try_to(read_rate, row.get("failure")):
         suggested |= {_SHAPE: 1, _SCALE: f"{plain(1 / rate / HOURS_PER_YEAR)} yr", _COEFFICIENT: float(plain(rate))}

@@ -1,4 +1,8 @@
-"""The shape of a block diagram or fault tree as it was typed: named branches with members, and named leaves."""
+"""The structure of a block diagram or fault tree as it was typed, valid or not.
+
+A branch is a group or a gate, and has members. A leaf is a component or an event. All are known by their names, and a
+name may be a member of several branches.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +20,8 @@ from reliagui.inputs.typed import AsTyped
 
 
 class OutlineTerms(NamedTuple):
+    """What one kind of case calls its branches and leaves: the keys of the two tables, and the noun for one row."""
+
     branches: str
     leaves: str
     branch: str
@@ -27,6 +33,7 @@ TREE = OutlineTerms("gates", "events", "gate", "event")
 
 
 def members_of(branch: AsTyped) -> list[str]:
+    """Return the names in a branch. Those of a network are the members of its links."""
     if branch.get("kind") == "network":
         return [link.get("member", "") for link in branch.get("links", [])]
     return list(branch.get("members", []))
@@ -34,6 +41,8 @@ def members_of(branch: AsTyped) -> list[str]:
 
 @dataclass(frozen=True)
 class Outline:
+    """A view of a typed case that finds its branches, leaves and common causes by name."""
+
     raw: AsTyped
     words: OutlineTerms
 
@@ -51,6 +60,7 @@ class Outline:
 
     @cached_property
     def uses(self) -> Counter[str]:
+        """The number of places in which each name is a member."""
         return Counter(member for members in self.members.values() for member in members)
 
     @cached_property
@@ -61,11 +71,11 @@ class Outline:
 
     @cached_property
     def cause_of(self) -> dict[str, str]:
-        """By the name of a member."""
+        """The name of each member's common cause, by the name of the member."""
         return {member: name for name, row in self.causes.items() for member in row.get("members", [])}
 
     def of(self, raw: AsTyped) -> Outline:
-        """The outline of the same case after an edit."""
+        """Return the outline of the same case after an edit."""
         return Outline(raw, self.words)
 
     @property
@@ -76,8 +86,11 @@ class Outline:
     def kind_of(self, name: str) -> str:
         return str(self.branches.get(name, {}).get("kind", ""))
 
+    def member_count(self, branch: str) -> int:
+        return len(self.members[branch])
+
     def place_of(self, name: str) -> tuple[str, int] | None:
-        """The first parent that it has, and its position there."""
+        """Return the first parent of a name and its position there, or None if it has no parent."""
         places = ((parent, members.index(name)) for parent, members in self.members.items() if name in members)
         return next(places, None)
 
@@ -90,14 +103,16 @@ class Outline:
         return str(self.raw.get("top", ""))
 
     def row(self, name: str) -> AsTyped:
+        """Return the row of a branch or leaf, or an empty one for an unknown name."""
         return self.branches.get(name) or self.leaves.get(name) or {}
 
     def location(self, name: str) -> Location:
+        """Return the table and the row number of a branch, leaf or common cause."""
         return self._locations[name]
 
     @cached_property
     def _locations(self) -> dict[str, Location]:
-        """Of a name that is repeated, a branch before a leaf, and the first row."""
+        """The location of each name. If a name is repeated, a branch wins over a leaf, and then the first row."""
         found: dict[str, Location] = {}
         for key in (self.words.branches, self.words.leaves, "common_causes"):
             for number, row in enumerate(self.raw.get(key, [])):
@@ -105,7 +120,7 @@ class Outline:
         return found
 
     def upwards(self, tops: Iterable[str], closed: Iterable[str] = ()) -> list[str]:
-        """The tops and all under them, each after its members. What is inside a `closed` branch is left out."""
+        """Return the tops and all names under them, each after its members, but nothing inside a `closed` branch."""
         order: list[str] = []
         seen, shut = set(), set(closed)
         stack = [(top, True) for top in reversed(list(tops))]
@@ -120,7 +135,7 @@ class Outline:
         return order
 
     def above(self, names: Iterable[str], root: str) -> set[str]:
-        """The branches on the shortest way from the root to each of the names."""
+        """Return the branches on the shortest way from the root to each of the names."""
         parent_of, queue, found = {root: ""}, [root], set[str]()
         for branch in queue:
             new = [member for member in self.members.get(branch, ()) if member not in parent_of]
@@ -132,7 +147,7 @@ class Outline:
         return found
 
     def faulty(self, problems: Iterable[Problem]) -> dict[str, str]:
-        """The first problem of each named row."""
+        """Return the text of the first problem of each row, by the name of the row."""
         found: dict[str, str] = {}
         for problem in problems:
             key, index = (*problem.location, None, None)[:2]
@@ -142,7 +157,7 @@ class Outline:
         return found
 
     def problems(self) -> Iterator[Problem]:
-        """Repeated and unknown names, empty branches and cycles."""
+        """Yield the repeated and unknown names, the empty branches and a cycle."""
         words, names = self.words, self.names
         leaves = [row["name"] for row in self.raw.get(words.leaves, [])]
         branches = self.raw.get(words.branches, [])
@@ -168,6 +183,7 @@ class Outline:
             yield Problem(f"it contains itself, in the cycle {shown}", (*self.location(cycle[0]), "members"))
 
     def _cycle(self) -> list[str]:
+        """Return the names along one cycle of branches, or nothing if there is none."""
         place = {name: index for index, name in enumerate(self.upwards(self.branches))}
         for name, members in self.members.items():
             for member in members:
@@ -186,6 +202,7 @@ class Outline:
 
 
 def vote_problem(kind: str, needed: int | None, members: int) -> str:
+    """Return what is wrong with the `needed` number of a branch, or an empty text."""
     if kind != "vote":
         return "" if needed is None else f"only a vote has a needed number, and this is {quoted(kind)}"
     if needed is None:

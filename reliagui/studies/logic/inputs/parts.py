@@ -1,4 +1,4 @@
-"""The inputs that a component and a basic event have in common."""
+"""The inputs that the components of a block diagram and the events of a fault tree share. Both are called parts."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.lifetimes.failure_mode import FailureMode, ProofTests
 from reliagui.solvers.lifetimes.laws import Fixed, Weibull, exponential
 
+# An optional key, and the key without which it has no meaning.
 _GOES_ONLY_WITH = {
     "test_interval": "failure",
     **dict.fromkeys(("first_test", "demand_failure", "monitoring", "test_coverage", "test_duration"), "test_interval"),
@@ -21,6 +22,8 @@ _GOES_ONLY_WITH = {
 
 
 class WeibullInputs(Inputs):
+    """A Weibull lifetime, given by its shape and by either a scale or a coefficient."""
+
     shape: Annotated[
         float, Number("Shape", "Below 1 early failures, 1 a constant rate, above 1 wear-out.", least=0.05, most=100)
     ]
@@ -40,6 +43,8 @@ class WeibullInputs(Inputs):
 
 
 class Named(Inputs):
+    """A row that other rows refer to by its name."""
+
     name: Annotated[str, Text("Name", "A short name of its own. A name used twice is one and the same thing.")]
     label: Annotated[
         str, Text("Description", "What it is, in a few words. Shown in the diagram.", may_be_empty=True)
@@ -47,11 +52,15 @@ class Named(Inputs):
 
 
 class Branch(Named):
+    """A group of a block diagram, or a gate of a fault tree."""
+
     members: Annotated[tuple[str, ...], Names("Members", "Names, with commas between them.")] = ()
     collapsed: Annotated[bool, Flag("Collapsed")] = False
 
 
 class Part(Named):
+    """A component or an event. Its keys describe one failure mode, which `failure_mode` returns."""
+
     failure: Annotated[
         float | None,
         Rate(
@@ -64,7 +73,14 @@ class Part(Named):
     ] = None
     repair: Annotated[
         float | None,
-        Rate("Repair", "The mean repair time, or its rate. Empty: no repair.", "h", "each", usual=plausible.REPAIR),
+        Rate(
+            "Repair",
+            "The mean repair time, or its rate. Empty: no repair.",
+            "h",
+            "each",
+            usual=plausible.REPAIR,
+            is_repair=True,
+        ),
     ] = None
     weibull: Annotated[WeibullInputs | None, Described("Weibull")] = None
     probability: Annotated[float | None, Share("Probability", "The chance that it is failed, at any time.")] = None
@@ -73,7 +89,7 @@ class Part(Named):
     ] = None
     test_interval: Annotated[
         float | None,
-        Time("Test interval", "The time between tests that find and mend it.", "yr", usual=plausible.TEST_INTERVAL),
+        Time("Test interval", "The time between tests that find and repair it.", "yr", usual=plausible.TEST_INTERVAL),
     ] = None
     demand_failure: Annotated[
         float | None, Share("On demand", "The chance that it fails when called on, even just after a test.")
@@ -124,7 +140,7 @@ class Part(Named):
 
     @property
     def likeness(self) -> object:
-        """Equal for parts that differ only in name. Rates are compared to 12 digits, whatever their units."""
+        """A value that is equal for parts that differ only in name and description. Numbers count to 12 digits."""
 
         def rounded(value: object) -> object:
             if isinstance(value, Inputs):
@@ -134,7 +150,7 @@ class Part(Named):
         return rounded(self)
 
     def problems(self, *laws: str) -> Iterator[tuple[Location, str]]:
-        """`laws` are further keys that stand in place of a law."""
+        """Yield the keys that are missing or do not go together. `laws` are further keys that each give a law."""
         given = [key for key in ("failure", "weibull", "probability", *laws) if getattr(self, key) is not None]
         if not given:
             yield ("failure",), "it is missing; give a failure rate, or choose another law"
@@ -153,6 +169,7 @@ class Part(Named):
             yield ("test_duration",), "it must be shorter than the test interval"
 
     def lacking(self, needs: Mapping[str, str]) -> Iterator[tuple[Location, str]]:
+        """Yield a problem for each key that is given without the key that it `needs`."""
         for key, other in needs.items():
             if getattr(self, key) is not None and getattr(self, other) is None:
                 yield (key,), f"it goes only with {other}"
@@ -163,6 +180,7 @@ def are_alike(parts: Sequence[Part]) -> bool:
 
 
 def common_cause_problems(groups: Sequence[Sequence[str]], parts: Mapping[str, Part], noun: str) -> Iterator[Problem]:
+    """Yield the problems of the common causes, from the names of each one's members. `noun` names a part."""
     taken: set[str] = set()
     for row, members in enumerate(groups):
         location: Location = ("common_causes", row, "members")

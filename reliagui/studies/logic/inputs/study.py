@@ -7,7 +7,7 @@ from reliagui.core.formatting import plain
 from reliagui.core.problems import quoted
 from reliagui.core.quantities import unit_of
 from reliagui.inputs.fields import Share, try_to
-from reliagui.studies.base import Study
+from reliagui.studies.base import PartGroup, Study
 from reliagui.studies.logic.inputs.maintenance import Maintenance
 from reliagui.studies.logic.inputs.outline import Outline
 
@@ -35,6 +35,7 @@ TARGET = _TargetField(
     "failed, such as 0.1 %, or the most time lost, such as 50 min/yr.",
     "%",
     is_downtime=True,
+    is_success=True,
 )
 
 
@@ -53,3 +54,12 @@ class LogicStudy(Study):
     @property
     def maintenance(self) -> Maintenance:
         raise NotImplementedError
+
+    @property
+    def tops(self) -> list[str]:
+        """The names of the branches for which the case has results."""
+        return [self.outline.top]
+
+    def independent_parts(self) -> list[PartGroup]:
+        outline = self.outline
+        return [{outline.location(name): quoted(name) for name in outline.upwards(self.tops)}]

@@ -1,4 +1,4 @@
-"""The key figures of a repaired or tested scheme, and the method behind them."""
+"""The key figures of a repaired case, and the paragraphs of the method on tests and ages."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ LONG_RUN = (
 
 
 def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
+    """Return the headline of a case whose leading figure is the long-run one."""
     _, availability, lost, outages = LONG_RUN
     figures = [availability.figure(result, "availability, with repair"), lost.figure(result, "out of service")]
     if result.outages_per_yr is not None:
@@ -27,6 +28,7 @@ def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
 
 
 def method_of_tests(maintenance: Maintenance) -> list[str]:
+    """Return the paragraphs that give the formulas for this case's tested and aged parts."""
     tested, text = maintenance.tested, []
     if any(part.monitoring or part.test_coverage is not None for part in tested):
         text.append(

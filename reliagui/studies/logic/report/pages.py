@@ -1,4 +1,7 @@
-"""Report pages that a block diagram and a fault tree share. All of them follow the leading figure."""
+"""The importance page, the curve over time and the shading of the picture, which both kinds of report have.
+
+All of them are on the basis of the leading figure.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,12 +23,13 @@ _CURVE_POINTS = 200
 
 
 def ranked(result: LogicResult[Any]) -> list[int]:
-    """Events by criticality, and in their own order where that is equal but for rounding."""
+    """Return the numbers of the events by falling criticality. Events that differ only by rounding keep their order."""
     keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.leading.importance.criticality)]
     return sorted(range(len(keys)), key=lambda event: -keys[event])
 
 
 def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, str]) -> list[Block]:
+    """Return the chart and the table of importance. `noun` names a part, and `labels` has their descriptions."""
     leading, order, figure, when = result.leading, ranked(result), result.figure_name, result.basis.value
     found, names = leading.importance, [described(result.model.names[event], labels) for event in order]
     if not order:
@@ -60,7 +64,7 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
 
 
 def _fussell_vesely(leading: TopProbability, cuts: MinimalSets) -> tuple[Floats, bool]:
-    """And whether it is exact."""
+    """Return the Fussell-Vesely importance of each event, and whether it is exact."""
     if cuts.has_unions:
         held, total = (
             leading.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1])),
@@ -74,6 +78,7 @@ def _fussell_vesely(leading: TopProbability, cuts: MinimalSets) -> tuple[Floats,
 
 
 def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
+    """Return the probability, the darkness and the tooltip of each event in the picture, by name."""
     leading, figure, when = result.leading, result.figure_name, result.basis.value
     shares = np.nan_to_num(leading.shares, posinf=0, neginf=0)
     most = shares.max(initial=0) or 1
@@ -95,7 +100,7 @@ def captioned(result: LogicResult[Any], picture: Diagram, has_figures: bool = Fa
 
 
 def probability_curve(result: LogicResult[Any], title: str, label: str, axis_label: str) -> list[Block]:
-    """The probability of being failed over the mission, with repairs and tests, and its mean."""
+    """Return the chart of the probability of being failed over the mission, with repairs and tests, and its mean."""
     system, until = result.in_service, result.mission_time
     if not until or not system:
         return [Note("The mission time is 0, so there is no curve.")]
@@ -122,5 +127,5 @@ def probability_curve(result: LogicResult[Any], title: str, label: str, axis_lab
 
 
 def _roughly(share: float) -> str:
-    """Nobody reads a percentage with a power of ten."""
+    """Return a share as a percentage, and a very small one without a power of ten."""
     return f"under {percent(1e-5)}" if 0 < share < 1e-5 else share_of(share)

@@ -1,4 +1,7 @@
-"""What other test schedules would do to the mean: no time out for tests, staggered tests, and twice as many."""
+"""Findings on what other test schedules would do to the mean probability of being failed.
+
+Each figure that they quote comes from solving a changed copy of the case.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -16,28 +19,33 @@ from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.inputs.parts import Part
 
 _WORTH_SAYING = 0.1
-"""As a share of the mean."""
+"""The least share of the mean that is worth a finding."""
 _NOTABLE_START_UP = 0.02
 """The relative difference from the mean of an established schedule that is worth a finding."""
 _MOST_SPREAD = 8
+"""The most parts whose first tests are spread over one interval."""
 _MOST_COMBINED, _MOST_TRIALS = 4, 14
-"""Four parts have 14 subsets besides the whole."""
+"""Every set of up to four parts is tried. They have 14 subsets besides the whole."""
 _WORK_FOR_TRIALS = 20_000_000
-"""In nodes of the decision diagram, times the instants at which it is evaluated."""
+"""The limit for all trials: nodes of the decision diagram, times the instants at which it is evaluated."""
 
 
 class ScheduleAdvice:
+    """The findings on the test schedule of one result. A case without tests has none."""
+
     def __init__(self, result: LogicResult[Any]) -> None:
         self._result = result
         self._tested = result.maintenance.tested if result.basis is Basis.MEAN and result.leading.top else []
-        self._slow = [part for part in self._tested if part.test_duration]
-        instant = self._slow and self._variant({part.name: {"test_duration": None} for part in self._slow})
+        self._with_duration = [part for part in self._tested if part.test_duration]
+        instant = self._with_duration and self._variant(
+            {part.name: {"test_duration": None} for part in self._with_duration}
+        )
         self.share_of_time_out = 1 - instant.leading.top / result.leading.top if instant else 0.0
-        """Of the mean, what would go if tests took no time."""
+        """The share of the mean that would go if tests took no time."""
 
     @property
     def comes_first(self) -> bool:
-        """It is most of the mean, or more than any part accounts for."""
+        """Whether time out of service for tests causes most of the mean, or more of it than any part does."""
         share = self.share_of_time_out
         return share >= _WORTH_SAYING and share > min(0.5, self._result.leading.shares.max())
 
@@ -46,7 +54,7 @@ class ScheduleAdvice:
         if self.share_of_time_out < _WORTH_SAYING:
             return
         share = f"{share_of(self.share_of_time_out)} of the {self._result.figure_name}"
-        names = [part.name for part in self._by_share(self._slow)]
+        names = [part.name for part in self._by_share(self._with_duration)]
         if self.comes_first:
             key = "tests_first"
             text = f"Look first at the tests of {listed(names, 3)}: time out of service for tests accounts for {share}."
@@ -63,7 +71,7 @@ class ScheduleAdvice:
         if self.share_of_time_out < _WORTH_SAYING:
             return
         together: dict[tuple[float, float], list[Part]] = defaultdict(list)
-        for part in self._by_share(self._slow):
+        for part in self._by_share(self._with_duration):
             together[_schedule_of(part)].append(part)
         for (interval, first), parts in together.items():
             if len(parts) > 1:
@@ -90,7 +98,7 @@ class ScheduleAdvice:
         if changes_verdict or abs(mean - typical) > _NOTABLE_START_UP * typical:
             text = (
                 f"The first test cycle is unlike the later ones. With typical cycles throughout, the "
-                f"{result.figure_name} would be {_top(established)} instead of {_top(result)}."
+                f"{result.figure_name} would be {_shown_mean(established)} instead of {_shown_mean(result)}."
             )
             yield Note(text, warning=changes_verdict, key="start_up", values={"mean": mean, "typical": typical})
 
@@ -100,13 +108,14 @@ class ScheduleAdvice:
         return any(note.remedy for note in self._result.cautions)
 
     def _moved(self, part: Part, other: Part, first_test: float) -> Note | None:
+        """Return the advice to move the first test of one part, if that cuts the mean enough."""
         result, moved = self._result, self._variant({part.name: {"first_test": first_test}})
         if not moved or moved.leading.top > (1 - _WORTH_SAYING) * result.leading.top:
             return None
         when = as_time(first_test)
         text = (
             f"{other.name} and {part.name} are out for tests at the same time. A first test of {part.name} at {when} "
-            f"would cut the {result.figure_name} from {_top(result)} to {_top(moved)}."
+            f"would cut the {result.figure_name} from {_shown_mean(result)} to {_shown_mean(moved)}."
         )
         remedy = Remedy("Stagger", (*result.outline.location(part.name), "first_test"), when)
         values = {
@@ -129,7 +138,7 @@ class ScheduleAdvice:
         text = (
             f"{listed(names, _MOST_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
-            f"from {_top(result)} to {_top(spread)}."
+            f"from {_shown_mean(result)} to {_shown_mean(spread)}."
         )
         values = {"names": names, "step_h": step, "before": result.leading.top, "after": spread.leading.top}
         return Note(text, warning=True, key="spread_tests", values=values)
@@ -160,7 +169,7 @@ class ScheduleAdvice:
         yield Note(text, key="more_tests_do_not_help")
 
     def _choices_to_double(self) -> tuple[list[list[Part]], bool]:
-        """Sets of parts to try, and whether they are all the sets that there are.
+        """Return the sets of parts to try testing twice as often, and whether they are all the possible sets.
 
         A test that takes a part out of service can do more harm than good, so the best set need not have every part.
         """
@@ -194,7 +203,7 @@ class ScheduleAdvice:
         result = self._result
         assert result.target is not None
         if result.target == result.allowed_by_target:
-            figure = f"a {result.figure_name} of {_top(changed)}"
+            figure = f"a {result.figure_name} of {_shown_mean(changed)}"
         else:
             figure = (
                 f"a mean availability of {percent(changed.against_target('availability', changed.leading.working))}"
@@ -210,7 +219,7 @@ class ScheduleAdvice:
         return Note(text, key="target_remedy" if changed.meets_target else "more_tests", values=values)
 
     def _named(self, parts: list[Part]) -> str:
-        """In full, since the advice cannot be followed without all the names."""
+        """Return a phrase that names all the parts, since the advice cannot be followed with only some of the names."""
         chosen = {part.name for part in parts}
         names = [part.name for part in self._tested if part.name in chosen]
         others = [part.name for part in self._tested if part.name not in chosen]
@@ -221,11 +230,12 @@ class ScheduleAdvice:
         return f"only {listed(names, len(names))}"
 
     def _by_share(self, parts: list[Part]) -> list[Part]:
+        """Return the parts by their falling share of the mean."""
         shares = self._result.shares_of(self._result.leading) or {}
         return sorted(parts, key=lambda part: -round(shares.get(part.name, 0), 6))
 
     def _variant(self, changes: Mapping[str, Mapping[str, float | None]]) -> LogicResult[Any] | None:
-        """With those values, by part. None if it has no mean, or if the case would then be refused."""
+        """Solve the case with other values for some parts. Return None if it is then invalid, or has no mean."""
         result = self._result
         parts = tuple(part.model_copy(update=changes.get(name, {})) for name, part in result.parts.items())
         study = result.study.model_copy(update={result.outline.words.leaves: parts})
@@ -235,12 +245,12 @@ class ScheduleAdvice:
         return variant if variant.basis is Basis.MEAN else None
 
 
-def _top(result: LogicResult[Any]) -> str:
+def _shown_mean(result: LogicResult[Any]) -> str:
     return probability(result.beside_target(result.leading.top))
 
 
 def _twice_as_often(part: Part) -> dict[str, float | None]:
-    """The first test comes sooner too, so that staggered tests stay staggered."""
+    """Return the values for twice as many tests. The first test comes sooner too, so staggered tests stay so."""
     return {"test_interval": _schedule_of(part)[0] / 2, "first_test": part.first_test and part.first_test / 2}
 
 

@@ -19,23 +19,27 @@ LISTED_SETS = 10_000
 _FIRST_SETS = 200
 _ORDERS = 12
 _AVERAGING_WORK = 10**9
+"""The most listed sets, times the instants over which each one is averaged."""
 
 
-class _Likeliest:
-    """Sets in order, found only as far as they are read. The window and an export may read at the same time."""
+class _MostProbableSets:
+    """The sets by falling probability, found only as far as they are read. Called with a row, it gives the events.
+
+    The window and an export may read at the same time.
+    """
 
     def __init__(self, sets: MinimalSets, chances: Floats, length: int) -> None:
         self._search: Callable[[], Iterator[list[int]]] = lambda: sets.likeliest(chances, length)
         self._found: list[list[int]] = []
         self._rest: Iterator[list[int]] = self._search()
         self._lock = threading.Lock()
-        self._reach(min(length, _FIRST_SETS))
+        self._find(min(length, _FIRST_SETS))
 
     def __call__(self, row: int) -> list[int]:
-        self._reach(row + 1)
+        self._find(row + 1)
         return self._found[row]
 
-    def _reach(self, count: int) -> None:
+    def _find(self, count: int) -> None:
         while len(self._found) < count:
             with self._lock:
                 try:
@@ -47,6 +51,7 @@ class _Likeliest:
 
 
 def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
+    """Return the table of the most probable minimal cut sets, and the number of sets of each order."""
     cuts, leading = result.minimal_cuts, result.leading
     if cuts is None:
         text = "Cut sets are not defined for a tree with negation. Its probability and importance are still exact."
@@ -57,17 +62,18 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
 
     def row(number: int) -> list[Cell]:
         chance = chance_of(number)
-        return [_spelled(result, members(number)), len(members(number)), chance, chance / total if total else None]
+        return [_names_of(result, members(number)), len(members(number)), chance, chance / total if total else None]
 
     columns = [Column("Cut set", Style.TEXT), Column("Order", Style.COUNT)]
     columns.append(Column("Probability", Style.PROBABILITY, help=f"That all of it has failed, {result.basis.value}."))
     columns.append(Column("Share", Style.PERCENT, help="Of the sum over all minimal cut sets."))
-    note = f"{_extent(cuts, length, 'cut set')} Probabilities are taken {result.basis.value}."
+    note = f"{_note_on_length(cuts, length, 'cut set')} Probabilities are taken {result.basis.value}."
     if leading.points > 1 and length < cuts.count:
         note += " The sets were chosen by the product of their members' means."
     counts = cuts.count_by_order(_ORDERS)
     orders: list[list[Cell]] = [[str(order), count] for order, count in enumerate(counts) if count]
-    orders += [[f"over {_ORDERS}", rest]] if (rest := cuts.count - sum(counts)) else []
+    if rest := cuts.count - sum(counts):
+        orders.append([f"over {_ORDERS}", rest])
     return [
         Table("Minimal cut sets", columns, OnDemand(length, row), note, _keys(result, members, length)),
         Table("Cut sets by order", [Column("Order", Style.TEXT), Column("Cut sets", Style.COUNT)], orders),
@@ -77,8 +83,12 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
 def _ranked_cuts(
     cuts: MinimalSets, leading: TopProbability, length: int
 ) -> tuple[Callable[[int], list[int]], Callable[[int], float]]:
-    """By row, the events and the probability. The mean of a product is not the product of the means."""
-    members = _Likeliest(cuts, leading.failed, length)
+    """Return two functions of the row number: the events of that cut set, and its probability.
+
+    With tests, the sets are ranked again by their own means, since the mean of a product is not the product of the
+    means.
+    """
+    members = _MostProbableSets(cuts, leading.failed, length)
     if leading.points == 1 or not length:
         return members, lambda row: float(leading.failed[members(row)].prod())
     sets = [members(row) for row in range(length)]
@@ -89,28 +99,29 @@ def _ranked_cuts(
 
 
 def path_set_blocks(result: LogicResult[Any], paths: MinimalSets) -> list[Block]:
+    """Return the table of the most probable minimal path sets."""
     working, length = result.chances[1], min(paths.count, LISTED_SETS)
-    members = _Likeliest(paths, working, length)
+    members = _MostProbableSets(paths, working, length)
 
     def row(number: int) -> list[Cell]:
-        return [_spelled(result, members(number)), len(members(number)), float(working[members(number)].prod())]
+        return [_names_of(result, members(number)), len(members(number)), float(working[members(number)].prod())]
 
     columns = [Column("Path set", Style.TEXT), Column("Parts", Style.COUNT)]
     columns.append(Column("All work", Style.PROBABILITY, help="All through the mission, without repair or tests."))
-    note = _extent(paths, length, "path set")
+    note = _note_on_length(paths, length, "path set")
     return [Table("Minimal path sets", columns, OnDemand(length, row), note, _keys(result, members, length))]
 
 
 def _keys(result: LogicResult[Any], members: Callable[[int], list[int]], length: int) -> Sequence[str]:
-    """By which a diagram lights up the members of a row."""
+    """Return the key of each row, by which the picture highlights the members of its set."""
     return OnDemand(length, lambda row: joint_key(result.model.names[event] for event in members(row)))
 
 
-def _spelled(result: LogicResult[Any], members: Sequence[int]) -> str:
+def _names_of(result: LogicResult[Any], members: Sequence[int]) -> str:
     return ", ".join(result.model.names[event] for event in members) or "(always)"
 
 
-def _extent(sets: MinimalSets, length: int, noun: str) -> str:
+def _note_on_length(sets: MinimalSets, length: int, noun: str) -> str:
     if sets.count <= length:
         return f"{counted(sets.count, f'minimal {noun}')}, most probable first."
     return f"Of {whole(sets.count)} minimal {noun}s, the list is limited to the {whole(length)} most probable."
