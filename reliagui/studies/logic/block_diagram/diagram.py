@@ -103,7 +103,7 @@ class _Layout:
         self._causes = outline.cause_of
 
     def piece(self, name: str, place: _Place, depth: int) -> _Piece:
-        """Return the drawing of a part or a closed group as one block, or of an open group as a frame around its members."""
+        """Return a part or a closed group as one block, or an open group as a frame around its members."""
         group, members = self._outline.branches.get(name), self._outline.members.get(name)
         # A group is opened once: that ends cycles, and keeps groups that share groups from multiplying.
         if group is None or not members or group.get("collapsed") is True or name in self._opened or depth > _DEEPEST:

@@ -163,7 +163,7 @@ class _Pager:
         return _Excerpt(raw, words, outline)
 
     def _finished(self, extent: _Extent, targets: Mapping[str, int], is_one_of_several: bool) -> Diagram:
-        """Return the picture of a part, with its title and notes. `targets` are the numbers of the parts it leads to."""
+        """Return the picture of a part, with its title and notes. `targets` numbers the parts that it leads to."""
         outline, (name, first) = self._outline, extent.start
         continuations, count = self._continuations(extent), len(outline.members[name])
         excerpt = self._excerpt(extent, {key: "not drawn" for key in continuations if key not in targets})

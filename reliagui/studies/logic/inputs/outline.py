@@ -122,7 +122,7 @@ class Outline:
     def upwards(self, tops: Iterable[str], closed: Iterable[str] = ()) -> list[str]:
         """Return the tops and all names under them, each after its members, but nothing inside a `closed` branch."""
         order: list[str] = []
-        seen, shut = set(), set(closed)
+        seen, unopened = set(), set(closed)
         stack = [(top, True) for top in reversed(list(tops))]
         while stack:
             name, entering = stack.pop()
@@ -131,7 +131,7 @@ class Outline:
             elif name not in seen:
                 seen.add(name)
                 stack.append((name, False))
-                stack += [(member, True) for member in reversed(() if name in shut else self.members.get(name, ()))]
+                stack += [(member, True) for member in reversed(() if name in unopened else self.members.get(name, ()))]
         return order
 
     def above(self, names: Iterable[str], root: str) -> set[str]:
