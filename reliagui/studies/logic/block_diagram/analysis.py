@@ -27,6 +27,7 @@ class BlockDiagramResult(LogicResult[Teleprotection]):
         "path_sets",
         "unavailability",
         "outages_per_yr",
+        "outage_h",
         "downtime_shares",
         "meets_target",
     )

@@ -32,6 +32,7 @@ class FaultTreeResult(LogicResult[Automation]):
         "function_states",
         "unavailability",
         "outages_per_yr",
+        "outage_h",
         "meets_target",
     )
     figure_names = MappingProxyType(
