@@ -27,6 +27,8 @@ _FILTERS = f"Studies, tables and Open-PSA (*.relia *.xml {TABLE_FILES});;ReliaGU
 
 
 class FileCommands:
+    """Runs the file commands on the document, with their dialogs, and keeps the list of recent files."""
+
     def __init__(self, window: QWidget, document: Document) -> None:
         self._window, self._document = window, document
         self.recovery = Recovery(document)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow
 from reliagui.files.examples import examples_of
 from reliagui.gui.app.file_commands import FileCommands
 from reliagui.gui.app.lost_links import ask_about_lost_links
-from reliagui.gui.app.menus import Menus
+from reliagui.gui.app.menus import MenuBuilder
 from reliagui.gui.app.study_tab import StudyTab
 from reliagui.gui.app.workspace import Workspace
 from reliagui.gui.document.document import Document
@@ -28,6 +28,8 @@ _NAME_WIDTH = 480
 
 
 class MainWindow(QMainWindow):
+    """The window for one open study file. It starts with an example of each kind of study."""
+
     def __init__(self) -> None:
         super().__init__()
         self.document = Document(self)
@@ -39,7 +41,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.tabs)
         self.file_label = Label(tone="muted")
         self.tabs.setCornerWidget(self.file_label)
-        self._menus = Menus(self, self.tabs, self.files, lambda: self.exports)
+        MenuBuilder(self, self.tabs, self.files, lambda: self.exports).build()
         self.setAcceptDrops(True)
         self._restore_geometry()
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _Key = QKeySequence.StandardKey
 
 
-class Menus:
+class MenuBuilder:
     """Fills the menu bar and the toolbar of the main window."""
 
     def __init__(
@@ -33,6 +33,8 @@ class Menus:
     ) -> None:
         """`exports` is called only when the user exports, so that the code for it is not loaded at the start."""
         self._window, self._tabs, self._files, self._exports = window, tabs, files, exports
+
+    def build(self) -> None:
         file_buttons, examples, table_buttons = self._file_menu()
         history_buttons = self._edit_menu()
         self._study_menu()

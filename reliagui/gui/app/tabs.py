@@ -28,20 +28,23 @@ TABS = (
     Tab("Records", ("outage_log", "life_data", "field_record"), "records.md", has_named_values=True),
 )
 
-_EDITOR_MODULES = {
-    "station": "reliagui.gui.editors.station",
-    "teleprotection": "reliagui.gui.editors.block_diagram",
-    "test_interval": "reliagui.gui.editors.test_interval",
-    "test_plan": "reliagui.gui.editors.test_plan",
-    "automation": "reliagui.gui.editors.fault_tree",
-    "field_record": "reliagui.gui.editors.field_record",
-    "markov": "reliagui.gui.editors.markov",
-    "outage_log": "reliagui.gui.editors.outage_log",
-    "life_data": "reliagui.gui.editors.life_data",
+_EDITORS = {
+    "station": ("station", "StationEditor"),
+    "teleprotection": ("block_diagram", "BlockDiagramEditor"),
+    "test_interval": ("test_interval", "IntervalEditor"),
+    "test_plan": ("test_plan", "PlanEditor"),
+    "automation": ("fault_tree", "FaultTreeEditor"),
+    "field_record": ("field_record", "FieldRecordEditor"),
+    "markov": ("markov", "MarkovEditor"),
+    "outage_log": ("outage_log", "OutageLogEditor"),
+    "life_data": ("life_data", "LifeDataEditor"),
 }
+"""For each kind of study, the module in `gui/editors` and the name of its editor."""
 
 
 def editor_class(kind_key: str) -> type[BaseEditor]:
     """Return the editor of a kind of study. It is imported at first use, to keep the launch quick."""
-    editor: type[BaseEditor] = import_module(_EDITOR_MODULES[kind_key]).Editor
+    module_name, class_name = _EDITORS[kind_key]
+    module = import_module(f"reliagui.gui.editors.{module_name}")
+    editor: type[BaseEditor] = getattr(module, class_name, None) or module.Editor
     return editor

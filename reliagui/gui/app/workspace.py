@@ -15,6 +15,8 @@ from reliagui.studies.kinds import KIND_KEYS
 
 
 class Workspace(QTabWidget):
+    """The central widget, with one StudyTab for each entry of `TABS`."""
+
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
         self.document, self.runner = document, runner

@@ -45,6 +45,8 @@ def identities_of(graph: LinkGraph, nodes: Iterable[CaseId]) -> list[Identity]:
 
 
 class LinkedValues(QObject):
+    """Keeps the values that background jobs have found, for as long as their sources are unchanged."""
+
     learned = Signal()
     """The value of a link has become known."""
 

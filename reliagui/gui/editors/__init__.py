@@ -1,1 +1,1 @@
-"""The editors. Each kind of study has a module with a class `Editor`, which `gui/app/tabs.py` lists."""
+"""The editors. Each kind of study has one, and `gui/app/tabs.py` lists them."""

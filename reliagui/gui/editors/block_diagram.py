@@ -44,6 +44,8 @@ class _EndColumn(GridColumn):
 
 
 class _NetworkLinkRows(GridRows):
+    """The links of one network group. Each link is made of a component or a group, its `member`."""
+
     def key_of(self, row: AsTyped, index: int) -> str:
         return str(row.get("member", ""))
 
@@ -101,6 +103,8 @@ class _NetworkLinksPage(QWidget):
 
 
 class Editor(LogicEditor):
+    """Adds the tables of groups, common causes and network links to the shared editor."""
+
     words, laws, kinds, leaf_stem = BLOCKS, COMPONENT_LAWS, KINDS, "x1"
     reuse_ways = (
         ("series", "in series with the selection"),

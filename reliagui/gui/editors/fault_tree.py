@@ -19,6 +19,8 @@ from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 
 class Editor(LogicEditor):
+    """Adds the tables of gates and common causes to the shared editor, and folds gates if the tree is too wide."""
+
     words, laws, kinds, leaf_stem = TREE, EVENT_LAWS, KINDS, "E1"
     reuse_ways = (("under", "under the selected gate"), ("instead", "in place of the selection"))
 

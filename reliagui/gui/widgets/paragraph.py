@@ -18,6 +18,8 @@ _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|/|(?:ms|s|min|h|d|wk|mo|yr|MWh?)\b)")
 
 
 class Paragraph(Label):
+    """A label that wraps its text itself, so that it can end the last visible line with an ellipsis."""
+
     def __init__(self, most_lines: int = 0, tone: Tone = "ink", scale: float = 1, bold: bool = False) -> None:
         """With `most_lines`, the label asks for the height of its text up to that limit.
 

@@ -11,17 +11,17 @@ from reliagui.studies.logic.edits.copying import CopiedRows
 _FORMAT = "application/x-reliagui-branch-1"
 
 
-def copy_branch(clipping: CopiedRows, beside_cells: bool = False) -> None:
+def copy_branch(copied: CopiedRows, beside_cells: bool = False) -> None:
     """Put parts and branches on the clipboard.
 
     Other programs get their names. With `beside_cells`, they get the cells that have just been copied instead.
     """
     data, before = QMimeData(), QApplication.clipboard().mimeData()
-    data.setText("\n".join(clipping.outline.upwards(clipping.tops)))
+    data.setText("\n".join(copied.outline.upwards(copied.tops)))
     if beside_cells and before:
         for name in before.formats():
             data.setData(name, before.data(name))
-    data.setData(_FORMAT, json.dumps(asdict(clipping), default=str).encode())
+    data.setData(_FORMAT, json.dumps(asdict(copied), default=str).encode())
     QApplication.clipboard().setMimeData(data)
 
 

@@ -65,12 +65,12 @@ class OutlineCanvas(DiagramCanvas):
         named = [s for s in self.diagram.shapes if name and s.key == name and s.form in ("box", "frame", "state")]
         return next((shape for shape in named if shape.place == self._places.get(name)), named[0] if named else None)
 
-    def choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
+    def choose(self, occurrence: Occurrence, others: Sequence[str] = ()) -> None:
         """Select an occurrence and the names in `others` as if the user had clicked them, and emit `picked`."""
-        self._places[spot.name] = spot.place
-        self.selection, self.also_selected = spot.name, [name for name in others if name != spot.name]
-        self.select(spot.name)
-        self.picked.emit(spot.name)
+        self._places[occurrence.name] = occurrence.place
+        self.selection, self.also_selected = occurrence.name, [name for name in others if name != occurrence.name]
+        self.select(occurrence.name)
+        self.picked.emit(occurrence.name)
 
     def select(self, key: str) -> None:
         if key != self.selection:
@@ -137,14 +137,14 @@ class OutlineCanvas(DiagramCanvas):
         position, extending = event.position().toPoint(), _extends_selection(event)
         shape, is_left = self.shape_at(position), event.button() == Qt.MouseButton.LeftButton
         self._end_drag()
-        spot = Occurrence(shape.key, shape.place) if shape and shape.key else None
+        occurrence = Occurrence(shape.key, shape.place) if shape and shape.key else None
         # The outermost frame has nowhere to move to, so dragging it pans.
-        if spot and is_left and (spot.place or extending):
-            self._press = spot, position
+        if occurrence and is_left and (occurrence.place or extending):
+            self._press = occurrence, position
             if not extending:
-                self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
-        elif spot and not is_left and spot.name in self.selected_names:
-            self.choose(spot, self.selected_names)
+                self.choose(occurrence, self.selected_names if occurrence.name in self.selected_names else ())
+        elif occurrence and not is_left and occurrence.name in self.selected_names:
+            self.choose(occurrence, self.selected_names)
         else:
             super().mousePressEvent(event)
 
@@ -155,8 +155,8 @@ class OutlineCanvas(DiagramCanvas):
         elif self._drag_position is not None:
             self._drag_to(position, event.modifiers())
         elif (position - self._press[1]).manhattanLength() >= QApplication.startDragDistance():
-            spot = self._press[0]
-            self.choose(spot, self.selected_names if spot.name in self.selected_names else ())
+            occurrence = self._press[0]
+            self.choose(occurrence, self.selected_names if occurrence.name in self.selected_names else ())
             self._scrolling.start()
             self._drag_to(position, event.modifiers())
 
@@ -164,18 +164,18 @@ class OutlineCanvas(DiagramCanvas):
         if not self._press:
             super().mouseReleaseEvent(event)
             return
-        spot, names, was_dragged = self._press[0], self.selected_names, self._drag_position is not None
+        occurrence, names, was_dragged = self._press[0], self.selected_names, self._drag_position is not None
         if was_dragged:
             self._drag_to(event.position().toPoint(), event.modifiers())
         drop = self.drop
         self._end_drag()
         if drop and not drop.refusal:
             self.dropped.emit(drop.target, self._drop_action)
-        elif not was_dragged and _extends_selection(event) and spot.name in names:
-            rest = [name for name in names if name != spot.name] or [""]
+        elif not was_dragged and _extends_selection(event) and occurrence.name in names:
+            rest = [name for name in names if name != occurrence.name] or [""]
             self.choose(Occurrence(rest[-1], self._places.get(rest[-1])), rest)
         elif not was_dragged:
-            self.choose(spot, names if _extends_selection(event) else ())
+            self.choose(occurrence, names if _extends_selection(event) else ())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if _extends_selection(event) or event.button() != Qt.MouseButton.LeftButton:

@@ -59,9 +59,9 @@ class CommandHost(Protocol):
     def selected_occurrences(self) -> list[Occurrence]: ...
     @property
     def is_empty(self) -> bool: ...
-    def where_used(self, spot: Occurrence) -> Occurrence: ...
+    def where_used(self, occurrence: Occurrence) -> Occurrence: ...
     def drop_at(self, point: Point) -> Drop | None: ...
-    def show_and_choose(self, spot: Occurrence, others: Sequence[str]) -> None: ...
+    def show_and_choose(self, occurrence: Occurrence, others: Sequence[str]) -> None: ...
     def edit_properties(self, key: str) -> None: ...
     def show_remark(self, remark: str) -> None: ...
 
@@ -190,29 +190,33 @@ class StructureCommands(QObject):
         {"cut": self.cut, "copy": self.copy, "paste": self.paste.actions()[0]}[verb].trigger()
 
     def _copy(self) -> None:
-        clipping = copy_of(self._editor.outline, self._editor.selected_occurrences)
-        branch_clipboard.copy_branch(clipping)
-        self._editor.status.say(f"Copied {listed(clipping.tops, 3)}. Select a place, and paste.", "muted")
+        copied = copy_of(self._editor.outline, self._editor.selected_occurrences)
+        branch_clipboard.copy_branch(copied)
+        self._editor.status.say(f"Copied {listed(copied.tops, 3)}. Select a place, and paste.", "muted")
 
     def _cut(self) -> None:
-        before, spots = self._editor.outline, self._editor.selected_occurrences
+        before, occurrences = self._editor.outline, self._editor.selected_occurrences
         if self.apply("cut", operations.removed) and self._editor.outline is not before:
-            branch_clipboard.copy_branch(copy_of(before, spots, left=self._editor.outline))
+            branch_clipboard.copy_branch(copy_of(before, occurrences, left=self._editor.outline))
 
     def _paste(self, way: Way, same_parts: bool) -> None:
-        if (clipping := branch_clipboard.pasted_branch()) is None:
+        if (copied := branch_clipboard.pasted_branch()) is None:
             self._editor.status.say("There is nothing to paste: first copy a part or a branch.", "warning")
             return
 
-        def pasted(outline: Outline, spots: Sequence[Occurrence]) -> EditResult:
+        def pasted(outline: Outline, occurrences: Sequence[Occurrence]) -> EditResult:
             # A gate that is pasted on its original goes beside that, and not inside.
-            spot = spots[-1]
-            is_beside = way == "under" and (spot.name not in outline.branches or is_original(outline, spot.name))
-            fitting = clipping.fitted_to(outline, self._editor.case.kind.model)
-            return operations.pasted(outline, fitting, Destination(spot, "among" if is_beside else way), same_parts)
+            occurrence = occurrences[-1]
+            is_beside = way == "under" and (
+                occurrence.name not in outline.branches or is_original(outline, occurrence.name)
+            )
+            fitting = copied.fitted_to(outline, self._editor.case.kind.model)
+            return operations.pasted(
+                outline, fitting, Destination(occurrence, "among" if is_beside else way), same_parts
+            )
 
         def is_original(outline: Outline, name: str) -> bool:
-            return name in clipping.tops and outline.row(name) == clipping.outline.row(name)
+            return name in copied.tops and outline.row(name) == copied.outline.row(name)
 
         self.apply("paste", pasted)
 
@@ -230,31 +234,31 @@ class StructureCommands(QObject):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
     def _dropped(
-        self, target: Destination, drop_action: DropAction, outline: Outline, spots: Sequence[Occurrence]
+        self, target: Destination, drop_action: DropAction, outline: Outline, occurrences: Sequence[Occurrence]
     ) -> EditResult:
         """Return the result of dropping the selected occurrences at the target."""
         target = target._replace(spot=self._editor.where_used(target.spot))
         if drop_action == "move":
-            return operations.moved(outline, spots, target)
-        return operations.pasted(outline, copy_of(outline, spots), target, same_parts=drop_action == "same")
+            return operations.moved(outline, occurrences, target)
+        return operations.pasted(outline, copy_of(outline, occurrences), target, same_parts=drop_action == "same")
 
     def _drop_at(self, point: Point, drop_action: DropAction) -> Drop | None:
         """Return the drop at this point. The edit is tried first, so that the mark shows if it would be refused."""
-        editor, spots = self._editor, self._editor.selected_occurrences
+        editor, occurrences = self._editor, self._editor.selected_occurrences
         drop = editor.drop_at(point)
-        if drop is None or (drop_action == "move" and drop.target.spot in spots):
+        if drop is None or (drop_action == "move" and drop.target.spot in occurrences):
             return None
         target = drop.target
 
         def try_drop() -> str:
             try:
-                self._dropped(target, drop_action, editor.outline, spots)
+                self._dropped(target, drop_action, editor.outline, occurrences)
             except Refusal as refusal:
                 return str(refusal)
             return ""
 
         refusal = self._drop_refusal.get_or_compute(
-            (Identity(editor.outline.raw), spots, target, drop_action), try_drop
+            (Identity(editor.outline.raw), occurrences, target, drop_action), try_drop
         )
         return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=refusal)
 

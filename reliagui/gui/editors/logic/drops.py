@@ -55,12 +55,12 @@ def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | Non
     nearest = max(near, key=lambda shape: min(_depths(shape, point).values()), default=None)
     if nearest is None:
         return None
-    box, spot = boxes[nearest.key, nearest.place], Occurrence(nearest.key, nearest.place)
-    if spot.name in outline.branches:
-        return Drop(Destination(spot, "under"), box, "inside", f"under {spot.name}")
+    box, occurrence = boxes[nearest.key, nearest.place], Occurrence(nearest.key, nearest.place)
+    if occurrence.name in outline.branches:
+        return Drop(Destination(occurrence, "under"), box, "inside", f"under {occurrence.name}")
     is_before = point[1] < box.centre[1]
-    caption = f"under {spot.place[0]}" if spot.place else f"beside {spot.name}"
-    return Drop(Destination(spot, "among", is_before), box, "top" if is_before else "bottom", caption)
+    caption = f"under {occurrence.place[0]}" if occurrence.place else f"beside {occurrence.name}"
+    return Drop(Destination(occurrence, "among", is_before), box, "top" if is_before else "bottom", caption)
 
 
 def _depths(shape: Shape, point: Point) -> dict[Edge, float]:

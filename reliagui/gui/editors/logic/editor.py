@@ -144,27 +144,27 @@ class LogicEditor(BaseEditor):
         drawn = {shape.key for shape in self.canvas.diagram.shapes}
         names = drawn.intersection(self.canvas.selected_names) - self.outline.causes.keys()
         shapes = filter(None, map(self.canvas.shape_of, names))
-        spots = [self.where_used(Occurrence(shape.key, shape.place)) for shape in shapes]
-        return placing.outermost(self.outline, spots) if len(spots) > 1 else spots
+        occurrences = [self.where_used(Occurrence(shape.key, shape.place)) for shape in shapes]
+        return placing.outermost(self.outline, occurrences) if len(occurrences) > 1 else occurrences
 
-    def where_used(self, spot: Occurrence) -> Occurrence:
+    def where_used(self, occurrence: Occurrence) -> Occurrence:
         """Return the place of a branch in its parent, if the branch is shown by itself. An edit applies there."""
-        is_on_show = spot.place is None and spot.name != self.outline.top
-        return Occurrence(spot.name, self.outline.place_of(spot.name)) if is_on_show else spot
+        is_on_show = occurrence.place is None and occurrence.name != self.outline.top
+        return Occurrence(occurrence.name, self.outline.place_of(occurrence.name)) if is_on_show else occurrence
 
     def show_remark(self, remark: str) -> None:
         self.status.show_remark(remark)
 
-    def show_and_choose(self, spot: Occurrence, others: Sequence[str] = ()) -> None:
+    def show_and_choose(self, occurrence: Occurrence, others: Sequence[str] = ()) -> None:
         """Bring an occurrence into view, and select it together with the names in `others`."""
-        if spot.place and spot.place[0] in self._folding.folded:
-            self._folding.folded.remove(spot.place[0])
+        if occurrence.place and occurrence.place[0] in self._folding.folded:
+            self._folding.folded.remove(occurrence.place[0])
             self._redraw()
-        if self.outline.row(spot.name) and not self.canvas.shape_of(spot.name):
-            place = spot.place or self.outline.place_of(spot.name)
-            self._show_from(place[0] if place and spot.name not in self.outline.branches else spot.name)
+        if self.outline.row(occurrence.name) and not self.canvas.shape_of(occurrence.name):
+            place = occurrence.place or self.outline.place_of(occurrence.name)
+            self._show_from(place[0] if place and occurrence.name not in self.outline.branches else occurrence.name)
         self.canvas.setFocus()
-        self.canvas.choose(spot, others)
+        self.canvas.choose(occurrence, others)
 
     def go_to(self, name: str) -> None:
         self.show_and_choose(Occurrence(name))

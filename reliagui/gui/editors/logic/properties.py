@@ -26,6 +26,8 @@ _WIDE_BELOW = {"label": 9, "members": 9, "failure": 6}
 
 
 class PropertiesPanel(QScrollArea):
+    """A grid of fields, which is built again when the selection needs other fields."""
+
     left = Signal()
     """The user has pressed Enter or Escape, so the focus should return to the diagram."""
     renamed = Signal(str, str)

@@ -151,7 +151,7 @@ class ContentWidthTable(GridTable):
         super().__init__(model)
         model.dataChanged.connect(self.fit_columns)
 
-    def fit_columns(self) -> None:
+    def least_widths(self) -> dict[int, int]:
         metrics, model, positions = self.fontMetrics(), self.grid_model, self.visible_columns()
         numbers = range(0, len(model.rows), len(model.rows) // _MEASURED_ROWS + 1)
         needs = {}
@@ -164,10 +164,7 @@ class ContentWidthTable(GridTable):
             if has_link:
                 need += _LINK_ICON_WIDTH
             needs[position] = max(need, self.headings.width_for(position))
-        spare = max(0, self.viewport().width() - sum(needs.values()))
-        total = sum(model.columns[position].weight for position in positions)
-        for position, need in needs.items():
-            self.setColumnWidth(position, need + spare * model.columns[position].weight // total)
+        return needs
 
 
 class PartsTable(ContentWidthTable):
@@ -179,15 +176,15 @@ class PartsTable(ContentWidthTable):
 
     def copy(self) -> None:
         super().copy()
-        if spots := [Occurrence(self.grid_model.rows[number].get("name", "")) for number in self._whole_rows()]:
-            branch_clipboard.copy_branch(copy_of(self._outline, spots), beside_cells=True)
+        if occurrences := [Occurrence(self.grid_model.rows[number].get("name", "")) for number in self._whole_rows()]:
+            branch_clipboard.copy_branch(copy_of(self._outline, occurrences), beside_cells=True)
 
     def paste(self) -> None:
-        if (clipping := branch_clipboard.pasted_branch()) is None:
+        if (copied := branch_clipboard.pasted_branch()) is None:
             super().paste()
             return
         try:
-            self._paste_rows(clipping)
+            self._paste_rows(copied)
         except Refusal as refusal:
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
@@ -198,10 +195,10 @@ class PartsTable(ContentWidthTable):
         is_whole = all((number, position) in selected for number in numbers for position in positions)
         return numbers if is_whole else []
 
-    def _paste_rows(self, clipping: CopiedRows) -> None:
+    def _paste_rows(self, copied: CopiedRows) -> None:
         """Add the copied parts with their common causes. If whole rows are selected, overwrite those rows."""
-        model, outline, source = self.grid_model, self._outline, clipping.outline
-        names = [name for name in source.upwards(clipping.tops) if name in source.leaves]
+        model, outline, source = self.grid_model, self._outline, copied.outline
+        names = [name for name in source.upwards(copied.tops) if name in source.leaves]
         parts = copy_of(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
         if not (replaced := self._whole_rows()):
             arrival = with_copies(outline, parts)

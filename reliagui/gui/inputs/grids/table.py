@@ -36,6 +36,8 @@ _NAME_LETTERS = 28
 
 
 class GridTable(QTableView):
+    """The table inside a Grid. `number` is the index of a row, and `position` is the index of a column."""
+
     def __init__(self, model: GridModel) -> None:
         super().__init__()
         self.grid_model = model
@@ -336,15 +338,16 @@ class GridTable(QTableView):
             self.fit_columns()
 
     def fit_columns(self) -> None:
-        """Make room for every heading, name and linked value, and share the spare width by the columns' weights."""
+        """Give each column its least width, and share the spare width by the columns' weights."""
         columns = {position: self.grid_model.columns[position] for position in self.visible_columns()}
-        least = self._least_widths()
+        least = self.least_widths()
         spare = max(0, self.viewport().width() - sum(least.values()))
         total = sum(item.weight for item in columns.values())
         for position, item in columns.items():
             self.setColumnWidth(position, least[position] + spare * item.weight // total)
 
-    def _least_widths(self) -> dict[int, int]:
+    def least_widths(self) -> dict[int, int]:
+        """Return the width that each visible column needs for its heading, its names and its linked values."""
         columns, letter = self.grid_model.columns, self.fontMetrics().averageCharWidth()
         least = {
             position: max(self.headings.width_for(position), letter * columns[position].weight * 4 // 5)
