@@ -37,7 +37,7 @@ class ExampleQuestion:
     """The kind of the case that answers it."""
     example: Example
     page: str = ""
-    """The page of results that answers it, unless that is the first."""
+    """The key of the page of results that answers it, or "" for the first page."""
 
 
 def questions_of(kind_key: str) -> list[ExampleQuestion]:

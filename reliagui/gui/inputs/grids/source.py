@@ -145,6 +145,10 @@ class GridRows:
             value_field(self.kind.model, location), keys, None if default == () else default, title, weight
         )
 
+    def unit_location(self, column: GridColumn) -> Location:
+        """Return where the case stores the unit that the user has chosen for a column's heading."""
+        return "heading_units", ".".join(key for key in (*self.location, *column.keys) if isinstance(key, str))
+
     def get(self, raw: AsTyped) -> list[AsTyped]:
         return list(value_at(raw, self.location, []))
 
