@@ -28,7 +28,7 @@ class _KnownValue(NamedTuple):
     """The cases and named values that it was computed from. The value is valid until one of them is edited."""
 
 
-def found_for(project: Project, node: CaseId) -> LinkValues:
+def link_values_of(project: Project, node: CaseId) -> LinkValues:
     """Return the value of each link of a case. This may solve other cases, so call it in a background job."""
     found: dict[Link, Resolved | Refusal] = {}
     for link in filter(None, (link_in(use.stored) for use in project.graph.uses(node))):

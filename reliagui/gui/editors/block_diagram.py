@@ -102,7 +102,7 @@ class _NetworkLinksPage(QWidget):
         self.picker.offer([(name, name) for name in networks], self._name)
 
 
-class Editor(LogicEditor):
+class BlockDiagramEditor(LogicEditor):
     """Adds the tables of groups, common causes and network links to the shared editor."""
 
     words, laws, kinds, leaf_stem = BLOCKS, COMPONENT_LAWS, KINDS, "x1"

@@ -18,7 +18,7 @@ from reliagui.studies.logic.inputs.law_forms import EVENT_LAWS
 from reliagui.studies.logic.inputs.outline import TREE, Outline
 
 
-class Editor(LogicEditor):
+class FaultTreeEditor(LogicEditor):
     """Adds the tables of gates and common causes to the shared editor, and folds gates if the tree is too wide."""
 
     words, laws, kinds, leaf_stem = TREE, EVENT_LAWS, KINDS, "E1"

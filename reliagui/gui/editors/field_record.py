@@ -16,7 +16,7 @@ from reliagui.studies.records.field_record.conversions import FIGURES, measured_
 from reliagui.studies.records.use_in_model import FAULT_TREE, MeasuredLaw
 
 
-class Editor(BaseEditor):
+class FieldRecordEditor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         rows = GridRows(case.kind, "devices", stem="Device")

@@ -30,7 +30,7 @@ class _Items(RecordGrid):
             self._take({**self.model.case.raw, "items": items}, file_name)
 
 
-class Editor(BaseEditor):
+class LifeDataEditor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         rows = GridRows(case.kind, "items")

@@ -110,7 +110,7 @@ class _RateColumn(GridColumn):
         return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
 
 
-class Editor(BaseEditor):
+class MarkovEditor(BaseEditor):
     width_share = 47
 
     def __init__(self, case: Case) -> None:

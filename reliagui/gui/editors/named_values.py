@@ -15,7 +15,7 @@ from reliagui.files import value_lists
 from reliagui.files.value_lists import ImportStatus, IncomingValue
 from reliagui.gui.document.case import Case
 from reliagui.gui.document.document import Document
-from reliagui.gui.document.linked_values import found_for
+from reliagui.gui.document.linked_values import link_values_of
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.source import GridRows, ValueColumn
@@ -140,7 +140,7 @@ class ValuesPage(QWidget):
                 project.named_value(position)
             except Refusal as refusal:
                 problems += (replace(p, location=(VALUES, position, *p.location)) for p in refusal.problems)
-            if found := found_for(project, CaseId(VALUES, position)):
+            if found := link_values_of(project, CaseId(VALUES, position)):
                 yield partial(self._document.linked.learn, project.graph, found)
         yield partial(self.case.mark, problems)
 

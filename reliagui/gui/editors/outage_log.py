@@ -94,7 +94,7 @@ def assumed_figures_dialog(parent: QWidget) -> MissingInputsDialog:
     return MissingInputsDialog(parent, explanation, {key: (field.label, field) for key, field in fields.items()})
 
 
-class Editor(BaseEditor):
+class OutageLogEditor(BaseEditor):
     width_share = 48
 
     def __init__(self, case: Case) -> None:

@@ -8,7 +8,7 @@ from reliagui.core.quantities import are_bare_numbers, unit_of
 from reliagui.gui.document.case import Case
 from reliagui.gui.editors.station_load import LoadEdit, add_load_rows
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.collapsible import CollapsibleSection
 from reliagui.gui.inputs.forms.form import Form
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.source import GridColumn, GridRows
@@ -103,7 +103,7 @@ def _in_words(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
     return worded
 
 
-class Editor(BaseEditor):
+class StationEditor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         rows = GridRows(case.kind, "machines", stem="Unit")
@@ -121,11 +121,11 @@ class Editor(BaseEditor):
         rare = Form(case, _LABEL_WIDTH)
         for key, placeholder in zip(_RARE, ("one per machine", "", "", "none", "no rounding"), strict=True):
             rare.add(key, placeholder=placeholder)
-        self.more = Fold.around(case, "Repair crews, common cause and more", rare)
+        self.more = CollapsibleSection.around(case, "Repair crews, common cause and more", rare)
         costs = Form(case, _LABEL_WIDTH)
         for key in ("lost_load", "lost_output", "fixed"):
             costs.add("costs", key)
-        self.costs, self.weeks = Fold.around(case, "Costs", costs), self._weeks_fold()
+        self.costs, self.weeks = CollapsibleSection.around(case, "Costs", costs), self._weeks_fold()
         self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
 
         convert = row(self.offer_conversion("markov", _as_markov_model, "Open as Markov model"), None)
@@ -144,7 +144,7 @@ class Editor(BaseEditor):
         name.read_only = True
         return rows, name
 
-    def _weeks_fold(self) -> Fold:
+    def _weeks_fold(self) -> CollapsibleSection:
         rows, name = self._named_rows()
         grid = Grid(self.case, rows, [name, *(_WeeksColumn(rows.column(key).field, (key,)) for key in _WEEK_KEYS)])
         grid.table.setObjectName("overhaul_weeks")
@@ -158,13 +158,15 @@ class Editor(BaseEditor):
         def holds(location: Location) -> bool:
             return any(key in location for key in ("overhauls_at_once", *_WEEK_KEYS))
 
-        return Fold(self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks, rows_in_words)
+        return CollapsibleSection(
+            self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks, rows_in_words
+        )
 
     def _has_weeks(self) -> bool:
         machines = self.case.get(("machines",), [])
         return "overhauls_at_once" in self.case.raw or any(key in row for row in machines for key in _WEEK_KEYS)
 
-    def _derated_fold(self) -> Fold:
+    def _derated_fold(self) -> CollapsibleSection:
         rows, name = self._named_rows()
         columns = [rows.column("derated", key) for key in ("capacity", "failure", "repair")]
         columns[0].label = "Capacity"
@@ -181,7 +183,7 @@ class Editor(BaseEditor):
         def rows_in_words() -> list[str]:
             return _in_words(self.derated, rows.get(self.case.shown))
 
-        return Fold(self.case, "Derated state", column(self.derated), holds, in_use, rows_in_words)
+        return CollapsibleSection(self.case, "Derated state", column(self.derated), holds, in_use, rows_in_words)
 
     def _refresh(self) -> None:
         raw = self.case.raw

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.collapsible import CollapsibleSection
 from reliagui.gui.inputs.forms.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.widgets.basic import Label, column, row, tooltip
 from reliagui.inputs.fields import Numeric
@@ -17,7 +17,7 @@ from reliagui.studies.protection.test_interval.inputs import EventCosts, LineCom
 _LABEL_WIDTH = 116
 
 
-class Editor(BaseEditor):
+class IntervalEditor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         line = self._form(("line_faults",), ("line_repair",))
@@ -29,7 +29,7 @@ class Editor(BaseEditor):
         rare = self._form(("joint_repair",), ("second_backup_clearing",), ("manual_switching",))
         protections = self._protections()
         sections = {"Common causes": common, "Costs": costs, "Joint repair and switching": rare}
-        folds = [Fold.around(case, title, form) for title, form in sections.items()]
+        folds = [CollapsibleSection.around(case, title, form) for title, form in sections.items()]
         convert = self.offer_conversion("markov", from_test_interval, "Open as Markov model")
         self.set_scrolling_layout(column(line, protections, assumptions, *folds, row(convert, None), None, spacing=4))
 

@@ -10,7 +10,7 @@ from reliagui.core.problems import quoted
 from reliagui.files.importers.lines import lines_importer, respelling, unknown_types, with_types_renamed
 from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.editor import BaseEditor
-from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.collapsible import CollapsibleSection
 from reliagui.gui.inputs.forms.form import FIELD_WIDTH, FieldEdit, Form
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.grids.importing import rows_after_import
@@ -103,7 +103,7 @@ class _LineGrid(Grid):
         return dialogs.confirm(self, question, "Add", "Do not add")
 
 
-class Editor(BaseEditor):
+class PlanEditor(BaseEditor):
     width_share = 48
 
     def __init__(self, case: Case) -> None:
@@ -168,11 +168,11 @@ class Editor(BaseEditor):
         self._open_line.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _LineGrid(self.case, lines, list(columns.values()), *extras)
 
-    def _fold(self, title: str, table: str, model: type[Inputs]) -> Fold:
+    def _fold(self, title: str, table: str, model: type[Inputs]) -> CollapsibleSection:
         form = Form(self.case, _LABEL_WIDTH)
         for key in fields_of(model):
             form.add(table, key)
-        return Fold.around(self.case, title, form)
+        return CollapsibleSection.around(self.case, title, form)
 
     def _selected_line(self, result: PlanResult) -> AsTyped:
         return single_line(result, [line.name for line in result.study.lines].index(self.case.selection))

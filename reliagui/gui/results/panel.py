@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 from reliagui.core.problems import Problem, Refusal, Remedy
 from reliagui.core.progress import Cancelled
 from reliagui.gui.document.case import Case
-from reliagui.gui.document.linked_values import found_for
+from reliagui.gui.document.linked_values import link_values_of
 from reliagui.gui.document.runner import Job, Runner
 from reliagui.gui.inputs.typed_text import as_shown
 from reliagui.gui.results.page_picker import PagePicker
@@ -25,7 +25,7 @@ from reliagui.gui.results.tool_controls import (
 )
 from reliagui.gui.results.verdict_panel import NO_CONCLUSION, VerdictPanel
 from reliagui.gui.widgets import dialogs
-from reliagui.gui.widgets.basic import ElidedLabel, Veil, column, panel, row
+from reliagui.gui.widgets.basic import DimmingOverlay, ElidedLabel, column, panel, row
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.project import CaseId, Project
@@ -82,8 +82,9 @@ class ResultsPanel(QWidget):
         foot.setStretch(0, 1)
         self._control_holder = column()
         self.picker = PagePicker(panel(column(self._control_holder, self.page)))
-        self._veils: dict[QWidget, Veil] = {
-            part: Veil(part, on_paper=part is not self.page) for part in (self.headline, self.findings, self.page)
+        self._veils: dict[QWidget, DimmingOverlay] = {
+            part: DimmingOverlay(part, on_paper=part is not self.page)
+            for part in (self.headline, self.findings, self.page)
         }
         layout = column(self.band, self.picker, None, foot, margin=6)
         layout.setStretch(1, 1000)
@@ -176,7 +177,7 @@ class ResultsPanel(QWidget):
 
         The key figures come first, and wait for nothing else.
         """
-        if found := found_for(project, case_id):
+        if found := link_values_of(project, case_id):
             yield partial(case.document.linked.learn, project.graph, found)
         solved = self.solved
         if not (solved and solved.project is project and solved.case == case_id):

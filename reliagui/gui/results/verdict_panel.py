@@ -10,7 +10,7 @@ from reliagui.core.formatting import counted
 from reliagui.core.problems import Problem, Remedy
 from reliagui.gui.results.headline import Headline
 from reliagui.gui.results.page_view import Messages
-from reliagui.gui.widgets.basic import Tone, Veil, column, menu_text, panel, row, tooltip
+from reliagui.gui.widgets.basic import DimmingOverlay, Tone, column, menu_text, panel, row, tooltip
 from reliagui.gui.widgets.icons import picture
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.gui.widgets.theme import current_theme
@@ -83,7 +83,7 @@ class VerdictPanel(QWidget):
         self._problem_area.setWidget(inside := panel(column(self.problems, row(self.again, None), None)))
         for widget in (inside, self._problem_area.viewport()):
             widget.setAutoFillBackground(False)
-        self._old_verdict = Veil(self.verdict, on_paper=True)
+        self._old_verdict = DimmingOverlay(self.verdict, on_paper=True)
         layout = column(self.verdict, self.headline, self.findings, self._problem_area, margin=_MARGIN, spacing=5)
         layout.setContentsMargins(_MARGIN + 4, 8, _MARGIN, 8)
         for stretching in (2, 3):

@@ -96,7 +96,7 @@ class ElidedLabel(Label):
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
-class Veil(QWidget):
+class DimmingOverlay(QWidget):
     """Greys out the widget that it lies over."""
 
     def __init__(self, over: QWidget, on_paper: bool = False) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from reliagui.gui.inputs.forms.collapsible import Fold
+from reliagui.gui.inputs.forms.collapsible import CollapsibleSection
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.results.table_view import TableView
 from reliagui.report.model import Column, Table, rows_of
@@ -93,7 +93,7 @@ def test_references_survive_a_name_that_is_taken_or_empty(user, tab, table):
 @pytest.mark.parametrize("tab", ["Station", "Test interval"])
 def test_tab_leads_into_a_section_that_was_just_opened(user, tab):
     user.open_tab(tab)
-    for fold in user.editor.findChildren(Fold):
+    for fold in user.editor.findChildren(CollapsibleSection):
         if fold.isVisible() and not fold.toggle.isChecked():
             user.find("machines" if tab == "Station" else "interval").setFocus()
             QTest.mouseClick(fold.toggle, LEFT)

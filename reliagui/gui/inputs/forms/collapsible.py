@@ -15,7 +15,7 @@ from reliagui.inputs.fields import Number
 _INDENT = 24
 
 
-class Fold(QWidget):
+class CollapsibleSection(QWidget):
     """A collapsible section. It opens by itself for a case that uses its inputs, and when one of them has a problem."""
 
     def __init__(
