@@ -46,5 +46,5 @@ def editor_class(kind_key: str) -> type[BaseEditor]:
     """Return the editor of a kind of study. It is imported at first use, to keep the launch quick."""
     module_name, class_name = _EDITORS[kind_key]
     module = import_module(f"reliagui.gui.editors.{module_name}")
-    editor: type[BaseEditor] = getattr(module, class_name, None) or module.Editor
+    editor: type[BaseEditor] = getattr(module, class_name)
     return editor

@@ -52,7 +52,7 @@ class CollapsibleSection(QWidget):
         self._show()
 
     @classmethod
-    def around(cls, case: Case, title: str, form: Form) -> "Fold":
+    def around(cls, case: Case, title: str, form: Form) -> "CollapsibleSection":
         """Return a section that holds just one form."""
 
         def in_use() -> bool:
