@@ -9,7 +9,7 @@ from reliagui.core.problems import Refusal
 from reliagui.studies.logic.edits import operations
 from reliagui.studies.logic.edits.copying import copy_of
 from reliagui.studies.logic.edits.editing import Occurrence, fresh_name
-from reliagui.studies.logic.edits.placing import Destination
+from reliagui.studies.logic.edits.placing import Placement
 from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline
 from tests.helpers import exactly, solved
 
@@ -71,12 +71,12 @@ def test_a_copy_gets_the_next_name(name, taken, fresh):
     ],
 )
 def test_a_move_means_what_its_mark_says(name, onto, way, formula):
-    assert_means(END.of(operations.moved(END, [at(END, name)], Destination(at(END, onto), way)).raw), formula)
+    assert_means(END.of(operations.moved(END, [at(END, name)], Placement(at(END, onto), way)).raw), formula)
 
 
 def test_a_copied_end_has_a_common_cause_of_its_own():
     top = at(END, "End A")
-    after = END.of(operations.pasted(END, copy_of(END, [top]), Destination(top, "series")).raw)
+    after = END.of(operations.pasted(END, copy_of(END, [top]), Placement(top, "series")).raw)
     assert after.members[after.top] == ["End A", "End B"]
     assert causes_in(after.raw) == {"Design": ["r1", "r2"], "Design 2": ["r3", "r4"]}
 
@@ -91,7 +91,7 @@ def test_a_copy_of_one_member_joins_the_common_cause():
 def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
     left = END.of(operations.removed(END, [at(END, name)]).raw)
     assert not left.causes
-    outcome = operations.pasted(left, copy_of(END, [at(END, name)], left), Destination(at(left, "DC A"), "series"))
+    outcome = operations.pasted(left, copy_of(END, [at(END, name)], left), Placement(at(left, "DC A"), "series"))
     assert causes_in(outcome.raw) == {"Design": ["r1", "r2"]}
     assert END.of(outcome.raw).leaves == END.leaves
 
@@ -99,16 +99,14 @@ def test_cut_and_paste_brings_the_names_and_the_common_cause_back(name):
 def test_cutting_one_place_of_a_shared_part_moves_that_same_part():
     outline = blocks("t", t=("parallel", "p", "q"), p=("series", "a", "dc"), q=("series", "b", "dc"))
     left = outline.of(operations.removed(outline, [at(outline, "dc")]).raw)
-    outcome = operations.pasted(
-        left, copy_of(outline, [at(outline, "dc")], left), Destination(at(left, "a"), "parallel")
-    )
+    outcome = operations.pasted(left, copy_of(outline, [at(outline, "dc")], left), Placement(at(left, "a"), "parallel"))
     assert outline.of(outcome.raw).uses["dc"] == 2
 
 
 def test_another_case_keeps_its_own_things_of_the_same_name():
     other = blocks("Mains", Mains=("series", "r1", "z"))
     other.raw["components"][0]["probability"] = 0.5
-    copied, target = copy_of(END, [at(END, "Mains")]), Destination(at(other, "z"), "series")
+    copied, target = copy_of(END, [at(END, "Mains")]), Placement(at(other, "z"), "series")
     copy = other.of(operations.pasted(other, copied, target).raw)
     assert (copy.members["Mains 2"], causes_in(copy.raw)) == (["r3", "r2"], {"Design": ["r3", "r2"]})
     same = operations.pasted(other, copied, target, same_parts=True)
@@ -132,7 +130,7 @@ def test_no_run_of_edits_breaks_the_structure_or_loses_a_part(words):
             places = [Occurrence(outline.top)]
             places += [Occurrence(m, (p, n)) for p, members in outline.members.items() for n, m in enumerate(members)]
             spot, onto, way = draw.choice(places), draw.choice(places), draw.choice(ways)
-            target = Destination(
+            target = Placement(
                 onto, "among" if way == "under" and onto.name in outline.leaves else way, draw.random() < 0.5
             )
             edit, arguments = draw.choice(

@@ -24,7 +24,7 @@ from reliagui.studies.logic.edits import operations
 from reliagui.studies.logic.edits.copying import copy_of
 from reliagui.studies.logic.edits.editing import Occurrence
 from reliagui.studies.logic.edits.operations import EditResult
-from reliagui.studies.logic.edits.placing import Destination, Way
+from reliagui.studies.logic.edits.placing import Placement, Way
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, OutlineTerms
 
 Edit = Callable[[Outline, Sequence[Occurrence]], EditResult]
@@ -211,9 +211,7 @@ class StructureCommands(QObject):
                 occurrence.name not in outline.branches or is_original(outline, occurrence.name)
             )
             fitting = copied.fitted_to(outline, self._editor.case.kind.model)
-            return operations.pasted(
-                outline, fitting, Destination(occurrence, "among" if is_beside else way), same_parts
-            )
+            return operations.pasted(outline, fitting, Placement(occurrence, "among" if is_beside else way), same_parts)
 
         def is_original(outline: Outline, name: str) -> bool:
             return name in copied.tops and outline.row(name) == copied.outline.row(name)
@@ -234,7 +232,7 @@ class StructureCommands(QObject):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
     def _dropped(
-        self, target: Destination, drop_action: DropAction, outline: Outline, occurrences: Sequence[Occurrence]
+        self, target: Placement, drop_action: DropAction, outline: Outline, occurrences: Sequence[Occurrence]
     ) -> EditResult:
         """Return the result of dropping the selected occurrences at the target."""
         target = target._replace(spot=self._editor.where_used(target.spot))
@@ -262,5 +260,5 @@ class StructureCommands(QObject):
         )
         return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=refusal)
 
-    def _drop(self, target: Destination, drop_action: DropAction) -> None:
+    def _drop(self, target: Placement, drop_action: DropAction) -> None:
         self.apply(_VERBS[drop_action].lower(), partial(self._dropped, target, drop_action))

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from reliagui.report.diagrams.diagram import Diagram, Point, Shape
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.edits.placing import Destination, Way
+from reliagui.studies.logic.edits.placing import Placement, Way
 from reliagui.studies.logic.inputs.outline import Outline
 
 DropAction = Literal["move", "copy", "same"]
@@ -17,7 +17,7 @@ _AROUND_THE_WHOLE = 60
 class Drop(NamedTuple):
     """A possible drop: its place in the structure, the edge of a shape to mark, and the words beside the pointer."""
 
-    target: Destination
+    target: Placement
     shape: Shape
     edge: Edge
     caption: str
@@ -45,7 +45,7 @@ def drop_on_blocks(outline: Outline, diagram: Diagram, point: Point) -> Drop | N
     caption = f"in series, {side} {shape.key}" if is_series else f"in parallel with {shape.key}"
     if not is_series and shape.place and outline.kind_of(shape.place[0]) in ("vote", "standby"):
         way, caption = "among", f"into {shape.place[0]}, {side} {shape.key}"
-    return Drop(Destination(Occurrence(shape.key, shape.place), way, is_before), shape, edge, caption)
+    return Drop(Placement(Occurrence(shape.key, shape.place), way, is_before), shape, edge, caption)
 
 
 def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | None:
@@ -57,10 +57,10 @@ def drop_on_tree(outline: Outline, diagram: Diagram, point: Point) -> Drop | Non
         return None
     box, occurrence = boxes[nearest.key, nearest.place], Occurrence(nearest.key, nearest.place)
     if occurrence.name in outline.branches:
-        return Drop(Destination(occurrence, "under"), box, "inside", f"under {occurrence.name}")
+        return Drop(Placement(occurrence, "under"), box, "inside", f"under {occurrence.name}")
     is_before = point[1] < box.centre[1]
     caption = f"under {occurrence.place[0]}" if occurrence.place else f"beside {occurrence.name}"
-    return Drop(Destination(occurrence, "among", is_before), box, "top" if is_before else "bottom", caption)
+    return Drop(Placement(occurrence, "among", is_before), box, "top" if is_before else "bottom", caption)
 
 
 def _depths(shape: Shape, point: Point) -> dict[Edge, float]:

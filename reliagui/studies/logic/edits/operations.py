@@ -13,7 +13,7 @@ from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.logic.edits import editing, placing
 from reliagui.studies.logic.edits.copying import CopiedRows, copy_of, with_copies
 from reliagui.studies.logic.edits.editing import Occurrence
-from reliagui.studies.logic.edits.placing import Destination, Way
+from reliagui.studies.logic.edits.placing import Placement, Way
 from reliagui.studies.logic.inputs.outline import BLOCKS, Outline
 
 Spots = Sequence[Occurrence]
@@ -37,7 +37,7 @@ def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
     outline, spot = _as_one(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
     outline, name = _new_leaf(outline, spot.name)
     is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
-    target = Destination(spot, "under") if is_extended else _target(outline, spot, way)
+    target = Placement(spot, "under") if is_extended else _target(outline, spot, way)
     return EditResult(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
 
 
@@ -71,7 +71,7 @@ def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
     elif kind == "vote" and len(members := outline.members.get(spot.name, [])) == 1:
         only = Occurrence(members[0], (spot.name, 0))
         for _ in range(2):
-            outline = outline.of(pasted(outline, copy_of(outline, [only]), Destination(only, "among")).raw)
+            outline = outline.of(pasted(outline, copy_of(outline, [only]), Placement(only, "among")).raw)
         remarks.append(f"{only.name} now has two copies to vote with.")
     if kind == "vote":
         needed = outline.row(spot.name).get("needed", 2)
@@ -100,10 +100,10 @@ def _with_copy(outline: Outline, spot: Occurrence) -> EditResult:
     way: Way = "and"
     if outline.words is BLOCKS:
         way = "among" if spot.place and outline.kind_of(spot.place[0]) in ("vote", "standby") else "parallel"
-    return pasted(outline, copy_of(outline, [spot]), Destination(spot, way))
+    return pasted(outline, copy_of(outline, [spot]), Placement(spot, way))
 
 
-def pasted(outline: Outline, copied: CopiedRows, target: Destination, same_parts: bool = False) -> EditResult:
+def pasted(outline: Outline, copied: CopiedRows, target: Placement, same_parts: bool = False) -> EditResult:
     """Put copied rows at the target, as separate copies or with `same_parts` as the parts of the same names."""
     if not copied.tops:
         raise Refusal("what was selected is only a name, so there is nothing to copy")
@@ -117,7 +117,7 @@ def reused(outline: Outline, spots: Spots, name: str, way: Way) -> EditResult:
     return EditResult(*placing.placed(outline, [name], _target(outline, spot, way)))
 
 
-def moved(outline: Outline, spots: Spots, target: Destination) -> EditResult:
+def moved(outline: Outline, spots: Spots, target: Placement) -> EditResult:
     """Move the selection to the target."""
     raw, first = placing.moved(outline, spots, target)
     names = [spot.name for spot in spots]
@@ -132,7 +132,7 @@ def shifted(outline: Outline, spots: Spots, by: int) -> EditResult:
     if not 0 <= position + by < len(members) or outline.kind_of(parent) == "network":
         return EditResult(outline.raw, spot, also_selected=names)
     neighbour = Occurrence(members[position + by], (parent, position + by))
-    edited = placing.moved(outline, spots, Destination(neighbour, "among", before=by < 0), keep_joint=False)
+    edited = placing.moved(outline, spots, Placement(neighbour, "among", before=by < 0), keep_joint=False)
     return EditResult(*edited, also_selected=names)
 
 
@@ -180,6 +180,6 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
     )
 
 
-def _target(outline: Outline, spot: Occurrence, way: Way) -> Destination:
+def _target(outline: Outline, spot: Occurrence, way: Way) -> Placement:
     """Return the destination at an occurrence. Nothing can go under a leaf, so it goes beside the leaf."""
-    return Destination(spot, "among" if way == "under" and spot.name not in outline.branches else way)
+    return Placement(spot, "among" if way == "under" and spot.name not in outline.branches else way)

@@ -21,7 +21,7 @@ _GAP = "\0gap"
 """A name that stands in for a member that is leaving, so that positions hold until the edit is complete."""
 
 
-class Destination(NamedTuple):
+class Placement(NamedTuple):
     """Where something is put: at an occurrence, in one of the ways, and before or after it."""
 
     spot: Occurrence
@@ -29,7 +29,7 @@ class Destination(NamedTuple):
     before: bool = False
 
 
-def placed(outline: Outline, names: Sequence[str], target: Destination, joined: str = "") -> Edited:
+def placed(outline: Outline, names: Sequence[str], target: Placement, joined: str = "") -> Edited:
     """Put existing parts or branches at the target. Blocks that were `joined` in series or in parallel stay so."""
     spot, way, before = target
     if len(names) > 1 and joined not in ("", way):
@@ -56,7 +56,7 @@ def placed(outline: Outline, names: Sequence[str], target: Destination, joined: 
     return _inserted(outline.of(raw), around.name, 0 if before else 1, names)
 
 
-def moved(outline: Outline, spots: Sequence[Occurrence], target: Destination, keep_joint: bool = True) -> Edited:
+def moved(outline: Outline, spots: Sequence[Occurrence], target: Placement, keep_joint: bool = True) -> Edited:
     """Move the occurrences to the target. With `keep_joint`, blocks in series or in parallel stay so."""
     names = [spot.name for spot in spots]
     if target.spot in spots or any(spot.place is None for spot in spots):
