@@ -7,7 +7,6 @@ from reliagui.files.importers.machines.reader import MACHINES
 from reliagui.files.importers.outage_log.reader import OUTAGE_LOG
 from reliagui.files.importers.rows.columns import columns_for
 from reliagui.files.importers.rows.reader import rows_importer
-from reliagui.files.limits import limit_on
 from reliagui.files.tables.cells import Book
 from reliagui.files.tables.questions import Answers
 from reliagui.inputs.schema import Inputs
@@ -27,4 +26,4 @@ def recognise(book: Book, answers: Answers) -> CaseImporter:
 
 def importer_of_rows(model: type[Inputs], noun: str = "row") -> Importer:
     """Return the importer for a list of a case, whose rows are inputs of this `model`."""
-    return MACHINES if model is Machine else rows_importer(noun, columns_for(model), limit_on(model))
+    return MACHINES if model is Machine else rows_importer(noun, columns_for(model), model.limit)

@@ -1,9 +1,8 @@
 """The editor of life data: the table of items, the costs, and Use in a model."""
 
-from reliagui.files.importers.lives import COLUMNS as LIVES
 from reliagui.files.importers.lives import LIFE_DATA
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
+from reliagui.gui.editors.record_dialog import RecordGrid
 from reliagui.gui.editors.use_in_model import UseInModelDialog
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.form import Form, Picker
@@ -21,10 +20,10 @@ _LAW_TITLES = {LawType.WEIBULL: "Weibull", LawType.CONSTANT_RATE: "Constant rate
 
 
 class _Items(RecordGrid):
-    meanings = LIVES
+    importer = LIFE_DATA
 
     def _import(self, source: Source, file_name: str = "") -> None:
-        if taken := ask_records(self, source, LIFE_DATA, bool(self.model.rows)):
+        if taken := self._preview(source):
             reading, is_added = taken
             items = [*(self.model.rows if is_added else []), *reading.values]
             self._take({**self.model.case.raw, "items": items}, file_name)

@@ -6,11 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from reliagui.core.problems import Refusal
-from reliagui.files.importers.outage_log.columns import COLUMNS as LOG
 from reliagui.files.importers.outage_log.reader import OUTAGE_LOG
-from reliagui.files.tables.questions import Answers as Choices
+from reliagui.files.tables.questions import Answers
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.record_dialog import RecordGrid, ask_records
+from reliagui.gui.editors.record_dialog import RecordGrid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.form import Form
 from reliagui.gui.inputs.grids.grid import Grid
@@ -44,22 +43,22 @@ class _Units(GridRows):
 
 
 class _Events(RecordGrid):
-    meanings = LOG
+    importer = OUTAGE_LOG
 
     def _import(self, source: Source, file_name: str = "") -> None:
         raw = self.model.case.raw
-        if taken := ask_records(self, source, OUTAGE_LOG, bool(self.model.rows), self._known()):
+        if taken := self._preview(source, self._known()):
             reading, is_added = taken
             self._take(with_register(raw, {**reading.case, "events": reading.values}, is_added), file_name)
 
-    def _known(self) -> Choices:
+    def _known(self) -> Answers:
         """A period that was typed for a log without events is meant for the register."""
         case, read = self.model.case, value_field(GeneratingUnit, ("capacity",)).read
         capacities = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in case.shown.get("units", [])}
         first, last = (str(case.raw.get(key, "")) for key in ("from", "to"))
         if self.model.rows or (first, last) == (case.kind.blank["from"], case.kind.blank["to"]):
             first = last = ""
-        return Choices(first_date=first, last_date=last, known_capacities=capacities)
+        return Answers(first_date=first, last_date=last, known_capacities=capacities)
 
 
 class MissingInputsDialog(dialogs.FormDialog):

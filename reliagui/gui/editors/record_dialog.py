@@ -1,15 +1,11 @@
 """Imports an outage log or a table of lives into the grid of its editor, from a file or from the clipboard."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-
-from PySide6.QtWidgets import QWidget
 
 from reliagui.files.formats import TABLE_FILES
 from reliagui.files.importers.base import Importer
 from reliagui.files.tables.cells import Book
-from reliagui.files.tables.columns import ColumnSpec
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.reading import Reading
 from reliagui.files.tables.table_file import TableFile
@@ -21,24 +17,10 @@ from reliagui.inputs.typed import AsTyped, unused_name
 _NUMBERED = re.compile(r"Case \d+")
 
 
-def ask_records(
-    parent: QWidget, source: Source, importer: Importer, can_append: bool = False, known: Answers | None = None
-) -> Imported | None:
-    """Show the preview. `known` has the case's own period and capacities, which hold unless the user gives others."""
-    own = known or Answers()
-
-    def read(book: Book, answers: Answers) -> Reading:
-        first, last = answers.first_date or own.first_date, answers.last_date or own.last_date
-        answers = replace(answers, first_date=first, last_date=last, known_capacities=own.known_capacities)
-        return importer.read(book, answers)
-
-    return ask_import(parent, source, replace(importer, read=read), can_append)
-
-
 class RecordGrid(Grid):
-    """A pasted table with the headings of a record is imported like a file."""
+    """The grid of events or of items. A pasted table with the headings of such a record is imported like a file."""
 
-    meanings: Sequence[ColumnSpec]
+    importer: Importer
 
     def import_file(self) -> None:
         title = f"Import {self.model.source.noun}s"
@@ -46,7 +28,19 @@ class RecordGrid(Grid):
             self._import(TableFile(path), path.stem)
 
     def _import(self, source: Source, file_name: str = "") -> None:
+        """Call `_preview`, and `_take` the case with what the user imports."""
         raise NotImplementedError
+
+    def _preview(self, source: Source, known: Answers | None = None) -> Imported | None:
+        """Show the preview. `known` has the case's own period and capacities, which hold unless others are given."""
+        own, importer = known or Answers(), self.importer
+
+        def read(book: Book, answers: Answers) -> Reading:
+            first, last = answers.first_date or own.first_date, answers.last_date or own.last_date
+            answers = replace(answers, first_date=first, last_date=last, known_capacities=own.known_capacities)
+            return importer.read(book, answers)
+
+        return ask_import(self, source, replace(importer, read=read), bool(self.model.rows))
 
     def _take(self, raw: AsTyped, file_name: str) -> None:
         """Commit the imported case. Links go by its name, so a case without a chosen name takes its file's name."""
@@ -57,7 +51,7 @@ class RecordGrid(Grid):
         self.model.commit(raw, "import table")
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
-        keys = pasted_headings(block, self.meanings).columns.keys()
+        keys = pasted_headings(block, self.importer.columns).columns.keys()
         has_headings = len(keys) > 1 and bool(keys & {"start", "period", "age", "installed"})
         if has_headings:
             self._import(from_clipboard())

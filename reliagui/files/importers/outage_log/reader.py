@@ -24,7 +24,6 @@ from reliagui.files.importers.records.dates import (
     unused_dates,
 )
 from reliagui.files.importers.records.table import RecordTable
-from reliagui.files.limits import limit_on
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Row, Sheet, cell_at
 from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.date_columns import ABSENT, UNREAD, split_periods
@@ -88,8 +87,8 @@ class _EventReader:
         if not table.rows:
             return
         names = unit_names(table)
-        if (limit := limit_on(GeneratingUnit)) and (count := len(set(names) - {""})) > limit.most:
-            raise TooLarge(limit.cause(count))
+        if (count := len(set(names) - {""})) > GeneratingUnit.limit.most:
+            raise TooLarge(GeneratingUnit.limit.cause(count))
         starts, ends = self._times()
         self._capacities = unit_capacities(table, names)
         self._note_open_events(ends)

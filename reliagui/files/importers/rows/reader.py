@@ -12,7 +12,6 @@ from reliagui.files.importers.rows.checks import may_be_running_number, unit_pro
 from reliagui.files.importers.rows.columns import FieldColumn
 from reliagui.files.importers.rows.rates import OUTAGE_KEYS
 from reliagui.files.importers.rows.values import NO_NUMBER, ParsedRow, RowParser
-from reliagui.files.limits import RowLimit
 from reliagui.files.tables.cells import (
     HEADING_ROWS,
     UNCALCULATED,
@@ -30,7 +29,7 @@ from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.reading import MOST_PROBLEMS, Reading
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.files.tables.table import BLANK, HEADINGS_AGAIN, REMARK, SUMMARY_ROW, SourceTable
-from reliagui.inputs.fields import Numeric
+from reliagui.inputs.fields import ListLimit, Numeric
 
 MOST_TAKEN_ROWS = 200_000
 _COLUMN_FLAGS = (
@@ -44,7 +43,7 @@ _SUMMED_KEYS = {"capacity", "correct"}
 """Tables with these columns often end with a total."""
 
 
-def rows_importer(noun: str, columns: Sequence[FieldColumn], limit: RowLimit | None = None) -> Importer:
+def rows_importer(noun: str, columns: Sequence[FieldColumn], limit: ListLimit | None = None) -> Importer:
     return Importer(noun, columns, lambda book, answers: RowsReader(book, answers, columns, limit).read())
 
 
@@ -74,7 +73,7 @@ def _words_over_numbers(sheet: Sheet) -> int:
 class RowsReader:
     """Reads one table, once. A subclass overrides the public methods that `read` calls."""
 
-    def __init__(self, book: Book, answers: Answers, columns: Sequence[FieldColumn], limit: RowLimit | None) -> None:
+    def __init__(self, book: Book, answers: Answers, columns: Sequence[FieldColumn], limit: ListLimit | None) -> None:
         self.table = open_table(book, answers, columns)
         self.reading, self.limit = self.table.reading, limit
         self.specs = {spec.key: spec for spec in columns}
