@@ -2,7 +2,7 @@
 
 from reliagui.files.importers.lives import LIFE_DATA
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.record_dialog import RecordGrid
+from reliagui.gui.editors.record_grid import RecordGrid
 from reliagui.gui.editors.use_in_model import UseInModelDialog
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.form import Form, Picker

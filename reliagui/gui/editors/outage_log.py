@@ -9,7 +9,7 @@ from reliagui.core.problems import Refusal
 from reliagui.files.importers.outage_log.reader import OUTAGE_LOG
 from reliagui.files.tables.questions import Answers
 from reliagui.gui.document.case import Case
-from reliagui.gui.editors.record_dialog import RecordGrid
+from reliagui.gui.editors.record_grid import RecordGrid
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.form import Form
 from reliagui.gui.inputs.grids.grid import Grid
