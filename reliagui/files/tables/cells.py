@@ -8,12 +8,7 @@ from decimal import Decimal
 
 from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Refusal, TooLarge
-from reliagui.core.quantities import (
-    Quantity,
-    split_number,
-    split_range,
-    standard_unit,
-)
+from reliagui.core.quantities import Quantity, split_number, split_range, standard_unit
 
 RawCell = str | float | Quantity | datetime.datetime | datetime.date | datetime.time
 """Empty is "". A workbook's percent and duration cells are Quantities, and its errors are their text."""
@@ -37,6 +32,8 @@ UNITS_OF_RATE = ("/yr", "/h", "/d", "/wk", "/mo", "FIT", "FPMH")
 
 @dataclass(frozen=True)
 class Sheet:
+    """The rows of one sheet. Rows may differ in length, and a missing cell is empty."""
+
     name: str
     rows: Sequence[Row]
     is_hidden: bool = False

@@ -45,6 +45,8 @@ _TIMES_WORDS = re.compile(
 
 @dataclass(frozen=True)
 class Heading:
+    """The heading of one column. `text` is the heading as it is shown."""
+
     text: str
     name: str
     """In lower case, without its unit and punctuation."""

@@ -46,6 +46,8 @@ class AnswerOption(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
+    """One thing that the user can decide about a table."""
+
     topic: Topic
     label: str
     """The caption of its control."""

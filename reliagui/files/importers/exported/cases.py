@@ -35,6 +35,8 @@ _ONLY_A_TABLE = (
 
 @dataclass
 class ExportedCases:
+    """The cases of an exported workbook in the shape of a study file, and notes on how they were read."""
+
     content: AsTyped = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -121,6 +123,8 @@ def _notes_after(rows: Sequence[Row]) -> AsTyped:
 
 
 class _CaseReader:
+    """Builds one case from its tables, which it is given one by one."""
+
     def __init__(self, book: Book, kind: Kind, name: str) -> None:
         self._book, self._model, self._name = book, kind.model, name
         self.case: AsTyped = {"name": name}

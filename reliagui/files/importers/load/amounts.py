@@ -7,11 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.files.importers.load.reading import (
-    MEGAWATTS_IN,
-    LoadTable,
-    is_missing,
-)
+from reliagui.files.importers.load.reading import MEGAWATTS_IN, LoadTable, is_missing
 from reliagui.files.tables.arrays import in_chunks
 from reliagui.files.tables.cells import RawCell, text_of
 from reliagui.files.tables.numbers import NumberReader

@@ -8,10 +8,7 @@ from reliagui.core.dates import DAY, DAY_FIRST, HOUR
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load import periods, questions, summer_time
 from reliagui.files.importers.load.layout import DayPerRow
-from reliagui.files.importers.load.reading import (
-    LoadReading,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import LoadReading, LoadTable
 from reliagui.files.importers.load.steps import RowTimes, to_whole_minutes, usual_step
 from reliagui.files.importers.load.time_columns import BEGINNING, ENDING, TimeColumns, is_universal, stamp_cells
 from reliagui.files.tables.arrays import distinct, factorize, last_filled, occurrences
@@ -34,6 +31,12 @@ from reliagui.solvers.arrays import Flags, Integers
 
 
 class TableClock:
+    """Parses the columns of times once, and can then give each row's start for either order of day and month.
+
+    `across` is the layout, if each row is a whole day. `zones` tells apart the rows of a table without dates.
+    `is_filled` says which rows have a load, or with `across` which cells have one.
+    """
+
     def __init__(
         self,
         table: LoadTable,
@@ -42,9 +45,6 @@ class TableClock:
         zones: Integers,
         is_filled: Flags,
     ) -> None:
-        """`zones` tells apart the rows of a table without dates. `is_filled` says which rows have a load, or with
-        `across` which cells have one.
-        """
         self._table, self._columns, self._across, self._answers = table, columns, across, table.answers
         self._zones, self._is_filled = zones, is_filled
         self._step = round(self._answers.load_step * HOUR) if self._answers.load_step else None
@@ -59,6 +59,7 @@ class TableClock:
                 self._stamps[column] = read_timestamps(cells)
 
     def times(self, reading: LoadReading) -> RowTimes:
+        """Return when each row starts. Notes and questions go to the `reading`."""
         return self._times(self._date_order(reading), reading)
 
     def _date_order(self, reading: LoadReading) -> str:
@@ -94,6 +95,7 @@ class TableClock:
         )
 
     def _times(self, order: str, reading: LoadReading) -> RowTimes:
+        """Return the times for one order of day and month: first each row's day, and then its time within that day."""
         table, columns = self._table, self._columns
         days, is_dated = None, True
         if columns.stamp is not None:
@@ -127,11 +129,9 @@ class TableClock:
         return self._with_universal(times, timed, order)
 
     def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> RowTimes:
-        """Return the times of rows that have only dates: one row a day, or with a chosen step the rows of a day in
-        turn.
-        """
+        """Return the times of rows that have only dates. A row is a day, unless the user has chosen a shorter step."""
         if column is not None:
-            self._time_of_day(column)
+            self._time_of_day(column)  # Only to refuse what stands after a date and is no time.
         if self._step and self._step < DAY:
             return periods.of_periods(days, occurrences(self._zones, days), self._step, is_dated, self._is_filled)
         return RowTimes(days, usual_step(days) or DAY, is_dated)
@@ -180,7 +180,7 @@ class TableClock:
         """Add the times in UTC, if a second column, a column of zones or the offsets in column `timed` give them."""
         columns = self._columns
         offsets: Integers | None = None
-        if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():
+        if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():  # Even days need no offsets.
             return times
         if columns.universal is not None:
             own = self._stamps[columns.universal]
@@ -208,6 +208,7 @@ class TableClock:
         return replace(times, universal=universal, second_pass=None)
 
     def _days(self, column: int, order: str) -> Integers:
+        """Return the midnight of each row, or refuse the cells that are no dates."""
         own = self._stamps[column]
         days = own.days(order) if own.has_years else own.days_of_typical_year(order)
         days = days[last_filled(days != ABSENT)]  # A date is often written only on the first row of its day.
@@ -216,6 +217,7 @@ class TableClock:
         return days
 
     def _time_of_day(self, column: int) -> Integers:
+        """Return each row's seconds since midnight, or refuse the cells that are no times."""
         own = self._stamps[column]
         is_empty = (own.time_of_day == ABSENT) & (own.days(DAY_FIRST) == ABSENT)
         self._refuse(column, (own.time_of_day == UNREAD) | is_empty, "is not a time")

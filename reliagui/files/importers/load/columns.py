@@ -8,11 +8,7 @@ import numpy as np
 
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load import questions
-from reliagui.files.importers.load.reading import (
-    LOAD,
-    MEGAWATTS_IN,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import LOAD, MEGAWATTS_IN, LoadTable
 from reliagui.files.importers.load.totals import totals_among
 from reliagui.files.tables.cells import cell_at, looks_numeric, text_of
 from reliagui.files.tables.headings import Heading

@@ -4,18 +4,10 @@ import numpy as np
 
 from reliagui.core.dates import DAY_FIRST, HOUR, moment_of
 from reliagui.core.problems import Refusal
-from reliagui.files.importers.load.reading import (
-    LOAD,
-    TIME,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import LOAD, TIME, LoadTable
 from reliagui.files.importers.load.timeline import breaks_in
 from reliagui.files.tables.cells import text_of
-from reliagui.files.tables.date_columns import (
-    ABSENT,
-    possible_orders,
-    read_timestamps,
-)
+from reliagui.files.tables.date_columns import ABSENT, possible_orders, read_timestamps
 from reliagui.studies.station.inputs import load_sheet
 from reliagui.studies.station.inputs.load import Clock, LoadSeries
 from reliagui.studies.station.inputs.load_fields import LoadStep

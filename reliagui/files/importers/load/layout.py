@@ -9,17 +9,10 @@ import numpy as np
 
 from reliagui.core.dates import DAY, HOUR
 from reliagui.files.importers.load.columns import LOAD_NAMES, unit_of_heading
-from reliagui.files.importers.load.reading import (
-    LoadTable,
-    is_missing,
-)
+from reliagui.files.importers.load.reading import LoadTable, is_missing
 from reliagui.files.tables.arrays import in_chunks
 from reliagui.files.tables.cells import HEADING_ROWS, RawCell, Row, Sheet, cell_at, is_blank, looks_numeric, text_of
-from reliagui.files.tables.date_columns import (
-    has_date,
-    has_date_or_time,
-    time_of_day,
-)
+from reliagui.files.tables.date_columns import has_date, has_date_or_time, time_of_day
 from reliagui.files.tables.headings import Heading, heading_of, with_unit_row
 from reliagui.files.tables.table import BLANK, HEADINGS_AGAIN, REMARK, SUMMARY_ROW
 from reliagui.solvers.arrays import Floats

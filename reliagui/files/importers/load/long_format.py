@@ -10,11 +10,7 @@ from reliagui.core.dates import DAY
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load import questions
-from reliagui.files.importers.load.reading import (
-    FIRST,
-    SUM,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import FIRST, SUM, LoadTable
 from reliagui.files.importers.load.steps import RowTimes
 from reliagui.files.importers.load.summer_time import is_night
 from reliagui.files.tables.arrays import distinct, factorize, occurrences

@@ -11,16 +11,12 @@ import numpy as np
 from reliagui.core.dates import DAY, EPOCH, HOUR, month_number
 from reliagui.core.problems import Problem, Refusal, quoted
 from reliagui.files.importers.load import questions, summer_time
-from reliagui.files.importers.load.reading import (
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import LoadTable
 from reliagui.files.importers.load.steps import RowTimes, usual_step
 from reliagui.files.importers.load.time_columns import BEGINNING, COUNTER
 from reliagui.files.tables.arrays import distinct, factorize, last_filled, occurrences
 from reliagui.files.tables.cells import text_of
-from reliagui.files.tables.date_columns import (
-    ABSENT,
-)
+from reliagui.files.tables.date_columns import ABSENT
 from reliagui.files.tables.questions import Unanswered
 from reliagui.solvers.arrays import Flags, Floats, Integers
 

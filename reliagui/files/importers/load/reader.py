@@ -16,24 +16,14 @@ from reliagui.files.importers.load import columns, layout, long_format, question
 from reliagui.files.importers.load.amounts import blank_no_value_codes, read_amounts, without_round_off
 from reliagui.files.importers.load.clock import TableClock
 from reliagui.files.importers.load.exported import exported_series
-from reliagui.files.importers.load.reading import (
-    COLUMNS,
-    LOAD,
-    MEGAWATTS_IN,
-    TIME,
-    LoadReading,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import COLUMNS, LOAD, MEGAWATTS_IN, TIME, LoadReading, LoadTable
 from reliagui.files.importers.load.steps import RowTimes
 from reliagui.files.importers.load.time_columns import TimeColumns, time_columns
 from reliagui.files.importers.load.timeline import Timeline
 from reliagui.files.importers.load.totals import note_on_totals, totals_among
 from reliagui.files.tables.arrays import in_chunks, occurrences
 from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at
-from reliagui.files.tables.date_columns import (
-    ABSENT,
-    time_of_day,
-)
+from reliagui.files.tables.date_columns import ABSENT, time_of_day
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.solvers.arrays import Flags, Floats, Integers
@@ -41,6 +31,7 @@ from reliagui.studies.station.inputs.load import MOST_STEPS, YEAR_LENGTHS, LoadS
 
 
 def read_load(book: Book, answers: Answers) -> LoadReading:
+    """Return the reading of a load. Its values are the MW of each step, and its series has the clock as well."""
     reading = LoadReading(**vars(choose_sheet(book, answers, layout.sheet_score, enough=2)))
     table = LoadTable(book, answers, reading, layout.heading_row(reading.sheet))
     if reading.sheet.unread_rows:
@@ -108,6 +99,7 @@ class _SeriesReader:
             amounts, are_energies = self._across.in_order(amounts).reshape(-1, 1), are_energies[:1]
         spare = [c for c in range(len(table.headings)) if c not in self._not_loads and c not in self._columns]
         times = self._times(long_format.named_zones(table, spare), np.asarray(~np.isnan(amounts).all(axis=1)))
+        # From here on there is an element for each value, and `rows` says which row it came from.
         rows = np.repeat(np.arange(len(table.rows)), count)
         if not (is_placed := times.local > ABSENT).all():
             second_pass = None if times.second_pass is None else times.second_pass[is_placed]
@@ -169,6 +161,7 @@ class _SeriesReader:
         return amounts[:, kept], [units[column] for column in taken]
 
     def _ends_in_its_sum(self, amounts: Floats) -> bool:
+        """Return whether the last row has no time, and holds the sum of all the loads above it."""
         times = self._time_columns.used
         if len(amounts) <= 12 or any(cell_at(self._table.rows[-1], column) != "" for column in times):
             return False
@@ -218,6 +211,7 @@ class _SeriesReader:
 
 
 def _step_hints(series: LoadSeries, step_is_assumed: bool) -> Iterator[str]:
+    """Yield a note if the step was assumed, and a shorter step would make the load exactly one year long."""
     mw = series.mw
     if step_is_assumed:
         for parts in (2, 4, 6, 12):

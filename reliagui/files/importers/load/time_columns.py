@@ -10,18 +10,9 @@ from reliagui.core.dates import DAY, month_number
 from reliagui.core.problems import quoted
 from reliagui.files.importers.load import questions
 from reliagui.files.importers.load.columns import LOAD_NAMES, unit_of_heading
-from reliagui.files.importers.load.reading import (
-    TIME,
-    LoadTable,
-)
+from reliagui.files.importers.load.reading import TIME, LoadTable
 from reliagui.files.tables.cells import RawCell, cell_at, text_of
-from reliagui.files.tables.date_columns import (
-    ABSENT,
-    date_from_number,
-    has_date,
-    time_of_day,
-    zone_offset,
-)
+from reliagui.files.tables.date_columns import ABSENT, date_from_number, has_date, time_of_day, zone_offset
 from reliagui.files.tables.questions import Answers, Unanswered
 
 COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst|\s?-\s?\d\d?)?", re.IGNORECASE)

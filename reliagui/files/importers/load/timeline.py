@@ -12,11 +12,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.files.importers.load import questions, summer_time
 from reliagui.files.importers.load.amounts import without_round_off
 from reliagui.files.importers.load.long_format import Zones
-from reliagui.files.importers.load.reading import (
-    FIRST,
-    SUM,
-    LoadReading,
-)
+from reliagui.files.importers.load.reading import FIRST, SUM, LoadReading
 from reliagui.files.importers.load.steps import LONG_RUN, RowTimes
 from reliagui.files.importers.load.totals import note_on_totals, totals_among
 from reliagui.files.tables.arrays import distinct, mode, occurrences, run_lengths

@@ -39,6 +39,7 @@ def day_at(seconds: int) -> str:
 
 
 def is_date(cell: RawCell) -> bool:
+    """Return whether a cell holds a date, which may be a spreadsheet's day number."""
     return has_date(date_from_number(cell))
 
 

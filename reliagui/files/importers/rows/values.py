@@ -32,6 +32,8 @@ NO_NUMBER = ("", "-", "–", "—", "n/a", "na", "n.a.", "nan", "null", "none")
 
 @dataclass
 class ParsedRow:
+    """One row as it would be typed, with what is wrong with it. `place` names the row in messages."""
+
     place: str
     typed: AsTyped
     problems: list[Problem] = field(default_factory=list)
