@@ -6,6 +6,9 @@ import zipfile
 
 import xlsxwriter
 
+from reliagui.inputs.schema import list_limits
+from reliagui.studies.kinds import KIND_KEYS, kind_named
+
 _START = datetime.datetime(2000, 1, 1)
 
 
@@ -83,3 +86,9 @@ def study_text(kind, key, count, inline=True):
     if inline:
         return head + f"{key} = [\n" + f"    {{ {', '.join(pairs)} }},\n" * count + "]\n"
     return head + "\n".join(["", f"[[{kind}.{key}]]", *pairs, ""]) * count
+
+
+def limited_lists():
+    """The kind, the key and the limit of every list that has a limit."""
+    for kind in KIND_KEYS:
+        yield from ((kind, key, limit) for key, limit in list_limits(kind_named(kind).model).items())

@@ -12,9 +12,9 @@ import numpy as np
 
 from reliagui.core.problems import Problem, TooLarge
 from reliagui.files.disk import marked_encoding
-from reliagui.files.limits import RowLimit, limits_of
-from reliagui.inputs.schema import row_title
+from reliagui.inputs.schema import fields_of, list_limits, row_title
 from reliagui.inputs.typed import AsTyped
+from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 _CASE_HEADER = re.compile(rb"\n[ \t]*\[\[[ \t]*(\w+)[ \t]*\]\]")
 _SUBTABLE_HEADER = re.compile(rb"\n[ \t]*\[\[?[ \t]*\w+\.[A-Za-z_]")
@@ -33,9 +33,11 @@ def check_lengths(data: bytes, names: Collection[str] = ()) -> None:
     problems = []
     for kind, position, text in _cases(data):
         case = _named(text)
-        for limit in limits_of(kind) if not names or case.get("name") in names else ():
-            if (count := _length(text, limit)) > limit.most:
-                problems.append(Problem(limit.cause(count), place=f"{kind} {row_title(case, position)}, {limit.key}"))
+        if kind not in KIND_KEYS or (names and case.get("name") not in names):
+            continue
+        for key, limit in list_limits(kind_named(kind).model).items():
+            if (count := _length(text, kind, key)) > limit.most:
+                problems.append(Problem(limit.cause(count), place=f"{kind} {row_title(case, position)}, {key}"))
     if problems:
         raise TooLarge(*problems)
 
@@ -57,22 +59,26 @@ def _own_keys(text: bytes) -> bytes:
 
 
 def _named(text: bytes) -> AsTyped:
+    """Return a table with only the name of a case, or an empty one."""
     with contextlib.suppress(ValueError):
         if line := _NAME.search(_own_keys(text)):
             return tomllib.loads(line[0].decode())
     return {}
 
 
-def _length(text: bytes, limit: RowLimit) -> int:
-    if subtables := text.count(f"\n[[{limit.kind}.{limit.key}]]".encode()):
+def _length(text: bytes, kind: str, key: str) -> int:
+    """Return the length of one list in the text of a case, or 0 if the list is not found."""
+    if subtables := text.count(f"\n[[{kind}.{key}]]".encode()):
         return subtables
     text = _own_keys(text)
-    if not (opening := re.search(rb"\n[ \t]*%b[ \t]*=[ \t]*\[" % limit.key.encode(), text)):
+    if not (opening := re.search(rb"\n[ \t]*%b[ \t]*=[ \t]*\[" % key.encode(), text)):
         return 0
-    return _inline_tables(text[opening.end() :]) if limit.model else _numbers(text[opening.end() :])
+    has_rows = fields_of(kind_named(kind).model)[key].many
+    return _inline_tables(text[opening.end() :]) if has_rows else _numbers(text[opening.end() :])
 
 
 def _numbers(text: bytes) -> int:
+    """Count the numbers up to the bracket that closes the list."""
     if b"#" in text:
         text = re.sub(rb"#[^\n]*", b"", text)
     values = text.partition(b"]")[0].rstrip().removesuffix(b",")

@@ -108,14 +108,13 @@ class Project:
         self._results.put((case.kind, inputs), result, slot=case)
         return result
 
-    def base_case(self, case: CaseId) -> BaseCase:
-        """Return a case as the tools vary it, with the named values that it depends on."""
+    def base_case(self, case: CaseId, result: Result[Any] | None = None) -> BaseCase:
+        """Return a case as the tools vary it, with its named values. This solves nothing but the links."""
 
         def study_after(changes: Changes) -> Study:
             return Project(with_values(self.content, changes), self).study(case)
 
-        result = self.result(case)
-        return BaseCase(result.study, result, named_inputs(self.graph, case, self.named_value, study_after))
+        return BaseCase(self.study(case), result, named_inputs(self.graph, case, self.named_value, study_after))
 
     def value_of(self, link: Link) -> Resolved:
         """Return what a link gives. This solves its source, and what that links to, as far as is needed."""
@@ -139,11 +138,11 @@ class Project:
 
     def report(self, case: CaseId, unused_tools: bool = False) -> Report:
         """Return the whole report of a case. `unused_tools` adds the pages of tools that are not set up yet."""
-        from reliagui.project.reporting import report_of  # With it come all the tools.
+        from reliagui.project.reporting import report_of  # Imported late, because it loads all the tools.
 
         result = self.result(case)
         compared, cautions = partial(self.compared, case), cautions_about(self.graph, case, self.result)
-        return report_of(result, compared, unused_tools, self.base_case(case), cautions)
+        return report_of(result, compared, unused_tools, self.base_case(case, result), cautions)
 
     def reports(self, cases: Sequence[CaseId] | None = None) -> list[Report]:
         """Return the reports of these cases, or of all cases. Each problem is named by its case."""

@@ -2,7 +2,7 @@
 
 A fast path solves many draws together. Two rules keep it equal to the ordinary solve:
 
-- It declares the inputs that it models (`Modelled`). A case that sets any other input is solved draw by draw.
+- It declares the inputs that it models (`ModelledInputs`). A case that sets any other input is solved draw by draw.
 - It is built from the result of a draw, and never from the result at the medians. So it cannot inherit what holds
   only there, such as a repair crew that is not needed because a failure rate is 0.
 
@@ -194,10 +194,6 @@ class Sampler(Generic[_Result]):
     def __init__(self, base: _Result) -> None:
         """`base` is the result at the medians."""
         self.base = base
-
-    def solved(self, study: Any) -> _Result:
-        """One draw. A kind that makes a plan keeps that of `base`."""
-        return type(self.base)(study)  # type: ignore[call-arg]
 
     def when_missing(self, key: Hashable, drawn: _Result) -> float | None:
         """Return what a draw counts as when its result has None for this figure, or None for no value."""

@@ -90,10 +90,7 @@ def evaluate(base: BaseCase, changes: Changes, is_draw: bool = False) -> Result[
     if not changes:
         return base.result
     kind, study = kind_of(base.study), base.study_with(changes)
-    if kind.solve_variant:
-        return kind.solve_variant(base.result, study, is_draw)
-    result: Result[Any] = kind.sampler(base.result).solved(study) if is_draw else kind.solve(study)
-    return result
+    return kind.solve_variant(base.result, study, is_draw) if kind.solve_variant else kind.solve(study)
 
 
 class VariantFigures(NamedTuple):

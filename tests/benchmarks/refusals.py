@@ -6,11 +6,9 @@ import time
 from pathlib import Path
 
 from reliagui.files import study_file
-from reliagui.files.limits import limits_of
-from reliagui.studies.kinds import KIND_KEYS
 from tests.benchmarks.measuring import ROOT, verdict
 from tests.helpers import example
-from tests.long_tables import FORMS, rows_of, study_text
+from tests.long_tables import FORMS, limited_lists, rows_of, study_text
 from tests.test_limits import TOO_LARGE
 
 TARGET_S = 2
@@ -50,10 +48,10 @@ def past_each_limit():
         arguments = [example("station", "Three").path, "--load"] if table == "load" else []
         for form, written in FORMS.items():
             yield _refusal(f"{table}, {count:,} rows of {form}", f"a.{form}", written(rows), *arguments)
-    for limit in [limit for kind in KIND_KEYS for limit in limits_of(kind)]:
+    for kind, key, limit in limited_lists():
         count = max(limit.most + 1, 100_000)
-        text = study_text(limit.kind, limit.key, count)
-        yield _refusal(f"{limit.key}, {count:,} in a study file", "a.relia", text.encode())
+        text = study_text(kind, key, count)
+        yield _refusal(f"{key}, {count:,} in a study file", "a.relia", text.encode())
     for name, (kind, raw, _) in TOO_LARGE.items():
         data = study_file.serialise({kind: [{"name": "case", **raw()}]})
         yield _refusal(f"{name}, just past its limit in a study file", "a.relia", data)

@@ -11,13 +11,11 @@ from reliagui.files.importers import lives
 from reliagui.files.importers.lines import read_lines
 from reliagui.files.importers.load import reader
 from reliagui.files.importers.outage_log import reader as log
-from reliagui.files.limits import limits_of
 from reliagui.files.tables import table_file, text
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.table_file import book_from
-from reliagui.studies.kinds import KIND_KEYS
 from tests.helpers import example, machine, run
-from tests.long_tables import FORMS, as_csv, rows_of, study_text
+from tests.long_tables import FORMS, as_csv, limited_lists, rows_of, study_text
 
 MOST = 2500
 """Stands for the limits that are in the hundreds of thousands."""
@@ -153,18 +151,18 @@ def test_the_real_limit_of_a_load(capsys, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("inline", [True, False])
-@pytest.mark.parametrize(
-    "limit", [limit for kind in KIND_KEYS for limit in limits_of(kind)], ids=lambda limit: limit.key
-)
-def test_a_long_list_is_refused_before_the_study_file_is_parsed(capsys, tmp_path, monkeypatch, limit, inline):
+@pytest.mark.parametrize(("kind", "key", "limit"), list(limited_lists()))
+def test_a_long_list_is_refused_before_the_study_file_is_parsed(
+    capsys, tmp_path, monkeypatch, kind, key, limit, inline
+):
     monkeypatch.setattr(study_file, "parse", None)
     monkeypatch.setattr(opening, "QUICKLY_PARSED_BYTES", 0)
-    (path := tmp_path / "long.relia").write_text(study_text(limit.kind, limit.key, limit.most + 1, inline))
-    cause = f"there are {limit.most + 1:,}, and the limit is {limit.most:,} {limit.noun}; {limit.way_out}"
-    assert run(capsys, path) == (2, "", f'{path}: {limit.kind} "Long", {limit.key}: {cause}\n')
+    (path := tmp_path / "long.relia").write_text(study_text(kind, key, limit.most + 1, inline))
+    cause = f"there are {limit.most + 1:,}, and the limit is {limit.most:,} {limit.noun}; {limit.advice}"
+    assert run(capsys, path) == (2, "", f'{path}: {kind} "Long", {key}: {cause}\n')
     with pytest.raises(ValueError, match=cause):
         reliagui.load(path)
-    assert long_lists.check_lengths(study_text(limit.kind, limit.key, limit.most, inline).encode()) is None
+    assert long_lists.check_lengths(study_text(kind, key, limit.most, inline).encode()) is None
 
 
 @pytest.mark.parametrize(
@@ -193,3 +191,8 @@ def test_a_file_with_a_case_past_its_limit_still_opens_and_solves_its_other_case
     assert opening.open_paths([path]).content == {"station": stations}
     assert run(capsys, path, "--case", "Short", "--json")[0] == 0
     assert "there are 5,000, and the limit is 2,000 machines" in run(capsys, path, "--case", "Long")[2]
+
+
+def test_every_list_that_can_be_imported_in_bulk_has_a_limit():
+    keys = {key for _, key, _ in limited_lists()}
+    assert keys >= {"machines", "load", "lines", "states", "events", "units", "items"}
