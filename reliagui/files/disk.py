@@ -1,10 +1,18 @@
-"""Reads and writes whole files, with refusals that say what went wrong."""
+"""Reads and writes whole files, with refusals that say what went wrong.
+
+A save replaces the file in one step where a new file can have all its attributes. Otherwise it writes into the existing
+file, after putting the old content in a backup. Until the last step the file then begins with a notice that names that
+backup, so an interrupted save is never taken for a whole file, through whichever link it is read.
+"""
 
 import codecs
 import contextlib
 import errno
 import hashlib
 import os
+import re
+import stat
+import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -15,8 +23,6 @@ from typing import BinaryIO, TypeVar
 
 from reliagui.core.problems import Problem, Refusal
 from reliagui.core.scratch import abandoned_in, own_prefix
-from reliagui.files.attributes import copy_attributes
-from reliagui.files.overwriting import BACKUP_SUFFIX, LONGEST_NOTICE, backup_named_in, overwrite
 from reliagui.files.wildcards import is_pattern
 
 MOST_BYTES = 256 * 2**20
@@ -31,6 +37,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BACKUP_SUFFIX = ".old"
+_LONGEST_NOTICE = 4400
+_NOTICE = b"ReliaGUI was interrupted while it saved this file. The content from before that save is in:\n"
+_BACKUP_NAMED = re.compile(re.escape(_NOTICE) + rb"([^\0]{0,4000}?)(\.reliagui-[-0-9a-f]+\.old)\n")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -150,7 +160,7 @@ def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
         raise Refusal(Problem(f"it could not be saved: {reason_of(error)}{kept}", place=str(path))) from None
     finally:
         remove_if_possible(temporary)
-    _remove_abandoned(target.parent, of_target + BACKUP_SUFFIX)
+    _remove_abandoned(target.parent, of_target + _BACKUP_SUFFIX)
     if earlier_backup:
         remove_if_possible(earlier_backup)
 
@@ -177,7 +187,7 @@ def _remove_abandoned(folder: Path, ending: str) -> None:
 def _backup_of(target: Path) -> Path | None:
     """Return the backup that has its content, if its last save was interrupted."""
     with contextlib.suppress(OSError), target.open("rb") as file:
-        backup = backup_named_in(file.read(LONGEST_NOTICE), target)
+        backup = backup_named_in(file.read(_LONGEST_NOTICE), target)
         return backup if backup and backup.is_file() else None
     return None
 
@@ -188,7 +198,7 @@ def _whole_content(target: Path) -> bytes:
 
 def _overwrite(target: Path, data: bytes, old: bytes, copy_of_old: Path) -> None:
     """Write into the existing file, with `copy_of_old` as its backup. After an error, put the old content back."""
-    backup = copy_of_old.with_suffix(BACKUP_SUFFIX)
+    backup = copy_of_old.with_suffix(_BACKUP_SUFFIX)
     with with_retries(lambda: FileIO(target, "r+")) as file:
         with_retries(lambda: os.replace(copy_of_old, backup))
         try:
@@ -214,3 +224,78 @@ def reason_of(error: OSError) -> str:
         errno.EISDIR: "it is a folder",
     }
     return reasons.get(error.errno) or (error.strerror or str(error)).lower()
+
+
+def copy_attributes(source: Path, copy: Path) -> bool:
+    """Give `copy` the owner, group, mode and extended attributes of `source`, and return whether it got all.
+
+    Only Linux shows a file's access control list (ACL), as an extended attribute. Elsewhere the answer is always no.
+    """
+    wanted, present = source.stat(), copy.stat()
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            if present.st_gid != wanted.st_gid:
+                os.chown(copy, -1, wanted.st_gid)
+            if present.st_uid != wanted.st_uid:
+                os.chown(copy, wanted.st_uid, -1)
+    mode, has_group = stat.S_IMODE(wanted.st_mode), copy.stat().st_gid == wanted.st_gid
+    has_extended = has_group and _copy_extended_attributes(source, copy)
+    with contextlib.suppress(OSError):
+        # Another group must not get the rights that were meant for the file's own.
+        copy.chmod(mode if has_group else mode & ~stat.S_IRWXG)
+    present = copy.stat()
+    return has_extended and (present.st_uid, present.st_mode) == (wanted.st_uid, wanted.st_mode)
+
+
+def _copy_extended_attributes(source: Path, copy: Path) -> bool:
+    if sys.platform != "linux":
+        return False
+    try:
+        wanted, present = _extended_attributes(source), _extended_attributes(copy)
+        for name in present.keys() - wanted.keys():  # A new file inherits the default ACL of its folder.
+            os.removexattr(copy, name)
+        for name, value in wanted.items() - present.items():
+            os.setxattr(copy, name, value)
+    except OSError:
+        return False
+    return True
+
+
+def _extended_attributes(path: Path) -> dict[str, bytes]:
+    assert sys.platform == "linux"
+    try:
+        return {name: os.getxattr(path, name) for name in os.listxattr(path)}
+    except OSError as error:
+        if error.errno != errno.ENOTSUP:
+            raise
+    return {}
+
+
+def overwrite(file: FileIO, data: bytes, backup: Path) -> None:
+    """Replace the content of an open file. Its beginning, which holds the notice meanwhile, is written last."""
+    notice = _NOTICE + os.fsencode(backup) + b"\n"
+    _write_at(file, 0, notice)
+    os.fsync(file.fileno())
+    _write_at(file, len(notice), data[len(notice) :])
+    file.truncate(max(len(data), len(notice)))
+    os.fsync(file.fileno())
+    _write_at(file, 0, data[: len(notice)])
+    file.truncate(len(data))
+    os.fsync(file.fileno())
+
+
+def _write_at(file: FileIO, position: int, data: bytes) -> None:
+    file.seek(position)
+    rest = memoryview(data)
+    while rest:
+        rest = rest[file.write(rest) :]
+
+
+def backup_named_in(data: bytes, path: Path) -> Path | None:
+    """Return the backup that has the file's old content, or None if `data`, which was read from it, is whole."""
+    if not (named := _BACKUP_NAMED.match(data)):
+        return None
+    folder, name = (part.decode(errors="replace") for part in named.groups())
+    # Another computer may know the same folder by another path.
+    beside = Path(os.path.realpath(path)).with_name(name)
+    return beside if os.path.isfile(beside) else Path(folder + name)

@@ -1,24 +1,34 @@
-"""Reads the What if settings of one input: a list of values, or a range in even or logarithmic steps."""
+"""The values that What if gives one input: those that its settings ask for, and those that it suggests at first."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from reliagui.core import formatting
+from reliagui.core.formatting import plain
 from reliagui.core.problems import Problem, Refusal, quoted
-from reliagui.core.quantities import unit_of
+from reliagui.core.quantities import TIME_UNITS, unit_of
 from reliagui.inputs.case import POINTS, Variation
-from reliagui.inputs.fields import Count, Number
+from reliagui.inputs.fields import Count, Number, Numeric, Rate, Share, try_to
 from reliagui.inputs.typed import AsTyped
 from reliagui.inputs.variables import Variable
 from reliagui.report.model import Column, Style
+from reliagui.tools.evaluate import BaseCase
 
 _WIDE_LIST = 1000
 """A list whose values span at least this factor is drawn on a logarithmic axis."""
+_FACTOR = 4
+"""A logarithmic sweep goes from the value divided by this to the value multiplied by it."""
+_LINEAR_SHARE = 0.25
+"""A linear sweep goes this share of the value down and up."""
+_SMALL_SHARE = 0.2
+"""A fraction up to this is swept logarithmically, like a rate."""
+_MOST_HALVINGS = 6
 
 
 @dataclass(frozen=True)
@@ -92,3 +102,117 @@ def sweep_of(variation: Variation, side: str, variables: Sequence[Variable], raw
     if isinstance(field, Count):
         spaced = list(dict.fromkeys(map(round, spaced)))
     return Sweep(variable, [field.from_typing(formatting.plain(amount), unit) for amount in spaced], unit, is_log)
+
+
+@runtime_checkable
+class HasTypicalValues(Protocol):
+    """A study that knows what size its inputs usually have."""
+
+    def typical_value(self, key: str) -> float | None:
+        """Return a size that suits this case for an input that is empty or 0, in the unit of its field."""
+
+
+def suggested_range(variable: Variable, base: BaseCase) -> AsTyped:
+    """Return the settings of a sweep around the present value, or around all the values of a column.
+
+    An end that the case would refuse, such as a derated capacity above the full capacity, is moved inwards.
+    """
+    field, stored = variable.field, variable.shown_values(base.raw)
+    present = [value for value in stored if value is not None and _is_finite_and_not_zero(field, value)]
+    unit = field.shown_unit(present[0]) if present else _unit_from_zero(field)
+    amounts = [amount for value in present if (amount := try_to(lambda each: field.amount_in(each, unit), value))]
+    typical = base.study.typical_value(variable.key) if isinstance(base.study, HasTypicalValues) else None
+
+    def text(amount: float, digits: int = 12) -> str:
+        return plain(amount, digits) if isinstance(field, Number) else f"{plain(amount, digits)} {unit}".strip()
+
+    def is_valid(amount: float) -> bool:
+        try:
+            base.study_with(variable.set_to(field.from_typing(text(amount), unit)))
+        except Refusal:
+            return False
+        return True
+
+    if isinstance(field, Count):
+        counts = _counts(field, [int(value) for value in map(field.read, filter(_is_given, stored))], typical)
+        return {"spacing": "list", "values": "; ".join(map(str, list(filter(is_valid, counts)) or counts))}
+    if amounts:
+        is_log, low, high = _around(field, unit, min(amounts), max(amounts))
+        inner = min(amounts), max(amounts)
+        if len(present) < len(list(filter(_is_given, stored))) and unit not in TIME_UNITS:
+            is_log, low = False, 0.0
+    else:
+        is_log, low, high = _without_a_value(field, unit, typical)
+        inner = (math.sqrt(low * high) if is_log else (low + high) / 2 if low else 0.0,) * 2
+    low, high = _valid_end(low, inner, is_log, is_valid), _valid_end(high, inner[::-1], is_log, is_valid)
+    digits = 4 + math.floor(math.log10(high / (high - low))) if high > low else 12
+    return {"spacing": "log" if is_log else "linear", "start": text(low, digits), "stop": text(high, digits)}
+
+
+def _is_given(stored: object) -> bool:
+    return stored is not None
+
+
+def _is_finite_and_not_zero(field: Numeric, stored: object) -> bool:
+    return try_to(lambda value: field.amount_in(value, field.shown_unit(value)), stored) not in (None, 0, math.inf)
+
+
+def _unit_from_zero(field: Numeric) -> str:
+    """Return the unit of a sweep that starts at 0. A mean time cannot say "never", so the rate is swept."""
+    return "/yr" if isinstance(field, Rate) else field.unit
+
+
+def _counts(field: Count, present: list[int], typical: float | None) -> list[int]:
+    """Return whole numbers around the present counts, or up to a typical count if the input is empty."""
+    least = int(field.least)
+    if not present:
+        return sorted({round(count) for count in np.geomspace(max(least, 1), typical or 4, 6).tolist()})
+    low, high = min(present), max(present)
+    step = max(1, round(low / 10))
+    between = [round(count) for count in np.linspace(low, high, 5).tolist()]
+    beside = [low - 2 * step, low - step, *(high + steps * max(step, round(high / 10)) for steps in (1, 2, 3))]
+    return sorted({count for count in (*between, *beside) if count >= least})
+
+
+def _around(field: Numeric, unit: str, low: float, high: float) -> tuple[bool, float, float]:
+    """Return whether the steps are logarithmic, and the two ends. A single value is the middle point."""
+    whole = 100 if unit == "%" else 1
+    if (isinstance(field, Share) or unit == "%") and _SMALL_SHARE * whole < high <= whole:
+        # For a share such as 99.99 %, what counts is its distance from 100 %.
+        room = (whole - high) * (1 if getattr(field, "may_be_one", True) else 0.8)
+        reach = min(_LINEAR_SHARE * high, room) or _LINEAR_SHARE * high
+        return False, max(low - reach, low / _FACTOR), min(high + reach, whole)
+    if unit == "MW":
+        return False, low * (1 - _LINEAR_SHARE), high * (1 + _LINEAR_SHARE)
+    return True, low / _FACTOR, high * _FACTOR
+
+
+def _without_a_value(field: Numeric, unit: str, typical: float | None) -> tuple[bool, float, float]:
+    """Return what `_around` returns, for an input that is empty or 0.
+
+    The sweep starts at 0 if the input can be 0, since that is what an empty price or rate means.
+    """
+    if typical and unit == "MW":
+        return _around(field, unit, typical, typical)
+    if isinstance(field, Share):
+        return (False, 0, typical or 90) if unit == "%" else (True, 1e-4, 1e-2)
+    if isinstance(field, Rate | Number) and field.may_be_zero:
+        return False, 0, typical or (1 if isinstance(field, Rate) else 1000)
+    return True, 0.1, 10
+
+
+def _valid_end(end: float, inner: Sequence[float], is_log: bool, is_valid: Callable[[float], bool]) -> float:
+    """Return an end of the sweep that the case accepts.
+
+    The way to the nearer present value is halved again and again, and then the way to the farther one. If the case
+    accepts none of these values, the end stays, and the sweep will say why it has no result there.
+    """
+    tried = end
+    for middle in dict.fromkeys(inner):
+        for _ in range(_MOST_HALVINGS):
+            if is_valid(tried):
+                return tried
+            tried = math.sqrt(tried * middle) if is_log else (tried + middle) / 2
+        if is_valid(tried := middle):
+            return middle
+    return end

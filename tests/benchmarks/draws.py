@@ -12,7 +12,7 @@ from reliagui.files.opening import open_paths
 from reliagui.project.default_ranges import with_rates_ranged
 from reliagui.project.project import Project
 from reliagui.tools.uncertainty.bands import Uncertainty, finish
-from reliagui.tools.uncertainty.sampling import DRAWS
+from reliagui.tools.uncertainty.simulation import DRAWS
 from tests.benchmarks.logic import forget
 from tests.benchmarks.measuring import Skipped, seconds, verdict, within
 from tests.helpers import example_case

@@ -13,7 +13,7 @@ import pytest
 
 from reliagui.core.problems import Refusal
 from reliagui.core.scratch import own_prefix, scratch_folder
-from reliagui.files import attributes, disk
+from reliagui.files import disk
 from reliagui.files.disk import is_same_file, read_bytes, write_atomically
 from tests.helpers import example, run
 
@@ -102,7 +102,7 @@ def test_an_ordinary_file_is_replaced_in_one_step(path):
 
 @pytest.mark.parametrize("system", ["win32", "darwin"])
 def test_where_an_acl_cannot_be_copied_the_file_itself_is_written(path, monkeypatch, system):
-    monkeypatch.setattr(attributes, "sys", type("System", (), {"platform": system}))
+    monkeypatch.setattr(disk, "sys", type("System", (), {"platform": system}))
     before = path.stat().st_ino
     write_atomically(path, NEW)
     assert (path.stat().st_ino, path.read_bytes(), list(path.parent.iterdir())) == (before, NEW, [path])

@@ -17,8 +17,7 @@ from reliagui.report.model import end_labels_of
 from reliagui.report.palette import LIGHT
 from reliagui.studies.kinds import KIND_KEYS
 from reliagui.tools.evaluate import BaseCase
-from reliagui.tools.sweep_range import suggested_range
-from reliagui.tools.sweeps import sweep_of
+from reliagui.tools.sweeps import suggested_range, sweep_of
 from tests.helpers import exactly, machine, solved, study
 from tests.tools.pages import what_matters
 

@@ -20,7 +20,7 @@ from reliagui.inputs.variables import Variable
 from reliagui.project.default_ranges import rates_to_range, with_rates_ranged
 from reliagui.studies.base import Study
 from reliagui.tools.evaluate import BaseCase
-from reliagui.tools.sweep_range import suggested_range
+from reliagui.tools.sweeps import suggested_range
 
 
 class CaseControls(QWidget):

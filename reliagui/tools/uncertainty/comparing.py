@@ -15,8 +15,7 @@ from reliagui.studies.base import Measure, Result
 from reliagui.studies.draws import in_draws
 from reliagui.tools.uncertainty import findings
 from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
-from reliagui.tools.uncertainty.sampling import DRAWS, points_for
-from reliagui.tools.uncertainty.simulation import Simulation
+from reliagui.tools.uncertainty.simulation import DRAWS, Simulation, points_for
 from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertaintySources
 
 _TURN = 16

@@ -14,7 +14,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.studies.draws import in_draws
 from reliagui.tools.uncertainty.bands import percentiles
-from reliagui.tools.uncertainty.sampling import DRAWS
+from reliagui.tools.uncertainty.simulation import DRAWS
 
 METHOD = (
     "A range gives the 5th and 95th percentiles of a lognormal value, or of a logit-normal fraction. The ordinary "

@@ -26,10 +26,16 @@ from reliagui.report.palette import GREEN, VERMILION
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure
 from reliagui.tools.uncertainty import findings
-from reliagui.tools.uncertainty.bands import Uncertainty, band_of, percentiles
+from reliagui.tools.uncertainty.bands import (
+    FEWEST_DRAWS,
+    Uncertainty,
+    band_of,
+    has_spread,
+    percentiles,
+    shares_of_spread,
+)
 from reliagui.tools.uncertainty.display_units import as_in_headline
-from reliagui.tools.uncertainty.sampling import DRAWS
-from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread, shares_of_spread
+from reliagui.tools.uncertainty.simulation import DRAWS
 
 _BINS = 28
 _OF_THE_VARIANCE = "The shares are of the variance: without half of it, a band is about 30 % narrower."

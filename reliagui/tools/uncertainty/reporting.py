@@ -13,11 +13,10 @@ from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
-from reliagui.tools.uncertainty.bands import Band, Uncertainty, finish
+from reliagui.tools.uncertainty.bands import FEWEST_DRAWS, Band, Uncertainty, finish, has_spread
 from reliagui.tools.uncertainty.common_causes import unshared_range_warnings
 from reliagui.tools.uncertainty.curves import BandedPage
 from reliagui.tools.uncertainty.display_units import as_in_headline
-from reliagui.tools.uncertainty.sensitivity import FEWEST_DRAWS, has_spread
 
 TITLE = "Uncertainty"
 UNCERTAINTY_PAGE, ALL_BANDS_PAGE = "uncertainty", "all_bands"

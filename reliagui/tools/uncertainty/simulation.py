@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.studies.kinds import kind_of
 from reliagui.tools.uncertainty.case_draws import CaseDraws, Reader
-from reliagui.tools.uncertainty.sampling import DRAWS, points_for
 from reliagui.tools.uncertainty.sources import Key, LinkOrigin, UncertaintySources
 
 _BATCH = 128
@@ -25,6 +24,11 @@ _SMALL_BATCH = 16
 """The draws in one step of a fast path that must wait for a linked case to be solved draw by draw."""
 _FEW = 2
 """The draws in one step of ordinary solves."""
+DRAWS = 1024
+"""A power of 2, as a Sobol sequence needs in order to be balanced."""
+_SEED = 1979
+_BITS = 30
+_MOST_DIMENSIONS = 2048
 
 
 class Simulation:
@@ -139,3 +143,24 @@ def simulation_of(sources: UncertaintySources) -> Simulation:
         (Simulation, sources.signature), partial(Simulation, sources), slot=(Simulation, sources.case)
     )
     return simulation
+
+
+def points_for(keys: Iterable[Key]) -> dict[Key, Floats]:
+    """Return `DRAWS` numbers strictly between 0 and 1 for each variate.
+
+    They are a scrambled Sobol sequence with a fixed seed, so the same file always has the same bands.
+    """
+    keys = list(dict.fromkeys(keys))
+    sobol, shuffling = _sobol(min(len(keys), _MOST_DIMENSIONS)), np.random.default_rng(_SEED)
+    # Further variates take the same evenly spread numbers, each in a random order of its own.
+    more = (shuffling.permutation(sobol[0]) for _ in keys[len(sobol) :])
+    return dict(zip(keys, [*sobol, *more], strict=True))
+
+
+@lru_cache(8)
+def _sobol(dimensions: int) -> Floats:
+    """Return the points with shape (dimensions, DRAWS). Each is moved to the middle of its cell, so that none is 0."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, bits=_BITS, seed=_SEED).random(DRAWS)
+    return np.ascontiguousarray(points.T + 0.5 ** (_BITS + 1))
