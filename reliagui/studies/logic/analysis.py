@@ -27,8 +27,7 @@ from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 from reliagui.solvers.logic.system import System
 from reliagui.studies.base import Result
-from reliagui.studies.logic.cautions import cautions
-from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis, cautions
 from reliagui.studies.logic.inputs.parts import Part
 from reliagui.studies.logic.inputs.study import LogicStudy
 from reliagui.studies.logic.probability import (

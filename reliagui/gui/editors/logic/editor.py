@@ -25,7 +25,7 @@ from reliagui.gui.results.diagram_view import enlarge
 from reliagui.gui.widgets.basic import action, button, column, panel, row
 from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Diagram, Point, keys_in
-from reliagui.studies.logic.drawing.highlighting import highlighted_by
+from reliagui.studies.logic.drawing.markings import highlighted_by
 from reliagui.studies.logic.edits import placing
 from reliagui.studies.logic.edits.editing import Occurrence
 from reliagui.studies.logic.edits.placing import Way

@@ -19,7 +19,7 @@ from reliagui.report.diagrams.diagram import (
 )
 from reliagui.report.palette import BLUE, PURPLE, SKY
 from reliagui.studies.logic.block_diagram.network_layout import network_layout
-from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.drawing.markings import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.inputs.outline import Outline
 
 _Place = tuple[str, int] | None

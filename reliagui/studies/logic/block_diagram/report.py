@@ -1,6 +1,7 @@
 """The report of a block diagram: its key figures, its pages and its method."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum
 from functools import partial
@@ -35,11 +36,10 @@ from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.diagram import block_diagram
 from reliagui.studies.logic.block_diagram.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.logic.block_diagram.inputs import Teleprotection
-from reliagui.studies.logic.block_diagram.structure_function import POLYNOMIAL_PARTS, boolean_formulas, polynomial_text
 from reliagui.studies.logic.drawing.paging import in_parts
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report import pages, set_pages
-from reliagui.studies.logic.report.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.report.pages import LONG_RUN, long_run_figures, method_of_tests
 
 _STEPS = 100
 _MOST_FORMULAS = 50
@@ -56,6 +56,9 @@ _MEAN = (
         "minutes_lost_per_yr", "Time lost", "min/yr", help="The minutes a year for which it is out, unnoticed too."
     ),
 )
+POLYNOMIAL_PARTS = 64
+_INLINE_LENGTH = 300
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class _Curve(Enum):
@@ -257,3 +260,37 @@ def _method(result: BlockDiagramResult) -> list[str]:
             "importance, and is tested, monitored and repaired like that member (the first, among equals)."
         )
     return text
+
+
+def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
+    """Return (name, condition for working) for the top, and then for each group that is too long to write in place."""
+    inline: dict[str, str] = {}
+    apart = []
+    for name in result.outline.upwards([result.study.top]):
+        if not (group := result.groups.get(name)):
+            continue
+        members = [inline.get(member, member) for member in result.outline.members[name]]
+        if group.kind in ("series", "parallel"):
+            text = (" and " if group.kind == "series" else " or ").join(members)
+        elif group.kind == "network":
+            text = f"a path from {group.source} to {group.target} through {', '.join(members)}"
+        else:
+            text = (
+                f"at least {group.needed} of {', '.join(members)}" if group.kind == "vote" else ", then ".join(members)
+            )
+        if name == result.study.top or len(text) > _INLINE_LENGTH:
+            apart.append((name, text))
+        else:
+            inline[name] = f"({text})"
+    return apart[::-1] or [(result.study.top, result.study.top)]
+
+
+def polynomial_text(coefficients: Sequence[int]) -> str:
+    """Return a polynomial in R, such as "2R − R²", from its coefficients by rising power."""
+    text = ""
+    for power, coefficient in enumerate(coefficients):
+        if coefficient:
+            size = "" if abs(coefficient) == 1 and power else str(abs(coefficient))
+            variable = "" if not power else "R" + (str(power).translate(_SUPERSCRIPTS) if power > 1 else "")
+            text += f" {'−' if coefficient < 0 else '+'} {size}{variable}"
+    return text.removeprefix(" +").strip() or "0"

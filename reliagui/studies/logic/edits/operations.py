@@ -181,5 +181,5 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
 
 
 def _target(outline: Outline, spot: Occurrence, way: Way) -> Placement:
-    """Return the destination at an occurrence. Nothing can go under a leaf, so it goes beside the leaf."""
+    """Return the placement at an occurrence. Nothing can go under a leaf, so it goes beside the leaf."""
     return Placement(spot, "among" if way == "under" and spot.name not in outline.branches else way)

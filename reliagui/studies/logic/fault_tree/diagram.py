@@ -19,7 +19,7 @@ from reliagui.report.diagrams.diagram import (
     wrapped,
 )
 from reliagui.report.palette import BLUE
-from reliagui.studies.logic.drawing.cause_tags import TAG_HEIGHT, tag_under, tag_width
+from reliagui.studies.logic.drawing.markings import TAG_HEIGHT, tag_under, tag_width
 from reliagui.studies.logic.inputs.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30

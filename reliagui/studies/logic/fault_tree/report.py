@@ -33,7 +33,7 @@ from reliagui.studies.logic.fault_tree.inputs import Automation
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report import pages, set_pages
 from reliagui.studies.logic.report.findings import described
-from reliagui.studies.logic.report.measures import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.report.pages import LONG_RUN, long_run_figures, method_of_tests
 
 _AT_END = Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time.")
 _MEAN = Measure(

@@ -14,8 +14,7 @@ from reliagui.core.ties import are_tied
 from reliagui.report.model import Note
 from reliagui.solvers.lifetimes.periodic_tests import Tested, is_whole_multiple
 from reliagui.studies.logic.analysis import LogicResult
-from reliagui.studies.logic.cautions import as_time, cyclic_laws
-from reliagui.studies.logic.inputs.maintenance import Basis
+from reliagui.studies.logic.inputs.maintenance import Basis, as_time, cyclic_laws
 from reliagui.studies.logic.inputs.parts import Part
 
 _WORTH_SAYING = 0.1
