@@ -120,8 +120,14 @@ def report(result: BlockDiagramResult) -> Report:
         )
         curves.insert(0, Page("Curves", "Unavailability", deferred(Chart, blocks), overlay=True))
     weak_points = [
-        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "part", labels), role=Role.WHY),
-        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
+        Page(
+            "Weak points",
+            "Importance",
+            partial(pages.importance_blocks, result, "part", labels),
+            role=Role.WHY,
+            key="importance",
+        ),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY, key="cut_sets"),
     ]
     shown = [
         *(weak_points + curves if result.basis is Basis.LONG_RUN else curves + weak_points),

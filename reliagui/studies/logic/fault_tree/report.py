@@ -71,8 +71,14 @@ def report(result: FaultTreeResult) -> Report:
     )
     shown = [
         Page("Over time", "Over time", deferred(Chart, curve), overlay=True),
-        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY),
-        Page("Weak points", "Importance", partial(pages.importance_blocks, result, "event", labels), role=Role.WHY),
+        Page("Weak points", "Cut sets", partial(set_pages.cut_set_blocks, result), role=Role.KEY, key="cut_sets"),
+        Page(
+            "Weak points",
+            "Importance",
+            partial(pages.importance_blocks, result, "event", labels),
+            role=Role.WHY,
+            key="importance",
+        ),
         Page("Weak points", "Gates", partial(_gates, result)),
         Page("Functions", "Function states", partial(_functions, result)),
     ]
