@@ -177,8 +177,11 @@ class Weibull(Unrepaired):
         rate = np.exp(-self.log_scale)
         with np.errstate(over="ignore"):
             log_working = -rate * times
-        working = np.exp(log_working)
-        return np.array([-np.expm1(log_working), working, rate * working])
+        values = np.empty((3, *log_working.shape))
+        np.negative(np.expm1(log_working), out=values[0])
+        np.exp(log_working, out=values[1])
+        np.multiply(rate, values[1], out=values[2])
+        return values
 
     def hazards(self, times: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
@@ -254,7 +257,8 @@ class Repairable(Law):
         total_rate = self.failure + self.repair
         with np.errstate(over="ignore"):
             exponent = -total_rate * times
-            start, settled = np.exp(exponent), np.expm1(exponent) / -np.where(total_rate, total_rate, 1)
+            # A total rate of 0 leaves nothing to divide, so its divisor becomes 1.
+            start, settled = np.exp(exponent), np.expm1(exponent) / -(total_rate + (total_rate == 0))
         working = (1 - self.initially_failed) * start + self.repair * settled
         return np.array([self.initially_failed * start + self.failure * settled, working, self.failure * working])
 
