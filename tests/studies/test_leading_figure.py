@@ -108,7 +108,7 @@ def test_tests_that_change_nothing_have_no_cycle():
     [
         ("99 %", "Meets the target availability of 99 %, with 99.9 %."),
         ("99.9 %", "Meets the target availability of 99.9 %"),
-        ("99.9000001 %", "Misses the target availability of 99.9000001 %, with 99.9 %."),
+        ("99.9000001 %", "Misses the target availability of 99.900\u202f000\u202f1 %, with 99.9 %."),
         ("100 %", "Misses"),
         (0.001, "Meets the target unavailability of 0.001, with 0.001."),
         (0, "Misses the target unavailability of 0,"),
