@@ -16,8 +16,6 @@ from reliagui.project.result_lookup import ROW_TABLES, keys_of, upper_bound_of
 
 _USUAL_SOURCES = (VALUES, "outage_log", "life_data", "field_record")
 """These kinds are listed first. They are also the quickest to solve."""
-_SUCCESSES = ("Changeover", "Reliability level", "Target")
-"""The labels of the shares that are a chance of working."""
 
 
 def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
@@ -67,9 +65,9 @@ def _meanings_for(field: Numeric) -> tuple[Meaning, ...]:
         by_unit: dict[str, Meaning] = {"MW": "power", "/yr": "rate"}
         return (by_unit.get(field.unit, "number"),)
     if isinstance(field, Share):
-        return ("success share",) if field.is_success or field.label in _SUCCESSES else ("failure share",)
+        return ("success share",) if field.is_success else ("failure share",)
     if isinstance(field, Rate):
-        return ("rate", "life") if field.time_means.startswith("between") else ("repair",)
+        return ("repair",) if field.is_repair else ("rate", "life")
     if isinstance(field, Time):
         return ("time", "life", "repair")
     return get_args(Meaning) if "none" in dimensions_for(field) else ("rate", "life", "repair")

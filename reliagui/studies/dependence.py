@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Location, quoted
@@ -45,7 +45,7 @@ class Dependence(NamedTuple):
 
 def equipment_of(study: Study) -> Equipment | None:
     """Return the equipment that a case models, or None for a record, which any number of parts may use."""
-    if (groups := _independent_parts(study)) is None:
+    if (groups := study.independent_parts()) is None:
         return None
     behind = _equipment_behind(study, groups)
     inner = tuple(dict.fromkeys(case for cases in behind.values() for case in cases))
@@ -56,7 +56,7 @@ def equipment_of(study: Study) -> Equipment | None:
 
 def dependences_in(study: Study) -> list[Dependence]:
     """Return the first few reasons why the result of a study may be wrong."""
-    groups = _independent_parts(study) or []
+    groups = study.independent_parts() or []
     behind = _equipment_behind(study, groups)
     found = [_between(parts, cases) for parts, cases in _shared(behind, groups)]
     unsure = (case.unsure_case for cases in behind.values() for case in cases if case.unsure_case is not None)
@@ -85,29 +85,6 @@ def _inherited(name: str) -> Dependence:
     reason = f"the linked case {quoted(name)} treats dependent parts as independent"
     text = f"This result may be wrong, because {reason}. See the warning in that case."
     return Dependence(reason, Note(text, warning=True, key="dependent_parts_in_source", values={"case": name}))
-
-
-def _independent_parts(study: Any) -> list[PartGroup] | None:
-    """None for a kind that models no equipment."""
-    if (groups := study.independent_parts()) is not None:
-        return list(groups)
-    if study.kind in ("teleprotection", "automation"):
-        outline = study.outline
-        used = outline.upwards([outline.top, *getattr(study, "functions", ())])
-        parts = {outline.location(name): quoted(name) for name in used}
-        return [parts | {("demand_rate",): "the demand rate"}]
-    if study.kind == "station":
-        return [{("machines", row): quoted(machine.name) for row, machine in enumerate(study.machines)}]
-    if study.kind == "test_interval":
-        return [{("primary",): "the primary", ("backup",): "the back-up", ("line_faults",): "the line"}]
-    if study.kind == "test_plan":
-        rows = {relay.name: ("relays", row) for row, relay in enumerate(study.relays)}
-        pairs = dict.fromkeys((line.primary, line.backup) for line in study.lines)
-        return [{rows[name]: quoted(name) for name in pair} for pair in pairs]
-    if study.kind == "markov":
-        # Its states say how its rates depend on each other, so it only passes on what they describe.
-        return [{("parameters",): ""}, {("transitions",): ""}]
-    return None
 
 
 def _equipment_behind(study: Study, groups: Iterable[PartGroup]) -> dict[Location, list[Equipment]]:

@@ -6,6 +6,7 @@ from reliagui.project.link_candidates import offers_of
 from reliagui.project.link_terms import figure_words
 from reliagui.project.project import CaseId, Project
 from reliagui.studies.kinds import kind_named
+from tests.helpers import exactly
 
 FIBRES = {
     "name": "Fibres",
@@ -26,3 +27,8 @@ def test_a_figure_that_ignores_repair_says_so():
     assert list(offered("failure")) == ["outage rate", "mean time to failure without repair"]
     assert "unreliability without repair" in offered("probability")
     assert figure_words(Link("markov", "Duplex", "mttf_h")) == "mean time to failure"
+
+
+def test_a_repair_time_can_take_the_mean_outage_duration():
+    # Either of the two repairs of 30 h ends the outage.
+    assert offered("repair") == {"mean outage duration": exactly(1 / 15, 1e-9)}
