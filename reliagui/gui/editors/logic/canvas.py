@@ -1,16 +1,33 @@
-"""The view of a block diagram or a fault tree, in which the user selects and drags with the mouse or the keys."""
+"""The view of a block diagram or a fault tree, in which the user selects and drags with the mouse or the keys.
+
+It also paints the temporary marks over the diagram: a highlighted cut set, and the target of a drag.
+"""
 
 import math
 from collections.abc import Callable, Collection, Sequence
 
-from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtCore import QLineF, QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QFontMetrics,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QApplication
 
-from reliagui.gui.editors.logic import overlays
 from reliagui.gui.editors.logic.drops import Drop, DropAction
 from reliagui.gui.results.diagram_canvas import DiagramCanvas
-from reliagui.report.diagrams.diagram import Point, Shape
+from reliagui.gui.widgets.basic import sentence
+from reliagui.gui.widgets.theme import current_theme
+from reliagui.report.diagrams.diagram import FONT_PIXELS, Diagram, Point, Shape
+from reliagui.report.diagrams.painter import font
+from reliagui.report.palette import GREEN, VERMILION
 from reliagui.studies.logic.edits.editing import Occurrence
 
 _Modifier = Qt.KeyboardModifier
@@ -115,11 +132,11 @@ class OutlineCanvas(DiagramCanvas):
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         if self.highlighted:
-            overlays.paint_highlight(painter, self.diagram, self.highlighted, QRectF(rect))
+            _paint_highlight(painter, self.diagram, self.highlighted, QRectF(rect))
         if self._drag_position is not None:
             carried = [shape for name in self.selected_names if (shape := self.shape_of(name))]
-            overlays.paint_drag(painter, carried if self._drop_action == "move" else [], self.drop)
-            overlays.paint_caption(painter, self.drop, self._drag_position, self.viewport().rect())
+            _paint_drag(painter, carried if self._drop_action == "move" else [], self.drop)
+            _paint_caption(painter, self.drop, self._drag_position, self.viewport().rect())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -253,3 +270,69 @@ class OutlineCanvas(DiagramCanvas):
 
 def _extends_selection(event: QMouseEvent | QKeyEvent) -> bool:
     return bool(event.modifiers() & (_Modifier.ControlModifier | _Modifier.ShiftModifier))
+
+
+def _paint_highlight(painter: QPainter, diagram: Diagram, keys: Collection[str], visible: QRectF) -> None:
+    """Outline the shapes with these keys, and dim the rest of the visible area."""
+    boxes = [_box(shape) for shape in diagram.shapes if shape.key in keys and shape.form in ("box", "frame", "state")]
+    everything, holes = QPainterPath(), QPainterPath()
+    everything.addRect(visible.adjusted(-2, -2, 2, 2))
+    holes.setFillRule(Qt.FillRule.WindingFill)
+    for box in filter(visible.intersects, boxes):
+        holes.addRect(box)
+    painter.fillPath(everything.subtracted(holes), _dimming_colour())
+    painter.setPen(QPen(QColor(current_theme().tone(VERMILION)), 3))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for box in boxes:
+        painter.drawRoundedRect(box, 3, 3)
+
+
+def _paint_drag(painter: QPainter, leaving: Sequence[Shape], drop: Drop | None) -> None:
+    """Dim the shapes that are being moved, and mark the edge at which they would land."""
+    for shape in leaving:
+        painter.fillRect(_box(shape).adjusted(-4, -4, 4, 4), _dimming_colour())
+    if drop is None or drop.refusal:
+        return
+    colour, box = QColor(current_theme().tone(GREEN)), _box(drop.shape).adjusted(-2, -2, 2, 2)
+    painter.setPen(QPen(colour, 4 if drop.edge == "inside" else 1.5))
+    painter.setBrush(QColor(colour.red(), colour.green(), colour.blue(), 30))
+    painter.drawRoundedRect(box, 4, 4)
+    bars = {
+        "left": QLineF(box.topLeft(), box.bottomLeft()),
+        "right": QLineF(box.topRight(), box.bottomRight()),
+        "top": QLineF(box.topLeft(), box.topRight()),
+        "bottom": QLineF(box.bottomLeft(), box.bottomRight()),
+    }
+    if drop.edge in bars:
+        painter.setPen(QPen(colour, 7, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+        painter.drawLine(bars[drop.edge])
+
+
+def _paint_caption(painter: QPainter, drop: Drop | None, pointer: QPoint, room: QRect) -> None:
+    """Write beside the pointer what the drop would do, or why it is refused. The text ignores the zoom."""
+    if drop is None:
+        return
+    theme, metrics = current_theme(), QFontMetrics(font(FONT_PIXELS))
+    text = metrics.elidedText(sentence(drop.refusal or drop.caption), Qt.TextElideMode.ElideRight, room.width() - 20)
+    width, height = metrics.horizontalAdvance(text) + 14, metrics.height() + 8
+    top = pointer.y() + 22 if pointer.y() + 22 + height < room.height() else pointer.y() - 22 - height
+    box = QRect(max(0, min(pointer.x() + 16, room.width() - width)), top, width, height)
+    painter.save()
+    painter.resetTransform()
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(theme.error if drop.refusal else theme.ink))
+    painter.drawRoundedRect(box, 4, 4)
+    painter.setFont(font(FONT_PIXELS))
+    painter.setPen(QColor(theme.paper))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    painter.restore()
+
+
+def _box(shape: Shape) -> QRectF:
+    return QRectF(shape.x, shape.y, shape.width, shape.height)
+
+
+def _dimming_colour() -> QColor:
+    colour = QColor(current_theme().paper)
+    colour.setAlphaF(0.66)
+    return colour

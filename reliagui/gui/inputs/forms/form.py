@@ -6,13 +6,12 @@ A *location* is the path of keys to an input within a case, such as ("machines",
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QPalette, QWheelEvent
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
 
 from reliagui.core.problems import Location
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.forms.undo_steps import UndoSteps
 from reliagui.gui.inputs.links.common import LINK_HELP
 from reliagui.gui.inputs.links.field_link import FieldLink
 from reliagui.gui.inputs.typed_text import shown_for, shown_under, split_unit, stored_for
@@ -40,6 +39,37 @@ def mark_invalid(widget: QWidget, invalid: bool, doubtful: bool = False) -> None
         palette.setColor(QPalette.ColorRole.Base, warning_paper())
     widget.setPalette(palette)
     widget.setProperty("invalid", invalid)
+
+
+class UndoSteps(QObject):
+    """Passes the Undo and Redo keys on to the window, and makes one step of all typing until the focus leaves."""
+
+    def __init__(self, field: QWidget) -> None:
+        super().__init__(field)
+        self.gesture = object()
+        """Edits that are made with the same object merge into one step. See `Document.edit`."""
+        field.setAcceptDrops(False)  # A dropped file is for the window to open.
+        field.installEventFilter(self)
+
+    def end(self) -> None:
+        """End the current step of undo."""
+        self.gesture = object()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusOut:
+            self.end()
+        elif isinstance(event, QKeyEvent) and _is_history_key(event):
+            event.ignore()
+            return True
+        return False
+
+
+def _is_history_key(event: QKeyEvent) -> bool:
+    return (
+        event.matches(QKeySequence.StandardKey.Undo)
+        or event.matches(QKeySequence.StandardKey.Redo)
+        or (event.key() == Qt.Key.Key_Y and event.modifiers() == Qt.KeyboardModifier.ControlModifier)
+    )
 
 
 class LiveLineEdit(QLineEdit):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from reliagui.files.credits import has_stale_credit
 from reliagui.gui.document.case import Case
-from reliagui.gui.inputs.forms.undo_steps import UndoSteps
+from reliagui.gui.inputs.forms.form import UndoSteps
 from reliagui.gui.widgets.basic import Label, column, row
 
 _LEAST_LINES, _MOST_LINES = 2, 4
