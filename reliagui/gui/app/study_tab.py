@@ -20,7 +20,7 @@ from reliagui.files.examples import ExampleQuestion
 from reliagui.gui.app.gallery import QuestionCards
 from reliagui.gui.app.tabs import Tab, editor_class
 from reliagui.gui.document.case import Case
-from reliagui.gui.document.document import Document
+from reliagui.gui.document.document import NEW_CASE_NAME, Document
 from reliagui.gui.document.runner import Runner
 from reliagui.gui.inputs.editor import BaseEditor
 from reliagui.gui.inputs.forms.notes import Notes
@@ -139,7 +139,7 @@ class StudyTab(QWidget):
                 self._document.duplicated_starters.add(self.case_id.kind)
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
             self._document.add_cases(
-                self.case_id.kind, [{**raw, "name": f"{raw.get('name', 'Case')} copy"}], "duplicate case"
+                self.case_id.kind, [{**raw, "name": f"{raw.get('name', NEW_CASE_NAME)} copy"}], "duplicate case"
             )
 
     def rename(self) -> None:
@@ -219,7 +219,7 @@ class StudyTab(QWidget):
         return menu
 
     def _add_case(self, kind_key: str, start: AsTyped) -> None:
-        name = unused_name("Case", self._names(), numbered=True)
+        name = unused_name(NEW_CASE_NAME, self._names(), numbered=True)
         self._document.add_cases(kind_key, [{"name": name, **start}], "new case")
 
     def _names(self) -> list[str]:

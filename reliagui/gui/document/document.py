@@ -19,6 +19,9 @@ from reliagui.project.link_updates import LostLink, with_links_updated
 from reliagui.project.merge import joined
 from reliagui.project.project import Project
 
+NEW_CASE_NAME = "Case"
+"""A new case is named after this, with a number."""
+
 
 class Document(QObject):
     """The open study file, with its undo history. `content` is never changed in place, so undo keeps snapshots."""
@@ -157,7 +160,9 @@ class Document(QObject):
         cases = self.cases(kind_key)
         case_id = CaseId(kind_key, len(cases))
         for raw in added:
-            cases.append({**raw, "name": unused_name(raw.get("name", "Case"), [case.get("name") for case in cases])})
+            cases.append(
+                {**raw, "name": unused_name(raw.get("name", NEW_CASE_NAME), [case.get("name") for case in cases])}
+            )
         self.edit(label, {**self.content, kind_key: cases}, case_id)
 
     def add_from(self, other: AsTyped, kind_key: str, label: str) -> None:

@@ -30,7 +30,7 @@ def test_every_example_has_a_question_and_the_page_that_it_names(kind):
         assert question.text.endswith("?")
         if question.page:
             report = Project(question.example.content()).report(CaseId(question.kind_key, 0), unused_tools=True)
-            assert question.page in [name for page in report.pages for name in (page.key, page.title)]
+            assert question.page in [page.key for page in report.pages]
 
 
 def test_the_manual_is_searched_as_you_type(user):
