@@ -4,6 +4,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import partial
 from typing import Any
 
@@ -17,8 +18,18 @@ from reliagui.studies.kinds import kind_named, study_from
 from reliagui.version import __version__
 
 
+class Agreement(StrEnum):
+    """How a computed figure stands to the printed one."""
+
+    AGREES = "agrees"
+    MISPRINT = "misprint"
+    MISMATCH = "MISMATCH"
+
+
 @dataclass(frozen=True)
 class Check:
+    """One published figure, and what this program computes for it."""
+
     source: str
     case: str
     figure: str
@@ -26,11 +37,11 @@ class Check:
     computed: float | None
     is_mismatch: bool
     misprint: str
-    """Why the printed value is taken to be wrong."""
+    """The reason why the printed value is taken to be wrong, or "" if it is not."""
 
     @property
-    def verdict(self) -> str:
-        return "MISMATCH" if self.is_mismatch else "misprint" if self.misprint else "agrees"
+    def verdict(self) -> Agreement:
+        return Agreement.MISMATCH if self.is_mismatch else Agreement.MISPRINT if self.misprint else Agreement.AGREES
 
 
 def published() -> AsTyped:
@@ -38,6 +49,7 @@ def published() -> AsTyped:
 
 
 def recompute() -> list[Check]:
+    """Solve every published case, and return a check for each of its figures."""
     data = published()
     cases = [(source, case) for source in data["source"] for case in source["case"]]
     checks = []
@@ -59,14 +71,17 @@ def recompute() -> list[Check]:
 
 
 def validation_report(checks: Sequence[Check]) -> Report:
+    """Return the checks as a report, with a page for each source and one for the misprints."""
     verdicts = [check.verdict for check in checks]
-    counts = {"agree": "agrees", "known misprints": "misprint", "mismatches": "MISMATCH"}
+    counts = {"agree": Agreement.AGREES, "known misprints": Agreement.MISPRINT, "mismatches": Agreement.MISMATCH}
     sources = published()["source"]
 
-    def findings() -> list[Note]:
-        if "MISMATCH" in verdicts:
-            return [Note("Some figures do not match. Do not rely on this installation until the cause is known.", True)]
-        return [Note("Every published figure is reproduced on this machine, apart from the known misprints.")]
+    def conclusion() -> Note:
+        if Agreement.MISMATCH in verdicts:
+            text = "Some figures do not match. Do not rely on this installation until the cause is known."
+            return Note(text, warning=True, key="mismatch")
+        text = "Every published figure is reproduced on this machine, apart from the known misprints."
+        return Note(text, key="reproduced")
 
     def table(title: str) -> list[Block]:
         return [_table(title, [check for check in checks if check.source == title])]
@@ -83,7 +98,7 @@ def validation_report(checks: Sequence[Check]) -> Report:
 
     return Report(
         [KeyFigure(label, verdicts.count(verdict), style=Style.COUNT) for label, verdict in counts.items()],
-        findings,
+        list,
         [
             *(Page(s["title"], s["title"], partial(table, s["title"])) for s in sources),
             Page("Misprints", "Misprints", misprints),
@@ -91,16 +106,18 @@ def validation_report(checks: Sequence[Check]) -> Report:
         [f"{source['title']}: {source['credit']} {source['tolerance']}" for source in sources],
         title=f"ReliaGUI {__version__}",
         subject="Validation",
+        verdict=conclusion,
     )
 
 
 def manual_figures(checks: Sequence[Check]) -> str:
-    """The part of the manual's validation page that comes from the data, as Markdown."""
+    """Return the part of the manual's validation page that comes from the data, as Markdown."""
     data, counts = published(), Counter((check.source, check.verdict) for check in checks)
     lines = ["", "| Source | Agree | Misprints | Tolerance |", "|---|---|---|---|"]
     for source in data["source"]:
         title = source["title"]
-        lines.append(f"| {title} | {counts[title, 'agrees']} | {counts[title, 'misprint']} | {source['tolerance']} |")
+        agreeing, misprints = counts[title, Agreement.AGREES], counts[title, Agreement.MISPRINT]
+        lines.append(f"| {title} | {agreeing} | {misprints} | {source['tolerance']} |")
     lines += ["", "## Known misprints", "", *(f"- {reason}" for reason in data["misprints"].values())]
     lines += ["", "## Sources", "", *(f"- {source['title']}: {source['credit']}" for source in data["source"])]
     return "\n".join(lines) + "\n"
@@ -113,7 +130,7 @@ def _table(title: str, checks: Sequence[Check]) -> Table:
             check.figure,
             check.printed,
             "none" if check.computed is None else plain(check.computed, 9),
-            check.verdict,
+            check.verdict.value,
         ]
         for check in checks
     ]
@@ -123,6 +140,7 @@ def _table(title: str, checks: Sequence[Check]) -> Table:
 
 
 def _starting_point(source: AsTyped) -> AsTyped:
+    """Return the inputs of the example that a source's cases are changed from, if it names one."""
     if "example" not in source:
         return {}
     raw: AsTyped = study_file.parse((RESOURCES / "examples" / source["kind"] / source["example"]).read_bytes())[
@@ -132,7 +150,7 @@ def _starting_point(source: AsTyped) -> AsTyped:
 
 
 def _inputs(source: AsTyped, case: AsTyped) -> AsTyped:
-    """`law` gives every component of the example the same law."""
+    """Return the inputs that a published case changes. Its `law` gives every component of the example the same law."""
     inputs = dict(case.get("inputs", {}))
     if "law" in case:
         inputs["components"] = [{"name": row["name"], **case["law"]} for row in _starting_point(source)["components"]]
@@ -140,18 +158,17 @@ def _inputs(source: AsTyped, case: AsTyped) -> AsTyped:
 
 
 def _value(result: Any, key: str) -> float | None:
+    """Return the figure of a result that has this dotted key, such as "at_optimum.unavailability"."""
     for part in key.split("."):
-        result = (
-            result[int(part)]
-            if part.isdigit()
-            else result[part]
-            if isinstance(result, Mapping)
-            else getattr(result, part, None)
-        )
+        if part.isdigit():
+            result = result[int(part)]
+        else:
+            result = result[part] if isinstance(result, Mapping) else getattr(result, part, None)
     return None if result is None else float(result)
 
 
 def _agrees(computed: float | None, wanted: str, figure: AsTyped) -> bool:
+    """Return whether the computed figure is within the absolute and relative tolerance of the wanted one."""
     if wanted == "none" or computed is None:
         return wanted == "none" and computed is None
     return bool(

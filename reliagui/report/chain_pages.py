@@ -1,4 +1,4 @@
-"""The transition matrix and balance equations of any chain, as report tables."""
+"""Writes the transition matrix and the balance equations of any Markov chain as tables."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +7,9 @@ from reliagui.core.formatting import number, whole
 from reliagui.report.model import Block, Cell, Column, Note, OnDemand, Style, Table
 
 MATRIX_STATES = 1024
+"""The most states for which the matrix is shown in numbers."""
 SYMBOL_STATES = 64
+"""The most states for which it is shown in symbols."""
 
 
 class Transition(NamedTuple):
@@ -21,10 +23,12 @@ _CONVENTION = "Column j, row i holds the rate from state j to state i, so that A
 
 
 def too_many_states(what: str, most: int, size: int) -> list[Block]:
+    """Return the note that stands in the window in place of something that is too large to show."""
     return [Note(f"{what} is shown for up to {whole(most)} states, and this case has {whole(size)}.", window_only=True)]
 
 
 def _by_state(size: int, transitions: Sequence[Transition]) -> tuple[list[list[Transition]], list[list[Transition]]]:
+    """Return for each state the transitions that arrive in it, and those that leave it."""
     arriving: list[list[Transition]] = [[] for _ in range(size)]
     leaving: list[list[Transition]] = [[] for _ in range(size)]
     for transition in transitions:
@@ -39,6 +43,7 @@ def _sum_of(transitions: Sequence[Transition], bracketed: bool = False) -> str:
 
 
 def matrix_table(names: Sequence[str], transitions: Sequence[Transition], symbols: bool) -> Table:
+    """Return the matrix A of dp/dt = A·p, with rates per hour or with their `symbols`."""
     arriving, leaving = _by_state(len(names), transitions)
 
     def row(state: int) -> list[Cell]:
@@ -56,6 +61,7 @@ def matrix_table(names: Sequence[str], transitions: Sequence[Transition], symbol
 
 
 def equations_table(names: Sequence[str], transitions: Sequence[Transition], symbols: bool, note: str = "") -> Table:
+    """Return the steady-state balance equation of each state, and the normalisation as the last row."""
     arriving, leaving = _by_state(len(names), transitions)
 
     def factor(group: Sequence[Transition]) -> str:

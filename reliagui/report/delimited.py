@@ -1,4 +1,4 @@
-"""Tables as CSV or tab-separated text that a spreadsheet reads back as the same numbers and the same text."""
+"""Writes tables as CSV or tab-separated text that a spreadsheet reads back as the same numbers and text."""
 
 import csv
 import io
@@ -12,6 +12,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_delimited(rows: Iterable[Sequence[Cell]], delimiter: str, decimal_mark: str) -> str:
+    """Return the rows as lines of text, with every digit of each number."""
     output = io.StringIO()
     writer = csv.writer(output, delimiter=delimiter, lineterminator="\n" if delimiter == "\t" else "\r\n")
     for row in rows:
@@ -21,6 +22,7 @@ def as_delimited(rows: Iterable[Sequence[Cell]], delimiter: str, decimal_mark: s
 
 
 def without_guard(text: str) -> str:
+    """Return a text without the apostrophe that was put before it to keep it from running as a formula."""
     return text[1:] if text.startswith("'") and text[1:].lstrip().startswith(_FORMULA_STARTS) else text
 
 
@@ -36,10 +38,11 @@ def _text(cell: Cell, decimal_mark: str) -> str:
         return "∞" if cell > 0 else "−∞"
     text = repr(float(cell)).removesuffix(".0").upper()
     # 0 after three decimals keeps "1,234" from being taken for a thousand by a reader without a locale.
-    ambiguous = decimal_mark == "," and len(text.partition(".")[2]) == 3 and "E" not in text
-    return text.replace(".", decimal_mark) + "0" * ambiguous
+    if decimal_mark == "," and len(text.partition(".")[2]) == 3 and "E" not in text:
+        text += "0"
+    return text.replace(".", decimal_mark)
 
 
 def as_csv(rows: Iterable[Sequence[Cell]], decimal_mark: str) -> bytes:
-    """With the byte-order mark and the separator that Excel expects under this decimal mark."""
+    """Return a CSV file with the byte-order mark, and with the separator that Excel expects for this decimal mark."""
     return as_delimited(rows, ";" if decimal_mark == "," else ",", decimal_mark).encode("utf-8-sig", errors="replace")

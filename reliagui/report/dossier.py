@@ -58,6 +58,7 @@ class Contents:
 
 
 def section_of(page: Page) -> Section:
+    """Return the section of a document that a page belongs to."""
     sections = {Role.COMPARISON: Section.COMPARISON, Role.TOOL: Section.TOOLS, Role.APPENDIX: Section.APPENDIX}
     return sections.get(page.role, Section.RESULTS)
 
@@ -99,7 +100,7 @@ class Chapter:
 
     @cached_property
     def why(self) -> tuple[Page, Chart | Gantt] | None:
-        """The first chart on the pages that explain the verdict, or failing those on any other."""
+        """The chart that shows why the verdict is what it is, with its page. Failing such a chart, the first."""
         pages = [page for page in self.pages_in(Section.RESULTS) if Role.MIRROR not in page.role]
         for page in sorted(pages, key=lambda page: Role.WHY not in page.role):
             for block in self.blocks(page):
@@ -109,7 +110,7 @@ class Chapter:
 
     @cached_property
     def key_tables(self) -> list[Table]:
-        """The results that a summary has: the first table of each key page."""
+        """The tables of results in a summary, which are the first table of each key page."""
         pages = (page for page in self.report.pages if Role.KEY in page.role)
         firsts = (next((b for b in self.blocks(page, ALL_PICTURES) if isinstance(b, Table)), None) for page in pages)
         return [table for table in firsts if table and table.rows]
@@ -121,7 +122,7 @@ class Chapter:
 
     @cached_property
     def tool_blocks(self) -> list[Block]:
-        """What a summary has of each tool that is set up: its first chart, or else its first table, and a ranking."""
+        """What a summary shows of each tool: its first chart or else its first table, and any ranking."""
         chosen: list[Block] = []
         for page in self.pages_in(Section.TOOLS):
             kinds = (Chart, Table, Problem)
@@ -165,11 +166,14 @@ class Dossier:
         else:
             text = f"Only {listed(passing, 3)} meet their targets."
         unsure = [name for name, note in judged if note.is_unsure]
-        return [with_unsure_cases(Note(text, key="comparison_verdict"), unsure), *comparison.extremes]
+        return [with_unsure_cases(Note(text, key="comparison_verdict"), unsure, passing), *comparison.extremes]
 
     @cached_property
     def leader(self) -> Chapter:
-        """The case that the document is about: one with a target, one of a comparison, or one that others feed."""
+        """The case that the document is about.
+
+        A case with a target comes first, then one that is compared, and then one that takes inputs from others.
+        """
 
         def weight(chapter: Chapter) -> tuple[bool, ...]:
             verdict = chapter.conclusion.verdict

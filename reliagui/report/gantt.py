@@ -1,4 +1,4 @@
-"""A year of planned work as bars, over the capacity that it leaves and each week's load and risk."""
+"""The data of a Gantt chart: a year of overhauls, over the capacity that they leave and each week's load and risk."""
 
 from __future__ import annotations
 
@@ -15,17 +15,23 @@ WEEKLY_RISK = "hours_lost_by_week"
 
 
 class Bar(NamedTuple):
+    """One overhaul of one machine."""
+
     lane: int
+    """The index of its lane."""
     name: str
     label: str
-    """Tells it from the others of its lane."""
+    """The short text that tells it from the other bars of its lane."""
     week: int
-    """From 1."""
+    """The week in which it starts, counted from 1."""
     hours: float
     is_pinned: bool
+    """Whether the user has fixed its week. The planner places the others."""
 
 
 class Lane(NamedTuple):
+    """One row of the chart, which holds the overhauls of a group of like machines."""
+
     name: str
     window: tuple[int, int] | None = None
     """The first and last week for bars that are not pinned."""
@@ -36,28 +42,30 @@ Edit = Callable[[dict[str, Any]], dict[str, Any]]
 
 @dataclass(frozen=True, eq=False)
 class Gantt:
+    """A Gantt chart of one year, with the functions that let the user move its bars."""
+
     title: str
     lanes: Sequence[Lane]
     bars: Sequence[Bar]
     year_h: int
     start: datetime.datetime | None
     capacity: Sequence[tuple[float, float]]
-    """Hours into the year, and the MW that are not on overhaul from then on."""
+    """The steps of capacity: the hour of the year at which each begins, and the MW that are not on overhaul."""
     least_capacity: Sequence[float]
-    """By week, as are the next two, which are empty without a load."""
+    """The least MW of each week. `peaks` and `hours_lost` are also by week, and are empty without a load."""
     peaks: Sequence[float]
     hours_lost: Sequence[float]
     pinning: Callable[[Sequence[Bar]], Edit]
-    """The change to the case that pins the pinned ones of these bars, and no others."""
+    """Returns the edit of the case that pins exactly those of these bars that are marked as pinned."""
     objection: Callable[[Sequence[Bar]], str]
-    """Why they cannot be pinned so, if they cannot."""
+    """Returns the reason why the bars cannot be pinned like this, or "" if they can."""
     redrawn: Callable[[Any], Sequence[float]] | None = None
-    """`hours_lost` in the result of a draw, which keeps the bars where they are."""
+    """Returns `hours_lost` from the result of one draw, in which the bars stay where they are."""
     band: tuple[Sequence[float], Sequence[float]] | None = None
-    """By week, the 5th and 95th percentiles of `hours_lost`."""
+    """The 5th and 95th percentiles of `hours_lost`, by week."""
     band_label: str = ""
     years: str = ""
-    """Names the years of a longer load. Each week then has their highest peak and their mean of `hours_lost`."""
+    """The years of a longer load, in words. Each week then has their highest peak and their mean `hours_lost`."""
 
     @property
     def peak_label(self) -> str:
@@ -72,25 +80,25 @@ class Gantt:
         return len(self.least_capacity)
 
     def pieces(self, week: int, hours: float) -> list[tuple[float, float]]:
-        """Start and end in hours. What passes the year's end goes on at its start."""
+        """Return the start and end of a bar in hours. What passes the year's end is a second piece at its start."""
         start = (week - 1) * WEEK_H
         over = start + hours - self.year_h
         return [(start, self.year_h), (0, over)] if over > 0 else [(start, start + hours)]
 
     def weeks_of(self, bar: Bar) -> list[int]:
-        """Every week that it touches, in order."""
+        """Return every week that the bar touches, in order."""
         spans = ((int(start // WEEK_H), -int(-end // WEEK_H)) for start, end in self.pieces(bar.week, bar.hours))
         return list(dict.fromkeys(week + 1 for first, stop in spans for week in range(first, min(stop, self.weeks))))
 
     def date(self, hours: float) -> str:
-        """Empty without dates, and without its year if the chart stands for several years."""
+        """Return the date of an hour of the year, or "" without dates. A chart of several years omits the year."""
         if self.start is None:
             return ""
         day = self.start + datetime.timedelta(hours=hours)
         return f"{day.day} {day:%b}" if self.years else f"{day.day} {day:%b %Y}"
 
     def dates_of(self, bar: Bar) -> tuple[str, str]:
-        """Its first and last day."""
+        """Return the first and the last day of a bar."""
         start = (bar.week - 1) * WEEK_H
         return self.date(start), self.date(start + max(0.0, bar.hours - 1 / 3600))
 

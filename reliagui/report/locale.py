@@ -1,4 +1,4 @@
-"""The reader's marks for decimals and thousands."""
+"""Asks Qt for the reader's marks for decimals and thousands."""
 
 from PySide6.QtCore import QLocale
 
@@ -6,6 +6,9 @@ from reliagui.core import formatting
 
 
 def follow_locale() -> None:
-    """Digits stay Western, so the marks that belong to other digits are not taken."""
+    """Write numbers with the marks of the system's locale from now on.
+
+    Digits stay Western, so the marks that belong to other scripts of digits are not taken.
+    """
     decimal, thousands = QLocale().decimalPoint(), QLocale().groupSeparator()
     formatting.use_marks(*((decimal, thousands) if decimal in (".", ",") and thousands else ()))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of one background. `tones` are those of series and shapes, in the order of the names below."""
+
     paper: str
     ink: str
     muted: str

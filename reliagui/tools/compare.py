@@ -20,9 +20,10 @@ from reliagui.tools.differences import differing_inputs
 from reliagui.tools.uncertainty.bands import finish
 from reliagui.tools.uncertainty.comparing import Contest, Verdicts
 
-GROUP, FIRST_PAGE = "Compare", "Key figures compared"
+_KEY_FIGURES = "Key figures compared"
 _INVITATION = "Tick the cases to compare this one with. To try a change, Duplicate this case first."
 _EARLY_DRAWS = 64
+"""The draws of each verdict that are solved before the slower comparison, so that a doubt shows soon."""
 
 
 class Comparison:
@@ -38,10 +39,10 @@ class Comparison:
         `own` are the pages of the first case, from which the curves are chosen. Without `with_chances`, the first page
         leaves out how often one case beats another in the draws.
         """
-        page = partial(Page, GROUP, role=Role.COMPARISON)
+        page = partial(Page, "Compare", role=Role.COMPARISON)
         figures = partial(self._or_invitation, partial(self._figures, with_chances))
         pages = [
-            page(FIRST_PAGE, figures, draws=self._draws if with_chances else None, key=KEY_FIGURES_COMPARED),
+            page(_KEY_FIGURES, figures, draws=self._draws if with_chances else None, key=KEY_FIGURES_COMPARED),
             page("Inputs that differ", partial(self._or_invitation, self._inputs), key="inputs_that_differ"),
         ]
         if curves := [page.identifier for page in own if page.overlay][:2]:
@@ -88,6 +89,7 @@ class Comparison:
         return Verdicts(self._results if self._kind.compared else ())
 
     def _conclusion(self, with_chances: bool) -> list[Block]:
+        """Return the kind's own conclusion, with the doubts that the draws and dependent parts raise."""
         if not self._kind.compared:
             return []
         if not with_chances:
@@ -128,7 +130,7 @@ class Comparison:
         notes = [f"Each change is from {first_name}."]
         notes += (f"The figures of {name} are not sure, because {why}." for name, why in self._dependences.items())
         styles = [figure.style for figure in compared.figures]
-        return Table(FIRST_PAGE, columns, rows, " ".join(notes), row_styles=styles, key=KEY_FIGURES_COMPARED)
+        return Table(_KEY_FIGURES, columns, rows, " ".join(notes), row_styles=styles, key=KEY_FIGURES_COMPARED)
 
     def _inputs(self) -> list[Block]:
         studies = [result.study for result in self._results]

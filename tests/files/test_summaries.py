@@ -120,8 +120,8 @@ def test_cases_without_a_verdict_are_ranked_by_their_leading_figure(capacities, 
         ((0.1, 0.001), 'Only "B" meets its target.'),
         ((0.001, 0.1, 0.002), 'Only "A" and "C" meet their targets.'),
         ((0.1, 0.2), "No case meets its target."),
-        ((0.1, "0.004 to 0.02"), 'Only "B" meets its target. However, it is not sure that "B" meets its target.'),
-        ((0.001, "0.004 to 0.02"), 'Each case meets its target. However, it is not sure that "B" meets its target.'),
+        ((0.1, "0.004 to 0.02"), 'Only "B" meets its target. However, that is not sure.'),
+        ((0.001, "0.004 to 0.02"), 'Each case meets its target. However, that is not sure for "B".'),
     ],
 )
 def test_schemes_with_targets_lead_with_those_that_meet_them(qapp, chances, sentence):
@@ -265,9 +265,9 @@ JUDGED = {"load": 100, "lole_target": "3 h"}
 @pytest.mark.parametrize(
     ("counts", "sentence"),
     [
-        ((3, 3), '⚠ Every case meets the target. However, it is not sure that "A" and "B" meet their targets.'),
-        ((4, 3), '⚠ Every case meets the target. However, it is not sure that "B" meets its target.'),
-        ((2, 3), 'Only "B" meets the target. However, it is not sure that "B" meets its target.'),
+        ((3, 3), "⚠ Every case meets the target. However, that is not sure."),
+        ((4, 3), '⚠ Every case meets the target. However, that is not sure for "B".'),
+        ((2, 3), 'Only "B" meets the target. However, that is not sure.'),
         ((4, 5), "✔ Every case meets the target."),
         ((2, 4), 'Only "B" meets the target.'),
     ],
@@ -284,10 +284,7 @@ def test_a_pass_is_not_sure_either_for_a_compared_case_that_the_report_leaves_ou
     content = stations(("A", first), ("B", {"machines": [NARROW_PASS], **JUDGED}))
     report = Project(content).reports()[0]
     (comparison,) = exports.dossier_of(content, [report]).comparisons
-    assert (
-        comparison.conclusion[0].text
-        == 'Every case meets the target. However, it is not sure that "B" meets its target.'
-    )
+    assert comparison.conclusion[0].text == 'Every case meets the target. However, that is not sure for "B".'
     page = next(page for page in report.pages if page.title == "Key figures compared")
     assert 'by "B" in 6 of 10 draws' in page.blocks()[1].text
 
@@ -388,12 +385,12 @@ def test_a_printed_year_names_every_machine_at_its_least_height(qapp, count):
 
     from reliagui.report.charts.gantt_figure import GanttDrawing
     from reliagui.report.palette import LIGHT
-    from reliagui.report.pdf.pictures import _CHART_DPI, heights_of
+    from reliagui.report.pdf.pictures import CHART_DPI, heights_of
 
     machines = [machine(f"G{n}", overhaul="1 wk", overhaul_weeks=[n + 1]) for n in range(count)]
     (report,) = Project(stations(("A", {"machines": machines, "load": 50}))).reports()
     (gantt,) = report.pages[0].blocks()
-    drawing = GanttDrawing(Figure((8, heights_of(gantt)[0] / _CHART_DPI)))
+    drawing = GanttDrawing(Figure((8, heights_of(gantt)[0] / CHART_DPI)))
     drawing.show(gantt, LIGHT)
     assert len(drawing.lanes.get_yticks()) == count
 

@@ -25,9 +25,9 @@ def test_only_a_pass_is_doubted(passed):
 
 def test_the_unsure_cases_of_a_comparison_are_named():
     verdict = Note("All pass.", passed=True)
-    assert with_unsure_cases(verdict, []) == verdict
-    assert with_unsure_cases(verdict, ["A"]).marked == "⚠ All pass. However, it is not sure that A meets its target."
-    assert with_unsure_cases(verdict, ["A", "B"]).text.endswith("that A and B meet their targets.")
+    assert with_unsure_cases(verdict, [], ["A", "B"]) == verdict
+    assert with_unsure_cases(verdict, ["A"], ["A", "B"]).marked == "⚠ All pass. However, that is not sure for A."
+    assert with_unsure_cases(verdict, ["A", "B"], ["A", "B"]).text == "All pass. However, that is not sure."
 
 
 def test_plain_findings_are_joined_and_the_others_stand_alone():

@@ -1,4 +1,4 @@
-"""Export to Excel, PDF and Open-PSA."""
+"""The commands that export to Excel, PDF and Open-PSA."""
 
 from collections.abc import Callable
 
@@ -19,12 +19,14 @@ from reliagui.report.diagrams.painter import font_family
 
 
 class ExportCommands:
+    """Asks what to export and where, and writes the file in the background."""
+
     def __init__(
         self, window: QWidget, document: Document, focus: Callable[[], CaseId | None], announce: Callable[[str], None]
     ):
         self._window, self._document, self._focus, self._announce = window, document, focus, announce
         self._titles: dict[tuple[str, frozenset[tuple[str, str]]], str] = {}
-        """Of the reports that were saved, by the file's path and their cases."""
+        """The titles that the user gave to reports, by the file's path and the cases of each."""
 
     def to_excel(self) -> None:
         self._report(is_pdf=False)
@@ -68,7 +70,7 @@ class ExportCommands:
         dialog.deleteLater()
 
     def _remember(self, dialog: ExportDialog, is_pdf: bool) -> None:
-        """The file takes the title only of a report on all of it."""
+        """Keep the author, the paper and the title. The file takes the title only of a report on all of it."""
         cover, content = dialog.cover, self._document.content
         QSettings().setValue("author", cover["author"])
         if is_pdf:
@@ -80,6 +82,7 @@ class ExportCommands:
         self._document.edit("title and author", with_value(content, ("author",), cover["author"] or None))
 
     def _save(self, kind: str, suffix: str, name: str, render: Callable[[], bytes]) -> bool:
+        """Ask for a file name and write what `render` returns. Return whether the file was written."""
         path = dialogs.file_to_save(self._window, kind, name, kind, suffix)
         if path is None:
             return False

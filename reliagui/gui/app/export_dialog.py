@@ -26,7 +26,7 @@ from reliagui.report.dossier import Contents, Section
 from reliagui.studies.kinds import kind_named
 
 Titles = Mapping[frozenset[tuple[str, str]], str]
-"""By the kinds and names of a report's cases."""
+"""The titles that the user gave to earlier reports, by the kinds and names of their cases."""
 _PAUSE_MS = 250
 _ONLY_IN_PDF = {Section.DIAGRAM}
 _EXTENTS = {
@@ -35,6 +35,7 @@ _EXTENTS = {
     (False, True): "The decision, the inputs as numbers and the main results, in at most five sheets a case.",
     (False, False): "A sheet for every table and chart.",
 }
+"""What an export holds, by whether it is a PDF and whether it is a summary."""
 
 
 class ExportDialog(QDialog):
@@ -47,6 +48,7 @@ class ExportDialog(QDialog):
         self.project, self._is_pdf, self._titles = Project(document.content), is_pdf, titles
         work = Project(document.work())
         self._work = {_known_as(work, case) for case in work.cases}
+        """The kinds and names of the user's own cases. An example that is merely open is not one."""
         self._offered = [c for c in self.project.cases if c == in_view or _known_as(self.project, c) in self._work]
 
         self.summary, self.full = QRadioButton("&Summary"), QRadioButton("&Full")
@@ -77,6 +79,7 @@ class ExportDialog(QDialog):
 
     @property
     def chosen(self) -> frozenset[tuple[str, str]]:
+        """The kinds and names of the ticked cases."""
         return frozenset(_known_as(self.project, case) for case in self.cases)
 
     @property
@@ -93,7 +96,7 @@ class ExportDialog(QDialog):
         return {"title": self.title.text().strip(), "author": self.author.text().strip()}
 
     def _case_list(self, in_view: CaseId | None) -> QListWidget:
-        """The case in view is ticked, with those that it is compared with."""
+        """Return the list of cases. The case in view is ticked, with those that it is compared with."""
         cases = QListWidget()
         cases.setAccessibleName("Cases")
         cases.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -139,7 +142,7 @@ class ExportDialog(QDialog):
             signal.connect(self._changed)
 
     def _tick_all(self, is_on: bool) -> None:
-        """An example that is merely in view is no part of the file."""
+        """Tick or untick the user's own cases. An example that is merely in view is no part of the file."""
         for number, case in enumerate(self._offered):
             ticked = is_on and _known_as(self.project, case) in self._work
             self.case_list.item(number).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
@@ -158,7 +161,7 @@ class ExportDialog(QDialog):
         self.pause.start()
 
     def _own_title(self) -> str:
-        """The one last given to these cases. The file's is for a report on all the kinds of study that it holds."""
+        """Return the title last given to these cases, or the file's if they cover all its kinds of study."""
         if self.chosen in self._titles:
             return self._titles[self.chosen]
         covers_file = self.chosen <= self._work and {k for k, _ in self.chosen} == {k for k, _ in self._work}

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from reliagui.core.formatting import counted, percent
+from reliagui.core.formatting import counted, whole_percent
 from reliagui.core.problems import Refusal
 from reliagui.gui.document.runner import Job, Runner, Work
 from reliagui.gui.widgets.basic import Label, column
@@ -20,6 +20,8 @@ _PAGE_WIDTH, _MOST_PAGES = 500, 40
 
 
 class Preview(QWidget):
+    """A list that fills with pages or with names of sheets, under a line that says how many there are."""
+
     def __init__(self) -> None:
         super().__init__()
         self.runner = Runner(self)
@@ -40,6 +42,7 @@ class Preview(QWidget):
         self.status.say(reason)
 
     def show_pages(self, lay_out: Callable[[], "Pages"]) -> None:
+        """Call `lay_out` in the background, and show each page as soon as it is painted."""
         ratio = self.devicePixelRatioF()
         self.items.setMinimumWidth(_PAGE_WIDTH + 40)
         self.items.setSpacing(6)
@@ -48,12 +51,14 @@ class Preview(QWidget):
 
         def work() -> Iterator[Callable[[], None]]:
             pages = lay_out()
-            shown = f", of which the first {_MOST_PAGES} are shown" * (len(pages) > _MOST_PAGES)
+            status = counted(len(pages), "page")
+            if len(pages) > _MOST_PAGES:
+                status = f"{status}, of which the first {_MOST_PAGES} are shown"
             for index in range(min(len(pages), _MOST_PAGES)):
                 image = pages.picture(index, round(_PAGE_WIDTH * ratio))
                 image.setDevicePixelRatio(ratio)
                 if not index:
-                    yield partial(self._begin, counted(len(pages), "page") + shown)
+                    yield partial(self._begin, status)
                 yield partial(self._add_page, image)
 
         self._start(work)
@@ -75,7 +80,7 @@ class Preview(QWidget):
         if not (job := self.runner.job):
             self._pulse.stop()
         elif job.activity:
-            self.status.say(f"{job.activity}…" + (f" {percent(round(job.fraction, 2))}" if job.fraction else ""))
+            self.status.say(f"{job.activity}…" + (f" {whole_percent(job.fraction)}" if job.fraction else ""))
 
     def _begin(self, status: str) -> None:
         self._pulse.stop()

@@ -195,7 +195,7 @@ class ValidationWindow(QDialog):
         self.setLayout(layout)
         self.resize(1060, 640)
         self.headline.show_figures(report.figures)
-        findings.show_messages(report.findings())
+        findings.show_messages(report.conclusion().notes)
         self.picker.offer(pages, pages[0].title)
         self.picker.picked.connect(self._turn)
         self._turn()

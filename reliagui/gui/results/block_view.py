@@ -1,3 +1,5 @@
+"""The base classes of the views that show one block of a page."""
+
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -15,6 +17,7 @@ class BlockView(QWidget):
     """A chart, table or diagram under its title, with its commands in a menu and on right-click."""
 
     def arrange(self, body: QWidget, commands: Sequence[QAction], shown: Sequence[QAction] = ()) -> None:
+        """Lay out the title, the `body` and the note. The `shown` commands also get a button beside the title."""
         self.title = ElidedLabel(bold=True)
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.note = Label(tone="muted", wrap=True, scale=0.92)
@@ -39,7 +42,7 @@ class BlockView(QWidget):
         raise NotImplementedError
 
     def select(self, key: str) -> None:
-        """Pick out what belongs to a key, if anything does."""
+        """Highlight what belongs to a key, if anything does."""
 
 
 class PictureView(BlockView):
@@ -55,4 +58,5 @@ class PictureView(BlockView):
         save_as(self, self.title.text(), f".{image_format}", partial(self._image, image_format))
 
     def _image(self, image_format: str) -> bytes:
+        """Return the picture as a "png" or "svg" file."""
         raise NotImplementedError

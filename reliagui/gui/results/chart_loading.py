@@ -1,3 +1,5 @@
+"""Loads Matplotlib at a time when the window need not wait for it."""
+
 import sys
 from functools import cache
 from importlib import import_module
@@ -6,7 +8,10 @@ from typing import Any
 
 @cache
 def load_charts() -> None:
-    """Matplotlib spends much of its loading on the docstring of each class's `set`, which no one reads in a window."""
+    """Import the modules that draw charts. A background job calls this.
+
+    Matplotlib spends much of its loading on the docstring of each class's `set`, so that work is switched off.
+    """
     artist: Any = import_module("matplotlib.artist")
     artist.Artist._update_set_signature_and_docstring = classmethod(lambda _: None)
     artist.kwdoc = lambda _: ""
@@ -14,10 +19,10 @@ def load_charts() -> None:
 
 
 def load_what_no_job_may() -> None:
-    """Call it before any job starts.
+    """Import the one library that a background job must never be the first to load. Call it before any job.
 
-    This library asks for the interpreter lock while Windows holds its loader lock. Qt asks for the two in the other
-    order, as when it starts a timer, so a job that loaded it could freeze the window for good.
+    Matplotlib's font library asks for the interpreter lock while Windows holds its loader lock. Qt asks for the two
+    locks in the other order, as when it starts a timer, so the window could freeze for good.
     """
     if sys.platform == "win32":
         import_module("matplotlib.ft2font")

@@ -18,10 +18,13 @@ from reliagui.report.model import Chart, Style
 
 
 class ChartView(PictureView):
+    """Shows a `Chart`."""
+
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
         self._log_choice: dict[str, bool] = {}
+        """Whether the user chose a logarithmic axis, by the title of the chart."""
         self._dragging = False
         self.canvas: Any = FigureCanvas()
         self.canvas.setMinimumWidth(200)
@@ -69,7 +72,7 @@ class ChartView(PictureView):
         self._ask_for_room()
 
     def _ask_for_room(self) -> None:
-        """The page scrolls before a chart is squeezed flat."""
+        """Set the least height of the chart, so that the page scrolls before the chart is squeezed flat."""
         self.canvas.setMinimumHeight(round(self.drawing.least_inches * DOTS_PER_INCH))
 
     def _toggle_log(self) -> None:
@@ -87,6 +90,7 @@ class ChartView(PictureView):
         self._zoom((box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2, factor)
 
     def _zoom(self, x: float, y: float, factor: float) -> None:
+        """Zoom about a point in pixels. A factor below 1 zooms in."""
         axes = self.drawing.axes
         corners = (axes.bbox.get_points() - (x, y)) * factor + (x, y)
         (left, bottom), (right, top) = axes.transData.inverted().transform(corners)

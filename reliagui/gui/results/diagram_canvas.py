@@ -33,12 +33,15 @@ _LONGEST_IMAGE_SIDE = 8000
 
 
 class DiagramCanvas(QGraphicsView):
+    """A view that paints the diagram as its background, so a large diagram needs no item for each shape."""
+
     picked = Signal(str)
+    """The key of the shape or connector that the user clicked, or "" for empty paper."""
     typed = Signal(str)
     """A letter was typed while something is selected."""
 
     def __init__(self, least_scale: float = 0.3) -> None:
-        """It fits the diagram into view, but not below `least_scale`, until the user zooms."""
+        """The canvas fits the diagram into view, but not below `least_scale`, until the user zooms."""
         super().__init__()
         self.setScene(QGraphicsScene(self))
         self.diagram = Diagram("", [])
@@ -66,6 +69,7 @@ class DiagramCanvas(QGraphicsView):
         ]
 
     def show_diagram(self, diagram: Diagram, refit: bool = False, hold_still: bool = False) -> None:
+        """Show a diagram. `refit` ends the user's zoom, and `hold_still` keeps the view where it is."""
         self.diagram = diagram
         bounds, visible = (
             QRectF(*diagram.bounds()),
@@ -87,6 +91,7 @@ class DiagramCanvas(QGraphicsView):
         self.ensureVisible(QRectF(shape.x, shape.y, min(shape.width, 160), min(shape.height, 80)), 10, 10)
 
     def fit(self, whole: bool = False) -> None:
+        """Scale the diagram to the view. Unless it is to be `whole`, it stays large enough to be read."""
         room, bounds = self.maximumViewportSize(), QRectF(*self.diagram.bounds())
         self.setSceneRect(bounds)
         scale = min((room.width() - 4) / (bounds.width() or 1), (room.height() - 4) / (bounds.height() or 1), 1.15)
@@ -104,6 +109,7 @@ class DiagramCanvas(QGraphicsView):
         return point.x(), point.y()
 
     def shape_at(self, position: QPoint) -> Shape | None:
+        """Return the smallest shape at this place that has a key or a tooltip."""
         point = self.scene_point(position)
         found = [shape for shape in self.diagram.shapes if (shape.key or shape.tooltip) and shape.contains(point)]
         return min(found, key=lambda shape: shape.width * shape.height, default=None)
@@ -115,7 +121,7 @@ class DiagramCanvas(QGraphicsView):
         return link if distance * self.transform().m11() < 7 else None
 
     def copy(self) -> None:
-        """What Edit > Copy does here."""
+        """Copy the picture. The menu's Edit > Copy calls this on the widget that has the focus."""
         self.copy_picture()
 
     def copy_picture(self) -> None:
@@ -187,6 +193,7 @@ class DiagramCanvas(QGraphicsView):
 
 
 def _distance(link: Connector, point: Point) -> float:
+    """Return the distance from a point to a connector, which is 0 on its label."""
     if link.label_at and math.dist(link.label_at, point) < 9:
         return 0
 

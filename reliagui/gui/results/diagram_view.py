@@ -1,4 +1,7 @@
+"""Shows a diagram as a block of a page, or enlarged in a dialog."""
+
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialog, QToolButton, QWidget
 
 from reliagui.gui.results.block_view import BlockView
@@ -7,48 +10,44 @@ from reliagui.gui.widgets.basic import action, button, column
 from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Diagram
 
+_FEW_ARCS = 12
+
 
 class DiagramView(BlockView):
     picked = Signal(str)
+    """The key of the shape that the user clicked."""
 
     def __init__(self, can_enlarge: bool = True) -> None:
         super().__init__()
         self.canvas = DiagramCanvas()
         self.canvas.picked.connect(self.picked)
-        shown = [self.canvas.fit_action]
-        if can_enlarge:
-            shown.append(
-                action(
-                    self,
-                    "Enlarge",
-                    lambda: enlarge(self, self.canvas.diagram),
-                    None,
-                    "Fill the window",
-                    icon=Icon.ENLARGE,
-                )
-            )
+        shown = [self.canvas.fit_action, _enlarge_action(self.canvas)] if can_enlarge else [self.canvas.fit_action]
         self.arrange(self.canvas, self.canvas.picture_actions, shown)
 
     def show_block(self, block: Diagram) -> None:
         self.canvas.show_diagram(block, refit=block.title != self.canvas.diagram.title)
-        picking = " Click a state to pick out its arcs." * any(
-            link.arrow for link in block.links[:1] if len(block.links) > 12
-        )
-        self.caption(block.title, block.note + picking)
+        if len(block.links) > _FEW_ARCS and block.links[0].arrow:
+            self.caption(block.title, f"{block.full_note} Click a state to pick out its arcs.")
+        else:
+            self.caption(block.title, block.full_note)
 
     def select(self, key: str) -> None:
         self.canvas.select(key)
 
 
 def view_buttons(canvas: DiagramCanvas) -> list[QToolButton]:
-    """Fit and Enlarge, for a diagram inside an editor."""
-    larger = action(
+    """Return the buttons Fit and Enlarge, for a diagram inside an editor."""
+    return [button(canvas.fit_action, labelled=False), button(_enlarge_action(canvas), labelled=False)]
+
+
+def _enlarge_action(canvas: DiagramCanvas) -> QAction:
+    return action(
         canvas, "Enlarge", lambda: enlarge(canvas, canvas.diagram), None, "Fill the window", icon=Icon.ENLARGE
     )
-    return [button(canvas.fit_action, labelled=False), button(larger, labelled=False)]
 
 
 def enlarge(parent: QWidget, diagram: Diagram) -> None:
+    """Open the diagram in a dialog that fills the window."""
     dialog, view = QDialog(parent.window()), DiagramView(can_enlarge=False)
     dialog.setWindowTitle(diagram.title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

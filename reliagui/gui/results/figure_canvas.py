@@ -1,3 +1,5 @@
+"""The Qt widget on which Matplotlib draws."""
+
 from typing import Any
 
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
@@ -11,7 +13,7 @@ DOTS_PER_INCH = 100
 
 
 class FigureCanvas(FigureCanvasQTAgg):
-    """Its first drawing waits for a turn of the event loop of its own, by when the page has given it its size."""
+    """A canvas whose first drawing waits for one turn of the event loop, by when the page has given it its size."""
 
     def __init__(self, always_waits: bool = False) -> None:
         """`always_waits` is for a figure so slow that to build and draw it in one turn would stall the window."""

@@ -22,16 +22,19 @@ _TALLEST = 6000
 
 
 class GanttView(PictureView):
+    """Shows a `Gantt`, and turns the user's moves of its bars into edits of the case."""
+
     edited = Signal(str, object)
-    """What to call the edit, and the function that makes it on the case."""
+    """The name of an edit, and the function that makes it on the case."""
 
     def __init__(self) -> None:
         super().__init__()
         self.gantt: Gantt | None = None
         self.bars: list[Bar] = []
-        """With the edits whose results have not come yet."""
+        """The bars on show, including the edits whose results have not come yet."""
         self.selected: int | None = None
         self._grabbed_at: float | None = None
+        """During a drag, the place on the time axis where it began. `_shift` is its length in weeks."""
         self._shift = 0
         self.canvas: Any = FigureCanvas(always_waits=True)
         self.canvas.setAccessibleName("Overhauls through the year")
@@ -93,7 +96,7 @@ class GanttView(PictureView):
         self.drawing.draw_bars()
 
     def _paint_bars(self) -> None:
-        """The axes and their text take most of the time to draw, and do not change while a bar moves."""
+        """Paint only the bars again. The axes take most of the time to draw, and a move leaves them alone."""
         if self._without_bars is None:
             self.canvas.draw_idle()
             return
@@ -115,18 +118,15 @@ class GanttView(PictureView):
             move.setEnabled(bool(bars))
         if not bars:
             said = "Enter an overhaul in the table of machines, such as 3 wk, and it is planned here."
+        elif objection:
+            said = sentence(f"Not moved: {objection}")
         else:
-            said = (
-                sentence(f"Not moved: {objection}")
-                if objection
-                else f"{self.gantt.described(chosen)}."
-                if chosen
-                else _HOW
-            )
+            said = f"{self.gantt.described(chosen)}." if chosen else _HOW
         self.caption(self.gantt.title, said)
         self.canvas.setAccessibleDescription(said)
 
     def _commit(self, bars: list[Bar], label: str) -> None:
+        """Ask for these bars to be pinned in the case, or say why they cannot be."""
         assert self.gantt
         if objection := self.gantt.objection(bars):
             self._refresh(objection)
@@ -163,7 +163,7 @@ class GanttView(PictureView):
             self._refresh()
 
     def _nudge(self, direction: int) -> None:
-        """It jumps over the weeks in which too many would be out."""
+        """Move the selected bar by a week, or further if too many machines would be out in the weeks between."""
         if self.gantt is None or self.selected is None:
             self._choose_next(1)
             return
@@ -217,6 +217,7 @@ class GanttView(PictureView):
 
 
 def _week_reading(gantt: Gantt, x: float) -> str:
+    """Return the tooltip of the week at this place on the time axis."""
     index = min(max(math.floor(x), 1), gantt.weeks) - 1
     figures: Sequence[tuple[str, Sequence[float], str]] = (
         ("Least capacity", gantt.least_capacity, "MW"),

@@ -12,12 +12,15 @@ from reliagui.report.model import KeyFigure
 
 _MOST_FIGURES = 5
 _SCALES = (1.7, 1.5, 1.3, 1.15, 1, 0.85)
+"""The sizes of type that are tried for the values, as multiples of the usual size."""
 _SMALLEST_FOR_NAMES = 1.15
-"""Below this the names give way, and not the numbers."""
+"""At this size the names wrap more tightly, before the values shrink any further."""
 _GAP = 12
 
 
 class Headline(QWidget):
+    """Shows the key figures side by side."""
+
     def __init__(self) -> None:
         super().__init__()
         self.figures: Sequence[KeyFigure] = ()
@@ -50,7 +53,7 @@ class Headline(QWidget):
         self._fit()
 
     def show_ranges(self, texts: Sequence[str]) -> None:
-        """Such as "9 to 31", in the order of the figures. Without any, their line is given to the findings."""
+        """Show the band of each figure, such as "9 to 31". Without any, their line is given to the findings."""
         for position, line in enumerate(self.ranges):
             line.say(texts[position] if position < len(texts) else "")
             line.setVisible(bool(line.text()))
@@ -60,7 +63,7 @@ class Headline(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """A number is never clipped: the type shrinks until all of them fit."""
+        """Choose the size of type and the widths of the columns, so that no number is ever clipped."""
         font, room = self.font(), self.width() - _GAP * (len(self.figures) - 1)
         font.setBold(True)
         names = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]

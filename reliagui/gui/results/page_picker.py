@@ -31,14 +31,16 @@ _LEAST_PAGE_WIDTH = 425
 
 
 class _Rows(QStyledItemDelegate):
+    """Paints the rows of the list, in which the heading of a group has an arrow."""
+
     def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
-        """The arrow keys step over an open heading, but it must not look as if its pages could not be chosen."""
+        """Give a heading the ordinary ink. An open one is disabled only so that the arrow keys skip it."""
         super().initStyleOption(option, index)
         if index.data(_GROUP):
             option.palette.setColor(QPalette.ColorRole.Text, QColor(current_theme().ink))
 
     def paint(self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
-        """A heading's arrow comes from the app's own icons, since a font that lacks the character shows a box."""
+        """Paint a heading's arrow as an icon, since a font that lacks the character would show a box."""
         super().paint(painter, option, index)
         if index.data(_GROUP):
             name = "arrow-right-s-fill" if index.data(_IS_FOLDED) else "arrow-down-s-fill"
@@ -47,6 +49,8 @@ class _Rows(QStyledItemDelegate):
 
 
 class _PageList(QListView):
+    """The list of pages. A click on a heading, or the Left and Right keys, fold and unfold a group."""
+
     fold_wanted = Signal(str, bool)
     """A group, or "" for that of the page on show, and whether it is to be folded."""
 
@@ -58,12 +62,12 @@ class _PageList(QListView):
             self.fold_wanted.emit(index.data(_GROUP), not index.data(_IS_FOLDED))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """A click that slips must not open the group that it has just folded."""
+        """Ignore a heading, so that a click that slips does not open the group that it has just folded."""
         if not self.indexAt(event.position().toPoint()).data(_GROUP):
             super().mouseMoveEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """Its first click has done all that there is to do."""
+        """Do nothing, since the first click has already acted."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
@@ -94,7 +98,7 @@ class _PageMenu(QComboBox):
 
 
 class PagePicker(QWidget):
-    """Stands around the view of the page that it picks.
+    """Lets the user choose a page, and holds the view that shows it.
 
     In the list a group is folded until one of its pages is shown. Only the user folds it again, so no row moves away.
     """
@@ -171,7 +175,7 @@ class PagePicker(QWidget):
         self._bar.setVisible(not has_room)
 
     def _fill(self) -> None:
-        """A page that is alone in its group needs no heading."""
+        """Build the list. A page that is alone in its group gets no heading."""
         self._headings = {}
         self._model.clear()
         rows = {}
@@ -244,7 +248,7 @@ class PagePicker(QWidget):
         self._mark()
 
     def _mark(self) -> None:
-        """The heading of a folded group stands for the page that it hides."""
+        """Mark the chosen page in the list, or the heading of its group if that is folded."""
         if self.title in self._rows:
             group = self._group
             row = self._headings[group].row() if group and group not in self._opened else self._rows[self.title]

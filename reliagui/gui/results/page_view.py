@@ -21,7 +21,7 @@ _ROOM_FOR_TWO = 640
 
 
 class Messages(QWidget):
-    """Notes and problems as plain sentences, with a button for each that has a remedy."""
+    """Shows notes and problems as plain sentences, with a button for each that has a remedy."""
 
     remedied = Signal(object)
 
@@ -65,14 +65,17 @@ class Messages(QWidget):
 
 class _Splitter(QSplitter):
     def sizeHint(self) -> QSize:
-        """Under wrapped text a scroll area gives this much, which would push a table out of view."""
+        """Return the least size. Under wrapped text, a scroll area would otherwise push a table out of view."""
         return self.minimumSizeHint()
 
 
 class PageView(QWidget):
+    """Shows the notes of a page, and under them a view for each table and picture."""
+
     picked = Signal(str)
+    """The key of the row or shape that the user picked."""
     edited = Signal(str, object)
-    """What to call an edit that was made on the page, and the function that makes it on the case."""
+    """The name of an edit that was made on the page, and the function that makes it on the case."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -133,12 +136,13 @@ class PageView(QWidget):
         return self._could_stand_beside and self.width() >= _ROOM_FOR_TWO
 
     def _contents(self) -> list[object]:
+        """Return a value that changes when the views need their room shared out again."""
         return [
             (view.title.text(), isinstance(view, TableView) and min(len(view.table.rows), 12)) for view in self.views
         ]
 
     def _share_room(self, beside: bool) -> None:
-        """A table gets what it needs, up to two fifths of the page unless only tables are on it."""
+        """Give each table what it needs, up to two fifths of a page with pictures. Pictures share the rest."""
         room = self.width() if beside else self.height()
         most = room * 2 // 5 if any(not isinstance(view, TableView) for view in self.views) else room
         needs = {
@@ -150,6 +154,7 @@ class PageView(QWidget):
         self._splitter.setSizes([20 * (needs[view] if isinstance(view, TableView) else rest) for view in self.views])
 
     def _view(self, kind: type, number: int) -> BlockView:
+        """Return the view for the block of this `kind` that has this `number` on the page, and build it if need be."""
         pool = self._pool.setdefault(kind, [])
         if number == len(pool):
             if kind is Chart:
@@ -169,6 +174,7 @@ class PageView(QWidget):
 
 
 def _is_narrow(block: Block) -> bool:
+    """Return whether the block is a table that is narrow enough to stand beside a picture."""
     if not isinstance(block, Table):
         return False
     return sum(max(len(column.heading), 18 if column.style is Style.TEXT else 9) + 3 for column in block.columns) <= 46

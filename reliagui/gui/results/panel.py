@@ -36,6 +36,7 @@ from reliagui.tools.uncertainty.reporting import ALL_BANDS_PAGE, UNCERTAINTY_PAG
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350
+"""A job that takes longer than this shows its progress, and greys the old results."""
 _LEAST_WIDTH = 380
 _CONTROLS: dict[str, type[CaseControls]] = {
     WHAT_IF_PAGE: WhatIfControls,
@@ -67,6 +68,7 @@ class ResultsPanel(QWidget):
         self._controls: dict[tuple[str, type[CaseControls] | None], CaseControls] = {}
         """The controls that have been built, by the kind of case and their class."""
         self._stale: set[QWidget] = set()
+        """The parts that show results from before the last edit."""
 
         self.band, self.page = VerdictPanel(), PageView()
         self.headline, self.findings, self.problems = self.band.headline, self.band.findings, self.band.problems
@@ -116,6 +118,7 @@ class ResultsPanel(QWidget):
         return not self._veils[self.headline].isHidden()
 
     def follow(self, case: Case | None) -> None:
+        """Show the results of this case from now on."""
         if case is self._case:
             return
         if self._case:
@@ -130,7 +133,7 @@ class ResultsPanel(QWidget):
             case.selected.connect(self.page.select)
 
     def set_active(self, active: bool) -> None:
-        """Only the tab in view is solved."""
+        """Start or stop solving. Only the panel of the tab in view is active."""
         self._active = active
         if active:
             self._start()
@@ -217,7 +220,7 @@ class ResultsPanel(QWidget):
         self.band_note.setVisible(solved.report.draws is not None)
 
     def _last_valid_page(self, solved: Solved, title: str) -> Iterator[Callable[[], None]]:
-        """While an input is refused, a page that the user turns to shows what it last had, greyed."""
+        """While an input is refused, yield the updates that show this page of the last valid result."""
         title = solved.page(title).title
         if solved.pages.get(title) is not self.page.blocks:
             solved.build(title)
@@ -280,6 +283,7 @@ class ResultsPanel(QWidget):
         self._freshen(self.findings)
 
     def _end(self, outcome: BaseException | None) -> None:
+        """Handle the end of the job. `outcome` is what it raised, or None."""
         self._stop()
         if outcome is None or not self._case:
             return
@@ -334,6 +338,7 @@ class ResultsPanel(QWidget):
         self._busy.raise_()
 
     def _grey(self) -> None:
+        """Grey what is out of date, and hide what belongs to another case."""
         if self.solved is None:
             # What is on show belongs to another case.
             self.picker.hide()

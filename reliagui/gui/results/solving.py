@@ -1,4 +1,4 @@
-"""The background half of the results panel: from what was typed to a report, one stage at a time."""
+"""The work that the results panel does in the background: from the typed case to a report, one stage at a time."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -49,6 +49,7 @@ class Solved:
         return page_named(self.listed_pages, name) or self.report.pages[0]
 
     def build(self, title: str) -> None:
+        """Build the blocks of a page, unless they are built already and no draws can change them."""
         if title not in self.pages or self.page(title).draws:
             self.pages[title] = list(self.page(title).blocks())
             load_charts()  # Matplotlib is slow to load, and here the window need not wait.

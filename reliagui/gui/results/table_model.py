@@ -18,7 +18,11 @@ _Role = Qt.ItemDataRole
 
 
 class TableModel(QAbstractTableModel):
-    """Qt keeps a size for every row, so a very long table is shown through a window that starts at `offset`."""
+    """The model of a result table.
+
+    Qt keeps a size for every row, so it sees only `window` rows of a very long table, from `offset` on. `order` has the
+    table's row numbers as they are sorted.
+    """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -44,6 +48,7 @@ class TableModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(0, 0), self.index(self.window - 1, self.columnCount() - 1))
 
     def source_row(self, row: int) -> int:
+        """Return the number in the table of a row that Qt sees."""
         return self.order[self.offset + row]
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
@@ -83,7 +88,7 @@ class TableModel(QAbstractTableModel):
 
 
 def sorted_rows(table: Table, column: int, descending: bool) -> list[int]:
-    """Cells with no value come last either way."""
+    """Return the row numbers sorted by a column. Numbers come before texts, and empty cells last either way."""
     numbers, texts, empty = [], [], []
     for number, cells in enumerate(table.rows):
         checkpoint()

@@ -111,7 +111,7 @@ class TableView(BlockView):
         return least
 
     def wanted_size(self) -> QSize:
-        rows = min(len(self.table.rows), 40) + 5 + 2 * bool(self.table.note)
+        rows = min(len(self.table.rows), 40) + (7 if self.table.note else 5)
         width = round(sum(roomiest(self._needs, self._medium).widths))
         return QSize(width + 28, rows * self.view.verticalHeader().defaultSectionSize())
 

@@ -1,4 +1,4 @@
-"""Sets up the What if of a case."""
+"""The settings that stand above the pages of the tools: What if, What matters most, Compare and Uncertainty."""
 
 import math
 from functools import partial
@@ -30,15 +30,18 @@ class CaseControls(QWidget):
         super().__init__()
         self.case = case
         self.base: BaseCase | None = None
-        """Of the study that `refresh` is given."""
+        """The case that the tools vary, which has the study that `refresh` is given."""
         self.solved: Solved | None = None
-        """Where that study comes from. While an input is refused, it is older than the document."""
+        """The solved case. While an input is refused, it is older than the document."""
 
     def refresh(self, study: Study) -> None:
+        """Show the settings that this study has."""
         raise NotImplementedError
 
 
 class FigurePicker(Picker):
+    """Chooses the key figure that a tool looks at, and stores it at a location of the case."""
+
     def __init__(self, case: Case, location: Location) -> None:
         super().__init__("Key figure", "The key figure to look at.")
         self._case, self._location, self._shown = case, location, ""
@@ -46,13 +49,13 @@ class FigurePicker(Picker):
         self.picked.connect(lambda key: case.set(location, key, "key figure"))
 
     def refresh(self, study: Study, shown: str) -> None:
-        """`shown` is empty for the leading figure."""
+        """Offer the study's key figures. `shown` is the key of the one in view, or "" for the leading one."""
         self._shown = shown
         options = [(measure.key, measure.label) for measure in self._case.kind.measures(study)]
         self.offer(options, self._case.get(self._location) or shown or options[0][0])
 
     def set_beside(self, key: str, value: object, label: str) -> None:
-        """Changes another setting of the tool, and names the figure in view so that the tool stays on it."""
+        """Change another setting of the tool, and store the figure in view so that the tool stays on it."""
         raw = self._case.raw
         if self._shown and not self._case.get(self._location):
             raw = with_value(raw, self._location, self._shown)
@@ -103,6 +106,8 @@ class _RangeEnds:
 
 
 class _VariationRow:
+    """The controls of one varied input. `side` is its key in the file: "vary", or "against" for the second."""
+
     def __init__(self, case: Case, side: str, figure: FigurePicker, grid: QGridLayout) -> None:
         self._case, self._location, self._figure = case, ("what_if", side), figure
         self._variables: dict[object, Variable] = {}
@@ -184,6 +189,8 @@ class WhatIfControls(CaseControls):
 
 
 class TornadoControls(CaseControls):
+    """The settings of What matters most."""
+
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self.figure = FigurePicker(case, ("what_matters", "figure"))
@@ -206,6 +213,8 @@ class TornadoControls(CaseControls):
 
 
 class CompareControls(CaseControls):
+    """Chooses the cases that this one is compared with."""
+
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self.choices = QMenu(self)
@@ -233,6 +242,8 @@ class CompareControls(CaseControls):
 
 
 class UncertaintyControls(CaseControls):
+    """Chooses the figure whose draws are shown, and offers to give every rate a range."""
+
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self.figure = Picker("Key figure", "The key figure to look at.")
@@ -261,10 +272,14 @@ class UncertaintyControls(CaseControls):
         count = len(rates_to_range(self.solved.project, self.solved.case))
         for widget in (self.give, self.factor):
             widget.setEnabled(bool(count))
-        what = (
-            f"Makes a range of {counted(count, 'value')}: the rates, mean times and chances of failure that are single"
-        )
-        self.give.setToolTip(tooltip(f"{what} values, also in named values." if count else "No certain rate is left."))
+        if count:
+            help_text = (
+                f"Makes a range of {counted(count, 'value')}: the rates, mean times and chances of failure that are "
+                "single values, also in named values."
+            )
+        else:
+            help_text = "No certain rate is left."
+        self.give.setToolTip(tooltip(help_text))
 
     def _give_ranges(self) -> None:
         document = self.case.document

@@ -100,6 +100,7 @@ class VerdictPanel(QWidget):
             self._lead_with(conclusion.verdict)
 
     def show_problems(self, problems: Sequence[Problem], lead: str = "") -> None:
+        """Show problems under the sentence `lead`, in place of the findings. With none, hide them."""
         had_problems = bool(self.problems.messages)
         self.problems.show_messages(problems)
         self._problem_area.setVisible(bool(problems))
@@ -133,6 +134,7 @@ class VerdictPanel(QWidget):
                 painter.drawPixmap(self.verdict.x(), top, picture(mark, colour, _MARK, self.devicePixelRatioF()))
 
     def _mark(self) -> tuple[str, str]:
+        """Return the name and the colour of the icon beside the verdict."""
         theme, verdict = current_theme(), self._verdict
         if verdict is None or not self._old_verdict.isHidden():
             return "time-line", theme.muted

@@ -25,7 +25,7 @@ TYPE_POINTS = 9
 _LONGEST_LABEL = 36
 _BETWEEN_TICKS = 6
 _TICK_ROOM = 7
-"""Points from an axis to the text of its ticks."""
+"""The distance in points from an axis to the text of its ticks."""
 _DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
 _ROUND_DATES = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
@@ -39,6 +39,7 @@ warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
 def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None:
+    """Give one of Matplotlib's axes the scale, the ticks and the label that the `wanted` axis asks for."""
     scale = "log" if wanted.log else "linear"
     if wanted.weibull:
         axes.set_yscale("function", functions=(weibull_paper.height_of, weibull_paper.share_at))
@@ -63,7 +64,7 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
 
 
 def place_labels(axes: Axes) -> float:
-    """Puts the label of each axis beyond its ticks, and gives the width in points that the upright one's ticks need.
+    """Put the label of each axis beyond its ticks, and return the width in points of the vertical axis's ticks.
 
     Left to itself, Matplotlib lays out the text of every tick three times in each drawing, twice to find these places.
     """
@@ -86,7 +87,7 @@ def keep_ticks_within(axis: PlotAxis, least: float, most: float) -> None:
 
 
 class _Uncrowded(AutoLocator):
-    """Matplotlib counts on short labels. Long ones, such as 0.99995, get fewer ticks so that they do not touch."""
+    """Places fewer ticks where their labels are long, such as 0.99995, so that the labels do not touch."""
 
     def __init__(self, least: float = -math.inf, most: float = math.inf) -> None:
         super().__init__()
@@ -108,7 +109,7 @@ class _Uncrowded(AutoLocator):
 
 
 class _Decades(LogLocator):
-    """Powers of ten, with more ticks when the axis spans too few of them to be read."""
+    """Places ticks at powers of ten, and more of them when the axis spans too few powers to be read."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         decades = abs(math.log10(vmax / vmin)) if min(vmin, vmax) > 0 else 9
@@ -118,6 +119,7 @@ class _Decades(LogLocator):
 
 
 def _tick(value: float, log: bool, axis: PlotAxis, scale: float) -> str:
+    """Return the label of a tick, with enough digits to tell it from its neighbours."""
     low, high = sorted(end * scale for end in axis.get_view_interval())
     if not log and abs(value) < 1e-9 * (high - low):
         return "0"
@@ -126,6 +128,7 @@ def _tick(value: float, log: bool, axis: PlotAxis, scale: float) -> str:
 
 
 def limits_of(values: NDArray[np.float64], log: bool, margin: float) -> tuple[float, float]:
+    """Return the limits of an axis that shows these values, with a `margin` at each end as a share of their span."""
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     if not len(values):
         return (0.1, 1) if log else (0, 1)
@@ -136,6 +139,7 @@ def limits_of(values: NDArray[np.float64], log: bool, margin: float) -> tuple[fl
 
 
 def short_label(label: str, longest: int = _LONGEST_LABEL) -> str:
+    """Return the label on one line, without its middle if it is too long. Names often differ only at the end."""
     label = " ".join(label.split())
     end = 2 * longest // 5
     return label if len(label) <= longest else f"{label[: longest - 1 - end]}…{label[-end:]}"

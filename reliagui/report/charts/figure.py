@@ -20,6 +20,8 @@ _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
 
 
 class ChartDrawing:
+    """A Matplotlib figure on which one chart after another is drawn. Lengths are in points."""
+
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
         self.axes = figure.add_subplot()
@@ -73,6 +75,7 @@ class ChartDrawing:
         return reading_at(self.chart, x, y) if self.chart else ""
 
     def _make_room_for_end_labels(self, chart: Chart) -> None:
+        """Widen the axis of a tornado so that its labels fit, unless the user has zoomed."""
         labels = list(end_labels_of(chart))
         if not labels or self.axes.get_xlim() != self._fitted_xlim:
             return
@@ -95,7 +98,7 @@ class ChartDrawing:
         keep_ticks_within(self.axes.xaxis, 0 if min(ends) >= 0 else -math.inf, 1 if is_share else math.inf)
 
     def _hide_crowded_values(self) -> None:
-        """The values over the columns all go if two would touch. They are still there on hover."""
+        """Hide all the values over the bars if two would touch. The tooltip still has them."""
         values = [text for text in self.axes.texts if isinstance(text, Annotation)]
         to_points = 72 / self.figure.dpi
         spans = sorted(
@@ -107,7 +110,7 @@ class ChartDrawing:
             value.set_visible(fits)
 
     def _place_legend(self, width: float, theme: Theme) -> int:
-        """Gives the number of its rows."""
+        """Show the legend in as many columns as fit the width, and return the number of its rows."""
         handles = [handle for handle, _ in self._entries[:24]]
         labels = [short_label(label) for _, label in self._entries[:24]]
         widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
@@ -125,7 +128,7 @@ class ChartDrawing:
 def chart_image(
     chart: Chart, image_format: str, inches: tuple[float, float], view: tuple[_Span, _Span] | None = None
 ) -> bytes:
-    """A PNG or SVG file on white paper, optionally zoomed to a `view` of x and y limits."""
+    """Return a PNG or SVG file of the chart on white paper, zoomed to the x and y limits of a `view` if given."""
     drawing, image = ChartDrawing(Figure(inches)), io.BytesIO()
     drawing.show(chart, LIGHT)
     if view:

@@ -23,22 +23,23 @@ from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
 _POINTS = 9
 _TOP, _BOTTOM, _GAP = 34, 32, 9
 _LANE, _STRIP = 9.5, 36
-"""The least heights, in points."""
+"""The least heights of a lane and of a strip under the lanes, in points."""
 _TALLEST_LANE = 3
 _MOST_LABELS = 150
 _SLIVER_H = 2
 
 Box = tuple[float, float, float, float]
-"""Left, right, top and bottom."""
+"""The left, right, top and bottom of a rectangle."""
 
 
 def least_height(gantt: Gantt) -> float:
-    """In points."""
+    """Return the least height in points at which the chart can be read."""
     lanes = sum(_lane_heights(gantt, _tracks(gantt, gantt.bars)))
     return _TOP + _BOTTOM + _LANE * lanes + (_STRIP + _GAP) * (2 if gantt.peaks else 1)
 
 
 def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dpi: int = 250) -> bytes:
+    """Return a PNG or SVG file of the chart on white paper."""
     drawing, image = GanttDrawing(Figure(inches)), io.BytesIO()
     drawing.show(gantt, LIGHT)
     drawing.figure.savefig(image, format=image_format, dpi=dpi)
@@ -46,12 +47,14 @@ def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dp
 
 
 class GanttDrawing:
+    """A figure with three panels: the lanes of overhauls, the capacity with the peak load, and the risk."""
+
     def __init__(self, figure: Figure, bars_apart: bool = False) -> None:
         """With `bars_apart`, drawing the figure leaves the bars to `draw_bars`, so that they can move by themselves."""
         self.figure, self._bars_apart = figure, bars_apart
         self.lanes, self.power, self.risk = self._all = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
         self.boxes: list[list[Box]] = []
-        """For each bar, its one or two pieces."""
+        """The one or two rectangles of each bar."""
         self._gantt: Gantt | None = None
         self._theme = LIGHT
         self._colour(LIGHT)
@@ -78,7 +81,7 @@ class GanttDrawing:
         self.fit()
 
     def show_bars(self, bars: Sequence[Bar], selected: int | None) -> None:
-        """Each keeps its track, so that one that is being dragged stays under the pointer."""
+        """Draw the bars again. Each keeps its track, so a bar that is dragged stays under the pointer."""
         gantt, theme = self._gantt, self._theme
         assert gantt
         for artist in self._bar_artists:
@@ -111,6 +114,7 @@ class GanttDrawing:
             self.lanes.draw_artist(artist)
 
     def bar_at(self, x: float, y: float) -> int | None:
+        """Return the index of the bar at a point of the lanes, or None."""
         hits = (
             index
             for index, boxes in enumerate(self.boxes)
@@ -126,13 +130,14 @@ class GanttDrawing:
         width, height = self.figure.get_size_inches() * 72
         names = [short_label(lane.name, min(24, max(6, int(width / 20)))) for lane in gantt.lanes]
         left = min(width / 3, max([56, *(text_width(name, _POINTS) + 12 for name in names)]))
-        top = _TOP + self._place_legend(width) - 14 * (not (gantt.bars and gantt.start))
+        has_weeks_on_top = gantt.bars and gantt.start
+        top = self._place_legend(width) + (_TOP if has_weeks_on_top else _TOP - 14)
         shown = [axes for axes in self._all if axes.get_visible()]
         room = max(30, height - top - _BOTTOM - _GAP * (len(shown) - 1))
         for_strips = _STRIP * (2 if gantt.peaks else 1)
         for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE * self._lane_edges[-1]))
         for_lanes = min(for_lanes, max(room - for_strips, room / 2))
-        for_risk = 0.42 * (room - for_lanes) * bool(gantt.peaks)
+        for_risk = 0.42 * (room - for_lanes) if gantt.peaks else 0
         for axes, tall in zip(self._all, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
             if axes in shown:
                 axes.set_position((left / width, 1 - (top + tall) / height, 1 - (left + 10) / width, tall / height))
@@ -183,6 +188,7 @@ class GanttDrawing:
         if gantt.peaks:
             peaks = _stairs(self.power, gantt.peaks, edges, theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
+            # With a band the risk is a line, since a filled curve would hide the band's lower half.
             look: dict[str, Any] = {} if gantt.band else {"baseline": 0, "alpha": 0.6}
             risk = _stairs(self.risk, lost, edges, theme.error, **look)
             self._entries += [(peaks, gantt.peak_label), (risk, gantt.risk_label)]
@@ -197,7 +203,7 @@ class GanttDrawing:
             axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 5)))
 
     def _draw_band(self, gantt: Gantt, edges: Any) -> float:
-        """Returns its highest value. The risk is then a line, as a filled curve would hide the band's lower half."""
+        """Draw the band of the weekly risk, and return its highest value, or 0 if there is no band."""
         if not gantt.band:
             return 0
         low, high = np.nan_to_num(gantt.band)
@@ -206,7 +212,7 @@ class GanttDrawing:
         return float(high.max())
 
     def _place_legend(self, width: float) -> float:
-        """Returns the height of its rows after the first."""
+        """Show the legend, and return the height in points of its rows after the first."""
         handles, labels = zip(*self._entries, strict=True)
         entries = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
         count = len(labels)
@@ -215,7 +221,7 @@ class GanttDrawing:
         return 12 * (rows - 1)
 
     def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
-        """Weeks at the bottom. With dates, months are there, and the weeks go over the bars."""
+        """Label the time axis with weeks. With dates it has months, and the weeks go over the bars."""
         weeks = range(1, gantt.weeks + 1, 4 if width > 260 else 8)
         by_week = [week + 0.5 for week in weeks], list(map(str, weeks))
         ticks = _months(gantt.start, gantt.year_h, 1 if width > 330 else 2) if gantt.start else by_week
@@ -234,14 +240,20 @@ class GanttDrawing:
 
 
 def _stairs(axes: Axes, values: Any, edges: Any, colour: str, baseline: Any = None, **look: Any) -> StepPatch:
-    """Filled down to a baseline, if there is one. `Axes.stairs` would walk each step, to find limits that are set."""
+    """Draw steps, filled down to the baseline if there is one.
+
+    `Axes.stairs` would walk through every step to find the limits of the axes, which are already set.
+    """
     look |= {"fill": False, "edgecolor": colour} if baseline is None else {"facecolor": colour, "linewidth": 0}
     axes.add_artist(steps := StepPatch(values, edges, baseline=baseline, **look))
     return steps
 
 
 def _without_slivers(steps: Sequence[tuple[float, float]], year_h: int) -> list[tuple[float, float]]:
-    """The minutes between two overhauls of just under whole weeks would be drawn as a spike. Every dip stays."""
+    """Return the steps of capacity without the very short rises. Every dip stays.
+
+    The minutes between two overhauls of just under whole weeks would otherwise be drawn as a spike.
+    """
     ends = [*(hours for hours, _ in steps[1:]), year_h]
     kept = list(steps[:1])
     for (start, mw), end in zip(steps[1:], ends[1:], strict=True):
@@ -251,6 +263,7 @@ def _without_slivers(steps: Sequence[tuple[float, float]], year_h: int) -> list[
 
 
 def _x(hours: float) -> float:
+    """Return the place on the time axis of an hour of the year."""
     return 1 + hours / WEEK_H
 
 
@@ -260,11 +273,13 @@ def _corners(box: Box) -> list[tuple[float, float]]:
 
 
 def _window_hours(window: tuple[int, int], year_h: int) -> float:
+    """Return the length of a window of weeks, which may run over the end of the year."""
     first, last = window
-    return (last + 1 - first) * WEEK_H + year_h * (last < first)
+    return (last + 1 - first) * WEEK_H + (year_h if last < first else 0)
 
 
 def _months(start: datetime.datetime, year_h: int, every: int) -> tuple[list[float], list[str]]:
+    """Return the places and the names of the ticks at the start of `every` so many months."""
     months = (divmod(12 * start.year + start.month - 1 + later, 12) for later in range(0, 14, every))
     firsts = [datetime.datetime(year, month + 1, 1) for year, month in months if year <= datetime.MAXYEAR]
     hours = {first: (first - start).total_seconds() / 3600 for first in firsts}
@@ -273,13 +288,14 @@ def _months(start: datetime.datetime, year_h: int, every: int) -> tuple[list[flo
 
 
 def _tracks(gantt: Gantt, bars: Sequence[Bar]) -> list[int]:
-    """Bars of one lane that share a week lie one under the other."""
+    """Return the track of each bar within its lane. Bars that share a week lie on different tracks."""
     taken: dict[int, list[set[int]]] = {}
     tracks = []
     for bar in bars:
         weeks, lane = set(gantt.weeks_of(bar)), taken.setdefault(bar.lane, [])
         track = next((track for track, busy in enumerate(lane) if not busy & weeks), len(lane))
-        lane += [set()] * (track == len(lane))
+        if track == len(lane):
+            lane.append(set())
         lane[track] |= weeks
         tracks.append(track)
     return tracks

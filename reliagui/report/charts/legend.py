@@ -1,4 +1,4 @@
-"""The legend over a chart. It is slow to build, so one that would look the same is kept."""
+"""Draws the legend over a chart."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,6 +17,8 @@ _Drawn = Line2D | Patch | Collection
 
 
 class ChartLegend:
+    """The legend of one figure. It is slow to build, so it is built again only if it would look different."""
+
     def __init__(self, figure: Figure, **spacing: Any) -> None:
         self._figure, self._spacing = figure, spacing
         self._look: object = None
@@ -36,11 +38,15 @@ class ChartLegend:
 
 
 def legend_width(entries: Sequence[float], columns: int) -> float:
-    """Matplotlib fills it column by column, each as wide as its widest entry."""
+    """Return the width of a legend whose entries have these widths.
+
+    Matplotlib fills it column by column, and each column is as wide as its widest entry.
+    """
     return float(sum(column.max() for column in np.array_split(entries, columns)))
 
 
 def _look_of(drawn: _Drawn) -> object:
+    """Return a value that is equal for two artists if their samples in a legend look the same."""
     if isinstance(drawn, Line2D):
         line = drawn.get_color(), drawn.get_linestyle(), drawn.get_linewidth(), drawn.get_alpha()
         return line, drawn.get_marker(), drawn.get_markersize()

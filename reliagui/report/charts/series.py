@@ -17,19 +17,23 @@ from reliagui.report.model import Chart, LabelledBars, Numbers, Series, end_labe
 from reliagui.report.palette import GREEN, Theme
 
 Entry = tuple[Any, str]
-"""Of the legend: what is drawn, and its label."""
+"""An entry of the legend: the artist, and its label."""
 _MOST_POINTS = 4000
 _DECADES = 30
+"""A logarithmic axis shows at most this many powers of ten below the largest value."""
 _DASHES = ("--", ":", "-.")
 
 
 @dataclass(frozen=True)
 class SeriesPainter:
+    """Draws the series and the marks of one chart, and sets the limits of the axes to fit them."""
+
     axes: Axes
     chart: Chart
     theme: Theme
 
     def paint(self) -> list[Entry]:
+        """Draw everything, and return the entries of the legend."""
         if any(series.look == "spans" for series in self.chart.series):
             return list(self._spans())
         return list(self._bars() if self.chart.categories else self._curves())
@@ -39,6 +43,7 @@ class SeriesPainter:
         return self.theme.tone(index if own is None else own)
 
     def _curves(self) -> Iterator[Entry]:
+        """Draw a chart that has numbers along x: lines, steps, points and vertical bars."""
         axes, chart, theme = self.axes, self.chart, self.theme
         floor = _floor(chart)
         drawn = [_drawable(series, chart, floor) for series in chart.series]
@@ -97,7 +102,7 @@ class SeriesPainter:
                     yield shade, series.band_label
 
     def _whiskers(self, places: Numbers, low: Numbers, high: Numbers) -> Any:
-        """One across the end of each bar."""
+        """Draw a whisker from `low` to `high` across the end of each bar."""
         sideways, gaps = bool(self.chart.categories), np.full(len(places), np.nan)
         floor = (self.axes.get_xlim() if sideways else self.axes.get_ylim())[0]
         along, across = np.repeat(places, 3), np.column_stack([*np.maximum([low, high], floor), gaps]).ravel()
@@ -105,7 +110,7 @@ class SeriesPainter:
         return self.axes.plot(*line, color=self.theme.ink, linewidth=1)[0]
 
     def _columns(self, x: NDArray[np.float64], y: NDArray[np.float64], colour: str, tops: NDArray[np.float64]) -> Any:
-        """Each value is written over its top, which a whisker raises."""
+        """Draw vertical bars. If they are few, each value is written at `tops`, above any whisker."""
         bottom, shown = self.axes.get_ylim()[0], np.isfinite(y)
         if len(x) > 40:
             return self.axes.fill_between(x, bottom, np.where(shown, y, bottom), step="mid", color=colour, linewidth=0)
@@ -118,14 +123,17 @@ class SeriesPainter:
         return self._boxes(x[shown] - 0.35, x[shown] + 0.35, bottom, y[shown], colour)
 
     def _boxes(self, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike, colour: str) -> Any:
-        """As one collection, which is many times quicker than the patch for each that `Axes.bar` makes."""
+        """Draw rectangles as one collection, which is many times quicker than the patches of `Axes.bar`."""
         edges = np.broadcast_arrays(left, bottom, left, top, right, top, right, bottom)
         corners = np.stack(edges, axis=-1).reshape(-1, 4, 2)
         boxes = PolyCollection(list(corners), facecolors=colour, edgecolors="none", linewidths=0)
         return self.axes.add_collection(boxes, autolim=False)
 
     def _spans(self) -> Iterator[Entry]:
-        """The first series is a pale background. The others have an edge, so that an hour still shows among years."""
+        """Draw spans of time in a row for each category.
+
+        The first series is a pale background. The others have an edge, so that an hour still shows among years.
+        """
         axes, chart, count = self.axes, self.chart, len(self.chart.categories)
         axes.set_xlim(limits_of(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
@@ -135,18 +143,20 @@ class SeriesPainter:
             across = np.repeat(series.bounds, 2, axis=1)
             up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
             colour = self._colour(index)
-            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.7 * bool(index))
+            boxes = PolyCollection(list(np.dstack([across, up])), color=colour, linewidth=0.7 if index else 0)
             boxes.set_alpha(1 if index else 0.2)
             yield axes.add_collection(boxes, autolim=False), series.label
 
     def _bars(self) -> Iterator[Entry]:
+        """Draw horizontal bars by category: side by side, stacked, or as a tornado about the baseline."""
         axes, chart, count = self.axes, self.chart, len(self.chart.categories)
         values = np.array([np.asarray(series.y, float) for series in chart.series]).reshape(-1, count)
         values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
         ends = np.nancumsum(values, axis=0) if chart.stacked else values
         whiskers = [end for series in chart.series for pair in series.bounds for end in pair]
         whiskers += [end for series in chart.series if series.band for edge in series.band[1:] for end in edge]
-        low, high = limits_of(np.append(ends, whiskers + [chart.baseline] * (not chart.y.log)), chart.y.log, 0.04)
+        in_view = whiskers if chart.y.log else [*whiskers, chart.baseline]
+        low, high = limits_of(np.append(ends, in_view), chart.y.log, 0.04)
         origin = low / 3 if chart.y.log else chart.baseline
         axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
         axes.set_ylim(max(count, 3) - 0.4, -0.6)
@@ -180,11 +190,13 @@ class SeriesPainter:
 
 
 def _floor(chart: Chart) -> float:
+    """Return the value below which a logarithmic axis shows nothing."""
     values = np.concatenate([[0], *(np.asarray(series.y, float) for series in chart.series)])
     return float(values[np.isfinite(values)].max()) * 10.0**-_DECADES
 
 
 def _drawable(series: Series, chart: Chart, floor: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return the x and y to draw, with NaN for what the axes cannot show, and with a long series thinned."""
     x, y = np.array(series.x, float), np.array(series.y, float)
     y[~np.isfinite(y) | (chart.y.log & (y <= floor))] = np.nan
     if chart.x.log:

@@ -1,4 +1,4 @@
-"""What a chart says at a point, for a tooltip."""
+"""Words the tooltip of a point on a chart."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from reliagui.report.model import Chart, LabelledBars, Series
 
 
 def reading_at(chart: Chart, x: float, y: float) -> str:
-    """The values nearest to a point in data coordinates."""
+    """Return the value of each series that is nearest to a point, which is given in the units of the axes."""
     along, lines = y if chart.categories else x, []
     for series in chart.series[:12]:
         if not len(series.x):

@@ -11,14 +11,18 @@ _MOST_TICKS = 12
 
 
 def height_of(shares: Any) -> Any:
+    """Return ln(−ln(1 − F)), the place on the axis of each share F that has failed."""
     return np.log(-np.log1p(-np.clip(shares, _LEAST, _MOST)))
 
 
 def share_at(heights: Any) -> Any:
+    """Return the share that has failed at each place on the axis. It is the inverse of `height_of`."""
     return np.clip(-np.expm1(-np.exp(np.minimum(heights, 10))), _LEAST, _MOST)
 
 
 class WeibullTicks(Locator):
+    """Puts ticks at round percentages, and leaves out those that would crowd each other."""
+
     def __call__(self) -> list[float]:
         assert self.axis
         low, high = sorted(self.axis.get_view_interval())

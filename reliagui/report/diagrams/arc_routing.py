@@ -13,14 +13,15 @@ _Array = NDArray[np.float64]
 _Cell = tuple[float, float]
 _POINTS = 41
 _BENDS = (0, 26, -26, 52, -52, 84, -84, 120, -120, 170, -170, 230, -230, 300, -300)
+"""The bends that are tried, in order: how far the control point of a curve lies off the straight line, in pixels."""
 _FURTHER_BENDS = tuple(side * bend for bend in (68, 102, 145, 200, 265, 340, 380, 420) for side in (1, -1))
 _CLEARANCE, _CELL, _DETOURS = 5, 4, 3
 _MOST_SHARED = 0.4
-"""Of the cells that a line passes through. Crossings and a common end account for some."""
+"""The share of its grid cells that a line may have in common with another, as crossings and ends cause some."""
 _LANE, _LANES = 3, 8
 """A detour passes a node's corner in the first lane that is free."""
 _TOLL = 40
-"""In pixels of length, for each earlier detour at a corner."""
+"""The cost of each earlier detour at a corner, in pixels of length."""
 _OUTWARDS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
@@ -33,11 +34,11 @@ class Router:
         self._bends: set[tuple[int, int, int]] = set()
         self._lines_in: dict[_Cell, list[int]] = {}
         self._lengths: list[int] = []
-        """Of the lines so far, in cells."""
+        """The length in grid cells of each line so far."""
         self._passed: Counter[int] = Counter()
 
     def route(self, source: int, target: int, may_be_straight: bool) -> _Array:
-        """The points of the line, from the outline of one shape to that of the other."""
+        """Return the points of an arc's line, shape (n, 2), from the outline of one shape to that of the other."""
         others = np.delete(self.boxes, [source, target], 0)
         options: list[tuple[float, _Array, int | None, list[int]]] = []
         for bend, line, corners in self._lines(source, target, may_be_straight, others):
@@ -57,7 +58,7 @@ class Router:
         return line
 
     def _shared(self, line: _Array) -> float:
-        """The largest share of its cells that it has in common with one earlier line, or that line with it."""
+        """Return the largest share of grid cells that the line has in common with one earlier line."""
         cells = _cells_of(line)
         common = Counter(other for cell in cells for other in self._lines_in.get(cell, ()))
         return max((count / min(len(cells), self._lengths[other]) for other, count in common.items()), default=0)
@@ -65,7 +66,10 @@ class Router:
     def _lines(
         self, source: int, target: int, may_be_straight: bool, others: _Array
     ) -> Iterator[tuple[int | None, _Array, list[int]]]:
-        """Those that pass under no node, the best first: each with its bend, or with the corners that it passes."""
+        """Yield the lines that pass under no node, the best first.
+
+        Each comes with its bend if it is a curve, and with the corners that it passes if it is a detour.
+        """
 
         def curves(bends: Sequence[int]) -> Iterator[tuple[int | None, _Array, list[int]]]:
             free = [bend for bend in bends if (source, target, bend) not in self._bends and (bend or may_be_straight)]
@@ -83,11 +87,13 @@ class Router:
         yield from curves(_FURTHER_BENDS)
 
     def _along(self, source: int, target: int, bend: int, shares: _Array) -> _Array:
+        """Return points of the quadratic Bézier curve between two centres, at these `shares` of its way."""
         start, end, along = self._centres[source], self._centres[target], shares[:, None]
         normal = np.array([end[1] - start[1], start[0] - end[0]]) / (np.linalg.norm(end - start) or 1)
         return np.asarray(start + (end - start) * along + 2 * along * (1 - along) * bend * normal)
 
     def _curve(self, source: int, target: int, bend: int) -> _Array:
+        """Return the part of that curve that lies outside both its shapes."""
         fine = np.linspace(0, 1, 601)
         outside = fine[~inside(self._along(source, target, bend, fine), self.boxes[[source, target]], 0.5)]
         first, last = (outside[0], outside[-1]) if len(outside) > 1 else (0, 1)
@@ -95,7 +101,7 @@ class Router:
 
     @cached_property
     def _corners(self) -> _Array:
-        """Four for each node, in the first lane."""
+        """The points just outside the four corners of each node, shape (4 × nodes, 2)."""
         halves = (self.boxes[:, 2:] - self.boxes[:, :2]) / 2 + _LANE
         return np.asarray(self._centres[:, None] + halves[:, None] * _OUTWARDS).reshape(-1, 2)
 
@@ -109,7 +115,10 @@ class Router:
         return np.where(is_hidden, np.inf, np.linalg.norm(self._corners - point, axis=1))
 
     def _way_round(self, source: int, target: int, closed: list[int]) -> list[int]:
-        """The corners on the shortest way that passes no `closed` one (Bellman-Ford). Empty if there is none."""
+        """Return the corners on the shortest way that passes no `closed` corner, or none if there is no way.
+
+        It is the Bellman-Ford algorithm on the visibility graph of the corners.
+        """
         tolls = _TOLL * np.array([self._passed[corner] for corner in range(len(self._corners))], float)
         tolls[closed] = np.inf
         lengths, last = (
@@ -130,6 +139,7 @@ class Router:
         return way[::-1]
 
     def _detour(self, source: int, target: int, corners: Sequence[int], others: _Array) -> _Array:
+        """Return the points of a line that passes these corners, beside the earlier detours."""
         points = np.array([self._centres[source], *self._corners[list(corners)], self._centres[target]])
         for place, corner in enumerate(corners, 1):
             # Each corner moves out to its lane, or as far towards it as the other nodes allow.
@@ -145,13 +155,13 @@ class Router:
 
 
 def inside(points: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
-    """For each point, whether it is in any of the boxes. A box is its left, top, right and bottom."""
+    """Return for each point whether it is in any of the boxes. A box is its left, top, right and bottom."""
     within = (points[:, None] >= boxes[:, :2] - margin) & (points[:, None] <= boxes[:, 2:] + margin)
     return np.asarray(np.any(within.all(axis=2), axis=1))
 
 
 def _blocked(starts: _Array, ends: _Array, boxes: _Array, margin: float) -> NDArray[np.bool_]:
-    """For each straight line, whether it meets any of the boxes (the slab test)."""
+    """Return for each straight line whether it meets any of the boxes, by the slab test."""
     steps = ends - starts
     steps = np.where(steps == 0, 1e-12, steps)
     enters, leaves = np.zeros(1), np.ones(1)
@@ -163,6 +173,7 @@ def _blocked(starts: _Array, ends: _Array, boxes: _Array, margin: float) -> NDAr
 
 
 def _resampled(points: _Array, count: int, keep_corners: bool = False) -> _Array:
+    """Return `count` points at even distances along a line."""
     reached = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
     wanted = np.linspace(0, reached[-1], count)
     wanted = np.union1d(wanted, reached) if keep_corners else wanted
@@ -170,6 +181,7 @@ def _resampled(points: _Array, count: int, keep_corners: bool = False) -> _Array
 
 
 def _cells_of(line: _Array) -> set[_Cell]:
+    """Return the cells of a square grid through which a line passes."""
     length = np.abs(np.diff(line, axis=0)).sum()
     cells = np.round(_resampled(line, 2 + int(min(1000, length / _CELL))) / _CELL)
     return set(zip(*cells.T.tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""A diagram that is already laid out: shapes and links in pixels, with y growing downwards."""
+"""A diagram that is already laid out: shapes and connectors in pixels, with y growing downwards."""
 
 from __future__ import annotations
 
@@ -20,24 +20,26 @@ _BETWEEN_KEYS = "\x1f"
 
 
 def joint_key(keys: Iterable[str]) -> str:
-    """One key for several shapes that belong together, such as the members of a cut set."""
+    """Return one key for several shapes that belong together, such as the members of a cut set."""
     return "".join(_BETWEEN_KEYS + key for key in keys)
 
 
 def keys_in(joint: str) -> list[str]:
-    """The members of a joint key. A plain key has none."""
+    """Return the members of a joint key. A plain key has none."""
     return joint.split(_BETWEEN_KEYS)[1:]
 
 
 @dataclass(frozen=True)
 class Shape:
+    """A box, state, gate or label. `x` and `y` are its top left corner."""
+
     form: Form
     x: float
     y: float
     width: float
     height: float
     text: str = ""
-    """May hold line breaks. A frame shows it as a caption."""
+    """Its text, which may hold line breaks. A frame shows it as a caption."""
     detail: str = ""
     """Smaller lines under the text."""
     key: str = ""
@@ -48,9 +50,11 @@ class Shape:
     tone: int | None = None
     """An index into the colour-blind-safe palette."""
     heat: float | None = None
-    """From 0 to 1, for shading by importance."""
+    """Its importance from 0 to 1, by which it is shaded."""
     doubled: bool = False
+    """Whether it has a double outline."""
     faulty: bool = False
+    """Whether its input has a problem, which is shown in the colour of errors."""
 
     @property
     def centre(self) -> Point:
@@ -73,6 +77,8 @@ class Annotation(NamedTuple):
 
 @dataclass(frozen=True)
 class Connector:
+    """A line or an arrow between shapes."""
+
     points: Sequence[Point]
     arrow: bool = False
     label: str = ""
@@ -80,7 +86,7 @@ class Connector:
     tooltip: str = ""
     key: str = ""
     ends: tuple[str, ...] = ()
-    """Keys of the shapes that it joins; selecting one of them picks the link out."""
+    """The keys of the shapes that it joins. Selecting one of those shapes highlights the connector."""
 
 
 @dataclass(frozen=True)
@@ -90,8 +96,15 @@ class Diagram:
     links: Sequence[Connector] = ()
     note: str = ""
 
+    @property
+    def full_note(self) -> str:
+        """The note for a diagram that is shown whole. In parts, its triangles have another meaning."""
+        if any(shape.form == "transfer" for shape in self.shapes):
+            return f"{self.note} A triangle marks a gate that is not opened there.".strip()
+        return self.note
+
     def bounds(self, margin: float = 12) -> tuple[float, float, float, float]:
-        """Left, top, width and height."""
+        """Return the left, top, width and height of the area that the diagram covers."""
         points = [point for link in self.links for point in link.points]
         for link in self.links:
             if link.label_at:
@@ -105,7 +118,10 @@ class Diagram:
 
 @lru_cache(2**15)
 def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
-    """A slight overestimate for DejaVu Sans, in which diagrams are drawn, so that layout needs no font engine."""
+    """Return the width of a text in pixels, slightly overestimated, so that layout needs no font engine.
+
+    The estimate is for DejaVu Sans, in which diagrams are drawn.
+    """
 
     def em(character: str) -> float:
         if character in " .,:;'|!ijl()ftrI/-":
@@ -119,7 +135,7 @@ def text_width(text: str, pixels: float = FONT_PIXELS) -> float:
 
 @lru_cache(2**14)
 def wrapped(text: str, width: float, most_lines: int = 2) -> str:
-    """Broken into lines of at most `width` pixels, and cut with an ellipsis if it needs more of them."""
+    """Return the text in lines of at most `width` pixels, cut with an ellipsis if it needs more than `most_lines`."""
     lines: list[str] = []
     rest = " ".join(text[:400].split())
     while rest and text_width(rest) > width:
@@ -140,37 +156,40 @@ def wrapped(text: str, width: float, most_lines: int = 2) -> str:
 
 
 SOME_PAGE = "page 000"
-"""Keeps the room for a page number until that is known."""
-UNOPENED_GATE = " A triangle marks a gate that is not opened there."
+"""A placeholder in a shape's text, which keeps the room for a page number until that is known."""
+UNOPENED_GATE = ""
 
 
 def triangle_size(number: int) -> tuple[float, float]:
-    """Wide enough that the top corners of its digits stay clear of the sides."""
+    """Return the width and height of a triangle that holds this number clear of its sides."""
     return {1: (24, 21), 2: (34, 27)}.get(len(str(number)), (44, 31))
 
 
 def numbered_triangle(number: int, x: float, y: float) -> list[Shape]:
+    """Return the shapes of the triangle that leads to the part with this number."""
     width, height = triangle_size(number)
     return [Shape("transfer", x, y, width, height), Shape("label", x, y + height - 13, width, 13, "", str(number))]
 
 
 @dataclass(frozen=True)
 class DiagramPart:
-    """Parts count from 1, in the order in which they are given."""
+    """One of the parts into which a large diagram is divided for print. Parts are numbered from 1."""
 
     diagram: Diagram
     leads_to: Mapping[str, int] = field(default_factory=dict)
-    """By the key of a shape, the part in which it is opened."""
+    """The number of the part in which a shape is opened, by the key of the shape."""
     comes_from: Sequence[int] = ()
+    """The numbers of the parts that lead to this one."""
 
     @property
     def has_empty_triangle(self) -> bool:
-        """As a gate has that is opened at another place in this same part."""
+        """Whether it has a triangle without a number, for a gate that is opened in the same part."""
         shapes = self.diagram.shapes
         numbered = sum(shape.form == "box" and shape.key in self.leads_to for shape in shapes)
         return sum(shape.form == "transfer" for shape in shapes) > numbered
 
     def with_pages(self, page_of: Callable[[int], int]) -> Diagram:
+        """Return its diagram with the page numbers filled in. `page_of` gives the page of a part."""
         shapes = [
             replace(shape, detail=shape.detail.replace(SOME_PAGE, f"page {page_of(self.leads_to[shape.key])}", 1))
             if shape.key in self.leads_to

@@ -21,6 +21,7 @@ from reliagui.report.diagrams.diagram import (
 
 _Array = NDArray[np.float64]
 _LABEL_SPOTS = (0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8, 0.44, 0.56, 0.14, 0.33, 0.67)
+"""The places at which an arc's label is tried, as shares of the arc's length."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def graph_diagram(
     note: str = "",
     text_limit: float = 130,
 ) -> Diagram:
-    """The first node is the start. `positions` fixes the centres of some or all nodes."""
+    """Return the graph as a diagram. The first node is the start, and `positions` fixes the centres of some."""
     texts = {node.key: wrapped(node.text, text_limit, 3) for node in nodes}
     sizes = {node.key: _size(texts[node.key], node.detail) for node in nodes}
     arcs = [arc for arc in arcs if arc.source in sizes and arc.target in sizes and arc.source != arc.target]
@@ -72,6 +73,7 @@ def _size(text: str, detail: str) -> Point:
 
 
 def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
+    """Return the nodes in layers by their distance from the start, each in an order that has few crossings."""
     onward: dict[str, list[str]] = {key: [] for key in keys}
     around: dict[str, list[str]] = {key: [] for key in keys}
     for arc in arcs:
@@ -95,6 +97,7 @@ def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
 
 
 def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str, Point]) -> dict[str, Point]:
+    """Return the centre of each node: its `fixed` one, or else a free place in the column of its layer."""
     centres = {key: fixed[key] for key in sizes if key in fixed}
     if len(centres) == len(sizes):
         return centres
@@ -134,7 +137,7 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Connector]:
 
 
 def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -> _Array | None:
-    """A place on the curve that covers no node or label, and as few other arcs as can be."""
+    """Return a box on the curve that covers no node or label and as few other arcs as possible, or None."""
     half = np.array([text_width(label, SMALL_FONT_PIXELS) / 2 + 1, SMALL_FONT_PIXELS / 2 + 1])
     spots = curve[[round(spot * (len(curve) - 1)) for spot in _LABEL_SPOTS]]
     candidates = np.hstack([spots - half, spots + half])

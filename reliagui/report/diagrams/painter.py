@@ -25,7 +25,7 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
 @cache
 def font_family() -> str:
-    """Matplotlib's own DejaVu Sans, so that text has the same size and glyphs on every machine."""
+    """Load Matplotlib's DejaVu Sans and return its name. Text then has the same size on every machine."""
     package = find_spec("matplotlib")
     assert package and package.origin
     for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
@@ -44,6 +44,7 @@ def font(pixels: int, bold: bool = False) -> QFont:
 
 
 def blend(base: str, over: str, share: float) -> QColor:
+    """Return the colour that lies a `share` of the way from `base` to `over`."""
     low, high = QColor(base), QColor(over)
     channels = ((low.redF(), high.redF()), (low.greenF(), high.greenF()), (low.blueF(), high.blueF()))
     return QColor.fromRgbF(*(a + (b - a) * share for a, b in channels))
@@ -57,6 +58,10 @@ def paint_diagram(
     visible: QRectF | None = None,
     also: Collection[str] = (),
 ) -> None:
+    """Paint the diagram, with the shapes whose keys are `selected` or in `also` highlighted.
+
+    Given the `visible` area, it skips what lies outside a large diagram's view, and text that is too small to read.
+    """
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     readable = visible is None or math.hypot(painter.transform().m11(), painter.transform().m12()) > 0.25
     shapes, links = diagram.shapes, diagram.links

@@ -10,14 +10,14 @@ _Span = tuple[float, float]
 
 
 class Tile(NamedTuple):
-    """A piece of a diagram, in its pixels."""
+    """A rectangular piece of a diagram that is printed by itself. Lengths are in the diagram's pixels."""
 
     left: float
     top: float
     width: float
     height: float
     place: str = ""
-    """In words. Empty if it is all of the diagram."""
+    """Where it lies in the diagram, in words, or "" if it is the whole diagram."""
     is_turned: bool = False
 
     @property
@@ -26,7 +26,10 @@ class Tile(NamedTuple):
 
 
 def tiles_of(diagram: Diagram, width: float, height: float) -> list[Tile]:
-    """For pages of this size, upright unless it is whole when turned. Empty if there would be too many pages."""
+    """Return the tiles for pages of this size, or none if they would take too many pages.
+
+    A diagram that fits one page only when it is turned is one turned tile.
+    """
     left, top, own_width, own_height = diagram.bounds()
     if not diagram.shapes or own_width * own_height > _MOST_PAGES * width * height:
         return []
@@ -58,7 +61,11 @@ def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:
 
 
 def _spans(start: float, end: float, room: float, boxes: Sequence[_Span], labels: Sequence[_Span]) -> list[_Span]:
-    """Each ends in a gap if there is one. What its edge still cuts is whole in the next, which then overlaps it."""
+    """Return the spans of at most `room` that cover one direction from `start` to `end`.
+
+    Each ends in a gap between the boxes if there is one. What its edge still cuts is whole in the next span, which then
+    overlaps it.
+    """
     spans, taken = [], [*boxes, *labels]
     while end - start > room + 1e-6:
         farthest = start + room

@@ -1,4 +1,4 @@
-"""A chart as cells of a sheet, and the native chart that refers to them."""
+"""Turns a chart into cells of a sheet, and into a native Excel chart that refers to those cells."""
 
 import math
 from collections.abc import Callable
@@ -12,16 +12,22 @@ _CHART_POINTS = 32_000
 
 
 class ChartCells(NamedTuple):
-    """Every text of a chart refers to a cell, since one that is given directly may be taken for a formula."""
+    """The cells of one chart.
+
+    Every text of the chart refers to a cell, since a text that is given directly may be taken for a formula.
+    """
 
     table: Table
     axis_heading: str
     native: Callable[[Any, str, int, int], Any] | None
-    """Given the book, the sheet's name, and the rows of the title and of the table's headings. The heading of the
-    axis stands under the title. None if there is nothing to draw."""
+    """Builds the native chart, from the book, the sheet's name, and the rows of the title and of the headings.
+
+    The heading of the axis stands under the title. It is None if there is nothing to draw.
+    """
 
 
 def chart_cells(chart: Chart) -> ChartCells:
+    """Return the chart as a table with a column of x and one of y for each series and each mark."""
     chart = _on_log_paper(chart) if chart.y.weibull else _with_band_edges(chart)
     stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
     columns: list[Column] = []
@@ -34,7 +40,8 @@ def chart_cells(chart: Chart) -> ChartCells:
         if series.look == "steps" and len(x) > 1:
             kept = [i for i in range(len(x)) if i in (0, len(x) - 1) or y[i] != y[i - 1]]
             x, y = [x[i] for i in kept], [y[i] for i in kept]
-            x, y = [at for at in x for _ in "ab"][1:], [value for value in y for _ in "ab"][:-1]
+            # Excel has no steps, so each corner of one becomes a point.
+            x, y = [at for at in x for _ in range(2)][1:], [value for value in y for _ in range(2)][:-1]
         columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(series.label, chart.y.style)]
         values += [x, [value if math.isfinite(value) and (value > 0 or not chart.y.log) else None for value in y]]
     shown = [value for column in values[1::2] for value in column if value is not None]
@@ -48,7 +55,7 @@ def chart_cells(chart: Chart) -> ChartCells:
             columns.append(Column(f"{series.label}: value used", Style.TEXT))
             values.append(list(series.end_labels))
     count = max(map(len, values))
-    title = chart.title + f" (every {stride}th point)" * (stride > 1)
+    title = f"{chart.title} (every {stride}th point)" if stride > 1 else chart.title
     table = Table(title, columns, rows_of(*(column + [None] * (count - len(column)) for column in values)))
 
     def native(book: Any, sheet: str, top: int, headings: int) -> Any:
@@ -58,17 +65,17 @@ def chart_cells(chart: Chart) -> ChartCells:
 
 
 def _values_heading(chart: Chart) -> str:
-    return chart.y.heading + " minus its present value" * bool(chart.baseline)
+    return f"{chart.y.heading} minus its present value" if chart.baseline else chart.y.heading
 
 
 def _on_log_paper(chart: Chart) -> Chart:
-    """A spreadsheet has no Weibull axis, but the cumulative hazard on a logarithmic one gives the same picture."""
+    """Return a Weibull plot as the cumulative hazard on a logarithmic axis, which Excel can draw."""
     series = [replace(own, y=[-math.log1p(-share) for share in own.y]) for own in chart.series]
     return replace(chart, y=Axis("Cumulative hazard, −ln(1 − share failed)", log=True), series=series)
 
 
 def spans_table(chart: Chart) -> Table:
-    """A spreadsheet has no such chart."""
+    """Return a chart of spans of time as a table, since Excel has no such chart."""
     spans = [
         (int(row), *span, series.label)
         for series in chart.series
@@ -80,7 +87,10 @@ def spans_table(chart: Chart) -> Table:
 
 
 def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: float, rows: tuple[int, int]) -> Any:
-    """The texts come with a copy as `data`, without which LibreOffice shows "Chart Title"."""
+    """Return the XlsxWriter chart. `lengths` has the rows of each series, and `least` is the smallest y.
+
+    The texts come with a copy as `data`, without which LibreOffice shows "Chart Title".
+    """
     top, headings = rows
     has_bars = chart.series[0].look == "bars"
     kind = {"type": "bar" if chart.categories else "column"} if has_bars else {"type": "scatter", "subtype": "straight"}
@@ -127,7 +137,7 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
 
 
 def _end_labels(series: Series) -> dict[str, Any]:
-    """These texts are numbers with units, which cannot be taken for formulas."""
+    """Return the labels of a tornado's bars. They are numbers with units, so none can be taken for a formula."""
     if not isinstance(series, LabelledBars):
         return {}
     custom = [{"value": text} for text in series.end_labels]
@@ -135,7 +145,7 @@ def _end_labels(series: Series) -> dict[str, Any]:
 
 
 def _with_band_edges(chart: Chart) -> Chart:
-    """A spreadsheet's chart has no shading, so a band becomes two more curves."""
+    """Return the chart with two more curves for each band, since an Excel chart has no shading."""
     edges = [
         Series(f"{series.label}, {name} of the {series.band_label}", series.band[0], edge, series.look)
         for series in chart.series

@@ -18,7 +18,7 @@ _DATA_ROW = 25
 
 
 class FullWriter(Writer):
-    """A sheet for each table and chart, and a first one that links to them."""
+    """Writes a sheet for each table and chart, and a first sheet with the conclusions and links to the others."""
 
     def write(self, dossier: Dossier) -> None:
         self._summary.set_column(0, 0, 72)
@@ -77,6 +77,7 @@ class FullWriter(Writer):
                 self._say(text)
 
     def _say(self, text: str, look: Any = None) -> None:
+        """Write a paragraph or a heading on the next line of the first sheet."""
         if look is self._large:
             self._summary.set_row(self._line, 21)
         elif look is None:

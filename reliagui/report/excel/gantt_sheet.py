@@ -1,4 +1,4 @@
-"""A Gantt as a sheet: a column for each week, a row of coloured cells for each bar, and the picture under them."""
+"""Writes a Gantt chart as a sheet: a column for each week, a row for each bar, and the picture under them."""
 
 import io
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from reliagui.report.palette import LIGHT, ORANGE, SKY
 
 
 def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], heading: Any) -> None:
-    """`put` writes one cell, as text or as a number."""
+    """Fill a sheet with the chart. `put` writes one cell, and `heading` is the format of the weeks."""
     looks = {
         is_pinned: book.add_format({"bg_color": LIGHT.tone(tone), "font_size": 8, "align": "center"})
         for is_pinned, tone in ((False, SKY), (True, ORANGE))
@@ -34,7 +34,7 @@ def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], h
 
 
 def insert_gantt(sheet: Any, row: int, gantt: Gantt, inches_wide: float) -> float:
-    """As a picture. Returns its height in inches."""
+    """Insert the chart as a picture, and return its height in inches."""
     from reliagui.report.charts.gantt_figure import gantt_image, least_height
 
     inches = (inches_wide, min(12, 2 + least_height(gantt) / 60) * inches_wide / 11)

@@ -1,4 +1,4 @@
-"""The short workbook: for each case its decision, a sheet for each table that can be imported, and its results."""
+"""Writes the summary workbook: for each case its conclusion, its results, and the tables that can be imported."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,8 +25,9 @@ from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table, as_pa
 from reliagui.report.palette import BLUE, LIGHT
 
 _OWN_SHEETS = 3
-"""For tables of inputs. With the decision and the results, a case has five."""
+"""The most tables of inputs that get a sheet each. With its front sheet and its results, a case has five."""
 _WIDTHS = (44, 20, 20, 20, 20)
+"""The widths of the columns of a front sheet, in letters."""
 _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
 _DIFFERENCES = 20
@@ -37,7 +38,7 @@ _SHARED_SHEET = Medium(len, [Spacing(1, padding=3)], widest_heading=0)
 
 
 def _has_remark(table: Table) -> bool:
-    """A last column of text after numbers, which may run on over the empty cells to its right."""
+    """Return whether the table ends with text after numbers, which may run on over the empty cells to its right."""
     return table.columns[-1].style is Style.TEXT and any(column.style is not Style.TEXT for column in table.columns)
 
 
@@ -53,6 +54,8 @@ def _shared_widths(tables: Sequence[Table]) -> list[int]:
 
 
 class SummaryWriter(Writer):
+    """Writes a front sheet for each case, from the top down. Several cases also get an overview before them."""
+
     def __init__(self, book: Any, names_only: bool = False) -> None:
         super().__init__(book, names_only)
         self._front = self._summary
@@ -89,7 +92,7 @@ class SummaryWriter(Writer):
         self._put(sheet, 0, 0, title, look=self._large)
 
     def _finish(self) -> None:
-        """Paragraphs are measured for these widths, so no table may change them."""
+        """Set the widths of the front sheet last. Its paragraphs are measured for them."""
         for position, width in enumerate(_WIDTHS):
             self._front.set_column(position, position, width)
         self._front.fit_to_pages(1, 0)
@@ -133,7 +136,11 @@ class SummaryWriter(Writer):
                 self._paragraph_of(text, self._muted)
 
     def _inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
-        """`sheets` has, by their ids, those of the tables that have a sheet of their own."""
+        """Write the tables of inputs between the marks that the importer looks for.
+
+        `sheets` has the sheet of each table that has one of its own, by the id of the table. Such a table is only
+        linked.
+        """
         self._title(OPENING + chapter.heading)
         for table in sorted(tables, key=lambda table: id(table) not in sheets):
             if sheet := sheets.get(id(table)):
@@ -148,7 +155,7 @@ class SummaryWriter(Writer):
             self._paragraph_of(NOTES + chapter.report.notes)
 
     def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
-        """The chart that shows why goes on the front, and its numbers under the tables."""
+        """Write the sheet of results. The chart that shows why is on the front, and its numbers here."""
         blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
         if chapter.report.in_summary and Section.RESULTS in contents:
             # A list of work is handed out by itself.
@@ -183,7 +190,7 @@ class SummaryWriter(Writer):
     def _stacked(
         self, sheet: Any, table: Table, top: int, widths: Sequence[int], title_look: Any, most_rows: int = KEPT_WHEN_CUT
     ) -> int:
-        """Returns the first free row. Its texts wrap, since the tables of a sheet share their columns."""
+        """Write a table that shares its columns with others, and return the first free row. Its texts wrap."""
         count = min(len(table.rows), most_rows)
         title = table.title
         if count < len(table.rows):
@@ -255,6 +262,7 @@ class SummaryWriter(Writer):
             self._across(0, text, look or self._paragraph)
 
     def _across(self, first_column: int, text: str, look: Any) -> None:
+        """Write a text across the front sheet, from this column on."""
         # Merged empty and then written, so that the text is never taken for a formula.
         self._front.merge_range(self._line, first_column, self._line, len(_WIDTHS) - 1, "", look)
         self._put(self._front, self._line, first_column, text, look=look)

@@ -1,4 +1,7 @@
-"""Reports as an Excel workbook: real numbers, frozen headings and native charts."""
+"""Writes an Excel workbook with real numbers, frozen headings and native charts.
+
+`Writer` has what the summary (`summary.py`) and the full workbook (`full.py`) share.
+"""
 
 import contextlib
 import datetime
@@ -20,7 +23,9 @@ from reliagui.report.excel.charts import chart_cells
 from reliagui.report.model import Cell, Chart, KeyFigure, Style, Table
 
 SHEET_ROWS = 2**20 - 4
+"""The most rows of a table that fit on a sheet, with its heading and its note."""
 KEPT_WHEN_CUT = 10_000
+"""The rows that are written of a table that has more."""
 _LONGEST_TEXT = 32_000
 _OWN_SHEET = Medium(len, [Spacing(1, padding=4)], widest_heading=30)
 _NARROWEST, _WIDEST = 12, 90
@@ -28,12 +33,14 @@ _NARROWEST, _WIDEST = 12, 90
 
 
 def sheet_names(dossier: Dossier, writer: type["Writer"]) -> list[str]:
+    """Return the names of the sheets that `as_workbook` would write, without computing their rows."""
     book = xlsxwriter.Workbook(io.BytesIO(), {"in_memory": True})
     writer(book, names_only=True).write(dossier)
     return [sheet.name for sheet in book.worksheets()]
 
 
 def as_workbook(dossier: Dossier, writer: type["Writer"]) -> bytes:
+    """Return the xlsx file that this kind of writer makes of the dossier."""
     output, cover = io.BytesIO(), dossier.cover
     with scratch_folder() as folder:
         book = xlsxwriter.Workbook(output, {"constant_memory": True, "tmpdir": str(folder)})
@@ -68,12 +75,16 @@ def number_format(value: float, style: Style) -> str:
 
 
 def cut_note(table: Table) -> str:
+    """Return the sentence that says that only the first rows of a table are on its sheet."""
     kept = f"the first {whole(KEPT_WHEN_CUT)} of {whole(len(table.rows))} rows"
-    return f"Cut: these are {kept}, which are too many for a sheet. "
+    return f"Cut: these are {kept}, which are too many for a sheet."
 
 
 class Writer:
-    """Sheets, cells and tables."""
+    """Writes sheets, cells, tables and charts. A subclass decides what goes where.
+
+    The book is in XlsxWriter's constant-memory mode, so the rows of a sheet must be written from the top down.
+    """
 
     def __init__(self, book: Any, names_only: bool = False) -> None:
         """With `names_only` the sheets are made, and the rows of their tables are not."""
@@ -96,6 +107,7 @@ class Writer:
         raise NotImplementedError
 
     def _sheet(self, title: str) -> Any:
+        """Add a sheet whose name is as near to the title as Excel allows, and unlike every other."""
         stem = " ".join(re.sub(r"[\[\]:*?/\\'!#\x00-\x1f\U00010000-\U0010ffff]", " ", title).split()) or "Sheet"
         name, number = stem[:31].strip(), 1
         while name.casefold() in self._names:
@@ -107,6 +119,7 @@ class Writer:
     def _put(
         self, sheet: Any, row: int, column: int, cell: Cell, style: Style = Style.NUMBER, look: Any = None
     ) -> None:
+        """Write one cell. Text stays text, also if it looks like a formula. `look` is the format of a text."""
         if style is Style.DURATION and cell is not None:
             cell = style.show(cell)
         if isinstance(cell, int) and abs(cell) >= 2**53:
@@ -135,23 +148,28 @@ class Writer:
             self._put(sheet, row, column, heading, look=self._book.add_format({"bold": True, "align": "right"}))
 
     def _band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
+        """Write the two ends of a key figure's band beside it."""
         for column, end in enumerate(figure.band or (), 3):
             if isinstance(figure.value, AgainstTarget) and end is not None:
                 end = figure.value.likewise(end)
             self._put(sheet, row, column, figure.band_end(end) if figure.style is Style.DURATION else end, figure.style)
 
     def _table(self, prefix: str, table: Table) -> Any:
+        """Write a table on a sheet of its own, and return the sheet."""
         sheet = self._sheet(prefix + (table.sheet_name or table.title))
         count = len(table.rows) if len(table.rows) <= SHEET_ROWS else KEPT_WHEN_CUT
         self._grid(sheet, table, 0, count)
-        if note := cut_note(table) * (count < len(table.rows)) + table.note:
+        if note := f"{cut_note(table)} {table.note}".strip() if count < len(table.rows) else table.note:
             self._put(sheet, count + 2, 0, note)
         return sheet
 
     def _grid(
         self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None, runs_on: bool = False
     ) -> None:
-        """With `runs_on`, the text of the last column does not wrap."""
+        """Write the headings in row `top`, and the first `count` rows under them.
+
+        With `runs_on`, the text of the last column does not wrap.
+        """
         sample = [table.shown(row) for row in range(min(count, 30))]
         # Text that follows a number would touch it.
         is_text = [column.style is Style.TEXT for column in table.columns]
@@ -179,11 +197,13 @@ class Writer:
                     self._put(sheet, top + 1 + row, position, cell, table.style_of(row, position), looks[position])
 
     def _chart_cells(self, sheet: Any, chart: Chart, top: int, headings: int) -> tuple[Any, int]:
-        """Returns the native chart, if there is anything to draw, and the first free row."""
+        """Write a chart's title in row `top`, and its numbers from row `headings` on.
+
+        Return the native chart, or None if there is nothing to draw, and the first free row.
+        """
         cells = chart_cells(chart)
         self._put(sheet, top, 0, cells.table.title, look=self._bold)
         self._put(sheet, top + 1, 0, cells.axis_heading)
         self._grid(sheet, cells.table, headings, len(cells.table.rows))
-        return cells.native and cells.native(self._book, sheet.name, top, headings), headings + len(
-            cells.table.rows
-        ) + 1
+        native = cells.native(self._book, sheet.name, top, headings) if cells.native else None
+        return native, headings + len(cells.table.rows) + 1

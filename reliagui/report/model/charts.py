@@ -19,7 +19,7 @@ class Axis:
     log: bool = False
     style: Style = Style.NUMBER
     weibull: bool = False
-    """For shares that have failed, the upright axis of Weibull probability paper."""
+    """Whether it is the vertical axis of Weibull probability paper, which shows the share that has failed."""
 
     @property
     def heading(self) -> str:
@@ -34,18 +34,23 @@ def time_axis(hours: Any) -> tuple[Axis, Any]:
 
 @dataclass(frozen=True)
 class Series:
+    """One curve of a chart, or one set of bars or points."""
+
     label: str
     x: Numbers
     y: Numbers
     look: Literal["line", "dashed", "points", "steps", "bars", "dots", "spans"] = "line"
     bounds: Sequence[tuple[float, float]] = ()
-    """For bars by category, a whisker on each. For spans, where each begins and ends in the category that x counts."""
+    """For bars by category, the ends of a whisker on each. For spans, where each span begins and ends."""
     tone: int | None = None
-    """A colour of its own instead of the next one."""
+    """The index of its colour in the palette, if it is not to have the next free colour."""
     redrawn: Callable[[Any], tuple[Numbers, Numbers] | None] | None = None
-    """For a main curve: its x and y in the result of a draw. Every draw must give the same x."""
+    """For a curve that gets a band, returns its x and y in the result of one draw.
+
+    Every draw must give the same x.
+    """
     band: tuple[Numbers, Numbers, Numbers] | None = None
-    """Some x, with the 5th and 95th percentiles of y at each."""
+    """Some values of x, and the lower and the upper edge of the band at each."""
     band_label: str = ""
 
 
@@ -60,7 +65,10 @@ class Mark:
 
 @dataclass(frozen=True)
 class Chart:
-    """With `categories`, x counts them from 0 and the bars lie on their side, starting from `baseline`."""
+    """Series on one pair of axes.
+
+    With `categories` it is a horizontal bar chart: x counts the categories from 0, and the bars start from `baseline`.
+    """
 
     title: str
     x: Axis
@@ -74,11 +82,15 @@ class Chart:
 
 @dataclass(frozen=True)
 class LabelledBars(Series):
+    """One side of a tornado chart. The end of each bar is labelled with the value of the input."""
+
     end_labels: Sequence[str] = ()
     """For each category, the value of the input that gives this bar."""
 
 
 class EndLabel(NamedTuple):
+    """A label at the end of a tornado's bar. `at` is its place on the axis of values."""
+
     row: int
     at: float
     is_left: bool

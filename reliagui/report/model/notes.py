@@ -16,18 +16,18 @@ AT_THE_MEDIANS = "at_the_medians"
 
 @dataclass(frozen=True)
 class Note:
-    """A sentence or a paragraph."""
+    """A verdict, a finding, a warning or an assumption, in whole sentences."""
 
     text: str
     warning: bool = False
     window_only: bool = False
-    """An invitation or a limit of the view, which has no place in a document."""
+    """Whether it is a prompt or a limit of the window, which has no place in a document."""
     passed: bool | None = None
-    """For a verdict against a target, whether that is met."""
+    """For a verdict on a target, whether the target is met."""
     remedy: Remedy | None = None
     """An edit that would end the warning."""
     is_unsure: bool = False
-    """The target is met at the medians, but too many draws miss it."""
+    """Whether there is a reason to doubt that the target is met, although the ordinary result meets it."""
     key: str = ""
     """The identifier of a verdict, a finding or an assumption. Code and tests find it by this, never by its text."""
     values: Mapping[str, Any] = field(default_factory=dict, hash=False)
@@ -35,10 +35,12 @@ class Note:
 
     @property
     def standing(self) -> Literal["met", "unsure", "missed"] | None:
+        """How the case stands against its target, or None if the note judges no target."""
         return None if self.passed is None else "missed" if not self.passed else "unsure" if self.is_unsure else "met"
 
     @property
     def marked(self) -> str:
+        """The text, after the mark of its standing."""
         return {None: "", "met": "✔ ", "unsure": "⚠ ", "missed": "✖ "}[self.standing] + self.text
 
     @property
@@ -87,12 +89,12 @@ def doubted(verdict: Note, reason: str) -> Note:
     return replace(verdict.followed_by(f"This is not sure, because {reason}."), is_unsure=True)
 
 
-def with_unsure_cases(verdict: Note, unsure: Sequence[str]) -> Note:
-    """Return the verdict on several cases with a sentence that names those that may miss their targets after all."""
+def with_unsure_cases(verdict: Note, unsure: Sequence[str], passing: Sequence[str]) -> Note:
+    """Return the verdict on several cases with a sentence that doubts it, if some `passing` cases are `unsure`."""
     if not unsure:
         return verdict
-    if len(unsure) == 1:
-        sentence = f"However, it is not sure that {unsure[0]} meets its target."
+    if len(unsure) == len(passing):
+        sentence = "However, that is not sure."
     else:
-        sentence = f"However, it is not sure that {listed(unsure, 3)} meet their targets."
+        sentence = f"However, that is not sure for {listed(unsure, 3)}."
     return replace(verdict.followed_by(sentence), is_unsure=True)

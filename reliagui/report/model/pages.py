@@ -36,25 +36,25 @@ def deferred(kind: type[Picture], build: Callable[[], Sequence[Block]]) -> Calla
 
 
 class Role(Flag):
-    """What a page is to an exported document."""
+    """What a page is to an exported document. It decides where the page's blocks are printed."""
 
     DETAIL = 0
-    """In the full report only."""
+    """It is only in the full report."""
     WHY = auto()
     """Its chart shows why the verdict is what it is. The first such chart goes on page 1."""
     KEY = auto()
     """Its first table is in the summary."""
     MIRROR = auto()
-    """Its chart is another's upside down or in other units, and is not printed."""
+    """Its chart repeats another, upside down or in other units, and is not printed."""
     APPENDIX = auto()
     TOOL = auto()
-    """A tool made it. Its first chart is in the summary."""
+    """A tool made the page. Its first chart is in the summary."""
     COMPARISON = auto()
 
 
 @dataclass(frozen=True)
 class Page:
-    """Built only when it is looked at. The window gathers the pages of one `group` under one tab."""
+    """A page of results, which is built only when it is looked at. The window lists the pages by `group`."""
 
     group: str
     title: str
@@ -62,10 +62,10 @@ class Page:
     overlay: bool = False
     """Whether its first curve can be laid over the same curve of another case."""
     draws: Callable[[], Iterator[None]] | None = None
-    """Solves the draws that it shows. After each step, `blocks` has more of them."""
+    """Solves the draws that the page shows, in steps. After each step, `blocks` uses more draws."""
     role: Role = Role.DETAIL
     sheet_name: str = ""
-    """What its chart's sheet is called after, if not the title. Scripts find sheets by name, so that never changes."""
+    """The name of its chart's sheet, if that is not the title. Scripts find sheets by name, so it is fixed."""
     unbanded: Page | None = None
     """The same page without `draws`, if they only add bands to its charts."""
     key: str = ""
@@ -107,37 +107,47 @@ def page_named(pages: Iterable[Page], name: str) -> Page | None:
 
 @dataclass(frozen=True)
 class Report:
+    """Everything that is shown about one case.
+
+    A kind gives the verdict, the figures, the findings, the assumptions, the pages and the method. `project.reporting`
+    adds the rest. Whatever takes time to compute is a function, which a renderer calls only if it needs the answer.
+    """
+
     figures: Sequence[KeyFigure]
     findings: Callable[[], Sequence[Note]]
     pages: Sequence[Page]
     method: Sequence[str]
-    """How the results were calculated, a paragraph each."""
+    """The paragraphs that say how the results were calculated."""
     picture: Callable[[], Diagram] | None = None
-    """The structure that the user drew, with results on it."""
+    """Returns the structure that the user drew, with results on it."""
     annotations: Callable[[], Mapping[str, Annotation]] | None = None
-    """Those results by name, for an editor that draws the structure itself."""
+    """Returns those results by name, for an editor that draws the structure itself."""
     title: str = ""
+    """The name of the case."""
     subject: str = ""
+    """The title of its kind."""
     inputs: Callable[[], Sequence[Table]] = field(default=tuple)
     sources: Sequence[Table] = ()
-    """Those of the `inputs` that say where linked values come from, which even a report without inputs gives."""
+    """The tables among the `inputs` that say where linked values come from. The text report has only these."""
     series: Callable[[], Sequence[Table]] = field(default=tuple)
-    """Inputs that are too long to print, such as an hourly load."""
+    """Returns the inputs that are too long to print, such as an hourly load."""
     draws: Callable[[], Iterator[None]] | None = None
-    """Solves the draws behind the headline. After each step, `banded` and `findings` have more of them."""
+    """Solves the draws of the key figures, in steps. After each, `banded`, `verdict` and `findings` use more."""
     banded: Callable[[], tuple[Sequence[KeyFigure], str]] | None = None
-    """The `figures` with their bands so far, and what those are."""
+    """Returns the `figures` with their bands so far, and a note that says how many draws those are from."""
     band_note: str = ""
+    """That note, once all the draws are solved and the `figures` themselves have their bands."""
     parts: Callable[[float, float], Sequence[DiagramPart]] | None = None
-    """The `picture` in parts of at most this width and height."""
+    """Returns the `picture` in parts of at most this width and height."""
     inputs_as_numbers: Callable[[], Sequence[Table]] = field(default=tuple)
+    """Returns the `inputs` in the form that a spreadsheet can calculate with."""
     in_summary: Callable[[], Sequence[Table]] | None = None
-    """What a printed summary has in place of the tables of the key pages, the most pressing first."""
+    """Returns the tables that a printed summary has in place of the key pages, the most urgent first."""
     study: Any = None
     results: Callable[[], Sequence[Any]] = field(default=tuple)
-    """Of the `study` and of those that it is compared with, for a document to set side by side."""
+    """Returns the results of the `study` and of those that it is compared with."""
     verdict: Callable[[], Note | None] = lambda: None
-    """The one sentence that answers the question of the case. It is not among the `findings`."""
+    """Returns the answer to the question of the case. It is not among the `findings`."""
     assumptions: Sequence[Note] = ()
     """What the model of this case leaves out, one sentence each and the most important first."""
     notes: str = ""
@@ -155,6 +165,8 @@ class Report:
 
 @dataclass(frozen=True)
 class Cover:
+    """The title block of an exported document."""
+
     title: str
     author: str
     date: str

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, overload
 from reliagui.report.model.figures import Cell, Style, with_unit
 
 Numbers = Sequence[float] | Any
+"""A list or a NumPy array."""
 _Item = TypeVar("_Item")
 CASES_COMPARED = "cases_compared"
 """The key of a table with a row for each compared case. Its second column is the figure that judges the cases."""
@@ -17,14 +18,16 @@ CASES_COMPARED = "cases_compared"
 
 @dataclass(frozen=True)
 class Column:
+    """The heading of a table's column, and the style of its cells."""
+
     label: str
     style: Style = Style.NUMBER
     unit: str = ""
     help: str = ""
     holds_days: bool = False
-    """Its text is dates such as 2024-03-31, which a workbook stores as dates."""
+    """Whether its cells are dates such as 2024-03-31, which a workbook stores as dates."""
     is_aside: bool = False
-    """It explains the other columns or follows from them, so a narrow window may leave it to the row's tooltip."""
+    """Whether it only explains the other columns. A narrow window then leaves it to the row's tooltip."""
     key: str = ""
     """The identifier by which code finds the column. A column of inputs has the key of its field in the file."""
 
@@ -54,7 +57,7 @@ class OnDemand(Sequence[_Item]):
 
 
 def rows_of(*columns: Numbers) -> Sequence[Sequence[Cell]]:
-    """Table rows from arrays or lists of equal length."""
+    """Return the rows of a table whose columns are these arrays or lists of equal length."""
 
     def row(index: int) -> list[Cell]:
         cells = [column[index] for column in columns]
@@ -65,6 +68,8 @@ def rows_of(*columns: Numbers) -> Sequence[Sequence[Cell]]:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells under a title. The rows may be `OnDemand`, so a renderer reads only those that it shows."""
+
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
@@ -74,17 +79,17 @@ class Table:
     row_styles: Sequence[Style] = ()
     """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
     is_work_list: bool = False
-    """Each row is something to do, so a document prints it as fully as a table of inputs."""
+    """Whether each row is something to do. A document prints such a table as fully as a table of inputs."""
     is_importable: bool = False
-    """It can be read back as inputs, from a sheet that holds nothing else."""
+    """Whether it can be read back as inputs, from a sheet that holds nothing else."""
     rows_in_summary: int = 0
-    """Of a tool's ranking, how many a summary has under the tool's chart."""
+    """For a tool's ranking, the number of its rows that a summary prints under the tool's chart."""
     stands_for: str = ""
     """The key of a table of inputs that it includes, and that a summary therefore does not print again."""
     sheet_name: str = ""
-    """Of its sheet, if not the title."""
+    """The name of its sheet in a workbook, if that is not the title."""
     in_brief: Table | None = None
-    """What the PDF's summary prints in its place."""
+    """A shorter table that the PDF's summary prints in its place."""
     key: str = ""
     """The identifier by which code finds the table. A table of inputs has the key of its list in the file."""
 
@@ -93,18 +98,20 @@ class Table:
         return self.row_styles[row] if self.row_styles and own not in (Style.TEXT, Style.PERCENT) else own
 
     def shown(self, row: int) -> list[str]:
+        """Return the cells of one row as text."""
         if self.row_styles:
             return [self.style_of(row, column).alone(cell) for column, cell in enumerate(self.rows[row])]
         return [show(cell) for show, cell in zip(self._formats, self.rows[row], strict=False)]
 
     def sample(self, most: int) -> list[int]:
-        """About so many rows, from all over the table."""
+        """Return the numbers of about `most` rows, spread over the whole table."""
         # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
         count = min(len(self.rows), most) if isinstance(self.keys, OnDemand) else len(self.rows)
         return sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
 
     @cached_property
     def _formats(self) -> list[Callable[[Cell], str]]:
+        """For each column, the function that shows its cells. The precision is chosen from a sample of the rows."""
         rows = [self.rows[number] for number in self.sample(max(4, min(60, 2000 // max(1, len(self.columns)))))]
         return [
             column.style.for_column(row[position] for row in rows if position < len(row))

@@ -30,12 +30,12 @@ _ELSEWHERE = "the full report has more"
 
 @dataclass(frozen=True)
 class _Allowance:
-    """How much of a case a summary takes."""
+    """How much of a case a summary prints. The layout tries smaller allowances until the case fits its pages."""
 
     input_rows: int = 200
     result_rows: int = 16
     first_work_rows: int = 200
-    """Of the first list of work, which is the most pressing."""
+    """The rows of the first list of work, which is the most urgent."""
     work_rows: int = 200
     result_tables: int = _ALL
     turns_to_inputs: bool = True
@@ -54,7 +54,7 @@ _IN_FULL = _Allowance()
 
 
 def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
-    """From the most to the least. A checker needs the inputs most, so only a list of work outlasts them."""
+    """Yield ever smaller allowances. A checker needs the inputs most, so only a list of work is cut after them."""
     yield allowance
     allowance = replace(allowance, turns_to_inputs=False)
     without_method = replace(allowance, has_method=False)
@@ -83,6 +83,7 @@ def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
 
 
 def laid_out(dossier: Dossier, width: float, height: float) -> list[Paper]:
+    """Return the runs of pages of the whole document, for pages with this much room inside their margins."""
     papers = _Layout(dossier, width, height).papers()
     for before, paper in pairwise(papers):
         paper.first_number = before.first_number + len(before.pages)
@@ -90,11 +91,14 @@ def laid_out(dossier: Dossier, width: float, height: float) -> list[Paper]:
 
 
 class _Layout:
+    """Lays out one dossier. A method that takes a `Paper` fills it, and may be called again with another to compare."""
+
     def __init__(self, dossier: Dossier, width: float, height: float) -> None:
         self._dossier, self._contents, self._size = dossier, dossier.contents, (width, height)
         self._is_single = len(dossier.chapters) == 1
         self._overview_has_chart, self._compared_figures = False, _COMPARED_FIGURES[0]
         self._shared: dict[str, _Allowance] = {}
+        """The allowance that the cases of each kind start from, by the title of the kind."""
 
     def papers(self) -> list[Paper]:
         dossier = self._dossier
@@ -118,7 +122,10 @@ class _Layout:
         return paper
 
     def _balanced(self, fill: Callable[[Paper], None]) -> Paper:
-        """A few lines that would have a page to themselves are taken in, or get company."""
+        """Return the filled pages, without a last page that has only a few lines.
+
+        Those lines are taken into a slightly longer page, or the page before ends early so that more lines join them.
+        """
         paper, (width, height) = self._filled(fill), self._size
         count = len(paper.pages)
         if count == 1 or paper.y >= _SHORT_PAGE * height:
@@ -140,7 +147,10 @@ class _Layout:
         return report.parts(*room_for_a_part(*self._size)) if report.parts else [DiagramPart(report.picture())]
 
     def _first_page(self) -> Paper:
-        """Figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay."""
+        """Return the first page of a document of several cases.
+
+        Rows of figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay.
+        """
 
         def laid_out_with(count: int, is_tight: bool) -> Paper:
             self._compared_figures = count
@@ -159,7 +169,7 @@ class _Layout:
 
     def _overview(self, is_tight: bool, paper: Paper) -> None:
         is_signed = Section.SIGNATURES in self._contents
-        leaving = first_page.SIGNATURES_HEIGHT * is_signed
+        leaving = first_page.SIGNATURES_HEIGHT if is_signed else 0
         self._overview_has_chart = first_page.put_overview(
             paper, self._dossier, leaving, self._compared_figures, is_tight
         )
@@ -167,7 +177,7 @@ class _Layout:
             first_page.put_signatures(paper, self._dossier.cover.author)
 
     def _decision(self, paper: Paper, chapter: Chapter, allowance: _Allowance = _IN_FULL) -> list[Block]:
-        """Returns the charts that are now drawn."""
+        """Put the title, the conclusion and the chart of a case. Return the charts that are now printed."""
         dossier, own = self._dossier, chapter.why[1] if chapter.why else None
         leading, source = dossier.leading_chart or (None, None)
         if self._is_single:
@@ -205,7 +215,7 @@ class _Layout:
             first_page.put_signatures(paper, self._dossier.cover.author)
 
     def _method(self, paper: Paper, chapter: Chapter) -> None:
-        """Once for the cases of a kind, after the last of them."""
+        """Put the method once for all the cases of a kind, after the last of them."""
         alike = self._dossier.alike(chapter)
         if Section.METHOD not in self._contents or chapter is not alike[-1]:
             return
@@ -223,6 +233,7 @@ class _Layout:
             put_parts(paper, parts)
 
     def _summary(self, chapter: Chapter, parts: Sequence[DiagramPart]) -> list[Paper]:
+        """Return the pages of one case's summary. Its diagram gets pages of its own if it does not fit in."""
         allowance = self._allowance(chapter)
         fill = partial(self._in_short, chapter, allowance)
         for own in dict.fromkeys([allowance, replace(allowance, turns_to_inputs=False)]) if len(parts) <= 1 else ():
@@ -236,6 +247,8 @@ class _Layout:
         return [self._balanced(partial(fill, ())), *([self._balanced(diagram)] if parts else [])]
 
     def _allowance(self, chapter: Chapter) -> _Allowance:
+        """Return the largest allowance with which the case fits the pages of a summary."""
+
         def fits(allowance: _Allowance) -> bool:
             return len(self._filled(partial(self._in_short, chapter, allowance, ())).pages) <= SUMMARY_PAGES
 
@@ -252,7 +265,10 @@ class _Layout:
         return allowance
 
     def _among_several(self, subject: str) -> _Allowance:
-        """The cases of a kind have the same tables. Their charts are small if that keeps each to one page."""
+        """Return the allowance that all the cases of a kind start from, so that they look alike.
+
+        Their charts are small if that keeps each case to one page.
+        """
         if subject not in self._shared:
             alike = [chapter for chapter in self._dossier.chapters if chapter.report.subject == subject]
             choices = (_IN_FULL, _Allowance(has_small_chart=True))
@@ -269,6 +285,7 @@ class _Layout:
         return len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1
 
     def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[DiagramPart], paper: Paper) -> None:
+        """Put the summary of one case, and a line that names what had to be left to the full report."""
         contents = self._contents
         self._decision(paper, chapter, allowance)
         if allowance.turns_to_inputs:
@@ -276,7 +293,7 @@ class _Layout:
         tables = self._tables(chapter)
         work = [table for table in tables if table.is_work_list]
         results = [table for table in tables if not table.is_work_list]
-        room = max(0, allowance.result_tables - bool(work))
+        room = max(0, allowance.result_tables - 1) if work else allowance.result_tables
         left_out = [quoted(table.title) for table in results[room:]]
         if allowance.plan_leads:
             _put_plan(paper, work, allowance)
@@ -311,6 +328,7 @@ class _Layout:
         self._signatures(paper)
 
     def _in_full(self, chapter: Chapter, parts: Sequence[DiagramPart], paper: Paper) -> None:
+        """Put the full report of one case."""
         drawn = self._decision(paper, chapter)
         self._leave_page_1(paper)
         paper.heading("Inputs", SECTION)
@@ -331,7 +349,7 @@ class _Layout:
             self._section(paper, f"Appendix to {chapter.report.title}", chapter, Section.APPENDIX, [])
 
     def _rest_of_comparison(self, paper: Paper, chapter: Chapter, drawn: list[Block]) -> None:
-        """What page 1 had no room for. It stands once, with the first of the cases."""
+        """Put what page 1 had no room for. It stands once, with the first of the compared cases."""
         comparison = self._dossier.comparison_of(chapter)
         if not comparison or self._dossier.alike(chapter)[0] is not chapter:
             return

@@ -1,4 +1,4 @@
-"""A dossier as numbered pages: a PDF in which text, charts and diagrams are all vectors, or pictures for a preview."""
+"""Paints a dossier as numbered pages: a PDF that is all vectors, or pictures for a preview."""
 
 import os
 
@@ -15,12 +15,17 @@ from reliagui.report.pdf.paper import SMALL, broken, write
 _MARGIN, _FOOT = 60, 22
 _DOTS_PER_INCH = 960
 _applications: list[QGuiApplication] = []
+"""Keeps alive the application that Qt needs for fonts, when there is no window."""
 
 
 class Pages:
+    """The pages of a document. They are laid out once, and can then be painted as a PDF and as pictures."""
+
     def __init__(self, dossier: Dossier, paper_size: str = "A4") -> None:
         if QGuiApplication.instance() is None:
-            _applications.append(QGuiApplication(["reliagui", *["-platform", "offscreen"] * (os.name != "nt")]))
+            _applications.append(
+                QGuiApplication(["reliagui"] if os.name == "nt" else ["reliagui", "-platform", "offscreen"])
+            )
         font_family()
         sizes = QPageSize.PageSizeId
         self._cover, self._size = dossier.cover, QPageSize(sizes.Letter if paper_size.lower() == "letter" else sizes.A4)
@@ -49,6 +54,7 @@ class Pages:
         return bytes(output.data().data())
 
     def picture(self, index: int, pixels_wide: int) -> QImage:
+        """Return one page as an image, for the preview."""
         scale = pixels_wide / self._sheet.width()
         image = QImage(pixels_wide, round(self._sheet.height() * scale), QImage.Format.Format_RGB32)
         image.fill(LIGHT.paper)

@@ -1,4 +1,4 @@
-"""The page that a manager reads: the verdict, the key figures, the cases side by side, why, and what is left out."""
+"""Lays out page 1: the verdict, the key figures, the compared cases, the chart that shows why, and the assumptions."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ _DIFFERENCES, _COMPARED_CASES = 6, 30
 _LONGEST_VERDICT = 600
 _FEW_CASES, _DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
-"""Of a chart, by whether it has curves, which gain from height, and whether the page is the decision's alone."""
+"""A chart's height as a multiple of its best, by whether it has curves and whether page 1 has nothing after it."""
 
 
 def put_title(paper: Paper, cover: Cover, subtitle: str = "") -> None:
@@ -35,6 +35,7 @@ def put_note(paper: Paper, note: Note, pixels: int = BODY) -> None:
 
 
 def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
+    """Put the verdict, the key figures and at most `most_findings` findings of one case."""
     verdict, findings = chapter.conclusion
     if verdict:
         _verdict(paper, verdict)
@@ -49,7 +50,7 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
 
 
 def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads: bool, most_figures: int) -> None:
-    """Where it `leads`, its conclusion is the verdict of the whole document."""
+    """Put the conclusion and the leading table of a comparison. If it `leads`, its verdict is the document's."""
     notes = dossier.verdict_on(comparison) if leads else comparison.conclusion
     if leads and notes:
         _verdict(paper, notes.pop(0))
@@ -64,7 +65,10 @@ def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads
 
 
 def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
-    """A long list of figures would crowd out the chart. A list of cases is worth that."""
+    """Return how many rows of the leading table page 1 has.
+
+    A long list of figures would crowd out the chart, but a list of the cases is worth that.
+    """
     table = comparison.leading_table
     return most_figures if table and table.key == KEY_FIGURES_COMPARED else _COMPARED_CASES
 
@@ -79,7 +83,7 @@ def put_differences(paper: Paper, comparison: SideBySide) -> None:
 
 
 def is_on_first_page(differences: Block) -> bool:
-    """Only where they are few, since then they are what the decision is about."""
+    """Return whether page 1 lists the inputs that differ. If they are few, they are what is being decided."""
     return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
 
 
@@ -88,75 +92,91 @@ def stretch_of(chart: Chart | Gantt | None, has_page: bool) -> float:
 
 
 def put_why(
-    paper: Paper, chart: Chart | Gantt | None, left_out: str, leaving: float, may_turn: bool, stretch: float
+    paper: Paper, chart: Chart | Gantt | None, assumptions: str, leaving: float, may_turn: bool, stretch: float
 ) -> bool:
-    """The chart takes what the page has left. Returns whether it was drawn."""
-    leaving += height_of(left_out, paper.width, BODY) + 35
+    """Put the chart in the room that is left, and then the assumptions. Return whether the chart was drawn.
+
+    `leaving` is the height to keep free under them. Unless it `may_turn` the page, a chart that does not fit is left
+    out.
+    """
+    leaving += height_of(assumptions, paper.width, BODY) + 35
     is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
     if chart and is_drawn:
         put_chart(paper, chart, leaving, stretch)
-    if left_out:
+    if assumptions:
         paper.heading(_LEFT_OUT)
-        paper.text(left_out)
+        paper.text(assumptions)
     return is_drawn
 
 
 def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int, is_tight: bool) -> bool:
-    """The first page of a document of several cases. Returns whether the leading chart found room on it."""
+    """Put the first page of a document of several cases. Return whether the leading chart found room on it."""
     put_title(paper, dossier.cover)
     subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
     assumptions: list[str] = []
     for subject in subjects:
         chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
+        own = [chapter.assumptions for chapter in chapters if chapter.assumptions]
         if len(subjects) > 1:
             paper.heading(subject, SECTION)
-        if comparison := dossier.comparison_of(chapters[0]):
-            put_comparison(paper, dossier, comparison, leads=True, most_figures=most_figures)
-            put_differences(paper, comparison)
-        are_few = len(dossier.chapters) <= _FEW_CASES
-        has_figures = not comparison or (are_few and not comparison.leads_with_key_figures)
-        shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
-        for chapter in chapters:
-            # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
-            is_in_table = comparison and not are_few and not comparison.leads_with_key_figures
-            findings = [note for note in chapter.conclusion.findings if note not in shared]
-            if not is_in_table or chapter.report.band_note or any(note.warning for note in findings):
-                paper.heading(chapter.report.title)
-                verdict = None if same_verdict else chapter.conclusion.verdict
-                leads = chapter is dossier.leader and not comparison
-                if verdict and leads:
-                    _verdict(paper, verdict)
-                elif verdict:
-                    put_note(paper, verdict)
-                _in_brief(paper, chapter, findings, has_figures, (are_few and not is_tight) or leads)
-            if chapter.assumptions:
-                assumptions.append(f"{subject}: {chapter.assumptions}" if len(subjects) > 1 else chapter.assumptions)
-        paper.heading("In each case")
-        if same_verdict:
-            put_note(paper, same_verdict)
-        _put_doubts(paper, [note for note in shared if note != same_verdict])
-        paper.forget_headings()
+            own = [f"{subject}: {text}" for text in own]
+        assumptions += own
+        _put_cases_of_one_kind(paper, dossier, chapters, most_figures, is_tight)
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
         if band_note:
             paper.text(f"With the figures: {band_note}.", SMALL, LIGHT.muted)
     chart = dossier.leading_chart[0] if dossier.leading_chart else None
-    return put_why(
-        paper, chart, "\n".join(dict.fromkeys(assumptions)), leaving, may_turn=False, stretch=stretch_of(chart, True)
-    )
+    paragraphs = "\n".join(dict.fromkeys(assumptions))
+    return put_why(paper, chart, paragraphs, leaving, may_turn=False, stretch=stretch_of(chart, has_page=True))
+
+
+def _put_cases_of_one_kind(
+    paper: Paper, dossier: Dossier, chapters: Sequence[Chapter], most_figures: int, is_tight: bool
+) -> None:
+    """Put their comparison, then each case in brief, and last the verdict and the warnings that they all share."""
+    if comparison := dossier.comparison_of(chapters[0]):
+        put_comparison(paper, dossier, comparison, leads=True, most_figures=most_figures)
+        put_differences(paper, comparison)
+    are_few = len(dossier.chapters) <= _FEW_CASES
+    has_figures = not comparison or (are_few and not comparison.leads_with_key_figures)
+    # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
+    are_in_table = comparison and not are_few and not comparison.leads_with_key_figures
+    shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
+    shared_texts = {note.text for note in shared}
+    for chapter in chapters:
+        findings = [note for note in chapter.conclusion.findings if note.text not in shared_texts]
+        if are_in_table and not chapter.report.band_note and not any(note.warning for note in findings):
+            continue
+        paper.heading(chapter.report.title)
+        verdict = None if same_verdict else chapter.conclusion.verdict
+        leads = chapter is dossier.leader and not comparison
+        if verdict and leads:
+            _verdict(paper, verdict)
+        elif verdict:
+            put_note(paper, verdict)
+        _in_brief(paper, chapter, findings, has_figures, is_roomy=(are_few and not is_tight) or leads)
+    paper.heading("In each case")
+    if same_verdict:
+        put_note(paper, same_verdict)
+    _put_doubts(paper, shared)
+    paper.forget_headings()
 
 
 def _shared_verdict(chapters: Sequence[Chapter]) -> Note | None:
+    """Return the verdict if there are several cases and it reads the same in all."""
     first, *others = (chapter.conclusion.verdict for chapter in chapters)
-    return first if others and all(verdict == first for verdict in others) else None
+    return first if first and others and all(other and other.marked == first.marked for other in others) else None
 
 
 def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
+    """Return the warnings that read the same in every case, if there are several cases."""
     first, *others = (chapter.conclusion.findings for chapter in chapters)
-    return [note for note in first if note.warning and others and all(note in findings for findings in others)]
+    texts = [{note.text for note in findings} for findings in others]
+    return [note for note in first if note.warning and others and all(note.text in own for own in texts)]
 
 
 def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool) -> None:
-    """A verdict does not stand without its doubts: its bands, what they say of it, and the warnings."""
+    """Put the key figures of one case among several, with the doubts on its verdict: the bands and the warnings."""
     has_bands = bool(chapter.report.band_note)
     if (has_figures or has_bands) and is_roomy:
         _key_figures(paper, chapter.figures, 14)
@@ -195,6 +215,7 @@ def _in_words(figure: KeyFigure) -> str:
 
 
 def _verdict(paper: Paper, note: Note) -> None:
+    """Put a verdict in a shaded box, which has the colour of its standing."""
     if len(note.text) > _LONGEST_VERDICT:
         put_note(paper, note)
         return

@@ -13,6 +13,7 @@ from reliagui.report.diagrams.painter import font
 from reliagui.report.palette import BLUE, LIGHT
 
 Stroke = Callable[[QPainter], None]
+"""Paints one thing on a page. Layout only collects strokes, so it can be tried again cheaply."""
 SMALL, BODY = 10, 11
 """Type sizes. 10 pixels are 7.5 points."""
 CASE, SECTION, CAPTION = 17, 14, 11
@@ -29,7 +30,7 @@ def text_width(text: str, pixels: int, bold: bool = False) -> float:
 
 @lru_cache(2**16)
 def broken(text: str, width: float, pixels: int, bold: bool = False) -> tuple[str, ...]:
-    """Lines that fit, split at spaces where there are any."""
+    """Return the text in lines that fit the width, split at spaces where there are any."""
     metrics, lines = QFontMetricsF(font(pixels, bold)), []
     for paragraph in text.splitlines() or [""]:
         line = ""
@@ -59,6 +60,7 @@ def write(
     bold: bool = False,
     right: bool = False,
 ) -> None:
+    """Paint one line of text in a box."""
     painter.setFont(font(pixels, bold))
     painter.setPen(QColor(colour))
     side = Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft
@@ -79,15 +81,15 @@ class Paper:
         self.pages: list[list[Stroke]] = [[]]
         self.y = 0.0
         self.first_number = 1
-        """The number of its first page in the whole document. Strokes may read it, since they are made last."""
+        """The number of its first page in the whole document. It is set before any stroke is painted."""
         self.subject = ""
-        """For the foot of its pages."""
+        """The name of the case, for the foot of its pages."""
         self._short_page = short_page
         self._headings: list[_Heading] = []
 
     @property
     def room(self) -> float:
-        """What is left of the page, under any headings that are waiting."""
+        """The height that is left on the page, under any headings that are waiting."""
         index, height = self._short_page or (-1, 0)
         waiting = sum(height_of(text, self.width, pixels, True) + pixels + 3 for text, pixels in self._headings)
         return (height if index == len(self.pages) - 1 else self.height) - self.y - waiting
@@ -98,7 +100,7 @@ class Paper:
         self.y = 0
 
     def keep(self, height: float) -> None:
-        """Turns the page unless this much still fits."""
+        """Turn the page unless this height still fits, and then put down the headings that are waiting."""
         checkpoint()
         if height > self.room + 0.01:
             self.new_page()
@@ -109,15 +111,16 @@ class Paper:
             self.y += self.lines(0, self.y, self.width, text, pixels, colour, True) + 3
 
     def heading(self, text: str, pixels: int = CAPTION) -> None:
-        """It takes the place of one of its own level or lower under which nothing came."""
+        """Add a heading that waits for its content. It replaces waiting headings of its own or a lower level."""
         shortened = text if len(text) <= 300 else f"{text[:300]}…"
         self._headings = [*(own for own in self._headings if own.pixels > pixels), _Heading(shortened, pixels)]
 
     def forget_headings(self) -> None:
-        """Those under which nothing came."""
+        """Drop the headings under which nothing came."""
         self._headings = []
 
     def space(self, height: float) -> QRectF:
+        """Take the next box of this height, on a new page if need be."""
         self.keep(height)
         self.y += height
         return QRectF(0, self.y - height, self.width, height)
@@ -136,7 +139,7 @@ class Paper:
     def lines(
         self, x: float, y: float, width: float, text: str, pixels: int, colour: str = LIGHT.ink, bold: bool = False
     ) -> float:
-        """Text at a place of the caller's choice. Returns its height."""
+        """Put wrapped text at a given place without moving on, and return its height."""
         for number, line in enumerate(broken(text, width, pixels, bold)):
             self.put(QRectF(x, y + number * _LEADING * pixels, width, _LEADING * pixels), line, pixels, colour, bold)
         return height_of(text, width, pixels, bold)
@@ -144,11 +147,12 @@ class Paper:
     def text(
         self, text: str, pixels: int = BODY, colour: str = LIGHT.ink, bold: bool = False, after: float = 5
     ) -> None:
-        """A paragraph, which leaves no single line at the foot or the head of a page."""
+        """Put a paragraph, so that no single line of it stands alone at the foot or the head of a page."""
         lines, step = broken(text, self.width, pixels, bold) if text else (), _LEADING * pixels
         for number, line in enumerate(lines):
             left = len(lines) - number
             if not number or left == 2:
                 self.keep(step * (left if left <= 3 else 2))
             self.put(self.space(step), line, pixels, colour, bold)
-        self.y += after * bool(lines)
+        if lines:
+            self.y += after

@@ -1,4 +1,4 @@
-"""Charts and diagrams on paper, as vectors."""
+"""Lays charts and diagrams out on the pages of a PDF, as vectors."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -13,7 +13,6 @@ from reliagui.report.charts.figure import chart_image
 from reliagui.report.charts.gantt_figure import gantt_image, least_height
 from reliagui.report.diagrams.diagram import (
     SMALL_FONT_PIXELS,
-    UNOPENED_GATE,
     Diagram,
     DiagramPart,
     numbered_triangle,
@@ -27,27 +26,27 @@ from reliagui.report.palette import LIGHT
 from reliagui.report.pdf.paper import CAPTION, SMALL, Paper, broken, height_of, text_width, write
 
 DIAGRAM_SCALE = 7.05 * 96 / 72 / SMALL_FONT_PIXELS
-"""At which a diagram's smallest type has just over 7 points."""
+"""The scale at which a diagram's smallest type has just over 7 points."""
 _LARGEST_SCALE = 0.9
 _TOO_LARGE = (
     "It is too large to draw in type that can be read. The tables list all that it shows, "
     "and the window can save it as a drawing."
 )
 _AROUND_DIAGRAM = 130
-"""The height of its headings and its note."""
+"""The height of a diagram's headings and its note."""
 _BESIDE_TITLE = 240
 """The width of a part's triangle, and of the pages that lead to it."""
 _GUTTER = 18
-_CHART_DPI = 85
+CHART_DPI = 85
 """A chart is drawn a little larger and scaled down, so that its type matches that of the tables.
 Its smallest, of 8 points, then has just over 7."""
 
 
 def heights_of(chart: Chart | Gantt) -> tuple[float, float]:
-    """The least at which it can be read, and the best."""
+    """Return the least height at which a chart can be read, and its best height."""
     if isinstance(chart, Gantt):
         # Its least height is in points, and its legend may take a second row.
-        least = (least_height(chart) + 12) * _CHART_DPI / 72
+        least = (least_height(chart) + 12) * CHART_DPI / 72
         return min(600, least), min(700, 110 + 1.5 * least_height(chart))
     if chart.categories:
         return min(600, max(110, 60 + 13 * len(chart.categories))), min(800, max(140, 70 + 22 * len(chart.categories)))
@@ -55,7 +54,10 @@ def heights_of(chart: Chart | Gantt) -> tuple[float, float]:
 
 
 def put_chart(paper: Paper, chart: Chart | Gantt, leaving: float = 0, stretch: float = 1) -> None:
-    """It shrinks, as far as it can be read, to end `leaving` above the foot of the page."""
+    """Put a chart at `stretch` times its best height.
+
+    The chart shrinks, as far as it can still be read, so that it ends `leaving` above the foot of the page.
+    """
     paper.heading(chart.title)
     least, best = heights_of(chart)
     best = max(least, best * stretch)
@@ -65,7 +67,7 @@ def put_chart(paper: Paper, chart: Chart | Gantt, leaving: float = 0, stretch: f
 
 
 def _paint_chart(chart: Chart | Gantt, box: QRectF, painter: QPainter) -> None:
-    inches = (box.width() / _CHART_DPI, box.height() / _CHART_DPI)
+    inches = (box.width() / CHART_DPI, box.height() / CHART_DPI)
     image = gantt_image(chart, "svg", inches) if isinstance(chart, Gantt) else chart_image(chart, "svg", inches)
     # The space is a glyph without an outline, which Qt would complain of.
     for glyph in re.findall(rb'<path id="([^"]+)" (?:d="\s*" )?transform=', image):
@@ -74,11 +76,16 @@ def _paint_chart(chart: Chart | Gantt, box: QRectF, painter: QPainter) -> None:
 
 
 def room_for_a_part(width: float, height: float) -> tuple[float, float]:
-    """On a page of this size, in the diagram's own pixels."""
+    """Return the width and height that a part of a diagram may have on this page, in the diagram's pixels."""
     return width / DIAGRAM_SCALE, (height - _AROUND_DIAGRAM) / DIAGRAM_SCALE
 
 
 def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
+    """Put the parts of a diagram, each under its number and with the pages that lead to it.
+
+    Two narrow parts stand side by side. Page numbers are filled in when the pages are painted, since a part may lead to
+    a later one.
+    """
     if len(parts) == 1:
         put_diagram(paper, parts[0].diagram)
         return
@@ -103,10 +110,9 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
     def put_alone(number: int) -> None:
         part, note = parts[number - 1], parts[number - 1].diagram.note
         if number == 1:
-            empty = ", and an empty one to the same gate in its own part" * any(own.has_empty_triangle for own in parts)
-            note = f"A triangle leads to the part with its number{empty}. {note.replace(UNOPENED_GATE, '')}"
+            note = f"{_on_triangles(parts)} {note}"
         height = _height_to_keep(paper, tiles[number], DIAGRAM_SCALE, note)
-        paper.keep(min(paper.height - 40, 10 + height + 6 * (number > 9)))
+        paper.keep(min(paper.height - 40, height + (16 if number > 9 else 10)))
         put_heading(number, paper.space(triangle_size(number)[1] + 5))
         _put_tiles(paper, tiles[number], DIAGRAM_SCALE, partial(part.with_pages, page_of))
         paper.text(note, SMALL, LIGHT.muted)
@@ -134,28 +140,35 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
         paper.y += 6
 
 
+def _on_triangles(parts: Sequence[DiagramPart]) -> str:
+    if any(part.has_empty_triangle for part in parts):
+        return "A triangle leads to the part with its number, and an empty one to the same gate in its own part."
+    return "A triangle leads to the part with its number."
+
+
 def _fits_in(width: float, diagram: Diagram, tiles: Sequence[Tile]) -> bool:
-    """In one upright piece, under a heading of one line, and with no note."""
+    """Return whether a part fits this width in one upright piece, under a heading of one line and with no note."""
     if len(tiles) != 1 or tiles[0].is_turned or diagram.note:
         return False
     return max(tiles[0].width * DIAGRAM_SCALE, text_width(diagram.title, CAPTION, True) + _BESIDE_TITLE) <= width
 
 
 def put_diagram(paper: Paper, diagram: Diagram) -> None:
+    """Put a whole diagram, as large as fits, and in tiles if it would be too small to read."""
     _, _, width, height = diagram.bounds()
     room = paper.height - _AROUND_DIAGRAM
     scale = max(DIAGRAM_SCALE, min(_LARGEST_SCALE, paper.width / width, room / height))
     tiles = tiles_of(diagram, paper.width / scale, room / scale)
     paper.heading(diagram.title)
-    paper.keep(_height_to_keep(paper, tiles, scale, diagram.note))
+    paper.keep(_height_to_keep(paper, tiles, scale, diagram.full_note))
     _put_tiles(paper, tiles, scale, lambda: diagram)
-    paper.text(diagram.note, SMALL, LIGHT.muted)
+    paper.text(diagram.full_note, SMALL, LIGHT.muted)
 
 
 def _height_to_keep(paper: Paper, tiles: Sequence[Tile], scale: float, note: str) -> float:
-    """The first tile stays with its heading, and with the note if it is the only one."""
+    """Return the height that must stay with the heading: the first tile, and the note if that is the only tile."""
     first = tiles[0].height_on_paper * scale if tiles else 0
-    return first + 22 + min(60, height_of(note, paper.width, SMALL)) * (len(tiles) == 1)
+    return first + 22 + (min(60, height_of(note, paper.width, SMALL)) if len(tiles) == 1 else 0)
 
 
 def _put_tiles(paper: Paper, tiles: Sequence[Tile], scale: float, drawn: Callable[[], Diagram]) -> None:
@@ -172,7 +185,7 @@ def _paint_tile(drawn: Callable[[], Diagram], tile: Tile, box: QRectF, scale: fl
     shown = QRectF(tile.left, tile.top, tile.width, tile.height)
     painter.save()
     painter.translate(box.center())
-    painter.rotate(-90 * tile.is_turned)
+    painter.rotate(-90 if tile.is_turned else 0)
     painter.scale(scale, scale)
     painter.translate(-shown.center())
     painter.setClipRect(shown)

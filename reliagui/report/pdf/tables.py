@@ -203,7 +203,7 @@ def _put_rows(
         left_over = len(body) - number
         is_ending = left_over == _FEWEST_APART or (not number and left_over <= _KEPT_WHOLE)
         together = body[number:] if is_ending else body[number : number + (1 if number else _FEWEST_APART)]
-        needed = sum(map(height, together)) + following * is_ending + height(heading) * (not number)
+        needed = sum(map(height, together)) + (following if is_ending else 0) + (0 if number else height(heading))
         paper.keep(min(needed, max(paper.height / 3, height(cells) + height(heading))))
         if not number or not paper.y:
             put_row(heading, True)

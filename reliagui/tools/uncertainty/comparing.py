@@ -1,4 +1,4 @@
-"""Finds how often one case beats another, when both are solved with the same draws (common random numbers)."""
+"""What the draws say about compared cases: how often one beats another, and how sure their verdicts are."""
 
 from __future__ import annotations
 
@@ -148,7 +148,7 @@ class Contest:
 
 
 class Verdicts:
-    """The verdicts of compared cases in their draws. It does nothing unless every case has a target."""
+    """The verdicts of compared cases, each in the draws of its own report. It needs every case to have a target."""
 
     def __init__(self, results: Sequence[Result[Any]]) -> None:
         cases = [Uncertainty(result) for result in results]
@@ -171,7 +171,7 @@ class Verdicts:
         assert isinstance(verdict, Note)
         passing = [_name(case) for case in self._cases if getattr(case.result, case.verdict_key)]
         unsure = [name for name in passing if name in drawn and not findings.is_sure(drawn[name])]
-        verdict = with_unsure_cases(verdict, unsure)
+        verdict = with_unsure_cases(verdict, unsure, passing)
         return [verdict, _chances(drawn), *others] if with_chances else [verdict, *others]
 
 

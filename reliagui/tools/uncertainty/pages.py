@@ -142,7 +142,8 @@ def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Ch
 
     series = [outline("Draws", 0, len(shares), None)]
     if target is not None:
-        cut = int(np.clip(-bins.min(), 0, len(shares))) if is_in_view else len(shares) * bool(finite[0] <= target)
+        beyond_view = len(shares) if finite[0] <= target else 0
+        cut = int(np.clip(-bins.min(), 0, len(shares))) if is_in_view else beyond_view
         sides = [("Meets the target", GREEN), ("Misses it", VERMILION)][:: -1 if judged.higher_is_better else 1]
         spans = zip(sides, ((0, cut), (cut, len(shares))), strict=True)
         series = [outline(label, start, stop, tone) for (label, tone), (start, stop) in spans if stop > start]

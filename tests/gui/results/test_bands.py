@@ -1,6 +1,10 @@
+import time
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from reliagui.core.progress import checkpoint
+from reliagui.gui.results import solving
 from reliagui.report.model import Chart
 from tests.files.test_ranges_in_files import MODEL
 from tests.helpers import machine
@@ -41,12 +45,23 @@ def test_one_button_gives_every_rate_a_range_and_undo_takes_them_back(user):
 
 
 def test_cancelling_keeps_the_draws_so_far_and_they_can_go_on(user, qtbot, monkeypatch):
-    monkeypatch.setattr("reliagui.gui.results.solving.REFRESH_SECONDS", 0.02)
+    drawing = solving.Solved.drawing
+
+    def first_step_only(solved, page):
+        """Holds the job after its first draws until it is cancelled. It could otherwise finish before the click."""
+        yield next(drawing(solved, page))
+        while True:
+            checkpoint()
+            time.sleep(0.01)
+
     rows = [machine(failure="1 to 4 /yr", count=2)]
-    user.window.document.reset({"station": [{"name": "S", "machines": rows, "load": "40 to 60"}]})
-    note = user.results.band_note
-    qtbot.waitUntil(lambda: "the first" in note.text(), timeout=60_000)
-    QTest.mouseClick(user.results.cancel, Qt.MouseButton.LeftButton)
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "REFRESH_SECONDS", 0)
+        patch.setattr(solving.Solved, "drawing", first_step_only)
+        user.window.document.reset({"station": [{"name": "S", "machines": rows, "load": "40 to 60"}]})
+        note = user.results.band_note
+        qtbot.waitUntil(lambda: "the first" in note.text(), timeout=60_000)
+        QTest.mouseClick(user.results.cancel, Qt.MouseButton.LeftButton)
     assert "of 1,024 draws" in note.text() and not user.results.is_greyed
     assert "are done" in user.results.findings.text
     user.click("Go on with the draws")

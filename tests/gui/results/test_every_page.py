@@ -23,7 +23,7 @@ def test_every_page_of_every_example_shows_in_the_window(user, item):
 def test_every_page_can_be_turned_to_while_the_case_is_refused(user, key):
     user.window.document.reset(examples_of(key)[0].content())
     assert user.figures()
-    user.results._case.set(("no_such_key",), 1, "a slip")
+    user.editor.case.set(("no_such_key",), 1, "a slip")
     user.wait()
     for page in user.results.solved.listed_pages:
         user.results.picker.choose(page.title)

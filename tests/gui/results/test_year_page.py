@@ -1,10 +1,13 @@
+import time
 from threading import Event
 
 import openpyxl
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from reliagui.core.progress import checkpoint
 from reliagui.gui.results import panel
+from reliagui.gui.results.solving import Solved
 from tests.gui.user import LEFT
 from tests.helpers import machine
 
@@ -79,17 +82,24 @@ def test_a_dragged_bar_is_painted_without_the_axes_and_leaves_no_trace(user):
     QTest.mouseRelease(view.canvas, LEFT, pos=end)
 
 
-def test_the_progress_line_leaves_the_chart_its_size(user):
+def test_the_progress_line_leaves_the_chart_its_size(user, qtbot, monkeypatch):
     user.give("station", machines=[machine(count=2, overhaul="4 wk")], load=50)
     (view,) = user.open_page("Year")
     user.wait()
     size, results = view.canvas.size(), user.results
-    results._start()
-    results._show_progress()
+
+    def until_cancelled(*_):
+        while True:
+            checkpoint()
+            time.sleep(0.01)
+
+    monkeypatch.setattr(Solved, "build", until_cancelled)
+    results.set_active(True)
+    qtbot.waitUntil(results.cancel.isVisible, timeout=60_000)
     results.layout().activate()
-    assert results.cancel.isVisible()
     assert results.childAt(results.cancel.mapTo(results, results.cancel.rect().center())) is results.cancel
     assert view.canvas.size() == size
+    results.cancel.click()
 
 
 def test_a_window_that_cannot_be_read_stays_as_typed(user):
