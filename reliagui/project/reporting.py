@@ -9,7 +9,7 @@ from typing import Any
 from reliagui.inputs.as_numbers import number_tables
 from reliagui.inputs.doubts import doubt_notes
 from reliagui.inputs.listing import LINKED, LINKED_KEY, input_tables, linked_table
-from reliagui.report.model import Note, Page, Report, Role, doubted
+from reliagui.report.model import WHAT_IF_PAGE, WHAT_MATTERS_PAGE, Note, Page, Report, Role, doubted
 from reliagui.studies.base import Result, Study
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.kinds import kind_of
@@ -19,9 +19,6 @@ from reliagui.tools.uncertainty.bands import Uncertainty, uncertainty_keys
 from reliagui.tools.uncertainty.reporting import completed, with_uncertainty
 from reliagui.tools.what_if import what_if_blocks
 from reliagui.tools.what_matters import what_matters_blocks
-
-WHAT_IF_PAGE, WHAT_MATTERS_PAGE = "what_if", "what_matters"
-"""The keys of the pages of those two tools."""
 
 
 def report_of(

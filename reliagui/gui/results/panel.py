@@ -29,10 +29,16 @@ from reliagui.gui.widgets.basic import DimmingOverlay, ElidedLabel, column, pane
 from reliagui.inputs.schema import place_of
 from reliagui.inputs.typed import AsTyped
 from reliagui.project.project import CaseId, Project
-from reliagui.project.reporting import WHAT_IF_PAGE, WHAT_MATTERS_PAGE
 from reliagui.report.diagrams.diagram import Annotation
-from reliagui.report.model import Conclusion, Page, Role
-from reliagui.tools.uncertainty.reporting import ALL_BANDS_PAGE, UNCERTAINTY_PAGE
+from reliagui.report.model import (
+    ALL_BANDS_PAGE,
+    UNCERTAINTY_PAGE,
+    WHAT_IF_PAGE,
+    WHAT_MATTERS_PAGE,
+    Conclusion,
+    Page,
+    Role,
+)
 
 TYPING_DELAY_MS = 150
 _PATIENCE_MS = 350

@@ -16,7 +16,11 @@ from reliagui.report.model.notes import (
     with_unsure_cases,
 )
 from reliagui.report.model.pages import (
+    ALL_BANDS_PAGE,
     ALL_PICTURES,
+    UNCERTAINTY_PAGE,
+    WHAT_IF_PAGE,
+    WHAT_MATTERS_PAGE,
     Block,
     Cover,
     Deferred,
@@ -31,9 +35,13 @@ from reliagui.report.model.pages import (
 from reliagui.report.model.tables import CASES_COMPARED, Column, Numbers, OnDemand, Table, rows_of
 
 __all__ = [
+    "ALL_BANDS_PAGE",
     "ALL_PICTURES",
     "AT_THE_MEDIANS",
     "CASES_COMPARED",
+    "UNCERTAINTY_PAGE",
+    "WHAT_IF_PAGE",
+    "WHAT_MATTERS_PAGE",
     "Abridged",
     "Axis",
     "Block",

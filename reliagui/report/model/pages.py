@@ -16,6 +16,10 @@ from reliagui.report.model.figures import KeyFigure
 from reliagui.report.model.notes import Conclusion, Note, as_paragraph
 from reliagui.report.model.tables import Table
 
+WHAT_IF_PAGE, WHAT_MATTERS_PAGE = "what_if", "what_matters"
+UNCERTAINTY_PAGE, ALL_BANDS_PAGE = "uncertainty", "all_bands"
+"""The keys of the tools' pages. They are here so that the window can name them without loading the tools."""
+
 Picture = Chart | Diagram | Gantt
 Block = Note | Table | Picture | Problem
 PictureKinds = tuple[type[Picture], ...]

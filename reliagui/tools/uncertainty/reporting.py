@@ -9,7 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from reliagui.report.model import Block, Deferred, KeyFigure, Note, Page, Report, Role, Style
+from reliagui.report.model import (
+    ALL_BANDS_PAGE,
+    UNCERTAINTY_PAGE,
+    Block,
+    Deferred,
+    KeyFigure,
+    Note,
+    Page,
+    Report,
+    Role,
+    Style,
+)
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.base import Measure, Result
 from reliagui.tools.uncertainty import findings, pages
@@ -19,8 +30,6 @@ from reliagui.tools.uncertainty.curves import BandedPage
 from reliagui.tools.uncertainty.display_units import as_in_headline
 
 TITLE = "Uncertainty"
-UNCERTAINTY_PAGE, ALL_BANDS_PAGE = "uncertainty", "all_bands"
-"""The keys of the tool's two pages."""
 
 
 def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Report:
