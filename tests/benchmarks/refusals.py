@@ -32,8 +32,7 @@ def _refusal(what, name, data, *arguments):
     return f"{what}: {spent:.2g} s with start-up (at most {TARGET_S}: {verdict(spent <= TARGET_S)})"
 
 
-def _logs_that_are_read_whole():
-    """An excerpt cannot show that these are too long."""
+def _logs_that_a_count_of_rows_cannot_refuse():
     headings, *rows = rows_of("events", _TABLE_ROWS["events"])
     yield "500,001 events with a status", [[*headings, "Status"], *([*row, "Active"] for row in rows)]
     yield "500,001 events with versions", [[*headings, "ID", "Version"], *([*row, i, 1] for i, row in enumerate(rows))]
@@ -41,7 +40,7 @@ def _logs_that_are_read_whole():
 
 
 def past_each_limit():
-    for name, rows in _logs_that_are_read_whole():
+    for name, rows in _logs_that_a_count_of_rows_cannot_refuse():
         yield _refusal(f"{name}, as csv", "a.csv", FORMS["csv"](rows))
     for table, count in _TABLE_ROWS.items():
         rows = rows_of(table, count)

@@ -104,11 +104,26 @@ def versioned(rows, events, status="Active"):
     return as_csv([[*headings, "Event ID", "Version", "Status"], *numbered])
 
 
-def test_only_the_current_versions_count_towards_the_limit(tmp_path, low_limits):
+def test_only_the_current_versions_count_towards_the_limit(tmp_path, monkeypatch, low_limits):
     assert len(taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST))) == MOST
     assert len(taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST + 1, "Cancelled"))) == MOST
+    monkeypatch.setattr(table_file, "book_from", None)
     with pytest.raises(ValueError, match="more events than the limit for this table, which is 2,500"):
         taken(tmp_path, "events", "csv", versioned(2 * MOST, MOST + 1))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_cancelled_row_in_the_middle_of_a_long_log_does_not_count(tmp_path, monkeypatch, low_limits, form):
+    def log_with(status):
+        headings, *rows = rows_of("events", MOST + 1)
+        rows = [[*row, status if i == 2300 else "Active"] for i, row in enumerate(rows)]
+        return FORMS[form]([[*headings, "Status"], *rows])
+
+    assert len(taken(tmp_path, "events", form, log_with("Withdrawn "))) == MOST
+    if form == "csv":
+        monkeypatch.setattr(table_file, "book_from", None)
+    with pytest.raises(ValueError, match="limit for this table, which is 2,500"):
+        taken(tmp_path, "events", form, log_with("Active"))
 
 
 def test_too_many_units_are_refused_before_the_dates_are_read(tmp_path, monkeypatch):

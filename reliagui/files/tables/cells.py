@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -42,6 +42,8 @@ class Sheet:
     """The row number and column of each cell that has its value from a merged cell above."""
     unread_rows: int = 0
     """In an excerpt, how many rows of data lie between its first and its last rows."""
+    scan_unread: Callable[[Sequence[int]], list[list[str]]] | None = None
+    """In an excerpt of a text file, returns the cells that those rows have in a few columns, a list for each column."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Book:
     """The separators in 1.200 and 1,200 whose meaning follows from the kind of file. The first is the decimal mark."""
     notes: Sequence[str] = field(default=())
     file_name: str = ""
+    delimiter: str = ""
+    """What separates the cells of a text file."""
 
 
 def check_size(rows: int, cells: int = 0) -> None:

@@ -180,12 +180,7 @@ class SourceTable:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
     def texts(self, column: int) -> list[str]:
-        """Return `cells` as `clean_text`. For speed, only the distinct cells that need it are cleaned."""
-        cells = self.cells(column)
-        checkpoint()
-        unclean = (cell for cell in set(cells) if not (isinstance(cell, str) and _ASCII_WORD.fullmatch(cell)))
-        cleaned: dict[RawCell, Any] = {cell: clean_text(cell) for cell in unclean}
-        return [cleaned.get(cell, cell) for cell in cells]
+        return clean_texts(self.cells(column))
 
     def replace_cells(self, column: int, replacements: Mapping[RawCell, RawCell]) -> None:
         """Put other values into a column. The sheet of the reading gets them too, so that the preview shows them."""
@@ -287,6 +282,14 @@ def _heading_cells(rows: Sequence[Row], heading_row: int) -> tuple[list[RawCell]
 def clean_text(cell: RawCell) -> str:
     """Return a cell's text with single spaces and in one Unicode form, so that equal words compare as equal."""
     return unicodedata.normalize("NFC", " ".join(text_of(cell).split()))
+
+
+def clean_texts(cells: Sequence[RawCell]) -> list[str]:
+    """Return each cell as `clean_text`. For speed, only the distinct cells that need it are cleaned."""
+    checkpoint()
+    unclean = (cell for cell in set(cells) if not (isinstance(cell, str) and _ASCII_WORD.fullmatch(cell)))
+    cleaned: dict[RawCell, Any] = {cell: clean_text(cell) for cell in unclean}
+    return [cleaned.get(cell, cell) for cell in cells]
 
 
 def row_place(number: int, name: str) -> str:

@@ -1,12 +1,13 @@
 """Splits CSV, tab-separated and aligned text into cells."""
 
+import contextlib
 import csv
 import io
 import locale
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from reliagui.core.problems import Refusal, quoted
@@ -50,7 +51,20 @@ def text_excerpt(data: bytes, encoding: str = "") -> Book:
         middle = b"0".join(data[start:end].split(b'"')[::2])
     book = text_book(data[:start] + data[end:], encoding)
     unread_rows = middle.translate(_AS_ZEROS, _ALL_BUT_DIGITS).count(b"0\n")
-    return replace(book, sheets=[replace(book.sheets[0], unread_rows=unread_rows)])
+
+    def scan(columns: Sequence[int]) -> list[list[str]]:
+        return _columns_of(data[start:end].decode(book.encoding, "replace"), book.delimiter, columns)
+
+    return replace(book, sheets=[replace(book.sheets[0], unread_rows=unread_rows, scan_unread=scan)])
+
+
+def _columns_of(text: str, delimiter: str, columns: Sequence[int]) -> list[list[str]]:
+    """Return some columns of the rows that have them all. That takes a fraction of the time of `split_text`."""
+    last, cells = max(columns), list[str]()
+    checkpoint("Reading the table")
+    with contextlib.suppress(csv.Error):  # The reading of the whole file reports it.
+        cells = [row[column] for row in _rows(text, delimiter) if len(row) > last for column in columns]
+    return [cells[position :: len(columns)] for position in range(len(columns))]
 
 
 def text_book(data: bytes, encoding: str = "") -> Book:
@@ -71,7 +85,7 @@ def text_book(data: bytes, encoding: str = "") -> Book:
         is_certain = encoding or name.startswith("utf")
         notes = [] if is_certain else [f"It is not UTF-8, so it is read as {name}; check the names."]
         rows, delimiter = split_text(text)
-        return Book([Sheet("", rows)], name, _SETTLED_SEPARATORS.get(delimiter, "."), notes)
+        return Book([Sheet("", rows)], name, _SETTLED_SEPARATORS.get(delimiter, "."), notes, delimiter=delimiter)
     raise AssertionError("latin-1 decodes anything")
 
 
