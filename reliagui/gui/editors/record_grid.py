@@ -9,12 +9,13 @@ from reliagui.files.tables.cells import Book
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.reading import Reading
 from reliagui.files.tables.table_file import TableFile
+from reliagui.gui.document.document import NEW_CASE_NAME
 from reliagui.gui.inputs.grids.grid import Grid
 from reliagui.gui.inputs.import_dialog import Imported, Source, ask_import, from_clipboard, pasted_headings
 from reliagui.gui.widgets import dialogs
 from reliagui.inputs.typed import AsTyped, unused_name
 
-_NUMBERED = re.compile(r"Case \d+")
+_DEFAULT_NAME = re.compile(rf"{re.escape(NEW_CASE_NAME)} \d+")
 
 
 class RecordGrid(Grid):
@@ -46,7 +47,9 @@ class RecordGrid(Grid):
         """Commit the imported case. Links go by its name, so a case without a chosen name takes its file's name."""
         case = self.model.case
         is_starter = case.raw is case.document.starters.get(case.kind.key)
-        if file_name.strip() and (is_starter or (not self.model.rows and _NUMBERED.fullmatch(str(raw.get("name"))))):
+        if file_name.strip() and (
+            is_starter or (not self.model.rows and _DEFAULT_NAME.fullmatch(str(raw.get("name"))))
+        ):
             raw = {**raw, "name": unused_name(file_name.strip(), case.other_names())}
         self.model.commit(raw, "import table")
 
