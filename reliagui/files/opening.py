@@ -167,7 +167,7 @@ def load_from(path: Path, tables: TableOptions) -> "LoadReading":
 
 
 def _open_table(path: Path, tables: TableOptions) -> Opened:
-    from reliagui.files.importers.exported.cases import ExportedCases, exported_cases, notes_on_one_table
+    from reliagui.files.importers.exported import ExportedCases, exported_cases, notes_on_one_table
     from reliagui.files.importers.registry import recognise
     from reliagui.files.tables.table_file import TableFile
 

@@ -10,7 +10,7 @@ import reliagui
 from reliagui.core.problems import Refusal
 from reliagui.files import exports
 from reliagui.files.examples import examples_of
-from reliagui.files.importers.exported.cases import exported_cases
+from reliagui.files.importers.exported import exported_cases
 from reliagui.files.tables.table_file import book_from
 from reliagui.project.project import Project
 from reliagui.project.reporting import json_results

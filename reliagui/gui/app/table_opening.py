@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from reliagui.files.importers.base import CaseImporter
-from reliagui.files.importers.exported.cases import ExportedCases, exported_cases, notes_on_one_table
+from reliagui.files.importers.exported import ExportedCases, exported_cases, notes_on_one_table
 from reliagui.files.importers.registry import recognise
 from reliagui.files.opening import Opened
 from reliagui.files.study_file import check_editable

@@ -8,26 +8,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliagui.core.dates import DAY, HOUR
+from reliagui.core.dates import DAY, DAY_FIRST, HOUR, moment_of
 from reliagui.core.formatting import listed, number, plain, whole
 from reliagui.core.problems import Refusal, TooLarge
 from reliagui.files.importers.base import Importer
 from reliagui.files.importers.load import columns, layout, long_format, questions
 from reliagui.files.importers.load.amounts import blank_no_value_codes, read_amounts, without_round_off
 from reliagui.files.importers.load.clock import TableClock
-from reliagui.files.importers.load.exported import exported_series
 from reliagui.files.importers.load.reading import COLUMNS, LOAD, MEGAWATTS_IN, TIME, LoadReading, LoadTable
 from reliagui.files.importers.load.steps import RowTimes
 from reliagui.files.importers.load.time_columns import TimeColumns, time_columns
-from reliagui.files.importers.load.timeline import Timeline
+from reliagui.files.importers.load.timeline import Timeline, breaks_in
 from reliagui.files.importers.load.totals import note_on_totals, totals_among
 from reliagui.files.tables.arrays import in_chunks, occurrences
-from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at
-from reliagui.files.tables.date_columns import ABSENT, time_of_day
+from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at, text_of
+from reliagui.files.tables.date_columns import ABSENT, possible_orders, read_timestamps, time_of_day
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.inputs.load import MOST_STEPS, YEAR_LENGTHS, LoadSeries, step_text
+from reliagui.studies.station.inputs import load_sheet
+from reliagui.studies.station.inputs.load import MOST_STEPS, YEAR_LENGTHS, Clock, LoadSeries, step_text
+from reliagui.studies.station.inputs.load_fields import LoadStep
 
 
 def read_load(book: Book, answers: Answers) -> LoadReading:
@@ -57,7 +58,7 @@ def _series(table: LoadTable) -> LoadSeries:
         raise Refusal("there are no rows under the headings that have a number")
     answers = table.answers
     is_as_exported = not (answers.column_keys or answers.units or answers.named_units or _in_row_order(answers))
-    return (exported_series(table) if is_as_exported else None) or _SeriesReader(table).series()
+    return (_exported_series(table) if is_as_exported else None) or _SeriesReader(table).series()
 
 
 def _check_excerpt(table: LoadTable, unread_rows: int) -> None:
@@ -217,3 +218,49 @@ def _step_hints(series: LoadSeries, step_is_assumed: bool) -> Iterator[str]:
         for parts in (2, 4, 6, 12):
             if len(mw) / parts in YEAR_LENGTHS:
                 yield f"Its rows would be exactly one year at a step of {step_text(1 / parts)}."
+
+
+def _exported_series(table: LoadTable) -> LoadSeries | None:
+    """Return the load of a sheet that ReliaGUI exported, with its step, its gaps and its changes of the clocks.
+
+    The result is None for any other table, and for a sheet that was edited out of shape, which is then read like any
+    other.
+    """
+    reading, headings = table.reading, table.reading.headings
+    is_dated = load_sheet.START.heading in headings
+    # A long load goes on in further blocks of columns to the right.
+    block = [load_sheet.ELAPSED.heading, load_sheet.LOAD.heading]
+    if is_dated:
+        block.insert(0, load_sheet.START.heading)
+    blocks = len(headings) // len(block) - (len(headings) % len(block) == 0)
+    if headings != [load_sheet.LENGTH.heading, *block * blocks] or not blocks or not table.rows:
+        return None
+    columns = [
+        [cell for column in range(1 + place, len(headings), len(block)) for cell in table.cells(column) if cell != ""]
+        for place in range(len(block))
+    ]
+    try:
+        step_h = LoadStep("").read(text_of(table.rows[0][0]))
+        elapsed, mw = (
+            np.array([c if isinstance(c, float) else float(str(c)) for c in cells]) for cells in columns[-2:]
+        )
+    except (Refusal, ValueError, IndexError):
+        return None
+    if len(set(map(len, columns))) > 1 or not len(mw) or not np.isfinite([elapsed, mw]).all():
+        return None
+    slots = np.rint(elapsed / step_h).astype(np.int64)
+    if (np.diff(slots) < 1).any() or np.abs(slots * step_h - elapsed).max() > step_h / 100:
+        return None
+    clock = Clock(gaps=breaks_in(np.diff(slots) - 1))
+    if is_dated:
+        starts = read_timestamps(columns[0])
+        days = starts.days(DAY_FIRST)
+        local = days + starts.time_of_day.clip(min=0)
+        changes = np.diff(np.rint((local - local[0] - (elapsed - elapsed[0]) * HOUR) / 60).astype(np.int64))
+        if days.min() <= ABSENT or np.abs(changes).max(initial=0) > 1440 or len(possible_orders(starts.dates)) > 1:
+            return None
+        clock = Clock(moment_of(local[0]), clock.gaps, breaks_in(changes))
+    reading.column_keys = [LOAD if heading == load_sheet.LOAD.heading else TIME for heading in headings]
+    reading.units = ["MW" if key == LOAD else "" for key in reading.column_keys]
+    reading.taken = f'The load is column "{load_sheet.LOAD.heading}", as it was exported.'
+    return LoadSeries(mw, step_h, clock)

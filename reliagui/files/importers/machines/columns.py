@@ -6,8 +6,14 @@ from itertools import permutations, product
 
 from reliagui.core.problems import quoted
 from reliagui.core.quantities import split_number
-from reliagui.files.importers.rows.checks import SAMPLE_ROWS, always_rises, sample_amounts, sample_texts
-from reliagui.files.importers.rows.columns import columns_for, field_column
+from reliagui.files.importers.rows.columns import (
+    SAMPLE_ROWS,
+    always_rises,
+    columns_for,
+    field_column,
+    sample_amounts,
+    sample_texts,
+)
 from reliagui.files.tables.cells import UNITS_OF_RATE, UNITS_OF_TIME, cell_at, looks_like_value
 from reliagui.files.tables.headings import split_scale, unit_in
 from reliagui.files.tables.table import SourceTable

@@ -6,8 +6,7 @@ from collections.abc import Callable
 from reliagui.core.formatting import percent, plain
 from reliagui.core.quantities import Quantity, read_quantity, read_range, split_range, unit_of
 from reliagui.files.importers.rows.columns import FieldColumn
-from reliagui.files.importers.rows.rates import OUTAGE_KEYS, WrittenValue, overlap
-from reliagui.files.importers.rows.values import ParsedRow, RowParser, range_text
+from reliagui.files.importers.rows.values import OUTAGE_KEYS, ParsedRow, RowParser, WrittenValue, overlap, range_text
 from reliagui.files.tables.cells import RawCell, text_of
 
 

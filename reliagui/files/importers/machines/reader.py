@@ -11,9 +11,8 @@ from reliagui.files.importers.base import CaseImporter, Evidence
 from reliagui.files.importers.machines import columns
 from reliagui.files.importers.machines.columns import COLUMNS
 from reliagui.files.importers.machines.outages import MachineParser
-from reliagui.files.importers.rows.rates import OUTAGE_KEYS
 from reliagui.files.importers.rows.reader import RowsReader
-from reliagui.files.importers.rows.values import ParsedRow
+from reliagui.files.importers.rows.values import OUTAGE_KEYS, ParsedRow
 from reliagui.files.tables.cells import HEADING_ROWS, Book, Row, Sheet, cell_at, looks_numeric
 from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.questions import Answers

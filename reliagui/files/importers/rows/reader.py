@@ -8,10 +8,8 @@ from reliagui.core.formatting import counted, listed, whole
 from reliagui.core.problems import TooLarge
 from reliagui.core.progress import checkpoint
 from reliagui.files.importers.base import Importer
-from reliagui.files.importers.rows.checks import may_be_running_number, unit_problem
-from reliagui.files.importers.rows.columns import FieldColumn
-from reliagui.files.importers.rows.rates import OUTAGE_KEYS
-from reliagui.files.importers.rows.values import NO_NUMBER, ParsedRow, RowParser
+from reliagui.files.importers.rows.columns import FieldColumn, may_be_running_number, unit_problem
+from reliagui.files.importers.rows.values import NO_NUMBER, OUTAGE_KEYS, ParsedRow, RowParser
 from reliagui.files.tables.cells import (
     HEADING_ROWS,
     UNCALCULATED,

@@ -1,1 +1,0 @@
-"""Reads whole cases back from a workbook that ReliaGUI exported."""
