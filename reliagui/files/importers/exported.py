@@ -264,9 +264,9 @@ def _rows_from(model: type[Inputs], headings: Row, rows: Sequence[Row]) -> list[
     for row in rows:
         checkpoint()
         typed: AsTyped = {}
-        for (keys, field, unit), cell in zip(columns, row, strict=False):
+        for (keys, own_field, unit), cell in zip(columns, row, strict=False):
             if cell != "":
-                _owner(typed, keys)[keys[-1]] = _stored_for(field, cell, unit)
+                _owner(typed, keys)[keys[-1]] = _stored_for(own_field, cell, unit)
         if not is_blank(row):
             typed_rows.append(typed)
     return typed_rows

@@ -21,7 +21,7 @@ def test_every_doubt_about_a_fleet_has_a_control(user, tmp_path):
         assert dialog.skip_incomplete.isVisible()
         assert "--" not in dialog.messages.toPlainText()
         dialog.skip_incomplete.click()
-        assert 'row 3 "B"' in dialog.messages.toPlainText()
+        user.qtbot.waitUntil(lambda: 'Left out 1 incomplete row: row 3 "B"' in dialog.messages.toPlainText())
         dialog.take.click()
 
     with user.answering(path, settle):
