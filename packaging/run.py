@@ -1,7 +1,7 @@
 """Sets ReliaGUI up in .venv and runs it. Needs only the standard library.
 
 python packaging/run.py [ARGUMENTS]   open the window, or pass the arguments on to `reliagui`
-python packaging/run.py --test        run the tests; further arguments go to pytest
+python packaging/run.py --test        run the tests on several cores; further arguments go to pytest
 python packaging/run.py --package     build the self-contained app and its installer into dist/
 python packaging/run.py --benchmark   run the benchmarks; further arguments choose some by name
 python packaging/run.py --wine        test, build, install and use the Windows app under Wine; see --wine --help
@@ -23,7 +23,7 @@ STAMP = ENVIRONMENT / "installed.txt"
 LEAST_PYTHON = (3, 11)
 
 TASKS = {
-    "--test": ("test", ["-m", "pytest"]),
+    "--test": ("test", ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]),
     "--package": ("package", ["packaging/build.py"]),
     "--benchmark": ("test", ["-m", "tests.benchmarks"]),
     "--wine": ("test", ["packaging/under_wine.py"]),
