@@ -10,13 +10,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reliagui.core import rounding
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.core.rounding import USUAL_DIGITS, Rounded, Scale, round_for_print, with_given_digits
-
-# These are imported from here as well as from `core.rounding`.
-AgainstTarget = rounding.AgainstTarget
-rounded, rounded_up, rounded_down = rounding.rounded, rounding.rounded_up, rounding.rounded_down
+from reliagui.core.rounding import USUAL_DIGITS, Rounded, Scale, round_for_print, rounded, with_given_digits
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"

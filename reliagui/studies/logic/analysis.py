@@ -14,9 +14,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from reliagui.core.formatting import AgainstTarget
 from reliagui.core.problems import TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.rounding import AgainstTarget
 from reliagui.core.ties import are_tied
 from reliagui.inputs.links import Resolved
 from reliagui.report.model import Note

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliagui.core.formatting import AgainstTarget, plain, whole
+from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Refusal, TooLarge
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.rounding import AgainstTarget
 from reliagui.solvers.adequacy import time_dependent
 from reliagui.solvers.adequacy.assessment import Assessment, MethodChoice, assess, choose_method
 from reliagui.solvers.adequacy.capacity_table import CapacityTable

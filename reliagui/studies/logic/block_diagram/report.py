@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.core.formatting import duration, listed, number, percent, rounded
+from reliagui.core.formatting import duration, listed, number, percent
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.rounding import rounded
 from reliagui.report.diagrams.diagram import DiagramPart
 from reliagui.report.model import (
     Axis,

@@ -3,16 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from reliagui.core.formatting import (
-    AgainstTarget,
-    duration,
-    how_often,
-    listed,
-    listed_as,
-    percent,
-    probability,
-    share_of,
-)
+from reliagui.core.formatting import duration, how_often, listed, listed_as, percent, probability, share_of
+from reliagui.core.rounding import AgainstTarget
 from reliagui.core.ties import leaders
 from reliagui.report.model import Note
 from reliagui.studies.dependence import dependences_in

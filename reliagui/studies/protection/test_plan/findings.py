@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reliagui.core.formatting import counted, duration, every, how_often, listed, number, rounded_up, whole
+from reliagui.core.formatting import counted, duration, every, how_often, listed, number, whole
 from reliagui.core.problems import quoted
+from reliagui.core.rounding import rounded_up
 from reliagui.core.ties import are_tied
 from reliagui.report.model import Note
 from reliagui.studies.protection.test_interval.findings import (

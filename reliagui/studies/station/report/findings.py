@@ -2,20 +2,10 @@
 
 from collections.abc import Iterator
 
-from reliagui.core.formatting import (
-    AgainstTarget,
-    as_given,
-    counted,
-    duration,
-    how_often,
-    listed,
-    local,
-    number,
-    percent,
-    plain,
-)
+from reliagui.core.formatting import as_given, counted, duration, how_often, listed, local, number, percent, plain
 from reliagui.core.problems import Refusal
 from reliagui.core.quantities import HOURS_PER_YEAR
+from reliagui.core.rounding import AgainstTarget
 from reliagui.core.ties import are_tied, leaders
 from reliagui.report.model import Note
 from reliagui.studies.station.analysis import StationResult

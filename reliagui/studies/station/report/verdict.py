@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from reliagui.core.formatting import AgainstTarget, as_given, number, percent, rounded_down, rounded_up, whole
+from reliagui.core.formatting import as_given, number, percent, whole
+from reliagui.core.rounding import AgainstTarget, rounded_down, rounded_up
 from reliagui.report.model import Note
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.load_years import LoadYears, years_text

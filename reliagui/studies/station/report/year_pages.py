@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from reliagui.core.formatting import AgainstTarget, duration, number, percent
+from reliagui.core.formatting import duration, number, percent
+from reliagui.core.rounding import AgainstTarget
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.gantt import WEEK_H, Bar, Edit, Gantt, Lane
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Page, Role, Series, Style, Table, deferred
