@@ -1,7 +1,7 @@
 """The figures that a block diagram and a fault tree both have, and the choice of the one that leads.
 
 The top is the whole diagram, or the top event of a tree. Times are in hours. q is the probability of being failed, and
-r is 1 − q.
+r is 1 − q. The leading figure is the top's q on the `Basis` that the repairs and tests of the case call for.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ _Study = TypeVar("_Study", bound=LogicStudy)
 
 @dataclass
 class LogicModel:
-    """A Boolean structure whose events are failures, with a name and a law for each event."""
+    """A Boolean structure whose events are failures. `names` and `laws` are indexed by the number of the event."""
 
     structure: Structure = field(default_factory=Structure)
     names: list[str] = field(default_factory=list)
@@ -66,12 +66,16 @@ class LogicModel:
         failed = np.array([law.is_always_failed for law in system.laws], dtype=float)
         if system.diagram.evaluate(np.array([failed, 1 - failed])[:, :, None])[0, 0, 0]:
             return None
-        deciding = system.diagram.sensitivity(failed, 1 - failed, conditionals=False).birnbaum > 0
-        return [self.names[event] for event in np.flatnonzero(deciding) if system.laws[event].can_fail]
+        # With every q at 0 or 1, an event's Birnbaum importance is 1 exactly if its failure fails the system.
+        is_critical = system.diagram.sensitivity(failed, 1 - failed, conditionals=False).birnbaum > 0
+        return [self.names[event] for event in np.flatnonzero(is_critical) if system.laws[event].can_fail]
 
 
 class LogicResult(Result[_Study]):
-    """The base of both results. A subclass sets `model`, `top` and `parts`, and gives `in_service` and `long_run`."""
+    """The base of both results. Each figure is computed when it is first read.
+
+    A subclass sets `model`, `top`, `parts` and `figure_names`, and implements `in_service` and `long_run`.
+    """
 
     model: LogicModel
     top: int
@@ -89,7 +93,7 @@ class LogicResult(Result[_Study]):
         """Warnings about repairs, tests and the mission time, which are known before anything is solved."""
         self.warnings += [note.text for note in self.cautions]
         self.omissions: list[Note] = []
-        """Why a figure that was read is missing."""
+        """Why figures are missing. The list grows when a figure is read and turns out to pass a limit."""
 
     @property
     def in_service(self) -> System | None:
@@ -160,10 +164,11 @@ class LogicResult(Result[_Study]):
 
     @property
     def downtime_shares(self) -> dict[str, float] | None:
+        """The share of the unavailability that each part and common cause accounts for, by name."""
         return self.shares_of(self.over_time)
 
     def shares_of(self, figure: TopProbability | None) -> dict[str, float] | None:
-        """Return, for each part and common cause, the share of that probability that goes if it never fails."""
+        """Return, for each part and common cause, the share of that probability that it accounts for."""
         if not figure or not figure.top:
             return None
         return dict(zip(self.model.names, figure.shares.tolist(), strict=True))
@@ -175,8 +180,11 @@ class LogicResult(Result[_Study]):
 
     @property
     def allowed_by_target(self) -> float | None:
-        """The highest probability of being failed that will do. A target above 50 % is an availability."""
-        return None if self.target is None else float(min(share := Decimal(repr(self.target)), 1 - share))
+        """The highest acceptable probability of being failed. A target above 50 % is an availability."""
+        if self.target is None:
+            return None
+        target = Decimal(repr(self.target))  # In decimals, 1 − 0.9999 is exactly 0.0001.
+        return float(min(target, 1 - target))
 
     @property
     def meets_target(self) -> bool | None:
@@ -191,7 +199,11 @@ class LogicResult(Result[_Study]):
         # With fixed probabilities, the figures at the mission time are the same as those that are judged.
         if key in ("unavailability", "mean_probability", "unreliability", "probability"):
             return self.beside_target(value)
-        figure = self.over_time if key == "availability" else self.at_mission_end if key == "reliability" else None
+        figure: TopProbability | None = None
+        if key == "availability":
+            figure = self.over_time
+        elif key == "reliability":
+            figure = self.at_mission_end
         if figure is None:
             return value
         least = float(1 - Decimal(repr(allowed)))
@@ -205,7 +217,8 @@ class LogicResult(Result[_Study]):
     @property
     def linked_probabilities(self) -> list[str]:
         """The parts in effect whose probability comes from a link, which does not say how often they fail."""
-        rows = self.outline.of(self.study.typed).leaves  # A kept result may have been solved with typed values.
+        # Not `self.outline`: a cached result may have been solved when the same values were typed and not linked.
+        rows = self.outline.of(self.study.typed).leaves
         names = (part.name for part in self.maintenance.in_effect if part.probability)
         return [name for name in names if isinstance(rows[name]["probability"], Resolved)]
 
@@ -245,12 +258,16 @@ class LogicResult(Result[_Study]):
     @property
     def _every_way_to_fail(self) -> System:
         """The system with its tests if it has any, since a part can also be out for a test, or fail on demand."""
-        return (self.maintenance.tested and self.in_service) or self.system
+        if self.maintenance.tested and self.in_service:
+            return self.in_service
+        return self.system
 
     @cached_property
     def can_fail(self) -> bool:
+        """Whether the top has any way to fail."""
         laws = self._every_way_to_fail.laws
-        # With everything failed that can fail; and, for a tree with negation, with any mixture.
+        # Two trials. In the first, every event that can fail has q = 1. In the second it has q = 1/2, which covers
+        # every combination of events, as a tree with negation needs.
         failed = np.array([[1, 1] if law.is_always_failed else [law.can_fail, law.can_fail / 2] for law in laws], float)
         return bool(self.system.diagram.evaluate(np.array([failed, 1 - failed]).reshape(2, -1, 2))[0, 0].any())
 

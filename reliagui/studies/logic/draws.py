@@ -1,4 +1,7 @@
-"""What block diagrams and fault trees share for solving many draws of their uncertain inputs."""
+"""What block diagrams and fault trees share for solving many draws of their uncertain inputs.
+
+`example` is always the ordinary result of one draw, which supplies every input that is not uncertain.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +20,17 @@ from reliagui.studies.draws import Criterion, Draws, Sampler, within
 from reliagui.studies.logic.analysis import LogicResult
 
 TESTS = ("test_interval", "first_test", "test_coverage", "test_duration")
+"""The keys of a part that describe its tests."""
 WEIBULL = within("weibull", "shape", "scale", "coefficient")
+"""The dotted keys of a part's Weibull law, such as "weibull.shape"."""
 IN_SERVICE = ("unavailability", "availability", "minutes_lost_per_yr")
+"""The key figures that count repairs and tests."""
 
 
 def drawn_modes(example: LogicResult[Any], draws: Draws) -> dict[str, FailureMode]:
     """Return the failure modes of the parts that have an uncertain input, by name, with arrays for those inputs."""
     parts, by_row = list(example.parts.values()), defaultdict[int, dict[str, Floats]](dict)
+    # A location is such as ("components", 3, "failure").
     for (table, *keys), values in draws.values.items():
         if table == example.outline.words.leaves:
             row, key = keys
@@ -52,7 +59,7 @@ class LogicSampler(Sampler[LogicResult[Any]]):
 
     @property
     def judged(self) -> Criterion | None:
-        """The figure in the terms of the target, so the availability if the target is one."""
+        """The figure that is compared with the target: the availability or the unavailability, as the target is."""
         base = self.base
         if base.target is None or base.allowed_by_target is None or not base.compared_with_target:
             return None

@@ -1,5 +1,9 @@
 """The probability that the top is failed, and the importance of each event: at one time, or as a mean over time.
 
+The top is the whole block diagram, or the top event of a tree. An event's q is its probability of being failed, and r
+is 1 − q. A basis is the time to which a probability refers: the mission time (`PointProbability`), the mean over the
+mission (`MeanProbability`), or the steady state (`LongRunProbability`).
+
 "Chances" are the q and r of every event, shape (2, events) or (2, events, times), as in `solvers.lifetimes.laws`.
 
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 5.
@@ -23,6 +27,7 @@ from reliagui.solvers.quadrature import Average
 _CANCELLATION = 1e-4
 """A difference that is below this share of its terms has lost digits, and is computed again directly."""
 _BATCH_FLOATS = 2**21
+"""About how many floats one batch of times may take."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Importance:
     birnbaum: Floats
     """Q(event failed) − Q(event working), where Q is the top probability."""
     criticality: Floats
-    """The share of Q that goes if the event never occurs."""
+    """The share of Q that is removed if the event never occurs."""
     achievement: Floats
     """The risk achievement worth, Q(event failed) / Q."""
     reduction: Floats
@@ -42,7 +47,7 @@ class Importance:
 
     @classmethod
     def of(cls, top: float, birnbaum: Floats, gain: Floats, if_working: Floats, if_failed: Floats) -> Importance:
-        """Return the measures from the top probability, its `gain` if each event never occurs, and its conditionals."""
+        """Return the measures. `top` is Q, and `gain` is Q − Q(event working) for each event."""
         total = np.float64(top)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             return cls(birnbaum, gain / total, if_failed / total, total / if_working, if_working)
@@ -60,6 +65,7 @@ class TopProbability:
 
     @property
     def working(self) -> float:
+        """The probability that the top works."""
         return 1 - self.top
 
     @property
@@ -69,7 +75,7 @@ class TopProbability:
 
     @property
     def shares(self) -> Floats:
-        """For each event, the share of the top probability that goes if it is made perfect."""
+        """For each event, the share of the top probability that is removed if it is made perfect."""
         return self.importance.criticality
 
     @property
@@ -82,7 +88,7 @@ class TopProbability:
         return 1
 
     def mean_of(self, figure: Callable[[Floats], Floats], size: int = 1) -> Floats:
-        """Return any figure of the events' chances on this basis.
+        """Return the mean of a function of the events' chances. At one time, that is simply its value.
 
         `figure` maps chances of shape (2, events, times) to an array of shape (…, times). `size` is the number of
         floats that it needs for each time, which limits a batch.
@@ -116,6 +122,7 @@ class PointProbability(TopProbability):
 
     @cached_property
     def top_chances(self) -> tuple[float, float]:
+        """The q and r of the top."""
         failed, working = self.diagram.evaluate(self.chances[:, :, None])[:, 0, 0].clip(max=1).tolist()
         return failed, working
 
@@ -182,6 +189,7 @@ class MeanProbability(TopProbability):
     def importance(self) -> Importance:
         top, (_, birnbaum, gain) = float(self._average.values[0]), self._by_event
         if_working, if_failed = top - gain, top + birnbaum - gain
+        # Where the subtraction has lost digits, solve again with the event always working or always failed.
         for event in np.flatnonzero(if_working < _CANCELLATION * top):
             if_working[event] = self._top_if(int(event), lambda failed, _: (0 * failed, 0 * failed + 1))
         for event in np.flatnonzero(if_failed < _CANCELLATION * top):
@@ -202,6 +210,7 @@ class MeanProbability(TopProbability):
 
     @cached_property
     def _average(self) -> Average:
+        """The mean of the top probability as its first value, followed by those of `_by_event`."""
         return self._system.mean_importance(self._until)
 
     @property
@@ -223,8 +232,9 @@ class LongRunProbability(PointProbability):
     def __init__(self, system: System, has_negation: bool = False) -> None:
         """The laws of `system` do not change with time."""
         self.system = system
-        self._with_flows = chances_of(system.laws, np.zeros(1), rows=3)
-        super().__init__(system.diagram, self._with_flows[:2, :, 0])
+        self._chances_and_flows = chances_of(system.laws, np.zeros(1), rows=3)
+        """The q, r and failures per hour of each event, shape (3, events, 1)."""
+        super().__init__(system.diagram, self._chances_and_flows[:2, :, 0])
         self._has_negation = has_negation
 
     @cached_property
@@ -235,9 +245,9 @@ class LongRunProbability(PointProbability):
         failures than one of its members has.
         """
         under_top = [event for event in self.diagram.event_at if event >= 0]
-        if self._has_negation or np.any(self._with_flows[2, under_top] < 0):
+        if self._has_negation or np.any(self._chances_and_flows[2, under_top] < 0):
             return None
-        return float(self.diagram.evaluate(self._with_flows)[2, 0, 0]) * HOURS_PER_YEAR
+        return float(self.diagram.evaluate(self._chances_and_flows)[2, 0, 0]) * HOURS_PER_YEAR
 
     @cached_property
     def permanent_unavailability(self) -> float:
@@ -254,4 +264,4 @@ class LongRunProbability(PointProbability):
     @property
     def _all_repaired(self) -> Floats:
         """The events' chances if every repaired part were working."""
-        return np.where(self._with_flows[2, :, 0] > 0, [[0.0], [1.0]], self.chances)
+        return np.where(self._chances_and_flows[2, :, 0] > 0, [[0.0], [1.0]], self.chances)

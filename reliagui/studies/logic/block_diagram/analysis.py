@@ -46,6 +46,7 @@ class BlockDiagramResult(LogicResult[Teleprotection]):
         self.top = self.model.nodes[study.top]
         used = set(self.outline.upwards([study.top]))
         self.unused = [name for name in self.parts if name not in used]
+        """The names of the parts that are not under the top."""
 
     @property
     def unreliability(self) -> float:
@@ -78,7 +79,7 @@ class BlockDiagramResult(LogicResult[Teleprotection]):
 
     def shares_of(self, figure: TopProbability | None) -> dict[str, float] | None:
         shares = super().shares_of(figure)
-        return shares and shares | dict.fromkeys(self.unused, 0.0)
+        return shares | dict.fromkeys(self.unused, 0.0) if shares else shares
 
     @cached_property
     def in_service(self) -> System | None:

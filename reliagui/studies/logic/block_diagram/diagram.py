@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from reliagui.inputs.links import Resolved, link_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.report.diagrams.diagram import (
+    LINE_HEIGHT,
     SMALL_FONT_PIXELS,
     Annotation,
     Connector,
@@ -23,9 +24,12 @@ from reliagui.studies.logic.drawing.markings import TAG_HEIGHT, tag_under, tag_w
 from reliagui.studies.logic.inputs.outline import Outline
 
 _Place = tuple[str, int] | None
-_GAP, _PAD, _CAPTION = 12, 7, 17
-_VALUES_ABREAST, _LONGEST_VALUE = 130, 220
-_DEEPEST = 60
+"""The name of a block's parent and its position there. None for the root."""
+_GAP, _PAD, _CAPTION_HEIGHT = 12, 7, 17
+_WIDEST_SHARED_LINE = 130
+"""If the values on a block are wider than this in one line, the repair time gets a line of its own."""
+_WIDEST_VALUE = 220
+_DEEPEST_OPEN_GROUP = 60
 _MOST_LINKS = 200
 
 
@@ -38,14 +42,15 @@ class _Piece:
     wire: float
     shapes: list[Shape] = field(default_factory=list)
     links: list[Connector] = field(default_factory=list)
-    parts: list[tuple["_Piece", float, float]] = field(default_factory=list)
+    pieces: list[tuple["_Piece", float, float]] = field(default_factory=list)
+    """The pieces inside it, each with the x and y of its origin."""
 
     def placed(self, x: float, y: float) -> Iterator[Shape | Connector]:
-        """Yield its shapes and wires and those of its parts, with its origin at (x, y)."""
+        """Yield its shapes and wires and those of the pieces inside it, with its origin at (x, y)."""
         yield from (replace(shape, x=shape.x + x, y=shape.y + y) for shape in self.shapes)
         yield from (replace(link, points=[(a + x, b + y) for a, b in link.points]) for link in self.links)
-        for part, across, down in self.parts:
-            yield from part.placed(x + across, y + down)
+        for child, across, down in self.pieces:
+            yield from child.placed(x + across, y + down)
 
 
 def block_diagram(
@@ -61,18 +66,16 @@ def block_diagram(
     piece = _Layout(outline, annotations or {}, faults or {}).piece(root, None, 0)
     items = list(piece.placed(0, 0))
     ends = [Shape("dot", x - 3, piece.wire - 3, 6, 6) for x in (-10, piece.width + 10)]
-    leads = [
+    lead_wires = [
         Connector([(-10, piece.wire), (0, piece.wire)]),
         Connector([(piece.width, piece.wire), (piece.width + 10, piece.wire)]),
     ]
-    shapes, links = (
-        [item for item in items if isinstance(item, Shape)],
-        [item for item in items if isinstance(item, Connector)],
-    )
+    shapes = [item for item in items if isinstance(item, Shape)]
+    links = [item for item in items if isinstance(item, Connector)]
     note = "A double outline marks one part that is drawn in several places."
     if outline.causes:
         note += " A tag names a common cause, which acts in series with each of its members."
-    return Diagram("Block diagram", [*shapes, *ends], [*links, *leads], note)
+    return Diagram("Block diagram", [*shapes, *ends], [*links, *lead_wires], note)
 
 
 def _kind_in_words(group: AsTyped, members: int) -> str:
@@ -81,17 +84,17 @@ def _kind_in_words(group: AsTyped, members: int) -> str:
     return str(group.get("kind", "?"))
 
 
-def _main_values(part: AsTyped) -> str:
+def _main_values(component: AsTyped) -> str:
     """Return the values to show on a block without a description, so that a copied value is in plain sight."""
     texts = {
         key: value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value)
         for key in ("failure", "probability", "repair", "test_interval")
-        if (value := part.get(key, "")) != ""
+        if (value := component.get(key, "")) != ""
     }
     lines = [f"tests: {texts.pop('test_interval')}"] if "test_interval" in texts else []
-    if "repair" in texts and text_width(", ".join(texts.values())) > _VALUES_ABREAST:
+    if "repair" in texts and text_width(", ".join(texts.values())) > _WIDEST_SHARED_LINE:
         lines.insert(0, f"repair: {texts.pop('repair')}")
-    return "\n".join(wrapped(line, _LONGEST_VALUE, 1) for line in [", ".join(texts.values()), *lines])
+    return "\n".join(wrapped(line, _WIDEST_VALUE, 1) for line in [", ".join(texts.values()), *lines])
 
 
 class _Layout:
@@ -100,15 +103,21 @@ class _Layout:
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
         self._outline, self._annotations, self._faults = outline, annotations, faults
         self._opened: set[str] = set()
-        self._causes = outline.cause_of
+        self._cause_of = outline.cause_of
 
     def piece(self, name: str, place: _Place, depth: int) -> _Piece:
         """Return a part or a closed group as one block, or an open group as a frame around its members."""
         group, members = self._outline.branches.get(name), self._outline.members.get(name)
         # A group is opened once: that ends cycles, and keeps groups that share groups from multiplying.
-        if group is None or not members or group.get("collapsed") is True or name in self._opened or depth > _DEEPEST:
+        if (
+            group is None
+            or not members
+            or group.get("collapsed") is True
+            or name in self._opened
+            or depth > _DEEPEST_OPEN_GROUP
+        ):
             shape = self._block(name, place)
-            if name not in self._causes:
+            if name not in self._cause_of:
                 return _Piece(shape.width, shape.height, shape.height / 2, [shape])
             shape = replace(shape, width=max(shape.width, tag_width(self._outline, name)))
             tag = tag_under(shape, self._outline, self._annotations, self._faults)
@@ -118,35 +127,37 @@ class _Layout:
         if kind == "network":
             inner = self._network(name, group)
         else:
-            parts = [self.piece(member, (name, position), depth + 1) for position, member in enumerate(members)]
-            inner = _side_by_side(parts) if kind == "series" else _stacked(parts, switched=kind == "standby")
-        caption = wrapped(name, 200, 1) + (
-            "" if kind in ("series", "parallel") else f": {_kind_in_words(group, self._outline.member_count(name))}"
-        )
+            pieces = [self.piece(member, (name, position), depth + 1) for position, member in enumerate(members)]
+            inner = _side_by_side(pieces) if kind == "series" else _stacked(pieces, switched=kind == "standby")
+        caption = wrapped(name, 200, 1)
+        if kind not in ("series", "parallel"):
+            caption += f": {_kind_in_words(group, self._outline.member_count(name))}"
         width = max(inner.width + 2 * _PAD, text_width(caption, SMALL_FONT_PIXELS) + 12)
-        left, wire, height = (width - inner.width) / 2, _CAPTION + inner.wire, _CAPTION + inner.height + _PAD
+        left, wire, height = (
+            (width - inner.width) / 2,
+            _CAPTION_HEIGHT + inner.wire,
+            _CAPTION_HEIGHT + inner.height + _PAD,
+        )
         frame = Shape(
             "frame", 0, 0, width, height, caption, "", name, place, self._tooltip(name), faulty=name in self._faults
         )
-        leads = [Connector([(0, wire), (left, wire)]), Connector([(width - left, wire), (width, wire)])]
-        return _Piece(width, height, wire, [frame], leads, [(inner, left, _CAPTION)])
+        lead_wires = [Connector([(0, wire), (left, wire)]), Connector([(width - left, wire), (width, wire)])]
+        return _Piece(width, height, wire, [frame], lead_wires, [(inner, left, _CAPTION_HEIGHT)])
 
     def _block(self, name: str, place: _Place, compact: bool = False) -> Shape:
         """Return the box of a part or a closed group. A `compact` one, on a network's link, has only the name."""
         outline, row = self._outline, self._outline.row(name)
         is_group, shared = name in outline.branches, outline.uses[name] > 1
         label = f"{_kind_in_words(row, outline.member_count(name))} group" if is_group else row.get("label", "")
-        text, detail = (
-            wrapped(f"+ {name}" if is_group else name, 110),
-            "" if compact else wrapped(label if row else "unknown", 92),
-        )
-        detail = detail or ("" if compact else _main_values(row))
+        text, detail = wrapped(f"+ {name}" if is_group else name, 110), ""
+        if not compact:
+            detail = wrapped(label if row else "unknown", 92) or _main_values(row)
         width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
-        under = 20 + 14 * max(detail.count("\n"), bool(label))
-        height = 16 * (text.count("\n") + 1) + (8 if compact else under)
+        detail_height = 20 + 14 * max(detail.count("\n"), bool(label))
+        height = LINE_HEIGHT * (text.count("\n") + 1) + (8 if compact else detail_height)
         return Shape(
             "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
-            tone=BLUE if shared else PURPLE if name in self._causes else SKY if is_group else None,
+            tone=BLUE if shared else PURPLE if name in self._cause_of else SKY if is_group else None,
             heat=self._annotations.get(name, Annotation()).heat, doubled=shared, faulty=name in self._faults or not row,
         )  # fmt: skip
 
@@ -156,7 +167,7 @@ class _Layout:
             f"{name}: {row['label']}" if row.get("label") else name,
             self._faults.get(name, ""),
             f"One and the same in {uses} places" if uses > 1 else "",
-            f"Shares the common cause {self._causes[name]}" if name in self._causes else "",
+            f"Shares the common cause {self._cause_of[name]}" if name in self._cause_of else "",
             self._annotations.get(name, Annotation()).tooltip,
         ]
         return "\n".join(filter(None, lines))
@@ -186,36 +197,36 @@ class _Layout:
             ]
         else:
             wire = top + height / 2
-        return _Piece(width, height, wire - top, parts=[(_Piece(width, height, 0, shapes, links), -left, -top)])
+        return _Piece(width, height, wire - top, pieces=[(_Piece(width, height, 0, shapes, links), -left, -top)])
 
 
-def _side_by_side(parts: list[_Piece]) -> _Piece:
+def _side_by_side(pieces: list[_Piece]) -> _Piece:
     """Join pieces in series, on one wire."""
-    wire = max(part.wire for part in parts)
-    piece = _Piece(-_GAP, max(wire - part.wire + part.height for part in parts), wire)
-    for part in parts:
-        if piece.parts:
+    wire = max(child.wire for child in pieces)
+    piece = _Piece(-_GAP, max(wire - child.wire + child.height for child in pieces), wire)
+    for child in pieces:
+        if piece.pieces:
             piece.links.append(Connector([(piece.width, wire), (piece.width + _GAP, wire)]))
-        piece.parts.append((part, piece.width + _GAP, wire - part.wire))
-        piece.width += _GAP + part.width
+        piece.pieces.append((child, piece.width + _GAP, wire - child.wire))
+        piece.width += _GAP + child.width
     return piece
 
 
-def _stacked(parts: list[_Piece], switched: bool) -> _Piece:
+def _stacked(pieces: list[_Piece], switched: bool) -> _Piece:
     """Join pieces in parallel. With `switched`, each piece after the first is a spare behind an open contact."""
     contact = 20 if switched else 0
-    width = max(part.width for part in parts) + 2 * _PAD + contact
+    width = max(child.width for child in pieces) + 2 * _PAD + contact
     piece, wires = _Piece(width, -_PAD, 0), []
-    for position, part in enumerate(parts):
-        left, top = (width + contact - part.width) / 2, piece.height + _PAD
-        wire = top + part.wire
+    for position, child in enumerate(pieces):
+        left, top = (width + contact - child.width) / 2, piece.height + _PAD
+        wire = top + child.wire
         if switched and position:
             piece.links += [Connector([(0, wire), (6, wire), (19, wire - 8)]), Connector([(20, wire), (left, wire)])]
         else:
             piece.links.append(Connector([(0, wire), (left, wire)]))
-        piece.links.append(Connector([(left + part.width, wire), (width, wire)]))
-        piece.parts.append((part, left, top))
-        piece.height = top + part.height
+        piece.links.append(Connector([(left + child.width, wire), (width, wire)]))
+        piece.pieces.append((child, left, top))
+        piece.height = top + child.height
         wires.append(wire)
     piece.links += [Connector([(x, wires[0]), (x, wires[-1])]) for x in (0, width)]
     piece.wire = (wires[0] + wires[-1]) / 2

@@ -43,7 +43,8 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
     @cached_property
     def keys(self) -> Collection[str]:
         example = self.example
-        members = (example.parts[name] for cause in self._causes.values() for name in cause.members)
+        members = (example.parts[name] for cause in self._uncertain_causes.values() for name in cause.members)
+        # A common cause can be split in arrays only if all its members have constant rates.
         if example.maintenance.standby or any(member.failure is None for member in members):
             return ()
         keys = ["unreliability", "reliability"]
@@ -56,7 +57,7 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
         return keys
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
-        example, modes = self.example, self._modes(draws)
+        example, modes = self.example, self._uncertain_modes(draws)
         lifetimes = {event: mode.lifetime for event, mode in modes.items()}
         unrepaired = DrawnSystem(example.system, lifetimes, draws.count)
         figures = dict(zip(("unreliability", "reliability"), unrepaired.at(example.mission_time), strict=True))
@@ -71,14 +72,14 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
         laws = {event: mode.law(steady=True) for event, mode in modes.items()}
         in_service = DrawnSystem(example.in_service, laws, draws.count)
         if example.maintenance.tested:
-            out, available = in_service.means(example.mission_time)
+            unavailable, available = in_service.means(example.mission_time)
         else:
-            out, available, flow = in_service.at(0, rows=3)
+            unavailable, available, flow = in_service.at(0, rows=3)
             figures["outages_per_yr"] = flow * HOURS_PER_YEAR
-        return figures | in_service_figures(out, available) | {VERDICT: verdicts(example, draws, out)}
+        return figures | in_service_figures(unavailable, available) | {VERDICT: verdicts(example, draws, unavailable)}
 
     @cached_property
-    def _causes(self) -> dict[int, BetaFactorGroup]:
+    def _uncertain_causes(self) -> dict[int, BetaFactorGroup]:
         """The common causes that differ between draws, by their rows."""
         study = self.example.study
         uncertain = {study.components[int(place[1])].name for place in self.places if place[0] == "components"}
@@ -88,9 +89,9 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
             if ("common_causes", row, "beta") in self.places or uncertain.intersection(cause.members)
         }
 
-    def _modes(self, draws: Draws) -> dict[int, FailureMode]:
+    def _uncertain_modes(self, draws: Draws) -> dict[int, FailureMode]:
         """Return the failure modes that differ between draws, by the numbers of their events."""
-        example, causes = self.example, self._causes
+        example, causes = self.example, self._uncertain_causes
         members = {name: example.maintenance.modes[name] for cause in causes.values() for name in cause.members}
         betas = [
             (cause, draws.at(("common_causes", row, "beta"), cause.beta)[:, None]) for row, cause in causes.items()

@@ -31,7 +31,7 @@ def findings(result: BlockDiagramResult) -> list[Note]:
 
 
 def _conclusions(result: BlockDiagramResult) -> Iterator[Note]:
-    """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
+    """Yield the main conclusions, at least one. The first is the verdict, and the others are findings."""
     yield from target_verdict(result)
     if not result.can_fail:
         yield Note("It cannot fail, so the MTTF is infinite.", key="cannot_fail")

@@ -100,7 +100,7 @@ class Teleprotection(LogicStudy):
     kind: ClassVar[str] = "teleprotection"
 
     mission_time: Annotated[
-        float, Time("Mission time", "The time for which the link must work.", "yr", True, certain=True)
+        float, Time("Mission time", "The time for which the link must work.", "yr", may_be_zero=True, certain=True)
     ]
     top: Annotated[str, Text("Top", "The group that is the whole link.")]
     reliability_level: Annotated[
@@ -109,8 +109,8 @@ class Teleprotection(LogicStudy):
             "Reliability level",
             "The time at which reliability falls to this is shown.",
             "%",
-            False,
-            False,
+            may_be_zero=False,
+            may_be_one=False,
             usual=plausible.LARGE_SHARE,
             is_success=True,
         ),
@@ -140,15 +140,19 @@ class Teleprotection(LogicStudy):
         problems += repeated_names("common_causes", [cause.name for cause in self.common_causes], outline.names)
         parts = {part.name: part for part in self.components}
         problems += common_cause_problems([cause.members for cause in self.common_causes], parts, "component")
-        yield from problems or (*self._mixed_causes(parts), *self._standby_problems(outline))
+        yield from problems
+        if not problems:  # The remaining checks need valid names.
+            yield from self._mixed_causes(parts)
+            yield from self._standby_problems(outline)
 
     def _mixed_causes(self, parts: dict[str, Part]) -> Iterator[Problem]:
         """Refuse a common cause of a fixed probability and a part that fails over time."""
         for row, cause in enumerate(self.common_causes):
-            by_law = {parts[name].probability is None: name for name in reversed(cause.members)}
-            if len(by_law) > 1:
+            fixed = [name for name in cause.members if parts[name].probability is not None]
+            timed = [name for name in cause.members if parts[name].probability is None]
+            if fixed and timed:
                 yield Problem(
-                    f"{quoted(by_law[False])} has a fixed probability and {quoted(by_law[True])} fails over time, so "
+                    f"{quoted(fixed[0])} has a fixed probability and {quoted(timed[0])} fails over time, so "
                     "they have no rate to share",
                     ("common_causes", row, "members"),
                 )
@@ -157,17 +161,18 @@ class Teleprotection(LogicStudy):
         """Refuse a part of a standby group that is also used elsewhere, since a cold spare cannot also be ageing."""
         active = outline.upwards([self.top])
         uses = Counter(member for name in active for member in outline.members.get(name, ()))
-        in_common = {name for cause in self.common_causes for name in cause.members}
+        with_common_cause = {name for cause in self.common_causes for name in cause.members}
         for row, group in enumerate(self.groups):
             if group.kind != "standby" or group.name not in active:
                 continue
             for member in dict.fromkeys(group.members):
                 inside = outline.upwards([member])
-                own = Counter([member, *(part for name in inside for part in outline.members.get(name, ()))])
+                uses_inside = Counter([member, *(part for name in inside for part in outline.members.get(name, ()))])
                 if shared := next(
-                    (name for name in reversed(inside) if uses[name] > own[name] or name in in_common), None
+                    (name for name in reversed(inside) if uses[name] > uses_inside[name] or name in with_common_cause),
+                    None,
                 ):
-                    how = "shares a common cause" if shared in in_common else "is also used elsewhere"
+                    how = "shares a common cause" if shared in with_common_cause else "is also used elsewhere"
                     yield Problem(
                         f"{quoted(shared)} is in a standby group and {how}; a cold spare does not age until it is "
                         "switched in, so it cannot be in service or fail with others at the same time",

@@ -76,5 +76,6 @@ class DiagramModels:
                 return structure.planned(plan, [model.nodes[group.links[link].member] for link in order])
         except TooLarge as refusal:
             raise TooLarge(Problem(refusal.problems[0].cause, self._outline.location(group.name))) from None
-        needed = {"series": len(group.members), "parallel": 1}.get(group.kind) or group.needed or 1
+        # A group that needs k of its n members fails when n − k + 1 of them have failed.
+        needed = {"series": len(group.members), "parallel": 1}.get(group.kind, group.needed) or 1
         return structure.at_least(len(group.members) - needed + 1, [model.nodes[name] for name in group.members])

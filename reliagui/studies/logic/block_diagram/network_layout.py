@@ -20,7 +20,7 @@ from reliagui.solvers.logic.network import distances
 
 _BETWEEN_SLOTS, _WIRE_SLOT = 14, 6
 _LEAST_GAP, _GAP_PER_RISE = 14, 0.3
-"""A gap widens with its steepest wire, so that the wires of one node fan out."""
+"""A gap between columns widens with its steepest wire, so that the wires of one node fan out."""
 _SWEEPS = 6
 
 
@@ -65,11 +65,11 @@ def network_layout(
     columns: list[list[_Slot]] = [[] for _ in range(2 * max(layer_of.values()) + 2)]
     for slot in dict.fromkeys([*nodes.values(), *(slot for path in paths for slot in path)]):
         columns[slot.column].append(slot)
-    _order(columns)
+    _reduce_crossings(columns)
     _make_rungs(columns, paths)
     columns = [column for column in columns if column]
     _set_heights(columns, [nodes[name] for name in (source, target) if name in nodes])
-    reach = _set_columns(columns)
+    half_widths = _set_columns(columns)
     shapes = [
         Shape(
             "circle", slot.x - slot.width / 2, slot.y - slot.height / 2, slot.width, slot.height, texts[name], key=name,
@@ -77,7 +77,7 @@ def network_layout(
         )
         for name, slot in nodes.items()
     ]  # fmt: skip
-    wires = [wire for path in paths for wire in _wires(path, reach)]
+    wires = [wire for path in paths for wire in _wires(path, half_widths)]
     return NetworkLayout(shapes, [(path[1].x, path[1].y) for path in paths], wires)
 
 
@@ -106,24 +106,28 @@ def _path(a: _Slot, b: _Slot, size: Point) -> list[_Slot]:
     return path
 
 
-def _order(columns: list[list[_Slot]]) -> None:
-    """Sort each column by the mean rank of each slot's neighbours, and keep the order with the fewest crossings."""
+def _reduce_crossings(columns: list[list[_Slot]]) -> None:
+    """Sort the columns in place by the barycentre heuristic, and keep the sweep with the fewest crossings.
 
-    def ranked(column: list[_Slot]) -> None:
+    Until `_set_heights` runs, a slot's `y` is its rank in its column. A sweep with `side` −1 runs from left to right
+    and sorts by the neighbours on the left, and one with +1 runs the other way.
+    """
+
+    def set_ranks(column: list[_Slot]) -> None:
         for rank, slot in enumerate(column):
             slot.y = rank - (len(column) - 1) / 2
 
-    def pull(slot: _Slot, side: int) -> float:
+    def barycentre(slot: _Slot, side: int) -> float:
         near = [other for other in slot.neighbours if other.column == slot.column + side]
         return fmean(other.y for other in near or slot.neighbours)
 
     for column in columns:
-        ranked(column)
+        set_ranks(column)
     orders = []
     for side in (-1, 1) * (_SWEEPS // 2):
         for column in columns[::-side]:
-            column.sort(key=lambda slot: pull(slot, side))
-            ranked(column)
+            column.sort(key=lambda slot: barycentre(slot, side))
+            set_ranks(column)
         orders.append((_crossings(columns), [list(column) for column in columns]))
     columns[:] = min(orders, key=lambda order: order[0])[1]
 
@@ -137,7 +141,7 @@ def _crossings(columns: Sequence[Sequence[_Slot]]) -> int:
 
 
 def _make_rungs(columns: list[list[_Slot]], paths: Sequence[Sequence[_Slot]]) -> None:
-    """Stand a link between two neighbours in one column upright between them, as in a bridge."""
+    """Where a link joins two adjacent nodes of one column, move its block between them, as in a bridge circuit."""
     for first, block, *_, last in paths:
         if first.column == last.column:
             column = columns[first.column]
@@ -162,7 +166,7 @@ def _stack(column: Sequence[_Slot], wanted: Sequence[float]) -> None:
     offsets = [0.0]
     for upper, lower in pairwise(column):
         offsets.append(offsets[-1] + (upper.height + lower.height) / 2 + _BETWEEN_SLOTS)
-    pools: list[tuple[float, int]] = []
+    pools: list[tuple[float, int]] = []  # Runs of slots that move together: the sum of their shifts, and their number.
     for height, offset in zip(wanted, offsets, strict=True):
         total, count = height - offset, 1
         while pools and pools[-1][0] / pools[-1][1] > total / count:
@@ -176,37 +180,40 @@ def _stack(column: Sequence[_Slot], wanted: Sequence[float]) -> None:
 
 def _set_columns(columns: Sequence[Sequence[_Slot]]) -> dict[int, float]:
     """Set the x of each slot, and return half the width of each column."""
-    reach, left = {}, 0.0
+    half_widths, left = {}, 0.0
     for column in columns:
-        reach[column[0].column] = half = max(slot.width for slot in column) / 2
+        half_widths[column[0].column] = half = max(slot.width for slot in column) / 2
         for slot in column:
             slot.x = left + half
         rises = (abs(other.y - slot.y) for slot in column for other in slot.neighbours if other.column > slot.column)
         left += 2 * half + _LEAST_GAP + _GAP_PER_RISE * max(rises, default=0)
-    return reach
+    return half_widths
 
 
-def _wires(path: Sequence[_Slot], reach: dict[int, float]) -> list[list[Point]]:
-    """Return the two wires of a link, one from each end to its block. `reach` is half the width of each column."""
+def _wires(path: Sequence[_Slot], half_widths: dict[int, float]) -> list[list[Point]]:
+    """Return the two wires of a link, one from each end to its block. `half_widths` are those of the columns."""
     first, block, *onward = path
     last = onward[-1]
 
     def side(slot: _Slot, direction: int, drop: float = 0) -> list[Point]:
-        """Return the wire from the outline of a slot to the edge of its column."""
-        return [(slot.x + direction * half, slot.y + drop) for half in (slot.width / 2, reach[slot.column])]
+        """Return the wire from the outline of a slot to the left (−1) or right (+1) edge of its column."""
+        return [(slot.x + direction * half, slot.y + drop) for half in (slot.width / 2, half_widths[slot.column])]
 
     def leaving(node: _Slot, towards: _Slot, is_second: bool = False) -> list[Point]:
-        """Return the start of a wire at a node. If the node is narrower than its column, its wires fan out."""
+        """Return the start of a wire at a node. If the node is narrower than its column, its wires fan out.
+
+        `is_second` marks the second wire of a link that has this node at both ends.
+        """
         direction = 1 if towards.column > node.column else -1
         heights = sorted(other.y for other in node.neighbours if other.column == towards.column)
-        spread = min(node.height, reach[node.column] - node.width / 2)
+        spread = min(node.height, half_widths[node.column] - node.width / 2)
         drop = spread * ((heights.index(towards.y) + is_second + 0.5) / len(heights) - 0.5)
         return [side(node, direction)[0], side(node, direction, drop)[1]]
 
     if first.column == last.column:
         upper, lower = sorted((first, last), key=lambda slot: slot.y)
         ends = ((upper, -1), (lower, 1))
-        if block.column == first.column:
+        if block.column == first.column:  # A rung, with vertical wires.
             return [
                 [(node.x, node.y - sign * node.height / 2), (block.x, block.y + sign * block.height / 2)]
                 for node, sign in ends
@@ -215,6 +222,7 @@ def _wires(path: Sequence[_Slot], reach: dict[int, float]) -> list[list[Point]]:
             [*leaving(node, block, first is last and sign > 0), *side(block, -1, sign * block.height / 4)[::-1]]
             for node, sign in ends
         ]
+    # The second wire runs backwards, from the right end through the passed columns to the block.
     back = leaving(last, path[-2])
     for slot in reversed(onward[:-1]):
         back += [side(slot, 1)[1], side(slot, -1)[1]]

@@ -42,7 +42,7 @@ from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report import pages, set_pages
 from reliagui.studies.logic.report.pages import LONG_RUN, long_run_figures, method_of_tests
 
-_STEPS = 100
+_CURVE_STEPS = 100
 _MOST_FORMULAS = 50
 _MEAN = (
     Measure(
@@ -58,7 +58,9 @@ _MEAN = (
     ),
 )
 POLYNOMIAL_PARTS = 64
+"""The most parts for which the reliability polynomial is shown."""
 _INLINE_LENGTH = 300
+"""A group whose formula has more characters than this is written on its own, and not inside its parent's."""
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -75,8 +77,8 @@ def measures(study: Teleprotection) -> list[Measure]:
         is_judged = study.target is not None and study.maintenance.has_long_run
         return [*unrepaired, *(LONG_RUN if is_judged or any(part.repair for part in study.components) else ())]
     # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
-    apart = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
-    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *apart]
+    relabelled = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
+    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *relabelled]
 
 
 def _without_repair(study: Teleprotection) -> list[Measure]:
@@ -147,13 +149,13 @@ def report(result: BlockDiagramResult) -> Report:
         _method(result),
         picture=lambda: pages.captioned(result, block_diagram(result.outline, "", pages.shading(result))),
         annotations=partial(pages.shading, result),
-        parts=partial(_parts, result),
+        parts=partial(_picture_in_parts, result),
         verdict=partial(verdict, result),
         assumptions=ASSUMPTIONS,
     )
 
 
-def _parts(result: BlockDiagramResult, width: float, height: float) -> list[DiagramPart]:
+def _picture_in_parts(result: BlockDiagramResult, width: float, height: float) -> list[DiagramPart]:
     """Return the shaded diagram in parts that each fit a page of this size."""
     shading = pages.shading(result)
     return in_parts(
@@ -164,10 +166,10 @@ def _parts(result: BlockDiagramResult, width: float, height: float) -> list[Diag
 def _curve(result: BlockDiagramResult, curve: _Curve) -> list[Block]:
     """Return the chart and the table of one curve over time, without repair or tests."""
     mission, name = result.mission_time, curve.value
-    # Far enough to see the curve fall, in whole mission times so that the table has round numbers.
-    life = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
-    span = mission or rounded(life or HOURS_PER_YEAR, 1)
-    hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= life), 10), _STEPS + 1)
+    # The curve should reach twice the MTTF. It spans 1, 2, 5 or 10 mission times, so that the table has round numbers.
+    wanted_span = 2 * result.mttf_h if 0 < result.mttf_h < math.inf else 0
+    span = mission or rounded(wanted_span or HOURS_PER_YEAR, 1)
+    hours = np.linspace(0, span * next((k for k in (1, 2, 5) if k * span >= wanted_span), 10), _CURVE_STEPS + 1)
     axis, times = time_axis(hours)
     in_years = axis.unit == "yr"
 
@@ -221,11 +223,11 @@ def _formula(result: BlockDiagramResult) -> list[Block]:
         blocks.append(Note(f"{number(len(formulas) - _MOST_FORMULAS)} more groups are left out here."))
     if len(result.model.names) > POLYNOMIAL_PARTS:
         return [*blocks, Note(f"The polynomial is shown for up to {POLYNOMIAL_PARTS} parts.")]
-    counted = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"
+    kinds_of_block = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"
     polynomial = polynomial_text(result.system.diagram.reliability_polynomial())
     return [
         *blocks,
-        Note(f"If every {counted} had the same reliability R, that of the whole would be"),
+        Note(f"If every {kinds_of_block} had the same reliability R, that of the whole would be"),
         Note(polynomial),
     ]
 
@@ -272,7 +274,7 @@ def _method(result: BlockDiagramResult) -> list[str]:
 def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
     """Return (name, condition for working) for the top, and then for each group that is too long to write in place."""
     inline: dict[str, str] = {}
-    apart = []
+    separate = []
     for name in result.outline.upwards([result.study.top]):
         if not (group := result.groups.get(name)):
             continue
@@ -286,10 +288,10 @@ def boolean_formulas(result: BlockDiagramResult) -> list[tuple[str, str]]:
                 f"at least {group.needed} of {', '.join(members)}" if group.kind == "vote" else ", then ".join(members)
             )
         if name == result.study.top or len(text) > _INLINE_LENGTH:
-            apart.append((name, text))
+            separate.append((name, text))
         else:
             inline[name] = f"({text})"
-    return apart[::-1] or [(result.study.top, result.study.top)]
+    return separate[::-1] or [(result.study.top, result.study.top)]
 
 
 def polynomial_text(coefficients: Sequence[int]) -> str:

@@ -21,7 +21,10 @@ TAG_HEIGHT = 17
 
 
 def highlighted_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -> set[str]:
-    """Return the keys of the set's members, of collapsed branches that hide one, and of gates that they make occur."""
+    """Return the keys of the shapes to highlight for a cut set or path set with these `members`.
+
+    They are the members, the collapsed branches that hide one, and the gates that the members make occur.
+    """
     if not members:
         return set()
     # The event for a subset of a common cause is named "cause [a b]".
@@ -30,26 +33,27 @@ def highlighted_by(outline: Outline, diagram: Diagram, members: Sequence[str]) -
     opened = {shape.place[0] for shape in diagram.shapes if shape.place}
     failed_by_cause = {part for part, cause in outline.cause_of.items() if _fails_by_cause(cause, part, members)}
     houses = {name for name, row in outline.leaves.items() if row.get("house") is True}
-    holding, occurring = {*members, *failed_by_cause}, {*members, *failed_by_cause, *houses}
+    containing_member, occurring = {*members, *failed_by_cause}, {*members, *failed_by_cause, *houses}
     for name in outline.upwards(outline.branches):
         inputs = outline.members.get(name, ())
-        if holding.intersection(inputs):
-            holding.add(name)
+        if containing_member.intersection(inputs):
+            containing_member.add(name)
         needed = {"or": 1, "and": len(inputs), "vote": outline.row(name).get("needed")}.get(outline.kind_of(name))
-        if "gates" in outline.raw and isinstance(needed, int) and sum(map(occurring.__contains__, inputs)) >= needed:
+        if "gates" in outline.raw and isinstance(needed, int) and sum(item in occurring for item in inputs) >= needed:
             occurring.add(name)
-    branches = holding & outline.branches.keys()
+    branches = containing_member & outline.branches.keys()
     return highlighted | (branches & occurring) | (branches - opened)
 
 
 def _fails_by_cause(cause: str, part: str, members: Sequence[str]) -> bool:
     """Return whether the set has an event of the common cause that includes this part."""
-    subsets = (name[len(cause) + 2 : -1] for name in members if name.startswith(f"{cause} ["))
+    prefix = f"{cause} ["
+    subsets = (name[len(prefix) : -1] for name in members if name.startswith(prefix))
     return cause in members or any(f" {part} " in f" {subset} " for subset in subsets)
 
 
 def tag_text(outline: Outline, member: str, annotations: Mapping[str, Annotation]) -> str:
-    """Return the text of a member's tag. In a tree it has the probability that the member's own figure leaves out."""
+    """Return the text of a member's tag. In a tree it includes the probability that the cause fails the member."""
     cause = outline.cause_of.get(member)
     if cause is None:
         return ""
@@ -73,6 +77,7 @@ def tag_under(box: Shape, outline: Outline, annotations: Mapping[str, Annotation
     row, result = outline.causes[cause], annotations.get(cause, Annotation())
     lines = [f"{cause}: fails {', '.join(row['members'])} together", faults.get(cause, ""), result.tooltip]
     return Shape(
-        "state", box.x, box.y + box.height, box.width, TAG_HEIGHT, "", tag_text(outline, box.key, annotations), cause,
+        "state", box.x, box.y + box.height, box.width, TAG_HEIGHT,
+        detail=tag_text(outline, box.key, annotations), key=cause,
         tooltip="\n".join(filter(None, lines)), tone=PURPLE, heat=result.heat, faulty=cause in faults,
     )  # fmt: skip

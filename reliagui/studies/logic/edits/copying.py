@@ -83,10 +83,11 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
     """Add the rows as separate copies. With `same_parts`, a part whose name the case has is that same part."""
     source, words = copied.outline, outline.words
     taken, inside = outline.taken, source.upwards(copied.tops)
-    same = _already_here(outline, copied, same_parts)
+    same = _names_already_in_case(outline, copied, same_parts)
     new = [name for name in inside if name not in same and source.row(name)]
-    # A name that is free is kept, so none of them may be made up for another row.
-    names = {name: name for name in new} | editing.fresh_names(filter(taken.__contains__, new), taken.union(inside))
+    # A copy keeps its name if that is free. So a generated name must avoid the copied names as well as the taken ones.
+    clashing = [name for name in new if name in taken]
+    names = {name: name for name in new} | editing.fresh_names(clashing, taken.union(inside))
     added: dict[str, list[AsTyped]] = {words.branches: [], words.leaves: []}
     for old in new:
         row = {**editing.with_members_renamed(source.row(old), names), "name": names[old]}
@@ -104,7 +105,7 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
     return AddedCopies(outline, [names.get(name, name) for name in copied.tops], remarks)
 
 
-def _already_here(outline: Outline, copied: CopiedRows, same_parts: bool) -> set[str]:
+def _names_already_in_case(outline: Outline, copied: CopiedRows, same_parts: bool) -> set[str]:
     """Return the copied names that mean something that the case already has.
 
     A name alone does not make two branches the same, since every case has a "series 1".
@@ -112,12 +113,12 @@ def _already_here(outline: Outline, copied: CopiedRows, same_parts: bool) -> set
     source, same = copied.outline, set[str]()
     shared = set(copied.shared)
     for name in source.upwards(copied.tops):
-        here, there = outline.row(name), source.row(name)
+        in_case, in_copy = outline.row(name), source.row(name)
         if name in source.leaves:
-            is_same = name in outline.leaves if same_parts else name in shared and here == there
+            is_same = name in outline.leaves if same_parts else name in shared and in_case == in_copy
         else:
-            is_alike = {**here, "collapsed": None} == {**there, "collapsed": None}
-            is_same = (same_parts or name in shared) and is_alike and same.issuperset(members_of(there))
+            is_alike = {**in_case, "collapsed": None} == {**in_copy, "collapsed": None}
+            is_same = (same_parts or name in shared) and is_alike and same.issuperset(members_of(in_copy))
         if is_same:
             same.add(name)
     return same
@@ -127,9 +128,11 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
     """Give the copies their common cause, and return the new outline and a remark for the user.
 
     Copies of all the members get a cause of their own. Copies of only some share the cause with the other members.
+    `source` is the outline of the copied rows, and `names` maps each copied name to the name of its copy.
     """
     copies = [names[member] for member in cause["members"] if member in names]
     new = set(names.values())
+    # The members that were not copied, and that the case has with the same values.
     others = [
         member
         for member in cause["members"]
@@ -140,8 +143,8 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
         location = (*outline.location(name), "members")
         raw = with_value(outline.raw, location, [*outline.causes[name]["members"], *copies])
         return outline.of(raw), f"The common cause {name} now includes {listed(copies, 3)}."
-    free = [member for member in others if member not in outline.cause_of]
-    members = [names.get(member, member) for member in cause["members"] if member in names or member in free]
+    without_cause = [member for member in others if member not in outline.cause_of]
+    members = [names.get(member, member) for member in cause["members"] if member in names or member in without_cause]
     if len(members) < 2:
         return outline, f"The common cause {name} is left out: its other members are not here."
     name = editing.fresh_name(name, outline.taken) if name in outline.taken else name

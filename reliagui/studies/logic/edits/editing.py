@@ -18,6 +18,7 @@ from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, OutlineTerms,
 from reliagui.studies.logic.inputs.parts import Part
 
 _COPIED_DIGITS = 6
+"""The significant digits of a value that is converted to another unit for a new leaf."""
 
 
 class Occurrence(NamedTuple):
@@ -37,26 +38,28 @@ Edited = tuple[AsTyped, Occurrence]
 
 def fresh_name(stem: str, taken: Collection[str]) -> str:
     """Return an unused name like `stem`: "x10" after "x9", "Relay B" after "Relay A", or "Relay 2" after "Relay"."""
-    if re.search(r"[ _0-9-][A-Y]$", stem) and stem in taken:
+    ends_in_single_letter = re.search(r"[ _0-9-][A-Y]$", stem)
+    if ends_in_single_letter and stem in taken:
         lettered = (stem[:-1] + letter for letter in ascii_uppercase if letter > stem[-1])
         return next((name for name in lettered if name not in taken), None) or unused_name(stem, taken)
     base = stem.rstrip("0123456789")
     if base == stem:
         return unused_name(stem, taken)
-    endings = (name[len(base) :] for name in taken if name.startswith(base))
-    return f"{base}{1 + max((int(end) for end in endings if end.isdecimal() and len(end) < 20), default=0)}"
+    suffixes = (name[len(base) :] for name in taken if name.startswith(base))
+    return f"{base}{1 + max((int(end) for end in suffixes if end.isdecimal() and len(end) < 20), default=0)}"
 
 
 def fresh_names(stems: Iterable[str], taken: Collection[str]) -> dict[str, str]:
     """Return an unused name for each stem. Each numbered series is searched only once, so many rows are quick."""
-    used, latest, names = set(taken), dict[str, int](), {}
+    used, names = set(taken), {}
+    last_number: dict[str, int] = {}  # The last number given out in each series, such as 10 for "x" after "x10".
     for stem in stems:
         base = stem.rstrip("0123456789")
-        name = f"{base}{latest[base] + 1}" if base != stem and base in latest else ""
+        name = f"{base}{last_number[base] + 1}" if base != stem and base in last_number else ""
         names[stem] = name if name and name not in used else fresh_name(stem, used)
         used.add(names[stem])
         if base != stem:
-            latest[base] = int(names[stem][len(base) :])
+            last_number[base] = int(names[stem][len(base) :])
     return names
 
 
@@ -78,8 +81,8 @@ def new_leaf(outline: Outline, near: str, starter: AsTyped) -> tuple[Outline, st
     """
     name = fresh_name(starter["name"], outline.taken)
     neighbours = [starter, *outline.leaves.values(), *map(outline.leaves.get, outline.upwards([near]))]
-    like = next(row for row in reversed(neighbours) if row)
-    law = {key: value for key, value in like.items() if key not in ("name", "label")}
+    template = next(row for row in reversed(neighbours) if row)
+    law = {key: value for key, value in template.items() if key not in ("name", "label")}
     return outline.of(with_row(outline.raw, outline.words.leaves, {"name": name, **_in_own_units(Part, law)})), name
 
 
@@ -147,7 +150,7 @@ def as_kind(branch: AsTyped, kind: str) -> AsTyped:
             "to": "B",
             "links": [{"ends": ["A", "B"], "member": name} for name in members],
         }
-    # Two even before there are two members: a vote of one would stay a plain OR, unnoticed, as members are added.
+    # A vote needs 2 even if it has fewer members so far. With 1, it would silently stay an OR as members are added.
     return {**kept, "kind": kind, "members": members, **({"needed": 2} if kind == "vote" else {})}
 
 
@@ -197,7 +200,7 @@ def without_references(raw: AsTyped, words: OutlineTerms, names: Collection[str]
     raw = {**raw, **{key: list(map(pruned, raw[key])) for key in (words.branches, "common_causes") if key in raw}}
     if causes:
         pairs = zip(causes, raw["common_causes"], strict=True)
-        raw["common_causes"] = [now for was, now in pairs if now == was or len(now["members"]) > 1]
+        raw["common_causes"] = [after for before, after in pairs if after == before or len(after["members"]) > 1]
     if "functions" in raw:
         raw["functions"] = [name for name in raw["functions"] if name not in names]
     changed: AsTyped = with_value(raw, ("top",), None) if value_at(raw, ("top",)) in names else raw
@@ -217,7 +220,12 @@ def with_members_renamed(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
 def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTyped:
     """Delete the rows of the names, and of all that was under them `before`, unless something still uses them."""
     after, candidates = Outline(raw, before.words), set(before.upwards(names))
-    keeping = [after.top, *raw.get("functions", []), *(other for other in after.branches if other not in candidates)]
-    gone = candidates - set(after.upwards(keeping))
-    tables = {key: [row for row in raw[key] if row.get("name") not in gone] for key in before.words[:2] if key in raw}
-    return without_references({**raw, **tables}, before.words, gone)
+    surviving_roots = [
+        after.top,
+        *raw.get("functions", []),
+        *(other for other in after.branches if other not in candidates),
+    ]
+    orphans = candidates - set(after.upwards(surviving_roots))
+    keys = (before.words.branches, before.words.leaves)
+    tables = {key: [row for row in raw[key] if row.get("name") not in orphans] for key in keys if key in raw}
+    return without_references({**raw, **tables}, before.words, orphans)

@@ -30,25 +30,26 @@ class EditResult(NamedTuple):
     remark: str = ""
     """What the user should know, and may not see in the picture."""
     also_selected: Sequence[str] = ()
+    """The names of everything to select, if that is more than the one occurrence."""
 
 
 def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
     """Add a new part in series or in parallel with the selection. In a tree, add it under or beside it."""
-    outline, spot = _as_one(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
+    outline, spot = _as_one_occurrence(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
     outline, name = _new_leaf(outline, spot.name)
     is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
-    target = Placement(spot, "under") if is_extended else _target(outline, spot, way)
+    target = Placement(spot, "under") if is_extended else _placement_at(outline, spot, way)
     return EditResult(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
 
 
 def with_gate(outline: Outline, spots: Spots) -> EditResult:
-    """Add a gate with a first event. It is an AND under an OR and otherwise an OR, since like gates add nothing."""
+    """Add a gate with a first event. It is an AND under an OR and otherwise an OR, since equal kinds would merge."""
     spot = spots[-1]
     parent = spot.name if spot.name in outline.branches or not spot.place else spot.place[0]
     outline, event = _new_leaf(outline, spot.name)
     name, kind = editing.fresh_name("G1", outline.taken), "and" if outline.kind_of(parent) == "or" else "or"
     outline = outline.of(editing.with_row(outline.raw, "gates", {"name": name, "kind": kind, "members": [event]}))
-    edited = placing.placed(outline, [name], _target(outline, spot, "under"))
+    edited = placing.placed(outline, [name], _placement_at(outline, spot, "under"))
     return EditResult(*edited, f"Its first event, {event}, starts with copied values.")
 
 
@@ -58,11 +59,12 @@ def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
     A branch changes its kind. Several members become a new branch, and so does one part, with copies of itself. A vote
     of one member could never be met, so that member gets copies too.
     """
-    outline, spot = _as_one(outline, spots)
+    outline, spot = _as_one_occurrence(outline, spots)
     remarks: list[str] = []
     if spot.name not in outline.branches:
         copies = []
-        for _ in range({"vote": 2, "network": 0, "not": 0}.get(kind, 1)):
+        copy_count = {"vote": 2, "network": 0, "not": 0}.get(kind, 1)
+        for _ in range(copy_count):
             outline, tops, remarks = with_copies(outline, copy_of(outline, [spot]))
             copies += tops
         stem = f"{kind} 1" if outline.words is BLOCKS else "G1"
@@ -86,9 +88,11 @@ def duplicated(outline: Outline, spots: Spots) -> EditResult:
     outcomes: list[EditResult] = []
     before = outline
     for name, place in sorted(spots, key=lambda spot: spot.place[1] if spot.place else 0):
-        # The copies that have joined its branch stand before it, and have moved it along.
-        joined = len(outline.members[place[0]]) - len(before.members[place[0]]) if place else 0
-        outcomes.append(_with_copy(outline, Occurrence(name, place and (place[0], place[1] + joined))))
+        if place:
+            # The copies that were already added to its parent stand before it, and have shifted its position.
+            parent, position = place
+            place = parent, position + len(outline.members[parent]) - len(before.members[parent])
+        outcomes.append(_with_copy(outline, Occurrence(name, place)))
         outline = outline.of(outcomes[-1].raw)
     remark = " ".join(dict.fromkeys(outcome.remark for outcome in outcomes if outcome.remark))
     copies = [outcome.selected.name for outcome in outcomes]
@@ -113,8 +117,8 @@ def pasted(outline: Outline, copied: CopiedRows, target: Placement, same_parts: 
 
 def reused(outline: Outline, spots: Spots, name: str, way: Way) -> EditResult:
     """Use an existing part or branch in one more place, at the selection."""
-    outline, spot = _as_one(outline, spots)
-    return EditResult(*placing.placed(outline, [name], _target(outline, spot, way)))
+    outline, spot = _as_one_occurrence(outline, spots)
+    return EditResult(*placing.placed(outline, [name], _placement_at(outline, spot, way)))
 
 
 def moved(outline: Outline, spots: Spots, target: Placement) -> EditResult:
@@ -163,7 +167,7 @@ def with_common_cause(outline: Outline, selected: Sequence[str]) -> EditResult:
     return EditResult(raw, Occurrence(name), f"A beta of {_STARTING_BETA} is only a start: type your own.")
 
 
-def _as_one(outline: Outline, spots: Spots) -> tuple[Outline, Occurrence]:
+def _as_one_occurrence(outline: Outline, spots: Spots) -> tuple[Outline, Occurrence]:
     """Return the selection as one occurrence. Several members of a branch are gathered into a new branch for that."""
     if len(spots) == 1:
         return outline, spots[0]
@@ -180,6 +184,6 @@ def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
     )
 
 
-def _target(outline: Outline, spot: Occurrence, way: Way) -> Placement:
+def _placement_at(outline: Outline, spot: Occurrence, way: Way) -> Placement:
     """Return the placement at an occurrence. Nothing can go under a leaf, so it goes beside the leaf."""
     return Placement(spot, "among" if way == "under" and spot.name not in outline.branches else way)

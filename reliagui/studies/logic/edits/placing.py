@@ -1,4 +1,7 @@
-"""Puts parts and branches in a place of a block diagram or fault tree, moves them, and takes them out."""
+"""Puts parts and branches in a place of a block diagram or fault tree, moves them, and removes them.
+
+A `spot` is an `Occurrence`: a name in one place. An edit returns the new case, and the occurrence to select in it.
+"""
 
 import re
 from collections.abc import Sequence
@@ -16,8 +19,8 @@ Way = Literal["series", "parallel", "and", "under", "among", "instead"]
 `series`, `parallel` and `and` join it to the occurrence in a branch of that kind. `under` puts it inside that branch,
 `among` makes it one more member of the parent, whatever its kind, and `instead` replaces the occurrence.
 """
-_PLAIN = ("series", "parallel")
-_GAP = "\0gap"
+_SERIES_OR_PARALLEL = ("series", "parallel")
+_PLACEHOLDER = "\0gap"
 """A name that stands in for a member that is leaving, so that positions hold until the edit is complete."""
 
 
@@ -30,7 +33,10 @@ class Placement(NamedTuple):
 
 
 def placed(outline: Outline, names: Sequence[str], target: Placement, joined: str = "") -> Edited:
-    """Put existing parts or branches at the target. Blocks that were `joined` in series or in parallel stay so."""
+    """Put existing parts or branches at the target.
+
+    `joined` is "series" or "parallel" if the blocks come from such a group. They then stay joined in that way.
+    """
     spot, way, before = target
     if len(names) > 1 and joined not in ("", way):
         group = {"name": editing.fresh_name(f"{joined} 1", outline.taken), "kind": joined, "members": list(names)}
@@ -45,15 +51,16 @@ def placed(outline: Outline, names: Sequence[str], target: Placement, joined: st
     if way == "under":
         return _inserted(outline, spot.name, len(outline.members[spot.name]), names)
     if spot.place and way in ("among", outline.kind_of(spot.place[0])):
-        return _inserted(outline, spot.place[0], spot.place[1] + (not before), names)
-    # A twin of a group, such as the other end of a line, stands beside it. Anything else extends it.
+        return _inserted(outline, spot.place[0], spot.place[1] if before else spot.place[1] + 1, names)
+    # What is put in series with a series group joins that group, and so for the other kinds. But another group of
+    # the same kind, such as the other end of a line, stays separate and goes beside it.
     if outline.kind_of(spot.name) == way and way not in map(outline.kind_of, names):
         return _inserted(outline, spot.name, 0 if before else len(outline.members[spot.name]), names)
     _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
     kind = "or" if way == "among" else way
-    branch = {"name": f"{kind} 1" if kind in _PLAIN else "G1", "kind": kind}
-    raw, around = editing.wrapped_in(outline, spot, branch, [])
-    return _inserted(outline.of(raw), around.name, 0 if before else 1, names)
+    branch = {"name": f"{kind} 1" if kind in _SERIES_OR_PARALLEL else "G1", "kind": kind}
+    raw, wrapper = editing.wrapped_in(outline, spot, branch, [])
+    return _inserted(outline.of(raw), wrapper.name, 0 if before else 1, names)
 
 
 def moved(outline: Outline, spots: Sequence[Occurrence], target: Placement, keep_joint: bool = True) -> Edited:
@@ -61,30 +68,32 @@ def moved(outline: Outline, spots: Sequence[Occurrence], target: Placement, keep
     names = [spot.name for spot in spots]
     if target.spot in spots or any(spot.place is None for spot in spots):
         raise Refusal(f"{quoted(names[0])} cannot go inside or beside itself")
-    raw, arrived = placed(_with_gaps(outline, spots), names, target, joint_of(outline, spots) if keep_joint else "")
-    raw = _gaps_closed(outline.of(raw))
-    return raw, _found_again(outline.of(raw), arrived)
+    raw, arrived = placed(
+        _with_placeholders(outline, spots), names, target, joint_of(outline, spots) if keep_joint else ""
+    )
+    raw = _without_placeholders(outline.of(raw))
+    return raw, _relocated(outline.of(raw), arrived)
 
 
 def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
     """Take out the occurrences, delete what is then used nowhere, and select the nearest neighbour of the first."""
     names = [spot.name for spot in spots]
-    raw = _with_gaps(outline, [spot for spot in spots if spot.place]).raw
+    raw = _with_placeholders(outline, [spot for spot in spots if spot.place]).raw
     if Occurrence(outline.top) in spots:
         raw = with_value(raw, ("top",), None)
-    after = outline.of(_gaps_closed(outline.of(editing.without_orphans(outline, raw, names))))
+    after = outline.of(_without_placeholders(outline.of(editing.without_orphans(outline, raw, names))))
     parent, position = spots[0].place or ("", 0)
     siblings = outline.members.get(parent, ())
     nearest = [*siblings[position + 1 :], *reversed(siblings[:position]), parent]
     name = next((name for name in nearest if name not in names and after.row(name)), "")
-    return after.raw, _found_again(after, Occurrence(name, (parent, position)))
+    return after.raw, _relocated(after, Occurrence(name, (parent, position)))
 
 
 def joint_of(outline: Outline, spots: Sequence[Occurrence]) -> str:
     """Return "series" or "parallel" if the occurrences are members of one such group, and otherwise ""."""
     parents = {spot.place[0] if spot.place else "" for spot in spots}
     kind = outline.kind_of(parents.pop()) if len(parents) == 1 else ""
-    return kind if kind in _PLAIN else ""
+    return kind if kind in _SERIES_OR_PARALLEL else ""
 
 
 def outermost(outline: Outline, spots: Sequence[Occurrence]) -> list[Occurrence]:
@@ -110,7 +119,7 @@ def _inserted(outline: Outline, parent: str, position: int, names: Sequence[str]
     members, kind = outline.members[parent], outline.kind_of(parent)
     if kind not in ("vote", "xor") and (repeated := [name for name in names if name in members]):
         raise Refusal(f"{quoted(repeated[0])} is already in {quoted(parent)}")
-    if kind == "not" and len([name for name in (*members, *names) if name != _GAP]) > 1:
+    if kind == "not" and len([name for name in (*members, *names) if name != _PLACEHOLDER]) > 1:
         raise Refusal(f"{quoted(parent)} is a NOT gate, which has only one input")
     raw = editing.with_members(outline, parent, [*members[:position], *names, *members[position:]])
     if outline.row(parent).get("collapsed"):
@@ -124,38 +133,45 @@ def _check_no_cycle(outline: Outline, parent: str, names: Sequence[str]) -> None
             raise Refusal(f"{quoted(name)} cannot go inside itself")
 
 
-def _with_gaps(outline: Outline, spots: Sequence[Occurrence]) -> Outline:
+def _with_placeholders(outline: Outline, spots: Sequence[Occurrence]) -> Outline:
     raw = outline.raw
     for spot in spots:
-        raw = editing.replaced(outline.of(raw), spot, _GAP)
+        raw = editing.replaced(outline.of(raw), spot, _PLACEHOLDER)
     return outline.of(raw)
 
 
-def _gaps_closed(outline: Outline) -> AsTyped:
-    """Remove the gaps. In a block diagram, also remove empty groups, and unnamed groups that hold one block."""
-    words, leaving = outline.words, {_GAP}
-    while leaving:
-        parents = [name for name, members in outline.members.items() if leaving.intersection(members)]
-        outline, leaving = outline.of(editing.without_references(outline.raw, words, leaving)), set()
-        for parent in parents if words is BLOCKS else ():
+def _without_placeholders(outline: Outline) -> AsTyped:
+    """Remove the placeholders. In a block diagram, also tidy the groups that held them.
+
+    An empty series or parallel group is removed, and an unnamed one with a single block is replaced by that block. A
+    removal may empty the parent in turn, so this repeats until nothing more is removed.
+    """
+    words, to_remove = outline.words, {_PLACEHOLDER}
+    while to_remove:
+        parents = [name for name, members in outline.members.items() if to_remove.intersection(members)]
+        outline, to_remove = outline.of(editing.without_references(outline.raw, words, to_remove)), set()
+        if words is not BLOCKS:
+            break
+        for parent in parents:
             members = outline.members[parent]
-            is_bare_frame = len(members) == 1 and _is_unnamed(outline, parent) and members[0] != parent
-            if is_bare_frame or (not members and outline.kind_of(parent) in _PLAIN):
+            is_needless = len(members) == 1 and _is_unnamed(outline, parent) and members[0] != parent
+            if is_needless or (not members and outline.kind_of(parent) in _SERIES_OR_PARALLEL):
                 raw = with_value(outline.raw, outline.location(parent), None)
                 outline = outline.of(
                     editing.with_references_renamed(raw, words, {parent: members[0]} if members else {})
                 )
-                leaving |= set() if members else {parent}
+                if not members:
+                    to_remove.add(parent)
     return outline.raw
 
 
 def _is_unnamed(outline: Outline, group: str) -> bool:
     """Return whether a group still has the name that the editor made up, and no description."""
-    is_plain = outline.kind_of(group) in _PLAIN and not outline.row(group).get("label")
+    is_plain = outline.kind_of(group) in _SERIES_OR_PARALLEL and not outline.row(group).get("label")
     return is_plain and bool(re.fullmatch(r"(series|parallel) \d+", group))
 
 
-def _found_again(outline: Outline, spot: Occurrence) -> Occurrence:
+def _relocated(outline: Outline, spot: Occurrence) -> Occurrence:
     """Return the occurrence with its position after an edit, or else the first occurrence of its name."""
     parent = spot.place[0] if spot.place else ""
     if spot.name in (members := outline.members.get(parent, ())):

@@ -44,7 +44,7 @@ class FaultTreeResult(LogicResult[Automation]):
         self.parts = {event.name: event for event in study.events}
         self.model = tree_model(study, self.maintenance.modes)
         self.top = self.model.nodes[study.top]
-        self._states = function_state_nodes(self.model, study.functions)
+        self._state_nodes = function_state_nodes(self.model, study.functions)
 
     @property
     def probability(self) -> float:
@@ -89,28 +89,31 @@ class FaultTreeResult(LogicResult[Automation]):
         """The probability that no function is lost ("normal"), and that each function is the first one lost."""
         if not self.study.functions:
             return None
-        values = self.model.system(self._states).diagram.evaluate(self.chances[:, :, None])[0, :, 0].clip(max=1)
+        values = self.model.system(self._state_nodes).diagram.evaluate(self.chances[:, :, None])[0, :, 0].clip(max=1)
         return dict(zip(("normal", *self.study.functions), values.tolist(), strict=True))
 
     @cached_property
     def function_rates(self) -> list[tuple[float | None, float | None]]:
         """For each function at the mission time, the rate per hour from normal to its loss, and the rate back."""
-        diagram = self.model.system(self._states, split=False).diagram
+        diagram = self.model.system(self._state_nodes, split=False).diagram
         now = np.array([self.mission_time])
-        rising = chances_of(self.model.laws, now, rows=3)[2, :, 0]
-        falling = np.array([law.recovery(now)[0] for law in self.model.laws])
-        # What an unlike member keeps beside its common cause can have a negative flow, which is one the other way.
-        failing, repairing = rising.clip(min=0) - falling.clip(max=0), falling.clip(min=0) - rising.clip(max=0)
-        shares = list((self.function_states or {}).values())
+        failure_flows = chances_of(self.model.laws, now, rows=3)[2, :, 0]
+        repair_flows = np.array([law.recovery(now)[0] for law in self.model.laws])
+        # The independent event of a member that differs from the others in its common cause can have a negative
+        # flow. A negative failure flow counts as a repair flow, and the reverse.
+        failing, repairing = (
+            failure_flows.clip(min=0) - repair_flows.clip(max=0),
+            repair_flows.clip(min=0) - failure_flows.clip(max=0),
+        )
+        state_probabilities = list((self.function_states or {}).values())
 
         def rate(source: int, target: int) -> float | None:
-            return (
-                diagram.flow(source, target, self.chances, failing, repairing) / shares[source]
-                if shares[source]
-                else None
-            )
+            """Return the rate between two states. State 0 is normal, and state i is the loss of the i-th function."""
+            if not state_probabilities[source]:
+                return None
+            return diagram.flow(source, target, self.chances, failing, repairing) / state_probabilities[source]
 
-        return [(rate(0, lost), rate(lost, 0)) for lost in range(1, len(shares))]
+        return [(rate(0, lost), rate(lost, 0)) for lost in range(1, len(state_probabilities))]
 
     @cached_property
     def gate_probabilities(self) -> dict[str, float]:
@@ -124,12 +127,13 @@ class FaultTreeResult(LogicResult[Automation]):
             return self.gate_probabilities
         found = self._by_gate(self.leading)
         if self.basis is Basis.LONG_RUN:
-            unsettled = {name for name, mode in self.maintenance.modes.items() if not mode.has_steady_state}
+            without_steady_state = {name for name, mode in self.maintenance.modes.items() if not mode.has_steady_state}
             for cause in self.study.common_causes:
-                unsettled.update(cause.members if unsettled.intersection(cause.members) else ())
+                if without_steady_state.intersection(cause.members):
+                    without_steady_state.update(cause.members)
             for name in self.outline.upwards(self.outline.branches):
-                if unsettled.intersection(self.outline.members.get(name, ())):
-                    unsettled.add(name)
+                if without_steady_state.intersection(self.outline.members.get(name, ())):
+                    without_steady_state.add(name)
                     del found[name]
         return found
 
@@ -147,6 +151,7 @@ class FaultTreeResult(LogicResult[Automation]):
 
         for cause in (cause for cause in self.study.common_causes if cause.model != "beta"):
             for name in cause.members:
+                # A member's node is an OR whose first input is its own failure. The others are the common events.
                 common = [nodes[node].number for node in nodes[self.model.nodes[name]].inputs[1:]]
                 found[cause.name, name] = float(self.leading.mean_of(partial(any_of, common)))
         return found

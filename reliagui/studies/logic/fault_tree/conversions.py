@@ -31,34 +31,35 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
     laws = dict(zip(model.names, model.laws, strict=True))
     taken = {*result.outline.names, *laws}
     causes = [cause for cause in study.common_causes if cause.name in laws]
-    as_groups = [cause for cause in causes if not _splits_exactly(result, cause, laws)]
-    cause_of = {name: cause.name for cause in causes if cause not in as_groups for name in cause.members}
+    # A common cause becomes plain events if that is exact, and otherwise a common-cause group of the tree.
+    causes_as_groups = [cause for cause in causes if not _splits_exactly(result, cause, laws)]
+    plain_cause_of = {name: cause.name for cause in causes if cause not in causes_as_groups for name in cause.members}
     gates: list[AsTyped] = []
     events: list[AsTyped] = []
     notes = []
 
-    def fresh(stem: str) -> str:
+    def new_name(stem: str) -> str:
         taken.add(name := unused_name(stem, taken))
         return name
 
-    names = dict.fromkeys([*model.nodes, *(name for cause in as_groups for name in cause.members)])
-    for name in (name for name in names if name not in {cause.name for cause in as_groups}):
+    names = dict.fromkeys([*model.nodes, *(name for cause in causes_as_groups for name in cause.members)])
+    for name in (name for name in names if name not in {cause.name for cause in causes_as_groups}):
         group, typed = result.groups.get(name), result.outline.row(name)
         named = {key: typed[key] for key in ("label",) if key in typed} | {"name": name}
-        if name in cause_of:
-            events.append({"name": fresh(f"{name} alone"), **_law_keys(laws[name])})
-            gates.append({**named, "kind": "or", "members": [events[-1]["name"], cause_of[name]]})
-        elif group is None and not typed:
+        if name in plain_cause_of:  # A member occurs by its own event or by that of the cause.
+            events.append({"name": new_name(f"{name} alone"), **_law_keys(laws[name])})
+            gates.append({**named, "kind": "or", "members": [events[-1]["name"], plain_cause_of[name]]})
+        elif group is None and not typed:  # The event of a common cause.
             events.append({**named, **_law_keys(laws[name])})
-        elif group is None:
+        elif group is None:  # A component.
             events.append(_event_of(result.parts[name], typed))
         elif group.kind == "standby":
             events.append({**named, "probability": float(laws[name].at(np.array([study.mission_time]))[0, 0])})
             notes.append(f"The standby group {name} is a fixed probability that holds only at this mission time.")
         elif group.kind == "network":
             cuts = [
-                {"name": fresh(f"{name} cut {n}"), "kind": "and", "members": cut}
-                for n, cut in enumerate(_cuts(group), 1)
+                {"name": new_name(f"{name} cut {n}"), "kind": "and", "members": cut}
+                for n, cut in enumerate(_network_cut_sets(group), 1)
             ]
             gates += [*cuts, {**named, "kind": "or", "members": [cut["name"] for cut in cuts]}]
         else:
@@ -67,10 +68,10 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
             gates.append({**named, **kind, "members": list(group.members)})
     top = study.top
     if top not in [gate["name"] for gate in gates]:
-        gates.append({"name": (top := fresh("Link fails")), "kind": "or", "members": [study.top]})
-    if worn := [event["name"] for event in events if _is_renewed(result.parts.get(event["name"]))]:
-        notes.append(f"A repaired Weibull part has a constant rate here, with the same mean life: {listed(worn)}.")
-    if as_groups:
+        gates.append({"name": (top := new_name("Link fails")), "kind": "or", "members": [study.top]})
+    if renewed := [event["name"] for event in events if _is_renewed(result.parts.get(event["name"]))]:
+        notes.append(f"A repaired Weibull part has a constant rate here, with the same mean life: {listed(renewed)}.")
+    if causes_as_groups:
         notes.append(
             "The figure may differ slightly from the diagram's: a common cause splits its members' probability here, "
             "and their rate there."
@@ -82,7 +83,7 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
     typed_causes = {row["name"]: row for row in study.typed.get("common_causes", [])}
     groups = [
         {"name": cause.name, "members": list(cause.members), "factors": [typed_causes[cause.name]["beta"]]}
-        for cause in as_groups
+        for cause in causes_as_groups
     ]
     return {
         "name": study.name,
@@ -128,7 +129,7 @@ def _law_keys(law: Law) -> AsTyped:
     return {"weibull": {"shape": law.shape, "scale": scale}} | ({"age": f"{plain(law.age, 14)} h"} if law.age else {})
 
 
-def _cuts(group: BlockGroup) -> list[list[str]]:
+def _network_cut_sets(group: BlockGroup) -> list[list[str]]:
     """Return the minimal cut sets of a network, as the names of their members."""
     order, plan = disconnection_plan(group.ends, group.source, group.target)
     structure = Structure()

@@ -1,6 +1,9 @@
 """Lays out a fault tree as it was typed, valid or not. Sizes are in pixels.
 
-Open gates stand side by side under their parent. Events and closed gates hang in columns, to save width.
+A gate is open if its inputs are drawn. It is closed if its row says "collapsed", if the caller passes it as `folded`,
+or if it is already open elsewhere. Open gates stand side by side under their parent. Events and closed gates hang in
+columns, to save width. The bus of a gate is the horizontal line under its symbol, from which a drop leads to each
+column and each open gate.
 """
 
 import math
@@ -8,6 +11,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from reliagui.report.diagrams.diagram import (
+    LINE_HEIGHT,
     SMALL_FONT_PIXELS,
     UNOPENED_GATE,
     Annotation,
@@ -23,11 +27,15 @@ from reliagui.studies.logic.drawing.markings import TAG_HEIGHT, tag_under, tag_w
 from reliagui.studies.logic.inputs.outline import Outline
 
 _DRAWN_WHOLE, _DRAWN_OF_LARGER = 120, 30
-"""A larger tree would be far too wide, so only its upper gates are opened and the rest get a transfer symbol."""
-_DRAWN_BY_CHOICE, _DEEPEST = 2000, 130
-_GAP, _SYMBOL, _DROP, _CIRCLE = 10, 28, 9, 14
-_INDENT = 2 * _CIRCLE
+"""A tree of up to 120 gate inputs is drawn whole. A larger one would be far too wide, so about 30 are drawn."""
+_DRAWN_BY_CHOICE = 2000
+"""About how many gate inputs are drawn at most when the user chooses which gates are open."""
+_DEEPEST_OPEN_GATE = 130
+_GAP, _SYMBOL_HEIGHT, _DROP_LENGTH, _CIRCLE_SIZE = 10, 28, 9, 14
+_SMALL_LINE_HEIGHT = 13
+_INDENT = 2 * _CIRCLE_SIZE
 _SHORT_COLUMN = 9
+"""Up to this many events always hang in one column."""
 _FORMS: dict[object, Form] = {"and": "and", "or": "or", "vote": "vote", "not": "not", "xor": "xor"}
 _NO_RESULT = Annotation()
 
@@ -38,6 +46,7 @@ class _Item:
 
     name: str
     place: tuple[str, int] | None
+    """The name of its parent and its position there. None for the root."""
     text: str
     label: str
     width: float
@@ -121,12 +130,15 @@ class _Layout:
     def measure(self, root: str, folded: Collection[str]) -> _Item:
         """Return the tree of items. It is built breadth first, so a gate that is used twice opens nearest the top."""
         # With gates folded, the user decides which are open, and the limit only keeps the picture quick to draw.
-        room = _DRAWN_BY_CHOICE if folded else _DRAWN_WHOLE if self.size(root) <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
+        if folded:
+            item_limit = _DRAWN_BY_CHOICE
+        else:
+            item_limit = _DRAWN_WHOLE if self.size(root) <= _DRAWN_WHOLE else _DRAWN_OF_LARGER
         queue, opened = [self._item(root, None)], set()
         for item in queue:
             gate = self._outline.branches.get(item.name)
             is_closed = gate is None or gate.get("collapsed") is True or item.name in folded
-            if is_closed or item.name in opened or len(queue) > room or item.depth > _DEEPEST:
+            if is_closed or item.name in opened or len(queue) > item_limit or item.depth > _DEEPEST_OPEN_GATE:
                 continue
             item.is_open = True
             opened.add(item.name)
@@ -141,26 +153,25 @@ class _Layout:
         """Draw an item and all that is under it, and return the x at which the line from its parent arrives."""
         x = left + (item.span - self._members_width(item)) / 2
         symbol_top = top + item.height + 5
-        bus, drops = symbol_top + _SYMBOL + _DROP, []
+        bus, drops = symbol_top + _SYMBOL_HEIGHT + _DROP_LENGTH, []
         for column in item.columns:
             drops.append(x + 2)
-            self._hang(column, x + 2, bus)
+            self._add_column(column, x + 2, bus)
             x += _column_width(column) + _GAP
         for gate in item.gates:
-            drops.append(self.place(gate, x, bus + _DROP))
-            self.links.append(Connector([(drops[-1], bus), (drops[-1], bus + _DROP)]))
+            drops.append(self.place(gate, x, bus + _DROP_LENGTH))
+            self.links.append(Connector([(drops[-1], bus), (drops[-1], bus + _DROP_LENGTH)]))
             x += gate.span + _GAP
         middle = (drops[0] + drops[-1]) / 2 if drops else left
         middle = min(max(middle, left + item.width / 2), left + item.span - item.width / 2)
-        self._box(item, middle - item.width / 2, top)
+        self._add_box(item, middle - item.width / 2, top)
         if gate_row := self._outline.branches.get(item.name):
             form = _FORMS.get(gate_row.get("kind"), "circle") if item.is_open else "transfer"
             vote = f"≥{gate_row.get('needed', '?')}" if form == "vote" else ""
             kind = str(gate_row.get("kind", "?")).upper()
             tooltip = f"{kind} gate" if item.is_open else f"{kind} gate, not opened here"
-            self.shapes.append(
-                Shape(form, middle - 15, symbol_top, 30, _SYMBOL, "", vote, item.name, item.place, tooltip)
-            )
+            symbol = Shape(form, middle - 15, symbol_top, 30, _SYMBOL_HEIGHT, detail=vote, key=item.name)
+            self.shapes.append(replace(symbol, place=item.place, tooltip=tooltip))
             self.links.append(Connector([(middle, top + item.height), (middle, bus if drops else symbol_top)]))
         if drops:
             self.links.append(Connector([(min(drops[0], middle), bus), (max(drops[-1], middle), bus)]))
@@ -171,20 +182,20 @@ class _Layout:
         widths = [*map(_column_width, item.columns), *(gate.span for gate in item.gates)]
         return sum(widths) + _GAP * max(0, len(widths) - 1)
 
-    def _hang(self, events: list[_Item], x: float, bus: float) -> None:
+    def _add_column(self, events: list[_Item], x: float, bus: float) -> None:
         """Draw one column of events and closed gates, on a line that drops at x from the height `bus`."""
-        top, level = bus + _DROP, bus
+        top, level = bus + _DROP_LENGTH, bus
         width = max(event.width for event in events)
         for event in events:
             level, event.width = top + event.height / 2, width
             form: Form = "house" if "house" in self._outline.row(event.name) else "circle"
             self.links.append(Connector([(x, level), (x + _INDENT - 2, level)]))
-            symbol = Shape(form, x + 7, level - _CIRCLE / 2, _CIRCLE, _CIRCLE)
+            symbol = Shape(form, x + 7, level - _CIRCLE_SIZE / 2, _CIRCLE_SIZE, _CIRCLE_SIZE)
             if event.name in self._outline.branches:
                 tooltip = f"{self._outline.kind_of(event.name).upper()} gate, not opened here"
                 symbol = replace(symbol, form="transfer", key=event.name, place=event.place, tooltip=tooltip)
             self.shapes.append(symbol)
-            self._box(event, x + _INDENT - 2, top)
+            self._add_box(event, x + _INDENT - 2, top)
             top += event.height + 4
             if event.name in self._outline.cause_of:
                 self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._faults))
@@ -192,18 +203,21 @@ class _Layout:
         self.links.append(Connector([(x, bus), (x, level)]))
 
     def _item(self, name: str, place: tuple[str, int] | None) -> _Item:
+        """Return an item with the size of its box. That has room for a probability, whether or not one is shown."""
         row = self._outline.row(name)
         text, label = wrapped(name, 120), wrapped(row.get("label", "") if row else "unknown", 165)
+        label_lines = label.count("\n") + 1 if label else 0
         if name in self._outline.branches:
             width = max(text_width(text), text_width(label, SMALL_FONT_PIXELS), 72)
-            lines = 16 * (text.count("\n") + 1) + 13 * (1 + bool(label) + label.count("\n"))
+            small_lines = label_lines + 1  # The probability has a line of its own.
         else:
             width = max(text_width(text) + 66, text_width(label, SMALL_FONT_PIXELS))
             width = max(width, tag_width(self._outline, name) - 10)
-            lines = 16 * (text.count("\n") + 1) + 13 * (bool(label) + label.count("\n"))
-        return _Item(name, place, text, label, width + 10, lines + 7)
+            small_lines = label_lines
+        text_height = LINE_HEIGHT * (text.count("\n") + 1) + _SMALL_LINE_HEIGHT * small_lines
+        return _Item(name, place, text, label, width + 10, text_height + 7)
 
-    def _box(self, item: _Item, x: float, y: float) -> None:
+    def _add_box(self, item: _Item, x: float, y: float) -> None:
         name, outline = item.name, self._outline
         row, result, repeated = outline.row(name), self._annotations.get(name, _NO_RESULT), outline.uses[name] > 1
         if name in outline.branches and not item.is_open:

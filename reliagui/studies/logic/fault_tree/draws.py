@@ -24,7 +24,7 @@ from reliagui.studies.logic.draws import (
 from reliagui.studies.logic.fault_tree.analysis import FaultTreeResult
 from reliagui.studies.logic.inputs.maintenance import Basis
 
-_DRAWN = ("probability", "failure", "repair", "demand_failure", "monitoring", "initially_failed")
+_MAY_BE_UNCERTAIN = ("probability", "failure", "repair", "demand_failure", "monitoring", "initially_failed")
 _DEMANDS, _UNANSWERED = ("demand_rate",), "unanswered_demands_per_yr"
 
 
@@ -37,7 +37,7 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
     """Solves the draws together, if no uncertain event has a Weibull law or is in a common cause."""
 
     modelled = ModelledInputs(
-        uncertain=within("events", *_DRAWN) | {"demand_rate", "target"},
+        uncertain=within("events", *_MAY_BE_UNCERTAIN) | {"demand_rate", "target"},
         certain=within("events", "name", "label", "age", *TESTS)
         | within("gates", "name", "label", "members", "collapsed", "kind", "needed")
         | within("common_causes", "name", "members", "model", "factors")
@@ -67,12 +67,13 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
         modes = {self._event_numbers[name]: mode for name, mode in drawn_modes(example, draws).items()}
         system = DrawnSystem(example.system, {event: mode.law() for event, mode in modes.items()}, draws.count)
         figures = {"probability": system.at(example.mission_time)[0]}
+        # The long run and the mean are computed only while one of the wanted keys is still missing.
         if example.long_run and not figures.keys() >= set(keys):
             steady_laws = {event: mode.law(steady=True) for event, mode in modes.items()}
-            out, available, flow = DrawnSystem(example.long_run.system, steady_laws, draws.count).at(0, rows=3)
-            figures |= in_service_figures(out, available) | {"outages_per_yr": flow * HOURS_PER_YEAR}
+            unavailable, available, flow = DrawnSystem(example.long_run.system, steady_laws, draws.count).at(0, rows=3)
+            figures |= in_service_figures(unavailable, available) | {"outages_per_yr": flow * HOURS_PER_YEAR}
             if example.basis is Basis.LONG_RUN:
-                figures[VERDICT] = verdicts(example, draws, out)
+                figures[VERDICT] = verdicts(example, draws, unavailable)
         if not figures.keys() >= set(keys):
             is_constant = example.system.is_constant(example.mission_time)
             mean = figures["probability"] if is_constant else system.means(example.mission_time, rows=1)[0]

@@ -25,7 +25,7 @@ def findings(result: FaultTreeResult) -> list[Note]:
 
 
 def _conclusions(result: FaultTreeResult) -> Iterator[Note]:
-    """Yield the sentences that can be the verdict. The first one is, and the others are findings."""
+    """Yield the main conclusions, at least one. The first is the verdict, and the others are findings."""
     yield from target_verdict(result)
     if per_yr := result.unanswered_demands_per_yr:
         text = f"A demand goes unanswered {how_often(per_yr)}."

@@ -21,6 +21,7 @@ from reliagui.studies.logic.inputs.study import TARGET, LogicStudy
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
 MOST_SUBSET_MEMBERS = 12
+"""The limit for the members of a common cause whose model has an event for every subset of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,9 @@ class PrimaryEvent(Part):
     initially_failed: Annotated[
         float | None, Share("Failed at start", "The chance that a repaired event starts failed.")
     ] = None
-    delay: Annotated[float | None, Time("Delay", "The time before which a Weibull event cannot occur.", "h", True)] = (
-        None
-    )
+    delay: Annotated[
+        float | None, Time("Delay", "The time before which a Weibull event cannot occur.", "h", may_be_zero=True)
+    ] = None
     house: Annotated[
         bool | None, Flag("Occurs", "A house event is a switch: it has occurred for certain, or never does.")
     ] = None
@@ -115,10 +116,10 @@ class CommonCauseGroup(Inputs):
         if self.model == "alpha":
             total = sum(level * factor for level, factor in enumerate(factors, 1))
             return {k: k * factor / (math.comb(size - 1, k - 1) * total) for k, factor in enumerate(factors, 1)}
-        beyond = (*factors, 0)
+        rhos = (*factors, 0)  # ρ_2, ρ_3, …, and 0 for the level after the last.
         return {
-            k: math.prod(factors[: k - 1]) * (1 - beyond[k - 1]) / math.comb(size - 1, k - 1)
-            for k in range(1, len(beyond) + 1)
+            k: math.prod(factors[: k - 1]) * (1 - rhos[k - 1]) / math.comb(size - 1, k - 1)
+            for k in range(1, len(rhos) + 1)
         }
 
     def problems(self) -> Iterator[tuple[Location, str]]:
@@ -141,7 +142,14 @@ class Automation(LogicStudy):
     kind: ClassVar[str] = "automation"
 
     mission_time: Annotated[
-        float, Time("Mission time", "The time at which, and over which, results are wanted.", "yr", True, certain=True)
+        float,
+        Time(
+            "Mission time",
+            "The time at which, and over which, results are wanted.",
+            "yr",
+            may_be_zero=True,
+            certain=True,
+        ),
     ]
     top: Annotated[str, Text("Top event", "The gate whose probability is wanted.")]
     functions: Annotated[
@@ -194,10 +202,10 @@ class Automation(LogicStudy):
         for row, common in enumerate(self.common_causes):
             yield from (Problem(cause, ("common_causes", row, *keys)) for keys, cause in common.problems())
             members = [basic[name] for name in common.members if name in basic]
-            odd = next((event for event in members if event.likeness != members[0].likeness), None)
-            if odd and common.model != "beta":
+            differing = next((event for event in members if event.likeness != members[0].likeness), None)
+            if differing and common.model != "beta":
                 yield Problem(
-                    f"{quoted(odd.name)} differs from {quoted(members[0].name)}; the members must have the same law, "
-                    "except in the beta model",
+                    f"{quoted(differing.name)} differs from {quoted(members[0].name)}; the members must have the "
+                    "same law, except in the beta model",
                     ("common_causes", row, "members"),
                 )

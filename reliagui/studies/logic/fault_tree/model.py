@@ -41,26 +41,30 @@ def events_model(study: Automation, modes: Mapping[str, FailureMode], steady: bo
     """
     events = {event.name: event for event in study.events}
     laws = {name: modes[name].law(steady) for name in events}
-    shared: list[tuple[str, Law, tuple[str, ...]]] = []
+    common_events: list[tuple[str, Law, tuple[str, ...]]] = []  # The name, the law and the members of each.
     for cause in study.common_causes:
-        whole = [laws[name] for name in cause.members]
+        member_laws = [laws[name] for name in cause.members]
         if not are_alike([events[name] for name in cause.members]):
-            common, own = split_probability(whole, cause.factors[0])
+            common, own = split_probability(member_laws, cause.factors[0])
             laws |= zip(cause.members, own, strict=True)
-            shared.append((cause.name, common, cause.members))
+            common_events.append((cause.name, common, cause.members))
             continue
         shares = cause.shares()
         laws |= {name: Scaled(laws[name], shares[1]) for name in cause.members}
         for size, share in shares.items():
-            for subset in combinations(cause.members, size) if size > 1 else ():
+            if size == 1:
+                continue
+            for subset in combinations(cause.members, size):
                 name = cause.name if size == len(cause.members) else f"{cause.name} [{' '.join(subset)}]"
-                shared.append((name, Scaled(whole[0], share), subset))
+                common_events.append((name, Scaled(member_laws[0], share), subset))
     model = LogicModel()
-    causes = {
-        name: [model.add_event(name, laws[name]) if event.house is None else TRUE if event.house else FALSE]
-        for name, event in events.items()
-    }
-    for name, law, members in shared:
+    causes: dict[str, list[int]] = {}  # For each event, the nodes of all that make it occur.
+    for name, event in events.items():
+        if event.house is None:
+            causes[name] = [model.add_event(name, laws[name])]
+        else:
+            causes[name] = [TRUE if event.house else FALSE]
+    for name, law, members in common_events:
         node = model.add_event(name, law)
         for member in members:
             causes[member].append(node)
@@ -73,4 +77,5 @@ def _gate_node(structure: Structure, gate: Gate, inputs: list[int]) -> int:
         return structure.negated(inputs[0])
     if gate.kind == "xor":
         return structure.odd_of(inputs)
-    return structure.at_least({"and": len(inputs), "or": 1}.get(gate.kind) or gate.needed or 1, inputs)
+    needed = {"and": len(inputs), "or": 1}.get(gate.kind, gate.needed)
+    return structure.at_least(needed or 1, inputs)

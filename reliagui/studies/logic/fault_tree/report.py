@@ -79,8 +79,8 @@ def report(result: FaultTreeResult) -> Report:
             role=Role.WHY,
             key="importance",
         ),
-        Page("Weak points", "Gates", partial(_gates, result)),
-        Page("Functions", "Function states", partial(_functions, result)),
+        Page("Weak points", "Gates", partial(_gate_blocks, result)),
+        Page("Functions", "Function states", partial(_function_state_blocks, result)),
     ]
     return Report(
         _headline(result),
@@ -89,13 +89,13 @@ def report(result: FaultTreeResult) -> Report:
         _method(result),
         picture=lambda: pages.captioned(result, fault_tree(result.outline, "", _annotations(result)), has_figures=True),
         annotations=partial(_annotations, result),
-        parts=partial(_parts, result),
+        parts=partial(_picture_in_parts, result),
         verdict=partial(verdict, result),
         assumptions=ASSUMPTIONS,
     )
 
 
-def _parts(result: FaultTreeResult, width: float, height: float) -> list[DiagramPart]:
+def _picture_in_parts(result: FaultTreeResult, width: float, height: float) -> list[DiagramPart]:
     """Return the tree with its figures, in parts that each fit a page of this size."""
     figures = _annotations(result)
     return in_parts(
@@ -127,9 +127,10 @@ def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
     }
 
 
-def _gates(result: FaultTreeResult) -> list[Block]:
+def _gate_blocks(result: FaultTreeResult) -> list[Block]:
     """Return the table of the gates' probabilities, on the leading basis and at the mission time."""
     gates, is_at_end = result.study.gates, result.basis is Basis.MISSION_END
+    # One column for each basis. The two are the same one if the mission time leads.
     chances = {result.basis: result.leading_gate_probabilities, Basis.MISSION_END: result.gate_probabilities}
     columns = [Column("Gate", Style.TEXT), Column("Kind", Style.TEXT)]
     columns += [
@@ -147,7 +148,7 @@ def _gates(result: FaultTreeResult) -> list[Block]:
     return [Table("Probability of each gate", columns, rows, note, [gate.name for gate in gates])]
 
 
-def _functions(result: FaultTreeResult) -> Sequence[Block | Deferred]:
+def _function_state_blocks(result: FaultTreeResult) -> Sequence[Block | Deferred]:
     """Return the state diagram and the table of the function states."""
     states = result.function_states
     if states is None:

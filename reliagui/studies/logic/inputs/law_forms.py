@@ -1,7 +1,7 @@
 """The failure laws that the user picks from, and the keys that each one shows in a form.
 
-A row has no key for its law. This module finds the form of a row as it is typed, even an incomplete one. The
-mathematics of a valid row comes from `Part.failure_mode`.
+A row does not name its law: the law follows from which keys the row has. This module finds the `LawForm` of a row as
+it is typed, even an incomplete one. The mathematics of a valid row comes from `Part.failure_mode`.
 """
 
 from typing import NamedTuple
@@ -51,10 +51,13 @@ EVENT_LAWS = (
 
 
 def form_of(row: AsTyped, laws: tuple[LawForm, ...]) -> LawForm:
-    """Return the form of a row: the last of the `laws` whose last needed key the row has."""
-    marked = [law for law in laws if value_at(row, law.needs[-1]) is not None]
-    if marked:
-        return marked[-1]
+    """Return the form of a row: the last of the `laws` whose last needed key the row has.
+
+    So the order matters. "Tested" comes after "Exponential", because a tested row has the keys of both.
+    """
+    matching = [law for law in laws if value_at(row, law.needs[-1]) is not None]
+    if matching:
+        return matching[-1]
     return next(law for law in laws if _SHAPE in law.needs) if "weibull" in row else laws[0]
 
 

@@ -15,7 +15,7 @@ from reliagui.solvers.lifetimes.periodic_tests import Tested, common_cycle, is_w
 from reliagui.studies.logic.inputs.parts import Part, are_alike
 
 _SETTLING_CYCLES = 3
-"""The number of cycles to ask for after a first one that is unlike them, so that it weighs no more than a quarter."""
+"""How many typical test cycles a suggested mission has after an untypical first one, to dilute that in the mean."""
 
 
 class Basis(Enum):
@@ -35,7 +35,7 @@ class Maintenance:
         """`used` names what is under the top, and `causes` holds the members of each common cause."""
         by_name, names = {part.name: part for part in parts}, set(used)
         for members in causes:
-            # An unlike member counts even where it is not used, since it may be the smallest.
+            # If the members differ, the one that fails least sets the common cause, even if it is not under the top.
             if names.intersection(members) and not are_alike([by_name[name] for name in members]):
                 names.update(members)
         self.in_effect = [part for part in parts if part.name in names]
@@ -45,7 +45,9 @@ class Maintenance:
         self.standby = standby
         """The names of the standby groups, which have no model of repairs or tests."""
         self.tested = [part for part in self.in_effect if self.modes[part.name].tests]
+        """The parts in effect that have tests. Unlike the next two lists, it holds parts and not names."""
         self.repaired = [part.name for part in self.in_effect if self.modes[part.name].is_repaired]
+        """The names of the parts whose failures are seen at once and repaired."""
         self.unrepaired = [part.name for part in self.in_effect if self.modes[part.name].is_permanent]
         """The names of the parts that can fail, and then stay failed."""
 
@@ -66,15 +68,15 @@ def cautions(maintenance: Maintenance, mission_time: float) -> list[Note]:
     """Return the warnings. Those that change the figures come first."""
     return [
         *_missing_repair(maintenance),
-        *_broken_cycle(maintenance, mission_time),
+        *_incomplete_test_cycle(maintenance, mission_time),
         *_repair_without_effect(maintenance),
     ]
 
 
 def _missing_repair(maintenance: Maintenance) -> Iterator[Note]:
-    """Warn of parts that are never restored, unless the case has no repair or test at all, which is taken as meant."""
+    """Warn of parts that are never restored, unless the case has no repair or test at all."""
     if not (maintenance.repaired or maintenance.tested):
-        return
+        return  # A study without any repair is taken to be intended.
     if groups := list(maintenance.standby):
         text = f"Repairs and tests are left out, since a standby group has no availability: {listed(groups)}."
         yield Note(text, warning=True, key="standby_without_availability", values={"names": groups})
@@ -101,36 +103,41 @@ def _repair_without_effect(maintenance: Maintenance) -> Iterator[Note]:
         yield Note(text, warning=True, key="repair_without_effect", values={"names": names})
 
 
-def _broken_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Note]:
+def _incomplete_test_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Note]:
     """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is."""
     laws = cyclic_laws(maintenance)
     if maintenance.basis is not Basis.MEAN or not laws:
         return
     cycle = common_cycle(law.interval for law in laws.values())
-    whole = max(1, round(mission_time / cycle)) * cycle
+    whole_cycles_h = max(1, round(mission_time / cycle)) * cycle
     is_whole = bool(mission_time) and is_whole_multiple(mission_time, cycle)
-    if starting := [name for name, law in laws.items() if law.is_starting_until(whole)]:
-        settled = max(laws[name].first_test + _SETTLING_CYCLES * laws[name].interval for name in starting)
-        whole = math.ceil(round(settled / cycle, 9)) * cycle
+    if in_start_up := [name for name, law in laws.items() if law.is_starting_until(whole_cycles_h)]:
+        settled = max(laws[name].first_test + _SETTLING_CYCLES * laws[name].interval for name in in_start_up)
+        whole_cycles_h = math.ceil(round(settled / cycle, 9)) * cycle
     elif is_whole:
         return
     if is_whole:
-        key, names = "no_typical_test_cycle", starting
+        key, names = "no_typical_test_cycle", in_start_up
         text = (
             f"The mission does not cover whole test cycles of {listed(names, 4)} from one test to the next, so the "
             "mean is not yet that of a scheme in service."
         )
     else:
-        cut = [name for name in laws if not (mission_time and is_whole_multiple(mission_time, laws[name].interval))]
-        key, names = "broken_test_cycle", [name for name in cut if is_whole_multiple(whole, laws[name].interval)]
+        cut_short = [
+            name for name in laws if not (mission_time and is_whole_multiple(mission_time, laws[name].interval))
+        ]
+        key, names = (
+            "broken_test_cycle",
+            [name for name in cut_short if is_whole_multiple(whole_cycles_h, laws[name].interval)],
+        )
         text = f"The mission does not cover whole test cycles of {listed(names, 4)}, which biases the mean."
-    better = as_time(whole)
+    suggested_time = as_time(whole_cycles_h)
     yield Note(
-        f"{text} A mission of {better} covers them.",
+        f"{text} A mission of {suggested_time} covers them.",
         warning=True,
-        remedy=Remedy(f"Use {better}", ("mission_time",), better),
+        remedy=Remedy(f"Use {suggested_time}", ("mission_time",), suggested_time),
         key=key,
-        values={"names": names, "mission_h": whole},
+        values={"names": names, "mission_h": whole_cycles_h},
     )
 
 

@@ -18,6 +18,9 @@ from reliagui.inputs.case import repeated_names
 from reliagui.inputs.schema import unknown
 from reliagui.inputs.typed import AsTyped
 
+_ROWS_WITH_SUGGESTIONS = 100
+"""Only in so many rows does an unknown name get a suggestion, because the search for a similar name is slow."""
+
 
 class OutlineTerms(NamedTuple):
     """What one kind of case calls its branches and leaves: the keys of the two tables, and the noun for one row."""
@@ -41,21 +44,27 @@ def members_of(branch: AsTyped) -> list[str]:
 
 @dataclass(frozen=True)
 class Outline:
-    """A view of a typed case that finds its branches, leaves and common causes by name."""
+    """A view of a typed case that finds its branches, leaves and common causes by name.
+
+    Its properties are cached, so `raw` must not be changed in place. After an edit, `of` gives a new outline.
+    """
 
     raw: AsTyped
     words: OutlineTerms
 
     @cached_property
     def branches(self) -> dict[str, AsTyped]:
+        """The row of each branch, by name."""
         return {row.get("name", ""): row for row in self.raw.get(self.words.branches, [])}
 
     @cached_property
     def leaves(self) -> dict[str, AsTyped]:
+        """The row of each leaf, by name."""
         return {row.get("name", ""): row for row in self.raw.get(self.words.leaves, [])}
 
     @cached_property
     def members(self) -> Mapping[str, Sequence[str]]:
+        """The names of each branch's members, by the name of the branch."""
         return {name: members_of(row) for name, row in self.branches.items()}
 
     @cached_property
@@ -80,10 +89,11 @@ class Outline:
 
     @property
     def taken(self) -> set[str]:
-        """The names that nothing new may have."""
+        """The names that are already in use, by a branch, a leaf or a common cause."""
         return {*self.branches, *self.leaves, *self.causes}
 
     def kind_of(self, name: str) -> str:
+        """Return the kind of a branch, such as "series" or "and", or "" for any other name."""
         return str(self.branches.get(name, {}).get("kind", ""))
 
     def member_count(self, branch: str) -> int:
@@ -123,6 +133,7 @@ class Outline:
         """Return the tops and all names under them, each after its members, but nothing inside a `closed` branch."""
         order: list[str] = []
         seen, unopened = set(), set(closed)
+        # A depth-first search in post-order. Each name is on the stack twice: to enter it, and then to leave it.
         stack = [(top, True) for top in reversed(list(tops))]
         while stack:
             name, entering = stack.pop()
@@ -135,7 +146,7 @@ class Outline:
         return order
 
     def above(self, names: Iterable[str], root: str) -> set[str]:
-        """Return the branches on the shortest way from the root to each of the names."""
+        """Return the branches on the shortest path from the root to each of the names."""
         parent_of, queue, found = {root: ""}, [root], set[str]()
         for branch in queue:
             new = [member for member in self.members.get(branch, ()) if member not in parent_of]
@@ -149,9 +160,10 @@ class Outline:
     def faulty(self, problems: Iterable[Problem]) -> dict[str, str]:
         """Return the text of the first problem of each row, by the name of the row."""
         found: dict[str, str] = {}
+        tables = (self.words.branches, self.words.leaves, "common_causes")
         for problem in problems:
             key, index = (*problem.location, None, None)[:2]
-            rows = self.raw.get(str(key), []) if key in (*self.words[:2], "common_causes") else []
+            rows = self.raw.get(str(key), []) if key in tables else []
             if isinstance(index, int) and index < len(rows):
                 found.setdefault(rows[index].get("name", ""), problem.cause)
         return found
@@ -174,9 +186,8 @@ class Outline:
             for position, member in enumerate(members):
                 if member not in known:
                     keys: Location = ("links", position, "member") if is_network else ("members",)
-                    yield Problem(
-                        unknown(member, names if index < 100 else [], complaint), (words.branches, index, *keys)
-                    )
+                    suggestions = names if index < _ROWS_WITH_SUGGESTIONS else []
+                    yield Problem(unknown(member, suggestions, complaint), (words.branches, index, *keys))
         if cycle := self._cycle():
             path = [quoted(name) for name in (*cycle, cycle[0])]
             shown = " → ".join(path if len(path) <= 12 else [*path[:6], "…", *path[-5:]])
@@ -184,11 +195,11 @@ class Outline:
 
     def _cycle(self) -> list[str]:
         """Return the names along one cycle of branches, or nothing if there is none."""
-        place = {name: index for index, name in enumerate(self.upwards(self.branches))}
+        finished_at = {name: index for index, name in enumerate(self.upwards(self.branches))}
         for name, members in self.members.items():
             for member in members:
-                if place[member] >= place[name]:
-                    # A member that was finished later was still open, so `name` lies under it.
+                if finished_at[member] >= finished_at[name]:
+                    # A back edge of the depth-first search, so `name` lies under its own member. Find that path.
                     came_from, queue = {member: member}, [member]
                     for current in queue:
                         new = [other for other in self.members.get(current, ()) if other not in came_from]

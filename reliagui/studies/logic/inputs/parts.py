@@ -85,7 +85,7 @@ class Part(Named):
     weibull: Annotated[WeibullInputs | None, Described("Weibull")] = None
     probability: Annotated[float | None, Share("Probability", "The chance that it is failed, at any time.")] = None
     age: Annotated[
-        float | None, Time("Present age", "How long it has been in service. Empty: it is new.", "yr", True)
+        float | None, Time("Present age", "How long it has been in service. Empty: it is new.", "yr", may_be_zero=True)
     ] = None
     test_interval: Annotated[
         float | None,
@@ -96,7 +96,12 @@ class Part(Named):
     ] = None
     first_test: Annotated[
         float | None,
-        Time("First test", "When it is first tested, to stagger tests. Empty: after one interval.", "yr", True),
+        Time(
+            "First test",
+            "When it is first tested, to stagger tests. Empty: after one interval.",
+            "yr",
+            may_be_zero=True,
+        ),
     ] = None
     monitoring: Annotated[
         float | None,
@@ -111,7 +116,8 @@ class Part(Named):
         ),
     ] = None
     test_duration: Annotated[
-        float | None, Time("Test duration", "How long each test takes it out of service. Empty: no time.", "h", True)
+        float | None,
+        Time("Test duration", "How long each test takes it out of service. Empty: no time.", "h", may_be_zero=True),
     ] = None
 
     def failure_mode(self, drawn: Mapping[str, Floats] | None = None) -> FailureMode:
@@ -119,6 +125,7 @@ class Part(Named):
 
         `drawn` replaces the values of some keys with arrays of shape (draws, 1).
         """
+        # "delay" and "initially_failed" are fields of a fault tree's events only.
         given = {key: value for key, value in {**vars(self), **(drawn or {})}.items() if value is not None}
         if "probability" in given:
             return FailureMode(Fixed(given["probability"], 1 - given["probability"]))
@@ -150,7 +157,10 @@ class Part(Named):
         return rounded(self)
 
     def problems(self, *laws: str) -> Iterator[tuple[Location, str]]:
-        """Yield the keys that are missing or do not go together. `laws` are further keys that each give a law."""
+        """Yield (location in the row, cause) for each key that is missing or conflicts with another.
+
+        `laws` are keys of a subclass that each give a law, as "failure" does.
+        """
         given = [key for key in ("failure", "weibull", "probability", *laws) if getattr(self, key) is not None]
         if not given:
             yield ("failure",), "it is missing; give a failure rate, or choose another law"
@@ -176,6 +186,7 @@ class Part(Named):
 
 
 def are_alike(parts: Sequence[Part]) -> bool:
+    """Return whether the parts differ only in name and description."""
     return len({part.likeness for part in parts}) < 2
 
 

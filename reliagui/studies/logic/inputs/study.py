@@ -14,6 +14,8 @@ from reliagui.studies.logic.inputs.outline import Outline
 
 @dataclass(frozen=True, eq=False)
 class _TargetField(Share):
+    """The field for the target, which warns of a value that was probably typed in the wrong unit."""
+
     @property
     def can_be_doubted(self) -> bool:
         return True
@@ -61,5 +63,6 @@ class LogicStudy(Study):
         return [self.outline.top]
 
     def independent_parts(self) -> list[PartGroup]:
+        """Return everything under the `tops` as one group, since the model takes all of it to fail independently."""
         outline = self.outline
         return [{outline.location(name): quoted(name) for name in outline.upwards(self.tops)}]

@@ -19,7 +19,7 @@ def described(name: str, labels: Mapping[str, str]) -> str:
 
 
 def in_reading_order(result: LogicResult[Any], notes: Sequence[Note]) -> list[Note]:
-    """Return the findings and then the warnings, led by those of the result that say why its figures may mislead."""
+    """Return the findings, then the result's cautions, the other warnings, and the reasons for missing figures."""
     findings, warnings = [note for note in notes if not note.warning], [note for note in notes if note.warning]
     return [*findings, *result.cautions, *warnings, *result.omissions]
 
@@ -34,7 +34,7 @@ def target_verdict(result: LogicResult[Any]) -> Iterator[Note]:
         yield Note(text, warning=True, key="target_not_judged")
         return
     is_long_run = judged is result.long_run
-    if target > allowed:
+    if target > allowed:  # The target is an availability.
         name, shown = "availability" if is_long_run else "mean availability", percent
         figure = AgainstTarget(judged.working, target, result.meets_target, is_minimum=True)
     else:
@@ -72,10 +72,10 @@ def single_points(result: LogicResult[Any]) -> Note:
 def advice(result: LogicResult[Any], labels: Mapping[str, str]) -> Iterator[Note]:
     """Yield what to improve first, and what other test schedules would give. `labels` has an entry for every part."""
     schedule = ScheduleAdvice(result)
-    if not schedule.comes_first:
+    if not schedule.test_downtime_dominates:
         yield from _first_to_improve(result, labels)
-    yield from schedule.time_out()
-    yield from schedule.more_often()
+    yield from schedule.test_downtime()
+    yield from schedule.more_frequent_tests()
     yield from schedule.staggering()
     yield from schedule.start_up()
 
@@ -111,18 +111,19 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> It
     name, equals = names[first], [names[event] for event in tied]
     if name in result.outline.branches and len(names) == 1:
         return  # A standby group is one block, and here the only one.
-    is_member = any(name in cause.members for cause in result.study.common_causes)
+    has_common_cause = any(name in cause.members for cause in result.study.common_causes)
     share = f"{share_of(shares[first])} of the {result.figure_name}"
     if _is_common_cause(result, name):
         text = f"Tackle the common cause {name} first: it accounts for {share}."
-    elif is_member:
+    elif has_common_cause:
         text = f"Improve {described(name, labels)} first: its own failures account for {share}."
     else:
         text = f"Improve {described(name, labels)} first: it accounts for {share}."
     if equals:
         text += f" The share is the same for {listed(equals, 3)}."
     yield Note(text, key="improve_first", values={"name": name, "share": shares[first], "equals": equals})
-    if name in labels and not is_member:
+    is_part = name in labels
+    if is_part and not has_common_cause:
         yield from _gain_from_duplicate(result, first)
 
 

@@ -41,7 +41,7 @@ def ranked(result: LogicResult[Any]) -> list[int]:
 def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, str]) -> list[Block]:
     """Return the chart and the table of importance. `noun` names a part, and `labels` has their descriptions."""
     leading, order, figure, when = result.leading, ranked(result), result.figure_name, result.basis.value
-    found, names = leading.importance, [described(result.model.names[event], labels) for event in order]
+    importance, names = leading.importance, [described(result.model.names[event], labels) for event in order]
     if not order:
         return [Note("There is no basic event to rank.")]
     columns = [
@@ -52,7 +52,7 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
         Column("RAW", help=f"Risk achievement worth: how many times as high the {figure} is with it failed."),
         Column("RRW", help=f"Risk reduction worth: how many times lower the {figure} is with it perfect."),
     ]
-    values = [leading.failed, found.birnbaum, found.criticality, found.achievement, found.reduction]
+    values = [leading.failed, importance.birnbaum, importance.criticality, importance.achievement, importance.reduction]
     note = f"Of the {figure}; every figure is taken {when}."
     if result.cut_sets is not None and (cuts := result.minimal_cuts):
         shares, is_exact = _fussell_vesely(leading, cuts)
@@ -66,25 +66,27 @@ def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, 
     shown = order[:_BARS]
 
     def redrawn(other: LogicResult[Any]) -> tuple[Any, Any]:
+        """Return the same bars for the result of one draw, from which the uncertainty band is made."""
         return np.arange(len(shown)), other.leading.shares[shown]
 
-    bars = Series("Criticality", np.arange(len(shown)), found.criticality[shown], "bars", redrawn=redrawn)
+    bars = Series("Criticality", np.arange(len(shown)), importance.criticality[shown], "bars", redrawn=redrawn)
     share = Axis(f"Share of the {figure}", style=Style.PERCENT)
     return [Chart("What to improve first", Axis(noun), share, [bars], categories=names[:_BARS]), table]
 
 
 def _fussell_vesely(leading: TopProbability, cuts: MinimalSets) -> tuple[Floats, bool]:
-    """Return the Fussell-Vesely importance of each event, and whether it is exact."""
+    """Return the Fussell-Vesely importance of each event, and whether it is exact.
+
+    With too many cut sets for the probability of their union, it uses their sum, the rare-event approximation.
+    """
     if cuts.has_unions:
-        held, total = (
-            leading.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1])),
-            np.float64(leading.top),
-        )
+        in_its_sets = leading.mean_of(lambda chances: cuts.union_with_each(chances[0], chances[1]))
+        total = np.float64(leading.top)
     else:
-        held = leading.mean_of(lambda chances: cuts.summed_with_each(chances[0]), cuts.nodes)
+        in_its_sets = leading.mean_of(lambda chances: cuts.summed_with_each(chances[0]), cuts.nodes)
         total = np.float64(leading.mean_of(lambda chances: cuts.total(chances[0]), cuts.nodes))
     with np.errstate(invalid="ignore", divide="ignore"):
-        return held / total, cuts.has_unions
+        return in_its_sets / total, cuts.has_unions
 
 
 def shading(result: LogicResult[Any]) -> dict[str, Annotation]:
@@ -116,9 +118,10 @@ def probability_curve(result: LogicResult[Any], title: str, label: str, axis_lab
         return [Note("The mission time is 0, so there is no curve.")]
     edges = system.stretches(until)
     # Both sides of every test are drawn, so that the saw-tooth has sharp teeth.
-    along = np.linspace(0, 1, 2 if system.is_constant(until) else max(2, _CURVE_POINTS // (len(edges) - 1)))
-    hours = (edges[:-1, None] + np.diff(edges)[:, None] * along).ravel()
-    during = ((edges[:-1] + edges[1:]) / 2).repeat(len(along))
+    fractions = np.linspace(0, 1, 2 if system.is_constant(until) else max(2, _CURVE_POINTS // (len(edges) - 1)))
+    hours = (edges[:-1, None] + np.diff(edges)[:, None] * fractions).ravel()
+    # The middle of each point's stretch, which tells the laws on which side of a test the point lies.
+    during = ((edges[:-1] + edges[1:]) / 2).repeat(len(fractions))
     values = system.outputs(hours, during)[0, 0]
     axis, times = time_axis(hours)
     assert result.mean
@@ -162,8 +165,12 @@ def method_of_tests(maintenance: Maintenance) -> list[str]:
     elif tested:
         text.append("A tested part has q = 1 − (1 − γ)·exp(−λ·age), where γ is its failure on demand. Tests find all.")
     if tested:
-        slow = [part.name for part in tested if part.test_duration]
-        length = f"Each test takes {listed(slow)} out of service for its duration." if slow else "Tests take no time."
+        with_duration = [part.name for part in tested if part.test_duration]
+        length = (
+            f"Each test takes {listed(with_duration)} out of service for its duration."
+            if with_duration
+            else "Tests take no time."
+        )
         text[0] += f" The age restarts just after each test. {length} A failure that a test finds is repaired at once."
     if any(part.age for part in maintenance.in_effect):
         text.append("A part with a present age has the reliability R(age + t)/R(age).")

@@ -17,9 +17,10 @@ from reliagui.studies.logic.probability import TopProbability
 
 LISTED_SETS = 10_000
 _FIRST_SETS = 200
-_ORDERS = 12
+"""So many sets are found at once, before any row is read. The list is never cut shorter than this."""
+_HIGHEST_COUNTED_ORDER = 12
 _AVERAGING_WORK = 10**9
-"""The most listed sets, times the instants over which each one is averaged."""
+"""The limit for the number of listed sets multiplied by the number of times at which each is evaluated."""
 
 
 class _MostProbableSets:
@@ -70,12 +71,12 @@ def cut_set_blocks(result: LogicResult[Any]) -> list[Block]:
     note = f"{_note_on_length(cuts, length, 'cut set')} Probabilities are taken {result.basis.value}."
     if leading.points > 1 and length < cuts.count:
         note += " The sets were chosen by the product of their members' means."
-    counts = cuts.count_by_order(_ORDERS)
+    counts = cuts.count_by_order(_HIGHEST_COUNTED_ORDER)
     orders: list[list[Cell]] = [[str(order), count] for order, count in enumerate(counts) if count]
     if rest := cuts.count - sum(counts):
-        orders.append([f"over {_ORDERS}", rest])
+        orders.append([f"over {_HIGHEST_COUNTED_ORDER}", rest])
     return [
-        Table("Minimal cut sets", columns, OnDemand(length, row), note, _keys(result, members, length)),
+        Table("Minimal cut sets", columns, OnDemand(length, row), note, _row_keys(result, members, length)),
         Table("Cut sets by order", [Column("Order", Style.TEXT), Column("Cut sets", Style.COUNT)], orders),
     ]
 
@@ -93,7 +94,7 @@ def _ranked_cuts(
         return members, lambda row: float(leading.failed[members(row)].prod())
     sets = [members(row) for row in range(length)]
     means = leading.mean_of(lambda chances: np.array([chances[0, events].prod(axis=0) for events in sets]), length)
-    keys = [float(f"{mean:.9e}") for mean in means]
+    keys = [float(f"{mean:.9e}") for mean in means]  # Rounded, so that equal sets keep their order.
     order = sorted(range(length), key=lambda row: -keys[row])
     return lambda row: sets[order[row]], lambda row: float(means[order[row]])
 
@@ -109,10 +110,10 @@ def path_set_blocks(result: LogicResult[Any], paths: MinimalSets) -> list[Block]
     columns = [Column("Path set", Style.TEXT), Column("Parts", Style.COUNT)]
     columns.append(Column("All work", Style.PROBABILITY, help="All through the mission, without repair or tests."))
     note = _note_on_length(paths, length, "path set")
-    return [Table("Minimal path sets", columns, OnDemand(length, row), note, _keys(result, members, length))]
+    return [Table("Minimal path sets", columns, OnDemand(length, row), note, _row_keys(result, members, length))]
 
 
-def _keys(result: LogicResult[Any], members: Callable[[int], list[int]], length: int) -> Sequence[str]:
+def _row_keys(result: LogicResult[Any], members: Callable[[int], list[int]], length: int) -> Sequence[str]:
     """Return the key of each row, by which the picture highlights the members of its set."""
     return OnDemand(length, lambda row: joint_key(result.model.names[event] for event in members(row)))
 
