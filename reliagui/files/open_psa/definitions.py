@@ -29,7 +29,7 @@ _EVENT_TREE_PARTS = (
 )
 MISSION_ATTRIBUTE = "reliagui-mission-time-h"
 _MISSION_LABEL = re.compile(r".*\. Mission time ([\d.e+-]+) h\.")
-"""Some exports have this label and no attribute."""
+"""The label of an exported fault tree. The mission time is read from it if the attribute is missing."""
 _REMARKS = ("label", "attributes")
 
 
@@ -38,6 +38,7 @@ class Definition:
     """One named gate, event, parameter or common-cause group. `scope` names the containers around it."""
 
     kind: str
+    """Its tag without "define-", such as "gate" or "basic-event"."""
     name: str
     """The name itself if it is public, and with the path of its containers if it is private."""
     element: Element
@@ -45,6 +46,7 @@ class Definition:
 
     @property
     def place(self) -> str:
+        """How a message names it."""
         return f"{self.kind} {quoted(self.name)}"
 
     @property
@@ -84,6 +86,7 @@ class Definitions:
     """All that the files of one model define."""
 
     title: str = ""
+    """The name of the first container."""
     in_order: list[Definition] = field(default_factory=list)
     members: dict[Definition, list[Definition]] = field(default_factory=dict)
     """The basic events that each common-cause group defines."""
@@ -94,20 +97,23 @@ class Definitions:
     shadowed: dict[str, str] = field(default_factory=dict)
     """Names that were taken as public, each with the private name of an enclosing container that is spelt the same."""
     _known: dict[tuple[str, str], Definition] = field(default_factory=dict)
+    """Each definition by its kind and full path, such as ("gate", "tree.part.G1"), and a public one also by name."""
 
     def read(self, root: Element) -> None:
         """Add the definitions of one file."""
+        # Each entry is an element, the names of the containers around it, and whether they make it private.
         stack: list[tuple[Element, tuple[str, ...], bool]] = [(child, (), False) for child in reversed(contents(root))]
         while stack:
             checkpoint()
             element, scope, private = stack.pop()
             private = {"private": True, "public": False}.get(element.get("role", ""), private)
             if element.tag in _CONTAINERS:
-                inner = scope if element.tag == "model-data" else (*scope, _name_of(element))
-                self.title = self.title or "".join(inner[:1])
-                if len(inner) == 1 and (hours := _mission_hours(element)) is not None:
-                    self.mission_hours[inner[0]] = hours
-                stack += [(child, inner, private) for child in reversed(contents(element))]
+                inner_scope = scope if element.tag == "model-data" else (*scope, _name_of(element))
+                if inner_scope and not self.title:
+                    self.title = inner_scope[0]
+                if len(inner_scope) == 1 and (hours := _mission_hours(element)) is not None:
+                    self.mission_hours[inner_scope[0]] = hours
+                stack += [(child, inner_scope, private) for child in reversed(contents(element))]
             elif element.tag.startswith("define-") and (kind := element.tag.removeprefix("define-")) in _DEFINED:
                 definition = self._define(kind, element, scope, private)
                 if kind == "CCF-group":
@@ -121,26 +127,26 @@ class Definitions:
     def of_kind(self, kind: str) -> Iterator[Definition]:
         return (definition for definition in self.in_order if definition.kind == kind)
 
-    def find(self, kinds: Sequence[str], reference: Element, user: Definition) -> Definition:
-        """Return the definition that a reference inside `user` means.
+    def find(self, kinds: Sequence[str], reference: Element, referrer: Definition) -> Definition:
+        """Return the definition that a reference inside `referrer` means.
 
-        A name of the user's own container comes first, and then a public name or a full path. A private name of an
+        A name of the referrer's own container comes first, and then a public name or a full path. A private name of an
         enclosing container is never meant.
         """
         name = reference.get("name", "")
 
-        def within(scope: tuple[str, ...]) -> Definition | None:
+        def defined_in(scope: tuple[str, ...]) -> Definition | None:
             path = ".".join((*scope, name))
             return next((self._known[kind, path] for kind in kinds if (kind, path) in self._known), None)
 
-        if own := within(user.scope):
+        if own := defined_in(referrer.scope):
             return own
-        public = within(())
-        enclosing = (within(user.scope[:depth]) for depth in range(len(user.scope) - 1, 0, -1))
+        public = defined_in(())
+        enclosing = (defined_in(referrer.scope[:depth]) for depth in range(len(referrer.scope) - 1, 0, -1))
         nearer = next(filter(None, enclosing), None)
         if public is None:
             cause = f"it refers to the {kinds[0] if len(kinds) == 1 else 'event'} {quoted(name)}, which is not defined"
-            raise user.refusal(f"{cause} there; {quoted(nearer.name)} needs its full name" if nearer else cause)
+            raise referrer.refusal(f"{cause} there; {quoted(nearer.name)} needs its full name" if nearer else cause)
         if nearer and nearer is not public:
             self.shadowed[name] = nearer.name
         return public
@@ -161,8 +167,11 @@ def _mission_hours(tree: Element) -> float | None:
     """Return the mission time that an exported fault tree states, or None."""
     attribute = tree.find(f"attributes/attribute[@name='{MISSION_ATTRIBUTE}']")
     label = _MISSION_LABEL.fullmatch(tree.findtext("label") or "")
-    text = attribute.get("value", "") if attribute is not None else label[1] if label else None
-    if text is None:
+    if attribute is not None:
+        text = attribute.get("value", "")
+    elif label:
+        text = label[1]
+    else:
         return None
     try:
         if 0 <= float(text) < math.inf:

@@ -13,12 +13,13 @@ from reliagui.inputs.links import VALUES
 from reliagui.inputs.ranges import Z_95
 from reliagui.inputs.typed import AsTyped, unused_name, value_at, with_value
 
-_ARGUMENTS: dict[str, dict[int, Location]] = {
+_RANGE_ARGUMENTS: dict[str, dict[int, Location]] = {
     "exponential": {0: ("failure",)},
     "GLM": {0: ("initially_failed",), 1: ("failure",), 2: ("repair",)},
     "Weibull": {0: ("weibull", "scale"), 1: ("weibull", "shape")},
     "periodic-test": {0: ("failure",)},
 }
+"""For each built-in law, the arguments that can become ranges: their positions, and their keys in an event's row."""
 
 
 class Deviates:
@@ -31,26 +32,28 @@ class Deviates:
         self._definitions, self._expressions = definitions, expressions
         self._names: dict[tuple[Definition, str], str] = {}
         self.values: list[AsTyped] = []
+        """The rows of the named values that the events link to."""
         self.kept: list[str] = []
         """Names whose deviates are now ranges."""
 
     def ranged(self, law: AsTyped, element: Element, owner: Definition, is_shared: bool = False) -> AsTyped:
         """Return the keys of an event with ranges in place of the means in `law`.
 
-        A deviate that is only part of a formula stays at its mean.
+        `element` is the expression that `law` came from, inside the definition `owner`. `is_shared` says that several
+        events have this law. A deviate that is only part of a formula stays at its mean.
         """
-        source, at = self._followed(element, owner)
+        source, source_owner = self._resolved(element, owner)
         places: dict[Location, Element] = {("probability",): source}
-        if source.tag in _ARGUMENTS:
-            places = {place: contents(source)[number] for number, place in _ARGUMENTS[source.tag].items()}
+        if source.tag in _RANGE_ARGUMENTS:
+            places = {place: contents(source)[number] for number, place in _RANGE_ARGUMENTS[source.tag].items()}
         for place, argument in places.items():
-            deviate, holder = self._followed(argument, at)
+            deviate, holder = self._resolved(argument, source_owner)
             if deviate.tag == "lognormal-deviate" and (text := self._range(law, place, deviate, holder)):
                 self.kept.append(holder.name)
                 law = with_value(law, place, self._link(holder, text) if is_shared or holder is not owner else text)
         return law
 
-    def _followed(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
+    def _resolved(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
         """Return the expression that a chain of parameters leads to, and the definition that holds it."""
         while element.tag == "parameter":
             owner = self._definitions.find(["parameter"], element, owner)
@@ -59,6 +62,7 @@ class Deviates:
 
     def _range(self, law: AsTyped, place: Location, deviate: Element, holder: Definition) -> str:
         """Return the deviate's 5th to 95th percentile as text, or "" if the field could not take that range."""
+        # The arguments are (mean, error factor, confidence level), or (μ, σ) of the logarithm.
         _, spread, *level = (self._expressions.value(argument, holder).number for argument in contents(deviate))
         if level and not (spread > 1 and 0.5 < level[0] < 1):
             return ""

@@ -1,4 +1,7 @@
-"""Evaluates Open-PSA expressions, and turns the expression of a basic event into the keys of its failure law."""
+"""Evaluates Open-PSA expressions, and turns the expression of a basic event into the keys of its failure law.
+
+The `owner` of an element is the definition that holds it. It gives the scope for names, and a refusal names it.
+"""
 
 import math
 import operator
@@ -18,10 +21,14 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.studies.logic.fault_tree.inputs import PrimaryEvent
 
 _LAWS = {"exponential": (-1, 1), "GLM": (0, -1, -1, 1), "Weibull": (1, 0, 1, 1), "periodic-test": (-1, 1, 1, 1)}
-"""The dimension of each argument: 1 for a time, and -1 for a rate."""
+"""The built-in laws, with the dimension of each argument: 1 for a time, -1 for a rate, and 0 for a plain number.
+
+The arguments are exponential(λ, t), GLM(γ, λ, μ, t), Weibull(scale, shape, delay, t) and periodic-test(λ, interval,
+first test, t).
+"""
 
 
-def _chain(operation: Callable[[float, float], float]) -> Callable[..., float]:
+def _left_fold(operation: Callable[[float, float], float]) -> Callable[..., float]:
     return lambda *numbers: reduce(operation, numbers)
 
 
@@ -42,16 +49,16 @@ _FUNCTIONS = (
     "tanh",
 )
 _OPERATIONS: dict[str, Callable[..., float]] = {
-    **{name: _chain(getattr(operator, name)) for name in ("add", "sub", "mul")},
+    **{name: _left_fold(getattr(operator, name)) for name in ("add", "sub", "mul")},
     **{name: getattr(math, name) for name in _FUNCTIONS},
-    "div": _chain(operator.truediv),
+    "div": _left_fold(operator.truediv),
     "neg": operator.neg,
     "abs": abs,
     "pow": math.pow,
     "mod": math.fmod,
     "pi": lambda: math.pi,
-    "min": _chain(min),
-    "max": _chain(max),
+    "min": _left_fold(min),
+    "max": _left_fold(max),
     "mean": lambda *numbers: math.fsum(numbers) / len(numbers),
     "log": lambda number: math.log(number),
 }
@@ -63,6 +70,7 @@ _MEANS: dict[tuple[str, int], Callable[..., float]] = {
     ("gamma-deviate", 2): operator.mul,
     ("beta-deviate", 2): lambda alpha, beta: alpha / (alpha + beta),
 }
+"""The mean of each random deviate, by its tag and its number of arguments."""
 
 
 class Expressions:
@@ -70,8 +78,10 @@ class Expressions:
 
     def __init__(self, definitions: Definitions, mission_hours: float) -> None:
         self._definitions, self._mission_hours = definitions, mission_hours
-        self._values: dict[Definition, ExpressionValue | None] = {}
+        self._parameter_values: dict[Definition, ExpressionValue | None] = {}
+        """The cached values. None marks a parameter that is being evaluated, which reveals a cycle."""
         self._units_in_use: dict[Definition, OpenPsaUnit] = {}
+        """For a parameter that is defined without a unit, the unit in its first reference."""
         self.converted: list[str] = []
         """Names with a value in years or FIT."""
         self.partly_converted: list[str] = []
@@ -79,6 +89,7 @@ class Expressions:
         self.averaged: list[str] = []
         """Names whose random deviates were replaced by their means."""
         self.histograms: list[str] = []
+        """Names that have a histogram."""
         self.frozen: list[str] = []
         """Events whose dependence on time could not be kept."""
 
@@ -87,20 +98,23 @@ class Expressions:
         value = self.value(element, owner)
         if value.is_converted:
             raise unclear(value, "as a probability", owner)
-        source, at = element, owner
+        source, source_owner = element, owner
         while source.tag == "parameter":
-            at = self._definitions.find(["parameter"], source, at)
-            source = only_content(at)
+            source_owner = self._definitions.find(["parameter"], source, source_owner)
+            source = only_content(source_owner)
         if source.tag in _LAWS:
-            *constants, time = self._arguments(source, at)
+            *constants, time = self._arguments(source, source_owner)
             if time.power == 1 and time.number > 0 and not any(constant.power for constant in constants):
-                pace = time.number / self._mission_hours
-                return _checked(source.tag, [constant.number for constant in constants], pace, at)[0]
-        if [part.tag for part in source.iter()][:5] == ["add", "float", "mul", "float", "periodic-test"] and len(
-            source
-        ) == 2 == len(source[1]):
-            # The form in which a tested event with a failure on demand is exported.
-            on_demand, rest, tested = _literal(source[0], at), _literal(source[1][0], at), self.law(source[1][1], at)
+                time_factor = time.number / self._mission_hours
+                return _event_of_law(
+                    source.tag, [constant.number for constant in constants], time_factor, source_owner
+                )[0]
+        if _is_test_with_demand_failure(source):
+            on_demand, rest, tested = (
+                _literal(source[0], source_owner),
+                _literal(source[1][0], source_owner),
+                self.law(source[1][1], source_owner),
+            )
             if 0 <= on_demand <= 1 and rest == 1 - on_demand and "failure" in tested:
                 return {**tested, "demand_failure": on_demand}
         if not 0 <= value.number <= 1:
@@ -120,7 +134,7 @@ class Expressions:
                 raise owner.refusal(f"the mission time cannot be in {quoted(unit.name)}")
             return ExpressionValue(self._mission_hours, 1, unit if unit.dimension else HOURS)
         if tag == "parameter":
-            return self._reference(element, owner)
+            return self._parameter_value(element, owner)
         if tag == "histogram":
             return self._histogram_mean(element, owner)
         if tag not in _LAWS and tag not in _OPERATIONS and not any(name == tag for name, _ in _MEANS):
@@ -130,7 +144,7 @@ class Expressions:
         if tag in _LAWS:
             if numbers[-1] < 0:
                 raise owner.refusal(f"the time in {quoted(tag)} is negative")
-            _, event = _checked(tag, numbers[:-1], 1, owner)
+            _, event = _event_of_law(tag, numbers[:-1], 1, owner)
             number = float(event.failure_mode().law().at(np.array(numbers[-1:]))[0, 0])
             return ExpressionValue(number, math.nan if any(argument.power for argument in arguments) else 0)
         return calculated(tag, arguments, self._calculated(tag, numbers, owner), owner)
@@ -158,30 +172,30 @@ class Expressions:
                 f"{quoted(tag)} with {len(arguments)} arguments is not supported, only with {len(_LAWS[tag])}"
             )
         expected = list(zip(arguments, _LAWS[tag], strict=True))
-        has_bare = any(value.number and dimension and not value.unit.dimension for value, dimension in expected)
+        has_unitless = any(value.number and dimension and not value.unit.dimension for value, dimension in expected)
         for value, dimension in expected:
-            # Whoever asks for the mission time in years may well have written the bare rates per year.
-            if value.is_converted and (value.unit.dimension != dimension or (has_bare and value.power)):
+            # A model that takes the mission time in years may also mean its rates without a unit to be per year.
+            if value.is_converted and (value.unit.dimension != dimension or (has_unitless and value.power)):
                 raise unclear(value, f"in {quoted(tag)}", owner)
-        if has_bare and any(value.is_converted for value in arguments):
+        if has_unitless and any(value.is_converted for value in arguments):
             self.partly_converted.append(owner.name)
         return arguments
 
-    def _reference(self, element: Element, owner: Definition) -> ExpressionValue:
+    def _parameter_value(self, element: Element, owner: Definition) -> ExpressionValue:
         """Return the value of a parameter. A unit on the reference must agree with every other statement of it."""
         parameter = self._definitions.find(["parameter"], element, owner)
-        declared, own = unit_on(parameter.element, parameter), unit_on(element, owner)
-        unit = own if own.dimension or (own.name and declared.size != 1) else declared
+        declared, on_reference = unit_on(parameter.element, parameter), unit_on(element, owner)
+        unit = on_reference if on_reference.dimension or (on_reference.name and declared.size != 1) else declared
         other = declared if declared.dimension else self._units_in_use.setdefault(parameter, unit)
         if unit != other and (unit.size, other.size) != (1, 1):
             stated = " and ".join(
                 f"in {quoted(item.name)}" if item.name else "without a unit" for item in (other, unit)
             )
             raise parameter.refusal(f"it is given both {stated}; give it one unit, in its definition")
-        if parameter not in self._values:
-            self._values[parameter] = None
-            self._values[parameter] = self.value(only_content(parameter), parameter)
-        if (value := self._values[parameter]) is None:
+        if parameter not in self._parameter_values:
+            self._parameter_values[parameter] = None
+            self._parameter_values[parameter] = self.value(only_content(parameter), parameter)
+        if (value := self._parameter_values[parameter]) is None:
             raise parameter.refusal("it is defined in terms of itself, in a cycle")
         return self._in_unit(value, unit, parameter, is_passed_on=not len(only_content(parameter)))
 
@@ -212,13 +226,17 @@ def only_content(definition: Definition) -> Element:
     """Return the one formula or expression of a definition, and refuse it if it has none or several."""
     found = contents(definition.element)
     if len(found) != 1:
-        what = (
-            "formula" if definition.kind == "gate" else "probability" if definition.kind == "basic-event" else "value"
-        )
+        what = {"gate": "formula", "basic-event": "probability"}.get(definition.kind, "value")
         raise definition.refusal(
             f"it has no {what}" if not found else f"it has {len(found)} {what} elements instead of one"
         )
     return found[0]
+
+
+def _is_test_with_demand_failure(element: Element) -> bool:
+    """Return whether the expression has the form a + b·periodic-test(…), in which such an event is exported."""
+    first_tags = [part.tag for part in element.iter()][:5]
+    return first_tags == ["add", "float", "mul", "float", "periodic-test"] and len(element) == 2 == len(element[1])
 
 
 def _literal(element: Element, owner: Definition) -> float:
@@ -232,14 +250,19 @@ def _literal(element: Element, owner: Definition) -> float:
     return number
 
 
-def _checked(tag: str, numbers: list[float], pace: float, owner: Definition) -> tuple[AsTyped, PrimaryEvent]:
-    """Return the keys and the validated event of a built-in law whose time is `pace` times the mission time."""
+def _event_of_law(
+    tag: str, numbers: list[float], time_factor: float, owner: Definition
+) -> tuple[AsTyped, PrimaryEvent]:
+    """Return the keys and the validated event of a built-in law.
+
+    `numbers` are its arguments without the last, the time, which is `time_factor` times the mission time.
+    """
 
     def rate(index: int) -> str:
-        return f"{numbers[index] * pace!r} /h"
+        return f"{numbers[index] * time_factor!r} /h"
 
     def time(index: int) -> str:
-        return f"{numbers[index] / pace!r} h"
+        return f"{numbers[index] / time_factor!r} h"
 
     keys: AsTyped
     if tag == "exponential":

@@ -12,6 +12,7 @@ from reliagui.files.open_psa.expressions import Expressions, only_content
 from reliagui.inputs.typed import AsTyped, unused_name
 
 MISSION_HOURS = 8760.0
+"""The mission time of a model that states none."""
 _REFERENCES = (*EVENT_KINDS, "event")
 _ARITY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
 _CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_ARITY)
@@ -40,24 +41,27 @@ def _read(reader: "_Reader") -> tuple[AsTyped, list[str]]:
 
 
 class _Reader:
-    """Builds the rows of the case from the definitions."""
+    """Builds the rows of the case from the definitions. Call `read` only once.
+
+    A helper is a gate or house event that the file does not name. Those of the gate "G" are "G/1", "G/2" and so on.
+    """
 
     def __init__(self, definitions: Definitions, keeps_ranges: bool = False) -> None:
         self._definitions, self._keeps_ranges = definitions, keeps_ranges
         self._hours = next(iter(definitions.mission_hours.values()), MISSION_HOURS)
-        # How fast a law's clock runs cannot be told at time 0.
+        # A law's time argument is divided by the mission time to find its factor, so that must not be 0.
         self._evaluated_at = self._hours or MISSION_HOURS
         self._expressions = Expressions(definitions, self._evaluated_at)
         self.deviates = Deviates(definitions, self._expressions)
-        self._taken = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
+        self._taken_names = {definition.name for definition in definitions.in_order if definition.kind in EVENT_KINDS}
         self._gates: list[AsTyped] = []
         self._events: list[AsTyped] = []
-        self._used: set[str] = set()
-        self._parts: dict[str, int] = {}
+        self._referenced: set[str] = set()
+        self._helper_counts: dict[str, int] = {}
 
     def read(self) -> tuple[AsTyped, list[str]]:
         definitions = self._definitions
-        causes = [self._common_cause(group) for group in definitions.members]
+        causes = [self._read_common_cause(group) for group in definitions.members]
         in_groups = {member for members in definitions.members.values() for member in members}
         for gate in definitions.of_kind("gate"):
             self._add_gate(gate)
@@ -66,13 +70,16 @@ class _Reader:
             checkpoint()
             if event in in_groups:
                 continue
-            if contents(event.element) or event.name in self._used:
-                self._events.append({**_named(event), **self._law(only_content(event), event)})
+            if contents(event.element) or event.name in self._referenced:
+                self._events.append({**_name_and_label(event), **self._law(only_content(event), event)})
             else:
                 undefined.append(event.name)
         for house in definitions.of_kind("house-event"):
             self._events.append(
-                {**_named(house), "house": bool(contents(house.element)) and _constant(only_content(house), house)}
+                {
+                    **_name_and_label(house),
+                    "house": bool(contents(house.element)) and _constant(only_content(house), house),
+                }
             )
         gates = [gate.name for gate in definitions.of_kind("gate")]
         if not gates:
@@ -82,8 +89,8 @@ class _Reader:
                 else "it defines no gate"
             )
             raise Refusal(f"{lack}; open it together with the file that holds the fault tree")
-        # With every gate used there is a cycle, which the study's own check then names.
-        tops = [name for name in gates if name not in self._used] or gates[:1]
+        # If every gate is an input of another, there is a cycle. The validation of the case reports it later.
+        tops = [name for name in gates if name not in self._referenced] or gates[:1]
         warnings = self._warnings(tops, undefined)
         case = {"name": definitions.title or tops[0], "mission_time": f"{plain(self._hours, 15)} h", "top": tops[0]}
         tables = {"gates": self._gates, "events": self._events, **({"common_causes": causes} if causes else {})}
@@ -143,28 +150,30 @@ class _Reader:
 
     def _add_gate(self, gate: Definition) -> None:
         """Add the row of a gate. Each nested formula becomes a gate of its own, named after this one."""
-        waiting = [(_named(gate), only_content(gate))]
+        waiting = [(_name_and_label(gate), only_content(gate))]
         while waiting:
             checkpoint()
             row, formula = waiting.pop()
             self._gates.append(row)
-            is_bare = formula.tag in (*_REFERENCES, "constant")
-            if not is_bare and formula.tag not in _CONNECTIVES:
+            is_single_argument = formula.tag in (*_REFERENCES, "constant")
+            if not is_single_argument and formula.tag not in _CONNECTIVES:
                 raise gate.refusal(f"the formula {quoted(formula.tag)} is not supported")
             members = []
-            for argument in [formula] if is_bare else contents(formula):
+            for argument in [formula] if is_single_argument else contents(formula):
                 if argument.tag in _REFERENCES:
                     kind = argument.get("type", argument.tag)
                     members.append(
                         self._definitions.find([kind] if kind in EVENT_KINDS else EVENT_KINDS, argument, gate).name
                     )
-                    self._used.add(members[-1])
+                    self._referenced.add(members[-1])
                 elif argument.tag == "constant":
-                    members.append(self._house(gate, _constant(argument, gate)))
+                    members.append(self._add_house_event(gate, _constant(argument, gate)))
                 else:
-                    members.append(self._part_name(gate))
+                    members.append(self._helper_name(gate))
                     waiting.append(({"name": members[-1]}, argument))
-            row |= {"kind": "or", "members": members} if is_bare else self._connective(formula, members, gate)
+            row |= (
+                {"kind": "or", "members": members} if is_single_argument else self._connective(formula, members, gate)
+            )
 
     def _connective(self, formula: Element, members: list[str], gate: Definition) -> AsTyped:
         """Return the kind and members of a gate for a formula. A kind that a tree lacks is built from helper gates."""
@@ -172,40 +181,41 @@ class _Reader:
         if not members or len(members) != _ARITY.get(tag, len(members)):
             raise gate.refusal(f"{quoted(tag)} cannot take {len(members)} arguments")
 
-        def part(kind: str, of: Sequence[str], **more: int) -> str:
-            self._gates.append({"name": self._part_name(gate), "kind": kind, "members": list(of), **more})
+        def add_helper(kind: str, inputs: Sequence[str], **more: int) -> str:
+            self._gates.append({"name": self._helper_name(gate), "kind": kind, "members": list(inputs), **more})
             return str(self._gates[-1]["name"])
 
         if tag in ("nand", "nor", "iff"):
-            return {"kind": "not", "members": [part({"nand": "and", "nor": "or", "iff": "xor"}[tag], members)]}
+            return {"kind": "not", "members": [add_helper({"nand": "and", "nor": "or", "iff": "xor"}[tag], members)]}
         if tag == "imply":
-            return {"kind": "or", "members": [part("not", members[:1]), members[1]]}
+            return {"kind": "or", "members": [add_helper("not", members[:1]), members[1]]}
         if tag not in ("atleast", "cardinality"):
             return {"kind": "or" if tag == "null" else tag, "members": members}
-        least = _bound(formula, "min", gate)
-        most = _bound(formula, "max", gate) if tag == "cardinality" else len(members)
+        least = _whole_number(formula, "min", gate)
+        most = _whole_number(formula, "max", gate) if tag == "cardinality" else len(members)
         if least > min(most, len(members)):
             raise gate.refusal(
                 f"min {quoted(least)} of {quoted(tag)} is impossible with at most {min(most, len(members))} arguments"
             )
         if least and most >= len(members):
             return {"kind": "vote", "members": members, "needed": least}
-        conditions = [part("vote", members, needed=least)] if least else []
-        conditions += [part("not", [part("vote", members, needed=most + 1)])] if most < len(members) else []
-        return {"kind": "and", "members": conditions or [self._house(gate, True)]}
+        conditions = [add_helper("vote", members, needed=least)] if least else []
+        if most < len(members):
+            conditions.append(add_helper("not", [add_helper("vote", members, needed=most + 1)]))
+        return {"kind": "and", "members": conditions or [self._add_house_event(gate, True)]}
 
-    def _part_name(self, gate: Definition) -> str:
+    def _helper_name(self, gate: Definition) -> str:
         """Return a new name for a helper of this gate."""
-        self._parts[gate.name] = self._parts.get(gate.name, 0) + 1
-        self._taken.add(name := unused_name(f"{gate.name}/{self._parts[gate.name]}", self._taken))
+        self._helper_counts[gate.name] = self._helper_counts.get(gate.name, 0) + 1
+        self._taken_names.add(name := unused_name(f"{gate.name}/{self._helper_counts[gate.name]}", self._taken_names))
         return name
 
-    def _house(self, gate: Definition, value: bool) -> str:
+    def _add_house_event(self, gate: Definition, value: bool) -> str:
         """Add a house event for a constant in a formula, and return its name."""
-        self._events.append({"name": self._part_name(gate), "house": value})
+        self._events.append({"name": self._helper_name(gate), "house": value})
         return str(self._events[-1]["name"])
 
-    def _common_cause(self, group: Definition) -> AsTyped:
+    def _read_common_cause(self, group: Definition) -> AsTyped:
         """Return the row of a common-cause group, and add its members as events."""
         element, members = group.element, self._definitions.members[group]
         if (model := _MODELS.get(element.get("model", ""))) is None:
@@ -220,25 +230,28 @@ class _Reader:
             raise group.refusal("it needs one distribution")
         law = self._law(distribution[0], group, is_shared=True)
         self._events += ({"name": member.name, **law} for member in members)
-        first = {"beta": len(members), "mgl": 2}.get(model, 1)
-        level, factors = first - 1, {}
+        # A factor's level is the number of members that fail together. Without one, it follows the previous factor's.
+        first_level = {"beta": len(members), "mgl": 2}.get(model, 1)
+        level, factors = first_level - 1, {}
         for factor in element.iter("factor"):
-            level = _bound(factor, "level", group) if "level" in factor.attrib else level + 1
-            if level in factors or not (first <= level <= len(members) or model == "beta") or len(factor) != 1:
+            level = _whole_number(factor, "level", group) if "level" in factor.attrib else level + 1
+            if level in factors or not (first_level <= level <= len(members) or model == "beta") or len(factor) != 1:
                 raise group.refusal(
-                    f"the factor of level {level} is repeated, empty or outside {first} to {len(members)}"
+                    f"the factor of level {level} is repeated, empty or outside {first_level} to {len(members)}"
                 )
             factors[level] = self._expressions.value(factor[0], group).number
         if missing := [
-            level for level in range(first, max(factors, default=first) + 1) if level not in factors and model != "beta"
+            level
+            for level in range(first_level, max(factors, default=first_level) + 1)
+            if level not in factors and model != "beta"
         ]:
             raise group.refusal(f"the factor of level {missing[0]} is missing")
-        self._taken.add(name := unused_name(group.name, self._taken))
+        self._taken_names.add(name := unused_name(group.name, self._taken_names))
         ordered = [factors[level] for level in sorted(factors)]
         return {"name": name, "members": [member.name for member in members], "model": model, "factors": ordered}
 
 
-def _named(definition: Definition) -> AsTyped:
+def _name_and_label(definition: Definition) -> AsTyped:
     return {"name": definition.name, **({"label": definition.label} if definition.label else {})}
 
 
@@ -249,7 +262,7 @@ def _constant(element: Element, owner: Definition) -> bool:
     return text in ("true", "1")
 
 
-def _bound(element: Element, key: str, owner: Definition) -> int:
+def _whole_number(element: Element, key: str, owner: Definition) -> int:
     text = element.get(key, "").strip()
     if not (text.isascii() and text.isdigit() and len(text) < 10):
         raise owner.refusal(f"{key} {quoted(text)} of {quoted(element.tag)} is not a whole number")

@@ -2,6 +2,9 @@
 
 Some tools ignore units, so a model may convert by hand or count on all its numbers being in years. Arithmetic that
 could be meant either way is refused.
+
+A `tag` is the XML tag of an operation, such as "mul". The `owner` is the definition that holds the expression, and a
+refusal names it.
 """
 
 import math
@@ -14,11 +17,13 @@ from reliagui.files.open_psa.definitions import Definition
 
 
 class OpenPsaUnit(NamedTuple):
+    """A unit that a file states. The default stands for no unit."""
+
     name: str = ""
     size: float = 1
     """The size of the unit in hours, or per hour."""
     dimension: int = 0
-    """1 for a time, and -1 for a rate."""
+    """1 for a time, -1 for a rate, and 0 for a plain number."""
 
 
 class ExpressionValue(NamedTuple):
@@ -33,6 +38,7 @@ class ExpressionValue(NamedTuple):
 
     @property
     def is_converted(self) -> bool:
+        """Whether it was stated in a unit other than hours, such as years or FIT."""
         return self.unit.size != 1
 
 
@@ -48,7 +54,10 @@ _UNITS = {
         *map(OpenPsaUnit, ("", "bool", "int", "float", "demands")),
     )
 }
-_OF_LIKE_VALUES = ("add", "sub", "neg", "abs", "min", "max", "mean", "uniform-deviate", "histogram")
+_UNIT_PRESERVING = ("add", "sub", "neg", "abs", "min", "max", "mean", "uniform-deviate", "histogram")
+"""The operations whose arguments and result all have the same unit."""
+_LOG_TOLERANCE = 0.005
+"""How near a factor must be to count as a conversion. It allows for a year of 8,760 to 8,784 h."""
 
 
 def unit_on(element: Element, owner: Definition) -> OpenPsaUnit:
@@ -62,7 +71,11 @@ def unit_on(element: Element, owner: Definition) -> OpenPsaUnit:
 def in_unit(
     value: ExpressionValue, unit: OpenPsaUnit, owner: Definition, is_passed_on: bool = False
 ) -> ExpressionValue:
-    """Return a value that is said to be in `unit`, in hours. One that was calculated from units already is."""
+    """Return a value that is declared to be in `unit`, converted to hours or to per hour.
+
+    A value that already has a unit is in hours, and is not converted again. `is_passed_on` says that its expression is
+    a single element without arguments, which cannot hide a conversion by hand.
+    """
     if not unit.dimension:
         return value
     if not value.unit.dimension:
@@ -83,14 +96,15 @@ def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, ow
     power = _power(tag, [argument.power for argument in arguments])
     if tag in ("mul", "div", "gamma-deviate"):
         return _product(tag, arguments, ExpressionValue(number, power), owner)
+    # These deviates take their mean first. The lognormal one with two arguments takes μ and σ of the logarithm.
     if tag in ("normal-deviate", "lognormal-deviate") and (tag, len(arguments)) != ("lognormal-deviate", 2):
         return ExpressionValue(number, power, arguments[0].unit)
     converted = next((argument for argument in arguments if argument.is_converted), None)
     if converted is None:
-        stated = (argument.unit for argument in arguments if argument.unit.dimension and tag in _OF_LIKE_VALUES)
+        stated = (argument.unit for argument in arguments if argument.unit.dimension and tag in _UNIT_PRESERVING)
         return ExpressionValue(number, power, next(stated, OpenPsaUnit()))
     unlike = any(argument.number and argument.unit.dimension != converted.unit.dimension for argument in arguments)
-    if unlike or tag not in _OF_LIKE_VALUES:
+    if unlike or tag not in _UNIT_PRESERVING:
         raise unclear(converted, f"in {quoted(tag)}", owner)
     return ExpressionValue(number, power, converted.unit)
 
@@ -106,8 +120,12 @@ def unclear(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
 def _product(
     tag: str, arguments: Sequence[ExpressionValue], result: ExpressionValue, owner: Definition
 ) -> ExpressionValue:
-    """Return the result of a product or a quotient with its unit."""
-    signs = [1, *[-1 if tag == "div" else 1] * (len(arguments) - 1)]
+    """Return the result of a product or a quotient with its unit.
+
+    If its plain factors are the conversion to hours, as in "2 years × 8760", the model has converted by hand. The
+    automatic conversion is then undone, so that the value is not converted twice.
+    """
+    signs = [-1 if tag == "div" and position else 1 for position in range(len(arguments))]
     terms = list(zip(arguments, signs, strict=True))
     dimension = sum(sign * term.unit.dimension for term, sign in terms)
     stated = [term for term in arguments if term.unit.dimension]
@@ -118,16 +136,18 @@ def _product(
     if converted is None or not result.number:
         return result._replace(unit=OpenPsaUnit((converted or stated[0]).unit.name, size, dimension))
     log_factor = sum(sign * math.log(abs(term.number)) for term, sign in terms if not term.unit.dimension)
-    if abs(log_factor - math.log(size)) < 0.005:  # Converted by hand, with a year of 8,760 to 8,784 h.
+    if abs(log_factor - math.log(size)) < _LOG_TOLERANCE:
         return ExpressionValue(
             result.number / size, result.power, OpenPsaUnit("hours" if dimension > 0 else "hours-1", 1, dimension)
         )
-    if abs(log_factor - math.log(size) * math.log(365, 8760)) < 0.005:  # To days, on the way to hours.
+    # A factor of 365 for each year converts to days, and may be the first half of a conversion by hand.
+    if abs(log_factor - math.log(size) * math.log(365, 8760)) < _LOG_TOLERANCE:
         raise unclear(converted, f"in {quoted(tag)}", owner)
     return result._replace(unit=OpenPsaUnit(converted.unit.name, size, dimension))
 
 
 def _power(tag: str, powers: list[float]) -> float:
+    """Return the `ExpressionValue.power` of an operation's result, from those of its arguments."""
     if not any(powers):
         return 0
     if tag in ("mul", "div"):
