@@ -2,7 +2,9 @@
 
 The group is replaced by one common event and an independent event for each member. A fault tree takes the share from
 the members' probabilities (`split_probability`), and a block diagram from their hazard rates (`split_hazard`). Where
-the members differ, the share is of the smallest, so that no member is left with less than nothing.
+the members differ, the share is of the smallest, so that no member is left with a negative remainder.
+
+q is the probability of being failed, and r is 1 − q. h is the hazard rate, and H its integral, the cumulative hazard.
 
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 6.
 """
@@ -56,7 +58,7 @@ class Scaled(Law):
 
     def _scaled(self, values: Floats) -> Floats:
         values = self.factor * values if self.factor else np.zeros_like(values)
-        values[1] += 1 - self.factor
+        values[1] += 1 - self.factor  # r = 1 − factor·q = factor·r + (1 − factor)
         return values
 
 
@@ -159,11 +161,12 @@ def split_hazard(members: Sequence[Fixed | Weibull], beta: float) -> tuple[Law, 
     lifetimes = tuple(member for member in members if isinstance(member, Weibull))
     if len({(member.shape, member.age) for member in lifetimes}) > 1:
         return HazardShare(lifetimes, beta), [HazardShare(lifetimes, beta, member) for member in lifetimes]
-    sizes = [_log_hazard(member) for member in members]
-    least = min(sizes)
-    kept = [1 - beta * (1 if size == least else math.exp(least - size)) for size in sizes]
-    own: list[Law] = [member.share_of_hazard(share) for member, share in zip(members, kept, strict=True)]
-    return members[sizes.index(least)].share_of_hazard(beta), own
+    # The hazards are proportional, so each event has a constant share of one member's hazard.
+    log_hazards = [_log_hazard(member) for member in members]
+    least = min(log_hazards)
+    own_shares = [1 - beta * (1 if log_hazard == least else math.exp(least - log_hazard)) for log_hazard in log_hazards]
+    own: list[Law] = [member.share_of_hazard(share) for member, share in zip(members, own_shares, strict=True)]
+    return members[log_hazards.index(least)].share_of_hazard(beta), own
 
 
 def _log_hazard(law: Fixed | Weibull) -> float:
@@ -220,6 +223,7 @@ def _periods_of_smallest_hazard(members: tuple[Weibull, ...]) -> list[tuple[floa
     """Return (start, end, member) for each period, in hours, in which that member has the smallest hazard rate."""
 
     def smallest(log_times: Floats) -> list[int]:
+        """Return, for each time, the index of the member with the smallest hazard rate."""
         logs = [
             math.log(law.shape) - law.shape * law.log_scale + (law.shape - 1) * np.log(np.exp(log_times) + law.age)
             for law in members
@@ -231,7 +235,7 @@ def _periods_of_smallest_hazard(members: tuple[Weibull, ...]) -> list[tuple[floa
     starts, smallest_laws = [0.0], [members[smallest_at[0]]]
     for change in np.flatnonzero(np.diff(smallest_at)):
         low, high = _LOG_TIMES[change : change + 2]
-        for _ in range(40):
+        for _ in range(40):  # Bisection for the time of the change.
             middle = (low + high) / 2
             low, high = (middle, high) if smallest(np.array([middle]))[0] == smallest_at[change] else (low, middle)
         starts.append(math.exp(high))

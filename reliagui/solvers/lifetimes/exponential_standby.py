@@ -3,7 +3,7 @@
 The group is a Markov chain with one state for each member in service, and a last state in which it has failed. Its
 generator Q is triangular. exp(Q·t) is a product of exp(Q·2^j) over the binary digits of t, and of a short uniformised
 step for the remainder, so one set of matrices serves any number of times. No term is negative, and the diagonal of each
-factor is set exactly, so every probability keeps its own digits.
+factor is set exactly, so even a tiny probability has a small relative error.
 
 `markov.transient` is not used, because its rows must sum to 1 and it needs a matrix for each time.
 
@@ -62,12 +62,14 @@ class ExponentialStandby(Law):
 
     @cached_property
     def _with_failed_state(self) -> "_TriangularExponential":
+        """The whole chain, whose last state is the failed group."""
         moves = np.pad(self._changeovers, (0, 1))
         moves[:-1, -1] = self._group_failure_rates
         return _TriangularExponential(moves, np.append(self.rates, 0), _LIVES_TO_UNDERFLOW / min(self.rates))
 
     @cached_property
     def _without_decay(self) -> "_TriangularExponential":
+        """The working states only, with their probabilities multiplied by exp(slowest rate·t)."""
         slowest = min(self.rates)
         return _TriangularExponential(
             self._changeovers, np.array(self.rates) - slowest, _LIVES_TO_STEADY_HAZARD / slowest
@@ -75,14 +77,17 @@ class ExponentialStandby(Law):
 
 
 class _TriangularExponential:
-    """The first row of exp((moves − diag(leaving))·t), where `moves` is upper triangular and not negative."""
+    """The first row of exp((moves − diag(leaving))·t), where `moves` is upper triangular and not negative.
+
+    `moves` has the rates between states, and `leaving` the total rate out of each. `horizon` is the longest t.
+    """
 
     def __init__(self, moves: Floats, leaving: Floats, horizon: float) -> None:
         self._fastest, self._horizon = float(max(leaving.max(), moves.max())), horizon
-        self._jumps = (moves + np.diag(self._fastest - leaving)) / self._fastest
+        self._jump_matrix = (moves + np.diag(self._fastest - leaving)) / self._fastest
         step = 2.0 ** math.floor(-math.log2(self._fastest))
         power = self._short_step(np.eye(len(leaving)), np.full(len(leaving), step))
-        self._powers: list[tuple[float, Floats]] = []
+        self._powers: list[tuple[float, Floats]] = []  # (t, the matrix exponential at t), for t doubling from `step`.
         while step <= horizon:
             np.fill_diagonal(power, np.exp(-leaving * step))
             self._powers.append((step, power))
@@ -91,7 +96,7 @@ class _TriangularExponential:
     def states_at(self, times: Floats) -> Floats:
         """Return that row at n times, shape (n, states). A time past the horizon counts as the horizon."""
         remaining = np.minimum(times, self._horizon)
-        states = np.zeros((len(times), len(self._jumps)))
+        states = np.zeros((len(times), len(self._jump_matrix)))
         states[:, 0] = 1
         for step, power in reversed(self._powers):
             checkpoint()
@@ -101,10 +106,10 @@ class _TriangularExponential:
         return self._short_step(states, remaining)
 
     def _short_step(self, states: Floats, times: Floats) -> Floats:
-        """Advance each row of `states` by its own time, in which at most about one jump is expected."""
+        """Advance each row of `states` by its own time, by uniformisation. At most about one jump is expected."""
         jumps = self._fastest * times[:, None]
         total = states.copy()
-        for order in range(1, len(self._jumps) + 22):
-            states = states @ self._jumps * (jumps / order)
+        for order in range(1, len(self._jump_matrix) + 22):
+            states = states @ self._jump_matrix * (jumps / order)
             total += states
         return np.asarray(total * np.exp(-jumps))

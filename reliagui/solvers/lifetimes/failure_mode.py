@@ -60,6 +60,7 @@ class FailureMode:
     repair: Parameter = 0.0
     """The repair rate, or 0 without repair."""
     initially_failed: Parameter = 0.0
+    """The probability that it is failed at time 0."""
     tests: ProofTests | None = None
 
     @property
@@ -111,11 +112,13 @@ def split_modes(members: Sequence[FailureMode], beta: Parameter) -> tuple[Failur
     Arrays are allowed if every member has a constant rate.
     """
     rates = np.array(np.broadcast_arrays(*(member.rate for member in members)))
-    least = rates.min(axis=0)
-    is_smallest = rates <= least * (1 + _SAME_RATE)
+    smallest_rate = rates.min(axis=0)
+    is_smallest = rates <= smallest_rate * (1 + _SAME_RATE)
     # Written as a sum of positive terms, so that a β near 1 leaves no rounding error in place of a rate.
-    excess = np.where(is_smallest, 0, rates - least)
-    common_rate, *own_rates = map(_as_parameter, (beta * least, *(more + (1 - beta) * least for more in excess)))
+    excess = np.where(is_smallest, 0, rates - smallest_rate)
+    common_rate, *own_rates = map(
+        _as_parameter, (beta * smallest_rate, *(more + (1 - beta) * smallest_rate for more in excess))
+    )
     own_lifetimes: Sequence[Law]
     if all(member.has_constant_rate for member in members):
         common_lifetime: Law = exponential(common_rate)
@@ -128,12 +131,13 @@ def split_modes(members: Sequence[FailureMode], beta: Parameter) -> tuple[Failur
         tests = replace(member.tests, on_demand=0.0, duration=0.0) if member.tests else None
         return FailureMode(common_lifetime, common_rate, member.repair, tests=tests)
 
-    smallest = is_smallest.argmax(axis=0)
-    candidates, choice = np.unique(smallest, return_inverse=True)
+    # Which member has the smallest rate can differ between draws, and then each draw needs that member's mode.
+    smallest_member = is_smallest.argmax(axis=0)
+    candidates, choice = np.unique(smallest_member, return_inverse=True)
     modes = tuple(restored_like(members[member]) for member in candidates)
     common = modes[0]
     if len(modes) > 1:
-        common = _ModeByDraw(common_lifetime, common_rate, modes=modes, choice=choice.reshape(smallest.shape))
+        common = _ModeByDraw(common_lifetime, common_rate, modes=modes, choice=choice.reshape(smallest_member.shape))
     own = zip(members, own_lifetimes, own_rates, strict=True)
     return common, [replace(member, lifetime=lifetime, rate=rate) for member, lifetime, rate in own]
 

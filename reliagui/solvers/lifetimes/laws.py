@@ -202,6 +202,7 @@ class Weibull(Unrepaired):
         if not self.age:
             return ((self.log_scale, self.shape),)
         # From its present age H grows like t at first and like t^shape later. The scale is where it reaches 1.
+        # That is at t = (age^shape + scale^shape)^(1/shape) − age, which is computed here in logarithms.
         log_age = math.log(self.age)
         growth = float(np.logaddexp(0, max(-600, self.shape * (self.log_scale - log_age)))) / self.shape
         log_life = log_age + growth + math.log(-math.expm1(-growth))
@@ -257,10 +258,12 @@ class Repairable(Law):
         total_rate = self.failure + self.repair
         with np.errstate(over="ignore"):
             exponent = -total_rate * times
-            # A total rate of 0 leaves nothing to divide, so its divisor becomes 1.
-            start, settled = np.exp(exponent), np.expm1(exponent) / -(total_rate + (total_rate == 0))
-        working = (1 - self.initially_failed) * start + self.repair * settled
-        return np.array([self.initially_failed * start + self.failure * settled, working, self.failure * working])
+            divisor = total_rate + (total_rate == 0)  # 1 in place of 0, where the numerator is 0 too.
+            decay, growth_per_rate = np.exp(exponent), np.expm1(exponent) / -divisor
+        working = (1 - self.initially_failed) * decay + self.repair * growth_per_rate
+        return np.array(
+            [self.initially_failed * decay + self.failure * growth_per_rate, working, self.failure * working]
+        )
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:

@@ -1,6 +1,6 @@
 """A periodically tested component, and the cycle in which the tests of many components repeat.
 
-Times are in hours and rates per hour.
+Times are in hours and rates per hour. q is the probability of being failed, and r is 1 − q.
 
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 10.
 """
@@ -75,7 +75,7 @@ class Tested(Law):
 
     @property
     def has_start_up(self) -> bool:
-        """Whether the stretch before the first test is unlike the later cycles."""
+        """Whether the start-up, the time before the first test, differs from the later cycles."""
         return not (self.first_test == 0 or (math.isclose(self.first_test, self.interval) and not self.duration))
 
     def is_starting_until(self, time: float) -> bool:
@@ -117,7 +117,8 @@ def is_whole_multiple(time: float, interval: float) -> bool:
 def common_cycle(intervals: Iterable[float]) -> float:
     """Return the least common multiple of the intervals, after which all the tests repeat.
 
-    The intervals are taken longest first. One is left out if it would make the cycle longer than `_LONGEST_CYCLE`.
+    The intervals are taken longest first. One is left out if it would make the cycle longer than `_LONGEST_CYCLE`
+    times the longest.
     """
     longest, *others = sorted(set(intervals), reverse=True)
     multiple = 1

@@ -1,5 +1,7 @@
 """Cold standby of members with any failure laws, by convolution. Times are in hours.
 
+q is the probability of being failed, r is 1 − q, and the failure flow is dq/dt.
+
 A waiting member does not age. With the first member 1, the rest of the group G as one law, and the probability p that a
 changeover succeeds:
 
@@ -28,13 +30,14 @@ from reliagui.solvers.lifetimes.laws import Law, Weibull
 _TOLERANCE = 1e-11
 """The relative error of the table."""
 _NEGLIGIBLE = 1e-302
+"""Values below this are near underflow, and need no relative accuracy."""
 _MOST_POINTS = 2**18
 """The most points of the trapezoid rule for one time."""
 _BATCH = 2**17
 """The number of points that are evaluated together."""
 _DEGREE = 15
 _MODERATE_LOG = 100
-"""Constant rates whose logarithms are within ± this are solved as a chain."""
+"""Constant rates whose logarithms are within ± this are solved as a Markov chain, by `ExponentialStandby`."""
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
@@ -66,12 +69,13 @@ class Standby(Law):
         return (*self.first.scales, *self.rest.scales)
 
     def at(self, times: Floats) -> Floats:
-        if times.size <= 4 or not self.scales:
+        if times.size <= 4 or not self.scales:  # A few times do not repay the building of the table.
             return self._convolved(times)
         return self._table.at(times)
 
     @cached_property
     def _table(self) -> "_ChebyshevTable":
+        # In log t, from where every cumulative hazard is below exp(−90) to where r underflows.
         start = min(log_scale - 90 / shape for log_scale, shape in self.scales)
         stop = np.logaddexp.reduce([log_scale + np.log(800) / shape for log_scale, shape in self.scales])
         return _ChebyshevTable(self._convolved, max(start, -600), min(stop, 700))
@@ -89,6 +93,7 @@ class Standby(Law):
         ended = np.isinf(times)
         after_changeover[:2, ended] = first[0, ended] * rest[:2, ended]
         not_replaced = 1 - self.success + self.success * rest_failed_at_start
+        # The terms that do not depend on a changeover.
         own = np.array(
             [(1 - self.success) * first[0], first[1], not_replaced * first[2] if not_replaced else 0 * first[1]]
         )
@@ -100,7 +105,7 @@ class Standby(Law):
         The step of the trapezoid rule is halved, for each time, until two estimates agree.
         """
         log_scales, shapes = np.array(self.scales).T
-        # Past `core` the integrand is a plain power of u, and the steps can grow.
+        # See `_trapezoid_sum` for `core` and `span`. Past `core` the integrand is a plain power of u.
         core = np.maximum(np.log(times) - log_scales.min(), 0) + 4 + np.log(len(shapes))
         span = core + np.log(45 / min(1, shapes.min()))
         points = 2 ** int(np.ceil(np.log2(2 * span.max() * max(1, shapes.max()) / 0.9)))
@@ -138,6 +143,7 @@ class Standby(Law):
             np.where(is_inside, first_life, times[:, None]),
             np.where(is_inside, rest_life, times[:, None]),
         )
+        # dq1/du · du/ds · ds/dx, where u is `first_life` and t − u is `rest_life`.
         weight = (
             self.first.at(first_life.ravel())[2].reshape(first_life.shape)
             * first_life
@@ -162,6 +168,7 @@ class _ChebyshevTable:
         """`start` and `stop` are logarithms of hours. After `stop` the law has its values at infinity."""
         edges = stop + 1 - np.geomspace(stop - start + 1, 1, 8)
         pending = np.column_stack([edges[:-1], edges[1:]])
+        # A panel is (its middle, half its width, its coefficients of shape (3, degree + 1)), in log t.
         done: list[tuple[float, float, Floats]] = []
         for depth in range(16):
             middle, half = pending.mean(axis=1), np.diff(pending)[:, 0] / 2
@@ -171,16 +178,21 @@ class _ChebyshevTable:
             logs = np.log(np.maximum(values, 5e-324))
             series = logs @ _TO_COEFFICIENTS.T
             negligible = values.max(axis=2) < _NEGLIGIBLE
-            series[negligible] = -800 * np.eye(_DEGREE + 1)[0]
+            series[negligible] = -800 * np.eye(_DEGREE + 1)[0]  # A constant, whose exponential is 0.
             allowed = _TOLERANCE * np.maximum(1, np.abs(logs).min(axis=2) / 20)
-            good = np.all(np.abs(series[..., -2:]).sum(axis=2) < allowed, axis=0)
+            is_converged = np.all(np.abs(series[..., -2:]).sum(axis=2) < allowed, axis=0)
             # What is left after many halvings is noise at the edge of underflow.
             if depth == 15 or len(pending) > 400:
                 if np.any((np.abs(series[..., -2:]).sum(axis=2) > 1e-8) & (values.min(axis=2) > 1e-280)):
                     raise Refusal("the standby convolution did not converge; its members' laws are too extreme")
-                good[:] = True
-            done += zip(middle[good].tolist(), half[good].tolist(), series.transpose(1, 0, 2)[good], strict=True)
-            low, high, split = pending[~good, 0], pending[~good, 1], middle[~good]
+                is_converged[:] = True
+            done += zip(
+                middle[is_converged].tolist(),
+                half[is_converged].tolist(),
+                series.transpose(1, 0, 2)[is_converged],
+                strict=True,
+            )
+            low, high, split = pending[~is_converged, 0], pending[~is_converged, 1], middle[~is_converged]
             pending = np.column_stack([np.append(low, split), np.append(split, high)])
             if not len(pending):
                 break

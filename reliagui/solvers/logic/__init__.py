@@ -7,5 +7,6 @@ An event is true when its component has failed. q is the probability of true, an
   library oxidd, on the thread of `deep_stack`, and copies the result into the arrays of `node_table`.
 - `decision_diagram` gives probabilities and importance, `birnbaum` importance at many times, and `minimal_sets` the
   minimal cut sets and path sets.
-- `system` joins a diagram to the failure laws of its events, and so follows it over time.
+- `system` joins a diagram to the failure laws of its events, and so follows it over time. `hazard` gives its hazard
+  rate, and `drawn_system` solves it for many draws of uncertain inputs at once.
 """

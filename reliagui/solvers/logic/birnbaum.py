@@ -29,8 +29,10 @@ class BirnbaumPass:
     def __init__(self, diagram: DecisionDiagram) -> None:
         self._diagram, table = diagram, diagram.table
         self._pair_layers: list[tuple[int, Integers, Integers, Integers]] = []
+        """From the top down: a level, its pairs, and the pairs that follow if its variable is failed or working."""
         self._pair_of = self._number_pairs() if len(table) < MOST_PAIRS else None
-        # Arcs 2n and 2n + 1 leave node n. The two of node 0 are spare, and lend every node an arc that is empty.
+        # Arcs 2n and 2n + 1 leave node n, and those that enter it are `_arcs[_first_arc[n] : _first_arc[n + 1]]`.
+        # `np.add.reduceat` cannot sum an empty range, so every node also gets arc 0, which always carries 0.
         heads = np.append(np.column_stack([table.high, table.low]).ravel(), np.arange(len(table)))
         order = np.argsort(heads, kind="stable")
         self._arcs = np.where(order < 2 * len(table), order, 0)
@@ -43,7 +45,9 @@ class BirnbaumPass:
         """
         width = max(1, _WORKING_FLOATS // (2 * len(self._diagram.table) + self._pair_count))
         parts = [self._pass(chances[:, :, at : at + width]) for at in range(0, chances.shape[2], width)]
-        return np.concatenate([top for top, _ in parts]), np.concatenate([found for _, found in parts], axis=1)
+        return np.concatenate([top for top, _ in parts]), np.concatenate(
+            [importances for _, importances in parts], axis=1
+        )
 
     @property
     def _pair_count(self) -> int:
@@ -59,26 +63,27 @@ class BirnbaumPass:
             own = diagram.own_chances(level, chances, values)
             rises[pairs] = own[0] * rises[high] + own[1] * rises[low]
 
-        along_arcs, found = np.zeros((len(diagram.table), 2, times)), np.zeros((diagram.events, times))
-        entering = {diagram.outputs[0]: np.ones(times)}
+        arc_reach, importances = np.zeros((len(diagram.table), 2, times)), np.zeros((diagram.events, times))
+        # The reach that a root starts with: 1 for the top, and for a module its own Birnbaum importance.
+        root_reach = {diagram.outputs[0]: np.ones(times)}
         for level, nodes, high, low in reversed(list(diagram.table.upwards())):
             checkpoint()
             firsts = self._first_arc[nodes.start : nodes.stop + 1]
-            arriving = along_arcs.reshape(-1, times)[self._arcs[firsts[0] : firsts[-1]]]
+            arriving = arc_reach.reshape(-1, times)[self._arcs[firsts[0] : firsts[-1]]]
             reach = np.add.reduceat(arriving, firsts[:-1] - firsts[0])
-            for root in [root for root in entering if nodes.start <= root < nodes.stop]:
-                reach[root - nodes.start] += entering.pop(root)
-            along_arcs[nodes] = reach[:, None] * diagram.own_chances(level, chances, values)
+            for root in [root for root in root_reach if nodes.start <= root < nodes.stop]:
+                reach[root - nodes.start] += root_reach.pop(root)
+            arc_reach[nodes] = reach[:, None] * diagram.own_chances(level, chances, values)
             if self._pair_of is None:
                 rise = rise_between(values[:, high], values[:, low])[0]
             else:
                 rise = rises[self._pair_of[nodes]]
             total = (reach * rise).sum(axis=0)
             if level in diagram.module_at:
-                entering[diagram.module_at[level]] = total
+                root_reach[diagram.module_at[level]] = total
             else:
-                found[diagram.event_at[level]] = total
-        return values[0, diagram.outputs[0]], found
+                importances[diagram.event_at[level]] = total
+        return values[0, diagram.outputs[0]], importances
 
     def _number_pairs(self) -> Integers | None:
         """Fill `_pair_layers`, and return for each node the number of the pair of its branches.

@@ -9,6 +9,7 @@ C-35(8), 1986. A. Rauzy, "New algorithms for fault trees analysis", Reliability 
 1993.
 """
 
+import operator
 import weakref
 from collections.abc import Generator, Sequence
 from functools import lru_cache
@@ -29,6 +30,7 @@ from reliagui.solvers.logic.variable_orders import VariableOrders
 
 MOST_NODES = 2**24
 
+_OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _FIRST_BUDGET = 40_000
 """The nodes that every order may use."""
 _ROUNDS = ((120_000, 4), (260_000, 3), (400_000, 6), (1_500_000, 2))
@@ -114,7 +116,7 @@ class _Attempt:
     """The building of a diagram in one order of the variables, which can be paused and resumed.
 
     `functions` holds the BDD that stands for each node in its parents. For a module that is a single variable, and its
-    own BDD is in `module_functions`.
+    own BDD is in `module_functions`. `cache` is the number of entries in oxidd's cache of operations.
     """
 
     def __init__(self, structure: Preprocessed, variables: list[int], gates: list[int], cache: int) -> None:
@@ -126,14 +128,19 @@ class _Attempt:
         self.functions |= {node: self.manager.var(level) for level, node in enumerate(self.variables)}
         self.module_functions: dict[int, Any] = {}
         self.size, self.gates_left = 0, len(gates)
-        # The steps refer to it weakly: in a cycle it would be freed late, by whichever thread collects garbage.
+        # The generator gets a weak `self`. A reference cycle would leave the manager to be freed by the garbage
+        # collector, on a thread whose stack may be too small. For the same reason `_build` calls `_Attempt._gate`:
+        # a bound method would hold a strong reference.
         self._steps = _Attempt._build(weakref.proxy(self))
 
     def advance(self, until: float) -> bool:
-        """Build on until the diagram has more than `until` nodes. Return whether it is finished."""
+        """Continue building until the diagram has more than `until` nodes. Return whether it is finished.
+
+        An attempt that fills its manager gets the capacity as its `size`, and never advances again.
+        """
         while self.size <= min(until, _USABLE_SHARE * self._capacity):
             try:
-                if next(self._steps, True):
+                if next(self._steps, True):  # A step yields None, so True means that no step is left.
                     return True
                 self.size = self.manager.approx_num_inner_nodes()
             except DDMemoryError:
@@ -169,6 +176,7 @@ class _Attempt:
         # Starting with the deepest input leaves each step only the new one to work through.
         inputs.sort(key=lambda function: -(function.node_level() or 0))
         if node.kind == "vote":
+            # `at_least[k]` is "at least k of the inputs seen so far". Only the k that can still matter are updated.
             at_least = [true] + [false] * node.number
             for seen, member in enumerate(inputs, 1):
                 for k in range(min(seen, node.number), max(0, node.number - (len(inputs) - seen) - 1), -1):
@@ -177,9 +185,7 @@ class _Attempt:
             return at_least[-1]
         result = inputs[0]
         for member in inputs[1:]:
-            result = (
-                result & member if node.kind == "and" else result | member if node.kind == "or" else result ^ member
-            )
+            result = _OPERATORS[node.kind](result, member)
             yield
         return result
 
@@ -188,12 +194,13 @@ def _finished_attempt(structure: Preprocessed) -> _Attempt | None:
     """Return the first attempt that finishes, or None. Most structures finish at once, in the first order."""
     orders = VariableOrders(structure)
     if len(structure.nodes) < _SMALL_STRUCTURE:
-        attempt = _Attempt(structure, next(iter(orders)), orders.gates, 2**14)
+        attempt = _Attempt(structure, next(iter(orders)), orders.gates, cache=2**14)
         if attempt.advance(_FIRST_BUDGET):
             return attempt
     running = []
     for variables in orders:
-        running.append(attempt := _Attempt(structure, variables, orders.gates, 2**18))
+        attempt = _Attempt(structure, variables, orders.gates, cache=2**18)
+        running.append(attempt)
         if attempt.advance(_FIRST_BUDGET):
             return attempt
     for budget, leading in _ROUNDS:
@@ -201,12 +208,13 @@ def _finished_attempt(structure: Preprocessed) -> _Attempt | None:
         for attempt in running[:leading]:
             if attempt.advance(budget):
                 return attempt
+    # No order has finished within the budgets. Start the best two afresh, one at a time, with the full limit.
     finalists = [(attempt.variables, attempt.gates_left) for attempt in sorted(running, key=_Attempt.work_left)[:2]]
     running.clear()
     for variables, gates_left in finalists:
-        del attempt
+        del attempt  # Free the last manager before the next one is made.
         # A large diagram needs a large cache, or the same work is done over and over.
-        attempt = _Attempt(structure, variables, orders.gates, 2**22)
+        attempt = _Attempt(structure, variables, orders.gates, cache=2**22)
         if attempt.advance(MOST_NODES):
             return attempt
         if attempt.gates_left > max(_FEW_GATES, gates_left / 2):

@@ -40,6 +40,7 @@ _SMALLEST_DOUBLE_DOUBLE = 1e-270
 _DECIMAL_DIGITS = 330
 """Enough for any difference that a float can hold."""
 _MOST_PAIRS = 2_000_000
+"""The limit for the pairs of nodes that `flow` visits."""
 
 
 class Sensitivity(NamedTuple):
@@ -86,8 +87,7 @@ class DecisionDiagram:
         return found
 
     def sensitivity(self, failed: Floats, working: Floats, conditionals: bool = True) -> Sensitivity:
-        """Return the sensitivity to each event, from the events' q (`failed`) and r (`working`), each of shape
-        (events,).
+        """Return the sensitivity to each event. `failed` and `working` are the events' q and r, shape (events,).
 
         Where a difference cancels most of a float's digits, it is computed again in double-double arithmetic, and if
         need be in decimals. Without `conditionals`, only the Birnbaum values are sure to keep their digits.
@@ -96,13 +96,14 @@ class DecisionDiagram:
         values = self.node_values(chances)
         found, scale, top = self._sensitivity(chances, values)
         if np.isin(chances, (0, 1)).all():
-            return found
+            return found  # With only zeros and ones, nothing is rounded.
         if np.any(np.abs(found.birnbaum) < _CANCELLATION * scale):
             rises = precise_rises(self.table, self.event_at, self.module_at, chances)
             found, scale, top = self._sensitivity(chances, values, rises)
-        doubtful = np.argwhere((np.array(found[1:]) < _CANCELLATION * top) & conditionals)
+        # A row (is_failed, event) for each conditional probability that has lost digits.
+        doubtful = np.argwhere((np.array([found.if_working, found.if_failed]) < _CANCELLATION * top) & conditionals)
         if np.all(np.abs(found.birnbaum) >= _CANCELLATION * scale) and len(doubtful) * self.events < _WORKING_FLOATS:
-            # With the event set, the probability is a sum of positive terms.
+            # Evaluate again with that event fixed as failed or working, which gives a sum of positive terms.
             settings = chances[:, :, None].repeat(len(doubtful), axis=2)
             for column, (is_failed, event) in enumerate(doubtful):
                 settings[:, event, column] = is_failed, 1 - is_failed
@@ -112,10 +113,11 @@ class DecisionDiagram:
         with decimal.localcontext(prec=_DECIMAL_DIGITS):
             decimals = _as_decimals(chances)
             exact = self._sensitivity(decimals, self.node_values(decimals))[0]
-        return Sensitivity(*(np.where(np.abs(row := values.astype(float)) < 1e-305, 0.0, row) for values in exact))
+        rows = (row.astype(float) for row in exact)
+        return Sensitivity(*(np.where(np.abs(row) < 1e-305, 0.0, row) for row in rows))
 
     def difference(self, chances: Floats, other: Floats) -> float:
-        """Return the first output's q under `chances` less that under `other`, in its own digits.
+        """Return the first output's q under `chances` minus that under `other`, without loss of digits.
 
         Both have the shape (2, events).
         """
@@ -147,7 +149,9 @@ class DecisionDiagram:
         """
         assert not self.module_at
         level, high, low = self.table.level.tolist(), self.table.high.tolist(), self.table.low.tolist()
-        # Both outputs are followed at once; they see the same events, but for the one that changes.
+        # Both outputs are followed down at once. They see the same events, except for the one that changes.
+        # `waiting[level]` maps (node under source, node under target, whether the change has happened) to a weight.
+        # A pair with the terminal 0 is dropped, and the answer is the weight that reaches (1, 1, True).
         waiting: list[dict[tuple[int, int, bool], float]] = [{} for _ in range(len(self.event_at) + 1)]
 
         def send(before: int, after: int, changed: bool, weight: float) -> None:
@@ -190,11 +194,12 @@ class DecisionDiagram:
         """
         values, rows = by_node.swapaxes(0, 1), len(chances)
         by_node[:2] = 0
-        values[0, 1] = values[1, 0] = 1
+        values[0, 1] = values[1, 0] = 1  # The terminal 1 has q = 1, and the terminal 0 has r = 1.
         for level, nodes, high, low in self.table.upwards():
             own = self.own_chances(level, chances, values)
             if_failed, if_working = by_node.take(high, axis=0), by_node.take(low, axis=0)
             rise = rise_between(if_failed.swapaxes(0, 1), if_working.swapaxes(0, 1))[0] if rows == 3 else None
+            # The level's q and r, shaped to multiply every row of every node.
             failed, working = own[:2, None].repeat(rows if own[:1].size > 1 else 1, axis=1)
             if_failed *= failed
             if_working *= working
@@ -207,11 +212,12 @@ class DecisionDiagram:
         """Return the sensitivity, the size of the terms that each Birnbaum value is a difference of, and the top's q.
 
         One pass down the diagram gives each event's Birnbaum value as Σ reach·rise over its nodes. `rises`, if given,
-        are those of `precise_rises`, and their terms count for that much less.
+        are those of `precise_rises`. Their rounding error is smaller, so the size of their terms is scaled down.
         """
-        reach, size = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
+        # `reach_scale` is the size of the terms of `reach`. They differ only in modules, whose reach is a difference.
+        reach, reach_scale = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
         birnbaum, scale = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
-        reach[self.outputs[0]] = size[self.outputs[0]] = 1
+        reach[self.outputs[0]] = reach_scale[self.outputs[0]] = 1
         for level, nodes, high, low in reversed(list(self.table.upwards())):
             checkpoint()
             own = self.own_chances(level, chances, values)
@@ -219,13 +225,13 @@ class DecisionDiagram:
             if rises is not None:
                 rise = rises[nodes]
                 terms = np.abs(rise) + np.where(terms > _SMALLEST_DOUBLE_DOUBLE, _DOUBLE_DOUBLE_GAIN * terms, terms)
-            total, total_terms = reach[nodes] @ rise, size[nodes] @ terms.astype(float)
+            total, total_terms = reach[nodes] @ rise, reach_scale[nodes] @ terms.astype(float)
             for children, chance in ((high, own[0]), (low, own[1])):
                 np.add.at(reach, children, reach[nodes] * chance)
-                np.add.at(size, children, size[nodes] * float(chance))
+                np.add.at(reach_scale, children, reach_scale[nodes] * float(chance))
             if level in self.module_at:
                 reach[self.module_at[level]] += total
-                size[self.module_at[level]] += total_terms
+                reach_scale[self.module_at[level]] += total_terms
             else:
                 birnbaum[self.event_at[level]], scale[self.event_at[level]] = total, total_terms
         top = values[0, self.outputs[0]]

@@ -21,11 +21,11 @@ MOST_VARIABLES = 480_000
 _BYTES_PER_VARIABLE = 512  # Five times what the Linux build uses.
 _MIB = 2**20
 _SPARE_MIB = 8
-# oxidd would reserve 1 GiB of stack for each manager's own worker, which has nothing to do.
+# oxidd would reserve 1 GiB of stack for each manager's worker thread, which is never used here.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(_SPARE_MIB * _MIB))
 
 _Returned = TypeVar("_Returned")
-_starting = threading.Lock()
+_stack_size_lock = threading.Lock()
 
 
 def stack_bytes(variables: int) -> int:
@@ -42,12 +42,12 @@ def on_deep_stack(variables: int, work: Callable[[], _Returned]) -> _Returned:
     """
     size = stack_bytes(variables)
     outcome: Future[_Returned] = Future()
-    abandoned, callers = threading.Event(), contextvars.copy_context()
+    abandoned, callers_context = threading.Event(), contextvars.copy_context()
 
     def watch(activity: str | None, fraction: float | None) -> None:
         if abandoned.is_set():
             raise Cancelled
-        callers.run(checkpoint, activity, fraction)
+        callers_context.run(checkpoint, activity, fraction)
 
     def run() -> None:
         try:
@@ -60,7 +60,8 @@ def on_deep_stack(variables: int, work: Callable[[], _Returned]) -> _Returned:
     thread = threading.Thread(target=run, name="diagrams")
     try:
         _start(thread, size)
-        # In slices: one step of oxidd can take seconds, and on Windows Ctrl+C does not end a wait.
+        # Poll, so that cancelling stays quick: one step of oxidd can take seconds, and on Windows Ctrl+C does not
+        # interrupt a wait. After a cancel, the thread stops at its own next checkpoint.
         while not wait([outcome], 0.1).done:
             checkpoint()
     finally:
@@ -70,7 +71,7 @@ def on_deep_stack(variables: int, work: Callable[[], _Returned]) -> _Returned:
 
 def _start(thread: threading.Thread, size: int) -> None:
     """Start the thread with a stack of `size` bytes. That is a setting of the whole process, so it is put back."""
-    with _starting:
+    with _stack_size_lock:
         usual = threading.stack_size(size)
         try:
             thread.start()

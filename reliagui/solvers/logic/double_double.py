@@ -23,6 +23,7 @@ def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[
     The other arguments are those of a `DecisionDiagram`. A node's value is that of its likelier branch, plus the
     smaller of q and r times the step to the other branch. So the event's q + r counts as exactly 1.
     """
+    # Row 0 of `head` and `tail` is each node's q, and row 1 its r.
     head, tail, rises = np.zeros((2, len(table))), np.zeros((2, len(table))), np.zeros(len(table))
     head[0, 1] = head[1, 0] = 1
     for level, nodes, high, low in table.upwards():
@@ -30,10 +31,12 @@ def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[
             own = head[:, module_at[level]], tail[:, module_at[level]]
         else:
             own = chances[:, event_at[level]], np.zeros(2)
+        # `own` is (heads, tails), each holding q and r. `rarer` is 0 if q is the smaller, and 1 if r is.
         rarer = int(own[0][1] < own[0][0])
         likely, other = ((head.take(side, 1), tail.take(side, 1)) for side in ((high, low) if rarer else (low, high)))
         step = _sum(other, (-likely[0], -likely[1]))
         head[:, nodes], tail[:, nodes] = _sum(likely, _product(step, (own[0][rarer], own[1][rarer])))
+        # As in `rise_between`, the rise is taken from q or from r, whichever has the smaller terms.
         both = likely[0] + other[0]
         rises[nodes] = np.where(both[0] <= both[1], step[0][0], -step[0][1]) * (-1 if rarer else 1)
     return rises

@@ -1,4 +1,7 @@
-"""A system in many draws of its uncertain inputs, solved together on one decision diagram. Times are in hours."""
+"""A system in many draws of its uncertain inputs, solved together on one decision diagram. Times are in hours.
+
+q is the probability of being failed, r is 1 − q, and the failure flow is the expected number of failures per hour.
+"""
 
 import math
 from collections.abc import Mapping
@@ -54,12 +57,14 @@ class DrawnSystem:
         def reliability(times: Floats) -> Floats:
             return np.asarray(self._outputs(times[None])[1] * is_finite[:, None])
 
-        return np.where(in_the_end > 0, math.inf, area_under(reliability, self._system.log_span, 0.4, 1e-7))
+        areas = area_under(reliability, self._system.log_span, step=0.4, tolerance=1e-7)
+        return np.where(in_the_end > 0, math.inf, areas)
 
     def time_to_fall_to(self, level: Parameter) -> Floats:
         """Return the time at which r falls to `level`, shape (draws,), by bisection in log t."""
 
         def margin(times: Floats) -> Floats:
+            """Return r − level, from whichever of q and r is the smaller at that level and so has more digits."""
             failed, working = self._outputs(times)
             return np.asarray(np.where(level > 0.5, (1 - level) - failed, working - level))
 

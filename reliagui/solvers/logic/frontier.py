@@ -7,6 +7,9 @@ and not on its size. The states are held as `Columns`, and all advance at once.
 Nodes are numbered in the order in which they leave the frontier. A group of joined nodes is labelled by its highest
 number, so equal groupings have equal labels, and a group ends when the node that names it leaves.
 
+The terminals are the source and the target. A state's answer is the value of the diagram, 0 or 1, once the links
+decided so far settle it. Each search defines its own labels and its own `decide`, and `_layers` runs it.
+
 References: G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary decision diagrams",
 IEEE Transactions on Reliability 56(3), 2007. For the paths, D. E. Knuth, The Art of Computer Programming, volume 4A,
 section 7.1.4.
@@ -26,7 +29,7 @@ from reliagui.solvers.logic.node_table import NodeTable
 _UNDECIDED = 2
 """Stands in place of the answers 0 and 1 while the answer depends on later links."""
 _FIRST_SIDE, _IS_CLOSED = -1, -2
-"""Two more columns of `cuts`: the side of the terminal that entered first, and whether one side is complete."""
+"""Keys of two more columns in `cuts`: the side of the terminal that entered first, and whether one side is complete."""
 Columns = dict[int, Integers]
 """For each node on the frontier, its label in every state, shape (states,)."""
 
@@ -70,11 +73,16 @@ class FrontierSearch(NamedTuple):
         def decide(columns: Columns, step: _Step, has_failed: bool, answer: Integers) -> None:
             columns |= {node: np.full(len(answer), terminal_labels.get(node, node)) for node in step.entering}
             if not has_failed:
-                joined = _join(columns, step.ends) == min(terminal_labels.values())
-                answer[joined & (columns[step.ends[0]] == max(terminal_labels.values()))] = 0
+                # The terminals are connected if the source's label is given up for the target's.
+                lost_label = _join(columns, step.ends)
+                now_has_target = columns[step.ends[0]] == terminal_labels[self.target]
+                answer[(lost_label == terminal_labels[self.source]) & now_has_target] = 0
             for node in step.leaving:
                 del columns[node]
-            for terminal in step.terminals_seen if step.leaving else ():
+            if not step.leaving:
+                return
+            # A terminal whose group has no node left on the frontier can never reach the other one.
+            for terminal in step.terminals_seen:
                 is_stranded = answer == _UNDECIDED
                 for labels in columns.values():
                     is_stranded &= labels != terminal_labels[terminal]
@@ -105,8 +113,9 @@ class FrontierSearch(NamedTuple):
                 for node, far in columns.items():
                     columns[node] = np.where(far_a == node, far_b, np.where(far_b == node, far_a, far))
                     has_loose_end |= is_loose_end(node)
-                is_whole = np.minimum(far_a, far_b) >= min(terminal_labels.values())
-                answer[is_whole] = ~has_loose_end[is_whole]
+                # A route that joins the two terminals is a minimal path unless another piece is left over.
+                joins_terminals = np.minimum(far_a, far_b) >= min(terminal_labels.values())
+                answer[joins_terminals] = ~has_loose_end[joins_terminals]
                 answer[is_invalid] = 0
             for node in step.leaving:
                 answer[is_loose_end(node) & (answer == _UNDECIDED)] = 0
@@ -132,6 +141,7 @@ class FrontierSearch(NamedTuple):
                 is_invalid |= is_closed == 1
             else:
                 _join(columns, step.ends)
+            # The terminals must be on different sides. After that check the side is reset, so that states merge.
             for terminal in [node for node in step.terminals_seen if node in step.entering]:
                 if terminal == step.terminals_seen[0]:
                     first_side = columns[terminal] & 1
@@ -151,7 +161,7 @@ class FrontierSearch(NamedTuple):
         return _reduced(self._layers(decide, "Counting cut sets", most_states), 1, zero_suppressed=True)
 
     def _terminal_labels(self) -> dict[int, int]:
-        """Return a label for each terminal, above the numbers of all nodes."""
+        """Return a label for each terminal, above the numbers of all nodes. The target's is the higher one."""
         highest = max(self.source, self.target, *map(max, self.links))
         return {self.source: highest + 1, self.target: highest + 2}
 
@@ -191,9 +201,10 @@ class FrontierSearch(NamedTuple):
                     f"the network is too densely meshed: it passes the limit of {whole(most_states)} states, which a "
                     "square mesh does beyond 9 × 9 nodes; leave out links that hardly matter"
                 )
-            example = np.empty(count, dtype=np.intp)
-            example[state] = np.arange(len(state))
-            columns = {node: labels[example] for node, labels in columns.items()}
+            # Keep one row for each distinct state.
+            representative = np.empty(count, dtype=np.intp)
+            representative[state] = np.arange(len(state))
+            columns = {node: labels[representative] for node, labels in columns.items()}
             layer.flat[undecided] = state + 2
             layers.append(layer)
         return layers
@@ -207,14 +218,17 @@ def _join(columns: Columns, ends: tuple[int, int]) -> Integers:
 
 
 def _keys(columns: Columns, rows: int) -> Integers:
-    """Return one number for each state, equal where the states have equal labels."""
+    """Return one number for each state, equal where the states have equal labels.
+
+    The labels are the digits of a mixed-radix number. Before that would overflow, the keys are renumbered from 0.
+    """
     keys, span = np.zeros(rows, dtype=np.int64), 1
     for labels in columns.values() if rows else ():
         lowest = int(labels.min())
-        digits = int(labels.max()) - lowest + 1
-        if span * digits >= 2**63:
+        radix = int(labels.max()) - lowest + 1
+        if span * radix >= 2**63:
             keys, span = np.unique(keys, return_inverse=True)[1], rows
-        keys, span = keys * digits + (labels - lowest), span * digits
+        keys, span = keys * radix + (labels - lowest), span * radix
     return keys
 
 
@@ -224,6 +238,7 @@ def _reduced(layers: Sequence[Integers], final_answer: int, zero_suppressed: boo
     From the last link up, states with the same branches become one node. A state needs no node if its two branches are
     equal or, in a zero-suppressed diagram, if its high branch is 0.
     """
+    # `node_of` maps an entry of a layer (0, 1, or 2 + a state of the next link) to its node.
     node_of, count = np.array([0, 1, final_answer]), 2
     levels, highs, lows = [np.full(2, len(layers))], [np.arange(2)], [np.arange(2)]
     for level in reversed(range(len(layers))):

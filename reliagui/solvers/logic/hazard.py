@@ -1,5 +1,7 @@
 """The hazard rate h = w / r of a law without repair, per hour, where w is its failure flow.
 
+r is the probability of still working, q is 1 − r, and w is here the density of the time to failure.
+
 Late in life both w and r are too small for a float, while their ratio is an ordinary number. There the work is done on
 pairs of log r and h. Every private function here returns such pairs for n times, shape (2, n).
 
@@ -32,20 +34,20 @@ def hazard_of(law: Law, times: Floats) -> Floats:
 def _log_survival(law: Law, times: Floats) -> Floats:
     """Return log r and h, from the plain ratio where that serves, and otherwise by the method for the kind of law."""
     _, working, flow = law.at(times)
-    late = working < _SMALLEST_R
+    is_late = working < _SMALLEST_R
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        values = np.array([np.log(working), np.where(late, 0, flow / working)])
-        if not late.any() or law.is_always_failed:
+        values = np.array([np.log(working), np.where(is_late, 0, flow / working)])
+        if not is_late.any() or law.is_always_failed:
             return values
         if isinstance(law, Unrepaired):
-            cumulative, hazard = law.hazards(times[late])
-            values[:, late] = -cumulative, np.minimum(hazard, 1e300)
+            cumulative, hazard = law.hazards(times[is_late])
+            values[:, is_late] = -cumulative, np.minimum(hazard, 1e300)
         elif isinstance(law, ExponentialStandby):
-            values[:, late] = law.survival(times[late])
+            values[:, is_late] = law.survival(times[is_late])
         elif isinstance(law, System):
-            values[:, late] = _of_system(law, times[late])
+            values[:, is_late] = _of_system(law, times[is_late])
         elif isinstance(law, Standby):
-            values[:, late] = _tabulated(law, times[late])
+            values[:, is_late] = _tabulated(law, times[is_late])
     return values
 
 
@@ -94,6 +96,7 @@ def _of_standby(group: Standby, times: Floats) -> Floats:
         float(law.at(np.zeros(1))[0, 0]) for law in (group.first, group.rest)
     )
     first, rest = _log_survival(group.first, times), _log_survival(group.rest, times)
+    # The first member's failure ends the group only if the changeover fails or the rest is already failed.
     first[1] *= 1 - group.success + group.success * rest_failed_at_start
     rest[0] += np.log(first_failed_at_start * group.success)
     cases = [first, rest]

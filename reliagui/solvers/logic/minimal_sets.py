@@ -74,20 +74,22 @@ class MinimalSets:
             return np.asarray(self._sums(chances)[self._top])
 
     def likeliest(self, chances: Floats, most: int | None = None) -> Iterator[list[int]]:
-        """Yield at `most` so many sets, as lists of events, the most probable first, by a best-first search.
+        """Yield up to `most` sets, as lists of events, the most probable first, by a best-first search.
 
         Among sets of probability 0, those with the fewest impossible members come first.
         """
         with np.errstate(divide="ignore"):
             logs = np.maximum(np.log(chances), _LOG_OF_ZERO)
         table, event_at = self._table, self._diagram.event_at
-        best, with_own = np.zeros(len(table)), np.zeros(len(table))
+        # The log probability of the likeliest set under each node, and of the likeliest that has the node's variable.
+        best, best_with_variable = np.zeros(len(table)), np.zeros(len(table))
         best[0] = -np.inf
         for level, nodes, high, low in table.upwards():
-            with_own[nodes] = self._own(level, logs, best) + best[high]
-            best[nodes] = np.maximum(with_own[nodes], best[low])
+            best_with_variable[nodes] = self._value_at_level(level, logs, best) + best[high]
+            best[nodes] = np.maximum(best_with_variable[nodes], best[low])
 
-        # Each entry is the best set that follows some choices. Completing it queues every other choice on the way.
+        # An entry is a partial set: (−log probability of its best completion, tie-breaker, nodes still to descend,
+        # events so far). Popping one follows its best branches to the end, and pushes each branch that is not taken.
         tie = itertools.count()
         heap: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = []
         if self._top:
@@ -102,8 +104,9 @@ class MinimalSets:
                     continue
                 level, without = table.level.item(node), table.low.item(node)
                 inner = (self._module_at[level],) if level in self._module_at else ()
+                # Each branch is (its best log probability, the nodes still to descend, the events so far).
                 taken = (
-                    with_own.item(node),
+                    best_with_variable.item(node),
                     (*pending, table.high.item(node), *inner),
                     members if inner else (*members, event_at[level]),
                 )
@@ -113,17 +116,19 @@ class MinimalSets:
                     heapq.heappush(heap, (other_cost, next(tie), *other[1:]))
             yield sorted(members)
             wanted -= 1
+            # Only the best `wanted` entries can still be yielded, so drop the others to save memory.
             if wanted and len(heap) > 2 * wanted + 1000:
                 heap = sorted(heap)[:wanted]
                 cutoff = heap[-1][0]
 
     def summed_with_each(self, chances: Floats) -> Floats:
         """Return for each event the sum of the probabilities of the sets that hold it, in the shape of `chances`."""
+        # A node's reach is the sum, over the paths from the root to it, of the product of the members on the path.
         sums = self._sums(chances)
         reach, found = np.zeros_like(sums), np.zeros_like(chances)
         reach[self._top] = 1
         for level, nodes, high, low in reversed(list(self._table.upwards())):
-            own, rest = self._own(level, chances, sums), (reach[nodes] * sums[high]).sum(axis=0)
+            own, rest = self._value_at_level(level, chances, sums), (reach[nodes] * sums[high]).sum(axis=0)
             np.add.at(reach, high, reach[nodes] * own)
             np.add.at(reach, low, reach[nodes])
             if level in self._module_at:
@@ -168,6 +173,7 @@ class MinimalSets:
     def _build_rest_diagram(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
         table = self._table
         level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
+        # A node's owner is the level of the module that it is in, or −1 outside all modules.
         owner_of = {root: at for at, root in self._module_at.items()} | {self._top: -1}
         members: dict[int, list[int]] = {}
         for node in range(len(table) - 1, 1, -1):
@@ -179,6 +185,8 @@ class MinimalSets:
         manager.add_vars(len(self._diagram.event_at))
         variables, false = [manager.var(at) for at in range(manager.num_vars())], manager.false()
         occurred = [false, manager.true()]
+        # `occurred[node]` is the BDD of "some set under this node has occurred". `found` has, by level, the BDD of
+        # "the rest of some set with this variable has occurred", and the variable's owner.
         found: dict[int, tuple[Any, int]] = {}
         try:
             for node in range(2, len(table)):
@@ -195,9 +203,8 @@ class MinimalSets:
                         if level[node] == wanted:
                             rest[node] = occurred[high[node]]
                         else:
-                            rest[node] = variables[level[node]] & rest.get(high[node], false) | rest.get(
-                                low[node], false
-                            )
+                            if_high, if_low = rest.get(high[node], false), rest.get(low[node], false)
+                            rest[node] = variables[level[node]] & if_high | if_low
                     found[wanted] = rest[nodes[0]], owner
         except DDMemoryError:
             return None
@@ -210,16 +217,19 @@ class MinimalSets:
         )
         return diagram, levels, [found[at][1] for at in levels]
 
-    def _own(self, level: int, by_event: Any, by_node: Any) -> Any:
+    def _value_at_level(self, level: int, by_event: Any, by_node: Any) -> Any:
         """Return the value of what stands at a level: an event, or the root of a module."""
         return by_node[self._module_at[level]] if level in self._module_at else by_event[self._diagram.event_at[level]]
 
     def _sums(self, weights: Any, trim: Callable[[Any], Any] = lambda sums: sums) -> Any:
-        """Return for each node the sum, over its sets, of the product of their members' weights."""
+        """Return for each node the sum, over its sets, of the product of their members' weights.
+
+        `trim` is applied to each level's sums, to keep exact integers from growing.
+        """
         sums = np.zeros((len(self._table), *weights.shape[1:]), dtype=weights.dtype)
         sums[1] = 1
         for level, nodes, high, low in self._table.upwards():
-            sums[nodes] = trim(sums[high] * self._own(level, weights, sums) + sums[low])
+            sums[nodes] = trim(sums[high] * self._value_at_level(level, weights, sums) + sums[low])
         return sums
 
 
@@ -231,6 +241,8 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
     manager = ZBDDManager(MOST_NODES, min(2**22, 16 * size + 1024), 1)
     manager.add_vars(len(diagram.event_at))
     terminals = manager.empty(), manager.base()
+    # `families[node]` is the family of minimal sets of that BDD node. Path sets are the cut sets of the dual, so for
+    # them the terminals and the branches change places. Networks get theirs from their plans, at the end.
     families = list(terminals[::-1] if paths else terminals)
     try:
         for level, _, high, low in source.upwards():
@@ -239,11 +251,11 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
                 continue
             checkpoint(f"Counting {'path' if paths else 'cut'} sets", len(families) / len(source))
             variable = manager.singleton(level)
-            for inside, outside in zip(
-                *(side.tolist() for side in ((low, high) if paths else (high, low))), strict=True
-            ):
+            if_in_set, if_not_in_set = (low, high) if paths else (high, low)
+            for inside, outside in zip(if_in_set.tolist(), if_not_in_set.tolist(), strict=True):
                 checkpoint()
                 # Without negation, a set with the variable is minimal unless it is also one without.
+                # `a.imp_strict(b)` is the set difference b − a.
                 without = families[outside]
                 families.append(variable.make_node(without.imp_strict(families[inside]), without))
     except DDMemoryError:
@@ -252,5 +264,6 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
     table = exported(manager, roots, terminals)
     for plan, levels in diagram.networks.values():
         table = table.joined(plan.minimal_sets(paths), levels)
+    # The root of each network's own table replaces the empty one that its module has so far.
     root_at = dict(zip([-1, *diagram.module_at, *diagram.networks], table.roots, strict=True))
     return replace(table, roots=list(root_at.values()))

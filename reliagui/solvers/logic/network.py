@@ -1,6 +1,7 @@
 """Two-terminal network reliability: whether failed links cut a source off from a target.
 
-Links work both ways, and nodes do not fail. This module chooses the order in which `frontier` decides the links.
+Links work both ways, and nodes do not fail. This module chooses the order in which `frontier` decides the links. The
+frontier is the nodes that have both decided and undecided links, and the work grows exponentially with its width.
 """
 
 from collections import Counter
@@ -35,6 +36,7 @@ class NetworkPlan:
     def minimal_sets(self, paths: bool) -> NodeTable:
         """Return the minimal path sets or cut sets, as a zero-suppressed diagram with the same levels."""
         if self.table.roots[0] == 1:
+            # Never connected: there is no path set, and the only cut set is the empty one.
             return NodeTable(self.table.level, self.table.high, self.table.low, [int(not paths)])
         return (self.search.paths if paths else self.search.cuts)(_STATES_FOR_SETS * MOST_STATES)
 
@@ -56,7 +58,10 @@ def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
 
 @lru_cache(16)
 def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tuple[tuple[int, ...], NetworkPlan]:
-    """Return the places in `links` of those that can matter, in the order of the plan, and the plan."""
+    """Return (order, plan), where link k of the plan is `links[order[k]]`.
+
+    Loops, and links that the source cannot reach, are left out.
+    """
     order = _narrow_order(links, source, target)
     search = FrontierSearch.along([links[link] for link in order], source, target)
     return tuple(order), NetworkPlan(search, search.disconnection(MOST_STATES))
@@ -105,6 +110,7 @@ def _greedy_order(links: Sequence[Ends], usable: Sequence[int], start: str) -> l
     seen, order, candidates = {start}, [], dict.fromkeys(adjacent[start])
 
     def widening(link: int) -> tuple[int, int]:
+        """Return the change in the frontier's width, and as a tie-breaker how soon one of the link's ends leaves it."""
         change = sum((node not in seen) - (links_left[node] == 1) for node in links[link])
         return change, min(links_left[node] for node in links[link] if node in seen)
 

@@ -53,6 +53,7 @@ class NodeTable:
 
         Level k of `other` becomes `levels[k]`. Those levels must rise, and must have no nodes in this table.
         """
+        # The new number of each node of `other`. The terminals are shared.
         moved = np.append([0, 1], np.arange(len(self), len(self) + len(other) - 2))
         return _sorted_by_level(
             np.append(self.level, np.array(levels, dtype=int)[other.level[2:]]),
@@ -83,27 +84,36 @@ def exported(manager: Any, functions: Sequence[Any], terminals: tuple[Any, Any])
 
 def _read_node_by_node(variables: int, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
     """Read from the top level down. Only the nodes that are known but not yet visited are held as objects."""
+    # By level, the provisional number of each node. The terminals have the level None.
     waiting: dict[int | None, dict[Any, int]] = defaultdict(dict, {None: {terminals[0]: 0, terminals[1]: 1}})
-    offered = count(2)
+    next_number = count(2)
 
     def numbers(nodes: Iterable[Any]) -> Integers:
-        """Every visit offers a new number, and a node keeps its first."""
-        return np.array([waiting[node.node_level()].setdefault(node, next(offered)) for node in nodes], dtype=np.intp)
+        """Return the provisional numbers of the nodes. Every visit uses up a number, so they have gaps."""
+        return np.array(
+            [waiting[node.node_level()].setdefault(node, next(next_number)) for node in nodes], dtype=np.intp
+        )
 
-    roots, own, branches = numbers(functions), [np.arange(2)], [np.array([0, 0, 1, 1])]
+    roots = numbers(functions)
+    numbers_by_level = [np.arange(2)]  # The numbers of the terminals, and then those of each level's nodes.
+    branches = [np.array([0, 0, 1, 1])]  # High, low, high, low, … for the nodes in the same order.
     for level in range(variables):
         found = waiting.pop(level, {})
         nodes = iter(found)
-        own.append(np.fromiter(found.values(), np.intp, len(found)))
+        numbers_by_level.append(np.fromiter(found.values(), np.intp, len(found)))
         while batch := [node.cofactors() for node in islice(nodes, _BETWEEN_CHECKPOINTS)]:
             checkpoint("Reading the decision diagram", level / variables)
             branches.append(numbers(chain.from_iterable(batch)))
-    given = np.concatenate(own)
-    place = np.zeros(next(offered), dtype=np.intp)
-    place[given] = np.arange(len(given))
-    high, low = place[np.concatenate(branches)].reshape(-1, 2).T
+    # Close the gaps in the numbers.
+    provisional = np.concatenate(numbers_by_level)
+    renumbered = np.zeros(next(next_number), dtype=np.intp)
+    renumbered[provisional] = np.arange(len(provisional))
+    high, low = renumbered[np.concatenate(branches)].reshape(-1, 2).T
     return _sorted_by_level(
-        np.repeat([variables, *range(variables)], list(map(len, own))), high, low, place[roots].tolist()
+        np.repeat([variables, *range(variables)], list(map(len, numbers_by_level))),
+        high,
+        low,
+        renumbered[roots].tolist(),
     )
 
 
@@ -121,15 +131,18 @@ def _read_through_a_file(manager: Any, functions: Sequence[Any]) -> NodeTable:
             header = {}
             while (words := file.readline().split())[0] != b".nodes":
                 header[words[0]] = words[1:]
+            # A terminal's line is "id name 0 0". The true one is named T in a BDD, and B (base) in a ZDD.
             terminals = {}
             while (words := (line := file.readline()).split())[-2:] == [b"0", b"0"]:
                 terminals[int(words[0])] = int(words[1] in (b"T", b"B"))
+            # `line` is now the first inner node. Each chunk is read on to the end of its last line.
             chunks = []
             while line := line + file.read(_CHUNK_BYTES) + file.readline():
                 checkpoint()
                 chunks.append(np.fromstring(line.partition(b".end")[0].strip(), np.int32, sep=" "))
                 line = b""
     rows = np.concatenate(chunks).reshape(-1, 4)
+    # The file numbers only the variables that are used, and ".ids" gives the level of each.
     levels = np.array(header.get(b".ids", []), dtype=np.int32)[rows[:, 1]]
     order = np.argsort(-levels, kind="stable")
     renumbered = np.zeros(len(rows) + len(terminals) + 1, dtype=np.intp)

@@ -1,4 +1,6 @@
-"""Rewrites a structure so that its decision diagram is small: like gates merge, and independent parts become modules.
+"""Rewrites a structure so that its decision diagram is small.
+
+Nested gates of the same kind are merged, and independent parts become modules.
 
 Reference: Y. Dutuit and A. Rauzy, "A linear-time algorithm to find modules of fault trees", IEEE Transactions on
 Reliability 45(3), 1996.
@@ -24,9 +26,7 @@ class Preprocessed:
 
     @cached_property
     def networks(self) -> dict[int, NetworkPlan]:
-        """The modules that are networks with a variable of its own for each link. Their plan's diagram is used as it
-        is.
-        """
+        """The modules that are networks in which each link is a different variable. They use their plan's diagram."""
         return {
             number: node.plan
             for number, node in self.nodes.items()
@@ -107,6 +107,7 @@ def _merge_like_gates(nodes: Sequence[Node], tops: Sequence[int], kept: set[int]
 
 def _modules(nodes: dict[int, Node], tops: Sequence[int]) -> set[int]:
     """Return the modules: the gates whose descendants are all visited only during the first visit of the gate."""
+    # The times of each node's first visit, of its last visit, and of the end of its first visit.
     first: dict[int, int] = {}
     last: dict[int, int] = {}
     finished: dict[int, int] = {}
@@ -116,7 +117,7 @@ def _modules(nodes: dict[int, Node], tops: Sequence[int]) -> set[int]:
         if not entering:
             finished[node] = clock
     modules = set()
-    span: dict[int, tuple[int, int]] = {}
+    span: dict[int, tuple[int, int]] = {}  # The earliest and the latest visit to a node or to anything under it.
     for node, end in finished.items():
         span[node] = first[node], last[node]
         if inputs := nodes[node].inputs:
@@ -137,10 +138,10 @@ def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[
         for member in node.inputs:
             if member > TRUE and member not in tops and (member in modules or nodes[member].kind == "event"):
                 parents.setdefault(member, []).append(number)
-    companions: dict[tuple[int, ...], list[int]] = {}
+    companions: dict[tuple[int, ...], list[int]] = {}  # The variables that have exactly these parents.
     for member, gates in parents.items():
         companions.setdefault(tuple(gates), []).append(member)
-    made = set()
+    new_modules = set()
     for shared_gates, members in companions.items():
         kinds = {nodes[gate].kind for gate in shared_gates}
         is_whole_gate = len(shared_gates) == 1 and len(members) == len(nodes[shared_gates[0]].inputs)
@@ -149,6 +150,6 @@ def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[
             for gate in shared_gates:
                 inputs = dict.fromkeys(next_number if member in inside else member for member in nodes[gate].inputs)
                 nodes[gate] = nodes[gate]._replace(inputs=tuple(inputs))
-            made.add(next_number)
+            new_modules.add(next_number)
             next_number += 1
-    return made
+    return new_modules

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from reliagui.solvers.logic.network import NetworkPlan
 
 FALSE, TRUE = 0, 1
+"""The node numbers of the two constants. So `node > TRUE` tests that a node is not constant."""
 
 
 class Node(NamedTuple):
@@ -30,7 +31,9 @@ class Structure:
     def __init__(self) -> None:
         self.nodes: list[Node] = [Node("constant", number=FALSE), Node("constant", number=TRUE)]
         self.events = 0
+        """The number of events so far."""
         self._known: dict[Node, int] = {}
+        """The number of each node, with its inputs sorted where their order does not matter."""
 
     def event(self) -> int:
         self.events += 1
@@ -46,7 +49,7 @@ class Structure:
         needed -= inputs.count(TRUE)
         rest = tuple(node for node in inputs if node > TRUE)
         if needed <= 0 or needed > len(rest):
-            return int(needed <= 0)
+            return TRUE if needed <= 0 else FALSE
         if needed in (1, len(rest)):
             return self.any_of(rest) if needed == 1 else self.all_of(rest)
         return self._add(Node("vote", rest, needed))
@@ -54,7 +57,7 @@ class Structure:
     def odd_of(self, inputs: Sequence[int]) -> int:
         """Add an exclusive OR, which is true when an odd number of its inputs are."""
         rest = tuple(node for node in inputs if node > TRUE)
-        odd = self._add(Node("xor", rest)) if len(rest) > 1 else rest[0] if rest else FALSE
+        odd = self._gate_unless_trivial("xor", rest, if_empty=FALSE)
         return self.negated(odd) if inputs.count(TRUE) % 2 else odd
 
     def negated(self, node: int) -> int:
@@ -72,10 +75,17 @@ class Structure:
 
     def _junction(self, kind: Literal["and", "or"], inputs: Iterable[int], dominant: int) -> int:
         """Add an AND or an OR. One input with the `dominant` value decides it."""
-        rest = tuple(node for node in dict.fromkeys(inputs) if node != TRUE - dominant)
+        neutral = self.negated(dominant)
+        rest = tuple(node for node in dict.fromkeys(inputs) if node != neutral)
         if dominant in rest:
             return dominant
-        return self._add(Node(kind, rest)) if len(rest) > 1 else rest[0] if rest else TRUE - dominant
+        return self._gate_unless_trivial(kind, rest, if_empty=neutral)
+
+    def _gate_unless_trivial(self, kind: Literal["and", "or", "xor"], inputs: tuple[int, ...], if_empty: int) -> int:
+        """Add a gate of two or more inputs. A gate of one input is just that input."""
+        if len(inputs) > 1:
+            return self._add(Node(kind, inputs))
+        return inputs[0] if inputs else if_empty
 
     def _add(self, node: Node) -> int:
         key = node if node.kind == "plan" else node._replace(inputs=tuple(sorted(node.inputs)))

@@ -1,6 +1,7 @@
 """A structure whose events have failure laws, over time: its curves, its mean life and its mean unavailability.
 
-Times are in hours.
+Times are in hours. q is the probability of being failed, r is 1 − q, and the failure flow is the expected number of
+failures per hour. A stretch is the time between two moments at which some law jumps, such as two tests.
 
 References: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapters 4 and 5. For the
 mean life, L. N. Trefethen and J. A. C. Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56(3),
@@ -68,6 +69,7 @@ class System(Law):
         at_start, in_the_end = self.outputs(np.array([0, np.inf]))[1, 0]
         if in_the_end or not at_start:
             return math.inf if in_the_end else 0.0
+        # A large Weibull shape makes r fall steeply in log t, which needs a short step.
         step = 0.5 / max(1, *(shape for _, shape in self.scales))
         return float(area_under(lambda times: self.outputs(times)[1, 0], self.log_span, step, 1e-8))
 
@@ -75,12 +77,15 @@ class System(Law):
         """Return the time at which r falls to `level`: 0 if it starts no higher, and infinite if it stays above."""
 
         def margin(times: Floats) -> Floats:
+            """Return r − level, from whichever of q and r is the smaller at that level and so has more digits."""
             failed, working = self.outputs(times)[:, 0]
             return np.asarray((1 - level) - failed if level > 0.5 else working - level)
 
         at_start, in_the_end = margin(np.array([0, np.inf]))
         if at_start <= 0 or in_the_end >= -1e-15:
             return 0.0 if at_start <= 0 else math.inf
+        # The root is bracketed in log t. Each round keeps the piece of a grid in which the sign changes, and the last
+        # piece is interpolated linearly.
         low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self.log_span[1]
         # A narrow diagram costs as much for many times as for one; a wide one costs in proportion.
         pieces = 6 if len(self.diagram.table) > _WIDE_DIAGRAM * len(self.diagram.event_at) else 24
@@ -96,7 +101,9 @@ class System(Law):
     def stretches(self, until: float) -> Floats:
         """Return the rising times, from 0 to `until`, between which every law is smooth. Raises TooLarge."""
         series = {jumps for law in self.laws for jumps in law.jumps(until)}
-        if (count := sum(number for number, *_ in {jumps[:3] for jumps in series})) > MOST_TESTS:
+        # Tests that differ only in their duration count once.
+        schedules = {(jumps.number, jumps.first, jumps.spacing) for jumps in series}
+        if (count := sum(number for number, _, _ in schedules)) > MOST_TESTS:
             raise TooLarge(
                 f"the mission holds {whole(count)} tests, and the limit for its mean and curve is {whole(MOST_TESTS)}"
             )
@@ -106,6 +113,7 @@ class System(Law):
             for offset in {0, jumps.length}
         ]
         times = np.unique(np.concatenate([[0], *moments]).clip(min=0))
+        # Moments that differ only by rounding become one.
         times = np.append(times[times < until * (1 - 1e-12)], until)
         return np.asarray(times[np.append(True, np.diff(times) > 1e-12 * times[1:])])
 
@@ -152,6 +160,7 @@ class System(Law):
     @property
     def log_span(self) -> tuple[float, float]:
         """The logarithms of a time before which little has failed, and of one after which all that can fail has."""
+        # At the late time every cumulative hazard is above 800, where r underflows. The bounds keep `exp` finite.
         log_scales, shapes = np.array(self.scales).T
         early = float((log_scales - (np.log(len(shapes)) + 3) / shapes).min()) - 2
         return max(early, -500), min(float(np.logaddexp.reduce(log_scales + np.log(800) / shapes)), 705)
@@ -168,7 +177,8 @@ def area_under(
     early, late = log_span
 
     def total(places: Floats) -> Floats:
-        # Before `early` the steps grow, since r is all but constant there.
+        """Return Σ r·dt/dx over the `places` x, where log t = x − exp(early − x)."""
+        # That substitution makes the steps grow before `early`, where r is almost constant.
         squeeze = np.exp(early - places)
         times = np.exp(places - squeeze)
         return np.asarray(reliability(times) @ (times * (1 + squeeze)))

@@ -1,7 +1,7 @@
 """Heuristic orders for the variables of a decision diagram. Its size depends on the order, and no rule is always best.
 
 A module's own variables always come right after the variable that stands for it. The support of a node is the set of
-variables under it.
+variables under it. Such sets are integers with one bit for each variable, so −1 is the set of all of them.
 
 Reference for the dynamic weights: S. Minato, N. Ishiura and S. Yajima, "Shared binary decision diagram with attributed
 edges for efficient Boolean function manipulation", 27th Design Automation Conference, 1990.
@@ -14,7 +14,7 @@ from functools import cached_property
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.logic.preprocessing import Preprocessed
 
-_MOST_FOR_SUPPORTS = 5000
+_MOST_VARIABLES_FOR_SUPPORTS = 5000
 """With more variables than this, the orders that need supports are left out."""
 _WIDEST_GATE = 64
 """At most this many inputs of a gate are compared at each step."""
@@ -28,7 +28,7 @@ class VariableOrders:
     def __init__(self, structure: Preprocessed) -> None:
         self._structure, self._nodes = structure, structure.nodes
         self._variables, self._gates = structure.walk()
-        self._has_supports = len(self._variables) <= _MOST_FOR_SUPPORTS
+        self._has_supports = len(self._variables) <= _MOST_VARIABLES_FOR_SUPPORTS
 
     def __iter__(self) -> Iterator[list[int]]:
         """Yield each distinct order, computing it only when it is asked for."""
@@ -56,7 +56,7 @@ class VariableOrders:
         leaves.
         """
         walk = self._structure.walk
-        weight: dict[int, float] = {}
+        weight: dict[int, float] = {}  # The number of leaves under each gate, counting a module as one.
         for gate in self._gates:
             total = min(1e300, sum(weight.get(member, 1) for member in self._nodes[gate].inputs))
             weight[gate] = 1 if gate in self._structure.modules else total
@@ -74,8 +74,9 @@ class VariableOrders:
         """The support of each node, with one bit for each variable. A module counts as one variable."""
         supports = defaultdict(int, {node: 1 << bit for bit, node in enumerate(self._variables)})
         for gate in self._gates:
-            for member in () if gate in self._structure.modules else self._nodes[gate].inputs:
-                supports[gate] |= supports[member]
+            if gate not in self._structure.modules:
+                for member in self._nodes[gate].inputs:
+                    supports[gate] |= supports[member]
         return supports
 
     def _support_of_inputs(self, gate: int) -> int:
@@ -94,9 +95,11 @@ class VariableOrders:
             return (self._supports[node] & unplaced).bit_count() / max(1, size), size
 
         def in_turn(members: Sequence[int]) -> Iterator[int]:
+            """Yield the members, choosing each only when it is asked for, since `unplaced` changes in between."""
             rest = sorted(members, key=unplaced_share) if len(members) > _WIDEST_GATE else list(members)
             while rest:
-                rest.remove(chosen := min(rest[:_WIDEST_GATE], key=unplaced_share))
+                chosen = min(rest[:_WIDEST_GATE], key=unplaced_share)
+                rest.remove(chosen)
                 yield chosen
 
         stack = [in_turn(self._structure.tops)]
@@ -119,35 +122,37 @@ class VariableOrders:
         Placed variables are taken out before the next weighing. A large structure places several at a time.
         """
         modules = self._structure.modules
+        post_order_rank = {gate: place for place, gate in enumerate(self._gates)}  # A gate ranks after its inputs.
         arcs = sum(len(self._nodes[gate].inputs) for gate in self._gates)
-        at_once = 1 + arcs * len(self._variables) // _WEIGHING_WORK
+        placed_per_weighing = 1 + arcs * len(self._variables) // _WEIGHING_WORK
 
         def ordered(members: Sequence[int]) -> list[int]:
-            """The variables that are reached from `members` without entering a module."""
+            """Return, heaviest first, the variables that are reached from `members` without entering a module."""
             reached, waiting = set(members), list(members)
             while waiting:
                 if (node := waiting.pop()) not in modules:
                     waiting += set(self._nodes[node].inputs) - reached
                     reached.update(self._nodes[node].inputs)
-            left = sorted(filter(self._structure.is_variable, reached), key=self._supports.__getitem__)
-            gates = sorted((node for node in reached - modules if node in finish), key=lambda gate: -finish[gate])
+            remaining = sorted(filter(self._structure.is_variable, reached), key=self._supports.__getitem__)
+            gates = sorted(
+                (node for node in reached - modules if node in post_order_rank), key=lambda gate: -post_order_rank[gate]
+            )
             order: list[int] = []
             unplaced = -1
-            while left and gates:
+            while remaining and gates:
                 checkpoint()
                 weight: dict[int, float] = defaultdict(float, dict.fromkeys(members, 1.0))
                 for gate in gates:
                     inputs = [member for member in self._nodes[gate].inputs if self._supports[member] & unplaced]
                     for member in inputs:
                         weight[member] += weight[gate] / len(inputs)
-                left.sort(key=lambda node: (-weight[node], self._supports[node]))
-                for node in left[:at_once]:
+                remaining.sort(key=lambda node: (-weight[node], self._supports[node]))
+                for node in remaining[:placed_per_weighing]:
                     order.append(node)
                     unplaced &= ~self._supports[node]
-                del left[:at_once]
-            return order + left
+                del remaining[:placed_per_weighing]
+            return order + remaining
 
-        finish = {gate: place for place, gate in enumerate(self._gates)}
         order, stack = [], ordered(self._structure.tops)[::-1]
         while stack:
             order.append(node := stack.pop())
