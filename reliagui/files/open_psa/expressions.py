@@ -15,7 +15,15 @@ import numpy as np
 from reliagui.core.formatting import plain
 from reliagui.core.problems import Refusal, quoted
 from reliagui.files.open_psa.definitions import Definition, Definitions, contents
-from reliagui.files.open_psa.units import HOURS, ExpressionValue, OpenPsaUnit, calculated, in_unit, unclear, unit_on
+from reliagui.files.open_psa.units import (
+    HOURS,
+    ExpressionValue,
+    OpenPsaUnit,
+    ambiguous_unit,
+    in_unit,
+    operation_result,
+    unit_on,
+)
 from reliagui.inputs.schema import validated
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.logic.fault_tree.inputs import PrimaryEvent
@@ -97,7 +105,7 @@ class Expressions:
         """Return the keys of an event with this expression. One that is no built-in law becomes a fixed probability."""
         value = self.value(element, owner)
         if value.is_converted:
-            raise unclear(value, "as a probability", owner)
+            raise ambiguous_unit(value, "as a probability", owner)
         source, source_owner = element, owner
         while source.tag == "parameter":
             source_owner = self._definitions.find(["parameter"], source, source_owner)
@@ -147,7 +155,7 @@ class Expressions:
             _, event = _event_of_law(tag, numbers[:-1], 1, owner)
             number = float(event.failure_mode().law().at(np.array(numbers[-1:]))[0, 0])
             return ExpressionValue(number, math.nan if any(argument.power for argument in arguments) else 0)
-        return calculated(tag, arguments, self._calculated(tag, numbers, owner), owner)
+        return operation_result(tag, arguments, self._calculated(tag, numbers, owner), owner)
 
     def _calculated(self, tag: str, numbers: list[float], owner: Definition) -> float:
         if tag.endswith("-deviate"):
@@ -176,7 +184,7 @@ class Expressions:
         for value, dimension in expected:
             # A model that takes the mission time in years may also mean its rates without a unit to be per year.
             if value.is_converted and (value.unit.dimension != dimension or (has_unitless and value.power)):
-                raise unclear(value, f"in {quoted(tag)}", owner)
+                raise ambiguous_unit(value, f"in {quoted(tag)}", owner)
         if has_unitless and any(value.is_converted for value in arguments):
             self.partly_converted.append(owner.name)
         return arguments
@@ -219,7 +227,7 @@ class Expressions:
             raise owner.refusal('the bounds of a "histogram" must be plain numbers that rise from bin to bin')
         values = [self.value(part[1], owner) for part in parts[1:]]
         total = sum(width * value.number for width, value in zip(widths, values, strict=True))
-        return calculated("histogram", values, self._calculated("div", [total, sum(widths)], owner), owner)
+        return operation_result("histogram", values, self._calculated("div", [total, sum(widths)], owner), owner)
 
 
 def only_content(definition: Definition) -> Element:

@@ -91,7 +91,9 @@ def in_unit(
     return value
 
 
-def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, owner: Definition) -> ExpressionValue:
+def operation_result(
+    tag: str, arguments: Sequence[ExpressionValue], number: float, owner: Definition
+) -> ExpressionValue:
     """Return the result of an operation, with the unit and the dependence on time that follow from its arguments."""
     power = _power(tag, [argument.power for argument in arguments])
     if tag in ("mul", "div", "gamma-deviate"):
@@ -105,11 +107,11 @@ def calculated(tag: str, arguments: Sequence[ExpressionValue], number: float, ow
         return ExpressionValue(number, power, next(stated, OpenPsaUnit()))
     unlike = any(argument.number and argument.unit.dimension != converted.unit.dimension for argument in arguments)
     if unlike or tag not in _UNIT_PRESERVING:
-        raise unclear(converted, f"in {quoted(tag)}", owner)
+        raise ambiguous_unit(converted, f"in {quoted(tag)}", owner)
     return ExpressionValue(number, power, converted.unit)
 
 
-def unclear(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
+def ambiguous_unit(value: ExpressionValue, where: str, owner: Definition) -> Refusal:
     """Return the refusal of a converted value in a place where its unit could be meant in two ways."""
     return owner.refusal(
         f"a value in {quoted(value.unit.name)} has no clear meaning {where}; give every time and rate there its "
@@ -142,7 +144,7 @@ def _product(
         )
     # A factor of 365 for each year converts to days, and may be the first half of a conversion by hand.
     if abs(log_factor - math.log(size) * math.log(365, 8760)) < _LOG_TOLERANCE:
-        raise unclear(converted, f"in {quoted(tag)}", owner)
+        raise ambiguous_unit(converted, f"in {quoted(tag)}", owner)
     return result._replace(unit=OpenPsaUnit(converted.unit.name, size, dimension))
 
 

@@ -22,7 +22,7 @@ from reliagui.solvers.lifetimes.laws import (
     Law,
     Parameter,
     Repairable,
-    Settled,
+    SteadyState,
     Weibull,
     exponential,
     is_nonzero,
@@ -100,7 +100,7 @@ class FailureMode:
 
     def _repaired(self, rate: Parameter, steady: bool) -> Law:
         if steady and is_nonzero(self.repair):
-            return Settled(rate, self.repair)
+            return SteadyState(rate, self.repair)
         return Repairable(rate, self.repair, self.initially_failed)
 
 

@@ -124,7 +124,7 @@ NEVER_FAILS = Fixed(0.0, 1.0)
 
 
 @dataclass(frozen=True)
-class Settled(Law):
+class SteadyState(Law):
     """A repaired component in its steady state: q = λ/(λ + μ), with the rates λ of `failure` and μ of `repair`."""
 
     failure: Parameter

@@ -23,7 +23,7 @@ from reliagui.core.problems import TooLarge
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
-from reliagui.solvers.logic.node_table import exported
+from reliagui.solvers.logic.node_table import node_table_of
 from reliagui.solvers.logic.preprocessing import Preprocessed, preprocess
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
 from reliagui.solvers.logic.variable_orders import VariableOrders
@@ -99,7 +99,7 @@ def _built(structure: Preprocessed, wanted: Sequence[int], events: int) -> Decis
     level_of = {node: level for level, node in enumerate(attempt.variables)}
     outputs = [attempt.functions[node] for node in wanted]
     terminals = attempt.functions[FALSE], attempt.functions[TRUE]
-    table = exported(attempt.manager, [*outputs, *attempt.module_functions.values()], terminals)
+    table = node_table_of(attempt.manager, [*outputs, *attempt.module_functions.values()], terminals)
     networks = {
         level_of[node]: (plan, [level_of[link] for link in nodes[node].inputs])
         for node, plan in structure.networks.items()

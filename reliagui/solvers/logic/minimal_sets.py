@@ -27,7 +27,7 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.building import MOST_NODES, too_large
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
-from reliagui.solvers.logic.node_table import NodeTable, exported
+from reliagui.solvers.logic.node_table import NodeTable, node_table_of
 
 _LOG_OF_ZERO = -1e6
 """Finite, so that sets with impossible events can still be ranked."""
@@ -210,7 +210,7 @@ class MinimalSets:
             return None
         levels = sorted(found)
         roots = [false, *(found[at][0] for at in levels), *(occurred[root] for root in self._module_at.values())]
-        result = exported(manager, roots, (false, manager.true()))
+        result = node_table_of(manager, roots, (false, manager.true()))
         module_at = dict(zip(self._module_at, result.roots[1 + len(levels) :], strict=True))
         diagram = DecisionDiagram(
             result, result.roots[1 : 1 + len(levels)], self._diagram.event_at, module_at, self._diagram.events
@@ -261,7 +261,7 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
     except DDMemoryError:
         raise too_large() from None
     roots = [families[root] for root in (diagram.outputs[0], *diagram.module_at.values())]
-    table = exported(manager, roots, terminals)
+    table = node_table_of(manager, roots, terminals)
     for plan, levels in diagram.networks.values():
         table = table.joined(plan.minimal_sets(paths), levels)
     # The root of each network's own table replaces the empty one that its module has so far.

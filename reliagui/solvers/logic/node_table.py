@@ -70,7 +70,7 @@ def _sorted_by_level(level: Integers, high: Integers, low: Integers, roots: Sequ
     return NodeTable(level[order], renumbered[high[order]], renumbered[low[order]], renumbered[list(roots)].tolist())
 
 
-def exported(manager: Any, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
+def node_table_of(manager: Any, functions: Sequence[Any], terminals: tuple[Any, Any]) -> NodeTable:
     """Return the table of some functions of an oxidd manager. `terminals` are those that become nodes 0 and 1.
 
     Reading a file is twice as fast as reading node by node, but no other Python thread runs while oxidd writes one.

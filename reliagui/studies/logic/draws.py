@@ -19,11 +19,11 @@ from reliagui.solvers.lifetimes.failure_mode import FailureMode
 from reliagui.studies.draws import Criterion, Draws, Sampler, within
 from reliagui.studies.logic.analysis import LogicResult
 
-TESTS = ("test_interval", "first_test", "test_coverage", "test_duration")
+TEST_KEYS = ("test_interval", "first_test", "test_coverage", "test_duration")
 """The keys of a part that describe its tests."""
-WEIBULL = within("weibull", "shape", "scale", "coefficient")
+WEIBULL_KEYS = within("weibull", "shape", "scale", "coefficient")
 """The dotted keys of a part's Weibull law, such as "weibull.shape"."""
-IN_SERVICE = ("unavailability", "availability", "minutes_lost_per_yr")
+IN_SERVICE_KEYS = ("unavailability", "availability", "minutes_lost_per_yr")
 """The key figures that count repairs and tests."""
 
 
@@ -40,7 +40,7 @@ def drawn_modes(example: LogicResult[Any], draws: Draws) -> dict[str, FailureMod
 
 def in_service_figures(out: Floats, available: Floats) -> dict[str, Floats]:
     """Return the `IN_SERVICE` figures, from the shares of the time for which the top is failed and working."""
-    return dict(zip(IN_SERVICE, (out, available, out * HOURS_PER_YEAR * 60), strict=True))
+    return dict(zip(IN_SERVICE_KEYS, (out, available, out * HOURS_PER_YEAR * 60), strict=True))
 
 
 def has_verdict(result: LogicResult[Any]) -> bool:

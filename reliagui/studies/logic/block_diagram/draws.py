@@ -15,9 +15,9 @@ from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.inputs import BetaFactorGroup
 from reliagui.studies.logic.block_diagram.model import with_common_causes
 from reliagui.studies.logic.draws import (
-    IN_SERVICE,
-    TESTS,
-    WEIBULL,
+    IN_SERVICE_KEYS,
+    TEST_KEYS,
+    WEIBULL_KEYS,
     LogicSampler,
     drawn_modes,
     has_verdict,
@@ -32,12 +32,12 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
     modelled = ModelledInputs(
         uncertain=within("components", "probability", "failure", "repair", "demand_failure", "monitoring")
         | {"common_causes.beta", "target", "reliability_level"},
-        certain=within("components", "name", "label", "age", *TESTS)
+        certain=within("components", "name", "label", "age", *TEST_KEYS)
         | within("groups", "name", "label", "members", "collapsed", "kind", "needed", "from", "to")
         | within("groups.links", "ends", "member")
         | within("common_causes", "name", "members")
         | {"mission_time", "top"},
-        in_certain_rows=within("components", *WEIBULL),
+        in_certain_rows=within("components", *WEIBULL_KEYS),
     )
 
     @cached_property
@@ -52,7 +52,7 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
         if not any(part.weibull for part in example.parts.values()):
             keys += ["mttf_h", "time_to_level_h"]
         if example.over_time and example.mission_time:
-            keys += IN_SERVICE if example.maintenance.tested else (*IN_SERVICE, "outages_per_yr")
+            keys += IN_SERVICE_KEYS if example.maintenance.tested else (*IN_SERVICE_KEYS, "outages_per_yr")
             keys += [VERDICT] if has_verdict(example) else []
         return keys
 
@@ -103,7 +103,7 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
 class _SameDiagram(SolvedOnce[BlockDiagramResult]):
     """Solves the diagram once, if only the target or the reliability level is uncertain."""
 
-    figures = ("unreliability", "reliability", "mttf_h", "time_to_level_h", "outages_per_yr", VERDICT, *IN_SERVICE)
+    figures = ("unreliability", "reliability", "mttf_h", "time_to_level_h", "outages_per_yr", VERDICT, *IN_SERVICE_KEYS)
     changes = MappingProxyType({"target": [VERDICT], "reliability_level": ["time_to_level_h"]})
     modelled = solved_once(changes, _DrawnDiagrams.modelled, "groups.switch_success")
 

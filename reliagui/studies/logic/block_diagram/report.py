@@ -40,7 +40,7 @@ from reliagui.studies.logic.block_diagram.inputs import Teleprotection
 from reliagui.studies.logic.drawing.paging import in_parts
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report import pages, set_pages
-from reliagui.studies.logic.report.pages import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.report.pages import LONG_RUN_MEASURES, long_run_figures, method_of_tests
 
 _CURVE_STEPS = 100
 _MOST_FORMULAS = 50
@@ -75,10 +75,10 @@ def measures(study: Teleprotection) -> list[Measure]:
     basis, unrepaired = study.maintenance.basis, _without_repair(study)
     if basis is Basis.MISSION_END:
         is_judged = study.target is not None and study.maintenance.has_long_run
-        return [*unrepaired, *(LONG_RUN if is_judged or any(part.repair for part in study.components) else ())]
+        return [*unrepaired, *(LONG_RUN_MEASURES if is_judged or any(part.repair for part in study.components) else ())]
     # Beside an availability, a bare "Reliability" would be read as that of the scheme in service.
     relabelled = (replace(measure, label=f"{measure.label} without repair") for measure in unrepaired)
-    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN), *relabelled]
+    return [*(_MEAN if basis is Basis.MEAN else LONG_RUN_MEASURES), *relabelled]
 
 
 def _without_repair(study: Teleprotection) -> list[Measure]:
@@ -205,7 +205,9 @@ def _all_figures(result: BlockDiagramResult) -> list[Block]:
     """Return the table of all key figures, and the reason if the case has no availability."""
     maintenance, unrepaired = result.maintenance, _without_repair(result.study)
     if result.over_time:
-        return [figure_table("All figures", [*(_MEAN if maintenance.tested else LONG_RUN), *unrepaired], result)]
+        return [
+            figure_table("All figures", [*(_MEAN if maintenance.tested else LONG_RUN_MEASURES), *unrepaired], result)
+        ]
     if maintenance.standby:
         reason = f"Availability and outages are not defined with a standby group ({listed(maintenance.standby)})."
     elif maintenance.tested:

@@ -12,9 +12,9 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.drawn_system import DrawnSystem
 from reliagui.studies.draws import VERDICT, Criterion, Draws, FastPath, ModelledInputs, SolvedOnce, solved_once, within
 from reliagui.studies.logic.draws import (
-    IN_SERVICE,
-    TESTS,
-    WEIBULL,
+    IN_SERVICE_KEYS,
+    TEST_KEYS,
+    WEIBULL_KEYS,
     LogicSampler,
     drawn_modes,
     has_verdict,
@@ -38,11 +38,11 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
 
     modelled = ModelledInputs(
         uncertain=within("events", *_MAY_BE_UNCERTAIN) | {"demand_rate", "target"},
-        certain=within("events", "name", "label", "age", *TESTS)
+        certain=within("events", "name", "label", "age", *TEST_KEYS)
         | within("gates", "name", "label", "members", "collapsed", "kind", "needed")
         | within("common_causes", "name", "members", "model", "factors")
         | {"mission_time", "top", "functions"},
-        in_certain_rows=within("events", "house", "delay", *WEIBULL),
+        in_certain_rows=within("events", "house", "delay", *WEIBULL_KEYS),
     )
 
     @cached_property
@@ -53,7 +53,7 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
             return ()
         keys = ["probability"]
         if example.long_run:
-            keys += IN_SERVICE
+            keys += IN_SERVICE_KEYS
         if example.outages_per_yr is not None:
             keys.append("outages_per_yr")
         if example.mean:
@@ -91,7 +91,7 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
 class _SameTree(SolvedOnce[FaultTreeResult]):
     """Solves the tree once, if only the target or the demand rate is uncertain."""
 
-    figures = ("probability", "mean_probability", "outages_per_yr", _UNANSWERED, VERDICT, *IN_SERVICE)
+    figures = ("probability", "mean_probability", "outages_per_yr", _UNANSWERED, VERDICT, *IN_SERVICE_KEYS)
     changes = MappingProxyType({"target": [VERDICT], "demand_rate": [_UNANSWERED]})
     modelled = solved_once(changes, _DrawnTrees.modelled)
 

@@ -33,7 +33,7 @@ from reliagui.studies.logic.fault_tree.inputs import Automation
 from reliagui.studies.logic.inputs.maintenance import Basis
 from reliagui.studies.logic.report import pages, set_pages
 from reliagui.studies.logic.report.findings import described
-from reliagui.studies.logic.report.pages import LONG_RUN, long_run_figures, method_of_tests
+from reliagui.studies.logic.report.pages import LONG_RUN_MEASURES, long_run_figures, method_of_tests
 
 _AT_END = Measure("probability", "Top probability", "", Style.PROBABILITY, "Of the top event, at the mission time.")
 _MEAN = Measure(
@@ -47,7 +47,7 @@ def measures(study: Automation) -> list[Measure]:
     by_basis = {
         Basis.MISSION_END: [_AT_END, _MEAN],
         Basis.MEAN: [_MEAN, _AT_END],
-        Basis.LONG_RUN: [*LONG_RUN, _MEAN, _AT_END],
+        Basis.LONG_RUN: [*LONG_RUN_MEASURES, _MEAN, _AT_END],
     }
     figures = by_basis[study.maintenance.basis]
     return figures if study.demand_rate is None else [*figures, _DEMANDS]

@@ -22,7 +22,7 @@ from reliagui.studies.logic.report.findings import described
 
 _BARS = 10
 _CURVE_POINTS = 200
-LONG_RUN = (
+LONG_RUN_MEASURES = (
     Measure("unavailability", "Unavailability", "", Style.PROBABILITY, "The long-run share of time that it is out."),
     Measure(
         "availability", "Availability", "", Style.PROBABILITY, "The long-run share of time that it works, with repair."
@@ -32,7 +32,7 @@ LONG_RUN = (
 )
 
 
-def ranked(result: LogicResult[Any]) -> list[int]:
+def events_by_criticality(result: LogicResult[Any]) -> list[int]:
     """Return the numbers of the events by falling criticality. Events that differ only by rounding keep their order."""
     keys = [float(f"{value:.9e}") for value in np.nan_to_num(result.leading.importance.criticality)]
     return sorted(range(len(keys)), key=lambda event: -keys[event])
@@ -40,7 +40,7 @@ def ranked(result: LogicResult[Any]) -> list[int]:
 
 def importance_blocks(result: LogicResult[Any], noun: str, labels: Mapping[str, str]) -> list[Block]:
     """Return the chart and the table of importance. `noun` names a part, and `labels` has their descriptions."""
-    leading, order, figure, when = result.leading, ranked(result), result.figure_name, result.basis.value
+    leading, order, figure, when = result.leading, events_by_criticality(result), result.figure_name, result.basis.value
     importance, names = leading.importance, [described(result.model.names[event], labels) for event in order]
     if not order:
         return [Note("There is no basic event to rank.")]
@@ -146,7 +146,7 @@ def _roughly(share: float) -> str:
 
 def long_run_figures(result: LogicResult[Any]) -> list[KeyFigure]:
     """Return the headline of a case whose leading figure is the long-run one."""
-    _, availability, lost, outages = LONG_RUN
+    _, availability, lost, outages = LONG_RUN_MEASURES
     figures = [availability.figure(result, "availability, with repair"), lost.figure(result, "out of service")]
     if result.outages_per_yr is not None:
         figures.append(outages.figure(result, "outages"))
