@@ -36,7 +36,11 @@ class UnitEvents:
 
 @dataclass(frozen=True)
 class UnitHistory:
-    """A period cut into spans within which nothing changes. `edges` are in seconds, and the rest is by span."""
+    """A period cut into spans within which nothing changes.
+
+    `edges` has the shape (spans + 1,) and is in seconds. The other arrays have the shape (spans,). An event is given
+    by its index in `UnitEvents`.
+    """
 
     edges: Integers
     states: Integers
@@ -68,13 +72,16 @@ def history_of(events: UnitEvents, cuts: Integers) -> UnitHistory:
     """
     starts, ends = (np.clip(times, cuts[0], cuts[-1]) for times in (events.starts, events.ends))
     edges = np.unique(np.concatenate([cuts, starts, ends]))
-    firsts, lasts = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
+    first_spans, end_spans = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
 
     def first_ranked(chosen: Flags, *ranks: Integers | Floats) -> Integers:
-        """Return for each span the `chosen` event that covers it and has the lowest `ranks`, or NO_EVENT."""
+        """Return for each span the `chosen` event that covers it and has the lowest `ranks`, or NO_EVENT.
+
+        The first array of `ranks` decides, and the later ones break ties.
+        """
         numbers = np.flatnonzero(chosen)
         numbers = numbers[np.lexsort([rank[numbers] for rank in reversed(ranks)])]
-        return np.append(numbers, NO_EVENT)[_first_covering(firsts[numbers], lasts[numbers], len(edges) - 1)]
+        return np.append(numbers, NO_EVENT)[_first_covering(first_spans[numbers], end_spans[numbers], len(edges) - 1)]
 
     is_reserve, is_derating = events.states == UnitState.RESERVE, events.available > 0
     outages = first_ranked(~is_reserve & ~is_derating, events.starts, events.states)
@@ -88,9 +95,9 @@ def history_of(events: UnitEvents, cuts: Integers) -> UnitHistory:
         )
         for state in (UnitState.FORCED, UnitState.PLANNED)
     )
-    kept = np.append(events.available, 1.0)  # NO_EVENT reads the last item.
-    forced_loss = np.maximum(kept[planned] - kept[forced], 0)
-    return UnitHistory(edges, states, outages, forced_loss, 1 - kept[planned], forced, planned)
+    available = np.append(events.available, 1.0)  # NO_EVENT is −1, so it selects this 1: the full capacity.
+    forced_loss = np.maximum(available[planned] - available[forced], 0)
+    return UnitHistory(edges, states, outages, forced_loss, 1 - available[planned], forced, planned)
 
 
 def _first_covering(firsts: Integers, lasts: Integers, spans: int) -> Integers:
@@ -100,6 +107,7 @@ def _first_covering(firsts: Integers, lasts: Integers, spans: int) -> Integers:
     inheriting the lowest number, so the work is O(n log n) however the ranges are nested.
     """
     lowest = np.full(spans, len(firsts), np.int64)
+    # This is floor(log2(length)), and −1 for an empty range.
     levels = np.frexp(lasts - firsts)[1] - 1
     for level in range(levels.max(initial=-1), -1, -1):
         size = 1 << level

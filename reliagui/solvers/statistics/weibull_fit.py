@@ -14,6 +14,7 @@ import numpy as np
 from reliagui.solvers.arrays import Flags, Floats
 
 _LARGEST_LOG = 700.0
+"""exp() of anything much larger overflows a float."""
 _LATTICE = 610, 377
 """Two successive Fibonacci numbers: the number of points, and the stride of their second coordinate."""
 
@@ -49,15 +50,15 @@ class WeibullFit:
     def age_bounds(self, share_failed: float, confidence: float) -> tuple[float, float]:
         """Return the bounds of `age_at`, by the delta method on its logarithm. 1 − 1/e gives those of the scale."""
         offset = _log_cumulative_hazard(share_failed) / self.shape
-        slopes = np.array([-offset, 1])
-        return _log_normal_bounds(self.log_scale + offset, slopes @ self.covariance @ slopes, confidence)
+        gradient = np.array([-offset, 1])
+        return _log_normal_bounds(self.log_scale + offset, gradient @ self.covariance @ gradient, confidence)
 
     def hazard(self, ages: Floats, confidence: float) -> tuple[Floats, Floats, Floats]:
         """Return the hazard rate per hour at each age, and its bounds by the delta method on its logarithm."""
         exponents = self.shape * (np.log(ages) - self.log_scale)
         logs = math.log(self.shape) + exponents - np.log(ages)
-        slopes = np.array([1 + exponents, np.full_like(exponents, -self.shape)])
-        variances = np.einsum("it,ij,jt->t", slopes, self.covariance, slopes)
+        gradient = np.array([1 + exponents, np.full_like(exponents, -self.shape)])
+        variances = np.einsum("it,ij,jt->t", gradient, self.covariance, gradient)
         margins = _normal_quantile(confidence) * np.sqrt(np.maximum(variances, 0))
         rate, low, high = (np.exp(np.minimum(logs + side * margins, _LARGEST_LOG / 2)) for side in (0, -1, 1))
         return rate, low, high
@@ -71,10 +72,12 @@ class WeibullFit:
         """
         from scipy.special import gammainc
 
-        hazards = np.exp(np.minimum(self.shape * (np.log(ages) - self.log_scale), _LARGEST_LOG))
+        cumulative_hazards = np.exp(np.minimum(self.shape * (np.log(ages) - self.log_scale), _LARGEST_LOG))
         with np.errstate(all="ignore"):
-            lived = np.where(hazards < 1e-16, ages, self.mean * gammainc(1 / self.shape, hazards))
-            rates: Floats = (planned - (failure - planned) * np.expm1(-hazards)) / lived
+            mean_cycle_h = np.where(
+                cumulative_hazards < 1e-16, ages, self.mean * gammainc(1 / self.shape, cumulative_hazards)
+            )
+            rates: Floats = (planned - (failure - planned) * np.expm1(-cumulative_hazards)) / mean_cycle_h
         return rates
 
     def cost_bounds(self, ages: Floats, planned: float, failure: float, confidence: float) -> tuple[Floats, Floats]:
@@ -92,21 +95,29 @@ class WeibullFit:
         )
         return low, high
 
-    def moved(self, first: float, second: float) -> "WeibullFit":
-        """Return the law that two independent standard normal scores give, by the Cholesky factor of the covariance."""
-        (of_shape, joint), (_, of_scale) = self.covariance.tolist()
-        along = joint / math.sqrt(of_shape)
+    def moved(self, first_score: float, second_score: float) -> "WeibullFit":
+        """Return a law drawn from the uncertainty of the fit, given two independent standard normal scores.
+
+        The Cholesky factor of the covariance turns the scores into shifts of ln shape and ln scale.
+        """
+        (shape_variance, covariance), (_, scale_variance) = self.covariance.tolist()
+        cholesky_cross = covariance / math.sqrt(shape_variance)
         return replace(
             self,
-            shape=self.shape * math.exp(math.sqrt(of_shape) * first),
-            log_scale=self.log_scale + along * first + math.sqrt(max(0, of_scale - along**2)) * second,
+            shape=self.shape * math.exp(math.sqrt(shape_variance) * first_score),
+            log_scale=self.log_scale
+            + cholesky_cross * first_score
+            + math.sqrt(max(0, scale_variance - cholesky_cross**2)) * second_score,
         )
 
     def best_replacement(self, planned: float, failure: float) -> float | None:
         """Return the age T with the lowest `cost_rate`, or None if the cost only falls with age.
 
-        There, h(T)·∫₀ᵀR − (1 − R(T)) = planned/(failure − planned). In x = H(T) the left side is x^(1 −
-        1/shape)·γ(1/shape, x) − (1 − e^−x), which rises from 0 without limit when the shape is above 1.
+        There, h(T)·∫₀ᵀR − (1 − R(T)) = planned/(failure − planned). In x = H(T) the left side is
+
+            x^(1 − 1/shape)·γ(1/shape, x) − (1 − e^−x),
+
+        where γ is the lower incomplete gamma function. It rises from 0 without limit when the shape is above 1.
         """
         from scipy.optimize import brentq
         from scipy.special import gammainc

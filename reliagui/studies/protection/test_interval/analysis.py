@@ -24,7 +24,7 @@ SCAN = np.geomspace(SHORTEST_INTERVAL, LONGEST_INTERVAL, 145)
 """The intervals of the scan and of the curves, 24 in each decade."""
 NEAR_BEST = 1.05
 """An interval is near the best when its unavailability, or its cost, is within this factor of the lowest."""
-_NEXT_TO_NEVER = 1e12
+_NO_TESTS_INTERVAL = 1e12
 """An interval that is so long that it stands for no tests."""
 
 Objective = Callable[[LongRun], Floats]
@@ -49,7 +49,11 @@ class IntervalFigures:
 
 
 class IntervalResult(Result[IntervalStudy]):
-    """The solved case. `model` may be given, to solve the same inputs under other assumptions."""
+    """The solved case. `model` may be given, to solve the same inputs under other assumptions.
+
+    Three intervals are found. The optimum has the highest availability, as in the paper that the model comes from. The
+    cheapest has the lowest yearly cost. The recommended one is one of those two, within the user's limit.
+    """
 
     keys = ("optimum_h", "at_optimum", "at_interval", "near_best_h", "cheapest_h", "recommended_h", "decided_by")
 
@@ -60,7 +64,7 @@ class IntervalResult(Result[IntervalStudy]):
     @cached_property
     def optimum_h(self) -> float | None:
         """The interval with the highest availability; None when availability still rises at 1,000,000 h."""
-        return _unless_still_falling(self._best(_not_ready))
+        return _none_at_search_end(self._best_interval(_not_ready))
 
     @cached_property
     def at_optimum(self) -> IntervalFigures | None:
@@ -73,7 +77,7 @@ class IntervalResult(Result[IntervalStudy]):
     @cached_property
     def near_best_h(self) -> tuple[float, float]:
         """The intervals whose unavailability is within 5 % of its lowest. The upper end may be infinite."""
-        return self._near(_unavailability, self._best(_unavailability))
+        return self._near_best_span(_unavailability, self._best_interval(_unavailability))
 
     @cached_property
     def has_costs(self) -> bool:
@@ -82,7 +86,7 @@ class IntervalResult(Result[IntervalStudy]):
 
     @cached_property
     def cheapest_h(self) -> float | None:
-        return _unless_still_falling(self._best(self._cost)) if self.has_costs else None
+        return _none_at_search_end(self._best_interval(self._cost)) if self.has_costs else None
 
     @cached_property
     def recommended_h(self) -> float | None:
@@ -96,19 +100,24 @@ class IntervalResult(Result[IntervalStudy]):
         if longest >= LONGEST_INTERVAL:
             return longest
         grid = np.geomspace(SHORTEST_INTERVAL, longest, len(SCAN))
-        return refined_minimum(self._of_intervals(self._objective), grid, self._objective(self.model.at(grid)))
+        return refined_minimum(
+            self._as_function_of_intervals(self._objective), grid, self._objective(self.model.at(grid))
+        )
 
     @property
     def decided_by(self) -> Literal["availability", "cost", "limit"]:
+        """What sets the recommended interval."""
         if self.recommended_h is not None and self.recommended_h == self.study.longest_interval:
             return "limit"
         return "cost" if self.has_costs else "availability"
 
     @cached_property
     def followed_h(self) -> float:
-        """The interval that the recommendation's figures are for.
+        """The interval at which the figures of the recommendation are computed. Unlike `recommended_h`, it is never
+        None.
 
-        Without routine tests it is infinite, or the longest tried where the best lies somewhere beyond that.
+        If no tests are recommended, it is infinite when no tests are indeed best. It is `LONGEST_INTERVAL` when the
+        best interval lies beyond the search.
         """
         return self.recommended_h or (math.inf if self.never_testing_is_best else LONGEST_INTERVAL)
 
@@ -120,17 +129,20 @@ class IntervalResult(Result[IntervalStudy]):
     def near_recommended_h(self) -> tuple[float, float]:
         """The permitted intervals within 5 % of the recommended one, in cost or else in unavailability."""
         objective = self._cost if self.has_costs else _unavailability
-        shortest, longest = self._near(objective, self.followed_h)
+        shortest, longest = self._near_best_span(objective, self.followed_h)
         return shortest, min(longest, self.study.longest_interval or math.inf)
 
     @cached_property
     def never_testing_is_best(self) -> bool:
         """Whether making no tests is at least as good as the longest interval of the search."""
-        longest, never = self._of_intervals(self._objective)(np.array([LONGEST_INTERVAL, _NEXT_TO_NEVER]))
+        longest, never = self._as_function_of_intervals(self._objective)(
+            np.array([LONGEST_INTERVAL, _NO_TESTS_INTERVAL])
+        )
         return bool(never <= longest)
 
     @cached_property
     def extended(self) -> IntervalResult:
+        """The same case, solved with the extended model."""
         return IntervalResult(self.study, replace(self.model, extended=True))
 
     @cached_property
@@ -158,15 +170,19 @@ class IntervalResult(Result[IntervalStudy]):
         """Return what the recommendation minimises."""
         return self._cost(long_run) if self.has_costs else long_run.not_ready
 
-    def _of_intervals(self, objective: Objective) -> Callable[[Floats], Floats]:
+    def _as_function_of_intervals(self, objective: Objective) -> Callable[[Floats], Floats]:
         return lambda intervals: objective(self.model.at(intervals))
 
-    def _best(self, objective: Objective) -> float:
-        return refined_minimum(self._of_intervals(objective), SCAN, objective(self.curves))
+    def _best_interval(self, objective: Objective) -> float:
+        return refined_minimum(self._as_function_of_intervals(objective), SCAN, objective(self.curves))
 
-    def _near(self, objective: Objective, centre: float) -> tuple[float, float]:
-        """Return the shortest and the longest interval about `centre` at which the objective is 5 % higher."""
-        function = self._of_intervals(objective)
+    def _near_best_span(self, objective: Objective, centre: float) -> tuple[float, float]:
+        """Return the intervals on both sides of `centre` at which the objective is 5 % higher than at `centre`.
+
+        The scan brackets each crossing, which is then refined. Without a crossing, the span reaches down to
+        `SHORTEST_INTERVAL` or up to infinity. `centre` may be infinite, which means no tests.
+        """
+        function = self._as_function_of_intervals(objective)
         level = NEAR_BEST * float(function(np.array([centre]))[0])
         outside = SCAN[objective(self.curves) > level]
         shorter, longer = outside[outside < centre], outside[outside > centre]
@@ -182,6 +198,6 @@ class IntervalResult(Result[IntervalStudy]):
         return shortest, longest
 
 
-def _unless_still_falling(interval: float) -> float | None:
+def _none_at_search_end(interval: float) -> float | None:
     """Return the best interval of a search, or None if the search ended at its longest interval."""
     return None if interval >= LONGEST_INTERVAL else interval

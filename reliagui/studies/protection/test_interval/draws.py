@@ -21,14 +21,14 @@ from reliagui.studies.protection.test_interval.inputs import LONGEST_INTERVAL, S
 from reliagui.studies.protection.test_interval.model import PARAMETER_PLACES, LongRun
 
 _FIGURE_KEYS = [field.name for field in fields(IntervalFigures)]
-_PRICES = ("test", "backup_clears", "both_miss")
+_PRICE_KEYS = ("test", "backup_clears", "both_miss")
 _REGRET = "regret"
 """The key of the share by which following the recommendation is worse than the best interval of a draw."""
-_MOSTLY = 0.8
+_REQUIRED_SHARE_OF_DRAWS = 0.8
 """The recommendation holds if it is near the best in this share of the draws."""
-_PROTECTION = ("failure", "monitoring", "test", "repair", "clearing")
+_PROTECTION_KEYS = ("failure", "monitoring", "test", "repair", "clearing")
 COMMON_CAUSES = within("common_cause", "line_and_primary", "line_and_backup", "both_protections", "all_three")
-COSTS = within("costs", *_PRICES)
+COSTS = within("costs", *_PRICE_KEYS)
 
 
 class _DrawResult(IntervalResult):
@@ -67,28 +67,31 @@ class _DrawnLine:
         certain = example.model.parameters
         drawn = {symbol: draws.at(place, certain[symbol]) for symbol, place in PARAMETER_PLACES.items()}
         self._model = replace(example.model, parameters=drawn)
-        prices = zip(_PRICES, example.study.prices, strict=True)
+        prices = zip(_PRICE_KEYS, example.study.prices, strict=True)
         self._prices = np.column_stack([draws.at(("costs", key), price) for key, price in prices])
         self._solved: dict[bytes, LongRun] = {}
 
     def figure(self, key: str) -> Floats:
-        """Return the figure with a key such as "optimum_h" or "at_optimum.availability"."""
+        """Return the figure with a key such as "optimum_h" or "at_optimum.availability".
+
+        The part before the dot names a property of this class, and the part after it a field of `IntervalFigures`.
+        """
         name, _, part = key.partition(".")
         found = getattr(self, name)
         return np.asarray(found[part] if part else found)
 
     @property
     def optimum_h(self) -> Floats:
-        return _infinite_at_the_end(self._optimum)
+        return _infinite_at_search_end(self._optimum)
 
     @property
     def cheapest_h(self) -> Floats:
-        return _infinite_at_the_end(self._cheapest)
+        return _infinite_at_search_end(self._cheapest)
 
     @property
     def recommended_h(self) -> Floats:
         has_limit = self._example.study.longest_interval is not None
-        return self._own_best if has_limit else _infinite_at_the_end(self._own_best)
+        return self._best_permitted if has_limit else _infinite_at_search_end(self._best_permitted)
 
     @cached_property
     def at_interval(self) -> dict[str, Floats]:
@@ -101,41 +104,43 @@ class _DrawnLine:
 
     @cached_property
     def at_recommended(self) -> dict[str, Floats]:
-        return self._figures_at(self._followed)
+        return self._figures_at(self._recommended_at_medians)
 
     @property
     def regret(self) -> Floats:
-        followed, best = (self._long_run(intervals) for intervals in (self._followed, self._own_best))
+        followed, best = (
+            self._long_run(intervals) for intervals in (self._recommended_at_medians, self._best_permitted)
+        )
         at_medians = self._example.at_medians
         return _regret(_loss(followed, self._prices, at_medians), _loss(best, self._prices, at_medians))
 
     @property
-    def _followed(self) -> Floats:
+    def _recommended_at_medians(self) -> Floats:
         """The interval that was recommended at the medians."""
         return np.full(self._draws.count, self._example.at_medians.followed_h)
 
     @cached_property
     def _optimum(self) -> Floats:
-        if self._only_drawn("costs", "interval", "longest_interval"):
+        if self._uncertain_inputs_are_among("costs", "interval", "longest_interval"):
             return np.full(self._draws.count, self._example.optimum_h or LONGEST_INTERVAL)
         return self._minimum_of(lambda long_run: long_run.not_ready)
 
     @cached_property
     def _cheapest(self) -> Floats:
-        if self._only_drawn("interval", "longest_interval"):
+        if self._uncertain_inputs_are_among("interval", "longest_interval"):
             return np.full(self._draws.count, self._example.cheapest_h or LONGEST_INTERVAL)
         return self._minimum_of(lambda long_run: long_run.cost(self._prices))
 
     @cached_property
-    def _own_best(self) -> Floats:
+    def _best_permitted(self) -> Floats:
         """The best permitted interval of each draw."""
         best = self._cheapest if self._example.has_costs else self._optimum
         if (limit := self._example.study.longest_interval) is None:
             return best
-        return np.minimum(_infinite_at_the_end(best), self._draws.at(("longest_interval",), limit))
+        return np.minimum(_infinite_at_search_end(best), self._draws.at(("longest_interval",), limit))
 
-    def _only_drawn(self, *keys: str) -> bool:
-        """Return whether these are the only uncertain inputs. A search that does not depend on them is made once."""
+    def _uncertain_inputs_are_among(self, *keys: str) -> bool:
+        """Return whether no other input is uncertain. A search that does not depend on these is then made only once."""
         return all(place[0] in keys for place in self._draws.values)
 
     def _minimum_of(self, objective: Objective) -> Floats:
@@ -155,8 +160,8 @@ class _DrawnLine:
         return self._solved[key]
 
 
-def _infinite_at_the_end(intervals: Floats) -> Floats:
-    """A search that ends at its longest interval has found no best interval."""
+def _infinite_at_search_end(intervals: Floats) -> Floats:
+    """Return the intervals, with infinity (no tests) where a search ended at its longest interval."""
     return np.where(intervals >= LONGEST_INTERVAL, math.inf, intervals)
 
 
@@ -164,8 +169,8 @@ class _LineFastPath(FastPath[_DrawResult]):
     """Solves the draws of a line together, and searches for the best interval of each."""
 
     modelled = ModelledInputs(
-        uncertain=within("primary", *_PROTECTION)
-        | within("backup", *_PROTECTION)
+        uncertain=within("primary", *_PROTECTION_KEYS)
+        | within("backup", *_PROTECTION_KEYS)
         | COMMON_CAUSES
         | COSTS
         | {"line_faults", "line_repair", "interval", "longest_interval"}
@@ -175,12 +180,12 @@ class _LineFastPath(FastPath[_DrawResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        places, keys = ["at_optimum", "at_recommended"], {"optimum_h", "recommended_h", _REGRET}
+        prefixes, keys = ["at_optimum", "at_recommended"], {"optimum_h", "recommended_h", _REGRET}
         if self.example.study.interval:
-            places.append("at_interval")
+            prefixes.append("at_interval")
         if self.example.has_costs:
             keys.add("cheapest_h")
-        return keys | {f"{place}.{index}" for place in places for index in _FIGURE_KEYS}
+        return keys | {f"{prefix}.{figure}" for prefix in prefixes for figure in _FIGURE_KEYS}
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         line = _DrawnLine(self.example, draws)
@@ -205,7 +210,7 @@ class IntervalSampler(Sampler[IntervalResult]):
     @property
     def further_measures(self) -> list[Measure]:
 
-        def held(key: str, result: IntervalResult) -> float | None:
+        def at_recommended_interval(key: str, result: IntervalResult) -> float | None:
             figure: float | None = getattr(result.at(self.base.followed_h), key)
             return figure
 
@@ -214,14 +219,14 @@ class IntervalSampler(Sampler[IntervalResult]):
         else:
             figure = Measure("unavailability", "Protection out (III) as recommended", "", Style.PERCENT)
         return [
-            replace(figure, key=f"at_recommended.{figure.key}", read=partial(held, figure.key)),
+            replace(figure, key=f"at_recommended.{figure.key}", read=partial(at_recommended_interval, figure.key)),
             Measure(_REGRET, "Excess over the draw's own best", "", Style.PERCENT),
         ]
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
         regret = figures[_REGRET]
         near = int((regret <= NEAR_BEST - 1).sum())
-        holds, advised = near >= _MOSTLY * len(regret), self.base.recommended_h
+        holds, advised = near >= _REQUIRED_SHARE_OF_DRAWS * len(regret), self.base.recommended_h
         advice = f"testing every {duration(advised)}" if advised else "making no routine tests"
         figure = "cost" if self.base.has_costs else "unavailability"
         evidence = f"{advice} is within 5 % of the best {figure} in {in_draws(near, len(regret))}"

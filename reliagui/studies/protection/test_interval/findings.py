@@ -1,4 +1,8 @@
-"""What the results of a test-interval study mean, in sentences: its verdict, its findings and its assumptions."""
+"""What the results of a test-interval study mean, in sentences: its verdict, its findings and its assumptions.
+
+"The paper" is the source of the model (see docs/test-interval.md). Its optimum is the interval with the highest
+availability. A fault is badly cleared if it is left to the back-up, or if both protections miss it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -75,10 +79,10 @@ def findings(result: IntervalResult) -> list[Note]:
 
 
 def _no_tests(result: IntervalResult) -> Note:
-    sides = (result.study.primary, result.study.backup)
-    if not any(side.failure for side in sides):
+    protections = (result.study.primary, result.study.backup)
+    if not any(protection.failure for protection in protections):
         reason = "no_failures"
-    elif not any(side.hidden_failure for side in sides):
+    elif not any(protection.hidden_failure for protection in protections):
         reason = "fully_monitored"
     elif not result.never_testing_is_best:
         text = f"No routine test pays within {duration(LONGEST_INTERVAL)}: the best interval is longer still."
@@ -107,6 +111,7 @@ def _other_intervals(result: IntervalResult) -> Iterator[Note]:
 
 
 def _best_without_limit(result: IntervalResult, limit: float) -> Iterator[Note]:
+    """Yield which interval would be best if the longest permitted interval did not apply."""
     best = result.cheapest_h if result.has_costs else result.optimum_h
     # Nothing is known about the intervals past the end of the search.
     if best == limit or (best is None and limit >= LONGEST_INTERVAL):
@@ -166,8 +171,8 @@ def _quoted_figures(result: IntervalResult) -> tuple[float, IntervalFigures]:
 
 
 def _badly_cleared_faults(result: IntervalResult) -> Note:
-    _, at = _quoted_figures(result)
-    left, missed = at.left_to_backup_per_yr, at.both_miss_per_yr
+    _, figures = _quoted_figures(result)
+    left, missed = figures.left_to_backup_per_yr, figures.both_miss_per_yr
     first = f"a fault is left to the back-up {how_often(left)}" if left else "no fault is left to the back-up"
     second = f"both miss one {how_often(missed)}" if missed else "none is missed by both"
     text = f"Now {first}, and {second}." if result.at_interval else f"As recommended, {first}, and {second}."
@@ -200,20 +205,22 @@ def _doubtful_costs(result: IntervalResult) -> Iterator[Note]:
 
 def _common_causes(result: IntervalResult) -> Iterator[Note]:
     """Warn if common causes make up most of the badly cleared faults."""
-    interval, at = _quoted_figures(result)
+    interval, figures = _quoted_figures(result)
     without = result.without_common_causes.at(interval) if result.study.has_common_causes else None
     if without is None:
         return
     left, missed = without.left_to_backup_per_yr, without.both_miss_per_yr
     share_left, share_missed = (
-        dominant_share(at.left_to_backup_per_yr, left),
-        dominant_share(at.both_miss_per_yr, missed),
+        dominant_share(figures.left_to_backup_per_yr, left),
+        dominant_share(figures.both_miss_per_yr, missed),
     )
     parts = []
     if share_left:
-        parts.append(_with_figure(f"{share_in_words(share_left, not left)} of the faults left to the back-up", left))
+        parts.append(
+            _with_figure(f"{share_in_words(share_left, is_all=not left)} of the faults left to the back-up", left)
+        )
     if share_missed:
-        part = f"{share_in_words(share_missed, not missed)} of the faults that both miss"
+        part = f"{share_in_words(share_missed, is_all=not missed)} of the faults that both miss"
         # The published model has next to no other way for both to miss, so its figure would only mislead.
         parts.append(_with_figure(part, missed) if result.model.extended else part)
     if parts:
@@ -223,16 +230,17 @@ def _common_causes(result: IntervalResult) -> Iterator[Note]:
 
 
 def _with_figure(faults: str, per_year_without: float) -> str:
+    """Return the phrase on some faults, with how often they would occur without common causes, unless never."""
     return f"{faults} ({how_often(per_year_without)} without them)" if per_year_without else faults
 
 
 def _published_model(result: IntervalResult) -> Iterator[Note]:
     """Warn if the published model understates the faults that both protections miss."""
-    interval, at = _quoted_figures(result)
+    interval, figures = _quoted_figures(result)
     extended = None if result.model.extended else result.extended.at(interval)
-    if extended is None or extended.both_miss_per_yr <= _MUCH_HIGHER * at.both_miss_per_yr:
+    if extended is None or extended.both_miss_per_yr <= _MUCH_HIGHER * figures.both_miss_per_yr:
         return
-    ratio = extended.both_miss_per_yr / at.both_miss_per_yr if at.both_miss_per_yr else math.inf
+    ratio = extended.both_miss_per_yr / figures.both_miss_per_yr if figures.both_miss_per_yr else math.inf
     often = f"{number(ratio, 3)} times as often" if ratio < 100 else how_often(extended.both_miss_per_yr)
     text = f"The published model leaves out faults that find both already out. In the extended one both miss {often}."
     values = {"ratio": ratio, "both_miss_per_yr": extended.both_miss_per_yr}

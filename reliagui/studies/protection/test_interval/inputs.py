@@ -1,6 +1,8 @@
 """The inputs of a test-interval study: a line, its two protections, their common causes and the costs.
 
-The defaults are the base case of the source paper. Every duration is read as a rate per hour, which is 1 / its mean.
+The defaults are the base case of the paper that the model comes from (see docs/test-interval.md), and the help texts
+give its symbols. The duration of an activity, such as `repair`, is read as a rate per hour, which is 1 / its mean. Only
+`interval` and `longest_interval` are read in hours.
 """
 
 from __future__ import annotations
@@ -68,6 +70,7 @@ class Protection(Inputs):
 
     @property
     def hidden_failure(self) -> float:
+        """The rate per hour of the failures that monitoring does not announce."""
         return self.failure * (1 - self.monitoring)
 
 

@@ -6,6 +6,8 @@ per hour and intervals in hours.
 
 Tests come at random, at the rate 1/T, or on a calendar. Random tests are transitions of the chain like any other. On a
 calendar the chain runs without tests for T/2, a test then moves it at once, and the two protections take turns.
+
+A fault is badly cleared if it is left to the back-up, or if both protections miss it.
 """
 
 from collections.abc import Mapping
@@ -158,6 +160,7 @@ class LineModel:
     parameters: Mapping[str, Any]
     """By symbol. Either each is a float, or each is an array of the shape (draws,)."""
     calendar: bool
+    """Whether tests follow a calendar. Otherwise they come at random."""
     extended: bool
     """Whether to add the state in which both protections have failed unnoticed, and faults during a joint repair."""
     perfect_backup: bool = False
@@ -174,7 +177,7 @@ class LineModel:
         tables = (_PUBLISHED, _EXTENSION) if self.extended else (_PUBLISHED,)
         found = [(a - 1, b - 1, symbol) for table in tables for symbol, pairs in table.items() for a, b in pairs]
         if self.perfect_backup:
-            found.remove((0, 7, "θb"))
+            found.remove((0, 7, "θb"))  # From "Ready" to "B test".
         return found
 
     @cached_property
@@ -224,9 +227,11 @@ class LineModel:
 
     def _with_random_tests(self, intervals: Floats) -> tuple[Floats, Floats]:
         """Return the state probabilities, shape (n, states), and the tests that are made in one interval."""
-        untested, (_, sources, targets) = self.untested, self.test_moves.nonzero()
+        untested = self.untested
+        _, sources, targets = self.test_moves.nonzero()
         rates = np.empty((len(intervals), len(untested.sources) + len(sources)), order="F")
-        rates[:, : len(untested.sources)], rates[:, len(untested.sources) :] = untested.rates, 1 / intervals[:, None]
+        rates[:, : len(untested.sources)] = untested.rates
+        rates[:, len(untested.sources) :] = 1 / intervals[:, None]
         tested = Chain(untested.size, np.append(untested.sources, sources), np.append(untested.targets, targets), rates)
         states = tested.long_run()
         return states, states[:, sources].sum(axis=1)
@@ -251,15 +256,16 @@ class LineModel:
 
             u = u·J_p·A·J_b·A,   v = u·J_p·A,   and the mean over the cycle is (u·J_p + v·J_b)·M / 2.
         """
-        is_made = self.test_moves.sum(axis=2)
-        primary_jump, backup_jump = self.test_moves + np.eye(len(self.states)) * (1 - is_made[:, None])
+        is_test_made = self.test_moves.sum(axis=2)
+        primary_jump, backup_jump = self.test_moves + np.eye(len(self.states)) * (1 - is_test_made[:, None])
         cycle = primary_jump @ transition @ backup_jump @ transition
         # On a line without faults, the way back from hidden failures can be too unlikely for a float to hold.
+        # A negligible transition from every state to "Ready" keeps the steady state unique.
         cycle[..., 0] += 1e-290
         before_primary = steady_state(cycle)[..., None, :]
         before_backup = before_primary @ primary_jump @ transition
         states = (before_primary @ primary_jump + before_backup @ backup_jump) @ mean / 2
-        tests = before_primary @ is_made[0] + before_backup @ is_made[1]
+        tests = before_primary @ is_test_made[0] + before_backup @ is_test_made[1]
         return states[..., 0, :], tests[..., 0]
 
     def _badly_cleared(self, states: Floats) -> Floats:

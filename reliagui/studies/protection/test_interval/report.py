@@ -115,30 +115,32 @@ def _figures(study: IntervalStudy) -> tuple[Measure, ...]:
 def measures(study: IntervalStudy) -> list[Measure]:
     """Return the intervals that are found, and each figure at the interval in use and at the optimum."""
 
-    def at(place: str, words: str) -> list[Measure]:
+    def figures_at(attribute: str, label_suffix: str) -> list[Measure]:
+        """Return a measure for each figure in an attribute of the result, such as "at_optimum"."""
+
         def read(key: str, result: IntervalResult) -> float | None:
-            return getattr(getattr(result, place), key, None)
+            return getattr(getattr(result, attribute), key, None)
 
         return [
             replace(
-                m,
-                key=f"{place}.{m.key}",
-                label=f"{m.label} {words}",
-                read=partial(read, m.key),
-                sheet_label=f"{m.sheet_label or m.label} {words}",
+                measure,
+                key=f"{attribute}.{measure.key}",
+                label=f"{measure.label} {label_suffix}",
+                read=partial(read, measure.key),
+                sheet_label=f"{measure.sheet_label or measure.label} {label_suffix}",
             )
-            for m in _figures(study)
+            for measure in _figures(study)
         ]
 
-    in_use = at("at_interval", "in use") if study.interval else []
-    found = [_OPTIMUM, *in_use, *at("at_optimum", "at the optimum"), _RECOMMENDED]
+    in_use = figures_at("at_interval", "in use") if study.interval else []
+    found = [_OPTIMUM, *in_use, *figures_at("at_optimum", "at the optimum"), _RECOMMENDED]
     if any(study.prices):
         found.append(Measure("cheapest_h", "Cheapest interval", "h", Style.ROUGH))
     return found
 
 
 def report(result: IntervalResult) -> Report:
-    order = sorted(range(len(NUMERALS)), key=lambda index: index != UNAVAILABILITY)
+    order = (UNAVAILABILITY, AVAILABILITY, DEPENDABILITY, ABNORMAL, UNWANTED)
     pages = [_curve_page(result, index) for index in order]
     pages += [
         Page("Indices", "Indices", partial(_indices, result), role=Role.KEY),
@@ -169,17 +171,18 @@ def _curve_page(result: IntervalResult, index: int) -> Page:
 
 
 def _headline(result: IntervalResult) -> list[KeyFigure]:
-    advised, optimum = result.recommended_h, result.optimum_h
+    """Return the key figures above the pages: the two intervals, and the cost or unavailability that decides."""
+    recommended, optimum = result.recommended_h, result.optimum_h
     label = f"recommended: {_DECIDED_BY[result.decided_by]}"
-    figures = [KeyFigure(label, advised or "No tests", "", Style.DURATION, _RECOMMENDED.help, _RECOMMENDED.key)]
+    figures = [KeyFigure(label, recommended or "No tests", "", Style.DURATION, _RECOMMENDED.help, _RECOMMENDED.key)]
     if optimum is None:
         figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:
-        adds_days = optimum != advised and optimum >= 72
+        adds_days = optimum != recommended and optimum >= 72
         label = f"paper's optimum: {duration(optimum)}" if adds_days else "paper's optimum"
         figures.append(_OPTIMUM.figure(result, label))
-    then = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
-    figures.append(_deciding_figure(result, result.at_recommended, "at_recommended", then))
+    when = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
+    figures.append(_deciding_figure(result, result.at_recommended, "at_recommended", when))
     if result.at_interval:
         figures.append(_deciding_figure(result, result.at_interval, "at_interval", "in use"))
     return figures
@@ -235,13 +238,18 @@ def _shown_in_charts(result: IntervalResult) -> Flags:
     return np.asarray(min(min(marked) / 8, 1000) <= SCAN)
 
 
+def _band_intervals(shown: Flags) -> Floats:
+    """Return every fourth interval of a chart, ending with its last. Each draw is solved only at these."""
+    return SCAN[shown][::-4][::-1]
+
+
 def _curve(result: IntervalResult, index: int) -> list[Block]:
     figure, shown = _FIGURES[index], _shown_in_charts(result)
     values = result.curves.indices[shown, index]
     log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
     axis = Axis("Share of time", log=log, style=figure.style)
     title = f"{figure.label} against the test interval"
-    coarse = SCAN[shown][::-4][::-1]
+    coarse = _band_intervals(shown)
     series = Series(
         figure.label, SCAN[shown], values, redrawn=lambda other: (coarse, other.model.at(coarse).indices[:, index])
     )
@@ -277,7 +285,7 @@ def _cost(result: IntervalResult) -> list[Block]:
         return [Note("These costs come to 0 at every interval.")]
     names = ["Tests", "Left to the back-up", "Both miss"]
     parts = result.curves.per_year[shown] * study.prices
-    coarse = SCAN[shown][::-4][::-1]
+    coarse = _band_intervals(shown)
 
     def redrawn(other: IntervalResult) -> tuple[Floats, Floats]:
         return coarse, other.model.at(coarse).cost(other.study.prices)
@@ -289,12 +297,16 @@ def _cost(result: IntervalResult) -> list[Block]:
     named = _named_intervals(result)
     if result.cheapest_h and result.cheapest_h != result.recommended_h:
         named["Cheapest, but not permitted"] = result.cheapest_h
-    at = result.model.at(np.array(list(named.values()))).per_year * study.prices
+    named_costs = result.model.at(np.array(list(named.values()))).per_year * study.prices
     columns = [Column("At", Style.TEXT), Column("Interval", unit="h"), *map(Column, names), Column("Total")]
-    rows = rows_of(list(named), _interval_cells(named), *at.T, at.sum(axis=1))
+    rows = rows_of(list(named), _interval_cells(named), *named_costs.T, named_costs.sum(axis=1))
     return [
         Chart(
-            "Yearly cost against the test interval", _INTERVAL, Axis("Cost", "per year", True), series, _marks(result)
+            "Yearly cost against the test interval",
+            _INTERVAL,
+            Axis("Cost", "per year", log=True),
+            series,
+            _marks(result),
         ),
         Table("Cost per year", columns, rows, _untested_note(result)),
     ]
@@ -302,20 +314,22 @@ def _cost(result: IntervalResult) -> list[Block]:
 
 def _assumptions(result: IntervalResult) -> list[Block]:
     """Return the table of the same line under each other schedule and model."""
-    study, own = result.study, result.model
+    study, case_model = result.study, result.model
     variants = {}
     for (calendar, extended), name in _VARIANTS.items():
-        is_own = (calendar, extended) == (own.calendar, own.extended)
-        variants[f"{name} (this case)" if is_own else name] = replace(own, calendar=calendar, extended=extended)
-    variants["This case with a perfect back-up"] = replace(own, perfect_backup=True)
+        is_this_case = (calendar, extended) == (case_model.calendar, case_model.extended)
+        variants[f"{name} (this case)" if is_this_case else name] = replace(
+            case_model, calendar=calendar, extended=extended
+        )
+    variants["This case with a perfect back-up"] = replace(case_model, perfect_backup=True)
     if study.has_common_causes:
-        variants["This case without common causes"] = replace(own, common_causes=False)
+        variants["This case without common causes"] = replace(case_model, common_causes=False)
     rows: list[list[Cell]] = []
     for name, model in variants.items():
         other = IntervalResult(study, model)
-        at = other.at_interval or other.at_recommended
+        figures = other.at_interval or other.at_recommended
         intervals = [other.recommended_h or "no tests", other.optimum_h or "none"]
-        rows.append([name, *intervals, at.unavailability, at.left_to_backup_per_yr, at.both_miss_per_yr])
+        rows.append([name, *intervals, figures.unavailability, figures.left_to_backup_per_yr, figures.both_miss_per_yr])
     columns = [
         Column("Schedule and model", Style.TEXT),
         Column("Recommended", Style.ROUGH, "h"),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.statistics.confidence_bounds import count_bounds, share_bounds
@@ -55,12 +56,18 @@ class FieldRecordResult(Result[FieldRecord]):
     @cached_property
     def overall(self) -> DeviceFigures:
         """The figures of all the types together."""
+        devices = self.study.devices
         return self._figures(
-            *(sum(getattr(d, key) for d in self.study.devices) for key in ("correct", "false", "refused"))
+            correct=sum(device.correct for device in devices),
+            false=sum(device.false for device in devices),
+            refused=sum(device.refused for device in devices),
         )
 
     def per_device(self, device: Device, key: str) -> tuple[float, Bounds]:
-        """Return an intensity and its bounds for one device, or for all together if their number is not given."""
+        """Return an intensity and its bounds for one device, or for all together if their number is not given.
+
+        `key` names an intensity of the whole type, such as "refusals_per_yr".
+        """
         figures, count = self.devices[device.name], device.in_service or 1
         low, high = getattr(figures, f"{key}_bounds")
         return getattr(figures, key) / count, (low / count, high / count)
@@ -76,21 +83,21 @@ class FieldRecordResult(Result[FieldRecord]):
             low, high = count_bounds(events, confidence)
             return events / years / devices, (low / years / devices, high / years / devices)
 
-        def of_one(events: int) -> tuple[float | None, Bounds | None]:
-            return intensity(events, in_service) if in_service else (None, None)
-
-        return DeviceFigures(
-            share(correct, actions)[0],
-            share(false, actions)[0],
-            share(refused, actions)[0],
-            *share(correct, correct + refused),
-            *share(correct, correct + false),
-            *share(false + refused, actions),
-            *share(refused, correct + refused),
-            *intensity(refused),
-            *intensity(false),
-            *intensity(false + refused),
-            *of_one(refused),
-            *of_one(false),
-            *of_one(false + refused),
-        )
+        fields: dict[str, Any] = {
+            "correct_share": share(correct, actions)[0],
+            "false_share": share(false, actions)[0],
+            "refused_share": share(refused, actions)[0],
+        }
+        with_bounds: dict[str, tuple[float | None, Bounds | None]] = {
+            "dependability": share(correct, correct + refused),
+            "security": share(correct, correct + false),
+            "misoperation_rate": share(false + refused, actions),
+            "refusal_probability": share(refused, correct + refused),
+        }
+        counts = {"refusals": refused, "false_operations": false, "incorrect_operations": false + refused}
+        for name, events in counts.items():
+            with_bounds[f"{name}_per_yr"] = intensity(events)
+            with_bounds[f"{name}_per_device_per_yr"] = intensity(events, in_service) if in_service else (None, None)
+        for key, (estimate, bounds) in with_bounds.items():
+            fields[key], fields[f"{key}_bounds"] = estimate, bounds
+        return DeviceFigures(**fields)

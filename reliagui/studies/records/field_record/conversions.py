@@ -25,6 +25,7 @@ def measured_law(result: FieldRecordResult, device: Device, figure: str, upper_b
         raise Refusal(f"{quoted(device.name)} had no demands, so there is no data on refusals.")
     if not estimate and not upper_bound:
         raise Refusal("None was recorded, and 0 would claim that it never happens. Use the upper bound.")
+    # In the result of a link, ".1" selects the second item of the pair of bounds, which is the upper bound.
     link = Link(result.study.kind, result.study.name, f"{figure}_bounds.1" if upper_bound else figure, device.name)
     value = plain(bound if upper_bound else estimate, 5)
     if is_rate:

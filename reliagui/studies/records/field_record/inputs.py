@@ -12,6 +12,8 @@ from reliagui.studies.base import Study
 
 
 class Device(Inputs):
+    """A type of device, with the counts of its actions. A refusal is a failure to operate on demand."""
+
     name: Annotated[str, Text("Device", "A type of device.")]
     correct: Annotated[int, Count("Correct", "How many times it acted when it should.", most=1e12)]
     false: Annotated[int, Count("False", "How many times it acted when it should not.", most=1e12)]
@@ -36,8 +38,8 @@ class FieldRecord(Study):
             "Confidence",
             "The level of the two-sided bounds.",
             "%",
-            False,
-            False,
+            may_be_zero=False,
+            may_be_one=False,
             certain=True,
             usual=plausible.LARGE_SHARE,
         ),

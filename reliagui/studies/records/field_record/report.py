@@ -43,7 +43,10 @@ _INTENSITIES = {
 
 
 def measures(study: FieldRecord) -> list[Measure]:
+    """Return the four figures of all types together, and then the dependability and security of each type."""
+
     def read(name: str | None, key: str, result: FieldRecordResult) -> float | None:
+        """Return a figure of the type of device with this name, or of all types together for None."""
         return getattr(result.overall if name is None else result.devices.get(name), key, None)
 
     figures = [
@@ -111,17 +114,17 @@ def _title_of_first(title: str, shown: int, types: int) -> str:
 
 
 def _shares(result: FieldRecordResult) -> list[Block]:
-    kinds, names = ("correct", "false", "refused"), list(result.devices)
-    shares = [[getattr(figures, f"{kind}_share") for kind in kinds] for figures in result.devices.values()]
-    drawn = np.array(shares[:_MOST_TYPES_IN_A_CHART], dtype=float)
+    outcomes, names = ("correct", "false", "refused"), list(result.devices)
+    shares = [[getattr(figures, f"{outcome}_share") for outcome in outcomes] for figures in result.devices.values()]
+    charted = np.array(shares[:_MOST_TYPES_IN_A_CHART], dtype=float)
     series = [
-        Series(kind.capitalize(), np.arange(len(drawn)), drawn[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
-        for i, kind in enumerate(kinds)
+        Series(outcome.capitalize(), np.arange(len(charted)), charted[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
+        for i, outcome in enumerate(outcomes)
     ]
     columns = [
         Column("Device", Style.TEXT),
         Column("Actions", Style.COUNT),
-        *(Column(k.capitalize(), Style.PERCENT) for k in kinds),
+        *(Column(k.capitalize(), Style.PERCENT) for k in outcomes),
     ]
     rows: list[list[Cell]] = [
         [d.name, d.actions, *map(_cell, row)] for d, row in zip(result.study.devices, shares, strict=True)
@@ -140,9 +143,13 @@ def _shares(result: FieldRecordResult) -> list[Block]:
 def _ranked_chart(
     result: FieldRecordResult, axis: Axis, values: dict[str, tuple[float | None, tuple[float, float]]]
 ) -> Chart:
-    names = sorted(values, key=lambda name: -(value if (value := values[name][0]) is not None else -1))[
-        :_MOST_TYPES_IN_A_CHART
-    ]
+    """Return a bar chart, the highest first. `values` has the estimate and the bounds of each type of device."""
+
+    def rank(name: str) -> float:
+        estimate = values[name][0]
+        return np.inf if estimate is None else -estimate
+
+    names = sorted(values, key=rank)[:_MOST_TYPES_IN_A_CHART]
     estimates = np.array([values[name][0] for name in names], dtype=float)
     bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
     return Chart(
@@ -182,7 +189,7 @@ def _intensities(result: FieldRecordResult) -> list[Block]:
         *(Column(label, unit="/yr") for label in ("Intensity", "At least", "At most")),
         Column("For", Style.TEXT),
     ]
-    # Only like can be ranked against like.
+    # The chart ranks intensities per device only if every type gives its number in service. Otherwise it ranks totals.
     is_per_device = all(device.in_service for device in devices)
     key = "incorrect_operations_per_yr"
     values = {
@@ -195,20 +202,25 @@ def _intensities(result: FieldRecordResult) -> list[Block]:
 
 
 def _risk_over_time(result: FieldRecordResult) -> list[Block]:
+    """Return the chart of 1 − exp(−intensity·t). A type without any such event is drawn at its upper bound."""
     rates, bounds = {}, []
     for device in result.study.devices[:_MOST_CURVES]:
         rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")
         bounds.append(np.array([lower, upper]) / HOURS_PER_YEAR)
-        words = [*(["one device"] if device.in_service else []), *([] if rate else ["upper bound"])]
-        rates[f"{device.name} ({', '.join(words)})" if words else device.name] = (rate or upper) / HOURS_PER_YEAR
+        qualifiers = ["one device"] if device.in_service else []
+        if not rate:
+            qualifiers.append("upper bound")
+        rates[f"{device.name} ({', '.join(qualifiers)})" if qualifiers else device.name] = (
+            rate or upper
+        ) / HOURS_PER_YEAR
     hours = np.linspace(0, 3 / min(rates.values()), 301)
     axis, times = time_axis(hours)
     series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
     # More bands would cover one another, so then only the highest curve has one.
-    is_few, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
+    all_have_bands, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
     confidence = percent(result.study.confidence)
-    label = f"{confidence} bounds" if is_few else f"{confidence} bounds of {series[highest].label}"
-    for number in range(len(rates)) if is_few else [highest]:
+    label = f"{confidence} bounds" if all_have_bands else f"{confidence} bounds of {series[highest].label}"
+    for number in range(len(rates)) if all_have_bands else [highest]:
         low, high = -np.expm1(-np.outer(bounds[number], hours))
         series[number] = replace(series[number], band=(times, low, high), band_label=label)
     title = _title_of_first("Risk of at least one incorrect operation", _MOST_CURVES, len(result.devices))

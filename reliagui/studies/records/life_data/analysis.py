@@ -88,6 +88,7 @@ class LifeDataResult(Result[LifeData]):
 
     @property
     def scale_bounds(self) -> Bounds | None:
+        # The scale is the age by which the share 1 − 1/e has failed.
         return self.fit.age_bounds(-math.expm1(-1), self.study.confidence) if self.fit else None
 
     @property
@@ -120,6 +121,7 @@ class LifeDataResult(Result[LifeData]):
         return costs.failure * HOURS_PER_YEAR / self.fit.mean if self.fit and costs else None
 
     def costs_per_yr(self, replacement_ages: Floats) -> Floats:
+        """Return the yearly cost of one item at each age of replacement, in hours. It needs a fit and costs."""
         assert self.fit and self.study.costs
         return self.fit.cost_rate(replacement_ages, self.study.costs.planned, self.study.costs.failure) * HOURS_PER_YEAR
 

@@ -14,18 +14,28 @@ from reliagui.studies.draws import Criterion, Draws, ModelledInputs, Sampler, Sa
 from reliagui.studies.records.life_data.analysis import LifeDataResult
 from reliagui.studies.records.life_data.inputs import ReplacementCosts
 
-_FITTED = ("shape", "scale_h", "b10_h", "mean_life_h", "replace_at_h", "cost_per_yr", "run_to_failure_cost_per_yr")
-_PRICED = ("replace_at_h", "cost_per_yr")
+_FIGURES_FROM_FIT = (
+    "shape",
+    "scale_h",
+    "b10_h",
+    "mean_life_h",
+    "replace_at_h",
+    "cost_per_yr",
+    "run_to_failure_cost_per_yr",
+)
+_FIGURES_FROM_COSTS = ("replace_at_h", "cost_per_yr")
 
 
 class _SameFit(SolvedOnce[LifeDataResult]):
-    figures = ("shape", "scale_h", "b10_h", "failures_per_yr", *_PRICED)
-    changes = dict.fromkeys(within("costs", "planned", "failure"), _PRICED)
+    """The fast path for uncertain costs. The Weibull fit does not depend on them, so all draws share one fit."""
+
+    figures = ("shape", "scale_h", "b10_h", "failures_per_yr", *_FIGURES_FROM_COSTS)
+    changes = dict.fromkeys(within("costs", "planned", "failure"), _FIGURES_FROM_COSTS)
     modelled = ModelledInputs(frozenset(changes), within("items", "age", "failed", "count", "label") | {"confidence"})
 
     @cached_property
     def keys(self) -> Collection[str]:
-        return _PRICED
+        return _FIGURES_FROM_COSTS
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         study, results = self.example.study, []
@@ -48,20 +58,23 @@ class LifeDataSampler(Sampler[LifeDataResult]):
 
     def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
         if key == "failures_per_yr":
-            return SamplingDistribution({("rate",): "Failure rate"}, _constant_rate)
-        if key in _FITTED:
-            return SamplingDistribution({("shape",): "Weibull fit", ("scale",): "Weibull fit"}, partial(_fitted, key))
+            return SamplingDistribution({("rate",): "Failure rate"}, _drawn_constant_rate)
+        if key in _FIGURES_FROM_FIT:
+            return SamplingDistribution(
+                {("shape",): "Weibull fit", ("scale",): "Weibull fit"}, partial(_drawn_from_fit, key)
+            )
         return None
 
 
-def _constant_rate(result: LifeDataResult, point: float) -> float:
-    return drawn_count(result.failures + 0.5, point) * HOURS_PER_YEAR / result.service_h
+def _drawn_constant_rate(result: LifeDataResult, quantile_level: float) -> float:
+    return drawn_count(result.failures + 0.5, quantile_level) * HOURS_PER_YEAR / result.service_h
 
 
-def _fitted(key: str, result: LifeDataResult, *points: float) -> float | None:
+def _drawn_from_fit(key: str, result: LifeDataResult, *quantile_levels: float) -> float | None:
+    """Return the figure `key` under one drawn Weibull law, given two independent numbers between 0 and 1."""
     if (fit := result.fit) is None:
         return None
     drawn = LifeDataResult(result.study)
-    drawn.fit = fit.moved(*map(NormalDist().inv_cdf, points))
+    drawn.fit = fit.moved(*map(NormalDist().inv_cdf, quantile_levels))
     figure: float | None = getattr(drawn, key)
     return figure

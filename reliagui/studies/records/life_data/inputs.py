@@ -17,7 +17,9 @@ OLDEST_H = 1e15
 class Item(Inputs):
     limit = ListLimit(MOST_ROWS, "rows", "give like items a count")
 
-    age: Annotated[float, ObservedTime("Age", "Its time in service: at the failure, or so far.", "yr", True)]
+    age: Annotated[
+        float, ObservedTime("Age", "Its time in service: at the failure, or so far.", "yr", may_be_zero=True)
+    ]
     failed: Annotated[bool, Flag("Failed", "No if it is still running, or was removed while it worked.")] = False
     count: Annotated[int, ObservedCount("Count", "How many items the row stands for.", least=1, most=1e9)] = 1
     label: Annotated[str, Text("Item", "A serial number or a place, if you wish.", may_be_empty=True)] = ""
@@ -36,7 +38,10 @@ class LifeData(Study):
     kind: ClassVar[str] = "life_data"
 
     confidence: Annotated[
-        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
+        float,
+        Share(
+            "Confidence", "The level of the two-sided bounds.", "%", may_be_zero=False, may_be_one=False, certain=True
+        ),
     ] = by_default("95 %")
     costs: Annotated[ReplacementCosts | None, Described("Costs")] = None
     items: Annotated[tuple[Item, ...], Described("Items", noun="item")]

@@ -86,8 +86,8 @@ def report(result: LifeDataResult) -> Report:
 
 def _key_figures(result: LifeDataResult) -> list[KeyFigure]:
     def age(measure: Measure, label: str) -> KeyFigure:
-        unit, size = age_unit(result)
-        return replace(measure.figure(result, label), value=(measure.of(result) or 0) / size, unit=unit)
+        unit, unit_h = age_unit(result)
+        return replace(measure.figure(result, label), value=(measure.of(result) or 0) / unit_h, unit=unit)
 
     rate = _RATE.figure(result, "as a constant rate")
     if not result.fit:
@@ -98,16 +98,16 @@ def _key_figures(result: LifeDataResult) -> list[KeyFigure]:
 
 
 def _estimates(result: LifeDataResult) -> Table:
-    unit, size = age_unit(result)
+    unit, unit_h = age_unit(result)
     rows: list[list[Cell]] = []
     if result.shape_bounds:
         rows.append([_SHAPE.label, result.shape, *result.shape_bounds, "", _SHAPE.help])
     for measure, bounds in ((_SCALE, result.scale_bounds), (_B10, result.b10_bounds)):
         if bounds:
-            ages = [age / size for age in (measure.of(result) or 0, *bounds)]
+            ages = [age / unit_h for age in (measure.of(result) or 0, *bounds)]
             rows.append([measure.label, *ages, unit, measure.help])
     if result.mean_life_h:
-        rows.append(["Mean life", result.mean_life_h / size, None, None, unit, "Of the Weibull law."])
+        rows.append(["Mean life", result.mean_life_h / unit_h, None, None, unit, "Of the Weibull law."])
     rows.append([_RATE.label, result.failures_per_yr, *result.failures_per_yr_bounds, "/yr", _RATE.help])
     columns = [Column("Figure", Style.TEXT), *map(Column, ("Estimate", "At least", "At most"))]
     columns += [Column("Unit", Style.TEXT), Column("Meaning", Style.TEXT, is_aside=True)]
@@ -122,37 +122,38 @@ def _probability_plot(result: LifeDataResult) -> list[Block]:
     fit, confidence = result.fit, result.study.confidence
     if not fit:
         return [_NO_FIT, _estimates(result)]
-    unit, size = age_unit(result)
+    unit, unit_h = age_unit(result)
     ages, ranks = median_ranks(*result.sample)
-    top = max(-np.log1p(-ranks[-1]) * 1.5, 0.15)
-    shares = -np.expm1(-np.geomspace(ranks[0] / 2, top, 60))
+    # The curves are spaced evenly in ln H, where H is the cumulative hazard. They always reach past the B10 life.
+    highest_hazard = max(-np.log1p(-ranks[-1]) * 1.5, 0.15)
+    shares = -np.expm1(-np.geomspace(ranks[0] / 2, highest_hazard, 60))
     curves = np.array([(fit.age_at(share), *fit.age_bounds(share, confidence)) for share in shares])
     # Bounds that are far off would squeeze the points into a corner.
     is_near = (curves > ages[0] / _PLOT_REACH) & (curves < result.oldest_h * _PLOT_REACH)
-    line, low, high = ((curve[near] / size, shares[near]) for curve, near in zip(curves.T, is_near.T, strict=True))
+    line, low, high = ((curve[near] / unit_h, shares[near]) for curve, near in zip(curves.T, is_near.T, strict=True))
     series = [
-        Series("Failures", ages / size, ranks, "dots", tone=ORANGE),
+        Series("Failures", ages / unit_h, ranks, "dots", tone=ORANGE),
         Series("Weibull fit", *line, tone=BLUE),
         Series(f"Lower {percent(confidence)} bound of the age", *low, "dashed", tone=GREY),
         Series("Upper bound", *high, "dashed", tone=GREY),
     ]
-    paper = Axis("Failed", style=Style.PERCENT, weibull=True)
-    return [Chart("Weibull probability plot", Axis("Age", unit, log=True), paper, series), _estimates(result)]
+    weibull_axis = Axis("Failed", style=Style.PERCENT, weibull=True)
+    return [Chart("Weibull probability plot", Axis("Age", unit, log=True), weibull_axis, series), _estimates(result)]
 
 
 def _hazard(result: LifeDataResult) -> list[Block]:
     if not result.fit:
         return [_NO_FIT]
-    unit, size = age_unit(result)
+    unit, unit_h = age_unit(result)
     ages = np.linspace(0.02, 1, 197) * result.oldest_h
     rate, low, high = (rates * HOURS_PER_YEAR for rates in result.fit.hazard(ages, result.study.confidence))
     # A bound that is far off would flatten the curve that it belongs to.
     high[high > 4 * max(rate.max(), result.failures_per_yr)] = np.nan
     series = [
-        Series("Weibull fit", ages / size, rate, tone=BLUE),
-        Series("Constant rate", ages / size, np.full(len(ages), result.failures_per_yr), tone=ORANGE),
-        Series(f"Lower {percent(result.study.confidence)} bound", ages / size, low, "dashed", tone=GREY),
-        Series("Upper bound", ages / size, high, "dashed", tone=GREY),
+        Series("Weibull fit", ages / unit_h, rate, tone=BLUE),
+        Series("Constant rate", ages / unit_h, np.full(len(ages), result.failures_per_yr), tone=ORANGE),
+        Series(f"Lower {percent(result.study.confidence)} bound", ages / unit_h, low, "dashed", tone=GREY),
+        Series("Upper bound", ages / unit_h, high, "dashed", tone=GREY),
     ]
     title = "Failure rate of an item that has reached each age (hazard)"
     return [Chart(title, Axis("Age", unit), Axis("Failure rate", "/yr"), series)]
@@ -161,50 +162,55 @@ def _hazard(result: LifeDataResult) -> list[Block]:
 def _ranks(result: LifeDataResult) -> list[Block]:
     if not result.failures:
         return [Note("No item has failed, so there is nothing to rank.")]
-    unit, size = age_unit(result)
+    unit, unit_h = age_unit(result)
     ages, ranks = median_ranks(*result.sample)
+    # This inverts Benard's formula, (i − 0.3)/(N + 0.4), to get the adjusted rank i.
     adjusted = ranks * (result.failures + result.survivors + 0.4) + 0.3
     columns = [Column("Age at failure", unit=unit), Column("Adjusted rank"), Column("Failed by then", Style.PERCENT)]
     note = "Failures at one age are one point, at the last of their ranks."
-    return [Table("Ranks, adjusted for the survivors", columns, rows_of(ages / size, adjusted, ranks), note)]
+    return [Table("Ranks, adjusted for the survivors", columns, rows_of(ages / unit_h, adjusted, ranks), note)]
 
 
 def _replacement(result: LifeDataResult) -> list[Block]:
-    fit, best = result.fit, result.replace_at_h
+    """Return the chart and the table of the cost by age of replacement, or only the advice if there is none."""
+    fit, best_age = result.fit, result.replace_at_h
     if not (fit and result.run_to_failure_cost_per_yr):
         return [replace(advice, window_only=False) for advice in replacement_advice(result)]
-    unit, size = age_unit(result)
-    last = min(fit.age_at(0.99), 10 * result.oldest_h)
-    is_drawn = best is not None and best < 3 * last
-    if best and is_drawn:
-        last = min(max(last, 1.3 * best), 5 * best)
-    ages = np.linspace(0.005, 1, 400) * last
+    unit, unit_h = age_unit(result)
+    axis_end = min(fit.age_at(0.99), 10 * result.oldest_h)
+    # The axis is fitted around the best age, unless that age is far beyond the ages that items reach.
+    shows_best = best_age is not None and best_age < 3 * axis_end
+    if best_age and shows_best:
+        axis_end = min(max(axis_end, 1.3 * best_age), 5 * best_age)
+    ages = np.linspace(0.005, 1, 400) * axis_end
     costs, to_failure = result.costs_per_yr(ages), result.run_to_failure_cost_per_yr or 0
     ceiling = 2 * max(to_failure, costs.min())
     costs[costs > ceiling] = np.nan
-    prices, confidence, sparse = result.study.costs, result.study.confidence, ages[np.isfinite(costs)][::-6][::-1]
+    prices, confidence = result.study.costs, result.study.confidence
+    # Bands take long to compute, so they use every sixth visible age, counted back from the last one.
+    band_ages = ages[np.isfinite(costs)][::-6][::-1]
     assert prices
-    low, high = HOURS_PER_YEAR * np.array(fit.cost_bounds(sparse, prices.planned, prices.failure, confidence))
+    low, high = HOURS_PER_YEAR * np.array(fit.cost_bounds(band_ages, prices.planned, prices.failure, confidence))
     curve = Series(
         "Replace at this age",
-        ages / size,
+        ages / unit_h,
         costs,
-        redrawn=lambda other: (sparse / size, other.costs_per_yr(sparse)),
+        redrawn=lambda other: (band_ages / unit_h, other.costs_per_yr(band_ages)),
         # A bound that is far off would flatten the curve that it belongs to.
-        band=(sparse / size, low, np.minimum(high, 2 * ceiling)),
+        band=(band_ages / unit_h, low, np.minimum(high, 2 * ceiling)),
         band_label=f"{percent(confidence)} bounds of the fit",
     )
     series = [
         curve,
-        Series("Run to failure", ages / size, np.full(len(ages), to_failure), "dashed"),
+        Series("Run to failure", ages / unit_h, np.full(len(ages), to_failure), "dashed"),
     ]
-    marks = [Mark(f"Lowest cost: {age_text(result, best)}", best / size)] if best and is_drawn else []
+    marks = [Mark(f"Lowest cost: {age_text(result, best_age)}", best_age / unit_h)] if best_age and shows_best else []
     chart = Chart(
         "Cost a year by age of replacement", Axis("Age", unit), Axis("Cost of one item", "/yr"), series, marks
     )
-    tried = np.array([0.5, 0.75, 1, 1.25, 1.5, 2]) * (best if best and is_drawn else last / 2)
-    yearly = result.costs_per_yr(tried)
-    rows = [*rows_of(tried / size, yearly, 1 - yearly / to_failure), ["never", to_failure, 0.0]]
+    table_ages = np.array([0.5, 0.75, 1, 1.25, 1.5, 2]) * (best_age if best_age and shows_best else axis_end / 2)
+    table_costs = result.costs_per_yr(table_ages)
+    rows = [*rows_of(table_ages / unit_h, table_costs, 1 - table_costs / to_failure), ["never", to_failure, 0.0]]
     columns = [Column("Replace at", unit=unit), Column("Cost of one item", unit="/yr")]
     columns.append(Column("Saving against running to failure", Style.PERCENT))
     return [chart, Table("Cost by age of replacement", columns, rows)]

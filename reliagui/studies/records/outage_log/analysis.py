@@ -32,6 +32,11 @@ class LossByCause:
 
 
 class OutageLogResult(Result[OutageLog]):
+    """The solved log. Each dictionary of units is keyed by the unit's name.
+
+    `pooled` has the indices of all units together, from the sums of their hours and counts.
+    """
+
     keys = ("units", "pooled")
 
     @cached_property
@@ -66,7 +71,7 @@ class OutageLogResult(Result[OutageLog]):
 
     @cached_property
     def causes(self) -> dict[str, LossByCause]:
-        """The loss by cause, the most hours first. Capitals make no difference, and "" stands for no cause."""
+        """The loss by cause, the most hours first. Letter case is ignored, and "" stands for no cause."""
         losses: dict[str, LossByCause] = defaultdict(LossByCause)
         spellings: dict[str, str] = {}
         for record in self.records.values():
@@ -85,6 +90,7 @@ class OutageLogResult(Result[OutageLog]):
 
     @cached_property
     def checks(self) -> list[IrregularEvent]:
+        """The irregular events of all units, in the order of the log's rows."""
         found = (check for record in self.records.values() for check in irregular_events(self.study, record))
         return sorted(found, key=lambda check: check.row)
 
@@ -115,6 +121,7 @@ class OutageLogResult(Result[OutageLog]):
 
     @cached_property
     def _yearly_tallies(self) -> dict[str, Floats]:
+        """For each unit, an array with a row for each calendar year and a column for each field of `Tally`."""
         cuts = year_cuts(self.study)
         return {name: record.tallies(cuts) for name, record in self.records.items()}
 

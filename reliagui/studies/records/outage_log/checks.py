@@ -1,4 +1,4 @@
-"""The events that do not count just as they are written."""
+"""Finds the irregular events of an outage log, such as duplicates and overlaps, which the page Checks lists."""
 
 from collections.abc import Iterator
 from enum import Enum
@@ -31,25 +31,31 @@ class IrregularEvent(NamedTuple):
 
 
 def irregular_events(study: OutageLog, record: UnitRecord) -> Iterator[IrregularEvent]:
-    """Yield a unit's irregular events. Outages and reserve are compared with each other, and so are deratings."""
-    seen: dict[object, int] = {}
-    longest: dict[bool, tuple[int, int]] = {}
-    first, last = record.history.edges[[0, -1]].tolist()
+    """Yield a unit's irregular events. One event can be irregular in several ways.
+
+    Overlaps are sought within two separate groups: the deratings, and all other events. A derating during an outage or
+    during reserve is usual, so it is no overlap.
+    """
+    # The first row that has each (start, end, kind, available capacity).
+    first_rows: dict[object, int] = {}
+    # By `is_derating`: the latest end among the events so far, and the row of that event.
+    latest_ends: dict[bool, tuple[int, int]] = {}
+    period_start, period_end = record.history.edges[[0, -1]].tolist()
     events = record.events
     columns = (events.starts.tolist(), events.states.tolist(), record.rows, events.ends.tolist())
     for start, state, row, end in sorted(zip(*columns, strict=True)):
         event = study.events[row]
         available = event.available or 0
-        if start >= last or (end <= first and start < first):
+        if start >= period_end or (end <= period_start and start < period_start):
             yield IrregularEvent(row, Irregularity.OUTSIDE)
             continue
-        if (original := seen.setdefault((start, end, event.kind, available), row)) != row:
+        if (original := first_rows.setdefault((start, end, event.kind, available), row)) != row:
             yield IrregularEvent(row, Irregularity.DUPLICATE, original)
             continue
         if start == end:
             yield IrregularEvent(row, Irregularity.NO_TIME)
             continue
-        if start < first or end > last:
+        if start < period_start or end > period_end:
             yield IrregularEvent(row, Irregularity.CUT)
         if event.end is None:
             yield IrregularEvent(row, Irregularity.OPEN)
@@ -59,8 +65,8 @@ def irregular_events(study: OutageLog, record: UnitRecord) -> Iterator[Irregular
             continue
         if state == UnitState.RESERVE and 0 < available < (record.unit.capacity or 0):
             yield IrregularEvent(row, Irregularity.RESERVE_WITH_LOSS)
-        reach, other = longest.get(is_derating, (start, row))
-        if start < reach:
-            yield IrregularEvent(row, Irregularity.OVERLAP, other)
-        if end > reach:
-            longest[is_derating] = end, row
+        latest_end, latest_row = latest_ends.get(is_derating, (start, row))
+        if start < latest_end:
+            yield IrregularEvent(row, Irregularity.OVERLAP, latest_row)
+        if end > latest_end:
+            latest_ends[is_derating] = end, row

@@ -1,4 +1,4 @@
-"""A station whose machines take their figures from a log, as links."""
+"""Builds a station whose machines link to the indices of an outage log, and warns when those links become outdated."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -24,38 +24,40 @@ def has_outage_figures(indices: UnitIndices) -> bool:
 
 
 def station_from(result: OutageLogResult, pooled: bool, assumed: AsTyped | None = None) -> tuple[AsTyped, str]:
-    """Return the case, and the paragraphs that the user must be told of it.
+    """Return the new station, and the warnings to show with it as paragraphs of one text.
 
-    `assumed` has the machine's keys that the log cannot give.
+    With `pooled`, the units of each capacity form one row that links to the pooled indices. Otherwise each unit has a
+    row that links to its own, or to the pooled ones if it has no outage. `assumed` has values for a machine's outage
+    rate and repair time, which are used instead of links when the log cannot give them.
     """
     log = result.study
-    if unsized := [quoted(unit.name) for unit in log.units if unit.capacity is None]:
-        raise Refusal(f"A station needs capacities. Enter that of {listed(unsized)} in the table of units")
+    if without_capacity := [quoted(unit.name) for unit in log.units if unit.capacity is None]:
+        raise Refusal(f"A station needs capacities. Enter that of {listed(without_capacity)} in the table of units")
 
     def link(key: str, unit: str | None) -> AsTyped:
         return Link(log.kind, log.name, f"pooled.{key}" if unit is None else key, unit).stored
 
-    def figures(unit: str | None) -> AsTyped:
-        source = unit if unit is not None and has_outage_figures(result.units[unit]) else None
-        outages = assumed or {key: link(figure, source) for key, figure in _OUTAGE_FIGURES.items()}
+    def outage_inputs(unit: str | None) -> AsTyped:
+        linked_unit = unit if unit is not None and has_outage_figures(result.units[unit]) else None
+        outages = assumed or {key: link(figure, linked_unit) for key, figure in _OUTAGE_FIGURES.items()}
         return {**outages, "overhaul": link("overhaul_h", unit)}
 
-    rows: dict[object, list[int]] = defaultdict(list)
+    units_by_row: dict[object, list[int]] = defaultdict(list)
     for position, unit in enumerate(log.units):
-        rows[unit.capacity if pooled else position].append(position)
+        units_by_row[unit.capacity if pooled else position].append(position)
     machines = []
-    for positions in rows.values():
+    for positions in units_by_row.values():
         names = [log.units[position].name for position in positions]
         size = {"capacity": log.typed["units"][positions[0]]["capacity"]}
         count = {"count": len(names)} if len(names) > 1 else {}
-        machines.append({"name": listed(names, 3), **count, **size, **figures(None if pooled else names[0])})
+        machines.append({"name": listed(names, 3), **count, **size, **outage_inputs(None if pooled else names[0])})
     caution = _caution(result, pooled, bool(assumed))
     notes = origin_note(f"the outage log whose name at the time was {quoted(log.name)}", caution)
     station = {"name": f"{log.name}, {'pooled' if pooled else 'by unit'}", "notes": notes, "machines": machines}
-    told = [caution] if caution and not assumed else []
-    told += [f"In the log: {note.text}" for note in events_without_end(result)]
-    told += [note.text for note in station_cautions(station, lambda _: result)]
-    return station, "\n\n".join(told)
+    warnings = [caution] if caution and not assumed else []
+    warnings += [f"In the log: {note.text}" for note in events_without_end(result)]
+    warnings += [note.text for note in station_cautions(station, lambda _: result)]
+    return station, "\n\n".join(warnings)
 
 
 def _caution(result: OutageLogResult, pooled: bool, is_assumed: bool) -> str:
@@ -74,22 +76,25 @@ def _caution(result: OutageLogResult, pooled: bool, is_assumed: bool) -> str:
 def outdated_pooled_figures(station: AsTyped, log_of: Callable[[Link], OutageLogResult]) -> Iterator[Note]:
     """Yield a warning for each machine that follows the pooled figures although its unit now has figures of its own.
 
-    The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that names none.
+    The link of its overhaul tells which unit a machine is. In a station that was pooled on purpose, that link names no
+    unit, so there is no warning.
     """
     for position, machine in enumerate(station.get("machines", [])):
-        own = link_in(machine.get("overhaul"))
-        if not own or own.kind != "outage_log" or own.row is None:
+        overhaul_link = link_in(machine.get("overhaul"))
+        if not overhaul_link or overhaul_link.kind != "outage_log" or overhaul_link.row is None:
             continue
         pooled_keys = {
             key: figure
             for key, figure in _OUTAGE_FIGURES.items()
-            if link_in(machine.get(key)) == own._replace(result=f"pooled.{figure}", row=None)
+            if link_in(machine.get(key)) == overhaul_link._replace(result=f"pooled.{figure}", row=None)
         }
-        if pooled_keys and has_outage_figures(unit := log_of(own).units[own.row]):
-            links = {key: own._replace(result=figure).stored for key, figure in pooled_keys.items()}
+        if pooled_keys and has_outage_figures(unit := log_of(overhaul_link).units[overhaul_link.row]):
+            links = {key: overhaul_link._replace(result=figure).stored for key, figure in pooled_keys.items()}
             text = (
-                f"{machine.get('name', own.row)} still takes pooled figures, although the log now has "
+                f"{machine.get('name', overhaul_link.row)} still takes pooled figures, although the log now has "
                 f"{counted(unit.forced_outages, 'forced outage')} of its own, with an EFORd of {percent(unit.eford)}."
             )
             remedy = Remedy("Use its own", ("machines", position), machine | links)
-            yield Note(text, warning=True, remedy=remedy, key="unit_has_own_figures", values={"unit": own.row})
+            yield Note(
+                text, warning=True, remedy=remedy, key="unit_has_own_figures", values={"unit": overhaul_link.row}
+            )

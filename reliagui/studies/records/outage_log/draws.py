@@ -1,4 +1,8 @@
-"""A log's own uncertainty. With n outages, the failure rate is Gamma(n + ½)/SH and the repair rate Gamma(n)/FOH."""
+"""The sampling distributions of the indices of an outage log, for the draws of the stations that link to it.
+
+With n outages in SH service hours and FOH forced outage hours, the failure rate is Gamma(n + ½)/SH and the repair rate
+is Gamma(n)/FOH. A level is a number between 0 and 1 that selects a quantile of one of these.
+"""
 
 from functools import partial
 
@@ -14,34 +18,41 @@ _AVAILABILITIES = ("availability", "equivalent_availability")
 
 class OutageLogSampler(Sampler[OutageLogResult]):
     def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
+        """Return the distribution of the index `key` of the unit named `row`, or of the pooled index for None."""
         indices = self.base.pooled if row is None else self.base.units.get(row)
         if indices is None:
             return None
-        whose, name = ("pooled",) if row is None else ("unit", row), "All units" if row is None else row
-        failures, repairs = (
-            {(*whose, "failures"): f"{name} (failure rate)"},
-            {(*whose, "repairs"): f"{name} (repair time)"},
-        )
+        variate_prefix, name = ("pooled",) if row is None else ("unit", row), "All units" if row is None else row
+        failure_variate = {(*variate_prefix, "failures"): f"{name} (failure rate)"}
+        repair_variate = {(*variate_prefix, "repairs"): f"{name} (repair time)"}
         if key == "failures_per_yr":
-            return SamplingDistribution(failures, partial(_failure_rate, indices))
+            return SamplingDistribution(failure_variate, partial(_failure_rate, indices))
         if key == "repair_h":
-            return SamplingDistribution(repairs, partial(_repair_time, indices))
+            return SamplingDistribution(repair_variate, partial(_repair_time, indices))
         if key in (*_OUTAGE_RATES, *_AVAILABILITIES) and indices.forced_outages:
-            return SamplingDistribution(failures | repairs, partial(_share_of_time, indices, key))
+            return SamplingDistribution(failure_variate | repair_variate, partial(_share_of_time, indices, key))
         return None
 
 
-def _failure_rate(indices: UnitIndices, _: OutageLogResult, point: float) -> float:
-    return drawn_count(indices.forced_outages + 0.5, point) * HOURS_PER_YEAR / indices.service_h
+def _failure_rate(indices: UnitIndices, _: OutageLogResult, level: float) -> float:
+    return drawn_count(indices.forced_outages + 0.5, level) * HOURS_PER_YEAR / indices.service_h
 
 
-def _repair_time(indices: UnitIndices, _: OutageLogResult, point: float) -> float:
-    return indices.forced_h / drawn_count(indices.forced_outages, point)
+def _repair_time(indices: UnitIndices, _: OutageLogResult, level: float) -> float:
+    return indices.forced_h / drawn_count(indices.forced_outages, level)
 
 
-def _share_of_time(indices: UnitIndices, key: str, _: OutageLogResult, failing: float, repairing: float) -> float:
-    """The odds of an outage rate move with the failure rate times the repair time, and so do the forced hours."""
-    factor = drawn_count(indices.forced_outages + 0.5, failing) / drawn_count(indices.forced_outages, repairing)
+def _share_of_time(
+    indices: UnitIndices, key: str, _: OutageLogResult, failure_level: float, repair_level: float
+) -> float:
+    """Return an outage rate or an availability in one draw.
+
+    `factor` is the drawn failure rate times the drawn repair time, relative to their estimates. It multiplies the odds
+    of an outage rate, and for an availability it multiplies the forced hours.
+    """
+    factor = drawn_count(indices.forced_outages + 0.5, failure_level) / drawn_count(
+        indices.forced_outages, repair_level
+    )
     share: float = getattr(indices, key)
     if key in _OUTAGE_RATES:
         return share * factor / (1 - share + share * factor)

@@ -8,6 +8,7 @@ from reliagui.inputs.typed import AsTyped
 
 
 def with_units_renamed(log: AsTyped, names: Mapping[str, str]) -> AsTyped:
+    """Return the log with its events pointing to the new names. `names` maps each old name to the new one."""
     if not names:
         return log
     events = log.get("events", [])
@@ -19,14 +20,24 @@ def without_events_of(log: AsTyped, units: Container[str]) -> AsTyped:
 
 
 def with_register(log: AsTyped, register: AsTyped, is_added: bool) -> AsTyped:
-    """An added register widens the period. One that replaces the events also drops the units that only they had."""
-    events, named = log.get("events", []), {unit["name"]: unit for unit in register["units"]}
-    gone = set() if is_added else {event.get("unit") for event in events} - named.keys()
-    units = [unit | named.pop(unit.get("name"), {}) for unit in log.get("units", []) if unit.get("name") not in gone]
-    changed = {**log, **register, "units": [*units, *named.values()]}
+    """Return the log with an imported outage register, which has the keys "from", "to", "units" and "events".
+
+    If `is_added`, its events follow those of the log, and the period grows to cover both. Otherwise its events and its
+    period replace those of the log, and a unit that had events is dropped unless the register has it too.
+    """
+    events = log.get("events", [])
+    imported_units = {unit["name"]: unit for unit in register["units"]}
+    dropped_names = set() if is_added else {event.get("unit") for event in events} - imported_units.keys()
+    units = []
+    for unit in log.get("units", []):
+        if unit.get("name") not in dropped_names:
+            imported = imported_units.pop(unit.get("name"), {})
+            units.append(unit | imported)
+    units += imported_units.values()  # Those that are left are new to the log.
+    changed = {**log, **register, "units": units}
     if is_added:
         changed["events"] = [*events, *register["events"]]
         for key, outermost in (("from", min), ("to", max)):
-            readable = [own[key] for own in (register, log) if try_to(read_moment, own.get(key))]
+            readable = [table[key] for table in (register, log) if try_to(read_moment, table.get(key))]
             changed[key] = outermost(readable, key=read_moment, default=register[key])
     return changed

@@ -95,11 +95,14 @@ def _limits_of_the_verdict(result: OutageLogResult) -> Iterator[Note]:
 
 
 def _bounds_overlap(other: UnitIndices, worst: UnitIndices) -> bool:
-    """A unit without an outage has no bounds on its outage rate, so then the failure rates decide."""
+    """Return whether the upper bound of the `other` unit reaches the lower bound of the `worst` one.
+
+    A unit without an outage has no bounds on its outage rate, so then the bounds of the failure rates are compared.
+    """
     if other.eford_bounds and worst.eford_bounds:
         return other.eford_bounds[1] >= worst.eford_bounds[0]
-    own, highest = other.failures_per_yr_bounds, worst.failures_per_yr_bounds
-    return bool(own and highest and own[1] >= highest[0])
+    other_bounds, worst_bounds = other.failures_per_yr_bounds, worst.failures_per_yr_bounds
+    return bool(other_bounds and worst_bounds and other_bounds[1] >= worst_bounds[0])
 
 
 def events_without_end(result: OutageLogResult) -> Iterator[Note]:
@@ -117,20 +120,20 @@ def events_without_end(result: OutageLogResult) -> Iterator[Note]:
 
 def missing_data(result: OutageLogResult) -> Iterator[Note]:
     """Yield one question for the gaps of the whole log, and one for the gaps of single units."""
-    if common := [gap for gap in result.gaps if gap.unit is None]:
-        times = listed([_gap_text(gap) for gap in common], 3)
-        remedy = _shorter_period(result, common)
+    if log_gaps := [gap for gap in result.gaps if gap.unit is None]:
+        times = listed([_gap_text(gap) for gap in log_gaps], 3)
+        remedy = _shorter_period(result, log_gaps)
         advice = "Add the missing events, or change the period." if remedy else "Add the missing events."
-        effect, rate = _effect_of_gaps(result, common, None)
+        effect, rate = _effect_of_gaps(result, log_gaps, None)
         text = f"Is data missing? The log has no event of any kind {times}. {effect} {advice}"
-        yield Note(text, warning=True, remedy=remedy, key="gap_in_log", values={"gaps": common, "rate_without": rate})
-    if own := [gap for gap in result.gaps if gap.unit is not None]:
-        times = listed([f"of {gap.unit} {_gap_text(gap)}" for gap in own], 3)
-        unit = own[0].unit if len({gap.unit for gap in own}) == 1 else None
+        yield Note(text, warning=True, remedy=remedy, key="gap_in_log", values={"gaps": log_gaps, "rate_without": rate})
+    if unit_gaps := [gap for gap in result.gaps if gap.unit is not None]:
+        times = listed([f"of {gap.unit} {_gap_text(gap)}" for gap in unit_gaps], 3)
+        unit = unit_gaps[0].unit if len({gap.unit for gap in unit_gaps}) == 1 else None
         advice = "Add the missing events. Give a unit that is new or retired a log of its own."
         effect, rate = _effect_of_gaps(result, result.gaps, unit)
         text = f"Is data missing? The log has no event {times}. {effect} {advice}"
-        yield Note(text, warning=True, key="gap_of_unit", values={"gaps": own, "rate_without": rate})
+        yield Note(text, warning=True, key="gap_of_unit", values={"gaps": unit_gaps, "rate_without": rate})
 
 
 def _gap_text(gap: Gap) -> str:
@@ -139,7 +142,10 @@ def _gap_text(gap: Gap) -> str:
 
 
 def _effect_of_gaps(result: OutageLogResult, gaps: list[Gap], unit: str | None) -> tuple[str, float | None]:
-    """Return the sentences on how the gaps count, and the failures a year that there would be without the gaps."""
+    """Return the sentences on how the gaps count, and the failures a year that there would be without the gaps.
+
+    They are about one `unit`, or about all units together if that is None.
+    """
     indices = result.pooled if unit is None else result.units[unit]
     records = result.records.values() if unit is None else [result.records[unit]]
     service_h = indices.service_h - sum(hours_in_gaps(gaps, record) for record in records)
@@ -164,7 +170,10 @@ def _shorter_period(result: OutageLogResult, gaps: list[Gap]) -> Remedy | None:
 
 
 def _trends(result: OutageLogResult) -> Iterator[Note]:
-    """A gap at either end of the log would look like a trend, so the time in gaps is left out."""
+    """Yield the findings on rising and falling failure rates.
+
+    A gap at either end of the log would look like a trend, so the time in gaps is left out.
+    """
     trends = {name: unit.trend for name, unit in result.units.items() if unit.trend is not None}
     pooled = result.pooled.trend
     if result.gaps:

@@ -1,4 +1,8 @@
-"""Stretches of a log without any event, which are too long to be chance and so may be missing data."""
+"""Stretches of a log without any event, which are too long to be chance and so may be missing data.
+
+A quiet stretch is any time between events. A gap is a quiet stretch that the test in `_gaps_of` finds too long. Times
+are in seconds since 1970.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -20,12 +24,15 @@ _DAY_S, _YEAR_S = 86_400, 365 * 86_400
 _SHORTEST_S = 90 * _DAY_S
 _SIGNIFICANCE = 0.02
 _USUAL_EVENTS = 5
-"""A unit without any event is questioned if the other units typically have this many."""
+"""The whole period is a gap of a unit without events, if the median unit has this many events plus ln(units).
+
+With a Poisson count, the chance that any of the units has no event is then below exp(−5).
+"""
 
 
 class Gap(NamedTuple):
     unit: str | None
-    """None if no unit has an event."""
+    """The unit that has no event in this time, or None for a gap of the whole log."""
     start_s: int
     end_s: int
 
@@ -40,16 +47,16 @@ class Gap(NamedTuple):
 
 def gaps_in(records: Mapping[str, UnitRecord]) -> list[Gap]:
     """Return the gaps of the whole log, and then the further gaps of single units."""
-    common = _gaps_of(None, list(records.values()), [], _SIGNIFICANCE)
+    log_gaps = _gaps_of(None, list(records.values()), [], _SIGNIFICANCE)
     if len(records) == 1:
-        return common
-    gaps, usual = list(common), median(len(record.rows) for record in records.values())
+        return log_gaps
+    gaps, median_events = list(log_gaps), median(len(record.rows) for record in records.values())
     for name, record in records.items():
         checkpoint()
         first, last = record.history.edges[[0, -1]].tolist()
         if record.rows:
-            gaps += _gaps_of(name, [record], common, _SIGNIFICANCE / len(records))
-        elif usual >= _USUAL_EVENTS + math.log(len(records)) and last - first >= _SHORTEST_S:
+            gaps += _gaps_of(name, [record], log_gaps, _SIGNIFICANCE / len(records))
+        elif median_events >= _USUAL_EVENTS + math.log(len(records)) and last - first >= _SHORTEST_S:
             gaps.append(Gap(name, first, last))
     return gaps
 
@@ -64,35 +71,40 @@ def hours_in_gaps(gaps: Sequence[Gap], record: UnitRecord) -> float:
     return float(_seconds_in_gaps(gaps, record, record.history.edges[-1:])[0]) / 3600
 
 
-def _gaps_of(unit: str | None, records: Sequence[UnitRecord], known: Sequence[Gap], significance: float) -> list[Gap]:
-    """Test the quiet stretches, the longest first. Each gap that is found is left out of the next test.
+def _gaps_of(
+    unit: str | None, records: Sequence[UnitRecord], known_gaps: Sequence[Gap], significance: float
+) -> list[Gap]:
+    """Return the gaps in the events of these `records`, labelled with `unit`. Time in `known_gaps` does not count.
 
-    If n events fall at random in a time T, a given one of the n + 1 quiet stretches is longer than g with the
-    probability (1 − g/T)^n. An end of the log is also a gap if a trend would be reported only because of it.
+    The quiet stretches are tested from the longest down, and each gap that is found is left out of the next test. If n
+    events fall at random in a time T, a given one of the n + 1 quiet stretches is longer than g with the probability (1
+    − g/T)^n. That is multiplied by the number of like stretches: 2 at the ends of the log, and n − 1 inside it. A
+    stretch at an end is also a gap if a trend would be reported only because of it.
     """
     starts, ends = _quiet_stretches(records)
     events, lengths = len(starts) - 1, ends - starts
-    for gap in known:
+    for gap in known_gaps:
         lengths = lengths - np.maximum(0, np.minimum(ends, gap.end_s) - np.maximum(starts, gap.start_s))
     shortest = min(_SHORTEST_S, (ends[-1] - starts[0]) / 4)
     order, quiet_s = np.argsort(-lengths, kind="stable").tolist(), int(lengths.sum())
     found: list[Gap] = []
-    for position, following in pairwise(order):
+    for position, next_longest in pairwise(order):
         length = int(lengths[position])
         # A plant with a quiet season has a long stretch every year, and none of them stands out.
-        if length < shortest or (length < _YEAR_S and length < 2 * lengths[following]):
+        if length < shortest or (length < _YEAR_S and length < 2 * lengths[next_longest]):
             break
-        gap, is_at_end = Gap(unit, int(starts[position]), int(ends[position])), position in (0, events)
-        chance = (1 - length / quiet_s) ** events * (2 if is_at_end else events - 1)
+        gap, touches_log_end = Gap(unit, int(starts[position]), int(ends[position])), position in (0, events)
+        chance = (1 - length / quiet_s) ** events * (2 if touches_log_end else events - 1)
         is_unlikely = events > 2 and chance < significance
-        if is_unlikely or (is_at_end and _explains_trend(gap, [*known, *found], records)):
+        if is_unlikely or (touches_log_end and _explains_trend(gap, [*known_gaps, *found], records)):
             found.append(gap)
             quiet_s -= length
     return sorted(found, key=lambda gap: gap.start_s)
 
 
-def _explains_trend(gap: Gap, known: Sequence[Gap], records: Sequence[UnitRecord]) -> bool:
-    before, after = (abs(trend_outside(gaps, records) or 0) for gaps in (known, [*known, gap]))
+def _explains_trend(gap: Gap, known_gaps: Sequence[Gap], records: Sequence[UnitRecord]) -> bool:
+    """Return whether the trend is significant as it stands, but not when this gap is left out too."""
+    before, after = (abs(trend_outside(gaps, records) or 0) for gaps in (known_gaps, [*known_gaps, gap]))
     return before > TREND_LIMIT >= after
 
 

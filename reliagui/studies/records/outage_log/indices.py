@@ -14,7 +14,10 @@ TREND_LIMIT = 1.96
 
 
 class Tally(NamedTuple):
-    """The hours and the counts from which the indices follow. They can be added over units and over years."""
+    """The hours and the counts from which the indices follow. They can be added over units and over years.
+
+    `UnitRecord.tallies` fills the fields by position, so their order matters.
+    """
 
     service_h: float
     reserve_h: float
@@ -68,7 +71,9 @@ class UnitIndices:
     repair_h: float | None
     repair_h_bounds: Bounds | None
     overhaul_h: float
+    """The hours of planned outage of one unit in a year."""
     trend: float | None
+    """Laplace's statistic. It is positive if the outages come faster as the period goes on."""
 
     @property
     def period_h(self) -> float:
@@ -87,7 +92,7 @@ def indices_of(tally: Tally, confidence: float) -> UnitIndices:
     service, reserve, forced, planned = tally[:4]
     period, outages = service + reserve + forced + planned, round(tally.forced_outages)
     derated = tally.forced_derated_in_service_h + tally.forced_derated_in_reserve_h
-    needed = _demand_factor(tally) * forced
+    forced_when_needed = _demand_factor(tally) * forced
 
     def outage_rate(out: float, exposed: float) -> tuple[float | None, Bounds | None]:
         if not exposed:
@@ -98,23 +103,31 @@ def indices_of(tally: Tally, confidence: float) -> UnitIndices:
     def scaled(bounds: Bounds, factor: float) -> Bounds:
         return bounds[0] * factor, bounds[1] * factor
 
+    forced_outage_rate, forced_outage_rate_bounds = outage_rate(forced, forced + service)
+    efor, efor_bounds = outage_rate(forced + derated, forced + service + tally.forced_derated_in_reserve_h)
+    eford, eford_bounds = outage_rate(
+        forced_when_needed + tally.forced_derated_in_service_h, service + forced_when_needed
+    )
     per_year = HOURS_PER_YEAR / service if service else None
     return UnitIndices(
-        service,
-        reserve,
-        forced,
-        planned,
-        derated,
-        tally.forced_derated_in_reserve_h,
-        tally.planned_derated_h,
-        outages,
-        round(tally.starts),
-        round(tally.failed_starts),
-        (service + reserve) / period,
-        max(service + reserve - derated - tally.planned_derated_h, 0.0) / period,
-        *outage_rate(forced, forced + service),
-        *outage_rate(forced + derated, forced + service + tally.forced_derated_in_reserve_h),
-        *outage_rate(needed + tally.forced_derated_in_service_h, service + needed),
+        service_h=service,
+        reserve_h=reserve,
+        forced_h=forced,
+        planned_h=planned,
+        forced_derated_h=derated,
+        forced_derated_in_reserve_h=tally.forced_derated_in_reserve_h,
+        planned_derated_h=tally.planned_derated_h,
+        forced_outages=outages,
+        starts=round(tally.starts),
+        failed_starts=round(tally.failed_starts),
+        availability=(service + reserve) / period,
+        equivalent_availability=max(service + reserve - derated - tally.planned_derated_h, 0.0) / period,
+        forced_outage_rate=forced_outage_rate,
+        forced_outage_rate_bounds=forced_outage_rate_bounds,
+        efor=efor,
+        efor_bounds=efor_bounds,
+        eford=eford,
+        eford_bounds=eford_bounds,
         failures_per_yr=outages * per_year if per_year else None,
         failures_per_yr_bounds=scaled(count_bounds(outages, confidence), per_year) if per_year else None,
         repair_h=forced / outages if outages else None,
@@ -136,5 +149,5 @@ def _demand_factor(tally: Tally) -> float:
     """
     if not (tally.reserve_h and tally.forced_h and tally.starts):
         return 1.0
-    leaving = tally.forced_outages / tally.forced_h + (tally.starts + tally.failed_starts) / tally.reserve_h
-    return leaving / (leaving + tally.starts / tally.service_h)
+    w = tally.forced_outages / tally.forced_h + (tally.starts + tally.failed_starts) / tally.reserve_h
+    return w / (w + tally.starts / tally.service_h)

@@ -58,7 +58,10 @@ class OutageLog(Study):
         Field(alias="to"),
     ]
     confidence: Annotated[
-        float, Share("Confidence", "The level of the two-sided bounds.", "%", False, False, certain=True)
+        float,
+        Share(
+            "Confidence", "The level of the two-sided bounds.", "%", may_be_zero=False, may_be_one=False, certain=True
+        ),
     ] = by_default("95 %")
     units: Annotated[tuple[GeneratingUnit, ...], Described("Units", noun="unit")]
     events: Annotated[tuple[OutageEvent, ...], Described("Events", noun="event")] = ()
@@ -75,16 +78,19 @@ class OutageLog(Study):
         capacities = {unit.name: unit.capacity for unit in self.units}
 
         @cache
-        def no_such(name: str) -> str:
+        def unknown_unit_text(name: str) -> str:
             return unknown(name, list(capacities), "is not one of the units")
 
         for index, event in enumerate(self.events):
             if event.unit not in capacities:
                 remedy = Remedy("Add it to the units", ("units", len(self.units)), {"name": event.unit})
-                yield Problem(no_such(event.unit), ("events", index, "unit"), remedy=remedy)
-            elif event.available and event.available > (most := capacities[event.unit] or 0):
-                cause = f"{quoted(plain(event.available))} is more than the {plain(most)} MW of {quoted(event.unit)}"
-                cause = cause if most else f"a derating needs the capacity of {quoted(event.unit)}"
+                yield Problem(unknown_unit_text(event.unit), ("events", index, "unit"), remedy=remedy)
+            elif event.available and event.available > (capacity := capacities[event.unit] or 0):
+                if capacity:
+                    available = quoted(plain(event.available))
+                    cause = f"{available} is more than the {plain(capacity)} MW of {quoted(event.unit)}"
+                else:
+                    cause = f"a derating needs the capacity of {quoted(event.unit)}"
                 yield Problem(cause, ("events", index, "available"))
             if event.end and event.end < event.start:
                 cause = f"{quoted(day_text(event.end))} is before this event of {quoted(event.unit)} starts"

@@ -1,4 +1,7 @@
-"""The pages of an outage log."""
+"""The pages of an outage log. Each public function returns the blocks of one page.
+
+A `key` is the name of a field of `UnitIndices`, such as "eford". Its bounds are in the field "eford_bounds".
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -54,7 +57,7 @@ _COLUMNS = {
     "failed_starts": Column("Failed starts", Style.COUNT),
 }
 _STATE_TONES = {"service_h": GREEN, "reserve_h": SKY, "forced_h": VERMILION, "planned_h": PURPLE}
-_TIMELINE = (
+_TIMELINE_SERIES = (
     (UnitState.SERVICE, "Service", GREEN),
     (UnitState.RESERVE, "Reserve", SKY),
     (None, "Derated", ORANGE),
@@ -90,11 +93,13 @@ def _table(
     columns = [Column(row_heading, Style.TEXT)]
     cells: list[list[Cell]] = [[name] for name, _ in rows]
     for key in keys:
-        own = _COLUMNS[key]
-        columns.append(Column(own.label, own.style, own.unit, MEANINGS.get(key, "")))
+        column = _COLUMNS[key]
+        columns.append(Column(column.label, column.style, column.unit, MEANINGS.get(key, "")))
         if key in with_bounds:
             is_aside = key != with_bounds[0]
-            bound = partial(Column, style=own.style, unit=own.unit, help=f"A bound of {own.label}.", is_aside=is_aside)
+            bound = partial(
+                Column, style=column.style, unit=column.unit, help=f"A bound of {column.label}.", is_aside=is_aside
+            )
             columns += [bound("At least"), bound("At most")]
         for row, (_, indices) in zip(cells, rows, strict=True):
             row.append(getattr(indices, key))
@@ -103,11 +108,11 @@ def _table(
     return Table(title, columns, cells, note)
 
 
-def _bars(title: str, axis: Axis, rows: Mapping[str, UnitIndices], key: str, of: str = "Unit") -> Chart:
+def _bars(title: str, axis: Axis, rows: Mapping[str, UnitIndices], key: str, category_label: str = "Unit") -> Chart:
     values = np.array([getattr(indices, key) for indices in rows.values()], float)
     bounds = [getattr(indices, f"{key}_bounds") or (np.nan, np.nan) for indices in rows.values()]
     bars = Series(axis.label, np.arange(len(rows)), values, "bars", bounds)
-    return Chart(title, Axis(of), axis, [bars], categories=list(rows))
+    return Chart(title, Axis(category_label), axis, [bars], categories=list(rows))
 
 
 def _ranked(result: OutageLogResult, axis: Axis, key: str) -> Chart:
@@ -172,7 +177,10 @@ def deratings_and_starts(result: OutageLogResult) -> list[Block]:
 
 
 def _stretches(history: UnitHistory, state: UnitState | None, since: int) -> list[tuple[float, float]]:
-    """Return when a unit was in a state, or derated if that is None, in days since 1970."""
+    """Return when a unit was in a state, or derated if that is None, in days since 1970.
+
+    Time before `since`, which is in seconds since 1970, is cut off.
+    """
     is_derated = history.forced_loss + history.planned_loss > 0
     inside = is_derated if state is None else history.states == state
     inside &= history.edges[1:] > since
@@ -189,19 +197,20 @@ def timeline(result: OutageLogResult) -> list[Block]:
     if since > edges[0]:
         title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
     series = []
-    for state, label, tone in _TIMELINE:
-        own = [_stretches(result.records[name].history, state, since) for name in names]
-        if spans := [span for stretches in own for span in stretches]:
-            rows = np.repeat(np.arange(len(names)), list(map(len, own)))
+    for state, label, tone in _TIMELINE_SERIES:
+        stretches_by_unit = [_stretches(result.records[name].history, state, since) for name in names]
+        if spans := [span for stretches in stretches_by_unit for span in stretches]:
+            rows = np.repeat(np.arange(len(names)), list(map(len, stretches_by_unit)))
             series.append(Series(label, rows, [start for start, _ in spans], "spans", spans, tone))
     return [Chart(title, Axis("Unit"), Axis("Date", style=Style.DATE), series, categories=names)]
 
 
 def by_year(result: OutageLogResult) -> list[Block]:
     study, years = result.study, result.by_year()
-    cut = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
-    cut |= {study.end.year}
-    labels = {year: f"{year} (part)" if year in cut else str(year) for year in years}
+    # A period that ends at New Year has no row for that year, so the year of its end is partial if it has a row.
+    partial_years = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
+    partial_years |= {study.end.year}
+    labels = {year: f"{year} (part)" if year in partial_years else str(year) for year in years}
     pooled = {labels[year]: indices for year, indices in years.items()}
     keys = ("forced_outages", "failures_per_yr", "forced_h", "planned_h", "eford", "availability")
     with_bounds = ("failures_per_yr",)
@@ -217,7 +226,11 @@ def by_year(result: OutageLogResult) -> list[Block]:
     ]
     if len(study.units) > 1 and len(years) > 1:
         names, title = _first_units(result, "By unit and year")
-        rows = [(f"{name}, {labels[year]}", own) for name in names for year, own in result.by_year(name).items()]
+        rows = [
+            (f"{name}, {labels[year]}", unit_indices)
+            for name in names
+            for year, unit_indices in result.by_year(name).items()
+        ]
         blocks.append(_table(title, "Unit and year", rows, keys, with_bounds=with_bounds))
     return blocks
 
@@ -226,9 +239,9 @@ def causes(result: OutageLogResult) -> list[Block]:
     if not any(result.causes):
         return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
     losses = list(result.causes.items())
-    names, drawn = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_MOST_BARS]]
+    names, charted = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_MOST_BARS]]
     series = [
-        Series(_COLUMNS[key].label, range(len(drawn)), [getattr(loss, key) for loss in drawn], "bars", tone=tone)
+        Series(_COLUMNS[key].label, range(len(charted)), [getattr(loss, key) for loss in charted], "bars", tone=tone)
         for key, tone in (("forced_h", VERMILION), ("planned_h", PURPLE))
     ]
     title = "Hours lost by cause"

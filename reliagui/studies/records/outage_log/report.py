@@ -25,6 +25,8 @@ _FIGURES = (
 
 
 def measures(study: OutageLog) -> list[Measure]:
+    """Return the pooled figures in the order of `_FIGURES`, and then the EFORd of each of the first units."""
+
     def read(name: str | None, key: str, result: OutageLogResult) -> float | None:
         return getattr(result.pooled if name is None else result.units.get(name), key, None)
 
@@ -40,6 +42,7 @@ def measures(study: OutageLog) -> list[Measure]:
 
 def report(result: OutageLogResult) -> Report:
     study = result.study
+    # The headline shows the first four measures under these labels.
     labels = ["EFORd", "availability", "failures in service", "mean repair time"]
     if len(study.units) > 1:
         labels = [f"{label}, pooled" for label in labels]

@@ -26,28 +26,34 @@ class SimultaneousTrips(NamedTuple):
 
 
 def simultaneous_trips(records: Sequence[UnitRecord]) -> SimultaneousTrips | None:
-    """Return None unless the pairs of outages that begin together are too many for a Poisson count."""
+    """Return the occasions on which several units tripped together, or None if chance would explain them.
+
+    An occasion begins with a forced outage and takes in those that begin within `WINDOW_MIN` minutes of it. For
+    independent units, the number of pairs within occasions is about Poisson, with the mean `by_chance`.
+    """
     from scipy.special import gammainc
 
     first, last = records[0].history.edges[[0, -1]].tolist()
     starts, ends = zip(*(_forced_outages(record.history) for record in records), strict=True)
-    counts, times = np.array([len(own) for own in starts]), np.concatenate(starts)
+    counts, times = np.array([len(unit_starts) for unit_starts in starts]), np.concatenate(starts)
     is_by_day = not (times % _DAY_S).any()
-    window = 0 if is_by_day else 60 * WINDOW_MIN
+    window_s = 0 if is_by_day else 60 * WINDOW_MIN
     units = np.repeat(range(len(counts)), counts).tolist()
     occasions: list[tuple[int, dict[int, int]]] = []  # Each has its time, and the end of each unit's outage.
     for time, unit, end in sorted(zip(times.tolist(), units, np.concatenate(ends).tolist(), strict=True)):
-        if not occasions or time > occasions[-1][0] + window:
+        if not occasions or time > occasions[-1][0] + window_s:
             occasions.append((time, {}))
         occasions[-1][1][unit] = end
-    joint = [(time, sorted(unit_ends.values())) for time, unit_ends in occasions if len(unit_ends) > 1]
-    sizes = [len(unit_ends) for _, unit_ends in joint]
+    shared_occasions = [(time, sorted(unit_ends.values())) for time, unit_ends in occasions if len(unit_ends) > 1]
+    sizes = [len(unit_ends) for _, unit_ends in shared_occasions]
     pairs = sum(size * (size - 1) // 2 for size in sizes)
     possible_pairs = float(counts.sum() ** 2 - counts @ counts) / 2
-    by_chance = possible_pairs * min(1.0, (2 * window or _DAY_S) / (last - first))
+    by_chance = possible_pairs * min(1.0, (2 * window_s or _DAY_S) / (last - first))
+    # gammainc(k, m) is the probability that a Poisson count with the mean m is at least k.
     if not pairs or gammainc(pairs, by_chance) >= _SIGNIFICANCE:
         return None
-    together_h = sum(unit_ends[-2] - time for time, unit_ends in joint) / 3600
+    # At least two units are out until the last but one of them returns.
+    together_h = sum(unit_ends[-2] - time for time, unit_ends in shared_occasions) / 3600
     return SimultaneousTrips(sizes, together_h, by_chance, is_by_day)
 
 

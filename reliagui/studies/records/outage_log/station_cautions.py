@@ -1,4 +1,7 @@
-"""What a station that links to a log cannot take from it, with the numbers, and what to do instead."""
+"""Warnings for a station whose machines link to an outage log, where the log's averages would mislead.
+
+They cover overhauls that do not come every year, units that trip together, and gaps in the log.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -18,7 +21,8 @@ from reliagui.studies.records.outage_log.simultaneous import WINDOW_MIN, Simulta
 from reliagui.studies.station.inputs.station import Station
 
 _LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
-"""A shorter planned outage is never questioned. In a log of under two years, one of the second length always is."""
+"""A planned outage shorter than `_LONG_H` gets no warning. One as long as `_CAPITAL_H` is a major overhaul, and always
+gets a warning in a log of under two years."""
 _UNEVEN = 1.5
 """An overhaul of this many times the yearly mean is not one that comes every year."""
 _MOST_NOTES = 3
@@ -31,23 +35,32 @@ _TRIPS_COUNTED_TWICE = Note(
 
 
 def station_cautions(station: AsTyped, log_of: Callable[[Link], OutageLogResult]) -> Iterator[Note]:
-    """Yield the warnings that hold for the station as it is. A warning ends when its advice is followed."""
-    overhauls: dict[Link, list[str]] = defaultdict(list)
-    failing: Counter[Link] = Counter()
+    """Yield the warnings that hold for the station as it is. A warning ends when its advice is followed.
+
+    `log_of` returns the solved log that a link points to.
+    """
+    machines_by_overhaul_link: dict[Link, list[str]] = defaultdict(list)
+    machines_by_log: Counter[Link] = Counter()
     for machine in station.get("machines", []):
         if (link := _log_link(machine, "overhaul")) and link.result.endswith("overhaul_h"):
-            overhauls[link].append(str(machine.get("name", "")))
+            machines_by_overhaul_link[link].append(str(machine.get("name", "")))
         if link := _log_link(machine, "forced_outage_rate") or _log_link(machine, "failure"):
-            failing[link._replace(result="pooled.eford", row=None)] += 1 if machine.get("count", 1) == 1 else 2
-    uneven = [note for link, names in overhauls.items() for note in _uneven_overhaul(log_of(link), link.row, names)]
+            # All links to one log get the same key. Only "more than one" matters, so any larger count is taken as 2.
+            log_link = link._replace(result="pooled.eford", row=None)
+            machines_by_log[log_link] += 1 if machine.get("count", 1) == 1 else 2
+    uneven = [
+        note
+        for link, names in machines_by_overhaul_link.items()
+        for note in _uneven_overhaul(log_of(link), link.row, names)
+    ]
     yield from uneven[:_MOST_NOTES]
     if others := [name for note in uneven[_MOST_NOTES:] for name in note.values["machines"]]:
         text = f"The yearly overhaul of {listed(others)} is also a mean of unlike years."
         yield Note(text, warning=True, key="more_uneven_overhauls", values={"machines": others})
     has_common_cause = try_to(value_field(Station, ("common_cause",)).read, station.get("common_cause", 0)) != 0
-    for link, machines in failing.items():
+    for link, machine_count in machines_by_log.items():
         log = log_of(link)
-        if machines > 1 and (trips := log.simultaneous_trips):
+        if machine_count > 1 and (trips := log.simultaneous_trips):
             yield _TRIPS_COUNTED_TWICE if has_common_cause else _independent_trips(log, trips)
         for note in missing_data(log):
             yield replace(note, text=f"In the log {quoted(log.study.name)}: {note.text}", remedy=None)
@@ -62,36 +75,42 @@ def _uneven_overhaul(log: OutageLogResult, unit: str | None, machines: list[str]
     """Yield a warning if the mean planned time of this unit, or of all units, stands for no real year."""
     indices = log.pooled if unit is None else log.units[unit]
     yearly, years = indices.overhaul_h, log.period_h / HOURS_PER_YEAR
-    given = f"The station gives {listed(machines, 3)} an overhaul of {number(yearly)} h every year."
-    least = min(max(_LONG_H, _UNEVEN * yearly), _CAPITAL_H if years < 2 else float("inf"))
-    long = [
+    opening = f"The station gives {listed(machines, 3)} an overhaul of {number(yearly)} h every year."
+    threshold_h = min(max(_LONG_H, _UNEVEN * yearly), _CAPITAL_H if years < 2 else float("inf"))
+    long_outages = [
         (hours, name)
         for name in (log.records if unit is None else [unit])
         for hours in log.planned_outages_h[name]
-        if hours >= least
+        if hours >= threshold_h
     ]
     if years < 1 / _UNEVEN and yearly:
         text = (
-            f"{given} That is scaled up from {number(indices.planned_h)} h of planned outage in a log of only "
+            f"{opening} That is scaled up from {number(indices.planned_h)} h of planned outage in a log of only "
             f"{_days(log.period_h)}. Enter the real yearly time under Overhaul."
         )
         values = {"machines": machines, "yearly_h": yearly, "planned_h": indices.planned_h}
         yield Note(text, warning=True, key="overhaul_from_short_log", values=values)
         return
-    if not long:
+    if not long_outages:
         return
-    longest, owner = max(long)
-    ordinary = max(0.0, indices.planned_h - sum(hours for hours, _ in long)) * HOURS_PER_YEAR / indices.period_h
-    outages = f"one planned outage of {_days(longest)} on {owner}"
-    if len(long) > 1:
-        outages = f"{whole(len(long))} long planned outages, the longest {_days(longest)} on {owner}"
-    where = f"for {owner}" if owner in machines else f"for {owner}, in a row of its own"
+    longest, longest_unit = max(long_outages)
+    ordinary = max(0.0, indices.planned_h - sum(hours for hours, _ in long_outages)) * HOURS_PER_YEAR / indices.period_h
+    outages = f"one planned outage of {_days(longest)} on {longest_unit}"
+    if len(long_outages) > 1:
+        outages = f"{whole(len(long_outages))} long planned outages, the longest {_days(longest)} on {longest_unit}"
+    where = f"for {longest_unit}" if longest_unit in machines else f"for {longest_unit}, in a row of its own"
     text = (
-        f"{given} That mean includes {outages}, which the log does not show to come every year. "
+        f"{opening} That mean includes {outages}, which the log does not show to come every year. "
         f"For an ordinary year, enter {number(round(ordinary))} h under Overhaul. For the year of the long outage, "
         f"duplicate the case and enter {number(longest / 24, 3)} d {where}."
     )
-    values = {"machines": machines, "yearly_h": yearly, "ordinary_h": ordinary, "longest_h": longest, "long": len(long)}
+    values = {
+        "machines": machines,
+        "yearly_h": yearly,
+        "ordinary_h": ordinary,
+        "longest_h": longest,
+        "long": len(long_outages),
+    }
     yield Note(text, warning=True, key="uneven_overhaul", values=values)
 
 
