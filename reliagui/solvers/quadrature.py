@@ -5,6 +5,9 @@ halved until the 7-point rule on it agrees with the rule on its halves. All piec
 `scipy.integrate.quad_vec` cannot do.
 
 Reference: M. Abramowitz and I. A. Stegun, Handbook of Mathematical Functions, 1964, formula 25.4.32.
+
+An array of `pieces` has the shape (3, pieces). Its rows are the start, the width, and a time strictly inside the
+piece's stretch, which is called `during`.
 """
 
 from collections.abc import Callable, Iterator
@@ -31,7 +34,7 @@ _ROUNDING = 1e-14
 # Lobatto points include the ends, and so cannot miss a fast change just after a test.
 _P6 = legendre.Legendre.basis(6)
 _POINTS = np.concatenate([[-1], _P6.deriv().roots(), [1]])
-_WEIGHTS = 1 / (42 * _P6(_POINTS) ** 2)
+_WEIGHTS = 1 / (42 * _P6(_POINTS) ** 2)  # 42 = n·(n − 1) for n = 7. They sum to 1, so they give a mean.
 
 
 @dataclass(frozen=True)
@@ -63,42 +66,46 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
     """Return the means of `count` figures, each to the relative `tolerance`, from 0 to the last of the `edges`.
 
     `edges` rise from 0 and include every jump. A figure that is only the rounding error of a difference never
-    converges. So when the pieces multiply, errors that are mere rounding beside the first figure are accepted.
+    converges. So once there are very many pieces or halvings, an error is also accepted if it is below `_ROUNDING`
+    times the first figure.
     """
     until, widths = float(edges[-1]), np.diff(edges)
-    most = _BATCH_FLOATS // (count * len(_POINTS))
+    batch_size = _BATCH_FLOATS // (count * len(_POINTS))
 
     def means(pieces: Floats) -> Floats:
+        """Return the mean of each figure on each piece, shape (figures, pieces)."""
         parts = [
             figures(_times(starts, widths), during.repeat(len(_POINTS))).reshape(count, -1, len(_POINTS)) @ _WEIGHTS
-            for starts, widths, during in _batches(pieces, most)
+            for starts, widths, during in _batches(pieces, batch_size)
         ]
         return np.concatenate(parts, axis=1)
 
-    accepted, smooth = np.zeros(count), []
-    for pieces in _batches(np.array([edges[:-1], widths, edges[:-1] + widths / 2]), 4 * most):
-        whole, too_many = means(pieces), 4 * pieces.shape[1] + 200
+    accepted, smooth_pieces = np.zeros(count), []
+    for pieces in _batches(np.array([edges[:-1], widths, edges[:-1] + widths / 2]), 4 * batch_size):
+        whole_means, piece_limit = means(pieces), 4 * pieces.shape[1] + 200
         for depth in range(_MOST_HALVINGS + 1):
             checkpoint("Averaging over the mission")
             if depth == _MOST_HALVINGS or pieces.shape[1] > _MOST_PIECES:
                 raise Refusal("the average over the mission did not converge")
-            size, pieces = pieces.shape[1], np.tile(pieces, 2)
+            # Each piece is split. The left halves come first, and then the right halves in the same order.
+            parents, pieces = pieces.shape[1], np.tile(pieces, 2)
             pieces[1] /= 2
-            pieces[0, size:] += pieces[1, size:]
-            halves, shares = means(pieces), pieces[1] / until
-            estimate = np.abs(accepted) + np.abs(halves) @ shares
+            pieces[0, parents:] += pieces[1, parents:]
+            half_means, time_shares = means(pieces), pieces[1] / until
+            estimate = np.abs(accepted) + np.abs(half_means) @ time_shares
             allowed = tolerance * estimate + 1e-305
-            if size > too_many or depth > _MOST_HALVINGS / 2:
+            if parents > piece_limit or depth > _MOST_HALVINGS / 2:
                 allowed = np.maximum(allowed, _ROUNDING * estimate[0])
-            errors = np.abs((halves[:, :size] + halves[:, size:]) / 2 - whole)
-            leeway = np.maximum(1, 1e-3 / len(edges) / shares[:size])
+            errors = np.abs((half_means[:, :parents] + half_means[:, parents:]) / 2 - whole_means)
+            # A very short piece adds little to the mean, so it may have a larger error of its own.
+            leeway = np.maximum(1, 1e-3 / len(edges) / time_shares[:parents])
             is_rough = np.tile(np.any(errors > allowed[:, None] * leeway, axis=0), 2)
-            accepted += halves[:, ~is_rough] @ shares[~is_rough]
-            smooth.append(pieces[:, ~is_rough])
+            accepted += half_means[:, ~is_rough] @ time_shares[~is_rough]
+            smooth_pieces.append(pieces[:, ~is_rough])
             if not is_rough.any():
                 break
-            pieces, whole = pieces[:, is_rough], halves[:, is_rough]
-    return Average(accepted, np.concatenate(smooth, axis=1), until)
+            pieces, whole_means = pieces[:, is_rough], half_means[:, is_rough]
+    return Average(accepted, np.concatenate(smooth_pieces, axis=1), until)
 
 
 def _times(starts: Floats, widths: Floats) -> Floats:

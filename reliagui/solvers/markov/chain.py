@@ -1,7 +1,7 @@
 """A continuous-time Markov chain: its closed classes, its limiting probabilities and its mean first passage times.
 
 The chain need not be irreducible. Every question about it is reduced to the steady state of an irreducible chain,
-which `gth` finds without subtraction, so small probabilities and long mean times are right in their own digits.
+which `gth` finds without subtraction, so small probabilities and long mean times keep full relative accuracy.
 
 Reference: W. J. Stewart, Introduction to the Numerical Solution of Markov Chains, Princeton, 1994, chapters 1 and 2.
 """
@@ -68,6 +68,7 @@ class Chain:
     def closed_classes(self, start: int) -> list[list[int]]:
         """Return the sets of states that the chain can reach from `start` and then never leaves, each in order."""
         candidates = self.reachable_from(start)
+        # If every reachable state leads back to `start`, they form one class. This common case needs no SciPy.
         if set(candidates) <= set(_breadth_first(self._predecessors, start)):
             return [sorted(candidates)]
         from scipy.sparse import csgraph, csr_array
@@ -86,7 +87,7 @@ class Chain:
 
         It is the sum, over the closed classes, of the probability of ending in the class times its own steady state.
         """
-        return self._by_structure(lambda chain: chain._long_run(start))
+        return self._solve_by_zero_pattern(lambda chain: chain._long_run(start))
 
     def mean_time_to(self, failed: Flags, start: int = 0) -> Any:
         """Return the mean hours from `start` until a `failed` state is first entered: a float, or one for each draw.
@@ -94,7 +95,9 @@ class Chain:
         It is infinite if there is any chance of never failing. Otherwise let each failure last 1 h on average and end
         in `start`. By the renewal-reward theorem the mean time is then P(not failed) / P(failed) in the steady state.
         """
-        hours = self.stopped_at(failed)._by_structure(lambda chain: chain._mean_time_to_absorption(failed, start))
+        hours = self.stopped_at(failed)._solve_by_zero_pattern(
+            lambda chain: chain._mean_time_to_absorption(failed, start)
+        )
         return hours if self.has_draws else float(hours)
 
     def frequency_into(self, states: Flags, probabilities: Floats) -> Floats:
@@ -105,7 +108,7 @@ class Chain:
         entering = self._with_only(~states[self.sources] & states[self.targets])
         return np.asarray(np.vecdot(probabilities[..., entering.sources], entering.rates))
 
-    def _by_structure(self, solve: Callable[[Chain], Floats]) -> Floats:
+    def _solve_by_zero_pattern(self, solve: Callable[[Chain], Floats]) -> Floats:
         """Apply `solve` to each group of draws that have the same zero rates, and so the same closed classes."""
         if not self.has_draws or self.rates.all():
             return solve(self)
@@ -122,7 +125,7 @@ class Chain:
         classes = self.closed_classes(start)
         if len(classes) == 1:
             return self._steady_state_of(classes[0])
-        visits = self._restarted(start, classes)[..., [members[0] for members in classes]]
+        visits = self._restarted_steady_state(start, classes)[..., [members[0] for members in classes]]
         absorption = visits / visits.sum(axis=-1, keepdims=True)
         probabilities = np.zeros((*self.rates.shape[:-1], self.size))
         for index, members in enumerate(classes):
@@ -137,11 +140,11 @@ class Chain:
         ends = [members[0] for members in self.closed_classes(start)]
         if not failed[ends].all():
             return np.full(self.rates.shape[:-1], math.inf)
-        probabilities = self._restarted(start, [ends])
+        probabilities = self._restarted_steady_state(start, [ends])
         with np.errstate(divide="ignore", over="ignore"):
             return np.asarray(probabilities[..., ~failed].sum(axis=-1) / probabilities[..., ends[0]])
 
-    def _restarted(self, start: int, ends: list[list[int]]) -> Floats:
+    def _restarted_steady_state(self, start: int, ends: list[list[int]]) -> Floats:
         """Return the steady state when each set in `ends` is merged into its first state, which returns to `start`.
 
         Each returns at the rate 1, so its probability is in proportion to the chance of reaching that set first.
@@ -165,8 +168,8 @@ class Chain:
         order = [state for state in _breadth_first(self._predecessors, members[0]) if state in inside]
         position = np.full(self.size, -1)
         position[order] = np.arange(len(order))
-        own = self._with_only(position[self.sources] >= 0)
-        renumbered = Chain(len(order), position[own.sources], position[own.targets], own.rates)
+        class_chain = self._with_only(position[self.sources] >= 0)
+        renumbered = Chain(len(order), position[class_chain.sources], position[class_chain.targets], class_chain.rates)
         probabilities = np.zeros((*self.rates.shape[:-1], self.size))
         probabilities[..., order] = steady_state(renumbered.dense())
         return probabilities
@@ -203,7 +206,7 @@ def _neighbours(size: int, origins: Integers, ends: Integers) -> list[list[int]]
 
 def _breadth_first(neighbours: list[list[int]], start: int) -> list[int]:
     order, seen = [start], {start}
-    for state in order:
+    for state in order:  # The list grows during the loop, and serves as the queue.
         for other in neighbours[state]:
             if other not in seen:
                 seen.add(other)

@@ -4,7 +4,7 @@ States are eliminated from the last to the second. With s_k = Σ_{j<k} a_kj, the
 
     a_ij ← a_ij + a_ik·a_kj / s_k   for i, j < k,   and afterwards   p_k = Σ_{i<k} p_i·a_ik / s_k.
 
-Nothing is subtracted, so every probability is right in its own leading digits however stiff the rates are.
+Nothing is subtracted, so every probability keeps full relative accuracy, however stiff the rates are.
 
 Reference: W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state distributions for
 Markov chains", Operations Research 33(5), 1985.
@@ -60,13 +60,14 @@ def _eliminate_in_panels(rates: Floats) -> Floats:
     for stop in range(size, 1, -_PANEL):
         checkpoint("Solving the chain", 1 - (stop / size) ** 3)
         start = max(1, stop - _PANEL)
-        # Only the band that touches the panel can change.
+        # The panel is the states from `start` to `stop`. Only the rows from `top` on lead into it, and it leads only to
+        # the columns from `left` on, so nothing outside them changes.
         top = _first_true(np.asarray(rates[:start, start:stop].any(axis=1)))
         left = _first_true(np.asarray(rates[start:stop, :start].any(axis=0)))
         for k in range(stop - 1, start - 1, -1):
-            done = slice(k + 1, stop)
-            rates[k, left:k] += rates[k, done] @ rates[done, left:k]
-            rates[top:k, k] += rates[top:k, done] @ rates[done, k]
+            eliminated = slice(k + 1, stop)
+            rates[k, left:k] += rates[k, eliminated] @ rates[eliminated, left:k]
+            rates[top:k, k] += rates[top:k, eliminated] @ rates[eliminated, k]
             leaving[k] = rates[k, left:k].sum()
             rates[k, left:k] /= leaving[k]
         rates[top:start, left:start] += rates[top:start, start:stop] @ rates[start:stop, left:start]

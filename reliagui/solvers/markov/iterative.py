@@ -1,4 +1,4 @@
-"""The steady state of a large chain by iteration, with each probability right in its own digits.
+"""The steady state of a large chain by iteration, with full relative accuracy in each probability.
 
 The states must fall into layers with no transition inside a layer, such as by the number of failed machines. A
 Gauss-Seidel sweep of the balance equations
@@ -6,7 +6,7 @@ Gauss-Seidel sweep of the balance equations
     p_j = Σ_i p_i·rate(i → j) / leaving(j)
 
 is then one sparse product for each layer. Sweeps give every probability its order of magnitude. BiCGSTAB, on the
-relative correction of each state and with a sweep as its preconditioner, then gives it its digits.
+relative correction of each state and with a sweep as its preconditioner, then makes it accurate.
 
 References: W. J. Stewart, Introduction to the Numerical Solution of Markov Chains, Princeton, 1994, chapters 3 and 4.
 H. A. van der Vorst, "Bi-CGSTAB", SIAM Journal on Scientific and Statistical Computing 13(2), 1992.
@@ -33,6 +33,12 @@ _LAST_CORRECTION = 2000
 """A relative correction below this multiple of the precision ends the iteration."""
 _ACCEPTABLE_NOISE = 1e-10
 """Relative corrections that have stopped shrinking are accepted below this size."""
+_LARGE_CHANGE = 0.3
+"""While a probability changes by more than this share, more sweeps are needed before a correction can work."""
+_SMALL_DRIFT = 1e-3
+"""In a deep chain, sweeps go on until they change no probability by more than this share, or reach `_MAX_SWEEPS`."""
+_MAX_SWEEPS = 256
+"""The most sweeps in one round."""
 MOST_ROUNDS = 60
 """Rounds of sweeps and a correction, after which the solver gives up."""
 
@@ -60,8 +66,8 @@ class LayeredChain:
     def __init__(self, layer: Integers, moves: Moves, is_deep: bool = False) -> None:
         """`layer` gives the layer of each state. `moves` is called twice.
 
-        A sweep carries a change down by one layer only, so in a chain of many layers, which `is_deep`, every sweep goes
-        both up and down.
+        A sweep in rising order carries a change to lower layers by only one layer. So set `is_deep` for a chain of
+        many layers, and every sweep then goes in both directions.
         """
         from scipy.sparse import csr_array
 
@@ -70,34 +76,36 @@ class LayeredChain:
         self._order = np.argsort(layer, kind="stable").astype(np.int32)
         position = np.empty(size, dtype=np.int32)
         position[self._order] = np.arange(size, dtype=np.int32)
-        leaving, arriving = np.zeros(size), np.zeros(size, dtype=np.int32)
+        leaving, incoming_counts = np.zeros(size), np.zeros(size, dtype=np.int32)
         for sources, targets, rates in moves():
             checkpoint("Building the chain")
             leaving[sources] += rates
-            arriving[targets] += len(targets) if _share_one_target(targets) else 1
+            incoming_counts[targets] += len(targets) if _share_one_target(targets) else 1
 
-        starts = np.concatenate([[0], np.cumsum(arriving[self._order])])
-        free = starts[position].astype(np.int32)
-        columns, shares = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
+        # The matrix is in CSR form, with the states sorted by layer. Row j has rate(i → j) / leaving(j) in column i.
+        # The first pass over `moves` counted the entries of each row, and the second pass fills them in.
+        row_starts = np.concatenate([[0], np.cumsum(incoming_counts[self._order])])
+        next_slots = row_starts[position].astype(np.int32)
+        columns, coefficients = np.empty(row_starts[-1], dtype=np.int32), np.empty(row_starts[-1])
         for sources, targets, rates in moves():
             checkpoint()
-            slots = free[targets]
+            slots = next_slots[targets]
             if _share_one_target(targets):
                 slots += np.arange(len(targets), dtype=np.int32)
-                free[targets[0]] += len(targets)
+                next_slots[targets[0]] += len(targets)
             else:
-                free[targets] = slots + 1
+                next_slots[targets] = slots + 1
             columns[slots] = position[sources]
-            shares[slots] = rates / leaving[targets]
+            coefficients[slots] = rates / leaving[targets]
 
         ordered = layer[self._order]
         edges = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), size]
         self._layers = []
         for low, high in pairwise(edges):
             # Assigned rather than passed in, because the constructor would copy slices of a larger array.
-            block, entries = csr_array((high - low, size)), slice(starts[low], starts[high])
-            block.data, block.indices = shares[entries], columns[entries]
-            block.indptr = (starts[low : high + 1] - starts[low]).astype(np.int32)
+            block, entries = csr_array((high - low, size)), slice(row_starts[low], row_starts[high])
+            block.data, block.indices = coefficients[entries], columns[entries]
+            block.indptr = (row_starts[low : high + 1] - row_starts[low]).astype(np.int32)
             self._layers.append((slice(low, high), block))
 
     def steady_state(self, guess: Floats, precision: float = 1e-16) -> Floats:
@@ -111,8 +119,8 @@ class LayeredChain:
         for _ in range(MOST_ROUNDS):
             drift = self._sweep_repeatedly(weights, sweeps)
             # In a deep chain, a small drift can still add up to orders of magnitude.
-            if drift > (1e-3 if self._is_deep and sweeps < 256 else 0.3):
-                sweeps = min(2 * sweeps, 256)
+            if drift > (_SMALL_DRIFT if self._is_deep and sweeps < _MAX_SWEEPS else _LARGE_CHANGE):
+                sweeps = min(2 * sweeps, _MAX_SWEEPS)
                 continue
             change, solved = self._correct(weights, precision)
             checkpoint("Solving the chain", min(1.0, max(0.0, -np.log10(change + 1e-13) / 13)))
@@ -123,7 +131,7 @@ class LayeredChain:
                 probabilities[probabilities < 1e-305] = 0
                 return probabilities
             previous = change
-            sweeps = 1 if change < 0.3 else min(2 * sweeps + 2, 256)
+            sweeps = 1 if change < _LARGE_CHANGE else min(2 * sweeps + 2, _MAX_SWEEPS)
         raise NotConverged
 
     def _sweep(self, weights: Floats, both_ways: bool = False) -> Floats:
@@ -166,6 +174,7 @@ class LayeredChain:
         change = float(np.abs(correction).max())
         if not np.isfinite(change):
             return np.inf, False
+        # One correction changes a weight by at most a factor of 20, which also keeps it positive.
         weights[:] = np.clip(weights + correction * scale, weights / 20, scale * 20)
         return change, solved
 

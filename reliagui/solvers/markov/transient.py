@@ -5,7 +5,7 @@ of one jump. Then
 
     exp(Q·t) = exp(−Λ·t)·Σ_k (Λ·t)^k / k! · P^k.
 
-No term is negative, so small probabilities keep their digits, which they do not in `scipy.linalg.expm`. The series is
+No term is negative, so small probabilities keep their relative accuracy, unlike in `scipy.linalg.expm`. The series is
 summed for a short step, and the result is squared repeatedly, so the cost grows only with log(Λ·t). A chain that is too
 large for dense products is uniformised over the whole time, which is practical only when it is not stiff.
 
@@ -94,7 +94,7 @@ def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Fl
     Each column of `readings`, shape (size, columns), gives every state a value, such as 1 if it is failed. The result
     has the shape (…, steps + 1, columns), where … is the chain's optional axis of draws.
     """
-    state = _certainly_in(chain, start)
+    state = _initial_probabilities(chain, start)
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon == 0:
         return np.stack([state @ readings] * (steps + 1), axis=-2)
@@ -103,6 +103,7 @@ def over_time(chain: Chain, start: int, horizon: float, steps: int, readings: Fl
     elif _needs_uniformisation(chain, fastest * horizon):
         return _uniformised_readings(chain, state, np.linspace(0, fastest * horizon, steps + 1), readings)
     else:
+        # Only the last matrix is wanted, and the deque holds no other in memory.
         transition = deque(_doubling_transition_matrices(chain, fastest, horizon / steps), maxlen=1).pop()
     rows = [state[..., None, :]]
     for _ in range(steps):
@@ -115,7 +116,7 @@ def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
 
     The mean m over a short step h is doubled up to the horizon by m(2h) = (m(h) + m(h)·exp(Q·h)) / 2.
     """
-    state = _certainly_in(chain, start)
+    state = _initial_probabilities(chain, start)
     fastest = float(chain.leaving.max(initial=0))
     if fastest * horizon < 1e-300:
         return state
@@ -132,18 +133,18 @@ def mean_over(chain: Chain, start: int, horizon: float) -> Floats:
 
 @lru_cache(2)
 def _propagator_of_draws(chain: Chain, time: float) -> tuple[Floats, Floats]:
-    """It is cached, because one computation gives both the state at the end of a mission and its mean."""
+    """Return `propagator` for a chain with draws. The cache serves both the end of a mission and its mean."""
     return propagator(np.ascontiguousarray(chain.dense()), np.array(time))
 
 
-def _certainly_in(chain: Chain, start: int) -> Floats:
+def _initial_probabilities(chain: Chain, start: int) -> Floats:
     state = np.zeros(chain.leaving.shape)
     state[..., start] = 1
     return state
 
 
 def _needs_uniformisation(chain: Chain, jumps: float) -> bool:
-    """Return whether to uniformise over the whole time, for which Λ·t is `jumps`. Raises TooLarge if nothing serves."""
+    """Return whether to uniformise over the whole time, for which Λ·t is `jumps`. Raises TooLarge if too slow."""
     sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
     if chain.size > DENSE_STATES and sparse_work > _MOST_SPARSE_WORK:
         raise TooLarge(
@@ -181,8 +182,8 @@ def _doubling_transition_matrices(chain: Chain, fastest: float, time: float) -> 
         yield transition
         checkpoint("Solving over time", done / squarings)
         # Scaling both factors up keeps the products of tiny entries out of the slow subnormal range.
-        lifted = transition * 2.0**500
-        transition = lifted @ lifted
+        scaled_up = transition * 2.0**500
+        transition = scaled_up @ scaled_up
         transition[transition < _NEGLIGIBLE * 2.0**1000] = 0
         transition = _with_unit_row_sums(transition)
     yield transition
@@ -208,8 +209,8 @@ def _uniformised_mean(chain: Chain, state: Floats, mean_jumps: float) -> Floats:
     from scipy.special import gammainc
 
     total = np.zeros(chain.size)
-    for jump, lifted in enumerate(_after_each_jump(chain, state, mean_jumps)):
-        total += gammainc(jump + 1, mean_jumps) / mean_jumps * lifted
+    for jump, scaled_up in enumerate(_after_each_jump(chain, state, mean_jumps)):
+        total += gammainc(jump + 1, mean_jumps) / mean_jumps * scaled_up
     return np.asarray(total / total.sum())
 
 
@@ -217,13 +218,15 @@ def _uniformised_readings(chain: Chain, state: Floats, mean_jumps: Floats, readi
     """Return p(t) @ `readings` for each Λ·t in `mean_jumps`, as a sum over the jumps with Poisson weights."""
     from scipy.special import gammaln, xlogy
 
-    seen = np.array([lifted @ readings / lifted.sum() for lifted in _after_each_jump(chain, state, mean_jumps[-1])])
-    numbers = np.arange(len(seen))
-    log_factorials = gammaln(numbers + 1)
+    readings_by_jump = np.array(
+        [scaled_up @ readings / scaled_up.sum() for scaled_up in _after_each_jump(chain, state, mean_jumps[-1])]
+    )
+    jump_counts = np.arange(len(readings_by_jump))
+    log_factorials = gammaln(jump_counts + 1)
     values = []
     for mean in mean_jumps:
-        weights = np.exp(xlogy(numbers, mean) - mean - log_factorials)
-        values.append(weights @ seen / weights.sum())
+        weights = np.exp(xlogy(jump_counts, mean) - mean - log_factorials)
+        values.append(weights @ readings_by_jump / weights.sum())
     return np.array(values)
 
 

@@ -5,7 +5,8 @@
 The linear relaxation buys steps along each item's lower convex hull in order of saving per weight, and the first step
 that does not fit sets the price λ of weight. Any other choice costs Σ r − λ·(weight added) more, where each change
 from the relaxed choice has a reduced cost r ≥ 0. So only changes with r < λ·slack can help, and a dynamic programme
-over those few finds the optimum. They are called the core.
+over those few finds the optimum. They are called the core. The slack is the part of the budget that the relaxed
+choice, made of the steps that fit whole, leaves unused.
 
 Weights are whole numbers and costs enter only as differences within an item. There is thus no tolerance below which a
 saving is overlooked, as there is in a general integer solver, and the same input always gives the same choice.
@@ -26,7 +27,7 @@ from reliagui.solvers.arrays import Floats, Integers
 
 _LARGEST_TOTAL = 2**61
 """Weights are scaled so that their sum stays well within 64 bits."""
-_TYPED_DIGITS = 5e-12
+_BUDGET_TOLERANCE = 5e-12
 """A budget is raised by this share, because one such as 10/3 can only be typed to so many digits."""
 
 
@@ -50,7 +51,10 @@ class _ItemStage(NamedTuple):
     options: Integers
     states_before: int
     origins: Integers
-    """For each state kept: its change, counted from 1 among `options`, × `states_before` + the state it came from."""
+    """For each state that was kept, change × `states_before` + the index of the state that it came from.
+
+    `change` is 0 if the item keeps its option, and otherwise the position in `options`, counted from 1.
+    """
 
 
 class Allocation:
@@ -74,7 +78,8 @@ class Allocation:
         self.cheapest: Integers = self._costs.argmin(axis=1)
         self.steps = self._hull_steps()
         added = self._weights[self.steps.targets] - self._weights[self.steps.sources]
-        self._used = self._weights[self.lightest].sum() + np.append(0, added.cumsum())
+        # Item k is the total weight after the first k steps.
+        self._weight_after_steps = self._weights[self.lightest].sum() + np.append(0, added.cumsum())
 
     def fits(self, choice: Integers, budget: float) -> bool:
         return int(self._weights[choice].sum()) <= self._capacity(budget)
@@ -89,7 +94,7 @@ class Allocation:
         taken = self._steps_within(budget)
         choice = self.lightest.copy()
         np.maximum.at(choice, self.steps.items[:taken], self.steps.targets[:taken])
-        slack = self._capacity(budget) - int(self._used[taken])
+        slack = self._capacity(budget) - int(self._weight_after_steps[taken])
         if slack <= 0 or taken == len(self.steps.rates):
             return choice
         costs = self._costs - np.take_along_axis(self._costs, choice[:, None], axis=1)
@@ -101,12 +106,13 @@ class Allocation:
 
     def _capacity(self, budget: float) -> int:
         """Return the budget in units of the scaled weight."""
-        return min(math.floor(Fraction(budget * (1 + _TYPED_DIGITS)) * self._scale), 2 * _LARGEST_TOTAL)
+        return min(math.floor(Fraction(budget * (1 + _BUDGET_TOLERANCE)) * self._scale), 2 * _LARGEST_TOTAL)
 
     def _steps_within(self, budget: float) -> int:
-        return max(0, int(np.searchsorted(self._used, self._capacity(budget), side="right")) - 1)
+        return max(0, int(np.searchsorted(self._weight_after_steps, self._capacity(budget), side="right")) - 1)
 
     def _hull_steps(self) -> Steps:
+        """Return the steps of all items. Each pass finds the next step of every item that can still save something."""
         items, sources = np.arange(len(self._costs)), self.lightest
         rates = np.full(len(items), np.inf)
         found = []
@@ -116,8 +122,8 @@ class Allocation:
             slopes = np.where(added > 0, saved / np.maximum(added, 1), -np.inf)
             # Rounding must not put an item's later step before an earlier one.
             targets, rates = slopes.argmax(axis=1), np.minimum(rates, slopes.max(axis=1))
-            going_on = rates > 0
-            found.append((items[going_on], sources[going_on], targets[going_on], rates[going_on]))
+            has_step = rates > 0
+            found.append((items[has_step], sources[has_step], targets[has_step], rates[has_step]))
             items, _, sources, rates = found[-1]
         columns = [np.concatenate(column) for column in zip(*found, strict=True)]
         order = np.argsort(-columns[-1], kind="stable")
@@ -135,14 +141,15 @@ class _Core:
         self._costs, self._weights, self._price, self._slack = costs, weights, price, slack
         self._reduced = np.where(weights == 0, np.inf, costs + price * weights)
         self._is_candidate = self._reduced < self._reduced_cost_limit(0.0)
-        # Changes that add up to no weight never help, and any 2·W changes of at most W units hold such a set. So
-        # fewer are made, and of the items that could make the same change only the 2·W cheapest need be tried.
+        # Let W be the largest change of weight, in units of the changes' greatest common divisor. A set of changes
+        # whose weights sum to 0 never helps, and among any 2·W changes there is such a set. So the optimum has fewer
+        # than 2·W changes, and of the items that could make the same change only the 2·W cheapest need be tried.
         sizes = np.abs(weights[self._is_candidate])
-        most = 2 * int(sizes.max() // np.gcd.reduce(sizes)) if len(sizes) else 0
+        max_changes = 2 * int(sizes.max() // np.gcd.reduce(sizes)) if len(sizes) else 0
         for source in np.unique(choice):
             items = np.flatnonzero(choice == source)
-            if len(items) > most:
-                dearer = items[np.argsort(costs[items], axis=0, kind="stable")[most:]]
+            if len(items) > max_changes:
+                dearer = items[np.argsort(costs[items], axis=0, kind="stable")[max_changes:]]
                 np.put_along_axis(self._is_candidate, dearer, False, axis=0)
 
     def best_changes(self) -> list[tuple[int, int]]:
@@ -151,7 +158,7 @@ class _Core:
         A state is a pair of added weight and added cost. Item by item, the states are kept that no other state
         dominates and whose lower bound is below the best cost so far.
         """
-        items, gain_rates, loss_rates = self._in_order()
+        items, gain_rates, loss_rates = self._ordered_items()
         weights: Integers = np.zeros(1, np.int64)
         costs: Floats = np.zeros(1)
         history: list[_ItemStage] = []
@@ -163,21 +170,22 @@ class _Core:
             if not len(options):
                 continue
             checkpoint("Finding the best plan")
-            before = len(weights)
+            states_before = len(weights)
             weights = (np.append(0, self._weights[item, options])[:, None] + weights).ravel()
             costs = (np.append(0, self._costs[item, options])[:, None] + costs).ravel()
             kept = _undominated(weights, costs)
             weights, costs = weights[kept], costs[kept]
-            fitting = int(np.searchsorted(weights, self._slack, side="right"))
+            # Costs fall as weights rise, so the last state that fits the slack is the cheapest feasible one.
+            fitting_count = int(np.searchsorted(weights, self._slack, side="right"))
             # Spare weight buys at most the best rate still to come, and excess is shed at no less than the lowest.
-            bounds = costs - (self._slack - weights) * np.where(weights > self._slack, loss_rate, gain_rate)
-            improved = fitting and costs[fitting - 1] < best_cost
-            best_cost = costs[fitting - 1] if improved else best_cost
-            alive = bounds < best_cost
+            lower_bounds = costs - (self._slack - weights) * np.where(weights > self._slack, loss_rate, gain_rate)
+            improved = fitting_count > 0 and costs[fitting_count - 1] < best_cost
+            best_cost = costs[fitting_count - 1] if improved else best_cost
+            alive = lower_bounds < best_cost
             if improved:
-                alive[fitting - 1] = True
-                best_stage, best_state = len(history), int(alive[: fitting - 1].sum())
-            history.append(_ItemStage(int(item), options, before, kept[alive].astype(np.int32)))
+                alive[fitting_count - 1] = True
+                best_stage, best_state = len(history), int(alive[: fitting_count - 1].sum())
+            history.append(_ItemStage(int(item), options, states_before, kept[alive].astype(np.int32)))
             weights, costs = weights[alive], costs[alive]
             if not len(weights):
                 break
@@ -187,8 +195,12 @@ class _Core:
         """Return the reduced cost above which a change cannot improve the choice, with a margin for rounding."""
         return self._price * self._slack * (1 + 1e-9) + best_cost
 
-    def _in_order(self) -> tuple[Integers, Floats, Floats]:
-        """Return the items, the nearest to the price first, and the best rates up and down among those after each."""
+    def _ordered_items(self) -> tuple[Integers, Floats, Floats]:
+        """Return the items of the core, first those whose saving per weight is nearest to the price, and two bounds.
+
+        For each item, the bounds are over the items after it: the highest saving per weight that is added, and the
+        lowest cost per weight that is removed.
+        """
         items = np.flatnonzero(self._is_candidate.any(axis=1))
         weights, is_candidate = self._weights[items], self._is_candidate[items]
         rates = -self._costs[items] / np.where(weights == 0, 1, weights)
@@ -202,6 +214,7 @@ class _Core:
 
 
 def _traced_back(history: Sequence[_ItemStage], state: int) -> list[tuple[int, int]]:
+    """Return the (item, option) changes that lead to a `state` of the last stage."""
     changes = []
     for stage in reversed(history):
         change, state = divmod(int(stage.origins[state]), stage.states_before)

@@ -19,7 +19,7 @@ from reliagui.solvers.arrays import Floats
 
 Function = Callable[[Floats], Floats]
 """Takes n arguments and returns n values."""
-_BATCH = 17
+_GRID_POINTS = 17
 """The points of each finer grid."""
 _HALVINGS = 4
 _NEIGHBOURS = np.arange(3)[:, None]
@@ -34,10 +34,10 @@ def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
     ends = grid[0], grid[-1]
     best = int(np.argmin(values))
     for _ in range(2):
-        grid = np.geomspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], _BATCH)
+        grid = np.geomspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], _GRID_POINTS)
         values = function(grid)
         best = int(np.argmin(values))
-    if best in (0, _BATCH - 1):
+    if best in (0, _GRID_POINTS - 1):
         return float(grid[best])
     before, at, after = values[best - 1 : best + 2]
     curvature = before - 2 * at + after
@@ -51,7 +51,7 @@ def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
 def crossing(function: Function, level: float, inside: float, outside: float) -> float:
     """Return the argument at which the function first rises above `level`, on the way from `inside` to `outside`."""
     for _ in range(2):
-        grid = np.geomspace(inside, outside, _BATCH)
+        grid = np.geomspace(inside, outside, _GRID_POINTS)
         values = function(grid)
         first = max(1, int(np.argmax(values > level)))
         inside, outside = float(grid[first - 1]), float(grid[first])
@@ -66,23 +66,29 @@ def lowest_of_each(function: Function, first: float, last: float, count: int) ->
     then halved about it, and a parabola ends the search. A function that is lowest at `last` gets exactly `last`.
     """
     grid = np.linspace(np.log(first), np.log(last), round(2 * np.log10(last / first)) + 1)
-    scanned, each = np.array([function(np.full(count, np.exp(place))) for place in grid]), np.arange(count)
-    # The far end is held against the valley only once that has been refined.
+    scanned, function_numbers = (
+        np.array([function(np.full(count, np.exp(log_argument))) for log_argument in grid]),
+        np.arange(count),
+    )
+    # A valley is a point that is lower than the next. The value at `last` is compared with it only after refining.
     valleys = np.where(scanned[:-1] < scanned[1:], scanned[:-1], np.inf)
     best, step = np.where(np.isinf(valleys).all(axis=0), len(grid) - 1, valleys.argmin(axis=0)), grid[1] - grid[0]
-    places, around = grid[best], np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _NEIGHBOURS, each]
+    # `centres` has the logarithm of each best argument so far. `bracket` has the values one step before it, at it and
+    # one step after it, shape (3, count). A point outside the search has an infinite value.
+    centres = grid[best]
+    bracket = np.pad(scanned, ((1, 1), (0, 0)), constant_values=np.inf)[best + _NEIGHBOURS, function_numbers]
     for _ in range(_HALVINGS):
         step /= 2
-        sides = [
-            np.where(tried == (inside := tried.clip(grid[0], grid[-1])), function(np.exp(inside)), np.inf)
-            for tried in (places - step, places + step)
-        ]
-        five = np.array([around[0], sides[0], around[1], sides[1], around[2]])
-        best = five[1:4].argmin(axis=0)
-        places, around = places + (best - 1) * step, five[best + _NEIGHBOURS, each]
+        sides = []
+        for tried in (centres - step, centres + step):
+            clipped = tried.clip(grid[0], grid[-1])
+            sides.append(np.where(tried == clipped, function(np.exp(clipped)), np.inf))
+        five_values = np.array([bracket[0], sides[0], bracket[1], sides[1], bracket[2]])
+        best = five_values[1:4].argmin(axis=0)
+        centres, bracket = centres + (best - 1) * step, five_values[best + _NEIGHBOURS, function_numbers]
     with np.errstate(invalid="ignore", divide="ignore"):
         shifts = np.nan_to_num(
-            (around[0] - around[2]) / (2 * (around[0] - 2 * around[1] + around[2])), posinf=0, neginf=0
+            (bracket[0] - bracket[2]) / (2 * (bracket[0] - 2 * bracket[1] + bracket[2])), posinf=0, neginf=0
         )
-    is_falling = scanned[-1] <= around[1] * (1 + 1e-14)
-    return np.where(is_falling, last, np.exp(places + step * shifts.clip(-1, 1)))
+    is_lowest_at_last = scanned[-1] <= bracket[1] * (1 + 1e-14)
+    return np.where(is_lowest_at_last, last, np.exp(centres + step * shifts.clip(-1, 1)))

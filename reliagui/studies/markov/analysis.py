@@ -23,9 +23,10 @@ TIME_STEPS = 200
 
 
 class MarkovResult(Result[MarkovStudy]):
-    """The solved case. States are numbered in the order of the table, and a figure over time is None past its limit.
+    """The solved case. States are numbered in the order of the table.
 
-    `ends` and `rates` give the source, the target and the rate per hour of each row of the table of transitions.
+    A figure over time is None if the chain is too large and stiff for the transient solver. For each row of the table
+    of transitions, `ends` has the numbers of its source and target, and `rates` has its rate per hour.
     """
 
     keys = (
@@ -109,14 +110,17 @@ class MarkovResult(Result[MarkovStudy]):
 
     @cached_property
     def mission_shares(self) -> Floats | None:
+        """The share of the mission that is spent in each state, shape (states,)."""
         return self._unless_too_large(lambda: self.model.mission_shares)
 
     @cached_property
     def failed_at(self) -> Floats | None:
+        """The unavailability and the availability over the mission, shape (TIME_STEPS + 1, 2)."""
         return self._unless_too_large(lambda: self.model.failed_at(TIME_STEPS))
 
     @cached_property
     def failed_by(self) -> Floats | None:
+        """The unreliability and the reliability over the mission, shape (TIME_STEPS + 1, 2)."""
         return self._unless_too_large(lambda: self.model.failed_by(TIME_STEPS))
 
     def _unless_too_large(self, figure: Callable[[], Floats]) -> Floats | None:

@@ -38,19 +38,23 @@ def doubtful_transitions(study: MarkovStudy, rates: Sequence[Amount]) -> Iterato
 def _implausibly_fast_failures(
     study: MarkovStudy, transitions: Sequence[tuple[MarkovTransition, Amount]]
 ) -> list[tuple[MarkovTransition, float]]:
-    """Return those out of a working initial state that lead to a failed state or have no unit, with their rates.
+    """Return the failure transitions out of the initial state whose rate is implausibly high, with those rates.
 
-    Other fast transitions are repairs and switching, or have a unit that shows that they are meant.
+    A transition counts as a failure if it enters a failed state, or if its rate has no unit. Other fast transitions are
+    repairs and switching, or have a unit that shows that they are meant.
     """
     failed = {state.name for state in study.states if state.failed}
     if study.initial in failed:
         return []
-    return [
-        (row, rate.value)
-        for row, rate in transitions
-        if row.source == study.initial != row.target and rate.value and rate.hours <= 0
-        if (row.target in failed or not rate.hours) and FAILURES.doubt(1 / rate.value)
-    ]
+    too_fast = []
+    for row, rate in transitions:
+        leaves_initial = row.source == study.initial and row.target != study.initial
+        is_time, has_no_unit = rate.hours > 0, rate.hours == 0
+        if not leaves_initial or is_time or not rate.value:
+            continue
+        if (row.target in failed or has_no_unit) and FAILURES.doubt(1 / rate.value):
+            too_fast.append((row, rate.value))
+    return too_fast
 
 
 def _arrow(transition: MarkovTransition) -> str:

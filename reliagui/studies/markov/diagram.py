@@ -11,6 +11,8 @@ from reliagui.report.palette import BLUE, VERMILION
 from reliagui.studies.markov.inputs import RATE, rate_in
 
 MOST_STATES, MOST_ARCS = 64, 400
+_NAME_WIDTH, _RATE_WIDTH = 84, 190
+"""The widths at which a state's name is wrapped, and at which a rate is cut to one line."""
 
 
 def transition_key(row: int) -> str:
@@ -27,25 +29,34 @@ def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
             f"{whole(len(states))} and {whole(len(transitions))}."
         )
         return Diagram("State diagram", [], note=note)
-    faulty = {
+    rows_with_problems = {
         problem.location[1] for problem in problems if problem.location[:1] == ("states",) and problem.location[1:]
     }
     nodes = {}
     for row, state in enumerate(states):
         name, failed = state.get("name", ""), state.get("failed") is True
-        starts = name == raw.get("initial")
-        detail = ", ".join(word for word, applies in (("start", starts), ("failed", failed)) if applies)
+        is_initial = name == raw.get("initial")
+        detail = ", ".join(word for word, applies in (("start", is_initial), ("failed", failed)) if applies)
         if name:
-            nodes[name] = GraphNode(name, name, detail, name, VERMILION if failed else BLUE, starts, row in faulty)
+            nodes[name] = GraphNode(
+                key=name,
+                text=name,
+                detail=detail,
+                tooltip=name,
+                tone=VERMILION if failed else BLUE,
+                doubled=is_initial,
+                faulty=row in rows_with_problems,
+            )
     arcs = []
     for row, transition in enumerate(transitions):
         source, target = transition.get("from", ""), transition.get("to", "")
         text = RATE.as_typed(transition.get("rate", "?"))
         rate = rate_in(raw, transition.get("rate"))
         tooltip = f"{source} → {target}: {text}" + ("" if rate is None else f" = {number(rate)} /h")
-        arcs.append(Arc(source, target, wrapped(text, 190, 1), tooltip, transition_key(row)))
+        arcs.append(Arc(source, target, wrapped(text, _RATE_WIDTH, 1), tooltip, transition_key(row)))
     positions = {
         state["name"]: tuple(state["position"]) for state in states if state.get("name") and "position" in state
     }
+    # The layout starts from the first node, so the initial state, which has a double outline, comes first.
     ordered = sorted(nodes.values(), key=lambda node: not node.doubled)
-    return graph_diagram("State diagram", ordered, arcs, positions, text_limit=84)
+    return graph_diagram("State diagram", ordered, arcs, positions, text_limit=_NAME_WIDTH)

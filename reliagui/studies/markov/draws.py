@@ -64,9 +64,12 @@ class _MarkovFastPath(FastPath[MarkovResult]):
     def _rates(self, draws: Draws) -> Floats:
         """Return the rates per hour, shape (draws, transitions). A rate is NaN where its formula is refused."""
         study = self.example.study
-        drawn = [(str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"]
-        parameters = [
-            study.parameters | {name: study.parameters[name]._replace(value=values[draw]) for name, values in drawn}
+        drawn_parameters = [
+            (str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"
+        ]
+        parameters_by_draw = [
+            study.parameters
+            | {name: study.parameters[name]._replace(value=values[draw]) for name, values in drawn_parameters}
             for draw in range(draws.count)
         ]
         by_formula: dict[str, list[float]] = {}
@@ -78,7 +81,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
                 continue
             if formula not in by_formula:
                 checkpoint()
-                by_formula[formula] = [self._rate(formula, own) for own in parameters]
+                by_formula[formula] = [self._rate(formula, draw_parameters) for draw_parameters in parameters_by_draw]
             rates[:, row] = by_formula[formula]
         return rates
 

@@ -14,11 +14,11 @@ from reliagui.studies.markov.inputs import is_quantity
 
 
 def with_positions(raw: AsTyped, centres: Mapping[str, Point]) -> AsTyped:
-    def placed(state: AsTyped) -> AsTyped:
+    def with_position(state: AsTyped) -> AsTyped:
         centre = centres.get(state.get("name", ""))
         return {**state, "position": [round(centre[0]), round(centre[1])]} if centre else state
 
-    return {**raw, "states": [placed(state) for state in raw.get("states", [])]}
+    return {**raw, "states": [with_position(state) for state in raw.get("states", [])]}
 
 
 def without_positions(raw: AsTyped) -> AsTyped:
@@ -29,6 +29,7 @@ def with_new_state(raw: AsTyped) -> tuple[AsTyped, str]:
     """Return the case with one more state, and the name of that state."""
     states = raw.get("states", [])
     name = unused_name("State", {state.get("name") for state in states}, numbered=True)
+    # The new state becomes the initial one only if `raw` has none.
     return {"initial": name, **raw, "states": [*states, {"name": name}]}, name
 
 
@@ -39,6 +40,7 @@ def following_states(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
     before = raw.get("transitions", [])
     after = [{**row, **{key: names[row[key]] for key in ("from", "to") if row.get(key) in names}} for row in before]
     raw = {**raw, "transitions": after}
+    # The settings of the tools refer to a transition by the names of its ends, and to a figure by its state.
     for index, (old, new) in enumerate(zip(before, after, strict=True)):
         if old != new:
             raw = with_row_renamed(raw, "transitions", row_name(old, index), row_name(new, index))
@@ -79,9 +81,9 @@ def units_in_rates(raw: AsTyped) -> set[str]:
 def following_parameters(raw: AsTyped, names: Mapping[str, str]) -> AsTyped:
     """Return the case with renamed parameters replaced in every formula. `names` maps old to new."""
 
-    def followed(row: AsTyped) -> AsTyped:
+    def with_formula_updated(row: AsTyped) -> AsTyped:
         rate = row.get("rate")
         is_formula = isinstance(rate, str) and not is_quantity(rate, names)
         return {**row, "rate": with_names_changed(row["rate"], names)} if is_formula else row
 
-    return {**raw, "transitions": [followed(row) for row in raw.get("transitions", [])]} if names else raw
+    return {**raw, "transitions": [with_formula_updated(row) for row in raw.get("transitions", [])]} if names else raw

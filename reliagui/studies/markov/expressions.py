@@ -14,7 +14,7 @@ from reliagui.inputs.schema import unknown
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
-_SAME_AS = {"−": "-", "×": "*", "·": "*"}
+_OPERATOR_SPELLINGS = {"−": "-", "×": "*", "·": "*"}
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     "exp": math.exp,
     "log": math.log,
@@ -22,9 +22,9 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "min": min,
     "max": max,
 }
-_ALLOWED = "use numbers, parameters, + - * / **, brackets, exp, log, sqrt, min and max"
-_DEEPEST = 100
-_LONGEST = 20_000
+_SYNTAX_HELP = "use numbers, parameters, + - * / **, brackets, exp, log, sqrt, min and max"
+_MAX_DEPTH = 100
+_MAX_CHARACTERS = 20_000
 
 
 class Amount(NamedTuple):
@@ -37,10 +37,10 @@ class Amount(NamedTuple):
 
 def evaluate(text: str, parameters: Mapping[str, Amount]) -> Amount:
     """Return the value of a formula. Raises Refusal, with the cause."""
-    if len(text) > _LONGEST:
-        raise Refusal(f"the expression is longer than the limit of {_LONGEST} characters")
+    if len(text) > _MAX_CHARACTERS:
+        raise Refusal(f"the expression is longer than the limit of {_MAX_CHARACTERS} characters")
     try:
-        return _Parser(text, parameters).whole()
+        return _Parser(text, parameters).parse()
     except Refusal as refusal:
         raise Refusal(f"in {quoted(text)}, {refusal}") from None
     except OverflowError:
@@ -54,10 +54,10 @@ def evaluate(text: str, parameters: Mapping[str, Amount]) -> Amount:
 def with_names_changed(text: str, names: Mapping[str, str]) -> str:
     """Return the formula with its parameters renamed. The name of a function is left as it is."""
 
-    def changed(token: re.Match[str]) -> str:
+    def renamed_token(token: re.Match[str]) -> str:
         return token[0] if text[token.end() :].lstrip().startswith("(") else names.get(token[0], token[0])
 
-    return _TOKEN.sub(changed, text)
+    return _TOKEN.sub(renamed_token, text)
 
 
 def _finite(value: float, hours: float) -> Amount:
@@ -78,11 +78,11 @@ class _Parser:
     """
 
     def __init__(self, text: str, parameters: Mapping[str, Amount]) -> None:
-        self._tokens = [_SAME_AS.get(token, token) for token in reversed(_TOKEN.findall(text))]
+        self._tokens = [_OPERATOR_SPELLINGS.get(token, token) for token in reversed(_TOKEN.findall(text))]
         self._parameters = parameters
         self._depth = 0
 
-    def whole(self) -> Amount:
+    def parse(self) -> Amount:
         amount = self._sum()
         if self._tokens:
             raise self._unexpected(self._tokens[-1])
@@ -93,6 +93,7 @@ class _Parser:
         return self._tokens.pop() if self._tokens and self._tokens[-1] in wanted else ""
 
     def _sum(self) -> Amount:
+        """Parse a sum. Dimensions are not checked: the sum takes that of its first term that has one."""
         total = self._product()
         while sign := self._take("+", "-"):
             term = self._product()
@@ -111,8 +112,8 @@ class _Parser:
 
     def _signed(self) -> Amount:
         self._depth += 1
-        if self._depth > _DEEPEST:
-            raise Refusal(f"brackets are nested deeper than the limit of {_DEEPEST}")
+        if self._depth > _MAX_DEPTH:
+            raise Refusal(f"brackets are nested deeper than the limit of {_MAX_DEPTH}")
         if sign := self._take("+", "-"):
             inner = self._signed()
             amount = Amount(inner.value if sign == "+" else -inner.value, inner.hours)
@@ -129,7 +130,7 @@ class _Parser:
             raise Refusal("something is missing at the end")
         token = self._tokens.pop()
         if token == "(":
-            return self._closed(self._sum())
+            return self._after_closing_bracket(self._sum())
         if re.match(r"\.?[0-9]", token):
             return Amount(float(read_digits(token)))
         if not NAME.fullmatch(token):
@@ -142,23 +143,29 @@ class _Parser:
 
     def _call(self, name: str) -> Amount:
         if name not in _FUNCTIONS:
-            raise Refusal(f"{quoted(name)} is not a function that is allowed; {_ALLOWED}")
+            raise Refusal(f"{quoted(name)} is not a function that is allowed; {_SYNTAX_HELP}")
         arguments = [self._sum()]
         while self._take(","):
             arguments.append(self._sum())
-        if (name in ("min", "max")) != (len(arguments) > 1):
-            raise Refusal(f"{name} takes {'two or more values' if len(arguments) == 1 else 'one value'}")
+        if name in ("min", "max"):
+            if len(arguments) == 1:
+                raise Refusal(f"{name} takes two or more values")
+        elif len(arguments) > 1:
+            raise Refusal(f"{name} takes one value")
+        # min and max keep the dimension of their arguments, sqrt halves its power, and exp and log have none.
         hours = next((argument.hours for argument in arguments if argument.hours), 0)
         hours *= {"min": 1, "max": 1, "sqrt": 0.5}.get(name, 0)
-        return self._closed(_finite(_FUNCTIONS[name](*(argument.value for argument in arguments)), hours))
+        return self._after_closing_bracket(
+            _finite(_FUNCTIONS[name](*(argument.value for argument in arguments)), hours)
+        )
 
-    def _closed(self, amount: Amount) -> Amount:
-        """Take the closing bracket that must follow `amount`."""
+    def _after_closing_bracket(self, amount: Amount) -> Amount:
+        """Consume the closing bracket that must come next, and return `amount` unchanged."""
         if not self._take(")"):
             raise self._unexpected(self._tokens[-1]) if self._tokens else Refusal("a bracket is not closed")
         return amount
 
     @staticmethod
     def _unexpected(token: str) -> Refusal:
-        advice = {"^": "write a power with **", ",": "write decimals with a point here"}.get(token, _ALLOWED)
+        advice = {"^": "write a power with **", ",": "write decimals with a point here"}.get(token, _SYNTAX_HELP)
         return Refusal(f"{quoted(token)} is not allowed there; {advice}")

@@ -1,4 +1,8 @@
-"""What a Markov model's results mean, in sentences: its verdict, its findings and its assumptions."""
+"""What a Markov model's results mean, in sentences: its verdict, its findings and its assumptions.
+
+A closed class is a set of states that the chain never leaves once it has entered it. `classes` lists those that can be
+reached from the initial state, each as the numbers of its states.
+"""
 
 import math
 from collections.abc import Iterator
@@ -60,21 +64,25 @@ def _repeated_failures(result: MarkovResult, classes: list[list[int]]) -> Iterat
     The figures hold on the condition that the system ends in one of those classes.
     """
     failed, probabilities = result.failed, result.model.probabilities
-    cycling = [state for members in classes if len(set(failed[members])) > 1 for state in members]
-    if not (chance := float(probabilities[cycling].sum())):
+    cycling_states = [state for members in classes if len(set(failed[members])) > 1 for state in members]
+    if not (chance_of_cycling := float(probabilities[cycling_states].sum())):
         return
-    per_year = result.failures_per_yr / chance
-    down, up = (float(probabilities[cycling] @ flags[cycling]) / chance for flags in (failed, ~failed))
-    is_certain = len(cycling) == sum(map(len, classes))
-    # What is mostly failed seldom fails anew, so its frequency would make it seem reliable.
-    if down > 0.5:
+    per_year = result.failures_per_yr / chance_of_cycling
+    unavailability, availability = (
+        float(probabilities[cycling_states] @ flags[cycling_states]) / chance_of_cycling for flags in (failed, ~failed)
+    )
+    is_certain = len(cycling_states) == sum(map(len, classes))
+    # A system that is failed most of the time has few new failures, so their frequency would make it seem reliable.
+    if unavailability > 0.5:
         if is_certain:
-            text = f"In the long run the system works only {percent(up)} of the time."
+            text = f"In the long run the system works only {percent(availability)} of the time."
         else:
-            text = f"If the system goes on failing and being repaired, it works only {percent(up)} of the time."
-        yield Note(text, key="mostly_failed", values={"availability": up, "is_certain": is_certain})
+            text = (
+                f"If the system goes on failing and being repaired, it works only {percent(availability)} of the time."
+            )
+        yield Note(text, key="mostly_failed", values={"availability": availability, "is_certain": is_certain})
     elif per_hour := per_year / HOURS_PER_YEAR:
-        down_time = down / per_hour
+        down_time = unavailability / per_hour
         often, stay = how_often(per_year), duration(down_time, 2)
         if is_certain:
             text = f"In the long run the system fails {often}, for {stay} on average."
@@ -82,11 +90,11 @@ def _repeated_failures(result: MarkovResult, classes: list[list[int]]) -> Iterat
             text = f"If the system goes on failing and being repaired, it fails {often}, for {stay} on average."
         values = {"per_yr": per_year, "down_time_h": down_time, "is_certain": is_certain}
         yield Note(text, key="failure_frequency", values=values)
-        yield from _kinds_of_failure(result, chance)
+        yield from _kinds_of_failure(result, chance_of_cycling)
 
 
 def _kinds_of_failure(result: MarkovResult, chance_of_cycling: float) -> Iterator[Note]:
-    """Tell the failed states apart. The figures count them together, although the question may be about one of them."""
+    """Yield how often each failed state is entered, if there are several. The key figures count them together."""
     yearly = result.failures_by_state / chance_of_cycling
     states = sorted(yearly.nonzero()[0].tolist(), key=lambda state: -yearly[state])
     if len(states) > 1:
@@ -98,11 +106,11 @@ def _kinds_of_failure(result: MarkovResult, chance_of_cycling: float) -> Iterato
 
 def _permanent_failure(result: MarkovResult, classes: list[list[int]]) -> Iterator[Note]:
     """Give the chance of ending in a closed class that has only failed states."""
-    lost = [state for members in classes if result.failed[members].all() for state in members]
-    if len(lost) == sum(map(len, classes)):
+    permanently_failed = [state for members in classes if result.failed[members].all() for state in members]
+    if len(permanently_failed) == sum(map(len, classes)):
         yield Note("The system ends up failed for good.", key="permanent_failure", values={"probability": 1.0})
-    elif lost:
-        chance = float(result.model.probabilities[lost].sum())
+    elif permanently_failed:
+        chance = float(result.model.probabilities[permanently_failed].sum())
         text = f"The system ends up failed for good with a chance of {percent(chance)}."
         yield Note(text, key="permanent_failure", values={"probability": chance})
 

@@ -1,4 +1,8 @@
-"""The inputs of a Markov model: its states, its named parameters, and its transitions with their rates."""
+"""The inputs of a Markov model: its states, its named parameters, and its transitions with their rates.
+
+An `Amount` is a value with its dimension. Its field `hours` is the power of hours in the unit: 1 for a time, −1 for a
+rate and 0 for a plain number. `stored` is a value as the study file holds it.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +39,8 @@ from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 MOST_STATES = 5000
 _FASTEST = 1e15
 """The highest rate, per hour."""
+_ROWS_WITH_SUGGESTIONS = 200
+"""Searching for a similar name is slow, so only the first transitions get a suggestion for an unknown state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,7 @@ class Parameters(Numeric):
         if quantity.dimension not in ("none", "percent", "time", "rate"):
             raise Refusal(f"{quoted(stored)} must be a time, a rate, a percentage or a plain number")
         if quantity.dimension in ("time", "rate") and quantity.amount:
-            read_rate(stored)
+            read_rate(stored)  # Called only to refuse a value that is out of range.
         return Amount(quantity.value, {"time": 1, "rate": -1}.get(quantity.dimension, 0))
 
     def amount_in(self, stored: object, unit: str) -> float:
@@ -93,6 +99,7 @@ class RateFormula(Numeric):
         return amount
 
     def can_vary(self, stored: object) -> bool:
+        """Return whether the rate is a single value, which a tool can vary. A formula varies through its parameters."""
         return not isinstance(stored, str) or is_quantity(stored, {})
 
     def amount_in(self, stored: object, unit: str) -> float:
@@ -104,17 +111,24 @@ class RateFormula(Numeric):
 
 
 def is_quantity(text: str, parameters: Container[str]) -> bool:
-    """Return whether the text is a number with a unit, such as "2 /yr", and not a formula, such as "1/d"."""
-    parts = split_number(text)
+    """Return whether the text is a number with a unit, such as "2 /yr", and not a formula, such as "1/d".
+
+    The word after the number is no unit if a parameter has that name. Without such a parameter, the slash starts a unit
+    in "2 /d", "1/h" and "1/yr", but it is a division in "1/d" and "1 / yr".
+    """
     if split_range(text):
         return True
-    unit = standard_unit(parts[1]) if parts else None
-    if not parts or unit is None or dimension_of(unit) not in ("none", "time", "rate"):
+    parts = split_number(text)
+    if not parts:
         return False
-    word = parts[1].split("/")[-1].strip()
-    if "/" not in parts[1]:
+    _, unit_text = parts
+    unit = standard_unit(unit_text)
+    if unit is None or dimension_of(unit) not in ("none", "time", "rate"):
+        return False
+    word = unit_text.split("/")[-1].strip()
+    if "/" not in unit_text:
         return word not in parameters
-    if not re.fullmatch(r"1?\s*/\s*\w+", parts[1]):
+    if not re.fullmatch(r"1?\s*/\s*\w+", unit_text):
         return True  # Such as "3 faults / yr", which is no arithmetic.
     spelled_as_unit = len(word) > 1 or word == "h" or text.strip().endswith(f" /{word}")
     return word not in parameters and spelled_as_unit and "/ " not in text
@@ -159,10 +173,14 @@ class MarkovTransition(Inputs):
 
     @classmethod
     def sorts_of(cls, rows: Sequence[AsTyped], case: AsTyped) -> list[object]:
-        """The failures are alike, and so are the repairs. Any other transition may be either, or a switching."""
+        """Return for each transition the group within which its rate may be compared with others.
+
+        It is False for a failure (working to failed), and True for a repair (failed to working). It is None, which
+        means no group, for any other transition, since that may be a failure, a repair or a switching.
+        """
         failed = {state.get("name") for state in case.get("states", []) if state.get("failed") is True}
         ends = ((row.get("from") in failed, row.get("to") in failed) for row in rows)
-        return [None if source == target else source for source, target in ends]
+        return [None if source_failed == target_failed else source_failed for source_failed, target_failed in ends]
 
 
 class MarkovStudy(Study):
@@ -172,7 +190,7 @@ class MarkovStudy(Study):
 
     initial: Annotated[str, Text("Initial state", "The state at time 0.")]
     mission_time: Annotated[
-        float, Time("Mission time", "The time at which reliability is wanted.", "yr", True, certain=True)
+        float, Time("Mission time", "The time at which reliability is wanted.", "yr", may_be_zero=True, certain=True)
     ]
     states: Annotated[tuple[MarkovState, ...], Described("States", noun="state")]
     parameters: Annotated[dict[str, Amount], PARAMETERS] = by_default({})
@@ -212,9 +230,8 @@ class MarkovStudy(Study):
         for row, (transition, rate) in enumerate(zip(self.transitions, self.rates, strict=True)):
             for key, name in (("from", transition.source), ("to", transition.target)):
                 if name not in known:
-                    yield Problem(
-                        unknown(name, names if row < 200 else [], "is not a state"), ("transitions", row, key)
-                    )
+                    candidates = names if row < _ROWS_WITH_SUGGESTIONS else []
+                    yield Problem(unknown(name, candidates, "is not a state"), ("transitions", row, key))
             if isinstance(rate, Refusal):
                 yield Problem(str(rate), ("transitions", row, "rate"))
 

@@ -63,20 +63,20 @@ class MarkovModel:
         if not self.failed.any():
             return np.tile([0.0, 1.0], (*chain.rates.shape[:-1], steps + 1, 1))
         pairs = transient.over_time(chain, self.start, self.mission_time, steps, self._failed_and_working)
-        return _summing_to_one(pairs)
+        return _with_exact_complements(pairs)
 
     def _probability_of_failed(self, probabilities: Floats) -> Floats:
-        return _summing_to_one(probabilities @ self._failed_and_working)[..., 0]
+        return _with_exact_complements(probabilities @ self._failed_and_working)[..., 0]
 
     @property
     def _failed_and_working(self) -> Floats:
         return np.column_stack([self.failed, ~self.failed]).astype(float)
 
 
-def _summing_to_one(pairs: Floats) -> Floats:
-    """Return pairs of a probability and its complement, shape (…, 2), with the larger replaced by 1 less the smaller.
+def _with_exact_complements(pairs: Floats) -> Floats:
+    """Return pairs of a probability and its complement, shape (…, 2), with the larger set to 1 minus the smaller.
 
-    The smaller is right in its own digits. Without this, rounding would show a certainty as 0.999 999 999 999 98.
+    The smaller one has full relative accuracy. Without this, rounding would show a certainty as 0.999 999 999 999 98.
     """
     others = pairs[..., ::-1]
     return np.where(pairs > others, 1 - others, pairs)

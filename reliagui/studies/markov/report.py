@@ -39,7 +39,7 @@ from reliagui.studies.markov.diagram import state_diagram
 from reliagui.studies.markov.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.markov.inputs import RATE, MarkovStudy
 
-_BARS = 15
+_MAX_BARS = 15
 _MEASURED_STATES = 40
 """The long-run probabilities of the first so many states are key figures too."""
 _FIGURES = (
@@ -94,11 +94,15 @@ def report(result: MarkovResult) -> Report:
     shown = _FIGURES if result.model.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
     pages = [
         Page("Long run", "Long run", partial(_long_run, result), role=Role.KEY),
-        Page("Over time", "Chance of failure", partial(_over_time, result, True), overlay=True, role=Role.WHY),
-        Page("Over time", "Reliability and availability", partial(_over_time, result, False), role=Role.MIRROR),
+        Page(
+            "Over time", "Chance of failure", partial(_over_time, result, of_failure=True), overlay=True, role=Role.WHY
+        ),
+        Page(
+            "Over time", "Reliability and availability", partial(_over_time, result, of_failure=False), role=Role.MIRROR
+        ),
         Page("Over time", "Time in each state", partial(_time_in_states, result), role=Role.KEY),
-        Page("Matrix", "Matrix", partial(_matrix, result, False), role=Role.APPENDIX),
-        Page("Matrix", "Matrix in symbols", partial(_matrix, result, True), role=Role.APPENDIX),
+        Page("Matrix", "Matrix", partial(_matrix, result, symbols=False), role=Role.APPENDIX),
+        Page("Matrix", "Matrix in symbols", partial(_matrix, result, symbols=True), role=Role.APPENDIX),
         Page("Matrix", "Equations", partial(_equations, result), role=Role.APPENDIX),
     ]
     method = [
@@ -114,7 +118,7 @@ def report(result: MarkovResult) -> Report:
         partial(findings, result),
         pages,
         method,
-        partial(state_diagram, result.study.typed),
+        picture=partial(state_diagram, result.study.typed),
         verdict=partial(verdict, result),
         assumptions=ASSUMPTIONS,
     )
@@ -150,15 +154,15 @@ def _bars(
     of_draw: Callable[[MarkovResult], Floats] | None = None,
 ) -> Chart:
     """Return a bar for each of the likeliest states. `of_draw` reads the same figures from a draw, for a band."""
-    shown = np.sort(np.argsort(-chances, kind="stable")[:_BARS])
-    wide = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
-    places = np.arange(len(shown))
-    redrawn = (lambda other: (places, of_draw(other)[shown])) if of_draw else None
+    shown = np.sort(np.argsort(-chances, kind="stable")[:_MAX_BARS])
+    needs_log_axis = bool(chances.max() > 100 * chances[shown][chances[shown] > 0].min())
+    bar_positions = np.arange(len(shown))
+    redrawn = (lambda other: (bar_positions, of_draw(other)[shown])) if of_draw else None
     return Chart(
-        f"{title} of the {_BARS} likeliest states" if len(chances) > _BARS else title,
+        f"{title} of the {_MAX_BARS} likeliest states" if len(chances) > _MAX_BARS else title,
         Axis("State"),
-        Axis(label, log=wide, style=Style.PROBABILITY),
-        [Series(label, places, chances[shown], "bars", redrawn=redrawn)],
+        Axis(label, log=needs_log_axis, style=Style.PROBABILITY),
+        [Series(label, bar_positions, chances[shown], "bars", redrawn=redrawn)],
         categories=[result.names[state] for state in shown],
     )
 
@@ -204,6 +208,8 @@ def _over_time(result: MarkovResult, of_failure: bool) -> list[Block]:
 
 
 def _transitions(result: MarkovResult) -> list[Transition]:
+    """Return the transitions without self-loops. The symbol of each is its formula, or else its rate per hour."""
+
     def symbol(typed: str | float, rate: float) -> str:
         return f"{rate:.6g}" if RATE.can_vary(typed) else str(typed)
 
@@ -219,4 +225,4 @@ def _matrix(result: MarkovResult, symbols: bool) -> list[Block]:
 
 
 def _equations(result: MarkovResult) -> list[Block]:
-    return [equations_table(result.names, _transitions(result), True, "Rates are per hour.")]
+    return [equations_table(result.names, _transitions(result), symbols=True, note="Rates are per hour.")]

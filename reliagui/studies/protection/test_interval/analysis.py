@@ -113,11 +113,10 @@ class IntervalResult(Result[IntervalStudy]):
 
     @cached_property
     def followed_h(self) -> float:
-        """The interval at which the figures of the recommendation are computed. Unlike `recommended_h`, it is never
-        None.
+        """The interval at which the figures of the recommendation are computed.
 
-        If no tests are recommended, it is infinite when no tests are indeed best. It is `LONGEST_INTERVAL` when the
-        best interval lies beyond the search.
+        Where `recommended_h` is None, this is infinite if making no tests is best, and `LONGEST_INTERVAL` if the best
+        interval lies beyond the search.
         """
         return self.recommended_h or (math.inf if self.never_testing_is_best else LONGEST_INTERVAL)
 

@@ -11,7 +11,7 @@ from reliagui.studies.protection.test_interval.model import NUMERALS, TEST_SYMBO
 
 _TONES = (GREEN, BLUE, ORANGE, VERMILION, PURPLE)
 _LEGEND = "Green is index I, blue II, yellow III, orange IV and pink V. P is the primary and B the back-up."
-_COLUMN_WIDTH, _ROW_HEIGHT, _NODE_WIDTH = 122, 74, 84
+_COLUMN_WIDTH, _ROW_HEIGHT, _TEXT_WIDTH = 122, 74, 84
 
 # Column and row of each state, chosen so that few arcs cross.
 _CELLS = (
@@ -48,4 +48,4 @@ def state_diagram(model: LineModel, interval: float, probabilities: Floats) -> D
         label = symbol.replace("*(", "(").replace("*", "·").replace("-", "−")
         arcs.append(Arc(str(source + 1), str(target + 1), label, f"{source + 1} → {target + 1}: {label} {rate}"))
     positions = {node.key: position(index) for index, node in enumerate(nodes)}
-    return graph_diagram("State diagram", nodes, arcs, positions, _LEGEND, _NODE_WIDTH)
+    return graph_diagram("State diagram", nodes, arcs, positions, _LEGEND, text_limit=_TEXT_WIDTH)

@@ -4,11 +4,15 @@ A line with the interval T, in years, takes 2/T tests a year, and its yearly cos
 
     test·2/T + importance·(backup_clears·faults left to the back-up + both_miss·faults that both protections miss).
 
-The plan minimises the fleet's cost, which is a multiple-choice knapsack problem. Three words are used throughout:
+The plan minimises the fleet's cost, which is a multiple-choice knapsack problem. These words are used throughout:
 
 - A *row* of the register stands for `count` like lines.
 - An *option* is the place of an interval in `study.intervals`, in which the longest comes first.
 - A *choice* gives each line its option, shape (lines,).
+- The *frontier* is the series of best plans for rising budgets that the knapsack's linear relaxation passes through.
+
+In the knapsack (`Allocation`), an item is a line, and the weight of an option is its tests a year. So its `lightest`
+choice has the fewest tests, and its `cheapest` choice is the best one without a budget.
 """
 
 from __future__ import annotations
@@ -108,6 +112,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def least_tests_per_yr(self) -> float:
+        """The yearly tests when every line has its longest permitted interval."""
         return self._tests_of(self.longest_permitted[self.rows])
 
     @cached_property
@@ -131,10 +136,12 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def choice(self) -> Integers:
+        """The plan: the option of each line."""
         return self.allocation.best(self.study.budget)
 
     @cached_property
     def planned(self) -> Totals:
+        """The totals of the plan."""
         return self.totals_of(self.choice)
 
     @cached_property
@@ -159,6 +166,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def intervals_by_row(self) -> list[list[float]]:
+        """For each row, the planned interval of each of its lines in hours, the shortest first."""
         hours = np.array(self.study.intervals)[self.choice]
         return [sorted(part.tolist()) for part in np.split(hours, np.flatnonzero(np.diff(self.rows)) + 1)]
 
@@ -172,13 +180,13 @@ class PlanResult(Result[PlanStudy]):
     def reason_for(self, group: LineGroup) -> Reason:
         """Return why a group of lines has its planned interval."""
         study, line = self.study, self.study.lines[group.row]
-        importance = self._effect_of_importance[group.row]
+        importance_effect = self._effect_of_importance[group.row]
         hides_failures = any(relay.hides_failures for relay in study.relays_of(line))
         if group.option > self.longest_permitted[group.row]:
-            if importance > 0:
+            if importance_effect > 0:
                 return Reason.IMPORTANCE
             return Reason.HIDDEN_FAILURES if hides_failures else Reason.COMMON_CAUSES
-        if study.limit_of(line) and group.option:
+        if study.limit_of(line) and group.option > 0:
             return Reason.LIMIT
         if len(study.intervals) == 1:
             return Reason.ONLY_INTERVAL
@@ -186,7 +194,7 @@ class PlanResult(Result[PlanStudy]):
             return Reason.NO_HIDDEN_FAILURES
         if self.costs[group.row].argmin() == group.option:
             return Reason.TESTS_DO_NOT_PAY
-        return Reason.LOW_IMPORTANCE if importance < 0 else Reason.NO_BUDGET
+        return Reason.LOW_IMPORTANCE if importance_effect < 0 else Reason.NO_BUDGET
 
     @property
     def is_in_use(self) -> bool:
@@ -195,15 +203,17 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def _effect_of_importance(self) -> Integers:
-        """By row, 1 if its importance earns it a shorter interval than the fleet's median would, −1 if a longer, else
-        0.
+        """By row, the effect of its importance on its interval: 1 for shorter, −1 for longer, and 0 for none.
 
-        Both intervals are those that a line would pick if it had to buy its tests at the plan's marginal price.
+        The row is compared with the same row at the fleet's median importance. Both intervals are those that a line
+        would choose if it had to pay for its tests at the budget's shadow price.
         """
         median = np.full(len(self.importances), np.quantile(self.importances[self.rows], 0.5, method="lower"))
-        charge = self.allocation.price(self.study.budget) * self.tests
-        own, ordinary = ((costs + charge).argmin(axis=1) for costs in (self.costs, self.costs_at(median)))
-        return np.asarray(np.sign(own - ordinary))
+        test_charge = self.allocation.price(self.study.budget) * self.tests
+        own_option, option_at_median = (
+            (costs + test_charge).argmin(axis=1) for costs in (self.costs, self.costs_at(median))
+        )
+        return np.asarray(np.sign(own_option - option_at_median))
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -247,6 +257,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def costs(self) -> Floats:
+        """A line's yearly cost at its own importance, shape (rows, options)."""
         return self.costs_at(self.importances)
 
     @cached_property
@@ -261,14 +272,16 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def frontier(self) -> tuple[Floats, Floats]:
-        """The yearly tests and costs of the plans that come from always buying the step that saves most for its tests.
+        """The yearly tests and the costs of the plans on the frontier, by rising tests.
 
-        Each is the best plan for its own number of tests.
+        The first plan has the fewest tests. Each next one shortens the interval of the one line that saves most for
+        each added test. Each is the best plan for its own number of tests.
         """
         steps, start = self.allocation.steps, self.totals_of(self.allocation.lightest)
         rows = self.rows[steps.items]
         added = self.tests[steps.targets] - self.tests[steps.sources]
         saved = self.costs[rows, steps.sources] - self.costs[rows, steps.targets]
+        # Summing back from the lowest cost adds only positive terms, so a small cost keeps its digits.
         still_to_save = np.append(saved[::-1].cumsum()[::-1], 0)
         return start.tests_per_yr + np.append(0, added.cumsum()), self.unlimited.cost_per_yr + still_to_save
 
@@ -285,6 +298,7 @@ class PlanResult(Result[PlanStudy]):
 
     @cached_property
     def uniform_choice(self) -> Integers:
+        """The best choice within the budget that gives all lines one interval, or their limit where that is shorter."""
         choices = [np.maximum(self.allocation.lightest, option) for option in range(len(self.tests))]
         affordable = [choice for choice in choices if self.allocation.fits(choice, self.study.budget)]
         return min(affordable or choices[:1], key=lambda choice: self.totals_of(choice).cost_per_yr)

@@ -11,7 +11,10 @@ from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES
 
 
 def single_line(result: PlanResult, row: int) -> AsTyped:
-    """Return a row's case at its shortest planned interval, so that its figures in use are those of the plan."""
+    """Return a test-interval case, as typed, for one row of the register.
+
+    Its interval in use is the row's shortest planned interval, so its figures in use are those of the plan.
+    """
     study = result.study
     line, typed = study.lines[row], study.typed["lines"][row]
     types = {relay["name"]: relay for relay in study.typed["relays"]}
@@ -24,7 +27,7 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
         ),
         **MY_LINE,
         "line_faults": typed["line_faults"],
-        "interval": _as_typed(result.intervals_by_row[row][0]),
+        "interval": _interval_text(result.intervals_by_row[row][0]),
         "common_cause": NO_COMMON_CAUSE | study.typed.get("common_cause", {}),
         "costs": {
             "test": study.costs.test,
@@ -39,8 +42,8 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
     return case
 
 
-def _as_typed(hours: float) -> str:
-    """Return an interval in whole years or months if it is such, and otherwise in hours."""
+def _interval_text(hours: float) -> str:
+    """Return an interval such as "4 yr": in years or months if it is a whole number of them, and otherwise in hours."""
     sizes = (("yr", HOURS_PER_YEAR), ("mo", HOURS_PER_YEAR / 12))
     unit, size = next(((unit, size) for unit, size in sizes if hours % size == 0), ("h", 1))
     return f"{plain(hours / size, 15)} {unit}"

@@ -1,4 +1,8 @@
-"""Draws of a test plan. The plan is made once, at the medians."""
+"""Draws of a test plan. The plan is made once, at the medians, and each draw is judged under that plan.
+
+Rows, options, choices and the frontier are defined in `analysis`. "Today" means under the intervals in use. An array of
+faults has two rows: those that are left to the back-up, and those that both protections miss.
+"""
 
 from collections.abc import Collection, Hashable, Mapping
 from functools import cached_property
@@ -28,16 +32,17 @@ from reliagui.studies.protection.test_plan.faults import FleetFaults, LineInputs
 from reliagui.studies.protection.test_plan.findings import change, cost_name
 from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES, Line, PlanStudy
 
-_YEARS_BETWEEN = "years_between_misses"
+_YEARS_BETWEEN_MISSES = "years_between_misses"
 _SHARE_OF_TODAY = "share_of_today"
-_FOR_PLANNING = ("budget", "relays.longest_interval", "lines.longest_interval")
+"""The key of the plan's cost divided by the cost under the intervals in use."""
+_PLANNING_INPUTS = ("budget", "relays.longest_interval", "lines.longest_interval")
 """These only choose the plan, so they change no figure of a draw."""
 _SAME_IN_EVERY_DRAW = ("tests_per_yr", "least_tests_per_yr")
 _FIGURES = (
     "cost_per_yr",
     "left_to_backup_per_yr",
     "both_miss_per_yr",
-    _YEARS_BETWEEN,
+    _YEARS_BETWEEN_MISSES,
     _SHARE_OF_TODAY,
     *_SAME_IN_EVERY_DRAW,
 )
@@ -52,6 +57,7 @@ class _DrawResult(PlanResult):
         self.longest_permitted = base.longest_permitted
 
     def _faults_in_use(self, intervals: list[float]) -> Floats:
+        """Solve only the intervals in use. The base class would first solve every option, which a draw never needs."""
         return FleetFaults(self.study).at(range(len(intervals)), intervals)
 
     @cached_property
@@ -74,7 +80,7 @@ class _FleetFastPath(FastPath[PlanResult]):
         uncertain=within("relays", *PROTECTION_KEYS)
         | within("lines", "line_faults", "importance", "interval")
         | COMMON_CAUSES
-        | COSTS.union(_FOR_PLANNING),
+        | COSTS.union(_PLANNING_INPUTS),
         certain=within("lines", "name", "primary", "backup", "count", "last_tested")
         | {"relays.name", "intervals", "as_of"},
     )
@@ -90,18 +96,18 @@ class _FleetFastPath(FastPath[PlanResult]):
             return figures
         fleet = _DrawnFleet(study, draws, self._certain_faults)
         weights = {key: draws.at(("costs", key), weight) for key, weight in study.costs}
-        faults, weighted = np.zeros((2, 2, draws.count))
+        faults, weighted_faults = np.zeros((2, draws.count)), np.zeros((2, draws.count))
         for row, option, lines in example.groups:
-            own = lines * fleet.faults(row, np.full(draws.count, study.intervals[option]))
-            faults += own
-            weighted += draws.at(("lines", row, "importance"), study.lines[row].importance) * own
-        cost = _cost(weights, example.tests_per_yr, weighted)
+            group_faults = lines * fleet.faults(row, np.full(draws.count, study.intervals[option]))
+            faults += group_faults
+            weighted_faults += draws.at(("lines", row, "importance"), study.lines[row].importance) * group_faults
+        cost = _cost(weights, example.tests_per_yr, weighted_faults)
         figures |= {"cost_per_yr": cost, "left_to_backup_per_yr": faults[0], "both_miss_per_yr": faults[1]}
         with np.errstate(divide="ignore", invalid="ignore"):
             if _SHARE_OF_TODAY in keys:
                 today = _cost(weights, *self._in_use(fleet, draws))
                 figures[_SHARE_OF_TODAY] = np.where(today, cost / today, np.nan)
-            return figures | {_YEARS_BETWEEN: 1 / faults[1]}
+            return figures | {_YEARS_BETWEEN_MISSES: 1 / faults[1]}
 
     def _in_use(self, fleet: "_DrawnFleet", draws: Draws) -> tuple[Floats, Floats]:
         """Return the yearly tests, shape (draws,), and the faults times importance, shape (2, draws), in use today."""
@@ -114,6 +120,7 @@ class _FleetFastPath(FastPath[PlanResult]):
 
     @cached_property
     def _certain_faults(self) -> dict[Hashable, Floats]:
+        """The faults of lines without uncertain inputs: a cache that `_DrawnFleet` fills and all batches share."""
         return {}
 
 
@@ -122,9 +129,9 @@ class _DrawnFleet:
 
     def __init__(self, study: PlanStudy, draws: Draws, certain: dict[Hashable, Floats]) -> None:
         """`certain` keeps the faults that are the same in every draw, from one batch to the next."""
-        self._study, self._draws, self._certain = study, draws, certain
-        self._drawn: dict[Hashable, Floats] = {}
-        self._rows = {relay.name: row for row, relay in enumerate(study.relays)}
+        self._study, self._draws, self._certain_cache = study, draws, certain
+        self._drawn_cache: dict[Hashable, Floats] = {}
+        self._relay_rows = {relay.name: row for row, relay in enumerate(study.relays)}
         places = [place for place in draws.values if place[0] == "relays" and place[-1] in PROTECTION_KEYS]
         self._uncertain_types = {study.relays[int(place[1])].name for place in places}
         self._has_uncertain_cause = any(place[0] == "common_cause" for place in draws.values)
@@ -135,16 +142,17 @@ class _DrawnFleet:
         `hours` is its interval in each draw. The shape is (2, 1) if nothing about the line is uncertain.
         """
         draws, line = self._draws, self._study.lines[row]
-        sides, rates = (line.primary, line.backup), draws.at(("lines", row, "line_faults"), line.line_faults)
-        known = self._drawn
-        if not (
-            self._has_uncertain_cause or self._uncertain_types.intersection(sides) or np.ptp(rates) or np.ptp(hours)
-        ):
-            known, draws, rates, hours = self._certain, Draws(1, {}), rates[:1], hours[:1]
-        if (key := (sides, rates.tobytes(), hours.tobytes())) not in known:
+        relay_names, rates = (line.primary, line.backup), draws.at(("lines", row, "line_faults"), line.line_faults)
+        has_uncertain_relay = not self._uncertain_types.isdisjoint(relay_names)
+        if self._has_uncertain_cause or has_uncertain_relay or np.ptp(rates) > 0 or np.ptp(hours) > 0:
+            cache = self._drawn_cache
+        else:
+            cache = self._certain_cache
+            draws, rates, hours = Draws(1, {}), rates[:1], hours[:1]
+        if (key := (relay_names, rates.tobytes(), hours.tobytes())) not in cache:
             checkpoint()
-            known[key] = faults_of_lines(self._inputs_of(line, rates, draws), hours[:, None])[:, 0].T
-        return known[key]
+            cache[key] = faults_of_lines(self._inputs_of(line, rates, draws), hours[:, None])[:, 0].T
+        return cache[key]
 
     def _inputs_of(self, line: Line, line_faults: Floats, draws: Draws) -> LineInputs:
         inputs: dict[tuple[str, ...], Floats] = {("line_faults",): line_faults}
@@ -152,7 +160,7 @@ class _DrawnFleet:
             inputs["common_cause", key] = draws.at(("common_cause", key), rate)
         for side, relay in zip(SIDES, self._study.relays_of(line), strict=True):
             for key in PROTECTION_KEYS:
-                inputs[side, key] = draws.at(("relays", self._rows[relay.name], key), getattr(relay, key))
+                inputs[side, key] = draws.at(("relays", self._relay_rows[relay.name], key), getattr(relay, key))
         return inputs
 
 
@@ -160,7 +168,7 @@ class _PlanningInputsFastPath(SolvedOnce[PlanResult]):
     """For a case in which only the budget or the limits are uncertain, so that every draw has the same figures."""
 
     figures = _FIGURES
-    changes = dict.fromkeys(_FOR_PLANNING, ())
+    changes = dict.fromkeys(_PLANNING_INPUTS, ())
     modelled = solved_once(changes, _FleetFastPath.modelled)
 
 
@@ -171,7 +179,9 @@ class PlanSampler(Sampler[PlanResult]):
 
     @property
     def further_measures(self) -> list[Measure]:
-        measures = [Measure(_YEARS_BETWEEN, "Time between faults missed by both", "yr", read=_years_between)]
+        measures = [
+            Measure(_YEARS_BETWEEN_MISSES, "Time between faults missed by both", "yr", read=_years_between_misses)
+        ]
         if self.base.in_use and self.base.in_use.cost_per_yr and not self.base.is_in_use:
             label = f"{cost_name(self.base.study).capitalize()} over today's"
             measures.append(Measure(_SHARE_OF_TODAY, label, read=_share_of_today))
@@ -179,7 +189,7 @@ class PlanSampler(Sampler[PlanResult]):
 
     def cautions(self) -> list[Note]:
         uncertain = (input_name(PlanStudy, use.location) for use in uncertain_in(PlanStudy, self.base.study.typed))
-        if not any(name in _FOR_PLANNING for name in uncertain):
+        if not any(name in _PLANNING_INPUTS for name in uncertain):
             return []
         text = (
             "An uncertain budget or limit does not widen the bands, because the plan is made for its median. "
@@ -188,7 +198,10 @@ class PlanSampler(Sampler[PlanResult]):
         return [Note(text, key="planned_for_the_median")]
 
     def findings(self, figures: Mapping[str, Floats]) -> list[Note]:
-        """Both plans meet the same rates in a draw, so the gain can be sure where neither figure is."""
+        """Return how often the plan beats the intervals in use.
+
+        Both are judged at the same rates in a draw, so the gain can be certain even where neither cost is.
+        """
         shares = figures.get(_SHARE_OF_TODAY)
         if shares is None or not np.isfinite(shares).all():
             return []
@@ -213,7 +226,7 @@ def _share_of_today(result: PlanResult) -> float | None:
     return result.cost_per_yr / result.in_use.cost_per_yr if result.in_use and result.in_use.cost_per_yr else None
 
 
-def _years_between(result: PlanResult) -> float:
+def _years_between_misses(result: PlanResult) -> float:
     return 1 / result.both_miss_per_yr if result.both_miss_per_yr else np.inf
 
 

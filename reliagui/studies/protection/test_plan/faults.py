@@ -62,13 +62,14 @@ class FleetFaults:
         return _LineKey(line.line_faults, *self._study.relays_of(line), intervals)
 
     def _solved(self, keys: Sequence[_LineKey]) -> Floats:
-        numbers: dict[_LineKey, int] = {}
-        order = [numbers.setdefault(key, len(numbers)) for key in keys]
-        distinct, figures = tuple(numbers), []
+        """Return the faults for each key, shape (keys, intervals, 2). Equal keys are solved once."""
+        distinct = tuple(dict.fromkeys(keys))
+        positions = {key: position for position, key in enumerate(distinct)}
+        figures = []
         for start in range(0, len(distinct), _BATCH):
             checkpoint("Solving the lines", start / len(distinct))
             figures.append(solve_batch(distinct[start : start + _BATCH], self._common_cause))
-        return np.concatenate(figures)[order]
+        return np.concatenate(figures)[[positions[key] for key in keys]]
 
 
 @lru_cache(maxsize=1024)

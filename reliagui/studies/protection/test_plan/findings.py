@@ -1,4 +1,8 @@
-"""What a test plan means, in sentences: its verdict, its findings and its assumptions."""
+"""What a test plan means, in sentences: its verdict, its findings and its assumptions.
+
+"Today" means under the intervals in use. A missed fault is one that both protections miss. Options, choices and the
+frontier are defined in `analysis`.
+"""
 
 import math
 from collections import Counter
@@ -39,7 +43,10 @@ def cost_name(study: PlanStudy) -> str:
 
 
 def change(before: float, after: float, down: str, up: str) -> str:
-    """Return such as "34 % fewer", or "" for no change. Only a fall to exactly 0 is called 100 %."""
+    """Return a phrase such as "34 % fewer", or "" for no change.
+
+    `down` and `up` are the words for a fall and a rise. Only a fall to exactly 0 is called 100 %.
+    """
     if are_tied(before, after):
         return ""
     if not before:
@@ -68,8 +75,18 @@ def verdict(result: PlanResult) -> Note:
 
 def findings(result: PlanResult) -> list[Note]:
     notes = [*_shortfall(result), _plan(result)] if result.is_short else []
-    notes += [*_against_today(result), *_against_one_interval(result), *_more_missed(result), *_larger_budget(result)]
-    notes += [*_past_limits(result.study), *_overdue(result), *_late_dates(result.study), *_common_causes(result)]
+    notes += [
+        *_against_today(result),
+        *_against_one_interval(result),
+        *_more_missed_at_lower_cost(result),
+        *_larger_budget(result),
+    ]
+    notes += [
+        *_past_limits(result.study),
+        *_overdue(result),
+        *_tests_after_as_of(result.study),
+        *_common_causes(result),
+    ]
     if missing := [line.name for line in result.study.lines if line.interval is None]:
         which = "each line" if len(missing) == len(result.study.lines) else _listed_lines(missing)
         text = f"Enter the interval in use of {which} to see what the plan gains."
@@ -81,18 +98,18 @@ def _plan(result: PlanResult) -> Note:
     """Return how many lines get each interval, the shortest first."""
     counts = sorted(Counter(result.choice.tolist()).items(), reverse=True)
     lines_by_interval = {result.study.intervals[option]: lines for option, lines in counts}
-    (shortest, first), *others = lines_by_interval.items()
+    (shortest, lines_at_shortest), *others = lines_by_interval.items()
     if not others:
-        which = {1: "the line", 2: "both lines"}.get(first, f"all {whole(first)} lines")
+        which = {1: "the line", 2: "both lines"}.get(lines_at_shortest, f"all {whole(lines_at_shortest)} lines")
         text = f"Test {which} {every(shortest)}."
     elif len(lines_by_interval) > _MOST_LISTED_INTERVALS:
-        longest, last = others[-1]
+        longest, lines_at_longest = others[-1]
         text = (
-            f"Test {counted(first, 'line')} {every(shortest)}, {whole(last)} {every(longest)}, "
-            f"and the other {whole(len(result.choice) - first - last)} in between."
+            f"Test {counted(lines_at_shortest, 'line')} {every(shortest)}, {whole(lines_at_longest)} {every(longest)}, "
+            f"and the other {whole(len(result.choice) - lines_at_shortest - lines_at_longest)} in between."
         )
     else:
-        parts = [f"{counted(first, 'line')} {every(shortest)}"]
+        parts = [f"{counted(lines_at_shortest, 'line')} {every(shortest)}"]
         parts += [f"{whole(lines)} {every(interval)}" for interval, lines in others]
         text = f"Test {listed(parts)}."
     return Note(text, key="plan", values={"lines_by_interval_h": lines_by_interval})
@@ -176,7 +193,7 @@ def _against_one_interval(result: PlanResult) -> Iterator[Note]:
         yield Note(text, key="cost_against_one_interval", values=values)
 
 
-def _more_missed(result: PlanResult) -> Iterator[Note]:
+def _more_missed_at_lower_cost(result: PlanResult) -> Iterator[Note]:
     """Explain a plan that costs less and misses more faults, which the headline alone would show as a loss."""
     study = result.study
     others = filter(None, [result.in_use, None if result.is_short else result.uniform])
@@ -198,16 +215,19 @@ def _more_missed(result: PlanResult) -> Iterator[Note]:
 
 
 def _larger_budget(result: PlanResult) -> Iterator[Note]:
+    """Yield what a larger budget would gain, or why it would gain nothing."""
     study, name = result.study, cost_name(result.study)
     if result.is_short:
         return
     if not np.any(result.costs[np.isfinite(result.costs)]):
         yield Note(f"The {name} is 0 at every interval, so the plan takes the fewest tests.", key="nothing_at_stake")
     elif not np.array_equal(result.choice, result.allocation.cheapest):
-        # The next plan of the frontier is sure to be better, where a fifth more may buy nothing.
-        tests, _ = result.frontier
-        next_plan = tests[np.searchsorted(tests, study.budget * (1 + 1e-9), side="right").clip(max=len(tests) - 1)]
-        larger = math.ceil(max(min(_LARGER_BUDGET * study.budget, tests[-1]), next_plan) * (1 - 1e-12))
+        # A budget that is 20 % larger may buy nothing, so it is raised at least to the next plan of the frontier.
+        frontier_tests, _ = result.frontier
+        next_plan_tests = frontier_tests[
+            np.searchsorted(frontier_tests, study.budget * (1 + 1e-9), side="right").clip(max=len(frontier_tests) - 1)
+        ]
+        larger = math.ceil(max(min(_LARGER_BUDGET * study.budget, frontier_tests[-1]), next_plan_tests) * (1 - 1e-12))
         cost = result.best_within(larger).cost_per_yr
         if gain := change(result.cost_per_yr, cost, "lower", "higher"):
             text = f"A budget of {whole(larger)} would make the {name} {gain}."
@@ -235,11 +255,11 @@ def _overdue(result: PlanResult) -> Iterator[Note]:
         return
     schedule = result.schedule
     tests = "1 test is" if schedule.overdue == 1 else f"{whole(schedule.overdue)} tests are"
-    if past := schedule.past_their_limit:
-        text = f"At the planned intervals {tests} overdue on {schedule.as_of}, {whole(past)} past the limit."
+    if past_limit := schedule.past_their_limit:
+        text = f"At the planned intervals {tests} overdue on {schedule.as_of}, {whole(past_limit)} past the limit."
     else:
         text = f"At the planned intervals {tests} overdue on {schedule.as_of}."
-    yield Note(text, warning=True, key="overdue", values={"tests": schedule.overdue, "past_limit": past})
+    yield Note(text, warning=True, key="overdue", values={"tests": schedule.overdue, "past_limit": past_limit})
 
     if schedule.workload_as_due[0] <= max(math.ceil(result.study.budget), schedule.level):
         return
@@ -254,7 +274,7 @@ def _overdue(result: PlanResult) -> Iterator[Note]:
     yield Note(text, warning=True, key="catching_up", values={"first_year_tests": first_year, "may_wait": waiting})
 
 
-def _late_dates(study: PlanStudy) -> Iterator[Note]:
+def _tests_after_as_of(study: PlanStudy) -> Iterator[Note]:
     start = study.as_of
     if names := [line.name for line in study.lines if start and line.last_tested and line.last_tested > start]:
         text = f"The last test of {_listed_lines(names)} is after the as-of date; check both."
@@ -270,9 +290,9 @@ def _common_causes(result: PlanResult) -> Iterator[Note]:
     share_missed = dominant_share(result.both_miss_per_yr, missed)
     parts = []
     if share_left:
-        parts.append(f"{share_in_words(share_left, not left)} of the faults left to the back-up")
+        parts.append(f"{share_in_words(share_left, is_all=not left)} of the faults left to the back-up")
     if share_missed:
-        parts.append(f"{share_in_words(share_missed, not missed)} of the faults that both miss")
+        parts.append(f"{share_in_words(share_missed, is_all=not missed)} of the faults that both miss")
     if parts:
         text = f"Common causes make up {listed(parts)}. Check that their rates fit your lines."
         values = {"share_left_to_backup": share_left, "share_both_miss": share_missed}

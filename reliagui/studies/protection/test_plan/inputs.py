@@ -29,11 +29,12 @@ from reliagui.studies.protection.test_interval.inputs import (
 
 MOST_LINES = 10_000
 _LINE_LIMIT = ListLimit(MOST_LINES, "lines", "plan each region by itself")
-"""It holds for the rows, and for the lines that they stand for."""
+"""The limit applies both to the number of rows and to the sum of their counts."""
 MOST_INTERVALS = 40
 SIDES = {"primary": "Primary", "backup": "Back-up"}
+"""The two protections of a line, by the name of their field in `Line`, with their labels."""
 PROTECTION_KEYS = ("failure", "monitoring", "test", "repair")
-"""What a relay type gives to the protection of a single line."""
+"""The keys that a relay type shares with `Protection` of a test-interval study."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +81,18 @@ class Intervals(Value):
         return self.item.shown_unit(stored[-1] if isinstance(stored, list) and stored else None)
 
     def as_typed(self, stored: object) -> str:
+        """Return the list as one text. A unit that all items share is written once, as in "1; 2; 5 yr"."""
         items = list(map(str, stored if isinstance(stored, list) else [stored]))
-        ending = f" {self.shown_unit(stored)}"
-        if all(item.endswith(ending) for item in items):
-            items = [*(item.removesuffix(ending) for item in items[:-1]), *items[-1:]]
+        unit_suffix = f" {self.shown_unit(stored)}"
+        if all(item.endswith(unit_suffix) for item in items):
+            items = [*(item.removesuffix(unit_suffix) for item in items[:-1]), *items[-1:]]
         return "; ".join(items)
 
     def has_shape(self, stored: object) -> bool:
         return not isinstance(stored, dict)
 
 
-def _limit(whose: str) -> Time:
+def _limit_field(whose: str) -> Time:
     return Time(
         "Limit",
         f"The longest test interval permitted for {whose}: your own or your regulator's number.",
@@ -99,7 +101,7 @@ def _limit(whose: str) -> Time:
     )
 
 
-def _duration(label: str, help_text: str) -> Rate:
+def _duration_field(label: str, help_text: str) -> Rate:
     return Rate(label, help_text, "h", "each", may_be_zero=False, usual=plausible.MANUAL_WORK, is_repair=True)
 
 
@@ -126,9 +128,9 @@ class Relay(Inputs):
             usual=plausible.LARGE_SHARE,
         ),
     ] = by_default("0 %")
-    test: Annotated[float, _duration("Test", "How long a routine test keeps it out.")] = by_default("1 h")
-    repair: Annotated[float, _duration("Repair", "How long its repair takes.")] = by_default("2 h")
-    longest_interval: Annotated[float | None, _limit("a line with this type")] = None
+    test: Annotated[float, _duration_field("Test", "How long a routine test keeps it out.")] = by_default("1 h")
+    repair: Annotated[float, _duration_field("Repair", "How long its repair takes.")] = by_default("2 h")
+    longest_interval: Annotated[float | None, _limit_field("a line with this type")] = None
 
     @property
     def hides_failures(self) -> bool:
@@ -151,7 +153,7 @@ class Line(Inputs):
         float, Number("Importance", "Multiplies the weight of this line's badly cleared faults. 1 is ordinary.")
     ] = 1
     interval: Annotated[float | None, Interval("In use", "The time between routine tests now.", "yr")] = None
-    longest_interval: Annotated[float | None, _limit("this line")] = None
+    longest_interval: Annotated[float | None, _limit_field("this line")] = None
     last_tested: Annotated[
         datetime.date | None, Date("Last tested", "The date of the primary's last test, such as 2024-03-31.")
     ] = None
@@ -177,7 +179,7 @@ class FleetCommonCause(Inputs):
 
 
 def plain_name(name: str) -> str:
-    """Return a name without what typing errors often change: capitals, spaces and hyphens."""
+    """Return a name without letter case, spaces and hyphens, so that misspelt names can be matched."""
     return "".join(name.casefold().replace("-", " ").split())
 
 
@@ -249,7 +251,7 @@ class PlanStudy(Study):
         yield from self._limits_below_every_interval()
 
     def _unknown_types(self) -> Iterator[Problem]:
-        cause = cache(lambda name: unknown(name, list(self.relay_types), "is not a relay type"))
+        unknown_type_text = cache(lambda name: unknown(name, list(self.relay_types), "is not a relay type"))
         spellings = {plain_name(name): name for name in self.relay_types}
         for index, line in enumerate(self.lines):
             for side in SIDES:
@@ -257,17 +259,18 @@ class PlanStudy(Study):
                     remedy = Remedy("Add this type", ("relays", len(self.relays)), {"name": name})
                     if known := spellings.get(plain_name(name)):
                         remedy = Remedy(f"Use {quoted(known)}", ("lines", index, side), known)
-                    yield Problem(cause(name), ("lines", index, side), remedy=remedy)
+                    yield Problem(unknown_type_text(name), ("lines", index, side), remedy=remedy)
 
     def _limits_below_every_interval(self) -> Iterator[Problem]:
+        """Yield a problem for each limit that no interval on offer can keep, at the row that sets the limit."""
         shortest = self.intervals[-1]
         rows = {relay.name: index for index, relay in enumerate(self.relays)}
-        stranded: dict[tuple[Location, float], list[str]] = {}
+        lines_by_limit: dict[tuple[Location, float], list[str]] = {}
         for index, line in enumerate(self.lines):
             if {line.primary, line.backup} <= rows.keys() and (limit := self.limit_of(line)) and limit.hours < shortest:
                 row: Location = ("relays", rows[limit.relay]) if limit.relay else ("lines", index)
-                stranded.setdefault((row, limit.hours), []).append(quoted(line.name))
-        for (row, hours), names in stranded.items():
+                lines_by_limit.setdefault((row, limit.hours), []).append(quoted(line.name))
+        for (row, hours), names in lines_by_limit.items():
             cause = (
                 f"{duration(hours, 6)} is shorter than all the intervals on offer, which start at "
                 f"{duration(shortest, 6)}; offer a shorter one for {listed(names, 3)}"

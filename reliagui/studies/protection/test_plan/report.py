@@ -1,4 +1,7 @@
-"""The key figures of a test plan, and its pages on the intervals and the budget."""
+"""The key figures of a test plan, and its pages on the intervals and the budget.
+
+Rows, groups, options and the frontier are defined in `analysis`. The pages of the schedule are in `schedule_pages`.
+"""
 
 from functools import partial
 
@@ -36,9 +39,13 @@ from reliagui.studies.protection.test_plan.inputs import PlanStudy
 from reliagui.studies.protection.test_plan.schedule_pages import due_list, first_year, workload
 
 _TESTS = Measure("tests_per_yr", "Tests", "/yr", help="Tests of either protection, in an average year.")
-_LEFT = Measure("left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out.")
+_LEFT_TO_BACKUP = Measure(
+    "left_to_backup_per_yr", "Left to the back-up", "/yr", help="Faults that find the primary out."
+)
 _MISSED = Measure("both_miss_per_yr", "Missed by both", "/yr", help="Faults that find both protections out.")
-_LEAST = Measure("least_tests_per_yr", "Fewest tests permitted", "/yr", help="At the longest permitted intervals.")
+_FEWEST_TESTS = Measure(
+    "least_tests_per_yr", "Fewest tests permitted", "/yr", help="At the longest permitted intervals."
+)
 _BUDGET_FACTORS = (0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2)
 """The other budgets that a table tries, as multiples of the case's own."""
 _REASONS = {
@@ -54,13 +61,13 @@ _REASONS = {
 }
 
 
-def _cost(study: PlanStudy) -> Measure:
+def _cost_measure(study: PlanStudy) -> Measure:
     help_text = "What the plan minimises: its tests and its badly cleared faults, by their weights and importance."
     return Measure("cost_per_yr", cost_name(study).capitalize(), "/yr", help=help_text)
 
 
 def measures(study: PlanStudy) -> list[Measure]:
-    return [_cost(study), _MISSED, _LEFT, _TESTS, _LEAST]
+    return [_cost_measure(study), _MISSED, _LEFT_TO_BACKUP, _TESTS, _FEWEST_TESTS]
 
 
 def report(result: PlanResult) -> Report:
@@ -84,6 +91,7 @@ def report(result: PlanResult) -> Report:
 
 def _headline(result: PlanResult) -> list[KeyFigure]:
     def gain(other: Totals, than: str) -> KeyFigure:
+        """Return the change in missed faults against another plan, such as "34 % fewer" "missed than today"."""
         text = change(other.both_miss_per_yr, result.both_miss_per_yr, "fewer", "more")
         help_text = f"Faults that both miss, whatever the line's importance: {number(other.both_miss_per_yr)} /yr."
         if not text:
@@ -109,7 +117,7 @@ def _headline(result: PlanResult) -> list[KeyFigure]:
 
 
 def _in_years(hours: float | None) -> float | None:
-    return hours and hours / HOURS_PER_YEAR
+    return None if hours is None else hours / HOURS_PER_YEAR
 
 
 def _by_line(result: PlanResult) -> list[Block]:
@@ -120,9 +128,11 @@ def _by_line(result: PlanResult) -> list[Block]:
         "plan": Column("Plan", unit="yr", help="The interval between tests of each protection."),
         "in use": Column("In use", unit="yr"),
         "reason": Column("Why", Style.TEXT),
-        "share": Column("Share of cost" if study.costs.test else "Share of risk", Style.ROUGH, "%", _cost(study).help),
+        "share": Column(
+            "Share of cost" if study.costs.test else "Share of risk", Style.ROUGH, "%", _cost_measure(study).help
+        ),
         "missed": Column("Both miss", Style.ROUGH, "/yr", _MISSED.help),
-        "left": Column("Back-up clears", Style.ROUGH, "/yr", _LEFT.help),
+        "left": Column("Back-up clears", Style.ROUGH, "/yr", _LEFT_TO_BACKUP.help),
     }
     if study.line_count == len(study.lines):
         del columns["count"]
@@ -154,17 +164,20 @@ def _by_line(result: PlanResult) -> list[Block]:
 def _by_line_with_inputs(result: PlanResult) -> Table:
     """Return the register with each group's interval, which a summary prints in place of the register itself."""
     register = next(table for table in input_tables(result.study) if table.key == "lines")
-    kept = {position: column for position, column in enumerate(register.columns) if column.key != "last_tested"}
+    kept_columns = {position: column for position, column in enumerate(register.columns) if column.key != "last_tested"}
     rows: list[list[Cell]] = []
     for group in result.groups:
         # The plan may divide a row of like lines between two intervals.
-        cells = [group.lines if column.key == "count" else register.rows[group.row][at] for at, column in kept.items()]
+        cells = [
+            group.lines if column.key == "count" else register.rows[group.row][position]
+            for position, column in kept_columns.items()
+        ]
         rows.append([*cells, result.study.intervals[group.option] / HOURS_PER_YEAR, _REASONS[result.reason_for(group)]])
-    if len(kept) < len(register.columns):
+    if len(kept_columns) < len(register.columns):
         note = "The full report also has each line's risk and the date of its last test."
     else:
         note = "The full report also has each line's risk."
-    columns = [*kept.values(), Column("Plan", unit="yr"), Column("Why", Style.TEXT)]
+    columns = [*kept_columns.values(), Column("Plan", unit="yr"), Column("Why", Style.TEXT)]
     return Table("Plan by line, with its inputs", columns, rows, note, is_work_list=True, stands_for=register.key)
 
 
@@ -177,7 +190,7 @@ def _reason(result: PlanResult, group: LineGroup) -> str:
 
 
 def _against_budget(result: PlanResult) -> list[Block]:
-    figures = (_TESTS, _cost(result.study), _MISSED, _LEFT)
+    figures = (_TESTS, _cost_measure(result.study), _MISSED, _LEFT_TO_BACKUP)
     columns = [Column("Plan", Style.TEXT), *(Column(m.label, unit=m.unit, help=m.help) for m in figures)]
     plans = _marked_plans(result) | _other_plans(result)
     rows: list[list[Cell]] = [[name, *(getattr(plan, m.key) for m in figures)] for name, plan in plans.items()]
@@ -206,7 +219,7 @@ def _other_plans(result: PlanResult) -> dict[str, Totals]:
 
 
 def _budget_chart(result: PlanResult) -> Chart:
-    study, label, marked = result.study, _cost(result.study).label, _marked_plans(result)
+    study, label, marked = result.study, _cost_measure(result.study).label, _marked_plans(result)
     # Further on the curve is so flat that it would squeeze the part that matters.
     end = 2.5 * max(study.budget, *(plan.tests_per_yr for plan in marked.values()))
     series = [Series("Best plan", *result.curve(end), "steps", redrawn=partial(frontier_in_draw, result, end))]

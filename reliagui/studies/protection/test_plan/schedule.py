@@ -2,6 +2,10 @@
 
 The years are levelled by bringing tests forward in steps of half a year. They count from the case's own "as of" date,
 so nothing here depends on the day on which it is computed. Intervals are in hours.
+
+A test is *due* one planned interval after the last one, or at its limit if that is sooner. It is *planned* for that
+day, or for an earlier day after levelling. A *repeat* is any test after a protection's next test. A `side` is "primary"
+or "backup". The two protections of a line are staggered: their tests are half an interval apart.
 """
 
 from __future__ import annotations
@@ -26,6 +30,9 @@ from reliagui.studies.protection.test_plan.inputs import Line, PlanStudy
 
 Day = datetime.date
 _MONTH = HOURS_PER_YEAR / 12
+_HALF_YEAR = HOURS_PER_YEAR / 2
+_SLACK_DAYS = 3
+"""Months differ in length, so two days that are this close count as the same day."""
 _FEWEST_YEARS, _MOST_YEARS = 5, 30
 _MOST_SHIFT_OF_REPEATS = 4
 """The most half-years by which a line's later tests are brought forward, beyond the shift of its next tests."""
@@ -111,7 +118,7 @@ class _ProtectionPair:
 
     def days(self, half_years_forward: int, start: Day) -> tuple[Day, Day]:
         """Return the days of the next two tests when they are brought forward, but not to before `start`."""
-        first, second = (max(start, after(day, -6 * _MONTH * half_years_forward)) for day in self.latest)
+        first, second = (max(start, after(day, -_HALF_YEAR * half_years_forward)) for day in self.latest)
         return first, second
 
 
@@ -134,18 +141,29 @@ class Schedule:
         planned = []
         for pair, shift in zip(self._pairs, self._shifts, strict=True):
             days = zip(pair.days(shift.next_tests, self._start), self._following_days(pair, shift), strict=True)
-            for due, (day, following) in zip(pair.deadlines, days, strict=True):
-                staggers = pair.is_tested_at_once and due is pair.deadlines[1]
-                planned.append(PlannedTest(pair.line, pair.number, pair.interval, *due, day, following, staggers))
+            for deadline, (day, following) in zip(pair.deadlines, days, strict=True):
+                test = PlannedTest(
+                    pair.line,
+                    pair.number,
+                    pair.interval,
+                    deadline.side,
+                    deadline.due,
+                    deadline.limit,
+                    planned=day,
+                    following=following,
+                    only_staggers=pair.is_tested_at_once and deadline is pair.deadlines[1],
+                )
+                planned.append(test)
         return sorted(planned, key=lambda test: (test.planned, test.due or Day.max))
 
     @cached_property
     def overdue(self) -> int:
-        return sum(self.is_past(due.due) for pair in self._pairs for due in pair.deadlines)
+        """The number of protections whose test was due before the schedule starts."""
+        return sum(self.is_past(deadline.due) for pair in self._pairs for deadline in pair.deadlines)
 
     @cached_property
     def past_their_limit(self) -> int:
-        return sum(self.is_past(due.limit) for pair in self._pairs for due in pair.deadlines)
+        return sum(self.is_past(deadline.limit) for pair in self._pairs for deadline in pair.deadlines)
 
     @cached_property
     def workload_as_due(self) -> Integers:
@@ -165,10 +183,14 @@ class Schedule:
         return DueStatus.BROUGHT_FORWARD if test.planned < test.due else DueStatus.ON_TIME
 
     def may_wait(self, test: PlannedTest) -> bool:
-        """Return whether the following test is in the first year, which could do without it and keep every interval."""
+        """Return whether the test after this one can be left out of the first year without exceeding an interval.
+
+        That is so if it falls in the first year only to stagger the line's two protections again.
+        """
         return test.only_staggers and test.interval >= HOURS_PER_YEAR and self.year_of(test.following) == 1
 
     def is_past(self, day: Day | None) -> bool:
+        """Return whether a day lies before the start of the schedule."""
         return day is not None and day < self._start
 
     def year_of(self, day: Day) -> int:
@@ -189,6 +211,10 @@ class Schedule:
         return pairs
 
     def _deadlines(self, line: Line, interval: float) -> tuple[_Deadline, _Deadline]:
+        """Return the deadlines of a line's two protections, the earlier one first.
+
+        The register has only the date of the primary's last test. The back-up's dates are inferred from it.
+        """
         last = line.last_tested
         if last is None:
             return _Deadline("primary", None, None), _Deadline("backup", None, None)
@@ -198,53 +224,62 @@ class Schedule:
             backup = after(last, 1.5 * interval)
         deadlines = [_Deadline("primary", after(last, interval), None), _Deadline("backup", backup, None)]
         if (limit := self._study.limit_of(line)) and limit.hours <= LONGEST_INTERVAL:
-            # Its last test followed the interval in use, not the plan's, and its limit counts from then.
+            # The back-up's limit counts from its last test. That was half an interval in use after the primary's, or
+            # half an interval before it if that day is still to come.
             half = (line.interval or interval) / 2
-            since_primary = half if self.is_past(after(last, half)) else -half
-            ends = after(last, limit.hours), after(last, since_primary + limit.hours)
+            backup_offset = half if self.is_past(after(last, half)) else -half
+            limit_days = after(last, limit.hours), after(last, backup_offset + limit.hours)
             deadlines = [
-                _Deadline(due.side, min(due.due or end, end), end) for due, end in zip(deadlines, ends, strict=True)
+                _Deadline(deadline.side, min(deadline.due or limit_day, limit_day), limit_day)
+                for deadline, limit_day in zip(deadlines, limit_days, strict=True)
             ]
-        first, second = sorted(deadlines, key=lambda due: due.due or last)
+        first, second = sorted(deadlines, key=lambda deadline: deadline.due or last)
         return first, second
 
     def _latest_days(self, deadlines: tuple[_Deadline, _Deadline], interval: float) -> tuple[Day, Day]:
-        """Return the latest days that keep both deadlines and are half an interval apart. What is overdue comes at
-        once.
+        """Return the latest days that keep both deadlines and are half an interval apart.
+
+        An overdue test is put on the first day of the schedule.
         """
         first_due, second_due = deadlines[0].due, deadlines[1].due
         if first_due is None or second_due is None:
             # Both protections of a line without a date get their turn within one interval.
-            first = after(self._start, 6 * _MONTH * (math.ceil(interval / HOURS_PER_YEAR) - 1))
+            first = after(self._start, _HALF_YEAR * (math.ceil(interval / HOURS_PER_YEAR) - 1))
             return first, after(first, interval / 2)
-        # A few days are only the months' unequal lengths.
-        apart = after(second_due, -interval / 2)
-        first = max(self._start, apart if (first_due - apart).days > 3 else first_due)
+        half_before_second = after(second_due, -interval / 2)
+        first = max(
+            self._start, half_before_second if (first_due - half_before_second).days > _SLACK_DAYS else first_due
+        )
         second = max(self._start, second_due)
-        half_later = after(first, interval / 2)
-        return first, half_later if (second - half_later).days > 3 else second
+        half_after_first = after(first, interval / 2)
+        return first, half_after_first if (second - half_after_first).days > _SLACK_DAYS else second
 
     def _half_years_to(self, day: Day) -> float:
         """Return the calendar half-years from the start to a day, with their fraction."""
         start = self._start
         whole = (12 * (day.year - start.year) + day.month - start.month) // 6
-        whole -= day < after(start, 6 * _MONTH * whole)
-        begins, ends = (after(start, 6 * _MONTH * count) for count in (whole, whole + 1))
+        if day < after(start, _HALF_YEAR * whole):
+            whole -= 1
+        begins, ends = (after(start, _HALF_YEAR * count) for count in (whole, whole + 1))
         return whole + (day - begins) / (ends - begins)
 
     def _following_days(self, pair: _ProtectionPair, shift: _Shift) -> tuple[Day, Day]:
         """Return the days of the tests that follow the line's next two."""
         first, second = pair.days(shift.next_tests, self._start)
-        sooner = 6 * _MONTH * shift.repeats
+        sooner = _HALF_YEAR * shift.repeats
         if pair.is_tested_at_once:
             return after(first, pair.interval - sooner), after(first, pair.interval / 2 - sooner)
         return after(first, pair.interval - sooner), after(second, pair.interval - sooner)
 
     def _by_half_year(self, days: Sequence[Day], count: int, every: float = math.inf) -> Integers:
         """Return the tests in each of `count` half-years, if they come on `days` and then `every` so many hours."""
-        ahead = np.arange(count + 1)[:, None] - np.array([self._half_years_to(day) for day in days])
-        before_edge = ahead > 0 if math.isinf(every) else np.ceil(ahead / (every / (6 * _MONTH)) - 1e-9).clip(0)
-        return np.asarray(np.diff(before_edge.sum(axis=1)), np.int32)
+        # Both arrays have the shape (edges of the half-years, days).
+        half_years_since = np.arange(count + 1)[:, None] - np.array([self._half_years_to(day) for day in days])
+        if math.isinf(every):
+            tests_before_edge = half_years_since > 0
+        else:
+            tests_before_edge = np.ceil(half_years_since / (every / _HALF_YEAR) - 1e-9).clip(0)
+        return np.asarray(np.diff(tests_before_edge.sum(axis=1)), np.int32)
 
     def _workload(self, shifts: Sequence[_Shift]) -> Integers:
         halves = np.zeros(2 * self.years, int)
@@ -259,18 +294,23 @@ class Schedule:
 
         A shift of a whole interval would only repeat a smaller one.
         """
-        period = pair.interval / (6 * _MONTH)
-        most_shift = min(math.floor(self._half_years_to(pair.latest[0])), math.ceil(period) - 1)
-        shifts, table = _shifts_within(most_shift, min(math.ceil(period / 2) - 1, _MOST_SHIFT_OF_REPEATS))
+        interval_in_half_years = pair.interval / _HALF_YEAR
+        most_shift = min(math.floor(self._half_years_to(pair.latest[0])), math.ceil(interval_in_half_years) - 1)
+        shifts, shift_table = _shifts_within(
+            most_shift, min(math.ceil(interval_in_half_years / 2) - 1, _MOST_SHIFT_OF_REPEATS)
+        )
         count = 2 * self.years + most_shift + _MOST_SHIFT_OF_REPEATS
         halves = np.arange(2 * self.years)
         next_tests = self._by_half_year(pair.latest, count)
         repeats = self._by_half_year(self._following_days(pair, _NO_SHIFT), count, pair.interval)
-        loads = next_tests[table[:, :1] + halves] + repeats[table.sum(axis=1, keepdims=True) + halves]
+        # Bringing tests forward by s half-years is the same as reading their counts s places later. The next tests move
+        # by the first column of the table, and the repeats by the sum of both columns.
+        loads = next_tests[shift_table[:, :1] + halves] + repeats[shift_table.sum(axis=1, keepdims=True) + halves]
         return shifts, loads[:, ::2] + loads[:, 1::2]
 
     @cached_property
     def _shifts(self) -> list[_Shift]:
+        """The shift that levelling chooses for each of `_pairs`."""
         options = [self._options(pair) for pair in self._pairs]
         chosen = levelled([loads for _, loads in options], self.level)
         return [shifts[number] for (shifts, _), number in zip(options, chosen, strict=True)]

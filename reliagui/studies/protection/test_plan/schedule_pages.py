@@ -13,14 +13,14 @@ from reliagui.studies.protection.test_plan.findings import workload_note
 from reliagui.studies.protection.test_plan.inputs import SIDES
 from reliagui.studies.protection.test_plan.schedule import DueStatus, PlannedTest
 
-_IN_DUE_LIST = {
+_STATUS_IN_DUE_LIST = {
     DueStatus.ON_TIME: "",
     DueStatus.BROUGHT_FORWARD: "brought forward",
     DueStatus.OVERDUE: "OVERDUE",
     DueStatus.PAST_LIMIT: "OVERDUE, past its limit",
     DueStatus.UNDATED: "no date of last test",
 }
-_IN_FIRST_YEAR = {DueStatus.OVERDUE: "overdue", DueStatus.PAST_LIMIT: "past limit"}
+_STATUS_IN_FIRST_YEAR = {DueStatus.OVERDUE: "overdue", DueStatus.PAST_LIMIT: "past limit"}
 _UNDATED_LINES = "Lines without a date are spread over one interval, and may be due sooner."
 
 _PLANNED = Column("Planned", Style.TEXT, holds_days=True)
@@ -53,12 +53,12 @@ def workload(result: PlanResult) -> list[Block]:
 def first_year(result: PlanResult) -> Table:
     """Return the next test of each protection and the one that follows, as far as they fall in the first year."""
     schedule = result.schedule
-    coming = [(test, _IN_FIRST_YEAR.get(schedule.status_of(test), "")) for test in schedule.tests]
+    tests_with_status = [(test, _STATUS_IN_FIRST_YEAR.get(schedule.status_of(test), "")) for test in schedule.tests]
     for test in schedule.tests:
-        coming.append((test._replace(planned=test.following), "may wait" if schedule.may_wait(test) else ""))
-    coming = [(test, status) for test, status in coming if schedule.year_of(test.planned) == 1]
-    coming.sort(key=lambda pair: pair[0].planned)
-    tests = [test for test, _ in coming]
+        tests_with_status.append((test._replace(planned=test.following), "may wait" if schedule.may_wait(test) else ""))
+    tests_with_status = [(test, status) for test, status in tests_with_status if schedule.year_of(test.planned) == 1]
+    tests_with_status.sort(key=lambda pair: pair[0].planned)
+    tests = [test for test, _ in tests_with_status]
 
     cells: dict[Column, list[Cell]] = {}
     if schedule.as_of:
@@ -66,8 +66,8 @@ def first_year(result: PlanResult) -> Table:
     cells[_LINE] = [_line_name(test) for test in tests]
     cells[_PROTECTION] = [SIDES[test.side] for test in tests]
     cells[_RELAY] = [getattr(test.line, test.side) for test in tests]
-    if any(status for _, status in coming):
-        cells[_STATUS] = [status for _, status in coming]
+    if any(status for _, status in tests_with_status):
+        cells[_STATUS] = [status for _, status in tests_with_status]
     title = f"Tests in the year from {schedule.as_of}" if schedule.as_of else "Tests in the first year"
     note = _first_year_note(result, tests)
 
@@ -103,7 +103,7 @@ def due_list(result: PlanResult) -> list[Block]:
     cells[_LINE] = _line_name
     cells[_PROTECTION] = lambda test: SIDES[test.side]
     if any(line.last_tested for line in result.study.lines):
-        cells[_STATUS] = lambda test: _IN_DUE_LIST[schedule.status_of(test)]
+        cells[_STATUS] = lambda test: _STATUS_IN_DUE_LIST[schedule.status_of(test)]
         cells[Column("Due", Style.TEXT, holds_days=True)] = lambda test: str(test.due or "")
     if any(test.limit for test in schedule.tests):
         cells[Column("Limit", Style.TEXT, holds_days=True, is_aside=True)] = lambda test: str(test.limit or "")

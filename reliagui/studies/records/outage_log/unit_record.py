@@ -43,8 +43,7 @@ class UnitRecord:
     """The times of the failed starts, in seconds since 1970. A start that is listed twice is one attempt."""
 
     def tallies(self, cuts: Integers) -> Floats:
-        """Return an array with a row for each year between two `cuts`, and a column for each field of
-        `indices.Tally`.
+        """Return the hours and counts of each year between two `cuts`, shape (years, fields of `indices.Tally`).
 
         The columns must stay in the order of those fields, whose first four follow the order of `UnitState`. An outage
         counts in the year in which it begins.
