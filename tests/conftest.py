@@ -26,3 +26,10 @@ def _collect_on_the_main_thread():
     gc.disable()
     yield
     gc.collect(0)
+
+
+def pytest_make_parametrize_id(val):
+    """A workbook holds the time at which it was made, and every worker process must give a test the same name."""
+    if isinstance(val, bytes) and val.startswith(b"PK"):
+        return "workbook"
+    return ascii(val[:40]) if isinstance(val, str | bytes) and len(val) > 40 else None

@@ -58,7 +58,6 @@ def said(reading):
         ),
         xlsx(S=[["Date", "Time", "MW"], *([datetime.date(2031, 1, 1), datetime.time(h), LOADS[h]] for h in range(3))]),
     ],
-    ids=lambda data: str(data)[:44],
 )
 def test_a_load_as_people_save_it_means_the_same(data):
     found = read(data)
@@ -88,7 +87,6 @@ def test_any_step_is_kept_as_it_is(minutes):
         ("Time,MW\n2031-01-01 00:00 - 2031-01-01 00:15,7", 0.25),
         ("Time,MW\n2031-01-01 00:00:01,7\n2031-01-01 00:04:58,8\n2031-01-01 00:10:03,9", 1 / 12),
     ],
-    ids=lambda value: str(value)[:30],
 )
 def test_the_step_comes_from_the_table(data, step_h):
     found = read(data)
@@ -121,7 +119,6 @@ def test_the_step_comes_from_the_table(data, step_h):
         ("Zone,MW\nA,1\nB,2\nA,3\nB,4", 'each "Zone"'),
         ("Time,MW\n", "no rows under the headings"),
     ],
-    ids=lambda value: str(value)[-30:],
 )
 def test_a_doubt_is_asked_and_not_guessed(data, words):
     assert words in asked(data)

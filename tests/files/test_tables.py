@@ -128,7 +128,6 @@ def test_zeros_mean_never_fails_with_a_warning():
         (b"PK\x03\x04 broken", "damaged"),
         ("1\n" * 2_100_000, "2,000,000 rows"),
     ],
-    ids=lambda value: str(value)[-24:],
 )
 def test_nothing_is_guessed(data, words):
     with pytest.raises(Refusal, match=words):
