@@ -39,7 +39,7 @@ def drawn_modes(example: LogicResult[Any], draws: Draws) -> dict[str, FailureMod
 
 
 def in_service_figures(out: Floats, available: Floats) -> dict[str, Floats]:
-    """Return the `IN_SERVICE` figures, from the shares of the time for which the top is failed and working."""
+    """Return the figures of `IN_SERVICE_KEYS`, from the shares of the time for which the top is failed and working."""
     return dict(zip(IN_SERVICE_KEYS, (out, available, out * HOURS_PER_YEAR * 60), strict=True))
 
 
