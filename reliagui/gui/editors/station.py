@@ -1,4 +1,4 @@
-"""The editor of a station: its machines, its load, and folds for the rarer inputs."""
+"""The editor of a station: the table of machines, the load, and collapsible sections for the rarer inputs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,23 +20,34 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.project.result_lookup import unit_of_key
 
 _LABEL_WIDTH = 128
-_RARE = ("repair_crews", "crew_rule", "common_cause", "load_uncertainty", "capacity_step")
+_PLACEHOLDERS_OF_RARE_INPUTS = {
+    "repair_crews": "one per machine",
+    "crew_rule": "",
+    "common_cause": "",
+    "load_uncertainty": "none",
+    "capacity_step": "no rounding",
+}
 _WEEK_KEYS = ("overhaul_window", "overhaul_weeks")
 
 
 class _FailureColumn(GridColumn):
-    """One column for two keys: `failure`, which is a rate or a mean time, and `forced_outage_rate`, marked by %."""
+    """One column that edits either of two keys of a row. Writing one of them removes the other.
+
+    A value in % is stored as `forced_outage_rate`. Any other is stored as `failure`, which is a rate or a mean time.
+    `GridColumn` says what each method is for.
+    """
 
     def __init__(self, rate: GridColumn, outage: GridColumn) -> None:
         super().__init__(rate.field, rate.keys, weight=12)
-        self._outage = outage
+        self._outage_rate_column = outage
 
     @property
     def units(self) -> tuple[str, ...]:
         return *super().units, "%"
 
     def stored(self, row: AsTyped) -> object:
-        share = self._outage.stored(row)
+        """Return the value of the key that the row has. A forced outage rate gets its % sign: 0.04 becomes "4 %"."""
+        share = self._outage_rate_column.stored(row)
         if "failure" in row or share is None:
             return super().stored(row)
         if isinstance(share, int | float):
@@ -50,29 +61,37 @@ class _FailureColumn(GridColumn):
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         stored = stored_for(self.field, text, self.unit)
-        rest = {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
-        return (
-            rest if stored is None else {**rest, "forced_outage_rate" if unit_of(stored) == "%" else "failure": stored}
-        )
+        if stored is None:
+            return _without_failure(row)
+        key = "forced_outage_rate" if unit_of(stored) == "%" else "failure"
+        return {**_without_failure(row), key: stored}
 
     @property
     def link_fields(self) -> list[Numeric]:
-        return [*super().link_fields, *self._outage.link_fields]
+        return [*super().link_fields, *self._outage_rate_column.link_fields]
 
     def linked(self, row: AsTyped, link: Link, value: object) -> AsTyped:
-        is_timed = unit_of(value) not in ("", "%") if isinstance(value, Resolved) else bool(unit_of_key(link.result))
-        rest = {key: item for key, item in row.items() if key not in ("failure", "forced_outage_rate")}
-        return {**rest, "failure" if is_timed else "forced_outage_rate": link.stored}
+        """Choose the key by the unit of the linked value. If that value is not known yet, its result key tells."""
+        if isinstance(value, Resolved):
+            is_rate_or_time = unit_of(value) not in ("", "%")
+        else:
+            is_rate_or_time = bool(unit_of_key(link.result))
+        key = "failure" if is_rate_or_time else "forced_outage_rate"
+        return {**_without_failure(row), key: link.stored}
 
     def unlinked(self, row: AsTyped, value: object) -> AsTyped:
         return {**row, "failure" if "failure" in row else "forced_outage_rate": value}
 
     def owns(self, keys: Location) -> bool:
-        return super().owns(keys) or self._outage.owns(keys)
+        return super().owns(keys) or self._outage_rate_column.owns(keys)
+
+
+def _without_failure(row: AsTyped) -> AsTyped:
+    return {key: value for key, value in row.items() if key not in ("failure", "forced_outage_rate")}
 
 
 class _OverhaulColumn(GridColumn):
-    """The length of an overhaul. Emptying it also takes away the weeks, which would have nothing to apply to."""
+    """The length of an overhaul. Emptying it also removes the row's overhaul window and its pinned weeks."""
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         changed = super().written(row, text)
@@ -87,20 +106,21 @@ class _WeeksColumn(GridColumn):
 
 
 def _as_markov_model(result: Any) -> AsTyped:
-    from reliagui.studies.markov.conversions import from_station  # It loads two more kinds, which would slow the start.
+    # Imported late, because it loads two more kinds of study, which would slow the start of the app.
+    from reliagui.studies.markov.conversions import from_station
 
     return from_station(result)
 
 
-def _in_words(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
-    """Return a line of text for each row that has a value besides its name."""
+def _row_summaries(grid: Grid, rows: Sequence[AsTyped]) -> list[str]:
+    """Return a line such as "Unit 1: Pinned weeks 7, 28" for each row that has a value besides its name."""
     name, *others = grid.model.columns
-    worded = []
+    lines = []
     for machine in rows:
         values = [f"{item.heading} {text}" for item in others if (text := item.text(machine))]
         if values:
-            worded.append(f"{name.text(machine)}: {', '.join(values)}")
-    return worded
+            lines.append(f"{name.text(machine)}: {', '.join(values)}")
+    return lines
 
 
 class StationEditor(BaseEditor):
@@ -119,55 +139,58 @@ class StationEditor(BaseEditor):
         form.add("lole_target")
 
         rare = Form(case, _LABEL_WIDTH)
-        for key, placeholder in zip(_RARE, ("one per machine", "", "", "none", "no rounding"), strict=True):
+        for key, placeholder in _PLACEHOLDERS_OF_RARE_INPUTS.items():
             rare.add(key, placeholder=placeholder)
         self.more = CollapsibleSection.around(case, "Repair crews, common cause and more", rare)
         costs = Form(case, _LABEL_WIDTH)
         for key in ("lost_load", "lost_output", "fixed"):
             costs.add("costs", key)
-        self.costs, self.weeks = CollapsibleSection.around(case, "Costs", costs), self._weeks_fold()
-        self._priority = Label("Row numbers are the repair priority: move a row up to serve it sooner.", "muted", True)
+        self.costs, self.weeks = CollapsibleSection.around(case, "Costs", costs), self._weeks_section()
+        self._priority_note = Label(
+            "Row numbers are the repair priority: move a row up to serve it sooner.", tone="muted", wrap=True
+        )
 
         convert = row(self.offer_conversion("markov", _as_markov_model, "Open as Markov model"), None)
-        folds = self.weeks, self.more, self._derated_fold(), self.costs
-        layout = column(self.machines, self._priority, form, *folds, convert, None)
-        layout.setStretch(0, 1000)
+        sections = self.weeks, self.more, self._derated_section(), self.costs
+        layout = column(self.machines, self._priority_note, form, *sections, convert, None)
+        layout.setStretch(0, 1000)  # Spare height goes to the table of machines, before the gap at the end.
         self.machines.hug_rows()
         self.set_scrolling_layout(layout)
         case.changed.connect(self._refresh)
 
-    def _named_rows(self) -> tuple[GridRows, GridColumn]:
-        """Return the machines again, with a fixed name, for a table of their rarer inputs."""
+    def _rows_with_fixed_names(self) -> tuple[GridRows, GridColumn]:
+        """Return the rows and the name column for a further table of the machines, which cannot add or rename any."""
         rows = GridRows(self.case.kind, "machines")
         rows.can_grow = False
         name = rows.column("name")
         name.read_only = True
         return rows, name
 
-    def _weeks_fold(self) -> CollapsibleSection:
-        rows, name = self._named_rows()
+    def _weeks_section(self) -> CollapsibleSection:
+        rows, name = self._rows_with_fixed_names()
         grid = Grid(self.case, rows, [name, *(_WeeksColumn(rows.column(key).field, (key,)) for key in _WEEK_KEYS)])
         grid.table.setObjectName("overhaul_weeks")
         grid.table.setFixedHeight(grid.table.height_for(3))
         limit = Form(self.case, _LABEL_WIDTH)
         limit.add("overhauls_at_once", placeholder="any number")
 
-        def rows_in_words() -> list[str]:
-            return _in_words(grid, rows.get(self.case.shown))
+        def summary_lines() -> list[str]:
+            return _row_summaries(grid, rows.get(self.case.shown))
 
-        def holds(location: Location) -> bool:
+        def contains_input(location: Location) -> bool:
             return any(key in location for key in ("overhauls_at_once", *_WEEK_KEYS))
 
         return CollapsibleSection(
-            self.case, "Overhaul windows and weeks", column(limit, grid), holds, self._has_weeks, rows_in_words
+            self.case, "Overhaul windows and weeks", column(limit, grid), contains_input, self._has_weeks, summary_lines
         )
 
     def _has_weeks(self) -> bool:
+        """Return whether the case sets any input of the section on overhaul weeks."""
         machines = self.case.get(("machines",), [])
         return "overhauls_at_once" in self.case.raw or any(key in row for row in machines for key in _WEEK_KEYS)
 
-    def _derated_fold(self) -> CollapsibleSection:
-        rows, name = self._named_rows()
+    def _derated_section(self) -> CollapsibleSection:
+        rows, name = self._rows_with_fixed_names()
         columns = [rows.column("derated", key) for key in ("capacity", "failure", "repair")]
         columns[0].label = "Capacity"
         self.derated = Grid(self.case, rows, [name, *columns])
@@ -177,15 +200,18 @@ class StationEditor(BaseEditor):
         def in_use() -> bool:
             return any("derated" in machine for machine in rows.get(self.case.raw))
 
-        def holds(location: Location) -> bool:
+        def contains_input(location: Location) -> bool:
             return "derated" in location
 
-        def rows_in_words() -> list[str]:
-            return _in_words(self.derated, rows.get(self.case.shown))
+        def summary_lines() -> list[str]:
+            return _row_summaries(self.derated, rows.get(self.case.shown))
 
-        return CollapsibleSection(self.case, "Derated state", column(self.derated), holds, in_use, rows_in_words)
+        return CollapsibleSection(
+            self.case, "Derated state", column(self.derated), contains_input, in_use, summary_lines
+        )
 
     def _refresh(self) -> None:
+        """Show the section on overhaul weeks and the note on repair priority only where they apply."""
         raw = self.case.raw
         self.weeks.setVisible(self._has_weeks() or any("overhaul" in row for row in raw.get("machines", [])))
-        self._priority.setVisible("repair_crews" in raw and raw.get("crew_rule", "priority") == "priority")
+        self._priority_note.setVisible("repair_crews" in raw and raw.get("crew_rule", "priority") == "priority")
