@@ -1,4 +1,11 @@
-"""The results of a station: its inputs as a system, the assessment of that system, and the figures of the study."""
+"""`StationResult`, which turns a station's inputs into a system for the solvers and reads the figures from that.
+
+LOLP is the loss of load probability, LOLE the loss of load expectation, LOLF the loss of load frequency, and EENS the
+expected energy not served. Firm capacity is capacity that is always available.
+
+Most figures are computed when first read, and some then add to `warnings`. A read that may build a capacity table is
+wrapped in `offering_rounding`, which turns the refusal of a table that is too long into one with a remedy.
+"""
 
 from __future__ import annotations
 
@@ -32,10 +39,12 @@ from reliagui.studies.station.load_years import LoadYears, YearResult
 from reliagui.studies.station.year import Overhaul, Year
 
 FIRST_LOSS_STATES = 4096
+"""The largest Markov chain for which the mean time to first loss is computed."""
 TRANSIENT_STATES = 2**18
+"""The largest Markov chain, with repair crews, for which the output over time is computed."""
 WORST_YEAR, EVERY_YEAR = "worst_year_lole_h", "meets_target_every_year"
 PEAK_EVERY_YEAR, FIRM_EVERY_YEAR = "largest_peak_every_year_mw", "firm_mw_lacking_every_year"
-"""The attributes of a result that judge each year of a long load."""
+"""These four are the names of the attributes of a result that judge each year of a load of several years."""
 CREDIT_LEFT_OUT = (
     "The capacity credit is left out: it solves the station again for each row and each set of overhauls, "
     "which here would take too long."
@@ -49,7 +58,7 @@ class YearlyCost(NamedTuple):
 
 
 class StationResult(Result[Station]):
-    """Each figure is a mean over time, in which each set of machines on overhaul has a steady state of its own.
+    """The figures of a station. Each is a mean over time, with a steady state for each set of machines on overhaul.
 
     Figures that need a load are None without one, and cover the load's whole length. Those that need a frequency are
     None unless the study `has_frequencies`.
@@ -74,11 +83,13 @@ class StationResult(Result[Station]):
         "first_year_short",
     )
 
-    def __init__(self, study: Station, held: Sequence[Overhaul] = (), method: MethodChoice = choose_method) -> None:
-        """`held` is an overhaul plan to keep. Only the machines that are not in it are planned."""
+    def __init__(
+        self, study: Station, kept_overhauls: Sequence[Overhaul] = (), method: MethodChoice = choose_method
+    ) -> None:
+        """`kept_overhauls` keep their weeks, as if they were pinned. Only the other overhauls are planned."""
         super().__init__(study)
         self.model = study.plant_model()
-        self._held, self._method = held, method
+        self._kept_overhauls, self._method = kept_overhauls, method
         if study.capacity_step:
             self.warnings.append(f"Capacities are rounded to the nearest {plain(study.capacity_step)} MW.")
         if study.load is not None and not study.has_frequencies:
@@ -89,8 +100,9 @@ class StationResult(Result[Station]):
             self.warnings.append("There is no load, so the cost has nothing for lost load.")
 
     def against_target(self, key: str, value: float) -> float:
+        """Return a LOLE tagged with its target, so that formatting never rounds it to the wrong side of that target."""
         if key == "lole_h":
-            return AgainstTarget(value, self._allowed_h, self.meets_target)
+            return AgainstTarget(value, self._allowed_lole_h, self.meets_target)
         if key == WORST_YEAR and self.load_years:
             return AgainstTarget(value, self.study.lole_target, self.load_years.worst.meets_target)
         return value
@@ -110,6 +122,7 @@ class StationResult(Result[Station]):
 
     @property
     def loads(self) -> Floats | None:
+        """The MW of each time step."""
         return None if self.series is None else self.series.mw
 
     @property
@@ -138,7 +151,7 @@ class StationResult(Result[Station]):
     def overhauls(self) -> list[Overhaul]:
         with offering_rounding(self.model):
             return planning.overhauls_of(
-                self.study, Year(self.model, self.system_load), self.without_overhauls, self._held
+                self.study, Year(self.model, self.system_load), self.without_overhauls, self._kept_overhauls
             )
 
     @property
@@ -157,11 +170,11 @@ class StationResult(Result[Station]):
 
     @cached_property
     def without_overhauls(self) -> Assessment:
-        """Unless the study `has_frequencies`, the frequencies in its table mean nothing."""
+        """The assessment with no machine on overhaul. Its frequencies are valid only if the study `has_frequencies`."""
         return self.assess_without_overhauls(self.model)
 
     def assess_without_overhauls(self, model: PlantModel) -> Assessment:
-        """Return the assessment of this station's load on a plant, such as its own with other groups."""
+        """Return the assessment of this station's load on `model`, which may group the machines in another way."""
         return assess(
             PowerSystem.without_overhauls(model.plant, self.system_load, self.study.load_uncertainty), self._method
         )
@@ -180,6 +193,7 @@ class StationResult(Result[Station]):
 
     @property
     def period_tables(self) -> list[CapacityTable]:
+        """The capacity table of each period. A period is all the time steps with the same machines on overhaul."""
         with offering_rounding(self.model):
             return self.assessment.capacity.tables
 
@@ -195,6 +209,7 @@ class StationResult(Result[Station]):
 
     @cached_property
     def machines_working(self) -> list[float]:
+        """Entry k is the fraction of the time in which exactly k machines work."""
         return list(self.assessment.capacity.machines_working.tolist())
 
     @property
@@ -228,7 +243,7 @@ class StationResult(Result[Station]):
 
     @property
     def share_carried(self) -> float:
-        """1 − LOLP, right in its own digits."""
+        """1 − LOLP. It is summed directly, so that it keeps its precision when it is tiny."""
         return self.indices.supply_probability if self.indices else 1.0
 
     @property
@@ -255,7 +270,7 @@ class StationResult(Result[Station]):
 
     @cached_property
     def mean_time_to_first_loss_h(self) -> float | None:
-        """From a start with all machines running."""
+        """The mean time from a start with all machines running until the capacity is first below the load."""
         if not self.has_first_loss:
             return None
         plant, levels = self.model.plant, self.without_overhauls.system.load_levels
@@ -275,30 +290,35 @@ class StationResult(Result[Station]):
     @property
     def meets_target(self) -> bool | None:
         """Whether the mean LOLE of the whole load is within the target."""
-        return is_within(self.indices.lole_h, self._allowed_h) if self.indices else None
+        return is_within(self.indices.lole_h, self._allowed_lole_h) if self.indices else None
 
     @cached_property
     def largest_peak_mw(self) -> float | None:
         """The highest peak of this load's shape that keeps LOLE within the yearly target, with the plan as it is."""
         if self.indices is None or self.peak_mw <= 0:
             return None
-        return float(f"{self.peak_mw * self.indices.risk_curve.largest_load_scale(self._allowed_h):.15g}")
+        return self._scaled_peak_mw(self.indices.risk_curve.largest_load_scale(self._allowed_lole_h))
 
     @cached_property
     def firm_mw_lacking(self) -> float | None:
         """The least capacity that would meet the target if it were always available."""
-        return self.indices.risk_curve.firm_mw_for_lole(self._allowed_h) if self.indices else None
+        return self.indices.risk_curve.firm_mw_for_lole(self._allowed_lole_h) if self.indices else None
 
     @property
-    def _allowed_h(self) -> float:
+    def _allowed_lole_h(self) -> float:
+        """The yearly target, scaled to the whole length of the load."""
         return self.study.lole_target * self.years
+
+    def _scaled_peak_mw(self, scale: float) -> float:
+        """Return the peak times `scale`. Rounding to 15 digits removes the floating-point error of the product."""
+        return float(f"{self.peak_mw * scale:.15g}")
 
     # The target, for each year of a long load
 
     @cached_property
     def load_years(self) -> LoadYears | None:
         """None unless the load covers two years or more."""
-        return self._years_of(self.indices) if self.indices else None
+        return self._load_years_from(self.indices) if self.indices else None
 
     @property
     def by_year(self) -> list[YearResult] | None:
@@ -327,14 +347,14 @@ class StationResult(Result[Station]):
 
     @property
     def meets_target_without_overhauls(self) -> bool:
-        years = self._years_of(self.indices_without_overhauls)
-        return is_within(self.indices_without_overhauls.lole_h, self._allowed_h) and not (years and years.missed)
+        years = self._load_years_from(self.indices_without_overhauls)
+        return is_within(self.indices_without_overhauls.lole_h, self._allowed_lole_h) and not (years and years.missed)
 
     @cached_property
     def largest_peak_every_year_mw(self) -> float | None:
         if self.load_years is None or self.largest_peak_mw is None:
             return self.largest_peak_mw
-        return float(f"{self.peak_mw * self.load_years.largest_load_scale(self.largest_peak_mw / self.peak_mw):.15g}")
+        return self._scaled_peak_mw(self.load_years.largest_load_scale(at_most=self.largest_peak_mw / self.peak_mw))
 
     @cached_property
     def firm_mw_lacking_every_year(self) -> float | None:
@@ -342,20 +362,25 @@ class StationResult(Result[Station]):
 
     @cached_property
     def spare_mw(self) -> float:
-        """Load that can be added to every step with the target still met in every year; the most, if it is certain."""
+        """The MW that can be added to every step with the target still met in every year, at the highest forecast
+        level.
+
+        The search for lacking firm capacity finds it. First so much load is added (`excess`) that every step is lost.
+        The firm capacity that is then lacking is the part of `excess` that was too much.
+        """
         assert self.indices
         loads = self.system_load.mw
-        # With this much more, every step is lost. The firm capacity that is then lacking is the part that was too much.
         highest_factor = max(level.factor for level in self.assessment.system.load_levels)
         excess = 1 + self.installed_mw - min(0.0, float(loads.min()) * highest_factor)
-        lacking = self.indices.risk_curve_in(np.ones(len(loads), bool), excess).firm_mw_for_lole(self._allowed_h)
+        lacking = self.indices.risk_curve_in(np.ones(len(loads), bool), excess).firm_mw_for_lole(self._allowed_lole_h)
         if self.load_years:
             lacking = self.load_years.firm_mw_for_lole(lacking, excess)
         if not lacking:
             return math.inf
+        # The difference is good to about ten digits of `excess`.
         return max(0.0, round(excess - lacking, 9 - math.floor(math.log10(excess)))) / highest_factor
 
-    def _years_of(self, indices: LoadIndices) -> LoadYears | None:
+    def _load_years_from(self, indices: LoadIndices) -> LoadYears | None:
         if self.series is None or not self.series.covers_several_years:
             return None
         return LoadYears(self.series, indices, self.study.lole_target)
@@ -367,9 +392,10 @@ class StationResult(Result[Station]):
         """By row, the firm MW that could take the place of its last machine at the same EENS."""
         if self.indices is None:
             return None
+        no_overhaul = (0, 0.0)  # As (week, hours).
         last_overhaul = {overhaul.row: (overhaul.week, overhaul.hours) for overhaul in self.overhauls}
         # Machines of one group that have the same overhaul have the same credit.
-        machines = [(group, *last_overhaul.get(row, (0, 0.0))) for row, group in enumerate(self.model.group_of_row)]
+        machines = [(group, *last_overhaul.get(row, no_overhaul)) for row, group in enumerate(self.model.group_of_row)]
         distinct = sorted(set(machines))
         removals = [
             Removal(group, partial(self.year.is_in_overhaul, week, hours) if hours else None)

@@ -15,8 +15,9 @@ from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.inputs.load import LoadSeries
 
 WHOLE_YEAR_SHARE = 0.9
-"""A year that has this share of its hours is scaled up for the rest. Less than that could be a single season."""
-_ROUNDING = 1e-11
+"""A year with at least this share of its hours is scaled up for the rest. A smaller part could be one season only."""
+_SEARCH_MARGIN = 1e-11
+"""A load is lowered by this fraction when it is checked, so that rounding cannot push it just above a capacity."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,13 @@ class LoadYears:
     @cached_property
     def results(self) -> list[YearResult]:
         lole, eens = (
-            self._summed(each).tolist() for each in (self._indices.lolp_by_step, self._indices.shortfall_by_step)
+            self._yearly_totals(each).tolist() for each in (self._indices.lolp_by_step, self._indices.shortfall_by_step)
         )
         rows = zip(self._years, self._hours.tolist(), self._is_whole.tolist(), lole, eens, strict=True)
-        return [YearResult(*row, meets_target=is_within(row[3], self._target_h)) for row in rows]
+        return [
+            YearResult(year, hours, is_whole, lole_h, eens_mwh, meets_target=is_within(lole_h, self._target_h))
+            for year, hours, is_whole, lole_h, eens_mwh in rows
+        ]
 
     @property
     def missed(self) -> list[int]:
@@ -85,9 +89,11 @@ class LoadYears:
     def largest_load_scale(self, at_most: float) -> float:
         """Return the highest factor on the load, up to `at_most`, at which every year meets the target."""
         scale, tried = at_most, set[int]()
-        while (year := self._worst_untried(tried, scale=min(scale, 1e100) * (1 - _ROUNDING))) is not None:
-            curve = self._indices.risk_curve_in(self.is_in(year))
-            scale = min(scale, curve.largest_load_scale(self._target_h / self.scalings[year]))
+        while (
+            position := self._take_worst_missing_year(tried, scale=min(scale, 1e100) * (1 - _SEARCH_MARGIN))
+        ) is not None:
+            curve = self._indices.risk_curve_in(self.is_in(position))
+            scale = min(scale, curve.largest_load_scale(self._target_h / self.scalings[position]))
         return scale
 
     def firm_mw_for_lole(self, at_least: float, added_mw: float = 0.0) -> float:
@@ -96,23 +102,26 @@ class LoadYears:
         `added_mw` is first added to the load of every step.
         """
         firm, tried = at_least, set[int]()
-        while (year := self._worst_untried(tried, added_mw=added_mw - firm * (1 + _ROUNDING))) is not None:
-            curve = self._indices.risk_curve_in(self.is_in(year), added_mw)
-            firm = max(firm, curve.firm_mw_for_lole(self._target_h / self.scalings[year]))
+        while (
+            position := self._take_worst_missing_year(tried, added_mw=added_mw - firm * (1 + _SEARCH_MARGIN))
+        ) is not None:
+            curve = self._indices.risk_curve_in(self.is_in(position), added_mw)
+            firm = max(firm, curve.firm_mw_for_lole(self._target_h / self.scalings[position]))
         return firm
 
-    def _worst_untried(self, tried: set[int], scale: float = 1.0, added_mw: float = 0.0) -> int | None:
-        """Return the position of the worst year that misses with this changed load, and add it to `tried`.
+    def _take_worst_missing_year(self, tried: set[int], scale: float = 1.0, added_mw: float = 0.0) -> int | None:
+        """Return the position of the worst year that misses the target and is not in `tried`, and add it to `tried`.
 
-        What makes the worst year pass usually makes all pass, so few years need a search of their own.
+        The load is first multiplied by `scale` and raised by `added_mw`. None means that no such year is left. What
+        makes the worst year pass usually makes all pass, so few years need a search of their own.
         """
-        lole = self._summed(self._indices.lolp_if_changed(scale, added_mw))
+        lole = self._yearly_totals(self._indices.lolp_if_changed(scale, added_mw))
         lole[list(tried)] = 0
         if is_within(float(lole.max()), self._target_h):
             return None
         tried.add(worst := int(lole.argmax()))
         return worst
 
-    def _summed(self, by_step: Floats) -> Floats:
-        """Return the time integral of these values over each year."""
+    def _yearly_totals(self, by_step: Floats) -> Floats:
+        """Return the time integral of these values over each year, scaled up for the year's missing hours."""
         return np.asarray(np.bincount(self._position_of_step, by_step) * self._series.step_h * self.scalings)

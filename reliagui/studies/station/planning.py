@@ -1,4 +1,7 @@
-"""The weeks of a station's overhauls: as pinned, or planned."""
+"""Gives each overhaul of a station its start week. The user pins some weeks, and the planner chooses the others.
+
+A plan is a list with one `Overhaul` for each machine that has one. Its weeks count from 1, and the solver's from 0.
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,31 +21,31 @@ from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.year import Overhaul, Year
 
 _MOST_WINDOWS_TRIED = 12
-_NO_BEARING = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
-"""The inputs that cannot change a plan."""
+"""To explain why no plan fits, this many rows at most are each tried without their window."""
+_KEYS_THAT_NO_PLAN_DEPENDS_ON = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
+_NOT_PLANNED_YET = 0
+"""The `week` of an overhaul that the planner has still to place."""
 recent_plans: Cache[list[Overhaul]] = Cache(8)
 """The latest plans by their inputs, so that an undo, a new price or a new target does not plan again."""
 
 
-def overhauls_of(study: Station, year: Year, without_overhauls: Assessment, held: Sequence[Overhaul]) -> list[Overhaul]:
-    """Return the plan, in the order of the table. `year` has no overhauls yet, and those that are `held` stay."""
-    kept = {(overhaul.row, overhaul.machine): overhaul.week for overhaul in held}
-    # An overhaul that is still to be planned has the week 0.
-    overhauls = [
-        Overhaul(row, index, machine.overhaul, week, bool(week))
-        for row, machine in enumerate(study.machines)
-        if machine.overhaul
-        for index, pin in enumerate(machine.pins)
-        for week in [pin or kept.get((row, index), 0)]
-    ]
+def overhauls_of(study: Station, year: Year, without_overhauls: Assessment, kept: Sequence[Overhaul]) -> list[Overhaul]:
+    """Return the plan, in the order of the table. `year` has no overhauls yet. Those in `kept` count as pinned."""
+    kept_weeks = {(overhaul.row, overhaul.machine): overhaul.week for overhaul in kept}
+    overhauls = []
+    for row, machine in enumerate(study.machines):
+        if machine.overhaul:
+            for index, pinned_week in enumerate(machine.pins):
+                week = pinned_week or kept_weeks.get((row, index), _NOT_PLANNED_YET)
+                overhauls.append(Overhaul(row, index, machine.overhaul, week, is_pinned=week != _NOT_PLANNED_YET))
     if all(overhaul.is_pinned for overhaul in overhauls):
         return overhauls
-    inputs = {key: value for key, value in study if key not in _NO_BEARING} | {"overhauls": overhauls}
-    return recent_plans.get_or_compute(inputs, lambda: _planned(study, year, without_overhauls, overhauls))
+    inputs = {key: value for key, value in study if key not in _KEYS_THAT_NO_PLAN_DEPENDS_ON} | {"overhauls": overhauls}
+    return recent_plans.get_or_compute(inputs, lambda: _search_plan(study, year, without_overhauls, overhauls))
 
 
 def settings_of(study: Station) -> list[object]:
-    """Return what the plan is made from, apart from the risk."""
+    """Return the limit and each row's overhaul length and window, to tell whether a variant has changed any of them."""
     return [study.overhauls_at_once, *((row.overhaul, row.overhaul_window) for row in study.machines)]
 
 
@@ -53,7 +56,9 @@ def weeks_by_row(study: Station, plan: Sequence[Overhaul]) -> list[list[int]]:
     return weeks
 
 
-def _planned(study: Station, year: Year, without_overhauls: Assessment, overhauls: list[Overhaul]) -> list[Overhaul]:
+def _search_plan(
+    study: Station, year: Year, without_overhauls: Assessment, overhauls: list[Overhaul]
+) -> list[Overhaul]:
     """Return the plan with the least EENS. If no load is ever lost, return a plan that spreads the overhauls evenly."""
     year_ms, group_of_row = year.hours * HOUR_MS, year.model.group_of_row
     allowed = [machine.start_weeks(year_ms) for machine in study.machines]
@@ -72,29 +77,42 @@ def _planned(study: Station, year: Year, without_overhauls: Assessment, overhaul
                 return plan
         return _with_weeks(overhauls, planner.least_eens_plan(year.moments))
     except DoesNotFit:
-        raise Refusal(_why_not(study, overhauls, tasks, year_ms)) from None
+        raise Refusal(_infeasibility_problem(study, overhauls, tasks, year_ms)) from None
 
 
 def _with_weeks(overhauls: list[Overhaul], weeks: list[int]) -> list[Overhaul]:
-    """Return the overhauls with these weeks, from 0. The planned machines of a row take its weeks in order."""
-    free = iter(sorted((own.row, week + 1) for own, week in zip(overhauls, weeks, strict=True) if not own.is_pinned))
-    return [own if own.is_pinned else own._replace(week=next(free)[1]) for own in overhauls]
+    """Return the overhauls with the solver's start `weeks`, which count from 0.
+
+    The machines of a row are alike, so the planned weeks of each row are dealt out to them in ascending order.
+    """
+    planned = iter(
+        sorted(
+            (overhaul.row, week + 1) for overhaul, week in zip(overhauls, weeks, strict=True) if not overhaul.is_pinned
+        )
+    )
+    return [overhaul if overhaul.is_pinned else overhaul._replace(week=next(planned)[1]) for overhaul in overhauls]
 
 
-def _why_not(study: Station, overhauls: list[Overhaul], tasks: list[OverhaulTask], year: int) -> Problem:
-    """Name the constraint that binds, which is the one without which a plan fits."""
+def _infeasibility_problem(
+    study: Station, overhauls: list[Overhaul], tasks: list[OverhaulTask], year_ms: int
+) -> Problem:
+    """Return why no plan fits. It names the constraint that binds, which is the one without which a plan would fit."""
     limit = study.overhauls_at_once
     assert limit
 
-    def fits(windows: bool, pins: bool, but_row: int | None = None) -> bool:
+    def fits(windows: bool, pins: bool, except_row: int | None = None) -> bool:
+        """Return whether a plan fits if only the chosen constraints apply. `except_row` has no window in any case."""
+
         def weeks(task: OverhaulTask, overhaul: Overhaul) -> tuple[int, ...]:
             if pins and overhaul.is_pinned:
                 return task.weeks
-            is_bound = windows and overhaul.row != but_row
-            return (study.machines[overhaul.row].start_weeks(year) if is_bound else ()) or ANY_WEEK
+            if not windows or overhaul.row == except_row:
+                return ANY_WEEK
+            # A pinned overhaul may be too long for its window, which then has no start weeks.
+            return study.machines[overhaul.row].start_weeks(year_ms) or ANY_WEEK
 
-        relaxed = [task._replace(weeks=weeks(task, own)) for task, own in zip(tasks, overhauls, strict=True)]
-        return packing.packed(relaxed, year, limit) is not None
+        relaxed = [task._replace(weeks=weeks(task, overhaul)) for task, overhaul in zip(tasks, overhauls, strict=True)]
+        return packing.packed(relaxed, year_ms, limit) is not None
 
     if not fits(windows=False, pins=False):
         weeks = whole(sum(math.ceil(task.length / WEEK_MS) for task in tasks))
@@ -106,8 +124,14 @@ def _why_not(study: Station, overhauls: list[Overhaul], tasks: list[OverhaulTask
             cause = f"the overhauls take {weeks} weeks in all and do not fit in a year"
         way_out = "shorten them"
     elif fits(windows=False, pins=True):
-        rows = sorted({own.row for own in overhauls if study.machines[own.row].overhaul_window and not own.is_pinned})
-        binding = (row for row in rows[:_MOST_WINDOWS_TRIED] if fits(windows=True, pins=True, but_row=row))
+        rows = sorted(
+            {
+                overhaul.row
+                for overhaul in overhauls
+                if study.machines[overhaul.row].overhaul_window and not overhaul.is_pinned
+            }
+        )
+        binding = (row for row in rows[:_MOST_WINDOWS_TRIED] if fits(windows=True, pins=True, except_row=row))
         names = [quoted(study.row_names[row]) for row in islice(binding, 3)]
         cause = "the overhauls do not fit in their windows"
         way_out = f"widen the overhaul_window of {' or '.join(names)}" if names else "widen each overhaul_window"
@@ -116,6 +140,6 @@ def _why_not(study: Station, overhauls: list[Overhaul], tasks: list[OverhaulTask
     else:
         cause = "the overhauls do not fit in their windows and around the pinned ones"
         way_out = "widen an overhaul_window and remove some overhaul_weeks"
-    enough = packing.lowest_limit(tasks, year)
+    enough = packing.lowest_limit(tasks, year_ms)
     remedy = Remedy(f"Allow {enough} at once", ("overhauls_at_once",), enough)
     return Problem(f"with {limit} at a time, {cause}; allow {enough}, or {way_out}", remedy.location, remedy=remedy)

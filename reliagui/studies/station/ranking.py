@@ -1,8 +1,9 @@
-"""What the outages of each row's machines cost.
+"""What the outages of each row's machines cost, in lost output and in expected energy not served (EENS).
 
-Like rows are solved as one group. With priority for the crews they still differ, because a later row waits longer. The
-total for a group's first rows comes from a plant in which the group is split after them, and a row's own figure is the
-difference of two such totals.
+Rows of identical machines are solved as one *group*. An *entry* of the ranking is usually a whole group. But if the
+crews go by priority, a later row waits longer, so each row is an entry. A small plant is then solved with a group for
+each row. In a larger one, the total for a group's first rows comes from a *split*, which is a plant in which the group
+is cut after those rows. A row's own figure is the difference of two such totals.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,13 +24,13 @@ from reliagui.studies.station.inputs.plant import PlantModel
 
 MOST_SPLITS = 300
 MOST_SPLIT_STATES = 2**22
-"""The limit for all the chains together that tell like rows apart."""
+"""The limit on the states of all the splits together."""
 MOST_STATES_BY_ROW = 2**14
 """Up to this size, one chain with a group for each row is quicker than the splits."""
 
 
 class RankedRows(NamedTuple):
-    """Rows whose machines have the same figures. They are `rows[first:stop]` of a group."""
+    """One entry of the ranking: rows whose machines have the same figures. They are `rows[first:stop]` of a group."""
 
     group: int
     first: int
@@ -57,22 +58,25 @@ class Ranking:
     def longest_waiting(self) -> list[RankedRows]:
         """The entries that can lose the most: the last row of each group, or all its rows if none ever waits."""
         fleet, rows_by_group = self._model.fleet, self._model.rows_by_group
-        can_fail = np.cumsum([group.count if fleet.can_fail(group) else 0 for group in fleet.groups])
+        # By group, how many machines can fail in it and in the groups before it.
+        can_fail_up_to = np.cumsum([group.count if fleet.can_fail(group) else 0 for group in fleet.groups])
         return [
             entry
             for entry in self.entries
-            if entry.stop == len(rows_by_group[entry.group]) or can_fail[entry.group] <= (fleet.crews or 0)
+            if entry.stop == len(rows_by_group[entry.group]) or can_fail_up_to[entry.group] <= (fleet.crews or 0)
         ]
 
     def outages(self, entries: Sequence[RankedRows]) -> Floats:
         """Return two columns for the average machine of each entry: the share of time failed, and MWh lost a year."""
         # No machine waits for a later one, so the later ones need not be in the chain.
-        return self._per_machine(entries, _outage, with_later_rows=False)
+        return self._per_machine(entries, _failed_share_and_lost_mwh, with_later_rows=False)
 
     def energy_not_served_mwh(self) -> Floats | None:
         """Return the EENS that one machine of each entry causes, or None if that is past the limits."""
         try:
-            caused = self._per_machine(self.entries, lambda own, group: [own.eens_caused_mwh[group]], True)
+            caused = self._per_machine(
+                self.entries, lambda assessment, group: [assessment.eens_caused_mwh[group]], with_later_rows=True
+            )
         except TooLarge:
             return None
         return caused[:, 0]
@@ -81,19 +85,24 @@ class Ranking:
         return self._model.rows_by_group[entry.group][entry.first : entry.stop]
 
     @cached_property
-    def _by_row(self) -> Assessment | None:
+    def _assessment_by_row(self) -> Assessment | None:
+        """The assessment of the plant with a group for each row, or None if that plant is too large."""
         model = self._model.with_a_group_for_each_row()
         return self._result.assess_without_overhauls(model) if model.state_count <= MOST_STATES_BY_ROW else None
 
     def _per_machine(
-        self, entries: Sequence[RankedRows], read: Callable[[Assessment, int], list[float]], with_later_rows: bool
+        self, entries: Sequence[RankedRows], figures_of: Callable[[Assessment, int], list[float]], with_later_rows: bool
     ) -> Floats:
-        """Return a row for each entry. `read` gives the figures for one machine of a group."""
+        """Return the figures for the average machine of each entry, with the shape (entries, figures).
+
+        `figures_of(assessment, group)` gives them for one machine of a group. `with_later_rows` says whether a split
+        must keep the rows after its cut.
+        """
         result, rows_by_group = self._result, self._model.rows_by_group
         if len(self.entries) == len(rows_by_group):
-            return np.array([read(result.without_overhauls, entry.group) for entry in entries])
-        if self._by_row:
-            return np.array([read(self._by_row, self._rows(entry)[0]) for entry in entries])
+            return np.array([figures_of(result.without_overhauls, entry.group) for entry in entries])
+        if self._assessment_by_row:
+            return np.array([figures_of(self._assessment_by_row, self._rows(entry)[0]) for entry in entries])
         ends = sorted({(entry.group, end) for entry in entries for end in (entry.first, entry.stop) if end})
         splits = {
             (group, end): self._split(group, end, with_later_rows)
@@ -108,12 +117,14 @@ class Ranking:
         totals: dict[tuple[int, int], Floats] = {}
         for done, (group, end) in enumerate(ends):
             with step("Ranking the machines", done / len(ends)):
-                # A model keeps its solved chain, so each is let go as soon as it has been read.
+                # A model keeps its solved chain, so each is removed from `splits` to free that memory.
                 model = splits.pop((group, end), None)
                 assessment = result.assess_without_overhauls(model) if model else result.without_overhauls
-                totals[group, end] = np.array(read(assessment, group)) * assessment.system.plant.counts[group]
-        differences = [totals[own.group, own.stop] - totals.get((own.group, own.first), 0) for own in entries]
-        return np.array([total / self.count(own) for total, own in zip(differences, entries, strict=True)]).clip(min=0)
+                totals[group, end] = np.array(figures_of(assessment, group)) * assessment.system.plant.counts[group]
+        differences = [totals[entry.group, entry.stop] - totals.get((entry.group, entry.first), 0) for entry in entries]
+        return np.array([total / self.count(entry) for total, entry in zip(differences, entries, strict=True)]).clip(
+            min=0
+        )
 
     def _split(self, group: int, end: int, with_later_rows: bool) -> PlantModel:
         """Return the model in which this group ends after its first `end` rows."""
@@ -122,7 +133,7 @@ class Ranking:
         return replace(self._model, grouping=[*groups[:group], groups[group][:end], *later])
 
 
-def _outage(assessment: Assessment, group: int) -> list[float]:
+def _failed_share_and_lost_mwh(assessment: Assessment, group: int) -> list[float]:
     plant, machine = assessment.system.plant, assessment.capacity.machine_probabilities[group]
     running, derated = plant.ratings[group]
     failed_mw, derated_mw = float(running * plant.increment_mw), float((running - derated) * plant.increment_mw)

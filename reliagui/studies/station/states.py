@@ -20,10 +20,11 @@ _DIGITS = {RUNNING: "1", DERATED: "d", FAILED: "0"}
 
 
 class StateSpace:
-    """The Markov chain in which like machines are told apart, with no machine on overhaul.
+    """The Markov chain in which identical machines are told apart, with no machine on overhaul.
 
-    Each state has a code with one digit for each machine. The states are numbered as those codes read in binary: state
-    0 has all machines failed, and the last has all running. That is the reverse of the solvers' order.
+    Each state has a code with one digit for each machine. The states are numbered in the order of those codes: state 0
+    has all machines failed, and the last has all running. That is the reverse of the solvers' order, so the state with
+    the number n here is their state `size - 1 - n`.
     """
 
     def __init__(self, result: StationResult) -> None:
@@ -66,7 +67,9 @@ class StateSpace:
         return [
             Transition(last - source, last - target, rate, self._symbol(batch, rate))
             for batch in self._plant.states.batches()
-            for source, target, rate in zip(*(column.tolist() for column in batch[:3]), strict=True)
+            for source, target, rate in zip(
+                batch.sources.tolist(), batch.targets.tolist(), batch.rates.tolist(), strict=True
+            )
         ]
 
     def symbol_rates(self) -> dict[str, float]:
@@ -93,7 +96,7 @@ class StateSpace:
 
     @cached_property
     def _plant(self) -> Plant:
-        """If each group is one machine already, this is the results' own plant, whose chain is not solved again."""
+        """The plant with a group for each machine. If the result's plant is one, its solved chain is reused."""
         if self._model.fleet.groups == self._fleet.groups:
             return self._model.plant
         return Plant.of(self._fleet, self._capacities_mw)
@@ -102,7 +105,10 @@ class StateSpace:
         """Return RUNNING, DERATED or FAILED for each machine."""
         states = self._plant.states
         digits = zip(states.digits(self.size - 1 - number), states.groups, strict=True)
-        return [FAILED if own.failed[digit] else DERATED if own.derated[digit] else RUNNING for digit, own in digits]
+        # Each group has one machine, so its numbers of failed and of derated machines are 0 or 1.
+        return [
+            FAILED if group.failed[digit] else DERATED if group.derated[digit] else RUNNING for digit, group in digits
+        ]
 
     @cached_property
     def _independent_probabilities(self) -> list[MachineProbabilities]:

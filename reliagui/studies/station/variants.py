@@ -9,26 +9,32 @@ from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.draws.fast_path import LOADS
 from reliagui.studies.station.inputs.station import Station
 
-_AFTER_THE_INDICES = frozenset({"costs", "lole_target"})
-_AFTER_THE_TABLES = _AFTER_THE_INDICES | LOADS
-"""A draw changes only the size of a load, and never its time steps."""
+_KEYS_THAT_KEEP_THE_INDICES = frozenset({"costs", "lole_target"})
+"""A change of these inputs leaves the loss-of-load indices as they are."""
+_KEYS_THAT_KEEP_THE_TABLES = _KEYS_THAT_KEEP_THE_INDICES | LOADS
+"""A change of these leaves the capacity tables as they are. A draw changes a load's size, but never its time steps."""
 
 
 def solve_variant(base: StationResult, study: Station, is_draw: bool) -> StationResult:
-    """A draw always keeps the plan of `base`. Any other variant is planned again if it changes an overhaul."""
+    """Return the result of `study`, which is a changed copy of the study of `base`.
+
+    A draw of the uncertain inputs always keeps the overhaul plan of `base`, which is the result at the medians. Any
+    other variant is planned again if it changes an overhaul.
+    """
     if not is_draw:
         is_kept = planning.settings_of(study) == planning.settings_of(base.study)
         return StationResult(study, base.overhauls if is_kept else ())
+    # A draw shares with `base` the objects of the inputs that it has not changed, so comparing identity is enough.
     changed = {key for key, stored in study.typed.items() if stored is not base.study.typed.get(key)}
-    if changed <= _AFTER_THE_INDICES:
+    if changed <= _KEYS_THAT_KEEP_THE_INDICES:
         return _SameMachinesAndLoad(study, base)
-    if changed <= _AFTER_THE_TABLES:
+    if changed <= _KEYS_THAT_KEEP_THE_TABLES:
         return _SameMachines(study, base)
     return StationResult(study, base.overhauls)
 
 
 class _SameMachines(StationResult):
-    """A draw whose machines are those of the medians. So are its capacity tables, which are not built again."""
+    """A draw with the same machines as `base`. It reuses the capacity tables of `base`."""
 
     def __init__(self, study: Station, base: StationResult) -> None:
         super().__init__(study, base.overhauls)
@@ -47,10 +53,11 @@ class _SameMachines(StationResult):
 
 
 class _SameMachinesAndLoad(_SameMachines):
-    """A draw whose load is also that of the medians."""
+    """A draw with the same machines and the same load as `base`. It reuses the whole assessment."""
 
     def __init__(self, study: Station, base: StationResult) -> None:
         super().__init__(study, base)
+        # These are cached properties, so assigning them means that they are never computed.
         self.series, self.year = base.series, base.year
         self.assessment, self.without_overhauls = base.assessment, base.without_overhauls
 

@@ -44,10 +44,13 @@ class Year:
         plant = self.model.plant
         if not self.overhauls:
             return PowerSystem.without_overhauls(plant, self.series, load_uncertainty)
-        # The sets are numbered in the order of time, in which neighbours are most alike.
-        first_with: dict[bytes, int] = {}
-        same_as = [first_with.setdefault(counts.tobytes(), n) for n, counts in enumerate(self.in_service_after_change)]
-        set_of_step = np.array(same_as, np.int16)[self.changes.searchsorted(self.moments, "right") - 1]
+        # A set of machines is numbered by the first change after which it occurs. That puts the sets in the order of
+        # time, in which neighbours are most alike. A set in which no step starts gets no period.
+        first_change: dict[bytes, int] = {}
+        set_of_change = [
+            first_change.setdefault(counts.tobytes(), n) for n, counts in enumerate(self.in_service_after_change)
+        ]
+        set_of_step = np.array(set_of_change, np.int16)[self.changes.searchsorted(self.moments, "right") - 1]
         sizes = np.bincount(set_of_step)
         used = np.flatnonzero(sizes)
         steps = np.split(set_of_step.argsort(kind="stable"), sizes[used].cumsum()[:-1])
@@ -56,29 +59,32 @@ class Year:
 
     @cached_property
     def hours(self) -> int:
+        """The length of the year in which the overhauls repeat."""
         return year_hours(self.series)
 
     @cached_property
     def moments(self) -> Integers:
-        """When each step starts."""
+        """The moment at which each step of the load starts."""
         return np.asarray(np.rint(self.series.starts_h * HOUR_MS).astype(np.int64) % (self.hours * HOUR_MS))
 
     @cached_property
     def weeks(self) -> Integers:
-        """The week of each step, from 0. The last week takes the year's odd days."""
+        """The week of each step, from 0. The last week also has the one or two days that are left over."""
         return np.minimum(self.moments // WEEK_MS, WEEKS - 1)
 
     @cached_property
     def changes(self) -> Integers:
-        """The moments from which another set of machines is on overhaul."""
-        return changes(self._lengths, self._starts, self.hours * HOUR_MS)
+        """The moments, in ascending order from 0, at which the set of machines on overhaul changes."""
+        return changes(self._overhaul_lengths_ms, self._overhaul_starts_ms, self.hours * HOUR_MS)
 
     @cached_property
     def in_service_after_change(self) -> Integers:
         """The number of machines that are not on overhaul, with the shape (changes, groups)."""
         counts, group_of_row = self.model.plant.counts, self.model.group_of_row
         absent = np.zeros((len(counts), len(self.changes)), int)
-        is_out = (self.changes - self._starts[:, None]) % (self.hours * HOUR_MS) < np.array(self._lengths)[:, None]
+        is_out = (self.changes - self._overhaul_starts_ms[:, None]) % (self.hours * HOUR_MS) < np.array(
+            self._overhaul_lengths_ms
+        )[:, None]
         np.add.at(absent, np.array([group_of_row[overhaul.row] for overhaul in self.overhauls], int), is_out)
         return np.asarray(counts - absent.T)
 
@@ -100,9 +106,9 @@ class Year:
         return highest
 
     @cached_property
-    def _lengths(self) -> list[int]:
+    def _overhaul_lengths_ms(self) -> list[int]:
         return [in_ms(overhaul.hours) for overhaul in self.overhauls]
 
     @cached_property
-    def _starts(self) -> Integers:
+    def _overhaul_starts_ms(self) -> Integers:
         return np.array([(overhaul.week - 1) * WEEK_MS for overhaul in self.overhauls], np.int64)

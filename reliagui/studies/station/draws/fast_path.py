@@ -1,4 +1,10 @@
-"""The key figures of a station in many draws at once. `StationResult` has the definition of each."""
+"""The fast path of a station: its key figures in many draws at once. `StationResult` has the definition of each.
+
+From `FastPath` come `example`, which is the result of one draw, and `places`, the locations of the uncertain inputs. An
+input is *drawn* if it differs between the draws, and otherwise *certain*. `draws.at(location, value)` returns an input
+in each draw, or `value` in each if the input is certain. Figures are passed as a dict from the name of a result's
+attribute to an array with one value for each draw.
+"""
 
 from __future__ import annotations
 
@@ -23,10 +29,12 @@ from reliagui.studies.station.inputs.machine import failure_rate_for
 from reliagui.studies.station.year import Year
 
 COSTS = within("costs", "lost_load", "lost_output", "fixed")
+"""The names of the prices, such as "costs.fixed"."""
 LOADS = frozenset({"load", "peak_load", "load_uncertainty"})
+"""The inputs that set the size of the load."""
 FIRST_LOSS = "mean_time_to_first_loss_h"
-_OF_THE_YEARS = (WORST_YEAR, EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR)
-_FROM_STACKED_TABLES = frozenset({"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking", *_OF_THE_YEARS})
+_EVERY_YEAR_KEYS = (WORST_YEAR, EVERY_YEAR, FIRM_EVERY_YEAR, PEAK_EVERY_YEAR)
+_KEYS_NEEDING_STACKED_TABLES = frozenset({"lolf", "lole_d", "largest_peak_mw", "firm_mw_lacking", *_EVERY_YEAR_KEYS})
 """These figures need the tables of all the periods at once."""
 _BATCH_FLOATS = 2**22
 """The draws are taken in parts, so that no array is much larger than this."""
@@ -68,7 +76,7 @@ class ManyStations(FastPath[StationResult]):
             is_given["largest_peak_mw"] = example.peak_mw > 0
             is_given[FIRST_LOSS] = self._method is BatchChain and example.has_first_loss
         if example.load_years:
-            is_given |= dict.fromkeys(_OF_THE_YEARS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
+            is_given |= dict.fromkeys(_EVERY_YEAR_KEYS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
         return [key for key, is_known in is_given.items() if is_known]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
@@ -76,19 +84,24 @@ class ManyStations(FastPath[StationResult]):
         return {key: np.concatenate([part[key] for part in parts]) for key in keys}
 
     def _floats_per_draw(self, keys: Collection[str]) -> int:
+        """Return roughly the size of the largest array that one draw needs for these figures."""
         one_table = self._system.plant.installed + 1
         all_tables = one_table * len(self._system.periods)
         if self._has_drawn_load:
-            return max(all_tables if self._has_drawn_rates else 1, 16 * len(self._load.successions[0]))
-        return max(all_tables, len(self._system.load.mw)) if _FROM_STACKED_TABLES.intersection(keys) else one_table
+            return max(all_tables if self._has_drawn_rates else 1, 16 * len(self._grid_load.successions[0]))
+        return (
+            max(all_tables, len(self._system.load.mw)) if _KEYS_NEEDING_STACKED_TABLES.intersection(keys) else one_table
+        )
 
     def _figures(self, draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
+        """Return at least the figures in `keys`, for one part of the draws."""
         example = self.example
         capacity = self._capacity(draws) if self._has_drawn_rates else self._certain_capacity
         figures = {"expected_output_mw": capacity.mean_mw, "all_working": capacity.all_working}
-        if example.series is not None and not figures.keys() >= set(keys):
+        wants_more_figures = any(key not in figures for key in keys)
+        if example.series is not None and wants_more_figures:
             distributions = capacity.distributions("lolf" in keys) if self._has_drawn_rates else self._certain_tables
-            figures |= self._against_load(distributions, draws, keys)
+            figures |= self._load_figures(distributions, draws, keys)
         if FIRST_LOSS in keys:
             assert isinstance(capacity, BatchChain)
             figures[FIRST_LOSS] = self._first_loss(capacity, draws)
@@ -97,32 +110,35 @@ class ManyStations(FastPath[StationResult]):
             figures["cost_per_yr"] = yearly_costs(example, draws, eens_mwh, figures["expected_output_mw"])
         return {key: np.broadcast_to(values, (draws.count, *values.shape[1:])) for key, values in figures.items()}
 
-    def _against_load(self, distributions: Iterable[Floats], draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
-        load, by_week = self._load, WEEKLY_RISK in keys
-        if not self._has_drawn_load and not _FROM_STACKED_TABLES.intersection(keys):
-            return self._from_sums(load.sums(distributions, by_week), draws)
+    def _load_figures(self, distributions: Iterable[Floats], draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
+        """Return the figures that need the load. `distributions` has the capacity distribution of each period."""
+        load, by_week = self._grid_load, WEEKLY_RISK in keys
+        if not self._has_drawn_load and not _KEYS_NEEDING_STACKED_TABLES.intersection(keys):
+            return self._figures_from_sums(load.sums(distributions, by_week), draws)
         distributions = list(distributions)
         tables = StackedTables(distributions, load.width)
-        certain = CertainLoadIndices(load, tables, draws.count)
-        drawn = DrawnLoadIndices(load, tables, *self._load_factors(draws)) if self._has_drawn_load else None
-        figures = self._from_sums(drawn.sums(by_week) if drawn else load.sums(distributions, by_week), draws)
-        indices = drawn or certain
+        certain_indices = CertainLoadIndices(load, tables, draws.count)
+        drawn_indices = DrawnLoadIndices(load, tables, *self._load_factors(draws)) if self._has_drawn_load else None
+        figures = self._figures_from_sums(
+            drawn_indices.sums(by_week) if drawn_indices else load.sums(distributions, by_week), draws
+        )
+        indices = drawn_indices or certain_indices
         figures |= {key: getattr(indices, key) for key in ("lolf", "lole_d") if key in keys}
         if "largest_peak_mw" in keys or PEAK_EVERY_YEAR in keys:
             # The largest peak depends on the shape of the load and on its forecast error, but not on its size.
             if ("load_uncertainty",) in self.places:
                 figures |= self._largest_peaks(indices, self._peaks(draws), draws, keys)
             else:
-                figures |= self._largest_peaks(certain, self.example.peak_mw, draws, keys)
+                figures |= self._largest_peaks(certain_indices, self.example.peak_mw, draws, keys)
         if "firm_mw_lacking" in keys or FIRM_EVERY_YEAR in keys:
             figures |= self._firm_capacities(indices, draws, keys)
         if WORST_YEAR in keys or EVERY_YEAR in keys:
-            by_year = [indices.against(year).lole_h * scaling for year, scaling in self._years]
+            by_year = [indices.against(year).lole_h * scaling for year, scaling in self._yearly_loads]
             figures[WORST_YEAR] = np.max(by_year, axis=0)
-            figures[EVERY_YEAR] = figures[VERDICT] * is_within(figures[WORST_YEAR], self._targets(draws))
+            figures[EVERY_YEAR] = np.where(is_within(figures[WORST_YEAR], self._targets(draws)), figures[VERDICT], 0.0)
         return figures
 
-    def _from_sums(self, sums: LoadSums, draws: Draws) -> dict[str, Floats]:
+    def _figures_from_sums(self, sums: LoadSums, draws: Draws) -> dict[str, Floats]:
         example = self.example
         figures = {"lole_h": sums.lole_h, "lolp": sums.lole_h / example.hours, "eens_mwh": sums.eens_mwh}
         figures[VERDICT] = is_within(sums.lole_h, allowed_hours(example, draws)).astype(float)
@@ -133,11 +149,13 @@ class ManyStations(FastPath[StationResult]):
     def _largest_peaks(
         self, indices: BatchIndices, peaks_mw: Floats | float, draws: Draws, keys: Collection[str]
     ) -> dict[str, Floats]:
-        """`peaks_mw` are those of the load that `indices` has."""
+        """Return the largest peaks that meet the target. `peaks_mw` is the peak of the load in `indices`, by draw."""
         scale, targets = indices.largest_load_scale(allowed_hours(self.example, draws)), self._targets(draws)
         figures = {"largest_peak_mw": peaks_mw * scale}
         if PEAK_EVERY_YEAR in keys:
-            by_year = [indices.against(year).largest_load_scale(targets / scaling) for year, scaling in self._years]
+            by_year = [
+                indices.against(year).largest_load_scale(targets / scaling) for year, scaling in self._yearly_loads
+            ]
             figures[PEAK_EVERY_YEAR] = peaks_mw * np.min([scale, *by_year], axis=0)
         return figures
 
@@ -145,15 +163,17 @@ class ManyStations(FastPath[StationResult]):
         firm_mw, targets = indices.firm_mw_for_lole(allowed_hours(self.example, draws)), self._targets(draws)
         figures = {"firm_mw_lacking": firm_mw}
         if FIRM_EVERY_YEAR in keys:
-            by_year = [indices.against(year).firm_mw_for_lole(targets / scaling) for year, scaling in self._years]
+            by_year = [
+                indices.against(year).firm_mw_for_lole(targets / scaling) for year, scaling in self._yearly_loads
+            ]
             figures[FIRM_EVERY_YEAR] = np.max([firm_mw, *by_year], axis=0)
         return figures
 
     def _first_loss(self, capacity: BatchChain, draws: Draws) -> Floats:
         factors, probabilities = self._load_factors(draws)
-        distinct, places = np.unique(factors.ravel(), return_inverse=True)
+        distinct, inverse = np.unique(factors.ravel(), return_inverse=True)
         load = np.array([self.example.constant_load])
-        loads_mw = np.concatenate([LoadLevel(factor, 1).scaled(load) for factor in distinct])[places]
+        loads_mw = np.concatenate([LoadLevel(factor, 1).scaled(load) for factor in distinct])[inverse]
         state_mw = self._system.plant.state_capacity_mw
         return np.asarray(
             mean_time_to_first_loss(capacity.chain, state_mw, loads_mw.reshape(factors.shape), probabilities)
@@ -165,13 +185,14 @@ class ManyStations(FastPath[StationResult]):
 
     @cached_property
     def _certain_capacity(self) -> BatchCapacity:
-        return self._capacity(Draws(1, {}))
+        return self._capacity(Draws(count=1, values={}))
 
     @cached_property
     def _certain_tables(self) -> list[Floats]:
         return list(self._certain_capacity.distributions(frequencies=True))
 
     def _drawn_fleet(self, draws: Draws) -> Fleet:
+        """Return the example's fleet with an array, by draw, in place of each rate."""
         fleet, groups = self._system.plant.fleet, []
         for row, (machine, group) in enumerate(zip(self.example.study.machines, fleet.groups, strict=True)):
             place = ("machines", row)
@@ -210,12 +231,12 @@ class ManyStations(FastPath[StationResult]):
 
     @cached_property
     def _method(self) -> type[BatchCapacity] | None:
-        """Only a chain gives the mean time to first loss."""
+        """The batch solver, or None if none applies. A chain is preferred if there is a mean time to first loss."""
         return choose_batch_method(self._system, prefers_chain=self.example.has_first_loss)
 
     @cached_property
     def _year(self) -> Year:
-        """Rows that are alike in the example may differ in another draw, so each row is a group of its own."""
+        """The example's year with a group for each row, since rows that are alike in it may differ in another draw."""
         return replace(self.example.year, model=self.example.model.with_a_group_for_each_row())
 
     @cached_property
@@ -223,11 +244,11 @@ class ManyStations(FastPath[StationResult]):
         return self._year.system(self.example.study.load_uncertainty)
 
     @cached_property
-    def _load(self) -> LoadOnGrid:
+    def _grid_load(self) -> LoadOnGrid:
         return LoadOnGrid(self._system, self._year.weeks)
 
     @cached_property
-    def _years(self) -> list[tuple[LoadOnGrid, float]]:
+    def _yearly_loads(self) -> list[tuple[LoadOnGrid, float]]:
         """The load of each year, and the factor that scales its LOLE up for its missing hours."""
         years = self.example.load_years
         assert years

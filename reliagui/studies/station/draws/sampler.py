@@ -26,7 +26,12 @@ _RISKS = ("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", WORST_YEAR, FIRST_LOSS
 
 
 class _SameStation(SolvedOnce[StationResult]):
-    """For an uncertain price, target or size of the load, which leave some figures the same in every draw."""
+    """The fast path for an uncertain price, target or size of the load, which leave some figures the same in every
+    draw.
+
+    `changes` lists the figures that each of those inputs affects. The other `figures` are read from the `example`,
+    which is the result of one draw. With a certain load, `batch` also gives the cost and the verdict.
+    """
 
     figures = ("expected_output_mw", "all_working", "cost_per_yr", *_VERDICTS, *_PEAKS, *_FIRM, *_RISKS)
     changes = MappingProxyType(
@@ -40,8 +45,8 @@ class _SameStation(SolvedOnce[StationResult]):
     def keys(self) -> Collection[str]:
         if any(place[0] in LOADS for place in self.places):
             return ()
-        is_known = {"cost_per_yr": self.example.study.costs, VERDICT: self.example.series}
-        return [key for key, needed in is_known.items() if needed is not None]
+        is_given = {"cost_per_yr": self.example.study.costs is not None, VERDICT: self.example.series is not None}
+        return [key for key, is_known in is_given.items() if is_known]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         example, figures = self.example, {}

@@ -22,7 +22,9 @@ YEAR_LENGTHS = (8736, 8760, 8784)
 """52 weeks, a common year and a leap year, in hours."""
 
 Breaks = tuple[tuple[int, int], ...]
-"""Pairs of a step's number, counted from 1, and what happens after it."""
+"""Pairs of a step's number, from 1, and the size of the break after it. As gaps, ((24, 3),) leaves out 3 steps after
+step 24.
+"""
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,7 @@ class LoadSeries:
 
     @property
     def _exact_step_h(self) -> Fraction:
+        """The step as a fraction, such as 1/12 for 5 min, so that a sum of many steps has no rounding error."""
         return Fraction(self.step_h).limit_denominator(3_600_000)
 
     def _hours_in(self, steps: int) -> float:
@@ -171,7 +174,11 @@ def year_hours(series: LoadSeries | None) -> int:
 
 
 def _to_14_digits(values: Floats) -> Floats:
-    """Round to 14 digits. A whole number over a power of ten is correctly rounded while both are exact, to 1e22."""
+    """Round to 14 significant digits.
+
+    Dividing a whole number by a power of ten rounds correctly only while that power is an exact float, which holds up
+    to 1e22. Values that need another power are rounded through text.
+    """
     decimals = 13 - np.floor(np.log10(np.abs(values), where=values != 0, out=np.zeros(len(values)))).astype(int)
     scale = np.array([float(10**power) for power in range(23)])[decimals.clip(0, 22)]
     rounded = np.rint(values * scale) / scale
@@ -183,7 +190,7 @@ def _to_14_digits(values: Floats) -> Floats:
 def step_text(hours: float) -> str:
     """Return a step as it is typed: "5 min", "1 h" or "1 d"."""
     seconds = round(hours * 3600, 3)
-    size, unit = next(((size, unit) for size, unit in _STEP_UNITS if not seconds % size), (1, "s"))
+    size, unit = next(((size, unit) for size, unit in _SECONDS_AND_UNITS if not seconds % size), (1, "s"))
     return f"{plain(seconds / size)} {unit}"
 
 
@@ -191,4 +198,4 @@ def hours_text(hours: float) -> str:
     return whole(hours) if isinstance(hours, int) else number(hours, 7)
 
 
-_STEP_UNITS = ((86_400, "d"), (3600, "h"), (60, "min"))
+_SECONDS_AND_UNITS = ((86_400, "d"), (3600, "h"), (60, "min"))

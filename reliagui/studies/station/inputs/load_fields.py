@@ -1,4 +1,7 @@
-"""A load as it is typed and saved: the keys `load`, `load_step`, `load_clock` and `load_source`."""
+"""The fields that parse a load as it is saved: the keys `load`, `load_step`, `load_clock` and `load_source`.
+
+A *listed* load has a value for each time step. A field's `read` parses the stored value, or raises `Refusal`.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,7 @@ from reliagui.studies.station.inputs.load import (
 
 LOAD_KEYS = ("load", "load_step", "load_clock", "load_source")
 LONGEST_SPAN_YR = 6000
-_CHUNK = 20_000
+_CHUNK_STEPS = 20_000
 _LISTED_VALUE = Number("Load", unit="MW", least=-1e15, certain=True)
 
 
@@ -42,11 +45,12 @@ class ListedLoad(tuple[float, ...]):
 
 
 _recently_read: Cache[ListedLoad] = Cache(4)
-"""A case is read again after every edit, and its list of a million values is then still the same object."""
+"""Parsed lists, by the identity of the stored list. Each edit parses the case again, but leaves that object in place.
+"""
 
 
 def already_read(stored: object) -> ListedLoad | None:
-    """Return the values of a list that was read a short while ago, or None."""
+    """Return the parsed values of this very list object if they are in the cache, or None. It never parses."""
     return _recently_read.get(Identity(stored))
 
 
@@ -62,8 +66,8 @@ class LoadField(Number):
         if not stored:
             raise Refusal("it has no steps; enter at least one value")
         if (values := already_read(stored)) is None:
-            chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK)]
-            # Making a million floats again would keep the window waiting.
+            chunks = [_read_chunk(stored, first) for first in range(0, len(stored), _CHUNK_STEPS)]
+            # Creating a million Python floats holds the GIL and stalls the window, so existing floats are reused.
             are_floats = set(map(type, stored)) == {float}
             values = ListedLoad(stored if are_floats else chain.from_iterable(chunk.tolist() for chunk in chunks))
             values.array = np.concatenate(chunks)
@@ -76,8 +80,9 @@ class LoadField(Number):
 
 
 def _read_chunk(stored: list[object], first: int) -> Floats:
+    """Return the values of the chunk that starts at index `first`. Plain numbers are converted all at once."""
     checkpoint()
-    chunk = stored[first : first + _CHUNK]
+    chunk = stored[first : first + _CHUNK_STEPS]
     if set(map(type, chunk)) <= {int, float}:
         with contextlib.suppress(OverflowError):
             if (np.abs(array := np.array(chunk, float)) <= _LISTED_VALUE.most).all():
@@ -141,6 +146,7 @@ def _start(stored: object) -> datetime.datetime:
 
 
 def _breaks(stored: AsTyped, key: str, sizes: range, form: str) -> Breaks:
+    """Return the [after step, size] pairs under `key`. `sizes` are the valid sizes, and `form` is for the refusal."""
     pairs = stored.get(key, [])
     for pair in pairs if isinstance(pairs, list) else [pairs]:
         is_pair = isinstance(pair, list) and [type(part) for part in pair] == [int, int]
@@ -168,9 +174,11 @@ def clock_as_typed(series: LoadSeries) -> AsTyped:
         "changes": [list(pair) for pair in series.clock.changes],
     }
     typed: AsTyped = {"load_step": step_text(series.step_h)}
-    return typed | ({"load_clock": used} if (used := {key: value for key, value in clock.items() if value}) else {})
+    if used := {key: value for key, value in clock.items() if value}:
+        typed["load_clock"] = used
+    return typed
 
 
 def with_load(station: AsTyped, load: AsTyped) -> AsTyped:
-    """Return the station with another load, and without the former load's clock or source."""
+    """Return the station with all its `LOAD_KEYS` replaced by those in `load`. An empty `load` removes the load."""
     return {key: value for key, value in station.items() if key not in LOAD_KEYS} | load

@@ -30,7 +30,7 @@ class Derated(Inputs):
             "Derating",
             "How often a running machine is derated, or the mean time to it.",
             "/yr",
-            "between",
+            time_means="between",
             usual=plausible.FAILURES,
         ),
     ]
@@ -62,7 +62,7 @@ class Machine(Inputs):
             "Failure",
             "A failure rate (2 /yr), a mean time to failure (1000 h) or a forced outage rate (4 %). 0 means never.",
             "/yr",
-            "between failures",
+            time_means="between failures",
             usual=plausible.MACHINE_FAILURES,
         ),
     ] = None
@@ -72,8 +72,8 @@ class Machine(Inputs):
             "Forced outage rate",
             "The share of time that it is failed, if repair starts at once.",
             "%",
-            True,
-            False,
+            may_be_zero=True,
+            may_be_one=False,
             usual=plausible.OUTAGE_SHARE,
         ),
     ] = None
@@ -83,7 +83,7 @@ class Machine(Inputs):
             "Repair",
             "The mean repair time (10 h), or the repair rate (0.1 /h). Beside a forced outage rate it may be empty.",
             "h",
-            "each",
+            time_means="each",
             usual=plausible.MACHINE_REPAIR,
             is_repair=True,
         ),
@@ -95,7 +95,7 @@ class Machine(Inputs):
             "Overhaul",
             "How long each machine is out for planned work, once a year. Its week is planned.",
             "wk",
-            True,
+            may_be_zero=True,
             usual=plausible.OVERHAUL,
         ),
     ] = None
@@ -112,7 +112,7 @@ class Machine(Inputs):
 
     @property
     def pins(self) -> list[int | None]:
-        """For each machine, its start week if that is given."""
+        """For each machine of the row, its pinned start week from 1, or None if the planner chooses the week."""
         return [*self.overhaul_weeks, *[None] * self.count][: self.count]
 
     def start_weeks(self, year_ms: int) -> tuple[int, ...]:
@@ -139,7 +139,8 @@ class Machine(Inputs):
     @property
     def group(self) -> MachineGroup:
         """The row as the solvers take it. If it `lacks_repair_time`, only the ratio of its two rates has a meaning."""
-        repair, share = 1.0 if self.lacks_repair_time else self.repair or 0.0, self.forced_outage_rate
+        repair = 1.0 if self.lacks_repair_time else (self.repair or 0.0)
+        share = self.forced_outage_rate
         failure = (self.failure or 0.0) if share is None else failure_rate_for(share, repair)
         derating, restoration = (self.derated.failure, self.derated.repair) if self.derated else (0.0, 0.0)
         return MachineGroup(self.count, failure, repair, derating, restoration)

@@ -1,4 +1,4 @@
-"""The steps of a load that look like faults of the meter. A step without a value is never one of them."""
+"""Finds the steps of a load that look like faults of the meter. A step without a value (NaN) is never one of them."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What can be wrong with a station's overhauls before any is planned."""
+"""The checks of a station's overhauls that need no plan. A pinned week is a start week that the user has given."""
 
 from collections.abc import Iterator, Sequence
 
@@ -39,10 +39,10 @@ def crowding_problems(pins: Sequence[tuple[Machine, int]], most_out: int | None,
 
 
 def _row_problems(row: int, machine: Machine, typed: AsTyped, year_h: int) -> Iterator[Problem]:
-    pins = ("machines", row, "overhaul_weeks")
+    weeks_location = ("machines", row, "overhaul_weeks")
     if machine.overhaul is None and machine.overhaul_weeks:
         cause = "there is no overhaul to start then; enter how long it takes"
-        yield Problem(cause, pins, remedy=Remedy("Remove the weeks", pins))
+        yield Problem(cause, weeks_location, remedy=Remedy("Remove the weeks", weeks_location))
     if not machine.overhaul:
         return
     length = quoted(typed["overhaul"])
@@ -50,7 +50,9 @@ def _row_problems(row: int, machine: Machine, typed: AsTyped, year_h: int) -> It
         yield Problem(f"{length} is longer than the year of {whole(year_h)} h", ("machines", row, "overhaul"))
     elif len(machine.overhaul_weeks) > machine.count:
         cause = f"there are {len(machine.overhaul_weeks)} weeks for {counted(machine.count, 'machine')}"
-        yield Problem(cause, pins, remedy=Remedy("Remove the extra weeks", pins, pins_as_typed(machine.pins)))
+        yield Problem(
+            cause, weeks_location, remedy=Remedy("Remove the extra weeks", weeks_location, pins_as_typed(machine.pins))
+        )
     elif machine.overhaul_window and None in machine.pins and not machine.start_weeks(year_h * HOUR_MS):
         first, last = machine.overhaul_window
         cause = f"an overhaul of {length} does not fit in weeks {first} to {last}"

@@ -9,7 +9,7 @@ from reliagui.inputs.fields import Value
 from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
 
 PLANNED = "auto"
-"""This word holds the place of a machine whose week is planned, before one whose week is given."""
+"""In `overhaul_weeks`, this stands for a machine whose week the planner chooses: ["auto", 28] pins only the second."""
 
 
 def pins_as_typed(weeks: Sequence[int | None]) -> list[int | str] | None:

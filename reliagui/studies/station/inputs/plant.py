@@ -18,7 +18,10 @@ RowsByGroup = Sequence[Sequence[int]]
 
 @dataclass(frozen=True, eq=False)
 class PlantModel:
-    """The inputs of a station that describe its plant, under their keys in the study file, and what they make."""
+    """The inputs of a station that describe its machines, and the `fleet` and the `plant` that are made from them.
+
+    The fields are named as in the study file, except for `grouping`.
+    """
 
     machines: Sequence[Machine]
     repair_crews: int | None
@@ -26,7 +29,7 @@ class PlantModel:
     common_cause: float
     capacity_step: float | None
     grouping: RowsByGroup | None = None
-    """The rows that form each group, if that is not to be all the rows that are interchangeable."""
+    """The row indices of each group. With None, interchangeable rows are grouped, as `rows_by_group` describes."""
 
     def with_a_group_for_each_row(self) -> PlantModel:
         return replace(self, grouping=[[row] for row in range(len(self.machines))])
@@ -50,10 +53,11 @@ class PlantModel:
 
     @cached_property
     def rows_by_group(self) -> RowsByGroup:
-        """Rows are interchangeable if their machines are alike. With priority, they must also be neighbours."""
+        """The row indices of each group. Identical rows form a group, but with priority only if they are adjacent."""
         if self.grouping:
             return self.grouping
         groups: dict[object, list[int]] = {}
+        # `run` numbers the runs of adjacent identical rows. Without priority it stays 0.
         previous, run, has_priority = None, 0, self.has_priority
         for row, machine in enumerate(self.machines):
             likeness = machine.likeness
@@ -84,10 +88,11 @@ class PlantModel:
     @cached_property
     def capacities_mw(self) -> list[tuple[Fraction, Fraction]]:
         """The running and the derated capacity of one machine of each group, as exact decimals after any rounding."""
-        size = Fraction(repr(self.capacity_step or 0))
+        step_mw = Fraction(repr(self.capacity_step or 0))
 
         def exact(mw: float) -> Fraction:
-            return math.floor(Fraction(repr(mw)) / size + Fraction(1, 2)) * size if size else Fraction(repr(mw))
+            decimal = Fraction(repr(mw))  # Through text, 0.1 becomes 1/10 and not the nearest binary fraction.
+            return math.floor(decimal / step_mw + Fraction(1, 2)) * step_mw if step_mw else decimal
 
         typed = (self.machines[rows[0]].capacities for rows in self.rows_by_group)
         return [(exact(running), exact(derated)) for running, derated in typed]

@@ -52,10 +52,11 @@ class Station(Study):
         str, Text("Load source", "The file and columns that the load is from, and what was mended.", may_be_empty=True)
     ] = ""
     peak_load: Annotated[
-        float | None, Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", False)
+        float | None,
+        Number("Scale to peak", "Scale the whole load so that its highest value is this.", "MW", may_be_zero=False),
     ] = None
     lole_target: Annotated[
-        float, LossOfLoadTime("LOLE target", "The hours of lost load a year that you accept.", "h/yr", True)
+        float, LossOfLoadTime("LOLE target", "The hours of lost load a year that you accept.", "h/yr", may_be_zero=True)
     ] = by_default("2.4 h")
     load_uncertainty: Annotated[
         float | None, Share("Load uncertainty", "The standard deviation of the forecast, as a share of the load.", "%")
@@ -82,13 +83,18 @@ class Station(Study):
             "Common cause",
             "How often one event fails every machine at once.",
             "/yr",
-            "between events",
+            time_means="between events",
             usual=plausible.COMMON_CAUSES,
         ),
     ] = by_default(0)
     capacity_step: Annotated[
         float | None,
-        Number("Round capacities to", "Round each capacity to a multiple of this. Empty: no rounding.", "MW", False),
+        Number(
+            "Round capacities to",
+            "Round each capacity to a multiple of this. Empty: no rounding.",
+            "MW",
+            may_be_zero=False,
+        ),
     ] = None
 
     @property
@@ -117,7 +123,7 @@ class Station(Study):
 
     @property
     def without_repair_time(self) -> str:
-        """Why there are no frequencies, as a clause."""
+        """Why there are no frequencies, as a clause for a message, such as "no machine has a repair time"."""
         names = [quoted(machine.name) for machine in self.machines if machine.lacks_repair_time]
         if len(names) == len(self.machines) > 3:
             return "no machine has a repair time"
@@ -155,14 +161,18 @@ class Station(Study):
 
     @property
     def has_days(self) -> bool:
-        """Whether LOLE on daily peaks is given. A bare list of hours has it only for a whole number of days."""
+        """Whether LOLE on daily peaks is given.
+
+        A list of values with no `load_step` and no `load_clock` has it only if it covers a whole number of days, or if
+        the station has overhauls.
+        """
         if isinstance(self.load, tuple) and not {"load_step", "load_clock"} & self.model_fields_set:
             return len(self.load) % 24 == 0 or self.has_overhauls
         return self.load is not None
 
     @property
     def implied_inputs(self) -> Mapping[str, tuple[str, object]]:
-        """The tools vary a listed load by its peak."""
+        """The label and the value of `peak_load` for a listed load, so that the tools can vary the load by its peak."""
         peak = float(self.load.array.max()) if isinstance(self.load, ListedLoad) else 0
         return {"peak_load": ("Peak load", peak)} if peak > 0 else {}
 
@@ -182,6 +192,7 @@ class Station(Study):
         }.get(key)
 
     def summaries(self) -> Mapping[str, str]:
+        """Return the text that stands for a listed load in a list of the inputs, with its step and its dates."""
         series = self.load_series if isinstance(self.load, tuple) else None
         return {"load_step": "", "load_clock": ""} | ({"load": series.summary} if series else {})
 
@@ -225,7 +236,7 @@ class Station(Study):
 
     def _machine_problems(self, row: int) -> Iterator[Problem]:
         machine, derated = self.machines[row], self.machines[row].derated
-        never = "a rate of 0 means never; enter how long it takes"
+        zero_rate_cause = "a rate of 0 means never; enter how long it takes"
         if machine.failure is None and machine.forced_outage_rate is None:
             yield Problem("it is missing", ("machines", row, "failure"))
         elif machine.failure is not None and machine.forced_outage_rate is not None:
@@ -233,7 +244,7 @@ class Station(Study):
         can_fail = machine.failure or machine.forced_outage_rate or self.common_cause
         if can_fail and not machine.repair and not machine.lacks_repair_time:
             if machine.repair is not None:
-                cause = never
+                cause = zero_rate_cause
             elif machine.failure:
                 cause = "it is missing; only a forced outage rate can do without it"
             else:
@@ -246,4 +257,4 @@ class Station(Study):
             cause = f"{quoted(self.typed['machines'][row]['derated']['capacity'])} is above the machine's capacity"
             yield Problem(cause, ("machines", row, "derated", "capacity"))
         if derated and derated.failure and not derated.repair:
-            yield Problem(never, ("machines", row, "derated", "repair"))
+            yield Problem(zero_rate_cause, ("machines", row, "derated", "repair"))

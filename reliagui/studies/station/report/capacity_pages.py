@@ -1,4 +1,7 @@
-"""The pages on a station's available capacity, whatever its load."""
+"""The pages on a station's available capacity, whatever its load.
+
+A `redrawn` function returns a curve's x and y in the result of one draw, for the band of uncertainty.
+"""
 
 import numpy as np
 
@@ -30,8 +33,8 @@ def machines_working_blocks(result: StationResult) -> list[Block]:
     probabilities = np.array(result.machines_working)
     counts = np.arange(len(probabilities))
     # With many machines, the chart leaves out the numbers that are too improbable to be seen.
-    seen = np.flatnonzero(probabilities >= 1e-6 * probabilities.max()) if len(probabilities) > 13 else counts
-    shown = slice(seen[0], seen[-1] + 1)
+    visible_counts = np.flatnonzero(probabilities >= 1e-6 * probabilities.max()) if len(probabilities) > 13 else counts
+    shown = slice(visible_counts[0], visible_counts[-1] + 1)
     axis = Axis("Machines working", style=Style.COUNT)
     title = "Probability of each number working"
     columns = [Column("Working", Style.COUNT), Column("Probability", Style.PROBABILITY)]
@@ -83,6 +86,7 @@ def capacity_table_blocks(result: StationResult) -> list[Block]:
         Column("Falls to it", unit="/yr", help="How often the capacity falls to this or less."),
         Column("Stays there", unit="h", help="The mean time at this capacity or less."),
     ]
+    # Entry i + 1 of a cumulative array is for level i or less, hence the [1:].
     values = [table.capacity, table.probability, table.frequency * HOURS_PER_YEAR, duration]
     values += [table.below[1:], table.cumulative_frequency[1:] * HOURS_PER_YEAR, duration_below]
     shown = table.below[1:] > 1e-12 if len(table.capacity) > 50 else slice(None)

@@ -15,7 +15,7 @@ def compared(results: Sequence[StationResult]) -> list[Block]:
     """Return the verdict on the cases, the findings, and a table. Costs are measured from the first case."""
     if not (table := _table(results)):
         return []
-    notes = list(_against_target(results)) if all(result.indices for result in results) else []
+    notes = list(_target_notes(results)) if all(result.indices for result in results) else []
     notes += [*_cost_differences(results), *_break_even(results)]
     if notes:
         # Where some case has no load, the first difference in cost is the verdict.
@@ -23,7 +23,7 @@ def compared(results: Sequence[StationResult]) -> list[Block]:
     return [*notes, table]
 
 
-def _against_target(results: Sequence[StationResult]) -> Iterator[Note]:
+def _target_notes(results: Sequence[StationResult]) -> Iterator[Note]:
     names = [result.study.name for result in results if result.meets_target_every_year]
     passing, values = listed([quoted(name) for name in names]), {"passing": names}
     is_one_target = len({result.study.lole_target for result in results}) == 1
@@ -33,7 +33,7 @@ def _against_target(results: Sequence[StationResult]) -> Iterator[Note]:
     elif not names:
         yield Note(f"No case meets {target}.", passed=False, values=values)
         if is_one_target:
-            yield from _closest(results)
+            yield from _closest_to_target(results)
     elif len(names) == 1:
         yield Note(f"Only {passing} meets {target}.", values=values)
     elif is_one_target:
@@ -42,7 +42,7 @@ def _against_target(results: Sequence[StationResult]) -> Iterator[Note]:
         yield Note(f"Only {passing} meet their own target.", values=values)
 
 
-def _closest(results: Sequence[StationResult]) -> Iterator[Note]:
+def _closest_to_target(results: Sequence[StationResult]) -> Iterator[Note]:
     """Yield which of the cases that all miss one target have the lowest LOLE, unless they all miss it alike."""
     loles = [judged_lole(result) for result in results]
     least = min(loles)
@@ -78,15 +78,23 @@ def _cost_differences(results: Sequence[StationResult]) -> Iterator[Note]:
 
 
 def _break_even(results: Sequence[StationResult]) -> Iterator[Note]:
-    """Yield the price of lost load at which two cases cost the same. It is the least certain input of the choice."""
+    """Yield the price of lost load at which two cases cost the same. It is the least certain input of the choice.
+
+    The note needs exactly two cases with the same price, of which the safer one has the higher other costs.
+    """
     priced = [(r, r.study.costs, r.yearly_cost) for r in results if r.indices and r.study.costs and r.yearly_cost]
     if len(results) != 2 or len(priced) != 2:
         return
-    (safer, prices, own), (_, other_prices, other) = sorted(priced, key=lambda case: case[2].lost_load)
-    extra = own.fixed + own.lost_output - other.fixed - other.lost_output
-    if prices.lost_load != other_prices.lost_load or are_tied(own.lost_load, other.lost_load) or extra <= 0:
+    # Each entry is (result, prices, yearly cost). The safer case has the lower cost of lost load.
+    (safer, prices, safer_cost), (_, other_prices, other_cost) = sorted(priced, key=lambda case: case[2].lost_load)
+    extra_cost = safer_cost.fixed + safer_cost.lost_output - other_cost.fixed - other_cost.lost_output
+    if (
+        prices.lost_load != other_prices.lost_load
+        or are_tied(safer_cost.lost_load, other_cost.lost_load)
+        or extra_cost <= 0
+    ):
         return
-    price = prices.lost_load * extra / (other.lost_load - own.lost_load)
+    price = prices.lost_load * extra_cost / (other_cost.lost_load - safer_cost.lost_load)
     text = (
         f"{quoted(safer.study.name)} pays for itself if lost load is worth over {number(price)} per MWh. "
         f"It is priced at {as_given(prices.lost_load, price)}."
@@ -95,7 +103,7 @@ def _break_even(results: Sequence[StationResult]) -> Iterator[Note]:
 
 
 def _table(results: Sequence[StationResult]) -> Table | None:
-    """Return None if no case has a load or a cost."""
+    """Return the table of the cases, or None if no case has a load or a cost."""
     columns: dict[Column, list[Cell]] = {}
     if any(result.indices for result in results):
         columns[Column("LOLE", unit="h/yr")] = [mean_lole(r) if r.indices else None for r in results]

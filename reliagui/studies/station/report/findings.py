@@ -14,29 +14,27 @@ from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.report.verdict import mean_lole, passing_peak_mw, target_findings
 
 _PRACTICALLY_NEVER = 1e-3
+"""A load that is carried for less than this share of the time is "practically never" carried."""
 
 
 def findings(result: StationResult) -> list[Note]:
     notes = []
     if result.indices:
-        notes += [*target_findings(result), *_supply(result)]
+        notes += [*target_findings(result), *_loss_of_load_findings(result)]
     elif result.installed_mw:
         notes.append(Note("Enter a load to see how often it is met.", key="no_load"))
-    if cause := _overhauls(result) if result.study.has_overhauls else _costliest_machine(result):
+    cause = _overhaul_finding(result) if result.study.has_overhauls else _costliest_machine(result)
+    if cause:
         notes.append(cause)
     return [*notes, *_remarks_on_inputs(result)]
 
 
-def _supply(result: StationResult) -> Iterator[Note]:
+def _loss_of_load_findings(result: StationResult) -> Iterator[Note]:
     """Yield how often and for how long the load is lost."""
     assert result.indices
     assert result.loads is not None
-    peak_mw, installed_mw, lolp, carried = (
-        result.peak_mw,
-        result.installed_mw,
-        result.indices.lolp,
-        result.share_carried,
-    )
+    peak_mw, installed_mw = result.peak_mw, result.installed_mw
+    lolp, carried = result.indices.lolp, result.share_carried
     load, installed = _load_text(result), f"{as_given(installed_mw, peak_mw)} MW"
     values = {"peak_mw": peak_mw, "installed_mw": installed_mw, "lolp": lolp, "share_carried": carried}
     if result.loads.min() > installed_mw and not carried:
@@ -47,7 +45,8 @@ def _supply(result: StationResult) -> Iterator[Note]:
         text = f"The station always carries {load}, or fails to with a probability below 1e-300."
         yield Note(text, key="always_carried", values=values)
         return
-    # A loss that hardly ever ends hardly ever begins, so its frequency would make it sound rare.
+    # If the load is lost most of the time, the losses are few but long. Their frequency would make them sound rare,
+    # so the share of the time is given instead.
     if not carried:
         yield Note(f"The station practically never carries {load}.", key="rarely_carried", values=values)
     elif carried < _PRACTICALLY_NEVER:
@@ -69,12 +68,13 @@ def _supply(result: StationResult) -> Iterator[Note]:
 
 def _load_text(result: StationResult) -> str:
     """Return a name for the load, such as "235 MW" or "this load (peak 235 MW) ± 5 %"."""
+    # `as_given` shows enough digits to tell the peak from the values that follow it.
     peak = f"{as_given(result.peak_mw, result.installed_mw, passing_peak_mw(result) or 0)} MW"
     load = peak if result.constant_load is not None else f"this load (peak {peak})"
     return f"{load} ± {percent(deviation)}" if (deviation := result.study.load_uncertainty) else load
 
 
-def _overhauls(result: StationResult) -> Note | None:
+def _overhaul_finding(result: StationResult) -> Note | None:
     """Return what the overhauls add to the risk, or without a load what they take off the output."""
     if result.indices is None:
         taken = result.output_without_overhauls_mw - result.expected_output_mw
@@ -110,7 +110,8 @@ def _costliest_machine(result: StationResult) -> Note | None:
     ranking = Ranking(result)
     candidates = ranking.longest_waiting
     try:
-        lost = dict(zip(candidates, ranking.outages(candidates)[:, 1].tolist(), strict=True))
+        _, yearly_mwh = ranking.outages(candidates).T
+        lost = dict(zip(candidates, yearly_mwh.tolist(), strict=True))
     except Refusal:
         return None  # The page of the ranking gives the reason.
     worst = leaders(lost)

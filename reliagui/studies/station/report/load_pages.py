@@ -1,4 +1,7 @@
-"""The pages that set a station's capacity against its load."""
+"""The pages that set a station's capacity against its load.
+
+A `redrawn` function returns a curve's x and y in the result of one draw, for the band of uncertainty.
+"""
 
 from dataclasses import replace
 
@@ -20,16 +23,18 @@ from reliagui.studies.station.analysis import FIRM_EVERY_YEAR, FIRST_LOSS_STATES
 from reliagui.studies.station.report.measures import load_measures
 from reliagui.studies.station.report.verdict import passing_firm_mw, passing_peak_mw
 
-_POINTS = 400
+_MAX_JUMPS_DRAWN = 400
 _DECADES_BELOW = 2
-"""How far the curve goes on under the target, or under the case's own LOLE if that is less."""
+"""The risk curve goes on for this many powers of ten below the target, or below the case's LOLE if that is less."""
 
 
 def indices_blocks(result: StationResult) -> list[Block]:
-    # Rounded to the nearest, these two could differ from the verdict's and miss the target.
+    # The largest peak and the firm capacity are rounded to the side that meets the target, as in the verdict.
     peak, firm = (PEAK_EVERY_YEAR, FIRM_EVERY_YEAR) if result.load_years else ("largest_peak_mw", "firm_mw_lacking")
     as_in_verdict = {peak: passing_peak_mw, firm: passing_firm_mw}
-    shown = [replace(own, read=as_in_verdict.get(own.key, own.read)) for own in load_measures(result.study)]
+    shown = [
+        replace(measure, read=as_in_verdict.get(measure.key, measure.read)) for measure in load_measures(result.study)
+    ]
     note = "The largest peak and the firm capacity of the verdict are rounded to the side that meets the target."
     if result.peak_mw <= 0:
         note = "There is no largest peak, because this load is never above 0 MW and so cannot be scaled to one."
@@ -63,7 +68,7 @@ def _capacity_duration(result: StationResult) -> tuple[Floats, Floats]:
 def load_duration_blocks(result: StationResult) -> list[Block]:
     assert result.series is not None
     hours = result.hours
-    # The steps crowd into the last hours, where the load is lost.
+    # The band is sampled at these shares of the time. They are denser near the end, where the capacity is lowest.
     shares = np.union1d(np.linspace(0, 1, 200, endpoint=False), 1 - np.geomspace(1e-4, 0.1, 100))
 
     def redrawn(other: StationResult) -> tuple[Floats, Floats]:
@@ -105,11 +110,11 @@ def risk_against_load_blocks(result: StationResult) -> list[Block]:
     # LOLE jumps just above each capacity, so a load on either side of it draws the step upright.
     levels = result.without_overhauls.system.load_levels
     jumps = np.concatenate([capacities / level.factor for level in levels if level.factor > 0])
-    jumps = jumps[jumps < highest] if len(jumps) <= _POINTS else np.linspace(0, highest, _POINTS)
+    jumps = jumps[jumps < highest] if len(jumps) <= _MAX_JUMPS_DRAWN else np.linspace(0, highest, _MAX_JUMPS_DRAWN)
     loads = np.unique([*jumps, *(jumps + 1e-9 * highest), load, highest])
-    hours, own = _hours_lost_at(result, loads), float(_hours_lost_at(result, np.array([load]))[0])
-    least = min(filter(None, [target, own, HOURS_PER_YEAR])) / 10**_DECADES_BELOW
-    loads = loads[max(0, int(np.argmax(hours >= least)) - 1) :]
+    hours, case_lole_h = _hours_lost_at(result, loads), float(_hours_lost_at(result, np.array([load]))[0])
+    lowest_lole_shown = min(filter(None, [target, case_lole_h, HOURS_PER_YEAR])) / 10**_DECADES_BELOW
+    loads = loads[max(0, int(np.argmax(hours >= lowest_lole_shown)) - 1) :]
 
     def redrawn(other: StationResult) -> tuple[Floats, Floats]:
         return loads, _hours_lost_at(other, loads)
@@ -117,7 +122,7 @@ def risk_against_load_blocks(result: StationResult) -> list[Block]:
     series = [Series("LOLE at that load", *redrawn(result), redrawn=redrawn)]
     if target:
         series.append(Series("Target", [min(load, loads[0]), highest], [target] * 2, "dashed"))
-    if own:
-        series.append(Series("This case", [load], [own], "points"))
+    if case_lole_h:
+        series.append(Series("This case", [load], [case_lole_h], "points"))
     axes = Axis("Constant load", "MW"), Axis("Load not met", "h/yr", log=True)
     return [Chart("Hours a year in which a load is not met", *axes, series, [Mark("Load", load)])]

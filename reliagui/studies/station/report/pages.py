@@ -31,7 +31,7 @@ def report(result: StationResult) -> Report:
 
 
 def _headline(result: StationResult) -> list[KeyFigure]:
-    """Return at most four figures. If there is no room, the share of time with all machines working gives way."""
+    """Return at most four figures. If there would be five, the share of time with all machines working is left out."""
     by_key = {measure.key: measure for measure in measures(result.study)}
     labels = {"expected_output_mw": "expected output", "all_working": "all working"}
     if WORST_YEAR in by_key:
@@ -48,7 +48,7 @@ def _headline(result: StationResult) -> list[KeyFigure]:
 def _pages(result: StationResult) -> list[Page]:
     study = result.study
     has_steady_load = bool(result.constant_load and result.constant_load > 0) and not study.has_overhauls
-    # The risk against a certain, constant load is the curve of the capacity table, in hours.
+    # For a constant load without uncertainty, "Risk against load" shows the same curve as "Capacity table", in hours.
     capacity_role = Role.MIRROR if has_steady_load and not study.load_uncertainty else Role.DETAIL
     pages = [
         Page("Output", "Machines working", partial(machines_working_blocks, result)),

@@ -66,10 +66,10 @@ def _states_by_group(result: StationResult, space: StateSpace) -> Table:
     count = result.study.machine_count
 
     def row(number: int) -> list[Cell]:
-        state = states.size - 1 - number
+        state = states.size - 1 - number  # The page lists the states in the reverse of the solvers' order.
         cells: list[Cell] = []
-        for digit, own in zip(states.digits(state), states.groups, strict=True):
-            down, derated = own.failed[digit], own.derated[digit]
+        for digit, group in zip(states.digits(state), states.groups, strict=True):
+            down, derated = group.failed[digit], group.derated[digit]
             cells.append(f"{down} failed, {derated} derated" if derated else f"{down} failed")
         return [*cells, count - int(failed[state]), float(capacity[state]), float(probability[state])]
 
@@ -92,7 +92,11 @@ def _matrix(result: StationResult, space: StateSpace, in_symbols: bool) -> list[
 def _equations(space: StateSpace) -> list[Block]:
     if space.size > MATRIX_STATES:
         return too_many_states("The list of equations", MATRIX_STATES, space.size)
-    return [equations_table(_codes(space), space.transitions, True, f"λ is failure and μ repair. {space.legend()}")]
+    return [
+        equations_table(
+            _codes(space), space.transitions, symbols=True, note=f"λ is failure and μ repair. {space.legend()}"
+        )
+    ]
 
 
 def _diagram_if_small(result: StationResult, space: StateSpace) -> Sequence[Block | Deferred]:
@@ -114,7 +118,8 @@ def _diagram(result: StationResult, space: StateSpace) -> list[Block]:
     for source, target, rate, symbol in space.transitions:
         value = f"{symbol} = {formatting.number(rate)} /h" if has_rates else symbol
         arcs.append(Arc(codes[source], codes[target], symbol, f"{codes[source]} → {codes[target]}: {value}"))
-    # A common cause reaches the last state in one step, so distance alone would pull that state to the front.
+    # The layout places a state by its distance from the first. A common cause reaches the state with all failed in one
+    # step, so the positions are found without its arcs.
     layout = graph_diagram("", nodes, [arc for arc in arcs if arc.label != COMMON_CAUSE_SYMBOL])
     positions = {shape.key: shape.centre for shape in layout.shapes}
     note = "Each arc carries its rate."

@@ -45,7 +45,8 @@ def target_findings(result: StationResult) -> Iterator[Note]:
         else:
             text = f"The mean of all the years is {number(mean)} h a year."
         yield Note(text, key="mean_of_years", values={"lole_h": mean})
-    if advice := _margin(result) if result.meets_target_every_year else _remedy(result):
+    advice = _margin(result) if result.meets_target_every_year else _remedy(result)
+    if advice:
         if not all(overhaul.is_pinned for overhaul in result.overhauls):
             advice = replace(advice, text=f"{advice.text} This holds for the same overhaul weeks.")
         yield advice
@@ -72,7 +73,7 @@ def passing_firm_mw(result: StationResult) -> float:
     """Return the firm capacity that meets the target in every year, rounded up."""
     firm = _on_safe_side(result.firm_mw_lacking_every_year or 0, rounded_up)
     if size := Fraction(repr(result.study.capacity_step or 0)):
-        # The case rounds every capacity, and could round any other amount down.
+        # The advice must be a multiple of `capacity_step`, or the case could round it down when it is entered.
         return float(math.ceil(Fraction(repr(firm)) / size) * size)
     return firm
 
@@ -95,11 +96,15 @@ def _availability(result: StationResult) -> Note:
 
 
 def _is_net_load(result: StationResult) -> bool:
-    """Return whether scaling would misrepresent a change of this load: it leaves 0 at 0, and enlarges an export."""
+    """Return whether the load is ever negative or never positive. Advice then adds MW to it, and does not scale it.
+
+    Scaling would leave 0 at 0, and would enlarge an export.
+    """
     return result.loads is not None and (result.peak_mw <= 0 or bool(result.loads.min() < 0))
 
 
 def _margin(result: StationResult) -> Note | None:
+    """Return how much more load would still meet the target, or None if that is nothing or has no limit."""
     if _is_net_load(result):
         if not math.isfinite(result.spare_mw) or not (more := _on_safe_side(result.spare_mw, rounded_down)):
             return None

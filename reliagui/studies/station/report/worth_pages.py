@@ -10,35 +10,37 @@ from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.report.capacity_pages import title_without_overhauls
 from reliagui.studies.station.report.measures import per_load
 
-_BARS = 15
+_MAX_BARS = 15
 
 
 def ranking_blocks(result: StationResult) -> list[Block]:
     ranking = Ranking(result)
-    failed, lost = ranking.outages(ranking.entries).T
+    failed_share, lost_output = ranking.outages(ranking.entries).T
     not_served = None if result.loads is None else ranking.energy_not_served_mwh()
-    cost, unit = (lost, "MWh/yr") if not_served is None else (not_served, f"MWh{per_load(result.system_load)}")
-    order = np.argsort(-cost, kind="stable")
+    ranked_mwh, unit = (
+        (lost_output, "MWh/yr") if not_served is None else (not_served, f"MWh{per_load(result.system_load)}")
+    )
+    order = np.argsort(-ranked_mwh, kind="stable")
     names = [listed(ranking.names(ranking.entries[entry]), 3) for entry in order]
     columns = [Column("Machine", Style.TEXT), Column("Failed", Style.PERCENT), Column("Output lost", unit="MWh/yr")]
-    values = [names, failed[order], lost[order]]
+    values = [names, failed_share[order], lost_output[order]]
     if ranking.by_priority:
         note = "For one machine of each row, on average. Later machines wait longer for a crew."
     else:
         note = "For one machine of each row."
     if not_served is not None:
         columns.append(Column("EENS caused", unit=unit))
-        values.append(cost[order])
+        values.append(ranked_mwh[order])
         note += " EENS caused is what its missing capacity would have served, with the other machines as they are."
     elif result.loads is not None:
         note += " EENS caused is left out: it would take too long with this many rows."
     if result.study.has_overhauls:
         note += " These are forced outages only, with all machines present."
     axis = Axis(columns[-1].label, unit)
-    bars = Series(axis.label, np.arange(len(names))[:_BARS], cost[order][:_BARS], "bars")
+    bars = Series(axis.label, np.arange(len(names))[:_MAX_BARS], ranked_mwh[order][:_MAX_BARS], "bars")
     title = title_without_overhauls("Energy that each machine's outages cost", result)
     return [
-        Chart(title, Axis("Machine"), axis, [bars], categories=names[:_BARS]),
+        Chart(title, Axis("Machine"), axis, [bars], categories=names[:_MAX_BARS]),
         Table("Cost by machine", columns, rows_of(*values), note),
     ]
 
@@ -58,14 +60,16 @@ def credit_blocks(result: StationResult) -> list[Block]:
     if not result.eens_mwh:
         note += " No load is ever lost here, so it is only what would keep that so."
     table = Table("Capacity credit", [*columns, Column("Share", Style.PERCENT)], rows, note)
-    largest = np.argsort(-np.array(capacities), kind="stable")[:_BARS]
+    largest = np.argsort(-np.array(capacities), kind="stable")[:_MAX_BARS]
     series = [
         Series(label, np.arange(len(largest)), np.array(values)[largest], "bars")
         for label, values in (("Capacity", capacities), ("Credit", list(credits.values())))
     ]
     names = [str(rows[row][0]) for row in largest]
     return [
-        Chart("What a machine is worth in firm capacity", Axis("Machine"), Axis("Power", "MW"), series, (), names),
+        Chart(
+            "What a machine is worth in firm capacity", Axis("Machine"), Axis("Power", "MW"), series, categories=names
+        ),
         table,
     ]
 

@@ -26,10 +26,13 @@ def year_pages(result: StationResult) -> list[Page]:
         return []
     pages = [Page("Year", "Year", deferred(Gantt, lambda: [gantt_of(result)]), role=Role.WHY)]
     if result.study.covers_several_years:
-        pages.insert(0, Page("Year", "Year by year", partial(_years, result), overlay=True, role=Role.WHY | Role.KEY))
+        pages.insert(
+            0,
+            Page("Year", "Year by year", partial(_year_by_year_blocks, result), overlay=True, role=Role.WHY | Role.KEY),
+        )
     if has_overhauls:
-        pages.append(Page("Year", "Overhauls", partial(_plan, result), role=Role.KEY))
-    return [*pages, Page("Year", "Week by week", partial(_weeks, result))]
+        pages.append(Page("Year", "Overhauls", partial(_overhaul_plan_blocks, result), role=Role.KEY))
+    return [*pages, Page("Year", "Week by week", partial(_week_by_week_blocks, result))]
 
 
 def gantt_of(result: StationResult) -> Gantt:
@@ -47,7 +50,7 @@ def gantt_of(result: StationResult) -> Gantt:
 
         def edit(raw: AsTyped) -> AsTyped:
             if [row.get("name") for row in raw["machines"]] != [machine.name for machine in study.machines]:
-                return raw  # The chart is from before an edit of the rows.
+                return raw  # The rows have changed since the chart was made, so its lanes no longer match them.
             for lane, row in enumerate(rows):
                 weeks = [bar.week if bar.is_pinned else None for bar in edited if bar.lane == lane]
                 raw = with_value(raw, ("machines", row, "overhaul_weeks"), pins_as_typed(weeks))
@@ -60,6 +63,8 @@ def gantt_of(result: StationResult) -> Gantt:
         pins = [(study.machines[rows[bar.lane]], bar.week) for bar in edited if bar.is_pinned]
         return next((problem.cause for problem in crowding_problems(pins, study.overhauls_at_once, year.hours)), "")
 
+    # The MW that is not on overhaul after each change. An overhaul starts only at the start of a week, so that is when
+    # a week has its least capacity.
     capacity = year.in_service_after_change @ np.array(result.model.capacities_mw, float)[:, 0]
     least = capacity[year.changes.searchsorted(WEEK_STARTS, "right") - 1]
     if not bars:
@@ -68,17 +73,17 @@ def gantt_of(result: StationResult) -> Gantt:
         title = "Overhauls, load and risk through the year" if indices else "Overhauls"
     return Gantt(
         title,
-        [Lane(names[row], study.machines[row].overhaul_window) for row in rows],
-        bars,
-        year.hours,
-        year.series.clock.start,
-        list(zip((year.changes / HOUR_MS).tolist(), capacity.tolist(), strict=True)),
-        least.tolist(),
-        year.weekly_highest(year.series.mw).tolist() if indices else [],
-        _hours_lost(result),
-        pinning,
-        objection,
-        _hours_lost if indices else None,
+        lanes=[Lane(names[row], study.machines[row].overhaul_window) for row in rows],
+        bars=bars,
+        year_h=year.hours,
+        start=year.series.clock.start,
+        capacity=list(zip((year.changes / HOUR_MS).tolist(), capacity.tolist(), strict=True)),
+        least_capacity=least.tolist(),
+        peaks=year.weekly_highest(year.series.mw).tolist() if indices else [],
+        hours_lost=_weekly_lole_h(result),
+        pinning=pinning,
+        objection=objection,
+        redrawn=_weekly_lole_h if indices else None,
         years=_years_laid_over(year),
     )
 
@@ -94,7 +99,7 @@ def _years_laid_over(year: Year) -> str:
     return f"{first} to {last}"
 
 
-def _years(result: StationResult) -> list[Block]:
+def _year_by_year_blocks(result: StationResult) -> list[Block]:
     assert result.load_years
     years, target = result.load_years.results, result.study.lole_target
     numbers, missed = [each.year for each in years], [each for each in years if not each.meets_target]
@@ -129,13 +134,13 @@ def _years(result: StationResult) -> list[Block]:
     ]
 
 
-def _hours_lost(result: StationResult) -> list[float]:
+def _weekly_lole_h(result: StationResult) -> list[float]:
     """Return the LOLE of each week of an average year."""
     year, indices = result.year, result.indices
     return year.by_week(indices.lolp_by_step * year.series.step_h).tolist() if indices else []
 
 
-def _plan(result: StationResult) -> list[Block]:
+def _overhaul_plan_blocks(result: StationResult) -> list[Block]:
     gantt = gantt_of(result)
     columns = [Column("Machine", Style.TEXT), Column("Start week", Style.COUNT), Column("Last week", Style.COUNT)]
     columns += [Column(label, Style.TEXT) for label in ("From", "To") if gantt.start]
@@ -156,7 +161,7 @@ def _plan(result: StationResult) -> list[Block]:
     return [Table("Overhauls", columns, rows, note, is_work_list=True)]
 
 
-def _weeks(result: StationResult) -> list[Block]:
+def _week_by_week_blocks(result: StationResult) -> list[Block]:
     gantt, year, indices = gantt_of(result), result.year, result.indices
     out = np.bincount([week - 1 for bar in gantt.bars for week in gantt.weeks_of(bar)], minlength=WEEKS)
     columns: dict[Column, Sequence[Cell]] = {Column("Week", Style.COUNT): range(1, WEEKS + 1)}
