@@ -26,6 +26,7 @@ from reliagui.solvers.arrays import Floats
 METHODS: tuple[type[Method], ...] = (IndependentMethod, SharedCrewsMethod, CommonCauseMethod, FullChainMethod)
 MOST_LEVELS_IN_ALL_PERIODS = 2**24
 _SMALL_CHAIN = 64
+"""Coupled machines with up to this many states are always solved as a Markov chain."""
 
 MethodChoice = Callable[[PowerSystem], Method]
 """A subclass of `Method`, or `choose_method`."""
@@ -56,13 +57,13 @@ class AvailableCapacity:
     """The results that do not depend on the load."""
 
     def __init__(self, method: Method, choice: MethodChoice, frequencies: bool) -> None:
+        """`choice` is the function that chose `method`. It is kept, to choose the method for a related system."""
         self._method, self._system, self._frequencies = method, method.system, frequencies
         self.choice = choice
-        """What gave `method`. It gives the method for a related system too."""
 
     @cached_property
     def tables(self) -> list[CapacityTable]:
-        """By period."""
+        """The capacity table of each period."""
         tables, levels, periods = [], 0, len(self._system.periods)
         for table in self._method.tables(self._system.configurations, self._frequencies):
             tables.append(table)
@@ -93,17 +94,23 @@ class AvailableCapacity:
         by_period = self.choice(system).distributions(system.configurations, frequencies=False)
         for share, distribution in zip(system.time_shares, by_period, strict=True):
             working[distribution.levels] += share * distribution.values[PROBABILITY]
+        # So near to underflow, a probability has lost its digits.
         return np.where(working < 1e-305, 0, working)
 
     def _mean_mw_by_period(self) -> Floats:
-        """Where it can, this adds the means of the machines, which needs no table."""
+        """Return the expected MW in each period. Where it can, this adds the means of the machines, which needs no
+        table.
+        """
         plant, configurations = self._system.plant, self._system.configurations
         # With crews, an overhaul shortens the wait of the other machines, so their probabilities change.
-        if plant.fleet.crews and any((own.counts < plant.counts).any() for own in configurations):
+        if plant.fleet.crews and any((each.counts < plant.counts).any() for each in configurations):
             return np.array([table.capacity @ table.probability for table in self.tables])
+        # The probabilities of running and of being derated, with the shape (groups, 2).
         working: Floats = np.array(self.machine_probabilities)[:, :FAILED]
         runs = counts_by_ratings(configurations)
-        return np.concatenate([counts @ (working * plant.ratings_in_mw(own)).sum(axis=1) for own, counts in runs])
+        return np.concatenate(
+            [counts @ (working * plant.ratings_in_mw(ratings)).sum(axis=1) for ratings, counts in runs]
+        )
 
 
 @dataclass(frozen=True, eq=False)

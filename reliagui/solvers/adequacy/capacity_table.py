@@ -26,8 +26,9 @@ MOST_LEVELS = 2**22
 PROBABILITY, NET_FALL, DEPARTURE = range(3)
 """The rows of a `CapacityDistribution`."""
 _UNDERFLOW = 1e-318
+"""A level whose probability is no more than this counts as impossible, or *empty*."""
 _CACHED_FLOATS = 2**15
-"""A block of this size stays in the processor's cache."""
+"""A block of this many floats stays in the processor's cache."""
 
 
 class TooManyLevels(TooLarge):
@@ -119,7 +120,7 @@ def with_machines(values: Floats, machine: Floats, rating: Rating, count: int) -
 
     for _ in range(count):
         checkpoint()
-        # A machine never lowers a level, so going downwards lets the sum overwrite its own terms.
+        # The sum is built in place. A machine never lowers a level, so from the top down no unread block is changed.
         for start in reversed(range(0, levels, block)):
             stop = min(levels, start + block)
             part = values[:, start:stop]
@@ -182,6 +183,7 @@ class CapacityDistribution:
         large, small = (self, other) if len(self.levels) >= len(other.levels) else (other, self)
         low = int(self.levels[0] + other.levels[0])
         span = int(self.levels[-1] + other.levels[-1]) - low + 1
+        # A grid with every level is used unless it would be too long or mostly empty.
         if span > min(MOST_LEVELS, 8 * len(large.levels) * len(small.levels)):
             return large.without_empty_levels()._sparse_convolution(small.without_empty_levels())
         levels, values = np.arange(low, low + span, dtype=self.levels.dtype), large._dense_convolution(small, span)
@@ -196,9 +198,10 @@ class CapacityDistribution:
         """Return the distribution of the sum of `count` independent copies, by repeated doubling."""
         if count == 1:
             return self
+        # Dividing the levels by their common factor keeps the grid of the convolution short.
         stride = math.gcd(*self.levels.tolist()) or 1
         total = single = CapacityDistribution(self.levels // stride, self.values)
-        for bit in bin(count)[3:]:
+        for bit in bin(count)[3:]:  # The bits after the leading "0b1".
             total = total.plus(total)
             if bit == "1":
                 total = total.plus(single)
@@ -256,7 +259,7 @@ class CapacityTable:
 
     A load that equals the capacity is met. The cumulative arrays have one more entry than there are levels: entry i
     separates the i lowest levels from the rest. Each is summed from its less probable side, so that a small
-    probability is right in its own digits.
+    probability keeps its relative precision.
     """
 
     def __init__(self, distribution: CapacityDistribution, increment_mw: Fraction) -> None:
@@ -315,12 +318,14 @@ class CapacityTable:
 
     @cached_property
     def _middle(self) -> int:
-        """The fewest of the lowest levels that hold half the probability."""
+        """The first entry of the cumulative arrays at which `below` reaches a half. From there on, sums start at the
+        top.
+        """
         return len(self.at_least) - int(self.at_least[::-1].searchsorted(0.5, side="right"))
 
     @cached_property
     def _shortfall_at_level(self) -> Floats:
-        """The shortfall is the integral of LOLP over the load."""
+        """The expected MW not served for a load equal to each level. It is the integral of LOLP over the load."""
         return _running_sum(self.below[1:-1] * (self.capacity[1:] - self.capacity[:-1]))
 
 

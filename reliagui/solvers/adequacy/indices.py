@@ -24,12 +24,12 @@ class LoadIndices:
 
     @cached_property
     def lolp_by_step(self) -> Floats:
-        return np.minimum(self._mean_over_levels(self._lolp), 1)
+        return np.minimum(self._mean_over_forecast(self._lolp), 1)
 
     @cached_property
     def shortfall_by_step(self) -> Floats:
         """The expected MW not served."""
-        return self._mean_over_levels(lambda loads: self._by_step(CapacityTable.shortfall, loads))
+        return self._mean_over_forecast(lambda loads: self._by_step(CapacityTable.shortfall, loads))
 
     @cached_property
     def lolp(self) -> float:
@@ -38,8 +38,8 @@ class LoadIndices:
 
     @cached_property
     def supply_probability(self) -> float:
-        """1 − LOLP, right in its own digits."""
-        return float(self._mean_over_levels(self._supplied).mean())
+        """1 − LOLP. It is summed directly, so that it keeps its relative precision when it is tiny."""
+        return float(self._mean_over_forecast(self._supply_probability).mean())
 
     @property
     def lole_h(self) -> float:
@@ -54,7 +54,7 @@ class LoadIndices:
     @cached_property
     def lole_d(self) -> float:
         """LOLE on daily peaks: the sum of each day's highest LOLP."""
-        return float(self._mean_over_levels(lambda loads: self._load.daily_highest(self._lolp(loads))).sum())
+        return float(self._mean_over_forecast(lambda loads: self._load.daily_highest(self._lolp(loads))).sum())
 
     @cached_property
     def lolf(self) -> float:
@@ -63,7 +63,7 @@ class LoadIndices:
         It is Σ F(load)·Δt + Σ max(0, LOLP − LOLP of the step before), where F is the cumulative frequency. The first
         sum counts the capacity falling below the load. The second counts a load that rises, or an overhaul that starts.
         """
-        return float(self._mean_over_levels(self._losses_by_step).sum())
+        return float(self._mean_over_forecast(self._losses_by_step).sum())
 
     @cached_property
     def risk_curve(self) -> RiskCurve:
@@ -78,14 +78,14 @@ class LoadIndices:
 
     def lolp_if_changed(self, scale: float, added_mw: float) -> Floats:
         """Return the LOLP of each step when its load is multiplied by `scale` and then raised by `added_mw`."""
-        return self._mean_over_levels(lambda loads: self._lolp(loads * scale + added_mw))
+        return self._mean_over_forecast(lambda loads: self._lolp(loads * scale + added_mw))
 
-    def _mean_over_levels(self, figure: Callable[[Floats], Floats]) -> Floats:
-        """`figure` takes the MW of every step at one level of the load forecast."""
+    def _mean_over_forecast(self, figure: Callable[[Floats], Floats]) -> Floats:
+        """Return the mean of `figure(loads)` over the levels of the load forecast. `loads` is the MW of every step."""
         return np.asarray(sum(probability * figure(loads) for loads, probability in self._system.scaled_loads()))
 
     def _by_step(self, read: Callable[[CapacityTable, Floats], Floats], loads: Floats) -> Floats:
-        """Read the load of each step in the table of its period."""
+        """Return `read(table, load)` for each step, with the table of that step's period."""
         values = np.empty(len(loads))
         for table, (_, steps) in zip(self._tables, self._system.periods, strict=True):
             values[steps] = read(table, loads[steps])
@@ -94,15 +94,16 @@ class LoadIndices:
     def _lolp(self, loads: Floats) -> Floats:
         return self._by_step(CapacityTable.loss_probability, loads)
 
-    def _supplied(self, loads: Floats) -> Floats:
+    def _supply_probability(self, loads: Floats) -> Floats:
         return self._by_step(CapacityTable.supply_probability, loads)
 
     def _losses_by_step(self, loads: Floats) -> Floats:
+        """Return the expected number of losses that begin in each step. The step before the first is the last."""
         lolp = self._lolp(loads)
         rises = lolp - np.roll(lolp, 1)
         if lolp.max() >= 0.5:
             # Where a loss is likely, the difference keeps its digits only if it is taken from 1 − LOLP.
-            supplied = self._supplied(loads)
+            supplied = self._supply_probability(loads)
             rises = np.where(lolp < 0.5, rises, np.roll(supplied, 1) - supplied)
         falls = self._by_step(CapacityTable.loss_frequency, loads)
         return np.asarray(falls * self._load.step_h + np.maximum(rises, 0))

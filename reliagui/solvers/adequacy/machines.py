@@ -43,6 +43,7 @@ class MachineGroup:
         λd/(λd + μd + λ), since a derating ends with a restoration or with a failure.
         """
         # Adding 1 avoids 0/0 for a machine that never fails or is never derated, and does not change its result.
+        # A comparison is added, in place of an `if`, because the rates may be arrays of draws.
         repair = self.repair_rate + (self.failure_rate == 0)
         recovery = self.restoration_rate + self.failure_rate + (self.derating_rate == 0)
         cycle, derating_cycle = self.failure_rate + repair, self.derating_rate + recovery

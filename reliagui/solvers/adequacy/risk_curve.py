@@ -1,6 +1,8 @@
 """LOLE and EENS as functions of the load, and the searches for the load or the firm capacity that gives a set risk.
 
-Firm capacity is capacity that is always available, so adding it is the same as taking it off every load.
+Firm capacity is capacity that is always available, so adding it is the same as taking it off every load. The searches
+on LOLE vary a number x in `change(load, x)`, where `change` is `np.multiply` to scale the load, or `np.subtract` to add
+firm capacity. In their bracket the target is met at the end `inside`, and missed at the end `outside`.
 """
 
 import math
@@ -15,14 +17,14 @@ from reliagui.solvers.adequacy.capacity_table import CapacityTable
 from reliagui.solvers.adequacy.machines import PerDraw
 from reliagui.solvers.adequacy.system import LoadDuration
 
-_ROUNDING = 1e-12
+_RELATIVE_TOLERANCE = 1e-12
 _ROUGH_HALVINGS = 15
 MOST_HALVINGS = 200
 
 
 def is_within(hours: PerDraw, allowed: PerDraw) -> Any:
-    """Return whether a LOLE meets its target but for rounding: a bool, or one for each draw."""
-    return hours <= allowed * (1 + _ROUNDING)
+    """Return whether a LOLE is at most `allowed`, within rounding error: a bool, or one for each draw."""
+    return hours <= allowed * (1 + _RELATIVE_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,8 @@ class RiskCurve:
         positive = [(table, mw[mw > 0], hours[mw > 0]) for table, (mw, hours) in self.periods if mw[-1] > 0]
         if is_within(sum(float(hours.sum()) for _, _, hours in positive), allowed_h):
             return math.inf
-        all_lost = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
-        scale = self._last_within(allowed_h, np.multiply, 0, all_lost)
+        scale_losing_all = min(1e290, 2 * max(float(table.capacity[-1]) / float(mw[0]) for table, mw, _ in positive))
+        scale = self._last_within(allowed_h, np.multiply, inside=0, outside=scale_losing_all)
         # LOLE is a staircase, so the exact answer is where the next load touches a level.
         touching = (
             np.append(table.capacity, math.inf)[table.levels_short_of(mw * scale)] / mw for table, mw, _ in positive
@@ -61,7 +63,8 @@ class RiskCurve:
         if is_within(self.lole_h(), allowed_h):
             return 0.0
         peak = max(float(load.mw[-1]) for _, load in self.periods)
-        enough = self._last_within(allowed_h, np.subtract, peak, 0)
+        enough = self._last_within(allowed_h, np.subtract, inside=peak, outside=0)
+        # Round to 12 significant digits of the peak, unless that would leave nothing.
         return round(enough, 11 - math.floor(math.log10(peak))) or enough
 
     def firm_mw_for_eens(self, eens_mwh: float) -> float:
@@ -70,8 +73,9 @@ class RiskCurve:
         This is Newton's method on log EENS, whose slope is −LOLE/EENS, kept inside a bracket by bisection.
         """
         now = self.eens_mwh()
-        if math.isclose(now, eens_mwh, rel_tol=_ROUNDING):
+        if math.isclose(now, eens_mwh, rel_tol=_RELATIVE_TOLERANCE):
             return 0.0
+        # `none_lost` and `all_lost` are the firm MW from which no load is ever lost, and below which some always is.
         none_lost = max(float(load.mw[-1] - table.capacity[0]) for table, load in self.periods)
         if eens_mwh <= 0:
             return none_lost
@@ -97,30 +101,32 @@ class RiskCurve:
     def _last_within(self, allowed_h: float, change: np.ufunc, inside: float, outside: float) -> float:
         """Bisect from `inside` towards `outside` for the last x at which the loads `change(load, x)` meet the target.
 
-        Once no load passes more than one level within the bracket, only the few that pass a level are looked at.
+        After a few halvings, most loads lie between the same two capacity levels at both ends of the bracket, so their
+        LOLP is fixed. If no load crosses more than one level, the rest of the search sums only those that cross one.
         """
 
         def is_met(x: float) -> bool:
             return bool(is_within(self._lole_h_if(change, x), allowed_h))
 
-        inside, outside = _bisected(is_met, inside, outside, _ROUGH_HALVINGS)
-        passing = []
+        inside, outside = _bisect(is_met, inside, outside, _ROUGH_HALVINGS)
+        crossings = []
         for table, (mw, hours) in self.periods:
             before, after = (table.levels_short_of(change(mw, end)) for end in (inside, outside))
             which = np.flatnonzero(after != before)
             if np.any(after[which] - (levels := before[which]) != 1):
-                return _bisected(is_met, inside, outside)[0]
-            passing.append([mw[which], table.capacity[levels], table.probability[levels] * hours[which]])
-        already_h, (loads, capacities, more_h) = self._lole_h_if(change, inside), np.concatenate(passing, axis=1)
-        return _bisected(
-            lambda x: is_within(already_h + more_h @ (change(loads, x) > capacities), allowed_h), inside, outside
+                return _bisect(is_met, inside, outside)[0]
+            # For each load that crosses a level: its MW, the MW of that level, and the LOLE that crossing adds.
+            crossings.append([mw[which], table.capacity[levels], table.probability[levels] * hours[which]])
+        lole_inside_h, (loads, capacities, added_h) = self._lole_h_if(change, inside), np.concatenate(crossings, axis=1)
+        return _bisect(
+            lambda x: is_within(lole_inside_h + added_h @ (change(loads, x) > capacities), allowed_h), inside, outside
         )[0]
 
 
-def _bisected(
+def _bisect(
     holds: Callable[[float], bool], inside: float, outside: float, halvings: int = MOST_HALVINGS
 ) -> tuple[float, float]:
-    """Narrow a bracket whose condition `holds` at `inside` and not at `outside`."""
+    """Return the narrowed (inside, outside) of a bracket whose condition `holds` at `inside` and not at `outside`."""
     for _ in range(halvings):
         if abs(outside - inside) <= 1e-13 * max(inside, outside):
             break

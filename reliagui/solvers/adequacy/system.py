@@ -1,6 +1,9 @@
 """What is assessed: a plant, the load on it, and the periods in which the plant stays the same.
 
 A system is only data. It does not know which method will solve it.
+
+Capacities are whole numbers of the plant's *increment* (`Plant.increment_mw`) unless a name says MW. A *group* is a set
+of identical machines, and "by group" means one entry for each group of the fleet.
 """
 
 from __future__ import annotations
@@ -27,7 +30,7 @@ _NORMAL_IN_SEVEN_STEPS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 
 
 class Feature(Enum):
-    """What a system can have beyond independent machines. A method names those that it models, and takes no other."""
+    """A way in which machines depend on each other. A method applies only if it models all the features of a system."""
 
     PRIORITY_CREWS = auto()
     SHARED_CREWS = auto()
@@ -150,7 +153,9 @@ class LoadLevel(NamedTuple):
     probability: float
 
     def scaled(self, loads: Floats) -> Floats:
-        """Trimming the last bits keeps a load that should equal a capacity from landing just above it."""
+        """Return the loads times the factor. They are rounded, so that one that should equal a capacity is not above
+        it.
+        """
         if self.factor == 1 or (largest := float(np.abs(loads).max()) * self.factor) < 1e-9:
             return loads * self.factor
         return np.round(loads * self.factor, 12 - math.floor(math.log10(largest)))
@@ -242,7 +247,10 @@ class PowerSystem:
     def counting_machines(self) -> PowerSystem:
         """Return the system in which the capacity in increments is the number of machines that work."""
         ones = (Rating(1, 1),) * len(self.plant.ratings)
-        return replace(self, periods=[Period(Configuration(own.counts, ones), steps) for own, steps in self.periods])
+        return replace(
+            self,
+            periods=[Period(Configuration(configuration.counts, ones), steps) for configuration, steps in self.periods],
+        )
 
     def scaled_loads(self) -> Iterator[tuple[Floats, float]]:
         """Yield the MW of every step at each load level, with the probability of that level."""
@@ -252,25 +260,28 @@ class PowerSystem:
 
     @cached_property
     def load_durations(self) -> list[LoadDuration]:
-        """By period."""
+        """The load of each period, over all the levels of the forecast."""
         return self.load_durations_of([period.steps for period in self.periods])
 
     def load_durations_of(self, sets_of_steps: Sequence[Integers]) -> list[LoadDuration]:
         """Return the load in each set of time steps, over all the load levels."""
-        parts: list[list[tuple[Floats, Floats]]] = [[] for _ in sets_of_steps]
+        parts_by_set: list[list[tuple[Floats, Floats]]] = [[] for _ in sets_of_steps]
         for loads, probability in self.scaled_loads():
-            for own, steps in zip(parts, sets_of_steps, strict=True):
+            for parts_of_set, steps in zip(parts_by_set, sets_of_steps, strict=True):
                 mw, count = np.unique(loads[steps], return_counts=True)
-                own.append((mw, count.astype(float) * (probability * self.load.step_h)))
+                parts_of_set.append((mw, count.astype(float) * (probability * self.load.step_h)))
         durations = []
-        for own in parts:
-            mw, hours = (np.concatenate(column) for column in zip(*own, strict=True))
+        for parts_of_set in parts_by_set:
+            mw, hours = (np.concatenate(column) for column in zip(*parts_of_set, strict=True))
             order = mw.argsort(kind="stable")
             durations.append(LoadDuration(mw[order], hours[order]))
         return durations
 
 
 def counts_by_ratings(configurations: Iterable[Configuration]) -> Iterator[tuple[tuple[Rating, ...], Integers]]:
-    """Yield each run of configurations with the same ratings: those, and the counts as (configurations, groups)."""
+    """Yield (ratings, counts) for each run of consecutive configurations that have the same ratings.
+
+    `counts` has the shape (configurations in the run, groups).
+    """
     for ratings, run in groupby(configurations, key=lambda configuration: configuration.ratings):
         yield ratings, np.array([configuration.counts for configuration in run])

@@ -12,6 +12,7 @@ from reliagui.solvers.markov.chain import Chain
 
 _TIME_STEPS = 120
 _TIME_CONSTANTS = 6
+"""The plant counts as settled after this many of its longest time constant."""
 
 
 def mean_time_to_first_loss(chain: Chain, capacity_mw: Floats, loads_mw: Floats, probabilities: Floats) -> PerDraw:
@@ -21,7 +22,7 @@ def mean_time_to_first_loss(chain: Chain, capacity_mw: Floats, loads_mw: Floats,
     shape (levels,) or (levels, draws), and the chain may have an axis of draws too.
     """
     states_short, mean = np.sort(capacity_mw).searchsorted(loads_mw), 0.0
-    # Loads that have as many states short have the same states short, and share one solve.
+    # Two loads with the same number of states below them have the same loss states, so they share one solve.
     for count in np.unique(states_short):
         is_this = states_short == count
         hours, probability = chain.mean_time_to(capacity_mw < loads_mw[is_this][0]), probabilities @ is_this
@@ -51,14 +52,22 @@ def mean_capacity_over_time(plant: Plant, long_run: Sequence[MachineProbabilitie
 
 
 def _mean_capacity(plant: Plant, horizon: float) -> Floats:
+    """Return the expected MW at evenly spaced times up to `horizon` hours, from state 0, which has all machines
+    running.
+    """
     return transient.over_time(plant.states.chain, 0, horizon, _TIME_STEPS, plant.state_capacity_mw[:, None])[:, 0]
 
 
 def _slowest_relaxation_rate(fleet: Fleet) -> float:
-    """Return it per hour. Machines that fail only by the common cause count only if no other machine changes."""
+    """Return the slowest rate, per hour, at which a machine approaches its steady state.
+
+    Machines that fail only by the common cause count only if no machine fails or derates by itself.
+    """
     groups, common_cause = fleet.groups, fleet.common_cause_rate
-    rates = [own.failure_rate + own.repair_rate + common_cause for own in groups if own.failure_rate]
-    rates += [own.derating_rate + own.restoration_rate + own.failure_rate for own in groups if own.derating_rate]
+    rates = [group.failure_rate + group.repair_rate + common_cause for group in groups if group.failure_rate]
+    rates += [
+        group.derating_rate + group.restoration_rate + group.failure_rate for group in groups if group.derating_rate
+    ]
     if not rates and common_cause:
-        rates = [common_cause + own.repair_rate for own in groups]
+        rates = [common_cause + group.repair_rate for group in groups]
     return float(min(rates, default=1.0))

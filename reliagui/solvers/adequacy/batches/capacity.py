@@ -22,6 +22,7 @@ from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.chain import Chain
 
 _MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
+"""A plant past one of these limits is solved draw by draw. The limit on states applies only to `BatchChain`."""
 
 
 def choose_batch_method(system: PowerSystem, prefers_chain: bool) -> type[BatchCapacity] | None:
@@ -29,7 +30,7 @@ def choose_batch_method(system: PowerSystem, prefers_chain: bool) -> type[BatchC
     plant = system.plant
     if plant.installed >= _MOST_LEVELS or plant.fleet.machine_count > _MOST_MACHINES:
         return None
-    # The tables have a row for each level up to the nameplate capacity.
+    # The tables are laid out for the nameplate ratings, so no period may have other ratings.
     if system.distinct_ratings != [plant.ratings]:
         return None
     has_chain = FullChainMethod.applies_to(system) and plant.states.size <= _MOST_STATES
@@ -42,7 +43,10 @@ class BatchCapacity(ABC):
     """The results that do not depend on the load, for each draw of the rates."""
 
     def __init__(self, system: PowerSystem, drawn: Fleet) -> None:
-        """`system` is that of one draw. `drawn` is its fleet with an array for each rate, 0 where that draw has 0."""
+        """`system` is that of one draw. `drawn` is its fleet with an array, by draw, in place of each rate.
+
+        A rate that is 0 in `system` must be 0 in every draw, since the states and transitions are taken from `system`.
+        """
         self._system, self._plant, self._drawn = system, system.plant, drawn
 
     @abstractmethod
@@ -145,6 +149,7 @@ class BatchChain(BatchCapacity):
         return np.asarray(self._solved(self._plant.counts).probabilities[:, self._plant.states.failed == 0].sum(axis=1))
 
     def _solved(self, counts: Integers) -> _SolvedChain:
+        """Return the solved chain with `counts` machines of each group in service. Each is solved once."""
         if (key := counts.tobytes()) not in self._solutions:
             checkpoint()
             plant = self._plant.with_only(counts)
@@ -152,15 +157,17 @@ class BatchChain(BatchCapacity):
             self._solutions[key] = _SolvedChain(chain, plant.states.capacities(plant.ratings), chain.long_run())
         return self._solutions[key]
 
-    def _chain_of(self, fleet: Fleet, numbers: list[int]) -> Chain:
-        """Return the chain of a fleet whose groups have these numbers in the whole plant.
+    def _chain_of(self, fleet: Fleet, group_indices: list[int]) -> Chain:
+        """Return the chain of `fleet` with an axis of draws. `group_indices` says where its groups are in the whole
+        plant.
 
         Each rate of the chain is a fixed multiple of one drawn rate. A fleet whose rates are all 1 gives the multiples.
         """
         states, draws = FleetStates(_with_unit_rates(fleet)), len(self._drawn.common_cause_rate)
         sources, targets, rates = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros((draws, 0))]
         for batch in states.batches():
-            owner = self._drawn if batch.cause is Cause.COMMON_CAUSE else self._drawn.groups[numbers[batch.group]]
+            # The value of a `Cause` is the name of its rate, as an attribute of the fleet or of the group.
+            owner = self._drawn if batch.cause is Cause.COMMON_CAUSE else self._drawn.groups[group_indices[batch.group]]
             sources.append(batch.sources)
             targets.append(batch.targets)
             rates.append(np.outer(getattr(owner, batch.cause.value), batch.rates))

@@ -1,7 +1,9 @@
-"""The capacity tables of a batch on one grid, and the places of the load on that grid.
+"""The capacity tables of a batch of draws on one grid, and the places of the load on that grid.
 
-Each period has one *entry* for each number of levels that a load can lie above, from none to all. The entries of the
-periods are laid end to end, so that one array lookup serves the loads of every period.
+The grid has a *level* at every increment of capacity, from 0 to the installed capacity. Each period has `width`
+*entries*, one for each number of levels that a load can lie above, from none to all. The entries of the periods are
+laid end to end, so a load of period p that is above k levels has the entry p·width + k. One array lookup then serves
+the loads of every period. A level of the load *forecast* is another thing: a factor on the whole load.
 """
 
 from __future__ import annotations
@@ -28,10 +30,12 @@ class StackedTables:
 
     @cached_property
     def below(self) -> Floats:
+        """The probability that the capacity is below a load at this entry, which is its LOLP."""
         return self._sums_below(PROBABILITY)
 
     @cached_property
     def at_least(self) -> Floats:
+        """1 − `below`, summed from the top."""
         return self._sums_above(PROBABILITY)
 
     @cached_property
@@ -54,16 +58,16 @@ class StackedTables:
 
     def _sums_below(self, row: int) -> Floats:
         sums = np.zeros((len(self._distributions), self._width, self.draws))
-        for own, values in zip(sums, self._distributions, strict=True):
+        for period_values, values in zip(sums, self._distributions, strict=True):
             levels = values.shape[1]
-            values[row].cumsum(axis=0, out=own[1 : levels + 1])
-            own[levels + 1 :] = own[levels]
+            values[row].cumsum(axis=0, out=period_values[1 : levels + 1])
+            period_values[levels + 1 :] = period_values[levels]
         return sums.reshape(-1, self.draws)
 
     def _sums_above(self, row: int) -> Floats:
         sums = np.zeros((len(self._distributions), self._width, self.draws))
-        for own, values in zip(sums, self._distributions, strict=True):
-            own[: values.shape[1]] = values[row, ::-1].cumsum(axis=0)[::-1]
+        for period_values, values in zip(sums, self._distributions, strict=True):
+            period_values[: values.shape[1]] = values[row, ::-1].cumsum(axis=0)[::-1]
         return sums.reshape(-1, self.draws)
 
 
@@ -102,7 +106,9 @@ class LoadOnGrid:
         """The number of entries for one period."""
 
     def levels_short_of(self, loads: Floats) -> Integers:
-        """Return it without a search. A load that is above a level only by rounding is met by that level."""
+        """Return the number of levels below each load in MW. A load that is above a level only by rounding is met by
+        it.
+        """
         return np.asarray(np.ceil(loads * ((1 - 1e-14) / self.increment_mw)).clip(0, self.width - 1).astype(int))
 
     @property
@@ -117,15 +123,25 @@ class LoadOnGrid:
 
     @cached_property
     def successions(self) -> tuple[Integers, Integers, Integers]:
-        """The distinct pairs of a load and the load before it, as indices in `distinct`, and the steps with each."""
+        """Three arrays with an item for each distinct pair of consecutive loads: (load, load before it, count of
+        steps).
+
+        The loads are indices in `distinct`. The step before the first is the last.
+        """
         count = len(self.distinct.mw)
         pairs, steps = np.unique(self.numbers * count + np.roll(self.numbers, 1), return_counts=True)
         return pairs // count, pairs % count, steps
 
     @cached_property
     def daily_peaks(self) -> tuple[Integers, Integers]:
-        """The index in `distinct` of the highest load of each day and period, and where each day begins there."""
+        """Two arrays: (peaks, first of each day).
+
+        `peaks` has the index in `distinct` of the highest load of each day, in the order of the days. A day that lies
+        in several periods has one peak for each. The second array has the index in `peaks` at which each day begins.
+        """
         starts = self.distinct.starts
+        # Each (day, load index) pair is packed into one integer, to sort the pairs and remove duplicates. The last pair
+        # of each day and period is then its peak.
         days, numbers = np.divmod(
             np.unique(self.system.load.days.astype(int) * len(starts) + self.numbers), len(starts)
         )
@@ -186,6 +202,7 @@ class LoadOnGrid:
             for level, entries in zip(self.system.load_levels, self.entries, strict=True):
                 levels_short = entries[self.numbers[steps]] % self.width
                 np.add.at(hours, (week_of_step, levels_short), level.probability * self.system.load.step_h)
+            # A capacity at level k loses the loads that are above more than k levels, so sum from the top.
             found.append((weeks, hours[:, ::-1].cumsum(axis=1)[:, -2::-1].copy()))
         return found
 
@@ -194,10 +211,10 @@ class LoadOnGrid:
         load = self.system.load
         numbers, count, mw, starts = np.full(len(load.mw), -1), 0, [], []
         for period, steps in enumerate(self._steps):
-            own, number = np.unique(load.mw[steps], return_inverse=True)
+            distinct_mw, number = np.unique(load.mw[steps], return_inverse=True)
             numbers[steps] = number + count
-            count += len(own)
-            mw.append(own)
-            starts.append(np.full(len(own), period * self.width))
+            count += len(distinct_mw)
+            mw.append(distinct_mw)
+            starts.append(np.full(len(distinct_mw), period * self.width))
         hours = np.asarray(np.bincount(numbers[numbers >= 0]) * load.step_h, float)
         return WeightedLoads(np.concatenate(mw), hours, np.concatenate(starts)), numbers

@@ -1,4 +1,13 @@
-"""The loss-of-load indices in a batch of draws. `LoadIndices` and `RiskCurve` have the definitions."""
+"""The loss-of-load indices in a batch of draws. `LoadIndices` and `RiskCurve` have the definitions.
+
+`grid.py` defines the *levels* of capacity and the *entries* of the stacked tables. A *place* is the index at which a
+load is looked up in those tables, in a form that each subclass chooses. A load's *levels short* is the number of levels
+below it.
+
+The two searches bisect on x in `change(load, x)`: `np.multiply` scales the load, and `np.subtract` adds firm capacity.
+The target is met at the end `inside` of a bracket and missed at the end `outside`. `near` and `far` are a load's levels
+short at those two ends. Once they are equal, the load's LOLP is settled.
+"""
 
 from __future__ import annotations
 
@@ -41,8 +50,9 @@ class _Brackets(NamedTuple):
     settled_h: Floats
     """By draw, the hours lost by the loads that are not open."""
     open_mw: Floats
+    """The MW of each open load, before `change`."""
     open_places: Integers
-    """Four rows, for each open load: its draw, its index among the positive loads, and the levels short at each end."""
+    """The shape is (4, open loads). The rows are the load's draw, its index in `_positive_loads`, `near` and `far`."""
 
 
 class BatchIndices(ABC):
@@ -51,7 +61,7 @@ class BatchIndices(ABC):
     def __init__(self, load: LoadOnGrid, tables: StackedTables, count: int) -> None:
         self._load, self._tables, self._count = load, tables, count
         self._columns = np.arange(count) % tables.draws
-        """The column of the tables for each draw."""
+        """The column of the tables for each draw. With certain rates there is one column, which all draws share."""
 
     @abstractmethod
     def against(self, load: LoadOnGrid) -> BatchIndices:
@@ -77,26 +87,27 @@ class BatchIndices(ABC):
         return np.asarray(sum(by_level))
 
     def largest_load_scale(self, allowed_h: Floats) -> Floats:
-        loads = self._positive
-        is_endless = is_within(float(loads.hours.sum()), allowed_h)
-        if is_endless.all():
+        loads = self._positive_loads
+        is_unlimited = is_within(float(loads.hours.sum()), allowed_h)
+        if is_unlimited.all():
             return np.full(self._count, math.inf)
-        all_lost = min(1e290, 2 * self._load.levels_mw[-1] / float(loads.mw[loads.mw > 0].min()))
-        search = _Search(np.multiply, allowed_h, np.flatnonzero(~is_endless), 0.0, all_lost)
-        return np.where(is_endless, math.inf, self._last_within(search))
+        scale_losing_all = min(1e290, 2 * self._load.levels_mw[-1] / float(loads.mw[loads.mw > 0].min()))
+        search = _Search(np.multiply, allowed_h, np.flatnonzero(~is_unlimited), inside=0.0, outside=scale_losing_all)
+        return np.where(is_unlimited, math.inf, self._last_within(search))
 
     def firm_mw_for_lole(self, allowed_h: Floats) -> Floats:
         is_met = is_within(self.lole_h, allowed_h)
         if is_met.all():
             return np.zeros(self._count)
-        peak = float(self._positive.mw.max())
-        enough = self._last_within(_Search(np.subtract, allowed_h, np.flatnonzero(~is_met), peak, 0.0))
+        peak = float(self._positive_loads.mw.max())
+        enough = self._last_within(_Search(np.subtract, allowed_h, np.flatnonzero(~is_met), inside=peak, outside=0.0))
+        # Round to 12 significant digits of the peak, unless that would leave nothing.
         rounded = enough.round(11 - math.floor(math.log10(peak)))
         return np.where(is_met, 0, np.where(rounded, rounded, enough))
 
     @abstractmethod
     def _places(self) -> Iterator[tuple[Integers, float]]:
-        """Yield, for each level of the load forecast, where the distinct loads are read, and its probability."""
+        """Yield (places of the distinct loads, probability) for each level of the load forecast."""
 
     @abstractmethod
     def _read(self, table: Floats, places: Integers) -> Floats:
@@ -104,7 +115,7 @@ class BatchIndices(ABC):
 
     @property
     @abstractmethod
-    def _positive(self) -> WeightedLoads:
+    def _positive_loads(self) -> WeightedLoads:
         """The loads above 0 at all the levels of the load forecast."""
 
     @abstractmethod
@@ -123,23 +134,23 @@ class BatchIndices(ABC):
         return np.asarray(falls.clip(0) * self._load.system.load.step_h + rises.clip(0))
 
     def _last_within(self, search: _Search) -> Floats:
-        """Bisect in each draw. After the first halvings, only the loads that are still open are looked at."""
-        inside, outside, settled_h, mw, (draw, which, near, far) = self._first_halvings(search)
-        _, hours, starts = self._positive
+        """Return, by draw, the last x that meets the target. After the first halvings, it reads only open loads."""
+        inside, outside, settled_h, mw, (draw, load_index, near, far) = self._first_halvings(search)
+        _, hours, starts = self._positive_loads
         for _ in range(MOST_HALVINGS):
             checkpoint()
             if (np.abs(outside - inside) <= 1e-13 * np.maximum(inside, outside))[search.draws].all():
                 break
             middle = (inside + outside) / 2
             short = self._load.levels_short_of(search.change(mw, middle[draw]))
-            places = (starts[which] + short) * self._tables.draws + self._columns[draw]
-            lost_h = hours[which] * self._tables.below.ravel()[places]
+            places = (starts[load_index] + short) * self._tables.draws + self._columns[draw]
+            lost_h = hours[load_index] * self._tables.below.ravel()[places]
             is_met = is_within(settled_h + np.bincount(draw, lost_h, self._count), search.allowed_h)
             inside, outside = np.where(is_met, middle, inside), np.where(is_met, outside, middle)
             near, far = np.where(is_met[draw], short, near), np.where(is_met[draw], far, short)
             is_open = near != far
             settled_h += np.bincount(draw, lost_h * ~is_open, self._count)
-            mw, draw, which, near, far = (each[is_open] for each in (mw, draw, which, near, far))
+            mw, draw, load_index, near, far = (each[is_open] for each in (mw, draw, load_index, near, far))
         return inside
 
 
@@ -160,11 +171,11 @@ class CertainLoadIndices(BatchIndices):
         return table[places]
 
     @property
-    def _positive(self) -> WeightedLoads:
+    def _positive_loads(self) -> WeightedLoads:
         return self._load.positive
 
     def _first_halvings(self, search: _Search) -> _Brackets:
-        mw, hours, starts = self._positive
+        mw, hours, starts = self._positive_loads
         inside, outside = np.full(self._count, search.inside), np.full(self._count, search.outside)
         settled_h, opened = np.zeros(self._count), []
         for draws, *ends in self._shared_brackets(search):
@@ -172,17 +183,20 @@ class CertainLoadIndices(BatchIndices):
             inside[draws], outside[draws] = ends
             lolp = self._tables.below[np.ix_((starts + near)[near == far], self._columns[draws])]
             settled_h[draws] = hours[near == far] @ lolp
-            which = np.flatnonzero(near != far)
-            opened.append([draws.repeat(len(which)), *np.tile([which, near[which], far[which]], len(draws))])
+            load_index = np.flatnonzero(near != far)
+            opened.append(
+                [draws.repeat(len(load_index)), *np.tile([load_index, near[load_index], far[load_index]], len(draws))]
+            )
         open_places = np.concatenate(opened, axis=1)
         return _Brackets(inside, outside, settled_h, mw[open_places[1]], open_places)
 
     def _shared_brackets(self, search: _Search) -> Iterator[tuple[Integers, float, float]]:
-        """Yield sets of draws, each with a bracket in which the peak moves by at most one increment.
+        """Yield (draws, inside, outside): sets of draws, each with a bracket in which the peak moves by at most one
+        increment.
 
         Draws that have the same bracket share the work of halving it.
         """
-        (mw, hours, starts), change = self._positive, search.change
+        (mw, hours, starts), change = self._positive_loads, search.change
         waiting, peak = [(search.draws, search.inside, search.outside)], mw.max()
         while waiting:
             checkpoint()
@@ -218,7 +232,7 @@ class DrawnLoadIndices(BatchIndices):
         return LoadSums(self.lole_h, self._eens_mwh(), self._weekly_lole_h() if by_week else None)
 
     def _eens_mwh(self) -> Floats:
-        """The shortfall is the area under the cumulative probability, from 0 to the load."""
+        """Return EENS by draw. A load's shortfall is the area under the cumulative probability, from 0 to that load."""
         (mw, hours, starts), tables, increment = self._load.distinct, self._tables, self._load.increment_mw
         energy = np.zeros(self._count)
         for (places, probability), factors in zip(self._places(), self._factors, strict=True):
@@ -249,7 +263,7 @@ class DrawnLoadIndices(BatchIndices):
         return table.take(places)
 
     @cached_property
-    def _positive(self) -> WeightedLoads:
+    def _positive_loads(self) -> WeightedLoads:
         """Here `mw` has the shape (loads, draws)."""
         mw, hours, starts = self._load.distinct
         return WeightedLoads(
@@ -260,7 +274,7 @@ class DrawnLoadIndices(BatchIndices):
 
     def _first_halvings(self, search: _Search) -> _Brackets:
         """Each draw halves its own bracket, until its peak moves by only a part of an increment."""
-        (mw, hours, starts), change, draws, tables = self._positive, search.change, search.draws, self._tables
+        (mw, hours, starts), change, draws, tables = self._positive_loads, search.change, search.draws, self._tables
         mw = mw[:, draws]
         peaks, offsets = mw.max(axis=0), starts[:, None] * tables.draws + self._columns[draws]
 
@@ -279,6 +293,6 @@ class DrawnLoadIndices(BatchIndices):
         near, far = (self._load.levels_short_of(change(mw, end)) for end in (inside, outside))
         settled_h, is_open = np.zeros(self._count), near != far
         settled_h[draws], ends[:, draws] = hours @ (lolp(near) * ~is_open), (inside, outside)
-        which, column = is_open.nonzero()
-        open_places = np.array([draws[column], which, near[is_open], far[is_open]])
+        load_index, column = is_open.nonzero()
+        open_places = np.array([draws[column], load_index, near[is_open], far[is_open]])
         return _Brackets(ends[0], ends[1], settled_h, mw[is_open], open_places)

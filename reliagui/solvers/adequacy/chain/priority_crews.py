@@ -32,19 +32,25 @@ from reliagui.solvers.adequacy.machines import Fleet, MachineGroup
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.iterative import NotConverged
 
-_ROUNDING = 2e-15
+_ROUNDING_ERROR = 2e-15
 _LEAST_GAIN = 30
 """A round of refinement that divides the residual by less than this has stalled."""
 _MOST_STALLS = 5
-_SMALLEST = 1e-280
+_SMALLEST_PROBABILITY = 1e-280
 _BLOCK_STATES = 32
+"""Neighbouring groups are merged into one dense matrix while it has no more rows than this."""
 _SMALL_MATRIX = 10
+"""Up to this size, stacked matrices are handled by array operations and not by BLAS or LAPACK."""
 _LARGEST_GROUP = 8
 _WIDEST_RATE_RATIO = 1e4
 
 
 def applies(fleet: Fleet) -> bool:
-    """The moments of a large group cancel too much. Beside far faster machines, a slow one would hide its errors."""
+    """Return whether the method can solve this fleet accurately.
+
+    It needs priority crews. It also needs small groups, since the moments of a large group cancel too much, and rates
+    of similar size, since the residual of fast machines would hide the errors of a slow one.
+    """
     if not fleet.crews or fleet.crews_are_shared:
         return False
     rates = [rate for group in fleet.groups for rate in group.relaxation_rates()]
@@ -66,7 +72,8 @@ def effort(states: FleetStates, negligible: float = 0) -> float:
     # The rarer it is that all are failed, the more rounds that state needs for its digits.
     log_waiting = math.lgamma(fleet.machine_count + 1) - fleet.machine_count * math.log(fleet.crews)
     log_all_failed = sum(
-        group.count * math.log(max(group.independent_probabilities().failed, _SMALLEST)) for group in fleet.groups
+        group.count * math.log(max(group.independent_probabilities().failed, _SMALLEST_PROBABILITY))
+        for group in fleet.groups
     )
     rarity = -log_waiting - log_all_failed
     if negligible:
@@ -81,31 +88,35 @@ def steady_state(states: FleetStates, negligible: float = 0) -> Floats:
             probabilities = _MomentSolver(states).refined_steady_state(negligible)
         except np.linalg.LinAlgError:
             raise NotConverged from None
+    # `FleetStates` has the first group as the lowest digit, so the order of the digits is reversed.
     return probabilities.reshape(states.radices).T.ravel()
 
 
-class _GroupStep:
-    """The step from the groups before one group to the groups with it.
+class _Stage:
+    """One stage of the recursion: from the solution for the groups before one group to the solution with that group.
 
-    In the subscripts, x and y are free states of the earlier groups, e and f are moments of this group, b is a moment
-    of the later groups, and s counts right-hand sides.
+    `factor` must be called first, on each stage in order. `with_repairs` is then the pass up, and `source_before` the
+    pass down. In the subscripts and shapes, x and y are free states of the earlier groups, e and f are moments of this
+    group, b is a moment of the later groups, and s counts right-hand sides.
     """
 
-    def __init__(self, group: MachineGroup, own: GroupStates, crews: int, free: Integers, ahead: Integers) -> None:
-        """`free` are the free states of the earlier groups, and `ahead` is the number of failed machines in each."""
-        self.size, self.free = own.size, free
-        self.crewless_rates, is_repair = _crewless_rates_and_repairs(group, own)
-        self.to_moments, self.decay_rates = _moments(group, own)
+    def __init__(
+        self, group: MachineGroup, group_states: GroupStates, crews: int, free: Integers, failed_ahead: Integers
+    ) -> None:
+        """`free` are the free states of the earlier groups, and `failed_ahead` is the number failed in each."""
+        self.size, self.free = group_states.size, free
+        self.crewless_rates, is_repair = _crewless_rates_and_repairs(group, group_states)
+        self.to_moments, self.decay_rates = _moments(group, group_states)
         self.to_states: Floats = np.asarray(np.linalg.inv(self.to_moments), float)
-        self.repair_rates = group.repair_rate * np.minimum(own.failed, crews - ahead[:, None])
+        self.repair_rates = group.repair_rate * np.minimum(group_states.failed, crews - failed_ahead[:, None])
         self.repairs = self.repair_rates[:, :, None] * is_repair
         generators = self.repair_rates[:, :, None] * (is_repair - np.eye(self.size))
         # A repair keeps the total, which is moment 0.
         self._moment_repairs = (self.to_states @ generators @ self.to_moments)[:, :, 1:]
         # The pairs of an earlier free state and a state of this group that are still free.
-        self._earlier, self._own = np.nonzero(ahead[:, None] + own.failed < crews)
-        self.next_free = free[self._earlier] * self.size + self._own
-        self.next_ahead = ahead[self._earlier] + own.failed[self._own]
+        self._earlier, self._own_state = np.nonzero(failed_ahead[:, None] + group_states.failed < crews)
+        self.next_free = free[self._earlier] * self.size + self._own_state
+        self.next_failed_ahead = failed_ahead[self._earlier] + group_states.failed[self._own_state]
 
     def factor(self, green: Floats) -> Floats:
         """Return the G with this group, from the G of the earlier groups. G has the shape (free, free, later)."""
@@ -115,9 +126,9 @@ class _GroupStep:
         loop = np.einsum("xyeb,yef->xeyfb", self._green[:, :, 1:], -self._moment_repairs[:, 1:], order="C")
         loop = loop.reshape(unknowns, unknowns, -1)
         loop[range(unknowns), range(unknowns)] += 1
-        self._feedback = _inverse(loop)
+        self._feedback = _stacked_inverse(loop)
         from_each_free = self._green[self._earlier]
-        from_each_free *= self.to_moments[self._own][:, None, :, None]
+        from_each_free *= self.to_moments[self._own_state][:, None, :, None]
         return self.with_repairs(from_each_free)
 
     def with_repairs(self, unrepaired: Floats) -> Floats:
@@ -127,16 +138,16 @@ class _GroupStep:
         """
         source = self._source_of_repairs(unrepaired)
         for moment in range(1, self.size):
-            unrepaired[:, :, moment] += _product(source[:, :, moment - 1], self._green[:, :, moment])
-        found = np.empty((len(unrepaired), len(self._own), unrepaired.shape[-1]))
-        for place, (earlier, own) in enumerate(zip(self._earlier.tolist(), self._own.tolist(), strict=True)):
+            unrepaired[:, :, moment] += _stacked_product(source[:, :, moment - 1], self._green[:, :, moment])
+        found = np.empty((len(unrepaired), len(self._own_state), unrepaired.shape[-1]))
+        for place, (earlier, own) in enumerate(zip(self._earlier.tolist(), self._own_state.tolist(), strict=True)):
             np.matmul(self.to_states[:, own], unrepaired[:, earlier], out=found[:, place])
         return found
 
     def source_before(self, unforced: Floats, source: Floats) -> Floats:
         """Return s on the earlier free states, from g on those states and s on the free states with this group."""
         by_state = np.zeros(unforced.shape[1:])
-        by_state[self._earlier, self._own] = source
+        by_state[self._earlier, self._own_state] = source
         before = self.to_moments.T @ by_state
         unrepaired = unforced + np.einsum("xeb,xyeb->yeb", before, self._green)
         before[:, 1:] += self._source_of_repairs(unrepaired)[0]
@@ -145,7 +156,7 @@ class _GroupStep:
     def _source_of_repairs(self, unrepaired: Floats) -> Floats:
         """Return the source on the earlier free states that stands for this group's repairs, as (s, x, f, b)."""
         first = np.einsum("sxeb,xef->sxfb", unrepaired, self._moment_repairs)
-        return _product(first.reshape(len(first), -1, first.shape[-1]), self._feedback).reshape(first.shape)
+        return _stacked_product(first.reshape(len(first), -1, first.shape[-1]), self._feedback).reshape(first.shape)
 
 
 class _MomentSolver:
@@ -154,18 +165,18 @@ class _MomentSolver:
     def __init__(self, states: FleetStates) -> None:
         fleet = states.fleet
         assert fleet.crews
-        self._stages: list[_GroupStep] = []
+        self._stages: list[_Stage] = []
         self._common_cause_rate: float = fleet.common_cause_rate
-        free = ahead = np.zeros(1, int)
+        free = failed_ahead = np.zeros(1, int)
         for group, own in zip(fleet.groups, states.groups, strict=True):
-            self._stages.append(stage := _GroupStep(group, own, fleet.crews, free, ahead))
-            free, ahead = stage.next_free, stage.next_ahead
+            self._stages.append(stage := _Stage(group, own, fleet.crews, free, failed_ahead))
+            free, failed_ahead = stage.next_free, stage.next_failed_ahead
         blocks = list(_in_blocks(self._stages))
         self._to_moments = [reduce(_kron, (stage.to_moments for stage in block)) for block in blocks]
         self._to_states = [reduce(_kron, (stage.to_states for stage in block)) for block in blocks]
         self._crewless_rates = [reduce(_kron_sum, (stage.crewless_rates for stage in block)) for block in blocks]
-        self._leaving = _totals([rates.sum(axis=1) for rates in self._crewless_rates]) + self._common_cause_rate
-        for stage, leaving in zip(self._stages, self._by_stage(self._leaving), strict=True):
+        self._exit_rates = _totals([rates.sum(axis=1) for rates in self._crewless_rates]) + self._common_cause_rate
+        for stage, leaving in zip(self._stages, self._by_stage(self._exit_rates), strict=True):
             leaving[stage.free] += stage.repair_rates[:, :, None]
         # This is 1/σ. Moment 0 is the total: it has no equation, and no source reaches it.
         self._decay_times = 1 / (_totals([stage.decay_rates for stage in self._stages]) + self._common_cause_rate)
@@ -176,28 +187,34 @@ class _MomentSolver:
             green = stage.factor(green)
 
     def refined_steady_state(self, negligible: float) -> Floats:
-        """Solve, and then use iterative refinement until each state balances or the errors are `negligible`."""
+        """Solve, and then use iterative refinement until each state balances or the errors are `negligible`.
+
+        One balance equation is redundant, so that of the most probable state, the `anchor`, is not checked. The loop
+        raises `NotConverged` once it has stalled too often.
+        """
+        # Moment 0, the total probability, is 1.
         probabilities = self._solve(np.eye(1, len(self._decay_times))[0])
-        anchor, least, stalls = int(probabilities.argmax()), math.inf, 0
+        anchor, least_unbalanced, stalls = int(probabilities.argmax()), math.inf, 0
         while True:
-            outflow = probabilities * self._leaving
+            outflow = probabilities * self._exit_rates
             residual = self._inflow(probabilities) - outflow
             # The rounding of probable states would drown the errors of improbable ones.
-            residual *= np.abs(residual) > _ROUNDING * outflow
+            residual *= np.abs(residual) > _ROUNDING_ERROR * outflow  # Zeroes what is only rounding.
             residual[anchor] = 0
-            errors = np.abs(residual) / self._leaving
+            errors = np.abs(residual) / self._exit_rates
             unbalanced = float(errors.sum())
             # Among millions of states, the rounding of a few is always just over the threshold.
-            is_balanced = unbalanced <= negligible or (errors <= 2 * _ROUNDING * probabilities).all()
-            if is_balanced and (negligible or probabilities.min() > _SMALLEST):
+            is_balanced = unbalanced <= negligible or (errors <= 2 * _ROUNDING_ERROR * probabilities).all()
+            if is_balanced and (negligible or probabilities.min() > _SMALLEST_PROBABILITY):
                 return np.asarray(np.maximum(probabilities, 0) / probabilities.sum())
             # A correction can tip the rounding of a probable state over the threshold, so a few stalls are usual.
-            stalls += unbalanced > least / _LEAST_GAIN
-            if stalls > _MOST_STALLS or not _SMALLEST < unbalanced < 1:
+            if unbalanced > least_unbalanced / _LEAST_GAIN:
+                stalls += 1
+            if stalls > _MOST_STALLS or not _SMALLEST_PROBABILITY < unbalanced < 1:
                 raise NotConverged
-            least = min(least, unbalanced)
+            least_unbalanced = min(least_unbalanced, unbalanced)
             residual[anchor] = -residual.sum()
-            probabilities += self._solve(_transformed(residual, self._to_moments) * self._decay_times)
+            probabilities += self._solve(_apply_kronecker(residual, self._to_moments) * self._decay_times)
 
     def _solve(self, unforced: Floats) -> Floats:
         """Return u by state, from f/σ by moment."""
@@ -209,13 +226,13 @@ class _MomentSolver:
         source = np.zeros(found.shape[1:])
         for stage in reversed(self._stages):
             source = stage.source_before(by_stage.pop(), source)
-        return _transformed(unforced + source[0] * self._decay_times, self._to_states)
+        return _apply_kronecker(unforced + source[0] * self._decay_times, self._to_states)
 
     def _inflow(self, probabilities: Floats) -> Floats:
         """Return the flow into each state, per hour."""
         inflow, earlier = np.zeros(len(probabilities)), 1
         for rates in self._crewless_rates:
-            inflow += _along(probabilities, rates, earlier)
+            inflow += _apply_to_digit(probabilities, rates, earlier)
             earlier *= len(rates)
         for stage, sources, into in zip(
             self._stages, self._by_stage(probabilities), self._by_stage(inflow), strict=True
@@ -262,9 +279,9 @@ def _moments(group: MachineGroup, own: GroupStates) -> tuple[Floats, Floats]:
     return vectors, (own.failed + own.derated) * group.failure_rate + own.derated * switching
 
 
-def _in_blocks(stages: Sequence[_GroupStep]) -> Iterator[list[_GroupStep]]:
+def _in_blocks(stages: Sequence[_Stage]) -> Iterator[list[_Stage]]:
     """Yield neighbours whose joint matrix is small, since one dense product is quicker than a pass for each."""
-    block: list[_GroupStep] = []
+    block: list[_Stage] = []
     for stage in stages:
         if block and stage.size * math.prod(each.size for each in block) > _BLOCK_STATES:
             yield block
@@ -287,21 +304,21 @@ def _totals(by_digit: Sequence[Floats]) -> Floats:
     return reduce(lambda later, own: np.add.outer(own, later).ravel(), reversed(by_digit))
 
 
-def _along(values: Floats, matrix: Floats, earlier: int) -> Floats:
+def _apply_to_digit(values: Floats, matrix: Floats, earlier: int) -> Floats:
     """Return the product with a matrix for the digit that has `earlier` states above it."""
     if earlier * len(matrix) == len(values):
         return (values.reshape(earlier, -1) @ matrix).ravel()
     return (matrix.T @ values.reshape(earlier, len(matrix), -1)).ravel()
 
 
-def _transformed(values: Floats, by_digit: Sequence[Floats]) -> Floats:
+def _apply_kronecker(values: Floats, by_digit: Sequence[Floats]) -> Floats:
     """Return the product with the Kronecker product of the matrices, without forming it."""
     for matrix in by_digit:  # Each product moves the highest digit to the lowest place.
         values = (values.reshape(len(matrix), -1).T @ matrix).ravel()
     return values
 
 
-def _product(left: Floats, right: Floats) -> Floats:
+def _stacked_product(left: Floats, right: Floats) -> Floats:
     """Return the products of many pairs of matrices, which are stacked along the last axis."""
     if min(len(left), len(right)) <= _SMALL_MATRIX:
         return np.asarray(np.einsum("ijb,jkb->ikb", left, right))
@@ -309,7 +326,7 @@ def _product(left: Floats, right: Floats) -> Floats:
     return np.moveaxis(stacks[0] @ stacks[1], 0, -1)
 
 
-def _inverse(matrices: Floats) -> Floats:
+def _stacked_inverse(matrices: Floats) -> Floats:
     """Return the inverses of matrices that are stacked along the last axis. `matrices` may be overwritten.
 
     For small matrices, Gauss-Jordan elimination of all at once is quicker than one LAPACK call for each.

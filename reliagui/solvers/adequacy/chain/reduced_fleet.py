@@ -1,7 +1,8 @@
-"""The steady state of a fleet with some machines absent, where only its probable states count.
+"""The approximate steady state of a *reduced* fleet, which is the *whole* fleet with some machines absent.
 
-The whole fleet, seen without those machines, is nearly the answer. It starts the iteration, and it shows which states
-are too rare to need a place in the chain. The flow that this truncation cuts off is checked afterwards.
+The steady state of the whole fleet, with those machines ignored, is nearly the answer. That guess starts the iteration,
+and it shows which states are too rare to need a place in the chain. The flow that this truncation cuts off is checked
+afterwards.
 """
 
 import contextlib
@@ -17,6 +18,7 @@ from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
 _Transitions = tuple[Integers, Integers, Floats]
+"""(sources, targets, rates per hour)"""
 _PRECISION = 1e-12
 _MARGIN = 1e3
 """The guess is not exact, so states are kept down to negligible/_MARGIN, and negligible·_MARGIN may be cut off."""
@@ -44,19 +46,27 @@ def marginal_distribution(whole: FleetStates, probabilities: Floats, counts: Int
 
     `probabilities` are those of the `whole` fleet. The result is indexed by the states of the fleet of `counts`.
     """
-    earlier = 1
-    for group, count, own in zip(whole.fleet.groups, counts.tolist(), whole.groups, strict=True):
-        for before in range(group.count, count, -1):
+    earlier_size = 1
+    for group, count, group_states in zip(whole.fleet.groups, counts.tolist(), whole.groups, strict=True):
+        for count_before in range(group.count, count, -1):
             # The one machine that is ignored is running, failed or derated, in proportion to their numbers.
-            by_digit = probabilities.reshape(-1, own.size, earlier)
-            fewer = GroupStates.of(replace(group, count=before - 1), whole.fleet.can_fail(group))
-            summed = np.zeros((len(by_digit), fewer.size, earlier))
-            for machines, less_failed, less_derated in ((own.running, 0, 0), (own.failed, 1, 0), (own.derated, 0, 1)):
+            by_digit = probabilities.reshape(-1, group_states.size, earlier_size)
+            reduced_states = GroupStates.of(replace(group, count=count_before - 1), whole.fleet.can_fail(group))
+            summed = np.zeros((len(by_digit), reduced_states.size, earlier_size))
+            # For each kind: how many machines are of it, and by how much ignoring one lowers the failed and the
+            # derated.
+            for machines, less_failed, less_derated in (
+                (group_states.running, 0, 0),
+                (group_states.failed, 1, 0),
+                (group_states.derated, 0, 1),
+            ):
                 digits = np.flatnonzero(machines)
-                targets = fewer.index_of(own.failed[digits] - less_failed, own.derated[digits] - less_derated)
-                summed[:, targets] += by_digit[:, digits] * (machines[digits, None] / before)
-            probabilities, own = summed.ravel(), fewer
-        earlier *= own.size
+                targets = reduced_states.index_of(
+                    group_states.failed[digits] - less_failed, group_states.derated[digits] - less_derated
+                )
+                summed[:, targets] += by_digit[:, digits] * (machines[digits, None] / count_before)
+            probabilities, group_states = summed.ravel(), reduced_states
+        earlier_size *= group_states.size
     return probabilities
 
 
@@ -66,11 +76,11 @@ def truncated_steady_state(states: FleetStates, guess: Floats, is_kept: Flags, m
     Raises `NotConverged` if the next transition leaves those states with a probability above `most_cut_off`.
     """
     is_kept = is_kept | (guess == guess.max())
-    kept, transitions = np.flatnonzero(is_kept), _within(is_kept, states.transitions())
+    kept, transitions = np.flatnonzero(is_kept), _transitions_among(is_kept, states.transitions())
     if not is_kept.all():
         # A cut can leave states that are never reached or never left, and these would stall the iteration.
         communicates = _communicating_with(int(guess[kept].argmax()), transitions, len(kept))
-        kept, transitions = kept[communicates], _within(communicates, transitions)
+        kept, transitions = kept[communicates], _transitions_among(communicates, transitions)
     if len(kept) < 2:
         raise NotConverged
     probabilities = np.zeros(states.size)
@@ -91,7 +101,7 @@ def _probability_cut_off(states: FleetStates, probabilities: Floats) -> float:
     return float(probabilities[is_inside] @ (cut_off[is_inside] / leaving[is_inside]))
 
 
-def _within(is_kept: Flags, transitions: Iterable[_Transitions]) -> list[_Transitions]:
+def _transitions_among(is_kept: Flags, transitions: Iterable[_Transitions]) -> list[_Transitions]:
     """Return the transitions between the states that are kept, which are numbered anew."""
     numbers, inner = is_kept.cumsum() - 1, []
     for sources, targets, rates in transitions:
@@ -101,6 +111,7 @@ def _within(is_kept: Flags, transitions: Iterable[_Transitions]) -> list[_Transi
 
 
 def _communicating_with(state: int, transitions: Iterable[_Transitions], size: int) -> Flags:
+    """Return, for each state, whether it is in the same strongly connected component as `state`."""
     from scipy.sparse import csgraph, csr_array
 
     sources, targets, rates = map(np.concatenate, zip(*transitions, strict=True))

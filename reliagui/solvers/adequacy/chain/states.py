@@ -64,6 +64,7 @@ class GroupStates(NamedTuple):
         return len(self.failed)
 
     def index_of(self, failed: Integers, derated: Integers) -> Integers:
+        """Return the index of the group's state that has each pair of numbers failed and derated."""
         return np.asarray(self.failed.searchsorted(failed) + derated)
 
 
@@ -97,7 +98,7 @@ class FleetStates:
 
     @property
     def layers(self) -> Integers:
-        """A number for each state that every transition changes, as `LayeredChain` needs."""
+        """The layer of each state, for `LayeredChain`. No transition stays within one layer."""
         return self.total([2 * own.failed + own.derated for own in self.groups])
 
     def digits(self, state: int) -> list[int]:
@@ -136,22 +137,27 @@ class FleetStates:
         group gets the crews that the failed machines of the earlier groups leave free.
         """
         fleet, states = self.fleet, np.arange(self.size)
-        failed_ahead = np.zeros(1, dtype=np.int16)
-        for index, (group, own) in enumerate(zip(fleet.groups, self.groups, strict=True)):
-            # Each cause, the machines that it can befall, its rate, and the change in the failed and the derated.
+        failed_ahead = np.zeros(1, dtype=np.int16)  # The number failed in each joint state of the earlier groups.
+        for index, (group, group_states) in enumerate(zip(fleet.groups, self.groups, strict=True)):
+            # (cause, machines that it can affect by state of the group, rate, change in failed, change in derated)
             changes: list[tuple[Cause, Integers, float, int, int]] = [
-                (Cause.FAILURE, own.running, group.failure_rate, 1, 0),
-                (Cause.FAILURE, own.derated, group.failure_rate, 1, -1),
-                (Cause.DERATING, own.running, group.derating_rate, 0, 1),
-                (Cause.RESTORATION, own.derated, group.restoration_rate, 0, -1),
-                (Cause.REPAIR, own.failed, group.repair_rate, -1, 0),
+                (Cause.FAILURE, group_states.running, group.failure_rate, 1, 0),
+                (Cause.FAILURE, group_states.derated, group.failure_rate, 1, -1),
+                (Cause.DERATING, group_states.running, group.derating_rate, 0, 1),
+                (Cause.RESTORATION, group_states.derated, group.restoration_rate, 0, -1),
+                (Cause.REPAIR, group_states.failed, group.repair_rate, -1, 0),
             ]
-            grid = states.reshape(-1, own.size, len(failed_ahead))  # (later groups, this group, earlier groups)
+            grid = states.reshape(
+                -1, group_states.size, len(failed_ahead)
+            )  # (later groups, this group, earlier groups)
             for cause, machines, rate, more_failed, more_derated in changes:
                 if not rate or not len(digits := np.flatnonzero(machines)):
                     continue
-                next_digits = own.index_of(own.failed[digits] + more_failed, own.derated[digits] + more_derated)
+                next_digits = group_states.index_of(
+                    group_states.failed[digits] + more_failed, group_states.derated[digits] + more_derated
+                )
                 sources, shift = grid[:, digits], (next_digits - digits) * grid.shape[2]
+                # The factor on the rate: the number of machines that it applies to, reduced where crews are short.
                 active = np.broadcast_to(machines[digits, None], (len(digits), grid.shape[2])).astype(float)
                 if cause is Cause.REPAIR and fleet.crews and fleet.crews_are_shared:
                     active = active * np.minimum(1, fleet.crews / self.failed[sources])
@@ -161,7 +167,7 @@ class FleetStates:
                     sources, active = sources[..., has_crew], active[..., has_crew]
                 rates = np.broadcast_to(active * rate, sources.shape).ravel()
                 yield TransitionBatch(sources.ravel(), (sources + shift[:, None]).ravel(), rates, index, cause)
-            failed_ahead = np.add.outer(own.failed, failed_ahead).ravel()
+            failed_ahead = np.add.outer(group_states.failed, failed_ahead).ravel()
         if fleet.common_cause_rate:
             last = self.size - 1
             rates = np.full(last, fleet.common_cause_rate)
@@ -173,5 +179,6 @@ class FleetStates:
 
     @cached_property
     def chain(self) -> Chain:
+        # A fleet that never changes has no batches, and gets three empty arrays.
         columns = list(zip(*self.transitions(), strict=True)) or [(np.zeros(0),)] * 3
         return Chain.of(self.size, *(np.concatenate(column) for column in columns))

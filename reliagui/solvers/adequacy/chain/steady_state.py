@@ -1,6 +1,6 @@
 """The steady state of a fleet's Markov chain, by the solver that suits the chain's shape.
 
-Every solver returns one probability for each state, right in its own digits, or raises `NotConverged`. For
+Every solver returns one probability for each state, each to full relative precision, or raises `NotConverged`. For
 elimination and iteration, see Stewart, Introduction to the Numerical Solution of Markov Chains (1994).
 """
 
@@ -18,20 +18,23 @@ from reliagui.solvers.markov import sparse_lu
 from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.iterative import LayeredChain, NotConverged
 
-# Dense elimination is always used for the first number of states, is affordable for the second, and is the last
-# resort up to the third.
-_ELIMINATE_UP_TO, _CAN_ELIMINATE, _LAST_RESORT = 300, 6000, 12_000
+# The numbers of states up to which dense elimination is used.
+_ALWAYS_ELIMINATE_STATES = 300
+_CAN_ELIMINATE_STATES = 6000
+_LAST_RESORT_STATES = 12_000
 _KEEP_TRANSITIONS_UP_TO = 2**18
 _LONG_SIDE = 12
-# The cross-sections, in states, for which a sparse LU is the first choice and the last resort.
-_NARROW, _CAN_FACTOR = 2200, 4500
+# The cross-sections of the box, in states, up to which a sparse LU is used. See `ChainShape`.
+_LU_FIRST_CHOICE_WIDTH = 2200
+_LU_LAST_RESORT_WIDTH = 4500
 _MOST_FILL = 5e6
 
 
 class ChainShape:
-    """What decides the choice of a solver.
+    """The properties of a chain that decide the choice of a solver.
 
     The states lie in a box that has one side for the failed machines of each group, and one for its derated machines.
+    `sides` has their lengths, the longest first. The cross-section is the number of states over the longest side.
     """
 
     def __init__(self, states: FleetStates) -> None:
@@ -43,11 +46,11 @@ class ChainShape:
     @property
     def effort(self) -> float:
         """Roughly how many operations the steady state and its flows take."""
-        if self._size <= _ELIMINATE_UP_TO:
+        if self._size <= _ALWAYS_ELIMINATE_STATES:
             return 5e5 + 3e4 * self._size
         if self.has_product_form:
             return 1e6 + 40 * self._size * len(self.sides)
-        if self.is_narrow(_NARROW):
+        if self.is_narrow(_LU_FIRST_CHOICE_WIDTH):
             return 2e6 + 5e3 * self._size * math.prod(self.sides[2:])
         return 1e7 + 150 * self._size * len(self.sides) * self.sides[0] / 2
 
@@ -63,23 +66,31 @@ class ChainShape:
     def is_narrow(self, widest: int) -> bool:
         """Return whether the chain is deep, with a cross-section small enough to keep the fill of an LU small."""
         fill = self._size * math.prod(self.sides[2:])
-        return self.is_deep and self._size <= widest * self.sides[0] and fill <= _MOST_FILL * widest / _NARROW
+        return (
+            self.is_deep
+            and self._size <= widest * self.sides[0]
+            and fill <= _MOST_FILL * widest / _LU_FIRST_CHOICE_WIDTH
+        )
 
     def suits_moments(self, negligible: float = 0) -> bool:
-        """Return whether the direct method for priority crews applies, and is quicker than an iteration."""
-        if self._size <= _ELIMINATE_UP_TO or not priority_crews.applies(self._fleet):
+        """Return whether the method of moments in `priority_crews.py` applies, and is quicker than the others."""
+        if self._size <= _ALWAYS_ELIMINATE_STATES or not priority_crews.applies(self._fleet):
             return False
         return priority_crews.effort(self._states, negligible) < self.effort / 2
 
     @property
     def suits_elimination(self) -> bool:
-        """Few groups make a narrow band, and rates far apart cost an iteration digits. Both favour elimination."""
-        return self._size <= _CAN_ELIMINATE and (len(self._fleet.groups) <= 3 or not self._rates_are_alike)
+        """Whether elimination is affordable, and better than an iteration.
+
+        It is better with few groups, which make a narrow band, and with rates far apart, which cost an iteration
+        digits.
+        """
+        return self._size <= _CAN_ELIMINATE_STATES and (len(self._fleet.groups) <= 3 or not self._rates_are_alike)
 
     @property
     def gains_from_a_guess(self) -> bool:
         """Whether an iteration that starts near the answer is quicker than elimination, a product form or an LU."""
-        is_quick = self._size <= _CAN_ELIMINATE or self.has_product_form or len(self.sides) <= 2
+        is_quick = self._size <= _CAN_ELIMINATE_STATES or self.has_product_form or len(self.sides) <= 2
         return not is_quick and self._rates_are_alike
 
     @property
@@ -90,7 +101,7 @@ class ChainShape:
 
 def steady_state(states: FleetStates) -> Floats:
     """Return the long-run probability of each state. If one solver does not converge, the next is tried."""
-    if states.size <= _ELIMINATE_UP_TO:
+    if states.size <= _ALWAYS_ELIMINATE_STATES:
         return by_elimination(states)
     shape = ChainShape(states)
     if shape.has_product_form:
@@ -98,7 +109,7 @@ def steady_state(states: FleetStates) -> Floats:
     if shape.suits_moments():
         with contextlib.suppress(NotConverged):
             return priority_crews.steady_state(states)
-    if shape.is_narrow(_NARROW):
+    if shape.is_narrow(_LU_FIRST_CHOICE_WIDTH):
         with contextlib.suppress(NotConverged):
             return by_sparse_lu(states)
     if shape.suits_elimination:
@@ -106,9 +117,9 @@ def steady_state(states: FleetStates) -> Floats:
     try:
         return by_iteration(states)
     except NotConverged:
-        if states.size <= _LAST_RESORT:
+        if states.size <= _LAST_RESORT_STATES:
             return by_elimination(states)
-        if shape.is_narrow(_CAN_FACTOR) and not shape.is_narrow(_NARROW):
+        if shape.is_narrow(_LU_LAST_RESORT_WIDTH) and not shape.is_narrow(_LU_FIRST_CHOICE_WIDTH):
             return by_sparse_lu(states)
         raise NotConverged(long_rows=len(shape.sides) > 2 and shape.is_deep) from None
 
@@ -150,7 +161,11 @@ def by_iteration(states: FleetStates) -> Floats:
     chain = LayeredChain(states.layers, lambda: (batch[:3] for batch in kept or states.batches()), is_deep)
     # Sweeps fill a state that is guessed too low at once, but drain one that is guessed too high only slowly.
     has_long_queue = is_deep and fleet.crews and not fleet.crews_are_shared
-    guess = np.eye(1, states.size, _typical_state(states))[0] if has_long_queue else by_product_form(states)
+    if has_long_queue:
+        guess = np.zeros(states.size)
+        guess[_typical_state(states)] = 1
+    else:
+        guess = by_product_form(states)
     probabilities = chain.steady_state(guess)
     # A slow machine can be far off while every state looks balanced, so its failures must equal its repairs too.
     failures, repairs = np.zeros((2, len(fleet.groups)))

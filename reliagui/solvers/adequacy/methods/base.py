@@ -25,6 +25,7 @@ from reliagui.solvers.arrays import Flags
 
 MOST_CREDIT_EFFORT = 30e9
 FINDING_CREDITS, RANKING = "Finding the capacity credits", "Ranking the machines"
+"""The texts that are shown with the progress."""
 
 
 class PeriodPart(NamedTuple):
@@ -43,17 +44,21 @@ class Removal(NamedTuple):
     """Returns, for each time step, whether the machine is on overhaul. Its removal changes nothing in those steps."""
 
     def split_periods(self, system: PowerSystem) -> list[PeriodPart]:
-        """A period has both parts only if a like machine is on overhaul for the rest of it."""
+        """Return the parts of the periods in which this machine is in service, and those in which it is on overhaul.
+
+        A period has both parts only if an identical machine is on overhaul while this one is in service.
+        """
         is_out = self.overhaul() if self.overhaul else None
         parts = []
         for period, ((_, steps), load) in enumerate(zip(system.periods, system.load_durations, strict=True)):
             if is_out is None or not (out := is_out[steps]).any():
-                parts.append(PeriodPart(period, load, True))
+                parts.append(PeriodPart(period, load, is_in_service=True))
             elif out.all():
-                parts.append(PeriodPart(period, load, False))
+                parts.append(PeriodPart(period, load, is_in_service=False))
             else:
                 in_service, on_overhaul = system.load_durations_of([steps[~out], steps[out]])
-                parts += [PeriodPart(period, in_service, True), PeriodPart(period, on_overhaul, False)]
+                parts.append(PeriodPart(period, in_service, is_in_service=True))
+                parts.append(PeriodPart(period, on_overhaul, is_in_service=False))
         return parts
 
 
@@ -132,8 +137,8 @@ class Method(ABC):
         """
         if not removals:
             return []
-        system, loads = self.system, sum(len(load.mw) for load in self.system.load_durations)
-        effort_of_searches = len(removals) * (3e5 * len(system.periods) + 300 * loads)
+        system, load_count = self.system, sum(len(load.mw) for load in self.system.load_durations)
+        effort_of_searches = len(removals) * (3e5 * len(system.periods) + 300 * load_count)
         if self.effort_of_removals(len(removals)) + effort_of_searches > MOST_CREDIT_EFFORT:
             return None
         parts_by_removal, configurations = [removal.split_periods(system) for removal in removals], []
@@ -141,7 +146,8 @@ class Method(ABC):
             for part in parts:
                 before = system.periods[part.period].configuration
                 configurations.append(before.without_one(removal.group) if part.is_in_service else before)
-        tables = self.tables(configurations, False, indices.risk_curve.negligible_probability())
+        # One table for each part of each removal, in the order in which the loop below takes them.
+        tables = self.tables(configurations, frequencies=False, negligible=indices.risk_curve.negligible_probability())
         eens_mwh, credits = indices.risk_curve.eens_mwh(), []
         for done, parts in enumerate(parts_by_removal):
             with step(FINDING_CREDITS, done / len(removals)):

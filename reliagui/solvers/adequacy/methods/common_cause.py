@@ -40,7 +40,7 @@ class CommonCauseMethod(ConvolutionMethod):
 
     @cached_property
     def effort(self) -> float:
-        installed = max(Configuration(self.plant.counts, own).installed for own in self.system.distinct_ratings)
+        installed = max(Configuration(self.plant.counts, each).installed for each in self.system.distinct_ratings)
         cells = len(self._quadrature[0]) * (installed + 1)
         effort = self.fleet.machine_count * (1e5 + 6 * cells) if cells <= MOST_CELLS else math.inf
         return effort if effort <= MOST_EFFORT else math.inf
@@ -59,6 +59,7 @@ class CommonCauseMethod(ConvolutionMethod):
 
     @cached_property
     def _recoveries(self) -> list[Floats]:
+        """For each group, the probability of each state of one machine at the times of the quadrature."""
         return [_recovery(group, self._quadrature[0]) for group in self.fleet.groups]
 
 
@@ -79,9 +80,13 @@ class _CommonCauseSum:
         return replace(self, values=with_machines(self.values, self.machines[group], self.ratings[group], count))
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
-        weights = self.weights * self.machines[given[0]][PROBABILITY, given[1]] if given else self.weights
+        """Return the integral over the times. `given` is (group, state), as in `PartialSum`."""
+        weights = self.weights
+        if given:
+            group, state = given
+            weights = weights * self.machines[group][PROBABILITY, state]
         total = self.values @ (weights / weights.sum())
-        if len(total) > 1:
+        if len(total) > 1:  # There are rows for the frequencies.
             # The common cause itself takes the capacity from every level to 0.
             flow = self.common_cause_rate * total[PROBABILITY, 1:]
             total[NET_FALL, 0] += flow.sum()
@@ -97,16 +102,18 @@ def _quadrature(fleet: Fleet) -> tuple[Floats, Floats]:
     transitions = sum(group.count * (2 if group.derating_rate else 1) for group in groups)
     spacing = min(0.2, 0.8 / math.sqrt(transitions))
     fastest = rate + sum(
-        own.count * (own.failure_rate + own.repair_rate + own.derating_rate + own.restoration_rate) for own in groups
+        each.count * (each.failure_rate + each.repair_rate + each.derating_rate + each.restoration_rate)
+        for each in groups
     )
-    slowest = min(own for group in groups for own in group.relaxation_rates())
+    slowest = min(each for group in groups for each in group.relaxation_rates())
+    # In log time: from well before the fastest transition, to where the integrand has decayed to nothing.
     first, last = -math.log(4 * fastest), math.log(2 * transitions + 60) - math.log(rate)
     # Before anything can have happened, the grid thins out doubly exponentially.
     grid = np.arange(-3.6, last - first + 1, spacing)
     log_times = first + grid - np.exp(-grid)
     scaled_times = np.exp(log_times + math.log(rate))
     weights = scaled_times * np.exp(-scaled_times) * (1 + np.exp(-grid))
-    # Once every machine has settled, one time stands for all the later ones.
+    # After 45 time constants (e^−45 ≈ 3e-20) every machine has settled, so one time stands for all the later ones.
     log_settled = math.log(45 + math.log(transitions)) - math.log(slowest)
     settled = min(int(np.searchsorted(log_times, log_settled)), len(grid) - 1)
     weights = np.append(weights[:settled], weights[settled:].sum())

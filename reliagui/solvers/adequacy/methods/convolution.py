@@ -1,4 +1,7 @@
-"""What the methods that add one machine after another have in common. None of them needs the fleet's states."""
+"""The base of the methods that convolve, or add one machine after another. None of them needs the fleet's states.
+
+Effort is a count of operations, each of about a nanosecond. An *addition* is one step that adds machines to a sum.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +33,11 @@ class PartialSum(Protocol):
     def plus(self, group: int, count: int) -> PartialSum: ...
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
-        """`given` is a group and a state. The distribution is then conditional on one more machine being in it."""
+        """Return the distribution of this capacity.
+
+        `given` is (group, state), with a state such as FAILED. The distribution is then conditional on a further
+        machine of that group, which is not in the sum, being in that state.
+        """
 
 
 def sums_of(
@@ -45,6 +52,7 @@ def sums_of(
     order = sorted(range(len(ratings)), key=lambda group: ratings[group].running)
 
     def completed(total: _Sum, missing: Integers) -> Iterator[_Sum]:
+        """Yield `total` plus each row of `missing`, whose columns are in the order of `order`."""
         common = missing.min(axis=0)
         places = np.flatnonzero(common).tolist()
         for done, place in enumerate(places):
@@ -78,6 +86,7 @@ class ConvolutionMethod(Method):
 
     def effort_of_removals(self, count: int) -> float:
         counts = np.array([own.counts for own in self.system.configurations])
+        # An estimate of the additions that each table needs beyond those that all of them share.
         additions = 2 + (math.log2(count) + self._unshared_additions(counts)) / len(counts)
         # Without frequencies there is one row instead of three.
         return self._effort_of_tables(count * len(counts), additions) / 3
@@ -93,7 +102,9 @@ class ConvolutionMethod(Method):
         # Each term is weighted by the probability of the machine's outage, so what is negligible is smaller by as much.
         rarest = min((each for own in self.machine_probabilities for each in own if each), default=0.0)
         negligible = rarest * indices.risk_curve.negligible_probability()
-        sums = self._sums([plant.all_in_service.without_one(group) for group in groups], False, negligible)
+        sums = self._sums(
+            [plant.all_in_service.without_one(group) for group in groups], frequencies=False, negligible=negligible
+        )
         ratings_mw, caused = plant.ratings_in_mw(plant.ratings), []
         for done, group in enumerate(groups):
             with step(RANKING, done / len(groups)):

@@ -25,17 +25,23 @@ from reliagui.solvers.arrays import Floats
 
 _NEGLIGIBLE = 1e-13
 _LEAST_RUNNING_PROBABILITY = 0.6
+"""For a machine that runs less than this, the terms of the series fall too slowly."""
 _LEAST_DIFFERENCE = 1e-4
 """A smaller relative difference of two values of EENS has too few digits."""
 _MOST_CANCELLATION = 30
+"""The sizes of the terms may add up to at most this many times their alternating sum."""
 _ORDERS = (6, 9, 13, 20, 30)
+"""The orders at which the series is cut off. Each is tried in turn until the remainder is negligible."""
 _NEWTON_STEPS = 12
 _MOST_GRID_POINTS = 2**23
 _SAMPLED_LOADS = 24
 
 
 class GridCurve:
-    """F for one period. It has a point at every increment, so that the place of a load needs no search."""
+    """F, which is EENS against firm capacity, for one period. Its table has a point at every increment.
+
+    So the place of a load in the table is found by subtraction, without a search.
+    """
 
     def __init__(self, table: CapacityTable, load: LoadDuration, increment_mw: float) -> None:
         self._loads, self._hours = load.mw / increment_mw, load.hours
@@ -57,7 +63,8 @@ class GridCurve:
 
         `weights` are the sizes of the factors with which the values will be added. They decide what is negligible.
         """
-        # The loads up to a sampled one lose less than if they were all as high, which may be nothing that counts.
+        # The loads are ascending, so those up to a sampled load lose no more than if they all equalled it. They are
+        # skipped if that bound is negligible beside the loss at the highest load.
         sampled = weights @ self._by_load(self._loads[self._samples], firm)[0]
         is_negligible = sampled * self._hours_up_to_sample <= _NEGLIGIBLE * sampled[-1] * self._hours[-1]
         first = int(self._samples[is_negligible].max(initial=0))
@@ -72,7 +79,7 @@ class GridCurve:
 
 
 class Deconvolution:
-    """G for one machine. Each result is None if the series cannot give all its digits."""
+    """G, which is EENS without one machine. Each result is None if the series cannot give it to full precision."""
 
     def __init__(
         self,
@@ -87,6 +94,7 @@ class Deconvolution:
         orders = _ORDERS if probabilities.running >= _LEAST_RUNNING_PROBABILITY else ()
         self._longer_series = (_series(rating, probabilities, order) for order in orders)
         self._series = next(self._longer_series, None)
+        """The series in use. It moves on to a higher order when needed, and is None once all have failed."""
 
     def eens_and_lole(self, firm: float) -> tuple[float, float] | None:
         """Return EENS and LOLE without the machine, and with this much firm capacity."""

@@ -41,9 +41,10 @@ class FullChainMethod(Method):
         if SharedCrewsMethod.applies_to(self.system):
             return SharedCrewsMethod(self.system).machine_probabilities
         states, found = self.plant.states, []
-        for index, (group, own) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
+        for index, (group, group_states) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
             per_machine = states.marginal(self.plant.state_probabilities, index) / group.count
-            found.append(MachineProbabilities(*(float(per_machine @ machines) for machines in own)))
+            # `group_states` is the tuple (running, derated, failed), each a number of machines by state.
+            found.append(MachineProbabilities(*(float(per_machine @ machines) for machines in group_states)))
         return found
 
     def distributions(
@@ -55,10 +56,13 @@ class FullChainMethod(Method):
         plant, states, (load,) = self.plant, self.plant.states, self.system.load_durations
         not_served, ratings_mw = load.energy_above(plant.state_capacity_mw), plant.ratings_in_mw(plant.ratings)
         caused = []
-        for index, (group, own) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
+        for index, (group, group_states) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
             with step(RANKING, index / len(states.groups)):
                 (running_mw, derated_mw), energy = ratings_mw[index], 0.0
-                for machines, missing_mw in ((own.failed, running_mw), (own.derated, running_mw - derated_mw)):
+                for machines, missing_mw in (
+                    (group_states.failed, running_mw),
+                    (group_states.derated, running_mw - derated_mw),
+                ):
                     if machines.any():
                         served = not_served - load.energy_above(plant.state_capacity_mw + missing_mw)
                         by_own_state = states.marginal(plant.state_probabilities * served, index)

@@ -31,6 +31,7 @@ from reliagui.solvers.arrays import Integers
 _MANY_MACHINES = 40
 """For fewer distinct machines, solving again is as quick as deconvolution."""
 _PRIME = 33_554_393
+"""The modulus for counting sums of capacities. It is just under 2**25, well above `MOST_LEVELS`."""
 
 
 class _GroupDistributions:
@@ -75,12 +76,14 @@ class IndependentMethod(ConvolutionMethod):
 
     @cached_property
     def effort(self) -> float:
-        """It is always finite. Whether a table is too long shows only when it is built."""
+        """The effort of one table. It is always finite, since a table that is too long is refused only when it is
+        built.
+        """
         levels = max(map(self._most_levels, self.system.distinct_ratings))
         return len(self.fleet.groups) * (4e4 + 4 * min(levels, MOST_LEVELS))
 
     def additions_for(self, counts: Integers) -> int:
-        """The machines of a group are added in one step."""
+        """Return the number of groups that have machines, since all the machines of a group are added in one step."""
         return int(np.count_nonzero(counts))
 
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _IndependentSum:
@@ -91,6 +94,7 @@ class IndependentMethod(ConvolutionMethod):
         return self._empty_sums[key]
 
     def capacity_credits_mw(self, indices: LoadIndices, removals: Sequence[Removal]) -> list[float] | None:
+        """Return the credits by deconvolution where that works, and for the other removals by solving again."""
         found = dict(self.deconvolved_credits(indices, removals))
         rest = [index for index in range(len(removals)) if index not in found]
         if (solved_again := super().capacity_credits_mw(indices, [removals[index] for index in rest])) is None:
@@ -138,7 +142,7 @@ class IndependentMethod(ConvolutionMethod):
                 yield group, caused * increment
 
     def _can_deconvolve(self, indices: LoadIndices, machines: int) -> bool:
-        """One series serves all the periods, so a machine must have the same rating in each."""
+        """Return whether deconvolution pays and applies. A machine must have the same rating in all periods."""
         if machines < _MANY_MACHINES or len(self.system.distinct_ratings) > 1:
             return False
         return GridCurve.can_hold([table for table, _ in indices.risk_curve.periods], float(self.plant.increment_mw))
@@ -153,8 +157,9 @@ class IndependentMethod(ConvolutionMethod):
     def _check_level_count(self, ratings: tuple[Rating, ...]) -> None:
         """Refuse a table that is too long before it is built.
 
-        The possible sums are counted as the bits of an integer, modulo a prime, and only over as many machines as
-        cannot underflow. Both can only make the count too low, so a refusal is certain.
+        The integer `sums` is a bit set: bit i is set if some possible total capacity equals i modulo `_PRIME`. Adding a
+        machine rotates the set by each of its capacities. The count stops where a probability could underflow. Both the
+        modulus and that stop can only make the count too low, so a refusal is always right.
         """
         if self._most_levels(ratings) <= MOST_LEVELS:
             return

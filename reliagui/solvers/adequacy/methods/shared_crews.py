@@ -64,8 +64,8 @@ class SharedCrewsMethod(ConvolutionMethod):
         return self.fleet.crews
 
     def _most_failed(self, negligible: float) -> int:
-        """Return a number of failed machines that is passed with a negligible probability, whichever are absent."""
-        probabilities = _number_failed(_with_groups(np.zeros(1), self.fleet.groups), self._crews)
+        """Return a number of failed machines that is exceeded with a negligible probability, whichever are absent."""
+        probabilities = _probabilities_of_number_failed(_with_groups(np.zeros(1), self.fleet.groups), self._crews)
         return int((probabilities[::-1].cumsum() >= negligible).sum()) - 1
 
 
@@ -93,7 +93,9 @@ class _SharedCrewSum:
         return total
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
-        weights = _number_failed(self.log_weights, self.crews, given is not None and given[1] == FAILED)
+        """Return the mixture over k. `given` is (group, state), as in `PartialSum`."""
+        one_more_failed = given is not None and given[1] == FAILED
+        weights = _probabilities_of_number_failed(self.log_weights, self.crews, one_more_failed)
         low = min(first for first, _ in self.by_failed)
         high = max(first + values.shape[1] for first, values in self.by_failed)
         total = np.zeros((len(self.by_failed[0][1]), high - low))
@@ -103,7 +105,10 @@ class _SharedCrewSum:
         return CapacityDistribution(np.arange(low, high), total)
 
     def _plus_one(self, index: int) -> _SharedCrewSum:
-        """Afterwards k are failed if k were before and the new machine works, or if k − 1 were and it is failed."""
+        """Return the sum with one more machine of the group `index`.
+
+        Afterwards k are failed if k were before and the new machine works, or if k − 1 were and it is failed.
+        """
         group, rating, rows = self.groups[index], self.ratings[index], len(self.by_failed[0][1])
         machine = machine_rows(group, rating, np.array(group.independent_probabilities()), rows > 1)
         log_weights = _with_machine(self.log_weights, group)[: self.most_failed + 1]
@@ -111,10 +116,14 @@ class _SharedCrewSum:
         from_same = np.exp(self.log_weights - log_weights[: len(self.log_weights)]).tolist()
         ratios = np.exp(self.log_weights[: len(log_weights) - 1] - log_weights[1:])
         from_fewer = (ratios * machine[PROBABILITY, FAILED]).tolist()
-        working = [(level, product_rule(machine[:, own])) for own, level in enumerate(rating) if machine[0, own]]
+        working = [
+            (level, product_rule(machine[:, state]))
+            for state, level in enumerate(rating)
+            if machine[PROBABILITY, state]
+        ]
         by_failed = []
         for failed in range(len(log_weights)):
-            terms = []
+            terms = []  # Each is (lowest level, rows), as in `by_failed`.
             if failed < len(from_same):
                 first, values = self.by_failed[failed]
                 terms += [(first + level, np.dot(from_same[failed] * rule, values)) for level, rule in working]
@@ -155,7 +164,7 @@ def _machine_probabilities(groups: Sequence[MachineGroup], others: Floats, crews
         return of_first + _machine_probabilities(second, _with_groups(others, first), crews)
     (group,) = groups
     others = _with_groups(others, [replace(group, count=group.count - 1)])
-    slowdown = _number_failed(others, crews) @ np.maximum(1, np.arange(1, len(others) + 1) / crews)
+    slowdown = _probabilities_of_number_failed(others, crews) @ np.maximum(1, np.arange(1, len(others) + 1) / crews)
     weights = np.array(group.independent_probabilities()) * (1, 1, slowdown)
     return [MachineProbabilities(*(weights / weights.sum()).tolist())]
 
@@ -177,8 +186,11 @@ def _with_machine(log_weights: Floats, group: MachineGroup) -> Floats:
     return np.asarray(np.logaddexp(np.append(as_many, -np.inf), np.append(-np.inf, one_more)))
 
 
-def _number_failed(log_weights: Floats, crews: int, one_more_failed: bool = False) -> Floats:
-    """Apply W to the independent log probabilities, and return the probability of each number failed."""
+def _probabilities_of_number_failed(log_weights: Floats, crews: int, one_more_failed: bool = False) -> Floats:
+    """Apply W to the independent log probabilities, and return the probability of each number failed.
+
+    With `one_more_failed`, the result is conditional on a further machine, which is not counted, being failed.
+    """
     in_repair = np.arange(len(log_weights)) + one_more_failed
     logs = log_weights + np.cumsum(np.log(np.maximum(1, in_repair / crews)))
     weights = np.exp(logs - logs.max())

@@ -1,4 +1,8 @@
-"""Overhauls in a year that repeats. Times are whole milliseconds, and weeks are counted from 0."""
+"""Overhauls in a year that repeats, so that one which passes the end of the year goes on at its start.
+
+Times are whole milliseconds: a *moment* is the time since the start of the year, and `year` is the year's length. Weeks
+are counted from 0, and an overhaul always starts at the start of a week.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -36,7 +40,9 @@ def covers(length: int, moments: Integers, year: int) -> Flags:
 
 def weeks_inside(length: int, first: int, last: int, year: int) -> tuple[int, ...]:
     """Return the start weeks that keep an overhaul wholly within these weeks, which may run over the year's end."""
-    room = (last + 1 - first) * WEEK_MS + year * (last < first)
+    room = (last + 1 - first) * WEEK_MS
+    if last < first:
+        room += year
     return tuple(week for week in ANY_WEEK if (week - first) * WEEK_MS % year + length <= room)
 
 

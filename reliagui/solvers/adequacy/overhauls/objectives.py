@@ -23,7 +23,9 @@ from reliagui.solvers.arrays import Floats, Integers
 SlotValues = NDArray[Any]
 """An objective's own description of a plan. The first axis is the slots."""
 _FREQUENCIES = 384
+"""The number of terms in the Fourier series of `SmoothedEens`."""
 _GRID = 4096
+"""The number of points of the grid of power on which the load is placed."""
 
 
 class EffortSpent(Exception):
@@ -39,7 +41,7 @@ class Objective(Protocol):
     def empty_plan(self) -> SlotValues: ...
 
     def change(self, values: SlotValues, group: int, slots: Integers, out: bool) -> None:
-        """Take one machine of a group out in these slots, or put it back."""
+        """Change `values` in place: take one machine of a group `out` in these slots, or else put it back."""
 
     def marginal_costs(self, values: SlotValues, group: int) -> Floats:
         """Return, for each slot, the rise in cost if one more machine of this group is out."""
@@ -109,13 +111,14 @@ class SmoothedEens:
         period = 1.1 * plant.installed
         spacing, capacities = period / _GRID, np.array([rating.by_state for rating in plant.ratings], float)
         loads, points = load.on_grid(spacing, _GRID, plant.installed), np.arange(_GRID) * spacing
-        loads[:, 0] = 0
+        loads[:, 0] = 0  # A load of 0 is never lost.
         probabilities: Floats = np.array(machines)
 
         def transforms(z: Any) -> Any:
             """Return E[exp(−zC)] for one machine, by group and z."""
             return sum(probabilities[:, own, None] * np.exp(-np.outer(capacities[:, own], z)) for own in range(3))
 
+        # Choose θ near the saddle point: the candidate at which the integrand on the real axis is about the smallest.
         thetas = np.geomspace(4, 300, 40) / period
         log_of_loads = np.log(loads.sum(axis=0) @ np.exp(np.outer(points, thetas)) + 1e-300)
         log_of_machines = plant.counts @ np.log(transforms(thetas))
@@ -166,35 +169,41 @@ class ExactEens:
         self._loads, self._slots = loads[:, used], np.arange(load.slot_count)
         self._points = np.asarray(used * spacing, float)
         self._sets: list[tuple[int, ...]] = []
+        """By number, each set as the count of absent machines in each group."""
         self._numbers: dict[tuple[int, ...], int] = {}
         self._costs = np.zeros((most_sets + 1, load.slot_count))
         # The number of the set with one machine less or more, by direction, group and set. −1 is not yet known.
         self._neighbours = np.full((2, len(plant.ratings), most_sets + 1), -1)
-        self._numbered([(0,) * len(plant.ratings)])
+        self._number_and_solve([(0,) * len(plant.ratings)])
 
     def empty_plan(self) -> SlotValues:
         return np.zeros(len(self._slots), int)
 
     def change(self, values: SlotValues, group: int, slots: Integers, out: bool) -> None:
-        values[slots] = self._next(values[slots], group, out)
+        values[slots] = self._neighbour_numbers(values[slots], group, out)
 
     def marginal_costs(self, values: SlotValues, group: int) -> Floats:
-        return np.asarray(self._costs[self._next(values, group, True), self._slots] - self._costs[values, self._slots])
+        return np.asarray(
+            self._costs[self._neighbour_numbers(values, group, out=True), self._slots]
+            - self._costs[values, self._slots]
+        )
 
     def total(self, values: SlotValues) -> float:
         return float(self._costs[values, self._slots].sum())
 
-    def _next(self, numbers: Integers, group: int, out: bool) -> Integers:
+    def _neighbour_numbers(self, numbers: Integers, group: int, out: bool) -> Integers:
         """Return the numbers of these sets after one machine of a group is taken out or put back."""
         known = self._neighbours[int(out), group]
         if (found := known[numbers]).min() >= 0:
             return np.asarray(found)
         unknown = list(dict.fromkeys(numbers[found < 0].tolist()))
         sets, change = [self._sets[number] for number in unknown], 1 if out else -1
-        known[unknown] = self._numbered([(*own[:group], own[group] + change, *own[group + 1 :]) for own in sets])
+        known[unknown] = self._number_and_solve(
+            [(*own[:group], own[group] + change, *own[group + 1 :]) for own in sets]
+        )
         return np.asarray(known[numbers])
 
-    def _numbered(self, sets: list[tuple[int, ...]]) -> list[int]:
+    def _number_and_solve(self, sets: list[tuple[int, ...]]) -> list[int]:
         """Return the number of each set, and solve those that are new."""
         new = [absent for absent in sets if absent not in self._numbers]
         if len(self._sets) + len(new) > len(self._costs):
@@ -204,7 +213,9 @@ class ExactEens:
             self._sets.append(absent)
         plant, allowed = self._method.plant, [absent for absent in new if sum(absent) <= self._most_at_once]
         configurations = [Configuration(plant.counts - absent, plant.ratings) for absent in allowed]
-        for absent, distribution in zip(allowed, self._method.distributions(configurations, False), strict=True):
+        for absent, distribution in zip(
+            allowed, self._method.distributions(configurations, frequencies=False), strict=True
+        ):
             shortfall = CapacityTable(distribution, Fraction(1)).shortfall(self._points)
             self._costs[self._numbers[absent]] = self._loads @ shortfall
         return [self._numbers[absent] for absent in sets]

@@ -1,4 +1,8 @@
-"""Plans the overhauls: chooses the objective, and decides how much of the search can afford the exact EENS."""
+"""Plans the overhauls: chooses the objective, and decides how much of the search can afford the exact EENS.
+
+The objectives sum over *slots*, which are stretches of the year in which no overhaul can start or end. The exact EENS
+needs a capacity table for each *set* of machines that are on overhaul together. Effort is a count of operations.
+"""
 
 import contextlib
 import math
@@ -26,6 +30,7 @@ _MOST_SLOTS = 600
 _EXACT_EFFORT, _COUPLED_EXACT_EFFORT = 2e8, 3e9
 """What may be spent on exact tables. Coupled machines get more, because the smoothed EENS suits them less."""
 _MOST_PACKED_BY_COST = 60
+"""The integer programme is given costs only for up to this many different tasks."""
 
 
 class DoesNotFit(Exception):
@@ -40,20 +45,22 @@ class Planner:
         self._assessment, self._plant = assessment, assessment.system.plant
         self._tasks, self._year, self._limit = tasks, year, limit or len(tasks)
         lengths = sorted({task.length for task in tasks})
-        self._slots = changes(lengths, WEEK_STARTS[:, None], year)
-        if len(self._slots) > _MOST_SLOTS:
-            # With this many different lengths, a day counts as out if its start is.
-            self._slots = np.arange(0, year, DAY_MS)
+        self._slot_starts = changes(lengths, WEEK_STARTS[:, None], year)
+        if len(self._slot_starts) > _MOST_SLOTS:
+            # There are too many different lengths, so each day is a slot. It is in an overhaul if its start is.
+            self._slot_starts = np.arange(0, year, DAY_MS)
 
     def level_plan(self) -> list[int]:
         """Return a plan that keeps the capacity on overhaul level."""
-        return self._best_plan(LevelCapacity(self._plant, np.diff(self._slots, append=self._year) / self._year))
+        return self._best_plan(LevelCapacity(self._plant, np.diff(self._slot_starts, append=self._year) / self._year))
 
     def least_eens_plan(self, moments: Integers) -> list[int]:
         """Return the plan with the least EENS that is found. `moments` say when in the year each load step starts."""
         system, method, plant, tasks = self._assessment.system, self._assessment.method, self._plant, self._tasks
-        slots = self._slots.searchsorted(moments, "right") - 1
-        load = SlottedLoad(system.load.mw / float(plant.increment_mw), slots, len(self._slots), system.load_levels)
+        slots = self._slot_starts.searchsorted(moments, "right") - 1
+        load = SlottedLoad(
+            system.load.mw / float(plant.increment_mw), slots, len(self._slot_starts), system.load_levels
+        )
         budget = _EXACT_EFFORT if plant.fleet.is_independent else _COUPLED_EXACT_EFFORT
         affordable_sets = int(budget / (method.effort + 3e5))
         possible_sets = math.prod(count + 1 for count in Counter(task.group for task in tasks).values())
@@ -63,14 +70,19 @@ class Planner:
 
         if possible_sets <= affordable_sets:
             return self._best_plan(exact())
-        weeks = self._best_plan(self._smoothed(load))
+        weeks = self._best_plan(self._smoothed_objective(load))
+        # The exact EENS can then only polish the plan, and only if a few sets for each task are affordable.
         if affordable_sets >= 8 * len(tasks):
             with contextlib.suppress(EffortSpent):
                 return self._search(exact()).improved(weeks, accepts_worse=False)
         return weeks
 
-    def _smoothed(self, load: SlottedLoad) -> SmoothedEens:
-        """Waiting for a crew counts as a higher outage rate. What a common cause loses hardly depends on the plan."""
+    def _smoothed_objective(self, load: SlottedLoad) -> SmoothedEens:
+        """Return the approximate EENS, which treats the machines as independent.
+
+        Waiting for a crew counts as a higher outage rate. A common cause is ignored, since what it loses hardly depends
+        on the plan.
+        """
         plant = self._plant
         if plant.fleet.crews:
             with step(ACTIVITY, 0):
@@ -81,13 +93,15 @@ class Planner:
         return SmoothedEens(plant, machines, load, mean_on_overhaul)
 
     def _search(self, objective: Objective) -> PlanSearch:
-        return PlanSearch(self._tasks, self._slots, self._year, self._limit, objective)
+        return PlanSearch(self._tasks, self._slot_starts, self._year, self._limit, objective)
 
     def _best_plan(self, objective: Objective) -> list[int]:
+        """Make a first plan by the greedy search or the integer programme, and return it improved by local search."""
         checkpoint(ACTIVITY, 0)
         tasks, year, limit = self._tasks, self._year, self._limit
         pinned = [task for task in tasks if len(task.weeks) == 1]
-        if most_at_once([task.length for task in pinned], [task.weeks[0] for task in pinned], year)[1].sum() > limit:
+        _, is_under_way = most_at_once([task.length for task in pinned], [task.weeks[0] for task in pinned], year)
+        if is_under_way.sum() > limit:
             raise DoesNotFit
         search = self._search(objective)
         weeks = search.greedy()
