@@ -63,13 +63,20 @@ class ColumnFit(NamedTuple):
 
 
 def measure_columns(
-    columns: Sequence[Column], rows: Sequence[Sequence[str]], cell_width: Callable[[str], float]
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[str]],
+    cell_width: Callable[[str], float],
+    measured: int | None = None,
 ) -> list[ColumnNeed]:
-    """Return what each column needs to show these rows of text."""
+    """Return what each column needs to show these rows of text.
+
+    Given `measured`, only that many of a column's longest texts are measured, which is quicker and nearly as exact.
+    """
     needs = []
     for position, column in enumerate(columns):
         checkpoint()
-        widest = max(map(cell_width, {"", *(cells[position] for cells in rows)}))
+        longest = sorted((cells[position] for cells in rows), key=len, reverse=True)[:measured]
+        widest = max(map(cell_width, ["", *longest]))
         needs.append(ColumnNeed(column.heading, widest, column.style is Style.TEXT, column.is_aside))
     return needs
 

@@ -230,7 +230,7 @@ class TableView(BlockView):
         table = self.table
         most = max(4, _MEASURED_ROWS * 10 // max(10, len(table.columns)))
         sample = [self.model.shown(number) for number in table.sample(most)]
-        self._needs = measure_columns(table.columns, sample, self.fontMetrics().horizontalAdvance)
+        self._needs = measure_columns(table.columns, sample, self.fontMetrics().horizontalAdvance, measured=3)
         # The columns up to the names are pinned, and the names in a list of work may come after a date.
         is_name = [column.style is Style.TEXT and not column.holds_days for column in table.columns[:2]]
         self.pinned.count = 2 if is_name == [False, True] else 1
