@@ -157,7 +157,6 @@ def wrapped(text: str, width: float, most_lines: int = 2) -> str:
 
 SOME_PAGE = "page 000"
 """A placeholder in a shape's text, which keeps the room for a page number until that is known."""
-UNOPENED_GATE = ""
 
 
 def triangle_size(number: int) -> tuple[float, float]:

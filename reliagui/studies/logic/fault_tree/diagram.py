@@ -13,7 +13,6 @@ from dataclasses import dataclass, field, replace
 from reliagui.report.diagrams.diagram import (
     LINE_HEIGHT,
     SMALL_FONT_PIXELS,
-    UNOPENED_GATE,
     Annotation,
     Connector,
     Diagram,
@@ -108,8 +107,6 @@ def fault_tree(
     layout = _Layout(outline, annotations or {}, faults or {})
     layout.place(layout.measure(root, folded), 0, 0)
     note = "A double outline marks a repeat."
-    if any(shape.form == "transfer" for shape in layout.shapes):
-        note += UNOPENED_GATE
     if outline.causes:
         note += " An event occurs by itself, or by the common cause on its tag."
     return Diagram("Fault tree", layout.shapes, layout.links, note)
