@@ -1,6 +1,6 @@
 """A link is a form of a numeric field's value: it names a named value, or a result of another case.
 
-A kind of study never meets one. Its case is validated with a `Resolved` value in the place of each link.
+The code of a kind of study never sees a link. Its case is validated with a `Resolved` value in the place of each one.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ VALUES = "value"
 """The key of the named values in a file, and the kind of a link to one."""
 _EXAMPLES = '{ value = "Relay" } or { markov = "Duplex", result = "unavailability" }'
 _SHOWN_DIGITS = 5
-_LONG = 5000
+_LONG_TABLE_ROWS = 5000
 """The search of a table with more rows than this is cached."""
 Form = type | tuple[type, ...]
 """The class or classes of the stored values that a search looks for."""
@@ -36,7 +36,9 @@ class Link(NamedTuple):
     kind: str
     name: str
     result: str = ""
+    """The dotted path of JSON keys to the figure, such as "pooled.repair_h". It is empty for a named value."""
     row: str | None = None
+    """The name of the unit, device or state, if the figure is given by row."""
 
     @property
     def stored(self) -> AsTyped:
@@ -51,8 +53,13 @@ def read_link(stored: Mapping[str, Any]) -> Link:
     if not kinds:
         raise Refusal(f"a link starts with what it links to, such as {_EXAMPLES}")
     kind = kinds[0]
-    for key in kinds[1:] or [key for key in stored if kind == VALUES and key != kind]:
-        raise Refusal(f"{quoted(key)} is an unknown key in the link to {quoted(stored[kind])}; write {_EXAMPLES}")
+    unknown_keys = kinds[1:]
+    if not unknown_keys and kind == VALUES:  # A named value has no row and no result.
+        unknown_keys = [key for key in stored if key != kind]
+    if unknown_keys:
+        raise Refusal(
+            f"{quoted(unknown_keys[0])} is an unknown key in the link to {quoted(stored[kind])}; write {_EXAMPLES}"
+        )
     for key, text in stored.items():
         if not isinstance(text, str):
             raise Refusal(f"in a link, {key} = {quoted(text)} must be a name, in quotation marks")
@@ -91,11 +98,13 @@ class Resolved(Abridged):
         parts = split_number(text)
         if not parts or isinstance(self, int) or (self.link.kind == VALUES and len(parts[0]) < 15):
             return text
-        amount = float(read_quantity(parts[0]).amount)
-        # Near 1 it is the distance from 1 that must keep its digits.
-        nines = len(parts[0]) - len(parts[0].removeprefix("0.").lstrip("9")) - 2 if 0.9 < amount < 1 else 0
-        digits = max(_SHOWN_DIGITS + nines, len(str(int(amount))) if amount < 1e9 else 0)
-        return f"{plain(amount, min(digits, 16))} {parts[1]}".strip()
+        number, unit = parts
+        amount = float(read_quantity(number).amount)
+        # Near 1 it is the distance from 1 that must keep its digits, so the leading nines of 0.99987 do not count.
+        nines = len(number) - len("0.") - len(number.removeprefix("0.").lstrip("9")) if 0.9 < amount < 1 else 0
+        whole_digits = len(str(int(amount))) if amount < 1e9 else 0
+        digits = max(_SHOWN_DIGITS + nines, whole_digits)
+        return f"{plain(amount, min(digits, 16))} {unit}".strip()
 
 
 class _Text(Resolved, str):
@@ -188,7 +197,7 @@ def fields_holding(form: Form, model: type[Inputs], raw: object, location: Locat
         elif item := item_field(field):
             items = enumerate(stored) if isinstance(stored, list) else ()
             yield from (FieldEntry((*here, index), item, value) for index, value in items if isinstance(value, form))
-        elif isinstance(field, Numeric) and field.noun:
+        elif isinstance(field, Numeric) and field.noun:  # Several values that the user names, such as parameters.
             named = stored.items() if isinstance(stored, dict) else ()
             yield from (FieldEntry((*here, name), field, value) for name, value in named if isinstance(value, form))
         elif isinstance(field, Numeric) and isinstance(stored, form):
@@ -200,7 +209,7 @@ def _rows_to_search(form: Form, model: type[Inputs], rows: object) -> list[int]:
     if not isinstance(rows, list):
         return []
     search = partial(_rows_holding, form, model, rows)
-    return _long_tables.get_or_compute((Identity(rows), form), search) if len(rows) > _LONG else search()
+    return _long_tables.get_or_compute((Identity(rows), form), search) if len(rows) > _LONG_TABLE_ROWS else search()
 
 
 def _rows_holding(form: Form, model: type[Inputs], rows: list[object]) -> list[int]:

@@ -15,6 +15,7 @@ def rates_to_range(project: Project, case: CaseId) -> list[FieldEntry]:
     study, found = project.study(case), {}
     for use in certain_rates(type(study), study.typed):
         place, stored = (*case, *use.location), use.stored
+        # Follow the chain of named values to its end, which is a typed value or a link to a result.
         while (link := link_in(value_at(project.content, place))) and link.kind == VALUES:
             place = (*project.graph.source_of(link), "value")
             stored = value_at(project.content, place)

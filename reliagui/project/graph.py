@@ -1,4 +1,8 @@
-"""Which cases and named values of a file link to which. Nothing here solves anything."""
+"""The directed graph of the links in a file. Nothing here solves anything.
+
+A *node* is a case or a named value. A *use* is a field that holds a link, and the node that has that field is the
+*user*. The node that the link names is its *source*.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 TABLE_KEYS = (VALUES, *KIND_KEYS)
 """The keys of a study file whose rows can link and be linked to."""
-_MOST_NAMED = 12
+_MOST_NAMES_IN_CYCLE = 12
 
 
 class CaseId(NamedTuple):
@@ -33,7 +37,7 @@ def model_of(kind_key: str) -> type[Inputs]:
 
 
 class LinkGraph:
-    """The links of one snapshot of a file. A *node* is a case or a named value."""
+    """The links of one snapshot of a file. They may be malformed, lead nowhere, or form cycles."""
 
     def __init__(self, content: AsTyped, earlier: LinkGraph | None = None) -> None:
         """A case that is still the same object as in the `earlier` graph is not searched for links again."""
@@ -57,7 +61,7 @@ class LinkGraph:
         return f"{node.kind} {row_title(self.typed(node), node.position)}"
 
     def uses(self, node: CaseId) -> list[FieldEntry]:
-        """Return the fields of a node that hold a link."""
+        """Return the fields of a node that hold a link, well formed or not. Their locations are within the node."""
         return self.uses_in(model_of(node.kind), self.typed(node))
 
     def uses_in(self, model: type[Inputs], typed: AsTyped) -> list[FieldEntry]:
@@ -111,31 +115,37 @@ class LinkGraph:
     ) -> Iterator[tuple[CaseId, dict[CaseId, str]]]:
         """Yield `start` and the nodes that it needs, each after its own sources (a depth-first postorder).
 
-        Each node comes with those of its sources that lead back to it, and for each a text that names the circle. Nodes
-        that are done are skipped. The search keeps its own stack, so a chain may be of any length.
+        The caller must make `is_done(node)` true before it asks for the next item. The search keeps no set of visited
+        nodes, so it would otherwise yield a shared source once for each path to it. A source that is done is skipped.
+
+        Each item is (node, cyclic sources). The dict has the node's direct sources that were found to lead back to it,
+        each with its cycle as text, such as '"A" → "B" → "A"'. Only these sources may still be undone.
         """
-        path, waiting = {start: 0}, [(start, iter(self.sources(start)))]
-        circles: dict[CaseId, dict[CaseId, str]] = {}
-        while waiting:
-            node, sources = waiting[-1]
+        # An explicit stack, so that a chain may be of any length. It holds each node with its unvisited sources.
+        stack = [(start, iter(self.sources(start)))]
+        depth_of = {start: 0}
+        cyclic_sources: dict[CaseId, dict[CaseId, str]] = {}
+        while stack:
+            node, sources = stack[-1]
             source = next(sources, None)
             if source is None:
-                del path[waiting.pop()[0]]
-                yield node, circles.pop(node, {})
-            elif source in path:
-                circle = [member for member, _ in waiting[path[source] :]]
-                for index, member in enumerate(circle):
-                    following = circle[(index + 1) % len(circle)]
-                    circles.setdefault(member, {})[following] = self._circle_in_words(circle, index)
+                stack.pop()
+                del depth_of[node]
+                yield node, cyclic_sources.pop(node, {})
+            elif source in depth_of:
+                cycle = [member for member, _ in stack[depth_of[source] :]]
+                for index, member in enumerate(cycle):
+                    following = cycle[(index + 1) % len(cycle)]
+                    cyclic_sources.setdefault(member, {})[following] = self._cycle_in_words(cycle, index)
             elif not is_done(source):
-                path[source] = len(waiting)
-                waiting.append((source, iter(self.sources(source))))
+                depth_of[source] = len(stack)
+                stack.append((source, iter(self.sources(source))))
 
-    def _circle_in_words(self, circle: list[CaseId], start: int) -> str:
-        named = [circle[(start + step) % len(circle)] for step in range(min(len(circle), _MOST_NAMED))]
+    def _cycle_in_words(self, cycle: list[CaseId], start: int) -> str:
+        named = [cycle[(start + step) % len(cycle)] for step in range(min(len(cycle), _MOST_NAMES_IN_CYCLE))]
         names = [quoted(self.typed(node).get("name")) for node in named]
-        if len(circle) > len(named):
-            names.append(f"{len(circle) - len(named)} more")
+        if len(cycle) > len(named):
+            names.append(f"{len(cycle) - len(named)} more")
         return " → ".join([*names, names[0]])
 
     @cached_property

@@ -1,4 +1,4 @@
-"""What a field could link to: the named values and results that are of its kind and within its range."""
+"""What a field could link to: the named values and results that have a suitable unit and are within its limits."""
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -19,7 +19,7 @@ _USUAL_SOURCES = (VALUES, "outage_log", "life_data", "field_record")
 
 
 def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
-    """Return the cases and named values that `user` may link to, which are all that would not close a circle."""
+    """Return the cases and named values that `user` may link to, which are all that would not close a cycle."""
     barred = set(graph.depending_on(user)) if user else set()
     free = (node for node in graph.nodes if node not in barred)
     ranks = {kind: rank for rank, kind in enumerate(_USUAL_SOURCES)}

@@ -78,7 +78,7 @@ TERMS = {
     **_terms("power", expected_output_mw="expected output", largest_peak_mw="largest peak load"),
 }
 """The results that the window offers, by their JSON keys and in the order in which they are offered."""
-_OWN_TERMS = {
+_TERMS_BY_KIND = {
     "teleprotection": {
         **_terms("life", mttf_h="mean time to failure without repair"),
         **_terms("success share", reliability="reliability without repair"),
@@ -115,10 +115,11 @@ def noun_of(kind_key: str) -> str:
 def figure_words(link: Link) -> str:
     """Return the result that a link names in words, such as "G1, mean repair time"."""
     parts = link.result.split(".")
+    # A path such as "scale_bounds.1" names a confidence bound, and becomes "Weibull scale, upper bound".
     if len(parts) > 1 and parts[-2].endswith("_bounds") and parts[-1] in _BOUNDS:
         key = parts[-2].removesuffix("_bounds")
         parts[-2:] = [f"{key}_h" if f"{key}_h" in TERMS else key, _BOUNDS[parts[-1]]]
-    terms = TERMS | _OWN_TERMS.get(link.kind, {})
+    terms = TERMS | _TERMS_BY_KIND.get(link.kind, {})
     words = [terms[part].words if part in terms else GROUPS.get(part, part) for part in parts]
     return ", ".join(filter(None, [link.row, *words]))
 

@@ -25,22 +25,23 @@ class _SourceChanges(NamedTuple):
     new_names: dict[tuple[str, object], str]
     deleted: set[tuple[str, object]]
     changed_rows: dict[tuple[str, object], dict[str, str | None]]
+    """For each case, the new name of each renamed row by its old name, or None for a deleted row."""
 
 
 def with_links_updated(before: LinkGraph, content: AsTyped) -> tuple[AsTyped, list[LostLink]]:
     """Return the edited content with its links following what was renamed, and the links whose source is gone."""
-    names, gone, rows = _source_changes(before, content)
-    if not (names or gone or rows):
+    new_names, deleted, changed_rows = _source_changes(before, content)
+    if not (new_names or deleted or changed_rows):
         return content, []
     after = LinkGraph(content, before)
     changes: dict[Location, object] = {}
     for node in after.nodes:
-        changes |= varied_values_renamed(node, after.typed(node), names)
+        changes |= varied_values_renamed(node, after.typed(node), new_names)
     lost: list[LostLink] = []
     for node, use, link in after.links():
         source = (link.kind, link.name)
-        moved = _with_row_followed(link._replace(name=names.get(source, link.name)), rows.get(source, {}))
-        if moved is None or source in gone:
+        moved = _with_row_followed(link._replace(name=new_names.get(source, link.name)), changed_rows.get(source, {}))
+        if moved is None or source in deleted:
             lost.append(LostLink(node, use.location, link))
         elif moved != link:
             changes[*node, *use.location] = moved.stored
@@ -108,7 +109,9 @@ def _changed_rows(kind_key: str, before: AsTyped, after: AsTyped) -> dict[str, s
 
 def _named_tables(kind_key: str) -> Iterator[str]:
     """Yield the keys of a kind's tables whose rows have names."""
-    for key, declared in fields_of(model_of(kind_key)).items() if kind_key != VALUES else ():
+    if kind_key == VALUES:
+        return
+    for key, declared in fields_of(model_of(kind_key)).items():
         if declared.many and declared.inner and "name" in fields_of(declared.inner):
             yield key
 
@@ -118,6 +121,7 @@ def _with_row_followed(link: Link, rows: Mapping[str, str | None]) -> Link | Non
     if link.row is not None:
         row = rows.get(link.row, link.row)
         return None if row is None else link._replace(row=row)
+    # The row may also be a part of the dotted path, as in "units.G1.repair_h". Its name may itself contain dots.
     table, _, rest = link.result.partition(".")
     for old, new in rows.items():
         if rest == old or rest.startswith(f"{old}."):

@@ -23,25 +23,30 @@ def joined(content: AsTyped, added: AsTyped, distinct: bool = False) -> AsTyped:
     A named value that is the same in both files is kept once. Any other name that both use gets a number in `added`:
     always with `distinct`, and otherwise only if it is a named value or something links to it.
     """
-    own, other = LinkGraph(content), LinkGraph(added)
-    linked = {(link.kind, link.name) for graph in (own, other) for _, _, link in graph.links()}
-    taken = {name for graph in (own, other) for node in graph.nodes if isinstance(name := _name(graph, node), str)}
-    alike: set[CaseId] = set()
+    existing, incoming = LinkGraph(content), LinkGraph(added)
+    linked = {(link.kind, link.name) for graph in (existing, incoming) for _, _, link in graph.links()}
+    taken = {
+        name for graph in (existing, incoming) for node in graph.nodes if isinstance(name := _name(graph, node), str)
+    }
+    duplicates: set[CaseId] = set()
     names: dict[CaseId, str] = {}
-    for node in other.nodes:
-        name = _name(other, node)
-        if not isinstance(name, str) or not (namesakes := own.called(node.kind, name)):
+    for node in incoming.nodes:
+        name = _name(incoming, node)
+        if not isinstance(name, str) or not (namesakes := existing.called(node.kind, name)):
             continue
-        if node.kind == VALUES and own.typed(namesakes[0]) == other.typed(node) and not other.uses(node):
-            alike.add(node)
+        if node.kind == VALUES and existing.typed(namesakes[0]) == incoming.typed(node) and not incoming.uses(node):
+            duplicates.add(node)
         elif distinct or node.kind == VALUES or (node.kind, name) in linked:
             names[node] = unused_name(name, taken)
             taken.add(names[node])
-    added = _renamed(other, names)
+    added = _renamed(incoming, names)
     both = dict(content)
     for key, value in added.items():
         if key in TABLE_KEYS:
-            both[key] = [*content.get(key, []), *(raw for index, raw in enumerate(value) if (key, index) not in alike)]
+            both[key] = [
+                *content.get(key, []),
+                *(raw for index, raw in enumerate(value) if (key, index) not in duplicates),
+            ]
         else:
             both.setdefault(key, value)
     return both
@@ -58,7 +63,9 @@ def _renamed(graph: LinkGraph, names: Mapping[CaseId, str]) -> AsTyped:
     for node, use, link in graph.links():
         if name := new_names.get((link.kind, link.name)):
             changes[*node, *use.location] = link._replace(name=name).stored
-    for node in graph.nodes if names else ():
+    if not names:
+        return with_values(graph.content, changes)
+    for node in graph.nodes:
         typed = graph.typed(node)
         if isinstance(compared := typed.get("compare_with"), list):
             changes[*node, "compare_with"] = [new_names.get((node.kind, str(name)), name) for name in compared]
@@ -69,7 +76,11 @@ def _renamed(graph: LinkGraph, names: Mapping[CaseId, str]) -> AsTyped:
 def varied_values_renamed(
     node: CaseId, typed: AsTyped, names: Mapping[tuple[str, object], str]
 ) -> dict[Location, object]:
-    """Return the changes that keep a case's What if settings pointing at a renamed named value."""
+    """Return the changes that keep a case's What if settings pointing at a renamed named value.
+
+    `names` has the new names by (kind, old name). The settings name a named value as
+    `{"vary": {"input": VALUES, "row": name}}`, or in the same way under "against".
+    """
     plan = typed.get("what_if")
     sides = plan.items() if isinstance(plan, dict) else ()
     return {

@@ -42,6 +42,7 @@ def _fields_of_uses(graph: LinkGraph, needed: list[CaseId]) -> dict[str, Numeric
     A named value is varied as that field would be: a mean time may be given as a rate, and a count stays whole.
     """
     fields: dict[str, Numeric] = {}
+    # The cases come first, because the field of a named value that links to another says nothing about units.
     for node in sorted(needed, key=lambda node: node.kind == VALUES):
         for use in graph.uses(node):
             if (link := link_in(use.stored)) and link.kind == VALUES:

@@ -173,28 +173,29 @@ class Project:
     def _resolve(self, wanted: CaseId) -> Study | AsTyped:
         """Return the study of a case or the row of a named value, after resolving all that it links to."""
         if wanted not in self._resolved:
-            for node, circles in self.graph.sources_first(wanted, self._resolved.__contains__):
+            for node, cyclic_sources in self.graph.sources_first(wanted, self._resolved.__contains__):
                 checkpoint()
                 try:
-                    self._resolved[node] = self._validated(node, circles)
+                    self._resolved[node] = self._validated(node, cyclic_sources)
                 except Refusal as refusal:
                     self._resolved[node] = refusal
         if isinstance(outcome := self._resolved[wanted], Refusal):
             raise outcome.with_traceback(None)
         return outcome
 
-    def _validated(self, node: CaseId, circles: Mapping[CaseId, str]) -> Study | AsTyped:
-        """Resolve the links of one node and validate it. Its sources are done, except those in `circles`."""
+    def _validated(self, node: CaseId, cyclic_sources: Mapping[CaseId, str]) -> Study | AsTyped:
+        """Resolve the links of one node and validate it. Its sources are resolved, except those in `cyclic_sources`."""
 
         def value_of(link: Link) -> Resolved:
-            if way_round := circles.get(self.graph.source_of(link)):
-                raise Refusal(f"the links go round a circle, {way_round}; type a value in place of one of them")
+            if cycle_text := cyclic_sources.get(self.graph.source_of(link)):
+                raise Refusal(f"the links go round a circle, {cycle_text}; type a value in place of one of them")
             return self.value_of(link)
 
         uses = self.graph.uses(node)
         raw = with_links_resolved(self.typed(node), uses, value_of)
         with naming_sources(uses):
             if node.kind != VALUES:
+                # A case without links that is still the same object needs no second validation.
                 kept = self._results.latest(node)
                 return kept.study if kept and kept.study.typed is raw else study_from(kind_named(node.kind), raw)
             name = validated(NamedValue, raw).name
@@ -211,8 +212,8 @@ class Project:
         return broken
 
     def _place(self, node: CaseId, problem: Problem) -> str:
-        within = place_of(model_of(node.kind), self.typed(node), problem.location)
-        return ", ".join(filter(None, [self.graph.title(node), within]))
+        place_in_case = place_of(model_of(node.kind), self.typed(node), problem.location)
+        return ", ".join(filter(None, [self.graph.title(node), place_in_case]))
 
 
 def _linked_value(link: Link, value: object, notes: str) -> Resolved:

@@ -70,7 +70,9 @@ def report_of(
 
 
 def _with_warnings(report: Report, study: Study, cautions: Sequence[Note]) -> Report:
-    """Return the report with the warnings about dependent parts and unusual values. The first also doubt a pass."""
+    """Return the report with the warnings about dependent parts and unusual values.
+    Dependent parts also turn a passed verdict into an unsure one.
+    """
 
     def verdict() -> Note | None:
         own, dependences = report.verdict(), dependences_in(study)

@@ -23,12 +23,14 @@ _NONE_RECORDED = "its link gives 0 because none was recorded, and 0 claims that 
 def figure_of(result: Result[Any], link: Link) -> str | float:
     """Return the number that a link names as it would be typed, with its unit and all its digits.
 
-    `link.result` is a path of keys and list positions with dots between them. `link.row` picks an entry of the first
-    mapping on that path that has it.
+    `link.result` is a path of keys and list positions with dots between them, such as "pooled.repair_h" or
+    "scale_bounds.1". `link.row` picks an entry of the first mapping on that path that has it, so the result "repair_h"
+    with the row "G1" is the same as "units.G1.repair_h".
     """
     path, row = _full_path(result, link), link.row
     node: Any = result
     unit = ""
+    # Each pass goes one level down, and uses up either the row or the first key of the path.
     while node is not None and (path or row is not None):
         keys = keys_of(node)
         if row is not None and isinstance(node, Mapping):

@@ -50,7 +50,7 @@ def equipment_of(study: Study) -> Equipment | None:
     behind = _equipment_behind(study, groups)
     inner = tuple(dict.fromkeys(case for cases in behind.values() for case in cases))
     inherited = next((case.unsure_case for case in inner if case.unsure_case is not None), None)
-    is_unsure = inherited is None and any(_shared(behind, groups))
+    is_unsure = inherited is None and any(_parts_sharing_equipment(behind, groups))
     return Equipment(study.kind, study.name, inner, study.name if is_unsure else inherited)
 
 
@@ -58,9 +58,9 @@ def dependences_in(study: Study) -> list[Dependence]:
     """Return the first few reasons why the result of a study may be wrong."""
     groups = study.independent_parts() or []
     behind = _equipment_behind(study, groups)
-    found = [_between(parts, cases) for parts, cases in _shared(behind, groups)]
+    found = [_direct_dependence(parts, cases) for parts, cases in _parts_sharing_equipment(behind, groups)]
     unsure = (case.unsure_case for cases in behind.values() for case in cases if case.unsure_case is not None)
-    found += map(_inherited, dict.fromkeys(unsure))
+    found += map(_inherited_dependence, dict.fromkeys(unsure))
     if len(found) > _MOST_WARNINGS:
         last = found[_MOST_WARNINGS - 1]
         note = replace(last.note, text=f"{last.note.text} More parts have this problem too.")
@@ -68,7 +68,7 @@ def dependences_in(study: Study) -> list[Dependence]:
     return found
 
 
-def _between(parts: Sequence[str], cases: Sequence[Equipment]) -> Dependence:
+def _direct_dependence(parts: Sequence[str], cases: Sequence[Equipment]) -> Dependence:
     names = listed([quoted(case.name) for case in cases], 3)
     reason = f"{listed(parts, 4)} depend on the same {'case' if len(cases) == 1 else 'cases'}, {names}"
     text = (
@@ -81,7 +81,7 @@ def _between(parts: Sequence[str], cases: Sequence[Equipment]) -> Dependence:
     return Dependence(reason, Note(text, warning=True, key="dependent_parts", values=values))
 
 
-def _inherited(name: str) -> Dependence:
+def _inherited_dependence(name: str) -> Dependence:
     reason = f"the linked case {quoted(name)} treats dependent parts as independent"
     text = f"This result may be wrong, because {reason}. See the warning in that case."
     return Dependence(reason, Note(text, warning=True, key="dependent_parts_in_source", values={"case": name}))
@@ -92,13 +92,14 @@ def _equipment_behind(study: Study, groups: Iterable[PartGroup]) -> dict[Locatio
     places = {place for group in groups for place in group}
     behind: dict[Location, list[Equipment]] = {}
     for use in resolved_in(type(study), study.typed):
+        # A part is a row of a table, such as ("events", 3), or else a single field. See `Study.independent_parts`.
         place = use.location[:2] if use.location[:2] in places else use.location[:1]
         if use.stored.equipment and place in places:
             behind.setdefault(place, []).append(use.stored.equipment)
     return behind
 
 
-def _shared(
+def _parts_sharing_equipment(
     behind: dict[Location, list[Equipment]], groups: Iterable[PartGroup]
 ) -> Iterator[tuple[Sequence[str], list[Equipment]]]:
     """Yield each set of parts that depend on the same cases, with the outermost of those cases."""
@@ -106,15 +107,17 @@ def _shared(
     for group in groups:
         places = [place for place in group if place in behind]
         users: dict[Equipment, list[str]] = {}
-        for place in places if len(places) > 1 else ():
+        if len(places) < 2:
+            continue
+        for place in places:
             for case in _at_any_depth(behind[place]):
                 users.setdefault(case, []).append(group[place])
         for case, parts in users.items():
             if len(parts) > 1:
                 by_parts.setdefault(tuple(parts), {})[case] = None
     for names, cases in by_parts.items():
-        within = {inner for case in cases for inner in case.inner}
-        yield names, [case for case in cases if case not in within]
+        nested = {inner for case in cases for inner in case.inner}
+        yield names, [case for case in cases if case not in nested]
 
 
 def _at_any_depth(cases: Iterable[Equipment]) -> list[Equipment]:
@@ -122,6 +125,7 @@ def _at_any_depth(cases: Iterable[Equipment]) -> list[Equipment]:
     order = list(dict.fromkeys(cases))
     seen = set(order)
     for case in order:
-        order += (new := [inner for inner in case.inner if inner not in seen])
+        new = [inner for inner in case.inner if inner not in seen]
+        order += new
         seen.update(new)
     return order

@@ -45,7 +45,8 @@ class Draws:
 
     def in_parts(self, most: int) -> Iterator[Draws]:
         """Yield the same draws in batches of at most `most`, and of at least one."""
-        for start in range(0, self.count, size := max(1, most)):
+        size = max(1, most)
+        for start in range(0, self.count, size):
             values = {place: drawn[start : start + size] for place, drawn in self.values.items()}
             yield Draws(min(size, self.count - start), values)
 
@@ -68,7 +69,7 @@ class SamplingDistribution(NamedTuple):
 
 
 def within(table: str, *keys: str) -> frozenset[str]:
-    """Return the names of some inputs of one table."""
+    """Return the dotted names of some inputs of one table: `within("machines", "repair")` is {"machines.repair"}."""
     return frozenset(f"{table}.{key}" for key in keys)
 
 
@@ -88,7 +89,8 @@ def inputs_set(model: type[Inputs], raw: AsTyped, prefix: str = "") -> set[str]:
     found, fields = set(), fields_of(model)
     ignored = fields_of(CaseInputs).keys() if issubclass(model, CaseInputs) else ()
     for key in raw.keys() - ignored:
-        found.add(name := prefix + key)
+        name = prefix + key
+        found.add(name)
         if (inner := fields[key].inner) and raw[key]:
             for row in raw[key] if fields[key].many else [raw[key]]:
                 found |= inputs_set(inner, row, f"{name}.")
@@ -100,11 +102,11 @@ class ModelledInputs:
     """The inputs that a fast path models."""
 
     uncertain: frozenset[str]
-    """The inputs that may be uncertain, or have one value."""
+    """The inputs that may be uncertain or certain."""
     certain: frozenset[str]
-    """The inputs that must have one value."""
+    """The inputs that may be set, but must be certain."""
     in_certain_rows: frozenset[str] = frozenset()
-    """The inputs that must have one value, and may be set only in a row in which nothing is uncertain."""
+    """The inputs that must be certain, and may be set only in a row in which nothing is uncertain."""
 
     @property
     def names(self) -> frozenset[str]:
@@ -118,7 +120,8 @@ class ModelledInputs:
         if not inputs_set(model, study.typed) <= _with_tables(self.names):
             return False
         in_any_row = _with_tables(self.uncertain | self.certain)
-        for table, row in {place[:2] for place in places if len(place) > 2 and self.in_certain_rows}:
+        uncertain_rows = {place[:2] for place in places if len(place) > 2} if self.in_certain_rows else set()
+        for table, row in uncertain_rows:
             inner = fields_of(model)[str(table)].inner
             if inner and not inputs_set(inner, study.typed[str(table)][row], f"{table}.") <= in_any_row:
                 return False
@@ -228,7 +231,10 @@ class Sampler(Generic[_Result]):
         return []
 
     def tied_rows(self) -> Mapping[Location, Location]:
-        """Return, for each row that must stay equal to another row, the row whose draws it takes."""
+        """Return, for each row that must stay equal to another row, the row whose draws it takes.
+
+        A row is located by its table and its number, such as ("events", 3).
+        """
         return {}
 
     def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
@@ -236,7 +242,10 @@ class Sampler(Generic[_Result]):
         return {}
 
     def estimate(self, row: str | None, key: str) -> SamplingDistribution | None:
-        """Return the sampling distribution of one figure of a record. A kind that is no record has none."""
+        """Return the sampling distribution of one figure of a record. A kind that is no record has none.
+
+        `key` is the JSON key of the figure. `row` names its unit or device, and is None for the record as a whole.
+        """
         return None
 
 
@@ -246,6 +255,7 @@ def in_draws(count: int, total: int) -> str:
         draws = formatting.counted(total, "draw")
         return f"all {draws}" if count else f"none of the {draws}"
     for scale in (10, 100):
+        # Use the coarsest scale on which the count is nearly one whole step away from both none and all.
         if 0.8 <= count * scale / total <= scale - 0.8 and total >= scale:
             return f"{round(count * scale / total)} of {scale} draws"
     return f"{formatting.whole(count)} of {formatting.counted(total, 'draw')}"

@@ -1,1 +1,1 @@
-"""What works on any kind of study: What if, What matters most and Compare."""
+"""The tools that work on any kind of study: What if, What matters most, Compare and Uncertainty."""

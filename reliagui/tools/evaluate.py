@@ -15,12 +15,12 @@ from reliagui.studies.kinds import kind_of, study_from
 
 
 @runtime_checkable
-class Overruling(Protocol):
-    """A result that can set an input aside, so that its figures no longer follow that input."""
+class CanIgnoreInput(Protocol):
+    """A result that can ignore an input, so that its figures do not change when that input does."""
 
     @property
     def input_overruled(self) -> str:
-        """A clause that says which input is set aside and why, or "" if none is."""
+        """A clause that says which input is ignored and why, or "" if none is."""
 
 
 @runtime_checkable
@@ -65,21 +65,21 @@ class BaseCase:
     @property
     def variables(self) -> list[Variable]:
         """The numeric inputs that a tool can vary, with the named values first."""
-        own = variables_of(type(self.study), self.study.typed)
+        case_variables = variables_of(type(self.study), self.study.typed)
         implied = self.study.implied_inputs if isinstance(self.study, HasImpliedInputs) else {}
-        for position, variable in enumerate(own):
+        for position, variable in enumerate(case_variables):
             if variable.key in implied:
                 label, value = implied[variable.key]
-                own[position] = replace(variable, label=label, defaults=(value,))
-        return [*self.named.variables, *own] if self.named else own
+                case_variables[position] = replace(variable, label=label, defaults=(value,))
+        return [*self.named.variables, *case_variables] if self.named else case_variables
 
     def study_with(self, changes: Changes) -> Study:
         """Return the validated study with these changes, or refuse it. A named value changes in all its uses."""
         named = {str(location[1]): value for location, value in changes.items() if location[0] == VALUES}
         if not (named and self.named):
             return study_from(kind_of(self.study), with_values(self.study.typed, changes))
-        own = {location: value for location, value in changes.items() if location[0] != VALUES}
-        return self.named.relinked(with_values(self.study.typed, own), named)
+        case_changes = {location: value for location, value in changes.items() if location[0] != VALUES}
+        return self.named.relinked(with_values(self.study.typed, case_changes), named)
 
 
 def evaluate(base: BaseCase, changes: Changes, is_draw: bool = False) -> Result[Any]:
@@ -94,17 +94,19 @@ def evaluate(base: BaseCase, changes: Changes, is_draw: bool = False) -> Result[
 
 
 class VariantFigures(NamedTuple):
+    """The key figures of a changed case, in the order in which they were asked for."""
+
     figures: list[float | None]
-    overruled: str
-    """See `Overruling`."""
+    why_input_ignored: str
+    """A clause that says which input the result ignores and why, or "" if it ignores none."""
 
 
 def figures_with(base: BaseCase, changes: Changes, measures: Sequence[Measure]) -> VariantFigures:
     """Return some key figures of the changed case. A refusal names its field by the label that the window shows."""
     try:
         result = evaluate(base, changes)
-        overruled = result.input_overruled if isinstance(result, Overruling) else ""
-        return VariantFigures([measure.of(result) for measure in measures], overruled)
+        why_input_ignored = result.input_overruled if isinstance(result, CanIgnoreInput) else ""
+        return VariantFigures([measure.of(result) for measure in measures], why_input_ignored)
     except Refusal as refusal:
         problem = refusal.problems[0]
         place = place_of(type(base.study), with_values(base.raw, changes), problem.location, labels=True)

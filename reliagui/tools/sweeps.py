@@ -20,7 +20,7 @@ from reliagui.inputs.variables import Variable
 from reliagui.report.model import Column, Style
 from reliagui.tools.evaluate import BaseCase
 
-_WIDE_LIST = 1000
+_LOG_AXIS_RATIO = 1000
 """A list whose values span at least this factor is drawn on a logarithmic axis."""
 _FACTOR = 4
 """A logarithmic sweep goes from the value divided by this to the value multiplied by it."""
@@ -70,12 +70,14 @@ def sweep_of(variation: Variation, side: str, variables: Sequence[Variable], raw
         raise refusal("input", f"this case has no input {quoted(variation.input)}{row}; choose another")
     field = variable.field
     is_list = variation.spacing == "list"
+    # Each typed value, with the key of the setting that holds it.
     if is_list:
         texts = [("values", text.strip()) for text in re.split(r"[;\t\n]|,\s", variation.values) if text.strip()]
     else:
         texts = [("start", variation.start.strip()), ("stop", variation.stop.strip())]
     if not texts or not all(text for _, text in texts):
-        raise refusal("values" if is_list else "stop" if texts[0][1] else "start", "enter the values to take")
+        empty_key = next((key for key, text in texts if not text), "values")
+        raise refusal(empty_key, "enter the values to take")
     # In "1; 2; 5 yr" the unit belongs to all of them.
     units = [unit for _, text in texts if (unit := unit_of(text))]
     if len(set(units)) > 1 and len(units) < len(texts):
@@ -89,7 +91,7 @@ def sweep_of(variation: Variation, side: str, variables: Sequence[Variable], raw
             raise refusal(key, error) from None
     amounts = [field.amount_in(value, unit) for value in values]
     if is_list:
-        return Sweep(variable, values, unit, min(amounts) > 0 and max(amounts) >= _WIDE_LIST * min(amounts))
+        return Sweep(variable, values, unit, min(amounts) > 0 and max(amounts) >= _LOG_AXIS_RATIO * min(amounts))
 
     try:
         count = POINTS.read(variation.points)
@@ -138,13 +140,20 @@ def suggested_range(variable: Variable, base: BaseCase) -> AsTyped:
         return {"spacing": "list", "values": "; ".join(map(str, list(filter(is_valid, counts)) or counts))}
     if amounts:
         is_log, low, high = _around(field, unit, min(amounts), max(amounts))
-        inner = min(amounts), max(amounts)
+        fallbacks = min(amounts), max(amounts)
         if len(present) < len(list(filter(_is_given, stored))) and unit not in TIME_UNITS:
-            is_log, low = False, 0.0
+            is_log, low = False, 0.0  # Some rows of the column are 0, so the sweep starts there.
     else:
         is_log, low, high = _without_a_value(field, unit, typical)
-        inner = (math.sqrt(low * high) if is_log else (low + high) / 2 if low else 0.0,) * 2
-    low, high = _valid_end(low, inner, is_log, is_valid), _valid_end(high, inner[::-1], is_log, is_valid)
+        if is_log:
+            centre = math.sqrt(low * high)
+        elif low:
+            centre = (low + high) / 2
+        else:
+            centre = 0.0
+        fallbacks = centre, centre
+    low, high = _valid_end(low, fallbacks, is_log, is_valid), _valid_end(high, fallbacks[::-1], is_log, is_valid)
+    # A narrow sweep needs more digits to keep its ends apart.
     digits = 4 + math.floor(math.log10(high / (high - low))) if high > low else 12
     return {"spacing": "log" if is_log else "linear", "start": text(low, digits), "stop": text(high, digits)}
 
@@ -176,12 +185,12 @@ def _counts(field: Count, present: list[int], typical: float | None) -> list[int
 
 def _around(field: Numeric, unit: str, low: float, high: float) -> tuple[bool, float, float]:
     """Return whether the steps are logarithmic, and the two ends. A single value is the middle point."""
-    whole = 100 if unit == "%" else 1
-    if (isinstance(field, Share) or unit == "%") and _SMALL_SHARE * whole < high <= whole:
+    full_scale = 100 if unit == "%" else 1
+    if (isinstance(field, Share) or unit == "%") and _SMALL_SHARE * full_scale < high <= full_scale:
         # For a share such as 99.99 %, what counts is its distance from 100 %.
-        room = (whole - high) * (1 if getattr(field, "may_be_one", True) else 0.8)
+        room = (full_scale - high) * (1 if getattr(field, "may_be_one", True) else 0.8)
         reach = min(_LINEAR_SHARE * high, room) or _LINEAR_SHARE * high
-        return False, max(low - reach, low / _FACTOR), min(high + reach, whole)
+        return False, max(low - reach, low / _FACTOR), min(high + reach, full_scale)
     if unit == "MW":
         return False, low * (1 - _LINEAR_SHARE), high * (1 + _LINEAR_SHARE)
     return True, low / _FACTOR, high * _FACTOR
@@ -201,18 +210,19 @@ def _without_a_value(field: Numeric, unit: str, typical: float | None) -> tuple[
     return True, 0.1, 10
 
 
-def _valid_end(end: float, inner: Sequence[float], is_log: bool, is_valid: Callable[[float], bool]) -> float:
+def _valid_end(end: float, fallbacks: Sequence[float], is_log: bool, is_valid: Callable[[float], bool]) -> float:
     """Return an end of the sweep that the case accepts.
 
-    The way to the nearer present value is halved again and again, and then the way to the farther one. If the case
-    accepts none of these values, the end stays, and the sweep will say why it has no result there.
+    `fallbacks` has the values to move towards, the nearer one first. The end is moved by bisection towards each in
+    turn. If the case accepts none of these values, the end stays, and the sweep says why it has no result there.
     """
     tried = end
-    for middle in dict.fromkeys(inner):
+    for fallback in dict.fromkeys(fallbacks):
         for _ in range(_MOST_HALVINGS):
             if is_valid(tried):
                 return tried
-            tried = math.sqrt(tried * middle) if is_log else (tried + middle) / 2
-        if is_valid(tried := middle):
-            return middle
+            tried = math.sqrt(tried * fallback) if is_log else (tried + fallback) / 2
+        tried = fallback
+        if is_valid(tried):
+            return fallback
     return end

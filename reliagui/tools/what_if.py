@@ -1,4 +1,8 @@
-"""What if: any key figure of any kind of study against one or two of its inputs."""
+"""What if: any key figure of any kind of study, plotted over one or two of its inputs.
+
+The settings call the first input `vary`, and it is the x-axis. They call the optional second input `against`, and each
+of its values gives one curve. A *point* is one combination of their values.
+"""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +26,10 @@ from reliagui.tools.sweeps import Sweep, sweep_of
 
 MOST_POINTS = 5000
 MOST_CURVES = 24
+_LOG_AXIS_RATIO = 300
+"""The y-axis is logarithmic if the largest figure is more than this many times the smallest."""
 _Grid = list[list[float | None]]
+"""The plotted figure, with a row for each value of the first input and a column for each curve."""
 
 
 class _Point(NamedTuple):
@@ -32,8 +39,10 @@ class _Point(NamedTuple):
     """The value of each varied input, in the unit of its sweep."""
     caption: str
     figures: list[float | None]
-    overruled: str = ""
+    why_input_ignored: str = ""
+    """A clause that says which input the result ignores and why, or "" if it ignores none."""
     refusal: str = ""
+    """Why the variant has no result, or ""."""
 
 
 def chosen_measure(study: Study, key: str) -> Measure:
@@ -59,7 +68,6 @@ def what_if_blocks(base: BaseCase) -> list[Block]:
 
     first, measure = sweeps[0], measures[0]
     title = f"{measure.label} against {first.variable.label}"
-    # The shown figure, with a row for each value of the first input and a column for each curve.
     curves = len(points) // len(first.values)
     grid = [[point.figures[0] for point in points[start : start + curves]] for start in range(0, len(points), curves)]
     if len(sweeps) == 1 or settings.all_figures:
@@ -68,7 +76,7 @@ def what_if_blocks(base: BaseCase) -> list[Block]:
         table = _table_of_curves(title, first, sweeps[1], measure, grid)
     table = replace(table, sheet_name=f"{measure.sheet_label or measure.label} against {first.variable.label}")
     labels = [measure.label] if len(sweeps) == 1 else _curve_labels(sweeps[1])
-    return [*_refusal_notes(points), *_overruled_notes(points), _chart(title, first, labels, grid, measure), table]
+    return [*_refusal_notes(points), *_ignored_input_notes(points), _chart(title, first, labels, grid, measure), table]
 
 
 def _measures(base: BaseCase, sweeps: Sequence[Sweep]) -> list[Measure]:
@@ -94,7 +102,8 @@ def _solved_points(base: BaseCase, sweeps: Sequence[Sweep], measures: Sequence[M
         caption = " and ".join(sweep.captions[index] for sweep, index in chosen)
         with step("What if", done / len(combinations)):
             try:
-                points.append(_Point(amounts, caption, *figures_with(base, _changes(sweeps, indices), measures)))
+                figures, why_input_ignored = figures_with(base, _changes(sweeps, indices), measures)
+                points.append(_Point(amounts, caption, figures, why_input_ignored))
             except Refusal as refusal:
                 points.append(_Point(amounts, caption, [None] * len(measures), refusal=str(refusal)))
     return points
@@ -127,19 +136,19 @@ def _refusal_notes(points: Sequence[_Point]) -> list[Note]:
     return [Note(text, warning=True, key="points_refused", values={"points": [point.amounts for point in refused]})]
 
 
-def _overruled_notes(points: Sequence[_Point]) -> list[Note]:
-    """Warn of the points at which the result sets an input aside. The figures in a reason can differ by point."""
-    if not (overruled := [point for point in points if point.overruled]):
+def _ignored_input_notes(points: Sequence[_Point]) -> list[Note]:
+    """Return a warning on the points at which the result ignores an input. It quotes only the first reason."""
+    if not (affected := [point for point in points if point.why_input_ignored]):
         return []
-    reason = overruled[0].overruled
-    alike = [point.caption for point in overruled if point.overruled == reason]
-    if len(alike) == 1:
-        text = f"At {alike[0]}, {reason}."
+    reason = affected[0].why_input_ignored
+    same_reason = [point.caption for point in affected if point.why_input_ignored == reason]
+    if len(same_reason) == 1:
+        text = f"At {same_reason[0]}, {reason}."
     else:
-        text = f"At {len(alike)} points, from {alike[0]} to {alike[-1]}, {reason}."
-    if others := len(overruled) - len(alike):
+        text = f"At {len(same_reason)} points, from {same_reason[0]} to {same_reason[-1]}, {reason}."
+    if others := len(affected) - len(same_reason):
         text += f" It is similar at {formatting.counted(others, 'other point')}."
-    return [Note(text, warning=True, key="input_overruled", values={"points": [point.amounts for point in overruled]})]
+    return [Note(text, warning=True, key="input_overruled", values={"points": [point.amounts for point in affected]})]
 
 
 def _curve_labels(sweep: Sweep) -> list[str]:
@@ -166,13 +175,13 @@ def _check_size(first: Sweep, second: Sweep | None = None) -> None:
 def _chart(title: str, first: Sweep, labels: list[str], grid: _Grid, measure: Measure) -> Chart:
     values = np.array(grid, dtype=float)
     finite = values[np.isfinite(values)]
-    is_wide = len(finite) > 0 and finite.min() > 0 and finite.max() > 300 * finite.min()
+    is_log_y = len(finite) > 0 and finite.min() > 0 and finite.max() > _LOG_AXIS_RATIO * finite.min()
     order = [i for i in np.argsort(first.amounts) if math.isfinite(first.amounts[i])]
     x = np.array(first.amounts)[order]
     is_count = isinstance(first.variable.field, Count)
     return Chart(
         title,
         Axis(first.variable.label, first.unit, first.is_log, Style.COUNT if is_count else Style.NUMBER),
-        Axis(measure.label, measure.unit, bool(is_wide), measure.style),
+        Axis(measure.label, measure.unit, bool(is_log_y), measure.style),
         [Series(label, x, values[order, j], "points") for j, label in enumerate(labels)],
     )

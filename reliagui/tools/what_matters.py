@@ -43,7 +43,7 @@ def what_matters_blocks(base: BaseCase) -> list[Block]:
     except Refusal as refusal:
         raise Refusal(Problem(str(refusal), ("what_matters", "factor"), "Factor")) from None
     measure = chosen_measure(base.study, base.study.what_matters_figure)
-    (present,), overruled = figures_with(base, {}, [measure])
+    (present,), why_input_ignored = figures_with(base, {}, [measure])
     if present is None or not math.isfinite(present):
         text = f"{measure.label} has no finite value in this case, so nothing can be ranked by it."
         return [Note(text, key="no_finite_figure")]
@@ -67,15 +67,15 @@ def what_matters_blocks(base: BaseCase) -> list[Block]:
         sentences.append("A dash means no result at that value.")
     title = f"What moves {measure.label} most"
     table = _table(title, effects, measure, " ".join(sentences))
-    return [*_warnings(effects, measure, overruled), _tornado(title, effects, measure, present), table]
+    return [*_warnings(effects, measure, why_input_ignored), _tornado(title, effects, measure, present), table]
 
 
-def _warnings(effects: Sequence[_Effect], measure: Measure, overruled: str) -> Iterator[Note]:
+def _warnings(effects: Sequence[_Effect], measure: Measure, why_input_ignored: str) -> Iterator[Note]:
     if names := [effect.label for effect in effects if math.isinf(effect.swing)]:
         text = f"{measure.label} no longer has a finite value after a move of these, which rank first: {listed(names)}."
         yield Note(text, warning=True, key="decisive_inputs", values={"names": names})
-    if overruled:
-        yield Note(f"In this case {overruled}.", warning=True, key="input_overruled")
+    if why_input_ignored:
+        yield Note(f"In this case {why_input_ignored}.", warning=True, key="input_overruled")
 
 
 def _tornado(title: str, effects: Sequence[_Effect], measure: Measure, present: float) -> Chart | Note:
@@ -125,6 +125,8 @@ def _inputs(base: BaseCase) -> tuple[list[Variable], bool]:
     """Return the inputs to move, and whether they are whole columns because single values would be too many."""
     every = base.variables
     movable = [variable for variable in every if not variable.is_pair and _is_movable(variable, base)]
+    # The keys of the columns of tables. A cell has a location such as ("machines", 0, "repair"). For each of these
+    # keys there is a variable for every row, and one without a row for the whole column.
     column_keys = {variable.key for variable in every if variable.row and len(variable.locations[0]) > 2}
     # Rows that move together have the same locations, and the first of them stands for all.
     singles: dict[frozenset[Location], Variable] = {}
@@ -152,8 +154,8 @@ def _moved(field: Numeric, present: list[object], scale: float) -> list[object]:
     """Scale the first value as it is written, and the others the same way: a rate falls where a mean time rises."""
     is_time = [isinstance(field, Rate) and read_quantity(value).dimension == "time" for value in present]
     return [
-        field.scaled(value, scale if own == is_time[0] else 1 / scale)
-        for value, own in zip(present, is_time, strict=True)
+        field.scaled(value, scale if is_mean_time == is_time[0] else 1 / scale)
+        for value, is_mean_time in zip(present, is_time, strict=True)
     ]
 
 

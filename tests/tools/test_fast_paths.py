@@ -111,7 +111,7 @@ def curves_of(result):
 def compare(uncertainty, what):
     """Asserts that the draws agree, and returns the fast paths that gave some figure."""
     sources, result = uncertainty.sources, uncertainty.result
-    places = [feed.location for feed in sources.feeds]
+    places = [field.location for field in sources.uncertain_fields]
     paths = [path(result, places) for path in sources.sampler.fast_paths if path.modelled.covers(result.study, places)]
     readers = {key: attrgetter(key) for path in paths for key in path.keys if key in result.keys}
     readers |= {measure.key: measure.of for measure in (*uncertainty.measures.values(), *uncertainty.verdict)}

@@ -21,7 +21,9 @@ from reliagui.tools.uncertainty.sources import sources_of
 BANDS, CHANCE = "bands", "chance_of_meeting_target"
 _VERDICT = Measure(VERDICT, "Meets the target")
 FEWEST_DRAWS = 64
+"""The inputs are ranked only when this many draws are done."""
 _DRAWS_PER_TERM = 8
+"""The regression in `shares_of_spread` needs this many draws for each of its terms."""
 
 
 @dataclass(frozen=True)
@@ -97,11 +99,12 @@ class Uncertainty:
 
     @cached_property
     def judged(self) -> Criterion:
+        """The figure by which the case is judged. Unless the kind names one, it is the leading key figure."""
         return self.sources.sampler.judged or Criterion(next(iter(self.key_figures)))
 
     @property
     def is_record(self) -> bool:
-        """Whether the case holds what was observed, and not a model with rates."""
+        """Whether the case holds what was observed, and not a model with rates. Such a kind overrides `estimate`."""
         return type(self.sources.sampler).estimate is not Sampler.estimate
 
     @property
@@ -155,7 +158,7 @@ def shares_of_spread(values: Floats, points: Sequence[Floats]) -> Floats:
     ranks = (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2
     scores = ndtri(ranks / len(values))
     scores -= scores.mean()
-    inputs = ndtri(np.array([own[: len(values)] for own in points]))
+    inputs = ndtri(np.array([numbers[: len(values)] for numbers in points]))
     fitted = np.argsort(-np.abs(inputs @ scores), kind="stable")[: len(values) // (2 * _DRAWS_PER_TERM)]
     terms = np.concatenate([inputs[fitted], inputs[fitted] ** 2])
     terms -= terms.mean(axis=1, keepdims=True)

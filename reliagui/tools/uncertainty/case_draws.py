@@ -22,6 +22,7 @@ from reliagui.tools.evaluate import BaseCase, evaluate
 from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertainField, UncertaintySources
 
 Reader = Callable[[Result[Any]], Any]
+"""Returns one figure from a result. In this module a *figure* may be a number or a whole curve."""
 _MOST_PATTERNS = 8
 """Each pattern of inputs at 0 or 100 % needs its own fast paths. Draws with further patterns are solved one by one."""
 
@@ -35,13 +36,19 @@ class CaseDraws:
     def __init__(
         self, sources: UncertaintySources, points: Mapping[Key, Floats], linked: Mapping[Key, list[float]]
     ) -> None:
+        """`points` has each variate's numbers between 0 and 1, and `linked` has the amounts of each uncertain link.
+
+        `Simulation` owns the lists in `linked`, and extends them before it asks for further draws.
+        """
         self.sources, self._points, self._linked = sources, points, linked
         self.refusal = ""
         """The first reason why a draw had no result."""
         self._base = BaseCase(sources.study, sources.result)
-        self._places = [feed.location for feed in sources.feeds]
+        self._locations = [uncertain.location for uncertain in sources.uncertain_fields]
         self._paths: dict[bytes, list[FastPath[Any]]] = {}
+        """The fast paths for each pattern of inputs at 0 or 100 %."""
         self._valid_span: tuple[Floats, Floats] | None = None
+        """The lowest and the highest amount of each field with which the case is known to be valid."""
 
     def is_fast(self, key: Hashable) -> bool:
         """Return whether a fast path is expected to give a figure, judged from the medians.
@@ -57,17 +64,24 @@ class CaseDraws:
     def one_by_one(self, readers: Mapping[Any, Reader], draws: Sequence[int]) -> dict[Any, list[Any]]:
         """Return each figure in each draw, by ordinary solves. A figure is None where a draw has no value."""
         figures: dict[Any, list[Any]] = {key: [] for key in readers}
-        for draw in draws if readers else ():
+        if not readers:
+            return figures
+        for draw in draws:
             checkpoint()
-            result = self._unless_refused(self._solved, draw) if self.sources else self.sources.result
+            result = self._unless_refused(self._solve_draw, draw) if self.sources else self.sources.result
             for key, reader in readers.items():
-                figures[key].append(result and self._figure(key, reader, result))
+                figures[key].append(None if result is None else self._figure(key, reader, result))
         return figures
 
     def together(self, readers: Mapping[Any, Reader], draws: range) -> dict[Any, list[Any]]:
         """Return the same figures as `one_by_one`, by fast paths where they apply."""
         amounts = self._amounts(draws)
-        values = np.array([_as_read(feed, row) for feed, row in zip(self.sources.feeds, amounts, strict=True)])
+        values = np.array(
+            [
+                _in_model_units(uncertain, row)
+                for uncertain, row in zip(self.sources.uncertain_fields, amounts, strict=True)
+            ]
+        )
         # An input that is exactly 0 or 100 % can change the shape of the model, so such draws form their own group.
         edges = np.vstack([values == 0, values[self._is_share] == 1])
         groups: dict[bytes, list[int]] = {}
@@ -76,11 +90,11 @@ class CaseDraws:
         figures: dict[Any, list[Any]] = {key: [None] * len(draws) for key in readers}
         for pattern, columns in groups.items():
             numbers = [draws[column] for column in columns]
-            batch = Draws(len(columns), dict(zip(self._places, values[:, columns], strict=True)))
+            batch = Draws(len(columns), dict(zip(self._locations, values[:, columns], strict=True)))
             found = self._by_fast_paths(self._paths_for(pattern, numbers[0]), readers, batch)
             found |= self.one_by_one({key: readers[key] for key in readers if key not in found}, numbers)
-            for key, own in found.items():
-                for column, figure in zip(columns, own, strict=True):
+            for key, group_figures in found.items():
+                for column, figure in zip(columns, group_figures, strict=True):
                     figures[key][column] = figure
         return figures
 
@@ -93,6 +107,7 @@ class CaseDraws:
             keys = [key for key in readers if chosen[key] is path]
             for key in filter(path.is_constant, keys):
                 figure = self._figure(key, readers[key], path.example)
+                # A curve is only presumed to be constant, so it is checked against the result at the medians.
                 if isinstance(key, str) or _is_same(figure, self._figure(key, readers[key], self.sources.result)):
                     figures[key] = [figure] * draws.count
             if varying := [key for key in keys if not path.is_constant(key)]:
@@ -106,23 +121,23 @@ class CaseDraws:
         if pattern not in self._paths:
             if len(self._paths) >= _MOST_PATTERNS:
                 return []
-            example = self._unless_refused(self._solved, draw)
-            self._paths[pattern] = [path(example, self._places) for path in self._covering] if example else []
+            example = self._unless_refused(self._solve_draw, draw)
+            self._paths[pattern] = [path(example, self._locations) for path in self._covering_paths] if example else []
         return self._paths[pattern]
 
     @cached_property
-    def _covering(self) -> list[type[FastPath[Any]]]:
+    def _covering_paths(self) -> list[type[FastPath[Any]]]:
         """The kind's fast paths that model this whole case."""
         paths = self.sources.sampler.fast_paths if self.sources else ()
-        return [path for path in paths if path.modelled.covers(self.sources.study, self._places)]
+        return [path for path in paths if path.modelled.covers(self.sources.study, self._locations)]
 
     @cached_property
     def _expected_paths(self) -> list[FastPath[Any]]:
-        return [path(self.sources.result, self._places) for path in self._covering]
+        return [path(self.sources.result, self._locations) for path in self._covering_paths]
 
     @cached_property
     def _is_share(self) -> Flags:
-        return np.array([isinstance(feed.field, Share) for feed in self.sources.feeds])
+        return np.array([isinstance(uncertain.field, Share) for uncertain in self.sources.uncertain_fields])
 
     def _are_valid(self, amounts: Floats) -> Flags:
         """Return whether the ordinary solve would accept the inputs of each draw.
@@ -132,7 +147,7 @@ class CaseDraws:
         """
         if np.isfinite(amounts).all() and self._is_span_valid(amounts):
             return np.ones(amounts.shape[1], bool)
-        return np.array([self._unless_refused(self._study, own) is not None for own in amounts.T])
+        return np.array([self._unless_refused(self._study, column) is not None for column in amounts.T])
 
     def _is_span_valid(self, amounts: Floats) -> bool:
         """Return whether the case is valid with all amounts at their lowest, and with all at their highest."""
@@ -142,16 +157,19 @@ class CaseDraws:
             if np.array_equal((low, high), self._valid_span):
                 return True
         # Ranges are known for all the draws, so that most cases are checked only once.
-        for row, ranged in self._ranged.items():
+        for row, ranged in self._range_amounts.items():
             low[row], high[row] = ranged.min(), ranged.max()
         try:
-            self._study(low), self._study(high)
+            self._study(low)
+            self._study(high)
         except Refusal:
             return False
         self._valid_span = low, high
         return True
 
     def _figure(self, key: Hashable, reader: Reader, result: Result[Any]) -> Any:
+        """Return a figure of one result, with the kind's substitute for a missing one, or None if it is refused."""
+
         def read(result: Result[Any]) -> Any:
             figure = reader(result)
             return self.sources.sampler.when_missing(key, result) if figure is None else figure
@@ -166,7 +184,7 @@ class CaseDraws:
             self.refusal = self.refusal or refusal.problems[0].cause
             return None
 
-    def _solved(self, draw: int) -> Result[Any]:
+    def _solve_draw(self, draw: int) -> Result[Any]:
         return evaluate(self._base, self._changes(self._amounts(range(draw, draw + 1))[:, 0]), is_draw=True)
 
     def _study(self, amounts: Floats) -> Study:
@@ -178,25 +196,27 @@ class CaseDraws:
         if not np.isfinite(amounts).all():
             raise Refusal("a linked input has no finite value")
         return {
-            feed.location: f"{amount!r} {unit}" if (unit := _unit_of(feed)) else amount
-            for feed, amount in zip(self.sources.feeds, amounts.tolist(), strict=True)
+            uncertain.location: f"{amount!r} {unit}" if (unit := _unit_of(uncertain)) else amount
+            for uncertain, amount in zip(self.sources.uncertain_fields, amounts.tolist(), strict=True)
         }
 
     def _amounts(self, draws: range) -> Floats:
         rows = (
-            self._ranged[row] if isinstance(feed.origin, RangeOrigin) else self._linked[feed.origin.key]
-            for row, feed in enumerate(self.sources.feeds)
+            self._range_amounts[row]
+            if isinstance(uncertain.origin, RangeOrigin)
+            else self._linked[uncertain.origin.key]
+            for row, uncertain in enumerate(self.sources.uncertain_fields)
         )
         return np.array([row[draws.start : draws.stop] for row in rows], float)
 
     @cached_property
-    def _ranged(self) -> dict[int, Floats]:
+    def _range_amounts(self) -> dict[int, Floats]:
         """The amounts of each typed range in all the draws, by the position of its field."""
         from scipy.special import ndtri
 
         return {
             row: amounts_at(origin.spread, field, ndtri(self._points[origin.variate.key]))
-            for row, (_, field, origin) in enumerate(self.sources.feeds)
+            for row, (_, field, origin) in enumerate(self.sources.uncertain_fields)
             if isinstance(origin, RangeOrigin)
         }
 
@@ -214,14 +234,17 @@ def _path_for(key: Hashable, paths: Sequence[FastPath[Any]]) -> FastPath[Any] | 
         return None
 
 
-def _unit_of(feed: UncertainField) -> str:
-    return feed.origin.spread.unit if isinstance(feed.origin, RangeOrigin) else feed.origin.unit
+def _unit_of(uncertain: UncertainField) -> str:
+    return uncertain.origin.spread.unit if isinstance(uncertain.origin, RangeOrigin) else uncertain.origin.unit
 
 
-def _as_read(feed: UncertainField, amounts: Floats) -> Floats:
-    """Return amounts as their field reads them: per hour, in hours, or as a fraction."""
-    unit = _unit_of(feed)
-    values = amounts if isinstance(feed.field, Number) else amounts * float(size_of(unit))
-    is_mean_time = unit in TIME_UNITS and not isinstance(feed.field, Time) and len(dimensions_for(feed.field)) == 2
+def _in_model_units(uncertain: UncertainField, amounts: Floats) -> Floats:
+    """Return amounts in the units of the validated study: per hour, in hours, or as a fraction."""
+    unit = _unit_of(uncertain)
+    values = amounts if isinstance(uncertain.field, Number) else amounts * float(size_of(unit))
+    # A field that takes two dimensions, a rate or a time, holds the rate even if a mean time was typed.
+    is_mean_time = (
+        unit in TIME_UNITS and not isinstance(uncertain.field, Time) and len(dimensions_for(uncertain.field)) == 2
+    )
     with np.errstate(divide="ignore"):
         return 1 / values if is_mean_time else values

@@ -17,7 +17,7 @@ _SIZE_KEYS = ("failure", "probability")
 
 def unshared_range_warnings(sources: UncertaintySources) -> Iterator[Note]:
     """Yield a warning for each set of members of one common cause that have equal ranges with separate draws."""
-    fields = {field.location: field for field in sources.feeds}
+    fields = {field.location: field for field in sources.uncertain_fields}
     for cause, members in sources.sampler.common_causes().items():
         for key in _SIZE_KEYS:
             by_range: dict[str, dict[Location, Variate]] = {}

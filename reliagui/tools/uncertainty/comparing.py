@@ -18,7 +18,8 @@ from reliagui.tools.uncertainty.bands import Uncertainty, percentiles
 from reliagui.tools.uncertainty.simulation import DRAWS, Simulation, points_for
 from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertaintySources
 
-_TURN = 16
+_FIRST_TURN = 16
+"""The draws that each case solves in its first turn. Later turns grow to four times as many."""
 
 
 def common_points(cases: Sequence[UncertaintySources]) -> list[dict[Key, Floats]]:
@@ -27,14 +28,16 @@ def common_points(cases: Sequence[UncertaintySources]) -> list[dict[Key, Floats]
     A value that the cases share gets the same points in each. So does a range that stands unchanged in the same place.
     """
     first_with: dict[Key, Key] = {}
+    # For each case, the key of the variate whose points each of its own ranges takes.
     aliases: list[dict[Key, Key]] = []
     for case in cases:
         aliases.append({})
-        for origin in (feed.origin for feed in case.feeds):
+        for origin in (field.origin for field in case.uncertain_fields):
             if isinstance(origin, RangeOrigin) and origin.variate.case == case.case:
                 key = origin.variate.key
-                first = first_with.setdefault((key[2:], origin.spread.meaning), key)
-                # A case that also links to the other has both ranges, and they stay two.
+                location = key[2:]  # Without the kind and the name of the case.
+                first = first_with.setdefault((location, origin.spread.meaning), key)
+                # A case that also links to the other case has both ranges, and they must stay independent.
                 aliases[-1][key] = key if first in case.variates else first
     pairs = list(zip(cases, aliases, strict=True))
     points = points_for(alias.get(key, key) for case, alias in pairs for key in case.variates)
@@ -57,12 +60,15 @@ class Contest:
 
     def draws(self) -> Iterator[None]:
         """Solve the draws in steps. The cases take turns, so that there is something to show early."""
+        if not self._measure:
+            return
+        # There are no simulations if no case is uncertain.
         drawn = [(case, run) for case, run in zip(self._cases, self._simulations, strict=False) if case]
-        until = _TURN if self._measure else DRAWS + 1
+        until = _FIRST_TURN
         while until <= DRAWS:
             for case, simulation in drawn:
                 yield from simulation.run([case.measures[key] for key in self._keys], until)
-            until += min(until, 4 * _TURN)
+            until += min(until, 4 * _FIRST_TURN)
 
     def blocks(self) -> list[Block]:
         """Return the findings and the table of differences, from the draws that every case has done."""
@@ -83,13 +89,15 @@ class Contest:
         )
         if not count:
             return []
-        first, *others = self._values(measure.key, count)
-        names, sign = [case.result.study.name for case in self._cases], -1 if self._is_higher_better else 1
+        first, *others = self._draws_by_case(measure.key, count)
+        names = [case.result.study.name for case in self._cases]
+        sign = -1 if self._is_higher_better else 1
         notes: list[Block] = []
         rows: list[list[Cell]] = []
         for name, values in zip(names[1:], others, strict=True):
             tied = np.isclose(values, first, rtol=1e-11, atol=0)
-            lost, won = (int((~tied & (sign * a < sign * b)).sum()) for a, b in ((first, values), (values, first)))
+            lost = int((~tied & (sign * first < sign * values)).sum())
+            won = int((~tied & (sign * values < sign * first)).sum())
             notes.append(findings.contest(measure, (names[0], name), (lost, won), int(tied.sum()), count))
             with np.errstate(invalid="ignore"):
                 gaps = percentiles(np.where(tied, 0, values - first), 0.05, 0.5, 0.95).tolist()
@@ -109,21 +117,22 @@ class Contest:
     def _savings(self, names: Sequence[str], count: int) -> Iterator[Note]:
         """Yield how often each case is cheaper than the first. The more reliable case need not be the cheaper."""
         for key in self._keys[1:]:
-            first, *others = self._values(key, count)
+            first, *others = self._draws_by_case(key, count)
             for name, costs in zip(names[1:], others, strict=True):
                 savings = np.where(np.isclose(costs, first, rtol=1e-11, atol=0), 0, first - costs)
                 if savings.any():
                     yield findings.saving((names[0], name), savings)
 
-    def _values(self, key: str, count: int) -> list[Floats]:
+    def _draws_by_case(self, key: str, count: int) -> list[Floats]:
+        """Return a figure of each case in the first `count` draws. A certain case repeats its one value."""
         return [
             run.so_far(key)[:count] if case else np.array([case.measures[key].of(case.result)] * count, float)
             for case, run in zip(self._cases, self._simulations, strict=True)
         ]
 
     @property
-    def _judged(self) -> Uncertainty | None:
-        """The first case whose figure all the others have too, in the same unit."""
+    def _judging_case(self) -> Uncertainty | None:
+        """The first case that is judged by a figure that all the others have too, in the same unit."""
 
         def is_shared(case: Uncertainty) -> bool:
             own = case.measures[case.judged.key]
@@ -133,7 +142,7 @@ class Contest:
 
     @property
     def _measure(self) -> Measure | None:
-        return None if (case := self._judged) is None else case.measures[case.judged.key]
+        return None if (case := self._judging_case) is None else case.measures[case.judged.key]
 
     @property
     def _keys(self) -> list[str]:
@@ -144,7 +153,7 @@ class Contest:
 
     @property
     def _is_higher_better(self) -> bool:
-        return (case := self._judged) is not None and case.judged.higher_is_better
+        return (case := self._judging_case) is not None and case.judged.higher_is_better
 
 
 class Verdicts:

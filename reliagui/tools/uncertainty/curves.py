@@ -19,17 +19,20 @@ from reliagui.tools.uncertainty.simulation import Simulation
 
 CURVE_DRAWS = 256
 """A curve costs many times a figure, and a picture needs fewer digits."""
-_FEWEST = 16
+_FEWEST_DRAWS_FOR_BAND = 16
 
 
 class BandedPage:
-    """A page whose curves get bands as the draws come in. Only a curve that has `redrawn` gets one."""
+    """A page whose curves get bands as the draws come in.
+    Only a curve that has `redrawn` gets one. That function gives the curve from the result of a draw: (x, y) for a
+    series of a chart, and the risk of each week for a Gantt chart.
+    """
 
     def __init__(self, page: Page, simulation: Simulation) -> None:
         self._page, self._simulation = page, simulation
 
     def draws(self) -> Iterator[None]:
-        for block in self._plain:
+        for block in self._unbanded_blocks:
             if isinstance(block, Chart):
                 readers = {self._key(block, series): series.redrawn for series in block.series if series.redrawn}
                 yield from self._simulation.run_readers(readers, CURVE_DRAWS, blank=None)
@@ -37,17 +40,17 @@ class BandedPage:
                 yield from self._simulation.run_readers({WEEKLY_RISK: block.redrawn}, CURVE_DRAWS)
 
     def blocks(self) -> list[Block]:
-        return list(map(self._banded, self._plain))
+        return list(map(self._banded, self._unbanded_blocks))
 
     @cached_property
-    def _plain(self) -> Sequence[Block]:
+    def _unbanded_blocks(self) -> Sequence[Block]:
         return self._page.blocks()
 
     def _key(self, chart: Chart, series: Series) -> Hashable:
         return self._page.title, chart.title, series.label
 
     def _banded(self, block: Block) -> Block:
-        if isinstance(block, Gantt) and len(weeks := self._simulation.kept(WEEKLY_RISK)) >= _FEWEST:
+        if isinstance(block, Gantt) and len(weeks := self._simulation.kept(WEEKLY_RISK)) >= _FEWEST_DRAWS_FOR_BAND:
             found = [hours for hours in weeks if not np.isnan(hours).all()]
             low, high, label = _band(found, len(weeks), block.weeks)
             label = f"{label}, plan held" if block.bars else label
@@ -55,13 +58,13 @@ class BandedPage:
         if not isinstance(block, Chart):
             return block
         series, edges = list(block.series), []
-        for place, own in enumerate(series):
-            curves = self._simulation.kept(self._key(block, own))
-            if len(curves) >= _FEWEST and (drawn := [curve for curve in curves if curve]):
+        for place, curve_series in enumerate(series):
+            curves = self._simulation.kept(self._key(block, curve_series))
+            if len(curves) >= _FEWEST_DRAWS_FOR_BAND and (drawn := [curve for curve in curves if curve]):
                 x = drawn[0][0]
                 low, high, label = _band([y for _, y in drawn], len(curves), len(x))
-                series[place] = replace(own, band=(x, low, high), band_label=label)
-                edges += _as_line(own)
+                series[place] = replace(curve_series, band=(x, low, high), band_label=label)
+                edges += _as_line(curve_series)
         return block if all(map(is_, series, block.series)) else replace(block, series=[*series, *edges])
 
 

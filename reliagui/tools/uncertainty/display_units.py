@@ -21,7 +21,7 @@ class ShownMeasure(NamedTuple):
 
     def value(self, drawn: float | None) -> float | None:
         """Return a value of the draws in the unit that is shown."""
-        return drawn and drawn / self.size
+        return None if drawn is None else drawn / self.size
 
 
 def as_in_headline(measure: Measure, figures: Sequence[KeyFigure], result: Result[Any]) -> ShownMeasure:

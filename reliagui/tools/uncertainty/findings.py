@@ -1,4 +1,4 @@
-"""Words what the draws of the uncertain inputs say."""
+"""The findings and sentences that report what the draws of the uncertain inputs show."""
 
 import math
 from collections.abc import Sequence
@@ -23,10 +23,10 @@ METHOD = (
     "the uses of a named value move together. A plan is made once, at the medians. The bands cover only what the "
     "ranges and linked records say: not a wrong model, and not the luck of any one year."
 )
-_SURE = 0.85
-"""The least share of the draws that is worded as 9 of 10."""
-_TIED = 0.03
-"""Shares of the spread that the draws cannot tell apart."""
+_SURE_SHARE = 0.85
+"""A pass is sure if this share of the draws meets the target. It is the least share that rounds to "9 of 10"."""
+_TIE_MARGIN = 0.03
+"""Two inputs tie if their shares of the spread differ by less than this, which is within the sampling error."""
 _JUST_MEET_THE_TARGET = ("target_margin", "target_remedy")
 """The keys of the findings that are worked out so that the target is only just met."""
 
@@ -43,7 +43,7 @@ def with_progress(note: Note, count: int) -> Note:
 
 def is_sure(met: Floats) -> bool:
     """Return whether the target is met in enough draws. `met` is 1, 0 or NaN for each draw."""
-    return bool((met == 1).sum() >= _SURE * len(met))
+    return bool((met == 1).sum() >= _SURE_SHARE * len(met))
 
 
 def add_confidence(verdict: Note, met: Floats) -> Note:
@@ -109,7 +109,7 @@ def spanned(measure: Measure, low: float | None, high: float | None, count: int)
 def what_to_measure(measure: Measure, ranked: Sequence[tuple[str, float]]) -> Note:
     """Return the finding on which input causes most of the spread. `ranked` has the inputs by falling share."""
     most = ranked[0][1]
-    leaders = [label for label, share in ranked if share >= most - _TIED]
+    leaders = [label for label, share in ranked if share >= most - _TIE_MARGIN]
     share = whole_percent(most)
     if len(ranked) == 1:
         text = f"All the spread of {measure.label} comes from {leaders[0]}."

@@ -28,6 +28,7 @@ from reliagui.tools.uncertainty.bands import FEWEST_DRAWS, Band, Uncertainty, fi
 from reliagui.tools.uncertainty.common_causes import unshared_range_warnings
 from reliagui.tools.uncertainty.curves import BandedPage
 from reliagui.tools.uncertainty.display_units import as_in_headline
+from reliagui.tools.uncertainty.simulation import Simulation
 
 TITLE = "Uncertainty"
 
@@ -45,12 +46,8 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         return replace(report, pages=_inserted(report.pages, [invitation]))
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
     chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
-    shown = [
-        replace(page, build=banded.blocks, draws=banded.draws, unbanded=page) if _is_main(page, report) else page
-        for page in report.pages
-        for banded in [BandedPage(page, simulation)]
-    ]
-    own = [
+    kind_pages = [_with_bands(page, simulation) if _is_main(page, report) else page for page in report.pages]
+    tool_pages = [
         Page(
             TITLE,
             TITLE,
@@ -69,7 +66,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     ]
     return replace(
         report,
-        pages=_inserted(shown, own),
+        pages=_inserted(kind_pages, tool_pages),
         verdict=headline.verdict,
         findings=headline.findings,
         draws=headline.draws,
@@ -78,14 +75,22 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
     )
 
 
+def _with_bands(page: Page, simulation: Simulation) -> Page:
+    banded = BandedPage(page, simulation)
+    return replace(page, build=banded.blocks, draws=banded.draws, unbanded=page)
+
+
 def _is_main(page: Page, report: Report) -> bool:
+    """Return whether a page is important enough that its curves get bands, which are costly."""
     return page.overlay or Role.WHY in page.role or page is report.pages[0]
 
 
-def _inserted(shown: Sequence[Page], own: Sequence[Page]) -> list[Page]:
-    """Return the pages with the tool's `own` placed after the first group."""
-    place = next((number for number, page in enumerate(shown) if page.group != shown[0].group), len(shown))
-    return [*shown[:place], *own, *shown[place:]]
+def _inserted(kind_pages: Sequence[Page], tool_pages: Sequence[Page]) -> list[Page]:
+    """Return the kind's pages with the tool's pages placed after their first group."""
+    place = next(
+        (number for number, page in enumerate(kind_pages) if page.group != kind_pages[0].group), len(kind_pages)
+    )
+    return [*kind_pages[:place], *tool_pages, *kind_pages[place:]]
 
 
 def completed(report: Report) -> Report:
@@ -98,7 +103,8 @@ def completed(report: Report) -> Report:
 
 
 def _finished(page: Page) -> Sequence[Block | Deferred]:
-    finish(page.draws() if page.draws else iter(()))
+    if page.draws:
+        finish(page.draws())
     return page.build()
 
 
@@ -111,16 +117,23 @@ class _Headline:
 
     def draws(self) -> Iterator[None]:
         uncertainty = self._uncertainty
-        wanted = [*self._shown, uncertainty.measures[uncertainty.judged.key], *uncertainty.verdict, *self._further]
+        wanted = [
+            *self._headline_measures,
+            uncertainty.measures[uncertainty.judged.key],
+            *uncertainty.verdict,
+            *self._further_measures,
+        ]
         return self._simulation.run(list({measure.key: measure for measure in wanted}.values()))
 
     def figures(self) -> tuple[list[KeyFigure], str]:
+        """Return the key figures with their bands, and a caption that says how many draws the bands come from."""
         figures, counts = [], []
         for figure in self._figures:
             band = self._uncertainty.band(figure.key)
-            counts += [band.draws] if band else []
+            if band:
+                counts.append(band.draws)
             if band and has_spread(self._simulation.so_far(figure.key)):
-                figures.append(replace(figure, band=self._ends(figure, band)))
+                figures.append(replace(figure, band=self._band_ends(figure, band)))
             else:
                 figures.append(figure)
         return figures, f"90 % bands from {findings.so_far(min(counts))}" if counts else ""
@@ -134,9 +147,9 @@ class _Headline:
         if len(met := self._target_met()):
             notes = findings.with_cautions_on_verdict(notes, met)
         notes = [*self._findings_of_the_kind(), *notes]
-        for measure in self._shown:
+        for measure in self._headline_measures:
             values, ordinary = simulation.so_far(measure.key), measure.of(self._uncertainty.result)
-            # A figure that is never finite, with or without draws, is no news.
+            # A figure that is never finite, with or without draws, needs no warning.
             if np.isfinite(np.append(values, np.array(ordinary, float))).any():
                 notes += findings.not_finite(measure, values, simulation.refusal)
         sources = self._uncertainty.sources
@@ -151,12 +164,12 @@ class _Headline:
 
     def _findings_of_the_kind(self) -> list[Note]:
         """Return what the kind itself concludes from the draws, such as how well its advice holds in them."""
-        further = {measure.key: self._simulation.so_far(measure.key) for measure in self._further}
+        further = {measure.key: self._simulation.so_far(measure.key) for measure in self._further_measures}
         done = min(map(len, further.values()), default=0)
         notes = self._uncertainty.sources.sampler.findings(further) if done else []
         return [*notes[:-1], findings.with_progress(notes[-1], done)] if notes else []
 
-    def _ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
+    def _band_ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:
         """Return the ends of the band in the unit of the figure's value. A duration is in hours, as its draws are."""
         if figure.style is Style.DURATION:
             return band.p05, band.p95
@@ -175,10 +188,10 @@ class _Headline:
         return [pages.advice(measure, pages.ranked_inputs(uncertainty, values))]
 
     @property
-    def _shown(self) -> list[Measure]:
+    def _headline_measures(self) -> list[Measure]:
         measures = self._uncertainty.measures
         return [measures[figure.key] for figure in self._figures if figure.key in measures]
 
     @property
-    def _further(self) -> Sequence[Measure]:
+    def _further_measures(self) -> Sequence[Measure]:
         return self._uncertainty.sources.sampler.further_measures

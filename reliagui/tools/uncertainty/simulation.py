@@ -22,12 +22,12 @@ _BATCH = 128
 """The draws in one step of a fast path."""
 _SMALL_BATCH = 16
 """The draws in one step of a fast path that must wait for a linked case to be solved draw by draw."""
-_FEW = 2
+_ORDINARY_BATCH = 2
 """The draws in one step of ordinary solves."""
 DRAWS = 1024
 """A power of 2, as a Sobol sequence needs in order to be balanced."""
 _SEED = 1979
-_BITS = 30
+_SOBOL_BITS = 30
 _MOST_DIMENSIONS = 2048
 
 
@@ -36,14 +36,17 @@ class Simulation:
 
     def __init__(self, sources: UncertaintySources, points: Mapping[Key, Floats] | None = None) -> None:
         """`points` replace the case's own random numbers, where several cases are to have common draws."""
-        self.sources, self._given = sources, points
+        self.sources, self._common_points = sources, points
         self._linked: dict[Key, list[float]] = {key: [] for key in sources.upstream}
+        """The amount of each uncertain link in the draws so far. Every `CaseDraws` reads these same lists."""
         self._cases: dict[UncertaintySources, CaseDraws] = {}
         self._done: dict[Hashable, list[Any]] = {}
+        """The value of each figure in the draws so far, by the key of its reader."""
 
     @cached_property
     def points(self) -> Mapping[Key, Floats]:
-        return points_for(self.sources.variates) if self._given is None else self._given
+        """The random numbers of each variate, between 0 and 1, with shape (DRAWS,)."""
+        return points_for(self.sources.variates) if self._common_points is None else self._common_points
 
     @property
     def refusal(self) -> str:
@@ -76,21 +79,24 @@ class Simulation:
         case = self._case(self.sources)
         if fast := {key: reader for key, reader in waiting.items() if self.is_fast(key)}:
             size = _BATCH if all(map(self._has_fast_path, self.sources.upstream.values())) else _SMALL_BATCH
-            yield from self._stepped(list(fast), partial(case.together, fast), size, until, blank)
+            yield from self._run_in_steps(list(fast), partial(case.together, fast), size, until, blank)
         yield from self.run_each({key: reader for key, reader in waiting.items() if key not in fast}, until, blank)
 
     def run_each(self, readers: Mapping[Any, Reader], until: int, blank: Any = math.nan) -> Iterator[None]:
         """As `run_readers`, but by an ordinary solve of each draw, and never by a fast path."""
-        return self._stepped(list(readers), partial(self._case(self.sources).one_by_one, readers), _FEW, until, blank)
+        return self._run_in_steps(
+            list(readers), partial(self._case(self.sources).one_by_one, readers), _ORDINARY_BATCH, until, blank
+        )
 
-    def _stepped(
+    def _run_in_steps(
         self, keys: Sequence[Hashable], figures: Callable[[range], Mapping[Any, Any]], size: int, until: int, blank: Any
     ) -> Iterator[None]:
+        """Store `figures(draws)` for `size` draws at a time, from the first draw that any of the `keys` lacks."""
         for start in range(min(map(self.count, keys), default=until), until, size):
             draws = range(start, min(start + size, until))
             with step(f"Draw {whole(start + 1)} of {whole(until)}", start / until):
-                for linked in self.sources.upstream.values():
-                    self._draw_link(linked, draws.stop)
+                for origin in self.sources.upstream.values():
+                    self._draw_link(origin, draws.stop)
                 for key, values in figures(draws).items():
                     kept = [blank if value is None else value for value in values]
                     self._done.setdefault(key, [])[draws.start : draws.stop] = kept
@@ -101,37 +107,38 @@ class Simulation:
             self._cases[sources] = CaseDraws(sources, self.points, self._linked)
         return self._cases[sources]
 
-    def _has_fast_path(self, linked: LinkOrigin) -> bool:
+    def _has_fast_path(self, origin: LinkOrigin) -> bool:
         """Return whether a linked figure needs no solve for each draw.
 
         A link may name any result, but a fast path knows only its own figures and the key figures.
         """
-        if not linked.source:
+        if not origin.linked_case:
             return True
-        case, study, key = self._case(linked.source), linked.source.study, linked.link.result
-        if linked.estimate or linked.link.row is not None or not case.is_fast(key):
+        case, study, key = self._case(origin.linked_case), origin.linked_case.study, origin.link.result
+        if origin.estimate or origin.link.row is not None or not case.is_fast(key):
             return False
         return case.is_batched(key) or any(measure.key == key for measure in kind_of(study).measures(study))
 
-    def _draw_link(self, linked: LinkOrigin, until: int) -> None:
+    def _draw_link(self, origin: LinkOrigin, until: int) -> None:
         """Compute a linked figure up to `until` draws."""
-        done, case, key = self._linked[linked.key], self._case(linked.source), linked.link.result
+        done, case, key = self._linked[origin.key], self._case(origin.linked_case), origin.link.result
         if not (draws := range(len(done), until)):
             return
-        if linked.source and self._has_fast_path(linked):
-            values = case.together({key: partial(_amount, linked)}, draws)[key]
+        if origin.linked_case and self._has_fast_path(origin):
+            values = case.together({key: partial(_amount, origin)}, draws)[key]
         else:
-            values = [case.one_by_one({key: partial(self._figure, linked, draw)}, [draw])[key][0] for draw in draws]
+            values = [case.one_by_one({key: partial(self._figure, origin, draw)}, [draw])[key][0] for draw in draws]
         done[draws.start : draws.stop] = [math.nan if value is None else value for value in values]
 
-    def _figure(self, linked: LinkOrigin, draw: int, result: Result[Any]) -> float | None:
-        if linked.estimate:
-            return linked.estimate.at(result, *(self.points[variate.key][draw] for variate in linked.variates))
-        return _amount(linked, result)
+    def _figure(self, origin: LinkOrigin, draw: int, result: Result[Any]) -> float | None:
+        """Return a linked figure in one draw. That of a record is drawn from its sampling distribution."""
+        if origin.estimate:
+            return origin.estimate.at(result, *(self.points[variate.key][draw] for variate in origin.variates))
+        return _amount(origin, result)
 
 
-def _amount(linked: LinkOrigin, result: Result[Any]) -> float:
-    return float(read_quantity(linked.read(result)).amount)
+def _amount(origin: LinkOrigin, result: Result[Any]) -> float:
+    return float(read_quantity(origin.read(result)).amount)
 
 
 def simulation_of(sources: UncertaintySources) -> Simulation:
@@ -162,5 +169,5 @@ def _sobol(dimensions: int) -> Floats:
     """Return the points with shape (dimensions, DRAWS). Each is moved to the middle of its cell, so that none is 0."""
     from scipy.stats import qmc
 
-    points = qmc.Sobol(dimensions, bits=_BITS, seed=_SEED).random(DRAWS)
-    return np.ascontiguousarray(points.T + 0.5 ** (_BITS + 1))
+    points = qmc.Sobol(dimensions, bits=_SOBOL_BITS, seed=_SEED).random(DRAWS)
+    return np.ascontiguousarray(points.T + 0.5 ** (_SOBOL_BITS + 1))

@@ -1,4 +1,11 @@
-"""Finds the sources of uncertainty in a case and in all that it links to. Nothing here draws or solves."""
+"""Finds what is uncertain in a case and in all that it links to. Nothing here draws or solves.
+
+- A *variate* is one independent random number between 0 and 1 in each draw.
+- An *uncertain field* is a numeric field whose value differs from draw to draw.
+- Its *origin* says how that value is drawn: from a typed range (`RangeOrigin`), or as a figure of a linked case
+  (`LinkOrigin`). Fields with the same origin have the same value in each draw.
+- The *sources* of a case (`UncertaintySources`) are all of these together.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +28,18 @@ from reliagui.studies.draws import Sampler, SamplingDistribution
 from reliagui.studies.kinds import kind_of
 
 Key = tuple[Hashable, ...]
-"""The identifier of a variate, or of an uncertain link."""
+"""The identifier of a variate, or of an uncertain link. Equal keys get the same draws. A key has one of these layouts:
+
+- A range in a field: (kind, case name, *location), such as ("test_interval", "Relay", "failure").
+- A range in a row of a table: (kind, case name, table, row name, occurrence, *location in the row), such as
+  ("station", "North", "machines", "G1", 1, "repair"). The occurrence is 2 for the second row with that name.
+- A range in a named value: (VALUES, name).
+- A variate of a record: (kind, case name, *its key in `SamplingDistribution.variates`), such as
+  ("life_data", "Pumps", "shape").
+- An uncertain link: the `Link` itself.
+
+Only `comparing.common_points` takes a key apart. It relies on the kind and the case name being the first two items.
+"""
 
 
 class Variate(NamedTuple):
@@ -46,13 +64,14 @@ class RangeOrigin(NamedTuple):
 class LinkOrigin:
     """The origin of draws that come from an uncertain figure of another case."""
 
-    source: UncertaintySources
+    linked_case: UncertaintySources
+    """What is uncertain in the case that the link names. It is false for a record in which no range is typed."""
     link: Link
     read: Callable[[Result[Any]], str | float]
-    """Reads the figure from a result of the source, as it would be typed."""
+    """Returns the figure from a result of the linked case, as it would be typed, such as "12.5 h"."""
     unit: str
     estimate: SamplingDistribution | None
-    """The sampling distribution of the figure, if the source is a record."""
+    """The sampling distribution of the figure, if the linked case is a record."""
 
     @property
     def key(self) -> Key:
@@ -60,11 +79,12 @@ class LinkOrigin:
 
     @cached_property
     def variates(self) -> list[Variate]:
-        """The variates of that sampling distribution."""
-        named = self.estimate.variates.items() if self.estimate else ()
+        """The variates of `estimate`. There are none unless the linked case is a record."""
+        labels = self.estimate.variates.items() if self.estimate else ()
         kind, name = self.link.kind, self.link.name
         return [
-            Variate((kind, name, *key), f"{words} in {quoted(name)}", None, "from the record") for key, words in named
+            Variate((kind, name, *key), f"{label} in {quoted(name)}", case=None, given="from the record")
+            for key, label in labels
         ]
 
 
@@ -83,49 +103,63 @@ class UncertaintySources:
         self.result, self.study = result, result.study
         self.sampler: Sampler[Any] = kind_of(self.study).sampler(result)
         self.case = self.study.kind, self.study.name
-        self._rows: dict[str | int, list[tuple[str, int]]] = {}
+        self._row_ids: dict[str | int, list[tuple[str, int]]] = {}
         """For each table, the name of each row and how many rows up to it have that name."""
 
     def __bool__(self) -> bool:
-        return bool(self.feeds)
+        return bool(self.uncertain_fields)
 
     @cached_property
-    def feeds(self) -> list[UncertainField]:
-        """The uncertain fields of the case. A row that is tied to another has the origins of that row."""
-        uses = uncertain_in(type(self.study), self.study.typed)
-        origins = {use.location: self._origin(use) for use in uses}
-        tied = self.sampler.tied_rows() if uses else {}
-        leaders = {place: (*tied.get(place[:2], place[:2]), *place[2:]) for place in origins}
-        return [
-            UncertainField(use.location, use.field, origins.get(leaders[use.location], origins[use.location]))
-            for use in uses
-        ]
+    def uncertain_fields(self) -> list[UncertainField]:
+        """The uncertain fields of this case, without those of the linked cases.
+
+        Some rows must stay equal in every draw, such as the members of a common cause. `Sampler.tied_rows` maps each
+        such row to a leading row, and its fields then take the origins of the same fields in the leading row.
+        """
+        entries = uncertain_in(type(self.study), self.study.typed)
+        origins = {entry.location: self._origin(entry) for entry in entries}
+        leading_rows = self.sampler.tied_rows() if entries else {}
+        fields = []
+        for entry in entries:
+            row, in_row = entry.location[:2], entry.location[2:]  # Such as ("events", 3) and ("failure",).
+            leading_location = (*leading_rows.get(row, row), *in_row)
+            origin = origins.get(leading_location, origins[entry.location])
+            fields.append(UncertainField(entry.location, entry.field, origin))
+        return fields
 
     @cached_property
     def upstream(self) -> dict[Key, LinkOrigin]:
-        """Every uncertain figure that the case takes, however indirectly. Each follows those that it needs."""
+        """The origin of every uncertain link behind the case, however indirect, in the order in which to draw them.
+
+        Each link comes after the links of the case that it names.
+        """
         found: dict[Key, LinkOrigin] = {}
-        for feed in self.feeds:
-            if isinstance(feed.origin, LinkOrigin) and feed.origin.key not in found:
-                found |= {**feed.origin.source.upstream, feed.origin.key: feed.origin}
+        for field in self.uncertain_fields:
+            if isinstance(field.origin, LinkOrigin) and field.origin.key not in found:
+                found |= {**field.origin.linked_case.upstream, field.origin.key: field.origin}
         return found
 
     @cached_property
     def variates(self) -> dict[Key, Variate]:
         """All the independent random numbers of one draw, including those of the linked cases."""
-        cases = [self, *(linked.source for linked in self.upstream.values())]
-        typed = (feed.origin.variate for case in cases for feed in case.feeds if isinstance(feed.origin, RangeOrigin))
+        cases = [self, *(linked.linked_case for linked in self.upstream.values())]
+        typed = (
+            field.origin.variate
+            for case in cases
+            for field in case.uncertain_fields
+            if isinstance(field.origin, RangeOrigin)
+        )
         recorded = (variate for linked in self.upstream.values() for variate in linked.variates)
         return {variate.key: variate for variate in (*typed, *recorded)}
 
     @cached_property
     def signature(self) -> Key:
         """A value that is equal for two cases only if all their draws are the same."""
-        cases = [self, *(linked.source for linked in self.upstream.values())]
+        cases = [self, *(linked.linked_case for linked in self.upstream.values())]
         origins = (
-            (feed.location, feed.origin if isinstance(feed.origin, RangeOrigin) else feed.origin.key)
+            (field.location, field.origin if isinstance(field.origin, RangeOrigin) else field.origin.key)
             for case in cases
-            for feed in case.feeds
+            for field in case.uncertain_fields
         )
         return (*(Identity(case.result.cache) for case in cases), *origins)
 
@@ -135,38 +169,41 @@ class UncertaintySources:
             return f"{variate.label} in {quoted(variate.case[1])}"
         return variate.label
 
-    def _origin(self, use: FieldEntry) -> RangeOrigin | LinkOrigin:
-        if isinstance(use.stored, Resolved):
-            origin: RangeOrigin | LinkOrigin = use.stored.origin
+    def _origin(self, entry: FieldEntry) -> RangeOrigin | LinkOrigin:
+        if isinstance(entry.stored, Resolved):
+            origin: RangeOrigin | LinkOrigin = entry.stored.origin
             return origin
-        key = (*self.case, self._named_place(use.location))
-        return RangeOrigin(Variate(key, self._label(use), self.case, use.stored), read_range(use.stored))
+        key = (*self.case, self._location_by_row_name(entry.location))
+        return RangeOrigin(Variate(key, self._label(entry), self.case, entry.stored), read_range(entry.stored))
 
-    def _label(self, use: FieldEntry) -> str:
+    def _label(self, entry: FieldEntry) -> str:
         """Return what the Uncertainty page calls a field, such as "G1 (repair)"."""
-        model, (key, *within) = type(self.study), use.location
-        own = _in_a_sentence(use.field.label)
-        if not within:
-            return use.field.label
-        if len(within) > 1 and isinstance(within[0], int):
-            return f"{row_name(self.study.typed[str(key)][within[0]], within[0])} ({own})"
-        if use.field.noun:
-            return f"{within[-1]} ({use.field.noun})"
-        *owners, last = field_labels(model, use.location)
+        key, *rest = entry.location
+        if not rest:
+            return entry.field.label
+        if len(rest) > 1 and isinstance(index := rest[0], int):  # A field in a row of a table.
+            return f"{row_name(self.study.typed[str(key)][index], index)} ({_in_a_sentence(entry.field.label)})"
+        if entry.field.noun:  # One of several values that the user names, such as a parameter of a Markov model.
+            return f"{rest[-1]} ({entry.field.noun})"
+        *owners, last = field_labels(type(self.study), entry.location)
         return f"{', '.join(owners) or last} ({_in_a_sentence(last)})"
 
-    def _named_place(self, location: Location) -> Key:
-        """Return a location with its row given by name, so that it is the same in a copy with another row."""
-        table, *within = location
-        if len(within) < 2 or not isinstance(within[0], int):
+    def _location_by_row_name(self, location: Location) -> Key:
+        """Return a location with the row's name and occurrence in place of its number. See `Key`.
+
+        It then stays the same in a copy of the case to which a row was added.
+        """
+        table, *rest = location
+        if len(rest) < 2 or not isinstance(rest[0], int):
             return location
-        if table not in self._rows:
+        if table not in self._row_ids:
             seen: Counter[str] = Counter()
-            self._rows[table] = []
+            self._row_ids[table] = []
             for index, row in enumerate(self.study.typed[str(table)]):
-                seen[name := row_name(row, index)] += 1
-                self._rows[table].append((name, seen[name]))
-        return table, *self._rows[table][within[0]], *within[1:]
+                name = row_name(row, index)
+                seen[name] += 1
+                self._row_ids[table].append((name, seen[name]))
+        return table, *self._row_ids[table][rest[0]], *rest[1:]
 
 
 def _in_a_sentence(label: str) -> str:
@@ -189,16 +226,28 @@ def origin_of_value(name: str, value: object) -> RangeOrigin | LinkOrigin | None
         return origin
     if not is_spread(value):
         return None
-    return RangeOrigin(Variate((VALUES, name), f"{name} (named value)", None, str(value)), read_range(value))
+    variate = Variate((VALUES, name), f"{name} (named value)", case=None, given=str(value))
+    return RangeOrigin(variate, read_range(value))
 
 
 def origin_of_figure(result: Result[Any], link: Link, read: Callable[[Result[Any]], str | float]) -> LinkOrigin | None:
-    """Return the origin of a linked figure's draws, or None if it is certain."""
-    source = sources_of(result)
-    group, _, key = link.result.rpartition(".")
-    row = link.row if link.row is not None else group.partition(".")[2] or None
-    estimate = source.sampler.estimate(row, key)
-    if not source and not estimate:
+    """Return the origin of a linked figure's draws, or None if it is certain. `result` is that of the linked case."""
+    linked_case = sources_of(result)
+    estimate = linked_case.sampler.estimate(*_row_and_key(link))
+    if not linked_case and not estimate:
         return None
-    source.upstream  # noqa: B018  Computed now, one link at a time, so that a long chain needs no deep recursion.
-    return LinkOrigin(source, link, read, unit_of(read(result)), estimate)
+    linked_case.upstream  # noqa: B018  Computed now, one link at a time, so that a long chain needs no deep recursion.
+    return LinkOrigin(linked_case, link, read, unit_of(read(result)), estimate)
+
+
+def _row_and_key(link: Link) -> tuple[str | None, str]:
+    """Return the row that a link names, if any, and the JSON key of its figure.
+
+    `link.result` is a dotted path. "units.G1.repair_h" gives ("G1", "repair_h"), and so does "repair_h" if `link.row`
+    is "G1". "pooled.repair_h" gives (None, "repair_h").
+    """
+    parent_path, _, key = link.result.rpartition(".")
+    if link.row is not None:
+        return link.row, key
+    _table, _, row = parent_path.partition(".")
+    return row or None, key
