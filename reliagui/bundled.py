@@ -1,4 +1,4 @@
-"""Where the examples, icons and manual are: inside the package once installed, beside it in a checkout."""
+"""The folders of the examples, icons and manual. They are inside an installed package, and beside it in a checkout."""
 
 from pathlib import Path
 

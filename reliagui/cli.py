@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from reliagui.files.batch import Batch
 
 BAD_INPUT = 2
+_INTERRUPTED = 130
+"""The exit status that shells use for Ctrl+C."""
 _MOST_PROBLEMS = 100
 
 
@@ -26,7 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     console.use_utf8()
-    # Before NumPy loads. Its threads wait for one another, which on a busy computer made a plan seven times as slow.
+    # This must be set before NumPy loads. On a busy computer, the threads of OpenBLAS wait for one another, which can
+    # make a test plan seven times as slow.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if arguments[:1] == ["run"]:
@@ -49,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.remark(error)
         return BAD_INPUT
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except console.OutputClosed:
         return 1
     finally:
@@ -225,7 +228,7 @@ def _run(options: argparse.Namespace) -> int:
     from reliagui.files.opening import TableOptions
 
     only = [key.strip() for keys in options.only for key in keys.split(",") if key.strip()]
-    tables = TableOptions(**vars(options))
+    tables = TableOptions(**vars(options))  # It finds the options for tables by their `dest` names.
     options.files = expanded(options.files)
     _check_outputs(options)
     batch = Batch(options.files, tables, options.load, options.case)

@@ -1,4 +1,4 @@
-"""Writes to the command's two streams, whose readers may have gone."""
+"""Writes the command's output, messages and progress. Either stdout or stderr may be a closed pipe, or None."""
 
 import contextlib
 import errno
@@ -22,14 +22,17 @@ REFRESH_S = 0.1
 
 
 class OutputClosed(Exception):
-    """The reader of the output wants no more, as with `| head`."""
+    """The pipe of stdout was closed by its reader, as `| head` does."""
 
 
 class _ProgressLine:
     """One line of a terminal that is written over. It needs no escape codes, which older Windows consoles lack."""
 
     def __init__(self) -> None:
-        self._width, self._due = 0, 0.0
+        self._width = 0
+        """The columns that the line now takes."""
+        self._due = 0.0
+        """The `time.monotonic()` before which the line is not drawn again."""
         self._activity = ""
         self._fraction: float | None = None
 
@@ -130,7 +133,7 @@ def _write(stream: TextIO | None, *texts: str) -> None:
     if stream is None:
         return
     try:
-        for text in texts:  # An unbuffered stream reports a write that fell short only at the next one.
+        for text in texts:  # Written separately, since an unbuffered stream reports a partial write only at the next.
             stream.write(text)
         stream.flush()
     except OSError:

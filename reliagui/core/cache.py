@@ -81,7 +81,7 @@ class Cache(Generic[_Value]):
 
     def keep_only(self, slots: Container[Hashable]) -> None:
         with _lock:
-            earlier = self._entries
+            earlier = self._entries  # As in `put`, this keeps the dropped values alive until the lock is released.
             self._entries = {slot: entry for slot, entry in earlier.items() if slot in slots}
 
     def clear(self) -> None:

@@ -27,6 +27,7 @@ _MONTH_BEGINNINGS = (
     "jan ene gen jän", "feb fév fev", "mar mär mrz maa mrt", "apr avr abr", "may mai mag mei", "jun juin giu",
     "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott out", "nov", "dec déc dez dic",
 )  # fmt: skip
+"""For each month, the prefixes of its name in the western European languages."""
 _WORD = r"[^\W\d_]{3,10}"
 _DAY_NUMBER = r"\d\d?(?:st|nd|rd|th)?"
 _FINAL_YEAR = r"(?:\d{4}|\d\d(?![\d:]))"
@@ -46,8 +47,10 @@ _DATE_WITHOUT_YEAR = re.compile(rf"(\d\d?[-/.]\d\d?\.?|\d\d?[-/. ]*{_WORD}\.?|{_
 _DATE_PART = re.compile(rf"\d+|{_WORD}")
 _ZONE = r"\(?(?:(?:utc|gmt)? ?(?P<sign>[+-])(?P<east>\d\d?):?(?P<east_minutes>\d\d)?|(?P<zone>[a-z]{1,5}|\*))\)?"
 _TIME = re.compile(
+    # Separators, "HE" (hour ending) or a word, and the hour. "3A:00" and "3B:00" mark the hour that clocks repeat.
     r"[t_,:; -]*(?:he ?|[a-z]{3,9},? )?(?P<hour>\d\d?)(?:[ab](?=:))?"
     r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?"
+    # am or pm, the zone, and a second name of the zone that is ignored, such as [Europe/Oslo].
     rf" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:{_ZONE})?(?: ?\[[\w/]+\]| [a-z]{{3,4}})?",
     re.IGNORECASE,
 )

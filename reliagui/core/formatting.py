@@ -1,6 +1,6 @@
 """Writes numbers, durations and lists as text for people. `core.rounding` decides the digits.
 
-`plain` is for what is stored. All else follows the reader's locale, so that text is never read back.
+`plain` is for what is stored. All other text follows the reader's locale, and so must never be parsed again.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ _MOST_UNGROUPED_DECIMALS = 6
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
 _LONG_WHOLE_PART = re.compile(r"(?<![\w.,])(?<![eE][-+])[1-9]\d{3,20}(?![\d,])")
 _marks: dict[int, str] = {}
+"""The `str.translate` table from Python's decimal point and thousands separator to those of the reader."""
 
 
 def use_marks(decimal: str = ".", thousands: str = ",") -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 Location = tuple[str | int, ...]
-"""Keys and row numbers that lead from a case to one of its values."""
+"""Keys and row numbers that lead from a case to one of its values, such as ("machines", 0, "repair")."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Problem:
     flags: str = ""
     """The options that settle it on the command line. The window has a control instead, and never shows them."""
     ambiguous_number: str = ""
-    """The digits that have two readings, such as 2,125, if those are the cause."""
+    """The number that is the cause, if its comma could mark decimals or thousands, as in 2,125."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 _Outcome = TypeVar("_Outcome")
 Watcher = Callable[[str | None, float | None], None]
-"""Is called at each checkpoint with the activity and the fraction that is done. None means no news."""
+"""Is called at each checkpoint with the activity and the fraction that is done. None means unchanged or unknown."""
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 

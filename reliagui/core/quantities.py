@@ -1,4 +1,4 @@
-"""Reads text such as "2 /yr", "50 years" or "500 FIT" as numbers. Times are in hours, and rates are per hour."""
+"""Parses text such as "2 /yr", "50 years" or "500 FIT" as numbers. Times are in hours, and rates are per hour."""
 
 import math
 import re
@@ -33,11 +33,13 @@ _SPELLINGS = {
 }
 TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 """The standard unit for each spelling of a unit of time."""
-_KNOWN = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr, /1e6 h or FIT"
+_KNOWN_UNITS_ADVICE = "times are in ms, s, min, h, d, wk, mo or yr, and rates in /h, /d, /yr, /1e6 h or FIT"
 _SHORTEST_TIME, _LONGEST_TIME = 1e-15, 1e300
 _LONGEST_TEXT = 200
 
 _SPACES = " \u00a0\u202f\u2009'’"
+"""The spaces and apostrophes that may separate groups of three digits."""
+# The groups are the number and the rest of the text.
 _LEADING_NUMBER = re.compile(
     rf"([+-]?[.,]?[0-9](?:[0-9.,]|[{_SPACES}](?=[0-9]{{3}}(?![0-9])))*(?:[eE][+-]?[0-9]+)?)\s*(.*)", re.DOTALL
 )
@@ -47,14 +49,16 @@ _EVENTS = (
     "|repair|restoration|test|inspection|demand|operation|call|start|transition|f"
 )
 _PER = rf"(?:(?:(?:forced|line)\s+)?(?:{_EVENTS})s?\b\.?\s*)?(?:1\s*/|/|(?:per|an?|each|every)\s)\s*"
+# Such as "/yr", "failures per year", "a year" or "h^-1".
 _PER_TIME = re.compile(rf"{_PER}(\w+)|([a-z]+)\s*(?:\^?-1|⁻¹)")
 _MILLION = rf"1e\+?0?6|10\s*(?:\^|\*\*)\s*6|10⁶|1[,.{_SPACES}]?000[,.{_SPACES}]?000|(?:1\s*)?million\s"
 _BILLION = r"1e\+?0?9|10\s*(?:\^|\*\*)\s*9|10⁹|(?:1\s*)?billion\s"
+# Such as "/1e6 h", "/(10^9 h)" or "per million hours".
 _PER_MANY_HOURS = re.compile(rf"{_PER}(\()?(?:(?P<million>{_MILLION})|{_BILLION})\s*(?:h|hrs?|hours?)(?(1)\))")
 _NAMED_RATES = {"FIT": Fraction(1, 10**9), "FPMH": Fraction(1, 10**6)}
 _TIME_PER_YEAR = re.compile(r"([a-z]+)\s*(?:/|\s(?:per|a|each|every)\s)\s*(?:y|a|yr|year|annum)")
 _PER_MWH = re.compile(r"(?:/|per\s)\s*mwh")
-# The window words a mean time like this beside its rate.
+# Such as "years between failures". The window shows this beside a rate, so a user may type it too.
 _MEAN_TIME = re.compile(r"([a-z]+)\s+(?:each|on average|between(?: failures| faults| events| demands| deratings)?)")
 _ONE_IN = re.compile(r"1\s+in\s+([0-9][0-9.,e\s]*)")
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -63,7 +67,7 @@ _TO = re.compile(r"\s+to\s+|\s*–\s*(?=[0-9.,])", re.IGNORECASE)
 _BETWEEN_NUMBERS = re.compile(rf";|,\s|{_TO.pattern}", re.IGNORECASE)
 _NAMED_FIGURE = re.compile(r"(?:MTBF|MTTF|MTTR|λ)[\s:=]+(\d.*)", re.IGNORECASE)
 # These are not read as ranges: handbooks print 3.0-6 for 3.0e-6, and 1..4 may be a slip for 1.4.
-_NEARLY_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
+_MISSPELT_TO = re.compile(r"(?<![eE^])\s*(?:[-‐‑‒—−~…]|\.{2,3}|to)\s*(?=[0-9])")
 
 Dimension = Literal["none", "time", "rate", "percent", "power", "time per year", "price"]
 
@@ -129,7 +133,9 @@ def size_of(unit: str) -> Fraction:
         return 1 / _HOURS_IN[unit[1:]]
     if unit.endswith("/yr") and (hours := _HOURS_IN.get(unit.removesuffix("/yr"))):
         return hours / _HOURS_IN["yr"]
-    return _HOURS_IN.get(unit) or {**_NAMED_RATES, "%": Fraction(1, 100)}.get(unit, Fraction(1))
+    if unit in _HOURS_IN:
+        return _HOURS_IN[unit]
+    return {**_NAMED_RATES, "%": Fraction(1, 100)}.get(unit, Fraction(1))
 
 
 def standard_unit(text: str) -> str | None:
@@ -172,7 +178,7 @@ def decimal_mark_of(digits: str) -> str | None:
     marks = [character for character in digits if character in ".,"]
     if not marks or has_two_readings(digits):
         return None
-    if marks.count(marks[-1]) > 1:
+    if marks.count(marks[-1]) > 1:  # A mark that is repeated separates thousands.
         return "," if marks[-1] == "." else "."
     return marks[-1]
 
@@ -212,15 +218,15 @@ def read_quantity(value: object) -> Quantity:
         raise Refusal("it is missing")
     parts = split_number(value if isinstance(value, str) else repr(value))
     if not parts:
-        raise Refusal(f"{quoted(value)} is not a number{_without_leading_word(str(value))}")
+        raise Refusal(f"{quoted(value)} is not a number{_advice_on_leading_word(str(value))}")
     unit = standard_unit(parts[1])
     if unit is None and split_range(value):
         return read_range(value).median()
-    if unit is None and (odds := _ONE_IN.fullmatch(str(value).strip())) and (among := read_digits(odds[1])):
-        return Quantity(1 / among, "")
+    if unit is None and (odds := _ONE_IN.fullmatch(str(value).strip())) and (denominator := read_digits(odds[1])):
+        return Quantity(1 / denominator, "")
     if unit is None:
         check_spelling_of_range(str(value))
-        raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN}")
+        raise Refusal(f"{quoted(value)} has the unknown unit {quoted(parts[1])}; {_KNOWN_UNITS_ADVICE}")
     return Quantity(read_digits(parts[0]), unit)
 
 
@@ -234,12 +240,12 @@ def split_range(value: object) -> tuple[str, str] | None:
 
 def check_spelling_of_range(text: str) -> None:
     """Refuse a text that looks like a misspelt range, such as "1-4 /yr", and say how to write it."""
-    meant = _NEARLY_TO.sub(" to ", text, count=1) if len(text) <= _LONGEST_TEXT else text
+    meant = _MISSPELT_TO.sub(" to ", text, count=1) if len(text) <= _LONGEST_TEXT else text
     if meant != text and (ends := split_range(meant)) and all(map(_has_known_unit, ends)):
         raise Refusal(f"{quoted(text)} is not a number; if it is a range, write {quoted(meant)}")
 
 
-def _without_leading_word(text: str) -> str:
+def _advice_on_leading_word(text: str) -> str:
     """Return the advice for a text such as "MTBF 20 years", as a data sheet has it, or ""."""
     found = _NAMED_FIGURE.fullmatch(text.strip()) if len(text) <= _LONGEST_TEXT else None
     is_readable = found and all(map(_has_known_unit, split_range(found[1]) or [found[1]]))

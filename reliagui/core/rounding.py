@@ -55,17 +55,19 @@ def round_for_print(value: float, digits: int = USUAL_DIGITS, scale: Scale = "nu
             # A float times 100 could differ in the last of so many digits.
             digits = max(digits, near_one + 2)
             exact = Decimal(f"{value:.{digits}g}").scaleb(2)
-            return Rounded(exact, max(0, digits - 1 - exact.adjusted()), False, True, near_one > 0)
+            return Rounded(exact, max(0, digits - 1 - exact.adjusted()), is_percent=True, is_near_one=near_one > 0)
     is_certain = value == 1 and scale != "number"
     if is_percent:
         value *= 100
     if value == 0 or is_certain:
-        return Rounded(value, 0, False, is_percent)
+        return Rounded(value, 0, is_percent=is_percent)
     exponent = _exponent(value, digits)
     if exponent < _LEAST_EXPONENT_WRITTEN_OUT or abs(value) >= _LARGEST_WRITTEN_OUT:
-        return Rounded(value, digits - 1, True, is_percent)
+        return Rounded(value, digits - 1, is_scientific=True, is_percent=is_percent)
     decimals = max(0, digits - 1 - exponent, near_one)
-    return Rounded(_without_idle_digits(value, digits), decimals, False, is_percent, near_one > 0)
+    return Rounded(
+        _without_insignificant_digits(value, digits), decimals, is_percent=is_percent, is_near_one=near_one > 0
+    )
 
 
 def _decimals_near_one(chance: float, scale: Scale) -> int:
@@ -76,7 +78,7 @@ def _decimals_near_one(chance: float, scale: Scale) -> int:
     return decimals - 2 if scale == "percent" else decimals
 
 
-def _without_idle_digits(value: float, digits: int) -> float:
+def _without_insignificant_digits(value: float, digits: int) -> float:
     """Return a large result with zeros for its last digits. A whole number may be a count or typed, and keeps all."""
     digits = max(digits, USUAL_DIGITS)
     if abs(value) < 10**digits or math.isclose(value, round(value), rel_tol=1e-13):
@@ -127,13 +129,14 @@ def column_rounding(values: Iterable[float], digits: int, exact_digits: int, sca
     factor = 100 if scale == "percent" else 1
     numbers = [factor * value for value in values if value and math.isfinite(factor * value)]
     if not numbers:
-        return ColumnRounding(scale, digits, digits, 0)
+        return ColumnRounding(scale, digits, digits, exact_decimals=0)
     smallest, largest = min(map(abs, numbers)), max(map(abs, numbers))
     needed = _digits_to_tell_apart(numbers, digits)
-    certain = None if scale == "number" else factor
+    certainty = None if scale == "number" else factor
 
     def is_exact(number: float, decimals: int) -> bool:
-        return _has_decimals(number, decimals) and (number == certain or round(number, decimals) != certain)
+        """Return whether these decimals show the number exactly. A probability is never rounded up to 1 or 100 %."""
+        return _has_decimals(number, decimals) and (number == certainty or round(number, decimals) != certainty)
 
     if smallest >= _SMALLEST_ALIGNED:
         for decimals in range(max(1, exact_digits - _exponent(largest, needed))):
@@ -141,7 +144,7 @@ def column_rounding(values: Iterable[float], digits: int, exact_digits: int, sca
                 return ColumnRounding(scale, digits, needed, decimals)
     if exact_digits == TYPED_DIGITS and all(rounded(number, TYPED_DIGITS) == number for number in numbers):
         # They are typed, but too far apart to line up. Each that is not whole then keeps its own digits.
-        return ColumnRounding(scale, digits, needed, 0)
+        return ColumnRounding(scale, digits, needed, exact_decimals=0)
     return ColumnRounding(scale, digits, needed)
 
 
@@ -216,7 +219,7 @@ def with_given_digits(value: float, beside: Sequence[float] = ()) -> Precise:
 
 
 def _digits_to_keep(value: float, is_true: Callable[[float], bool]) -> int:
-    """Return the fewest digits from which on the rounded value still says what is true."""
+    """Return the smallest n for which `is_true` holds for the value rounded to n digits, and to any more digits."""
     return next((digits + 1 for digits in range(_ALL_DIGITS - 1, 0, -1) if not is_true(rounded(value, digits))), 1)
 
 

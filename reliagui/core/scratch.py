@@ -47,7 +47,7 @@ def abandoned_in(folder: Path) -> list[Path]:
 
 
 def _has_ended(process: int) -> bool:
-    if sys.platform == "win32":  # There, os.kill has no signal that only asks.
+    if sys.platform == "win32":  # There, os.kill cannot test for a process with signal 0.
         return False
     try:
         os.kill(process, 0)

@@ -21,7 +21,9 @@ _VALUE_AND_UNIT = (Column("Value", Style.PRECISE), Column("Unit", Style.TEXT))
 
 def number_tables(study: CaseInputs) -> list[Table]:
     """Return the tables of `input_tables` with numbers in their cells. A formula or a range stays text."""
-    models = {key: own.inner for key, own in fields_of(type(study)).items() if own.inner and own.many}
+    models = {
+        key: declared.inner for key, declared in fields_of(type(study)).items() if declared.inner and declared.many
+    }
     tables = []
     for table in input_tables(study):
         if table.key in models:
@@ -65,6 +67,7 @@ def _quantity(cell: object) -> Quantity | None:
 
 
 def _split(cell: Cell) -> tuple[Cell, str]:
+    """Return the number and the unit of a quantity. Any other cell is returned as it is, with no unit."""
     quantity = _quantity(cell)
     return (float(quantity.amount), quantity.unit) if quantity else (cell, "")
 
@@ -72,13 +75,13 @@ def _split(cell: Cell) -> tuple[Cell, str]:
 def _in_numbers(table: Table, model: type[Inputs]) -> Table:
     fields = {".".join(keys): field for keys, field, _ in columns_of(model)}
     columns, cells = [], []
-    for column, own in zip(table.columns, zip(*table.rows, strict=True), strict=True):
+    for column, column_cells in zip(table.columns, zip(*table.rows, strict=True), strict=True):
         field = fields[column.key]
         if field.has_numbers and not isinstance(field, Number):
-            unit, own = _in_one_unit(field, own)
+            unit, column_cells = _in_one_unit(field, column_cells)
             column = replace(column, style=Style.PRECISE, unit=unit)
         columns.append(column)
-        cells.append(own)
+        cells.append(column_cells)
     return replace(table, columns=columns, rows=list(zip(*cells, strict=True)))
 
 
@@ -98,7 +101,8 @@ def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, 
     possible = [unit for unit in units if None not in amounts[unit]]
     if not possible:
         return "", tuple(cells)
-    unit = min(possible, key=lambda unit: any(float(f"{amount:.9g}") != amount for amount in amounts[unit]))
+    round_units = (unit for unit in possible if all(float(f"{amount:.9g}") == amount for amount in amounts[unit]))
+    unit = next(round_units, possible[0])
     pairs = zip(quantities, cells, strict=True)
     return unit, tuple(_amount(field, quantity, unit) if quantity else cell for quantity, cell in pairs)
 

@@ -16,7 +16,10 @@ _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
 
 
 class Variation(Inputs):
-    """The What if settings of one input. They stay text, so that unfinished settings never block a result."""
+    """The What if settings of one input. They stay text, so that unfinished settings never block a result.
+
+    `input` and `row` are the `key` and the `row` of a `Variable`.
+    """
 
     input: Annotated[str, Text("Input", "The input to vary, or a whole column of a table.", may_be_empty=True)] = ""
     row: Annotated[str | None, Text("Row")] = None
@@ -29,12 +32,13 @@ class Variation(Inputs):
     points: Annotated[str, Text("Points", "How many values to take.", may_be_empty=True)] = "11"
 
 
+# These parse `Variation.points` and `WhatMatters.factor` when the tool runs.
 POINTS = Count("Points", least=2, most=1000)
 FACTOR = Number("Factor", least=1.000001, most=1e6)
 
 
 class WhatIf(Inputs):
-    """The settings of What if: the figure to plot, and the one or two inputs to vary."""
+    """The settings of What if. `vary` is the input on the x-axis. Each value of `against` gives a curve."""
 
     figure: Annotated[str, Text("Show", "The key figure to plot.", may_be_empty=True)] = ""
     vary: Annotated[Variation, Described("Vary")] = by_default({})
@@ -120,7 +124,7 @@ class CaseInputs(Inputs):
         return []
 
     def problems(self) -> Iterator[Problem]:
-        """Yield what is wrong between fields that are each valid."""
+        """Yield the problems that involve several fields. It is called only when each field is valid by itself."""
         return iter(())
 
 

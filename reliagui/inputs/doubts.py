@@ -1,4 +1,7 @@
-"""Finds doubtful values in any case. They are allowed, but hardly any real plant has them."""
+"""Finds doubtful values in any case. They are allowed, but hardly any real plant has them.
+
+A *doubt* is a `Problem` that gives a warning instead of a refusal.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,13 +24,13 @@ _MOST_COMPARED_ROWS = 20_000
 
 def doubts_in(model: type[Inputs], raw: AsTyped) -> list[Problem]:
     """Return at most one doubt for each value of a case. The case may be half finished."""
-    slips = {slip.location: slip for slip in _unlike_their_rows(model, raw)}
+    slips = {slip.location: slip for slip in _unit_slips(model, raw)}
     return [*slips.values(), *(doubt for doubt in _unusual(model, raw) if doubt.location not in slips)]
 
 
-def _unlike_their_rows(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
+def _unit_slips(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
     """Yield the values that would fit among those of similar rows if they had another unit."""
-    for rows in _like_rows(model, raw):
+    for rows in _groups_of_similar_rows(model, raw):
         inner = field_at(model, rows[0]).inner
         assert inner
         tables = [value_at(raw, row) for row in rows]
@@ -43,7 +46,7 @@ def _unlike_their_rows(model: type[Inputs], raw: AsTyped) -> Iterator[Problem]:
                 )
 
 
-def _like_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
+def _groups_of_similar_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
     """Yield each group of rows that should have similar values.
 
     A group is rows of one table, or tables that derive from one class, such as a primary and its back-up.
@@ -56,9 +59,9 @@ def _like_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[Location]]:
         if isinstance(stored, dict) and (family := declared.inner.__bases__[0]) is not Inputs:
             groups[family].append((key,))
         elif declared.many and isinstance(stored, list) and len(stored) <= _MOST_COMPARED_ROWS:
-            for index, sort in enumerate(declared.inner.sorts_of(stored, raw)):
-                if sort is not None:
-                    groups[key, sort].append((key, index))
+            for index, row_class in enumerate(declared.inner.sorts_of(stored, raw)):
+                if row_class is not None:
+                    groups[key, row_class].append((key, index))
     return iter(groups.values())
 
 
@@ -86,7 +89,7 @@ def _unusual(model: type[Inputs], raw: object, location: Location = ()) -> Itera
         elif declared.inner:
             yield from _unusual(declared.inner, stored, here)
         elif isinstance(declared.field, Value) and (
-            doubt := declared.field.doubt(stored) or _mostly_out(model, raw, key, declared.field)
+            doubt := declared.field.doubt(stored) or _doubt_if_mostly_out_of_service(model, raw, key, declared.field)
         ):
             yield Problem(doubt, here)
 
@@ -116,7 +119,7 @@ def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
     return notes
 
 
-def _mostly_out(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> str:
+def _doubt_if_mostly_out_of_service(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> str:
     """Return a doubt if a failure rate is above its repair rate, although each is usual by itself."""
     other = field.usual.repair_key if field.usual else ""
     if not other or raw.get(key) is None or raw.get(other) is None:

@@ -1,4 +1,8 @@
-"""Lists the inputs of any case as tables, for reports and comparisons."""
+"""Lists the inputs of any case as tables, for reports and comparisons.
+
+A *setting* is an input that is not in a list of rows. "Link" has two meanings here: the `LINKED` table lists the inputs
+that link to another case or to a named value, and a `LINKS_OF` table lists the edges of a network in a block diagram.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,6 +19,7 @@ from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
+"""The keys that change no result: those that every case has, and those for the layout of a diagram."""
 SETTINGS, PARAMETERS, LINKED, LINKS_OF = "Settings", "Parameters", "Linked inputs", "Links of "
 """The titles of the tables that no field names. The importer of exported workbooks finds the tables by them."""
 SETTINGS_KEY, PARAMETERS_KEY, LINKS_KEY, LINKED_KEY = "settings", "parameters", "links", "linked_inputs"
@@ -62,14 +67,14 @@ def linked_table(study: CaseInputs) -> Table | None:
 def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
     """Yield the `rows`, with one row for a whole column of inputs that each take their own figure from one source."""
     model, raw = type(study), study.typed
-    alike: dict[object, list[tuple[FieldEntry, list[Any]]]] = {}
+    groups: dict[object, list[tuple[FieldEntry, list[Any]]]] = {}
     for use, row in zip(resolved_in(model, raw), rows, strict=True):
         link, location = use.stored.link, use.location
-        is_own = link.row is not None and link.row == value_at(raw, (*location[:2], "name"))
-        alike.setdefault((location[0], location[2:], link._replace(row="")) if is_own else location, []).append(
-            (use, row)
-        )
-    for (use, first), *others in alike.values():
+        # Such as the machine "G1", which takes the figure of the unit "G1" in an outage log.
+        takes_row_of_same_name = link.row is not None and link.row == value_at(raw, (*location[:2], "name"))
+        column_and_source = location[0], location[2:], link._replace(row="")
+        groups.setdefault(column_and_source if takes_row_of_same_name else location, []).append((use, row))
+    for (use, first), *others in groups.values():
         if not others:
             yield first
             continue

@@ -10,10 +10,11 @@ from reliagui.core.quantities import HOURS_PER_YEAR
 
 _SECOND, _MINUTE, _DAY, _WEEK = 1 / 3600, 1 / 60, 24, 168
 LIKE_ROWS = 500
-"""The factor by which a row may differ from its nearest like row. A daily test beside a yearly one stays below it."""
+"""The factor by which a row may differ from its nearest similar row. A daily and a yearly test differ by less."""
 CLEAR_GAP = 3000
 """A factor so large that it suggests a mix-up of hours and years by itself."""
 _LIKE_MACHINES = 50
+"""The same as `LIKE_ROWS` for the machines of a station, which are more similar to each other."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class UsualSpan:
     """Of two rows that disagree, the one nearer to this is taken to be right."""
 
     def doubt(self, value: float) -> str:
-        """Return `below` or `above` for a value outside the span, or "". Zero and never are taken as meant."""
+        """Return `below` or `above` for a value outside the span, or "". Zero and infinity count as deliberate."""
         if 0 < value < self.least * (1 - 1e-9):
             return self.below
         return self.above if self.most * (1 + 1e-9) < value < math.inf else ""

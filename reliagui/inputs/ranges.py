@@ -17,7 +17,7 @@ Z_95 = 1.6448536269514722
 """The ends of a range lie this many standard deviations from its middle."""
 
 
-class _MayVary(type):
+class _UncertainMeta(type):
     """A metaclass that lets `isinstance`, and so `fields_holding`, pick out uncertain values."""
 
     def __instancecheck__(cls, stored: Any) -> bool:
@@ -26,7 +26,7 @@ class _MayVary(type):
         return is_spread(stored)
 
 
-class _Uncertain(metaclass=_MayVary):
+class _Uncertain(metaclass=_UncertainMeta):
     """The form of a range, and of a link to something uncertain."""
 
 
@@ -46,19 +46,22 @@ def uncertain_in(model: type[Inputs], raw: AsTyped) -> list[FieldEntry]:
 def amounts_at(spread: Range, field: Numeric, scores: Any) -> Any:
     """Return the values of a range at an array of standard normal scores, in the range's unit.
 
-    The value is lognormal: ln x = (ln low + ln high)/2 + z (ln high - ln low)/(2 Z_95). For a fraction, the odds x/(1 -
-    x) take the place of x, so the value is logit-normal.
+    The value is lognormal: ln x = (ln low + ln high)/2 + z (ln high - ln low)/(2 Z_95).
+    For a fraction, the odds x/(1 - x) take the place of x, so the value is logit-normal.
     """
     import numpy as np
 
     low, high = float(spread.low), float(spread.high)
     if spread.unit != "%" and not isinstance(field, Share):
-        return np.exp(_between(math.log(low), math.log(high), scores))
+        return np.exp(_normal_at_scores(math.log(low), math.log(high), scores))
     whole = 100 if spread.unit else 1
-    return whole / (1 + np.exp(-_between(math.log(low / (whole - low)), math.log(high / (whole - high)), scores)))
+    return whole / (
+        1 + np.exp(-_normal_at_scores(math.log(low / (whole - low)), math.log(high / (whole - high)), scores))
+    )
 
 
-def _between(low: float, high: float, scores: Any) -> Any:
+def _normal_at_scores(low: float, high: float, scores: Any) -> Any:
+    """Return the values at these scores of the normal distribution with the 5th and 95th percentiles given."""
     return (low + high) / 2 + (high - low) / (2 * Z_95) * scores
 
 
@@ -73,7 +76,7 @@ def range_around(stored: object, field: Numeric, factor: float) -> str:
         ends = [whole * amount * f / (whole - amount + amount * f) for f in (1 / factor, factor)]
     else:
         ends = [amount / factor, amount * factor]
-    # Digits enough for the distance from 100 %, too.
+    # Near 100 %, more digits are needed to keep the distance from 100 %.
     digits = 12 if isinstance(field, Share) and ends[1] > 0.99 * whole else 5
     return f"{plain(ends[0], digits)} to {plain(ends[1], digits)} {quantity.unit}".strip()
 

@@ -54,16 +54,18 @@ def fields_of(model: type[Inputs]) -> Mapping[str, FieldDeclaration]:
     declared = {}
     for name, info in model.model_fields.items():
         field = next(item for item in info.metadata if isinstance(item, Described))
-        kinds: tuple[Any, ...] = (info.annotation, *get_args(info.annotation))
-        inner = next((kind for kind in kinds if get_origin(kind) is None and _is_inputs(kind)), None)
+        candidates: tuple[Any, ...] = (info.annotation, *get_args(info.annotation))
+        inner = next(
+            (annotation for annotation in candidates if get_origin(annotation) is None and _is_inputs(annotation)), None
+        )
         default = None if info.is_required() else info.default
         many = inner is not None and get_origin(info.annotation) is tuple
         declared[info.alias or name] = FieldDeclaration(field, default, info.is_required(), inner, many)
     return declared
 
 
-def _is_inputs(kind: object) -> bool:
-    return isinstance(kind, type) and issubclass(kind, Inputs)
+def _is_inputs(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, Inputs)
 
 
 def field_at(model: type[Inputs], location: Location) -> FieldDeclaration:
@@ -140,7 +142,10 @@ def row_title(row: object, index: int) -> str:
 
 
 def place_of(model: type[Inputs], raw: AsTyped, location: Location, labels: bool = False) -> str:
-    """Return a location in words. Rows have their names, and fields their keys or, for the window, their labels."""
+    """Return a location in words. Rows have their names, and fields their keys or, for the window, their labels.
+
+    For example, ("machines", 0, "derated", "repair") gives 'machine "G1", derated.repair'.
+    """
     words: list[str] = []
     keys: list[str] = []
     owner: type[Inputs] | None = model

@@ -37,6 +37,7 @@ def with_values(raw: AsTyped, changes: Changes) -> AsTyped:
 
 
 def _changed(raw: Any, changes: Changes) -> Any:
+    """Return `raw` with the changes, whose locations are relative to it. The location () replaces `raw` as a whole."""
     if not changes or () in changes:
         return changes.get((), raw)
     by_part: dict[Any, dict[Location, object]] = {}
@@ -59,7 +60,7 @@ def _with_rows_changed(rows: list[Any], by_row: Mapping[int, Changes]) -> list[A
     # From the last row up, so that removing a row does not move those that are still to be changed.
     for index in sorted(by_row, reverse=True):
         row = _changed(rows[index] if index < end else None, by_row[index])
-        place = slice(min(index, end), min(index + 1, end))
+        place = slice(min(index, end), min(index + 1, end))  # Past the end it is empty, so the row is added.
         changed[place] = [] if row is None else [row]
     return changed
 

@@ -1,4 +1,4 @@
-"""Finds a value that is far from those of like rows, and that would fit among them if it had another unit."""
+"""Finds a value that is far from those of similar rows, and that would fit among them if it had another unit."""
 
 import math
 from bisect import bisect_left
@@ -30,17 +30,30 @@ class UnitSlip(NamedTuple):
 
 
 class _Entry(NamedTuple):
+    """A `_Parsed` value with its row. Entries sort by `hours` and then by `row`."""
+
     hours: float
-    """The time, or the mean time of a rate."""
     row: int
     amount: str
     unit: str
 
 
+class _Parsed(NamedTuple):
+    """A time or a rate."""
+
+    hours: float
+    """The time, or the mean time of a rate."""
+    amount: str
+    """The number that was typed, without its unit."""
+    unit: str
+
+
 def slips_among(field: Numeric, values: Sequence[object]) -> list[UnitSlip]:
-    """Return at most one likely slip for each of the values, which are those of one field in like rows."""
-    read = ((index, _read(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float))
-    entries = sorted(_Entry(found[0], index, *found[1:]) for index, found in read if found)
+    """Return at most one likely slip for each of the values, which are those of one field in similar rows."""
+    parsed = (
+        (index, _parse(field, value)) for index, value in enumerate(values) if isinstance(value, str | int | float)
+    )
+    entries = sorted(_Entry(found.hours, index, found.amount, found.unit) for index, found in parsed if found)
     if len(entries) < 2:
         return []
     slips = [*_inverted_twins(field, values, entries), *_outside_the_main_group(field, values, entries)]
@@ -60,14 +73,14 @@ def _inverted_twins(field: Numeric, values: Sequence[object], entries: list[_Ent
         inverse = entry.unit.removeprefix("/") if entry.unit.startswith("/") else f"/{entry.unit}"
         if inverse not in by_unit or isinstance(values[entry.row], Resolved):
             continue
-        meant, others = f"{entry.amount} {inverse}", by_unit[inverse]
-        if not (found := _read(field, meant)) or field.doubt(meant):
+        corrected, others = f"{entry.amount} {inverse}", by_unit[inverse]
+        if not (found := _parse(field, corrected)) or field.doubt(corrected):
             continue
-        after = bisect_left(others, found[0], key=lambda other: other.hours)
-        _, twin = min((_factor(other.hours, found[0]), other) for other in others[max(0, after - 1) : after + 1])
+        after = bisect_left(others, found.hours, key=lambda other: other.hours)
+        _, twin = min((_factor(other.hours, found.hours), other) for other in others[max(0, after - 1) : after + 1])
         factor = _factor(entry.hours, twin.hours)
         is_the_odd_one = _factor(entry.hours, typical) > _factor(twin.hours, typical)
-        if _factor(twin.hours, found[0]) <= _NEAR and factor >= LIKE_ROWS and is_the_odd_one:
+        if _factor(twin.hours, found.hours) <= _NEAR and factor >= LIKE_ROWS and is_the_odd_one:
             yield UnitSlip(entry.row, twin.row, factor, inverse)
 
 
@@ -93,25 +106,31 @@ def _outside_the_main_group(field: Numeric, values: Sequence[object], entries: l
         distance = abs(math.log(group[len(group) // 2].hours) - math.log(typical)) if typical else 0
         return is_usual, len(group), -distance, -min(entry.row for entry in group)
 
-    right = max(groups, key=credibility)
-    units = [unit for unit, _ in Counter(entry.unit for entry in right).most_common()]
-    for entry in (entry for group in groups if group is not right for entry in group):
-        nearest = right[0] if entry.hours < right[0].hours else right[-1]
+    main_group = max(groups, key=credibility)
+    units = [unit for unit, _ in Counter(entry.unit for entry in main_group).most_common()]
+    for entry in (entry for group in groups if group is not main_group for entry in group):
+        nearest = main_group[0] if entry.hours < main_group[0].hours else main_group[-1]
         factor = _factor(entry.hours, nearest.hours)
         # One other row is weak evidence, unless the rows are of one kind of plant.
-        candidates = units if len(right) > 1 or factor >= CLEAR_GAP or gap < LIKE_ROWS else []
+        candidates = units if len(main_group) > 1 or factor >= CLEAR_GAP or gap < LIKE_ROWS else []
         if factor >= CLEAR_GAP and entry.unit in _HOURS_AND_YEARS:
             candidates = [*candidates, _HOURS_AND_YEARS[entry.unit]]
-        for unit in candidates if not isinstance(values[entry.row], Resolved) else ():
-            meant = f"{entry.amount} {unit}"
-            found = _read(field, meant)
-            if found and right[0].hours / _NEAR <= found[0] <= right[-1].hours * _NEAR and not field.doubt(meant):
+        if isinstance(values[entry.row], Resolved):
+            continue  # The unit of a linked value was not typed in this row.
+        for unit in candidates:
+            corrected = f"{entry.amount} {unit}"
+            found = _parse(field, corrected)
+            if (
+                found
+                and main_group[0].hours / _NEAR <= found.hours <= main_group[-1].hours * _NEAR
+                and not field.doubt(corrected)
+            ):
                 yield UnitSlip(entry.row, nearest.row, factor, unit)
                 break
 
 
 @lru_cache(2**16, typed=True)
-def _read(field: Numeric, stored: str | float) -> tuple[float, str, str] | None:
+def _parse(field: Numeric, stored: str | float) -> _Parsed | None:
     """Return the hours, the digits and the unit of a time or a rate, or None for zero, never and anything else.
 
     It is cached, because a table asks again for every row at every keystroke.
@@ -123,4 +142,4 @@ def _read(field: Numeric, stored: str | float) -> tuple[float, str, str] | None:
     dimension, value = dimension_of(unit), float(quantity.amount) * float(size_of(unit))
     if dimension not in ("rate", "time") or dimension not in dimensions_for(field) or not 1e-300 < value < 1e300:
         return None
-    return 1 / value if dimension == "rate" else value, f"{quantity.amount:e}", unit
+    return _Parsed(1 / value if dimension == "rate" else value, f"{quantity.amount:e}", unit)

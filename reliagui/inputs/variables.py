@@ -17,7 +17,10 @@ class Variable:
     """A numeric input that a tool can vary. It may stand for several locations, which then change together."""
 
     key: str
-    """The keys that lead to it, joined by dots, such as "machines.repair". What if settings store this."""
+    """The keys that lead to it, joined by dots, such as "machines.repair". What if settings store this.
+
+    A pair has the keys of both tables, as in "primary+backup.failure". A named value has the key `VALUES`.
+    """
     row: str | None
     """The name of its row, or None for a single field or a whole column."""
     label: str
@@ -94,17 +97,17 @@ def _numeric_leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str,
                 yield (key, *keys), label, field, default
 
 
-def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], alike: list[list[str]]) -> list[Variable]:
+def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], tied_names: list[list[str]]) -> list[Variable]:
     """Return a variable for each numeric column of a table, and then one for each filled cell.
 
-    Rows that are named together in `alike`, as the members of a common cause are, vary together in the values that they
-    share, and so stay equal.
+    Each list in `tied_names` names rows that must stay equal, such as the members of a common cause. They vary together
+    in the values that they share.
     """
     assert declared.inner
-    numbers = {row.get("name"): index for index, row in enumerate(rows)}
+    row_numbers = {row.get("name"): index for index, row in enumerate(rows)}
     partners = {
-        name: [numbers[other] for other in names if other in numbers and other != name]
-        for names in alike
+        name: [row_numbers[other] for other in names if other in row_numbers and other != name]
+        for names in tied_names
         for name in names
     }
     columns, cells = [], []

@@ -33,20 +33,20 @@ class Comparison:
         """The `results` are solved when a page needs them. Each change is measured from the first of them."""
         self._kind, self._solve = kind, results
 
-    def pages(self, own: Sequence[Page], with_chances: bool = True) -> list[Page]:
+    def pages(self, case_pages: Sequence[Page], with_chances: bool = True) -> list[Page]:
         """Return the pages of the key figures, of the inputs that differ and, if there are any, of the curves.
 
-        `own` are the pages of the first case, from which the curves are chosen. Without `with_chances`, the first page
+        The curves are chosen from `case_pages`, the pages of the first case. Without `with_chances`, the first page
         leaves out how often one case beats another in the draws.
         """
         page = partial(Page, "Compare", role=Role.COMPARISON)
-        figures = partial(self._or_invitation, partial(self._figures, with_chances))
+        figures = partial(self._or_invitation, partial(self._key_figure_blocks, with_chances))
         pages = [
             page(_KEY_FIGURES, figures, draws=self._draws if with_chances else None, key=KEY_FIGURES_COMPARED),
-            page("Inputs that differ", partial(self._or_invitation, self._inputs), key="inputs_that_differ"),
+            page("Inputs that differ", partial(self._or_invitation, self._input_blocks), key="inputs_that_differ"),
         ]
-        if curves := [page.identifier for page in own if page.overlay][:2]:
-            overlaid = deferred(Chart, partial(self._or_invitation, partial(self._curves, curves)))
+        if curves := [page.identifier for page in case_pages if page.overlay][:2]:
+            overlaid = deferred(Chart, partial(self._or_invitation, partial(self._curve_blocks, curves)))
             pages.append(page("Curves compared", overlaid, key="curves_compared"))
         return pages
 
@@ -55,10 +55,11 @@ class Comparison:
         by_case = [{measure.key: measure for measure in self._kind.measures(result.study)} for result in self._results]
         figures = []
         for key in dict.fromkeys(key for measures in by_case for key in measures):
-            own = [measures.get(key) for measures in by_case]
-            values = [m.of(result) if m else None for m, result in zip(own, self._results, strict=True)]
+            case_measures = [measures.get(key) for measures in by_case]
+            pairs = zip(case_measures, self._results, strict=True)
+            values = [measure.of(result) if measure else None for measure, result in pairs]
             if any(value is not None for value in values):
-                present = [measure for measure in own if measure]
+                present = [measure for measure in case_measures if measure]
                 units = list(dict.fromkeys(measure.unit for measure in present))
                 figures.append(ComparedFigure(present[0].label, units, present[0].style, values))
         return ComparedFigures([result.study.name for result in self._results], figures)
@@ -78,7 +79,7 @@ class Comparison:
         return self._solve()
 
     def _draws(self) -> Iterator[None]:
-        with suppress(Refusal):  # The page itself says why.
+        with suppress(Refusal):  # The page shows the same refusal when it is built.
             if len(self._results) > 1:
                 yield from self._verdicts.draws(_EARLY_DRAWS)
                 yield from Contest(self._results).draws()
@@ -93,7 +94,7 @@ class Comparison:
         if not self._kind.compared:
             return []
         if not with_chances:
-            finish(self._verdicts.draws())  # Such a page is a document's, and has no draws of its own.
+            finish(self._verdicts.draws())  # This page has no `draws` step that would solve them later.
         blocks = self._verdicts.qualified(self._kind.compared(self._results), with_chances)
         if blocks and isinstance(blocks[0], Note) and self._dependences:
             name, reason = next(iter(self._dependences.items()))
@@ -106,7 +107,7 @@ class Comparison:
         studies = (result.study for result in self._results)
         return {quoted(study.name): found.reason for study in studies for found in dependences_in(study)[:1]}
 
-    def _figures(self, with_chances: bool) -> list[Block]:
+    def _key_figure_blocks(self, with_chances: bool) -> list[Block]:
         table = self._figure_table()
         blocks = self._conclusion(with_chances)
         if with_chances:
@@ -132,13 +133,13 @@ class Comparison:
         styles = [figure.style for figure in compared.figures]
         return Table(_KEY_FIGURES, columns, rows, " ".join(notes), row_styles=styles, key=KEY_FIGURES_COMPARED)
 
-    def _inputs(self) -> list[Block]:
+    def _input_blocks(self) -> list[Block]:
         studies = [result.study for result in self._results]
         differing = differing_inputs(studies)
         columns = [Column("Input", Style.TEXT), *(Column(study.name, Style.TEXT) for study in studies)]
         return [Table("Inputs that differ", columns, differing)] if differing else [Note("The inputs are the same.")]
 
-    def _curves(self, identifiers: Sequence[str]) -> list[Block]:
+    def _curve_blocks(self, identifiers: Sequence[str]) -> list[Block]:
         """Return a chart for each of these pages, which has the first curve of that page for each case."""
         reports = [self._kind.report(result) for result in self._results]
         blocks: list[Block] = []
@@ -155,12 +156,12 @@ class Comparison:
                 first = next(iter(charts.values()))
                 series = [
                     replace(
-                        c.series[0],
+                        chart.series[0],
                         label=name,
-                        x=_converted(c.series[0].x, c.x, first.x),
-                        y=_converted(c.series[0].y, c.y, first.y),
+                        x=_converted(chart.series[0].x, chart.x, first.x),
+                        y=_converted(chart.series[0].y, chart.y, first.y),
                     )
-                    for name, c in charts.items()
+                    for name, chart in charts.items()
                 ]
                 blocks.append(replace(first, title=f"{first.title}, by case", series=series, marks=()))
         return blocks

@@ -12,12 +12,13 @@ from reliagui.report.model import Style
 from reliagui.studies.base import Study
 
 _PRESENT = "yes"
+"""The text of a row's own label in a case that has this row. See `_flattened`."""
 
 
 def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
     """Return a row for each input that differs: its label, and then its text in each case."""
     texts = [dict(_flattened(study)) for study in studies]
-    meanings = [dict(_flattened(_spelled_one_way(study))) for study in studies]
+    meanings = [dict(_flattened(_normalised(study))) for study in studies]
     differing = [
         [label, *(text.get(label) or meaning.get(label, "–") for text, meaning in zip(texts, meanings, strict=True))]
         for label in dict.fromkeys(label for found in meanings for label in found)
@@ -59,8 +60,14 @@ def _with_added_rows_in_one_line(differing: list[list[str]], studies: Sequence[S
         for row, values in _rows(study):
             if lines.get(row, []).count(_PRESENT) != 1:
                 continue
-            own = [f"{heading}: {cell}" for label, heading, cell in values if lines.pop(label, None)]
-            lines[row] = ["; ".join(own) or cell if cell == _PRESENT else cell for cell in lines[row]]
+            # The lines of the row's values are removed, and their texts take the place of its "yes".
+            texts = []
+            for label, heading, cell in values:
+                if label in lines:
+                    del lines[label]
+                    texts.append(f"{heading}: {cell}")
+            if texts:
+                lines[row] = ["; ".join(texts) if cell == _PRESENT else cell for cell in lines[row]]
     return [[label, *cells] for label, cells in lines.items()]
 
 
@@ -75,7 +82,7 @@ def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
     return [["Order of the machines", *(", ".join(order) for order in orders)]]
 
 
-def _spelled_one_way(study: Study) -> Study:
+def _normalised(study: Study) -> Study:
     """Return a copy of the study in which values that mean the same are also typed the same."""
     copy = study.model_copy()
     copy._typed = _meanings(type(study), study.typed)
@@ -101,12 +108,13 @@ def _meanings(model: type[Inputs], typed: AsTyped) -> AsTyped:
 
 
 def _meaning(field: Value, stored: object) -> object:
+    """Return one value in its standard form: in the model's unit, and with 12 digits so that rounding errors vanish."""
     if isinstance(field, Numeric) and isinstance(stored, list):
         return stored
     if isinstance(field, Numeric) and is_spread(stored):
         return read_range(stored).meaning
     value = field.read(stored)
-    if isinstance(field, Numeric) and isinstance(value, str):
+    if isinstance(field, Numeric) and isinstance(value, str):  # A formula, which may be a single quantity.
         value = field.amount_in(stored, field.unit) if field.can_vary(stored) else "".join(value.split())
     if isinstance(value, tuple) and all(isinstance(item, int | float) for item in value):
         return " ".join(f"{item:.12g}" for item in value)
@@ -116,7 +124,11 @@ def _meaning(field: Value, stored: object) -> object:
 
 
 def _flattened(study: Study) -> Iterator[tuple[str, str]]:
-    """Yield the label and the text of every input. The label is the same from case to case."""
+    """Yield the label and the text of every input. The label is the same from case to case.
+
+    A row of a table gives one pair for itself, such as ("Machines: G1", "yes"), and one for each of its values, such
+    as ("G1: Repair", "50 h").
+    """
     for row, values in _rows(study):
         if row:
             yield row, _PRESENT
@@ -133,13 +145,13 @@ def _rows(study: Study) -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
             yield "", [(str(label), "", Style.TEXT.show(text)) for label, text in table.rows]
             continue
         # A transition or a link has no name, and is known by its two ends.
-        named = 2 if table.columns[0].key == "from" else 1
+        name_columns = 2 if table.columns[0].key == "from" else 1
         seen: dict[str, int] = {}
         for number in range(len(table.rows)):
             cells = [Style.TEXT.show(cell) for cell in table.rows[number]]
-            name = " → ".join(cells[:named])
+            name = " → ".join(cells[:name_columns])
             seen[name] = seen.get(name, 0) + 1
             if seen[name] > 1:
                 name = f"{name} ({seen[name]})"
-            values = zip(table.columns[named:], cells[named:], strict=True)
+            values = zip(table.columns[name_columns:], cells[name_columns:], strict=True)
             yield f"{table.title}: {name}", [(f"{name}: {c.heading}", c.heading, cell) for c, cell in values if cell]

@@ -38,11 +38,12 @@ class ListLimit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Described:
-    """A field that holds other fields: a nested table, or a list of rows that are each called a `noun`."""
+    """The base of all fields. Used directly, it declares a nested table or a list of rows."""
 
     label: str
     help: str = ""
     noun: str = field(default="", kw_only=True)
+    """What one item is called, if the field holds several: a row of a list, or a number in a table of parameters."""
     limit: ClassVar[ListLimit | None] = None
     """For a list of numbers, how long it may be. A list of rows has the `limit` of its row class."""
 
@@ -75,7 +76,7 @@ class Value(Described):
         return _doubt(self, stored) if self.usual and isinstance(stored, str | int | float) else ""
 
     def as_judged(self, value: float) -> float:
-        """Return a value that was read in the terms of the field's `usual` span."""
+        """Convert a result of `read` to the unit of the field's `usual` span. A rate becomes its mean time."""
         return value
 
     def from_typing(self, text: str, unit: str = "") -> object:

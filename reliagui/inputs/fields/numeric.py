@@ -53,6 +53,7 @@ class Numeric(Value):
         if ends := split_range(stored):
             if not self.takes_range:
                 raise Refusal(f"{quoted(stored)} is a range, and this takes one value")
+            # A range of these kinds without a unit is left to `read`, which gives better advice on it.
             if quantities.read_range(stored).unit or not isinstance(self, Rate | Time | Share):
                 for end in ends:
                     self.read(end)
@@ -65,6 +66,7 @@ class Numeric(Value):
         return f"(median {formatting.number(float(median.amount))} {median.unit}".strip() + ")"
 
     def from_typing(self, text: str, unit: str = "") -> object:
+        """Add the shown `unit` to a bare number or range. Without a unit, a bare number becomes an int or a float."""
         if unit and (ends := split_range(text)) and quantities.are_bare_numbers(ends[1]):
             return f"{text} {unit}"
         parts = split_number(text)
@@ -138,8 +140,9 @@ class Rate(Numeric):
         if not rate:
             return "= never"
         if read_quantity(stored).dimension == "time":
-            slow = rate < 1e-2
-            return f"= {formatting.number(rate * HOURS_PER_YEAR if slow else rate)} /{'yr' if slow else 'h'}"
+            if rate < 1e-2:
+                return f"= {formatting.number(rate * HOURS_PER_YEAR)} /yr"
+            return f"= {formatting.number(rate)} /h"
         hours = 1 / rate
         time = f"{formatting.number(hours)} h" if 1 <= hours < 2 * HOURS_PER_YEAR else formatting.duration(hours)
         return f"= {time} {self.time_means}"
@@ -267,7 +270,7 @@ class Share(Numeric):
         return share
 
     def shown_unit(self, stored: object) -> str:
-        """A number without a unit is a fraction, even one that is too large. Only a whole 0 is shown as usual."""
+        """A number without a unit is a fraction, even one that is too large. The integer 0 has the field's unit."""
         is_bare = isinstance(stored, int | float) or (isinstance(stored, str) and quantities.are_bare_numbers(stored))
         return "" if is_bare and (isinstance(stored, float) or stored not in (0, "0")) else super().shown_unit(stored)
 
@@ -279,7 +282,8 @@ class Share(Numeric):
 
     def scaled(self, stored: object, factor: float) -> object:
         share = self.read(stored)
-        stored = share if split_range(stored) and not unit_of(stored) else stored
+        if split_range(stored) and not unit_of(stored):
+            stored = share  # Only this field knows that the range is of a fraction, whose median differs.
         most = 1 if self.may_be_one else (1 + share) / 2
         return super().scaled(stored, min(factor, most / share) if share else factor)
 
@@ -297,13 +301,14 @@ class Number(Numeric):
         return (self.unit,) if self.unit else ()
 
     def read(self, stored: object) -> float:
+        # A shortcut for the usual case, which matters in a long table.
         if type(stored) in (int, float) and self.least < stored <= self.most:  # type: ignore[operator]
             return float(stored)  # type: ignore[arg-type]
         self.check_range(stored)
-        # A unit that is not known would be answered with a list of times and rates.
+        # `read_quantity` would refuse an unknown unit by listing the units of times and rates, which do not apply here.
         parts = split_number(stored) if isinstance(stored, str) and not split_range(stored) else None
-        is_foreign = parts is not None and _is_word(parts[1]) and quantities.standard_unit(parts[1]) is None
-        if is_foreign or (quantity := read_quantity(stored)).unit not in ("", self._standard_unit):
+        is_unknown_unit = parts is not None and _is_word(parts[1]) and quantities.standard_unit(parts[1]) is None
+        if is_unknown_unit or (quantity := read_quantity(stored)).unit not in ("", self._standard_unit):
             raise Refusal(f"{quoted(stored)} must be a plain number" + _unit_phrase(self.unit))
         value = float(quantity.amount)
         if value < 0 <= self.least:
@@ -317,7 +322,9 @@ class Number(Numeric):
 
     def from_typing(self, text: str, unit: str = "") -> object:
         parts = None if split_range(text) else split_number(text)
-        return super().from_typing(parts[0] if parts and self.unit and unit_of(text) == self._standard_unit else text)
+        if parts and self.unit and unit_of(text) == self._standard_unit:
+            text = parts[0]  # The number is stored without the field's own unit.
+        return super().from_typing(text)
 
     @property
     def _standard_unit(self) -> str | None:
@@ -348,8 +355,9 @@ class Count(Number):
         """Return the scaled count. It moves by at least 1, or a small count would seem not to matter."""
         count = self.read(stored)
         moved = round(count * factor)
-        step = 1 if factor > 1 else -1 if factor < 1 else 0
-        return max(int(self.least), moved if moved != count else count + step)
+        if moved == count and factor != 1:
+            moved += 1 if factor > 1 else -1
+        return max(int(self.least), moved)
 
 
 def _read_downtime(stored: object) -> float:
@@ -369,4 +377,6 @@ def _is_word(text: str) -> bool:
 
 
 def _unit_phrase(unit: str) -> str:
-    return f" {unit}" if unit.startswith("per ") else f" of {unit}" if unit else ""
+    if not unit:
+        return ""
+    return f" {unit}" if unit.startswith("per ") else f" of {unit}"

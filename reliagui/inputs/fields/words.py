@@ -80,7 +80,9 @@ class Flag(Value):
 
     def from_typing(self, text: str, unit: str = "") -> object:
         word = text.lower()
-        return True if word in ("true", "yes", "x", "1") else False if word in ("false", "no", "0") else text
+        if word in ("true", "yes", "x", "1"):
+            return True
+        return False if word in ("false", "no", "0") else text
 
     def as_typed(self, stored: object) -> str:
         return ("yes" if stored else "no") if isinstance(stored, bool) else str(stored)
@@ -100,8 +102,10 @@ class Choice(Value):
 
     def from_typing(self, text: str, unit: str = "") -> object:
         """Return the option that the text names. The first letters of its label are enough."""
+        if text.lower() in self.options:
+            return text.lower()
         fitting = (key for key, label in self.options.items() if label.lower().startswith(text.lower()))
-        return text.lower() if text.lower() in self.options else next(fitting, text) if text else text
+        return next(fitting, text) if text else text
 
     def as_typed(self, stored: object) -> str:
         return self.options.get(str(stored), str(stored))
