@@ -19,14 +19,22 @@ from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.report.locale import follow_locale
 
 _BATCH_MS = 100
+"""Files that arrive within this time of each other are opened together."""
+_GIL_SWITCH_INTERVAL_S = 0.0002
+
+_GC_TICK_MS = 100
+_GC_YOUNG_THRESHOLD, _GC_MIDDLE_THRESHOLD, _GC_OLD_THRESHOLD = 2000, 7, 80
+"""The thresholds for the three values of `gc.get_count`: new objects, collections of generation 0, and of 1."""
+_GC_TICKS_AFTER_DIALOG = 5
+"""The older generations wait this long after a modal dialog, because an import still holds its whole table then."""
 
 
 class Application(QApplication):
     """The Qt application. It collects files to open: from the command line, and on macOS as events at any time."""
 
     def __init__(self, arguments: list[str]) -> None:
-        self._waiting: list[Path] = []
-        self._open: Callable[[Sequence[Path]], None] | None = None
+        self._waiting_files: list[Path] = []
+        self._open_files: Callable[[Sequence[Path]], None] | None = None
         super().__init__(arguments)
         # The Finder sends the files of one selection one by one, and Open-PSA files belong together.
         self._batch_timer = QTimer(self, singleShot=True, interval=_BATCH_MS)
@@ -34,26 +42,26 @@ class Application(QApplication):
 
     def open_files_with(self, open_files: Callable[[Sequence[Path]], None], first: Sequence[Path]) -> None:
         """Open `first` together with the files that have arrived so far, and later files as they arrive."""
-        self._open = open_files
-        self._waiting[:0] = first
+        self._open_files = open_files
+        self._waiting_files[:0] = first
         self._open_waiting_files()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and event.file():
-            self._waiting.append(Path(event.file()))
+            self._waiting_files.append(Path(event.file()))
             self._batch_timer.start()
             return True
         return super().event(event)
 
     def _open_waiting_files(self) -> None:
-        if not (self._open and self._waiting):
+        if not (self._open_files and self._waiting_files):
             return
-        if self.activeModalWidget():  # The study must not change under a question about it.
+        if self.activeModalWidget():  # Do not open files while a modal dialog is showing. Try again later.
             self._batch_timer.start()
             return
-        # macOS repeats the arguments as events.
-        paths, self._waiting = list(dict.fromkeys(path.absolute() for path in self._waiting)), []
-        self._open(paths)
+        # Remove duplicates, because macOS also sends the files of the command line as events.
+        paths, self._waiting_files = list(dict.fromkeys(path.absolute() for path in self._waiting_files)), []
+        self._open_files(paths)
 
 
 def run(files: Sequence[Path]) -> int:
@@ -65,7 +73,7 @@ def run(files: Sequence[Path]) -> int:
     window.show()
 
     def begin() -> None:
-        gc.freeze()  # What start-up made stays for good, and need not be searched for cycles again.
+        gc.freeze()  # Objects made at start-up live until the end, so the garbage collector can skip them.
         window.files.offer_recovery()
         application.open_files_with(window.files.open, files)
 
@@ -88,8 +96,8 @@ def configure(application: QApplication) -> None:
     application.styleHints().colorSchemeChanged.connect(follow_settings)
     follow_locale()
     load_what_no_job_may()
-    # The window gives up the interpreter lock at each call into Qt; this is how long it waits to get it back.
-    sys.setswitchinterval(0.0002)
+    # The GUI thread releases the GIL at each call into Qt. A short interval lets it take the GIL back from a job soon.
+    sys.setswitchinterval(_GIL_SWITCH_INTERVAL_S)
     _collect_garbage_on_gui_thread(application)
 
 
@@ -111,13 +119,13 @@ def _collect_garbage_on_gui_thread(application: QApplication) -> None:
         nonlocal ticks_since_dialog
         ticks_since_dialog = 0 if QApplication.activeModalWidget() else ticks_since_dialog + 1
         young, middle, old = gc.get_count()
-        # Little and often. While a job is piling up data, a search of the older generations would stall the window.
-        if young > 2000:
+        # While a job is allocating quickly, collect only generation 0. The older ones would stall the window.
+        if young > _GC_YOUNG_THRESHOLD:
             gc.collect(0)
-        elif middle > 7 and ticks_since_dialog > 5:  # An import holds its whole table until just after its dialog.
-            gc.collect(2 if old > 80 else 1)
+        elif middle > _GC_MIDDLE_THRESHOLD and ticks_since_dialog > _GC_TICKS_AFTER_DIALOG:
+            gc.collect(2 if old > _GC_OLD_THRESHOLD else 1)
 
     gc.disable()
-    timer = QTimer(application, interval=100)
+    timer = QTimer(application, interval=_GC_TICK_MS)
     timer.timeout.connect(collect)
     timer.start()

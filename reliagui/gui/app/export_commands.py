@@ -22,25 +22,29 @@ class ExportCommands:
     """Asks what to export and where, and writes the file in the background."""
 
     def __init__(
-        self, window: QWidget, document: Document, focus: Callable[[], CaseId | None], announce: Callable[[str], None]
+        self,
+        window: QWidget,
+        document: Document,
+        case_in_view: Callable[[], CaseId | None],
+        announce: Callable[[str], None],
     ):
-        self._window, self._document, self._focus, self._announce = window, document, focus, announce
+        self._window, self._document, self._case_in_view, self._announce = window, document, case_in_view, announce
         self._titles: dict[tuple[str, frozenset[tuple[str, str]]], str] = {}
-        """The titles that the user gave to reports, by the file's path and the cases of each."""
+        """The title that the user gave to each report. The key is the file's path and `ExportDialog.chosen`."""
 
     def to_excel(self) -> None:
-        self._report(is_pdf=False)
+        self._export_report(is_pdf=False)
 
     def to_pdf(self) -> None:
-        font_family()  # Fonts are added on the GUI thread.
-        self._report(is_pdf=True)
+        font_family()  # The first call loads the fonts, which must happen on the GUI thread.
+        self._export_report(is_pdf=True)
 
     def to_open_psa(self) -> None:
-        focus, project = self._focus(), Project(self._document.content)
-        if not focus or focus.kind != "automation":
+        case_id, project = self._case_in_view(), Project(self._document.content)
+        if not case_id or case_id.kind != "automation":
             dialogs.tell(self._window, "Open-PSA holds fault trees. Show one in the Automation tab first.", [])
             return
-        cases = [focus]
+        cases = [case_id]
         name = project.typed(cases[0]).get("name", "")
         if self._save("Open-PSA model", ".xml", name, lambda: exports.open_psa_of(project.studies(cases))):
             studies = project.studies(cases)
@@ -49,17 +53,17 @@ class ExportCommands:
             if losses := exports.open_psa_losses(studies):
                 dialogs.tell(self._window, "Exported, but Open-PSA cannot carry all of this tree.", losses)
 
-    def _report(self, is_pdf: bool) -> None:
+    def _export_report(self, is_pdf: bool) -> None:
         file = str(self._document.path)
         titles = {cases: title for (path, cases), title in self._titles.items() if path == file}
-        dialog = ExportDialog(self._window, self._document, self._focus(), is_pdf, titles)
+        dialog = ExportDialog(self._window, self._document, self._case_in_view(), is_pdf, titles)
         if dialog.exec():
             self._remember(dialog, is_pdf)
             project, cases, cover, contents = dialog.project, dialog.cases, dialog.cover, dialog.contents
             paper, finish_preview = str(dialog.paper.value), dialog.preview.runner.shut_down
 
             def render() -> bytes:
-                finish_preview()  # It works on the same results.
+                finish_preview()  # Wait for the preview's thread, which uses the same Project.
                 reports = project.reports(cases)
                 if is_pdf:
                     return exports.pdf_of(cover, reports, paper, contents)
@@ -70,7 +74,10 @@ class ExportCommands:
         dialog.deleteLater()
 
     def _remember(self, dialog: ExportDialog, is_pdf: bool) -> None:
-        """Keep the author, the paper and the title. The file takes the title only of a report on all of it."""
+        """Keep the author, the paper and the title for the next export.
+
+        The title is stored in the study file only if the report covers all its cases.
+        """
         cover, content = dialog.cover, self._document.content
         QSettings().setValue("author", cover["author"])
         if is_pdf:

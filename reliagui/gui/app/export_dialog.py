@@ -29,7 +29,7 @@ Titles = Mapping[frozenset[tuple[str, str]], str]
 """The titles that the user gave to earlier reports, by the kinds and names of their cases."""
 _PAUSE_MS = 250
 _ONLY_IN_PDF = {Section.DIAGRAM}
-_EXTENTS = {
+_DESCRIPTIONS = {
     (True, True): "The decision, the inputs and the main results, in at most two pages a case and its diagram.",
     (True, False): "The decision, then every table and chart, with states, matrices and equations as an appendix.",
     (False, True): "The decision, the inputs as numbers and the main results, in at most five sheets a case.",
@@ -39,17 +39,25 @@ _EXTENTS = {
 
 
 class ExportDialog(QDialog):
+    """The settings of an export beside its preview.
+
+    After it is accepted, the caller reads `project`, `cases`, `cover`, `contents` and `paper`.
+    """
+
     def __init__(
         self, parent: QWidget, document: Document, in_view: CaseId | None, is_pdf: bool, titles: Titles
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("PDF report" if is_pdf else "Export to Excel")
-        # A project of its own, since the window's results may still be at work on another thread.
+        # A separate Project, because a background job may be solving the document's Project.
         self.project, self._is_pdf, self._titles = Project(document.content), is_pdf, titles
         work = Project(document.work())
-        self._work = {_known_as(work, case) for case in work.cases}
-        """The kinds and names of the user's own cases. An example that is merely open is not one."""
-        self._offered = [c for c in self.project.cases if c == in_view or _known_as(self.project, c) in self._work]
+        self._saved_cases = {_kind_and_name(work, case) for case in work.cases}
+        """The kind and name of each case that Save would write. The unedited examples of the start are left out."""
+        self._offered = [
+            c for c in self.project.cases if c == in_view or _kind_and_name(self.project, c) in self._saved_cases
+        ]
+        """The case of each row in `case_list`: the saved cases, and the case in view."""
 
         self.summary, self.full = QRadioButton("&Summary"), QRadioButton("&Full")
         self.summary.setChecked(True)
@@ -67,9 +75,10 @@ class ExportDialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.save = self.buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        """Delays the preview until the user has stopped changing the settings."""
         self._arrange()
         self._connect()
-        self._changed()
+        self._on_change()
         self._show_preview()
 
     @property
@@ -80,11 +89,11 @@ class ExportDialog(QDialog):
     @property
     def chosen(self) -> frozenset[tuple[str, str]]:
         """The kinds and names of the ticked cases."""
-        return frozenset(_known_as(self.project, case) for case in self.cases)
+        return frozenset(_kind_and_name(self.project, case) for case in self.cases)
 
     @property
     def is_whole_file(self) -> bool:
-        return self.chosen == self._work
+        return self.chosen == self._saved_cases
 
     @property
     def contents(self) -> Contents:
@@ -102,7 +111,7 @@ class ExportDialog(QDialog):
         cases.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         compared = self.project.typed(in_view).get("compare_with", []) if in_view else []
         for case in self._offered:
-            kind, name = _known_as(self.project, case)
+            kind, name = _kind_and_name(self.project, case)
             item = QListWidgetItem(f"{kind_named(kind).title}: {name}", cases)
             is_ticked = not in_view or case == in_view or (kind == in_view.kind and name in compared)
             item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
@@ -139,32 +148,34 @@ class ExportDialog(QDialog):
         boxes = (self.summary, *self.sections.values())
         signals = (self.case_list.itemChanged, self.title.textEdited, self.author.textEdited, self.paper.picked)
         for signal in (*signals, *(box.toggled for box in boxes)):
-            signal.connect(self._changed)
+            signal.connect(self._on_change)
 
     def _tick_all(self, is_on: bool) -> None:
-        """Tick or untick the user's own cases. An example that is merely in view is no part of the file."""
+        """Tick or untick all the saved cases. An unedited example is always unticked."""
         for number, case in enumerate(self._offered):
-            ticked = is_on and _known_as(self.project, case) in self._work
+            ticked = is_on and _kind_and_name(self.project, case) in self._saved_cases
             self.case_list.item(number).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
-    def _changed(self) -> None:
+    def _on_change(self) -> None:
         is_summary, cases = self.summary.isChecked(), self.cases
-        self.extent.say(_EXTENTS[self._is_pdf, is_summary])
+        self.extent.say(_DESCRIPTIONS[self._is_pdf, is_summary])
         self.sections[Section.APPENDIX].setVisible(not is_summary)
         self.sections[Section.SIGNATURES].setVisible(self._is_pdf or is_summary)
         self.every_case.setChecked(self.is_whole_file)
         self.save.setEnabled(bool(cases))
         if not self.title.isModified():
-            self.title.setText(self._own_title())
+            self.title.setText(self._suggested_title())
             self.title.setCursorPosition(0)
-        self.title.setPlaceholderText(exports.usual_title([_known_as(self.project, case)[1] for case in cases]))
+        self.title.setPlaceholderText(exports.usual_title([_kind_and_name(self.project, case)[1] for case in cases]))
         self.pause.start()
 
-    def _own_title(self) -> str:
+    def _suggested_title(self) -> str:
         """Return the title last given to these cases, or the file's if they cover all its kinds of study."""
         if self.chosen in self._titles:
             return self._titles[self.chosen]
-        covers_file = self.chosen <= self._work and {k for k, _ in self.chosen} == {k for k, _ in self._work}
+        covers_file = self.chosen <= self._saved_cases and {k for k, _ in self.chosen} == {
+            k for k, _ in self._saved_cases
+        }
         return str(self.project.content.get("title", "")) if covers_file else ""
 
     def _show_preview(self) -> None:
@@ -183,5 +194,5 @@ class ExportDialog(QDialog):
         super().done(result)
 
 
-def _known_as(project: Project, case: CaseId) -> tuple[str, str]:
+def _kind_and_name(project: Project, case: CaseId) -> tuple[str, str]:
     return case.kind, str(project.typed(case).get("name", ""))

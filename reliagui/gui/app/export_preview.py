@@ -33,8 +33,8 @@ class Preview(QWidget):
         self.items.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.items.verticalScrollBar().setSingleStep(30)
         self.setLayout(column(self.status, self.items))
-        self._pulse = QTimer(self, interval=300)
-        self._pulse.timeout.connect(self._show_progress)
+        self._progress_timer = QTimer(self, interval=300)
+        self._progress_timer.timeout.connect(self._show_progress)
 
     def show_nothing(self, reason: str) -> None:
         self.runner.drop()
@@ -58,7 +58,7 @@ class Preview(QWidget):
                 image = pages.picture(index, round(_PAGE_WIDTH * ratio))
                 image.setDevicePixelRatio(ratio)
                 if not index:
-                    yield partial(self._begin, status)
+                    yield partial(self._clear_and_say, status)
                 yield partial(self._add_page, image)
 
         self._start(work)
@@ -66,24 +66,25 @@ class Preview(QWidget):
     def show_sheets(self, names_of: Callable[[], list[str]]) -> None:
         def work() -> Iterator[Callable[[], None]]:
             names = names_of()
-            yield partial(self._begin, counted(len(names), "sheet"))
+            yield partial(self._clear_and_say, counted(len(names), "sheet"))
             yield partial(self.items.addItems, names)
 
         self._start(work)
 
     def _start(self, work: Work) -> None:
+        """Run `work` in the background. Progress is shown until the first result arrives or the job ends."""
         self.status.say("Working…")
         self.runner.start(Job(work, self._ended))
-        self._pulse.start()
+        self._progress_timer.start()
 
     def _show_progress(self) -> None:
         if not (job := self.runner.job):
-            self._pulse.stop()
+            self._progress_timer.stop()
         elif job.activity:
             self.status.say(f"{job.activity}…" + (f" {whole_percent(job.fraction)}" if job.fraction else ""))
 
-    def _begin(self, status: str) -> None:
-        self._pulse.stop()
+    def _clear_and_say(self, status: str) -> None:
+        self._progress_timer.stop()
         self.items.clear()
         self.status.say(status)
 
@@ -95,6 +96,6 @@ class Preview(QWidget):
     def _ended(self, outcome: BaseException | None) -> None:
         if isinstance(outcome, Refusal):
             problems = "".join(f"\n{problem}." for problem in outcome.problems[:4])
-            self._begin(f"This cannot be exported yet. Put it right, or untick the case.{problems}")
+            self._clear_and_say(f"This cannot be exported yet. Put it right, or untick the case.{problems}")
         elif outcome:
             raise outcome

@@ -19,7 +19,7 @@ from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.waiting import wait_for
 
 _RECENT_FILES = 10
-_DEVIATES = (
+_DEVIATES_QUESTION = (
     "This model has lognormal deviates. Kept as ranges, they give each result a 90 % band. The ordinary result then "
     "uses their medians, and so is usually lower than with their means, which other tools report."
 )
@@ -62,12 +62,12 @@ class FileCommands:
             return
         saved_to = self._document.path if was_modified and not self._document.is_modified else None
         if opened.path and saved_to and is_same_file(opened.path, saved_to):
-            return  # The user has just saved over the very file, so what is open is newer than what was read.
-        if opened.with_ranges and dialogs.confirm(self._window, _DEVIATES, "Keep as ranges", "Use the means"):
+            return  # `may_discard` has just saved to this same file, so the document is newer than what was read.
+        if opened.with_ranges and dialogs.confirm(self._window, _DEVIATES_QUESTION, "Keep as ranges", "Use the means"):
             opened = opened.with_ranges
         self._document.reset(opened.content, opened.path, opened.fingerprint, modified=opened.path is None)
         if opened.path:
-            self._remember(opened.path)
+            self._add_to_recent(opened.path)
             self._document.view_restored.emit(view_state_of(opened.path))
         self._show_warnings(opened)
 
@@ -136,7 +136,7 @@ class FileCommands:
         if opened.warnings:
             dialogs.tell(self._window, "The file is open. Please note:", opened.warnings)
 
-    def _remember(self, path: Path) -> None:
+    def _add_to_recent(self, path: Path) -> None:
         paths = list(dict.fromkeys([path, *self.recent()]))[:_RECENT_FILES]
         QSettings().setValue("recent", "\n".join(map(str, paths)))
 
@@ -161,6 +161,6 @@ class FileCommands:
         written = wait_for(self._window, "Saving", write, "The study was not saved. Try Save As, in another folder.")
         if written:
             self._document.mark_saved(path, written)
-            self._remember(path)
+            self._add_to_recent(path)
             self._remember_view_state()
         return bool(written)

@@ -120,7 +120,7 @@ class ManualWindow(QDialog):
         self.setLayout(row(side, self.reader, margin=6))
         self.resize(min(1080, self.screen().availableGeometry().width()), 680)
         self.contents.currentRowChanged.connect(lambda number: self.turn_to(self._pages[number]))
-        self.reader.sourceChanged.connect(self._follow)
+        self.reader.sourceChanged.connect(self._select_page_in_contents)
         self.query.textChanged.connect(self._search)
         self.query.returnPressed.connect(self._next_hit)
         self.hits.currentRowChanged.connect(self._show_hit)
@@ -133,7 +133,7 @@ class ManualWindow(QDialog):
     def turn_to(self, page: str) -> None:
         self.reader.setSource(QUrl.fromLocalFile(MANUAL / page), QTextDocument.ResourceType.MarkdownResource)
 
-    def _follow(self, source: QUrl) -> None:
+    def _select_page_in_contents(self, source: QUrl) -> None:
         self.contents.blockSignals(True)
         self.contents.setCurrentRow(self._pages.index(source.fileName()) if source.fileName() in self._pages else -1)
         self.contents.blockSignals(False)
@@ -197,10 +197,10 @@ class ValidationWindow(QDialog):
         self.headline.show_figures(report.figures)
         findings.show_messages(report.conclusion().notes)
         self.picker.offer(pages, pages[0].title)
-        self.picker.picked.connect(self._turn)
-        self._turn()
+        self.picker.picked.connect(self._show_picked_page)
+        self._show_picked_page()
 
-    def _turn(self) -> None:
+    def _show_picked_page(self) -> None:
         self.page.show_blocks(self._pages[self.picker.title].blocks())
 
 

@@ -13,8 +13,9 @@ from pathlib import Path
 
 
 def launch(files: Sequence[Path]) -> int:
-    gc.disable()  # Loading makes no garbage worth a search, and the window then collects from a timer.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # It would ask every installed package for some.
+    gc.disable()  # Imports make little garbage. Later, `application.py` collects it from a timer.
+    # Pydantic would otherwise scan every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     _load_qt_without_features()
     from reliagui.gui.app.application import run
 

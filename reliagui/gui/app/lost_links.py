@@ -24,7 +24,8 @@ def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, 
     answer = dialogs.ask(window, _question(content, lost), ANSWERS)
     if answer != "keep":
         return content if answer == "break" else None
-    before = Project(document.content)  # With results of its own, as the window's may be at work on another thread.
+    # A separate Project, because a background job may be solving the document's Project.
+    before = Project(document.content)
 
     def numbers() -> dict[Link, Resolved]:
         values = {}
@@ -32,14 +33,14 @@ def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, 
             try:
                 values[link] = before.value_of(link)
             except Refusal as refusal:
-                raise Refusal(f"{_source(link)} gives no number to keep: {refusal}") from None
+                raise Refusal(f"{_source_text(link)} gives no number to keep: {refusal}") from None
         return values
 
     values = wait_for(window, "Working out the numbers", numbers, "Nothing was deleted.")
     return with_numbers_kept(content, lost, values) if values else None
 
 
-def _source(link: Link) -> str:
+def _source_text(link: Link) -> str:
     case = f"{noun_of(link.kind)} “{link.name}”"
     return f"{case}, {link.row}" if link.row else case
 
@@ -51,6 +52,6 @@ def _question(content: AsTyped, lost: list[LostLink]) -> str:
         lines.append(f"•  {typed.get('name', '')}: {place_of(model_of(node.kind), typed, location, labels=True)}")
     if len(lost) > _MOST_LISTED:
         lines.append(f"•  and {len(lost) - _MOST_LISTED} more")
-    sources = listed(list(dict.fromkeys(_source(item.link) for item in lost)), 3)
+    sources = listed(list(dict.fromkeys(_source_text(item.link) for item in lost)), 3)
     heading = f"{counted(len(lost), 'input links', 'inputs link')} to what is being deleted ({sources}):"
     return "\n\n".join([heading, "\n".join(lines), "A number that is kept stays as it is now, and follows nothing."])

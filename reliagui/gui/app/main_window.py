@@ -86,7 +86,8 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        # The program that the file came from waits until the drop ends, so any question comes after it.
+        # Open the files after this handler returns, because the program that they were dragged from is blocked
+        # until then, and opening may show a dialog.
         QTimer.singleShot(0, self, partial(self.files.open, paths))
 
     def _restore_geometry(self) -> None:
@@ -98,5 +99,5 @@ class MainWindow(QMainWindow):
     def _show_status(self) -> None:
         document = self.document
         self.setWindowTitle(f"{document.path.name} – ReliaGUI" if document.path else "ReliaGUI")
-        name = wrapped(document.path.name if document.path else document.name, _NAME_WIDTH, 1)
+        name = wrapped(document.path.name if document.path else document.name, _NAME_WIDTH, most_lines=1)
         self.file_label.say(f"{name} (not saved)  " if document.is_modified else f"{name}  ")

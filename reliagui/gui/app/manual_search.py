@@ -10,6 +10,7 @@ from reliagui.bundled import MANUAL
 
 _HEADING_WEIGHT = 10
 _MOST_COUNTED = 8
+"""Further uses of a word in one section do not raise its score."""
 _FOR_DEVELOPERS = ("architecture.md", "performance.md")
 """These pages rank last, because they mention every feature but explain none."""
 
@@ -33,8 +34,8 @@ def search(pages: Sequence[str], query: str) -> list[ManualSection]:
     patterns = [re.compile(word_start(word), re.IGNORECASE) for word in query.split()]
 
     def score(section: ManualSection) -> tuple[bool, bool, float]:
-        is_opening = section.heading == section.page_title
-        is_about_it = is_opening and all(pattern.search(section.page_title) for pattern in patterns)
+        is_introduction = section.heading == section.page_title
+        introduces_query = is_introduction and all(pattern.search(section.page_title) for pattern in patterns)
         weight = sum(
             _HEADING_WEIGHT * bool(pattern.search(section.heading))
             + _HEADING_WEIGHT * bool(pattern.search(section.page_title)) / 2
@@ -42,7 +43,7 @@ def search(pages: Sequence[str], query: str) -> list[ManualSection]:
             + _MOST_COUNTED * share_of_page(pattern, section.page)
             for pattern in patterns
         )
-        return is_about_it, section.page not in _FOR_DEVELOPERS, weight
+        return introduces_query, section.page not in _FOR_DEVELOPERS, weight
 
     @cache
     def share_of_page(pattern: re.Pattern[str], page: str) -> float:

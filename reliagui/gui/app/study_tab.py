@@ -55,7 +55,8 @@ def _with_comparisons_updated(content: AsTyped, kind_key: str, old: str, new: st
     """Return the content with a case's `new` name in every comparison. Without `new`, the case is removed from them."""
     for index, raw in enumerate(content.get(kind_key, [])):
         if old in raw.get("compare_with", []):
-            names = [name for name in (new if name == old else name for name in raw["compare_with"]) if name]
+            renamed = [new if name == old else name for name in raw["compare_with"]]
+            names = [name for name in renamed if name]
             content = with_value(content, (kind_key, index, "compare_with"), names or None)
     return content
 
@@ -69,11 +70,13 @@ class StudyTab(QWidget):
         self.kind_keys = tab.kinds
         self.case_id: CaseId | None = None
         """The case in view. It is None if the tab has no case or shows the named values."""
-        self._wanted: CaseId | None = None
+        self._wanted_case_id: CaseId | None = None
         """The case to show when the tab next shows a case. If it has been deleted, a neighbour is shown."""
-        self._shown_count = 0
+        self._last_case_count = 0
+        """The number of cases at the last refresh. If it has changed, the same position may hold another case."""
         self._editors: dict[str, BaseEditor] = {}
         self._case_ids: list[CaseId] = []
+        """The case of each entry in `case_list`."""
 
         self.case_list = QComboBox()
         self.case_list.setAccessibleName("Case")
@@ -126,7 +129,7 @@ class StudyTab(QWidget):
 
     def show_case(self, kind_key: str, index: int) -> None:
         if kind_key != VALUES:
-            self._wanted = CaseId(kind_key, index)
+            self._wanted_case_id = CaseId(kind_key, index)
         self.pages.setCurrentIndex(_VALUES_PAGE if kind_key == VALUES else _CASES_PAGE)
         self._refresh()
 
@@ -172,7 +175,8 @@ class StudyTab(QWidget):
         if self.case_id:
             case = self.editor.case
             if not case.get(("compare_with",)):
-                # A starter that the user has not worked from would be the baseline, and go into the file.
+                # Leave out the example shown at the start (see `Document.starters`), unless the user has edited
+                # or copied it. A comparison with it would cause it to be saved in the user's file.
                 is_copied = case.kind.key in self._document.duplicated_starters
                 starter = None if is_copied else self._document.starters.get(case.kind.key)
                 unused = [raw["name"] for raw in self._document.cases(case.kind.key) if raw is starter]
@@ -181,7 +185,7 @@ class StudyTab(QWidget):
             self.results.picker.choose(KEY_FIGURES_COMPARED)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()  # An undo brings its tab into view before it says that the case on show has gone.
+        self._refresh()  # Undo shows this tab before it emits `changed`, so `case_id` may name a deleted case.
         self.results.set_active(not self.shows_values)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -230,7 +234,7 @@ class StudyTab(QWidget):
         self._refresh()
 
     def _forget_case(self) -> None:
-        self.case_id = self._wanted = None
+        self.case_id = self._wanted_case_id = None
 
     def _list_cases(self) -> None:
         self._case_ids, labels = [], []
@@ -245,6 +249,7 @@ class StudyTab(QWidget):
             self.case_list.addItems(labels)
 
     def _refresh(self) -> None:
+        """Update the list of cases, and show the wanted case, the named values, or the page for an empty tab."""
         self._list_cases()
         if self.shows_values or not self._case_ids:
             self.case_id = None
@@ -254,11 +259,11 @@ class StudyTab(QWidget):
             self._stack.setCurrentWidget(self.values if self.values and self.shows_values else self._empty_holder)
             return
         self._stack.setCurrentWidget(self._splitter)
-        wanted = self._wanted or self._case_ids[0]
+        wanted = self._wanted_case_id or self._case_ids[0]
         if wanted not in self._case_ids:
             wanted = next((other for other in reversed(self._case_ids) if other.kind == wanted.kind), self._case_ids[0])
-        is_another = wanted != self.case_id or len(self._case_ids) != self._shown_count
-        self.case_id, self._wanted, self._shown_count = wanted, wanted, len(self._case_ids)
+        is_another = wanted != self.case_id or len(self._case_ids) != self._last_case_count
+        self.case_id, self._wanted_case_id, self._last_case_count = wanted, wanted, len(self._case_ids)
         self.case_list.setCurrentIndex(self._case_ids.index(wanted))
         if wanted.kind not in self._editors:
             case = Case(self._document, kind_named(wanted.kind), self)

@@ -37,5 +37,6 @@ def ask_content(window: QWidget, path: Path) -> Opened | None:
 
 
 def _read_as_recognised(book: Book) -> None:
+    """Read an excerpt with the importer that fits it, so that the importer can refuse a table that is too large."""
     if not exported_cases(book):
         recognise(book, Answers()).read(book, Answers())

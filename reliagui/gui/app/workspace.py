@@ -20,30 +20,31 @@ class Workspace(QTabWidget):
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
         self.document, self.runner = document, runner
-        self._built: dict[int, StudyTab] = {}
+        self._tabs_by_index: dict[int, StudyTab] = {}
         self.setDocumentMode(True)
-        self._holders = [column() for _ in TABS]
-        for tab, holder in zip(TABS, self._holders, strict=True):
+        self._page_layouts = [column() for _ in TABS]
+        for tab, holder in zip(TABS, self._page_layouts, strict=True):
             self.addTab(panel(holder), tab.title)
         document.case_edited.connect(self.show_case)
         document.revealed.connect(self._reveal)
         document.replaced.connect(self._show_first_case)
-        document.view_restored.connect(self._go_to)
+        document.view_restored.connect(self._restore_view_state)
         document.view_state = self._view_state
-        self.currentChanged.connect(lambda: self.tab)
+        self.currentChanged.connect(lambda: self.tab)  # Reading the property builds the tab.
 
     @property
     def tab(self) -> StudyTab:
         """The tab in view. Each is built when it is first needed."""
         index = self.currentIndex()
-        if index not in self._built:
-            self._built[index] = StudyTab(TABS[index], self.document, self.runner)
-            self._holders[index].addWidget(self._built[index])
-        return self._built[index]
+        if index not in self._tabs_by_index:
+            self._tabs_by_index[index] = StudyTab(TABS[index], self.document, self.runner)
+            self._page_layouts[index].addWidget(self._tabs_by_index[index])
+        return self._tabs_by_index[index]
 
     def show_case(self, kind_key: str, index: int) -> None:
-        is_home = [tab.has_named_values if kind_key == VALUES else kind_key in tab.kinds for tab in TABS]
-        self.setCurrentIndex(is_home.index(True))
+        """Bring a case into view. If `kind_key` is `VALUES`, show the page of named values instead."""
+        holds_kind = [tab.has_named_values if kind_key == VALUES else kind_key in tab.kinds for tab in TABS]
+        self.setCurrentIndex(holds_kind.index(True))
         self.tab.show_case(kind_key, index)
 
     def start_blank(self) -> None:
@@ -81,7 +82,7 @@ class Workspace(QTabWidget):
             else None
         )
 
-    def _go_to(self, view_state: ViewState | None) -> None:
+    def _restore_view_state(self, view_state: ViewState | None) -> None:
         if (
             view_state
             and view_state.kind in KIND_KEYS
@@ -91,6 +92,7 @@ class Workspace(QTabWidget):
             self.tab.results.picker.choose(view_state.page)
 
     def _show_first_case(self) -> None:
+        """After a file is opened, leave a tab without cases for the first tab that has some."""
         filled = [i for i, tab in enumerate(TABS) if any(self.document.cases(key) for key in tab.kinds)]
         if filled and self.currentIndex() not in filled:
             self.setCurrentIndex(filled[0])

@@ -36,6 +36,7 @@ class Case(QObject):
     selected = Signal(str)
     """The row or shape with this key has been selected."""
     can_name_values: ClassVar[bool] = True
+    """Whether cells offer "Name this value". It is False for the table of named values itself."""
 
     def __init__(self, document: Document, kind: Kind, parent: QObject) -> None:
         super().__init__(parent)
@@ -45,12 +46,15 @@ class Case(QObject):
         """The inputs as they were typed, with their links. They are never changed in place."""
         self.shown: AsTyped = {}
         """`raw` with a value to show in the place of each link."""
-        self._sources: list[Identity] = []
+        self._source_identities: list[Identity] = []
+        """The identities of all that the case links to, so that `load` notices when one of them is edited."""
         self.problems: Sequence[Problem] = ()
         self.annotations: Mapping[str, Annotation] = {}
+        """The results to write on the shapes of a diagram, by the key of each shape."""
         self.selection = ""
+        """The key of the selected row or shape, or "". Tables and diagrams share it. Set it with `select`."""
         self._doubts: Cache[Mapping[Location, Problem]] = Cache(1)
-        document.linked.learned.connect(self._show_values)
+        document.linked.learned.connect(self._update_shown)
 
     @property
     def id(self) -> CaseId:
@@ -70,12 +74,13 @@ class Case(QObject):
         """
         raw = value_at(self.document.content, (self.kind.key, index), {})
         graph, node = self.document.project.graph, CaseId(self.kind.key, index)
+        # The first node that `needed_by` returns is the case itself.
         sources = identities_of(graph, graph.needed_by([node])[1:]) if raw else []
-        if raw is self.raw and sources == self._sources and not is_another:
+        if raw is self.raw and sources == self._source_identities and not is_another:
             return
         if is_another:
             self.about_to_switch.emit()
-        self.index, self.raw, self.annotations, self._sources = index, raw, {}, sources
+        self.index, self.raw, self.annotations, self._source_identities = index, raw, {}, sources
         self.shown = self.with_values_shown(raw)
         if is_another:
             self.problems, self.selection = (), ""
@@ -89,7 +94,7 @@ class Case(QObject):
     def with_values_shown(self, raw: AsTyped) -> AsTyped:
         return self.document.linked.shown(raw, self.document.project.graph.uses_in(self.kind.model, raw))
 
-    def _show_values(self) -> None:
+    def _update_shown(self) -> None:
         if (shown := self.with_values_shown(self.raw)) != self.shown:
             self.shown = shown
             self.checked.emit()
@@ -102,6 +107,7 @@ class Case(QObject):
         return value_at(self.raw, location, default)
 
     def set(self, location: Location, value: object, label: str, gesture: object = None) -> None:
+        """Store a value at a location, or remove it if `value` is None. See `replace` for the other arguments."""
         self.replace(with_value(self.raw, location, value), label, gesture)
 
     def replace(self, raw: AsTyped, label: str, gesture: object = None) -> None:

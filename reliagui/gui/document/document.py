@@ -57,7 +57,7 @@ class Document(QObject):
         self.duplicated_starters: set[str] = set()
         """The kinds whose starter the user has copied, and so may want to compare with."""
         self._gesture: tuple[object, AsTyped] = None, {}
-        """The latest gesture, and the file as it was before it."""
+        """The latest gesture (see `edit`), and the content as it was before the first edit of that gesture."""
         self.history = QUndoStack(self)
         self.history.cleanChanged.connect(self.status_changed)
 
@@ -81,20 +81,23 @@ class Document(QObject):
 
         Starters are left out unless a link or a comparison needs them. If no case remains, the starter in view is kept.
         """
-        content, spare, graph = self.content, {}, self.project.graph
-        own = (node for node in graph.nodes if graph.typed(node) is not self.starters.get(node.kind))
-        needed = {id(graph.typed(node)) for node in graph.needed_by(own)}
+        content, unneeded_starters, graph = self.content, {}, self.project.graph
+        non_starters = (node for node in graph.nodes if graph.typed(node) is not self.starters.get(node.kind))
+        needed = {id(graph.typed(node)) for node in graph.needed_by(non_starters)}
         for key, starter in self.starters.items():
             is_compared = any(starter.get("name") in case.get("compare_with", []) for case in self.cases(key))
             if not is_compared and id(starter) not in needed:
-                spare[key] = starter
-        kept = {key: [case for case in self.cases(key) if case is not starter] for key, starter in spare.items()}
+                unneeded_starters[key] = starter
+        kept = {
+            key: [case for case in self.cases(key) if case is not starter] for key, starter in unneeded_starters.items()
+        }
         has_cases = any(rows for key, rows in {**content, **kept}.items() if key in TABLE_KEYS)
         if not has_cases and (view_state := self.view_state()):
             kept.pop(view_state.kind, None)
         return {key: value for key, value in {**content, **kept}.items() if value != []}
 
     def start_with(self, starters: dict[str, AsTyped]) -> None:
+        """Replace the file by one starter for each kind. See `starters`."""
         self.reset({key: [case] for key, case in starters.items()})
         self.starters = starters
 
@@ -113,7 +116,7 @@ class Document(QObject):
     def mark_saved(self, path: Path, fingerprint: str) -> None:
         self.path, self.fingerprint = path, fingerprint
         saved = self.work()
-        # A starter that is now in the file is the user's, and stays in it.
+        # A starter that has been saved becomes an ordinary case, so that later saves keep it.
         self.starters = {
             key: starter
             for key, starter in self.starters.items()
@@ -131,15 +134,17 @@ class Document(QObject):
         if gesture is None or gesture is not self._gesture[0]:
             self._gesture = gesture, self.content
         if case_id:
-            # Judged from where the gesture began, so that Escape in a cell brings the title back too.
-            began = self._gesture[1]
-            if gesture is not None and "title" in began:
-                content = with_value(content, ("title",), began["title"])
-            content = without_stale_credit(began, content, *case_id)
+            # An edit of an example removes its source note and the file's title. Compare with the content at the start
+            # of the gesture, so that the title returns if the user cancels the entry with Escape.
+            _, before_gesture = self._gesture
+            if gesture is not None and "title" in before_gesture:
+                content = with_value(content, ("title",), before_gesture["title"])
+            content = without_stale_credit(before_gesture, content, *case_id)
         if content == self.content:
             return
         content, lost = with_links_updated(self.project.graph, content)
-        if (settled := self.ask_about_lost_links(content, lost) if lost else content) is not None:
+        settled = self.ask_about_lost_links(content, lost) if lost else content
+        if settled is not None:
             self.history.push(_EditCommand(self, label, settled, case_id, gesture))
 
     @contextmanager
@@ -170,7 +175,7 @@ class Document(QObject):
         added = {key: value for key, value in other.items() if key in TABLE_KEYS}
         self.edit(label, joined(self.content, added, distinct=True), CaseId(kind_key, len(self.cases(kind_key))))
 
-    def _show(self, content: AsTyped, case_id: CaseId | None) -> None:
+    def _set_content(self, content: AsTyped, case_id: CaseId | None) -> None:
         self.project = self.project.edited(content)
         self.linked.follow(self.project)
         if case_id:
@@ -187,6 +192,7 @@ class _EditCommand(QUndoCommand):
         self._before, self._after = document.content, after
 
     def id(self) -> int:
+        """Return the merge identifier. Qt never merges commands with -1, and asks `mergeWith` about the others."""
         return -1 if self._gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
@@ -201,8 +207,8 @@ class _EditCommand(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self._document._show(self._after, self._case_id)
+        self._document._set_content(self._after, self._case_id)
 
     def undo(self) -> None:
         self._document._gesture = None, {}
-        self._document._show(self._before, self._case_id)
+        self._document._set_content(self._before, self._case_id)

@@ -58,6 +58,7 @@ class LinkedValues(QObject):
         self._side_project = Project({})
         self._known: dict[Link, _KnownValue] = {}
         self._upstream: dict[tuple[str, str], list[CaseId]] = {}
+        """For the kind and name of a source: that source and all that it links to. Each edit clears it."""
 
     def follow(self, project: Project, is_another_file: bool = False) -> None:
         """Take the project as it is after an edit, or after another file has been opened."""
@@ -88,6 +89,7 @@ class LinkedValues(QObject):
         graph, key = self._project.graph, (link.kind, link.name)
         if key not in self._upstream:
             self._upstream[key] = graph.needed_by(graph.called(*key))
+        # Named values need no solve, so they are read at once.
         if all(node.kind == VALUES for node in self._upstream[key]):
             try:
                 return self._project.value_of(link)

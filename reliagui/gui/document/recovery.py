@@ -1,4 +1,8 @@
-"""Keeps a copy of unsaved work, so that it can be offered back after a crash or a kill."""
+"""Keeps a copy of unsaved work, so that it can be offered back after a crash or a kill.
+
+The first line of a copy is "#" and a JSON object, its *origin*, with the keys "name", "path", "fingerprint" and "place"
+(the ViewState). The rest is an ordinary study file.
+"""
 
 import contextlib
 import json
@@ -27,7 +31,7 @@ def recovery_folder() -> Path:
 
 def _lock_for(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
-    # However old, a lock is stale only when its process is gone.
+    # Turn off the time limit, so that a lock is stale only when its process has ended.
     lock.setStaleLockTime(0)
     return lock
 
@@ -60,7 +64,7 @@ class Recovery(QObject):
         self._lock = _lock_for(self._copy)
         self._writer = ThreadPoolExecutor(1, "recovery")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._keep)
+        self._timer.timeout.connect(self._update_copy)
         document.changed.connect(self._schedule)
         document.status_changed.connect(self._schedule)
 
@@ -105,7 +109,7 @@ class Recovery(QObject):
         if not self._timer.isActive():
             self._timer.start()
 
-    def _keep(self) -> None:
+    def _update_copy(self) -> None:
         document = self._document
         if not document.is_modified:
             self._writer.submit(self._remove)

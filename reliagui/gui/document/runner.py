@@ -19,19 +19,19 @@ Work = Callable[[], Iterator[Callable[[], None]]]
 """A generator function that runs in the background. It yields functions, which are called on the GUI thread."""
 
 LONGEST_PAUSE_S = 0.1
-"""A paused job goes on after this time, in case the window is waiting for it, for example to finish an import."""
-_may_go_on = Event()
-_may_go_on.set()
+"""A paused job resumes after this time. That avoids a deadlock if the GUI thread is waiting for the job."""
+_jobs_may_run = Event()
+_jobs_may_run.set()
 
 
 @contextmanager
 def jobs_paused() -> Iterator[None]:
-    """Make all jobs wait at their next checkpoint. The window is half as fast while it shares the interpreter."""
-    _may_go_on.clear()
+    """Make all jobs wait at their next checkpoint. The GUI thread is half as fast while it competes for the GIL."""
+    _jobs_may_run.clear()
     try:
         yield
     finally:
-        _may_go_on.set()
+        _jobs_may_run.set()
 
 
 @dataclass(eq=False)
@@ -47,8 +47,8 @@ class Job:
 
     def watch(self, activity: str | None, fraction: float | None) -> None:
         """Record the progress. It is called at each checkpoint of the work, and raises Cancelled to stop the work."""
-        if not _may_go_on.is_set():
-            _may_go_on.wait(LONGEST_PAUSE_S)
+        if not _jobs_may_run.is_set():
+            _jobs_may_run.wait(LONGEST_PAUSE_S)
         if self.cancelled:
             raise Cancelled
         if activity:
@@ -59,12 +59,13 @@ class Runner(QObject):
     """Runs one job at a time on its own thread."""
 
     _delivered = Signal(object, object)
+    """Carries a job, and a function to call for it, from the background thread to the GUI thread."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.job: Job | None = None
         self._thread = ThreadPoolExecutor(1, "runner")
-        self._delivered.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        self._delivered.connect(self._call_if_current, Qt.ConnectionType.QueuedConnection)
 
     def start(self, job: Job) -> None:
         self.drop()
@@ -93,6 +94,7 @@ class Runner(QObject):
             with watched_by(job.watch):
                 checkpoint()
                 for call in job.work():
+                    # `jobs_paused()` is a decorator here: jobs pause while the GUI thread runs `call`.
                     self._delivered.emit(job, jobs_paused()(call))
                     checkpoint()
         except Cancelled:
@@ -105,7 +107,7 @@ class Runner(QObject):
             outcome = error
         self._delivered.emit(job, partial(self._end, job, outcome))
 
-    def _call(self, job: Job, call: Callable[[], None]) -> None:
+    def _call_if_current(self, job: Job, call: Callable[[], None]) -> None:
         if job is self.job:
             call()
 

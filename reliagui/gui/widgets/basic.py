@@ -27,8 +27,8 @@ from reliagui.gui.widgets.theme import current_theme
 Tone = Literal["ink", "muted", "error", "warning"]
 """The name of a text colour in the theme."""
 
-# A Mac keyboard has neither key.
 _KEYS_FOR = {"Del": ["Del", "Backspace"], "Ins": ["Ctrl+Shift+N", "Ins"]}
+"""The shortcuts that stand for Del and Ins. A Mac keyboard has neither key, so each has an alternative."""
 
 
 def tooltip(text: str) -> str:
@@ -103,7 +103,7 @@ class DimmingOverlay(QWidget):
         super().__init__(over)
         self._background = QPalette.ColorRole.Base if on_paper else QPalette.ColorRole.Window
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.setGeometry(0, 0, 16_000, 16_000)
+        self.setGeometry(0, 0, 16_000, 16_000)  # Larger than any parent, so it never needs to be resized.
         self.hide()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -161,7 +161,7 @@ def menu_button(menu: QMenu, text: str, icon: Icon) -> QToolButton:
     return made
 
 
-def _filled(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int) -> None:
+def _fill_layout(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int) -> None:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for item in items:
@@ -176,14 +176,14 @@ def _filled(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], mar
 def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
     """Return a horizontal layout of the items. An item that is None is a gap that stretches."""
     layout = QHBoxLayout()
-    _filled(layout, items, margin, spacing)
+    _fill_layout(layout, items, margin, spacing)
     return layout
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
     """Return a vertical layout of the items. An item that is None is a gap that stretches."""
     layout = QVBoxLayout()
-    _filled(layout, items, margin, spacing)
+    _fill_layout(layout, items, margin, spacing)
     return layout
 
 
@@ -222,7 +222,7 @@ class Splitter(QSplitter):
         saved = str(QSettings().value(self._setting, "")).split()
         if len(saved) == self.count() and all(map(str.isdigit, saved)):
             shares = [int(size) for size in saved]
-        # Sizes far above any real one are scaled down in proportion, whatever the widgets' own hints.
+        # Qt scales oversized values down in proportion, so the shares hold regardless of the widgets' size hints.
         self.setSizes([20_000 * share // (sum(shares) or 1) for share in shares])
 
     def _remember(self) -> None:

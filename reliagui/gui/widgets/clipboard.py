@@ -66,7 +66,7 @@ def exact_sheet() -> Sheet | None:
         return None
     if len(sheets) != 1:
         return None
-    # The two forms may differ in whether they hold hidden rows, and then the user means what was to be seen.
+    # The XML and the plain text may differ in whether they include hidden rows. The plain text is used then.
     shown = [cells for cells in _displayed_cells() if any(cells)]
     rows = [row for row in sheets[0].rows if row]
     is_same = len(shown) == len(rows) and all(len(row) <= len(cells) for row, cells in zip(rows, shown, strict=True))
@@ -83,7 +83,7 @@ def _in_full(cell: RawCell, shown: str) -> str:
     if not isinstance(cell, float | Quantity):
         return shown or text_of(cell)
     digits, _, unit = text_of(cell).partition(" ")
-    # A fourth decimal keeps 1.125 from being asked about as a thousand.
+    # 1.125 is ambiguous, since the point may separate thousands. 1.1250 is not.
     if has_two_readings(digits):
         digits += "0"
     return f"{digits} {unit}".strip()

@@ -49,7 +49,7 @@ class FormDialog(QDialog):
 
     def run(self) -> bool:
         """Show the dialog, and return whether the user accepted it."""
-        # The buttons are made before the fields, and so would take the first keys.
+        # Focus the first field. Qt would focus a button, because the buttons were created first.
         first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole) if self.form.rowCount() else None
         if not self.focusWidget() and first and (field := first.widget()):
             field.setFocus()
@@ -98,7 +98,7 @@ def tell(
 
 
 def show_refusal(parent: QWidget, headline: str, refusal: Refusal) -> None:
-    # A place may be a file's name or a key, whose spelling must stay.
+    # Do not capitalise a message that begins with its place, which may be a file name or a key.
     texts = (str(problem) if problem.place else sentence(problem.cause) for problem in refusal.problems)
     sentences = [text if text.endswith((".", "?")) else f"{text}." for text in texts]
     tell(parent, headline, sentences, QMessageBox.Icon.Warning)
@@ -165,7 +165,7 @@ def file_to_save(parent: QWidget, title: str, name: str, kind: str, suffix: str)
     path = next(iter(_chosen(dialog)), None)
     if path is None or path.suffix.lower() == suffix:
         return path
-    # In "Unit 1.5" the dialog takes ".5" for a suffix, and has then not checked the real name.
+    # In "Unit 1.5" Qt takes ".5" as the extension. Add the real one, and check for an existing file ourselves.
     path = path.with_name(path.name + suffix)
     if path.exists() and not confirm(parent, f"{path.name} already exists. Replace it?", "Replace"):
         return None

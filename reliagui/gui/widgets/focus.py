@@ -34,12 +34,12 @@ class FocusFrame(QWidget):
 
     def _follow(self, _: QWidget | None, focused: QWidget | None) -> None:
         if not isValid(self._around):
-            return  # It gave up the focus as it was destroyed.
+            return  # The widget has lost the focus because it is being destroyed.
         inside = focused is not None and self._around.isAncestorOf(focused)
         if inside == self.isHidden():
             self.setVisible(inside)
             self.raise_()
-            QWidget.update(self._around)  # In PySide 6.8, the `update` of a table wants a cell.
+            QWidget.update(self._around)  # In PySide 6.8, `QTableView.update` requires an index.
 
     def _fit(self) -> None:
         outer = self._around.rect()

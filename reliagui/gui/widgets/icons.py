@@ -14,7 +14,7 @@ from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QIcon, QPainter
 from PySide6.QtWidgets import QApplication
 
 ICON_SIZE = 16
-_NAME = "icon_name"
+_ICON_PROPERTY = "icon_name"
 _GROUPS = (QPalette.ColorGroup.Active, QPalette.ColorGroup.Disabled)
 
 
@@ -54,7 +54,7 @@ class Icon(StrEnum):
 
 def give_icon(command: QAction, icon: Icon) -> None:
     """Give a command an icon, which `recolour_icons` keeps in the colours of the theme."""
-    command.setProperty(_NAME, icon.value)
+    command.setProperty(_ICON_PROPERTY, icon.value)
     ink, faded = (QApplication.palette().color(group, QPalette.ColorRole.ButtonText).name() for group in _GROUPS)
     command.setIcon(_icon(icon.value, ink, faded))
 
@@ -63,7 +63,7 @@ def recolour_icons() -> None:
     """Draw the icon of every command again, after the theme has changed."""
     for widget in QApplication.allWidgets():
         for command in widget.actions():
-            if name := command.property(_NAME):
+            if name := command.property(_ICON_PROPERTY):
                 give_icon(command, Icon(name))
 
 

@@ -63,12 +63,12 @@ class Paragraph(Label):
 
     def _wrapped(self, width: int) -> list[str]:
         text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", " ".join(self.text()[:_LONGEST].splitlines()))
-        units = text.encode("utf-16-le", "replace")  # Qt counts positions in these.
+        utf16 = text.encode("utf-16-le", "replace")  # Qt counts positions in UTF-16 code units, of 2 bytes each.
         layout, lines = QTextLayout(text, self.font()), []
         layout.beginLayout()
         while (line := layout.createLine()).isValid():
             line.setLineWidth(width)
             start = 2 * line.textStart()
-            lines.append(units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
+            lines.append(utf16[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
         layout.endLayout()
         return lines

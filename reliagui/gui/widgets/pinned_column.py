@@ -16,8 +16,11 @@ class PinnedColumn(QObject):
         self._table = table
         self.count = 1
         self.cover: QTableView | None = None
-        table.horizontalScrollBar().valueChanged.connect(self._follow)
-        table.selectionModel().currentColumnChanged.connect(self._uncover, Qt.ConnectionType.QueuedConnection)
+        """The second view. It is made when it is first needed, and lets mouse events through to the table."""
+        table.horizontalScrollBar().valueChanged.connect(self._update_cover)
+        table.selectionModel().currentColumnChanged.connect(
+            self._scroll_current_cell_into_view, Qt.ConnectionType.QueuedConnection
+        )
 
     @property
     def width(self) -> int:
@@ -28,15 +31,15 @@ class PinnedColumn(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
-            self._follow()
+            self._update_cover()
         elif event.type() == QEvent.Type.MouseButtonPress and isinstance(event, QMouseEvent):
             if event.position().x() < self.width:
                 self._table.horizontalScrollBar().setValue(0)
         elif isinstance(event, QHelpEvent):
-            return event.x() < self.width  # It would be the tooltip of a cell underneath.
+            return event.x() < self.width  # Suppress the tooltip of a cell that the cover hides.
         return False
 
-    def _follow(self) -> None:
+    def _update_cover(self) -> None:
         table, width = self._table, self.width
         if not width:
             if self.cover:
@@ -72,12 +75,12 @@ class PinnedColumn(QObject):
         cover.stackUnder(table.horizontalScrollBar().parentWidget() or table.viewport())
         for watched in (table.viewport(), table.horizontalHeader().viewport()):
             watched.installEventFilter(self)
-        table.verticalScrollBar().valueChanged.connect(self._follow)
-        table.horizontalScrollBar().rangeChanged.connect(self._follow)
+        table.verticalScrollBar().valueChanged.connect(self._update_cover)
+        table.horizontalScrollBar().rangeChanged.connect(self._update_cover)
         return cover
 
-    def _uncover(self, _: QModelIndex) -> None:
-        """Qt scrolls the current cell to the edge, which is under the cover."""
+    def _scroll_current_cell_into_view(self, _: QModelIndex) -> None:
+        """Scroll the current cell out from under the cover. Qt only scrolls it as far as the left edge."""
         table, column = self._table, self._table.currentIndex().column()
         if column >= self.count and self.width and (hidden := self.width - table.columnViewportPosition(column)) > 0:
             table.horizontalScrollBar().setValue(table.horizontalScrollBar().value() - hidden)

@@ -37,6 +37,7 @@ def wait_for(parent: QWidget, activity: str, task: Callable[[], _Value], failure
 
     job = Job(work, ended)
     runner.start(job)
+    # Each tick ends `loop.exec`: first to show the dialog, and then to update its text until the job has ended.
     timer.timeout.connect(loop.quit)
     timer.start(_QUICK_MS)
     loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
