@@ -1,4 +1,8 @@
-"""Shows how a table is being read, and lets the user change that before anything is taken."""
+"""Shows how a table is being read, and lets the user change that before anything is taken.
+
+A *reading* is the result of parsing the table with an importer: the values, the problems and the open questions. The
+user's *answers* to these questions, such as what a column means, give the next reading.
+"""
 
 import datetime
 from collections.abc import Callable, Sequence
@@ -47,6 +51,7 @@ _ENCODINGS = {
 }  # fmt: skip
 _PICKER_LINES = ("Use as", "Unit")
 _SHOWN_ROWS, _SHOWN_COLUMNS = 60, 100
+_COLUMNS_IN_VIEW = 7
 _WITH_OWN_CONTROL = (Topic.SHEET, Topic.COLUMN, Topic.UNIT)
 """The preview always has a control for these, so the panel of questions leaves them out."""
 NOT_READ = "The table was not read."
@@ -65,7 +70,7 @@ def from_clipboard() -> Source:
     if sheet := exact_sheet():
         return lambda _: Book([sheet], settled_separators="")
     text, mark = QApplication.clipboard().text(), QLocale().decimalPoint()
-    # Cells that were copied on this machine are written in its locale.
+    # Copied cells follow this machine's locale. The string is its decimal mark and then its thousands separator.
     readings = mark + ("." if mark == "," else ",")
     return lambda _: Book([Sheet("", split_text(text, "\t" if "\t" in text else None)[0])], settled_separators=readings)
 
@@ -101,17 +106,23 @@ def ask_import(parent: QWidget, source: Source, importer: Importer, can_append: 
 
 
 class ImportDialog(QDialog):
-    """The preview for any importer. Each answer reads the table again, and all the controls then show that reading."""
+    """The preview for any importer. Each answer reads the table again, and all the controls then show that reading.
+
+    A subclass may override `_middle`, `_show`, `_summary` and `_notes`. The constructor already calls them.
+    """
 
     def __init__(
         self, parent: QWidget, source: Source, importer: Importer, book: Book, reading: Reading, can_append: bool
     ) -> None:
         super().__init__(parent)
         self._source, self._importer, self._book, self.reading = source, importer, book, reading
-        self._shown_answers = self._answers = Answers()
-        """The answers that gave the reading in view, and those with all that the user has said since."""
+        self._answers = Answers()
+        """All the answers so far, including those that the table has not yet been read with."""
+        self._shown_answers = self._answers
+        """The answers that gave the reading in view."""
         self._new_encoding, self._is_reading = "", False
         self._column_order: list[int] = []
+        """For each column of the preview (a `place`), the index of its column in the sheet (a `position`)."""
         self.setWindowTitle(f"Import {importer.noun}s")
         settings = self._settings()
         self.preview = QTableWidget()
@@ -178,7 +189,7 @@ class ImportDialog(QDialog):
 
     def _change(self, answers: Answers, encoding: str = "") -> None:
         self._answers, self._new_encoding = answers, encoding or self._new_encoding
-        # The control that is speaking may be replaced by the new reading, so its signal has to return first.
+        # Read later, because the new reading may delete the control whose signal is being handled now.
         QTimer.singleShot(0, self, self._catch_up)
 
     def _catch_up(self) -> None:
@@ -248,12 +259,12 @@ class ImportDialog(QDialog):
         # In a wide table the columns in use come first, so that they are in view. The order then stays put.
         if not self._shown_answers.column_keys and not self._shown_answers.units:
             self._column_order = sorted(
-                range(count), key=lambda position: count > 7 and not reading.column_keys[position]
+                range(count), key=lambda position: count > _COLUMNS_IN_VIEW and not reading.column_keys[position]
             )
         specs = {spec.key: spec for spec in self._importer.columns}
         table.clear()
         table.setColumnCount(len(self._column_order))
-        table.setRowCount(len(rows) + 2)
+        table.setRowCount(len(rows) + len(_PICKER_LINES))
         table.setHorizontalHeaderLabels(
             [reading.headings[position] or f"Column {position + 1}" for position in self._column_order]
         )
@@ -263,10 +274,10 @@ class ImportDialog(QDialog):
             self._add_picker(place, Topic.COLUMN, column_options(specs.values()), key)
             if key and specs[key].units:
                 self._add_picker(place, Topic.UNIT, unit_options(specs[key]), reading.units[position])
-            # A spreadsheet gives every date a time, which says something only where one is not midnight.
+            # A spreadsheet gives every date a time. Hide the times if all in this column are midnight.
             times = {cell.time() for cells in rows if isinstance(cell := cell_at(cells, position), datetime.datetime)}
             midnight = " 00:00:00" if times == {datetime.time()} else ""
-            for number, cells in enumerate(rows, 2):
+            for number, cells in enumerate(rows, len(_PICKER_LINES)):
                 item = QTableWidgetItem(text_of(cell_at(cells, position)).removesuffix(midnight)[:200])
                 item.setForeground(QColor(current_theme().ink if key else current_theme().muted))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignVCenter)

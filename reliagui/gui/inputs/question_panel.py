@@ -23,7 +23,10 @@ _Identifier = tuple[Topic, str | int | None]
 
 
 class QuestionPanel(QWidget):
-    """A control lives as long as the panel, so it keeps the focus and the typed text while the table is read again."""
+    """A grid with a caption and a control for each question.
+
+    A control is never deleted, so it keeps the focus and the typed text while the table is read again.
+    """
 
     answered = Signal(object, object, object)
     """The topic, the subject and the value."""
@@ -32,7 +35,7 @@ class QuestionPanel(QWidget):
     def __init__(self, controls_a_line: int) -> None:
         super().__init__()
         self.controls: dict[_Identifier, Picker | QLineEdit] = {}
-        """By the identifiers of their questions. Those that the present reading does not have are hidden."""
+        """The control of each question, by (topic, subject). It is hidden while its question is not being asked."""
         self._questions: dict[_Identifier, Question] = {}
         self._captions: dict[_Identifier, Label] = {}
         self._titles: dict[str, Label] = {}

@@ -45,7 +45,7 @@ def shown_for(field: Value, stored: object) -> str:
     return (
         ""
         if stored is None
-        else _with_own_mark(field, _with_marks_swapped(field, field.as_typed(stored), "", typed=False))
+        else _with_decimal_comma(field, _with_marks_swapped(field, field.as_typed(stored), "", typed=False))
     )
 
 
@@ -96,20 +96,20 @@ def typed_link(text: str) -> Link | None:
 
 def as_shown(problem: Problem) -> Problem:
     """Return the problem, with an ambiguous number written as the user typed it."""
-    if not problem.ambiguous_number or not _writes_comma():
+    if not problem.ambiguous_number or not _has_decimal_comma():
         return problem
     digits = problem.ambiguous_number
     typed, small, large = digits.translate(_OTHER_MARK), digits.rstrip("0").rstrip(","), digits.replace(",", "")
     return replace(problem, cause=f"{quoted(typed)} could mean {small} or {large}; write the one you mean")
 
 
-def _writes_comma() -> bool:
+def _has_decimal_comma() -> bool:
     return QLocale().decimalPoint() == ","
 
 
-def _with_own_mark(field: Value, text: str) -> str:
+def _with_decimal_comma(field: Value, text: str) -> str:
     """Return "112,5" for "112.5" if the locale has a decimal comma. Lists and formulas keep their points."""
-    if not _writes_comma() or not isinstance(field, Rate | Time | Share | Number):
+    if not _has_decimal_comma() or not isinstance(field, Rate | Time | Share | Number):
         return text
 
     def with_comma(value: str) -> str:
@@ -134,8 +134,8 @@ def _with_marks_swapped(field: Value, text: str, unit: str, typed: bool) -> str:
         if not parts or own_unit is None or not has_two_readings(parts[0]):
             return value
         if typed and "." in parts[0] and (isinstance(field, Share) or (own_unit or unit) == "%"):
-            return value  # No share is in the thousands.
+            return value  # In a share such as 1.125 %, the point cannot be a thousands separator.
         digits = parts[0].lstrip("+-")
         return value.replace(digits, digits.translate(_OTHER_MARK), 1)
 
-    return "".join(map(swapped, _BETWEEN_VALUES.split(text))) if field.has_numbers and _writes_comma() else text
+    return "".join(map(swapped, _BETWEEN_VALUES.split(text))) if field.has_numbers and _has_decimal_comma() else text

@@ -40,16 +40,22 @@ class CollapsibleSection(QWidget):
         self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.values = Paragraph(most_lines=3, tone="muted")
         self.values.setContentsMargins(_INDENT, 0, 0, 0)
-        self._case, self._title, self._holds, self._in_use, self._rows = case, title, holds, in_use, rows
+        self._case, self._title, self._holds_location, self._in_use, self._table_summaries = (
+            case,
+            title,
+            holds,
+            in_use,
+            rows,
+        )
         self._content = panel(content)
         self._fields = [w for w in self._content.findChildren(QWidget) if isinstance(w, FieldEdit | ChoiceBox)]
         self.setLayout(column(self.toggle, self.values, self._content, spacing=2))
-        self.toggle.toggled.connect(self._show)
+        self.toggle.toggled.connect(self._refresh)
         case.switched.connect(self._open_if_in_use)
         case.checked.connect(self._open_for_problem)
-        case.checked.connect(self._show)
-        case.changed.connect(self._show)
-        self._show()
+        case.checked.connect(self._refresh)
+        case.changed.connect(self._refresh)
+        self._refresh()
 
     @classmethod
     def around(cls, case: Case, title: str, form: Form) -> "CollapsibleSection":
@@ -64,12 +70,12 @@ class CollapsibleSection(QWidget):
         self.toggle.setChecked(self._in_use())
 
     def _open_for_problem(self) -> None:
-        if any(self._holds(problem.location) for problem in self._case.problems):
+        if any(self._holds_location(problem.location) for problem in self._case.problems):
             self.toggle.setChecked(True)
 
-    def _show(self) -> None:
+    def _refresh(self) -> None:
         is_open = self.toggle.isChecked()
-        values = [] if is_open else [*filter(None, map(self._summary_of, self._fields)), *self._rows()]
+        values = [] if is_open else [*filter(None, map(self._summary_of, self._fields)), *self._table_summaries()]
         self.toggle.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.toggle.setText(self._title if is_open or values else f"{self._title}: none")
         self.values.say("  ·  ".join(values))

@@ -82,11 +82,16 @@ class LiveLineEdit(QLineEdit):
 
     @property
     def gesture(self) -> object:
+        """The token to pass with each edit, so that the keystrokes of one entry merge into one step of undo."""
         return self.undo_steps.gesture
 
 
 class FieldEdit(LiveLineEdit):
-    """Edits one value of a case. Its `hint` label shows the value in another form, or why the value is refused."""
+    """Edits one value of a case. Its `hint` label shows the value in another form, or why the value is refused.
+
+    Each keystroke is converted by `stored_for` and passed to `write`. The case then emits `changed`, which calls
+    `refresh`. A subclass that edits something other than one location overrides `write`, `shown_text` and `own_unit`.
+    """
 
     def __init__(self, case: Case, location: Location, placeholder: str = "") -> None:
         super().__init__()
@@ -94,7 +99,9 @@ class FieldEdit(LiveLineEdit):
         self.field = value_field(case.kind.model, location)
         self.hint = Label(tone="muted", wrap=True)
         self._default = self.field.default_on_show(field_at(case.kind.model, location).default)
-        self._typing, self._placeholder = False, placeholder
+        self._placeholder = placeholder
+        self._typing = False
+        """True while a keystroke is being stored. The case then calls `refresh`, which must not reformat the text."""
         self.units = UnitSelector(self, self.field)
         self.units.entered.connect(self._enter)
         self.setObjectName(location_name(location))
@@ -104,7 +111,7 @@ class FieldEdit(LiveLineEdit):
         self.linking: FieldLink | None = None
         if isinstance(self.field, Numeric):
             self.linking = FieldLink(self, case, self.field, self._as_typed, self._enter_exactly, self.units)
-            case.checked.connect(self._follow_link)
+            case.checked.connect(self._refresh_if_linked)
         self.textEdited.connect(self._store)
         self.editingFinished.connect(self.refresh)
         case.switched.connect(self.units.forget_choice)
@@ -149,8 +156,9 @@ class FieldEdit(LiveLineEdit):
             is_linked = link_in(self._as_typed()) is not None
             self.units.follow(self.own_unit(), is_linked)
             text = self.shown_text()
-            if text and not is_linked:
-                text = self._text_without_unit(self.stored) if text == shown_for(self.field, self.stored) else text
+            # A subclass may show another text than the stored value. That text is left as it is.
+            if text and not is_linked and text == shown_for(self.field, self.stored):
+                text = self._text_without_unit(self.stored)
             if self.text() != text:
                 self.setText(text)
                 self.setCursorPosition(0)
@@ -173,9 +181,11 @@ class FieldEdit(LiveLineEdit):
         return parts[0] if parts and is_on_show else text
 
     def write(self, stored: object) -> None:
+        """Store a value in the case. None removes the input, so that its default applies."""
         self.case.set(self.location, stored, self.field.label.lower(), self.gesture)
 
     def _store(self, text: str) -> None:
+        """Parse typed text and write it to the case. An override must set `_typing` while it writes, as this does."""
         self._typing = True
         try:
             self.write(stored_for(self.field, text, self.units.unit))
@@ -183,6 +193,7 @@ class FieldEdit(LiveLineEdit):
             self._typing = False
 
     def _as_typed(self) -> object:
+        """Return the value as it is in the file, or else the default. Unlike `stored`, it leaves a link as a link."""
         return self.case.get(self.location, self._default)
 
     def _enter(self, text: str) -> None:
@@ -197,12 +208,12 @@ class FieldEdit(LiveLineEdit):
         self.units.unit = ""
         self._enter(text)
 
-    def _follow_link(self) -> None:
+    def _refresh_if_linked(self) -> None:
         if isinstance(self.stored, Resolved):
             self.refresh()
 
     def _explain(self) -> None:
-        """Update the hint, the tooltip and the mark of a link."""
+        """Update the hint, the tooltip and the mark of a link. Unlike `refresh`, it never changes the text."""
         self._write_hint()
         lines = [self.hint.text() if self.hint.isHidden() else "", self.field.help, LINK_HELP if self.linking else ""]
         self.setToolTip(tooltip("\n".join(filter(None, lines))))
@@ -216,6 +227,7 @@ class FieldEdit(LiveLineEdit):
         return doubt.cause if doubt else ""
 
     def _write_hint(self) -> None:
+        """Colour the field and set its hint: a problem, a doubt, the source of a link, or the value in another form."""
         problem, stored = self.case.problem_at(self.location), self.stored
         doubt = self.doubt
         mark_invalid(self, problem is not None, bool(doubt))

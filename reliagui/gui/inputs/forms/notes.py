@@ -33,11 +33,11 @@ class _NotesEdit(QPlainTextEdit):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        QTimer.singleShot(0, self, self._fit)  # A resize within this one would leave the text wrapped as it was.
+        QTimer.singleShot(0, self, self._fit)  # Qt does not wrap the text again for a resize inside this handler.
 
     def _fit(self) -> None:
         line_height = math.ceil(QFontMetricsF(self.font()).height())
-        # Measured on a copy, as a scroll bar that is there only for want of a line would narrow the text itself.
+        # Measure a copy at the full width. In the box, a scroll bar may narrow the text and so add lines.
         text = QTextDocument(self.toPlainText()[:2000])
         text.setDefaultFont(self.font())
         text.setDocumentMargin(_MARGIN)
@@ -55,7 +55,8 @@ class Notes(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._case: Case | None = None
-        self._is_busy = False
+        self._is_syncing = False
+        """True while text is copied between the box and the case, so that the change is not copied back."""
         self.edit = _NotesEdit()
         self.warning = Label("This note is an example's, and these inputs are not. Correct it.", "warning", wrap=True)
         label = Label("Notes")
@@ -65,18 +66,18 @@ class Notes(QWidget):
 
     def show_case(self, case: Case) -> None:
         self._case, notes = case, case.raw.get("notes", "")
-        # A starter is an example as it stands, and reading all the others would slow the start.
+        # Skip the check for an unedited starter, because it loads the examples and would slow the launch.
         is_starter = case.raw is case.document.starters.get(case.kind.key)
         self.warning.setVisible(not is_starter and has_stale_credit(case.kind.key, case.raw))
-        if not self._is_busy and notes != self.edit.toPlainText():
-            self._is_busy = True
+        if not self._is_syncing and notes != self.edit.toPlainText():
+            self._is_syncing = True
             self.edit.setPlainText(notes)
-            self._is_busy = False
+            self._is_syncing = False
 
     def _store(self) -> None:
-        if self._case and not self._is_busy:
-            text, self._is_busy = self.edit.toPlainText(), True
+        if self._case and not self._is_syncing:
+            text, self._is_syncing = self.edit.toPlainText(), True
             try:
                 self._case.set(("notes",), text if text.strip() else None, "notes", self.edit.undo_steps.gesture)
             finally:
-                self._is_busy = False
+                self._is_syncing = False

@@ -33,19 +33,19 @@ class CellEditor(QLineEdit):
     def __init__(self, parent: QWidget, model: GridModel, index: Index) -> None:
         super().__init__(parent)
         self._model, self._cell = model, (index.row(), index.column())
-        self._base: AsTyped = model.case.raw
+        self._case_before: AsTyped = model.case.raw
         self._column = model.columns[index.column()]
-        self._applied = self._original = str(model.data(index, Qt.ItemDataRole.EditRole))
+        self._applied_text = self._original_text = str(model.data(index, Qt.ItemDataRole.EditRole))
         self._finished = False
         self.can_link = bool(self._column.link_fields)
         self.setFrame(False)
-        self.setText(self._original)
+        self.setText(self._original_text)
         self.units: UnitSelector | None = None
         if self._column.has_unit_per_cell:
             self.units = UnitSelector(self, self._column.field)
             self.units.follow(self._column.unit_in(model.shown_at(index.row())))
             self.units.entered.connect(self.apply)
-            self._applied = self._original = self._entry
+            self._applied_text = self._original_text = self._entry
         if self._column.suggestions:
             completer = QCompleter(list(self._column.suggestions()), self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -58,31 +58,35 @@ class CellEditor(QLineEdit):
 
     @property
     def _entry(self) -> str:
+        """The text to store. If the cell has its own unit selector, a bare number has that unit added."""
         return self.units.text_to_store() if self.units else self.text()
 
     def _offer_choices(self) -> None:
-        if (completer := self.completer()) and self.text() == self._original and not self._finished:
+        if (completer := self.completer()) and self.text() == self._original_text and not self._finished:
             completer.setCompletionPrefix("")
             completer.complete(self.rect().adjusted(0, 0, 70, 0))
 
     def apply(self) -> None:
         """Write the text to the case."""
-        if self._entry != self._applied and not self._finished:
-            self._applied = self._entry
-            cells = [] if self._applied == self._original else [(*self._cell, self._applied)]
-            self._model.write(cells, self._column.label.lower(), self._base, self)
+        if self._entry != self._applied_text and not self._finished:
+            self._applied_text = self._entry
+            # Writing no cells restores `_case_before`. This editor is the gesture, so its edits are one step of undo.
+            cells = [] if self._applied_text == self._original_text else [(*self._cell, self._applied_text)]
+            self._model.write(cells, self._column.label.lower(), self._case_before, self)
             self._model.select_row(self._cell[0])
 
     def follow_unit(self, position: int) -> None:
         """Keep a heading's new unit through the rest of this entry. A number that is being typed takes that unit."""
-        self._base = self._model.with_heading_unit(self._base, position, self._model.columns[position].unit)
-        if position == self._cell[1] and self.text() != self._original:
-            self._applied = self._original
+        self._case_before = self._model.with_heading_unit(
+            self._case_before, position, self._model.columns[position].unit
+        )
+        if position == self._cell[1] and self.text() != self._original_text:
+            self._applied_text = self._original_text
             self.apply()
 
     def revert(self) -> None:
         """Restore the value that the cell had when editing began."""
-        self._model.write([], self._column.label.lower(), self._base, self)
+        self._model.write([], self._column.label.lower(), self._case_before, self)
         self.finish()
 
     def finish(self) -> None:

@@ -29,9 +29,9 @@ class CellLinks(QObject):
         table.setIconSize(QSize(CHAIN_WIDTH - 6, CHAIN_WIDTH - 6))
         table.installEventFilter(self)
         table.viewport().installEventFilter(self)
-        table.selectionModel().currentChanged.connect(self._enable)
-        model.dataChanged.connect(self._enable)
-        self._enable()
+        table.selectionModel().currentChanged.connect(self._enable_commands)
+        model.dataChanged.connect(self._enable_commands)
+        self._enable_commands()
 
     def can_link(self, index: QModelIndex) -> bool:
         is_editable = index.isValid() and bool(index.flags() & Qt.ItemFlag.ItemIsEditable)
@@ -45,7 +45,7 @@ class CellLinks(QObject):
         if not self.can_link(index):
             return
         column, row, document = model.columns[index.column()], model.row_at(index.row()), model.case.document
-        numbers = {index.row()} | {number for number, position in self._selected() if position == index.column()}
+        numbers = {index.row()} | {number for number, position in self._selected_cells() if position == index.column()}
 
         def take(link: Link) -> None:
             model.write(((number, index.column(), link_text(link)) for number in sorted(numbers)), "link")
@@ -58,7 +58,7 @@ class CellLinks(QObject):
         name_it = partial(name_value, table, document, name, field, stored, take) if field and can_name else None
         cell = table.visualRect(index)
         picker = LinkPicker(table, document, user, column.link_fields, take, name_it)
-        picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()), self._current())
+        picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()), self._current_link())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "=":
@@ -76,27 +76,27 @@ class CellLinks(QObject):
                 return True
         return False
 
-    def _selected(self) -> list[tuple[int, int]]:
+    def _selected_cells(self) -> list[tuple[int, int]]:
         cells = ((index.row(), index.column()) for index in self._table.selectedIndexes())
         return sorted(cell for cell in cells if cell[0] < len(self._model.rows))
 
-    def _current(self) -> Link | None:
+    def _current_link(self) -> Link | None:
         index = self._table.currentIndex()
         return self._model.link_at(index.row(), index.column())
 
-    def _enable(self) -> None:
+    def _enable_commands(self) -> None:
         self._link_to.setEnabled(self.can_link(self._table.currentIndex()))
         for command in (self._go_to, self._unlink):
-            command.setEnabled(self._current() is not None)
+            command.setEnabled(self._current_link() is not None)
 
     def _go_to_source(self) -> None:
-        if link := self._current():
+        if link := self._current_link():
             self._model.case.document.reveal(link)
 
     def _keep_numbers(self) -> None:
         """Replace each selected link by the value that it gives now."""
         model, values = self._model, {}
-        for cell in self._selected():
+        for cell in self._selected_cells():
             link = model.link_at(*cell)
             if link and isinstance(value := model.case.document.linked.value(link), Resolved):
                 values[cell] = as_plain(value)

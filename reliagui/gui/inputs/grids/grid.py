@@ -34,7 +34,9 @@ class Grid(QWidget):
         super().__init__()
         self._case = case
         self._notice = ""
+        """Why the last entry was not stored as it was typed, or "". The next edit or click clears it."""
         self._hinted_cell: tuple[int, int] | None = None
+        """The row and column of the cell whose problem the hint line shows."""
         self.model = GridModel(case, source, columns)
         self.table = self.table_type(self.model)
         self.table.paste_whole_table = self._paste_with_headings

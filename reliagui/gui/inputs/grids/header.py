@@ -118,6 +118,7 @@ class UnitChangeBar(QWidget):
         model.case.changed.connect(self.hide)
 
     def _offer_new_unit(self, position: int, before: str) -> None:
+        """Offer to give the heading's new unit to the values that are in its previous unit, `before`."""
         model, item = self._model, self._model.columns[position]
         cells = [
             (number, position, parts[0])
@@ -134,6 +135,7 @@ class UnitChangeBar(QWidget):
             self._show(cells, f"&Replace the unit of {counted(len(cells), 'value')}", help_text)
 
     def _offer_old_units(self, cells: list[tuple[int, int, str]]) -> None:
+        """Offer to give bare numbers the units of the values that they replaced. See `GridModel.units_replaced`."""
         number, position, meant = cells[0]
         item = self._model.columns[position]
         if len(cells) == 1:

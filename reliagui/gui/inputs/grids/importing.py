@@ -15,7 +15,10 @@ from reliagui.inputs.typed import AsTyped
 
 
 def _importer(model: GridModel) -> Importer:
-    """Return the importer for a list of the case itself, or else one that needs exactly the columns of the grid."""
+    """Return the importer for the rows of a grid.
+
+    A top-level list of the case has the importer of its row model. Any other list requires exactly the grid's columns.
+    """
     rows = model.source
     if len(rows.location) == 1 and (row_model := field_at(rows.kind.model, rows.location).inner):
         return importer_of_rows(row_model, rows.noun)

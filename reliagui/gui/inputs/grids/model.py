@@ -41,7 +41,7 @@ class GridModel(QAbstractTableModel):
     unit_chosen = Signal(int, str)
     """The user has chosen another unit in a heading. It gives the position of the column, and its previous unit."""
     units_replaced = Signal(list)
-    """Bare numbers have replaced values in other units. It gives their cells, each with its number in the old unit."""
+    """Bare numbers have replaced values in other units. It gives (row, column, text in the old unit) for each."""
 
     def __init__(self, case: Case, source: GridRows, columns: Sequence[GridColumn]) -> None:
         super().__init__(case)
@@ -52,6 +52,7 @@ class GridModel(QAbstractTableModel):
         self.longest_texts: dict[int, str] = {}
         """For each column, its longest range or linked value. The column is made wide enough for that text."""
         self.errors: dict[tuple[int, int], str] = {}
+        """The message for each invalid cell, by (row, column). `doubts` has the same for unusual values."""
         self.doubts: dict[tuple[int, int], str] = {}
         self.is_writing = False
         """True while this table's own edit is being applied to the case."""
@@ -60,7 +61,8 @@ class GridModel(QAbstractTableModel):
 
     def refresh(self) -> None:
         rows = self.source.get(self.case.raw)
-        # Rows come and go after the old last one, so an editor that is open in the empty row stays on its new row.
+        # Tell Qt that rows are inserted or removed at the end. An editor that is open in the empty last row then
+        # stays open when its first keystroke turns that row into a real one.
         before, after = self.rowCount(), len(rows) + self.source.can_grow
         if after > before:
             self.beginInsertRows(NO_PARENT, before, after - 1)
@@ -68,13 +70,15 @@ class GridModel(QAbstractTableModel):
             self.beginRemoveRows(NO_PARENT, after, before - 1)
         self.rows = rows
         self.shown_rows = rows if self.case.shown is self.case.raw else self.source.get(self.case.shown)
-        if after != before:
-            (self.endInsertRows if after > before else self.endRemoveRows)()
+        if after > before:
+            self.endInsertRows()
+        elif after < before:
+            self.endRemoveRows()
         self._read_heading_units()
         self.errors = self._by_cell(self.case.problems)
         self.doubts = self._by_cell(self.case.doubts.values())
-        if (linked := self._longest_texts()) != self.longest_texts:
-            self.longest_texts = linked
+        if (longest := self._longest_texts()) != self.longest_texts:
+            self.longest_texts = longest
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
@@ -124,12 +128,16 @@ class GridModel(QAbstractTableModel):
         cells: dict[tuple[int, int], str] = {}
         for problem in problems:
             if found := self.source.locate(self.case.raw, problem.location):
-                owners = [index for index, column in enumerate(self.columns) if column.owns(found[1])]
-                for column in owners or ([] if found[1] else [0]):
-                    cells.setdefault((found[0], column), sentence(problem.cause))
+                number, keys = found
+                positions = [position for position, column in enumerate(self.columns) if column.owns(keys)]
+                if not positions and not keys:
+                    positions = [0]  # A problem of the whole row is shown in its first cell.
+                for position in positions:
+                    cells.setdefault((number, position), sentence(problem.cause))
         return cells
 
     def keys(self) -> list[str]:
+        """Return the selection key of each row. See `GridRows.key_of`."""
         return [self.source.key_of(row, number) for number, row in enumerate(self.rows)]
 
     def select_row(self, number: int) -> None:
@@ -272,6 +280,7 @@ class GridModel(QAbstractTableModel):
         return " ".join(notices)
 
     def commit(self, raw: AsTyped, label: str, gesture: object = None) -> None:
+        """Replace the inputs of the case, with `is_writing` set so that the table knows the edit as its own."""
         self.is_writing = True
         try:
             self.case.replace(raw, label, gesture)

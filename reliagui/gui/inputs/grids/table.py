@@ -131,8 +131,10 @@ class GridTable(QTableView):
             return
         else:
             super().keyPressEvent(event)
-        if not event.text().isprintable() or key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._tab_start_column = self._tab_start_column if key == Qt.Key.Key_Shift else None
+        # An arrow or a control key ends a run of Tabs. Typing does not, and nor does the Shift of Shift+Tab.
+        is_arrow = key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
+        if (is_arrow or not event.text().isprintable()) and key != Qt.Key.Key_Shift:
+            self._forget_tab_start()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
@@ -192,6 +194,7 @@ class GridTable(QTableView):
             dialogs.show_refusal(self, "The clipboard was not pasted.", refusal)
 
     def _paste(self, block: list[list[str]], selected: set[tuple[int, int]]) -> None:
+        """Write rows of texts from the first selected cell on. A single text fills all the selected cells."""
         if len(block) > MOST_PASTED_ROWS:
             raise Refusal(f"It has {len(block)} rows, and the limit for this table is {MOST_PASTED_ROWS}")
         if not block or self.paste_whole_table(block):
@@ -248,9 +251,11 @@ class GridTable(QTableView):
             self.grid_model.rearrange([*rows[: numbers[-1] + 1], *copies, *rows[numbers[-1] + 1 :]], "duplicate rows")
 
     def move_rows(self, by: int) -> None:
+        """Move the selected rows one place up (`by` is -1) or down (`by` is 1)."""
         numbers, rows = self.selected_rows(), list(self.grid_model.rows)
         if not numbers or numbers[0] + by < 0 or numbers[-1] + by >= len(rows):
             return
+        # Begin with the row that is furthest in the direction of the move.
         for number in numbers[::-by]:
             rows[number], rows[number + by] = rows[number + by], rows[number]
         self.grid_model.rearrange(rows, "move rows")
@@ -282,6 +287,7 @@ class GridTable(QTableView):
         return [position for position in range(len(self.grid_model.columns)) if not self.isColumnHidden(position)]
 
     def _move_by_tab(self, by: int) -> None:
+        """Move to the next (1) or previous (-1) visible cell. Past either end, the focus leaves the table."""
         current, positions = self.currentIndex(), self.visible_columns()
         place = positions.index(current.column()) if current.column() in positions else 0
         number, place = divmod(current.row() * len(positions) + place + by, len(positions))
@@ -357,9 +363,9 @@ class GridTable(QTableView):
             width = self.fontMetrics().horizontalAdvance(self.grid_model.longest_texts[position])
             least[position] = max(least[position], width + CHAIN_WIDTH + 12)
         if 0 in least and self.grid_model.rows:
-            invitation = self.grid_model.index(len(self.grid_model.rows), 0).data() or ""
+            new_row_prompt = self.grid_model.index(len(self.grid_model.rows), 0).data() or ""
             names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.grid_model.shown_rows[:50]]
             least[0] = max(
-                least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in [invitation, *names])
+                least[0], *(self.fontMetrics().horizontalAdvance(name) + 12 for name in [new_row_prompt, *names])
             )
         return least

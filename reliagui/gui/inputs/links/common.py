@@ -89,7 +89,8 @@ def name_value(
     dialog = NameDialog(parent, document, name, value)
     if dialog.run():
         row = {"name": dialog.name.text().strip(), "value": value}
-        row |= {"notes": notes} if (notes := dialog.notes.text().strip()) else {}
+        if notes := dialog.notes.text().strip():
+            row["notes"] = notes
         with document.as_one_step("name a value"):
             document.edit("name a value", {**document.content, VALUES: [*document.cases(VALUES), row]})
             take(Link(VALUES, str(row["name"])))

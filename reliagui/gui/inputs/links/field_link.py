@@ -139,7 +139,7 @@ class FieldLink(QObject):
     def _show_menu(self, position: QPoint) -> None:
         menu = self._edit.createStandardContextMenu()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        # By Qt's object names: the standard commands that must also carry a link.
+        # Replace Qt's Cut, Copy and Paste, found by their object names, with commands that also handle links.
         own = {
             "edit-cut": (self.cut, Icon.CUT),
             "edit-copy": (self.copy, Icon.COPY),

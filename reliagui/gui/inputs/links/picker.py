@@ -42,10 +42,15 @@ class LinkPicker(QFrame):
         self._document, self._fields, self._take, self._name_it = document, fields, take, name_it
         self._project = document.linked.side_project()
         self._groups: dict[str, list[Resolved]] = {}
+        """The values found so far, by the title of their group. An *offer* is one such value with its link."""
         self._links: dict[QTreeWidgetItem, Resolved] = {}
         self._current_link: Link | None = None
         self._unsolved: list[str] = []
-        self._is_searching, self._is_enter_pending = True, False
+        """The names of the cases that are left out because they have problems."""
+        self._is_searching = True
+        """True until the background job has ended."""
+        self._is_enter_pending = False
+        """True if Enter was pressed before the job found a match. The first match is then chosen when it arrives."""
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)
 
@@ -109,10 +114,9 @@ class LinkPicker(QFrame):
         """Move in the list or choose from it, and return whether the key was one for that."""
         if event.key() in _MOVING_KEYS:
             self._current_link = None
-            # Called, and not sent: Qt passes a sent key that the list cannot use up to this frame again, without end.
+            # Do not use `sendEvent`: a key that the list ignores would propagate back here, in endless recursion.
             self.tree.keyPressEvent(event)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
-            # A quick typist may be ahead of the list.
             self._is_enter_pending = self._is_searching and bool(self.search.text().strip())
             self._choose(self.tree.currentItem())
         else:
@@ -125,6 +129,7 @@ class LinkPicker(QFrame):
         named = [source for source in sources if source.kind == VALUES]
         values = [offer for source in named for offer in offers_of(project, source, self._fields)]
         yield partial(self._add, "Named values", values)
+        # `sources` has the named values first, and then the cases.
         for source in sources[len(named) :]:
             name = str(project.typed(source).get("name", ""))
             try:
@@ -149,8 +154,8 @@ class LinkPicker(QFrame):
         """List the values that match the search. With `keep_place`, the selected value stays selected."""
         chosen = self.tree.currentItem()
         current = self._links.get(chosen) if chosen and keep_place else None
-        self._is_enter_pending &= keep_place
-        self._current_link = self._current_link if keep_place else None
+        if not keep_place:
+            self._is_enter_pending, self._current_link = False, None
         wanted = self._current_link or (current.link if current is not None else None)
         words, found = self.search.text().casefold().lstrip("=").split(), 0
         self._links = {}

@@ -16,7 +16,7 @@ from reliagui.inputs.links import dimensions_for, item_field
 
 UNIT_KEYS = "Ctrl+U"
 _MARGIN, _ARROW = 3, 9
-_NAMES = {
+_FULL_NAMES = {
     "/yr": "per year",
     "/d": "per day",
     "/h": "per hour",
@@ -35,7 +35,7 @@ _NAMES = {
     "%": "per cent",
     "MW": "megawatts",
 }
-_READINGS = {"rate": "rate", "time": "mean time", "percent": "outage rate"}
+_MEANINGS = {"rate": "rate", "time": "mean time", "percent": "outage rate"}
 
 
 def is_unit_key(event: QKeyEvent) -> bool:
@@ -49,13 +49,13 @@ def short_label(field: Value, unit: str) -> str:
 
 def unit_label(field: Value, unit: str) -> str:
     """Return the text of a selector. It names the meaning if that is not the usual one, as in "yr (mean time)"."""
-    reading = _reading(field, unit)
+    reading = _meaning(field, unit)
     is_usual = dimension_of(unit) == dimension_of((item_field(field) or field).unit)
     return f"{unit} ({reading})" if reading and not is_usual else short_label(field, unit)
 
 
 def unit_help(field: Value, unit: str) -> str:
-    reading, name = _reading(field, unit), _name(field, unit) or unit
+    reading, name = _meaning(field, unit), _full_name(field, unit) or unit
     meaning = f"{reading}, {name}" if reading else name
     return f"Unit of a number that is typed alone: {meaning}. Click the unit or press {UNIT_KEYS} to choose another."
 
@@ -70,10 +70,10 @@ def unit_menu(
     offered = units if current in units else [*units, current]
     for _, group in groupby(offered, dimension_of):
         members = list(group)
-        menu.addSection(_reading(field, members[0]).capitalize())
+        menu.addSection(_meaning(field, members[0]).capitalize())
         for unit in members:
             text = f"{number} {unit}".strip() or short_label(field, unit)
-            choice = choices.addAction(action(menu, f"{text}\t{_name(field, unit)}", partial(choose, unit)))
+            choice = choices.addAction(action(menu, f"{text}\t{_full_name(field, unit)}", partial(choose, unit)))
             choice.setData(unit)
             choice.setCheckable(True)
             choice.setChecked(unit == current)
@@ -108,14 +108,14 @@ def _is_share(field: Value) -> bool:
     return isinstance(item_field(field) or field, Share)
 
 
-def _name(field: Value, unit: str) -> str:
+def _full_name(field: Value, unit: str) -> str:
     if unit:
-        return _NAMES.get(unit, "")
+        return _FULL_NAMES.get(unit, "")
     return "a fraction" if _is_share(field) else "a plain number"
 
 
-def _reading(field: Value, unit: str) -> str:
+def _meaning(field: Value, unit: str) -> str:
     """Return what a value in this unit means, such as "mean time". It is "" unless the field takes a rate or a time."""
     field = item_field(field) or field
     is_rate = isinstance(field, Numeric) and dimensions_for(field) == ("rate", "time")
-    return _READINGS.get(dimension_of(unit), "") if is_rate else ""
+    return _MEANINGS.get(dimension_of(unit), "") if is_rate else ""

@@ -35,7 +35,7 @@ class UnitSelector(QAbstractButton):
         self._edit, self.field = edit, field
         self.unit = field.unit
         """The unit that a bare number takes. A typed unit does not change it until the entry is finished."""
-        self._chosen: str | None = None
+        self._chosen_unit: str | None = None
         """The unit that the user last chose from the menu. An empty field keeps it."""
         self._is_shown_elsewhere = False
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -43,11 +43,11 @@ class UnitSelector(QAbstractButton):
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setAccessibleName("Unit")
         self.clicked.connect(self.open_menu)
-        edit.textChanged.connect(self._place)
+        edit.textChanged.connect(self._update_label_and_geometry)
         edit.textEdited.connect(self._end_link)
         edit.installEventFilter(self)
         self._is_linked = False
-        self._place()
+        self._update_label_and_geometry()
 
     @property
     def has_choice(self) -> bool:
@@ -59,7 +59,7 @@ class UnitSelector(QAbstractButton):
         if not self.has_choice or not (text := self._edit.text().strip()) or are_bare_numbers(text):
             return self.unit
         stored = self.stored
-        return self.field.shown_unit(stored) if split_unit(text) and self._fits(stored) else self.unit
+        return self.field.shown_unit(stored) if split_unit(text) and self._is_acceptable(stored) else self.unit
 
     @property
     def stored(self) -> object:
@@ -76,18 +76,18 @@ class UnitSelector(QAbstractButton):
 
     def follow(self, own_unit: str | None, is_linked: bool = False) -> None:
         """Show the unit of the field's value. For a link the selector is hidden, and the chain icon takes its place."""
-        if own_unit is None or not (own_unit in self.field.units or self._fits(f"1 {own_unit}")):
-            own_unit = self.field.unit if self._chosen is None else self._chosen
+        if own_unit is None or not (own_unit in self.field.units or self._is_acceptable(f"1 {own_unit}")):
+            own_unit = self.field.unit if self._chosen_unit is None else self._chosen_unit
         self.unit, self._is_linked = own_unit, is_linked
-        self._place()
+        self._update_label_and_geometry()
 
     def set_shown_elsewhere(self, is_shown_elsewhere: bool) -> None:
         """Hide the selector while that of another field stands for both."""
         self._is_shown_elsewhere = is_shown_elsewhere
-        self._place()
+        self._update_label_and_geometry()
 
     def forget_choice(self) -> None:
-        self._chosen = None
+        self._chosen_unit = None
 
     def open_menu(self) -> None:
         if not self.has_choice:
@@ -100,7 +100,7 @@ class UnitSelector(QAbstractButton):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange):
-            self._place()
+            self._update_label_and_geometry()
         elif isinstance(event, QKeyEvent) and self.has_choice and is_unit_key(event):
             if event.type() == QEvent.Type.KeyPress:
                 self.open_menu()
@@ -118,15 +118,16 @@ class UnitSelector(QAbstractButton):
         parts = None if self._is_linked else split_unit(self._edit.text())
         return parts[0] if parts else ""
 
-    def _fits(self, stored: object) -> bool:
+    def _is_acceptable(self, stored: object) -> bool:
+        """Return whether the value has a unit from the menu, or is valid for the field in another unit."""
         return self.field.shown_unit(stored) in self.field.units or try_to(self.field.read, stored) is not None
 
     def _choose(self, unit: str) -> None:
         numbers, is_another = self._numbers, unit != self.unit_on_show or self._numbers != self._edit.text()
-        self.unit = self._chosen = unit
+        self.unit = self._chosen_unit = unit
         if numbers and is_another:
             self._enter(numbers)
-        self._place()
+        self._update_label_and_geometry()
 
     def _enter(self, text: str) -> None:
         self._edit.setText(text)
@@ -146,9 +147,9 @@ class UnitSelector(QAbstractButton):
 
     def _end_link(self) -> None:
         self._is_linked = False
-        self._place()
+        self._update_label_and_geometry()
 
-    def _place(self) -> None:
+    def _update_label_and_geometry(self) -> None:
         """Update the label, and move the selector to the right end of the field."""
         edit, metrics, field, unit = self._edit, self.fontMetrics(), self.field, self.unit_on_show
         label = unit_label(field, unit)
