@@ -74,7 +74,8 @@ class _NetworkLinksPage(QWidget):
         member.suggestions = lambda: Outline(case.raw, BLOCKS).names
         self.picker = Picker("Network")
         self.picker.picked.connect(self.show_network)
-        # These come first, so that the table and fields already point at the right group when they refresh.
+        # Connect this before the fields and the table are made, since Qt calls slots in the order of connection.
+        # They then point at the right group when they refresh. The index 0 in their locations is only a placeholder.
         case.changed.connect(self._bind_to_network)
         self.ends = [FieldEdit(case, ("groups", 0, key)) for key in ("from", "to")]
         self.grid = Grid(case, self._rows, [_EndColumn(0), _EndColumn(1), member], buttons=False)
@@ -95,6 +96,7 @@ class _NetworkLinksPage(QWidget):
             group.get("name", ""): index for index, group in enumerate(groups) if group.get("kind") == "network"
         }
         self._name = self._name if self._name in networks else next(iter(networks), "")
+        # Without any network, point past the last group, so that the table and the fields are empty.
         location: Location = ("groups", networks.get(self._name, len(groups)))
         self._rows.location = (*location, "links")
         for edit, key in zip(self.ends, ("from", "to"), strict=True):

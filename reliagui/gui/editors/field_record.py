@@ -36,7 +36,7 @@ class FieldRecordEditor(BaseEditor):
         )
         self.study_actions.append(use)
         layout = column(form, self.devices, row(button(use), None), None)
-        layout.setStretch(1, 1000)
+        layout.setStretch(1, 1000)  # The table grows to its maximum height before the gap below takes any room.
         self.set_scrolling_layout(layout)
 
     def _use_in_model(self) -> None:

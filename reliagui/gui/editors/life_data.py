@@ -19,7 +19,7 @@ _COLUMNS = {"age": 10, "failed": 6, "count": 6, "label": 12}
 _LAW_TITLES = {LawType.WEIBULL: "Weibull", LawType.CONSTANT_RATE: "Constant rate"}
 
 
-class _Items(RecordGrid):
+class _ItemGrid(RecordGrid):
     importer = LIFE_DATA
 
     def _import(self, source: Source, file_name: str = "") -> None:
@@ -42,7 +42,7 @@ class LifeDataEditor(BaseEditor):
             "Read ages, or dates, from a table",
             icon=Icon.IMPORT,
         )
-        self.items: _Items = _Items(case, rows, columns, Label("Items", bold=True), button(import_table))
+        self.items: _ItemGrid = _ItemGrid(case, rows, columns, Label("Items", bold=True), button(import_table))
         form = Form(case)
         form.add("costs", "planned", placeholder="cost")
         form.add("costs", "failure", placeholder="cost")

@@ -17,6 +17,7 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.report.model import Axis, Chart, Series, Style
 from reliagui.studies.station.inputs.load import LoadSeries
 
+_MS_PER_DAY = 86_400_000
 _OPENING_MS = 100
 _DRAWN_STRETCHES = 800
 """There is about one stretch for each pixel. The time to draw a dense load grows with their number."""
@@ -60,7 +61,7 @@ class LoadDialog(ImportDialog):
         if self.isVisible():
             self._draw()
         else:
-            # Opening the dialog and drawing a dense load in one go would hold the window too long.
+            # Opening the dialog and drawing a dense load in one go would block the window for too long.
             QTimer.singleShot(_OPENING_MS, self, self._draw)
 
     def _summary(self) -> str:
@@ -77,23 +78,29 @@ class LoadDialog(ImportDialog):
 
 
 def load_chart(series: LoadSeries) -> Chart:
-    """Return the chart of a load, against its dates if it has any. The line is broken at each gap."""
+    """Return the chart of a load, against its dates if it has any. The line is broken at each gap.
+
+    A long load is downsampled: it is split into stretches with the same number of steps, and only a few steps of each
+    are drawn.
+    """
     mw, count = series.mw, len(series.mw)
     size = count // _DRAWN_STRETCHES + 1
     stretches = np.pad(mw, (0, -count % size), "edge").reshape(-1, size)
     firsts = np.arange(len(stretches)) * size
-    befores = np.array([after - 1 for after, _ in series.clock.gaps], np.int64)
+    before_gaps = np.array([after - 1 for after, _ in series.clock.gaps], np.int64)
     # Each stretch keeps its lowest and its highest step, so that no spike is lost.
     extremes = [firsts + stretches.argmin(axis=1), firsts + stretches.argmax(axis=1)]
-    steps = np.unique(np.concatenate([[0, count - 1], befores, befores + 1, *extremes]).clip(max=count - 1))
+    steps = np.unique(np.concatenate([[0, count - 1], before_gaps, before_gaps + 1, *extremes]).clip(max=count - 1))
     if series.local_starts is None:
         axis, x, length = Axis("Time", "h"), series.starts_h[steps], series.step_h
     else:
-        days = series.local_starts[steps].astype(np.int64) / 86_400_000
+        days = series.local_starts[steps].astype(np.int64) / _MS_PER_DAY
         axis, x, length = Axis("Date", style=Style.DATE), days, series.step_h / 24
-    lasts = np.searchsorted(steps, [*befores, count - 1])
-    ends = np.repeat(x[lasts] + length, 2)
-    closing = np.column_stack([mw[steps][lasts], np.full(len(lasts), np.nan)]).ravel()
-    at = np.repeat(lasts + 1, 2)
-    line = Series("Load", np.insert(x, at, ends), np.insert(mw[steps], at, closing), "steps")
+    # A run is a part of the load without gaps. Two points are inserted after each: one gives its last step its full
+    # length, and a NaN breaks the line.
+    run_ends = np.searchsorted(steps, [*before_gaps, count - 1])
+    closing_x = np.repeat(x[run_ends] + length, 2)
+    closing_mw = np.column_stack([mw[steps][run_ends], np.full(len(run_ends), np.nan)]).ravel()
+    insert_at = np.repeat(run_ends + 1, 2)
+    line = Series("Load", np.insert(x, insert_at, closing_x), np.insert(mw[steps], insert_at, closing_mw), "steps")
     return Chart("The load as it is read", axis, Axis("Load", "MW"), [line])

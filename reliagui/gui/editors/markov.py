@@ -55,6 +55,7 @@ class _ParameterRows(GridRows):
 
     def put(self, raw: AsTyped, rows: list[AsTyped]) -> AsTyped:
         table: AsTyped = {}
+        # A name that is in use gets underscores until it is free. A row that was not edited keeps its name.
         unchanged = {item["name"]: item for item in self.get(raw) if item in rows}
         for item in rows:
             name = item.get("name", "p")
@@ -88,7 +89,7 @@ class _ParameterRows(GridRows):
 
 
 class _RateColumn(GridColumn):
-    """The column of rates, which shows the value of a formula as a cell's other reading."""
+    """The column of rates. The hint for a cell with a formula shows the value of that formula."""
 
     def __init__(self, case: Case) -> None:
         super().__init__(RATE, ("rate",), weight=14)
@@ -153,6 +154,7 @@ class MarkovEditor(BaseEditor):
         offer.setStretch(0, 1)
         self._time_offer = panel(offer)
         self._inverses: dict[str, str] = {}
+        """For each rate formula that gives a time by mistake, the formula of its inverse."""
         layout = column(settings, splitter, self._time_offer)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -186,7 +188,7 @@ class MarkovEditor(BaseEditor):
         rows = [
             {**item, "rate": inverse} if item.get("rate") == time else item for item in self.case.raw["transitions"]
         ]
-        # The button goes, and would pass the focus, and the next keystrokes, to the notes.
+        # The button is about to be hidden. Qt would then move the focus to the notes, where typing would land.
         self.tables.setFocus()
         self.case.set(("transitions",), rows, "invert a time")
 

@@ -30,9 +30,12 @@ class StateCanvas(DiagramCanvas):
     def __init__(self, case: Case) -> None:
         super().__init__(least_scale=0.5)
         self._case = case
-        self._drawn: object = None
+        self._drawn_inputs: object = None
+        """The inputs and problems of the diagram in view, to skip needless redraws. It is None for a new case."""
         self._dragged: tuple[Shape, QPoint] | None = None
+        """The state that is being dragged, and the position at which the mouse button was pressed."""
         self._preview: Diagram | None = None
+        """What is painted over the diagram during a drag: the moved state, or the new arrow."""
         add = action(self, "Add state", self._add_state, "Ins", "Add a state", local=True, icon=Icon.ADD)
         failed = action(
             self, "Failed", self._toggle_failed, "Space", "Mark the selected state as failed, or as working", local=True
@@ -79,7 +82,8 @@ class StateCanvas(DiagramCanvas):
         if not self._dragged:
             super().mouseMoveEvent(event)
             return
-        shape, target, (x, y) = self._dragged[0], *self._drop_at(event.position().toPoint())
+        shape, _ = self._dragged
+        target, (x, y) = self._drop_at(event.position().toPoint())
         if target:
             self._preview = Diagram("", [], [Connector([shape.centre, target.centre], arrow=True, key="new")])
         else:
@@ -132,17 +136,21 @@ class StateCanvas(DiagramCanvas):
         return (target if target and target.key != shape.key else None), centre
 
     def _reset(self) -> None:
-        self._drawn, self.selection = None, ""
+        self._drawn_inputs, self.selection = None, ""
 
     def _redraw(self) -> None:
         case = self._case
         problems = [problem for problem in case.problems if problem.location[:1] == ("states",)]
         drawn = [*(case.shown.get(key) for key in ("states", "transitions", "parameters", "initial")), problems]
-        if drawn != self._drawn:
+        if drawn != self._drawn_inputs:
             # Once the user has placed the states, the view must not slide away under the pointer.
-            arranged = self._drawn is not None and all("position" in state for state in case.raw.get("states", []))
-            self.show_diagram(state_diagram(case.shown, problems), refit=self._drawn is None, hold_still=arranged)
-            self._drawn = drawn
+            arranged = self._drawn_inputs is not None and all(
+                "position" in state for state in case.raw.get("states", [])
+            )
+            self.show_diagram(
+                state_diagram(case.shown, problems), refit=self._drawn_inputs is None, hold_still=arranged
+            )
+            self._drawn_inputs = drawn
             self.select(self.selection)
 
     def _with_present_positions(self) -> AsTyped:

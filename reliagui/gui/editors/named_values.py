@@ -56,6 +56,7 @@ class _ValuesCase(Case):
     can_name_values = False
 
     def __init__(self, document: Document, parent: QWidget) -> None:
+        # Only the input model of this Kind is used. The other arguments are placeholders, since nothing is solved.
         kind = Kind("Named values", _NamedValuesStudy, Result, lambda _: (), lambda _: Report((), tuple, (), ()), {})
         super().__init__(document, kind, parent)
 
@@ -93,7 +94,7 @@ class ValuesPage(QWidget):
         self.case = _ValuesCase(document, self)
         rows = _NamedValueRows(self.case.kind, VALUES, stem="Value")
         value = ValueColumn(rows.column("value").field, ("value",), weight=14)
-        bring = action(
+        import_action = action(
             self,
             "Import from a study file…",
             self._import,
@@ -102,7 +103,7 @@ class ValuesPage(QWidget):
             icon=Icon.IMPORT,
         )
         columns = [rows.column("name", weight=22), value, rows.column("notes", weight=40)]
-        self.grid = Grid(self.case, rows, columns, button(bring))
+        self.grid = Grid(self.case, rows, columns, button(import_action))
         self.heading = Label(bold=True, wrap=True)
         self.uses = QTreeWidget()
         self.uses.setAccessibleName("Uses")
@@ -110,6 +111,7 @@ class ValuesPage(QWidget):
         self.uses.setRootIsDecorated(False)
         self.uses.itemActivated.connect(self._go_to_use)
         self._users: list[tuple[CaseId, str]] = []
+        """For each line of `uses`: the case that has the link, and the name of its row or ""."""
         left = column(Label(_ABOUT, "muted", wrap=True), self.grid, margin=6)
         left.setStretch(1, 1)
         right = column(self.heading, self.uses, Label("Double-click a use to go there.", "muted"), margin=6)
@@ -200,20 +202,20 @@ class ValueImportDialog(FormDialog):
         self.list.setAccessibleName("Named values to import")
         self.list.setHeaderLabels(["Name", "Value", "In this file", "Source"])
         self.list.setRootIsDecorated(False)
-        # The style outlines a tick box in a shade of this colour, which in the dark would not show.
+        # Qt derives the outline of a check box from the Window colour, which is invisible in the dark theme.
         palette = self.list.palette()
         palette.setColor(QPalette.ColorRole.Window, palette.color(QPalette.ColorRole.PlaceholderText))
         self.list.header().setPalette(self.palette())
         self.list.setPalette(palette)
         self._rows: list[tuple[QTreeWidgetItem, AsTyped]] = []
-        for row, standing, present in offers:
+        for row, status, present in offers:
             item = QTreeWidgetItem(
-                self.list, [row["name"], str(row["value"]), _state_here(standing, present), row["notes"]]
+                self.list, [row["name"], str(row["value"]), _state_here(status, present), row["notes"]]
             )
             item.setToolTip(3, tooltip(row["notes"]))
             # Nothing of the user's own is replaced unless they tick it.
-            item.setCheckState(0, Qt.CheckState.Checked if standing is ImportStatus.NEW else Qt.CheckState.Unchecked)
-            item.setDisabled(standing is ImportStatus.SAME)
+            item.setCheckState(0, Qt.CheckState.Checked if status is ImportStatus.NEW else Qt.CheckState.Unchecked)
+            item.setDisabled(status is ImportStatus.SAME)
             self._rows.append((item, row))
         for position in range(3):
             self.list.resizeColumnToContents(position)
@@ -234,10 +236,10 @@ class ValueImportDialog(FormDialog):
                 item.setCheckState(0, Qt.CheckState.Checked)
 
 
-def _state_here(standing: ImportStatus, present: object) -> str:
+def _state_here(status: ImportStatus, present: object) -> str:
     """Return how an imported value compares with `present`, the value of the same name in the open file."""
-    if standing is not ImportStatus.DIFFERENT:
-        return str(standing.value)
+    if status is not ImportStatus.DIFFERENT:
+        return str(status.value)
     if link_in(present):
         return "is a link now"
     return f"is {present} now" if present else "is empty now"

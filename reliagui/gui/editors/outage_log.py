@@ -34,7 +34,7 @@ _MOST_UNITS_IN_VIEW = 5
 _MOST_CAPACITIES_ASKED = 12
 
 
-class _Units(GridRows):
+class _UnitRows(GridRows):
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         return super().renamed(with_units_renamed(raw, names), names)
 
@@ -42,17 +42,20 @@ class _Units(GridRows):
         return without_events_of(raw, names)
 
 
-class _Events(RecordGrid):
+class _EventGrid(RecordGrid):
     importer = OUTAGE_LOG
 
     def _import(self, source: Source, file_name: str = "") -> None:
         raw = self.model.case.raw
-        if taken := self._preview(source, self._known()):
+        if taken := self._preview(source, self._answers_from_case()):
             reading, is_added = taken
             self._take(with_register(raw, {**reading.case, "events": reading.values}, is_added), file_name)
 
-    def _known(self) -> Answers:
-        """A period that was typed for a log without events is meant for the register."""
+    def _answers_from_case(self) -> Answers:
+        """Return what the case already tells the importer: the capacities of its units, and perhaps its period.
+
+        The period counts only if the user has typed it and the log has no events yet.
+        """
         case, read = self.model.case, value_field(GeneratingUnit, ("capacity",)).read
         capacities = {unit.get("name"): try_to(read, unit.get("capacity")) for unit in case.shown.get("units", [])}
         first, last = (str(case.raw.get(key, "")) for key in ("from", "to"))
@@ -108,8 +111,8 @@ class OutageLogEditor(BaseEditor):
             self, "Import…", lambda: self.events.import_file(), None, "Read a register as it is kept", icon=Icon.IMPORT
         )
         extras = (Label("Events", bold=True), button(import_table))
-        self.events: _Events = _Events(case, events, list(columns.values()), *extras)
-        units = _Units(case.kind, "units", stem="Unit")
+        self.events: _EventGrid = _EventGrid(case, events, list(columns.values()), *extras)
+        units = _UnitRows(case.kind, "units", stem="Unit")
         self.units = Grid(case, units, [units.column("name"), units.column("capacity")], Label("Units", bold=True))
         self.units.model.dataChanged.connect(self._fit_units)
         layout = column(form, self.events, self.units, row(self._station_button(), None), spacing=4)
@@ -134,14 +137,17 @@ class OutageLogEditor(BaseEditor):
         table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MOST_UNITS_IN_VIEW)))
 
     def _ask_for_capacities(self) -> bool:
-        """Return False if the user cancels. If there are too many for a dialog, the table of units must be used."""
+        """Ask for the missing capacities and store them. Return False if the user cancels.
+
+        If too many are missing for a dialog, nothing is asked, and the user must enter them in the table of units.
+        """
         units = self.case.raw.get("units", [])
-        unsized = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
-        if not 0 < len(unsized) <= _MOST_CAPACITIES_ASKED:
+        without_capacity = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
+        if not 0 < len(without_capacity) <= _MOST_CAPACITIES_ASKED:
             return True
         capacity = value_field(GeneratingUnit, ("capacity",))
         explanation = "A station needs each unit's capacity. The log will keep them too."
-        dialog = MissingInputsDialog(self, explanation, {name: (name, capacity) for name in unsized})
+        dialog = MissingInputsDialog(self, explanation, {name: (name, capacity) for name in without_capacity})
         if not dialog.run():
             return False
         typed = dialog.typed()

@@ -22,6 +22,7 @@ class RecordGrid(Grid):
     """The grid of events or of items. A pasted table with the headings of such a record is imported like a file."""
 
     importer: Importer
+    """The importer of the record. A subclass sets it, and implements `_import`."""
 
     def import_file(self) -> None:
         title = f"Import {self.model.source.noun}s"
@@ -29,7 +30,7 @@ class RecordGrid(Grid):
             self._import(TableFile(path), path.stem)
 
     def _import(self, source: Source, file_name: str = "") -> None:
-        """Call `_preview`, and `_take` the case with what the user imports."""
+        """Import a table. A subclass calls `_preview`, puts the rows into the case, and passes that to `_take`."""
         raise NotImplementedError
 
     def _preview(self, source: Source, known: Answers | None = None) -> Imported | None:
@@ -44,7 +45,10 @@ class RecordGrid(Grid):
         return ask_import(self, source, replace(importer, read=read), bool(self.model.rows))
 
     def _take(self, raw: AsTyped, file_name: str) -> None:
-        """Commit the imported case. Links go by its name, so a case without a chosen name takes its file's name."""
+        """Commit the imported case.
+
+        If the user has not named the case, it takes the file's name, because links show their source by its name.
+        """
         case = self.model.case
         is_starter = case.raw is case.document.starters.get(case.kind.key)
         if file_name.strip() and (

@@ -41,7 +41,7 @@ _LINE_COLUMNS = {
 _RELAY_COLUMNS = {"name": 20, "failure": 9, "monitoring": 8, "test": 7, "repair": 7, "longest_interval": 7}
 
 
-def _types_in(raw: AsTyped) -> list[str]:
+def _relay_types_in(raw: AsTyped) -> list[str]:
     return [relay["name"] for relay in raw.get("relays", []) if relay.get("name")]
 
 
@@ -76,7 +76,7 @@ class _RelayGrid(Grid):
     def _import(self, source: Source) -> None:
         if (rows := rows_after_import(self, self.model, source)) is not None:
             raw = self.model.source.put(self.model.case.raw, rows)
-            if names := respelling(raw.get("lines", []), _types_in(raw)):
+            if names := respelling(raw.get("lines", []), _relay_types_in(raw)):
                 raw = {**raw, "lines": with_types_renamed(raw["lines"], names)}
             self.model.commit(raw, "import table")
 
@@ -86,7 +86,7 @@ class _LineGrid(Grid):
 
     def _import(self, source: Source) -> None:
         case, rows = self.model.case, self.model.source
-        types = _types_in(case.raw)
+        types = _relay_types_in(case.raw)
         if not (taken := ask_import(self, source, lines_importer(types), bool(self.model.rows))):
             return
         reading, is_added = taken
@@ -109,7 +109,7 @@ class PlanEditor(BaseEditor):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         settings = self._settings()
-        self.lines = self._register()
+        self.lines = self._line_grid()
         types = _RelayRows(case.kind, "relays", stem="Type")
         columns = [types.column(key, weight=weight) for key, weight in _RELAY_COLUMNS.items()]
         import_action = action(
@@ -123,8 +123,8 @@ class PlanEditor(BaseEditor):
         import_action.setIconText("Import types")
         self.relays: Grid = _RelayGrid(case, types, columns, Label("Relay types", bold=True), button(import_action))
         self.relays.model.dataChanged.connect(self._fit_relays)
-        weights = self._fold("Weights or costs", "costs", Weights)
-        causes = self._fold("Common causes", "common_cause", FleetCommonCause)
+        weights = self._collapsible_section("Weights or costs", "costs", Weights)
+        causes = self._collapsible_section("Common causes", "common_cause", FleetCommonCause)
         layout = column(settings, self.lines, self.relays, weights, causes, spacing=2)
         layout.setStretch(1, 1)
         self.set_scrolling_layout(layout)
@@ -148,11 +148,11 @@ class PlanEditor(BaseEditor):
         form.add_row(as_of.field.label, as_of, beside)
         return form
 
-    def _register(self) -> Grid:
+    def _line_grid(self) -> Grid:
         lines = _LineRows(self.case.kind, "lines", stem="Line")
         columns = {key: lines.column(key, weight=weight) for key, weight in _LINE_COLUMNS.items()}
         for side in SIDES:
-            columns[side].suggestions = lambda: _types_in(self.case.raw)
+            columns[side].suggestions = lambda: _relay_types_in(self.case.raw)
         import_action = action(
             self,
             "Import…",
@@ -168,7 +168,7 @@ class PlanEditor(BaseEditor):
         self._open_line.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _LineGrid(self.case, lines, list(columns.values()), *extras)
 
-    def _fold(self, title: str, table: str, model: type[Inputs]) -> CollapsibleSection:
+    def _collapsible_section(self, title: str, table: str, model: type[Inputs]) -> CollapsibleSection:
         form = Form(self.case, _LABEL_WIDTH)
         for key in fields_of(model):
             form.add(table, key)

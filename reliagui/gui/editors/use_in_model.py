@@ -1,4 +1,8 @@
-"""The dialog "Use in a model", which links a row of another case to the results of a record."""
+"""The dialog "Use in a model", which links a row of another case to the results of a record.
+
+A *law* is a failure law or a probability that was estimated from the record. A destination's location begins with the
+kind and the position of its case.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -43,7 +47,7 @@ class UseInModelDialog(FormDialog):
         explanation = "This links an input of another case to these data. The input then follows every change of them."
         super().__init__(parent, "Use in a model", explanation)
         self._document, self._chosen_law, self._new_kind = document, chosen_law, new_kind
-        self._picked: object = None
+        self._picked_destination: object = None
         self.destination, self.value, self.replaced = Picker("Into"), Label(bold=True, wrap=True), Label(wrap=True)
         self.destination.picked.connect(self._remember)
         for picker in (*choices, self.destination):
@@ -69,8 +73,8 @@ class UseInModelDialog(FormDialog):
         return destination
 
     def _remember(self, destination: object) -> None:
-        """The user's own pick stays when another law is chosen, as long as it can take that law."""
-        self._picked = destination
+        """Keep the user's choice, so that it stays selected for another law if it can take that law."""
+        self._picked_destination = destination
 
     def _refresh(self) -> None:
         try:
@@ -84,7 +88,11 @@ class UseInModelDialog(FormDialog):
     def _show(self, law: MeasuredLaw) -> None:
         content = self._document.content
         offered = destinations_in(content, law.type, self._new_kind)
-        current = self._picked if self._picked in offered else likely_destination(content, offered, law.equipment)
+        current = (
+            self._picked_destination
+            if self._picked_destination in offered
+            else likely_destination(content, offered, law.equipment)
+        )
         self.destination.offer([(destination, destination.title) for destination in offered], current)
         self.destination.setEnabled(True)
         self.value.say(law.value_now, "ink")
@@ -95,7 +103,7 @@ class UseInModelDialog(FormDialog):
 def _replaced_inputs(before: AsTyped, after: AsTyped, row: Location) -> str:
     """Return a list, in words, of the inputs of a row that an edit of the file changes or drops."""
     model, lost = kind_named(str(row[0])).model, []
-    for location, stored in _inputs(value_at(before, row, {}), row):
+    for location, stored in _flattened_inputs(value_at(before, row, {}), row):
         if stored != "" and value_at(after, location) != stored:
             value = f"from {source_words(link)}" if (link := link_in(stored)) else stored
             lost.append(f"{_label(model, location[2:])} ({value})")
@@ -109,9 +117,9 @@ def _label(model: type[Inputs], location: Location) -> str:
         return str(location[-1])
 
 
-def _inputs(stored: object, location: Location) -> Iterator[tuple[Location, object]]:
+def _flattened_inputs(stored: object, location: Location) -> Iterator[tuple[Location, object]]:
     if isinstance(stored, dict) and not link_in(stored):
         for key, inner in stored.items():
-            yield from _inputs(inner, (*location, key))
+            yield from _flattened_inputs(inner, (*location, key))
     else:
         yield location, stored

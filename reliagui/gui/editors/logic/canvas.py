@@ -1,6 +1,10 @@
 """The view of a block diagram or a fault tree, in which the user selects and drags with the mouse or the keys.
 
 It also paints the temporary marks over the diagram: a highlighted cut set, and the target of a drag.
+
+A name can be drawn in several places, and each is an *occurrence*. Its `place` is (the name of the parent, the index
+among its members), or None at the root. The selection is inherited from DiagramCanvas: `selection` is the name that was
+selected last, and `also_selected` has the others.
 """
 
 import math
@@ -47,7 +51,7 @@ class OutlineCanvas(DiagramCanvas):
 
     double_clicked = Signal()
     dropped = Signal(object, str)
-    """The selection was dropped at this Destination, with this DropAction."""
+    """The selection was dropped at this Placement, with this DropAction."""
     clipboard_wanted = Signal(str)
     """Cut, Copy or Paste was chosen in the Edit menu."""
     resized = Signal()
@@ -92,7 +96,8 @@ class OutlineCanvas(DiagramCanvas):
     def select(self, key: str) -> None:
         if key != self.selection:
             names = self.selected_names
-            self.also_selected = [name for name in names if name != key and key in names]
+            # A key within the selection keeps the rest of it selected. Any other key replaces the selection.
+            self.also_selected = [name for name in names if name != key] if key in names else []
         self.selection = key
         if (shape := self.shape) and not self._press:
             self.reveal(shape)
@@ -225,7 +230,11 @@ class OutlineCanvas(DiagramCanvas):
 
     def _drag_to(self, position: QPoint, modifiers: Qt.KeyboardModifier) -> None:
         is_copy, is_shifted = modifiers & _Modifier.ControlModifier, modifiers & _Modifier.ShiftModifier
-        self._drag_position, self._drop_action = position, ("same" if is_shifted else "copy") if is_copy else "move"
+        self._drag_position = position
+        if is_copy:
+            self._drop_action = "same" if is_shifted else "copy"
+        else:
+            self._drop_action = "move"
         is_inside = self.viewport().rect().contains(position)
         self.drop = self.drop_at(self.scene_point(position), self._drop_action) if is_inside else None
         is_refused = self.drop and self.drop.refusal
@@ -239,6 +248,7 @@ class OutlineCanvas(DiagramCanvas):
         self.viewport().update()
 
     def _scroll_at_edge(self) -> None:
+        """Scroll one step if the pointer is at an edge of the view. A timer calls this until the drag ends."""
         if self._drag_position is None:
             return
         axes = (

@@ -1,4 +1,8 @@
-"""The commands that change the structure of a block diagram or a fault tree."""
+"""The commands that change the structure of a block diagram or a fault tree.
+
+A *part* is a component or a basic event, and a *branch* is a group or a gate. An *occurrence* is one of the places in
+which a part or a branch is drawn.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -73,7 +77,7 @@ class StructureCommands(QObject):
         super().__init__(editor.canvas)
         self._editor, self._canvas = editor, editor.canvas
         self._actions_on_selection: list[QAction] = []
-        self._starting_actions: list[QAction] = []
+        self._actions_for_empty_diagram: list[QAction] = []
         """The commands that also work on an empty diagram."""
         self._pastes = _BLOCK_PASTES if editor.words is BLOCKS else _TREE_PASTES
         self._drop_refusal: Cache[str] = Cache(1)
@@ -93,11 +97,11 @@ class StructureCommands(QObject):
             self.paste.addAction(self.add_command(text, partial(self._paste, way, same_parts), keys))
         help_text = "Use something that already exists in one more place"
         self.reuse = self.add_command("Reuse…", self._reuse, "Ctrl+R", help_text)
-        self._starting_actions += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
+        self._actions_for_empty_diagram += [self.paste.menuAction(), *self.paste.actions(), self.reuse]
         help_text = "Remove the selection from this place"
         self.remove = self.add_edit("Remove", "remove", operations.removed, "Del", help_text, Icon.DELETE)
         help_text = f"Let one cause fail the selected {editor.words.leaves} together"
-        self.share = self.add_command("Common cause", self._share, "Ctrl+K", help_text)
+        self.share = self.add_command("Common cause", self._add_common_cause, "Ctrl+K", help_text)
         self.shifts = [
             self.add_edit("Move earlier", "move earlier", partial(operations.shifted, by=-1)),
             self.add_edit("Move later", "move later", partial(operations.shifted, by=1)),
@@ -137,7 +141,7 @@ class StructureCommands(QObject):
     def add_insertion(self, text: str, undo_text: str, edit: Edit, keys: str, help_text: str) -> QAction:
         """Return a new command that adds something to the diagram. It also works on an empty diagram."""
         command = self.add_edit(text, undo_text, edit, keys, help_text)
-        self._starting_actions.append(command)
+        self._actions_for_empty_diagram.append(command)
         return command
 
     def build_menu_and_toolbar(
@@ -158,7 +162,7 @@ class StructureCommands(QObject):
         """Enable the commands that can act on the present selection."""
         editor, has_selection = self._editor, bool(self._editor.selected_occurrences)
         for command in self._actions_on_selection:
-            command.setEnabled(has_selection or (editor.is_empty and command in self._starting_actions))
+            command.setEnabled(has_selection or (editor.is_empty and command in self._actions_for_empty_diagram))
         self.remove.setEnabled(has_selection or self._canvas.selection in editor.outline.causes)
 
     def apply(self, label: str, edit: Edit) -> bool:
@@ -226,12 +230,12 @@ class StructureCommands(QObject):
             way = self._editor.reuse_ways[dialog.way.currentIndex()][0]
             self.apply("reuse", partial(operations.reused, name=dialog.name.currentText(), way=way))
 
-    def _share(self) -> None:
+    def _add_common_cause(self) -> None:
         members = self._canvas.selected_names
         if self.apply("common cause", lambda outline, _: operations.with_common_cause(outline, members)):
             self._editor.edit_properties(key="beta" if self._editor.words is BLOCKS else "factors")
 
-    def _dropped(
+    def _result_of_drop(
         self, target: Placement, drop_action: DropAction, outline: Outline, occurrences: Sequence[Occurrence]
     ) -> EditResult:
         """Return the result of dropping the selected occurrences at the target."""
@@ -250,7 +254,7 @@ class StructureCommands(QObject):
 
         def try_drop() -> str:
             try:
-                self._dropped(target, drop_action, editor.outline, occurrences)
+                self._result_of_drop(target, drop_action, editor.outline, occurrences)
             except Refusal as refusal:
                 return str(refusal)
             return ""
@@ -261,4 +265,4 @@ class StructureCommands(QObject):
         return drop._replace(caption=f"{_VERBS[drop_action]} {drop.caption}", refusal=refusal)
 
     def _drop(self, target: Placement, drop_action: DropAction) -> None:
-        self.apply(_VERBS[drop_action].lower(), partial(self._dropped, target, drop_action))
+        self.apply(_VERBS[drop_action].lower(), partial(self._result_of_drop, target, drop_action))

@@ -2,6 +2,9 @@
 
 The user edits the diagram directly. Under it are the properties of the selection, and tables for entering many rows. A
 *part* is a component or a basic event, and a *branch* is a group or a gate.
+
+An *occurrence* is one of the places in which a name is drawn. Its `place` is (the name of the parent, the index among
+its members), or None at the root. The editor *folds* branches to fit the view, and the user *collapses* them.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -51,7 +54,7 @@ class LogicEditor(BaseEditor):
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        # First of all, so that the panel shows the right row before its fields refresh.
+        # Connect first, since Qt calls slots in order. The panel then has the right row before its fields refresh.
         for signal in (case.changed, case.checked, case.annotated):
             signal.connect(self._redraw)
         self.canvas = OutlineCanvas()
@@ -61,6 +64,7 @@ class LogicEditor(BaseEditor):
         self._is_starting_view = True
         """True until the user edits or selects something. Until then, a resize fits the diagram again."""
         self._is_drawn = False
+        """False until the present case and root have been drawn. The first drawing folds and fits the diagram."""
         self._finder = NameFinder()
         self.finder = self._finder.box
         self.commands = StructureCommands(self)
@@ -205,11 +209,12 @@ class LogicEditor(BaseEditor):
         if is_first:
             self._folding.start(self._too_wide_for_view())
         self._is_drawn = True
-        canvas.show_diagram(self._drawn(self._folding.closed), refit=is_first)
+        canvas.show_diagram(self._diagram_with(self._folding.closed), refit=is_first)
         if is_first:
             canvas.show_start()
             self._is_starting_view = True
             self.status.show_advice(is_folded=bool(self._folding.folded))
+        # In a new, unedited case, select the first part so that the user can type its name at once.
         if is_first and {**case.raw, "name": ""} == {**case.kind.blank, "name": ""}:
             canvas.choose(Occurrence(next(iter(outline.leaves))))
             canvas.setFocus()
@@ -218,19 +223,20 @@ class LogicEditor(BaseEditor):
         self._follow_selection()
 
     def _too_wide_for_view(self) -> set[str]:
+        """Return the branches to fold: none if the diagram can shrink to fit, and otherwise enough to be legible."""
         root, width = self._folding.root or self.outline.top, self.canvas.maximumViewportSize().width() - _MARGINS
-        is_too_wide = self.too_wide(self._shown, root, width / SMALLEST_SCALE)
-        return self.too_wide(self._shown, root, width / LEGIBLE_SCALE) if is_too_wide else set()
+        is_too_wide = self.too_wide(self._outline_to_draw, root, width / SMALLEST_SCALE)
+        return self.too_wide(self._outline_to_draw, root, width / LEGIBLE_SCALE) if is_too_wide else set()
 
     @property
-    def _shown(self) -> Outline:
+    def _outline_to_draw(self) -> Outline:
         return self._folding.with_root_open(self.outline, self.case.shown)
 
-    def _drawn(self, folded: Collection[str]) -> Diagram:
-        return self.draw(self._shown, self._folding.root, self.outline.faulty(self.case.problems), folded)
+    def _diagram_with(self, folded: Collection[str]) -> Diagram:
+        return self.draw(self._outline_to_draw, self._folding.root, self.outline.faulty(self.case.problems), folded)
 
     def _enlarge(self) -> None:
-        enlarge(self.canvas, self._drawn(self._folding.closed_in_overview(self.outline)))
+        enlarge(self.canvas, self._diagram_with(self._folding.closed_in_overview(self.outline)))
 
     def _unfold(self) -> None:
         self._folding.folded, self._is_starting_view = self._folding.closed_in_overview(self.outline), False
@@ -243,13 +249,14 @@ class LogicEditor(BaseEditor):
         if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self._is_drawn:
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
-                self._follow_name(old, new)  # In a table, or by Undo.
+                self._follow_name(old, new)  # The rename was made in a table, or by Undo.
         self._folding.fold_large_paste(self.outline, outline)
         self.outline, self._is_starting_view = outline, False
         self.status.show_advice(is_empty=not outline.top)
         self._finder.offer(after)
 
     def _on_select(self, key: str) -> None:
+        """Show the selection of the case. `key` is one name, or stands for several, such as a cut set (`keys_in`)."""
         may_open = self._folding.folded and not self.canvas.hasFocus()
         if may_open and self._folding.open_temporarily(self.outline, keys_in(key) or [key]):
             self._is_starting_view = False

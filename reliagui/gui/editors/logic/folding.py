@@ -9,7 +9,10 @@ _MOST_TEMPORARILY_OPEN, _MOST_SHOWN_WHOLE = 40, 120
 
 
 class Folding:
-    """The branches that the editor has *folded* to fit the view. A branch that the user *collapses* is in the case."""
+    """The branches that are *folded*, which the editor has closed to make the diagram fit the view.
+
+    A branch that the user closes is *collapsed* instead. That is stored in the case, and not here.
+    """
 
     def __init__(self) -> None:
         self.root = ""
@@ -33,7 +36,7 @@ class Folding:
     def closed_in_overview(self, outline: Outline) -> set[str]:
         """Return the branches that stay folded when the user asks for the whole tree.
 
-        A large tree would be illegible.
+        A small tree opens fully. A large one keeps its folds, because it would be illegible.
         """
         return self.folded if len(outline.names) > _MOST_SHOWN_WHOLE else set()
 

@@ -41,7 +41,9 @@ class LowerPane(QTabWidget):
         super().__init__()
         self._case, self._properties = case, properties
         self._titles: dict[QWidget, tuple[str, list[str]]] = {}
+        """For each table, the title of its tab and the keys of the inputs whose problems the tab flags."""
         self._heights: dict[bool, int] = {}
+        """The height that the user has set for the properties (key True) and for the tables (key False)."""
         self.splitter = QSplitter(Qt.Orientation.Vertical)
         self.splitter.setChildrenCollapsible(False)
         self.setDocumentMode(True)

@@ -19,7 +19,8 @@ from reliagui.studies.logic.edits import editing
 from reliagui.studies.logic.inputs.law_forms import Keys, LawForm, form_of, in_form
 from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
-_CELL_WIDTH = 125
+_CELL_WIDTH, _REFERENCE_LINE_HEIGHT = 125, 17
+"""The width of a cell in pixels, for a font with this line height. It grows in proportion with the font."""
 _KIND_FIELDS: Mapping[str, tuple[Keys, ...]] = {"vote": (("needed",),), "standby": (("switch_success",),)}
 _WIDE_BELOW = {"label": 9, "members": 9, "failure": 6}
 """These fields take two columns if the panel has fewer fields than the number. A failure rate may be a long range."""
@@ -37,10 +38,12 @@ class PropertiesPanel(QScrollArea):
         super().__init__()
         self._case, self._laws, self._kinds = case, laws, kinds
         self._outline = Outline({}, words)
-        self._rows: list[Location] = []
+        self._row_locations: list[Location] = []
         """The locations of the selected rows in the case."""
-        self._on_show: object = None
+        self._built_for: object = None
+        """The row locations and the keys that the fields were built for. Other ones need new fields."""
         self._cells: list[tuple[QWidget, int]] = []
+        """Each cell of the grid (a caption above a field), with the number of columns that it spans."""
         self._columns = 0
         self.fields: dict[str, QWidget] = {}
         """The fields in view, by their keys, such as "weibull.shape"."""
@@ -75,12 +78,12 @@ class PropertiesPanel(QScrollArea):
         """
         self._outline = outline
         is_editable = all(name in outline.leaves for name in names) or (len(names) == 1 and names[0] in outline.taken)
-        self._rows = [outline.location(name) for name in names] if is_editable else []
+        self._row_locations = [outline.location(name) for name in names] if is_editable else []
         keys = list(self._keys())
-        if (self._rows, keys) != self._on_show:
-            self._on_show = self._rows, keys
+        if (self._row_locations, keys) != self._built_for:
+            self._built_for = self._row_locations, keys
             self._build(keys)
-        self._offer()
+        self._fill_picker()
         self.explain()
 
     def begin(self, key: str = "name", typed: str = "") -> None:
@@ -97,7 +100,7 @@ class PropertiesPanel(QScrollArea):
         """Update the hint: a problem or a doubt if there is one, or else help on the focused field or the selection."""
         hints = {widget: hint for widget in self.fields.values() if (hint := getattr(widget, "hint", None))}
         focused = next((widget for widget in hints if widget.hasFocus()), None)
-        problem = next(filter(None, map(self._case.problem_at, self._rows)), None)
+        problem = next(filter(None, map(self._case.problem_at, self._row_locations)), None)
         doubted = (w for w in hints if isinstance(w, FieldEdit) and w.doubt)
         if isinstance(focused, NameEdit) and focused.refusal:
             self.hint.say(focused.refusal, "warning")
@@ -125,15 +128,15 @@ class PropertiesPanel(QScrollArea):
 
     @property
     def _fitting_columns(self) -> int:
-        return max(2, (self.width() - 20) * 17 // (_CELL_WIDTH * self.fontMetrics().height()))
+        return max(2, (self.width() - 20) * _REFERENCE_LINE_HEIGHT // (_CELL_WIDTH * self.fontMetrics().height()))
 
     @property
     def _table(self) -> str:
         """The key of the list that holds the selected rows, or ""."""
-        return str(self._rows[0][0]) if self._rows else ""
+        return str(self._row_locations[0][0]) if self._row_locations else ""
 
     def _summary(self) -> str:
-        outline, names = self._outline, [self._case.get((*row, "name"), "") for row in self._rows]
+        outline, names = self._outline, [self._case.get((*row, "name"), "") for row in self._row_locations]
         if not names:
             return f"Click something in the picture. Ctrl+click several {outline.words.leaves} to set them together."
         if len(names) > 1:
@@ -149,7 +152,7 @@ class PropertiesPanel(QScrollArea):
 
     def _keys(self) -> Iterator[Keys]:
         """Yield the keys of the fields to show for the selection."""
-        words, rows = self._outline.words, [self._case.get(location) for location in self._rows]
+        words, rows = self._outline.words, [self._case.get(location) for location in self._row_locations]
         if not rows:
             return
         inner = field_at(self._case.kind.model, (self._table,)).inner
@@ -190,9 +193,9 @@ class PropertiesPanel(QScrollArea):
             QWidget.setTabOrder(earlier, later)
 
     def _field(self, keys: Keys) -> QWidget:
-        locations = [(*row, *keys) for row in self._rows]
+        locations = [(*row, *keys) for row in self._row_locations]
         if keys == ("name",):
-            name = NameEdit(self._case, self._outline.words, self._rows[0])
+            name = NameEdit(self._case, self._outline.words, self._row_locations[0])
             name.renaming.connect(self.renamed)
             name.textEdited.connect(self.explain)
             return name
@@ -219,9 +222,9 @@ class PropertiesPanel(QScrollArea):
         for number in range(max(self._columns, self._grid.columnCount())):
             self._grid.setColumnStretch(number, int(number < self._columns))
 
-    def _offer(self) -> None:
+    def _fill_picker(self) -> None:
         """Fill the combo box with the failure laws for a part, or with the kinds for a branch."""
-        rows, is_part = [self._case.get(row) for row in self._rows], self._table == self._outline.words.leaves
+        rows, is_part = [self._case.get(row) for row in self._row_locations], self._table == self._outline.words.leaves
         if is_part:
             used = {self._laws.index(form_of(row, self._laws)) for row in rows}
             options = [(position, law.title) for position, law in enumerate(self._laws)]
@@ -234,14 +237,14 @@ class PropertiesPanel(QScrollArea):
     def _pick(self, choice: int | str) -> None:
         """Give the selected rows another failure law (by its position in the list) or another kind (by its key)."""
         raw = self._case.raw
-        for location in self._rows:
+        for location in self._row_locations:
             row = value_at(raw, location)
             if isinstance(choice, str):
                 raw = with_value(raw, location, editing.as_kind(row, choice))
             elif self._laws[choice] != form_of(row, self._laws):
                 raw = with_value(raw, location, in_form(row, self._laws[choice]))
         self._case.replace(raw, "kind" if isinstance(choice, str) else "law")
-        missing = (key for key in self.fields if self._case.get((*self._rows[0], *key.split("."))) == "")
+        missing = (key for key in self.fields if self._case.get((*self._row_locations[0], *key.split("."))) == "")
         if key := next(missing, None):
             self.begin(key)
 

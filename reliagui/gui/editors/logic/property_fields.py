@@ -17,7 +17,11 @@ from reliagui.studies.logic.inputs.outline import Outline, OutlineTerms
 
 
 class SelectionFieldEdit(FieldEdit):
-    """Edits the same input in one or several selected rows. It is empty while their values differ."""
+    """Edits the same input in one or several selected rows. It is empty while their values differ.
+
+    `locations` has the location of the input in each row, such as ("events", 3, "failure"). `is_needed_by` takes the
+    location of a row, and says whether its failure law requires the input.
+    """
 
     def __init__(self, case: Case, locations: Sequence[Location], is_needed_by: Callable[[Location], bool]) -> None:
         super().__init__(case, locations[0])
@@ -48,7 +52,7 @@ class SelectionFieldEdit(FieldEdit):
     def write(self, stored: object) -> None:
         raw = self.case.raw
         for location in self._locations:
-            # An emptied field must not turn the part into another law.
+            # A part's law follows from the keys that it has. So an emptied, required input is stored as "".
             raw = with_value(raw, location, "" if stored is None and self._is_needed_by(location[:2]) else stored)
         self.case.replace(raw, self.field.label.lower(), self.gesture)
 
@@ -60,11 +64,13 @@ class NameEdit(LiveLineEdit):
     """
 
     renaming = Signal(str, str)
+    """The row is about to be renamed. The arguments are its present name and its new name."""
 
     def __init__(self, case: Case, words: OutlineTerms, row: Location) -> None:
         super().__init__()
         self._case, self._words, self._location = case, words, (*row, "name")
-        self._before: AsTyped = case.raw
+        self._case_before: AsTyped = case.raw
+        """The case before this entry began. Each keystroke renames from it, so that Escape can restore it."""
         self._is_typing = False
         self.refusal = ""
         self.hint = Label()
@@ -78,7 +84,7 @@ class NameEdit(LiveLineEdit):
 
     def refresh(self) -> None:
         if not self._is_typing:
-            self._before, self.refusal = self._case.raw, ""
+            self._case_before, self.refusal = self._case.raw, ""
             if self.text() != (name := self._case.get(self._location, "")):
                 self.setText(name)
                 self.setCursorPosition(0)
@@ -96,10 +102,10 @@ class NameEdit(LiveLineEdit):
         return bool(self.refusal) or super().focusNextPrevChild(next)
 
     def _rename(self, text: str) -> None:
-        before = Outline(self._before, self._words)
+        before = Outline(self._case_before, self._words)
         table, number, _ = self._location
-        old = self._before[str(table)][number].get("name", "")
-        raw, new, self.refusal = self._before, old, ""
+        old = self._case_before[str(table)][number].get("name", "")
+        raw, new, self.refusal = self._case_before, old, ""
         if text.strip() not in ("", old):
             try:
                 raw, new = editing.renamed(before, old, text.strip()), text.strip()

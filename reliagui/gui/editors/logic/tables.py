@@ -89,12 +89,13 @@ class LawValueColumn(GridColumn):
 
     def written(self, row: AsTyped, text: str) -> AsTyped:
         changed = super().written(row, text)
-        # An emptied cell must not turn the row into another law.
+        # A row's law follows from the keys that it has, so a required key stays when its cell is emptied.
         if value_at(changed, self.keys) is None and self.keys in form_of(row, self._laws).needs:
             changed = with_value(changed, self.keys, False if self.keys == ("house",) else "")
         return changed
 
     def owns(self, keys: Location) -> bool:
+        # A problem of the Weibull law as a whole is shown only in the column of its shape.
         return super().owns(keys) and (keys != ("weibull",) or self.keys[-1] == "shape")
 
 
@@ -114,6 +115,7 @@ def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem:
     )
 
     def show_used_columns() -> None:
+        # One row is enough for each combination of a law and a set of keys. An empty table counts as one empty row.
         parts = list({(form_of(row, laws), *row): row for row in grid.model.rows or [{}]}.values())
         grid.table.show_columns(lambda item: not isinstance(item, LawValueColumn) or any(map(item.is_wanted_by, parts)))
 
@@ -206,7 +208,8 @@ class PartsTable(ContentWidthTable):
             model.noticed.emit(" ".join([f"Added {listed(arrival.tops, 3)}.", *arrival.remarks]))
             self.scrollToBottom()
             return
-        # The values go in first, under the old names, so that references then follow the new ones.
+        # Put the values in under the old names, and then write the new names as cells. That renames the references.
+        # Parts that outnumber the selected rows are appended.
         rows: list[AsTyped] = list(model.rows)
         placed = list(zip(chain(replaced, count(len(rows))), names, strict=False))
         for number, name in placed:
