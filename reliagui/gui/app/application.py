@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from reliagui.bundled import RESOURCES
 from reliagui.gui.app.main_window import MainWindow
-from reliagui.gui.results.chart_loading import load_what_no_job_may
+from reliagui.gui.results.chart_loading import preload_font_library
 from reliagui.gui.widgets import dialogs
 from reliagui.gui.widgets.theme import apply_appearance
 from reliagui.report.locale import follow_locale
@@ -95,7 +95,7 @@ def configure(application: QApplication) -> None:
     follow_settings()
     application.styleHints().colorSchemeChanged.connect(follow_settings)
     follow_locale()
-    load_what_no_job_may()
+    preload_font_library()
     # The GUI thread releases the GIL at each call into Qt. A short interval lets it take the GIL back from a job soon.
     sys.setswitchinterval(_GIL_SWITCH_INTERVAL_S)
     _collect_garbage_on_gui_thread(application)

@@ -18,7 +18,7 @@ def load_charts() -> None:
     import_module("reliagui.report.charts.figure")
 
 
-def load_what_no_job_may() -> None:
+def preload_font_library() -> None:
     """Import the one library that a background job must never be the first to load. Call it before any job.
 
     Matplotlib's font library asks for the interpreter lock while Windows holds its loader lock. Qt asks for the two
