@@ -7,9 +7,21 @@ from typing import Annotated
 from pydantic import PrivateAttr
 
 from reliagui.core.problems import Location, Problem, Refusal, quoted
-from reliagui.inputs.fields import Choice, Count, Described, Flag, Names, Number, NumbersAsText, Text, Value, by_default
-from reliagui.inputs.schema import Inputs
-from reliagui.inputs.typed import AsTyped
+from reliagui.inputs.fields import (
+    Choice,
+    Count,
+    Described,
+    Flag,
+    Names,
+    Number,
+    NumbersAsText,
+    Numeric,
+    Text,
+    Value,
+    by_default,
+)
+from reliagui.inputs.schema import Inputs, fields_of
+from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.report.model import Table
 
 _SPACINGS = {"list": "List", "linear": "Even steps", "log": "Log steps"}
@@ -78,6 +90,23 @@ class _UnitsByColumn(Value):
 def origin_note(source: str, remarks: str = "") -> str:
     """Return the notes of a case that is made from another. They stay true however the case is edited."""
     return f"Made from {source}. Before any later edits: {remarks}" if remarks else f"Made from {source}."
+
+
+def with_units_of_imported_rows(model: type[Inputs], raw: AsTyped, key: str) -> AsTyped:
+    """Return the case with the units of an imported table in the headings of its list `key`.
+
+    The user wrote those units in the table, and expects a bare number under them to mean the same. A column whose
+    rows differ in their units keeps its heading.
+    """
+    declared = fields_of(model).get(key)
+    if not (declared and declared.inner and declared.many):
+        return raw
+    for name, column in fields_of(declared.inner).items():
+        if isinstance(field := column.field, Numeric) and len(field.units) > 1:
+            units = {field.shown_unit(row[name]) for row in raw.get(key, []) if row.get(name)}
+            if len(units) == 1 and (unit := units.pop()) in field.units:
+                raw = with_value(raw, ("heading_units", f"{key}.{name}"), None if unit == field.unit else unit)
+    return raw
 
 
 class CaseInputs(Inputs):

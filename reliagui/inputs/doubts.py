@@ -18,6 +18,7 @@ from reliagui.inputs.typed import AsTyped, value_at
 from reliagui.inputs.unit_slips import slips_among
 from reliagui.report.model import Note
 
+_TARGET_KEYS = ("target", "lole_target")
 _MOST_WARNINGS = 3
 _MOST_COMPARED_ROWS = 20_000
 
@@ -92,6 +93,13 @@ def _unusual(model: type[Inputs], raw: object, location: Location = ()) -> Itera
             doubt := declared.field.doubt(stored) or _doubt_if_mostly_out_of_service(model, raw, key, declared.field)
         ):
             yield Problem(doubt, here)
+
+
+def has_doubtful_target(study: CaseInputs) -> bool:
+    """Return whether the case's target is itself an unusual value, which may have the wrong unit."""
+    fields = fields_of(type(study))
+    targets = [(fields[key].field, study.typed[key]) for key in _TARGET_KEYS if key in study.typed]
+    return any(isinstance(field, Value) and field.doubt(stored) for field, stored in targets)
 
 
 def doubt_notes(study: CaseInputs) -> list[Note]:

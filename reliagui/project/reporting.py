@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from reliagui.inputs.as_numbers import number_tables
-from reliagui.inputs.doubts import doubt_notes
+from reliagui.inputs.doubts import doubt_notes, has_doubtful_target
 from reliagui.inputs.listing import LINKED, LINKED_KEY, input_tables, linked_table
 from reliagui.report.model import WHAT_IF_PAGE, WHAT_MATTERS_PAGE, Note, Page, Report, Role, doubted
 from reliagui.studies.base import Result, Study
@@ -71,11 +71,14 @@ def report_of(
 
 def _with_warnings(report: Report, study: Study, cautions: Sequence[Note]) -> Report:
     """Return the report with the warnings about dependent parts and unusual values.
-    Dependent parts also turn a passed verdict into an unsure one.
+
+    Dependent parts, or a doubtful target, also turn a passed verdict into an unsure one.
     """
 
     def verdict() -> Note | None:
         own, dependences = report.verdict(), dependences_in(study)
+        if own and has_doubtful_target(study):
+            own = doubted(own, "the target may have the wrong unit")
         return doubted(own, dependences[0].reason) if own and dependences else own
 
     def findings() -> list[Note]:

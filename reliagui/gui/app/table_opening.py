@@ -14,6 +14,9 @@ from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.table_file import TableFile
 from reliagui.gui.inputs.import_dialog import NOT_READ, ask_import
 from reliagui.gui.widgets.waiting import wait_for
+from reliagui.inputs.case import with_units_of_imported_rows
+from reliagui.inputs.typed import AsTyped
+from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 
 def ask_content(window: QWidget, path: Path) -> Opened | None:
@@ -32,8 +35,18 @@ def ask_content(window: QWidget, path: Path) -> Opened | None:
     if found is None:
         return None
     notes = notes_on_one_table(source())
-    taken = ask_import(window, source, found)
-    return Opened(found.content(path.stem, taken.reading), notes) if taken else None
+    if not (taken := ask_import(window, source, found)):
+        return None
+    return Opened(_with_heading_units(found.content(path.stem, taken.reading)), notes)
+
+
+def _with_heading_units(content: AsTyped) -> AsTyped:
+    for kind in content.keys() & KIND_KEYS:
+        (case,) = content[kind]
+        for key in list(case):
+            case = with_units_of_imported_rows(kind_named(kind).model, case, key)
+        content = {**content, kind: [case]}
+    return content
 
 
 def _read_as_recognised(book: Book) -> None:

@@ -53,7 +53,9 @@ class FieldRecordEditor(BaseEditor):
         selected = min(next(iter(self.devices.table.selected_rows()), 0), len(devices) - 1)
         device.offer(list(enumerate(item.name for item in devices)), selected)
         figure.offer(list(FIGURES.items()), "refusal_probability")
-        bound.offer([(False, "the estimate"), (True, f"the upper bound at {percent(result.study.confidence)}")], False)
+        bound.offer(
+            [(False, "the estimate"), (True, f"the upper bound ({percent(result.study.confidence)}, two-sided)")], False
+        )
 
         def chosen_law() -> MeasuredLaw:
             return measured_law(result, devices[device.currentIndex()], str(figure.value), bool(bound.value))

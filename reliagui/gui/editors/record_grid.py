@@ -55,7 +55,7 @@ class RecordGrid(Grid):
             is_starter or (not self.model.rows and _DEFAULT_NAME.fullmatch(str(raw.get("name"))))
         ):
             raw = {**raw, "name": unused_name(file_name.strip(), case.other_names())}
-        self.model.commit(raw, "import table")
+        self.model.commit_import(raw)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
         keys = pasted_headings(block, self.importer.columns).columns.keys()

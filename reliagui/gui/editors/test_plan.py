@@ -78,7 +78,7 @@ class _RelayGrid(Grid):
             raw = self.model.source.put(self.model.case.raw, rows)
             if names := respelling(raw.get("lines", []), _relay_types_in(raw)):
                 raw = {**raw, "lines": with_types_renamed(raw["lines"], names)}
-            self.model.commit(raw, "import table")
+            self.model.commit_import(raw)
 
 
 class _LineGrid(Grid):
@@ -93,7 +93,7 @@ class _LineGrid(Grid):
         raw = rows.put(case.raw, [*(self.model.rows if is_added else []), *reading.values])
         if (new := unknown_types(reading.values, types)) and self._confirm_new_types(new):
             raw = with_value(raw, ("relays",), [*raw.get("relays", []), *({"name": name} for name in new)])
-        self.model.commit(raw, "import table")
+        self.model.commit_import(raw)
 
     def _confirm_new_types(self, types: Sequence[str]) -> bool:
         question = (

@@ -77,10 +77,12 @@ class UseInModelDialog(FormDialog):
         self._picked_destination = destination
 
     def _refresh(self) -> None:
+        self.error.clear()
         try:
             self._show(self._chosen_law())
         except Refusal as refusal:
-            self.value.say(str(refusal), "warning")
+            self.error.say(str(refusal))
+            self.value.clear()
             self.destination.setEnabled(False)
             self.replaced.clear()
         self.make_room()

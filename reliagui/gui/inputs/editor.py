@@ -13,6 +13,7 @@ from reliagui.gui.widgets.icons import Icon
 from reliagui.gui.widgets.waiting import wait_for
 from reliagui.inputs.case import origin_note
 from reliagui.inputs.links import with_links_back
+from reliagui.inputs.ranges import uncertain_in
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.kinds import kind_named
 
@@ -47,6 +48,9 @@ class BaseEditor(QWidget):
                     raw = with_links_back(kind_named(kind_key).model, function(result))
                     name, sources = quoted(result.study.name), result.study.notes
                     notes = origin_note(name, raw.get("notes", ""))
+                    is_uncertain = uncertain_in(type(result.study), result.study.typed)
+                    if is_uncertain and not uncertain_in(kind_named(kind_key).model, raw):
+                        notes += " Each range was replaced by its median."
                     if sources:
                         notes += f"\nNotes on {name}: {sources}"
                     return {**raw, "notes": notes}

@@ -11,6 +11,7 @@ from reliagui.gui.inputs.forms.form import FieldEdit
 from reliagui.gui.inputs.grids.table import GridTable
 from reliagui.studies.kinds import KIND_KEYS
 from tests.gui.user import LEFT
+from tests.helpers import notes, solved
 
 FAILURE, REPAIR = 3, 4
 
@@ -362,6 +363,39 @@ def test_a_target_starts_in_per_cent_and_a_fraction_typed_there_is_doubted(user)
     assert user.raw["target"] == "0.9999 %"
     assert "write 99.99 %" in target.doubt
     assert "write 99.99 %" in user.results.findings.text
+
+
+@pytest.mark.parametrize(("target", "standing"), [("0.9999 %", "unsure"), ("99 %", "met"), ("99.99 %", "missed")])
+def test_a_target_that_may_have_the_wrong_unit_is_never_met_for_sure(target, standing):
+    parts = [{"name": "a", "failure": "0.2 /yr", "repair": "72 h"}]
+    result = solved("teleprotection", mission_time="1 yr", top="a", components=parts, target=target)
+    assert notes(result)[0].standing == standing
+
+
+@pytest.mark.parametrize("is_opened", [False, True], ids=["imported", "opened"])
+def test_the_headings_take_the_units_of_an_imported_table(user, tmp_path, is_opened):
+    path = tmp_path / "fleet.csv"
+    path.write_text("Name,Capacity (MW),MTBF (hours),MTTR (days)\nA,60,2000,2\nB,50,1500,3\n")
+    with user.answering(path, lambda dialog: dialog.take.click()):
+        user.menu("File", "Open…") if is_opened else user.click("Import table", user.window)
+    user.enter("machines", 2, 0, "C\t1\t40\t1800\t2\n")
+    assert (column(user, "failure")[2], column(user, "repair")[2]) == ("1800 h", "2 d")
+
+
+def test_the_factors_of_a_common_cause_are_typed_in_per_cent(user):
+    events = [{"name": name, "probability": 0.01} for name in "ab"]
+    causes = [{"name": "cc", "members": ["a", "b"], "model": "beta", "factors": ["5 %"]}]
+    gates = [{"name": "top", "kind": "and", "members": ["a", "b"]}]
+    user.give("automation", mission_time="1 yr", top="top", gates=gates, events=events, common_causes=causes)
+    user.open_tab("Automation")
+    user.enter("common_causes", 0, column_of(user, "common_causes", "Factors"), "1\n")
+    assert user.raw["common_causes"][0]["factors"] == ["1 %"]
+
+
+def test_a_converted_case_says_that_its_ranges_became_medians(user):
+    user.give("station", machines=[{"name": "G", "capacity": 50, "failure": "2 to 6 /yr", "repair": "10 h"}])
+    user.click("Open as Markov model")
+    assert "Each range was replaced by its median." in user.raw["notes"]
 
 
 def test_a_selector_keeps_its_unit_whatever_number_is_typed(user):

@@ -41,4 +41,4 @@ def rows_after_import(parent: QWidget, model: GridModel, source: Source) -> list
 
 def import_rows(parent: QWidget, model: GridModel, source: Source) -> None:
     if (rows := rows_after_import(parent, model, source)) is not None:
-        model.rearrange(rows, "import table")
+        model.commit_import(model.source.put(model.case.raw, rows))

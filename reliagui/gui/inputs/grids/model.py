@@ -19,6 +19,7 @@ from reliagui.gui.inputs.typed_text import typed_link
 from reliagui.gui.inputs.units.menu import unit_help, unit_label
 from reliagui.gui.widgets.basic import sentence, tooltip
 from reliagui.gui.widgets.theme import current_theme, warning_paper
+from reliagui.inputs.case import with_units_of_imported_rows
 from reliagui.inputs.fields import Flag, Numeric
 from reliagui.inputs.links import Link
 from reliagui.inputs.ranges import is_spread
@@ -286,6 +287,11 @@ class GridModel(QAbstractTableModel):
             self.case.replace(raw, label, gesture)
         finally:
             self.is_writing = False
+
+    def commit_import(self, raw: AsTyped) -> None:
+        """Commit the case with its imported rows, and show their units in the headings."""
+        key = str(self.source.location[0])
+        self.commit(with_units_of_imported_rows(self.case.kind.model, raw, key), "import table")
 
     def remove(self, numbers: set[int]) -> None:
         kept = [row for number, row in enumerate(self.rows) if number not in numbers]

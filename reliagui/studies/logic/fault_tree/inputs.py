@@ -29,7 +29,7 @@ class Shares(Value):
     """The field for the factors of a common cause: a list of fractions, typed with semicolons between them."""
 
     has_numbers: ClassVar[bool] = True
-    item: ClassVar[Share] = Share("Factor")
+    item: ClassVar[Share] = Share("Factor", unit="%")
 
     def read(self, stored: object) -> tuple[float, ...]:
         if not isinstance(stored, list):
@@ -45,7 +45,7 @@ class Shares(Value):
         return self.item.units
 
     def shown_unit(self, stored: object) -> str:
-        return self.item.shown_unit(stored[0]) if isinstance(stored, list) and stored else ""
+        return self.item.shown_unit(stored[0]) if isinstance(stored, list) and stored else self.unit
 
     def as_typed(self, stored: object) -> str:
         return "; ".join(map(str, stored)) if isinstance(stored, list) else str(stored)
@@ -99,6 +99,7 @@ class CommonCauseGroup(Inputs):
         Shares(
             "Factors",
             "Beta: one, such as 5 %. MGL: from level 2 up. Alpha and phi: from level 1 up. Semicolons between.",
+            "%",
         ),
     ]
 

@@ -1,9 +1,7 @@
 """One line of a plan as a test-interval case of its own."""
 
 from reliagui.core.formatting import plain
-from reliagui.core.problems import quoted
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.inputs.case import origin_note
 from reliagui.inputs.typed import AsTyped
 from reliagui.studies.protection.test_interval.inputs import MY_LINE, NO_COMMON_CAUSE
 from reliagui.studies.protection.test_plan.analysis import PlanResult
@@ -20,10 +18,9 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
     types = {relay["name"]: relay for relay in study.typed["relays"]}
     case: AsTyped = {
         "name": f"{line.name}, as planned",
-        "notes": origin_note(
-            f"the test plan {quoted(study.name)}",
-            "The interval is the planned one, and the costs include the line's importance. "
-            "The recommendation here knows nothing of the fleet's budget.",
+        "notes": (
+            "The interval in use is the planned one, and the costs are the plan's weights times the line's importance. "
+            "The recommendation here knows nothing of the fleet's budget."
         ),
         **MY_LINE,
         "line_faults": typed["line_faults"],
