@@ -256,8 +256,9 @@ class ImportDialog(QDialog):
         reading, table = self.reading, self.preview
         rows = reading.sheet.rows[reading.heading_row : reading.heading_row + _SHOWN_ROWS]
         count = min(len(reading.headings), _SHOWN_COLUMNS)
-        # In a wide table the columns in use come first, so that they are in view. The order then stays put.
-        if not self._shown_answers.column_keys and not self._shown_answers.units:
+        # In a wide table the columns in use come first, so that they are in view. The order stays while the user answers.
+        has_answers = self._shown_answers.column_keys or self._shown_answers.units
+        if not has_answers or len(self._column_order) != count:
             self._column_order = sorted(
                 range(count), key=lambda position: count > _COLUMNS_IN_VIEW and not reading.column_keys[position]
             )

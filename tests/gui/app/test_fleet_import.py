@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtWidgets import QApplication
 
 
@@ -70,3 +70,22 @@ def test_rows_that_a_filter_hides_are_not_pasted(user):
     user.cell("machines", 0, 2)
     user.press("Ctrl+V")
     assert [machine["capacity"] for machine in user.raw["machines"]] == [70]
+
+
+def test_the_preview_follows_an_encoding_that_gives_fewer_columns(user, tmp_path):
+    (path := tmp_path / "fleet.csv").write_bytes(b"Name,Leistung,FOR (%)\nAB,80,4\n")
+    widths = []
+
+    def choose(dialog, picker, text):
+        before = dialog.reading
+        picker.activated.emit(picker.findText(text, Qt.MatchFlag.MatchContains))
+        user.qtbot.waitUntil(lambda: dialog.reading is not before)
+        widths.append(dialog.preview.columnCount())
+
+    def misread(dialog):
+        choose(dialog, dialog.preview.cellWidget(0, 1), "Capacity")
+        choose(dialog, dialog.encoding, "UTF-16")
+
+    with user.answering(path, misread):
+        user.click("Import table", user.window)
+    assert widths == [3, 1]
