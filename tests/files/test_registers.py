@@ -293,3 +293,20 @@ def test_making_a_station_repeats_the_doubt_about_an_open_event():
     )
     result = solved("outage_log", **reading.case, events=reading.values)
     assert "row 2 (G1)" in station_from(result, pooled=False)[1]
+
+
+@pytest.mark.parametrize(
+    ("plants_in_log", "capacities"),
+    [(["North", "South"], {"North 1": 60, "South 1": 25}), (["North"], {"1": 60, "South 1": 25})],
+)
+def test_a_list_of_units_tells_units_of_one_name_apart_by_their_plant(tmp_path, plants_in_log, capacities):
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["Plant", *HEAD.split(",")])
+    for plant in plants_in_log:
+        workbook.active.append([plant, "1", "Trip", "2023-03-14", "2023-03-16"])
+    units = workbook.create_sheet("Units")
+    for row in (["Plant", "Unit", "Capacity (MW)"], ["North", "1", 60], ["South", "1", 25]):
+        units.append(row)
+    workbook.save(path := tmp_path / "register.xlsx")
+    reading = read_log(book_from(path.read_bytes()), Answers())
+    assert {unit["name"]: unit.get("capacity") for unit in reading.case["units"]} == capacities

@@ -57,7 +57,7 @@ def unit_capacities(table: RecordTable, names: Sequence[str]) -> dict[str, float
     """Return the MW of every unit: as the user gave it, or from its rows, or from a sheet that lists the units."""
     in_log = list(dict.fromkeys(names))
     found: dict[str, float | None] = dict.fromkeys(filter(None, in_log))
-    found |= _from_own_rows(table, names) if table.has("capacity") else _from_other_sheet(table, set(found))
+    found |= _from_own_rows(table, names) if table.has("capacity") else _from_other_sheet(table, names)
     found = {name: mw or table.answers.known_capacities.get(name) for name, mw in found.items()}
     for name, text in table.answers.capacities.items():
         try:
@@ -82,8 +82,8 @@ def _from_own_rows(table: RecordTable, names: Sequence[str]) -> dict[str, float 
     return {name: max(own, default=None) for name, own in seen.items() if name}
 
 
-def _from_other_sheet(table: RecordTable, units: set[str]) -> dict[str, float | None]:
-    own = {_comparable(name): name for name in units}
+def _from_other_sheet(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
+    units = set(names) - {""}
     for sheet in table.book.sheets:
         columns = find_heading_row(sheet, COLUMNS).columns
         if sheet is table.reading.sheet or "start" in columns or not {"unit", "capacity"} <= columns.keys():
@@ -93,11 +93,29 @@ def _from_other_sheet(table: RecordTable, units: set[str]) -> dict[str, float | 
         )
         other.settle_columns({key: found[0] for key, found in other.matched_columns().items()})
         try:
-            rows = zip(other.row_numbers, other.texts_of("unit"), strict=True)
-            found = {own.get(_comparable(name), name): other.megawatts(number, "capacity") for number, name in rows}
+            rows = zip(other.row_numbers, _names_as_in_log(other, table, names), strict=True)
+            found = {name: other.megawatts(number, "capacity") for number, name in rows}
         except Refusal:
             continue
         if units & found.keys():
             table.reading.notes.append(f"The units and their capacities are from the sheet {quoted(sheet.name)}.")
             return {name: mw for name, mw in found.items() if name and mw and not SUMMARY_ROW.fullmatch(name)}
     return {}
+
+
+def _names_as_in_log(unit_list: RecordTable, log: RecordTable, log_names: Sequence[str]) -> list[str]:
+    """Return for each row of a list of units the name that its unit has in the log, or else a new name.
+
+    `log_names` has the unit of each row of the log. A name that several plants use matches only with its plant.
+    """
+    by_name = {_comparable(name): name for name in set(log_names)}
+    log_rows = dict.fromkeys(zip(log.texts_of("plant"), log.texts_of("unit"), log_names, strict=True))
+    by_plant = {(plant.casefold(), _comparable(unit)): name for plant, unit, name in log_rows if plant}
+    rows = list(zip(unit_list.texts_of("plant"), unit_list.texts_of("unit"), strict=True))
+    pairs = {(plant.casefold(), _comparable(unit)) for plant, unit in rows if plant and unit}
+    plants_with_name = Counter(name for _, name in pairs)
+    names = []
+    for plant, unit in rows:
+        name = f"{plant} {unit}".strip() if plants_with_name[_comparable(unit)] > 1 else unit
+        names.append(by_plant.get((plant.casefold(), _comparable(unit))) or by_name.get(_comparable(name), name))
+    return names
